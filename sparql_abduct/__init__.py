@@ -1,0 +1,1 @@
+"""Explains why a SPARQL query misses an answer."""

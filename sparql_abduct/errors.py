@@ -1,0 +1,26 @@
+"""The errors that reach a user. Each message names the cause and the mend."""
+
+
+class AbductError(Exception):
+    """The base of every error that this package raises on purpose."""
+
+
+class InputError(AbductError, ValueError):
+    """A query, file or option that cannot be read."""
+
+    def __init__(self, message: str, *, line: int | None = None, column: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+        self.column = column
+
+
+class UnsupportedQueryError(InputError):
+    """A valid query of a form that cannot be explained or rewritten."""
+
+
+class StoreError(AbductError):
+    """The store cannot be reached, or refuses a request."""
+
+
+class StoreTimeoutError(StoreError):
+    """The store did not reply in time."""

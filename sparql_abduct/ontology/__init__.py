@@ -1,0 +1,1 @@
+"""From OWL in RDF to rules, with a record of what is left out."""

@@ -1,0 +1,39 @@
+"""An ontology, read and normalized."""
+
+from dataclasses import dataclass, field
+
+from sparql_abduct.ontology.rules import Rule, Statement
+from sparql_abduct.terms import Term, Triple
+
+
+@dataclass(frozen=True)
+class Omission:
+    """An axiom, or a part of one, that no rule expresses."""
+
+    axiom: Statement
+    # What is outside the logic, in the OWL 2 specification's words.
+    reason: str
+    # The classes and properties that the omitted part could give new members, and those whose members set it off.
+    concludes: frozenset[Term]
+    reads: frozenset[Term]
+    # It can contradict the data by itself, as "max 2" does.
+    constrains: bool = False
+    # It asks for `only`, `max` or `not` as a condition, which never follow from absent facts.
+    open_world: bool = False
+    partly_used: bool = False
+
+
+@dataclass
+class Ontology:
+    axioms: list[Statement] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
+    omissions: list[Omission] = field(default_factory=list)
+    # Class and property assertions that sit in the ontology's files.
+    facts: list[Triple] = field(default_factory=list)
+    classes: set[Term] = field(default_factory=set)
+    object_properties: set[Term] = field(default_factory=set)
+    data_properties: set[Term] = field(default_factory=set)
+    # Labels by term and then by language tag; "" stands for no tag.
+    labels: dict[Term, dict[str, str]] = field(default_factory=dict)
+    prefixes: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)

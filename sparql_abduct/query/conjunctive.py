@@ -1,0 +1,30 @@
+"""A query with its expected tuple put in, as a union of conjunctive queries."""
+
+from dataclasses import dataclass
+
+from sparql_abduct.ontology.rules import Rule
+from sparql_abduct.terms import Atom, Variable
+
+
+@dataclass(frozen=True)
+class Conjunction:
+    """Class, property and test atoms that must hold together."""
+
+    atoms: tuple[Atom, ...]
+    # Variables that match only terms of the data or the explanation. Those that a test reads always do.
+    named: frozenset[Variable] = frozenset()
+    # MINUS and NOT EXISTS: none of these may match. They share variables with the atoms, and hold no `absent`.
+    absent: tuple["Conjunction", ...] = ()
+
+
+@dataclass(frozen=True)
+class Observation:
+    """Holds when one of its branches does."""
+
+    branches: tuple[Conjunction, ...]
+    # The triple patterns that the user wrote, which set the default `max_size`.
+    patterns: int
+    # SubRole and Chain rules that define the helper roles of property paths.
+    path_rules: tuple[Rule, ...] = ()
+    # The IRIs, without brackets, of the graphs that FROM or GRAPH select; none for the store's default graph.
+    graphs: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Rules over a module: entailment, contradiction and proofs."""

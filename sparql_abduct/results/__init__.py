@@ -1,0 +1,1 @@
+"""What a why-not question returns, and its renderings."""

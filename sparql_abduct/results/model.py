@@ -1,0 +1,75 @@
+"""The parts of a why-not result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from sparql_abduct.terms import Term, Triple
+
+
+@dataclass(frozen=True)
+class Proof:
+    """How the expected tuple follows."""
+
+    axioms: tuple[str, ...]
+    stored: tuple[Triple, ...]
+    assumed: tuple[Triple, ...]
+    # The facts on the way that the axioms add.
+    implied: tuple[Triple, ...]
+
+
+@dataclass(frozen=True)
+class Condition:
+    """What a value still to choose must meet."""
+
+    # A SPARQL expression in which the placeholder _:u0 is written ?u0.
+    expression: str
+    # A literal for each of its placeholders, with which the explanation works.
+    example: Mapping[Term, Term]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What a variable of a family may become."""
+
+    kind: Literal["individual", "class", "property"]
+    count: int
+    sample: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A minimal set of missing facts, or with `choices` a family of them."""
+
+    facts: tuple[Triple, ...]
+    conditions: tuple[Condition, ...] = ()
+    # By variable, such as "?class1", as it stands in the facts.
+    choices: Mapping[str, Choice] = field(default_factory=dict)
+    # A family's first member, as a value for each variable. Its proof and its update are that member's.
+    example: Mapping[str, Term] = field(default_factory=dict)
+    # The explanations that a family stands for; None outside a grouped result.
+    count: int | None = None
+    # False when counting was cut short, so that `count` is a lower bound.
+    count_is_exact: bool = True
+    proof: Proof | None = None
+    verification: Literal["agreed", "disagreed", "outside OWL 2 RL"] | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A reason, other than a missing fact, for which the tuple is not returned."""
+
+    kind: str
+    message: str
+    # A corrected query that returns the tuple.
+    query: str | None = None
+    # For a conflict: the facts that would have explained it, and the axioms and stored facts against them.
+    candidate: tuple[Triple, ...] = ()
+    axioms: tuple[str, ...] = ()
+    stored: tuple[Triple, ...] = ()
+
+
+@dataclass(frozen=True)
+class Incompleteness:
+    reason: Literal["limit", "timeout", "store", "ontology"]
+    message: str

@@ -1,0 +1,1 @@
+"""Reading RDF and text files as people save them."""

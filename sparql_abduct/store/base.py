@@ -1,0 +1,29 @@
+"""What the engine asks of a triplestore."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.terms import Term, Triple
+
+
+class CutReply(Exception):
+    """The store sent only a part of a reply, and paging could not complete it."""
+
+    def __init__(self, message: str, triples: Sequence[Triple] = ()) -> None:
+        super().__init__(message)
+        self.triples = triples
+
+
+class Store(Protocol):
+    """A reply is whole, or the call raises CutReply, StoreError or OutOfTime.
+
+    `graphs` are the IRIs whose merge is the default graph; none leaves the choice to the store's settings.
+    Blank node labels mean something only within one reply.
+    """
+
+    def construct(self, pattern: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[Triple]:
+        """The triples of CONSTRUCT { ?s ?p ?o } WHERE { pattern }."""
+
+    def select(self, query: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[dict[str, Term]]:
+        """The rows of a SELECT, by variable name. An ASK gives one empty row when true, and none when false."""

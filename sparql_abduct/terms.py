@@ -1,0 +1,55 @@
+"""RDF terms and atoms as the engine holds them.
+
+A term is its N-Triples text. Strings cache their hash, so they serve as keys as well as integers
+would, and a term reads the same in a query, a reply and a result.
+"""
+
+from typing import TypeAlias
+
+Term: TypeAlias = str
+Triple: TypeAlias = tuple[Term, Term, Term]
+
+Variable: TypeAlias = int
+Argument: TypeAlias = Term | Variable
+# A class and its member, a property and its two ends, or a test and the terms that it reads.
+Atom: TypeAlias = tuple[str, *tuple[Argument, ...]]
+
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+RDFS = "http://www.w3.org/2000/01/rdf-schema#"
+OWL = "http://www.w3.org/2002/07/owl#"
+XSD = "http://www.w3.org/2001/XMLSchema#"
+ABD = "urn:sparql-abduct:"
+
+TYPE = f"<{RDF}type>"
+THING = f"<{OWL}Thing>"
+
+# A blank node of the data gets an IRI under this prefix, since "_:" in a result means a fresh individual.
+STORED_BLANK = f"<{ABD}blank:"
+
+
+def is_iri(term: Term) -> bool:
+    return term[0] == "<"
+
+
+def is_literal(term: Term) -> bool:
+    return term[0] == '"'
+
+
+def is_blank(term: Term) -> bool:
+    return term[0] == "_"
+
+
+def value_test(expression: str) -> str:
+    """The predicate that holds where a SPARQL expression over ?v0, ?v1, … is true of the atom's arguments.
+
+    The expression spells out its IRIs. FILTERs and OWL data ranges both become such predicates.
+    """
+    return f"?{expression}"
+
+
+def is_test(predicate: str) -> bool:
+    return predicate[0] == "?"
+
+
+def expression_of(test: str) -> str:
+    return test[1:]

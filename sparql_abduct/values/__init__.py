@@ -1,0 +1,1 @@
+"""Conditions on data values: testing them, and finding values that meet them."""
