@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from sparql_abduct.terms import Term, Triple
 
@@ -73,3 +73,33 @@ class Finding:
 class Incompleteness:
     reason: Literal["limit", "timeout", "store", "ontology"]
     message: str
+
+
+@dataclass(frozen=True)
+class Report:
+    """All that a result holds. The renderings read this, and `Result` adds them to it as methods."""
+
+    status: Literal["answer", "explained", "unexplained"]
+    explanations: tuple[Explanation, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    incomplete: tuple[Incompleteness, ...] = ()
+    # None stands for no bound.
+    max_size: int | None = None
+    stats: Mapping[str, Any] = field(default_factory=dict)
+    # For a tuple that is an answer already.
+    proof: Proof | None = None
+    # Broader queries that return the tuple, each with `query`, `edit`, `answers` and `gained`.
+    relaxations: tuple[Mapping[str, Any], ...] = ()
+    warnings: tuple[str, ...] = ()
+    labels: Mapping[Term, str] = field(default_factory=dict)
+    # Namespaces by prefix, without the colon.
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    # The IRI, without brackets, of the graph that an update must write to; None for the default graph.
+    graph: str | None = None
+    # For each blank node of the data that the result names, the stored triples that identify it.
+    blank_nodes: Mapping[Term, tuple[Triple, ...]] = field(default_factory=dict)
+
+    @property
+    def complete(self) -> bool:
+        """Whether the explanations are the whole set that the options define."""
+        return not self.incomplete

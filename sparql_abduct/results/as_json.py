@@ -1,0 +1,142 @@
+"""A result as JSON, and back. Keys that most results would leave empty are left out then."""
+
+from collections.abc import Iterable, Mapping
+from copy import deepcopy
+from typing import Any
+
+from sparql_abduct.errors import InputError
+from sparql_abduct.results.identity import explanation_id
+from sparql_abduct.results.model import Choice, Condition, Explanation, Finding, Incompleteness, Proof, Report
+from sparql_abduct.terms import Triple
+
+Json = Mapping[str, Any]
+
+
+def write(report: Report) -> dict[str, Any]:
+    return {
+        "status": report.status,
+        "complete": report.complete,
+        "incomplete": [{"reason": gap.reason, "message": gap.message} for gap in report.incomplete],
+        "max_size": "all" if report.max_size is None else report.max_size,
+        "explanations": [_write_explanation(explanation) for explanation in report.explanations],
+        "findings": [_write_finding(finding) for finding in report.findings],
+        "stats": deepcopy(dict(report.stats)),
+    } | _filled(
+        proof=_write_proof(report.proof),
+        relaxations=[deepcopy(dict(relaxation)) for relaxation in report.relaxations],
+        warnings=list(report.warnings),
+        labels=dict(report.labels),
+        prefixes=dict(report.prefixes),
+        graph=report.graph,
+        blank_nodes={node: _lists(triples) for node, triples in report.blank_nodes.items()},
+    )
+
+
+def _filled(**entries: Any) -> dict[str, Any]:
+    return {key: value for key, value in entries.items() if value not in (None, [], {})}
+
+
+def _lists(triples: Iterable[Triple]) -> list[list[str]]:
+    return [list(triple) for triple in triples]
+
+
+def _write_explanation(explanation: Explanation) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "id": explanation_id(explanation.facts, explanation.conditions),
+        "facts": _lists(explanation.facts),
+    }
+    if explanation.count is not None:
+        entry["count" if explanation.count_is_exact else "at_least"] = explanation.count
+    if explanation.count is not None or explanation.choices:
+        entry["choices"] = {
+            variable: {"kind": choice.kind, "count": choice.count, "sample": list(choice.sample)}
+            for variable, choice in explanation.choices.items()
+        }
+    return entry | _filled(
+        example=dict(explanation.example),
+        conditions=[{"expression": c.expression, "example": dict(c.example)} for c in explanation.conditions],
+        proof=_write_proof(explanation.proof),
+        verification=explanation.verification,
+    )
+
+
+def _write_proof(proof: Proof | None) -> dict[str, Any] | None:
+    if proof is None:
+        return None
+    return {
+        "axioms": list(proof.axioms),
+        "stored": _lists(proof.stored),
+        "assumed": _lists(proof.assumed),
+        "implied": _lists(proof.implied),
+    }
+
+
+def _write_finding(finding: Finding) -> dict[str, Any]:
+    return {"kind": finding.kind, "message": finding.message} | _filled(
+        query=finding.query,
+        candidate=_lists(finding.candidate),
+        axioms=list(finding.axioms),
+        stored=_lists(finding.stored),
+    )
+
+
+def read(document: Json) -> dict[str, Any]:
+    """The fields of a report, by name."""
+    try:
+        return {
+            "status": document["status"],
+            "explanations": tuple(map(_read_explanation, document["explanations"])),
+            "findings": tuple(map(_read_finding, document["findings"])),
+            "incomplete": tuple(Incompleteness(gap["reason"], gap["message"]) for gap in document["incomplete"]),
+            "max_size": None if document["max_size"] == "all" else document["max_size"],
+            "stats": dict(document["stats"]),
+            "proof": _read_proof(document.get("proof")),
+            "relaxations": tuple(map(dict, document.get("relaxations", ()))),
+            "warnings": tuple(document.get("warnings", ())),
+            "labels": dict(document.get("labels", {})),
+            "prefixes": dict(document.get("prefixes", {})),
+            "graph": document.get("graph"),
+            "blank_nodes": {node: _triples(rows) for node, rows in document.get("blank_nodes", {}).items()},
+        }
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        fault = f"it lacks the key {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"The document is not a why-not result ({fault}). Pass what to_json() gave.") from error
+
+
+def _triples(rows: Iterable[Iterable[str]]) -> tuple[Triple, ...]:
+    return tuple((subject, predicate, value) for subject, predicate, value in rows)
+
+
+def _read_explanation(entry: Json) -> Explanation:
+    return Explanation(
+        facts=_triples(entry["facts"]),
+        conditions=tuple(Condition(c["expression"], dict(c["example"])) for c in entry.get("conditions", ())),
+        choices={
+            variable: Choice(choice["kind"], choice["count"], tuple(choice["sample"]))
+            for variable, choice in entry.get("choices", {}).items()
+        },
+        example=dict(entry.get("example", {})),
+        count=entry.get("count", entry.get("at_least")),
+        count_is_exact="at_least" not in entry,
+        proof=_read_proof(entry.get("proof")),
+        verification=entry.get("verification"),
+    )
+
+
+def _read_proof(entry: Json | None) -> Proof | None:
+    if entry is None:
+        return None
+    return Proof(
+        tuple(entry["axioms"]), _triples(entry["stored"]), _triples(entry["assumed"]), _triples(entry["implied"])
+    )
+
+
+def _read_finding(entry: Json) -> Finding:
+    return Finding(
+        entry["kind"],
+        entry["message"],
+        entry.get("query"),
+        _triples(entry.get("candidate", ())),
+        tuple(entry.get("axioms", ())),
+        _triples(entry.get("stored", ())),
+    )

@@ -1,0 +1,192 @@
+"""A result in plain sentences, for someone who has never heard of abduction."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from sparql_abduct.results.identity import explanation_id
+from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report
+from sparql_abduct.results.names import Names
+from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
+
+# Control characters, and the marks that reorder a line on screen.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_PLURALS = {"class": "classes", "property": "properties"}
+_ADVICE = {
+    "limit": "Raise the limit, or skip ahead with an offset.",
+    "timeout": "Raise the timeout, lower the maximum size, or name the abducible classes and properties.",
+    "store": "Ask again, or raise the store's own limits on rows and time.",
+    "ontology": "The check command lists the axioms that are not fully used.",
+}
+_VERDICTS = {
+    "agreed": "The owlrl reasoner agrees.",
+    "disagreed": "The owlrl reasoner DISAGREES with this explanation.",
+    "outside OWL 2 RL": "The owlrl reasoner cannot check this, as it needs axioms outside OWL 2 RL.",
+}
+
+
+def write(report: Report) -> str:
+    names = Names(report.labels, report.prefixes)
+    paragraphs = ["\n".join(lines) for lines in _paragraphs(report, names)]
+    return printable("\n\n".join(paragraphs)) + "\n"
+
+
+def printable(text: str) -> str:
+    """The text with escapes in the place of the characters that a terminal would obey."""
+    return _CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04X}", text.replace("\r\n", "\n"))
+
+
+def _paragraphs(report: Report, names: Names) -> Iterator[Iterable[str]]:
+    yield [_headline(report)]
+    if report.proof:
+        yield ["It follows from:", *_indented(_proof(report.proof, _Sentences(names, report)))]
+    for finding in report.findings:
+        yield _finding(finding, _Sentences(names, report, finding.candidate))
+    if report.explanations:
+        lead = "If the query is as you meant it, facts are missing." if report.findings else "Facts are missing."
+        each = "this" if len(report.explanations) == 1 else "any one of these"
+        yield [f"{lead} Adding {each} would make it an answer (+ marks a fact to add):"]
+    elif report.status != "answer":
+        yield [_dead_end(report)]
+    for rank, explanation in enumerate(report.explanations, 1):
+        first, *rest = _explanation(explanation, names, report)
+        number = f"{rank:>3}. "
+        yield [number + first, *_indented(rest, len(number))]
+    if report.relaxations:
+        yield ["These broader queries return it:"]
+        yield from map(_relaxation, report.relaxations)
+    if report.incomplete:
+        gaps = [f"- {gap.message}\n  {_ADVICE[gap.reason]}" for gap in report.incomplete]
+        yield ["This result may be incomplete:", *_indented(gaps)]
+    if report.warnings:
+        yield [f"Warning: {warning}" for warning in report.warnings]
+
+
+def _headline(report: Report) -> str:
+    if report.status == "answer":
+        return "The expected answer follows from the data and the ontology. No fact is missing."
+    if any(gap.reason != "limit" for gap in report.incomplete):
+        return "The expected answer was not found to follow from the data and the ontology."
+    return "The expected answer does not follow from the data and the ontology."
+
+
+def _dead_end(report: Report) -> str:
+    if not report.complete:
+        return "No facts were found that would make it an answer."
+    if report.max_size is None:
+        return "No facts over the allowed classes and properties would make it an answer."
+    return (
+        f"No addition of up to {_counted(report.max_size, 'fact')} would make it an answer."
+        " A larger maximum size, or more abducible classes and properties, may find one."
+    )
+
+
+class _Sentences:
+    """Words the facts of one explanation, proof or conflict, and keeps the names of their unnamed individuals."""
+
+    def __init__(
+        self, names: Names, report: Report, suggested: Sequence[Triple] = (), values: Iterable[Term] = ()
+    ) -> None:
+        self._names = names
+        self._descriptions = report.blank_nodes
+        self._fresh = Counter(term for fact in suggested for term in fact if is_blank(term))
+        self._values = set(values)
+        self._letters = itertools.chain("XYZ", (f"X{n}" for n in itertools.count(4)))
+        self.nicknames: dict[Term, str] = {}
+
+    def fact(self, triple: Triple, *, last_mention: bool = False) -> str:
+        subject, predicate, value = (self._term(term, last_mention) for term in triple)
+        if triple[1] != TYPE:
+            return f"{subject} {predicate} {value}"
+        vowel = value.rpartition(":")[2][:1].lower() in ("a", "e", "i", "o")
+        return f"{subject} is {'an' if vowel else 'a'} {value}"
+
+    def _term(self, term: Term, last_mention: bool) -> str:
+        if term in self.nicknames:
+            return self.nicknames[term]
+        if term.startswith(STORED_BLANK):
+            kind, clue = "a stored blank node", self._clue(term)
+        elif is_blank(term):
+            kind = "a value" if term in self._values else "a new individual" if term in self._fresh else "something"
+            clue = ""
+            if last_mention and self._fresh[term] == 1 and term not in self._values:
+                return kind
+        else:
+            return self._names.label(term)
+        self.nicknames[term] = next(self._letters)
+        return f"{kind} {self.nicknames[term]}{clue}"
+
+    def _clue(self, node: Term) -> str:
+        for subject, predicate, value in self._descriptions.get(node, ()):
+            if value == node and not subject.startswith(STORED_BLANK):
+                return f" (reached from {self._names.label(subject)} by {self._names.label(predicate)})"
+        return ""
+
+
+def _explanation(explanation: Explanation, names: Names, report: Report) -> Iterator[str]:
+    values = [placeholder for condition in explanation.conditions for placeholder in condition.example]
+    sentences = _Sentences(names, report, explanation.facts, values)
+    for fact in explanation.facts:
+        yield f"+ {sentences.fact(fact, last_mention=explanation.proof is None)}"
+    for condition in explanation.conditions:
+        nickname = sentences.nicknames.get
+        expression = names.expression(condition.expression)
+        for placeholder in condition.example:
+            expression = re.sub(rf"\?{re.escape(placeholder[2:])}\b", nickname(placeholder, placeholder), expression)
+        example = ", ".join(f"{nickname(p, p)} = {names.short(value)}" for p, value in condition.example.items())
+        yield f"where {expression}" + (f", for example {example}" if example else "")
+    for variable, choice in explanation.choices.items():
+        yield f"where {variable} is {_choice(choice, names)}"
+    if explanation.choices and explanation.count is not None:
+        count = ("" if explanation.count_is_exact else "at least ") + _counted(explanation.count, "explanation")
+        yield f"This stands for {count} (family {explanation_id(explanation.facts, explanation.conditions)})."
+    if explanation.proof:
+        member = ", ".join(f"{variable} = {names.label(term)}" for variable, term in explanation.example.items())
+        yield f"With {member}, it then follows from:" if member else "It then follows from:"
+        yield from _indented(_proof(explanation.proof, sentences))
+    if explanation.verification:
+        yield _VERDICTS[explanation.verification]
+
+
+def _choice(choice: Choice, names: Names) -> str:
+    sample = ", ".join(map(names.label, choice.sample))
+    if choice.count == len(choice.sample) == 1:
+        return sample
+    among = f"one of {_counted(choice.count, choice.kind)}"
+    if not sample:
+        return among
+    return f"{among}: {sample}" if len(choice.sample) >= choice.count else f"{among}, such as {sample}"
+
+
+def _proof(proof: Proof, sentences: _Sentences) -> list[str]:
+    return [
+        *(f"added    {sentences.fact(fact)}" for fact in proof.assumed),
+        *(f"stored   {sentences.fact(fact)}" for fact in proof.stored),
+        *(f"axiom    {axiom}" for axiom in proof.axioms),
+        *(f"implied  {sentences.fact(fact)}" for fact in proof.implied),
+    ]
+
+
+def _finding(finding: Finding, sentences: _Sentences) -> Iterator[str]:
+    yield f"Finding ({finding.kind}): {finding.message}"
+    yield from _indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)
+    yield from _indented(f"stored   {sentences.fact(fact)}" for fact in finding.stored)
+    yield from _indented(f"axiom    {axiom}" for axiom in finding.axioms)
+    if finding.query:
+        yield "  This query returns it:"
+        yield from _indented([finding.query.strip()], 4)
+
+
+def _relaxation(relaxation: Mapping[str, Any]) -> Iterator[str]:
+    yield f"  - {relaxation['edit']} ({_counted(relaxation['answers'], 'answer')}, {relaxation['gained']} gained)"
+    yield from _indented([relaxation["query"].strip()], 4)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun if count == 1 else _PLURALS.get(noun, noun + 's')}"
+
+
+def _indented(texts: Iterable[str], width: int = 2) -> list[str]:
+    return [" " * width + line if line else "" for text in texts for line in text.split("\n")]

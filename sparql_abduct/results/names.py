@@ -1,0 +1,57 @@
+"""Terms as a person reads them: by label, else by prefixed name."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+
+import pyoxigraph as ox
+
+from sparql_abduct.terms import OWL, RDF, RDFS, XSD, Term, is_iri, is_literal
+
+_WELL_KNOWN = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
+_PREFIX = re.compile(r"([A-Za-z]([A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
+_LOCAL_NAME = re.compile(r"\w([\w.-]*[\w-])?")
+_BARE_LITERAL = re.compile(rf'"([^"\\]+)"\^\^<{re.escape(XSD)}(?:integer|decimal|boolean)>')
+_TERM_IN_EXPRESSION = re.compile(r'"(?:[^"\\]|\\.)*"(?:\^\^<[^<>\s]*>|@[A-Za-z0-9-]+)?|<[A-Za-z][\w+.-]*:[^<>\s]*>')
+
+
+def usable_prefixes(prefixes: Mapping[str, str]) -> dict[str, str]:
+    """The well-known prefixes and those of the user's that Turtle can declare."""
+    return _WELL_KNOWN | {p: iri for p, iri in prefixes.items() if _PREFIX.fullmatch(p) and _is_absolute(iri)}
+
+
+def _is_absolute(iri: str) -> bool:
+    try:
+        ox.NamedNode(iri)
+    except ValueError:
+        return False
+    return True
+
+
+class Names:
+    def __init__(self, labels: Mapping[Term, str], prefixes: Mapping[str, str]) -> None:
+        self._labels = {term: " ".join(label.split()) for term, label in labels.items()}
+        self._bearers = Counter(self._labels.values())
+        self._prefixes = sorted(usable_prefixes(prefixes).items(), key=lambda item: (-len(item[1]), len(item[0])))
+
+    def label(self, term: Term) -> str:
+        label = self._labels.get(term)
+        if not label:
+            return self.short(term)
+        return label if self._bearers[label] == 1 else f"{label} ({self.short(term)})"
+
+    def short(self, term: Term) -> str:
+        if is_iri(term):
+            for prefix, namespace in self._prefixes:
+                if term.startswith(namespace, 1) and _LOCAL_NAME.fullmatch(local := term[1 + len(namespace) : -1]):
+                    return f"{prefix}:{local}"
+        elif bare := _BARE_LITERAL.fullmatch(term):
+            return bare[1]
+        elif is_literal(term) and term.endswith(">"):
+            lexical, _, datatype = term.rpartition("^^")
+            return f"{lexical}^^{self.short(datatype)}"
+        return term
+
+    def expression(self, expression: str) -> str:
+        """A SPARQL expression with its IRIs and literals in short form."""
+        return _TERM_IN_EXPRESSION.sub(lambda match: self.short(match[0]), expression)

@@ -1,0 +1,36 @@
+"""The result of a why-not question."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import rdflib
+
+from sparql_abduct.results import as_json, as_rdf, as_text, as_update
+from sparql_abduct.results.model import Report
+
+
+class Result(Report):
+    """Why a tuple is missing: the findings about the query, and the sets of facts that would make it an answer."""
+
+    def to_json(self) -> dict[str, Any]:
+        return as_json.write(self)
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any]) -> Self:
+        """The result whose `to_json()` is the document."""
+        return cls(**as_json.read(document))
+
+    def to_graph(self) -> rdflib.Graph:
+        """The result as RDF. Suggested facts are reified, so merging the graph into another asserts none."""
+        return as_rdf.graph(self)
+
+    def serialize(self, format: str = "turtle") -> str:
+        """The graph in turtle, ntriples, rdfxml or jsonld."""
+        return as_rdf.serialize(self, format)
+
+    def to_update(self, rank: int = 1) -> str:
+        """A SPARQL Update that applies one explanation, and so makes the tuple an answer."""
+        return as_update.write(self, rank)
+
+    def to_text(self) -> str:
+        return as_text.write(self)
