@@ -1,0 +1,55 @@
+"""From the triples of an ontology to its rules."""
+
+import gc
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from types import MappingProxyType
+
+from sparql_abduct.ontology.axiom_reader import SchemaGraph, read_axioms
+from sparql_abduct.ontology.axioms import Axiom
+from sparql_abduct.ontology.normalize import normalize
+from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.ontology.signature import assertions, classes_of, labels_of, properties_of, schema_signature
+from sparql_abduct.terms import Triple, is_blank
+
+
+def compile_ontology(triples: Iterable[Triple], prefixes: Mapping[str, str] = MappingProxyType({})) -> Ontology:
+    """The result depends neither on the order of the triples nor on the labels of their blank nodes."""
+    with paused_collector():
+        graph = SchemaGraph(triples)
+        found = read_axioms(graph)
+        signature = schema_signature(graph, found)
+        facts = set()
+        for fact in assertions(graph, signature):
+            signature.add_fact(fact)
+            if is_blank(fact[0]) or is_blank(fact[2]):
+                found.add(Axiom("Fact", tuple("[]" if is_blank(term) else term for term in fact)))
+            else:
+                facts.add(fact)
+        # Flat strings sort much faster than nested tuples.
+        axioms = sorted(found, key=lambda axiom: " ".join((axiom.kind, *axiom.operands)))
+        rules, omissions = normalize(axioms)
+        object_properties, data_properties = properties_of(signature, graph, axioms)
+        return Ontology(
+            axioms=list(axioms),
+            rules=rules,
+            omissions=omissions,
+            facts=sorted(facts),
+            classes=classes_of(signature, graph),
+            object_properties=object_properties,
+            data_properties=data_properties,
+            labels=labels_of(graph),
+            prefixes=dict(prefixes),
+        )
+
+
+@contextmanager
+def paused_collector() -> Iterator[None]:
+    """Reading makes many objects that all stay alive, and the cycle collector would scan them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

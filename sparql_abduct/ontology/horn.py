@@ -1,0 +1,257 @@
+"""The Horn part of a class expression, and the gaps that are left.
+
+What rules cannot say becomes owl:Nothing in a condition (the subclass side) and owl:Thing in a conclusion
+(the superclass side). Either way the axiom only gets weaker. What remains is built from
+
+    in a condition:   and, or, one of, some, test
+    in a conclusion:  and, some, only, value, at most one (role, condition), if (condition, conclusion)
+
+where "test" holds the value test of a data range.
+"""
+
+from collections.abc import Generator, Iterable
+from typing import NamedTuple, TypeAlias
+
+from sparql_abduct.ontology.axioms import Expression, is_data_range, parts_of, signature
+from sparql_abduct.ontology.data_ranges import ANY_LITERAL, membership_test, outside
+from sparql_abduct.ontology.nesting import Recursion
+from sparql_abduct.ontology.vocabulary import NOTHING
+from sparql_abduct.terms import THING, Term, value_test
+
+
+class Gap(NamedTuple):
+    """A part that was left out. The fields are those of an Omission."""
+
+    reason: str
+    concludes: frozenset[Term] = frozenset()
+    reads: frozenset[Term] = frozenset()
+    constrains: bool = False
+    open_world: bool = False
+    # It sits in a condition, so it also stands for whatever that condition would have concluded.
+    in_condition: bool = False
+
+
+class HornPart(NamedTuple):
+    expression: str
+    gaps: frozenset[Gap] = frozenset()
+
+
+# An expression, and whether it is a condition.
+_Place: TypeAlias = tuple[str, bool]
+_Steps: TypeAlias = Generator[_Place, HornPart, HornPart]
+
+_NAMES = {
+    "not": "ObjectComplementOf",
+    "only": "AllValuesFrom",
+    "self": "ObjectHasSelf",
+    "min": "MinCardinality above 1",
+    "max": "MaxCardinality",
+}
+_UNTESTABLE = "a data range that cannot be tested"
+
+
+class HornSplitter:
+    def __init__(self) -> None:
+        self._split = Recursion(_split, HornPart(THING))
+
+    def inclusion(self, sub: str, sup: str) -> tuple[str, str, frozenset[Gap]]:
+        """The usable condition and conclusion of `sub` SubClassOf `sup`, and the gaps."""
+        condition, conclusion = (
+            self._split((side, is_condition)) if isinstance(side, Expression) else HornPart(side)
+            for side, is_condition in ((sub, True), (sup, False))
+        )
+        gaps = condition.gaps | conclusion.gaps
+        if not gaps or sub == NOTHING or sup == THING:
+            return condition.expression, conclusion.expression, frozenset()
+        reads = signature(sub) | _restricted_roles(sup)
+        gaps = _leading_to(sup, condition.gaps) | conclusion.gaps
+        return condition.expression, conclusion.expression, frozenset(g._replace(reads=g.reads | reads) for g in gaps)
+
+
+def _split(place: _Place) -> _Steps:
+    expression, is_condition = place
+    if not isinstance(expression, Expression):
+        return HornPart(expression)
+    if expression.kind == "unreadable" or expression.is_data:
+        reason = "a data range in the place of a class" if expression.is_data else expression.operands[0]
+        terms = signature(expression)
+        if is_condition:
+            return HornPart(NOTHING, frozenset([Gap(reason, reads=terms, in_condition=True)]))
+        return HornPart(THING, frozenset([Gap(reason, concludes=terms)]))
+    if (plainer := _plainer(expression)) is not None:
+        return (yield plainer, is_condition)
+    return (yield from (_condition if is_condition else _conclusion)(expression))
+
+
+def _plainer(expression: Expression) -> str | None:
+    """The same class with fewer kinds of constructor."""
+    match expression.kind, expression.operands:
+        case "min", (_, "0", _):
+            return THING
+        case "min", (role, "1", filler):
+            return Expression("some", role, filler)
+        case "max", (role, "0", filler):
+            return Expression("not", Expression("some", role, filler))
+        case "exactly", operands:
+            return Expression("and", Expression("min", *operands), Expression("max", *operands))
+        case "not", (Expression(kind="not", operands=(operand,)),):
+            return operand
+        case "only", (_, filler) if filler == THING or (
+            is_data_range(filler) and membership_test(filler) == ANY_LITERAL
+        ):
+            return THING
+        case "one of", ():
+            return NOTHING
+    return None
+
+
+def _condition(expression: Expression) -> _Steps:
+    match expression.kind, expression.operands:
+        case "and" | "or" as connective, operands:
+            return (yield from _connected(connective, operands, is_condition=True))
+        case "one of", _:
+            return HornPart(expression)
+        case "value", (role, value):
+            return HornPart(Expression("some", role, Expression("one of", value)))
+        case "some", (role, filler):
+            inner, gaps = yield from _filler(filler, is_condition=True)
+            return HornPart(NOTHING if inner == NOTHING else Expression("some", role, inner), gaps)
+    reason = f"{_NAMES[expression.kind]} in a subclass expression"
+    found = [Gap(reason, open_world=expression.kind in ("not", "only", "max"), in_condition=True)]
+    if expression.kind == "not" and (negated := _concluded(expression.operands[0])):
+        # "not A SubClassOf B" also says that what is no B is an A.
+        found.append(Gap("a choice between a class and its ObjectComplementOf", concludes=negated))
+    return HornPart(NOTHING, frozenset(found))
+
+
+def _conclusion(expression: Expression) -> _Steps:
+    match expression.kind, expression.operands:
+        case "and", operands:
+            return (yield from _connected("and", operands, is_condition=False))
+        case "or", operands:
+            return (yield from _union(expression, operands))
+        case "not", (operand,):
+            return (yield from _implication(operand, NOTHING))
+        case "value", _:
+            return HornPart(expression)
+        case "some", (role, Expression(kind="one of", operands=(value,))):
+            return HornPart(Expression("value", role, value))
+        case "some", (role, filler):
+            inner, gaps = yield from _filler(filler, is_condition=False)
+            # An implied individual that must be one of some named ones links to that named one.
+            gaps = frozenset(
+                g._replace(concludes=g.concludes | signature(role)) if "OneOf" in g.reason else g for g in gaps
+            )
+            return HornPart(NOTHING if inner == NOTHING else Expression("some", role, inner), gaps)
+        case "only", (role, filler) if is_data_range(filler):
+            if test := membership_test(filler):
+                misfit = Expression("some", role, Expression("test", value_test(outside(test))))
+                return HornPart(Expression("if", misfit, NOTHING))
+            return HornPart(THING, frozenset([Gap(_UNTESTABLE, reads=signature(role), constrains=True)]))
+        case "only", (role, filler):
+            inner, gaps = yield filler, False
+            return HornPart(THING if inner == THING else Expression("only", role, inner), gaps)
+        case "min", (role, _, filler):
+            first, gaps = yield Expression("some", role, filler), False
+            return HornPart(first, gaps | {Gap("MinCardinality above 1", concludes=signature(role))})
+        case "max", (role, "1", filler):
+            inner, gaps = yield from _filler(filler, is_condition=True)
+            usable = THING if inner == NOTHING else Expression("at most one", role, inner)
+            return HornPart(usable, _leading_to(NOTHING, gaps, signature(expression)))
+        case "max", _:
+            return HornPart(
+                THING, frozenset([Gap("MaxCardinality above 1", reads=signature(expression), constrains=True)])
+            )
+        case "self", (role,):
+            gap = Gap("ObjectHasSelf in a superclass expression", concludes=signature(role))
+            return HornPart(Expression("some", role, THING), frozenset([gap]))
+    return HornPart(THING, frozenset([Gap("ObjectOneOf in a superclass expression", constrains=True)]))
+
+
+def _union(expression: Expression, operands: tuple[str, ...]) -> _Steps:
+    """A union is Horn when all its operands but one are complements."""
+    negated = [o.operands[0] for o in operands if isinstance(o, Expression) and o.kind == "not"]
+    others = [o for o in operands if o != NOTHING and not (isinstance(o, Expression) and o.kind == "not")]
+    if THING in others:
+        return HornPart(THING)
+    if len(others) <= 1:
+        return (yield from _implication(Expression("and", *negated), others[0] if others else NOTHING))
+    reason = "ObjectUnionOf in a superclass expression"
+    gap = Gap(reason, _concluded(expression), signature(*negated), constrains=all(map(_can_contradict, others)))
+    return HornPart(THING, frozenset([gap]))
+
+
+def _implication(sub: str, sup: str) -> _Steps:
+    condition, missed = yield sub, True
+    conclusion, gaps = yield sup, False
+    usable = THING if condition == NOTHING or conclusion == THING else Expression("if", condition, conclusion)
+    return HornPart(usable, gaps | _leading_to(sup, missed, signature(sub)) if missed else gaps)
+
+
+def _connected(connective: str, operands: Iterable[str], *, is_condition: bool) -> _Steps:
+    neutral, absorbing = (THING, NOTHING) if connective == "and" else (NOTHING, THING)
+    kept: set[str] = set()
+    gaps: frozenset[Gap] = frozenset()
+    for operand in operands:
+        part, missed = yield operand, is_condition
+        kept.add(part)
+        gaps |= missed
+    kept.discard(neutral)
+    if absorbing in kept:
+        return HornPart(absorbing, gaps)
+    return HornPart(Expression(connective, *sorted(kept)) if len(kept) > 1 else min(kept, default=neutral), gaps)
+
+
+def _filler(filler: str, *, is_condition: bool) -> _Steps:
+    if not is_data_range(filler):
+        return (yield filler, is_condition)
+    if test := membership_test(filler):
+        return HornPart(THING if test == ANY_LITERAL else Expression("test", value_test(test)))
+    gap = Gap(_UNTESTABLE, in_condition=is_condition, constrains=not is_condition)
+    return HornPart(NOTHING if is_condition else THING, frozenset([gap]))
+
+
+def _leading_to(conclusion: str, gaps: frozenset[Gap], reads: frozenset[Term] = frozenset()) -> frozenset[Gap]:
+    """The gaps of a condition, now that its conclusion is known."""
+    if not gaps:
+        return gaps
+    concludes, constrains = _concluded(conclusion), _can_contradict(conclusion)
+    return frozenset(
+        Gap(gap.reason, gap.concludes | concludes, gap.reads | reads, gap.constrains or constrains, gap.open_world)
+        if gap.in_condition
+        else gap
+        for gap in gaps
+    )
+
+
+def _concluded(conclusion: str) -> frozenset[Term]:
+    """The classes and properties that a conclusion could give new members."""
+    seen: set[str] = set()
+    found: set[Term] = set()
+    pending = [conclusion]
+    while pending:
+        if (part := pending.pop()) in seen or is_data_range(part):
+            continue
+        seen.add(part)
+        if not isinstance(part, Expression):
+            found |= signature(part)
+        elif part.kind == "only":
+            pending.append(part.operands[1])
+        elif part.kind == "value":
+            pending.append(part.operands[0])
+        elif part.kind not in ("not", "max", "one of"):
+            pending += part.operands
+    return frozenset(found - {NOTHING})
+
+
+def _can_contradict(conclusion: str) -> bool:
+    return conclusion == NOTHING or any(
+        part.kind in ("not", "max", "exactly", "one of")
+        or NOTHING in part.operands
+        or (part.kind == "only" and is_data_range(part.operands[1]))
+        for part in parts_of([conclusion])
+    )
+
+
+def _restricted_roles(conclusion: str) -> frozenset[Term]:
+    return signature(*(part.operands[0] for part in parts_of([conclusion]) if part.kind == "only"))
