@@ -1,0 +1,147 @@
+"""FILTER and BIND on a branch: what an expression adds to it, or how it splits it."""
+
+from collections.abc import Callable, Mapping
+
+from sparql_abduct.errors import InputError, UnsupportedQueryError
+from sparql_abduct.query.branches import Branch, Value, collect
+from sparql_abduct.query.formulas import ERROR, Formula, apply, evaluate, formula_of, variables_in
+from sparql_abduct.query.syntax import Bind, Exists, Expression, Group, Node, Operation, variables_of
+from sparql_abduct.query.tokens import error_at
+from sparql_abduct.terms import XSD, is_iri
+
+MAX_FORMULA_PIECES = 20_000
+
+_CHANGING = frozenset({"RAND", "NOW", "UUID", "STRUUID", "BNODE"})
+_CAST_NAMES = (
+    "string boolean integer decimal float double dateTime date time duration dayTimeDuration yearMonthDuration"
+)
+_CASTS = frozenset(f"<{XSD}{name}>" for name in [*_CAST_NAMES.split(), "gYear", "gYearMonth", "gMonth", "gDay"])
+
+
+class Conditions:
+    def __init__(self, text: str, matches: Callable[[Group, Branch], list[Branch]]) -> None:
+        """`matches` gives the branches of an EXISTS pattern under the bindings of a branch."""
+        self._text = text
+        self._matches = matches
+
+    def filter(self, branches: list[Branch], expression: Expression) -> list[Branch]:
+        names = [f"?{name}" for name in variables_of(expression)]
+        return collect(kept for branch in branches for kept in self._where(branch.naming(names), expression, True))
+
+    def bind(self, branch: Branch, bind: Bind) -> list[Branch]:
+        extended = []
+        for case, truths in self._cases(branch, bind.expression):
+            value = self._value(case, bind.expression, truths)
+            if isinstance(value, tuple) and not variables_in(value):
+                value = evaluate(value) or ERROR
+            extended += [case] if value == ERROR else case.join(Branch({bind.variable.value: value}))
+        return extended
+
+    def _where(self, branch: Branch, expression: Expression, truth: bool) -> list[Branch]:
+        """The cases in which the expression has this truth value. An error has neither."""
+        if isinstance(expression, Exists):
+            return self._exists(branch, expression, truth)
+        if isinstance(expression, Operation):
+            operator, operands = expression.operator, expression.operands
+            if operator == "!":
+                return self._where(branch, operands[0], not truth)
+            if operator == ("&&" if truth else "||"):
+                branches = [branch]
+                for operand in operands:
+                    branches = collect(kept for each in branches for kept in self._where(each, operand, truth))
+                return branches
+            if operator in ("&&", "||"):
+                cases = collect(kept for operand in operands for kept in self._where(branch, operand, truth))
+                if branch in cases:
+                    return [branch]
+                # Alternatives that only test values stay one test, which the user will recognize.
+                if len(cases) < 2 or _exists_in(expression) or any(case.equal != branch.equal for case in cases):
+                    return cases
+            elif (cases_of_identity := self._identity(branch, expression, truth)) is not None:
+                return cases_of_identity
+        tested = []
+        for case, truths in self._cases(branch, expression):
+            formula = formula_of(self._value(case, expression, truths))
+            tested += case.testing(formula if truth else apply("!", [formula]))
+        return tested
+
+    def _identity(self, branch: Branch, operation: Operation, truth: bool) -> list[Branch] | None:
+        """The cases of a comparison that holds only between identical terms; None for any other operation."""
+        operators = ("SAMETERM", "=", "IN") if truth else ("!=", "NOT IN")
+        if operation.operator not in operators or _exists_in(operation):
+            return None
+        left, *rights = (self._value(branch, operand, {}) for operand in operation.operands)
+        if operation.operator != "SAMETERM" and not (
+            _is_resource(branch, left) or all(_is_resource(branch, right) for right in rights)
+        ):
+            return None
+        return collect(case for right in rights for case in branch.equating(left, right))
+
+    def _exists(self, branch: Branch, exists: Exists, truth: bool) -> list[Branch]:
+        matches = self._matches(exists.group, branch.scope())
+        if truth == exists.negated:
+            return [branch.without(matches)]
+        return [joined for match in matches for joined in branch.join(Branch(**{**vars(match), "bound": {}}))]
+
+    def _cases(self, branch: Branch, expression: Expression) -> list[tuple[Branch, dict[Exists, bool]]]:
+        """The branch split by the outcome of each EXISTS inside a larger expression."""
+        cases: list[tuple[Branch, dict[Exists, bool]]] = [(branch, {})]
+        for exists in _exists_in(expression):
+            cases = [
+                (outcome, {**truths, exists: truth})
+                for case, truths in cases
+                for truth in (True, False)
+                for outcome in self._exists(case, exists, truth)
+            ]
+            collect(case for case, _ in cases)
+        return cases
+
+    def _value(self, branch: Branch, expression: Expression, truths: Mapping[Exists, bool]) -> Value:
+        if isinstance(expression, Node):
+            return branch.bound.get(expression.value, ERROR) if expression.is_variable else expression.value
+        if isinstance(expression, Exists):
+            return _boolean(truths[expression])
+        operator = expression.operator
+        if operator in _CHANGING:
+            raise self._refusal(expression, f"{operator}() differs from run to run. Put a fixed value in its place.")
+        if operator[0] == "<" and operator[-1] == ">" and (operator not in _CASTS or len(expression.operands) != 1):
+            raise self._refusal(expression, f"the function {operator} is not SPARQL 1.1. Use a standard one.")
+        values = [self._value(branch, operand, truths) for operand in expression.operands]
+        if operator == "BOUND":
+            (value,) = values
+            if value == ERROR or not isinstance(value, tuple):
+                return _boolean(value != ERROR)
+            return apply("COALESCE", [apply("SAMETERM", [value, value]), _boolean(False)])
+        formula = apply(operator, [formula_of(value) for value in values])
+        if len(formula) > MAX_FORMULA_PIECES or _depth(formula) > 100:
+            raise self._refusal(expression, "this expression is too large once its BINDs are put in. Simplify it.")
+        return formula
+
+    def _refusal(self, expression: Expression, message: str) -> InputError:
+        return error_at(self._text, expression.span.start, message, UnsupportedQueryError)
+
+
+def _boolean(truth: bool) -> Formula:
+    return ("true" if truth else "false",)
+
+
+def _depth(formula: Formula) -> int:
+    depth = deepest = 0
+    for piece in formula:
+        if isinstance(piece, str):
+            depth += piece.endswith("(") - (piece == ")")
+            deepest = max(deepest, depth)
+    return deepest
+
+
+def _exists_in(expression: Expression) -> list[Exists]:
+    if isinstance(expression, Operation):
+        return [exists for operand in expression.operands for exists in _exists_in(operand)]
+    return [expression] if isinstance(expression, Exists) else []
+
+
+def _is_resource(branch: Branch, value: Value) -> bool:
+    """Whether the value cannot be a literal, so that `=` compares it as a term."""
+    if isinstance(value, str):
+        return is_iri(value)
+    return any(value in link[:2] for link in branch.links)

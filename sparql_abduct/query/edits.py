@@ -1,0 +1,97 @@
+"""Small changes to the user's own text that leave its layout and comments alone."""
+
+import re
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from sparql_abduct.query.syntax import Node, Path, Query, Span, Statement, TriplePattern, walk
+from sparql_abduct.query.terms import shorten
+from sparql_abduct.query.tokens import token_at
+
+Edit: TypeAlias = tuple[Span, str]
+
+
+def apply_edits(text: str, edits: Iterable[Edit]) -> str:
+    """Put each replacement in the place of its span. An edit given twice counts once; others may not overlap."""
+    pieces, position = [], 0
+    for (start, end), replacement in sorted(dict.fromkeys(edits), key=lambda edit: edit[0]):
+        if start < position:
+            raise ValueError(f"two edits overlap at offset {start}")
+        pieces += text[position:start], replacement
+        position = end
+    return "".join(pieces) + text[position:]
+
+
+def spell(query: Query, part: Node | Path | TriplePattern) -> str:
+    """Text that stands by itself, in the user's spelling. `[…]` becomes a variable that the query does not use."""
+    if isinstance(part, TriplePattern):
+        return " ".join(spell(query, node) for node in (part.subject, part.predicate, part.object))
+    if isinstance(part, Node) and part.implicit:
+        return shorten(part.value, query.prefixes) if part.is_constant else f"?{part.value[2:]}"
+    return query.source(part.span)
+
+
+def replace_triple(query: Query, triple: TriplePattern, replacement: str) -> list[Edit]:
+    """Edits that put whole patterns, or a clause such as OPTIONAL, in the place of one triple pattern."""
+    return replace_triples(query, {triple: replacement})
+
+
+def remove_triple(query: Query, triple: TriplePattern) -> list[Edit]:
+    return replace_triples(query, {triple: ""})
+
+
+def replace_triples(query: Query, replacements: dict[TriplePattern, str]) -> list[Edit]:
+    """Edits that replace several triple patterns at once. An empty replacement removes its pattern.
+
+    A pattern that shares its subject through `;` or `,` leaves the list, and its replacement follows the list.
+    """
+    statements = (part for part in walk(query.body) if isinstance(part, Statement))
+    return [
+        edit
+        for statement in statements
+        if any(triple in replacements for triple in statement.triples)
+        for edit in _edit_statement(query, statement, replacements)
+    ]
+
+
+def _edit_statement(query: Query, statement: Statement, replacements: dict[TriplePattern, str]) -> list[Edit]:
+    triples = statement.triples
+    kept = [triple for triple in triples if triple not in replacements]
+    added = [replacements[triple] for triple in triples if replacements.get(triple)]
+    if not kept and not added:
+        return [(_with_full_stop(query.text, statement.span), "")]
+    if not kept or any(isinstance(node, Node) and node.implicit for node in walk(statement)):
+        return [(statement.span, " . ".join([*(spell(query, triple) for triple in kept), *added]))]
+
+    edits: list[Edit] = []
+    previous = None
+    for index, triple in enumerate(triples):
+        if triple in replacements:
+            continue
+        if index and triples[index - 1] is not previous:
+            edits.append(_close_gap(query, triples, previous, index))
+        previous = triple
+    tail = Span(kept[-1].object.span.end, statement.span.end)
+    if added or kept[-1] is not triples[-1]:
+        edits.append((tail, "".join(f" . {text}" for text in added)))
+    return edits
+
+
+def _close_gap(query: Query, triples: tuple[TriplePattern, ...], previous: TriplePattern | None, index: int) -> Edit:
+    """Remove the patterns between `previous` and the one at `index`, both of which stay."""
+    triple = triples[index]
+    opens_list = triple.predicate is not triples[index - 1].predicate
+    if previous and (opens_list or previous.predicate is triple.predicate):
+        return Span(previous.object.span.end, triples[index - 1].object.span.end), ""
+    if opens_list:
+        return Span(triple.subject.span.end, triple.span.start), " "
+    if previous:
+        return Span(previous.object.span.end, triple.span.start), f" ; {spell(query, triple.predicate)} "
+    return Span(triple.subject.span.end, triple.span.start), f" {spell(query, triple.predicate)} "
+
+
+def _with_full_stop(text: str, span: Span) -> Span:
+    following = token_at(text, span.end)
+    end = following.end if following.kind == "." else span.end
+    space = re.compile(r"\s*").match(text, end)
+    return Span(span.start, space.end() if space else end)
