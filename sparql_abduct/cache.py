@@ -1,0 +1,52 @@
+"""JSON kept on disk to save work. A file that is missing, damaged, outdated or unwritable is only a miss."""
+
+import hashlib
+import json
+import os
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+_APPLICATION = "sparql-abduct"
+
+
+def cache_path(kind: str, key: str) -> Path:
+    """The file for one entry, under $XDG_CACHE_HOME or the platform's own place for caches."""
+    home = os.environ.get("XDG_CACHE_HOME")
+    directory = Path(home, _APPLICATION) if home else platformdirs.user_cache_path(_APPLICATION)
+    return directory / kind / f"{_checksum(key.encode())}.json"
+
+
+def read_json(path: Path, version: int) -> Any:
+    """What write_json saved in this format version, or None."""
+    with suppress(OSError, ValueError):
+        head, _, content = path.read_bytes().partition(b"\n")
+        if head == _head(version, content):
+            return json.loads(content.removesuffix(b"}"))
+    return None
+
+
+def write_json(path: Path, version: int, value: Any) -> None:
+    """Replace the file at once, so that a reader sees the old content or the new."""
+    content = json.dumps(value, separators=(",", ":")).encode() + b"}"
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        descriptor, draft = tempfile.mkstemp(dir=path.parent, suffix=".part")
+        try:
+            with open(descriptor, "wb") as file:
+                file.write(_head(version, content) + b"\n" + content)
+            os.replace(draft, path)
+        finally:
+            Path(draft).unlink(missing_ok=True)
+
+
+def _head(version: int, content: bytes) -> bytes:
+    """The first line of the file. The checksum catches damage that leaves the JSON valid."""
+    return f'{{"version":{version},"checksum":"{_checksum(content)}","value":'.encode()
+
+
+def _checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]

@@ -1,0 +1,43 @@
+"""The statements of an rdflib graph, as pyoxigraph holds them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pyoxigraph
+import rdflib
+from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
+
+from sparql_abduct.errors import InputError
+
+
+def quads_of(graph: rdflib.Graph) -> Iterator[pyoxigraph.Quad]:
+    """A Dataset keeps its named graphs. A plain Graph is the default graph, whatever its identifier."""
+    blanks: dict[rdflib.BNode, pyoxigraph.BlankNode] = {}
+
+    def convert(node: object) -> Any:
+        if isinstance(node, rdflib.URIRef):
+            return pyoxigraph.NamedNode(node)
+        if isinstance(node, rdflib.BNode):
+            return blanks.setdefault(node, pyoxigraph.BlankNode())
+        if isinstance(node, rdflib.Literal):
+            datatype = convert(node.datatype) if node.datatype and not node.language else None
+            return pyoxigraph.Literal(str(node), language=node.language, datatype=datatype)
+        raise ValueError(f"{node!r} is no RDF term")
+
+    for name, part in _parts(graph):
+        for triple in part.triples((None, None, None)):
+            try:
+                subject, predicate, value = map(convert, triple)
+                yield pyoxigraph.Quad(subject, predicate, value, None if name is None else convert(name))
+            except (ValueError, TypeError) as error:
+                shown = " ".join(map(str, triple))
+                raise InputError(f"The graph has a triple that is not valid RDF ({error}): {shown}") from None
+
+
+def _parts(graph: rdflib.Graph) -> Iterator[tuple[object, rdflib.Graph]]:
+    if not isinstance(graph, rdflib.ConjunctiveGraph):
+        yield None, graph
+        return
+    for part in graph.store.contexts():
+        is_named = isinstance(part.identifier, rdflib.URIRef) and part.identifier != DATASET_DEFAULT_GRAPH_ID
+        yield part.identifier if is_named else None, part

@@ -1,0 +1,237 @@
+"""HTTP to a store: pooled, with credentials, bounded retries, and a deadline that holds for every byte."""
+
+import http.client
+import io
+import math
+import os
+import random
+import socket
+import time
+from base64 import b64encode
+from email.utils import parsedate_to_datetime
+from importlib.metadata import PackageNotFoundError, version
+from itertools import count
+from typing import Any
+from urllib.parse import urljoin, urlsplit
+
+import requests
+import urllib3
+from urllib3.connection import HTTPConnection, HTTPSConnection
+from urllib3.exceptions import HTTPError, NewConnectionError, SSLError
+
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.errors import StoreError
+
+_CONNECT_SECONDS = 10.0
+_FIRST_PAUSE = 0.1
+_LONGEST_PAUSE = 60.0
+_MOST_DETOURS = 5
+_POOL_SIZE = 32
+_BUSY = (429, 503)
+_GATEWAY_FAILED = (502, 504)
+_MOVED = (301, 302, 307, 308)
+
+
+class Connection:
+    def __init__(
+        self, identity: str, *, user: str | None, password: str, digest: bool, token: str | None, retries: int
+    ) -> None:
+        self.retries = retries
+        self._identity = identity
+        self._digest = (user, password) if user and digest else None
+        self._challenge: dict[str, Any] | None = None
+        self._authorization = f"Bearer {token}" if token else None
+        if user and not digest:
+            self._authorization = "Basic " + b64encode(f"{user}:{password}".encode()).decode()
+        self._headers = {
+            "User-Agent": _user_agent(),
+            "Accept-Encoding": "gzip",
+            "Content-Type": "application/x-www-form-urlencoded",
+        }
+        self._pools: dict[tuple[int, str], urllib3.PoolManager] = {}
+        self._quiet_until = 0.0
+
+    def post(
+        self, url: str, form: bytes, accept: str, deadline: Deadline, *, repeatable: bool = True
+    ) -> urllib3.BaseHTTPResponse:
+        """The last reply, with its body unread. An update is not `repeatable` once it may have arrived."""
+        attempt = 0
+        while True:
+            self._respect_retry_after(deadline)
+            try:
+                reply = self._follow(url, form, accept, deadline)
+            except HTTPError as error:
+                if deadline.remaining() < 0.005:
+                    raise OutOfTime from None
+                may_repeat = isinstance(error, NewConnectionError) or (repeatable and not isinstance(error, SSLError))
+                if not (may_repeat and self.pause(attempt, deadline)):
+                    raise StoreError(
+                        f"Cannot reach the store at {self._identity}: {_cause(error)}. "
+                        "Check that it is running, and that the URL is right."
+                    ) from None
+            else:
+                if reply.status not in _BUSY and not (repeatable and reply.status in _GATEWAY_FAILED):
+                    return reply
+                wait = _retry_after(reply.headers.get("Retry-After", ""))
+                self._quiet_until = time.monotonic() + wait
+                if not self.pause(attempt, deadline, wait):
+                    return reply
+                discard(reply)
+            attempt += 1
+
+    def pause(self, attempt: int, deadline: Deadline, at_least: float = 0.0) -> bool:
+        """Wait before a retry, and say whether there is to be one."""
+        seconds = max(at_least, min(_FIRST_PAUSE * 2**attempt, _LONGEST_PAUSE / 2) * random.uniform(0.75, 1.25))
+        if attempt >= self.retries or seconds >= min(deadline.remaining(), _LONGEST_PAUSE):
+            return False
+        time.sleep(seconds)
+        return True
+
+    def _respect_retry_after(self, deadline: Deadline) -> None:
+        """Retry-After binds every thread, not only the one that was told."""
+        wait = self._quiet_until - time.monotonic()
+        if wait <= 0:
+            return
+        if wait >= min(deadline.remaining(), _LONGEST_PAUSE):
+            raise StoreError(f"The store at {self._identity} is busy. Try again in {math.ceil(wait)} s, as it asks.")
+        time.sleep(wait)
+
+    def _follow(self, url: str, form: bytes, accept: str, deadline: Deadline) -> urllib3.BaseHTTPResponse:
+        """Follow redirects and one Digest challenge. Credentials go only to the store's own host."""
+        home, is_trusted, was_challenged = url, True, False
+        for _ in range(_MOST_DETOURS):
+            deadline.check()
+            headers = self._headers | {"Accept": accept}
+            if is_trusted and (authorization := self._authorize(url)):
+                headers["Authorization"] = authorization
+            left = max(deadline.remaining(), 0.001)
+            timeout = urllib3.Timeout(total=left if left < 1e6 else None, connect=_CONNECT_SECONDS, read=None)
+            reply = self._pool(url).urlopen(
+                "POST", url, False, body=form, headers=headers, timeout=timeout, retries=False, preload_content=False
+            )
+            if reply.status in _MOVED and "Location" in reply.headers:
+                url = urljoin(url, reply.headers["Location"])
+                is_trusted = _is_same_site(home, url)
+            elif reply.status == 401 and is_trusted and not was_challenged and self._accept_challenge(reply):
+                was_challenged = True
+            else:
+                return reply
+            discard(reply)
+        raise StoreError(f"The store at {self._identity} redirects without end. Give the URL of its SPARQL endpoint.")
+
+    def _accept_challenge(self, reply: urllib3.BaseHTTPResponse) -> bool:
+        for header in reply.headers.getlist("WWW-Authenticate"):
+            scheme, _, fields = header.partition(" ")
+            challenge = requests.utils.parse_dict_header(fields)
+            if self._digest and scheme.lower() == "digest" and {"realm", "nonce"} <= challenge.keys():
+                self._challenge = {"chal": challenge, "last_nonce": challenge["nonce"], "uses": count()}
+                return True
+        return False
+
+    def _authorize(self, url: str) -> str | None:
+        if not (self._digest and (challenge := self._challenge)):
+            return self._authorization
+        # requests computes the header. Its state is per thread, so it is handed the shared challenge.
+        digest: Any = requests.auth.HTTPDigestAuth(*self._digest)
+        vars(digest._thread_local).update(challenge, nonce_count=next(challenge["uses"]))
+        header: str | None = digest.build_digest_header("POST", url)
+        return header
+
+    def _pool(self, url: str) -> urllib3.PoolManager:
+        # A forked process must not share its parent's sockets.
+        key = os.getpid(), url
+        if key not in self._pools:
+            self._pools[key] = _new_pool(url)
+        return self._pools[key]
+
+
+def discard(reply: urllib3.BaseHTTPResponse) -> None:
+    reply.close()
+    reply.release_conn()
+
+
+class _TimedReader(io.RawIOBase):
+    """A socket's timeout starts anew with each byte. Here it runs once, so that a trickle cannot outlast it."""
+
+    def __init__(self, connection: socket.socket, stream: Any, seconds: float) -> None:
+        self._socket = connection
+        self._stream = stream
+        self._end = time.monotonic() + seconds
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int | None:
+        left = self._end - time.monotonic()
+        if left <= 0:
+            raise TimeoutError
+        self._socket.settimeout(left)
+        size: int | None = self._stream.readinto(buffer)
+        return size
+
+    def close(self) -> None:
+        self._stream.close()
+        super().close()
+
+
+class _TimedResponse(http.client.HTTPResponse):
+    def __init__(self, sock: socket.socket, *arguments: Any, **options: Any) -> None:
+        super().__init__(sock, *arguments, **options)
+        if seconds := sock.gettimeout():
+            self.fp = io.BufferedReader(_TimedReader(sock, self.fp.detach(), seconds), 1 << 16)
+
+
+class _TimedHttp(HTTPConnection):
+    response_class = _TimedResponse
+
+
+class _TimedHttps(HTTPSConnection):
+    response_class = _TimedResponse
+
+
+class _HttpPool(urllib3.HTTPConnectionPool):
+    ConnectionCls = _TimedHttp
+
+
+class _HttpsPool(urllib3.HTTPSConnectionPool):
+    ConnectionCls = _TimedHttps
+
+
+def _new_pool(url: str) -> urllib3.PoolManager:
+    """The pool that requests would use, by the same environment variables, without its cost for each call."""
+    certificates = os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("SSL_CERT_FILE")
+    options: dict[str, Any] = {"maxsize": _POOL_SIZE, "ca_certs": certificates or requests.utils.DEFAULT_CA_BUNDLE_PATH}
+    is_local = urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
+    proxy = None if is_local else requests.utils.select_proxy(url, requests.utils.get_environ_proxies(url))
+    if proxy:
+        headers = requests.adapters.HTTPAdapter().proxy_headers(proxy)
+        pool: urllib3.PoolManager = urllib3.ProxyManager(proxy, proxy_headers=headers, **options)
+    else:
+        pool = urllib3.PoolManager(**options)
+    pool.pool_classes_by_scheme = {"http": _HttpPool, "https": _HttpsPool}
+    return pool
+
+
+def _is_same_site(home: str, url: str) -> bool:
+    before, after = urlsplit(home), urlsplit(url)
+    return before.netloc == after.netloc and after.scheme in (before.scheme, "https")
+
+
+def _retry_after(header: str) -> float:
+    try:
+        return float(int(header)) if header.isdigit() else parsedate_to_datetime(header).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return 0.0
+
+
+def _cause(error: BaseException) -> str:
+    while inner := error.__cause__ or error.__context__:
+        error = inner
+    return (getattr(error, "strerror", None) or str(error) or type(error).__name__).rstrip(".")
+
+
+def _user_agent() -> str:
+    try:
+        return f"sparql-abduct/{version('sparql-abduct')} (why-not explanations for SPARQL)"
+    except PackageNotFoundError:
+        return "sparql-abduct"

@@ -1,0 +1,264 @@
+"""The store that runs in this process: pyoxigraph, in memory or on disk."""
+
+import hashlib
+import os
+import threading
+import weakref
+from collections.abc import Collection, Generator, Iterable, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import pyoxigraph
+
+from sparql_abduct.cache import read_json, write_json
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.sources.rdf import Source, load
+from sparql_abduct.sources.spelling import spell
+from sparql_abduct.store.base import CutReply
+from sparql_abduct.store.child_process import output_of
+from sparql_abduct.store.embedded_protocol import (
+    GRAPH_FORMATS,
+    TABLE_FORMATS,
+    graph_nodes,
+    negotiate,
+    query_dataset,
+    with_dataset,
+)
+from sparql_abduct.store.outside_calls import ForbiddenCallError, confined
+from sparql_abduct.store.protocol import Operation, Parameters, Reply
+from sparql_abduct.terms import ABD, Term, Triple
+
+_BASE = f"{ABD}/"
+_LOADED_FILES = "loaded-files.json"
+_LOADED_FILES_VERSION = 1
+_stores: "weakref.WeakSet[EmbeddedStore]" = weakref.WeakSet()
+
+
+class EmbeddedStore:
+    """The default graph leaves out the named graphs.
+
+    `allowed` lists the IRIs that SERVICE, LOAD, JSON-LD contexts and XML entities may fetch. It can be set later,
+    as a service knows its own address only once it listens. `prefixes` are those of the loaded sources.
+    """
+
+    def __init__(
+        self, data: Iterable[Source] = (), *, path: str | os.PathLike[str] | None = None, allowed: Collection[str] = ()
+    ) -> None:
+        self.allowed = allowed
+        self.prefixes: dict[str, str] = {}
+        self._path = None if path is None else Path(path).resolve()
+        self.persistent = self._path is not None
+        self.identity = f"the embedded store at {self._path}" if self._path else "the embedded store"
+        self._writing = threading.RLock()
+        self._owner = os.getpid()
+        # One handle a process. An inherited one is kept unused, since closing it would wait for its lost threads.
+        self._handles = {self._owner: self._open()}
+        _stores.add(self)
+        is_one_source = isinstance(data, str | os.PathLike) or hasattr(data, "triples")
+        for source in [data] if is_one_source else data:
+            self.load(source)  # type: ignore[arg-type]
+
+    def load(self, source: Source) -> None:
+        """Add a file or graph. A store on disk skips a file whose content it has loaded before."""
+        with self._writing:
+            store = self._writable()
+            record = self._path and self._path / _LOADED_FILES
+            digest = record and _digest(source)
+            loaded = (record and read_json(record, _LOADED_FILES_VERSION)) or {}
+            prefixes = loaded.get(digest)
+            if prefixes is None:
+                try:
+                    prefixes = load(source, store, allowed=self.allowed)
+                    store.flush()
+                except OSError as error:
+                    raise self._failure(error) from None
+                if record and digest:
+                    write_json(record, _LOADED_FILES_VERSION, loaded | {digest: prefixes})
+            self.prefixes = prefixes | self.prefixes
+
+    def construct(self, pattern: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[Triple]:
+        triples = []
+        try:
+            for triple in self._query(f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {pattern}\n}}", deadline, graphs):
+                deadline.check()
+                triples.append((str(triple.subject), str(triple.predicate), spell(triple.object)))
+        except (SyntaxError, OSError, RuntimeError) as error:
+            raise self._failure(error) from None
+        return list(dict.fromkeys(triples))
+
+    def select(self, query: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[dict[str, Term]]:
+        rows = []
+        try:
+            result = self._query(query, deadline, graphs)
+            if isinstance(result, pyoxigraph.QueryBoolean):
+                return [{}] if result else []
+            names = [variable.value for variable in result.variables]
+            for row in result:
+                deadline.check()
+                rows.append({name: spell(term) for name, term in zip(names, row, strict=True) if term is not None})
+        except (SyntaxError, OSError, RuntimeError) as error:
+            raise self._failure(error) from None
+        return rows
+
+    def update(self, text: str, deadline: Deadline | None = None) -> None:
+        """An update is one transaction, and is not stopped once it has begun."""
+        try:
+            text = confined(text, "update", self.allowed)
+            with self._writing:
+                if deadline:
+                    deadline.check()
+                store = self._writable()
+                store.update(text, base_iri=_BASE)
+                store.flush()
+        except SyntaxError as error:
+            raise InputError(f"The update is not valid SPARQL: {error}") from None
+        except (OSError, RuntimeError) as error:
+            raise self._failure(error) from None
+
+    def forward(
+        self,
+        text: str,
+        deadline: Deadline,
+        *,
+        operation: Operation = "query",
+        parameters: Parameters = (),
+        accept: str = "*/*",
+    ) -> Reply:
+        """A query runs in a child process, so that the deadline really ends it, and a crash harms nothing."""
+        try:
+            if operation == "update":
+                text = with_dataset(text, parameters)
+                # Text that would overflow the parser's stack does so in a child.
+                b"".join(output_of(partial(_parse_update, text), deadline, self._writing))
+                self.update(text, deadline)
+                return Reply.message(204)
+            output = output_of(partial(self._answer, text, parameters, accept), deadline, self._writing)
+            head, _, start = next(output).partition(b"\n")
+        except (InputError, StoreError, CutReply) as error:
+            return Reply.message(_status(error), str(error))
+        status, _, content_type = head.decode().partition(" ")
+        return Reply(int(status), content_type, _continued(start, output))
+
+    def _answer(self, query: str, parameters: Parameters, accept: str, output: IO[bytes]) -> None:
+        """Write a line with the status and content type, then the body."""
+        try:
+            query = confined(query, "query", self.allowed)
+            result: Any = self._readable().query(query, base_iri=_BASE, **query_dataset(parameters))
+        except (InputError, StoreError, SyntaxError, OSError, RuntimeError) as error:
+            output.write(f"{_status(error)} text/plain; charset=utf-8\n{error}".encode())
+            return
+        formats = GRAPH_FORMATS if isinstance(result, pyoxigraph.QueryTriples) else TABLE_FORMATS
+        media_type = negotiate(accept, list(formats))
+        if media_type is None:
+            output.write(f"406 text/plain; charset=utf-8\nAccept one of {', '.join(formats)}.".encode())
+            return
+        charset = "; charset=utf-8" if media_type.startswith("text/") else ""
+        body = _Body(output, f"200 {media_type}{charset}\n".encode())
+        try:
+            result.serialize(body, formats[media_type])
+            body.release()
+        except (OSError, RuntimeError) as error:
+            if body.is_released:
+                raise
+            output.write(f"500 text/plain; charset=utf-8\n{error}".encode())
+
+    def _query(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> Any:
+        deadline.check()
+        query = confined(query, "query", self.allowed)
+        return self._readable().query(query, default_graph=graph_nodes(graphs) if graphs else None)
+
+    def _open(self) -> pyoxigraph.Store:
+        try:
+            if self._path is None:
+                return pyoxigraph.Store()
+            self._path.mkdir(parents=True, exist_ok=True)
+            return pyoxigraph.Store(self._path)
+        except (OSError, RuntimeError) as error:
+            mend = "Stop the other process that has it open" if "lock" in str(error) else "Choose another directory"
+            raise StoreError(f"Cannot open {self.identity} ({error}). {mend}.") from None
+
+    def _readable(self) -> pyoxigraph.Store:
+        if self._path is None:
+            return self._handles[self._owner]
+        process = os.getpid()
+        if process not in self._handles:
+            self._handles[process] = pyoxigraph.Store.read_only(str(self._path))
+        return self._handles[process]
+
+    def _writable(self) -> pyoxigraph.Store:
+        if self._path and os.getpid() != self._owner:
+            raise StoreError(f"Only the process that opened {self.identity} can change it. Run a single worker.")
+        return self._handles[self._owner]
+
+    def _failure(self, error: Exception) -> StoreError:
+        return StoreError(f"A request to {self.identity} failed: {error}")
+
+
+class _Body:
+    """Holds back the start of a reply, so that an early failure still gets a status of its own."""
+
+    _HELD = 1 << 15
+
+    def __init__(self, output: IO[bytes], head: bytes) -> None:
+        self.is_released = False
+        self._output = output
+        self._start = bytearray(head)
+
+    def write(self, data: bytes) -> int:
+        if self.is_released:
+            return self._output.write(data)
+        self._start += data
+        if len(self._start) > self._HELD:
+            self.release()
+        return len(data)
+
+    def flush(self) -> None:
+        self._output.flush()
+
+    def release(self) -> None:
+        if not self.is_released:
+            self.is_released = True
+            self._output.write(self._start)
+
+
+def _continued(start: bytes, rest: Generator[bytes, None, None]) -> Generator[bytes, None, None]:
+    try:
+        yield start
+        yield from rest
+    finally:
+        rest.close()
+
+
+def _parse_update(text: str, _output: IO[bytes]) -> None:
+    # The parser reads all of the text before it meets the stray brace, and nothing is run.
+    with suppress(SyntaxError):
+        pyoxigraph.Store().update(text + "\n}", base_iri=_BASE)
+
+
+def _status(error: Exception) -> int:
+    if isinstance(error, ForbiddenCallError):
+        return 403
+    return 400 if isinstance(error, InputError | SyntaxError) else 500
+
+
+def _digest(source: Source) -> str | None:
+    if not isinstance(source, str | os.PathLike):
+        return None
+    with suppress(OSError):  # Loading the file reports why it cannot be read.
+        if os.path.isfile(source):
+            with open(source, "rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
+def _renew_locks() -> None:
+    """A thread that held a lock at the fork does not exist in the child to release it."""
+    for store in _stores:
+        store._writing = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_locks)

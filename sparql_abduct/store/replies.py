@@ -1,0 +1,102 @@
+"""Reading the replies of a remote store, in its dialect, into terms of the one spelling."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote
+
+import pyoxigraph
+
+from sparql_abduct.sources.spelling import spell
+from sparql_abduct.terms import XSD, Term, Triple
+
+_STRING = f"{XSD}string"
+_BOOLEANS = {f'"1"^^<{XSD}boolean>': f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boolean>': f'"false"^^<{XSD}boolean>'}
+_NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
+_NOT_IN_LABEL = re.compile(r"[^A-Za-z0-9]")
+
+
+class BrokenReply(Exception):
+    """A reply that does not parse: it broke off, or ends in the store's error message."""
+
+
+@dataclass(frozen=True)
+class Table:
+    variables: list[str]
+    rows: list[dict[str, Term]]
+
+
+def read_triples(body: bytes, media_type: str) -> list[Triple]:
+    format = pyoxigraph.RdfFormat.from_media_type(media_type) or pyoxigraph.RdfFormat.TURTLE
+    # Some stores label Turtle as N-Triples, and the parser of the first reads both.
+    if format == pyoxigraph.RdfFormat.N_TRIPLES:
+        format = pyoxigraph.RdfFormat.TURTLE
+    try:
+        triples = [
+            (str(quad.subject), str(quad.predicate), spell(quad.object)) for quad in pyoxigraph.parse(body, format)
+        ]
+    except SyntaxError as error:
+        raise BrokenReply(_ending(body)) from error
+    if b"boolean" in body:
+        triples = [(subject, predicate, _BOOLEANS.get(value, value)) for subject, predicate, value in triples]
+    return list(dict.fromkeys(triples))
+
+
+def read_table(body: bytes, media_type: str) -> Table:
+    """The rows of a SELECT. A true ASK is one empty row."""
+    try:
+        table = _xml_table(body) if "xml" in media_type else _json_table(json.loads(body))
+    except (SyntaxError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise BrokenReply(_ending(body)) from error
+    if table.variables == ["__ASK_RETVAL"]:  # Virtuoso
+        return _answer(any(row["__ASK_RETVAL"].startswith(('"1"', '"true"')) for row in table.rows))
+    return table
+
+
+def _json_table(reply: Any) -> Table:
+    if "boolean" in reply:
+        return _answer(reply["boolean"])
+    rows = [{name: _term(value) for name, value in row.items()} for row in reply["results"]["bindings"]]
+    return Table(reply["head"]["vars"], rows)
+
+
+def _xml_table(body: bytes) -> Table:
+    result = pyoxigraph.parse_query_results(body, pyoxigraph.QueryResultsFormat.XML)
+    if isinstance(result, pyoxigraph.QueryBoolean):
+        return _answer(bool(result))
+    if not body.rstrip().endswith(b"sparql>"):
+        raise ValueError("the document is not closed")
+    names = [variable.value for variable in result.variables]
+    rows = [{name: spell(row[name]) for name in names if row[name] is not None} for row in result]
+    return Table(names, [{name: _BOOLEANS.get(term, term) for name, term in row.items()} for row in rows])
+
+
+def _answer(is_true: bool) -> Table:
+    return Table([], [{}] if is_true else [])
+
+
+def _term(term: Any) -> Term:
+    kind, value = term["type"], term["value"]
+    if kind == "uri":
+        return _iri(value)
+    if kind == "bnode":  # Virtuoso's labels are like nodeID://b1.
+        return "_:" + _NOT_IN_LABEL.sub(lambda found: f"_{ord(found[0]):x}_", value)
+    if kind == "triple":
+        return f"<<( {_term(value['subject'])} {_term(value['predicate'])} {_term(value['object'])} )>>"
+    text = str(pyoxigraph.Literal(str(value)))
+    if language := term.get("xml:lang"):
+        return f"{text}@{language.lower()}" + (f"--{term['its:dir']}" if "its:dir" in term else "")
+    if (datatype := term.get("datatype", _STRING)) == _STRING:
+        return text
+    literal = f"{text}^^{_iri(datatype)}"
+    return _BOOLEANS.get(literal, literal)
+
+
+def _iri(value: str) -> Term:
+    """Lenient stores hold IRIs with spaces or brackets, which would break out of the next query."""
+    return f"<{_NOT_IN_IRI.sub(lambda found: quote(found[0]), value)}>"
+
+
+def _ending(body: bytes) -> str:
+    return f"it ends in {body[-120:].decode(errors='replace').strip()!r}" if body.strip() else "it is empty"

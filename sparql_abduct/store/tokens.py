@@ -1,0 +1,44 @@
+"""The tokens of SPARQL text, for the few changes that are made to it without parsing."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+Token: TypeAlias = re.Match[str]
+
+_TOKEN = re.compile(
+    r"""(?P<comment>\#[^\r\n]*)
+      | (?P<string>"{3}(?:[^"\\]|\\.|"(?!""))*+"{3} | '{3}(?:[^'\\]|\\.|'(?!''))*+'{3}
+                  | "(?:[^"\\\n]|\\.)*+" | '(?:[^'\\\n]|\\.)*+')
+      | (?P<iri><[^<>"{}|^`\x00-\x20]*+>)
+      | (?P<variable>[?$]\w+)
+      | (?P<language>@[\w-]+)
+      | (?P<name>(?:[^\W\d][\w-]*+(?:\.[\w-]++)*+)?:(?:\.*+(?:[\w:%-]|\\.))*+)
+      | (?P<word>\w+)
+      | (?P<mark>\^\^|\S)""",
+    re.VERBOSE | re.DOTALL,
+)
+
+
+def tokens(text: str) -> Iterator[Token]:
+    """Each token but the comments. Its `lastgroup` is its kind."""
+    return (token for token in _TOKEN.finditer(text) if token.lastgroup != "comment")
+
+
+def outer_tokens(text: str) -> Iterator[Token]:
+    """The tokens outside all braces, and the outermost braces themselves."""
+    depth = 0
+    for token in tokens(text):
+        depth -= token[0] == "}"
+        if depth == 0:
+            yield token
+        depth += token[0] == "{"
+
+
+def replaced(text: str, changes: Iterable[tuple[int, int, str]]) -> str:
+    """The text with each span, given in order, replaced."""
+    pieces, position = [], 0
+    for start, end, replacement in changes:
+        pieces += [text[position:start], replacement]
+        position = end
+    return "".join(pieces) + text[position:]

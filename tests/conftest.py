@@ -1,0 +1,26 @@
+import pytest
+
+from tests.support.servers import Oxigraph, Virtuoso
+
+
+@pytest.fixture(scope="session", autouse=True)
+def cache_home(tmp_path_factory):
+    """No test reads or writes the cache of whoever runs it."""
+    with pytest.MonkeyPatch.context() as patch:
+        directory = tmp_path_factory.mktemp("cache")
+        patch.setenv("XDG_CACHE_HOME", str(directory))
+        yield directory
+
+
+@pytest.fixture(scope="session")
+def oxigraph(tmp_path_factory):
+    """One server for all tests. `oxigraph.replace(data)` gives a store that holds just that data."""
+    with Oxigraph(tmp_path_factory.mktemp("oxigraph")) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def virtuoso(tmp_path_factory):
+    """Like `oxigraph`, with a cap of ROW_CAP rows."""
+    with Virtuoso(tmp_path_factory.mktemp("virtuoso")) as server:
+        yield server

@@ -1,0 +1,154 @@
+"""Real Oxigraph and Virtuoso servers on loopback."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import uuid
+from pathlib import Path
+
+import pyoxigraph
+import pytest
+import requests
+
+from sparql_abduct.sources.rdf import read_document
+from sparql_abduct.store.remote import RemoteStore
+
+ROW_CAP = 100
+START_SECONDS = 90
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def program(name):
+    """The path of a program. Without it a test is skipped, but in CI it fails."""
+    path = shutil.which(name, path=os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]))
+    if path is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is not installed")
+    return path
+
+
+def as_ntriples(data):
+    """`data` is Turtle text, a Path or an rdflib graph."""
+    if isinstance(data, str):
+        quads = pyoxigraph.parse(data, pyoxigraph.RdfFormat.TURTLE)
+        return pyoxigraph.serialize(quads, format=pyoxigraph.RdfFormat.N_TRIPLES)
+    return "".join(f"{s} {p} {o} .\n" for s, p, o in read_document(data).triples).encode()
+
+
+class Server:
+    """`url` and `update_url` are its endpoints. It can be stopped and started again on the same port."""
+
+    def __init__(self, directory):
+        self.directory = Path(directory)
+        self.port = free_port()
+        self.process = None
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def start(self):
+        log = self.directory / "server.log"
+        with log.open("wb") as output:
+            self.process = subprocess.Popen(self.command(), cwd=self.directory, stdout=output, stderr=output)
+        end = time.monotonic() + START_SECONDS
+        while self.process.poll() is None and time.monotonic() < end:
+            try:
+                if requests.post(self.url, data={"query": "ASK {}"}, timeout=5).ok:
+                    return
+            except requests.RequestException:
+                pass
+            time.sleep(0.05)
+        self.stop()
+        pytest.fail(f"{type(self).__name__} did not start:\n{log.read_text()}")
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    def store(self, **options):
+        return RemoteStore(self.url, update_url=self.update_url, **options)
+
+    def replace(self, data):
+        """Make `data` all that the store holds, and return a RemoteStore on it."""
+        self.clear()
+        self.load(data)
+        return self.store()
+
+
+class Oxigraph(Server):
+    def __init__(self, directory, *arguments):
+        super().__init__(directory)
+        self.arguments = arguments
+        self.url = f"http://127.0.0.1:{self.port}/query"
+        self.update_url = f"http://127.0.0.1:{self.port}/update"
+
+    def command(self):
+        return [program("oxigraph"), "serve", "--bind", f"127.0.0.1:{self.port}", *self.arguments]
+
+    def load(self, data, graph=None):
+        requests.post(
+            f"http://127.0.0.1:{self.port}/store",
+            params={"graph": graph} if graph else "default",
+            data=as_ntriples(data),
+            headers={"Content-Type": "application/n-triples"},
+            timeout=600,
+        ).raise_for_status()
+
+    def clear(self):
+        self.store().update("DROP ALL")
+
+
+class Virtuoso(Server):
+    """Its default graph is the union of all graphs, system triples included. Data goes to GRAPH unless told otherwise."""
+
+    GRAPH = "urn:test:data"
+
+    def __init__(self, directory, row_cap=ROW_CAP):
+        super().__init__(directory)
+        self.url = self.update_url = f"http://127.0.0.1:{self.port}/sparql"
+        self.digest_url = f"{self.url}-auth"
+        self._sql_port = free_port()
+        self._graphs = {self.GRAPH}
+        (self.directory / "virtuoso.ini").write_text(
+            "[Database]\nDatabaseFile = data.db\nErrorLogFile = errors.log\n"
+            "TransactionFile = data.trx\nxa_persistent_file = data.pxa\n"
+            f"[Parameters]\nServerPort = 127.0.0.1:{self._sql_port}\nDisableUnixSocket = 1\n"
+            f"DirsAllowed = ., {self.directory}\nNumberOfBuffers = 20000\n"
+            f"[HTTPServer]\nServerPort = 127.0.0.1:{self.port}\nServerThreads = 10\n"
+            "MaxKeepAlives = 10\nKeepAliveTimeout = 10\n"
+            f"[SPARQL]\nResultSetMaxRows = {row_cap}\n"
+        )
+
+    def command(self):
+        return [program("virtuoso-t"), "+foreground", "+configfile", "virtuoso.ini"]
+
+    def start(self):
+        super().start()
+        self.sql("GRANT SPARQL_UPDATE TO \"SPARQL\"; DB.DBA.RDF_DEFAULT_USER_PERMS_SET('nobody', 7);")
+
+    def sql(self, statements):
+        """Run as the administrator that a new database has."""
+        command = [program("isql-vt"), f"127.0.0.1:{self._sql_port}", "dba", "dba", f"exec={statements}"]
+        done = subprocess.run(command, capture_output=True, text=True, check=True, timeout=600)
+        assert "*** Error" not in done.stdout + done.stderr, done.stdout + done.stderr
+
+    def load(self, data, graph=None):
+        file = self.directory / f"{uuid.uuid4().hex}.nt"
+        file.write_bytes(as_ntriples(data))
+        self._graphs.add(graph or self.GRAPH)
+        self.sql(f"DB.DBA.TTLP(file_to_string_output('{file}'), '', '{graph or self.GRAPH}', 0);")
+        file.unlink()
+
+    def clear(self):
+        self.sql(" ".join(f"SPARQL CLEAR GRAPH <{graph}>;" for graph in self._graphs))
