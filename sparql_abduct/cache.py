@@ -3,12 +3,17 @@
 import hashlib
 import json
 import os
+import sys
 import tempfile
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import platformdirs
+
+from sparql_abduct.deadline import Deadline
 
 _APPLICATION = "sparql-abduct"
 
@@ -41,6 +46,24 @@ def write_json(path: Path, version: int, value: Any) -> None:
             os.replace(draft, path)
         finally:
             Path(draft).unlink(missing_ok=True)
+
+
+@contextmanager
+def turn_to_write(path: Path, deadline: Deadline) -> Iterator[None]:
+    """Wait while another process works on this entry. Where files cannot be locked, each does the work."""
+    with ExitStack() as files:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                lock = files.enter_context(path.with_suffix(".lock").open("wb"))
+                while deadline.remaining():
+                    with suppress(BlockingIOError, PermissionError):
+                        fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                        break
+                    time.sleep(0.1)
+        yield
 
 
 def _head(version: int, content: bytes) -> bytes:

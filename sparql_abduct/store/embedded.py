@@ -4,7 +4,7 @@ import hashlib
 import os
 import threading
 import weakref
-from collections.abc import Collection, Generator, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -20,14 +20,14 @@ from sparql_abduct.sources.spelling import spell
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.embedded_protocol import (
-    GRAPH_FORMATS,
-    TABLE_FORMATS,
     graph_nodes,
-    negotiate,
     query_dataset,
+    read_reply,
+    status_of,
     with_dataset,
+    write_reply,
 )
-from sparql_abduct.store.outside_calls import ForbiddenCallError, confined
+from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
 from sparql_abduct.terms import ABD, Term, Triple
 
@@ -135,35 +135,14 @@ class EmbeddedStore:
                 b"".join(output_of(partial(_parse_update, text), deadline, self._writing))
                 self.update(text, deadline)
                 return Reply.message(204)
-            output = output_of(partial(self._answer, text, parameters, accept), deadline, self._writing)
-            head, _, start = next(output).partition(b"\n")
+            work = partial(write_reply, partial(self._requested, text, parameters), accept)
+            return read_reply(output_of(work, deadline, self._writing))
         except (InputError, StoreError, CutReply) as error:
-            return Reply.message(_status(error), str(error))
-        status, _, content_type = head.decode().partition(" ")
-        return Reply(int(status), content_type, _continued(start, output))
+            return Reply.message(status_of(error), str(error))
 
-    def _answer(self, query: str, parameters: Parameters, accept: str, output: IO[bytes]) -> None:
-        """Write a line with the status and content type, then the body."""
-        try:
-            query = confined(query, "query", self.allowed)
-            result: Any = self._readable().query(query, base_iri=_BASE, **query_dataset(parameters))
-        except (InputError, StoreError, SyntaxError, OSError, RuntimeError) as error:
-            output.write(f"{_status(error)} text/plain; charset=utf-8\n{error}".encode())
-            return
-        formats = GRAPH_FORMATS if isinstance(result, pyoxigraph.QueryTriples) else TABLE_FORMATS
-        media_type = negotiate(accept, list(formats))
-        if media_type is None:
-            output.write(f"406 text/plain; charset=utf-8\nAccept one of {', '.join(formats)}.".encode())
-            return
-        charset = "; charset=utf-8" if media_type.startswith("text/") else ""
-        body = _Body(output, f"200 {media_type}{charset}\n".encode())
-        try:
-            result.serialize(body, formats[media_type])
-            body.release()
-        except (OSError, RuntimeError) as error:
-            if body.is_released:
-                raise
-            output.write(f"500 text/plain; charset=utf-8\n{error}".encode())
+    def _requested(self, query: str, parameters: Parameters) -> Any:
+        query = confined(query, "query", self.allowed)
+        return self._readable().query(query, base_iri=_BASE, **query_dataset(parameters))
 
     def _query(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> Any:
         deadline.check()
@@ -197,51 +176,10 @@ class EmbeddedStore:
         return StoreError(f"A request to {self.identity} failed: {error}")
 
 
-class _Body:
-    """Holds back the start of a reply, so that an early failure still gets a status of its own."""
-
-    _HELD = 1 << 15
-
-    def __init__(self, output: IO[bytes], head: bytes) -> None:
-        self.is_released = False
-        self._output = output
-        self._start = bytearray(head)
-
-    def write(self, data: bytes) -> int:
-        if self.is_released:
-            return self._output.write(data)
-        self._start += data
-        if len(self._start) > self._HELD:
-            self.release()
-        return len(data)
-
-    def flush(self) -> None:
-        self._output.flush()
-
-    def release(self) -> None:
-        if not self.is_released:
-            self.is_released = True
-            self._output.write(self._start)
-
-
-def _continued(start: bytes, rest: Generator[bytes, None, None]) -> Generator[bytes, None, None]:
-    try:
-        yield start
-        yield from rest
-    finally:
-        rest.close()
-
-
 def _parse_update(text: str, _output: IO[bytes]) -> None:
     # The parser reads all of the text before it meets the stray brace, and nothing is run.
     with suppress(SyntaxError):
         pyoxigraph.Store().update(text + "\n}", base_iri=_BASE)
-
-
-def _status(error: Exception) -> int:
-    if isinstance(error, ForbiddenCallError):
-        return 403
-    return 400 if isinstance(error, InputError | SyntaxError) else 500
 
 
 def _digest(source: Source) -> str | None:

@@ -1,18 +1,19 @@
-"""The parts of the SPARQL Protocol that a server would add to pyoxigraph: formats and datasets."""
+"""The parts of the SPARQL Protocol that a server would add to pyoxigraph: statuses, formats and datasets."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Generator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import IO, Any
 
 import pyoxigraph
 from pyoxigraph import QueryResultsFormat, RdfFormat
 
-from sparql_abduct.errors import InputError
-from sparql_abduct.store.protocol import Parameters
+from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.store.outside_calls import ForbiddenCallError
+from sparql_abduct.store.protocol import Parameters, Reply
 from sparql_abduct.store.tokens import outer_tokens, replaced
 
 # The first of each is the default.
-TABLE_FORMATS = {
+_TABLE_FORMATS = {
     "application/sparql-results+json": QueryResultsFormat.JSON,
     "application/sparql-results+xml": QueryResultsFormat.XML,
     "text/csv": QueryResultsFormat.CSV,
@@ -20,7 +21,7 @@ TABLE_FORMATS = {
     "application/json": QueryResultsFormat.JSON,
     "application/xml": QueryResultsFormat.XML,
 }
-GRAPH_FORMATS = {
+_GRAPH_FORMATS = {
     "text/turtle": RdfFormat.TURTLE,
     "application/n-triples": RdfFormat.N_TRIPLES,
     "application/rdf+xml": RdfFormat.RDF_XML,
@@ -33,7 +34,51 @@ GRAPH_FORMATS = {
 }
 
 
-def negotiate(accept: str, offers: Sequence[str]) -> str | None:
+def write_reply(evaluate: Callable[[], Any], accept: str, output: IO[bytes]) -> None:
+    """Write a line with the status and content type, then the body."""
+    body = None
+    try:
+        result = evaluate()
+        formats = _GRAPH_FORMATS if isinstance(result, pyoxigraph.QueryTriples) else _TABLE_FORMATS
+        media_type = _negotiate(accept, list(formats))
+        if media_type is None:
+            output.write(f"406 text/plain; charset=utf-8\nAccept one of {', '.join(formats)}.".encode())
+            return
+        charset = "; charset=utf-8" if media_type.startswith("text/") else ""
+        body = _Body(output, f"200 {media_type}{charset}\n".encode())
+        result.serialize(body, formats[media_type])
+        body.release()
+    except (InputError, StoreError, SyntaxError, OSError, RuntimeError) as error:
+        if body and body.is_released:
+            raise
+        output.write(f"{status_of(error)} text/plain; charset=utf-8\n{error}".encode())
+
+
+def read_reply(output: Generator[bytes, None, None]) -> Reply:
+    """The reply that write_reply wrote."""
+    head, _, start = next(output).partition(b"\n")
+    status, _, content_type = head.decode().partition(" ")
+
+    def body() -> Generator[bytes, None, None]:
+        try:
+            yield b""
+            yield start
+            yield from output
+        finally:
+            output.close()
+
+    pieces = body()
+    next(pieces)  # Once it has started, closing it ends the work.
+    return Reply(int(status), content_type, pieces)
+
+
+def status_of(error: Exception) -> int:
+    if isinstance(error, ForbiddenCallError):
+        return 403
+    return 400 if isinstance(error, InputError | SyntaxError) else 500
+
+
+def _negotiate(accept: str, offers: Sequence[str]) -> str | None:
     """The offer that an Accept header likes best. The most specific range that fits an offer gives its quality."""
     qualities = {}
     for entry in (accept.strip() or "*/*").lower().split(","):
@@ -79,3 +124,30 @@ def with_dataset(update: str, parameters: Parameters) -> str:
 
 def _graphs(parameters: Parameters, name: str) -> list[Any]:
     return graph_nodes([value for key, value in parameters if key == name and value])
+
+
+class _Body:
+    """Holds back the start of a reply, so that an early failure still gets a status of its own."""
+
+    _HELD = 1 << 15
+
+    def __init__(self, output: IO[bytes], head: bytes) -> None:
+        self.is_released = False
+        self._output = output
+        self._start = bytearray(head)
+
+    def write(self, data: bytes) -> int:
+        if self.is_released:
+            return self._output.write(data)
+        self._start += data
+        if len(self._start) > self._HELD:
+            self.release()
+        return len(data)
+
+    def flush(self) -> None:
+        self._output.flush()
+
+    def release(self) -> None:
+        if not self.is_released:
+            self.is_released = True
+            self._output.write(self._start)

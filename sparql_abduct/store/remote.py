@@ -11,12 +11,12 @@ from urllib3.exceptions import HTTPError
 
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
+from sparql_abduct.store import virtuoso
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection, discard
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
 from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_triples
-from sparql_abduct.store.virtuoso import with_typed_strings
 from sparql_abduct.terms import ABD, Term, Triple, is_literal
 
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
@@ -89,20 +89,19 @@ class RemoteStore:
 
         Where a reply is in doubt, the same triples are asked for as rows, which can be counted and paged.
         """
-        if self._server != "virtuoso":
+        if not self._is_virtuoso:
             query = f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"
             try:
                 triples = self._whole_graph(query, deadline, graphs)
             except StoreError:
-                if self._server != "virtuoso":
+                if not self._is_virtuoso:
                     raise
-            else:
-                if triples is not None and self._server != "virtuoso":
-                    return triples
-        # Virtuoso marks a cut only on rows.
-        is_virtuoso = self._server == "virtuoso"
-        query = f"SELECT DISTINCT ?s ?p ?o WHERE {{ {with_typed_strings(pattern) if is_virtuoso else pattern}\n}}"
-        return _triples(self._rows(query, deadline, graphs, in_doubt=not is_virtuoso))
+                triples = None
+            # The first reply is what tells that the store is Virtuoso.
+            if not self._is_virtuoso:
+                query = f"SELECT DISTINCT ?s ?p ?o WHERE {{ {pattern}\n}}"
+                return _triples(self._rows(query, deadline, graphs, in_doubt=True)) if triples is None else triples
+        return _triples(virtuoso.triple_rows(pattern, lambda query: self._rows(query, deadline, graphs)))
 
     def select(self, query: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[dict[str, Term]]:
         return self._rows(query, deadline, graphs)
@@ -136,6 +135,10 @@ class RemoteStore:
         body = self._streamed(reply, deadline)
         next(body)  # Once it has started, closing it frees the connection.
         return Reply(reply.status, reply.headers.get("Content-Type", "text/plain"), body, headers)
+
+    @property
+    def _is_virtuoso(self) -> bool:
+        return self._server == "virtuoso"
 
     def _whole_graph(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> list[Triple] | None:
         try:
@@ -177,7 +180,7 @@ class RemoteStore:
     def _may_be_cap(self, size: int) -> bool:
         """A cap is a round number, or one more. It is no less than a reply that proved whole."""
         is_round = size % 50 <= 1 or (size >= 256 and size.bit_count() == 1)
-        return is_round and size >= 50 and size > self._most_rows_seen_whole and self._server != "virtuoso"
+        return is_round and size >= 50 and size > self._most_rows_seen_whole and not self._is_virtuoso
 
     def _table(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Table, bool]:
         attempt = 0
@@ -239,7 +242,7 @@ def _form(fields: Parameters) -> bytes:
 
 def _triples(rows: list[dict[str, Term]]) -> list[Triple]:
     """The triples that CONSTRUCT makes of these rows."""
-    whole = (row for row in rows if row.keys() == {"s", "p", "o"} and not is_literal(row["s"]))
+    whole = (row for row in rows if row.keys() >= {"s", "p", "o"} and not is_literal(row["s"]))
     return list(dict.fromkeys((row["s"], row["p"], row["o"]) for row in whole))
 
 

@@ -79,7 +79,7 @@ def _answer(is_true: bool) -> Table:
 def _term(term: Any) -> Term:
     kind, value = term["type"], term["value"]
     if kind == "uri":
-        return _iri(value)
+        return iri_term(value)
     if kind == "bnode":  # Virtuoso's labels are like nodeID://b1.
         return "_:" + _NOT_IN_LABEL.sub(lambda found: f"_{ord(found[0]):x}_", value)
     if kind == "triple":
@@ -89,11 +89,11 @@ def _term(term: Any) -> Term:
         return f"{text}@{language.lower()}" + (f"--{term['its:dir']}" if "its:dir" in term else "")
     if (datatype := term.get("datatype", _STRING)) == _STRING:
         return text
-    literal = f"{text}^^{_iri(datatype)}"
+    literal = f"{text}^^{iri_term(datatype)}"
     return _BOOLEANS.get(literal, literal)
 
 
-def _iri(value: str) -> Term:
+def iri_term(value: str) -> Term:
     """Lenient stores hold IRIs with spaces or brackets, which would break out of the next query."""
     return f"<{_NOT_IN_IRI.sub(lambda found: quote(found[0]), value)}>"
 

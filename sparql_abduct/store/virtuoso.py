@@ -1,12 +1,29 @@
 """Where Virtuoso needs another query than the standard one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from sparql_abduct.store.tokens import Token, replaced, tokens
-from sparql_abduct.terms import XSD
+from sparql_abduct.terms import XSD, Term
+
+_ROUNDED = (f"^^<{XSD}double>", f"^^<{XSD}float>")
 
 
-def with_typed_strings(pattern: str) -> str:
+def triple_rows(pattern: str, select: Callable[[str], list[dict[str, Term]]]) -> list[dict[str, Term]]:
+    """The ?s ?p ?o of a pattern. Virtuoso marks a cut on a SELECT, but not on a CONSTRUCT."""
+    pattern = _with_typed_strings(pattern)
+    rows = select(f"SELECT DISTINCT ?s ?p ?o WHERE {{ {pattern}\n}}")
+    if not any(row.get("o", "").endswith(_ROUNDED) for row in rows):
+        return rows
+    # It writes six digits of a floating-point number, and all of them only of its STR.
+    rows = select(f"SELECT DISTINCT ?s ?p ?o (STR(?o) AS ?allDigits) WHERE {{ {pattern}\n}}")
+    for row in rows:
+        digits = row.pop("allDigits", None)
+        if digits and row["o"].endswith(_ROUNDED):
+            row["o"] = digits + row["o"][row["o"].rindex("^^") :]
+    return rows
+
+
+def _with_typed_strings(pattern: str) -> str:
     """The pattern with a twin for each VALUES row that has a plain string: Virtuoso tells "x" from "x"^^xsd:string."""
     if '"' not in pattern:
         return pattern

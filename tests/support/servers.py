@@ -110,7 +110,7 @@ class Oxigraph(Server):
 
 
 class Virtuoso(Server):
-    """Its default graph is the union of all graphs, system triples included. Data goes to GRAPH unless told otherwise."""
+    """Its default graph is the union of all graphs, system triples included. Data goes to GRAPH by default."""
 
     GRAPH = "urn:test:data"
 
