@@ -54,11 +54,10 @@ def matching(pattern: str, expected: str, metavar: str) -> ValueType:
 
 def whole_number(least: int, most: float = math.inf) -> ValueType:
     def convert(value: object) -> int | None:
-        if isinstance(value, str) and re.fullmatch(r"\s*\+?[0-9]{1,18}\s*", value):
-            value = int(value)
-        elif isinstance(value, float) and value.is_integer():
-            value = int(value)
-        return value if type(value) is int and least <= value <= most else None
+        if isinstance(value, bool) or not isinstance(value, str | int | float):
+            return None
+        digits = re.fullmatch(r"\s*([0-9]{1,18})(\.0)?\s*", str(value))
+        return int(digits[1]) if digits and least <= int(digits[1]) <= most else None
 
     bounds = f"from {least} up" if most == math.inf else f"from {least} to {most}"
     return ValueType(f"a whole number {bounds}", "N", convert)

@@ -80,10 +80,14 @@ def _parse(text: str) -> Iterable[ox.Quad]:
 
 
 def _prefixes(report: Report, text: str) -> dict[str, str]:
+    # rdflib cannot read a prefixed name that ends in an escaped dot, so such a namespace is written in full.
+    dotted = re.findall(r"<([^<>\s]*\.)>", text) if ".>" in text else []
     used = {
         prefix: namespace
         for prefix, namespace in usable_prefixes(report.prefixes).items()
-        if f"<{namespace}" in text and namespace not in _OWN_PREFIXES.values()
+        if f"<{namespace}" in text
+        and namespace not in _OWN_PREFIXES.values()
+        and not any(iri.startswith(namespace) for iri in dotted)
     }
     return used | _OWN_PREFIXES
 

@@ -100,7 +100,7 @@ class _Sentences:
         subject, predicate, value = (self._term(term, last_mention) for term in triple)
         if triple[1] != TYPE:
             return f"{subject} {predicate} {value}"
-        vowel = value.rpartition(":")[2][:1].lower() in ("a", "e", "i", "o")
+        vowel = re.match(r"(?i)([\w.-]*:)?[aeio](?![\w.-]*:)", value)
         return f"{subject} is {'an' if vowel else 'a'} {value}"
 
     def _term(self, term: Term, last_mention: bool) -> str:
