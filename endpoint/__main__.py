@@ -1,0 +1,5 @@
+"""`python -m endpoint` is the sparql-abduct command."""
+
+from endpoint.cli import main
+
+main(prog_name="sparql-abduct")

@@ -1,0 +1,40 @@
+"""Turns each failure into one message and an exit status: 2 for bad usage or input, 1 for the rest."""
+
+import os
+from typing import Any
+
+import click
+
+from endpoint.settings import DEBUG_VARIABLE
+from sparql_abduct.errors import AbductError, InputError
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class ReportingGroup(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except Exception as error:
+            if os.environ.get(DEBUG_VARIABLE):
+                raise
+            raise _reported(error) from error
+
+
+def _reported(error: Exception) -> click.ClickException:
+    from sparql_abduct.results.as_text import printable
+
+    # A message may quote a file or a store's reply.
+    message = printable(str(error))
+    if isinstance(error, InputError):
+        return _BadInput(message)
+    if isinstance(error, AbductError | OSError):
+        return click.ClickException(message)
+    return click.ClickException(
+        f"sparql-abduct met a fault of its own ({type(error).__name__}: {message})."
+        f" Set {DEBUG_VARIABLE}=1 for the traceback, and please report it."
+    )

@@ -1,0 +1,43 @@
+"""sparql-abduct why-not"""
+
+import sys
+from typing import Any
+
+import click
+
+from endpoint.cli.flags import flags, query_flag, with_settings
+from endpoint.formats import MEDIA_TYPES, render
+from endpoint.question import read_answer
+from endpoint.settings import Settings
+from sparql_abduct.options import OPTIONS, read_options
+
+
+@click.command("why-not")
+@query_flag
+@click.option("--answer", multiple=True, metavar="VARIABLE=TERM", help="What you expected, as x=:mary. One a variable.")
+@click.option("--format", "format_name", type=click.Choice(list(MEDIA_TYPES)), default="text", show_default=True)
+@click.option("--rank", type=click.IntRange(1), default=1, help="The explanation that --format update applies.")
+@with_settings()
+@flags(OPTIONS.values())
+def why_not(
+    settings: Settings, query: str, answer: tuple[str, ...], format_name: str, rank: int, **options: Any
+) -> None:
+    """Say why a query misses an answer that you expected.
+
+    \b
+    sparql-abduct why-not --example --answer c=:harbourJazzNight \\
+        --query 'PREFIX : <http://example.org/> SELECT ?c { ?c a :BookableConcert }'
+    """
+    if options["group"] is None:
+        options["group"] = format_name == "text"
+    # A slip in the question is reported before the data takes its time to load.
+    read_options(options)
+    expected = read_answer(answer)
+
+    from endpoint.sources import open_knowledge_base
+
+    result = open_knowledge_base(settings).why_not(query, expected or None, **options)
+    output = render(result, format_name, rank)
+    # The formats for programs are UTF-8 whatever the terminal's encoding is.
+    encoding = sys.stdout.encoding if format_name == "text" else "utf-8"
+    click.echo(output.encode(encoding or "utf-8", errors="backslashreplace"), nl=False)

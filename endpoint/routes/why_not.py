@@ -1,0 +1,55 @@
+"""/why-not: why a query misses an expected answer."""
+
+import json
+
+from flask import Blueprint, Response, request
+
+from endpoint.formats import MEDIA_TYPES, render
+from endpoint.parameters import negotiate, read_parameters
+from endpoint.question import read_answer
+from endpoint.service import Service
+from sparql_abduct.errors import InputError
+from sparql_abduct.options import OPTIONS, suggestion, whole_number
+
+_PARAMETERS = ("query", "answer", "rank", *OPTIONS)
+_REPEATED = {"answer", *(name for name, option in OPTIONS.items() if option.type.repeated)}
+
+
+def blueprint(service: Service) -> Blueprint:
+    routes = Blueprint("why_not", __name__)
+
+    @routes.route("/why-not", methods=["GET", "POST"])
+    def why_not() -> Response:
+        format_name = negotiate(request, MEDIA_TYPES)
+        given = read_parameters(request, _REPEATED)
+        for name in given:
+            if name not in _PARAMETERS:
+                raise InputError(
+                    f"There is no parameter {name[:100]!r}.{suggestion(name, _PARAMETERS)}"
+                    f" The parameters are {', '.join(_PARAMETERS)}."
+                )
+        query = given.pop("query", None)
+        if not isinstance(query, str) or not query.strip():
+            raise InputError("The request has no query. Send its SPARQL text as the parameter query.")
+        answer = _answer(given.pop("answer", None))
+        rank = whole_number(1).read(given.pop("rank", 1), "The parameter rank")
+        if format_name == "text" and given.get("group") is None:
+            given["group"] = True
+        body = render(service.why_not(query, answer, given), format_name, rank)
+        return Response(body, mimetype=MEDIA_TYPES[format_name], headers={"Vary": "Accept"})
+
+    return routes
+
+
+def _answer(given: object) -> dict[str, str]:
+    match given:
+        case None:
+            return {}
+        case str():
+            return read_answer([given])
+        case list() if all(isinstance(binding, str) for binding in given):
+            return read_answer(given)
+        case dict() if all(isinstance(term, str | int | float) for term in given.values()):
+            # JSON writes numbers and truth values as Turtle does.
+            return read_answer(f"{name}={t if isinstance(t, str) else json.dumps(t)}" for name, t in given.items())
+    raise InputError('The answer must give a term for each variable, such as {"x": ":mary"} or ["x=:mary"].')

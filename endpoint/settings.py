@@ -1,0 +1,175 @@
+"""The table of settings, and their reading: from flags, then the environment, then a TOML file."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, Literal
+
+from sparql_abduct.errors import InputError
+from sparql_abduct.options import (
+    BOOLEAN,
+    BOUND,
+    ValueType,
+    list_of,
+    matching,
+    one_of,
+    option,
+    seconds,
+    suggestion,
+    table,
+    whole_number,
+)
+
+ENVIRONMENT_PREFIX = "SPARQL_ABDUCT_"
+CONFIG_VARIABLE = f"{ENVIRONMENT_PREFIX}CONFIG"
+DEBUG_VARIABLE = f"{ENVIRONMENT_PREFIX}DEBUG"
+SECRETS = frozenset({"store_password", "store_token"})
+
+_FILES = list_of(matching(r"[^\x00]+", "a path", "FILE"))
+_FOLDER = matching(r"[^\x00]+", "a path", "FOLDER")
+_URL = matching(r"(?i)https?://\S+", "a URL that starts with http:// or https://", "URL")
+_IRI = matching(r'[A-Za-z][A-Za-z0-9+.-]*:[^\s<>"{}|^`\\]*', "an absolute IRI without brackets", "IRI")
+_TEXT = matching(r"[^\x00-\x1f]+", "one line of text", "TEXT")
+# What says where the data is. A layer that names one of the two places overrides the other in the layers below.
+_EMBEDDED = frozenset({"data", "store_path"})
+_REMOTE = frozenset({"store", "update_url", "store_user", *SECRETS})
+
+
+@dataclass(frozen=True, repr=False)
+class SourceSettings:
+    """Where the ontology and the data are. Every command takes these."""
+
+    ontology: tuple[str, ...] = option(_FILES, (), "An OWL file. With none, the axioms in the data are used.")
+    data: tuple[str, ...] = option(_FILES, (), "An RDF file to load into the embedded store.")
+    store: str | None = option(_URL, None, "The SPARQL query endpoint of a store, in place of the embedded one.")
+    store_path: str | None = option(_FOLDER, None, "Keep the embedded store in this folder, not in memory.")
+    update_url: str | None = option(_URL, None, "The SPARQL Update endpoint of the store.")
+    store_user: str | None = option(
+        _TEXT, None, "The user name for the store. Set the password as SPARQL_ABDUCT_STORE_PASSWORD."
+    )
+    store_password: str | None = option(_TEXT, None, "The password of that user.")
+    store_auth: Literal["basic", "digest"] = option(one_of("basic", "digest"), "basic", "How the password is sent.")
+    store_token: str | None = option(_TEXT, None, "A bearer token for the store.")
+    graphs: tuple[str, ...] = option(list_of(_IRI), (), "A named graph to read, in place of the default graph.")
+    ontology_graph: str | None = option(_IRI, None, "A named graph of the store that holds the ontology.")
+    allow_network_imports: bool = option(BOOLEAN, False, "Download each owl:imports that no local file provides.")
+    summary_max_age: float = option(
+        seconds(zero=True), 3600.0, "Seconds for which the summary of the data is trusted; 0 turns it off."
+    )
+
+    @property
+    def has_sources(self) -> bool:
+        return bool(self.ontology or self.data or self.store or self.store_path)
+
+    def __repr__(self) -> str:
+        shown = (f"{f.name}={getattr(self, f.name)!r}" for f in fields(self) if f.name not in SECRETS)
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+@dataclass(frozen=True, repr=False)
+class Settings(SourceSettings):
+    host: str = option(matching(r"\S+", "a host name or an address", "HOST"), "127.0.0.1", "The address to listen on.")
+    port: int = option(whole_number(0, 65535), 8000, "The port to listen on; 0 picks a free one.")
+    workers: int = option(
+        whole_number(0, 1024), 0, "Server processes; by default one a core. The embedded store always has one."
+    )
+    threads: int = option(whole_number(1, 1024), 8, "Requests that one process handles at once.")
+    limit_cap: int | float = option(BOUND, 100_000, "The largest limit that a caller may ask for.")
+    max_size_cap: int | float = option(BOUND, 32, "The largest max_size that a caller may ask for.")
+    timeout_cap: float = option(seconds(zero=False), 300.0, "The longest timeout that a caller may ask for.")
+    request_bytes_cap: int = option(whole_number(1), 1_048_576, "The largest request body, in bytes.")
+
+
+SETTINGS = table(Settings)
+
+
+def read_settings(flags: Mapping[str, object], environment: Mapping[str, str], config: str | None = None) -> Settings:
+    """Flags that are None were not given."""
+    config = config or environment.get(CONFIG_VARIABLE)
+    values = _from_file(Path(config)) if config else {}
+    from_flags = {
+        name: _read(name, value, f"--{name.replace('_', '-')}") for name, value in flags.items() if value is not None
+    }
+    for layer in (_from_environment(environment), from_flags):
+        overridden = _EMBEDDED if "store" in layer else _REMOTE if _EMBEDDED & layer.keys() else frozenset()
+        values = {name: value for name, value in values.items() if name not in overridden} | layer
+    settings = Settings(**values)
+    _check_together(settings)
+    return settings
+
+
+def _read(name: str, value: object, subject: str) -> Any:
+    value_type: ValueType = SETTINGS[name].type
+    # A mistyped URL may hold a password too.
+    if (name in SECRETS or value_type is _URL) and value_type.convert(value) is None:
+        raise InputError(f"{subject} must be {value_type.expected}.")
+    return value_type.read(value, subject)
+
+
+def _from_file(path: Path) -> dict[str, Any]:
+    from sparql_abduct.sources.text import read_text
+
+    try:
+        document = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}. Write each setting as name = value.") from error
+    values = {}
+    for name, value in document.items():
+        if isinstance(value, dict):
+            raise InputError(f"{path} has a section [{name}]. Settings have no sections: write each at the top level.")
+        if name not in SETTINGS:
+            raise InputError(
+                f"{path} has the unknown setting {name!r}.{suggestion(name, SETTINGS)}"
+                f" The settings are {', '.join(SETTINGS)}."
+            )
+        value = _read(name, value, f"In {path}, {name}")
+        if SETTINGS[name].type is _FILES:
+            value = tuple(_beside(path, file) for file in value)
+        elif SETTINGS[name].type is _FOLDER:
+            value = _beside(path, value)
+        values[name] = value
+    return values
+
+
+def _beside(config: Path, path: str) -> str:
+    return str(config.parent / os.path.expanduser(path))
+
+
+def _from_environment(environment: Mapping[str, str]) -> dict[str, Any]:
+    values = {}
+    for variable, text in environment.items():
+        if not variable.startswith(ENVIRONMENT_PREFIX) or variable in (CONFIG_VARIABLE, DEBUG_VARIABLE) or not text:
+            continue
+        name = variable.removeprefix(ENVIRONMENT_PREFIX).lower()
+        # Kubernetes sets such variables, and SPARQL_ABDUCT_PORT=tcp://…, for a service named sparql-abduct.
+        if re.match(r"service_|port_\d", name) or (name == "port" and "://" in text):
+            continue
+        if name not in SETTINGS:
+            hint = suggestion(name, SETTINGS)
+            raise InputError(f"The environment variable {variable} names no setting.{hint} Correct it or unset it.")
+        is_array = SETTINGS[name].type.repeated and text.startswith("[")
+        values[name] = _read(name, _array(variable, text) if is_array else text, variable)
+    return values
+
+
+def _array(variable: str, text: str) -> object:
+    try:
+        return tomllib.loads(f"values = {text}")["values"]
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f'{variable} must be one value, or a list such as ["a.ttl", "b.ttl"].') from error
+
+
+def _check_together(settings: Settings) -> None:
+    if settings.store and (settings.data or settings.store_path):
+        other = "data" if settings.data else "store_path"
+        raise InputError(f"Both store and {other} are set, but {other} is for the embedded store. Drop one of them.")
+    for name in sorted(_REMOTE):
+        if getattr(settings, name) and not settings.store:
+            raise InputError(f"The setting {name} is for a remote store. Set store to its query URL, or drop {name}.")
+    if settings.store_password and not settings.store_user:
+        raise InputError("The setting store_password has no user to go with it. Set store_user.")
+    if settings.store_user and settings.store_token:
+        raise InputError("Both store_user and store_token are set, and the store takes one. Drop the other.")

@@ -1,0 +1,35 @@
+"""Opens the knowledge base that the settings describe."""
+
+from endpoint.settings import SourceSettings
+from sparql_abduct import KnowledgeBase
+from sparql_abduct.errors import InputError
+from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.store.remote import RemoteStore
+
+
+def open_knowledge_base(settings: SourceSettings) -> KnowledgeBase:
+    if not settings.has_sources:
+        raise InputError("There is nothing to ask about. Give --ontology, --data or --store, or try --example.")
+    store = _store(settings)
+    return KnowledgeBase(
+        ontology=settings.ontology,
+        data=settings.data if store is None else (),
+        store=store,
+        graphs=settings.graphs,
+        ontology_graph=settings.ontology_graph,
+        allow_network_imports=settings.allow_network_imports,
+        summary_max_age=settings.summary_max_age,
+    )
+
+
+def _store(settings: SourceSettings) -> RemoteStore | EmbeddedStore | None:
+    if settings.store:
+        return RemoteStore(
+            settings.store,
+            update_url=settings.update_url,
+            user=settings.store_user,
+            password=settings.store_password,
+            auth=settings.store_auth,
+            token=settings.store_token,
+        )
+    return EmbeddedStore(settings.data, path=settings.store_path) if settings.store_path else None

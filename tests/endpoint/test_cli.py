@@ -1,0 +1,96 @@
+import json
+import re
+import shlex
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import requests
+from click.testing import CliRunner
+
+from endpoint.cli import main
+
+ROOT = Path(__file__).parents[2]
+COMMAND = [sys.executable, "-m", "endpoint"]
+QUERY = "PREFIX : <http://example.org/> SELECT ?c { ?c a :BookableConcert }"
+QUESTION = ["why-not", "--example", "--answer", "c=:harbourJazzNight", "--max-size", "1"]
+
+
+def run(*arguments, **keywords):
+    return CliRunner().invoke(main, arguments, **keywords)
+
+
+def test_the_query_may_be_text_a_file_or_standard_input(tmp_path):
+    (tmp_path / "query.rq").write_text(QUERY, encoding="utf-16")
+    outputs = {run(*QUESTION, "--query", q, input=QUERY).stdout for q in (QUERY, str(tmp_path / "query.rq"), "-")}
+    assert len(outputs) == 1 and "+ Permit 17 is an approved permit" in outputs.pop()
+
+
+def test_json_is_grouped_only_on_request():
+    for flags, grouped in (([], False), (["--group"], True)):
+        result = json.loads(run(*QUESTION, "--query", QUERY, "--format", "json", *flags).stdout)
+        assert ("count" in result["explanations"][0]) == grouped
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["why-not", "--query", QUERY], "--example"),
+        ([*QUESTION, "--query", "missing.rq"], "neither a file nor a SPARQL query"),
+        ([*QUESTION, "--query", "SELECT { nonsense"], "line 1"),
+        ([*QUESTION, "--query", QUERY, "--mode", "nameed"], "Did you mean 'named'"),
+        ([*QUESTION, "--query", QUERY, "--data", "missing.ttl"], "missing.ttl"),
+        ([*QUESTION, "--query", QUERY, "--config", "missing.toml"], "missing.toml"),
+        (["serve", "--port", "http"], "--port must be a whole number"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_2(arguments, message):
+    result = run(*arguments)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert result.stderr.startswith("Error: ") and message in result.stderr
+
+
+def test_a_port_in_use_is_a_failure_at_run_time():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = run("serve", "--port", str(taken.getsockname()[1]))
+    assert result.exit_code == 1 and "Choose another --port" in result.stderr
+
+
+def test_help_does_not_load_the_engine():
+    script = "import sys, endpoint.cli; print(sorted({'rdflib', 'flask', 'pyoxigraph'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT).strip() == "[]"
+
+
+def test_serve_reports_a_bad_source_without_a_traceback():
+    done = subprocess.run(
+        [*COMMAND, "serve", "--port", "0", "--data", "missing.ttl"], capture_output=True, text=True, timeout=60
+    )
+    assert done.returncode == 2 and "missing.ttl" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_serve_prints_a_request_that_works_and_stops_cleanly():
+    with subprocess.Popen([*COMMAND, "serve", "--port", "0"], stdout=subprocess.PIPE, text=True, cwd=ROOT) as server:
+        try:
+            printed = ""
+            for line in server.stdout:
+                printed += line
+                if "answer=" in line:
+                    break
+            _, url, _, header, *rest = shlex.split(printed[printed.index("curl") :].replace("\\\n", ""))
+            form = [field.split("=", 1) for field in rest[1::2]]
+            reply = requests.post(url, data=form, headers=dict([header.split(": ")]), timeout=60)
+        finally:
+            server.terminate()
+    assert url.startswith("http://127.0.0.1:") and "+ Permit 17 is an approved permit" in reply.text
+    assert server.returncode == 0
+
+
+def test_the_examples_of_the_manual_run(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    page = (ROOT / "docs/interfaces.md").read_text()
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    assert "Permit 17" in capsys.readouterr().out
+    command = re.search(r"```sh\nsparql-abduct (.*?)```", page, re.DOTALL)[1]
+    assert "Permit 17" in run(*shlex.split(command.replace("\\\n", ""))).stdout

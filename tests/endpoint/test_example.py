@@ -1,0 +1,29 @@
+import pytest
+
+from endpoint import example
+from sparql_abduct import KnowledgeBase
+
+QUESTIONS = {question["id"]: question for question in example.questions()}
+
+
+def ask(knowledge_base, name):
+    question = QUESTIONS[name]
+    return knowledge_base.why_not(question["query"], question["answer"], **question["options"])
+
+
+@pytest.mark.parametrize(
+    ("name", "sentence"),
+    [
+        ("missing-fact", "+ Permit 17 is an approved permit"),
+        ("implied-individual", "+ Tin Foxes is a headliner"),
+        ("family", "+ the drummer plays in ?individual1"),
+        ("value-condition", "+ Blue Warehouse has capacity a value X"),
+        ("property-chain", "+ Riverside Hall is in Porto"),
+    ],
+)
+def test_a_question_shows_its_explanation_and_the_update_answers_it(name, sentence):
+    knowledge_base = KnowledgeBase(ontology=[example.ONTOLOGY], data=[example.DATA])
+    result = ask(knowledge_base, name)
+    assert result.complete and sentence in result.to_text()
+    knowledge_base.store.update(result.to_update())
+    assert ask(knowledge_base, name).status == "answer"
