@@ -13,7 +13,8 @@ Edit: TypeAlias = tuple[Span, str]
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """Put each replacement in the place of its span. An edit given twice counts once; others may not overlap."""
-    pieces, position = [], 0
+    pieces: list[str] = []
+    position = 0
     for (start, end), replacement in sorted(dict.fromkeys(edits), key=lambda edit: edit[0]):
         if start < position:
             raise ValueError(f"two edits overlap at offset {start}")

@@ -1,6 +1,7 @@
 """SPARQL's tokens, and a cursor over them that reports errors by line and column."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
@@ -48,6 +49,16 @@ def token_at(text: str, position: int) -> Token:
     elif kind == "word":
         kind = written.upper()
     return Token(kind, written, start, match.end())
+
+
+def replace_tokens(text: str, replacement: Callable[[Token], str]) -> str:
+    """The text with each token replaced, and the space between tokens kept."""
+    pieces: list[str] = []
+    position = 0
+    while (token := token_at(text, position)).kind != "end":
+        pieces += text[position : token.start], replacement(token)
+        position = token.end
+    return "".join(pieces)
 
 
 def error_at(text: str, position: int, message: str, kind: type[InputError] = InputError) -> InputError:

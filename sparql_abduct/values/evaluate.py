@@ -6,7 +6,7 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, QuerySolutions, Store
 
-from sparql_abduct.query.tokens import token_at
+from sparql_abduct.query.tokens import Token, replace_tokens, token_at
 from sparql_abduct.terms import ABD, STORED_BLANK, XSD, Term, expression_of, is_blank
 
 _FRESH = f"<{ABD}fresh:"
@@ -31,7 +31,7 @@ _STAND_INS: dict[NamedNode, Callable[..., Any]] = {
     NamedNode(f"{ABD}isIRI"): lambda term: Literal(isinstance(term, NamedNode) and not _is_stored_blank(term)),
     NamedNode(f"{ABD}isBlank"): lambda term: Literal(_is_stored_blank(term)),
 }
-_REPLACED = {"STR": "str", f"<{XSD}STRING>".upper(): "str", "ISIRI": "isIRI", "ISURI": "isIRI", "ISBLANK": "isBlank"}
+_REPLACED = {"STR": "str", f"<{XSD}string>".upper(): "str", "ISIRI": "isIRI", "ISURI": "isIRI", "ISBLANK": "isBlank"}
 
 
 @lru_cache(maxsize=1 << 16)
@@ -66,11 +66,8 @@ def _written(term: Term) -> str:
 
 @lru_cache(maxsize=1024)
 def _with_stand_ins(expression: str) -> str:
-    pieces = []
-    token = token_at(expression, 0)
-    while token.kind != "end":
-        following = token_at(expression, token.end)
-        stand_in = _REPLACED.get(token.text.upper()) if following.kind == "(" else None
-        pieces.append((f"<{ABD}{stand_in}>" if stand_in else token.text) + expression[token.end : following.start])
-        token = following
-    return "".join(pieces)
+    def stand_in(token: Token) -> str:
+        name = _REPLACED.get(token.text.upper())
+        return f"<{ABD}{name}>" if name and token_at(expression, token.end).kind == "(" else token.text
+
+    return replace_tokens(expression, stand_in)

@@ -1,0 +1,75 @@
+"""Test atoms in one spelling: split at `&&`, with their constants put in."""
+
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from sparql_abduct.errors import InputError
+from sparql_abduct.query.expressions import parse_expression
+from sparql_abduct.query.formulas import ERROR, Formula, apply, as_test, formula_of
+from sparql_abduct.query.syntax import Expression, Node, Operation, conjuncts
+from sparql_abduct.terms import Argument, Atom, Term, expression_of, is_blank
+
+
+class Clause(NamedTuple):
+    test: str
+    # The blank terms that ?v0, ?v1, … stand for. Only a test too deep to take apart keeps constants here.
+    arguments: tuple[Term, ...]
+
+    @property
+    def unknowns(self) -> tuple[Term, ...]:
+        return tuple(dict.fromkeys(filter(is_blank, self.arguments)))
+
+    @property
+    def expression(self) -> Expression | None:
+        return _parsed(self.test)
+
+
+def clauses_of(tests: Iterable[Atom]) -> tuple[Clause, ...]:
+    return tuple(dict.fromkeys(clause for test in tests for clause in _split(test)))
+
+
+def linked(clauses: Sequence[Clause]) -> list[tuple[Clause, ...]]:
+    """The clauses in sets that share no unknown."""
+    sets: list[tuple[Clause, ...]] = []
+    for clause in clauses:
+        touching = [each for each in sets if set(clause.unknowns).intersection(unknowns_of(each))]
+        sets = [each for each in sets if each not in touching]
+        sets.append((*(member for each in touching for member in each), clause))
+    return sets
+
+
+def unknowns_of(clauses: Iterable[Clause]) -> list[Term]:
+    return sorted({unknown for clause in clauses for unknown in clause.unknowns})
+
+
+@lru_cache(maxsize=4096)
+def _parsed(test: str) -> Expression | None:
+    try:
+        return parse_expression(expression_of(test))
+    except InputError:
+        return None
+
+
+@lru_cache(maxsize=4096)
+def _split(test: Atom) -> tuple[Clause, ...]:
+    terms = tuple(map(_as_term, test[1:]))
+    expression = _parsed(test[0])
+    if expression is None:
+        return (Clause(test[0], terms),)
+    values = {
+        f"?v{index}": formula_of(terms.index(term) if is_blank(term) else term) for index, term in enumerate(terms)
+    }
+    atoms = (as_test(_formula(conjunct, values)) for conjunct in conjuncts(expression))
+    return tuple(Clause(atom[0], tuple(terms[int(index)] for index in atom[1:])) for atom in atoms)
+
+
+def _as_term(argument: Argument) -> Term:
+    return f"_:v{argument}" if isinstance(argument, int) else argument
+
+
+def _formula(expression: Expression, values: dict[str, Formula]) -> Formula:
+    if isinstance(expression, Node):
+        return values.get(expression.value, ERROR) if expression.is_variable else formula_of(expression.value)
+    assert isinstance(expression, Operation)
+    return apply(expression.operator, [_formula(operand, values) for operand in expression.operands])

@@ -1,0 +1,60 @@
+"""Clauses as a person would write them."""
+
+from collections.abc import Mapping, Sequence
+
+from sparql_abduct.query.syntax import Operation
+from sparql_abduct.query.terms import shorten
+from sparql_abduct.query.tokens import replace_tokens
+from sparql_abduct.terms import XSD, expression_of, is_blank, value_test
+from sparql_abduct.values.clauses import Clause
+
+_DECIMAL = ("isNumeric(?v0)", f"DATATYPE(?v0) != <{XSD}double>", f"DATATYPE(?v0) != <{XSD}float>")
+# How an OWL datatype's value space is tested, and the datatype that a person would choose from it.
+_NUMBER_SPACES = (((*_DECIMAL, "?v0 = FLOOR(?v0)"), "integer"), (_DECIMAL, "decimal"))
+
+
+def with_named_datatypes(clauses: Sequence[Clause]) -> list[Clause]:
+    """The clauses with each test for a value space narrowed to the usual datatype of that space."""
+    named = list(clauses)
+    for arguments in dict.fromkeys(clause.arguments for clause in clauses):
+        for expressions, datatype in _NUMBER_SPACES:
+            space = [Clause(value_test(expression), arguments) for expression in expressions]
+            if all(clause in named for clause in space):
+                named[named.index(space[0])] = _has_datatype(datatype, arguments)
+                named = [clause for clause in named if clause not in space]
+    for index, clause in enumerate(named):
+        for datatype in ("string", "dateTime"):
+            if (
+                clause.test.startswith(value_test(f"DATATYPE(?v0) IN (<{XSD}{datatype}>, "))
+                and _operator(clause) == "IN"
+            ):
+                named[index] = _has_datatype(datatype, clause.arguments)
+    return list(dict.fromkeys(named))
+
+
+def _has_datatype(name: str, arguments: tuple[str, ...]) -> Clause:
+    return Clause(value_test(f"DATATYPE(?v0) = <{XSD}{name}>"), arguments)
+
+
+def _operator(clause: Clause) -> str | None:
+    return clause.expression.operator if isinstance(clause.expression, Operation) else None
+
+
+def written(clauses: Sequence[Clause], prefixes: Mapping[str, str]) -> str:
+    texts = []
+    for clause in clauses:
+        text = _spelled(clause, prefixes)
+        is_loose = clause.expression is None or _operator(clause) == "||"
+        texts.append(f"({text})" if is_loose and len(clauses) > 1 else text)
+    return " && ".join(texts) or "true"
+
+
+def _spelled(clause: Clause, prefixes: Mapping[str, str]) -> str:
+    names = {
+        f"?v{index}": f"?{term[2:]}" if is_blank(term) else shorten(term, prefixes)
+        for index, term in enumerate(clause.arguments)
+    }
+    return replace_tokens(
+        expression_of(clause.test),
+        lambda token: shorten(token.text, prefixes) if token.kind == "iri" else names.get(token.text, token.text),
+    )
