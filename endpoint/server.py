@@ -1,5 +1,6 @@
 """Runs the application on gunicorn."""
 
+import logging
 import multiprocessing
 import os
 import socket
@@ -49,6 +50,8 @@ class _Server(BaseApplication):  # type: ignore[misc]
         self._listener = listener
         self._announce = announce
         self.failures: multiprocessing.SimpleQueue[AbductError] = multiprocessing.SimpleQueue()
+        # Such a failure gets one message of its own, in place of the account that gunicorn gives of a dead worker.
+        logging.getLogger("gunicorn.error").addFilter(lambda _record: self.failures.empty())
         super().__init__()
 
     def load_config(self) -> None:

@@ -67,7 +67,7 @@ def test_serve_reports_a_bad_source_without_a_traceback():
     done = subprocess.run(
         [*COMMAND, "serve", "--port", "0", "--data", "missing.ttl"], capture_output=True, text=True, timeout=60
     )
-    assert done.returncode == 2 and "missing.ttl" in done.stderr and "Traceback" not in done.stderr
+    assert done.returncode == 2 and done.stderr.startswith("Error: missing.ttl")
 
 
 def test_serve_prints_a_request_that_works_and_stops_cleanly():
