@@ -24,12 +24,13 @@ class RuleWriter:
     """Collects rules, each once, with the first axiom that gave it."""
 
     def __init__(self) -> None:
-        self.rules: dict[Hashable, Rule] = {}
+        self.rules: dict[tuple[object, ...], Rule] = {}
         self._clashes: dict[Hashable, Concept] = {}
         self._helpers: dict[tuple[str, bool], Concept] = {}
         self._pending: list[tuple[str, str, Origin]] = []
 
     def add(self, rule: Rule) -> None:
+        # Named tuples of different kinds can be equal.
         self.rules.setdefault((type(rule), *rule[:-1]), rule)
 
     def include(self, condition: str, conclusion: str, origin: Origin) -> None:

@@ -16,6 +16,7 @@ _INTEGER = f"{_DECIMAL} && ?v0 = FLOOR(?v0)"
 _STRING = (
     f"DATATYPE(?v0) IN ({', '.join(owl.terms_in(XSD, 'string normalizedString token language Name NCName NMTOKEN'))})"
 )
+_DURATION = f"DATATYPE(?v0) IN (<{XSD}duration>, <{XSD}dayTimeDuration>, <{XSD}yearMonthDuration>)"
 _INSTANT = f"DATATYPE(?v0) IN (<{XSD}dateTime>, <{XSD}dateTimeStamp>)"
 
 _VALUE_SPACES = {
@@ -53,7 +54,7 @@ _VALUE_SPACES = {
     f"<{RDF}langString>": 'LANG(?v0) != ""',
     f"<{XSD}dateTime>": _INSTANT,
     f"<{XSD}dateTimeStamp>": f'{_INSTANT} && TZ(?v0) != ""',
-    f"<{XSD}duration>": f"DATATYPE(?v0) IN ({', '.join(owl.terms_in(XSD, 'duration dayTimeDuration yearMonthDuration'))})",
+    f"<{XSD}duration>": _DURATION,
 }
 _FACET_TESTS = {
     f"<{XSD}minInclusive>": "?v0 >= {value}",

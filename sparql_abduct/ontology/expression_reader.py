@@ -34,7 +34,7 @@ class ExpressionReader:
         """`descriptions` gives each subject's objects by predicate, and `datatypes` the declared datatypes."""
         self._descriptions = descriptions
         self._datatypes = datatypes
-        self._read = Recursion(self._read_node, _CYCLIC)
+        self._read = Recursion[Term, str](self._read_node, _CYCLIC)
 
     def expression(self, node: Term) -> str:
         if is_iri(node) and not self.is_datatype(node):
