@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.relay import Relay
 from tests.support.servers import Oxigraph, Virtuoso
 
 
@@ -24,3 +25,10 @@ def virtuoso(tmp_path_factory):
     """Like `oxigraph`, with a cap of ROW_CAP rows."""
     with Virtuoso(tmp_path_factory.mktemp("virtuoso")) as server:
         yield server
+
+
+@pytest.fixture
+def relay(oxigraph):
+    """A relay before the `oxigraph` server, with no fault set."""
+    with Relay(oxigraph.url) as relay:
+        yield relay

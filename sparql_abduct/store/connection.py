@@ -122,7 +122,7 @@ class Connection:
     def _accept_challenge(self, reply: urllib3.BaseHTTPResponse) -> bool:
         for header in reply.headers.getlist("WWW-Authenticate"):
             scheme, _, fields = header.partition(" ")
-            challenge = requests.utils.parse_dict_header(fields)
+            challenge = requests.utils.parse_dict_header(fields)  # type: ignore[no-untyped-call]
             if self._digest and scheme.lower() == "digest" and {"realm", "nonce"} <= challenge.keys():
                 self._challenge = {"chal": challenge, "last_nonce": challenge["nonce"], "uses": count()}
                 return True

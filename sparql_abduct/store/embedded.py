@@ -3,6 +3,7 @@
 import hashlib
 import os
 import threading
+import time
 import weakref
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
@@ -163,9 +164,8 @@ class EmbeddedStore:
         if self._path is None:
             return self._handles[self._owner]
         process = os.getpid()
-        if process not in self._handles:
-            self._handles[process] = pyoxigraph.Store.read_only(str(self._path))
-        return self._handles[process]
+        handle = self._handles.get(process)
+        return self._handles.setdefault(process, _open_to_read(self._path)) if handle is None else handle
 
     def _writable(self) -> pyoxigraph.Store:
         if self._path and os.getpid() != self._owner:
@@ -173,7 +173,18 @@ class EmbeddedStore:
         return self._handles[self._owner]
 
     def _failure(self, error: Exception) -> StoreError:
+        if os.getpid() != self._owner and not isinstance(error, SyntaxError):
+            self._handles.pop(os.getpid(), None)  # The owner may have merged the files that it read.
         return StoreError(f"A request to {self.identity} failed: {error}")
+
+
+def _open_to_read(path: Path) -> pyoxigraph.Store:
+    """The owner merges files in the background after a change, and one may vanish while they are being opened."""
+    for pause in 0.01, 0.05, 0.2, 0.5:
+        with suppress(OSError, RuntimeError):
+            return pyoxigraph.Store.read_only(str(path))
+        time.sleep(pause)
+    return pyoxigraph.Store.read_only(str(path))
 
 
 def _parse_update(text: str, _output: IO[bytes]) -> None:

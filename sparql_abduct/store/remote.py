@@ -23,7 +23,7 @@ _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, applicat
 _ROWS = "application/sparql-results+json, application/sparql-results+xml;q=0.5"
 _PASSED_HEADERS = ("Retry-After", "X-SPARQL-MaxRows", "X-SQL-State", "X-SQL-Message")
 _END = f"<{ABD}end>"
-_LAST_BRANCH = f"{{ BIND({_END} AS ?s) BIND({_END} AS ?p) BIND({_END} AS ?o) }}"
+_FIRST_BRANCH, _LAST_BRANCH = (f"{{ VALUES (?s ?p ?o) {{ ({_END} {_END} {end}) }} }}" for end in (1, 2))
 _SECRET_PARAMETER = re.compile("key|token|secret|pass|auth|sig|cred", re.IGNORECASE)
 _CHUNK = 1 << 16
 _MENDS = {
@@ -85,12 +85,12 @@ class RemoteStore:
         self._most_rows_seen_whole = 0
 
     def construct(self, pattern: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[Triple]:
-        """A store may cut a CONSTRUCT without a sign, so a last branch adds a triple that a cut would lose.
+        """A store may cut a CONSTRUCT without a sign, so a branch at each end adds a triple, of which a cut loses one.
 
         Where a reply is in doubt, the same triples are asked for as rows, which can be counted and paged.
         """
         if not self._is_virtuoso:
-            query = f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"
+            query = f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {_FIRST_BRANCH} UNION {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"
             try:
                 triples = self._whole_graph(query, deadline, graphs)
             except StoreError:
@@ -147,7 +147,7 @@ class RemoteStore:
         except BrokenReply:
             return None
         found = [triple for triple in triples if triple[1] != _END]
-        return None if answer.is_capped or len(found) == len(triples) or self._may_be_cap(len(triples)) else found
+        return None if answer.is_capped or len(triples) - len(found) < 2 or self._may_be_cap(len(triples)) else found
 
     def _rows(
         self, query: str, deadline: Deadline, graphs: Sequence[str], *, in_doubt: bool = False

@@ -34,6 +34,11 @@ class _Outdated(Exception):
 class Summaries:
     """`progress` is that of the build that is running, and `failure` says why the last one failed."""
 
+    progress: Progress | None
+    _worker: threading.Thread | None
+    _state: threading.Lock
+    _building: threading.Lock
+
     def __init__(
         self, store: ProtocolStore, graphs: Sequence[str] = (), max_age: float = DEFAULT_MAX_AGE, cache: bool = True
     ) -> None:
@@ -138,8 +143,8 @@ class Summaries:
         return summary is not None and 0 <= summary.age < _RENEW_AT * self.max_age
 
     def _forget_threads(self) -> None:
-        self.progress: Progress | None = None
-        self._worker: threading.Thread | None = None
+        self.progress = None
+        self._worker = None
         self._state = threading.Lock()
         self._building = threading.Lock()
 
