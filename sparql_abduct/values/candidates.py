@@ -112,7 +112,9 @@ class Candidates:
             points.update(Fraction(k * step) for offset in self._spread for k in (below - offset, above + offset))
         parts = 2 if len(self._spread) == 1 else 4
         between = [low + (high - low) * k / parts for low, high in pairwise(sorted(points)) for k in range(1, parts)]
-        return sorted({*points, *between}, key=lambda point: (point % step != 0, point % 1 != 0, point < 0, abs(point)))
+        return sorted(
+            {*points, *between}, key=lambda at: (at % step != 0, at % 1 != 0, at not in points, at < 0, abs(at))
+        )
 
     def _number_line(self) -> list[Fraction]:
         cuts = {Fraction(0), *self._numbers}
