@@ -1,0 +1,151 @@
+"""The documents of an ontology: those that are given, and what they import."""
+
+import os
+import tempfile
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import unquote, urljoin, urlsplit
+from xml.etree import ElementTree
+
+from sparql_abduct.errors import InputError
+from sparql_abduct.ontology.vocabulary import IMPORTS, ONTOLOGY, VERSION_IRI
+from sparql_abduct.sources.rdf import Document, Source, read_document
+from sparql_abduct.terms import TYPE, Term, is_iri
+
+CATALOG = "catalog-v001.xml"
+_XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
+_ACCEPT = "text/turtle, application/rdf+xml;q=0.9, application/n-triples;q=0.8, */*;q=0.1"
+_DOWNLOAD_SECONDS = 60
+
+
+class ImportClosure:
+    """`consulted` has the other files that bear on the result, including those that were looked for in vain."""
+
+    def __init__(self, sources: Sequence[Source], *, allow_network: bool) -> None:
+        self.documents: list[Document] = []
+        self.warnings: list[str] = []
+        self.consulted: set[Path] = set()
+        self.used_network = False
+        self._allow_network = allow_network
+        self._provided: set[str] = set()
+        self._wanted: deque[tuple[str, str]] = deque()
+        self._folders: list[Path] = []
+        self._catalogs: dict[Path, dict[str, str]] = {}
+        for source in sources:
+            self._add(read_document(source), Path(source) if isinstance(source, str | os.PathLike) else None)
+        self._follow_imports()
+
+    def _follow_imports(self) -> None:
+        missing: dict[str, str] = {}
+        while self._wanted:
+            iri, importer = self._wanted.popleft()
+            if _stem(iri) not in self._provided and iri not in missing and (problem := self._import(iri)):
+                missing[iri] = f"{importer} imports <{iri}>, {problem}"
+        # A later import may have brought the ontology under another address.
+        self.warnings += [warning for iri, warning in missing.items() if _stem(iri) not in self._provided]
+
+    def _import(self, iri: str) -> str | None:
+        """None, or why the import is missing."""
+        listed = next(filter(None, (self._catalog(folder).get(_stem(iri)) for folder in self._folders)), None)
+        address = listed or iri
+        if listed and listed.startswith("file:"):
+            path = _path_of(listed)
+            self.consulted.add(path)
+            if not path.is_file():
+                return f"which {CATALOG} places at {path}, but there is no such file. Its axioms are not used."
+            if _stem(listed) not in self._provided:
+                self._add(read_document(path), path)
+        elif self._allow_network and address.startswith(("http:", "https:")):
+            self.used_network = True
+            try:
+                self._add(_download(address), None)
+            except InputError as error:
+                return f"which could not be downloaded ({error}). Its axioms are not used. Give a copy as a file."
+        else:
+            return (
+                "which none of the files provides. Its axioms are not used. "
+                f"Give its file as well, list it in {CATALOG}, or allow imports from the network."
+            )
+        self._provided.add(_stem(iri))
+        return None
+
+    def _add(self, document: Document, path: Path | None) -> None:
+        self.documents.append(document)
+        if path:
+            self._provided.add(_stem(path.absolute().as_uri()))
+            if (folder := path.absolute().parent) not in self._folders:
+                self._folders.append(folder)
+        imports = []
+        for subject, predicate, value in document.triples:
+            if predicate == TYPE and value == ONTOLOGY:
+                self._provided.add(_stem(subject[1:-1]))
+            elif predicate == VERSION_IRI:
+                self._provided.add(_stem(value[1:-1]))
+            elif predicate == IMPORTS and is_iri(value):
+                imports.append(value[1:-1])
+        self._wanted += [(iri, document.name) for iri in sorted(imports)]
+
+    def _catalog(self, folder: Path) -> dict[str, str]:
+        if folder not in self._catalogs:
+            path = folder / CATALOG
+            self.consulted.add(path)
+            try:
+                self._catalogs[folder] = _read_catalog(path) if path.is_file() else {}
+            except (ElementTree.ParseError, OSError, ValueError, LookupError) as error:
+                self._catalogs[folder] = {}
+                self.warnings.append(f"{path} is not used, since it cannot be read: {error}. Mend or remove it.")
+        return self._catalogs[folder]
+
+
+def _read_catalog(path: Path) -> dict[str, str]:
+    """The address of each ontology in an OASIS XML catalog. Of two entries for one, the first counts."""
+    addresses: dict[str, str] = {}
+    pending = [(ElementTree.parse(path).getroot(), path.as_uri())]
+    while pending:
+        element, base = pending.pop()
+        base = urljoin(base, element.get(_XML_BASE, ""))
+        name, address = element.get("name"), element.get("uri")
+        if name and address:
+            addresses.setdefault(_stem(name), urljoin(base, address))
+        pending += [(child, base) for child in reversed(element)]
+    return addresses
+
+
+def _download(address: str) -> Document:
+    import requests  # Slow to import, and seldom needed.
+
+    try:
+        reply = requests.get(address, headers={"Accept": _ACCEPT}, timeout=_DOWNLOAD_SECONDS)
+        reply.raise_for_status()
+    except requests.RequestException as error:
+        raise InputError(str(error)) from None
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "download")
+        copy.write_bytes(reply.content)
+        try:
+            document = read_document(copy)
+        except InputError as error:
+            raise InputError(str(error).replace(str(copy), address)) from None
+    local = f"<{Path(folder).as_uri()}/"
+
+    def rebased(term: Term) -> Term:
+        """Relative IRIs were resolved against the copy."""
+        if not term.startswith(local):
+            return term
+        return f"<{urljoin(reply.url, term[len(local) : -1].removeprefix(copy.name))}>"
+
+    return replace(
+        document, name=address, triples=[(rebased(s), rebased(p), rebased(o)) for s, p, o in document.triples]
+    )
+
+
+def _stem(iri: str) -> str:
+    """People import an ontology with and without the last character of its namespace."""
+    return iri.rstrip("#/")
+
+
+def _path_of(address: str) -> Path:
+    path = unquote(urlsplit(address).path)
+    return Path(path.lstrip("/") if os.name == "nt" else path)

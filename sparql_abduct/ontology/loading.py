@@ -1,0 +1,106 @@
+"""An ontology from files and graphs, or from the axioms in a store."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from sparql_abduct.cache import cache_path, read_json, write_json
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import StoreError
+from sparql_abduct.ontology.compile import compile_ontology, paused_collector
+from sparql_abduct.ontology.imports import ImportClosure
+from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.ontology.plain_data import from_plain_data, to_plain_data
+from sparql_abduct.ontology.stored_schema import schema_pattern
+from sparql_abduct.ontology.vocabulary import is_reserved
+from sparql_abduct.sources.rdf import Document, Source
+from sparql_abduct.store.base import CutReply, Store
+from sparql_abduct.terms import THING, Triple, is_blank
+
+_FORMAT_VERSION = 1
+# A smaller ontology compiles in a few milliseconds.
+_FEWEST_TRIPLES_CACHED = 2_000
+_VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
+
+
+def load_ontology(sources: Iterable[Source], *, allow_network: bool = False) -> Ontology:
+    """The sources and their imports as one ontology. A large one is cached by the content of its files."""
+    sources = list(sources)
+    entry = _cache_entry(sources, allow_network)
+    with paused_collector():
+        if entry and (cached := _read_cached(entry)):
+            return cached
+        closure = ImportClosure(sources, allow_network=allow_network)
+        # The first source to bind a prefix keeps it.
+        prefixes = {prefix: iri for document in closure.documents[::-1] for prefix, iri in document.prefixes.items()}
+        ontology = compile_ontology(_merged(closure.documents), prefixes)
+        ontology.warnings += closure.warnings
+        is_large = sum(len(document.triples) for document in closure.documents) >= _FEWEST_TRIPLES_CACHED
+        # A file that changed while it was read has another entry by now.
+        if entry and is_large and not closure.used_network and entry == _cache_entry(sources, allow_network):
+            files = {str(path): _digest(path) for path in closure.consulted}
+            write_json(entry, _FORMAT_VERSION, {"files": files, "ontology": to_plain_data(ontology)})
+        return ontology
+
+
+def load_from_store(store: Store, deadline: Deadline, graphs: Sequence[str] = ()) -> Ontology:
+    """The axioms that are among the data, in one request. Facts, and so owl:sameAs, stay in the store."""
+    try:
+        triples = store.construct(schema_pattern(), deadline, graphs)
+    except CutReply as cut:
+        raise StoreError(
+            f"The store sent only a part of its axioms: {str(cut).rstrip('.')}. Give the ontology as a file."
+        ) from None
+    # Stores add triples about RDF, OWL and themselves.
+    return compile_ontology(
+        triple
+        for triple in triples
+        if triple[0] == THING or not (is_reserved(triple[0]) or triple[0].startswith(_VIRTUOSO_SCHEMA))
+    )
+
+
+def _merged(documents: Sequence[Document]) -> Iterator[Triple]:
+    """Two graphs can have the same name, and then the same blank node labels."""
+    for number, document in enumerate(documents):
+        if number == 0:
+            yield from document.triples
+        else:
+            for s, p, o in document.triples:
+                yield f"{s}.{number}" if is_blank(s) else s, p, f"{o}.{number}" if is_blank(o) else o
+
+
+def _cache_entry(sources: Sequence[Source], allow_network: bool) -> Path | None:
+    """None unless all are regular files. Their paths count too, as relative IRIs and catalogs depend on them."""
+    paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
+    digests = [_digest(path) for path in paths]
+    if len(paths) < len(sources) or not all(digests):
+        return None
+    names = [(str(path), str(path.absolute())) for path in paths]
+    return cache_path("ontologies", json.dumps([names, digests, allow_network, _code_digests()]))
+
+
+def _read_cached(entry: Path) -> Ontology | None:
+    saved = read_json(entry, _FORMAT_VERSION)
+    with suppress(LookupError, TypeError, ValueError, AttributeError):
+        if saved and all(_digest(Path(path)) == digest for path, digest in saved["files"].items()):
+            return from_plain_data(saved["ontology"])
+    return None
+
+
+@cache
+def _code_digests() -> list[str | None]:
+    """Another release may compile the same file to other rules."""
+    package = Path(__file__).parents[1]
+    return [_digest(path) for folder in ("ontology", "sources") for path in sorted(package.glob(f"{folder}/*.py"))]
+
+
+def _digest(path: Path) -> str | None:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
