@@ -37,6 +37,8 @@ def apply(operator: str, operands: Sequence[Formula]) -> Formula:
         return "(", *operands[0], f" {operator} (", *_joined(", ", [_bare(item) for item in operands[1:]]), ")", ")"
     if operator in ("!", "+", "-") and len(operands) == 1:
         return "(", operator if operator == "!" else f"{operator} ", *operands[0], ")"
+    if operator in ("&&", "||"):
+        operands = [operand if " && " in operand or " || " in operand else _bare(operand) for operand in operands]
     if operator in PRECEDENCE:
         return "(", *_joined(f" {operator} ", operands), ")"
     return f"{_SPELLING.get(operator, operator)}(", *_joined(", ", [_bare(operand) for operand in operands]), ")"

@@ -8,7 +8,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.query.expressions import parse_expression
 from sparql_abduct.query.formulas import ERROR, Formula, apply, as_test, formula_of
 from sparql_abduct.query.syntax import Expression, Node, Operation, conjuncts
-from sparql_abduct.terms import Argument, Atom, Term, expression_of, is_blank
+from sparql_abduct.terms import Argument, Atom, Term, expression_of, is_blank, value_test
 
 
 class Clause(NamedTuple):
@@ -23,6 +23,14 @@ class Clause(NamedTuple):
     @property
     def expression(self) -> Expression | None:
         return _parsed(self.test)
+
+    @property
+    def denied(self) -> tuple["Clause", ...]:
+        """For `!(a && b)`, the clauses a and b; none for a clause that is no negation."""
+        if isinstance(self.expression, Operation) and self.expression.operator == "!":
+            start, end = self.expression.operands[0].span
+            return _split((value_test(expression_of(self.test)[start:end]), *self.arguments))
+        return ()
 
 
 def clauses_of(tests: Iterable[Atom]) -> tuple[Clause, ...]:

@@ -1,6 +1,7 @@
 """The search among candidates for values that pass a set of linked clauses."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from sparql_abduct.terms import Term
 from sparql_abduct.values.clauses import Clause, unknowns_of
@@ -8,6 +9,12 @@ from sparql_abduct.values.evaluate import passes, passing
 
 # The most rows evaluated and values tried between one solution and the next.
 _BUDGET = 400_000
+
+
+class Outcome(NamedTuple):
+    first: tuple[tuple[Term, Term], ...] | None
+    # Every combination of candidates was tried, in vain.
+    exhausted: bool
 
 
 class Search:
@@ -20,9 +27,11 @@ class Search:
         self._outcomes: dict[tuple[Clause, tuple[Term, ...]], dict[Term, bool]] = {}
         self._work = 0
 
-    @property
-    def gave_up(self) -> bool:
-        return self._work > _BUDGET
+    def outcome(self) -> Outcome:
+        solution = next(self.solutions(), None)
+        if solution is None:
+            return Outcome(None, exhausted=self._work <= _BUDGET)
+        return Outcome(tuple(solution.items()), exhausted=False)
 
     def solutions(self) -> Iterator[dict[Term, Term]]:
         if any(passes(*clause) != wanted for clause, wanted in self._wanted if not clause.unknowns):
@@ -49,7 +58,7 @@ class Search:
                 values = [value for value in values if outcomes[value] == wanted]
         for value in values:
             self._work += 1
-            if self.gave_up:
+            if self._work > _BUDGET:
                 return
             yield from self._extend({**chosen, unknown: value})
 

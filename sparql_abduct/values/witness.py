@@ -8,14 +8,14 @@ from sparql_abduct.terms import Atom, Term, is_blank
 from sparql_abduct.values.candidates import Candidates
 from sparql_abduct.values.clauses import Clause, clauses_of, linked
 from sparql_abduct.values.fragment import decided_part
-from sparql_abduct.values.search import Search
+from sparql_abduct.values.search import Outcome, Search
 from sparql_abduct.values.wording import with_named_datatypes, written
 
 
 def witnesses(tests: Sequence[Atom]) -> Iterator[dict[Term, Term]]:
     """Assignments of literals to the unknowns that pass every test, simplest first."""
     sets = linked(clauses_of(tests))
-    first = [_first_solution(clauses) for clauses in sets]
+    first = [_outcome(clauses).first for clauses in sets]
     if None in first:
         return
     # An unknown that no clause reads after all may have any value.
@@ -32,7 +32,7 @@ def is_decided(tests: Sequence[Atom]) -> bool:
     sets = linked(clauses_of(tests))
     if any(_is_refuted(clauses) for clauses in sets):
         return True
-    return all(_first_solution(clauses) is not None for clauses in sets)
+    return all(_outcome(clauses).first is not None for clauses in sets)
 
 
 def implies(premises: Sequence[Atom], conclusion: Atom) -> bool:
@@ -45,7 +45,7 @@ def describe(tests: Sequence[Atom], prefixes: Mapping[str, str] = STANDARD_PREFI
     """One SPARQL expression, with `_:u0` written `?u0`, that is true only of values that pass the tests."""
     clauses = clauses_of(tests)
     named = tuple(with_named_datatypes(clauses))
-    if all(_first_solution(each) is not None for each in linked(named)):
+    if all(_outcome(each).first is not None for each in linked(named)):
         clauses = named
     for clause in clauses:
         if _follows(others := _without(clauses, clause), clause):
@@ -70,21 +70,19 @@ def _search(clauses: tuple[Clause, ...]) -> Search:
 
 
 @lru_cache(maxsize=4096)
-def _first_solution(clauses: tuple[Clause, ...]) -> tuple[tuple[Term, Term], ...] | None:
-    solution = next(_search(clauses).solutions(), None)
-    return None if solution is None else tuple(solution.items())
+def _outcome(clauses: tuple[Clause, ...]) -> Outcome:
+    return _search(clauses).outcome()
 
 
-@lru_cache(maxsize=4096)
 def _is_refuted(clauses: tuple[Clause, ...]) -> bool:
-    """Whether the clauses of the decided fragment already rule out every literal."""
-    if _first_solution(clauses) is not None:
+    """Whether the decided clauses rule out every literal, or one clause denies what the others imply."""
+    if _outcome(clauses).first is not None:
         return False
-    return any(_is_exhausted(_search(each)) for each in linked(decided_part(clauses, clauses)))
-
-
-def _is_exhausted(search: Search) -> bool:
-    return next(search.solutions(), None) is None and not search.gave_up
+    if any(_outcome(each).exhausted for each in linked(decided_part(clauses, clauses))):
+        return True
+    return any(
+        clause.denied and all(_follows(_without(clauses, clause), part) for part in clause.denied) for clause in clauses
+    )
 
 
 @lru_cache(maxsize=1 << 14)
@@ -96,5 +94,5 @@ def _follows(premises: tuple[Clause, ...], conclusion: Clause) -> bool:
         if conclusion in clauses:
             candidates = Candidates(clauses)
             terms = [*candidates.literals(), *candidates.resources()]
-            return _is_exhausted(Search(_without(clauses, conclusion), terms, failing=conclusion))
+            return Search(_without(clauses, conclusion), terms, failing=conclusion).outcome().exhausted
     return False

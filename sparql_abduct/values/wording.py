@@ -10,7 +10,10 @@ from sparql_abduct.values.clauses import Clause
 
 _DECIMAL = ("isNumeric(?v0)", f"DATATYPE(?v0) != <{XSD}double>", f"DATATYPE(?v0) != <{XSD}float>")
 # How an OWL datatype's value space is tested, and the datatype that a person would choose from it.
-_NUMBER_SPACES = (((*_DECIMAL, "?v0 = FLOOR(?v0)"), "integer"), (_DECIMAL, "decimal"))
+_NUMBER_SPACES = (
+    ((*_DECIMAL, "?v0 = FLOOR(?v0)"), f"= <{XSD}integer>"),
+    (_DECIMAL, f"IN (<{XSD}integer>, <{XSD}decimal>)"),
+)
 
 
 def with_named_datatypes(clauses: Sequence[Clause]) -> list[Clause]:
@@ -28,12 +31,12 @@ def with_named_datatypes(clauses: Sequence[Clause]) -> list[Clause]:
                 clause.test.startswith(value_test(f"DATATYPE(?v0) IN (<{XSD}{datatype}>, "))
                 and _operator(clause) == "IN"
             ):
-                named[index] = _has_datatype(datatype, clause.arguments)
+                named[index] = _has_datatype(f"= <{XSD}{datatype}>", clause.arguments)
     return list(dict.fromkeys(named))
 
 
-def _has_datatype(name: str, arguments: tuple[str, ...]) -> Clause:
-    return Clause(value_test(f"DATATYPE(?v0) = <{XSD}{name}>"), arguments)
+def _has_datatype(comparison: str, arguments: tuple[str, ...]) -> Clause:
+    return Clause(value_test(f"DATATYPE(?v0) {comparison}"), arguments)
 
 
 def _operator(clause: Clause) -> str | None:

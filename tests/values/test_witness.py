@@ -37,7 +37,7 @@ def atom(expression, *arguments):
         ("?v0 > 5 && ?v0 < ?v1 && ?v1 < ?v2 && ?v2 < 9", ["6", "7", "8"]),
         ("?v0 = ?v1 && ?v1 > 0", ["1", "1"]),
         ("?v0 * 2 > 100", ["51"]),
-        ("YEAR(?v0) = 1815", ['"1815-12-31"^^xsd:date']),
+        ("YEAR(?v0) = 1815", ['"1815-01-02"^^xsd:date']),
         ('?v0 > "1815"^^xsd:gYear', ['"2000"^^xsd:gYear']),
     ],
 )
@@ -62,6 +62,7 @@ def test_the_simplest_witness_comes_first(expression, simplest):
         "?v0 < ?v1 && ?v1 < ?v0",
         'REGEX(STR(?v0), "7") && ?v0 > 5 && ?v0 < 3',
         "isIRI(?v0)",
+        'REGEX(?v0, "a+") && ?v0 > "b" && !(?v0 > "a" && REGEX(?v0, "a+"))',
     ],
 )
 def test_an_unsatisfiable_condition_is_proved_so(expression):
@@ -106,7 +107,7 @@ def test_implication(premise, conclusion, follows):
     [
         ([f"{INTEGER} && ?v0 >= 0", "?v0 >= 18"], "DATATYPE(?u0) = xsd:integer && ?u0 >= 18"),
         ([f"{STRING} && STRLEN(STR(?v0)) >= 5"], "DATATYPE(?u0) = xsd:string && STRLEN(STR(?u0)) >= 5"),
-        (["?v0 < 1 || ?v0 > 5", "?v0 != ?v1"], "((?u0 < 1) || (?u0 > 5)) && ?u0 != ?u1"),
+        (["?v0 < 1 || ?v0 > 5", "?v0 != ?v1"], "(?u0 < 1 || ?u0 > 5) && ?u0 != ?u1"),
         (['?v0 = "?v0"', "isLiteral(?v0)"], '?u0 = "?v0"'),
         ([], "true"),
     ],
