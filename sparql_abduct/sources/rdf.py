@@ -102,7 +102,11 @@ class _File:
                 return parse(_stream(self._text()), format)
             except SyntaxError as error:
                 errors.append(error)
-        if self._syntax is Syntax.RDF_XML and (rewritten := self._rewritten_by_rdflib()):
+        if (
+            self._syntax is Syntax.RDF_XML
+            and "Invalid IRI" not in errors[0].msg
+            and (rewritten := self._rewritten_by_rdflib())
+        ):
             return parse(rewritten, RdfFormat.N_TRIPLES)
         furthest = max(errors, key=lambda error: error.lineno or 0)
         line, column = furthest.lineno, furthest.offset
@@ -131,7 +135,7 @@ class _File:
         self.prefixes.update(xml.prefixes)
 
     def _rewritten_by_rdflib(self) -> bytes | None:
-        """rdflib takes some RDF/XML that older tools wrote and the standard forbids, such as a repeated rdf:ID."""
+        """rdflib takes some RDF/XML that older tools wrote and the standard forbids, such as `about` without rdf:."""
         import rdflib
 
         text = "".join(self._text())

@@ -102,6 +102,8 @@ class EmbeddedStore:
                 rows.append({name: spell(term) for name, term in zip(names, row, strict=True) if term is not None})
         except (SyntaxError, OSError, RuntimeError) as error:
             raise self._failure(error) from None
+        finally:
+            result = None  # It must be freed by the thread that made it, and a traceback may outlive that.
         return rows
 
     def update(self, text: str, deadline: Deadline | None = None) -> None:

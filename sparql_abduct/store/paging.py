@@ -1,6 +1,7 @@
 """Completing a SELECT that the store cut at its row cap."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 from sparql_abduct.store.replies import Table
 from sparql_abduct.store.tokens import outer_tokens
@@ -12,6 +13,11 @@ MOST_ROWS = 250_000
 
 class CannotPage(Exception):
     """Pages would not add up to the whole reply."""
+
+
+def limit_of(query: str) -> int | None:
+    words = (token[0].upper() for token in outer_tokens(query))
+    return next((int(number) for word, number in pairwise(words) if word == "LIMIT" and number.isdecimal()), None)
 
 
 def count_query(query: str) -> str:

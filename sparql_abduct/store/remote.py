@@ -14,7 +14,7 @@ from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
 from sparql_abduct.store import virtuoso
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection, discard
-from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query
+from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
 from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_triples
 from sparql_abduct.terms import ABD, Term, Triple, is_literal
@@ -82,7 +82,7 @@ class RemoteStore:
         )
         self._graphs = tuple(graphs)
         self._server = ""
-        self._most_rows_seen_whole = 0
+        self._longest_reply = 0
 
     def construct(self, pattern: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[Triple]:
         """A store may cut a CONSTRUCT without a sign, so a branch at each end adds a triple, of which a cut loses one.
@@ -153,8 +153,8 @@ class RemoteStore:
         self, query: str, deadline: Deadline, graphs: Sequence[str], *, in_doubt: bool = False
     ) -> list[dict[str, Term]]:
         first, is_capped = self._table(query, deadline, graphs)
-        is_cut_for_sure = is_capped or in_doubt
-        if not (is_cut_for_sure or self._may_be_cap(len(first.rows))):
+        must_count = is_capped or in_doubt
+        if not (must_count or self._may_be_cap(len(first.rows))) or limit_of(query) == len(first.rows):
             return first.rows
 
         def run(query: str) -> Table:
@@ -163,13 +163,12 @@ class RemoteStore:
         try:
             total = count_in(run(count_query(query)))
             if total <= len(first.rows):
-                self._most_rows_seen_whole = max(self._most_rows_seen_whole, total + in_doubt)
                 return first.rows
-            is_cut_for_sure = True
+            must_count = True
             return all_rows(query, first, total, run, stable_blanks=self._server in ("virtuoso", "oxigraph"))
         except (CannotPage, StoreError, CutReply) as error:
             # A query with FROM or vendor syntax cannot be nested in a count, and a round size alone is no cut.
-            if not is_cut_for_sure and isinstance(error, _BadRequest):
+            if not must_count and isinstance(error, _BadRequest):
                 return first.rows
             raise CutReply(
                 f"The store at {self.identity} cut a reply at {len(first.rows):,} rows, and paging failed: "
@@ -178,9 +177,10 @@ class RemoteStore:
             ) from None
 
     def _may_be_cap(self, size: int) -> bool:
-        """A cap is a round number, or one more. It is no less than a reply that proved whole."""
+        """A cap is a round number, or one more, and no reply has been longer."""
+        self._longest_reply = max(self._longest_reply, size)
         is_round = size % 50 <= 1 or (size >= 256 and size.bit_count() == 1)
-        return is_round and size >= 50 and size > self._most_rows_seen_whole and not self._is_virtuoso
+        return is_round and size >= 50 and size == self._longest_reply
 
     def _table(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Table, bool]:
         attempt = 0

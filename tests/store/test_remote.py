@@ -7,10 +7,13 @@ from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.remote import RemoteStore
 from tests.support.relay import Relay, altered, cut, hang_up, refuse, require, stall, trickle
-from tests.support.servers import free_port
+from tests.support.servers import Oxigraph, free_port
 
 SIZE = 130
 DATA = "".join(f"<a:s> <a:p> <a:o{n}> ." for n in range(SIZE))
+ENDLESS = " ".join(f"?s <a:p> ?{name} ." for name in "abcde") + (
+    ' FILTER(CONCAT(STR(?a), STR(?b), STR(?c), STR(?d), STR(?e)) = "")'
+)
 MID_STREAM_ERROR = altered(lambda body: body[: len(body) // 2] + b"\nThe SPARQL operation has been cancelled")
 
 
@@ -41,11 +44,33 @@ def test_a_whole_reply_takes_one_request(relay):
     assert request.headers["User-Agent"].startswith("sparql-abduct/")
 
 
-def test_a_round_size_is_counted_only_once(relay):
+def test_a_round_size_is_counted_only_where_it_could_be_the_cap(relay):
     store = relay.store()
-    for _ in range(3):
-        assert len(store.select("SELECT * { ?s ?p ?o } LIMIT 100", Deadline(20))) == 100
-    assert len(relay.requests) == 4
+    for clause, size, requests in ("LIMIT 100", 100, 1), ("OFFSET 30", 100, 2), ("", SIZE, 1), ("OFFSET 30", 100, 1):
+        relay.requests.clear()
+        assert len(store.select(f"SELECT * {{ ?s ?p ?o }} {clause}", Deadline(20))) == size
+        assert len(relay.requests) == requests
+
+
+def test_a_whole_reply_of_just_the_cap_does_not_hide_a_later_cut(relay):
+    relay.always = silent_cap(lambda rows: rows[:100])
+    store = relay.store()
+    assert len(store.select("SELECT * { ?s ?p ?o } OFFSET 30", Deadline(20))) == 100
+    assert len(store.select("SELECT * { ?s ?p ?o }", Deadline(20))) == SIZE
+
+
+def test_virtuosos_own_time_limit(virtuoso):
+    virtuoso.replace(DATA)
+    with pytest.raises(CutReply, match="time limit"):
+        RemoteStore(virtuoso.url + "?timeout=1000").select(f"SELECT (COUNT(*) AS ?n) {{ {ENDLESS} }}", Deadline(30))
+
+
+def test_oxigraphs_own_time_limit(tmp_path):
+    with Oxigraph(tmp_path, "--timeout-s", "1") as server:
+        server.load(DATA)
+        rows = "{ ?s ?p ?o }"
+        with pytest.raises(CutReply, match="broken reply"):
+            server.store(retries=0).select(f"SELECT * {{ {rows} UNION {{ {ENDLESS} }} UNION {rows} }}", Deadline(10))
 
 
 @pytest.mark.parametrize("keep", [lambda rows: rows[:37], lambda rows: rows[-50:]], ids=["first", "last"])
