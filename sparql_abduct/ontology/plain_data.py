@@ -33,9 +33,9 @@ def to_plain_data(ontology: Ontology) -> dict[str, Any]:
 
 
 def from_plain_data(data: dict[str, Any]) -> Ontology:
-    expressions: dict[str, Expression] = {}
+    expressions: dict[str, str] = {}
     for kind, operands in data["expressions"]:
-        part = Expression(kind, *map(expressions.get, operands, operands))
+        part = Expression(kind, *[expressions.get(operand, operand) for operand in operands])
         expressions[part] = part
     axioms = [Axiom(kind, tuple(map(expressions.get, operands, operands))) for kind, operands in data["axioms"]]
     rules = []

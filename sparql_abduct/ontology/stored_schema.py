@@ -47,7 +47,8 @@ def schema_pattern() -> str:
             for label in (owl.LABEL, owl.PREFERRED_LABEL)
         ),
     ]
-    return _union(branches)
+    # Virtuoso's compiler fails on this union unless each branch is a query of its own.
+    return _union(f"SELECT ?s ?p ?o WHERE {{ {branch} }}" for branch in branches)
 
 
 def _values(variable: str, terms: Iterable[Term]) -> str:

@@ -1,0 +1,32 @@
+"""Ontologies written in a line of Turtle."""
+
+import re
+
+import pyoxigraph
+
+from sparql_abduct.ontology.compile import compile_ontology
+
+PREFIXES = """@prefix : <http://example.org/> .
+@prefix owl: <http://www.w3.org/2002/07/owl#> .
+@prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
+@prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
+@prefix sh: <http://www.w3.org/ns/shacl#> .
+@prefix skos: <http://www.w3.org/2004/02/skos/core#> .
+@prefix swrl: <http://www.w3.org/2003/11/swrl#> .
+@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+"""
+
+
+def triples_of(turtle):
+    """The prefixes and the last full stop are added."""
+    quads = pyoxigraph.parse(f"{PREFIXES}{turtle} .", pyoxigraph.RdfFormat.TURTLE)
+    return [tuple(map(str, quad.triple)) for quad in quads]
+
+
+def compiled(turtle):
+    return compile_ontology(triples_of(turtle))
+
+
+def short(text):
+    """Local names for IRIs, and lexical forms for literals."""
+    return re.sub(r"<[^<>]*[#/]([^<>#/]*)>", r"\1", re.sub(r'^"(.*)"[^"]*$', r"\1", text))
