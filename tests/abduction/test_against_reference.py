@@ -1,0 +1,75 @@
+"""The engine against the brute-force reference, on generated questions.
+
+SPARQL_ABDUCT_SEEDS sets the seeds of each profile: a number of them ("200"), or a range ("200-400").
+"""
+
+import os
+
+import pytest
+from rdflib import Graph
+
+from sparql_abduct import KnowledgeBase
+from tests.support import reference
+from tests.support.generate import PROFILES, generate_case
+from tests.support.reference_chase import DEPTH
+from tests.support.reference_model import shortened
+
+SEEDS = range(*map(int, os.environ.get("SPARQL_ABDUCT_SEEDS", "15").split("-")))
+# The others have constructs that the engine may report as not fully used.
+ALWAYS_COMPLETE = ("el", "ql", "rl", "horn")
+
+
+def ask(case, **options):
+    ontology, data = (Graph().parse(data=text) for text in (case.ontology_turtle(), case.data_turtle()))
+    kb = KnowledgeBase(ontology=[ontology], data=[data])
+    return kb.why_not(case.query.sparql(), answer=case.answer, **case.options, **options).to_json()
+
+
+def difference(case, result, depth):
+    listed = [
+        reference.canonical([tuple(map(shortened, fact)) for fact in entry["facts"]])
+        for entry in result["explanations"]
+    ]
+    if len(set(listed)) < len(listed):
+        return "an explanation is listed twice"
+    if [*map(len, listed)] != sorted(map(len, listed)):
+        return "not smallest first"
+    is_answer = reference.is_answer(case, depth)
+    if result["status"] == "answer" and not is_answer:
+        return "the tuple is no answer"
+    if unsound := [facts for facts in listed if not reference.is_explanation(case, facts, depth)]:
+        return f"no explanation: {unsound[0]}"
+    if not result["complete"]:
+        return None
+    expected = reference.explanations(case, depth)
+    if expected != set(listed):
+        return f"missing: {sorted(expected - set(listed))[:3]}, wrong: {sorted(set(listed) - expected)[:3]}"
+    status = "answer" if is_answer else "explained" if expected else "unexplained"
+    return None if result["status"] == status else f"the status is {result['status']}, not {status}"
+
+
+def family_difference(case, result):
+    families = ask(case, group=True)
+    if result["complete"] and not families["complete"]:
+        return f"the families are incomplete: {families['incomplete']}"
+    total = sum(family.get("count", 0) for family in families["explanations"])
+    if result["complete"] and total != len(result["explanations"]):
+        return f"the families count {total} explanations, not {len(result['explanations'])}"
+    return None
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_explanations_are_those_of_the_definitions(profile, tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    faults, incomplete = [], []
+    for seed in SEEDS:
+        case = generate_case(profile, seed)
+        result = ask(case)
+        # A difference may be due to the reference's bound, so a deeper chase has the last word.
+        fault = difference(case, result, DEPTH) and difference(case, result, DEPTH + 3)
+        if fault := fault or family_difference(case, result):
+            faults.append(f"seed {seed}: {fault}\n{case}")
+        if not result["complete"]:
+            incomplete.append((seed, result["incomplete"]))
+    assert not faults, "\n\n".join(faults)
+    assert len(incomplete) <= (0 if profile in ALWAYS_COMPLETE else len(SEEDS) // 2), incomplete
