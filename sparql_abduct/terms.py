@@ -53,3 +53,8 @@ def is_test(predicate: str) -> bool:
 
 def expression_of(test: str) -> str:
     return test[1:]
+
+
+def negated_test(test: str) -> str:
+    """Passes wherever the test does not, an error included."""
+    return value_test(f"!COALESCE({expression_of(test)}, false)")

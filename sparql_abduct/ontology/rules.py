@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeAlias
 
-from sparql_abduct.terms import Term
+from sparql_abduct.terms import Argument, Atom, Term
 
 # A class IRI, owl:Thing, a nominal, a clash, a one-argument value test, or a helper that starts with "#".
 Concept: TypeAlias = str
@@ -41,6 +41,21 @@ def is_clash(concept: Concept) -> bool:
     return concept[0] == "!"
 
 
+def somewhere(concept: Concept) -> Concept:
+    """The class of individuals that are in `concept`, or imply one that is."""
+    return f"#somewhere({concept})"
+
+
+def rises(concept: Concept) -> bool:
+    """Whether an implied individual hands this class up to the one that implies it."""
+    return concept.startswith(("!", "#somewhere"))
+
+
+def edge(role: Role, source: Argument, target: Argument) -> Atom:
+    """The atom for role(source, target). Atoms hold properties, never inverses."""
+    return (role[1:], target, source) if role[0] == "^" else (role, source, target)
+
+
 class Statement(Protocol):
     """An axiom as the user wrote it."""
 
@@ -64,6 +79,15 @@ class Restriction(NamedTuple):
     """role(x, y) ∧ filler(y) → head(x). Also stands for domains, ranges and allValuesFrom."""
 
     role: Role
+    filler: Concept
+    head: Concept
+    origin: Origin = ()
+
+
+class Folding(NamedTuple):
+    """head(x) where x implies one y with filler(y) and each of roles(x, y). Only queries give rise to these."""
+
+    roles: tuple[Role, ...]
     filler: Concept
     head: Concept
     origin: Origin = ()
@@ -135,4 +159,4 @@ class Irreflexive(NamedTuple):
 
 
 Constraint: TypeAlias = AtMostOne | DisjointRoles | Irreflexive
-Rule: TypeAlias = Inclusion | Restriction | Existential | ValueLink | SubRole | Chain | Reflexive | Constraint
+Rule: TypeAlias = Inclusion | Restriction | Folding | Existential | ValueLink | SubRole | Chain | Reflexive | Constraint

@@ -42,7 +42,7 @@ def _lists(triples: Iterable[Triple]) -> list[list[str]]:
 
 def _write_explanation(explanation: Explanation) -> dict[str, Any]:
     entry: dict[str, Any] = {
-        "id": explanation_id(explanation.facts, explanation.conditions),
+        "id": explanation_id(explanation.facts, explanation.conditions, explanation.example),
         "facts": _lists(explanation.facts),
     }
     if explanation.count is not None:

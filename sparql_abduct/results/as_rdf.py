@@ -116,7 +116,7 @@ class _Description:
         for finding in report.findings:
             self._finding(self._part(node, "finding"), finding)
         for rank, explanation in enumerate(report.explanations, 1):
-            iri = f"<{ABD}explanation:{explanation_id(explanation.facts, explanation.conditions)}>"
+            iri = f"<{ABD}explanation:{explanation_id(explanation.facts, explanation.conditions, explanation.example)}>"
             self._link(node, "explanation", iri)
             self._explanation(iri, rank, explanation)
         self._proof(node, report.proof, "_:answer")

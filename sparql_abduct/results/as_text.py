@@ -141,7 +141,7 @@ def _explanation(explanation: Explanation, names: Names, report: Report) -> Iter
         yield f"where {variable} is {_choice(choice, names)}"
     if explanation.choices and explanation.count is not None:
         count = ("" if explanation.count_is_exact else "at least ") + _counted(explanation.count, "explanation")
-        yield f"This stands for {count} (family {explanation_id(explanation.facts, explanation.conditions)})."
+        yield f"This stands for {count} (family {explanation_id(explanation.facts, explanation.conditions, explanation.example)})."
     if explanation.proof:
         member = ", ".join(f"{variable} = {names.label(term)}" for variable, term in explanation.example.items())
         yield f"With {member}, it then follows from:" if member else "It then follows from:"

@@ -1,0 +1,184 @@
+"""Compares a candidate with the patterns found: does it explain, is it minimal, is a more general one there?"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from sparql_abduct.abduction.instances import fresh, namings, parts_of
+from sparql_abduct.abduction.patterns import Pattern, embeddings, keys_of
+from sparql_abduct.abduction.search import Search, Space
+from sparql_abduct.abduction.tracing import Recorder, Trace
+from sparql_abduct.atoms import (
+    Binding,
+    constants_of,
+    is_check,
+    is_ground,
+    is_negation,
+    rename,
+    substitute,
+    variables_of,
+)
+from sparql_abduct.query.folding import Branch
+from sparql_abduct.reasoning.entailment import is_ruled_out
+from sparql_abduct.reasoning.extension import Extension
+from sparql_abduct.reasoning.matching import matches
+from sparql_abduct.terms import THING, Argument, Atom, Term, is_blank, is_test
+from sparql_abduct.values.witness import implies, witnesses
+
+
+class Candidate(NamedTuple):
+    facts: tuple[Atom, ...]
+    # Tests on the values that are still to choose.
+    conditions: tuple[Atom, ...] = ()
+
+    def placeholders(self) -> list[Term]:
+        return list(filter(is_blank, constants_of(self.conditions)))
+
+    def example(self) -> dict[Term, Term] | None:
+        """Values that meet the conditions, or None if none were found."""
+        return next(witnesses(self.conditions), None) if self.conditions else {}
+
+    def with_example(self) -> list[Atom]:
+        names: dict[Argument, Argument] = {**(self.example() or {})}  # type: ignore[dict-item]
+        return [rename(fact, names) for fact in self.facts]
+
+
+class Comparison:
+    """For one candidate. Whatever it reads of the data goes into the trace."""
+
+    def __init__(
+        self, space: Space, search: Search, negations: Mapping[str, Sequence[Branch]], subject: Candidate, trace: Trace
+    ) -> None:
+        self._space = space
+        self._search = search
+        self._negations = negations
+        self._subject = subject
+        self._trace = trace
+        self._view = Recorder(space.conditions.model, trace)
+        self._guided: Search | None = None
+
+    def explains(self) -> bool:
+        facts = self._subject.facts
+        patterns = self._search.found.within(keys_of(facts))
+        return any(any(self._fits(p, self._subject)) for p in patterns if len(p.facts) == len(facts))
+
+    def is_minimal(self) -> bool:
+        return self._is_minimal(self._subject, self._search)
+
+    def has_weaker_twin(self) -> bool:
+        """Whether the same facts explain under conditions that more values meet."""
+        own = self._subject
+        for pattern in self._search.found.within(keys_of(own.facts)) if own.conditions else ():
+            for binding in self._bindings(pattern, own) if len(pattern.facts) == len(own.facts) else ():
+                tests = {substitute(atom, binding) for atom in pattern.conditions if is_test(atom[0])}
+                other = tuple(sorted(test for test in tests if not set(own.placeholders()).isdisjoint(test)))
+                if other < own.conditions or not all(implies(other, test) for test in own.conditions):
+                    return True
+        return False
+
+    def is_subsumed(self, is_consistent: Callable[[Candidate, Sequence[Atom]], bool]) -> bool:
+        """Whether a minimal explanation is strictly more general. The callback also gets the image of each fact."""
+        keys, size = keys_of(self._subject.facts), len(self._subject.facts)
+        completed = self._search.completed_size
+        known = (pattern for pattern in self._search.found.within(keys) if size <= len(pattern.facts) <= completed)
+        if any(self._generalizes(pattern, self._search, is_consistent) for pattern in known):
+            return True
+        if self._search.is_finished:
+            return False
+        # A larger explanation can subsume a smaller one. Only those that fold onto this one are worth finding.
+        guided = self._guided = self._guided or Search(self._space, self._folds_onto_subject)
+        for larger in count(int(completed) + 1):
+            guided.advance(larger)
+            self._trace.mentioned |= guided.constants
+            if any(self._generalizes(pattern, guided, is_consistent) for pattern in guided.by_size.get(larger, ())):
+                return True
+            if guided.is_finished and larger >= max(guided.by_size, default=0):
+                break
+        return False
+
+    def _folds_onto_subject(self, pattern: Pattern) -> bool:
+        self._trace.mentioned.update(constants_of((*pattern.facts, *pattern.conditions)))
+        stored = [atom for atom in pattern.conditions if not is_check(atom)]
+        for binding in embeddings(pattern.facts, self._subject.facts, {}, injective=False):
+            bound = (substitute(atom, binding) for atom in stored)
+            if all(self._view.holds(atom) for atom in bound if is_ground(atom)):
+                return True
+        return False
+
+    def _is_minimal(self, candidate: Candidate, search: Search) -> bool:
+        patterns = search.found.within(keys_of(candidate.facts))
+        return not any(any(self._fits(p, candidate)) for p in patterns if len(p.facts) < len(candidate.facts))
+
+    def _fits(self, pattern: Pattern, candidate: Candidate) -> Iterator[bool]:
+        return (True for _ in self._bindings(pattern, candidate))
+
+    def _bindings(self, pattern: Pattern, candidate: Candidate, *, injective: bool = True) -> Iterator[Binding]:
+        """The substitutions under which some of the candidate's facts are an instance of the pattern."""
+        for binding in embeddings(pattern.facts, candidate.facts, {}, injective=injective):
+            if not pattern.conditions:
+                yield binding
+                continue
+            checks = list(filter(is_check, pattern.conditions))
+            stored = [atom for atom in pattern.conditions if not is_check(atom)]
+            stored += [(THING, variable) for variable in variables_of(checks) if variable not in binding]
+            complete = matches(self._view, stored, binding)
+            if found := next(([full] for full in complete if self._passes(pattern, full, candidate)), None):
+                yield found[0]
+
+    def _passes(self, pattern: Pattern, binding: Binding, candidate: Candidate) -> bool:
+        """Whether the pattern's FILTERs and negations hold."""
+        for atom in filter(is_check, pattern.conditions):
+            check = substitute(atom, binding)
+            if is_negation(check[0]):
+                used = Candidate(tuple(substitute(fact, binding) for fact in pattern.facts), candidate.conditions)
+                holds = not self._is_excluded(check, used)
+            elif any(term in check for term in candidate.placeholders()):
+                holds = implies(candidate.conditions, check)
+            else:
+                holds = self._view.holds(check)
+            if not holds:
+                return False
+        return True
+
+    def _is_excluded(self, negation: Atom, candidate: Candidate) -> bool:
+        *facts, negation = Candidate((*candidate.facts, negation), candidate.conditions).with_example()
+        view = Extension(self._space.conditions.model.program, self._view, facts)
+        return is_ruled_out(view, negation, self._negations)
+
+    def _generalizes(
+        self, pattern: Pattern, search: Search, is_consistent: Callable[[Candidate, Sequence[Atom]], bool]
+    ) -> bool:
+        parts = parts_of(pattern, self._space)
+        conditions = [test for test in parts.tests if any(value in test for value in parts.values)]
+        conditioned = [value for value in parts.values if value in variables_of(conditions)]
+        for binding in self._bindings(pattern, self._subject, injective=False) if parts.free or parts.values else ():
+            # One value that meets two conditions is a better suggestion than two values, not a special case of it.
+            if len({binding[value] for value in conditioned}) < len(conditioned):
+                continue
+            images = [substitute(fact, binding) for fact in pattern.facts]
+            for attempt, naming in enumerate(namings(parts.free)):
+                self._space.conditions.model.deadline.check()
+                lifted = {**naming, **{value: fresh(value) for value in parts.values}}
+                if not _is_strictly_above(lifted, parts.free, binding):
+                    continue
+                instance = {**binding, **lifted}
+                facts = tuple(substitute(fact, instance) for fact in pattern.facts)
+                general = Candidate(facts, tuple(substitute(test, instance) for test in conditions))
+                if len(set(facts)) < len(facts) or not self._passes(pattern, instance, general):
+                    continue
+                if not self._is_minimal(general, search):
+                    if attempt == 0:
+                        break
+                elif is_consistent(general, images):
+                    return True
+        return False
+
+
+def _is_strictly_above(lifted: Binding, free: Sequence[int], binding: Binding) -> bool:
+    """Whether the instance with these fresh terms maps onto the candidate, and by more than a renaming."""
+    images: dict[Argument, Argument] = {}
+    if any(images.setdefault(term, binding[variable]) != binding[variable] for variable, term in lifted.items()):
+        return False
+    if any(is_blank(str(binding[variable])) for variable in free if variable not in lifted):
+        return False
+    return len({image for image in images.values() if is_blank(str(image))}) < len(images)

@@ -1,0 +1,108 @@
+"""Families: sets of explanations that differ only in a choice of individuals, classes or properties."""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import NamedTuple, TypeAlias
+
+from sparql_abduct.abduction.shapes import column, is_column
+from sparql_abduct.atoms import rename
+from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.terms import Argument, Atom, Term, is_blank, is_iri
+
+# For each fact, the classes or properties that it may have.
+Slots: TypeAlias = tuple[tuple[Term, ...], ...]
+
+
+class Box(NamedTuple):
+    """Every combination of one predicate from each slot with one row. No two give the same explanation."""
+
+    # For each fact, its arguments: terms, fresh individuals, and the columns of the rows.
+    ends: tuple[tuple[Term, ...], ...]
+    slots: Slots
+    conditions: tuple[Atom, ...]
+    rows: tuple[Row, ...]
+
+    def size(self) -> int:
+        return len(self.rows) * math.prod(map(len, self.slots))
+
+    def members(self) -> Iterator[tuple[Atom, ...]]:
+        for row in self.rows:
+            values = {column(number): term for number, term in enumerate(row)}
+            ends = [[values.get(end, end) for end in pair] for pair in self.ends]
+            yield from product(*([(name, *pair) for name in slot] for slot, pair in zip(self.slots, ends, strict=True)))
+
+
+def families(boxes: Iterable[Box], own: Container[Term], rank: Mapping[Term, int]) -> list[Box]:
+    """The boxes, merged wherever two make one, with those nearest to the query's own words first."""
+    skeletons: dict[object, list[Box]] = defaultdict(list)
+    for box in boxes:
+        general = _abstracted(box, own)
+        skeletons[general.ends, general.conditions].append(general)
+
+    def nearness(name: Term) -> tuple[int, Term]:
+        return rank.get(name, 0), name
+
+    merged = [
+        box._replace(slots=tuple(tuple(sorted(slot, key=nearness)) for slot in box.slots))
+        for group in skeletons.values()
+        for box in _merged(group)
+    ]
+    return sorted(merged, key=lambda box: (sorted((rank.get(s[0], 0) for s in box.slots), reverse=True), box))
+
+
+def interleaved(boxes: Sequence[Box]) -> Iterator[tuple[Box, tuple[Atom, ...]]]:
+    """The members of all the boxes, one of each in turn."""
+    turns = deque((box, box.members()) for box in boxes)
+    while turns:
+        box, members = turns.popleft()
+        if (member := next(members, None)) is not None:
+            yield box, member
+            turns.append((box, members))
+
+
+def _abstracted(box: Box, own: Container[Term]) -> Box:
+    """The box with a column for every individual but the question's own, and its facts in reading order."""
+
+    def is_choice(term: Term) -> bool:
+        return is_column(term) or (is_iri(term) and term not in own)
+
+    def look(position: int) -> tuple[list[Term], tuple[Term, ...]]:
+        ends = ["~" if is_choice(end) else "~~" if is_blank(end) else end for end in box.ends[position]]
+        return ends, box.slots[position]
+
+    order = sorted(range(len(box.ends)), key=look)
+    terms = dict.fromkeys(end for position in order for end in box.ends[position])
+    choices = list(filter(is_choice, terms))
+    names = {term: column(number) for number, term in enumerate(choices)}
+    names.update({term: f"_:u{number}" for number, term in enumerate(filter(is_blank, terms))})
+    sources = [int(term[1:]) if is_column(term) else term for term in choices]
+    renaming: dict[Argument, Argument] = {old: new for old, new in names.items() if is_blank(old)}
+    return Box(
+        tuple(tuple([names.get(end, end) for end in box.ends[position]]) for position in order),
+        tuple(box.slots[position] for position in order),
+        tuple(rename(condition, renaming) for condition in box.conditions),
+        tuple(tuple([row[at] if isinstance(at, int) else at for at in sources]) for row in box.rows),
+    )
+
+
+def _merged(boxes: list[Box]) -> list[Box]:
+    """Joins boxes of one skeleton that differ in their rows alone, or in one slot alone."""
+    # The rows are one more dimension beside the slots.
+    cells: list[tuple[frozenset[object], ...]] = [(frozenset(box.rows), *map(frozenset, box.slots)) for box in boxes]
+    before = math.inf
+    while 1 < len(cells) < before:
+        before = len(cells)
+        for axis in range(len(cells[0])):
+            groups: dict[tuple[frozenset[object], ...], list[frozenset[object]]] = defaultdict(list)
+            for cell in cells:
+                groups[cell[:axis] + cell[axis + 1 :]].append(cell[axis])
+            cells = [
+                (*rest[:axis], parts[0].union(*parts[1:]) if parts[1:] else parts[0], *rest[axis:])
+                for rest, parts in groups.items()
+            ]
+    return [
+        boxes[0]._replace(rows=tuple(sorted(rows)), slots=tuple(tuple(slot) for slot in slots))  # type: ignore[type-var, arg-type]
+        for rows, *slots in cells
+    ]

@@ -1,0 +1,157 @@
+"""From patterns to candidates. The three modes differ only here, in what a free variable may become."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice, product
+from typing import NamedTuple
+
+from sparql_abduct.abduction.conditions import selection_of
+from sparql_abduct.abduction.patterns import Pattern
+from sparql_abduct.abduction.search import Space
+from sparql_abduct.abduction.shapes import Candidates
+from sparql_abduct.atoms import Binding, components, is_check, substitute, terms_of, variables_of
+from sparql_abduct.options import Mode
+from sparql_abduct.reasoning.joins import Row, Selection, Table, select
+from sparql_abduct.terms import THING, Atom, Term, Variable, is_literal, is_test
+from sparql_abduct.values.evaluate import passes
+
+EVERYONE = Selection(((THING, 0),), (0,))
+
+
+class Parts(NamedTuple):
+    """A pattern's variables and conditions, by how they get their values."""
+
+    # Conditions that the data decides, and the variables that they bind.
+    stored: list[Atom]
+    bound: dict[Variable, None]
+    # Unbound variables: individuals, and values still to choose.
+    free: list[Variable]
+    values: list[Variable]
+    # Tests that read an unbound variable.
+    tests: list[Atom]
+
+
+def parts_of(pattern: Pattern, space: Space) -> Parts:
+    stored = [atom for atom in pattern.conditions if not is_check(atom)]
+    known = variables_of([*stored, *pattern.facts])
+    # A variable that only a FILTER reads ranges over the individuals of the data.
+    stored += [(THING, variable) for variable in variables_of(pattern.conditions) if variable not in known]
+    bound = variables_of(stored)
+    tests = [atom for atom in pattern.conditions if is_test(atom[0])]
+    stored += [test for test in tests if variables_of([test]).keys() <= bound.keys()]
+    unbound = [variable for variable in variables_of(pattern.facts) if variable not in bound]
+    values = [v for v in unbound if any(space.abducibles.takes_values(f) and f[2] == v for f in pattern.facts)]
+    free = [variable for variable in unbound if variable not in values]
+    return Parts(stored, bound, free, values, [test for test in tests if test not in stored])
+
+
+def fresh(variable: Variable) -> Term:
+    return f"_:v{variable}"
+
+
+def namings(variables: Sequence[Variable]) -> Iterator[Binding]:
+    """Each way to make some of the variables fresh individuals, alone or shared. The most general comes first."""
+    if not variables:
+        yield {}
+        return
+    for binding in namings(variables[1:]):
+        for term in fresh(variables[0]), *dict.fromkeys(binding.values()):
+            yield {**binding, variables[0]: term}
+        yield binding
+
+
+class Instantiation:
+    def __init__(self, space: Space, mode: Mode, own_individuals: Sequence[Term]) -> None:
+        self._space = space
+        self._mode = mode
+        self._own = own_individuals
+        self._window = math.inf
+        self._is_whole = True
+
+    def fill(self, candidates: Candidates, patterns: Sequence[Pattern], window: float) -> bool:
+        """Adds up to `window` instances of each pattern, and says whether those are all."""
+        self._window, self._is_whole = window, True
+        parts = [parts_of(pattern, self._space) for pattern in patterns]
+        wanted = [self._selections(pattern, part) for pattern, part in zip(patterns, parts, strict=True)]
+        selections = list(dict.fromkeys(selection for group in wanted for selection, _ in group))
+        tables = dict(zip(selections, self._select(selections), strict=True))
+        for pattern, part, group in zip(patterns, parts, wanted, strict=True):
+            self._space.conditions.model.deadline.check()
+            factors = [
+                Table(columns, tables[selection].rows, tables[selection].is_whole) for selection, columns in group
+            ]
+            if not any(table.is_whole and not table.rows for table in factors):
+                self._is_whole &= all(table.is_whole for table in factors)
+                self._add(candidates, pattern, part, [self._in_domain(table, pattern) for table in factors])
+        return self._is_whole
+
+    def _select(self, selections: Sequence[Selection]) -> list[Table]:
+        conditions = self._space.conditions
+        return select(conditions.model, selections, self._window, conditions.outline)
+
+    def _selections(self, pattern: Pattern, parts: Parts) -> list[tuple[Selection, tuple[Variable, ...]]]:
+        shown = variables_of([*pattern.facts, *parts.tests])
+        groups = ((atoms, tuple(v for v in variables_of(atoms) if v in shown)) for atoms in components(parts.stored))
+        return [(selection_of(atoms, columns), columns) for atoms, columns in groups]
+
+    def _in_domain(self, table: Table, pattern: Pattern) -> Table:
+        domain = self._space.abducibles.signature.domain
+        if domain is None:
+            return table
+        mentioned = [i for i, column in enumerate(table.columns) if column in variables_of(pattern.facts)]
+        rows = [row for row in table.rows if all(row[i] in domain or is_literal(row[i]) for i in mentioned)]
+        return Table(table.columns, rows)
+
+    def _add(self, candidates: Candidates, pattern: Pattern, parts: Parts, factors: list[Table]) -> None:
+        general: Binding = {variable: fresh(variable) for variable in parts.free}
+        if self._mode == "named":
+            choices: Iterator[Binding] = iter([{}])
+        elif self._mode == "all":
+            choices = namings(parts.free)
+        elif self._add_naming(candidates, pattern, parts, factors, general):
+            return
+        else:
+            # A FILTER rejects fresh individuals, so the variables that it reads may need stored ones.
+            tested = [variable for variable in parts.free if variable in variables_of(parts.tests)]
+            untested = {variable: term for variable, term in general.items() if variable not in tested}
+            choices = ({**untested, **naming} for naming in namings(tested))
+        for naming in choices:
+            self._space.conditions.model.deadline.check()
+            self._add_naming(candidates, pattern, parts, factors, naming)
+
+    def _add_naming(
+        self, candidates: Candidates, pattern: Pattern, parts: Parts, factors: list[Table], naming: Binding
+    ) -> bool:
+        """Adds the instances in which the unnamed free variables are existing individuals; False if a test fails."""
+        tables = [*factors, *(Table((v,), self._individuals()) for v in parts.free if v not in naming)]
+        columns = [column for table in tables for column in table.columns]
+        rows = self._product(tables)
+        binding = {**naming, **{variable: fresh(variable) for variable in parts.values}}
+        conditions = [test for test in parts.tests if any(variable in test for variable in parts.values)]
+        tests = [substitute(test, binding) for test in parts.tests if test not in conditions]
+        kept = [row for row in rows if _pass(tests, dict(zip(columns, row, strict=True)))] if tests else rows
+        candidates.add([substitute(atom, binding) for atom in (*pattern.facts, *conditions)], columns, kept)
+        return len(kept) == len(rows)
+
+    def _product(self, tables: Sequence[Table]) -> list[Row]:
+        if len(tables) == 1:
+            return tables[0].rows
+        combinations = product(*(table.rows for table in tables))
+        if math.prod(len(table.rows) for table in tables) > self._window:
+            self._is_whole = False
+        rows = []
+        for combination in islice(combinations, None if self._window == math.inf else int(self._window)):
+            self._space.conditions.model.deadline.check()
+            rows.append(tuple(chain.from_iterable(combination)))
+        return rows
+
+    def _individuals(self) -> list[Row]:
+        if (domain := self._space.abducibles.signature.domain) is not None:
+            return [(term,) for term in sorted(domain)]
+        [table] = self._select([EVERYONE])
+        self._is_whole &= table.is_whole
+        return list(dict.fromkeys([*((term,) for term in self._own), *table.rows]))
+
+
+def _pass(tests: Sequence[Atom], binding: Binding) -> bool:
+    return all(passes(test[0], terms_of(substitute(test, binding))) for test in tests)

@@ -1,0 +1,198 @@
+"""The search for patterns: backward from the observation, with tabled goals, smallest first.
+
+Every minimal explanation is an instance, fact for fact, of a pattern of its own size. The search
+reads the data only where a goal is ground or a rule is recursive; all else stays a condition.
+"""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from sparql_abduct.abduction.abducibles import Abducibles
+from sparql_abduct.abduction.conditions import Conditions
+from sparql_abduct.abduction.patterns import Pattern, PatternIndex, follows_from, keys_of, subsumes
+from sparql_abduct.abduction.unfolding import ASSUMED_FIRST, ONE_STEP, Unfolding
+from sparql_abduct.atoms import Binding, constants_of, is_check, is_ground, substitute, unify, variables_of
+from sparql_abduct.ontology.rules import is_nominal, member_of
+from sparql_abduct.terms import THING, Argument, Atom, Term
+
+ROOT: Atom = ("#observation",)
+
+
+@dataclass(frozen=True)
+class Space:
+    """What the searches of one question share."""
+
+    branches: Sequence[tuple[Atom, ...]]
+    unfolding: Unfolding
+    abducibles: Abducibles
+    conditions: Conditions
+    max_size: float
+
+
+@dataclass(eq=False, slots=True)
+class _Table:
+    # Finished and unfinished patterns alike, since either can make a later one needless.
+    index: PatternIndex = field(default_factory=PatternIndex)
+    answers: list[Pattern] = field(default_factory=list)
+    # Each with its goal's arguments, and the first variable that it does not use.
+    consumers: list[tuple["_Table", Pattern, tuple[Argument, ...], int]] = field(default_factory=list)
+
+
+class Search:
+    def __init__(self, space: Space, is_wanted: Callable[[Pattern], bool] | None = None) -> None:
+        """`is_wanted` must reject whatever grows from a pattern that it rejects."""
+        self._space = space
+        self._model = space.conditions.model
+        self._is_wanted = is_wanted
+        self._root = _Table()
+        self._tables: dict[Atom, _Table] = {}
+        self._agenda: dict[int, deque[tuple[_Table, Pattern]]] = defaultdict(deque)
+        self.found = PatternIndex()
+        self.constants: set[Term] = set()
+        self.by_size: dict[int, list[Pattern]] = defaultdict(list)
+        for goals in space.branches:
+            self._push(self._root, Pattern(ROOT, goals=goals))
+
+    @property
+    def is_finished(self) -> bool:
+        return not self._agenda
+
+    @property
+    def completed_size(self) -> float:
+        """The size up to which every pattern has been found."""
+        return min(self._agenda, default=math.inf) - 1
+
+    def advance(self, size: float, steps: float = math.inf) -> None:
+        """Finds all patterns of at most this size, unless the steps run out."""
+        while self._agenda and (smallest := min(self._agenda)) <= size and steps > 0:
+            self._model.deadline.check()
+            entry = self._agenda[smallest].popleft()
+            if not self._agenda[smallest]:
+                del self._agenda[smallest]
+            self._process(*entry)
+            steps -= 1
+
+    def _push(self, table: _Table, pattern: Pattern) -> None:
+        if len(pattern.facts) <= self._space.max_size:
+            self._agenda[len(pattern.facts)].append((table, pattern))
+
+    def _process(self, table: _Table, raw: Pattern) -> None:
+        pattern = self._simplified(raw)
+        if pattern is None or (table is not self._root and _only_reads_data(pattern)):
+            return
+        keys = keys_of(pattern.facts, pattern.goals)
+        if any(subsumes(known, pattern, self._model) for known in table.index.within(keys)):
+            return
+        if table is not self._root and any(subsumes(known, pattern, self._model) for known in self.found.within(keys)):
+            return
+        if self._is_wanted and not self._is_wanted(pattern):
+            return
+        goal = max(pattern.goals, key=lambda goal: _promise(goal, pattern), default=None)
+        instances = self._space.conditions.resolve(pattern, goal)
+        if instances is not None:
+            for instance in instances:
+                self._push(table, instance)
+            return
+        table.index.add(pattern)
+        if goal is None:
+            self._answer(table, pattern)
+        else:
+            self._call(table, pattern._replace(goals=tuple(g for g in pattern.goals if g != goal)), goal)
+
+    def _simplified(self, pattern: Pattern) -> Pattern | None:
+        """The pattern less all that is known to hold, or None if it cannot be part of a minimal explanation."""
+        binding: Binding | None = {}
+        for goal in pattern.goals:
+            if binding is not None and is_nominal(goal[0]):
+                binding = unify(goal[1:], [member_of(goal[0])], binding)
+        if binding is None:
+            return None
+        pattern = pattern.under(binding)
+        if not all(map(self._space.abducibles.admits, pattern.facts)):
+            return None
+        conditions = self._space.conditions.remaining([*pattern.conditions, *filter(is_check, pattern.goals)])
+        if conditions is None:
+            return None
+        goals = [goal for goal in pattern.goals if not (is_check(goal) or is_nominal(goal[0]) or goal[0] == THING)]
+        ground = [goal for goal in goals if is_ground(goal) and not _is_helper_step(goal)]
+        for goal in ground:
+            self._model.demand(goal)
+        given = (*pattern.facts, *conditions)
+        unproved = tuple(
+            goal
+            for goal in goals
+            if not (goal in ground and self._model.holds(goal)) and not follows_from(goal, given, self._model)
+        )
+        pattern = Pattern(pattern.head, pattern.facts, conditions, unproved)
+        return pattern.under({old: new for new, old in enumerate(pattern.variables()) if old != new})
+
+    def _answer(self, table: _Table, pattern: Pattern) -> None:
+        if table is self._root:
+            self.found.add(pattern)
+            self.constants.update(constants_of((*pattern.facts, *pattern.conditions)))
+            self.by_size[len(pattern.facts)].append(pattern)
+        table.answers.append(pattern)
+        for consumer in table.consumers:
+            self._resume(*consumer, pattern)
+
+    def _call(self, table: _Table, rest: Pattern, goal: Atom) -> None:
+        variables = variables_of([goal])
+        if variables and not _is_helper_step(goal):
+            self._push(table, rest._replace(conditions=(*rest.conditions, goal)))
+        key = substitute(goal, {old: new for new, old in enumerate(variables)})
+        called = self._tables.get(key)
+        if called is None:
+            called = self._tables[key] = _Table()
+            for way in self._space.unfolding.of(key):
+                self._push(called, way)
+        consumer = (table, rest, goal[1:], max([*variables, *rest.variables()], default=-1) + 1)
+        called.consumers.append(consumer)
+        for answer in called.answers:
+            self._resume(*consumer, answer)
+
+    def _resume(
+        self, table: _Table, rest: Pattern, arguments: Sequence[Argument], offset: int, answer: Pattern
+    ) -> None:
+        answer = answer.under({variable: variable + offset for variable in answer.variables()} if offset else {})
+        binding = unify(arguments, answer.head[1:], {})
+        if binding is None:
+            return
+        facts = tuple(dict.fromkeys(rest.facts + answer.facts))
+        joined = Pattern(rest.head, facts, rest.conditions + answer.conditions, rest.goals)
+        for factoring in _factorings(answer.facts, rest.facts, binding, self._space.max_size - len(rest.facts)):
+            self._push(table, joined.under(factoring))
+
+
+def _is_helper_step(goal: Atom) -> bool:
+    return goal[0].startswith((ONE_STEP, ASSUMED_FIRST))
+
+
+def _only_reads_data(pattern: Pattern) -> bool:
+    """Whether a finished pattern says no more than that its head holds in the data, which the caller has tried."""
+    stored = [atom for atom in pattern.conditions if not is_check(atom)]
+    if pattern.facts or pattern.goals or not stored:
+        return False
+    return variables_of([pattern.head]).keys() <= variables_of(stored).keys()
+
+
+def _promise(goal: Atom, pattern: Pattern) -> tuple[bool, bool, bool, bool]:
+    """Links go before classes, which their domains and ranges often prove, and bound goals before open ones."""
+    bound = variables_of((*pattern.facts, *pattern.conditions))
+    is_anchored = any(isinstance(part, str) or part in bound for part in goal[1:])
+    return is_anchored, len(goal) == 3, is_ground(goal), goal[0][0] == "#"
+
+
+def _factorings(facts: Sequence[Atom], others: Iterable[Atom], binding: Binding, room: float) -> Iterator[Binding]:
+    """The ways to let some of the facts be the same as some of the others, with at most `room` left new."""
+    if not facts:
+        yield binding
+        return
+    fact, is_shared = facts[0], False
+    for other in others:
+        if other[0] == fact[0] and len(other) == len(fact) and (merged := unify(other, fact, binding)) is not None:
+            is_shared = is_shared or merged is binding
+            yield from _factorings(facts[1:], others, merged, room)
+    if room > 0 and not is_shared:
+        yield from _factorings(facts[1:], others, binding, room - 1)

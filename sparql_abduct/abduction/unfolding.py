@@ -1,0 +1,104 @@
+"""The ways in which a goal can hold: in the data, by assumption, or by a rule."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import product
+
+from sparql_abduct.abduction.abducibles import Abducibles
+from sparql_abduct.abduction.patterns import Pattern
+from sparql_abduct.atoms import unify, variables_of
+from sparql_abduct.ontology.program import Clause, Program, as_clause, is_plain
+from sparql_abduct.ontology.roles import is_transitivity
+from sparql_abduct.ontology.rules import Role, edge, property_of
+from sparql_abduct.terms import Atom, Term
+
+# A transitive link is a run of stored and assumed stretches. These two helper goals make the stretches
+# alternate, which keeps the recursion linear, and each run found once.
+ONE_STEP = "#step"
+ASSUMED_FIRST = "#run"
+
+# Above the variables of any goal, which has two arguments at most.
+_X, _Y, _Z = 2, 3, 4
+
+
+class Unfolding:
+    def __init__(self, program: Program, abducibles: Abducibles, ground_in: Sequence[Term] | None) -> None:
+        """With `ground_in`, an assumed fact takes its individuals from there at once, so that every table is finite."""
+        self._program = program
+        self._abducibles = abducibles
+        self._ground_in = ground_in
+        self._ways = cache(self._general_ways)
+        self.of = cache(self._ways_of)
+
+    def _ways_of(self, goal: Atom) -> list[Pattern]:
+        """The patterns for a goal whose variables are 0 and 1, all but that it holds in the data."""
+        found = []
+        for way in self._ways(goal[0], len(goal) - 1):
+            if (binding := unify(goal[1:], way.head[1:], {})) is not None:
+                found += self._grounded(way.under(binding))
+        return found
+
+    def _grounded(self, way: Pattern) -> list[Pattern]:
+        if self._ground_in is None or not way.facts:
+            return [way]
+        [fact] = way.facts
+        open_ends = list(variables_of([fact[:2] if self._abducibles.takes_values(fact) else fact]))  # type: ignore[list-item]
+        choices = product(self._ground_in, repeat=len(open_ends))
+        return [way.under(dict(zip(open_ends, choice, strict=True))) for choice in choices]
+
+    def _general_ways(self, name: str, arity: int) -> list[Pattern]:
+        if arity == 1:
+            return list(self._class_ways(name))
+        if name.startswith(ONE_STEP):
+            return list(self._single_steps(name, name.removeprefix(ONE_STEP)))
+        head = (name, _X, _Y)
+        if name.startswith(ASSUMED_FIRST):
+            role = name.removeprefix(ASSUMED_FIRST)
+            step = ONE_STEP + role
+            return [Pattern(head, goals=((step, _X, _Y),)), Pattern(head, goals=((step, _X, _Z), (role, _Z, _Y)))]
+        if not self._is_transitive(name):
+            return list(self._single_steps(name, name))
+        run = ASSUMED_FIRST + name
+        after_stored = Pattern(head, conditions=((name, _X, _Z),), goals=((run, _Z, _Y),))
+        return [Pattern(head, goals=((run, _X, _Y),)), after_stored]
+
+    def _is_transitive(self, role: Role) -> bool:
+        roles = self._program.roles
+        return any(is_transitivity(chain) and roles.are_equivalent(chain.sup, role) for chain in roles.chains(role))
+
+    def _class_ways(self, concept: str) -> Iterator[Pattern]:
+        program, head = self._program, (concept, _X)
+        for kind in self._abducibles.classes_below(concept):
+            yield Pattern(head, facts=((kind, _X),))
+        subs = set(program.subs(concept))
+        bodies: dict[tuple[Atom, ...], None] = {}
+        for sub in program.subs(concept):
+            for rule in program.concluding.get(sub, ()):
+                if not is_plain(rule):
+                    body = _shifted(as_clause(rule)).body
+                    # A rule that needs a subclass of its goal can add nothing to what that subclass gives.
+                    if not any(atom[0] in subs and atom[1:] == (_X,) for atom in body):
+                        bodies[body] = None
+        yield from (Pattern(head, goals=body) for body in bodies)
+
+    def _single_steps(self, name: str, role: Role) -> Iterator[Pattern]:
+        program = self._program
+        for sub in self._abducibles.roles_below(role):
+            yield Pattern((name, _X, _Y), facts=(edge(sub, _X, _Y),))
+        for chain in program.roles.chains(role):
+            if not is_transitivity(chain):
+                body = _shifted(as_clause(chain)).body
+                yield Pattern((name, _X, _X + len(body)), goals=body)
+            elif not self._is_transitive(role):
+                yield Pattern((name, _X, _Y), goals=(edge(chain.sup, _X, _Y),))
+        for link, is_forward in program.links(role):
+            clause = _shifted(as_clause(link))
+            is_as_written = is_forward == (link.role == property_of(link.role))
+            yield Pattern((name, *clause.head[1:][:: 1 if is_as_written else -1]), goals=clause.body)
+
+
+def _shifted(clause: Clause) -> Clause:
+    def shift(atom: Atom) -> Atom:
+        return (atom[0], *(part + _X if isinstance(part, int) else part for part in atom[1:]))
+
+    return Clause(shift(clause.head), tuple(map(shift, clause.body)))

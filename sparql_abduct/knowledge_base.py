@@ -1,0 +1,98 @@
+"""The library's front door."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import rdflib
+
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
+from sparql_abduct.ontology.loading import load_from_store, load_ontology
+from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.results.result import Result
+from sparql_abduct.sources.rdf import Source
+from sparql_abduct.store.base import CutReply
+from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.store.remote import RemoteStore
+from sparql_abduct.store.summaries import DEFAULT_MAX_AGE, Summaries
+from sparql_abduct.why_not.assembly import why_not
+from sparql_abduct.why_not.question import Question
+
+_SECONDS_TO_READ_AXIOMS = 120
+
+
+class KnowledgeBase:
+    """An ontology in front of data. One instance serves any number of questions and threads.
+
+    `ontology` and `data` are paths or rdflib graphs. The data goes into an embedded store; `store` is
+    the URL of a SPARQL endpoint to use instead. With no `ontology`, the axioms are those in the data,
+    or in `ontology_graph`. `graphs` are the named graphs to read in place of the default graph.
+    A `summary_max_age` of 0 seconds turns the summary off.
+    """
+
+    def __init__(
+        self,
+        ontology: Source | Iterable[Source] = (),
+        data: Source | Iterable[Source] = (),
+        store: str | RemoteStore | EmbeddedStore | None = None,
+        *,
+        graphs: Iterable[str] = (),
+        ontology_graph: str | None = None,
+        allow_network_imports: bool = False,
+        summary_max_age: float = DEFAULT_MAX_AGE,
+    ) -> None:
+        self._sources = _as_list(ontology)
+        self._ontology_graph = ontology_graph
+        self._allow_network_imports = allow_network_imports
+        self._graphs = (graphs,) if isinstance(graphs, str) else tuple(graphs)
+        if self._sources and ontology_graph:
+            raise InputError("Both ontology files and an ontology graph are given. Give one of the two.")
+        self.store = _open_store(_as_list(data), store)
+        self.summaries = Summaries(self.store, self._graphs, summary_max_age) if summary_max_age else None
+        self.reload()
+
+    @property
+    def ontology(self) -> Ontology:
+        return self._reasoner.ontology
+
+    @property
+    def prefixes(self) -> dict[str, str]:
+        """The prefixes of the ontology, and of the data where it came from files."""
+        of_data = self.store.prefixes if isinstance(self.store, EmbeddedStore) else {}
+        return {**of_data, **self.ontology.prefixes}
+
+    def reload(self) -> None:
+        """Reads the ontology again. Questions under way finish with the old one, which stays if reading fails."""
+        self._reasoner = Reasoner(self._read_ontology(), self.store, self._graphs, self.summaries)
+
+    def why_not(self, query: str, answer: Mapping[str, object] | None = None, **options: Any) -> Result:
+        """Why the query does not return the tuple `answer`. docs/interfaces.md lists the options."""
+        return why_not(self._reasoner, Question.read(query, answer, options, self.prefixes))
+
+    def _read_ontology(self) -> Ontology:
+        if self._sources:
+            return load_ontology(self._sources, allow_network=self._allow_network_imports)
+        graphs = [self._ontology_graph] if self._ontology_graph else self._graphs
+        mend = "Give the ontology as a file."
+        try:
+            return load_from_store(self.store, Deadline(_SECONDS_TO_READ_AXIOMS), graphs)
+        except OutOfTime:
+            raise StoreTimeoutError(f"The store took too long to send its axioms. {mend}") from None
+        except CutReply as cut:
+            raise StoreError(f"The store sent only some of its axioms. {cut} {mend}") from None
+
+
+def _as_list(sources: Source | Iterable[Source] | None) -> list[Source]:
+    return [sources] if isinstance(sources, str | os.PathLike | rdflib.Graph) else list(sources or ())
+
+
+def _open_store(data: list[Source], store: str | RemoteStore | EmbeddedStore | None) -> RemoteStore | EmbeddedStore:
+    if store is None:
+        return EmbeddedStore(data)
+    if data:
+        raise InputError("Both data and a store are given. Give data files, or the URL of the store that has them.")
+    return RemoteStore(store) if isinstance(store, str) else store

@@ -1,0 +1,104 @@
+"""What constraints and hasValue mean for implied individuals: rules where that is exact, omissions elsewhere."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from sparql_abduct.graphs import reachable
+from sparql_abduct.ontology.influence import Influence
+from sparql_abduct.ontology.ontology import Omission
+from sparql_abduct.ontology.roles import RoleHierarchy
+from sparql_abduct.ontology.rules import (
+    AtMostOne,
+    DisjointRoles,
+    Existential,
+    Inclusion,
+    Restriction,
+    Rule,
+    Statement,
+    ValueLink,
+    clash,
+    inverse,
+    property_of,
+)
+from sparql_abduct.terms import THING, is_iri, is_test, negated_test
+
+
+def constrain_successors(rules: Sequence[Rule], roles: RoleHierarchy) -> Iterator[Rule | Omission]:
+    """Applies each property constraint to the links that existentials imply."""
+    existentials: dict[str, list[Existential]] = {}
+    for rule in rules:
+        if isinstance(rule, Existential):
+            existentials.setdefault(rule.role, []).append(rule)
+    numbers = count()
+    for constraint in rules:
+        if isinstance(constraint, AtMostOne):
+            for role in roles.subs(constraint.role):
+                for existential in existentials.get(role, ()):
+                    yield from _merge(constraint, existential, roles, next(numbers), rules)
+        elif isinstance(constraint, DisjointRoles):
+            for both in sorted({*roles.subs(constraint.first)} & {*roles.subs(constraint.second)}):
+                for existential in *existentials.get(both, ()), *existentials.get(inverse(both), ()):
+                    head = clash(f"link{next(numbers)}")
+                    yield Inclusion((existential.trigger,), head, existential.origin + constraint.origin)
+
+
+def _merge(
+    limit: AtMostOne, rule: Existential, roles: RoleHierarchy, number: int, rules: Sequence[Rule]
+) -> Iterator[Rule | Omission]:
+    """The one successor that the limit allows is the implied one, so any that is there has the filler."""
+    origin = rule.origin + roles.justify(rule.role, limit.role) + limit.origin
+    is_unqualified = limit.filler in (THING, rule.filler)
+    if limit.filler == THING and rule.filler != THING:
+        source = f"#limited{number}"
+        yield Inclusion(tuple(sorted({rule.trigger, limit.trigger} - {THING})) or (THING,), source, origin)
+        if is_test(rule.filler):
+            outside = f"#outside{number}"
+            yield Restriction(limit.role, negated_test(rule.filler), outside)
+            yield Inclusion((source, outside), clash(f"value{number}"))
+        else:
+            yield Restriction(inverse(limit.role), source, rule.filler)
+    if not (is_unqualified and roles.are_equivalent(rule.role, limit.role)):
+        yield Omission(
+            _axiom_behind(limit, rules),
+            "an individual that ObjectSomeValuesFrom implies may have to be the same as another",
+            concludes=frozenset([property_of(rule.role), rule.filler]),
+            reads=frozenset([rule.trigger, property_of(limit.role)]),
+            partly_used=True,
+        )
+
+
+def values_of_implied(rules: Sequence[Rule], influence: Influence) -> Iterator[Omission]:
+    """A link from an implied individual to a named one breaks the tree shape that saturation relies on."""
+    links = [rule for rule in rules if isinstance(rule, ValueLink) and is_iri(rule.value)]
+    if not links:
+        return
+    existentials = (rule for rule in rules if isinstance(rule, Existential))
+    implied = influence.consequences(name for rule in existentials for name in (rule.filler, property_of(rule.role)))
+    for link in links:
+        if link.trigger in implied:
+            yield Omission(
+                _axiom_behind(link, rules),
+                "ObjectHasValue applies to an individual that the ontology only implies",
+                concludes=frozenset([property_of(link.role)]),
+                reads=frozenset([link.trigger]),
+                partly_used=True,
+            )
+
+
+def _axiom_behind(rule: Rule, rules: Sequence[Rule]) -> Statement:
+    """The user's axiom, which for a nested expression is that of the rule that concludes its helper class."""
+
+    def concluding(later: Rule) -> Iterator[Rule]:
+        if not later.origin:
+            read = later.body if isinstance(later, Inclusion) else tuple(later)
+            yield from (
+                earlier for earlier in rules if (head := _conclusion(earlier)) and head[0] == "#" and head in read
+            )
+
+    return next(each.origin[0] for each in reachable([rule], concluding) if each.origin)
+
+
+def _conclusion(rule: Rule) -> str | None:
+    if isinstance(rule, Existential):
+        return rule.filler
+    return rule.head if isinstance(rule, Inclusion | Restriction) else None

@@ -1,0 +1,236 @@
+"""A datalog program over named individuals, indexed for reasoning in both directions."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from sparql_abduct.graphs import on_cycles, reachable
+from sparql_abduct.ontology.roles import RoleHierarchy, is_transitivity
+from sparql_abduct.ontology.rules import (
+    Chain,
+    Concept,
+    Inclusion,
+    Origin,
+    Reflexive,
+    Restriction,
+    Role,
+    Rule,
+    ValueLink,
+    edge,
+    inverse,
+    is_nominal,
+    property_of,
+)
+from sparql_abduct.terms import THING, Atom, is_iri, is_test
+
+
+class Clause(NamedTuple):
+    """A rule as atoms."""
+
+    head: Atom
+    body: tuple[Atom, ...]
+    origin: Origin = ()
+
+
+class Program:
+    """The rules that can help to derive the goals.
+
+    A plain subclass rule only passes membership on. The classes that a goal or any other rule reads
+    are the landmarks: two classes below the same landmarks are alike to this program.
+    """
+
+    def __init__(
+        self, rules: Iterable[Rule], roles: RoleHierarchy, concepts: Collection[Concept], properties: Collection[str]
+    ) -> None:
+        self.roles = roles
+        self.concluding: dict[Concept, list[Inclusion | Restriction]] = {}
+        self.properties: set[str] = set()
+        self.landmarks = set(concepts)
+        # Names in the order of their distance from the goals.
+        self.rank = dict.fromkeys([*properties, *concepts], 0)
+        self._links: dict[str, list[ValueLink | Reflexive]] = defaultdict(list)
+        self._inclusions: dict[Concept, list[Inclusion]] = defaultdict(list)
+        self._keep_useful(rules, concepts, properties)
+        self.tests = [concept for concept in self.concluding if is_test(concept)]
+        self.supers = cache(self._supers)
+        self.subs = cache(self._subs)
+        self.signature = cache(self._signature)
+        self.stored_subs = cache(self._stored_subs)
+        self.links = cache(self._links_below)
+        self.first_steps = cache(self._first_steps)
+        self.close = cache(self._close)
+        self.implied_classes = cache(self._implied_classes)
+
+    def _keep_useful(self, rules: Iterable[Rule], concepts: Iterable[Concept], properties: Iterable[str]) -> None:
+        by_head: dict[Concept, list[Inclusion | Restriction]] = defaultdict(list)
+        for rule in rules:
+            if isinstance(rule, Inclusion | Restriction):
+                by_head[rule.head].append(rule)
+            elif isinstance(rule, ValueLink | Reflexive):
+                self._links[property_of(rule.role)].append(rule)
+
+        def read_role(role: Role) -> Iterator[Concept]:
+            for name in map(property_of, self.roles.letters(role)):
+                if name not in self.properties:
+                    self.properties.add(name)
+                    self.rank.setdefault(name, len(self.rank))
+                    triggers = [link.trigger for link in self._links[name] if isinstance(link, ValueLink)]
+                    self.landmarks.update(triggers)
+                    yield from triggers
+
+        def read_concept(concept: Concept) -> Iterator[Concept]:
+            self.concluding[concept] = by_head.get(concept, [])
+            self.rank.setdefault(concept, len(self.rank))
+            for rule in self.concluding[concept]:
+                body = rule.body if isinstance(rule, Inclusion) else (rule.filler,)
+                yield from body
+                if not is_plain(rule):
+                    self.landmarks.update(body)
+                if isinstance(rule, Restriction):
+                    yield from read_role(rule.role)
+                else:
+                    for part in body:
+                        self._inclusions[part].append(rule)
+
+        reachable([*concepts, *(trigger for name in properties for trigger in read_role(name))], read_concept)
+
+    def _supers(self, concept: Concept) -> frozenset[Concept]:
+        """The class and those above it by plain subclass rules."""
+
+        def parents(sub: Concept) -> list[Concept]:
+            return [rule.head for rule in self._inclusions.get(sub, ()) if is_plain(rule)]
+
+        return frozenset(reachable([concept], parents))
+
+    def _subs(self, concept: Concept) -> tuple[Concept, ...]:
+        def children(sup: Concept) -> list[Concept]:
+            rules = self.concluding.get(sup, ())
+            return [rule.body[0] for rule in rules if isinstance(rule, Inclusion) and is_plain(rule)]
+
+        return tuple(reachable([concept], children))
+
+    def _signature(self, concept: Concept) -> frozenset[Concept]:
+        return self.supers(concept) & self.landmarks
+
+    def _stored_subs(self, role: Role) -> tuple[Role, ...]:
+        """The roles that the data can hold, and that imply this one directly."""
+        return tuple(sub for sub in self.roles.subs(role) if is_iri(property_of(sub)))
+
+    def _links_below(self, role: Role) -> tuple[tuple[ValueLink | Reflexive, bool], ...]:
+        """The hasValue and reflexivity rules that imply the role, each with whether it runs the same way."""
+        subs = self.roles.subs(role)
+        return tuple((link, link.role == sub) for sub in subs for link in self._links.get(property_of(sub), ()))
+
+    def is_stored(self, role: Role) -> bool:
+        """Whether the role holds only where the data has one of its subroles."""
+        return not (self.roles.chains(role) or self.links(role))
+
+    def _first_steps(self, role: Role) -> tuple[Role, ...] | None:
+        """The stored roles of which an individual needs one to have this role, or None if it needs none."""
+        starts = reachable([role], lambda whole: (chain.steps[0] for chain in self.roles.chains(whole)))
+        if any(map(self.links, starts)):
+            return None
+        return tuple(dict.fromkeys(sub for start in starts for sub in self.stored_subs(start)))
+
+    def _close(self, known: frozenset[Concept], added: frozenset[Concept]) -> frozenset[Concept]:
+        """The classes of one individual that follow by inclusions, from a closed set and additions to it."""
+        pending = [concept for concept in added if concept in self.concluding and concept not in known]
+        closed = {*known, *pending}
+        while pending:
+            for rule in self._inclusions.get(pending.pop(), ()):
+                if rule.head not in closed and closed.issuperset(rule.body):
+                    closed.add(rule.head)
+                    pending.append(rule.head)
+        return frozenset(closed)
+
+    @cached_property
+    def restrictions(self) -> list[Restriction]:
+        return [rule for rules in self.concluding.values() for rule in rules if isinstance(rule, Restriction)]
+
+    @cached_property
+    def _domains(self) -> dict[Role, list[Concept]]:
+        domains: dict[Role, list[Concept]] = defaultdict(list)
+        for rule in self.restrictions:
+            if rule.filler == THING:
+                domains[rule.role].append(rule.head)
+        return domains
+
+    def _implied_classes(self, predicate: str, arity: int) -> tuple[frozenset[Concept], ...]:
+        """For each argument of an atom, the classes that the atom alone gives it."""
+        if arity == 1:
+            return (self.close(frozenset(), frozenset([predicate])),)
+        ends = (self.roles.supers(role) for role in (predicate, inverse(predicate)))
+        domains = (frozenset(head for role in roles for head in self._domains.get(role, ())) for roles in ends)
+        return tuple(self.close(frozenset(), heads) for heads in domains)
+
+    @cached_property
+    def chains(self) -> list[Chain]:
+        """Each chain once, with a property at its head."""
+        return [chain for name in sorted(self.properties) for chain in self.roles.chains(name) if chain.sup == name]
+
+    @cached_property
+    def clauses(self) -> list[Clause]:
+        """Every rule but the plain subclass and subproperty ones."""
+        concept_rules = (rule for rules in self.concluding.values() for rule in rules if not is_plain(rule))
+        links = (link for name in sorted(self.properties) for link in self._links.get(name, ()))
+        return [as_clause(rule) for rules in (concept_rules, self.chains, links) for rule in rules]
+
+    @cached_property
+    def triggers(self) -> dict[tuple[str, int], list[tuple[Atom, Clause]]]:
+        """By predicate and arity, each body atom with its clause less that atom."""
+        triggers = defaultdict(list)
+        for clause in self.clauses:
+            for position, atom in enumerate(clause.body):
+                rest = clause.body[:position] + clause.body[position + 1 :]
+                triggers[atom[0], len(atom) - 1].append((atom, clause._replace(body=rest)))
+        return dict(triggers)
+
+    @cached_property
+    def recursive(self) -> set[str]:
+        """The classes and properties that can depend on themselves at another individual, transitivity aside."""
+        # A tuple in the graph is the body of a rule that moves to another individual.
+
+        def reads(node: str | tuple[str, ...]) -> Iterator[str | tuple[str, ...]]:
+            if isinstance(node, tuple):
+                yield from node
+                return
+            steps: list[tuple[str, ...]] = []
+            for rule in self.concluding.get(node, ()):
+                if isinstance(rule, Inclusion):
+                    yield from rule.body
+                else:
+                    steps.append((property_of(rule.role), rule.filler))
+            if node in self.properties:
+                chains = (chain for chain in self.roles.chains(node) if not is_transitivity(chain))
+                steps += [tuple(map(property_of, chain.steps)) for chain in chains]
+                yield from ((link.trigger,) for link, _ in self.links(node) if isinstance(link, ValueLink))
+            yield from steps
+
+        names: list[str | tuple[str, ...]] = [*self.concluding, *self.properties]
+        cyclic = on_cycles(names, reads)
+        starts = [node for node in cyclic if isinstance(node, tuple)]
+        return {node for node in reachable(starts, lambda n: cyclic.intersection(reads(n))) if isinstance(node, str)}
+
+
+def is_plain(rule: Inclusion | Restriction) -> bool:
+    if not isinstance(rule, Inclusion) or len(rule.body) > 1:
+        return False
+    return not (rule.body[0] == THING or is_nominal(rule.body[0]) or is_test(rule.body[0]))
+
+
+def as_clause(rule: Inclusion | Restriction | Chain | ValueLink | Reflexive) -> Clause:
+    def memberships(concepts: Iterable[Concept], variable: int) -> tuple[Atom, ...]:
+        return tuple((concept, variable) for concept in concepts if concept != THING)
+
+    match rule:
+        case Inclusion(body, head, origin):
+            return Clause((head, 0), memberships(body, 0), origin)
+        case Restriction(role, filler, head, origin):
+            return Clause((head, 0), (edge(role, 0, 1), *memberships([filler], 1)), origin)
+        case Chain(steps, sup, origin):
+            return Clause(edge(sup, 0, len(steps)), tuple(edge(step, i, i + 1) for i, step in enumerate(steps)), origin)
+        case ValueLink(trigger, role, value, origin):
+            return Clause(edge(role, 0, value), memberships([trigger], 0), origin)
+        case Reflexive(role, origin):
+            return Clause(edge(role, 0, 0), (), origin)

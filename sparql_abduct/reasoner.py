@@ -1,0 +1,96 @@
+"""An ontology and a store, joined: what every kind of question starts from."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property
+
+from sparql_abduct.atoms import constants_of
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.ontology.program import Program
+from sparql_abduct.ontology.rules import is_nominal, member_of
+from sparql_abduct.ontology.theory import Theory
+from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.query.folding import Rewriting, rewrite
+from sparql_abduct.reasoning.entailment import entails
+from sparql_abduct.reasoning.fact_set import FactSet
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.store.module import Module
+from sparql_abduct.store.outline import SummaryOutline
+from sparql_abduct.store.protocol import ProtocolStore
+from sparql_abduct.store.reader import Reader
+from sparql_abduct.store.summaries import Summaries
+from sparql_abduct.store.summary import Summary
+from sparql_abduct.terms import OWL, Argument, Term, is_iri
+
+SAME_AS = f"<{OWL}sameAs>"
+_REWRITINGS_KEPT = 64
+
+
+class Reasoner:
+    """Safe to share between threads. It keeps what follows from the ontology, and none of the data."""
+
+    def __init__(
+        self, ontology: Ontology, store: ProtocolStore, graphs: Sequence[str], summaries: Summaries | None
+    ) -> None:
+        self.ontology = ontology
+        self.store = store
+        self.graphs = tuple(graphs)
+        self.summaries = summaries
+        self.theory = Theory(ontology)
+        self._rewritings: OrderedDict[object, Rewriting] = OrderedDict()
+        self._lock = threading.Lock()
+
+    @cached_property
+    def ontology_facts(self) -> FactSet:
+        return FactSet(self.ontology.facts)
+
+    def rewrite(self, observation: Observation, deadline: Deadline, head: Sequence[Argument] = ()) -> Rewriting:
+        """The observation under the ontology. `head` lists the variables whose values the caller wants."""
+        key = (observation.branches, observation.path_rules, tuple(head))
+        return self._remembered(key, lambda: rewrite(self.theory, *key[:2], deadline, head))
+
+    def _remembered(self, key: object, make: Callable[[], Rewriting]) -> Rewriting:
+        with self._lock:
+            known = self._rewritings.pop(key, None)
+        rewriting = known or make()
+        with self._lock:
+            self._rewritings[key] = rewriting
+            if len(self._rewritings) > _REWRITINGS_KEPT:
+                self._rewritings.popitem(last=False)
+        return rewriting
+
+    def module(
+        self, programs: Iterable[Program], constants: Collection[Term], graphs: Sequence[str], deadline: Deadline
+    ) -> Module:
+        """An empty module for these programs, whose first request will describe the constants."""
+        properties, terms = {SAME_AS}, [*constants]
+        for program in programs:
+            properties.update(filter(is_iri, program.properties))
+            terms += map(member_of, filter(is_nominal, program.landmarks))
+        reader = Reader(self.store, graphs or self.graphs, deadline, properties)
+        reader.keep_spelling(terms)
+        module = Module(reader, self.ontology_facts)
+        module.expect(constants)
+        return module
+
+    def summary(self, graphs: Sequence[str] = ()) -> Summary | None:
+        """The summary of these graphs, if one is ready. Never waits."""
+        is_summarized = not graphs or set(graphs) == set(self.graphs)
+        return self.summaries.current() if self.summaries and is_summarized else None
+
+    def outline(self, program: Program, graphs: Sequence[str], deadline: Deadline) -> SummaryOutline | None:
+        summary = self.summary(graphs)
+        return summary and SummaryOutline(summary, program, self.ontology_facts, deadline)
+
+    def holds(self, observation: Observation, deadline: Deadline) -> bool:
+        """Whether the observation follows from the ontology and the data as it is now."""
+        rewriting = self.rewrite(observation, deadline)
+        module = self.module([rewriting.program], constants_in(observation), observation.graphs, deadline)
+        return entails(Model(rewriting.program, module, deadline), rewriting)
+
+
+def constants_in(observation: Observation) -> list[Term]:
+    parts = (part for branch in observation.branches for part in (branch, *branch.absent))
+    return list(constants_of(atom for part in parts for atom in part.atoms))

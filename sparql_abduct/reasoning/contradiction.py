@@ -1,0 +1,103 @@
+"""Finds a contradiction that assumed facts bring. Those that the data has already do not count."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from sparql_abduct.atoms import terms_of
+from sparql_abduct.ontology.program import Program
+from sparql_abduct.ontology.rules import (
+    AtMostOne,
+    Constraint,
+    DisjointRoles,
+    Irreflexive,
+    Origin,
+    Role,
+    edge,
+    inverse,
+    is_clash,
+    property_of,
+)
+from sparql_abduct.ontology.theory import names_read_by
+from sparql_abduct.reasoning.extension import Extension
+from sparql_abduct.reasoning.model import View
+from sparql_abduct.terms import THING, Atom, Term
+
+
+class Contradiction(NamedTuple):
+    # Derived atoms that cannot hold together, and the constraint that forbids it where no rule does.
+    atoms: tuple[Atom, ...]
+    origin: Origin = ()
+    # The two terms whose being the same would mend it.
+    rivals: tuple[Term, Term] | None = None
+
+
+class Constraints:
+    def __init__(self, program: Program, constraints: Iterable[Constraint]) -> None:
+        self.program = program
+        self._reading: dict[str, list[Constraint]] = defaultdict(list)
+        for constraint in constraints:
+            concepts, roles = names_read_by(constraint)
+            for name in dict.fromkeys([*concepts, *map(property_of, roles)]):
+                self._reading[name].append(constraint)
+
+    def can_be_broken_by(self, fact: Atom) -> bool:
+        if len(fact) == 2:
+            return fact[0] in self.program.concluding
+        return fact[0] in self.program.properties
+
+    def contradiction(self, base: View, facts: Sequence[Atom]) -> Contradiction | None:
+        """A new contradiction, by preference one that no merging of terms would mend."""
+        if not any(map(self.can_be_broken_by, facts)):
+            return None
+        extension = Extension(self.program, base, facts)
+        if clash := next((atom for atom in extension.added if is_clash(atom[0])), None):
+            return Contradiction((clash,))
+        found = (
+            contradiction
+            for atom in extension.added
+            for constraint in self._reading.get(atom[0], ())
+            for contradiction in _violations(constraint, atom, extension)
+        )
+        return min(found, key=lambda contradiction: contradiction.rivals is not None, default=None)
+
+
+def _ends(role: Role, atom: Atom) -> list[tuple[Term, Term]]:
+    """The atom as a link of the role, if it is one."""
+    if len(atom) != 3 or atom[0] != property_of(role):
+        return []
+    subject, value = terms_of(atom)
+    return [(subject, value) if role == atom[0] else (value, subject)]
+
+
+def _violations(constraint: Constraint, atom: Atom, view: Extension) -> Iterator[Contradiction]:
+    match constraint:
+        case Irreflexive(_, origin):
+            if atom[1] == atom[2]:
+                yield Contradiction((atom,), origin)
+        case DisjointRoles(first, second, origin):
+            for one, other in (first, second), (second, first):
+                for ends in _ends(one, atom):
+                    if view.holds(edge(other, *ends)):
+                        yield Contradiction((atom, edge(other, *ends)), origin)
+        case AtMostOne(trigger, role, filler):
+            term = terms_of(atom)[0]
+            subjects = [subject for subject, _ in _ends(role, atom)]
+            subjects += [term] if atom[0] == trigger else []
+            subjects += view.targets(inverse(role), term) if atom[0] == filler else []
+            for subject in subjects:
+                yield from _excess(constraint, subject, view)
+
+
+def _excess(limit: AtMostOne, subject: Term, view: Extension) -> Iterator[Contradiction]:
+    def support(value: Term) -> list[Atom]:
+        atoms: list[Atom] = [(limit.trigger, subject), edge(limit.role, subject, value), (limit.filler, value)]
+        return [atom for atom in atoms if atom[0] != THING]
+
+    if limit.trigger != THING and not view.holds((limit.trigger, subject)):
+        return
+    values = [v for v in view.targets(limit.role, subject) if limit.filler == THING or view.holds((limit.filler, v))]
+    new = next((value for value in values if not view.added.keys().isdisjoint(support(value))), None)
+    other = next((value for value in values if value != new), None)
+    if new is not None and other is not None:
+        yield Contradiction(tuple(dict.fromkeys(support(new) + support(other))), limit.origin, (new, other))

@@ -1,0 +1,46 @@
+"""Whether a rewritten query holds, and with which terms."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from sparql_abduct.atoms import is_negation, match, substitute, variables_of
+from sparql_abduct.query.folding import Branch, Rewriting
+from sparql_abduct.reasoning.joins import Selection, select
+from sparql_abduct.reasoning.matching import has_match, matches
+from sparql_abduct.reasoning.model import Model, View, windows
+from sparql_abduct.terms import Atom
+
+
+def entails(model: Model, rewriting: Rewriting) -> bool:
+    """Reads the store live, and no more of it than it takes to find one match."""
+    branches = [_split(branch) for branch in rewriting.branches]
+    for window in windows():
+        selections = [Selection(atoms, tuple(variables_of(negations))) for atoms, negations in branches]
+        tables = select(model, selections, window)
+        for (_, negations), table in zip(branches, tables, strict=True):
+            for row in table.rows:
+                binding = dict(zip(table.columns, row, strict=True))
+                if not any(is_ruled_out(model, substitute(atom, binding), rewriting.negations) for atom in negations):
+                    return True
+        branches = [branch for branch, table in zip(branches, tables, strict=True) if not table.is_whole]
+        if not branches:
+            break
+    return False
+
+
+def ground_matches(view: View, rewriting: Rewriting) -> Iterator[tuple[Atom, ...]]:
+    """The atoms of each match of a branch."""
+    for atoms, negations in map(_split, rewriting.branches):
+        for binding in matches(view, atoms, {}):
+            if not any(is_ruled_out(view, substitute(atom, binding), rewriting.negations) for atom in negations):
+                yield tuple(substitute(atom, binding) for atom in atoms)
+
+
+def is_ruled_out(view: View, negation: Atom, negations: Mapping[str, Sequence[Branch]]) -> bool:
+    """Whether the pattern of a MINUS or NOT EXISTS matches, given the terms that it shares with the query."""
+    starts = ((match((negation[0], *head), negation, {}), atoms) for head, atoms in negations[negation[0]])
+    return any(start is not None and has_match(view, atoms, start) for start, atoms in starts)
+
+
+def _split(branch: Branch) -> tuple[tuple[Atom, ...], list[Atom]]:
+    negations = [atom for atom in branch.atoms if is_negation(atom[0])]
+    return tuple(atom for atom in branch.atoms if atom not in negations), negations

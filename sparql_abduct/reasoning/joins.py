@@ -1,0 +1,184 @@
+"""Evaluates conjunctions over a model a set at a time. Several advance in step, and so share each request."""
+
+import math
+from collections.abc import Collection, Generator, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol, TypeAlias
+
+from sparql_abduct.atoms import is_check, terms_of, variables_of
+from sparql_abduct.ontology.rules import Role, inverse
+from sparql_abduct.reasoning.facts import Sources
+from sparql_abduct.reasoning.model import Model, windows
+from sparql_abduct.terms import Atom, Term, Variable
+from sparql_abduct.values.evaluate import passing
+
+Row: TypeAlias = tuple[Term, ...]
+# Pauses whenever it waits for the store.
+Steps: TypeAlias = Generator[None, None, None]
+
+
+class Selection(NamedTuple):
+    atoms: tuple[Atom, ...]
+    columns: tuple[Variable, ...]
+
+
+@dataclass
+class Table:
+    columns: tuple[Variable, ...]
+    rows: list[Row]
+    is_whole: bool = True
+
+
+class Outline(Protocol):
+    """What is known of the data without reading it."""
+
+    def can_match(self, atoms: Sequence[Atom]) -> bool: ...
+
+    def size(self, sources: Sources) -> float: ...
+
+
+def select(model: Model, selections: Sequence[Selection], window: float, outline: Outline | None = None) -> list[Table]:
+    """The rows of each selection, with no step keeping more than `window` of them."""
+    joins = [_Join(model, selection, window, outline) for selection in selections]
+    running = [join.steps() for join in joins]
+    while running := [steps for steps in running if next(steps, True) is None]:
+        model.settle()
+        model.facts.fetch()
+    return [join.table for join in joins]
+
+
+def is_satisfied(model: Model, atoms: Sequence[Atom], outline: Outline | None = None) -> bool:
+    tables = (select(model, [Selection(tuple(atoms), ())], window, outline)[0] for window in windows())
+    return bool(next(table for table in tables if table.rows or table.is_whole).rows)
+
+
+class _Join:
+    def __init__(self, model: Model, selection: Selection, window: float, outline: Outline | None) -> None:
+        self._model = model
+        self._pending = list(selection.atoms)
+        self._wanted = selection.columns
+        self._window = window
+        self._outline = outline
+        self.table = Table((), [()])
+
+    def steps(self) -> Steps:
+        while self._pending and self.table.rows:
+            self._model.deadline.check()
+            ready = [atom for atom in self._pending if all(map(self._is_bound, atom[1:]))]
+            searchable = [atom for atom in self._pending if not is_check(atom)]
+            if ready:
+                yield from self._filter(ready)
+            elif anchored := [atom for atom in searchable if any(map(self._is_bound, atom[1:]))]:
+                yield from self._expand(min(anchored, key=lambda atom: not self._is_bound(atom[1])))
+            else:
+                yield from self._scan(searchable)
+            needed = {*self._wanted, *variables_of(self._pending)}
+            self._project([column for column in self.table.columns if column in needed])
+        if self.table.rows:
+            self._project(self._wanted)
+        self.table.columns = self._wanted
+
+    def _is_bound(self, argument: object) -> bool:
+        return isinstance(argument, str) or argument in self.table.columns
+
+    def _project(self, columns: Sequence[Variable]) -> None:
+        if tuple(columns) != self.table.columns:
+            positions = [self.table.columns.index(column) for column in columns]
+            self.table.rows = list(dict.fromkeys(tuple([row[i] for i in positions]) for row in self.table.rows))
+            self.table.columns = tuple(columns)
+
+    def _values(self, argument: Term | Variable) -> list[Term]:
+        if isinstance(argument, str):
+            return [argument] * len(self.table.rows)
+        position = self.table.columns.index(argument)
+        return [row[position] for row in self.table.rows]
+
+    def _instances(self, atom: Atom) -> list[Atom]:
+        return [(atom[0], *terms) for terms in zip(*map(self._values, atom[1:]), strict=True)]
+
+    def _filter(self, atoms: list[Atom]) -> Steps:
+        self._pending = [atom for atom in self._pending if atom not in atoms]
+        for test in filter(is_check, atoms):
+            self._keep(passing(test[0], list(map(terms_of, self._instances(test)))))
+        questions = [self._instances(atom) for atom in atoms if not is_check(atom)]
+        if questions:
+            for instances in questions:
+                for instance in instances:
+                    self._model.demand(instance)
+            yield
+            self._keep([all(map(self._model.holds, group)) for group in zip(*questions, strict=True)])
+
+    def _keep(self, verdicts: list[bool]) -> None:
+        self.table.rows = [row for row, is_kept in zip(self.table.rows, verdicts, strict=True) if is_kept]
+
+    def _expand(self, atom: Atom) -> Steps:
+        self._pending.remove(atom)
+        name, source, target = atom
+        if not self._is_bound(source):
+            name, source, target = inverse(name), target, source
+        assert isinstance(target, int)
+        is_read_later = target in self._wanted or target in variables_of(self._pending)
+        pairs = list(zip(self._values(source), self.table.rows, strict=True))
+        rows: list[Row] = []
+        # Each source may be a hub, so only as many are followed as it takes to fill the window.
+        for start, end in _chunks(len(pairs), self._window):
+            if len(rows) >= self._window:
+                self.table.is_whole = False
+                break
+            found: dict[Term, list[Term]] = {}
+            yield from self._neighbours(name, {term for term, _ in pairs[start:end]}, is_read_later, found)
+            rows += [(*row, neighbour) for term, row in pairs[start:end] for neighbour in found[term]]
+        self._extend(target, rows)
+
+    def _neighbours(self, role: Role, terms: set[Term], all_of_them: bool, found: dict[Term, list[Term]]) -> Steps:
+        model = self._model
+        if not model.program.is_stored(role):
+            for term in sorted(terms):
+                model.demand_targets(role, term)
+            yield
+            found.update((term, sorted(model.targets(role, term))) for term in terms)
+            return
+        enough = self._window + 1 if all_of_them else 1
+        while True:
+            lists = {t: [model.facts.links(s, t, enough) for s in model.program.stored_subs(role)] for t in terms}
+            if not any(None in group for group in lists.values()):
+                break
+            yield
+        for term, group in lists.items():
+            neighbours = sorted({neighbour for links in filter(None, group) for neighbour in links})
+            found[term] = neighbours if all_of_them else neighbours[:1]
+
+    def _scan(self, atoms: Collection[Atom]) -> Steps:
+        model, outline = self._model, self._outline
+        if not atoms or (outline and not outline.can_match(list(atoms))):
+            self.table.rows = []
+            return
+        starts = [(model.planner.scan(atom[0], len(atom) == 3), atom[1]) for atom in sorted(atoms, key=len)]
+        starts += [(model.planner.scan(inverse(atom[0]), True), atom[2]) for atom in atoms if len(atom) == 3]
+        plan, variable = min(starts, key=lambda start: self._cost(start[0].sources))
+        while (found := model.candidates(plan, self._window)) is None:
+            yield
+        assert isinstance(variable, int)
+        self.table.is_whole &= found[1]
+        self._extend(variable, [(*row, term) for row in self.table.rows for term in found[0]])
+
+    def _cost(self, sources: Sources) -> float:
+        if sources.everyone:
+            return math.inf
+        return self._outline.size(sources) if self._outline else bool(sources.classes or sources.roles)
+
+    def _extend(self, variable: Variable, rows: list[Row]) -> None:
+        if len(rows) > self._window:
+            del rows[int(self._window) :]
+            self.table.is_whole = False
+        self.table.columns += (variable,)
+        self.table.rows = rows
+
+
+def _chunks(total: int, window: float) -> Iterator[tuple[int, int]]:
+    start = 0
+    for length in windows(total if window == math.inf else window // 8):
+        if start >= total:
+            return
+        yield start, start + int(length)
+        start += int(length)

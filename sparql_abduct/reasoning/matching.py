@@ -1,0 +1,40 @@
+"""Matches a few atoms against a view, one binding at a time."""
+
+from collections.abc import Iterator, Sequence
+
+from sparql_abduct.atoms import Binding, is_check, is_ground, substitute
+from sparql_abduct.ontology.rules import inverse
+from sparql_abduct.reasoning.model import View
+from sparql_abduct.terms import Atom
+
+
+def matches(view: View, atoms: Sequence[Atom], binding: Binding) -> Iterator[Binding]:
+    """Each extension of the binding under which all the class, property and test atoms hold."""
+    open_atoms = []
+    for atom in atoms:
+        bound = substitute(atom, binding)
+        if not is_ground(bound):
+            open_atoms.append(bound)
+        elif not view.holds(bound):
+            return
+    if not open_atoms:
+        yield binding
+        return
+    searchable = [atom for atom in open_atoms if not is_check(atom)]
+    if not searchable:
+        return
+    name, *ends = max(searchable, key=lambda atom: (str in map(type, atom[1:]), -len(atom)))
+    source, target = ends[0], ends[-1]
+    if isinstance(source, str):
+        variable, values = target, iter(view.targets(name, source))
+    elif isinstance(target, str):
+        variable, values = source, iter(view.targets(inverse(name), target))
+    else:
+        variable, values = source, view.seeds(name, len(ends) == 2)
+    assert isinstance(variable, int)
+    for value in values:
+        yield from matches(view, open_atoms, {**binding, variable: value})
+
+
+def has_match(view: View, atoms: Sequence[Atom], binding: Binding) -> bool:
+    return next(matches(view, atoms, binding), None) is not None

@@ -1,0 +1,146 @@
+"""Finds a short derivation of atoms that hold, down to stored and assumed facts."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from sparql_abduct.atoms import is_check, match, substitute, terms_of
+from sparql_abduct.graphs import reachable
+from sparql_abduct.ontology.program import Clause, as_clause
+from sparql_abduct.ontology.rules import Concept, Origin, Role, edge, is_nominal, property_of
+from sparql_abduct.query.folding import Rewriting
+from sparql_abduct.reasoning.entailment import ground_matches
+from sparql_abduct.reasoning.extension import Extension
+from sparql_abduct.reasoning.matching import matches
+from sparql_abduct.reasoning.model import WITNESSES, Model
+from sparql_abduct.terms import THING, Atom, Term, is_iri
+
+_ROOT: Atom = ("#proved",)
+
+
+class Derivation(NamedTuple):
+    axioms: Origin
+    stored: list[Atom]
+    assumed: list[Atom]
+    implied: list[Atom]
+
+
+class _Inference(NamedTuple):
+    premises: tuple[Atom, ...]
+    origin: Origin = ()
+
+
+def derive(model: Model, assumed: Sequence[Atom], atoms: Sequence[Atom]) -> Derivation | None:
+    """A derivation of the ground atoms from the data and the assumed facts."""
+    return _Prover(model, assumed).run(iter([tuple(atoms)]))
+
+
+def derive_query(model: Model, assumed: Sequence[Atom], rewriting: Rewriting) -> Derivation | None:
+    prover = _Prover(model, assumed)
+    return prover.run(ground_matches(prover.view, rewriting))
+
+
+class _FewFirst:
+    """A view that offers a few of a hub's neighbours before it fetches them all."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def holds(self, atom: Atom) -> bool:
+        return self._model.holds(atom)
+
+    def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
+        return self._model.seeds(name, is_role)
+
+    def targets(self, role: Role, term: Term) -> Iterator[Term]:
+        facts, subs = self._model.facts, self._model.program.stored_subs(role)
+        while None in (samples := [facts.links(sub, term, WITNESSES) for sub in subs]):
+            facts.fetch()
+        few = sorted({neighbour for sample in filter(None, samples) for neighbour in sample})
+        yield from few
+        yield from (neighbour for neighbour in self._model.targets(role, term) if neighbour not in few)
+
+
+class _Prover:
+    """Grows the graph of true atoms backward, a layer at a time, until some part of it is well founded."""
+
+    def __init__(self, model: Model, assumed: Sequence[Atom]) -> None:
+        self._model = model
+        self._assumed = assumed
+        self.view = Extension(model.program, _FewFirst(model), assumed)
+        self._open: dict[Atom, Iterator[_Inference]] = {}
+        self._seen: set[Atom] = set()
+        self._proved: dict[Atom, _Inference] = {}
+        self._stored: set[Atom] = set()
+        self._waiting: dict[Atom, list[tuple[Atom, _Inference]]] = defaultdict(list)
+
+    def run(self, alternatives: Iterator[tuple[Atom, ...]]) -> Derivation | None:
+        self._open[_ROOT] = map(_Inference, islice(alternatives, 1))
+        while self._open and _ROOT not in self._proved:
+            self._model.deadline.check()
+            for atom, inferences in list(self._open.items()):
+                batch = [] if atom in self._proved else list(islice(inferences, 4))
+                if not batch:
+                    del self._open[atom]
+                for inference in batch:
+                    self._note(atom, inference)
+        return self._derivation() if _ROOT in self._proved else None
+
+    def _note(self, atom: Atom, inference: _Inference) -> None:
+        for premise in inference.premises:
+            if premise not in self._seen:
+                self._seen.add(premise)
+                if self._is_given(premise):
+                    self._proved[premise] = _Inference(())
+                else:
+                    self._open[premise] = self._instances(premise, self._clauses(premise))
+            self._waiting[premise].append((atom, inference))
+        pending = [(atom, inference)]
+        for conclusion, step in pending:
+            if conclusion not in self._proved and all(premise in self._proved for premise in step.premises):
+                self._proved[conclusion] = step
+                pending += self._waiting.pop(conclusion, ())
+
+    def _is_given(self, atom: Atom) -> bool:
+        if is_check(atom) or is_nominal(atom[0]) or atom[0] == THING or atom in self._assumed:
+            return True
+        if is_iri(atom[0]):
+            while (is_stored := self._look_up(atom)) is None:
+                self._model.facts.fetch()
+            if is_stored:
+                self._stored.add(atom)
+        return atom in self._stored
+
+    def _look_up(self, atom: Atom) -> bool | None:
+        if len(atom) == 3:
+            return self._model.facts.has_link(atom[0], *terms_of(atom))
+        types = self._model.facts.types(*terms_of(atom))
+        return None if types is None else atom[0] in types
+
+    def _clauses(self, atom: Atom) -> Iterator[Clause]:
+        program = self._model.program
+        if len(atom) == 2:
+            yield from map(as_clause, program.concluding.get(atom[0], ()))
+            return
+        name = atom[0]
+        for sub in program.roles.subs(name)[1:]:
+            yield Clause((name, 0, 1), (edge(sub, 0, 1),), program.roles.justify(sub, name))
+        yield from (as_clause(chain) for chain in program.roles.chains(name) if chain.sup == name)
+        yield from (as_clause(link) for link, _ in program.links(name) if property_of(link.role) == name)
+
+    def _instances(self, atom: Atom, clauses: Iterable[Clause]) -> Iterator[_Inference]:
+        for clause in clauses:
+            if (start := match(clause.head, atom, {})) is not None:
+                for binding in matches(self.view, clause.body, start):
+                    yield _Inference(tuple(substitute(part, binding) for part in clause.body), clause.origin)
+
+    def _derivation(self) -> Derivation:
+        used: Collection[Atom] = reachable([_ROOT], lambda atom: self._proved[atom].premises)[::-1]
+        facts = [atom for atom in used if is_iri(atom[0]) and atom[0] != THING]
+        return Derivation(
+            tuple(dict.fromkeys(axiom for atom in used for axiom in self._proved[atom].origin)),
+            [atom for atom in facts if atom in self._stored],
+            [atom for atom in self._assumed if atom in used],
+            [atom for atom in facts if atom not in self._stored and atom not in self._assumed],
+        )

@@ -1,0 +1,185 @@
+"""Asks a why-not question and puts its result together."""
+
+import math
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Any
+
+from sparql_abduct.abduction.abducer import Demand
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.errors import InputError
+from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.query.terms import shorten
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.results.identity import explanation_id
+from sparql_abduct.results.model import Explanation, Incompleteness
+from sparql_abduct.results.result import Result
+from sparql_abduct.store.labels import LABELS, in_language, read_labels
+from sparql_abduct.terms import Term, is_iri
+from sparql_abduct.why_not.entries import family, ground_facts, singles
+from sparql_abduct.why_not.evidence import Evidence
+from sparql_abduct.why_not.gaps import gaps, out_of_time
+from sparql_abduct.why_not.inquiry import Inquiry
+from sparql_abduct.why_not.question import Question
+
+# The share of the timeout that the search leaves for proofs, labels and listing.
+_RESERVE = 0.1
+_MOST_LABELS = 500
+
+
+def why_not(reasoner: Reasoner, question: Question) -> Result:
+    started, options = time.perf_counter(), question.options
+    deadline, search_deadline = Deadline(options.timeout), Deadline(options.timeout * (1 - _RESERVE))
+    try:
+        observations = question.observations(reasoner, search_deadline)
+    except OutOfTime:
+        return Result("unexplained", incomplete=(out_of_time(options.timeout),))
+    inquiries = list(_inquire(reasoner, question, observations, search_deadline))
+    result = _Assembly(min(inquiries, key=_distance_from_answer), deadline).result()
+    if len(observations) > 1 and result.status != "answer":
+        message = f"These explanations are for the graph <{result.graph}>. Name a graph in the query for its own."
+        result = replace(result, incomplete=(*result.incomplete, Incompleteness("limit", message)))
+    return replace(result, stats={"seconds": round(time.perf_counter() - started, 6), **_statistics(inquiries)})
+
+
+def _inquire(
+    reasoner: Reasoner, question: Question, observations: Sequence[Observation], deadline: Deadline
+) -> Iterator[Inquiry]:
+    options = question.options
+    demand = Demand(question.entries_wanted, options.group, options.minimal == "cardinality")
+    if options.family:
+        demand = replace(demand, of_families=True, is_sought=lambda box: _id_of(family(box, True)) == options.family)
+    for observation in observations:
+        inquiry = Inquiry(reasoner, question, observation)
+        inquiry.run(demand, deadline)
+        yield inquiry
+        if inquiry.is_answer or inquiry.is_out_of_time:
+            return
+
+
+def _id_of(entry: Explanation) -> str:
+    return explanation_id(entry.facts, entry.conditions, entry.example)
+
+
+def _distance_from_answer(inquiry: Inquiry) -> float:
+    sizes = (len(box.slots) for boxes, _ in inquiry.levels for box in boxes)
+    return 0 if inquiry.is_answer else min(sizes, default=math.inf)
+
+
+def _statistics(inquiries: Sequence[Inquiry]) -> dict[str, Any]:
+    modules = [inquiry.module for inquiry in inquiries if inquiry.module]
+    stats: dict[str, Any] = {
+        "store_requests": sum(module.reader.requests for module in modules),
+        "module_triples": sum(module.size for module in modules),
+    }
+    if outline := inquiries[0].outline:
+        stats["summary_age"] = round(outline.summary.age, 1)
+    return stats
+
+
+class _Assembly:
+    def __init__(self, inquiry: Inquiry, deadline: Deadline) -> None:
+        self._inquiry = inquiry
+        self._question = inquiry.question
+        self._options = inquiry.question.options
+        self._ontology = inquiry.reasoner.ontology
+        self._deadline = deadline
+
+    def result(self) -> Result:
+        inquiry, observation = self._inquiry, self._inquiry.observation
+        entries, has_more = self._entries()
+        is_explained = any(boxes for boxes, _ in inquiry.levels)
+        max_size = self._question.max_size(observation)
+        atoms = {atom[0] for branch in observation.branches for atom in branch.atoms}
+        ontology = self._ontology
+        known = ontology.classes, ontology.object_properties, ontology.data_properties, atoms
+        result = Result(
+            "answer" if inquiry.is_answer else "explained" if is_explained else "unexplained",
+            tuple(entries),
+            max_size=None if max_size == math.inf else int(max_size),
+            warnings=(*ontology.warnings, *self._question.warnings(*known)),
+            prefixes=self._question.prefixes,
+            graph=next(iter(observation.graphs or inquiry.reasoner.graphs), None),
+        )
+        if inquiry.module:
+            inquiry.module.reader.deadline = self._deadline
+            try:
+                result = self._with_evidence(result)
+                result = self._with_names(result)
+            except OutOfTime:
+                inquiry.is_out_of_time = True
+        suggested = {name for boxes, _ in inquiry.levels for box in boxes for slot in box.slots for name in slot}
+        return replace(result, incomplete=tuple(gaps(inquiry, has_more, inquiry.omissions(suggested), self._name)))
+
+    def _entries(self) -> tuple[list[Explanation], bool]:
+        """The entries that the options ask for, and whether more follow."""
+        levels, options = self._inquiry.levels, self._options
+        if options.family and not levels and not (self._inquiry.is_answer or self._inquiry.is_out_of_time):
+            raise InputError(f"No family has the id {options.family}. Ask again with group and the same options.")
+        if options.group and not options.family:
+            stream: Iterator[Explanation] = (family(box, is_whole) for boxes, is_whole in levels for box in boxes)
+        else:
+            stream = chain.from_iterable(singles(boxes) for boxes, _ in levels)
+        entries: list[Explanation] = []
+        skipped = 0
+        while batch := list(islice(stream, 1000)):
+            entries += batch[max(0, options.offset - skipped) :]
+            skipped += len(batch)
+            if len(entries) > options.limit:
+                return entries[: int(options.limit)], True
+            if len(batch) == 1000 and not self._deadline.remaining():
+                self._inquiry.is_out_of_time = True
+                break
+        return entries, False
+
+    def _with_evidence(self, result: Result) -> Result:
+        options = self._options
+        evidence = Evidence(self._inquiry, self._name, self._deadline)
+        if result.status == "unexplained":
+            return replace(result, findings=tuple(evidence.conflicts())) if options.findings else result
+        if not options.proofs:
+            return result
+        if result.status == "answer":
+            return replace(result, proof=evidence.proof([]))
+        entries = list(result.explanations)
+        try:
+            for position, entry in enumerate(entries):
+                entries[position] = replace(entry, proof=evidence.proof(ground_facts(entry)))
+        except OutOfTime:
+            self._inquiry.is_out_of_time = True
+        return replace(result, explanations=tuple(entries))
+
+    def _with_names(self, result: Result) -> Result:
+        """Adds the labels of the terms that the result shows, and what identifies its stored blank nodes."""
+        assert self._inquiry.module
+        reader, declared = self._inquiry.module.reader, self._ontology.labels
+        terms = list(filter(is_iri, _terms_shown(result)))
+        labels = {term: declared[term] for term in terms if term in declared}
+        summary = self._inquiry.outline.summary if self._inquiry.outline else None
+        if summary is None or any(label in summary.properties for label in LABELS):
+            labels |= read_labels(reader, [term for term in terms if term not in labels][:_MOST_LABELS])
+        return replace(
+            result,
+            labels={term: in_language(texts, self._options.language) for term, texts in labels.items()},
+            blank_nodes={term: reader.blank_nodes[term] for term in terms if term in reader.blank_nodes},
+        )
+
+    def _name(self, term: Term) -> str:
+        labels = self._ontology.labels.get(term)
+        if not labels:
+            return shorten(term, self._question.prefixes)
+        label = in_language(labels, self._options.language)
+        return label if label.isidentifier() else f"'{label}'"
+
+
+def _terms_shown(result: Result) -> dict[Term, None]:
+    proofs = [proof for proof in (result.proof, *(entry.proof for entry in result.explanations)) if proof]
+    groups = chain(
+        (fact for entry in result.explanations for fact in entry.facts),
+        (choice.sample for entry in result.explanations for choice in entry.choices.values()),
+        (fact for proof in proofs for fact in (*proof.stored, *proof.implied)),
+        (fact for finding in result.findings for fact in (*finding.candidate, *finding.stored)),
+    )
+    return dict.fromkeys(chain.from_iterable(groups))

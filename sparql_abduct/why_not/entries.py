@@ -1,0 +1,57 @@
+"""Turns what the search found into the entries of a result."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Literal
+
+from sparql_abduct.abduction.comparison import Candidate
+from sparql_abduct.abduction.families import Box, interleaved
+from sparql_abduct.abduction.shapes import column
+from sparql_abduct.atoms import as_atom, as_triple
+from sparql_abduct.results.model import Choice, Condition, Explanation
+from sparql_abduct.terms import Atom, Term
+from sparql_abduct.values.witness import describe
+
+_SAMPLE = 5
+
+
+def singles(boxes: Sequence[Box]) -> Iterator[Explanation]:
+    """Different shapes come before many of one shape."""
+    conditions = {box.conditions: _conditions(box) for box in boxes}
+    for box, facts in interleaved(boxes):
+        yield Explanation(tuple(map(as_triple, facts)), conditions[box.conditions])
+
+
+def family(box: Box, is_whole: bool) -> Explanation:
+    choices: dict[str, Choice] = {}
+    numbers = {kind: count(1) for kind in ("individual", "class", "property")}
+
+    def place(kind: Literal["individual", "class", "property"], values: Sequence[Term]) -> Term:
+        if len(values) == 1:
+            return values[0]
+        variable = f"?{kind}{next(numbers[kind])}"
+        choices[variable] = Choice(kind, len(values), tuple(values[:_SAMPLE]))
+        return variable
+
+    columns = enumerate(zip(*box.rows, strict=True))
+    names = {column(number): place("individual", list(dict.fromkeys(values))) for number, values in columns}
+    facts = tuple(
+        as_triple((place("class" if len(ends) == 1 else "property", slot), *(names.get(end, end) for end in ends)))
+        for slot, ends in zip(box.slots, box.ends, strict=True)
+    )
+    example = {variable: choice.sample[0] for variable, choice in choices.items()}
+    is_exact = is_whole or not box.rows[0]
+    return replace(Explanation(facts, _conditions(box), choices, example), count=box.size(), count_is_exact=is_exact)
+
+
+def ground_facts(entry: Explanation) -> list[Atom]:
+    """The entry's facts, with its example for each choice and each value still to choose."""
+    values: Mapping[Term, Term] = {**entry.example, **{k: v for c in entry.conditions for k, v in c.example.items()}}
+    return [as_atom((values.get(s, s), values.get(p, p), values.get(o, o))) for s, p, o in entry.facts]
+
+
+def _conditions(box: Box) -> tuple[Condition, ...]:
+    if not box.conditions:
+        return ()
+    return (Condition(describe(box.conditions), Candidate((), box.conditions).example() or {}),)

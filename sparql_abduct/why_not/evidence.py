@@ -1,0 +1,58 @@
+"""Proofs of explanations, and of the contradictions that rule candidates out."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from sparql_abduct.atoms import as_triple
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.reasoning.proofs import derive, derive_query
+from sparql_abduct.results.model import Finding, Proof
+from sparql_abduct.terms import Atom, Term, Triple
+from sparql_abduct.why_not.inquiry import Inquiry
+
+_CONFLICTS_SHOWN = 3
+
+
+class Evidence:
+    def __init__(self, inquiry: Inquiry, name: Callable[[Term], str], deadline: Deadline) -> None:
+        """Works in models of its own, since those of the search may have been stopped halfway."""
+        assert inquiry.rewriting and inquiry.module
+        self._inquiry = inquiry
+        self._rewriting = inquiry.rewriting
+        self._name = name
+        self._model = Model(inquiry.rewriting.program, inquiry.module, deadline)
+        self._clashes = Model(inquiry.reasoner.theory.consistency(deadline).program, inquiry.module, deadline)
+
+    def proof(self, assumed: Sequence[Atom]) -> Proof | None:
+        """None only if the data changed in the meantime."""
+        derivation = derive_query(self._model, assumed, self._rewriting)
+        if derivation is None:
+            return None
+        axioms = tuple(dict.fromkeys(axiom.render(self._name) for axiom in derivation.axioms))
+        return Proof(axioms, *map(_triples, (derivation.stored, assumed, derivation.implied)))
+
+    def conflicts(self) -> Iterator[Finding]:
+        """One finding for each of the first few ways in which a candidate contradicts."""
+        shown: list[set[object]] = []
+        for facts, contradiction in self._inquiry.conflicts:
+            derivation = derive(self._clashes, facts, contradiction.atoms)
+            if derivation is None:
+                continue
+            axioms = (*derivation.axioms, *contradiction.origin)
+            # Each subclass of a class that contradicts does so too, for the same reason and one axiom more.
+            reasons: set[object] = {*axioms, *derivation.stored}
+            if len(shown) == _CONFLICTS_SHOWN or any(earlier <= reasons for earlier in shown):
+                continue
+            shown.append(reasons)
+            against = "stored facts, which would have to go" if derivation.stored else "the ontology"
+            yield Finding(
+                "conflict",
+                f"The facts that would make it an answer contradict {against}.",
+                candidate=_triples(facts),
+                axioms=tuple(dict.fromkeys(axiom.render(self._name) for axiom in axioms)),
+                stored=_triples(derivation.stored),
+            )
+
+
+def _triples(atoms: Sequence[Atom]) -> tuple[Triple, ...]:
+    return tuple(map(as_triple, atoms))

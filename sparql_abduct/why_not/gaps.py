@@ -1,0 +1,44 @@
+"""Says why a list of explanations may not be the whole set."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from sparql_abduct.abduction.abducer import COUNTING_WINDOW
+from sparql_abduct.ontology.ontology import Omission
+from sparql_abduct.reasoner import SAME_AS
+from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.terms import Term
+from sparql_abduct.why_not.inquiry import Inquiry
+
+_AXIOMS_NAMED = 5
+
+
+def gaps(
+    inquiry: Inquiry, has_more: bool, omissions: Sequence[Omission], name: Callable[[Term], str]
+) -> Iterator[Incompleteness]:
+    options, abducer, module = inquiry.question.options, inquiry.abducer, inquiry.module
+    if inquiry.is_out_of_time:
+        yield out_of_time(options.timeout)
+    if has_more:
+        entries = "families" if options.group and not options.family else "explanations"
+        yield Incompleteness("limit", f"There are more than {inquiry.question.entries_wanted} {entries}. Raise limit.")
+    elif abducer and not inquiry.is_out_of_time and not abducer.has_read_all:
+        message = f"Only {COUNTING_WINDOW:,} stored matches of each kind were read. Set limit to all to read them all."
+        yield Incompleteness("limit", message)
+    if abducer and abducer.judge.met_undecided_condition:
+        message = "No value was found that meets a condition, but one may exist. Try a simpler FILTER."
+        yield Incompleteness("limit", message)
+    if module:
+        yield from (Incompleteness("store", message) for message in module.reader.cuts)
+        if not inquiry.is_answer and module.has_seen(SAME_AS):
+            message = "The data has owl:sameAs for an individual of this question, and names are taken to differ."
+            yield Incompleteness("ontology", f"{message} Ask with each of the names, or merge them in the data.")
+    for omission in omissions[:_AXIOMS_NAMED]:
+        yield Incompleteness(
+            "ontology", f"The axiom {omission.axiom.render(name)} is not fully used: {omission.reason}."
+        )
+    if (rest := len(omissions) - _AXIOMS_NAMED) > 0:
+        yield Incompleteness("ontology", f"{rest} more axioms are not fully used. `sparql-abduct check` lists them.")
+
+
+def out_of_time(seconds: float) -> Incompleteness:
+    return Incompleteness("timeout", f"The {seconds:g} s ran out. Raise timeout, or narrow abducible or max_size.")

@@ -1,0 +1,74 @@
+"""The work on one observation: is it an answer, and if not, which facts would make it one?"""
+
+from collections.abc import Collection
+
+from sparql_abduct.abduction.abducer import Abducer, Demand
+from sparql_abduct.abduction.families import Box
+from sparql_abduct.abduction.judge import Conflict
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.ontology.ontology import Omission
+from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.query.folding import Rewriting
+from sparql_abduct.reasoner import Reasoner, constants_in
+from sparql_abduct.reasoning.entailment import entails
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.store.module import Module
+from sparql_abduct.store.outline import SummaryOutline
+from sparql_abduct.terms import Term
+from sparql_abduct.why_not.question import Question
+from sparql_abduct.why_not.setup import abducer_for
+
+
+class Inquiry:
+    """Whatever was proved stays here when the time runs out."""
+
+    def __init__(self, reasoner: Reasoner, question: Question, observation: Observation) -> None:
+        self.reasoner = reasoner
+        self.question = question
+        self.observation = observation
+        self.is_answer = False
+        self.is_out_of_time = False
+        self.rewriting: Rewriting | None = None
+        self.module: Module | None = None
+        self.outline: SummaryOutline | None = None
+        self.abducer: Abducer | None = None
+
+    def run(self, demand: Demand, deadline: Deadline) -> None:
+        try:
+            self._run(demand, deadline)
+        except OutOfTime:
+            self.is_out_of_time = True
+
+    def _run(self, demand: Demand, deadline: Deadline) -> None:
+        reasoner, observation, question = self.reasoner, self.observation, self.question
+        rewriting = self.rewriting = reasoner.rewrite(observation, deadline)
+        programs = rewriting.program, reasoner.theory.consistency(deadline).program
+        module = self.module = reasoner.module(programs, constants_in(observation), observation.graphs, deadline)
+        module.expect(question.terms(question.options.domain or ()))
+        model, clashes = (Model(program, module, deadline) for program in programs)
+        self.is_answer = entails(model, rewriting)
+        if not self.is_answer:
+            self.outline = reasoner.outline(rewriting.program, observation.graphs, deadline)
+            self.abducer = abducer_for(reasoner, question, observation, rewriting, (model, clashes), self.outline)
+            self.abducer.run(demand)
+
+    @property
+    def levels(self) -> list[tuple[list[Box], bool]]:
+        return self.abducer.levels if self.abducer else []
+
+    @property
+    def conflicts(self) -> list[Conflict]:
+        return self.abducer.judge.conflicts if self.abducer else []
+
+    def omissions(self, suggested: Collection[Term]) -> list[Omission]:
+        """The axioms that could add explanations, or contradict those that use the suggested names."""
+        if self.rewriting is None or (self.is_answer and not self.rewriting.negations):
+            return []
+        theory, module = self.reasoner.theory, self.module
+        found = list(self.rewriting.omissions)
+        if module:
+            found += (each for each in theory.omissions if any(map(module.has_met, each.concludes & each.reads)))
+        if suggested:
+            unchecked = theory.omissions + list(theory.consistency(Deadline()).omissions)
+            found += theory.influence.could_contradict(unchecked, suggested) if unchecked else ()
+        return list({omission.axiom: omission for omission in found}.values())

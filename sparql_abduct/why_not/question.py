@@ -1,0 +1,99 @@
+"""A why-not question, with its terms resolved."""
+
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import rdflib
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import InputError
+from sparql_abduct.options import Options, read_options, suggestion
+from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.query.observation import observe_per_graph
+from sparql_abduct.query.parser import parse_query
+from sparql_abduct.query.syntax import Query
+from sparql_abduct.query.terms import STANDARD_PREFIXES, read_term, shorten
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.terms import Term, is_iri
+
+_SORTS = ("classes", "properties")
+
+
+@dataclass(frozen=True)
+class Question:
+    query: Query
+    answer: Mapping[str, Term]
+    options: Options
+    # The query's prefixes, and then the ontology's.
+    prefixes: Mapping[str, str]
+
+    @classmethod
+    def read(
+        cls, text: str, answer: Mapping[str, object] | None, options: Mapping[str, object], known: Mapping[str, str]
+    ) -> "Question":
+        checked = read_options(options)
+        if not isinstance(text, str):
+            raise InputError("The query must be SPARQL text.")
+        if answer is not None and not isinstance(answer, Mapping):
+            raise InputError('The answer must map variables to terms, such as {"x": ":mary"}.')
+        query = parse_query(text, known)
+        prefixes = {**STANDARD_PREFIXES, **known, **query.prefixes}
+        expected = {str(name).lstrip("?$"): _read_value(value, prefixes) for name, value in (answer or {}).items()}
+        return cls(query, expected, checked, prefixes)
+
+    def observations(self, reasoner: Reasoner, deadline: Deadline) -> list[Observation]:
+        """One for each graph that the query can read; nearly always there is one."""
+        ontology = reasoner.ontology
+
+        def listed(pattern: str, *declared: Collection[Term]) -> list[Term]:
+            rows = reasoner.store.select(f"SELECT DISTINCT ?x WHERE {{ {pattern} }}", deadline, reasoner.graphs)
+            return sorted(filter(is_iri, {row["x"] for row in rows}.union(*declared)))
+
+        return observe_per_graph(
+            self.query,
+            self.answer,
+            classes=lambda: listed("?s a ?x", ontology.classes),
+            properties=lambda: listed("?s ?x ?o", ontology.object_properties, ontology.data_properties),
+            graphs=lambda: [f"<{graph}>" for graph in reasoner.graphs] or listed("GRAPH ?x { }"),
+        )
+
+    def max_size(self, observation: Observation) -> float:
+        return self.options.max_size or observation.patterns + 2
+
+    @property
+    def entries_wanted(self) -> float:
+        return math.inf if self.options.limit == math.inf else self.options.offset + self.options.limit
+
+    def terms(self, written: Iterable[str]) -> set[Term]:
+        return {read_term(text, self.prefixes) for text in written if text not in _SORTS}
+
+    @cached_property
+    def _listed(self) -> tuple[set[Term], set[Term]]:
+        return self.terms(self.options.abducible or ()), self.terms(self.options.exclude)
+
+    def allows(self, sort: str) -> Callable[[Term], bool]:
+        """Whether a name of this sort, classes or properties, is abducible."""
+        options, (included, excluded) = self.options, self._listed
+        is_whole_sort = options.abducible is None or sort in options.abducible
+        return lambda name: (is_whole_sort or name in included) and sort not in options.exclude and name not in excluded
+
+    def warnings(self, *known: Collection[Term]) -> list[str]:
+        """For each listed abducible that nothing knows, which is most likely a slip."""
+        unknown = sorted(name for names in self._listed for name in names if not any(name in some for some in known))
+        valid = [shorten(name, self.prefixes) for some in known for name in some] if unknown else []
+        names = [shorten(name, self.prefixes) for name in unknown[:5]]
+        return [f"{name} is in neither the ontology nor the query.{suggestion(name, valid)}" for name in names]
+
+
+def _read_value(value: object, prefixes: Mapping[str, str]) -> Term:
+    if isinstance(value, bool | int | float):
+        value = str(value).lower()
+    elif isinstance(value, rdflib.URIRef):
+        value = f"<{value}>"
+    elif isinstance(value, rdflib.Literal | rdflib.BNode):
+        value = value.n3()
+    if not isinstance(value, str):
+        raise InputError(f'An expected term must be text, such as ":mary", not {type(value).__name__}.')
+    return read_term(value, prefixes)

@@ -1,0 +1,122 @@
+"""Sets up the search for one observation."""
+
+import math
+from collections.abc import Collection, Sequence
+from functools import partial
+
+from sparql_abduct.abduction.abducer import COUNTING_WINDOW, Abducer
+from sparql_abduct.abduction.abducibles import Abducibles, Signature
+from sparql_abduct.abduction.conditions import Conditions
+from sparql_abduct.abduction.instances import EVERYONE
+from sparql_abduct.abduction.judge import Standard
+from sparql_abduct.abduction.patterns import embeddings
+from sparql_abduct.abduction.search import Space
+from sparql_abduct.abduction.unfolding import Unfolding
+from sparql_abduct.atoms import constants_of, is_check, is_edge, is_ground, substitute
+from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.ontology.rules import is_nominal, member_of
+from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.query.folding import Rewriting
+from sparql_abduct.reasoner import Reasoner, constants_in
+from sparql_abduct.reasoning.contradiction import Constraints
+from sparql_abduct.reasoning.joins import Outline, select
+from sparql_abduct.reasoning.model import Model, View
+from sparql_abduct.store.labels import LABELS
+from sparql_abduct.terms import RDFS, Atom, Term, is_blank, is_iri, is_literal
+from sparql_abduct.values.evaluate import passes
+from sparql_abduct.values.witness import witnesses
+from sparql_abduct.why_not.question import Question
+
+# In a domain this small, facts are assumed ground from the start. That also ends the search without a size bound.
+_SMALL_DOMAIN = 6
+_UNBOUNDED_DOMAIN = 40
+_TEXT_PROPERTIES = {*LABELS, f"<{RDFS}comment>"}
+
+
+def abducer_for(
+    reasoner: Reasoner,
+    question: Question,
+    observation: Observation,
+    rewriting: Rewriting,
+    models: tuple[Model, Model],
+    outline: Outline | None,
+) -> Abducer:
+    """`models` are those of the query's program and of the constraints' program."""
+    model, clashes = models
+    options, ontology = question.options, reasoner.ontology
+    own = {term for term in (*constants_in(observation), *question.answer.values()) if is_iri(term)}
+    own -= {
+        atom[0] for branch in observation.branches for atom in branch.atoms if atom[0] not in constants_in(observation)
+    }
+    max_size = question.max_size(observation)
+    domain = _domain(question, own, max_size, model)
+    is_ground_search = domain is not None and len(domain) <= (
+        _SMALL_DOMAIN if max_size < math.inf else _UNBOUNDED_DOMAIN
+    )
+    ground_in = sorted(domain) if domain is not None and is_ground_search else None
+
+    atoms = [atom for branch in observation.branches for atom in branch.atoms]
+    signature = Signature(
+        question.allows("classes"),
+        question.allows("properties"),
+        _data_properties(ontology, observation),
+        ontology.object_properties,
+        domain,
+    )
+    abducibles = Abducibles(model.program, signature, {atom[0] for atom in atoms})
+    space = Space(
+        [branch.atoms for branch in rewriting.branches],
+        Unfolding(model.program, abducibles, ground_in),
+        abducibles,
+        Conditions(model, outline, math.inf if options.limit == math.inf else COUNTING_WINDOW),
+        max_size,
+    )
+    standard = Standard(
+        options.mode,
+        rewriting.negations,
+        Constraints(clashes.program, reasoner.theory.constraints),
+        clashes,
+        partial(_restates, observation) if options.nontrivial else None,
+    )
+    fixed = own.union(ground_in or (), *map(_individuals_of, models))
+    return Abducer(space, standard, own, fixed)
+
+
+def _domain(question: Question, own: Collection[Term], max_size: float, model: Model) -> frozenset[Term] | None:
+    """The individuals that facts may mention, where that is a list and not "any"."""
+    if question.options.domain is not None:
+        return frozenset({*own, *question.terms(question.options.domain)})
+    if question.options.mode == "named" and max_size == math.inf:
+        [everyone] = select(model, [EVERYONE], _UNBOUNDED_DOMAIN)
+        if everyone.is_whole:
+            return frozenset({*own, *(row[0] for row in everyone.rows)})
+    return None
+
+
+def _individuals_of(model: Model) -> set[Term]:
+    """The individuals that the program's rules name."""
+    program = model.program
+    return {*map(member_of, filter(is_nominal, program.landmarks)), *constants_of(c.head for c in program.clauses)}
+
+
+def _data_properties(ontology: Ontology, observation: Observation) -> set[Term]:
+    """The declared ones, and the undeclared ones that the query gives a literal or a test that only literals pass."""
+    found = _TEXT_PROPERTIES | ontology.data_properties
+    for branch in observation.branches:
+        for name, _, value in filter(is_edge, branch.atoms):
+            tests = [substitute(a, {value: "_:v"}) for a in branch.atoms if is_check(a) and a[1:] == (value,)]  # type: ignore[dict-item]
+            needs_literal = any(not passes(test[0], ("_:v",)) for test in tests) and any(witnesses(tests))
+            if is_literal(value) if isinstance(value, str) else needs_literal:
+                found.add(name)
+    return found - ontology.object_properties
+
+
+def _restates(observation: Observation, view: View, facts: Sequence[Atom]) -> bool:
+    """Whether the facts match the query with no help from the ontology or the data."""
+    for branch in observation.branches:
+        for binding in embeddings([atom for atom in branch.atoms if not is_check(atom)], facts, {}, injective=False):
+            tests = [substitute(atom, binding) for atom in branch.atoms if is_check(atom)]
+            # A test on a value still to choose is one of the explanation's own conditions.
+            if all(is_ground(t) and (view.holds(t) or any(map(is_blank, constants_of([t])))) for t in tests):
+                return True
+    return False
