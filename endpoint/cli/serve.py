@@ -1,5 +1,6 @@
 """sparql-abduct serve"""
 
+import json
 import shlex
 from dataclasses import replace
 
@@ -35,6 +36,7 @@ def _invitation(url: str) -> list[str]:
     question = example.questions()[0]
     fields = [f"query={' '.join(question['query'].split())}"]
     fields += [f"answer={variable}={term}" for variable, term in question["answer"].items()]
+    fields += [f"{name}={json.dumps(value)}" for name, value in question["options"].items()]
     request = [f"curl {url}/why-not -H 'Accept: text/plain'", *(f"--data-urlencode {shlex.quote(f)}" for f in fields)]
     return [
         "",

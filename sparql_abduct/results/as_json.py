@@ -5,7 +5,7 @@ from copy import deepcopy
 from typing import Any
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.results.identity import explanation_id
+from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Choice, Condition, Explanation, Finding, Incompleteness, Proof, Report
 from sparql_abduct.terms import Triple
 
@@ -42,7 +42,7 @@ def _lists(triples: Iterable[Triple]) -> list[list[str]]:
 
 def _write_explanation(explanation: Explanation) -> dict[str, Any]:
     entry: dict[str, Any] = {
-        "id": explanation_id(explanation.facts, explanation.conditions, explanation.example),
+        "id": id_of(explanation),
         "facts": _lists(explanation.facts),
     }
     if explanation.count is not None:

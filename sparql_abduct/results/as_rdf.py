@@ -10,7 +10,7 @@ import rdflib
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.options import one_of
-from sparql_abduct.results.identity import explanation_id
+from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Explanation, Finding, Proof, Report
 from sparql_abduct.results.names import usable_prefixes
 from sparql_abduct.terms import ABD, RDF, TYPE, XSD, Term, Triple, is_blank
@@ -116,7 +116,7 @@ class _Description:
         for finding in report.findings:
             self._finding(self._part(node, "finding"), finding)
         for rank, explanation in enumerate(report.explanations, 1):
-            iri = f"<{ABD}explanation:{explanation_id(explanation.facts, explanation.conditions, explanation.example)}>"
+            iri = f"<{ABD}explanation:{id_of(explanation)}>"
             self._link(node, "explanation", iri)
             self._explanation(iri, rank, explanation)
         self._proof(node, report.proof, "_:answer")

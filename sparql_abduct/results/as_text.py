@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from sparql_abduct.results.identity import explanation_id
+from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report
 from sparql_abduct.results.names import Names
 from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
@@ -77,10 +77,10 @@ def _dead_end(report: Report) -> str:
         return "No facts were found that would make it an answer."
     if report.max_size is None:
         return "No facts over the allowed classes and properties would make it an answer."
-    return (
-        f"No addition of up to {_counted(report.max_size, 'fact')} would make it an answer."
-        " A larger maximum size, or more abducible classes and properties, may find one."
-    )
+    verdict = f"No addition of up to {_counted(report.max_size, 'fact')} would make it an answer."
+    if report.findings:
+        return verdict
+    return f"{verdict} A larger maximum size, or more abducible classes and properties, may find one."
 
 
 class _Sentences:
@@ -137,11 +137,11 @@ def _explanation(explanation: Explanation, names: Names, report: Report) -> Iter
             expression = re.sub(rf"\?{re.escape(placeholder[2:])}\b", nickname(placeholder, placeholder), expression)
         example = ", ".join(f"{nickname(p, p)} = {names.short(value)}" for p, value in condition.example.items())
         yield f"where {expression}" + (f", for example {example}" if example else "")
-    for variable, choice in explanation.choices.items():
-        yield f"where {variable} is {_choice(choice, names)}"
+    for number, (variable, choice) in enumerate(explanation.choices.items()):
+        yield f"{'  and' if number else 'where'} {variable} is {_choice(choice, names)}"
     if explanation.choices and explanation.count is not None:
         count = ("" if explanation.count_is_exact else "at least ") + _counted(explanation.count, "explanation")
-        yield f"This stands for {count} (family {explanation_id(explanation.facts, explanation.conditions, explanation.example)})."
+        yield f"This stands for {count} (family {id_of(explanation)})."
     if explanation.proof:
         member = ", ".join(f"{variable} = {names.label(term)}" for variable, term in explanation.example.items())
         yield f"With {member}, it then follows from:" if member else "It then follows from:"

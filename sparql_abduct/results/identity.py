@@ -3,13 +3,19 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 
-from sparql_abduct.results.model import Condition
+from sparql_abduct.results.model import Condition, Explanation
 from sparql_abduct.terms import Term, Triple
 
 
-def explanation_id(facts: Iterable[Triple], conditions: Iterable[Condition] = (), example: Mapping[str, Term] | None = None) -> str:
+def explanation_id(
+    facts: Iterable[Triple], conditions: Iterable[Condition] = (), example: Mapping[str, Term] | None = None
+) -> str:
     """Fresh individuals and variables must have their canonical names. A condition's example does not count."""
     lines = sorted(" ".join(fact) for fact in facts) + sorted(f"FILTER {c.expression}" for c in conditions)
     # Two families can read alike, but they never share their first member.
     lines += sorted(f"{variable} {term}" for variable, term in (example or {}).items())
     return hashlib.sha256("\n".join(lines).encode(errors="surrogatepass")).hexdigest()[:16]
+
+
+def id_of(explanation: Explanation) -> str:
+    return explanation_id(explanation.facts, explanation.conditions, explanation.example)

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pyoxigraph
 import pytest
 import requests
 from click.testing import CliRunner
@@ -76,7 +77,7 @@ def test_serve_prints_a_request_that_works_and_stops_cleanly():
             printed = ""
             for line in server.stdout:
                 printed += line
-                if "answer=" in line:
+                if "--data-urlencode" in line and not line.endswith("\\\n"):
                     break
             _, url, _, header, *rest = shlex.split(printed[printed.index("curl") :].replace("\\\n", ""))
             form = [field.split("=", 1) for field in rest[1::2]]
@@ -94,3 +95,23 @@ def test_the_examples_of_the_manual_run(monkeypatch, capsys):
     assert "Permit 17" in capsys.readouterr().out
     command = re.search(r"```sh\nsparql-abduct (.*?)```", page, re.DOTALL)[1]
     assert "Permit 17" in run(*shlex.split(command.replace("\\\n", ""))).stdout
+
+
+def test_the_id_that_the_text_gives_lists_a_family():
+    query = "PREFIX : <http://example.org/> ASK { :drummer :playsIn [ :performsAt :summerSounds ] }"
+    family = re.search(r"3 explanations \(family (\w+)\)", run("why-not", "--example", "--query", query).stdout)[1]
+    members = run("why-not", "--example", "--query", query, "--family", family).stdout
+    assert re.findall(r"plays in (.*)", members) == ["Brass Tacks", "Night Owls", "Paper Boats"]
+
+
+def test_an_update_about_a_blank_node_mends_a_store_on_disk(tmp_path):
+    (tmp_path / "data.ttl").write_text("<e:mary> <e:home> [ a <e:House> ], [ a <e:Flat> ] .")
+    query = "ASK { <e:mary> <e:home> [ a <e:Flat>, <e:Owned> ] }"
+    question = ["why-not", "--store-path", str(tmp_path / "store"), "--query", query, "--abducible", "<e:Owned>"]
+
+    def output(*flags):
+        return subprocess.check_output([*COMMAND, *question, *flags], text=True, cwd=ROOT)
+
+    update = output("--data", str(tmp_path / "data.ttl"), "--format", "update")
+    pyoxigraph.Store(tmp_path / "store").update(update)
+    assert json.loads(output("--format", "json"))["status"] == "answer"

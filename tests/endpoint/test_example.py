@@ -1,7 +1,9 @@
+import json
+
 import pytest
 
 from endpoint import example
-from sparql_abduct import KnowledgeBase
+from sparql_abduct import KnowledgeBase, Result
 
 QUESTIONS = {question["id"]: question for question in example.questions()}
 
@@ -27,3 +29,18 @@ def test_a_question_shows_its_explanation_and_the_update_answers_it(name, senten
     assert result.complete and sentence in result.to_text()
     knowledge_base.store.update(result.to_update())
     assert ask(knowledge_base, name).status == "answer"
+
+
+def test_the_conflict_names_the_stored_fact(concerts):
+    assert "stored   Riverside Hall is an indoor venue" in ask(concerts, "conflict").to_text()
+
+
+def test_the_answer_that_needs_reasoning_comes_with_its_proof(concerts):
+    result = ask(concerts, "needs-reasoning")
+    assert result.status == "answer" and "stored   Porto is in Portugal" in result.to_text()
+
+
+@pytest.mark.parametrize("name", QUESTIONS)
+def test_the_engines_results_survive_json(concerts, name):
+    result = ask(concerts, name)
+    assert Result.from_json(json.loads(json.dumps(result.to_json()))) == result
