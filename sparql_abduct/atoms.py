@@ -1,7 +1,7 @@
 """Substitution, unification and the connected parts of a set of atoms."""
 
 from collections.abc import Container, Iterable, Mapping, Sequence
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
 from sparql_abduct.terms import TYPE, Argument, Atom, Term, Triple, Variable, is_test
 
@@ -23,11 +23,11 @@ def is_ground(atom: Atom) -> bool:
 
 def terms_of(atom: Atom) -> tuple[Term, ...]:
     """The arguments of a ground atom."""
-    return cast("tuple[Term, ...]", atom[1:])
+    return atom[1:]
 
 
 def substitute(atom: Atom, binding: Mapping[Variable, Argument]) -> Atom:
-    return cast("Atom", tuple([binding.get(part, part) for part in atom]))  # type: ignore[arg-type]
+    return tuple([binding.get(part, part) for part in atom])
 
 
 def rename(atom: Atom, names: Mapping[Argument, Argument]) -> Atom:

@@ -82,7 +82,7 @@ class Reasoner:
 
     def outline(self, program: Program, graphs: Sequence[str], deadline: Deadline) -> SummaryOutline | None:
         summary = self.summary(graphs)
-        return summary and SummaryOutline(summary, program, self.ontology_facts, deadline)
+        return SummaryOutline(summary, program, self.ontology_facts, deadline) if summary else None
 
     def holds(self, observation: Observation, deadline: Deadline) -> bool:
         """Whether the observation follows from the ontology and the data as it is now."""

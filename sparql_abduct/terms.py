@@ -4,15 +4,16 @@ A term is its N-Triples text. Strings cache their hash, so they serve as keys as
 would, and a term reads the same in a query, a reply and a result.
 """
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 Term: TypeAlias = str
 Triple: TypeAlias = tuple[Term, Term, Term]
 
 Variable: TypeAlias = int
 Argument: TypeAlias = Term | Variable
-# A class and its member, a property and its two ends, or a test and the terms that it reads.
-Atom: TypeAlias = tuple[str, *tuple[Argument, ...]]
+# A predicate and then its arguments: a class and its member, a property and its two ends, or a test and
+# the terms that it reads. It is a flat tuple because the search hashes and copies millions of them.
+Atom: TypeAlias = tuple[Any, ...]
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
@@ -53,8 +54,3 @@ def is_test(predicate: str) -> bool:
 
 def expression_of(test: str) -> str:
     return test[1:]
-
-
-def negated_test(test: str) -> str:
-    """Passes wherever the test does not, an error included."""
-    return value_test(f"!COALESCE({expression_of(test)}, false)")

@@ -1,14 +1,29 @@
-"""Decides the conditions of a pattern that need not, or must not, wait for the end of the search."""
+"""Looks up those conditions of a pattern that should not wait for the end of the search."""
 
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum
 
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.atoms import components, is_check, is_ground, is_negation, substitute, variables_of
 from sparql_abduct.ontology.rules import inverse
-from sparql_abduct.reasoning.joins import Outline, Selection, Table, is_satisfied, select
-from sparql_abduct.reasoning.model import Model
+from sparql_abduct.reasoning.joins import Outline, Selection, Table, select
+from sparql_abduct.reasoning.model import Model, windows
 from sparql_abduct.terms import Atom, Variable
+
+FEW = 8
+# A search without recursion leaves its conditions for the end, unless it meets more than this many.
+_PATIENCE = 1_000
+
+
+class Need(Enum):
+    """How much of a selection a pattern needs to know."""
+
+    # Whether it has a row, since nothing else reads its variables.
+    EXISTENCE = 1
+    # Its rows if they are few. Ground patterns prune each other far better than open ones.
+    FEW_ROWS = 2
+    # Left as conditions, the stored links that a recursive rule walks would pile up without end.
+    ALL_ROWS = 3
 
 
 class Conditions:
@@ -18,8 +33,9 @@ class Conditions:
         # Set when a recursive rule matched more stored facts than the window holds.
         self.is_cut = False
         self._window = window
-        self._is_satisfied = cache(self._satisfied)
-        self._table = cache(self._select)
+        self._met = 0
+        self._tables: dict[tuple[Selection, Need], Table] = {}
+        self._wanted: dict[tuple[Selection, Need], None] = {}
 
     def remaining(self, conditions: Iterable[Atom]) -> tuple[Atom, ...] | None:
         """The conditions that still have variables, or None if one is false."""
@@ -46,43 +62,63 @@ class Conditions:
         return starts is None or any(self.model.facts.has(start, term) is not False for start in starts)
 
     def resolve(self, pattern: Pattern, goal: Atom | None) -> list[Pattern] | None:
-        """The patterns that replace this one once a part of its conditions is looked up; None to look up nothing."""
-        if not pattern.conditions:
-            return None
+        """The pattern itself, or those that replace it; None if that must wait for `look_up`."""
+        is_waiting = False
+        self._met += bool(pattern.conditions)
+        for part, columns, need in self._needs(pattern, goal) if pattern.conditions else ():
+            key = selection_of(part, columns), need
+            table = self._tables.get(key)
+            if table is None:
+                self._wanted[key] = None
+                is_waiting = True
+            elif need is not Need.FEW_ROWS or (table.is_whole and len(table.rows) <= FEW):
+                rest = pattern._replace(conditions=tuple(atom for atom in pattern.conditions if atom not in part))
+                return [rest.under(dict(zip(columns, row, strict=True))) for row in table.rows]
+        return None if is_waiting else [pattern]
+
+    def _needs(self, pattern: Pattern, goal: Atom | None) -> Iterator[tuple[list[Atom], list[Variable], Need]]:
         negations = [atom for atom in pattern.conditions if is_negation(atom[0])]
         shown = variables_of((pattern.head, *pattern.facts, *pattern.goals, *negations))
         recursive = self.model.program.recursive
-        for part in components(atom for atom in pattern.conditions if atom not in negations):
-            stored = variables_of(atom for atom in part if not is_check(atom))
+        for atoms in components(atom for atom in pattern.conditions if atom not in negations):
+            stored = variables_of(atom for atom in atoms if not is_check(atom))
             if not stored:
                 continue
-            unbound_tests = [atom for atom in part if not variables_of([atom]).keys() <= stored.keys()]
-            part = [atom for atom in part if atom not in unbound_tests]
-            columns = tuple(v for v in stored if v in shown or v in variables_of(unbound_tests))
-            rest = pattern._replace(conditions=tuple(atom for atom in pattern.conditions if atom not in part))
-            if not columns:
-                return [rest] if self._is_satisfied(selection_of(part, ()).atoms) else []
-            # Left as conditions, the stored links that a recursive rule walks would pile up without end.
+            part = [atom for atom in atoms if variables_of([atom]).keys() <= stored.keys()]
+            tested = variables_of(atom for atom in atoms if atom not in part)
+            columns = [variable for variable in stored if variable in shown or variable in tested]
             is_anchored = any(isinstance(term, str) for atom in part if not is_check(atom) for term in atom[1:])
             enters_recursion = goal is not None and goal[0] in recursive and any(v in goal for v in columns)
             leaves_recursion = goal is None and pattern.head[0] in recursive and len(columns) < len(stored)
-            if (enters_recursion and is_anchored) or leaves_recursion:
-                rows = self._table(selection_of(part, columns)).rows
-                return [rest.under(dict(zip(columns, row, strict=True))) for row in rows]
-        return None
+            if not columns:
+                yield part, columns, Need.EXISTENCE
+            elif (enters_recursion and is_anchored) or leaves_recursion:
+                yield part, columns, Need.ALL_ROWS
+            elif recursive or self._met > _PATIENCE:
+                yield part, columns, Need.FEW_ROWS
 
-    def _satisfied(self, atoms: tuple[Atom, ...]) -> bool:
-        return is_satisfied(self.model, atoms, self.outline)
-
-    def _select(self, selection: Selection) -> Table:
-        [table] = select(self.model, [selection], self._window, self.outline)
-        self.is_cut |= not table.is_whole
-        self.model.facts.expect(term for row in table.rows for term in row)
-        return table
+    def look_up(self) -> None:
+        """Fetches together all that patterns wait for."""
+        for window in windows():
+            wanted = list(self._wanted)
+            if not wanted:
+                return
+            tables = select(self.model, [selection for selection, _ in wanted], window, self.outline)
+            for (selection, need), table in zip(wanted, tables, strict=True):
+                is_enough = {
+                    Need.EXISTENCE: bool(table.rows),
+                    Need.FEW_ROWS: True,
+                    Need.ALL_ROWS: window >= self._window,
+                }
+                if table.is_whole or is_enough[need]:
+                    self._tables[selection, need] = table
+                    del self._wanted[selection, need]
+                    self.is_cut |= need is Need.ALL_ROWS and not table.is_whole
+                    self.model.facts.expect(term for row in table.rows for term in row)
 
 
 def selection_of(atoms: Sequence[Atom], columns: Sequence[Variable]) -> Selection:
-    """The atoms and columns with their variables numbered by first use, so that equal look-ups meet in a cache."""
+    """The atoms and columns with their variables numbered by first use, so that equal look-ups meet."""
     ordered = sorted(atoms, key=lambda atom: atom[0])
     numbers = {old: new for new, old in enumerate(variables_of(ordered))}
     return Selection(tuple(substitute(atom, numbers) for atom in ordered), tuple(numbers[column] for column in columns))

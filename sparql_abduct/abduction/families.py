@@ -4,7 +4,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import product
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from sparql_abduct.abduction.shapes import column, is_column
 from sparql_abduct.atoms import rename
@@ -90,12 +90,12 @@ def _abstracted(box: Box, own: Container[Term]) -> Box:
 def _merged(boxes: list[Box]) -> list[Box]:
     """Joins boxes of one skeleton that differ in their rows alone, or in one slot alone."""
     # The rows are one more dimension beside the slots.
-    cells: list[tuple[frozenset[object], ...]] = [(frozenset(box.rows), *map(frozenset, box.slots)) for box in boxes]
+    cells: list[tuple[frozenset[Any], ...]] = [(frozenset(box.rows), *map(frozenset, box.slots)) for box in boxes]
     before = math.inf
     while 1 < len(cells) < before:
         before = len(cells)
         for axis in range(len(cells[0])):
-            groups: dict[tuple[frozenset[object], ...], list[frozenset[object]]] = defaultdict(list)
+            groups: dict[tuple[frozenset[Any], ...], list[frozenset[Any]]] = defaultdict(list)
             for cell in cells:
                 groups[cell[:axis] + cell[axis + 1 :]].append(cell[axis])
             cells = [
@@ -103,6 +103,6 @@ def _merged(boxes: list[Box]) -> list[Box]:
                 for rest, parts in groups.items()
             ]
     return [
-        boxes[0]._replace(rows=tuple(sorted(rows)), slots=tuple(tuple(slot) for slot in slots))  # type: ignore[type-var, arg-type]
+        boxes[0]._replace(rows=tuple(sorted(rows)), slots=tuple(tuple(slot) for slot in slots))
         for rows, *slots in cells
     ]

@@ -13,13 +13,14 @@ from sparql_abduct.abduction.search import Search, Space
 from sparql_abduct.abduction.shapes import Candidates, Shape, column, filled, normal_form
 from sparql_abduct.abduction.tracing import Partitioner, Recorder, Trace
 from sparql_abduct.atoms import constants_of, is_check, rename
+from sparql_abduct.ontology.data_ranges import complement
 from sparql_abduct.ontology.rules import Restriction
 from sparql_abduct.options import Mode
 from sparql_abduct.query.folding import Branch
 from sparql_abduct.reasoning.contradiction import Constraints, Contradiction
 from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.reasoning.model import Model, View
-from sparql_abduct.terms import Argument, Atom, Term, is_blank, is_test, negated_test, value_test
+from sparql_abduct.terms import Argument, Atom, Term, is_blank, is_test, value_test
 from sparql_abduct.values.witness import is_decided
 
 _CONFLICTS_KEPT = 20
@@ -138,7 +139,7 @@ class Judge:
                 candidate = _also(candidate, (value_test("isLiteral(?v0)"), value))
             for rule in constraints.program.restrictions:
                 if _tests_values_of(rule, constraints.program.roles.supers(fact[0])):
-                    inside, outside = _also(candidate, (rule.filler, value)), (negated_test(rule.filler), value)
+                    inside, outside = _also(candidate, (rule.filler, value)), (complement(rule.filler), value)
                     if inside.example() and constraints.contradiction(base, inside.with_example()):
                         candidate = safer if (safer := _also(candidate, outside)).example() else candidate
         return candidate

@@ -49,6 +49,8 @@ class Search:
         self._root = _Table()
         self._tables: dict[Atom, _Table] = {}
         self._agenda: dict[int, deque[tuple[_Table, Pattern]]] = defaultdict(deque)
+        # Patterns that wait for the data, so that one round of requests serves them all.
+        self._parked: dict[int, list[tuple[_Table, Pattern]]] = defaultdict(list)
         self.found = PatternIndex()
         self.constants: set[Term] = set()
         self.by_size: dict[int, list[Pattern]] = defaultdict(list)
@@ -68,11 +70,15 @@ class Search:
         """Finds all patterns of at most this size, unless the steps run out."""
         while self._agenda and (smallest := min(self._agenda)) <= size and steps > 0:
             self._model.deadline.check()
-            entry = self._agenda[smallest].popleft()
-            if not self._agenda[smallest]:
+            queue = self._agenda[smallest]
+            if queue:
+                self._process(*queue.popleft())
+                steps -= 1
+            elif parked := self._parked.pop(smallest, None):
+                self._space.conditions.look_up()
+                queue.extend(parked)
+            else:
                 del self._agenda[smallest]
-            self._process(*entry)
-            steps -= 1
 
     def _push(self, table: _Table, pattern: Pattern) -> None:
         if len(pattern.facts) <= self._space.max_size:
@@ -91,7 +97,10 @@ class Search:
             return
         goal = max(pattern.goals, key=lambda goal: _promise(goal, pattern), default=None)
         instances = self._space.conditions.resolve(pattern, goal)
-        if instances is not None:
+        if instances is None:
+            self._parked[len(raw.facts)].append((table, pattern))
+            return
+        if instances != [pattern]:
             for instance in instances:
                 self._push(table, instance)
             return
@@ -166,7 +175,8 @@ class Search:
 
 
 def _is_helper_step(goal: Atom) -> bool:
-    return goal[0].startswith((ONE_STEP, ASSUMED_FIRST))
+    name: str = goal[0]
+    return name.startswith((ONE_STEP, ASSUMED_FIRST))
 
 
 def _only_reads_data(pattern: Pattern) -> bool:

@@ -42,7 +42,7 @@ class Unfolding:
         if self._ground_in is None or not way.facts:
             return [way]
         [fact] = way.facts
-        open_ends = list(variables_of([fact[:2] if self._abducibles.takes_values(fact) else fact]))  # type: ignore[list-item]
+        open_ends = list(variables_of([fact[:2] if self._abducibles.takes_values(fact) else fact]))
         choices = product(self._ground_in, repeat=len(open_ends))
         return [way.under(dict(zip(open_ends, choice, strict=True))) for choice in choices]
 

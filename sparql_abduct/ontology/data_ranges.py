@@ -1,11 +1,13 @@
 """OWL 2 data ranges as SPARQL expressions over ?v0, true of the literals in their value spaces."""
 
+import re
 from collections.abc import Generator
+from itertools import accumulate
 
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axioms import Expression
 from sparql_abduct.ontology.nesting import Recursion
-from sparql_abduct.terms import OWL, RDF, THING, XSD, Term, is_literal
+from sparql_abduct.terms import OWL, RDF, THING, XSD, Term, expression_of, is_literal, value_test
 
 ANY_LITERAL = "isLiteral(?v0)"
 _LONGEST = 100_000
@@ -106,6 +108,21 @@ def _test(data_range: str) -> Generator[str, str | None, str | None]:
 def outside(test: str) -> str:
     """True of the literals that fail the test."""
     return f"{ANY_LITERAL} && !({test})"
+
+
+def complement(test: str) -> str:
+    """The predicate for the literals that fail a value test, without a double negation."""
+    expression, opening = expression_of(test), outside("")[:-1]
+    if expression.startswith(opening) and _is_bracketed(expression[len(opening) - 1 :]):
+        return value_test(expression[len(opening) : -1])
+    return value_test(outside(expression))
+
+
+def _is_bracketed(text: str) -> bool:
+    """Whether the first bracket closes only at the end."""
+    brackets = re.findall(r"[()]", re.sub(r'"(?:[^"\\]|\\.)*"|<[^<>\s]*>', "", text))
+    depths = list(accumulate(1 if bracket == "(" else -1 for bracket in brackets))
+    return text.endswith(")") and 0 not in depths[:-1]
 
 
 def _datatype_test(datatype: Term) -> str:

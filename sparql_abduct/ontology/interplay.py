@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from sparql_abduct.graphs import reachable
+from sparql_abduct.ontology.data_ranges import complement
 from sparql_abduct.ontology.influence import Influence
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.ontology.roles import RoleHierarchy
@@ -20,7 +20,7 @@ from sparql_abduct.ontology.rules import (
     inverse,
     property_of,
 )
-from sparql_abduct.terms import THING, is_iri, is_test, negated_test
+from sparql_abduct.terms import THING, is_iri, is_test
 
 
 def constrain_successors(rules: Sequence[Rule], roles: RoleHierarchy) -> Iterator[Rule | Omission]:
@@ -53,7 +53,7 @@ def _merge(
         yield Inclusion(tuple(sorted({rule.trigger, limit.trigger} - {THING})) or (THING,), source, origin)
         if is_test(rule.filler):
             outside = f"#outside{number}"
-            yield Restriction(limit.role, negated_test(rule.filler), outside)
+            yield Restriction(limit.role, complement(rule.filler), outside)
             yield Inclusion((source, outside), clash(f"value{number}"))
         else:
             yield Restriction(inverse(limit.role), source, rule.filler)
@@ -88,14 +88,10 @@ def values_of_implied(rules: Sequence[Rule], influence: Influence) -> Iterator[O
 def _axiom_behind(rule: Rule, rules: Sequence[Rule]) -> Statement:
     """The user's axiom, which for a nested expression is that of the rule that concludes its helper class."""
 
-    def concluding(later: Rule) -> Iterator[Rule]:
-        if not later.origin:
-            read = later.body if isinstance(later, Inclusion) else tuple(later)
-            yield from (
-                earlier for earlier in rules if (head := _conclusion(earlier)) and head[0] == "#" and head in read
-            )
-
-    return next(each.origin[0] for each in reachable([rule], concluding) if each.origin)
+    while not rule.origin:
+        read = rule.body if isinstance(rule, Inclusion) else tuple(rule)
+        rule = next(earlier for earlier in rules if (head := _conclusion(earlier)) in read and str(head)[0] == "#")
+    return rule.origin[0]
 
 
 def _conclusion(rule: Rule) -> str | None:

@@ -209,7 +209,7 @@ class Program:
 
         names: list[str | tuple[str, ...]] = [*self.concluding, *self.properties]
         cyclic = on_cycles(names, reads)
-        starts = [node for node in cyclic if isinstance(node, tuple)]
+        starts: list[str | tuple[str, ...]] = [node for node in cyclic if isinstance(node, tuple)]
         return {node for node in reachable(starts, lambda n: cyclic.intersection(reads(n))) if isinstance(node, str)}
 
 

@@ -6,7 +6,7 @@ Ortiz, Šimkus, Tran and Xiao):
 
     A ⊑ ∃R.B          ∃R⁻.P ⊑ C         M₁ ⊢ C₁   M₂ ⊢ C₂   C₁ ⊓ C₂ ⊑ C        M ⊢ C   ∃R.C ⊑ D
     ────────          ─────────         ───────────────────────────────        ────────────────
-     ∅ ⊢ B             {P} ⊢ C                    M₁ ∪ M₂ ⊢ C                     A ⊓ M ⊑ D
+     ∅ ⊢ B             {P} ⊢ C                    M₁ ⊓ M₂ ⊢ C                     A ⊓ M ⊑ D
 """
 
 from collections import defaultdict, deque

@@ -47,11 +47,6 @@ def select(model: Model, selections: Sequence[Selection], window: float, outline
     return [join.table for join in joins]
 
 
-def is_satisfied(model: Model, atoms: Sequence[Atom], outline: Outline | None = None) -> bool:
-    tables = (select(model, [Selection(tuple(atoms), ())], window, outline)[0] for window in windows())
-    return bool(next(table for table in tables if table.rows or table.is_whole).rows)
-
-
 class _Join:
     def __init__(self, model: Model, selection: Selection, window: float, outline: Outline | None) -> None:
         self._model = model

@@ -67,7 +67,7 @@ class Model:
         if not self._is_settled:
             self.settle()
         if len(atom) == 2:
-            return atom[0] in self.classes(atom[1]) or atom[0] == THING  # type: ignore[arg-type]
+            return atom[0] in self.classes(atom[1]) or atom[0] == THING
         return atom in self._edges
 
     def targets(self, role: Role, term: Term) -> Collection[Term]:

@@ -13,7 +13,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.terms import shorten
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.results.identity import explanation_id
+from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Explanation, Incompleteness
 from sparql_abduct.results.result import Result
 from sparql_abduct.store.labels import LABELS, in_language, read_labels
@@ -50,17 +50,13 @@ def _inquire(
     options = question.options
     demand = Demand(question.entries_wanted, options.group, options.minimal == "cardinality")
     if options.family:
-        demand = replace(demand, of_families=True, is_sought=lambda box: _id_of(family(box, True)) == options.family)
+        demand = replace(demand, of_families=True, is_sought=lambda box: id_of(family(box, True)) == options.family)
     for observation in observations:
         inquiry = Inquiry(reasoner, question, observation)
         inquiry.run(demand, deadline)
         yield inquiry
         if inquiry.is_answer or inquiry.is_out_of_time:
             return
-
-
-def _id_of(entry: Explanation) -> str:
-    return explanation_id(entry.facts, entry.conditions, entry.example)
 
 
 def _distance_from_answer(inquiry: Inquiry) -> float:

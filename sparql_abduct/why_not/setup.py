@@ -104,7 +104,7 @@ def _data_properties(ontology: Ontology, observation: Observation) -> set[Term]:
     found = _TEXT_PROPERTIES | ontology.data_properties
     for branch in observation.branches:
         for name, _, value in filter(is_edge, branch.atoms):
-            tests = [substitute(a, {value: "_:v"}) for a in branch.atoms if is_check(a) and a[1:] == (value,)]  # type: ignore[dict-item]
+            tests = [substitute(a, {value: "_:v"}) for a in branch.atoms if is_check(a) and a[1:] == (value,)]
             needs_literal = any(not passes(test[0], ("_:v",)) for test in tests) and any(witnesses(tests))
             if is_literal(value) if isinstance(value, str) else needs_literal:
                 found.add(name)
