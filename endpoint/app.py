@@ -1,14 +1,14 @@
 """The WSGI application."""
 
+from importlib import import_module
+from pkgutil import iter_modules
+
 from flask import Flask, Response
 
-from endpoint import problems
-from endpoint.routes import health, why_not
+from endpoint import problems, routes
 from endpoint.service import Service
 from endpoint.settings import Settings
 from sparql_abduct import KnowledgeBase
-
-_ROUTES = (why_not, health)
 
 
 def create_app(knowledge_base: KnowledgeBase, settings: Settings | None = None) -> Flask:
@@ -16,8 +16,8 @@ def create_app(knowledge_base: KnowledgeBase, settings: Settings | None = None) 
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = app.config["MAX_FORM_MEMORY_SIZE"] = service.settings.request_bytes_cap
     problems.register(app)
-    for route in _ROUTES:
-        app.register_blueprint(route.blueprint(service))
+    for module in iter_modules(routes.__path__, f"{routes.__name__}."):
+        app.register_blueprint(import_module(module.name).blueprint(service))
 
     @app.after_request
     def forbid_sniffing(response: Response) -> Response:
