@@ -57,7 +57,7 @@ class KnowledgeBase:
 
     @property
     def ontology(self) -> Ontology:
-        return self._reasoner.ontology
+        return self.reasoner.ontology
 
     @property
     def prefixes(self) -> dict[str, str]:
@@ -67,11 +67,37 @@ class KnowledgeBase:
 
     def reload(self) -> None:
         """Reads the ontology again. Questions under way finish with the old one, which stays if reading fails."""
-        self._reasoner = Reasoner(self._read_ontology(), self.store, self._graphs, self.summaries)
+        self.reasoner = Reasoner(self._read_ontology(), self.store, self._graphs, self.summaries)
+
+    def data_changed(self) -> None:
+        """Drops the summary and the explored query spaces. All else is read live."""
+        self.reasoner.data_version += 1
+        if self.summaries:
+            self.summaries.invalidate()
 
     def why_not(self, query: str, answer: Mapping[str, object] | None = None, **options: Any) -> Result:
         """Why the query does not return the tuple `answer`. docs/interfaces.md lists the options."""
-        return why_not(self._reasoner, Question.read(query, answer, options, self.prefixes))
+        return why_not(self.reasoner, Question.read(query, answer, options, self.prefixes))
+
+    def query(self, query: str, *, reasoning: bool = False, timeout: float = 300) -> rdflib.query.Result:
+        """The store's own answers, or with `reasoning` the certain answers under the ontology."""
+        from sparql_abduct.answering.answers import answers
+
+        return answers(self.reasoner, query, reasoning=reasoning, timeout=timeout)
+
+    def rewrite(self, query: str, form: str = "plain") -> str:
+        """SPARQL that has the certain answers on the bare store (`plain`), or on the materialized one (`combined`)."""
+        from sparql_abduct.answering.rewriting import rewritten
+
+        return rewritten(self.reasoner, query, form)
+
+    def explore(
+        self, query: str, specialize: Iterable[str] = (), generalize: Iterable[str] = (), **options: Any
+    ) -> Any:
+        """The narrower and broader queries that come of changing the marked terms."""
+        from sparql_abduct.exploration.explorer import explore
+
+        return explore(self.reasoner, query, specialize, generalize, **options)
 
     def _read_ontology(self) -> Ontology:
         if self._sources:

@@ -39,6 +39,8 @@ class Reasoner:
         self.graphs = tuple(graphs)
         self.summaries = summaries
         self.theory = Theory(ontology)
+        # Goes up with each update that is known of, so that whatever was kept of the data can be dropped.
+        self.data_version = 0
         self._rewritings: OrderedDict[object, Rewriting] = OrderedDict()
         self._lock = threading.Lock()
 
