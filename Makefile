@@ -3,7 +3,7 @@ PYTHON ?= python3
 # Further arguments, as in `make run ARGS="--port 9000"` or `make test ARGS=tests/results`.
 ARGS ?=
 
-.PHONY: run test lint clean
+.PHONY: run test lint bench clean
 .PRECIOUS: .venv-%/installed
 
 run: .venv-run/installed
@@ -17,11 +17,15 @@ lint: .venv-lint/installed
 	.venv-lint/bin/ruff format --check .
 	.venv-lint/bin/mypy
 
+bench: .venv-bench/installed
+	.venv-bench/bin/python -m benchmarks $(ARGS)
+
 clean:
-	rm -rf .venv-run .venv-test .venv-lint build dist *.egg-info
+	rm -rf .venv-run .venv-test .venv-lint .venv-bench build dist *.egg-info
 
 .venv-test/installed: EXTRAS = [test]
 .venv-lint/installed: EXTRAS = [lint,owl]
+.venv-bench/installed: EXTRAS = [bench]
 
 .venv-%/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \

@@ -1,0 +1,36 @@
+"""What benchmarks need from outside the repository: public data, programs and a folder for what they make."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import platformdirs
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+class Unavailable(Exception):
+    """A benchmark cannot run here. The others still do."""
+
+
+def shared(name: str) -> Path:
+    """A file or folder under ../shared, such as data/lubm/univ-bench.owl."""
+    path = SHARED / name
+    if not path.exists():
+        raise Unavailable(f"../shared/{name} is missing. Put the folder of shared data beside the repository.")
+    return path
+
+
+def program(name: str, mend: str) -> str:
+    path = shutil.which(name, path=os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]))
+    if path is None:
+        raise Unavailable(f"{name} is not installed. {mend}")
+    return path
+
+
+def cache_folder() -> Path:
+    """Holds generated data, loaded stores and results. Delete it to start afresh."""
+    folder = platformdirs.user_cache_path("sparql-abduct-benchmarks")
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
