@@ -1,0 +1,34 @@
+"""sparql-abduct explore"""
+
+import json
+import sys
+from typing import Any
+
+import click
+
+from endpoint.cli.flags import flags, query_flag, with_settings
+from endpoint.settings import Settings
+from sparql_abduct.exploration.options import EXPLORE_OPTIONS, read_explore_options
+
+
+@click.command("explore")
+@query_flag
+@click.option("--axioms", metavar="FILE", help="Reformulation axioms, in place of the ontology's and the data's.")
+@click.option("--format", "format_name", type=click.Choice(["text", "json"]), default="text", show_default=True)
+@with_settings()
+@flags(row for row in EXPLORE_OPTIONS.values() if row.name != "max_age")
+def explore(settings: Settings, query: str, axioms: str | None, format_name: str, **options: Any) -> None:
+    """List the nearest narrower and broader queries.
+
+    \b
+    sparql-abduct explore --example --specialize :Event --generalize :porto \\
+        --query 'PREFIX : <http://example.org/> SELECT ?e { ?e a :Event ; :takesPlaceIn :porto }'
+    """
+    # A slip in the options is reported before the data takes its time to load.
+    checked = read_explore_options(options)
+
+    from endpoint.sources import open_knowledge_base
+
+    result = open_knowledge_base(settings).explore(query, axioms=axioms, **vars(checked))
+    output = result.to_text() if format_name == "text" else json.dumps(result.to_json(), indent=2) + "\n"
+    click.echo(output.encode(sys.stdout.encoding or "utf-8", errors="backslashreplace"), nl=False)

@@ -1,0 +1,52 @@
+"""The options of an exploration: one table, from which every interface takes its checks and its help."""
+
+import reprlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from sparql_abduct.errors import InputError
+from sparql_abduct.options import BOUND, OPTIONS, TERMS, matching, option, seconds, suggestion, table, whole_number
+
+MOST_QUERIES = 20_000
+
+
+@dataclass(frozen=True)
+class ExploreOptions:
+    specialize: tuple[str, ...] = option(TERMS, (), "A class, property or individual of the query to make narrower.")
+    generalize: tuple[str, ...] = option(TERMS, (), "A class, property or individual of the query to make broader.")
+    at: str | None = option(
+        matching(r"(?s)\s*\S.*", "the id or the query of an entry", "ID"),
+        None,
+        "The id or query of an entry, to go on from there. By default, the query itself.",
+    )
+    individuals: int = option(
+        whole_number(0, 1_000), 20, "Narrow a class down to single individuals if the query finds at most this many."
+    )
+    max_queries: int = option(whole_number(1, MOST_QUERIES), 5_000, "The most queries that the marks may give.")
+    limit: int | float = option(BOUND, 100, "The most entries in each of the four lists.")
+    sample: int = option(whole_number(0, 1_000), 5, "How many of the answers gained or lost to show.")
+    timeout: float = option(seconds(zero=False), 60.0, "Seconds after which to give up.")
+    max_age: float = option(seconds(zero=True), 600.0, "Read the data again if the kept answers are this old.")
+    language: str = option(OPTIONS["language"].type, "en", OPTIONS["language"].help)
+
+
+EXPLORE_OPTIONS = table(ExploreOptions)
+
+
+def read_explore_options(given: Mapping[str, object]) -> ExploreOptions:
+    """Checks options given as Python values or as text. None leaves an option at its default."""
+    values = {}
+    for name, value in given.items():
+        if name not in EXPLORE_OPTIONS:
+            valid = [*EXPLORE_OPTIONS, "axioms"]
+            raise InputError(
+                f"There is no option {reprlib.repr(name)}.{suggestion(name, valid)} The options are {', '.join(valid)}."
+            )
+        if value is not None:
+            values[name] = EXPLORE_OPTIONS[name].type.read(value, f"The option {name}")
+    options = ExploreOptions(**values)
+    if not options.specialize and not options.generalize:
+        raise InputError(
+            "No term is marked. Give a class, property or individual of the query as specialize or generalize."
+        )
+    return options
