@@ -36,7 +36,7 @@ def normalize(axioms: Iterable[Axiom]) -> tuple[list[Rule], list[Omission]]:
         gaps, used = list(_whole_gaps(axiom)), False
         for rule in _role_rules(axiom, origin):
             writer.add(rule)
-        for sub, sup in _inclusions(axiom):
+        for sub, sup in inclusions(axiom):
             if loop := _self_rule(sub, sup, origin):
                 writer.add(loop)
                 used = True
@@ -51,7 +51,8 @@ def normalize(axioms: Iterable[Axiom]) -> tuple[list[Rule], list[Omission]]:
     return list(writer.rules.values()), omissions
 
 
-def _inclusions(axiom: Axiom) -> Iterator[tuple[str, str]]:
+def inclusions(axiom: Axiom) -> Iterator[tuple[str, str]]:
+    """What the axiom says of classes, as pairs of a subclass and a superclass."""
     match axiom:
         case "SubClassOf", (sub, sup):
             yield sub, sup

@@ -1,15 +1,13 @@
 """A result in plain sentences, for someone who has never heard of abduction."""
 
-import itertools
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report
 from sparql_abduct.results.names import Names
-from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
+from sparql_abduct.results.sentences import Sentences
 
 # Control characters, and the marks that reorder a line on screen.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -41,9 +39,9 @@ def printable(text: str) -> str:
 def _paragraphs(report: Report, names: Names) -> Iterator[Iterable[str]]:
     yield [_headline(report)]
     if report.proof:
-        yield ["It follows from:", *_indented(_proof(report.proof, _Sentences(names, report)))]
+        yield ["It follows from:", *indented(_proof(report.proof, Sentences(names, report.blank_nodes)))]
     for finding in report.findings:
-        yield _finding(finding, _Sentences(names, report, finding.candidate))
+        yield _finding(finding, Sentences(names, report.blank_nodes, finding.candidate))
     if report.explanations:
         lead = "If the query is as you meant it, facts are missing." if report.findings else "Facts are missing."
         each = "this" if len(report.explanations) == 1 else "any one of these"
@@ -53,13 +51,13 @@ def _paragraphs(report: Report, names: Names) -> Iterator[Iterable[str]]:
     for rank, explanation in enumerate(report.explanations, 1):
         first, *rest = _explanation(explanation, names, report)
         number = f"{rank:>3}. "
-        yield [number + first, *_indented(rest, len(number))]
+        yield [number + first, *indented(rest, len(number))]
     if report.relaxations:
         yield ["These broader queries return it:"]
         yield from map(_relaxation, report.relaxations)
     if report.incomplete:
         gaps = [f"- {gap.message}\n  {_ADVICE[gap.reason]}" for gap in report.incomplete]
-        yield ["This result may be incomplete:", *_indented(gaps)]
+        yield ["This result may be incomplete:", *indented(gaps)]
     if report.warnings:
         yield [f"Warning: {warning}" for warning in report.warnings]
 
@@ -77,57 +75,15 @@ def _dead_end(report: Report) -> str:
         return "No facts were found that would make it an answer."
     if report.max_size is None:
         return "No facts over the allowed classes and properties would make it an answer."
-    verdict = f"No addition of up to {_counted(report.max_size, 'fact')} would make it an answer."
+    verdict = f"No addition of up to {counted(report.max_size, 'fact')} would make it an answer."
     if report.findings:
         return verdict
     return f"{verdict} A larger maximum size, or more abducible classes and properties, may find one."
 
 
-class _Sentences:
-    """Words the facts of one explanation, proof or conflict, and keeps the names of their unnamed individuals."""
-
-    def __init__(
-        self, names: Names, report: Report, suggested: Sequence[Triple] = (), values: Iterable[Term] = ()
-    ) -> None:
-        self._names = names
-        self._descriptions = report.blank_nodes
-        self._fresh = Counter(term for fact in suggested for term in fact if is_blank(term))
-        self._values = set(values)
-        self._letters = itertools.chain("XYZ", (f"X{n}" for n in itertools.count(4)))
-        self.nicknames: dict[Term, str] = {}
-
-    def fact(self, triple: Triple, *, last_mention: bool = False) -> str:
-        subject, predicate, value = (self._term(term, last_mention) for term in triple)
-        if triple[1] != TYPE:
-            return f"{subject} {predicate} {value}"
-        vowel = re.match(r"(?i)([\w.-]*:)?[aeio](?![\w.-]*:)", value)
-        return f"{subject} is {'an' if vowel else 'a'} {value}"
-
-    def _term(self, term: Term, last_mention: bool) -> str:
-        if term in self.nicknames:
-            return self.nicknames[term]
-        if term.startswith(STORED_BLANK):
-            kind, clue = "a stored blank node", self._clue(term)
-        elif is_blank(term):
-            kind = "a value" if term in self._values else "a new individual" if term in self._fresh else "something"
-            clue = ""
-            if last_mention and self._fresh[term] == 1 and term not in self._values:
-                return kind
-        else:
-            return self._names.label(term)
-        self.nicknames[term] = next(self._letters)
-        return f"{kind} {self.nicknames[term]}{clue}"
-
-    def _clue(self, node: Term) -> str:
-        for subject, predicate, value in self._descriptions.get(node, ()):
-            if value == node and not subject.startswith(STORED_BLANK):
-                return f" (reached from {self._names.label(subject)} by {self._names.label(predicate)})"
-        return ""
-
-
 def _explanation(explanation: Explanation, names: Names, report: Report) -> Iterator[str]:
     values = [placeholder for condition in explanation.conditions for placeholder in condition.example]
-    sentences = _Sentences(names, report, explanation.facts, values)
+    sentences = Sentences(names, report.blank_nodes, explanation.facts, values)
     for fact in explanation.facts:
         yield f"+ {sentences.fact(fact, last_mention=explanation.proof is None)}"
     for condition in explanation.conditions:
@@ -140,12 +96,12 @@ def _explanation(explanation: Explanation, names: Names, report: Report) -> Iter
     for number, (variable, choice) in enumerate(explanation.choices.items()):
         yield f"{'  and' if number else 'where'} {variable} is {_choice(choice, names)}"
     if explanation.choices and explanation.count is not None:
-        count = ("" if explanation.count_is_exact else "at least ") + _counted(explanation.count, "explanation")
+        count = ("" if explanation.count_is_exact else "at least ") + counted(explanation.count, "explanation")
         yield f"This stands for {count} (family {id_of(explanation)})."
     if explanation.proof:
         member = ", ".join(f"{variable} = {names.label(term)}" for variable, term in explanation.example.items())
         yield f"With {member}, it then follows from:" if member else "It then follows from:"
-        yield from _indented(_proof(explanation.proof, sentences))
+        yield from indented(_proof(explanation.proof, sentences))
     if explanation.verification:
         yield _VERDICTS[explanation.verification]
 
@@ -154,13 +110,13 @@ def _choice(choice: Choice, names: Names) -> str:
     sample = ", ".join(map(names.label, choice.sample))
     if choice.count == len(choice.sample) == 1:
         return sample
-    among = f"one of {_counted(choice.count, choice.kind)}"
+    among = f"one of {counted(choice.count, choice.kind)}"
     if not sample:
         return among
     return f"{among}: {sample}" if len(choice.sample) >= choice.count else f"{among}, such as {sample}"
 
 
-def _proof(proof: Proof, sentences: _Sentences) -> list[str]:
+def _proof(proof: Proof, sentences: Sentences) -> list[str]:
     return [
         *(f"added    {sentences.fact(fact)}" for fact in proof.assumed),
         *(f"stored   {sentences.fact(fact)}" for fact in proof.stored),
@@ -169,24 +125,24 @@ def _proof(proof: Proof, sentences: _Sentences) -> list[str]:
     ]
 
 
-def _finding(finding: Finding, sentences: _Sentences) -> Iterator[str]:
+def _finding(finding: Finding, sentences: Sentences) -> Iterator[str]:
     yield f"Finding ({finding.kind}): {finding.message}"
-    yield from _indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)
-    yield from _indented(f"stored   {sentences.fact(fact)}" for fact in finding.stored)
-    yield from _indented(f"axiom    {axiom}" for axiom in finding.axioms)
+    yield from indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)
+    yield from indented(f"stored   {sentences.fact(fact)}" for fact in finding.stored)
+    yield from indented(f"axiom    {axiom}" for axiom in finding.axioms)
     if finding.query:
         yield "  This query returns it:"
-        yield from _indented([finding.query.strip()], 4)
+        yield from indented([finding.query.strip()], 4)
 
 
 def _relaxation(relaxation: Mapping[str, Any]) -> Iterator[str]:
-    yield f"  - {relaxation['edit']} ({_counted(relaxation['answers'], 'answer')}, {relaxation['gained']} gained)"
-    yield from _indented([relaxation["query"].strip()], 4)
+    yield f"  - {relaxation['edit']} ({counted(relaxation['answers'], 'answer')}, {relaxation['gained']} gained)"
+    yield from indented([relaxation["query"].strip()], 4)
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun if count == 1 else _PLURALS.get(noun, noun + 's')}"
 
 
-def _indented(texts: Iterable[str], width: int = 2) -> list[str]:
+def indented(texts: Iterable[str], width: int = 2) -> list[str]:
     return [" " * width + line if line else "" for text in texts for line in text.split("\n")]

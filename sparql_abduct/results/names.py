@@ -40,6 +40,11 @@ class Names:
             return self.short(term)
         return label if self._bearers[label] == 1 else f"{label} ({self.short(term)})"
 
+    def in_axiom(self, term: Term) -> str:
+        """A label of several words is quoted, as in Protégé."""
+        label = self._labels.get(term)
+        return self.short(term) if not label else label if label.isidentifier() else f"'{label}'"
+
     def short(self, term: Term) -> str:
         if is_iri(term):
             for prefix, namespace in self._prefixes:

@@ -1,0 +1,42 @@
+"""sparql-abduct check"""
+
+from contextlib import suppress
+
+import click
+
+from endpoint.cli.flags import flags, with_settings
+from endpoint.cli.reports import build_summary, echo_report, format_flag
+from endpoint.settings import Settings
+from sparql_abduct.errors import StoreError
+from sparql_abduct.options import BOUND, OPTIONS, Option, seconds
+
+_OPTIONS = (
+    Option("limit", BOUND, 20, "The most contradictions traced, and in text the most entries of any list."),
+    Option("scan", BOUND, 10_000, "The most individuals or links that one constraint is tried on."),
+    Option("timeout", seconds(zero=False), 120, "Seconds after which what was found by then is shown."),
+    OPTIONS["language"],
+)
+
+
+@click.command()
+@format_flag
+@with_settings()
+@flags(_OPTIONS)
+def check(settings: Settings, format_name: str, **given: str | None) -> None:
+    """Show which axioms are used, and what is contradictory already.
+
+    It also says whether the ontology is first-order rewritable, and lists the classes that can have no member.
+    """
+    options = {row.name: row.type.read(given[row.name] or row.default, f"--{row.name}") for row in _OPTIONS}
+
+    from endpoint.sources import open_knowledge_base
+    from sparql_abduct import checking
+    from sparql_abduct.checking.rendering import as_json, as_text
+
+    kb = open_knowledge_base(settings)
+    if kb.summaries:
+        # Without a summary the check only reads more. A store that is down fails again below.
+        with suppress(StoreError):
+            build_summary(kb.summaries, reuse=True)
+    report = checking.check(kb.reasoner, prefixes=kb.prefixes, **options)
+    echo_report(as_text(report, options["limit"]) if format_name == "text" else as_json(report))

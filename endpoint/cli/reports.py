@@ -1,0 +1,40 @@
+"""What the commands that report on a knowledge base share."""
+
+from __future__ import annotations
+
+import json
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from sparql_abduct.store.summaries import Summaries
+    from sparql_abduct.store.summary import Summary
+
+format_flag = click.option(
+    "--format", "format_name", type=click.Choice(["text", "json"]), default="text", show_default=True
+)
+
+
+def echo_report(report: str | dict[str, Any]) -> None:
+    """Text in the terminal's encoding, or JSON in ASCII."""
+    text = report if isinstance(report, str) else json.dumps(report, indent=2) + "\n"
+    click.echo(text.encode(sys.stdout.encoding or "utf-8", errors="backslashreplace"), nl=False)
+
+
+def build_summary(summaries: Summaries, *, reuse: bool) -> Summary:
+    """Waits for it, with a progress bar where a person is watching."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    from sparql_abduct.results.as_text import printable
+
+    console = Console(stderr=True)
+    columns = BarColumn(), TimeElapsedColumn(), TextColumn("Summarizing the data: {task.description}", markup=False)
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("starting", total=None)
+        return summaries.refresh(
+            lambda now: bar.update(task, description=printable(now.step), completed=now.done, total=now.total),
+            reuse=reuse,
+        )

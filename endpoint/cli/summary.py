@@ -1,0 +1,33 @@
+"""sparql-abduct summary"""
+
+import click
+
+from endpoint.cli.flags import flags, with_settings
+from endpoint.cli.reports import build_summary, echo_report, format_flag
+from endpoint.settings import Settings
+from sparql_abduct.errors import InputError
+from sparql_abduct.options import BOUND, Option
+
+_LIMIT = Option("limit", BOUND, 20, "The most rows of each table in the text.")
+
+
+@click.command()
+@format_flag
+@click.option("--refresh", is_flag=True, help="Build it again, even if the cached one still fits the data.")
+@with_settings()
+@flags([_LIMIT])
+def summary(settings: Settings, format_name: str, refresh: bool, limit: str | None) -> None:
+    """Show the summary of the data: individuals by their classes, and the links between them."""
+    rows = _LIMIT.type.read(limit or _LIMIT.default, "--limit")
+
+    from endpoint.sources import open_knowledge_base
+    from sparql_abduct.results.names import Names
+    from sparql_abduct.results.summary_view import summary_as_json, summary_as_text
+
+    kb = open_knowledge_base(settings)
+    if kb.summaries is None:
+        raise InputError("The summary is turned off. Set --summary-max-age above 0.")
+    built = build_summary(kb.summaries, reuse=not refresh)
+    echo_report(
+        summary_as_text(built, Names({}, kb.prefixes), rows) if format_name == "text" else summary_as_json(built)
+    )

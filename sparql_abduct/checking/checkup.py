@@ -1,0 +1,79 @@
+"""Runs the checks, each with its share of the time, and keeps what was found when that runs out."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import chain
+
+from sparql_abduct.checking.data import traced, violations
+from sparql_abduct.checking.report import CheckReport
+from sparql_abduct.checking.schema import coverage, recursion, unsatisfiable_classes
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.store.labels import in_language, read_labels
+
+
+def check(
+    reasoner: Reasoner,
+    *,
+    limit: float = 20,
+    scan: float = 10_000,
+    timeout: float = 120,
+    language: str = "en",
+    prefixes: Mapping[str, str] | None = None,
+) -> CheckReport:
+    """Traces up to `limit` contradictions, and tries each constraint on up to `scan` individuals or links.
+
+    Where the summary is ready, a constraint that it shows to hold costs no request.
+    """
+    ontology, theory, end = reasoner.ontology, reasoner.theory, Deadline(timeout)
+    report = CheckReport(
+        coverage(theory),
+        warnings=tuple(ontology.warnings),
+        labels={term: in_language(texts, language) for term, texts in ontology.labels.items()},
+        prefixes=ontology.prefixes if prefixes is None else prefixes,
+    )
+
+    @contextmanager
+    def step(sought: str, share: float) -> Iterator[Deadline]:
+        try:
+            yield Deadline(end.remaining() * share)
+        except OutOfTime:
+            report.incomplete.append(Incompleteness("timeout", f"Time ran out in the search for {sought}."))
+
+    with step("unsatisfiable classes", 0.5) as deadline:
+        for name, clash in unsatisfiable_classes(theory, reasoner.ontology_facts, deadline):
+            report.unsatisfiable = report.unsatisfiable or {}
+            report.unsatisfiable[name] = clash
+        report.unsatisfiable = report.unsatisfiable or {}
+    with step("recursive axioms", 0.5) as deadline:
+        report.recursion = recursion(theory, deadline)
+    with step("contradictions in the data", 1) as deadline:
+        _check_data(reasoner, report, limit, scan, language, deadline)
+    return report
+
+
+def _check_data(
+    reasoner: Reasoner, report: CheckReport, limit: float, scan: float, language: str, deadline: Deadline
+) -> None:
+    program = reasoner.theory.consistency(deadline).program
+    module = reasoner.module([program], (), (), deadline)
+    model = Model(program, module, deadline)
+    found, cut = violations(model, reasoner.theory.constraints, scan, reasoner.outline(program, (), deadline))
+    report.contradictions, report.blank_nodes = [], module.reader.blank_nodes
+    if cut:
+        message = (
+            f"{cut:,} of the constraints were tried on only {scan:,.0f} individuals or links. Raise scan for more."
+        )
+        report.incomplete.append(Incompleteness("limit", message))
+    for clash in traced(model, found):
+        if len(report.contradictions) >= limit:
+            message = f"The data has more contradictions than the {limit:,.0f} shown. Raise limit for more."
+            report.incomplete.append(Incompleteness("limit", message))
+            break
+        report.contradictions.append(clash)
+    terms = dict.fromkeys(chain.from_iterable(fact for clash in report.contradictions for fact in clash.facts))
+    stored = read_labels(module.reader, [term for term in terms if term not in report.labels])
+    report.labels = {**report.labels, **{term: in_language(texts, language) for term, texts in stored.items()}}
+    report.incomplete += (Incompleteness("store", message) for message in module.reader.cuts)

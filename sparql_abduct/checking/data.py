@@ -1,0 +1,72 @@
+"""Finds the contradictions that the data has already. All constraints share each request to the store."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sparql_abduct.atoms import as_triple, substitute, variables_of
+from sparql_abduct.checking.report import Clash
+from sparql_abduct.ontology.rules import AtMostOne, Constraint, DisjointRoles, Irreflexive, edge, is_clash
+from sparql_abduct.reasoning.contradiction import Contradiction
+from sparql_abduct.reasoning.joins import Outline, Row, Selection, select
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.reasoning.proofs import derive
+from sparql_abduct.terms import THING, Atom, Term, is_literal, value_test
+from sparql_abduct.values.evaluate import passes
+
+_SAME_VALUE = value_test("?v0 = ?v1")
+
+
+class Violations(NamedTuple):
+    found: list[Contradiction]
+    # How many constraints were tried on only a part of the data that they apply to.
+    cut: int
+
+
+def violations(model: Model, constraints: Sequence[Constraint], window: float, outline: Outline | None) -> Violations:
+    """Reads at most `window` individuals or links in each step of each constraint."""
+    clashes = sorted(filter(is_clash, model.program.concluding))
+    patterns: list[tuple[Atom, ...]] = [*map(_pattern, constraints), *(((clash, 0),) for clash in clashes)]
+    tables = select(
+        model, [Selection(atoms, tuple(sorted(variables_of(atoms)))) for atoms in patterns], window, outline
+    )
+    found = []
+    for constraint, atoms, table in zip([*constraints, *[None] * len(clashes)], patterns, tables, strict=True):
+        rows = sorted(table.rows)
+        for group in _rivals(rows) if isinstance(constraint, AtMostOne) else ([row] for row in rows):
+            ground = (substitute(atom, dict(enumerate(row))) for row in group for atom in atoms)
+            found.append(Contradiction(tuple(dict.fromkeys(ground)), constraint.origin if constraint else ()))
+    return Violations(found, sum(not table.is_whole for table in tables))
+
+
+def traced(model: Model, contradictions: Sequence[Contradiction]) -> Iterator[Clash]:
+    """Each with its axioms and stored facts. One that is another seen from the other end comes once."""
+    seen: set[frozenset[object]] = set()
+    for contradiction in contradictions:
+        if proof := derive(model, (), contradiction.atoms):
+            axioms = tuple(dict.fromkeys((*proof.axioms, *contradiction.origin)))
+            if (content := frozenset([*axioms, *proof.stored])) not in seen:
+                seen.add(content)
+                yield Clash(axioms, tuple(sorted(map(as_triple, proof.stored))))
+
+
+def _pattern(constraint: Constraint) -> tuple[Atom, ...]:
+    """What the constraint forbids, or for a maximum, what it counts."""
+    match constraint:
+        case AtMostOne(trigger, role, filler):
+            atoms: list[Atom] = [(trigger, 0), edge(role, 0, 1), (filler, 1)]
+            return tuple(atom for atom in atoms if atom[0] != THING)
+        case DisjointRoles(first, second):
+            return edge(first, 0, 1), edge(second, 0, 1)
+        case Irreflexive(role):
+            return (edge(role, 0, 0),)
+
+
+def _rivals(rows: Sequence[Row]) -> Iterator[list[Row]]:
+    """For each subject that has them, two rows with different values."""
+    values: dict[Term, list[Term]] = defaultdict(list)
+    for subject, value in rows:
+        values[subject].append(value)
+    for subject, (first, *others) in values.items():
+        if other := next((o for o in others if not (is_literal(o) and passes(_SAME_VALUE, (first, o)))), None):
+            yield [(subject, first), (subject, other)]

@@ -1,0 +1,50 @@
+"""The parts of a check's report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sparql_abduct.ontology.rules import Origin, Statement
+from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.terms import Term, Triple
+
+
+class Coverage(NamedTuple):
+    """The axioms that are not fully used come with the reasons."""
+
+    used: int
+    partly_used: Mapping[Statement, tuple[str, ...]]
+    left_out: Mapping[Statement, tuple[str, ...]]
+
+
+class Recursion(NamedTuple):
+    # The axioms by which a class or property depends on itself at another individual.
+    recursive: Origin
+    # Transitivity is recursion too, but of a kind that a SPARQL property path can follow.
+    transitive: Origin
+
+    @property
+    def rewritability(self) -> str:
+        return "not-shown" if self.recursive else "with-property-paths" if self.transitive else "first-order"
+
+
+class Clash(NamedTuple):
+    """Axioms and stored facts that cannot all be true."""
+
+    axioms: Origin
+    facts: tuple[Triple, ...]
+
+
+@dataclass
+class CheckReport:
+    """A part that the time did not suffice for is None."""
+
+    coverage: Coverage
+    recursion: Recursion | None = None
+    unsatisfiable: dict[Term, Clash] | None = None
+    contradictions: list[Clash] | None = None
+    incomplete: list[Incompleteness] = field(default_factory=list)
+    warnings: tuple[str, ...] = ()
+    labels: Mapping[Term, str] = field(default_factory=dict)
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    blank_nodes: Mapping[Term, tuple[Triple, ...]] = field(default_factory=dict)

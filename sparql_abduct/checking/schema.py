@@ -1,0 +1,71 @@
+"""The checks that need the ontology alone."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from sparql_abduct.atoms import as_triple
+from sparql_abduct.checking.report import Clash, Coverage, Recursion
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.ontology.ontology import Omission
+from sparql_abduct.ontology.program import as_clause
+from sparql_abduct.ontology.roles import is_transitivity
+from sparql_abduct.ontology.rules import Statement, property_of
+from sparql_abduct.ontology.theory import Theory
+from sparql_abduct.reasoning.contradiction import Constraints
+from sparql_abduct.reasoning.facts import Facts
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.reasoning.proofs import derive
+from sparql_abduct.terms import Term
+
+_MEMBER = "_:member"
+
+
+def coverage(theory: Theory) -> Coverage:
+    omissions: dict[Statement, list[Omission]] = defaultdict(list)
+    for omission in theory.omissions:
+        omissions[omission.axiom].append(omission)
+    partly_used: dict[Statement, tuple[str, ...]] = {}
+    left_out: dict[Statement, tuple[str, ...]] = {}
+    for axiom, parts in omissions.items():
+        group = partly_used if any(part.partly_used for part in parts) else left_out
+        group[axiom] = tuple(dict.fromkeys(part.reason for part in parts))
+    return Coverage(len(theory.ontology.axioms) - len(omissions), partly_used, left_out)
+
+
+def recursion(theory: Theory, deadline: Deadline) -> Recursion:
+    """Judged on the saturated rules for all classes and properties, so existentials alone are no recursion."""
+    ontology = theory.ontology
+    properties = sorted(ontology.object_properties | ontology.data_properties)
+    program = theory.compile(sorted(ontology.classes), properties, (), deadline).program
+    cyclic = program.recursive
+
+    def is_cyclic(name: str) -> bool:
+        return name in cyclic or any(property_of(role) in cyclic for role in program.roles.supers(name))
+
+    transitive = {axiom: None for chain in program.chains if is_transitivity(chain) for axiom in chain.origin}
+    clauses = [*program.clauses, *(as_clause(rule) for name in cyclic for rule in program.concluding.get(name, ()))]
+    on_cycle = (c for c in clauses if is_cyclic(c.head[0]) and any(atom[0] in cyclic for atom in c.body))
+    recursive = {axiom for clause in on_cycle for axiom in clause.origin}
+    return Recursion(
+        tuple(axiom for axiom in ontology.axioms if axiom in recursive),
+        tuple(axiom for axiom in transitive if axiom not in recursive),
+    )
+
+
+def unsatisfiable_classes(theory: Theory, facts: Facts, deadline: Deadline) -> Iterator[tuple[Term, Clash]]:
+    """The classes of which one new member brings a contradiction, given the facts in the ontology's files."""
+    program = theory.consistency(deadline).program
+    model, constraints = Model(program, facts, deadline), Constraints(program, theory.constraints)
+    satisfiable: set[frozenset[str]] = set()
+    for name in sorted(theory.ontology.classes):
+        deadline.check()
+        if program.signature(name) in satisfiable:
+            continue
+        membership = [(name, _MEMBER)]
+        found = constraints.contradiction(model, membership)
+        # A member that would have to be a named individual is still a member.
+        if found is None or _MEMBER in (found.rivals or ()):
+            satisfiable.add(program.signature(name))
+        elif proof := derive(model, membership, found.atoms):
+            axioms = tuple(dict.fromkeys((*proof.axioms, *found.origin)))
+            yield name, Clash(axioms, tuple(map(as_triple, proof.stored)))

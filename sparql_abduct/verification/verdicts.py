@@ -1,0 +1,49 @@
+"""Whether owlrl, too, finds that facts make an observation hold and bring no contradiction."""
+
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
+from typing import Literal, TypeAlias
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.ontology.axioms import Axiom
+from sparql_abduct.ontology.rules import Chain, Rule, Statement, SubRole
+from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.terms import Triple
+from sparql_abduct.verification.closure import Closure
+from sparql_abduct.verification.profile import AxiomIndex, is_in_rl
+
+Verdict: TypeAlias = Literal["agreed", "disagreed", "outside OWL 2 RL"]
+
+
+class Verifier:
+    def __init__(self, axioms: Iterable[Statement], observation: Observation) -> None:
+        self._observation = observation
+        self._index = AxiomIndex([*_readable(axioms), *_path_axioms(observation.path_rules)])
+
+    def verify(
+        self, assumed: Collection[Triple], stored: Collection[Triple], cited: Iterable[Statement], deadline: Deadline
+    ) -> Verdict:
+        """`cited` are the axioms of the engine's proof. They only excuse a failure that is due to OWL 2 RL."""
+        branches = self._observation.branches
+        constants = (end for branch in branches for atom in branch.atoms for end in atom[1:] if isinstance(end, str))
+        axioms = self._index.set_off_by(chain(constants, *assumed, *stored))
+        closure = Closure(axioms, [*stored, *assumed], deadline)
+        contradictions = closure.contradictions()
+        if contradictions and contradictions - Closure(axioms, stored, deadline).contradictions():
+            return "disagreed"
+        if any(map(closure.satisfies, branches)):
+            return "agreed"
+        return "disagreed" if all(map(is_in_rl, _readable(cited))) else "outside OWL 2 RL"
+
+
+def _readable(statements: Iterable[Statement]) -> Iterator[Axiom]:
+    return (statement for statement in statements if isinstance(statement, Axiom))
+
+
+def _path_axioms(rules: Iterable[Rule]) -> Iterator[Axiom]:
+    """A property path of the query, as axioms about properties that stand for its parts."""
+    for rule in rules:
+        if isinstance(rule, SubRole):
+            yield Axiom("SubPropertyOf", (rule.sub, rule.sup))
+        elif isinstance(rule, Chain):
+            yield Axiom("SubPropertyChain", (rule.sup, *rule.steps))

@@ -1,0 +1,66 @@
+"""Has owlrl check each entry of a result, on the stored facts around it."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from sparql_abduct.atoms import as_triple, constants_of
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.ontology.rules import edge, inverse
+from sparql_abduct.reasoner import SAME_AS
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.reasoning.proofs import derive_query
+from sparql_abduct.results.result import Result
+from sparql_abduct.store.module import Module
+from sparql_abduct.terms import TYPE, Term, Triple, is_iri
+from sparql_abduct.why_not.entries import ground_facts
+from sparql_abduct.why_not.inquiry import Inquiry
+
+# Of each individual and property. Two would do to break a functional property.
+_NEIGHBOURS = 3
+
+_Key = TypeVar("_Key")
+_Reply = TypeVar("_Reply")
+
+
+def with_verification(result: Result, inquiry: Inquiry, deadline: Deadline) -> Result:
+    """A family is checked by its first member. When time runs out, the inquiry notes it and the rest stay unchecked."""
+    module, rewriting = inquiry.module, inquiry.rewriting
+    if not (result.explanations and module and rewriting):
+        return result
+    # owlrl takes long to import, and few questions need it.
+    from sparql_abduct.verification.verdicts import Verifier
+
+    module.reader.deadline = deadline
+    verifier = Verifier(inquiry.reasoner.ontology.axioms, inquiry.observation)
+    model = Model(rewriting.program, module, deadline)
+    entries = list(result.explanations)
+    try:
+        for position, entry in enumerate(entries):
+            deadline.check()
+            assumed = ground_facts(entry)
+            proof = derive_query(model, assumed, rewriting)
+            stored = _surroundings(module, list(filter(is_iri, constants_of(assumed))))
+            stored += map(as_triple, proof.stored if proof else ())
+            verdict = verifier.verify(list(map(as_triple, assumed)), stored, proof.axioms if proof else (), deadline)
+            entries[position] = replace(entry, verification=verdict)
+    except OutOfTime:
+        inquiry.is_out_of_time = True
+    return replace(result, explanations=tuple(entries))
+
+
+def _surroundings(module: Module, individuals: Sequence[Term]) -> list[Triple]:
+    """A few links by each property that the question reads, and the classes at both of their ends."""
+    roles = [role for name in module.reader.properties if name != SAME_AS for role in (name, inverse(name))]
+    present = _fetched(module, [(role, term) for term in individuals for role in roles], lambda pair: module.has(*pair))
+    lists = _fetched(module, filter(present.get, present), lambda pair: module.links(*pair, _NEIGHBOURS))
+    links = [edge(role, term, end) for (role, term), ends in lists.items() for end in sorted(ends)[:_NEIGHBOURS]]
+    types = _fetched(module, filter(is_iri, [*individuals, *constants_of(links)]), module.types)
+    return [*map(as_triple, links), *((term, TYPE, name) for term, names in types.items() for name in sorted(names))]
+
+
+def _fetched(module: Module, keys: Iterable[_Key], ask: Callable[[_Key], _Reply | None]) -> dict[_Key, _Reply]:
+    questions: Collection[_Key] = dict.fromkeys(keys)
+    while len(replies := {key: reply for key in questions if (reply := ask(key)) is not None}) < len(questions):
+        module.fetch()
+    return replies
