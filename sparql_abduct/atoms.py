@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from sparql_abduct.terms import TYPE, Argument, Atom, Term, Triple, Variable, is_test
+from sparql_abduct.terms import TYPE, Argument, Atom, Term, Triple, Variable
 
 Binding: TypeAlias = dict[Variable, Argument]
 
@@ -27,7 +27,7 @@ def terms_of(atom: Atom) -> tuple[Term, ...]:
 
 
 def substitute(atom: Atom, binding: Mapping[Variable, Argument]) -> Atom:
-    return tuple([binding.get(part, part) for part in atom])
+    return tuple(map(binding.get, atom, atom))
 
 
 def rename(atom: Atom, names: Mapping[Argument, Argument]) -> Atom:
@@ -52,8 +52,9 @@ def unify(left: Sequence[Argument], right: Sequence[Argument], binding: Binding)
 
 def match(pattern: Atom, atom: Atom, binding: Binding) -> Binding | None:
     """The binding, extended to turn the pattern's arguments into the atom's. The atom's variables are left alone."""
-    for wanted, found in zip(pattern[1:], atom[1:], strict=True):
-        if isinstance(wanted, str):
+    for position in range(1, len(pattern)):
+        wanted, found = pattern[position], atom[position]
+        if type(wanted) is str:
             if wanted != found:
                 return None
         elif wanted not in binding:
@@ -82,7 +83,7 @@ def is_negation(predicate: str) -> bool:
 
 def is_check(atom: Atom) -> bool:
     """Whether the atom only tests terms that other atoms find."""
-    return is_test(atom[0]) or is_negation(atom[0])
+    return atom[0][0] in "?~"
 
 
 def is_edge(atom: Atom) -> bool:

@@ -11,13 +11,14 @@ from sparql_abduct.abduction.judge import Judge, Standard
 from sparql_abduct.abduction.search import Search, Space
 from sparql_abduct.abduction.shapes import Candidates
 from sparql_abduct.deadline import OutOfTime
-from sparql_abduct.reasoning.model import windows
+from sparql_abduct.reasoning.model import FIRST_WINDOW, windows
 from sparql_abduct.terms import Term
 
-# The most rows of one pattern that are read in order to count a family.
+# The most rows that are read in order to count families: of one pattern, and of all those of one size.
 COUNTING_WINDOW = 10_000
+_COUNTING_ROWS = 80_000
 # Finishing the whole search within this many steps is cheaper than a guided search for each candidate.
-_LOOKAHEAD = 2_000
+_LOOKAHEAD = 500
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Abducer:
         self._own = own
         self._fixed = fixed
         self._search = Search(space)
+        self._lookahead = _LOOKAHEAD
         self._instantiation = Instantiation(space, standard.mode, sorted(own))
         self.judge = Judge(space, self._search, standard)
         # The families of each size that has any, smallest first, each with whether all its members were found.
@@ -64,12 +66,13 @@ class Abducer:
 
     def _level(self, size: int, wanted: float, demand: Demand) -> int:
         if self._mode == "representative":
-            self._search.advance(self._space.max_size, _LOOKAHEAD)
+            self._search.advance(self._space.max_size, self._lookahead)
+            self._lookahead = 0
         candidates = Candidates(size, self._fixed)
         boxes: list[Box] = []
         is_whole = False
         try:
-            for window in windows(math.inf if wanted == math.inf else COUNTING_WINDOW if demand.of_families else 128):
+            for window in windows(self._first_window(size, wanted, demand)):
                 was_all_read = self._instantiation.fill(candidates, self._search.by_size[size], window)
                 boxes.extend(self.judge.accepted(candidates))
                 is_whole = was_all_read
@@ -80,6 +83,13 @@ class Abducer:
             raise
         found = self._keep(boxes, is_whole, demand)
         return len(found) if demand.of_families else sum(box.size() for box in found)
+
+    def _first_window(self, size: int, wanted: float, demand: Demand) -> float:
+        if wanted == math.inf:
+            return math.inf
+        patterns = self._search.by_size[size]
+        reading = sum(bool(pattern.conditions) or self._mode != "representative" for pattern in patterns)
+        return max(FIRST_WINDOW, min(COUNTING_WINDOW, _COUNTING_ROWS // (reading or 1)) if demand.of_families else 0)
 
     def _keep(self, boxes: list[Box], is_whole: bool, demand: Demand) -> list[Box]:
         found = families(boxes, self._own, self._space.conditions.model.program.rank)

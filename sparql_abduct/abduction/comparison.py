@@ -100,6 +100,10 @@ class Comparison:
         self._trace.mentioned.update(constants_of((*pattern.facts, *pattern.conditions)))
         stored = [atom for atom in pattern.conditions if not is_check(atom)]
         for binding in embeddings(pattern.facts, self._subject.facts, {}, injective=False):
+            # Stored individuals stay as they are, and facts that then coincide belong to a smaller pattern.
+            kept = {variable: binding[variable] for variable in variables_of(stored) if variable in binding}
+            if len({substitute(fact, kept) for fact in pattern.facts}) < len(pattern.facts):
+                continue
             bound = (substitute(atom, binding) for atom in stored)
             if all(self._view.holds(atom) for atom in bound if is_ground(atom)):
                 return True

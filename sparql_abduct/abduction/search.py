@@ -6,15 +6,19 @@ reads the data only where a goal is ground or a rule is recursive; all else stay
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.conditions import Conditions
-from sparql_abduct.abduction.patterns import Pattern, PatternIndex, follows_from, keys_of, subsumes
+from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
+from sparql_abduct.abduction.subsumption import Subsumption, follows_from
 from sparql_abduct.abduction.unfolding import ASSUMED_FIRST, ONE_STEP, Unfolding
 from sparql_abduct.atoms import Binding, constants_of, is_check, is_ground, substitute, unify, variables_of
 from sparql_abduct.ontology.rules import is_nominal, member_of
+from sparql_abduct.reasoning.model import Step
 from sparql_abduct.terms import THING, Argument, Atom, Term
 
 ROOT: Atom = ("#observation",)
@@ -36,8 +40,18 @@ class _Table:
     # Finished and unfinished patterns alike, since either can make a later one needless.
     index: PatternIndex = field(default_factory=PatternIndex)
     answers: list[Pattern] = field(default_factory=list)
-    # Each with its goal's arguments, and the first variable that it does not use.
-    consumers: list[tuple["_Table", Pattern, tuple[Argument, ...], int]] = field(default_factory=list)
+    consumers: list["_Consumer"] = field(default_factory=list)
+
+
+class _Consumer(NamedTuple):
+    """A pattern that waits for the answers to one of its goals."""
+
+    table: _Table
+    rest: Pattern
+    arguments: tuple[Argument, ...]
+    # The first variable that it does not use.
+    offset: int
+    predicates: set[str]
 
 
 class Search:
@@ -48,9 +62,9 @@ class Search:
         self._is_wanted = is_wanted
         self._root = _Table()
         self._tables: dict[Atom, _Table] = {}
-        self._agenda: dict[int, deque[tuple[_Table, Pattern]]] = defaultdict(deque)
+        self._agenda: dict[int, deque[Step]] = defaultdict(deque)
         # Patterns that wait for the data, so that one round of requests serves them all.
-        self._parked: dict[int, list[tuple[_Table, Pattern]]] = defaultdict(list)
+        self._parked: dict[int, list[Step]] = defaultdict(list)
         self.found = PatternIndex()
         self.constants: set[Term] = set()
         self.by_size: dict[int, list[Pattern]] = defaultdict(list)
@@ -72,7 +86,7 @@ class Search:
             self._model.deadline.check()
             queue = self._agenda[smallest]
             if queue:
-                self._process(*queue.popleft())
+                queue.popleft()()
                 steps -= 1
             elif parked := self._parked.pop(smallest, None):
                 self._space.conditions.look_up()
@@ -82,23 +96,22 @@ class Search:
 
     def _push(self, table: _Table, pattern: Pattern) -> None:
         if len(pattern.facts) <= self._space.max_size:
-            self._agenda[len(pattern.facts)].append((table, pattern))
+            self._agenda[len(pattern.facts)].append(partial(self._process, table, pattern))
 
     def _process(self, table: _Table, raw: Pattern) -> None:
+        if self._is_wanted and not self._is_wanted(raw):
+            return
         pattern = self._simplified(raw)
         if pattern is None or (table is not self._root and _only_reads_data(pattern)):
             return
         keys = keys_of(pattern.facts, pattern.goals)
-        if any(subsumes(known, pattern, self._model) for known in table.index.within(keys)):
-            return
-        if table is not self._root and any(subsumes(known, pattern, self._model) for known in self.found.within(keys)):
-            return
-        if self._is_wanted and not self._is_wanted(pattern):
+        known = table.index.within(keys) + ([] if table is self._root else self.found.within(keys))
+        if known and Subsumption(pattern, self._model).is_by_any(known):
             return
         goal = max(pattern.goals, key=lambda goal: _promise(goal, pattern), default=None)
         instances = self._space.conditions.resolve(pattern, goal)
         if instances is None:
-            self._parked[len(raw.facts)].append((table, pattern))
+            self._parked[len(raw.facts)].append(partial(self._process, table, pattern))
             return
         if instances != [pattern]:
             for instance in instances:
@@ -144,7 +157,7 @@ class Search:
             self.by_size[len(pattern.facts)].append(pattern)
         table.answers.append(pattern)
         for consumer in table.consumers:
-            self._resume(*consumer, pattern)
+            self._offer(consumer, pattern)
 
     def _call(self, table: _Table, rest: Pattern, goal: Atom) -> None:
         variables = variables_of([goal])
@@ -156,22 +169,32 @@ class Search:
             called = self._tables[key] = _Table()
             for way in self._space.unfolding.of(key):
                 self._push(called, way)
-        consumer = (table, rest, goal[1:], max([*variables, *rest.variables()], default=-1) + 1)
+        offset = max([*variables, *rest.variables()], default=-1) + 1
+        consumer = _Consumer(table, rest, goal[1:], offset, {fact[0] for fact in rest.facts})
         called.consumers.append(consumer)
         for answer in called.answers:
-            self._resume(*consumer, answer)
+            self._offer(consumer, answer)
 
-    def _resume(
-        self, table: _Table, rest: Pattern, arguments: Sequence[Argument], offset: int, answer: Pattern
-    ) -> None:
+    def _offer(self, consumer: _Consumer, answer: Pattern) -> None:
+        """Puts the join off until the least size that it can have, which a limit may never let the search reach."""
+        new = sum(fact[0] not in consumer.predicates for fact in answer.facts)
+        least = max(len(consumer.rest.facts) + new, len(answer.facts))
+        if least <= self._space.max_size:
+            self._agenda[least].append(partial(self._resume, consumer, answer))
+
+    def _resume(self, consumer: _Consumer, answer: Pattern) -> None:
+        table, rest, arguments, offset, _ = consumer
         answer = answer.under({variable: variable + offset for variable in answer.variables()} if offset else {})
         binding = unify(arguments, answer.head[1:], {})
         if binding is None:
             return
         facts = tuple(dict.fromkeys(rest.facts + answer.facts))
         joined = Pattern(rest.head, facts, rest.conditions + answer.conditions, rest.goals)
+        # Where two facts of one side coincide, that side has a smaller pattern for the same instances.
+        sides = [side for side in (rest.facts, answer.facts) if len(side) > 1]
         for factoring in _factorings(answer.facts, rest.facts, binding, self._space.max_size - len(rest.facts)):
-            self._push(table, joined.under(factoring))
+            if all(len({substitute(fact, factoring) for fact in side}) == len(side) for side in sides):
+                self._push(table, joined.under(factoring))
 
 
 def _is_helper_step(goal: Atom) -> bool:
@@ -194,15 +217,15 @@ def _promise(goal: Atom, pattern: Pattern) -> tuple[bool, bool, bool, bool]:
     return is_anchored, len(goal) == 3, is_ground(goal), goal[0][0] == "#"
 
 
-def _factorings(facts: Sequence[Atom], others: Iterable[Atom], binding: Binding, room: float) -> Iterator[Binding]:
-    """The ways to let some of the facts be the same as some of the others, with at most `room` left new."""
+def _factorings(facts: Sequence[Atom], others: Sequence[Atom], binding: Binding, room: float) -> Iterator[Binding]:
+    """The ways to let some of the facts each be one of the others, with at most `room` left new."""
     if not facts:
         yield binding
         return
     fact, is_shared = facts[0], False
-    for other in others:
+    for position, other in enumerate(others):
         if other[0] == fact[0] and len(other) == len(fact) and (merged := unify(other, fact, binding)) is not None:
             is_shared = is_shared or merged is binding
-            yield from _factorings(facts[1:], others, merged, room)
+            yield from _factorings(facts[1:], [*others[:position], *others[position + 1 :]], merged, room)
     if room > 0 and not is_shared:
         yield from _factorings(facts[1:], others, binding, room - 1)

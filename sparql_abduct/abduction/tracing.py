@@ -6,10 +6,11 @@ it. So it holds for every other row of the shape that answers those questions in
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
+from operator import itemgetter
 
-from sparql_abduct.atoms import rename, terms_of
 from sparql_abduct.ontology.rules import Concept, Role
 from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.reasoning.model import Model
@@ -60,11 +61,11 @@ class Partitioner:
         """The rows that are like the first, for which the trace was made, and groups of those that are not."""
         first, unlike = rows[0], list[list[Row]]()
 
-        def keep_alike(key: Callable[[Row], Hashable]) -> None:
+        def keep_alike(answers: Sequence[Hashable]) -> None:
             nonlocal rows
             groups: dict[Hashable, list[Row]] = defaultdict(list)
-            for row in rows:
-                groups[key(row)].append(row)
+            for row, answer in zip(rows, answers, strict=True):
+                groups[answer].append(row)
             rows, *others = groups.values()
             unlike.extend(others)
 
@@ -73,7 +74,7 @@ class Partitioner:
         mentioned = trace.mentioned | trace.constants
         columns = [set(values) for values in zip(*rows, strict=True)]
         if not all(map(mentioned.isdisjoint, columns)):
-            keep_alike(lambda row: tuple([term if term in mentioned else None for term in row]))
+            keep_alike([tuple([term if term in mentioned else None for term in row]) for row in rows])
         positions = {term: position for position, term in enumerate(first)}
         memberships = [(model, atom) for model, atom in trace.memberships if not positions.keys().isdisjoint(atom)]
         neighbourhoods = [(model, role, positions[t]) for model, role, t in trace.neighbourhoods if t in positions]
@@ -83,14 +84,14 @@ class Partitioner:
             if len(rows) == 1:
                 break
             if len(atom) > 2:
-                keep_alike(lambda row: model.holds(_for_row(atom, first, row)))  # noqa: B023
+                keep_alike(list(map(model.holds, _instances(atom, first, rows))))
                 continue
-            position = positions[terms_of(atom)[0]]
+            position = positions[atom[1]]
             members = self._members(model, atom[0], columns[position])
             if not (members >= columns[position] or members.isdisjoint(columns[position])):
-                keep_alike(lambda row: row[position] in members)  # noqa: B023
+                keep_alike([row[position] in members for row in rows])
         for model, role, position in neighbourhoods:
-            keep_alike(lambda row: tuple(model.targets(role, row[position])))  # noqa: B023
+            keep_alike([tuple(model.targets(role, row[position])) for row in rows])
         return rows, unlike
 
     def _demand(
@@ -104,10 +105,10 @@ class Partitioner:
         first = rows[0]
         for model, atom in memberships:
             if len(atom) > 2:
-                for row in rows:
-                    model.demand(_for_row(atom, first, row))
+                for instance in dict.fromkeys(_instances(atom, first, rows)):
+                    model.demand(instance)
             else:
-                for term in sorted(columns[first.index(terms_of(atom)[0])] - self._memberships[model, atom[0]][0]):
+                for term in sorted(columns[first.index(atom[1])] - self._memberships[model, atom[0]][0]):
                     model.demand((atom[0], term))
         for model, role, position in neighbourhoods:
             for row in rows:
@@ -120,5 +121,7 @@ class Partitioner:
         return members
 
 
-def _for_row(atom: Atom, first: Row, row: Row) -> Atom:
-    return rename(atom, dict(zip(first, row, strict=True)))
+def _instances(atom: Atom, first: Row, rows: Sequence[Row]) -> Iterator[Atom]:
+    """The atom that was asked for the first row, as it reads for each row."""
+    parts = (map(itemgetter(first.index(term)), rows) if term in first else repeat(term) for term in atom[1:])
+    return zip(repeat(atom[0], len(rows)), *parts, strict=False)

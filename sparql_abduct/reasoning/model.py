@@ -17,11 +17,12 @@ from sparql_abduct.values.evaluate import passes
 
 # How many of a hub's neighbours are tried as witnesses before all of them are fetched.
 WITNESSES = 32
+FIRST_WINDOW = 128
 
 Step: TypeAlias = Callable[[], None]
 
 
-def windows(first: float = 128) -> Iterator[float]:
+def windows(first: float = FIRST_WINDOW) -> Iterator[float]:
     """How many rows an open scan reads, each time that fewer were not enough."""
     while True:
         yield first

@@ -96,9 +96,12 @@ class Module:
         return found
 
     def expect(self, individuals: Iterable[Term]) -> None:
-        new = {**self._expected, **dict.fromkeys(filter(self._is_new, individuals))}
-        if len(new) <= FEW_INDIVIDUALS:
-            self._expected = new
+        new = dict(self._expected)
+        for individual in filter(self._is_new, individuals):
+            new[individual] = None
+            if len(new) > FEW_INDIVIDUALS:
+                return
+        self._expected = new
 
     def _is_new(self, term: Term) -> bool:
         return is_iri(term) and term not in self._probed and not term.startswith(STORED_BLANK)
