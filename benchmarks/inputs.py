@@ -3,7 +3,11 @@
 import os
 import shutil
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import platformdirs
 
@@ -34,3 +38,10 @@ def cache_folder() -> Path:
     folder = platformdirs.user_cache_path("sparql-abduct-benchmarks")
     folder.mkdir(parents=True, exist_ok=True)
     return folder
+
+
+@contextmanager
+def empty_library_cache() -> Iterator[None]:
+    """Within the block, the library and the processes started find nothing cached."""
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, XDG_CACHE_HOME=folder):
+        yield
