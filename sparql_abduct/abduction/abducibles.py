@@ -1,7 +1,7 @@
 """Which facts may be assumed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from functools import cache
 
@@ -24,34 +24,40 @@ class Signature:
 
 
 class Abducibles:
-    """The abducible classes fall into kinds that the program cannot tell apart.
+    """The abducible names fall into kinds that the program cannot tell apart.
 
-    The search assumes only the first class of each kind, so "any subclass of Person" is one branch.
+    The search assumes only the first name of each kind, so "any subclass of Person" is one branch.
     That is the first paper's hierarchy pruning, made exact.
     """
 
-    def __init__(self, program: Program, signature: Signature, query_classes: Container[Concept]) -> None:
+    def __init__(self, program: Program, signature: Signature, query_names: Container[str]) -> None:
         self.signature = signature
         self._program = program
-        alike: dict[object, list[Term]] = defaultdict(list)
-        for concept in program.concluding:
-            if is_iri(concept) and concept != THING and signature.allows_class(concept):
-                # The query's own classes stay apart, since `nontrivial` tells them from their subclasses.
-                alike[concept if concept in query_classes else program.signature(concept)].append(concept)
-        self.members: dict[Term, Sequence[Term]] = {kind[0]: kind for kind in alike.values()}
+        classes = ((name, 1) for name in program.concluding if name != THING and signature.allows_class(name))
+        properties = ((name, 2) for name in program.properties if signature.allows_property(name))
+        alike: dict[tuple[int, object, object], list[Term]] = defaultdict(list)
+        for name, arity in *classes, *properties:
+            if is_iri(name):
+                # The query's own names stay apart, since `nontrivial` tells them from those below them.
+                effect = name if name in query_names else program.effect(name, arity)
+                sort = name in signature.data_properties, name in signature.object_properties
+                alike[arity, effect, sort].append(name)
+        # By the first name of each kind, and its arity.
+        self.members = {(names[0], key[0]): names for key, names in alike.items()}
         self.classes_below = cache(self._classes_below)
         self.roles_below = cache(self._roles_below)
+        self.admits = cache(self._admits)
 
     def _classes_below(self, concept: Concept) -> list[Term]:
-        return [sub for sub in self._program.subs(concept) if sub in self.members]
+        return [sub for sub in self._program.subs(concept) if (sub, 1) in self.members]
 
     def _roles_below(self, role: Role) -> list[Role]:
-        return [sub for sub in self._program.stored_subs(role) if self.signature.allows_property(property_of(sub))]
+        return [sub for sub in self._program.stored_subs(role) if (property_of(sub), 2) in self.members]
 
     def takes_values(self, fact: Atom) -> bool:
         return len(fact) == 3 and fact[0] in self.signature.data_properties
 
-    def admits(self, fact: Atom) -> bool:
+    def _admits(self, fact: Atom) -> bool:
         """Whether the terms that the fact has so far are of the right sorts, and within the domain."""
         domain = self.signature.domain
         for position, term in enumerate(fact[1:]):

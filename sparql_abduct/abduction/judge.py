@@ -96,7 +96,7 @@ class Judge:
             return verdict
         is_dropped = bool(is_trivial and is_trivial(Recorder(self._space.conditions.model, trace), facts))
         base = Recorder(self._standard.clashes, trace)
-        for slots in product(*(self._groups(fact[0]) if len(fact) == 2 else [(fact[0],)] for fact in facts)):
+        for slots in product(*(self._groups(fact[0], len(fact) - 1) for fact in facts)):
             self._space.conditions.model.deadline.check()
             members = {fact: (slot[0], *fact[1:]) for fact, slot in zip(facts, slots, strict=True)}
             member = self._with_safe_values(Candidate(tuple(members.values()), candidate.conditions), base)
@@ -115,11 +115,11 @@ class Judge:
         self.met_undecided_condition |= not is_decided(candidate.conditions)
         return False
 
-    def _groups_of(self, kind: Term) -> list[tuple[Term, ...]]:
-        """The classes of a kind, grouped where the constraints cannot tell them apart either."""
+    def _groups_of(self, kind: Term, arity: int) -> list[tuple[Term, ...]]:
+        """The names of a kind, grouped where the constraints cannot tell them apart either."""
         groups: dict[object, list[Term]] = defaultdict(list)
-        for member in self._space.abducibles.members[kind]:
-            groups[self._standard.constraints.program.signature(member)].append(member)
+        for member in self._space.abducibles.members[kind, arity]:
+            groups[self._standard.constraints.program.effect(member, arity)].append(member)
         return [tuple(group) for group in groups.values()]
 
     def _is_consistent(

@@ -1,7 +1,7 @@
 """A datalog program over named individuals, indexed for reasoning in both directions."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -45,10 +45,11 @@ class Program:
     ) -> None:
         self.roles = roles
         self.concluding: dict[Concept, list[Inclusion | Restriction]] = {}
-        self.properties: set[str] = set()
+        self.properties: dict[str, None] = {}
         self.landmarks = set(concepts)
         # Names in the order of their distance from the goals.
         self.rank = dict.fromkeys([*properties, *concepts], 0)
+        self._goal_properties = properties
         self._links: dict[str, list[ValueLink | Reflexive]] = defaultdict(list)
         self._inclusions: dict[Concept, list[Inclusion]] = defaultdict(list)
         self._keep_useful(rules, concepts, properties)
@@ -73,7 +74,7 @@ class Program:
         def read_role(role: Role) -> Iterator[Concept]:
             for name in map(property_of, self.roles.letters(role)):
                 if name not in self.properties:
-                    self.properties.add(name)
+                    self.properties[name] = None
                     self.rank.setdefault(name, len(self.rank))
                     triggers = [link.trigger for link in self._links[name] if isinstance(link, ValueLink)]
                     self.landmarks.update(triggers)
@@ -112,6 +113,20 @@ class Program:
 
     def _signature(self, concept: Concept) -> frozenset[Concept]:
         return self.supers(concept) & self.landmarks
+
+    def effect(self, name: str, arity: int) -> Hashable:
+        """All that a fact with this class or property means to the program. Names with one effect are alike."""
+        if arity == 1:
+            return self.signature(name)
+        followed = frozenset(role for role in self.roles.supers(name) if property_of(role) in self._followed)
+        return followed, *(classes & self.landmarks for classes in self.implied_classes(name, 2))
+
+    @cached_property
+    def _followed(self) -> set[str]:
+        """The properties whose links matter for more than a domain or a range."""
+        qualified = (rule.role for rule in self.restrictions if rule.filler != THING)
+        steps = (step for chain in self.chains for step in chain.steps)
+        return {*self._goal_properties, *map(property_of, qualified), *map(property_of, steps)}
 
     def _stored_subs(self, role: Role) -> tuple[Role, ...]:
         """The roles that the data can hold, and that imply this one directly."""
