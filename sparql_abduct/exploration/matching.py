@@ -1,0 +1,149 @@
+"""The certain answers of many conjunctive queries, over one model, so that each fact is fetched and derived once."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from sparql_abduct.atoms import constants_of, is_check, match, substitute, variables_of
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import StoreError
+from sparql_abduct.ontology.rules import inverse, is_nominal, member_of
+from sparql_abduct.query.conjunctive import Conjunction
+from sparql_abduct.query.folding import Branch, rewrite
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.reasoning.joins import Row, Selection, select
+from sparql_abduct.reasoning.model import Model, windows
+from sparql_abduct.terms import Argument, Atom, Term, Variable, value_test
+from sparql_abduct.values.evaluate import passing
+
+
+class Pattern(NamedTuple):
+    columns: tuple[Variable, ...]
+    atoms: tuple[Atom, ...]
+    # Further variables that may not match an implied individual.
+    named: frozenset[Variable] = frozenset()
+
+    def with_constants(self) -> "Pattern":
+        """Each individual in the place of the variable that equals it, where a join can start from it."""
+        equal = {atom[1]: member_of(atom[0]) for atom in self.atoms if is_nominal(atom[0])}
+        links = [atom for atom in self.atoms if not is_nominal(atom[0])]
+        equal = {variable: equal[variable] for variable in variables_of(links) if variable in equal}
+        equal = {variable: term for variable, term in equal.items() if variable not in self.columns}
+        atoms = (substitute(atom, equal) for atom in self.atoms)
+        needed = (atom for atom in atoms if not (is_nominal(atom[0]) and atom[1] == member_of(atom[0])))
+        return self._replace(atoms=tuple(needed))
+
+
+class Matcher:
+    def __init__(
+        self, reasoner: Reasoner, patterns: Iterable[Pattern], graphs: Sequence[str], deadline: Deadline
+    ) -> None:
+        self._branches: dict[Pattern, list[Branch]] = {pattern: [] for pattern in patterns}
+        # The rewriting carries a test through untouched, so one tells each branch's pattern and columns.
+        tagged = {value_test(f"true || {number}"): pattern for number, pattern in enumerate(self._branches)}
+        conjunctions = [Conjunction((*each.atoms, (tag, *each.columns)), each.named) for tag, each in tagged.items()]
+        rewriting = rewrite(reasoner.theory, conjunctions, (), deadline)
+        for branch in rewriting.branches:
+            [tag] = (atom for atom in branch.atoms if atom[0] in tagged)
+            atoms = tuple(atom for atom in branch.atoms if atom is not tag)
+            self._branches[tagged[tag[0]]].append(Branch(tag[1:], atoms))
+        self.omissions = rewriting.omissions
+        constants = constants_of(atom for pattern in self._branches for atom in pattern.atoms)
+        self._module = reasoner.module([rewriting.program], constants, graphs, deadline)
+        self._model = Model(rewriting.program, self._module, deadline)
+        self._outline = reasoner.outline(rewriting.program, graphs, deadline)
+
+    def rows(self, patterns: Sequence[Pattern]) -> list[set[Row]]:
+        return self._rows(patterns, math.inf)[0]
+
+    def few_rows(self, pattern: Pattern, most: int) -> set[Row] | None:
+        """The rows, or None as soon as more than `most` are found."""
+        sizes = windows()
+        while True:
+            [rows], is_whole = self._rows([pattern], next(sizes))
+            if len(rows) > most:
+                return None
+            if is_whole:
+                return rows
+
+    def _rows(self, patterns: Sequence[Pattern], window: float) -> tuple[list[set[Row]], bool]:
+        found: list[set[Row]] = [set() for _ in patterns]
+        jobs = [(rows, branch) for rows, each in zip(found, patterns, strict=True) for branch in self._branches[each]]
+        selections = [Selection(branch.atoms, tuple(variables_of([("", *branch.head)]))) for _, branch in jobs]
+        tables = select(self._model, selections, window, self._outline)
+        for (rows, branch), table in zip(jobs, tables, strict=True):
+            if table.columns == branch.head:
+                rows.update(table.rows)
+            else:
+                rows.update(substitute(branch.head, dict(zip(table.columns, row, strict=True))) for row in table.rows)
+        self._check_whole()
+        return found, all(table.is_whole for table in tables)
+
+    def accepted(self, candidates: Mapping[Pattern, Collection[Row]]) -> dict[Pattern, set[Row]]:
+        """The candidates that are rows of their pattern."""
+        found: dict[Pattern, set[Row]] = {pattern: set() for pattern in candidates}
+        closed: list[tuple[Pattern, Branch, list[Row]]] = []
+        searches: list[tuple[Pattern, Row, Selection]] = []
+        for pattern, rows in candidates.items():
+            self._model.deadline.check()
+            for branch in self._branches[pattern]:
+                if branch.head == pattern.columns and set(branch.head).issuperset(variables_of(branch.atoms)):
+                    closed.append((pattern, branch, list(rows)))
+                    for atom in branch.atoms:
+                        self._demand(atom, branch.head, rows)
+                    continue
+                for row in rows:
+                    if (binding := match(("", *branch.head), ("", *row), {})) is not None:
+                        atoms = tuple(substitute(atom, binding) for atom in branch.atoms)
+                        searches.append((pattern, row, Selection(atoms, ())))
+        tables = select(self._model, [selection for _, _, selection in searches], math.inf, self._outline)
+        for (pattern, row, _), table in zip(searches, tables, strict=True):
+            if table.rows:
+                found[pattern].add(row)
+        for pattern, branch, kept in closed:
+            self._model.deadline.check()
+            for atom in branch.atoms:
+                verdicts = self._verdicts(atom, branch.head, kept)
+                kept = [row for row, holds in zip(kept, verdicts, strict=True) if holds]
+            found[pattern].update(kept)
+        self._check_whole()
+        return found
+
+    def _demand(self, atom: Atom, head: Sequence[Argument], rows: Collection[Row]) -> None:
+        if is_check(atom) or is_nominal(atom[0]):
+            return
+        name, source, *target = _from_variable(atom)
+        for term in sorted(set(_column(source, head, rows))):
+            if target:
+                self._model.demand_targets(name, term)
+            else:
+                self._model.demand((name, term))
+
+    def _verdicts(self, atom: Atom, head: Sequence[Argument], rows: Sequence[Row]) -> list[bool]:
+        if is_check(atom):
+            columns = [_column(argument, head, rows) for argument in atom[1:]]
+            return passing(atom[0], [[column[number] for column in columns] for number in range(len(rows))])
+        name, *arguments = _from_variable(atom)
+        columns = [_column(argument, head, rows) for argument in arguments]
+        if is_nominal(name):
+            return [term == member_of(name) for term in columns[0]]
+        if len(columns) == 1:
+            return [self._model.holds((name, term)) for term in columns[0]]
+        # One list of neighbours answers for every individual that the slot may name.
+        return [target in self._model.targets(name, source) for source, target in zip(*columns, strict=True)]
+
+    def _check_whole(self) -> None:
+        if cuts := self._module.reader.cuts:
+            raise StoreError(f"The answers of the queries cannot be counted exactly. {next(iter(cuts))}")
+
+
+def _from_variable(atom: Atom) -> Atom:
+    """A link read from the candidate's end, since a constant of a query is often a hub."""
+    return (inverse(atom[0]), atom[2], atom[1]) if len(atom) == 3 and isinstance(atom[1], str) else atom
+
+
+def _column(argument: Argument, head: Sequence[Argument], rows: Collection[Row]) -> list[Term]:
+    if isinstance(argument, str):
+        return [argument] * len(rows)
+    position = head.index(argument)
+    return [row[position] for row in rows]

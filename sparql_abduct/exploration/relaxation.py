@@ -1,0 +1,107 @@
+"""The least general queries of a query's space that return an expected tuple."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, product
+from typing import Any
+
+from sparql_abduct.atoms import components, variables_of
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.exploration.assertions import StoredAssertions
+from sparql_abduct.exploration.axioms import hierarchy_of
+from sparql_abduct.exploration.compilation import queries_returning
+from sparql_abduct.exploration.labels import Labels
+from sparql_abduct.exploration.matching import Matcher, Pattern
+from sparql_abduct.exploration.reformulation import Reformulations
+from sparql_abduct.exploration.rendering import as_sparql, in_words, term_in
+from sparql_abduct.exploration.template import Choice, Slot, Template, Variant, read_template
+from sparql_abduct.query.syntax import Query, terms_of
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.results.names import Names
+from sparql_abduct.terms import Term, Variable, is_iri
+
+_MOST_RELAXATIONS = 10
+_MOST_QUERIES_A_PART = 1_000
+
+
+def relaxations(
+    reasoner: Reasoner,
+    query: Query,
+    answer: Mapping[str, Term],
+    prefixes: Mapping[str, str],
+    deadline: Deadline,
+    language: str = "en",
+) -> tuple[dict[str, Any], ...]:
+    """Those with the fewest answers first. At the deadline, those that were counted by then.
+
+    There are none if the tuple is an answer already, or if the query's form cannot be explored.
+    """
+    try:
+        template = read_template(query, (), list(filter(is_iri, terms_of(query.body))))
+    except UnsupportedQueryError:
+        return ()
+    # An ASK query's tuple may bind any variable.
+    numbers = {node.value[1:]: number for number, node in enumerate(template.nodes) if node.is_variable}
+    if not answer.keys() <= numbers.keys():
+        return ()
+    if query.form == "ASK":
+        template = read_template(replace(query, variables=tuple(answer)), (), template.generalize)
+    found: list[dict[str, Any]] = []
+    with suppress(OutOfTime):
+        choices = _least_general(reasoner, template, {numbers[name]: term for name, term in answer.items()}, deadline)
+        if choices and choices != [template.original]:
+            terms = (term_in(variant) for choice in (template.original, *choices) for variant in choice)
+            names = Names(Labels(template.graphs).of(terms, language, reasoner, deadline), prefixes)
+            for entry in _counted(reasoner, template, choices, names, deadline):
+                found.append(entry)
+    return tuple(sorted(found, key=lambda entry: (entry["answers"], entry["edit"])))
+
+
+def _least_general(
+    reasoner: Reasoner, template: Template, expected: Mapping[Variable, Term], deadline: Deadline
+) -> list[Choice]:
+    """The tuple cuts the query into parts that match independently, so each has a small space of its own."""
+    hierarchy = hierarchy_of(reasoner, deadline)
+    assertions = StoredAssertions(reasoner, template.graphs, 0, deadline)
+    columns, row = tuple(expected), tuple(expected.values())
+    ways: list[list[dict[Slot, Variant]]] = []
+    for part in _parts(template, expected):
+        unmarked, _ = Reformulations(replace(part, generalize=frozenset()), hierarchy, assertions, 1).derive(deadline)
+        if queries_returning(reasoner, part, unmarked, columns, row, deadline):
+            continue
+        order, _ = Reformulations(part, hierarchy, assertions, _MOST_QUERIES_A_PART).derive(deadline)
+        least = [
+            order.members[n] for n in order.lowest(queries_returning(reasoner, part, order, columns, row, deadline))
+        ]
+        # In the end only a few are shown, and a named individual lets in fewer answers than a class does.
+        least.sort(key=lambda choice: (sum(variant[0] == "#" for variant in choice), _changes(part, choice), choice))
+        ways.append([dict(zip(part.slots, choice, strict=True)) for choice in least])
+    merged = ({slot: variant for way in combination for slot, variant in way.items()} for combination in product(*ways))
+    return [tuple(way.get(slot, slot.original) for slot in template.slots) for way in islice(merged, _MOST_RELAXATIONS)]
+
+
+def _changes(template: Template, choice: Choice) -> int:
+    return sum(old != new for old, new in zip(template.original, choice, strict=True))
+
+
+def _parts(template: Template, expected: Mapping[Variable, Term]) -> Iterator[Template]:
+    items = [*((slot, *slot.variables) for slot in template.slots), *template.tests]
+    for group in components(items, apart=expected):
+        slots = tuple(slot for slot in template.slots if (slot, *slot.variables) in group)
+        head = {name: variable for name, variable in template.head.items() if variable in variables_of(group)}
+        yield replace(template, head=head, slots=slots, tests=tuple(test for test in template.tests if test in group))
+
+
+def _counted(
+    reasoner: Reasoner, template: Template, choices: list[Choice], names: Names, deadline: Deadline
+) -> Iterator[dict[str, Any]]:
+    columns = tuple(template.head.values())
+    original, *patterns = (Pattern(columns, template.atoms(c)).with_constants() for c in (template.original, *choices))
+    matcher = Matcher(reasoner, [original, *patterns], template.graphs, deadline)
+    [before] = matcher.rows([original])
+    for choice, pattern in zip(choices, patterns, strict=True):
+        [rows] = matcher.rows([pattern])
+        edit = in_words(template, template.original, choice, names)
+        yield {"query": as_sparql(template, choice), "edit": edit, "answers": len(rows), "gained": len(rows - before)}
