@@ -1,0 +1,81 @@
+"""The combined rewriting of a pattern: itself, with FILTERs against the matches that only the canonical model has.
+
+All individuals that imply a successor of one kind share one auxiliary individual. That makes forks and cycles
+which the ontology does not entail. With ~ the least equivalence in which R(s, t), S(s', t') and t ~ t' give s ~ s':
+
+    fork     an auxiliary individual is entered from one term only
+    cycle    a variable on a cycle, up to ~, is not auxiliary
+"""
+
+from collections.abc import Iterator, Sequence
+
+from sparql_abduct.answering.canonical import AUXILIARY, elh_rules
+from sparql_abduct.answering.patterns import Pattern
+from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.readings import Reading
+from sparql_abduct.answering.spelling import distinct
+from sparql_abduct.answering.writer import Writer
+from sparql_abduct.atoms import as_triple, variables_of
+from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.graphs import on_cycles
+from sparql_abduct.query.syntax import Path, walk
+from sparql_abduct.terms import THING, Argument, Atom
+
+
+def combined_patterns(question: Question, writer: Writer) -> dict[Pattern, str]:
+    elh_rules(question.reasoner.theory, question.speller.name)
+    texts = {}
+    for pattern, readings in question.readings.items():
+        operators = {part.operator for triple in pattern.triples for part in walk(triple) if isinstance(part, Path)}
+        if len(readings) != 1 or readings[0].open_links or readings[0].path_rules or operators - {"/", "^"}:
+            raise UnsupportedQueryError(
+                "The combined form needs patterns that name their class or property, with no path but `/` and `^`. "
+                "Spell the pattern out, or run the query with reasoning."
+            )
+        lines = list(_lines(question, readings[0], writer))
+        texts[pattern] = distinct(pattern.columns, lines) if pattern.is_counted else "\n".join(lines)
+    return texts
+
+
+def _lines(question: Question, reading: Reading, writer: Writer) -> Iterator[str]:
+    variables = variables_of(reading.atoms)
+    names = {variable: reading.names.get(variable) or question.speller.variable() for variable in variables}
+
+    def name(argument: Argument) -> str:
+        return argument if isinstance(argument, str) else names[argument]
+
+    def is_named(argument: Argument) -> str:
+        return f"NOT EXISTS {{ {name(argument)} a {writer.spell(AUXILIARY)} }}"
+
+    for atom in reading.atoms:
+        if atom[0] != THING:
+            yield from writer.link(*as_triple((atom[0], *map(name, atom[1:]))))
+        elif atom[1] in variables:
+            yield from writer.individual(name(atom[1]))
+
+    edges = [atom for atom in reading.atoms if len(atom) == 3]
+    merged = _merged(edges)
+    sources: dict[Argument, dict[Argument, None]] = {}
+    for _, source, target in edges:
+        sources.setdefault(merged[target], {})[source] = None
+    cyclic = on_cycles(sources, lambda group: [merged[source] for source in sources.get(group, ())])
+    named = [variable for variable in variables if variable in reading.named or merged.get(variable) in cyclic]
+    yield from (f"FILTER {is_named(variable)}" for variable in named)
+    for target, (first, *others) in sources.items():
+        if others and target in variables and target not in named:
+            same = " && ".join(f"sameTerm({writer.spell(name(first))}, {writer.spell(name(each))})" for each in others)
+            yield f"FILTER ({is_named(target)} || {same})"
+
+
+def _merged(edges: Sequence[Atom]) -> dict[Argument, Argument]:
+    """For each term, the one that stands for its class under ~."""
+    merged: dict[Argument, Argument] = {end: end for atom in edges for end in atom[1:]}
+    while True:
+        parents: dict[Argument, Argument] = {}
+        for _, source, target in edges:
+            parent, other = parents.setdefault(merged[target], merged[source]), merged[source]
+            if parent != other:
+                merged = {term: parent if group == other else group for term, group in merged.items()}
+                break
+        else:
+            return merged

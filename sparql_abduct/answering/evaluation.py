@@ -1,0 +1,134 @@
+"""Runs a query under the ontology: in the store where it has a plain rewriting, and otherwise on a module."""
+
+from functools import cached_property
+
+from sparql_abduct.answering.dataset import Dataset
+from sparql_abduct.answering.exchange import ROWS, is_cut, table_in, table_reply
+from sparql_abduct.answering.obstacles import Obstacle
+from sparql_abduct.answering.patterns import Pattern
+from sparql_abduct.answering.plain import plain_patterns
+from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.scratch import Scratch, partial_rows_pattern, rows_pattern
+from sparql_abduct.answering.tables import tables_of
+from sparql_abduct.answering.writer import Writer
+from sparql_abduct.errors import StoreError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.query.edits import Edit
+from sparql_abduct.query.syntax import Graph, Node, Service, in_scope, variables_of, walk
+from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.store.protocol import Parameters, Reply
+from sparql_abduct.store.replies import Table
+from sparql_abduct.terms import ABD, Term, is_iri
+
+# A store that answers a rewriting with one of these could not compile it.
+_DECLINED = (400, 500)
+
+
+class Evaluation:
+    def __init__(self, question: Question, parameters: Parameters = ()) -> None:
+        self._question = question
+        self._query, self._deadline, self._store = question.query, question.deadline, question.reasoner.store
+        self._dataset = Dataset.of(self._query, parameters, question.reasoner.graphs)
+        self._parameters = self._dataset.parameters(parameters)
+        self._is_embedded = isinstance(self._store, EmbeddedStore)
+
+    def reply(self, accept: str) -> Reply:
+        form = self._query.form
+        # A remote store may cut a graph with no sign, and answer an ASK in a form of its own.
+        if self._plain is not None and (self._is_embedded or form == "SELECT"):
+            reply = self._forward(self._plain, accept)
+            if not (is_cut(reply) or reply.status in _DECLINED):
+                return reply
+            reply.body.close()
+        if form == "CONSTRUCT":
+            return self._constructed(accept)
+        if form == "DESCRIBE":
+            return self._described(accept)
+        return table_reply(self.table(), form, accept)
+
+    def table(self) -> Table:
+        """The rows of a SELECT or ASK."""
+        return Table(list(self._query.variables), self._rows([]))
+
+    def _rows(self, edits: list[Edit]) -> list[dict[str, Term]]:
+        # The dataset travels beside the query, which can then be nested in the queries that page through it.
+        edits = [*edits, *((clause.span, "") for clause in self._query.dataset)]
+        rows = self._pushed_down(edits) if self._replacements is not None else None
+        return self._on_module(edits) if rows is None else rows
+
+    @cached_property
+    def _replacements(self) -> dict[Pattern, str] | None:
+        try:
+            return plain_patterns(self._question, Writer(self._question.speller))
+        except Obstacle:
+            return None
+
+    @property
+    def _plain(self) -> str | None:
+        return None if self._replacements is None else self._question.text_with(self._replacements)
+
+    def _forward(self, text: str, accept: str) -> Reply:
+        return self._store.forward(text, self._deadline, parameters=self._parameters, accept=accept)
+
+    def _pushed_down(self, edits: list[Edit]) -> list[dict[str, Term]] | None:
+        """None where the store cannot run the rewriting."""
+        text = self._question.text_with(self._replacements or {}, edits)
+        has_graph = any(isinstance(part, Graph) for part in walk(self._query.body))
+        # Only `forward` can stop the embedded store, or name the graphs for GRAPH. Only `select` pages.
+        if self._is_embedded or (has_graph and self._dataset.default):
+            reply = self._forward(text, ROWS)
+            if not (is_cut(reply) or reply.status in _DECLINED):
+                return table_in(reply).rows
+            reply.body.close()
+            return None
+        try:
+            return self._store.select(text, self._deadline, self._dataset.default)
+        except StoreTimeoutError:
+            raise
+        except StoreError:
+            if self._calls_service:
+                raise
+            return None
+
+    @property
+    def _calls_service(self) -> bool:
+        return any(isinstance(part, Service) for part in walk(self._query.body))
+
+    def _on_module(self, edits: list[Edit]) -> list[dict[str, Term]]:
+        if self._calls_service:
+            raise UnsupportedQueryError(
+                "The store cannot run this query under the ontology by itself, and SERVICE is called only by the "
+                "store. Put the results of SERVICE in with VALUES."
+            )
+        numbers = {pattern: number for number, pattern in enumerate(self._question.readings)}
+        scratch = Scratch()
+        for graph, tables in tables_of(self._question, self._dataset).items():
+            for pattern, rows in tables.items():
+                scratch.add(numbers[pattern], (dict(zip(pattern.columns, row, strict=True)) for row in rows), graph)
+        texts = {pattern: rows_pattern(number, pattern.columns) for pattern, number in numbers.items()}
+        text = self._question.text_with(texts, edits)
+        return table_in(scratch.store(self._deadline).forward(text, self._deadline, accept=ROWS)).rows
+
+    def _solutions(self, names: list[str]) -> list[dict[str, Term]]:
+        """The rows that a CONSTRUCT or DESCRIBE starts from."""
+        projection = " ".join(f"?{name}" for name in names) or f"(1 AS {self._question.speller.variable()})"
+        return self._rows([(self._query.body.head, f"SELECT {projection} ")])
+
+    def _constructed(self, accept: str) -> Reply:
+        query = self._query
+        names = list(dict.fromkeys(name for triple in query.template for name in variables_of(triple)))
+        scratch = Scratch()
+        scratch.add(0, ({f"?{name}": term for name, term in row.items()} for row in self._solutions(names)))
+        parts = ((triple.subject, triple.predicate, triple.object) for triple in query.template)
+        template = " . ".join(" ".join(node.value for node in nodes if isinstance(node, Node)) for nodes in parts)
+        rows = partial_rows_pattern(0, [f"?{name}" for name in names], self._question.speller.variable())
+        text = f"CONSTRUCT {{ {template} }} WHERE {{ {rows} }}"
+        return scratch.store(self._deadline).forward(text, self._deadline, accept=accept)
+
+    def _described(self, accept: str) -> Reply:
+        """The ontology chooses the resources, and the store describes them in its own way."""
+        body = self._query.body
+        nodes = [node for node in body.projection or () if isinstance(node, Node)]
+        terms = [node.value for node in nodes if node.is_constant]
+        if body.where.elements and (names := in_scope(body)):
+            terms += [term for row in self._solutions(names) for term in row.values() if is_iri(term)]
+        return self._forward(f"DESCRIBE {' '.join(dict.fromkeys(terms)) or f'<{ABD}nothing>'}", accept)

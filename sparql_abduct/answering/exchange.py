@@ -1,0 +1,117 @@
+"""Between rows of terms, replies of the SPARQL Protocol, and rdflib's results."""
+
+import io
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import pyoxigraph
+
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
+from sparql_abduct.store.base import CutReply
+from sparql_abduct.store.embedded_protocol import read_reply, write_reply
+from sparql_abduct.store.protocol import Reply
+from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_triples
+from sparql_abduct.terms import XSD, Term, Triple, is_literal
+
+if TYPE_CHECKING:
+    import rdflib
+
+ROWS = "application/sparql-results+json, application/sparql-results+xml;q=0.5"
+TRIPLES = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.5"
+_QUOTED_CHARACTERS = 400
+
+
+@contextmanager
+def reported(deadline: Deadline) -> Iterator[None]:
+    """Turns the engine's signals into the errors that a user gets."""
+    try:
+        yield
+    except OutOfTime:
+        message = f"The query was not answered within {deadline.seconds:g} s. Raise the timeout, or narrow the query."
+        raise StoreTimeoutError(message) from None
+    except CutReply as cut:
+        raise StoreError(f"Answers would be missing. {cut}") from None
+    except BrokenReply as broken:
+        raise StoreError(f"The store sent a broken reply: {broken}. Try again, or raise its time limit.") from None
+
+
+def is_cut(reply: Reply) -> bool:
+    """Whether the store says that it stopped at its row cap or its time limit."""
+    return "X-SPARQL-MaxRows" in reply.headers or reply.headers.get("X-SQL-State") == "S1TAT" or reply.status == 206
+
+
+def table_in(reply: Reply) -> Table:
+    return read_table(*_content(reply))
+
+
+def triples_in(reply: Reply) -> list[Triple]:
+    return read_triples(*_content(reply))
+
+
+def _content(reply: Reply) -> tuple[bytes, str]:
+    body = reply.read()
+    if reply.status >= 300:
+        said = " ".join(body.decode(errors="replace").split())[:_QUOTED_CHARACTERS]
+        kind = InputError if reply.status == 400 else StoreError
+        raise kind(f"The store refused the query with status {reply.status}: {said}")
+    return body, reply.content_type.partition(";")[0].strip().lower()
+
+
+def table_reply(table: Table, form: str, accept: str) -> Reply:
+    """The rows of a SELECT, or the truth of an ASK, in the format that the client prefers."""
+    cell = cache(_cell)
+    document: dict[str, Any] = {"head": {}, "boolean": bool(table.rows)}
+    if form == "SELECT":
+        bindings = [{name: cell(term) for name, term in row.items()} for row in table.rows]
+        document = {"head": {"vars": table.variables}, "results": {"bindings": bindings}}
+    output = io.BytesIO()
+    json_format = pyoxigraph.QueryResultsFormat.JSON
+    write_reply(lambda: pyoxigraph.parse_query_results(json.dumps(document), json_format), accept, output)
+    return read_reply(piece for piece in [output.getvalue()])
+
+
+def _cell(term: Term) -> dict[str, str]:
+    if not is_literal(term):
+        return {"type": "bnode", "value": term[2:]} if term[0] == "_" else {"type": "uri", "value": term[1:-1]}
+    quoted, _, suffix = term.rpartition('"')
+    cell = {"type": "literal", "value": json.loads(f'{quoted}"', strict=False)}
+    if suffix:
+        cell |= {"xml:lang": suffix[1:].partition("--")[0]} if suffix[0] == "@" else {"datatype": suffix[3:-1]}
+    return cell
+
+
+def table_result(table: Table, form: str) -> "rdflib.query.Result":
+    import rdflib
+
+    result = rdflib.query.Result(form)
+    if form == "ASK":
+        result.askAnswer = bool(table.rows)
+        return result
+    node, variable = cache(_node), cache(rdflib.Variable)
+    result.vars = [variable(name) for name in table.variables]
+    result.bindings = [{variable(name): node(term) for name, term in row.items()} for row in table.rows]
+    return result
+
+
+def graph_result(triples: list[Triple], form: str) -> "rdflib.query.Result":
+    import rdflib
+
+    result = rdflib.query.Result(form)
+    result.graph = rdflib.Graph()
+    for subject, predicate, value in triples:
+        result.graph.add((_node(subject), _node(predicate), _node(value)))
+    return result
+
+
+def _node(term: Term) -> "rdflib.term.Identifier":
+    import rdflib
+
+    cell = _cell(term)
+    if cell["type"] != "literal":
+        return rdflib.BNode(cell["value"]) if cell["type"] == "bnode" else rdflib.URIRef(cell["value"])
+    datatype = None if cell.get("datatype") == f"{XSD}string" else cell.get("datatype")
+    return rdflib.Literal(cell["value"], lang=cell.get("xml:lang"), datatype=datatype, normalize=False)

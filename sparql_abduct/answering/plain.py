@@ -1,0 +1,138 @@
+"""The plain rewriting of a pattern: SPARQL that has its certain answers on the bare store."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from sparql_abduct.answering.formulas import ALWAYS, NEVER, AllOf, OneOf, all_of, any_of
+from sparql_abduct.answering.obstacles import Obstacle
+from sparql_abduct.answering.patterns import Pattern
+from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.readings import Reading
+from sparql_abduct.answering.spelling import distinct, union
+from sparql_abduct.answering.unfolding import Unfolder
+from sparql_abduct.answering.writer import Writer
+from sparql_abduct.atoms import substitute, variables_of
+from sparql_abduct.ontology.program import Program
+from sparql_abduct.ontology.rules import Concept
+from sparql_abduct.query.folding import Branch
+from sparql_abduct.query.syntax import Node
+from sparql_abduct.terms import Argument, Atom, Variable
+
+
+def plain_patterns(question: Question, writer: Writer) -> dict[Pattern, str]:
+    """The text for each pattern that the ontology changes. Raises Obstacle if one has none."""
+    texts = {pattern: _pattern_text(question, pattern, writer) for pattern in question.readings}
+    return {pattern: text for pattern, text in texts.items() if text is not None}
+
+
+def _pattern_text(question: Question, pattern: Pattern, writer: Writer) -> str | None:
+    alternatives: list[list[str]] = []
+    has_bind = False
+    for reading in question.readings[pattern]:
+        if reading.open_links:
+            raise Obstacle("a pattern leaves its class or property open, as `?x a ?class` and `?x ?property ?y` do")
+        rewriting = reading.rewriting(question.reasoner, question.deadline)
+        unfolder = Unfolder(rewriting.program, question.reasoner.ontology_facts, question.deadline)
+        for branch in rewriting.branches:
+            branch_writer = _BranchWriter(question, pattern, reading, branch, unfolder, writer)
+            if (lines := branch_writer.lines(rewriting.program)) is not None:
+                alternatives.append(lines)
+                has_bind |= branch_writer.has_bind
+    lines = union(alternatives)
+    if _is_unchanged(pattern, lines, writer):
+        return None
+    # Inside EXISTS, a BIND would overwrite the variable that it should be compared with.
+    return distinct(pattern.columns, lines) if pattern.is_counted or has_bind or not alternatives else "\n".join(lines)
+
+
+def _is_unchanged(pattern: Pattern, lines: list[str], writer: Writer) -> bool:
+    written = set()
+    for triple in pattern.triples:
+        ends = triple.subject, triple.object
+        if not isinstance(triple.predicate, Node) or not all(n.is_constant or n.value in pattern.columns for n in ends):
+            return False
+        written.add(writer.link(triple.subject.value, triple.predicate.value, triple.object.value)[0])
+    return written == set(lines)
+
+
+class _BranchWriter:
+    def __init__(
+        self, question: Question, pattern: Pattern, reading: Reading, branch: Branch, unfolder: Unfolder, writer: Writer
+    ) -> None:
+        self._unfolder = unfolder
+        self._writer = writer
+        self._atoms = branch.atoms
+        head = substitute(reading.head, dict(zip(reading.named, branch.head, strict=True)))
+        self._columns: dict[str, Argument] = dict(zip(pattern.columns, head, strict=True))
+        self._names: dict[Variable, str] = {}
+        for column, value in self._columns.items():
+            if isinstance(value, int):
+                self._names.setdefault(value, column)
+        for variable in variables_of(branch.atoms):
+            if variable not in self._names:
+                self._names[variable] = reading.names.get(variable) or question.speller.variable()
+        self.has_bind = len({*variables_of([head])}) < sum(isinstance(value, int) for value in head)
+
+    def lines(self, program: Program) -> list[str] | None:
+        """None where the branch cannot match."""
+        edges = _anchored_first([atom for atom in self._atoms if len(atom) == 3])
+        known: dict[Argument, frozenset[Concept]] = defaultdict(frozenset)
+        for name, *ends in edges:
+            for end, implied in zip(ends, program.implied_classes(name, 2), strict=True):
+                known[end] = program.close(known[end], implied)
+        concepts: dict[Argument, list[Concept]] = defaultdict(list)
+        for concept, member in (atom for atom in self._atoms if len(atom) == 2):
+            concepts[member].append(concept)
+
+        lines = [line for atom in edges for line in union(list(self._edge(atom)))]
+        for member, own in concepts.items():
+            needed = self._unfolder.without_implied(own, known[member])
+            formula = all_of(self._unfolder.members(concept, known[member]) for concept in needed)
+            if formula == NEVER:
+                return None
+            write = self._writer.require if member in variables_of(edges) else self._writer.find
+            lines += write(formula, self._name(member))
+        for column, value in self._columns.items():
+            if isinstance(value, str):
+                lines.append(self._writer.values(column, [value]))
+            elif self._names[value] != column:
+                lines.append(f"BIND ({self._names[value]} AS {column})")
+        return lines
+
+    def _edge(self, atom: Atom) -> Iterator[list[str]]:
+        writer, relation = self._writer, self._unfolder.relation(atom[0])
+        source, target = map(self._name, atom[1:])
+        yield from (writer.link(source, step, target) for step in relation.steps)
+        owners: dict[tuple[str, str, str], list[Concept]] = defaultdict(list)
+        for link, is_forward in relation.values:
+            owners[(source, target, link.value) if is_forward else (target, source, link.value)].append(link.trigger)
+        for (owner, end, value), triggers in owners.items():
+            if end[0] == "?" or end == value:
+                formula = any_of(map(self._unfolder.members, triggers))
+                yield [*writer.find(OneOf((value,)), end), *writer.find(formula, owner)]
+        if relation.is_reflexive:
+            yield from self._loop(source, target)
+
+    def _loop(self, source: str, target: str) -> Iterator[list[str]]:
+        variables = [end for end in dict.fromkeys((source, target)) if end[0] == "?"]
+        constants = [end for end in dict.fromkeys((source, target)) if end[0] != "?"]
+        if len(constants) < 2:
+            formula: AllOf | OneOf = OneOf(tuple(constants)) if constants else ALWAYS
+            lines = [line for variable in variables[:1] for line in self._writer.find(formula, variable)]
+            self.has_bind |= len(variables) == 2
+            yield [*lines, *(f"BIND ({source} AS {variable})" for variable in variables[1:])]
+
+    def _name(self, argument: Argument) -> str:
+        return argument if isinstance(argument, str) else self._names[argument]
+
+
+def _anchored_first(edges: Sequence[Atom]) -> list[Atom]:
+    """An order in which each edge touches a constant or an earlier one, for stores that join as they read."""
+    ordered: list[Atom] = []
+    pending = list(edges)
+    while pending:
+        bound = variables_of(ordered)
+        best = max(pending, key=lambda atom: sum(isinstance(end, str) or end in bound for end in atom[1:]))
+        pending.remove(best)
+        ordered.append(best)
+    return ordered

@@ -1,0 +1,54 @@
+"""A query to answer under the ontology: its patterns, and what the answers may lack."""
+
+from collections.abc import Iterable, Mapping
+
+from sparql_abduct.answering.patterns import Pattern, edits_for, patterns_of
+from sparql_abduct.answering.readings import readings_of
+from sparql_abduct.answering.spelling import Speller
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.query.edits import Edit, apply_edits
+from sparql_abduct.query.parser import parse_query
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.terms import OWL, RDFS
+
+_AXIOMS_NAMED = 5
+_AXIOM_VOCABULARY = (f"<{OWL}", *(f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")))
+_ANNOTATIONS = {f"<{OWL}{name}>" for name in ("Thing", "Nothing", "deprecated", "versionInfo")}
+
+
+class Question:
+    def __init__(self, reasoner: Reasoner, text: str, deadline: Deadline) -> None:
+        self.reasoner = reasoner
+        self.deadline = deadline
+        self.query = parse_query(text, reasoner.ontology.prefixes)
+        self.readings = {pattern: readings_of(self.query, pattern) for pattern in patterns_of(self.query)}
+        self.speller = Speller(self.query, reasoner.ontology.prefixes)
+
+    def text_with(self, replacements: Mapping[Pattern, str], edits: Iterable[Edit] = ()) -> str:
+        """The query with other text in the place of patterns, and with further edits."""
+        query, head = self.query, self.query.body.head
+        further = dict(edits)
+        if query.form == "CONSTRUCT" and "{" not in query.source(head):
+            # The short form takes its pattern for its template.
+            further.setdefault(head, f"{query.source(head)} {query.source(query.where.span)}")
+        text = apply_edits(query.text, [*edits_for(query, replacements), *further.items()])
+        return self.speller.declarations() + text
+
+    def caveats(self) -> list[str]:
+        """Why the answers may differ from the certain ones."""
+        reasoner, name = self.reasoner, self.speller.name
+        readings = [reading for group in self.readings.values() for reading in group]
+        omissions = [each for reading in readings for each in reading.rewriting(reasoner, self.deadline).omissions]
+        if any(reading.open_links for reading in readings):
+            omissions += [omission for omission in reasoner.theory.omissions if omission.concludes]
+        caveats = [
+            f"The axiom {omission.axiom.render(name)} is not fully used: {omission.reason}."
+            for omission in {omission.axiom: omission for omission in omissions}.values()
+        ]
+        if (rest := len(caveats) - _AXIOMS_NAMED) > 0:
+            caveats[_AXIOMS_NAMED:] = [f"{rest} more axioms are not fully used. `sparql-abduct check` lists them."]
+        read = {atom[0] for reading in readings for atom in reading.atoms}
+        read.update(term for reading in readings for rule in reading.path_rules for term in rule if type(term) is str)
+        if schema := sorted(term for term in read - _ANNOTATIONS if term.startswith(_AXIOM_VOCABULARY)):
+            caveats.append(f"Patterns with {', '.join(map(name, schema))} match stored triples only, not axioms.")
+        return caveats

@@ -1,0 +1,27 @@
+"""A query as SPARQL that needs no reasoner."""
+
+from sparql_abduct.answering.combined import combined_patterns
+from sparql_abduct.answering.obstacles import Obstacle
+from sparql_abduct.answering.plain import plain_patterns
+from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.writer import Writer
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.errors import InputError, UnsupportedQueryError
+from sparql_abduct.reasoner import Reasoner
+
+FORMS = {"plain": plain_patterns, "combined": combined_patterns}
+
+
+def rewritten(reasoner: Reasoner, query: str, form: str, timeout: float = 300) -> str:
+    """What the answers may lack is said in comments at the top."""
+    if form not in FORMS:
+        raise InputError(f"There is no form {str(form)[:100]!r} of rewriting. The forms are {' and '.join(FORMS)}.")
+    question = Question(reasoner, query, Deadline(timeout))
+    try:
+        text = question.text_with(FORMS[form](question, Writer(question.speller)))
+        caveats = question.caveats()
+    except Obstacle as obstacle:
+        raise obstacle.as_error(question.speller.name) from None
+    except OutOfTime:
+        raise UnsupportedQueryError(f"The query was not rewritten within {timeout:g} s. Split it.") from None
+    return "".join(f"# Incomplete: {' '.join(caveat.split())}\n" for caveat in caveats) + text

@@ -1,0 +1,73 @@
+"""The certain answers of each pattern, worked out on a module of the store."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TypeAlias
+
+from sparql_abduct.answering.dataset import Dataset
+from sparql_abduct.answering.open_links import OpenLinks, Solution
+from sparql_abduct.answering.patterns import Pattern
+from sparql_abduct.answering.question import Question
+from sparql_abduct.atoms import constants_of, substitute, variables_of
+from sparql_abduct.errors import StoreError
+from sparql_abduct.query.folding import Rewriting
+from sparql_abduct.reasoning.joins import Row, Selection, select
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.terms import Term, Variable, is_iri
+
+# By the named graph, or None for the default one, the rows of each pattern that reads it.
+Tables: TypeAlias = dict[Term | None, dict[Pattern, list[Row]]]
+
+
+def tables_of(question: Question, dataset: Dataset) -> Tables:
+    readers: dict[Term | None, list[Pattern]] = {}
+    named = [f"<{iri}>" for iri in dataset.named]
+    if not dataset.default and any(pattern.graph and pattern.graph.is_variable for pattern in question.readings):
+        rows = question.reasoner.store.select("SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }", question.deadline)
+        named = sorted(filter(is_iri, (row["g"] for row in rows)))
+    for pattern in question.readings:
+        graphs: Sequence[Term | None]
+        if pattern.graph is None:
+            graphs = [None]
+        elif pattern.graph.is_variable:
+            graphs = named
+        else:
+            graphs = [pattern.graph.value] if pattern.graph.value in named or not dataset.default else []
+        for graph in graphs:
+            readers.setdefault(graph, []).append(pattern)
+    return {
+        graph: _tables(question, patterns, [graph[1:-1]] if graph else dataset.default)
+        for graph, patterns in readers.items()
+    }
+
+
+def _tables(question: Question, patterns: list[Pattern], graphs: Sequence[str]) -> dict[Pattern, list[Row]]:
+    """The patterns share one module, so that a blank node has the same name in all of them."""
+    reasoner, deadline, ontology = question.reasoner, question.deadline, question.reasoner.ontology
+    readings = [(pattern, reading) for pattern in patterns for reading in question.readings[pattern]]
+    rewritings = [reading.rewriting(reasoner, deadline) for _, reading in readings]
+    programs = [rewriting.program for rewriting in rewritings]
+    if has_open_links := any(reading.open_links for _, reading in readings):
+        properties = sorted(ontology.object_properties | ontology.data_properties)
+        programs.append(reasoner.theory.compile(sorted(ontology.classes), properties, (), deadline).program)
+    constants = constants_of(atom for _, reading in readings for atom in reading.atoms)
+    module = reasoner.module(programs, constants, graphs, deadline)
+    open_links = OpenLinks(ontology, Model(programs[-1], module, deadline), module.reader) if has_open_links else None
+
+    rows: dict[Pattern, dict[Row, None]] = {pattern: {} for pattern in patterns}
+    for (pattern, reading), rewriting in zip(readings, rewritings, strict=True):
+        solutions = list(_solutions(Model(rewriting.program, module, deadline), rewriting, reading.named))
+        if open_links:
+            solutions = open_links.join(solutions, reading.open_links)
+        rows[pattern].update(dict.fromkeys(substitute(reading.head, solution) for solution in solutions))
+    if module.reader.cuts:
+        raise StoreError(f"Answers would be missing. {next(iter(module.reader.cuts))}")
+    return {pattern: list(found) for pattern, found in rows.items()}
+
+
+def _solutions(model: Model, rewriting: Rewriting, named: Sequence[Variable]) -> Iterator[Solution]:
+    selections = [Selection(branch.atoms, tuple(variables_of([branch.head]))) for branch in rewriting.branches]
+    for branch, table in zip(rewriting.branches, select(model, selections, math.inf), strict=True):
+        for row in table.rows:
+            values = substitute(branch.head, dict(zip(table.columns, row, strict=True)))
+            yield dict(zip(named, values, strict=True))

@@ -1,0 +1,53 @@
+"""A property under the ontology as a property path over stored triples.
+
+Regular chains have the shapes R∘R ⊑ R, S∘R ⊑ R, R∘T ⊑ R and U ⊑ R, which add up to (S* / (R | U) / T*)+.
+"""
+
+from sparql_abduct.answering.formulas import Compound, Walk, either, repeated, sequence
+from sparql_abduct.answering.obstacles import Obstacle
+from sparql_abduct.ontology.program import Program
+from sparql_abduct.ontology.rules import Role
+
+_MOST_STEPS = 500
+
+
+def walk_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> Walk:
+    roles = program.roles
+    if role in enclosing:
+        cycle = enclosing[enclosing.index(role) :]
+        axioms = [axiom for each in cycle for chain in roles.chains(each) for axiom in chain.origin]
+        raise Obstacle("no property path can follow these recursive chains, which are not regular", axioms)
+
+    def along(steps: tuple[Role, ...]) -> Walk:
+        return sequence(walk_of(step, program, (*enclosing, role)) for step in steps)
+
+    middle: list[Walk] = [*program.stored_subs(role)]
+    before: list[Walk] = []
+    after: list[Walk] = []
+    is_transitive = False
+    lower = [chain.sup for chain in roles.chains(role) if not roles.are_equivalent(chain.sup, role)]
+    for chain in roles.chains(role):
+        if chain.sup in lower:
+            continue
+        recurs = [roles.are_equivalent(step, role) for step in chain.steps]
+        if recurs == [True, True]:
+            is_transitive = True
+        elif recurs[0]:
+            after.append(along(chain.steps[1:]))
+        elif recurs[-1]:
+            before.append(along(chain.steps[:-1]))
+        else:
+            middle.append(along(chain.steps))
+    middle += [along((sub,)) for sub in dict.fromkeys(lower)]
+
+    def any_number(walks: list[Walk]) -> list[Walk]:
+        return [repeated(either(walks), "*")] if walks else []
+
+    whole = sequence([*any_number(before), either(middle), *any_number(after)])
+    if _steps(whole) > _MOST_STEPS:
+        raise Obstacle(f"a property path would have more than {_MOST_STEPS} steps")
+    return repeated(whole) if is_transitive else whole
+
+
+def _steps(walk: Walk) -> int:
+    return sum(map(_steps, walk.parts)) if isinstance(walk, Compound) else 1
