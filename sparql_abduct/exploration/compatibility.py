@@ -39,7 +39,7 @@ def check_compatible(
     names: Names,
     deadline: Deadline,
 ) -> None:
-    claims = [*_about_concepts(own, given, names), *_about_roles(own, given, names)]
+    claims = [*_about_roles(own, given, names), *_about_concepts(own, given, names)]
     asserted = {Pattern((), (as_atom(fact),)): fact for fact in facts}
     firing = {rule: Pattern((), ((rule.trigger, 0),)) for claim in claims for rule in claim.doubts}
     sides = [side for claim in claims for side in (claim.left, claim.right)]

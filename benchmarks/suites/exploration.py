@@ -1,0 +1,91 @@
+"""Compiling a query space on LUBM(10), against running its queries one by one, and the time of a step."""
+
+import random
+import time
+from collections.abc import Iterator
+from functools import partial
+from statistics import mean, median
+
+from benchmarks.figures import Figure
+from benchmarks.harness import Bench
+from benchmarks.timing import timed
+from sparql_abduct import KnowledgeBase
+from sparql_abduct.answering.answers import certain_rows
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.exploration.explorer import compile_space
+from sparql_abduct.exploration.options import ExploreOptions
+from sparql_abduct.exploration.space import Space, id_of
+
+_NAMESPACE = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#"
+_UNIVERSITY = "<http://www.University0.edu>"
+_DEPARTMENT = "<http://www.Department0.University0.edu>"
+_STEPS = 50
+_SECONDS_TO_COMPILE = 300
+
+# The patterns, the terms to specialize, and the terms to generalize.
+_TEMPLATES = (
+    (f"?x a ub:Person . ?x ub:memberOf {_DEPARTMENT}", ("ub:Person", "ub:memberOf"), ()),
+    (
+        f"?x a ub:Employee . ?x ub:worksFor ?d . ?d ub:subOrganizationOf {_UNIVERSITY}",
+        ("ub:Employee", "ub:worksFor", _UNIVERSITY),
+        (),
+    ),
+    (
+        f"?x a ub:Student . ?x ub:advisor ?y . ?y a ub:FullProfessor . ?y ub:worksFor {_DEPARTMENT}",
+        ("ub:Student",),
+        ("ub:FullProfessor", "ub:worksFor"),
+    ),
+    (
+        f"?x a ub:Faculty . ?x ub:degreeFrom ?u . ?u a ub:University . ?x ub:worksFor ?d ."
+        f" ?d ub:subOrganizationOf {_UNIVERSITY}",
+        ("ub:Faculty", "ub:degreeFrom", "ub:worksFor"),
+        (),
+    ),
+    (
+        "?x a ub:Student . ?x ub:advisor ?y . ?y a ub:Faculty . ?y ub:teacherOf ?c . ?x ub:takesCourse ?c ."
+        f" ?x ub:memberOf {_DEPARTMENT}",
+        ("ub:Student", "ub:Faculty", "ub:memberOf"),
+        (),
+    ),
+)
+
+
+def run(bench: Bench) -> Iterator[Figure]:
+    size = min(bench.sizes, key=lambda size: abs(size - 10))
+    kb = bench.knowledge_base(size)
+    for patterns, specialize, generalize in _TEMPLATES:
+        query = f"PREFIX ub: <{_NAMESPACE}> SELECT ?x WHERE {{ {patterns} }}"
+        options = ExploreOptions(specialize, generalize, timeout=_SECONDS_TO_COMPILE)
+        yield from _measure(kb, query, options, f"LUBM({size}), {patterns.count(' . ') + 1} patterns", bench)
+
+
+def _measure(kb: KnowledgeBase, query: str, options: ExploreOptions, name: str, bench: Bench) -> Iterator[Figure]:
+    seconds, first = timed(lambda: kb.explore(query, **vars(options)))
+    note = f"{first.stats['queries']:,} queries; the template has {first.answers:,} answers"
+    yield Figure(f"{name}: compile", seconds, "s", note=note)
+
+    # A second copy of the space lists the queries, which a caller only meets step by step.
+    space = compile_space(kb.reasoner, query, options, None, Deadline(_SECONDS_TO_COMPILE))
+    times = _one_by_one(kb, space, bench.baseline_timeout / len(_TEMPLATES))
+    total = mean(times) * len(space.order.members)
+    note = f"{total:.1f} s, from {len(times):,} of {len(space.order.members):,} queries"
+    yield Figure(f"{name}: one by one over compile", total / seconds, "times", at_least=10, note=note)
+
+    places = map(id_of, random.Random(0).choices(space.order.members, k=_STEPS))
+    steps = [timed(partial(kb.explore, query, **vars(options) | {"at": at}))[0] for at in places]
+    note = f"median {1000 * median(steps):.2f} ms, slowest {1000 * max(steps):.1f} ms"
+    yield Figure(f"{name}: step over compile", 100 * median(steps) / seconds, "%", at_most=1, note=note)
+
+
+def _one_by_one(kb: KnowledgeBase, space: Space, budget: float) -> list[float]:
+    """The seconds of each query, in random order, until the budget is spent. Each checks the compiled answers."""
+    times = []
+    for choice in random.Random(0).sample(space.order.members, len(space.order.members)):
+        text, start = space.text(choice), time.perf_counter()
+        rows = certain_rows(kb.reasoner, text, Deadline(_SECONDS_TO_COMPILE))
+        times.append(time.perf_counter() - start)
+        if len(rows) != space.answers(choice).bit_count():
+            raise AssertionError(f"The space has other answers than the query alone: {text}")
+        if sum(times) > budget:
+            break
+    return times
