@@ -11,7 +11,8 @@ from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.results.model import Incompleteness
-from sparql_abduct.store.labels import in_language, read_labels
+from sparql_abduct.results.names import labels_in
+from sparql_abduct.store.labels import read_labels
 
 
 def check(
@@ -31,7 +32,7 @@ def check(
     report = CheckReport(
         coverage(theory),
         warnings=tuple(ontology.warnings),
-        labels={term: in_language(texts, language) for term, texts in ontology.labels.items()},
+        labels=labels_in(language, ontology.labels),
         prefixes=ontology.prefixes if prefixes is None else prefixes,
     )
 
@@ -75,5 +76,5 @@ def _check_data(
         report.contradictions.append(clash)
     terms = dict.fromkeys(chain.from_iterable(fact for clash in report.contradictions for fact in clash.facts))
     stored = read_labels(module.reader, [term for term in terms if term not in report.labels])
-    report.labels = {**report.labels, **{term: in_language(texts, language) for term, texts in stored.items()}}
+    report.labels = {**report.labels, **labels_in(language, stored)}
     report.incomplete += (Incompleteness("store", message) for message in module.reader.cuts)

@@ -98,7 +98,10 @@ class _Text:
     def _recursion(self, recursion: Recursion) -> Iterator[list[str]]:
         yield [_REWRITABILITY[recursion.rewritability]]
         if recursion.recursive:
-            yield ["These axioms take part in a recursion:", *self._axioms(recursion.recursive)]
+            yield [
+                "By these axioms a class or property depends on itself at another individual:",
+                *self._axioms(recursion.recursive),
+            ]
         if recursion.transitive:
             yield ["SPARQL property paths cover these:", *self._axioms(recursion.transitive)]
 

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from sparql_abduct.atoms import as_triple
 from sparql_abduct.checking.report import Clash, Coverage, Recursion
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.ontology.program import as_clause
+from sparql_abduct.ontology.program import Clause, Program, as_clause
 from sparql_abduct.ontology.roles import is_transitivity
 from sparql_abduct.ontology.rules import Statement, property_of
 from sparql_abduct.ontology.theory import Theory
@@ -37,19 +38,29 @@ def recursion(theory: Theory, deadline: Deadline) -> Recursion:
     ontology = theory.ontology
     properties = sorted(ontology.object_properties | ontology.data_properties)
     program = theory.compile(sorted(ontology.classes), properties, (), deadline).program
-    cyclic = program.recursive
-
-    def is_cyclic(name: str) -> bool:
-        return name in cyclic or any(property_of(role) in cyclic for role in program.roles.supers(name))
-
     transitive = {axiom: None for chain in program.chains if is_transitivity(chain) for axiom in chain.origin}
-    clauses = [*program.clauses, *(as_clause(rule) for name in cyclic for rule in program.concluding.get(name, ()))]
-    on_cycle = (c for c in clauses if is_cyclic(c.head[0]) and any(atom[0] in cyclic for atom in c.body))
-    recursive = {axiom for clause in on_cycle for axiom in clause.origin}
+    recursive = set(_recursive_steps(program))
     return Recursion(
         tuple(axiom for axiom in ontology.axioms if axiom in recursive),
         tuple(axiom for axiom in transitive if axiom not in recursive),
     )
+
+
+def _recursive_steps(program: Program) -> Iterator[Statement]:
+    """The axioms by which a cycle moves to another individual. The subclass axioms on its way would bury them."""
+    cyclic = program.recursive
+    clauses = [*program.clauses, *(as_clause(rule) for name in cyclic for rule in program.concluding.get(name, ()))]
+    reading: dict[str, list[Clause]] = defaultdict(list)
+    for clause in clauses:
+        heads = map(property_of, program.roles.supers(clause.head[0]))
+        if not cyclic.isdisjoint(heads):
+            for atom in clause.body:
+                reading[atom[0]].append(clause)
+    on_cycle = (clause for name in cyclic for clause in reading[name])
+    steps = [clause for clause in on_cycle if any(len(atom) == 3 for atom in (clause.head, *clause.body))]
+    # A rule for a nested expression has no axiom of its own, but the rules that read its helper class do.
+    for clause in reachable(steps, lambda step: () if step.origin else reading[step.head[0]]):
+        yield from clause.origin
 
 
 def unsatisfiable_classes(theory: Theory, facts: Facts, deadline: Deadline) -> Iterator[tuple[Term, Clash]]:

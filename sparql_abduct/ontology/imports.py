@@ -38,13 +38,17 @@ class ImportClosure:
         self._follow_imports()
 
     def _follow_imports(self) -> None:
-        missing: dict[str, str] = {}
+        missing: dict[str, tuple[str, str]] = {}
         while self._wanted:
             iri, importer = self._wanted.popleft()
             if _stem(iri) not in self._provided and iri not in missing and (problem := self._import(iri)):
-                missing[iri] = f"{importer} imports <{iri}>, {problem}"
-        # A later import may have brought the ontology under another address.
-        self.warnings += [warning for iri, warning in missing.items() if _stem(iri) not in self._provided]
+                missing[iri] = importer, problem
+        alike: dict[tuple[str, str], list[str]] = {}
+        for iri, cause in missing.items():
+            # A later import may have brought the ontology under another address.
+            if _stem(iri) not in self._provided:
+                alike.setdefault(cause, []).append(f"<{iri}>")
+        self.warnings += (f"{who} imports {', '.join(iris)}, {problem}" for (who, problem), iris in alike.items())
 
     def _import(self, iri: str) -> str | None:
         """None, or why the import is missing."""
@@ -65,8 +69,8 @@ class ImportClosure:
                 return f"which could not be downloaded ({error}). Its axioms are not used. Give a copy as a file."
         else:
             return (
-                "which none of the files provides. Its axioms are not used. "
-                f"Give its file as well, list it in {CATALOG}, or allow imports from the network."
+                "which none of the files provides. Those axioms are not used. "
+                f"Give each import as a file, list it in {CATALOG}, or allow imports from the network."
             )
         self._provided.add(_stem(iri))
         return None

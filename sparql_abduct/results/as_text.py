@@ -12,12 +12,6 @@ from sparql_abduct.results.sentences import Sentences
 # Control characters, and the marks that reorder a line on screen.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _PLURALS = {"class": "classes", "property": "properties"}
-_ADVICE = {
-    "limit": "Raise the limit, or skip ahead with an offset.",
-    "timeout": "Raise the timeout, lower the maximum size, or name the abducible classes and properties.",
-    "store": "Ask again, or raise the store's own limits on rows and time.",
-    "ontology": "The check command lists the axioms that are not fully used.",
-}
 _VERDICTS = {
     "agreed": "The owlrl reasoner agrees.",
     "disagreed": "The owlrl reasoner DISAGREES with this explanation.",
@@ -56,8 +50,7 @@ def _paragraphs(report: Report, names: Names) -> Iterator[Iterable[str]]:
         yield ["These broader queries return it:"]
         yield from map(_relaxation, report.relaxations)
     if report.incomplete:
-        gaps = [f"- {gap.message}\n  {_ADVICE[gap.reason]}" for gap in report.incomplete]
-        yield ["This result may be incomplete:", *indented(gaps)]
+        yield ["This result may be incomplete:", *indented(f"- {gap.message}" for gap in report.incomplete)]
     if report.warnings:
         yield [f"Warning: {warning}" for warning in report.warnings]
 

@@ -28,17 +28,34 @@ def _is_absolute(iri: str) -> bool:
     return True
 
 
+def labels_in(language: str, labels: Mapping[Term, Mapping[str, str]]) -> dict[Term, str]:
+    """Each term's label in the language, a variant of it, no language or English. Others say less than the IRI."""
+    wanted = language.lower()
+    readable = (wanted.partition("-")[0], "", "en")
+    chosen = {}
+    for term, texts in labels.items():
+        bases = ((tag, tag.lower().partition("-")[0]) for tag in texts)
+        if ranks := [(tag.lower() != wanted, readable.index(base), tag) for tag, base in bases if base in readable]:
+            chosen[term] = texts[min(ranks)[-1]]
+    return chosen
+
+
+def _gist(label: str) -> str:
+    """A reader takes "Has point" and "hasPoint" for the same thing."""
+    return re.sub(r"[ _]", "", label).casefold()
+
+
 class Names:
     def __init__(self, labels: Mapping[Term, str], prefixes: Mapping[str, str]) -> None:
         self._labels = {term: " ".join(label.split()) for term, label in labels.items()}
-        self._bearers = Counter(self._labels.values())
+        self._bearers = Counter(map(_gist, self._labels.values()))
         self._prefixes = sorted(usable_prefixes(prefixes).items(), key=lambda item: (-len(item[1]), len(item[0])))
 
     def label(self, term: Term) -> str:
         label = self._labels.get(term)
         if not label:
             return self.short(term)
-        return label if self._bearers[label] == 1 else f"{label} ({self.short(term)})"
+        return label if self._bearers[_gist(label)] == 1 else f"{label} ({self.short(term)})"
 
     def in_axiom(self, term: Term) -> str:
         """A label of several words is quoted, as in Protégé."""

@@ -29,7 +29,9 @@ class Sentences:
     def fact(self, triple: Triple, *, last_mention: bool = False) -> str:
         subject, predicate, value = (self._term(term, last_mention) for term in triple)
         if triple[1] != TYPE:
-            return f"{subject} {predicate} {value}"
+            # "Is fed by" is capitalized as a heading, and stands here in the middle of a sentence.
+            is_heading = re.fullmatch(r"[A-Z][a-z]+( [a-z]+)*( \(.*\))?", predicate)
+            return f"{subject} {predicate[0].lower() + predicate[1:] if is_heading else predicate} {value}"
         vowel = re.match(r"(?i)([\w.-]*:)?[aeio](?![\w.-]*:)", value)
         return f"{subject} is {'an' if vowel else 'a'} {value}"
 

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 from sparql_abduct.results.model import Choice, Condition, Explanation, Finding, Incompleteness, Proof
+from sparql_abduct.results.names import labels_in
 from sparql_abduct.results.result import Result
 from sparql_abduct.terms import TYPE, XSD
 
@@ -36,13 +37,13 @@ def test_a_proof_sets_added_facts_apart_from_stored_ones():
     assert "added    Mary is an :Adult\n       stored   Mary :age 18\n       axiom    Adult SubClassOf" in text
 
 
-def test_findings_come_first_and_gaps_come_with_advice():
+def test_findings_come_first_and_gaps_last():
     text = text_of(
         Explanation(((MARY, TYPE, ADULT),)),
         findings=(Finding("reversed", "The link runs the other way.", "ASK {}"),),
         incomplete=(Incompleteness("timeout", "Time ran out."),),
     )
-    places = [text.index(part) for part in ("other way", "ASK {}", "+ Mary", "Time ran out", "Raise the timeout")]
+    places = [text.index(part) for part in ("other way", "ASK {}", "+ Mary", "Time ran out")]
     assert places == sorted(places)
 
 
@@ -62,3 +63,14 @@ def test_nothing_in_a_label_reaches_the_terminal_as_a_control(results):
         labels = {term: f"{number}\x1b[2J\x9b\u202e\r\n  9. + forged" for number, term in enumerate(result.labels)}
         lines = replace(result, labels=labels, warnings=("\x07\r",)).to_text().split("\n")
         assert all(line.isprintable() and not line.startswith("  9.") for line in lines)
+
+
+def test_labels_that_only_look_different_are_told_apart():
+    text = text_of(Explanation(((MARY, KNOWS, MARY), (MARY, AGE, MARY))), labels={KNOWS: "Is near", AGE: "isNear"})
+    assert "+ :mary is near (:knows) :mary" in text and "isNear (:age)" in text
+
+
+def test_a_label_in_a_foreign_language_is_passed_over():
+    labels = {MARY: {"pt": "Maria"}, AGE: {"en": "age", "de-AT": "Alter", "": "years"}}
+    assert labels_in("de", labels) == {AGE: "Alter"}
+    assert labels_in("pt-BR", labels) == {MARY: "Maria", AGE: "years"}
