@@ -14,7 +14,6 @@ from benchmarks.harness import Bench
 from benchmarks.inputs import shared
 from benchmarks.questions import Case, Reply, ask, cases
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.atoms import as_atom
 from sparql_abduct.sources.rdf import read_document
 
 _log = logging.getLogger(__name__)
@@ -28,10 +27,6 @@ class _Trial:
     baselines: dict[str, Outcome]
     # The library's explanations, given the same data as each baseline.
     expected: dict[str, Explanations]
-
-
-def explanations_in(reply: Reply) -> Explanations:
-    return {frozenset(as_atom(tuple(fact)) for fact in entry["facts"]) for entry in reply.result["explanations"]}
 
 
 def compare(bench: Bench, name: str, speedups: dict[str, float], *, clingo_has_data: bool) -> Iterator[Figure]:
@@ -77,7 +72,7 @@ def _trials(bench: Bench, batch: list[Case], clingo_has_data: bool) -> Iterator[
                 "Prolog": prolog.solve(problem, bench.baseline_timeout),
             }
             like_clingo = ask(bare, case, bench.timeout, repeats=1) if bare else first
-            expected = {"clingo": explanations_in(like_clingo), "Prolog": explanations_in(first)}
+            expected = {"clingo": like_clingo.explanations, "Prolog": first.explanations}
             times = ", ".join(f"{name} {outcome.seconds:.3f} s" for name, outcome in outcomes.items())
             _log.info("    %s: %.3f s, %s", case.name, first.seconds, times)
             yield _Trial(case.name, first, repeated, outcomes, expected)

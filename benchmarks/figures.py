@@ -14,6 +14,8 @@ class Figure:
     at_least: float | None = None
     # What the value was made from, or what qualifies it.
     note: str = ""
+    # The work ran out of time, so the value is no proof that a target is met.
+    timed_out: bool = False
     # A latency in ms that names a series and the number of triples is a point of the plot.
     series: str | None = None
     triples: int | None = None
@@ -27,4 +29,4 @@ class Figure:
     def verdict(self) -> str:
         is_low = self.at_least is not None and self.value < self.at_least
         is_high = self.at_most is not None and self.value > self.at_most
-        return "miss" if is_low or is_high else "pass" if self.target else ""
+        return "" if not self.target else "miss" if is_low or is_high or self.timed_out else "pass"

@@ -11,8 +11,8 @@ from benchmarks.servers import oxigraph
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.store.remote import RemoteStore
 
-# The stores never change, so a summary is good for as long as it is kept.
-SUMMARY_MAX_AGE = 10 * 365 * 86400.0
+# The stores never change, so a summary is kept for as long as the service allows: over a week.
+SUMMARY_MAX_AGE = 1_000_000.0
 
 _log = logging.getLogger(__name__)
 

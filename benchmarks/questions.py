@@ -9,6 +9,8 @@ from benchmarks.inputs import shared
 from benchmarks.lubm import UB
 from benchmarks.timing import median_time
 from sparql_abduct import KnowledgeBase
+from sparql_abduct.atoms import as_atom
+from sparql_abduct.terms import Atom
 
 # A class, and an individual of the first department that is not in it.
 _ATOMIC = {
@@ -62,6 +64,10 @@ class Case(Question):
 class Reply:
     seconds: float
     result: dict[str, Any]
+
+    @property
+    def explanations(self) -> set[frozenset[Atom]]:
+        return {frozenset(map(as_atom, entry["facts"])) for entry in self.result["explanations"]}
 
     @property
     def timed_out(self) -> bool:

@@ -50,7 +50,9 @@ class Clingo:
     def _question(self, problem: Problem) -> Iterator[str]:
         yield f"#const depth = {max(1, len(variables_of(problem.goal)))}."
         yield from (f"domain({self._number(individual)})." for individual in problem.domain)
-        for atom in [*((name, 0) for name in problem.classes), *((name, 0, 1) for name in problem.properties)]:
+        abducibles: list[Atom] = [(name, 0) for name in problem.classes]
+        abducibles += [(name, 0, 1) for name in problem.properties]
+        for atom in abducibles:
             variables = list(map(self._number.argument, atom[1:]))
             assumed = f"assumed({self._number(atom[0])},{','.join(variables)})"
             yield f"{{ {assumed} }} :- {', '.join(f'domain({variable})' for variable in variables)}."

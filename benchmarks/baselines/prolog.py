@@ -1,4 +1,5 @@
-"""The Prolog encoding of "Negative answers in ELH" (section 4), on SWI-Prolog with tabling.
+"""The encoding of Wang, Chitsaz and Wang, "Computing Explanations for Negative Answers to Conjunctive Queries in ELH"
+(section 4), on SWI-Prolog with tabling.
 
 Each predicate carries the list of facts assumed, and each existential rule has one auxiliary constant, which the
 fork and cycle filters keep from false matches. Two additions make it quicker than as printed: the query's atoms are

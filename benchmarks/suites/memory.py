@@ -41,6 +41,7 @@ def _peak(bench: Bench, size: int, questions: list[Question]) -> tuple[int, int]
     url = f"http://127.0.0.1:{port}"
     command = [sys.executable, "-m", "endpoint", "serve", "--port", str(port), "--ontology", str(lubm_ontology())]
     command += ["--store", bench.url(size), "--summary-max-age", str(SUMMARY_MAX_AGE)]
+    command += ["--max-size-cap", "all", "--limit-cap", "all", "--timeout-cap", str(bench.timeout)]
     with empty_library_cache():
         # The service looks the summary up by the store's URL.
         copy = cache_path("summaries", bench.url(size))

@@ -29,21 +29,22 @@ def _families(bench: Bench, mode: str) -> Iterator[Figure]:
     if any("count" not in family for family in families):
         gaps.append("a count was cut short")
     total = sum(family.get("count") or family["at_least"] for family in families)
-    yield Figure(f"{mode}: families, LUBM(1)", len(families), at_most=100, note=f"{total:,} explanations")
+    late = reply.timed_out
+    note = f"{total:,} explanations"
+    yield Figure(f"{mode}: families, LUBM(1)", len(families), at_most=100, note=note, timed_out=late)
     yield Figure(f"{mode}: reasons for being incomplete", len(gaps), at_most=0, note=", ".join(gaps))
-    note = f"{reply.seconds:.3f} s over {load:.3f} s"
-    yield Figure(f"{mode}: time over pyoxigraph's to load LUBM(1)", reply.seconds / load, "times", at_most=3, note=note)
+    name, note = f"{mode}: time over pyoxigraph's to load LUBM(1)", f"{reply.seconds:.3f} s over {load:.3f} s"
+    yield Figure(name, reply.seconds / load, "times", at_most=3, note=note, timed_out=late)
 
 
 def _first_page(bench: Bench, mode: str) -> Iterator[Figure]:
     question = membership("Student", _NEWCOMER, mode=mode, limit=100)
-    seconds = {}
-    for size in bench.sizes:
-        reply = ask(bench.knowledge_base(size), question, bench.timeout)
-        seconds[size] = reply.seconds
-        note = f"{len(reply.result['explanations'])} returned{', timed out' if reply.timed_out else ''}"
-        yield Figure(f"{mode}: first 100 explanations, LUBM({size})", 1000 * reply.seconds, "ms", note=note)
+    replies = {size: ask(bench.knowledge_base(size), question, bench.timeout) for size in bench.sizes}
+    for size, reply in replies.items():
+        name, note = f"{mode}: first 100 explanations, LUBM({size})", f"{len(reply.result['explanations'])} returned"
+        yield Figure(name, 1000 * reply.seconds, "ms", note=note, timed_out=reply.timed_out)
     least, most = bench.sizes[0], bench.sizes[-1]
     if least < most:
         name = f"{mode}: first 100, LUBM({most}) over LUBM({least})"
-        yield Figure(name, seconds[most] / seconds[least], "times", at_most=3)
+        growth = replies[most].seconds / replies[least].seconds
+        yield Figure(name, growth, "times", at_most=3, timed_out=replies[least].timed_out or replies[most].timed_out)

@@ -11,7 +11,8 @@ import rdflib
 from benchmarks.figures import Figure
 from benchmarks.harness import Bench
 from benchmarks.inputs import empty_library_cache, shared
-from benchmarks.timing import timed
+from benchmarks.questions import Question, Reply, ask
+from benchmarks.timing import T, timed
 from sparql_abduct import KnowledgeBase
 
 _REPEATS = 3
@@ -20,21 +21,32 @@ _PROPERTIES = 20
 
 def run(bench: Bench) -> Iterator[Figure]:
     brick = shared("data/brick/Brick-1.4.ttl")
-    ours = _cold(lambda: KnowledgeBase(brick, summary_max_age=0))
-    parsing = _cold(lambda: rdflib.Graph().parse(brick))
+    ours = _cold(lambda: KnowledgeBase(brick, summary_max_age=0))[0]
+    parsing = _cold(lambda: rdflib.Graph().parse(brick))[0]
     note = f"{ours:.2f} s over {parsing:.2f} s"
     yield Figure("Reading and compiling Brick 1.4 over rdflib's parse", ours / parsing, "times", at_most=1, note=note)
-    small, large = _el_seconds(5_000, bench.timeout), _el_seconds(50_000, bench.timeout)
-    note = f"{large:.2f} s over {small:.2f} s, to read, compile and answer one question"
-    yield Figure("An EL ontology of 50,000 classes over one of 5,000", large / small, "times", at_most=12, note=note)
+    (small, small_reply), (large, large_reply) = (_el_costs(classes, bench.timeout) for classes in (5_000, 50_000))
+    name = "An EL ontology of 50,000 classes over one of 5,000"
+    yield Figure(f"{name}: compiling", large / small, "times", at_most=12, note=f"{large:.2f} s over {small:.2f} s")
+    small, large = small + small_reply.seconds, large + large_reply.seconds
+    yield Figure(
+        f"{name}: with a first question",
+        large / small,
+        "times",
+        at_most=12,
+        note=f"{large:.2f} s over {small:.2f} s",
+        timed_out=small_reply.timed_out or large_reply.timed_out,
+    )
 
 
-def _el_seconds(classes: int, timeout: float) -> float:
-    question = f"PREFIX : <http://example.org/> ASK {{ :thing a :C{classes // 10} }}"
+def _el_costs(classes: int, timeout: float) -> tuple[float, Reply]:
+    """The seconds to read and compile, and the reply to a question, for which the rest of compiling is put off."""
+    question = Question("member", f"PREFIX : <http://example.org/> ASK {{ :thing a :C{classes // 10} }}", {})
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "el.ttl")
         path.write_text("\n".join(_el_ontology(classes)))
-        return _cold(lambda: KnowledgeBase(path, summary_max_age=0).why_not(question, timeout=timeout))
+        seconds, kb = _cold(lambda: KnowledgeBase(path, summary_max_age=0))
+    return seconds, ask(kb, question, timeout, repeats=1)
 
 
 def _el_ontology(classes: int) -> Iterator[str]:
@@ -53,11 +65,14 @@ def _el_ontology(classes: int) -> Iterator[str]:
             yield f":C{number} a owl:Class ; rdfs:subClassOf {parent}{f', {some}' if kind < 0.4 else ''} ."
 
 
-def _cold(work: Callable[[], object]) -> float:
-    """The quickest of a few runs."""
-    times = []
-    for _ in range(_REPEATS):
+def _cold(work: Callable[[], T]) -> tuple[float, T]:
+    """The seconds of the quickest of a few runs, and the last result."""
+    times: list[float] = []
+    while True:
         gc.collect()
         with empty_library_cache():
-            times.append(timed(work)[0])
-    return min(times)
+            seconds, result = timed(work)
+        times.append(seconds)
+        if len(times) == _REPEATS:
+            return min(times), result
+        del result  # It would slow the garbage collector in the next run.
