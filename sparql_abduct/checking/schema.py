@@ -1,7 +1,7 @@
 """The checks that need the ontology alone."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sparql_abduct.atoms import as_triple
 from sparql_abduct.checking.report import Clash, Coverage, Recursion
@@ -59,8 +59,13 @@ def _recursive_steps(program: Program) -> Iterator[Statement]:
     on_cycle = (clause for name in cyclic for clause in reading[name])
     steps = [clause for clause in on_cycle if any(len(atom) == 3 for atom in (clause.head, *clause.body))]
     # A rule for a nested expression has no axiom of its own, but the rules that read its helper class do.
-    for clause in reachable(steps, lambda step: () if step.origin else reading[step.head[0]]):
+    helpers = reachable(_helpers_defined(steps), lambda helper: _helpers_defined(reading[helper]))
+    for clause in *steps, *(reader for helper in helpers for reader in reading[helper]):
         yield from clause.origin
+
+
+def _helpers_defined(clauses: Iterable[Clause]) -> list[str]:
+    return [clause.head[0] for clause in clauses if not clause.origin]
 
 
 def unsatisfiable_classes(theory: Theory, facts: Facts, deadline: Deadline) -> Iterator[tuple[Term, Clash]]:

@@ -18,19 +18,22 @@ from sparql_abduct.verification.mapping import OwlGraph
 _Binding = dict[Variable, Argument]
 
 
-class _TimedSemantics(OWLRL_Semantics):  # type: ignore[misc]
+class _Semantics(OWLRL_Semantics):  # type: ignore[misc]
     deadline: Deadline
 
     def rules(self, triple: Any, cycle: int) -> None:
         self.deadline.check()
         super().rules(triple, cycle)
 
+    def _equality(self, triple: Any, cycle: int) -> None:
+        """Different names differ, so an equality is a contradiction and need not be followed up."""
+
 
 class Closure:
     def __init__(self, axioms: Iterable[Axiom], facts: Iterable[Triple], deadline: Deadline) -> None:
         self._owl = OwlGraph(axioms, facts)
         self._deadline = deadline
-        semantics = _TimedSemantics(self._owl.graph, axioms=False, daxioms=False)
+        semantics = _Semantics(self._owl.graph, axioms=False, daxioms=False)
         semantics.deadline = deadline
         semantics.closure()
         self._errors: list[str] = semantics.error_messages
