@@ -9,27 +9,28 @@ from werkzeug.datastructures import MIMEAccept
 from werkzeug.exceptions import NotAcceptable, RequestEntityTooLarge, UnsupportedMediaType
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.options import suggestion
 
-_FORM = "application/x-www-form-urlencoded"
+FORM = "application/x-www-form-urlencoded"
 
 
 def read_parameters(request: Request, repeated: Collection[str]) -> dict[str, object]:
     """The parameters by name. Those of `repeated` come as lists, unless a JSON body says otherwise."""
     # Werkzeug's own readers replace or drop what is not UTF-8, which would change the question in silence.
     try:
-        pairs = _pairs(request.query_string)
+        pairs = pairs_in(request.query_string)
         document: dict[str, object] = {}
         if request.method == "POST":
-            body = _body(request)
-            if request.mimetype == _FORM:
-                pairs += _pairs(body)
+            body = body_of(request)
+            if request.mimetype == FORM:
+                pairs += pairs_in(body)
             elif request.mimetype == "multipart/form-data":
                 pairs += request.form.items(multi=True)
                 pairs += [(name, file.read().decode("utf-8-sig")) for name, file in request.files.items(multi=True)]
             elif request.is_json:
                 document = _json_object(body)
             elif body:
-                raise UnsupportedMediaType(f"Send the body with the Content-Type {_FORM} or application/json.")
+                raise UnsupportedMediaType(f"Send the body with the Content-Type {FORM} or application/json.")
     except UnicodeError as error:
         raise InputError("The request is not valid Unicode text. Encode it as UTF-8.") from error
 
@@ -40,6 +41,14 @@ def read_parameters(request: Request, repeated: Collection[str]) -> dict[str, ob
         if name in document or (len(values) > 1 and name not in repeated):
             raise InputError(f"The parameter {name} is given more than once. Keep one.")
     return {name: values if name in repeated else values[0] for name, values in lists.items()} | document
+
+
+def check_names(given: Collection[str], valid: Collection[str]) -> None:
+    for name in given:
+        if name not in valid:
+            raise InputError(
+                f"There is no parameter {name[:100]!r}.{suggestion(name, valid)} The parameters are {', '.join(valid)}."
+            )
 
 
 def negotiate(request: Request, media_types: Mapping[str, str]) -> str:
@@ -53,7 +62,7 @@ def negotiate(request: Request, media_types: Mapping[str, str]) -> str:
     return names[best]
 
 
-def _body(request: Request) -> bytes:
+def body_of(request: Request) -> bytes:
     body = request.get_data()
     # Werkzeug cuts a chunked body at the cap without a word.
     if request.content_length is None and len(body) == request.max_content_length:
@@ -61,7 +70,7 @@ def _body(request: Request) -> bytes:
     return body
 
 
-def _pairs(encoded: bytes) -> list[tuple[str, str]]:
+def pairs_in(encoded: bytes) -> list[tuple[str, str]]:
     return parse_qsl(encoded.decode(), keep_blank_values=True, errors="strict")
 
 

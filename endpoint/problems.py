@@ -6,10 +6,19 @@ from http import HTTPStatus
 from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound, RequestEntityTooLarge
 
+from sparql_abduct.deadline import OutOfTime
 from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.store.base import CutReply
+from sparql_abduct.store.outside_calls import ForbiddenCallError
 
 # A subclass comes before its base.
-_STATUSES = {UnsupportedQueryError: 422, InputError: 400, StoreTimeoutError: 504, StoreError: 502}
+_STATUSES = {
+    ForbiddenCallError: 403,
+    UnsupportedQueryError: 422,
+    InputError: 400,
+    StoreTimeoutError: 504,
+    StoreError: 502,
+}
 
 
 def problem(status: int, detail: str, **members: object) -> Response:
@@ -24,6 +33,14 @@ def register(app: Flask) -> None:
         status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
         place = {"line": error.line, "column": error.column} if isinstance(error, InputError) else {}
         return problem(status, str(error), **place)
+
+    @app.errorhandler(OutOfTime)
+    def late(_error: OutOfTime) -> Response:
+        return problem(504, "The request was stopped at its timeout. Ask for less, or for a longer timeout.")
+
+    @app.errorhandler(CutReply)
+    def cut(error: CutReply) -> Response:
+        return problem(502, str(error))
 
     # Flask logs any other exception and hands it over as an InternalServerError.
     @app.errorhandler(HTTPException)

@@ -1,24 +1,31 @@
 """Runs the application on gunicorn."""
 
+import gc
 import logging
 import multiprocessing
 import os
 import socket
 import sys
 from collections.abc import Callable
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
 
+from endpoint import logs, metrics
+from endpoint.access import is_loopback
+from endpoint.admission import Gate
 from endpoint.app import create_app
+from endpoint.changes import Stamp
 from endpoint.settings import Settings
 from endpoint.sources import open_knowledge_base
 from sparql_abduct.errors import AbductError
 
 # The most that gunicorn allows short of no bound at all.
 _REQUEST_LINE_BYTES = 8190
+_log = logging.getLogger(__name__)
 
 
 def serve(settings: Settings, announce: Callable[[str], None]) -> None:
@@ -26,15 +33,22 @@ def serve(settings: Settings, announce: Callable[[str], None]) -> None:
     listener = _listen(settings.host, settings.port)
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     url = f"http://{host}:{listener.getsockname()[1]}"
-    server = _Server(settings, listener.detach(), lambda: announce(url))
+    logs.start(settings)
+    if settings.allow_updates and not settings.update_token and not is_loopback(settings.host):
+        _log.warning("Whoever can reach %s can change the data. Set SPARQL_ABDUCT_UPDATE_TOKEN.", url)
     master = os.getpid()
-    try:
-        server.run()
-    except SystemExit:
-        # Workers are forked within run(), so they too leave through here.
-        if os.getpid() == master and not server.failures.empty():
-            raise server.failures.get() from None
-        raise
+    with TemporaryDirectory(prefix="sparql-abduct-") as folder:
+        metrics.share_between_processes(folder)
+        server = _Server(settings, listener.detach(), lambda: announce(url))
+        try:
+            _Arbiter(server).run()
+        except SystemExit as stop:
+            # Workers are forked within run(), so they too leave here. What they inherited is not theirs to close.
+            if os.getpid() != master:
+                os._exit(stop.code if isinstance(stop.code, int) else 0)
+            if not server.failures.empty():
+                raise server.failures.get() from None
+            raise
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -44,33 +58,56 @@ def _listen(host: str, port: int) -> socket.socket:
         raise AbductError(f"Cannot listen on {host}, port {port}: {error}. Choose another --port or --host.") from error
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Arbiter(Arbiter):  # type: ignore[misc]
+    def handle_hup(self) -> None:
+        """gunicorn would replace the workers, and lose the updates of a store in memory."""
+        _log.info("The ontology will be read again.")
+        self.app.reloads.renew()
+
+
 class _Server(BaseApplication):  # type: ignore[misc]
     def __init__(self, settings: Settings, listener: int, announce: Callable[[], None]) -> None:
         self._settings = settings
         self._listener = listener
         self._announce = announce
+        self.reloads = Stamp()
+        # An embedded store that changes must live in one worker. Anything else is loaded once, and shared by the fork.
+        self._shared = None if settings.allow_updates and not settings.store else self._application()
         self.failures: multiprocessing.SimpleQueue[AbductError] = multiprocessing.SimpleQueue()
         # Such a failure gets one message of its own, in place of the account that gunicorn gives of a dead worker.
         logging.getLogger("gunicorn.error").addFilter(lambda _record: self.failures.empty())
         super().__init__()
 
     def load_config(self) -> None:
+        settings = self._settings
+
+        def on_starting(arbiter: Any) -> None:
+            for handler in arbiter.log.error_log.handlers:
+                handler.setFormatter(logs.JsonFormatter(settings))
+
         def post_worker_init(worker: Any) -> None:
             if worker.age == 1:
                 self._announce()
 
-        # Each worker would hold an embedded store of its own, and only one process can open one on disk.
-        workers = (self._settings.workers or os.cpu_count() or 1) if self._settings.store else 1
+        threads = Gate.threads_needed(settings.threads, settings.queue)
         config = {
             "bind": f"fd://{self._listener}",
-            "workers": workers,
+            "workers": (settings.workers or _cores()) if self._shared else 1,
             "worker_class": "gthread",
-            "threads": self._settings.threads,
+            "threads": threads,
+            "worker_connections": threads + 1000,
             # A worker gives no sign of life while it loads, and large data loads for minutes.
             "timeout": 0,
+            "graceful_timeout": settings.stop_seconds,
             "limit_request_line": _REQUEST_LINE_BYTES,
             "loglevel": "warning",
+            "on_starting": on_starting,
             "post_worker_init": post_worker_init,
+            "child_exit": lambda _arbiter, worker: metrics.forget_process(worker.pid),
         }
         if "control_socket_disable" in self.cfg.settings:
             config["control_socket_disable"] = True
@@ -78,9 +115,15 @@ class _Server(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> Flask:
-        """Runs in each worker, since a store's connections and threads do not survive a fork."""
+        """Runs in each worker."""
         try:
-            return create_app(open_knowledge_base(self._settings), self._settings)
+            return self._shared or self._application()
         except AbductError as error:
             self.failures.put(error)
             sys.exit(Arbiter.WORKER_BOOT_ERROR)
+
+    def _application(self) -> Flask:
+        application = create_app(open_knowledge_base(self._settings), self._settings, self.reloads)
+        # The collector would otherwise write to every object, and so copy the pages that the processes share.
+        gc.freeze()
+        return application

@@ -1,23 +1,42 @@
-"""What the routes share: the knowledge base, and the caps on what a caller may ask of it."""
+"""What the routes share: the knowledge base, the turns to use it, and the caps on what a caller may ask."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 
+from endpoint.admission import Gate
+from endpoint.changes import Changes, Stamp
+from endpoint.metrics import Metrics
 from endpoint.settings import Settings
 from sparql_abduct import KnowledgeBase
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.options import Options, read_options
 from sparql_abduct.results.result import Result
 
+_LEAST_SECONDS = 0.001
 
-@dataclass(frozen=True)
+
 class Service:
-    knowledge_base: KnowledgeBase
-    settings: Settings
+    def __init__(self, knowledge_base: KnowledgeBase, settings: Settings, reloads: Stamp | None = None) -> None:
+        self.knowledge_base = knowledge_base
+        self.settings = settings
+        self.gate = Gate(settings.threads, settings.queue)
+        self.changes = Changes(knowledge_base, reloads)
+        self.metrics = Metrics()
 
-    def why_not(self, query: str, answer: Mapping[str, str], options: Mapping[str, object]) -> Result:
-        return self.knowledge_base.why_not(query, answer or None, **asdict(self._within_caps(options)))
+    def why_not(
+        self, query: str, answer: Mapping[str, str], given: Mapping[str, object], within: Deadline | None = None
+    ) -> Result:
+        """The wait for a turn counts toward the question's timeout."""
+        options = self._within_caps(given)
+        deadline = Deadline(min(options.timeout, within.remaining() if within else math.inf))
+        with self.gate.turn("questions", deadline):
+            self.changes.follow()
+            options = replace(options, timeout=max(round(deadline.remaining(), 2), _LEAST_SECONDS))
+            result = self.knowledge_base.why_not(query, answer or None, **asdict(options))
+        self.metrics.count_result(result)
+        return result
 
     def _within_caps(self, given: Mapping[str, object]) -> Options:
         options = read_options(given)

@@ -26,16 +26,19 @@ from sparql_abduct.options import (
 ENVIRONMENT_PREFIX = "SPARQL_ABDUCT_"
 CONFIG_VARIABLE = f"{ENVIRONMENT_PREFIX}CONFIG"
 DEBUG_VARIABLE = f"{ENVIRONMENT_PREFIX}DEBUG"
-SECRETS = frozenset({"store_password", "store_token"})
+SECRETS = frozenset({"store_password", "store_token", "token", "update_token"})
 
 _FILES = list_of(matching(r"[^\x00]+", "a path", "FILE"))
 _FOLDER = matching(r"[^\x00]+", "a path", "FOLDER")
 _URL = matching(r"(?i)https?://\S+", "a URL that starts with http:// or https://", "URL")
 _IRI = matching(r'[A-Za-z][A-Za-z0-9+.-]*:[^\s<>"{}|^`\\]*', "an absolute IRI without brackets", "IRI")
 _TEXT = matching(r"[^\x00-\x1f]+", "one line of text", "TEXT")
+_TOKEN = matching(r"[!-~]+", "ASCII text without spaces", "TEXT")
+_HOST = matching(r"[^\s/]+", "a host name or an address", "HOST")
+_ORIGIN = matching(r"\*|https?://[^\s/]+", "* or an origin such as https://app.example.org, with no path", "ORIGIN")
 # What says where the data is. A layer that names one of the two places overrides the other in the layers below.
 _EMBEDDED = frozenset({"data", "store_path"})
-_REMOTE = frozenset({"store", "update_url", "store_user", *SECRETS})
+_REMOTE = frozenset({"store", "update_url", "store_user", "store_password", "store_token"})
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,6 +59,9 @@ class SourceSettings:
     graphs: tuple[str, ...] = option(list_of(_IRI), (), "A named graph to read, in place of the default graph.")
     ontology_graph: str | None = option(_IRI, None, "A named graph of the store that holds the ontology.")
     allow_network_imports: bool = option(BOOLEAN, False, "Download each owl:imports that no local file provides.")
+    allowed_iris: tuple[str, ...] = option(
+        list_of(_IRI), (), "An IRI that the embedded store may fetch: by SERVICE or LOAD, or for a data file."
+    )
     summary_max_age: float = option(
         seconds(zero=True), 3600.0, "Seconds for which the summary of the data is trusted; 0 turns it off."
     )
@@ -71,12 +77,28 @@ class SourceSettings:
 
 @dataclass(frozen=True, repr=False)
 class Settings(SourceSettings):
-    host: str = option(matching(r"\S+", "a host name or an address", "HOST"), "127.0.0.1", "The address to listen on.")
+    host: str = option(_HOST, "127.0.0.1", "The address to listen on.")
     port: int = option(whole_number(0, 65535), 8000, "The port to listen on; 0 picks a free one.")
     workers: int = option(
-        whole_number(0, 1024), 0, "Server processes; by default one a core. The embedded store always has one."
+        whole_number(0, 1024), 0, "Server processes; by default one a core. An embedded store with updates has one."
     )
-    threads: int = option(whole_number(1, 1024), 8, "Requests that one process handles at once.")
+    threads: int = option(
+        whole_number(1, 1024), 8, "Questions, and as many plain queries, that one process runs at once."
+    )
+    queue: int = option(whole_number(0, 1024), 64, "Requests that may wait for a turn in one process.")
+    stop_seconds: int = option(whole_number(0, 86_400), 30, "How long running requests may go on after SIGTERM.")
+    log_level: str = option(one_of("debug", "info", "warning", "error"), "info", "The least level that is logged.")
+    reasoning: bool = option(BOOLEAN, False, "Answer /sparql under the ontology unless a request says otherwise.")
+    passed_parameters: tuple[str, ...] = option(
+        list_of(_TEXT),
+        ("format", "output", "results", "infer", "sameAs"),
+        "A parameter of /sparql, besides the protocol's, that is passed to the store.",
+    )
+    allow_updates: bool | None = option(BOOLEAN, None, "Accept SPARQL updates. By default, only the example does.")
+    token: str | None = option(_TOKEN, None, "The bearer token that callers must send.")
+    update_token: str | None = option(_TOKEN, None, "The bearer token for updates and reloads.")
+    cors_origins: tuple[str, ...] = option(list_of(_ORIGIN), (), "An origin whose pages may read replies, or *.")
+    allowed_hosts: tuple[str, ...] = option(list_of(_HOST), (), "A host name under which the service is reached.")
     limit_cap: int | float = option(BOUND, 100_000, "The largest limit that a caller may ask for.")
     max_size_cap: int | float = option(BOUND, 32, "The largest max_size that a caller may ask for.")
     timeout_cap: float = option(seconds(zero=False), 300.0, "The longest timeout that a caller may ask for.")
@@ -169,6 +191,12 @@ def _check_together(settings: Settings) -> None:
     for name in sorted(_REMOTE):
         if getattr(settings, name) and not settings.store:
             raise InputError(f"The setting {name} is for a remote store. Set store to its query URL, or drop {name}.")
+    if settings.allow_updates and settings.store and not settings.update_url:
+        raise InputError("The setting allow_updates needs the store's update endpoint. Set update_url.")
+    if settings.allow_updates and settings.token and not settings.update_token:
+        raise InputError(f"Updates need a token of their own. Set {ENVIRONMENT_PREFIX}UPDATE_TOKEN as well.")
+    if settings.token and settings.token == settings.update_token:
+        raise InputError("The settings token and update_token are the same, so any reader could write. Change one.")
     if settings.store_password and not settings.store_user:
         raise InputError("The setting store_password has no user to go with it. Set store_user.")
     if settings.store_user and settings.store_token:

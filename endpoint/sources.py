@@ -10,11 +10,9 @@ from sparql_abduct.store.remote import RemoteStore
 def open_knowledge_base(settings: SourceSettings) -> KnowledgeBase:
     if not settings.has_sources:
         raise InputError("There is nothing to ask about. Give --ontology, --data or --store, or try --example.")
-    store = _store(settings)
     return KnowledgeBase(
         ontology=settings.ontology,
-        data=settings.data if store is None else (),
-        store=store,
+        store=_store(settings),
         graphs=settings.graphs,
         ontology_graph=settings.ontology_graph,
         allow_network_imports=settings.allow_network_imports,
@@ -22,7 +20,7 @@ def open_knowledge_base(settings: SourceSettings) -> KnowledgeBase:
     )
 
 
-def _store(settings: SourceSettings) -> RemoteStore | EmbeddedStore | None:
+def _store(settings: SourceSettings) -> RemoteStore | EmbeddedStore:
     if settings.store:
         return RemoteStore(
             settings.store,
@@ -32,4 +30,4 @@ def _store(settings: SourceSettings) -> RemoteStore | EmbeddedStore | None:
             auth=settings.store_auth,
             token=settings.store_token,
         )
-    return EmbeddedStore(settings.data, path=settings.store_path) if settings.store_path else None
+    return EmbeddedStore(settings.data, path=settings.store_path, allowed=settings.allowed_iris)

@@ -14,14 +14,17 @@ from endpoint.settings import Settings
 @click.command()
 @with_settings(serving=True)
 def serve(settings: Settings) -> None:
-    """Answer why-not questions over HTTP.
+    """Serve SPARQL and why-not questions over HTTP.
 
-    With no ontology, data or store, it serves the bundled example.
+    With no ontology, data or store, it serves the bundled example, which takes updates in memory.
     """
     from endpoint import server
 
     if not settings.has_sources:
         settings = replace(settings, ontology=(example.ONTOLOGY,), data=(example.DATA,))
+    is_toy = settings.data == (example.DATA,) and not settings.store_path
+    if settings.allow_updates is None and is_toy and (settings.update_token or not settings.token):
+        settings = replace(settings, allow_updates=True)
 
     def announce(url: str) -> None:
         lines = [f"Serving on {url} (Ctrl+C stops it)"]

@@ -2,6 +2,8 @@
 
 from flask import Blueprint, Response, jsonify
 
+from endpoint.access import public
+from endpoint.admission import unqueued
 from endpoint.problems import problem
 from endpoint.service import Service
 from sparql_abduct.deadline import Deadline, OutOfTime
@@ -15,6 +17,8 @@ def blueprint(service: Service) -> Blueprint:
     routes = Blueprint("health", __name__)
 
     @routes.get("/health")
+    @public
+    @unqueued
     def health() -> Response:
         try:
             service.knowledge_base.store.select("ASK { }", Deadline(_PATIENCE_SECONDS))

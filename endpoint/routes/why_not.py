@@ -4,12 +4,13 @@ import json
 
 from flask import Blueprint, Response, request
 
+from endpoint.admission import unqueued
 from endpoint.formats import MEDIA_TYPES, render
-from endpoint.parameters import negotiate, read_parameters
+from endpoint.parameters import check_names, negotiate, read_parameters
 from endpoint.question import read_answer
 from endpoint.service import Service
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import OPTIONS, suggestion, whole_number
+from sparql_abduct.options import OPTIONS, whole_number
 
 _PARAMETERS = ("query", "answer", "rank", *OPTIONS)
 _REPEATED = {"answer", *(name for name, option in OPTIONS.items() if option.type.repeated)}
@@ -19,15 +20,11 @@ def blueprint(service: Service) -> Blueprint:
     routes = Blueprint("why_not", __name__)
 
     @routes.route("/why-not", methods=["GET", "POST"])
+    @unqueued
     def why_not() -> Response:
         format_name = negotiate(request, MEDIA_TYPES)
         given = read_parameters(request, _REPEATED)
-        for name in given:
-            if name not in _PARAMETERS:
-                raise InputError(
-                    f"There is no parameter {name[:100]!r}.{suggestion(name, _PARAMETERS)}"
-                    f" The parameters are {', '.join(_PARAMETERS)}."
-                )
+        check_names(given, _PARAMETERS)
         query = given.pop("query", None)
         if not isinstance(query, str) or not query.strip():
             raise InputError("The request has no query. Send its SPARQL text as the parameter query.")

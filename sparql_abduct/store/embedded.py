@@ -21,18 +21,20 @@ from sparql_abduct.sources.spelling import spell
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.embedded_protocol import (
+    BASE,
     graph_nodes,
     query_dataset,
     read_reply,
+    searches_of,
     status_of,
     with_dataset,
     write_reply,
 )
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
-from sparql_abduct.terms import ABD, Term, Triple
+from sparql_abduct.store.tokens import outer_tokens
+from sparql_abduct.terms import Term, Triple
 
-_BASE = f"{ABD}/"
 _LOADED_FILES = "loaded-files.json"
 _LOADED_FILES_VERSION = 1
 _stores: "weakref.WeakSet[EmbeddedStore]" = weakref.WeakSet()
@@ -41,8 +43,8 @@ _stores: "weakref.WeakSet[EmbeddedStore]" = weakref.WeakSet()
 class EmbeddedStore:
     """The default graph leaves out the named graphs.
 
-    `allowed` lists the IRIs that SERVICE, LOAD, JSON-LD contexts and XML entities may fetch. It can be set later,
-    as a service knows its own address only once it listens. `prefixes` are those of the loaded sources.
+    `allowed` lists the IRIs that SERVICE, LOAD, JSON-LD contexts and XML entities may fetch.
+    `prefixes` are those of the loaded sources.
     """
 
     def __init__(
@@ -114,7 +116,7 @@ class EmbeddedStore:
                 if deadline:
                     deadline.check()
                 store = self._writable()
-                store.update(text, base_iri=_BASE)
+                store.update(text, base_iri=BASE)
                 store.flush()
         except SyntaxError as error:
             raise InputError(f"The update is not valid SPARQL: {error}") from None
@@ -134,8 +136,7 @@ class EmbeddedStore:
         try:
             if operation == "update":
                 text = with_dataset(text, parameters)
-                # Text that would overflow the parser's stack does so in a child.
-                b"".join(output_of(partial(_parse_update, text), deadline, self._writing))
+                b"".join(output_of(partial(self._rehearse, text), deadline, self._writing))
                 self.update(text, deadline)
                 return Reply.message(204)
             work = partial(write_reply, partial(self._requested, text, parameters), accept)
@@ -143,9 +144,22 @@ class EmbeddedStore:
         except (InputError, StoreError, CutReply) as error:
             return Reply.message(status_of(error), str(error))
 
+    def _rehearse(self, update: str, _output: IO[bytes]) -> None:
+        """An update cannot be stopped. So a child first does what could crash or run on: the parse and the searches."""
+        # The parser reads all of the text before it meets the stray brace, and nothing is run.
+        with suppress(SyntaxError):
+            pyoxigraph.Store().update(update + "\n}", base_iri=BASE)
+        names_graphs = any(token[0].upper() in ("USING", "WITH") for token in outer_tokens(update))
+        for search in searches_of(update):
+            # The update itself reports these.
+            with suppress(InputError, SyntaxError, OSError, RuntimeError):
+                query = confined(search, "query", self.allowed)
+                rows: Any = self._readable().query(query, base_iri=BASE, use_default_graph_as_union=names_graphs)
+                list(rows)
+
     def _requested(self, query: str, parameters: Parameters) -> Any:
         query = confined(query, "query", self.allowed)
-        return self._readable().query(query, base_iri=_BASE, **query_dataset(parameters))
+        return self._readable().query(query, base_iri=BASE, **query_dataset(parameters))
 
     def _query(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> Any:
         deadline.check()
@@ -187,12 +201,6 @@ def _open_to_read(path: Path) -> pyoxigraph.Store:
             return pyoxigraph.Store.read_only(str(path))
         time.sleep(pause)
     return pyoxigraph.Store.read_only(str(path))
-
-
-def _parse_update(text: str, _output: IO[bytes]) -> None:
-    # The parser reads all of the text before it meets the stray brace, and nothing is run.
-    with suppress(SyntaxError):
-        pyoxigraph.Store().update(text + "\n}", base_iri=_BASE)
 
 
 def _digest(source: Source) -> str | None:

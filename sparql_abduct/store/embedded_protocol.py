@@ -1,6 +1,6 @@
 """The parts of the SPARQL Protocol that a server would add to pyoxigraph: statuses, formats and datasets."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from itertools import pairwise
 from typing import IO, Any
 
@@ -10,8 +10,11 @@ from pyoxigraph import QueryResultsFormat, RdfFormat
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.store.outside_calls import ForbiddenCallError
 from sparql_abduct.store.protocol import Parameters, Reply
-from sparql_abduct.store.tokens import outer_tokens, replaced
+from sparql_abduct.store.tokens import declarations, outer_tokens, replaced
+from sparql_abduct.terms import ABD
 
+# What a relative IRI is resolved against.
+BASE = f"{ABD}/"
 # The first of each is the default.
 _TABLE_FORMATS = {
     "application/sparql-results+json": QueryResultsFormat.JSON,
@@ -120,6 +123,15 @@ def with_dataset(update: str, parameters: Parameters) -> str:
         raise InputError("The update has USING or WITH, and the request names graphs too. Keep one of the two.")
     places = [token.start() for before, token in pairwise(outer) if before[0] == "}" and token[0].upper() == "WHERE"]
     return replaced(update, [(place, place, "".join(clauses)) for place in places])
+
+
+def searches_of(update: str) -> Iterator[str]:
+    """For each WHERE clause of an update, a query that counts its solutions."""
+    outer = list(outer_tokens(update))
+    for keyword, opening, closing in zip(outer, outer[1:], outer[2:], strict=False):
+        if keyword[0].upper() == "WHERE" and opening[0] == "{":
+            pattern = update[opening.start() : closing.end()]
+            yield f"{declarations(update[: keyword.start()])} SELECT (COUNT(*) AS ?_solutions) WHERE {pattern}"
 
 
 def _graphs(parameters: Parameters, name: str) -> list[Any]:

@@ -1,6 +1,7 @@
 """Keeping SERVICE and LOAD from reaching beyond the embedded store. pyoxigraph has no switch for them."""
 
 import re
+import sys
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from urllib.parse import urljoin
@@ -9,11 +10,17 @@ import pyoxigraph
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.store.protocol import Operation
-from sparql_abduct.store.tokens import Token, replaced, tokens
+from sparql_abduct.store.tokens import Token, outer_tokens, replaced, tokens
 
 # What takes the place of an allowed call in the probe: the same grammar, with no effect.
 _HARMLESS = {"SERVICE": "GRAPH <urn:x>", "LOAD": "CLEAR SILENT GRAPH <urn:x>"}
 _KEYWORD = re.compile("service|load", re.IGNORECASE)
+_UPDATE = re.compile(
+    r"(?:insert|delete)(?:data|where)?|modify|(?:load|clear|create|drop|copy|move|add)(?:silent)?"
+    r"(?:graph|default|named|all)?",
+    re.IGNORECASE,
+)
+_ESCAPE = re.compile(r"\\u([0-9a-fA-F]{4})|\\U([0-9a-fA-F]{8})")
 _ESCAPED_LETTER = re.compile(r"\\(?:u|U0000)00(4[1-9a-fA-F]|5[0-9aA]|6[1-9a-fA-F]|7[0-9aA])")
 
 
@@ -32,7 +39,7 @@ def confined(text: str, operation: Operation, allowed: Collection[str]) -> str:
     if "service" not in words and (operation == "query" or "load" not in words):
         return text
     spelt_out, taken_out = [], []
-    for keyword, target, iri, end in _calls(text):
+    for keyword, target, iri, end in calls_in(text):
         call = keyword[0].upper()
         if iri not in allowed:
             raise ForbiddenCallError(
@@ -48,7 +55,13 @@ def confined(text: str, operation: Operation, allowed: Collection[str]) -> str:
     return replaced(text, spelt_out)
 
 
-def _calls(text: str) -> Iterator[tuple[Token, Token, str | None, int]]:
+def is_update(text: str) -> bool:
+    """Virtuoso runs an update that is sent as a query, so a proxy has to tell the two apart by their words."""
+    text = _ESCAPE.sub(lambda escape: chr(min(int(escape[1] or escape[2], 16), sys.maxunicode)), text)
+    return bool(_UPDATE.search(text)) and any(_UPDATE.fullmatch(token[0]) for token in outer_tokens(text))
+
+
+def calls_in(text: str) -> Iterator[tuple[Token, Token, str | None, int]]:
     """The keyword, target, target IRI and end of each call."""
     found = list(tokens(text))
     prefixes: dict[str, str] = {}

@@ -42,3 +42,10 @@ def replaced(text: str, changes: Iterable[tuple[int, int, str]]) -> str:
         pieces += [text[position:start], replacement]
         position = end
     return "".join(pieces) + text[position:]
+
+
+def declarations(text: str) -> str:
+    """The PREFIX and BASE declarations, on one line."""
+    found = [token[0] for token in outer_tokens(text)]
+    lengths = ((place, {"PREFIX": 3, "BASE": 2}.get(word.upper(), 0)) for place, word in enumerate(found))
+    return " ".join(word for place, length in lengths for word in found[place : place + length])

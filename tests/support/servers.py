@@ -1,5 +1,6 @@
-"""Real Oxigraph and Virtuoso servers on loopback."""
+"""Real servers on loopback: Oxigraph, Virtuoso, and the service itself."""
 
+import json
 import os
 import shutil
 import socket
@@ -16,6 +17,7 @@ import requests
 from sparql_abduct.sources.rdf import read_document
 from sparql_abduct.store.remote import RemoteStore
 
+ROOT = Path(__file__).parents[2]
 ROW_CAP = 100
 START_SECONDS = 90
 
@@ -152,3 +154,41 @@ class Virtuoso(Server):
 
     def clear(self):
         self.sql(" ".join(f"SPARQL CLEAR GRAPH <{graph}>;" for graph in self._graphs))
+
+
+class Served:
+    """`sparql-abduct serve` with these flags. Keyword arguments are settings, passed in the environment."""
+
+    def __init__(self, directory, *flags, **settings):
+        self._log = Path(directory) / f"{uuid.uuid4().hex}.log"
+        self._command = [sys.executable, "-m", "endpoint", "serve", "--port", "0", *map(str, flags)]
+        self._environment = os.environ | {f"SPARQL_ABDUCT_{name.upper()}": value for name, value in settings.items()}
+
+    def __enter__(self):
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(
+                self._command, cwd=ROOT, env=self._environment, stdout=subprocess.PIPE, stderr=log, text=True
+            )
+        first_line = self.process.stdout.readline()
+        if not first_line:
+            pytest.fail(f"The service did not start:\n{self._log.read_text()}")
+        self.url = first_line.split()[2]
+        self.sparql = f"{self.url}/sparql"
+        return self
+
+    def __exit__(self, *_):
+        with self.process:
+            self.process.terminate()
+
+    def events(self):
+        """The log so far. Each line must be JSON."""
+        return [json.loads(line) for line in self._log.read_text().splitlines()]
+
+
+def eventually(check):
+    """Waits for something that is bound to happen."""
+    end = time.monotonic() + START_SECONDS
+    while not (outcome := check()):
+        assert time.monotonic() < end, "it never happened"
+        time.sleep(0.02)
+    return outcome

@@ -1,0 +1,62 @@
+"""News of a change to the data or the ontology, passed among the processes of one server."""
+
+import logging
+import mmap
+import os
+import threading
+
+from sparql_abduct import KnowledgeBase
+from sparql_abduct.errors import AbductError
+
+_log = logging.getLogger(__name__)
+
+
+class Stamp:
+    """A value that forked processes share, and that is new after each `renew`."""
+
+    def __init__(self) -> None:
+        self._memory = mmap.mmap(-1, 8)
+
+    def read(self) -> bytes:
+        return self._memory[:]
+
+    def renew(self) -> bytes:
+        self._memory[:] = value = os.urandom(8)
+        return value
+
+
+class Changes:
+    """Each process follows the stamps before it answers, so a caller never meets one that is behind."""
+
+    def __init__(self, knowledge_base: KnowledgeBase, ontology: Stamp | None = None) -> None:
+        self.data, self.ontology = Stamp(), ontology or Stamp()
+        # Why this process still has the ontology of before the last reload.
+        self.failure: str | None = None
+        self._knowledge_base = knowledge_base
+        self._data_seen, self._ontology_seen = self.data.read(), self.ontology.read()
+        self._reloading = threading.Lock()
+
+    def follow_data(self) -> None:
+        if (stamp := self.data.read()) != self._data_seen:
+            self._knowledge_base.data_changed()
+            self._data_seen = stamp
+
+    def follow(self) -> None:
+        self.follow_data()
+        if self.ontology.read() == self._ontology_seen:
+            return
+        with self._reloading:
+            if (stamp := self.ontology.read()) != self._ontology_seen:
+                try:
+                    self._knowledge_base.reload()
+                    self.failure = None
+                except AbductError as error:
+                    self.failure = f"The ontology was not reloaded, so the old one is in use. {error}"
+                    _log.error(self.failure)
+                self._ontology_seen = stamp
+
+    def reload_ontology(self) -> None:
+        """Here first, so that a fault is the caller's to see, and the other processes keep what they have."""
+        with self._reloading:
+            self._knowledge_base.reload()
+            self._ontology_seen, self.failure = self.ontology.renew(), None

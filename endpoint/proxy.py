@@ -1,0 +1,94 @@
+"""Who answers a SPARQL request: the why-not engine, the reasoner, or the store by itself."""
+
+import re
+from collections.abc import Callable, Generator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from urllib.parse import parse_qsl, urlsplit
+
+from endpoint.admission import Lane
+from endpoint.protocol import SparqlRequest, read_request
+from endpoint.service import Service
+from sparql_abduct.answering.answers import respond
+from sparql_abduct.calls.evaluation import results_for
+from sparql_abduct.calls.inlining import inlined
+from sparql_abduct.calls.scratch import JSON_RESULTS, evaluate
+from sparql_abduct.calls.sites import read_call
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.store.protocol import Reply
+
+# An update that has none of these only adds or removes facts that it spells out.
+_MAY_CHANGE_AXIOMS = re.compile(r"rdf-schema|2002/07/owl|\b(?:where|load|clear|drop|copy|move|add)\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Proxy:
+    """Serves one request. No step holds a turn while it waits for another, so none can wait for itself."""
+
+    service: Service
+    # Whether an IRI names this endpoint.
+    is_own: Callable[[str], bool]
+    deadline: Deadline
+
+    def query(self, request: SparqlRequest) -> Reply:
+        knowledge_base, deadline = self.service.knowledge_base, self.deadline
+        text = self._inlined(request.text)
+        if call := read_call(text):
+            text, graph = results_for(call, partial(self.service.why_not, within=deadline), deadline)
+            return self._in_turn("questions", lambda: evaluate(text, graph, deadline, request.accept))
+
+        def reasoned() -> Reply:
+            self.service.changes.follow()
+            reasoner = knowledge_base.reasoner
+            return respond(reasoner, text, deadline, parameters=request.parameters, accept=request.accept)
+
+        def passed() -> Reply:
+            return knowledge_base.store.forward(text, deadline, parameters=request.parameters, accept=request.accept)
+
+        return self._in_turn("questions", reasoned) if request.reasoning else self._in_turn("store", passed)
+
+    def update(self, request: SparqlRequest) -> Reply:
+        text = self._inlined(request.text)
+        store, changes = self.service.knowledge_base.store, self.service.changes
+
+        def run() -> Reply:
+            try:
+                return store.forward(
+                    text, self.deadline, operation="update", parameters=request.parameters, accept=request.accept
+                )
+            finally:
+                # An update that failed or timed out may have been applied all the same.
+                changes.data.renew()
+                changes.follow_data()
+                if not self.service.settings.ontology and _MAY_CHANGE_AXIOMS.search(text):
+                    changes.ontology.renew()
+
+        return self._in_turn("store", run)
+
+    def _inlined(self, text: str) -> str:
+        """A remote store makes its own SERVICE requests."""
+        if not isinstance(self.service.knowledge_base.store, EmbeddedStore):
+            return text
+
+        def select(iri: str, query: str) -> Reply:
+            fields = [*parse_qsl(urlsplit(iri).query), ("query", query)]
+            return self.query(read_request(fields, JSON_RESULTS, self.service.settings))
+
+        return inlined(text, self.is_own, select)
+
+    def _in_turn(self, lane: Lane, make: Callable[[], Reply]) -> Reply:
+        """The turn lasts until the reply's body has been read or closed."""
+        made: list[Reply] = []
+
+        def body() -> Generator[bytes, None, None]:
+            with self.service.gate.turn(lane, self.deadline):
+                made.append(make())
+                with closing(made[0].body) as pieces:
+                    yield b""
+                    yield from pieces
+
+        pieces = body()
+        next(pieces)
+        return replace(made[0], body=pieces)

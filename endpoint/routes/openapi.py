@@ -1,0 +1,158 @@
+"""/openapi.json: the routes, described from the tables that check their parameters."""
+
+import math
+from collections.abc import Iterable
+from importlib.metadata import version
+from typing import Any
+
+from flask import Blueprint, Response, jsonify
+
+from endpoint.access import public
+from endpoint.admission import unqueued
+from endpoint.formats import MEDIA_TYPES
+from endpoint.parameters import FORM
+from endpoint.protocol import DATASET
+from endpoint.routes.status import ACTION
+from endpoint.routes.terms import TERMS_OPTIONS
+from endpoint.service import Service
+from endpoint.settings import Settings
+from sparql_abduct.exploration.options import EXPLORE_OPTIONS
+from sparql_abduct.options import BOOLEAN, OPTIONS, Option, ValueType, list_of, matching, one_of, seconds, whole_number
+
+Json = dict[str, Any]
+
+_TEXT = matching("(?s).*", "text", "TEXT")
+_JSON = "application/json"
+_QUERY = Option("query", _TEXT, None, "The text of a SPARQL query.")
+_WHY_NOT = (
+    _QUERY,
+    Option("answer", list_of(_TEXT), None, "What you expected, as x=:mary. One for each variable."),
+    Option("rank", whole_number(1), 1, "The explanation that application/sparql-update applies."),
+    *OPTIONS.values(),
+)
+_SPARQL = (
+    _QUERY,
+    Option("reasoning", BOOLEAN, None, "Give the answers under the ontology. The default is a setting."),
+    Option("timeout", seconds(zero=True), None, "Seconds after which to stop; at most, and by default, timeout_cap."),
+    *(Option(name, list_of(_TEXT), None, "A graph of the query's dataset.") for name in DATASET["query"]),
+)
+_UPDATE = (
+    Option("update", _TEXT, None, "The text of a SPARQL update, in place of a query."),
+    *(Option(name, list_of(_TEXT), None, "A graph of the update's dataset.") for name in DATASET["update"]),
+)
+_REWRITE = (_QUERY, Option("form", one_of("plain", "combined"), "plain", "For the bare store, or a materialized one."))
+_EXPLORE = (_QUERY, Option("axioms", _TEXT, None, "More axioms, for this request only."), *EXPLORE_OPTIONS.values())
+_ACTION = Option("action", ACTION, None, "What to do again.")
+_RESULTS = (
+    *(f"application/sparql-results+{syntax}" for syntax in ("json", "xml")),
+    *("text/csv", "text/tab-separated-values"),
+    *(MEDIA_TYPES[name] for name in ("turtle", "ntriples", "rdfxml", "jsonld")),
+)
+_PROBLEM = {
+    "type": "object",
+    "required": ["status", "detail"],
+    "properties": {name: {"type": "string"} for name in ("type", "title", "detail")}
+    | {name: {"type": "integer"} for name in ("status", "line", "column")},
+}
+
+
+def blueprint(service: Service) -> Blueprint:
+    routes = Blueprint("openapi", __name__)
+
+    @routes.get("/openapi.json")
+    @public
+    @unqueued
+    def openapi() -> Response:
+        return jsonify(_document(service.settings))
+
+    return routes
+
+
+def _document(settings: Settings) -> Json:
+    return {
+        "openapi": "3.1.0",
+        "info": {
+            "title": "sparql-abduct",
+            "summary": "Explains why a SPARQL query misses an answer.",
+            "version": version("sparql-abduct"),
+        },
+        "paths": _paths(),
+        "security": [{"token": []}] if settings.token else [{}, {"token": []}],
+        "components": {
+            "schemas": {"Problem": _PROBLEM},
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+        },
+    }
+
+
+def _paths() -> Json:
+    sparql = "The SPARQL 1.1 Protocol. A GET without a query gives the service description."
+    direct = {f"application/sparql-{name}": {"schema": {"type": "string"}} for name in DATASET}
+    return {
+        "/why-not": _question("Why a query misses an expected answer.", _WHY_NOT, MEDIA_TYPES.values()),
+        "/rewrite": _question("The query under the ontology, as SPARQL.", _REWRITE, ["application/sparql-query"]),
+        "/explore": _question("The nearest narrower and broader queries.", _EXPLORE, [_JSON, "text/plain"]),
+        "/sparql": {
+            "get": _get(sparql, _RESULTS, _SPARQL),
+            "post": _operation(sparql, _RESULTS, requestBody={"content": {FORM: _body(_SPARQL + _UPDATE)} | direct}),
+        },
+        "/terms": {"get": _get("Classes, properties and individuals, with labels.", [_JSON], TERMS_OPTIONS.values())},
+        "/status": {
+            "get": _get("The store, the ontology, the summary, and what is allowed.", [_JSON]),
+            "post": _post("Refresh the summary, or reload the ontology. Guarded like an update.", [_JSON], [_ACTION]),
+        },
+        "/health": {"get": _get("200 while the store answers, and 503 while not.", [_JSON]) | {"security": []}},
+        "/metrics": {"get": _get("Counts for Prometheus, summed over the workers.", ["text/plain"])},
+        "/openapi.json": {"get": _get("This description.", [_JSON]) | {"security": []}},
+    }
+
+
+def _question(summary: str, rows: tuple[Option, ...], media_types: Iterable[str]) -> Json:
+    return {"get": _get(summary, media_types, rows, "query"), "post": _post(summary, media_types, rows)}
+
+
+def _get(summary: str, media_types: Iterable[str], rows: Iterable[Option] = (), required: str = "") -> Json:
+    parameters = [
+        {"name": r.name, "in": "query", "required": r.name == required, "description": r.help, "schema": _schema(r)}
+        for r in rows
+    ]
+    return _operation(summary, media_types, parameters=parameters)
+
+
+def _post(summary: str, media_types: Iterable[str], rows: Iterable[Option]) -> Json:
+    """The first row is required."""
+    first, *others = rows
+    body = _body([first, *others], first.name)
+    return _operation(summary, media_types, requestBody={"required": True, "content": {FORM: body, _JSON: body}})
+
+
+def _body(rows: Iterable[Option], *required: str) -> Json:
+    properties = {row.name: _schema(row) | {"description": row.help} for row in rows}
+    return {"schema": {"type": "object", "required": required, "properties": properties}}
+
+
+def _operation(summary: str, media_types: Iterable[str], **members: object) -> Json:
+    problem = {"application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    responses = {
+        "200": {"description": "Done.", "content": {media_type: {} for media_type in media_types}},
+        "default": {"description": "A refusal or a failure, with its cause and the mend.", "content": problem},
+    }
+    return {"summary": summary, "responses": responses, **members}
+
+
+def _schema(row: Option) -> Json:
+    schema = {"type": "array", "items": {"type": "string"}} if row.type.repeated else _value(row.type)
+    return schema if row.default in (None, (), "", math.inf) else schema | {"default": row.default}
+
+
+def _value(value_type: ValueType) -> Json:
+    match value_type.metavar:
+        case "true|false":
+            return {"type": "boolean"}
+        case "N":
+            return {"type": "integer", "minimum": 0 if value_type.convert(0) == 0 else 1}
+        case "N|all":
+            return {"oneOf": [{"type": "integer", "minimum": 1}, {"const": "all"}]}
+        case "SECONDS":
+            return {"type": "number", "minimum": 0}
+    return {"type": "string"} | ({"enum": value_type.words} if value_type.words else {})

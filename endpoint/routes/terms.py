@@ -1,0 +1,101 @@
+"""/terms: the names that a query can use, for completion and search."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint, Response, jsonify, request
+
+from endpoint.parameters import check_names, read_parameters
+from endpoint.service import Service
+from sparql_abduct import KnowledgeBase
+from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.ontology.vocabulary import is_reserved
+from sparql_abduct.options import OPTIONS, matching, option, table, whole_number
+from sparql_abduct.results.names import Names
+from sparql_abduct.store.labels import in_language, read_labels
+from sparql_abduct.store.name_search import subjects_named
+from sparql_abduct.store.reader import Reader
+from sparql_abduct.terms import Term
+
+_SEARCH_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class TermsOptions:
+    search: str = option(
+        matching(r"[^\x00-\x1f]{0,200}", "one line of at most 200 characters", "TEXT"),
+        "",
+        "Keep the terms that have this text in their label or local name, and look for such individuals too.",
+    )
+    limit: int = option(whole_number(1, 200), 20, "The most individuals returned.")
+    language: str = option(OPTIONS["language"].type, "en", OPTIONS["language"].help)
+
+
+TERMS_OPTIONS = table(TermsOptions)
+
+
+def blueprint(service: Service) -> Blueprint:
+    routes = Blueprint("terms", __name__)
+
+    @routes.get("/terms")
+    def terms() -> Response:
+        given = read_parameters(request, ())
+        check_names(given, TERMS_OPTIONS)
+        read = {name: TERMS_OPTIONS[name].type.read(value, f"The parameter {name}") for name, value in given.items()}
+        return jsonify(_terms(service.knowledge_base, TermsOptions(**read)))
+
+    return routes
+
+
+def _terms(knowledge_base: KnowledgeBase, options: TermsOptions) -> dict[str, Any]:
+    ontology, summary = knowledge_base.ontology, knowledge_base.reasoner.summary()
+    names = Names({}, knowledge_base.prefixes)
+    text = options.search.strip()
+
+    def entry(term: Term, labels: Mapping[Term, Mapping[str, str]] = ontology.labels) -> dict[str, Any]:
+        known = labels.get(term)
+        return {"term": term, "name": names.short(term), "label": known and in_language(known, options.language)}
+
+    def matches(term: Term) -> bool:
+        local_name = term[max(map(term.rfind, "/#:")) + 1 : -1]
+        spellings = (local_name, *ontology.labels.get(term, {}).values())
+        return any(text.lower() in spelling.lower() for spelling in spellings) or names.short(term).startswith(text)
+
+    # The data may use terms that the ontology does not declare.
+    classes = ontology.classes.union(term for term in (summary.classes if summary else ()) if not is_reserved(term))
+    kinds = dict.fromkeys((term for term in (summary.properties if summary else ()) if not is_reserved(term)), "other")
+    kinds |= dict.fromkeys(ontology.object_properties, "object") | dict.fromkeys(ontology.data_properties, "data")
+    listing: dict[str, Any] = {
+        "classes": [entry(term) for term in sorted(filter(matches, classes))],
+        "properties": [entry(term) | {"kind": kinds[term]} for term in sorted(filter(matches, kinds))],
+    }
+    if text:
+        declared = sorted({subject for subject, _, _ in ontology.facts if subject[0] == "<" and matches(subject)})
+        found, timed_out = _individuals(knowledge_base, text, options.limit, declared, {*classes, *kinds})
+        reader = Reader(knowledge_base.store, knowledge_base.reasoner.graphs, Deadline(_SEARCH_SECONDS))
+        labels = {term: ontology.labels[term] for term in found if term in ontology.labels} | read_labels(reader, found)
+        listing |= {"individuals": [entry(term, labels) for term in found], "timed_out": timed_out}
+    return listing
+
+
+def _individuals(
+    knowledge_base: KnowledgeBase, text: str, limit: int, declared: list[Term], vocabulary: set[Term]
+) -> tuple[list[Term], bool]:
+    prefixes = knowledge_base.prefixes
+    prefix, colon, local_name = text.partition(":")
+    text, namespaces = (
+        (local_name, [prefixes[prefix]]) if colon and prefix in prefixes else (text, [*prefixes.values()])
+    )
+    store, graphs = knowledge_base.store, knowledge_base.reasoner.graphs
+    found: dict[Term, None] = {}
+    try:
+        # Twice the limit leaves room for the classes and properties among the matches.
+        for term in subjects_named(store, graphs, text, namespaces, 2 * limit + 1, Deadline(_SEARCH_SECONDS)):
+            if term not in vocabulary and not is_reserved(term):
+                found[term] = None
+            if len(found) == limit:
+                break
+    except OutOfTime:
+        return [*found], True
+    return [*(found | dict.fromkeys(declared))][:limit], False

@@ -1,0 +1,1 @@
+"""Why-not questions asked in SPARQL, as a SERVICE clause sends them."""

@@ -1,0 +1,164 @@
+"""A running service, with the methods and the result objects of KnowledgeBase."""
+
+import ast
+import json
+import math
+from collections.abc import Iterable, Mapping
+from http.client import HTTPException
+from io import BytesIO
+from typing import Any
+from urllib.error import HTTPError
+from urllib.parse import urlsplit
+
+import rdflib
+from SPARQLWrapper import POST, POSTDIRECTLY, SPARQLWrapper
+from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
+
+from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.exploration.result import Exploration
+from sparql_abduct.results.result import Result
+
+__all__ = ["Client", "ServiceError"]
+
+_JSON = "application/json"
+_ROWS = "application/sparql-results+json"
+_ANSWERS = f"{_ROWS}, application/n-triples, text/turtle;q=0.9"
+# The service ends a request at its timeout. This much later, the client gives up on the service.
+_GRACE_SECONDS = 15
+_DEFAULT_SECONDS = 300
+
+
+class ServiceError(AbductError):
+    """The service cannot be reached (`status` is None), is busy, or does not allow the request."""
+
+    def __init__(self, message: str, status: int | None = None, retry_after: float | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+        self.retry_after = retry_after
+
+
+class Client:
+    """`url` is the service's root, such as http://localhost:8000. Safe to share between threads."""
+
+    def __init__(self, url: str, *, token: str | None = None, update_token: str | None = None) -> None:
+        if not url.lower().startswith(("http://", "https://")) or "@" in urlsplit(url).netloc:
+            raise InputError("The service's URL must look like http://localhost:8000. Pass a secret as token.")
+        self._url = url.rstrip("/").removesuffix("/sparql")
+        self._token = token or update_token
+        self._update_token = update_token or token
+
+    def why_not(self, query: str, answer: Mapping[str, object] | None = None, **options: Any) -> Result:
+        return Result.from_json(self._json("why-not", {"query": query, "answer": answer, **options}))
+
+    def explore(
+        self, query: str, specialize: Iterable[str] = (), generalize: Iterable[str] = (), **options: Any
+    ) -> Exploration:
+        """The option `axioms` is text here, not a path."""
+        marks = {"specialize": specialize, "generalize": generalize}
+        return Exploration.from_json(self._json("explore", {"query": query, **marks, **options}))
+
+    def rewrite(self, query: str, form: str = "plain") -> str:
+        body = json.dumps({"query": query, "form": form})
+        return self._post("rewrite", body, _JSON, "application/sparql-query", self._token)[1].decode()
+
+    def query(
+        self, query: str, *, reasoning: bool | None = None, timeout: float = _DEFAULT_SECONDS
+    ) -> rdflib.query.Result:
+        """Unless `reasoning` is given, the service's setting decides."""
+        fields = {"timeout": str(timeout)} | ({} if reasoning is None else {"reasoning": str(reasoning).lower()})
+        media_type, body = self._post(
+            "sparql", query, "application/sparql-query", _ANSWERS, self._token, timeout, fields
+        )
+        try:
+            if media_type in (_ROWS, _JSON):
+                return rdflib.query.Result.parse(BytesIO(body), format="json")
+            result = rdflib.query.Result("CONSTRUCT")
+            result.graph = rdflib.Graph().parse(data=body, format="turtle")
+        except (ValueError, SyntaxError, KeyError) as error:
+            raise StoreError(f"The store's reply is broken, perhaps by a time limit of its own: {error}") from None
+        return result
+
+    def update(self, update: str) -> None:
+        """Runs a SPARQL Update, such as a result's `to_update()`."""
+        self._post("sparql", update, "application/sparql-update", "*/*", self._update_token)
+
+    def _json(self, route: str, parameters: Mapping[str, object]) -> Any:
+        timeout = parameters.get("timeout")
+        seconds = timeout if isinstance(timeout, int | float) and 0 < timeout < math.inf else _DEFAULT_SECONDS
+        media_type, body = self._post(route, json.dumps(_plain(parameters)), _JSON, _JSON, self._token, seconds)
+        if media_type != _JSON:
+            raise ServiceError(
+                f"{self._url} sent {media_type}, not a result. Check that it is a sparql-abduct service."
+            )
+        return json.loads(body)
+
+    def _post(
+        self,
+        route: str,
+        body: str,
+        content_type: str,
+        accept: str,
+        token: str | None,
+        seconds: float = _DEFAULT_SECONDS,
+        fields: Mapping[str, str] | None = None,
+    ) -> tuple[str, bytes]:
+        wrapper = SPARQLWrapper(f"{self._url}/{route}", agent="sparql-abduct client")
+        wrapper.setMethod(POST)
+        wrapper.setRequestMethod(POSTDIRECTLY)
+        wrapper.setOnlyConneg(True)
+        wrapper.setTimeout(math.ceil(min(seconds, 1e6)) + _GRACE_SECONDS)
+        # setQuery would guess a query form from the text, which may be JSON.
+        wrapper.queryString = body
+        for name, value in (fields or {}).items():
+            wrapper.addParameter(name, value)
+        headers = {"Content-Type": content_type, "Accept": accept, "Authorization": token and f"Bearer {token}"}
+        for name, header in headers.items():
+            if header:
+                wrapper.addCustomHttpHeader(name, header)
+        try:
+            with wrapper.query().response as response:
+                return response.headers.get_content_type(), response.read()
+        except SPARQLWrapperException as error:
+            # It has read the body, and keeps it only as a repr at the end of its message.
+            assert isinstance(error.__context__, HTTPError)
+            said = ast.literal_eval(str(error).partition("Response:\n")[2] or "b''")
+            raise _refusal(error.__context__, said) from None
+        except HTTPError as error:
+            raise _refusal(error, error.read()) from None
+        except (OSError, HTTPException) as error:
+            cause = getattr(error, "reason", error)
+            raise ServiceError(f"No whole reply came from {self._url}: {cause}. Check that the service runs.") from None
+
+
+def _refusal(reply: HTTPError, body: bytes) -> AbductError:
+    """The error that KnowledgeBase would have raised, where there is one."""
+    is_problem = reply.headers.get_content_type() == "application/problem+json"
+    problem = json.loads(body) if is_problem else {}
+    message = problem.get("detail") or body[:1000].decode(errors="replace") or f"The service answered {reply.code}."
+    if reply.code in (400, 413, 422):
+        kind = UnsupportedQueryError if reply.code == 422 else InputError
+        return kind(message, line=problem.get("line"), column=problem.get("column"))
+    if reply.code in (502, 504):
+        return (StoreTimeoutError if reply.code == 504 else StoreError)(message)
+    wait = reply.headers.get("Retry-After", "")
+    return ServiceError(message, reply.code, float(wait) if wait.isdecimal() else None)
+
+
+def _plain(value: object) -> object:
+    """The value as JSON can hold it, with terms as the service reads them."""
+    match value:
+        case rdflib.URIRef():
+            return f"<{value}>"
+        case rdflib.Literal() | rdflib.BNode():
+            return value.n3()
+        case float() if value == math.inf:
+            return "all"
+        case None | str() | int() | float():
+            return value
+        case Mapping():
+            return {str(name): _plain(member) for name, member in value.items()}
+        case set() | frozenset():
+            return [_plain(member) for member in sorted(value)]
+        case Iterable():
+            return [_plain(member) for member in value]
+    raise InputError(f"A value of the type {type(value).__name__} cannot be sent to a service. Give it as text.")
