@@ -1,12 +1,13 @@
 """SPARQL's algebra, evaluated bottom-up on branches in place of solutions."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
+from typing import TypeAlias
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
-from sparql_abduct.ontology.rules import property_of
+from sparql_abduct.ontology.rules import Rule, property_of
 from sparql_abduct.query import syntax
 from sparql_abduct.query.branches import Branch, Link, check_size, collect
 from sparql_abduct.query.conditions import Conditions
@@ -39,9 +40,14 @@ class Context:
     graph: str | None = None
 
 
+# What to put in the place of a basic pattern's branches, given its context and the rules of the paths so far.
+Settle: TypeAlias = Callable[[list[Branch], Context, Sequence[Rule]], Iterable[Branch]]
+
+
 class Algebra:
-    def __init__(self, query: Query, graph: Term | None) -> None:
+    def __init__(self, query: Query, graph: Term | None, settle: Settle | None = None) -> None:
         """`graph` is the graph that `GRAPH ?g` stands for."""
+        self._settle = settle
         self._query = query
         self._graph = graph
         self._variables = count()
@@ -120,11 +126,17 @@ class Algebra:
                 matters = element.variable.value in context.needed
                 yield from self._conditions(context).bind(branch, element) if matters else [branch]
         elif isinstance(element, syntax.BasicPattern):
-            for triple in _without_class_climbing(element.triples, context.needed):
-                left = collect(self._join(left, self._triple(triple, context)))
-            yield from left
+            yield from self._basic(left, element, context)
         else:
             yield from self._join(left, self._pattern(element, context))
+
+    def _basic(self, left: list[Branch], pattern: syntax.BasicPattern, context: Context) -> Iterable[Branch]:
+        branches = [Branch()] if self._settle else left
+        for triple in _without_class_climbing(pattern.triples, context.needed):
+            branches = collect(self._join(branches, self._triple(triple, context)))
+        if self._settle:
+            return self._join(left, collect(self._settle(branches, context, self.paths.rules)))
+        return branches
 
     def _join(self, left: list[Branch], right: list[Branch]) -> Iterator[Branch]:
         for first in left:

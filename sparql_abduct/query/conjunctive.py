@@ -28,3 +28,5 @@ class Observation:
     path_rules: tuple[Rule, ...] = ()
     # The IRIs, without brackets, of the graphs that FROM or GRAPH select; none for the store's default graph.
     graphs: tuple[str, ...] = ()
+    # The query reads other graphs too, and its patterns over those have given way to their matches.
+    reads_other_graphs: bool = False

@@ -32,6 +32,12 @@ def spell(query: Query, part: Node | Path | TriplePattern) -> str:
     return query.source(part.span)
 
 
+def asking(query: Query, pattern: str) -> str:
+    """An ASK for the pattern, with the query's prefixes and dataset."""
+    dataset = "".join(f"{query.source(clause.span)} " for clause in query.dataset)
+    return f"{query.text[: query.body.head.start]}ASK {dataset}{{ {pattern} }}"
+
+
 def replace_triple(query: Query, triple: TriplePattern, replacement: str) -> list[Edit]:
     """Edits that put whole patterns, or a clause such as OPTIONAL, in the place of one triple pattern."""
     return replace_triples(query, {triple: replacement})

@@ -1,12 +1,15 @@
 """A query and its expected tuple, as the observation to explain."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
+from sparql_abduct.ontology.rules import Rule
 from sparql_abduct.query.algebra import Algebra, Context, GraphNeeded
-from sparql_abduct.query.branches import check_size
+from sparql_abduct.query.branches import Branch, check_size
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.flattening import Flattener, Known
+from sparql_abduct.query.settling import Matches, settled
 from sparql_abduct.query.syntax import Query, in_scope
 from sparql_abduct.terms import Term, is_iri
 
@@ -37,15 +40,19 @@ def observe_per_graph(
     classes: Known | None = None,
     properties: Known | None = None,
     graphs: Known | None = None,
+    matches: Matches | None = None,
 ) -> list[Observation]:
-    """As `observe`, with one observation for each graph that an open `GRAPH ?g` can stand for. Never empty."""
+    """As `observe`, with one observation for each graph that could take the missing facts. Never empty.
+
+    Those are the graphs that an open `GRAPH ?g` can stand for and, given `matches`, each of several that are read.
+    """
     if query.form not in ("SELECT", "ASK"):
         raise UnsupportedQueryError(
             f"A {query.form} query has no answer tuples to explain. Ask with SELECT or ASK over the same WHERE clause."
         )
     expected = _expected(query, answer)
     try:
-        return [_observe(query, expected, None, Flattener(classes, properties))]
+        return _observe(query, expected, None, Flattener(classes, properties), matches)
     except GraphNeeded as needed:
         (variable,) = needed.args
     if variable in expected and variable[1:] in in_scope(query.where):
@@ -58,10 +65,13 @@ def observe_per_graph(
         raise _open_graph()
     check_size(len(candidates))
     observations = (
-        _observe(query, expected, graph, Flattener(classes, properties))
+        observation
         for graph in sorted(set(filter(is_iri, candidates)))
+        for observation in _observe(query, expected, graph, Flattener(classes, properties), matches)
     )
-    return [each for each in observations if each.branches] or [Observation((), len(query.triples))]
+    return [each for each in observations if each.branches or each.reads_other_graphs] or [
+        Observation((), len(query.triples))
+    ]
 
 
 def _open_graph() -> UnsupportedQueryError:
@@ -81,32 +91,61 @@ def _expected(query: Query, answer: Mapping[str, Term]) -> dict[str, Term]:
     return expected
 
 
-def _observe(query: Query, expected: Mapping[str, Term], graph: Term | None, flattener: Flattener) -> Observation:
-    algebra = Algebra(query, graph)
-    branches = algebra.select(query.body, Context(frozenset(expected), expected, frozenset(expected)))
-    for name, term in expected.items():
-        branches = [
-            kept for branch in branches if name in branch.bound for kept in branch.equating(branch.bound[name], term)
-        ]
-    graphs = _graphs(query, algebra.graphs, graph)
-    if graphs is None:
-        return Observation((), len(query.triples))
-    conjunctions = tuple(dict.fromkeys(each for branch in branches for each in flattener.conjunctions(branch)))
-    check_size(len(conjunctions))
-    return Observation(conjunctions, len(query.triples), tuple(algebra.paths.rules), graphs)
+def _observe(
+    query: Query, expected: Mapping[str, Term], graph: Term | None, flattener: Flattener, matches: Matches | None
+) -> list[Observation]:
+    def branches_of(algebra: Algebra) -> list[Branch]:
+        branches = algebra.select(query.body, Context(frozenset(expected), expected, frozenset(expected)))
+        for name, term in expected.items():
+            bound = (branch for branch in branches if name in branch.bound)
+            branches = [kept for branch in bound for kept in branch.equating(branch.bound[name], term)]
+        return branches
 
+    def observation(algebra: Algebra, branches: list[Branch], graphs: tuple[str, ...] | None) -> Observation:
+        if graphs is None:
+            return Observation((), len(query.triples))
+        conjunctions = tuple(dict.fromkeys(each for branch in branches for each in flattener.conjunctions(branch)))
+        check_size(len(conjunctions))
+        return Observation(conjunctions, len(query.triples), tuple(algebra.paths.rules), graphs)
 
-def _graphs(query: Query, read: set[str | None], chosen: Term | None) -> tuple[str, ...] | None:
-    """The graphs that the patterns read, or None where FROM and FROM NAMED leave them none."""
-    if len(read) > 1:
+    def about(graphs: tuple[str, ...] | None, matches: Matches) -> Observation:
+        def settle(branches: list[Branch], context: Context, rules: Sequence[Rule]) -> Iterable[Branch]:
+            if (read := _graphs(query, context.graph, graph)) is None:
+                return []
+            if read == graphs:
+                return branches
+            return (each for one in branches for each in settled(one, context.needed, rules, read, flattener, matches))
+
+        algebra = Algebra(query, graph, settle)
+        return replace(observation(algebra, branches_of(algebra), graphs), reads_other_graphs=True)
+
+    whole = Algebra(query, graph)
+    branches = branches_of(whole)
+    read = dict.fromkeys(_graphs(query, name, graph) for name in sorted(whole.graphs, key=lambda name: name or ""))
+    is_open_twice = sum(not is_iri(name) for name in whole.graphs if name) > 1
+    if len(read) <= 1 and not is_open_twice:
+        return [observation(whole, branches, next(iter(read), _graphs(query, None, graph) or ()))]
+    if matches is None or is_open_twice:
         raise UnsupportedQueryError(
-            "Patterns over different graphs cannot be explained together. "
-            "Put them all inside one GRAPH, or merge the graphs with FROM."
+            "Patterns over different graphs cannot be explained together here. "
+            "Name the graphs, put the patterns inside one GRAPH, or merge the graphs with FROM."
         )
-    name = next(iter(read), None)
+    observations, refusals = [], []
+    for graphs in (graphs for graphs in read if graphs is not None):
+        try:
+            observations.append(about(graphs, matches))
+        except UnsupportedQueryError as refusal:
+            refusals.append(refusal)
+    if not observations:
+        raise refusals[0]
+    return observations
+
+
+def _graphs(query: Query, name: str | None, chosen: Term | None) -> tuple[str, ...] | None:
+    """The graphs that a pattern inside `GRAPH name` reads, or None where FROM and FROM NAMED leave it none."""
     if name is None:
         merged = tuple(dict.fromkeys(clause.graph.value[1:-1] for clause in query.dataset if not clause.named))
-        return None if query.dataset and read and not merged else merged
+        return None if query.dataset and not merged else merged
     graph = name if is_iri(name) or chosen is None else chosen
     if query.dataset and not any(clause.named and clause.graph.value == graph for clause in query.dataset):
         return None

@@ -3,45 +3,58 @@
 import math
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
 
 from sparql_abduct.abduction.abducer import Demand
 from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.diagnosis.axiom_faults import unused_axioms
+from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.diagnosis import Diagnosis
+from sparql_abduct.diagnosis.trials import Trials
 from sparql_abduct.errors import InputError
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.terms import shorten
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.model import Explanation, Incompleteness
+from sparql_abduct.results.model import Explanation
 from sparql_abduct.results.result import Result
 from sparql_abduct.store.labels import LABELS, in_language, read_labels
 from sparql_abduct.terms import Term, is_iri
 from sparql_abduct.why_not.entries import family, ground_facts, singles
 from sparql_abduct.why_not.evidence import Evidence
-from sparql_abduct.why_not.gaps import gaps, out_of_time
+from sparql_abduct.why_not.gaps import gaps, one_graph_only, out_of_time
 from sparql_abduct.why_not.inquiry import Inquiry
+from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.question import Question
 
-# The share of the timeout that the search leaves for proofs, labels and listing.
+# The shares of the timeout that the search leaves for findings, and for proofs, labels and listing.
+_FOR_FINDINGS = 0.1
 _RESERVE = 0.1
+_MOST_SECONDS_FOR_FINDINGS = 10
 _MOST_LABELS = 500
+_MAY_BE_CUT = "These facts would make the query match the tuple, but its LIMIT or OFFSET may still cut that row off."
 
 
 def why_not(reasoner: Reasoner, question: Question) -> Result:
     started, options = time.perf_counter(), question.options
-    deadline, search_deadline = Deadline(options.timeout), Deadline(options.timeout * (1 - _RESERVE))
+    deadline = Deadline(options.timeout)
+    search_deadline = Deadline(options.timeout * (1 - _RESERVE - _FOR_FINDINGS * options.findings))
+    observer = Observer(reasoner)
     try:
-        observations = question.observations(reasoner, search_deadline)
+        observations = observer.observations(question.query, question.answer, search_deadline)
     except OutOfTime:
         return Result("unexplained", incomplete=(out_of_time(options.timeout),))
     inquiries = list(_inquire(reasoner, question, observations, search_deadline))
-    result = _Assembly(min(inquiries, key=_distance_from_answer), deadline).result()
-    if len(observations) > 1 and result.status != "answer":
-        message = f"These explanations are for the graph <{result.graph}>. Name a graph in the query for its own."
-        result = replace(result, incomplete=(*result.incomplete, Incompleteness("limit", message)))
-    return replace(result, stats={"seconds": round(time.perf_counter() - started, 6), **_statistics(inquiries)})
+    assembly = _Assembly(min(inquiries, key=_distance_from_answer), observer, deadline)
+    result = assembly.result()
+    if not inquiries[-1].is_answer and (len(observations) > 1 or observations[0].reads_other_graphs):
+        result = replace(result, incomplete=(*result.incomplete, one_graph_only(result.graph)))
+    stats = {"seconds": round(time.perf_counter() - started, 6), **_statistics(inquiries)}
+    stats["store_requests"] += observer.requests + assembly.requests
+    return replace(result, stats=stats)
 
 
 def _inquire(
@@ -76,12 +89,15 @@ def _statistics(inquiries: Sequence[Inquiry]) -> dict[str, Any]:
 
 
 class _Assembly:
-    def __init__(self, inquiry: Inquiry, deadline: Deadline) -> None:
+    def __init__(self, inquiry: Inquiry, observer: Observer, deadline: Deadline) -> None:
         self._inquiry = inquiry
         self._question = inquiry.question
         self._options = inquiry.question.options
         self._ontology = inquiry.reasoner.ontology
+        self._observer = observer
         self._deadline = deadline
+        # Those of the diagnosis, other than through the search's own module.
+        self.requests = 0
 
     def result(self) -> Result:
         inquiry, observation = self._inquiry, self._inquiry.observation
@@ -103,11 +119,45 @@ class _Assembly:
             inquiry.module.reader.deadline = self._deadline
             try:
                 result = self._with_evidence(result)
-                result = self._with_names(result)
             except OutOfTime:
                 inquiry.is_out_of_time = True
         suggested = {name for boxes, _ in inquiry.levels for box in boxes for slot in box.slots for name in slot}
-        return replace(result, incomplete=tuple(gaps(inquiry, has_more, inquiry.omissions(suggested), self._name)))
+        # Before the diagnosis, whose reading of the module says nothing of the explanations.
+        result = replace(result, incomplete=tuple(gaps(inquiry, has_more, inquiry.omissions(suggested), self._name)))
+        result = self._with_diagnosis(result)
+        if inquiry.module:
+            inquiry.module.reader.deadline = self._deadline
+            with suppress(OutOfTime):
+                result = self._with_names(result)
+        return result
+
+    def _with_diagnosis(self, result: Result) -> Result:
+        inquiry, question, options = self._inquiry, self._question, self._options
+        has_bounds = bool(question.query.body.limit or question.query.body.offset)
+        if has_bounds and result.explanations:
+            result = replace(result, warnings=(*result.warnings, _MAY_BE_CUT))
+        # Whether LIMIT cuts the tuple off decides the status, with findings or without.
+        if not options.findings and not (has_bounds and inquiry.is_answer):
+            return result
+        left = self._deadline.remaining()
+        share = max(left / 2, min(left, options.timeout * _FOR_FINDINGS))
+        deadline = Deadline(min(share, _MOST_SECONDS_FOR_FINDINGS))
+        # A search that was stopped may have left large requests waiting in its module.
+        modules = {inquiry.observation.graphs: inquiry.module} if inquiry.module and not inquiry.is_out_of_time else {}
+        case = Case(question.query, question.answer, question.written, question.prefixes)
+        trials = Trials(inquiry.reasoner, self._observer.observations, modules, deadline)
+        diagnosis = Diagnosis(inquiry.reasoner, case, trials, self._name, deadline)
+        omissions = [] if inquiry.is_answer else inquiry.omissions(())
+        diagnosis.run(True if inquiry.is_answer else False if inquiry.abducer else None)
+        self.requests = diagnosis.requests
+        findings = (*diagnosis.findings, *result.findings, *unused_axioms(case, omissions, self._name))
+        return replace(
+            result,
+            status="unexplained" if diagnosis.is_cut_off else result.status,
+            proof=None if diagnosis.is_cut_off else result.proof,
+            findings=findings if options.findings else (),
+            warnings=(*result.warnings, *diagnosis.warnings),
+        )
 
     def _entries(self) -> tuple[list[Explanation], bool]:
         """The entries that the options ask for, and whether more follow."""

@@ -42,3 +42,9 @@ def gaps(
 
 def out_of_time(seconds: float) -> Incompleteness:
     return Incompleteness("timeout", f"The {seconds:g} s ran out. Raise timeout, or narrow abducible or max_size.")
+
+
+def one_graph_only(graph: str | None) -> Incompleteness:
+    place = f"the graph <{graph}>" if graph else "the default graph"
+    message = f"Only facts for {place} are suggested, and the query reads others too. Ask about one graph at a time."
+    return Incompleteness("limit", message)

@@ -7,16 +7,13 @@ from functools import cached_property
 
 import rdflib
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.options import Options, read_options, suggestion
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.query.observation import observe_per_graph
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.syntax import Query
 from sparql_abduct.query.terms import STANDARD_PREFIXES, read_term, shorten
-from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.terms import Term, is_iri
+from sparql_abduct.terms import Term
 
 _SORTS = ("classes", "properties")
 
@@ -28,6 +25,8 @@ class Question:
     options: Options
     # The query's prefixes, and then the ontology's.
     prefixes: Mapping[str, str]
+    # The expected terms that were given as text, which a corrected PREFIX line reads anew.
+    written: Mapping[str, str]
 
     @classmethod
     def read(
@@ -40,24 +39,10 @@ class Question:
             raise InputError('The answer must map variables to terms, such as {"x": ":mary"}.')
         query = parse_query(text, known)
         prefixes = {**STANDARD_PREFIXES, **known, **query.prefixes}
-        expected = {str(name).lstrip("?$"): _read_value(value, prefixes) for name, value in (answer or {}).items()}
-        return cls(query, expected, checked, prefixes)
-
-    def observations(self, reasoner: Reasoner, deadline: Deadline) -> list[Observation]:
-        """One for each graph that the query can read; nearly always there is one."""
-        ontology = reasoner.ontology
-
-        def listed(pattern: str, *declared: Collection[Term]) -> list[Term]:
-            rows = reasoner.store.select(f"SELECT DISTINCT ?x WHERE {{ {pattern} }}", deadline, reasoner.graphs)
-            return sorted(filter(is_iri, {row["x"] for row in rows}.union(*declared)))
-
-        return observe_per_graph(
-            self.query,
-            self.answer,
-            classes=lambda: listed("?s a ?x", ontology.classes),
-            properties=lambda: listed("?s ?x ?o", ontology.object_properties, ontology.data_properties),
-            graphs=lambda: [f"<{graph}>" for graph in reasoner.graphs] or listed("GRAPH ?x { }"),
-        )
+        given = {str(name).lstrip("?$"): value for name, value in (answer or {}).items()}
+        expected = {name: _read_value(value, prefixes) for name, value in given.items()}
+        written = {name: value.strip() for name, value in given.items() if type(value) is str}
+        return cls(query, expected, checked, prefixes, written)
 
     def max_size(self, observation: Observation) -> float:
         return self.options.max_size or observation.patterns + 2

@@ -1,0 +1,140 @@
+"""A query and its expected tuple, laid out for diagnosis."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from sparql_abduct.query import syntax
+from sparql_abduct.query.edits import spell
+from sparql_abduct.query.syntax import Node, Part, Path, Query, TriplePattern, children, in_scope, walk
+from sparql_abduct.query.terms import shorten
+from sparql_abduct.terms import TYPE, Term
+
+
+class Link(NamedTuple):
+    """A triple pattern, or one step of its path. An end is a term, or the name of a variable or blank node."""
+
+    start: str
+    predicate: Node
+    end: str
+    triple: TriplePattern
+    # Under `?` or `*`, so that its two ends may be the same.
+    may_stay: bool = False
+
+    @property
+    def is_typing(self) -> bool:
+        return self.predicate.value == TYPE
+
+    @property
+    def individuals(self) -> tuple[str, ...]:
+        """The ends that are no class."""
+        return (self.start,) if self.is_typing else (self.start, self.end)
+
+
+@dataclass(frozen=True)
+class Case:
+    query: Query
+    # By the variable's name, without `?`.
+    answer: Mapping[str, Term]
+    # The text in which the user gave expected terms. Its meaning changes with the query's PREFIX lines.
+    written: Mapping[str, str]
+    prefixes: Mapping[str, str]
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """The parts that can keep the tuple out by not matching. A negated pattern is one, and its inside is not."""
+        found: list[Part] = []
+        stack: list[Part] = [self.query.body]
+        while stack:
+            part = stack.pop()
+            found.append(part)
+            if not self._is_opaque(part):
+                stack += reversed(children(part))
+        return found
+
+    def _is_opaque(self, part: Part) -> bool:
+        match part:
+            case syntax.Optional():
+                outside = (each for each in self.query.triples if not contains(part.span, each.span))
+                own = set(in_scope(part)).difference(*map(syntax.variables_of, outside))
+                tests = (each for each in walk(self.query.body) if isinstance(each, syntax.Filter | syntax.Bind))
+                read = (syntax.variables_of(test) for test in tests if not contains(part.span, test.span))
+                return own.isdisjoint(set(self.answer).union(*read))
+            case syntax.Exists():
+                return part.negated
+            case syntax.Operation(operator="!"):
+                return isinstance(part.operands[0], syntax.Exists)
+        return isinstance(part, syntax.Minus | syntax.Modifier) or (isinstance(part, Path) and part.operator == "!")
+
+    @cached_property
+    def triples(self) -> list[TriplePattern]:
+        return [part for part in self.parts if isinstance(part, TriplePattern)]
+
+    @cached_property
+    def links(self) -> list[Link]:
+        return [link for t in self.triples for link in _steps(t.subject.value, t.predicate, t.object.value, t)]
+
+    @cached_property
+    def constants(self) -> dict[Term, list[Node]]:
+        """Each term that is written in the parts or after FROM, with its places."""
+        found: dict[Term, list[Node]] = {}
+        for node in dict.fromkeys([*(part for part in self.parts if isinstance(part, Node)), *self.graph_names]):
+            if node.is_constant and not node.implicit:
+                found.setdefault(node.value, []).append(node)
+        return found
+
+    @cached_property
+    def graph_names(self) -> list[Node]:
+        inside = (part.name for part in self.parts if isinstance(part, syntax.Graph) and part.name.is_constant)
+        return [*(clause.graph for clause in self.query.dataset), *inside]
+
+    @cached_property
+    def listed(self) -> dict[str, list[Node]]:
+        """By variable, the terms that VALUES offers for it, or that a filter tests it to equal."""
+        found: dict[str, list[Node]] = {}
+        for part in self.parts:
+            if isinstance(part, syntax.Values):
+                for column, variable in enumerate(part.variables):
+                    found.setdefault(variable.value, []).extend(filter(None, (row[column] for row in part.rows)))
+            elif isinstance(part, syntax.Operation) and part.operator in ("=", "IN", "SAMETERM"):
+                nodes = [operand for operand in part.operands if isinstance(operand, Node)]
+                for variable in (node for node in nodes if node.is_variable):
+                    found.setdefault(variable.value, []).extend(node for node in nodes if node.is_constant)
+        return found
+
+    def fixed(self, end: str) -> Term | None:
+        """The term that the query or the tuple puts at an end of a link."""
+        return end if end[0] in '<"' else self.answer.get(end[1:]) if end[0] == "?" else None
+
+    def name(self, term: Term) -> str:
+        return shorten(term, self.prefixes)
+
+    def spelling(self, term: Term) -> str:
+        """The term as it can be written in this query."""
+        return shorten(term, self.query.prefixes)
+
+    def quote(self, part: Part) -> str:
+        text = spell(self.query, part) if isinstance(part, TriplePattern) else self.query.source(part.span)
+        line = " ".join(text.split())
+        return f"`{line if len(line) <= 120 else line[:119] + '…'}`"
+
+
+def contains(outer: syntax.Span, inner: syntax.Span) -> bool:
+    return outer.start <= inner.start and inner.end <= outer.end
+
+
+def _steps(start: str, path: Node | Path, end: str, triple: TriplePattern) -> Iterator[Link]:
+    if isinstance(path, Node):
+        yield Link(start, path, end, triple)
+    elif path.operator == "/":
+        stops = [start, *(f"_:step {part.span.start}" for part in path.parts[1:]), end]
+        for part, (here, there) in zip(path.parts, pairwise(stops), strict=True):
+            yield from _steps(here, part, there, triple)
+    elif path.operator == "^":
+        yield from _steps(end, path.parts[0], start, triple)
+    elif path.operator != "!":
+        for part in path.parts:
+            for link in _steps(start, part, end, triple):
+                yield link._replace(may_stay=True) if path.operator in "?*" else link

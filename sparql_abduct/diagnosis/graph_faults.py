@@ -1,0 +1,89 @@
+"""`other-graph`: the facts are in a graph that the query does not read."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from sparql_abduct.diagnosis.case import Case, contains
+from sparql_abduct.diagnosis.mends import GUESS, Change, Mend, Wrapping, insertion, removal
+from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.query.syntax import Graph, Span, TriplePattern
+from sparql_abduct.results.model import Finding
+from sparql_abduct.terms import TYPE, Term, Triple
+
+_GRAPHS_TRIED = 4
+_FACTS_SHOWN = 3
+
+
+def elsewhere(survey: Survey, ontology: Ontology) -> Iterator[Mend]:
+    case, homes = survey.case, survey.around.graphs
+    clauses = [part for part in case.parts if isinstance(part, Graph)]
+    if not clauses and not case.query.dataset and all(None in graphs for graphs in homes.values()):
+        return
+    unread: dict[Term | None, list[Triple]] = {}
+    # For each pattern that matches only outside the graphs that it reads, a graph in which it does.
+    strays: dict[TriplePattern, Term | None] = {}
+    for link in case.links:
+        read = _read_by(case, link.triple, clauses, {graph for graphs in homes.values() for graph in graphs})
+        facts = survey.matches(link)
+        if all(read.isdisjoint(homes[fact]) for fact in facts):
+            for fact in facts or _premises(survey, link.individuals, ontology):
+                for graph in sorted(homes[fact], key=str) if read.isdisjoint(homes[fact]) else ():
+                    unread.setdefault(graph, []).append(fact)
+                    strays |= {link.triple: graph} if facts and link.triple not in strays else {}
+    graphs = sorted(unread, key=lambda graph: (graph not in strays.values(), -len(unread[graph]), str(graph)))
+    graphs = graphs[:_GRAPHS_TRIED]
+
+    def mend(sources: Sequence[Term | None], cost: int, changes: Sequence[Change], *wrappings: Wrapping) -> Mend:
+        facts = tuple(dict.fromkeys(fact for graph in sources for fact in unread[graph][:_FACTS_SHOWN]))
+        names = " and ".join(f"the graph {case.name(graph)}" if graph else "the default graph" for graph in sources)
+        finding = Finding("other-graph", f"The facts are in {names}, where the query does not look.", stored=facts)
+        is_own = any(case.fixed(triple.subject.value) and strays[triple] in sources for triple in strays)
+        return Mend(finding, cost, "graphs", tuple(changes), wrappings, is_evident=is_own)
+
+    for graph in graphs:
+        yield mend([graph], GUESS, _reading(case, clauses, [graph] if graph else []))
+    named = [graph for graph in graphs if graph]
+    kept = [node.value for node in case.graph_names if node.value in survey.around.terms]
+    if named and len(merged := list(dict.fromkeys([*kept, *named]))) > 1:
+        yield mend(named, GUESS + 1, _reading(case, clauses, merged))
+    # No FROM can name the default graph, so facts that are split between it and others need GRAPH.
+    if not clauses and not case.query.dataset and (sources := sorted(set(filter(None, strays.values())))):
+        moves = [(graph, tuple(triple for triple in strays if strays[triple] == graph)) for graph in sources]
+        yield mend(sources, GUESS + 2, (), *(Wrapping(f"GRAPH {case.spelling(g)}", some) for g, some in moves))
+
+
+def _read_by(
+    case: Case, triple: TriplePattern, clauses: Sequence[Graph], seen: Collection[Term | None]
+) -> set[Term | None]:
+    dataset = case.query.dataset
+    around = [clause.name.value for clause in clauses if contains(clause.span, triple.span)]
+    if not around:
+        return {clause.graph.value for clause in dataset if not clause.named} if dataset else {None}
+    allowed = [clause.graph.value for clause in dataset if clause.named] if dataset else filter(None, seen)
+    return {graph for graph in allowed if case.fixed(around[-1]) in (graph, None)}
+
+
+def _premises(survey: Survey, ends: Sequence[str], ontology: Ontology) -> list[Triple]:
+    """The facts about these ends from which the ontology might derive a match."""
+    terms = {term for end in ends for term in survey.values(end)}
+    return sorted(
+        (subject, name, value)
+        for subject, name, value in survey.around.graphs
+        if subject in terms or value in terms
+        if (value in ontology.classes if name == TYPE else name in ontology.object_properties)
+    )
+
+
+def _reading(case: Case, clauses: Sequence[Graph], graphs: Sequence[Term]) -> list[Change]:
+    """The changes that make all patterns read the merge of these graphs, or with none the default graph."""
+    query, names = case.query, list(map(case.spelling, graphs))
+    is_all_inside = all(any(contains(clause.span, triple.span) for clause in clauses) for triple in case.triples)
+    if len(names) == 1 and is_all_inside:
+        changes = [Change(clause.name.span, (names[0],)) for clause in clauses if clause.name.is_constant]
+        return changes + ([insertion(query.dataset[-1].span.end, f" FROM NAMED {names[0]}")] if query.dataset else [])
+    changes = [Change(clause.span, (clause.group.span,)) for clause in clauses]
+    dataset = " ".join(f"FROM {name}" for name in names)
+    if not query.dataset:
+        return changes + ([insertion(query.body.head.end, f" {dataset}")] if names else [])
+    span = Span(query.dataset[0].span.start, query.dataset[-1].span.end)
+    return [*changes, Change(span, (dataset,)) if names else removal(query, span)]

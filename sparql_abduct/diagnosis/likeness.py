@@ -1,0 +1,174 @@
+"""When two IRIs or two literals are near enough for one to be a slip for the other."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
+from typing import NamedTuple
+from urllib.parse import quote, unquote
+
+from pyoxigraph import Literal, NamedNode
+
+from sparql_abduct.terms import XSD, Term, is_iri, is_literal
+from sparql_abduct.values.literals import DATE, DATE_TIME, NUMERIC, STRING, parts_of, typed
+
+_LONGEST_RESPELT = 24
+_MOST_NAMESPACES = 12
+
+
+class Likeness(NamedTuple):
+    # Lower is nearer.
+    distance: int
+    difference: str
+
+    @property
+    def is_same_address(self) -> bool:
+        return self.distance == 0
+
+    @property
+    def is_plain_slip(self) -> bool:
+        """Names that differ in a letter or in their namespace may well be meant to."""
+        return self.distance <= 1
+
+
+def split(iri: Term) -> tuple[str, str]:
+    """The namespace and the local name. A trailing slash belongs to the name."""
+    text = iri[1:-1]
+    cut = max(text.rstrip("/#").rfind(mark) for mark in "#/:") + 1
+    return text[:cut], text[cut:]
+
+
+def iri_likeness(written: Term, found: Term) -> Likeness | None:
+    if written == found or not is_iri(found):
+        return None
+    one, other = written[1:-1], found[1:-1]
+    differences = []
+    for distance, difference, plain in _LEVELLERS:
+        if (plain(one) == one) != (plain(other) == other) or plain(one) == plain(other):
+            differences.append(difference)
+        one, other = plain(one), plain(other)
+        if one == other:
+            return Likeness(distance, " and ".join(differences))
+    (space, name), (other_space, other_name) = split(written), split(found)
+    name, other_name = _letters(name), _letters(other_name)
+    if name == other_name:
+        return Likeness(1, "spelling") if space == other_space else Likeness(2, "its namespace")
+    if _is_misspelling(name, other_name):
+        return Likeness(3, "spelling") if space == other_space else Likeness(4, "its namespace and spelling")
+    return None
+
+
+def _unescaped(text: str) -> str:
+    return unicodedata.normalize("NFC", unquote(text))
+
+
+_LEVELLERS = (
+    (0, "http or https", lambda text: text.replace("https://", "http://", 1)),
+    (0, "www", lambda text: text.replace("://www.", "://", 1)),
+    (0, "a trailing slash", lambda text: text.rstrip("/#")),
+    (0, "percent-encoding", _unescaped),
+    (0, "# or /", lambda text: text.replace("/#", "/").replace("#", "/")),
+    (1, "case", str.casefold),
+    (1, "a # or / after the namespace", lambda text: text.replace("/", "")),
+)
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", unquote(name)).casefold()))
+
+
+def _is_misspelling(one: str, other: str) -> bool:
+    """Names that differ in a number are those of different things, and so are very short ones."""
+    length = max(len(one), len(other))
+    if length < 4 or re.findall(r"\d+", one) != re.findall(r"\d+", other):
+        return False
+    return (
+        _is_within(one, other, 1 if length < 8 else 2) or one in (f"has{other}", f"is{other}") or other == f"has{one}"
+    )
+
+
+def _is_within(one: str, other: str, edits: int) -> bool:
+    """Whether so many insertions, deletions, substitutions and swaps of neighbours make the two equal."""
+    if one == other or edits == 0 or abs(len(one) - len(other)) > edits:
+        return one == other
+    same = next((index for index, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), None)
+    if same is None:
+        return True
+    one, other = one[same:], other[same:]
+    rests = [(one[1:], other), (one, other[1:]), (one[1:], other[1:])]
+    rests += [(one[2:], other[2:])] if one[:2] == other[1::-1] else []
+    return any(_is_within(*rest, edits - 1) for rest in rests)
+
+
+def iri_variants(iri: Term, namespaces: Iterable[str]) -> list[Term]:
+    """The IRIs that this one is most often a slip for. An index finds them where a search by likeness would scan."""
+    space, name = split(iri)
+    spaces = [space, space[:-1] + "#", space[:-1] + "/", space + "#", space.replace("://www.", "://")]
+    spaces += [re.sub("^https?", "http" if each.startswith("https") else "https", each) for each in spaces[:3]]
+    names = [name.lower(), name.upper(), name[:1].upper() + name[1:], name[:1].lower() + name[1:], name.title()]
+    names += [name.rstrip("/"), name + "/", unquote(name), quote(name, safe="%/"), name.replace("%20", "_")]
+    if len(name) <= _LONGEST_RESPELT:
+        for index in (index for index, letter in enumerate(name) if letter.isalpha()):
+            before, letter, after = name[:index], name[index], name[index + 1 :]
+            names += before + after, before + letter * 2 + after, before + after[:1] + letter + after[1:]
+    texts = [*(each + name for each in [*spaces, *list(namespaces)[:_MOST_NAMESPACES]]), *(space + n for n in names)]
+    texts += (f"{each}{iri[1 + len(each[:-1]) : -1]}" for each in namespaces if iri[1:].startswith(each[:-1]))
+    return [variant for variant in _iris(dict.fromkeys(texts)) if variant != iri]
+
+
+def _iris(texts: Iterable[str]) -> Iterator[Term]:
+    for text in texts:
+        with suppress(ValueError):
+            yield str(NamedNode(text))
+
+
+def value_difference(written: Term, found: Term) -> str | None:
+    """How two terms for the same value differ, where at least one is a literal."""
+    if written == found or not (is_literal(written) or is_literal(found)) or found[0] == "_":
+        return None
+    if is_iri(written) or is_iri(found):
+        iri, literal = (written, found) if is_iri(written) else (found, written)
+        text = parts_of(literal).lexical
+        is_same = text.strip() == iri[1:-1] or _letters(text) == _letters(split(iri)[1]) != ""
+        return "being an IRI or a literal" if is_same else None
+    one, other = parts_of(written), parts_of(found)
+    differences = ["its language tag"] * (one.language != other.language)
+    differences += ["its datatype"] * (one.datatype != other.datatype and not differences)
+    first, second = (unicodedata.normalize("NFKC", "".join(parts.lexical.split())) for parts in (one, other))
+    if first.casefold() == second.casefold():
+        differences += ["case"] * (first != second)
+        differences += ["spacing"] * (re.sub(r"\S", "x", one.lexical) != re.sub(r"\S", "x", other.lexical))
+    elif {one.datatype, other.datatype} & {DATE, DATE_TIME}:
+        if not differences or first[:10] != second[:10]:
+            return None
+    elif not ({one.datatype, other.datatype} & NUMERIC and differences and _is_same_number(first, second)):
+        return None
+    return " and ".join(differences) or "its Unicode form"
+
+
+def _is_same_number(one: str, other: str) -> bool:
+    try:
+        return Decimal(one) == Decimal(other)
+    except InvalidOperation:
+        return False
+
+
+def literal_variants(literal: Term) -> list[Term]:
+    text = " ".join(parts_of(literal).lexical.split())
+    texts = dict.fromkeys([text, text.lower(), text.upper(), text.title(), text.capitalize()])
+    found = [str(Literal(each, language=language)) for each in texts for language in (None, "en")]
+    found += (str(Literal(text, language=language)) for language in ("en-us", "en-gb", "de", "fr", "es"))
+    for shape, datatypes in _SHAPES:
+        found += (typed(text, XSD + name) for name in datatypes.split() if re.fullmatch(shape, text))
+    return list(dict.fromkeys([literal, *found, typed(text, STRING), *_iris([text])]))
+
+
+_SHAPES = (
+    (r"[+-]?\d{1,18}", "integer"),
+    (r"[+-]?\d{1,18}(\.\d+)?", "decimal double float"),
+    (r"\d{4}", "gYear"),
+    (r"\d{4}-(0\d|1[0-2])-([0-2]\d|3[01])", "date"),
+    ("true|false", "boolean"),
+    (r"\w+://\S+", "anyURI"),
+)

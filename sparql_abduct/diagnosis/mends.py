@@ -1,0 +1,103 @@
+"""A suspected fault with the change that would mend it, and the query that several such changes make together."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from sparql_abduct.diagnosis.case import Case, contains
+from sparql_abduct.query.edits import Edit, apply_edits, replace_triples, spell
+from sparql_abduct.query.parser import parse_query
+from sparql_abduct.query.syntax import Group, Query, Span, TriplePattern, walk
+from sparql_abduct.query.terms import read_term
+from sparql_abduct.results.model import Finding
+from sparql_abduct.terms import Term
+
+# What a mend costs. One that keeps the query's meaning is tried before one that gives up a part of it.
+SLIP, GUESS, LOOSENING = 2, 3, 8
+
+
+class Change(NamedTuple):
+    """Puts pieces in the place of a span. A piece that is a span stands for that text, with its own changes made."""
+
+    span: Span
+    pieces: tuple[str | Span, ...] = ()
+
+
+class Wrapping(NamedTuple):
+    """Moves triple patterns into a clause, such as OPTIONAL, at the end of their group."""
+
+    keyword: str
+    triples: tuple[TriplePattern, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Mend:
+    finding: Finding
+    cost: int
+    # What it changes. Two mends of the same thing are alternatives.
+    subject: object
+    changes: tuple[Change, ...] = ()
+    wrappings: tuple[Wrapping, ...] = ()
+    # Expected terms to put in the place of those that the user gave.
+    answer: Mapping[Term, Term] = field(default_factory=dict)
+    # The fault is there even if no corrected query returns the tuple, as when a fact is missing too.
+    is_evident: bool = False
+    # For a negated pattern: the changes that make it a required one, whose match shows the facts that exclude.
+    affirmation: tuple[Change, ...] = ()
+    # For a negated pattern that reads only the tuple: that pattern as a query, which matches whatever else fails.
+    witness: Case | None = None
+
+
+def insertion(position: int, text: str) -> Change:
+    return Change(Span(position, position), (text,))
+
+
+def removal(query: Query, span: Span) -> Change:
+    """Also takes the space before the span, unless that would pull what follows into a comment."""
+    before = query.text[: span.start].rstrip()
+    return Change(Span(span.start if "#" in before.rpartition("\n")[2] else len(before), span.end))
+
+
+def mended(case: Case, mends: Sequence[Mend]) -> Case:
+    changes = list(dict.fromkeys(change for mend in mends for change in mend.changes))
+    query = parse_query(_changed(case.query.text, Span(0, len(case.query.text)), changes))
+    if wrappings := [wrapping for mend in mends for wrapping in mend.wrappings]:
+        # Changes keep the order of the triple patterns, and remove only whole ones.
+        removed = [change.span for change in changes if not any(isinstance(piece, Span) for piece in change.pieces)]
+        kept = [triple for triple in case.query.triples if not any(_is_inside(triple, span) for span in removed)]
+        moved = dict(zip(kept, query.triples, strict=True))
+        wrappings = [Wrapping(keyword, tuple(filter(None, map(moved.get, some)))) for keyword, some in wrappings]
+        query = parse_query(apply_edits(query.text, _wrapped(query, [each for each in wrappings if each.triples])))
+    prefixes = {**case.prefixes, **query.prefixes}
+    answer = {**case.answer, **{name: read_term(text, prefixes) for name, text in case.written.items()}}
+    for mend in mends:
+        answer |= {name: mend.answer[term] for name, term in case.answer.items() if term in mend.answer}
+    return replace(case, query=query, answer=answer, prefixes=prefixes)
+
+
+def _is_inside(triple: TriplePattern, span: Span) -> bool:
+    return contains(span, triple.predicate.span) and contains(span, triple.object.span)
+
+
+def _changed(text: str, span: Span, changes: Sequence[Change]) -> str:
+    inside = [change for change in changes if contains(span, change.span)]
+    output, position = [], span.start
+    # At one position, insertions come first, and then the widest change, which takes in the others.
+    for change in sorted(inside, key=lambda each: (each.span.start, each.span.end > each.span.start, -each.span.end)):
+        if change.span.start >= position:
+            rest = [other for other in inside if other is not change]
+            output.append(text[position : change.span.start])
+            output += (piece if isinstance(piece, str) else _changed(text, piece, rest) for piece in change.pieces)
+            position = change.span.end
+    return "".join(output) + text[position : span.end]
+
+
+def _wrapped(query: Query, wrappings: Sequence[Wrapping]) -> Iterable[Edit]:
+    yield from replace_triples(query, {triple: "" for wrapping in wrappings for triple in wrapping.triples})
+    groups = [part for part in walk(query.body) if isinstance(part, Group)]
+    for keyword, triples in sorted(wrappings, key=lambda wrapping: wrapping.keyword == "OPTIONAL"):
+        group = [group for group in groups if contains(group.span, triples[0].span)][-1]
+        clause = f"{keyword} {{ {' . '.join(spell(query, triple) for triple in triples)} }}"
+        brace = group.span.end - 1
+        last_line = query.text[:brace].rpartition("\n")[2]
+        yield Span(brace, brace), f"{clause} " if last_line.strip() else f"  {clause}\n{last_line}"

@@ -1,0 +1,108 @@
+"""A bounded sample of the store around a question, in all graphs. It suggests faults and never proves one."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.ontology.rules import Role, inverse
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.store.fetch_patterns import union
+from sparql_abduct.store.module import Module
+from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
+
+_MOST_LOOKUPS = 40
+_MOST_KNOWN = 12
+
+
+class Lookup(NamedTuple):
+    """Up to `limit` triples that have one of the given terms in each place. A place without terms is open."""
+
+    limit: int
+    subjects: tuple[Term, ...] = ()
+    predicates: tuple[Term, ...] = ()
+    objects: tuple[Term, ...] = ()
+    # Also in the named graphs. Some stores pass over all matches of the default graph to find those.
+    everywhere: bool = True
+
+    def patterns(self) -> list[str]:
+        places = dict(zip(("?s", "?p", "?o"), (self.subjects, self.predicates, self.objects), strict=True))
+        single = {variable: terms[0] for variable, terms in places.items() if len(terms) == 1}
+        if len(single) == len(places):
+            del single["?o"]
+        lists = "".join(
+            f"VALUES {v} {{ {' '.join(terms)} }} " for v, terms in places.items() if terms and v not in single
+        )
+        pattern = lists + " ".join(single.get(variable, variable) for variable in places)
+        columns = " ".join(variable for variable in places if variable not in single)
+        binds = "".join(f" BIND({term} AS {variable})" for variable, term in single.items())
+        scopes = [f"{columns} {{ {pattern} }}", f"{columns} ?g {{ GRAPH ?g {{ {pattern} }} }}"]
+        return [f"{{ SELECT {scope} LIMIT {self.limit} }}{binds}" for scope in scopes[: 1 + self.everywhere]]
+
+
+class Neighbourhood:
+    def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
+        self._reasoner = reasoner
+        self._deadline = deadline
+        self._asked: set[Lookup | Term] = set()
+        self._links: dict[Term, dict[Role, set[Term]]] = defaultdict(lambda: defaultdict(set))
+        self.requests = 0
+        # The graphs in which each triple was seen. None is the default graph.
+        self.graphs: dict[Triple, set[Term | None]] = defaultdict(set)
+        self.terms: set[Term] = set()
+
+    def add(self, triple: Triple, graph: Term | None) -> None:
+        subject, name, value = triple
+        self.graphs[triple].add(graph)
+        self.terms.update(triple, [graph] if graph else ())
+        if not is_blank(subject) and not is_blank(value):
+            self._links[subject][name].add(value)
+            self._links[value][inverse(name)].add(subject)
+
+    def roles(self, term: Term) -> Collection[Role]:
+        return self._links.get(term, {}).keys()
+
+    def neighbours(self, term: Term, roles: Iterable[Role]) -> set[Term]:
+        links = self._links.get(term, {})
+        return set[Term]().union(*(links.get(role, ()) for role in roles))
+
+    def fetch(self, lookups: Sequence[Lookup], graphs: Sequence[Term] = ()) -> bool:
+        """One request, which also notes which of the graphs exist. False if it was all asked before."""
+        new = [lookup for lookup in dict.fromkeys(lookups) if lookup not in self._asked][:_MOST_LOOKUPS]
+        patterns = [pattern for lookup in new for pattern in lookup.patterns()]
+        for graph in (graph for graph in graphs[:_MOST_LOOKUPS] if graph not in self._asked):
+            patterns.append(f"{{ SELECT ?s {{ GRAPH {graph} {{ ?s ?p ?o }} }} LIMIT 1 }} BIND({graph} AS ?g)")
+        if not patterns:
+            return False
+        self.requests += 1
+        query = f"SELECT ?s ?p ?o ?g WHERE {{ {union(patterns)} }}"
+        for row in self._reasoner.store.select(query, self._deadline, self._reasoner.graphs):
+            if "p" in row:
+                self.add((row["s"], row["p"], row["o"]), row.get("g"))
+            elif "s" in row:
+                self.terms.add(row["g"])
+        self._asked.update(new, graphs[:_MOST_LOOKUPS])
+        return True
+
+    def has_asked(self, lookup: Lookup | Term) -> bool:
+        return lookup in self._asked
+
+
+def can_be_named(term: Term) -> bool:
+    return term[0] == "<" and not term.startswith(STORED_BLANK)
+
+
+def facts_near(module: Module, individuals: Iterable[Term]) -> Iterator[Triple]:
+    """A few of the facts that the search has read, up to two steps from the individuals."""
+    terms = set(individuals)
+    for _ in range(2):
+        facts = [
+            (term, role, other) if role == name else (other, name, term)
+            for term in sorted(terms)[:_MOST_KNOWN]
+            for name in (TYPE, *module.reader.properties)
+            for role in (name, inverse(name))
+            for other in islice(module.stored.links(role, term), _MOST_KNOWN)
+        ]
+        yield from facts
+        terms = {end for subject, name, value in facts if name != TYPE for end in (subject, value)} - terms

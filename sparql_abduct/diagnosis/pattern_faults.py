@@ -1,0 +1,89 @@
+"""`reversed` and `required-pattern`: a triple pattern asks for a link that the data does not have that way."""
+
+from collections.abc import Iterator
+
+from sparql_abduct.diagnosis.case import Case, Link
+from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, Change, Mend, Wrapping, insertion
+from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.graphs import reachable
+from sparql_abduct.query.syntax import Node, Path, Span, Statement, TriplePattern, walk
+from sparql_abduct.results.model import Finding
+from sparql_abduct.terms import Triple
+
+
+def turned_round(survey: Survey) -> Iterator[Mend]:
+    case = survey.case
+    for link in case.links:
+        if not link.predicate.is_constant or not (facts := _only_turned(survey, link)):
+            continue
+        subject, name, value = map(case.name, facts[0])
+        message = f"The data has the link of {case.quote(link.triple)} the other way round: {subject} {name} {value}."
+        is_ground = bool(case.fixed(link.start) and case.fixed(link.end))
+        finding = Finding("reversed", message, stored=(facts[0],))
+        yield Mend(finding, GUESS, link, _turn(case, link), is_evident=is_ground)
+
+
+def _only_turned(survey: Survey, link: Link) -> list[Triple]:
+    """The turned matches of a link that has none as it stands, or has only some that lead nowhere."""
+    turned, straight = survey.matches(link, turned=True), survey.matches(link)
+    if not straight or not turned:
+        return turned
+    free = [end for end in link.individuals if not survey.case.fixed(end)]
+    leads_on = any(end in other.individuals for other in survey.case.links if other != link for end in free)
+    return [fact for fact in turned if fact not in straight] if leads_on else []
+
+
+def _turn(case: Case, link: Link) -> tuple[Change, ...]:
+    triple, predicate = link.triple, link.predicate
+    for path in walk(triple.predicate):
+        if isinstance(path, Path) and path.operator == "^" and predicate in walk(path.parts[0]):
+            return (Change(path.span, (Span(path.span.start + 1, path.span.end),)),)
+    is_alone = any(isinstance(part, Statement) and part.triples == (triple,) for part in case.parts)
+    if is_alone and triple.predicate == predicate:
+        subject, value = triple.subject.span, triple.object.span
+        return (Change(Span(subject.start, value.end), (value, Span(subject.end, value.start), subject)),)
+    sharing = [other for other in case.triples if other.predicate is triple.predicate]
+    if len(sharing) == 1:
+        return (insertion(predicate.span.start, "^"),)
+    # In a list such as `:p :a, :b`, the predicate is written again for each object that it turns for.
+    place, changes = sharing.index(triple), [] if triple != sharing[0] else [insertion(predicate.span.start, "^")]
+    for index in {place, place + 1} & set(range(1, len(sharing))):
+        comma = Span(sharing[index - 1].object.span.end, sharing[index].object.span.start)
+        changes.append(Change(comma, (" ; " + "^" * (index == place), case.query.source(triple.predicate.span), " ")))
+    return tuple(changes)
+
+
+def too_strict(survey: Survey) -> Iterator[Mend]:
+    """Only a pattern that fetches a value can be meant as optional. One that binds nothing new is a condition."""
+    case = survey.case
+    for triple in case.triples:
+        unmatched = [link for link in case.links if link.triple == triple and not survey.matches(link)]
+        if not unmatched or any(link.is_typing and case.fixed(link.end) for link in unmatched):
+            continue
+        for near, far in (triple.subject, triple.object), (triple.object, triple.subject):
+            if (holders := survey.values(near.value)) and (moved := _dependents(case, triple, near, far)):
+                holder = case.name(holders[0]) if case.fixed(near.value) else f"{case.quote(near)} there"
+                message = (
+                    f"The rest of the query matches, but {case.quote(triple)} has no match for {holder}. "
+                    "If it need not have one, put it in OPTIONAL."
+                )
+                wrappings = (Wrapping("OPTIONAL", moved),)
+                yield Mend(Finding("required-pattern", message), LOOSENING + len(moved), triple, wrappings=wrappings)
+
+
+def _dependents(case: Case, triple: TriplePattern, near: Node, far: Node) -> tuple[TriplePattern, ...]:
+    """The pattern and those that say more about its far end, if the rest of the query stands without them."""
+    if case.fixed(far.value) or far.value in case.listed or near.implicit:
+        return ()
+
+    def joined(end: str) -> Iterator[str]:
+        links = (link for link in case.links if link.triple != triple and end in link.individuals)
+        return (other for link in links for other in link.individuals)
+
+    ends = set(reachable([far.value], joined))
+    if near.value in ends or any(map(case.fixed, ends)):
+        return ()
+    moved = tuple(t for t in case.triples if t == triple or not ends.isdisjoint((t.subject.value, t.object.value)))
+    is_held = any(near.value in (t.subject.value, t.object.value) for t in case.triples if t not in moved)
+    is_shown = len(moved) == 1 or any(end[1:] in case.query.variables for end in ends)
+    return moved if is_held and is_shown else ()

@@ -1,0 +1,223 @@
+"""Follows the query's patterns out from its own individuals, forgiving slips, to see what each could have matched."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
+from itertools import chain
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.diagnosis.case import Case, Link
+from sparql_abduct.diagnosis.likeness import (
+    Likeness,
+    iri_likeness,
+    iri_variants,
+    literal_variants,
+    split,
+    value_difference,
+)
+from sparql_abduct.diagnosis.neighbourhood import Lookup, Neighbourhood, can_be_named
+from sparql_abduct.diagnosis.vocabulary import Vocabulary
+from sparql_abduct.graphs import reachable
+from sparql_abduct.ontology.rules import Role, inverse
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.terms import TYPE, Term, Triple, is_iri, is_literal
+
+_ROUNDS = 4
+_OUTGOING, _INCOMING, _SAMPLE = 200, 12, 24
+_VALUES_FOLLOWED = 12
+_NEAR_MISSES = 3
+
+
+class Survey:
+    def __init__(self, reasoner: Reasoner, case: Case, deadline: Deadline) -> None:
+        self.case = case
+        self.around = Neighbourhood(reasoner, deadline)
+        self._vocabulary = Vocabulary(reasoner)
+        self._roles = reasoner.theory.roles
+        self._deadline = deadline
+        # For each end of a link, the terms that the patterns lead to.
+        self._reached: dict[str, set[Term]] = defaultdict(set)
+        self._described: set[str] = set()
+        self._has_fetched = False
+        self.near_misses = cache(self._near_misses)
+
+    def run(self, known: Iterable[tuple[Triple, Term | None]]) -> None:
+        """`known` facts, each with its graph, let the first request look further than one step."""
+        for triple, graph in known:
+            self.around.add(triple, graph)
+        for _ in range(_ROUNDS):
+            self._spread()
+            graphs = [node.value for node in self.case.graph_names if node.value not in self.around.terms]
+            variants = (variant for graph in graphs if self.is_unknown(graph) for variant in self._variants(graph))
+            if not self.around.fetch([*self._probes(), *self._descriptions(), *self._samples()], [*graphs, *variants]):
+                return
+            self._has_fetched = True
+            self.near_misses.cache_clear()
+        self._spread()
+
+    def is_unknown(self, term: Term) -> bool:
+        """Whether the IRI was looked for, and is in neither the data nor the ontology."""
+        return not self._is_known(term) and all(map(self.around.has_asked, _occurrences(term)))
+
+    def _is_known(self, term: Term) -> bool:
+        return term in self.around.terms or term in self._vocabulary
+
+    @cached_property
+    def iris(self) -> list[Term]:
+        """Those of the tuple and of the query. Of a long VALUES list, only the first few are."""
+        case = self.case
+        late = {node for nodes in case.listed.values() for node in nodes[_VALUES_FOLLOWED:]}
+        written = (term for term, nodes in case.constants.items() if not late.issuperset(nodes))
+        return list(dict.fromkeys(filter(can_be_named, chain(case.answer.values(), written))))
+
+    def _near_misses(self, term: Term) -> list[tuple[Term, Likeness]]:
+        """The nearest known IRIs, those around the question first. A known IRI has only its other addresses."""
+        if not is_iri(term) or not self._has_fetched:
+            return []
+        seen, name = self.around.terms, split(term)[1]
+        if self.is_unknown(term):
+            pool = {*seen, *self._vocabulary}
+        else:
+            pool = set() if term in seen else {each for each in seen if each.endswith(f"{name}>")}
+        found = []
+        for other in pool:
+            self._deadline.check()
+            if (likeness := iri_likeness(term, other)) and (likeness.is_same_address or self.is_unknown(term)):
+                found.append((other, likeness))
+        return sorted(found, key=lambda pair: (pair[0] not in seen, pair[1], pair[0]))[:_NEAR_MISSES]
+
+    def values(self, end: str) -> list[Term]:
+        """What the end of a link may be, or may have been meant to be."""
+        if term := self.case.fixed(end):
+            return self._with_near_misses([term])
+        return sorted(self._reached[end])
+
+    def _with_near_misses(self, terms: Iterable[Term]) -> list[Term]:
+        return [each for term in terms for each in (term, *(other for other, _ in self.near_misses(term)))]
+
+    def roles(self, link: Link) -> list[Role]:
+        """The stored roles that would match the link's predicate."""
+        predicate = link.predicate.value
+        if self.case.fixed(predicate) is None:
+            return [role for term in self.values(link.start) for role in self.around.roles(term) if role[0] != "^"]
+        return [sub for name in self.values(predicate) for sub in (name, *self._roles.subs(name))]
+
+    def matches(self, link: Link, *, turned: bool = False) -> list[Triple]:
+        """The facts seen, in any graph, that match the link or the link turned round."""
+        start, end = (link.end, link.start) if turned else (link.start, link.end)
+        sides = [(start, end, self.roles(link)), (end, start, list(map(inverse, self.roles(link))))]
+        # From a fixed end if there is one, since a free one may have got its values from this very link.
+        here, there, roles = min(
+            sides, key=lambda side: (not self.case.fixed(side[0]), not self._is_held(side[0], link))
+        )
+        wanted = self.values(there) if self.case.fixed(there) else None
+        return sorted(
+            {
+                (other, inverse(role), term) if role[0] == "^" else (term, role, other)
+                for term in self.values(here)
+                for role in roles
+                for other in self.around.neighbours(term, [role])
+                if wanted is None or other in wanted
+            }
+        )
+
+    def _is_held(self, end: str, without: Link) -> bool:
+        """Whether other links tie the end to an individual of the question."""
+        return end in self._connected([link for link in self.case.links if link != without])
+
+    def _connected(self, links: list[Link]) -> set[str]:
+        def joined(end: str) -> Iterator[str]:
+            return (other for link in links if end in link.individuals for other in link.individuals)
+
+        ends = {end for link in self.case.links for end in link.individuals}
+        starts = [end for end in ends if is_iri(self.case.fixed(end) or "?") or end in self.case.listed]
+        return set(reachable(starts, joined))
+
+    def _spread(self) -> None:
+        for variable, nodes in self.case.listed.items():
+            iris = [node.value for node in nodes[:_VALUES_FOLLOWED] if is_iri(node.value)]
+            self._reached[variable].update(self._with_near_misses(iris))
+        for _ in range(_ROUNDS):
+            before = sum(map(len, self._reached.values()))
+            for link in self.case.links:
+                self._deadline.check()
+                self._follow(link.start, self.roles(link), link.end, link)
+                if not link.is_typing or link.start not in self._anchored:
+                    self._follow(link.end, list(map(inverse, self.roles(link))), link.start, link)
+                if link.start not in self._anchored and not self._reached[link.start] and self._has_fetched:
+                    subjects = (s for s, name, _ in self.around.graphs if name in self.roles(link) and s[0] == "<")
+                    self._reach(link.start, () if link.is_typing else subjects)
+            if before == sum(map(len, self._reached.values())):
+                return
+
+    def _follow(self, here: str, roles: list[Role], there: str, link: Link) -> None:
+        if self.case.fixed(there):
+            return
+        terms = self.values(here)
+        if (literal := self.case.fixed(here)) and is_literal(literal):
+            terms += (term for term in self.around.terms if is_literal(term) and value_difference(literal, term))
+        found = {other for term in terms for other in self.around.neighbours(term, roles)}
+        if not found and not link.is_typing and self._has_fetched:
+            found = {other for term in terms for other in self.around.neighbours(term, map(inverse, roles))}
+        self._reach(there, found.union(terms) if link.may_stay else found)
+
+    def _reach(self, end: str, terms: Iterable[Term]) -> None:
+        reached = self._reached[end]
+        reached.update(sorted(set(terms) - reached)[: max(0, _VALUES_FOLLOWED - len(reached))])
+
+    @cached_property
+    def _anchored(self) -> set[str]:
+        return self._connected(self.case.links)
+
+    def _probes(self) -> Iterator[Lookup]:
+        """Whether each IRI that is not known yet occurs at all, and whether one of its variants does."""
+        names = {link.predicate.value for link in self.case.links}
+        for term in (term for term in self.iris if not self._is_known(term)):
+            yield from _occurrences(term)
+            # A new individual is a common question, so its variants do not wait for a second request.
+            if self.is_unknown(term) or term in self.case.answer.values():
+                variants = tuple(self._variants(term))
+                yield Lookup(_SAMPLE, predicates=variants) if term in names else Lookup(_SAMPLE, objects=variants)
+                yield from [] if term in names else [Lookup(_SAMPLE, subjects=variants)]
+                yield from (self._sample(link) for link in self.case.links if self._is_only_clue(term, link))
+
+    def _is_only_clue(self, term: Term, link: Link) -> bool:
+        """Whether the link's matches are the place to look for what an individual was meant to be."""
+        return term in map(self.case.fixed, link.individuals) and link.predicate.is_constant
+
+    def _variants(self, term: Term) -> list[Term]:
+        return iri_variants(
+            term, [space for space in dict.fromkeys(self.case.prefixes.values()) if "w3.org" not in space]
+        )
+
+    def _descriptions(self) -> Iterator[Lookup]:
+        links = self.case.links
+        for end in dict.fromkeys(end for link in links for end in link.individuals):
+            touching = [link for link in links if end in link.individuals]
+            terms = tuple(filter(can_be_named, self.values(end)))
+            is_fixed = self.case.fixed(end) is not None
+            if not terms or not (is_fixed or len(touching) > 1 or end in self.case.listed):
+                continue
+            if is_fixed or end not in self._described or any(map(self.near_misses, self.iris)):
+                self._described.add(end)
+                yield from (Lookup(_OUTGOING, subjects=terms), Lookup(_INCOMING, objects=terms))
+                # A hub has too many incoming links for a sample to show the one that matters.
+                names = (link.predicate.value for link in touching if link.predicate.is_constant and not link.is_typing)
+                yield from (Lookup(_NEAR_MISSES, (), (name,), terms, everywhere=False) for name in names if is_fixed)
+
+    def _samples(self) -> Iterator[Lookup]:
+        """Matches of the links that no individual leads to, and of literals that may be written otherwise."""
+        for link in (link for link in self.case.links if link.predicate.is_constant):
+            value = self.case.fixed(link.end)
+            if value and is_literal(value) and not self.case.fixed(link.start):
+                yield Lookup(_SAMPLE, (), (link.predicate.value,), tuple(literal_variants(value)))
+            if link.start not in self._anchored:
+                yield self._sample(link)._replace(everywhere=self._has_fetched and not self._reached[link.start])
+
+    def _sample(self, link: Link) -> Lookup:
+        classes = (link.end,) if link.predicate.value == TYPE and is_iri(link.end) else ()
+        return Lookup(_SAMPLE, (), (link.predicate.value,), classes, everywhere=False)
+
+
+def _occurrences(term: Term) -> list[Lookup]:
+    return [Lookup(1, subjects=(term,)), Lookup(1, predicates=(term,)), Lookup(1, objects=(term,))]

@@ -1,0 +1,139 @@
+"""`unknown-term` and `literal-mismatch`: a term of the query or the tuple is not the one that the data has."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.likeness import Likeness, value_difference
+from sparql_abduct.diagnosis.mends import GUESS, SLIP, Change, Mend
+from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.ontology.rules import inverse
+from sparql_abduct.query.syntax import Node, Span
+from sparql_abduct.query.tokens import Token, token_at
+from sparql_abduct.results.model import Finding
+from sparql_abduct.terms import Term, Triple
+
+_MISMATCHES_TRIED = 3
+
+
+def misnamed(survey: Survey) -> Iterator[Mend]:
+    case = survey.case
+    yield from _wrong_prefixes(survey)
+    for term in survey.iris:
+        for rank, (meant, likeness) in enumerate(survey.near_misses(term)):
+            yield Mend(
+                Finding("unknown-term", _misnaming(survey, term, meant, likeness)),
+                SLIP if likeness.is_plain_slip and not rank else GUESS,
+                term,
+                _respelt(case, case.constants.get(term, ()), meant),
+                answer={term: meant} if term in case.answer.values() else {},
+                is_evident=survey.is_unknown(term) and not rank and (likeness.is_plain_slip or term in _needed(case)),
+            )
+
+
+def strangers(survey: Survey) -> Iterator[Finding]:
+    """The unknown IRIs that are like no known one."""
+    case = survey.case
+    for term in survey.iris:
+        if term in _needed(case) and survey.is_unknown(term) and not survey.near_misses(term):
+            yield Finding("unknown-term", f"{case.name(term)} occurs in neither the data nor the ontology.")
+
+
+def _needed(case: Case) -> set[Term]:
+    """The terms that should be known. The individual that a question is about may well be new."""
+    terms = {term for link in case.links for term in (link.start, link.predicate.value, link.end)}
+    asked_about = {link.start for link in case.links} if case.query.form == "ASK" else set()
+    return terms.union(node.value for node in case.graph_names) - asked_about - set(case.answer.values())
+
+
+def _misnaming(survey: Survey, term: Term, meant: Term, likeness: Likeness) -> str:
+    case = survey.case
+    is_expected = term in case.answer.values()
+    absence = "occurs in neither the data nor the ontology" if survey.is_unknown(term) else "is not the IRI used here"
+    source = "data" if meant in survey.around.terms else "ontology"
+    return (
+        f"{'The expected ' * is_expected}{case.name(term)} {absence}. "
+        f"The {source} has {case.name(meant)}, which differs in {likeness.difference}."
+        f"{' If that is the one you mean, ask again with it.' * is_expected}"
+    )
+
+
+def _respelt(case: Case, nodes: Sequence[Node], term: Term) -> tuple[Change, ...]:
+    return tuple(Change(node.span, (case.spelling(term),)) for node in nodes)
+
+
+def _wrong_prefixes(survey: Survey) -> Iterator[Mend]:
+    """A PREFIX line is at fault if none of the names that are written with it is known."""
+    case = survey.case
+    written = [(term, case.query.source(node.span)) for term, nodes in case.constants.items() for node in nodes]
+    written += ((case.answer[name], text) for name, text in case.written.items())
+    for prefix, span in _declarations(case.query.text).items():
+        space = case.query.prefixes[prefix]
+        terms = [
+            term for term in survey.iris if any(term == t and text.startswith(f"{prefix}:") for t, text in written)
+        ]
+        if not all(survey.is_unknown(term) or survey.near_misses(term) for term in terms):
+            continue
+        examples: dict[str, tuple[Term, Term]] = {}
+        for term in terms:
+            name = term[1 + len(space) :]
+            for meant, _ in survey.near_misses(term):
+                if meant.endswith(name):
+                    examples.setdefault(meant[1 : -len(name)], (term, meant))
+        for other, (term, meant) in examples.items():
+            source = "data" if meant in survey.around.terms else "ontology"
+            message = f"The prefix {prefix}: makes {term}, but the {source} has {meant}. Declare it as <{other}>."
+            yield Mend(
+                Finding("unknown-term", message),
+                SLIP - 1,
+                frozenset(terms),
+                (Change(span, (f"<{other}>",)),),
+                is_evident=len(examples) == 1 and any(term in _needed(case) for term in terms),
+            )
+
+
+def _declarations(text: str) -> dict[str, Span]:
+    """Where the namespace of each prefix is written."""
+    prologue: list[Token] = [token_at(text, 0)]
+    while prologue[-1].kind in ("PREFIX", "BASE", "name", "iri"):
+        prologue.append(token_at(text, prologue[-1].end))
+    return {name.text[:-1]: Span(iri.start, iri.end) for name, iri in pairwise(prologue) if name.kind == "name"}
+
+
+def mismatched(survey: Survey) -> Iterator[Mend]:
+    case = survey.case
+    for link in case.links:
+        stored = sorted(
+            (value, inverse(role), subject) if role[0] == "^" else (subject, role, value)
+            for subject in survey.values(link.start)
+            for role in survey.roles(link)
+            for value in survey.around.neighbours(subject, [role])
+        )
+        is_own = case.fixed(link.start) is not None
+        if expected := case.fixed(link.end):
+            nodes = [node for node in case.constants.get(link.end, ()) if node == link.triple.object]
+            yield from _mismatches(case, expected, nodes, stored, is_own)
+        for node in case.listed.get(link.end, ()):
+            yield from _mismatches(case, node.value, [node], stored, is_evident=False)
+
+
+def _mismatches(
+    case: Case, written: Term, nodes: Sequence[Node], stored: Sequence[Triple], is_evident: bool
+) -> Iterator[Mend]:
+    """Without `nodes`, the term is one of the tuple."""
+    near = {fact[2]: (fact, difference) for fact in stored if (difference := value_difference(written, fact[2]))}
+    is_evident &= all(fact[2] != written for fact in stored)
+    for value, (fact, difference) in sorted(near.items(), key=lambda item: len(item[1][1]))[:_MISMATCHES_TRIED]:
+        message = (
+            f"{'The query asks for' if nodes else 'The expected value is'} {case.name(written)}, "
+            f"but the data has {case.name(value)}, which differs in {difference}."
+            f"{'' if nodes else ' Ask again with the stored value.'}"
+        )
+        yield Mend(
+            Finding("literal-mismatch", message, stored=(fact,)),
+            SLIP,
+            nodes[0] if nodes else written,
+            _respelt(case, nodes, value),
+            answer={} if nodes else {written: value},
+            is_evident=is_evident,
+        )
