@@ -27,7 +27,7 @@ _TEMPLATES = (
     (f"?x a ub:Person . ?x ub:memberOf {_DEPARTMENT}", ("ub:Person", "ub:memberOf"), ()),
     (
         f"?x a ub:Employee . ?x ub:worksFor ?d . ?d ub:subOrganizationOf {_UNIVERSITY}",
-        ("ub:Employee", "ub:worksFor", _UNIVERSITY),
+        ("ub:Employee", "ub:worksFor", "ub:subOrganizationOf"),
         (),
     ),
     (

@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import TypeAlias
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.exploration.hierarchy import some
 from sparql_abduct.exploration.matching import Matcher, Pattern
+from sparql_abduct.exploration.survey import roles_of
 from sparql_abduct.exploration.template import Slot, Template
 from sparql_abduct.ontology.rules import Concept, Role, inverse
 from sparql_abduct.ontology.vocabulary import is_reserved
@@ -15,6 +17,9 @@ from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_iri
+
+# By individual, the basic concepts that it is in.
+Memberships: TypeAlias = dict[Term, set[Concept]]
 
 
 def _is_nameable(term: Term) -> bool:
@@ -35,16 +40,15 @@ class ListedAssertions:
                 self._concepts[subject].add(some(name))
                 self._concepts[value].add(some(inverse(name)))
 
-    def concepts(self, individuals: Collection[Term]) -> dict[Term, set[Concept]]:
-        """The basic concepts that each individual is asserted to be in."""
+    def concepts(self, individuals: Collection[Term]) -> Memberships:
         return {individual: {*self._concepts.get(individual, ())} for individual in individuals}
 
     def links(self, roles: Collection[Role], individuals: Collection[Term]) -> set[tuple[Term, Role, Term]]:
         return {(one, role, other) for role in roles for one in individuals for other in self._facts.links(role, one)}
 
-    def instances(self, template: Template, slot: Slot) -> dict[Term, set[Concept]]:
-        """The individuals that the slot may be narrowed to, with their concepts."""
-        return self.concepts(self._concepts)
+    def instances(self, template: Template, slots: Sequence[Slot]) -> dict[Slot, Memberships]:
+        """The individuals that each slot may be narrowed to."""
+        return dict.fromkeys(slots, self.concepts(self._concepts))
 
 
 class StoredAssertions(ListedAssertions):
@@ -57,11 +61,11 @@ class StoredAssertions(ListedAssertions):
         self._most_instances = most_instances
         self._deadline = deadline
 
-    def concepts(self, individuals: Collection[Term]) -> dict[Term, set[Concept]]:
+    def concepts(self, individuals: Collection[Term]) -> Memberships:
         found = super().concepts(individuals)
         for individual, _, name in self._read(patterns.all_links([(TYPE, term) for term in individuals])):
             found[individual].update(filter(_is_nameable, [name]))
-        for name, marker, individual in self._read(_properties_around(sorted(individuals))):
+        for name, marker, individual in self._read(roles_of(sorted(individuals), "FILTER(!isLiteral(?any))")):
             if _is_nameable(name):
                 found[individual].add(some(patterns.role_marked_by(name, marker)))
         return found
@@ -71,15 +75,18 @@ class StoredAssertions(ListedAssertions):
         found = {(one, role, other) for role in roles for one in individuals for other in stored.links(role, one)}
         return {link for link in found if _is_nameable(link[2])} | super().links(roles, individuals)
 
-    def instances(self, template: Template, slot: Slot) -> dict[Term, set[Concept]]:
-        """The values that the slot's variable takes in the query as it is written, if they are few."""
-        if not self._most_instances:
+    def instances(self, template: Template, slots: Sequence[Slot]) -> dict[Slot, Memberships]:
+        """The values that each slot's variable takes in the query as it is written, if they are few."""
+        if not self._most_instances or not slots:
             return {}
-        named = frozenset(template.head.values())
-        pattern = Pattern(slot.variables, template.atoms(template.original), named).with_constants()
-        matcher = Matcher(self._reasoner, [pattern], template.graphs, self._deadline)
-        values = [value for (value,) in matcher.few_rows(pattern, self._most_instances) or () if _is_nameable(value)]
-        return {value: {slot.original, *concepts} for value, concepts in self.concepts(values).items()}
+        atoms, named = template.atoms(template.original), frozenset(template.head.values())
+        asked = {slot: Pattern(slot.variables, atoms, named).with_constants() for slot in slots}
+        matcher = Matcher(self._reasoner, asked.values(), template.graphs, self._deadline)
+        found = {}
+        for slot, pattern in asked.items():
+            values = [term for (term,) in matcher.few_rows(pattern, self._most_instances) or () if _is_nameable(term)]
+            found[slot] = {term: {slot.original, *concepts} for term, concepts in self.concepts(values).items()}
+        return found
 
     def _read(self, request: Iterable[str]) -> Iterator[Triple]:
         try:
@@ -87,12 +94,3 @@ class StoredAssertions(ListedAssertions):
                 yield from self._reasoner.store.construct(pattern, self._deadline, self._graphs)
         except CutReply as cut:
             raise StoreError(f"The links of a marked individual cannot all be read. {cut}") from None
-
-
-def _properties_around(individuals: Sequence[Term]) -> Iterator[str]:
-    for start in range(0, len(individuals), patterns.MOST_VALUES):
-        values = f"VALUES ?o {{ {' '.join(individuals[start : start + patterns.MOST_VALUES])} }}"
-        ways = (patterns.SUBJECT_OF, "?o ?s ?any FILTER(!isLiteral(?any))"), (patterns.OBJECT_OF, "?any ?s ?o")
-        yield patterns.union(
-            f"{{ SELECT DISTINCT ?s ?o WHERE {{ {values} {link} }} }} BIND({marker} AS ?p)" for marker, link in ways
-        )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sparql_abduct.atoms import constants_of, is_check, match, substitute, variables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
+from sparql_abduct.exploration.survey import Survey
 from sparql_abduct.ontology.rules import inverse, is_nominal, member_of
 from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.query.folding import Branch, rewrite
@@ -50,7 +51,8 @@ class Matcher:
         self.omissions = rewriting.omissions
         constants = constants_of(atom for pattern in self._branches for atom in pattern.atoms)
         self._module = reasoner.module([rewriting.program], constants, graphs, deadline)
-        self._model = Model(rewriting.program, self._module, deadline)
+        self._survey = Survey(self._module, reasoner.ontology_facts)
+        self._model = Model(rewriting.program, self._survey, deadline)
         self._outline = reasoner.outline(rewriting.program, graphs, deadline)
 
     def rows(self, patterns: Sequence[Pattern]) -> list[set[Row]]:
@@ -81,6 +83,7 @@ class Matcher:
 
     def accepted(self, candidates: Mapping[Pattern, Collection[Row]]) -> dict[Pattern, set[Row]]:
         """The candidates that are rows of their pattern."""
+        self._survey.take(term for rows in candidates.values() for row in rows for term in row)
         found: dict[Pattern, set[Row]] = {pattern: set() for pattern in candidates}
         closed: list[tuple[Pattern, Branch, list[Row]]] = []
         searches: list[tuple[Pattern, Row, Selection]] = []

@@ -39,6 +39,9 @@ class Reformulations:
         self._assertions = assertions
         self._most = most
         self._entries = [template.entry(slot) for slot in template.slots]
+        narrowed = (slot for slot in template.slots if slot.node.value in template.specialize)
+        classes = [s for s in narrowed if len(s.variables) == 1 and not template.nodes[s.variables[0]].is_constant]
+        self._memberships = assertions.instances(template, classes)
         self._steps: dict[int, Steps] = {}
         # Links come first, as they decide along what the other slots can roll up.
         for position, slot in sorted(enumerate(template.slots), key=lambda pair: -len(pair[1].variables)):
@@ -102,10 +105,9 @@ class Reformulations:
 
     def _instances(self, slot: Slot) -> dict[Variant, list[Variant]]:
         instances = defaultdict(list)
-        if len(slot.variables) == 1 and not self._template.nodes[slot.variables[0]].is_constant:
-            for individual, concepts in self._assertions.instances(self._template, slot).items():
-                for concept in concepts:
-                    instances[concept].append(nominal(individual))
+        for individual, concepts in self._memberships.get(slot, {}).items():
+            for concept in concepts:
+                instances[concept].append(nominal(individual))
         return instances
 
     def _applications(

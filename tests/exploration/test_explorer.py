@@ -140,3 +140,11 @@ def test_the_first_relaxation_lets_in_the_fewest(concerts, form):
     first, *_ = relaxations(concerts.reasoner, query, FADO, query.prefixes, Deadline())
     broader = query.text.replace(":porto", ":portugal")
     assert first == {"query": broader, "edit": "Replace Porto with Portugal", "answers": 4, "gained": 1}
+
+
+def test_many_answers_are_sorted_by_the_properties_that_they_have(knowledge_base):
+    ontology = ":r rdfs:domain :A . :s rdfs:range :A . :n0 :r :other"
+    links = {1: ":n{} :r :other", 2: ":other :s :n{}"}
+    data = [f":n{n} a :A" for n in range(90)] + [links[n % 3].format(n) for n in range(90) if n % 3]
+    result = knowledge_base(ontology, " . ".join(data)).explore(PREFIX + "SELECT ?x { ?x a :A }", ":A")
+    assert (result.answers, [entry.answers for entry in result.narrower]) == (90, [31, 30])
