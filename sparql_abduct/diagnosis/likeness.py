@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
+from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
@@ -40,7 +41,7 @@ def split(iri: Term) -> tuple[str, str]:
 
 
 def iri_likeness(written: Term, found: Term) -> Likeness | None:
-    if written == found or not is_iri(found):
+    if written == found or not is_iri(found) or not _may_be_alike(_name_of(written), _name_of(found)):
         return None
     one, other = written[1:-1], found[1:-1]
     differences = []
@@ -50,13 +51,24 @@ def iri_likeness(written: Term, found: Term) -> Likeness | None:
         one, other = plain(one), plain(other)
         if one == other:
             return Likeness(distance, " and ".join(differences))
-    (space, name), (other_space, other_name) = split(written), split(found)
-    name, other_name = _letters(name), _letters(other_name)
+    space, other_space, name, other_name = split(written)[0], split(found)[0], _name_of(written), _name_of(found)
     if name == other_name:
         return Likeness(1, "spelling") if space == other_space else Likeness(2, "its namespace")
     if _is_misspelling(name, other_name):
         return Likeness(3, "spelling") if space == other_space else Likeness(4, "its namespace and spelling")
     return None
+
+
+@lru_cache(maxsize=1 << 12)
+def _name_of(iri: Term) -> str:
+    return _letters(split(iri)[1])
+
+
+def _may_be_alike(one: str, other: str) -> bool:
+    """A quick test that spares nearly all names of a large ontology the full comparison."""
+    return (
+        one.endswith(other) or other.endswith(one) or (abs(len(one) - len(other)) <= 2 and len({*one} ^ {*other}) <= 4)
+    )
 
 
 def _unescaped(text: str) -> str:
@@ -101,7 +113,7 @@ def _is_within(one: str, other: str, edits: int) -> bool:
     return any(_is_within(*rest, edits - 1) for rest in rests)
 
 
-def iri_variants(iri: Term, namespaces: Iterable[str]) -> list[Term]:
+def iri_variants(iri: Term, namespaces: Sequence[str]) -> list[Term]:
     """The IRIs that this one is most often a slip for. An index finds them where a search by likeness would scan."""
     space, name = split(iri)
     spaces = [space, space[:-1] + "#", space[:-1] + "/", space + "#", space.replace("://www.", "://")]
@@ -112,8 +124,9 @@ def iri_variants(iri: Term, namespaces: Iterable[str]) -> list[Term]:
         for index in (index for index, letter in enumerate(name) if letter.isalpha()):
             before, letter, after = name[:index], name[index], name[index + 1 :]
             names += before + after, before + letter * 2 + after, before + after[:1] + letter + after[1:]
-    texts = [*(each + name for each in [*spaces, *list(namespaces)[:_MOST_NAMESPACES]]), *(space + n for n in names)]
-    texts += (f"{each}{iri[1 + len(each[:-1]) : -1]}" for each in namespaces if iri[1:].startswith(each[:-1]))
+    texts = [*(each + name for each in [*spaces, *namespaces[:_MOST_NAMESPACES]]), *(space + n for n in names)]
+    unended = (each for each in namespaces if each[-1:].isalnum() and iri[1:].startswith(each))
+    texts += (f"{each}{mark}{iri[1 + len(each) : -1]}" for each in unended for mark in "/#")
     return [variant for variant in _iris(dict.fromkeys(texts)) if variant != iri]
 
 

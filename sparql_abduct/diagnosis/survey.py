@@ -19,6 +19,7 @@ from sparql_abduct.diagnosis.neighbourhood import Lookup, Neighbourhood, can_be_
 from sparql_abduct.diagnosis.vocabulary import Vocabulary
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.rules import Role, inverse
+from sparql_abduct.query.terms import STANDARD_PREFIXES
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.terms import TYPE, Term, Triple, is_iri, is_literal
 
@@ -76,7 +77,8 @@ class Survey:
             return []
         seen, name = self.around.terms, split(term)[1]
         if self.is_unknown(term):
-            pool = {*seen, *self._vocabulary}
+            is_individual = any(term in map(self.case.fixed, link.individuals) for link in self.case.links)
+            pool = {*seen, *(self._vocabulary.individuals if is_individual else self._vocabulary)}
         else:
             pool = set() if term in seen else {each for each in seen if each.endswith(f"{name}>")}
         found = []
@@ -172,10 +174,14 @@ class Survey:
     def _probes(self) -> Iterator[Lookup]:
         """Whether each IRI that is not known yet occurs at all, and whether one of its variants does."""
         names = {link.predicate.value for link in self.case.links}
+        classes = {link.end for link in self.case.links if link.is_typing}
         for term in (term for term in self.iris if not self._is_known(term)):
-            yield from _occurrences(term)
+            at_home = [lookup._replace(everywhere=False) for lookup in _occurrences(term)]
+            # A class or property may have millions of triples, which a look into the named graphs would pass over.
+            is_wide = term in names | classes and not self.case.graph_names and not self.around.has_asked(at_home[0])
+            yield from at_home if is_wide else _occurrences(term)
             # A new individual is a common question, so its variants do not wait for a second request.
-            if self.is_unknown(term) or term in self.case.answer.values():
+            if not is_wide and (self._has_fetched or term in self.case.answer.values()):
                 variants = tuple(self._variants(term))
                 yield Lookup(_SAMPLE, predicates=variants) if term in names else Lookup(_SAMPLE, objects=variants)
                 yield from [] if term in names else [Lookup(_SAMPLE, subjects=variants)]
@@ -186,9 +192,8 @@ class Survey:
         return term in map(self.case.fixed, link.individuals) and link.predicate.is_constant
 
     def _variants(self, term: Term) -> list[Term]:
-        return iri_variants(
-            term, [space for space in dict.fromkeys(self.case.prefixes.values()) if "w3.org" not in space]
-        )
+        spaces = dict.fromkeys([*self.case.query.prefixes.values(), *self.case.prefixes.values()])
+        return iri_variants(term, [space for space in spaces if space not in STANDARD_PREFIXES.values()])
 
     def _descriptions(self) -> Iterator[Lookup]:
         links = self.case.links

@@ -27,11 +27,11 @@ class Vocabulary:
         self._sets += [summary.classes, summary.properties] if summary else []
 
     def __contains__(self, term: object) -> bool:
-        return any(term in names for names in self._sets) or term in self._individuals
+        return any(term in names for names in self._sets) or term in self.individuals
 
     def __iter__(self) -> Iterator[Term]:
-        return chain(*self._sets, self._individuals)
+        return chain(*self._sets, self.individuals)
 
     @cached_property
-    def _individuals(self) -> set[Term]:
+    def individuals(self) -> set[Term]:
         return {term for fact in self._ontology.facts for term in fact if is_iri(term)}

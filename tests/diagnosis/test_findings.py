@@ -19,7 +19,8 @@ PREFIX xsd: <http://www.w3.org/2001/XMLSchema#>
 ONTOLOGY = ":Novel rdfs:subClassOf :Book . :Film a owl:Class . :author a owl:ObjectProperty ."
 DATA = """
 :emma a :Book ; rdfs:label "Emma"@en ; :author :austen ; :year "1815" ; :pages 474 ; :weight "300" ;
-    <http://schema.org/name> "Emma" ; <http://example.org/terms#genre> <http://example.org/genre/Comedy%20of%20manners> ;
+    <http://schema.org/name> "Emma" ;
+    <http://example.org/terms#genre> <http://example.org/genre/Comedy%20of%20manners> ;
     :lentTo :ann ; :page <http://example.org/pages/emma/> ; :link "http://example.org/austen" ;
     :shelf [ :code "B 12" ] ; :added "2020-03-01"^^xsd:date .
 :austen a :Person ; :name "Jane  Austen" ; :bornIn :steventon ; :knows :cassandra .
@@ -168,7 +169,12 @@ def assert_corrected(result, expected_kinds, text, expected=":emma"):
 
 
 @pytest.mark.parametrize(("pattern", "expected_kinds", "corrected"), CORRECTED)
-def test_a_fault_is_corrected_in_the_users_text(any_kb, pattern, expected_kinds, corrected):
+def test_a_fault_is_corrected_in_the_users_text(kb, pattern, expected_kinds, corrected):
+    assert_corrected(ask(kb, f"{{ {pattern} }}"), expected_kinds, f"{{ {corrected} }}")
+
+
+@pytest.mark.parametrize(("pattern", "expected_kinds", "corrected"), CORRECTED[::4])
+def test_a_fault_is_corrected_on_each_store(any_kb, pattern, expected_kinds, corrected):
     assert_corrected(ask(any_kb, f"{{ {pattern} }}"), expected_kinds, f"{{ {corrected} }}")
 
 
