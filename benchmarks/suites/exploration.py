@@ -31,15 +31,26 @@ _TEMPLATES = (
         (),
     ),
     (
+        f"?x a ub:Employee . ?x ub:worksFor ?d . ?d ub:subOrganizationOf {_UNIVERSITY}",
+        ("ub:Employee", _UNIVERSITY),
+        (),
+    ),
+    (
         f"?x a ub:Student . ?x ub:advisor ?y . ?y a ub:FullProfessor . ?y ub:worksFor {_DEPARTMENT}",
         ("ub:Student",),
         ("ub:FullProfessor", "ub:worksFor"),
     ),
     (
-        f"?x a ub:Faculty . ?x ub:degreeFrom ?u . ?u a ub:University . ?x ub:worksFor ?d ."
+        "?x a ub:Faculty . ?x ub:degreeFrom ?u . ?u a ub:University . ?x ub:worksFor ?d ."
         f" ?d ub:subOrganizationOf {_UNIVERSITY}",
         ("ub:Faculty", "ub:degreeFrom", "ub:worksFor"),
         (),
+    ),
+    (
+        "?x a ub:Faculty . ?x ub:degreeFrom ?u . ?u a ub:University . ?x ub:worksFor ?d ."
+        f" ?d ub:subOrganizationOf {_UNIVERSITY}",
+        ("ub:Faculty", "ub:degreeFrom", "ub:University", "ub:worksFor"),
+        ("ub:worksFor",),
     ),
     (
         "?x a ub:Student . ?x ub:advisor ?y . ?y a ub:Faculty . ?y ub:teacherOf ?c . ?x ub:takesCourse ?c ."
@@ -56,7 +67,8 @@ def run(bench: Bench) -> Iterator[Figure]:
     for patterns, specialize, generalize in _TEMPLATES:
         query = f"PREFIX ub: <{_NAMESPACE}> SELECT ?x WHERE {{ {patterns} }}"
         options = ExploreOptions(specialize, generalize, timeout=_SECONDS_TO_COMPILE)
-        yield from _measure(kb, query, options, f"LUBM({size}), {patterns.count(' . ') + 1} patterns", bench)
+        name = f"LUBM({size}), {patterns.count(' . ') + 1} patterns, {len(specialize + generalize)} marks"
+        yield from _measure(kb, query, options, name, bench)
 
 
 def _measure(kb: KnowledgeBase, query: str, options: ExploreOptions, name: str, bench: Bench) -> Iterator[Figure]:

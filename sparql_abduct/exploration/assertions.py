@@ -65,7 +65,7 @@ class StoredAssertions(ListedAssertions):
         found = super().concepts(individuals)
         for individual, _, name in self._read(patterns.all_links([(TYPE, term) for term in individuals])):
             found[individual].update(filter(_is_nameable, [name]))
-        for name, marker, individual in self._read(roles_of(sorted(individuals), "FILTER(!isLiteral(?any))")):
+        for name, marker, individual in self._read(roles_of(sorted(individuals), "!isLiteral(?any)")):
             if _is_nameable(name):
                 found[individual].add(some(patterns.role_marked_by(name, marker)))
         return found

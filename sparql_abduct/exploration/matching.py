@@ -60,7 +60,7 @@ class Matcher:
 
     def few_rows(self, pattern: Pattern, most: int) -> set[Row] | None:
         """The rows, or None as soon as more than `most` are found."""
-        sizes = windows()
+        sizes = windows(2 * most + 8)
         while True:
             [rows], is_whole = self._rows([pattern], next(sizes))
             if len(rows) > most:

@@ -11,13 +11,14 @@ from sparql_abduct.store.module import FEW_INDIVIDUALS, Module
 from sparql_abduct.terms import STORED_BLANK, Term, is_iri
 
 
-def roles_of(individuals: Sequence[Term], outward_condition: str = "") -> Iterator[str]:
+def roles_of(individuals: Sequence[Term], condition: str) -> Iterator[str]:
     """Patterns for which properties each individual has, and of which it is the value. The other end is ?any."""
-    ways = (patterns.SUBJECT_OF, f"?o ?s ?any {outward_condition}"), (patterns.OBJECT_OF, "?any ?s ?o")
+    ways = (patterns.SUBJECT_OF, "?o ?s ?any"), (patterns.OBJECT_OF, "?any ?s ?o")
     for start in range(0, len(individuals), patterns.MOST_VALUES):
         values = f"VALUES ?o {{ {' '.join(individuals[start : start + patterns.MOST_VALUES])} }}"
         yield patterns.union(
-            f"{{ SELECT DISTINCT ?s ?o WHERE {{ {values} {link} }} }} BIND({marker} AS ?p)" for marker, link in ways
+            f"{{ SELECT DISTINCT ?s ?o WHERE {{ {values} {link} FILTER({condition}) }} }} BIND({marker} AS ?p)"
+            for marker, link in ways
         )
 
 
@@ -34,7 +35,8 @@ class Survey:
         new = sorted({t for t in terms if t not in self._roles and is_iri(t) and not t.startswith(STORED_BLANK)})
         if len(new) > FEW_INDIVIDUALS:
             self._roles.update({individual: set() for individual in new})
-            for name, marker, individual in self._module.reader.read(list(roles_of(new))):
+            reader = self._module.reader
+            for name, marker, individual in reader.read(list(roles_of(new, f"?s IN ({', '.join(reader.properties)})"))):
                 self._roles[individual].add(patterns.role_marked_by(name, marker))
 
     def has(self, role: Role, term: Term) -> bool | None:
