@@ -109,7 +109,9 @@ class Case:
         return end if end[0] in '<"' else self.answer.get(end[1:]) if end[0] == "?" else None
 
     def name(self, term: Term) -> str:
-        return shorten(term, self.prefixes)
+        """The term for a message, by the query's own prefixes where they fit."""
+        own = self.spelling(term)
+        return shorten(term, self.prefixes) if own == term else own
 
     def spelling(self, term: Term) -> str:
         """The term as it can be written in this query."""

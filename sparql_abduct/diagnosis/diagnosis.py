@@ -56,6 +56,8 @@ class Diagnosis:
         case = self._case
         with self._attempt("Whether the store itself returns the tuple was not checked"):
             if self._trials.needs_reasoning(case):
+                if case.query.body.limit or case.query.body.offset:
+                    self.warnings.append("With reasoning on, the query's LIMIT or OFFSET may still cut this row off.")
                 message = (
                     "It follows from the ontology, but the store alone does not return it. "
                     "Ask with reasoning on, or run the rewritten query."

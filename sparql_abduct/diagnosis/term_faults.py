@@ -110,6 +110,9 @@ def mismatched(survey: Survey) -> Iterator[Mend]:
             for value in survey.around.neighbours(subject, [role])
         )
         is_own = case.fixed(link.start) is not None
+        if not is_own:
+            # Behind a hub, the value may have been found by its variants and not by following links.
+            stored = [*sorted(fact for fact in survey.around.graphs if fact[1] == link.predicate.value), *stored]
         if expected := case.fixed(link.end):
             nodes = [node for node in case.constants.get(link.end, ()) if node == link.triple.object]
             yield from _mismatches(case, expected, nodes, stored, is_own)

@@ -88,6 +88,11 @@ def _close_gap(query: Query, triples: tuple[TriplePattern, ...], previous: Tripl
     """Remove the patterns between `previous` and the one at `index`, both of which stay."""
     triple = triples[index]
     opens_list = triple.predicate is not triples[index - 1].predicate
+    if previous and opens_list:
+        first = triples[triples.index(previous) + 1]
+        has_comment = "#" in query.text[previous.object.span.end : first.span.start]
+        if has_comment and first.predicate is not previous.predicate:
+            return Span(first.span.start, triple.span.start), ""
     if previous and (opens_list or previous.predicate is triple.predicate):
         return Span(previous.object.span.end, triples[index - 1].object.span.end), ""
     if opens_list:

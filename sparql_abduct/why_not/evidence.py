@@ -7,10 +7,11 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.reasoning.proofs import derive, derive_query
 from sparql_abduct.results.model import Finding, Proof
-from sparql_abduct.terms import Atom, Term, Triple
+from sparql_abduct.terms import Atom, Term, Triple, is_blank
 from sparql_abduct.why_not.inquiry import Inquiry
 
 _CONFLICTS_SHOWN = 3
+_FACTS_NAMED = 3
 
 
 class Evidence:
@@ -44,14 +45,19 @@ class Evidence:
             if len(shown) == _CONFLICTS_SHOWN or any(earlier <= reasons for earlier in shown):
                 continue
             shown.append(reasons)
+            needed = " and ".join(map(self._sentence, facts[:_FACTS_NAMED])) + " …" * (len(facts) > _FACTS_NAMED)
             against = "stored facts, which would have to go" if derivation.stored else "the ontology"
             yield Finding(
                 "conflict",
-                f"The facts that would make it an answer contradict {against}.",
+                f"It would be an answer if {needed}, but that contradicts {against}.",
                 candidate=_triples(facts),
                 axioms=tuple(dict.fromkeys(axiom.render(self._name) for axiom in axioms)),
                 stored=_triples(derivation.stored),
             )
+
+    def _sentence(self, fact: Atom) -> str:
+        name, subject, *value = ("something" if is_blank(term) else self._name(term) for term in fact)
+        return f"{subject} had {name} {value[0]}" if value else f"{subject} were of the class {name}"
 
 
 def _triples(atoms: Sequence[Atom]) -> tuple[Triple, ...]:

@@ -91,6 +91,11 @@ CORRECTED = [
     ("?x a :Book . MINUS { ?x :lentTo ?y } . ?x :pages ?n", "excluded", "?x a :Book . ?x :pages ?n"),
     ("?x a :Book OPTIONAL { ?x :lentTo ?y } FILTER(!BOUND(?y))", "excluded", "?x a :Book OPTIONAL { ?x :lentTo ?y }"),
     ("?x :bornIn ?b ; a :Book", "required-pattern", "?x a :Book OPTIONAL { ?x :bornIn ?b }"),
+    (
+        "?x a :Book ; # mine\n :bornIn ?b ; :pages ?n",
+        "required-pattern",
+        "?x a :Book ; # mine\n :pages ?n OPTIONAL { ?x :bornIn ?b }",
+    ),
     ("?x :author ?a . ?a :pages ?n", "required-pattern", "?x :author ?a . OPTIONAL { ?a :pages ?n }"),
     ('?x a :book ; rdfs:label "Emma"', "unknown-term literal-mismatch", '?x a :Book ; rdfs:label "Emma"@en'),
     (":austen :Author ?x", "unknown-term reversed", "?x :author :austen"),
@@ -214,6 +219,14 @@ def test_a_slip_in_the_expected_value(kb):
     (finding,) = ask(kb, "{ :emma rdfs:label ?x }", '"Emma"').findings
     assert (finding.kind, finding.query) == ("literal-mismatch", None)
     assert '"Emma"@en' in finding.message
+
+
+def test_faults_beside_a_hub(tmp_path):
+    members = "".join(f':m{n} :memberOf :club ; :name "Member {n}" .\n' for n in range(500))
+    kb = KnowledgeBase(data=write(tmp_path, "d.ttl", members), summary_max_age=0)
+    for number in 77, 401:
+        assert kinds(ask(kb, f'{{ ?m :memberOf ?x ; :name "member {number}" }}', ":club")) == ["literal-mismatch"]
+        assert kinds(ask(kb, f"{{ ?x :memberOf :m{number} }}", ":club")) == ["reversed"]
 
 
 def test_a_question_without_individuals(any_kb):
