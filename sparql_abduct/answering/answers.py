@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 INCOMPLETE_HEADER = "Sparql-Abduct-Incomplete"
 _HEADER_CHARACTERS = 2_000
 _PRINTABLE = "".join(map(chr, range(0x20, 0x7F))).replace("%", "")
-_TABLE_FORMS, _GRAPH_FORMS = ("SELECT", "ASK"), ("CONSTRUCT", "DESCRIBE")
+_TABLE_FORMS = ("SELECT", "ASK")
 
 
 class IncompleteAnswersWarning(UserWarning):
@@ -36,16 +36,32 @@ def answers(reasoner: Reasoner, query: str, *, reasoning: bool, timeout: float) 
     if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
         raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
     deadline = Deadline(timeout)
+    form = exchange.form_of(query)
     with exchange.reported(deadline):
-        if not reasoning:
-            return _stored_answers(reasoner, query, deadline)
-        question = Question(reasoner, query, deadline)
-        for caveat in question.caveats():
-            warnings.warn(caveat, IncompleteAnswersWarning, stacklevel=3)
-        evaluation, form = Evaluation(question), question.query.form
+        if reasoning:
+            question = Question(reasoner, query, deadline)
+            for caveat in question.caveats():
+                warnings.warn(caveat, IncompleteAnswersWarning, stacklevel=3)
+            if form in _TABLE_FORMS:
+                return exchange.table_result(Evaluation(question).table(), form)
+            reply = Evaluation(question).reply(exchange.TRIPLES)
+        else:
+            reply = _stored_reply(
+                reasoner, query, deadline, exchange.ROWS if form in _TABLE_FORMS else exchange.TRIPLES
+            )
         if form in _TABLE_FORMS:
-            return exchange.table_result(evaluation.table(), form)
-        return exchange.graph_result(exchange.triples_in(evaluation.reply(exchange.TRIPLES)), form)
+            return exchange.table_result(exchange.table_in(reply), form)
+        return exchange.graph_result(exchange.triples_in(reply), form)
+
+
+def whole_reply(
+    reasoner: Reasoner, query: str, deadline: Deadline, *, reasoning: bool, accept: str
+) -> tuple[Reply, list[str]]:
+    """The result in a format, and why it may lack answers. A refusal by the store raises an error."""
+    if not reasoning:
+        return _stored_reply(reasoner, query, deadline, accept), []
+    question = Question(reasoner, query, deadline)
+    return exchange.granted(Evaluation(question).reply(accept, may_stream=False)), question.caveats()
 
 
 def respond(
@@ -71,19 +87,20 @@ def _header(caveats: Sequence[str]) -> dict[str, str]:
     return {INCOMPLETE_HEADER: quote(" ".join(caveats)[:_HEADER_CHARACTERS], safe=_PRINTABLE)} if caveats else {}
 
 
-def _stored_answers(reasoner: Reasoner, query: str, deadline: Deadline) -> "Result":
+def _stored_reply(reasoner: Reasoner, query: str, deadline: Deadline, accept: str) -> Reply:
     """The query is not parsed, so that the store's own syntax passes."""
-    words = [token[0].upper() for token in outer_tokens(query)]
-    form = next((word for word in words if word in _TABLE_FORMS + _GRAPH_FORMS), "SELECT")
-    dataset = Dataset() if "FROM" in words else Dataset(reasoner.graphs, reasoner.graphs)
-    accept = exchange.ROWS if form in _TABLE_FORMS else exchange.TRIPLES
-    reply = reasoner.store.forward(query, deadline, parameters=dataset.parameters(), accept=accept)
-    if form in _GRAPH_FORMS:
-        triples = exchange.triples_in(reply)
-        if exchange.is_cut(reply):
-            raise CutReply("The store stopped at its row cap or its time limit. Raise that limit.")
-        return exchange.graph_result(triples, form)
-    table = exchange.table_in(reply)
-    if exchange.is_cut(reply):
-        table = Table(table.variables, reasoner.store.select(query, deadline, dataset.default))
-    return exchange.table_result(table, form)
+    has_dataset = any(token[0].upper() == "FROM" for token in outer_tokens(query))
+    dataset = Dataset() if has_dataset else Dataset(reasoner.graphs, reasoner.graphs)
+    form = exchange.form_of(query)
+
+    def forward(wanted: str) -> Reply:
+        return exchange.granted(reasoner.store.forward(query, deadline, parameters=dataset.parameters(), accept=wanted))
+
+    reply = forward(accept)
+    if not exchange.is_cut(reply):
+        return reply
+    reply.body.close()
+    if form != "SELECT":
+        raise CutReply("The store stopped at its row cap or its time limit. Raise that limit.")
+    variables = exchange.table_in(forward(exchange.ROWS)).variables
+    return exchange.table_reply(Table(variables, reasoner.store.select(query, deadline, dataset.default)), form, accept)

@@ -33,7 +33,7 @@ def combined_patterns(question: Question, writer: Writer) -> dict[Pattern, str]:
                 "Spell the pattern out, or run the query with reasoning."
             )
         lines = list(_lines(question, readings[0], writer))
-        texts[pattern] = distinct(pattern.columns, lines) if pattern.is_counted else "\n".join(lines)
+        texts[pattern] = distinct(pattern, lines) if pattern.is_counted else "\n".join(lines)
     return texts
 
 

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from sparql_abduct.answering import virtuoso
 from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.exchange import ROWS, is_cut, table_in, table_reply
 from sparql_abduct.answering.obstacles import Obstacle
@@ -31,10 +32,11 @@ class Evaluation:
         self._parameters = self._dataset.parameters(parameters)
         self._is_embedded = isinstance(self._store, EmbeddedStore)
 
-    def reply(self, accept: str) -> Reply:
+    def reply(self, accept: str, *, may_stream: bool = True) -> Reply:
+        """A remote store's reply that is streamed is checked for a cut by its headers alone."""
         form = self._query.form
         # A remote store may cut a graph with no sign, and answer an ASK in a form of its own.
-        if self._plain is not None and (self._is_embedded or form == "SELECT"):
+        if self._plain is not None and (self._is_embedded or (may_stream and form == "SELECT")):
             reply = self._forward(self._plain, accept)
             if not (is_cut(reply) or reply.status in _DECLINED):
                 return reply
@@ -57,10 +59,20 @@ class Evaluation:
 
     @cached_property
     def _replacements(self) -> dict[Pattern, str] | None:
+        """The plain rewriting of each pattern, or None if the store is not to run the query."""
+        question = self._question
         try:
-            return plain_patterns(self._question, Writer(self._question.speller))
+            texts = plain_patterns(question, Writer(question.speller))
         except Obstacle:
             return None
+        if self._is_embedded:
+            return texts
+        sent = (
+            texts.get(each) or " . ".join(self._query.source(p.span) for p in each.parts) for each in question.readings
+        )
+        prologue = question.speller.declarations() + self._query.text[: self._query.body.head.start]
+        is_safe = all(virtuoso.is_safe(text, prologue) for text in sent)
+        return texts if is_safe or not virtuoso.is_virtuoso(self._store, self._deadline) else None
 
     @property
     def _plain(self) -> str | None:

@@ -15,7 +15,8 @@ from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded_protocol import read_reply, write_reply
 from sparql_abduct.store.protocol import Reply
 from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_triples
-from sparql_abduct.terms import XSD, Term, Triple, is_literal
+from sparql_abduct.store.tokens import outer_tokens
+from sparql_abduct.terms import Term, Triple, is_literal
 
 if TYPE_CHECKING:
     import rdflib
@@ -39,6 +40,12 @@ def reported(deadline: Deadline) -> Iterator[None]:
         raise StoreError(f"The store sent a broken reply: {broken}. Try again, or raise its time limit.") from None
 
 
+def form_of(query: str) -> str:
+    """Told without parsing, so that a store's own syntax passes."""
+    words = (token[0].upper() for token in outer_tokens(query))
+    return next((word for word in words if word in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")), "SELECT")
+
+
 def is_cut(reply: Reply) -> bool:
     """Whether the store says that it stopped at its row cap or its time limit."""
     return "X-SPARQL-MaxRows" in reply.headers or reply.headers.get("X-SQL-State") == "S1TAT" or reply.status == 206
@@ -52,13 +59,17 @@ def triples_in(reply: Reply) -> list[Triple]:
     return read_triples(*_content(reply))
 
 
-def _content(reply: Reply) -> tuple[bytes, str]:
-    body = reply.read()
+def granted(reply: Reply) -> Reply:
+    """The reply, unless it is a refusal."""
     if reply.status >= 300:
-        said = " ".join(body.decode(errors="replace").split())[:_QUOTED_CHARACTERS]
+        said = " ".join(reply.read().decode(errors="replace").split())[:_QUOTED_CHARACTERS]
         kind = InputError if reply.status == 400 else StoreError
         raise kind(f"The store refused the query with status {reply.status}: {said}")
-    return body, reply.content_type.partition(";")[0].strip().lower()
+    return reply
+
+
+def _content(reply: Reply) -> tuple[bytes, str]:
+    return granted(reply).read(), reply.content_type.partition(";")[0].strip().lower()
 
 
 def table_reply(table: Table, form: str, accept: str) -> Reply:
@@ -113,5 +124,4 @@ def _node(term: Term) -> "rdflib.term.Identifier":
     cell = _cell(term)
     if cell["type"] != "literal":
         return rdflib.BNode(cell["value"]) if cell["type"] == "bnode" else rdflib.URIRef(cell["value"])
-    datatype = None if cell.get("datatype") == f"{XSD}string" else cell.get("datatype")
-    return rdflib.Literal(cell["value"], lang=cell.get("xml:lang"), datatype=datatype, normalize=False)
+    return rdflib.Literal(cell["value"], lang=cell.get("xml:lang"), datatype=cell.get("datatype"), normalize=False)

@@ -40,6 +40,10 @@ def _follows_from(walk: Walk, steps: list[Walk]) -> bool:
     return isinstance(walk, Compound) and walk.operator == "/" and all(part in steps for part in walk.parts)
 
 
+def steps_in(walk: Walk) -> int:
+    return sum(map(steps_in, walk.parts)) if isinstance(walk, Compound) else 1
+
+
 def operands(walk: Walk, operator: str) -> tuple[Walk, ...]:
     return walk.parts if isinstance(walk, Compound) and walk.operator == operator else (walk,)
 
@@ -173,4 +177,5 @@ def pending_in(formula: Formula) -> set[Concept]:
 
 
 def size_of(formula: Formula) -> int:
-    return 1 + sum(map(size_of, inside(formula)))
+    own = steps_in(formula.step) if isinstance(formula, Some) and not isinstance(formula.step, Pairs) else 1
+    return own + sum(map(size_of, inside(formula)))

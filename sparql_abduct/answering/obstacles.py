@@ -9,6 +9,8 @@ from sparql_abduct.ontology.rules import Concept, Inclusion, Rule, Statement, Va
 from sparql_abduct.terms import Term
 
 _AXIOMS_NAMED = 8
+# Past this a module is quicker, and a path of 3,000 alternatives overflows the stack of an Oxigraph server.
+_MOST_PARTS = 300
 
 
 class Obstacle(Exception):
@@ -23,6 +25,11 @@ class Obstacle(Exception):
             f"The query has no plain rewriting: {self}{listed(self.axioms, name)}. "
             "Run it with reasoning instead (reasoning=true, or `sparql-abduct query`), which needs none."
         )
+
+
+def check_size(parts: int) -> None:
+    if parts > _MOST_PARTS:
+        raise Obstacle(f"one class, property or pattern would unfold into more than {_MOST_PARTS} parts")
 
 
 def listed(axioms: Sequence[Statement], name: Callable[[Term], str]) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.answering.formulas import ALWAYS, NEVER, AllOf, OneOf, all_of, any_of
-from sparql_abduct.answering.obstacles import Obstacle
+from sparql_abduct.answering.obstacles import Obstacle, check_size
 from sparql_abduct.answering.patterns import Pattern
 from sparql_abduct.answering.question import Question
 from sparql_abduct.answering.readings import Reading
@@ -27,7 +27,7 @@ def plain_patterns(question: Question, writer: Writer) -> dict[Pattern, str]:
 
 def _pattern_text(question: Question, pattern: Pattern, writer: Writer) -> str | None:
     alternatives: list[list[str]] = []
-    has_bind = False
+    has_bind, lists_before = False, writer.lists
     for reading in question.readings[pattern]:
         if reading.open_links:
             raise Obstacle("a pattern leaves its class or property open, as `?x a ?class` and `?x ?property ?y` do")
@@ -38,11 +38,15 @@ def _pattern_text(question: Question, pattern: Pattern, writer: Writer) -> str |
             if (lines := branch_writer.lines(rewriting.program)) is not None:
                 alternatives.append(lines)
                 has_bind |= branch_writer.has_bind
+    check_size(len(alternatives))
     lines = union(alternatives)
     if _is_unchanged(pattern, lines, writer):
         return None
+    if pattern.graph and pattern.graph.is_variable and writer.lists > lists_before:
+        # Oxigraph binds the variable of GRAPH only where a triple is matched.
+        lines = [f"GRAPH {pattern.graph.value} {{ }}", *lines]
     # Inside EXISTS, a BIND would overwrite the variable that it should be compared with.
-    return distinct(pattern.columns, lines) if pattern.is_counted or has_bind or not alternatives else "\n".join(lines)
+    return distinct(pattern, lines) if pattern.is_counted or has_bind or not alternatives else "\n".join(lines)
 
 
 def _is_unchanged(pattern: Pattern, lines: list[str], writer: Writer) -> bool:
@@ -94,7 +98,7 @@ class _BranchWriter:
             lines += write(formula, self._name(member))
         for column, value in self._columns.items():
             if isinstance(value, str):
-                lines.append(self._writer.values(column, [value]))
+                lines += self._writer.find(OneOf((value,)), column)
             elif self._names[value] != column:
                 lines.append(f"BIND ({self._names[value]} AS {column})")
         return lines

@@ -6,6 +6,7 @@ from functools import cache
 from itertools import count
 from textwrap import indent, wrap
 
+from sparql_abduct.answering.patterns import Pattern
 from sparql_abduct.query.syntax import Query
 from sparql_abduct.query.terms import STANDARD_PREFIXES, shorten
 from sparql_abduct.terms import ABD, Term
@@ -65,8 +66,13 @@ def flowed(items: Sequence[str], separator: str = " ") -> str:
     return "\n".join(lines).replace("\0", " ")
 
 
-def distinct(columns: Sequence[str], lines: list[str]) -> str:
-    """A group with each row of the columns once, and no other variable."""
+def distinct(pattern: Pattern, lines: list[str]) -> str:
+    """A group with each row of the pattern's columns once, and no other variable."""
+    columns = pattern.columns
+    if pattern.graph and pattern.graph.is_variable:
+        # Oxigraph leaves the variable of an enclosing GRAPH unbound unless a subquery selects it.
+        columns = tuple(dict.fromkeys([pattern.graph.value, *columns]))
+        lines = [f"GRAPH {pattern.graph.value} {block(lines)}"]
     if not columns:
         return f"FILTER EXISTS {block(lines)}"
     return f"{{ SELECT DISTINCT {' '.join(columns)} WHERE {block(lines)} }}"

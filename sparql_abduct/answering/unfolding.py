@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from sparql_abduct.answering import formulas
 from sparql_abduct.answering.formulas import ALWAYS, Again, Formula, OneOf, Pairs, Some, Walk, all_of, any_of, some
-from sparql_abduct.answering.obstacles import Obstacle, recursion_of
+from sparql_abduct.answering.obstacles import Obstacle, check_size, recursion_of
 from sparql_abduct.answering.walks import walk_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.graphs import reachable
@@ -32,7 +32,6 @@ from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.terms import THING, TYPE, is_iri, is_test
 
 # Past these, reading a module is quicker than what a store makes of the text.
-_MOST_PARTS = 1_000
 _MOST_UNFOLDINGS = 3_000
 _MOST_NESTED = 24
 # Virtuoso takes 4,094 VALUES rows at most.
@@ -114,8 +113,7 @@ class Unfolder:
         subs = [sub for sub in self._subs(goal) if sub not in spent]
         formula = any_of(self._cases(subs, spent, known)) if known.isdisjoint(subs) else ALWAYS
         self._depth -= 1
-        if formulas.size_of(formula) > _MOST_PARTS:
-            raise _too_large()
+        check_size(formulas.size_of(formula))
         return formula
 
     def _subs(self, goal: Concept) -> list[Concept]:
@@ -131,7 +129,7 @@ class Unfolder:
 
     def _cases(self, subs: list[Concept], spent: frozenset[Concept], known: frozenset[Concept]) -> Iterator[Formula]:
         if self._unfoldings > _MOST_UNFOLDINGS or self._depth > _MOST_NESTED:
-            raise _too_large()
+            raise Obstacle("the definitions of its classes nest so deeply that a store could not run it")
         if THING in subs:
             yield ALWAYS
             return
@@ -206,7 +204,3 @@ class Unfolder:
 def _check_list(terms: Collection[object]) -> None:
     if len(terms) > _MOST_LISTED:
         raise Obstacle(f"it would list more than {_MOST_LISTED:,} of the ontology's classes or facts")
-
-
-def _too_large() -> Obstacle:
-    return Obstacle("the definitions of its classes nest so deeply that a store could not run it")

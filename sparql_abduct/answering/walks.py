@@ -3,12 +3,10 @@
 Regular chains have the shapes R∘R ⊑ R, S∘R ⊑ R, R∘T ⊑ R and U ⊑ R, which add up to (S* / (R | U) / T*)+.
 """
 
-from sparql_abduct.answering.formulas import Compound, Walk, either, repeated, sequence
-from sparql_abduct.answering.obstacles import Obstacle
+from sparql_abduct.answering.formulas import Walk, either, repeated, sequence, steps_in
+from sparql_abduct.answering.obstacles import Obstacle, check_size
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.rules import Role
-
-_MOST_STEPS = 500
 
 
 def walk_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> Walk:
@@ -44,10 +42,5 @@ def walk_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> W
         return [repeated(either(walks), "*")] if walks else []
 
     whole = sequence([*any_number(before), either(middle), *any_number(after)])
-    if _steps(whole) > _MOST_STEPS:
-        raise Obstacle(f"a property path would have more than {_MOST_STEPS} steps")
+    check_size(steps_in(whole))
     return repeated(whole) if is_transitive else whole
-
-
-def _steps(walk: Walk) -> int:
-    return sum(map(_steps, walk.parts)) if isinstance(walk, Compound) else 1

@@ -27,8 +27,8 @@ class Writer:
 
     def __init__(self, speller: Speller) -> None:
         self._speller = speller
-        # Whether a path with `+` or `*` has been written.
-        self.has_closure = False
+        # How many lists of individuals have been written. Their rows rest on no stored triple.
+        self.lists = 0
 
     def find(self, formula: Formula, subject: str) -> list[str]:
         """A pattern that binds the subject to each term that meets the condition."""
@@ -41,9 +41,10 @@ class Writer:
                 return [f"{subject} a {self.spell(name)} ."]
             case formulas.Typed(classes):
                 variable = self._speller.variable("class")
-                return [self.values(variable, classes), f"{subject} a {variable} ."]
+                return [self._values(variable, classes), f"{subject} a {variable} ."]
             case formulas.OneOf(terms):
-                return [self.values(subject, terms)]
+                self.lists += 1
+                return [self._values(subject, terms)]
             case formulas.Some(step, filler):
                 return self._successor(subject, step, filler)
             case AnyOf(parts):
@@ -67,6 +68,9 @@ class Writer:
         if not isinstance(step, Pairs):
             if isinstance(step, str) and step != property_of(step):
                 source, step, target = target, property_of(step), source
+            if isinstance(step, Compound) and step.operator == "+" and target[0] != "?":
+                # Virtuoso finds one subject of `:p+ :c` in a join, and all of them this way.
+                step = formulas.sequence([Compound("*", step.parts), *step.parts])
             return [f"{self.spell(source)} {self._path(step)} {self.spell(target)} ."]
         ends = (source, target)
         variables = [end for end in dict.fromkeys(ends) if end[0] == "?"]
@@ -74,10 +78,11 @@ class Writer:
         matching = [row for row in bindings if all(end in variables or row[end] == end for end in ends)]
         if not (matching and variables):
             return [] if matching else union([])
+        self.lists += 1
         rows = [f"({' '.join(self.spell(row[variable]) for variable in variables)})" for row in matching]
         return [f"VALUES ({' '.join(variables)}) {{ {flowed(rows)} }}"]
 
-    def values(self, variable: str, terms: Sequence[Term]) -> str:
+    def _values(self, variable: str, terms: Sequence[Term]) -> str:
         return f"VALUES {variable} {{ {flowed([*map(self.spell, terms)])} }}"
 
     def individual(self, subject: str) -> list[str]:
@@ -146,7 +151,6 @@ class Writer:
         own = _BINDING_POWER[walk.operator]
         parts = [self._path(part, own + 1) for part in walk.parts]
         if walk.operator in "+*":
-            self.has_closure = True
             text = parts[0] + walk.operator
         else:
             text = flowed(parts, " | ") if walk.operator == "|" else "/".join(parts)

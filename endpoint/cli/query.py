@@ -1,0 +1,64 @@
+"""sparql-abduct query"""
+
+import sys
+from contextlib import closing
+
+import click
+
+from endpoint.cli.flags import query_flag, with_settings
+from endpoint.settings import Settings
+from sparql_abduct.errors import InputError
+
+_TABLE_FORMATS = {
+    "tsv": "text/tab-separated-values",
+    "csv": "text/csv",
+    "json": "application/sparql-results+json",
+    "xml": "application/sparql-results+xml",
+}
+_GRAPH_FORMATS = {
+    "turtle": "text/turtle",
+    "ntriples": "application/n-triples",
+    "jsonld": "application/ld+json",
+    "rdfxml": "application/rdf+xml",
+}
+
+
+@click.command("query")
+@query_flag
+@click.option("--reasoning/--no-reasoning", default=True, show_default=True, help="Answer under the ontology.")
+@click.option(
+    "--format",
+    "format_name",
+    type=click.Choice([*_TABLE_FORMATS, *_GRAPH_FORMATS]),
+    help="[default: tsv, or turtle for CONSTRUCT and DESCRIBE]",
+)
+@click.option("--timeout", type=click.FloatRange(0, min_open=True), default=300, show_default=True, metavar="SECONDS")
+@with_settings()
+def query(settings: Settings, query: str, reasoning: bool, format_name: str | None, timeout: float) -> None:
+    """Print the answers of a query, with those that the ontology implies.
+
+    \b
+    sparql-abduct query --example --query 'PREFIX : <http://example.org/> SELECT ?e { ?e a :Event }'
+    """
+    from endpoint.sources import open_knowledge_base
+    from sparql_abduct.answering.answers import whole_reply
+    from sparql_abduct.answering.exchange import form_of, reported
+    from sparql_abduct.deadline import Deadline
+    from sparql_abduct.results.as_text import printable
+
+    form = form_of(query)
+    formats = _TABLE_FORMATS if form in ("SELECT", "ASK") else _GRAPH_FORMATS
+    if format_name and format_name not in formats:
+        raise InputError(f"The result of {form} cannot be written as {format_name}. Use one of {', '.join(formats)}.")
+    accept = formats[format_name or next(iter(formats))]
+
+    reasoner, deadline = open_knowledge_base(settings).reasoner, Deadline(timeout)
+    output, last = sys.stdout.buffer, b"\n"
+    with reported(deadline):
+        reply, caveats = whole_reply(reasoner, query, deadline, reasoning=reasoning, accept=accept)
+        for caveat in caveats:
+            click.echo(f"Warning: {printable(caveat)}", err=True)
+        with closing(reply.body) as pieces:
+            for last in filter(None, pieces):
+                output.write(last)
+    output.write(b"" if last.endswith(b"\n") else b"\n")

@@ -1,0 +1,111 @@
+"""Every way to the certain answers against the brute-force reference, on generated ontologies, data and queries.
+
+SPARQL_ABDUCT_SEEDS sets the seeds of each profile: a number of them ("200"), or a range ("200-400").
+"""
+
+import os
+import warnings
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from rdflib import Graph
+
+from sparql_abduct import KnowledgeBase
+from sparql_abduct.answering.dataset import Dataset
+from sparql_abduct.answering.materialization import materialized
+from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.tables import tables_of
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.store.embedded import EmbeddedStore
+from tests.support import reference
+from tests.support.generate import INDIVIDUALS, PROFILES, generate_case
+from tests.support.reference_chase import DEPTH
+from tests.support.reference_model import shortened
+
+SEEDS = range(*map(int, os.environ.get("SPARQL_ABDUCT_SEEDS", "12").split("-")))
+
+
+@cache
+def cases(profile):
+    """The generator draws a tuple that is no answer, so each case gets the facts of another for more matches."""
+    drawn = [generate_case(profile, seed) for seed in SEEDS]
+    more = [replace(case, data=(*case.data, *drawn[n - 1].data)) for n, case in enumerate(drawn)]
+    return [(case, reference.certain_answers(case)) for case in more]
+
+
+def knowledge_base(case, store=None, **options):
+    data = [] if store else [Graph().parse(data=case.data_turtle())]
+    return KnowledgeBase([Graph().parse(data=case.ontology_turtle())], data, store, summary_max_age=0, **options)
+
+
+def rows_of(store, case, text):
+    rows = store.select(text, Deadline(20))
+    return listed(case, [tuple(shortened(row[name[1:]]) for name in case.query.selected) for row in rows])
+
+
+def listed(case, rows):
+    """A variable that a FILTER reads repeats a row for each of its values, as in SPARQL. Nothing else may."""
+    return sorted(set(rows) if case.query.different else rows)
+
+
+def queried(kb, case):
+    """The rows, and whether they are said to be all."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = kb.query(case.query.sparql(), reasoning=True)
+    rows = [()] * result.askAnswer if result.type == "ASK" else [tuple(shortened(t.n3()) for t in r) for r in result]
+    return listed(case, rows), not caught
+
+
+def check(case, expected, rows, is_complete):
+    if rows != sorted(expected):
+        # A difference may be due to the reference's bound, so a deeper chase has the last word.
+        expected = reference.certain_answers(case, DEPTH + 3)
+        assert rows == sorted(expected if is_complete else expected.intersection(rows)), str(case)
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_query_plain_and_why_not_agree_with_the_reference(profile):
+    rewritten = 0
+    for case, expected in cases(profile):
+        kb = knowledge_base(case)
+        rows, is_complete = queried(kb, case)
+        check(case, expected, rows, is_complete)
+        for row in {*rows[:1], tuple(INDIVIDUALS[: len(case.query.selected)])}:
+            answer = {name[1:]: term for name, term in zip(case.query.selected, row, strict=True)}
+            status = kb.why_not(case.query.sparql(), answer, max_size=1, limit=1).to_json()["status"]
+            assert (status == "answer") == (row in rows) or not is_complete, str(case)
+        try:
+            plain = kb.rewrite(case.query.sparql())
+        except UnsupportedQueryError:
+            assert profile != "ql", str(case)
+            continue
+        rewritten += 1
+        assert rows_of(kb.store, case, plain) == rows, f"{case}\n{plain}"
+    assert rewritten >= len(SEEDS) // 2
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_a_module_gives_the_answers_of_the_reference(profile):
+    for case, expected in cases(profile):
+        if not case.query.different:
+            question = Question(knowledge_base(case).reasoner, case.query.sparql(), Deadline(20))
+            [(pattern, table)] = tables_of(question, Dataset())[None].items()
+            rows = [tuple(shortened(row[pattern.columns.index(name)]) for name in case.query.selected) for row in table]
+            check(case, expected, sorted(rows), not question.caveats())
+
+
+def test_combined_on_the_materialized_data_gives_the_answers_of_the_reference():
+    for case, expected in cases("el"):
+        kb, store = knowledge_base(case), EmbeddedStore()
+        store.update(f"INSERT DATA {{ {' . '.join(map(' '.join, materialized(kb.reasoner, Deadline())))} }}")
+        check(case, expected, rows_of(store, case, kb.rewrite(case.query.sparql(), "combined")), is_complete=True)
+
+
+@pytest.mark.parametrize("profile", ["horn", "chains", "constraints"])
+def test_virtuoso_gives_the_answers_of_the_reference(profile, virtuoso):
+    for case, expected in cases(profile):
+        kb = knowledge_base(case, virtuoso.replace(case.data_turtle()), graphs=[virtuoso.GRAPH])
+        check(case, expected, *queried(kb, case))
