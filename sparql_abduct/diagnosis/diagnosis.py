@@ -77,15 +77,16 @@ class Diagnosis:
             suspects += [*elsewhere(survey, self._reasoner.ontology), *filtered(survey), *too_strict(survey)]
             unknown = list(strangers(survey))
             self.findings = [*unknown, *(mend.finding for mend in _evident(suspects))]
-            if not is_sure and self._trials.holds(self._case):
-                self.findings = []
-            elif mends := repair(self._case, suspects, self._trials):
+            if mends := repair(self._case, suspects, self._trials):
                 # An unknown term that the corrected query can do without is still worth knowing of.
                 self.findings = [*self._confirmed(mends), *unknown]
             else:
                 for mend in suspects:
                     if mend.witness and (derivation := self._trials.derivation(mend.witness)):
                         self.findings.append(self._with_proof(mend.finding, derivation))
+            # Last, since this is the check for which the search had too little time.
+            if not is_sure and self.findings and self._trials.holds(self._case):
+                self.findings = []
 
     def _known_facts(self) -> Iterator[tuple[Triple, Term | None]]:
         for graphs, module in self._trials.modules.items():

@@ -8,12 +8,15 @@ from typing import NamedTuple
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.rules import Role, inverse
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.fetch_patterns import union
 from sparql_abduct.store.module import Module
 from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
 
 _MOST_LOOKUPS = 40
 _MOST_KNOWN = 12
+# In memory, named graphs have no index of their own. Where there are none, this spares a pass over a hub's triples.
+_ANY_GRAPH = "{ SELECT ?any { GRAPH ?any { } } LIMIT 1 }"
 
 
 class Lookup(NamedTuple):
@@ -27,6 +30,7 @@ class Lookup(NamedTuple):
     everywhere: bool = True
 
     def patterns(self) -> list[str]:
+        """The pattern for the default graph, and then any for the named ones."""
         places = dict(zip(("?s", "?p", "?o"), (self.subjects, self.predicates, self.objects), strict=True))
         single = {variable: terms[0] for variable, terms in places.items() if len(terms) == 1}
         if len(single) == len(places):
@@ -70,7 +74,10 @@ class Neighbourhood:
     def fetch(self, lookups: Sequence[Lookup], graphs: Sequence[Term] = ()) -> bool:
         """One request, which also notes which of the graphs exist. False if it was all asked before."""
         new = [lookup for lookup in dict.fromkeys(lookups) if lookup not in self._asked][:_MOST_LOOKUPS]
-        patterns = [pattern for lookup in new for pattern in lookup.patterns()]
+        patterns = [lookup.patterns()[0] for lookup in new]
+        if named := [pattern for lookup in new for pattern in lookup.patterns()[1:]]:
+            guard = _ANY_GRAPH if isinstance(self._reasoner.store, EmbeddedStore) else ""
+            patterns.append(f"{guard} {{ {union(named)} }}")
         for graph in (graph for graph in graphs[:_MOST_LOOKUPS] if graph not in self._asked):
             patterns.append(f"{{ SELECT ?s {{ GRAPH {graph} {{ ?s ?p ?o }} }} LIMIT 1 }} BIND({graph} AS ?g)")
         if not patterns:

@@ -139,8 +139,7 @@ class _Assembly:
         # Whether LIMIT cuts the tuple off decides the status, with findings or without.
         if not options.findings and not (has_bounds and inquiry.is_answer):
             return result
-        left = self._deadline.remaining()
-        share = max(left / 2, min(left, options.timeout * _FOR_FINDINGS))
+        share = max(self._deadline.remaining() / 2, options.timeout * _FOR_FINDINGS)
         deadline = Deadline(min(share, _MOST_SECONDS_FOR_FINDINGS))
         # A search that was stopped may have left large requests waiting in its module.
         modules = {inquiry.observation.graphs: inquiry.module} if inquiry.module and not inquiry.is_out_of_time else {}

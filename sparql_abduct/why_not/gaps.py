@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 
 from sparql_abduct.abduction.abducer import COUNTING_WINDOW
 from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.reasoner import SAME_AS
 from sparql_abduct.results.model import Incompleteness
-from sparql_abduct.terms import Term
+from sparql_abduct.terms import SAME_AS, Term
 from sparql_abduct.why_not.inquiry import Inquiry
 
 _AXIOMS_NAMED = 5
