@@ -90,7 +90,7 @@ def _paths() -> Json:
     direct = {f"application/sparql-{name}": {"schema": {"type": "string"}} for name in DATASET}
     return {
         "/why-not": _question("Why a query misses an expected answer.", _WHY_NOT, MEDIA_TYPES.values()),
-        "/rewrite": _question("The query under the ontology, as SPARQL.", _REWRITE, ["application/sparql-query"]),
+        "/rewrite": _question("The query under the ontology.", _REWRITE, ["application/sparql-query", "text/plain"]),
         "/explore": _question("The nearest narrower and broader queries.", _EXPLORE, [_JSON, "text/plain"]),
         "/sparql": {
             "get": _get(sparql, _RESULTS, _SPARQL),

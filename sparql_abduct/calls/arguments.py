@@ -1,6 +1,6 @@
 """The calls that a site makes: its inputs, with the values that VALUES, BIND or a FILTER give their variables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sparql_abduct.calls.scratch import evaluate, solutions
@@ -112,18 +112,20 @@ def _rows(site: Site, query: Query, wanted: list[str], deadline: Deadline) -> li
     """The solutions of those parts of the context that read no result and bear on the wanted variables."""
     if not wanted:
         return [{}]
-    tables = [(query.source(part.span), set(in_scope(part))) for part in site.context if _is_table(part)]
-    tables = [(f"{{ {text} }}", names) for text, names in tables]
+    tables = [(f"{{ {query.source(part.span)} }}", set(in_scope(part))) for part in site.context if _is_table(part)]
     binds = [part for part in site.context if isinstance(part, syntax.Bind)]
     listed = {name for _, names in tables for name in names}
     binds = [bind for bind in binds if bind.variable.value[1:] not in listed]
     listed.update(bind.variable.value[1:] for bind in binds)
-    tables += [
-        (f"VALUES ?{name} {{ {' '.join(terms)} }}", {name}) for name, terms in _pinned(site) if name not in listed
-    ]
+    filters = [part.expression for part in site.context if isinstance(part, syntax.Filter)]
+    for name in (name for name in wanted if name not in listed):
+        deadline.check()
+        pinned = filter(None, (_candidates(expression, f"?{name}") for expression in filters))
+        tables += [(f"VALUES ?{name} {{ {' '.join(terms)} }}", {name}) for terms in pinned]
 
     needed, size = set(wanted), 0
     while size < (size := len(needed)):
+        deadline.check()
         needed.update(name for _, names in tables if names & needed for name in names)
         needed.update(name for bind in binds if bind.variable.value[1:] in needed for name in variables_of(bind))
     parts = [text for text, names in tables if names & needed]
@@ -137,17 +139,11 @@ def _is_table(part: syntax.Part) -> bool:
     return is_source and not any(isinstance(inner, syntax.TriplePattern) for inner in syntax.walk(part))
 
 
-def _pinned(site: Site) -> Iterator[tuple[str, list[Term]]]:
-    """Virtuoso sends VALUES as FILTER(?v = a || ?v = b), and rows of several columns as a sum of products."""
-    for part in site.context:
-        if isinstance(part, syntax.Filter):
-            for name in variables_of(part):
-                if terms := _candidates(part.expression, f"?{name}"):
-                    yield name, terms
-
-
 def _candidates(expression: Expression, variable: str) -> list[Term]:
-    """Terms of which the variable must be one for the expression to hold. Empty where it could be anything."""
+    """Terms of which the variable must be one for the expression to hold. Empty where it could be anything.
+
+    Virtuoso sends VALUES as FILTER(?v = a || ?v = b).
+    """
     if not isinstance(expression, Operation):
         return []
     if expression.operator in ("&&", "||"):

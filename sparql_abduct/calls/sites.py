@@ -63,6 +63,8 @@ def short(predicate: Term) -> str:
 
 
 def _sites(part: syntax.Part, outer: tuple[Element, ...]) -> Iterator[Site]:
+    if not any(isinstance(inner, TriplePattern) and predicate_of(inner) == QUERY for inner in syntax.walk(part)):
+        return
     if isinstance(part, syntax.Group):
         joined = tuple(_joined(part))
         context = outer + joined

@@ -8,6 +8,7 @@ import pyoxigraph
 from pyoxigraph import QueryResultsFormat, RdfFormat
 
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.outside_calls import ForbiddenCallError
 from sparql_abduct.store.protocol import Parameters, Reply
 from sparql_abduct.store.tokens import declarations, outer_tokens, replaced
@@ -59,7 +60,10 @@ def write_reply(evaluate: Callable[[], Any], accept: str, output: IO[bytes]) -> 
 
 def read_reply(output: Generator[bytes, None, None]) -> Reply:
     """The reply that write_reply wrote."""
-    head, _, start = next(output).partition(b"\n")
+    try:
+        head, _, start = next(output).partition(b"\n")
+    except CutReply as crash:
+        return Reply.message(status_of(crash), str(crash))
     status, _, content_type = head.decode().partition(" ")
 
     def body() -> Generator[bytes, None, None]:
@@ -78,7 +82,8 @@ def read_reply(output: Generator[bytes, None, None]) -> Reply:
 def status_of(error: Exception) -> int:
     if isinstance(error, ForbiddenCallError):
         return 403
-    return 400 if isinstance(error, InputError | SyntaxError) else 500
+    # A child that dies before it replies was asked for more than its stack or memory holds.
+    return 400 if isinstance(error, InputError | SyntaxError | CutReply) else 500
 
 
 def _negotiate(accept: str, offers: Sequence[str]) -> str | None:

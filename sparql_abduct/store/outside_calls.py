@@ -43,7 +43,7 @@ def confined(text: str, operation: Operation, allowed: Collection[str]) -> str:
         call = keyword[0].upper()
         if iri not in allowed:
             raise ForbiddenCallError(
-                f"{call} {target[0]} is refused: the embedded store fetches only IRIs that are listed as allowed."
+                f"{call} {target[0][:200]} is refused: the embedded store fetches only IRIs that are listed as allowed."
             )
         spelt_out.append((target.start(), target.end(), f"<{iri}>"))
         taken_out.append((keyword.start(), end, _HARMLESS[call]))

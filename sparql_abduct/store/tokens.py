@@ -6,14 +6,15 @@ from typing import TypeAlias
 
 Token: TypeAlias = re.Match[str]
 
+# A string that is not closed is a token too, and a prefix has a bound, so that no text is scanned again and again.
 _TOKEN = re.compile(
     r"""(?P<comment>\#[^\r\n]*)
-      | (?P<string>"{3}(?:[^"\\]|\\.|"(?!""))*+"{3} | '{3}(?:[^'\\]|\\.|'(?!''))*+'{3}
-                  | "(?:[^"\\\n]|\\.)*+" | '(?:[^'\\\n]|\\.)*+')
+      | (?P<string>"{3}(?:[^"\\]|\\.|"(?!""))*+"{0,3} | '{3}(?:[^'\\]|\\.|'(?!''))*+'{0,3}
+                  | "(?:[^"\\\n]|\\.)*+"? | '(?:[^'\\\n]|\\.)*+'?)
       | (?P<iri><[^<>"{}|^`\x00-\x20]*+>)
       | (?P<variable>[?$]\w+)
       | (?P<language>@[\w-]+)
-      | (?P<name>(?:[^\W\d][\w-]*+(?:\.[\w-]++)*+)?:(?:\.*+(?:[\w:%-]|\\.))*+)
+      | (?P<name>(?:[^\W\d][\w.-]{0,200}+(?<!\.))?:(?:\.*+(?:[\w:%-]|\\.))*+)
       | (?P<word>\w+)
       | (?P<mark>\^\^|\S)""",
     re.VERBOSE | re.DOTALL,

@@ -123,3 +123,9 @@ def test_the_embedded_store_fetches_only_what_is_listed(relay):
         client = create_app(open_knowledge_base(settings), settings).test_client()
         assert client.post("/sparql", data={"update": f"LOAD <{relay.url}>"}).status_code == status
         assert len(relay.requests) == len(listed) == is_true(client, "ASK { <e:s> ?p ?o }")
+
+
+def test_a_query_too_deep_for_the_embedded_store_is_a_400_and_harms_nothing():
+    client = proxy()
+    response = client.post("/sparql", data="ASK " + "{" * 200_000, content_type="application/sparql-query")
+    assert (response.status_code, "nested too deeply" in response.text) == (400, True) and is_true(client, "ASK {}")
