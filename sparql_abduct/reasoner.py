@@ -22,9 +22,8 @@ from sparql_abduct.store.protocol import ProtocolStore
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.store.summaries import Summaries
 from sparql_abduct.store.summary import Summary
-from sparql_abduct.terms import OWL, Argument, Term, is_iri
+from sparql_abduct.terms import SAME_AS, Argument, Term, is_iri
 
-SAME_AS = f"<{OWL}sameAs>"
 _REWRITINGS_KEPT = 64
 
 

@@ -23,6 +23,7 @@ ABD = "urn:sparql-abduct:"
 
 TYPE = f"<{RDF}type>"
 THING = f"<{OWL}Thing>"
+SAME_AS = f"<{OWL}sameAs>"
 
 # A blank node of the data gets an IRI under this prefix, since "_:" in a result means a fresh individual.
 STORED_BLANK = f"<{ABD}blank:"

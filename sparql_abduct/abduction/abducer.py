@@ -16,7 +16,7 @@ from sparql_abduct.terms import Term
 
 # The most rows that are read in order to count families: of one pattern, and of all those of one size.
 COUNTING_WINDOW = 10_000
-_COUNTING_ROWS = 80_000
+_COUNTING_ROWS = 30_000
 # Finishing the whole search within this many steps is cheaper than a guided search for each candidate.
 _LOOKAHEAD = 500
 

@@ -1,13 +1,12 @@
 """Which facts may be assumed."""
 
 from collections import defaultdict
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from sparql_abduct.atoms import is_ground
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Concept, Role, property_of
+from sparql_abduct.ontology.rules import Concept, Role, inverse, property_of
 from sparql_abduct.terms import THING, Atom, Term, is_iri, is_literal
 
 
@@ -30,23 +29,29 @@ class Abducibles:
     That is the first paper's hierarchy pruning, made exact.
     """
 
-    def __init__(self, program: Program, signature: Signature, query_names: Container[str]) -> None:
+    def __init__(self, program: Program, signature: Signature, apart: Container[str]) -> None:
+        """Each name that is `apart` is a kind of its own."""
         self.signature = signature
         self._program = program
         classes = ((name, 1) for name in program.concluding if name != THING and signature.allows_class(name))
         properties = ((name, 2) for name in program.properties if signature.allows_property(name))
-        alike: dict[tuple[int, object, object], list[Term]] = defaultdict(list)
+        alike: dict[tuple[int, object], list[Concept | Role]] = defaultdict(list)
+
+        def kind(name: Concept | Role, arity: int) -> tuple[int, object]:
+            own = property_of(name)
+            sort = own in signature.data_properties, own in signature.object_properties
+            return arity, name if own in apart else (program.effect(name, arity), sort)
+
         for name, arity in *classes, *properties:
             if is_iri(name):
-                # The query's own names stay apart, since `nontrivial` tells them from those below them.
-                effect = name if name in query_names else program.effect(name, arity)
-                sort = name in signature.data_properties, name in signature.object_properties
-                alike[arity, effect, sort].append(name)
-        # By the first name of each kind, and its arity.
+                is_turned = arity == 2 and name in signature.object_properties and kind(name, arity) not in alike
+                member = inverse(name) if is_turned and kind(inverse(name), arity) in alike else name
+                alike[kind(member, arity)].append(member)
+        # By the first name of each kind, and its arity. A property may be a member as its inverse.
         self.members = {(names[0], key[0]): names for key, names in alike.items()}
         self.classes_below = cache(self._classes_below)
         self.roles_below = cache(self._roles_below)
-        self.admits = cache(self._admits)
+        self._admits_fact = cache(self._has_right_terms)
 
     def _classes_below(self, concept: Concept) -> list[Term]:
         return [sub for sub in self._program.subs(concept) if (sub, 1) in self.members]
@@ -57,8 +62,15 @@ class Abducibles:
     def takes_values(self, fact: Atom) -> bool:
         return len(fact) == 3 and fact[0] in self.signature.data_properties
 
-    def _admits(self, fact: Atom) -> bool:
-        """Whether the terms that the fact has so far are of the right sorts, and within the domain."""
+    def admits(self, facts: Sequence[Atom]) -> bool:
+        """Whether the terms that the facts have so far are of the right sorts, and within the domain."""
+        if not all(map(self._admits_fact, facts)):
+            return False
+        values = {fact[2] for fact in facts if self.takes_values(fact)}
+        linked = self.signature.object_properties
+        return not values or not any(fact[1] in values or (fact[0] in linked and fact[-1] in values) for fact in facts)
+
+    def _has_right_terms(self, fact: Atom) -> bool:
         domain = self.signature.domain
         for position, term in enumerate(fact[1:]):
             if isinstance(term, int) or term[0] == "_":
@@ -68,4 +80,4 @@ class Abducibles:
                     return False
             elif (position == 1 and self.takes_values(fact)) or (domain is not None and term not in domain):
                 return False
-        return is_ground(fact) or not (self.takes_values(fact) and fact[1] == fact[2])
+        return True

@@ -14,7 +14,7 @@ from sparql_abduct.abduction.shapes import Candidates, Shape, column, filled, no
 from sparql_abduct.abduction.tracing import Partitioner, Recorder, Trace
 from sparql_abduct.atoms import constants_of, is_check, rename
 from sparql_abduct.ontology.data_ranges import complement
-from sparql_abduct.ontology.rules import Restriction
+from sparql_abduct.ontology.rules import Restriction, edge, property_of
 from sparql_abduct.options import Mode
 from sparql_abduct.query.folding import Branch
 from sparql_abduct.reasoning.contradiction import Constraints, Contradiction
@@ -86,7 +86,7 @@ class Judge:
         facts = tuple(atom for atom in atoms if not is_check(atom))
         candidate = Candidate(facts, tuple(sorted(filter(is_check, atoms))))
         trace.mentioned.update(constants_of(candidate.conditions))
-        if not all(map(self._space.abducibles.admits, facts)) or not self._is_satisfiable(candidate):
+        if not self._space.abducibles.admits(facts) or not self._is_satisfiable(candidate):
             return verdict
         comparison = Comparison(self._space, self._search, self._standard.negations, candidate, trace)
         if not comparison.is_minimal() or (self._has_checks and not comparison.explains()):
@@ -98,8 +98,10 @@ class Judge:
         base = Recorder(self._standard.clashes, trace)
         for slots in product(*(self._groups(fact[0], len(fact) - 1) for fact in facts)):
             self._space.conditions.model.deadline.check()
-            members = {fact: (slot[0], *fact[1:]) for fact, slot in zip(facts, slots, strict=True)}
-            member = self._with_safe_values(Candidate(tuple(members.values()), candidate.conditions), base)
+            members = {fact: slot[0] for fact, slot in zip(facts, slots, strict=True)}
+            member = self._with_safe_values(
+                candidate._replace(facts=tuple(map(_as_member, facts, members.values()))), base
+            )
             if contradiction := self._standard.constraints.contradiction(base, member.with_example()):
                 self._note(contradiction, member, verdict)
             elif not is_dropped and not (
@@ -116,16 +118,18 @@ class Judge:
         return False
 
     def _groups_of(self, kind: Term, arity: int) -> list[tuple[Term, ...]]:
-        """The names of a kind, grouped where the constraints cannot tell them apart either."""
+        """The names of a kind that run one way, grouped where the constraints cannot tell them apart either."""
         groups: dict[object, list[Term]] = defaultdict(list)
         for member in self._space.abducibles.members[kind, arity]:
-            groups[self._standard.constraints.program.effect(member, arity)].append(member)
+            groups[member == property_of(member), self._standard.constraints.program.effect(member, arity)].append(
+                member
+            )
         return [tuple(group) for group in groups.values()]
 
     def _is_consistent(
-        self, base: View, members: Mapping[Atom, Atom], general: Candidate, images: Sequence[Atom]
+        self, base: View, members: Mapping[Atom, str], general: Candidate, images: Sequence[Atom]
     ) -> bool:
-        facts = tuple((members[image][0], *fact[1:]) for fact, image in zip(general.facts, images, strict=True))
+        facts = tuple(_as_member(fact, members[image]) for fact, image in zip(general.facts, images, strict=True))
         member = self._with_safe_values(general._replace(facts=facts), base)
         return self._standard.constraints.contradiction(base, member.with_example()) is None
 
@@ -153,6 +157,10 @@ class Judge:
                 verdict.merges[blank, other] = None
 
 
+def _as_member(fact: Atom, name: str) -> Atom:
+    return (name, fact[1]) if len(fact) == 2 else edge(name, fact[1], fact[2])
+
+
 def _also(candidate: Candidate, condition: Atom) -> Candidate:
     return candidate._replace(conditions=(*candidate.conditions, condition))
 
@@ -171,13 +179,13 @@ def _add_merged(candidates: Candidates, shape: Shape, merge: tuple[Term, Term], 
 def _boxes(shape: Shape, slots: Slots, conditions: tuple[Atom, ...], rows: list[Row]) -> Iterator[Box]:
     """The box, cut up if swapping fresh individuals would turn some of its members into others."""
     facts = [atom for atom in shape if not is_check(atom)]
-    ends = tuple(tuple(map(str, fact[1:])) for fact in facts)
+    ends = tuple(_as_member(fact, slot[0])[1:] for fact, slot in zip(facts, slots, strict=True))
     renamings = normal_form(frozenset(shape))[1] if sum(map(is_blank, constants_of(facts))) > 1 else []
     swaps = [names for names in renamings if all(old == new or is_blank(str(old)) for old, new in names.items())]
     if len(swaps) < 2:
-        yield Box(ends, slots, conditions, tuple(rows))
+        yield Box(ends, tuple(tuple(map(property_of, slot)) for slot in slots), conditions, tuple(rows))
         return
     orders = [[facts.index(rename(fact, names)) for fact in facts] for names in swaps]
     for member in product(*slots):
         if member == min(tuple(member[position] for position in order) for order in orders):
-            yield Box(ends, tuple((name,) for name in member), conditions, tuple(rows))
+            yield Box(ends, tuple((property_of(name),) for name in member), conditions, tuple(rows))

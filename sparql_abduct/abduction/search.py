@@ -132,7 +132,7 @@ class Search:
         if binding is None:
             return None
         pattern = pattern.under(binding)
-        if not all(map(self._space.abducibles.admits, pattern.facts)):
+        if not self._space.abducibles.admits(pattern.facts):
             return None
         conditions = self._space.conditions.remaining([*pattern.conditions, *filter(is_check, pattern.goals)])
         if conditions is None:

@@ -1,8 +1,8 @@
 """A datalog program over named individuals, indexed for reasoning in both directions."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator
-from functools import cache, cached_property
+from collections.abc import Collection, Container, Hashable, Iterable, Iterator
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 from sparql_abduct.graphs import on_cycles, reachable
@@ -20,9 +20,13 @@ from sparql_abduct.ontology.rules import (
     edge,
     inverse,
     is_nominal,
+    member_of,
     property_of,
 )
 from sparql_abduct.terms import THING, Atom, is_iri, is_test
+from sparql_abduct.values.equality import denotation
+
+_CLOSURES_KEPT = 4096
 
 
 class Clause(NamedTuple):
@@ -44,26 +48,36 @@ class Program:
         self, rules: Iterable[Rule], roles: RoleHierarchy, concepts: Collection[Concept], properties: Collection[str]
     ) -> None:
         self.roles = roles
-        self.concluding: dict[Concept, list[Inclusion | Restriction]] = {}
-        self.properties: dict[str, None] = {}
-        self.landmarks = set(concepts)
-        # Names in the order of their distance from the goals.
-        self.rank = dict.fromkeys([*properties, *concepts], 0)
-        self._goal_properties = properties
-        self._links: dict[str, list[ValueLink | Reflexive]] = defaultdict(list)
-        self._inclusions: dict[Concept, list[Inclusion]] = defaultdict(list)
-        self._keep_useful(rules, concepts, properties)
+        self._goals = concepts, properties
+        self._keep_useful(rules)
+        while needless := self._needless_rules():
+            links = (link for group in self._links.values() for link in group)
+            kept = (rule for group in self.concluding.values() for rule in group if id(rule) not in needless)
+            self._keep_useful([*kept, *links])
         self.tests = [concept for concept in self.concluding if is_test(concept)]
+        # By what their members denote.
+        self.nominals: dict[object, list[Concept]] = defaultdict(list)
+        for concept in filter(is_nominal, self.concluding):
+            self.nominals[denotation(member_of(concept))].append(concept)
         self.supers = cache(self._supers)
         self.subs = cache(self._subs)
         self.signature = cache(self._signature)
         self.stored_subs = cache(self._stored_subs)
         self.links = cache(self._links_below)
         self.first_steps = cache(self._first_steps)
-        self.close = cache(self._close)
+        self.close = lru_cache(_CLOSURES_KEPT)(self._close)
+        self.restrictions_for = lru_cache(_CLOSURES_KEPT)(self._restrictions_for)
         self.implied_classes = cache(self._implied_classes)
 
-    def _keep_useful(self, rules: Iterable[Rule], concepts: Iterable[Concept], properties: Iterable[str]) -> None:
+    def _keep_useful(self, rules: Iterable[Rule]) -> None:
+        concepts, properties = self._goals
+        self.concluding: dict[Concept, list[Inclusion | Restriction]] = {}
+        self.properties: dict[str, None] = {}
+        self.landmarks = set(concepts)
+        # Names in the order of their distance from the goals.
+        self.rank = dict.fromkeys([*properties, *concepts], 0)
+        self._links: dict[str, list[ValueLink | Reflexive]] = defaultdict(list)
+        self._inclusions: dict[Concept, list[Inclusion]] = defaultdict(list)
         by_head: dict[Concept, list[Inclusion | Restriction]] = defaultdict(list)
         for rule in rules:
             if isinstance(rule, Inclusion | Restriction):
@@ -96,6 +110,21 @@ class Program:
 
         reachable([*concepts, *(trigger for name in properties for trigger in read_role(name))], read_concept)
 
+    def _needless_rules(self) -> set[int]:
+        """The conjunctions that lead to no landmark that their bodies do not reach anyway.
+
+        "A short tail is a length and decreased" adds nothing to "a small thing is a size and decreased"
+        when only small things are asked for. Without it, length is no landmark and many classes are alike.
+        """
+        needless: set[int] = set()
+        for rules in reversed(self.concluding.values()):
+            for rule in rules:
+                if isinstance(rule, Inclusion) and len(rule.body) > 1:
+                    needless.add(id(rule))
+                    if not self._signature(rule.head) <= self._close(frozenset(), frozenset(rule.body), needless):
+                        needless.remove(id(rule))
+        return needless
+
     def _supers(self, concept: Concept) -> frozenset[Concept]:
         """The class and those above it by plain subclass rules."""
 
@@ -112,10 +141,10 @@ class Program:
         return tuple(reachable([concept], children))
 
     def _signature(self, concept: Concept) -> frozenset[Concept]:
-        return self.supers(concept) & self.landmarks
+        return self._supers(concept) & self.landmarks
 
-    def effect(self, name: str, arity: int) -> Hashable:
-        """All that a fact with this class or property means to the program. Names with one effect are alike."""
+    def effect(self, name: Concept | Role, arity: int) -> Hashable:
+        """All that a fact with this class or role means to the program. Names with one effect are alike."""
         if arity == 1:
             return self.signature(name)
         followed = frozenset(role for role in self.roles.supers(name) if property_of(role) in self._followed)
@@ -126,7 +155,7 @@ class Program:
         """The properties whose links matter for more than a domain or a range."""
         qualified = (rule.role for rule in self.restrictions if rule.filler != THING)
         steps = (step for chain in self.chains for step in chain.steps)
-        return {*self._goal_properties, *map(property_of, qualified), *map(property_of, steps)}
+        return {*self._goals[1], *map(property_of, qualified), *map(property_of, steps)}
 
     def _stored_subs(self, role: Role) -> tuple[Role, ...]:
         """The roles that the data can hold, and that imply this one directly."""
@@ -148,16 +177,29 @@ class Program:
             return None
         return tuple(dict.fromkeys(sub for start in starts for sub in self.stored_subs(start)))
 
-    def _close(self, known: frozenset[Concept], added: frozenset[Concept]) -> frozenset[Concept]:
+    def _close(
+        self, known: frozenset[Concept], added: frozenset[Concept], skipped: Container[int] = ()
+    ) -> frozenset[Concept]:
         """The classes of one individual that follow by inclusions, from a closed set and additions to it."""
         pending = [concept for concept in added if concept in self.concluding and concept not in known]
         closed = {*known, *pending}
         while pending:
             for rule in self._inclusions.get(pending.pop(), ()):
-                if rule.head not in closed and closed.issuperset(rule.body):
+                if rule.head not in closed and closed.issuperset(rule.body) and id(rule) not in skipped:
                     closed.add(rule.head)
                     pending.append(rule.head)
         return frozenset(closed)
+
+    def _restrictions_for(self, concept: Concept, known: Container[Concept] = ()) -> list[Restriction]:
+        """The restrictions that can help to put an individual with the known classes into this one."""
+
+        def missing(goal: Concept) -> Iterator[Concept]:
+            for rule in self.concluding.get(goal, ()):
+                if isinstance(rule, Inclusion):
+                    yield from (part for part in rule.body if part not in known)
+
+        rules = (rule for goal in reachable([concept], missing) for rule in self.concluding.get(goal, ()))
+        return [rule for rule in rules if isinstance(rule, Restriction)]
 
     @cached_property
     def restrictions(self) -> list[Restriction]:

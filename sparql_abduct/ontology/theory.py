@@ -1,5 +1,6 @@
 """An ontology made ready for questions: each gets a program of just the rules that bear on it."""
 
+import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,7 +34,7 @@ from sparql_abduct.terms import THING
 @dataclass(frozen=True)
 class Compilation:
     program: Program
-    # The omitted axioms that could derive more of the goals.
+    # The omitted axioms that could derive more of the goals, nearest to them first.
     omissions: tuple[Omission, ...]
 
 
@@ -105,7 +106,9 @@ class Theory:
         names = part.concepts | part.properties
         omissions = [omission for omission in self.omissions if not names.isdisjoint(omission.concludes)]
         omissions += _irregular(encoder.irregular)
-        return Compilation(Program(rules, roles, concepts, properties), tuple(omissions))
+        program = Program(rules, roles, concepts, properties)
+        omissions.sort(key=lambda omission: min(program.rank.get(name, math.inf) for name in omission.concludes))
+        return Compilation(program, tuple(omissions))
 
     def consistency(self, deadline: Deadline) -> Compilation:
         """The program that derives every clash, and all that the property constraints read."""

@@ -22,6 +22,7 @@ from sparql_abduct.ontology.theory import names_read_by
 from sparql_abduct.reasoning.extension import Extension
 from sparql_abduct.reasoning.model import View
 from sparql_abduct.terms import THING, Atom, Term
+from sparql_abduct.values.equality import denotation
 
 
 class Contradiction(NamedTuple):
@@ -98,6 +99,6 @@ def _excess(limit: AtMostOne, subject: Term, view: Extension) -> Iterator[Contra
         return
     values = [v for v in view.targets(limit.role, subject) if limit.filler == THING or view.holds((limit.filler, v))]
     new = next((value for value in values if not view.added.keys().isdisjoint(support(value))), None)
-    other = next((value for value in values if value != new), None)
+    other = next((value for value in values if new and denotation(value) != denotation(new)), None)
     if new is not None and other is not None:
         yield Contradiction(tuple(dict.fromkeys(support(new) + support(other))), limit.origin, (new, other))

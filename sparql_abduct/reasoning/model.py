@@ -9,10 +9,11 @@ from typing import Protocol, TypeAlias
 from sparql_abduct.atoms import terms_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Concept, Reflexive, Restriction, Role, ValueLink, edge, nominal
+from sparql_abduct.ontology.rules import Concept, Reflexive, Restriction, Role, ValueLink, edge
 from sparql_abduct.reasoning.facts import Facts
 from sparql_abduct.reasoning.plans import Planner, ScanPlan
 from sparql_abduct.terms import THING, Atom, Term, is_literal, is_test
+from sparql_abduct.values.equality import denotation
 from sparql_abduct.values.evaluate import passes
 
 # How many of a hub's neighbours are tried as witnesses before all of them are fetched.
@@ -125,8 +126,7 @@ class Model:
         known = self._classes.get(term)
         if known is None:
             given = [THING]
-            if nominal(term) in self.program.concluding:
-                given.append(nominal(term))
+            given += self.program.nominals.get(denotation(term), ()) if self.program.nominals else ()
             if is_literal(term):
                 given += (test for test in self.program.tests if passes(test, (term,)))
             known = self._classes[term] = self.program.close(frozenset(), frozenset(given))
@@ -179,7 +179,7 @@ class Model:
             known = self.classes(term)
             if concept in known:
                 return
-            roles = self.planner.telling_roles(concept, known)
+            roles = self.planner.telling_roles(concept)
             present = [self.facts.has(role, term) for role in roles]
             if None not in present:
                 given, open_questions = self.planner.plan(concept, known, tuple(present))

@@ -1,14 +1,11 @@
 """What to ask the store in order to decide or to list a class. Plans depend on the program alone."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.rules import (
     Concept,
-    Inclusion,
     Reflexive,
     Restriction,
     Role,
@@ -41,20 +38,10 @@ class Planner:
         self.telling_roles = cache(self._telling_roles)
         self.plan = cache(self._plan)
         self.scan = cache(self._scan)
-        self._helpful = cache(self._helpful_restrictions)
 
-    def _helpful_restrictions(self, concept: Concept, known: frozenset[Concept]) -> list[Restriction]:
-        def missing(goal: Concept) -> Iterator[Concept]:
-            for rule in self._program.concluding.get(goal, ()):
-                if isinstance(rule, Inclusion):
-                    yield from (part for part in rule.body if part not in known)
-
-        rules = (rule for goal in reachable([concept], missing) for rule in self._program.concluding.get(goal, ()))
-        return [rule for rule in rules if isinstance(rule, Restriction)]
-
-    def _telling_roles(self, concept: Concept, known: frozenset[Concept]) -> tuple[Role, ...]:
-        """The stored roles whose presence could put an individual with the known classes into the class."""
-        starts = (self._program.first_steps(rule.role) or () for rule in self._helpful(concept, known))
+    def _telling_roles(self, concept: Concept) -> tuple[Role, ...]:
+        """The stored roles whose presence could put an individual into the class."""
+        starts = (self._program.first_steps(rule.role) or () for rule in self._program.restrictions_for(concept))
         return tuple(dict.fromkeys(role for roles in starts for role in roles))
 
     def _plan(
@@ -62,12 +49,10 @@ class Planner:
     ) -> tuple[frozenset[Concept], list[Restriction]]:
         """The classes that the present roles give outright, and the restrictions that need a look at neighbours."""
         program = self._program
-        present = {
-            role for role, is_there in zip(self.telling_roles(concept, known), presence, strict=True) if is_there
-        }
+        present = {role for role, is_there in zip(self.telling_roles(concept), presence, strict=True) if is_there}
         possible = [
             rule
-            for rule in self._helpful(concept, known)
+            for rule in self._program.restrictions_for(concept)
             if (starts := program.first_steps(rule.role)) is None or not present.isdisjoint(starts)
         ]
         unqualified = (rule for rule in possible if rule.filler == THING)
@@ -76,7 +61,7 @@ class Planner:
         at_most = program.close(at_least, frozenset(rule.head for rule in possible))
         if concept in at_least or concept not in at_most:
             return given, []
-        helpful = set(map(id, self._helpful(concept, at_least)))
+        helpful = set(map(id, program.restrictions_for(concept, at_least)))
         return given, [rule for rule in possible if id(rule) in helpful]
 
     def _scan(self, name: Concept | Role, is_role: bool) -> ScanPlan:

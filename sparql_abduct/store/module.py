@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from sparql_abduct.ontology.rules import Role, inverse
+from sparql_abduct.ontology.rules import Role, inverse, property_of
 from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.facts import Scan, Sources
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.reader import Reader
-from sparql_abduct.terms import STORED_BLANK, THING, TYPE, Term, Triple, is_iri, is_literal
+from sparql_abduct.terms import SAME_AS, STORED_BLANK, THING, TYPE, Term, Triple, is_iri, is_literal
 
 # Up to this many individuals are described in full when first met, which saves later rounds.
 FEW_INDIVIDUALS = 48
@@ -55,8 +55,8 @@ class Module:
         return individual in self._probed or (TYPE, individual) in self._whole
 
     def has_seen(self, name: Term) -> bool:
-        """Whether an individual that was met has the property, in either direction."""
-        return bool(self.stored.subjects(name)) or any((inverse(name), term) in self._present for term in self._probed)
+        """Whether a reply showed the property."""
+        return bool(self.stored.subjects(name)) or any(property_of(role) == name for role, _ in self._present)
 
     def types(self, individual: Term) -> frozenset[Term] | None:
         found = self.links(TYPE, individual)
@@ -154,6 +154,9 @@ class Module:
             request += patterns.members(sources.classes, window)
             request += (patterns.subjects(role, window) for role in sources.roles)
             request += [patterns.individuals(window)] if sources.everyone else []
+        if wants.scans:
+            # Any two names for one individual could give a scan more matches.
+            request.append(patterns.subjects(SAME_AS, 1))
         return list(dict.fromkeys(request))
 
     def _store(self, triple: Triple, marked: dict[str, list[Term]]) -> None:

@@ -63,7 +63,8 @@ def abducer_for(
         ontology.object_properties,
         domain,
     )
-    abducibles = Abducibles(model.program, signature, {atom[0] for atom in atoms})
+    # Only `nontrivial` tells the query's own names from those below them.
+    abducibles = Abducibles(model.program, signature, {atom[0] for atom in atoms} if options.nontrivial else ())
     space = Space(
         [branch.atoms for branch in rewriting.branches],
         Unfolding(model.program, abducibles, ground_in),

@@ -61,12 +61,10 @@ def test_a_functional_data_property_takes_no_second_value():
     assert result.status == "unexplained" and "conflict" in {finding.kind for finding in result.findings}
 
 
-@pytest.mark.xfail(reason="a maximum compares literals as terms, not as values")
 def test_another_spelling_is_not_a_second_value():
     assert ask(f"{ONE_AGE} . :years rdfs:subPropertyOf :age", ":a :age 12", ":a :years 12.0").status == "explained"
 
 
-@pytest.mark.xfail(reason="DataHasValue compares literals as terms, not as values")
 def test_has_value_takes_another_spelling():
     assert (
         ask("[ owl:onProperty :age ; owl:hasValue 20 ] rdfs:subClassOf :A", ":a :age 20.0", ":a a :A").status
@@ -74,7 +72,6 @@ def test_has_value_takes_another_spelling():
     )
 
 
-@pytest.mark.xfail(reason="a value to choose is given a class")
 def test_no_fact_has_a_literal_as_its_subject():
     assert ask(ONE_AGE, "", ":a :age ?x . ?x a :B").status == "unexplained"
 

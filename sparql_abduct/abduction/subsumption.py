@@ -1,0 +1,97 @@
+"""Whether a pattern is needless: each of its instances has the facts of an instance of another."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from typing import TypeAlias
+
+from sparql_abduct.abduction.patterns import Pattern
+from sparql_abduct.atoms import Binding, is_check, is_edge, match, substitute, variables_of
+from sparql_abduct.ontology.rules import edge
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.terms import Atom
+
+# The parts of a pattern, by position.
+_FACT, _CONDITION, _GOAL = 1, 2, 3
+_Step: TypeAlias = tuple[int, Atom]
+
+
+class Subsumption:
+    """Facts and goals map one to one, so that a pattern never makes its own next step needless."""
+
+    def __init__(self, special: Pattern, model: Model) -> None:
+        self._special = special
+        self._model = model
+        self._options: dict[tuple[int, str, int], list[Atom]] = {}
+
+    def is_by_any(self, patterns: Iterable[Pattern]) -> bool:
+        special = self._special
+        for general in patterns:
+            if len(general.facts) <= len(special.facts) and len(general.goals) <= len(special.goals):
+                start = match(general.head, special.head, {})
+                if start is not None and self._fits(_steps(general), 0, start, ()):
+                    return True
+        return False
+
+    def _fits(self, steps: Sequence[_Step], position: int, binding: Binding, used: tuple[_Step, ...]) -> bool:
+        if position == len(steps):
+            return True
+        part, atom = steps[position]
+        if part == _CONDITION and not is_check(atom):
+            bound = substitute(atom, binding)
+            if type(bound[1]) is str and type(bound[-1]) is str:
+                return self._model.holds(bound) and self._fits(steps, position + 1, binding, used)
+        for option in self._options_for(part, atom):
+            extended = match(atom, option, binding)
+            if extended is None or (part != _CONDITION and (part, option) in used):
+                continue
+            if self._fits(steps, position + 1, extended, (*used, (part, option))):
+                return True
+        return False
+
+    def _options_for(self, part: int, atom: Atom) -> list[Atom]:
+        key = part, atom[0], len(atom)
+        options = self._options.get(key)
+        if options is None:
+            if part == _CONDITION:
+                options = list(_consequences(atom, self._special.conditions, self._model))
+            else:
+                options = [other for other in self._special[part] if other[0] == atom[0] and len(other) == len(atom)]
+            self._options[key] = options
+        return options
+
+
+@lru_cache(maxsize=1 << 13)
+def _steps(pattern: Pattern) -> list[_Step]:
+    """The atoms in an order that fails early: each next to those before it, and a condition once it is bound."""
+    bound = set(variables_of([pattern.head]))
+    left = [(part, atom) for part in (_CONDITION, _FACT, _GOAL) for atom in pattern[part]]
+
+    def openness(step: _Step) -> tuple[bool, bool, int]:
+        unbound = sum(type(argument) is int and argument not in bound for argument in step[1])
+        return step[0] == _CONDITION and unbound > 0, unbound == len(step[1]) - 1, unbound
+
+    steps = []
+    while left:
+        steps.append(min(left, key=openness))
+        left.remove(steps[-1])
+        bound.update(variables_of([steps[-1][1]]))
+    return steps
+
+
+def _consequences(wanted: Atom, atoms: Iterable[Atom], model: Model) -> Iterator[Atom]:
+    """The atoms with the wanted predicate that each follow from one of the given ones."""
+    name, program = wanted[0], model.program
+    for atom in atoms:
+        if is_check(atom) or is_check(wanted):
+            if atom[0] == name and len(atom) == len(wanted):
+                yield atom
+        elif len(wanted) == 2:
+            implied = program.implied_classes(atom[0], len(atom) - 1)
+            yield from ((name, term) for term, classes in zip(atom[1:], implied, strict=True) if name in classes)
+        elif is_edge(atom):
+            above = (edge(role, atom[1], atom[2]) for role in program.roles.supers(atom[0]))
+            yield from (option for option in above if option[0] == name)
+
+
+def follows_from(goal: Atom, atoms: Iterable[Atom], model: Model) -> bool:
+    return goal in _consequences(goal, atoms, model)
