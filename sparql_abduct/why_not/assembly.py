@@ -29,6 +29,7 @@ from sparql_abduct.why_not.gaps import gaps, one_graph_only, out_of_time
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.question import Question
+from sparql_abduct.why_not.verifying import with_verification
 
 # The shares of the timeout that the search leaves for findings, and for proofs, labels and listing.
 _FOR_FINDINGS = 0.1
@@ -119,6 +120,8 @@ class _Assembly:
             inquiry.module.reader.deadline = self._deadline
             try:
                 result = self._with_evidence(result)
+                if self._options.verify:
+                    result = with_verification(result, inquiry, self._deadline)
             except OutOfTime:
                 inquiry.is_out_of_time = True
         suggested = {name for boxes, _ in inquiry.levels for box in boxes for slot in box.slots for name in slot}
