@@ -38,7 +38,7 @@ class Evaluation:
         # A remote store may cut a graph with no sign, and answer an ASK in a form of its own.
         if self._plain is not None and (self._is_embedded or (may_stream and form == "SELECT")):
             reply = self._forward(self._plain, accept)
-            if not (is_cut(reply) or reply.status in _DECLINED):
+            if self._is_final(reply):
                 return reply
             reply.body.close()
         if form == "CONSTRUCT":
@@ -78,6 +78,10 @@ class Evaluation:
     def _plain(self) -> str | None:
         return None if self._replacements is None else self._question.text_with(self._replacements)
 
+    def _is_final(self, reply: Reply) -> bool:
+        """Whether the reply is as good as any. A module is no help with a SERVICE that fails."""
+        return not is_cut(reply) and (reply.status not in _DECLINED or self._calls_service)
+
     def _forward(self, text: str, accept: str) -> Reply:
         return self._store.forward(text, self._deadline, parameters=self._parameters, accept=accept)
 
@@ -88,7 +92,7 @@ class Evaluation:
         # Only `forward` can stop the embedded store, or name the graphs for GRAPH. Only `select` pages.
         if self._is_embedded or (has_graph and self._dataset.default):
             reply = self._forward(text, ROWS)
-            if not (is_cut(reply) or reply.status in _DECLINED):
+            if self._is_final(reply):
                 return table_in(reply).rows
             reply.body.close()
             return None

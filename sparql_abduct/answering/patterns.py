@@ -51,10 +51,15 @@ def edits_for(query: Query, replacements: Mapping[Pattern, str]) -> list[Edit]:
         margin = before[: len(before) - len(before.lstrip())]
         if before.strip() and "\n" in text:
             text = f"\n{indent(text, margin + '  ')}\n{margin}"
+            first = _with_spaces(query.text, first)
         else:
             text = indent(text, margin).lstrip()
         edits += [(first, text), *((span, "") for span in others)]
     return edits
+
+
+def _with_spaces(text: str, span: Span) -> Span:
+    return Span(len(text[: span.start].rstrip(" ")), len(text) - len(text[span.end :].lstrip(" ")))
 
 
 def _with_full_stop(text: str, span: Span) -> Span:

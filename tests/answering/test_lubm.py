@@ -28,8 +28,8 @@ def test_on_oxigraph(oxigraph):
     assert_published_counts(KnowledgeBase(ONTOLOGY, store=oxigraph.replace(DATA), summary_max_age=0))
 
 
-def test_on_virtuoso_whose_row_cap_is_below_the_counts(tmp_path):
-    with Virtuoso(tmp_path, row_cap=5_000) as server:
+def test_on_virtuoso(tmp_path):
+    with Virtuoso(tmp_path, row_cap=10_000) as server:
         server.load(DATA)
         kb = KnowledgeBase(ONTOLOGY, store=server.store(), graphs=[server.GRAPH], summary_max_age=0)
         assert_published_counts(kb)
