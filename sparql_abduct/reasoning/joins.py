@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 from sparql_abduct.atoms import is_check, terms_of, variables_of
 from sparql_abduct.ontology.rules import Role, inverse
 from sparql_abduct.reasoning.facts import Sources
-from sparql_abduct.reasoning.model import Model, windows
+from sparql_abduct.reasoning.model import FIRST_WINDOW, Model, windows
 from sparql_abduct.terms import Atom, Term, Variable
 from sparql_abduct.values.evaluate import passing
 
@@ -64,7 +64,7 @@ class _Join:
             if ready:
                 yield from self._filter(ready)
             elif anchored := [atom for atom in searchable if any(map(self._is_bound, atom[1:]))]:
-                yield from self._expand(min(anchored, key=lambda atom: not self._is_bound(atom[1])))
+                yield from self._expand((yield from self._narrowest(anchored)))
             else:
                 yield from self._scan(searchable)
             needed = {*self._wanted, *variables_of(self._pending)}
@@ -106,12 +106,27 @@ class _Join:
     def _keep(self, verdicts: list[bool]) -> None:
         self.table.rows = [row for row, is_kept in zip(self.table.rows, verdicts, strict=True) if is_kept]
 
+    def _outward(self, atom: Atom) -> Atom:
+        """The link as it runs from its bound end."""
+        return atom if self._is_bound(atom[1]) else (inverse(atom[0]), atom[2], atom[1])
+
+    def _narrowest(self, atoms: Sequence[Atom]) -> Generator[None, None, Atom]:
+        """The link to follow next. From a single row, a sample of each shows which is a hub."""
+        links = [self._outward(atom) for atom in atoms]
+        if len(atoms) == 1 or len(self.table.rows) > 1:
+            return min(atoms, key=lambda atom: atom not in links)
+        program, facts = self._model.program, self._model.facts
+        starts = [(program.stored_subs(role), self._values(source)[0]) for role, source, _ in links]
+        while True:
+            samples = [[facts.links(sub, term, FIRST_WINDOW + 1) for sub in subs] for subs, term in starts]
+            if not any(None in sample for sample in samples):
+                sizes = [sum(map(len, filter(None, sample))) for sample in samples]
+                return atoms[sizes.index(min(sizes))]
+            yield
+
     def _expand(self, atom: Atom) -> Steps:
         self._pending.remove(atom)
-        name, source, target = atom
-        if not self._is_bound(source):
-            name, source, target = inverse(name), target, source
-        assert isinstance(target, int)
+        name, source, target = self._outward(atom)
         is_read_later = target in self._wanted or target in variables_of(self._pending)
         pairs = list(zip(self._values(source), self.table.rows, strict=True))
         rows: list[Row] = []

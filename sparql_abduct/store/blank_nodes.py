@@ -6,51 +6,82 @@ fetched whole, in the request that meets it, and named after its content.
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from sparql_abduct.graphs import reachable
-from sparql_abduct.store.fetch_patterns import INDIVIDUAL, OBJECT_OF, SUBJECT_OF
-from sparql_abduct.terms import STORED_BLANK, Term, Triple, is_blank
+from sparql_abduct.ontology.rules import Role, inverse, property_of
+from sparql_abduct.reasoning.facts import Sources
+from sparql_abduct.store import fetch_patterns as patterns
+from sparql_abduct.terms import ABD, STORED_BLANK, THING, TYPE, Term, Triple, is_blank
 
 
 def has_blank(triple: Triple) -> bool:
     return triple[0][0] == "_" or triple[2][0] == "_"
 
 
-class BlankGroups:
-    """The blank nodes of one reply, grouped where the followed properties link them."""
+class BlankWalk:
+    """Works out, reply by reply, the patterns that describe every blank node that a request leads to."""
 
-    def __init__(self, triples: Iterable[Triple], followed: Container[Term]) -> None:
-        self._triples: dict[Term, list[Triple]] = defaultdict(list)
-        for triple in filter(has_blank, triples):
+    def __init__(self, reply: Sequence[Triple], scans: Mapping[Sources, float], followed: Container[Term]) -> None:
+        self._followed = followed
+        anchors: dict[Role, dict[Term, None]] = defaultdict(dict)
+        found_by: set[str] = set()
+        for subject, name, value in filter(has_blank, reply):
+            if name in patterns.MARKERS or (name == TYPE and not is_blank(value)):
+                found_by.add(value if name == TYPE else subject)
+            elif not is_blank(subject):
+                anchors[name][subject] = None
+            elif not is_blank(value):
+                anchors[inverse(name)][value] = None
+        starts = [start for role in sorted(anchors) for start in patterns.link_starts(role, sorted(anchors[role]))]
+        for sources, limit in scans.items():
+            classes = sources.classes if found_by.intersection(sources.classes) else ()
+            roles = tuple(role for role in sources.roles if property_of(role) in found_by)
+            starts += patterns.scan_starts(Sources(classes, roles, THING in found_by and sources.everyone), limit)
+        self._ways: list[tuple[str, tuple[Role, ...]]] = [(start, ()) for start in dict.fromkeys(starts)]
+
+    def request(self) -> list[str]:
+        return [text for number, way in enumerate(self._ways) for text in patterns.blanks_along(*way, _tag(number))]
+
+    def go_further(self, reply: Sequence[Triple]) -> bool:
+        """Adds a way to each blank node that the reply shows but does not describe. False if there is none."""
+        by_tag = {_tag(number): way for number, way in enumerate(self._ways)}
+        ways = {blank: by_tag[tag] for tag, name, blank in sorted(reply, reverse=True) if name == patterns.DESCRIBED}
+        further = set()
+        for subject, name, value in reply:
+            if name in self._followed and is_blank(subject) and is_blank(value):
+                for here, role, there in (subject, name, value), (value, inverse(name), subject):
+                    if here in ways and there not in ways:
+                        further.add((ways[here][0], (*ways[here][1], role)))
+        self._ways += sorted(further)
+        return bool(further)
+
+
+def _tag(number: int) -> Term:
+    return f"<{ABD}way:{number}>"
+
+
+class BlankGroups:
+    """The described blank nodes of one reply, grouped where the followed properties link them."""
+
+    def __init__(self, reply: Sequence[Triple], followed: Container[Term]) -> None:
+        self._triples: dict[Term, list[Triple]] = {blank: [] for _, name, blank in reply if name == patterns.DESCRIBED}
+        for triple in filter(has_blank, reply):
             subject, name, value = triple
-            is_between_blanks = is_blank(subject) and is_blank(value)
-            if name not in (SUBJECT_OF, OBJECT_OF, INDIVIDUAL) and (name in followed or not is_between_blanks):
-                for end in filter(is_blank, {subject, value}):
+            ends = set(filter(is_blank, (subject, value)))
+            is_kept = name in followed if is_blank(subject) and is_blank(value) else name not in patterns.MARKERS
+            if is_kept and ends <= self._triples.keys():
+                for end in ends:
                     self._triples[end].append(triple)
         self.groups: list[list[Term]] = []
         seen: set[Term] = set()
-        for blank in list(self._triples):
+        for blank in self._triples:
             if blank not in seen:
                 self.groups.append(reachable([blank], self._neighbours))
                 seen.update(self.groups[-1])
 
     def _neighbours(self, blank: Term) -> list[Term]:
         return [end for subject, _, value in self._triples[blank] for end in (subject, value) if is_blank(end)]
-
-    def are_within(self, depth: int) -> bool:
-        """Whether no two nodes of a group are more than `depth` steps apart, so that every group came whole."""
-        return all(len(group) <= depth + 1 or self._diameter(group) <= depth for group in self.groups)
-
-    def _diameter(self, group: list[Term]) -> int:
-        def farthest(start: Term) -> int:
-            distance = {start: 0}
-            for blank in reachable([start], self._neighbours):
-                for neighbour in self._neighbours(blank):
-                    distance.setdefault(neighbour, distance[blank] + 1)
-            return max(distance.values())
-
-        return max(map(farthest, group))
 
     def named(self) -> tuple[dict[Term, Term], dict[Term, tuple[Triple, ...]]]:
         """The name of each blank node, and for each name the triples of its group."""

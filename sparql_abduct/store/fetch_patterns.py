@@ -6,13 +6,16 @@ Each has its own VALUES beside its triple pattern, which is the shape that store
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from sparql_abduct.ontology.rules import Role, inverse, property_of
-from sparql_abduct.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term
+from sparql_abduct.ontology.rules import Role, edge, inverse, property_of
+from sparql_abduct.reasoning.facts import Sources
+from sparql_abduct.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term, Triple
 
 # (property, SUBJECT_OF, x) says that x has the property, and OBJECT_OF that something has it to x.
 SUBJECT_OF = f"<{ABD}subject>"
 OBJECT_OF = f"<{ABD}object>"
 INDIVIDUAL = f"<{ABD}individual>"
+DESCRIBED = f"<{ABD}described>"
+MARKERS = SUBJECT_OF, OBJECT_OF, INDIVIDUAL, DESCRIBED
 
 # Virtuoso takes 4,094 VALUES rows at most.
 MOST_VALUES = 2_000
@@ -88,37 +91,62 @@ def given_triples(triples: Sequence[tuple[Term, Term, Term]]) -> Iterator[str]:
         yield f"{values} ?s ?p ?o"
 
 
-def members(classes: Sequence[Term], limit: float) -> Iterator[str]:
-    for values in _values("?o", classes):
-        yield f"{_at_most(limit, '?s ?o', f'{values} ?s a ?o')} BIND({TYPE} AS ?p)"
+def scan(sources: Sources, limit: float) -> Iterator[str]:
+    for selection, triple in _selections(sources, limit):
+        yield f"{selection} {_bind(*triple)}"
 
 
-def subjects(role: Role, limit: float) -> str:
-    name = property_of(role)
-    link = f"?any {name} ?o" if _is_inverse(role) else f"?o {name} ?any"
-    return f"{_at_most(limit, '?o', link)} BIND({name} AS ?s) BIND({_marker(role)} AS ?p)"
+def _bind(subject: str, name: str, value: str) -> str:
+    return f"BIND({subject} AS ?s) BIND({name} AS ?p) BIND({value} AS ?o)"
 
 
-def individuals(limit: float) -> str:
+def _selections(sources: Sources, limit: float) -> Iterator[tuple[str, Triple]]:
+    """Subqueries that find each ?b0 of the sources, with the triple that reports it."""
+    for values in _values("?class", sources.classes):
+        yield _at_most(limit, "?b0 ?class", f"{values} ?b0 a ?class"), ("?b0", TYPE, "?class")
+    for role in sources.roles:
+        yield _at_most(limit, "?b0", _link("?b0", role, "?any")), (property_of(role), _marker(role), "?b0")
+    if sources.everyone:
+        yield _at_most(limit, "?b0", _individuals()), (THING, INDIVIDUAL, "?b0")
+
+
+def _link(source: str, role: Role, target: str) -> str:
+    return "{1} {0} {2} .".format(*edge(role, source, target))
+
+
+def _individuals() -> str:
     """The subjects and objects of assertions. Axioms that lie in the store are not such."""
     schema = ", ".join(_SCHEMA_PROPERTIES)
     is_assertion = f'?link NOT IN ({TYPE}, {schema}) && !STRSTARTS(STR(?link), "{OWL}")'
     is_plain_class = f'!STRSTARTS(STR(?class), "{OWL}") || ?class IN ({THING}, <{OWL}NamedIndividual>)'
-    ways = [
-        f"?o a ?class FILTER({is_plain_class})",
-        f"?o ?link ?any FILTER({is_assertion})",
-        f"?any ?link ?o FILTER({is_assertion} && !isLiteral(?o))",
-    ]
-    return f"{_at_most(limit, '?o', union(ways))} BIND({THING} AS ?s) BIND({INDIVIDUAL} AS ?p)"
+    return union(
+        [
+            f"?b0 a ?class FILTER({is_plain_class})",
+            f"?b0 ?link ?any FILTER({is_assertion})",
+            f"?any ?link ?b0 FILTER({is_assertion} && !isLiteral(?b0))",
+        ]
+    )
 
 
-def blank_surroundings(request: str, properties: Sequence[Term], depth: int) -> str:
-    """Every triple of the blank nodes that the request returns, and of those up to `depth` blank steps further."""
-    seeds = f"{{ {request} }} BIND(IF(isBlank(?s), ?s, ?o) AS ?b0) FILTER(isBlank(?b0))"
-    step = "|".join(f"{name}|^{name}" for name in properties or [TYPE])
-    ways = []
-    for length in range(depth + 1):
-        walk = "".join(f" ?b{n} {step} ?b{n + 1} FILTER(isBlank(?b{n + 1}))" for n in range(length))
-        ways.append(f"{_at_most(math.inf, '?b0', seeds)}{walk} BIND(?b{length} AS ?blank)")
-    blanks = _at_most(math.inf, "?blank", union(ways))
-    return union([f"{blanks} ?blank ?p ?o BIND(?blank AS ?s)", f"{blanks} ?s ?p ?blank BIND(?blank AS ?o)"])
+def scan_starts(sources: Sources, limit: float) -> list[str]:
+    """Patterns that bind ?b0 as the scan does."""
+    return [selection for selection, _ in _selections(sources, limit)]
+
+
+def link_starts(role: Role, terms: Sequence[Term]) -> Iterator[str]:
+    """Patterns that bind ?b0 to the neighbours of the terms."""
+    return (f"{values} {_link('?anchor', role, '?b0')}" for values in _values("?anchor", terms))
+
+
+def blanks_along(start: str, path: Sequence[Role], tag: Term) -> Iterator[str]:
+    """Every triple of the blank nodes at the end of a path of blank nodes, and the tag for each such node.
+
+    These are flat patterns with no BIND on the way, which a store joins by look-ups and not by a scan.
+    """
+    links = " ".join(_link(f"?b{n}", role, f"?b{n + 1}") for n, role in enumerate(path))
+    # Virtuoso fails to compile a UNION of these with a bare isBlank.
+    are_blank = f"FILTER({' && '.join(f'IF(isBlank(?b{n}), 1, 0) = 1' for n in range(len(path) + 1))})"
+    end = f"?b{len(path)}"
+    yield f"{start} {links} {end} ?p ?o {are_blank} BIND({end} AS ?s)"
+    yield f"{start} {links} ?s ?p {end} {are_blank} BIND({end} AS ?o)"
+    yield f"{start} {links} {are_blank} {_bind(tag, DESCRIBED, end)}"

@@ -123,7 +123,7 @@ class Module:
         newcomers = sorted(self._expected)
         if len(wants.links) > FEW_LISTS:
             wants.links = dict.fromkeys(wants.links, math.inf)
-        replies = self.reader.read(self._request(wants, newcomers))
+        replies = self.reader.read(self._request(wants, newcomers), wants.scans)
         self._wants, self._expected = _Wants(), {}
         marked: dict[str, list[Term]] = defaultdict(list)
         for triple in replies:
@@ -151,12 +151,10 @@ class Module:
         request += (patterns.some_links(*pair, enough) for pair, enough in wants.links.items() if enough < math.inf)
         request += patterns.given_triples(list(wants.triples))
         for sources, window in wants.scans.items():
-            request += patterns.members(sources.classes, window)
-            request += (patterns.subjects(role, window) for role in sources.roles)
-            request += [patterns.individuals(window)] if sources.everyone else []
+            request += patterns.scan(sources, window)
         if wants.scans:
             # Any two names for one individual could give a scan more matches.
-            request.append(patterns.subjects(SAME_AS, 1))
+            request += patterns.scan(Sources(roles=(SAME_AS,)), 1)
         return list(dict.fromkeys(request))
 
     def _store(self, triple: Triple, marked: dict[str, list[Term]]) -> None:

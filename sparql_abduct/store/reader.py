@@ -1,20 +1,21 @@
 """Sends a module's requests, and turns the replies into triples whose terms mean the same in every round."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import pyoxigraph
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.reasoning.facts import Sources
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.base import CutReply, Store
-from sparql_abduct.store.blank_nodes import BlankGroups, has_blank
+from sparql_abduct.store.blank_nodes import BlankGroups, BlankWalk, has_blank
 from sparql_abduct.terms import ABD, Term, Triple, is_literal
 
 # Stores cap the text of a query, and compile a long UNION slowly.
 _MOST_CHARACTERS = 400_000
 _MOST_PATTERNS = 64
-_BLANK_DEPTHS = (0, 2, 6, 14)
+_LONGEST_BLANK_PATH = 16
 
 
 class Reader:
@@ -36,11 +37,14 @@ class Reader:
         """Stores answer 1.50 with 1.5. Replies will spell these values as they are spelt here."""
         self._spellings.update({_by_value(term): term for term in terms if is_literal(term) and term[-1] == ">"})
 
-    def read(self, request: Sequence[str]) -> list[Triple]:
+    def read(self, request: Sequence[str], scans: Mapping[Sources, float] | None = None) -> list[Triple]:
+        """The triples of the patterns. `scans` are those among them, since only a scan can find its blank nodes again."""
         triples: dict[Triple, None] = {}
         for part in _parts(request):
             reply = self.construct(part)
-            triples.update(dict.fromkeys(self._with_named_blanks(part) if any(map(has_blank, reply)) else reply))
+            if any(map(has_blank, reply)):
+                reply = self._with_named_blanks(part, BlankWalk(reply, scans or {}, self.properties))
+            triples.update(dict.fromkeys(reply))
         return [self._respelt(triple) for triple in triples] if self._spellings else list(triples)
 
     def construct(self, pattern: str) -> list[Triple]:
@@ -51,20 +55,17 @@ class Reader:
             self.cuts[str(cut)] = None
             return list(cut.triples)
 
-    def _with_named_blanks(self, pattern: str) -> list[Triple]:
-        for depth in _BLANK_DEPTHS:
-            reply = self.construct(
-                patterns.union([pattern, patterns.blank_surroundings(pattern, self.properties, depth)])
-            )
-            groups = BlankGroups(reply, self.properties)
-            if groups.are_within(depth):
+    def _with_named_blanks(self, pattern: str, walk: BlankWalk) -> list[Triple]:
+        for _ in range(_LONGEST_BLANK_PATH):
+            reply = self.construct(patterns.union([pattern, *walk.request()]))
+            if not walk.go_further(reply):
                 break
         else:
-            self.cuts[f"The data has a path of more than {depth} blank nodes, which was not followed further."] = None
-        names, described = groups.named()
+            self.cuts[f"A path of more than {_LONGEST_BLANK_PATH} blank nodes was not followed to its end."] = None
+        names, described = BlankGroups(reply, self.properties).named()
         self.blank_nodes.update(described)
         renamed = ((names.get(subject, subject), name, names.get(value, value)) for subject, name, value in reply)
-        return [triple for triple in renamed if not has_blank(triple)]
+        return [triple for triple in renamed if not has_blank(triple) and triple[1] != patterns.DESCRIBED]
 
     def _respelt(self, triple: Triple) -> Triple:
         subject, name, value = triple

@@ -15,13 +15,14 @@ from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.diagnosis import Diagnosis
 from sparql_abduct.diagnosis.trials import Trials
 from sparql_abduct.errors import InputError
+from sparql_abduct.exploration.relaxation import relaxations
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.query.terms import shorten
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Explanation
+from sparql_abduct.results.names import Names, labels_in
 from sparql_abduct.results.result import Result
-from sparql_abduct.store.labels import LABELS, in_language, read_labels
+from sparql_abduct.store.labels import LABELS, read_labels
 from sparql_abduct.terms import Term, is_iri
 from sparql_abduct.why_not.entries import family, ground_facts, singles
 from sparql_abduct.why_not.evidence import Evidence
@@ -128,6 +129,8 @@ class _Assembly:
         # Before the diagnosis, whose reading of the module says nothing of the explanations.
         result = replace(result, incomplete=tuple(gaps(inquiry, has_more, inquiry.omissions(suggested), self._name)))
         result = self._with_diagnosis(result)
+        if self._options.relax and not inquiry.is_answer:
+            result = self._with_relaxations(result)
         if inquiry.module:
             inquiry.module.reader.deadline = self._deadline
             with suppress(OutOfTime):
@@ -160,6 +163,14 @@ class _Assembly:
             findings=findings if options.findings else (),
             warnings=(*result.warnings, *diagnosis.warnings),
         )
+
+    def _with_relaxations(self, result: Result) -> Result:
+        question, deadline = self._question, self._deadline
+        found = relaxations(
+            self._inquiry.reasoner, question.query, question.answer, question.prefixes, deadline, self._options.language
+        )
+        warnings = () if deadline.remaining() else ("The time ran out, so there may be more relaxations.",)
+        return replace(result, relaxations=found, warnings=(*result.warnings, *warnings))
 
     def _entries(self) -> tuple[list[Explanation], bool]:
         """The entries that the options ask for, and whether more follow."""
@@ -210,16 +221,13 @@ class _Assembly:
             labels |= read_labels(reader, [term for term in terms if term not in labels][:_MOST_LABELS])
         return replace(
             result,
-            labels={term: in_language(texts, self._options.language) for term, texts in labels.items()},
+            labels=labels_in(self._options.language, labels),
             blank_nodes={term: reader.blank_nodes[term] for term in terms if term in reader.blank_nodes},
         )
 
     def _name(self, term: Term) -> str:
-        labels = self._ontology.labels.get(term)
-        if not labels:
-            return shorten(term, self._question.prefixes)
-        label = in_language(labels, self._options.language)
-        return label if label.isidentifier() else f"'{label}'"
+        labels = labels_in(self._options.language, {term: self._ontology.labels.get(term, {})})
+        return Names(labels, self._question.prefixes).in_axiom(term)
 
 
 def _terms_shown(result: Result) -> dict[Term, None]:

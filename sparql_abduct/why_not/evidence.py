@@ -37,7 +37,8 @@ class Evidence:
         shown: list[set[object]] = []
         for facts, contradiction in self._inquiry.conflicts:
             derivation = derive(self._clashes, facts, contradiction.atoms)
-            if derivation is None:
+            # A candidate that is contradictory in itself is no news beside one that the data rules out.
+            if derivation is None or (shown and not derivation.stored):
                 continue
             axioms = (*derivation.axioms, *contradiction.origin)
             # Each subclass of a class that contradicts does so too, for the same reason and one axiom more.

@@ -1,28 +1,16 @@
-"""The engine against the brute-force reference, on generated questions.
-
-SPARQL_ABDUCT_SEEDS sets the seeds of each profile: a number of them ("200"), or a range ("200-400").
-"""
-
-import os
+"""The engine against the brute-force reference, on generated questions."""
 
 import pytest
-from rdflib import Graph
 
-from sparql_abduct import KnowledgeBase
 from tests.support import reference
+from tests.support.asking import ask, base_of, seeds
 from tests.support.generate import PROFILES, generate_case
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
 
-SEEDS = range(*map(int, os.environ.get("SPARQL_ABDUCT_SEEDS", "15").split("-")))
+SEEDS = seeds(15)
 # The others have constructs that the engine may report as not fully used.
 ALWAYS_COMPLETE = ("el", "ql", "rl", "horn")
-
-
-def ask(case, **options):
-    ontology, data = (Graph().parse(data=text) for text in (case.ontology_turtle(), case.data_turtle()))
-    kb = KnowledgeBase(ontology=[ontology], data=[data])
-    return kb.why_not(case.query.sparql(), answer=case.answer, **case.options, **options).to_json()
 
 
 def difference(case, result, depth):
@@ -49,7 +37,7 @@ def difference(case, result, depth):
 
 
 def family_difference(case, result):
-    families = ask(case, group=True)
+    families = ask(base_of(case), case, group=True).to_json()
     if result["complete"] and not families["complete"]:
         return f"the families are incomplete: {families['incomplete']}"
     total = sum(family.get("count", 0) for family in families["explanations"])
@@ -59,12 +47,11 @@ def family_difference(case, result):
 
 
 @pytest.mark.parametrize("profile", PROFILES)
-def test_explanations_are_those_of_the_definitions(profile, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+def test_explanations_are_those_of_the_definitions(profile):
     faults, incomplete = [], []
     for seed in SEEDS:
         case = generate_case(profile, seed)
-        result = ask(case)
+        result = ask(base_of(case), case, findings=True).to_json()
         # A difference may be due to the reference's bound, so a deeper chase has the last word.
         fault = difference(case, result, DEPTH) and difference(case, result, DEPTH + 3)
         if fault := fault or family_difference(case, result):

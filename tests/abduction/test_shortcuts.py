@@ -1,0 +1,69 @@
+"""Each shortcut of the search, against the search without it, on cases too large for the reference."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from sparql_abduct.abduction import abducer, conditions, tracing
+from sparql_abduct.ontology.program import Program
+from sparql_abduct.results.identity import id_of
+from tests.support import reference
+from tests.support.asking import ask, base_of, crowded_case, listed, seeds
+from tests.support.generate import PROFILES
+from tests.support.reference_chase import DEPTH
+from tests.support.reference_model import shortened
+
+CASES = pytest.mark.parametrize(("profile", "seed"), [(profile, seed) for profile in PROFILES for seed in seeds(2)])
+
+
+@CASES
+def test_shortcuts_change_nothing(profile, seed, monkeypatch):
+    case = crowded_case(profile, seed)
+    kb = base_of(case, summary_max_age=60)
+    kb.summaries.refresh()
+    monkeypatch.setattr(abducer, "_LOOKAHEAD", 0)
+    quick = listed(ask(kb, case))
+
+    monkeypatch.setattr(abducer, "_LOOKAHEAD", math.inf)
+    monkeypatch.setattr(conditions, "FEW", 100)
+    monkeypatch.setattr(conditions, "_PATIENCE", 0)
+    monkeypatch.setattr(Program, "effect", lambda self, name, arity: name)
+    monkeypatch.setattr(tracing.Partitioner, "split", lambda self, rows, trace: (rows[:1], [[r] for r in rows[1:]]))
+    plain = listed(ask(base_of(case), case))
+
+    assert sorted(quick) == sorted(plain), case
+    assert len(set(quick)) == len(quick)
+    assert all(reference.is_explanation(case, facts, DEPTH + 1) for facts in quick[:: len(quick) // 5 + 1])
+
+
+@CASES
+def test_limits_and_families_cut_the_same_set(profile, seed):
+    case = crowded_case(profile, seed)
+    kb = base_of(case)
+    whole = listed(ask(kb, case))
+
+    cut = ask(kb, case, limit=7)
+    assert set(listed(cut)) <= set(whole)
+    assert [*map(len, listed(cut))] == [*map(len, whole[:7])]
+    assert ("limit" in [gap.reason for gap in cut.incomplete]) == (len(whole) > 7)
+
+    families = ask(kb, case, group=True).explanations
+    assert sum(family.count for family in families) == len(whole)
+    for family in families[:: len(families) // 2 + 1]:
+        members = listed(ask(kb, case, family=id_of(family)))
+        assert len(set(members)) == family.count
+        assert set(members) <= set(whole)
+
+
+@CASES
+def test_a_proof_needs_only_its_own_facts(profile, seed):
+    case = crowded_case(profile, seed)
+    result = ask(base_of(case), case, limit=4, proofs=True)
+    given = {*case.data, *(axiom[1:] for axiom in case.axioms if axiom[0] == "fact")}
+    given |= {(axiom[1], "a", axiom[2]) for axiom in case.axioms if axiom[0] == "type"}
+    for proof in [result.proof] if result.status == "answer" else [entry.proof for entry in result.explanations]:
+        stored, assumed = ([tuple(map(shortened, fact)) for fact in facts] for facts in (proof.stored, proof.assumed))
+        assert set(stored) <= given
+        alone = replace(case, data=(*stored, *assumed))
+        assert reference.is_answer(alone, DEPTH + 1), case
