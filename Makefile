@@ -3,7 +3,7 @@ PYTHON ?= python3
 # Further arguments, as in `make run ARGS="--port 9000"` or `make test ARGS=tests/results`.
 ARGS ?=
 
-.PHONY: run test lint bench clean
+.PHONY: run test lint bench page clean
 .PRECIOUS: .venv-%/installed
 
 run: .venv-run/installed
@@ -19,6 +19,10 @@ lint: .venv-lint/installed
 
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks $(ARGS)
+
+# Needs Node 20 or later. The bundle is committed, so only a change to endpoint/page/ calls for this.
+page:
+	cd endpoint/page && npm install --ignore-scripts --no-audit --no-fund && npm run --silent build
 
 clean:
 	rm -rf .venv-run .venv-test .venv-lint .venv-bench build dist *.egg-info

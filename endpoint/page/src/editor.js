@@ -1,0 +1,118 @@
+// The query editor.
+
+import { acceptCompletion, autocompletion, closeBrackets } from "@codemirror/autocomplete";
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { HighlightStyle, StreamLanguage, bracketMatching, syntaxHighlighting } from "@codemirror/language";
+import { sparql } from "@codemirror/legacy-modes/mode/sparql";
+import { StateEffect, StateField } from "@codemirror/state";
+import { Decoration, EditorView, WidgetType, keymap, lineNumbers } from "@codemirror/view";
+import { tags } from "@lezer/highlight";
+import { completionSource } from "./completion.js";
+import { h } from "./dom.js";
+
+const colours = HighlightStyle.define([
+  { tag: [tags.keyword, tags.standard(tags.variableName)], color: "var(--accent)", fontWeight: "600" },
+  { tag: [tags.variableName, tags.local(tags.variableName)], color: "var(--variable)" },
+  { tag: [tags.string, tags.number, tags.meta], color: "var(--good)" },
+  { tag: tags.comment, color: "var(--muted)", fontStyle: "italic" },
+]);
+
+const theme = EditorView.theme({
+  "&": { maxHeight: "45vh", fontSize: "13px" },
+  "&.cm-focused": { outline: "none" },
+  ".cm-scroller": { fontFamily: "var(--mono)", lineHeight: "1.6" },
+  ".cm-content": { minHeight: "110px", padding: "8px 0", caretColor: "var(--ink)" },
+  ".cm-gutters": { background: "none", border: "none", color: "var(--muted)", padding: "0 2px 0 6px" },
+  ".cm-tooltip": { background: "var(--card)", border: "1px solid var(--edge)", borderRadius: "6px" },
+  ".cm-tooltip.cm-tooltip-autocomplete > ul": { fontFamily: "var(--mono)", maxHeight: "15em" },
+  ".cm-tooltip.cm-tooltip-autocomplete > ul > li": { padding: "4px 8px" },
+  ".cm-tooltip-autocomplete ul li[aria-selected]": { background: "var(--accent-wash)", color: "var(--ink)" },
+  ".cm-completionDetail": { font: "12px var(--sans)", color: "var(--muted)", marginLeft: "1em" },
+  ".faulty": { background: "var(--bad-wash)" },
+  ".fault": { textDecoration: "underline wavy var(--bad)", textUnderlineOffset: "3px" },
+  ".message": {
+    font: "13px/1.4 var(--sans)",
+    color: "var(--bad)",
+    background: "var(--bad-wash)",
+    padding: "2px 6px 6px",
+  },
+});
+
+class Message extends WidgetType {
+  constructor(text) {
+    super();
+    this.text = text;
+  }
+
+  toDOM() {
+    return h("div.message", this.text);
+  }
+}
+
+const setFault = StateEffect.define();
+
+/** The marks of an error, which last until the next edit. */
+const fault = StateField.define({
+  create: () => Decoration.none,
+  update: (marks, { effects, docChanged }) =>
+    effects.find((effect) => effect.is(setFault))?.value ?? (docChanged ? Decoration.none : marks),
+  provide: (field) => EditorView.decorations.from(field),
+});
+
+export class Editor {
+  #view;
+
+  constructor(host, vocabulary, onChange) {
+    // In a shadow root CodeMirror adopts its style sheet. Elsewhere it needs an inline one, which the policy forbids.
+    const root = host.attachShadow({ mode: "open" });
+    this.#view = new EditorView({
+      root,
+      parent: root,
+      extensions: [
+        // Tab moves on unless a completion is open, and Ctrl+Enter is the page's.
+        keymap.of([
+          { key: "Tab", run: acceptCompletion },
+          ...defaultKeymap.filter(({ key }) => key !== "Mod-Enter"),
+          ...historyKeymap,
+        ]),
+        history(),
+        lineNumbers(),
+        bracketMatching(),
+        closeBrackets(),
+        StreamLanguage.define(sparql),
+        syntaxHighlighting(colours),
+        autocompletion({ override: [completionSource(vocabulary)], icons: false }),
+        fault,
+        theme,
+        EditorView.lineWrapping,
+        EditorView.contentAttributes.of({ "aria-label": "SPARQL query" }),
+        EditorView.updateListener.of(({ docChanged }) => docChanged && onChange()),
+      ],
+    });
+  }
+
+  get text() {
+    return this.#view.state.doc.toString();
+  }
+
+  set text(insert) {
+    if (insert !== this.text) this.#view.dispatch({ changes: { from: 0, to: this.#view.state.doc.length, insert } });
+  }
+
+  /** Shows a problem under the line that it names. */
+  mark({ line: number, column, message }) {
+    const { doc } = this.#view.state;
+    const line = doc.line(Math.min(number, doc.lines));
+    const from = Math.min(line.from + (column ?? 1) - 1, line.to);
+    const to = from + doc.sliceString(from, line.to).search(/\s|$/);
+    const widget = new Message(
+      message.replace(/^Query, line \d+(, column \d+)?: (.)/, (...parts) => parts[2].toUpperCase()),
+    );
+    const marks = [
+      Decoration.line({ class: "faulty" }).range(line.from),
+      Decoration.widget({ widget, block: true, side: 1 }).range(line.to),
+      ...(to > from ? [Decoration.mark({ class: "fault" }).range(from, to)] : []),
+    ];
+    this.#view.dispatch({ effects: [setFault.of(Decoration.set(marks, true)), EditorView.scrollIntoView(from)] });
+  }
+}

@@ -1,0 +1,136 @@
+// One family of explanations: its sentence and graph, and when opened, its choices, proof and update.
+
+import { Activity } from "./activity.js";
+import { Blanks } from "./blanks.js";
+import { button, h, replace } from "./dom.js";
+import { Members } from "./members.js";
+import { PatchPanel } from "./patch-panel.js";
+import { Patch } from "./patch.js";
+import { proofGraph, proofList } from "./proof.js";
+import { Sentences } from "./sentences.js";
+import { TYPE } from "./terms.js";
+import { counted, number } from "./words.js";
+
+/** `inquiry` is the question that the family answers: its `names`, `expected` terms, `origin`, `ask` and `workbench`. */
+export function familyCard(family, rank, inquiry) {
+  const sentences = new Sentences(inquiry.names, family);
+  const members = new Members(family, inquiry.ask);
+  const heading = h("div.facts");
+  const picture = h("div");
+  const evidence = h("div");
+  const hasChoices = members.choices.length > 0;
+
+  function showMember(proof) {
+    const worded = new Sentences(inquiry.names, { ...family, example: members.picked });
+    const conditions = (family.conditions ?? []).map((condition) =>
+      h("p.where", "where ", h("code", worded.condition(condition))),
+    );
+    replace(
+      heading,
+      worded.facts(family.facts).map((sentence) => h("p.fact", sentence)),
+      conditions,
+    );
+    // A proof has the example in the place of a value still to choose.
+    replace(picture, proofGraph({ ...proof, assumed: members.facts }, sentences, inquiry.expected));
+    const absent = hasChoices ? "Load more choices to see the proof for these." : "The time ran out before the proof.";
+    replace(evidence, proof ? proofList(proof, sentences) : h("p.muted", absent));
+  }
+
+  showMember(family.proof);
+  const details = h("details", h("summary", hasChoices ? "Choices, proof and update" : "Proof and update"));
+  const open = () => details.append(workings(family, members, sentences, inquiry, evidence, showMember));
+  details.addEventListener("toggle", open, { once: true });
+  const count = family.count ?? family.at_least;
+  const variants =
+    hasChoices && h("span.badge", `${"at_least" in family ? "at least " : ""}${counted(count, "variant")}`);
+  const size = h("span.badge", counted(family.facts.length, "fact"));
+  const header = h("header", h("span.rank", String(rank)), heading, h("div.badges", variants, size));
+  return h("article.card.family", { "aria-label": `Fix ${rank}` }, header, picture, details);
+}
+
+function workings(family, members, sentences, inquiry, evidence, showMember) {
+  const { names, workbench } = inquiry;
+  const [loading, proving, checking] = [new Activity(), new Activity(), new Activity()];
+  const panel = new PatchPanel(workbench.apply);
+  const blanks = new Blanks(family, sentences, names, showPatch);
+  const pickers = members.choices.map(([variable, choice]) => picker(variable, choice));
+  const more = button("Load more choices", () => loadMore().then(showProof), "link");
+
+  function picker(variable, { kind, count }) {
+    const title = h("span");
+    const select = h("select", {
+      onchange() {
+        members.pick(variable, select.value);
+        showChoices();
+        showPatch();
+        showProof();
+      },
+    });
+    const refresh = () => {
+      const values = members.valuesOf(variable).map((term) => [term, names.label(term)]);
+      values.sort(([, a], [, b]) => a.localeCompare(b, "en", { numeric: true }));
+      if (select.length !== values.length)
+        replace(
+          select,
+          values.map(([value, label]) => h("option", { value }, label)),
+        );
+      select.value = members.picked[variable];
+      const among =
+        values.length < count
+          ? `${number(values.length)} of ${number(count)} listed`
+          : `one of ${number(values.length)}`;
+      replace(title, `Pick the ${kind} (${among})`);
+    };
+    return { element: h("label.field", title, select), refresh };
+  }
+
+  function showChoices() {
+    for (const { refresh } of pickers) refresh();
+    more.hidden = !members.hasMore;
+  }
+
+  async function loadMore() {
+    await loading.run("Listing the choices", (signal) => members.loadMore(signal));
+    showChoices();
+  }
+
+  async function showProof() {
+    const outcome = await proving.run("Proving it", async (signal) => ({ proof: await members.proof(signal) }));
+    if (outcome) showMember(outcome.proof);
+  }
+
+  async function showPatch() {
+    panel.show(null);
+    const patch = await checking.run("Checking", async (signal) => {
+      const terms = await blanks.read(signal);
+      const facts = members.facts.map((fact) => fact.map((term) => terms[term] ?? term));
+      return new Patch(facts, names.prefixes, inquiry.origin);
+    });
+    if (patch) panel.show(patch);
+  }
+
+  const predicates = family.facts.map(([, property, value]) => (property === TYPE ? value : property));
+  const bans = [...new Set(predicates)]
+    .filter((term) => !(term in (family.choices ?? {})))
+    .map((term) => button(`Never suggest “${names.label(term)}”`, () => workbench.exclude(names.short(term)), "link"));
+  const coupling =
+    !members.areFree &&
+    pickers.length > 1 &&
+    h("p.muted", "These depend on each other, so picking one may move another.");
+
+  showChoices();
+  showPatch();
+  if (pickers.length && members.hasMore) loadMore();
+  return h(
+    "div.workings",
+    h("section", h("h4", "Why it works"), proving.element, evidence, h("div.bar", bans)),
+    h(
+      "section",
+      h("h4", "Make the change"),
+      pickers.length && [pickers.map(({ element }) => element), coupling, more, loading.element],
+      blanks.elements,
+      checking.element,
+      panel.element,
+    ),
+  );
+}

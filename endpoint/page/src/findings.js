@@ -1,0 +1,58 @@
+// A finding: a reason, other than a missing fact, for which the answer is not returned.
+
+import { button, h } from "./dom.js";
+import { proofGraph, proofList } from "./proof.js";
+import { queryChange } from "./query-change.js";
+import { Sentences } from "./sentences.js";
+
+const TITLES = {
+  "needs-reasoning": "It takes reasoning",
+  "unknown-term": "A term is unknown",
+  "literal-mismatch": "The value is written differently",
+  reversed: "The link runs the other way",
+  "other-graph": "The facts are in another graph",
+  filter: "A filter rejects it",
+  excluded: "The query removes it",
+  "required-pattern": "One pattern does not match",
+  conflict: "It would contradict the data",
+  "open-world": "Absent facts prove nothing",
+  "ignored-axiom": "An axiom is not used",
+};
+
+/** A message quotes the query between backticks. */
+export const withCode = (message) =>
+  message.split(/`([^`]*)`/).map((part, place) => (place % 2 ? h("code", part) : part));
+
+export function findingCard(finding, { question, names, expected, workbench }, hasProof) {
+  const { kind, message, query, candidate = [], stored = [], axioms = [] } = finding;
+  const sentences = new Sentences(names, { facts: candidate });
+  const proof = { assumed: candidate, stored, axioms };
+  const needsReasoning = kind === "needs-reasoning";
+  const evidence = !(needsReasoning && hasProof) && [
+    kind === "conflict" && proofGraph(proof, sentences, expected),
+    proofList(proof, sentences),
+  ];
+  const isSettled = needsReasoning && question.reasoning;
+  return h(
+    isSettled ? "article.card.finding.settled" : "article.card.finding",
+    h("h3", TITLES[kind] ?? kind),
+    h(
+      "p",
+      isSettled ? "The store alone would not return it. It is in the rows because reasoning is on." : withCode(message),
+    ),
+    evidence,
+    query && [
+      queryChange(question.query, query),
+      h(
+        "div.bar",
+        button("Use the corrected query", () => workbench.change({ query }), "primary"),
+      ),
+    ],
+    needsReasoning &&
+      !isSettled &&
+      h(
+        "div.bar",
+        button("Run with reasoning", () => workbench.change({ reasoning: true }), "primary"),
+      ),
+  );
+}

@@ -1,0 +1,32 @@
+// Starts the workbench.
+
+import "./styles/base.css";
+import "./styles/question.css";
+import "./styles/results.css";
+import "./styles/diagram.css";
+import { Activity } from "./activity.js";
+import { button, replace } from "./dom.js";
+import * as service from "./service.js";
+import { Vocabulary } from "./vocabulary.js";
+import { Workbench } from "./workbench.js";
+
+async function connect(signal) {
+  // Diagrams measure their text, so they need the font.
+  const [status] = await Promise.all([service.status(signal), document.fonts.load("13px Inter").catch(() => {})]);
+  const vocabulary = new Vocabulary(status.prefixes);
+  await vocabulary.load();
+  return new Workbench(status, vocabulary);
+}
+
+async function start() {
+  const activity = new Activity();
+  const place = document.getElementById("startup");
+  replace(place, activity.element);
+  const workbench = await activity.run("Connecting", connect);
+  if (!workbench) return place.append(button("Try again", start));
+  place.remove();
+  document.querySelector("main").hidden = false;
+  return workbench.start();
+}
+
+start();

@@ -1,0 +1,60 @@
+// The evidence for an answer, as a small graph and as a list.
+
+import { diagram } from "./diagram.js";
+import { h } from "./dom.js";
+import { TYPE, isBlank, isLiteral } from "./terms.js";
+import { counted } from "./words.js";
+
+const MOST_DRAWN = 24;
+
+const KINDS = { stored: "Stored", suggested: "Suggested", implied: "Implied" };
+
+export const legend = () =>
+  h(
+    "ul.legend",
+    { "aria-label": "Legend" },
+    h("li.stored", "stored in the data"),
+    h("li.suggested", "suggested"),
+    h("li.implied", "implied by the ontology"),
+  );
+
+const factsOf = ({ stored = [], assumed = [], implied = [] }) => ({ suggested: assumed, stored, implied });
+
+/** Individuals are boxes, their classes are tags in the box, and links are arrows. */
+export function proofGraph(proof, sentences, expected) {
+  const facts = Object.entries(factsOf(proof)).flatMap(([kind, triples]) => triples.map((triple) => [kind, ...triple]));
+  if (!facts.length) return null;
+  const nodes = new Map();
+  const edges = [];
+  const node = (id) => {
+    let kind = expected.includes(id) ? "expected" : isLiteral(id) ? "literal" : "stored";
+    if (isBlank(id)) kind = sentences.fresh.includes(id) ? "suggested" : "implied";
+    if (!nodes.has(id)) nodes.set(id, { id, title: sentences.noun(id), kind, tags: [] });
+    return nodes.get(id);
+  };
+  for (const [kind, subject, property, value] of facts.slice(0, MOST_DRAWN)) {
+    const sign = kind === "suggested" ? "+ " : "";
+    if (property === TYPE) node(subject).tags.push({ text: sign + sentences.noun(value), kind });
+    else edges.push({ from: node(subject).id, to: node(value).id, kind, lines: [sign + sentences.verb(property)] });
+  }
+  const rest = facts.length - MOST_DRAWN;
+  return h(
+    "figure",
+    diagram([...nodes.values()], edges, `A graph of the ${counted(facts.length, "fact")} in the proof`),
+    rest > 0 && h("figcaption.muted", `The proof lists ${counted(rest, "more fact")}.`),
+  );
+}
+
+export function proofList(proof, sentences) {
+  const facts = factsOf(proof);
+  const group = (kind, title, items) =>
+    items.length &&
+    h(
+      `div.${kind}`,
+      h("dt", title),
+      items.map((item) => h("dd", item)),
+    );
+  const ofKind = (kind) => group(kind, KINDS[kind], sentences.facts(facts[kind]));
+  const axioms = (proof.axioms ?? []).map((axiom) => h("code", axiom));
+  return h("dl.proof", ofKind("suggested"), ofKind("stored"), group("axioms", "Axioms", axioms), ofKind("implied"));
+}

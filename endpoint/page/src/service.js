@@ -1,0 +1,101 @@
+// The service's public HTTP routes. Addresses are relative, so that the page also works under a path prefix.
+
+import { askForToken } from "./dialog.js";
+import { fromBinding, parseIri } from "./terms.js";
+
+const RESULTS = "application/sparql-results+json";
+const MOST_MEGABYTES = 30;
+const LABELS = ["http://www.w3.org/2000/01/rdf-schema#label", "http://www.w3.org/2004/02/skos/core#prefLabel"];
+
+export class Problem extends Error {
+  constructor({ detail, status, line, column }) {
+    super(detail);
+    Object.assign(this, { status, line, column });
+  }
+}
+
+export const whyNot = (question, signal) => postJson("why-not", question, signal);
+export const explore = (question, signal) => postJson("explore", question, signal);
+export const status = async (signal) => (await send("status", { signal })).json();
+export const terms = async (fields, signal) => (await send(`terms?${new URLSearchParams(fields)}`, { signal })).json();
+export const update = (text) => send("sparql", { ...form({ update: text }), isChange: true });
+export const command = async (action) => (await send("status", { ...form({ action }), isChange: true })).json();
+
+/** Gives `{ variables, rows }`, `{ boolean }`, or the `{ text }` of a graph. */
+export async function query(text, reasoning, signal) {
+  const accept = `${RESULTS}, text/turtle;q=0.9`;
+  const response = await send("sparql", { ...form({ query: text, reasoning }), accept, signal }).catch((problem) =>
+    located(problem, text, signal),
+  );
+  const body = await bounded(response);
+  if (!response.headers.get("Content-Type")?.includes("json")) return { text: body };
+  const { head, results, boolean } = JSON.parse(body);
+  if (!results) return { boolean };
+  const row = (binding) => Object.fromEntries(Object.entries(binding).map(([name, term]) => [name, fromBinding(term)]));
+  return { variables: head.vars, rows: results.bindings.map(row) };
+}
+
+/** The stored labels of these terms, in English where there is a choice. Without them the page still works. */
+export async function labels(of, signal) {
+  const iris = [...new Set(of)].filter((term) => parseIri(term, {}) === term);
+  if (!iris.length) return {};
+  const patterns = LABELS.map((property) => `{ VALUES ?term { ${iris.join(" ")} } ?term <${property}> ?label }`);
+  const text = `SELECT ?term (STR(?label) AS ?text) { ${patterns.join(" UNION ")}
+    FILTER(LANG(?label) = "" || LANGMATCHES(LANG(?label), "en")) }`;
+  const { rows = [] } = await query(text, false, signal).catch(() => ({}));
+  return Object.fromEntries(rows.reverse().map((row) => [row.term, JSON.parse(row.text)]));
+}
+
+/** A store refuses a query in words of its own. The service's parser can name the line. */
+async function located(problem, text, signal) {
+  if (problem.status !== 400 || problem.line) throw problem;
+  const parsed = await send("rewrite", { ...form({ query: text }), accept: "*/*", signal }).catch((second) => second);
+  throw parsed.status === 400 && parsed.line ? parsed : problem;
+}
+
+async function bounded(response) {
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let text = "";
+  for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
+    text += piece.value;
+    if (text.length > MOST_MEGABYTES * 1e6) {
+      await reader.cancel();
+      throw new Problem({ detail: `The result is over ${MOST_MEGABYTES} MB, too much for this page. Add a LIMIT.` });
+    }
+  }
+  return text;
+}
+
+const form = (fields) => ({ method: "POST", body: new URLSearchParams(fields) });
+
+async function postJson(route, members, signal) {
+  const body = new Blob([JSON.stringify(members)], { type: "application/json" });
+  return (await send(route, { method: "POST", body, signal })).json();
+}
+
+const tokens = {};
+
+async function send(route, { accept = "application/json", isChange = false, ...request }) {
+  const purpose = isChange ? "update" : "read";
+  for (;;) {
+    const token = tokens[purpose];
+    const headers = { Accept: accept, ...(token && { Authorization: `Bearer ${token}` }) };
+    const response = await fetch(route, { ...request, headers }).catch(() => {
+      throw new Problem({ detail: "The service did not reply. Check that it is running, and try again." });
+    });
+    if (response.ok) return response;
+    if (response.status === 401 || (isChange && response.status === 403)) delete tokens[purpose];
+    if (response.status === 401) {
+      const need = isChange ? "A change needs the update token" : "This service needs a token";
+      tokens[purpose] = await askForToken(token ? "That token was refused" : need);
+      if (tokens[purpose]) continue;
+    }
+    throw await problemOf(response);
+  }
+}
+
+async function problemOf(response) {
+  if (response.headers.get("Content-Type")?.includes("problem+json")) return new Problem(await response.json());
+  const words = (await response.text()).trim().slice(0, 2000);
+  return new Problem({ status: response.status, detail: `The request was refused (${response.status}): ${words}` });
+}

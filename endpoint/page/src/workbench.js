@@ -1,0 +1,227 @@
+// Joins the forms, the address and the views. The forms hold the question; the views are told when to answer it.
+
+import { failure } from "./activity.js";
+import { readAddress, writeAddress } from "./address.js";
+import { AnswerForm } from "./answer-form.js";
+import { confirmed } from "./dialog.js";
+import { button, h, replace } from "./dom.js";
+import { Editor } from "./editor.js";
+import { ExploreView } from "./explore.js";
+import { OptionsForm } from "./options-form.js";
+import { formOf } from "./query-text.js";
+import { Rows } from "./rows.js";
+import * as service from "./service.js";
+import { StatusView } from "./status.js";
+import { WhyView } from "./why.js";
+import { counted } from "./words.js";
+
+const FIRST_QUERY = "SELECT ?thing ?class WHERE {\n  ?thing a ?class .\n}\nLIMIT 100";
+const DEFAULTS = { view: "why", query: FIRST_QUERY, answer: {}, reasoning: true, options: {}, explore: {} };
+
+const part = (id) => document.getElementById(id);
+const gist = ({ query, answer }) => JSON.stringify([query.trim(), answer]);
+
+export class Workbench {
+  #examples;
+  #editor;
+  #answer;
+  #options;
+  #rows;
+  #why;
+  #explorer;
+  #status;
+  #view = "why";
+  #explore = {};
+  #askedQuery = null;
+  #resolving = null;
+
+  constructor(status, vocabulary) {
+    this.vocabulary = vocabulary;
+    this.apply = status.updates.enabled ? (patch) => this.#apply(patch) : null;
+    const search = (text, kinds, signal) => this.#search(text, kinds, signal);
+    this.#editor = new Editor(part("editor"), vocabulary, () => this.#followQuery());
+    this.#answer = new AnswerForm(part("answer"), search);
+    this.#options = new OptionsForm(part("options"), search);
+    this.#rows = new Rows(part("rows"), part("row-count"), this);
+    this.#why = new WhyView(part("why"), this);
+    this.#explorer = new ExploreView(part("explore"), this);
+    this.#status = new StatusView(part("status"), vocabulary);
+    this.#examples = status.questions.map((example) => ({ ...example, button: this.#exampleButton(example) }));
+    replace(
+      part("examples"),
+      h("span.muted", "Try a question"),
+      this.#examples.map((example) => example.button),
+    );
+    this.#listen();
+  }
+
+  /** Answers the address's question, else the first ready one, so that the page explains itself. */
+  start() {
+    const question = readAddress() ?? (this.#examples[0] && questionOf(this.#examples[0]));
+    this.#fill({ ...DEFAULTS, ...(question ?? { reasoning: false }) });
+    return this.#answerQuestion();
+  }
+
+  get question() {
+    return {
+      view: this.#view,
+      query: this.#editor.text,
+      answer: this.#answer.value,
+      reasoning: part("reasoning").checked,
+      options: this.#options.value,
+      explore: this.#explore,
+    };
+  }
+
+  /** Changes the question and the address, and gives the new question. */
+  record(changes) {
+    this.#fill(changes);
+    writeAddress(this.question);
+    return this.question;
+  }
+
+  /** Changes the question, and answers it. */
+  change(changes) {
+    const replacesFocus = document.activeElement.closest("#why, #rows");
+    this.record(changes);
+    if (replacesFocus) this.#revealResult();
+    return this.#answerQuestion();
+  }
+
+  exclude(name) {
+    const { options } = this.question;
+    return this.change({ options: { ...options, exclude: [...(options.exclude ?? []), name] } });
+  }
+
+  /** Passes a reply on, and shows its error in the editor if that names a line of the query there. */
+  async marking(query, reply) {
+    try {
+      return await reply;
+    } catch (problem) {
+      if (problem.line && query === this.#editor.text) this.#editor.mark(problem);
+      throw problem;
+    }
+  }
+
+  #listen() {
+    part("run").onclick = part("reasoning").onchange = () => this.#submit();
+    part("ask").onsubmit = async (event) => {
+      event.preventDefault();
+      await this.#submit({ view: "why" });
+      if (isAskable(this.question)) this.#revealResult();
+      else this.#answer.focus();
+    };
+    for (const tab of document.querySelectorAll("[data-view]"))
+      tab.onclick = () => this.change({ view: tab.dataset.view });
+    addEventListener("popstate", () => this.start());
+    addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || document.querySelector("dialog[open]")) return;
+      event.preventDefault();
+      this.#submit();
+    });
+  }
+
+  async #submit(changes = {}) {
+    this.#resolving?.abort();
+    const { signal } = (this.#resolving = new AbortController());
+    await this.#answer.resolveLabels(this.vocabulary.names(this.#editor.text).prefixes, signal);
+    if (!signal.aborted) this.change(changes);
+  }
+
+  #fill({ view, query, answer, reasoning, options, explore }) {
+    if (query !== undefined) this.#editor.text = query;
+    if (reasoning !== undefined) part("reasoning").checked = reasoning;
+    if (answer) this.#answer.value = answer;
+    if (options) this.#options.value = options;
+    this.#explore = explore ?? this.#explore;
+    this.#view = view ?? this.#view;
+    for (const tab of document.querySelectorAll("[data-view]")) {
+      const isCurrent = tab.dataset.view === this.#view;
+      tab.ariaCurrent = isCurrent ? "page" : null;
+      part(tab.dataset.view).hidden = !isCurrent;
+    }
+    part("question").hidden = this.#view === "status";
+    part("examples").hidden = this.#view === "status" || !this.#examples.length;
+  }
+
+  #followQuery() {
+    this.#answer.follow(this.#editor.text);
+    this.#why.markStale(this.#askedQuery !== null && this.#askedQuery !== this.#editor.text);
+    // A step belongs to the query that it was taken from.
+    this.#explore = { ...this.#explore, at: null };
+  }
+
+  async #answerQuestion() {
+    const question = this.question;
+    if (question.view === "status") return this.#status.show();
+    const example = this.#examples.find((candidate) => gist(candidate) === gist(question));
+    for (const other of this.#examples) other.button.ariaPressed = String(other === example);
+    if (question.query.trim()) this.#rows.run(question);
+    else this.#rows.clear();
+    if (question.view === "explore") return this.#explorer.show(question);
+    this.#askedQuery = isAskable(question) ? question.query : null;
+    return isAskable(question) ? this.#why.ask(question, example) : this.#why.invite();
+  }
+
+  /** In a narrow window the result is below the forms. */
+  #revealResult() {
+    part("why").focus({ preventScroll: true });
+    const { top } = part("why").getBoundingClientRect();
+    if (top < 0 || top > innerHeight / 2) part("why").scrollIntoView();
+  }
+
+  async #search(text, kinds, signal) {
+    const names = this.vocabulary.names(this.#editor.text);
+    const entries = await this.vocabulary.search(text, kinds, names, signal);
+    return entries.map((entry) => ({ ...entry, name: names.short(entry.term), isExact: entry.rank < 2 }));
+  }
+
+  #exampleButton(example) {
+    const choose = () => this.change({ ...DEFAULTS, ...questionOf(example) });
+    return Object.assign(button(example.topic, choose, "chip"), { title: example.title });
+  }
+
+  async #apply(patch) {
+    const facts = counted(patch.size, "fact");
+    const caution = h("p.muted", "They would make it an answer. Only you can tell whether they are true.");
+    if (!(await this.#update(`Add ${facts} to the store?`, "Apply", patch.update, caution))) return;
+    const undo = () => this.#update(`Remove the ${facts} again?`, "Remove", patch.reversal);
+    this.#why.announce(
+      h(
+        "p.notice.good",
+        { role: "status" },
+        `Added ${facts} to the store.`,
+        patch.isGround && button("Undo…", undo, "link"),
+      ),
+    );
+  }
+
+  async #update(title, action, text, note) {
+    if (!(await confirmed(title, action, h("pre", text), note))) return false;
+    try {
+      await service.update(text);
+    } catch (problem) {
+      this.#why.announce(failure(problem));
+      this.#revealResult();
+      return false;
+    }
+    await this.change({});
+    this.#revealResult();
+    return true;
+  }
+}
+
+const isAskable = ({ query, answer }) => Object.keys(answer).length > 0 || formOf(query) === "ASK";
+
+function questionOf({ query, answer, options, reasoning = true, explore }) {
+  // The page always groups and proves.
+  const { group, proofs, ...own } = options;
+  return {
+    view: explore ? "explore" : "why",
+    query: query.trim(),
+    answer,
+    reasoning,
+    options: own,
+    explore: explore ?? {},
+  };
+}
