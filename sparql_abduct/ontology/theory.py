@@ -7,6 +7,7 @@ from functools import cached_property
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.chains import ChainEncoder
+from sparql_abduct.ontology.compile import paused_collector
 from sparql_abduct.ontology.influence import Influence
 from sparql_abduct.ontology.interplay import constrain_successors, values_of_implied
 from sparql_abduct.ontology.ontology import Omission, Ontology
@@ -30,6 +31,9 @@ from sparql_abduct.ontology.saturation import saturate
 from sparql_abduct.ontology.slicing import RuleIndex, slice_for
 from sparql_abduct.terms import THING
 
+# A slice with more existentials tends to spread to all of them. The whole ontology is then saturated, once.
+MOST_EXISTENTIALS = 500
+
 
 @dataclass(frozen=True)
 class Compilation:
@@ -51,6 +55,7 @@ class Theory:
         if self.implies_individuals and any(isinstance(rule, ValueLink) for rule in self.rules):
             self.omissions += values_of_implied(self.rules, self.influence)
         self._consistency: Compilation | None = None
+        self._whole: tuple[RuleIndex, list[Omission]] | None = None
 
     @cached_property
     def influence(self) -> Influence:
@@ -100,15 +105,31 @@ class Theory:
     ) -> Compilation:
         """The program that derives these classes and properties, under the ontology and a query's own rules."""
         roles = self.roles_with(extra)
-        part = slice_for([self._index, RuleIndex(extra)], roles, concepts, properties)
+        own = RuleIndex(extra)
         encoder = ChainEncoder(roles, lambda role: self.leaves_tree(role, roles))
-        rules = saturate(encoder.encode(part.rules), roles, deadline)
+        with paused_collector():
+            part = slice_for([self._index, own], roles, concepts, properties, MOST_EXISTENTIALS)
+            if part.is_whole:
+                rules, omitted = encoder.encode(part.rules), self.omissions
+            else:
+                index, omitted = self._saturated_whole(deadline)
+                part = slice_for([index, own], roles, concepts, properties)
+                of_query = set(map(id, extra))
+                rules = [rule for rule in part.rules if id(rule) not in of_query] + encoder.encode(extra)
+            program = Program(saturate(rules, roles, deadline), roles, concepts, properties)
         names = part.concepts | part.properties
-        omissions = [omission for omission in self.omissions if not names.isdisjoint(omission.concludes)]
+        omissions = [omission for omission in omitted if not names.isdisjoint(omission.concludes)]
         omissions += _irregular(encoder.irregular)
-        program = Program(rules, roles, concepts, properties)
         omissions.sort(key=lambda omission: min(program.rank.get(name, math.inf) for name in omission.concludes))
         return Compilation(program, tuple(omissions))
+
+    def _saturated_whole(self, deadline: Deadline) -> tuple[RuleIndex, list[Omission]]:
+        if self._whole is None:
+            encoder = ChainEncoder(self.roles, lambda role: self.leaves_tree(role, self.roles))
+            rules = saturate(encoder.encode(self.rules), self.roles, deadline)
+            rules += (rule for group in self._index.existentials_by_role.values() for rule in group)
+            self._whole = RuleIndex(rules, is_saturated=True), [*self.omissions, *_irregular(encoder.irregular)]
+        return self._whole
 
     def consistency(self, deadline: Deadline) -> Compilation:
         """The program that derives every clash, and all that the property constraints read."""

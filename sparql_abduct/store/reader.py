@@ -38,7 +38,7 @@ class Reader:
         self._spellings.update({_by_value(term): term for term in terms if is_literal(term) and term[-1] == ">"})
 
     def read(self, request: Sequence[str], scans: Mapping[Sources, float] | None = None) -> list[Triple]:
-        """The triples of the patterns. `scans` are those among them, since only a scan can find its blank nodes again."""
+        """The triples of the patterns. `scans` names those among them, to find their blank nodes again."""
         triples: dict[Triple, None] = {}
         for part in _parts(request):
             reply = self.construct(part)
