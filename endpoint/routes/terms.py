@@ -12,8 +12,8 @@ from sparql_abduct import KnowledgeBase
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.ontology.vocabulary import is_reserved
 from sparql_abduct.options import OPTIONS, matching, option, table, whole_number
-from sparql_abduct.results.names import Names
-from sparql_abduct.store.labels import in_language, read_labels
+from sparql_abduct.results.names import Names, labels_in
+from sparql_abduct.store.labels import read_labels
 from sparql_abduct.store.name_search import subjects_named
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.terms import Term
@@ -54,8 +54,8 @@ def _terms(knowledge_base: KnowledgeBase, options: TermsOptions) -> dict[str, An
     text = options.search.strip()
 
     def entry(term: Term, labels: Mapping[Term, Mapping[str, str]] = ontology.labels) -> dict[str, Any]:
-        known = labels.get(term)
-        return {"term": term, "name": names.short(term), "label": known and in_language(known, options.language)}
+        label = labels_in(options.language, {term: labels.get(term, {})}).get(term)
+        return {"term": term, "name": names.short(term), "label": label}
 
     def matches(term: Term) -> bool:
         local_name = term[max(map(term.rfind, "/#:")) + 1 : -1]

@@ -8,7 +8,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.exploration.hierarchy import some
 from sparql_abduct.exploration.matching import Matcher, Pattern
-from sparql_abduct.exploration.survey import roles_of
+from sparql_abduct.exploration.survey import Survey, roles_of
 from sparql_abduct.exploration.template import Slot, Template
 from sparql_abduct.ontology.rules import Concept, Role, inverse
 from sparql_abduct.ontology.vocabulary import is_reserved
@@ -30,6 +30,8 @@ class ListedAssertions:
     """Facts that are all at hand, as those of a file are."""
 
     def __init__(self, facts: Iterable[Triple]) -> None:
+        # What was read of the store in order to list instances.
+        self.survey: Survey | None = None
         self._facts = FactSet()
         self._concepts: dict[Term, set[Concept]] = defaultdict(set)
         for subject, name, value in facts:
@@ -65,7 +67,7 @@ class StoredAssertions(ListedAssertions):
         found = super().concepts(individuals)
         for individual, _, name in self._read(patterns.all_links([(TYPE, term) for term in individuals])):
             found[individual].update(filter(_is_nameable, [name]))
-        for name, marker, individual in self._read(roles_of(sorted(individuals), "!isLiteral(?any)")):
+        for name, marker, individual in self._read(roles_of(sorted(individuals))):
             if _is_nameable(name):
                 found[individual].add(some(patterns.role_marked_by(name, marker)))
         return found
@@ -82,6 +84,7 @@ class StoredAssertions(ListedAssertions):
         atoms, named = template.atoms(template.original), frozenset(template.head.values())
         asked = {slot: Pattern(slot.variables, atoms, named).with_constants() for slot in slots}
         matcher = Matcher(self._reasoner, asked.values(), template.graphs, self._deadline)
+        self.survey = matcher.survey
         found = {}
         for slot, pattern in asked.items():
             values = [term for (term,) in matcher.few_rows(pattern, self._most_instances) or () if _is_nameable(term)]

@@ -6,17 +6,21 @@ that share answer variables alone. A block is tested once for each row, however 
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from sparql_abduct.atoms import components, is_edge, variables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.matching import Matcher, Pattern
 from sparql_abduct.exploration.preorder import Preorder
+from sparql_abduct.exploration.survey import Survey
 from sparql_abduct.exploration.template import Choice, Template
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.terms import Variable
+
+_DIGITS_TO_FLAGS, _FLAGS_TO_DIGITS = bytes.maketrans(b"01", b"\0\1"), bytes.maketrans(b"\0\1", b"01")
 
 
 class Answers(NamedTuple):
@@ -33,11 +37,13 @@ def positions(bits: int) -> Iterator[int]:
         yield len(digits) - 1 - end
 
 
-def bit_set(members: Iterable[int], size: int) -> int:
-    digits = bytearray(b"0" * (size + 1))
-    for member in members:
-        digits[size - member] = ord("1")
-    return int(digits, 2)
+def bit_set(flags: Iterable[bool]) -> int:
+    """The set of the positions at which the flag is true."""
+    return int(bytes(flags)[::-1].translate(_FLAGS_TO_DIGITS) or b"0", 2)
+
+
+def _flags(bits: int) -> bytes:
+    return f"{bits:b}".encode()[::-1].translate(_DIGITS_TO_FLAGS)
 
 
 def blocks_of(template: Template, choice: Choice, columns: Sequence[Variable]) -> list[Pattern]:
@@ -52,18 +58,19 @@ def blocks_of(template: Template, choice: Choice, columns: Sequence[Variable]) -
     return blocks
 
 
-def compile_answers(reasoner: Reasoner, template: Template, order: Preorder[Choice], deadline: Deadline) -> Answers:
+def compile_answers(
+    reasoner: Reasoner, template: Template, order: Preorder[Choice], deadline: Deadline, earlier: Survey | None
+) -> Answers:
     columns = tuple(template.head.values())
     tops = {
         number: Pattern(columns, template.atoms(choice)).with_constants()
         for number, choice in enumerate(order.members)
         if not order.parents[number]
     }
-    sieve = _Sieve(reasoner, template, order, columns, tops.values(), deadline)
+    sieve = _Sieve(reasoner, template, order, columns, tops.values(), deadline, earlier)
     found = sieve.matcher.rows(list(tops.values()))
     rows = sorted(set().union(*found))
-    index = {row: position for position, row in enumerate(rows)}
-    known = {number: bit_set(map(index.__getitem__, some), len(rows)) for number, some in zip(tops, found, strict=True)}
+    known = {number: bit_set(map(some.__contains__, rows)) for number, some in zip(tops, found, strict=True)}
     return Answers(rows, sieve.sift(rows, known), sieve.matcher.omissions)
 
 
@@ -77,7 +84,7 @@ def queries_returning(
 ) -> int:
     """The set of the queries that have an answer with these values. Only what the row leads to is read."""
     answers = _Sieve(reasoner, template, order, columns, (), deadline).sift([row], {})
-    return bit_set((number for number, bits in enumerate(answers) if bits), len(answers))
+    return bit_set(map(bool, answers))
 
 
 class _Sieve:
@@ -89,6 +96,7 @@ class _Sieve:
         columns: Sequence[Variable],
         whole_queries: Iterable[Pattern],
         deadline: Deadline,
+        earlier: Survey | None = None,
     ) -> None:
         self._order = order
         self._columns = columns
@@ -97,7 +105,8 @@ class _Sieve:
             deadline.check()
             self._blocks.append(blocks_of(template, choice, columns))
         patterns = [*whole_queries, *(block for blocks in self._blocks for block in blocks)]
-        self.matcher = Matcher(reasoner, patterns, template.graphs, deadline)
+        self.matcher = Matcher(reasoner, patterns, template.graphs, deadline, earlier)
+        self._keys: dict[tuple[Variable, ...], list[Row]] = {}
         self._tested: dict[Pattern, int] = defaultdict(int)
         self._passed: dict[Pattern, int] = defaultdict(int)
 
@@ -134,14 +143,15 @@ class _Sieve:
         return [levels[depth] for depth in sorted(levels)]
 
     def _test(self, rows: list[Row], untested: dict[Pattern, int]) -> None:
-        keys: dict[Pattern, dict[int, Row]] = {}
-        for block, bits in untested.items():
-            places = [self._columns.index(column) for column in block.columns]
-            if len(places) == len(self._columns):
-                keys[block] = {position: rows[position] for position in positions(bits)}
-            else:
-                keys[block] = {position: tuple([rows[position][i] for i in places]) for position in positions(bits)}
-        accepted = self.matcher.accepted({block: dict.fromkeys(found.values()) for block, found in keys.items()})
-        for block, passing in accepted.items():
+        keys = {block: self._projected(rows, block.columns) for block in untested}
+        candidates = {block: dict.fromkeys(compress(keys[block], _flags(bits))) for block, bits in untested.items()}
+        for block, passing in self.matcher.accepted(candidates).items():
             self._tested[block] |= untested[block]
-            self._passed[block] |= bit_set((at for at, key in keys[block].items() if key in passing), len(rows))
+            if passing:
+                self._passed[block] |= bit_set(map(passing.__contains__, keys[block]))
+
+    def _projected(self, rows: list[Row], columns: tuple[Variable, ...]) -> list[Row]:
+        if columns not in self._keys:
+            places = [self._columns.index(column) for column in columns]
+            self._keys[columns] = [tuple([row[place] for place in places]) for row in rows]
+        return self._keys[columns]

@@ -89,7 +89,7 @@ def compile_space(
     counts = reformulations.counts()
     if not is_whole:
         raise _too_large(counts, options.max_queries, names)
-    answers = compile_answers(reasoner, template, order, deadline)
+    answers = compile_answers(reasoner, template, order, deadline, assertions.survey)
 
     warnings = [f"No axiom leads from {names.short(term)} to another term." for term in counts if counts[term] == 1]
     if template.query.body.limit or template.query.body.offset:

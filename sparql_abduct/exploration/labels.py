@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.store.labels import in_language, read_labels
+from sparql_abduct.results.names import labels_in
+from sparql_abduct.store.labels import read_labels
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.terms import Term
 
@@ -21,5 +22,4 @@ class Labels:
         if new := [term for term in wanted if term not in self._known and term not in given]:
             stored = read_labels(Reader(reasoner.store, self._graphs or reasoner.graphs, deadline), new)
             self._known.update({term: stored.get(term, {}) for term in new})
-        found = {term: given.get(term) or self._known.get(term) for term in wanted}
-        return {term: in_language(labels, language) for term, labels in found.items() if labels}
+        return labels_in(language, {term: given.get(term) or self._known.get(term, {}) for term in wanted})

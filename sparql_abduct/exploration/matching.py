@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import compress
+from operator import itemgetter
 from typing import NamedTuple
 
 from sparql_abduct.atoms import constants_of, is_check, match, substitute, variables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
+from sparql_abduct.exploration.set_model import SetModel
 from sparql_abduct.exploration.survey import Survey
 from sparql_abduct.ontology.rules import inverse, is_nominal, member_of
 from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.query.folding import Branch, rewrite
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.joins import Row, Selection, select
-from sparql_abduct.reasoning.model import Model, windows
+from sparql_abduct.reasoning.model import windows
 from sparql_abduct.terms import Argument, Atom, Term, Variable, value_test
 from sparql_abduct.values.evaluate import passing
 
@@ -37,8 +40,14 @@ class Pattern(NamedTuple):
 
 class Matcher:
     def __init__(
-        self, reasoner: Reasoner, patterns: Iterable[Pattern], graphs: Sequence[str], deadline: Deadline
+        self,
+        reasoner: Reasoner,
+        patterns: Iterable[Pattern],
+        graphs: Sequence[str],
+        deadline: Deadline,
+        earlier: Survey | None = None,
     ) -> None:
+        """What an `earlier` survey of the same graphs has read is not read again."""
         self._branches: dict[Pattern, list[Branch]] = {pattern: [] for pattern in patterns}
         # The rewriting carries a test through untouched, so one tells each branch's pattern and columns.
         tagged = {value_test(f"true || {number}"): pattern for number, pattern in enumerate(self._branches)}
@@ -50,9 +59,11 @@ class Matcher:
             self._branches[tagged[tag[0]]].append(Branch(tag[1:], atoms))
         self.omissions = rewriting.omissions
         constants = constants_of(atom for pattern in self._branches for atom in pattern.atoms)
-        self._module = reasoner.module([rewriting.program], constants, graphs, deadline)
-        self._survey = Survey(self._module, reasoner.ontology_facts)
-        self._model = Model(rewriting.program, self._survey, deadline)
+        reader = reasoner.module([rewriting.program], constants, graphs, deadline).reader
+        self.survey = Survey(reader, reasoner.ontology_facts, reasoner.summary(graphs))
+        if earlier:
+            self.survey.build_on(earlier)
+        self._model = SetModel(rewriting.program, self.survey, deadline)
         self._outline = reasoner.outline(rewriting.program, graphs, deadline)
 
     def rows(self, patterns: Sequence[Pattern]) -> list[set[Row]]:
@@ -83,7 +94,6 @@ class Matcher:
 
     def accepted(self, candidates: Mapping[Pattern, Collection[Row]]) -> dict[Pattern, set[Row]]:
         """The candidates that are rows of their pattern."""
-        self._survey.take(term for rows in candidates.values() for row in rows for term in row)
         found: dict[Pattern, set[Row]] = {pattern: set() for pattern in candidates}
         closed: list[tuple[Pattern, Branch, list[Row]]] = []
         searches: list[tuple[Pattern, Row, Selection]] = []
@@ -106,8 +116,7 @@ class Matcher:
         for pattern, branch, kept in closed:
             self._model.deadline.check()
             for atom in branch.atoms:
-                verdicts = self._verdicts(atom, branch.head, kept)
-                kept = [row for row, holds in zip(kept, verdicts, strict=True) if holds]
+                kept = list(compress(kept, self._verdicts(atom, branch.head, kept)))
             found[pattern].update(kept)
         self._check_whole()
         return found
@@ -116,11 +125,12 @@ class Matcher:
         if is_check(atom) or is_nominal(atom[0]):
             return
         name, source, *target = _from_variable(atom)
-        for term in sorted(set(_column(source, head, rows))):
-            if target:
-                self._model.demand_targets(name, term)
-            else:
-                self._model.demand((name, term))
+        terms = set(_column(source, head, rows))
+        if not target:
+            self._model.demand_among(name, terms)
+            return
+        for term in sorted(terms):
+            self._model.demand_targets(name, term)
 
     def _verdicts(self, atom: Atom, head: Sequence[Argument], rows: Sequence[Row]) -> list[bool]:
         if is_check(atom):
@@ -131,12 +141,12 @@ class Matcher:
         if is_nominal(name):
             return [term == member_of(name) for term in columns[0]]
         if len(columns) == 1:
-            return [self._model.holds((name, term)) for term in columns[0]]
+            return list(map(self._model.members_among(name, columns[0]).__contains__, columns[0]))
         # One list of neighbours answers for every individual that the slot may name.
         return [target in self._model.targets(name, source) for source, target in zip(*columns, strict=True)]
 
     def _check_whole(self) -> None:
-        if cuts := self._module.reader.cuts:
+        if cuts := self.survey.reader.cuts:
             raise StoreError(f"The answers of the queries cannot be counted exactly. {next(iter(cuts))}")
 
 
@@ -148,5 +158,4 @@ def _from_variable(atom: Atom) -> Atom:
 def _column(argument: Argument, head: Sequence[Argument], rows: Collection[Row]) -> list[Term]:
     if isinstance(argument, str):
         return [argument] * len(rows)
-    position = head.index(argument)
-    return [row[position] for row in rows]
+    return list(map(itemgetter(head.index(argument)), rows))

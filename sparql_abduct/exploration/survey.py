@@ -1,65 +1,224 @@
-"""Facts about many individuals that are each asked about many properties, as the answers of a space are."""
+"""The stored facts, read a property at a time for whole sets of individuals.
+
+A module describes each individual that it meets, which suits the few of a why-not question. The answers of a space
+are thousands, and all are asked about the same few properties.
+"""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from sparql_abduct.ontology.rules import Role
+from sparql_abduct.ontology.rules import Role, inverse, property_of
 from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.facts import Scan, Sources
 from sparql_abduct.store import fetch_patterns as patterns
-from sparql_abduct.store.module import FEW_INDIVIDUALS, Module
-from sparql_abduct.terms import STORED_BLANK, Term, is_iri
+from sparql_abduct.store.module import FEW_LISTS, Module
+from sparql_abduct.store.reader import Reader
+from sparql_abduct.store.summary import Summary
+from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple
+
+# The store reads about this many triples of one property in the time that it takes to look up one individual.
+_TRIPLES_A_LOOKUP = 2
+# Virtuoso fails to compile a UNION with a bare isBlank.
+_IS_NAMED = "FILTER(IF(isBlank({}), 1, 0) = 0)"
+# How ?o has the property ?s, and how it is the value of it, each with the marker that reports it.
+_WAYS = ("?o ?s ?any", patterns.SUBJECT_OF), ("?any ?s ?o", patterns.OBJECT_OF)
 
 
-def roles_of(individuals: Sequence[Term], condition: str) -> Iterator[str]:
-    """Patterns for which properties each individual has, and of which it is the value. The other end is ?any."""
-    ways = (patterns.SUBJECT_OF, "?o ?s ?any"), (patterns.OBJECT_OF, "?any ?s ?o")
-    for start in range(0, len(individuals), patterns.MOST_VALUES):
-        values = f"VALUES ?o {{ {' '.join(individuals[start : start + patterns.MOST_VALUES])} }}"
-        yield patterns.union(
-            f"{{ SELECT DISTINCT ?s ?o WHERE {{ {values} {link} FILTER({condition}) }} }} BIND({marker} AS ?p)"
-            for marker, link in ways
-        )
+class Column:
+    """What is known of one role."""
+
+    def __init__(self, role: Role, given: FactSet) -> None:
+        self.role = role
+        self.links = {term: {*given.links(role, term)} for term in given.subjects(role)}
+        self.holders = {*self.links}
+        # The terms of which all links are known, and those of which it is known whether they have any.
+        self.listed: set[Term] = set()
+        self.tested: set[Term] = set()
+        self.is_listed = self.is_tested = False
+
+    def unlisted(self, terms: set[Term]) -> set[Term]:
+        return set() if self.is_listed else self._askable(terms - self.listed)
+
+    def untested(self, terms: set[Term]) -> set[Term]:
+        return set() if self.is_tested else self._askable(terms - self.holders - self.tested)
+
+    def _askable(self, terms: set[Term]) -> set[Term]:
+        """A blank node comes with all its links, and a literal has none of its own."""
+        closed = ("_", STORED_BLANK) if self.role[0] == "^" else ("_", STORED_BLANK, '"')
+        return {term for term in terms if not term.startswith(closed)}
 
 
 class Survey:
-    """Implements `Facts`. It lists an individual's properties once, where a module asks about each in turn."""
+    """Implements `Facts`, and takes the same questions for sets. The summary only chooses how to ask."""
 
-    def __init__(self, module: Module, ontology_facts: FactSet) -> None:
-        self._module = module
+    def __init__(self, reader: Reader, ontology_facts: FactSet, summary: Summary | None) -> None:
+        self.reader = reader
         self._given = ontology_facts
-        self._roles: dict[Term, set[Role]] = {}
+        self._summary = summary
+        self._columns: dict[Role, Column] = {}
+        self._scanner = Module(reader, ontology_facts)
+        self._wants_scan = False
+        self._lists: dict[Role, set[Term]] = defaultdict(set)
+        self._tests: dict[Role, set[Term]] = defaultdict(set)
+        self._samples: dict[tuple[Role, Term], float] = {}
 
-    def take(self, terms: Iterable[Term]) -> None:
-        """A list costs as much as its individual has links, so a few individuals, which may be hubs, get none."""
-        new = sorted({t for t in terms if t not in self._roles and is_iri(t) and not t.startswith(STORED_BLANK)})
-        if len(new) > FEW_INDIVIDUALS:
-            self._roles.update({individual: set() for individual in new})
-            reader = self._module.reader
-            for name, marker, individual in reader.read(list(roles_of(new, f"?s IN ({', '.join(reader.properties)})"))):
-                self._roles[individual].add(patterns.role_marked_by(name, marker))
+    def build_on(self, earlier: "Survey") -> None:
+        """Takes over what was read, unless that has blank nodes, whose names depend on the reader."""
+        if not earlier.reader.blank_nodes and not earlier.reader.cuts:
+            self._columns = earlier._columns
 
-    def has(self, role: Role, term: Term) -> bool | None:
-        if term in self._roles:
-            return role in self._roles[term] or self._given.has(role, term)
-        return self._module.has(role, term)
+    def column(self, role: Role) -> Column:
+        if role not in self._columns:
+            self._columns[role] = Column(role, self._given)
+        return self._columns[role]
 
-    def links(self, role: Role, term: Term, enough: float = math.inf) -> Collection[Term] | None:
-        if term in self._roles and role not in self._roles[term]:
-            return self._given.links(role, term)
-        return self._module.links(role, term, enough)
+    def want_links(self, role: Role, terms: set[Term]) -> bool:
+        """Whether any have to be fetched."""
+        if missing := self.column(role).unlisted(terms):
+            self._lists[role] |= missing
+        return bool(missing)
+
+    def want_presence(self, role: Role, terms: set[Term]) -> bool:
+        if missing := self.column(role).untested(terms):
+            self._tests[role] |= missing
+        return bool(missing)
 
     def types(self, individual: Term) -> frozenset[Term] | None:
-        return self._module.types(individual)
+        found = self.links(TYPE, individual)
+        return None if found is None else frozenset(found)
+
+    def has(self, role: Role, term: Term) -> bool | None:
+        return None if self.want_presence(role, {term}) else term in self.column(role).holders
 
     def has_link(self, name: Term, subject: Term, value: Term) -> bool | None:
-        return self._module.has_link(name, subject, value)
+        if value in self.column(name).links.get(subject, ()):
+            return True
+        return None if self.column(inverse(name)).unlisted({value}) and self.want_links(name, {subject}) else False
+
+    def links(self, role: Role, term: Term, enough: float = math.inf) -> Collection[Term] | None:
+        column = self.column(role)
+        found = column.links.get(term, ())
+        if column.is_listed or term in column.listed or len(found) >= enough or not column.unlisted({term}):
+            return found
+        if enough == math.inf:
+            self._lists[role].add(term)
+        else:
+            self._samples[role, term] = max(enough, self._samples.get((role, term), 0))
+        return None
 
     def scan(self, sources: Sources, window: float) -> Scan | None:
-        return self._module.scan(sources, window)
+        found = self._scanner.scan(sources, window)
+        self._wants_scan |= found is None
+        return found
 
     def expect(self, individuals: Iterable[Term]) -> None:
-        self._module.expect(individuals)
+        """Nothing is read before it is asked for."""
 
     def fetch(self) -> None:
-        self._module.fetch()
+        if self._wants_scan:
+            self._fetch_scans()
+        if len(self._samples) > FEW_LISTS:
+            for role, term in self._samples:
+                self._lists[role].add(term)
+            self._samples.clear()
+        whole = {role for role, terms in self._lists.items() if self._is_small(role, terms)}
+        tests = {role: terms - self._lists.get(role, set()) for role, terms in self._tests.items() if role not in whole}
+        all_tested = {role for role, terms in tests.items() if terms and self._is_small(role, terms)}
+        request = [patterns.some_links(role, term, enough) for (role, term), enough in self._samples.items()]
+        request += map(_all_links, sorted(whole))
+        request += map(_all_holders, sorted(all_tested))
+        for names, is_inverse, terms in _batches(self._lists, but=whole):
+            request += _links(names, is_inverse, terms)
+        for names, is_inverse, terms in _batches(tests, but=all_tested):
+            request += _holders(names, is_inverse, terms)
+        self._store(self.reader.read(request))
+        for (role, term), enough in self._samples.items():
+            if len(self.column(role).links.get(term, ())) < enough:
+                self._lists[role].add(term)
+        for role in {*self._lists, *tests}:
+            column = self.column(role)
+            column.listed.update(self._lists.get(role, ()))
+            column.tested.update(self._lists.get(role, ()), tests.get(role, ()))
+            column.is_listed |= role in whole
+            column.is_tested |= role in whole or role in all_tested
+        for wants in self._lists, self._tests, self._samples:
+            wants.clear()
+
+    def _fetch_scans(self) -> None:
+        self._scanner.fetch()
+        self._wants_scan = False
+        stored = self._scanner.stored
+        names = (TYPE, *self.reader.properties)
+        self._store((s, name, o) for name in names for s in stored.subjects(name) for o in stored.links(name, s))
+
+    def _is_small(self, role: Role, terms: Collection[Term]) -> bool:
+        """Whether to read all triples of the property, which then settles it for every individual."""
+        if self._summary is None or property_of(role) == TYPE:
+            return False
+        return self._summary.properties.get(property_of(role), 0) <= _TRIPLES_A_LOOKUP * len(terms)
+
+    def _store(self, triples: Iterable[Triple]) -> None:
+        pairs: dict[Term, list[tuple[Term, Term]]] = defaultdict(list)
+        for subject, name, value in triples:
+            pairs[name].append((subject, value))
+        for marker in patterns.SUBJECT_OF, patterns.OBJECT_OF:
+            for name, holder in pairs.pop(marker, ()):
+                self.column(patterns.role_marked_by(name, marker)).holders.add(holder)
+        for name, found in pairs.items():
+            forward, backward = self.column(name), self.column(inverse(name))
+            for subject, value in found:
+                forward.links.setdefault(subject, set()).add(value)
+                backward.links.setdefault(value, set()).add(subject)
+            subjects, values = zip(*found, strict=True)
+            forward.holders.update(subjects)
+            backward.holders.update(values)
+
+
+def _values(variable: str, terms: Sequence[Term]) -> Iterator[str]:
+    for start in range(0, len(terms), patterns.MOST_VALUES):
+        yield f"VALUES {variable} {{ {' '.join(terms[start : start + patterns.MOST_VALUES])} }}"
+
+
+def _batches(wants: Mapping[Role, set[Term]], but: Collection[Role]) -> Iterator[tuple[list[Term], bool, list[Term]]]:
+    """The properties that are asked of the same terms in the same direction, so that the terms are sent once."""
+    names: dict[tuple[bool, frozenset[Term]], list[Term]] = defaultdict(list)
+    for role, terms in wants.items():
+        if role not in but:
+            names[role[0] == "^", frozenset(terms)].append(property_of(role))
+    return ((some, is_inverse, sorted(terms)) for (is_inverse, terms), some in names.items())
+
+
+def _links(names: Sequence[Term], is_inverse: bool, terms: Sequence[Term]) -> Iterator[str]:
+    # An individual has few links of its own, and one pass over them is quicker than a look-up for each property.
+    if len(names) > 1 and not is_inverse:
+        return (f"{values} ?s ?p ?o FILTER(?p IN ({', '.join(names)}))" for values in _values("?s", terms))
+    lists = _values("?o" if is_inverse else "?s", terms)
+    return (f"{values} ?s {name} ?o BIND({name} AS ?p)" for values in lists for name in names)
+
+
+def _holders(names: Sequence[Term], is_inverse: bool, terms: Sequence[Term]) -> Iterator[str]:
+    link, marker = _WAYS[is_inverse]
+    for values in _values("?o", terms):
+        yield f"{values} VALUES ?s {{ {' '.join(names)} }} FILTER EXISTS {{ {link} }} BIND({marker} AS ?p)"
+
+
+def _all_links(role: Role) -> str:
+    name = property_of(role)
+    return f"?s {name} ?o {_IS_NAMED.format('?s' if role == name else '?o')} BIND({name} AS ?p)"
+
+
+def _all_holders(role: Role) -> str:
+    name = property_of(role)
+    link, marker = _WAYS[role != name]
+    holders = f"SELECT DISTINCT ?o WHERE {{ {link.replace('?s', name)} {_IS_NAMED.format('?o')} }}"
+    return f"{{ {holders} }} BIND({name} AS ?s) BIND({marker} AS ?p)"
+
+
+def roles_of(individuals: Sequence[Term]) -> Iterator[str]:
+    """Patterns for the properties that link each individual to another, and another to it."""
+    for values in _values("?o", individuals):
+        yield patterns.union(
+            f"{{ SELECT DISTINCT ?s ?o WHERE {{ {values} {link} FILTER(!isLiteral(?any)) }} }} BIND({marker} AS ?p)"
+            for link, marker in _WAYS
+        )

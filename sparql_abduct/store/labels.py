@@ -1,6 +1,6 @@
 """The labels of individuals, read from the store."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.reader import Reader
@@ -21,14 +21,3 @@ def read_labels(reader: Reader, terms: Iterable[Term]) -> dict[Term, dict[str, s
             parts = parts_of(value)
             labels.setdefault(subject, {}).setdefault(parts.language, parts.lexical)
     return labels
-
-
-def in_language(labels: Mapping[str, str], language: str) -> str:
-    """The label in the language, or else in one of its variants, without a language, in English, or in any."""
-    wanted = language.lower()
-
-    def distance(tag: str) -> tuple[bool, bool, bool, bool, str]:
-        base = tag.lower().partition("-")[0]
-        return tag.lower() != wanted, base != wanted.partition("-")[0], tag != "", base != "en", tag
-
-    return labels[min(labels, key=distance)]

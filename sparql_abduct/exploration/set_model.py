@@ -1,0 +1,158 @@
+"""A model that decides classes for sets of individuals.
+
+Individuals that are known to have the same classes form a group, and the rules that are still open are worked out
+once for each group. A rule is then a few set operations. The store is asked only when the facts at hand give no more.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.exploration.survey import Survey
+from sparql_abduct.ontology.program import Program
+from sparql_abduct.ontology.rules import Concept, Restriction, Role, inverse
+from sparql_abduct.reasoning.model import Model
+from sparql_abduct.terms import THING, TYPE, Atom, Term, is_test
+from sparql_abduct.values.evaluate import passes
+
+
+class SetModel(Model):
+    """Links that chains and hasValue imply are left to `Model`."""
+
+    def __init__(self, program: Program, survey: Survey, deadline: Deadline) -> None:
+        super().__init__(program, survey, deadline)
+        self._survey = survey
+        self._groups: dict[frozenset[Concept], set[Term]] = defaultdict(set)
+        self._grouped: set[Term] = set()
+        self._typed: set[Term] = set()
+        self._goals: dict[Concept, set[Term]] = defaultdict(set)
+        self._decided: dict[Concept, set[Term]] = defaultdict(set)
+        self._has_news = False
+
+    def demand(self, atom: Atom) -> None:
+        if len(atom) == 2 and isinstance(atom[1], str):
+            self.demand_among(atom[0], {atom[1]})
+        else:
+            super().demand(atom)
+
+    def demand_among(self, concept: Concept, terms: set[Term]) -> None:
+        if concept != THING and not is_test(concept):
+            new = terms - self._decided[concept]
+            if new and not new <= self._goals[concept]:
+                self._goals[concept] |= new
+                self._has_news = True
+
+    def holds(self, atom: Atom) -> bool:
+        if len(atom) == 2 and isinstance(atom[1], str) and atom[1] in self._decided[atom[0]]:
+            return atom[0] in self.classes(atom[1])
+        if len(atom) == 2 and isinstance(atom[1], str):
+            return bool(self.members_among(atom[0], [atom[1]]))
+        return super().holds(atom)
+
+    def members_among(self, concept: Concept, terms: Iterable[Term]) -> set[Term]:
+        asked = set(terms)
+        if is_test(concept):
+            return {term for term in asked if passes(concept, (term,))}
+        self.demand_among(concept, asked)
+        if self._goals:
+            self.settle()
+        return self._known_among(concept, asked)
+
+    def settle(self) -> None:
+        super().settle()
+        while self._goals:
+            self.deadline.check()
+            self._has_news, requests = False, self._survey.reader.requests
+            self._group_newcomers()
+            rules, unproven = self._open_rules()
+            for rule, terms in rules:
+                self._apply(rule, terms)
+            super().settle()
+            # Following implied links may have fetched facts that an earlier rule has not seen.
+            self._has_news |= self._survey.reader.requests > requests
+            if not self._has_news and not self._read_on(rules, unproven):
+                for concept, terms in self._goals.items():
+                    self._decided[concept] |= terms
+                self._goals.clear()
+
+    def _known_among(self, concept: Concept, terms: set[Term]) -> set[Term]:
+        if concept == THING:
+            return terms
+        return set[Term]().union(*(terms & group for known, group in self._groups.items() if concept in known))
+
+    def _group_newcomers(self) -> None:
+        for term in set[Term]().union(*self._goals.values()) - self._grouped:
+            self._groups[self.classes(term)].add(term)
+            self._grouped.add(term)
+
+    def _open_rules(self) -> tuple[list[tuple[Restriction, set[Term]]], set[Term]]:
+        """Each restriction with the terms that it could still help, and all terms with a goal that is not met."""
+        rules: dict[int, tuple[Restriction, set[Term]]] = {}
+        unproven: set[Term] = set()
+        for concept, terms in self._goals.items():
+            for known, group in self._groups.items():
+                if concept not in known and (some := terms & group):
+                    unproven |= some
+                    for rule in self.program.restrictions_for(concept, known):
+                        rules.setdefault(id(rule), (rule, set()))[1].update(some)
+        return list(rules.values()), unproven
+
+    def _apply(self, rule: Restriction, terms: set[Term]) -> None:
+        """Applies the rule to the facts at hand."""
+        found: set[Term] = set()
+        for role in self.program.stored_subs(rule.role):
+            column = self._survey.column(role)
+            if rule.filler == THING:
+                found |= terms & column.holders
+            elif linked := column.links.keys() & terms:
+                fillers = self._fillers(rule, set[Term]().union(*map(column.links.__getitem__, linked)))
+                found |= linked & set[Term]().union(*map(self._survey.column(inverse(role)).links.__getitem__, fillers))
+        if not self.program.is_stored(rule.role):
+            lists = self._implied_links(rule.role, (terms - found) & self._typed)
+            fillers = self._fillers(rule, set[Term]().union(*lists.values()))
+            found.update(term for term, targets in lists.items() if not fillers.isdisjoint(targets))
+        self._admit(found, frozenset([rule.head]))
+
+    def _fillers(self, rule: Restriction, neighbours: set[Term]) -> set[Term]:
+        if is_test(rule.filler):
+            return {term for term in neighbours if rule.filler in self.classes(term)}
+        self.demand_among(rule.filler, neighbours)
+        return self._known_among(rule.filler, neighbours)
+
+    def _implied_links(self, role: Role, terms: set[Term]) -> dict[Term, set[Term]]:
+        for term in sorted(terms):
+            self.demand_targets(role, term)
+        super().settle()
+        return {term: {*self.targets(role, term)} for term in terms}
+
+    def _admit(self, terms: set[Term], concepts: frozenset[Concept]) -> None:
+        for known, group in list(self._groups.items()) if terms else ():
+            if (moved := terms & group) and (closed := self.program.close(known, concepts)) != known:
+                group -= moved
+                if not group:
+                    del self._groups[known]
+                self._groups[closed] |= moved
+                self._has_news = True
+                for term in moved:
+                    self.learn(term, closed)
+
+    def _read_on(self, rules: list[tuple[Restriction, set[Term]]], unproven: set[Term]) -> bool:
+        """False if there is nothing left to read. Classes come first, since they close most rules."""
+        survey, untyped = self._survey, unproven - self._typed
+        is_missing = bool(untyped)
+        survey.want_links(TYPE, untyped)
+        for rule, terms in rules:
+            want = survey.want_presence if rule.filler == THING else survey.want_links
+            typed = terms - untyped
+            for role in self.program.stored_subs(rule.role):
+                is_missing |= want(role, typed)
+        if is_missing:
+            survey.fetch()
+        alike: dict[frozenset[Concept], set[Term]] = defaultdict(set)
+        stored = survey.column(TYPE).links
+        for term in untyped:
+            alike[frozenset(stored.get(term, ()))].add(term)
+        for types, terms in alike.items():
+            self._admit(terms, types)
+        self._typed |= untyped
+        return is_missing
