@@ -1,14 +1,15 @@
-import shutil
 from contextlib import closing
 
 import pytest
 import rdflib
 
+from benchmarks.baselines.answer_sets import Clingo
 from benchmarks.baselines.problem import Problem, facts_of
 from benchmarks.baselines.prolog import Prolog
 from benchmarks.questions import Question, ask
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.sources.rdf import read_document
+from tests.support.servers import program
 
 PREFIXES = """
 PREFIX : <http://example.org/>
@@ -47,10 +48,9 @@ def kb():
 def baseline(request, kb):
     facts = facts_of(read_document(graph(DATA)).triples)
     if request.param == "clingo":
-        yield pytest.importorskip("benchmarks.baselines.answer_sets").Clingo(kb.ontology.rules, facts)
+        yield Clingo(kb.ontology.rules, facts)
     else:
-        if not shutil.which("swipl"):
-            pytest.skip("swipl is not installed")
+        program("swipl")
         with closing(Prolog(kb.ontology, facts)) as prolog:
             yield prolog
 

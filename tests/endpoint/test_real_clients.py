@@ -10,7 +10,7 @@ import requests
 from rdflib import Graph
 from SPARQLWrapper import CSV, GET, JSON, POST, POSTDIRECTLY, URLENCODED, XML, SPARQLWrapper
 
-from tests.support.servers import program
+from tests.support.servers import missing, program
 
 JARS = Path("/usr/share/java")
 JENA_NEEDS = (
@@ -49,7 +49,7 @@ def ask(url, query):
 def arq(tmp_path_factory):
     java, folder = program("java"), tmp_path_factory.mktemp("jena")
     if not (JARS / "jena-arq.jar").exists():
-        pytest.skip("libapache-jena-java is not installed")
+        missing("libapache-jena-java")
     # Debian's jar keeps these messages under another name than the one that it looks for.
     with zipfile.ZipFile(JARS / "jena-core.jar") as jar:
         for name in jar.namelist():

@@ -28,12 +28,14 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def missing(name):
+    """Skips a test that needs what is not installed, but in CI fails it."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is not installed")
+
+
 def program(name):
-    """The path of a program. Without it a test is skipped, but in CI it fails."""
     path = shutil.which(name, path=os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]))
-    if path is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is not installed")
-    return path
+    return path or missing(name)
 
 
 def as_ntriples(data):
