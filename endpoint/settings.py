@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal
 
+from endpoint import example
 from sparql_abduct.errors import InputError
 from sparql_abduct.options import (
     BOOLEAN,
@@ -60,7 +61,9 @@ class SourceSettings:
     ontology_graph: str | None = option(_IRI, None, "A named graph of the store that holds the ontology.")
     allow_network_imports: bool = option(BOOLEAN, False, "Download each owl:imports that no local file provides.")
     allowed_iris: tuple[str, ...] = option(
-        list_of(_IRI), (), "An IRI that the embedded store may fetch: by SERVICE or LOAD, or for a data file."
+        list_of(_IRI),
+        (),
+        "An IRI that may be fetched: one that a file refers to, or by SERVICE or LOAD on the embedded store.",
     )
     summary_max_age: float = option(
         seconds(zero=True), 3600.0, "Seconds for which the summary of the data is trusted; 0 turns it off."
@@ -185,6 +188,8 @@ def _array(variable: str, text: str) -> object:
 
 
 def _check_together(settings: Settings) -> None:
+    if settings.store and example.DATA in settings.data:
+        raise InputError("Both --example and a store are given, but the example has its own data. Drop one of them.")
     if settings.store and (settings.data or settings.store_path):
         other = "data" if settings.data else "store_path"
         raise InputError(f"Both store and {other} are set, but {other} is for the embedded store. Drop one of them.")

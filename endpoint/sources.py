@@ -3,6 +3,7 @@
 from endpoint.settings import SourceSettings
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
+from sparql_abduct.sources.references import ReferringFile
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.remote import RemoteStore
 
@@ -11,7 +12,7 @@ def open_knowledge_base(settings: SourceSettings) -> KnowledgeBase:
     if not settings.has_sources:
         raise InputError("There is nothing to ask about. Give --ontology, --data or --store, or try --example.")
     return KnowledgeBase(
-        ontology=settings.ontology,
+        ontology=[ReferringFile(path, settings.allowed_iris) for path in settings.ontology],
         store=_store(settings),
         graphs=settings.graphs,
         ontology_graph=settings.ontology_graph,

@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
@@ -12,12 +12,17 @@ from xml.etree import ElementTree
 from sparql_abduct.errors import InputError
 from sparql_abduct.ontology.vocabulary import IMPORTS, ONTOLOGY, VERSION_IRI
 from sparql_abduct.sources.rdf import Document, Source, read_document
+from sparql_abduct.sources.references import ReferringFile
 from sparql_abduct.terms import TYPE, Term, is_iri
 
 CATALOG = "catalog-v001.xml"
 _XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"
 _ACCEPT = "text/turtle, application/rdf+xml;q=0.9, application/n-triples;q=0.8, */*;q=0.1"
 _DOWNLOAD_SECONDS = 60
+
+
+def allowed_iris(sources: Sequence[Source]) -> set[str]:
+    return {iri for source in sources if isinstance(source, ReferringFile) for iri in source.allowed}
 
 
 class ImportClosure:
@@ -29,12 +34,14 @@ class ImportClosure:
         self.consulted: set[Path] = set()
         self.used_network = False
         self._allow_network = allow_network
+        self._allowed = allowed_iris(sources)
         self._provided: set[str] = set()
         self._wanted: deque[tuple[str, str]] = deque()
         self._folders: list[Path] = []
         self._catalogs: dict[Path, dict[str, str]] = {}
         for source in sources:
-            self._add(read_document(source), Path(source) if isinstance(source, str | os.PathLike) else None)
+            path = Path(source) if isinstance(source, str | os.PathLike) else None
+            self._add(read_document(source, allowed=self._allowed), path)
         self._follow_imports()
 
     def _follow_imports(self) -> None:
@@ -60,11 +67,11 @@ class ImportClosure:
             if not path.is_file():
                 return f"which {CATALOG} places at {path}, but there is no such file. Its axioms are not used."
             if _stem(listed) not in self._provided:
-                self._add(read_document(path), path)
-        elif self._allow_network and address.startswith(("http:", "https:")):
+                self._add(read_document(path, allowed=self._allowed), path)
+        elif (self._allow_network or address in self._allowed) and address.startswith(("http:", "https:")):
             self.used_network = True
             try:
-                self._add(_download(address), None)
+                self._add(_download(address, self._allowed), None)
             except InputError as error:
                 return f"which could not be downloaded ({error}). Its axioms are not used. Give a copy as a file."
         else:
@@ -77,6 +84,8 @@ class ImportClosure:
 
     def _add(self, document: Document, path: Path | None) -> None:
         self.documents.append(document)
+        if path and not document.triples:
+            self.warnings.append(f"{document.name} has no triples. Check that it is the right file.")
         if path:
             self._provided.add(_stem(path.absolute().as_uri()))
             if (folder := path.absolute().parent) not in self._folders:
@@ -117,7 +126,7 @@ def _read_catalog(path: Path) -> dict[str, str]:
     return addresses
 
 
-def _download(address: str) -> Document:
+def _download(address: str, allowed: Collection[str]) -> Document:
     import requests  # Slow to import, and seldom needed.
 
     try:
@@ -129,7 +138,7 @@ def _download(address: str) -> Document:
         copy = Path(folder, "download")
         copy.write_bytes(reply.content)
         try:
-            document = read_document(copy)
+            document = read_document(copy, allowed=allowed)
         except InputError as error:
             raise InputError(str(error).replace(str(copy), address)) from None
     local = f"<{Path(folder).as_uri()}/"

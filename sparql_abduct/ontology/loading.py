@@ -12,7 +12,7 @@ from sparql_abduct.cache import cache_path, read_json, write_json
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.ontology.compile import compile_ontology, paused_collector
-from sparql_abduct.ontology.imports import ImportClosure
+from sparql_abduct.ontology.imports import ImportClosure, allowed_iris
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.ontology.plain_data import from_plain_data, to_plain_data
 from sparql_abduct.ontology.stored_schema import schema_pattern
@@ -56,11 +56,14 @@ def load_from_store(store: Store, deadline: Deadline, graphs: Sequence[str] = ()
             f"The store sent only a part of its axioms: {str(cut).rstrip('.')}. Give the ontology as a file."
         ) from None
     # Stores add triples about RDF, OWL and themselves.
-    return compile_ontology(
+    ontology = compile_ontology(
         triple
         for triple in triples
         if triple[0] == THING or not (is_reserved(triple[0]) or triple[0].startswith(_VIRTUOSO_SCHEMA))
     )
+    if graphs and not triples:
+        ontology.warnings.append(f"No axioms were found in {', '.join(graphs)}. If there should be, check the IRI.")
+    return ontology
 
 
 def _merged(documents: Sequence[Document]) -> Iterator[Triple]:
@@ -74,10 +77,10 @@ def _merged(documents: Sequence[Document]) -> Iterator[Triple]:
 
 
 def _cache_entry(sources: Sequence[Source], allow_network: bool) -> Path | None:
-    """None unless all are regular files. Their paths count too, as relative IRIs and catalogs depend on them."""
+    """None unless all are regular files that fetch nothing. Paths count too, for relative IRIs and catalogs."""
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
     digests = [_digest(path) for path in paths]
-    if len(paths) < len(sources) or not all(digests):
+    if len(paths) < len(sources) or not all(digests) or allowed_iris(sources):
         return None
     names = [(str(path), str(path.absolute())) for path in paths]
     return cache_path("ontologies", json.dumps([names, digests, allow_network, _code_digests()]))

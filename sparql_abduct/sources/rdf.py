@@ -115,6 +115,8 @@ class _File:
         elif self._syntax not in (Syntax.TURTLE, Syntax.LINES):
             line = column = None  # The parser saw a translation of the file.
         problem = _PLACE.sub("", furthest.msg)[:300].rstrip(".")
+        if self._syntax is Syntax.TURTLE and line == 1 and ".ttl" not in self.name.lower():
+            problem += ". Nor does it start like RDF/XML, JSON-LD or OWL. Check that it is an RDF file"
         raise error_at(self.name, f"not valid {self._syntax.value}: {problem}.", line, column)
 
     def _text(self) -> Iterator[str]:

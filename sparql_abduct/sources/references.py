@@ -1,7 +1,9 @@
 """What a document refers to outside itself, which is read only when it is listed as allowed."""
 
 import json
+import os
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
@@ -12,12 +14,23 @@ _FETCH_SECONDS = 30
 _MOST_NESTED_CONTEXTS = 16
 
 
+@dataclass(frozen=True)
+class ReferringFile(os.PathLike[str]):
+    """The path of an ontology file, with the IRIs of the imports, JSON-LD contexts and XML entities that it may use."""
+
+    path: str | os.PathLike[str]
+    allowed: Collection[str]
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+
 def fetch(iri: str, kind: str, name: str, allowed: Collection[str]) -> str:
     """The text at `iri`, which the document `name` uses as a `kind`."""
     if iri not in allowed:
         raise InputError(
             f"{name} refers to the {kind} <{iri}>, and nothing outside a file is read unless it is listed. "
-            "Copy it into the file, or list that IRI as allowed."
+            "Copy it into the file, or list that IRI in allowed_iris."
         )
     # Few documents get here, and these imports are slow.
     from urllib.request import url2pathname
