@@ -55,7 +55,8 @@ def _listen(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, TypeError) as error:
-        raise AbductError(f"Cannot listen on {host}, port {port}: {error}. Choose another --port or --host.") from error
+        cause = str(getattr(error, "strerror", None) or error).partition(" (while attempting")[0]
+        raise AbductError(f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host.") from error
 
 
 def _cores() -> int:

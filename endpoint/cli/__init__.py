@@ -15,4 +15,7 @@ _COMMANDS = [command for command in _NAMED if isinstance(command, click.Command)
 @click.group(cls=ReportingGroup, commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="sparql-abduct")
 def main() -> None:
-    """Explains why a SPARQL query misses an answer."""
+    """Explains why a SPARQL query misses an answer.
+
+    To try it, run `sparql-abduct serve`, which serves a bundled example. Each command has its own --help.
+    """

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import click
 
-from endpoint.cli.flags import flags, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
 from sparql_abduct.errors import StoreError
@@ -18,7 +18,7 @@ _OPTIONS = (
 )
 
 
-@click.command()
+@click.command(cls=CommandWithSources, short_help="Show the axioms left out, and what is contradictory already.")
 @format_flag
 @with_settings()
 @flags(_OPTIONS)

@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from endpoint.cli.flags import flags, query_flag, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
 from endpoint.settings import Settings
 from sparql_abduct.exploration.options import EXPLORE_OPTIONS, read_explore_options
 
 
-@click.command("explore")
+@click.command(cls=CommandWithSources)
 @query_flag
 @click.option("--axioms", metavar="FILE", help="Reformulation axioms, in place of the ontology's and the data's.")
 @click.option("--format", "format_name", type=click.Choice(["text", "json"]), default="text", show_default=True)

@@ -3,6 +3,7 @@
 import functools
 import math
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -16,6 +17,26 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.options import BOOLEAN, Option, table
 
 Command: TypeAlias = Callable[..., Any]
+
+_SOURCES = {*table(SourceSettings), "config", "use_example"}
+
+
+class CommandWithSources(click.Command):
+    """Its help lists the flags that all commands share apart from its own."""
+
+    allow_extra_args = True
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # A shell turns --data *.ttl into one flag and several words.
+        if (extra := super().parse_args(ctx, args)) and not ctx.resilient_parsing:
+            ctx.fail(f"{extra[0]!r} belongs to no flag. Repeat a flag for each value, and quote one that has spaces.")
+        return extra
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title in "Options", "Sources":
+            listed = (p for p in self.get_params(ctx) if (p.name in _SOURCES) == (title == "Sources"))
+            with formatter.section(title):
+                formatter.write_dl([record for p in listed if (record := p.get_help_record(ctx))])
 
 
 def flags(rows: Iterable[Option]) -> Callable[[Command], Command]:
@@ -32,8 +53,9 @@ def flags(rows: Iterable[Option]) -> Callable[[Command], Command]:
 def _flag(row: Option) -> Callable[[Command], Command]:
     name = row.name.replace("_", "-")
     if row.type is BOOLEAN:
-        return click.option(f"--{name}/--no-{name}", row.name, default=None, help=row.help)
-    default = "all" if row.default == math.inf else row.default
+        help_text = row.help + ("  [default: on]" if row.default else "")
+        return click.option(f"--{name}/--no-{name}", row.name, default=None, help=help_text)
+    default = "all" if row.default == math.inf else row.default and str(row.default).removesuffix(".0")
     return click.option(
         f"--{name}",
         row.name,
@@ -50,9 +72,9 @@ def with_settings(*, serving: bool = False) -> Callable[[Command], Command]:
     rows = [row for row in (SETTINGS if serving else table(SourceSettings)).values() if row.name not in SECRETS]
 
     def decorate(command: Command) -> Command:
-        @flags(rows)
-        @click.option("--config", metavar="FILE", help="A TOML file of settings.")
         @click.option("--example", "use_example", is_flag=True, help="Use the bundled example as ontology and data.")
+        @click.option("--config", metavar="FILE", help="A TOML file of settings.")
+        @flags(rows)
         @functools.wraps(command)
         def run(config: str | None, use_example: bool, **arguments: Any) -> Any:
             given = {row.name: arguments.pop(row.name) for row in rows}
@@ -71,8 +93,8 @@ def _query_text(_context: click.Context, _parameter: click.Parameter, value: str
 
     if value == "-":
         return decode(sys.stdin.buffer.read(), "standard input")
-    # Every query that can be explained has a brace, and few file names do.
-    if "{" in value and not os.path.exists(value):
+    # Every query has a brace or is a DESCRIBE, and few file names look like either.
+    if re.search(r"(?i)\{|\bDESCRIBE\s", value) and not os.path.exists(value):
         return value
     if not os.path.exists(value):
         raise InputError(f"--query {value!r} is neither a file nor a SPARQL query. Check the path, or quote the query.")

@@ -4,11 +4,11 @@ import sys
 
 import click
 
-from endpoint.cli.flags import with_settings
+from endpoint.cli.flags import CommandWithSources, with_settings
 from endpoint.settings import Settings
 
 
-@click.command("materialize")
+@click.command(cls=CommandWithSources, short_help="Write the data with what the ontology adds to it.")
 @click.option("--only-new", is_flag=True, help="Leave out the triples that the data has already.")
 @with_settings()
 def materialize(settings: Settings, only_new: bool) -> None:

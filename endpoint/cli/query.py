@@ -5,10 +5,12 @@ from contextlib import closing
 
 import click
 
-from endpoint.cli.flags import query_flag, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
 from endpoint.settings import Settings
 from sparql_abduct.errors import InputError
+from sparql_abduct.options import Option, seconds
 
+_TIMEOUT = Option("timeout", seconds(zero=False), 300, "Seconds after which to give up.")
 _TABLE_FORMATS = {
     "tsv": "text/tab-separated-values",
     "csv": "text/csv",
@@ -23,7 +25,7 @@ _GRAPH_FORMATS = {
 }
 
 
-@click.command("query")
+@click.command(cls=CommandWithSources, short_help="Answer a query under the ontology.")
 @query_flag
 @click.option("--reasoning/--no-reasoning", default=True, show_default=True, help="Answer under the ontology.")
 @click.option(
@@ -32,14 +34,16 @@ _GRAPH_FORMATS = {
     type=click.Choice([*_TABLE_FORMATS, *_GRAPH_FORMATS]),
     help="[default: tsv, or turtle for CONSTRUCT and DESCRIBE]",
 )
-@click.option("--timeout", type=click.FloatRange(0, min_open=True), default=300, show_default=True, metavar="SECONDS")
+@flags([_TIMEOUT])
 @with_settings()
-def query(settings: Settings, query: str, reasoning: bool, format_name: str | None, timeout: float) -> None:
+def query(settings: Settings, query: str, reasoning: bool, format_name: str | None, timeout: str | None) -> None:
     """Print the answers of a query, with those that the ontology implies.
 
     \b
     sparql-abduct query --example --query 'PREFIX : <http://example.org/> SELECT ?e { ?e a :Event }'
     """
+    allowed_seconds = _TIMEOUT.type.read(timeout or _TIMEOUT.default, "--timeout")
+
     from endpoint.sources import open_knowledge_base
     from sparql_abduct.answering.answers import whole_reply
     from sparql_abduct.answering.exchange import form_of, reported
@@ -52,7 +56,7 @@ def query(settings: Settings, query: str, reasoning: bool, format_name: str | No
         raise InputError(f"The result of {form} cannot be written as {format_name}. Use one of {', '.join(formats)}.")
     accept = formats[format_name or next(iter(formats))]
 
-    reasoner, deadline = open_knowledge_base(settings).reasoner, Deadline(timeout)
+    reasoner, deadline = open_knowledge_base(settings).reasoner, Deadline(allowed_seconds)
     output, last = sys.stdout.buffer, b"\n"
     with reported(deadline):
         reply, caveats = whole_reply(reasoner, query, deadline, reasoning=reasoning, accept=accept)

@@ -2,11 +2,11 @@
 
 import click
 
-from endpoint.cli.flags import query_flag, with_settings
+from endpoint.cli.flags import CommandWithSources, query_flag, with_settings
 from endpoint.settings import Settings
 
 
-@click.command("rewrite")
+@click.command(cls=CommandWithSources, short_help="Write a query as SPARQL that needs no reasoner.")
 @query_flag
 @click.option(
     "--form",

@@ -7,11 +7,11 @@ from dataclasses import replace
 import click
 
 from endpoint import example
-from endpoint.cli.flags import with_settings
+from endpoint.cli.flags import CommandWithSources, with_settings
 from endpoint.settings import Settings
 
 
-@click.command()
+@click.command(cls=CommandWithSources)
 @with_settings(serving=True)
 def serve(settings: Settings) -> None:
     """Serve SPARQL and why-not questions over HTTP.

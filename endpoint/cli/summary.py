@@ -2,7 +2,7 @@
 
 import click
 
-from endpoint.cli.flags import flags, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
 from sparql_abduct.errors import InputError
@@ -11,7 +11,7 @@ from sparql_abduct.options import BOUND, Option
 _LIMIT = Option("limit", BOUND, 20, "The most rows of each table in the text.")
 
 
-@click.command()
+@click.command(cls=CommandWithSources, short_help="Show the classes in the data, and the links between them.")
 @format_flag
 @click.option("--refresh", is_flag=True, help="Build it again, even if the cached one still fits the data.")
 @with_settings()

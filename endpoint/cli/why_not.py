@@ -5,18 +5,18 @@ from typing import Any
 
 import click
 
-from endpoint.cli.flags import flags, query_flag, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
 from endpoint.formats import MEDIA_TYPES, render
 from endpoint.question import read_answer
 from endpoint.settings import Settings
 from sparql_abduct.options import OPTIONS, read_options
 
 
-@click.command("why-not")
+@click.command("why-not", cls=CommandWithSources)
 @query_flag
-@click.option("--answer", multiple=True, metavar="VARIABLE=TERM", help="What you expected, as x=:mary. One a variable.")
+@click.option("--answer", multiple=True, metavar="VARIABLE=TERM", help="What you expected, as x=:mary. Repeatable.")
 @click.option("--format", "format_name", type=click.Choice(list(MEDIA_TYPES)), default="text", show_default=True)
-@click.option("--rank", type=click.IntRange(1), default=1, help="The explanation that --format update applies.")
+@click.option("--rank", type=click.IntRange(1), default=1, metavar="N", help="Which one --format update applies.")
 @with_settings()
 @flags(OPTIONS.values())
 def why_not(

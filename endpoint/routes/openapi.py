@@ -101,6 +101,11 @@ def _paths() -> Json:
             "get": _get("The store, the ontology, the summary, and what is allowed.", [_JSON]),
             "post": _post("Refresh the summary, or reload the ontology. Guarded like an update.", [_JSON], [_ACTION]),
         },
+        "/": {"get": _get("The page, on which a person asks these questions.", ["text/html"]) | {"security": []}},
+        "/page/{name}": {
+            "parameters": [{"name": "name", "in": "path", "required": True, "schema": {"type": "string"}}],
+            "get": _get("A script, style sheet, font or image of the page.", ["*/*"]) | {"security": []},
+        },
         "/health": {"get": _get("200 while the store answers, and 503 while not.", [_JSON]) | {"security": []}},
         "/metrics": {"get": _get("Counts for Prometheus, summed over the workers.", ["text/plain"])},
         "/openapi.json": {"get": _get("This description.", [_JSON]) | {"security": []}},

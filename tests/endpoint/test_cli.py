@@ -44,6 +44,9 @@ def test_json_is_grouped_only_on_request():
         ([*QUESTION, "--query", QUERY, "--mode", "nameed"], "Did you mean 'named'"),
         ([*QUESTION, "--query", QUERY, "--data", "missing.ttl"], "missing.ttl"),
         ([*QUESTION, "--query", QUERY, "--config", "missing.toml"], "missing.toml"),
+        ([*QUESTION, "--query", QUERY, "--store", "http://127.0.0.1/query"], "Both --example and a store"),
+        ([*QUESTION, "--query", QUERY, "--data", str(ROOT / "pyproject.toml")], "Check that it is an RDF file"),
+        (["query", "--example", "--query", QUERY, "--timeout", "nan"], "--timeout must be a number of seconds"),
         (["serve", "--port", "http"], "--port must be a whole number"),
     ],
 )
@@ -51,6 +54,30 @@ def test_bad_input_gets_one_message_and_status_2(arguments, message):
     result = run(*arguments)
     assert (result.exit_code, result.stdout) == (2, "")
     assert result.stderr.startswith("Error: ") and message in result.stderr
+
+
+def test_two_files_after_one_flag_get_the_mend():
+    result = run("check", "--data", "a.ttl", "b.ttl")
+    assert result.exit_code == 2 and "'b.ttl' belongs to no flag. Repeat a flag" in result.stderr
+
+
+@pytest.mark.parametrize("command", main.commands)
+def test_help_lists_the_sources_apart(command):
+    own, sources = run(command, "--help").stdout.split("\nSources:\n")
+    assert "--help" in own and "--ontology FILE" in sources and "..." not in run("--help").stdout.split("Commands")[1]
+
+
+def test_a_describe_needs_no_brace():
+    assert (
+        "Porto" in run("query", "--example", "--no-reasoning", "--query", "DESCRIBE <http://example.org/porto>").stdout
+    )
+
+
+def test_an_ontology_that_is_not_there_gets_a_warning(tmp_path):
+    (empty := tmp_path / "empty.ttl").touch()
+    question = "why-not", "--query", "ASK { <urn:a> a <urn:B> }", "--data", str(empty)
+    assert "empty.ttl has no triples" in run(*question, "--ontology", str(empty)).stdout
+    assert "No axioms were found in urn:misspelt" in run(*question, "--ontology-graph", "urn:misspelt").stdout
 
 
 def test_a_port_in_use_is_a_failure_at_run_time():

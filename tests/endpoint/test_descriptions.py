@@ -30,8 +30,9 @@ def search(request, concerts):
 
 def test_every_route_is_described_with_its_methods(app):
     paths = app.test_client().get("/openapi.json").json["paths"]
-    routes = {rule.rule: rule.methods - {"HEAD", "OPTIONS"} for rule in app.url_map.iter_rules()}
-    assert {path: set(map(str.upper, operations)) for path, operations in paths.items()} == routes
+    braces = str.maketrans("<>", "{}")
+    routes = {rule.rule.translate(braces): rule.methods - {"HEAD", "OPTIONS"} for rule in app.url_map.iter_rules()}
+    assert {path: {key.upper() for key in item if key != "parameters"} for path, item in paths.items()} == routes
 
 
 def test_the_described_parameters_and_formats_are_the_ones_taken(app):
