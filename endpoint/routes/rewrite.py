@@ -2,11 +2,10 @@
 
 from flask import Blueprint, Response, request
 
-from endpoint.parameters import negotiate, read_parameters
+from endpoint.parameters import check_names, negotiate, read_parameters
 from endpoint.service import Service
 from sparql_abduct.answering.rewriting import rewritten
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import suggestion
 
 _PARAMETERS = ("query", "form")
 _MEDIA_TYPES = {"sparql": "application/sparql-query", "text": "text/plain"}
@@ -19,12 +18,7 @@ def blueprint(service: Service) -> Blueprint:
     def rewrite() -> Response:
         format_name = negotiate(request, _MEDIA_TYPES)
         given = read_parameters(request, ())
-        for name in given:
-            if name not in _PARAMETERS:
-                raise InputError(
-                    f"There is no parameter {name[:100]!r}.{suggestion(name, _PARAMETERS)}"
-                    f" The parameters are {', '.join(_PARAMETERS)}."
-                )
+        check_names(given, _PARAMETERS)
         query, form = given.get("query"), str(given.get("form") or "plain")
         if not isinstance(query, str) or not query.strip():
             raise InputError("The request has no query. Send its SPARQL text as the parameter query.")
