@@ -93,14 +93,16 @@ function box({ x, y, width, height, title, kind, tags }) {
   );
 }
 
-/** A curve through the middles of dagre's segments. */
+/** A Catmull-Rom curve through dagre's points, one of which is the caption's place. */
 function arrow({ points, kind }) {
   const [before, last] = points.slice(-2);
-  const bends = points.slice(1, -1).map((point, place) => {
-    const next = points[place + 2];
-    const end = next === last ? last : { x: (point.x + next.x) / 2, y: (point.y + next.y) / 2 };
-    return `Q${point.x} ${point.y} ${end.x} ${end.y}`;
-  });
+  const handle = (at, towards) => {
+    const [point, next, previous] = [points[at], points[at + towards], points[at - towards] ?? points[at]];
+    const reach =
+      Math.hypot(next.x - point.x, next.y - point.y) / 3 / (Math.hypot(next.x - previous.x, next.y - previous.y) || 1);
+    return `${point.x + (next.x - previous.x) * reach} ${point.y + (next.y - previous.y) * reach}`;
+  };
+  const bends = points.slice(1).map(({ x, y }, at) => `C${handle(at, 1)} ${handle(at + 1, -1)} ${x} ${y}`);
   const angle = (Math.atan2(last.y - before.y, last.x - before.x) * 180) / Math.PI;
   return svg(
     `g.edge.${kind}`,

@@ -14,6 +14,7 @@ const colours = HighlightStyle.define([
   { tag: [tags.keyword, tags.standard(tags.variableName)], color: "var(--accent)", fontWeight: "600" },
   { tag: [tags.variableName, tags.local(tags.variableName)], color: "var(--variable)" },
   { tag: [tags.string, tags.number, tags.meta], color: "var(--good)" },
+  { tag: tags.atom, color: "var(--ink)" },
   { tag: tags.comment, color: "var(--muted)", fontStyle: "italic" },
 ]);
 
@@ -59,6 +60,15 @@ const fault = StateField.define({
   provide: (field) => EditorView.decorations.from(field),
 });
 
+/** Left to itself, Chromium keeps the colour of replaced text in an inline style, which the policy forbids. */
+const typingOver = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== "insertText" || !data || view.state.selection.main.empty) return false;
+    view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+    return true;
+  },
+});
+
 export class Editor {
   #view;
 
@@ -82,6 +92,7 @@ export class Editor {
         StreamLanguage.define(sparql),
         syntaxHighlighting(colours),
         autocompletion({ override: [completionSource(vocabulary)], icons: false }),
+        typingOver,
         fault,
         theme,
         EditorView.lineWrapping,

@@ -6,13 +6,15 @@ import { queryChange } from "./query-change.js";
 import { termsOf } from "./query-text.js";
 import * as service from "./service.js";
 import { parseIri } from "./terms.js";
-import { counted, joined, number } from "./words.js";
+import { counted, number } from "./words.js";
 
 const MARKS = { specialize: "Narrow", generalize: "Broaden" };
-const PAGE = 12;
+const PAGE = 30;
+const MOST_TUPLES = 3;
 
 export class ExploreView {
   #activity = new Activity();
+  #caption = h("div");
   #marks = h("div.marks");
   #body = h("div");
   #workbench;
@@ -24,14 +26,15 @@ export class ExploreView {
       "Mark the terms that may change, and step to the nearest query with fewer or more answers.",
     );
     element.append(
-      h("header.verdict", h("h2", "Narrow or broaden the query"), lead),
+      h("header.verdict", this.#caption, h("h2", "Narrow or broaden the query"), lead),
       this.#marks,
       this.#activity.element,
       this.#body,
     );
   }
 
-  async show({ query, explore }) {
+  async show({ query, explore }, caption) {
+    replace(this.#caption, caption);
     const { vocabulary } = this.#workbench;
     const names = vocabulary.names(query);
     const terms = termsOf(query, names.prefixes);
@@ -100,8 +103,18 @@ export class ExploreView {
       await this.#go(marks, id, names);
       this.#body.querySelector(".here")?.focus();
     };
+    const cards = (entries) =>
+      h(
+        "div.moves",
+        entries.map((entry) => move(entry, result.query, names, () => step(entry.id))),
+      );
+    // A large hierarchy has many classes with no instance, which would bury the steps that lead somewhere.
+    const deadEnds = (entries) =>
+      entries.length &&
+      h("details", h("summary", `${counted(entries.length, "query")} with no answers`), cards(entries));
     const list = (name) => [
-      result[name].map((entry) => move(entry, result.query, names, () => step(entry.id))),
+      cards(result[name].filter((entry) => entry.answers)),
+      deadEnds(result[name].filter((entry) => !entry.answers)),
       result.omitted[name] &&
         button(
           `Show more (${number(result.omitted[name])} left)`,
@@ -110,16 +123,13 @@ export class ExploreView {
         ),
     ];
     const column = (name, title, mark, neutral, neutralTitle) =>
+      (marks[mark].length || result[name].length) &&
       h(
         "section",
         { "aria-label": title },
         h("h3", title),
         list(name),
-        !result[name].length &&
-          h(
-            "p.muted",
-            marks[mark].length ? `No ${name} query has other answers.` : `Mark a term to ${MARKS[mark].toLowerCase()}.`,
-          ),
+        !result[name].length && h("p.muted", `No ${name} query has other answers.`),
         result[neutral].length && h("details", h("summary", neutralTitle), list(neutral)),
       );
     const use = () =>
@@ -134,7 +144,7 @@ export class ExploreView {
         "article.card.here",
         { tabindex: -1 },
         h("h3", `${at ? "This query" : "Your query"} has ${counted(result.answers, "answer")}`),
-        h("p", sample(result.sample, result.answers, names)),
+        h("p.sample", sample(result.sample, result.answers, names)),
         at && [
           queryChange(query, result.query),
           h(
@@ -155,15 +165,16 @@ export class ExploreView {
 }
 
 function sample(rows, total, names) {
-  const tuples = rows.map((row) =>
+  const shown = Object.keys(rows[0] ?? {}).length > 1 ? rows.slice(0, MOST_TUPLES) : rows;
+  const tuples = shown.map((row) =>
     h(
-      "bdi",
+      "bdi.tuple",
       Object.values(row)
         .map((term) => names.label(term))
         .join(" · "),
     ),
   );
-  return [joined(tuples, ", "), total > rows.length && ` and ${number(total - rows.length)} more`];
+  return [tuples, total > shown.length && h("span.muted", `and ${number(total - shown.length)} more`)];
 }
 
 function move({ edit, query, answers, gained, lost, sample: rows }, from, names, step) {
@@ -173,7 +184,7 @@ function move({ edit, query, answers, gained, lost, sample: rows }, from, names,
   return h(
     "article.card.move",
     h("h4", edit),
-    difference && h("p", difference, " ", sample(rows, gained || lost, names)),
+    difference && h("p.sample", difference, answers && sample(rows, gained || lost, names)),
     queryChange(from, query),
     h("div.bar", button("Step here", step), h("span.muted", counted(answers, "answer"))),
   );

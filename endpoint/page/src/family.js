@@ -121,16 +121,18 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
   showChoices();
   showPatch();
   if (pickers.length && members.hasMore) loadMore();
+  const fields = [pickers.map(({ element }) => element), blanks.elements].flat();
   return h(
     "div.workings",
-    h("section", h("h4", "Why it works"), proving.element, evidence, h("div.bar", bans)),
+    h("section", h("h4", "Why it works"), proving.element, evidence),
     h(
       "section",
       h("h4", "Make the change"),
-      pickers.length && [pickers.map(({ element }) => element), coupling, more, loading.element],
-      blanks.elements,
+      fields.length && h("div.fields", fields),
+      pickers.length && [coupling, more, loading.element],
       checking.element,
       panel.element,
     ),
+    bans.length && h("div.bar", h("span.muted", "Not what you want?"), bans),
   );
 }

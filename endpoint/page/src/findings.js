@@ -19,9 +19,11 @@ const TITLES = {
   "ignored-axiom": "An axiom is not used",
 };
 
-/** A message quotes the query between backticks. */
+const CODE = /(`[^`]*`|<[^\s<>]+>|(?<![^\s(])(?:[a-z][\w-]*)?:\w(?:[\w.-]*\w)?)/;
+
+/** Sets a message's IRIs and prefixed names as code, and so what it quotes between backticks. */
 export const withCode = (message) =>
-  message.split(/`([^`]*)`/).map((part, place) => (place % 2 ? h("code", part) : part));
+  message.split(CODE).map((part, place) => (place % 2 ? h("code", part.replace(/^`|`$/g, "")) : part));
 
 export function findingCard(finding, { question, names, expected, workbench }, hasProof) {
   const { kind, message, query, candidate = [], stored = [], axioms = [] } = finding;
@@ -30,11 +32,11 @@ export function findingCard(finding, { question, names, expected, workbench }, h
   const needsReasoning = kind === "needs-reasoning";
   const evidence = !(needsReasoning && hasProof) && [
     kind === "conflict" && proofGraph(proof, sentences, expected),
-    proofList(proof, sentences),
+    proofList(proof, sentences, { suggested: "Needed" }),
   ];
   const isSettled = needsReasoning && question.reasoning;
   return h(
-    isSettled ? "article.card.finding.settled" : "article.card.finding",
+    needsReasoning ? "article.card.finding.benign" : "article.card.finding",
     h("h3", TITLES[kind] ?? kind),
     h(
       "p",

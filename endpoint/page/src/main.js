@@ -1,9 +1,6 @@
 // Starts the workbench.
 
-import "./styles/base.css";
-import "./styles/question.css";
-import "./styles/results.css";
-import "./styles/diagram.css";
+import "./styles/page.css";
 import { Activity } from "./activity.js";
 import { button, replace } from "./dom.js";
 import * as service from "./service.js";

@@ -1,5 +1,6 @@
 // The evidence for an answer, as a small graph and as a list.
 
+import { axiomText } from "./axiom-text.js";
 import { diagram } from "./diagram.js";
 import { h } from "./dom.js";
 import { TYPE, isBlank, isLiteral } from "./terms.js";
@@ -42,10 +43,13 @@ export function proofGraph(proof, sentences, expected) {
     "figure",
     diagram([...nodes.values()], edges, `A graph of the ${counted(facts.length, "fact")} in the proof`),
     rest > 0 && h("figcaption.muted", `The proof lists ${counted(rest, "more fact")}.`),
+    // What an axiom says of an individual that has no name is in no fact of the proof.
+    proof.implied?.length === 0 &&
+      proof.axioms.map((axiom) => h("figcaption.implied", "The rest is implied: ", axiomText(axiom))),
   );
 }
 
-export function proofList(proof, sentences) {
+export function proofList(proof, sentences, titles = {}) {
   const facts = factsOf(proof);
   const group = (kind, title, items) =>
     items.length &&
@@ -54,7 +58,7 @@ export function proofList(proof, sentences) {
       h("dt", title),
       items.map((item) => h("dd", item)),
     );
-  const ofKind = (kind) => group(kind, KINDS[kind], sentences.facts(facts[kind]));
-  const axioms = (proof.axioms ?? []).map((axiom) => h("code", axiom));
+  const ofKind = (kind) => group(kind, titles[kind] ?? KINDS[kind], sentences.facts(facts[kind]));
+  const axioms = (proof.axioms ?? []).map(axiomText);
   return h("dl.proof", ofKind("suggested"), ofKind("stored"), group("axioms", "Axioms", axioms), ofKind("implied"));
 }

@@ -64,9 +64,9 @@ export class Rows {
       // A blank node cannot be named in another request, so any value will do for it.
       const named = Object.entries(row).filter(([, term]) => !isBlank(term));
       const answer = Object.fromEntries(named.map(([variable, term]) => [variable, names.short(term)]));
-      const onclick = ({ target }) => target.closest("a") || this.#workbench.change({ answer, view: "why" });
+      const onclick = ({ target }) => target.closest("a") || this.#workbench.explain(answer);
       const why = h("button.link", { type: "button", title: "Why is this an answer?" }, "Why?");
-      const mark = isExpected(row) && h("span.badge.good", "expected");
+      const mark = isExpected(row) && h("span.badge.good", { role: "img", "aria-label": "expected" }, "✓");
       return h(mark ? "tr.found" : "tr", { onclick }, cells(row), h("td.aside", mark, why));
     };
     const body = h(

@@ -50,7 +50,12 @@ export class Sentences {
         isVerb ? this.verb(shown) : this.noun(shown),
       );
       if (!choice) return words;
-      return h("span.alternatives", words, isNew ? ` or ${counted(choice.count - 1, "other")}` : " (the same)");
+      return h(
+        "span.alternatives",
+        words,
+        " ",
+        h("small", isNew ? `(or ${counted(choice.count - 1, "other")})` : "(the same)"),
+      );
     };
     return facts.map(([subject, property, value]) => {
       const [first, last] = [phrase(subject), phrase(value)];

@@ -1,6 +1,7 @@
 // The status view: the store, the ontology, the summary, and the axioms left out.
 
 import { Activity } from "./activity.js";
+import { axiomText } from "./axiom-text.js";
 import { button, h, replace } from "./dom.js";
 import * as service from "./service.js";
 import { summaryPicture } from "./summary-picture.js";
@@ -76,10 +77,10 @@ const table = (rows) =>
 function storeFacts({ store, updates, summary, version }) {
   const embedded = store.persistent ? "Embedded, on disk" : "Embedded, in memory";
   return table({
-    Store: store.kind === "remote" ? store.identity : embedded,
+    Where: store.kind === "remote" ? store.identity : embedded,
     Graphs: store.graphs.join(", ") || "The default graph",
     Triples: summary.state === "ready" && number(summary.triples),
-    Updates: !updates.enabled ? "Not taken" : updates.needs_token ? "Taken, with a token" : "Taken",
+    Updates: !updates.enabled ? "Off" : updates.needs_token ? "On, with a token" : "On",
     Service: `sparql-abduct ${version}`,
   });
 }
@@ -98,7 +99,7 @@ function omissions({ omitted, omitted_count: count }) {
   const group = (reason) => {
     const axioms = omitted.filter((omission) => omission.reason === reason);
     const items = axioms.map(({ axiom, partly_used }) =>
-      h("li", h("code", axiom), partly_used && h("span.badge", "partly used")),
+      h("li", axiomText(axiom), partly_used && h("span.badge", "partly used")),
     );
     const summary = h("summary", reason[0].toUpperCase() + reason.slice(1), h("span.badge", number(axioms.length)));
     return h("details.omissions", { open: count <= 10 }, summary, h("ul", items));

@@ -36,9 +36,16 @@ function picture(groups, links, names) {
     lines[Math.min(lines.length, MOST_LINES)] =
       lines.length < MOST_LINES ? `${names.verb(property)} × ${number(count)}` : "…";
   }
-  return diagram(
-    nodes,
-    [...edges.values()],
-    `${counted(nodes.length, "group")} of individuals, and the links between them`,
-  );
+  const linked = new Set([...edges.values()].flatMap(({ from, to }) => [from, to]));
+  const apart = nodes.filter(({ id }) => !linked.has(id)).map(({ title, tags }) => `${title} (${tags[0].text})`);
+  const description = `${counted(linked.size, "group")} of individuals, and the links between them`;
+  return [
+    linked.size &&
+      diagram(
+        nodes.filter(({ id }) => linked.has(id)),
+        [...edges.values()],
+        description,
+      ),
+    apart.length && h("figcaption.muted", `Linked to no other group that is drawn: ${apart.join("; ")}.`),
+  ];
 }

@@ -52,7 +52,7 @@ export class WhyView {
     replace(this.#body, h("div.invitation", h("h2", "Which answer did you expect?"), list));
   }
 
-  async ask(question, example) {
+  async ask(question, caption) {
     this.#reset();
     const { query, answer } = question;
     const { domain, ...options } = question.options;
@@ -81,7 +81,7 @@ export class WhyView {
       names.learn(labels);
       return result;
     });
-    if (result) this.#show(result, inquiry, example);
+    if (result) this.#show(result, inquiry, caption);
   }
 
   #reset() {
@@ -91,16 +91,12 @@ export class WhyView {
     replace(this.#body);
   }
 
-  #show(result, inquiry, example) {
+  #show(result, inquiry, caption) {
     const { seconds, store_requests: requests } = result.stats;
     const gaps = h("div", gapNotice(result));
     replace(
       this.#body,
-      h(
-        "header.verdict",
-        example && h("p.example", h("b", example.title), " ", example.shows),
-        h("h2", { role: "status" }, verdict(result, inquiry)),
-      ),
+      h("header.verdict", caption, h("h2", { role: "status" }, verdict(result, inquiry))),
       result.findings.map((finding) => findingCard(finding, inquiry, Boolean(result.proof))),
       gaps,
       result.proof && answerProof(result.proof, inquiry),
@@ -202,8 +198,8 @@ function fixes(first, inquiry, gaps) {
 
   append(first);
   const lead = first.findings.length ? "If the query is as you meant it, facts are missing." : "Facts are missing.";
-  const each = first.explanations.length === 1 ? "this" : "any one of these";
-  return [h("div.lead", h("p", `${lead} Adding ${each} makes it one.`), legend()), list, activity.element, end];
+  const each = first.explanations.length === 1 ? "This fix" : "Any one of these fixes";
+  return [h("div.lead", h("p", `${lead} ${each} would do.`), legend()), list, activity.element, end];
 }
 
 function relaxations({ relaxations = [] }, { question, workbench }) {

@@ -82,10 +82,15 @@ export class Workbench {
 
   /** Changes the question, and answers it. */
   change(changes) {
-    const replacesFocus = document.activeElement.closest("#why, #rows");
+    const replacesFocus = document.activeElement.closest("#why");
     this.record(changes);
     if (replacesFocus) this.#revealResult();
     return this.#answerQuestion();
+  }
+
+  explain(answer) {
+    this.change({ answer, view: "why" });
+    this.#revealResult();
   }
 
   exclude(name) {
@@ -158,9 +163,10 @@ export class Workbench {
     for (const other of this.#examples) other.button.ariaPressed = String(other === example);
     if (question.query.trim()) this.#rows.run(question);
     else this.#rows.clear();
-    if (question.view === "explore") return this.#explorer.show(question);
+    const caption = example && h("p.example", h("b", example.title), " ", example.shows);
+    if (question.view === "explore") return this.#explorer.show(question, caption);
     this.#askedQuery = isAskable(question) ? question.query : null;
-    return isAskable(question) ? this.#why.ask(question, example) : this.#why.invite();
+    return isAskable(question) ? this.#why.ask(question, caption) : this.#why.invite();
   }
 
   /** In a narrow window the result is below the forms. */
@@ -198,6 +204,8 @@ export class Workbench {
 
   async #update(title, action, text, note) {
     if (!(await confirmed(title, action, h("pre", text), note))) return false;
+    // An update cannot be taken back once it is sent, so this offers no Cancel.
+    this.#why.announce(h("p.notice.progress", { role: "status" }, h("span.spinner"), "Sending the update"));
     try {
       await service.update(text);
     } catch (problem) {
