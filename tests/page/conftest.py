@@ -1,23 +1,23 @@
-import os
-import shutil
 from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.servers import Served
+from tests.support.servers import Served, program
 
 PATIENCE_MS = 30_000
 
 
 @pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("chromium is not on PATH")
+def tab():
+    """One tab serves all of a module's tests, since a new one takes longer than most of them."""
+    chromium = program("chromium")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        context = playwright.chromium.launch(executable_path=chromium).new_context()
+        context.set_default_timeout(PATIENCE_MS)
+        context.grant_permissions(["clipboard-read", "clipboard-write"])
+        yield context.new_page()
 
 
 @pytest.fixture(scope="module")
@@ -28,24 +28,28 @@ def service(tmp_path_factory):
 
 
 @pytest.fixture
-def visit(browser, service):
-    """Opens the page with a question in its address. Any visit fails on a script error or a request elsewhere."""
-    context = browser.new_context(viewport={"width": 1280, "height": 900})
-    context.set_default_timeout(PATIENCE_MS)
-    context.grant_permissions(["clipboard-read", "clipboard-write"])
+def visit(tab, service):
+    """Loads the page with a question in its address. Any visit fails on a script error or a request elsewhere."""
     faults, origins, addresses = [], set(), []
-    context.on("weberror", lambda event: faults.append(event.error))
-    context.on("request", lambda request: addresses.append(request.url))
-    # Breaches of the policy are logged as errors. So are replies with an error status, which some tests want.
-    context.on("console", lambda m: m.type == "error" and "status of 4" not in m.text and faults.append(m.text))
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "request": lambda request: addresses.append(request.url),
+        # Breaches of the policy are logged as errors. So are replies with an error status, which some tests want.
+        "console": lambda line: line.type == "error" and "status of 4" not in line.text and faults.append(line.text),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
+    tab.set_viewport_size({"width": 1280, "height": 900})
 
-    def open_page(at=service, **question):
+    def load(at=service, **question):
         origins.add(f"{at.url}/")
-        page = context.new_page()
-        page.goto(f"{at.url}/#{urlencode(question, doseq=True)}")
-        return page
+        tab.goto(f"{at.url}/#{urlencode(question, doseq=True)}")
+        return tab
 
-    yield open_page
-    context.close()
+    yield load
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
+    tab.unroute_all()
+    tab.goto("about:blank")
     assert not faults
     assert addresses and all(address.startswith(tuple(origins)) for address in addresses)

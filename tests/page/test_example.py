@@ -159,11 +159,9 @@ def test_the_options_restrict_the_fixes_and_the_address_shares_them(visit):
     press(opened(page, "is a licensed venue"), "Never suggest “licensed venue”")
     expect(page.locator(".facts")).to_have_text(["Permit 17 is an approved permit"])
 
-    other = visit()
-    other.goto(page.url)
-    other.reload()
-    expect(other.locator(".facts")).to_have_text(["Permit 17 is an approved permit"])
-    expect(other.get_by_label("Known individuals only")).to_be_checked()
+    page.reload()
+    expect(page.locator(".facts")).to_have_text(["Permit 17 is an approved permit"])
+    expect(page.get_by_label("Known individuals only")).to_be_checked()
     page.go_back()
     expect(page.locator(".family")).to_have_count(2)
 

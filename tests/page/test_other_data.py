@@ -1,8 +1,11 @@
 """The workbench in Chromium, on data that is less kind than the example."""
 
+from pathlib import Path
+
 import pytest
 from playwright.sync_api import expect
 
+from endpoint import example
 from tests.support.servers import Served
 
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b> &amp; </script>"
@@ -113,13 +116,21 @@ def test_a_guarded_service_asks_for_its_tokens(visit, sources):
         enter("A change needs the update token", "writer")
         expect(page.locator("#rows")).to_contain_text("Yes")
         assert "reader" not in page.url and "writer" not in page.url
-        page.close()
+        page.goto("about:blank")
 
 
-def test_a_service_without_updates_offers_no_apply(visit, sources):
-    with Served(*sources) as read_only:
-        page = visit(read_only, query=PREFIX + "ASK { :box a :Odd }")
+def test_in_front_of_virtuoso_a_value_is_checked_and_written_for_its_graph(visit, virtuoso, tmp_path):
+    virtuoso.replace(Path(example.DATA).read_text())
+    flags = "--ontology", example.ONTOLOGY, "--store", virtuoso.url, "--graphs", "urn:test:data", "--workers", 1
+    with Served(tmp_path, *flags) as read_only:
+        page = visit(
+            read_only, query=PREFIX + "SELECT ?v { ?v :capacity ?n FILTER(?n > 500) }", answer="v=:blueWarehouse"
+        )
+        expect(page.locator("#rows")).to_contain_text("Castle Park")
         page.locator(".family summary").click()
-        expect(page.get_by_role("button", name="Copy update")).to_be_enabled()
+        page.get_by_label("The true value of X").fill("499")
+        expect(page.get_by_role("alert")).to_contain_text("needs X > 500")
+        page.get_by_label("The true value of X").fill("650")
+        expect(page.locator("pre")).to_contain_text("GRAPH <urn:test:data> { :blueWarehouse :capacity 650 . }")
         expect(page.get_by_role("button", name="Apply…")).to_have_count(0)
-        page.close()
+        page.goto("about:blank")

@@ -1,6 +1,6 @@
 // The query editor.
 
-import { acceptCompletion, autocompletion, closeBrackets } from "@codemirror/autocomplete";
+import { acceptCompletion, autocompletion, closeBrackets, closeCompletion } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { HighlightStyle, StreamLanguage, bracketMatching, syntaxHighlighting } from "@codemirror/language";
 import { sparql } from "@codemirror/legacy-modes/mode/sparql";
@@ -46,7 +46,7 @@ class Message extends WidgetType {
   }
 
   toDOM() {
-    return h("div.message", this.text);
+    return h("div.message", { role: "alert" }, this.text);
   }
 }
 
@@ -124,6 +124,7 @@ export class Editor {
       Decoration.widget({ widget, block: true, side: 1 }).range(line.to),
       ...(to > from ? [Decoration.mark({ class: "fault" }).range(from, to)] : []),
     ];
+    closeCompletion(this.#view);
     this.#view.dispatch({ effects: [setFault.of(Decoration.set(marks, true)), EditorView.scrollIntoView(from)] });
   }
 }

@@ -125,6 +125,8 @@ export class OptionsForm {
       event.preventDefault();
       add();
     });
+    // Text that was not added restricts nothing, and must not look as if it did.
+    input.addEventListener("blur", () => (input.value = ""));
     change(chosen());
     return h("div.field", title, element, chips);
   }

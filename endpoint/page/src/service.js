@@ -31,6 +31,9 @@ export async function query(text, reasoning, signal) {
   if (!response.headers.get("Content-Type")?.includes("json")) return { text: body };
   const { head, results, boolean } = JSON.parse(body);
   if (!results) return { boolean };
+  // Virtuoso can answer an ASK with a table.
+  if (head.vars[0] === "__ASK_RETVAL")
+    return { boolean: results.bindings.some((row) => row.__ASK_RETVAL.value !== "0") };
   const row = (binding) => Object.fromEntries(Object.entries(binding).map(([name, term]) => [name, fromBinding(term)]));
   return { variables: head.vars, rows: results.bindings.map(row) };
 }

@@ -103,8 +103,9 @@ export class Workbench {
     try {
       return await reply;
     } catch (problem) {
-      if (problem.line && query === this.#editor.text) this.#editor.mark(problem);
-      throw problem;
+      if (!problem.line || query !== this.#editor.text) throw problem;
+      this.#editor.mark(problem);
+      throw new Error(`Mend line ${problem.line} of the query.`);
     }
   }
 
@@ -189,7 +190,7 @@ export class Workbench {
 
   async #apply(patch) {
     const facts = counted(patch.size, "fact");
-    const caution = h("p.muted", "They would make it an answer. Only you can tell whether they are true.");
+    const caution = h("p.muted", "This makes it an answer. Only you can tell whether it is true.");
     if (!(await this.#update(`Add ${facts} to the store?`, "Apply", patch.update, caution))) return;
     const undo = () => this.#update(`Remove the ${facts} again?`, "Remove", patch.reversal);
     this.#why.announce(
