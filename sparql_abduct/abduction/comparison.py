@@ -1,7 +1,7 @@
 """Compares a candidate with the patterns found: does it explain, is it minimal, is a more general one there?"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 from sparql_abduct.abduction.instances import fresh, namings, parts_of
@@ -60,7 +60,7 @@ class Comparison:
     def explains(self) -> bool:
         facts = self._subject.facts
         patterns = self._search.found.within(keys_of(facts))
-        return any(any(self._fits(p, self._subject)) for p in patterns if len(p.facts) == len(facts))
+        return any(True for p in patterns if len(p.facts) == len(facts) for _ in self._fits(p, self._subject))
 
     def is_minimal(self) -> bool:
         return self._is_minimal(self._subject, self._search)
@@ -69,7 +69,7 @@ class Comparison:
         """Whether the same facts explain under conditions that more values meet."""
         own = self._subject
         for pattern in self._search.found.within(keys_of(own.facts)) if own.conditions else ():
-            for binding in self._bindings(pattern, own) if len(pattern.facts) == len(own.facts) else ():
+            for binding in self._fits(pattern, own) if len(pattern.facts) == len(own.facts) else ():
                 tests = {substitute(atom, binding) for atom in pattern.conditions if is_test(atom[0])}
                 other = tuple(sorted(test for test in tests if not set(own.placeholders()).isdisjoint(test)))
                 if other < own.conditions or not all(implies(other, test) for test in own.conditions):
@@ -78,9 +78,12 @@ class Comparison:
 
     def is_subsumed(self, is_consistent: Callable[[Candidate, Sequence[Atom]], bool]) -> bool:
         """Whether a minimal explanation is strictly more general. The callback also gets the image of each fact."""
-        keys, size = keys_of(self._subject.facts), len(self._subject.facts)
         completed = self._search.completed_size
-        known = (pattern for pattern in self._search.found.within(keys) if size <= len(pattern.facts) <= completed)
+        known = (
+            pattern
+            for pattern in self._search.found.within(keys_of(self._subject.facts))
+            if len(pattern.facts) <= completed
+        )
         if any(self._generalizes(pattern, self._search, is_consistent) for pattern in known):
             return True
         if self._search.is_finished:
@@ -111,23 +114,20 @@ class Comparison:
 
     def _is_minimal(self, candidate: Candidate, search: Search) -> bool:
         patterns = search.found.within(keys_of(candidate.facts))
-        return not any(any(self._fits(p, candidate)) for p in patterns if len(p.facts) < len(candidate.facts))
+        return not any(True for p in patterns if len(p.facts) < len(candidate.facts) for _ in self._fits(p, candidate))
 
-    def _fits(self, pattern: Pattern, candidate: Candidate) -> Iterator[bool]:
-        return (True for _ in self._bindings(pattern, candidate))
-
-    def _bindings(self, pattern: Pattern, candidate: Candidate, *, injective: bool = True) -> Iterator[Binding]:
+    def _fits(self, pattern: Pattern, candidate: Candidate) -> Iterator[Binding]:
         """The substitutions under which some of the candidate's facts are an instance of the pattern."""
+        bindings = self._bindings(pattern, candidate, injective=True)
+        return (binding for binding in bindings if self._passes(pattern, binding, candidate))
+
+    def _bindings(self, pattern: Pattern, candidate: Candidate, *, injective: bool) -> Iterator[Binding]:
+        """The ways to map the pattern's facts to the candidate's, and its conditions to the data, checks aside."""
+        checks = list(filter(is_check, pattern.conditions))
+        stored = [atom for atom in pattern.conditions if not is_check(atom)]
         for binding in embeddings(pattern.facts, candidate.facts, {}, injective=injective):
-            if not pattern.conditions:
-                yield binding
-                continue
-            checks = list(filter(is_check, pattern.conditions))
-            stored = [atom for atom in pattern.conditions if not is_check(atom)]
-            stored += [(THING, variable) for variable in variables_of(checks) if variable not in binding]
-            complete = matches(self._view, stored, binding)
-            if found := next(([full] for full in complete if self._passes(pattern, full, candidate)), None):
-                yield found[0]
+            anything = [(THING, variable) for variable in variables_of(checks) if variable not in binding]
+            yield from islice(matches(self._view, stored + anything, binding), None if checks else 1)
 
     def _passes(self, pattern: Pattern, binding: Binding, candidate: Candidate) -> bool:
         """Whether the pattern's FILTERs and negations hold."""
@@ -149,6 +149,13 @@ class Comparison:
         view = Extension(self._space.conditions.model.program, self._view, facts)
         return is_ruled_out(view, negation, self._negations)
 
+    def _folds_onto(self, other: Candidate) -> bool:
+        """Whether the subject subsumes the other in turn, which only a FILTER on distinct individuals allows."""
+        blanks = filter(is_blank, constants_of(self._subject.facts))
+        variables: dict[Argument, Argument] = {blank: number for number, blank in enumerate(blanks)}
+        facts = [rename(fact, variables) for fact in self._subject.facts]
+        return next(embeddings(facts, other.facts, {}, injective=False), None) is not None
+
     def _generalizes(
         self, pattern: Pattern, search: Search, is_consistent: Callable[[Candidate, Sequence[Atom]], bool]
     ) -> bool:
@@ -158,6 +165,8 @@ class Comparison:
         for binding in self._bindings(pattern, self._subject, injective=False) if parts.free or parts.values else ():
             # One value that meets two conditions is a better suggestion than two values, not a special case of it.
             if len({binding[value] for value in conditioned}) < len(conditioned):
+                continue
+            if not self._passes(pattern._replace(conditions=tuple(conditions)), binding, self._subject):
                 continue
             images = [substitute(fact, binding) for fact in pattern.facts]
             for attempt, naming in enumerate(namings(parts.free)):
@@ -169,6 +178,8 @@ class Comparison:
                 facts = tuple(substitute(fact, instance) for fact in pattern.facts)
                 general = Candidate(facts, tuple(substitute(test, instance) for test in conditions))
                 if len(set(facts)) < len(facts) or not self._passes(pattern, instance, general):
+                    continue
+                if self._folds_onto(general):
                     continue
                 if not self._is_minimal(general, search):
                     if attempt == 0:

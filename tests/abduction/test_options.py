@@ -93,3 +93,8 @@ def test_the_order_does_not_depend_on_the_hash_seed():
     )
     assert "facts=" in first
     assert first == second
+
+
+def test_a_substitution_that_subsumes_need_not_pass_the_filter():
+    result = ask("", "", ":b :t ?y . ?y :t ?z . :b :t ?z FILTER(?z != :b)", max_size=2)
+    assert explanations_of(result) == {"_:u0 t _:u0, b t _:u0"}
