@@ -10,14 +10,14 @@ from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.filter_faults import filtered
 from sparql_abduct.diagnosis.graph_faults import elsewhere
 from sparql_abduct.diagnosis.mends import LOOSENING, Mend, mended, removal
-from sparql_abduct.diagnosis.neighbourhood import facts_near
-from sparql_abduct.diagnosis.pattern_faults import too_strict, turned_round
+from sparql_abduct.diagnosis.neighbourhood import MOST_KNOWN, facts_near
+from sparql_abduct.diagnosis.pattern_faults import too_strict, turned_round, unmet_conditions
 from sparql_abduct.diagnosis.repair import best_of_each, repair
 from sparql_abduct.diagnosis.survey import Survey
 from sparql_abduct.diagnosis.term_faults import mismatched, misnamed, strangers
 from sparql_abduct.diagnosis.trials import Trials
 from sparql_abduct.errors import AbductError
-from sparql_abduct.query.syntax import Span
+from sparql_abduct.query.syntax import Graph, Node, Span
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.proofs import Derivation
 from sparql_abduct.results.model import Finding
@@ -72,21 +72,31 @@ class Diagnosis:
         """For a tuple that was not found to follow: is the query at fault?"""
         survey = self._survey
         with self._attempt("The search for faults in the query was not finished"):
-            survey.run(self._known_facts())
+            survey.run(self._known_facts(), self._read_individuals())
             suspects = [*misnamed(survey), *mismatched(survey), *turned_round(survey)]
             suspects += [*elsewhere(survey, self._reasoner.ontology), *filtered(survey), *too_strict(survey)]
-            unknown = list(strangers(survey))
-            self.findings = [*unknown, *(mend.finding for mend in _evident(suspects))]
+            unknown = dict(strangers(survey))
+            self.findings = [*unknown.values(), *(mend.finding for mend in _evident(suspects))]
             if mends := repair(self._case, suspects, self._trials):
                 # An unknown term that the corrected query can do without is still worth knowing of.
-                self.findings = [*self._confirmed(mends), *unknown]
+                replaced = {mend.subject.value for mend in mends if isinstance(mend.subject, Node)}
+                self.findings = [*self._confirmed(mends), *(unknown[term] for term in unknown if term not in replaced)]
             else:
                 for mend in suspects:
                     if mend.witness and (derivation := self._trials.derivation(mend.witness)):
                         self.findings.append(self._with_proof(mend.finding, derivation))
+            if not self.findings:
+                self.findings = self._unmet_condition()
             # Last, since this is the check for which the search had too little time.
             if not is_sure and self.findings and self._trials.holds(self._case):
                 self.findings = []
+
+    def _unmet_condition(self) -> list[Finding]:
+        """Only where nothing else is wrong, since any query returns the tuple once enough of it is given up."""
+        for mend in unmet_conditions(self._survey):
+            if repair(self._case, [mend], self._trials):
+                return self._confirmed([mend])
+        return []
 
     def _known_facts(self) -> Iterator[tuple[Triple, Term | None]]:
         for graphs, module in self._trials.modules.items():
@@ -94,6 +104,15 @@ class Diagnosis:
                 starts = [term for term in self._survey.iris if module.has_met(term)]
                 graph = f"<{graphs[0]}>" if graphs else None
                 yield from ((fact, graph) for fact in facts_near(module, starts))
+
+    def _read_individuals(self) -> list[Term]:
+        """Those that the search has described in the default graph, by every property of the query."""
+        module = self._trials.modules.get(())
+        names = {link.predicate.value for link in self._case.links if not link.is_typing}
+        has_graphs = any(isinstance(part, Graph) for part in self._case.parts)
+        if module is None or has_graphs or not names.issubset(module.reader.properties):
+            return []
+        return [term for term in self._survey.iris if module.has_met(term)][:MOST_KNOWN]
 
     def _confirmed(self, mends: Sequence[Mend]) -> list[Finding]:
         corrected = mended(self._case, mends)

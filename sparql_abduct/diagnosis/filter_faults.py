@@ -5,7 +5,8 @@ from dataclasses import replace
 from itertools import islice, product
 
 from sparql_abduct.diagnosis.case import Case
-from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, Change, Mend, removal
+from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, SLIP, Change, Mend, removal
+from sparql_abduct.diagnosis.rephrasing import rephrasings
 from sparql_abduct.diagnosis.survey import Survey
 from sparql_abduct.query.edits import asking
 from sparql_abduct.query.formulas import ERROR, Formula, apply, evaluate, formula_of
@@ -35,6 +36,7 @@ _VALUES_SHOWN = 3
 _CASTS = [f"<{XSD}{name}>" for name in ("integer", "decimal", "double", "date", "dateTime", "boolean")]
 # The functions to put around a variable, innermost first.
 _CONVERSIONS = [("STR",), *((cast,) for cast in _CASTS), *(("STR", cast) for cast in _CASTS)]
+_CONVERSIONS += [("YEAR",), ("LCASE",)]
 
 
 def filtered(survey: Survey) -> Iterator[Mend]:
@@ -117,6 +119,11 @@ class _Test:
         if not failed:
             return
         is_evident = len(failed) == len(bindings) and len(variables) <= 1 and all(map(self._is_own, variables))
+        for binding in failed[:_VALUES_SHOWN]:
+            for test, text in rephrasings(self._case, self._test, binding):
+                if _Test(self._survey, test)._outcome(binding) == TRUE:
+                    finding = self._finding([binding], f" It passes as `{text}`.")
+                    yield Mend(finding, SLIP, self._test, (Change(self._test.span, (text,)),), is_evident=is_evident)
         for binding, variable, functions in product(failed[:_VALUES_SHOWN], variables, _CONVERSIONS):
             if self._outcome(binding, (variable, functions)) == TRUE and self._only_retypes(
                 binding[variable], functions

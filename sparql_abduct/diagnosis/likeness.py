@@ -14,6 +14,10 @@ from pyoxigraph import Literal, NamedNode
 from sparql_abduct.terms import XSD, Term, is_iri, is_literal
 from sparql_abduct.values.literals import DATE, DATE_TIME, NUMERIC, STRING, parts_of, typed
 
+MOST_EDITS = 2
+
+_NUMBER = re.compile(r"\d+")
+_PADDING = re.compile(r"(?<!\d)0+(?=\d)")
 _LONGEST_RESPELT = 24
 _MOST_NAMESPACES = 12
 
@@ -36,7 +40,9 @@ class Likeness(NamedTuple):
 def split(iri: Term) -> tuple[str, str]:
     """The namespace and the local name. A trailing slash belongs to the name."""
     text = iri[1:-1]
-    cut = max(text.rstrip("/#").rfind(mark) for mark in "#/:") + 1
+    stem = text.rstrip("/#")
+    # A colon ends the namespace only in an IRI without a path, such as a URN.
+    cut = max(stem.rfind("#"), stem.rfind("/")) + 1 or stem.rfind(":") + 1
     return text[:cut], text[cut:]
 
 
@@ -54,18 +60,25 @@ def iri_likeness(written: Term, found: Term) -> Likeness | None:
     space, other_space, name, other_name = split(written)[0], split(found)[0], _name_of(written), _name_of(found)
     if name == other_name:
         return Likeness(1, "spelling") if space == other_space else Likeness(2, "its namespace")
-    if _is_misspelling(name, other_name):
+    if is_misspelling(name, other_name):
         return Likeness(3, "spelling") if space == other_space else Likeness(4, "its namespace and spelling")
     return None
 
 
-@lru_cache(maxsize=1 << 12)
-def _name_of(iri: Term) -> str:
-    return _letters(split(iri)[1])
+def plain_name(iri: Term) -> str:
+    """The letters and digits of the local name, in lower case and without leading zeros."""
+    return _PADDING.sub("", _letters(split(iri)[1]))
+
+
+_name_of = lru_cache(maxsize=1 << 12)(plain_name)
+
+
+def numbers_in(name: str) -> tuple[str, ...]:
+    return tuple(_NUMBER.findall(name))
 
 
 def _may_be_alike(one: str, other: str) -> bool:
-    """A quick test that spares nearly all names of a large ontology the full comparison."""
+    """A quick test that spares nearly all names the full comparison."""
     return (
         one.endswith(other) or other.endswith(one) or (abs(len(one) - len(other)) <= 2 and len({*one} ^ {*other}) <= 4)
     )
@@ -87,16 +100,20 @@ _LEVELLERS = (
 
 
 def _letters(name: str) -> str:
+    if name.isascii() and name.isalnum():
+        return name.lower()
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", unquote(name)).casefold()))
 
 
-def _is_misspelling(one: str, other: str) -> bool:
+def is_misspelling(one: str, other: str) -> bool:
     """Names that differ in a number are those of different things, and so are very short ones."""
     length = max(len(one), len(other))
-    if length < 4 or re.findall(r"\d+", one) != re.findall(r"\d+", other):
+    if length < 4 or numbers_in(one) != numbers_in(other):
         return False
     return (
-        _is_within(one, other, 1 if length < 8 else 2) or one in (f"has{other}", f"is{other}") or other == f"has{one}"
+        _is_within(one, other, 1 if length < 8 else MOST_EDITS)
+        or one in (f"has{other}", f"is{other}")
+        or other == f"has{one}"
     )
 
 
@@ -119,7 +136,10 @@ def iri_variants(iri: Term, namespaces: Sequence[str]) -> list[Term]:
     spaces = [space, space[:-1] + "#", space[:-1] + "/", space + "#", space.replace("://www.", "://")]
     spaces += [re.sub("^https?", "http" if each.startswith("https") else "https", each) for each in spaces[:3]]
     names = [name.lower(), name.upper(), name[:1].upper() + name[1:], name[:1].lower() + name[1:], name.title()]
+    # OBO pads its numbers to seven digits.
+    names.append(_NUMBER.sub(lambda number: number[0].zfill(7), name))
     names += [name.rstrip("/"), name + "/", unquote(name), quote(name, safe="%/"), name.replace("%20", "_")]
+    names += [name.replace(":", "_"), name.replace("-", "_"), name.replace("_", "")]
     if len(name) <= _LONGEST_RESPELT:
         for index in (index for index, letter in enumerate(name) if letter.isalpha()):
             before, letter, after = name[:index], name[index], name[index + 1 :]
@@ -143,7 +163,9 @@ def value_difference(written: Term, found: Term) -> str | None:
     if is_iri(written) or is_iri(found):
         iri, literal = (written, found) if is_iri(written) else (found, written)
         text = parts_of(literal).lexical
-        is_same = text.strip() == iri[1:-1] or _letters(text) == _letters(split(iri)[1]) != ""
+        likeness = iri_likeness(iri, f"<{text.strip()}>")
+        is_address = text.strip() == iri[1:-1] or (likeness and likeness.is_same_address)
+        is_same = is_address or _letters(text) == _letters(split(iri)[1]) != ""
         return "being an IRI or a literal" if is_same else None
     one, other = parts_of(written), parts_of(found)
     differences = ["its language tag"] * (one.language != other.language)

@@ -13,8 +13,10 @@ from sparql_abduct.store.fetch_patterns import union
 from sparql_abduct.store.module import Module
 from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
 
+OUTGOING = 200
+MOST_KNOWN = 12
+
 _MOST_LOOKUPS = 40
-_MOST_KNOWN = 12
 # In memory, named graphs have no index of their own. Where there are none, this spares a pass over a hub's triples.
 _ANY_GRAPH = "{ SELECT ?any { GRAPH ?any { } } LIMIT 1 }"
 
@@ -28,6 +30,8 @@ class Lookup(NamedTuple):
     objects: tuple[Term, ...] = ()
     # Also in the named graphs. Some stores pass over all matches of the default graph to find those.
     everywhere: bool = True
+    # Off where the search has read the default graph already.
+    in_default: bool = True
 
     def patterns(self) -> list[str]:
         """The pattern for the default graph, and then any for the named ones."""
@@ -38,11 +42,14 @@ class Lookup(NamedTuple):
         lists = "".join(
             f"VALUES {v} {{ {' '.join(terms)} }} " for v, terms in places.items() if terms and v not in single
         )
-        pattern = lists + " ".join(single.get(variable, variable) for variable in places)
+        triple = " ".join(single.get(variable, variable) for variable in places)
+        pattern = lists + triple
         columns = " ".join(variable for variable in places if variable not in single)
         binds = "".join(f" BIND({term} AS {variable})" for variable, term in single.items())
         scopes = [f"{columns} {{ {pattern} }}", f"{columns} ?g {{ GRAPH ?g {{ {pattern} }} }}"]
-        return [f"{{ SELECT {scope} LIMIT {self.limit} }}{binds}" for scope in scopes[: 1 + self.everywhere]]
+        # Where the default graph is the union of the others, its triples would seem to lie elsewhere.
+        novel = "" if self.in_default else f" FILTER NOT EXISTS {{ {triple} }}"
+        return [f"{{ SELECT {scope} LIMIT {self.limit} }}{binds}{novel}" for scope in scopes[: 1 + self.everywhere]]
 
 
 class Neighbourhood:
@@ -74,7 +81,7 @@ class Neighbourhood:
     def fetch(self, lookups: Sequence[Lookup], graphs: Sequence[Term] = ()) -> bool:
         """One request, which also notes which of the graphs exist. False if it was all asked before."""
         new = [lookup for lookup in dict.fromkeys(lookups) if lookup not in self._asked][:_MOST_LOOKUPS]
-        patterns = [lookup.patterns()[0] for lookup in new]
+        patterns = [lookup.patterns()[0] for lookup in new if lookup.in_default]
         if named := [pattern for lookup in new for pattern in lookup.patterns()[1:]]:
             guard = _ANY_GRAPH if isinstance(self._reasoner.store, EmbeddedStore) else ""
             patterns.append(f"{guard} {{ {union(named)} }}")
@@ -103,13 +110,13 @@ def can_be_named(term: Term) -> bool:
 def facts_near(module: Module, individuals: Iterable[Term]) -> Iterator[Triple]:
     """A few of the facts that the search has read, up to two steps from the individuals."""
     terms = set(individuals)
-    for _ in range(2):
+    for step in range(2):
         facts = [
             (term, role, other) if role == name else (other, name, term)
-            for term in sorted(terms)[:_MOST_KNOWN]
+            for term in sorted(terms)[:MOST_KNOWN]
             for name in (TYPE, *module.reader.properties)
             for role in (name, inverse(name))
-            for other in islice(module.stored.links(role, term), _MOST_KNOWN)
+            for other in islice(module.stored.links(role, term), OUTGOING if role == name and not step else MOST_KNOWN)
         ]
         yield from facts
         terms = {end for subject, name, value in facts if name != TYPE for end in (subject, value)} - terms

@@ -6,21 +6,43 @@ from sparql_abduct.diagnosis.case import Case, Link
 from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, Change, Mend, Wrapping, insertion
 from sparql_abduct.diagnosis.survey import Survey
 from sparql_abduct.graphs import reachable
+from sparql_abduct.ontology.rules import inverse
 from sparql_abduct.query.syntax import Node, Path, Span, Statement, TriplePattern, walk
 from sparql_abduct.results.model import Finding
 from sparql_abduct.terms import Triple
+
+_CONDITIONS_TRIED = 3
 
 
 def turned_round(survey: Survey) -> Iterator[Mend]:
     case = survey.case
     for link in case.links:
-        if not link.predicate.is_constant or not (facts := _only_turned(survey, link)):
+        if not link.predicate.is_constant:
             continue
-        subject, name, value = map(case.name, facts[0])
-        message = f"The data has the link of {case.quote(link.triple)} the other way round: {subject} {name} {value}."
-        is_ground = bool(case.fixed(link.start) and case.fixed(link.end))
-        finding = Finding("reversed", message, stored=(facts[0],))
-        yield Mend(finding, GUESS, link, _turn(case, link), is_evident=is_ground)
+        if facts := _only_turned(survey, link):
+            told = _told(case, facts[0], link)
+            message = f"The data has the link of {case.quote(link.triple)} the other way round: {told}."
+            is_ground = bool(case.fixed(link.start) and case.fixed(link.end))
+            finding = Finding("reversed", message, stored=(facts[0],))
+            yield Mend(finding, GUESS, link, _turn(case, link), is_evident=is_ground)
+        elif _may_follow_turned(survey, link):
+            message = f"The link of {case.quote(link.triple)} follows the other way round, over several stored links."
+            yield Mend(Finding("reversed", message), GUESS, link, _turn(case, link))
+
+
+def _told(case: Case, fact: Triple, link: Link) -> str:
+    """A fact with another property, such as the inverse, would not look like the link without a word on it."""
+    text, name = " ".join(map(case.name, fact)), link.predicate.value
+    return text if fact[1] == name else f"{text}, which counts as a link by {case.name(name)}"
+
+
+def _may_follow_turned(survey: Survey, link: Link) -> bool:
+    """Whether a chain could lead from the link's end to its start, one of which has a step of it."""
+    if not survey.is_chained(link) or survey.matches(link):
+        return False
+    roles = survey.roles(link)
+    steps = (link.end, roles), (link.start, list(map(inverse, roles)))
+    return any(survey.around.neighbours(term, some) for end, some in steps for term in survey.values(end))
 
 
 def _only_turned(survey: Survey, link: Link) -> list[Triple]:
@@ -54,7 +76,7 @@ def _turn(case: Case, link: Link) -> tuple[Change, ...]:
 
 
 def too_strict(survey: Survey) -> Iterator[Mend]:
-    """Only a pattern that fetches a value can be meant as optional. One that binds nothing new is a condition."""
+    """A pattern that only fetches a value may be meant as optional, whatever else is wrong with the query."""
     case = survey.case
     for triple in case.triples:
         unmatched = [link for link in case.links if link.triple == triple and not survey.matches(link)]
@@ -69,6 +91,24 @@ def too_strict(survey: Survey) -> Iterator[Mend]:
                 )
                 wrappings = (Wrapping("OPTIONAL", moved),)
                 yield Mend(Finding("required-pattern", message), LOOSENING + len(moved), triple, wrappings=wrappings)
+
+
+def unmet_conditions(survey: Survey) -> Iterator[Mend]:
+    """The patterns, of a class or a link, that might each be the only one to fail."""
+    case = survey.case
+    unmatched = [link for link in case.links if not survey.matches(link)]
+    # A class or a chain may be implied where the survey sees no match. Any other link is surely at fault.
+    failing = {link.triple for link in unmatched if not link.is_typing and not survey.is_chained(link)}
+    if len(case.triples) < 2 or len(failing) > 1:
+        return
+    for triple in [*(failing or dict.fromkeys(link.triple for link in unmatched))][:_CONDITIONS_TRIED]:
+        message = (
+            f"The rest of the query matches, but {case.quote(triple)} does not. "
+            "If it need not hold, drop it or put it in OPTIONAL."
+        )
+        yield Mend(
+            Finding("required-pattern", message), LOOSENING, triple, wrappings=(Wrapping("OPTIONAL", (triple,)),)
+        )
 
 
 def _dependents(case: Case, triple: TriplePattern, near: Node, far: Node) -> tuple[TriplePattern, ...]:

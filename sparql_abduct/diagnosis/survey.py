@@ -1,7 +1,7 @@
 """Follows the query's patterns out from its own individuals, forgiving slips, to see what each could have matched."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache, cached_property
 from itertools import chain
 
@@ -15,7 +15,7 @@ from sparql_abduct.diagnosis.likeness import (
     split,
     value_difference,
 )
-from sparql_abduct.diagnosis.neighbourhood import Lookup, Neighbourhood, can_be_named
+from sparql_abduct.diagnosis.neighbourhood import OUTGOING, Lookup, Neighbourhood, can_be_named
 from sparql_abduct.diagnosis.vocabulary import Vocabulary
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.rules import Role, inverse
@@ -24,7 +24,7 @@ from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.terms import TYPE, Term, Triple, is_iri, is_literal
 
 _ROUNDS = 4
-_OUTGOING, _INCOMING, _SAMPLE = 200, 12, 24
+_INCOMING, _SAMPLE = 12, 24
 _VALUES_FOLLOWED = 12
 _NEAR_MISSES = 3
 
@@ -39,11 +39,16 @@ class Survey:
         # For each end of a link, the terms that the patterns lead to.
         self._reached: dict[str, set[Term]] = defaultdict(set)
         self._described: set[str] = set()
+        self._read: Collection[Term] = ()
         self._has_fetched = False
         self.near_misses = cache(self._near_misses)
 
-    def run(self, known: Iterable[tuple[Triple, Term | None]]) -> None:
-        """`known` facts, each with its graph, let the first request look further than one step."""
+    def run(self, known: Iterable[tuple[Triple, Term | None]], read: Collection[Term]) -> None:
+        """`known` facts, each with its graph, let the first request look further than one step.
+
+        They hold all that the default graph has for the query about the individuals that were `read`.
+        """
+        self._read = read
         for triple, graph in known:
             self.around.add(triple, graph)
         for _ in range(_ROUNDS):
@@ -78,7 +83,7 @@ class Survey:
         seen, name = self.around.terms, split(term)[1]
         if self.is_unknown(term):
             is_individual = any(term in map(self.case.fixed, link.individuals) for link in self.case.links)
-            pool = {*seen, *(self._vocabulary.individuals if is_individual else self._vocabulary)}
+            pool = {*seen, *self._vocabulary.like(term, is_individual)}
         else:
             pool = set() if term in seen else {each for each in seen if each.endswith(f"{name}>")}
         found = []
@@ -103,6 +108,9 @@ class Survey:
         if self.case.fixed(predicate) is None:
             return [role for term in self.values(link.start) for role in self.around.roles(term) if role[0] != "^"]
         return [sub for name in self.values(predicate) for sub in (name, *self._roles.subs(name))]
+
+    def is_chained(self, link: Link) -> bool:
+        return link.predicate.is_constant and bool(self._roles.chains(link.predicate.value))
 
     def matches(self, link: Link, *, turned: bool = False) -> list[Triple]:
         """The facts seen, in any graph, that match the link or the link turned round."""
@@ -203,12 +211,23 @@ class Survey:
             is_fixed = self.case.fixed(end) is not None
             if not terms or not (is_fixed or len(touching) > 1 or end in self.case.listed):
                 continue
-            if is_fixed or end not in self._described or any(map(self.near_misses, self.iris)):
+            if is_fixed and self._is_read(end, touching):
+                yield Lookup(OUTGOING, subjects=terms, in_default=False)
+                yield Lookup(_INCOMING, objects=terms, in_default=False)
+            elif is_fixed or end not in self._described or any(map(self.near_misses, self.iris)):
                 self._described.add(end)
-                yield from (Lookup(_OUTGOING, subjects=terms), Lookup(_INCOMING, objects=terms))
+                yield from (Lookup(OUTGOING, subjects=terms), Lookup(_INCOMING, objects=terms))
                 # A hub has too many incoming links for a sample to show the one that matters.
                 names = (link.predicate.value for link in touching if link.predicate.is_constant and not link.is_typing)
                 yield from (Lookup(_NEAR_MISSES, (), (name,), terms, everywhere=False) for name in names if is_fixed)
+
+    def _is_read(self, end: str, touching: list[Link]) -> bool:
+        """Whether the default graph has no more to show of the end: no term is in doubt, and no link leads away."""
+        classes = {link.end for link in self.case.links if link.is_typing and link.end in self._vocabulary}
+        ends = {end, *(other for link in touching for other in link.individuals)}
+        return all(self.case.fixed(each) in self._read for each in ends) and all(
+            term in self.around.terms or term in classes for term in self.iris
+        )
 
     def _samples(self) -> Iterator[Lookup]:
         """Matches of the links that no individual leads to, and of literals that may be written otherwise."""

@@ -31,12 +31,12 @@ def misnamed(survey: Survey) -> Iterator[Mend]:
             )
 
 
-def strangers(survey: Survey) -> Iterator[Finding]:
+def strangers(survey: Survey) -> Iterator[tuple[Term, Finding]]:
     """The unknown IRIs that are like no known one."""
     case = survey.case
     for term in survey.iris:
         if term in _needed(case) and survey.is_unknown(term) and not survey.near_misses(term):
-            yield Finding("unknown-term", f"{case.name(term)} occurs in neither the data nor the ontology.")
+            yield term, Finding("unknown-term", f"{case.name(term)} occurs in neither the data nor the ontology.")
 
 
 def _needed(case: Case) -> set[Term]:
@@ -78,7 +78,8 @@ def _wrong_prefixes(survey: Survey) -> Iterator[Mend]:
         for term in terms:
             name = term[1 + len(space) :]
             for meant, _ in survey.near_misses(term):
-                if meant.endswith(name):
+                # Where another prefix has the right namespace, the name has the wrong prefix.
+                if meant.endswith(name) and meant[1 : -len(name)] not in case.query.prefixes.values():
                     examples.setdefault(meant[1 : -len(name)], (term, meant))
         for other, (term, meant) in examples.items():
             source = "data" if meant in survey.around.terms else "ontology"
@@ -112,7 +113,8 @@ def mismatched(survey: Survey) -> Iterator[Mend]:
         is_own = case.fixed(link.start) is not None
         if not is_own:
             # Behind a hub, the value may have been found by its variants and not by following links.
-            stored = [*sorted(fact for fact in survey.around.graphs if fact[1] == link.predicate.value), *stored]
+            roles = survey.roles(link)
+            stored = [*sorted(fact for fact in survey.around.graphs if fact[1] in roles), *stored]
         if expected := case.fixed(link.end):
             nodes = [node for node in case.constants.get(link.end, ()) if node == link.triple.object]
             yield from _mismatches(case, expected, nodes, stored, is_own)

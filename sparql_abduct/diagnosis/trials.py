@@ -37,6 +37,7 @@ class Trials:
         self._reasoner = reasoner
         self._observe = observe
         self._deadline = deadline
+        self._observed: dict[object, Sequence[Observation]] = {}
         self._own: list[Module] = []
         self._forwarded = 0
         self.modules = dict(modules)
@@ -48,14 +49,14 @@ class Trials:
 
     def holds(self, case: Case) -> bool:
         """Whether the tuple follows under the ontology, LIMIT and OFFSET aside."""
-        for observation in self._observe(case.query, case.answer, self._deadline):
+        for observation in self._observations(case):
             rewriting = self._reasoner.rewrite(observation, self._deadline)
             if entails(self._model(observation, rewriting), rewriting):
                 return True
         return False
 
     def derivation(self, case: Case) -> Derivation | None:
-        for observation in self._observe(case.query, case.answer, self._deadline):
+        for observation in self._observations(case):
             rewriting = self._reasoner.rewrite(observation, self._deadline)
             if entails(model := self._model(observation, rewriting), rewriting):
                 return derive_query(model, (), rewriting)
@@ -69,7 +70,7 @@ class Trials:
         if any(isinstance(part, Path) and climbs_classes(part) for part in walk(case.query.body)):
             # The query follows the store's own subclass triples, which an observation leaves to the ontology.
             return not self._matches_on_store(case)
-        for observation in self._observe(case.query, case.answer, self._deadline):
+        for observation in self._observations(case):
             if observation.reads_other_graphs:
                 return not self._matches_on_store(case)
             rewriting = rewrite(_no_axioms(), observation.branches, observation.path_rules, self._deadline)
@@ -85,6 +86,11 @@ class Trials:
         rows = self._rows(case.query.text)
         expected = [(name, _by_value(term)) for name, term in case.answer.items() if case.query.form == "SELECT"]
         return any(all(name in row and _by_value(row[name]) == term for name, term in expected) for row in rows)
+
+    def _observations(self, case: Case) -> Sequence[Observation]:
+        if (key := (case.query.text, *case.answer.items())) not in self._observed:
+            self._observed[key] = self._observe(case.query, case.answer, self._deadline)
+        return self._observed[key]
 
     def _matches_on_store(self, case: Case) -> bool:
         query = case.query

@@ -23,6 +23,7 @@ def write(report: Report) -> dict[str, Any]:
         "stats": deepcopy(dict(report.stats)),
     } | _filled(
         proof=_write_proof(report.proof),
+        cut_off=report.is_cut_off or None,
         relaxations=[deepcopy(dict(relaxation)) for relaxation in report.relaxations],
         warnings=list(report.warnings),
         labels=dict(report.labels),
@@ -91,6 +92,7 @@ def read(document: Json) -> dict[str, Any]:
             "max_size": None if document["max_size"] == "all" else document["max_size"],
             "stats": dict(document["stats"]),
             "proof": _read_proof(document.get("proof")),
+            "is_cut_off": document.get("cut_off", False),
             "relaxations": tuple(map(dict, document.get("relaxations", ()))),
             "warnings": tuple(document.get("warnings", ())),
             "labels": dict(document.get("labels", {})),

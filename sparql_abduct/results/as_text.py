@@ -40,7 +40,7 @@ def _paragraphs(report: Report, names: Names) -> Iterator[Iterable[str]]:
         lead = "If the query is as you meant it, facts are missing." if report.findings else "Facts are missing."
         each = "this" if len(report.explanations) == 1 else "any one of these"
         yield [f"{lead} Adding {each} would make it an answer (+ marks a fact to add):"]
-    elif report.status != "answer":
+    elif report.status != "answer" and not report.is_cut_off:
         yield [_dead_end(report)]
     for rank, explanation in enumerate(report.explanations, 1):
         first, *rest = _explanation(explanation, names, report)
@@ -58,6 +58,8 @@ def _paragraphs(report: Report, names: Names) -> Iterator[Iterable[str]]:
 def _headline(report: Report) -> str:
     if report.status == "answer":
         return "The expected answer follows from the data and the ontology. No fact is missing."
+    if report.is_cut_off:
+        return "The query matches the expected answer, but its LIMIT or OFFSET cuts that row off. No fact is missing."
     if any(gap.reason != "limit" for gap in report.incomplete):
         return "The expected answer was not found to follow from the data and the ontology."
     return "The expected answer does not follow from the data and the ontology."

@@ -88,6 +88,8 @@ class Report:
     stats: Mapping[str, Any] = field(default_factory=dict)
     # For a tuple that is an answer already.
     proof: Proof | None = None
+    # The query matches the tuple, and its LIMIT or OFFSET keeps that row out.
+    is_cut_off: bool = False
     # Broader queries that return the tuple, each with `query`, `edit`, `answers` and `gained`.
     relaxations: tuple[Mapping[str, Any], ...] = ()
     warnings: tuple[str, ...] = ()

@@ -1,6 +1,6 @@
 """Turns a query into observations, asking the store for what the query leaves open."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.query.branches import MAX_BRANCHES
@@ -10,7 +10,9 @@ from sparql_abduct.query.syntax import Query
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.joins import Selection, select
 from sparql_abduct.reasoning.model import Model
+from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.terms import Argument, Term, is_iri
+from sparql_abduct.why_not.open_names import OpenNames
 
 
 class Observer:
@@ -18,20 +20,21 @@ class Observer:
 
     def __init__(self, reasoner: Reasoner) -> None:
         self._reasoner = reasoner
-        self._lists: dict[str, list[Term]] = {}
+        self._names = OpenNames(reasoner)
+        self._graphs: list[Term] | None = None
         self._matches: dict[object, list[tuple[Term, ...]] | None] = {}
-        self.requests = 0
+        self._requests = 0
+
+    @property
+    def requests(self) -> int:
+        return self._requests + self._names.requests
+
+    @property
+    def gaps(self) -> list[Incompleteness]:
+        return list(self._names.gaps)
 
     def observations(self, query: Query, answer: Mapping[str, Term], deadline: Deadline) -> list[Observation]:
         """One for each graph that the query can read; nearly always there is one."""
-        reasoner, ontology = self._reasoner, self._reasoner.ontology
-
-        def listed(pattern: str, *declared: Collection[Term]) -> list[Term]:
-            if pattern not in self._lists:
-                self.requests += 1
-                rows = reasoner.store.select(f"SELECT DISTINCT ?x WHERE {{ {pattern} }}", deadline, reasoner.graphs)
-                self._lists[pattern] = sorted(filter(is_iri, {row["x"] for row in rows}.union(*declared)))
-            return self._lists[pattern]
 
         def matches(observation: Observation, head: Sequence[Argument]) -> list[tuple[Term, ...]] | None:
             if (key := (observation, tuple(head))) not in self._matches:
@@ -41,11 +44,18 @@ class Observer:
         return observe_per_graph(
             query,
             answer,
-            classes=lambda: listed("?s a ?x", ontology.classes),
-            properties=lambda: listed("?s ?x ?o", ontology.object_properties, ontology.data_properties),
-            graphs=lambda: [f"<{graph}>" for graph in reasoner.graphs] or listed("GRAPH ?x { }"),
+            classes=lambda: self._names.of("classes", query, answer, deadline),
+            properties=lambda: self._names.of("properties", query, answer, deadline),
+            graphs=lambda: [f"<{graph}>" for graph in self._reasoner.graphs] or self._named_graphs(deadline),
             matches=matches,
         )
+
+    def _named_graphs(self, deadline: Deadline) -> list[Term]:
+        if self._graphs is None:
+            self._requests += 1
+            rows = self._reasoner.store.select("SELECT DISTINCT ?x WHERE { GRAPH ?x { } }", deadline)
+            self._graphs = sorted(filter(is_iri, (row["x"] for row in rows)))
+        return self._graphs
 
     def _select(
         self, observation: Observation, head: Sequence[Argument], deadline: Deadline
@@ -57,7 +67,7 @@ class Observer:
             for branch in rewriting.branches
         ]
         tables = select(Model(rewriting.program, module, deadline), selections, MAX_BRANCHES)
-        self.requests += module.reader.requests
+        self._requests += module.reader.requests
         if module.reader.cuts or not all(table.is_whole for table in tables):
             return None
         return [

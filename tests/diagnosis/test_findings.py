@@ -9,6 +9,7 @@ from sparql_abduct import KnowledgeBase
 from sparql_abduct.abduction.abducer import Abducer
 from sparql_abduct.deadline import OutOfTime
 from sparql_abduct.errors import StoreError
+from sparql_abduct.results.result import Result
 from sparql_abduct.store.embedded import EmbeddedStore
 from tests.support.turtle import PREFIXES
 
@@ -79,6 +80,7 @@ CORRECTED = [
     ),
     ("?x :weight ?w FILTER(?w > 100)", "filter", "?x :weight ?w FILTER(xsd:integer(?w) > 100)"),
     ("?x :pages ?n FILTER(?n > 500)", "filter", "?x :pages ?n"),
+    ("?x :pages ?n ; a :Film", "required-pattern", "?x :pages ?n OPTIONAL { ?x a :Film }"),
     ("?x :pages ?n FILTER(?n > 500) ?x a :Book", "filter", "?x :pages ?n . ?x a :Book"),
     ("?x :pages ?n FILTER(?n > 5 && ?n < 9)", "filter", "?x :pages ?n FILTER(?n > 5)"),
     ('?x :author ?a FILTER(CONTAINS(?a, "aus"))', "filter", '?x :author ?a FILTER(CONTAINS(STR(?a), "aus"))'),
@@ -258,8 +260,7 @@ def test_a_fault_beside_a_missing_fact_has_no_corrected_query(kb, pattern, kind)
         ("?x a :Book", ":sanditon"),
         ("?x a :Book", ":emma2"),
         ("?x :author ?a", ":beowulf"),
-        ("?x a :Book ; :author :austen", ":beowulf"),
-        ("?x a :Film ; :pages ?n FILTER(?n > 5) OPTIONAL { ?x :isbn ?i }", ":emma"),
+        ("?x a :Film OPTIONAL { ?x :isbn ?i }", ":emma"),
         ("?x a :Film MINUS { ?x :lentTo ?y }", ":beowulf"),
         ('?x rdfs:label "Persuasion"', ":emma"),
     ],
@@ -295,6 +296,9 @@ def test_a_tuple_that_is_cut_off_is_no_answer(any_kb, bounds, corrected):
     result = ask(any_kb, query + bounds)
     assert result.status == ask(any_kb, query + bounds, findings=False).status == "unexplained"
     assert_corrected(result, "excluded", query + corrected)
+    for each in result, Result.from_json(ask(any_kb, query + bounds, findings=False).to_json()):
+        assert each.to_text().startswith("The query matches the expected answer, but its LIMIT or OFFSET")
+        assert "No addition" not in each.to_text()
     assert ask(any_kb, query + corrected).status == "answer"
 
 

@@ -1,0 +1,56 @@
+"""Finds the labels of the terms that a result shows."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from itertools import chain
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.results.names import Names, labels_in
+from sparql_abduct.results.result import Result
+from sparql_abduct.store.labels import LABELS, read_labels
+from sparql_abduct.terms import Term, is_iri
+from sparql_abduct.why_not.inquiry import Inquiry
+
+_MOST_LABELS = 500
+
+
+def namer(inquiry: Inquiry) -> Callable[[Term], str]:
+    """Writes a term as it stands in an axiom, by the ontology's own labels."""
+    question, declared = inquiry.question, inquiry.reasoner.ontology.labels
+
+    @cache
+    def name(term: Term) -> str:
+        labels = labels_in(question.options.language, {term: declared.get(term, {})})
+        return Names(labels, question.prefixes).in_axiom(term)
+
+    return name
+
+
+def with_labels(result: Result, inquiry: Inquiry, deadline: Deadline) -> Result:
+    """Also adds what identifies the stored blank nodes."""
+    if not inquiry.module:
+        return result
+    reader, declared = inquiry.module.reader, inquiry.reasoner.ontology.labels
+    reader.deadline = deadline
+    terms = list(filter(is_iri, _terms_shown(result)))
+    labels = {term: declared[term] for term in terms if term in declared}
+    summary = inquiry.outline.summary if inquiry.outline else None
+    if summary is None or any(label in summary.properties for label in LABELS):
+        labels |= read_labels(reader, [term for term in terms if term not in labels][:_MOST_LABELS])
+    return replace(
+        result,
+        labels=labels_in(inquiry.question.options.language, labels),
+        blank_nodes={term: reader.blank_nodes[term] for term in terms if term in reader.blank_nodes},
+    )
+
+
+def _terms_shown(result: Result) -> dict[Term, None]:
+    proofs = [proof for proof in (result.proof, *(entry.proof for entry in result.explanations)) if proof]
+    groups = chain(
+        (fact for entry in result.explanations for fact in entry.facts),
+        (choice.sample for entry in result.explanations for choice in entry.choices.values()),
+        (fact for proof in proofs for fact in (*proof.stored, *proof.implied)),
+        (fact for finding in result.findings for fact in (*finding.candidate, *finding.stored)),
+    )
+    return dict.fromkeys(chain.from_iterable(groups))

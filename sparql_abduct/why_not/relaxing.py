@@ -1,0 +1,17 @@
+"""Adds the broader queries that return the tuple to a result."""
+
+from dataclasses import replace
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.exploration.relaxation import relaxations
+from sparql_abduct.results.result import Result
+from sparql_abduct.why_not.inquiry import Inquiry
+
+
+def with_relaxations(result: Result, inquiry: Inquiry, deadline: Deadline) -> Result:
+    question = inquiry.question
+    found = relaxations(
+        inquiry.reasoner, question.query, question.answer, question.prefixes, deadline, question.options.language
+    )
+    warnings = () if deadline.remaining() else ("The time ran out, so there may be more relaxations.",)
+    return replace(result, relaxations=found, warnings=(*result.warnings, *warnings))
