@@ -8,8 +8,12 @@ from typing import Any
 
 import rdflib
 
+from sparql_abduct.answering.answers import answers
+from sparql_abduct.answering.rewriting import rewritten
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
+from sparql_abduct.exploration.explorer import explore
+from sparql_abduct.exploration.result import Exploration
 from sparql_abduct.ontology.loading import load_from_store, load_ontology
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.reasoner import Reasoner
@@ -79,24 +83,18 @@ class KnowledgeBase:
         """Why the query does not return the tuple `answer`. docs/interfaces.md lists the options."""
         return why_not(self.reasoner, Question.read(query, answer, options, self.prefixes))
 
-    def query(self, query: str, *, reasoning: bool = False, timeout: float = 300) -> rdflib.query.Result:
-        """The store's own answers, or with `reasoning` the certain answers under the ontology."""
-        from sparql_abduct.answering.answers import answers
-
+    def query(self, query: str, *, reasoning: bool = True, timeout: float = 300) -> rdflib.query.Result:
+        """The certain answers under the ontology, or without `reasoning` the store's own."""
         return answers(self.reasoner, query, reasoning=reasoning, timeout=timeout)
 
     def rewrite(self, query: str, form: str = "plain") -> str:
         """SPARQL that has the certain answers on the bare store (`plain`), or on the materialized one (`combined`)."""
-        from sparql_abduct.answering.rewriting import rewritten
-
         return rewritten(self.reasoner, query, form)
 
     def explore(
         self, query: str, specialize: Iterable[str] = (), generalize: Iterable[str] = (), **options: Any
-    ) -> Any:
-        """The narrower and broader queries that come of changing the marked terms."""
-        from sparql_abduct.exploration.explorer import explore
-
+    ) -> Exploration:
+        """The narrower and broader queries that come of changing the marked terms. See docs/exploration.md."""
         return explore(self.reasoner, query, specialize, generalize, **options)
 
     def _read_ontology(self) -> Ontology:

@@ -122,7 +122,7 @@ def test_a_row_cap_cuts_no_answer(ontology, virtuoso):
     kb = knowledge_base(ontology, store=virtuoso.replace(data), graphs=[virtuoso.GRAPH])
     select = f"{PROLOGUE}SELECT ?x {{ ?x a :Person, :Student }}"
     assert len(kb.query(select, reasoning=True)) == count
-    assert len(kb.query(f"{PROLOGUE}SELECT ?x {{ ?x a :PhD }}")) == count
+    assert len(kb.query(f"{PROLOGUE}SELECT ?x {{ ?x a :PhD }}", reasoning=False)) == count
     assert len(kb.query(f"{PROLOGUE}CONSTRUCT WHERE {{ ?x a :Person, :Student }}", reasoning=True)) == 2 * count
     assert len(json.loads(respond(kb.reasoner, select, Deadline()).read())["results"]["bindings"]) == count
 
@@ -136,10 +136,10 @@ def test_a_plain_rewriting_takes_one_request(oxigraph, relay):
 
 def test_without_reasoning_the_answers_are_the_stores_own():
     kb = knowledge_base()
-    assert rows(kb.query(f"{PROLOGUE}SELECT ?x {{ ?x a :Person }}")) == "bob"
-    assert rows(kb.query(f"{PROLOGUE}CONSTRUCT WHERE {{ ?x a :Person }}")) == "bob type Person"
+    assert rows(kb.query(f"{PROLOGUE}SELECT ?x {{ ?x a :Person }}", reasoning=False)) == "bob"
+    assert rows(kb.query(f"{PROLOGUE}CONSTRUCT WHERE {{ ?x a :Person }}", reasoning=False)) == "bob type Person"
     with pytest.raises(InputError, match="refused the query"):
-        kb.query("SELECT nonsense")
+        kb.query("SELECT nonsense", reasoning=False)
 
 
 def test_literals_come_back_as_they_are(ontology):

@@ -29,7 +29,7 @@ PAPERS = ":A rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom :A ]"
 )
 def test_the_plain_form_runs_on_the_bare_store(ontology, data, pattern, expected):
     kb = knowledge_base(ontology, data)
-    assert rows(kb.query(kb.rewrite(f"{PROLOGUE}SELECT ?x {{ ?x {pattern} }}"))) == expected
+    assert rows(kb.query(kb.rewrite(f"{PROLOGUE}SELECT ?x {{ ?x {pattern} }}"), reasoning=False)) == expected
 
 
 def test_the_users_text_and_prefixes_are_kept():
@@ -91,7 +91,7 @@ def test_the_combined_form_filters_out_forks_and_cycles(query, expected):
     kb, loaded = knowledge_base(PAPERS, ":a a :A . :b a :A"), knowledge_base(PAPERS, ":a a :A . :b a :A")
     new = materialized(kb.reasoner, Deadline(), only_new=True)
     loaded.store.update(f"INSERT DATA {{ {' . '.join(map(' '.join, new))} }}")
-    assert rows(loaded.query(kb.rewrite(PROLOGUE + query, "combined"))) == ask(kb, query) == expected
+    assert rows(loaded.query(kb.rewrite(PROLOGUE + query, "combined"), reasoning=False)) == ask(kb, query) == expected
 
 
 @pytest.mark.parametrize(
