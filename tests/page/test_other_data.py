@@ -11,9 +11,10 @@ from tests.support.servers import Served
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b> &amp; </script>"
 PREFIX = "PREFIX : <http://example.org/>\n"
 HEAD = f"{PREFIX}PREFIX owl: <http://www.w3.org/2002/07/owl#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>\n"
+KINDS = "".join(f":Kind{n} rdfs:subClassOf :Wanted .\n" for n in range(99))
 ONTOLOGY = f"""{HEAD}
 :Marked a owl:Class ; rdfs:label "{MARKUP}" .
-:Either a owl:Class ; rdfs:subClassOf [ a owl:Class ; owl:unionOf ( :Left :Right ) ] .
+{KINDS}:Either a owl:Class ; rdfs:subClassOf [ a owl:Class ; owl:unionOf ( :Left :Right ) ] .
 """
 PAIRS = "".join(f":left{n} :matches :right{n} .\n" for n in range(8))
 DATA = f"""{HEAD}{PAIRS}
@@ -73,6 +74,20 @@ def test_coupled_choices_beyond_the_sample_stay_a_member(visit):
     expect(card.locator(".proof")).to_contain_text(":left7 :matches :right7")
     apply(page, card)
     expect(page.locator("#why h2")).to_contain_text("is an answer")
+
+
+def test_the_last_individual_of_a_large_family_can_be_reached(visit):
+    page = visit(query=PREFIX + "ASK { ?a :matches ?b ; a :Wanted }", max_size=1)
+    for mend in ("Load more choices", "Ask again with only"):
+        page.reload()
+        page.locator(".family", has_text="800 variants").locator("summary").click()
+        expect(page.get_by_label("Pick the class (one of 100)")).to_be_visible()
+        expect(page.get_by_label("5 of 8 listed")).to_be_visible()
+        page.get_by_role("button", name=mend).click()
+        if "again" in mend:
+            page.locator(".family", has_text="8 variants").locator("summary").click()
+        page.get_by_label("Pick the individual").select_option(label=":left7")
+        expect(page.locator("details[open] .proof")).to_contain_text(":left7 :matches :right7")
 
 
 def test_a_fix_about_a_stored_blank_node_is_applied_by_a_pattern(visit):

@@ -48,6 +48,10 @@ export function familyCard(family, rank, inquiry) {
   return h("article.card.family", { "aria-label": `Fix ${rank}` }, header, picture, details);
 }
 
+const predicatesOf = (facts) => [
+  ...new Set(facts.map(([, property, value]) => (property === TYPE ? value : property))),
+];
+
 function workings(family, members, sentences, inquiry, evidence, showMember) {
   const { names, workbench } = inquiry;
   const [loading, proving, checking] = [new Activity(), new Activity(), new Activity()];
@@ -55,6 +59,16 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
   const blanks = new Blanks(family, sentences, names, showPatch);
   const pickers = members.choices.map(([variable, choice]) => picker(variable, choice));
   const more = button("Load more choices", () => loadMore().then(showProof), "link");
+
+  // The members run through every class and property for each individual, so fixing those brings the rest in reach.
+  const kinds = new Set(members.choices.map(([, { kind }]) => kind));
+  const keep = () =>
+    workbench.restrict("abducible", () => predicatesOf(members.facts).map((term) => names.short(term)));
+  const narrow =
+    kinds.has("individual") &&
+    kinds.size > 1 &&
+    button("Ask again with only the picked classes and properties", keep, "link");
+  const reach = h("div.reach", more, narrow);
 
   function picker(variable, { kind, count }) {
     const title = h("span");
@@ -86,7 +100,7 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
 
   function showChoices() {
     for (const { refresh } of pickers) refresh();
-    more.hidden = !members.hasMore;
+    reach.hidden = !members.hasMore;
   }
 
   async function loadMore() {
@@ -97,6 +111,7 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
   async function showProof() {
     const outcome = await proving.run("Proving it", async (signal) => ({ proof: await members.proof(signal) }));
     if (outcome) showMember(outcome.proof);
+    showChoices();
   }
 
   async function showPatch() {
@@ -109,10 +124,10 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
     if (patch) panel.show(patch);
   }
 
-  const predicates = family.facts.map(([, property, value]) => (property === TYPE ? value : property));
-  const bans = [...new Set(predicates)]
+  const ban = (term) => workbench.restrict("exclude", (others) => [...others, names.short(term)]);
+  const bans = predicatesOf(family.facts)
     .filter((term) => !(term in (family.choices ?? {})))
-    .map((term) => button(`Never suggest “${names.label(term)}”`, () => workbench.exclude(names.short(term)), "link"));
+    .map((term) => button(`Never suggest “${names.label(term)}”`, () => ban(term), "link"));
   const coupling =
     !members.areFree &&
     pickers.length > 1 &&
@@ -129,7 +144,7 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
       "section",
       h("h4", "Make the change"),
       fields.length && h("div.fields", fields),
-      pickers.length && [coupling, more, loading.element],
+      pickers.length && [coupling, reach, loading.element],
       checking.element,
       panel.element,
     ),

@@ -9,6 +9,7 @@ export class Members {
   #known;
   #loaded = 0;
   #isExhausted = false;
+  #lacksPicked = false;
   #values;
 
   /** `ask(options, signal)` asks the family's own question again, with further options. */
@@ -30,6 +31,7 @@ export class Members {
 
   get hasMore() {
     if (this.#isExhausted) return false;
+    if (this.#lacksPicked) return true;
     return !this.areFree || this.choices.some(([variable, { count }]) => this.#values.get(variable).size < count);
   }
 
@@ -61,7 +63,8 @@ export class Members {
     if (isPicked(this.#family.example ?? {})) return this.#family.proof;
     if (!this.#loaded) await this.loadMore(signal);
     const offset = this.#known.findIndex(isPicked);
-    if (offset < 0) return undefined;
+    this.#lacksPicked = offset < 0;
+    if (this.#lacksPicked) return undefined;
     const [entry] = (await this.#ask({ offset, limit: 1, proofs: true }, signal)).explanations;
     return entry && isPicked(this.#bindingOf(entry.facts)) ? entry.proof : undefined;
   }

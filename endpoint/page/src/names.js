@@ -3,6 +3,9 @@
 import { h } from "./dom.js";
 import { isIri, isStoredBlank, parseIri, short } from "./terms.js";
 
+/** A reader takes "Has point" and "hasPoint" for the same thing. */
+export const gist = (text) => text.toLowerCase().replace(/[\s_]/g, "");
+
 export class Names {
   #labels = new Map();
   #bearers = new Map();
@@ -17,7 +20,7 @@ export class Names {
     for (const [term, label] of Object.entries(labels)) {
       if (!label.trim() || this.#labels.has(term)) continue;
       this.#labels.set(term, label);
-      this.#bearers.set(label, (this.#bearers.get(label) ?? 0) + 1);
+      this.#bearers.set(gist(label), (this.#bearers.get(gist(label)) ?? 0) + 1);
     }
   }
 
@@ -28,21 +31,21 @@ export class Names {
   label(term) {
     const label = this.#labels.get(term);
     if (!label) return isStoredBlank(term) ? "a stored blank node" : this.#localName(term);
-    return this.#bearers.get(label) > 1 ? `${label} (${this.short(term)})` : label;
+    return this.#bearers.get(gist(label)) > 1 ? `${label} (${this.short(term)})` : label;
   }
 
   /** A prefix is dropped, unless that makes two terms read alike. */
   #localName(term) {
     const name = this.short(term);
     const local = isIri(term) && name !== term && /^[^:]+:(\p{L}.*)$/u.exec(name)?.[1];
-    if (!local || this.#bearers.has(local)) return name;
+    if (!local || this.#bearers.has(gist(local))) return name;
     if (!this.#owners.has(local)) this.#owners.set(local, term);
     return this.#owners.get(local) === term ? local : name;
   }
 
   /** "Has point" is capitalized as a heading, but stands in the middle of a sentence. */
   verb(term) {
-    return this.label(term).replace(/^[A-Z](?=[a-z]+( [a-z]+)*$)/, (initial) => initial.toLowerCase());
+    return this.label(term).replace(/^[A-Z](?=[a-z]+( [a-z]+)*( \(.*\))?$)/, (initial) => initial.toLowerCase());
   }
 
   /** The label and beside it the name, or the name alone. Only an http or https IRI becomes a link. */

@@ -1,6 +1,6 @@
 // The knowledge base's prefixes, classes and properties, and the search for terms by label.
 
-import { Names } from "./names.js";
+import { Names, gist } from "./names.js";
 import { declaredPrefixes, termsOf } from "./query-text.js";
 import * as service from "./service.js";
 import { WELL_KNOWN } from "./terms.js";
@@ -70,4 +70,3 @@ export class Vocabulary {
 
 const ofKind = (kind, entries) => entries.map(({ term, label }) => ({ term, label, kind }));
 const labelsOf = (entries) => Object.fromEntries(entries.map(({ term, label }) => [term, label ?? ""]));
-const gist = (text) => text.toLowerCase().replace(/[\s_]/g, "");

@@ -93,9 +93,10 @@ export class Workbench {
     this.#revealResult();
   }
 
-  exclude(name) {
+  /** Asks again, with a list option changed by `edit`. */
+  restrict(name, edit) {
     const { options } = this.question;
-    return this.change({ options: { ...options, exclude: [...(options.exclude ?? []), name] } });
+    return this.change({ options: { ...options, [name]: edit(options[name] ?? []) } });
   }
 
   /** Passes a reply on, and shows its error in the editor if that names a line of the query there. */
