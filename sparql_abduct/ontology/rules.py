@@ -51,6 +51,11 @@ def rises(concept: Concept) -> bool:
     return concept.startswith(("!", "#somewhere"))
 
 
+def risen(concept: Concept) -> Concept:
+    """What the parent gets. A clash at an implied individual is another than the same clash at the parent."""
+    return f"{concept.removesuffix(' below')} below" if is_clash(concept) else concept
+
+
 def edge(role: Role, source: Argument, target: Argument) -> Atom:
     """The atom for role(source, target). Atoms hold properties, never inverses."""
     return (role[1:], target, source) if role[0] == "^" else (role, source, target)

@@ -33,6 +33,7 @@ from sparql_abduct.ontology.rules import (
     is_nominal,
     member_of,
     nominal,
+    risen,
     rises,
 )
 from sparql_abduct.terms import THING, is_literal, is_test
@@ -144,7 +145,7 @@ class _Saturation:
         for inclusion in self._inclusions.get(concept, ()):
             self._apply(successor, inclusion, concept, {premise: step})
         if rises(concept):
-            self._conclude(premise | {successor.parent}, concept, step)
+            self._conclude(premise | {successor.parent}, risen(concept), step)
         supers = self._roles.supers(successor.role)
         for rule in self._by_filler.get(concept, ()):
             if all(role in supers for role in rule.roles):

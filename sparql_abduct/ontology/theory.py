@@ -26,6 +26,7 @@ from sparql_abduct.ontology.rules import (
     inverse,
     is_clash,
     property_of,
+    risen,
 )
 from sparql_abduct.ontology.saturation import saturate
 from sparql_abduct.ontology.slicing import RuleIndex, slice_for
@@ -135,7 +136,8 @@ class Theory:
         """The program that derives every clash, and all that the property constraints read."""
         if self._consistency is None:
             read = list(map(names_read_by, self.constraints))
-            concepts = [*filter(is_clash, self._index.by_head), *(concept for some, _ in read for concept in some)]
+            clashes = list(filter(is_clash, self._index.by_head))
+            concepts = [*clashes, *map(risen, clashes), *(concept for some, _ in read for concept in some)]
             properties = [property_of(role) for _, roles in read for role in roles]
             self._consistency = self.compile(concepts, properties, (), deadline)
         return self._consistency

@@ -98,3 +98,8 @@ def test_the_order_does_not_depend_on_the_hash_seed():
 def test_a_substitution_that_subsumes_need_not_pass_the_filter():
     result = ask("", "", ":b :t ?y . ?y :t ?z . :b :t ?z FILTER(?z != :b)", max_size=2)
     assert explanations_of(result) == {"_:u0 t _:u0, b t _:u0"}
+
+
+def test_an_old_contradiction_at_an_implied_individual_excuses_no_new_one():
+    ontology = f":B owl:disjointWith :C . :C rdfs:subClassOf {some(':t', '[ owl:intersectionOf ( :B :C ) ]')}"
+    assert ask(ontology, ":a a :C", ":a a :B").status == "unexplained"
