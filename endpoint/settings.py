@@ -137,10 +137,14 @@ def _read(name: str, value: object, subject: str) -> Any:
 def _from_file(path: Path) -> dict[str, Any]:
     from sparql_abduct.sources.text import read_text
 
+    text = read_text(path)
     try:
-        document = tomllib.loads(read_text(path))
+        document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Write each setting as name = value.") from error
+        mend = "Replace its no-break spaces" if "\xa0" in text else "Write each setting as name = value"
+        raise InputError(f"{path} is not valid TOML: {error}. {mend}.") from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{path} nests too deeply or holds too long a number. Check that file.") from error
     values = {}
     for name, value in document.items():
         if isinstance(value, dict):
@@ -183,7 +187,7 @@ def _from_environment(environment: Mapping[str, str]) -> dict[str, Any]:
 def _array(variable: str, text: str) -> object:
     try:
         return tomllib.loads(f"values = {text}")["values"]
-    except tomllib.TOMLDecodeError as error:
+    except (RecursionError, ValueError) as error:
         raise InputError(f'{variable} must be one value, or a list such as ["a.ttl", "b.ttl"].') from error
 
 

@@ -19,6 +19,7 @@ from sparql_abduct.options import BOOLEAN, Option, table
 Command: TypeAlias = Callable[..., Any]
 
 _SOURCES = {*table(SourceSettings), "config", "use_example"}
+_PATHS = {"ontology", "data", "store_path", "config", "axioms"}
 
 
 class CommandWithSources(click.Command):
@@ -30,6 +31,7 @@ class CommandWithSources(click.Command):
         # A shell turns --data *.ttl into one flag and several words.
         if (extra := super().parse_args(ctx, args)) and not ctx.resilient_parsing:
             ctx.fail(f"{extra[0]!r} belongs to no flag. Repeat a flag for each value, and quote one that has spaces.")
+        ctx.params.update({name: _as_text(value, name) for name, value in ctx.params.items() if name not in _PATHS})
         return extra
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -37,6 +39,16 @@ class CommandWithSources(click.Command):
             listed = (p for p in self.get_params(ctx) if (p.name in _SOURCES) == (title == "Sources"))
             with formatter.section(title):
                 formatter.write_dl([record for p in listed if (record := p.get_help_record(ctx))])
+
+
+def _as_text(value: Any, name: str) -> Any:
+    """Bytes that the locale cannot decode, as in a cron job, arrive as surrogates. They are read as UTF-8."""
+    if isinstance(value, tuple):
+        return tuple(_as_text(item, name) for item in value)
+    try:
+        return value.encode(errors="surrogateescape").decode() if isinstance(value, str) else value
+    except UnicodeError:
+        raise InputError(f"--{name.replace('_', '-')} is not UTF-8. Set the terminal to UTF-8.") from None
 
 
 def flags(rows: Iterable[Option]) -> Callable[[Command], Command]:

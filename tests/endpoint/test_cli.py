@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shlex
 import socket
@@ -78,6 +79,13 @@ def test_an_ontology_that_is_not_there_gets_a_warning(tmp_path):
     question = "why-not", "--query", "ASK { <urn:a> a <urn:B> }", "--data", str(empty)
     assert "empty.ttl has no triples" in run(*question, "--ontology", str(empty)).stdout
     assert "No axioms were found in urn:misspelt" in run(*question, "--ontology-graph", "urn:misspelt").stdout
+
+
+def test_arguments_are_read_as_utf8_in_an_ascii_locale():
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    question = "why-not", "--example", "--format=json", "--query=SELECT ?x { ?x a <urn:Café> }", "--answer=x=urn:zoë"
+    output = subprocess.check_output([*COMMAND, *question], env=os.environ | locale, cwd=ROOT)
+    assert json.loads(output)["explanations"][0]["facts"][0][::2] == ["<urn:zoë>", "<urn:Café>"]
 
 
 def test_a_port_in_use_is_a_failure_at_run_time():
