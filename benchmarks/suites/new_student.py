@@ -14,8 +14,8 @@ _NEWCOMER = "<http://www.Department0.University0.edu/Newcomer>"
 
 
 def run(bench: Bench) -> Iterator[Figure]:
+    yield from _families(bench, "representative")
     for mode in ("representative", "named"):
-        yield from _families(bench, mode)
         yield from _first_page(bench, mode)
 
 

@@ -17,6 +17,8 @@ from sparql_abduct.terms import Term
 # The most rows that are read in order to count families: of one pattern, and of all those of one size.
 COUNTING_WINDOW = 10_000
 _COUNTING_ROWS = 30_000
+# A scan that has not filled the limit by now is given up, as its rows would fill the memory first.
+_WIDEST_WINDOW = 65_536
 # Finishing the whole search within this many steps is cheaper than a guided search for each candidate.
 _LOOKAHEAD = 500
 
@@ -76,7 +78,8 @@ class Abducer:
                 was_all_read = self._instantiation.fill(candidates, self._search.by_size[size], window)
                 boxes.extend(self.judge.accepted(candidates))
                 is_whole = was_all_read
-                if is_whole or demand.of_families or sum(box.size() for box in boxes) >= wanted:
+                is_widest = demand.of_families or window >= max(_WIDEST_WINDOW, wanted)
+                if is_whole or is_widest or sum(box.size() for box in boxes) >= wanted:
                     break
         except OutOfTime:
             self._keep(boxes, False, demand)

@@ -15,6 +15,8 @@ from sparql_abduct.reasoning.joins import Row, Selection, Table, select
 from sparql_abduct.terms import THING, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.values.evaluate import passes
 
+# Independent choices of individuals are listed in every combination, and memory must hold those.
+MOST_COMBINATIONS = 500_000
 EVERYONE = Selection(((THING, 0),), (0,))
 
 
@@ -137,10 +139,10 @@ class Instantiation:
         if len(tables) == 1:
             return tables[0].rows
         combinations = product(*(table.rows for table in tables))
-        if math.prod(len(table.rows) for table in tables) > self._window:
-            self._is_whole = False
+        most = int(min(self._window, MOST_COMBINATIONS))
+        self._is_whole &= math.prod(len(table.rows) for table in tables) <= most
         rows = []
-        for combination in islice(combinations, None if self._window == math.inf else int(self._window)):
+        for combination in islice(combinations, most):
             self._space.conditions.model.deadline.check()
             rows.append(tuple(chain.from_iterable(combination)))
         return rows

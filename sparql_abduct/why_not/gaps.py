@@ -1,8 +1,8 @@
 """Says why a list of explanations may not be the whole set."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 
-from sparql_abduct.abduction.abducer import COUNTING_WINDOW
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.terms import SAME_AS, Term
@@ -21,8 +21,10 @@ def gaps(
         entries = "families" if options.group and not options.family else "explanations"
         yield Incompleteness("limit", f"There are more than {inquiry.question.entries_wanted} {entries}. Raise limit.")
     elif abducer and not inquiry.is_out_of_time and not abducer.has_read_all:
-        message = f"Only {COUNTING_WINDOW:,} stored matches of each kind were read. Set limit to all to read them all."
-        yield Incompleteness("limit", message)
+        message = "Too many stored individuals fit to read them all, so counts are lower bounds. Narrow the question"
+        yield Incompleteness(
+            "limit", f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."
+        )
     if abducer and abducer.judge.met_undecided_condition:
         message = "No value was found that meets a condition, but one may exist. Try a simpler FILTER."
         yield Incompleteness("limit", message)
