@@ -62,8 +62,9 @@ class Comparison:
         patterns = self._search.found.within(keys_of(facts))
         return any(True for p in patterns if len(p.facts) == len(facts) for _ in self._fits(p, self._subject))
 
-    def is_minimal(self) -> bool:
-        return self._is_minimal(self._subject, self._search)
+    def is_minimal(self, conditions: tuple[Atom, ...]) -> bool:
+        """Whether no fact can go for every value that meets the conditions."""
+        return self._is_minimal(self._subject._replace(conditions=conditions), self._search)
 
     def has_weaker_twin(self) -> bool:
         """Whether the same facts explain under conditions that more values meet."""

@@ -11,7 +11,7 @@ from sparql_abduct.reasoning.model import Model, windows
 from sparql_abduct.terms import Atom, Variable
 
 FEW = 8
-# A search without recursion leaves its conditions for the end, unless it meets more than this many.
+# A search over open facts and without recursion leaves its conditions for the end, unless it meets more than this many.
 _PATIENCE = 1_000
 
 
@@ -27,13 +27,13 @@ class Need(Enum):
 
 
 class Conditions:
-    def __init__(self, model: Model, outline: Outline | None, window: float) -> None:
+    def __init__(self, model: Model, outline: Outline | None, window: float, *, is_eager: bool) -> None:
         self.model = model
         self.outline = outline
         # Set when a recursive rule matched more stored facts than the window holds.
         self.is_cut = False
         self._window = window
-        self._met = 0
+        self._patience = 0 if is_eager or model.program.recursive else _PATIENCE
         self._tables: dict[tuple[Selection, Need], Table] = {}
         self._wanted: dict[tuple[Selection, Need], None] = {}
 
@@ -64,7 +64,7 @@ class Conditions:
     def resolve(self, pattern: Pattern, goal: Atom | None) -> list[Pattern] | None:
         """The pattern itself, or those that replace it; None if that must wait for `look_up`."""
         is_waiting = False
-        self._met += bool(pattern.conditions)
+        self._patience -= bool(pattern.conditions)
         for part, columns, need in self._needs(pattern, goal) if pattern.conditions else ():
             key = selection_of(part, columns), need
             table = self._tables.get(key)
@@ -94,7 +94,7 @@ class Conditions:
                 yield part, columns, Need.EXISTENCE
             elif (enters_recursion and is_anchored) or leaves_recursion:
                 yield part, columns, Need.ALL_ROWS
-            elif recursive or self._met > _PATIENCE:
+            elif self._patience < 0:
                 yield part, columns, Need.FEW_ROWS
 
     def look_up(self) -> None:

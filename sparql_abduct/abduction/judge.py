@@ -20,7 +20,8 @@ from sparql_abduct.query.folding import Branch
 from sparql_abduct.reasoning.contradiction import Constraints, Contradiction
 from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.reasoning.model import Model, View
-from sparql_abduct.terms import Argument, Atom, Term, is_blank, is_test, value_test
+from sparql_abduct.terms import Argument, Atom, Term, is_blank, is_literal, is_test, value_test
+from sparql_abduct.values.evaluate import passes
 from sparql_abduct.values.witness import is_decided
 
 _CONFLICTS_KEPT = 20
@@ -89,25 +90,26 @@ class Judge:
         if not self._space.abducibles.admits(facts) or not self._is_satisfiable(candidate):
             return verdict
         comparison = Comparison(self._space, self._search, self._standard.negations, candidate, trace)
-        if not comparison.is_minimal() or (self._has_checks and not comparison.explains()):
+        if not comparison.is_minimal(candidate.conditions) or (self._has_checks and not comparison.explains()):
             return verdict
         is_trivial = self._standard.is_trivial
         if comparison.has_weaker_twin():
             return verdict
         is_dropped = bool(is_trivial and is_trivial(Recorder(self._space.conditions.model, trace), facts))
-        base = Recorder(self._standard.clashes, trace)
+        base, is_selective = Recorder(self._standard.clashes, trace), self._standard.mode == "representative"
         for slots in product(*(self._groups(fact[0], len(fact) - 1) for fact in facts)):
             self._space.conditions.model.deadline.check()
             members = {fact: slot[0] for fact, slot in zip(facts, slots, strict=True)}
             member = self._with_safe_values(
                 candidate._replace(facts=tuple(map(_as_member, facts, members.values()))), base
             )
-            if contradiction := self._standard.constraints.contradiction(base, member.with_example()):
+            if contradiction := self._contradiction(member, base):
                 self._note(contradiction, member, verdict)
-            elif not is_dropped and not (
-                self._standard.mode == "representative"
-                and comparison.is_subsumed(partial(self._is_consistent, base, members))
+            elif is_dropped or (
+                member.conditions != candidate.conditions and not comparison.is_minimal(member.conditions)
             ):
+                continue
+            elif not (is_selective and comparison.is_subsumed(partial(self._is_consistent, base, members))):
                 verdict.accepted.append((slots, member.conditions))
         return verdict
 
@@ -131,7 +133,12 @@ class Judge:
     ) -> bool:
         facts = tuple(_as_member(fact, members[image]) for fact, image in zip(general.facts, images, strict=True))
         member = self._with_safe_values(general._replace(facts=facts), base)
-        return self._standard.constraints.contradiction(base, member.with_example()) is None
+        return self._contradiction(member, base) is None
+
+    def _contradiction(self, candidate: Candidate, base: View) -> Contradiction | None:
+        """Placeholders are tried as they are first, since an example may pass by happening to equal another value."""
+        check = partial(self._standard.constraints.contradiction, base)
+        return check(candidate.facts) or (check(candidate.with_example()) if candidate.conditions else None)
 
     def _with_safe_values(self, candidate: Candidate, base: View) -> Candidate:
         """The candidate with conditions that keep each value to choose out of the ranges that would contradict."""
@@ -150,10 +157,12 @@ class Judge:
 
     def _note(self, contradiction: Contradiction, candidate: Candidate, verdict: _Verdict) -> None:
         if len(self.conflicts) < _CONFLICTS_KEPT:
-            self.conflicts.append(Conflict(candidate.with_example(), contradiction))
-        if contradiction.rivals and self._standard.mode == "representative":
+            shown = contradiction._replace(atoms=tuple(candidate._replace(facts=contradiction.atoms).with_example()))
+            self.conflicts.append(Conflict(candidate.with_example(), shown))
+        if contradiction.rivals:
             other, blank = sorted(contradiction.rivals, key=is_blank)
-            if is_blank(blank):
+            # The other modes try every individual anyway, but not every value.
+            if is_blank(blank) and (self._standard.mode == "representative" or blank in candidate.placeholders()):
                 verdict.merges[blank, other] = None
 
 
@@ -173,7 +182,10 @@ def _add_merged(candidates: Candidates, shape: Shape, merge: tuple[Term, Term], 
     blank, other = merge
     columns: list[Argument] = [column(number) for number in range(len(rows[0]))]
     target = columns[rows[0].index(other)] if other in rows[0] else other
-    candidates.add([rename(atom, {blank: target}) for atom in shape], columns, rows)
+    atoms = [rename(atom, {blank: target}) for atom in shape]
+    decided = [atom for atom in atoms if is_check(atom) and all(map(is_literal, atom[1:]))]
+    if all(passes(test[0], test[1:]) for test in decided):
+        candidates.add([atom for atom in atoms if atom not in decided], columns, rows)
 
 
 def _boxes(shape: Shape, slots: Slots, conditions: tuple[Atom, ...], rows: list[Row]) -> Iterator[Box]:

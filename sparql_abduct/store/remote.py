@@ -1,6 +1,7 @@
 """Any SPARQL 1.1 endpoint, by its URL."""
 
 import re
+import string
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -20,6 +21,7 @@ from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_tri
 from sparql_abduct.terms import ABD, Term, Triple, is_literal
 
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
+_UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
 _ROWS = "application/sparql-results+json, application/sparql-results+xml;q=0.5"
 _PASSED_HEADERS = ("Retry-After", "X-SPARQL-MaxRows", "X-SQL-State", "X-SQL-Message")
 _END = f"<{ABD}end>"
@@ -237,7 +239,15 @@ class _BadRequest(StoreError):
 
 
 def _form(fields: Parameters) -> bytes:
-    return urlencode(fields).encode()
+    return b"&".join(b"%s=%s" % (_quoted(name), _quoted(value)) for name, value in fields)
+
+
+def _quoted(text: str) -> bytes:
+    """One pass for each distinct byte. urllib takes a step for each byte, a tenth of a small question's time."""
+    quoted = text.encode().replace(b"%", b"%25")
+    for byte in set(quoted).difference(_UNRESERVED):
+        quoted = quoted.replace(bytes([byte]), b"%%%02X" % byte)
+    return quoted
 
 
 def _triples(rows: list[dict[str, Term]]) -> list[Triple]:

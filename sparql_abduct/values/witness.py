@@ -9,7 +9,7 @@ from sparql_abduct.values.candidates import Candidates
 from sparql_abduct.values.clauses import Clause, clauses_of, linked
 from sparql_abduct.values.fragment import decided_part
 from sparql_abduct.values.search import Outcome, Search
-from sparql_abduct.values.wording import with_named_datatypes, written
+from sparql_abduct.values.wording import opposite, with_named_datatypes, written
 
 
 def witnesses(tests: Sequence[Atom]) -> Iterator[dict[Term, Term]]:
@@ -44,6 +44,7 @@ def implies(premises: Sequence[Atom], conclusion: Atom) -> bool:
 def describe(tests: Sequence[Atom], prefixes: Mapping[str, str] = STANDARD_PREFIXES) -> str:
     """One SPARQL expression, with `_:u0` written `?u0`, that is true only of values that pass the tests."""
     clauses = clauses_of(tests)
+    clauses = tuple(_sharpened(clause, _without(clauses, clause)) for clause in clauses)
     named = tuple(with_named_datatypes(clauses))
     if all(_outcome(each).first is not None for each in linked(named)):
         clauses = named
@@ -51,6 +52,12 @@ def describe(tests: Sequence[Atom], prefixes: Mapping[str, str] = STANDARD_PREFI
         if _follows(others := _without(clauses, clause), clause):
             clauses = others
     return written(clauses, prefixes)
+
+
+def _sharpened(clause: Clause, others: tuple[Clause, ...]) -> Clause:
+    """`!(a && X < 18)` as `X >= 18`, where the others say that a holds."""
+    open_parts = [part for part in clause.denied if not _follows(others, part)]
+    return (opposite(open_parts[0]) if len(open_parts) == 1 else None) or clause
 
 
 def _without(clauses: Sequence[Clause], clause: Clause) -> tuple[Clause, ...]:

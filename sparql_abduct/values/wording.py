@@ -14,6 +14,7 @@ _NUMBER_SPACES = (
     ((*_DECIMAL, "?v0 = FLOOR(?v0)"), f"= <{XSD}integer>"),
     (_DECIMAL, f"IN (<{XSD}integer>, <{XSD}decimal>)"),
 )
+_OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
 def with_named_datatypes(clauses: Sequence[Clause]) -> list[Clause]:
@@ -33,6 +34,14 @@ def with_named_datatypes(clauses: Sequence[Clause]) -> list[Clause]:
             ):
                 named[index] = _has_datatype(f"= <{XSD}{datatype}>", clause.arguments)
     return list(dict.fromkeys(named))
+
+
+def opposite(clause: Clause) -> Clause | None:
+    """The comparison that holds where this one does not, or None if the clause is no comparison."""
+    if not isinstance(clause.expression, Operation) or clause.expression.operator not in _OPPOSITES:
+        return None
+    left, right = (expression_of(clause.test)[slice(*operand.span)] for operand in clause.expression.operands)
+    return clause._replace(test=value_test(f"{left} {_OPPOSITES[clause.expression.operator]} {right}"))
 
 
 def _has_datatype(comparison: str, arguments: tuple[str, ...]) -> Clause:

@@ -69,7 +69,12 @@ def abducer_for(
         [branch.atoms for branch in rewriting.branches],
         Unfolding(model.program, abducibles, ground_in),
         abducibles,
-        Conditions(model, outline, math.inf if options.limit == math.inf else COUNTING_WINDOW),
+        Conditions(
+            model,
+            outline,
+            math.inf if options.limit == math.inf else COUNTING_WINDOW,
+            is_eager=bool(ground_in and model.program.chains),
+        ),
         max_size,
     )
     standard = Standard(
