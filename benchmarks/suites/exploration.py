@@ -58,6 +58,7 @@ _TEMPLATES = (
         ("ub:Student", "ub:Faculty", "ub:memberOf"),
         (),
     ),
+    ("?x a ub:Faculty . ?x ub:worksFor ?d", ("ub:Faculty", "ub:worksFor"), ()),
 )
 
 

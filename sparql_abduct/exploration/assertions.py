@@ -82,8 +82,9 @@ class StoredAssertions(ListedAssertions):
         if not self._most_instances or not slots:
             return {}
         atoms, named = template.atoms(template.original), frozenset(template.head.values())
-        asked = {slot: Pattern(slot.variables, atoms, named).with_constants() for slot in slots}
-        matcher = Matcher(self._reasoner, asked.values(), template.graphs, self._deadline)
+        asked = {slot: Pattern(slot.variables, atoms, named) for slot in slots}
+        forms = [form for pattern in asked.values() for form in (pattern, pattern.with_constants())]
+        matcher = Matcher(self._reasoner, forms, template.graphs, self._deadline)
         self.survey = matcher.survey
         found = {}
         for slot, pattern in asked.items():

@@ -68,9 +68,11 @@ def compile_answers(
         if not order.parents[number]
     }
     sieve = _Sieve(reasoner, template, order, columns, tops.values(), deadline, earlier)
-    found = sieve.matcher.rows(list(tops.values()))
-    rows = sorted(set().union(*found))
-    known = {number: bit_set(map(some.__contains__, rows)) for number, some in zip(tops, found, strict=True)}
+    candidates = {number: sieve.matcher.candidates(top) for number, top in tops.items()}
+    run = [number for number in tops if candidates[number] is None]
+    found = dict(zip(run, sieve.matcher.rows([tops[number] for number in run]), strict=True))
+    rows = sorted(set[Row]().union(*found.values(), *filter(None, candidates.values())))
+    known = {number: bit_set(map(some.__contains__, rows)) for number, some in found.items()}
     return Answers(rows, sieve.sift(rows, known), sieve.matcher.omissions)
 
 

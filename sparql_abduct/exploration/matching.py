@@ -6,9 +6,10 @@ from itertools import compress
 from operator import itemgetter
 from typing import NamedTuple
 
-from sparql_abduct.atoms import constants_of, is_check, match, substitute, variables_of
+from sparql_abduct.atoms import constants_of, is_check, is_ground, match, substitute, terms_of, variables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
+from sparql_abduct.exploration.profiles import Profiles, chain_of
 from sparql_abduct.exploration.set_model import SetModel
 from sparql_abduct.exploration.survey import Survey
 from sparql_abduct.ontology.rules import inverse, is_nominal, member_of
@@ -64,16 +65,43 @@ class Matcher:
         if earlier:
             self.survey.build_on(earlier)
         self._model = SetModel(rewriting.program, self.survey, deadline)
+        self._starts: dict[object, set[Term] | None] = {}
+        self._profiles = Profiles(reasoner, rewriting.program, self.survey, graphs, deadline)
         self._outline = reasoner.outline(rewriting.program, graphs, deadline)
 
     def rows(self, patterns: Sequence[Pattern]) -> list[set[Row]]:
         return self._rows(patterns, math.inf)[0]
 
+    def candidates(self, pattern: Pattern, limit: float = math.inf) -> set[Row] | None:
+        """Rows among which are all of the pattern's, if the store can list and describe those in one go.
+
+        With `limit` or more of them, there may be others.
+        """
+        branches = self._branches[pattern]
+        found: set[Row] = {terms_of(("", *branch.head)) for branch in branches if is_ground(branch.head)}
+        chains = dict.fromkeys(chain_of(branch) for branch in branches if not is_ground(branch.head))
+        if None in chains:
+            return None
+        atoms = (atom for each in self._branches.values() for b in each for atom in b.atoms if atom[1:] == b.head)
+        concepts = dict.fromkeys(atom[0] for atom in atoms if not is_check(atom))
+        for chain in filter(None, chains):
+            if (chain, limit) not in self._starts:
+                self._starts[chain, limit] = self._profiles.starts(*chain, concepts, limit)
+            if (starts := self._starts[chain, limit]) is None:
+                return None
+            found.update(zip(starts))
+        return found
+
     def few_rows(self, pattern: Pattern, most: int) -> set[Row] | None:
-        """The rows, or None as soon as more than `most` are found."""
-        sizes = windows(2 * most + 8)
+        """The rows, or None as soon as more than `most` are found. The matcher must have it `with_constants` too."""
+        window, anchored = 2 * most + 8, pattern.with_constants()
+        if (sample := self.candidates(anchored, window)) is not None:
+            rows = self.accepted({pattern: sample})[pattern]
+            if len(rows) > most or len(sample) < window:
+                return None if len(rows) > most else rows
+        sizes = windows(window)
         while True:
-            [rows], is_whole = self._rows([pattern], next(sizes))
+            [rows], is_whole = self._rows([anchored], next(sizes))
             if len(rows) > most:
                 return None
             if is_whole:

@@ -16,6 +16,11 @@ from sparql_abduct.terms import THING, TYPE, Atom, Term, is_test
 from sparql_abduct.values.evaluate import passes
 
 
+def is_enough(program: Program, role: Role, rule: Restriction) -> bool:
+    """Whether any link by this stored role meets the restriction, as it does if the role's range is the filler."""
+    return rule.filler == THING or rule.filler in program.implied_classes(role, 2)[1]
+
+
 class SetModel(Model):
     """Links that chains and hasValue imply are left to `Model`."""
 
@@ -102,7 +107,7 @@ class SetModel(Model):
         found: set[Term] = set()
         for role in self.program.stored_subs(rule.role):
             column = self._survey.column(role)
-            if rule.filler == THING:
+            if is_enough(self.program, role, rule):
                 found |= terms & column.holders
             elif linked := column.links.keys() & terms:
                 fillers = self._fillers(rule, set[Term]().union(*map(column.links.__getitem__, linked)))
@@ -139,12 +144,11 @@ class SetModel(Model):
     def _read_on(self, rules: list[tuple[Restriction, set[Term]]], unproven: set[Term]) -> bool:
         """False if there is nothing left to read. Classes come first, since they close most rules."""
         survey, untyped = self._survey, unproven - self._typed
-        is_missing = bool(untyped)
-        survey.want_links(TYPE, untyped)
+        is_missing = survey.want_links(TYPE, untyped)
         for rule, terms in rules:
-            want = survey.want_presence if rule.filler == THING else survey.want_links
             typed = terms - untyped
             for role in self.program.stored_subs(rule.role):
+                want = survey.want_presence if is_enough(self.program, role, rule) else survey.want_links
                 is_missing |= want(role, typed)
         if is_missing:
             survey.fetch()
@@ -155,4 +159,4 @@ class SetModel(Model):
         for types, terms in alike.items():
             self._admit(terms, types)
         self._typed |= untyped
-        return is_missing
+        return is_missing or bool(untyped)

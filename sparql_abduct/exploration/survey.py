@@ -73,6 +73,25 @@ class Survey:
             self._columns[role] = Column(role, self._given)
         return self._columns[role]
 
+    def has_at_most(self, role: Role, triples: int) -> bool:
+        """As far as the summary knows."""
+        return self._summary is not None and self._summary.properties.get(property_of(role), 0) <= triples
+
+    def note(
+        self,
+        terms: set[Term],
+        listed: Collection[Role],
+        links: Iterable[tuple[Term, Role, Term]],
+        holders: Mapping[Role, set[Term]],
+    ) -> None:
+        """Takes all links of the terms by the `listed` roles, and for other roles those of the terms that have one."""
+        self._store((other, role[1:], one) if role[0] == "^" else (one, role, other) for one, role, other in links)
+        for role in listed:
+            self.column(role).listed |= terms
+        for role in *listed, *holders:
+            self.column(role).tested |= terms
+            self.column(role).holders.update(holders.get(role, ()))
+
     def want_links(self, role: Role, terms: set[Term]) -> bool:
         """Whether any have to be fetched."""
         if missing := self.column(role).unlisted(terms):
@@ -154,9 +173,7 @@ class Survey:
 
     def _is_small(self, role: Role, terms: Collection[Term]) -> bool:
         """Whether to read all triples of the property, which then settles it for every individual."""
-        if self._summary is None or property_of(role) == TYPE:
-            return False
-        return self._summary.properties.get(property_of(role), 0) <= _TRIPLES_A_LOOKUP * len(terms)
+        return property_of(role) != TYPE and self.has_at_most(role, _TRIPLES_A_LOOKUP * len(terms))
 
     def _store(self, triples: Iterable[Triple]) -> None:
         pairs: dict[Term, list[tuple[Term, Term]]] = defaultdict(list)
