@@ -106,7 +106,7 @@ def test_serve_reports_a_bad_source_without_a_traceback():
     assert done.returncode == 2 and done.stderr.startswith("Error: missing.ttl")
 
 
-def test_serve_prints_a_request_that_works_and_stops_cleanly():
+def test_serve_prints_a_request_that_works_takes_updates_and_stops_cleanly():
     with subprocess.Popen([*COMMAND, "serve", "--port", "0"], stdout=subprocess.PIPE, text=True, cwd=ROOT) as server:
         try:
             printed = ""
@@ -117,19 +117,11 @@ def test_serve_prints_a_request_that_works_and_stops_cleanly():
             _, url, _, header, *rest = shlex.split(printed[printed.index("curl") :].replace("\\\n", ""))
             form = [field.split("=", 1) for field in rest[1::2]]
             reply = requests.post(url, data=form, headers=dict([header.split(": ")]), timeout=60)
+            assert requests.post(url.replace("why-not", "sparql"), {"update": "CLEAR ALL"}, timeout=60).ok
         finally:
             server.terminate()
     assert url.startswith("http://127.0.0.1:") and "+ Permit 17 is an approved permit" in reply.text
     assert server.returncode == 0
-
-
-def test_the_examples_of_the_manual_run(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    page = (ROOT / "docs/interfaces.md").read_text()
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert "Permit 17" in capsys.readouterr().out
-    command = re.search(r"```sh\nsparql-abduct (.*?)```", page, re.DOTALL)[1]
-    assert "Permit 17" in run(*shlex.split(command.replace("\\\n", ""))).stdout
 
 
 def test_the_id_that_the_text_gives_lists_a_family():

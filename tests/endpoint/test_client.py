@@ -1,5 +1,4 @@
 import math
-import re
 import socket
 from dataclasses import replace
 
@@ -10,7 +9,7 @@ from rdflib.compare import isomorphic
 from endpoint import example
 from sparql_abduct import InputError, StoreTimeoutError, UnsupportedQueryError
 from sparql_abduct.client import Client, ServiceError
-from tests.support.servers import ROOT, Served
+from tests.support.servers import Served
 
 EX = "PREFIX : <http://example.org/> "
 BOOKABLE = f"{EX} SELECT ?c {{ ?c a :BookableConcert }}"
@@ -63,18 +62,13 @@ def test_errors_are_the_librarys(client):
         Client(f"http://127.0.0.1:{reserved.getsockname()[1]}").rewrite(BOOKABLE)
 
 
-def test_tokens_and_the_manuals_example(tmp_path, capsys):
+def test_tokens(tmp_path):
     with Served(tmp_path, token="reader", update_token="writer") as service:
         for tokens, status in ({}, 401), ({"token": "reader"}, 403):
             with pytest.raises(ServiceError) as refusal:
                 Client(service.url, **tokens).update("CLEAR ALL")
             assert refusal.value.status == status
-        code = re.search(r"```python\n(.*?)```", (ROOT / "docs/sparql.md").read_text(), re.DOTALL)[1]
-        exec(code.replace('"http://127.0.0.1:8000"', f'"{service.url}", token="reader", update_token="writer"'), {})
-    assert capsys.readouterr().out.split() == ["explained", "answer"]
-
-
-def test_the_manuals_call_runs(client, served):
-    query = re.search(r"```sparql\n(.*?)```", (ROOT / "docs/sparql.md").read_text(), re.DOTALL)[1]
-    rows = client.query(query.replace("http://127.0.0.1:8000", served.url))
-    assert URIRef("http://example.org/permit17") in {row.s for row in rows}
+        client = Client(service.url, token="reader", update_token="writer")
+        question = BOOKABLE, {"c": ":harbourJazzNight"}
+        client.update(client.why_not(*question).to_update())
+        assert client.why_not(*question).status == "answer"

@@ -20,6 +20,7 @@ CALL = f"""PREFIX abd: <urn:sparql-abduct:>
 SELECT * {{ [] abd:query "{EX} ASK {{ :porto a :Band }}" ; abd:complete ?complete }}"""
 APPROVAL = f"{EX} INSERT DATA {{ :permit17 a :ApprovedPermit }}"
 JSON = {"Accept": "application/sparql-results+json, application/json"}
+WRITER = {"Authorization": "Bearer writer"}
 
 
 def post(url, headers=JSON, **fields):
@@ -47,12 +48,25 @@ def on_each_worker(service, ask):
 @pytest.fixture
 def in_front(tmp_path, oxigraph):
     oxigraph.replace(Path(example.DATA))
-    shutil.copy(example.ONTOLOGY, tmp_path / "ontology.ttl")
 
     def start(url, *flags, **settings):
-        return Served(tmp_path, "--ontology", tmp_path / "ontology.ttl", "--store", url, *flags, **settings)
+        return Served(tmp_path, "--ontology", example.ONTOLOGY, "--store", url, *flags, **settings)
 
     return start
+
+
+@pytest.fixture(scope="module")
+def ontology(tmp_path_factory):
+    return Path(shutil.copy(example.ONTOLOGY, tmp_path_factory.mktemp("writable")))
+
+
+@pytest.fixture(scope="module")
+def writable(ontology, oxigraph):
+    """Two workers that take updates, in front of Oxigraph."""
+    oxigraph.replace(Path(example.DATA))
+    sources = "--ontology", ontology, "--store", oxigraph.url, "--update-url", oxigraph.update_url
+    with Served(ontology.parent, *sources, "--allow-updates", "--workers", 2, update_token="writer") as service:
+        yield service
 
 
 def test_metrics_add_up_the_workers(served):
@@ -65,40 +79,32 @@ def test_metrics_add_up_the_workers(served):
     assert on_each_worker(served, count) == [before + 2] * 2
 
 
-def test_an_update_reaches_every_worker_and_a_second_replica(in_front, oxigraph):
+def test_an_update_reaches_every_worker_and_a_second_replica(writable, in_front, oxigraph):
     def triples():
-        return requests.get(f"{first.url}/status", timeout=60).json()["summary"].get("triples")
+        return requests.get(f"{writable.url}/status", timeout=60).json()["summary"].get("triples")
 
-    flags = "--update-url", oxigraph.update_url, "--allow-updates", "--workers", 2
-    with in_front(oxigraph.url, *flags) as first, in_front(oxigraph.url, "--workers", 1) as second:
-        before, _ = on_each_worker(first, lambda: eventually(triples))
-        assert status(first) == status(second) == "explained"
-        assert post(first.sparql, update=APPROVAL).status_code == 204
-        assert on_each_worker(first, lambda: eventually(triples)) == [before + 1] * 2
-        assert status(first) == status(second) == "answer"
-
-
-def test_a_reload_reaches_every_worker_and_a_broken_file_changes_nothing(in_front, oxigraph, tmp_path):
-    file = tmp_path / "ontology.ttl"
-    original = file.read_text()
-    with in_front(oxigraph.url, "--workers", 2, update_token="writer") as service:
-
-        def reload():
-            return post(f"{service.url}/status", {"Authorization": "Bearer writer"}, action="reload-ontology")
-
-        file.write_text(f"{original}\n:Permit rdfs:subClassOf :ApprovedPermit .")
-        assert reload().ok and on_each_worker(service, lambda: status(service)) == ["answer"] * 2
-        file.write_text(f"{original}\n:Permit rdfs:subClassOf .")
-        assert "ontology.ttl, line" in reload().json()["detail"] and status(service) == "answer"
-        file.write_text(original)
-        service.process.send_signal(signal.SIGHUP)
-        eventually(lambda: status(service) == "explained")
-        assert on_each_worker(service, lambda: status(service)) == ["explained"] * 2
+    with in_front(oxigraph.url, "--workers", 1) as second:
+        before, _ = on_each_worker(writable, lambda: eventually(triples))
+        assert status(writable) == status(second) == "explained"
+        assert post(writable.sparql, WRITER, update=APPROVAL).status_code == 204
+        assert on_each_worker(writable, lambda: eventually(triples)) == [before + 1] * 2
+        assert status(writable) == status(second) == "answer"
 
 
-def test_the_example_takes_updates_in_memory(tmp_path):
-    with Served(tmp_path) as service:
-        assert post(service.sparql, update=APPROVAL).status_code == 204 and status(service) == "answer"
+def test_a_reload_reaches_every_worker_and_a_broken_file_changes_nothing(writable, ontology, oxigraph):
+    def reload():
+        return post(f"{writable.url}/status", WRITER, action="reload-ontology")
+
+    oxigraph.replace(Path(example.DATA))
+    original = ontology.read_text()
+    ontology.write_text(f"{original}\n:Permit rdfs:subClassOf :ApprovedPermit .")
+    assert reload().ok and on_each_worker(writable, lambda: status(writable)) == ["answer"] * 2
+    ontology.write_text(f"{original}\n:Permit rdfs:subClassOf .")
+    assert "ontology.ttl, line" in reload().json()["detail"] and status(writable) == "answer"
+    ontology.write_text(original)
+    writable.process.send_signal(signal.SIGHUP)
+    eventually(lambda: status(writable) == "explained")
+    assert on_each_worker(writable, lambda: status(writable)) == ["explained"] * 2
 
 
 def test_a_store_on_disk_keeps_an_update_and_serves_from_several_workers(tmp_path):
