@@ -59,14 +59,15 @@ class Model:
         self._ready: deque[Step] = deque()
         self._waiting: list[Step] = []
         self._postponed: list[Step] = []
-        self._is_settled = True
+        # Demanded since the last `settle`. Reading any other answer must not start a round for these.
+        self._unsettled: set[object] = set()
 
     def holds(self, atom: Atom) -> bool:
         if is_test(atom[0]):
             return passes(atom[0], terms_of(atom))
         if atom not in self._demanded:
             self.demand(atom)
-        if not self._is_settled:
+        if atom in self._unsettled:
             self.settle()
         if len(atom) == 2:
             return atom[0] in self.classes(atom[1]) or atom[0] == THING
@@ -74,7 +75,7 @@ class Model:
 
     def targets(self, role: Role, term: Term) -> Collection[Term]:
         self.demand_targets(role, term)
-        if not self._is_settled:
+        if (role, term, None) in self._unsettled:
             self.settle()
         return self._targets[role, term].keys()
 
@@ -94,16 +95,16 @@ class Model:
             self._demanded.add(atom)
             terms = terms_of(atom)
             if len(terms) == 2:
-                self._schedule(partial(self._decide_edge, atom[0], *terms))
+                self._schedule(atom, partial(self._decide_edge, atom[0], *terms))
             elif atom[0] not in self.classes(terms[0]):
-                self._schedule(partial(self._decide_class, atom[0], *terms))
+                self._schedule(atom, partial(self._decide_class, atom[0], *terms))
 
     def demand_targets(self, role: Role, term: Term) -> None:
         if (role, term) not in self._targets:
             self._targets[role, term] = {}
-            self._schedule(partial(self._follow_stored, role, term))
+            self._schedule((role, term, None), partial(self._follow_stored, role, term))
             if not self.program.is_stored(role):
-                self._schedule(partial(self._follow_rules, role, term))
+                self._schedule((role, term, None), partial(self._follow_rules, role, term))
 
     def settle(self) -> None:
         while True:
@@ -118,7 +119,7 @@ class Model:
                 self._ready.extend(self._postponed)
                 self._postponed.clear()
             else:
-                self._is_settled = True
+                self._unsettled.clear()
                 return
 
     def classes(self, term: Term) -> frozenset[Concept]:
@@ -136,7 +137,6 @@ class Model:
         known = self._classes[term] = self.program.close(self.classes(term), concepts)
         if watchers := self._on_class.get(term):
             for concept in [concept for concept in watchers if concept in known]:
-                self._is_settled = False
                 self._ready.extend(watchers.pop(concept))
 
     def candidates(self, plan: ScanPlan, window: float) -> tuple[list[Term], bool] | None:
@@ -150,8 +150,8 @@ class Model:
                     self.learn(member, given)
         return sorted({*plan.individuals}.union(*scan.members.values())), scan.is_whole
 
-    def _schedule(self, step: Step) -> None:
-        self._is_settled = False
+    def _schedule(self, question: object, step: Step) -> None:
+        self._unsettled.add(question)
         self._ready.append(step)
 
     def _when_in(self, concept: Concept, term: Term, step: Step) -> None:

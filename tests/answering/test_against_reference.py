@@ -1,6 +1,6 @@
 """Every way to the certain answers against the brute-force reference, on generated ontologies, data and queries.
 
-SPARQL_ABDUCT_SEEDS sets the seeds of each profile: a number of them ("200"), or a range ("200-400").
+TEST_SEEDS sets the seeds of each profile: a number of them ("200"), or a range ("200-400").
 """
 
 import os
@@ -24,7 +24,7 @@ from tests.support.generate import INDIVIDUALS, PROFILES, generate_case
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
 
-SEEDS = range(*map(int, os.environ.get("SPARQL_ABDUCT_SEEDS", "12").split("-")))
+SEEDS = range(*map(int, os.environ.get("TEST_SEEDS", "12").split("-")))
 
 
 @cache

@@ -1,6 +1,6 @@
 """Navigation and relaxation against their definitions, with every query of a small space run by itself.
 
-SPARQL_ABDUCT_SEEDS sets the seeds of each profile: a number of them ("200"), or a range ("200-400").
+TEST_SEEDS sets the seeds of each profile: a number of them ("200"), or a range ("200-400").
 """
 
 import os
@@ -23,7 +23,7 @@ from sparql_abduct.query.parser import parse_query
 from tests.support.generate import CLASSES, INDIVIDUALS, PROPERTIES, generate_data, generate_ontology, generate_query
 from tests.support.reference_model import NAMESPACE, Case
 
-SEEDS = range(*map(int, os.environ.get("SPARQL_ABDUCT_SEEDS", "4").split("-")))
+SEEDS = range(*map(int, os.environ.get("TEST_SEEDS", "4").split("-")))
 PROFILES = ("el", "ql", "rl", "horn", "chains")
 
 

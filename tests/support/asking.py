@@ -13,8 +13,8 @@ from tests.support.reference_model import shortened
 
 
 def seeds(default):
-    """SPARQL_ABDUCT_SEEDS sets others: a number of them ("200"), or a range ("200-400")."""
-    return range(*map(int, os.environ.get("SPARQL_ABDUCT_SEEDS", str(default)).split("-")))
+    """TEST_SEEDS sets others: a number of them ("200"), or a range ("200-400")."""
+    return range(*map(int, os.environ.get("TEST_SEEDS", str(default)).split("-")))
 
 
 def base_of(case, **settings):
