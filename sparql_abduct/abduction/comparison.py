@@ -38,6 +38,14 @@ class Candidate(NamedTuple):
         """Values that meet the conditions, or None if none were found."""
         return next(witnesses(self.conditions), None) if self.conditions else {}
 
+    def foldings(self, into: Sequence[Atom]) -> Iterator[list[Atom]]:
+        """The images of the facts under each substitution of fresh individuals that makes them some of the others."""
+        fresh_ones = (term for term in constants_of(self.facts) if is_blank(term))
+        variables: dict[Argument, Argument] = {term: number for number, term in enumerate(fresh_ones)}
+        facts = [rename(fact, variables) for fact in self.facts]
+        for binding in embeddings(facts, into, {}, injective=False):
+            yield [substitute(fact, binding) for fact in facts]
+
     def with_example(self) -> list[Atom]:
         names: dict[Argument, Argument] = {**(self.example() or {})}  # type: ignore[dict-item]
         return [rename(fact, names) for fact in self.facts]
@@ -77,15 +85,15 @@ class Comparison:
                     return True
         return False
 
-    def is_subsumed(self, is_consistent: Callable[[Candidate, Sequence[Atom]], bool]) -> bool:
-        """Whether a minimal explanation is strictly more general. The callback also gets the image of each fact."""
+    def is_subsumed(self, is_rival: Callable[[Candidate, Sequence[Atom]], bool]) -> bool:
+        """Whether a minimal explanation is more general and `is_rival`, which also gets the image of each fact."""
         completed = self._search.completed_size
         known = (
             pattern
             for pattern in self._search.found.within(keys_of(self._subject.facts))
             if len(pattern.facts) <= completed
         )
-        if any(self._generalizes(pattern, self._search, is_consistent) for pattern in known):
+        if any(self._generalizes(pattern, self._search, is_rival) for pattern in known):
             return True
         if self._search.is_finished:
             return False
@@ -94,7 +102,7 @@ class Comparison:
         for larger in count(int(completed) + 1):
             guided.advance(larger)
             self._trace.mentioned |= guided.constants
-            if any(self._generalizes(pattern, guided, is_consistent) for pattern in guided.by_size.get(larger, ())):
+            if any(self._generalizes(pattern, guided, is_rival) for pattern in guided.by_size.get(larger, ())):
                 return True
             if guided.is_finished and larger >= max(guided.by_size, default=0):
                 break
@@ -150,15 +158,8 @@ class Comparison:
         view = Extension(self._space.conditions.model.program, self._view, facts)
         return is_ruled_out(view, negation, self._negations)
 
-    def _folds_onto(self, other: Candidate) -> bool:
-        """Whether the subject subsumes the other in turn, which only a FILTER on distinct individuals allows."""
-        blanks = filter(is_blank, constants_of(self._subject.facts))
-        variables: dict[Argument, Argument] = {blank: number for number, blank in enumerate(blanks)}
-        facts = [rename(fact, variables) for fact in self._subject.facts]
-        return next(embeddings(facts, other.facts, {}, injective=False), None) is not None
-
     def _generalizes(
-        self, pattern: Pattern, search: Search, is_consistent: Callable[[Candidate, Sequence[Atom]], bool]
+        self, pattern: Pattern, search: Search, is_rival: Callable[[Candidate, Sequence[Atom]], bool]
     ) -> bool:
         parts = parts_of(pattern, self._space)
         conditions = [test for test in parts.tests if any(value in test for value in parts.values)]
@@ -180,12 +181,10 @@ class Comparison:
                 general = Candidate(facts, tuple(substitute(test, instance) for test in conditions))
                 if len(set(facts)) < len(facts) or not self._passes(pattern, instance, general):
                     continue
-                if self._folds_onto(general):
-                    continue
                 if not self._is_minimal(general, search):
                     if attempt == 0:
                         break
-                elif is_consistent(general, images):
+                elif is_rival(general, images):
                     return True
         return False
 

@@ -1,7 +1,7 @@
 """Decides which candidates are explanations to return."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import product
@@ -97,7 +97,7 @@ class Judge:
             return verdict
         is_dropped = bool(is_trivial and is_trivial(Recorder(self._space.conditions.model, trace), facts))
         base, is_selective = Recorder(self._standard.clashes, trace), self._standard.mode == "representative"
-        for slots in product(*(self._groups(fact[0], len(fact) - 1) for fact in facts)):
+        for slots in self._choices(candidate):
             self._space.conditions.model.deadline.check()
             members = {fact: slot[0] for fact, slot in zip(facts, slots, strict=True)}
             member = self._with_safe_values(
@@ -109,7 +109,7 @@ class Judge:
                 member.conditions != candidate.conditions and not comparison.is_minimal(member.conditions)
             ):
                 continue
-            elif not (is_selective and comparison.is_subsumed(partial(self._is_consistent, base, members))):
+            elif not (is_selective and comparison.is_subsumed(partial(self._is_rival, base, member, members))):
                 verdict.accepted.append((slots, member.conditions))
         return verdict
 
@@ -128,12 +128,33 @@ class Judge:
             )
         return [tuple(group) for group in groups.values()]
 
-    def _is_consistent(
-        self, base: View, members: Mapping[Atom, str], general: Candidate, images: Sequence[Atom]
+    def _choices(self, candidate: Candidate) -> Iterable[Slots]:
+        """For each fact, names that need one verdict only; in every combination that can be returned."""
+        facts = candidate.facts
+        groups = [self._groups(fact[0], len(fact) - 1) for fact in facts]
+        may_fold = self._has_checks and self._standard.mode == "representative" and not candidate.conditions
+        folds = [images for images in candidate.foldings(facts) if len(set(images)) < len(facts)] if may_fold else []
+        if not folds:
+            return product(*groups)
+        # Only a FILTER keeps two such facts apart. With two names, they are subsumed by the same with one.
+        singly = [[(name,) for group in each for name in group] for each in groups]
+        repeats = Counter(fact[0] for fact in facts)
+        options = {fact: (singly if repeats[fact[0]] > 1 else groups)[at] for at, fact in enumerate(facts)}
+        choices: dict[Slots, None] = {}
+        for images in folds:
+            for slots in product(*(options[fact] for fact in dict.fromkeys(images))):
+                chosen = dict(zip(dict.fromkeys(images), slots, strict=True))
+                choices[tuple(chosen[image] for image in images)] = None
+        return choices
+
+    def _is_rival(
+        self, base: View, own: Candidate, members: Mapping[Atom, str], general: Candidate, images: Sequence[Atom]
     ) -> bool:
+        """Whether the general candidate, with the names of its images, is consistent and not subsumed in turn."""
         facts = tuple(_as_member(fact, members[image]) for fact, image in zip(general.facts, images, strict=True))
-        member = self._with_safe_values(general._replace(facts=facts), base)
-        return self._contradiction(member, base) is None
+        if self._has_checks and any(own.foldings(facts)):
+            return False
+        return self._contradiction(self._with_safe_values(general._replace(facts=facts), base), base) is None
 
     def _contradiction(self, candidate: Candidate, base: View) -> Contradiction | None:
         """Placeholders are tried as they are first, since an example may pass by happening to equal another value."""

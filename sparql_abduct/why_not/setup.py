@@ -92,8 +92,8 @@ def _domain(question: Question, own: Collection[Term], max_size: float, model: M
     """The individuals that facts may mention, where that is a list and not "any"."""
     if question.options.domain is not None:
         return frozenset({*own, *question.terms(question.options.domain)})
-    if question.options.mode == "named" and max_size == math.inf:
-        [everyone] = select(model, [EVERYONE], _UNBOUNDED_DOMAIN)
+    if question.options.mode == "named":
+        [everyone] = select(model, [EVERYONE], (_UNBOUNDED_DOMAIN if max_size == math.inf else _SMALL_DOMAIN) + 1)
         if everyone.is_whole:
             return frozenset({*own, *(row[0] for row in everyone.rows)})
     return None

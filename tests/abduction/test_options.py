@@ -65,9 +65,16 @@ def test_a_family_is_counted_without_listing_and_can_be_paged():
 
 def test_alike_fresh_individuals_are_not_counted_twice():
     ontology = ":B1 rdfs:subClassOf :B . :B2 rdfs:subClassOf :B"
-    pattern = ":a :p ?x, ?y . ?x a :B . ?y a :B FILTER(?x != ?y)"
-    assert sum(family.count for family in ask(ontology, "", pattern, group=True).explanations) == 6
-    assert len(explanations_of(ask(ontology, "", pattern))) == 6
+    pattern = "?x :p ?y . ?y :p ?x . ?x a :B . ?y a :B"
+    families = ask(ontology, "", pattern, group=True).explanations
+    assert sum(family.count for family in families) == len(explanations_of(ask(ontology, "", pattern))) == 6
+
+
+def test_two_distinct_individuals_of_one_class_subsume_two_of_different_classes():
+    ontology = " . ".join(f":B{number} rdfs:subClassOf :B" for number in range(200))
+    result = ask(ontology, "", ":a :p ?x, ?y . ?x a :B . ?y a :B FILTER(?x != ?y)", limit="all")
+    assert len(result.explanations) == 201
+    assert all(len({value for _, _, value in entry.facts if value[0] == "<"}) == 1 for entry in result.explanations)
 
 
 def test_a_functional_property_makes_two_fresh_individuals_one():
