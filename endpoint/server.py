@@ -1,9 +1,11 @@
 """Runs the application on gunicorn."""
 
+import ctypes
 import gc
 import logging
 import multiprocessing
 import os
+import platform
 import socket
 import sys
 from collections.abc import Callable
@@ -25,6 +27,7 @@ from sparql_abduct.errors import AbductError
 
 # The most that gunicorn allows short of no bound at all.
 _REQUEST_LINE_BYTES = 8190
+_M_ARENA_MAX = -8
 _log = logging.getLogger(__name__)
 
 
@@ -34,6 +37,7 @@ def serve(settings: Settings, announce: Callable[[str], None]) -> None:
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     url = f"http://{host}:{listener.getsockname()[1]}"
     logs.start(settings)
+    _bound_heaps()
     if settings.allow_updates and not settings.update_token and not is_loopback(settings.host):
         _log.warning("Whoever can reach %s can change the data. Set SPARQL_ABDUCT_UPDATE_TOKEN.", url)
     master = os.getpid()
@@ -57,6 +61,12 @@ def _listen(host: str, port: int) -> socket.socket:
     except (OSError, TypeError) as error:
         cause = str(getattr(error, "strerror", None) or error).partition(" (while attempting")[0]
         raise AbductError(f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host.") from error
+
+
+def _bound_heaps() -> None:
+    """glibc gives each thread a heap that it seldom shrinks, so memory would creep up under load."""
+    if platform.libc_ver()[0] == "glibc" and "MALLOC_ARENA_MAX" not in os.environ:
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def _cores() -> int:
