@@ -19,8 +19,6 @@ WORKDIR /home/abduct
 ENV SPARQL_ABDUCT_HOST=0.0.0.0 SPARQL_ABDUCT_PORT=8000
 EXPOSE 8000
 
-# glibc would otherwise keep freed memory in a pool for each of many threads.
-
 # The image has no curl. Large data takes minutes to load, and until then a failure does not count.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=5m CMD ["python", "-c", "import http.client, os, sys; c = http.client.HTTPConnection('127.0.0.1', int(os.environ['SPARQL_ABDUCT_PORT'])); c.request('GET', '/health'); sys.exit(c.getresponse().status != 200)"]
 

@@ -7,7 +7,8 @@ from itertools import product
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.atoms import unify, variables_of
-from sparql_abduct.ontology.program import Clause, Program, as_clause, is_plain
+from sparql_abduct.ontology.clauses import Clause, as_clause, is_plain
+from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.roles import is_transitivity
 from sparql_abduct.ontology.rules import Role, edge, property_of
 from sparql_abduct.terms import Atom, Term

@@ -7,8 +7,9 @@ from sparql_abduct.atoms import as_triple
 from sparql_abduct.checking.report import Clash, Coverage, Recursion
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.graphs import reachable
+from sparql_abduct.ontology.clauses import Clause, as_clause
 from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.ontology.program import Clause, Program, as_clause
+from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.roles import is_transitivity
 from sparql_abduct.ontology.rules import Statement, property_of
 from sparql_abduct.ontology.theory import Theory

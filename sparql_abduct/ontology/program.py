@@ -3,21 +3,20 @@
 from collections import defaultdict
 from collections.abc import Collection, Container, Hashable, Iterable, Iterator
 from functools import cache, cached_property, lru_cache
-from typing import NamedTuple
 
 from sparql_abduct.graphs import on_cycles, reachable
+from sparql_abduct.ontology.clauses import Clause, as_clause, is_plain
+from sparql_abduct.ontology.relevance import relevant
 from sparql_abduct.ontology.roles import RoleHierarchy, is_transitivity
 from sparql_abduct.ontology.rules import (
     Chain,
     Concept,
     Inclusion,
-    Origin,
     Reflexive,
     Restriction,
     Role,
     Rule,
     ValueLink,
-    edge,
     inverse,
     is_nominal,
     member_of,
@@ -29,109 +28,32 @@ from sparql_abduct.values.equality import denotation
 _CLOSURES_KEPT = 4096
 
 
-class Clause(NamedTuple):
-    """A rule as atoms."""
-
-    head: Atom
-    body: tuple[Atom, ...]
-    origin: Origin = ()
-
-
 class Program:
-    """The rules that can help to derive the goals.
-
-    A plain subclass rule only passes membership on. The classes that a goal or any other rule reads
-    are the landmarks: two classes below the same landmarks are alike to this program.
-    """
+    """The rules that can help to derive the goals. Threads share it: what it caches depends on the rules alone."""
 
     def __init__(
         self, rules: Iterable[Rule], roles: RoleHierarchy, concepts: Collection[Concept], properties: Collection[str]
     ) -> None:
         self.roles = roles
-        self._goals = concepts, properties
-        self._keep_useful(rules)
-        while needless := self._needless_rules():
-            links = (link for group in self._links.values() for link in group)
-            kept = (rule for group in self.concluding.values() for rule in group if id(rule) not in needless)
-            self._keep_useful([*kept, *links])
+        kept = relevant(rules, roles, concepts, properties)
+        self.concluding, self.properties = kept.concluding, kept.properties
+        self.landmarks, self.rank = kept.landmarks, kept.rank
+        self._links = kept.value_links
+        self._goal_properties = properties
         self.tests = [concept for concept in self.concluding if is_test(concept)]
         # By what their members denote.
         self.nominals: dict[object, list[Concept]] = defaultdict(list)
         for concept in filter(is_nominal, self.concluding):
             self.nominals[denotation(member_of(concept))].append(concept)
-        self.supers = cache(self._supers)
+        self.supers = cache(kept.supers)
         self.subs = cache(self._subs)
-        self.signature = cache(self._signature)
+        self.signature = cache(kept.signature)
         self.stored_subs = cache(self._stored_subs)
         self.links = cache(self._links_below)
         self.first_steps = cache(self._first_steps)
-        self.close = lru_cache(_CLOSURES_KEPT)(self._close)
+        self.close = lru_cache(_CLOSURES_KEPT)(kept.close)
         self.restrictions_for = lru_cache(_CLOSURES_KEPT)(self._restrictions_for)
         self.implied_classes = cache(self._implied_classes)
-
-    def _keep_useful(self, rules: Iterable[Rule]) -> None:
-        concepts, properties = self._goals
-        self.concluding: dict[Concept, list[Inclusion | Restriction]] = {}
-        self.properties: dict[str, None] = {}
-        self.landmarks = set(concepts)
-        # Names in the order of their distance from the goals.
-        self.rank = dict.fromkeys([*properties, *concepts], 0)
-        self._links: dict[str, list[ValueLink | Reflexive]] = defaultdict(list)
-        self._inclusions: dict[Concept, list[Inclusion]] = defaultdict(list)
-        by_head: dict[Concept, list[Inclusion | Restriction]] = defaultdict(list)
-        for rule in rules:
-            if isinstance(rule, Inclusion | Restriction):
-                by_head[rule.head].append(rule)
-            elif isinstance(rule, ValueLink | Reflexive):
-                self._links[property_of(rule.role)].append(rule)
-
-        def read_role(role: Role) -> Iterator[Concept]:
-            for name in map(property_of, self.roles.letters(role)):
-                if name not in self.properties:
-                    self.properties[name] = None
-                    self.rank.setdefault(name, len(self.rank))
-                    triggers = [link.trigger for link in self._links[name] if isinstance(link, ValueLink)]
-                    self.landmarks.update(triggers)
-                    yield from triggers
-
-        def read_concept(concept: Concept) -> Iterator[Concept]:
-            self.concluding[concept] = by_head.get(concept, [])
-            self.rank.setdefault(concept, len(self.rank))
-            for rule in self.concluding[concept]:
-                body = rule.body if isinstance(rule, Inclusion) else (rule.filler,)
-                yield from body
-                if not is_plain(rule):
-                    self.landmarks.update(body)
-                if isinstance(rule, Restriction):
-                    yield from read_role(rule.role)
-                else:
-                    for part in body:
-                        self._inclusions[part].append(rule)
-
-        reachable([*concepts, *(trigger for name in properties for trigger in read_role(name))], read_concept)
-
-    def _needless_rules(self) -> set[int]:
-        """The conjunctions that lead to no landmark that their bodies do not reach anyway.
-
-        "A short tail is a length and decreased" adds nothing to "a small thing is a size and decreased"
-        when only small things are asked for. Without it, length is no landmark and many classes are alike.
-        """
-        needless: set[int] = set()
-        for rules in reversed(self.concluding.values()):
-            for rule in rules:
-                if isinstance(rule, Inclusion) and len(rule.body) > 1:
-                    needless.add(id(rule))
-                    if not self._signature(rule.head) <= self._close(frozenset(), frozenset(rule.body), needless):
-                        needless.remove(id(rule))
-        return needless
-
-    def _supers(self, concept: Concept) -> frozenset[Concept]:
-        """The class and those above it by plain subclass rules."""
-
-        def parents(sub: Concept) -> list[Concept]:
-            return [rule.head for rule in self._inclusions.get(sub, ()) if is_plain(rule)]
-
-        return frozenset(reachable([concept], parents))
 
     def _subs(self, concept: Concept) -> tuple[Concept, ...]:
         def children(sup: Concept) -> list[Concept]:
@@ -139,9 +61,6 @@ class Program:
             return [rule.body[0] for rule in rules if isinstance(rule, Inclusion) and is_plain(rule)]
 
         return tuple(reachable([concept], children))
-
-    def _signature(self, concept: Concept) -> frozenset[Concept]:
-        return self._supers(concept) & self.landmarks
 
     def effect(self, name: Concept | Role, arity: int) -> Hashable:
         """All that a fact with this class or role means to the program. Names with one effect are alike."""
@@ -155,7 +74,7 @@ class Program:
         """The properties whose links matter for more than a domain or a range."""
         qualified = (rule.role for rule in self.restrictions if rule.filler != THING)
         steps = (step for chain in self.chains for step in chain.steps)
-        return {*self._goals[1], *map(property_of, qualified), *map(property_of, steps)}
+        return {*self._goal_properties, *map(property_of, qualified), *map(property_of, steps)}
 
     def _stored_subs(self, role: Role) -> tuple[Role, ...]:
         """The roles that the data can hold, and that imply this one directly."""
@@ -176,19 +95,6 @@ class Program:
         if any(map(self.links, starts)):
             return None
         return tuple(dict.fromkeys(sub for start in starts for sub in self.stored_subs(start)))
-
-    def _close(
-        self, known: frozenset[Concept], added: frozenset[Concept], skipped: Container[int] = ()
-    ) -> frozenset[Concept]:
-        """The classes of one individual that follow by inclusions, from a closed set and additions to it."""
-        pending = [concept for concept in added if concept in self.concluding and concept not in known]
-        closed = {*known, *pending}
-        while pending:
-            for rule in self._inclusions.get(pending.pop(), ()):
-                if rule.head not in closed and closed.issuperset(rule.body) and id(rule) not in skipped:
-                    closed.add(rule.head)
-                    pending.append(rule.head)
-        return frozenset(closed)
 
     def _restrictions_for(self, concept: Concept, known: Container[Concept] = ()) -> list[Restriction]:
         """The restrictions that can help to put an individual with the known classes into this one."""
@@ -268,26 +174,3 @@ class Program:
         cyclic = on_cycles(names, reads)
         starts: list[str | tuple[str, ...]] = [node for node in cyclic if isinstance(node, tuple)]
         return {node for node in reachable(starts, lambda n: cyclic.intersection(reads(n))) if isinstance(node, str)}
-
-
-def is_plain(rule: Inclusion | Restriction) -> bool:
-    if not isinstance(rule, Inclusion) or len(rule.body) > 1:
-        return False
-    return not (rule.body[0] == THING or is_nominal(rule.body[0]) or is_test(rule.body[0]))
-
-
-def as_clause(rule: Inclusion | Restriction | Chain | ValueLink | Reflexive) -> Clause:
-    def memberships(concepts: Iterable[Concept], variable: int) -> tuple[Atom, ...]:
-        return tuple((concept, variable) for concept in concepts if concept != THING)
-
-    match rule:
-        case Inclusion(body, head, origin):
-            return Clause((head, 0), memberships(body, 0), origin)
-        case Restriction(role, filler, head, origin):
-            return Clause((head, 0), (edge(role, 0, 1), *memberships([filler], 1)), origin)
-        case Chain(steps, sup, origin):
-            return Clause(edge(sup, 0, len(steps)), tuple(edge(step, i, i + 1) for i, step in enumerate(steps)), origin)
-        case ValueLink(trigger, role, value, origin):
-            return Clause(edge(role, 0, value), memberships([trigger], 0), origin)
-        case Reflexive(role, origin):
-            return Clause(edge(role, 0, 0), (), origin)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sparql_abduct.atoms import is_check, match, substitute, terms_of
 from sparql_abduct.graphs import reachable
-from sparql_abduct.ontology.program import Clause, as_clause
+from sparql_abduct.ontology.clauses import Clause, as_clause
 from sparql_abduct.ontology.rules import Concept, Origin, Role, edge, is_nominal, property_of
 from sparql_abduct.query.folding import Rewriting
 from sparql_abduct.reasoning.entailment import ground_matches

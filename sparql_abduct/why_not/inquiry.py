@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from sparql_abduct.abduction.abducer import Abducer, Demand
 from sparql_abduct.abduction.families import Box
-from sparql_abduct.abduction.judge import Conflict
+from sparql_abduct.abduction.vetting import Conflict
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Observation

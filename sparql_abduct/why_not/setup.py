@@ -44,18 +44,13 @@ def abducer_for(
     """`models` are those of the query's program and of the constraints' program."""
     model, clashes = models
     options, ontology = question.options, reasoner.ontology
-    own = {term for term in (*constants_in(observation), *question.answer.values()) if is_iri(term)}
-    own -= {
-        atom[0] for branch in observation.branches for atom in branch.atoms if atom[0] not in constants_in(observation)
-    }
+    query_names = {atom[0] for branch in observation.branches for atom in branch.atoms}
+    # The tuple may also name a class or a property, for a variable in such a place.
+    own = set(filter(is_iri, {*constants_in(observation), *(set(question.answer.values()) - query_names)}))
     max_size = question.max_size(observation)
-    domain = _domain(question, own, max_size, model)
-    is_ground_search = domain is not None and len(domain) <= (
-        _SMALL_DOMAIN if max_size < math.inf else _UNBOUNDED_DOMAIN
-    )
-    ground_in = sorted(domain) if domain is not None and is_ground_search else None
-
-    atoms = [atom for branch in observation.branches for atom in branch.atoms]
+    most_ground = _SMALL_DOMAIN if max_size < math.inf else _UNBOUNDED_DOMAIN
+    domain = _domain(question, own, most_ground, model)
+    ground_in = sorted(domain) if domain is not None and len(domain) <= most_ground else None
     signature = Signature(
         question.allows("classes"),
         question.allows("properties"),
@@ -64,7 +59,7 @@ def abducer_for(
         domain,
     )
     # Only `nontrivial` tells the query's own names from those below them.
-    abducibles = Abducibles(model.program, signature, {atom[0] for atom in atoms} if options.nontrivial else ())
+    abducibles = Abducibles(model.program, signature, query_names if options.nontrivial else ())
     space = Space(
         [branch.atoms for branch in rewriting.branches],
         Unfolding(model.program, abducibles, ground_in),
@@ -88,12 +83,12 @@ def abducer_for(
     return Abducer(space, standard, own, fixed)
 
 
-def _domain(question: Question, own: Collection[Term], max_size: float, model: Model) -> frozenset[Term] | None:
-    """The individuals that facts may mention, where that is a list and not "any"."""
+def _domain(question: Question, own: Collection[Term], most: int, model: Model) -> frozenset[Term] | None:
+    """The individuals that facts may mention, or None for any, if the data has more than `most`."""
     if question.options.domain is not None:
         return frozenset({*own, *question.terms(question.options.domain)})
     if question.options.mode == "named":
-        [everyone] = select(model, [EVERYONE], (_UNBOUNDED_DOMAIN if max_size == math.inf else _SMALL_DOMAIN) + 1)
+        [everyone] = select(model, [EVERYONE], most + 1)
         if everyone.is_whole:
             return frozenset({*own, *(row[0] for row in everyone.rows)})
     return None
