@@ -11,17 +11,17 @@ import rdflib
 from sparql_abduct.answering.answers import answers
 from sparql_abduct.answering.rewriting import rewritten
 from sparql_abduct.deadline import Deadline, OutOfTime
-from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
+from sparql_abduct.errors import InputError, StoreTimeoutError
 from sparql_abduct.exploration.explorer import explore
 from sparql_abduct.exploration.result import Exploration
-from sparql_abduct.ontology.loading import load_from_store, load_ontology
+from sparql_abduct.ontology.loading import load_ontology
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.result import Result
 from sparql_abduct.sources.rdf import Source
-from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.remote import RemoteStore
+from sparql_abduct.store.stored_schema import load_from_store
 from sparql_abduct.store.summaries import DEFAULT_MAX_AGE, Summaries
 from sparql_abduct.why_not.assembly import why_not
 from sparql_abduct.why_not.question import Question
@@ -101,13 +101,12 @@ class KnowledgeBase:
         if self._sources:
             return load_ontology(self._sources, allow_network=self._allow_network_imports)
         graphs = [self._ontology_graph] if self._ontology_graph else self._graphs
-        mend = "Give the ontology as a file."
         try:
             return load_from_store(self.store, Deadline(_SECONDS_TO_READ_AXIOMS), graphs)
         except OutOfTime:
-            raise StoreTimeoutError(f"The store took too long to send its axioms. {mend}") from None
-        except CutReply as cut:
-            raise StoreError(f"The store sent only some of its axioms. {cut} {mend}") from None
+            raise StoreTimeoutError(
+                "The store took too long to send its axioms. Give the ontology as a file."
+            ) from None
 
 
 def _as_list(sources: Source | Iterable[Source] | None) -> list[Source]:

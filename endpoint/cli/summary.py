@@ -21,8 +21,8 @@ def summary(settings: Settings, format_name: str, refresh: bool, limit: str | No
     rows = _LIMIT.type.read(limit or _LIMIT.default, "--limit")
 
     from endpoint.sources import open_knowledge_base
+    from sparql_abduct.checking.summary_view import summary_as_json, summary_as_text
     from sparql_abduct.results.names import Names
-    from sparql_abduct.results.summary_view import summary_as_json, summary_as_text
 
     kb = open_knowledge_base(settings)
     if kb.summaries is None:

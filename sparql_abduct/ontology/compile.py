@@ -1,10 +1,9 @@
 """From the triples of an ontology to its rules."""
 
-import gc
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 
+from sparql_abduct.collector import paused_collector
 from sparql_abduct.ontology.axiom_reader import SchemaGraph, read_axioms
 from sparql_abduct.ontology.axioms import Axiom
 from sparql_abduct.ontology.normalize import normalize
@@ -41,15 +40,3 @@ def compile_ontology(triples: Iterable[Triple], prefixes: Mapping[str, str] = Ma
             labels=labels_of(graph),
             prefixes=dict(prefixes),
         )
-
-
-@contextmanager
-def paused_collector() -> Iterator[None]:
-    """Reading makes many objects that all stay alive, and the cycle collector would scan them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

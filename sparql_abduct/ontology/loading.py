@@ -1,4 +1,4 @@
-"""An ontology from files and graphs, or from the axioms in a store."""
+"""An ontology from files and graphs, and its cache."""
 
 import hashlib
 import json
@@ -9,22 +9,17 @@ from functools import cache
 from pathlib import Path
 
 from sparql_abduct.cache import cache_path, read_json, write_json
-from sparql_abduct.deadline import Deadline
-from sparql_abduct.errors import StoreError
-from sparql_abduct.ontology.compile import compile_ontology, paused_collector
+from sparql_abduct.collector import paused_collector
+from sparql_abduct.ontology.compile import compile_ontology
 from sparql_abduct.ontology.imports import ImportClosure, allowed_iris
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.ontology.plain_data import from_plain_data, to_plain_data
-from sparql_abduct.ontology.stored_schema import schema_pattern
-from sparql_abduct.ontology.vocabulary import is_reserved
 from sparql_abduct.sources.rdf import Document, Source
-from sparql_abduct.store.base import CutReply, Store
-from sparql_abduct.terms import THING, Triple, is_blank
+from sparql_abduct.terms import Triple, is_blank
 
 _FORMAT_VERSION = 1
 # A smaller ontology compiles in a few milliseconds.
 _FEWEST_TRIPLES_CACHED = 2_000
-_VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
 
 
 def load_ontology(sources: Iterable[Source], *, allow_network: bool = False) -> Ontology:
@@ -45,25 +40,6 @@ def load_ontology(sources: Iterable[Source], *, allow_network: bool = False) -> 
             files = {str(path): _digest(path) for path in closure.consulted}
             write_json(entry, _FORMAT_VERSION, {"files": files, "ontology": to_plain_data(ontology)})
         return ontology
-
-
-def load_from_store(store: Store, deadline: Deadline, graphs: Sequence[str] = ()) -> Ontology:
-    """The axioms that are among the data, in one request. Facts, and so owl:sameAs, stay in the store."""
-    try:
-        triples = store.construct(schema_pattern(), deadline, graphs)
-    except CutReply as cut:
-        raise StoreError(
-            f"The store sent only a part of its axioms: {str(cut).rstrip('.')}. Give the ontology as a file."
-        ) from None
-    # Stores add triples about RDF, OWL and themselves.
-    ontology = compile_ontology(
-        triple
-        for triple in triples
-        if triple[0] == THING or not (is_reserved(triple[0]) or triple[0].startswith(_VIRTUOSO_SCHEMA))
-    )
-    if graphs and not triples:
-        ontology.warnings.append(f"No axioms were found in {', '.join(graphs)}. If there should be, check the IRI.")
-    return ontology
 
 
 def _merged(documents: Sequence[Document]) -> Iterator[Triple]:

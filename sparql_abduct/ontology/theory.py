@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from sparql_abduct.collector import paused_collector
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.chains import ChainEncoder
-from sparql_abduct.ontology.compile import paused_collector
 from sparql_abduct.ontology.influence import Influence
 from sparql_abduct.ontology.interplay import constrain_successors, values_of_implied
 from sparql_abduct.ontology.ontology import Omission, Ontology

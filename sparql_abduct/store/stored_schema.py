@@ -1,10 +1,15 @@
-"""The graph pattern for the axioms that sit among a store's data. It matches no plain facts."""
+"""The ontology that sits among a store's data."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import StoreError
 from sparql_abduct.ontology import vocabulary as owl
+from sparql_abduct.ontology.compile import compile_ontology
 from sparql_abduct.ontology.expression_reader import CONSTRUCTORS
-from sparql_abduct.terms import RDF, TYPE, XSD, Term
+from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.store.base import CutReply, Store
+from sparql_abduct.terms import RDF, THING, TYPE, XSD, Term
 
 _BETWEEN_TERMS = (
     *(owl.SUBCLASS_OF, owl.EQUIVALENT_CLASS, owl.DISJOINT_WITH, owl.DOMAIN, owl.RANGE),
@@ -27,10 +32,30 @@ _DECLARATIONS = (
     *(owl.PROPERTY, owl.OBJECT_PROPERTY, owl.DATA_PROPERTY, owl.ANNOTATION_PROPERTY),
 )
 _AXIOM_TYPES = (owl.ALL_DISJOINT_CLASSES, owl.ALL_DISJOINT_PROPERTIES, owl.RULE)
+_VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
+
+
+def load_from_store(store: Store, deadline: Deadline, graphs: Sequence[str] = ()) -> Ontology:
+    """The axioms that are among the data, in one request. Facts, and so owl:sameAs, stay in the store."""
+    try:
+        triples = store.construct(schema_pattern(), deadline, graphs)
+    except CutReply as cut:
+        raise StoreError(
+            f"The store sent only a part of its axioms: {str(cut).rstrip('.')}. Give the ontology as a file."
+        ) from None
+    # Stores add triples about RDF, OWL and themselves.
+    ontology = compile_ontology(
+        triple
+        for triple in triples
+        if triple[0] == THING or not (owl.is_reserved(triple[0]) or triple[0].startswith(_VIRTUOSO_SCHEMA))
+    )
+    if graphs and not triples:
+        ontology.warnings.append(f"No axioms were found in {', '.join(graphs)}. If there should be, check the IRI.")
+    return ontology
 
 
 def schema_pattern() -> str:
-    """Binds ?s, ?p and ?o. Each branch starts from an index on a schema term."""
+    """Binds ?s, ?p and ?o, and matches no plain facts. Each branch starts from an index on a schema term."""
     labelled = [
         f"{_values('?kind', _DECLARATIONS)} ?s {TYPE} ?kind",
         f"{_values('?link', _BETWEEN_TERMS)} ?s ?link ?other",
