@@ -9,7 +9,6 @@ from werkzeug.datastructures import MIMEAccept
 from werkzeug.exceptions import NotAcceptable, RequestEntityTooLarge, UnsupportedMediaType
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import suggestion
 
 FORM = "application/x-www-form-urlencoded"
 
@@ -41,14 +40,6 @@ def read_parameters(request: Request, repeated: Collection[str]) -> dict[str, ob
         if name in document or (len(values) > 1 and name not in repeated):
             raise InputError(f"The parameter {name} is given more than once. Keep one.")
     return {name: values if name in repeated else values[0] for name, values in lists.items()} | document
-
-
-def check_names(given: Collection[str], valid: Collection[str]) -> None:
-    for name in given:
-        if name not in valid:
-            raise InputError(
-                f"There is no parameter {name[:100]!r}.{suggestion(name, valid)} The parameters are {', '.join(valid)}."
-            )
 
 
 def negotiate(request: Request, media_types: Mapping[str, str]) -> str:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from endpoint import example
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import (
+from sparql_abduct.option_tables import (
     BOOLEAN,
     BOUND,
     ValueType,
@@ -19,10 +19,10 @@ from sparql_abduct.options import (
     one_of,
     option,
     seconds,
-    suggestion,
     table,
     whole_number,
 )
+from sparql_abduct.suggestions import suggestion
 
 ENVIRONMENT_PREFIX = "SPARQL_ABDUCT_"
 CONFIG_VARIABLE = f"{ENVIRONMENT_PREFIX}CONFIG"

@@ -8,7 +8,8 @@ from endpoint.cli.flags import CommandWithSources, flags, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
 from sparql_abduct.errors import StoreError
-from sparql_abduct.options import BOUND, OPTIONS, Option, seconds
+from sparql_abduct.option_tables import BOUND, Option, seconds
+from sparql_abduct.options import OPTIONS
 
 _OPTIONS = (
     Option("limit", BOUND, 20, "The most contradictions traced, and in text the most entries of any list."),

@@ -14,7 +14,7 @@ import click
 from endpoint import example
 from endpoint.settings import SECRETS, SETTINGS, SourceSettings, read_settings
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import BOOLEAN, Option, table
+from sparql_abduct.option_tables import BOOLEAN, Option, table
 
 Command: TypeAlias = Callable[..., Any]
 

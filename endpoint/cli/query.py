@@ -8,7 +8,7 @@ import click
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
 from endpoint.settings import Settings
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import Option, seconds
+from sparql_abduct.option_tables import Option, seconds
 
 _TIMEOUT = Option("timeout", seconds(zero=False), 300, "Seconds after which to give up.")
 _TABLE_FORMATS = {

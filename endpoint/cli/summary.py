@@ -6,7 +6,7 @@ from endpoint.cli.flags import CommandWithSources, flags, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import BOUND, Option
+from sparql_abduct.option_tables import BOUND, Option
 
 _LIMIT = Option("limit", BOUND, 20, "The most rows of each table in the text.")
 

@@ -17,7 +17,8 @@ from endpoint.routes.terms import TERMS_OPTIONS
 from endpoint.service import Service
 from endpoint.settings import Settings
 from sparql_abduct.exploration.options import EXPLORE_OPTIONS
-from sparql_abduct.options import BOOLEAN, OPTIONS, Option, ValueType, list_of, matching, one_of, seconds, whole_number
+from sparql_abduct.option_tables import BOOLEAN, Option, ValueType, list_of, matching, one_of, seconds, whole_number
+from sparql_abduct.options import OPTIONS
 
 Json = dict[str, Any]
 

@@ -2,10 +2,11 @@
 
 from flask import Blueprint, Response, request
 
-from endpoint.parameters import check_names, negotiate, read_parameters
+from endpoint.parameters import negotiate, read_parameters
 from endpoint.service import Service
 from sparql_abduct.answering.rewriting import rewritten
 from sparql_abduct.errors import InputError
+from sparql_abduct.option_tables import check_names
 
 _PARAMETERS = ("query", "form")
 _MEDIA_TYPES = {"sparql": "application/sparql-query", "text": "text/plain"}
@@ -18,7 +19,7 @@ def blueprint(service: Service) -> Blueprint:
     def rewrite() -> Response:
         format_name = negotiate(request, _MEDIA_TYPES)
         given = read_parameters(request, ())
-        check_names(given, _PARAMETERS)
+        check_names(given, _PARAMETERS, "parameter")
         query, form = given.get("query"), str(given.get("form") or "plain")
         if not isinstance(query, str) or not query.strip():
             raise InputError("The request has no query. Send its SPARQL text as the parameter query.")

@@ -9,9 +9,9 @@ from werkzeug.exceptions import Forbidden
 from endpoint import example
 from endpoint.access import check_writer
 from endpoint.admission import unqueued
-from endpoint.parameters import check_names, read_parameters
+from endpoint.parameters import read_parameters
 from endpoint.service import Service
-from sparql_abduct.options import one_of
+from sparql_abduct.option_tables import check_names, one_of
 from sparql_abduct.results.names import Names
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.summaries import Summaries
@@ -42,7 +42,7 @@ def blueprint(service: Service) -> Blueprint:
             raise Forbidden("This service takes no commands. Have update_token set; SIGHUP also reloads the ontology.")
         check_writer(settings)
         given = read_parameters(request, ())
-        check_names(given, ["action"])
+        check_names(given, ["action"], "parameter")
         if ACTION.read(given.get("action", ""), "The parameter action") == "reload-ontology":
             service.changes.reload_ontology()
         else:

@@ -6,12 +6,12 @@ from typing import Any
 
 from flask import Blueprint, Response, jsonify, request
 
-from endpoint.parameters import check_names, read_parameters
+from endpoint.parameters import read_parameters
 from endpoint.service import Service
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.ontology.vocabulary import is_reserved
-from sparql_abduct.options import OPTIONS, matching, option, table, whole_number
+from sparql_abduct.option_tables import LANGUAGE, matching, option, read_values, table, whole_number
 from sparql_abduct.results.names import Names, labels_in
 from sparql_abduct.store.labels import read_labels
 from sparql_abduct.store.name_search import subjects_named
@@ -29,7 +29,7 @@ class TermsOptions:
         "Keep the terms that have this text in their label or local name, and look for such individuals too.",
     )
     limit: int = option(whole_number(1, 200), 20, "The most individuals returned.")
-    language: str = option(OPTIONS["language"].type, "en", OPTIONS["language"].help)
+    language: str = option(LANGUAGE, "en", "The language of labels.")
 
 
 TERMS_OPTIONS = table(TermsOptions)
@@ -40,10 +40,8 @@ def blueprint(service: Service) -> Blueprint:
 
     @routes.get("/terms")
     def terms() -> Response:
-        given = read_parameters(request, ())
-        check_names(given, TERMS_OPTIONS)
-        read = {name: TERMS_OPTIONS[name].type.read(value, f"The parameter {name}") for name, value in given.items()}
-        return jsonify(_terms(service.knowledge_base, TermsOptions(**read)))
+        options = TermsOptions(**read_values(read_parameters(request, ()), TERMS_OPTIONS, "parameter"))
+        return jsonify(_terms(service.knowledge_base, options))
 
     return routes
 

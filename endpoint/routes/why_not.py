@@ -6,11 +6,12 @@ from flask import Blueprint, Response, request
 
 from endpoint.admission import unqueued
 from endpoint.formats import MEDIA_TYPES, render
-from endpoint.parameters import check_names, negotiate, read_parameters
+from endpoint.parameters import negotiate, read_parameters
 from endpoint.question import read_answer
 from endpoint.service import Service
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import OPTIONS, whole_number
+from sparql_abduct.option_tables import check_names, whole_number
+from sparql_abduct.options import OPTIONS
 
 _PARAMETERS = ("query", "answer", "rank", *OPTIONS)
 _REPEATED = {"answer", *(name for name, option in OPTIONS.items() if option.type.repeated)}
@@ -24,7 +25,7 @@ def blueprint(service: Service) -> Blueprint:
     def why_not() -> Response:
         format_name = negotiate(request, MEDIA_TYPES)
         given = read_parameters(request, _REPEATED)
-        check_names(given, _PARAMETERS)
+        check_names(given, _PARAMETERS, "parameter")
         query = given.pop("query", None)
         if not isinstance(query, str) or not query.strip():
             raise InputError("The request has no query. Send its SPARQL text as the parameter query.")

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import OPTIONS, suggestion
+from sparql_abduct.options import OPTIONS
 from sparql_abduct.query import syntax
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.syntax import Element, Node, Query, TriplePattern
 from sparql_abduct.store.embedded_protocol import BASE
 from sparql_abduct.store.tokens import tokens
+from sparql_abduct.suggestions import suggestion
 from sparql_abduct.terms import ABD, Term
 
 QUERY, EXPECTED, BIND, VARIABLE, VALUE = (

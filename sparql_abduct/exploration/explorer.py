@@ -23,13 +23,13 @@ from sparql_abduct.exploration.space import Space, id_of
 from sparql_abduct.exploration.template import Choice, Template, read_template
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.ontology.theory import Theory
-from sparql_abduct.options import suggestion
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.terms import read_term
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
 from sparql_abduct.sources.rdf import Source
 from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.suggestions import suggestion
 from sparql_abduct.terms import Term, is_iri
 
 _SHELVES: WeakKeyDictionary[Reasoner, Shelf] = WeakKeyDictionary()

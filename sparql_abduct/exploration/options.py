@@ -1,11 +1,21 @@
-"""The options of an exploration: one table, from which every interface takes its checks and its help."""
+"""The options of an exploration."""
 
-import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import BOUND, OPTIONS, TERMS, matching, option, seconds, suggestion, table, whole_number
+from sparql_abduct.option_tables import (
+    BOUND,
+    LANGUAGE,
+    TERMS,
+    check_names,
+    matching,
+    option,
+    read_values,
+    seconds,
+    table,
+    whole_number,
+)
 
 MOST_QUERIES = 20_000
 
@@ -27,24 +37,16 @@ class ExploreOptions:
     sample: int = option(whole_number(0, 1_000), 5, "How many of the answers gained or lost to show.")
     timeout: float = option(seconds(zero=False), 60.0, "Seconds after which to give up.")
     max_age: float = option(seconds(zero=True), 600.0, "Read the data again if the kept answers are this old.")
-    language: str = option(OPTIONS["language"].type, "en", OPTIONS["language"].help)
+    language: str = option(LANGUAGE, "en", "The language of labels.")
 
 
 EXPLORE_OPTIONS = table(ExploreOptions)
 
 
 def read_explore_options(given: Mapping[str, object]) -> ExploreOptions:
-    """Checks options given as Python values or as text. None leaves an option at its default."""
-    values = {}
-    for name, value in given.items():
-        if name not in EXPLORE_OPTIONS:
-            valid = [*EXPLORE_OPTIONS, "axioms"]
-            raise InputError(
-                f"There is no option {reprlib.repr(name)}.{suggestion(name, valid)} The options are {', '.join(valid)}."
-            )
-        if value is not None:
-            values[name] = EXPLORE_OPTIONS[name].type.read(value, f"The option {name}")
-    options = ExploreOptions(**values)
+    # The caller has taken out `axioms`, which is no plain value, but a slip for it should still be recognized.
+    check_names(given, [*EXPLORE_OPTIONS, "axioms"], "option")
+    options = ExploreOptions(**read_values(given, EXPLORE_OPTIONS, "option"))
     if not options.specialize and not options.generalize:
         raise InputError(
             "No term is marked. Give a class, property or individual of the query as specialize or generalize."

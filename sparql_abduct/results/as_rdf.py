@@ -9,7 +9,7 @@ import pyoxigraph as ox
 import rdflib
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import one_of
+from sparql_abduct.option_tables import one_of
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Explanation, Finding, Proof, Report
 from sparql_abduct.results.names import usable_prefixes

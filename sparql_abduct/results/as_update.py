@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Iterable, Mapping, Sequence
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import whole_number
+from sparql_abduct.option_tables import whole_number
 from sparql_abduct.results.model import Explanation, Report
 from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_literal
 

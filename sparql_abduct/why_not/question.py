@@ -8,11 +8,12 @@ from functools import cached_property
 import rdflib
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import Options, read_options, suggestion
+from sparql_abduct.options import Options, read_options
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.syntax import Query
 from sparql_abduct.query.terms import STANDARD_PREFIXES, read_term, shorten
+from sparql_abduct.suggestions import suggestion
 from sparql_abduct.terms import Term
 
 _SORTS = ("classes", "properties")
