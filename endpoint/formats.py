@@ -23,8 +23,12 @@ def render(result: "Result", format_name: str, rank: int = 1) -> str:
         case "text":
             return result.to_text()
         case "json":
-            return json.dumps(result.to_json(), indent=2) + "\n"
+            return json_text(result.to_json())
         case "update":
             return result.to_update(rank)
         case _:
             return result.serialize(format_name)
+
+
+def json_text(document: object) -> str:
+    return json.dumps(document, indent=2) + "\n"

@@ -42,6 +42,14 @@ def read_parameters(request: Request, repeated: Collection[str]) -> dict[str, ob
     return {name: values if name in repeated else values[0] for name, values in lists.items()} | document
 
 
+def take_query(given: dict[str, object]) -> str:
+    """Removes the query from the parameters."""
+    query = given.pop("query", None)
+    if not isinstance(query, str) or not query.strip():
+        raise InputError("The request has no query. Send its SPARQL text as the parameter query.")
+    return query
+
+
 def negotiate(request: Request, media_types: Mapping[str, str]) -> str:
     """The name of the format that the client prefers, or of the first if it has no preference."""
     # Werkzeug matches parameters too, and would refuse a client that asks for "text/turtle; charset=utf-8".

@@ -1,11 +1,11 @@
 """Errors as application/problem+json (RFC 9457)."""
 
-import json
 from http import HTTPStatus
 
 from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound, RequestEntityTooLarge
 
+from endpoint.formats import json_text
 from sparql_abduct.deadline import OutOfTime
 from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
 from sparql_abduct.store.base import CutReply
@@ -24,7 +24,7 @@ _STATUSES = {
 def problem(status: int, detail: str, **members: object) -> Response:
     body = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail}
     known = {name: value for name, value in members.items() if value is not None}
-    return Response(json.dumps(body | known, indent=2) + "\n", status, mimetype="application/problem+json")
+    return Response(json_text(body | known), status, mimetype="application/problem+json")
 
 
 def register(app: Flask) -> None:

@@ -46,14 +46,14 @@ class Service:
             options = replace(options, limit=min(options.limit, caps.limit_cap))
         if given.get("timeout") is None:
             options = replace(options, timeout=min(options.timeout, caps.timeout_cap))
-        for name, asked, cap in (
-            ("limit", options.limit, caps.limit_cap),
-            ("max_size", options.max_size or 0, caps.max_size_cap),
-            ("timeout", options.timeout, caps.timeout_cap),
-        ):
-            if asked > cap:
-                raise InputError(
-                    f"This service allows a {name} of at most {cap:.15g}."
-                    f" Ask for less, or have its setting {name}_cap raised."
-                )
+        check_cap("limit", options.limit, caps.limit_cap)
+        check_cap("max_size", options.max_size or 0, caps.max_size_cap)
+        check_cap("timeout", options.timeout, caps.timeout_cap)
         return options
+
+
+def check_cap(name: str, asked: float, cap: float) -> None:
+    if asked > cap:
+        raise InputError(
+            f"This service allows a {name} of at most {cap:.15g}. Ask for less, or have its setting {name}_cap raised."
+        )

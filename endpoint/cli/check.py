@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import click
 
-from endpoint.cli.flags import CommandWithSources, flags, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, value_of, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
 from sparql_abduct.errors import StoreError
@@ -28,7 +28,7 @@ def check(settings: Settings, format_name: str, **given: str | None) -> None:
 
     It also says whether the ontology is first-order rewritable, and lists the classes that can have no member.
     """
-    options = {row.name: row.type.read(given[row.name] or row.default, f"--{row.name}") for row in _OPTIONS}
+    options = {row.name: value_of(row, given[row.name]) for row in _OPTIONS}
 
     from endpoint.sources import open_knowledge_base
     from sparql_abduct import checking

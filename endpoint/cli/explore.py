@@ -1,12 +1,11 @@
 """sparql-abduct explore"""
 
-import json
-import sys
 from typing import Any
 
 import click
 
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
+from endpoint.cli.reports import echo_report, format_flag
 from endpoint.settings import Settings
 from sparql_abduct.exploration.options import EXPLORE_OPTIONS, read_explore_options
 
@@ -14,7 +13,7 @@ from sparql_abduct.exploration.options import EXPLORE_OPTIONS, read_explore_opti
 @click.command(cls=CommandWithSources)
 @query_flag
 @click.option("--axioms", metavar="FILE", help="Reformulation axioms, in place of the ontology's and the data's.")
-@click.option("--format", "format_name", type=click.Choice(["text", "json"]), default="text", show_default=True)
+@format_flag
 @with_settings()
 @flags(row for row in EXPLORE_OPTIONS.values() if row.name != "max_age")
 def explore(settings: Settings, query: str, axioms: str | None, format_name: str, **options: Any) -> None:
@@ -30,5 +29,4 @@ def explore(settings: Settings, query: str, axioms: str | None, format_name: str
     from endpoint.sources import open_knowledge_base
 
     result = open_knowledge_base(settings).explore(query, axioms=axioms, **vars(checked))
-    output = result.to_text() if format_name == "text" else json.dumps(result.to_json(), indent=2) + "\n"
-    click.echo(output.encode(sys.stdout.encoding or "utf-8", errors="backslashreplace"), nl=False)
+    echo_report(result.to_text() if format_name == "text" else result.to_json())

@@ -62,6 +62,11 @@ def flags(rows: Iterable[Option]) -> Callable[[Command], Command]:
     return decorate
 
 
+def value_of(row: Option, given: str | None) -> Any:
+    """The checked value of a row's flag, or its default."""
+    return row.type.read(given or row.default, f"--{row.name}")
+
+
 def _flag(row: Option) -> Callable[[Command], Command]:
     name = row.name.replace("_", "-")
     if row.type is BOOLEAN:

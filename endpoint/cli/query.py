@@ -5,7 +5,8 @@ from contextlib import closing
 
 import click
 
-from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, query_flag, value_of, with_settings
+from endpoint.formats import MEDIA_TYPES
 from endpoint.settings import Settings
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import Option, seconds
@@ -17,12 +18,7 @@ _TABLE_FORMATS = {
     "json": "application/sparql-results+json",
     "xml": "application/sparql-results+xml",
 }
-_GRAPH_FORMATS = {
-    "turtle": "text/turtle",
-    "ntriples": "application/n-triples",
-    "jsonld": "application/ld+json",
-    "rdfxml": "application/rdf+xml",
-}
+_GRAPH_FORMATS = {name: MEDIA_TYPES[name] for name in ("turtle", "ntriples", "jsonld", "rdfxml")}
 
 
 @click.command(cls=CommandWithSources, short_help="Answer a query under the ontology.")
@@ -42,7 +38,7 @@ def query(settings: Settings, query: str, reasoning: bool, format_name: str | No
     \b
     sparql-abduct query --example --query 'PREFIX : <http://example.org/> SELECT ?e { ?e a :Event }'
     """
-    allowed_seconds = _TIMEOUT.type.read(timeout or _TIMEOUT.default, "--timeout")
+    allowed_seconds = value_of(_TIMEOUT, timeout)
 
     from endpoint.sources import open_knowledge_base
     from sparql_abduct.answering.answers import whole_reply

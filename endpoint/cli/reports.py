@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from endpoint.formats import json_text
 
 if TYPE_CHECKING:
     from sparql_abduct.store.summaries import Summaries
@@ -19,7 +20,7 @@ format_flag = click.option(
 
 def echo_report(report: str | dict[str, Any]) -> None:
     """Text in the terminal's encoding, or JSON in ASCII."""
-    text = report if isinstance(report, str) else json.dumps(report, indent=2) + "\n"
+    text = report if isinstance(report, str) else json_text(report)
     click.echo(text.encode(sys.stdout.encoding or "utf-8", errors="backslashreplace"), nl=False)
 
 

@@ -2,7 +2,7 @@
 
 import click
 
-from endpoint.cli.flags import CommandWithSources, flags, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, value_of, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
 from sparql_abduct.errors import InputError
@@ -18,7 +18,7 @@ _LIMIT = Option("limit", BOUND, 20, "The most rows of each table in the text.")
 @flags([_LIMIT])
 def summary(settings: Settings, format_name: str, refresh: bool, limit: str | None) -> None:
     """Show the summary of the data: individuals by their classes, and the links between them."""
-    rows = _LIMIT.type.read(limit or _LIMIT.default, "--limit")
+    rows = value_of(_LIMIT, limit)
 
     from endpoint.sources import open_knowledge_base
     from sparql_abduct.checking.summary_view import summary_as_json, summary_as_text

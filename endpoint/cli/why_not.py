@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
+from endpoint.expected_answer import read_answer
 from endpoint.formats import MEDIA_TYPES, render
-from endpoint.question import read_answer
 from endpoint.settings import Settings
 from sparql_abduct.options import OPTIONS, read_options
 

@@ -2,10 +2,9 @@
 
 from flask import Blueprint, Response, request
 
-from endpoint.parameters import negotiate, read_parameters
+from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import Service
 from sparql_abduct.answering.rewriting import rewritten
-from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import check_names
 
 _PARAMETERS = ("query", "form")
@@ -20,9 +19,7 @@ def blueprint(service: Service) -> Blueprint:
         format_name = negotiate(request, _MEDIA_TYPES)
         given = read_parameters(request, ())
         check_names(given, _PARAMETERS, "parameter")
-        query, form = given.get("query"), str(given.get("form") or "plain")
-        if not isinstance(query, str) or not query.strip():
-            raise InputError("The request has no query. Send its SPARQL text as the parameter query.")
+        query, form = take_query(given), str(given.get("form") or "plain")
         text = rewritten(service.knowledge_base.reasoner, query, form, service.settings.timeout_cap)
         return Response(text, mimetype=_MEDIA_TYPES[format_name], headers={"Vary": "Accept"})
 

@@ -5,9 +5,9 @@ import json
 from flask import Blueprint, Response, request
 
 from endpoint.admission import unqueued
+from endpoint.expected_answer import read_answer
 from endpoint.formats import MEDIA_TYPES, render
-from endpoint.parameters import negotiate, read_parameters
-from endpoint.question import read_answer
+from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import Service
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import check_names, whole_number
@@ -26,9 +26,7 @@ def blueprint(service: Service) -> Blueprint:
         format_name = negotiate(request, MEDIA_TYPES)
         given = read_parameters(request, _REPEATED)
         check_names(given, _PARAMETERS, "parameter")
-        query = given.pop("query", None)
-        if not isinstance(query, str) or not query.strip():
-            raise InputError("The request has no query. Send its SPARQL text as the parameter query.")
+        query = take_query(given)
         answer = _answer(given.pop("answer", None))
         rank = whole_number(1).read(given.pop("rank", 1), "The parameter rank")
         if format_name == "text" and given.get("group") is None:
