@@ -22,6 +22,7 @@ from sparql_abduct.option_tables import (
     table,
     whole_number,
 )
+from sparql_abduct.sources.text import read_text
 from sparql_abduct.suggestions import suggestion
 
 ENVIRONMENT_PREFIX = "SPARQL_ABDUCT_"
@@ -135,7 +136,6 @@ def _read(name: str, value: object, subject: str) -> Any:
 
 
 def _from_file(path: Path) -> dict[str, Any]:
-    from sparql_abduct.sources.text import read_text
 
     text = read_text(path)
     try:

@@ -53,7 +53,7 @@ def turn_to_write(path: Path, deadline: Deadline) -> Iterator[None]:
     """Wait while another process works on this entry. Where files cannot be locked, each does the work."""
     with ExitStack() as files:
         if sys.platform != "win32":
-            import fcntl
+            import fcntl  # Windows has none.
 
             with suppress(OSError):
                 path.parent.mkdir(parents=True, exist_ok=True)

@@ -7,6 +7,7 @@ import click
 
 from endpoint.settings import DEBUG_VARIABLE
 from sparql_abduct.errors import AbductError, InputError
+from sparql_abduct.results.prose import printable
 
 
 class _BadInput(click.ClickException):
@@ -26,7 +27,6 @@ class ReportingGroup(click.Group):
 
 
 def _reported(error: Exception) -> click.ClickException:
-    from sparql_abduct.results.as_text import printable
 
     # A message may quote a file or a store's reply.
     message = printable(str(error))

@@ -15,6 +15,7 @@ from endpoint import example
 from endpoint.settings import SECRETS, SETTINGS, SourceSettings, read_settings
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import BOOLEAN, Option, table
+from sparql_abduct.sources.text import decode, read_text
 
 Command: TypeAlias = Callable[..., Any]
 
@@ -106,7 +107,6 @@ def with_settings(*, serving: bool = False) -> Callable[[Command], Command]:
 
 
 def _query_text(_context: click.Context, _parameter: click.Parameter, value: str) -> str:
-    from sparql_abduct.sources.text import decode, read_text
 
     if value == "-":
         return decode(sys.stdin.buffer.read(), "standard input")

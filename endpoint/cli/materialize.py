@@ -6,6 +6,7 @@ import click
 
 from endpoint.cli.flags import CommandWithSources, with_settings
 from endpoint.settings import Settings
+from sparql_abduct.deadline import Deadline
 
 
 @click.command(cls=CommandWithSources, short_help="Write the data with what the ontology adds to it.")
@@ -21,7 +22,6 @@ def materialize(settings: Settings, only_new: bool) -> None:
     """
     from endpoint.sources import open_knowledge_base
     from sparql_abduct.answering.materialization import materialized
-    from sparql_abduct.deadline import Deadline
 
     reasoner = open_knowledge_base(settings).reasoner
     triples = materialized(reasoner, Deadline(), only_new=only_new)

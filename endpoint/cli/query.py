@@ -8,8 +8,10 @@ import click
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, value_of, with_settings
 from endpoint.formats import MEDIA_TYPES
 from endpoint.settings import Settings
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import Option, seconds
+from sparql_abduct.results.prose import printable
 
 _TIMEOUT = Option("timeout", seconds(zero=False), 300, "Seconds after which to give up.")
 _TABLE_FORMATS = {
@@ -43,8 +45,6 @@ def query(settings: Settings, query: str, reasoning: bool, format_name: str | No
     from endpoint.sources import open_knowledge_base
     from sparql_abduct.answering.answers import whole_reply
     from sparql_abduct.answering.exchange import form_of, reported
-    from sparql_abduct.deadline import Deadline
-    from sparql_abduct.results.as_text import printable
 
     form = form_of(query)
     formats = _TABLE_FORMATS if form in ("SELECT", "ASK") else _GRAPH_FORMATS

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from endpoint.formats import json_text
+from sparql_abduct.results.prose import printable
 
 if TYPE_CHECKING:
     from sparql_abduct.store.summaries import Summaries
@@ -28,8 +29,6 @@ def build_summary(summaries: Summaries, *, reuse: bool) -> Summary:
     """Waits for it, with a progress bar where a person is watching."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    from sparql_abduct.results.as_text import printable
 
     console = Console(stderr=True)
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("Summarizing the data: {task.description}", markup=False)

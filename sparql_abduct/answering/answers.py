@@ -3,8 +3,9 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 from urllib.parse import quote
+
+from rdflib.query import Result
 
 from sparql_abduct.answering import exchange
 from sparql_abduct.answering.dataset import Dataset
@@ -19,9 +20,6 @@ from sparql_abduct.store.replies import Table
 from sparql_abduct.store.tokens import outer_tokens
 from sparql_abduct.terms import Term
 
-if TYPE_CHECKING:
-    from rdflib.query import Result
-
 INCOMPLETE_HEADER = "Sparql-Abduct-Incomplete"
 _HEADER_CHARACTERS = 2_000
 _PRINTABLE = "".join(map(chr, range(0x20, 0x7F))).replace("%", "")
@@ -32,7 +30,7 @@ class IncompleteAnswersWarning(UserWarning):
     """An axiom that bears on the query is not fully used, so answers may be missing."""
 
 
-def answers(reasoner: Reasoner, query: str, *, reasoning: bool, timeout: float) -> "Result":
+def answers(reasoner: Reasoner, query: str, *, reasoning: bool, timeout: float) -> Result:
     if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
         raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
     deadline = Deadline(timeout)

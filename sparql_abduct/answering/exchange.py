@@ -5,9 +5,10 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pyoxigraph
+import rdflib
 
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
@@ -17,9 +18,6 @@ from sparql_abduct.store.protocol import Reply
 from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_triples
 from sparql_abduct.store.tokens import outer_tokens
 from sparql_abduct.terms import Term, Triple, is_literal
-
-if TYPE_CHECKING:
-    import rdflib
 
 ROWS = "application/sparql-results+json, application/sparql-results+xml;q=0.5"
 TRIPLES = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.5"
@@ -95,8 +93,7 @@ def _cell(term: Term) -> dict[str, str]:
     return cell
 
 
-def table_result(table: Table, form: str) -> "rdflib.query.Result":
-    import rdflib
+def table_result(table: Table, form: str) -> rdflib.query.Result:
 
     result = rdflib.query.Result(form)
     if form == "ASK":
@@ -108,8 +105,7 @@ def table_result(table: Table, form: str) -> "rdflib.query.Result":
     return result
 
 
-def graph_result(triples: list[Triple], form: str) -> "rdflib.query.Result":
-    import rdflib
+def graph_result(triples: list[Triple], form: str) -> rdflib.query.Result:
 
     result = rdflib.query.Result(form)
     result.graph = rdflib.Graph()
@@ -118,8 +114,7 @@ def graph_result(triples: list[Triple], form: str) -> "rdflib.query.Result":
     return result
 
 
-def _node(term: Term) -> "rdflib.term.Identifier":
-    import rdflib
+def _node(term: Term) -> rdflib.term.Identifier:
 
     cell = _cell(term)
     if cell["type"] != "literal":

@@ -9,8 +9,8 @@ from typing import Any
 
 from sparql_abduct.checking.report import CheckReport, Clash, Recursion
 from sparql_abduct.ontology.rules import Statement
-from sparql_abduct.results.as_text import counted, indented, printable
 from sparql_abduct.results.names import Names
+from sparql_abduct.results.prose import counted, indented, printable
 from sparql_abduct.results.sentences import Sentences
 
 _REWRITABILITY = {

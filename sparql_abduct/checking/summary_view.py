@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sparql_abduct.results.as_text import counted, printable
 from sparql_abduct.results.names import Names
+from sparql_abduct.results.prose import counted, printable
 from sparql_abduct.store.summary import LITERAL, UNTYPED, Node, Summary
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
 
-from sparql_abduct.results.as_text import printable
 from sparql_abduct.results.names import Names
+from sparql_abduct.results.prose import counted, printable
 from sparql_abduct.terms import Term
 
 # Terms by the name of their variable.
@@ -92,13 +92,13 @@ class Exploration:
             more = f" and {total - len(rows):,} more" if total > len(rows) else ""
             return f": {', '.join(rows)}{more}" if rows else "."
 
-        yield [f"The query has {_answers(self.answers)}{shown(self.sample, self.answers)}"]
+        yield [f"The query has {counted(self.answers, 'answer')}{shown(self.sample, self.answers)}"]
         for name, heading in _HEADINGS.items():
             entries: tuple[Neighbour, ...] = getattr(self, name)
             if entries:
                 yield [heading]
             for entry in entries:
-                lines = [f"  - {entry.edit} ({_answers(entry.answers)}; id {entry.id})"]
+                lines = [f"  - {entry.edit} ({counted(entry.answers, 'answer')}; id {entry.id})"]
                 if changed := entry.gained or entry.lost:
                     lines.append(
                         f"    {'Gains' if entry.gained else 'Loses'} {changed:,}{shown(entry.sample, changed)}"
@@ -110,7 +110,3 @@ class Exploration:
             yield ["No change of the marked terms alters the answers."]
         if self.warnings:
             yield [f"Warning: {warning}" for warning in self.warnings]
-
-
-def _answers(count: int) -> str:
-    return f"{count:,} answer{'' if count == 1 else 's'}"

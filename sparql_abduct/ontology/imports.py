@@ -9,6 +9,8 @@ from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 from xml.etree import ElementTree
 
+import requests
+
 from sparql_abduct.errors import InputError
 from sparql_abduct.ontology.vocabulary import IMPORTS, ONTOLOGY, VERSION_IRI
 from sparql_abduct.sources.rdf import Document, Source, read_document
@@ -127,7 +129,6 @@ def _read_catalog(path: Path) -> dict[str, str]:
 
 
 def _download(address: str, allowed: Collection[str]) -> Document:
-    import requests  # Slow to import, and seldom needed.
 
     try:
         reply = requests.get(address, headers={"Accept": _ACCEPT}, timeout=_DOWNLOAD_SECONDS)

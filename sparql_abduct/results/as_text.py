@@ -7,11 +7,9 @@ from typing import Any
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report
 from sparql_abduct.results.names import Names
+from sparql_abduct.results.prose import counted, indented, printable
 from sparql_abduct.results.sentences import Sentences
 
-# Control characters, and the marks that reorder a line on screen.
-_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_PLURALS = {"class": "classes", "property": "properties"}
 _VERDICTS = {
     "agreed": "The owlrl reasoner agrees.",
     "disagreed": "The owlrl reasoner DISAGREES with this explanation.",
@@ -23,11 +21,6 @@ def write(report: Report) -> str:
     names = Names(report.labels, report.prefixes)
     paragraphs = ["\n".join(lines) for lines in _paragraphs(report, names)]
     return printable("\n\n".join(paragraphs)) + "\n"
-
-
-def printable(text: str) -> str:
-    """The text with escapes in the place of the characters that a terminal would obey."""
-    return _CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04X}", text.replace("\r\n", "\n"))
 
 
 def _paragraphs(report: Report, names: Names) -> Iterator[Iterable[str]]:
@@ -133,11 +126,3 @@ def _finding(finding: Finding, sentences: Sentences) -> Iterator[str]:
 def _relaxation(relaxation: Mapping[str, Any]) -> Iterator[str]:
     yield f"  - {relaxation['edit']} ({counted(relaxation['answers'], 'answer')}, {relaxation['gained']} gained)"
     yield from indented([relaxation["query"].strip()], 4)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun if count == 1 else _PLURALS.get(noun, noun + 's')}"
-
-
-def indented(texts: Iterable[str], width: int = 2) -> list[str]:
-    return [" " * width + line if line else "" for text in texts for line in text.split("\n")]

@@ -17,7 +17,7 @@ SERIALIZATIONS: dict[Syntax, Literal["owx", "ofn", "omn"]] = {
 def to_rdf_xml(text: str, syntax: Syntax, name: str) -> tuple[str, dict[str, str]]:
     """The ontology as RDF/XML, and its prefixes."""
     try:
-        import pyhornedowl
+        import pyhornedowl  # An optional extra.
     except ImportError:
         raise InputError(
             f"{name} is in {syntax.value}, which needs an extra: pip install 'sparql-abduct[owl]'. "

@@ -1,7 +1,5 @@
 """RDF documents, in whichever syntax they come."""
 
-from __future__ import annotations
-
 import hashlib
 import io
 import os
@@ -9,24 +7,23 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import pyoxigraph
+import rdflib
 from pyoxigraph import RdfFormat
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.sources.owl_syntaxes import SERIALIZATIONS, to_rdf_xml
 from sparql_abduct.sources.plain_xml import PlainXml
+from sparql_abduct.sources.rdflib_graphs import quads_of
 from sparql_abduct.sources.references import with_contexts_inlined
 from sparql_abduct.sources.spelling import spell
 from sparql_abduct.sources.syntax import Syntax, syntax_of
 from sparql_abduct.sources.text import error_at, text_chunks
 from sparql_abduct.terms import Term, Triple
 
-if TYPE_CHECKING:
-    import rdflib
-
-Source: TypeAlias = "str | os.PathLike[str] | rdflib.Graph"
+Source: TypeAlias = str | os.PathLike[str] | rdflib.Graph
 
 _GRAPH_NAME = "the rdflib graph"
 # TriG includes Turtle and N-Triples, and N-Quads includes N-Triples. The likelier of the two is tried first.
@@ -51,7 +48,7 @@ def read_document(source: Source, *, allowed: Collection[str] = ()) -> Document:
     """`allowed` lists the IRIs of the JSON-LD contexts and XML entities that may be fetched."""
     if not isinstance(source, str | os.PathLike):
         prefixes = {prefix: str(iri) for prefix, iri in _checked(source).namespaces()}
-        return Document(_GRAPH_NAME, _triples(_graph_quads(source), str(source.identifier)), prefixes)
+        return Document(_GRAPH_NAME, _triples(quads_of(source), str(source.identifier)), prefixes)
 
     file = _File(source, allowed)
     triples: list[Triple] = []
@@ -68,7 +65,7 @@ def read_document(source: Source, *, allowed: Collection[str] = ()) -> Document:
 def load(source: Source, store: pyoxigraph.Store, *, allowed: Collection[str] = ()) -> dict[str, str]:
     """Stream a source into a store, named graphs included, and return its prefixes."""
     if not isinstance(source, str | os.PathLike):
-        store.extend(_graph_quads(_checked(source)))
+        store.extend(quads_of(_checked(source)))
         return {prefix: str(iri) for prefix, iri in source.namespaces()}
 
     file = _File(source, allowed)
@@ -138,12 +135,11 @@ class _File:
 
     def _rewritten_by_rdflib(self) -> bytes | None:
         """rdflib takes some RDF/XML that older tools wrote and the standard forbids, such as `about` without rdf:."""
-        import rdflib
 
         text = "".join(self._text())
         try:
             graph = rdflib.Graph().parse(data=text, format="xml", publicID=self.base)
-            return pyoxigraph.serialize(_graph_quads(graph), format=RdfFormat.N_TRIPLES)
+            return pyoxigraph.serialize(quads_of(graph), format=RdfFormat.N_TRIPLES)
         except Exception:  # It raises errors of many kinds, and pyoxigraph's own is the one to report.
             return None
 
@@ -202,15 +198,7 @@ def _triples(quads: Iterable[pyoxigraph.Quad], origin: str) -> list[Triple]:
     return list(triples)
 
 
-def _graph_quads(graph: rdflib.Graph) -> Iterator[pyoxigraph.Quad]:
-    # Importing rdflib takes longer than reading most files.
-    from sparql_abduct.sources.graphs import quads_of
-
-    return quads_of(graph)
-
-
 def _checked(source: object) -> rdflib.Graph:
-    import rdflib
 
     if not isinstance(source, rdflib.Graph):
         raise InputError(f"A source is a path or an rdflib Graph, not {type(source).__name__}.")

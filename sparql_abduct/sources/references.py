@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urljoin, urlsplit
 
+import requests
+
 from sparql_abduct.errors import InputError
 from sparql_abduct.sources.text import decode, error_at, read_text
 
@@ -32,10 +34,7 @@ def fetch(iri: str, kind: str, name: str, allowed: Collection[str]) -> str:
             f"{name} refers to the {kind} <{iri}>, and nothing outside a file is read unless it is listed. "
             "Copy it into the file, or list that IRI in allowed_iris."
         )
-    # Few documents get here, and these imports are slow.
     from urllib.request import url2pathname
-
-    import requests
 
     if iri.startswith("file:"):
         return read_text(url2pathname(urlsplit(iri).path))

@@ -1,0 +1,21 @@
+"""What all text for people needs: counted nouns, indentation, and safety on a terminal."""
+
+import re
+from collections.abc import Iterable
+
+# Control characters, and the marks that reorder a line on screen.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_PLURALS = {"class": "classes", "property": "properties"}
+
+
+def printable(text: str) -> str:
+    """The text with escapes in the place of the characters that a terminal would obey."""
+    return _CONTROLS.sub(lambda match: f"\\u{ord(match[0]):04X}", text.replace("\r\n", "\n"))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun if count == 1 else _PLURALS.get(noun, noun + 's')}"
+
+
+def indented(texts: Iterable[str], width: int = 2) -> list[str]:
+    return [" " * width + line if line else "" for text in texts for line in text.split("\n")]
