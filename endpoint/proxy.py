@@ -13,11 +13,11 @@ from endpoint.service import Service
 from sparql_abduct.answering.answers import respond
 from sparql_abduct.calls.evaluation import results_for
 from sparql_abduct.calls.inlining import inlined
-from sparql_abduct.calls.scratch import JSON_RESULTS, evaluate
+from sparql_abduct.calls.scratch import evaluate
 from sparql_abduct.calls.sites import read_call
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.store.embedded import EmbeddedStore
-from sparql_abduct.store.protocol import Reply
+from sparql_abduct.store.protocol import JSON_RESULTS, Reply
 
 # An update that has none of these only adds or removes facts that it spells out.
 _MAY_CHANGE_AXIOMS = re.compile(r"rdf-schema|2002/07/owl|\b(?:where|load|clear|drop|copy|move|add)\b", re.IGNORECASE)

@@ -66,6 +66,15 @@ def turn_to_write(path: Path, deadline: Deadline) -> Iterator[None]:
         yield
 
 
+def file_digest(path: str | os.PathLike[str]) -> str | None:
+    """None unless it is a regular file that can be read."""
+    with suppress(OSError):
+        if os.path.isfile(path):
+            with open(path, "rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
 def _head(version: int, content: bytes) -> bytes:
     """The first line of the file. The checksum catches damage that leaves the JSON valid."""
     return f'{{"version":{version},"checksum":"{_checksum(content)}","value":'.encode()

@@ -17,12 +17,12 @@ from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
 from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
 from sparql_abduct.exploration.result import Exploration
 from sparql_abduct.results.result import Result
+from sparql_abduct.store.protocol import JSON_RESULTS
 
 __all__ = ["Client", "ServiceError"]
 
 _JSON = "application/json"
-_ROWS = "application/sparql-results+json"
-_ANSWERS = f"{_ROWS}, application/n-triples, text/turtle;q=0.9"
+_ANSWERS = f"{JSON_RESULTS}, application/n-triples, text/turtle;q=0.9"
 # The service ends a request at its timeout. This much later, the client gives up on the service.
 _GRACE_SECONDS = 15
 _DEFAULT_SECONDS = 300
@@ -70,7 +70,7 @@ class Client:
             "sparql", query, "application/sparql-query", _ANSWERS, self._token, timeout, fields
         )
         try:
-            if media_type in (_ROWS, _JSON):
+            if media_type in (JSON_RESULTS, _JSON):
                 return rdflib.query.Result.parse(BytesIO(body), format="json")
             result = rdflib.query.Result("CONSTRUCT")
             result.graph = rdflib.Graph().parse(data=body, format="turtle")

@@ -18,8 +18,8 @@ def reachable(starts: Iterable[Node], successors: Callable[[Node], Iterable[Node
     return found
 
 
-def on_cycles(nodes: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> set[Node]:
-    """The nodes that lead back to themselves, by Kosaraju's two passes."""
+def strong_components(nodes: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> list[list[Node]]:
+    """Each comes before all those that it leads to. By Kosaraju's two passes."""
     predecessors: dict[Node, list[Node]] = {}
     finished: list[Node] = []
     seen: set[Node] = set()
@@ -37,11 +37,16 @@ def on_cycles(nodes: Iterable[Node], successors: Callable[[Node], Iterable[Node]
             else:
                 finished.append(stack.pop()[0])
 
-    cyclic: set[Node] = set()
+    components = []
     for root in reversed(finished):
         if root in seen:
-            component = reachable([root], lambda node: seen.intersection(predecessors.get(node, ())))
-            seen.difference_update(component)
-            if len(component) > 1 or root in predecessors.get(root, ()):
-                cyclic.update(component)
-    return cyclic
+            components.append(reachable([root], lambda node: seen.intersection(predecessors.get(node, ()))))
+            seen.difference_update(components[-1])
+    return components
+
+
+def on_cycles(nodes: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> set[Node]:
+    """The nodes that lead back to themselves."""
+    edges: dict[Node, list[Node]] = {}
+    components = strong_components(nodes, lambda node: edges.setdefault(node, list(successors(node))))
+    return {node for members in components for node in members if len(members) > 1 or node in edges[node]}

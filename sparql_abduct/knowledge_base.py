@@ -65,9 +65,7 @@ class KnowledgeBase:
 
     @property
     def prefixes(self) -> dict[str, str]:
-        """The prefixes of the ontology, and of the data where it came from files."""
-        of_data = self.store.prefixes if isinstance(self.store, EmbeddedStore) else {}
-        return {**of_data, **self.ontology.prefixes}
+        return self.reasoner.prefixes
 
     def reload(self) -> None:
         """Reads the ontology again. Questions under way finish with the old one, which stays if reading fails."""

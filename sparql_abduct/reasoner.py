@@ -16,6 +16,7 @@ from sparql_abduct.query.folding import Rewriting, rewrite
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.model import Model
+from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.module import Module
 from sparql_abduct.store.outline import SummaryOutline
 from sparql_abduct.store.protocol import ProtocolStore
@@ -42,6 +43,12 @@ class Reasoner:
         self.data_version = 0
         self._rewritings: OrderedDict[object, Rewriting] = OrderedDict()
         self._lock = threading.Lock()
+
+    @property
+    def prefixes(self) -> dict[str, str]:
+        """The prefixes of the ontology, and of the data where it came from files."""
+        of_data = self.store.prefixes if isinstance(self.store, EmbeddedStore) else {}
+        return {**of_data, **self.ontology.prefixes}
 
     @cached_property
     def ontology_facts(self) -> FactSet:

@@ -4,6 +4,7 @@ A term is its N-Triples text. Strings cache their hash, so they serve as keys as
 would, and a term reads the same in a query, a reply and a result.
 """
 
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 Term: TypeAlias = str
@@ -20,6 +21,7 @@ RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 OWL = "http://www.w3.org/2002/07/owl#"
 XSD = "http://www.w3.org/2001/XMLSchema#"
 ABD = "urn:sparql-abduct:"
+STANDARD_PREFIXES: Mapping[str, str] = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 
 TYPE = f"<{RDF}type>"
 THING = f"<{OWL}Thing>"
@@ -39,6 +41,11 @@ def is_literal(term: Term) -> bool:
 
 def is_blank(term: Term) -> bool:
     return term[0] == "_"
+
+
+def can_be_named(term: Term) -> bool:
+    """Whether the term is an IRI that a request can mention, as one for a blank node of the data is not."""
+    return is_iri(term) and not term.startswith(STORED_BLANK)
 
 
 def value_test(expression: str) -> str:

@@ -15,7 +15,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.store.base import CutReply
-from sparql_abduct.store.protocol import Parameters, Reply
+from sparql_abduct.store.protocol import ROWS, Parameters, Reply
 from sparql_abduct.store.replies import Table
 from sparql_abduct.store.tokens import outer_tokens
 from sparql_abduct.terms import Term
@@ -44,9 +44,7 @@ def answers(reasoner: Reasoner, query: str, *, reasoning: bool, timeout: float) 
                 return exchange.table_result(Evaluation(question).table(), form)
             reply = Evaluation(question).reply(exchange.TRIPLES)
         else:
-            reply = _stored_reply(
-                reasoner, query, deadline, exchange.ROWS if form in _TABLE_FORMS else exchange.TRIPLES
-            )
+            reply = _stored_reply(reasoner, query, deadline, ROWS if form in _TABLE_FORMS else exchange.TRIPLES)
         if form in _TABLE_FORMS:
             return exchange.table_result(exchange.table_in(reply), form)
         return exchange.graph_result(exchange.triples_in(reply), form)
@@ -100,5 +98,5 @@ def _stored_reply(reasoner: Reasoner, query: str, deadline: Deadline, accept: st
     reply.body.close()
     if form != "SELECT":
         raise CutReply("The store stopped at its row cap or its time limit. Raise that limit.")
-    variables = exchange.table_in(forward(exchange.ROWS)).variables
+    variables = exchange.table_in(forward(ROWS)).variables
     return exchange.table_reply(Table(variables, reasoner.store.select(query, deadline, dataset.default)), form, accept)

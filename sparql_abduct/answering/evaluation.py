@@ -2,9 +2,9 @@
 
 from functools import cached_property
 
-from sparql_abduct.answering import virtuoso
+from sparql_abduct.answering import virtuoso_safety
 from sparql_abduct.answering.dataset import Dataset
-from sparql_abduct.answering.exchange import ROWS, is_cut, table_in, table_reply
+from sparql_abduct.answering.exchange import is_cut, table_in, table_reply
 from sparql_abduct.answering.obstacles import Obstacle
 from sparql_abduct.answering.patterns import Pattern
 from sparql_abduct.answering.plain import plain_patterns
@@ -16,8 +16,9 @@ from sparql_abduct.errors import StoreError, StoreTimeoutError, UnsupportedQuery
 from sparql_abduct.query.edits import Edit
 from sparql_abduct.query.syntax import Graph, Node, Service, in_scope, variables_of, walk
 from sparql_abduct.store.embedded import EmbeddedStore
-from sparql_abduct.store.protocol import Parameters, Reply
+from sparql_abduct.store.protocol import ROWS, Parameters, Reply
 from sparql_abduct.store.replies import Table
+from sparql_abduct.store.virtuoso import is_virtuoso
 from sparql_abduct.terms import ABD, Term, is_iri
 
 # A store that answers a rewriting with one of these could not compile it.
@@ -71,8 +72,8 @@ class Evaluation:
             texts.get(each) or " . ".join(self._query.source(p.span) for p in each.parts) for each in question.readings
         )
         prologue = question.speller.declarations() + self._query.text[: self._query.body.head.start]
-        is_safe = all(virtuoso.is_safe(text, prologue) for text in sent)
-        return texts if is_safe or not virtuoso.is_virtuoso(self._store, self._deadline) else None
+        is_safe = all(virtuoso_safety.is_safe(text, prologue) for text in sent)
+        return texts if is_safe or not is_virtuoso(self._store, self._deadline) else None
 
     @property
     def _plain(self) -> str | None:

@@ -19,7 +19,6 @@ from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_tri
 from sparql_abduct.store.tokens import outer_tokens
 from sparql_abduct.terms import Term, Triple, is_literal
 
-ROWS = "application/sparql-results+json, application/sparql-results+xml;q=0.5"
 TRIPLES = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.5"
 _QUOTED_CHARACTERS = 400
 

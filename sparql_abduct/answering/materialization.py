@@ -3,9 +3,9 @@
 from sparql_abduct.answering.canonical import CanonicalModel, elh_rules
 from sparql_abduct.answering.exchange import reported
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.query.terms import STANDARD_PREFIXES, shorten
+from sparql_abduct.query.terms import shorten
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.terms import Triple
+from sparql_abduct.terms import STANDARD_PREFIXES, Triple
 
 
 def materialized(reasoner: Reasoner, deadline: Deadline, *, only_new: bool = False) -> list[Triple]:

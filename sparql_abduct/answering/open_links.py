@@ -12,7 +12,7 @@ from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.ontology.rules import inverse
 from sparql_abduct.reasoning.joins import Selection, select
 from sparql_abduct.reasoning.model import Model
-from sparql_abduct.store.fetch_patterns import MOST_VALUES
+from sparql_abduct.store.pattern_text import values_clauses
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.terms import STORED_BLANK, TYPE, Argument, Atom, Term, Triple, Variable, is_iri, is_literal
 
@@ -66,8 +66,7 @@ class OpenLinks:
                 )
             return triples
         names = [term for term in terms if not term.startswith(STORED_BLANK) and (end or is_iri(term))]
-        lists = (" ".join(names[start : start + MOST_VALUES]) for start in range(0, len(names), MOST_VALUES))
-        triples = self._reader.read([f"VALUES {'?o' if end else '?s'} {{ {each} }} {pattern}" for each in lists])
+        triples = self._reader.read([f"{values} {pattern}" for values in values_clauses("?o" if end else "?s", names)])
         return [*triples, *(triple for term in terms for triple in self._reader.blank_nodes.get(term, ()))]
 
     def _derived(self, end: int | None, terms: list[Term], is_typing: bool) -> Iterator[Triple]:

@@ -6,12 +6,12 @@ from sparql_abduct.answering.patterns import Pattern, edits_for, patterns_of
 from sparql_abduct.answering.readings import readings_of
 from sparql_abduct.answering.spelling import Speller
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.ontology.ontology import omissions_in_words
 from sparql_abduct.query.edits import Edit, apply_edits
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.terms import OWL, RDFS
 
-_AXIOMS_NAMED = 5
 _AXIOM_VOCABULARY = (f"<{OWL}", *(f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")))
 _ANNOTATIONS = {f"<{OWL}{name}>" for name in ("Thing", "Nothing", "deprecated", "versionInfo")}
 
@@ -41,12 +41,7 @@ class Question:
         omissions = [each for reading in readings for each in reading.rewriting(reasoner, self.deadline).omissions]
         if any(reading.open_links for reading in readings):
             omissions += [omission for omission in reasoner.theory.omissions if omission.concludes]
-        caveats = [
-            f"The axiom {omission.axiom.render(name)} is not fully used: {omission.reason}."
-            for omission in {omission.axiom: omission for omission in omissions}.values()
-        ]
-        if (rest := len(caveats) - _AXIOMS_NAMED) > 0:
-            caveats[_AXIOMS_NAMED:] = [f"{rest} more axioms are not fully used. `sparql-abduct check` lists them."]
+        caveats = omissions_in_words(list({omission.axiom: omission for omission in omissions}.values()), name)
         read = {atom[0] for reading in readings for atom in reading.atoms}
         read.update(term for reading in readings for rule in reading.path_rules for term in rule if type(term) is str)
         if schema := sorted(term for term in read - _ANNOTATIONS if term.startswith(_AXIOM_VOCABULARY)):

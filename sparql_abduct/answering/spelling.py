@@ -8,8 +8,8 @@ from textwrap import indent, wrap
 
 from sparql_abduct.answering.patterns import Pattern
 from sparql_abduct.query.syntax import Query
-from sparql_abduct.query.terms import STANDARD_PREFIXES, shorten
-from sparql_abduct.terms import ABD, Term
+from sparql_abduct.query.terms import shorten
+from sparql_abduct.terms import ABD, STANDARD_PREFIXES, Term
 
 _WIDTH = 96
 

@@ -12,10 +12,9 @@ from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.embedded_protocol import BASE, read_reply, write_reply
 from sparql_abduct.store.outside_calls import confined
-from sparql_abduct.store.protocol import Reply
+from sparql_abduct.store.protocol import JSON_RESULTS, Reply
 from sparql_abduct.terms import Term, Triple
 
-JSON_RESULTS = "application/sparql-results+json"
 _MOST_BYTES = 64 << 20
 
 

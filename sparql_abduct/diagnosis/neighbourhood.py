@@ -11,7 +11,8 @@ from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.fetch_patterns import union
 from sparql_abduct.store.module import Module
-from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
+from sparql_abduct.store.pattern_text import values_clause
+from sparql_abduct.terms import TYPE, Term, Triple, is_blank
 
 OUTGOING = 200
 MOST_KNOWN = 12
@@ -39,9 +40,7 @@ class Lookup(NamedTuple):
         single = {variable: terms[0] for variable, terms in places.items() if len(terms) == 1}
         if len(single) == len(places):
             del single["?o"]
-        lists = "".join(
-            f"VALUES {v} {{ {' '.join(terms)} }} " for v, terms in places.items() if terms and v not in single
-        )
+        lists = "".join(f"{values_clause(v, terms)} " for v, terms in places.items() if terms and v not in single)
         triple = " ".join(single.get(variable, variable) for variable in places)
         pattern = lists + triple
         columns = " ".join(variable for variable in places if variable not in single)
@@ -101,10 +100,6 @@ class Neighbourhood:
 
     def has_asked(self, lookup: Lookup | Term) -> bool:
         return lookup in self._asked
-
-
-def can_be_named(term: Term) -> bool:
-    return term[0] == "<" and not term.startswith(STORED_BLANK)
 
 
 def facts_near(module: Module, individuals: Iterable[Term]) -> Iterator[Triple]:

@@ -15,13 +15,12 @@ from sparql_abduct.diagnosis.likeness import (
     split,
     value_difference,
 )
-from sparql_abduct.diagnosis.neighbourhood import OUTGOING, Lookup, Neighbourhood, can_be_named
+from sparql_abduct.diagnosis.neighbourhood import OUTGOING, Lookup, Neighbourhood
 from sparql_abduct.diagnosis.vocabulary import Vocabulary
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.rules import Role, inverse
-from sparql_abduct.query.terms import STANDARD_PREFIXES
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.terms import TYPE, Term, Triple, is_iri, is_literal
+from sparql_abduct.terms import STANDARD_PREFIXES, TYPE, Term, Triple, can_be_named, is_iri, is_literal
 
 _ROUNDS = 4
 _INCOMING, _SAMPLE = 12, 24

@@ -21,12 +21,11 @@ from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.reasoning.proofs import Derivation, derive_query
 from sparql_abduct.store.module import Module
+from sparql_abduct.store.protocol import JSON_RESULTS
 from sparql_abduct.store.replies import BrokenReply, read_table
 from sparql_abduct.terms import Term
 
 Observe: TypeAlias = Callable[[Query, Mapping[str, Term], Deadline], Sequence[Observation]]
-
-_ROWS = "application/sparql-results+json"
 
 
 class Trials:
@@ -100,12 +99,12 @@ class Trials:
     def _rows(self, text: str) -> list[dict[str, Term]]:
         self._forwarded += 1
         parameters = [("default-graph-uri", graph) for graph in self._reasoner.graphs]
-        reply = self._reasoner.store.forward(text, self._deadline, parameters=parameters, accept=_ROWS)
+        reply = self._reasoner.store.forward(text, self._deadline, parameters=parameters, accept=JSON_RESULTS)
         body = reply.read()
         if reply.status != 200 or reply.headers.keys() & {"X-SPARQL-MaxRows", "X-SQL-State"}:
             raise StoreError("The store did not answer the query in full.")
         try:
-            return read_table(body, _ROWS).rows
+            return read_table(body, JSON_RESULTS).rows
         except BrokenReply as error:
             raise StoreError(f"The store sent a broken reply: {error}.") from None
 

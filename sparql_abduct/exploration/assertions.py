@@ -16,14 +16,14 @@ from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.base import CutReply
-from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_iri
+from sparql_abduct.terms import TYPE, Term, Triple, can_be_named
 
 # By individual, the basic concepts that it is in.
 Memberships: TypeAlias = dict[Term, set[Concept]]
 
 
 def _is_nameable(term: Term) -> bool:
-    return is_iri(term) and not term.startswith(STORED_BLANK) and not is_reserved(term)
+    return can_be_named(term) and not is_reserved(term)
 
 
 class ListedAssertions:

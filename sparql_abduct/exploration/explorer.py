@@ -28,7 +28,6 @@ from sparql_abduct.query.terms import read_term
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
 from sparql_abduct.sources.rdf import Source
-from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.suggestions import suggestion
 from sparql_abduct.terms import Term, is_iri
 
@@ -73,7 +72,7 @@ def compile_space(
 ) -> Space:
     """`chosen` holds the user's reformulation axioms, if there are any."""
     started = time.monotonic()
-    known = _known_prefixes(reasoner)
+    known = reasoner.prefixes
     template = _template(query, options, known)
     names = Names({}, {**known, **template.query.prefixes})
     hierarchy = hierarchy_of(reasoner, deadline)
@@ -99,11 +98,6 @@ def compile_space(
         for omission in answers.omissions
     )
     return Space(template, order, answers, warnings, time.monotonic() - started)
-
-
-def _known_prefixes(reasoner: Reasoner) -> dict[str, str]:
-    of_data = reasoner.store.prefixes if isinstance(reasoner.store, EmbeddedStore) else {}
-    return {**of_data, **reasoner.ontology.prefixes}
 
 
 def _template(text: str, options: ExploreOptions, known: Mapping[str, str]) -> Template:
@@ -151,7 +145,7 @@ def _step(reasoner: Reasoner, space: Space, options: ExploreOptions, started: fl
     terms = [term for sample in samples.values() for answer in sample for term in answer.values()]
     terms += (term_in(variant) for choice in samples for variant in choice)
     labels = space.labels.of(terms, options.language, reasoner, deadline)
-    prefixes = {**_known_prefixes(reasoner), **template.query.prefixes}
+    prefixes = {**reasoner.prefixes, **template.query.prefixes}
     names = Names(labels, prefixes)
 
     def entry(choice: Choice) -> Neighbour:

@@ -13,7 +13,6 @@ from sparql_abduct.answering.formulas import Walk, either, sequence
 from sparql_abduct.answering.obstacles import Obstacle
 from sparql_abduct.answering.spelling import Speller
 from sparql_abduct.answering.unfolding import Unfolder
-from sparql_abduct.answering.virtuoso import is_virtuoso
 from sparql_abduct.answering.walks import walk_of
 from sparql_abduct.answering.writer import Writer
 from sparql_abduct.atoms import constants_of, is_edge
@@ -28,6 +27,7 @@ from sparql_abduct.query.parser import parse_query
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.store.virtuoso import is_virtuoso
 from sparql_abduct.terms import ABD, TYPE, Argument, Term, is_iri
 from sparql_abduct.values.literals import parts_of
 

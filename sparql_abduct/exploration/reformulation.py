@@ -14,8 +14,9 @@ from typing import NamedTuple, TypeAlias
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.assertions import ListedAssertions
 from sparql_abduct.exploration.hierarchy import Hierarchy, role_in
-from sparql_abduct.exploration.preorder import Preorder, equivalence_classes
+from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.template import Choice, Slot, Template, Variant
+from sparql_abduct.graphs import strong_components
 from sparql_abduct.ontology.rules import Role, inverse, is_nominal, member_of, nominal
 from sparql_abduct.terms import Term
 
@@ -151,7 +152,8 @@ def _merged(original: Variant, steps: Steps) -> Steps:
         for target, is_down, along in outgoing:
             if along is None:
                 below[variant if is_down else target].append(target if is_down else variant)
-    chosen = {member: min(members, key=awkwardness) for members in equivalence_classes(below) for member in members}
+    equivalents = strong_components(below, below.__getitem__)
+    chosen = {member: min(members, key=awkwardness) for members in equivalents for member in members}
     merged: dict[Variant, dict[Step, None]] = {chosen[variant]: {} for variant in steps}
     for variant, outgoing in steps.items():
         moving = (step for step in outgoing if chosen[step.target] != chosen[variant])

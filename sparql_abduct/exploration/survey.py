@@ -13,6 +13,7 @@ from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.facts import Scan, Sources
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.module import FEW_LISTS, Module
+from sparql_abduct.store.pattern_text import values_clauses
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.store.summary import Summary
 from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple
@@ -192,11 +193,6 @@ class Survey:
             backward.holders.update(values)
 
 
-def _values(variable: str, terms: Sequence[Term]) -> Iterator[str]:
-    for start in range(0, len(terms), patterns.MOST_VALUES):
-        yield f"VALUES {variable} {{ {' '.join(terms[start : start + patterns.MOST_VALUES])} }}"
-
-
 def _batches(wants: Mapping[Role, set[Term]], but: Collection[Role]) -> Iterator[tuple[list[Term], bool, list[Term]]]:
     """The properties that are asked of the same terms in the same direction, so that the terms are sent once."""
     names: dict[tuple[bool, frozenset[Term]], list[Term]] = defaultdict(list)
@@ -209,14 +205,14 @@ def _batches(wants: Mapping[Role, set[Term]], but: Collection[Role]) -> Iterator
 def _links(names: Sequence[Term], is_inverse: bool, terms: Sequence[Term]) -> Iterator[str]:
     # An individual has few links of its own, and one pass over them is quicker than a look-up for each property.
     if len(names) > 1 and not is_inverse:
-        return (f"{values} ?s ?p ?o FILTER(?p IN ({', '.join(names)}))" for values in _values("?s", terms))
-    lists = _values("?o" if is_inverse else "?s", terms)
+        return (f"{values} ?s ?p ?o FILTER(?p IN ({', '.join(names)}))" for values in values_clauses("?s", terms))
+    lists = values_clauses("?o" if is_inverse else "?s", terms)
     return (f"{values} ?s {name} ?o BIND({name} AS ?p)" for values in lists for name in names)
 
 
 def _holders(names: Sequence[Term], is_inverse: bool, terms: Sequence[Term]) -> Iterator[str]:
     link, marker = _WAYS[is_inverse]
-    for values in _values("?o", terms):
+    for values in values_clauses("?o", terms):
         yield f"{values} VALUES ?s {{ {' '.join(names)} }} FILTER EXISTS {{ {link} }} BIND({marker} AS ?p)"
 
 
@@ -234,7 +230,7 @@ def _all_holders(role: Role) -> str:
 
 def roles_of(individuals: Sequence[Term]) -> Iterator[str]:
     """Patterns for the properties that link each individual to another, and another to it."""
-    for values in _values("?o", individuals):
+    for values in values_clauses("?o", individuals):
         yield patterns.union(
             f"{{ SELECT DISTINCT ?s ?o WHERE {{ {values} {link} FILTER(!isLiteral(?any)) }} }} BIND({marker} AS ?p)"
             for link, marker in _WAYS

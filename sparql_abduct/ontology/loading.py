@@ -1,6 +1,5 @@
 """An ontology from files and graphs, and its cache."""
 
-import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,7 +7,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from sparql_abduct.cache import cache_path, read_json, write_json
+from sparql_abduct.cache import cache_path, file_digest, read_json, write_json
 from sparql_abduct.collector import paused_collector
 from sparql_abduct.ontology.compile import compile_ontology
 from sparql_abduct.ontology.imports import ImportClosure, allowed_iris
@@ -37,7 +36,7 @@ def load_ontology(sources: Iterable[Source], *, allow_network: bool = False) -> 
         is_large = sum(len(document.triples) for document in closure.documents) >= _FEWEST_TRIPLES_CACHED
         # A file that changed while it was read has another entry by now.
         if entry and is_large and not closure.used_network and entry == _cache_entry(sources, allow_network):
-            files = {str(path): _digest(path) for path in closure.consulted}
+            files = {str(path): file_digest(path) for path in closure.consulted}
             write_json(entry, _FORMAT_VERSION, {"files": files, "ontology": to_plain_data(ontology)})
         return ontology
 
@@ -55,7 +54,7 @@ def _merged(documents: Sequence[Document]) -> Iterator[Triple]:
 def _cache_entry(sources: Sequence[Source], allow_network: bool) -> Path | None:
     """None unless all are regular files that fetch nothing. Paths count too, for relative IRIs and catalogs."""
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
-    digests = [_digest(path) for path in paths]
+    digests = [file_digest(path) for path in paths]
     if len(paths) < len(sources) or not all(digests) or allowed_iris(sources):
         return None
     names = [(str(path), str(path.absolute())) for path in paths]
@@ -65,7 +64,7 @@ def _cache_entry(sources: Sequence[Source], allow_network: bool) -> Path | None:
 def _read_cached(entry: Path) -> Ontology | None:
     saved = read_json(entry, _FORMAT_VERSION)
     with suppress(LookupError, TypeError, ValueError, AttributeError):
-        if saved and all(_digest(Path(path)) == digest for path, digest in saved["files"].items()):
+        if saved and all(file_digest(Path(path)) == digest for path, digest in saved["files"].items()):
             return from_plain_data(saved["ontology"])
     return None
 
@@ -74,12 +73,4 @@ def _read_cached(entry: Path) -> Ontology | None:
 def _code_digests() -> list[str | None]:
     """Another release may compile the same file to other rules."""
     package = Path(__file__).parents[1]
-    return [_digest(path) for folder in ("ontology", "sources") for path in sorted(package.glob(f"{folder}/*.py"))]
-
-
-def _digest(path: Path) -> str | None:
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-    return None
+    return [file_digest(path) for folder in ("ontology", "sources") for path in sorted(package.glob(f"{folder}/*.py"))]

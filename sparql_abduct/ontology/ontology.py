@@ -1,9 +1,12 @@
 """An ontology, read and normalized."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from sparql_abduct.ontology.rules import Rule, Statement
 from sparql_abduct.terms import Term, Triple
+
+_AXIOMS_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,17 @@ class Omission:
     # It asks for `only`, `max` or `not` as a condition, which never follow from absent facts.
     open_world: bool = False
     partly_used: bool = False
+
+
+def omissions_in_words(omissions: Sequence[Omission], name: Callable[[Term], str]) -> list[str]:
+    """A sentence for each of the first few, and one for the rest."""
+    sentences = [
+        f"The axiom {omission.axiom.render(name)} is not fully used: {omission.reason}."
+        for omission in omissions[:_AXIOMS_NAMED]
+    ]
+    if (rest := len(omissions) - _AXIOMS_NAMED) > 0:
+        sentences.append(f"{rest} more axioms are not fully used. `sparql-abduct check` lists them.")
+    return sentences
 
 
 @dataclass

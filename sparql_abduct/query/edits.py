@@ -38,17 +38,8 @@ def asking(query: Query, pattern: str) -> str:
     return f"{query.text[: query.body.head.start]}ASK {dataset}{{ {pattern} }}"
 
 
-def replace_triple(query: Query, triple: TriplePattern, replacement: str) -> list[Edit]:
-    """Edits that put whole patterns, or a clause such as OPTIONAL, in the place of one triple pattern."""
-    return replace_triples(query, {triple: replacement})
-
-
-def remove_triple(query: Query, triple: TriplePattern) -> list[Edit]:
-    return replace_triples(query, {triple: ""})
-
-
 def replace_triples(query: Query, replacements: dict[TriplePattern, str]) -> list[Edit]:
-    """Edits that replace several triple patterns at once. An empty replacement removes its pattern.
+    """Edits that put other patterns, or a clause, in the place of triple patterns. An empty replacement removes one.
 
     A pattern that shares its subject through `;` or `,` leaves the list, and its replacement follows the list.
     """

@@ -8,9 +8,8 @@ from pyoxigraph import Literal, NamedNode, RdfFormat, parse
 from sparql_abduct.errors import InputError
 from sparql_abduct.query.syntax import Node, Span
 from sparql_abduct.query.tokens import Cursor, token_at
-from sparql_abduct.terms import OWL, RDF, RDFS, XSD, Term, is_iri, is_literal
+from sparql_abduct.terms import STANDARD_PREFIXES, XSD, Term, is_iri, is_literal
 
-STANDARD_PREFIXES: Mapping[str, str] = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 TRUE = f'"true"^^<{XSD}boolean>'
 FALSE = f'"false"^^<{XSD}boolean>'
 

@@ -6,9 +6,8 @@ from collections.abc import Mapping
 
 import pyoxigraph as ox
 
-from sparql_abduct.terms import OWL, RDF, RDFS, XSD, Term, is_iri, is_literal
+from sparql_abduct.terms import STANDARD_PREFIXES, XSD, Term, is_iri, is_literal
 
-_WELL_KNOWN = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 _PREFIX = re.compile(r"([A-Za-z]([A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
 _LOCAL_NAME = re.compile(r"\w([\w.-]*[\w-])?")
 _BARE_LITERAL = re.compile(rf'"([^"\\]+)"\^\^<{re.escape(XSD)}(?:integer|decimal|boolean)>')
@@ -17,7 +16,8 @@ _TERM_IN_EXPRESSION = re.compile(r'"(?:[^"\\]|\\.)*"(?:\^\^<[^<>\s]*>|@[A-Za-z0-
 
 def usable_prefixes(prefixes: Mapping[str, str]) -> dict[str, str]:
     """The well-known prefixes and those of the user's that Turtle can declare."""
-    return _WELL_KNOWN | {p: iri for p, iri in prefixes.items() if _PREFIX.fullmatch(p) and _is_absolute(iri)}
+    usable = {p: iri for p, iri in prefixes.items() if _PREFIX.fullmatch(p) and _is_absolute(iri)}
+    return {**STANDARD_PREFIXES, **usable}
 
 
 def _is_absolute(iri: str) -> bool:
@@ -63,6 +63,7 @@ class Names:
         return self.short(term) if not label else label if label.isidentifier() else f"'{label}'"
 
     def short(self, term: Term) -> str:
+        """For reading only. `query.terms.shorten` writes a term that a query must read back the same."""
         if is_iri(term):
             for prefix, namespace in self._prefixes:
                 if term.startswith(namespace, 1) and _LOCAL_NAME.fullmatch(local := term[1 + len(namespace) : -1]):

@@ -1,6 +1,5 @@
 """The store that runs in this process: pyoxigraph, in memory or on disk."""
 
-import hashlib
 import os
 import threading
 import time
@@ -13,7 +12,7 @@ from typing import IO, Any
 
 import pyoxigraph
 
-from sparql_abduct.cache import read_json, write_json
+from sparql_abduct.cache import file_digest, read_json, write_json
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.sources.rdf import Source, load
@@ -69,7 +68,7 @@ class EmbeddedStore:
         with self._writing:
             store = self._writable()
             record = self._path and self._path / _LOADED_FILES
-            digest = record and _digest(source)
+            digest = file_digest(source) if record and isinstance(source, str | os.PathLike) else None
             loaded = (record and read_json(record, _LOADED_FILES_VERSION)) or {}
             prefixes = loaded.get(digest)
             if prefixes is None:
@@ -201,16 +200,6 @@ def _open_to_read(path: Path) -> pyoxigraph.Store:
             return pyoxigraph.Store.read_only(str(path))
         time.sleep(pause)
     return pyoxigraph.Store.read_only(str(path))
-
-
-def _digest(source: Source) -> str | None:
-    if not isinstance(source, str | os.PathLike):
-        return None
-    with suppress(OSError):  # Loading the file reports why it cannot be read.
-        if os.path.isfile(source):
-            with open(source, "rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest()
-    return None
 
 
 def _renew_locks() -> None:

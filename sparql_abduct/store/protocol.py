@@ -10,6 +10,10 @@ from sparql_abduct.store.base import Store
 Operation: TypeAlias = Literal["query", "update"]
 Parameters: TypeAlias = Sequence[tuple[str, str]]
 
+JSON_RESULTS = "application/sparql-results+json"
+# The Accept header for rows, in the formats that `read_table` takes.
+ROWS = f"{JSON_RESULTS}, application/sparql-results+xml;q=0.5"
+
 
 @dataclass(frozen=True)
 class Reply:

@@ -16,13 +16,12 @@ from sparql_abduct.store import virtuoso
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection, discard
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
-from sparql_abduct.store.protocol import Operation, Parameters, Reply
+from sparql_abduct.store.protocol import ROWS, Operation, Parameters, Reply
 from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_triples
 from sparql_abduct.terms import ABD, Term, Triple, is_literal
 
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
 _UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
-_ROWS = "application/sparql-results+json, application/sparql-results+xml;q=0.5"
 _PASSED_HEADERS = ("Retry-After", "X-SPARQL-MaxRows", "X-SQL-State", "X-SQL-Message")
 _END = f"<{ABD}end>"
 _FIRST_BRANCH, _LAST_BRANCH = (f"{{ VALUES (?s ?p ?o) {{ ({_END} {_END} {end}) }} }}" for end in (1, 2))
@@ -188,7 +187,7 @@ class RemoteStore:
         attempt = 0
         while True:
             try:
-                answer = self._ask(query, _ROWS, deadline, graphs)
+                answer = self._ask(query, ROWS, deadline, graphs)
                 return read_table(answer.body, answer.media_type), answer.is_capped
             except BrokenReply as error:
                 if not self._connection.pause(attempt, deadline):

@@ -1,6 +1,6 @@
 """The ontology that sits among a store's data."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
@@ -9,7 +9,9 @@ from sparql_abduct.ontology.compile import compile_ontology
 from sparql_abduct.ontology.expression_reader import CONSTRUCTORS
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.store.base import CutReply, Store
-from sparql_abduct.terms import RDF, THING, TYPE, XSD, Term
+from sparql_abduct.store.fetch_patterns import union
+from sparql_abduct.store.pattern_text import values_clause
+from sparql_abduct.terms import RDF, THING, TYPE, XSD
 
 _BETWEEN_TERMS = (
     *(owl.SUBCLASS_OF, owl.EQUIVALENT_CLASS, owl.DISJOINT_WITH, owl.DOMAIN, owl.RANGE),
@@ -57,28 +59,20 @@ def load_from_store(store: Store, deadline: Deadline, graphs: Sequence[str] = ()
 def schema_pattern() -> str:
     """Binds ?s, ?p and ?o, and matches no plain facts. Each branch starts from an index on a schema term."""
     labelled = [
-        f"{_values('?kind', _DECLARATIONS)} ?s {TYPE} ?kind",
-        f"{_values('?link', _BETWEEN_TERMS)} ?s ?link ?other",
-        f"{_values('?link', _BETWEEN_TERMS)} ?other ?link ?s",
+        f"{values_clause('?kind', _DECLARATIONS)} ?s {TYPE} ?kind",
+        f"{values_clause('?link', _BETWEEN_TERMS)} ?s ?link ?other",
+        f"{values_clause('?link', _BETWEEN_TERMS)} ?other ?link ?s",
     ]
-    cells = f"{_values('?link', _WITH_LISTS)} ?owner ?link ?head . ?head {owl.REST}* ?s"
+    cells = f"{values_clause('?link', _WITH_LISTS)} ?owner ?link ?head . ?head {owl.REST}* ?s"
     branches = [
-        f"{_values('?p', (*_BETWEEN_TERMS, *_WITH_LISTS, *_WITHIN_AXIOMS))} ?s ?p ?o",
-        f"{_values('?o', (*_DECLARATIONS, *_AXIOM_TYPES))} ?s {TYPE} ?o BIND({TYPE} AS ?p)",
-        f"{_values('?link', CONSTRUCTORS)} ?o ?link ?part FILTER(isBlank(?o)) ?s {TYPE} ?o BIND({TYPE} AS ?p)",
+        f"{values_clause('?p', (*_BETWEEN_TERMS, *_WITH_LISTS, *_WITHIN_AXIOMS))} ?s ?p ?o",
+        f"{values_clause('?o', (*_DECLARATIONS, *_AXIOM_TYPES))} ?s {TYPE} ?o BIND({TYPE} AS ?p)",
+        f"{values_clause('?link', CONSTRUCTORS)} ?o ?link ?part FILTER(isBlank(?o)) ?s {TYPE} ?o BIND({TYPE} AS ?p)",
         *(f"{cells} . ?s {step} ?o BIND({step} AS ?p)" for step in (owl.FIRST, owl.REST)),
         *(
-            f"{{ SELECT DISTINCT ?s WHERE {{ {_union(labelled)} }} }} ?s {label} ?o BIND({label} AS ?p)"
+            f"{{ SELECT DISTINCT ?s WHERE {{ {union(labelled)} }} }} ?s {label} ?o BIND({label} AS ?p)"
             for label in (owl.LABEL, owl.PREFERRED_LABEL)
         ),
     ]
     # Virtuoso's compiler fails on this union unless each branch is a query of its own.
-    return _union(f"SELECT ?s ?p ?o WHERE {{ {branch} }}" for branch in branches)
-
-
-def _values(variable: str, terms: Iterable[Term]) -> str:
-    return f"VALUES {variable} {{ {' '.join(terms)} }}"
-
-
-def _union(branches: Iterable[str]) -> str:
-    return "\nUNION ".join(f"{{ {branch} }}" for branch in branches)
+    return union(f"SELECT ?s ?p ?o WHERE {{ {branch} }}" for branch in branches)

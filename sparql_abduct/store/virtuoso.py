@@ -1,11 +1,28 @@
-"""Where Virtuoso needs another query than the standard one."""
+"""Telling Virtuoso from other stores, and where it needs another query than the standard one."""
 
 from collections.abc import Callable, Iterator
+from weakref import WeakKeyDictionary
 
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.store.protocol import ROWS, ProtocolStore
 from sparql_abduct.store.tokens import Token, replaced, tokens
 from sparql_abduct.terms import XSD, Term
 
 _ROUNDED = (f"^^<{XSD}double>", f"^^<{XSD}float>")
+# Only Virtuoso has this function, and unlike the Server header no proxy hides it.
+_PROBE = 'SELECT (<bif:upper>("virtuoso") AS ?name) WHERE { }'
+_known: WeakKeyDictionary[ProtocolStore, bool] = WeakKeyDictionary()
+
+
+def is_virtuoso(store: ProtocolStore, deadline: Deadline) -> bool:
+    """Costs one request a store. `RemoteStore` goes by the Server header, which is free, for its own dialect."""
+    if store in _known:
+        return _known[store]
+    reply = store.forward(_PROBE, deadline, accept=ROWS)
+    verdict = b"VIRTUOSO" in reply.read()
+    if reply.status in (200, 400, 422, 500):
+        _known[store] = verdict
+    return verdict
 
 
 def triple_rows(pattern: str, select: Callable[[str], list[dict[str, Term]]]) -> list[dict[str, Term]]:

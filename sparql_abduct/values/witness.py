@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
-from sparql_abduct.query.terms import STANDARD_PREFIXES
-from sparql_abduct.terms import Atom, Term, is_blank
+from sparql_abduct.terms import STANDARD_PREFIXES, Atom, Term, is_blank
 from sparql_abduct.values.candidates import Candidates
 from sparql_abduct.values.clauses import Clause, clauses_of, linked
 from sparql_abduct.values.fragment import decided_part

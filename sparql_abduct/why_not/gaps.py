@@ -3,12 +3,10 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from sparql_abduct.ontology.ontology import Omission
+from sparql_abduct.ontology.ontology import Omission, omissions_in_words
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.terms import SAME_AS, Term
 from sparql_abduct.why_not.inquiry import Inquiry
-
-_AXIOMS_NAMED = 5
 
 
 def gaps(
@@ -33,12 +31,7 @@ def gaps(
         if not inquiry.is_answer and module.has_seen(SAME_AS):
             message = "The data has owl:sameAs for an individual of this question, and names are taken to differ."
             yield Incompleteness("ontology", f"{message} Ask with each of the names, or merge them in the data.")
-    for omission in omissions[:_AXIOMS_NAMED]:
-        yield Incompleteness(
-            "ontology", f"The axiom {omission.axiom.render(name)} is not fully used: {omission.reason}."
-        )
-    if (rest := len(omissions) - _AXIOMS_NAMED) > 0:
-        yield Incompleteness("ontology", f"{rest} more axioms are not fully used. `sparql-abduct check` lists them.")
+    yield from (Incompleteness("ontology", message) for message in omissions_in_words(omissions, name))
 
 
 def out_of_time(seconds: float) -> Incompleteness:

@@ -12,9 +12,9 @@ from sparql_abduct.options import Options, read_options
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.syntax import Query
-from sparql_abduct.query.terms import STANDARD_PREFIXES, read_term, shorten
+from sparql_abduct.query.terms import read_term, shorten
 from sparql_abduct.suggestions import suggestion
-from sparql_abduct.terms import Term
+from sparql_abduct.terms import STANDARD_PREFIXES, Term
 
 _SORTS = ("classes", "properties")
 

@@ -2,7 +2,7 @@ from itertools import product
 
 import pytest
 
-from sparql_abduct.query.edits import apply_edits, remove_triple, replace_triple, replace_triples, spell
+from sparql_abduct.query.edits import apply_edits, replace_triples, spell
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.syntax import Span
 
@@ -20,12 +20,12 @@ HEAD = "PREFIX : <e:> SELECT * "
 )
 def test_removing_a_pattern_leaves_the_rest_as_written(index, edited):
     query = parse_query(HEAD + "{ ?x a :C ; :p ?y, ?z . ?y :q 1 }")
-    assert apply_edits(query.text, remove_triple(query, query.triples[index])) == HEAD + edited
+    assert apply_edits(query.text, replace_triples(query, {query.triples[index]: ""})) == HEAD + edited
 
 
 def test_a_clause_can_replace_a_member_of_a_list():
     query = parse_query(HEAD + "{ ?x a :C ; :p ?y ; :q 1 . }")
-    edits = replace_triple(query, query.triples[1], f"OPTIONAL {{ {spell(query, query.triples[1])} }}")
+    edits = replace_triples(query, {query.triples[1]: f"OPTIONAL {{ {spell(query, query.triples[1])} }}"})
     assert apply_edits(query.text, edits) == HEAD + "{ ?x a :C ; :q 1 . OPTIONAL { ?x :p ?y } . }"
 
 

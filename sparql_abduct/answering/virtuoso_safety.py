@@ -5,31 +5,13 @@ and drops branches of a UNION that match no stored triple. A module asks it for 
 """
 
 from collections.abc import Iterable
-from weakref import WeakKeyDictionary
 
-from sparql_abduct.answering.exchange import ROWS
 from sparql_abduct.atoms import components
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.query import syntax
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.syntax import Node, Part, Path, TriplePattern, walk
-from sparql_abduct.store.protocol import ProtocolStore
 from sparql_abduct.terms import TYPE
-
-# Only Virtuoso has this function, and unlike the Server header no proxy hides it.
-_PROBE = 'SELECT (<bif:upper>("virtuoso") AS ?name) WHERE { }'
-_known: WeakKeyDictionary[ProtocolStore, bool] = WeakKeyDictionary()
-
-
-def is_virtuoso(store: ProtocolStore, deadline: Deadline) -> bool:
-    if store in _known:
-        return _known[store]
-    reply = store.forward(_PROBE, deadline, accept=ROWS)
-    verdict = b"VIRTUOSO" in reply.read()
-    if reply.status in (200, 400, 422, 500):
-        _known[store] = verdict
-    return verdict
 
 
 def is_safe(pattern: str, prologue: str) -> bool:

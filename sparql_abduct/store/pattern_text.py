@@ -1,0 +1,15 @@
+"""The text of the clauses that requests to a store are put together from."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from sparql_abduct.store.fetch_patterns import MOST_VALUES
+
+
+def values_clause(variables: str, rows: Iterable[str]) -> str:
+    return f"VALUES {variables} {{ {' '.join(rows)} }}"
+
+
+def values_clauses(variables: str, rows: Sequence[str]) -> Iterator[str]:
+    """As many clauses as it takes for each to be short enough for any store."""
+    for start in range(0, len(rows), MOST_VALUES):
+        yield values_clause(variables, rows[start : start + MOST_VALUES])
