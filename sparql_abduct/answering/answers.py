@@ -10,14 +10,14 @@ from rdflib.query import Result
 from sparql_abduct.answering import exchange
 from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.evaluation import Evaluation
-from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
 from sparql_abduct.store.replies import Table
-from sparql_abduct.store.tokens import outer_tokens
+from sparql_abduct.store.scanning import outer_tokens
 from sparql_abduct.terms import Term
 
 INCOMPLETE_HEADER = "Sparql-Abduct-Incomplete"
@@ -37,12 +37,12 @@ def answers(reasoner: Reasoner, query: str, *, reasoning: bool, timeout: float) 
     form = exchange.form_of(query)
     with exchange.reported(deadline):
         if reasoning:
-            question = Question(reasoner, query, deadline)
-            for caveat in question.caveats():
+            prepared = PreparedQuery(reasoner, query, deadline)
+            for caveat in prepared.caveats():
                 warnings.warn(caveat, IncompleteAnswersWarning, stacklevel=3)
             if form in _TABLE_FORMS:
-                return exchange.table_result(Evaluation(question).table(), form)
-            reply = Evaluation(question).reply(exchange.TRIPLES)
+                return exchange.table_result(Evaluation(prepared).table(), form)
+            reply = Evaluation(prepared).reply(exchange.TRIPLES)
         else:
             reply = _stored_reply(reasoner, query, deadline, ROWS if form in _TABLE_FORMS else exchange.TRIPLES)
         if form in _TABLE_FORMS:
@@ -56,8 +56,8 @@ def whole_reply(
     """The result in a format, and why it may lack answers. A refusal by the store raises an error."""
     if not reasoning:
         return _stored_reply(reasoner, query, deadline, accept), []
-    question = Question(reasoner, query, deadline)
-    return exchange.granted(Evaluation(question).reply(accept, may_stream=False)), question.caveats()
+    prepared = PreparedQuery(reasoner, query, deadline)
+    return exchange.granted(Evaluation(prepared).reply(accept, may_stream=False)), prepared.caveats()
 
 
 def respond(
@@ -65,18 +65,18 @@ def respond(
 ) -> Reply:
     """As the store's `forward`, under the ontology. A query that cannot be read or answered raises AbductError."""
     with exchange.reported(deadline):
-        question = Question(reasoner, query, deadline)
-        caveats = question.caveats()
-        reply = Evaluation(question, parameters).reply(accept)
+        prepared = PreparedQuery(reasoner, query, deadline)
+        caveats = prepared.caveats()
+        reply = Evaluation(prepared, parameters).reply(accept)
     return replace(reply, headers={**reply.headers, **_header(caveats)})
 
 
 def certain_rows(reasoner: Reasoner, query: str, deadline: Deadline) -> list[dict[str, Term]]:
     """As the store's `select`, under the ontology. A true ASK is one empty row."""
-    question = Question(reasoner, query, deadline)
-    if question.query.form not in _TABLE_FORMS:
-        raise UnsupportedQueryError(f"A {question.query.form} query has no rows. Ask with SELECT or ASK.")
-    return Evaluation(question).table().rows
+    prepared = PreparedQuery(reasoner, query, deadline)
+    if prepared.query.form not in _TABLE_FORMS:
+        raise UnsupportedQueryError(f"A {prepared.query.form} query has no rows. Ask with SELECT or ASK.")
+    return Evaluation(prepared).table().rows
 
 
 def _header(caveats: Sequence[str]) -> dict[str, str]:

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 
 from sparql_abduct.answering.canonical import AUXILIARY, elh_rules
 from sparql_abduct.answering.patterns import Pattern
-from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.readings import Reading
 from sparql_abduct.answering.spelling import distinct
 from sparql_abduct.answering.writer import Writer
@@ -22,24 +22,24 @@ from sparql_abduct.query.syntax import Path, walk
 from sparql_abduct.terms import THING, Argument, Atom
 
 
-def combined_patterns(question: Question, writer: Writer) -> dict[Pattern, str]:
-    elh_rules(question.reasoner.theory, question.speller.name)
+def combined_patterns(prepared: PreparedQuery, writer: Writer) -> dict[Pattern, str]:
+    elh_rules(prepared.reasoner.theory, prepared.speller.name)
     texts = {}
-    for pattern, readings in question.readings.items():
+    for pattern, readings in prepared.readings.items():
         operators = {part.operator for triple in pattern.triples for part in walk(triple) if isinstance(part, Path)}
         if len(readings) != 1 or readings[0].open_links or readings[0].path_rules or operators - {"/", "^"}:
             raise UnsupportedQueryError(
                 "The combined form needs patterns that name their class or property, with no path but `/` and `^`. "
                 "Spell the pattern out, or run the query with reasoning."
             )
-        lines = list(_lines(question, readings[0], writer))
+        lines = list(_lines(prepared, readings[0], writer))
         texts[pattern] = distinct(pattern, lines) if pattern.is_counted else "\n".join(lines)
     return texts
 
 
-def _lines(question: Question, reading: Reading, writer: Writer) -> Iterator[str]:
+def _lines(prepared: PreparedQuery, reading: Reading, writer: Writer) -> Iterator[str]:
     variables = variables_of(reading.atoms)
-    names = {variable: reading.names.get(variable) or question.speller.variable() for variable in variables}
+    names = {variable: reading.names.get(variable) or prepared.speller.variable() for variable in variables}
 
     def name(argument: Argument) -> str:
         return argument if isinstance(argument, str) else names[argument]

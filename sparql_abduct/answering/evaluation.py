@@ -8,8 +8,8 @@ from sparql_abduct.answering.exchange import is_cut, table_in, table_reply
 from sparql_abduct.answering.obstacles import Obstacle
 from sparql_abduct.answering.patterns import Pattern
 from sparql_abduct.answering.plain import plain_patterns
-from sparql_abduct.answering.question import Question
-from sparql_abduct.answering.scratch import Scratch, partial_rows_pattern, rows_pattern
+from sparql_abduct.answering.prepared import PreparedQuery
+from sparql_abduct.answering.row_store import RowStore, partial_rows_pattern, rows_pattern
 from sparql_abduct.answering.tables import tables_of
 from sparql_abduct.answering.writer import Writer
 from sparql_abduct.errors import StoreError, StoreTimeoutError, UnsupportedQueryError
@@ -26,10 +26,10 @@ _DECLINED = (400, 500)
 
 
 class Evaluation:
-    def __init__(self, question: Question, parameters: Parameters = ()) -> None:
-        self._question = question
-        self._query, self._deadline, self._store = question.query, question.deadline, question.reasoner.store
-        self._dataset = Dataset.of(self._query, parameters, question.reasoner.graphs)
+    def __init__(self, prepared: PreparedQuery, parameters: Parameters = ()) -> None:
+        self._prepared = prepared
+        self._query, self._deadline, self._store = prepared.query, prepared.deadline, prepared.reasoner.store
+        self._dataset = Dataset.of(self._query, parameters, prepared.reasoner.graphs)
         self._parameters = self._dataset.parameters(parameters)
         self._is_embedded = isinstance(self._store, EmbeddedStore)
 
@@ -61,23 +61,23 @@ class Evaluation:
     @cached_property
     def _replacements(self) -> dict[Pattern, str] | None:
         """The plain rewriting of each pattern, or None if the store is not to run the query."""
-        question = self._question
+        prepared = self._prepared
         try:
-            texts = plain_patterns(question, Writer(question.speller))
+            texts = plain_patterns(prepared, Writer(prepared.speller))
         except Obstacle:
             return None
         if self._is_embedded:
             return texts
         sent = (
-            texts.get(each) or " . ".join(self._query.source(p.span) for p in each.parts) for each in question.readings
+            texts.get(each) or " . ".join(self._query.source(p.span) for p in each.parts) for each in prepared.readings
         )
-        prologue = question.speller.declarations() + self._query.text[: self._query.body.head.start]
+        prologue = prepared.speller.declarations() + self._query.text[: self._query.body.head.start]
         is_safe = all(virtuoso_safety.is_safe(text, prologue) for text in sent)
         return texts if is_safe or not is_virtuoso(self._store, self._deadline) else None
 
     @property
     def _plain(self) -> str | None:
-        return None if self._replacements is None else self._question.text_with(self._replacements)
+        return None if self._replacements is None else self._prepared.text_with(self._replacements)
 
     def _is_final(self, reply: Reply) -> bool:
         """Whether the reply is as good as any. A module is no help with a SERVICE that fails."""
@@ -88,7 +88,7 @@ class Evaluation:
 
     def _pushed_down(self, edits: list[Edit]) -> list[dict[str, Term]] | None:
         """None where the store cannot run the rewriting."""
-        text = self._question.text_with(self._replacements or {}, edits)
+        text = self._prepared.text_with(self._replacements or {}, edits)
         has_graph = any(isinstance(part, Graph) for part in walk(self._query.body))
         # Only `forward` can stop the embedded store, or name the graphs for GRAPH. Only `select` pages.
         if self._is_embedded or (has_graph and self._dataset.default):
@@ -116,30 +116,30 @@ class Evaluation:
                 "The store cannot run this query under the ontology by itself, and SERVICE is called only by the "
                 "store. Put the results of SERVICE in with VALUES."
             )
-        numbers = {pattern: number for number, pattern in enumerate(self._question.readings)}
-        scratch = Scratch()
-        for graph, tables in tables_of(self._question, self._dataset).items():
+        numbers = {pattern: number for number, pattern in enumerate(self._prepared.readings)}
+        row_store = RowStore()
+        for graph, tables in tables_of(self._prepared, self._dataset).items():
             for pattern, rows in tables.items():
-                scratch.add(numbers[pattern], (dict(zip(pattern.columns, row, strict=True)) for row in rows), graph)
+                row_store.add(numbers[pattern], (dict(zip(pattern.columns, row, strict=True)) for row in rows), graph)
         texts = {pattern: rows_pattern(number, pattern.columns) for pattern, number in numbers.items()}
-        text = self._question.text_with(texts, edits)
-        return table_in(scratch.store(self._deadline).forward(text, self._deadline, accept=ROWS)).rows
+        text = self._prepared.text_with(texts, edits)
+        return table_in(row_store.store(self._deadline).forward(text, self._deadline, accept=ROWS)).rows
 
     def _solutions(self, names: list[str]) -> list[dict[str, Term]]:
         """The rows that a CONSTRUCT or DESCRIBE starts from."""
-        projection = " ".join(f"?{name}" for name in names) or f"(1 AS {self._question.speller.variable()})"
+        projection = " ".join(f"?{name}" for name in names) or f"(1 AS {self._prepared.speller.variable()})"
         return self._rows([(self._query.body.head, f"SELECT {projection} ")])
 
     def _constructed(self, accept: str) -> Reply:
         query = self._query
         names = list(dict.fromkeys(name for triple in query.template for name in variables_of(triple)))
-        scratch = Scratch()
-        scratch.add(0, ({f"?{name}": term for name, term in row.items()} for row in self._solutions(names)))
+        row_store = RowStore()
+        row_store.add(0, ({f"?{name}": term for name, term in row.items()} for row in self._solutions(names)))
         parts = ((triple.subject, triple.predicate, triple.object) for triple in query.template)
         template = " . ".join(" ".join(node.value for node in nodes if isinstance(node, Node)) for nodes in parts)
-        rows = partial_rows_pattern(0, [f"?{name}" for name in names], self._question.speller.variable())
+        rows = partial_rows_pattern(0, [f"?{name}" for name in names], self._prepared.speller.variable())
         text = f"CONSTRUCT {{ {template} }} WHERE {{ {rows} }}"
-        return scratch.store(self._deadline).forward(text, self._deadline, accept=accept)
+        return row_store.store(self._deadline).forward(text, self._deadline, accept=accept)
 
     def _described(self, accept: str) -> Reply:
         """The ontology chooses the resources, and the store describes them in its own way."""

@@ -16,7 +16,7 @@ from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded_protocol import read_reply, write_reply
 from sparql_abduct.store.protocol import Reply
 from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_triples
-from sparql_abduct.store.tokens import outer_tokens
+from sparql_abduct.store.scanning import outer_tokens
 from sparql_abduct.terms import Term, Triple, is_literal
 
 TRIPLES = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.5"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from sparql_abduct.answering.formulas import ALWAYS, NEVER, AllOf, OneOf, all_of, any_of
 from sparql_abduct.answering.obstacles import Obstacle, check_size
 from sparql_abduct.answering.patterns import Pattern
-from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.readings import Reading
 from sparql_abduct.answering.spelling import distinct, union
 from sparql_abduct.answering.unfolding import Unfolder
@@ -19,22 +19,22 @@ from sparql_abduct.query.syntax import Node
 from sparql_abduct.terms import Argument, Atom, Variable
 
 
-def plain_patterns(question: Question, writer: Writer) -> dict[Pattern, str]:
+def plain_patterns(prepared: PreparedQuery, writer: Writer) -> dict[Pattern, str]:
     """The text for each pattern that the ontology changes. Raises Obstacle if one has none."""
-    texts = {pattern: _pattern_text(question, pattern, writer) for pattern in question.readings}
+    texts = {pattern: _pattern_text(prepared, pattern, writer) for pattern in prepared.readings}
     return {pattern: text for pattern, text in texts.items() if text is not None}
 
 
-def _pattern_text(question: Question, pattern: Pattern, writer: Writer) -> str | None:
+def _pattern_text(prepared: PreparedQuery, pattern: Pattern, writer: Writer) -> str | None:
     alternatives: list[list[str]] = []
     has_bind, lists_before = False, writer.lists
-    for reading in question.readings[pattern]:
+    for reading in prepared.readings[pattern]:
         if reading.open_links:
             raise Obstacle("a pattern leaves its class or property open, as `?x a ?class` and `?x ?property ?y` do")
-        rewriting = reading.rewriting(question.reasoner, question.deadline)
-        unfolder = Unfolder(rewriting.program, question.reasoner.ontology_facts, question.deadline)
+        rewriting = reading.rewriting(prepared.reasoner, prepared.deadline)
+        unfolder = Unfolder(rewriting.program, prepared.reasoner.ontology_facts, prepared.deadline)
         for branch in rewriting.branches:
-            branch_writer = _BranchWriter(question, pattern, reading, branch, unfolder, writer)
+            branch_writer = _BranchWriter(prepared, pattern, reading, branch, unfolder, writer)
             if (lines := branch_writer.lines(rewriting.program)) is not None:
                 alternatives.append(lines)
                 has_bind |= branch_writer.has_bind
@@ -61,7 +61,13 @@ def _is_unchanged(pattern: Pattern, lines: list[str], writer: Writer) -> bool:
 
 class _BranchWriter:
     def __init__(
-        self, question: Question, pattern: Pattern, reading: Reading, branch: Branch, unfolder: Unfolder, writer: Writer
+        self,
+        prepared: PreparedQuery,
+        pattern: Pattern,
+        reading: Reading,
+        branch: Branch,
+        unfolder: Unfolder,
+        writer: Writer,
     ) -> None:
         self._unfolder = unfolder
         self._writer = writer
@@ -74,7 +80,7 @@ class _BranchWriter:
                 self._names.setdefault(value, column)
         for variable in variables_of(branch.atoms):
             if variable not in self._names:
-                self._names[variable] = reading.names.get(variable) or question.speller.variable()
+                self._names[variable] = reading.names.get(variable) or prepared.speller.variable()
         self.has_bind = len({*variables_of([head])}) < sum(isinstance(value, int) for value in head)
 
     def lines(self, program: Program) -> list[str] | None:

@@ -3,7 +3,7 @@
 from sparql_abduct.answering.combined import combined_patterns
 from sparql_abduct.answering.obstacles import Obstacle
 from sparql_abduct.answering.plain import plain_patterns
-from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.writer import Writer
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, UnsupportedQueryError
@@ -16,12 +16,12 @@ def rewritten(reasoner: Reasoner, query: str, form: str, timeout: float = 300) -
     """What the answers may lack is said in comments at the top."""
     if form not in FORMS:
         raise InputError(f"There is no form {str(form)[:100]!r} of rewriting. The forms are {' and '.join(FORMS)}.")
-    question = Question(reasoner, query, Deadline(timeout))
+    prepared = PreparedQuery(reasoner, query, Deadline(timeout))
     try:
-        text = question.text_with(FORMS[form](question, Writer(question.speller)))
-        caveats = question.caveats()
+        text = prepared.text_with(FORMS[form](prepared, Writer(prepared.speller)))
+        caveats = prepared.caveats()
     except Obstacle as obstacle:
-        raise obstacle.as_error(question.speller.name) from None
+        raise obstacle.as_error(prepared.speller.name) from None
     except OutOfTime:
         raise UnsupportedQueryError(f"The query was not rewritten within {timeout:g} s. Split it.") from None
     return "".join(f"# Incomplete: {' '.join(caveat.split())}\n" for caveat in caveats) + text

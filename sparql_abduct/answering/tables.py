@@ -7,7 +7,7 @@ from typing import TypeAlias
 from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.open_links import OpenLinks, Solution
 from sparql_abduct.answering.patterns import Pattern
-from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.atoms import constants_of, substitute, variables_of
 from sparql_abduct.errors import StoreError
 from sparql_abduct.query.folding import Rewriting
@@ -19,13 +19,13 @@ from sparql_abduct.terms import Term, Variable, is_iri
 Tables: TypeAlias = dict[Term | None, dict[Pattern, list[Row]]]
 
 
-def tables_of(question: Question, dataset: Dataset) -> Tables:
+def tables_of(prepared: PreparedQuery, dataset: Dataset) -> Tables:
     readers: dict[Term | None, list[Pattern]] = {}
     named = [f"<{iri}>" for iri in dataset.named]
-    if not dataset.default and any(pattern.graph and pattern.graph.is_variable for pattern in question.readings):
-        rows = question.reasoner.store.select("SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }", question.deadline)
+    if not dataset.default and any(pattern.graph and pattern.graph.is_variable for pattern in prepared.readings):
+        rows = prepared.reasoner.store.select("SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }", prepared.deadline)
         named = sorted(filter(is_iri, (row["g"] for row in rows)))
-    for pattern in question.readings:
+    for pattern in prepared.readings:
         graphs: Sequence[Term | None]
         if pattern.graph is None:
             graphs = [None]
@@ -36,15 +36,15 @@ def tables_of(question: Question, dataset: Dataset) -> Tables:
         for graph in graphs:
             readers.setdefault(graph, []).append(pattern)
     return {
-        graph: _tables(question, patterns, [graph[1:-1]] if graph else dataset.default)
+        graph: _tables(prepared, patterns, [graph[1:-1]] if graph else dataset.default)
         for graph, patterns in readers.items()
     }
 
 
-def _tables(question: Question, patterns: list[Pattern], graphs: Sequence[str]) -> dict[Pattern, list[Row]]:
+def _tables(prepared: PreparedQuery, patterns: list[Pattern], graphs: Sequence[str]) -> dict[Pattern, list[Row]]:
     """The patterns share one module, so that a blank node has the same name in all of them."""
-    reasoner, deadline, ontology = question.reasoner, question.deadline, question.reasoner.ontology
-    readings = [(pattern, reading) for pattern in patterns for reading in question.readings[pattern]]
+    reasoner, deadline, ontology = prepared.reasoner, prepared.deadline, prepared.reasoner.ontology
+    readings = [(pattern, reading) for pattern in patterns for reading in prepared.readings[pattern]]
     rewritings = [reading.rewriting(reasoner, deadline) for _, reading in readings]
     programs = [rewriting.program for rewriting in rewritings]
     if has_open_links := any(reading.open_links for _, reading in readings):

@@ -11,9 +11,9 @@ from sparql_abduct.options import OPTIONS
 from sparql_abduct.query import syntax
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.syntax import Expression, Node, Operation, Query, in_scope, variables_of
-from sparql_abduct.store.tokens import declarations
+from sparql_abduct.store.scanning import declarations
 from sparql_abduct.terms import ABD, Term, Triple, is_iri, is_literal
-from sparql_abduct.values.literals import parts_of
+from sparql_abduct.values.literals import literal_parts
 
 MOST_CALLS = 1000
 ROOT = "_:result"
@@ -156,4 +156,4 @@ def _candidates(expression: Expression, variable: str) -> list[Term]:
 
 
 def _text(term: Term) -> str:
-    return parts_of(term).lexical if is_literal(term) else term
+    return literal_parts(term).lexical if is_literal(term) else term

@@ -11,7 +11,7 @@ from sparql_abduct.calls.scratch import solutions
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.store.outside_calls import calls_in
 from sparql_abduct.store.protocol import Reply
-from sparql_abduct.store.tokens import declarations, outer_tokens, replaced
+from sparql_abduct.store.scanning import declarations, outer_tokens, replaced
 from sparql_abduct.terms import Term, is_blank
 
 MOST_CLAUSES = 64

@@ -10,7 +10,7 @@ from sparql_abduct.query import syntax
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.syntax import Element, Node, Query, TriplePattern
 from sparql_abduct.store.embedded_protocol import BASE
-from sparql_abduct.store.tokens import tokens
+from sparql_abduct.store.scanning import tokens
 from sparql_abduct.suggestions import suggestion
 from sparql_abduct.terms import ABD, Term
 

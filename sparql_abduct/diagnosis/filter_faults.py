@@ -29,7 +29,7 @@ from sparql_abduct.query.terms import TRUE
 from sparql_abduct.query.tokens import token_at
 from sparql_abduct.results.model import Finding
 from sparql_abduct.terms import RDF, XSD, Term, is_literal
-from sparql_abduct.values.literals import parts_of
+from sparql_abduct.values.literals import literal_parts
 
 _BINDINGS_TRIED = 24
 _VALUES_SHOWN = 3
@@ -148,7 +148,9 @@ class _Test:
         converted = evaluate(_converted(formula_of(value), functions))
         if converted is None or not is_literal(value):
             return functions == ("STR",)
-        return not parts_of(value).datatype.endswith(("integer", "decimal", "double", "float")) or functions == ("STR",)
+        return not literal_parts(value).datatype.endswith(("integer", "decimal", "double", "float")) or functions == (
+            "STR",
+        )
 
     def _outcome(self, binding: Mapping[str, Term], cast: tuple[str, Sequence[str]] = ("", ())) -> Term | None:
         """True, false, or None for an error."""
@@ -202,7 +204,7 @@ class _Test:
     def _kind(self, term: Term) -> str:
         if not is_literal(term):
             return "an IRI"
-        datatype = parts_of(term).datatype
+        datatype = literal_parts(term).datatype
         words = {f"{XSD}string": "a string", f"{RDF}langString": "a string with a language tag"}
         return words.get(datatype) or f"of type {self._case.name(f'<{datatype}>')}"
 

@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote
 from pyoxigraph import Literal, NamedNode
 
 from sparql_abduct.terms import XSD, Term, is_iri, is_literal
-from sparql_abduct.values.literals import DATE, DATE_TIME, NUMERIC, STRING, parts_of, typed
+from sparql_abduct.values.literals import DATE, DATE_TIME, NUMERIC, STRING, literal_parts, typed
 
 MOST_EDITS = 2
 
@@ -162,12 +162,12 @@ def value_difference(written: Term, found: Term) -> str | None:
         return None
     if is_iri(written) or is_iri(found):
         iri, literal = (written, found) if is_iri(written) else (found, written)
-        text = parts_of(literal).lexical
+        text = literal_parts(literal).lexical
         likeness = iri_likeness(iri, f"<{text.strip()}>")
         is_address = text.strip() == iri[1:-1] or (likeness and likeness.is_same_address)
         is_same = is_address or _letters(text) == _letters(split(iri)[1]) != ""
         return "being an IRI or a literal" if is_same else None
-    one, other = parts_of(written), parts_of(found)
+    one, other = literal_parts(written), literal_parts(found)
     differences = ["its language tag"] * (one.language != other.language)
     differences += ["its datatype"] * (one.datatype != other.datatype and not differences)
     first, second = (unicodedata.normalize("NFKC", "".join(parts.lexical.split())) for parts in (one, other))
@@ -190,7 +190,7 @@ def _is_same_number(one: str, other: str) -> bool:
 
 
 def literal_variants(literal: Term) -> list[Term]:
-    text = " ".join(parts_of(literal).lexical.split())
+    text = " ".join(literal_parts(literal).lexical.split())
     texts = dict.fromkeys([text, text.lower(), text.upper(), text.title(), text.capitalize()])
     found = [str(Literal(each, language=language)) for each in texts for language in (None, "en")]
     found += (str(Literal(text, language=language)) for language in ("en-us", "en-gb", "de", "fr", "es"))

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.query.syntax import Expression, Node, Operation
 from sparql_abduct.terms import RDF, Term, is_literal
-from sparql_abduct.values.literals import STRING, parts_of, typed
+from sparql_abduct.values.literals import STRING, literal_parts, typed
 
 _ORDERS = ("<", "<=", ">", ">=")
 
@@ -18,13 +18,13 @@ def rephrasings(case: Case, test: Expression, binding: Mapping[str, Term]) -> It
     for other, constant in test.operands, test.operands[::-1]:
         if not (isinstance(constant, Node) and is_literal(constant.value)):
             continue
-        written = parts_of(constant.value)
+        written = literal_parts(constant.value)
         if test.operator == "=" and isinstance(other, Operation) and other.operator == "LANG":
             text = f"LANGMATCHES({case.query.source(other.span)}, {case.query.source(constant.span)})"
             yield replace(test, operator="LANGMATCHES", operands=(other, constant)), text
         value = binding.get(other.value, "?") if isinstance(other, Node) else "?"
         if test.operator in _ORDERS and written.datatype == STRING and is_literal(value):
-            datatype = parts_of(value).datatype
+            datatype = literal_parts(value).datatype
             if datatype not in (STRING, f"{RDF}langString"):
                 meant = typed(written.lexical, datatype)
                 operands = tuple(replace(constant, value=meant) if each is constant else each for each in test.operands)

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
+from sparql_abduct.exploration.column_facts import ColumnFacts, roles_of
 from sparql_abduct.exploration.hierarchy import some
 from sparql_abduct.exploration.matching import Matcher, Pattern
-from sparql_abduct.exploration.survey import Survey, roles_of
 from sparql_abduct.exploration.template import Slot, Template
 from sparql_abduct.ontology.rules import Concept, Role, inverse
 from sparql_abduct.ontology.vocabulary import is_reserved
@@ -31,7 +31,7 @@ class ListedAssertions:
 
     def __init__(self, facts: Iterable[Triple]) -> None:
         # What was read of the store in order to list instances.
-        self.survey: Survey | None = None
+        self.stored: ColumnFacts | None = None
         self._facts = FactSet()
         self._concepts: dict[Term, set[Concept]] = defaultdict(set)
         for subject, name, value in facts:
@@ -85,7 +85,7 @@ class StoredAssertions(ListedAssertions):
         asked = {slot: Pattern(slot.variables, atoms, named) for slot in slots}
         forms = [form for pattern in asked.values() for form in (pattern, pattern.with_constants())]
         matcher = Matcher(self._reasoner, forms, template.graphs, self._deadline)
-        self.survey = matcher.survey
+        self.stored = matcher.stored
         found = {}
         for slot, pattern in asked.items():
             values = [term for (term,) in matcher.few_rows(pattern, self._most_instances) or () if _is_nameable(term)]

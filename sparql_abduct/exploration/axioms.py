@@ -14,8 +14,8 @@ from sparql_abduct.exploration.hierarchy import Hierarchy
 from sparql_abduct.ontology.compile import compile_ontology
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.sources.oxigraph_terms import term_of
 from sparql_abduct.sources.rdf import Source, read_document
-from sparql_abduct.sources.spelling import spell
 
 _HIERARCHIES: WeakKeyDictionary[Reasoner, Hierarchy] = WeakKeyDictionary()
 
@@ -26,7 +26,7 @@ def hierarchy_of(reasoner: Reasoner, deadline: Deadline) -> Hierarchy:
     return _HIERARCHIES[reasoner]
 
 
-def read_axioms(source: Source | None, text: str | None) -> Ontology | None:
+def chosen_axioms(source: Source | None, text: str | None) -> Ontology | None:
     """The axioms of a file or graph, or of Turtle text. Imports are not followed."""
     if source is not None and text is not None:
         raise InputError("Both axioms and axioms_text are given. Give one of the two.")
@@ -44,4 +44,4 @@ def read_axioms(source: Source | None, text: str | None) -> Ontology | None:
         raise InputError(
             f"The axioms are not Turtle: {error}. Send the text itself, with its @prefix lines, and not a file's name."
         ) from None
-    return compile_ontology((str(quad.subject), str(quad.predicate), spell(quad.object)) for quad in quads)
+    return compile_ontology((str(quad.subject), str(quad.predicate), term_of(quad.object)) for quad in quads)

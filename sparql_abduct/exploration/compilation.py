@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from sparql_abduct.atoms import components, is_edge, variables_of
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.matching import Matcher, Pattern
 from sparql_abduct.exploration.preorder import Preorder
-from sparql_abduct.exploration.survey import Survey
 from sparql_abduct.exploration.template import Choice, Template
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.reasoner import Reasoner
@@ -59,7 +59,7 @@ def blocks_of(template: Template, choice: Choice, columns: Sequence[Variable]) -
 
 
 def compile_answers(
-    reasoner: Reasoner, template: Template, order: Preorder[Choice], deadline: Deadline, earlier: Survey | None
+    reasoner: Reasoner, template: Template, order: Preorder[Choice], deadline: Deadline, earlier: ColumnFacts | None
 ) -> Answers:
     columns = tuple(template.head.values())
     tops = {
@@ -98,7 +98,7 @@ class _Sieve:
         columns: Sequence[Variable],
         whole_queries: Iterable[Pattern],
         deadline: Deadline,
-        earlier: Survey | None = None,
+        earlier: ColumnFacts | None = None,
     ) -> None:
         self._order = order
         self._columns = columns

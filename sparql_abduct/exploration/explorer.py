@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreTimeoutError
 from sparql_abduct.exploration.assertions import ListedAssertions, StoredAssertions
-from sparql_abduct.exploration.axioms import hierarchy_of, read_axioms
+from sparql_abduct.exploration.axioms import chosen_axioms, hierarchy_of
 from sparql_abduct.exploration.compatibility import check_compatible
 from sparql_abduct.exploration.compilation import compile_answers
 from sparql_abduct.exploration.hierarchy import Hierarchy
@@ -49,7 +49,7 @@ def explore(
     options = read_explore_options({**given, "specialize": specialize, "generalize": generalize})
     if not isinstance(query, str):
         raise InputError("The query must be SPARQL text.")
-    chosen = read_axioms(axioms, axioms_text)
+    chosen = chosen_axioms(axioms, axioms_text)
     deadline = Deadline(options.timeout)
     marks = frozenset(options.specialize), frozenset(options.generalize)
     content = chosen and (*chosen.axioms, *chosen.facts)
@@ -88,7 +88,7 @@ def compile_space(
     counts = reformulations.counts()
     if not is_whole:
         raise _too_large(counts, options.max_queries, names)
-    answers = compile_answers(reasoner, template, order, deadline, assertions.survey)
+    answers = compile_answers(reasoner, template, order, deadline, assertions.stored)
 
     warnings = [f"No axiom leads from {names.short(term)} to another term." for term in counts if counts[term] == 1]
     if template.query.body.limit or template.query.body.offset:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from sparql_abduct.atoms import constants_of, is_check, is_ground, match, substitute, terms_of, variables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
+from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.profiles import Profiles, chain_of
 from sparql_abduct.exploration.set_model import SetModel
-from sparql_abduct.exploration.survey import Survey
 from sparql_abduct.ontology.rules import inverse, is_nominal, member_of
 from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.query.folding import Branch, rewrite
@@ -46,9 +46,9 @@ class Matcher:
         patterns: Iterable[Pattern],
         graphs: Sequence[str],
         deadline: Deadline,
-        earlier: Survey | None = None,
+        earlier: ColumnFacts | None = None,
     ) -> None:
-        """What an `earlier` survey of the same graphs has read is not read again."""
+        """What `earlier` holds of the same graphs is not read again."""
         self._branches: dict[Pattern, list[Branch]] = {pattern: [] for pattern in patterns}
         # The rewriting carries a test through untouched, so one tells each branch's pattern and columns.
         tagged = {value_test(f"true || {number}"): pattern for number, pattern in enumerate(self._branches)}
@@ -61,12 +61,12 @@ class Matcher:
         self.omissions = rewriting.omissions
         constants = constants_of(atom for pattern in self._branches for atom in pattern.atoms)
         reader = reasoner.module([rewriting.program], constants, graphs, deadline).reader
-        self.survey = Survey(reader, reasoner.ontology_facts, reasoner.summary(graphs))
+        self.stored = ColumnFacts(reader, reasoner.ontology_facts, reasoner.summary(graphs))
         if earlier:
-            self.survey.build_on(earlier)
-        self._model = SetModel(rewriting.program, self.survey, deadline)
+            self.stored.build_on(earlier)
+        self._model = SetModel(rewriting.program, self.stored, deadline)
         self._starts: dict[object, set[Term] | None] = {}
-        self._profiles = Profiles(reasoner, rewriting.program, self.survey, graphs, deadline)
+        self._profiles = Profiles(reasoner, rewriting.program, self.stored, graphs, deadline)
         self._outline = reasoner.outline(rewriting.program, graphs, deadline)
 
     def rows(self, patterns: Sequence[Pattern]) -> list[set[Row]]:
@@ -174,7 +174,7 @@ class Matcher:
         return [target in self._model.targets(name, source) for source, target in zip(*columns, strict=True)]
 
     def _check_whole(self) -> None:
-        if cuts := self.survey.reader.cuts:
+        if cuts := self.stored.reader.cuts:
             raise StoreError(f"The answers of the queries cannot be counted exactly. {next(iter(cuts))}")
 
 

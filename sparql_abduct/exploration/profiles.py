@@ -18,8 +18,8 @@ from sparql_abduct.answering.writer import Writer
 from sparql_abduct.atoms import constants_of, is_edge
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError, StoreTimeoutError
+from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.set_model import is_enough
-from sparql_abduct.exploration.survey import Survey
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.rules import Concept, Role, edge, inverse
 from sparql_abduct.query.folding import Branch
@@ -29,7 +29,7 @@ from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.virtuoso import is_virtuoso
 from sparql_abduct.terms import ABD, TYPE, Argument, Term, is_iri
-from sparql_abduct.values.literals import parts_of
+from sparql_abduct.values.literals import literal_parts
 
 # Any further roles are asked for when they are needed.
 _MOST_ROLES, _MOST_LISTS = 16, 2
@@ -53,16 +53,16 @@ def chain_of(branch: Branch) -> tuple[tuple[Role, ...], Term] | None:
 
 class Profiles:
     def __init__(
-        self, reasoner: Reasoner, program: Program, survey: Survey, graphs: Sequence[str], deadline: Deadline
+        self, reasoner: Reasoner, program: Program, stored: ColumnFacts, graphs: Sequence[str], deadline: Deadline
     ) -> None:
         self._reasoner = reasoner
         self._program = program
-        self._survey = survey
+        self._stored = stored
         self._graphs = graphs
         self._deadline = deadline
 
     def starts(self, chain: Sequence[Role], end: Term, concepts: Collection[Concept], limit: float) -> set[Term] | None:
-        """Up to `limit` that have the chain to `end`. What decides the concepts for them goes into the survey.
+        """Up to `limit` that have the chain to `end`. What decides the concepts for them goes into the facts.
 
         None where the store cannot say: for a role that is no path, for blank nodes, and on Virtuoso, whose paths
         lose rows.
@@ -74,7 +74,7 @@ class Profiles:
         outgoing = [role for role in self._program.stored_subs(chain[0]) if role[0] != "^"]
         listed = [TYPE, *self._large(outgoing)[:_MOST_LISTS]]
         tested = [role for role in self._telling_roles(chain[0], concepts) if role not in listed]
-        self._survey.reader.requests += 1
+        self._stored.reader.requests += 1
         try:
             query = _query(walks, end, listed, tested, limit)
             rows = store.select(query, self._deadline, self._graphs or self._reasoner.graphs)
@@ -82,7 +82,7 @@ class Profiles:
             raise
         except (StoreError, CutReply):
             return None
-        return self._noted([row for row in rows if parts_of(row["count"]).lexical != "0"], listed, tested)
+        return self._noted([row for row in rows if literal_parts(row["count"]).lexical != "0"], listed, tested)
 
     def _walks(self, chain: Sequence[Role]) -> list[Walk] | None:
         unfolder = Unfolder(self._program, self._reasoner.ontology_facts, self._deadline)
@@ -103,23 +103,23 @@ class Profiles:
         return self._large(list(dict.fromkeys(roles)))
 
     def _large(self, roles: Sequence[Role]) -> list[Role]:
-        return [role for role in roles if not self._survey.has_at_most(role, _FEW_TRIPLES)][:_MOST_ROLES]
+        return [role for role in roles if not self._stored.has_at_most(role, _FEW_TRIPLES)][:_MOST_ROLES]
 
     def _noted(self, rows: list[dict[str, Term]], listed: list[Role], tested: list[Role]) -> set[Term] | None:
         links: list[tuple[Term, Role, Term]] = []
         holders: dict[Role, set[Term]] = defaultdict(set)
         found: set[Term] = set()
         for row in rows:
-            members = [f"<{iri}>" for iri in parts_of(row.get("members", '""')).lexical.split()]
+            members = [f"<{iri}>" for iri in literal_parts(row.get("members", '""')).lexical.split()]
             values = {role: row[f"value{n}"] for n, role in enumerate(listed) if f"value{n}" in row}
             # A blank node or a literal adds nothing to the list, and a store may cut a long one.
-            if len(members) != int(parts_of(row["count"]).lexical) or not all(map(is_iri, values.values())):
+            if len(members) != int(literal_parts(row["count"]).lexical) or not all(map(is_iri, values.values())):
                 return None
             found.update(members)
             links += ((member, role, value) for role, value in values.items() for member in members)
             for number, role in enumerate(tested):
-                holders[role].update(members if parts_of(row[f"has{number}"]).lexical in ("true", "1") else ())
-        self._survey.note(found, listed, links, holders)
+                holders[role].update(members if literal_parts(row[f"has{number}"]).lexical in ("true", "1") else ())
+        self._stored.note(found, listed, links, holders)
         return found
 
 

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.exploration.survey import Survey
+from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.rules import Concept, Restriction, Role, inverse
 from sparql_abduct.reasoning.model import Model
@@ -24,9 +24,9 @@ def is_enough(program: Program, role: Role, rule: Restriction) -> bool:
 class SetModel(Model):
     """Links that chains and hasValue imply are left to `Model`."""
 
-    def __init__(self, program: Program, survey: Survey, deadline: Deadline) -> None:
-        super().__init__(program, survey, deadline)
-        self._survey = survey
+    def __init__(self, program: Program, stored: ColumnFacts, deadline: Deadline) -> None:
+        super().__init__(program, stored, deadline)
+        self._stored = stored
         self._groups: dict[frozenset[Concept], set[Term]] = defaultdict(set)
         self._grouped: set[Term] = set()
         self._typed: set[Term] = set()
@@ -67,14 +67,14 @@ class SetModel(Model):
         super().settle()
         while self._goals:
             self.deadline.check()
-            self._has_news, requests = False, self._survey.reader.requests
+            self._has_news, requests = False, self._stored.reader.requests
             self._group_newcomers()
             rules, unproven = self._open_rules()
             for rule, terms in rules:
                 self._apply(rule, terms)
             super().settle()
             # Following implied links may have fetched facts that an earlier rule has not seen.
-            self._has_news |= self._survey.reader.requests > requests
+            self._has_news |= self._stored.reader.requests > requests
             if not self._has_news and not self._read_on(rules, unproven):
                 for concept, terms in self._goals.items():
                     self._decided[concept] |= terms
@@ -106,12 +106,12 @@ class SetModel(Model):
         """Applies the rule to the facts at hand."""
         found: set[Term] = set()
         for role in self.program.stored_subs(rule.role):
-            column = self._survey.column(role)
+            column = self._stored.column(role)
             if is_enough(self.program, role, rule):
                 found |= terms & column.holders
             elif linked := column.links.keys() & terms:
                 fillers = self._fillers(rule, set[Term]().union(*map(column.links.__getitem__, linked)))
-                found |= linked & set[Term]().union(*map(self._survey.column(inverse(role)).links.__getitem__, fillers))
+                found |= linked & set[Term]().union(*map(self._stored.column(inverse(role)).links.__getitem__, fillers))
         if not self.program.is_stored(rule.role):
             lists = self._implied_links(rule.role, (terms - found) & self._typed)
             fillers = self._fillers(rule, set[Term]().union(*lists.values()))
@@ -143,19 +143,19 @@ class SetModel(Model):
 
     def _read_on(self, rules: list[tuple[Restriction, set[Term]]], unproven: set[Term]) -> bool:
         """False if there is nothing left to read. Classes come first, since they close most rules."""
-        survey, untyped = self._survey, unproven - self._typed
-        is_missing = survey.want_links(TYPE, untyped)
+        stored, untyped = self._stored, unproven - self._typed
+        is_missing = stored.want_links(TYPE, untyped)
         for rule, terms in rules:
             typed = terms - untyped
             for role in self.program.stored_subs(rule.role):
-                want = survey.want_presence if is_enough(self.program, role, rule) else survey.want_links
+                want = stored.want_presence if is_enough(self.program, role, rule) else stored.want_links
                 is_missing |= want(role, typed)
         if is_missing:
-            survey.fetch()
+            stored.fetch()
         alike: dict[frozenset[Concept], set[Term]] = defaultdict(set)
-        stored = survey.column(TYPE).links
+        types_of = stored.column(TYPE).links
         for term in untyped:
-            alike[frozenset(stored.get(term, ()))].add(term)
+            alike[frozenset(types_of.get(term, ()))].add(term)
         for types, terms in alike.items():
             self._admit(terms, types)
         self._typed |= untyped

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axioms import Expression
-from sparql_abduct.ontology.nesting import Recursion
+from sparql_abduct.ontology.nesting import Trampoline
 from sparql_abduct.terms import OWL, RDF, THING, XSD, Term, expression_of, is_literal, value_test
 
 ANY_LITERAL = "isLiteral(?v0)"
@@ -75,7 +75,7 @@ _BINARY = owl.terms_in(XSD, "hexBinary base64Binary")
 
 def membership_test(data_range: str) -> str | None:
     """None where the range has a part that SPARQL cannot test."""
-    return Recursion(_test, None)(data_range)
+    return Trampoline(_test, None)(data_range)
 
 
 def _test(data_range: str) -> Generator[str, str | None, str | None]:

@@ -5,7 +5,7 @@ from collections.abc import Generator, Mapping, Set
 
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axioms import Expression, is_data_range
-from sparql_abduct.ontology.nesting import Recursion
+from sparql_abduct.ontology.nesting import Trampoline
 from sparql_abduct.ontology.rules import Role, inverse
 from sparql_abduct.terms import THING, TYPE, Term, is_blank, is_iri, is_literal
 
@@ -34,7 +34,7 @@ class ExpressionReader:
         """`descriptions` gives each subject's objects by predicate, and `datatypes` the declared datatypes."""
         self._descriptions = descriptions
         self._datatypes = datatypes
-        self._read = Recursion[Term, str](self._read_node, _CYCLIC)
+        self._read = Trampoline[Term, str](self._read_node, _CYCLIC)
 
     def expression(self, node: Term) -> str:
         if is_iri(node) and not self.is_datatype(node):

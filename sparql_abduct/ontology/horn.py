@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.ontology.axioms import Expression, is_data_range, parts_of, signature
 from sparql_abduct.ontology.data_ranges import ANY_LITERAL, membership_test, outside
-from sparql_abduct.ontology.nesting import Recursion
+from sparql_abduct.ontology.nesting import Trampoline
 from sparql_abduct.ontology.vocabulary import NOTHING
 from sparql_abduct.terms import THING, Term, value_test
 
@@ -52,7 +52,7 @@ _UNTESTABLE = "a data range that cannot be tested"
 
 class HornSplitter:
     def __init__(self) -> None:
-        self._split = Recursion(_split, HornPart(THING))
+        self._split = Trampoline(_split, HornPart(THING))
 
     def inclusion(self, sub: str, sup: str) -> tuple[str, str, frozenset[Gap]]:
         """The usable condition and conclusion of `sub` SubClassOf `sup`, and the gaps."""

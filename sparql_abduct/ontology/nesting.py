@@ -1,4 +1,4 @@
-"""Recursion over expressions of any depth, without the interpreter's stack."""
+"""Trampoline over expressions of any depth, without the interpreter's stack."""
 
 from collections.abc import Callable, Generator, Hashable
 from typing import Generic, TypeVar
@@ -7,7 +7,7 @@ Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
 
-class Recursion(Generic[Key, Value]):
+class Trampoline(Generic[Key, Value]):
     """A memoized function, written as a generator that yields an argument where it would call itself.
 
     A call that leads into a cycle has the value `on_cycle`, wherever the cycle is entered.

@@ -15,10 +15,10 @@ from pyoxigraph import RdfFormat
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.sources.owl_syntaxes import SERIALIZATIONS, to_rdf_xml
+from sparql_abduct.sources.oxigraph_terms import term_of
 from sparql_abduct.sources.plain_xml import PlainXml
 from sparql_abduct.sources.rdflib_graphs import quads_of
 from sparql_abduct.sources.references import with_contexts_inlined
-from sparql_abduct.sources.spelling import spell
 from sparql_abduct.sources.syntax import Syntax, syntax_of
 from sparql_abduct.sources.text import error_at, text_chunks
 from sparql_abduct.terms import Term, Triple
@@ -189,7 +189,7 @@ def _triples(quads: Iterable[pyoxigraph.Quad], origin: str) -> list[Triple]:
 
     triples: dict[Triple, None] = {}
     for quad in quads:
-        subject, value = str(quad.subject), spell(quad.object)
+        subject, value = str(quad.subject), term_of(quad.object)
         if subject[0] == "_":
             subject = relabelled(subject)
         if value[0] == "_":

@@ -15,8 +15,8 @@ import pyoxigraph
 from sparql_abduct.cache import file_digest, read_json, write_json
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.sources.oxigraph_terms import term_of
 from sparql_abduct.sources.rdf import Source, load
-from sparql_abduct.sources.spelling import spell
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.embedded_protocol import (
@@ -31,7 +31,7 @@ from sparql_abduct.store.embedded_protocol import (
 )
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
-from sparql_abduct.store.tokens import outer_tokens
+from sparql_abduct.store.scanning import outer_tokens
 from sparql_abduct.terms import Term, Triple
 
 _LOADED_FILES = "loaded-files.json"
@@ -86,7 +86,7 @@ class EmbeddedStore:
         try:
             for triple in self._query(f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {pattern}\n}}", deadline, graphs):
                 deadline.check()
-                triples.append((str(triple.subject), str(triple.predicate), spell(triple.object)))
+                triples.append((str(triple.subject), str(triple.predicate), term_of(triple.object)))
         except (SyntaxError, OSError, RuntimeError) as error:
             raise self._failure(error) from None
         return list(dict.fromkeys(triples))
@@ -100,7 +100,7 @@ class EmbeddedStore:
             names = [variable.value for variable in result.variables]
             for row in result:
                 deadline.check()
-                rows.append({name: spell(term) for name, term in zip(names, row, strict=True) if term is not None})
+                rows.append({name: term_of(term) for name, term in zip(names, row, strict=True) if term is not None})
         except (SyntaxError, OSError, RuntimeError) as error:
             raise self._failure(error) from None
         finally:

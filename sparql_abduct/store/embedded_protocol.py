@@ -11,7 +11,7 @@ from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.outside_calls import ForbiddenCallError
 from sparql_abduct.store.protocol import Parameters, Reply
-from sparql_abduct.store.tokens import declarations, outer_tokens, replaced
+from sparql_abduct.store.scanning import declarations, outer_tokens, replaced
 from sparql_abduct.terms import ABD
 
 # What a relative IRI is resolved against.

@@ -6,7 +6,7 @@ from sparql_abduct.ontology.vocabulary import LABEL, PREFERRED_LABEL
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.terms import Term, can_be_named, is_literal
-from sparql_abduct.values.literals import parts_of
+from sparql_abduct.values.literals import literal_parts
 
 # In order of preference.
 LABELS = (LABEL, PREFERRED_LABEL)
@@ -19,6 +19,6 @@ def read_labels(reader: Reader, terms: Iterable[Term]) -> dict[Term, dict[str, s
     labels: dict[Term, dict[str, str]] = {}
     for subject, _, value in sorted(triples, key=lambda triple: (triple[1] != LABELS[0], triple)):
         if is_literal(value):
-            parts = parts_of(value)
+            parts = literal_parts(value)
             labels.setdefault(subject, {}).setdefault(parts.language, parts.lexical)
     return labels

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from sparql_abduct.store.replies import Table
-from sparql_abduct.store.tokens import outer_tokens
+from sparql_abduct.store.scanning import outer_tokens
 from sparql_abduct.terms import Term, is_blank
 
 # Past this, the rows would cost the service its memory, and sorting them again for each page would hurt the store.

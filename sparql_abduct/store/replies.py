@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import pyoxigraph
 
-from sparql_abduct.sources.spelling import spell
+from sparql_abduct.sources.oxigraph_terms import term_of
 from sparql_abduct.terms import XSD, Term, Triple
 
 _STRING = f"{XSD}string"
@@ -34,7 +34,7 @@ def read_triples(body: bytes, media_type: str) -> list[Triple]:
         format = pyoxigraph.RdfFormat.TURTLE
     try:
         triples = [
-            (str(quad.subject), str(quad.predicate), spell(quad.object)) for quad in pyoxigraph.parse(body, format)
+            (str(quad.subject), str(quad.predicate), term_of(quad.object)) for quad in pyoxigraph.parse(body, format)
         ]
     except SyntaxError as error:
         raise BrokenReply(_ending(body)) from error
@@ -68,7 +68,7 @@ def _xml_table(body: bytes) -> Table:
     if not body.rstrip().endswith(b"sparql>"):
         raise ValueError("the document is not closed")
     names = [variable.value for variable in result.variables]
-    rows = [{name: spell(row[name]) for name in names if row[name] is not None} for row in result]
+    rows = [{name: term_of(row[name]) for name in names if row[name] is not None} for row in result]
     return Table(names, [{name: _BOOLEANS.get(term, term) for name, term in row.items()} for row in rows])
 
 

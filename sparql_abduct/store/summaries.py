@@ -13,7 +13,8 @@ from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import StoreError, StoreTimeoutError
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.protocol import ProtocolStore
-from sparql_abduct.store.summary import Progress, Summary, Survey
+from sparql_abduct.store.summarizer import Progress, Summarizer
+from sparql_abduct.store.summary import Summary
 
 DEFAULT_MAX_AGE = 3600.0
 FORMAT_VERSION = 1
@@ -119,10 +120,10 @@ class Summaries:
         try:
             # Of several workers on one store, one builds, and the others then find its file.
             with turn_to_write(self._file, deadline) if self._file and reuse else nullcontext():
-                survey = Survey(self._store, deadline, self._graphs, report)
-                census = survey.census()
+                summarizer = Summarizer(self._store, deadline, self._graphs, report)
+                census = summarizer.census()
                 cached = self._cached() if reuse else None
-                summary = cached if cached and cached.census == census else survey.summary(census)
+                summary = cached if cached and cached.census == census else summarizer.summary(census)
                 if self._file and summary is not cached:
                     write_json(self._file, FORMAT_VERSION, summary.to_json())
         finally:

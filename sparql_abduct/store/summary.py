@@ -1,21 +1,14 @@
-"""The data in small: individuals merged by their set of classes, built from aggregate queries.
+"""The data in small: individuals merged by their set of classes.
 
 Whatever pattern matches the data matches the summary too, and no count is too low. The reverse does not hold.
 """
 
-import hashlib
 import time
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import product
 from typing import Any, TypeAlias
 
-from sparql_abduct.deadline import Deadline
-from sparql_abduct.errors import StoreError
-from sparql_abduct.store.base import Store
-from sparql_abduct.store.replies import iri_term
-from sparql_abduct.terms import RDFS, TYPE, Term, is_blank
+from sparql_abduct.terms import RDFS, Term
 
 Node: TypeAlias = frozenset[Term]
 Edge: TypeAlias = tuple[Node, Term, Node]
@@ -23,22 +16,6 @@ Edge: TypeAlias = tuple[Node, Term, Node]
 UNTYPED: Node = frozenset()
 # No IRI is spelt like this, so it stands apart even where rdfs:Literal is used as a class.
 LITERAL: Node = frozenset({f'"{RDFS}Literal"'})
-
-# These bound the service's memory, whatever the size of the data.
-MOST_NODES = 2_000
-MOST_EDGES = 200_000
-MOST_ROWS = 50_000
-_SAMPLE = 997
-
-# For each property, how many of its triples join a member of one class, or an UNTYPED, to another, or a LITERAL.
-_Links: TypeAlias = dict[Term, dict[tuple[Node, Node], int]]
-
-
-@dataclass(frozen=True)
-class Progress:
-    step: str
-    done: int
-    total: int
 
 
 @dataclass(frozen=True)
@@ -98,142 +75,3 @@ class Summary:
         node = list(nodes)
         edges = {(node[start], link, node[end]): count for start, link, end, count in saved["edges"]}
         return cls(nodes, edges, Census(**saved["census"]), saved["built_at"], saved["merged"])
-
-
-class Survey:
-    """The aggregate queries to one store. `report` is called before each."""
-
-    def __init__(
-        self,
-        store: Store,
-        deadline: Deadline,
-        graphs: Sequence[str] = (),
-        report: Callable[[Progress], None] = lambda _: None,
-    ) -> None:
-        self._store = store
-        self._deadline = deadline
-        self._graphs = graphs
-        self._report = report
-        self._started = time.time()
-
-    def census(self) -> Census:
-        self._report(Progress("counting classes and properties", 0, 1))
-        classes = self._counts("?c", "?s a ?c FILTER(isIRI(?c))")
-        properties = self._counts("?p", "?s ?p ?o")
-        rows = self._select(f"SELECT ?s ?p ?o WHERE {{ ?s ?p ?o }} LIMIT {_SAMPLE}")
-        sample = sorted(" ".join("_" if is_blank(row[name]) else row[name] for name in "spo") for row in rows)
-        return Census(
-            dict(sorted((row["c"], count) for row, count in classes)),
-            dict(sorted((row["p"], count) for row, count in properties)),
-            hashlib.sha256("\n".join(sample).encode()).hexdigest(),
-        )
-
-    def summary(self, census: Census) -> Summary:
-        steps = len(census.properties) + 2
-        self._report(Progress("grouping individuals by their classes", 1, steps))
-        nodes = self._class_sets()
-        links: _Links = {}
-        for done, link in enumerate(census.properties, 2):
-            self._report(Progress(f"following {link}", done, steps))
-            links[link] = self._links(link)
-            if sum(map(len, links.values())) > MOST_EDGES:
-                raise _too_varied()
-        edges = None if nodes is None else _edges(nodes, links)
-        merged = nodes is None or edges is None
-        if nodes is None or edges is None:
-            nodes = _merged_nodes(nodes or self._overlaps(), census.classes)
-            edges = _merged_edges(nodes, links)
-        for (start, _, end), count in edges.items():
-            for node in start, end:
-                if node in (UNTYPED, LITERAL):
-                    nodes[node] = nodes.get(node, 0) + count
-        self._report(Progress("done", steps, steps))
-        return Summary(nodes, edges, census, self._started, merged)
-
-    def _class_sets(self) -> dict[Node, int] | None:
-        # Sorting inside GROUP_CONCAT makes a store 20 times slower, so one set may come in several orders.
-        by_individual = (
-            '{ SELECT ?s (GROUP_CONCAT(DISTINCT STR(?c); separator=">") AS ?classes) '
-            "WHERE { ?s a ?c FILTER(isIRI(?c)) } GROUP BY ?s }"
-        )
-        nodes: Counter[Node] = Counter()
-        try:
-            rows = self._counts("?classes", by_individual, most=5 * MOST_NODES)
-        except StoreError:  # Too many, or too long for the store to concatenate.
-            return None
-        for row, count in rows:
-            nodes[frozenset(iri_term(iri) for iri in row["classes"][1:-1].split(">"))] += count
-        return dict(sorted(nodes.items(), key=lambda entry: sorted(entry[0]))) if len(nodes) <= MOST_NODES else None
-
-    def _overlaps(self) -> list[Node]:
-        pairs = self._counts("?a ?b", "?s a ?a, ?b FILTER(isIRI(?a) && isIRI(?b) && STR(?a) < STR(?b))")
-        return [frozenset(row.values()) for row, _ in pairs]
-
-    def _links(self, link: Term) -> dict[tuple[Node, Node], int]:
-        rows = self._counts(
-            "?a ?b ?literal",
-            f"?s {link} ?o {'FILTER(!isIRI(?o))' if link == TYPE else ''} "
-            "OPTIONAL { ?s a ?a FILTER(isIRI(?a)) } OPTIONAL { ?o a ?b FILTER(isIRI(?b)) } "
-            "BIND(IF(isLiteral(?o), 1, 0) AS ?literal)",
-        )
-        links: Counter[tuple[Node, Node]] = Counter()
-        for row, count in rows:
-            start, end = (frozenset([row[name]]) if name in row else UNTYPED for name in "ab")
-            links[start, LITERAL if row["literal"].startswith('"1"') else end] += count
-        return links
-
-    def _counts(self, keys: str, pattern: str, most: int = MOST_ROWS) -> list[tuple[dict[str, Term], int]]:
-        rows = self._select(f"SELECT {keys} (COUNT(*) AS ?n) WHERE {{ {pattern} }} GROUP BY {keys} LIMIT {most + 1}")
-        if len(rows) > most:
-            raise _too_varied()
-        # Some stores give one empty group where nothing matches.
-        counted = [(row, int(row.pop("n", '"0"').split('"')[1])) for row in rows]
-        return [(row, count) for row, count in counted if row and count]
-
-    def _select(self, query: str) -> list[dict[str, Term]]:
-        return self._store.select(query, self._deadline, self._graphs)
-
-
-def _edges(nodes: Iterable[Node], links: _Links) -> dict[Edge, int] | None:
-    """A triple between two nodes is counted for every pair of their classes, so the least count bounds them."""
-    parts = {node: [frozenset([name]) for name in sorted(node)] for node in nodes}
-    parts |= {UNTYPED: [UNTYPED], LITERAL: [LITERAL]}
-    # Each node is filed under one of its classes, so that each pair of nodes is met once.
-    filed = defaultdict(list)
-    for node, (first, *_) in parts.items():
-        filed[first].append(node)
-    edges = {}
-    for link, counts in links.items():
-        for first, second in counts:
-            for start, end in product(filed[first], filed[second]):
-                if all(pair in counts for pair in product(parts[start], parts[end])):
-                    edges[start, link, end] = min(counts[pair] for pair in product(parts[start], parts[end]))
-                    if len(edges) > MOST_EDGES:
-                        return None
-    return edges
-
-
-def _merged_nodes(overlapping: Iterable[Node], classes: Mapping[Term, int]) -> dict[Node, int]:
-    group = {name: {name} for name in classes}
-    for names in overlapping:
-        largest, *others = sorted((group.setdefault(name, {name}) for name in names), key=len, reverse=True)
-        for other in others:
-            if other is not largest:
-                largest |= other
-                group.update(dict.fromkeys(other, largest))
-    distinct = {id(names): names for names in group.values()}.values()
-    return {frozenset(names): sum(classes.get(name, 0) for name in names) for names in distinct}
-
-
-def _merged_edges(nodes: Iterable[Node], links: _Links) -> dict[Edge, int]:
-    node_of = {frozenset([name]): node for node in nodes for name in node} | {UNTYPED: UNTYPED, LITERAL: LITERAL}
-    edges: Counter[Edge] = Counter()
-    for link, counts in links.items():
-        for (start, end), count in counts.items():
-            if start in node_of and end in node_of:  # Otherwise the class came after the census.
-                edges[node_of[start], link, node_of[end]] += count
-    return dict(edges)
-
-
-def _too_varied() -> StoreError:
-    return StoreError("The data has too many classes and properties to summarize. Select fewer graphs.")

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.store.protocol import ROWS, ProtocolStore
-from sparql_abduct.store.tokens import Token, replaced, tokens
+from sparql_abduct.store.scanning import Token, replaced, tokens
 from sparql_abduct.terms import XSD, Term
 
 _ROUNDED = (f"^^<{XSD}double>", f"^^<{XSD}float>")

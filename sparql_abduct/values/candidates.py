@@ -21,13 +21,13 @@ from sparql_abduct.values.literals import (
     NUMERIC,
     STRING,
     decimal_text,
+    literal_parts,
     moment_text,
     number_of,
-    parts_of,
     seconds_of,
     typed,
 )
-from sparql_abduct.values.patterns import examples
+from sparql_abduct.values.regex_examples import examples
 
 LONGEST_STRING = 10_000
 # How many linked unknowns are sure to find different values in one region.
@@ -68,7 +68,7 @@ class Candidates:
         )
         self._iris = list(filter(is_iri, terms))
         self._constants = list(filter(is_literal, terms))
-        self._literals = [parts_of(term) for term in self._constants]
+        self._literals = [literal_parts(term) for term in self._constants]
         self._spread = range(1, min(len(unknowns_of(clauses)), MOST_UNKNOWNS) + 1)
         self._numbers = sorted({number for literal in self._literals if (number := number_of(literal)) is not None})
         self._texts = list(dict.fromkeys(each.lexical for each in self._literals if takes_any_text(each.datatype)))
@@ -148,7 +148,7 @@ class Candidates:
     def _moments(self) -> Iterator[Term]:
         cuts = [seconds for literal in self._literals if (seconds := seconds_of(literal)) is not None]
         if "YEAR" in self._operators:
-            years = [parts_of(typed(f"{int(year):04}-01-01", DATE)) for year in self._numbers if 1 < year < 9998]
+            years = [literal_parts(typed(f"{int(year):04}-01-01", DATE)) for year in self._numbers if 1 < year < 9998]
             starts = [seconds for year in years if (seconds := seconds_of(year)) is not None]
             cuts += [*starts, *(start + 366 * DAY for start in starts)]
         offsets = (0, _ZONE_SPREAD, -_ZONE_SPREAD) if cuts else (0,)
@@ -179,7 +179,7 @@ class Candidates:
 
     def _composed_forms(self) -> list[str]:
         patterns = [
-            parts_of(pattern.value).lexical
+            literal_parts(pattern.value).lexical
             for operation in self._operations
             if operation.operator == "REGEX"
             and isinstance(pattern := operation.operands[1], Node)

@@ -11,7 +11,7 @@ from sparql_abduct.query.syntax import Expression, Node, Operation, conjuncts, v
 from sparql_abduct.terms import Term, is_iri, is_literal
 from sparql_abduct.values.candidates import LONGEST_STRING, MOST_UNKNOWNS, takes_any_text
 from sparql_abduct.values.clauses import Clause, linked, unknowns_of
-from sparql_abduct.values.literals import BOOLEAN, DATE, INTEGER_SUBTYPES, number_of, parts_of, seconds_of
+from sparql_abduct.values.literals import BOOLEAN, DATE, INTEGER_SUBTYPES, literal_parts, number_of, seconds_of
 
 _KINDS = frozenset({"ISIRI", "ISURI", "ISBLANK", "ISLITERAL", "ISNUMERIC"})
 _EQUALITIES = frozenset({"=", "!=", "IN", "NOT IN", "SAMETERM"})
@@ -71,7 +71,7 @@ def _is_covered_reading(reading: Expression, operator: str, constants: list[Term
     """Whether comparing a function of an unknown with these constants is covered."""
     if measured := _argument(reading, "STRLEN"):
         text = _argument(measured, "STR")
-        lengths = [number_of(parts_of(term)) if is_literal(term) else None for term in constants]
+        lengths = [number_of(literal_parts(term)) if is_literal(term) else None for term in constants]
         return (_is_variable(measured) or (isinstance(text, Node) and text.value in textual)) and all(
             length is not None and length < LONGEST_STRING for length in lengths
         )
@@ -87,7 +87,7 @@ def _is_placed(constant: Term, *, exactly: bool) -> bool:
     """Whether the candidates hold values on every side of the constant."""
     if is_iri(constant) or exactly:
         return True
-    literal = parts_of(constant)
+    literal = literal_parts(constant)
     if (number := number_of(literal)) is not None:
         return (number * 10**12).denominator == 1
     if seconds_of(literal) is not None:
@@ -125,7 +125,7 @@ def _orders_text(clause: Clause) -> bool:
 
 
 def _is_text(term: Term) -> bool:
-    return is_literal(term) and takes_any_text(parts_of(term).datatype)
+    return is_literal(term) and takes_any_text(literal_parts(term).datatype)
 
 
 def _is_variable(expression: Expression | None) -> bool:

@@ -31,7 +31,7 @@ class Parts(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def parts_of(term: Term) -> Parts:
+def literal_parts(term: Term) -> Parts:
     (quad,) = parse(f"<a:> <a:> {term} .", RdfFormat.N_TRIPLES, lenient=True)
     assert isinstance(quad.object, Literal)
     return Parts(quad.object.value, quad.object.datatype.value, quad.object.language or "")

@@ -10,7 +10,7 @@ from rdflib.term import Node
 
 from sparql_abduct.ontology.axioms import Axiom, Expression, parts_of
 from sparql_abduct.terms import ABD, Term, Triple, is_iri, is_literal
-from sparql_abduct.values.literals import parts_of as literal_parts
+from sparql_abduct.values.literals import literal_parts
 
 _BINARY = {
     "SubClassOf": RDFS.subClassOf,

@@ -9,7 +9,7 @@ from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.store.fetch_patterns import union
 from sparql_abduct.terms import Term, is_iri
-from sparql_abduct.values.literals import parts_of
+from sparql_abduct.values.literals import literal_parts
 
 Sort: TypeAlias = Literal["classes", "properties"]
 
@@ -62,6 +62,6 @@ class OpenNames:
             first = f"SELECT ?x WHERE {{ {pattern} }} LIMIT {MOST_TRIPLES}"
             query = f"SELECT ?x (COUNT(*) AS ?n) WHERE {{ {{ {first} }} }} GROUP BY ?x"
             rows = self._reasoner.store.select(query, deadline, graphs or self._reasoner.graphs)
-            counts = {row["x"]: int(parts_of(row["n"]).lexical) for row in rows if "x" in row}
+            counts = {row["x"]: int(literal_parts(row["n"]).lexical) for row in rows if "x" in row}
             self._samples[pattern, graphs] = set(counts), sum(counts.values()) < MOST_TRIPLES
         return self._samples[pattern, graphs]

@@ -14,7 +14,7 @@ from rdflib import Graph
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.materialization import materialized
-from sparql_abduct.answering.question import Question
+from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.tables import tables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import UnsupportedQueryError
@@ -91,7 +91,7 @@ def test_query_plain_and_why_not_agree_with_the_reference(profile):
 def test_a_module_gives_the_answers_of_the_reference(profile):
     for case, expected in cases(profile):
         if not case.query.different:
-            question = Question(knowledge_base(case).reasoner, case.query.sparql(), Deadline(20))
+            question = PreparedQuery(knowledge_base(case).reasoner, case.query.sparql(), Deadline(20))
             [(pattern, table)] = tables_of(question, Dataset())[None].items()
             rows = [tuple(shortened(row[pattern.columns.index(name)]) for name in case.query.selected) for row in table]
             check(case, expected, sorted(rows), not question.caveats())

@@ -9,7 +9,7 @@ import pytest
 
 from sparql_abduct.cache import cache_path, read_json, write_json
 from sparql_abduct.store import summaries as upkeep
-from sparql_abduct.store import summary as model
+from sparql_abduct.store import summarizer
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.summaries import Summaries
 from sparql_abduct.store.summary import LITERAL, UNTYPED
@@ -81,7 +81,7 @@ def test_an_empty_store():
 
 @pytest.mark.parametrize("most_nodes", [2000, 2])
 def test_the_summary_is_an_image_of_the_data(monkeypatch, most_nodes):
-    monkeypatch.setattr(model, "MOST_NODES", most_nodes)
+    monkeypatch.setattr(summarizer, "MOST_NODES", most_nodes)
     for seed in range(60):
         summary = Summaries(embedded(turtle(generated(seed)))).refresh()
         assert summary.merged == (most_nodes == 2)

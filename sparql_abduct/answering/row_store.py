@@ -13,7 +13,7 @@ from sparql_abduct.terms import ABD, STORED_BLANK, Term, is_blank
 _TABLE = f"<{ABD}table>"
 
 
-class Scratch:
+class RowStore:
     def __init__(self) -> None:
         self._statements: list[str] = []
         self._blanks: dict[Term, Term] = {}

@@ -50,7 +50,7 @@ class Column:
         return {term for term in terms if not term.startswith(closed)}
 
 
-class Survey:
+class ColumnFacts:
     """Implements `Facts`, and takes the same questions for sets. The summary only chooses how to ask."""
 
     def __init__(self, reader: Reader, ontology_facts: FactSet, summary: Summary | None) -> None:
@@ -64,7 +64,7 @@ class Survey:
         self._tests: dict[Role, set[Term]] = defaultdict(set)
         self._samples: dict[tuple[Role, Term], float] = {}
 
-    def build_on(self, earlier: "Survey") -> None:
+    def build_on(self, earlier: "ColumnFacts") -> None:
         """Takes over what was read, unless that has blank nodes, whose names depend on the reader."""
         if not earlier.reader.blank_nodes and not earlier.reader.cuts:
             self._columns = earlier._columns

@@ -1,4 +1,7 @@
-"""The tokens of SPARQL text, for the few changes that are made to it without parsing."""
+"""The tokens of SPARQL text, for the few changes that are made to it without parsing.
+
+Unlike `query.tokens`, which serves a strict parser of queries, this takes updates and a store's own syntax too.
+"""
 
 import re
 from collections.abc import Iterable, Iterator

@@ -5,6 +5,6 @@ import pyoxigraph
 from sparql_abduct.terms import Term
 
 
-def spell(term: object) -> Term:
+def term_of(term: object) -> Term:
     # A triple term of RDF 1.2 is the one kind that str() leaves without its brackets.
     return f"<<( {term} )>>" if type(term) is pyoxigraph.Triple else str(term)

@@ -16,7 +16,7 @@ _AXIOM_VOCABULARY = (f"<{OWL}", *(f"<{RDFS}{name}>" for name in ("subClassOf", "
 _ANNOTATIONS = {f"<{OWL}{name}>" for name in ("Thing", "Nothing", "deprecated", "versionInfo")}
 
 
-class Question:
+class PreparedQuery:
     def __init__(self, reasoner: Reasoner, text: str, deadline: Deadline) -> None:
         self.reasoner = reasoner
         self.deadline = deadline
