@@ -3,8 +3,8 @@
 import pytest
 
 from tests.support import reference
-from tests.support.asking import ask, base_of, seeds
 from tests.support.generate import PROFILES, generate_case
+from tests.support.generated_questions import ask, base_of, seeds
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
 

@@ -3,7 +3,8 @@ import subprocess
 import sys
 
 from sparql_abduct.results.identity import id_of
-from tests.support.small_questions import ask, explanations_of, in_words, some
+from tests.support.small_questions import ask, explanations_of, in_words
+from tests.support.turtle import some
 
 STUDENT = f":Student owl:equivalentClass [ owl:intersectionOf ( :Person {some(':takes', ':Course')} ) ]"
 COURSES = " . ".join(f":c{number} a :Course" for number in range(300))
@@ -89,7 +90,7 @@ def test_a_contradiction_elsewhere_does_not_spoil_the_question():
 
 def test_the_order_does_not_depend_on_the_hash_seed():
     script = (
-        "from tests.support.asking import *; from tests.support.generate import PROFILES\n"
+        "from tests.support.generated_questions import *; from tests.support.generate import PROFILES\n"
         "for case in (crowded_case(profile, seed) for profile in PROFILES for seed in (0, 1)):\n"
         "    for group in False, True:\n"
         "        print(ask(base_of(case), case, limit=20, group=group, proofs=True).explanations)"

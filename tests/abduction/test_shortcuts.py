@@ -10,8 +10,8 @@ from sparql_abduct.ontology import theory
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.results.identity import id_of
 from tests.support import reference
-from tests.support.asking import ask, base_of, crowded_case, listed, seeds
 from tests.support.generate import PROFILES
+from tests.support.generated_questions import ask, base_of, crowded_case, listed, seeds
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
 

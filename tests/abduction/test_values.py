@@ -1,6 +1,7 @@
 import pytest
 
-from tests.support.small_questions import ask, explanations_of, some
+from tests.support.small_questions import ask, explanations_of
+from tests.support.turtle import some
 
 
 def aged(facet):

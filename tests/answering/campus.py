@@ -1,9 +1,9 @@
 """A small ontology and its data, and queries on them in a line each."""
 
-from rdflib import BNode, Dataset, Graph
+from rdflib import BNode, Dataset
 
 from sparql_abduct import KnowledgeBase
-from tests.support.turtle import PREFIXES, short
+from tests.support.turtle import graph_of, short
 
 ONTOLOGY = """
 :Student rdfs:subClassOf :Person . :Teacher rdfs:subClassOf :Person .
@@ -23,13 +23,9 @@ DATA = """
 PROLOGUE = "PREFIX : <http://example.org/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>\n"
 
 
-def graph(turtle):
-    return Graph().parse(data=f"{PREFIXES}{turtle} .")
-
-
 def knowledge_base(ontology=ONTOLOGY, data=DATA, store=None, **options):
-    sources = [] if store else [data if isinstance(data, Dataset) else graph(data)]
-    return KnowledgeBase(graph(ontology), sources, store, summary_max_age=0, **options)
+    sources = [] if store else [data if isinstance(data, Dataset) else graph_of(data)]
+    return KnowledgeBase(graph_of(ontology), sources, store, summary_max_age=0, **options)
 
 
 def rows(result, ordered=False):

@@ -9,9 +9,7 @@ from dataclasses import replace
 from functools import cache
 
 import pytest
-from rdflib import Graph
 
-from sparql_abduct import KnowledgeBase
 from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.materialization import materialized
 from sparql_abduct.answering.prepared import PreparedQuery
@@ -21,6 +19,7 @@ from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.store.embedded import EmbeddedStore
 from tests.support import reference
 from tests.support.generate import INDIVIDUALS, PROFILES, generate_case
+from tests.support.generated_questions import base_of
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
 
@@ -33,11 +32,6 @@ def cases(profile):
     drawn = [generate_case(profile, seed) for seed in SEEDS]
     more = [replace(case, data=(*case.data, *drawn[n - 1].data)) for n, case in enumerate(drawn)]
     return [(case, reference.certain_answers(case)) for case in more]
-
-
-def knowledge_base(case, store=None, **options):
-    data = [] if store else [Graph().parse(data=case.data_turtle())]
-    return KnowledgeBase([Graph().parse(data=case.ontology_turtle())], data, store, summary_max_age=0, **options)
 
 
 def rows_of(store, case, text):
@@ -70,7 +64,7 @@ def check(case, expected, rows, is_complete):
 def test_query_plain_and_why_not_agree_with_the_reference(profile):
     rewritten = 0
     for case, expected in cases(profile):
-        kb = knowledge_base(case)
+        kb = base_of(case)
         rows, is_complete = queried(kb, case)
         check(case, expected, rows, is_complete)
         for row in {*rows[:1], tuple(INDIVIDUALS[: len(case.query.selected)])}:
@@ -91,15 +85,15 @@ def test_query_plain_and_why_not_agree_with_the_reference(profile):
 def test_a_module_gives_the_answers_of_the_reference(profile):
     for case, expected in cases(profile):
         if not case.query.different:
-            question = PreparedQuery(knowledge_base(case).reasoner, case.query.sparql(), Deadline(20))
-            [(pattern, table)] = tables_of(question, Dataset())[None].items()
+            prepared = PreparedQuery(base_of(case).reasoner, case.query.sparql(), Deadline(20))
+            [(pattern, table)] = tables_of(prepared, Dataset())[None].items()
             rows = [tuple(shortened(row[pattern.columns.index(name)]) for name in case.query.selected) for row in table]
-            check(case, expected, sorted(rows), not question.caveats())
+            check(case, expected, sorted(rows), not prepared.caveats())
 
 
 def test_combined_on_the_materialized_data_gives_the_answers_of_the_reference():
     for case, expected in cases("el"):
-        kb, store = knowledge_base(case), EmbeddedStore()
+        kb, store = base_of(case), EmbeddedStore()
         store.update(f"INSERT DATA {{ {' . '.join(map(' '.join, materialized(kb.reasoner, Deadline())))} }}")
         check(case, expected, rows_of(store, case, kb.rewrite(case.query.sparql(), "combined")), is_complete=True)
 
@@ -107,5 +101,5 @@ def test_combined_on_the_materialized_data_gives_the_answers_of_the_reference():
 @pytest.mark.parametrize("profile", ["horn", "chains", "constraints"])
 def test_virtuoso_gives_the_answers_of_the_reference(profile, virtuoso):
     for case, expected in cases(profile):
-        kb = knowledge_base(case, virtuoso.replace(case.data_turtle()), graphs=[virtuoso.GRAPH])
+        kb = base_of(case, store=virtuoso.replace(case.data_turtle()), graphs=[virtuoso.GRAPH])
         check(case, expected, *queried(kb, case))

@@ -6,8 +6,8 @@ from click.testing import CliRunner
 from endpoint.cli import main
 from sparql_abduct.checking import check
 from sparql_abduct.checking.rendering import as_json, as_text
-from tests.support.small_questions import in_words, knowledge_base, some
-from tests.support.turtle import PREFIXES, short
+from tests.support.small_questions import in_words, knowledge_base
+from tests.support.turtle import PREFIXES, short, some
 
 DISJOINT = ":A owl:disjointWith :B . :p rdfs:range :B"
 

@@ -9,9 +9,7 @@ from dataclasses import replace
 from functools import cache
 
 import pytest
-from rdflib import Graph
 
-from sparql_abduct import KnowledgeBase
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.exploration.explorer import compile_space
@@ -21,6 +19,7 @@ from sparql_abduct.exploration.space import id_of
 from sparql_abduct.graphs import reachable
 from sparql_abduct.query.parser import parse_query
 from tests.support.generate import CLASSES, INDIVIDUALS, PROPERTIES, generate_data, generate_ontology, generate_query
+from tests.support.generated_questions import base_of
 from tests.support.reference_model import NAMESPACE, Case
 
 SEEDS = range(*map(int, os.environ.get("TEST_SEEDS", "4").split("-")))
@@ -36,8 +35,7 @@ def small_space(profile, seed, draw_marks):
             query = replace(query, patterns=(*query.patterns, ("?x", rng.choice(PROPERTIES), rng.choice(INDIVIDUALS))))
         data = {fact for _ in range(3) for fact in generate_data(rng)}
         case = Case(CLASSES, PROPERTIES, generate_ontology(rng, profile), tuple(sorted(data)), query)
-        graphs = (Graph().parse(data=text) for text in (case.ontology_turtle(), case.data_turtle()))
-        kb = KnowledgeBase(*graphs, summary_max_age=0)
+        kb = base_of(case)
         terms = sorted({term for pattern in query.patterns for term in pattern if term[0] == ":"})
         options = ExploreOptions(*draw_marks(rng, terms), max_queries=40)
         try:

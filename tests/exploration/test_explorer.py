@@ -14,6 +14,7 @@ from sparql_abduct.exploration.relaxation import relaxations
 from sparql_abduct.exploration.result import Exploration
 from sparql_abduct.exploration.shelf import Shelf
 from sparql_abduct.query.parser import parse_query
+from tests.support.small_questions import knowledge_base
 
 PREFIX = "PREFIX : <http://example.org/>\n"
 QUERY = PREFIX + "SELECT ?e {\n  ?e a :Event ;  # what\n     :takesPlaceIn :porto .\n}"
@@ -142,7 +143,7 @@ def test_the_first_relaxation_lets_in_the_fewest(concerts, form):
     assert first == {"query": broader, "edit": "Replace Porto with Portugal", "answers": 4, "gained": 1}
 
 
-def test_many_answers_are_sorted_by_the_properties_that_they_have(knowledge_base):
+def test_many_answers_are_sorted_by_the_properties_that_they_have():
     ontology = ":r rdfs:domain :A . :s rdfs:range :A . :n0 :r :other"
     links = {1: ":n{} :r :other", 2: ":other :s :n{}"}
     data = [f":n{n} a :A" for n in range(90)] + [links[n % 3].format(n) for n in range(90) if n % 3]

@@ -3,6 +3,7 @@
 import pytest
 
 from sparql_abduct.errors import InputError
+from tests.support.small_questions import knowledge_base
 from tests.support.turtle import PREFIXES
 
 HEAD = "PREFIX : <http://example.org/> SELECT ?x "
@@ -23,7 +24,7 @@ def patterns(entries):
     return {entry.query.removeprefix(HEAD).strip("{ }"): entry.answers for entry in entries}
 
 
-def test_examples_2_and_3_roll_up_by_axioms_that_only_the_data_makes_true(knowledge_base):
+def test_examples_2_and_3_roll_up_by_axioms_that_only_the_data_makes_true():
     result = knowledge_base(ONTOLOGY, DATA).explore(TEMPLATE, **MARKS, axioms_text=R1)
     assert result.stats["queries"] > 1
     assert patterns(result.loosest)
@@ -31,14 +32,14 @@ def test_examples_2_and_3_roll_up_by_axioms_that_only_the_data_makes_true(knowle
     assert patterns(kb.explore(TEMPLATE, **MARKS, axioms_text=R1).broader) == {"?x a :Event . ?x :hasLoc :Greece": 2}
 
 
-def test_example_2_specializes_by_the_given_axioms_alone(knowledge_base):
+def test_example_2_specializes_by_the_given_axioms_alone():
     axioms = f"{PREFIXES}:Conference rdfs:subClassOf :Event ."
     result = knowledge_base(ONTOLOGY, DATA).explore(TEMPLATE, **MARKS, axioms_text=axioms)
     assert result.stats["queries"] == 2
     assert patterns(result.tightest) == {"?x a :Conference . ?x :hasLoc :Rhodes": 1}
 
 
-def test_section_3_1_passes_over_conference_to_workshop(knowledge_base):
+def test_section_3_1_passes_over_conference_to_workshop():
     result = knowledge_base(ONTOLOGY, f"{DATA} . {KR}").explore(TEMPLATE, [":Event"], individuals=0)
     assert result.answers == 2
     assert patterns(result.tightest) == {"?x a :Conference . ?x :hasLoc :Rhodes": 2}
@@ -68,7 +69,7 @@ PARTS = f"{CHAIN} . :City rdfs:subClassOf {some(':partOf', ':Country')}"
     ],
     ids=["R1", "R2", "R3", "R3 inverse", "R4", "R5", "R6", "R9"],
 )
-def test_a_rule_leads_both_ways(knowledge_base, ontology, data, narrow, broad):
+def test_a_rule_leads_both_ways(ontology, data, narrow, broad):
     kb = knowledge_base(ontology, data)
     up = kb.explore(f"{HEAD}{{ {narrow[0]} }}", generalize=narrow[1])
     down = kb.explore(f"{HEAD}{{ {broad[0]} }}", specialize=broad[1], individuals=0)
@@ -81,7 +82,7 @@ def test_a_rule_leads_both_ways(knowledge_base, ontology, data, narrow, broad):
     [(":a a :A . :b a :A", "?any a :A", ":A"), (":a :r :e . :b :r :e", "?any :r []", ":r")],
     ids=["R7", "R8"],
 )
-def test_an_assertion_leads_to_an_individual_and_from_it(knowledge_base, data, broad, mark):
+def test_an_assertion_leads_to_an_individual_and_from_it(data, broad, mark):
     kb = knowledge_base(":p a owl:ObjectProperty", f"{data} . :c :p :a . :d :p :b")
     assert patterns(kb.explore(HEAD + "{ ?x :p :a }", generalize=":a").broader)[f"?x :p ?any . {broad}"] == 2
     down = kb.explore(f"{HEAD}{{ ?x :p ?any . {broad} }}", specialize=mark)
@@ -89,7 +90,7 @@ def test_an_assertion_leads_to_an_individual_and_from_it(knowledge_base, data, b
 
 
 @pytest.mark.parametrize("rest", ["?y :name ?n", "FILTER(?y != :b)"])
-def test_a_variable_that_is_read_elsewhere_does_not_roll_up(knowledge_base, rest):
+def test_a_variable_that_is_read_elsewhere_does_not_roll_up(rest):
     kb = knowledge_base(PARTS, ":a :hasLoc :b . :b a :Country")
     result = kb.explore(f"{HEAD}{{ ?x :hasLoc ?y . ?y a :Country . {rest} }}", specialize=":Country", individuals=0)
     assert result.stats["queries"] == 1
@@ -106,7 +107,7 @@ def test_a_variable_that_is_read_elsewhere_does_not_roll_up(knowledge_base, rest
         (":Talk rdfs:subClassOf :Event", "implied by :Workshop SubClassOf"),
     ],
 )
-def test_an_incompatible_axiom_is_named_with_a_counterexample(knowledge_base, axiom, message):
+def test_an_incompatible_axiom_is_named_with_a_counterexample(axiom, message):
     kb = knowledge_base(f"{ONTOLOGY} . :Workshop rdfs:subClassOf {some(':has', ':Talk')}", f"{DATA} . {KR}")
     with pytest.raises(InputError, match=message):
         kb.explore(TEMPLATE, **MARKS, axioms_text=f"{PREFIXES}{axiom} .")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.small_questions import ask, explanations_of, some
-from tests.support.turtle import short
+from tests.support.small_questions import ask, explanations_of
+from tests.support.turtle import short, some
 
 ADULT_AGE = "[ a rdfs:Datatype ; owl:onDatatype xsd:integer ; owl:withRestrictions ([ xsd:minInclusive 18 ]) ]"
 ADULT = f":age a owl:DatatypeProperty . {some(':age', ADULT_AGE)} rdfs:subClassOf :Adult"

@@ -3,10 +3,10 @@
 import pytest
 
 from sparql_abduct.store.embedded import EmbeddedStore
-from tests.support.asking import ask, base_of, crowded_case, listed
 from tests.support.generate import PROFILES
-from tests.support.small_questions import PROLOGUE, explanations_of, graph_of, knowledge_base, some
-from tests.support.turtle import PREFIXES
+from tests.support.generated_questions import ask, base_of, crowded_case, listed
+from tests.support.small_questions import explanations_of, knowledge_base
+from tests.support.turtle import PREFIXES, PROLOGUE, graph_of, some
 
 
 @pytest.fixture(params=["embedded", "oxigraph", "virtuoso"])

@@ -1,15 +1,7 @@
 """A knowledge base from two lines of Turtle, and its results in short words."""
 
-import rdflib
-
 from sparql_abduct import KnowledgeBase
-from tests.support.turtle import PREFIXES, short
-
-PROLOGUE = PREFIXES.replace("@prefix", "PREFIX").replace("> .", ">")
-
-
-def graph_of(turtle):
-    return rdflib.Graph().parse(data=f"{PREFIXES}{turtle} ." if turtle else PREFIXES, format="turtle")
+from tests.support.turtle import PROLOGUE, graph_of, short
 
 
 def knowledge_base(ontology, data="", **settings):
@@ -28,7 +20,3 @@ def in_words(facts):
 
 def explanations_of(result):
     return {in_words(entry.facts) for entry in result.explanations}
-
-
-def some(role, filler):
-    return f"[ owl:onProperty {role} ; owl:someValuesFrom {filler} ]"

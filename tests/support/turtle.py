@@ -1,8 +1,9 @@
-"""Ontologies written in a line of Turtle."""
+"""Ontologies and data written in a line of Turtle."""
 
 import re
 
 import pyoxigraph
+import rdflib
 
 from sparql_abduct.ontology.compile import compile_ontology
 
@@ -15,6 +16,7 @@ PREFIXES = """@prefix : <http://example.org/> .
 @prefix swrl: <http://www.w3.org/2003/11/swrl#> .
 @prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
 """
+PROLOGUE = PREFIXES.replace("@prefix", "PREFIX").replace("> .", ">")
 
 
 def triples_of(turtle):
@@ -30,3 +32,11 @@ def compiled(turtle):
 def short(text):
     """Local names for IRIs, and lexical forms for literals."""
     return re.sub(r"<[^<>]*[#/]([^<>#/]*)>", r"\1", re.sub(r'^"(.*)"[^"]*$', r"\1", text))
+
+
+def graph_of(turtle):
+    return rdflib.Graph().parse(data=f"{PREFIXES}{turtle} ." if turtle else PREFIXES, format="turtle")
+
+
+def some(role, filler):
+    return f"[ owl:onProperty {role} ; owl:someValuesFrom {filler} ]"

@@ -11,8 +11,8 @@ from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.verifying import with_verification
-from tests.support.small_questions import PROLOGUE, in_words, knowledge_base, some
-from tests.support.turtle import compiled, short, triples_of
+from tests.support.small_questions import in_words, knowledge_base
+from tests.support.turtle import PROLOGUE, compiled, short, some, triples_of
 
 PARENT = f"{some(':child', ':Person')} rdfs:subClassOf :Parent"
 

@@ -17,9 +17,9 @@ def seeds(default):
     return range(*map(int, os.environ.get("TEST_SEEDS", str(default)).split("-")))
 
 
-def base_of(case, **settings):
+def base_of(case, store=None, **settings):
     ontology, data = (Graph().parse(data=text) for text in (case.ontology_turtle(), case.data_turtle()))
-    return KnowledgeBase(ontology, **{"summary_max_age": 0, "data": () if "store" in settings else data, **settings})
+    return KnowledgeBase(ontology, () if store else data, store, **{"summary_max_age": 0, **settings})
 
 
 def ask(kb, case, **options):
