@@ -50,6 +50,12 @@ class Reasoner:
         of_data = self.store.prefixes if isinstance(self.store, EmbeddedStore) else {}
         return {**of_data, **self.ontology.prefixes}
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The remarks on the ontology's files, and on the data's."""
+        of_data = self.store.warnings if isinstance(self.store, EmbeddedStore) else []
+        return tuple(dict.fromkeys([*self.ontology.warnings, *of_data]))
+
     @cached_property
     def ontology_facts(self) -> FactSet:
         return FactSet(self.ontology.facts)

@@ -1,5 +1,6 @@
 """/status: what the service stands on and allows, and the two things that an admin can have it do again."""
 
+import os
 from importlib.metadata import version
 from typing import Any
 
@@ -79,10 +80,20 @@ def _status(service: Service) -> dict[str, Any]:
             ],
         },
         "summary": _summary_state(knowledge_base.summaries),
-        "warnings": [*ontology.warnings, *filter(None, [service.changes.failure])],
+        "warnings": [*knowledge_base.reasoner.warnings, *_failed_reload(service)],
         "prefixes": knowledge_base.prefixes,
         "questions": example.questions() if example.DATA in settings.data else [],
     }
+
+
+def _failed_reload(service: Service) -> list[str]:
+    """The folders of the ontology's files are no caller's business. The log has them."""
+    if not (failure := service.changes.failure):
+        return []
+    folders = {os.path.dirname(path) for file in service.settings.ontology for path in (file, os.path.abspath(file))}
+    for folder in sorted(folders - {"", os.sep}, key=len, reverse=True):
+        failure = failure.replace(folder + os.sep, "")
+    return [failure]
 
 
 def _summary_state(summaries: Summaries | None) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def check(
     ontology, theory, end = reasoner.ontology, reasoner.theory, Deadline(timeout)
     report = CheckReport(
         coverage(theory),
-        warnings=tuple(ontology.warnings),
+        warnings=reasoner.warnings,
         labels=labels_in(language, ontology.labels),
         prefixes=ontology.prefixes if prefixes is None else prefixes,
     )

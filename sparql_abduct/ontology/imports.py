@@ -13,7 +13,7 @@ import requests
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.ontology.vocabulary import IMPORTS, ONTOLOGY, VERSION_IRI
-from sparql_abduct.sources.rdf import Document, Source, read_document
+from sparql_abduct.sources.rdf import Document, Source, empty_file_warning, read_document
 from sparql_abduct.sources.references import ReferringFile
 from sparql_abduct.terms import TYPE, Term, is_iri
 
@@ -28,7 +28,10 @@ def allowed_iris(sources: Sequence[Source]) -> set[str]:
 
 
 class ImportClosure:
-    """`consulted` has the other files that bear on the result, including those that were looked for in vain."""
+    """`consulted` has the other files that bear on the result, including those that were looked for in vain.
+
+    `warnings` reach the callers of a service, so they name a file without its folder.
+    """
 
     def __init__(self, sources: Sequence[Source], *, allow_network: bool) -> None:
         self.documents: list[Document] = []
@@ -56,7 +59,7 @@ class ImportClosure:
         for iri, cause in missing.items():
             # A later import may have brought the ontology under another address.
             if _stem(iri) not in self._provided:
-                alike.setdefault(cause, []).append(f"<{iri}>")
+                alike.setdefault(cause, []).append(_path_of(iri).name if iri.startswith("file:") else f"<{iri}>")
         self.warnings += (f"{who} imports {', '.join(iris)}, {problem}" for (who, problem), iris in alike.items())
 
     def _import(self, iri: str) -> str | None:
@@ -67,7 +70,7 @@ class ImportClosure:
             path = _path_of(listed)
             self.consulted.add(path)
             if not path.is_file():
-                return f"which {CATALOG} places at {path}, but there is no such file. Its axioms are not used."
+                return f"which {CATALOG} places at {path.name}, but there is no such file. Its axioms are not used."
             if _stem(listed) not in self._provided:
                 self._add(read_document(path, allowed=self._allowed), path)
         elif (self._allow_network or address in self._allowed) and address.startswith(("http:", "https:")):
@@ -87,7 +90,7 @@ class ImportClosure:
     def _add(self, document: Document, path: Path | None) -> None:
         self.documents.append(document)
         if path and not document.triples:
-            self.warnings.append(f"{document.name} has no triples. Check that it is the right file.")
+            self.warnings.append(empty_file_warning(path))
         if path:
             self._provided.add(_stem(path.absolute().as_uri()))
             if (folder := path.absolute().parent) not in self._folders:
@@ -100,7 +103,7 @@ class ImportClosure:
                 self._provided.add(_stem(value[1:-1]))
             elif predicate == IMPORTS and is_iri(value):
                 imports.append(value[1:-1])
-        self._wanted += [(iri, document.name) for iri in sorted(imports)]
+        self._wanted += [(iri, path.name if path else document.name) for iri in sorted(imports)]
 
     def _catalog(self, folder: Path) -> dict[str, str]:
         if folder not in self._catalogs:
@@ -110,7 +113,8 @@ class ImportClosure:
                 self._catalogs[folder] = _read_catalog(path) if path.is_file() else {}
             except (ElementTree.ParseError, OSError, ValueError, LookupError) as error:
                 self._catalogs[folder] = {}
-                self.warnings.append(f"{path} is not used, since it cannot be read: {error}. Mend or remove it.")
+                cause = getattr(error, "strerror", None) or error
+                self.warnings.append(f"{CATALOG} is not used, since it cannot be read: {cause}. Mend or remove it.")
         return self._catalogs[folder]
 
 

@@ -6,8 +6,9 @@ import os
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pyoxigraph
 import rdflib
@@ -44,6 +45,15 @@ class Document:
     prefixes: dict[str, str]
 
 
+class Loaded(NamedTuple):
+    prefixes: dict[str, str]
+    is_empty: bool
+
+
+def empty_file_warning(path: str | os.PathLike[str]) -> str:
+    return f"{Path(path).name} has no triples. Check that it is the right file."
+
+
 def read_document(source: Source, *, allowed: Collection[str] = ()) -> Document:
     """`allowed` lists the IRIs of the JSON-LD contexts and XML entities that may be fetched."""
     if not isinstance(source, str | os.PathLike):
@@ -62,21 +72,23 @@ def read_document(source: Source, *, allowed: Collection[str] = ()) -> Document:
     return Document(file.name, triples, file.prefixes)
 
 
-def load(source: Source, store: pyoxigraph.Store, *, allowed: Collection[str] = ()) -> dict[str, str]:
-    """Stream a source into a store, named graphs included, and return its prefixes."""
+def load(source: Source, store: pyoxigraph.Store, *, allowed: Collection[str] = ()) -> Loaded:
+    """Stream a source into a store, named graphs included."""
     if not isinstance(source, str | os.PathLike):
         store.extend(quads_of(_checked(source)))
-        return {prefix: str(iri) for prefix, iri in source.namespaces()}
+        return Loaded({prefix: str(iri) for prefix, iri in source.namespaces()}, is_empty=not source)
 
     file = _File(source, allowed)
+    first: list[pyoxigraph.Quad] = []
 
     def parse(stream: Any, format: RdfFormat) -> None:
         parser = pyoxigraph.parse(stream, format, base_iri=file.base, rename_blank_nodes=True)
-        store.bulk_extend(parser)
+        first[:] = islice(parser, 1)
+        store.bulk_extend(chain(first, parser))
         file.prefixes.update(parser.prefixes)
 
     file.read(parse)
-    return file.prefixes
+    return Loaded(file.prefixes, is_empty=not first)
 
 
 class _File:

@@ -16,7 +16,7 @@ from sparql_abduct.cache import file_digest, read_json, write_json
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.sources.oxigraph_terms import term_of
-from sparql_abduct.sources.rdf import Source, load
+from sparql_abduct.sources.rdf import Source, empty_file_warning, load
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.embedded_protocol import (
@@ -43,7 +43,7 @@ class EmbeddedStore:
     """The default graph leaves out the named graphs.
 
     `allowed` lists the IRIs that SERVICE, LOAD, JSON-LD contexts and XML entities may fetch.
-    `prefixes` are those of the loaded sources.
+    `prefixes` are those of the loaded sources, and `warnings` are remarks on them.
     """
 
     def __init__(
@@ -51,6 +51,7 @@ class EmbeddedStore:
     ) -> None:
         self.allowed = allowed
         self.prefixes: dict[str, str] = {}
+        self.warnings: list[str] = []
         self._path = None if path is None else Path(path).resolve()
         self.persistent = self._path is not None
         self.identity = f"the embedded store at {self._path}" if self._path else "the embedded store"
@@ -73,11 +74,13 @@ class EmbeddedStore:
             prefixes = loaded.get(digest)
             if prefixes is None:
                 try:
-                    prefixes = load(source, store, allowed=self.allowed)
+                    prefixes, is_empty = load(source, store, allowed=self.allowed)
                     store.flush()
                 except OSError as error:
                     raise self._failure(error) from None
-                if record and digest:
+                if is_empty and isinstance(source, str | os.PathLike):
+                    self.warnings.append(empty_file_warning(source))
+                elif record and digest:
                     write_json(record, _LOADED_FILES_VERSION, loaded | {digest: prefixes})
             self.prefixes = prefixes | self.prefixes
 

@@ -99,7 +99,7 @@ def _explained(inquiry: Inquiry, deadline: Deadline) -> Result:
         "answer" if inquiry.is_answer else "explained" if is_explained else "unexplained",
         tuple(entries),
         max_size=None if max_size == math.inf else int(max_size),
-        warnings=(*ontology.warnings, *question.warnings(*known)),
+        warnings=(*inquiry.reasoner.warnings, *question.warnings(*known)),
         prefixes=question.prefixes,
         graph=next(iter(observation.graphs or inquiry.reasoner.graphs), None),
     )

@@ -5,6 +5,7 @@ from rdflib import Graph, URIRef
 
 from endpoint import example
 from endpoint.app import create_app
+from endpoint.changes import Stamp
 from endpoint.formats import MEDIA_TYPES
 from endpoint.settings import Settings
 from sparql_abduct import KnowledgeBase
@@ -114,3 +115,15 @@ def test_health_follows_the_store(client):
         down = create_app(KnowledgeBase(ontology=[example.ONTOLOGY], store=store, summary_max_age=0)).test_client()
         assert_problem(down.get("/health"), 503, "127.0.0.1")
         assert_problem(down.post("/why-not", data=FORM), 502, "127.0.0.1")
+
+
+def test_the_status_warns_of_files_by_name_alone(tmp_path):
+    ontology, data, reloads = tmp_path / "ontology.ttl", tmp_path / "data.ttl", Stamp()
+    ontology.write_text("<urn:o> <http://www.w3.org/2002/07/owl#imports> <urn:absent> .")
+    data.touch()
+    client = create_app(KnowledgeBase(ontology, data), Settings(ontology=(str(ontology),)), reloads).test_client()
+    ontology.write_text("no Turtle")
+    reloads.renew()
+    missing, empty, broken = client.get("/status").json["warnings"]
+    assert missing.startswith("ontology.ttl imports <urn:absent>") and empty.startswith("data.ttl has no triples")
+    assert "in use. ontology.ttl, line 1" in broken

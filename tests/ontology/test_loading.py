@@ -78,6 +78,18 @@ def test_a_broken_catalog_is_a_warning(tmp_path):
     assert "cannot be read" in load_ontology([main]).warnings[0]
 
 
+def test_warnings_name_files_without_their_folders(tmp_path):
+    main = write(tmp_path / "main.ttl", ":main owl:imports :absent, :listed, <beside.ttl>")
+    write_catalog(tmp_path, "listed", "gone.ttl")
+    empty = tmp_path / "other/empty.ttl"
+    empty.parent.mkdir()
+    empty.touch()
+    empty.with_name("catalog-v001.xml").write_text("<catalog")
+    text = " ".join(load_ontology([main, empty]).warnings)
+    assert all(name in text for name in ("main.ttl", "beside.ttl", "gone.ttl", "empty.ttl", "catalog-v001.xml is not"))
+    assert tmp_path.name not in text
+
+
 def test_the_network_is_used_only_when_allowed(tmp_path, web):
     address, asked = web
     write(tmp_path / "web/a.ttl", "<> owl:imports <b.ttl> . <#A> rdfs:subClassOf :B")
