@@ -84,15 +84,12 @@ def _may_be_alike(one: str, other: str) -> bool:
     )
 
 
-def _unescaped(text: str) -> str:
-    return unicodedata.normalize("NFC", unquote(text))
-
-
 _LEVELLERS = (
     (0, "http or https", lambda text: text.replace("https://", "http://", 1)),
     (0, "www", lambda text: text.replace("://www.", "://", 1)),
     (0, "a trailing slash", lambda text: text.rstrip("/#")),
-    (0, "percent-encoding", _unescaped),
+    (0, "percent-encoding", unquote),
+    (0, "Unicode normalization", lambda text: unicodedata.normalize("NFC", text)),
     (0, "# or /", lambda text: text.replace("/#", "/").replace("#", "/")),
     (1, "case", str.casefold),
     (1, "a # or / after the namespace", lambda text: text.replace("/", "")),
@@ -140,6 +137,7 @@ def iri_variants(iri: Term, namespaces: Sequence[str]) -> list[Term]:
     names.append(_NUMBER.sub(lambda number: number[0].zfill(7), name))
     names += [name.rstrip("/"), name + "/", unquote(name), quote(name, safe="%/"), name.replace("%20", "_")]
     names += [name.replace(":", "_"), name.replace("-", "_"), name.replace("_", "")]
+    names += [unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)]
     if len(name) <= _LONGEST_RESPELT:
         for index in (index for index, letter in enumerate(name) if letter.isalpha()):
             before, letter, after = name[:index], name[index], name[index + 1 :]

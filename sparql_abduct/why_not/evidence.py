@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from sparql_abduct.atoms import as_triple
+from sparql_abduct.atoms import as_atom, as_triple
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.reasoning.proofs import derive, derive_query
@@ -46,19 +46,31 @@ class Evidence:
             if len(shown) == _CONFLICTS_SHOWN or any(earlier <= reasons for earlier in shown):
                 continue
             shown.append(reasons)
-            needed = " and ".join(map(self._sentence, facts[:_FACTS_NAMED])) + " …" * (len(facts) > _FACTS_NAMED)
-            against = "stored facts, which would have to go" if derivation.stored else "the ontology"
+            candidate = _triples(facts)
             yield Finding(
                 "conflict",
-                f"It would be an answer if {needed}, but that contradicts {against}.",
-                candidate=_triples(facts),
+                conflict_message(candidate, bool(derivation.stored), self._name, self._name),
+                candidate=candidate,
                 axioms=tuple(dict.fromkeys(axiom.render(self._name) for axiom in axioms)),
                 stored=_triples(derivation.stored),
             )
 
-    def _sentence(self, fact: Atom) -> str:
-        name, subject, *value = ("something" if is_blank(term) else self._name(term) for term in fact)
-        return f"{subject} had {name} {value[0]}" if value else f"{subject} were of the class {name}"
+
+def conflict_message(
+    candidate: Sequence[Triple], has_stored: bool, name: Callable[[Term], str], label: Callable[[Term], str]
+) -> str:
+    """`name` writes a class or property, and `label` an individual or a value."""
+
+    def clause(fact: Triple) -> str:
+        predicate, *ends = as_atom(fact)
+        subject, *value = ("something" if is_blank(end) else label(end) for end in ends)
+        return (
+            f"{subject} had {name(predicate)} {value[0]}" if value else f"{subject} were of the class {name(predicate)}"
+        )
+
+    needed = " and ".join(map(clause, candidate[:_FACTS_NAMED])) + " …" * (len(candidate) > _FACTS_NAMED)
+    against = "stored facts, which would have to go" if has_stored else "the ontology"
+    return f"It would be an answer if {needed}, but that contradicts {against}."
 
 
 def _triples(atoms: Sequence[Atom]) -> tuple[Triple, ...]:

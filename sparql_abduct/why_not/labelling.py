@@ -1,15 +1,17 @@
 """Finds the labels of the terms that a result shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import chain
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.results.model import Finding
 from sparql_abduct.results.names import Names, labels_in
 from sparql_abduct.results.result import Result
 from sparql_abduct.store.labels import LABELS, read_labels
 from sparql_abduct.terms import Term, is_iri
+from sparql_abduct.why_not.evidence import conflict_message
 from sparql_abduct.why_not.inquiry import Inquiry
 
 _MOST_LABELS = 500
@@ -38,11 +40,21 @@ def with_labels(result: Result, inquiry: Inquiry, deadline: Deadline) -> Result:
     summary = inquiry.outline.summary if inquiry.outline else None
     if summary is None or any(label in summary.properties for label in LABELS):
         labels |= read_labels(reader, [term for term in terms if term not in labels][:_MOST_LABELS])
+    chosen = labels_in(inquiry.question.options.language, labels)
     return replace(
         result,
-        labels=labels_in(inquiry.question.options.language, labels),
+        findings=tuple(_with_labelled_individuals(finding, inquiry, chosen) for finding in result.findings),
+        labels=chosen,
         blank_nodes={term: reader.blank_nodes[term] for term in terms if term in reader.blank_nodes},
     )
+
+
+def _with_labelled_individuals(finding: Finding, inquiry: Inquiry, labels: Mapping[Term, str]) -> Finding:
+    """A conflict is found before the labels of its individuals are read. Other messages quote the query's terms."""
+    if finding.kind != "conflict":
+        return finding
+    label = Names(labels, inquiry.question.prefixes).label
+    return replace(finding, message=conflict_message(finding.candidate, bool(finding.stored), namer(inquiry), label))
 
 
 def _terms_shown(result: Result) -> dict[Term, None]:

@@ -1,7 +1,7 @@
 """A why-not question, with its terms resolved."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -66,6 +66,17 @@ class Question:
         return lambda name: (is_whole_sort or name in included) and sort not in options.exclude and name not in excluded
 
     def warnings(self, *known: Collection[Term]) -> list[str]:
+        return [*self._of_missing_answer(), *self._of_unknown_abducibles(known)]
+
+    def _of_missing_answer(self) -> list[str]:
+        if self.answer or not self.query.variables:
+            return []
+        return [
+            "No expected answer was given, so the question is whether the query has any row at all."
+            f" To ask about one row, give an answer for ?{self.query.variables[0]}."
+        ]
+
+    def _of_unknown_abducibles(self, known: Sequence[Collection[Term]]) -> list[str]:
         """For each listed abducible that nothing knows, which is most likely a slip."""
         unknown = sorted(name for names in self._listed for name in names if not any(name in some for some in known))
         valid = [shorten(name, self.prefixes) for some in known for name in some] if unknown else []
