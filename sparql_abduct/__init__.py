@@ -3,16 +3,32 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.errors import (
+    AbductError,
+    IncompleteAnswersWarning,
+    InputError,
+    StoreError,
+    StoreTimeoutError,
+    UnsupportedQueryError,
+)
 
 if TYPE_CHECKING:
+    from sparql_abduct.exploration.result import Exploration
     from sparql_abduct.knowledge_base import KnowledgeBase
     from sparql_abduct.results.result import Result
+    from sparql_abduct.sources.references import ReferringFile
+    from sparql_abduct.store.embedded import EmbeddedStore
+    from sparql_abduct.store.remote import RemoteStore
 
 __all__ = [
     "AbductError",
+    "EmbeddedStore",
+    "Exploration",
+    "IncompleteAnswersWarning",
     "InputError",
     "KnowledgeBase",
+    "ReferringFile",
+    "RemoteStore",
     "Result",
     "StoreError",
     "StoreTimeoutError",
@@ -20,7 +36,14 @@ __all__ = [
 ]
 
 # These load on first use, so that `sparql-abduct --help` need not wait for the engine.
-_HOMES = {"KnowledgeBase": "knowledge_base", "Result": "results.result"}
+_HOMES = {
+    "EmbeddedStore": "store.embedded",
+    "Exploration": "exploration.result",
+    "KnowledgeBase": "knowledge_base",
+    "ReferringFile": "sources.references",
+    "RemoteStore": "store.remote",
+    "Result": "results.result",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -24,3 +24,7 @@ class StoreError(AbductError):
 
 class StoreTimeoutError(StoreError):
     """The store did not reply in time."""
+
+
+class IncompleteAnswersWarning(UserWarning):
+    """An axiom that bears on the query is not fully used, so answers may be missing."""

@@ -32,7 +32,6 @@ def check(settings: Settings, format_name: str, **given: str | None) -> None:
 
     from endpoint.sources import open_knowledge_base
     from sparql_abduct import checking
-    from sparql_abduct.checking.rendering import as_json, as_text
 
     kb = open_knowledge_base(settings)
     if kb.summaries:
@@ -40,4 +39,4 @@ def check(settings: Settings, format_name: str, **given: str | None) -> None:
         with suppress(StoreError):
             build_summary(kb.summaries, reuse=True)
     report = checking.check(kb.reasoner, prefixes=kb.prefixes, **options)
-    echo_report(as_text(report, options["limit"]) if format_name == "text" else as_json(report))
+    echo_report(checking.as_text(report, options["limit"]) if format_name == "text" else checking.as_json(report))

@@ -12,7 +12,7 @@ from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.evaluation import Evaluation
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.errors import InputError, UnsupportedQueryError
+from sparql_abduct.errors import IncompleteAnswersWarning, InputError, UnsupportedQueryError
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
@@ -24,10 +24,6 @@ INCOMPLETE_HEADER = "Sparql-Abduct-Incomplete"
 _HEADER_CHARACTERS = 2_000
 _PRINTABLE = "".join(map(chr, range(0x20, 0x7F))).replace("%", "")
 _TABLE_FORMS = ("SELECT", "ASK")
-
-
-class IncompleteAnswersWarning(UserWarning):
-    """An axiom that bears on the query is not fully used, so answers may be missing."""
 
 
 def answers(reasoner: Reasoner, query: str, *, reasoning: bool, timeout: float) -> Result:

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from sparql_abduct.answering.answers import INCOMPLETE_HEADER, IncompleteAnswersWarning, certain_rows, respond
+from sparql_abduct.answering.answers import INCOMPLETE_HEADER, certain_rows, respond
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.errors import InputError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.errors import IncompleteAnswersWarning, InputError, StoreTimeoutError, UnsupportedQueryError
 from tests.answering.campus import DATA, ONTOLOGY, PROLOGUE, RECURSION, ask, knowledge_base, rows
 from tests.support.servers import ROW_CAP
 from tests.support.turtle import PREFIXES

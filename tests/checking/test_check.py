@@ -4,8 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from endpoint.cli import main
-from sparql_abduct.checking import check
-from sparql_abduct.checking.rendering import as_json, as_text
+from sparql_abduct.checking import as_json, as_text, check
 from tests.support.small_questions import in_words, knowledge_base
 from tests.support.turtle import PREFIXES, short, some
 
