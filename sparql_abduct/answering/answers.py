@@ -11,6 +11,7 @@ from sparql_abduct.answering import exchange
 from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.evaluation import Evaluation
 from sparql_abduct.answering.prepared import PreparedQuery
+from sparql_abduct.answering.rdflib_results import graph_result, table_result
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import IncompleteAnswersWarning, InputError, UnsupportedQueryError
 from sparql_abduct.reasoner import Reasoner
@@ -37,13 +38,13 @@ def answers(reasoner: Reasoner, query: str, *, reasoning: bool, timeout: float) 
             for caveat in prepared.caveats():
                 warnings.warn(caveat, IncompleteAnswersWarning, stacklevel=3)
             if form in _TABLE_FORMS:
-                return exchange.table_result(Evaluation(prepared).table(), form)
+                return table_result(Evaluation(prepared).table(), form)
             reply = Evaluation(prepared).reply(exchange.TRIPLES)
         else:
             reply = _stored_reply(reasoner, query, deadline, ROWS if form in _TABLE_FORMS else exchange.TRIPLES)
         if form in _TABLE_FORMS:
-            return exchange.table_result(exchange.table_in(reply), form)
-        return exchange.graph_result(exchange.triples_in(reply), form)
+            return table_result(exchange.table_in(reply), form)
+        return graph_result(exchange.triples_in(reply), form)
 
 
 def whole_reply(

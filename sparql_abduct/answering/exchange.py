@@ -1,4 +1,4 @@
-"""Between rows of terms, replies of the SPARQL Protocol, and rdflib's results."""
+"""Between rows of terms and replies of the SPARQL Protocol."""
 
 import io
 import json
@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any
 
 import pyoxigraph
-import rdflib
 
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
@@ -71,7 +70,7 @@ def _content(reply: Reply) -> tuple[bytes, str]:
 
 def table_reply(table: Table, form: str, accept: str) -> Reply:
     """The rows of a SELECT, or the truth of an ASK, in the format that the client prefers."""
-    cell = cache(_cell)
+    cell = cache(cell_of)
     document: dict[str, Any] = {"head": {}, "boolean": bool(table.rows)}
     if form == "SELECT":
         bindings = [{name: cell(term) for name, term in row.items()} for row in table.rows]
@@ -82,7 +81,8 @@ def table_reply(table: Table, form: str, accept: str) -> Reply:
     return read_reply(piece for piece in [output.getvalue()])
 
 
-def _cell(term: Term) -> dict[str, str]:
+def cell_of(term: Term) -> dict[str, str]:
+    """The term as the JSON format of results has it."""
     if not is_literal(term):
         return {"type": "bnode", "value": term[2:]} if term[0] == "_" else {"type": "uri", "value": term[1:-1]}
     quoted, _, suffix = term.rpartition('"')
@@ -90,32 +90,3 @@ def _cell(term: Term) -> dict[str, str]:
     if suffix:
         cell |= {"xml:lang": suffix[1:].partition("--")[0]} if suffix[0] == "@" else {"datatype": suffix[3:-1]}
     return cell
-
-
-def table_result(table: Table, form: str) -> rdflib.query.Result:
-
-    result = rdflib.query.Result(form)
-    if form == "ASK":
-        result.askAnswer = bool(table.rows)
-        return result
-    node, variable = cache(_node), cache(rdflib.Variable)
-    result.vars = [variable(name) for name in table.variables]
-    result.bindings = [{variable(name): node(term) for name, term in row.items()} for row in table.rows]
-    return result
-
-
-def graph_result(triples: list[Triple], form: str) -> rdflib.query.Result:
-
-    result = rdflib.query.Result(form)
-    result.graph = rdflib.Graph()
-    for subject, predicate, value in triples:
-        result.graph.add((_node(subject), _node(predicate), _node(value)))
-    return result
-
-
-def _node(term: Term) -> rdflib.term.Identifier:
-
-    cell = _cell(term)
-    if cell["type"] != "literal":
-        return rdflib.BNode(cell["value"]) if cell["type"] == "bnode" else rdflib.URIRef(cell["value"])
-    return rdflib.Literal(cell["value"], lang=cell.get("xml:lang"), datatype=cell.get("datatype"), normalize=False)

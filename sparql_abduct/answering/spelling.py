@@ -8,7 +8,7 @@ from textwrap import indent, wrap
 
 from sparql_abduct.answering.patterns import Pattern
 from sparql_abduct.query.syntax import Query
-from sparql_abduct.query.terms import shorten
+from sparql_abduct.query.terms import name_for
 from sparql_abduct.terms import ABD, STANDARD_PREFIXES, Term
 
 _WIDTH = 96
@@ -27,9 +27,7 @@ class Speller:
         self.term = cache(self._term)
 
     def name(self, term: Term) -> str:
-        """The term as a message shows it."""
-        own = shorten(term, self._own)
-        return shorten(term, self._spare) if own == term else own
+        return name_for(term, self._own, self._spare)
 
     def _term(self, term: Term) -> str:
         text = self.name(term)

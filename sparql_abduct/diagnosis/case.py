@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sparql_abduct.query import syntax
 from sparql_abduct.query.edits import spell
 from sparql_abduct.query.syntax import Node, Part, Path, Query, TriplePattern, children, in_scope, walk
-from sparql_abduct.query.terms import shorten
+from sparql_abduct.query.terms import name_for, shorten
 from sparql_abduct.terms import TYPE, Term
 
 
@@ -109,9 +109,7 @@ class Case:
         return end if end[0] in '<"' else self.answer.get(end[1:]) if end[0] == "?" else None
 
     def name(self, term: Term) -> str:
-        """The term for a message, by the query's own prefixes where they fit."""
-        own = self.spelling(term)
-        return shorten(term, self.prefixes) if own == term else own
+        return name_for(term, self.query.prefixes, self.prefixes)
 
     def spelling(self, term: Term) -> str:
         """The term as it can be written in this query."""

@@ -157,3 +157,9 @@ def shorten(term: Term, prefixes: Mapping[str, str]) -> str:
             return bare
         return f"{quoted}^^{shorten(datatype, prefixes)}"
     return term
+
+
+def name_for(term: Term, own: Mapping[str, str], others: Mapping[str, str]) -> str:
+    """The term as a message shows it: by the query's `own` prefixes where one fits, and else by the others."""
+    short = shorten(term, own)
+    return shorten(term, others) if short == term else short
