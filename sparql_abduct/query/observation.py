@@ -15,19 +15,10 @@ from sparql_abduct.terms import Term, is_iri
 
 
 def observe(
-    query: Query,
-    answer: Mapping[str, Term],
-    *,
-    classes: Known | None = None,
-    properties: Known | None = None,
-    graphs: Known | None = None,
+    query: Query, answer: Mapping[str, Term], *, classes: Known | None = None, properties: Known | None = None
 ) -> Observation:
-    """What must hold for the query to return the tuple, LIMIT and OFFSET aside. No branch means that nothing can.
-
-    `classes`, `properties` and `graphs` list the known ones as terms. They are called only for a variable in
-    such a position that neither the answer nor the query binds.
-    """
-    first, *others = observe_per_graph(query, answer, classes=classes, properties=properties, graphs=graphs)
+    """As `observe_per_graph`, for a query that reads one graph, or one merge of graphs."""
+    first, *others = observe_per_graph(query, answer, classes=classes, properties=properties)
     if others:
         raise _open_graph()
     return first
@@ -42,9 +33,13 @@ def observe_per_graph(
     graphs: Known | None = None,
     matches: Matches | None = None,
 ) -> list[Observation]:
-    """As `observe`, with one observation for each graph that could take the missing facts. Never empty.
+    """What must hold for the query to return the tuple, LIMIT and OFFSET aside. No branch means that nothing can.
 
-    Those are the graphs that an open `GRAPH ?g` can stand for and, given `matches`, each of several that are read.
+    There is an observation for each graph that could take the missing facts, and at least one. Those are the graphs
+    that an open `GRAPH ?g` can stand for and, given `matches`, each of several that are read.
+
+    `classes`, `properties` and `graphs` list the known ones as terms. They are called only for a variable in
+    such a position that neither the answer nor the query binds.
     """
     if query.form not in ("SELECT", "ASK"):
         raise UnsupportedQueryError(

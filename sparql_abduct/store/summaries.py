@@ -40,15 +40,13 @@ class Summaries:
     _state: threading.Lock
     _building: threading.Lock
 
-    def __init__(
-        self, store: ProtocolStore, graphs: Sequence[str] = (), max_age: float = DEFAULT_MAX_AGE, cache: bool = True
-    ) -> None:
+    def __init__(self, store: ProtocolStore, graphs: Sequence[str] = (), max_age: float = DEFAULT_MAX_AGE) -> None:
         self.max_age = max_age
         self.failure: str | None = None
         self._store = store
         self._graphs = tuple(graphs)
         key = " ".join([store.identity, *sorted(graphs)])
-        self._file = cache_path("summaries", key) if cache and store.persistent else None
+        self._file = cache_path("summaries", key) if store.persistent else None
         self._summary: Summary | None = None
         self._generation = 0
         self._retry_seconds = FIRST_RETRY_SECONDS

@@ -1,9 +1,9 @@
 """Reasoning about values that are still to be chosen: the blank terms among the arguments of test atoms."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from sparql_abduct.terms import STANDARD_PREFIXES, Atom, Term, is_blank
+from sparql_abduct.terms import Atom, Term, is_blank
 from sparql_abduct.values.candidates import Candidates
 from sparql_abduct.values.clauses import Clause, clauses_of, linked
 from sparql_abduct.values.fragment import decided_part
@@ -40,7 +40,7 @@ def implies(premises: Sequence[Atom], conclusion: Atom) -> bool:
     return all(_follows(clauses, clause) for clause in clauses_of([conclusion]))
 
 
-def describe(tests: Sequence[Atom], prefixes: Mapping[str, str] = STANDARD_PREFIXES) -> str:
+def describe(tests: Sequence[Atom]) -> str:
     """One SPARQL expression, with `_:u0` written `?u0`, that is true only of values that pass the tests."""
     clauses = clauses_of(tests)
     clauses = tuple(_sharpened(clause, _without(clauses, clause)) for clause in clauses)
@@ -50,7 +50,7 @@ def describe(tests: Sequence[Atom], prefixes: Mapping[str, str] = STANDARD_PREFI
     for clause in clauses:
         if _follows(others := _without(clauses, clause), clause):
             clauses = others
-    return written(clauses, prefixes)
+    return written(clauses)
 
 
 def _sharpened(clause: Clause, others: tuple[Clause, ...]) -> Clause:

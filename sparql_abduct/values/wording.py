@@ -1,11 +1,11 @@
 """Clauses as a person would write them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from sparql_abduct.query.syntax import Operation
 from sparql_abduct.query.terms import shorten
 from sparql_abduct.query.tokens import replace_tokens
-from sparql_abduct.terms import XSD, expression_of, is_blank, value_test
+from sparql_abduct.terms import STANDARD_PREFIXES, XSD, expression_of, is_blank, value_test
 from sparql_abduct.values.clauses import Clause
 
 _DECIMAL = ("isNumeric(?v0)", f"DATATYPE(?v0) != <{XSD}double>", f"DATATYPE(?v0) != <{XSD}float>")
@@ -52,21 +52,23 @@ def _operator(clause: Clause) -> str | None:
     return clause.expression.operator if isinstance(clause.expression, Operation) else None
 
 
-def written(clauses: Sequence[Clause], prefixes: Mapping[str, str]) -> str:
+def written(clauses: Sequence[Clause]) -> str:
     texts = []
     for clause in clauses:
-        text = _spelled(clause, prefixes)
+        text = _spelled(clause)
         is_loose = clause.expression is None or _operator(clause) == "||"
         texts.append(f"({text})" if is_loose and len(clauses) > 1 else text)
     return " && ".join(texts) or "true"
 
 
-def _spelled(clause: Clause, prefixes: Mapping[str, str]) -> str:
+def _spelled(clause: Clause) -> str:
     names = {
-        f"?v{index}": f"?{term[2:]}" if is_blank(term) else shorten(term, prefixes)
+        f"?v{index}": f"?{term[2:]}" if is_blank(term) else shorten(term, STANDARD_PREFIXES)
         for index, term in enumerate(clause.arguments)
     }
     return replace_tokens(
         expression_of(clause.test),
-        lambda token: shorten(token.text, prefixes) if token.kind == "iri" else names.get(token.text, token.text),
+        lambda token: (
+            shorten(token.text, STANDARD_PREFIXES) if token.kind == "iri" else names.get(token.text, token.text)
+        ),
     )
