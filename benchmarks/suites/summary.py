@@ -6,12 +6,17 @@ from statistics import median
 from benchmarks.datasets import lubm_store
 from benchmarks.figures import Figure
 from benchmarks.harness import Bench, lubm_ontology
+from benchmarks.lubm import UB
 from benchmarks.questions import Question, Reply, all_about_named_individuals, ask
 from benchmarks.servers import oxigraph
 from sparql_abduct import KnowledgeBase
 
 # Without the summary many questions may scan the store, so none is waited for longer than this.
 _PATIENCE_SECONDS = 5
+# Linking to a stored course that is also a publication would explain this, and only a scan shows that there is none.
+_EMPTY_JOIN = Question(
+    "empty join", f"PREFIX ub: <{UB}> ASK {{ <urn:example:new> ub:takesCourse [ a ub:Course, ub:Publication ] }}", {}
+)
 
 
 def run(bench: Bench) -> Iterator[Figure]:
@@ -32,6 +37,10 @@ def run(bench: Bench) -> Iterator[Figure]:
     yield Figure(
         "Total without the summary over total with it", _total(arms["without"]) / _total(arms["with"]), "times"
     )
+    [without] = _without_summary(size, [_EMPTY_JOIN], bench.timeout)
+    for arm, reply in ("with", ask(kb, _EMPTY_JOIN, bench.timeout)), ("without", without):
+        note = f"{reply.result['stats']['module_triples']:,} triples fetched"
+        yield Figure(f"A join with no match, {arm} the summary", 1000 * reply.seconds, "ms", note=note)
 
 
 def _without_summary(size: int, questions: list[Question], timeout: float) -> Iterator[Reply]:
