@@ -24,6 +24,7 @@ from sparql_abduct.store.reader import Reader
 from sparql_abduct.store.summaries import Summaries
 from sparql_abduct.store.summary import Summary
 from sparql_abduct.terms import SAME_AS, Argument, Term, is_iri
+from sparql_abduct.values.equality import stored_form
 
 _REWRITINGS_KEPT = 64
 
@@ -58,7 +59,7 @@ class Reasoner:
 
     @cached_property
     def ontology_facts(self) -> FactSet:
-        return FactSet(self.ontology.facts)
+        return FactSet((subject, name, stored_form(value)) for subject, name, value in self.ontology.facts)
 
     def rewrite(self, observation: Observation, deadline: Deadline, head: Sequence[Argument] = ()) -> Rewriting:
         """The observation under the ontology. `head` lists the variables whose values the caller wants."""
@@ -79,12 +80,12 @@ class Reasoner:
         self, programs: Iterable[Program], constants: Collection[Term], graphs: Sequence[str], deadline: Deadline
     ) -> Module:
         """An empty module for these programs, whose first request will describe the constants."""
-        properties, terms = {SAME_AS}, [*constants]
+        properties, nominals = {SAME_AS}, list[Term]()
         for program in programs:
             properties.update(filter(is_iri, program.properties))
-            terms += map(member_of, filter(is_nominal, program.landmarks))
+            nominals += map(member_of, filter(is_nominal, program.landmarks))
         reader = Reader(self.store, graphs or self.graphs, deadline, properties)
-        reader.keep_spelling(terms)
+        reader.keep_spelling([*nominals, *constants])
         module = Module(reader, self.ontology_facts)
         module.expect(constants)
         return module

@@ -1,7 +1,12 @@
 """RDF terms and atoms as the engine holds them.
 
 A term is its N-Triples text. Strings cache their hash, so they serve as keys as well as integers
-would, and a term reads the same in a query, a reply and a result.
+would, and a term reads the same in a query, a reply and a result. The first character
+of a term or a predicate says what it is:
+
+    <   an IRI              ^   the inverse of a property       =   the class of one individual or value
+    "   a literal           #   a helper class or property      !   a class that must stay empty
+    _   a fresh individual  ?   a test on values                ~   a MINUS or NOT EXISTS
 """
 
 from collections.abc import Mapping

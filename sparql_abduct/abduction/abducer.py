@@ -1,9 +1,10 @@
 """Runs the search size by size, and stops as soon as the caller has enough."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
+from typing import NamedTuple
 
 from sparql_abduct.abduction.families import Box, families
 from sparql_abduct.abduction.instances import Instantiation
@@ -30,8 +31,18 @@ class Demand:
     entries: float
     of_families: bool
     only_smallest: bool
-    # Picks the one family that is wanted.
+    # Picks the one family whose members are wanted.
     is_sought: Callable[[Box], bool] | None = None
+
+
+class Batch(NamedTuple):
+    """The families of one size that one window of the data added, and whether that window held all rows."""
+
+    families: list[Box]
+    is_whole: bool
+
+    def size(self) -> int:
+        return sum(box.size() for box in self.families)
 
 
 class Abducer:
@@ -44,60 +55,100 @@ class Abducer:
         self._search = Search(space)
         self._lookahead = _LOOKAHEAD
         self._instantiation = Instantiation(space, standard.mode, sorted(own))
+        self._is_cut = False
         self.judge = Judge(space, self._search, standard)
-        # The families of each size that has any, smallest first, each with whether all its members were found.
-        self.levels: list[tuple[list[Box], bool]] = []
+        # Smallest first. A larger demand only adds batches at the end, so pages of a result fit together.
+        self.batches: list[Batch] = []
 
     @property
     def has_read_all(self) -> bool:
         """Whether no scan of the data was cut short."""
-        return all(is_whole for _, is_whole in self.levels) and not self._space.conditions.is_cut
+        return not (self._is_cut or self._space.conditions.is_cut)
 
     def run(self, demand: Demand) -> None:
-        """Fills `levels` with more entries than demanded, if there are so many. What is there survives OutOfTime."""
-        search, wanted = self._search, demand.entries + 1
+        """Fills `batches` with more entries than demanded, if there are so many. What is there survives OutOfTime."""
+        wanted = demand.entries + 1
+        for size in self._sizes():
+            if demand.is_sought:
+                if self._seek(size, wanted, demand.is_sought):
+                    return
+            elif demand.of_families:
+                wanted -= self._count(size, wanted)
+            else:
+                wanted -= self._list(
+                    self._read(size, windows(math.inf if wanted == math.inf else FIRST_WINDOW)), wanted
+                )
+            # After a scan that was cut short, larger explanations may not be the smallest.
+            if wanted <= 0 or (demand.only_smallest and (self.batches or self._is_cut)):
+                return
+
+    def _sizes(self) -> Iterator[int]:
+        """The sizes that have patterns, each once all its patterns are found."""
+        search = self._search
         for size in count(1):
             search.advance(size)
             if search.by_size.get(size):
-                found = self._level(size, wanted, demand)
-                wanted -= 0 if demand.is_sought else found
-            if wanted <= 0 or ((demand.only_smallest or demand.is_sought) and any(boxes for boxes, _ in self.levels)):
-                return
+                if self._mode == "representative":
+                    search.advance(self._space.max_size, self._lookahead)
+                    self._lookahead = 0
+                yield size
             if search.is_finished and size >= max(search.by_size, default=0):
                 return
 
-    def _level(self, size: int, wanted: float, demand: Demand) -> int:
-        if self._mode == "representative":
-            self._search.advance(self._space.max_size, self._lookahead)
-            self._lookahead = 0
-        candidates = Candidates(size, self._fixed)
-        boxes: list[Box] = []
-        is_whole = False
-        try:
-            for window in windows(self._first_window(size, wanted, demand)):
-                was_all_read = self._instantiation.fill(candidates, self._search.by_size[size], window)
-                boxes.extend(self.judge.accepted(candidates))
-                is_whole = was_all_read
-                is_widest = demand.of_families or window >= max(_WIDEST_WINDOW, wanted)
-                if is_whole or is_widest or sum(box.size() for box in boxes) >= wanted:
-                    break
-        except OutOfTime:
-            self._keep(boxes, False, demand)
-            raise
-        found = self._keep(boxes, is_whole, demand)
-        return len(found) if demand.of_families else sum(box.size() for box in found)
+    def _list(self, batches: Iterable[Batch], wanted: float) -> int:
+        """Keeps batches until they have enough explanations, and says how many they have."""
+        found = 0
+        for batch in batches:
+            self._keep(batch)
+            found += batch.size()
+            if batch.is_whole or found >= wanted:
+                break
+        self._is_cut |= not batch.is_whole
+        return found
 
-    def _first_window(self, size: int, wanted: float, demand: Demand) -> float:
-        if wanted == math.inf:
-            return math.inf
+    def _count(self, size: int, wanted: float) -> int:
+        """Reads once, since a family must not be split between batches."""
+        found = 0
+        for batch in self._read(size, [math.inf if wanted == math.inf else self._counting_window(size)]):
+            self._keep(batch)
+            self._is_cut |= not batch.is_whole
+            found += len(batch.families)
+        return found
+
+    def _seek(self, size: int, wanted: float, is_sought: Callable[[Box], bool]) -> bool:
+        """Finds the family as counting did, and then reads on for more of its members."""
+        for first in self._counting_window(size), *([math.inf] if wanted == math.inf else []):
+            batches = self._read(size, windows(first))
+            counted = next(batches)
+            if sought := next(filter(is_sought, counted.families), None):
+                later = (Batch(list(filter(sought.is_continued_by, more)), is_whole) for more, is_whole in batches)
+                self._list(chain([Batch([sought], counted.is_whole)], later), wanted)
+                return True
+            if counted.is_whole:
+                break
+        return False
+
+    def _counting_window(self, size: int) -> int:
         patterns = self._search.by_size[size]
         reading = sum(bool(pattern.conditions) or self._mode != "representative" for pattern in patterns)
-        return max(FIRST_WINDOW, min(COUNTING_WINDOW, _COUNTING_ROWS // (reading or 1)) if demand.of_families else 0)
+        return max(FIRST_WINDOW, min(COUNTING_WINDOW, _COUNTING_ROWS // (reading or 1)))
 
-    def _keep(self, boxes: list[Box], is_whole: bool, demand: Demand) -> list[Box]:
-        found = families(boxes, self._own, self._space.conditions.model.program.rank)
-        if demand.is_sought:
-            found = list(filter(demand.is_sought, found))
-        if found or not (is_whole or demand.is_sought):
-            self.levels.append((found, is_whole))
-        return found
+    def _read(self, size: int, widths: Iterable[float]) -> Iterator[Batch]:
+        """A batch for each window. If the time runs out, what was judged by then is a last batch."""
+        model = self._space.conditions.model
+        candidates, rank = Candidates(size, self._fixed, model.deadline), model.program.rank
+        for window in widths:
+            boxes: list[Box] = []
+            try:
+                is_whole = self._instantiation.fill(candidates, self._search.by_size[size], window)
+                boxes.extend(self.judge.accepted(candidates))
+            except OutOfTime:
+                yield Batch(families(boxes, self._own, rank), is_whole=False)
+                raise
+            yield Batch(families(boxes, self._own, rank), is_whole)
+            if window >= _WIDEST_WINDOW:
+                return
+
+    def _keep(self, batch: Batch) -> None:
+        if batch.families:
+            self.batches.append(batch)

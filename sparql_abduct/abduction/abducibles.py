@@ -7,7 +7,9 @@ from functools import cache
 
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.rules import Concept, Role, inverse, property_of
-from sparql_abduct.terms import THING, Atom, Term, is_iri, is_literal
+from sparql_abduct.terms import OWL, THING, Atom, Term, is_iri, is_literal
+
+_NEVER_ASSUMED = {THING, *(f"<{OWL}{name}>" for name in ("Nothing", "bottomObjectProperty", "bottomDataProperty"))}
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Abducibles:
         """Each name that is `apart` is a kind of its own."""
         self.signature = signature
         self._program = program
-        classes = ((name, 1) for name in program.concluding if name != THING and signature.allows_class(name))
+        classes = ((name, 1) for name in program.concluding if signature.allows_class(name))
         properties = ((name, 2) for name in program.properties if signature.allows_property(name))
         alike: dict[tuple[int, object], list[Concept | Role]] = defaultdict(list)
 
@@ -43,7 +45,7 @@ class Abducibles:
             return arity, name if own in apart else (program.effect(name, arity), sort)
 
         for name, arity in *classes, *properties:
-            if is_iri(name):
+            if is_iri(name) and name not in _NEVER_ASSUMED:
                 is_turned = arity == 2 and name in signature.object_properties and kind(name, arity) not in alike
                 member = inverse(name) if is_turned and kind(inverse(name), arity) in alike else name
                 alike[kind(member, arity)].append(member)

@@ -18,6 +18,7 @@ from sparql_abduct.atoms import (
     substitute,
     variables_of,
 )
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.query.folding import Branch
 from sparql_abduct.reasoning.entailment import is_ruled_out
 from sparql_abduct.reasoning.extension import Extension
@@ -38,12 +39,13 @@ class Candidate(NamedTuple):
         """Values that meet the conditions, or None if none were found."""
         return next(witnesses(self.conditions), None) if self.conditions else {}
 
-    def foldings(self, into: Sequence[Atom]) -> Iterator[list[Atom]]:
+    def foldings(self, into: Sequence[Atom], deadline: Deadline) -> Iterator[list[Atom]]:
         """The images of the facts under each substitution of fresh individuals that makes them some of the others."""
         fresh_ones = (term for term in constants_of(self.facts) if is_blank(term))
         variables: dict[Argument, Argument] = {term: number for number, term in enumerate(fresh_ones)}
         facts = [rename(fact, variables) for fact in self.facts]
         for binding in embeddings(facts, into, {}, injective=False):
+            deadline.check()
             yield [substitute(fact, binding) for fact in facts]
 
     def with_example(self) -> list[Atom]:
@@ -64,6 +66,8 @@ class Comparison:
         self._trace = trace
         self._view = Recorder(space.conditions.model, trace)
         self._guided: Search | None = None
+        # Set once a negation was judged on one example of a value still to choose.
+        self.negation_read_example = False
 
     def explains(self) -> bool:
         facts = self._subject.facts
@@ -135,6 +139,7 @@ class Comparison:
         checks = list(filter(is_check, pattern.conditions))
         stored = [atom for atom in pattern.conditions if not is_check(atom)]
         for binding in embeddings(pattern.facts, candidate.facts, {}, injective=injective):
+            self._space.conditions.model.deadline.check()
             anything = [(THING, variable) for variable in variables_of(checks) if variable not in binding]
             yield from islice(matches(self._view, stored + anything, binding), None if checks else 1)
 
@@ -154,6 +159,7 @@ class Comparison:
         return True
 
     def _is_excluded(self, negation: Atom, candidate: Candidate) -> bool:
+        self.negation_read_example |= any(term in negation for term in candidate.placeholders())
         *facts, negation = Candidate((*candidate.facts, negation), candidate.conditions).with_example()
         view = Extension(self._space.conditions.model.program, self._view, facts)
         return is_ruled_out(view, negation, self._negations)
@@ -161,6 +167,12 @@ class Comparison:
     def _generalizes(
         self, pattern: Pattern, search: Search, is_rival: Callable[[Candidate, Sequence[Atom]], bool]
     ) -> bool:
+        """Whether an instance of the pattern is a minimal explanation that subsumes the subject strictly.
+
+        Say the pattern is takes(a, x), teaches(y, x), and the subject takes(a, u), teaches(a, u).
+        `binding` maps x to u and y to a. A `naming` gives free variables fresh terms in place of
+        their images, here x ↦ v₁ and y ↦ v₂, and `general` is the instance so made.
+        """
         parts = parts_of(pattern, self._space)
         conditions = [test for test in parts.tests if any(value in test for value in parts.values)]
         conditioned = [value for value in parts.values if value in variables_of(conditions)]
@@ -182,6 +194,7 @@ class Comparison:
                 if len(set(facts)) < len(facts) or not self._passes(pattern, instance, general):
                     continue
                 if not self._is_minimal(general, search):
+                    # The first naming is the most general. If it can lose a fact, so can every other.
                     if attempt == 0:
                         break
                 elif is_rival(general, images):

@@ -103,7 +103,8 @@ class Conditions:
             wanted = list(self._wanted)
             if not wanted:
                 return
-            tables = select(self.model, [selection for selection, _ in wanted], window, self.outline)
+            # Without the summary: were it stale, the search would go on to explanations that are not minimal.
+            tables = select(self.model, [selection for selection, _ in wanted], window)
             for (selection, need), table in zip(wanted, tables, strict=True):
                 is_enough = {
                     Need.EXISTENCE: bool(table.rows),

@@ -27,6 +27,11 @@ class Box(NamedTuple):
     def size(self) -> int:
         return len(self.rows) * math.prod(map(len, self.slots))
 
+    def is_continued_by(self, other: "Box") -> bool:
+        """Whether the other box, from further rows, has only members that would belong to this one's family."""
+        is_alike = (self.ends, self.conditions) == (other.ends, other.conditions)
+        return is_alike and all(set(theirs) <= set(own) for own, theirs in zip(self.slots, other.slots, strict=True))
+
     def members(self) -> Iterator[tuple[Atom, ...]]:
         for row in self.rows:
             values = {column(number): term for number, term in enumerate(row)}

@@ -106,15 +106,16 @@ class Instantiation:
 
     def _add(self, candidates: Candidates, pattern: Pattern, parts: Parts, factors: list[Table]) -> None:
         general: Binding = {variable: fresh(variable) for variable in parts.free}
+        negations = [atom for atom in pattern.conditions if atom[0] in self._space.filtered_negations]
         if self._mode == "named":
             choices: Iterator[Binding] = iter([{}])
         elif self._mode == "all":
             choices = namings(parts.free)
-        elif self._add_naming(candidates, pattern, parts, factors, general):
+        elif self._add_naming(candidates, pattern, parts, factors, general) and not negations:
             return
         else:
-            # A FILTER rejects fresh individuals, so the variables that it reads may need stored ones.
-            tested = [variable for variable in parts.free if variable in variables_of(parts.tests)]
+            # A FILTER may reject fresh individuals, so the variables that it reads may need stored ones.
+            tested = [variable for variable in parts.free if variable in variables_of([*parts.tests, *negations])]
             untested = {variable: term for variable, term in general.items() if variable not in tested}
             choices = ({**untested, **naming} for naming in namings(tested))
         for naming in choices:

@@ -54,7 +54,7 @@ class Judge:
         self._standard = standard
         self._has_checks = any(is_check(atom) for branch in space.branches for atom in branch)
         self._partitioner = Partitioner()
-        self._members = Members(space.abducibles, standard.constraints.program)
+        self._members = Members(space.abducibles, standard.constraints.program, standard.clashes.deadline)
 
     def accepted(self, candidates: Candidates) -> Iterator[Box]:
         model = self._space.conditions.model
@@ -70,7 +70,9 @@ class Judge:
                     verdict = self._judge(filled(shape, group[0]), trace)
                     alike, unlike = self._partitioner.split(group, trace)
                     groups += unlike
-                    yield from (box for entry in verdict.accepted for box in boxes(shape, *entry, alike))
+                    yield from (
+                        box for entry in verdict.accepted for box in boxes(shape, *entry, alike, model.deadline)
+                    )
                     for merge in verdict.merges:
                         _add_merged(candidates, shape, merge, alike)
 
@@ -108,6 +110,7 @@ class Judge:
             return False
         # An instance of a pattern explains, unless a FILTER or a negation rejects it.
         explains = not self._has_checks or comparison.explains()
+        self.met_undecided_condition |= comparison.negation_read_example
         return explains and comparison.is_minimal(candidate.conditions) and not comparison.has_weaker_twin()
 
     def _is_rival(
@@ -115,7 +118,7 @@ class Judge:
     ) -> bool:
         """Whether the general candidate, with the names of its images, is consistent and not subsumed in turn."""
         facts = tuple(as_member(fact, names[image]) for fact, image in zip(general.facts, images, strict=True))
-        if self._has_checks and any(own.foldings(facts)):
+        if self._has_checks and any(own.foldings(facts, self._standard.clashes.deadline)):
             return False
         return vetting.contradiction(vetting.with_safe_values(general._replace(facts=facts))) is None
 

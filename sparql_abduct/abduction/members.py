@@ -10,6 +10,7 @@ from sparql_abduct.abduction.comparison import Candidate
 from sparql_abduct.abduction.families import Box, Slots
 from sparql_abduct.abduction.shapes import Shape, normal_form
 from sparql_abduct.atoms import constants_of, is_check, rename
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.rules import edge, property_of
 from sparql_abduct.reasoning.joins import Row
@@ -17,7 +18,8 @@ from sparql_abduct.terms import Atom, Term, is_blank
 
 
 class Members:
-    def __init__(self, abducibles: Abducibles, of_constraints: Program) -> None:
+    def __init__(self, abducibles: Abducibles, of_constraints: Program, deadline: Deadline) -> None:
+        self._deadline = deadline
         self._abducibles = abducibles
         self._of_constraints = of_constraints
         self._groups = cache(self._groups_of)
@@ -33,7 +35,11 @@ class Members:
         """For each fact, names that need one verdict only; in every combination that can be returned."""
         facts = candidate.facts
         groups = [self._groups(fact[0], len(fact) - 1) for fact in facts]
-        folds = [images for images in candidate.foldings(facts) if len(set(images)) < len(facts)] if may_fold else []
+        folds = (
+            [images for images in candidate.foldings(facts, self._deadline) if len(set(images)) < len(facts)]
+            if may_fold
+            else []
+        )
         if not folds:
             return product(*groups)
         # Only a FILTER keeps two such facts apart. With two names, they are subsumed by the same with one.
@@ -43,6 +49,7 @@ class Members:
         choices: dict[Slots, None] = {}
         for images in folds:
             for slots in product(*(options[fact] for fact in dict.fromkeys(images))):
+                self._deadline.check()
                 chosen = dict(zip(dict.fromkeys(images), slots, strict=True))
                 choices[tuple(chosen[image] for image in images)] = None
         return choices
@@ -52,16 +59,19 @@ def as_member(fact: Atom, name: str) -> Atom:
     return (name, fact[1]) if len(fact) == 2 else edge(name, fact[1], fact[2])
 
 
-def boxes(shape: Shape, slots: Slots, conditions: tuple[Atom, ...], rows: list[Row]) -> Iterator[Box]:
+def boxes(
+    shape: Shape, slots: Slots, conditions: tuple[Atom, ...], rows: list[Row], deadline: Deadline
+) -> Iterator[Box]:
     """The box, cut up if swapping fresh individuals would turn some of its members into others."""
     facts = [atom for atom in shape if not is_check(atom)]
     ends = tuple(as_member(fact, slot[0])[1:] for fact, slot in zip(facts, slots, strict=True))
-    renamings = normal_form(frozenset(shape))[1] if sum(map(is_blank, constants_of(facts))) > 1 else []
+    renamings = normal_form(frozenset(shape), deadline)[1] if sum(map(is_blank, constants_of(facts))) > 1 else []
     swaps = [names for names in renamings if all(old == new or is_blank(str(old)) for old, new in names.items())]
     if len(swaps) < 2:
         yield Box(ends, tuple(tuple(map(property_of, slot)) for slot in slots), conditions, tuple(rows))
         return
     orders = [[facts.index(rename(fact, names)) for fact in facts] for names in swaps]
     for member in product(*slots):
+        deadline.check()
         if member == min(tuple(member[position] for position in order) for order in orders):
             yield Box(ends, tuple((property_of(name),) for name in member), conditions, tuple(rows))

@@ -6,7 +6,7 @@ reads the data only where a goal is ground or a rule is recursive; all else stay
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -33,6 +33,8 @@ class Space:
     abducibles: Abducibles
     conditions: Conditions
     max_size: float
+    # The negations with a FILTER inside, which a stored individual may pass where a fresh one fails.
+    filtered_negations: Container[str]
 
 
 @dataclass(eq=False, slots=True)

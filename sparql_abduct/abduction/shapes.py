@@ -6,11 +6,11 @@ and stored individuals are the columns ?0, ?1, …, whose values are the shape's
 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
-from functools import lru_cache
 from itertools import permutations, product
 from typing import TypeAlias
 
 from sparql_abduct.atoms import constants_of, is_check, rename, terms_of
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.terms import Argument, Atom, Term, is_iri, is_literal
 
@@ -31,8 +31,7 @@ def filled(atoms: Iterable[Atom], row: Row) -> tuple[Atom, ...]:
     return tuple(rename(atom, names) for atom in atoms) if row else tuple(atoms)
 
 
-@lru_cache(maxsize=4096)
-def normal_form(atoms: frozenset[Atom]) -> tuple[Shape, list[Renaming]]:
+def normal_form(atoms: frozenset[Atom], deadline: Deadline) -> tuple[Shape, list[Renaming]]:
     """The least of the atoms' renamings, and every renaming that gives it: more than one if they are symmetric."""
     movable = {term for atom in atoms for term in terms_of(atom) if term[0] in "?_"}
     if not movable:
@@ -42,6 +41,7 @@ def normal_form(atoms: frozenset[Atom]) -> tuple[Shape, list[Renaming]]:
         ties[colour].append(term)
     forms: dict[Shape, list[Renaming]] = defaultdict(list)
     for order in product(*(permutations(ties[colour]) for colour in sorted(ties))):
+        deadline.check()
         terms = [term for tie in order for term in tie]
         names: Renaming = {term: column(n) for n, term in enumerate(filter(is_column, terms))}
         names.update({term: f"_:u{n}" for n, term in enumerate(term for term in terms if not is_column(term))})
@@ -71,10 +71,11 @@ def _colours(atoms: frozenset[Atom], movable: set[Term]) -> dict[Term, int]:
 class Candidates:
     """The candidates of one size that have not been judged yet."""
 
-    def __init__(self, size: int, fixed: Container[Term]) -> None:
+    def __init__(self, size: int, fixed: Container[Term], deadline: Deadline) -> None:
         """`fixed` are the terms that stay themselves in a shape. So do literals, which tests can tell apart."""
         self._size = size
         self._fixed = fixed
+        self._deadline = deadline
         self._seen: dict[Shape, set[Row]] = defaultdict(set)
         self.pending: dict[Shape, list[Row]] = defaultdict(list)
 
@@ -86,7 +87,7 @@ class Candidates:
             names: Renaming = dict(zip(slots, layout, strict=True))
             renamed = frozenset(rename(atom, names) for atom in atoms)
             if sum(not is_check(atom) for atom in renamed) == self._size:
-                self._add_shape(*normal_form(renamed), group)
+                self._add_shape(*normal_form(renamed, self._deadline), group)
 
     def _by_layout(self, rows: Iterable[Row]) -> dict[Row, list[Row]]:
         """Groups rows by which of their terms are fixed, and which are equal."""

@@ -76,7 +76,7 @@ class Partitioner:
         if not all(map(mentioned.isdisjoint, columns)):
             keep_alike([tuple([term if term in mentioned else None for term in row]) for row in rows])
         positions = {term: position for position, term in enumerate(first)}
-        memberships = [(model, atom) for model, atom in trace.memberships if not positions.keys().isdisjoint(atom)]
+        memberships = [(model, atom) for model, atom in trace.memberships if not positions.keys().isdisjoint(atom[1:])]
         neighbourhoods = [(model, role, positions[t]) for model, role, t in trace.neighbourhoods if t in positions]
         if len(rows) > 1:
             self._demand(rows, columns, memberships, neighbourhoods)

@@ -20,7 +20,7 @@ from sparql_abduct.ontology.rules import (
     inverse,
     property_of,
 )
-from sparql_abduct.terms import THING, is_iri, is_test
+from sparql_abduct.terms import THING, is_test
 
 
 def constrain_successors(rules: Sequence[Rule], roles: RoleHierarchy) -> Iterator[Rule | Omission]:
@@ -68,8 +68,8 @@ def _merge(
 
 
 def values_of_implied(rules: Sequence[Rule], influence: Influence) -> Iterator[Omission]:
-    """A link from an implied individual to a named one breaks the tree shape that saturation relies on."""
-    links = [rule for rule in rules if isinstance(rule, ValueLink) and is_iri(rule.value)]
+    """A link from an implied individual to a named one or a value breaks the tree shape that saturation relies on."""
+    links = [rule for rule in rules if isinstance(rule, ValueLink)]
     if not links:
         return
     existentials = (rule for rule in rules if isinstance(rule, Existential))
@@ -78,7 +78,7 @@ def values_of_implied(rules: Sequence[Rule], influence: Influence) -> Iterator[O
         if link.trigger in implied:
             yield Omission(
                 _axiom_behind(link, rules),
-                "ObjectHasValue applies to an individual that the ontology only implies",
+                "ObjectHasValue or DataHasValue applies to an individual that the ontology only implies",
                 concludes=frozenset([property_of(link.role)]),
                 reads=frozenset([link.trigger]),
                 partly_used=True,

@@ -19,7 +19,9 @@ from sparql_abduct.ontology.rules import (
     Concept,
     Constraint,
     DisjointRoles,
+    Existential,
     Irreflexive,
+    Restriction,
     Role,
     Rule,
     ValueLink,
@@ -31,6 +33,7 @@ from sparql_abduct.ontology.rules import (
 from sparql_abduct.ontology.saturation import saturate
 from sparql_abduct.ontology.slicing import RuleIndex, slice_for
 from sparql_abduct.terms import THING
+from sparql_abduct.values.equality import stored_form
 
 # A slice with more existentials tends to spread to all of them. The whole ontology is then saturated, once.
 MOST_EXISTENTIALS = 500
@@ -48,7 +51,10 @@ class Theory:
         self.ontology = ontology
         self.roles = RoleHierarchy(ontology.rules)
         interplay = list(constrain_successors(ontology.rules, self.roles))
-        self.rules = [*ontology.rules, *(rule for rule in interplay if not isinstance(rule, Omission))]
+        self.rules = [
+            *map(_with_stored_form, ontology.rules),
+            *(rule for rule in interplay if not isinstance(rule, Omission)),
+        ]
         self.omissions = [*ontology.omissions, *(entry for entry in interplay if isinstance(entry, Omission))]
         self._index = RuleIndex(self.rules)
         self.constraints = [rule for rule in self.rules if isinstance(rule, AtMostOne | DisjointRoles | Irreflexive)]
@@ -61,6 +67,17 @@ class Theory:
     @cached_property
     def influence(self) -> Influence:
         return Influence(self.rules)
+
+    @cached_property
+    def _read_backward(self) -> set[Role]:
+        roles = (rule.role for rule in self.rules if isinstance(rule, Restriction | Existential | AtMostOne))
+        steps = (step for rule in self.roles.rules if isinstance(rule, Chain) for step in rule.steps[:-1])
+        return {*map(inverse, roles), *steps}
+
+    def leads_to_individuals(self, name: Role) -> bool:
+        """Whether the axioms treat the property's values as individuals: it has a range, an inverse or a next step."""
+        relatives = (*self.roles.subs(name), *self.roles.supers(name))
+        return any(role != property_of(role) or role in self._read_backward for role in relatives)
 
     def roles_with(self, extra: Sequence[Rule]) -> RoleHierarchy:
         """The role hierarchy with the helper roles of a query's paths."""
@@ -151,6 +168,10 @@ def names_read_by(constraint: Constraint) -> tuple[list[Concept], list[Role]]:
             return [], [first, second]
         case Irreflexive(role):
             return [], [role]
+
+
+def _with_stored_form(rule: Rule) -> Rule:
+    return rule._replace(value=stored_form(rule.value)) if isinstance(rule, ValueLink) else rule
 
 
 def _irregular(chains: Iterable[Chain]) -> list[Omission]:

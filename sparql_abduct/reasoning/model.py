@@ -13,7 +13,7 @@ from sparql_abduct.ontology.rules import Concept, Reflexive, Restriction, Role, 
 from sparql_abduct.reasoning.facts import Facts
 from sparql_abduct.reasoning.plans import Planner, ScanPlan
 from sparql_abduct.terms import THING, Atom, Term, is_literal, is_test
-from sparql_abduct.values.equality import denotation
+from sparql_abduct.values.equality import denotation, stored_form
 from sparql_abduct.values.evaluate import passes
 
 # How many of a hub's neighbours are tried as witnesses before all of them are fetched.
@@ -63,6 +63,7 @@ class Model:
         self._unsettled: set[object] = set()
 
     def holds(self, atom: Atom) -> bool:
+        self.deadline.check()
         if is_test(atom[0]):
             return passes(atom[0], terms_of(atom))
         if atom not in self._demanded:
@@ -219,7 +220,8 @@ class Model:
         elif None in found:
             self._waiting.append(partial(self._decide_edge, name, subject, value))
         elif not self.program.is_stored(name):
-            self._for_targets(name, subject, lambda target: self._edges.add(atom) if target == value else None)
+            spellings = value, stored_form(value)
+            self._for_targets(name, subject, lambda target: self._edges.add(atom) if target in spellings else None)
 
     def _follow_stored(self, role: Role, term: Term) -> None:
         lists = [self.facts.links(sub, term) for sub in self.program.stored_subs(role)]

@@ -25,7 +25,8 @@ def quads_of(graph: rdflib.Graph) -> Iterator[pyoxigraph.Quad]:
         raise ValueError(f"{node!r} is no RDF term")
 
     for name, part in _parts(graph):
-        for triple in part.triples((None, None, None)):
+        # A graph's own order changes from run to run, and the store's order decides what a cut scan finds.
+        for triple in sorted(part.triples((None, None, None)), key=lambda triple: [*map(str, triple)]):
             try:
                 subject, predicate, value = map(convert, triple)
                 yield pyoxigraph.Quad(subject, predicate, value, None if name is None else convert(name))

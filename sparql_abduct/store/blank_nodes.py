@@ -103,17 +103,21 @@ class BlankGroups:
 def _canonical_labels(group: Sequence[Term], triples: Sequence[Triple]) -> dict[Term, Term]:
     """Numbers the nodes by their surroundings. Where those are alike, one is singled out and the rest follow."""
     colours = dict.fromkeys(group, 0)
+    links: dict[Term, set[tuple[Term, ...]]] = {blank: set() for blank in group}
+    for triple in triples:
+        for blank in links.keys() & triple:
+            links[blank].add(tuple("*" if term == blank else term for term in triple))
     while (count := len(set(colours.values()))) < len(group):
-        around: dict[Term, list[str]] = {blank: [] for blank in group}
-        for triple in triples:
-            for blank in around.keys() & triple:
-                around[blank].append(
-                    " ".join("*" if term == blank else str(colours.get(term, term)) for term in triple)
-                )
+        around = {
+            blank: [" ".join(str(colours.get(term, term)) for term in link) for link in links[blank]] for blank in group
+        }
         looks = {blank: (colours[blank], *sorted(around[blank])) for blank in group}
         numbers = {look: number for number, look in enumerate(sorted(set(looks.values())))}
         colours = {blank: numbers[look] for blank, look in looks.items()}
         if len(numbers) == count:
             sizes = Counter(colours.values())
-            colours[min((blank for blank in group if sizes[colours[blank]] > 1), key=colours.__getitem__)] = count
+            first = min((blank for blank in group if sizes[colours[blank]] > 1), key=colours.__getitem__)
+            # Nodes with the very same neighbours can be swapped freely, so they are all singled out at once.
+            twins = [blank for blank in group if links[blank] == links[first]]
+            colours.update({twin: count + number for number, twin in enumerate(twins)})
     return {blank: f"_:{colour}" for blank, colour in colours.items()}

@@ -118,11 +118,13 @@ def _individuals() -> str:
     """The subjects and objects of assertions. Axioms that lie in the store are not such."""
     schema = ", ".join(_SCHEMA_PROPERTIES)
     is_assertion = f'?link NOT IN ({TYPE}, {schema}) && !STRSTARTS(STR(?link), "{OWL}")'
-    is_plain_class = f'!STRSTARTS(STR(?class), "{OWL}") || ?class IN ({THING}, <{OWL}NamedIndividual>)'
+    vocabularies = " || ".join(f'STRSTARTS(STR(?class), "{namespace}")' for namespace in (OWL, RDF, RDFS))
+    is_plain_class = f"!({vocabularies}) || ?class IN ({THING}, <{OWL}NamedIndividual>)"
+    is_no_schema = f"FILTER NOT EXISTS {{ ?b0 a ?class FILTER(!({is_plain_class})) }}"
     return union(
         [
             f"?b0 a ?class FILTER({is_plain_class})",
-            f"?b0 ?link ?any FILTER({is_assertion})",
+            f"?b0 ?link ?any FILTER({is_assertion}) {is_no_schema}",
             f"?any ?link ?b0 FILTER({is_assertion} && !isLiteral(?b0))",
         ]
     )

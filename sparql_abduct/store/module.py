@@ -11,6 +11,7 @@ from sparql_abduct.reasoning.facts import Scan, Sources
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.terms import SAME_AS, STORED_BLANK, THING, TYPE, Term, Triple, is_iri, is_literal
+from sparql_abduct.values.equality import stored_form
 
 # Up to this many individuals are described in full when first met, which saves later rounds.
 FEW_INDIVIDUALS = 48
@@ -71,7 +72,7 @@ class Module:
         return None
 
     def has_link(self, name: Term, subject: Term, value: Term) -> bool | None:
-        if self.stored.has_link(name, subject, value) or self._given.has_link(name, subject, value):
+        if self.stored.has_link(name, subject, value) or self._given.has_link(name, subject, stored_form(value)):
             return True
         triple = (subject, name, value)
         if self._is_whole(name, subject) or self._is_whole(inverse(name), value) or triple in self._absent:

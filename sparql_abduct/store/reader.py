@@ -1,16 +1,14 @@
 """Sends a module's requests, and turns the replies into triples whose terms mean the same in every round."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
-
-import pyoxigraph
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.reasoning.facts import Sources
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.base import CutReply, Store
 from sparql_abduct.store.blank_nodes import BlankGroups, BlankWalk, has_blank
-from sparql_abduct.terms import ABD, Term, Triple, is_literal
+from sparql_abduct.terms import Term, Triple, is_literal
+from sparql_abduct.values.equality import stored_form
 
 # Stores cap the text of a query, and compile a long UNION slowly.
 _MOST_CHARACTERS = 400_000
@@ -34,8 +32,8 @@ class Reader:
         self._spellings: dict[Term, Term] = {}
 
     def keep_spelling(self, terms: Iterable[Term]) -> None:
-        """Stores answer 1.50 with 1.5. Replies will spell these values as they are spelt here."""
-        self._spellings.update({_by_value(term): term for term in terms if is_literal(term) and term[-1] == ">"})
+        """Stores answer 1.50 with 1.5. Replies will spell these values as the last here does."""
+        self._spellings.update({stored_form(term): term for term in terms if is_literal(term) and term[-1] == ">"})
 
     def read(self, request: Sequence[str], scans: Mapping[Sources, float] | None = None) -> list[Triple]:
         """The triples of the patterns. `scans` names those among them, to find their blank nodes again."""
@@ -70,7 +68,7 @@ class Reader:
     def _respelt(self, triple: Triple) -> Triple:
         subject, name, value = triple
         is_typed = is_literal(value) and value[-1] == ">"
-        return (subject, name, self._spellings.get(_by_value(value), value)) if is_typed else triple
+        return (subject, name, self._spellings.get(stored_form(value), value)) if is_typed else triple
 
 
 def _parts(request: Sequence[str]) -> Iterator[str]:
@@ -82,11 +80,3 @@ def _parts(request: Sequence[str]) -> Iterator[str]:
         batch.append(pattern)
     if batch:
         yield patterns.union(batch)
-
-
-@lru_cache(maxsize=1 << 14)
-def _by_value(literal: Term) -> Term:
-    """The literal as a store that keeps values, not spellings, gives it back."""
-    store = pyoxigraph.Store()
-    store.load(f"<{ABD}s> <{ABD}p> {literal} .", pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
-    return str(next(iter(store)).object)

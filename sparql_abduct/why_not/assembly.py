@@ -72,7 +72,7 @@ def _inquire(
 
 
 def _distance_from_answer(inquiry: Inquiry) -> float:
-    sizes = (len(box.slots) for boxes, _ in inquiry.levels for box in boxes)
+    sizes = (len(box.slots) for boxes, _ in inquiry.batches for box in boxes)
     return 0 if inquiry.is_answer else min(sizes, default=math.inf)
 
 
@@ -91,7 +91,7 @@ def _explained(inquiry: Inquiry, deadline: Deadline) -> Result:
     """The search's own part of the result: the status, the explanations with their proofs, and what they lack."""
     question, observation, ontology = inquiry.question, inquiry.observation, inquiry.reasoner.ontology
     entries, has_more = listed_entries(inquiry, deadline)
-    is_explained = any(boxes for boxes, _ in inquiry.levels)
+    is_explained = bool(inquiry.batches)
     max_size = question.max_size(observation)
     atoms = {atom[0] for branch in observation.branches for atom in branch.atoms}
     known = ontology.classes, ontology.object_properties, ontology.data_properties, atoms
@@ -111,5 +111,5 @@ def _explained(inquiry: Inquiry, deadline: Deadline) -> Result:
                 result = with_verification(result, inquiry, deadline)
         except OutOfTime:
             inquiry.is_out_of_time = True
-    suggested = {name for boxes, _ in inquiry.levels for box in boxes for slot in box.slots for name in slot}
+    suggested = {name for boxes, _ in inquiry.batches for box in boxes for slot in box.slots for name in slot}
     return replace(result, incomplete=tuple(gaps(inquiry, has_more, inquiry.omissions(suggested), namer(inquiry))))

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 
 from sparql_abduct.ontology.ontology import Omission, omissions_in_words
 from sparql_abduct.results.model import Incompleteness
-from sparql_abduct.terms import SAME_AS, Term
+from sparql_abduct.terms import OWL, SAME_AS, Term
 from sparql_abduct.why_not.inquiry import Inquiry
+
+_BUILT_IN = {f"<{OWL}{name}>" for name in ("sameAs", "differentFrom", "topObjectProperty", "topDataProperty")}
 
 
 def gaps(
@@ -24,13 +26,20 @@ def gaps(
             "limit", f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."
         )
     if abducer and abducer.judge.met_undecided_condition:
-        message = "No value was found that meets a condition, but one may exist. Try a simpler FILTER."
+        message = "A condition on a value still to choose was tried on examples only. Try a simpler FILTER."
         yield Incompleteness("limit", message)
     if module:
-        yield from (Incompleteness("store", message) for message in module.reader.cuts)
+        yield from (
+            Incompleteness("store", f"{message} Entries may be missing or wrong.") for message in module.reader.cuts
+        )
         if not inquiry.is_answer and module.has_seen(SAME_AS):
             message = "The data has owl:sameAs for an individual of this question, and names are taken to differ."
             yield Incompleteness("ontology", f"{message} Ask with each of the names, or merge them in the data.")
+    asked = {atom[0] for branch in inquiry.observation.branches for atom in branch.atoms}
+    for built_in in () if inquiry.is_answer else sorted(asked & _BUILT_IN):
+        yield Incompleteness(
+            "ontology", f"{name(built_in)} in the query is read as a plain property, without its meaning."
+        )
     yield from (Incompleteness("ontology", message) for message in omissions_in_words(omissions, name))
 
 

@@ -2,8 +2,7 @@
 
 from collections.abc import Collection
 
-from sparql_abduct.abduction.abducer import Abducer, Demand
-from sparql_abduct.abduction.families import Box
+from sparql_abduct.abduction.abducer import Abducer, Batch, Demand
 from sparql_abduct.abduction.vetting import Conflict
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.ontology.ontology import Omission
@@ -53,8 +52,8 @@ class Inquiry:
             self.abducer.run(demand)
 
     @property
-    def levels(self) -> list[tuple[list[Box], bool]]:
-        return self.abducer.levels if self.abducer else []
+    def batches(self) -> list[Batch]:
+        return self.abducer.batches if self.abducer else []
 
     @property
     def conflicts(self) -> list[Conflict]:

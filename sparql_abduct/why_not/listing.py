@@ -14,13 +14,13 @@ _BATCH = 1_000
 
 def listed_entries(inquiry: Inquiry, deadline: Deadline) -> tuple[list[Explanation], bool]:
     """The entries, and whether more follow."""
-    levels, options = inquiry.levels, inquiry.question.options
-    if options.family and not levels and not (inquiry.is_answer or inquiry.is_out_of_time):
+    batches, options = inquiry.batches, inquiry.question.options
+    if options.family and not batches and not (inquiry.is_answer or inquiry.is_out_of_time):
         raise InputError(f"No family has the id {options.family}. Ask again with group and the same options.")
     if options.group and not options.family:
-        stream: Iterator[Explanation] = (family(box, is_whole) for boxes, is_whole in levels for box in boxes)
+        stream: Iterator[Explanation] = (family(box, is_whole) for boxes, is_whole in batches for box in boxes)
     else:
-        stream = chain.from_iterable(singles(boxes) for boxes, _ in levels)
+        stream = chain.from_iterable(singles(boxes) for boxes, _ in batches)
     entries: list[Explanation] = []
     seen = 0
     while batch := list(islice(stream, int(min(_BATCH, options.offset + options.limit + 1 - seen)))):

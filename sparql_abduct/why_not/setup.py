@@ -12,8 +12,7 @@ from sparql_abduct.abduction.judge import Standard
 from sparql_abduct.abduction.patterns import embeddings
 from sparql_abduct.abduction.search import Space
 from sparql_abduct.abduction.unfolding import Unfolding
-from sparql_abduct.atoms import constants_of, is_check, is_edge, is_ground, substitute
-from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.atoms import constants_of, is_check, is_ground, substitute
 from sparql_abduct.ontology.rules import is_nominal, member_of
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.folding import Rewriting
@@ -21,16 +20,13 @@ from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.contradiction import Constraints
 from sparql_abduct.reasoning.joins import Outline, select
 from sparql_abduct.reasoning.model import Model, View
-from sparql_abduct.store.labels import LABELS
-from sparql_abduct.terms import RDFS, Atom, Term, is_blank, is_iri, is_literal
-from sparql_abduct.values.evaluate import passes
-from sparql_abduct.values.witness import witnesses
+from sparql_abduct.terms import Atom, Term, is_blank, is_iri, is_test
 from sparql_abduct.why_not.question import Question
+from sparql_abduct.why_not.sorts import sorts_in
 
 # In a domain this small, facts are assumed ground from the start. That also ends the search without a size bound.
 _SMALL_DOMAIN = 6
 _UNBOUNDED_DOMAIN = 40
-_TEXT_PROPERTIES = {*LABELS, f"<{RDFS}comment>"}
 
 
 def abducer_for(
@@ -43,7 +39,7 @@ def abducer_for(
 ) -> Abducer:
     """`models` are those of the query's program and of the constraints' program."""
     model, clashes = models
-    options, ontology = question.options, reasoner.ontology
+    options = question.options
     query_names = {atom[0] for branch in observation.branches for atom in branch.atoms}
     # The tuple may also name a class or a property, for a variable in such a place.
     own = set(filter(is_iri, {*constants_in(observation), *(set(question.answer.values()) - query_names)}))
@@ -54,8 +50,7 @@ def abducer_for(
     signature = Signature(
         question.allows("classes"),
         question.allows("properties"),
-        _data_properties(ontology, observation),
-        ontology.object_properties,
+        *sorts_in(observation, reasoner.theory),
         domain,
     )
     # Only `nontrivial` tells the query's own names from those below them.
@@ -71,6 +66,7 @@ def abducer_for(
             is_eager=bool(ground_in and model.program.chains),
         ),
         max_size,
+        {name for name, group in rewriting.negations.items() if any(is_test(a[0]) for b in group for a in b.atoms)},
     )
     standard = Standard(
         options.mode,
@@ -98,18 +94,6 @@ def _individuals_of(model: Model) -> set[Term]:
     """The individuals that the program's rules name."""
     program = model.program
     return {*map(member_of, filter(is_nominal, program.landmarks)), *constants_of(c.head for c in program.clauses)}
-
-
-def _data_properties(ontology: Ontology, observation: Observation) -> set[Term]:
-    """The declared ones, and the undeclared ones that the query gives a literal or a test that only literals pass."""
-    found = _TEXT_PROPERTIES | ontology.data_properties
-    for branch in observation.branches:
-        for name, _, value in filter(is_edge, branch.atoms):
-            tests = [substitute(a, {value: "_:v"}) for a in branch.atoms if is_check(a) and a[1:] == (value,)]
-            needs_literal = any(not passes(test[0], ("_:v",)) for test in tests) and any(witnesses(tests))
-            if is_literal(value) if isinstance(value, str) else needs_literal:
-                found.add(name)
-    return found - ontology.object_properties
 
 
 def _restates(observation: Observation, view: View, facts: Sequence[Atom]) -> bool:

@@ -1,0 +1,42 @@
+"""Which properties take values and which link individuals, where the query knows more than the ontology."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sparql_abduct.atoms import is_check, is_edge, substitute
+from sparql_abduct.ontology.theory import Theory
+from sparql_abduct.query.conjunctive import Conjunction, Observation
+from sparql_abduct.store.labels import LABELS
+from sparql_abduct.terms import RDFS, Argument, Term, is_literal
+from sparql_abduct.values.evaluate import passes
+from sparql_abduct.values.witness import witnesses
+
+_TEXT_PROPERTIES = {*LABELS, f"<{RDFS}comment>"}
+
+
+class Sorts(NamedTuple):
+    """A property of neither sort gets a fresh individual, or whatever term the data joins it to."""
+
+    data_properties: set[Term]
+    object_properties: set[Term]
+
+
+def sorts_in(observation: Observation, theory: Theory) -> Sorts:
+    """RDFS vocabularies seldom say which sort a property is, so a literal in the query decides."""
+
+    def relatives(names: Iterable[Term]) -> set[Term]:
+        return {role for name in names for role in (*theory.roles.subs(name), *theory.roles.supers(name))}
+
+    links = [(atom, branch) for branch in observation.branches for atom in filter(is_edge, branch.atoms)]
+    unsure = {atom[0] for atom, _ in links if not theory.leads_to_individuals(atom[0])}
+    valued = relatives(atom[0] for atom, branch in links if atom[0] in unsure and _is_value(atom[2], branch))
+    ontology = theory.ontology
+    return Sorts(_TEXT_PROPERTIES | ontology.data_properties | valued, ontology.object_properties - relatives(unsure))
+
+
+def _is_value(argument: Argument, branch: Conjunction) -> bool:
+    """Whether it is a literal, or a variable with a test that only literals pass."""
+    if isinstance(argument, str):
+        return is_literal(argument)
+    tests = [substitute(atom, {argument: "_:v"}) for atom in branch.atoms if is_check(atom) and atom[1:] == (argument,)]
+    return any(not passes(test[0], ("_:v",)) for test in tests) and any(witnesses(tests))
