@@ -9,13 +9,13 @@ from sparql_abduct.atoms import constants_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import is_nominal, member_of
 from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.query.folding import Rewriting, rewrite
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.fact_set import FactSet
+from sparql_abduct.reasoning.folding import Rewriting, rewrite
 from sparql_abduct.reasoning.model import Model
+from sparql_abduct.rules import is_nominal, member_of
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.module import Module
 from sparql_abduct.store.outline import SummaryOutline

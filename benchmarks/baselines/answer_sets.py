@@ -7,7 +7,7 @@ import clingo
 
 from benchmarks.baselines.problem import Numbering, Outcome, Problem, datalog
 from sparql_abduct.atoms import variables_of
-from sparql_abduct.ontology.rules import Existential, Rule, edge
+from sparql_abduct.rules import Existential, Rule, edge
 from sparql_abduct.terms import Atom
 
 # The shown atoms are decided first and as false, and each model rules out its supersets.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Concept, Role, inverse, property_of
+from sparql_abduct.rules import Concept, Role, inverse, property_of
 from sparql_abduct.terms import OWL, THING, Atom, Term, is_iri, is_literal
 
 _NEVER_ASSUMED = {THING, *(f"<{OWL}{name}>" for name in ("Nothing", "bottomObjectProperty", "bottomDataProperty"))}

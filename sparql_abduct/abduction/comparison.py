@@ -19,9 +19,9 @@ from sparql_abduct.atoms import (
     variables_of,
 )
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.query.folding import Branch
 from sparql_abduct.reasoning.entailment import is_ruled_out
 from sparql_abduct.reasoning.extension import Extension
+from sparql_abduct.reasoning.folding import Branch
 from sparql_abduct.reasoning.matching import matches
 from sparql_abduct.terms import THING, Argument, Atom, Term, is_blank, is_test
 from sparql_abduct.values.witness import implies, witnesses

@@ -5,9 +5,9 @@ from enum import Enum
 
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.atoms import components, is_check, is_ground, is_negation, substitute, variables_of
-from sparql_abduct.ontology.rules import inverse
 from sparql_abduct.reasoning.joins import Outline, Selection, Table, select
 from sparql_abduct.reasoning.model import Model, windows
+from sparql_abduct.rules import inverse
 from sparql_abduct.terms import Atom, Variable
 
 FEW = 8

@@ -15,8 +15,8 @@ from sparql_abduct.abduction.tracing import Partitioner, Recorder, Trace
 from sparql_abduct.abduction.vetting import Conflict, Vetting
 from sparql_abduct.atoms import constants_of, is_check, rename
 from sparql_abduct.options import Mode
-from sparql_abduct.query.folding import Branch
 from sparql_abduct.reasoning.contradiction import Constraints, Contradiction
+from sparql_abduct.reasoning.folding import Branch
 from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.reasoning.model import Model, View
 from sparql_abduct.terms import Argument, Atom, Term, is_blank, is_literal

@@ -12,8 +12,8 @@ from sparql_abduct.abduction.shapes import Shape, normal_form
 from sparql_abduct.atoms import constants_of, is_check, rename
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import edge, property_of
 from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.rules import edge, property_of
 from sparql_abduct.terms import Atom, Term, is_blank
 
 

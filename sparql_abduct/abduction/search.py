@@ -17,8 +17,8 @@ from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
 from sparql_abduct.abduction.subsumption import Subsumption, follows_from
 from sparql_abduct.abduction.unfolding import ASSUMED_FIRST, ONE_STEP, Unfolding
 from sparql_abduct.atoms import Binding, constants_of, is_check, is_ground, substitute, unify, variables_of
-from sparql_abduct.ontology.rules import is_nominal, member_of
 from sparql_abduct.reasoning.model import Step
+from sparql_abduct.rules import is_nominal, member_of
 from sparql_abduct.terms import THING, Argument, Atom, Term
 
 ROOT: Atom = ("#observation",)

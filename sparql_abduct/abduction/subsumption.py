@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.atoms import Binding, is_check, is_edge, match, substitute, variables_of
-from sparql_abduct.ontology.rules import edge
 from sparql_abduct.reasoning.model import Model
+from sparql_abduct.rules import edge
 from sparql_abduct.terms import Atom
 
 # The parts of a pattern, by position.

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from itertools import repeat
 from operator import itemgetter
 
-from sparql_abduct.ontology.rules import Concept, Role
 from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.reasoning.model import Model
+from sparql_abduct.rules import Concept, Role
 from sparql_abduct.terms import Atom, Term
 
 

@@ -10,7 +10,7 @@ from sparql_abduct.atoms import unify, variables_of
 from sparql_abduct.ontology.clauses import Clause, as_clause, is_plain
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.roles import is_transitivity
-from sparql_abduct.ontology.rules import Role, edge, property_of
+from sparql_abduct.rules import Role, edge, property_of
 from sparql_abduct.terms import Atom, Term
 
 # A transitive link is a run of stored and assumed stretches. These two helper goals make the stretches

@@ -10,7 +10,9 @@ from collections.abc import Callable, Iterable, Iterator
 from sparql_abduct.answering.obstacles import listed
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.graphs import reachable
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.ontology.theory import Theory
+from sparql_abduct.ontology.vocabulary import is_reserved
+from sparql_abduct.rules import (
     Chain,
     Concept,
     Existential,
@@ -27,8 +29,6 @@ from sparql_abduct.ontology.rules import (
     member_of,
     property_of,
 )
-from sparql_abduct.ontology.theory import Theory
-from sparql_abduct.ontology.vocabulary import is_reserved
 from sparql_abduct.terms import ABD, OWL, THING, TYPE, Term, Triple, is_iri, is_literal, is_test
 
 AUXILIARY = f"<{ABD}Auxiliary>"

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from sparql_abduct.ontology.rules import Concept, Role
+from sparql_abduct.rules import Concept, Role
 from sparql_abduct.terms import Term
 
 

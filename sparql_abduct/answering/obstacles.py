@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Concept, Inclusion, Rule, Statement, ValueLink
+from sparql_abduct.rules import Concept, Inclusion, Rule, Statement, ValueLink
 from sparql_abduct.terms import Term
 
 _AXIOMS_NAMED = 8

@@ -9,9 +9,9 @@ from sparql_abduct.answering.readings import Link
 from sparql_abduct.atoms import as_triple, match, substitute
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.ontology.rules import inverse
 from sparql_abduct.reasoning.joins import Selection, select
 from sparql_abduct.reasoning.model import Model
+from sparql_abduct.rules import inverse
 from sparql_abduct.store.pattern_text import values_clauses
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.terms import STORED_BLANK, TYPE, Argument, Atom, Term, Triple, Variable, is_iri, is_literal

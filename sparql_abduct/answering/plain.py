@@ -13,9 +13,9 @@ from sparql_abduct.answering.unfolding import Unfolder
 from sparql_abduct.answering.writer import Writer
 from sparql_abduct.atoms import substitute, variables_of
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Concept
-from sparql_abduct.query.folding import Branch
 from sparql_abduct.query.syntax import Node
+from sparql_abduct.reasoning.folding import Branch
+from sparql_abduct.rules import Concept
 from sparql_abduct.terms import Argument, Atom, Variable
 
 

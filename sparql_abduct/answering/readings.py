@@ -10,13 +10,13 @@ from sparql_abduct.answering.patterns import Pattern
 from sparql_abduct.atoms import Binding, substitute, unify, variables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.ontology.rules import Rule, SubRole, edge, property_of
 from sparql_abduct.query.branches import MAX_BRANCHES
 from sparql_abduct.query.conjunctive import Conjunction, Observation
-from sparql_abduct.query.folding import Rewriting
 from sparql_abduct.query.paths import AnyProperty, PathExpander, Route
 from sparql_abduct.query.syntax import Node, Query, TriplePattern
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.reasoning.folding import Rewriting
+from sparql_abduct.rules import Rule, SubRole, edge, property_of
 from sparql_abduct.terms import THING, TYPE, Argument, Atom, Term, Variable, is_iri
 
 

@@ -10,7 +10,7 @@ from sparql_abduct.answering.patterns import Pattern
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.atoms import constants_of, substitute, variables_of
 from sparql_abduct.errors import StoreError
-from sparql_abduct.query.folding import Rewriting
+from sparql_abduct.reasoning.folding import Rewriting
 from sparql_abduct.reasoning.joins import Row, Selection, select
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.terms import Term, Variable, is_iri

@@ -17,7 +17,8 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.roles import is_transitivity
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.reasoning.fact_set import FactSet
+from sparql_abduct.rules import (
     Concept,
     Inclusion,
     Reflexive,
@@ -28,7 +29,6 @@ from sparql_abduct.ontology.rules import (
     is_nominal,
     member_of,
 )
-from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.terms import THING, TYPE, is_iri, is_test
 
 # Past these, reading a module is quicker than what a store makes of the text.

@@ -6,7 +6,7 @@ Regular chains have the shapes R∘R ⊑ R, S∘R ⊑ R, R∘T ⊑ R and U ⊑ R
 from sparql_abduct.answering.formulas import Walk, either, repeated, sequence, steps_in
 from sparql_abduct.answering.obstacles import Obstacle, check_size
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Role
+from sparql_abduct.rules import Role
 
 
 def walk_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> Walk:

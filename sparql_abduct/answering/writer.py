@@ -10,8 +10,8 @@ from textwrap import indent
 from sparql_abduct.answering import formulas
 from sparql_abduct.answering.formulas import ALWAYS, NEVER, AllOf, AnyOf, Compound, Formula, Pairs, Walk
 from sparql_abduct.answering.spelling import Speller, block, flowed, union
-from sparql_abduct.ontology.rules import property_of
 from sparql_abduct.query.tokens import Token, replace_tokens
+from sparql_abduct.rules import property_of
 from sparql_abduct.terms import OWL, RDF, RDFS, THING, TYPE, Term, expression_of, is_iri
 
 _SCHEMA_PROPERTIES = [

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from sparql_abduct.atoms import as_triple, substitute, variables_of
 from sparql_abduct.checking.report import Clash
-from sparql_abduct.ontology.rules import AtMostOne, Constraint, DisjointRoles, Irreflexive, edge, is_clash
 from sparql_abduct.reasoning.contradiction import Contradiction
 from sparql_abduct.reasoning.joins import Outline, Row, Selection, select
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.reasoning.proofs import derive
+from sparql_abduct.rules import AtMostOne, Constraint, DisjointRoles, Irreflexive, edge, is_clash
 from sparql_abduct.terms import THING, Atom, Term, is_literal, value_test
 from sparql_abduct.values.evaluate import passes
 

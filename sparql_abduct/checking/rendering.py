@@ -8,10 +8,10 @@ from itertools import islice
 from typing import Any
 
 from sparql_abduct.checking.report import CheckReport, Clash, Recursion
-from sparql_abduct.ontology.rules import Statement
 from sparql_abduct.results.names import Names
 from sparql_abduct.results.prose import counted, indented, printable
 from sparql_abduct.results.sentences import Sentences
+from sparql_abduct.rules import Statement
 
 _REWRITABILITY = {
     "first-order": "The axioms used are first-order rewritable: a query can be rewritten to run on the bare store.",

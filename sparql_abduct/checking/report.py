@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sparql_abduct.ontology.rules import Origin, Statement
 from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.rules import Origin, Statement
 from sparql_abduct.terms import Term, Triple
 
 

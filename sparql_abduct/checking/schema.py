@@ -11,12 +11,12 @@ from sparql_abduct.ontology.clauses import Clause, as_clause
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.roles import is_transitivity
-from sparql_abduct.ontology.rules import Statement, property_of
 from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.reasoning.contradiction import Constraints
 from sparql_abduct.reasoning.facts import Facts
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.reasoning.proofs import derive
+from sparql_abduct.rules import Statement, property_of
 from sparql_abduct.terms import Term
 
 _MEMBER = "_:member"

@@ -6,9 +6,9 @@ from sparql_abduct.diagnosis.case import Case, Link
 from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, Change, Mend, Wrapping, insertion
 from sparql_abduct.diagnosis.survey import Survey
 from sparql_abduct.graphs import reachable
-from sparql_abduct.ontology.rules import inverse
 from sparql_abduct.query.syntax import Node, Path, Span, Statement, TriplePattern, walk
 from sparql_abduct.results.model import Finding
+from sparql_abduct.rules import inverse
 from sparql_abduct.terms import Triple
 
 _CONDITIONS_TRIED = 3
@@ -96,6 +96,10 @@ def too_strict(survey: Survey) -> Iterator[Mend]:
 def unmet_conditions(survey: Survey) -> Iterator[Mend]:
     """The patterns, of a class or a link, that might each be the only one to fail."""
     case = survey.case
+    individuals = [term for link in case.links for end in link.individuals if (term := case.fixed(end))]
+    if individuals and all(map(survey.is_unknown, individuals)):
+        # Of individuals that the data has never heard of, it is no news that a pattern fails.
+        return
     unmatched = [link for link in case.links if not survey.matches(link)]
     # A class or a chain may be implied where the survey sees no match. Any other link is surely at fault.
     failing = {link.triple for link in unmatched if not link.is_typing and not survey.is_chained(link)}

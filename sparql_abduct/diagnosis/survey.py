@@ -18,8 +18,8 @@ from sparql_abduct.diagnosis.likeness import (
 from sparql_abduct.diagnosis.neighbourhood import OUTGOING, Lookup, Neighbourhood
 from sparql_abduct.diagnosis.vocabulary import Vocabulary
 from sparql_abduct.graphs import reachable
-from sparql_abduct.ontology.rules import Role, inverse
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.rules import Role, inverse
 from sparql_abduct.terms import STANDARD_PREFIXES, TYPE, Term, Triple, can_be_named, is_iri, is_literal
 
 _ROUNDS = 4

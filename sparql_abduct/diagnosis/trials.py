@@ -11,13 +11,13 @@ from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.edits import asking
-from sparql_abduct.query.folding import Rewriting, rewrite
 from sparql_abduct.query.formulas import evaluate
 from sparql_abduct.query.paths import climbs_classes
 from sparql_abduct.query.syntax import Path, Query, walk
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.fact_set import FactSet
+from sparql_abduct.reasoning.folding import Rewriting, rewrite
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.reasoning.proofs import Derivation, derive_query
 from sparql_abduct.store.module import Module

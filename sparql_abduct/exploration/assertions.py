@@ -10,10 +10,10 @@ from sparql_abduct.exploration.column_facts import ColumnFacts, roles_of
 from sparql_abduct.exploration.hierarchy import some
 from sparql_abduct.exploration.matching import Matcher, Pattern
 from sparql_abduct.exploration.template import Slot, Template
-from sparql_abduct.ontology.rules import Concept, Role, inverse
 from sparql_abduct.ontology.vocabulary import is_reserved
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.fact_set import FactSet
+from sparql_abduct.rules import Concept, Role, inverse
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.terms import TYPE, Term, Triple, can_be_named

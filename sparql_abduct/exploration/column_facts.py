@@ -8,12 +8,12 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from sparql_abduct.ontology.rules import Role, inverse, property_of
 from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.facts import Scan, Sources
+from sparql_abduct.rules import Role, inverse, property_of
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.module import FEW_LISTS, Module
-from sparql_abduct.store.pattern_text import values_clauses
+from sparql_abduct.store.pattern_text import union, values_clauses
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.store.summary import Summary
 from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple
@@ -231,7 +231,7 @@ def _all_holders(role: Role) -> str:
 def roles_of(individuals: Sequence[Term]) -> Iterator[str]:
     """Patterns for the properties that link each individual to another, and another to it."""
     for values in values_clauses("?o", individuals):
-        yield patterns.union(
+        yield union(
             f"{{ SELECT DISTINCT ?s ?o WHERE {{ {values} {link} FILTER(!isLiteral(?any)) }} }} BIND({marker} AS ?p)"
             for link, marker in _WAYS
         )

@@ -12,9 +12,9 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.exploration.hierarchy import Hierarchy, role_in, some
 from sparql_abduct.exploration.matching import Matcher, Pattern
-from sparql_abduct.ontology.rules import Chain, Concept, Existential, Role, SubRole, edge, inverse, property_of
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
+from sparql_abduct.rules import Chain, Concept, Existential, Role, SubRole, edge, inverse, property_of
 from sparql_abduct.terms import Atom, Triple
 
 _MEND = "With it, a narrower query could gain answers. Take it out of the axioms."

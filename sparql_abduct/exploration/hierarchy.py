@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from functools import cache
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.ontology.rules import Concept, Existential, Restriction, Role, inverse, property_of
 from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.ontology.vocabulary import NOTHING, is_reserved
+from sparql_abduct.rules import Concept, Existential, Restriction, Role, inverse, property_of
 from sparql_abduct.terms import THING, is_iri
 
 _SOME = "#some "

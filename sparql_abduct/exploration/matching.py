@@ -12,12 +12,12 @@ from sparql_abduct.errors import StoreError
 from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.profiles import Profiles, chain_of
 from sparql_abduct.exploration.set_model import SetModel
-from sparql_abduct.ontology.rules import inverse, is_nominal, member_of
 from sparql_abduct.query.conjunctive import Conjunction
-from sparql_abduct.query.folding import Branch, rewrite
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.reasoning.folding import Branch, rewrite
 from sparql_abduct.reasoning.joins import Row, Selection, select
 from sparql_abduct.reasoning.model import windows
+from sparql_abduct.rules import inverse, is_nominal, member_of
 from sparql_abduct.terms import Argument, Atom, Term, Variable, value_test
 from sparql_abduct.values.evaluate import passing
 

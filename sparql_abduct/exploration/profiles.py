@@ -21,10 +21,10 @@ from sparql_abduct.errors import StoreError, StoreTimeoutError
 from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.set_model import is_enough
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Concept, Role, edge, inverse
-from sparql_abduct.query.folding import Branch
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.reasoning.folding import Branch
+from sparql_abduct.rules import Concept, Role, edge, inverse
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.virtuoso import is_virtuoso

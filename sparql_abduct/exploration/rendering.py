@@ -7,12 +7,12 @@ from itertools import count
 
 from sparql_abduct.exploration.hierarchy import role_in
 from sparql_abduct.exploration.template import Choice, Slot, Template, Variant
-from sparql_abduct.ontology.rules import edge, is_nominal, member_of, property_of
 from sparql_abduct.query.edits import Edit, apply_edits, replace_triples, spell
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.syntax import Node, Query, Span, Statement, TriplePattern, walk
 from sparql_abduct.query.terms import shorten
 from sparql_abduct.results.names import Names
+from sparql_abduct.rules import edge, is_nominal, member_of, property_of
 from sparql_abduct.terms import Term
 
 

@@ -10,8 +10,8 @@ from collections.abc import Iterable
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Concept, Restriction, Role, inverse
 from sparql_abduct.reasoning.model import Model
+from sparql_abduct.rules import Concept, Restriction, Role, inverse
 from sparql_abduct.terms import THING, TYPE, Atom, Term, is_test
 from sparql_abduct.values.evaluate import passes
 

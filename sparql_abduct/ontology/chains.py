@@ -6,7 +6,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from sparql_abduct.ontology.roles import RoleHierarchy
-from sparql_abduct.ontology.rules import Chain, Concept, Inclusion, Origin, Restriction, Role, Rule
+from sparql_abduct.rules import Chain, Concept, Inclusion, Origin, Restriction, Role, Rule
 
 
 class ChainEncoder:

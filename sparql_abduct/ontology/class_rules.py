@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 
 from sparql_abduct.ontology.axioms import Expression
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.ontology.vocabulary import NOTHING
+from sparql_abduct.rules import (
     AtMostOne,
     Concept,
     Existential,
@@ -16,7 +17,6 @@ from sparql_abduct.ontology.rules import (
     inverse,
     nominal,
 )
-from sparql_abduct.ontology.vocabulary import NOTHING
 from sparql_abduct.terms import THING
 
 

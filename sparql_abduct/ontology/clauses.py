@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.rules import (
     Chain,
     Concept,
     Inclusion,

@@ -6,7 +6,7 @@ from functools import cache
 
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.rules import (
     AtMostOne,
     Chain,
     DisjointRoles,

@@ -7,7 +7,7 @@ from sparql_abduct.ontology.data_ranges import complement
 from sparql_abduct.ontology.influence import Influence
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.ontology.roles import RoleHierarchy
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.rules import (
     AtMostOne,
     DisjointRoles,
     Existential,

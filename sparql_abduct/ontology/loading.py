@@ -73,4 +73,5 @@ def _read_cached(entry: Path) -> Ontology | None:
 def _code_digests() -> list[str | None]:
     """Another release may compile the same file to other rules."""
     package = Path(__file__).parents[1]
-    return [file_digest(path) for folder in ("ontology", "sources") for path in sorted(package.glob(f"{folder}/*.py"))]
+    files = ("rules.py", "terms.py", "ontology/*.py", "sources/*.py")
+    return [file_digest(path) for pattern in files for path in sorted(package.glob(pattern))]

@@ -7,7 +7,8 @@ from sparql_abduct.ontology.axioms import Axiom, Expression, signature
 from sparql_abduct.ontology.class_rules import RuleWriter
 from sparql_abduct.ontology.horn import Gap, HornSplitter
 from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.ontology.vocabulary import NOTHING
+from sparql_abduct.rules import (
     AtMostOne,
     Chain,
     DisjointRoles,
@@ -21,7 +22,6 @@ from sparql_abduct.ontology.rules import (
     inverse,
     nominal,
 )
-from sparql_abduct.ontology.vocabulary import NOTHING
 from sparql_abduct.terms import THING, TYPE
 
 # Beyond this many disjoint classes, their pairs would outnumber the rest of the rules.

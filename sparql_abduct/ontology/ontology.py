@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from sparql_abduct.ontology.rules import Rule, Statement
+from sparql_abduct.rules import Rule, Statement
 from sparql_abduct.terms import Term, Triple
 
 _AXIOMS_NAMED = 5

@@ -8,7 +8,7 @@ from sparql_abduct.graphs import on_cycles, reachable
 from sparql_abduct.ontology.clauses import Clause, as_clause, is_plain
 from sparql_abduct.ontology.relevance import relevant
 from sparql_abduct.ontology.roles import RoleHierarchy, is_transitivity
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.rules import (
     Chain,
     Concept,
     Inclusion,

@@ -6,7 +6,7 @@ from collections.abc import Collection, Container, Iterable, Iterator
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.clauses import is_plain
 from sparql_abduct.ontology.roles import RoleHierarchy
-from sparql_abduct.ontology.rules import Concept, Inclusion, Reflexive, Restriction, Role, Rule, ValueLink, property_of
+from sparql_abduct.rules import Concept, Inclusion, Reflexive, Restriction, Role, Rule, ValueLink, property_of
 
 
 def relevant(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from sparql_abduct.graphs import reachable
-from sparql_abduct.ontology.rules import Chain, Origin, Role, Rule, SubRole, inverse
+from sparql_abduct.rules import Chain, Origin, Role, Rule, SubRole, inverse
 
 
 class RoleHierarchy:

@@ -18,7 +18,7 @@ from typing import TypeAlias
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.roles import RoleHierarchy
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.rules import (
     Concept,
     Existential,
     Folding,

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axiom_reader import SchemaGraph
 from sparql_abduct.ontology.axioms import Axiom, Expression, is_data_range, parts_of
-from sparql_abduct.ontology.rules import property_of
+from sparql_abduct.rules import property_of
 from sparql_abduct.terms import THING, TYPE, Term, Triple, is_blank, is_iri, is_literal
 
 _CLASS_AXIOMS = frozenset(("SubClassOf", "EquivalentTo", "DisjointClasses", "DisjointUnionOf"))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from sparql_abduct.ontology.roles import RoleHierarchy
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.rules import (
     Concept,
     Existential,
     Folding,

@@ -13,7 +13,9 @@ from sparql_abduct.ontology.interplay import constrain_successors, values_of_imp
 from sparql_abduct.ontology.ontology import Omission, Ontology
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.roles import RoleHierarchy
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.ontology.saturation import saturate
+from sparql_abduct.ontology.slicing import RuleIndex, slice_for
+from sparql_abduct.rules import (
     AtMostOne,
     Chain,
     Concept,
@@ -30,8 +32,6 @@ from sparql_abduct.ontology.rules import (
     property_of,
     risen,
 )
-from sparql_abduct.ontology.saturation import saturate
-from sparql_abduct.ontology.slicing import RuleIndex, slice_for
 from sparql_abduct.terms import THING
 from sparql_abduct.values.equality import stored_form
 

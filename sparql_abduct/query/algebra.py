@@ -7,7 +7,6 @@ from itertools import count, pairwise
 from typing import TypeAlias
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
-from sparql_abduct.ontology.rules import Rule, property_of
 from sparql_abduct.query import syntax
 from sparql_abduct.query.branches import Branch, Link, check_size, collect
 from sparql_abduct.query.conditions import Conditions
@@ -15,6 +14,7 @@ from sparql_abduct.query.formulas import apply, formula_of
 from sparql_abduct.query.paths import AnyProperty, PathExpander, Route, climbs_classes
 from sparql_abduct.query.syntax import Element, Group, Node, Part, Query, Select, TriplePattern, walk
 from sparql_abduct.query.tokens import error_at
+from sparql_abduct.rules import Rule, property_of
 from sparql_abduct.terms import TYPE, Argument, Term
 
 # Bounds the work on groups that are read more than once, as those of OPTIONAL and EXISTS are.

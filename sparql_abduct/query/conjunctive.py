@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sparql_abduct.ontology.rules import Rule
+from sparql_abduct.rules import Rule
 from sparql_abduct.terms import Atom, Variable
 
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
-from sparql_abduct.ontology.rules import Rule
 from sparql_abduct.query.algebra import Algebra, Context, GraphNeeded
 from sparql_abduct.query.branches import Branch, check_size
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.flattening import Flattener, Known
 from sparql_abduct.query.settling import Matches, settled
 from sparql_abduct.query.syntax import Query, in_scope
+from sparql_abduct.rules import Rule
 from sparql_abduct.terms import Term, is_iri
 
 

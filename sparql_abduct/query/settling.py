@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.ontology.rules import Rule
 from sparql_abduct.query.branches import MAX_BRANCHES, Branch
 from sparql_abduct.query.conjunctive import Conjunction, Observation
 from sparql_abduct.query.flattening import Flattener
+from sparql_abduct.rules import Rule
 from sparql_abduct.terms import Argument, Term
 
 # The values of the arguments in each match of the observation, or None if they are too many to list.

@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 from sparql_abduct.atoms import terms_of
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.ontology.theory import names_read_by
+from sparql_abduct.reasoning.extension import Extension
+from sparql_abduct.reasoning.model import View
+from sparql_abduct.rules import (
     AtMostOne,
     Constraint,
     DisjointRoles,
@@ -18,9 +21,6 @@ from sparql_abduct.ontology.rules import (
     is_clash,
     property_of,
 )
-from sparql_abduct.ontology.theory import names_read_by
-from sparql_abduct.reasoning.extension import Extension
-from sparql_abduct.reasoning.model import View
 from sparql_abduct.terms import THING, Atom, Term
 from sparql_abduct.values.equality import denotation
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from sparql_abduct.atoms import is_negation, match, substitute, variables_of
-from sparql_abduct.query.folding import Branch, Rewriting
+from sparql_abduct.reasoning.folding import Branch, Rewriting
 from sparql_abduct.reasoning.joins import Selection, select
 from sparql_abduct.reasoning.matching import has_match, matches
 from sparql_abduct.reasoning.model import Model, View, windows

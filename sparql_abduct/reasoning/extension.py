@@ -6,9 +6,9 @@ from itertools import chain
 
 from sparql_abduct.atoms import match, substitute, terms_of
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Concept, Role, edge, inverse, property_of
 from sparql_abduct.reasoning.matching import matches
 from sparql_abduct.reasoning.model import View
+from sparql_abduct.rules import Concept, Role, edge, inverse, property_of
 from sparql_abduct.terms import Atom, Term
 
 

@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from sparql_abduct.ontology.rules import Role, inverse
 from sparql_abduct.reasoning.facts import Scan, Sources
+from sparql_abduct.rules import Role, inverse
 from sparql_abduct.terms import THING, TYPE, Term, Triple, is_literal
 
 _NOBODY: dict[Term, None] = {}

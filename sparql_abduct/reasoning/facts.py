@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
-from sparql_abduct.ontology.rules import Role
+from sparql_abduct.rules import Role
 from sparql_abduct.terms import Term
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeAlias
 
 from sparql_abduct.atoms import is_check, terms_of, variables_of
-from sparql_abduct.ontology.rules import Role, inverse
 from sparql_abduct.reasoning.facts import Sources
 from sparql_abduct.reasoning.model import FIRST_WINDOW, Model, windows
+from sparql_abduct.rules import Role, inverse
 from sparql_abduct.terms import Atom, Term, Variable
 from sparql_abduct.values.evaluate import passing
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.atoms import Binding, is_check, is_ground, substitute
-from sparql_abduct.ontology.rules import inverse
 from sparql_abduct.reasoning.model import View
+from sparql_abduct.rules import inverse
 from sparql_abduct.terms import Atom
 
 

@@ -9,9 +9,9 @@ from typing import Protocol, TypeAlias
 from sparql_abduct.atoms import terms_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import Concept, Reflexive, Restriction, Role, ValueLink, edge
 from sparql_abduct.reasoning.facts import Facts
 from sparql_abduct.reasoning.plans import Planner, ScanPlan
+from sparql_abduct.rules import Concept, Reflexive, Restriction, Role, ValueLink, edge
 from sparql_abduct.terms import THING, Atom, Term, is_literal, is_test
 from sparql_abduct.values.equality import denotation, stored_form
 from sparql_abduct.values.evaluate import passes

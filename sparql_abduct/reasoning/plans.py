@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.reasoning.facts import Sources
+from sparql_abduct.rules import (
     Concept,
     Reflexive,
     Restriction,
@@ -13,7 +14,6 @@ from sparql_abduct.ontology.rules import (
     member_of,
     property_of,
 )
-from sparql_abduct.reasoning.facts import Sources
 from sparql_abduct.terms import THING, Term, is_iri
 
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from sparql_abduct.atoms import is_check, match, substitute, terms_of
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.clauses import Clause, as_clause
-from sparql_abduct.ontology.rules import Concept, Origin, Role, edge, is_nominal, property_of
-from sparql_abduct.query.folding import Rewriting
 from sparql_abduct.reasoning.entailment import ground_matches
 from sparql_abduct.reasoning.extension import Extension
+from sparql_abduct.reasoning.folding import Rewriting
 from sparql_abduct.reasoning.matching import matches
 from sparql_abduct.reasoning.model import WITNESSES, Model
+from sparql_abduct.rules import Concept, Origin, Role, edge, is_nominal, property_of
 from sparql_abduct.terms import THING, Atom, Term, is_iri
 
 _ROOT: Atom = ("#proved",)

@@ -9,8 +9,8 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Mapping, Sequence
 
 from sparql_abduct.graphs import reachable
-from sparql_abduct.ontology.rules import Role, inverse, property_of
 from sparql_abduct.reasoning.facts import Sources
+from sparql_abduct.rules import Role, inverse, property_of
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.terms import ABD, STORED_BLANK, THING, TYPE, Term, Triple, is_blank
 

@@ -4,10 +4,11 @@ Each has its own VALUES beside its triple pattern, which is the shape that store
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from sparql_abduct.ontology.rules import Role, edge, inverse, property_of
 from sparql_abduct.reasoning.facts import Sources
+from sparql_abduct.rules import Role, edge, inverse, property_of
+from sparql_abduct.store.pattern_text import union, values_clauses
 from sparql_abduct.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term, Triple
 
 # (property, SUBJECT_OF, x) says that x has the property, and OBJECT_OF that something has it to x.
@@ -17,22 +18,10 @@ INDIVIDUAL = f"<{ABD}individual>"
 DESCRIBED = f"<{ABD}described>"
 MARKERS = SUBJECT_OF, OBJECT_OF, INDIVIDUAL, DESCRIBED
 
-# Virtuoso takes 4,094 VALUES rows at most.
-MOST_VALUES = 2_000
-
 _SCHEMA_PROPERTIES = [
     *(f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")),
     *(f"<{RDF}{name}>" for name in ("first", "rest")),
 ]
-
-
-def union(patterns: Iterable[str]) -> str:
-    return "\nUNION ".join(f"{{ {pattern} }}" for pattern in patterns)
-
-
-def _values(variables: str, rows: Sequence[str]) -> Iterator[str]:
-    for start in range(0, len(rows), MOST_VALUES):
-        yield f"VALUES {variables} {{ {' '.join(rows[start : start + MOST_VALUES])} }}"
 
 
 def _at_most(limit: float, variables: str, pattern: str) -> str:
@@ -68,14 +57,14 @@ def presence(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
     """Whether each term has its role at all. One witness settles it, however large a hub the term is."""
     for marker, link in (SUBJECT_OF, "?o ?s ?any"), (OBJECT_OF, "?any ?s ?o"):
         rows = [f"({property_of(role)} {term})" for role, term in pairs if _marker(role) == marker]
-        for values in _values("(?s ?o)", rows):
+        for values in values_clauses("(?s ?o)", rows):
             yield f"{values} FILTER EXISTS {{ {link} }} BIND({marker} AS ?p)"
 
 
 def all_links(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
     outgoing = [f"({term} {role})" for role, term in pairs if not _is_inverse(role)]
     inward = [f"({term} {property_of(role)})" for role, term in pairs if _is_inverse(role)]
-    for values in *_values("(?s ?p)", outgoing), *_values("(?o ?p)", inward):
+    for values in *values_clauses("(?s ?p)", outgoing), *values_clauses("(?o ?p)", inward):
         yield f"{values} ?s ?p ?o"
 
 
@@ -87,7 +76,7 @@ def some_links(role: Role, term: Term, limit: float) -> str:
 
 
 def given_triples(triples: Sequence[tuple[Term, Term, Term]]) -> Iterator[str]:
-    for values in _values("(?s ?p ?o)", [f"({' '.join(triple)})" for triple in triples]):
+    for values in values_clauses("(?s ?p ?o)", [f"({' '.join(triple)})" for triple in triples]):
         yield f"{values} ?s ?p ?o"
 
 
@@ -102,7 +91,7 @@ def _bind(subject: str, name: str, value: str) -> str:
 
 def _selections(sources: Sources, limit: float) -> Iterator[tuple[str, Triple]]:
     """Subqueries that find each ?b0 of the sources, with the triple that reports it."""
-    for values in _values("?class", sources.classes):
+    for values in values_clauses("?class", sources.classes):
         yield _at_most(limit, "?b0 ?class", f"{values} ?b0 a ?class"), ("?b0", TYPE, "?class")
     for role in sources.roles:
         yield _at_most(limit, "?b0", _link("?b0", role, "?any")), (property_of(role), _marker(role), "?b0")
@@ -137,7 +126,7 @@ def scan_starts(sources: Sources, limit: float) -> list[str]:
 
 def link_starts(role: Role, terms: Sequence[Term]) -> Iterator[str]:
     """Patterns that bind ?b0 to the neighbours of the terms."""
-    return (f"{values} {_link('?anchor', role, '?b0')}" for values in _values("?anchor", terms))
+    return (f"{values} {_link('?anchor', role, '?b0')}" for values in values_clauses("?anchor", terms))
 
 
 def blanks_along(start: str, path: Sequence[Role], tag: Term) -> Iterator[str]:

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from sparql_abduct.ontology.rules import Role, inverse, property_of
 from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.facts import Scan, Sources
+from sparql_abduct.rules import Role, inverse, property_of
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.reader import Reader
 from sparql_abduct.terms import SAME_AS, STORED_BLANK, THING, TYPE, Term, Triple, is_iri, is_literal

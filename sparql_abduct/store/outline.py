@@ -7,11 +7,11 @@ from functools import cache, cached_property, lru_cache
 from sparql_abduct.atoms import constants_of, is_check
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import inverse, is_nominal, property_of
 from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.facts import Sources
 from sparql_abduct.reasoning.joins import Selection, select
 from sparql_abduct.reasoning.model import Model
+from sparql_abduct.rules import inverse, is_nominal, property_of
 from sparql_abduct.store.summary import Summary
 from sparql_abduct.terms import ABD, THING, TYPE, Atom
 

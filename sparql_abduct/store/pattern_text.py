@@ -2,7 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from sparql_abduct.store.fetch_patterns import MOST_VALUES
+# Virtuoso takes 4,094 VALUES rows at most.
+MOST_VALUES = 2_000
+
+
+def union(patterns: Iterable[str]) -> str:
+    return "\nUNION ".join(f"{{ {pattern} }}" for pattern in patterns)
 
 
 def values_clause(variables: str, rows: Iterable[str]) -> str:

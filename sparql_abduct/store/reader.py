@@ -7,6 +7,7 @@ from sparql_abduct.reasoning.facts import Sources
 from sparql_abduct.store import fetch_patterns as patterns
 from sparql_abduct.store.base import CutReply, Store
 from sparql_abduct.store.blank_nodes import BlankGroups, BlankWalk, has_blank
+from sparql_abduct.store.pattern_text import union
 from sparql_abduct.terms import Term, Triple, is_literal
 from sparql_abduct.values.equality import stored_form
 
@@ -55,7 +56,7 @@ class Reader:
 
     def _with_named_blanks(self, pattern: str, walk: BlankWalk) -> list[Triple]:
         for _ in range(_LONGEST_BLANK_PATH):
-            reply = self.construct(patterns.union([pattern, *walk.request()]))
+            reply = self.construct(union([pattern, *walk.request()]))
             if not walk.go_further(reply):
                 break
         else:
@@ -75,8 +76,8 @@ def _parts(request: Sequence[str]) -> Iterator[str]:
     batch: list[str] = []
     for pattern in request:
         if len(batch) == _MOST_PATTERNS or (batch and sum(map(len, batch)) + len(pattern) > _MOST_CHARACTERS):
-            yield patterns.union(batch)
+            yield union(batch)
             batch = []
         batch.append(pattern)
     if batch:
-        yield patterns.union(batch)
+        yield union(batch)

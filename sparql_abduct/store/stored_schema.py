@@ -9,8 +9,7 @@ from sparql_abduct.ontology.compile import compile_ontology
 from sparql_abduct.ontology.expression_reader import CONSTRUCTORS
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.store.base import CutReply, Store
-from sparql_abduct.store.fetch_patterns import union
-from sparql_abduct.store.pattern_text import values_clause
+from sparql_abduct.store.pattern_text import union, values_clause
 from sparql_abduct.terms import RDF, THING, TYPE, XSD
 
 _BETWEEN_TERMS = (

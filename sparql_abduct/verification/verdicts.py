@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.ontology.axioms import Axiom
-from sparql_abduct.ontology.rules import Chain, Rule, Statement, SubRole
 from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.rules import Chain, Rule, Statement, SubRole
 from sparql_abduct.terms import Triple
 from sparql_abduct.verification.closure import Closure
 from sparql_abduct.verification.profile import AxiomIndex, is_in_rl

@@ -7,9 +7,9 @@ from sparql_abduct.abduction.vetting import Conflict
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.query.folding import Rewriting
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.entailment import entails
+from sparql_abduct.reasoning.folding import Rewriting
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.store.module import Module
 from sparql_abduct.store.outline import SummaryOutline

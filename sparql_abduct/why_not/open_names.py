@@ -7,7 +7,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.query import syntax
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.model import Incompleteness
-from sparql_abduct.store.fetch_patterns import union
+from sparql_abduct.store.pattern_text import union
 from sparql_abduct.terms import Term, is_iri
 from sparql_abduct.values.literals import literal_parts
 

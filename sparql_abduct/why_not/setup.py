@@ -13,13 +13,13 @@ from sparql_abduct.abduction.patterns import embeddings
 from sparql_abduct.abduction.search import Space
 from sparql_abduct.abduction.unfolding import Unfolding
 from sparql_abduct.atoms import constants_of, is_check, is_ground, substitute
-from sparql_abduct.ontology.rules import is_nominal, member_of
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.query.folding import Rewriting
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.contradiction import Constraints
+from sparql_abduct.reasoning.folding import Rewriting
 from sparql_abduct.reasoning.joins import Outline, select
 from sparql_abduct.reasoning.model import Model, View
+from sparql_abduct.rules import is_nominal, member_of
 from sparql_abduct.terms import Atom, Term, is_blank, is_iri, is_test
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.sorts import sorts_in

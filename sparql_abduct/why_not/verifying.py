@@ -6,10 +6,10 @@ from typing import TypeVar
 
 from sparql_abduct.atoms import as_triple, constants_of
 from sparql_abduct.deadline import Deadline, OutOfTime
-from sparql_abduct.ontology.rules import edge, inverse
 from sparql_abduct.reasoning.model import Model
 from sparql_abduct.reasoning.proofs import derive_query
 from sparql_abduct.results.result import Result
+from sparql_abduct.rules import edge, inverse
 from sparql_abduct.store.module import Module
 from sparql_abduct.terms import SAME_AS, TYPE, Term, Triple, is_iri
 from sparql_abduct.why_not.entries import ground_facts

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sparql_abduct.ontology import rules
+from sparql_abduct import rules
 from sparql_abduct.terms import THING
 from tests.support import reference_model
 from tests.support.generate import CLASSES, INDIVIDUALS, PROFILES, PROPERTIES, generate_case

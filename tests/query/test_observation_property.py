@@ -6,10 +6,10 @@ import pytest
 from pyoxigraph import RdfFormat, Store
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.ontology.rules import Chain
 from sparql_abduct.query.observation import observe
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.query.terms import read_term
+from sparql_abduct.rules import Chain
 from sparql_abduct.terms import THING, TYPE, is_test
 from sparql_abduct.values.evaluate import passes
 

@@ -14,7 +14,9 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.graphs import reachable
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.rules import (
+from sparql_abduct.ontology.theory import Theory
+from sparql_abduct.query.conjunctive import Conjunction
+from sparql_abduct.rules import (
     Concept,
     Folding,
     Inclusion,
@@ -25,8 +27,6 @@ from sparql_abduct.ontology.rules import (
     nominal,
     somewhere,
 )
-from sparql_abduct.ontology.theory import Theory
-from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.terms import THING, Argument, Atom, Variable
 
 
