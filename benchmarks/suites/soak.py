@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
-from statistics import median, quantiles
+from statistics import quantiles
 from typing import Any
 
 import click
@@ -25,7 +25,7 @@ from sparql_abduct.terms import ABD
 
 _CLIENTS = 32
 _SECONDS = 120.0
-_SAMPLES = 24
+_SAMPLES = 120
 _LIMIT = 10
 _QUERIES = ("q01", "q03", "q04", "q05", "q10", "q11", "q12")
 _ACCEPT = {"Accept": "application/sparql-results+json, application/json"}
@@ -58,9 +58,10 @@ def run(bench: Bench, seconds: float = _SECONDS) -> Iterator[Figure]:
     yield Figure("Told to come back (503)", outcomes["busy"])
     yield Figure("Median latency", 1000 * cuts[49], "ms", note=f"99th percentile {1000 * cuts[98]:,.0f} ms")
     yield Figure("Peak memory of the service", max(memory), "MB", at_most=250, note="PSS, summed over its processes")
-    # The first quarter fills the caches.
-    second, last = median(memory[_SAMPLES // 4 : _SAMPLES // 2]), median(memory[-_SAMPLES // 4 :])
-    yield Figure("Memory in the last quarter over the second", last / second, at_most=1.1, note=f"{last:.0f} MB")
+    # The first quarter fills the caches. Memory swings by a third from second to second, so peaks are compared.
+    quarter = len(memory) // 4
+    second, last = max(memory[quarter : 2 * quarter]), max(memory[-quarter:])
+    yield Figure("Peak memory, last quarter over the second", last / second, at_most=1.1, note=f"{last:.0f} MB")
 
 
 def _client(url: str, probes: list[_Probe], choice: random.Random, end: float) -> list[tuple[str, float]]:
