@@ -142,3 +142,9 @@ def test_the_others_check_clean(name, rewritability):
     report = check(opened(name).reasoner)
     assert (report.unsatisfiable, report.contradictions, report.incomplete) == ({}, [], [])
     assert report.recursion.rewritability == rewritability
+
+
+def test_the_many_defined_kinds_of_a_quality_stay_few_families():
+    result = ask("pato", f":mouse obo:{HAS_QUALITY} [ a obo:{SMALLER} ]", group=True)
+    assert result.complete
+    assert len(result.explanations) < 100 < sum(family.count for family in result.explanations)
