@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 from sparql_abduct.atoms import constants_of
@@ -11,10 +11,8 @@ from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.ontology.program import Program
 from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.folding import Rewriting, rewrite
-from sparql_abduct.reasoning.model import Model
 from sparql_abduct.rules import is_nominal, member_of
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.module import Module
@@ -64,12 +62,9 @@ class Reasoner:
     def rewrite(self, observation: Observation, deadline: Deadline, head: Sequence[Argument] = ()) -> Rewriting:
         """The observation under the ontology. `head` lists the variables whose values the caller wants."""
         key = (observation.branches, observation.path_rules, tuple(head))
-        return self._remembered(key, lambda: rewrite(self.theory, *key[:2], deadline, head))
-
-    def _remembered(self, key: object, make: Callable[[], Rewriting]) -> Rewriting:
         with self._lock:
             known = self._rewritings.pop(key, None)
-        rewriting = known or make()
+        rewriting = known or rewrite(self.theory, observation.branches, observation.path_rules, deadline, head)
         with self._lock:
             self._rewritings[key] = rewriting
             if len(self._rewritings) > _REWRITINGS_KEPT:
@@ -98,12 +93,6 @@ class Reasoner:
     def outline(self, program: Program, graphs: Sequence[str], deadline: Deadline) -> SummaryOutline | None:
         summary = self.summary(graphs)
         return SummaryOutline(summary, program, self.ontology_facts, deadline) if summary else None
-
-    def holds(self, observation: Observation, deadline: Deadline) -> bool:
-        """Whether the observation follows from the ontology and the data as it is now."""
-        rewriting = self.rewrite(observation, deadline)
-        module = self.module([rewriting.program], constants_in(observation), observation.graphs, deadline)
-        return entails(Model(rewriting.program, module, deadline), rewriting)
 
 
 def constants_in(observation: Observation) -> list[Term]:

@@ -92,7 +92,7 @@ class Abducer:
                     search.advance(self._space.max_size, self._lookahead)
                     self._lookahead = 0
                 yield size
-            if search.is_finished and size >= max(search.by_size, default=0):
+            if search.ends_at(size):
                 return
 
     def _list(self, batches: Iterable[Batch], wanted: float) -> int:

@@ -108,7 +108,7 @@ class Comparison:
             self._trace.mentioned |= guided.constants
             if any(self._generalizes(pattern, guided, is_rival) for pattern in guided.by_size.get(larger, ())):
                 return True
-            if guided.is_finished and larger >= max(guided.by_size, default=0):
+            if guided.ends_at(larger):
                 break
         return False
 
@@ -174,7 +174,7 @@ class Comparison:
         their images, here x ↦ v₁ and y ↦ v₂, and `general` is the instance so made.
         """
         parts = parts_of(pattern, self._space)
-        conditions = [test for test in parts.tests if any(value in test for value in parts.values)]
+        conditions = parts.value_tests()
         conditioned = [value for value in parts.values if value in variables_of(conditions)]
         for binding in self._bindings(pattern, self._subject, injective=False) if parts.free or parts.values else ():
             # One value that meets two conditions is a better suggestion than two values, not a special case of it.

@@ -5,7 +5,7 @@ from enum import Enum
 
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.atoms import components, is_check, is_ground, is_negation, substitute, variables_of
-from sparql_abduct.reasoning.joins import Outline, Selection, Table, select
+from sparql_abduct.reasoning.joins import Selection, Table, select
 from sparql_abduct.reasoning.model import Model, windows
 from sparql_abduct.rules import inverse
 from sparql_abduct.terms import Atom, Variable
@@ -27,9 +27,8 @@ class Need(Enum):
 
 
 class Conditions:
-    def __init__(self, model: Model, outline: Outline | None, window: float, *, is_eager: bool) -> None:
+    def __init__(self, model: Model, window: float, *, is_eager: bool) -> None:
         self.model = model
-        self.outline = outline
         # Set when a recursive rule matched more stored facts than the window holds.
         self.is_cut = False
         self._window = window

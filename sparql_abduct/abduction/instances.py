@@ -32,6 +32,10 @@ class Parts(NamedTuple):
     # Tests that read an unbound variable.
     tests: list[Atom]
 
+    def value_tests(self) -> list[Atom]:
+        """The tests that read a value still to choose, which an explanation keeps as its conditions."""
+        return [test for test in self.tests if any(value in test for value in self.values)]
+
 
 def parts_of(pattern: Pattern, space: Space) -> Parts:
     stored = [atom for atom in pattern.conditions if not is_check(atom)]
@@ -88,8 +92,7 @@ class Instantiation:
         return self._is_whole
 
     def _select(self, selections: Sequence[Selection]) -> list[Table]:
-        conditions = self._space.conditions
-        return select(conditions.model, selections, self._window, conditions.outline)
+        return select(self._space.conditions.model, selections, self._window, self._space.outline)
 
     def _selections(self, pattern: Pattern, parts: Parts) -> list[tuple[Selection, tuple[Variable, ...]]]:
         shown = variables_of([*pattern.facts, *parts.tests])
@@ -130,7 +133,7 @@ class Instantiation:
         columns = [column for table in tables for column in table.columns]
         rows = self._product(tables)
         binding = {**naming, **{variable: fresh(variable) for variable in parts.values}}
-        conditions = [test for test in parts.tests if any(variable in test for variable in parts.values)]
+        conditions = parts.value_tests()
         tests = [substitute(test, binding) for test in parts.tests if test not in conditions]
         kept = [row for row in rows if _pass(tests, dict(zip(columns, row, strict=True)))] if tests else rows
         candidates.add([substitute(atom, binding) for atom in (*pattern.facts, *conditions)], columns, kept)

@@ -17,6 +17,7 @@ from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
 from sparql_abduct.abduction.subsumption import Subsumption, follows_from
 from sparql_abduct.abduction.unfolding import ASSUMED_FIRST, ONE_STEP, Unfolding
 from sparql_abduct.atoms import Binding, constants_of, is_check, is_ground, substitute, unify, variables_of
+from sparql_abduct.reasoning.joins import Outline
 from sparql_abduct.reasoning.model import Step
 from sparql_abduct.rules import is_nominal, member_of
 from sparql_abduct.terms import THING, Argument, Atom, Term
@@ -32,6 +33,7 @@ class Space:
     unfolding: Unfolding
     abducibles: Abducibles
     conditions: Conditions
+    outline: Outline | None
     max_size: float
     # The negations with a FILTER inside, which a stored individual may pass where a fresh one fails.
     filtered_negations: Container[str]
@@ -81,6 +83,10 @@ class Search:
     def completed_size(self) -> float:
         """The size up to which every pattern has been found."""
         return min(self._agenda, default=math.inf) - 1
+
+    def ends_at(self, size: int) -> bool:
+        """Whether no larger pattern has been found, and none will be."""
+        return self.is_finished and size >= max(self.by_size, default=0)
 
     def advance(self, size: float, steps: float = math.inf) -> None:
         """Finds all patterns of at most this size, unless the steps run out."""

@@ -68,8 +68,7 @@ class Reader:
 
     def _respelt(self, triple: Triple) -> Triple:
         subject, name, value = triple
-        is_typed = is_literal(value) and value[-1] == ">"
-        return (subject, name, self._spellings.get(stored_form(value), value)) if is_typed else triple
+        return subject, name, self._spellings.get(stored_form(value), value)
 
 
 def _parts(request: Sequence[str]) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """Turns what the search found into the entries of a result."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import count
 from typing import Literal
 
@@ -18,7 +17,7 @@ _SAMPLE = 5
 
 def singles(boxes: Sequence[Box]) -> Iterator[Explanation]:
     """Different shapes come before many of one shape."""
-    conditions = {box.conditions: _conditions(box) for box in boxes}
+    conditions = {tests: _conditions(tests) for tests in {box.conditions for box in boxes}}
     for box, facts in interleaved(boxes):
         yield Explanation(tuple(map(as_triple, facts)), conditions[box.conditions])
 
@@ -42,7 +41,7 @@ def family(box: Box, is_whole: bool) -> Explanation:
     )
     example = {variable: choice.sample[0] for variable, choice in choices.items()}
     is_exact = is_whole or not box.rows[0]
-    return replace(Explanation(facts, _conditions(box), choices, example), count=box.size(), count_is_exact=is_exact)
+    return Explanation(facts, _conditions(box.conditions), choices, example, count=box.size(), count_is_exact=is_exact)
 
 
 def ground_facts(entry: Explanation) -> list[Atom]:
@@ -51,7 +50,7 @@ def ground_facts(entry: Explanation) -> list[Atom]:
     return [as_atom((values.get(s, s), values.get(p, p), values.get(o, o))) for s, p, o in entry.facts]
 
 
-def _conditions(box: Box) -> tuple[Condition, ...]:
-    if not box.conditions:
+def _conditions(tests: tuple[Atom, ...]) -> tuple[Condition, ...]:
+    if not tests:
         return ()
-    return (Condition(describe(box.conditions), Candidate((), box.conditions).example() or {}),)
+    return (Condition(describe(tests), Candidate((), tests).example() or {}),)

@@ -61,10 +61,10 @@ def abducer_for(
         abducibles,
         Conditions(
             model,
-            outline,
             math.inf if options.limit == math.inf else COUNTING_WINDOW,
             is_eager=bool(ground_in and model.program.chains),
         ),
+        outline,
         max_size,
         {name for name, group in rewriting.negations.items() if any(is_test(a[0]) for b in group for a in b.atoms)},
     )
