@@ -12,7 +12,7 @@ from benchmarks.timing import timed
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.answering.answers import certain_rows
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.exploration.explorer import compile_space
+from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions
 from sparql_abduct.exploration.space import Space, id_of
 

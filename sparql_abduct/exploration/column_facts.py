@@ -6,7 +6,7 @@ are thousands, and all are asked about the same few properties.
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 
 from sparql_abduct.reasoning.fact_set import FactSet
 from sparql_abduct.reasoning.facts import Scan, Sources
@@ -20,6 +20,7 @@ from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple
 
 # The store reads about this many triples of one property in the time that it takes to look up one individual.
 _TRIPLES_A_LOOKUP = 2
+_NONE = frozenset[Term]()
 # Virtuoso fails to compile a UNION with a bare isBlank.
 _IS_NAMED = "FILTER(IF(isBlank({}), 1, 0) = 0)"
 # How ?o has the property ?s, and how it is the value of it, each with the marker that reports it.
@@ -31,12 +32,26 @@ class Column:
 
     def __init__(self, role: Role, given: FactSet) -> None:
         self.role = role
-        self.links = {term: {*given.links(role, term)} for term in given.subjects(role)}
+        self.links = {term: frozenset(given.links(role, term)) for term in given.subjects(role)}
         self.holders = {*self.links}
         # The terms of which all links are known, and those of which it is known whether they have any.
         self.listed: set[Term] = set()
         self.tested: set[Term] = set()
         self.is_listed = self.is_tested = False
+
+    def add(self, terms: Set[Term], targets: frozenset[Term]) -> None:
+        """Links each term to each target. Terms with the same links share one set."""
+        longer = {term: self.links[term] | targets for term in self.links.keys() & terms}
+        self.links.update(dict.fromkeys(terms, targets))
+        self.links.update(longer)
+        self.holders.update(terms)
+
+    def add_pairs(self, pairs: Iterable[tuple[Term, Term]]) -> None:
+        lists: dict[Term, list[Term]] = defaultdict(list)
+        for term, target in pairs:
+            lists[term].append(target)
+        self.links.update({term: self.links.get(term, _NONE).union(targets) for term, targets in lists.items()})
+        self.holders.update(lists)
 
     def unlisted(self, terms: set[Term]) -> set[Term]:
         return set() if self.is_listed else self._askable(terms - self.listed)
@@ -65,9 +80,7 @@ class ColumnFacts:
         self._samples: dict[tuple[Role, Term], float] = {}
 
     def build_on(self, earlier: "ColumnFacts") -> None:
-        """Takes over what was read, unless that has blank nodes, whose names depend on the reader."""
-        if not earlier.reader.blank_nodes and not earlier.reader.cuts:
-            self._columns = earlier._columns
+        self._columns = earlier._columns
 
     def column(self, role: Role) -> Column:
         if role not in self._columns:
@@ -82,11 +95,16 @@ class ColumnFacts:
         self,
         terms: set[Term],
         listed: Collection[Role],
-        links: Iterable[tuple[Term, Role, Term]],
+        links: Mapping[tuple[Role, Term], set[Term]],
         holders: Mapping[Role, set[Term]],
     ) -> None:
-        """Takes all links of the terms by the `listed` roles, and for other roles those of the terms that have one."""
-        self._store((other, role[1:], one) if role[0] == "^" else (one, role, other) for one, role, other in links)
+        """Takes all links of the terms by the `listed` roles, and for other roles those of the terms that have one.
+
+        `links` has the terms by a role and its value.
+        """
+        for (role, value), linked in links.items():
+            self.column(role).add(linked, frozenset([value]))
+            self.column(inverse(role)).add({value}, frozenset(linked))
         for role in listed:
             self.column(role).listed |= terms
         for role in *listed, *holders:
@@ -184,13 +202,8 @@ class ColumnFacts:
             for name, holder in pairs.pop(marker, ()):
                 self.column(patterns.role_marked_by(name, marker)).holders.add(holder)
         for name, found in pairs.items():
-            forward, backward = self.column(name), self.column(inverse(name))
-            for subject, value in found:
-                forward.links.setdefault(subject, set()).add(value)
-                backward.links.setdefault(value, set()).add(subject)
-            subjects, values = zip(*found, strict=True)
-            forward.holders.update(subjects)
-            backward.holders.update(values)
+            self.column(name).add_pairs(found)
+            self.column(inverse(name)).add_pairs((value, subject) for subject, value in found)
 
 
 def _batches(wants: Mapping[Role, set[Term]], but: Collection[Role]) -> Iterator[tuple[list[Term], bool, list[Term]]]:

@@ -5,8 +5,9 @@ that share answer variables alone. A block is tested once for each row, however 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import compress
+from operator import itemgetter
 from typing import NamedTuple
 
 from sparql_abduct.atoms import components, is_edge, variables_of
@@ -18,7 +19,7 @@ from sparql_abduct.exploration.template import Choice, Template
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.joins import Row
-from sparql_abduct.terms import Variable
+from sparql_abduct.terms import Term, Variable
 
 _DIGITS_TO_FLAGS, _FLAGS_TO_DIGITS = bytes.maketrans(b"01", b"\0\1"), bytes.maketrans(b"\0\1", b"01")
 
@@ -28,6 +29,9 @@ class Answers(NamedTuple):
     # By the number that the order gives a query, the positions of its rows.
     of: list[int]
     omissions: tuple[Omission, ...]
+
+    def rows_of(self, number: int) -> list[Row]:
+        return list(compress(self.rows, _flags(self.of[number])))
 
 
 def positions(bits: int) -> Iterator[int]:
@@ -58,22 +62,65 @@ def blocks_of(template: Template, choice: Choice, columns: Sequence[Variable]) -
     return blocks
 
 
-def compile_answers(
-    reasoner: Reasoner, template: Template, order: Preorder[Choice], deadline: Deadline, earlier: ColumnFacts | None
-) -> Answers:
-    columns = tuple(template.head.values())
-    tops = {
-        number: Pattern(columns, template.atoms(choice)).with_constants()
-        for number, choice in enumerate(order.members)
-        if not order.parents[number]
-    }
-    sieve = _Sieve(reasoner, template, order, columns, tops.values(), deadline, earlier)
-    candidates = {number: sieve.matcher.candidates(top) for number, top in tops.items()}
-    run = [number for number in tops if candidates[number] is None]
-    found = dict(zip(run, sieve.matcher.rows([tops[number] for number in run]), strict=True))
-    rows = sorted(set[Row]().union(*found.values(), *filter(None, candidates.values())))
-    known = {number: bit_set(map(some.__contains__, rows)) for number, some in found.items()}
-    return Answers(rows, sieve.sift(rows, known), sieve.matcher.omissions)
+class Compiler:
+    """Finds the answers of a template's queries. What one call has read of the store, the next does not read again."""
+
+    def __init__(self, reasoner: Reasoner, template: Template, deadline: Deadline) -> None:
+        self._reasoner = reasoner
+        self._template = template
+        self._deadline = deadline
+        self._columns = tuple(template.head.values())
+        self._stored: ColumnFacts | None = None
+        # For each most general query, its rows or more, and whether they are exactly its rows.
+        self._tops: dict[Choice, tuple[set[Row], bool]] = {}
+
+    def answers(self, order: Preorder[Choice]) -> Answers:
+        self._drop_unshareable()
+        tops = [choice for choice, parents in zip(order.members, order.parents, strict=True) if not parents]
+        new = {top: self._pattern(top).with_constants() for top in tops if top not in self._tops}
+        sieve = _Sieve(self._reasoner, self._template, order, self._columns, new.values(), self._deadline, self._stored)
+        self._stored = sieve.matcher.stored
+        self._run(new, sieve.matcher)
+        found = {order.number[top]: self._tops[top] for top in tops}
+        rows = sorted(set[Row]().union(*(some for some, _ in found.values())))
+        known = {number: bit_set(map(some.__contains__, rows)) for number, (some, exact) in found.items() if exact}
+        return Answers(rows, sieve.sift(rows, known), sieve.matcher.omissions)
+
+    def few_values(
+        self, variables: Iterable[Variable], own_rows: Sequence[Row], most: int
+    ) -> dict[Variable, set[Term]]:
+        """The values that variables take in the query as it is written, for those that take at most `most`."""
+        whole = self._pattern(self._template.original)
+        found: dict[Variable, set[Term]] = {}
+        hidden: dict[Variable, Pattern] = {}
+        for variable in variables:
+            if variable in self._columns:
+                found[variable] = set(map(itemgetter(self._columns.index(variable)), own_rows))
+            elif own_rows:
+                hidden[variable] = Pattern((variable,), whole.atoms, frozenset(self._columns))
+        if hidden:
+            self._drop_unshareable()
+            forms = [form for pattern in hidden.values() for form in (pattern, pattern.with_constants())]
+            matcher = Matcher(self._reasoner, forms, self._template.graphs, self._deadline, self._stored)
+            self._stored = matcher.stored
+            for variable, pattern in hidden.items():
+                found[variable] = {term for (term,) in matcher.few_rows(pattern, most) or ()}
+        return {variable: values for variable, values in found.items() if 0 < len(values) <= most}
+
+    def _drop_unshareable(self) -> None:
+        """The names of blank nodes depend on the reader, and each matcher has its own."""
+        if self._stored and (self._stored.reader.blank_nodes or self._stored.reader.cuts):
+            self._stored, self._tops = None, {}
+
+    def _pattern(self, choice: Choice) -> Pattern:
+        return Pattern(self._columns, self._template.atoms(choice))
+
+    def _run(self, tops: Mapping[Choice, Pattern], matcher: Matcher) -> None:
+        candidates = {top: matcher.candidates(pattern) for top, pattern in tops.items()}
+        self._tops.update({top: (rows, False) for top, rows in candidates.items() if rows is not None})
+        others = [top for top in tops if candidates[top] is None]
+        exact = matcher.rows([tops[top] for top in others])
+        self._tops.update({top: (rows, True) for top, rows in zip(others, exact, strict=True)})
 
 
 def queries_returning(

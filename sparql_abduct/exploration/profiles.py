@@ -106,7 +106,7 @@ class Profiles:
         return [role for role in roles if not self._stored.has_at_most(role, _FEW_TRIPLES)][:_MOST_ROLES]
 
     def _noted(self, rows: list[dict[str, Term]], listed: list[Role], tested: list[Role]) -> set[Term] | None:
-        links: list[tuple[Term, Role, Term]] = []
+        links: dict[tuple[Role, Term], set[Term]] = defaultdict(set)
         holders: dict[Role, set[Term]] = defaultdict(set)
         found: set[Term] = set()
         for row in rows:
@@ -116,7 +116,8 @@ class Profiles:
             if len(members) != int(literal_parts(row["count"]).lexical) or not all(map(is_iri, values.values())):
                 return None
             found.update(members)
-            links += ((member, role, value) for role, value in values.items() for member in members)
+            for link in values.items():
+                links[link].update(members)
             for number, role in enumerate(tested):
                 holders[role].update(members if literal_parts(row[f"has{number}"]).lexical in ("true", "1") else ())
         self._stored.note(found, listed, links, holders)

@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.exploration.assertions import ListedAssertions
+from sparql_abduct.exploration.assertions import ListedAssertions, Memberships
 from sparql_abduct.exploration.hierarchy import Hierarchy, role_in
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.template import Choice, Slot, Template, Variant
@@ -32,17 +32,25 @@ Steps: TypeAlias = dict[Variant, list[Step]]
 
 
 class Reformulations:
-    """The variants of each slot. A slot stops growing once it has more than `most` in one direction."""
+    """The variants of each slot. A slot stops growing once it has more than `most` in one direction.
 
-    def __init__(self, template: Template, hierarchy: Hierarchy, assertions: ListedAssertions, most: int) -> None:
+    `instances` are the individuals that a slot may be narrowed to.
+    """
+
+    def __init__(
+        self,
+        template: Template,
+        hierarchy: Hierarchy,
+        assertions: ListedAssertions,
+        instances: Mapping[Slot, Memberships],
+        most: int,
+    ) -> None:
         self._template = template
         self._hierarchy = hierarchy
         self._assertions = assertions
         self._most = most
         self._entries = [template.entry(slot) for slot in template.slots]
-        narrowed = (slot for slot in template.slots if slot.node.value in template.specialize)
-        classes = [s for s in narrowed if len(s.variables) == 1 and not template.nodes[s.variables[0]].is_constant]
-        self._memberships = assertions.instances(template, classes)
+        self._memberships = instances
         self._steps: dict[int, Steps] = {}
         # Links come first, as they decide along what the other slots can roll up.
         for position, slot in sorted(enumerate(template.slots), key=lambda pair: -len(pair[1].variables)):

@@ -14,6 +14,7 @@ from sparql_abduct.exploration.axioms import hierarchy_of
 from sparql_abduct.exploration.compilation import queries_returning
 from sparql_abduct.exploration.labels import Labels
 from sparql_abduct.exploration.matching import Matcher, Pattern
+from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.reformulation import Reformulations
 from sparql_abduct.exploration.rendering import as_sparql, in_words, term_in
 from sparql_abduct.exploration.template import Choice, Slot, Template, Variant, read_template
@@ -64,14 +65,13 @@ def _least_general(
 ) -> list[Choice]:
     """The tuple cuts the query into parts that match independently, so each has a small space of its own."""
     hierarchy = hierarchy_of(reasoner, deadline)
-    assertions = StoredAssertions(reasoner, template.graphs, 0, deadline)
+    assertions = StoredAssertions(reasoner, template.graphs, deadline)
     columns, row = tuple(expected), tuple(expected.values())
     ways: list[list[dict[Slot, Variant]]] = []
     for part in _parts(template, expected):
-        unmarked, _ = Reformulations(replace(part, generalize=frozenset()), hierarchy, assertions, 1).derive(deadline)
-        if queries_returning(reasoner, part, unmarked, columns, row, deadline):
+        if queries_returning(reasoner, part, Preorder({part.original: ()}), columns, row, deadline):
             continue
-        order, _ = Reformulations(part, hierarchy, assertions, _MOST_QUERIES_A_PART).derive(deadline)
+        order, _ = Reformulations(part, hierarchy, assertions, {}, _MOST_QUERIES_A_PART).derive(deadline)
         least = [
             order.members[n] for n in order.lowest(queries_returning(reasoner, part, order, columns, row, deadline))
         ]

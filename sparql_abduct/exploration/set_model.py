@@ -29,7 +29,9 @@ class SetModel(Model):
         self._stored = stored
         self._groups: dict[frozenset[Concept], set[Term]] = defaultdict(set)
         self._grouped: set[Term] = set()
+        # Whose stored classes have been admitted, and who has a goal and still waits for that.
         self._typed: set[Term] = set()
+        self._untyped: set[Term] = set()
         self._goals: dict[Concept, set[Term]] = defaultdict(set)
         self._decided: dict[Concept, set[Term]] = defaultdict(set)
         self._has_news = False
@@ -45,6 +47,8 @@ class SetModel(Model):
             new = terms - self._decided[concept]
             if new and not new <= self._goals[concept]:
                 self._goals[concept] |= new
+                self._untyped |= new - self._typed
+                self._group(new)
                 self._has_news = True
 
     def holds(self, atom: Atom) -> bool:
@@ -53,6 +57,10 @@ class SetModel(Model):
         if len(atom) == 2 and isinstance(atom[1], str):
             return bool(self.members_among(atom[0], [atom[1]]))
         return super().holds(atom)
+
+    def learn(self, term: Term, concepts: frozenset[Concept]) -> None:
+        self._group({term})
+        self._move({term}, self.classes(term), concepts)
 
     def members_among(self, concept: Concept, terms: Iterable[Term]) -> set[Term]:
         asked = set(terms)
@@ -67,8 +75,8 @@ class SetModel(Model):
         super().settle()
         while self._goals:
             self.deadline.check()
+            self._admit_stored_classes()
             self._has_news, requests = False, self._stored.reader.requests
-            self._group_newcomers()
             rules, unproven = self._open_rules()
             for rule, terms in rules:
                 self._apply(rule, terms)
@@ -85,10 +93,28 @@ class SetModel(Model):
             return terms
         return set[Term]().union(*(terms & group for known, group in self._groups.items() if concept in known))
 
-    def _group_newcomers(self) -> None:
-        for term in set[Term]().union(*self._goals.values()) - self._grouped:
+    def _group(self, terms: set[Term]) -> None:
+        """Puts newcomers into their first group. Only a literal or a nominal's member can differ from the others."""
+        new = terms - self._grouped
+        self._grouped |= new
+        plain = {term for term in new if term[0] != '"'}.difference(self.program.nominals)
+        for term in new - plain:
             self._groups[self.classes(term)].add(term)
-            self._grouped.add(term)
+        if plain:
+            known = self.classes(next(iter(plain)))
+            self._groups[known] |= plain
+            self._classes.update(dict.fromkeys(plain, known))
+
+    def _admit_stored_classes(self) -> None:
+        column = self._stored.column(TYPE)
+        arrived = self._untyped - column.unlisted(self._untyped)
+        self._untyped -= arrived
+        self._typed |= arrived
+        alike: dict[frozenset[Concept] | None, set[Term]] = defaultdict(set)
+        for term in arrived:
+            alike[column.links.get(term)].add(term)
+        for types, terms in alike.items():
+            self._admit(terms, types or frozenset())
 
     def _open_rules(self) -> tuple[list[tuple[Restriction, set[Term]]], set[Term]]:
         """Each restriction with the terms that it could still help, and all terms with a goal that is not met."""
@@ -132,14 +158,21 @@ class SetModel(Model):
 
     def _admit(self, terms: set[Term], concepts: frozenset[Concept]) -> None:
         for known, group in list(self._groups.items()) if terms else ():
-            if (moved := terms & group) and (closed := self.program.close(known, concepts)) != known:
-                group -= moved
-                if not group:
-                    del self._groups[known]
-                self._groups[closed] |= moved
-                self._has_news = True
-                for term in moved:
-                    self.learn(term, closed)
+            if moved := terms & group:
+                self._move(moved, known, concepts)
+
+    def _move(self, terms: set[Term], known: frozenset[Concept], concepts: frozenset[Concept]) -> None:
+        """Gives more classes to terms of the group `known`."""
+        if (closed := self.program.close(known, concepts)) == known:
+            return
+        self._groups[known] -= terms
+        if not self._groups[known]:
+            del self._groups[known]
+        self._groups[closed] |= terms
+        self._classes.update(dict.fromkeys(terms, closed))
+        self._has_news = True
+        for term in sorted(self._on_class.keys() & terms):
+            self._wake(term)
 
     def _read_on(self, rules: list[tuple[Restriction, set[Term]]], unproven: set[Term]) -> bool:
         """False if there is nothing left to read. Classes come first, since they close most rules."""
@@ -152,11 +185,4 @@ class SetModel(Model):
                 is_missing |= want(role, typed)
         if is_missing:
             stored.fetch()
-        alike: dict[frozenset[Concept], set[Term]] = defaultdict(set)
-        types_of = stored.column(TYPE).links
-        for term in untyped:
-            alike[frozenset(types_of.get(term, ()))].add(term)
-        for types, terms in alike.items():
-            self._admit(terms, types)
-        self._typed |= untyped
         return is_missing or bool(untyped)

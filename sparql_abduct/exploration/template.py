@@ -49,6 +49,12 @@ class Template:
     def original(self) -> Choice:
         return tuple(slot.original for slot in self.slots)
 
+    @property
+    def narrowable(self) -> list[Slot]:
+        """The slots whose class may be narrowed to one individual."""
+        marked = (slot for slot in self.slots if slot.node.value in self.specialize and len(slot.variables) == 1)
+        return [slot for slot in marked if not self.nodes[slot.variables[0]].is_constant]
+
     def atoms(self, choice: Choice) -> tuple[Atom, ...]:
         atoms: list[Atom] = []
         for position, (slot, variant) in enumerate(zip(self.slots, choice, strict=True)):

@@ -135,10 +135,8 @@ class Model:
         return known
 
     def learn(self, term: Term, concepts: frozenset[Concept]) -> None:
-        known = self._classes[term] = self.program.close(self.classes(term), concepts)
-        if watchers := self._on_class.get(term):
-            for concept in [concept for concept in watchers if concept in known]:
-                self._ready.extend(watchers.pop(concept))
+        self._classes[term] = self.program.close(self.classes(term), concepts)
+        self._wake(term)
 
     def candidates(self, plan: ScanPlan, window: float) -> tuple[list[Term], bool] | None:
         """The individuals that a scan finds, and whether those are all; None until fetched."""
@@ -154,6 +152,12 @@ class Model:
     def _schedule(self, question: object, step: Step) -> None:
         self._unsettled.add(question)
         self._ready.append(step)
+
+    def _wake(self, term: Term) -> None:
+        """Resumes the steps that waited for a class which the term now has."""
+        if watchers := self._on_class.get(term):
+            for concept in [concept for concept in watchers if concept in self._classes[term]]:
+                self._ready.extend(watchers.pop(concept))
 
     def _when_in(self, concept: Concept, term: Term, step: Step) -> None:
         if concept == THING or concept in self.classes(term):

@@ -12,7 +12,7 @@ import pytest
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
-from sparql_abduct.exploration.explorer import compile_space
+from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions
 from sparql_abduct.exploration.relaxation import relaxations
 from sparql_abduct.exploration.space import id_of

@@ -8,7 +8,7 @@ from endpoint import example
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreTimeoutError, UnsupportedQueryError
-from sparql_abduct.exploration.explorer import compile_space
+from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions
 from sparql_abduct.exploration.relaxation import relaxations
 from sparql_abduct.exploration.result import Exploration

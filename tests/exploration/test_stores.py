@@ -4,7 +4,7 @@ import pytest
 
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.exploration.explorer import compile_space
+from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions
 from tests.support.turtle import PREFIXES
 
