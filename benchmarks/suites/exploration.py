@@ -15,10 +15,12 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions
 from sparql_abduct.exploration.space import Space, id_of
+from sparql_abduct.reasoner import Reasoner
 
 _NAMESPACE = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#"
 _UNIVERSITY = "<http://www.University0.edu>"
 _DEPARTMENT = "<http://www.Department0.University0.edu>"
+_TURNS = 9
 _STEPS = 50
 _SECONDS_TO_COMPILE = 300
 
@@ -75,14 +77,20 @@ def run(bench: Bench) -> Iterator[Figure]:
 def _measure(kb: KnowledgeBase, query: str, options: ExploreOptions, name: str, bench: Bench) -> Iterator[Figure]:
     seconds, first = timed(lambda: kb.explore(query, **vars(options)))
     note = f"{first.stats['queries']:,} queries; the template has {first.answers:,} answers"
-    yield Figure(f"{name}: compile", seconds, "s", note=note)
+    yield Figure(f"{name}: first call, with its step", seconds, "s", note=note)
 
-    # A second copy of the space lists the queries, which a caller only meets step by step.
-    space = compile_space(kb.reasoner, query, options, None, Deadline(_SECONDS_TO_COMPILE))
-    times = _one_by_one(kb, space, bench.baseline_timeout / len(_TEMPLATES))
-    total = mean(times) * len(space.order.members)
-    note = f"{total:.1f} s, from {len(times):,} of {len(space.order.members):,} queries"
-    yield Figure(f"{name}: one by one over compile", total / seconds, "times", at_least=10, note=note)
+    # The machine's speed drifts, so the two sides take turns.
+    compiles, totals, sampled = [], [], 0
+    for turn in range(_TURNS):
+        seconds, space = timed(lambda: compile_space(kb.reasoner, query, options, None, Deadline(_SECONDS_TO_COMPILE)))
+        times = _one_by_one(kb.reasoner, space, turn, bench.baseline_timeout / len(_TEMPLATES) / _TURNS)
+        compiles.append(seconds)
+        totals.append(mean(times) * len(space.order.members))
+        sampled += len(times)
+    seconds = median(compiles)
+    yield Figure(f"{name}: compile", seconds, "s")
+    note = f"{median(totals):.2f} s, from {sampled:,} runs of {len(space.order.members):,} queries"
+    yield Figure(f"{name}: one by one over compile", median(totals) / seconds, "times", at_least=10, note=note)
 
     places = map(id_of, random.Random(0).choices(space.order.members, k=_STEPS))
     steps = [timed(partial(kb.explore, query, **vars(options) | {"at": at}))[0] for at in places]
@@ -90,12 +98,14 @@ def _measure(kb: KnowledgeBase, query: str, options: ExploreOptions, name: str, 
     yield Figure(f"{name}: step over compile", 100 * median(steps) / seconds, "%", at_most=1, note=note)
 
 
-def _one_by_one(kb: KnowledgeBase, space: Space, budget: float) -> list[float]:
+def _one_by_one(reasoner: Reasoner, space: Space, seed: int, budget: float) -> list[float]:
     """The seconds of each query, in random order, until the budget is spent. Each checks the compiled answers."""
+    # Both sides rewrite anew in each turn. Only a reasoner that has met the queries would keep their rewritings.
+    reasoner = Reasoner(reasoner.ontology, reasoner.store, reasoner.graphs, reasoner.summaries)
     times = []
-    for choice in random.Random(0).sample(space.order.members, len(space.order.members)):
+    for choice in random.Random(seed).sample(space.order.members, len(space.order.members)):
         text, start = space.text(choice), time.perf_counter()
-        rows = certain_rows(kb.reasoner, text, Deadline(_SECONDS_TO_COMPILE))
+        rows = certain_rows(reasoner, text, Deadline(_SECONDS_TO_COMPILE))
         times.append(time.perf_counter() - start)
         if len(rows) != space.answers(choice).bit_count():
             raise AssertionError(f"The space has other answers than the query alone: {text}")

@@ -6,21 +6,24 @@ that share answer variables alone. A block is tested once for each row, however 
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import compress
-from operator import itemgetter
-from typing import NamedTuple
+from functools import cache, partial, reduce
+from itertools import compress, count
+from operator import itemgetter, or_
+from typing import NamedTuple, TypeVar
 
-from sparql_abduct.atoms import components, is_edge, variables_of
+from sparql_abduct.atoms import is_edge, variables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.matching import Matcher, Pattern
 from sparql_abduct.exploration.preorder import Preorder
-from sparql_abduct.exploration.template import Choice, Template
+from sparql_abduct.exploration.template import Choice, Part, Template, Variant
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.rules import Concept
 from sparql_abduct.terms import Term, Variable
 
+Key = TypeVar("Key")
 _DIGITS_TO_FLAGS, _FLAGS_TO_DIGITS = bytes.maketrans(b"01", b"\0\1"), bytes.maketrans(b"\0\1", b"01")
 
 
@@ -41,7 +44,7 @@ def positions(bits: int) -> Iterator[int]:
         yield len(digits) - 1 - end
 
 
-def bit_set(flags: Iterable[bool]) -> int:
+def bit_set(flags: Iterable[int]) -> int:
     """The set of the positions at which the flag is true."""
     return int(bytes(flags)[::-1].translate(_FLAGS_TO_DIGITS) or b"0", 2)
 
@@ -50,16 +53,26 @@ def _flags(bits: int) -> bytes:
     return f"{bits:b}".encode()[::-1].translate(_DIGITS_TO_FLAGS)
 
 
-def blocks_of(template: Template, choice: Choice, columns: Sequence[Variable]) -> list[Pattern]:
-    blocks = []
-    for atoms in components(template.atoms(choice), apart=columns):
-        variables = variables_of(atoms)
-        named = frozenset(template.head.values()).intersection(variables)
-        block = Pattern(tuple(column for column in columns if column in variables), tuple(atoms), named)
-        # Further from the row, a constant stays a class of one, so that a tree rolls up into a single class.
-        is_deep = block.columns and sum(map(is_edge, atoms)) > 1
-        blocks.append(block if is_deep else block.with_constants())
-    return blocks
+def _split(bits: int, keys: Iterable[Key]) -> Iterator[tuple[Key, int]]:
+    """The subsets of a bit set whose positions have the same key."""
+    alike: dict[Key, list[int]] = defaultdict(list)
+    for position, key in zip(compress(count(), _flags(bits)), keys, strict=True):
+        alike[key].append(position)
+    for key, members in alike.items():
+        flags = bytearray(members[-1] + 1)
+        for position in members:
+            flags[position] = True
+        yield key, bit_set(flags)
+
+
+def _block(template: Template, columns: Sequence[Variable], part: Part, variants: tuple[Variant, ...]) -> Pattern:
+    atoms = (*map(template.atom, part.positions, variants), *part.tests)
+    variables = variables_of(atoms)
+    named = frozenset(template.head.values()).intersection(variables)
+    block = Pattern(tuple(column for column in columns if column in variables), atoms, named)
+    # Further from the row, a constant stays a class of one, so that a tree rolls up into a single class.
+    is_deep = block.columns and sum(map(is_edge, atoms)) > 1
+    return block if is_deep else block.with_constants()
 
 
 class Compiler:
@@ -149,12 +162,18 @@ class _Sieve:
     ) -> None:
         self._order = order
         self._columns = columns
+        parts, block_of = list(template.parts(apart=columns)), cache(partial(_block, template, columns))
         self._blocks = []
         for choice in order.members:
             deadline.check()
-            self._blocks.append(blocks_of(template, choice, columns))
+            self._blocks.append([block_of(part, tuple([choice[at] for at in part.positions])) for part in parts])
         patterns = [*whole_queries, *(block for blocks in self._blocks for block in blocks)]
         self.matcher = Matcher(reasoner, patterns, template.graphs, deadline, earlier)
+        # By column, the blocks that are a class of it.
+        self._classes: dict[tuple[Variable, ...], dict[Pattern, Concept]] = defaultdict(dict)
+        for block in dict.fromkeys(block for blocks in self._blocks for block in blocks):
+            if concept := self.matcher.class_in(block):
+                self._classes[block.columns][block] = concept
         self._keys: dict[tuple[Variable, ...], list[Row]] = {}
         self._tested: dict[Pattern, int] = defaultdict(int)
         self._passed: dict[Pattern, int] = defaultdict(int)
@@ -192,12 +211,25 @@ class _Sieve:
         return [levels[depth] for depth in sorted(levels)]
 
     def _test(self, rows: list[Row], untested: dict[Pattern, int]) -> None:
+        """Where one class of a column is due, all are decided, which costs little more."""
+        batches = []
+        for columns, classes in self._classes.items():
+            if bits := reduce(or_, (untested.pop(block, 0) for block in classes)):
+                terms = [term for (term,) in compress(self._projected(rows, columns), _flags(bits))]
+                self.matcher.demand_classes(tuple(classes.values()), set(terms))
+                batches.append((classes, bits, terms))
         keys = {block: self._projected(rows, block.columns) for block in untested}
         candidates = {block: dict.fromkeys(compress(keys[block], _flags(bits))) for block, bits in untested.items()}
         for block, passing in self.matcher.accepted(candidates).items():
             self._tested[block] |= untested[block]
             if passing:
                 self._passed[block] |= bit_set(map(passing.__contains__, keys[block]))
+        for classes, bits, terms in batches:
+            for known, alike in _split(bits, self.matcher.classes(terms)):
+                for block in (block for block, concept in classes.items() if concept in known):
+                    self._passed[block] |= alike
+            for block in classes:
+                self._tested[block] |= bits
 
     def _projected(self, rows: list[Row], columns: tuple[Variable, ...]) -> list[Row]:
         if columns not in self._keys:

@@ -1,7 +1,7 @@
 """The certain answers of many conjunctive queries, over one model, so that each fact is fetched and derived once."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import compress
 from operator import itemgetter
 from typing import NamedTuple
@@ -10,15 +10,15 @@ from sparql_abduct.atoms import constants_of, is_check, is_ground, match, substi
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.exploration.column_facts import ColumnFacts
-from sparql_abduct.exploration.profiles import Profiles, chain_of
+from sparql_abduct.exploration.profiles import Asked, Profiles, chain_of, concepts_of
 from sparql_abduct.exploration.set_model import SetModel
 from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.folding import Branch, rewrite
 from sparql_abduct.reasoning.joins import Row, Selection, select
 from sparql_abduct.reasoning.model import windows
-from sparql_abduct.rules import inverse, is_nominal, member_of
-from sparql_abduct.terms import Argument, Atom, Term, Variable, value_test
+from sparql_abduct.rules import Concept, Role, inverse, is_nominal, member_of
+from sparql_abduct.terms import THING, Argument, Atom, Term, Variable, is_test, value_test
 from sparql_abduct.values.evaluate import passing
 
 
@@ -82,15 +82,27 @@ class Matcher:
         chains = dict.fromkeys(chain_of(branch) for branch in branches if not is_ground(branch.head))
         if None in chains:
             return None
-        atoms = (atom for each in self._branches.values() for b in each for atom in b.atoms if atom[1:] == b.head)
-        concepts = dict.fromkeys(atom[0] for atom in atoms if not is_check(atom))
         for chain in filter(None, chains):
             if (chain, limit) not in self._starts:
-                self._starts[chain, limit] = self._profiles.starts(*chain, concepts, limit)
+                self._starts[chain, limit] = self._walk(*chain, self._asked_beside(pattern), limit)
             if (starts := self._starts[chain, limit]) is None:
                 return None
             found.update(zip(starts))
         return found
+
+    def _walk(self, chain: Sequence[Role], end: Term, asked: Asked, limit: float) -> set[Term] | None:
+        if starts := self._profiles.starts(chain, end, asked, limit):
+            self._model.admit(starts, concepts_of(chain, end, self._model.program))
+        return starts
+
+    def _asked_beside(self, pattern: Pattern) -> Asked:
+        """What the other patterns ask about their one column."""
+        asked: dict[str, int] = {}
+        for branch in (branch for other, some in self._branches.items() if other != pattern for branch in some):
+            for atom in branch.atoms:
+                if len(branch.head) == 1 and branch.head[0] in atom[1:] and not is_check(atom):
+                    asked[atom[0] if atom[1] == branch.head[0] else inverse(atom[0])] = len(atom) - 1
+        return Asked(*([name for name in asked if asked[name] == arity] for arity in (1, 2)))
 
     def few_rows(self, pattern: Pattern, most: int) -> set[Row] | None:
         """The rows, or None as soon as more than `most` are found. The matcher must have it `with_constants` too."""
@@ -120,29 +132,44 @@ class Matcher:
         self._check_whole()
         return found, all(table.is_whole for table in tables)
 
+    def class_in(self, pattern: Pattern) -> Concept | None:
+        """The class that is all that the pattern asks of its one column, as it is for most blocks."""
+        match self._branches[pattern]:
+            case [Branch((column,), ((str(concept), subject),))] if (column,) == (subject,) == pattern.columns:
+                return None if concept == THING or is_test(concept) or is_nominal(concept) else concept
+        return None
+
+    def demand_classes(self, concepts: tuple[Concept, ...], terms: set[Term]) -> None:
+        """They are decided in the same requests as whatever is asked next."""
+        self._model.demand_among(concepts, terms)
+
+    def classes(self, terms: Iterable[Term]) -> list[frozenset[Concept]]:
+        """For each term, those of the demanded classes that it is in, among others."""
+        self._model.settle()
+        self._check_whole()
+        return list(map(self._model.classes, terms))
+
     def accepted(self, candidates: Mapping[Pattern, Collection[Row]]) -> dict[Pattern, set[Row]]:
         """The candidates that are rows of their pattern."""
+        model = self._model
         found: dict[Pattern, set[Row]] = {pattern: set() for pattern in candidates}
         closed: list[tuple[Pattern, Branch, list[Row]]] = []
         searches: list[tuple[Pattern, Row, Selection]] = []
         for pattern, rows in candidates.items():
-            self._model.deadline.check()
+            model.deadline.check()
             for branch in self._branches[pattern]:
-                if branch.head == pattern.columns and set(branch.head).issuperset(variables_of(branch.atoms)):
+                if branch.head != pattern.columns or not set(branch.head).issuperset(variables_of(branch.atoms)):
+                    searches += ((pattern, row, selection) for row, selection in _selections(branch, rows))
+                else:
                     closed.append((pattern, branch, list(rows)))
                     for atom in branch.atoms:
                         self._demand(atom, branch.head, rows)
-                    continue
-                for row in rows:
-                    if (binding := match(("", *branch.head), ("", *row), {})) is not None:
-                        atoms = tuple(substitute(atom, binding) for atom in branch.atoms)
-                        searches.append((pattern, row, Selection(atoms, ())))
-        tables = select(self._model, [selection for _, _, selection in searches], math.inf, self._outline)
+        tables = select(model, [selection for _, _, selection in searches], math.inf, self._outline)
         for (pattern, row, _), table in zip(searches, tables, strict=True):
             if table.rows:
                 found[pattern].add(row)
         for pattern, branch, kept in closed:
-            self._model.deadline.check()
+            model.deadline.check()
             for atom in branch.atoms:
                 kept = list(compress(kept, self._verdicts(atom, branch.head, kept)))
             found[pattern].update(kept)
@@ -155,7 +182,7 @@ class Matcher:
         name, source, *target = _from_variable(atom)
         terms = set(_column(source, head, rows))
         if not target:
-            self._model.demand_among(name, terms)
+            self._model.demand_members(name, terms)
             return
         for term in sorted(terms):
             self._model.demand_targets(name, term)
@@ -176,6 +203,12 @@ class Matcher:
     def _check_whole(self) -> None:
         if cuts := self.stored.reader.cuts:
             raise StoreError(f"The answers of the queries cannot be counted exactly. {next(iter(cuts))}")
+
+
+def _selections(branch: Branch, rows: Iterable[Row]) -> Iterator[tuple[Row, Selection]]:
+    for row in rows:
+        if (binding := match(("", *branch.head), ("", *row), {})) is not None:
+            yield row, Selection(tuple(substitute(atom, binding) for atom in branch.atoms), ())
 
 
 def _from_variable(atom: Atom) -> Atom:

@@ -6,8 +6,10 @@ far longer over the rewriting of a whole query than the sets of a model do.
 """
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 from sparql_abduct.answering.formulas import Walk, either, sequence
 from sparql_abduct.answering.obstacles import Obstacle
@@ -24,7 +26,7 @@ from sparql_abduct.ontology.program import Program
 from sparql_abduct.query.parser import parse_query
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.folding import Branch
-from sparql_abduct.rules import Concept, Role, edge, inverse
+from sparql_abduct.rules import Concept, Role, edge, inverse, nominal
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.virtuoso import is_virtuoso
@@ -34,8 +36,27 @@ from sparql_abduct.values.literals import literal_parts
 # Any further roles are asked for when they are needed.
 _MOST_ROLES, _MOST_LISTS = 16, 2
 # A property with at most so many triples is read whole, if it is needed at all.
-_FEW_TRIPLES = 500
+_FEW_TRIPLES = 100
+# The store scans so many triples in about a millisecond, the time of 200 look-ups.
+_SCANNED_TRIPLES = 2_000
+_NOT_IN_IRI = re.compile(r'[<>"{}|^`\\]')
 _NO_LINK = f"<{ABD}nothing>"
+
+
+class Asked(NamedTuple):
+    """What will be asked about the candidates."""
+
+    concepts: Collection[Concept]
+    roles: Collection[Role]
+
+
+def concepts_of(chain: Sequence[Role], end: Term, program: Program) -> frozenset[Concept]:
+    """The classes that the chain to `end` proves. A block that says no more than the chain is rolled up into one."""
+    concepts = frozenset([nominal(end)])
+    for role in reversed(chain):
+        concepts = frozenset(r.head for r in program.restrictions if r.role == role and r.filler in concepts)
+    rules = (rule for rule in program.restrictions if rule.role in program.roles.supers(chain[0]))
+    return concepts.union(rule.head for rule in rules if is_enough(program, chain[0], rule))
 
 
 def chain_of(branch: Branch) -> tuple[tuple[Role, ...], Term] | None:
@@ -61,8 +82,8 @@ class Profiles:
         self._graphs = graphs
         self._deadline = deadline
 
-    def starts(self, chain: Sequence[Role], end: Term, concepts: Collection[Concept], limit: float) -> set[Term] | None:
-        """Up to `limit` that have the chain to `end`. What decides the concepts for them goes into the facts.
+    def starts(self, chain: Sequence[Role], end: Term, asked: Asked, limit: float) -> set[Term] | None:
+        """Up to `limit` that have the chain to `end`. What decides the questions about them goes into the facts.
 
         None where the store cannot say: for a role that is no path, for blank nodes, and on Virtuoso, whose paths
         lose rows.
@@ -70,19 +91,24 @@ class Profiles:
         store, walks = self._reasoner.store, self._walks(chain)
         if walks is None or (not isinstance(store, EmbeddedStore) and is_virtuoso(store, self._deadline)):
             return None
-        # Lists multiply each other's rows, and incoming links may be a hub's.
-        outgoing = [role for role in self._program.stored_subs(chain[0]) if role[0] != "^"]
-        listed = [TYPE, *self._large(outgoing)[:_MOST_LISTS]]
-        tested = [role for role in self._telling_roles(chain[0], concepts) if role not in listed]
+        followed, telling = self._telling_roles(chain, end, asked)
+        listed = [TYPE, *self._large(followed)[:_MOST_LISTS]]
+        tested = self._large([role for role in telling if role not in listed])
         self._stored.reader.requests += 1
+        scanned = {role: self._stored.has_at_most(role, _SCANNED_TRIPLES) for role in listed}
         try:
-            query = _query(walks, end, listed, tested, limit)
+            query = _query(walks, end, scanned, tested, limit)
             rows = store.select(query, self._deadline, self._graphs or self._reasoner.graphs)
         except StoreTimeoutError:
             raise
         except (StoreError, CutReply):
             return None
-        return self._noted([row for row in rows if literal_parts(row["count"]).lexical != "0"], listed, tested)
+        if (found := self._noted(rows, listed, tested)) is None:
+            return None
+        for role in filter(self._is_rare, telling):
+            # It goes with the next request, if there is one.
+            self._stored.want_presence(role, found)
+        return found
 
     def _walks(self, chain: Sequence[Role]) -> list[Walk] | None:
         unfolder = Unfolder(self._program, self._reasoner.ontology_facts, self._deadline)
@@ -94,23 +120,29 @@ class Profiles:
             return None
         return [walk_of(role, self._program) for role in chain]
 
-    def _telling_roles(self, first: Role, concepts: Collection[Concept]) -> list[Role]:
-        """The stored roles of which any one link could put a subject of `first` into one of the concepts."""
+    def _telling_roles(self, chain: Sequence[Role], end: Term, asked: Asked) -> tuple[list[Role], list[Role]]:
+        """The stored roles whose links to list, and those of which any one link could settle a question."""
         program = self._program
-        known = program.implied_classes(first, 2)[0]
-        rules = (rule for concept in concepts for rule in program.restrictions_for(concept, known))
-        roles = (role for rule in rules for role in program.stored_subs(rule.role) if is_enough(program, role, rule))
-        return self._large(list(dict.fromkeys(roles)))
+        known = program.close(frozenset(), concepts_of(chain, end, program))
+        rules = program.restrictions_for(tuple(asked.concepts), known)
+        ways = [(sub, is_enough(program, sub, rule)) for rule in rules for sub in program.stored_subs(rule.role)]
+        followed = {sub for sub, suffices in ways if not suffices}.union(*map(program.stored_subs, asked.roles))
+        # Lists multiply each other's rows, and incoming links may be a hub's.
+        outgoing = [role for role in program.stored_subs(chain[0]) if role in followed and role[0] != "^"]
+        return outgoing, [*dict.fromkeys(sub for sub, suffices in ways if suffices)]
+
+    def _is_rare(self, role: Role) -> bool:
+        return self._stored.has_at_most(role, _FEW_TRIPLES)
 
     def _large(self, roles: Sequence[Role]) -> list[Role]:
-        return [role for role in roles if not self._stored.has_at_most(role, _FEW_TRIPLES)][:_MOST_ROLES]
+        return [role for role in roles if not self._is_rare(role)][:_MOST_ROLES]
 
     def _noted(self, rows: list[dict[str, Term]], listed: list[Role], tested: list[Role]) -> set[Term] | None:
         links: dict[tuple[Role, Term], set[Term]] = defaultdict(set)
         holders: dict[Role, set[Term]] = defaultdict(set)
         found: set[Term] = set()
-        for row in rows:
-            members = [f"<{iri}>" for iri in literal_parts(row.get("members", '""')).lexical.split()]
+        for row in (row for row in rows if literal_parts(row["count"]).lexical != "0"):
+            members = _iris_in(row.get("members", '""'))
             values = {role: row[f"value{n}"] for n, role in enumerate(listed) if f"value{n}" in row}
             # A blank node or a literal adds nothing to the list, and a store may cut a long one.
             if len(members) != int(literal_parts(row["count"]).lexical) or not all(map(is_iri, values.values())):
@@ -124,7 +156,14 @@ class Profiles:
         return found
 
 
-def _query(walks: Sequence[Walk], end: Term, listed: Sequence[Role], tested: Sequence[Role], limit: float) -> str:
+def _iris_in(literal: Term) -> list[Term]:
+    """None of them if one has a character that could break out of a later request."""
+    text = literal[1 : literal.rfind('"')]
+    return [] if _NOT_IN_IRI.search(text) else [f"<{iri}>" for iri in text.split()]
+
+
+def _query(walks: Sequence[Walk], end: Term, listed: Mapping[Role, bool], tested: Sequence[Role], limit: float) -> str:
+    """`listed` says of each role whether the store is to read it whole, which a subquery makes it do."""
     speller = Speller(parse_query("ASK {}"), {})
     # A store may reorder the steps of a sequence, and then scan a property. It follows a choice of paths from its end.
     [path] = Writer(speller).link("?x", either([sequence(walks), _NO_LINK]), end)
@@ -133,7 +172,10 @@ def _query(walks: Sequence[Walk], end: Term, listed: Sequence[Role], tested: Seq
         return "{1} {0} {2}".format(*edge(role, "?x", other))
 
     clauses = [f"BIND(EXISTS {{ {link(role, '?any')} }} AS ?has{number})" for number, role in enumerate(tested)]
-    clauses += (f"OPTIONAL {{ {link(role, f'?value{number}')} }}" for number, role in enumerate(listed))
+    for number, (role, is_whole) in enumerate(listed.items()):
+        links = link(role, f"?value{number}")
+        links = f"SELECT ?x ?value{number} WHERE {{ {links} }}" if is_whole else links
+        clauses.append(f"OPTIONAL {{ {links} }}")
     bound = "" if limit == math.inf else f" LIMIT {int(limit)}"
     keys = " ".join([*(f"?has{n}" for n in range(len(tested))), *(f"?value{n}" for n in range(len(listed)))])
     return (

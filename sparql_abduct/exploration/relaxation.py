@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import Any
 
-from sparql_abduct.atoms import components, variables_of
+from sparql_abduct.atoms import variables_of
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.exploration.assertions import StoredAssertions
@@ -87,11 +87,11 @@ def _changes(template: Template, choice: Choice) -> int:
 
 
 def _parts(template: Template, expected: Mapping[Variable, Term]) -> Iterator[Template]:
-    items = [*((slot, *slot.variables) for slot in template.slots), *template.tests]
-    for group in components(items, apart=expected):
-        slots = tuple(slot for slot in template.slots if (slot, *slot.variables) in group)
-        head = {name: variable for name, variable in template.head.items() if variable in variables_of(group)}
-        yield replace(template, head=head, slots=slots, tests=tuple(test for test in template.tests if test in group))
+    for positions, tests in template.parts(apart=expected):
+        slots = tuple(template.slots[position] for position in positions)
+        variables = variables_of([*(("", *slot.variables) for slot in slots), *tests])
+        head = {name: variable for name, variable in template.head.items() if variable in variables}
+        yield replace(template, head=head, slots=slots, tests=tests)
 
 
 def _counted(

@@ -1,21 +1,23 @@
 """A query of the space as the user's own text, edited, and the edit in words."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from itertools import count
 
 from sparql_abduct.exploration.hierarchy import role_in
 from sparql_abduct.exploration.template import Choice, Slot, Template, Variant
 from sparql_abduct.query.edits import Edit, apply_edits, replace_triples, spell
 from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import Node, Query, Span, Statement, TriplePattern, walk
+from sparql_abduct.query.syntax import Node, Query, Span, TriplePattern, walk
 from sparql_abduct.query.terms import shorten
 from sparql_abduct.results.names import Names
 from sparql_abduct.rules import edge, is_nominal, member_of, property_of
 from sparql_abduct.terms import Term
 
 
+@lru_cache(maxsize=4096)
 def term_in(variant: Variant) -> Term:
     return member_of(variant) if is_nominal(variant) else property_of(role_in(variant) or variant)
 
@@ -50,21 +52,18 @@ def without_blank_labels(query: Query, prefixes: Mapping[str, str]) -> Query:
 
 def as_sparql(template: Template, choice: Choice) -> str:
     query = template.query
-    filled: dict[TriplePattern, list[tuple[Slot, Variant]]] = defaultdict(list)
-    for slot, variant in zip(template.slots, choice, strict=True):
-        filled[slot.triple].append((slot, variant))
     fresh = _fresh_variables(query, "any")
     edits: list[Edit] = []
     replacements: dict[TriplePattern, str] = {}
-    for statement in (part for part in walk(query.body) if isinstance(part, Statement)):
-        slots = [pair for triple in statement.triples for pair in filled[triple]]
+    for positions in template.statements:
+        slots = [(template.slots[position], choice[position]) for position in positions]
         changes = [(slot, variant) for slot, variant in slots if variant != slot.original]
         readers = Counter(slot.node.span for slot, _ in slots)
         if all(readers[slot.node.span] == 1 and _shape(slot.original) == _shape(new) for slot, new in changes):
             edits += ((slot.node.span, shorten(term_in(variant), query.prefixes)) for slot, variant in changes)
         else:
             for triple in dict.fromkeys(slot.triple for slot, _ in changes):
-                replacements[triple] = _patterns(template, filled[triple], fresh)
+                replacements[triple] = _patterns(template, [pair for pair in slots if pair[0].triple is triple], fresh)
     if replacements:
         edits += [*replace_triples(query, replacements), *_fixed_projection(query)]
     return apply_edits(query.text, edits)

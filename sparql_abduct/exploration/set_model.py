@@ -15,6 +15,9 @@ from sparql_abduct.rules import Concept, Restriction, Role, inverse
 from sparql_abduct.terms import THING, TYPE, Atom, Term, is_test
 from sparql_abduct.values.evaluate import passes
 
+# Asking about so few costs the store less than another request does.
+_FEW_TERMS = 50
+
 
 def is_enough(program: Program, role: Role, rule: Restriction) -> bool:
     """Whether any link by this stored role meets the restriction, as it does if the role's range is the filler."""
@@ -32,31 +35,40 @@ class SetModel(Model):
         # Whose stored classes have been admitted, and who has a goal and still waits for that.
         self._typed: set[Term] = set()
         self._untyped: set[Term] = set()
-        self._goals: dict[Concept, set[Term]] = defaultdict(set)
-        self._decided: dict[Concept, set[Term]] = defaultdict(set)
+        self._goals: dict[tuple[Concept, ...], set[Term]] = defaultdict(set)
+        self._decided: dict[tuple[Concept, ...], set[Term]] = defaultdict(set)
         self._has_news = False
 
     def demand(self, atom: Atom) -> None:
         if len(atom) == 2 and isinstance(atom[1], str):
-            self.demand_among(atom[0], {atom[1]})
+            self.demand_members(atom[0], {atom[1]})
         else:
             super().demand(atom)
 
-    def demand_among(self, concept: Concept, terms: set[Term]) -> None:
+    def demand_among(self, concepts: tuple[Concept, ...], terms: set[Term]) -> None:
+        """Many classes at once cost little more than one."""
+        new = terms - self._decided[concepts]
+        if new and not new <= self._goals[concepts]:
+            self._goals[concepts] |= new
+            if untyped := new - self._typed:
+                self._untyped |= untyped
+                self._group(untyped)
+            self._has_news = True
+
+    def demand_members(self, concept: Concept, terms: set[Term]) -> None:
         if concept != THING and not is_test(concept):
-            new = terms - self._decided[concept]
-            if new and not new <= self._goals[concept]:
-                self._goals[concept] |= new
-                self._untyped |= new - self._typed
-                self._group(new)
-                self._has_news = True
+            self.demand_among((concept,), terms)
 
     def holds(self, atom: Atom) -> bool:
-        if len(atom) == 2 and isinstance(atom[1], str) and atom[1] in self._decided[atom[0]]:
+        if len(atom) == 2 and isinstance(atom[1], str) and atom[1] in self._decided[atom[:1]]:
             return atom[0] in self.classes(atom[1])
         if len(atom) == 2 and isinstance(atom[1], str):
             return bool(self.members_among(atom[0], [atom[1]]))
         return super().holds(atom)
+
+    def admit(self, terms: Iterable[Term], concepts: frozenset[Concept]) -> None:
+        self._group(members := set(terms))
+        self._admit(members, concepts)
 
     def learn(self, term: Term, concepts: frozenset[Concept]) -> None:
         self._group({term})
@@ -64,9 +76,7 @@ class SetModel(Model):
 
     def members_among(self, concept: Concept, terms: Iterable[Term]) -> set[Term]:
         asked = set(terms)
-        if is_test(concept):
-            return {term for term in asked if passes(concept, (term,))}
-        self.demand_among(concept, asked)
+        self.demand_members(concept, asked)
         if self._goals:
             self.settle()
         return self._known_among(concept, asked)
@@ -76,19 +86,19 @@ class SetModel(Model):
         while self._goals:
             self.deadline.check()
             self._admit_stored_classes()
-            self._has_news, requests = False, self._stored.reader.requests
-            rules, unproven = self._open_rules()
+            super().settle()
+            self._has_news = False
+            rules, untyped = self._open_rules()
             for rule, terms in rules:
                 self._apply(rule, terms)
-            super().settle()
-            # Following implied links may have fetched facts that an earlier rule has not seen.
-            self._has_news |= self._stored.reader.requests > requests
-            if not self._has_news and not self._read_on(rules, unproven):
-                for concept, terms in self._goals.items():
-                    self._decided[concept] |= terms
+            if not self._has_news and not self._read_on(rules, untyped):
+                for concepts, terms in self._goals.items():
+                    self._decided[concepts] |= terms
                 self._goals.clear()
 
     def _known_among(self, concept: Concept, terms: set[Term]) -> set[Term]:
+        if is_test(concept):
+            return {term for term in terms if passes(concept, (term,))}
         if concept == THING:
             return terms
         return set[Term]().union(*(terms & group for known, group in self._groups.items() if concept in known))
@@ -117,16 +127,16 @@ class SetModel(Model):
             self._admit(terms, types or frozenset())
 
     def _open_rules(self) -> tuple[list[tuple[Restriction, set[Term]]], set[Term]]:
-        """Each restriction with the terms that it could still help, and all terms with a goal that is not met."""
+        """Each restriction with the terms that it could still help, and the terms whose stored classes could."""
         rules: dict[int, tuple[Restriction, set[Term]]] = {}
-        unproven: set[Term] = set()
-        for concept, terms in self._goals.items():
+        untyped: set[Term] = set()
+        for concepts, terms in self._goals.items():
             for known, group in self._groups.items():
-                if concept not in known and (some := terms & group):
-                    unproven |= some
-                    for rule in self.program.restrictions_for(concept, known):
+                if not known.issuperset(concepts) and (some := terms & group):
+                    untyped |= self._untyped & some
+                    for rule in self.program.restrictions_for(concepts, known):
                         rules.setdefault(id(rule), (rule, set()))[1].update(some)
-        return list(rules.values()), unproven
+        return list(rules.values()), untyped
 
     def _apply(self, rule: Restriction, terms: set[Term]) -> None:
         """Applies the rule to the facts at hand."""
@@ -139,7 +149,7 @@ class SetModel(Model):
                 fillers = self._fillers(rule, set[Term]().union(*map(column.links.__getitem__, linked)))
                 found |= linked & set[Term]().union(*map(self._stored.column(inverse(role)).links.__getitem__, fillers))
         if not self.program.is_stored(rule.role):
-            lists = self._implied_links(rule.role, (terms - found) & self._typed)
+            lists = {term: self._targets.get((rule.role, term), ()) for term in terms - found}
             fillers = self._fillers(rule, set[Term]().union(*lists.values()))
             found.update(term for term, targets in lists.items() if not fillers.isdisjoint(targets))
         self._admit(found, frozenset([rule.head]))
@@ -147,14 +157,8 @@ class SetModel(Model):
     def _fillers(self, rule: Restriction, neighbours: set[Term]) -> set[Term]:
         if is_test(rule.filler):
             return {term for term in neighbours if rule.filler in self.classes(term)}
-        self.demand_among(rule.filler, neighbours)
+        self.demand_members(rule.filler, neighbours)
         return self._known_among(rule.filler, neighbours)
-
-    def _implied_links(self, role: Role, terms: set[Term]) -> dict[Term, set[Term]]:
-        for term in sorted(terms):
-            self.demand_targets(role, term)
-        super().settle()
-        return {term: {*self.targets(role, term)} for term in terms}
 
     def _admit(self, terms: set[Term], concepts: frozenset[Concept]) -> None:
         for known, group in list(self._groups.items()) if terms else ():
@@ -174,15 +178,23 @@ class SetModel(Model):
         for term in sorted(self._on_class.keys() & terms):
             self._wake(term)
 
-    def _read_on(self, rules: list[tuple[Restriction, set[Term]]], unproven: set[Term]) -> bool:
-        """False if there is nothing left to read. Classes come first, since they close most rules."""
-        stored, untyped = self._stored, unproven - self._typed
+    def _read_on(self, rules: list[tuple[Restriction, set[Term]]], untyped: set[Term]) -> bool:
+        """False if there is nothing left to read. Classes close most rules, so they come first, and chains last."""
+        stored = self._stored
         is_missing = stored.want_links(TYPE, untyped)
         for rule, terms in rules:
-            typed = terms - untyped
+            asked = terms - untyped if len(untyped) > _FEW_TERMS else terms
             for role in self.program.stored_subs(rule.role):
                 want = stored.want_presence if is_enough(self.program, role, rule) else stored.want_links
-                is_missing |= want(role, typed)
+                is_missing |= want(role, asked)
         if is_missing:
             stored.fetch()
-        return is_missing or bool(untyped)
+        return is_missing or bool(untyped) or self._follow_implied(rules)
+
+    def _follow_implied(self, rules: list[tuple[Restriction, set[Term]]]) -> bool:
+        """Whether any implied links are yet to be followed."""
+        implied = ((rule.role, terms) for rule, terms in rules if not self.program.is_stored(rule.role))
+        new = [(role, term) for role, terms in implied for term in sorted(terms) if (role, term) not in self._targets]
+        for role, term in new:
+            self.demand_targets(role, term)
+        return bool(new)

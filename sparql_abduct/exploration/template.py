@@ -1,11 +1,12 @@
 """A query with marked terms, as the paper's conjunction of marked atoms."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Container, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.atoms import variables_of
+from sparql_abduct.atoms import components, variables_of
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.exploration.hierarchy import role_in, some
 from sparql_abduct.query import syntax
@@ -32,6 +33,11 @@ class Slot(NamedTuple):
     node: Node
 
 
+class Part(NamedTuple):
+    positions: tuple[int, ...]
+    tests: tuple[Atom, ...]
+
+
 @dataclass(frozen=True)
 class Template:
     query: Query
@@ -55,16 +61,29 @@ class Template:
         marked = (slot for slot in self.slots if slot.node.value in self.specialize and len(slot.variables) == 1)
         return [slot for slot in marked if not self.nodes[slot.variables[0]].is_constant]
 
+    @cached_property
+    def statements(self) -> list[list[int]]:
+        """The positions of the slots, by the statement that they are written in."""
+        statements = (part for part in syntax.walk(self.query.body) if isinstance(part, syntax.Statement))
+        return [[at for at, slot in enumerate(self.slots) if slot.triple in each.triples] for each in statements]
+
     def atoms(self, choice: Choice) -> tuple[Atom, ...]:
-        atoms: list[Atom] = []
-        for position, (slot, variant) in enumerate(zip(self.slots, choice, strict=True)):
-            if len(slot.variables) == 2:
-                atoms.append(edge(variant, *slot.variables))
-            elif role := role_in(variant):
-                atoms.append(edge(role, slot.variables[0], len(self.nodes) + position))
-            else:
-                atoms.append((variant, *slot.variables))
-        return (*atoms, *self.tests)
+        return (*(self.atom(position, variant) for position, variant in enumerate(choice)), *self.tests)
+
+    def atom(self, position: int, variant: Variant) -> Atom:
+        variables = self.slots[position].variables
+        if len(variables) == 2:
+            return edge(variant, *variables)
+        if role := role_in(variant):
+            return edge(role, variables[0], len(self.nodes) + position)
+        return (variant, *variables)
+
+    def parts(self, apart: Container[Variable]) -> Iterator[Part]:
+        """The slots and tests, grouped where they share a variable that is not kept `apart`."""
+        positions = {(f"#{position}", *slot.variables): position for position, slot in enumerate(self.slots)}
+        for group in components([*positions, *self.tests], apart):
+            slots = sorted(positions[item] for item in group if item in positions)
+            yield Part(tuple(slots), tuple(test for test in self.tests if test in group))
 
     def entry(self, slot: Slot) -> tuple[int, bool] | None:
         """The position of the link that leads to the slot's variable, and whether it does so forward.
@@ -148,7 +167,7 @@ def _formula(expression: Expression, numbers: dict[str, Variable]) -> Formula:
 
 
 def _check_form(query: Query) -> None:
-    def refuse(parts: Sequence[syntax.Part], form: str, mend: str) -> None:
+    def refuse(parts: Sequence[syntax.Part | syntax.Dataset], form: str, mend: str) -> None:
         if parts:
             raise error_at(query.text, parts[0].span.start, f"{form} cannot be explored. {mend}", UnsupportedQueryError)
 
@@ -158,6 +177,8 @@ def _check_form(query: Query) -> None:
     computed = [part for part in body.projection or () if isinstance(part, Bind)]
     grouping = [modifier for modifier in body.modifiers if not modifier.keyword.startswith("ORDER")]
     refuse([*computed, *grouping], "an expression or a grouping in SELECT", "Select plain variables.")
+    if all(clause.named for clause in query.dataset):
+        refuse(query.dataset, "FROM NAMED without FROM", "It leaves the patterns no graph to match. Use FROM.")
     others: list[syntax.Part] = [part for part in query.where.elements if not isinstance(part, BasicPattern | Filter)]
     others += (part for part in syntax.walk(body) if isinstance(part, Exists) or part is body.values)
     refuse(others, "this clause", "Keep only triple patterns and FILTERs without EXISTS, and put the rest back after.")

@@ -96,15 +96,16 @@ class Program:
             return None
         return tuple(dict.fromkeys(sub for start in starts for sub in self.stored_subs(start)))
 
-    def _restrictions_for(self, concept: Concept, known: Container[Concept] = ()) -> list[Restriction]:
-        """The restrictions that can help to put an individual with the known classes into this one."""
+    def _restrictions_for(self, concepts: tuple[Concept, ...], known: Container[Concept] = ()) -> list[Restriction]:
+        """The restrictions that can help to put an individual with the known classes into any of these."""
 
         def missing(goal: Concept) -> Iterator[Concept]:
             for rule in self.concluding.get(goal, ()):
                 if isinstance(rule, Inclusion):
                     yield from (part for part in rule.body if part not in known)
 
-        rules = (rule for goal in reachable([concept], missing) for rule in self.concluding.get(goal, ()))
+        goals = reachable([concept for concept in concepts if concept not in known], missing)
+        rules = (rule for goal in goals for rule in self.concluding.get(goal, ()))
         return [rule for rule in rules if isinstance(rule, Restriction)]
 
     @cached_property

@@ -138,6 +138,11 @@ class Model:
         self._classes[term] = self.program.close(self.classes(term), concepts)
         self._wake(term)
 
+    def admit(self, terms: Iterable[Term], concepts: frozenset[Concept]) -> None:
+        """Takes it as proven that the terms are in these classes."""
+        for term in terms:
+            self.learn(term, concepts)
+
     def candidates(self, plan: ScanPlan, window: float) -> tuple[list[Term], bool] | None:
         """The individuals that a scan finds, and whether those are all; None until fetched."""
         scan = self.facts.scan(plan.sources, window)
@@ -145,8 +150,7 @@ class Model:
             return None
         for source, members in scan.members.items():
             if given := plan.gives(source):
-                for member in members:
-                    self.learn(member, given)
+                self.admit(members, given)
         return sorted({*plan.individuals}.union(*scan.members.values())), scan.is_whole
 
     def _schedule(self, question: object, step: Step) -> None:

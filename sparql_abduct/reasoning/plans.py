@@ -41,7 +41,7 @@ class Planner:
 
     def _telling_roles(self, concept: Concept) -> tuple[Role, ...]:
         """The stored roles whose presence could put an individual into the class."""
-        starts = (self._program.first_steps(rule.role) or () for rule in self._program.restrictions_for(concept))
+        starts = (self._program.first_steps(rule.role) or () for rule in self._program.restrictions_for((concept,)))
         return tuple(dict.fromkeys(role for roles in starts for role in roles))
 
     def _plan(
@@ -52,7 +52,7 @@ class Planner:
         present = {role for role, is_there in zip(self.telling_roles(concept), presence, strict=True) if is_there}
         possible = [
             rule
-            for rule in self._program.restrictions_for(concept)
+            for rule in self._program.restrictions_for((concept,))
             if (starts := program.first_steps(rule.role)) is None or not present.isdisjoint(starts)
         ]
         unqualified = (rule for rule in possible if rule.filler == THING)
@@ -61,7 +61,7 @@ class Planner:
         at_most = program.close(at_least, frozenset(rule.head for rule in possible))
         if concept in at_least or concept not in at_most:
             return given, []
-        helpful = set(map(id, program.restrictions_for(concept, at_least)))
+        helpful = set(map(id, program.restrictions_for((concept,), at_least)))
         return given, [rule for rule in possible if id(rule) in helpful]
 
     def _scan(self, name: Concept | Role, is_role: bool) -> ScanPlan:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
+from functools import lru_cache
 
 import pyoxigraph as ox
 
@@ -16,16 +17,16 @@ _TERM_IN_EXPRESSION = re.compile(r'"(?:[^"\\]|\\.)*"(?:\^\^<[^<>\s]*>|@[A-Za-z0-
 
 def usable_prefixes(prefixes: Mapping[str, str]) -> dict[str, str]:
     """The well-known prefixes and those of the user's that Turtle can declare."""
-    usable = {p: iri for p, iri in prefixes.items() if _PREFIX.fullmatch(p) and _is_absolute(iri)}
-    return {**STANDARD_PREFIXES, **usable}
+    return {**STANDARD_PREFIXES, **{prefix: iri for prefix, iri in prefixes.items() if _is_usable(prefix, iri)}}
 
 
-def _is_absolute(iri: str) -> bool:
+@lru_cache(maxsize=1024)
+def _is_usable(prefix: str, iri: str) -> bool:
     try:
         ox.NamedNode(iri)
     except ValueError:
         return False
-    return True
+    return bool(_PREFIX.fullmatch(prefix))
 
 
 def labels_in(language: str, labels: Mapping[Term, Mapping[str, str]]) -> dict[Term, str]:

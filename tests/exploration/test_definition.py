@@ -35,7 +35,9 @@ def small_space(profile, seed, draw_marks):
             query = replace(query, patterns=(*query.patterns, ("?x", rng.choice(PROPERTIES), rng.choice(INDIVIDUALS))))
         data = {fact for _ in range(3) for fact in generate_data(rng)}
         case = Case(CLASSES, PROPERTIES, generate_ontology(rng, profile), tuple(sorted(data)), query)
-        kb = base_of(case)
+        kb = base_of(case, summary_max_age=seed % 2 * 600)
+        if kb.summaries:
+            kb.summaries.refresh()
         terms = sorted({term for pattern in query.patterns for term in pattern if term[0] == ":"})
         options = ExploreOptions(*draw_marks(rng, terms), max_queries=40)
         try:

@@ -127,6 +127,7 @@ def test_an_error_names_the_mend(concerts, options, error, message):
         "SELECT ?e { ?e a :Event FILTER NOT EXISTS { ?e :heldAt [] } }",
         "SELECT (COUNT(*) AS ?e) { ?x a :Event }",
         "CONSTRUCT WHERE { ?e a :Event }",
+        "SELECT ?e FROM NAMED :g { ?e a :Event }",
     ],
 )
 def test_other_forms_are_refused_and_have_no_relaxations(concerts, body):
