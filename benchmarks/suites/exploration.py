@@ -75,27 +75,27 @@ def run(bench: Bench) -> Iterator[Figure]:
 
 
 def _measure(kb: KnowledgeBase, query: str, options: ExploreOptions, name: str, bench: Bench) -> Iterator[Figure]:
-    seconds, first = timed(lambda: kb.explore(query, **vars(options)))
-    note = f"{first.stats['queries']:,} queries; the template has {first.answers:,} answers"
-    yield Figure(f"{name}: first call, with its step", seconds, "s", note=note)
-
-    # The machine's speed drifts, so the two sides take turns.
-    compiles, totals, sampled = [], [], 0
+    # A copy of the space lists the queries, which a caller only meets step by step.
+    space = compile_space(kb.reasoner, query, options, None, Deadline(_SECONDS_TO_COMPILE))
+    queries = space.order.members
+    compiles, calls, steps, totals, runs = [], [], list[float](), [], 0
+    # The machine's speed drifts, so the measures take turns.
     for turn in range(_TURNS):
-        seconds, space = timed(lambda: compile_space(kb.reasoner, query, options, None, Deadline(_SECONDS_TO_COMPILE)))
+        seconds, first = timed(partial(kb.explore, query, **vars(options) | {"max_age": 0}))
+        calls.append(seconds)
+        compiles.append(first.stats["compile_seconds"])
+        places = map(id_of, random.Random(turn).choices(queries, k=_STEPS))
+        steps += (timed(partial(kb.explore, query, **vars(options) | {"at": at}))[0] for at in places)
         times = _one_by_one(kb.reasoner, space, turn, bench.baseline_timeout / len(_TEMPLATES) / _TURNS)
-        compiles.append(seconds)
-        totals.append(mean(times) * len(space.order.members))
-        sampled += len(times)
-    seconds = median(compiles)
-    yield Figure(f"{name}: compile", seconds, "s")
-    note = f"{median(totals):.2f} s, from {sampled:,} runs of {len(space.order.members):,} queries"
-    yield Figure(f"{name}: one by one over compile", median(totals) / seconds, "times", at_least=10, note=note)
-
-    places = map(id_of, random.Random(0).choices(space.order.members, k=_STEPS))
-    steps = [timed(partial(kb.explore, query, **vars(options) | {"at": at}))[0] for at in places]
-    note = f"median {1000 * median(steps):.2f} ms, slowest {1000 * max(steps):.1f} ms"
-    yield Figure(f"{name}: step over compile", 100 * median(steps) / seconds, "%", at_most=1, note=note)
+        totals.append(mean(times) * len(queries))
+        runs += len(times)
+    seconds, step, total = median(compiles), median(steps), median(totals)
+    note = f"{len(queries):,} queries; {first.answers:,} answers; {median(calls):.3f} s with the first step"
+    yield Figure(f"{name}: compile", seconds, "s", note=note)
+    note = f"{total:.2f} s, from {runs:,} runs of a query"
+    yield Figure(f"{name}: one by one over compile", total / seconds, "times", at_least=10, note=note)
+    note = f"median {1000 * step:.2f} ms, slowest {1000 * max(steps):.1f} ms"
+    yield Figure(f"{name}: step over compile", 100 * step / seconds, "%", at_most=1, note=note)
 
 
 def _one_by_one(reasoner: Reasoner, space: Space, seed: int, budget: float) -> list[float]:

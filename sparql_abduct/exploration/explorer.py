@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable
+from operator import ne
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -44,7 +45,7 @@ def explore(
     marks = frozenset(options.specialize), frozenset(options.generalize)
     content = chosen and (*chosen.axioms, *chosen.facts)
     key = reasoner.data_version, query, marks, content, options.individuals, options.max_queries
-    shelf = _SHELVES.setdefault(reasoner, Shelf())
+    shelf = _SHELVES.get(reasoner) or _SHELVES.setdefault(reasoner, Shelf())
     try:
         space = shelf.get(
             key, options.max_age, lambda: compile_space(reasoner, query, options, chosen, deadline), deadline
@@ -63,7 +64,7 @@ def _step(reasoner: Reasoner, space: Space, options: ExploreOptions, started: fl
     answers = space.answers(here)
 
     def distance(choice: Choice) -> tuple[int, int, Choice]:
-        changed = sum(old != new for old, new in zip(here, choice, strict=True))
+        changed = sum(map(ne, here, choice))
         return (space.answers(choice) ^ answers).bit_count(), changed, choice
 
     found = space.neighbours(here)
@@ -72,7 +73,7 @@ def _step(reasoner: Reasoner, space: Space, options: ExploreOptions, started: fl
     samples = {choice: space.sample(space.answers(choice) ^ answers, options.sample) for choice in shown}
     samples[here] = space.sample(answers, options.sample)
     terms = [term for sample in samples.values() for answer in sample for term in answer.values()]
-    terms += (term_in(variant) for choice in samples for variant in choice)
+    terms += map(term_in, set[str]().union(*samples))
     labels = space.labels.of(terms, options.language, reasoner, deadline)
     prefixes = {**reasoner.prefixes, **template.query.prefixes}
     names = Names(labels, prefixes)

@@ -1,6 +1,6 @@
 """The labels of the terms that an exploration shows."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.reasoner import Reasoner
@@ -15,11 +15,21 @@ class Labels:
 
     def __init__(self, graphs: Sequence[str]) -> None:
         self._graphs = graphs
-        self._known: dict[Term, dict[str, str]] = {}
+        self._stored: dict[Term, dict[str, str]] = {}
+        # In the language that was asked for last. None stands for no label.
+        self._chosen: tuple[str, dict[Term, str | None]] = "", {}
 
     def of(self, terms: Iterable[Term], language: str, reasoner: Reasoner, deadline: Deadline) -> dict[Term, str]:
-        wanted, given = sorted(set(terms)), reasoner.ontology.labels
-        if new := [term for term in wanted if term not in self._known and term not in given]:
+        wanted, (last, chosen) = sorted(set(terms)), self._chosen
+        if last != language:
+            self._chosen = last, chosen = language, {}
+        if new := [term for term in wanted if term not in chosen]:
+            chosen.update(dict.fromkeys(new) | labels_in(language, self._texts(new, reasoner, deadline)))
+        return {term: label for term in wanted if (label := chosen[term]) is not None}
+
+    def _texts(self, terms: Sequence[Term], reasoner: Reasoner, deadline: Deadline) -> dict[Term, Mapping[str, str]]:
+        given = reasoner.ontology.labels
+        if new := [term for term in terms if term not in self._stored and term not in given]:
             stored = read_labels(Reader(reasoner.store, self._graphs or reasoner.graphs, deadline), new)
-            self._known.update({term: stored.get(term, {}) for term in new})
-        return labels_in(language, {term: given.get(term) or self._known.get(term, {}) for term in wanted})
+            self._stored.update({term: stored.get(term, {}) for term in new})
+        return {term: given.get(term) or self._stored.get(term, {}) for term in terms}

@@ -1,7 +1,6 @@
 """A query of the space as the user's own text, edited, and the edit in words."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import count
@@ -58,8 +57,8 @@ def as_sparql(template: Template, choice: Choice) -> str:
     for positions in template.statements:
         slots = [(template.slots[position], choice[position]) for position in positions]
         changes = [(slot, variant) for slot, variant in slots if variant != slot.original]
-        readers = Counter(slot.node.span for slot, _ in slots)
-        if all(readers[slot.node.span] == 1 and _shape(slot.original) == _shape(new) for slot, new in changes):
+        spans = [slot.node.span for slot, _ in slots]
+        if all(spans.count(slot.node.span) == 1 and _shape(slot.original) == _shape(new) for slot, new in changes):
             edits += ((slot.node.span, shorten(term_in(variant), query.prefixes)) for slot, variant in changes)
         else:
             for triple in dict.fromkeys(slot.triple for slot, _ in changes):

@@ -5,6 +5,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import islice
 
 from sparql_abduct.deadline import Deadline
@@ -21,6 +22,7 @@ _BYTES_A_QUERY = 1_500
 _BYTES_A_ROW = 300
 
 
+@lru_cache(maxsize=4096)
 def id_of(choice: Choice) -> str:
     return hashlib.blake2b(" ".join(choice).encode(), digest_size=6).hexdigest()
 
@@ -54,8 +56,8 @@ class Space:
         return self._answers.of[self.order.number[choice]]
 
     def sample(self, answers: int, size: int) -> tuple[Answer, ...]:
-        rows = (self._answers.rows[position] for position in islice(positions(answers), size))
-        return tuple(dict(zip(self.template.head, row, strict=True)) for row in rows)
+        rows, names = self._answers.rows, self.template.head
+        return tuple([dict(zip(names, rows[at], strict=True)) for at in islice(positions(answers), size)])
 
     def neighbours(self, choice: Choice) -> dict[str, list[Choice]]:
         """The paper's Definition 4, with one query for each set of equivalent ones."""

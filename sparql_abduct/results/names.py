@@ -43,7 +43,7 @@ def labels_in(language: str, labels: Mapping[Term, Mapping[str, str]]) -> dict[T
 
 def _gist(label: str) -> str:
     """A reader takes "Has point" and "hasPoint" for the same thing."""
-    return re.sub(r"[ _]", "", label).casefold()
+    return label.replace(" ", "").replace("_", "").casefold()
 
 
 class Names:
