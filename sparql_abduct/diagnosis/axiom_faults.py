@@ -1,34 +1,81 @@
 """`open-world` and `ignored-axiom`: the tuple may depend on an axiom that the reasoner cannot use."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import islice
+from weakref import WeakKeyDictionary
 
 from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.ontology.axioms import Axiom
+from sparql_abduct.ontology.influence import Influence
 from sparql_abduct.ontology.ontology import Omission
+from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.results.model import Finding
+from sparql_abduct.rules import Statement
 from sparql_abduct.terms import Term
 
 _AXIOMS_SHOWN = 3
+# The first of the links that such an axiom implies is used, and no query can tell a second from it.
+_FURTHER_LINKS = "MinCardinality above 1"
+_PLAIN_REASONS = {
+    "MinCardinality above 1 in a subclass expression": "counting links",
+    "ObjectUnionOf in a superclass expression": "being in one of several classes, without saying which",
+    "a choice between a class and its ObjectComplementOf": "being either in a class or outside it",
+    "SameIndividual": "two names for one individual",
+}
+_WITHOUT_DEFINITIONS: WeakKeyDictionary[Theory, Influence] = WeakKeyDictionary()
 
 
-def unused_axioms(case: Case, omissions: Sequence[Omission], name: Callable[[Term], str]) -> Iterator[Finding]:
-    """One finding of each kind, with the axioms about the query's own names first."""
+def unused_axioms(
+    case: Case, theory: Theory, omissions: Sequence[Omission], wanted: Collection[str], name: Callable[[Term], str]
+) -> Iterator[Finding]:
+    """One finding of each kind, with the axioms about the query's own names first.
+
+    `wanted` has the classes and properties for which a match is lacking.
+    """
     ranked = sorted(omissions, key=lambda omission: omission.concludes.isdisjoint(case.constants))
-    if shown := [omission for omission in ranked if omission.open_world][:_AXIOMS_SHOWN]:
+
+    def first(*, open_world: bool) -> list[Omission]:
+        useful = (each for each in ranked if each.open_world == open_world and _could_help(theory, each, wanted))
+        return list(islice(useful, _AXIOMS_SHOWN))
+
+    if shown := first(open_world=True):
         concluded = sorted(shown[0].concludes & case.constants.keys() or shown[0].concludes)
         classes = " or ".join(map(name, concluded[:_AXIOMS_SHOWN]))
         message = (
-            f"Being {classes or 'an answer'} depends on `only`, `max` or `not`. "
-            "These never follow from facts being absent, since OWL allows for facts that nobody has stored. "
+            f"Being {classes or 'an answer'} depends on something not being so: the ontology says `only`, `max` or "
+            "`not`. That never follows from facts being absent, since OWL allows for facts that nobody has stored. "
             "State the class outright, or test for the absence with FILTER NOT EXISTS."
         )
         yield Finding("open-world", message, axioms=_rendered(shown, name))
-    if shown := [omission for omission in ranked if not omission.open_world][:_AXIOMS_SHOWN]:
-        reasons = "; ".join(dict.fromkeys(omission.reason for omission in shown))
+    if shown := first(open_world=False):
+        reasons = "; ".join(dict.fromkeys(_PLAIN_REASONS.get(each.reason, each.reason) for each in shown))
         message = (
             f"{'An axiom that bears' if len(shown) == 1 else 'Axioms that bear'} on this question could not be used "
             f"in full ({reasons}). A reasoner for all of OWL 2 might derive the answer."
         )
         yield Finding("ignored-axiom", message, axioms=_rendered(shown, name))
+
+
+def _could_help(theory: Theory, omission: Omission, wanted: Collection[str]) -> bool:
+    if omission.reason == _FURTHER_LINKS:
+        return False
+    # What it could add is not known by name, as with owl:sameAs.
+    if omission.concludes <= omission.reads:
+        return True
+    influence = _without_definitions(theory) if _is_definition(omission.axiom) else theory.influence
+    return not influence.consequences(omission.concludes).isdisjoint(wanted)
+
+
+def _without_definitions(theory: Theory) -> Influence:
+    """A vegan dish is a dish, but no dish is found that way: it has to be one to meet the definition."""
+    if theory not in _WITHOUT_DEFINITIONS:
+        definitions = {each.axiom for each in theory.omissions if _is_definition(each.axiom)}
+        _WITHOUT_DEFINITIONS[theory] = Influence(rule for rule in theory.rules if definitions.isdisjoint(rule.origin))
+    return _WITHOUT_DEFINITIONS[theory]
+
+
+def _is_definition(axiom: Statement) -> bool:
+    return isinstance(axiom, Axiom) and axiom.kind == "EquivalentTo"
 
 
 def _rendered(omissions: Sequence[Omission], name: Callable[[Term], str]) -> tuple[str, ...]:

@@ -22,6 +22,8 @@ class Link(NamedTuple):
     triple: TriplePattern
     # Under `?` or `*`, so that its two ends may be the same.
     may_stay: bool = False
+    # Under `+` or `*`.
+    may_repeat: bool = False
 
     @property
     def is_typing(self) -> bool:
@@ -57,16 +59,18 @@ class Case:
     def _is_opaque(self, part: Part) -> bool:
         match part:
             case syntax.Optional():
-                outside = (each for each in self.query.triples if not contains(part.span, each.span))
-                own = set(in_scope(part)).difference(*map(syntax.variables_of, outside))
                 tests = (each for each in walk(self.query.body) if isinstance(each, syntax.Filter | syntax.Bind))
                 read = (syntax.variables_of(test) for test in tests if not contains(part.span, test.span))
-                return own.isdisjoint(set(self.answer).union(*read))
+                return self._own_variables(part).isdisjoint(set(self.answer).union(*read))
             case syntax.Exists():
                 return part.negated
             case syntax.Operation(operator="!"):
                 return isinstance(part.operands[0], syntax.Exists)
         return isinstance(part, syntax.Minus | syntax.Modifier) or (isinstance(part, Path) and part.operator == "!")
+
+    def _own_variables(self, part: syntax.Optional) -> set[str]:
+        outside = (each for each in self.query.triples if not contains(part.span, each.span))
+        return set(in_scope(part)).difference(*map(syntax.variables_of, outside))
 
     @cached_property
     def triples(self) -> list[TriplePattern]:
@@ -92,12 +96,14 @@ class Case:
 
     @cached_property
     def listed(self) -> dict[str, list[Node]]:
-        """By variable, the terms that VALUES offers for it, or that a filter tests it to equal."""
+        """By variable, the terms that VALUES or BIND offers for it, or that a filter tests it to equal."""
         found: dict[str, list[Node]] = {}
         for part in self.parts:
             if isinstance(part, syntax.Values):
                 for column, variable in enumerate(part.variables):
                     found.setdefault(variable.value, []).extend(filter(None, (row[column] for row in part.rows)))
+            elif isinstance(part, syntax.Bind) and isinstance(part.expression, Node) and part.expression.is_constant:
+                found.setdefault(part.variable.value, []).append(part.expression)
             elif isinstance(part, syntax.Operation) and part.operator in ("=", "IN", "SAMETERM"):
                 nodes = [operand for operand in part.operands if isinstance(operand, Node)]
                 for variable in (node for node in nodes if node.is_variable):
@@ -116,9 +122,32 @@ class Case:
         return shorten(term, self.query.prefixes)
 
     def quote(self, part: Part) -> str:
-        text = spell(self.query, part) if isinstance(part, TriplePattern) else self.query.source(part.span)
+        if isinstance(part, TriplePattern):
+            text = " ".join(map(self._shown, (part.subject, part.predicate, part.object)))
+        else:
+            text = self.query.source(part.span)
         line = " ".join(text.split())
         return f"`{line if len(line) <= 120 else line[:119] + '…'}`"
+
+    def _shown(self, part: Node | Path) -> str:
+        is_anonymous = isinstance(part, Node) and part.implicit and not part.is_constant
+        return "[…]" if is_anonymous else spell(self.query, part)
+
+    def is_required(self, part: Part) -> bool:
+        """False in one of several alternatives, or in OPTIONAL: there a query may expect it to fail."""
+        return not any(contains(choice.span, part.span) for choice in self._choices)
+
+    @cached_property
+    def _choices(self) -> list[Part]:
+        def is_choice(part: Part) -> bool:
+            if isinstance(part, syntax.Optional):
+                return self._own_variables(part).isdisjoint(self.answer)
+            return isinstance(part, syntax.Union) or (isinstance(part, Path) and part.operator == "|")
+
+        return list(filter(is_choice, self.parts))
+
+    def is_inside(self, part: Part, kind: type[Part]) -> bool:
+        return any(isinstance(outer, kind) and contains(outer.span, part.span) for outer in self.parts)
 
 
 def contains(outer: syntax.Span, inner: syntax.Span) -> bool:
@@ -137,4 +166,6 @@ def _steps(start: str, path: Node | Path, end: str, triple: TriplePattern) -> It
     elif path.operator != "!":
         for part in path.parts:
             for link in _steps(start, part, end, triple):
-                yield link._replace(may_stay=True) if path.operator in "?*" else link
+                yield link._replace(
+                    may_stay=link.may_stay or path.operator in "?*", may_repeat=link.may_repeat or path.operator in "+*"
+                )

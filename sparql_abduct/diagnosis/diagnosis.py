@@ -39,6 +39,7 @@ class Diagnosis:
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
         self.is_cut_off = False
+        self.matched_names: set[Term] = set()
 
     @property
     def requests(self) -> int:
@@ -73,6 +74,7 @@ class Diagnosis:
         survey = self._survey
         with self._attempt("The search for faults in the query was not finished"):
             survey.run(self._known_facts(), self._read_individuals())
+            self.matched_names = self._matched_names()
             suspects = [*misnamed(survey), *mismatched(survey), *turned_round(survey)]
             suspects += [*elsewhere(survey, self._reasoner.ontology), *filtered(survey), *too_strict(survey)]
             unknown = dict(strangers(survey))
@@ -97,6 +99,15 @@ class Diagnosis:
             if repair(self._case, [mend], self._trials):
                 return self._confirmed([mend])
         return []
+
+    def _matched_names(self) -> set[Term]:
+        """The classes and properties whose patterns are all about given terms, and were all seen to match."""
+        case, is_matched = self._case, dict[Term, bool]()
+        for link in case.links:
+            name = link.end if link.is_typing else link.predicate.value
+            is_met = bool(case.fixed(link.start) and case.fixed(link.end) and self._survey.matches(link))
+            is_matched[name] = is_met and is_matched.get(name, True)
+        return {name for name in is_matched if is_matched[name]}
 
     def _known_facts(self) -> Iterator[tuple[Triple, Term | None]]:
         for graphs, module in self._trials.modules.items():
@@ -131,7 +142,7 @@ class Diagnosis:
 
     def _with_exclusion(self, mend: Mend, mends: Sequence[Mend]) -> Finding:
         """Adds the facts that the negated pattern matches."""
-        affirmed = [replace(other, changes=other.affirmation) if other is mend else other for other in mends]
+        affirmed = [replace(each, changes=each.affirmation, dropped=()) if each is mend else each for each in mends]
         both, rest = (self._trials.derivation(mended(self._case, some)) for some in (affirmed, mends))
         if both and rest and (own := [fact for fact in both.stored if fact not in rest.stored]):
             both = both._replace(stored=own, axioms=tuple(axiom for axiom in both.axioms if axiom not in rest.axioms))

@@ -5,9 +5,10 @@ from dataclasses import replace
 from itertools import islice, product
 
 from sparql_abduct.diagnosis.case import Case
-from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, SLIP, Change, Mend, removal
-from sparql_abduct.diagnosis.rephrasing import rephrasings
+from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, SLIP, Change, Mend
+from sparql_abduct.diagnosis.rephrasing import ORDERS, rephrasings
 from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.diagnosis.unbound import left_unbound, out_of_scope
 from sparql_abduct.query.edits import asking
 from sparql_abduct.query.formulas import ERROR, Formula, apply, evaluate, formula_of
 from sparql_abduct.query.parser import parse_query
@@ -19,60 +20,41 @@ from sparql_abduct.query.syntax import (
     Minus,
     Node,
     Operation,
-    Span,
+    Values,
     conjuncts,
     in_scope,
     variables_of,
     walk,
 )
 from sparql_abduct.query.terms import TRUE
-from sparql_abduct.query.tokens import token_at
 from sparql_abduct.results.model import Finding
 from sparql_abduct.terms import RDF, XSD, Term, is_literal
-from sparql_abduct.values.literals import literal_parts
+from sparql_abduct.values.literals import NUMERIC, literal_parts
 
 _BINDINGS_TRIED = 24
 _VALUES_SHOWN = 3
 _CASTS = [f"<{XSD}{name}>" for name in ("integer", "decimal", "double", "date", "dateTime", "boolean")]
 # The functions to put around a variable, innermost first.
 _CONVERSIONS = [("STR",), *((cast,) for cast in _CASTS), *(("STR", cast) for cast in _CASTS)]
-_CONVERSIONS += [("YEAR",), ("LCASE",)]
+_CONVERSIONS += [("YEAR",), ("LCASE",), ("UCASE",)]
+# A test with one of these can be passed just by making the value another one.
+_EVADED = {"!", "!=", "NOT IN", "LANG", "DATATYPE", "ISIRI", "ISURI", "ISBLANK", "ISLITERAL"}
 
 
 def filtered(survey: Survey) -> Iterator[Mend]:
     case = survey.case
     for part in case.parts:
         if isinstance(part, Minus):
-            yield _exclusion(case, part, _without(case, part.span), Change(part.span, (part.group.span,)))
+            yield _exclusion(case, part, Change(part.span, (part.group.span,)))
         elif isinstance(part, Filter):
-            tests = conjuncts(part.expression)
-            for test in tests:
-                dropping = _without(case, part.span) if len(tests) == 1 else _without_conjunct(case, test)
+            for test in conjuncts(part.expression):
                 if affirmation := _affirmation(test):
-                    yield _exclusion(case, test, dropping, affirmation)
+                    yield _exclusion(case, test, affirmation)
                 elif not any(isinstance(inner, Exists) for inner in walk(test)):
-                    yield from _Test(survey, test).mends(dropping)
-
-
-def _without(case: Case, span: Span) -> Change:
-    """Triple patterns on both sides of the clause need a full stop between them."""
-    text = case.query.text
-    following = token_at(text, span.end)
-    ends = [part.span.end for part in case.parts if part.span.end <= span.start]
-    has_stop = not ends or max(ends) not in {triple.span.end for triple in case.triples}
-    has_stop = has_stop or token_at(text, max(ends)).kind == "."
-    if following.kind == ".":
-        return removal(case.query, Span(span.start, following.end) if has_stop else span)
-    return removal(case.query, span) if has_stop or following.kind == "}" else Change(span, (".",))
-
-
-def _without_conjunct(case: Case, test: Expression) -> Change:
-    text, (start, end) = case.query.text, test.span
-    if (before := text[:start].rstrip()).endswith("&&"):
-        return Change(Span(len(before[:-2].rstrip()), end))
-    if (following := token_at(text, end)).kind == "&&":
-        return Change(Span(start, token_at(text, following.end).start))
-    return Change(test.span, ("true",))
+                    yield from [*out_of_scope(case, part, test)] or [
+                        *left_unbound(survey, part, test),
+                        *_Test(survey, test).mends(),
+                    ]
 
 
 def _affirmation(test: Expression) -> Change | None:
@@ -85,9 +67,9 @@ def _affirmation(test: Expression) -> Change | None:
     return None
 
 
-def _exclusion(case: Case, part: Minus | Expression, dropping: Change, affirmation: Change) -> Mend:
+def _exclusion(case: Case, part: Minus | Expression, affirmation: Change) -> Mend:
     finding = Finding("excluded", f"{case.quote(part)} removes it. Adding facts cannot undo that.")
-    return Mend(finding, LOOSENING, part, (dropping,), affirmation=(affirmation,), witness=_witness(case, part))
+    return Mend(finding, LOOSENING, part, dropped=(part,), affirmation=(affirmation,), witness=_witness(case, part))
 
 
 def _witness(case: Case, part: Minus | Expression) -> Case | None:
@@ -111,26 +93,34 @@ class _Test:
         self._test = test
         self._computed = {part.variable.value: part.expression for part in self._case.parts if isinstance(part, Bind)}
 
-    def mends(self, dropping: Change) -> Iterator[Mend]:
+    def mends(self) -> Iterator[Mend]:
         variables = list(dict.fromkeys(self._inputs(self._test, frozenset())))
-        rows = islice(product(*map(self._survey.values, variables)), _BINDINGS_TRIED)
+        rows = islice(product(*map(self._values, variables)), _BINDINGS_TRIED)
         bindings = [dict(zip(variables, row, strict=True)) for row in rows]
         failed = [binding for binding in bindings if self._outcome(binding) != TRUE]
         if not failed:
             return
         is_evident = len(failed) == len(bindings) and len(variables) <= 1 and all(map(self._is_own, variables))
+        is_evident &= self._case.is_required(self._test)
         for binding in failed[:_VALUES_SHOWN]:
             for test, text in rephrasings(self._case, self._test, binding):
                 if _Test(self._survey, test)._outcome(binding) == TRUE:
                     finding = self._finding([binding], f" It passes as `{text}`.")
                     yield Mend(finding, SLIP, self._test, (Change(self._test.span, (text,)),), is_evident=is_evident)
         for binding, variable, functions in product(failed[:_VALUES_SHOWN], variables, _CONVERSIONS):
-            if self._outcome(binding, (variable, functions)) == TRUE and self._only_retypes(
-                binding[variable], functions
-            ):
+            passes = self._outcome(binding, (variable, functions)) == TRUE
+            if passes and self._keeps_meaning(binding, variable, functions):
                 yield self._cast(binding, variable, functions, is_evident)
                 break
-        yield Mend(self._finding(failed[:_VALUES_SHOWN]), LOOSENING, self._test, (dropping,), is_evident=is_evident)
+        finding = self._finding(failed[:_VALUES_SHOWN])
+        yield Mend(finding, LOOSENING, self._test, dropped=(self._test,), is_evident=is_evident)
+
+    def _values(self, variable: str) -> list[Term]:
+        """Those of the data, or for a variable that no pattern has, those of VALUES."""
+        case = self._case
+        if case.fixed(variable) or any(variable[1:] in variables_of(triple) for triple in case.triples):
+            return self._survey.values(variable)
+        return [node.value for node in case.listed.get(variable, ()) if case.is_inside(node, Values)]
 
     def _inputs(self, expression: Expression, inside: frozenset[str]) -> Iterator[str]:
         for name in (node.value for node in walk(expression) if isinstance(node, Node) and node.is_variable):
@@ -143,14 +133,17 @@ class _Test:
         case = self._case
         return bool(case.fixed(variable)) or any(link.end == variable and case.fixed(link.start) for link in case.links)
 
-    def _only_retypes(self, value: Term, functions: Sequence[str]) -> bool:
-        """A cast that rounds a number, or makes a truth of it, would pass the test by changing the value."""
-        converted = evaluate(_converted(formula_of(value), functions))
-        if converted is None or not is_literal(value):
+    def _keeps_meaning(self, binding: Mapping[str, Term], variable: str, functions: Sequence[str]) -> bool:
+        """Rounding a number, or ordering numbers as text, would pass the test by changing what it asks."""
+        operators = {part.operator for part in walk(self._test) if isinstance(part, Operation)}
+        if self._outcome(binding) is not None and operators & _EVADED:
+            return False
+        value = binding[variable]
+        if not is_literal(value):
             return functions == ("STR",)
-        return not literal_parts(value).datatype.endswith(("integer", "decimal", "double", "float")) or functions == (
-            "STR",
-        )
+        if literal_parts(value).datatype in NUMERIC:
+            return functions == ("STR",) and (operators.isdisjoint(ORDERS) or "STRLEN" in operators)
+        return evaluate(_converted(formula_of(value), functions)) is not None
 
     def _outcome(self, binding: Mapping[str, Term], cast: tuple[str, Sequence[str]] = ("", ())) -> Term | None:
         """True, false, or None for an error."""

@@ -1,12 +1,12 @@
 """`other-graph`: the facts are in a graph that the query does not read."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from sparql_abduct.diagnosis.case import Case, contains
 from sparql_abduct.diagnosis.mends import GUESS, Change, Mend, Wrapping, insertion, removal
 from sparql_abduct.diagnosis.survey import Survey
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.query.syntax import Graph, Span, TriplePattern
+from sparql_abduct.query.syntax import Graph, Group, Span, TriplePattern
 from sparql_abduct.results.model import Finding
 from sparql_abduct.terms import TYPE, Term, Triple
 
@@ -22,9 +22,13 @@ def elsewhere(survey: Survey, ontology: Ontology) -> Iterator[Mend]:
     unread: dict[Term | None, list[Triple]] = {}
     # For each pattern that matches only outside the graphs that it reads, a graph in which it does.
     strays: dict[TriplePattern, Term | None] = {}
+    # Those whose facts elsewhere count only once a corrected query bears them out.
+    doubtful = {link.triple for link in case.links if not case.is_required(link.predicate)}
     for link in case.links:
         read = _read_by(case, link.triple, clauses, {graph for graphs in homes.values() for graph in graphs})
         facts = survey.matches(link)
+        if not facts and (facts := survey.matches(link, turned=True)):
+            doubtful.add(link.triple)
         if all(read.isdisjoint(homes[fact]) for fact in facts):
             for fact in facts or _premises(survey, link.individuals, ontology):
                 for graph in sorted(homes[fact], key=str) if read.isdisjoint(homes[fact]) else ():
@@ -37,7 +41,7 @@ def elsewhere(survey: Survey, ontology: Ontology) -> Iterator[Mend]:
         facts = tuple(dict.fromkeys(fact for graph in sources for fact in unread[graph][:_FACTS_SHOWN]))
         names = " and ".join(f"the graph {case.name(graph)}" if graph else "the default graph" for graph in sources)
         finding = Finding("other-graph", f"The facts are in {names}, where the query does not look.", stored=facts)
-        is_own = any(case.fixed(triple.subject.value) and strays[triple] in sources for triple in strays)
+        is_own = any(case.fixed(each.subject.value) and strays[each] in sources for each in strays.keys() - doubtful)
         return Mend(finding, cost, "graphs", tuple(changes), wrappings, is_evident=is_own)
 
     for graph in graphs:
@@ -47,9 +51,33 @@ def elsewhere(survey: Survey, ontology: Ontology) -> Iterator[Mend]:
     if named and len(merged := list(dict.fromkeys([*kept, *named]))) > 1:
         yield mend(named, GUESS + 1, _reading(case, clauses, merged))
     # No FROM can name the default graph, so facts that are split between it and others need GRAPH.
-    if not clauses and not case.query.dataset and (sources := sorted(set(filter(None, strays.values())))):
-        moves = [(graph, tuple(triple for triple in strays if strays[triple] == graph)) for graph in sources]
-        yield mend(sources, GUESS + 2, (), *(Wrapping(f"GRAPH {case.spelling(g)}", some) for g, some in moves))
+    if strays and not case.query.dataset:
+        renamings, wrappings = _sending(case, clauses, strays)
+        if renamings or wrappings:
+            yield mend(sorted(set(strays.values()), key=str), GUESS + 2 * bool(wrappings), renamings, *wrappings)
+
+
+def _sending(
+    case: Case, clauses: Sequence[Graph], strays: Mapping[TriplePattern, Term | None]
+) -> tuple[list[Change], list[Wrapping]]:
+    """Makes each stray pattern read its own graph, and leaves the others as they are."""
+    changes, left = [], dict(strays)
+    for clause in clauses:
+        inside = [triple for triple in case.triples if contains(clause.span, triple.span)]
+        if inside and all(triple in left and left[triple] == left[inside[0]] for triple in inside):
+            if not (graph := left[inside[0]]):
+                changes.append(Change(clause.span, (clause.group.span,)))
+            elif clause.name.is_constant:
+                changes.append(Change(clause.name.span, (case.spelling(graph),)))
+            left = {triple: home for triple, home in left.items() if triple not in inside}
+    # Patterns of different groups, such as the sides of a UNION, must not be brought together.
+    moves: dict[tuple[Term | None, Span], list[TriplePattern]] = {}
+    for triple, graph in left.items():
+        groups = [part.span for part in case.parts if isinstance(part, Group) and contains(part.span, triple.span)]
+        moves.setdefault((graph, groups[-1]), []).append(triple)
+    return changes, [
+        Wrapping(f"GRAPH {case.spelling(graph)}" if graph else "", tuple(some)) for (graph, _), some in moves.items()
+    ]
 
 
 def _read_by(

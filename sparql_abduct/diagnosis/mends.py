@@ -5,10 +5,25 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from sparql_abduct.diagnosis.case import Case, contains
+from sparql_abduct.diagnosis.dropping import with_space, without
 from sparql_abduct.query.edits import Edit, apply_edits, replace_triples, spell
 from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import Group, Query, Span, TriplePattern, walk
+from sparql_abduct.query.syntax import (
+    BasicPattern,
+    Bind,
+    Graph,
+    Group,
+    Minus,
+    Optional,
+    Part,
+    Query,
+    Span,
+    TriplePattern,
+    variables_of,
+    walk,
+)
 from sparql_abduct.query.terms import read_term
+from sparql_abduct.query.tokens import token_at
 from sparql_abduct.results.model import Finding
 from sparql_abduct.terms import Term
 
@@ -24,10 +39,12 @@ class Change(NamedTuple):
 
 
 class Wrapping(NamedTuple):
-    """Moves triple patterns into a clause, such as OPTIONAL, at the end of their group."""
+    """Moves triple patterns into a clause, such as OPTIONAL, or with no keyword out of their GRAPH clause."""
 
     keyword: str
     triples: tuple[TriplePattern, ...]
+    # The text of the filters that go with them.
+    filters: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +55,8 @@ class Mend:
     subject: object
     changes: tuple[Change, ...] = ()
     wrappings: tuple[Wrapping, ...] = ()
+    # MINUS clauses and conjuncts of filters to take out.
+    dropped: tuple[Part, ...] = ()
     # Expected terms to put in the place of those that the user gave.
     answer: Mapping[Term, Term] = field(default_factory=dict)
     # The fault is there even if no corrected query returns the tuple, as when a fact is missing too.
@@ -53,20 +72,20 @@ def insertion(position: int, text: str) -> Change:
 
 
 def removal(query: Query, span: Span) -> Change:
-    """Also takes the space before the span, unless that would pull what follows into a comment."""
-    before = query.text[: span.start].rstrip()
-    return Change(Span(span.start if "#" in before.rpartition("\n")[2] else len(before), span.end))
+    return Change(with_space(query, span))
 
 
 def mended(case: Case, mends: Sequence[Mend]) -> Case:
     changes = list(dict.fromkeys(change for mend in mends for change in mend.changes))
+    dropped = [part for mend in mends for part in mend.dropped]
+    changes += (Change(span, (text,)) for span, text in without(case, dropped))
     query = parse_query(_changed(case.query.text, Span(0, len(case.query.text)), changes))
     if wrappings := [wrapping for mend in mends for wrapping in mend.wrappings]:
         # Changes keep the order of the triple patterns, and remove only whole ones.
         removed = [change.span for change in changes if not any(isinstance(piece, Span) for piece in change.pieces)]
         kept = [triple for triple in case.query.triples if not any(_is_inside(triple, span) for span in removed)]
         moved = dict(zip(kept, query.triples, strict=True))
-        wrappings = [Wrapping(keyword, tuple(filter(None, map(moved.get, some)))) for keyword, some in wrappings]
+        wrappings = [each._replace(triples=tuple(filter(None, map(moved.get, each.triples)))) for each in wrappings]
         query = parse_query(apply_edits(query.text, _wrapped(query, [each for each in wrappings if each.triples])))
     prefixes = {**case.prefixes, **query.prefixes}
     answer = {**case.answer, **{name: read_term(text, prefixes) for name, text in case.written.items()}}
@@ -94,10 +113,32 @@ def _changed(text: str, span: Span, changes: Sequence[Change]) -> str:
 
 def _wrapped(query: Query, wrappings: Sequence[Wrapping]) -> Iterable[Edit]:
     yield from replace_triples(query, {triple: "" for wrapping in wrappings for triple in wrapping.triples})
-    groups = [part for part in walk(query.body) if isinstance(part, Group)]
-    for keyword, triples in sorted(wrappings, key=lambda wrapping: wrapping.keyword == "OPTIONAL"):
-        group = [group for group in groups if contains(group.span, triples[0].span)][-1]
-        clause = f"{keyword} {{ {' . '.join(spell(query, triple) for triple in triples)} }}"
-        brace = group.span.end - 1
-        last_line = query.text[:brace].rpartition("\n")[2]
-        yield Span(brace, brace), f"{clause} " if last_line.strip() else f"  {clause}\n{last_line}"
+    for wrapping in sorted(wrappings, key=lambda wrapping: wrapping.keyword == "OPTIONAL"):
+        triples = sorted(wrapping.triples, key=lambda triple: triple.span.start)
+        around = [part for part in walk(query.body) if contains(part.span, triples[0].span)]
+        patterns = " ".join([" . ".join(spell(query, triple) for triple in triples), *wrapping.filters])
+        clause = f"{wrapping.keyword} {{ {patterns} }}" if wrapping.keyword else patterns
+        graph = next((part for part in around if isinstance(part, Graph)), None)
+        if graph is None or wrapping.keyword == "OPTIONAL":
+            yield _placed(query, [part for part in around if isinstance(part, Group)][-1], triples, clause)
+        else:
+            # Stores disagree on a GRAPH clause inside another, so it follows the one that it leaves.
+            end = graph.span.end
+            needs_stop = not wrapping.keyword and token_at(query.text, end).kind not in (".", "}")
+            yield Span(end, end), f" {clause}{' .' * needs_stop}"
+
+
+def _placed(query: Query, group: Group, triples: Sequence[TriplePattern], clause: str) -> Edit:
+    """At the end of the group, or before the first clause that depends on what only these patterns bind."""
+    own = {name for triple in triples for name in variables_of(triple)}
+    patterns = (each for each in group.elements if isinstance(each, BasicPattern))
+    own.difference_update(*(variables_of(t) for pattern in patterns for t in pattern.triples if t not in triples))
+    for element in group.elements:
+        is_later = isinstance(element, Bind | Optional | Minus) and element.span.start > triples[0].span.start
+        if is_later and not own.isdisjoint(variables_of(element)):
+            start = element.span.start
+            line = query.text[:start].rpartition("\n")[2]
+            return Span(start, start), f"{clause} " if line.strip() else f"{clause}\n{line}"
+    brace = group.span.end - 1
+    line = query.text[:brace].rpartition("\n")[2]
+    return Span(brace, brace), f"{clause} " if line.strip() else f"  {clause}\n{line}"

@@ -6,12 +6,26 @@ from sparql_abduct.diagnosis.case import Case, Link
 from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, Change, Mend, Wrapping, insertion
 from sparql_abduct.diagnosis.survey import Survey
 from sparql_abduct.graphs import reachable
-from sparql_abduct.query.syntax import Node, Path, Span, Statement, TriplePattern, walk
+from sparql_abduct.query.syntax import (
+    Exists,
+    Expression,
+    Filter,
+    Node,
+    Operation,
+    Path,
+    Span,
+    Statement,
+    TriplePattern,
+    conjuncts,
+    variables_of,
+    walk,
+)
 from sparql_abduct.results.model import Finding
 from sparql_abduct.rules import inverse
 from sparql_abduct.terms import Triple
 
 _CONDITIONS_TRIED = 3
+_HOLDERS_SHOWN = 3
 
 
 def turned_round(survey: Survey) -> Iterator[Mend]:
@@ -20,20 +34,42 @@ def turned_round(survey: Survey) -> Iterator[Mend]:
         if not link.predicate.is_constant:
             continue
         if facts := _only_turned(survey, link):
-            told = _told(case, facts[0], link)
+            told = _told(survey, facts[0], link)
             message = f"The data has the link of {case.quote(link.triple)} the other way round: {told}."
             is_ground = bool(case.fixed(link.start) and case.fixed(link.end))
             finding = Finding("reversed", message, stored=(facts[0],))
-            yield Mend(finding, GUESS, link, _turn(case, link), is_evident=is_ground)
+            yield Mend(
+                finding, GUESS, link, _turn(case, link), is_evident=is_ground and case.is_required(link.predicate)
+            )
         elif _may_follow_turned(survey, link):
             message = f"The link of {case.quote(link.triple)} follows the other way round, over several stored links."
             yield Mend(Finding("reversed", message), GUESS, link, _turn(case, link))
+    for triple in case.triples:
+        yield from _whole_path_turned(survey, triple)
 
 
-def _told(case: Case, fact: Triple, link: Link) -> str:
+def _whole_path_turned(survey: Survey, triple: TriplePattern) -> Iterator[Mend]:
+    """A sequence of steps, the last of which arrives at the subject."""
+    case, path = survey.case, triple.predicate
+    if not (isinstance(path, Path) and path.operator == "/"):
+        return
+    steps = [link for link in case.links if link.triple == triple]
+    back = [inverse(role) if steps[-1].end == triple.object.value else role for role in survey.roles(steps[-1])]
+    arrives = any(survey.around.neighbours(term, back) for term in survey.values(triple.subject.value))
+    if arrives and not all(map(survey.matches, steps)):
+        finding = Finding("reversed", f"The data has the whole path of {case.quote(triple)} the other way round.")
+        if _is_alone(case, triple):
+            yield Mend(finding, GUESS, triple, (_swap(triple),))
+        elif sum(other.predicate is path for other in case.triples) == 1:
+            yield Mend(finding, GUESS, triple, (Change(path.span, ("^(", path.span, ")")),))
+
+
+def _told(survey: Survey, fact: Triple, link: Link) -> str:
     """A fact with another property, such as the inverse, would not look like the link without a word on it."""
-    text, name = " ".join(map(case.name, fact)), link.predicate.value
-    return text if fact[1] == name else f"{text}, which counts as a link by {case.name(name)}"
+    case = survey.case
+    text, names = " ".join(map(case.name, fact)), survey.values(link.predicate.value)
+    meant = next((name for name in names if not survey.is_unknown(name)), names[0])
+    return text if fact[1] in names else f"{text}, which counts as a link by {case.name(meant)}"
 
 
 def _may_follow_turned(survey: Survey, link: Link) -> bool:
@@ -60,10 +96,8 @@ def _turn(case: Case, link: Link) -> tuple[Change, ...]:
     for path in walk(triple.predicate):
         if isinstance(path, Path) and path.operator == "^" and predicate in walk(path.parts[0]):
             return (Change(path.span, (Span(path.span.start + 1, path.span.end),)),)
-    is_alone = any(isinstance(part, Statement) and part.triples == (triple,) for part in case.parts)
-    if is_alone and triple.predicate == predicate:
-        subject, value = triple.subject.span, triple.object.span
-        return (Change(Span(subject.start, value.end), (value, Span(subject.end, value.start), subject)),)
+    if _is_alone(case, triple) and triple.predicate == predicate:
+        return (_swap(triple),)
     sharing = [other for other in case.triples if other.predicate is triple.predicate]
     if len(sharing) == 1:
         return (insertion(predicate.span.start, "^"),)
@@ -75,6 +109,15 @@ def _turn(case: Case, link: Link) -> tuple[Change, ...]:
     return tuple(changes)
 
 
+def _is_alone(case: Case, triple: TriplePattern) -> bool:
+    return any(isinstance(part, Statement) and part.triples == (triple,) for part in case.parts)
+
+
+def _swap(triple: TriplePattern) -> Change:
+    subject, value = triple.subject.span, triple.object.span
+    return Change(Span(subject.start, value.end), (value, Span(subject.end, value.start), subject))
+
+
 def too_strict(survey: Survey) -> Iterator[Mend]:
     """A pattern that only fetches a value may be meant as optional, whatever else is wrong with the query."""
     case = survey.case
@@ -82,15 +125,36 @@ def too_strict(survey: Survey) -> Iterator[Mend]:
         unmatched = [link for link in case.links if link.triple == triple and not survey.matches(link)]
         if not unmatched or any(link.is_typing and case.fixed(link.end) for link in unmatched):
             continue
+        # An OPTIONAL inside EXISTS always holds.
+        if case.is_inside(triple, Exists):
+            continue
         for near, far in (triple.subject, triple.object), (triple.object, triple.subject):
             if (holders := survey.values(near.value)) and (moved := _dependents(case, triple, near, far)):
-                holder = case.name(holders[0]) if case.fixed(near.value) else f"{case.quote(near)} there"
+                holder = " or ".join(map(case.name, holders[: 1 if case.fixed(near.value) else _HOLDERS_SHOWN]))
                 message = (
                     f"The rest of the query matches, but {case.quote(triple)} has no match for {holder}. "
                     "If it need not have one, put it in OPTIONAL."
                 )
-                wrappings = (Wrapping("OPTIONAL", moved),)
-                yield Mend(Finding("required-pattern", message), LOOSENING + len(moved), triple, wrappings=wrappings)
+                filters = _language_filters(case, moved)
+                yield Mend(
+                    Finding("required-pattern", message),
+                    LOOSENING + len(moved),
+                    triple,
+                    wrappings=(Wrapping("OPTIONAL", moved, tuple(case.query.source(each.span) for each in filters)),),
+                    dropped=tuple(test for each in filters for test in conjuncts(each.expression)),
+                )
+
+
+def _language_filters(case: Case, moved: tuple[TriplePattern, ...]) -> list[Filter]:
+    """Those that only choose the language of a value that these patterns fetch, and so belong with them."""
+    others = (variables_of(triple) for triple in case.triples if triple not in moved)
+    own = {name for triple in moved for name in variables_of(triple)}.difference(*others)
+
+    def is_of_language(test: Expression) -> bool:
+        return any(isinstance(part, Operation) and part.operator == "LANG" for part in walk(test))
+
+    filters = (part for part in case.parts if isinstance(part, Filter) and own.issuperset(variables_of(part)))
+    return [each for each in filters if all(map(is_of_language, conjuncts(each.expression)))]
 
 
 def unmet_conditions(survey: Survey) -> Iterator[Mend]:
@@ -106,6 +170,8 @@ def unmet_conditions(survey: Survey) -> Iterator[Mend]:
     if len(case.triples) < 2 or len(failing) > 1:
         return
     for triple in [*(failing or dict.fromkeys(link.triple for link in unmatched))][:_CONDITIONS_TRIED]:
+        if case.is_inside(triple, Exists):
+            continue
         message = (
             f"The rest of the query matches, but {case.quote(triple)} does not. "
             "If it need not hold, drop it or put it in OPTIONAL."

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.likeness import iri_likeness
 from sparql_abduct.query.syntax import Expression, Node, Operation
 from sparql_abduct.terms import RDF, Term, is_literal
 from sparql_abduct.values.literals import STRING, literal_parts, typed
 
-_ORDERS = ("<", "<=", ">", ">=")
+ORDERS = ("<", "<=", ">", ">=")
 
 
 def rephrasings(case: Case, test: Expression, binding: Mapping[str, Term]) -> Iterator[tuple[Expression, str]]:
@@ -23,9 +24,10 @@ def rephrasings(case: Case, test: Expression, binding: Mapping[str, Term]) -> It
             text = f"LANGMATCHES({case.query.source(other.span)}, {case.query.source(constant.span)})"
             yield replace(test, operator="LANGMATCHES", operands=(other, constant)), text
         value = binding.get(other.value, "?") if isinstance(other, Node) else "?"
-        if test.operator in _ORDERS and written.datatype == STRING and is_literal(value):
+        if test.operator in ORDERS and is_literal(value):
             datatype = literal_parts(value).datatype
-            if datatype not in (STRING, f"{RDF}langString"):
+            is_slip = written.datatype == STRING or iri_likeness(f"<{written.datatype}>", f"<{datatype}>")
+            if is_slip and datatype not in (STRING, f"{RDF}langString"):
                 meant = typed(written.lexical, datatype)
                 operands = tuple(replace(constant, value=meant) if each is constant else each for each in test.operands)
                 before, after = (

@@ -109,7 +109,7 @@ class Survey:
         return [sub for name in self.values(predicate) for sub in (name, *self._roles.subs(name))]
 
     def is_chained(self, link: Link) -> bool:
-        return link.predicate.is_constant and bool(self._roles.chains(link.predicate.value))
+        return link.predicate.is_constant and (link.may_repeat or bool(self._roles.chains(link.predicate.value)))
 
     def matches(self, link: Link, *, turned: bool = False) -> list[Triple]:
         """The facts seen, in any graph, that match the link or the link turned round."""

@@ -117,7 +117,7 @@ def mismatched(survey: Survey) -> Iterator[Mend]:
             stored = [*sorted(fact for fact in survey.around.graphs if fact[1] in roles), *stored]
         if expected := case.fixed(link.end):
             nodes = [node for node in case.constants.get(link.end, ()) if node == link.triple.object]
-            yield from _mismatches(case, expected, nodes, stored, is_own)
+            yield from _mismatches(case, expected, nodes, stored, is_own and case.is_required(link.predicate))
         for node in case.listed.get(link.end, ()):
             yield from _mismatches(case, node.value, [node], stored, is_evident=False)
 

@@ -35,7 +35,11 @@ def with_diagnosis(result: Result, inquiry: Inquiry, observer: Observer, whole: 
     diagnosis = Diagnosis(inquiry.reasoner, case, trials, name, deadline)
     omissions = [] if inquiry.is_answer else inquiry.omissions(())
     diagnosis.run(True if inquiry.is_answer else False if inquiry.abducer else None)
-    findings = (*diagnosis.findings, *result.findings, *unused_axioms(case, omissions, name))
+    findings = (*diagnosis.findings, *result.findings)
+    if omissions:
+        asked = {atom[0] for branch in inquiry.observation.branches for atom in branch.atoms}
+        wanted = asked.union(case.constants) - diagnosis.matched_names
+        findings += (*unused_axioms(case, inquiry.reasoner.theory, omissions, wanted, name),)
     if diagnosis.is_cut_off:
         result = replace(result, status="unexplained", is_cut_off=True, proof=None)
     warnings = (*result.warnings, *diagnosis.warnings)

@@ -89,6 +89,44 @@ CORRECTED = [
         "filter",
         "?x :weight ?w BIND(xsd:integer(?w) * 2 AS ?d) FILTER(?d > 9)",
     ),
+    ("?x :pages ?n FILTER((?n > 500) && (?n > 5))", "filter", "?x :pages ?n FILTER((?n > 5))"),
+    ("?x :pages ?n FILTER(?n > 500 && ?n > 600)", "filter filter", "?x :pages ?n"),
+    ("?x :pages ?n FILTER(?n < 9 && (?n < 8 && ?n > 5))", "filter filter", "?x :pages ?n FILTER((?n > 5))"),
+    ("?x :pages ?n FILTER(?n > 5 # mine\n && ?n < 9)", "filter", "?x :pages ?n FILTER(?n > 5 # mine\n )"),
+    ("?x :pages ?n FILTER(?n < 9) FILTER(?n < 8) ?x a :Book", "filter filter", "?x :pages ?n . ?x a :Book"),
+    ("?x :pages ?n FILTER(?n < 9) FILTER(?n > 5)", "filter", "?x :pages ?n FILTER(?n > 5)"),
+    ("?x :author ?a FILTER(?a != :austen)", "filter", "?x :author ?a"),
+    ('?x rdfs:label ?l FILTER(!CONTAINS(?l, "Em"))', "filter", "?x rdfs:label ?l"),
+    ('?x rdfs:label ?l FILTER(LANG(?l) = "")', "filter", "?x rdfs:label ?l"),
+    ('?x :pages ?n FILTER(?n > "1000")', "filter", "?x :pages ?n"),
+    ('?x rdfs:label ?l FILTER CONTAINS(?l, "EM")', "filter", '?x rdfs:label ?l FILTER CONTAINS(UCASE(?l), "EM")'),
+    ('?x :added ?d FILTER(?d > "2019-01-01"^^xsd:Date)', "filter", '?x :added ?d FILTER(?d > "2019-01-01"^^xsd:date)'),
+    ("VALUES ?m { 500 } ?x :pages ?n FILTER(?n > ?m)", "filter", "VALUES ?m { 500 } ?x :pages ?n"),
+    ("?x :pages ?pages FILTER(?page > 5)", "filter", "?x :pages ?pages FILTER(?pages > 5)"),
+    ("?x :pages ?n { ?x a :Book FILTER(?n > 5) }", "filter", "?x :pages ?n { ?x a :Book }"),
+    (
+        "?x a :Book OPTIONAL { ?x :name ?n } FILTER(?n != 1)",
+        "filter",
+        "?x a :Book OPTIONAL { ?x :name ?n } FILTER(!BOUND(?n) || ?n != 1)",
+    ),
+    (
+        "?x :pages ?p OPTIONAL { ?x :name ?n } FILTER(?p > 5 && ?n != 1)",
+        "filter",
+        "?x :pages ?p OPTIONAL { ?x :name ?n } FILTER(?p > 5 && (!BOUND(?n) || ?n != 1))",
+    ),
+    ("BIND(1815 AS ?y) ?x :year ?y", "literal-mismatch", 'BIND("1815" AS ?y) ?x :year ?y'),
+    (":steventon :author/:bornIn ?x", "reversed", "?x :author/:bornIn :steventon"),
+    ("?x :author ?a . :martha :knows+ ?a", "reversed", "?x :author ?a . :martha ^:knows+ ?a"),
+    (
+        "?x a :Book ; :name ?n BIND(UCASE(?n) AS ?u)",
+        "required-pattern",
+        "?x a :Book OPTIONAL { ?x :name ?n } BIND(UCASE(?n) AS ?u)",
+    ),
+    (
+        '?x a :Book ; :name ?n FILTER(LANG(?n) = "en")',
+        "required-pattern",
+        '?x a :Book OPTIONAL { ?x :name ?n FILTER(LANG(?n) = "en") }',
+    ),
     ("?x a :Book FILTER NOT EXISTS { ?x :lentTo ?y }", "excluded", "?x a :Book"),
     ("?x a :Book . MINUS { ?x :lentTo ?y } . ?x :pages ?n", "excluded", "?x a :Book . ?x :pages ?n"),
     ("?x a :Book OPTIONAL { ?x :lentTo ?y } FILTER(!BOUND(?y))", "excluded", "?x a :Book OPTIONAL { ?x :lentTo ?y }"),
@@ -124,6 +162,25 @@ ELSEWHERE = [
     ("{ GRAPH :Imports { ?x a :Book } }", ":dracula", "unknown-term", "{ GRAPH :imports { ?x a :Book } }"),
     ("FROM :import { ?x a :Book }", ":dracula", "unknown-term", "FROM :imports { ?x a :Book }"),
     ("{ ?x a :book }", ":dracula", "unknown-term other-graph", "FROM :imports { ?x a :Book }"),
+    ("{ :Book a ?x }", ":dracula", "reversed other-graph", "FROM :imports { ?x a :Book }"),
+    (
+        "{ ?x a :Book GRAPH :prices { ?x :price ?p } }",
+        ":emma",
+        "other-graph",
+        "{ ?x a :Book GRAPH :imports { ?x :price ?p } }",
+    ),
+    (
+        "{ GRAPH :imports { ?x :price ?p ; :pages ?n } ?x a :Book }",
+        ":emma",
+        "other-graph",
+        "{ GRAPH :imports { ?x :price ?p } ?x :pages ?n . ?x a :Book }",
+    ),
+    (
+        "{ ?x a :Book ; :price ?p BIND(?p * 2 AS ?d) FILTER(?d > 5) }",
+        ":emma",
+        "other-graph",
+        "{ ?x a :Book GRAPH :imports { ?x :price ?p } BIND(?p * 2 AS ?d) FILTER(?d > 5) }",
+    ),
 ]
 
 
@@ -271,6 +328,40 @@ def test_a_plain_missing_fact_has_no_finding_and_costs_one_request(any_kb, patte
     assert result.stats["store_requests"] == without.stats["store_requests"] + 1
 
 
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "{ ?x :pages ?n FILTER(?n > 500) } UNION { ?x :pages ?n FILTER(?n < 500) }",
+        '{ ?x :year 1815 } UNION { ?x :year "1815" }',
+        "?x :author|^:author :austen",
+        "{ ?x :pages ?n } UNION { GRAPH ?g { ?x :pages ?n } }",
+        "OPTIONAL { ?x :pages ?n FILTER(?n > 500) } FILTER(!BOUND(?n))",
+        "OPTIONAL { ?x :price ?p } BIND(COALESCE(?p, 0) AS ?c)",
+        "?x :pages ?n OPTIONAL { ?x :year ?y FILTER(?n > 5) } FILTER(?y != 1)",
+    ],
+)
+def test_a_part_that_need_not_match_is_no_fault(kb, pattern):
+    assert ask(kb, f"{{ ?x a :Film ; :bornIn :steventon . {pattern} }}").findings == ()
+
+
+def test_a_pattern_inside_exists_is_not_made_optional(kb):
+    assert ask(kb, "{ ?x a :Book FILTER EXISTS { ?x :bornIn ?b } }").findings == ()
+
+
+@pytest.mark.parametrize(
+    ("pattern", "words"),
+    [
+        ("?x :author [ :pages ?n ]", "`[…] :pages ?n` does not."),
+        ("?x :author ?a . ?a :pages ?n", "has no match for :austen."),
+        (":austen :Author ?x", "the other way round: :emma :author :austen."),
+        ("?x :pages ?n FILTER(?size > 5)", "reads ?size, which no pattern gives a value."),
+        ("?x :pages ?n { FILTER(?n > 5) }", "reads ?n, which gets its value only outside the braces"),
+    ],
+)
+def test_a_message_has_the_names_that_the_user_knows(kb, pattern, words):
+    assert words in ask(kb, f"{{ {pattern} }}").findings[-1].message
+
+
 def test_findings_show_the_stored_facts(kb):
     (finding,) = ask(kb, "{ ?x :pages ?n FILTER(?n > 500) }").findings
     assert finding.message == "The filter `?n > 500` rejects ?n = 474."
@@ -321,6 +412,29 @@ def test_findings_from_the_ontology(tmp_path, axioms, kind):
     (finding,) = ask(kb, "{ ?x a :Goal }", ":it").findings
     assert (finding.kind, len(finding.axioms)) == (kind, 1)
     assert ask(kb, "{ ?x a :Goal }", ":it", findings=False).findings == ()
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected", "expected_kinds"),
+    [
+        ("?x a :Vegan", ":stew", ["open-world"]),
+        ("?x a :Healthy", ":stew", ["open-world"]),
+        ("?x a :Mixed", ":stew", ["ignored-axiom"]),
+        ("?x a :Dish", ":pie", []),
+        ("?x a :Food", ":pie", []),
+        ("?x :has ?y", ":pie", []),
+        ("?x a :Vegan ; :Has ?y", ":salad", ["unknown-term"]),
+    ],
+)
+def test_an_axiom_is_blamed_only_where_it_could_help(tmp_path, pattern, expected, expected_kinds):
+    axioms = """
+    :Vegan owl:equivalentClass [ owl:intersectionOf (:Dish [ owl:onProperty :has ; owl:allValuesFrom :Plant ]) ] .
+    :Mixed owl:equivalentClass [ owl:onProperty :has ; owl:minCardinality 2 ] .
+    :Vegan rdfs:subClassOf :Healthy . :Dish rdfs:subClassOf :Food .
+    """
+    data = ":stew a :Dish ; :has :leek, :pea . :salad a :Vegan ; :has :leek ."
+    kb = KnowledgeBase(write(tmp_path, "o.ttl", axioms), write(tmp_path, "d.ttl", data))
+    assert kinds(ask(kb, f"{{ {pattern} }}", expected)) == expected_kinds
 
 
 def test_a_failing_probe_does_not_fail_the_question(files):

@@ -1,0 +1,77 @@
+"""`filter`, where a condition reads a variable that has no value."""
+
+from collections.abc import Iterator
+
+from sparql_abduct.diagnosis.case import Case, contains
+from sparql_abduct.diagnosis.likeness import is_misspelling
+from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, SLIP, Change, Mend
+from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.query.syntax import (
+    Bind,
+    Exists,
+    Expression,
+    Filter,
+    Group,
+    Node,
+    Operation,
+    Optional,
+    TriplePattern,
+    Values,
+    in_scope,
+    variables_of,
+    walk,
+)
+from sparql_abduct.results.model import Finding
+
+
+def out_of_scope(case: Case, clause: Filter, test: Expression) -> Iterator[Mend]:
+    """The variable is misspelt, or is bound outside the braces that hold the filter."""
+    visible = _visible(case, clause)
+    if _allows_unbound(test) or not (name := next((n for n in variables_of(test) if n not in visible), None)):
+        return
+    opening = f"The filter {case.quote(test)} reads ?{name}, which"
+    binders = (part for part in walk(case.query.body) if isinstance(part, TriplePattern | Bind | Values))
+    if any(name in variables_of(part.variable if isinstance(part, Bind) else part) for part in binders):
+        message = f"{opening} gets its value only outside the braces that hold the filter. Move the two together."
+    else:
+        message = f"{opening} no pattern gives a value."
+        for meant in visible:
+            if meant.lower() == name.lower() or is_misspelling(f"?{name}", f"?{meant}"):
+                nodes = (node for node in walk(test) if isinstance(node, Node) and node.value == f"?{name}")
+                changes = tuple(Change(node.span, (f"?{meant}",)) for node in nodes)
+                yield Mend(
+                    Finding("filter", f"{message} The query has ?{meant}."), SLIP, test, changes, is_evident=True
+                )
+    yield Mend(Finding("filter", message), LOOSENING, test, dropped=(test,), is_evident=True)
+
+
+def left_unbound(survey: Survey, clause: Filter, test: Expression) -> Iterator[Mend]:
+    """An OPTIONAL did not match, and the filter on its variable makes it required after all."""
+    case = survey.case
+    optionals = [part for part in case.parts if isinstance(part, Optional) and not contains(part.span, clause.span)]
+    for name in () if _allows_unbound(test) else variables_of(test):
+        binders = [triple for triple in case.triples if name in variables_of(triple)]
+        is_optional = all(any(contains(optional.span, each.span) for optional in optionals) for each in binders)
+        if binders and is_optional and not survey.values(f"?{name}"):
+            message = (
+                f"The filter {case.quote(test)} reads ?{name}, which OPTIONAL leaves without a value here, "
+                "and that counts as false."
+            )
+            pieces = (f"!BOUND(?{name}) || ", test.span)
+            has_brackets = test is clause.expression and test.span.end < clause.span.end
+            change = Change(test.span, pieces if has_brackets else ("(", *pieces, ")"))
+            yield Mend(Finding("filter", message), GUESS + 1, test, (change,))
+
+
+def _allows_unbound(test: Expression) -> bool:
+    return any(isinstance(part, Operation) and part.operator in ("BOUND", "COALESCE") for part in walk(test))
+
+
+def _visible(case: Case, clause: Filter) -> list[str]:
+    """A filter sees its own group. That of an OPTIONAL also sees the group around, and one in EXISTS all of them."""
+    around = [part for part in case.parts if contains(part.span, clause.span)]
+    groups = [part for part in around if isinstance(part, Group)]
+    if not any(isinstance(part, Exists) for part in around):
+        is_optional = any(isinstance(part, Optional) and part.group is groups[-1] for part in around)
+        groups = groups[-2:] if is_optional else groups[-1:]
+    return list(dict.fromkeys(name for group in groups for name in in_scope(group)))
