@@ -69,6 +69,8 @@ class Search:
         self._agenda: dict[int, deque[Step]] = defaultdict(deque)
         # Patterns that wait for the data, so that one round of requests serves them all.
         self._parked: dict[int, list[Step]] = defaultdict(list)
+        # Calls of recursive goals, which wait until all else of their size is done.
+        self._late: dict[int, list[Step]] = defaultdict(list)
         self.found = PatternIndex()
         self.constants: set[Term] = set()
         self.by_size: dict[int, list[Pattern]] = defaultdict(list)
@@ -99,6 +101,8 @@ class Search:
             elif parked := self._parked.pop(smallest, None):
                 self._space.conditions.look_up()
                 queue.extend(parked)
+            elif late := self._late.pop(smallest, None):
+                queue.extend(late)
             else:
                 del self._agenda[smallest]
 
@@ -116,7 +120,8 @@ class Search:
         known = table.index.within(keys) + ([] if table is self._root else self.found.within(keys))
         if known and Subsumption(pattern, self._model).is_by_any(known):
             return
-        goal = max(pattern.goals, key=lambda goal: _promise(goal, pattern), default=None)
+        is_recursive = self._space.unfolding.is_recursive
+        goal = max(pattern.goals, key=lambda goal: _promise(goal, pattern, is_recursive(goal[0])), default=None)
         instances = self._space.conditions.resolve(pattern, goal)
         if instances is None:
             self._parked[len(raw.facts)].append(partial(self._process, table, pattern))
@@ -128,8 +133,14 @@ class Search:
         table.index.add(pattern)
         if goal is None:
             self._answer(table, pattern)
+            return
+        rest = pattern._replace(goals=tuple(other for other in pattern.goals if other != goal))
+        if not is_ground(goal) and not _is_helper_step(goal):
+            self._push(table, rest._replace(conditions=(*rest.conditions, goal)))
+        if is_recursive(goal[0]):
+            self._late[len(raw.facts)].append(partial(self._call_if_needed, table, rest, goal))
         else:
-            self._call(table, pattern._replace(goals=tuple(g for g in pattern.goals if g != goal)), goal)
+            self._call(table, rest, goal)
 
     def _simplified(self, pattern: Pattern) -> Pattern | None:
         """The pattern less all that is known to hold, or None if it cannot be part of a minimal explanation."""
@@ -167,10 +178,13 @@ class Search:
         for consumer in table.consumers:
             self._offer(consumer, pattern)
 
+    def _call_if_needed(self, table: _Table, rest: Pattern, goal: Atom) -> None:
+        """A recursive goal's table grows up to the largest size, so it is not begun for facts that explain already."""
+        if not Subsumption(rest, self._model).is_by_any(self.found.within(keys_of(rest.facts))):
+            self._call(table, rest, goal)
+
     def _call(self, table: _Table, rest: Pattern, goal: Atom) -> None:
         variables = variables_of([goal])
-        if variables and not _is_helper_step(goal):
-            self._push(table, rest._replace(conditions=(*rest.conditions, goal)))
         key = substitute(goal, {old: new for new, old in enumerate(variables)})
         called = self._tables.get(key)
         if called is None:
@@ -218,11 +232,14 @@ def _only_reads_data(pattern: Pattern) -> bool:
     return variables_of([pattern.head]).keys() <= variables_of(stored).keys()
 
 
-def _promise(goal: Atom, pattern: Pattern) -> tuple[bool, bool, bool, bool]:
-    """Links go before classes, which their domains and ranges often prove, and bound goals before open ones."""
+def _promise(goal: Atom, pattern: Pattern, is_recursive: bool) -> tuple[bool, ...]:
+    """Bound goals go before open ones, and links before classes, which their domains and ranges often prove.
+
+    Recursive ones wait, since the facts for the others may turn out to be enough.
+    """
     bound = variables_of((*pattern.facts, *pattern.conditions))
     is_anchored = any(isinstance(part, str) or part in bound for part in goal[1:])
-    return is_anchored, len(goal) == 3, is_ground(goal), goal[0][0] == "#"
+    return is_anchored, not is_recursive, len(goal) == 3, is_ground(goal), goal[0][0] == "#"
 
 
 def _factorings(facts: Sequence[Atom], others: Sequence[Atom], binding: Binding, room: float) -> Iterator[Binding]:

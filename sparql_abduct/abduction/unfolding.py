@@ -30,6 +30,10 @@ class Unfolding:
         self._ground_in = ground_in
         self._ways = cache(self._general_ways)
         self.of = cache(self._ways_of)
+        self.is_recursive = cache(self._is_recursive)
+
+    def _is_recursive(self, name: str) -> bool:
+        return name in self._program.recursive or (name in self._program.properties and self._is_transitive(name))
 
     def _ways_of(self, goal: Atom) -> list[Pattern]:
         """The patterns for a goal whose variables are 0 and 1, all but that it holds in the data."""

@@ -113,3 +113,12 @@ def test_many_alike_blank_nodes_are_told_apart():
     data = f":a :p [ :p {', '.join(['[]'] * 1500)} ]"
     result = ask("", data, ":a :p/:p [ a :B ]", abducible=[":B"], limit="all", findings=False)
     assert len(explanations_of(result)) == 1500
+
+
+@pytest.mark.parametrize(
+    "recursion", [":partOf a owl:TransitiveProperty", ":partOf owl:propertyChainAxiom (:partOf :in)"]
+)
+def test_paths_are_not_searched_where_the_other_facts_explain_already(recursion):
+    data = ":a :worksIn :lab . :lab :partOf :clinic"
+    result = ask(recursion, data, ":a a :Nurse ; :worksIn ?unit . ?unit :partOf :clinic", max_size="all")
+    assert (explanations_of(result), result.complete) == ({"a type Nurse"}, True)
