@@ -46,24 +46,11 @@ class SummaryOutline:
             return None
         if any(name in program.concluding for name in facts.subjects(inverse(TYPE))):
             return None
-        return Model(program, _as_facts(_Identity(self.summary)), self._deadline)
-
-
-class _Identity:
-    """Lets a summary be a cache key."""
-
-    def __init__(self, summary: Summary) -> None:
-        self.summary = summary
-
-    def __hash__(self) -> int:
-        return id(self.summary)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Identity) and other.summary is self.summary
+        return Model(program, _as_facts(self.summary), self._deadline)
 
 
 @lru_cache(maxsize=2)
-def _as_facts(key: _Identity) -> FactSet:
-    names = {node: f"<{ABD}node:{number}>" for number, node in enumerate(key.summary.nodes)}
+def _as_facts(summary: Summary) -> FactSet:
+    names = {node: f"<{ABD}node:{number}>" for number, node in enumerate(summary.nodes)}
     memberships = ((name, TYPE, concept) for node, name in names.items() for concept in (*sorted(node), THING))
-    return FactSet([*memberships, *((names[start], link, names[end]) for start, link, end in key.summary.edges)])
+    return FactSet([*memberships, *((names[start], link, names[end]) for start, link, end in summary.edges)])

@@ -42,6 +42,9 @@ class Summary:
     built_at: float
     merged: bool = False
 
+    def __hash__(self) -> int:
+        return hash(self.built_at)
+
     @property
     def classes(self) -> Mapping[Term, int]:
         return self.census.classes
