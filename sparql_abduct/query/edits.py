@@ -45,7 +45,7 @@ def replace_triples(query: Query, replacements: dict[TriplePattern, str]) -> lis
     """
     statements = (part for part in walk(query.body) if isinstance(part, Statement))
     return [
-        edit
+        _with_comments(query.text, edit)
         for statement in statements
         if any(triple in replacements for triple in statement.triples)
         for edit in _edit_statement(query, statement, replacements)
@@ -91,6 +91,20 @@ def _close_gap(query: Query, triples: tuple[TriplePattern, ...], previous: Tripl
     if previous:
         return Span(previous.object.span.end, triple.span.start), f" ; {spell(query, triple.predicate)} "
     return Span(triple.subject.span.end, triple.span.start), f" {spell(query, triple.predicate)} "
+
+
+def _with_comments(text: str, edit: Edit) -> Edit:
+    """The comments inside the span stay, ahead of the replacement but after a full stop that opens it."""
+    (start, end), replacement = edit
+    comments, position = [], start
+    while position < end:
+        token = token_at(text, position)
+        comments += re.findall(r"#.*\n\s*", text[position : min(token.start, end)])
+        position = token.end if token.kind != "end" else end
+    if not comments:
+        return edit
+    stop = " ." if replacement.startswith(" .") else ""
+    return Span(start, end), f"{stop} {''.join(comments)}{replacement.removeprefix(stop).lstrip()}"
 
 
 def _with_full_stop(text: str, span: Span) -> Span:

@@ -1,3 +1,4 @@
+import re
 from itertools import product
 
 import pytest
@@ -34,6 +35,7 @@ def test_a_clause_can_replace_a_member_of_a_list():
     [
         "?x :p 1, 2 ; # note\n (:q) 3, 4, 5 ; ^:r 6 ;",
         "?x :p [ :q 1, 2 ] ; :r 3 . ?y :p 4",
+        "?x # a\n :p '#', # b\r\n <e:#> ; # c\n :q [ # d\n :r 1 ] . ?y :p 2 # e\n ; :q 3 # f\n . # g\n",
         "?x :p 1 . ?x :p 2. FILTER EXISTS { [] :q 3 ; :r 4 } ?x :p 5",
     ],
 )
@@ -48,6 +50,7 @@ def test_any_set_of_patterns_can_be_removed_or_replaced(body):
         edited = parse_query(apply_edits(query.text, replace_triples(query, replacements)))
         expected = (replacements.get(triple, spell(query, triple)).replace("?anon1", "?b") for triple in query.triples)
         assert patterns(edited) == sorted(filter(None, expected))
+        assert sorted(re.findall("# [a-z]+", edited.text)) == re.findall("# [a-z]+", body)
 
 
 def test_edits_may_repeat_but_not_overlap():
