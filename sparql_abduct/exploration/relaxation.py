@@ -11,12 +11,12 @@ from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.exploration.assertions import StoredAssertions
 from sparql_abduct.exploration.axioms import hierarchy_of
-from sparql_abduct.exploration.compilation import queries_returning
 from sparql_abduct.exploration.labels import Labels
 from sparql_abduct.exploration.matching import Matcher, Pattern
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.reformulation import Reformulations
 from sparql_abduct.exploration.rendering import as_sparql, in_words, term_in
+from sparql_abduct.exploration.sieve import queries_returning
 from sparql_abduct.exploration.template import Choice, Slot, Template, Variant, read_template
 from sparql_abduct.query.syntax import Query, terms_of
 from sparql_abduct.reasoner import Reasoner

@@ -10,7 +10,8 @@ from itertools import islice
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
-from sparql_abduct.exploration.compilation import Answers, positions
+from sparql_abduct.exploration.bit_sets import positions
+from sparql_abduct.exploration.compilation import Answers
 from sparql_abduct.exploration.labels import Labels
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.rendering import as_sparql
