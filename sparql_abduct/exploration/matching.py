@@ -91,8 +91,9 @@ class Matcher:
         return found
 
     def _walk(self, chain: Sequence[Role], end: Term, asked: Asked, limit: float) -> set[Term] | None:
-        if starts := self._profiles.starts(chain, end, asked, limit):
-            self._model.admit(starts, concepts_of(chain, end, self._model.program))
+        proven = concepts_of(chain, end, self._model.program)
+        if starts := self._profiles.starts(chain, end, proven, asked, limit):
+            self._model.admit(starts, proven)
         return starts
 
     def _asked_beside(self, pattern: Pattern) -> Asked:

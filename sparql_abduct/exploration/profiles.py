@@ -6,7 +6,6 @@ far longer over the rewriting of a whole query than the sets of a model do.
 """
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
@@ -29,6 +28,7 @@ from sparql_abduct.reasoning.folding import Branch
 from sparql_abduct.rules import Concept, Role, edge, inverse, nominal
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.store.replies import iri_term
 from sparql_abduct.store.virtuoso import is_virtuoso
 from sparql_abduct.terms import ABD, TYPE, Argument, Term, is_iri
 from sparql_abduct.values.literals import literal_parts
@@ -39,7 +39,6 @@ _MOST_ROLES, _MOST_LISTS = 16, 2
 _FEW_TRIPLES = 100
 # The store scans so many triples in about a millisecond, the time of 200 look-ups.
 _SCANNED_TRIPLES = 2_000
-_NOT_IN_IRI = re.compile(r'[<>"{}|^`\\]')
 _NO_LINK = f"<{ABD}nothing>"
 
 
@@ -82,7 +81,9 @@ class Profiles:
         self._graphs = graphs
         self._deadline = deadline
 
-    def starts(self, chain: Sequence[Role], end: Term, asked: Asked, limit: float) -> set[Term] | None:
+    def starts(
+        self, chain: Sequence[Role], end: Term, proven: frozenset[Concept], asked: Asked, limit: float
+    ) -> set[Term] | None:
         """Up to `limit` that have the chain to `end`. What decides the questions about them goes into the facts.
 
         None where the store cannot say: for a role that is no path, for blank nodes, and on Virtuoso, whose paths
@@ -91,7 +92,7 @@ class Profiles:
         store, walks = self._reasoner.store, self._walks(chain)
         if walks is None or (not isinstance(store, EmbeddedStore) and is_virtuoso(store, self._deadline)):
             return None
-        followed, telling = self._telling_roles(chain, end, asked)
+        followed, telling = self._telling_roles(chain[0], proven, asked)
         listed = [TYPE, *self._large(followed)[:_MOST_LISTS]]
         tested = self._large([role for role in telling if role not in listed])
         self._stored.reader.requests += 1
@@ -120,15 +121,15 @@ class Profiles:
             return None
         return [walk_of(role, self._program) for role in chain]
 
-    def _telling_roles(self, chain: Sequence[Role], end: Term, asked: Asked) -> tuple[list[Role], list[Role]]:
+    def _telling_roles(self, first: Role, proven: frozenset[Concept], asked: Asked) -> tuple[list[Role], list[Role]]:
         """The stored roles whose links to list, and those of which any one link could settle a question."""
         program = self._program
-        known = program.close(frozenset(), concepts_of(chain, end, program))
+        known = program.close(frozenset(), proven)
         rules = program.restrictions_for(tuple(asked.concepts), known)
         ways = [(sub, is_enough(program, sub, rule)) for rule in rules for sub in program.stored_subs(rule.role)]
         followed = {sub for sub, suffices in ways if not suffices}.union(*map(program.stored_subs, asked.roles))
         # Lists multiply each other's rows, and incoming links may be a hub's.
-        outgoing = [role for role in program.stored_subs(chain[0]) if role in followed and role[0] != "^"]
+        outgoing = [role for role in program.stored_subs(first) if role in followed and role[0] != "^"]
         return outgoing, [*dict.fromkeys(sub for sub, suffices in ways if suffices)]
 
     def _is_rare(self, role: Role) -> bool:
@@ -158,8 +159,9 @@ class Profiles:
 
 def _iris_in(literal: Term) -> list[Term]:
     """None of them if one has a character that could break out of a later request."""
-    text = literal[1 : literal.rfind('"')]
-    return [] if _NOT_IN_IRI.search(text) else [f"<{iri}>" for iri in text.split()]
+    iris = literal[1 : literal.rfind('"')].split()
+    joined = "".join(iris)
+    return [f"<{iri}>" for iri in iris] if iri_term(joined) == f"<{joined}>" else []
 
 
 def _query(walks: Sequence[Walk], end: Term, listed: Mapping[Role, bool], tested: Sequence[Role], limit: float) -> str:

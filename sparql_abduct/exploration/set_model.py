@@ -60,11 +60,11 @@ class SetModel(Model):
             self.demand_among((concept,), terms)
 
     def holds(self, atom: Atom) -> bool:
-        if len(atom) == 2 and isinstance(atom[1], str) and atom[1] in self._decided[atom[:1]]:
+        if len(atom) != 2 or not isinstance(atom[1], str):
+            return super().holds(atom)
+        if atom[1] in self._decided[atom[:1]]:
             return atom[0] in self.classes(atom[1])
-        if len(atom) == 2 and isinstance(atom[1], str):
-            return bool(self.members_among(atom[0], [atom[1]]))
-        return super().holds(atom)
+        return bool(self.members_among(atom[0], [atom[1]]))
 
     def admit(self, terms: Iterable[Term], concepts: frozenset[Concept]) -> None:
         self._group(members := set(terms))
@@ -76,6 +76,8 @@ class SetModel(Model):
 
     def members_among(self, concept: Concept, terms: Iterable[Term]) -> set[Term]:
         asked = set(terms)
+        if is_test(concept):
+            return {term for term in asked if passes(concept, (term,))}
         self.demand_members(concept, asked)
         if self._goals:
             self.settle()
@@ -97,8 +99,6 @@ class SetModel(Model):
                 self._goals.clear()
 
     def _known_among(self, concept: Concept, terms: set[Term]) -> set[Term]:
-        if is_test(concept):
-            return {term for term in terms if passes(concept, (term,))}
         if concept == THING:
             return terms
         return set[Term]().union(*(terms & group for known, group in self._groups.items() if concept in known))
