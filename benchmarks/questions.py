@@ -9,8 +9,8 @@ from benchmarks.inputs import shared
 from benchmarks.lubm import UB
 from benchmarks.timing import median_time
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.atoms import as_atom
-from sparql_abduct.terms import Atom
+from sparql_abduct.logic.atoms import as_atom
+from sparql_abduct.logic.terms import Atom
 
 # A class, and an individual of the first department that is not in it.
 _ATOMIC = {

@@ -18,12 +18,12 @@ from sparql_abduct.ontology.loading import load_ontology
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.result import Result
+from sparql_abduct.retrieval.stored_schema import load_from_store
 from sparql_abduct.sources.rdf import Source
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.remote import RemoteStore
-from sparql_abduct.store.stored_schema import load_from_store
 from sparql_abduct.store.summaries import DEFAULT_MAX_AGE, Summaries
-from sparql_abduct.why_not.assembly import why_not
+from sparql_abduct.why_not.pipeline import why_not
 from sparql_abduct.why_not.question import Question
 
 _SECONDS_TO_READ_AXIOMS = 120

@@ -5,23 +5,23 @@ from collections import OrderedDict
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
-from sparql_abduct.atoms import constants_of
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import constants_of
+from sparql_abduct.logic.fact_set import FactSet
+from sparql_abduct.logic.rules import is_nominal, member_of
+from sparql_abduct.logic.terms import SAME_AS, Argument, Term, is_iri
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.reasoning.fact_set import FactSet
-from sparql_abduct.reasoning.folding import Rewriting, rewrite
-from sparql_abduct.rules import is_nominal, member_of
+from sparql_abduct.retrieval.module import Module
+from sparql_abduct.retrieval.reader import Reader
+from sparql_abduct.retrieval.summary_filter import StoreSummaryFilter
+from sparql_abduct.rewriting.rolling_up import Rewriting, rewrite
 from sparql_abduct.store.embedded import EmbeddedStore
-from sparql_abduct.store.module import Module
-from sparql_abduct.store.outline import SummaryOutline
 from sparql_abduct.store.protocol import ProtocolStore
-from sparql_abduct.store.reader import Reader
 from sparql_abduct.store.summaries import Summaries
 from sparql_abduct.store.summary import Summary
-from sparql_abduct.terms import SAME_AS, Argument, Term, is_iri
 from sparql_abduct.values.equality import stored_form
 
 _REWRITINGS_KEPT = 64
@@ -37,7 +37,7 @@ class Reasoner:
         self.store = store
         self.graphs = tuple(graphs)
         self.summaries = summaries
-        self.theory = Theory(ontology)
+        self.tbox = CompiledTBox(ontology)
         # Goes up with each update that is known of, so that whatever was kept of the data can be dropped.
         self.data_version = 0
         self._rewritings: OrderedDict[object, Rewriting] = OrderedDict()
@@ -64,7 +64,7 @@ class Reasoner:
         key = (observation.branches, observation.path_rules, tuple(head))
         with self._lock:
             known = self._rewritings.pop(key, None)
-        rewriting = known or rewrite(self.theory, observation.branches, observation.path_rules, deadline, head)
+        rewriting = known or rewrite(self.tbox, observation.branches, observation.path_rules, deadline, head)
         with self._lock:
             self._rewritings[key] = rewriting
             if len(self._rewritings) > _REWRITINGS_KEPT:
@@ -90,9 +90,9 @@ class Reasoner:
         is_summarized = not graphs or set(graphs) == set(self.graphs)
         return self.summaries.current() if self.summaries and is_summarized else None
 
-    def outline(self, program: Program, graphs: Sequence[str], deadline: Deadline) -> SummaryOutline | None:
+    def outline(self, program: Program, graphs: Sequence[str], deadline: Deadline) -> StoreSummaryFilter | None:
         summary = self.summary(graphs)
-        return SummaryOutline(summary, program, self.ontology_facts, deadline) if summary else None
+        return StoreSummaryFilter(summary, program, self.ontology_facts, deadline) if summary else None
 
 
 def constants_in(observation: Observation) -> list[Term]:

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import clingo
 
 from benchmarks.baselines.problem import Numbering, Outcome, Problem, datalog
-from sparql_abduct.atoms import variables_of
-from sparql_abduct.rules import Existential, Rule, edge
-from sparql_abduct.terms import Atom
+from sparql_abduct.logic.atoms import variables_of
+from sparql_abduct.logic.rules import Existential, Rule, edge
+from sparql_abduct.logic.terms import Atom
 
 # The shown atoms are decided first and as false, and each model rules out its supersets.
 _SUBSET_MINIMAL = ["--models=0", "--heuristic=Domain", "--enum-mode=domRec", "--dom-mod=false,show", "--warn=none"]

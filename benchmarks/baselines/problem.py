@@ -10,10 +10,10 @@ from typing import NamedTuple, TypeAlias
 from benchmarks.inputs import Unavailable
 from benchmarks.questions import Question
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.atoms import Binding, as_atom, constants_of, match
+from sparql_abduct.logic.atoms import Binding, as_atom, constants_of, match
+from sparql_abduct.logic.rules import Chain, Existential, Inclusion, Restriction, Rule, SubRole, edge, is_clash
+from sparql_abduct.logic.terms import THING, Atom, Triple, is_literal
 from sparql_abduct.query.observation import observe
-from sparql_abduct.rules import Chain, Existential, Inclusion, Restriction, Rule, SubRole, edge, is_clash
-from sparql_abduct.terms import THING, Atom, Triple, is_literal
 from sparql_abduct.why_not.question import Question as ReadQuestion
 
 Explanations: TypeAlias = set[frozenset[Atom]]

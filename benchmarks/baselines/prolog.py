@@ -15,10 +15,10 @@ from pathlib import Path
 
 from benchmarks.baselines.problem import Numbering, Outcome, Problem, datalog
 from benchmarks.inputs import Unavailable, program
-from sparql_abduct.atoms import variables_of
+from sparql_abduct.logic.atoms import variables_of
+from sparql_abduct.logic.rules import Existential, edge
+from sparql_abduct.logic.terms import Argument, Atom
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.rules import Existential, edge
-from sparql_abduct.terms import Argument, Atom
 
 _DRIVER = Path(__file__).with_name("driver.pl")
 

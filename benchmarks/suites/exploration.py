@@ -14,7 +14,7 @@ from sparql_abduct.answering.answers import certain_rows
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions
-from sparql_abduct.exploration.space import Space, id_of
+from sparql_abduct.exploration.space import QuerySpace, id_of
 from sparql_abduct.reasoner import Reasoner
 
 _NAMESPACE = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#"
@@ -98,7 +98,7 @@ def _measure(kb: KnowledgeBase, query: str, options: ExploreOptions, name: str, 
     yield Figure(f"{name}: step over compile", 100 * step / seconds, "%", at_most=1, note=note)
 
 
-def _one_by_one(reasoner: Reasoner, space: Space, seed: int, budget: float) -> list[float]:
+def _one_by_one(reasoner: Reasoner, space: QuerySpace, seed: int, budget: float) -> list[float]:
     """The seconds of each query, in random order, until the budget is spent. Each checks the compiled answers."""
     # Both sides rewrite anew in each turn. Only a reasoner that has met the queries would keep their rewritings.
     reasoner = Reasoner(reasoner.ontology, reasoner.store, reasoner.graphs, reasoner.summaries)

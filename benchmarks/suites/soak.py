@@ -20,8 +20,8 @@ from benchmarks.inputs import shared
 from benchmarks.questions import Question, atomic, lubm_queries
 from benchmarks.service import service
 from sparql_abduct import KnowledgeBase
+from sparql_abduct.logic.terms import ABD
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.terms import ABD
 
 _CLIENTS = 32
 _SECONDS = 120.0

@@ -25,7 +25,7 @@ def materialize(settings: Settings, only_new: bool) -> None:
 
     reasoner = open_knowledge_base(settings).reasoner
     triples = materialized(reasoner, Deadline(), only_new=only_new)
-    if unused := {omission.axiom for omission in reasoner.theory.omissions if omission.concludes}:
+    if unused := {omission.axiom for omission in reasoner.tbox.omissions if omission.concludes}:
         click.echo(
             f"Warning: axioms that are not fully used: {len(unused)}. `sparql-abduct check` lists them.", err=True
         )

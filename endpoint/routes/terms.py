@@ -10,13 +10,13 @@ from endpoint.parameters import read_parameters
 from endpoint.service import Service
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.ontology.vocabulary import is_reserved
 from sparql_abduct.option_tables import LANGUAGE, matching, option, read_values, table, whole_number
 from sparql_abduct.results.names import Names, labels_in
-from sparql_abduct.store.labels import read_labels
-from sparql_abduct.store.name_search import subjects_named
-from sparql_abduct.store.reader import Reader
-from sparql_abduct.terms import Term
+from sparql_abduct.retrieval.labels import read_labels
+from sparql_abduct.retrieval.name_search import subjects_named
+from sparql_abduct.retrieval.reader import Reader
 
 _SEARCH_SECONDS = 3
 

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from itertools import chain, count
 from typing import NamedTuple
 
-from sparql_abduct.abduction.families import Box, families
+from sparql_abduct.abduction.candidate_checker import CandidateChecker, Standard
+from sparql_abduct.abduction.canonical_forms import Candidates
+from sparql_abduct.abduction.families import Family, families
 from sparql_abduct.abduction.instances import Instantiation
-from sparql_abduct.abduction.judge import Judge, Standard
-from sparql_abduct.abduction.search import Search, Space
-from sparql_abduct.abduction.shapes import Candidates
+from sparql_abduct.abduction.search import AbductionProblem, Search
 from sparql_abduct.deadline import OutOfTime
-from sparql_abduct.reasoning.model import FIRST_WINDOW, windows
-from sparql_abduct.terms import Term
+from sparql_abduct.logic.terms import Term
+from sparql_abduct.reasoning.evaluator import FIRST_WINDOW, windows
 
 # The most rows that are read in order to count families: of one pattern, and of all those of one size.
 COUNTING_WINDOW = 10_000
@@ -25,20 +25,20 @@ _LOOKAHEAD = 500
 
 
 @dataclass(frozen=True)
-class Demand:
+class ResultLimit:
     """How much the caller wants: this many explanations, or with `of_families` this many families."""
 
     entries: float
     of_families: bool
     only_smallest: bool
     # Picks the one family whose members are wanted.
-    is_sought: Callable[[Box], bool] | None = None
+    is_sought: Callable[[Family], bool] | None = None
 
 
 class Batch(NamedTuple):
     """The families of one size that one window of the data added, and whether that window held all rows."""
 
-    families: list[Box]
+    families: list[Family]
     is_whole: bool
 
     def size(self) -> int:
@@ -46,7 +46,9 @@ class Batch(NamedTuple):
 
 
 class Abducer:
-    def __init__(self, space: Space, standard: Standard, own: Collection[Term], fixed: Collection[Term]) -> None:
+    def __init__(
+        self, space: AbductionProblem, standard: Standard, own: Collection[Term], fixed: Collection[Term]
+    ) -> None:
         """`own` are the question's individuals, and `fixed` all those that are never one choice among many."""
         self._space = space
         self._mode = standard.mode
@@ -56,7 +58,7 @@ class Abducer:
         self._lookahead = _LOOKAHEAD
         self._instantiation = Instantiation(space, standard.mode, sorted(own))
         self._is_cut = False
-        self.judge = Judge(space, self._search, standard)
+        self.judge = CandidateChecker(space, self._search, standard)
         # Smallest first. A larger demand only adds batches at the end, so pages of a result fit together.
         self.batches: list[Batch] = []
 
@@ -65,7 +67,7 @@ class Abducer:
         """Whether no scan of the data was cut short."""
         return not (self._is_cut or self._space.conditions.is_cut)
 
-    def run(self, demand: Demand) -> None:
+    def run(self, demand: ResultLimit) -> None:
         """Fills `batches` with more entries than demanded, if there are so many. What is there survives OutOfTime."""
         wanted = demand.entries + 1
         for size in self._sizes():
@@ -115,7 +117,7 @@ class Abducer:
             found += len(batch.families)
         return found
 
-    def _seek(self, size: int, wanted: float, is_sought: Callable[[Box], bool]) -> bool:
+    def _seek(self, size: int, wanted: float, is_sought: Callable[[Family], bool]) -> bool:
         """Finds the family as counting did, and then reads on for more of its members."""
         for first in self._counting_window(size), *([math.inf] if wanted == math.inf else []):
             batches = self._read(size, windows(first))
@@ -138,7 +140,7 @@ class Abducer:
         model = self._space.conditions.model
         candidates, rank = Candidates(size, self._fixed, model.deadline), model.program.rank
         for window in widths:
-            boxes: list[Box] = []
+            boxes: list[Family] = []
             try:
                 is_whole = self._instantiation.fill(candidates, self._search.by_size[size], window)
                 boxes.extend(self.judge.accepted(candidates))

@@ -5,15 +5,15 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from sparql_abduct.ontology.program import Program
-from sparql_abduct.rules import Concept, Role, inverse, property_of
-from sparql_abduct.terms import OWL, THING, Atom, Term, is_iri, is_literal
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.logic.rules import Concept, Role, inverse, property_of
+from sparql_abduct.logic.terms import OWL, THING, Atom, Term, is_iri, is_literal
 
 _NEVER_ASSUMED = {THING, *(f"<{OWL}{name}>" for name in ("Nothing", "bottomObjectProperty", "bottomDataProperty"))}
 
 
 @dataclass(frozen=True)
-class Signature:
+class AbducibleSignature:
     """The user's choice of names and individuals."""
 
     allows_class: Callable[[Term], bool]
@@ -31,7 +31,7 @@ class Abducibles:
     That is the first paper's hierarchy pruning, made exact.
     """
 
-    def __init__(self, program: Program, signature: Signature, apart: Container[str]) -> None:
+    def __init__(self, program: Program, signature: AbducibleSignature, apart: Container[str]) -> None:
         """Each name that is `apart` is a kind of its own."""
         self.signature = signature
         self._program = program

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 
 from sparql_abduct.abduction.patterns import Pattern
-from sparql_abduct.atoms import components, is_check, is_ground, is_negation, substitute, variables_of
+from sparql_abduct.logic.atoms import components, is_check, is_ground, is_negation, substitute, variables_of
+from sparql_abduct.logic.rules import inverse
+from sparql_abduct.logic.terms import Atom, Variable
+from sparql_abduct.reasoning.evaluator import TabledEvaluator, windows
 from sparql_abduct.reasoning.joins import Selection, Table, select
-from sparql_abduct.reasoning.model import Model, windows
-from sparql_abduct.rules import inverse
-from sparql_abduct.terms import Atom, Variable
 
 FEW = 8
 # A search over open facts and without recursion leaves its conditions for the end, unless it meets more than this many.
@@ -26,8 +26,8 @@ class Need(Enum):
     ALL_ROWS = 3
 
 
-class Conditions:
-    def __init__(self, model: Model, window: float, *, is_eager: bool) -> None:
+class ConditionResolver:
+    def __init__(self, model: TabledEvaluator, window: float, *, is_eager: bool) -> None:
         self.model = model
         # Set when a recursive rule matched more stored facts than the window holds.
         self.is_cut = False

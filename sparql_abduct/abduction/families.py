@@ -6,28 +6,28 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
-from sparql_abduct.abduction.shapes import column, is_column
-from sparql_abduct.atoms import rename
+from sparql_abduct.abduction.canonical_forms import column, is_column
+from sparql_abduct.logic.atoms import rename
+from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, is_iri
 from sparql_abduct.reasoning.joins import Row
-from sparql_abduct.terms import Argument, Atom, Term, is_blank, is_iri
 
 # For each fact, the classes or properties that it may have.
-Slots: TypeAlias = tuple[tuple[Term, ...], ...]
+PredicateChoices: TypeAlias = tuple[tuple[Term, ...], ...]
 
 
-class Box(NamedTuple):
+class Family(NamedTuple):
     """Every combination of one predicate from each slot with one row. No two give the same explanation."""
 
     # For each fact, its arguments: terms, fresh individuals, and the columns of the rows.
     ends: tuple[tuple[Term, ...], ...]
-    slots: Slots
+    slots: PredicateChoices
     conditions: tuple[Atom, ...]
     rows: tuple[Row, ...]
 
     def size(self) -> int:
         return len(self.rows) * math.prod(map(len, self.slots))
 
-    def is_continued_by(self, other: "Box") -> bool:
+    def is_continued_by(self, other: "Family") -> bool:
         """Whether the other box, from further rows, has only members that would belong to this one's family."""
         is_alike = (self.ends, self.conditions) == (other.ends, other.conditions)
         return is_alike and all(set(theirs) <= set(own) for own, theirs in zip(self.slots, other.slots, strict=True))
@@ -39,9 +39,9 @@ class Box(NamedTuple):
             yield from product(*([(name, *pair) for name in slot] for slot, pair in zip(self.slots, ends, strict=True)))
 
 
-def families(boxes: Iterable[Box], own: Container[Term], rank: Mapping[Term, int]) -> list[Box]:
+def families(boxes: Iterable[Family], own: Container[Term], rank: Mapping[Term, int]) -> list[Family]:
     """The boxes, merged wherever two make one, with those nearest to the query's own words first."""
-    skeletons: dict[object, list[Box]] = defaultdict(list)
+    skeletons: dict[object, list[Family]] = defaultdict(list)
     for box in boxes:
         general = _abstracted(box, own)
         skeletons[general.ends, general.conditions].append(general)
@@ -57,7 +57,7 @@ def families(boxes: Iterable[Box], own: Container[Term], rank: Mapping[Term, int
     return sorted(merged, key=lambda box: (sorted((rank.get(s[0], 0) for s in box.slots), reverse=True), box))
 
 
-def interleaved(boxes: Sequence[Box]) -> Iterator[tuple[Box, tuple[Atom, ...]]]:
+def interleaved(boxes: Sequence[Family]) -> Iterator[tuple[Family, tuple[Atom, ...]]]:
     """The members of all the boxes, one of each in turn."""
     turns = deque((box, box.members()) for box in boxes)
     while turns:
@@ -67,7 +67,7 @@ def interleaved(boxes: Sequence[Box]) -> Iterator[tuple[Box, tuple[Atom, ...]]]:
             turns.append((box, members))
 
 
-def _abstracted(box: Box, own: Container[Term]) -> Box:
+def _abstracted(box: Family, own: Container[Term]) -> Family:
     """The box with a column for every individual but the question's own, and its facts in reading order."""
 
     def is_choice(term: Term) -> bool:
@@ -84,7 +84,7 @@ def _abstracted(box: Box, own: Container[Term]) -> Box:
     names.update({term: f"_:u{number}" for number, term in enumerate(filter(is_blank, terms))})
     sources = [int(term[1:]) if is_column(term) else term for term in choices]
     renaming: dict[Argument, Argument] = {old: new for old, new in names.items() if is_blank(old)}
-    return Box(
+    return Family(
         tuple(tuple([names.get(end, end) for end in box.ends[position]]) for position in order),
         tuple(box.slots[position] for position in order),
         tuple(rename(condition, renaming) for condition in box.conditions),
@@ -92,7 +92,7 @@ def _abstracted(box: Box, own: Container[Term]) -> Box:
     )
 
 
-def _merged(boxes: list[Box]) -> list[Box]:
+def _merged(boxes: list[Family]) -> list[Family]:
     """Joins boxes of one skeleton that differ in their rows alone, or in one slot alone."""
     # The rows are one more dimension beside the slots.
     cells: list[tuple[frozenset[Any], ...]] = [(frozenset(box.rows), *map(frozenset, box.slots)) for box in boxes]

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice, product
 from typing import NamedTuple
 
+from sparql_abduct.abduction.canonical_forms import Candidates
 from sparql_abduct.abduction.conditions import selection_of
 from sparql_abduct.abduction.patterns import Pattern
-from sparql_abduct.abduction.search import Space
-from sparql_abduct.abduction.shapes import Candidates
-from sparql_abduct.atoms import Binding, components, is_check, substitute, terms_of, variables_of
+from sparql_abduct.abduction.search import AbductionProblem
+from sparql_abduct.logic.atoms import Binding, components, is_check, substitute, terms_of, variables_of
+from sparql_abduct.logic.terms import THING, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.options import Mode
 from sparql_abduct.reasoning.joins import Row, Selection, Table, select
-from sparql_abduct.terms import THING, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.values.evaluate import passes
 
 # Independent choices of individuals are listed in every combination, and memory must hold those.
@@ -20,7 +20,7 @@ MOST_COMBINATIONS = 500_000
 EVERYONE = Selection(((THING, 0),), (0,))
 
 
-class Parts(NamedTuple):
+class PatternParts(NamedTuple):
     """A pattern's variables and conditions, by how they get their values."""
 
     # Conditions that the data decides, and the variables that they bind.
@@ -37,7 +37,7 @@ class Parts(NamedTuple):
         return [test for test in self.tests if any(value in test for value in self.values)]
 
 
-def parts_of(pattern: Pattern, space: Space) -> Parts:
+def parts_of(pattern: Pattern, space: AbductionProblem) -> PatternParts:
     stored = [atom for atom in pattern.conditions if not is_check(atom)]
     known = variables_of([*stored, *pattern.facts])
     # A variable that only a FILTER reads ranges over the individuals of the data.
@@ -48,7 +48,7 @@ def parts_of(pattern: Pattern, space: Space) -> Parts:
     unbound = [variable for variable in variables_of(pattern.facts) if variable not in bound]
     values = [v for v in unbound if any(space.abducibles.takes_values(f) and f[2] == v for f in pattern.facts)]
     free = [variable for variable in unbound if variable not in values]
-    return Parts(stored, bound, free, values, [test for test in tests if test not in stored])
+    return PatternParts(stored, bound, free, values, [test for test in tests if test not in stored])
 
 
 def fresh(variable: Variable) -> Term:
@@ -67,7 +67,7 @@ def namings(variables: Sequence[Variable]) -> Iterator[Binding]:
 
 
 class Instantiation:
-    def __init__(self, space: Space, mode: Mode, own_individuals: Sequence[Term]) -> None:
+    def __init__(self, space: AbductionProblem, mode: Mode, own_individuals: Sequence[Term]) -> None:
         self._space = space
         self._mode = mode
         self._own = own_individuals
@@ -94,7 +94,7 @@ class Instantiation:
     def _select(self, selections: Sequence[Selection]) -> list[Table]:
         return select(self._space.conditions.model, selections, self._window, self._space.outline)
 
-    def _selections(self, pattern: Pattern, parts: Parts) -> list[tuple[Selection, tuple[Variable, ...]]]:
+    def _selections(self, pattern: Pattern, parts: PatternParts) -> list[tuple[Selection, tuple[Variable, ...]]]:
         shown = variables_of([*pattern.facts, *parts.tests])
         groups = ((atoms, tuple(v for v in variables_of(atoms) if v in shown)) for atoms in components(parts.stored))
         return [(selection_of(atoms, columns), columns) for atoms, columns in groups]
@@ -107,7 +107,7 @@ class Instantiation:
         rows = [row for row in table.rows if all(row[i] in domain or is_literal(row[i]) for i in mentioned)]
         return Table(table.columns, rows)
 
-    def _add(self, candidates: Candidates, pattern: Pattern, parts: Parts, factors: list[Table]) -> None:
+    def _add(self, candidates: Candidates, pattern: Pattern, parts: PatternParts, factors: list[Table]) -> None:
         general: Binding = {variable: fresh(variable) for variable in parts.free}
         negations = [atom for atom in pattern.conditions if atom[0] in self._space.filtered_negations]
         if self._mode == "named":
@@ -126,7 +126,7 @@ class Instantiation:
             self._add_naming(candidates, pattern, parts, factors, naming)
 
     def _add_naming(
-        self, candidates: Candidates, pattern: Pattern, parts: Parts, factors: list[Table], naming: Binding
+        self, candidates: Candidates, pattern: Pattern, parts: PatternParts, factors: list[Table], naming: Binding
     ) -> bool:
         """Adds the instances in which the unnamed free variables are existing individuals; False if a test fails."""
         tables = [*factors, *(Table((v,), self._individuals()) for v in parts.free if v not in naming)]

@@ -6,15 +6,15 @@ from functools import cache
 from itertools import product
 
 from sparql_abduct.abduction.abducibles import Abducibles
-from sparql_abduct.abduction.comparison import Candidate
-from sparql_abduct.abduction.families import Box, Slots
-from sparql_abduct.abduction.shapes import Shape, normal_form
-from sparql_abduct.atoms import constants_of, is_check, rename
+from sparql_abduct.abduction.canonical_forms import CanonicalForm, normal_form
+from sparql_abduct.abduction.families import Family, PredicateChoices
+from sparql_abduct.abduction.minimality import Candidate
+from sparql_abduct.datalog.program import Program
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.ontology.program import Program
+from sparql_abduct.logic.atoms import constants_of, is_check, rename
+from sparql_abduct.logic.rules import edge, property_of
+from sparql_abduct.logic.terms import Atom, Term, is_blank
 from sparql_abduct.reasoning.joins import Row
-from sparql_abduct.rules import edge, property_of
-from sparql_abduct.terms import Atom, Term, is_blank
 
 
 class Members:
@@ -31,7 +31,7 @@ class Members:
             groups[member == property_of(member), self._of_constraints.effect(member, arity)].append(member)
         return [tuple(group) for group in groups.values()]
 
-    def choices(self, candidate: Candidate, *, may_fold: bool) -> Iterable[Slots]:
+    def choices(self, candidate: Candidate, *, may_fold: bool) -> Iterable[PredicateChoices]:
         """For each fact, names that need one verdict only; in every combination that can be returned."""
         facts = candidate.facts
         groups = [self._groups(fact[0], len(fact) - 1) for fact in facts]
@@ -46,7 +46,7 @@ class Members:
         singly = [[(name,) for group in each for name in group] for each in groups]
         repeats = Counter(fact[0] for fact in facts)
         options = {fact: (singly if repeats[fact[0]] > 1 else groups)[at] for at, fact in enumerate(facts)}
-        choices: dict[Slots, None] = {}
+        choices: dict[PredicateChoices, None] = {}
         for images in folds:
             for slots in product(*(options[fact] for fact in dict.fromkeys(images))):
                 self._deadline.check()
@@ -60,18 +60,18 @@ def as_member(fact: Atom, name: str) -> Atom:
 
 
 def boxes(
-    shape: Shape, slots: Slots, conditions: tuple[Atom, ...], rows: list[Row], deadline: Deadline
-) -> Iterator[Box]:
+    shape: CanonicalForm, slots: PredicateChoices, conditions: tuple[Atom, ...], rows: list[Row], deadline: Deadline
+) -> Iterator[Family]:
     """The box, cut up if swapping fresh individuals would turn some of its members into others."""
     facts = [atom for atom in shape if not is_check(atom)]
     ends = tuple(as_member(fact, slot[0])[1:] for fact, slot in zip(facts, slots, strict=True))
     renamings = normal_form(frozenset(shape), deadline)[1] if sum(map(is_blank, constants_of(facts))) > 1 else []
     swaps = [names for names in renamings if all(old == new or is_blank(str(old)) for old, new in names.items())]
     if len(swaps) < 2:
-        yield Box(ends, tuple(tuple(map(property_of, slot)) for slot in slots), conditions, tuple(rows))
+        yield Family(ends, tuple(tuple(map(property_of, slot)) for slot in slots), conditions, tuple(rows))
         return
     orders = [[facts.index(rename(fact, names)) for fact in facts] for names in swaps]
     for member in product(*slots):
         deadline.check()
         if member == min(tuple(member[position] for position in order) for order in orders):
-            yield Box(ends, tuple((property_of(name),) for name in member), conditions, tuple(rows))
+            yield Family(ends, tuple((property_of(name),) for name in member), conditions, tuple(rows))

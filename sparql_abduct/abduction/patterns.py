@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.atoms import Binding, match, substitute, variables_of
-from sparql_abduct.terms import Argument, Atom
+from sparql_abduct.logic.atoms import Binding, match, substitute, variables_of
+from sparql_abduct.logic.terms import Argument, Atom
 
 
 class Pattern(NamedTuple):
@@ -27,7 +27,7 @@ class Pattern(NamedTuple):
         return variables_of((self.head, *self.facts, *self.conditions, *self.goals))
 
 
-def embeddings(
+def homomorphisms(
     atoms: Sequence[Atom], into: Sequence[Atom], binding: Binding, *, injective: bool = True
 ) -> Iterator[Binding]:
     """The substitutions that turn each of the atoms into one of the others."""
@@ -40,7 +40,7 @@ def embeddings(
             extended = match(first, target, binding)
             if extended is not None:
                 rest = [*into[:position], *into[position + 1 :]] if injective else into
-                yield from embeddings(atoms[1:], rest, extended, injective=injective)
+                yield from homomorphisms(atoms[1:], rest, extended, injective=injective)
 
 
 Key: TypeAlias = tuple[Argument, ...]

@@ -12,28 +12,28 @@ from functools import partial
 from typing import NamedTuple
 
 from sparql_abduct.abduction.abducibles import Abducibles
-from sparql_abduct.abduction.conditions import Conditions
+from sparql_abduct.abduction.conditions import ConditionResolver
 from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
 from sparql_abduct.abduction.subsumption import Subsumption, follows_from
 from sparql_abduct.abduction.unfolding import ASSUMED_FIRST, ONE_STEP, Unfolding
-from sparql_abduct.atoms import Binding, constants_of, is_check, is_ground, substitute, unify, variables_of
-from sparql_abduct.reasoning.joins import Outline
-from sparql_abduct.reasoning.model import Step
-from sparql_abduct.rules import is_nominal, member_of
-from sparql_abduct.terms import THING, Argument, Atom, Term
+from sparql_abduct.logic.atoms import Binding, constants_of, is_check, is_ground, substitute, unify, variables_of
+from sparql_abduct.logic.rules import is_nominal, member_of
+from sparql_abduct.logic.terms import THING, Argument, Atom, Term
+from sparql_abduct.reasoning.evaluator import Step
+from sparql_abduct.reasoning.joins import SummaryFilter
 
 ROOT: Atom = ("#observation",)
 
 
 @dataclass(frozen=True)
-class Space:
+class AbductionProblem:
     """What the searches of one question share."""
 
     branches: Sequence[tuple[Atom, ...]]
     unfolding: Unfolding
     abducibles: Abducibles
-    conditions: Conditions
-    outline: Outline | None
+    conditions: ConditionResolver
+    outline: SummaryFilter | None
     max_size: float
     # The negations with a FILTER inside, which a stored individual may pass where a fresh one fails.
     filtered_negations: Container[str]
@@ -59,7 +59,7 @@ class _Consumer(NamedTuple):
 
 
 class Search:
-    def __init__(self, space: Space, is_wanted: Callable[[Pattern], bool] | None = None) -> None:
+    def __init__(self, space: AbductionProblem, is_wanted: Callable[[Pattern], bool] | None = None) -> None:
         """`is_wanted` must reject whatever grows from a pattern that it rejects."""
         self._space = space
         self._model = space.conditions.model

@@ -5,10 +5,10 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from sparql_abduct.abduction.patterns import Pattern
-from sparql_abduct.atoms import Binding, is_check, is_edge, match, substitute, variables_of
-from sparql_abduct.reasoning.model import Model
-from sparql_abduct.rules import edge
-from sparql_abduct.terms import Atom
+from sparql_abduct.logic.atoms import Binding, is_check, is_edge, match, substitute, variables_of
+from sparql_abduct.logic.rules import edge
+from sparql_abduct.logic.terms import Atom
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 
 # The parts of a pattern, by position.
 _FACT, _CONDITION, _GOAL = 1, 2, 3
@@ -18,7 +18,7 @@ _Step: TypeAlias = tuple[int, Atom]
 class Subsumption:
     """Facts and goals map one to one, so that a pattern never makes its own next step needless."""
 
-    def __init__(self, special: Pattern, model: Model) -> None:
+    def __init__(self, special: Pattern, model: TabledEvaluator) -> None:
         self._special = special
         self._model = model
         self._options: dict[tuple[int, str, int], list[Atom]] = {}
@@ -78,7 +78,7 @@ def _steps(pattern: Pattern) -> list[_Step]:
     return steps
 
 
-def _consequences(wanted: Atom, atoms: Iterable[Atom], model: Model) -> Iterator[Atom]:
+def _consequences(wanted: Atom, atoms: Iterable[Atom], model: TabledEvaluator) -> Iterator[Atom]:
     """The atoms with the wanted predicate that each follow from one of the given ones."""
     name, program = wanted[0], model.program
     for atom in atoms:
@@ -93,5 +93,5 @@ def _consequences(wanted: Atom, atoms: Iterable[Atom], model: Model) -> Iterator
             yield from (option for option in above if option[0] == name)
 
 
-def follows_from(goal: Atom, atoms: Iterable[Atom], model: Model) -> bool:
+def follows_from(goal: Atom, atoms: Iterable[Atom], model: TabledEvaluator) -> bool:
     return goal in _consequences(goal, atoms, model)

@@ -11,18 +11,18 @@ from dataclasses import dataclass, field
 from itertools import repeat
 from operator import itemgetter
 
+from sparql_abduct.logic.rules import Concept, Role
+from sparql_abduct.logic.terms import Atom, Term
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row
-from sparql_abduct.reasoning.model import Model
-from sparql_abduct.rules import Concept, Role
-from sparql_abduct.terms import Atom, Term
 
 
 @dataclass
 class Trace:
     # The constants of the patterns, which any verdict may have met.
     constants: set[Term]
-    memberships: dict[tuple[Model, Atom], None] = field(default_factory=dict)
-    neighbourhoods: dict[tuple[Model, Role, Term], None] = field(default_factory=dict)
+    memberships: dict[tuple[TabledEvaluator, Atom], None] = field(default_factory=dict)
+    neighbourhoods: dict[tuple[TabledEvaluator, Role, Term], None] = field(default_factory=dict)
     # Terms that the verdict met otherwise than through the row.
     mentioned: set[Term] = field(default_factory=set)
 
@@ -30,7 +30,7 @@ class Trace:
 class Recorder:
     """A view of a model that writes down each question."""
 
-    def __init__(self, model: Model, trace: Trace) -> None:
+    def __init__(self, model: TabledEvaluator, trace: Trace) -> None:
         self._model = model
         self._trace = trace
 
@@ -53,7 +53,7 @@ class Recorder:
 class Partitioner:
     def __init__(self) -> None:
         # By model and class: the terms that were asked about, and the members among them.
-        self._memberships: dict[tuple[Model, Concept], tuple[set[Term], set[Term]]] = defaultdict(
+        self._memberships: dict[tuple[TabledEvaluator, Concept], tuple[set[Term], set[Term]]] = defaultdict(
             lambda: (set(), set())
         )
 
@@ -98,8 +98,8 @@ class Partitioner:
         self,
         rows: list[Row],
         columns: list[set[Term]],
-        memberships: Sequence[tuple[Model, Atom]],
-        neighbourhoods: Sequence[tuple[Model, Role, int]],
+        memberships: Sequence[tuple[TabledEvaluator, Atom]],
+        neighbourhoods: Sequence[tuple[TabledEvaluator, Role, int]],
     ) -> None:
         """Asks everything at once, so that the store sees few requests."""
         first = rows[0]
@@ -114,7 +114,7 @@ class Partitioner:
             for row in rows:
                 model.demand_targets(role, row[position])
 
-    def _members(self, model: Model, concept: Concept, terms: set[Term]) -> set[Term]:
+    def _members(self, model: TabledEvaluator, concept: Concept, terms: set[Term]) -> set[Term]:
         asked, members = self._memberships[model, concept]
         members |= model.members_among(concept, sorted(terms - asked))
         asked |= terms

@@ -6,12 +6,12 @@ from itertools import product
 
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.patterns import Pattern
-from sparql_abduct.atoms import unify, variables_of
-from sparql_abduct.ontology.clauses import Clause, as_clause, is_plain
-from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.roles import is_transitivity
-from sparql_abduct.rules import Role, edge, property_of
-from sparql_abduct.terms import Atom, Term
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.roles import is_transitivity
+from sparql_abduct.logic.atoms import unify, variables_of
+from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
+from sparql_abduct.logic.rules import Role, edge, property_of
+from sparql_abduct.logic.terms import Atom, Term
 
 # A transitive link is a run of stored and assumed stretches. These two helper goals make the stretches
 # alternate, which keeps the recursion linear, and each run found once.

@@ -14,12 +14,12 @@ from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.rdflib_results import graph_result, table_result
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import IncompleteAnswersWarning, InputError, UnsupportedQueryError
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.sparql.scanning import outer_tokens
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
-from sparql_abduct.store.replies import Table
-from sparql_abduct.store.scanning import outer_tokens
-from sparql_abduct.terms import Term
+from sparql_abduct.store.replies import ReplyTable
 
 INCOMPLETE_HEADER = "Sparql-Abduct-Incomplete"
 _HEADER_CHARACTERS = 2_000
@@ -96,4 +96,6 @@ def _stored_reply(reasoner: Reasoner, query: str, deadline: Deadline, accept: st
     if form != "SELECT":
         raise CutReply("The store stopped at its row cap or its time limit. Raise that limit.")
     variables = exchange.table_in(forward(ROWS)).variables
-    return exchange.table_reply(Table(variables, reasoner.store.select(query, deadline, dataset.default)), form, accept)
+    return exchange.table_reply(
+        ReplyTable(variables, reasoner.store.select(query, deadline, dataset.default)), form, accept
+    )

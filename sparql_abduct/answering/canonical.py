@@ -7,12 +7,10 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
-from sparql_abduct.answering.obstacles import listed
+from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.graphs import reachable
-from sparql_abduct.ontology.theory import Theory
-from sparql_abduct.ontology.vocabulary import is_reserved
-from sparql_abduct.rules import (
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.rules import (
     Chain,
     Concept,
     Existential,
@@ -21,7 +19,7 @@ from sparql_abduct.rules import (
     Restriction,
     Role,
     Rule,
-    Statement,
+    SourceAxiom,
     SubRole,
     ValueLink,
     inverse,
@@ -29,16 +27,18 @@ from sparql_abduct.rules import (
     member_of,
     property_of,
 )
-from sparql_abduct.terms import ABD, OWL, THING, TYPE, Term, Triple, is_iri, is_literal, is_test
+from sparql_abduct.logic.terms import ABD, OWL, THING, TYPE, Term, Triple, is_iri, is_literal, is_test
+from sparql_abduct.ontology.vocabulary import is_reserved
+from sparql_abduct.rewriting.not_rewritable import listed
 
 AUXILIARY = f"<{ABD}Auxiliary>"
 
 
-def elh_rules(theory: Theory, name: Callable[[Term], str]) -> list[Rule]:
+def elh_rules(tbox: CompiledTBox, name: Callable[[Term], str]) -> list[Rule]:
     """The rules that can add a fact. Constraints add none, so they may be of any kind."""
     by_head: dict[Concept, list[Rule]] = defaultdict(list)
     rules: list[Rule] = []
-    for rule in theory.ontology.rules:
+    for rule in tbox.ontology.rules:
         if isinstance(rule, Inclusion | Restriction):
             by_head[rule.head].append(rule)
         elif isinstance(rule, Existential | ValueLink | SubRole | Chain | Reflexive):
@@ -75,7 +75,7 @@ def _is_elh(rule: Rule) -> bool:
     return isinstance(rule, Inclusion)
 
 
-def _axioms(outside: list[Rule], rules: list[Rule]) -> list[Statement]:
+def _axioms(outside: list[Rule], rules: list[Rule]) -> list[SourceAxiom]:
     """A rule for a nested expression has no axiom of its own, but shares a helper class with a rule that has."""
     sharing: dict[Concept, list[int]] = defaultdict(list)
 
@@ -95,8 +95,8 @@ def _axioms(outside: list[Rule], rules: list[Rule]) -> list[Statement]:
 
 
 class CanonicalModel:
-    def __init__(self, theory: Theory, rules: Iterable[Rule], triples: Iterable[Triple]) -> None:
-        self._roles = theory.roles
+    def __init__(self, tbox: CompiledTBox, rules: Iterable[Rule], triples: Iterable[Triple]) -> None:
+        self._roles = tbox.roles
         self._classes: dict[Term, dict[Concept, None]] = defaultdict(dict)
         self._links: dict[tuple[Role, Term], dict[Term, None]] = defaultdict(dict)
         self._by_class: dict[Concept, list[Rule]] = defaultdict(list)

@@ -10,20 +10,20 @@ which the ontology does not entail. With ~ the least equivalence in which R(s, t
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.answering.canonical import AUXILIARY, elh_rules
-from sparql_abduct.answering.patterns import Pattern
+from sparql_abduct.answering.conjunctive_queries import ConjunctiveQuery
+from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.prepared import PreparedQuery
-from sparql_abduct.answering.readings import Reading
-from sparql_abduct.answering.spelling import distinct
-from sparql_abduct.answering.writer import Writer
-from sparql_abduct.atoms import as_triple, variables_of
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.graphs import on_cycles
-from sparql_abduct.query.syntax import Path, walk
-from sparql_abduct.terms import THING, Argument, Atom
+from sparql_abduct.logic.atoms import as_triple, variables_of
+from sparql_abduct.logic.digraphs import on_cycles
+from sparql_abduct.logic.terms import THING, Argument, Atom
+from sparql_abduct.rewriting.writer import Writer
+from sparql_abduct.sparql.printer import distinct
+from sparql_abduct.sparql.syntax import Path, walk
 
 
-def combined_patterns(prepared: PreparedQuery, writer: Writer) -> dict[Pattern, str]:
-    elh_rules(prepared.reasoner.theory, prepared.speller.name)
+def combined_patterns(prepared: PreparedQuery, writer: Writer) -> dict[BasicGraphPattern, str]:
+    elh_rules(prepared.reasoner.tbox, prepared.speller.name)
     texts = {}
     for pattern, readings in prepared.readings.items():
         operators = {part.operator for triple in pattern.triples for part in walk(triple) if isinstance(part, Path)}
@@ -37,7 +37,7 @@ def combined_patterns(prepared: PreparedQuery, writer: Writer) -> dict[Pattern, 
     return texts
 
 
-def _lines(prepared: PreparedQuery, reading: Reading, writer: Writer) -> Iterator[str]:
+def _lines(prepared: PreparedQuery, reading: ConjunctiveQuery, writer: Writer) -> Iterator[str]:
     variables = variables_of(reading.atoms)
     names = {variable: reading.names.get(variable) or prepared.speller.variable() for variable in variables}
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sparql_abduct.query.syntax import Graph, Query, walk
+from sparql_abduct.logic.terms import ABD
+from sparql_abduct.sparql.syntax import Graph, Query, walk
 from sparql_abduct.store.embedded_protocol import graph_nodes
 from sparql_abduct.store.protocol import Parameters
-from sparql_abduct.terms import ABD
 
 _DEFAULT, _NAMED = "default-graph-uri", "named-graph-uri"
 # Stands in for a default graph that merges none, since no graphs would mean the store's own choice.

@@ -5,21 +5,21 @@ from functools import cached_property
 from sparql_abduct.answering import virtuoso_safety
 from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.exchange import is_cut, table_in, table_reply
-from sparql_abduct.answering.obstacles import Obstacle
-from sparql_abduct.answering.patterns import Pattern
+from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.plain import plain_patterns
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.row_store import RowStore, partial_rows_pattern, rows_pattern
 from sparql_abduct.answering.tables import tables_of
-from sparql_abduct.answering.writer import Writer
 from sparql_abduct.errors import StoreError, StoreTimeoutError, UnsupportedQueryError
-from sparql_abduct.query.edits import Edit
-from sparql_abduct.query.syntax import Graph, Node, Service, in_scope, variables_of, walk
+from sparql_abduct.logic.terms import ABD, Term, is_iri
+from sparql_abduct.rewriting.not_rewritable import NotRewritable
+from sparql_abduct.rewriting.writer import Writer
+from sparql_abduct.sparql.edits import Edit
+from sparql_abduct.sparql.syntax import Graph, Node, Service, in_scope, variables_of, walk
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
-from sparql_abduct.store.replies import Table
+from sparql_abduct.store.replies import ReplyTable
 from sparql_abduct.store.virtuoso import is_virtuoso
-from sparql_abduct.terms import ABD, Term, is_iri
 
 # A store that answers a rewriting with one of these could not compile it.
 _DECLINED = (400, 500)
@@ -48,9 +48,9 @@ class Evaluation:
             return self._described(accept)
         return table_reply(self.table(), form, accept)
 
-    def table(self) -> Table:
+    def table(self) -> ReplyTable:
         """The rows of a SELECT or ASK."""
-        return Table(list(self._query.variables), self._rows([]))
+        return ReplyTable(list(self._query.variables), self._rows([]))
 
     def _rows(self, edits: list[Edit]) -> list[dict[str, Term]]:
         # The dataset travels beside the query, which can then be nested in the queries that page through it.
@@ -59,12 +59,12 @@ class Evaluation:
         return self._on_module(edits) if rows is None else rows
 
     @cached_property
-    def _replacements(self) -> dict[Pattern, str] | None:
+    def _replacements(self) -> dict[BasicGraphPattern, str] | None:
         """The plain rewriting of each pattern, or None if the store is not to run the query."""
         prepared = self._prepared
         try:
             texts = plain_patterns(prepared, Writer(prepared.speller))
-        except Obstacle:
+        except NotRewritable:
             return None
         if self._is_embedded:
             return texts

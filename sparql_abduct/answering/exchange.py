@@ -11,12 +11,12 @@ import pyoxigraph
 
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
+from sparql_abduct.logic.terms import Term, Triple, is_literal
+from sparql_abduct.sparql.scanning import outer_tokens
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded_protocol import read_reply, write_reply
 from sparql_abduct.store.protocol import Reply
-from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_triples
-from sparql_abduct.store.scanning import outer_tokens
-from sparql_abduct.terms import Term, Triple, is_literal
+from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
 
 TRIPLES = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.5"
 _QUOTED_CHARACTERS = 400
@@ -47,7 +47,7 @@ def is_cut(reply: Reply) -> bool:
     return "X-SPARQL-MaxRows" in reply.headers or reply.headers.get("X-SQL-State") == "S1TAT" or reply.status == 206
 
 
-def table_in(reply: Reply) -> Table:
+def table_in(reply: Reply) -> ReplyTable:
     return read_table(*_content(reply))
 
 
@@ -68,7 +68,7 @@ def _content(reply: Reply) -> tuple[bytes, str]:
     return granted(reply).read(), reply.content_type.partition(";")[0].strip().lower()
 
 
-def table_reply(table: Table, form: str, accept: str) -> Reply:
+def table_reply(table: ReplyTable, form: str, accept: str) -> Reply:
     """The rows of a SELECT, or the truth of an ASK, in the format that the client prefers."""
     cell = cache(cell_of)
     document: dict[str, Any] = {"head": {}, "boolean": bool(table.rows)}

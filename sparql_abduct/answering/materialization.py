@@ -3,18 +3,18 @@
 from sparql_abduct.answering.canonical import CanonicalModel, elh_rules
 from sparql_abduct.answering.exchange import reported
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.query.terms import shorten
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, Triple
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.terms import STANDARD_PREFIXES, Triple
+from sparql_abduct.sparql.term_syntax import shorten
 
 
 def materialized(reasoner: Reasoner, deadline: Deadline, *, only_new: bool = False) -> list[Triple]:
     """The data, unless `only_new`, and then what the ontology adds to it. Reads all the data into memory."""
     prefixes = {**STANDARD_PREFIXES, **reasoner.ontology.prefixes}
-    rules = elh_rules(reasoner.theory, lambda term: shorten(term, prefixes))
+    rules = elh_rules(reasoner.tbox, lambda term: shorten(term, prefixes))
     with reported(deadline):
         stored = reasoner.store.construct("?s ?p ?o", deadline, reasoner.graphs)
     facts = reasoner.ontology.facts
-    model = CanonicalModel(reasoner.theory, rules, [*stored, *facts])
+    model = CanonicalModel(reasoner.tbox, rules, [*stored, *facts])
     added = sorted({*facts, *model.triples()}.difference(stored))
     return added if only_new else [*sorted(stored), *added]

@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
-from sparql_abduct.answering.readings import Link
-from sparql_abduct.atoms import as_triple, match, substitute
+from sparql_abduct.answering.conjunctive_queries import Link
 from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.logic.atoms import as_triple, match, substitute
+from sparql_abduct.logic.rules import inverse
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Argument, Atom, Term, Triple, Variable, is_iri, is_literal
 from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Selection, select
-from sparql_abduct.reasoning.model import Model
-from sparql_abduct.rules import inverse
-from sparql_abduct.store.pattern_text import values_clauses
-from sparql_abduct.store.reader import Reader
-from sparql_abduct.terms import STORED_BLANK, TYPE, Argument, Atom, Term, Triple, Variable, is_iri, is_literal
+from sparql_abduct.retrieval.reader import Reader
+from sparql_abduct.sparql.pattern_text import values_clauses
 
 Solution: TypeAlias = dict[Variable, Argument]
 
@@ -23,7 +23,7 @@ _MOST_UNANCHORED = 250_000
 
 
 class OpenLinks:
-    def __init__(self, ontology: Ontology, model: Model, reader: Reader) -> None:
+    def __init__(self, ontology: Ontology, model: TabledEvaluator, reader: Reader) -> None:
         """The model's program derives every class and property of the ontology."""
         self._ontology = ontology
         self._model = model

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from textwrap import indent
 
-from sparql_abduct.query import syntax
-from sparql_abduct.query.edits import Edit
-from sparql_abduct.query.syntax import BasicPattern, Group, Node, Part, Query, Select, Span, TriplePattern, in_scope
-from sparql_abduct.query.tokens import token_at
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.edits import Edit
+from sparql_abduct.sparql.syntax import BasicPattern, Group, Node, Part, Query, Select, Span, TriplePattern, in_scope
+from sparql_abduct.sparql.tokens import token_at
 
 
 @dataclass(frozen=True)
-class Pattern:
+class BasicGraphPattern:
     """Triple patterns that only FILTERs come between."""
 
     parts: tuple[BasicPattern, ...]
@@ -36,13 +36,13 @@ class _Surroundings:
     is_counted: bool = True
 
 
-def patterns_of(query: Query) -> list[Pattern]:
+def patterns_of(query: Query) -> list[BasicGraphPattern]:
     """Those inside SERVICE are another endpoint's business."""
     template = [name for triple in query.template for name in syntax.variables_of(triple)]
     return list(_in_select(query.body, query.form, _Surroundings(frozenset(template))))
 
 
-def edits_for(query: Query, replacements: Mapping[Pattern, str]) -> list[Edit]:
+def edits_for(query: Query, replacements: Mapping[BasicGraphPattern, str]) -> list[Edit]:
     """Edits that put other text in the place of patterns, indented as they were."""
     edits: list[Edit] = []
     for pattern, text in replacements.items():
@@ -67,7 +67,7 @@ def _with_full_stop(text: str, span: Span) -> Span:
     return Span(span.start, following.end) if following.kind == "." else span
 
 
-def _in_select(select: Select, form: str, around: _Surroundings) -> Iterator[Pattern]:
+def _in_select(select: Select, form: str, around: _Surroundings) -> Iterator[BasicGraphPattern]:
     clauses: list[Part] = [*(select.projection or ()), *select.modifiers, *([select.values] if select.values else [])]
     calls = [part for clause in clauses for part in syntax.walk(clause) if isinstance(part, syntax.Operation)]
     aggregates = [call for call in calls if call.operator in syntax.AGGREGATES]
@@ -81,7 +81,7 @@ def _in_select(select: Select, form: str, around: _Surroundings) -> Iterator[Pat
         yield from _in_expressions(clause, in_scope(select), in_scope(select.where), around=inner)
 
 
-def _in_group(group: Group, around: _Surroundings) -> Iterator[Pattern]:
+def _in_group(group: Group, around: _Surroundings) -> Iterator[BasicGraphPattern]:
     mentioned = {id(element): _mentioned([element]) for element in group.elements}
 
     def read_outside(*inside: Part) -> frozenset[str]:
@@ -91,7 +91,9 @@ def _in_group(group: Group, around: _Surroundings) -> Iterator[Pattern]:
     for run in _runs(group):
         read = read_outside(*run)
         names = dict.fromkeys(name for part in run for name in syntax.variables_of(part))
-        yield Pattern(run, tuple(f"?{name}" for name in names if name in read), around.graph, around.is_counted)
+        yield BasicGraphPattern(
+            run, tuple(f"?{name}" for name in names if name in read), around.graph, around.is_counted
+        )
 
     for position, element in enumerate(group.elements):
         if isinstance(element, BasicPattern):
@@ -117,7 +119,7 @@ def _in_group(group: Group, around: _Surroundings) -> Iterator[Pattern]:
                 yield from _in_expressions(element, in_scope(group), around.read, around=around)
 
 
-def _in_expressions(part: Part, *visible: Iterable[str], around: _Surroundings) -> Iterator[Pattern]:
+def _in_expressions(part: Part, *visible: Iterable[str], around: _Surroundings) -> Iterator[BasicGraphPattern]:
     if isinstance(part, syntax.Exists):
         given = around.given.union(*visible)
         yield from _in_group(part.group, _Surroundings(given, given, around.graph, is_counted=False))

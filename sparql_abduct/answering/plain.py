@@ -3,34 +3,36 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from sparql_abduct.answering.formulas import ALWAYS, NEVER, AllOf, OneOf, all_of, any_of
-from sparql_abduct.answering.obstacles import Obstacle, check_size
-from sparql_abduct.answering.patterns import Pattern
+from sparql_abduct.answering.conjunctive_queries import ConjunctiveQuery
+from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.prepared import PreparedQuery
-from sparql_abduct.answering.readings import Reading
-from sparql_abduct.answering.spelling import distinct, union
-from sparql_abduct.answering.unfolding import Unfolder
-from sparql_abduct.answering.writer import Writer
-from sparql_abduct.atoms import substitute, variables_of
-from sparql_abduct.ontology.program import Program
-from sparql_abduct.query.syntax import Node
-from sparql_abduct.reasoning.folding import Branch
-from sparql_abduct.rules import Concept
-from sparql_abduct.terms import Argument, Atom, Variable
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.logic.atoms import substitute, variables_of
+from sparql_abduct.logic.rules import Concept
+from sparql_abduct.logic.terms import Argument, Atom, Variable
+from sparql_abduct.rewriting.formulas import ALWAYS, NEVER, AllOf, OneOf, all_of, any_of
+from sparql_abduct.rewriting.not_rewritable import NotRewritable, check_size
+from sparql_abduct.rewriting.rolling_up import Branch
+from sparql_abduct.rewriting.unfolding import Unfolder
+from sparql_abduct.rewriting.writer import Writer
+from sparql_abduct.sparql.printer import distinct, union
+from sparql_abduct.sparql.syntax import Node
 
 
-def plain_patterns(prepared: PreparedQuery, writer: Writer) -> dict[Pattern, str]:
+def plain_patterns(prepared: PreparedQuery, writer: Writer) -> dict[BasicGraphPattern, str]:
     """The text for each pattern that the ontology changes. Raises Obstacle if one has none."""
     texts = {pattern: _pattern_text(prepared, pattern, writer) for pattern in prepared.readings}
     return {pattern: text for pattern, text in texts.items() if text is not None}
 
 
-def _pattern_text(prepared: PreparedQuery, pattern: Pattern, writer: Writer) -> str | None:
+def _pattern_text(prepared: PreparedQuery, pattern: BasicGraphPattern, writer: Writer) -> str | None:
     alternatives: list[list[str]] = []
     has_bind, lists_before = False, writer.lists
     for reading in prepared.readings[pattern]:
         if reading.open_links:
-            raise Obstacle("a pattern leaves its class or property open, as `?x a ?class` and `?x ?property ?y` do")
+            raise NotRewritable(
+                "a pattern leaves its class or property open, as `?x a ?class` and `?x ?property ?y` do"
+            )
         rewriting = reading.rewriting(prepared.reasoner, prepared.deadline)
         unfolder = Unfolder(rewriting.program, prepared.reasoner.ontology_facts, prepared.deadline)
         for branch in rewriting.branches:
@@ -49,7 +51,7 @@ def _pattern_text(prepared: PreparedQuery, pattern: Pattern, writer: Writer) -> 
     return distinct(pattern, lines) if pattern.is_counted or has_bind or not alternatives else "\n".join(lines)
 
 
-def _is_unchanged(pattern: Pattern, lines: list[str], writer: Writer) -> bool:
+def _is_unchanged(pattern: BasicGraphPattern, lines: list[str], writer: Writer) -> bool:
     written = set()
     for triple in pattern.triples:
         ends = triple.subject, triple.object
@@ -63,8 +65,8 @@ class _BranchWriter:
     def __init__(
         self,
         prepared: PreparedQuery,
-        pattern: Pattern,
-        reading: Reading,
+        pattern: BasicGraphPattern,
+        reading: ConjunctiveQuery,
         branch: Branch,
         unfolder: Unfolder,
         writer: Writer,

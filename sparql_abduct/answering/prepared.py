@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 
-from sparql_abduct.answering.patterns import Pattern, edits_for, patterns_of
-from sparql_abduct.answering.readings import readings_of
-from sparql_abduct.answering.spelling import Speller
+from sparql_abduct.answering.conjunctive_queries import readings_of
+from sparql_abduct.answering.patterns import BasicGraphPattern, edits_for, patterns_of
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.terms import OWL, RDFS
 from sparql_abduct.ontology.ontology import omissions_in_words
-from sparql_abduct.query.edits import Edit, apply_edits
-from sparql_abduct.query.parser import parse_query
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.terms import OWL, RDFS
+from sparql_abduct.sparql.edits import Edit, apply_edits
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.printer import TermPrinter
 
 _AXIOM_VOCABULARY = (f"<{OWL}", *(f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")))
 _ANNOTATIONS = {f"<{OWL}{name}>" for name in ("Thing", "Nothing", "deprecated", "versionInfo")}
@@ -22,9 +22,9 @@ class PreparedQuery:
         self.deadline = deadline
         self.query = parse_query(text, reasoner.ontology.prefixes)
         self.readings = {pattern: readings_of(self.query, pattern) for pattern in patterns_of(self.query)}
-        self.speller = Speller(self.query, reasoner.ontology.prefixes)
+        self.speller = TermPrinter(self.query, reasoner.ontology.prefixes)
 
-    def text_with(self, replacements: Mapping[Pattern, str], edits: Iterable[Edit] = ()) -> str:
+    def text_with(self, replacements: Mapping[BasicGraphPattern, str], edits: Iterable[Edit] = ()) -> str:
         """The query with other text in the place of patterns, and with further edits."""
         query, head = self.query, self.query.body.head
         further = dict(edits)
@@ -40,7 +40,7 @@ class PreparedQuery:
         readings = [reading for group in self.readings.values() for reading in group]
         omissions = [each for reading in readings for each in reading.rewriting(reasoner, self.deadline).omissions]
         if any(reading.open_links for reading in readings):
-            omissions += [omission for omission in reasoner.theory.omissions if omission.concludes]
+            omissions += [omission for omission in reasoner.tbox.omissions if omission.concludes]
         caveats = omissions_in_words(list({omission.axiom: omission for omission in omissions}.values()), name)
         read = {atom[0] for reading in readings for atom in reading.atoms}
         read.update(term for reading in readings for rule in reading.path_rules for term in rule if type(term) is str)

@@ -5,11 +5,11 @@ from functools import cache
 import rdflib
 
 from sparql_abduct.answering.exchange import cell_of
-from sparql_abduct.store.replies import Table
-from sparql_abduct.terms import Term, Triple
+from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.store.replies import ReplyTable
 
 
-def table_result(table: Table, form: str) -> rdflib.query.Result:
+def table_result(table: ReplyTable, form: str) -> rdflib.query.Result:
 
     result = rdflib.query.Result(form)
     if form == "ASK":

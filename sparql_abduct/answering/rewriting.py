@@ -1,13 +1,13 @@
 """A query as SPARQL that needs no reasoner."""
 
 from sparql_abduct.answering.combined import combined_patterns
-from sparql_abduct.answering.obstacles import Obstacle
 from sparql_abduct.answering.plain import plain_patterns
 from sparql_abduct.answering.prepared import PreparedQuery
-from sparql_abduct.answering.writer import Writer
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.rewriting.not_rewritable import NotRewritable
+from sparql_abduct.rewriting.writer import Writer
 
 FORMS = {"plain": plain_patterns, "combined": combined_patterns}
 
@@ -20,7 +20,7 @@ def rewritten(reasoner: Reasoner, query: str, form: str, timeout: float = 300) -
     try:
         text = prepared.text_with(FORMS[form](prepared, Writer(prepared.speller)))
         caveats = prepared.caveats()
-    except Obstacle as obstacle:
+    except NotRewritable as obstacle:
         raise obstacle.as_error(prepared.speller.name) from None
     except OutOfTime:
         raise UnsupportedQueryError(f"The query was not rewritten within {timeout:g} s. Split it.") from None

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import count
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.terms import ABD, STORED_BLANK, Term, is_blank
 from sparql_abduct.store.embedded import EmbeddedStore
-from sparql_abduct.terms import ABD, STORED_BLANK, Term, is_blank
 
 _TABLE = f"<{ABD}table>"
 

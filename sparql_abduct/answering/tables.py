@@ -6,21 +6,21 @@ from typing import TypeAlias
 
 from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.open_links import OpenLinks, Solution
-from sparql_abduct.answering.patterns import Pattern
+from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.prepared import PreparedQuery
-from sparql_abduct.atoms import constants_of, substitute, variables_of
 from sparql_abduct.errors import StoreError
-from sparql_abduct.reasoning.folding import Rewriting
+from sparql_abduct.logic.atoms import constants_of, substitute, variables_of
+from sparql_abduct.logic.terms import Term, Variable, is_iri
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row, Selection, select
-from sparql_abduct.reasoning.model import Model
-from sparql_abduct.terms import Term, Variable, is_iri
+from sparql_abduct.rewriting.rolling_up import Rewriting
 
 # By the named graph, or None for the default one, the rows of each pattern that reads it.
-Tables: TypeAlias = dict[Term | None, dict[Pattern, list[Row]]]
+Tables: TypeAlias = dict[Term | None, dict[BasicGraphPattern, list[Row]]]
 
 
 def tables_of(prepared: PreparedQuery, dataset: Dataset) -> Tables:
-    readers: dict[Term | None, list[Pattern]] = {}
+    readers: dict[Term | None, list[BasicGraphPattern]] = {}
     named = [f"<{iri}>" for iri in dataset.named]
     if not dataset.default and any(pattern.graph and pattern.graph.is_variable for pattern in prepared.readings):
         rows = prepared.reasoner.store.select("SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }", prepared.deadline)
@@ -41,7 +41,9 @@ def tables_of(prepared: PreparedQuery, dataset: Dataset) -> Tables:
     }
 
 
-def _tables(prepared: PreparedQuery, patterns: list[Pattern], graphs: Sequence[str]) -> dict[Pattern, list[Row]]:
+def _tables(
+    prepared: PreparedQuery, patterns: list[BasicGraphPattern], graphs: Sequence[str]
+) -> dict[BasicGraphPattern, list[Row]]:
     """The patterns share one module, so that a blank node has the same name in all of them."""
     reasoner, deadline, ontology = prepared.reasoner, prepared.deadline, prepared.reasoner.ontology
     readings = [(pattern, reading) for pattern in patterns for reading in prepared.readings[pattern]]
@@ -49,14 +51,16 @@ def _tables(prepared: PreparedQuery, patterns: list[Pattern], graphs: Sequence[s
     programs = [rewriting.program for rewriting in rewritings]
     if has_open_links := any(reading.open_links for _, reading in readings):
         properties = sorted(ontology.object_properties | ontology.data_properties)
-        programs.append(reasoner.theory.compile(sorted(ontology.classes), properties, (), deadline).program)
+        programs.append(reasoner.tbox.compile(sorted(ontology.classes), properties, (), deadline).program)
     constants = constants_of(atom for _, reading in readings for atom in reading.atoms)
     module = reasoner.module(programs, constants, graphs, deadline)
-    open_links = OpenLinks(ontology, Model(programs[-1], module, deadline), module.reader) if has_open_links else None
+    open_links = (
+        OpenLinks(ontology, TabledEvaluator(programs[-1], module, deadline), module.reader) if has_open_links else None
+    )
 
-    rows: dict[Pattern, dict[Row, None]] = {pattern: {} for pattern in patterns}
+    rows: dict[BasicGraphPattern, dict[Row, None]] = {pattern: {} for pattern in patterns}
     for (pattern, reading), rewriting in zip(readings, rewritings, strict=True):
-        solutions = list(_solutions(Model(rewriting.program, module, deadline), rewriting, reading.named))
+        solutions = list(_solutions(TabledEvaluator(rewriting.program, module, deadline), rewriting, reading.named))
         if open_links:
             solutions = open_links.join(solutions, reading.open_links)
         rows[pattern].update(dict.fromkeys(substitute(reading.head, solution) for solution in solutions))
@@ -65,7 +69,7 @@ def _tables(prepared: PreparedQuery, patterns: list[Pattern], graphs: Sequence[s
     return {pattern: list(found) for pattern, found in rows.items()}
 
 
-def _solutions(model: Model, rewriting: Rewriting, named: Sequence[Variable]) -> Iterator[Solution]:
+def _solutions(model: TabledEvaluator, rewriting: Rewriting, named: Sequence[Variable]) -> Iterator[Solution]:
     selections = [Selection(branch.atoms, tuple(variables_of([branch.head]))) for branch in rewriting.branches]
     for branch, table in zip(rewriting.branches, select(model, selections, math.inf), strict=True):
         for row in table.rows:

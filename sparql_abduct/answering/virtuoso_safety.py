@@ -6,12 +6,12 @@ and drops branches of a UNION that match no stored triple. A module asks it for 
 
 from collections.abc import Iterable
 
-from sparql_abduct.atoms import components
 from sparql_abduct.errors import InputError
-from sparql_abduct.query import syntax
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import Node, Part, Path, TriplePattern, walk
-from sparql_abduct.terms import TYPE
+from sparql_abduct.logic.atoms import components
+from sparql_abduct.logic.terms import TYPE
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.syntax import Node, Part, Path, TriplePattern, walk
 
 
 def is_safe(pattern: str, prologue: str) -> bool:

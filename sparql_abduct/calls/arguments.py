@@ -7,12 +7,12 @@ from sparql_abduct.calls.scratch import evaluate, solutions
 from sparql_abduct.calls.sites import BIND, EXPECTED, OPTION_OF, QUERY, VALUE, VARIABLE, Site, predicate_of, short
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import ABD, Term, Triple, is_iri, is_literal
 from sparql_abduct.options import OPTIONS
-from sparql_abduct.query import syntax
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import Expression, Node, Operation, Query, in_scope, variables_of
-from sparql_abduct.store.scanning import declarations
-from sparql_abduct.terms import ABD, Term, Triple, is_iri, is_literal
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.scanning import declarations
+from sparql_abduct.sparql.syntax import Expression, Node, Operation, Query, in_scope, variables_of
 from sparql_abduct.values.literals import literal_parts
 
 MOST_CALLS = 1000

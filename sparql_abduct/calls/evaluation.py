@@ -7,13 +7,13 @@ from sparql_abduct.calls.arguments import MOST_CALLS, Call, calls_at
 from sparql_abduct.calls.sites import predicate_of, sites_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
-from sparql_abduct.query import syntax
-from sparql_abduct.query.edits import Edit, apply_edits
-from sparql_abduct.query.syntax import Query, Span
+from sparql_abduct.logic.terms import ABD, XSD, Term, Triple, is_blank
 from sparql_abduct.results import as_rdf
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Report
-from sparql_abduct.terms import ABD, XSD, Term, Triple, is_blank
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.edits import Edit, apply_edits
+from sparql_abduct.sparql.syntax import Query, Span
 
 # Takes the query, the answer and the options of a why-not question.
 Ask: TypeAlias = Callable[[str, Mapping[str, Term], Mapping[str, object]], Report]

@@ -9,10 +9,10 @@ from itertools import count
 
 from sparql_abduct.calls.scratch import solutions
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.logic.terms import Term, is_blank
+from sparql_abduct.sparql.scanning import declarations, outer_tokens, replaced
 from sparql_abduct.store.outside_calls import calls_in
 from sparql_abduct.store.protocol import Reply
-from sparql_abduct.store.scanning import declarations, outer_tokens, replaced
-from sparql_abduct.terms import Term, is_blank
 
 MOST_CLAUSES = 64
 _tables = count()

@@ -9,11 +9,11 @@ import pyoxigraph
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.embedded_protocol import BASE, read_reply, write_reply
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import JSON_RESULTS, Reply
-from sparql_abduct.terms import Term, Triple
 
 _MOST_BYTES = 64 << 20
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import ABD, Term
 from sparql_abduct.options import OPTIONS
-from sparql_abduct.query import syntax
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import Element, Node, Query, TriplePattern
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.scanning import tokens
+from sparql_abduct.sparql.syntax import Element, Node, Query, TriplePattern
 from sparql_abduct.store.embedded_protocol import BASE
-from sparql_abduct.store.scanning import tokens
 from sparql_abduct.suggestions import suggestion
-from sparql_abduct.terms import ABD, Term
 
 QUERY, EXPECTED, BIND, VARIABLE, VALUE = (
     f"<{ABD}{name}>" for name in ("query", "expected", "bind", "variable", "value")

@@ -9,10 +9,10 @@ from sparql_abduct.checking.report import CheckReport
 from sparql_abduct.checking.schema import coverage, recursion, unsatisfiable_classes
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.reasoning.model import Model
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.results.names import labels_in
-from sparql_abduct.store.labels import read_labels
+from sparql_abduct.retrieval.labels import read_labels
 
 
 def check(
@@ -28,9 +28,9 @@ def check(
 
     Where the summary is ready, a constraint that it shows to hold costs no request.
     """
-    ontology, theory, end = reasoner.ontology, reasoner.theory, Deadline(timeout)
+    ontology, tbox, end = reasoner.ontology, reasoner.tbox, Deadline(timeout)
     report = CheckReport(
-        coverage(theory),
+        coverage(tbox),
         warnings=reasoner.warnings,
         labels=labels_in(language, ontology.labels),
         prefixes=ontology.prefixes if prefixes is None else prefixes,
@@ -44,12 +44,12 @@ def check(
             report.incomplete.append(Incompleteness("timeout", f"Time ran out in the search for {sought}."))
 
     with step("unsatisfiable classes", 0.5) as deadline:
-        for name, clash in unsatisfiable_classes(theory, reasoner.ontology_facts, deadline):
+        for name, clash in unsatisfiable_classes(tbox, reasoner.ontology_facts, deadline):
             report.unsatisfiable = report.unsatisfiable or {}
             report.unsatisfiable[name] = clash
         report.unsatisfiable = report.unsatisfiable or {}
     with step("recursive axioms", 0.5) as deadline:
-        report.recursion = recursion(theory, deadline)
+        report.recursion = recursion(tbox, deadline)
     with step("contradictions in the data", 1) as deadline:
         _check_data(reasoner, report, limit, scan, language, deadline)
     return report
@@ -58,10 +58,10 @@ def check(
 def _check_data(
     reasoner: Reasoner, report: CheckReport, limit: float, scan: float, language: str, deadline: Deadline
 ) -> None:
-    program = reasoner.theory.consistency(deadline).program
+    program = reasoner.tbox.consistency(deadline).program
     module = reasoner.module([program], (), (), deadline)
-    model = Model(program, module, deadline)
-    found, cut = violations(model, reasoner.theory.constraints, scan, reasoner.outline(program, (), deadline))
+    model = TabledEvaluator(program, module, deadline)
+    found, cut = violations(model, reasoner.tbox.constraints, scan, reasoner.outline(program, (), deadline))
     report.contradictions, report.blank_nodes = [], module.reader.blank_nodes
     if cut:
         message = (

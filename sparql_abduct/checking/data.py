@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sparql_abduct.atoms import as_triple, substitute, variables_of
 from sparql_abduct.checking.report import Clash
+from sparql_abduct.logic.atoms import as_triple, substitute, variables_of
+from sparql_abduct.logic.rules import AtMostOne, Constraint, DisjointRoles, Irreflexive, edge, is_clash
+from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, value_test
 from sparql_abduct.reasoning.contradiction import Contradiction
-from sparql_abduct.reasoning.joins import Outline, Row, Selection, select
-from sparql_abduct.reasoning.model import Model
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.reasoning.joins import Row, Selection, SummaryFilter, select
 from sparql_abduct.reasoning.proofs import derive
-from sparql_abduct.rules import AtMostOne, Constraint, DisjointRoles, Irreflexive, edge, is_clash
-from sparql_abduct.terms import THING, Atom, Term, is_literal, value_test
 from sparql_abduct.values.evaluate import passes
 
 _SAME_VALUE = value_test("?v0 = ?v1")
@@ -23,7 +23,9 @@ class Violations(NamedTuple):
     cut: int
 
 
-def violations(model: Model, constraints: Sequence[Constraint], window: float, outline: Outline | None) -> Violations:
+def violations(
+    model: TabledEvaluator, constraints: Sequence[Constraint], window: float, outline: SummaryFilter | None
+) -> Violations:
     """Reads at most `window` individuals or links in each step of each constraint."""
     clashes = sorted(filter(is_clash, model.program.concluding))
     patterns: list[tuple[Atom, ...]] = [*map(_pattern, constraints), *(((clash, 0),) for clash in clashes)]
@@ -39,7 +41,7 @@ def violations(model: Model, constraints: Sequence[Constraint], window: float, o
     return Violations(found, sum(not table.is_whole for table in tables))
 
 
-def traced(model: Model, contradictions: Sequence[Contradiction]) -> Iterator[Clash]:
+def traced(model: TabledEvaluator, contradictions: Sequence[Contradiction]) -> Iterator[Clash]:
     """Each with its axioms and stored facts. One that is another seen from the other end comes once."""
     seen: set[frozenset[object]] = set()
     for contradiction in contradictions:

@@ -8,10 +8,10 @@ from itertools import islice
 from typing import Any
 
 from sparql_abduct.checking.report import CheckReport, Clash, Recursion
+from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.results.names import Names
 from sparql_abduct.results.prose import counted, indented, printable
 from sparql_abduct.results.sentences import Sentences
-from sparql_abduct.rules import Statement
 
 _REWRITABILITY = {
     "first-order": "The axioms used are first-order rewritable: a query can be rewritten to run on the bare store.",
@@ -23,10 +23,10 @@ _REWRITABILITY = {
 def as_json(report: CheckReport) -> dict[str, Any]:
     names = Names(report.labels, report.prefixes)
 
-    def rendered(axioms: Iterable[Statement]) -> list[str]:
+    def rendered(axioms: Iterable[SourceAxiom]) -> list[str]:
         return [axiom.render(names.in_axiom) for axiom in axioms]
 
-    def omitted(reasons: Mapping[Statement, Sequence[str]]) -> list[dict[str, Any]]:
+    def omitted(reasons: Mapping[SourceAxiom, Sequence[str]]) -> list[dict[str, Any]]:
         return [{"axiom": axiom.render(names.in_axiom), "reasons": list(why)} for axiom, why in reasons.items()]
 
     def clash(found: Clash) -> dict[str, Any]:
@@ -81,15 +81,15 @@ class _Text:
         if report.warnings:
             yield [f"Warning: {warning}" for warning in report.warnings]
 
-    def _axioms(self, axioms: Sequence[Statement]) -> list[str]:
+    def _axioms(self, axioms: Sequence[SourceAxiom]) -> list[str]:
         lines = [axiom.render(self._names.in_axiom) for axiom in axioms[: self._limit]]
         return indented([*lines, *self._rest(len(axioms))])
 
     def _rest(self, total: int) -> list[str]:
         return [f"and {total - self._limit:,} more"] if self._limit is not None and total > self._limit else []
 
-    def _omitted(self, heading: str, omitted: Mapping[Statement, Sequence[str]]) -> Iterator[list[str]]:
-        by_reason: dict[str, list[Statement]] = defaultdict(list)
+    def _omitted(self, heading: str, omitted: Mapping[SourceAxiom, Sequence[str]]) -> Iterator[list[str]]:
+        by_reason: dict[str, list[SourceAxiom]] = defaultdict(list)
         for axiom, reasons in omitted.items():
             by_reason["; ".join(reasons)].append(axiom)
         for reason, axioms in sorted(by_reason.items()):

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from sparql_abduct.logic.rules import Origin, SourceAxiom
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.results.model import Incompleteness
-from sparql_abduct.rules import Origin, Statement
-from sparql_abduct.terms import Term, Triple
 
 
 class Coverage(NamedTuple):
     """The axioms that are not fully used come with the reasons."""
 
     used: int
-    partly_used: Mapping[Statement, tuple[str, ...]]
-    left_out: Mapping[Statement, tuple[str, ...]]
+    partly_used: Mapping[SourceAxiom, tuple[str, ...]]
+    left_out: Mapping[SourceAxiom, tuple[str, ...]]
 
 
 class Recursion(NamedTuple):

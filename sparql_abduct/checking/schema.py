@@ -3,42 +3,42 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from sparql_abduct.atoms import as_triple
 from sparql_abduct.checking.report import Clash, Coverage, Recursion
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.roles import is_transitivity
+from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.graphs import reachable
-from sparql_abduct.ontology.clauses import Clause, as_clause
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.clauses import Clause, as_clause
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.facts import Facts
+from sparql_abduct.logic.rules import SourceAxiom, property_of
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.roles import is_transitivity
-from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.reasoning.contradiction import Constraints
-from sparql_abduct.reasoning.facts import Facts
-from sparql_abduct.reasoning.model import Model
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.proofs import derive
-from sparql_abduct.rules import Statement, property_of
-from sparql_abduct.terms import Term
 
 _MEMBER = "_:member"
 
 
-def coverage(theory: Theory) -> Coverage:
-    omissions: dict[Statement, list[Omission]] = defaultdict(list)
-    for omission in theory.omissions:
+def coverage(tbox: CompiledTBox) -> Coverage:
+    omissions: dict[SourceAxiom, list[Omission]] = defaultdict(list)
+    for omission in tbox.omissions:
         omissions[omission.axiom].append(omission)
-    partly_used: dict[Statement, tuple[str, ...]] = {}
-    left_out: dict[Statement, tuple[str, ...]] = {}
+    partly_used: dict[SourceAxiom, tuple[str, ...]] = {}
+    left_out: dict[SourceAxiom, tuple[str, ...]] = {}
     for axiom, parts in omissions.items():
         group = partly_used if any(part.partly_used for part in parts) else left_out
         group[axiom] = tuple(dict.fromkeys(part.reason for part in parts))
-    return Coverage(len(theory.ontology.axioms) - len(omissions), partly_used, left_out)
+    return Coverage(len(tbox.ontology.axioms) - len(omissions), partly_used, left_out)
 
 
-def recursion(theory: Theory, deadline: Deadline) -> Recursion:
+def recursion(tbox: CompiledTBox, deadline: Deadline) -> Recursion:
     """Judged on the saturated rules for all classes and properties, so existentials alone are no recursion."""
-    ontology = theory.ontology
+    ontology = tbox.ontology
     properties = sorted(ontology.object_properties | ontology.data_properties)
-    program = theory.compile(sorted(ontology.classes), properties, (), deadline).program
+    program = tbox.compile(sorted(ontology.classes), properties, (), deadline).program
     transitive = {axiom: None for chain in program.chains if is_transitivity(chain) for axiom in chain.origin}
     recursive = set(_recursive_steps(program))
     return Recursion(
@@ -47,7 +47,7 @@ def recursion(theory: Theory, deadline: Deadline) -> Recursion:
     )
 
 
-def _recursive_steps(program: Program) -> Iterator[Statement]:
+def _recursive_steps(program: Program) -> Iterator[SourceAxiom]:
     """The axioms by which a cycle moves to another individual. The subclass axioms on its way would bury them."""
     cyclic = program.recursive
     clauses = [*program.clauses, *(as_clause(rule) for name in cyclic for rule in program.concluding.get(name, ()))]
@@ -69,12 +69,12 @@ def _helpers_defined(clauses: Iterable[Clause]) -> list[str]:
     return [clause.head[0] for clause in clauses if not clause.origin]
 
 
-def unsatisfiable_classes(theory: Theory, facts: Facts, deadline: Deadline) -> Iterator[tuple[Term, Clash]]:
+def unsatisfiable_classes(tbox: CompiledTBox, facts: Facts, deadline: Deadline) -> Iterator[tuple[Term, Clash]]:
     """The classes of which one new member brings a contradiction, given the facts in the ontology's files."""
-    program = theory.consistency(deadline).program
-    model, constraints = Model(program, facts, deadline), Constraints(program, theory.constraints)
+    program = tbox.consistency(deadline).program
+    model, constraints = TabledEvaluator(program, facts, deadline), Constraints(program, tbox.constraints)
     satisfiable: set[frozenset[str]] = set()
-    for name in sorted(theory.ontology.classes):
+    for name in sorted(tbox.ontology.classes):
         deadline.check()
         if program.signature(name) in satisfiable:
             continue

@@ -4,14 +4,14 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
 from weakref import WeakKeyDictionary
 
+from sparql_abduct.datalog.dependencies import DependencyGraph
+from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.logic.rules import SourceAxiom
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.ontology.axioms import Axiom
-from sparql_abduct.ontology.influence import Influence
 from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.results.model import Finding
-from sparql_abduct.rules import Statement
-from sparql_abduct.terms import Term
 
 _AXIOMS_SHOWN = 3
 # The first of the links that such an axiom implies is used, and no query can tell a second from it.
@@ -22,11 +22,11 @@ _PLAIN_REASONS = {
     "a choice between a class and its ObjectComplementOf": "being either in a class or outside it",
     "SameIndividual": "two names for one individual",
 }
-_WITHOUT_DEFINITIONS: WeakKeyDictionary[Theory, Influence] = WeakKeyDictionary()
+_WITHOUT_DEFINITIONS: WeakKeyDictionary[CompiledTBox, DependencyGraph] = WeakKeyDictionary()
 
 
 def unused_axioms(
-    case: Case, theory: Theory, omissions: Sequence[Omission], wanted: Collection[str], name: Callable[[Term], str]
+    case: Case, tbox: CompiledTBox, omissions: Sequence[Omission], wanted: Collection[str], name: Callable[[Term], str]
 ) -> Iterator[Finding]:
     """One finding of each kind, with the axioms about the query's own names first.
 
@@ -35,7 +35,7 @@ def unused_axioms(
     ranked = sorted(omissions, key=lambda omission: omission.concludes.isdisjoint(case.constants))
 
     def first(*, open_world: bool) -> list[Omission]:
-        useful = (each for each in ranked if each.open_world == open_world and _could_help(theory, each, wanted))
+        useful = (each for each in ranked if each.open_world == open_world and _could_help(tbox, each, wanted))
         return list(islice(useful, _AXIOMS_SHOWN))
 
     if shown := first(open_world=True):
@@ -56,25 +56,25 @@ def unused_axioms(
         yield Finding("ignored-axiom", message, axioms=_rendered(shown, name))
 
 
-def _could_help(theory: Theory, omission: Omission, wanted: Collection[str]) -> bool:
+def _could_help(tbox: CompiledTBox, omission: Omission, wanted: Collection[str]) -> bool:
     if omission.reason == _FURTHER_LINKS:
         return False
     # What it could add is not known by name, as with owl:sameAs.
     if omission.concludes <= omission.reads:
         return True
-    influence = _without_definitions(theory) if _is_definition(omission.axiom) else theory.influence
-    return not influence.consequences(omission.concludes).isdisjoint(wanted)
+    dependencies = _without_definitions(tbox) if _is_definition(omission.axiom) else tbox.dependencies
+    return not dependencies.consequences(omission.concludes).isdisjoint(wanted)
 
 
-def _without_definitions(theory: Theory) -> Influence:
+def _without_definitions(tbox: CompiledTBox) -> DependencyGraph:
     """A vegan dish is a dish, but no dish is found that way: it has to be one to meet the definition."""
-    if theory not in _WITHOUT_DEFINITIONS:
-        definitions = {each.axiom for each in theory.omissions if _is_definition(each.axiom)}
-        _WITHOUT_DEFINITIONS[theory] = Influence(rule for rule in theory.rules if definitions.isdisjoint(rule.origin))
-    return _WITHOUT_DEFINITIONS[theory]
+    if tbox not in _WITHOUT_DEFINITIONS:
+        definitions = {each.axiom for each in tbox.omissions if _is_definition(each.axiom)}
+        _WITHOUT_DEFINITIONS[tbox] = DependencyGraph(rule for rule in tbox.rules if definitions.isdisjoint(rule.origin))
+    return _WITHOUT_DEFINITIONS[tbox]
 
 
-def _is_definition(axiom: Statement) -> bool:
+def _is_definition(axiom: SourceAxiom) -> bool:
     return isinstance(axiom, Axiom) and axiom.kind == "EquivalentTo"
 
 

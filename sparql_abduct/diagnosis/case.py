@@ -6,11 +6,11 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from sparql_abduct.query import syntax
-from sparql_abduct.query.edits import spell
-from sparql_abduct.query.syntax import Node, Part, Path, Query, TriplePattern, children, in_scope, walk
-from sparql_abduct.query.terms import name_for, shorten
-from sparql_abduct.terms import TYPE, Term
+from sparql_abduct.logic.terms import TYPE, Term
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.edits import spell
+from sparql_abduct.sparql.syntax import Node, Part, Path, Query, TriplePattern, children, in_scope, walk
+from sparql_abduct.sparql.term_syntax import name_for, shorten
 
 
 class Link(NamedTuple):

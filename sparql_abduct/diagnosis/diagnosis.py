@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from sparql_abduct.atoms import as_triple
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.filter_faults import filtered
@@ -17,12 +16,13 @@ from sparql_abduct.diagnosis.survey import Survey
 from sparql_abduct.diagnosis.term_faults import mismatched, misnamed, strangers
 from sparql_abduct.diagnosis.trials import Trials
 from sparql_abduct.errors import AbductError
-from sparql_abduct.query.syntax import Graph, Node, Span
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.proofs import Derivation
 from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.syntax import Graph, Node, Span
 from sparql_abduct.store.base import CutReply
-from sparql_abduct.terms import Term, Triple
 
 
 class Diagnosis:

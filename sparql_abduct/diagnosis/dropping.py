@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 from itertools import zip_longest
 
 from sparql_abduct.diagnosis.case import Case
-from sparql_abduct.query.edits import Edit
-from sparql_abduct.query.syntax import (
+from sparql_abduct.sparql.edits import Edit
+from sparql_abduct.sparql.syntax import (
     BasicPattern,
     Expression,
     Filter,
@@ -17,7 +17,7 @@ from sparql_abduct.query.syntax import (
     Span,
     conjuncts,
 )
-from sparql_abduct.query.tokens import token_at
+from sparql_abduct.sparql.tokens import token_at
 
 
 def with_space(query: Query, span: Span) -> Span:

@@ -9,10 +9,12 @@ from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, SLIP, Change, Mend
 from sparql_abduct.diagnosis.rephrasing import ORDERS, rephrasings
 from sparql_abduct.diagnosis.survey import Survey
 from sparql_abduct.diagnosis.unbound import left_unbound, out_of_scope
-from sparql_abduct.query.edits import asking
+from sparql_abduct.logic.terms import RDF, XSD, Term, is_literal
 from sparql_abduct.query.formulas import ERROR, Formula, apply, evaluate, formula_of
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import (
+from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.edits import asking
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.syntax import (
     Bind,
     Exists,
     Expression,
@@ -26,9 +28,7 @@ from sparql_abduct.query.syntax import (
     variables_of,
     walk,
 )
-from sparql_abduct.query.terms import TRUE
-from sparql_abduct.results.model import Finding
-from sparql_abduct.terms import RDF, XSD, Term, is_literal
+from sparql_abduct.sparql.term_syntax import TRUE
 from sparql_abduct.values.literals import NUMERIC, literal_parts
 
 _BINDINGS_TRIED = 24

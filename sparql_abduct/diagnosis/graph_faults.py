@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from sparql_abduct.diagnosis.case import Case, contains
 from sparql_abduct.diagnosis.mends import GUESS, Change, Mend, Wrapping, insertion, removal
 from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.query.syntax import Graph, Group, Span, TriplePattern
 from sparql_abduct.results.model import Finding
-from sparql_abduct.terms import TYPE, Term, Triple
+from sparql_abduct.sparql.syntax import Graph, Group, Span, TriplePattern
 
 _GRAPHS_TRIED = 4
 _FACTS_SHOWN = 3

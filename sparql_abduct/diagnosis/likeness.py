@@ -11,7 +11,7 @@ from urllib.parse import quote, unquote
 
 from pyoxigraph import Literal, NamedNode
 
-from sparql_abduct.terms import XSD, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import XSD, Term, is_iri, is_literal
 from sparql_abduct.values.literals import DATE, DATE_TIME, NUMERIC, STRING, literal_parts, typed
 
 MOST_EDITS = 2

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from sparql_abduct.diagnosis.case import Case, contains
 from sparql_abduct.diagnosis.dropping import with_space, without
-from sparql_abduct.query.edits import Edit, apply_edits, replace_triples, spell
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import (
+from sparql_abduct.logic.terms import Term
+from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.edits import Edit, apply_edits, replace_triples, spell
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.syntax import (
     BasicPattern,
     Bind,
     Graph,
@@ -22,10 +24,8 @@ from sparql_abduct.query.syntax import (
     variables_of,
     walk,
 )
-from sparql_abduct.query.terms import read_term
-from sparql_abduct.query.tokens import token_at
-from sparql_abduct.results.model import Finding
-from sparql_abduct.terms import Term
+from sparql_abduct.sparql.term_syntax import read_term
+from sparql_abduct.sparql.tokens import token_at
 
 # What a mend costs. One that keeps the query's meaning is tried before one that gives up a part of it.
 SLIP, GUESS, LOOSENING = 2, 3, 8

@@ -6,12 +6,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.rules import Role, inverse
+from sparql_abduct.retrieval.module import Module
+from sparql_abduct.sparql.pattern_text import union, values_clause
 from sparql_abduct.store.embedded import EmbeddedStore
-from sparql_abduct.store.module import Module
-from sparql_abduct.store.pattern_text import union, values_clause
-from sparql_abduct.terms import TYPE, Term, Triple, is_blank
 
 OUTGOING = 200
 MOST_KNOWN = 12

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from sparql_abduct.diagnosis.case import Case, Link
 from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, Change, Mend, Wrapping, insertion
 from sparql_abduct.diagnosis.survey import Survey
-from sparql_abduct.graphs import reachable
-from sparql_abduct.query.syntax import (
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.rules import inverse
+from sparql_abduct.logic.terms import Triple
+from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.syntax import (
     Exists,
     Expression,
     Filter,
@@ -20,9 +23,6 @@ from sparql_abduct.query.syntax import (
     variables_of,
     walk,
 )
-from sparql_abduct.results.model import Finding
-from sparql_abduct.rules import inverse
-from sparql_abduct.terms import Triple
 
 _CONDITIONS_TRIED = 3
 _HOLDERS_SHOWN = 3

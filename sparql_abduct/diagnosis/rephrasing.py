@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.likeness import iri_likeness
-from sparql_abduct.query.syntax import Expression, Node, Operation
-from sparql_abduct.terms import RDF, Term, is_literal
+from sparql_abduct.logic.terms import RDF, Term, is_literal
+from sparql_abduct.sparql.syntax import Expression, Node, Operation
 from sparql_abduct.values.literals import STRING, literal_parts, typed
 
 ORDERS = ("<", "<=", ">", ">=")

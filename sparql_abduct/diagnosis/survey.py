@@ -17,10 +17,10 @@ from sparql_abduct.diagnosis.likeness import (
 )
 from sparql_abduct.diagnosis.neighbourhood import OUTGOING, Lookup, Neighbourhood
 from sparql_abduct.diagnosis.vocabulary import Vocabulary
-from sparql_abduct.graphs import reachable
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, TYPE, Term, Triple, can_be_named, is_iri, is_literal
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.rules import Role, inverse
-from sparql_abduct.terms import STANDARD_PREFIXES, TYPE, Term, Triple, can_be_named, is_iri, is_literal
 
 _ROUNDS = 4
 _INCOMING, _SAMPLE = 12, 24
@@ -33,7 +33,7 @@ class Survey:
         self.case = case
         self.around = Neighbourhood(reasoner, deadline)
         self._vocabulary = Vocabulary(reasoner)
-        self._roles = reasoner.theory.roles
+        self._roles = reasoner.tbox.roles
         self._deadline = deadline
         # For each end of a link, the terms that the patterns lead to.
         self._reached: dict[str, set[Term]] = defaultdict(set)

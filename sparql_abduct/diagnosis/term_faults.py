@@ -7,11 +7,11 @@ from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.likeness import Likeness, value_difference
 from sparql_abduct.diagnosis.mends import GUESS, SLIP, Change, Mend
 from sparql_abduct.diagnosis.survey import Survey
-from sparql_abduct.query.syntax import Node, Span
-from sparql_abduct.query.tokens import Token, token_at
+from sparql_abduct.logic.rules import inverse
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.results.model import Finding
-from sparql_abduct.rules import inverse
-from sparql_abduct.terms import Term, Triple
+from sparql_abduct.sparql.syntax import Node, Span
+from sparql_abduct.sparql.tokens import Token, token_at
 
 _MISMATCHES_TRIED = 3
 

@@ -4,26 +4,26 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import TypeAlias
 
+from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.errors import StoreError
+from sparql_abduct.logic.fact_set import FactSet
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.ontology.theory import Theory
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.query.edits import asking
 from sparql_abduct.query.formulas import evaluate
 from sparql_abduct.query.paths import climbs_classes
-from sparql_abduct.query.syntax import Path, Query, walk
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.entailment import entails
-from sparql_abduct.reasoning.fact_set import FactSet
-from sparql_abduct.reasoning.folding import Rewriting, rewrite
-from sparql_abduct.reasoning.model import Model
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.proofs import Derivation, derive_query
-from sparql_abduct.store.module import Module
+from sparql_abduct.retrieval.module import Module
+from sparql_abduct.rewriting.rolling_up import Rewriting, rewrite
+from sparql_abduct.sparql.edits import asking
+from sparql_abduct.sparql.syntax import Path, Query, walk
 from sparql_abduct.store.protocol import JSON_RESULTS
 from sparql_abduct.store.replies import BrokenReply, read_table
-from sparql_abduct.terms import Term
 
 Observe: TypeAlias = Callable[[Query, Mapping[str, Term], Deadline], Sequence[Observation]]
 
@@ -76,7 +76,7 @@ class Trials:
             module = self._module(observation, rewriting)
             if ontology.facts:
                 module = Module(module.reader, FactSet())
-            if entails(Model(rewriting.program, module, self._deadline), rewriting):
+            if entails(TabledEvaluator(rewriting.program, module, self._deadline), rewriting):
                 return False
         return True
 
@@ -108,8 +108,8 @@ class Trials:
         except BrokenReply as error:
             raise StoreError(f"The store sent a broken reply: {error}.") from None
 
-    def _model(self, observation: Observation, rewriting: Rewriting) -> Model:
-        return Model(rewriting.program, self._module(observation, rewriting), self._deadline)
+    def _model(self, observation: Observation, rewriting: Rewriting) -> TabledEvaluator:
+        return TabledEvaluator(rewriting.program, self._module(observation, rewriting), self._deadline)
 
     def _module(self, observation: Observation, rewriting: Rewriting) -> Module:
         graphs, constants = observation.graphs, constants_in(observation)
@@ -123,8 +123,8 @@ class Trials:
 
 
 @cache
-def _no_axioms() -> Theory:
-    return Theory(Ontology())
+def _no_axioms() -> CompiledTBox:
+    return CompiledTBox(Ontology())
 
 
 def _by_value(term: Term) -> Term:

@@ -6,7 +6,8 @@ from sparql_abduct.diagnosis.case import Case, contains
 from sparql_abduct.diagnosis.likeness import is_misspelling
 from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, SLIP, Change, Mend
 from sparql_abduct.diagnosis.survey import Survey
-from sparql_abduct.query.syntax import (
+from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.syntax import (
     Bind,
     Exists,
     Expression,
@@ -21,7 +22,6 @@ from sparql_abduct.query.syntax import (
     variables_of,
     walk,
 )
-from sparql_abduct.results.model import Finding
 
 
 def out_of_scope(case: Case, clause: Filter, test: Expression) -> Iterator[Mend]:

@@ -7,9 +7,9 @@ from itertools import pairwise
 from weakref import WeakKeyDictionary
 
 from sparql_abduct.diagnosis.likeness import MOST_EDITS, is_misspelling, numbers_in, plain_name
+from sparql_abduct.logic.terms import OWL, RDF, RDFS, Term, is_iri
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.store.summary import Summary
-from sparql_abduct.terms import OWL, RDF, RDFS, Term, is_iri
 
 STANDARD = frozenset(
     f"<{space}{name}>"

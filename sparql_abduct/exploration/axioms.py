@@ -22,7 +22,7 @@ _HIERARCHIES: WeakKeyDictionary[Reasoner, Hierarchy] = WeakKeyDictionary()
 
 def hierarchy_of(reasoner: Reasoner, deadline: Deadline) -> Hierarchy:
     if reasoner not in _HIERARCHIES:
-        _HIERARCHIES[reasoner] = Hierarchy(reasoner.theory, deadline)
+        _HIERARCHIES[reasoner] = Hierarchy(reasoner.tbox, deadline)
     return _HIERARCHIES[reasoner]
 
 

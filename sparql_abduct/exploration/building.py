@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 
+from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.exploration.assertions import ListedAssertions, Memberships, StoredAssertions, is_nameable
@@ -14,21 +15,20 @@ from sparql_abduct.exploration.options import MOST_QUERIES, ExploreOptions
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.reformulation import Reformulations
 from sparql_abduct.exploration.rendering import without_blank_labels
-from sparql_abduct.exploration.space import Space
+from sparql_abduct.exploration.space import QuerySpace
 from sparql_abduct.exploration.template import Choice, Slot, Template, read_template
+from sparql_abduct.logic.terms import Term, Variable, is_iri
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.ontology.theory import Theory
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.terms import read_term
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.term_syntax import read_term
 from sparql_abduct.suggestions import suggestion
-from sparql_abduct.terms import Term, Variable, is_iri
 
 
 def compile_space(
     reasoner: Reasoner, query: str, options: ExploreOptions, chosen: Ontology | None, deadline: Deadline
-) -> Space:
+) -> QuerySpace:
     """`chosen` holds the user's reformulation axioms, if there are any."""
     started = time.monotonic()
     known = reasoner.prefixes
@@ -37,7 +37,7 @@ def compile_space(
     hierarchy = hierarchy_of(reasoner, deadline)
     assertions: ListedAssertions
     if chosen:
-        own, hierarchy = hierarchy, Hierarchy(Theory(chosen), deadline)
+        own, hierarchy = hierarchy, Hierarchy(CompiledTBox(chosen), deadline)
         check_compatible(reasoner, own, hierarchy, chosen.facts, template.graphs, names, deadline)
         assertions = ListedAssertions(chosen.facts)
     else:
@@ -68,7 +68,7 @@ def compile_space(
         f"Answers may be missing, since the axiom {omission.axiom.render(names.short)} is not fully used."
         for omission in answers.omissions
     )
-    return Space(template, order, answers, warnings, time.monotonic() - started)
+    return QuerySpace(template, order, answers, warnings, time.monotonic() - started)
 
 
 def _instances(

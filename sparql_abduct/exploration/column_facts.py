@@ -8,15 +8,15 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 
-from sparql_abduct.reasoning.fact_set import FactSet
-from sparql_abduct.reasoning.facts import Scan, Sources
-from sparql_abduct.rules import Role, inverse, property_of
-from sparql_abduct.store import fetch_patterns as patterns
-from sparql_abduct.store.module import FEW_LISTS, Module
-from sparql_abduct.store.pattern_text import union, values_clauses
-from sparql_abduct.store.reader import Reader
+from sparql_abduct.logic.fact_set import FactSet
+from sparql_abduct.logic.facts import Scan, Sources
+from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple
+from sparql_abduct.retrieval import fetch_patterns as patterns
+from sparql_abduct.retrieval.module import FEW_LISTS, Module
+from sparql_abduct.retrieval.reader import Reader
+from sparql_abduct.sparql.pattern_text import union, values_clauses
 from sparql_abduct.store.summary import Summary
-from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple
 
 # The store reads about this many triples of one property in the time that it takes to look up one individual.
 _TRIPLES_A_LOOKUP = 2

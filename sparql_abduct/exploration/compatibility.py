@@ -7,15 +7,15 @@ each implied one, which must follow from the axiom that implies it.
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from sparql_abduct.atoms import as_atom
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.exploration.hierarchy import Hierarchy, role_in, some
-from sparql_abduct.exploration.matching import Matcher, Pattern
+from sparql_abduct.exploration.matching import Matcher, SpaceQuery
+from sparql_abduct.logic.atoms import as_atom
+from sparql_abduct.logic.rules import Chain, Concept, Existential, Role, SubRole, edge, inverse, property_of
+from sparql_abduct.logic.terms import Atom, Triple
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
-from sparql_abduct.rules import Chain, Concept, Existential, Role, SubRole, edge, inverse, property_of
-from sparql_abduct.terms import Atom, Triple
 
 _MEND = "With it, a narrower query could gain answers. Take it out of the axioms."
 
@@ -24,8 +24,8 @@ class _Claim(NamedTuple):
     """Each row of `left` is a row of `right`."""
 
     words: str
-    left: Pattern
-    right: Pattern
+    left: SpaceQuery
+    right: SpaceQuery
     # The existentials whose individuals may break it.
     doubts: list[Existential]
 
@@ -40,8 +40,8 @@ def check_compatible(
     deadline: Deadline,
 ) -> None:
     claims = [*_about_roles(own, given, names), *_about_concepts(own, given, names)]
-    asserted = {Pattern((), (as_atom(fact),)): fact for fact in facts}
-    firing = {rule: Pattern((), ((rule.trigger, 0),)) for claim in claims for rule in claim.doubts}
+    asserted = {SpaceQuery((), (as_atom(fact),)): fact for fact in facts}
+    firing = {rule: SpaceQuery((), ((rule.trigger, 0),)) for claim in claims for rule in claim.doubts}
     sides = [side for claim in claims for side in (claim.left, claim.right)]
     matcher = Matcher(reasoner, [*asserted, *sides, *firing.values()], graphs, deadline)
     for pattern, rows in matcher.accepted({pattern: [()] for pattern in asserted}).items():
@@ -61,13 +61,13 @@ def check_compatible(
                 )
 
 
-def _member(concept: Concept) -> Pattern:
+def _member(concept: Concept) -> SpaceQuery:
     role = role_in(concept)
-    return Pattern((0,), (edge(role, 0, 1) if role else (concept, 0),))
+    return SpaceQuery((0,), (edge(role, 0, 1) if role else (concept, 0),))
 
 
-def _path(*roles: Role) -> Pattern:
-    return Pattern((0, len(roles)), tuple(edge(role, start, start + 1) for start, role in enumerate(roles)))
+def _path(*roles: Role) -> SpaceQuery:
+    return SpaceQuery((0, len(roles)), tuple(edge(role, start, start + 1) for start, role in enumerate(roles)))
 
 
 def _written(name: Concept | Role, names: Names) -> str:
@@ -99,7 +99,7 @@ def _about_concepts(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[
         if giving.isdisjoint(own.implied_by([part])):
             words = f"{names.short(part)} SubClassOf {_written(along, names)} some {names.short(whole)}"
             atoms: tuple[Atom, ...] = (edge(along, 0, 1), (whole, 1))
-            yield _Claim(words, _member(part), Pattern((0,), atoms), doubts(part, _meets(giving)))
+            yield _Claim(words, _member(part), SpaceQuery((0,), atoms), doubts(part, _meets(giving)))
 
 
 def _meets(concepts: set[Concept]) -> Callable[[frozenset[Concept]], bool]:

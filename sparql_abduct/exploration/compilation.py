@@ -6,16 +6,16 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.exploration.answer_sets import AnswerSets
 from sparql_abduct.exploration.bit_sets import bit_set, flags_of
 from sparql_abduct.exploration.column_facts import ColumnFacts
-from sparql_abduct.exploration.matching import Matcher, Pattern
+from sparql_abduct.exploration.matching import Matcher, SpaceQuery
 from sparql_abduct.exploration.preorder import Preorder
-from sparql_abduct.exploration.sieve import Sieve
 from sparql_abduct.exploration.template import Choice, Template
+from sparql_abduct.logic.terms import Term, Variable
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.joins import Row
-from sparql_abduct.terms import Term, Variable
 
 
 class Answers(NamedTuple):
@@ -44,7 +44,9 @@ class Compiler:
         self._drop_unshareable()
         tops = [choice for choice, parents in zip(order.members, order.parents, strict=True) if not parents]
         new = {top: self._pattern(top).with_constants() for top in tops if top not in self._tops}
-        sieve = Sieve(self._reasoner, self._template, order, self._columns, new.values(), self._deadline, self._stored)
+        sieve = AnswerSets(
+            self._reasoner, self._template, order, self._columns, new.values(), self._deadline, self._stored
+        )
         self._stored = sieve.matcher.stored
         self._run(new, sieve.matcher)
         found = {order.number[top]: self._tops[top] for top in tops}
@@ -58,12 +60,12 @@ class Compiler:
         """The values that variables take in the query as it is written, for those that take at most `most`."""
         whole = self._pattern(self._template.original)
         found: dict[Variable, set[Term]] = {}
-        hidden: dict[Variable, Pattern] = {}
+        hidden: dict[Variable, SpaceQuery] = {}
         for variable in variables:
             if variable in self._columns:
                 found[variable] = set(map(itemgetter(self._columns.index(variable)), own_rows))
             elif own_rows:
-                hidden[variable] = Pattern((variable,), whole.atoms, frozenset(self._columns))
+                hidden[variable] = SpaceQuery((variable,), whole.atoms, frozenset(self._columns))
         if hidden:
             self._drop_unshareable()
             forms = [form for pattern in hidden.values() for form in (pattern, pattern.with_constants())]
@@ -78,10 +80,10 @@ class Compiler:
         if self._stored and (self._stored.reader.blank_nodes or self._stored.reader.cuts):
             self._stored, self._tops = None, {}
 
-    def _pattern(self, choice: Choice) -> Pattern:
-        return Pattern(self._columns, self._template.atoms(choice))
+    def _pattern(self, choice: Choice) -> SpaceQuery:
+        return SpaceQuery(self._columns, self._template.atoms(choice))
 
-    def _run(self, tops: Mapping[Choice, Pattern], matcher: Matcher) -> None:
+    def _run(self, tops: Mapping[Choice, SpaceQuery], matcher: Matcher) -> None:
         candidates = {top: matcher.candidates(pattern) for top, pattern in tops.items()}
         self._tops.update({top: (rows, False) for top, rows in candidates.items() if rows is not None})
         others = [top for top in tops if candidates[top] is None]

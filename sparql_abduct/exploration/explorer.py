@@ -15,14 +15,14 @@ from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions, read_explore_options
 from sparql_abduct.exploration.rendering import in_words, term_in
 from sparql_abduct.exploration.result import Exploration, Neighbour
-from sparql_abduct.exploration.shelf import Shelf
-from sparql_abduct.exploration.space import Space, id_of
+from sparql_abduct.exploration.space import QuerySpace, id_of
+from sparql_abduct.exploration.space_cache import SpaceCache
 from sparql_abduct.exploration.template import Choice
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
 from sparql_abduct.sources.rdf import Source
 
-_SHELVES: WeakKeyDictionary[Reasoner, Shelf] = WeakKeyDictionary()
+_SHELVES: WeakKeyDictionary[Reasoner, SpaceCache] = WeakKeyDictionary()
 
 
 def explore(
@@ -45,7 +45,7 @@ def explore(
     marks = frozenset(options.specialize), frozenset(options.generalize)
     content = chosen and (*chosen.axioms, *chosen.facts)
     key = reasoner.data_version, query, marks, content, options.individuals, options.max_queries
-    shelf = _SHELVES.get(reasoner) or _SHELVES.setdefault(reasoner, Shelf())
+    shelf = _SHELVES.get(reasoner) or _SHELVES.setdefault(reasoner, SpaceCache())
     try:
         space = shelf.get(
             key, options.max_age, lambda: compile_space(reasoner, query, options, chosen, deadline), deadline
@@ -58,7 +58,9 @@ def explore(
         ) from None
 
 
-def _step(reasoner: Reasoner, space: Space, options: ExploreOptions, started: float, deadline: Deadline) -> Exploration:
+def _step(
+    reasoner: Reasoner, space: QuerySpace, options: ExploreOptions, started: float, deadline: Deadline
+) -> Exploration:
     template = space.template
     here = space.find(options.at, deadline) if options.at else template.original
     answers = space.answers(here)

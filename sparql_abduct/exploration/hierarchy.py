@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
+from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.ontology.theory import Theory
+from sparql_abduct.logic.rules import Concept, Existential, Restriction, Role, inverse, property_of
+from sparql_abduct.logic.terms import THING, is_iri
 from sparql_abduct.ontology.vocabulary import NOTHING, is_reserved
-from sparql_abduct.rules import Concept, Existential, Restriction, Role, inverse, property_of
-from sparql_abduct.terms import THING, is_iri
 
 _SOME = "#some "
 
@@ -28,16 +28,16 @@ def role_in(concept: Concept) -> Role | None:
 class Hierarchy:
     """`above` and `below` go one step, or to an equivalent. They serve rules R1 to R5, on concepts and on roles."""
 
-    def __init__(self, theory: Theory, deadline: Deadline) -> None:
-        ontology = theory.ontology
-        self.roles = theory.roles
-        self.existentials = [rule for rule in theory.rules if isinstance(rule, Existential)]
+    def __init__(self, tbox: CompiledTBox, deadline: Deadline) -> None:
+        ontology = tbox.ontology
+        self.roles = tbox.roles
+        self.existentials = [rule for rule in tbox.rules if isinstance(rule, Existential)]
         properties = [name for name in ontology.object_properties | ontology.data_properties if not is_reserved(name)]
         roles = sorted([*properties, *(inverse(name) for name in properties if name not in ontology.data_properties)])
         self.concepts = frozenset([*(ontology.classes - {THING, NOTHING}), *map(some, roles)])
         helpers = [concept for rule in self.existentials for concept in (rule.trigger, rule.filler)]
         definitions = [Restriction(role, THING, some(role)) for role in roles]
-        self.program = theory.compile([*sorted(self.concepts), *helpers], (), definitions, deadline).program
+        self.program = tbox.compile([*sorted(self.concepts), *helpers], (), definitions, deadline).program
         self.dimensions = cache(self._dimensions)
 
         supers: dict[str, frozenset[str]] = {role: frozenset(self.roles.supers(role)) & {*roles} for role in roles}

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import labels_in
-from sparql_abduct.store.labels import read_labels
-from sparql_abduct.store.reader import Reader
-from sparql_abduct.terms import Term
+from sparql_abduct.retrieval.labels import read_labels
+from sparql_abduct.retrieval.reader import Reader
 
 
 class Labels:

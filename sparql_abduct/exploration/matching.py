@@ -6,29 +6,29 @@ from itertools import compress
 from operator import itemgetter
 from typing import NamedTuple
 
-from sparql_abduct.atoms import constants_of, is_check, is_ground, match, substitute, terms_of, variables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.exploration.column_facts import ColumnFacts
-from sparql_abduct.exploration.profiles import Asked, Profiles, chain_of, concepts_of
-from sparql_abduct.exploration.set_model import SetModel
+from sparql_abduct.exploration.pushdown import Asked, Pushdown, chain_of, concepts_of
+from sparql_abduct.exploration.set_evaluator import SetEvaluator
+from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, match, substitute, terms_of, variables_of
+from sparql_abduct.logic.rules import Concept, Role, inverse, is_nominal, member_of
+from sparql_abduct.logic.terms import THING, Argument, Atom, Term, Variable, is_test, value_test
 from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.reasoning.folding import Branch, rewrite
+from sparql_abduct.reasoning.evaluator import windows
 from sparql_abduct.reasoning.joins import Row, Selection, select
-from sparql_abduct.reasoning.model import windows
-from sparql_abduct.rules import Concept, Role, inverse, is_nominal, member_of
-from sparql_abduct.terms import THING, Argument, Atom, Term, Variable, is_test, value_test
+from sparql_abduct.rewriting.rolling_up import Branch, rewrite
 from sparql_abduct.values.evaluate import passing
 
 
-class Pattern(NamedTuple):
+class SpaceQuery(NamedTuple):
     columns: tuple[Variable, ...]
     atoms: tuple[Atom, ...]
     # Further variables that may not match an implied individual.
     named: frozenset[Variable] = frozenset()
 
-    def with_constants(self) -> "Pattern":
+    def with_constants(self) -> "SpaceQuery":
         """Each individual in the place of the variable that equals it, where a join can start from it."""
         equal = {atom[1]: member_of(atom[0]) for atom in self.atoms if is_nominal(atom[0])}
         links = [atom for atom in self.atoms if not is_nominal(atom[0])]
@@ -43,17 +43,17 @@ class Matcher:
     def __init__(
         self,
         reasoner: Reasoner,
-        patterns: Iterable[Pattern],
+        patterns: Iterable[SpaceQuery],
         graphs: Sequence[str],
         deadline: Deadline,
         earlier: ColumnFacts | None = None,
     ) -> None:
         """What `earlier` holds of the same graphs is not read again."""
-        self._branches: dict[Pattern, list[Branch]] = {pattern: [] for pattern in patterns}
+        self._branches: dict[SpaceQuery, list[Branch]] = {pattern: [] for pattern in patterns}
         # The rewriting carries a test through untouched, so one tells each branch's pattern and columns.
         tagged = {value_test(f"true || {number}"): pattern for number, pattern in enumerate(self._branches)}
         conjunctions = [Conjunction((*each.atoms, (tag, *each.columns)), each.named) for tag, each in tagged.items()]
-        rewriting = rewrite(reasoner.theory, conjunctions, (), deadline)
+        rewriting = rewrite(reasoner.tbox, conjunctions, (), deadline)
         for branch in rewriting.branches:
             [tag] = (atom for atom in branch.atoms if atom[0] in tagged)
             atoms = tuple(atom for atom in branch.atoms if atom is not tag)
@@ -64,15 +64,15 @@ class Matcher:
         self.stored = ColumnFacts(reader, reasoner.ontology_facts, reasoner.summary(graphs))
         if earlier:
             self.stored.build_on(earlier)
-        self._model = SetModel(rewriting.program, self.stored, deadline)
+        self._model = SetEvaluator(rewriting.program, self.stored, deadline)
         self._starts: dict[object, set[Term] | None] = {}
-        self._profiles = Profiles(reasoner, rewriting.program, self.stored, graphs, deadline)
+        self._profiles = Pushdown(reasoner, rewriting.program, self.stored, graphs, deadline)
         self._outline = reasoner.outline(rewriting.program, graphs, deadline)
 
-    def rows(self, patterns: Sequence[Pattern]) -> list[set[Row]]:
+    def rows(self, patterns: Sequence[SpaceQuery]) -> list[set[Row]]:
         return self._rows(patterns, math.inf)[0]
 
-    def candidates(self, pattern: Pattern, limit: float = math.inf) -> set[Row] | None:
+    def candidates(self, pattern: SpaceQuery, limit: float = math.inf) -> set[Row] | None:
         """Rows among which are all of the pattern's, if the store can list and describe those in one go.
 
         With `limit` or more of them, there may be others.
@@ -96,7 +96,7 @@ class Matcher:
             self._model.admit(starts, proven)
         return starts
 
-    def _asked_beside(self, pattern: Pattern) -> Asked:
+    def _asked_beside(self, pattern: SpaceQuery) -> Asked:
         """What the other patterns ask about their one column."""
         asked: dict[str, int] = {}
         for branch in (branch for other, some in self._branches.items() if other != pattern for branch in some):
@@ -105,7 +105,7 @@ class Matcher:
                     asked[atom[0] if atom[1] == branch.head[0] else inverse(atom[0])] = len(atom) - 1
         return Asked(*([name for name in asked if asked[name] == arity] for arity in (1, 2)))
 
-    def few_rows(self, pattern: Pattern, most: int) -> set[Row] | None:
+    def few_rows(self, pattern: SpaceQuery, most: int) -> set[Row] | None:
         """The rows, or None as soon as more than `most` are found. The matcher must have it `with_constants` too."""
         window, anchored = 2 * most + 8, pattern.with_constants()
         if (sample := self.candidates(anchored, window)) is not None:
@@ -120,7 +120,7 @@ class Matcher:
             if is_whole:
                 return rows
 
-    def _rows(self, patterns: Sequence[Pattern], window: float) -> tuple[list[set[Row]], bool]:
+    def _rows(self, patterns: Sequence[SpaceQuery], window: float) -> tuple[list[set[Row]], bool]:
         found: list[set[Row]] = [set() for _ in patterns]
         jobs = [(rows, branch) for rows, each in zip(found, patterns, strict=True) for branch in self._branches[each]]
         selections = [Selection(branch.atoms, tuple(variables_of([("", *branch.head)]))) for _, branch in jobs]
@@ -133,7 +133,7 @@ class Matcher:
         self._check_whole()
         return found, all(table.is_whole for table in tables)
 
-    def class_in(self, pattern: Pattern) -> Concept | None:
+    def class_in(self, pattern: SpaceQuery) -> Concept | None:
         """The class that is all that the pattern asks of its one column, as it is for most blocks."""
         match self._branches[pattern]:
             case [Branch((column,), ((str(concept), subject),))] if (column,) == (subject,) == pattern.columns:
@@ -146,16 +146,16 @@ class Matcher:
 
     def classes(self, terms: Iterable[Term]) -> list[frozenset[Concept]]:
         """For each term, those of the demanded classes that it is in, among others."""
-        self._model.settle()
+        self._model.run_to_fixpoint()
         self._check_whole()
         return list(map(self._model.classes, terms))
 
-    def accepted(self, candidates: Mapping[Pattern, Collection[Row]]) -> dict[Pattern, set[Row]]:
+    def accepted(self, candidates: Mapping[SpaceQuery, Collection[Row]]) -> dict[SpaceQuery, set[Row]]:
         """The candidates that are rows of their pattern."""
         model = self._model
-        found: dict[Pattern, set[Row]] = {pattern: set() for pattern in candidates}
-        closed: list[tuple[Pattern, Branch, list[Row]]] = []
-        searches: list[tuple[Pattern, Row, Selection]] = []
+        found: dict[SpaceQuery, set[Row]] = {pattern: set() for pattern in candidates}
+        closed: list[tuple[SpaceQuery, Branch, list[Row]]] = []
+        searches: list[tuple[SpaceQuery, Row, Selection]] = []
         for pattern, rows in candidates.items():
             model.deadline.check()
             for branch in self._branches[pattern]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from typing import Generic, TypeVar
 
-from sparql_abduct.graphs import strong_components
+from sparql_abduct.logic.digraphs import strong_components
 
 Node = TypeVar("Node", bound=Hashable)
 

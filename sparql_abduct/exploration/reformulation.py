@@ -16,9 +16,9 @@ from sparql_abduct.exploration.assertions import ListedAssertions, Memberships
 from sparql_abduct.exploration.hierarchy import Hierarchy, role_in
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.template import Choice, Slot, Template, Variant
-from sparql_abduct.graphs import strong_components
-from sparql_abduct.rules import Role, inverse, is_nominal, member_of, nominal
-from sparql_abduct.terms import Term
+from sparql_abduct.logic.digraphs import strong_components
+from sparql_abduct.logic.rules import Role, inverse, is_nominal, member_of, nominal
+from sparql_abduct.logic.terms import Term
 
 
 class Step(NamedTuple):

@@ -6,22 +6,22 @@ from dataclasses import replace
 from itertools import islice, product
 from typing import Any
 
-from sparql_abduct.atoms import variables_of
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.exploration.answer_sets import queries_returning
 from sparql_abduct.exploration.assertions import StoredAssertions
 from sparql_abduct.exploration.axioms import hierarchy_of
 from sparql_abduct.exploration.labels import Labels
-from sparql_abduct.exploration.matching import Matcher, Pattern
+from sparql_abduct.exploration.matching import Matcher, SpaceQuery
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.reformulation import Reformulations
 from sparql_abduct.exploration.rendering import as_sparql, in_words, term_in
-from sparql_abduct.exploration.sieve import queries_returning
 from sparql_abduct.exploration.template import Choice, Slot, Template, Variant, read_template
-from sparql_abduct.query.syntax import Query, terms_of
+from sparql_abduct.logic.atoms import variables_of
+from sparql_abduct.logic.terms import Term, Variable, is_iri
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
-from sparql_abduct.terms import Term, Variable, is_iri
+from sparql_abduct.sparql.syntax import Query, terms_of
 
 _MOST_RELAXATIONS = 10
 _MOST_QUERIES_A_PART = 1_000
@@ -98,7 +98,9 @@ def _counted(
     reasoner: Reasoner, template: Template, choices: list[Choice], names: Names, deadline: Deadline
 ) -> Iterator[dict[str, Any]]:
     columns = tuple(template.head.values())
-    original, *patterns = (Pattern(columns, template.atoms(c)).with_constants() for c in (template.original, *choices))
+    original, *patterns = (
+        SpaceQuery(columns, template.atoms(c)).with_constants() for c in (template.original, *choices)
+    )
     matcher = Matcher(reasoner, [original, *patterns], template.graphs, deadline)
     [before] = matcher.rows([original])
     for choice, pattern in zip(choices, patterns, strict=True):

@@ -7,13 +7,13 @@ from itertools import count
 
 from sparql_abduct.exploration.hierarchy import role_in
 from sparql_abduct.exploration.template import Choice, Slot, Template, Variant
-from sparql_abduct.query.edits import Edit, apply_edits, replace_triples, spell
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import Node, Query, Span, TriplePattern, walk
-from sparql_abduct.query.terms import shorten
+from sparql_abduct.logic.rules import edge, is_nominal, member_of, property_of
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.results.names import Names
-from sparql_abduct.rules import edge, is_nominal, member_of, property_of
-from sparql_abduct.terms import Term
+from sparql_abduct.sparql.edits import Edit, apply_edits, replace_triples, spell
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.syntax import Node, Query, Span, TriplePattern, walk
+from sparql_abduct.sparql.term_syntax import shorten
 
 
 @lru_cache(maxsize=4096)

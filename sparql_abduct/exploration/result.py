@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
 
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.results.names import Names
 from sparql_abduct.results.prose import counted, printable
-from sparql_abduct.terms import Term
 
 # Terms by the name of their variable.
 Answer: TypeAlias = Mapping[str, Term]

@@ -28,7 +28,7 @@ def id_of(choice: Choice) -> str:
     return hashlib.blake2b(" ".join(choice).encode(), digest_size=6).hexdigest()
 
 
-class Space:
+class QuerySpace:
     def __init__(
         self, template: Template, order: Preorder[Choice], answers: Answers, warnings: Sequence[str], seconds: float
     ) -> None:

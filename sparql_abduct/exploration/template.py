@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.atoms import components, variables_of
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.exploration.hierarchy import role_in, some
-from sparql_abduct.query import syntax
+from sparql_abduct.logic.atoms import components, variables_of
+from sparql_abduct.logic.rules import edge, inverse, nominal
+from sparql_abduct.logic.terms import TYPE, Atom, Term, Variable
 from sparql_abduct.query.formulas import ERROR, Formula, apply, as_test, formula_of
 from sparql_abduct.query.observation import observe
-from sparql_abduct.query.syntax import BasicPattern, Bind, Exists, Expression, Filter, Node, Path, Query, TriplePattern
-from sparql_abduct.query.tokens import error_at
-from sparql_abduct.rules import edge, inverse, nominal
-from sparql_abduct.terms import TYPE, Atom, Term, Variable
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.syntax import BasicPattern, Bind, Exists, Expression, Filter, Node, Path, Query, TriplePattern
+from sparql_abduct.sparql.tokens import error_at
 
 # What fills a slot: a role if it has two variables, else a basic concept or a nominal.
 Variant: TypeAlias = str

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
+from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank, is_iri
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axioms import Axiom, Expression
 from sparql_abduct.ontology.expression_reader import CONSTRUCTORS, ExpressionReader, Malformed, named
-from sparql_abduct.terms import TYPE, Term, Triple, is_blank, is_iri
 
 _CLASS_AXIOMS = {
     owl.SUBCLASS_OF: "SubClassOf",

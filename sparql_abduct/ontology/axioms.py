@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from hashlib import blake2b
 from typing import NamedTuple, Self
 
-from sparql_abduct.terms import THING, XSD, Term
+from sparql_abduct.logic.terms import THING, XSD, Term
 
 # An axiom that shares its subexpressions can be exponentially longer in words than in triples.
 _MOST_WORDS = 20_000

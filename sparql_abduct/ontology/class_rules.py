@@ -2,9 +2,7 @@
 
 from collections.abc import Hashable
 
-from sparql_abduct.ontology.axioms import Expression
-from sparql_abduct.ontology.vocabulary import NOTHING
-from sparql_abduct.rules import (
+from sparql_abduct.logic.rules import (
     AtMostOne,
     Concept,
     Existential,
@@ -17,7 +15,9 @@ from sparql_abduct.rules import (
     inverse,
     nominal,
 )
-from sparql_abduct.terms import THING
+from sparql_abduct.logic.terms import THING
+from sparql_abduct.ontology.axioms import Expression
+from sparql_abduct.ontology.vocabulary import NOTHING
 
 
 class RuleWriter:

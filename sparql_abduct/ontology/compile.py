@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 
 from sparql_abduct.collector import paused_collector
+from sparql_abduct.logic.terms import Triple, is_blank
 from sparql_abduct.ontology.axiom_reader import SchemaGraph, read_axioms
 from sparql_abduct.ontology.axioms import Axiom
 from sparql_abduct.ontology.normalize import normalize
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.ontology.signature import assertions, classes_of, labels_of, properties_of, schema_signature
-from sparql_abduct.terms import Triple, is_blank
 
 
 def compile_ontology(triples: Iterable[Triple], prefixes: Mapping[str, str] = MappingProxyType({})) -> Ontology:

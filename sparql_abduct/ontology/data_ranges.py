@@ -4,10 +4,10 @@ import re
 from collections.abc import Generator
 from itertools import accumulate
 
+from sparql_abduct.logic.terms import OWL, RDF, THING, XSD, Term, expression_of, is_literal, value_test
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axioms import Expression
 from sparql_abduct.ontology.nesting import Trampoline
-from sparql_abduct.terms import OWL, RDF, THING, XSD, Term, expression_of, is_literal, value_test
 
 ANY_LITERAL = "isLiteral(?v0)"
 _LONGEST = 100_000

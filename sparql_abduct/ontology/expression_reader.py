@@ -3,11 +3,11 @@
 import re
 from collections.abc import Generator, Mapping, Set
 
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import THING, TYPE, Term, is_blank, is_iri, is_literal
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axioms import Expression, is_data_range
 from sparql_abduct.ontology.nesting import Trampoline
-from sparql_abduct.rules import Role, inverse
-from sparql_abduct.terms import THING, TYPE, Term, is_blank, is_iri, is_literal
 
 Description = Mapping[Term, list[Term]]
 

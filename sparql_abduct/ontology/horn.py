@@ -12,11 +12,11 @@ where "test" holds the value test of a data range.
 from collections.abc import Generator, Iterable
 from typing import NamedTuple, TypeAlias
 
+from sparql_abduct.logic.terms import THING, Term, value_test
 from sparql_abduct.ontology.axioms import Expression, is_data_range, parts_of, signature
 from sparql_abduct.ontology.data_ranges import ANY_LITERAL, membership_test, outside
 from sparql_abduct.ontology.nesting import Trampoline
 from sparql_abduct.ontology.vocabulary import NOTHING
-from sparql_abduct.terms import THING, Term, value_test
 
 
 class Gap(NamedTuple):

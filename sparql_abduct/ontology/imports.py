@@ -12,10 +12,10 @@ from xml.etree import ElementTree
 import requests
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import TYPE, Term, is_iri
 from sparql_abduct.ontology.vocabulary import IMPORTS, ONTOLOGY, VERSION_IRI
 from sparql_abduct.sources.rdf import Document, Source, empty_file_warning, read_document
 from sparql_abduct.sources.references import ReferringFile
-from sparql_abduct.terms import TYPE, Term, is_iri
 
 CATALOG = "catalog-v001.xml"
 _XML_BASE = "{http://www.w3.org/XML/1998/namespace}base"

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from sparql_abduct.cache import cache_path, file_digest, read_json, write_json
 from sparql_abduct.collector import paused_collector
+from sparql_abduct.logic.terms import Triple, is_blank
 from sparql_abduct.ontology.compile import compile_ontology
 from sparql_abduct.ontology.imports import ImportClosure, allowed_iris
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.ontology.plain_data import from_plain_data, to_plain_data
 from sparql_abduct.sources.rdf import Document, Source
-from sparql_abduct.terms import Triple, is_blank
 
 _FORMAT_VERSION = 1
 # A smaller ontology compiles in a few milliseconds.

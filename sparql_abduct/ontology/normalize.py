@@ -3,12 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 
-from sparql_abduct.ontology.axioms import Axiom, Expression, signature
-from sparql_abduct.ontology.class_rules import RuleWriter
-from sparql_abduct.ontology.horn import Gap, HornSplitter
-from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.ontology.vocabulary import NOTHING
-from sparql_abduct.rules import (
+from sparql_abduct.logic.rules import (
     AtMostOne,
     Chain,
     DisjointRoles,
@@ -22,7 +17,12 @@ from sparql_abduct.rules import (
     inverse,
     nominal,
 )
-from sparql_abduct.terms import THING, TYPE
+from sparql_abduct.logic.terms import THING, TYPE
+from sparql_abduct.ontology.axioms import Axiom, Expression, signature
+from sparql_abduct.ontology.class_rules import RuleWriter
+from sparql_abduct.ontology.horn import Gap, HornSplitter
+from sparql_abduct.ontology.ontology import Omission
+from sparql_abduct.ontology.vocabulary import NOTHING
 
 # Beyond this many disjoint classes, their pairs would outnumber the rest of the rules.
 _MOST_PAIRED = 64

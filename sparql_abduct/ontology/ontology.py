@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from sparql_abduct.rules import Rule, Statement
-from sparql_abduct.terms import Term, Triple
+from sparql_abduct.logic.rules import Rule, SourceAxiom
+from sparql_abduct.logic.terms import Term, Triple
 
 _AXIOMS_NAMED = 5
 
@@ -13,7 +13,7 @@ _AXIOMS_NAMED = 5
 class Omission:
     """An axiom, or a part of one, that no rule expresses."""
 
-    axiom: Statement
+    axiom: SourceAxiom
     # What is outside the logic, in the OWL 2 specification's words.
     reason: str
     # The classes and properties that the omitted part could give new members, and those whose members set it off.
@@ -39,7 +39,7 @@ def omissions_in_words(omissions: Sequence[Omission], name: Callable[[Term], str
 
 @dataclass
 class Ontology:
-    axioms: list[Statement] = field(default_factory=list)
+    axioms: list[SourceAxiom] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)
     # Class and property assertions that sit in the ontology's files.

@@ -2,9 +2,9 @@
 
 from typing import Any, cast, get_args
 
+from sparql_abduct.logic.rules import Chain, Inclusion, Rule
 from sparql_abduct.ontology.axioms import Axiom, Expression, parts_of
 from sparql_abduct.ontology.ontology import Omission, Ontology
-from sparql_abduct.rules import Chain, Inclusion, Rule
 
 _RULE_KINDS = {kind.__name__: kind for kind in get_args(Rule)}
 

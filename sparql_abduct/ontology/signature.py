@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 
+from sparql_abduct.logic.rules import property_of
+from sparql_abduct.logic.terms import THING, TYPE, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axiom_reader import SchemaGraph
 from sparql_abduct.ontology.axioms import Axiom, Expression, is_data_range, parts_of
-from sparql_abduct.rules import property_of
-from sparql_abduct.terms import THING, TYPE, Term, Triple, is_blank, is_iri, is_literal
 
 _CLASS_AXIOMS = frozenset(("SubClassOf", "EquivalentTo", "DisjointClasses", "DisjointUnionOf"))
 _SAME_SORT = frozenset(("SubPropertyOf", "EquivalentProperties", "DisjointProperties"))

@@ -1,6 +1,6 @@
 """The terms of RDF, RDFS and OWL that mean something to the reader of an ontology."""
 
-from sparql_abduct.terms import OWL, RDF, RDFS, XSD, Term
+from sparql_abduct.logic.terms import OWL, RDF, RDFS, XSD, Term
 
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 SHACL = "http://www.w3.org/ns/shacl#"

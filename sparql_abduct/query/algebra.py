@@ -7,15 +7,15 @@ from itertools import count, pairwise
 from typing import TypeAlias
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
-from sparql_abduct.query import syntax
-from sparql_abduct.query.branches import Branch, Link, check_size, collect
+from sparql_abduct.logic.rules import Rule, property_of
+from sparql_abduct.logic.terms import TYPE, Argument, Term
+from sparql_abduct.query.branches import Alternative, Link, check_size, collect
 from sparql_abduct.query.conditions import Conditions
 from sparql_abduct.query.formulas import apply, formula_of
 from sparql_abduct.query.paths import AnyProperty, PathExpander, Route, climbs_classes
-from sparql_abduct.query.syntax import Element, Group, Node, Part, Query, Select, TriplePattern, walk
-from sparql_abduct.query.tokens import error_at
-from sparql_abduct.rules import Rule, property_of
-from sparql_abduct.terms import TYPE, Argument, Term
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.syntax import Element, Group, Node, Part, Query, Select, TriplePattern, walk
+from sparql_abduct.sparql.tokens import error_at
 
 # Bounds the work on groups that are read more than once, as those of OPTIONAL and EXISTS are.
 _MAX_STEPS = 50_000
@@ -35,13 +35,13 @@ class Context:
     expected: Mapping[str, Term] = field(default_factory=dict)
     required: frozenset[str] = frozenset()
     # Inside EXISTS, the bindings of the solution that is being tested.
-    outer: Branch | None = None
+    outer: Alternative | None = None
     # The IRI or variable of the enclosing GRAPH.
     graph: str | None = None
 
 
 # What to put in the place of a basic pattern's branches, given its context and the rules of the paths so far.
-Settle: TypeAlias = Callable[[list[Branch], Context, Sequence[Rule]], Iterable[Branch]]
+Settle: TypeAlias = Callable[[list[Alternative], Context, Sequence[Rule]], Iterable[Alternative]]
 
 
 class Algebra:
@@ -56,10 +56,10 @@ class Algebra:
         # The `Context.graph` of each triple pattern that matters.
         self.graphs: set[str | None] = set()
 
-    def select(self, select: Select, context: Context) -> list[Branch]:
+    def select(self, select: Select, context: Context) -> list[Alternative]:
         self._refuse_aggregates(select)
         visible = {f"?{name}" for name in syntax.in_scope(select)}
-        outer = context.outer and Branch(
+        outer = context.outer and Alternative(
             {name: value for name, value in context.outer.bound.items() if name in visible}
         )
         expected = {name: term for name, term in context.expected.items() if name in visible}
@@ -81,7 +81,7 @@ class Algebra:
                 continue
             raise self._refusal(part, f"{form} cannot be explained. Ask about one of the rows that it should cover.")
 
-    def _sequence(self, elements: Sequence[Element], context: Context) -> list[Branch]:
+    def _sequence(self, elements: Sequence[Element], context: Context) -> list[Alternative]:
         """The branches of a group's elements. Its filters apply last, wherever they stand."""
         filters = [element for element in elements if isinstance(element, syntax.Filter)]
         patterns = [element for element in elements if not isinstance(element, syntax.Filter)]
@@ -93,7 +93,7 @@ class Algebra:
             read_later.append(read_later[-1] | names)
             bound_later.append(bound_later[-1] | names)
 
-        branches = [context.outer or Branch()]
+        branches = [context.outer or Alternative()]
         earlier = frozenset(branches[0].bound)
         for pattern, names in zip(patterns, mentions, strict=True):
             read, required = read_later.pop(), context.required - bound_later.pop()
@@ -103,18 +103,22 @@ class Algebra:
             earlier |= names
         return self._filter(branches, filters, context)
 
-    def _filter(self, branches: list[Branch], filters: Sequence[syntax.Filter], context: Context) -> list[Branch]:
+    def _filter(
+        self, branches: list[Alternative], filters: Sequence[syntax.Filter], context: Context
+    ) -> list[Alternative]:
         for condition in filters:
             branches = self._conditions(context).filter(branches, condition.expression)
         return branches
 
     def _conditions(self, context: Context) -> Conditions:
-        def matches(group: Group, scope: Branch) -> list[Branch]:
+        def matches(group: Group, scope: Alternative) -> list[Alternative]:
             return self._sequence(group.elements, Context(frozenset(scope.bound), outer=scope, graph=context.graph))
 
         return Conditions(self._query.text, matches)
 
-    def _extend(self, left: list[Branch], element: Element, context: Context, read: frozenset[str]) -> Iterator[Branch]:
+    def _extend(
+        self, left: list[Alternative], element: Element, context: Context, read: frozenset[str]
+    ) -> Iterator[Alternative]:
         """`read` holds the variables that anything after the element reads."""
         self._step()
         if isinstance(element, syntax.Optional):
@@ -130,21 +134,21 @@ class Algebra:
         else:
             yield from self._join(left, self._pattern(element, context))
 
-    def _basic(self, left: list[Branch], pattern: syntax.BasicPattern, context: Context) -> Iterable[Branch]:
-        branches = [Branch()] if self._settle else left
+    def _basic(self, left: list[Alternative], pattern: syntax.BasicPattern, context: Context) -> Iterable[Alternative]:
+        branches = [Alternative()] if self._settle else left
         for triple in _without_class_climbing(pattern.triples, context.needed):
             branches = collect(self._join(branches, self._triple(triple, context)))
         if self._settle:
             return self._join(left, collect(self._settle(branches, context, self.paths.rules)))
         return branches
 
-    def _join(self, left: list[Branch], right: list[Branch]) -> Iterator[Branch]:
+    def _join(self, left: list[Alternative], right: list[Alternative]) -> Iterator[Alternative]:
         for first in left:
             self._step(1 + len(right) // 8)
             for second in right:
                 yield from first.join(second)
 
-    def _pattern(self, element: Element, context: Context) -> list[Branch]:
+    def _pattern(self, element: Element, context: Context) -> list[Alternative]:
         match element:
             case Group():
                 return self._sequence(element.elements, context)
@@ -161,7 +165,7 @@ class Algebra:
                 return self.select(element, context)
         raise self._refusal(element, "SERVICE cannot be explained. Put its results in with VALUES, or leave it out.")
 
-    def _in_graph(self, graph: syntax.Graph, context: Context) -> list[Branch]:
+    def _in_graph(self, graph: syntax.Graph, context: Context) -> list[Alternative]:
         name = graph.name.value
         inner = replace(context, graph=name, needed=context.needed | {name}, required=context.required - {name})
         self.graphs.add(name)
@@ -170,9 +174,11 @@ class Algebra:
             return branches
         if self._graph is None:
             raise GraphNeeded(name)
-        return list(self._join(branches, [Branch({name: self._graph})]))
+        return list(self._join(branches, [Alternative({name: self._graph})]))
 
-    def _left_join(self, left: list[Branch], group: Group, context: Context, read: frozenset[str]) -> Iterator[Branch]:
+    def _left_join(
+        self, left: list[Alternative], group: Group, context: Context, read: frozenset[str]
+    ) -> Iterator[Alternative]:
         filters = [element for element in group.elements if isinstance(element, syntax.Filter)]
         patterns = [element for element in group.elements if not isinstance(element, syntax.Filter)]
         offered = {f"?{name}" for name in syntax.in_scope(group)}
@@ -191,7 +197,7 @@ class Algebra:
                 matches = collect(self._join([branch.scope()], self._sequence(patterns, inner)))
                 yield branch.naming(offered).without(self._filter(matches, filters, context))
 
-    def _minus(self, left: list[Branch], minus: syntax.Minus, context: Context) -> Iterator[Branch]:
+    def _minus(self, left: list[Alternative], minus: syntax.Minus, context: Context) -> Iterator[Alternative]:
         if context.outer is not None:
             raise self._refusal(minus, "stores disagree on MINUS inside EXISTS. Write FILTER NOT EXISTS.")
         needed = frozenset(name for branch in left for name in branch.bound)
@@ -207,7 +213,7 @@ class Algebra:
                 branch = branch.naming(shared).without(matches)
             yield branch
 
-    def _triple(self, triple: TriplePattern, context: Context) -> list[Branch]:
+    def _triple(self, triple: TriplePattern, context: Context) -> list[Alternative]:
         self.graphs.add(context.graph)
         bound: dict[str, Argument] = {}
 
@@ -220,11 +226,11 @@ class Algebra:
 
         subject, target = argument(triple.subject), argument(triple.object)
         if isinstance(triple.predicate, Node):
-            return [Branch(bound, ((subject, argument(triple.predicate), target),))]
+            return [Alternative(bound, ((subject, argument(triple.predicate), target),))]
         routes = self.paths.routes(triple.predicate)
-        return [branch for route in routes for branch in self._follow(Branch(bound), subject, route, target)]
+        return [branch for route in routes for branch in self._follow(Alternative(bound), subject, route, target)]
 
-    def _follow(self, branch: Branch, subject: Argument, route: Route, target: Argument) -> list[Branch]:
+    def _follow(self, branch: Alternative, subject: Argument, route: Route, target: Argument) -> list[Alternative]:
         if not route:
             return replace(branch, nodes=(subject,)).equating(subject, target)
         links: list[Link] = []
@@ -256,11 +262,11 @@ def _names(part: Part) -> frozenset[str]:
     return frozenset(node.value for node in walk(part) if isinstance(node, Node) and not node.is_constant)
 
 
-def _rows(values: syntax.Values, expected: Mapping[str, Term]) -> Iterator[Branch]:
+def _rows(values: syntax.Values, expected: Mapping[str, Term]) -> Iterator[Alternative]:
     for row in values.rows:
         bound = {variable.value: cell.value for variable, cell in zip(values.variables, row, strict=True) if cell}
         if all(expected.get(name, term) == term for name, term in bound.items()):
-            yield Branch(bound)
+            yield Alternative(bound)
 
 
 def _without_class_climbing(triples: Sequence[TriplePattern], needed: frozenset[str]) -> list[TriplePattern]:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.logic.terms import Argument, Variable
 from sparql_abduct.query.formulas import Formula, apply, formula_of, is_true, variables_in
-from sparql_abduct.terms import Argument, Variable
 
 MAX_BRANCHES = 512
 
@@ -19,7 +19,7 @@ Link: TypeAlias = tuple[Argument, Argument, Argument]
 
 
 @dataclass(frozen=True)
-class Branch:
+class Alternative:
     # By the names of the query's variables and blank nodes, with their `?` or `_:`.
     bound: Mapping[str, Value] = field(default_factory=dict)
     links: tuple[Link, ...] = ()
@@ -28,28 +28,28 @@ class Branch:
     equal: tuple[tuple[Argument, Argument], ...] = ()
     tests: tuple[Formula, ...] = ()
     named: frozenset[Variable] = frozenset()
-    absent: tuple["Branch", ...] = ()
+    absent: tuple["Alternative", ...] = ()
 
     def surely_binds(self, name: str) -> bool:
         return name in self.bound and not isinstance(self.bound[name], tuple)
 
-    def scope(self) -> "Branch":
+    def scope(self) -> "Alternative":
         """The bindings without their conditions: where a pattern that must be absent starts from."""
-        return Branch(self.bound)
+        return Alternative(self.bound)
 
-    def naming(self, names: Iterable[str]) -> "Branch":
+    def naming(self, names: Iterable[str]) -> "Alternative":
         values = (formula_of(self.bound[name]) for name in names if name in self.bound)
         return replace(self, named=self.named.union(*map(variables_in, values)))
 
-    def without(self, others: Iterable["Branch"]) -> "Branch":
+    def without(self, others: Iterable["Alternative"]) -> "Alternative":
         return replace(self, absent=(*self.absent, *others))
 
-    def testing(self, formula: Formula) -> list["Branch"]:
+    def testing(self, formula: Formula) -> list["Alternative"]:
         if variables_in(formula):
             return [replace(self, tests=(*self.tests, formula))]
         return [self] if is_true(formula) else []
 
-    def equating(self, first: Value, second: Value) -> list["Branch"]:
+    def equating(self, first: Value, second: Value) -> list["Alternative"]:
         """The branch where both values are bound to the same term, if there is one."""
         if isinstance(first, tuple) or isinstance(second, tuple):
             return self.testing(apply("SAMETERM", [formula_of(first), formula_of(second)]))
@@ -62,7 +62,7 @@ class Branch:
         bound = {name: second if value == first else value for name, value in self.bound.items()}
         return [replace(self, bound=bound, equal=(*self.equal, (first, second)))]
 
-    def join(self, other: "Branch") -> list["Branch"]:
+    def join(self, other: "Alternative") -> list["Alternative"]:
         """The branch where both match and agree on their variables, if there is one."""
         bound = {**other.bound, **self.bound}
         equal, tests = [*self.equal, *other.equal], [*self.tests, *other.tests]
@@ -82,7 +82,7 @@ class Branch:
                 if isinstance(theirs, str):
                     bound[name] = theirs
         links, nodes, absent = self.links + other.links, self.nodes + other.nodes, self.absent + other.absent
-        return [Branch(bound, links, nodes, tuple(equal), tuple(tests), self.named | other.named, absent)]
+        return [Alternative(bound, links, nodes, tuple(equal), tuple(tests), self.named | other.named, absent)]
 
 
 def check_size(branches: int) -> None:
@@ -93,7 +93,7 @@ def check_size(branches: int) -> None:
         )
 
 
-def collect(branches: Iterable[Branch]) -> list[Branch]:
+def collect(branches: Iterable[Alternative]) -> list[Alternative]:
     """The branches as a list, refused as soon as there are too many."""
     collected = []
     for branch in branches:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
-from sparql_abduct.query.branches import Branch, Value, collect
+from sparql_abduct.logic.terms import XSD, is_iri
+from sparql_abduct.query.branches import Alternative, Value, collect
 from sparql_abduct.query.formulas import ERROR, Formula, apply, evaluate, formula_of, variables_in
-from sparql_abduct.query.syntax import Bind, Exists, Expression, Group, Node, Operation, variables_of
-from sparql_abduct.query.tokens import error_at
-from sparql_abduct.terms import XSD, is_iri
+from sparql_abduct.sparql.syntax import Bind, Exists, Expression, Group, Node, Operation, variables_of
+from sparql_abduct.sparql.tokens import error_at
 
 MAX_FORMULA_PIECES = 20_000
 
@@ -19,25 +19,25 @@ _CASTS = frozenset(f"<{XSD}{name}>" for name in [*_CAST_NAMES.split(), "gYear", 
 
 
 class Conditions:
-    def __init__(self, text: str, matches: Callable[[Group, Branch], list[Branch]]) -> None:
+    def __init__(self, text: str, matches: Callable[[Group, Alternative], list[Alternative]]) -> None:
         """`matches` gives the branches of an EXISTS pattern under the bindings of a branch."""
         self._text = text
         self._matches = matches
 
-    def filter(self, branches: list[Branch], expression: Expression) -> list[Branch]:
+    def filter(self, branches: list[Alternative], expression: Expression) -> list[Alternative]:
         names = [f"?{name}" for name in variables_of(expression)]
         return collect(kept for branch in branches for kept in self._where(branch.naming(names), expression, True))
 
-    def bind(self, branch: Branch, bind: Bind) -> list[Branch]:
+    def bind(self, branch: Alternative, bind: Bind) -> list[Alternative]:
         extended = []
         for case, truths in self._cases(branch, bind.expression):
             value = self._value(case, bind.expression, truths)
             if isinstance(value, tuple) and not variables_in(value):
                 value = evaluate(value) or ERROR
-            extended += [case] if value == ERROR else case.join(Branch({bind.variable.value: value}))
+            extended += [case] if value == ERROR else case.join(Alternative({bind.variable.value: value}))
         return extended
 
-    def _where(self, branch: Branch, expression: Expression, truth: bool) -> list[Branch]:
+    def _where(self, branch: Alternative, expression: Expression, truth: bool) -> list[Alternative]:
         """The cases in which the expression has this truth value. An error has neither."""
         if isinstance(expression, Exists):
             return self._exists(branch, expression, truth)
@@ -65,7 +65,7 @@ class Conditions:
             tested += case.testing(formula if truth else apply("!", [formula]))
         return tested
 
-    def _identity(self, branch: Branch, operation: Operation, truth: bool) -> list[Branch] | None:
+    def _identity(self, branch: Alternative, operation: Operation, truth: bool) -> list[Alternative] | None:
         """The cases of a comparison that holds only between identical terms; None for any other operation."""
         operators = ("SAMETERM", "=", "IN") if truth else ("!=", "NOT IN")
         if operation.operator not in operators or _exists_in(operation):
@@ -77,15 +77,15 @@ class Conditions:
             return None
         return collect(case for right in rights for case in branch.equating(left, right))
 
-    def _exists(self, branch: Branch, exists: Exists, truth: bool) -> list[Branch]:
+    def _exists(self, branch: Alternative, exists: Exists, truth: bool) -> list[Alternative]:
         matches = self._matches(exists.group, branch.scope())
         if truth == exists.negated:
             return [branch.without(matches)]
-        return [joined for match in matches for joined in branch.join(Branch(**{**vars(match), "bound": {}}))]
+        return [joined for match in matches for joined in branch.join(Alternative(**{**vars(match), "bound": {}}))]
 
-    def _cases(self, branch: Branch, expression: Expression) -> list[tuple[Branch, dict[Exists, bool]]]:
+    def _cases(self, branch: Alternative, expression: Expression) -> list[tuple[Alternative, dict[Exists, bool]]]:
         """The branch split by the outcome of each EXISTS inside a larger expression."""
-        cases: list[tuple[Branch, dict[Exists, bool]]] = [(branch, {})]
+        cases: list[tuple[Alternative, dict[Exists, bool]]] = [(branch, {})]
         for exists in _exists_in(expression):
             cases = [
                 (outcome, {**truths, exists: truth})
@@ -96,7 +96,7 @@ class Conditions:
             collect(case for case, _ in cases)
         return cases
 
-    def _value(self, branch: Branch, expression: Expression, truths: Mapping[Exists, bool]) -> Value:
+    def _value(self, branch: Alternative, expression: Expression, truths: Mapping[Exists, bool]) -> Value:
         if isinstance(expression, Node):
             return branch.bound.get(expression.value, ERROR) if expression.is_variable else expression.value
         if isinstance(expression, Exists):
@@ -140,7 +140,7 @@ def _exists_in(expression: Expression) -> list[Exists]:
     return [expression] if isinstance(expression, Exists) else []
 
 
-def _is_resource(branch: Branch, value: Value) -> bool:
+def _is_resource(branch: Alternative, value: Value) -> bool:
     """Whether the value cannot be a literal, so that `=` compares it as a term."""
     if isinstance(value, str):
         return is_iri(value)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from sparql_abduct.rules import Rule
-from sparql_abduct.terms import Atom, Variable
+from sparql_abduct.logic.rules import Rule
+from sparql_abduct.logic.terms import Atom, Variable
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.query.branches import MAX_BRANCHES, Branch
+from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Variable, is_literal, is_test
+from sparql_abduct.query.branches import MAX_BRANCHES, Alternative
 from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.query.formulas import Formula, apply, as_test, formula_of, is_true, substitute, variables_in
-from sparql_abduct.terms import THING, TYPE, Argument, Atom, Term, Variable, is_literal, is_test
 
 Known: TypeAlias = Callable[[], Iterable[Term]]
 _Substitution: TypeAlias = dict[Variable, Argument]
@@ -20,7 +20,7 @@ class Flattener:
         self._choices: dict[str, list[Term]] = {}
         self._tried = 0
 
-    def conjunctions(self, branch: Branch) -> Iterator[Conjunction]:
+    def conjunctions(self, branch: Alternative) -> Iterator[Conjunction]:
         for positive, solved in self._solve(branch, {}, frozenset()):
             outer = frozenset(_variables(positive.atoms))
             absent: dict[Conjunction, None] = {}
@@ -37,7 +37,7 @@ class Flattener:
                 yield _renumbered(Conjunction(positive.atoms, positive.named | shared, tuple(absent)))
 
     def _solve(
-        self, branch: Branch, given: _Substitution, outer: frozenset[Variable]
+        self, branch: Alternative, given: _Substitution, outer: frozenset[Variable]
     ) -> Iterator[tuple[Conjunction, _Substitution]]:
         """`given` and `outer` are the substitution and variables of the conjunction that this one is absent from."""
         solved = dict(given)

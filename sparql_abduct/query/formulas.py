@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 from pyoxigraph import QuerySolutions, Store
 
-from sparql_abduct.query.expressions import PRECEDENCE
-from sparql_abduct.query.terms import TRUE, shorten
-from sparql_abduct.terms import Argument, Atom, Term, Variable, value_test
+from sparql_abduct.logic.terms import Argument, Atom, Term, Variable, value_test
+from sparql_abduct.sparql.expressions import PRECEDENCE
+from sparql_abduct.sparql.term_syntax import TRUE, shorten
 
 # Pieces of SPARQL text, and the variables that stand between them.
 Formula: TypeAlias = tuple[str | Variable, ...]

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
+from sparql_abduct.logic.rules import Rule
+from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.query.algebra import Algebra, Context, GraphNeeded
-from sparql_abduct.query.branches import Branch, check_size
+from sparql_abduct.query.branches import Alternative, check_size
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.flattening import Flattener, Known
-from sparql_abduct.query.settling import Matches, settled
-from sparql_abduct.query.syntax import Query, in_scope
-from sparql_abduct.rules import Rule
-from sparql_abduct.terms import Term, is_iri
+from sparql_abduct.query.other_graphs import Matches, settled
+from sparql_abduct.sparql.syntax import Query, in_scope
 
 
 def observe(
@@ -89,14 +89,14 @@ def _expected(query: Query, answer: Mapping[str, Term]) -> dict[str, Term]:
 def _observe(
     query: Query, expected: Mapping[str, Term], graph: Term | None, flattener: Flattener, matches: Matches | None
 ) -> list[Observation]:
-    def branches_of(algebra: Algebra) -> list[Branch]:
+    def branches_of(algebra: Algebra) -> list[Alternative]:
         branches = algebra.select(query.body, Context(frozenset(expected), expected, frozenset(expected)))
         for name, term in expected.items():
             bound = (branch for branch in branches if name in branch.bound)
             branches = [kept for branch in bound for kept in branch.equating(branch.bound[name], term)]
         return branches
 
-    def observation(algebra: Algebra, branches: list[Branch], graphs: tuple[str, ...] | None) -> Observation:
+    def observation(algebra: Algebra, branches: list[Alternative], graphs: tuple[str, ...] | None) -> Observation:
         if graphs is None:
             return Observation((), len(query.triples))
         conjunctions = tuple(dict.fromkeys(each for branch in branches for each in flattener.conjunctions(branch)))
@@ -104,7 +104,7 @@ def _observe(
         return Observation(conjunctions, len(query.triples), tuple(algebra.paths.rules), graphs)
 
     def about(graphs: tuple[str, ...] | None, matches: Matches) -> Observation:
-        def settle(branches: list[Branch], context: Context, rules: Sequence[Rule]) -> Iterable[Branch]:
+        def settle(branches: list[Alternative], context: Context, rules: Sequence[Rule]) -> Iterable[Alternative]:
             if (read := _graphs(query, context.graph, graph)) is None:
                 return []
             if read == graphs:

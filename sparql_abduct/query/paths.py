@@ -4,11 +4,11 @@ from itertools import product
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.logic.rules import Chain, Role, Rule, SubRole, inverse, property_of
+from sparql_abduct.logic.terms import RDFS, TYPE, Term
 from sparql_abduct.query.branches import check_size
-from sparql_abduct.query.syntax import Node, Path
-from sparql_abduct.query.tokens import error_at
-from sparql_abduct.rules import Chain, Role, Rule, SubRole, inverse, property_of
-from sparql_abduct.terms import RDFS, TYPE, Term
+from sparql_abduct.sparql.syntax import Node, Path
+from sparql_abduct.sparql.tokens import error_at
 
 SUBCLASS = f"<{RDFS}subClassOf>"
 

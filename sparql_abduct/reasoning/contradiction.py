@@ -4,12 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from sparql_abduct.atoms import terms_of
-from sparql_abduct.ontology.program import Program
-from sparql_abduct.ontology.theory import names_read_by
-from sparql_abduct.reasoning.extension import Extension
-from sparql_abduct.reasoning.model import View
-from sparql_abduct.rules import (
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.tbox import names_read_by
+from sparql_abduct.logic.atoms import terms_of
+from sparql_abduct.logic.rules import (
     AtMostOne,
     Constraint,
     DisjointRoles,
@@ -21,7 +19,9 @@ from sparql_abduct.rules import (
     is_clash,
     property_of,
 )
-from sparql_abduct.terms import THING, Atom, Term
+from sparql_abduct.logic.terms import THING, Atom, Term
+from sparql_abduct.reasoning.evaluator import View
+from sparql_abduct.reasoning.extension import Extension
 from sparql_abduct.values.equality import denotation
 
 

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from sparql_abduct.atoms import is_negation, match, substitute, variables_of
-from sparql_abduct.reasoning.folding import Branch, Rewriting
+from sparql_abduct.logic.atoms import is_negation, match, substitute, variables_of
+from sparql_abduct.logic.terms import Atom
+from sparql_abduct.reasoning.evaluator import TabledEvaluator, View, windows
 from sparql_abduct.reasoning.joins import Selection, select
 from sparql_abduct.reasoning.matching import has_match, matches
-from sparql_abduct.reasoning.model import Model, View, windows
-from sparql_abduct.terms import Atom
+from sparql_abduct.rewriting.rolling_up import Branch, Rewriting
 
 
-def entails(model: Model, rewriting: Rewriting) -> bool:
+def entails(model: TabledEvaluator, rewriting: Rewriting) -> bool:
     """Reads the store live, and no more of it than it takes to find one match."""
     branches = [_split(branch) for branch in rewriting.branches]
     for window in windows():

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from sparql_abduct.atoms import match, substitute, terms_of
-from sparql_abduct.ontology.program import Program
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.logic.atoms import match, substitute, terms_of
+from sparql_abduct.logic.rules import Concept, Role, edge, inverse, property_of
+from sparql_abduct.logic.terms import Atom, Term
+from sparql_abduct.reasoning.evaluator import View
 from sparql_abduct.reasoning.matching import matches
-from sparql_abduct.reasoning.model import View
-from sparql_abduct.rules import Concept, Role, edge, inverse, property_of
-from sparql_abduct.terms import Atom, Term
 
 
 class Extension:

@@ -5,11 +5,11 @@ from collections.abc import Collection, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, TypeAlias
 
-from sparql_abduct.atoms import is_check, terms_of, variables_of
-from sparql_abduct.reasoning.facts import Sources
-from sparql_abduct.reasoning.model import FIRST_WINDOW, Model, windows
-from sparql_abduct.rules import Role, inverse
-from sparql_abduct.terms import Atom, Term, Variable
+from sparql_abduct.logic.atoms import is_check, terms_of, variables_of
+from sparql_abduct.logic.facts import Sources
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import Atom, Term, Variable
+from sparql_abduct.reasoning.evaluator import FIRST_WINDOW, TabledEvaluator, windows
 from sparql_abduct.values.evaluate import passing
 
 Row: TypeAlias = tuple[Term, ...]
@@ -29,7 +29,7 @@ class Table:
     is_whole: bool = True
 
 
-class Outline(Protocol):
+class SummaryFilter(Protocol):
     """What is known of the data without reading it."""
 
     def can_match(self, atoms: Sequence[Atom]) -> bool: ...
@@ -37,18 +37,22 @@ class Outline(Protocol):
     def size(self, sources: Sources) -> float: ...
 
 
-def select(model: Model, selections: Sequence[Selection], window: float, outline: Outline | None = None) -> list[Table]:
+def select(
+    model: TabledEvaluator, selections: Sequence[Selection], window: float, outline: SummaryFilter | None = None
+) -> list[Table]:
     """The rows of each selection, with no step keeping more than `window` of them."""
     joins = [_Join(model, selection, window, outline) for selection in selections]
     running = [join.steps() for join in joins]
     while running := [steps for steps in running if next(steps, True) is None]:
-        model.settle()
+        model.run_to_fixpoint()
         model.facts.fetch()
     return [join.table for join in joins]
 
 
 class _Join:
-    def __init__(self, model: Model, selection: Selection, window: float, outline: Outline | None) -> None:
+    def __init__(
+        self, model: TabledEvaluator, selection: Selection, window: float, outline: SummaryFilter | None
+    ) -> None:
         self._model = model
         self._pending = list(selection.atoms)
         self._wanted = selection.columns

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from sparql_abduct.atoms import Binding, is_check, is_ground, substitute
-from sparql_abduct.reasoning.model import View
-from sparql_abduct.rules import inverse
-from sparql_abduct.terms import Atom
+from sparql_abduct.logic.atoms import Binding, is_check, is_ground, substitute
+from sparql_abduct.logic.rules import inverse
+from sparql_abduct.logic.terms import Atom
+from sparql_abduct.reasoning.evaluator import View
 
 
 def matches(view: View, atoms: Sequence[Atom], binding: Binding) -> Iterator[Binding]:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cache
 
-from sparql_abduct.ontology.program import Program
-from sparql_abduct.reasoning.facts import Sources
-from sparql_abduct.rules import (
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.logic.facts import Sources
+from sparql_abduct.logic.rules import (
     Concept,
     Reflexive,
     Restriction,
@@ -14,7 +14,7 @@ from sparql_abduct.rules import (
     member_of,
     property_of,
 )
-from sparql_abduct.terms import THING, Term, is_iri
+from sparql_abduct.logic.terms import THING, Term, is_iri
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,16 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from sparql_abduct.atoms import is_check, match, substitute, terms_of
-from sparql_abduct.graphs import reachable
-from sparql_abduct.ontology.clauses import Clause, as_clause
+from sparql_abduct.logic.atoms import is_check, match, substitute, terms_of
+from sparql_abduct.logic.clauses import Clause, as_clause
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.rules import Concept, Origin, Role, edge, is_nominal, property_of
+from sparql_abduct.logic.terms import THING, Atom, Term, is_iri
 from sparql_abduct.reasoning.entailment import ground_matches
+from sparql_abduct.reasoning.evaluator import WITNESSES, TabledEvaluator
 from sparql_abduct.reasoning.extension import Extension
-from sparql_abduct.reasoning.folding import Rewriting
 from sparql_abduct.reasoning.matching import matches
-from sparql_abduct.reasoning.model import WITNESSES, Model
-from sparql_abduct.rules import Concept, Origin, Role, edge, is_nominal, property_of
-from sparql_abduct.terms import THING, Atom, Term, is_iri
+from sparql_abduct.rewriting.rolling_up import Rewriting
 
 _ROOT: Atom = ("#proved",)
 
@@ -31,12 +31,12 @@ class _Inference(NamedTuple):
     origin: Origin = ()
 
 
-def derive(model: Model, assumed: Sequence[Atom], atoms: Sequence[Atom]) -> Derivation | None:
+def derive(model: TabledEvaluator, assumed: Sequence[Atom], atoms: Sequence[Atom]) -> Derivation | None:
     """A derivation of the ground atoms from the data and the assumed facts."""
     return _Prover(model, assumed).run(iter([tuple(atoms)]))
 
 
-def derive_query(model: Model, assumed: Sequence[Atom], rewriting: Rewriting) -> Derivation | None:
+def derive_query(model: TabledEvaluator, assumed: Sequence[Atom], rewriting: Rewriting) -> Derivation | None:
     prover = _Prover(model, assumed)
     return prover.run(ground_matches(prover.view, rewriting))
 
@@ -44,7 +44,7 @@ def derive_query(model: Model, assumed: Sequence[Atom], rewriting: Rewriting) ->
 class _FewFirst:
     """A view that offers a few of a hub's neighbours before it fetches them all."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: TabledEvaluator) -> None:
         self._model = model
 
     def holds(self, atom: Atom) -> bool:
@@ -65,7 +65,7 @@ class _FewFirst:
 class _Prover:
     """Grows the graph of true atoms backward, a layer at a time, until some part of it is well founded."""
 
-    def __init__(self, model: Model, assumed: Sequence[Atom]) -> None:
+    def __init__(self, model: TabledEvaluator, assumed: Sequence[Atom]) -> None:
         self._model = model
         self._assumed = assumed
         self.view = Extension(model.program, _FewFirst(model), assumed)

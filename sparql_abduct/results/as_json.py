@@ -5,9 +5,9 @@ from copy import deepcopy
 from typing import Any
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Choice, Condition, Explanation, Finding, Incompleteness, Proof, Report
-from sparql_abduct.terms import Triple
 
 Json = Mapping[str, Any]
 

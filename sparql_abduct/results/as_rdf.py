@@ -9,11 +9,11 @@ import pyoxigraph as ox
 import rdflib
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import ABD, RDF, TYPE, XSD, Term, Triple, is_blank
 from sparql_abduct.option_tables import one_of
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Explanation, Finding, Proof, Report
 from sparql_abduct.results.names import usable_prefixes
-from sparql_abduct.terms import ABD, RDF, TYPE, XSD, Term, Triple, is_blank
 
 SYNTAXES = {
     "turtle": ox.RdfFormat.TURTLE,

@@ -6,9 +6,9 @@ import uuid
 from collections.abc import Iterable, Mapping, Sequence
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_literal
 from sparql_abduct.option_tables import whole_number
 from sparql_abduct.results.model import Explanation, Report
-from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_literal
 
 # SPARQL lets a parser expand \u escapes before anything else, even the one that seems to start in "\\u0022".
 _UNSAFE_IN_LITERAL = re.compile(r"(?<=\\\\)[uU](?=[0-9A-Fa-f]{4})|[\x00-\x1f\x7f-\x9f]")

@@ -3,8 +3,8 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.results.model import Condition, Explanation
-from sparql_abduct.terms import Term, Triple
 
 
 def explanation_id(

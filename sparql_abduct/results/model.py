@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from sparql_abduct.terms import Term, Triple
+from sparql_abduct.logic.terms import Term, Triple
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import pyoxigraph as ox
 
-from sparql_abduct.terms import STANDARD_PREFIXES, XSD, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, XSD, Term, is_iri, is_literal
 
 _PREFIX = re.compile(r"([A-Za-z]([A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
 _LOCAL_NAME = re.compile(r"\w([\w.-]*[\w-])?")

@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
 from sparql_abduct.results.names import Names
-from sparql_abduct.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
 
 
 class Sentences:

@@ -2,7 +2,7 @@
 
 import pyoxigraph
 
-from sparql_abduct.terms import Term
+from sparql_abduct.logic.terms import Term
 
 
 def term_of(term: object) -> Term:

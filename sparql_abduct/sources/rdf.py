@@ -15,6 +15,7 @@ import rdflib
 from pyoxigraph import RdfFormat
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.sources.owl_syntaxes import SERIALIZATIONS, to_rdf_xml
 from sparql_abduct.sources.oxigraph_terms import term_of
 from sparql_abduct.sources.plain_xml import PlainXml
@@ -22,7 +23,6 @@ from sparql_abduct.sources.rdflib_graphs import quads_of
 from sparql_abduct.sources.references import with_contexts_inlined
 from sparql_abduct.sources.syntax import Syntax, syntax_of
 from sparql_abduct.sources.text import error_at, text_chunks
-from sparql_abduct.terms import Term, Triple
 
 Source: TypeAlias = str | os.PathLike[str] | rdflib.Graph
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.terms import Term, Triple
+from sparql_abduct.logic.terms import Term, Triple
 
 
 class CutReply(Exception):

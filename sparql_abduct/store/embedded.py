@@ -15,8 +15,10 @@ import pyoxigraph
 from sparql_abduct.cache import file_digest, read_json, write_json
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.sources.oxigraph_terms import term_of
 from sparql_abduct.sources.rdf import Source, empty_file_warning, load
+from sparql_abduct.sparql.scanning import outer_tokens
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.embedded_protocol import (
@@ -31,8 +33,6 @@ from sparql_abduct.store.embedded_protocol import (
 )
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
-from sparql_abduct.store.scanning import outer_tokens
-from sparql_abduct.terms import Term, Triple
 
 _LOADED_FILES = "loaded-files.json"
 _LOADED_FILES_VERSION = 1

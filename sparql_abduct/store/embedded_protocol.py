@@ -8,11 +8,11 @@ import pyoxigraph
 from pyoxigraph import QueryResultsFormat, RdfFormat
 
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.logic.terms import ABD
+from sparql_abduct.sparql.scanning import declarations, outer_tokens, replaced
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.outside_calls import ForbiddenCallError
 from sparql_abduct.store.protocol import Parameters, Reply
-from sparql_abduct.store.scanning import declarations, outer_tokens, replaced
-from sparql_abduct.terms import ABD
 
 # What a relative IRI is resolved against.
 BASE = f"{ABD}/"

@@ -9,8 +9,8 @@ from urllib.parse import urljoin
 import pyoxigraph
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.sparql.scanning import Token, outer_tokens, replaced, tokens
 from sparql_abduct.store.protocol import Operation
-from sparql_abduct.store.scanning import Token, outer_tokens, replaced, tokens
 
 # What takes the place of an allowed call in the probe: the same grammar, with no effect.
 _HARMLESS = {"SERVICE": "GRAPH <urn:x>", "LOAD": "CLEAR SILENT GRAPH <urn:x>"}

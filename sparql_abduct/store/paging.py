@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from itertools import pairwise
 
-from sparql_abduct.store.replies import Table
-from sparql_abduct.store.scanning import outer_tokens
-from sparql_abduct.terms import Term, is_blank
+from sparql_abduct.logic.terms import Term, is_blank
+from sparql_abduct.sparql.scanning import outer_tokens
+from sparql_abduct.store.replies import ReplyTable
 
 # Past this, the rows would cost the service its memory, and sorting them again for each page would hurt the store.
 MOST_ROWS = 250_000
@@ -25,7 +25,7 @@ def count_query(query: str) -> str:
     return f"{prologue}SELECT (COUNT(*) AS ?rowsInAll) WHERE {{ {{ {body}\n}} }}"
 
 
-def count_in(table: Table) -> int:
+def count_in(table: ReplyTable) -> int:
     try:
         return int(table.rows[0]["rowsInAll"].split('"')[1])
     except (LookupError, ValueError):
@@ -33,7 +33,7 @@ def count_in(table: Table) -> int:
 
 
 def all_rows(
-    query: str, first: Table, total: int, run: Callable[[str], Table], *, stable_blanks: bool
+    query: str, first: ReplyTable, total: int, run: Callable[[str], ReplyTable], *, stable_blanks: bool
 ) -> list[dict[str, Term]]:
     """The `total` rows of a query, of which `first` has as many as the store sends at once."""
     if total > MOST_ROWS:

@@ -12,13 +12,13 @@ from urllib3.exceptions import HTTPError
 
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
+from sparql_abduct.logic.terms import ABD, Term, Triple, is_literal
 from sparql_abduct.store import virtuoso
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection, discard
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
 from sparql_abduct.store.protocol import ROWS, Operation, Parameters, Reply
-from sparql_abduct.store.replies import BrokenReply, Table, read_table, read_triples
-from sparql_abduct.terms import ABD, Term, Triple, is_literal
+from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
 
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
 _UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
@@ -158,7 +158,7 @@ class RemoteStore:
         if not (must_count or self._may_be_cap(len(first.rows))) or limit_of(query) == len(first.rows):
             return first.rows
 
-        def run(query: str) -> Table:
+        def run(query: str) -> ReplyTable:
             return self._table(query, deadline, graphs)[0]
 
         try:
@@ -183,7 +183,7 @@ class RemoteStore:
         is_round = size % 50 <= 1 or (size >= 256 and size.bit_count() == 1)
         return is_round and size >= 50 and size == self._longest_reply
 
-    def _table(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Table, bool]:
+    def _table(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[ReplyTable, bool]:
         attempt = 0
         while True:
             try:

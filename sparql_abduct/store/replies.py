@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 import pyoxigraph
 
+from sparql_abduct.logic.terms import XSD, Term, Triple
 from sparql_abduct.sources.oxigraph_terms import term_of
-from sparql_abduct.terms import XSD, Term, Triple
 
 _STRING = f"{XSD}string"
 _BOOLEANS = {f'"1"^^<{XSD}boolean>': f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boolean>': f'"false"^^<{XSD}boolean>'}
@@ -22,7 +22,7 @@ class BrokenReply(Exception):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReplyTable:
     variables: list[str]
     rows: list[dict[str, Term]]
 
@@ -43,7 +43,7 @@ def read_triples(body: bytes, media_type: str) -> list[Triple]:
     return list(dict.fromkeys(triples))
 
 
-def read_table(body: bytes, media_type: str) -> Table:
+def read_table(body: bytes, media_type: str) -> ReplyTable:
     """The rows of a SELECT. A true ASK is one empty row."""
     try:
         table = _xml_table(body) if "xml" in media_type else _json_table(json.loads(body))
@@ -54,14 +54,14 @@ def read_table(body: bytes, media_type: str) -> Table:
     return table
 
 
-def _json_table(reply: Any) -> Table:
+def _json_table(reply: Any) -> ReplyTable:
     if "boolean" in reply:
         return _answer(reply["boolean"])
     rows = [{name: _term(value) for name, value in row.items()} for row in reply["results"]["bindings"]]
-    return Table(reply["head"]["vars"], rows)
+    return ReplyTable(reply["head"]["vars"], rows)
 
 
-def _xml_table(body: bytes) -> Table:
+def _xml_table(body: bytes) -> ReplyTable:
     result = pyoxigraph.parse_query_results(body, pyoxigraph.QueryResultsFormat.XML)
     if isinstance(result, pyoxigraph.QueryBoolean):
         return _answer(bool(result))
@@ -69,11 +69,11 @@ def _xml_table(body: bytes) -> Table:
         raise ValueError("the document is not closed")
     names = [variable.value for variable in result.variables]
     rows = [{name: term_of(row[name]) for name in names if row[name] is not None} for row in result]
-    return Table(names, [{name: _BOOLEANS.get(term, term) for name, term in row.items()} for row in rows])
+    return ReplyTable(names, [{name: _BOOLEANS.get(term, term) for name, term in row.items()} for row in rows])
 
 
-def _answer(is_true: bool) -> Table:
-    return Table([], [{}] if is_true else [])
+def _answer(is_true: bool) -> ReplyTable:
+    return ReplyTable([], [{}] if is_true else [])
 
 
 def _term(term: Any) -> Term:

@@ -10,10 +10,10 @@ from typing import TypeAlias
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
+from sparql_abduct.logic.terms import TYPE, Term, is_blank
 from sparql_abduct.store.base import Store
 from sparql_abduct.store.replies import iri_term
 from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Node, Summary
-from sparql_abduct.terms import TYPE, Term, is_blank
 
 # These bound the service's memory, whatever the size of the data.
 MOST_NODES = 2_000

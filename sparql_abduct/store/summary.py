@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from sparql_abduct.terms import RDFS, Term
+from sparql_abduct.logic.terms import RDFS, Term
 
 Node: TypeAlias = frozenset[Term]
 Edge: TypeAlias = tuple[Node, Term, Node]

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from weakref import WeakKeyDictionary
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.terms import XSD, Term
+from sparql_abduct.sparql.scanning import Token, replaced, tokens
 from sparql_abduct.store.protocol import ROWS, ProtocolStore
-from sparql_abduct.store.scanning import Token, replaced, tokens
-from sparql_abduct.terms import XSD, Term
 
 _ROUNDED = (f"^^<{XSD}double>", f"^^<{XSD}float>")
 # Only Virtuoso has this function, and unlike the Server header no proxy hides it.

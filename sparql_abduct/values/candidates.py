@@ -9,9 +9,9 @@ from itertools import chain, count, islice, pairwise, permutations
 
 from pyoxigraph import Literal
 
-from sparql_abduct.query.syntax import Node, Operation, walk
-from sparql_abduct.terms import ABD, RDF, XSD, Term, is_blank, is_iri, is_literal
-from sparql_abduct.values.clauses import Clause, unknowns_of
+from sparql_abduct.logic.terms import ABD, RDF, XSD, Term, is_blank, is_iri, is_literal
+from sparql_abduct.sparql.syntax import Node, Operation, walk
+from sparql_abduct.values.clauses import ValueClause, unknowns_of
 from sparql_abduct.values.literals import (
     BOOLEAN,
     DATE,
@@ -57,8 +57,8 @@ def takes_any_text(datatype: str) -> bool:
     return datatype not in _NOT_TEXT
 
 
-class Candidates:
-    def __init__(self, clauses: Sequence[Clause]) -> None:
+class ValueCandidates:
+    def __init__(self, clauses: Sequence[ValueClause]) -> None:
         parts = [part for clause in clauses if clause.expression for part in walk(clause.expression)]
         self._operations = [part for part in parts if isinstance(part, Operation)]
         self._operators = {operation.operator for operation in self._operations}

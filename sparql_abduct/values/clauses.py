@@ -5,13 +5,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.query.expressions import parse_expression
+from sparql_abduct.logic.terms import Argument, Atom, Term, expression_of, is_blank, value_test
 from sparql_abduct.query.formulas import ERROR, Formula, apply, as_test, formula_of
-from sparql_abduct.query.syntax import Expression, Node, Operation, conjuncts
-from sparql_abduct.terms import Argument, Atom, Term, expression_of, is_blank, value_test
+from sparql_abduct.sparql.expressions import parse_expression
+from sparql_abduct.sparql.syntax import Expression, Node, Operation, conjuncts
 
 
-class Clause(NamedTuple):
+class ValueClause(NamedTuple):
     test: str
     # The blank terms that ?v0, ?v1, … stand for. Only a test too deep to take apart keeps constants here.
     arguments: tuple[Term, ...]
@@ -25,7 +25,7 @@ class Clause(NamedTuple):
         return _parsed(self.test)
 
     @property
-    def denied(self) -> tuple["Clause", ...]:
+    def denied(self) -> tuple["ValueClause", ...]:
         """For `!(a && b)`, the clauses a and b; none for a clause that is no negation."""
         if isinstance(self.expression, Operation) and self.expression.operator == "!":
             start, end = self.expression.operands[0].span
@@ -33,13 +33,13 @@ class Clause(NamedTuple):
         return ()
 
 
-def clauses_of(tests: Iterable[Atom]) -> tuple[Clause, ...]:
+def clauses_of(tests: Iterable[Atom]) -> tuple[ValueClause, ...]:
     return tuple(dict.fromkeys(clause for test in tests for clause in _split(test)))
 
 
-def linked(clauses: Sequence[Clause]) -> list[tuple[Clause, ...]]:
+def linked(clauses: Sequence[ValueClause]) -> list[tuple[ValueClause, ...]]:
     """The clauses in sets that share no unknown."""
-    sets: list[tuple[Clause, ...]] = []
+    sets: list[tuple[ValueClause, ...]] = []
     for clause in clauses:
         touching = [each for each in sets if set(clause.unknowns).intersection(unknowns_of(each))]
         sets = [each for each in sets if each not in touching]
@@ -47,7 +47,7 @@ def linked(clauses: Sequence[Clause]) -> list[tuple[Clause, ...]]:
     return sets
 
 
-def unknowns_of(clauses: Iterable[Clause]) -> list[Term]:
+def unknowns_of(clauses: Iterable[ValueClause]) -> list[Term]:
     return sorted({unknown for clause in clauses for unknown in clause.unknowns})
 
 
@@ -60,16 +60,16 @@ def _parsed(test: str) -> Expression | None:
 
 
 @lru_cache(maxsize=4096)
-def _split(test: Atom) -> tuple[Clause, ...]:
+def _split(test: Atom) -> tuple[ValueClause, ...]:
     terms = tuple(map(_as_term, test[1:]))
     expression = _parsed(test[0])
     if expression is None:
-        return (Clause(test[0], terms),)
+        return (ValueClause(test[0], terms),)
     values = {
         f"?v{index}": formula_of(terms.index(term) if is_blank(term) else term) for index, term in enumerate(terms)
     }
     atoms = (as_test(_formula(conjunct, values)) for conjunct in conjuncts(expression))
-    return tuple(Clause(atom[0], tuple(terms[int(index)] for index in atom[1:])) for atom in atoms)
+    return tuple(ValueClause(atom[0], tuple(terms[int(index)] for index in atom[1:])) for atom in atoms)
 
 
 def _as_term(argument: Argument) -> Term:

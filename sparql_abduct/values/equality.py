@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import pyoxigraph
 
-from sparql_abduct.terms import ABD, Term, is_literal
+from sparql_abduct.logic.terms import ABD, Term, is_literal
 from sparql_abduct.values.literals import FLOATING, literal_parts, number_of
 
 

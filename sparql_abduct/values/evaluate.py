@@ -6,8 +6,8 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, QuerySolutions, Store
 
-from sparql_abduct.query.tokens import Token, replace_tokens, token_at
-from sparql_abduct.terms import ABD, STORED_BLANK, XSD, Term, expression_of, is_blank
+from sparql_abduct.logic.terms import ABD, STORED_BLANK, XSD, Term, expression_of, is_blank
+from sparql_abduct.sparql.tokens import Token, replace_tokens, token_at
 
 _FRESH = f"<{ABD}fresh:"
 _EMPTY = Store()

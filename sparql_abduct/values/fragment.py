@@ -6,11 +6,11 @@ of an unknown with another or with a number, string, boolean, date or dateTime.
 
 from collections.abc import Sequence
 
-from sparql_abduct.query.expressions import COMPARISONS
-from sparql_abduct.query.syntax import Expression, Node, Operation, conjuncts, variables_of, walk
-from sparql_abduct.terms import Term, is_iri, is_literal
+from sparql_abduct.logic.terms import Term, is_iri, is_literal
+from sparql_abduct.sparql.expressions import COMPARISONS
+from sparql_abduct.sparql.syntax import Expression, Node, Operation, conjuncts, variables_of, walk
 from sparql_abduct.values.candidates import LONGEST_STRING, MOST_UNKNOWNS, takes_any_text
-from sparql_abduct.values.clauses import Clause, linked, unknowns_of
+from sparql_abduct.values.clauses import ValueClause, linked, unknowns_of
 from sparql_abduct.values.literals import BOOLEAN, DATE, INTEGER_SUBTYPES, literal_parts, number_of, seconds_of
 
 _KINDS = frozenset({"ISIRI", "ISURI", "ISBLANK", "ISLITERAL", "ISNUMERIC"})
@@ -18,11 +18,11 @@ _EQUALITIES = frozenset({"=", "!=", "IN", "NOT IN", "SAMETERM"})
 _ORDERS = COMPARISONS - _EQUALITIES
 
 
-def decided_part(clauses: Sequence[Clause], true: Sequence[Clause]) -> tuple[Clause, ...]:
+def decided_part(clauses: Sequence[ValueClause], true: Sequence[ValueClause]) -> tuple[ValueClause, ...]:
     """The clauses that lie in the fragment, also when taken together. `true` are those of them that must pass."""
     textual = {clause.arguments[0] for clause in true if clause.expression and _confines_to_text(clause.expression)}
     inside = [clause for clause in clauses if _is_inside(clause, textual)]
-    kept: list[Clause] = []
+    kept: list[ValueClause] = []
     for each in linked(inside):
         if len(unknowns_of(each)) > MOST_UNKNOWNS:
             each = tuple(clause for clause in each if len(clause.unknowns) == 1)
@@ -33,7 +33,7 @@ def decided_part(clauses: Sequence[Clause], true: Sequence[Clause]) -> tuple[Cla
     return tuple(kept)
 
 
-def _is_inside(clause: Clause, textual: set[Term]) -> bool:
+def _is_inside(clause: ValueClause, textual: set[Term]) -> bool:
     if not clause.unknowns:
         return True
     names = frozenset(f"?v{index}" for index, unknown in enumerate(clause.arguments) if unknown in textual)
@@ -108,15 +108,15 @@ def _confines_to_text(expression: Expression) -> bool:
     return expression.operator == "!=" and _is_variable(_argument(first, "LANG")) and constants == ['""']
 
 
-def _operations(clause: Clause) -> list[Operation]:
+def _operations(clause: ValueClause) -> list[Operation]:
     return [part for part in walk(clause.expression) if isinstance(part, Operation)] if clause.expression else []
 
 
-def _measures_length(clause: Clause) -> bool:
+def _measures_length(clause: ValueClause) -> bool:
     return any(operation.operator == "STRLEN" for operation in _operations(clause))
 
 
-def _orders_text(clause: Clause) -> bool:
+def _orders_text(clause: ValueClause) -> bool:
     return any(
         all(isinstance(each, Node) and (each.is_variable or _is_text(each.value)) for each in operation.operands)
         for operation in _operations(clause)

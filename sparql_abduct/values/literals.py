@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode, RdfFormat, parse
 
-from sparql_abduct.terms import XSD, Term
+from sparql_abduct.logic.terms import XSD, Term
 
 INTEGER_SUBTYPES = frozenset(
     XSD + name
@@ -24,24 +24,24 @@ _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
 
-class Parts(NamedTuple):
+class LiteralParts(NamedTuple):
     lexical: str
     datatype: str
     language: str
 
 
 @lru_cache(maxsize=4096)
-def literal_parts(term: Term) -> Parts:
+def literal_parts(term: Term) -> LiteralParts:
     (quad,) = parse(f"<a:> <a:> {term} .", RdfFormat.N_TRIPLES, lenient=True)
     assert isinstance(quad.object, Literal)
-    return Parts(quad.object.value, quad.object.datatype.value, quad.object.language or "")
+    return LiteralParts(quad.object.value, quad.object.datatype.value, quad.object.language or "")
 
 
 def typed(lexical: str, datatype: str) -> Term:
     return str(Literal(lexical, datatype=NamedNode(datatype)))
 
 
-def number_of(literal: Parts) -> Fraction | None:
+def number_of(literal: LiteralParts) -> Fraction | None:
     """None for other literals, and for numbers outside the range in which stores compute exactly."""
     try:
         value = Decimal(literal.lexical) if literal.datatype in NUMERIC else None
@@ -55,7 +55,7 @@ def decimal_text(number: Fraction) -> str:
     return format(digits, "f")
 
 
-def seconds_of(literal: Parts) -> Fraction | None:
+def seconds_of(literal: LiteralParts) -> Fraction | None:
     """A date or dateTime as seconds since the year 2000, in UTC where it has no time zone."""
     if literal.datatype not in (DATE, DATE_TIME, f"{DATE_TIME}Stamp"):
         return None

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from sparql_abduct.terms import Term
-from sparql_abduct.values.clauses import Clause, unknowns_of
+from sparql_abduct.logic.terms import Term
+from sparql_abduct.values.clauses import ValueClause, unknowns_of
 from sparql_abduct.values.evaluate import passes, passing
 
 # The most rows evaluated and values tried between one solution and the next.
@@ -17,14 +17,16 @@ class Outcome(NamedTuple):
     exhausted: bool
 
 
-class Search:
-    def __init__(self, clauses: Sequence[Clause], candidates: Sequence[Term], failing: Clause | None = None) -> None:
+class ValueSearch:
+    def __init__(
+        self, clauses: Sequence[ValueClause], candidates: Sequence[Term], failing: ValueClause | None = None
+    ) -> None:
         """A solution passes the clauses, and does not pass `failing`."""
         self._wanted = [(clause, True) for clause in clauses] + ([(failing, False)] if failing else [])
         self._unknowns = unknowns_of(clause for clause, _ in self._wanted)
         self._candidates = candidates
         self._domains: dict[Term, Sequence[Term]] = {}
-        self._outcomes: dict[tuple[Clause, tuple[Term, ...]], dict[Term, bool]] = {}
+        self._outcomes: dict[tuple[ValueClause, tuple[Term, ...]], dict[Term, bool]] = {}
         self._work = 0
 
     def outcome(self) -> Outcome:
@@ -62,7 +64,7 @@ class Search:
                 return
             yield from self._extend({**chosen, unknown: value})
 
-    def _evaluate(self, clause: Clause, chosen: dict[Term, Term], unknown: Term) -> dict[Term, bool]:
+    def _evaluate(self, clause: ValueClause, chosen: dict[Term, Term], unknown: Term) -> dict[Term, bool]:
         """The outcome of the clause for each value of the one unknown that is not chosen yet."""
         key = clause, tuple(chosen.get(term, term) for term in clause.arguments)
         if key not in self._outcomes:

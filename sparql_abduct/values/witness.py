@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
-from sparql_abduct.terms import Atom, Term, is_blank
-from sparql_abduct.values.candidates import Candidates
-from sparql_abduct.values.clauses import Clause, clauses_of, linked
+from sparql_abduct.logic.terms import Atom, Term, is_blank
+from sparql_abduct.values.candidates import ValueCandidates
+from sparql_abduct.values.clauses import ValueClause, clauses_of, linked
 from sparql_abduct.values.fragment import decided_part
-from sparql_abduct.values.search import Outcome, Search
+from sparql_abduct.values.search import Outcome, ValueSearch
 from sparql_abduct.values.wording import opposite, with_named_datatypes, written
 
 
@@ -53,17 +53,17 @@ def describe(tests: Sequence[Atom]) -> str:
     return written(clauses)
 
 
-def _sharpened(clause: Clause, others: tuple[Clause, ...]) -> Clause:
+def _sharpened(clause: ValueClause, others: tuple[ValueClause, ...]) -> ValueClause:
     """`!(a && X < 18)` as `X >= 18`, where the others say that a holds."""
     open_parts = [part for part in clause.denied if not _follows(others, part)]
     return (opposite(open_parts[0]) if len(open_parts) == 1 else None) or clause
 
 
-def _without(clauses: Sequence[Clause], clause: Clause) -> tuple[Clause, ...]:
+def _without(clauses: Sequence[ValueClause], clause: ValueClause) -> tuple[ValueClause, ...]:
     return tuple(other for other in clauses if other != clause)
 
 
-def _combinations(sets: Sequence[tuple[Clause, ...]]) -> Iterator[dict[Term, Term]]:
+def _combinations(sets: Sequence[tuple[ValueClause, ...]]) -> Iterator[dict[Term, Term]]:
     if not sets:
         yield {}
         return
@@ -71,16 +71,16 @@ def _combinations(sets: Sequence[tuple[Clause, ...]]) -> Iterator[dict[Term, Ter
         yield from (solution | rest for rest in _combinations(sets[1:]))
 
 
-def _search(clauses: tuple[Clause, ...]) -> Search:
-    return Search(clauses, Candidates(clauses).literals())
+def _search(clauses: tuple[ValueClause, ...]) -> ValueSearch:
+    return ValueSearch(clauses, ValueCandidates(clauses).literals())
 
 
 @lru_cache(maxsize=4096)
-def _outcome(clauses: tuple[Clause, ...]) -> Outcome:
+def _outcome(clauses: tuple[ValueClause, ...]) -> Outcome:
     return _search(clauses).outcome()
 
 
-def _is_refuted(clauses: tuple[Clause, ...]) -> bool:
+def _is_refuted(clauses: tuple[ValueClause, ...]) -> bool:
     """Whether the decided clauses rule out every literal, or one clause denies what the others imply."""
     if _outcome(clauses).first is not None:
         return False
@@ -92,13 +92,13 @@ def _is_refuted(clauses: tuple[Clause, ...]) -> bool:
 
 
 @lru_cache(maxsize=1 << 14)
-def _follows(premises: tuple[Clause, ...], conclusion: Clause) -> bool:
+def _follows(premises: tuple[ValueClause, ...], conclusion: ValueClause) -> bool:
     if conclusion in premises:
         return True
     decided = decided_part((*premises, conclusion), premises)
     for clauses in linked(decided):
         if conclusion in clauses:
-            candidates = Candidates(clauses)
+            candidates = ValueCandidates(clauses)
             terms = [*candidates.literals(), *candidates.resources()]
-            return Search(_without(clauses, conclusion), terms, failing=conclusion).outcome().exhausted
+            return ValueSearch(_without(clauses, conclusion), terms, failing=conclusion).outcome().exhausted
     return False

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from sparql_abduct.query.syntax import Operation
-from sparql_abduct.query.terms import shorten
-from sparql_abduct.query.tokens import replace_tokens
-from sparql_abduct.terms import STANDARD_PREFIXES, XSD, expression_of, is_blank, value_test
-from sparql_abduct.values.clauses import Clause
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, XSD, expression_of, is_blank, value_test
+from sparql_abduct.sparql.syntax import Operation
+from sparql_abduct.sparql.term_syntax import shorten
+from sparql_abduct.sparql.tokens import replace_tokens
+from sparql_abduct.values.clauses import ValueClause
 
 _DECIMAL = ("isNumeric(?v0)", f"DATATYPE(?v0) != <{XSD}double>", f"DATATYPE(?v0) != <{XSD}float>")
 # How an OWL datatype's value space is tested, and the datatype that a person would choose from it.
@@ -17,12 +17,12 @@ _NUMBER_SPACES = (
 _OPPOSITES = {"<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
-def with_named_datatypes(clauses: Sequence[Clause]) -> list[Clause]:
+def with_named_datatypes(clauses: Sequence[ValueClause]) -> list[ValueClause]:
     """The clauses with each test for a value space narrowed to the usual datatype of that space."""
     named = list(clauses)
     for arguments in dict.fromkeys(clause.arguments for clause in clauses):
         for expressions, datatype in _NUMBER_SPACES:
-            space = [Clause(value_test(expression), arguments) for expression in expressions]
+            space = [ValueClause(value_test(expression), arguments) for expression in expressions]
             if all(clause in named for clause in space):
                 named[named.index(space[0])] = _has_datatype(datatype, arguments)
                 named = [clause for clause in named if clause not in space]
@@ -36,7 +36,7 @@ def with_named_datatypes(clauses: Sequence[Clause]) -> list[Clause]:
     return list(dict.fromkeys(named))
 
 
-def opposite(clause: Clause) -> Clause | None:
+def opposite(clause: ValueClause) -> ValueClause | None:
     """The comparison that holds where this one does not, or None if the clause is no comparison."""
     if not isinstance(clause.expression, Operation) or clause.expression.operator not in _OPPOSITES:
         return None
@@ -44,15 +44,15 @@ def opposite(clause: Clause) -> Clause | None:
     return clause._replace(test=value_test(f"{left} {_OPPOSITES[clause.expression.operator]} {right}"))
 
 
-def _has_datatype(comparison: str, arguments: tuple[str, ...]) -> Clause:
-    return Clause(value_test(f"DATATYPE(?v0) {comparison}"), arguments)
+def _has_datatype(comparison: str, arguments: tuple[str, ...]) -> ValueClause:
+    return ValueClause(value_test(f"DATATYPE(?v0) {comparison}"), arguments)
 
 
-def _operator(clause: Clause) -> str | None:
+def _operator(clause: ValueClause) -> str | None:
     return clause.expression.operator if isinstance(clause.expression, Operation) else None
 
 
-def written(clauses: Sequence[Clause]) -> str:
+def written(clauses: Sequence[ValueClause]) -> str:
     texts = []
     for clause in clauses:
         text = _spelled(clause)
@@ -61,7 +61,7 @@ def written(clauses: Sequence[Clause]) -> str:
     return " && ".join(texts) or "true"
 
 
-def _spelled(clause: Clause) -> str:
+def _spelled(clause: ValueClause) -> str:
     names = {
         f"?v{index}": f"?{term[2:]}" if is_blank(term) else shorten(term, STANDARD_PREFIXES)
         for index, term in enumerate(clause.arguments)

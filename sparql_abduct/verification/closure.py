@@ -7,11 +7,11 @@ from owlrl import OWLRL_Semantics
 from rdflib import OWL, RDF, Literal
 from rdflib.term import Node
 
-from sparql_abduct.atoms import is_check, match, substitute, terms_of
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import is_check, match, substitute, terms_of
+from sparql_abduct.logic.terms import Argument, Atom, Triple, Variable
 from sparql_abduct.ontology.axioms import Axiom
 from sparql_abduct.query.conjunctive import Conjunction
-from sparql_abduct.terms import Argument, Atom, Triple, Variable
 from sparql_abduct.values.evaluate import passes
 from sparql_abduct.verification.mapping import OwlGraph
 

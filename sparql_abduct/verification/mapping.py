@@ -8,8 +8,8 @@ from rdflib import OWL, RDF, RDFS, XSD, BNode, Graph, Literal, URIRef
 from rdflib.collection import Collection
 from rdflib.term import Node
 
+from sparql_abduct.logic.terms import ABD, Term, Triple, is_iri, is_literal
 from sparql_abduct.ontology.axioms import Axiom, Expression, parts_of
-from sparql_abduct.terms import ABD, Term, Triple, is_iri, is_literal
 from sparql_abduct.values.literals import literal_parts
 
 _BINARY = {

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 
+from sparql_abduct.logic.terms import THING, Term
 from sparql_abduct.ontology.axioms import Axiom, Expression, parts_of, signature
 from sparql_abduct.ontology.normalize import inclusions
-from sparql_abduct.terms import THING, Term
 
 _UNWRITTEN = ("Rule", "Fact", "Unreadable", "SameAs", "HasKey", "DifferentIndividuals")
 

@@ -5,10 +5,10 @@ from itertools import chain
 from typing import Literal, TypeAlias
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.rules import Chain, Rule, SourceAxiom, SubRole
+from sparql_abduct.logic.terms import Triple
 from sparql_abduct.ontology.axioms import Axiom
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.rules import Chain, Rule, Statement, SubRole
-from sparql_abduct.terms import Triple
 from sparql_abduct.verification.closure import Closure
 from sparql_abduct.verification.profile import AxiomIndex, is_in_rl
 
@@ -16,12 +16,12 @@ Verdict: TypeAlias = Literal["agreed", "disagreed", "outside OWL 2 RL"]
 
 
 class Verifier:
-    def __init__(self, axioms: Iterable[Statement], observation: Observation) -> None:
+    def __init__(self, axioms: Iterable[SourceAxiom], observation: Observation) -> None:
         self._observation = observation
         self._index = AxiomIndex([*_readable(axioms), *_path_axioms(observation.path_rules)])
 
     def verify(
-        self, assumed: Collection[Triple], stored: Collection[Triple], cited: Iterable[Statement], deadline: Deadline
+        self, assumed: Collection[Triple], stored: Collection[Triple], cited: Iterable[SourceAxiom], deadline: Deadline
     ) -> Verdict:
         """`cited` are the axioms of the engine's proof. They only excuse a failure that is due to OWL 2 RL."""
         branches = self._observation.branches
@@ -36,7 +36,7 @@ class Verifier:
         return "disagreed" if all(map(is_in_rl, _readable(cited))) else "outside OWL 2 RL"
 
 
-def _readable(statements: Iterable[Statement]) -> Iterator[Axiom]:
+def _readable(statements: Iterable[SourceAxiom]) -> Iterator[Axiom]:
     return (statement for statement in statements if isinstance(statement, Axiom))
 
 

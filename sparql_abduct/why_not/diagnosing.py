@@ -39,7 +39,7 @@ def with_diagnosis(result: Result, inquiry: Inquiry, observer: Observer, whole: 
     if omissions:
         asked = {atom[0] for branch in inquiry.observation.branches for atom in branch.atoms}
         wanted = asked.union(case.constants) - diagnosis.matched_names
-        findings += (*unused_axioms(case, inquiry.reasoner.theory, omissions, wanted, name),)
+        findings += (*unused_axioms(case, inquiry.reasoner.tbox, omissions, wanted, name),)
     if diagnosis.is_cut_off:
         result = replace(result, status="unexplained", is_cut_off=True, proof=None)
     warnings = (*result.warnings, *diagnosis.warnings)

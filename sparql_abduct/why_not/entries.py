@@ -4,25 +4,25 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import Literal
 
-from sparql_abduct.abduction.comparison import Candidate
-from sparql_abduct.abduction.families import Box, interleaved
-from sparql_abduct.abduction.shapes import column
-from sparql_abduct.atoms import as_atom, as_triple
+from sparql_abduct.abduction.canonical_forms import column
+from sparql_abduct.abduction.families import Family, interleaved
+from sparql_abduct.abduction.minimality import Candidate
+from sparql_abduct.logic.atoms import as_atom, as_triple
+from sparql_abduct.logic.terms import Atom, Term
 from sparql_abduct.results.model import Choice, Condition, Explanation
-from sparql_abduct.terms import Atom, Term
 from sparql_abduct.values.witness import describe
 
 _SAMPLE = 5
 
 
-def singles(boxes: Sequence[Box]) -> Iterator[Explanation]:
+def singles(boxes: Sequence[Family]) -> Iterator[Explanation]:
     """Different shapes come before many of one shape."""
     conditions = {tests: _conditions(tests) for tests in {box.conditions for box in boxes}}
     for box, facts in interleaved(boxes):
         yield Explanation(tuple(map(as_triple, facts)), conditions[box.conditions])
 
 
-def family(box: Box, is_whole: bool) -> Explanation:
+def family(box: Family, is_whole: bool) -> Explanation:
     choices: dict[str, Choice] = {}
     numbers = {kind: count(1) for kind in ("individual", "class", "property")}
 

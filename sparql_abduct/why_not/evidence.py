@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from sparql_abduct.atoms import as_atom, as_triple
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.reasoning.model import Model
+from sparql_abduct.logic.atoms import as_atom, as_triple
+from sparql_abduct.logic.terms import Atom, Term, Triple, is_blank
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.proofs import derive, derive_query
 from sparql_abduct.results.model import Finding, Proof
-from sparql_abduct.terms import Atom, Term, Triple, is_blank
 from sparql_abduct.why_not.inquiry import Inquiry
 
 _CONFLICTS_SHOWN = 3
@@ -21,8 +21,8 @@ class Evidence:
         self._inquiry = inquiry
         self._rewriting = inquiry.rewriting
         self._name = name
-        self._model = Model(inquiry.rewriting.program, inquiry.module, deadline)
-        self._clashes = Model(inquiry.reasoner.theory.consistency(deadline).program, inquiry.module, deadline)
+        self._model = TabledEvaluator(inquiry.rewriting.program, inquiry.module, deadline)
+        self._clashes = TabledEvaluator(inquiry.reasoner.tbox.consistency(deadline).program, inquiry.module, deadline)
 
     def proof(self, assumed: Sequence[Atom]) -> Proof | None:
         """None only if the data changed in the meantime."""

@@ -2,18 +2,18 @@
 
 from collections.abc import Collection
 
-from sparql_abduct.abduction.abducer import Abducer, Batch, Demand
-from sparql_abduct.abduction.vetting import Conflict
+from sparql_abduct.abduction.abducer import Abducer, Batch, ResultLimit
+from sparql_abduct.abduction.consistency import Conflict
 from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.entailment import entails
-from sparql_abduct.reasoning.folding import Rewriting
-from sparql_abduct.reasoning.model import Model
-from sparql_abduct.store.module import Module
-from sparql_abduct.store.outline import SummaryOutline
-from sparql_abduct.terms import Term
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.retrieval.module import Module
+from sparql_abduct.retrieval.summary_filter import StoreSummaryFilter
+from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.setup import abducer_for
 
@@ -29,22 +29,22 @@ class Inquiry:
         self.is_out_of_time = False
         self.rewriting: Rewriting | None = None
         self.module: Module | None = None
-        self.outline: SummaryOutline | None = None
+        self.outline: StoreSummaryFilter | None = None
         self.abducer: Abducer | None = None
 
-    def run(self, demand: Demand, deadline: Deadline) -> None:
+    def run(self, demand: ResultLimit, deadline: Deadline) -> None:
         try:
             self._run(demand, deadline)
         except OutOfTime:
             self.is_out_of_time = True
 
-    def _run(self, demand: Demand, deadline: Deadline) -> None:
+    def _run(self, demand: ResultLimit, deadline: Deadline) -> None:
         reasoner, observation, question = self.reasoner, self.observation, self.question
         rewriting = self.rewriting = reasoner.rewrite(observation, deadline)
-        programs = rewriting.program, reasoner.theory.consistency(deadline).program
+        programs = rewriting.program, reasoner.tbox.consistency(deadline).program
         module = self.module = reasoner.module(programs, constants_in(observation), observation.graphs, deadline)
         module.expect(question.terms(question.options.domain or ()))
-        model, clashes = (Model(program, module, deadline) for program in programs)
+        model, clashes = (TabledEvaluator(program, module, deadline) for program in programs)
         self.is_answer = entails(model, rewriting)
         if not self.is_answer:
             self.outline = reasoner.outline(rewriting.program, observation.graphs, deadline)
@@ -63,11 +63,11 @@ class Inquiry:
         """The axioms that could add explanations, or contradict those that use the suggested names."""
         if self.rewriting is None or (self.is_answer and not self.rewriting.negations):
             return []
-        theory, module = self.reasoner.theory, self.module
+        tbox, module = self.reasoner.tbox, self.module
         found = list(self.rewriting.omissions)
         if module:
-            found += (each for each in theory.omissions if any(map(module.has_met, each.concludes & each.reads)))
+            found += (each for each in tbox.omissions if any(map(module.has_met, each.concludes & each.reads)))
         if suggested:
-            unchecked = theory.omissions + list(theory.consistency(Deadline()).omissions)
-            found += theory.influence.could_contradict(unchecked, suggested) if unchecked else ()
+            unchecked = tbox.omissions + list(tbox.consistency(Deadline()).omissions)
+            found += tbox.dependencies.could_contradict(unchecked, suggested) if unchecked else ()
         return list({omission.axiom: omission for omission in found}.values())

@@ -6,11 +6,11 @@ from functools import cache
 from itertools import chain
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.results.model import Finding
 from sparql_abduct.results.names import Names, labels_in
 from sparql_abduct.results.result import Result
-from sparql_abduct.store.labels import LABELS, read_labels
-from sparql_abduct.terms import Term, is_iri
+from sparql_abduct.retrieval.labels import LABELS, read_labels
 from sparql_abduct.why_not.evidence import conflict_message
 from sparql_abduct.why_not.inquiry import Inquiry
 

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.terms import Argument, Term, is_iri
 from sparql_abduct.query.branches import MAX_BRANCHES
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.observation import observe_per_graph
-from sparql_abduct.query.syntax import Query
 from sparql_abduct.reasoner import Reasoner, constants_in
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Selection, select
-from sparql_abduct.reasoning.model import Model
 from sparql_abduct.results.model import Incompleteness
-from sparql_abduct.terms import Argument, Term, is_iri
+from sparql_abduct.sparql.syntax import Query
 from sparql_abduct.why_not.open_names import OpenNames
 
 
@@ -66,7 +66,7 @@ class Observer:
             Selection(branch.atoms, tuple(dict.fromkeys(each for each in branch.head if isinstance(each, int))))
             for branch in rewriting.branches
         ]
-        tables = select(Model(rewriting.program, module, deadline), selections, MAX_BRANCHES)
+        tables = select(TabledEvaluator(rewriting.program, module, deadline), selections, MAX_BRANCHES)
         self._requests += module.reader.requests
         if module.reader.cuts or not all(table.is_whole for table in tables):
             return None

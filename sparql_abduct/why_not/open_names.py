@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping
 from typing import Literal, TypeAlias
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.query import syntax
+from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.model import Incompleteness
-from sparql_abduct.store.pattern_text import union
-from sparql_abduct.terms import Term, is_iri
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.pattern_text import union
 from sparql_abduct.values.literals import literal_parts
 
 Sort: TypeAlias = Literal["classes", "properties"]

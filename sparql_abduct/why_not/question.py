@@ -8,13 +8,13 @@ from functools import cached_property
 import rdflib
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, Term
 from sparql_abduct.options import Options, read_options
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import Query
-from sparql_abduct.query.terms import read_term, shorten
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.syntax import Query
+from sparql_abduct.sparql.term_syntax import read_term, shorten
 from sparql_abduct.suggestions import suggestion
-from sparql_abduct.terms import STANDARD_PREFIXES, Term
 
 _SORTS = ("classes", "properties")
 

@@ -5,22 +5,22 @@ from collections.abc import Collection, Sequence
 from functools import partial
 
 from sparql_abduct.abduction.abducer import COUNTING_WINDOW, Abducer
-from sparql_abduct.abduction.abducibles import Abducibles, Signature
-from sparql_abduct.abduction.conditions import Conditions
+from sparql_abduct.abduction.abducibles import Abducibles, AbducibleSignature
+from sparql_abduct.abduction.candidate_checker import Standard
+from sparql_abduct.abduction.conditions import ConditionResolver
 from sparql_abduct.abduction.instances import EVERYONE
-from sparql_abduct.abduction.judge import Standard
-from sparql_abduct.abduction.patterns import embeddings
-from sparql_abduct.abduction.search import Space
+from sparql_abduct.abduction.patterns import homomorphisms
+from sparql_abduct.abduction.search import AbductionProblem
 from sparql_abduct.abduction.unfolding import Unfolding
-from sparql_abduct.atoms import constants_of, is_check, is_ground, substitute
+from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, substitute
+from sparql_abduct.logic.rules import is_nominal, member_of
+from sparql_abduct.logic.terms import Atom, Term, is_blank, is_iri, is_test
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.contradiction import Constraints
-from sparql_abduct.reasoning.folding import Rewriting
-from sparql_abduct.reasoning.joins import Outline, select
-from sparql_abduct.reasoning.model import Model, View
-from sparql_abduct.rules import is_nominal, member_of
-from sparql_abduct.terms import Atom, Term, is_blank, is_iri, is_test
+from sparql_abduct.reasoning.evaluator import TabledEvaluator, View
+from sparql_abduct.reasoning.joins import SummaryFilter, select
+from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.sorts import sorts_in
 
@@ -34,8 +34,8 @@ def abducer_for(
     question: Question,
     observation: Observation,
     rewriting: Rewriting,
-    models: tuple[Model, Model],
-    outline: Outline | None,
+    models: tuple[TabledEvaluator, TabledEvaluator],
+    outline: SummaryFilter | None,
 ) -> Abducer:
     """`models` are those of the query's program and of the constraints' program."""
     model, clashes = models
@@ -47,19 +47,19 @@ def abducer_for(
     most_ground = _SMALL_DOMAIN if max_size < math.inf else _UNBOUNDED_DOMAIN
     domain = _domain(question, own, most_ground, model)
     ground_in = sorted(domain) if domain is not None and len(domain) <= most_ground else None
-    signature = Signature(
+    signature = AbducibleSignature(
         question.allows("classes"),
         question.allows("properties"),
-        *sorts_in(observation, reasoner.theory),
+        *sorts_in(observation, reasoner.tbox),
         domain,
     )
     # Only `nontrivial` tells the query's own names from those below them.
     abducibles = Abducibles(model.program, signature, query_names if options.nontrivial else ())
-    space = Space(
+    space = AbductionProblem(
         [branch.atoms for branch in rewriting.branches],
         Unfolding(model.program, abducibles, ground_in),
         abducibles,
-        Conditions(
+        ConditionResolver(
             model,
             math.inf if options.limit == math.inf else COUNTING_WINDOW,
             is_eager=bool(ground_in and model.program.chains),
@@ -71,7 +71,7 @@ def abducer_for(
     standard = Standard(
         options.mode,
         rewriting.negations,
-        Constraints(clashes.program, reasoner.theory.constraints),
+        Constraints(clashes.program, reasoner.tbox.constraints),
         clashes,
         partial(_restates, observation) if options.nontrivial else None,
     )
@@ -79,7 +79,7 @@ def abducer_for(
     return Abducer(space, standard, own, fixed)
 
 
-def _domain(question: Question, own: Collection[Term], most: int, model: Model) -> frozenset[Term] | None:
+def _domain(question: Question, own: Collection[Term], most: int, model: TabledEvaluator) -> frozenset[Term] | None:
     """The individuals that facts may mention, or None for any, if the data has more than `most`."""
     if question.options.domain is not None:
         return frozenset({*own, *question.terms(question.options.domain)})
@@ -90,7 +90,7 @@ def _domain(question: Question, own: Collection[Term], most: int, model: Model) 
     return None
 
 
-def _individuals_of(model: Model) -> set[Term]:
+def _individuals_of(model: TabledEvaluator) -> set[Term]:
     """The individuals that the program's rules name."""
     program = model.program
     return {*map(member_of, filter(is_nominal, program.landmarks)), *constants_of(c.head for c in program.clauses)}
@@ -99,7 +99,7 @@ def _individuals_of(model: Model) -> set[Term]:
 def _restates(observation: Observation, view: View, facts: Sequence[Atom]) -> bool:
     """Whether the facts match the query with no help from the ontology or the data."""
     for branch in observation.branches:
-        for binding in embeddings([atom for atom in branch.atoms if not is_check(atom)], facts, {}, injective=False):
+        for binding in homomorphisms([atom for atom in branch.atoms if not is_check(atom)], facts, {}, injective=False):
             tests = [substitute(atom, binding) for atom in branch.atoms if is_check(atom)]
             # A test on a value still to choose is one of the explanation's own conditions.
             if all(is_ground(t) and (view.holds(t) or any(map(is_blank, constants_of([t])))) for t in tests):

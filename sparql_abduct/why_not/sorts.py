@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sparql_abduct.atoms import is_check, is_edge, substitute
-from sparql_abduct.ontology.theory import Theory
+from sparql_abduct.datalog.tbox import CompiledTBox
+from sparql_abduct.logic.atoms import is_check, is_edge, substitute
+from sparql_abduct.logic.terms import RDFS, Argument, Term, is_literal
 from sparql_abduct.query.conjunctive import Conjunction, Observation
-from sparql_abduct.store.labels import LABELS
-from sparql_abduct.terms import RDFS, Argument, Term, is_literal
+from sparql_abduct.retrieval.labels import LABELS
 from sparql_abduct.values.evaluate import passes
 from sparql_abduct.values.witness import witnesses
 
@@ -21,16 +21,16 @@ class Sorts(NamedTuple):
     object_properties: set[Term]
 
 
-def sorts_in(observation: Observation, theory: Theory) -> Sorts:
+def sorts_in(observation: Observation, tbox: CompiledTBox) -> Sorts:
     """RDFS vocabularies seldom say which sort a property is, so a literal in the query decides."""
 
     def relatives(names: Iterable[Term]) -> set[Term]:
-        return {role for name in names for role in (*theory.roles.subs(name), *theory.roles.supers(name))}
+        return {role for name in names for role in (*tbox.roles.subs(name), *tbox.roles.supers(name))}
 
     links = [(atom, branch) for branch in observation.branches for atom in filter(is_edge, branch.atoms)]
-    unsure = {atom[0] for atom, _ in links if not theory.leads_to_individuals(atom[0])}
+    unsure = {atom[0] for atom, _ in links if not tbox.leads_to_individuals(atom[0])}
     valued = relatives(atom[0] for atom, branch in links if atom[0] in unsure and _is_value(atom[2], branch))
-    ontology = theory.ontology
+    ontology = tbox.ontology
     return Sorts(_TEXT_PROPERTIES | ontology.data_properties | valued, ontology.object_properties - relatives(unsure))
 
 

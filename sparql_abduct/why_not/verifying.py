@@ -4,14 +4,14 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from sparql_abduct.atoms import as_triple, constants_of
 from sparql_abduct.deadline import Deadline, OutOfTime
-from sparql_abduct.reasoning.model import Model
+from sparql_abduct.logic.atoms import as_triple, constants_of
+from sparql_abduct.logic.rules import edge, inverse
+from sparql_abduct.logic.terms import SAME_AS, TYPE, Term, Triple, is_iri
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.proofs import derive_query
 from sparql_abduct.results.result import Result
-from sparql_abduct.rules import edge, inverse
-from sparql_abduct.store.module import Module
-from sparql_abduct.terms import SAME_AS, TYPE, Term, Triple, is_iri
+from sparql_abduct.retrieval.module import Module
 from sparql_abduct.why_not.entries import ground_facts
 from sparql_abduct.why_not.inquiry import Inquiry
 
@@ -32,7 +32,7 @@ def with_verification(result: Result, inquiry: Inquiry, deadline: Deadline) -> R
 
     module.reader.deadline = deadline
     verifier = Verifier(inquiry.reasoner.ontology.axioms, inquiry.observation)
-    model = Model(rewriting.program, module, deadline)
+    model = TabledEvaluator(rewriting.program, module, deadline)
     entries = list(result.explanations)
     try:
         for position, entry in enumerate(entries):

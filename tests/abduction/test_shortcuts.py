@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 
 from sparql_abduct.abduction import abducer, conditions, tracing
-from sparql_abduct.ontology import theory
-from sparql_abduct.ontology.program import Program
+from sparql_abduct.datalog import tbox as tbox
+from sparql_abduct.datalog.program import Program
 from sparql_abduct.results.identity import id_of
 from tests.support import reference
 from tests.support.generate import PROFILES
@@ -27,7 +27,7 @@ def test_shortcuts_change_nothing(profile, seed, monkeypatch):
     quick = listed(ask(kb, case))
 
     monkeypatch.setattr(abducer, "_LOOKAHEAD", math.inf)
-    monkeypatch.setattr(theory, "MOST_EXISTENTIALS", -1)
+    monkeypatch.setattr(tbox, "MOST_EXISTENTIALS", -1)
     monkeypatch.setattr(conditions, "FEW", 100)
     monkeypatch.setattr(conditions, "_PATIENCE", 0)
     monkeypatch.setattr(Program, "effect", lambda self, name, arity: name)

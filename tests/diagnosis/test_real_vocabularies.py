@@ -3,7 +3,7 @@
 import pytest
 
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.query.terms import read_term
+from sparql_abduct.sparql.term_syntax import read_term
 
 NAMESPACES = {
     "rdfs": "http://www.w3.org/2000/01/rdf-schema#",

@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from endpoint.cli import main
-from sparql_abduct.terms import OWL, RDF, RDFS
+from sparql_abduct.logic.terms import OWL, RDF, RDFS
 
 
 def ask(ontology, *allowed):

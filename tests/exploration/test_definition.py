@@ -16,8 +16,8 @@ from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions
 from sparql_abduct.exploration.relaxation import relaxations
 from sparql_abduct.exploration.space import id_of
-from sparql_abduct.graphs import reachable
-from sparql_abduct.query.parser import parse_query
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.sparql.parser import parse_query
 from tests.support.generate import CLASSES, INDIVIDUALS, PROPERTIES, generate_data, generate_ontology, generate_query
 from tests.support.generated_questions import base_of
 from tests.support.reference_model import NAMESPACE, Case

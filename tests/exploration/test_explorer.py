@@ -12,8 +12,8 @@ from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions
 from sparql_abduct.exploration.relaxation import relaxations
 from sparql_abduct.exploration.result import Exploration
-from sparql_abduct.exploration.shelf import Shelf
-from sparql_abduct.query.parser import parse_query
+from sparql_abduct.exploration.space_cache import SpaceCache
+from sparql_abduct.sparql.parser import parse_query
 from tests.support.small_questions import knowledge_base
 
 PREFIX = "PREFIX : <http://example.org/>\n"
@@ -82,7 +82,7 @@ def test_the_shelf_compiles_once_for_many_threads_and_drops_the_oldest(concerts)
     def make():
         return compile_space(concerts.reasoner, QUERY, ExploreOptions((":Event",)), None, Deadline())
 
-    shelf = Shelf(most_bytes=1)
+    shelf = SpaceCache(most_bytes=1)
     with ThreadPoolExecutor(4) as pool:
         [space] = set(pool.map(lambda _: shelf.get("first", 60, make, Deadline()), range(8)))
     shelf.get("second", 60, make, Deadline())

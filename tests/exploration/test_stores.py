@@ -6,7 +6,7 @@ from sparql_abduct import KnowledgeBase
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions
-from sparql_abduct.rules import is_nominal, member_of
+from sparql_abduct.logic.rules import is_nominal, member_of
 from tests.support.turtle import PREFIXES
 
 ONTOLOGY = """

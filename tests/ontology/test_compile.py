@@ -4,9 +4,9 @@ import random
 import pyoxigraph
 import pytest
 
+from sparql_abduct.logic.rules import Inclusion, Restriction, is_clash
+from sparql_abduct.logic.terms import OWL, RDFS, XSD, is_test
 from sparql_abduct.ontology.compile import compile_ontology
-from sparql_abduct.rules import Inclusion, Restriction, is_clash
-from sparql_abduct.terms import OWL, RDFS, XSD, is_test
 from sparql_abduct.values.evaluate import passes
 from tests.support.generate import PROFILES, generate_ontology
 from tests.support.reference_model import Case

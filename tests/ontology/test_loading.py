@@ -10,8 +10,8 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.ontology import loading
 from sparql_abduct.ontology.loading import load_ontology
+from sparql_abduct.retrieval.stored_schema import load_from_store, schema_pattern
 from sparql_abduct.store.embedded import EmbeddedStore
-from sparql_abduct.store.stored_schema import load_from_store, schema_pattern
 from tests.support.turtle import PREFIXES, compiled, short
 
 SHARED = Path(__file__).parents[3] / "shared" / "data"

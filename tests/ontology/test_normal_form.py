@@ -2,8 +2,8 @@
 
 import pytest
 
-from sparql_abduct import rules
-from sparql_abduct.terms import THING
+from sparql_abduct.logic import rules
+from sparql_abduct.logic.terms import THING
 from tests.support import reference_model
 from tests.support.generate import CLASSES, INDIVIDUALS, PROFILES, PROPERTIES, generate_case
 from tests.support.reference_chase import Model

@@ -3,9 +3,9 @@ from itertools import product
 
 import pytest
 
-from sparql_abduct.query.edits import apply_edits, replace_triples, spell
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import Span
+from sparql_abduct.sparql.edits import apply_edits, replace_triples, spell
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.syntax import Span
 
 HEAD = "PREFIX : <e:> SELECT * "
 

@@ -1,10 +1,10 @@
 import pytest
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
+from sparql_abduct.logic.terms import RDFS, XSD, value_test
 from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.query.observation import observe, observe_per_graph
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.terms import RDFS, XSD, value_test
+from sparql_abduct.sparql.parser import parse_query
 
 HEAD = f"PREFIX : <e:> PREFIX rdfs: <{RDFS}> PREFIX xsd: <{XSD}> "
 M, A, C, P, Q = (f"<e:{name}>" for name in "maCpq")

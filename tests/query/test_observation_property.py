@@ -6,11 +6,11 @@ import pytest
 from pyoxigraph import RdfFormat, Store
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.rules import Chain
+from sparql_abduct.logic.terms import THING, TYPE, is_test
 from sparql_abduct.query.observation import observe
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.terms import read_term
-from sparql_abduct.rules import Chain
-from sparql_abduct.terms import THING, TYPE, is_test
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.term_syntax import read_term
 from sparql_abduct.values.evaluate import passes
 
 INDIVIDUALS = ["<e:a>", "<e:b>", "<e:c>"]

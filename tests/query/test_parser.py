@@ -5,11 +5,11 @@ import pytest
 from pyoxigraph import Store
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.query.edits import spell
 from sparql_abduct.query.observation import observe
-from sparql_abduct.query.parser import parse_query
-from sparql_abduct.query.syntax import BasicPattern, Filter, Node, conjuncts, terms_of, variables_of, walk
-from sparql_abduct.query.terms import read_term
+from sparql_abduct.sparql.edits import spell
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.syntax import BasicPattern, Filter, Node, conjuncts, terms_of, variables_of, walk
+from sparql_abduct.sparql.term_syntax import read_term
 
 PREFIX = "PREFIX : <http://example.org/> "
 QUERIES = [

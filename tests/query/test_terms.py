@@ -4,8 +4,8 @@ import pytest
 from pyoxigraph import Literal, RdfFormat, parse
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.query.terms import read_term, shorten
-from sparql_abduct.terms import XSD
+from sparql_abduct.logic.terms import XSD
+from sparql_abduct.sparql.term_syntax import read_term, shorten
 
 PREFIXES = {"": "http://example.org/", "xsd": XSD}
 

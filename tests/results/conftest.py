@@ -5,9 +5,9 @@ import random
 import pyoxigraph as ox
 import pytest
 
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE
 from sparql_abduct.results.model import Choice, Condition, Explanation, Finding, Incompleteness, Proof
 from sparql_abduct.results.result import Result
-from sparql_abduct.terms import STORED_BLANK, TYPE
 
 EX = "http://example.org/"
 TEXTS = ["plain", 'a "quote"', "two\nlines", "cr\r\nlf", "back\\slash", "\\u0022 }", "<b>&amp;", "日本 😀", ""]

@@ -1,9 +1,9 @@
 from dataclasses import replace
 
+from sparql_abduct.logic.terms import TYPE, XSD
 from sparql_abduct.results.model import Choice, Condition, Explanation, Finding, Incompleteness, Proof
 from sparql_abduct.results.names import labels_in
 from sparql_abduct.results.result import Result
-from sparql_abduct.terms import TYPE, XSD
 
 MARY, AGE, KNOWS, ADULT = (f"<http://e/{name}>" for name in ("mary", "age", "knows", "Adult"))
 EIGHTEEN = f'"18"^^<{XSD}integer>'

@@ -3,9 +3,9 @@ import pytest
 from rdflib import Dataset
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import STORED_BLANK
 from sparql_abduct.results.model import Explanation
 from sparql_abduct.results.result import Result
-from sparql_abduct.terms import STORED_BLANK
 
 ADDRESS, TOWN = f"{STORED_BLANK}1>", f"{STORED_BLANK}2>"
 

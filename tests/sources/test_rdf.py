@@ -8,8 +8,8 @@ import pytest
 import rdflib
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import OWL, RDF, RDFS
 from sparql_abduct.sources.rdf import load, read_document
-from sparql_abduct.terms import OWL, RDF, RDFS
 
 TRIPLE = ("<http://e/Zoë>", f"<{RDFS}subClassOf>", "<http://e/B>")
 ROOT = f'<rdf:RDF xmlns:rdf="{RDF}" xmlns:rdfs="{RDFS}" xmlns="http://e/">'

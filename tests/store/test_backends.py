@@ -8,8 +8,8 @@ import pytest
 
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import XSD
 from sparql_abduct.store.embedded import EmbeddedStore
-from sparql_abduct.terms import XSD
 
 GRAPH = "urn:test:people"
 DATA = f"""@prefix : <a:> .

@@ -8,12 +8,12 @@ from dataclasses import replace
 import pytest
 
 from sparql_abduct.cache import cache_path, read_json, write_json
+from sparql_abduct.logic.terms import TYPE
 from sparql_abduct.store import summaries as upkeep
 from sparql_abduct.store import summarizer
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.summaries import Summaries
 from sparql_abduct.store.summary import LITERAL, UNTYPED
-from sparql_abduct.terms import TYPE
 from tests.support.relay import refuse, stall
 
 DATA = "<a:ann> a <a:A> ; <a:p> <a:bob> . <a:cy> a <a:B> ; <a:p> 1 ."

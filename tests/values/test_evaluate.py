@@ -1,7 +1,7 @@
 import pytest
 
-from sparql_abduct.query.terms import read_term
-from sparql_abduct.terms import STORED_BLANK, XSD, value_test
+from sparql_abduct.logic.terms import STORED_BLANK, XSD, value_test
+from sparql_abduct.sparql.term_syntax import read_term
 from sparql_abduct.values.evaluate import passes, passing
 
 STORED = f"{STORED_BLANK}b1>"

@@ -3,9 +3,9 @@ from itertools import islice, product
 
 import pytest
 
-from sparql_abduct.query.terms import read_term, shorten
-from sparql_abduct.query.tokens import replace_tokens
-from sparql_abduct.terms import STANDARD_PREFIXES, XSD, value_test
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, XSD, value_test
+from sparql_abduct.sparql.term_syntax import read_term, shorten
+from sparql_abduct.sparql.tokens import replace_tokens
 from sparql_abduct.values.evaluate import passes, passing
 from sparql_abduct.values.witness import describe, implies, is_decided, witnesses
 

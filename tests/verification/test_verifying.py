@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from sparql_abduct.abduction.abducer import Demand
+from sparql_abduct.abduction.abducer import ResultLimit
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.results.model import Explanation
 from sparql_abduct.verification.profile import AxiomIndex, is_in_rl
@@ -22,7 +22,7 @@ def inquire(kb, pattern, **options):
     question = Question.read(query, None, options, kb.prefixes)
     (observation,) = Observer(kb.reasoner).observations(question.query, question.answer, Deadline())
     inquiry = Inquiry(kb.reasoner, question, observation)
-    inquiry.run(Demand(100, False, False), Deadline())
+    inquiry.run(ResultLimit(100, False, False), Deadline())
     return kb.why_not(query, **options), inquiry
 
 

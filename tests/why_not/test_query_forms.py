@@ -8,7 +8,7 @@ from pyoxigraph import RdfFormat, Store
 
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.terms import TYPE
+from sparql_abduct.logic.terms import TYPE
 
 INDIVIDUALS = ["<urn:a>", "<urn:b>", "<urn:c>"]
 CLASSES = ["<urn:C>", "<urn:D>"]

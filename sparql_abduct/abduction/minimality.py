@@ -1,0 +1,217 @@
+"""Compares a candidate with the patterns found: does it explain, is it minimal, is a more general one there?"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import count, islice
+from typing import NamedTuple
+
+from sparql_abduct.abduction.instances import fresh, namings, parts_of
+from sparql_abduct.abduction.patterns import Pattern, homomorphisms, keys_of
+from sparql_abduct.abduction.search import AbductionProblem, Search
+from sparql_abduct.abduction.tracing import Recorder, Trace
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import (
+    Binding,
+    constants_of,
+    is_check,
+    is_ground,
+    is_negation,
+    rename,
+    substitute,
+    variables_of,
+)
+from sparql_abduct.logic.terms import THING, Argument, Atom, Term, is_blank, is_test
+from sparql_abduct.reasoning.entailment import is_ruled_out
+from sparql_abduct.reasoning.extension import Extension
+from sparql_abduct.reasoning.matching import matches
+from sparql_abduct.rewriting.rolling_up import Branch
+from sparql_abduct.values.witness import implies, witnesses
+
+
+class Candidate(NamedTuple):
+    facts: tuple[Atom, ...]
+    # Tests on the values that are still to choose.
+    conditions: tuple[Atom, ...] = ()
+
+    def placeholders(self) -> list[Term]:
+        return list(filter(is_blank, constants_of(self.conditions)))
+
+    def example(self) -> dict[Term, Term] | None:
+        """Values that meet the conditions, or None if none were found."""
+        return next(witnesses(self.conditions), None) if self.conditions else {}
+
+    def foldings(self, into: Sequence[Atom], deadline: Deadline) -> Iterator[list[Atom]]:
+        """The images of the facts under each substitution of fresh individuals that makes them some of the others."""
+        fresh_ones = (term for term in constants_of(self.facts) if is_blank(term))
+        variables: dict[Argument, Argument] = {term: number for number, term in enumerate(fresh_ones)}
+        facts = [rename(fact, variables) for fact in self.facts]
+        for binding in homomorphisms(facts, into, {}, injective=False):
+            deadline.check()
+            yield [substitute(fact, binding) for fact in facts]
+
+    def with_example(self) -> list[Atom]:
+        names: dict[Argument, Argument] = {**(self.example() or {})}  # type: ignore[dict-item]
+        return [rename(fact, names) for fact in self.facts]
+
+
+class MinimalityChecker:
+    """For one candidate. Whatever it reads of the data goes into the trace."""
+
+    def __init__(
+        self,
+        space: AbductionProblem,
+        search: Search,
+        negations: Mapping[str, Sequence[Branch]],
+        subject: Candidate,
+        trace: Trace,
+    ) -> None:
+        self._space = space
+        self._search = search
+        self._negations = negations
+        self._subject = subject
+        self._trace = trace
+        self._view = Recorder(space.conditions.model, trace)
+        self._guided: Search | None = None
+        # Set once a negation was judged on one example of a value still to choose.
+        self.negation_read_example = False
+
+    def explains(self) -> bool:
+        facts = self._subject.facts
+        patterns = self._search.found.within(keys_of(facts))
+        return any(True for p in patterns if len(p.facts) == len(facts) for _ in self._fits(p, self._subject))
+
+    def is_minimal(self, conditions: tuple[Atom, ...]) -> bool:
+        """Whether no fact can go for every value that meets the conditions."""
+        return self._is_minimal(self._subject._replace(conditions=conditions), self._search)
+
+    def has_weaker_twin(self) -> bool:
+        """Whether the same facts explain under conditions that more values meet."""
+        own = self._subject
+        for pattern in self._search.found.within(keys_of(own.facts)) if own.conditions else ():
+            for binding in self._fits(pattern, own) if len(pattern.facts) == len(own.facts) else ():
+                tests = {substitute(atom, binding) for atom in pattern.conditions if is_test(atom[0])}
+                other = tuple(sorted(test for test in tests if not set(own.placeholders()).isdisjoint(test)))
+                if other < own.conditions or not all(implies(other, test) for test in own.conditions):
+                    return True
+        return False
+
+    def is_subsumed(self, is_rival: Callable[[Candidate, Sequence[Atom]], bool]) -> bool:
+        """Whether a minimal explanation is more general and `is_rival`, which also gets the image of each fact."""
+        completed = self._search.completed_size
+        known = (
+            pattern
+            for pattern in self._search.found.within(keys_of(self._subject.facts))
+            if len(pattern.facts) <= completed
+        )
+        if any(self._generalizes(pattern, self._search, is_rival) for pattern in known):
+            return True
+        if self._search.is_finished:
+            return False
+        # A larger explanation can subsume a smaller one. Only those that fold onto this one are worth finding.
+        guided = self._guided = self._guided or Search(self._space, self._folds_onto_subject)
+        for larger in count(int(completed) + 1):
+            guided.advance(larger)
+            self._trace.mentioned |= guided.constants
+            if any(self._generalizes(pattern, guided, is_rival) for pattern in guided.by_size.get(larger, ())):
+                return True
+            if guided.ends_at(larger):
+                break
+        return False
+
+    def _folds_onto_subject(self, pattern: Pattern) -> bool:
+        self._trace.mentioned.update(constants_of((*pattern.facts, *pattern.conditions)))
+        stored = [atom for atom in pattern.conditions if not is_check(atom)]
+        for binding in homomorphisms(pattern.facts, self._subject.facts, {}, injective=False):
+            # Stored individuals stay as they are, and facts that then coincide belong to a smaller pattern.
+            kept = {variable: binding[variable] for variable in variables_of(stored) if variable in binding}
+            if len({substitute(fact, kept) for fact in pattern.facts}) < len(pattern.facts):
+                continue
+            bound = (substitute(atom, binding) for atom in stored)
+            if all(self._view.holds(atom) for atom in bound if is_ground(atom)):
+                return True
+        return False
+
+    def _is_minimal(self, candidate: Candidate, search: Search) -> bool:
+        patterns = search.found.within(keys_of(candidate.facts))
+        return not any(True for p in patterns if len(p.facts) < len(candidate.facts) for _ in self._fits(p, candidate))
+
+    def _fits(self, pattern: Pattern, candidate: Candidate) -> Iterator[Binding]:
+        """The substitutions under which some of the candidate's facts are an instance of the pattern."""
+        bindings = self._bindings(pattern, candidate, injective=True)
+        return (binding for binding in bindings if self._passes(pattern, binding, candidate))
+
+    def _bindings(self, pattern: Pattern, candidate: Candidate, *, injective: bool) -> Iterator[Binding]:
+        """The ways to map the pattern's facts to the candidate's, and its conditions to the data, checks aside."""
+        checks = list(filter(is_check, pattern.conditions))
+        stored = [atom for atom in pattern.conditions if not is_check(atom)]
+        for binding in homomorphisms(pattern.facts, candidate.facts, {}, injective=injective):
+            self._space.conditions.model.deadline.check()
+            anything = [(THING, variable) for variable in variables_of(checks) if variable not in binding]
+            yield from islice(matches(self._view, stored + anything, binding), None if checks else 1)
+
+    def _passes(self, pattern: Pattern, binding: Binding, candidate: Candidate) -> bool:
+        """Whether the pattern's FILTERs and negations hold."""
+        for atom in filter(is_check, pattern.conditions):
+            check = substitute(atom, binding)
+            if is_negation(check[0]):
+                used = Candidate(tuple(substitute(fact, binding) for fact in pattern.facts), candidate.conditions)
+                holds = not self._is_excluded(check, used)
+            elif any(term in check for term in candidate.placeholders()):
+                holds = implies(candidate.conditions, check)
+            else:
+                holds = self._view.holds(check)
+            if not holds:
+                return False
+        return True
+
+    def _is_excluded(self, negation: Atom, candidate: Candidate) -> bool:
+        self.negation_read_example |= any(term in negation for term in candidate.placeholders())
+        *facts, negation = Candidate((*candidate.facts, negation), candidate.conditions).with_example()
+        view = Extension(self._space.conditions.model.program, self._view, facts)
+        return is_ruled_out(view, negation, self._negations)
+
+    def _generalizes(
+        self, pattern: Pattern, search: Search, is_rival: Callable[[Candidate, Sequence[Atom]], bool]
+    ) -> bool:
+        """Whether an instance of the pattern is a minimal explanation that subsumes the subject strictly.
+
+        Say the pattern is takes(a, x), teaches(y, x), and the subject takes(a, u), teaches(a, u).
+        `binding` maps x to u and y to a. A `naming` gives free variables fresh terms in place of
+        their images, here x ↦ v₁ and y ↦ v₂, and `general` is the instance so made.
+        """
+        parts = parts_of(pattern, self._space)
+        conditions = parts.value_tests()
+        conditioned = [value for value in parts.values if value in variables_of(conditions)]
+        for binding in self._bindings(pattern, self._subject, injective=False) if parts.free or parts.values else ():
+            # One value that meets two conditions is a better suggestion than two values, not a special case of it.
+            if len({binding[value] for value in conditioned}) < len(conditioned):
+                continue
+            if not self._passes(pattern._replace(conditions=tuple(conditions)), binding, self._subject):
+                continue
+            images = [substitute(fact, binding) for fact in pattern.facts]
+            for attempt, naming in enumerate(namings(parts.free)):
+                self._space.conditions.model.deadline.check()
+                lifted = {**naming, **{value: fresh(value) for value in parts.values}}
+                if not _is_strictly_above(lifted, parts.free, binding):
+                    continue
+                instance = {**binding, **lifted}
+                facts = tuple(substitute(fact, instance) for fact in pattern.facts)
+                general = Candidate(facts, tuple(substitute(test, instance) for test in conditions))
+                if len(set(facts)) < len(facts) or not self._passes(pattern, instance, general):
+                    continue
+                if not self._is_minimal(general, search):
+                    # The first naming is the most general. If it can lose a fact, so can every other.
+                    if attempt == 0:
+                        break
+                elif is_rival(general, images):
+                    return True
+        return False
+
+
+def _is_strictly_above(lifted: Binding, free: Sequence[int], binding: Binding) -> bool:
+    """Whether the instance with these fresh terms maps onto the candidate, and by more than a renaming."""
+    images: dict[Argument, Argument] = {}
+    if any(images.setdefault(term, binding[variable]) != binding[variable] for variable, term in lifted.items()):
+        return False
+    if any(is_blank(str(binding[variable])) for variable in free if variable not in lifted):
+        return False
+    return len({image for image in images.values() if is_blank(str(image))}) < len(images)

@@ -1,0 +1,135 @@
+"""A basic graph pattern as conjunctive queries, one for each way through its property paths."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, product
+from typing import NamedTuple
+
+from sparql_abduct.answering.patterns import BasicGraphPattern
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.logic.atoms import Binding, substitute, unify, variables_of
+from sparql_abduct.logic.rules import Rule, SubRole, edge, property_of
+from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Variable, is_iri
+from sparql_abduct.query.branches import MAX_BRANCHES
+from sparql_abduct.query.conjunctive import Conjunction, Observation
+from sparql_abduct.query.paths import AnyProperty, PathExpander, Route
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.rewriting.rolling_up import Rewriting
+from sparql_abduct.sparql.syntax import Node, Query, TriplePattern
+
+
+class Link(NamedTuple):
+    subject: Argument
+    predicate: Argument
+    value: Argument
+    # What a negated property set rules out.
+    excluded: tuple[Term, ...] = ()
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the class or the property is not a name."""
+        name = self.value if self.predicate == TYPE else self.predicate
+        return isinstance(name, int) or name[0] == '"'
+
+
+@dataclass(frozen=True)
+class ConjunctiveQuery:
+    # The value of each of the pattern's columns.
+    head: tuple[Argument, ...]
+    atoms: tuple[Atom, ...]
+    open_links: tuple[Link, ...]
+    path_rules: tuple[Rule, ...]
+    # How the user wrote the variables.
+    names: dict[Variable, str]
+
+    @property
+    def named(self) -> tuple[Variable, ...]:
+        """The variables of the atoms that are not existential."""
+        wanted = variables_of([self.head, *self.open_links])
+        return tuple(variable for variable in variables_of(self.atoms) if variable in wanted)
+
+    def rewriting(self, reasoner: Reasoner, deadline: Deadline) -> Rewriting:
+        """The atoms under the ontology. The head of each branch gives the values of `named`."""
+        observation = Observation((Conjunction(self.atoms),), len(self.atoms), self.path_rules)
+        return reasoner.rewrite(observation, deadline, self.named)
+
+
+def readings_of(query: Query, pattern: BasicGraphPattern) -> list[ConjunctiveQuery]:
+    return _PatternReader(query).readings(pattern)
+
+
+class _Way(NamedTuple):
+    links: tuple[Link, ...]
+    # The ends of a path of length zero.
+    same: tuple[Argument, Argument] | None = None
+
+
+class _PatternReader:
+    def __init__(self, query: Query) -> None:
+        self._paths = PathExpander(query.text)
+        self._numbers = count()
+        self._variables: dict[str, Variable] = {}
+
+    def readings(self, pattern: BasicGraphPattern) -> list[ConjunctiveQuery]:
+        choices = [list(self._ways(triple)) for triple in pattern.triples]
+        if math.prod(map(len, choices)) > MAX_BRANCHES:
+            raise UnsupportedQueryError(
+                f"The property paths of one pattern have more than {MAX_BRANCHES} ways to match together. "
+                "Put some of them in braces of their own."
+            )
+        head = tuple(self._variables[name] for name in pattern.columns)
+        return [reading for ways in product(*choices) if (reading := self._reading(head, ways))]
+
+    def _reading(self, head: tuple[Argument, ...], ways: Sequence[_Way]) -> ConjunctiveQuery | None:
+        pairs = [way.same for way in ways if way.same]
+        same: Binding | None = unify([first for first, _ in pairs], [second for _, second in pairs], {})
+        if same is None:
+            return None
+        links = [Link(*substitute(link, same)) for way in ways for link in way.links]
+        head = substitute(head, same)
+        atoms: list[Atom] = [
+            (link.value, link.subject) if link.predicate == TYPE else (link.predicate, link.subject, link.value)
+            for link in links
+            if not link.is_open
+        ]
+        linked = variables_of(links)
+        atoms += [(THING, variable) for variable in variables_of([head]) if variable not in linked]
+        names = {number: name for name, number in self._variables.items() if name[0] == "?"}
+        open_links = tuple(link for link in links if link.is_open)
+        return ConjunctiveQuery(head, tuple(dict.fromkeys(atoms)), open_links, tuple(self._paths.rules), names)
+
+    def _argument(self, node: Node) -> Argument:
+        if node.is_constant:
+            return node.value
+        return self._variables.setdefault(node.value, next(self._numbers))
+
+    def _ways(self, triple: TriplePattern) -> Iterator[_Way]:
+        start, end = self._argument(triple.subject), self._argument(triple.object)
+        if isinstance(triple.predicate, Node):
+            yield _Way((Link(start, self._argument(triple.predicate), end),))
+            return
+        for route in self._merged(self._paths.routes(triple.predicate)):
+            if not route:
+                yield _Way((), (start, end))
+                continue
+            stops = [start, *(next(self._numbers) for _ in route[1:]), end]
+            yield _Way(tuple(map(self._link, route, stops, stops[1:])))
+
+    def _link(self, step: str | AnyProperty, source: Argument, target: Argument) -> Link:
+        if isinstance(step, AnyProperty):
+            source, target = (target, source) if step.inverted else (source, target)
+            return Link(source, next(self._numbers), target, step.excluded)
+        name, source, target = edge(step, source, target)
+        return Link(source, name, target)
+
+    def _merged(self, routes: list[Route]) -> list[Route]:
+        """Alternatives of one step become one helper role, so that they do not multiply with other paths."""
+        steps = [route[0] for route in routes if len(route) == 1]
+        roles = [step for step in steps if isinstance(step, str) and is_iri(name := property_of(step)) and name != TYPE]
+        if len(roles) < 2:
+            return routes
+        helper = f"#either{next(self._numbers)}"
+        self._paths.rules += [SubRole(role, helper) for role in roles]
+        return [(helper,), *(route for route in routes if len(route) != 1 or route[0] not in roles)]

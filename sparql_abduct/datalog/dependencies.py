@@ -1,0 +1,78 @@
+"""Which omitted axioms could change a result, judged by the names that rules pass facts along."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from functools import cache
+
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.rules import (
+    AtMostOne,
+    Chain,
+    DisjointRoles,
+    Existential,
+    Inclusion,
+    Irreflexive,
+    Reflexive,
+    Restriction,
+    Rule,
+    SubRole,
+    ValueLink,
+    clash,
+    is_clash,
+    property_of,
+)
+from sparql_abduct.logic.terms import THING
+from sparql_abduct.ontology.ontology import Omission
+
+
+class DependencyGraph:
+    def __init__(self, rules: Iterable[Rule]) -> None:
+        self._leads_to: dict[str, list[str]] = defaultdict(list)
+        for number, rule in enumerate(rules):
+            reads, concludes = _flow(rule, number)
+            for name in reads:
+                self._leads_to[property_of(name)] += map(property_of, concludes)
+        self._clashes_of = cache(self._clashes)
+
+    def consequences(self, names: Iterable[str]) -> set[str]:
+        """The classes, properties and clashes that facts with these names might add to."""
+        starts = list(names)
+        return set(reachable([*starts, THING] if starts else [], lambda name: self._leads_to.get(name, ())))
+
+    def _clashes(self, names: frozenset[str]) -> frozenset[str]:
+        return frozenset(filter(is_clash, self.consequences(names)))
+
+    def could_contradict(self, omissions: Iterable[Omission], suggested: Collection[str]) -> Iterator[Omission]:
+        """The omissions under which facts with the suggested names might be contradictory."""
+        changed = self.consequences(suggested)
+        for omission in omissions:
+            clashes = self._clashes_of(omission.concludes)
+            is_set_off = not changed.isdisjoint(omission.reads)
+            if (is_set_off and (omission.constrains or clashes)) or not changed.isdisjoint(clashes):
+                yield omission
+
+
+def _flow(rule: Rule, number: int) -> tuple[Iterable[str], Iterable[str]]:
+    """What a rule reads, and what it concludes."""
+    match rule:
+        case Inclusion(body, head):
+            return body, [head]
+        case Restriction(role, filler, head):
+            return {role, filler} - {THING}, [head]
+        case Existential(trigger, role, filler):
+            return [trigger], [role, filler]
+        case ValueLink(trigger, role):
+            return [trigger], [role]
+        case SubRole(sub, sup):
+            return [sub], [sup]
+        case Chain(steps, sup):
+            return steps, [sup]
+        case Reflexive(role):
+            return [THING], [role]
+        case AtMostOne(trigger, role, filler):
+            return {trigger, role, filler} - {THING}, [clash(f"rule{number}")]
+        case DisjointRoles(first, second):
+            return [first, second], [clash(f"rule{number}")]
+        case Irreflexive(role):
+            return [role], [clash(f"rule{number}")]
+    return [], []

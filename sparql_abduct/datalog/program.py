@@ -1,0 +1,177 @@
+"""A datalog program over named individuals, indexed for reasoning in both directions."""
+
+from collections import defaultdict
+from collections.abc import Collection, Container, Hashable, Iterable, Iterator
+from functools import cache, cached_property, lru_cache
+
+from sparql_abduct.datalog.relevance import relevant
+from sparql_abduct.datalog.roles import RoleHierarchy, is_transitivity
+from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
+from sparql_abduct.logic.digraphs import on_cycles, reachable
+from sparql_abduct.logic.rules import (
+    Chain,
+    Concept,
+    Inclusion,
+    Reflexive,
+    Restriction,
+    Role,
+    Rule,
+    ValueLink,
+    inverse,
+    is_nominal,
+    member_of,
+    property_of,
+)
+from sparql_abduct.logic.terms import THING, Atom, is_iri, is_test
+from sparql_abduct.values.equality import denotation
+
+_CLOSURES_KEPT = 4096
+
+
+class Program:
+    """The rules that can help to derive the goals. Threads share it: what it caches depends on the rules alone."""
+
+    def __init__(
+        self, rules: Iterable[Rule], roles: RoleHierarchy, concepts: Collection[Concept], properties: Collection[str]
+    ) -> None:
+        self.roles = roles
+        kept = relevant(rules, roles, concepts, properties)
+        self.concluding, self.properties = kept.concluding, kept.properties
+        self.landmarks, self.rank = kept.landmarks, kept.rank
+        self._links = kept.value_links
+        self._goal_properties = properties
+        self.tests = [concept for concept in self.concluding if is_test(concept)]
+        # By what their members denote.
+        self.nominals: dict[object, list[Concept]] = defaultdict(list)
+        for concept in filter(is_nominal, self.concluding):
+            self.nominals[denotation(member_of(concept))].append(concept)
+        self.supers = cache(kept.supers)
+        self.subs = cache(self._subs)
+        self.signature = cache(kept.signature)
+        self.stored_subs = cache(self._stored_subs)
+        self.links = cache(self._links_below)
+        self.first_steps = cache(self._first_steps)
+        self.close = lru_cache(_CLOSURES_KEPT)(kept.close)
+        self.restrictions_for = lru_cache(_CLOSURES_KEPT)(self._restrictions_for)
+        self.implied_classes = cache(self._implied_classes)
+
+    def _subs(self, concept: Concept) -> tuple[Concept, ...]:
+        def children(sup: Concept) -> list[Concept]:
+            rules = self.concluding.get(sup, ())
+            return [rule.body[0] for rule in rules if isinstance(rule, Inclusion) and is_plain(rule)]
+
+        return tuple(reachable([concept], children))
+
+    def effect(self, name: Concept | Role, arity: int) -> Hashable:
+        """All that a fact with this class or role means to the program. Names with one effect are alike."""
+        if arity == 1:
+            return self.signature(name)
+        followed = frozenset(role for role in self.roles.supers(name) if property_of(role) in self._followed)
+        return followed, *(classes & self.landmarks for classes in self.implied_classes(name, 2))
+
+    @cached_property
+    def _followed(self) -> set[str]:
+        """The properties whose links matter for more than a domain or a range."""
+        qualified = (rule.role for rule in self.restrictions if rule.filler != THING)
+        steps = (step for chain in self.chains for step in chain.steps)
+        return {*self._goal_properties, *map(property_of, qualified), *map(property_of, steps)}
+
+    def _stored_subs(self, role: Role) -> tuple[Role, ...]:
+        """The roles that the data can hold, and that imply this one directly."""
+        return tuple(sub for sub in self.roles.subs(role) if is_iri(property_of(sub)))
+
+    def _links_below(self, role: Role) -> tuple[tuple[ValueLink | Reflexive, bool], ...]:
+        """The hasValue and reflexivity rules that imply the role, each with whether it runs the same way."""
+        subs = self.roles.subs(role)
+        return tuple((link, link.role == sub) for sub in subs for link in self._links.get(property_of(sub), ()))
+
+    def is_stored(self, role: Role) -> bool:
+        """Whether the role holds only where the data has one of its subroles."""
+        return not (self.roles.chains(role) or self.links(role))
+
+    def _first_steps(self, role: Role) -> tuple[Role, ...] | None:
+        """The stored roles of which an individual needs one to have this role, or None if it needs none."""
+        starts = reachable([role], lambda whole: (chain.steps[0] for chain in self.roles.chains(whole)))
+        if any(map(self.links, starts)):
+            return None
+        return tuple(dict.fromkeys(sub for start in starts for sub in self.stored_subs(start)))
+
+    def _restrictions_for(self, concepts: tuple[Concept, ...], known: Container[Concept] = ()) -> list[Restriction]:
+        """The restrictions that can help to put an individual with the known classes into any of these."""
+
+        def missing(goal: Concept) -> Iterator[Concept]:
+            for rule in self.concluding.get(goal, ()):
+                if isinstance(rule, Inclusion):
+                    yield from (part for part in rule.body if part not in known)
+
+        goals = reachable([concept for concept in concepts if concept not in known], missing)
+        rules = (rule for goal in goals for rule in self.concluding.get(goal, ()))
+        return [rule for rule in rules if isinstance(rule, Restriction)]
+
+    @cached_property
+    def restrictions(self) -> list[Restriction]:
+        return [rule for rules in self.concluding.values() for rule in rules if isinstance(rule, Restriction)]
+
+    @cached_property
+    def _domains(self) -> dict[Role, list[Concept]]:
+        domains: dict[Role, list[Concept]] = defaultdict(list)
+        for rule in self.restrictions:
+            if rule.filler == THING:
+                domains[rule.role].append(rule.head)
+        return domains
+
+    def _implied_classes(self, predicate: str, arity: int) -> tuple[frozenset[Concept], ...]:
+        """For each argument of an atom, the classes that the atom alone gives it."""
+        if arity == 1:
+            return (self.close(frozenset(), frozenset([predicate])),)
+        ends = (self.roles.supers(role) for role in (predicate, inverse(predicate)))
+        domains = (frozenset(head for role in roles for head in self._domains.get(role, ())) for roles in ends)
+        return tuple(self.close(frozenset(), heads) for heads in domains)
+
+    @cached_property
+    def chains(self) -> list[Chain]:
+        """Each chain once, with a property at its head."""
+        return [chain for name in sorted(self.properties) for chain in self.roles.chains(name) if chain.sup == name]
+
+    @cached_property
+    def clauses(self) -> list[Clause]:
+        """Every rule but the plain subclass and subproperty ones."""
+        concept_rules = (rule for rules in self.concluding.values() for rule in rules if not is_plain(rule))
+        links = (link for name in sorted(self.properties) for link in self._links.get(name, ()))
+        return [as_clause(rule) for rules in (concept_rules, self.chains, links) for rule in rules]
+
+    @cached_property
+    def triggers(self) -> dict[tuple[str, int], list[tuple[Atom, Clause]]]:
+        """By predicate and arity, each body atom with its clause less that atom."""
+        triggers = defaultdict(list)
+        for clause in self.clauses:
+            for position, atom in enumerate(clause.body):
+                rest = clause.body[:position] + clause.body[position + 1 :]
+                triggers[atom[0], len(atom) - 1].append((atom, clause._replace(body=rest)))
+        return dict(triggers)
+
+    @cached_property
+    def recursive(self) -> set[str]:
+        """The classes and properties that can depend on themselves at another individual, transitivity aside."""
+        # A tuple in the graph is the body of a rule that moves to another individual.
+
+        def reads(node: str | tuple[str, ...]) -> Iterator[str | tuple[str, ...]]:
+            if isinstance(node, tuple):
+                yield from node
+                return
+            steps: list[tuple[str, ...]] = []
+            for rule in self.concluding.get(node, ()):
+                if isinstance(rule, Inclusion):
+                    yield from rule.body
+                else:
+                    steps.append((property_of(rule.role), rule.filler))
+            if node in self.properties:
+                chains = (chain for chain in self.roles.chains(node) if not is_transitivity(chain))
+                steps += [tuple(map(property_of, chain.steps)) for chain in chains]
+                yield from ((link.trigger,) for link, _ in self.links(node) if isinstance(link, ValueLink))
+            yield from steps
+
+        names: list[str | tuple[str, ...]] = [*self.concluding, *self.properties]
+        cyclic = on_cycles(names, reads)
+        starts: list[str | tuple[str, ...]] = [node for node in cyclic if isinstance(node, tuple)]
+        return {node for node in reachable(starts, lambda n: cyclic.intersection(reads(n))) if isinstance(node, str)}

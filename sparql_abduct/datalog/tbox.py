@@ -1,0 +1,183 @@
+"""An ontology made ready for questions: each gets a program of just the rules that bear on it."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sparql_abduct.collector import paused_collector
+from sparql_abduct.datalog.anonymous_constraints import constrain_successors, values_of_implied
+from sparql_abduct.datalog.dependencies import DependencyGraph
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.role_automata import ChainEncoder
+from sparql_abduct.datalog.roles import RoleHierarchy
+from sparql_abduct.datalog.saturation import saturate
+from sparql_abduct.datalog.slicing import RuleIndex, slice_for
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.rules import (
+    AtMostOne,
+    Chain,
+    Concept,
+    Constraint,
+    DisjointRoles,
+    Existential,
+    Irreflexive,
+    Restriction,
+    Role,
+    Rule,
+    ValueLink,
+    inverse,
+    is_clash,
+    property_of,
+    risen,
+)
+from sparql_abduct.logic.terms import THING
+from sparql_abduct.ontology.ontology import Omission, Ontology
+from sparql_abduct.values.equality import stored_form
+
+# A slice with more existentials tends to spread to all of them. The whole ontology is then saturated, once.
+MOST_EXISTENTIALS = 500
+
+
+@dataclass(frozen=True)
+class Compilation:
+    program: Program
+    # The omitted axioms that could derive more of the goals, nearest to them first.
+    omissions: tuple[Omission, ...]
+
+
+class CompiledTBox:
+    def __init__(self, ontology: Ontology) -> None:
+        self.ontology = ontology
+        self.roles = RoleHierarchy(ontology.rules)
+        interplay = list(constrain_successors(ontology.rules, self.roles))
+        self.rules = [
+            *map(_with_stored_form, ontology.rules),
+            *(rule for rule in interplay if not isinstance(rule, Omission)),
+        ]
+        self.omissions = [*ontology.omissions, *(entry for entry in interplay if isinstance(entry, Omission))]
+        self._index = RuleIndex(self.rules)
+        self.constraints = [rule for rule in self.rules if isinstance(rule, AtMostOne | DisjointRoles | Irreflexive)]
+        self.implies_individuals = bool(self._index.existentials_by_role)
+        if self.implies_individuals and any(isinstance(rule, ValueLink) for rule in self.rules):
+            self.omissions += values_of_implied(self.rules, self.dependencies)
+        self._consistency: Compilation | None = None
+        self._whole: tuple[RuleIndex, list[Omission]] | None = None
+
+    @cached_property
+    def dependencies(self) -> DependencyGraph:
+        return DependencyGraph(self.rules)
+
+    @cached_property
+    def _read_backward(self) -> set[Role]:
+        roles = (rule.role for rule in self.rules if isinstance(rule, Restriction | Existential | AtMostOne))
+        steps = (step for rule in self.roles.rules if isinstance(rule, Chain) for step in rule.steps[:-1])
+        return {*map(inverse, roles), *steps}
+
+    def leads_to_individuals(self, name: Role) -> bool:
+        """Whether the axioms treat the property's values as individuals: it has a range, an inverse or a next step."""
+        relatives = (*self.roles.subs(name), *self.roles.supers(name))
+        return any(role != property_of(role) or role in self._read_backward for role in relatives)
+
+    def roles_with(self, extra: Sequence[Rule]) -> RoleHierarchy:
+        """The role hierarchy with the helper roles of a query's paths."""
+        added = RoleHierarchy(extra).rules
+        return RoleHierarchy([*self.roles.rules, *added]) if added else self.roles
+
+    def implies_successor(self, wanted: Sequence[Role], roles: RoleHierarchy) -> bool:
+        """Whether one existential links to its individual by all of these roles."""
+        implied = (sub for sub in roles.subs(wanted[0]) if sub in self._index.existentials_by_role)
+        return any(set(wanted).issubset(roles.supers(sub)) for sub in implied)
+
+    def leaves_tree(self, role: Role, roles: RoleHierarchy) -> bool:
+        """Whether an implied individual can have this role otherwise than to its parent or a child."""
+        if not self.implies_individuals:
+            return False
+        letters = roles.letters(role)
+        if any(property_of(letter) in self._index.by_property for letter in letters):
+            return True
+        implied = self._index.existentials_by_role
+        return bool(roles.chains(role)) and any(letter in implied or inverse(letter) in implied for letter in letters)
+
+    def has_detours(self, role: Role, roles: RoleHierarchy) -> bool:
+        """Whether a chain between two named individuals can pass through implied ones."""
+        letters, implied = roles.letters(role), self._index.existentials_by_role
+        goes_down = any(letter in implied for letter in letters)
+        return bool(roles.chains(role)) and goes_down and any(inverse(letter) in implied for letter in letters)
+
+    def beyond_trees(self, role: Role, roles: RoleHierarchy) -> list[Omission]:
+        """The axioms that link implied individuals by this role in ways that only a tree-shaped query can follow."""
+        reason = "it links individuals that the ontology only implies, and the query is not a tree"
+        letters = roles.letters(role)
+        rules: list[Rule] = [*roles.chains(role)]
+        rules += (link for letter in letters for link in self._index.by_property.get(property_of(letter), ()))
+        if not any(rule.origin for rule in rules):
+            # The chain is a property path of the query, so the existentials are what the user can see.
+            implied = self._index.existentials_by_role
+            rules = [rule for letter in letters for way in (letter, inverse(letter)) for rule in implied.get(way, ())]
+        names = frozenset([property_of(role)])
+        return [Omission(axiom, reason, names, names, partly_used=True) for rule in rules for axiom in rule.origin]
+
+    def compile(
+        self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
+    ) -> Compilation:
+        """The program that derives these classes and properties, under the ontology and a query's own rules."""
+        roles = self.roles_with(extra)
+        own = RuleIndex(extra)
+        encoder = ChainEncoder(roles, lambda role: self.leaves_tree(role, roles))
+        with paused_collector():
+            part = slice_for([self._index, own], roles, concepts, properties, MOST_EXISTENTIALS)
+            if part.is_whole:
+                rules, omitted = encoder.encode(part.rules), self.omissions
+            else:
+                index, omitted = self._saturated_whole(deadline)
+                part = slice_for([index, own], roles, concepts, properties)
+                of_query = set(map(id, extra))
+                rules = [rule for rule in part.rules if id(rule) not in of_query] + encoder.encode(extra)
+            program = Program(saturate(rules, roles, deadline), roles, concepts, properties)
+        names = part.concepts | part.properties
+        omissions = [omission for omission in omitted if not names.isdisjoint(omission.concludes)]
+        omissions += _irregular(encoder.irregular)
+        omissions.sort(key=lambda omission: min(program.rank.get(name, math.inf) for name in omission.concludes))
+        return Compilation(program, tuple(omissions))
+
+    def _saturated_whole(self, deadline: Deadline) -> tuple[RuleIndex, list[Omission]]:
+        if self._whole is None:
+            encoder = ChainEncoder(self.roles, lambda role: self.leaves_tree(role, self.roles))
+            rules = saturate(encoder.encode(self.rules), self.roles, deadline)
+            rules += (rule for group in self._index.existentials_by_role.values() for rule in group)
+            self._whole = RuleIndex(rules, is_saturated=True), [*self.omissions, *_irregular(encoder.irregular)]
+        return self._whole
+
+    def consistency(self, deadline: Deadline) -> Compilation:
+        """The program that derives every clash, and all that the property constraints read."""
+        if self._consistency is None:
+            read = list(map(names_read_by, self.constraints))
+            clashes = list(filter(is_clash, self._index.by_head))
+            concepts = [*clashes, *map(risen, clashes), *(concept for some, _ in read for concept in some)]
+            properties = [property_of(role) for _, roles in read for role in roles]
+            self._consistency = self.compile(concepts, properties, (), deadline)
+        return self._consistency
+
+
+def names_read_by(constraint: Constraint) -> tuple[list[Concept], list[Role]]:
+    match constraint:
+        case AtMostOne(trigger, role, filler):
+            return [concept for concept in (trigger, filler) if concept != THING], [role]
+        case DisjointRoles(first, second):
+            return [], [first, second]
+        case Irreflexive(role):
+            return [], [role]
+
+
+def _with_stored_form(rule: Rule) -> Rule:
+    return rule._replace(value=stored_form(rule.value)) if isinstance(rule, ValueLink) else rule
+
+
+def _irregular(chains: Iterable[Chain]) -> list[Omission]:
+    reason = "an ObjectPropertyChain that is not regular reaches individuals that the ontology only implies"
+    return [
+        Omission(axiom, reason, frozenset([property_of(chain.sup)]), frozenset(), partly_used=True)
+        for chain in chains
+        for axiom in chain.origin
+    ]

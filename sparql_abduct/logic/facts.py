@@ -1,0 +1,45 @@
+"""The stored facts, as the reasoner reads them."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+from sparql_abduct.logic.rules import Role
+from sparql_abduct.logic.terms import Term
+
+
+class Sources(NamedTuple):
+    """Where an open scan looks: the members of classes, the subjects of roles, or all individuals."""
+
+    classes: tuple[Term, ...] = ()
+    roles: tuple[Role, ...] = ()
+    everyone: bool = False
+
+
+class Scan(NamedTuple):
+    # The individuals found, by the class or role that they were found with; by owl:Thing for `everyone`.
+    members: dict[str, Sequence[Term]]
+    is_whole: bool
+
+
+class Facts(Protocol):
+    """A reader that does not know yet returns None and notes the question, for `fetch` to ask with all others.
+
+    So the reasoner does no I/O, and one request serves every goal that waits.
+    """
+
+    def types(self, individual: Term) -> frozenset[Term] | None: ...
+
+    def has(self, role: Role, term: Term) -> bool | None: ...
+
+    def has_link(self, name: Term, subject: Term, value: Term) -> bool | None: ...
+
+    def links(self, role: Role, term: Term, enough: float = ...) -> Collection[Term] | None:
+        """The term's neighbours: all of them, or at least `enough`."""
+
+    def scan(self, sources: Sources, window: float) -> Scan | None:
+        """All members of the sources, or at least `window` of them."""
+
+    def expect(self, individuals: Iterable[Term]) -> None:
+        """Notes that questions about these individuals will come."""
+
+    def fetch(self) -> None: ...

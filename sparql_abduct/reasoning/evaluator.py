@@ -1,0 +1,270 @@
+"""What a program derives from the stored facts, worked out only as far as it is asked."""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Protocol, TypeAlias
+
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import terms_of
+from sparql_abduct.logic.facts import Facts
+from sparql_abduct.logic.rules import Concept, Reflexive, Restriction, Role, ValueLink, edge
+from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, is_test
+from sparql_abduct.reasoning.plans import Planner, ScanPlan
+from sparql_abduct.values.equality import denotation, stored_form
+from sparql_abduct.values.evaluate import passes
+
+# How many of a hub's neighbours are tried as witnesses before all of them are fetched.
+WITNESSES = 32
+FIRST_WINDOW = 128
+
+Step: TypeAlias = Callable[[], None]
+
+
+def windows(first: float = FIRST_WINDOW) -> Iterator[float]:
+    """How many rows an open scan reads, each time that fewer were not enough."""
+    while True:
+        yield first
+        first *= 8
+
+
+class View(Protocol):
+    """Ground questions about a set of facts and all that follows from it."""
+
+    def holds(self, atom: Atom) -> bool: ...
+
+    def targets(self, role: Role, term: Term) -> Iterable[Term]: ...
+
+    def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
+        """Terms among which are all members of the class, or all subjects of the role."""
+
+
+class TabledEvaluator:
+    """Tabled, goal-directed evaluation. Goals are demanded in bulk and then settled, a request a round."""
+
+    def __init__(self, program: Program, facts: Facts, deadline: Deadline) -> None:
+        self.program = program
+        self.facts = facts
+        self.deadline = deadline
+        self.planner = Planner(program)
+        self._classes: dict[Term, frozenset[Concept]] = {}
+        self._targets: dict[tuple[Role, Term], dict[Term, None]] = {}
+        self._edges: set[Atom] = set()
+        self._demanded: set[Atom] = set()
+        self._pursued: set[tuple[Term, int]] = set()
+        self._on_class: dict[Term, dict[Concept, list[Step]]] = defaultdict(dict)
+        self._on_target: dict[tuple[Role, Term], list[Callable[[Term], None]]] = defaultdict(list)
+        self._ready: deque[Step] = deque()
+        self._waiting: list[Step] = []
+        self._postponed: list[Step] = []
+        # Demanded since the last `settle`. Reading any other answer must not start a round for these.
+        self._unsettled: set[object] = set()
+
+    def holds(self, atom: Atom) -> bool:
+        self.deadline.check()
+        if is_test(atom[0]):
+            return passes(atom[0], terms_of(atom))
+        if atom not in self._demanded:
+            self.demand(atom)
+        if atom in self._unsettled:
+            self.run_to_fixpoint()
+        if len(atom) == 2:
+            return atom[0] in self.classes(atom[1]) or atom[0] == THING
+        return atom in self._edges
+
+    def targets(self, role: Role, term: Term) -> Collection[Term]:
+        self.demand_targets(role, term)
+        if (role, term, None) in self._unsettled:
+            self.run_to_fixpoint()
+        return self._targets[role, term].keys()
+
+    def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
+        seen: set[Term] = set()
+        for window in windows():
+            while (found := self.candidates(self.planner.scan(name, is_role), window)) is None:
+                self.facts.fetch()
+            yield from (term for term in found[0] if term not in seen)
+            seen.update(found[0])
+            if found[1]:
+                return
+
+    def demand(self, atom: Atom) -> None:
+        """Notes a ground atom for the next `settle` to decide."""
+        if atom not in self._demanded and not is_test(atom[0]):
+            self._demanded.add(atom)
+            terms = terms_of(atom)
+            if len(terms) == 2:
+                self._schedule(atom, partial(self._decide_edge, atom[0], *terms))
+            elif atom[0] not in self.classes(terms[0]):
+                self._schedule(atom, partial(self._decide_class, atom[0], *terms))
+
+    def demand_targets(self, role: Role, term: Term) -> None:
+        if (role, term) not in self._targets:
+            self._targets[role, term] = {}
+            self._schedule((role, term, None), partial(self._follow_stored, role, term))
+            if not self.program.is_stored(role):
+                self._schedule((role, term, None), partial(self._follow_rules, role, term))
+
+    def run_to_fixpoint(self) -> None:
+        while True:
+            while self._ready:
+                self.deadline.check()
+                self._ready.popleft()()
+            if self._waiting:
+                self.facts.fetch()
+                self._ready.extend(self._waiting)
+                self._waiting.clear()
+            elif self._postponed:
+                self._ready.extend(self._postponed)
+                self._postponed.clear()
+            else:
+                self._unsettled.clear()
+                return
+
+    def classes(self, term: Term) -> frozenset[Concept]:
+        """The classes that the term is known to have so far."""
+        known = self._classes.get(term)
+        if known is None:
+            given = [THING]
+            given += self.program.nominals.get(denotation(term), ()) if self.program.nominals else ()
+            if is_literal(term):
+                given += (test for test in self.program.tests if passes(test, (term,)))
+            known = self._classes[term] = self.program.close(frozenset(), frozenset(given))
+        return known
+
+    def learn(self, term: Term, concepts: frozenset[Concept]) -> None:
+        self._classes[term] = self.program.close(self.classes(term), concepts)
+        self._wake(term)
+
+    def admit(self, terms: Iterable[Term], concepts: frozenset[Concept]) -> None:
+        """Takes it as proven that the terms are in these classes."""
+        for term in terms:
+            self.learn(term, concepts)
+
+    def candidates(self, plan: ScanPlan, window: float) -> tuple[list[Term], bool] | None:
+        """The individuals that a scan finds, and whether those are all; None until fetched."""
+        scan = self.facts.scan(plan.sources, window)
+        if scan is None:
+            return None
+        for source, members in scan.members.items():
+            if given := plan.gives(source):
+                self.admit(members, given)
+        return sorted({*plan.individuals}.union(*scan.members.values())), scan.is_whole
+
+    def _schedule(self, question: object, step: Step) -> None:
+        self._unsettled.add(question)
+        self._ready.append(step)
+
+    def _wake(self, term: Term) -> None:
+        """Resumes the steps that waited for a class which the term now has."""
+        if watchers := self._on_class.get(term):
+            for concept in [concept for concept in watchers if concept in self._classes[term]]:
+                self._ready.extend(watchers.pop(concept))
+
+    def _when_in(self, concept: Concept, term: Term, step: Step) -> None:
+        if concept == THING or concept in self.classes(term):
+            self._ready.append(step)
+        else:
+            self._on_class[term].setdefault(concept, []).append(step)
+            self.demand((concept, term))
+
+    def _for_targets(self, role: Role, term: Term, action: Callable[[Term], None]) -> None:
+        self.demand_targets(role, term)
+        self._on_target[role, term].append(action)
+        self._ready.extend(partial(action, target) for target in self._targets[role, term])
+
+    def _add_target(self, role: Role, term: Term, target: Term) -> None:
+        known = self._targets[role, term]
+        if target not in known:
+            known[target] = None
+            self._ready.extend(partial(action, target) for action in self._on_target.get((role, term), ()))
+
+    def _decide_class(self, concept: Concept, term: Term) -> None:
+        types = self.facts.types(term)
+        if types is not None:
+            self.learn(term, types)
+            known = self.classes(term)
+            if concept in known:
+                return
+            roles = self.planner.telling_roles(concept)
+            present = [self.facts.has(role, term) for role in roles]
+            if None not in present:
+                given, open_questions = self.planner.plan(concept, known, tuple(present))
+                self.learn(term, given)
+                for rule in open_questions:
+                    if (term, id(rule)) not in self._pursued:
+                        self._pursued.add((term, id(rule)))
+                        self._seek_witness(rule, term)
+                return
+        self._waiting.append(partial(self._decide_class, concept, term))
+
+    def _seek_witness(self, rule: Restriction, term: Term) -> None:
+        """Tries a few neighbours first, since a hub is usually needed for one."""
+        samples = [self.facts.links(role, term, WITNESSES) for role in self.program.stored_subs(rule.role)]
+        if None in samples:
+            self._waiting.append(partial(self._seek_witness, rule, term))
+            return
+
+        def test(neighbour: Term) -> None:
+            self._when_in(rule.filler, neighbour, partial(self.learn, term, frozenset([rule.head])))
+
+        def test_all() -> None:
+            if rule.head not in self.classes(term):
+                self._for_targets(rule.role, term, test)
+
+        for sample in filter(None, samples):
+            for neighbour in sorted(sample)[:WITNESSES]:
+                test(neighbour)
+        self._postponed.append(test_all)
+
+    def _decide_edge(self, name: str, subject: Term, value: Term) -> None:
+        atom = (name, subject, value)
+        stored = [edge(role, subject, value) for role in self.program.stored_subs(name)]
+        found = [self.facts.has_link(fact[0], *terms_of(fact)) for fact in stored]
+        if any(found):
+            self._edges.add(atom)
+        elif None in found:
+            self._waiting.append(partial(self._decide_edge, name, subject, value))
+        elif not self.program.is_stored(name):
+            spellings = value, stored_form(value)
+            self._for_targets(name, subject, lambda target: self._edges.add(atom) if target in spellings else None)
+
+    def _follow_stored(self, role: Role, term: Term) -> None:
+        lists = [self.facts.links(sub, term) for sub in self.program.stored_subs(role)]
+        if None in lists:
+            self._waiting.append(partial(self._follow_stored, role, term))
+            return
+        for target in sorted({target for found in filter(None, lists) for target in found}):
+            self._add_target(role, term, target)
+
+    def _follow_rules(self, role: Role, term: Term) -> None:
+        add = partial(self._add_target, role, term)
+        for chain in self.program.roles.chains(role):
+            self._walk(chain.steps, add, term)
+        for link, is_forward in self.program.links(role):
+            if isinstance(link, Reflexive):
+                add(term)
+            elif is_forward:
+                self._when_in(link.trigger, term, partial(add, link.value))
+            elif term == link.value:
+                self._gather(link, add)
+
+    def _walk(self, steps: Sequence[Role], arrive: Callable[[Term], None], term: Term) -> None:
+        self._for_targets(steps[0], term, partial(self._walk, steps[1:], arrive) if len(steps) > 1 else arrive)
+
+    def _gather(self, link: ValueLink, add: Callable[[Term], None]) -> None:
+        """From the value of a hasValue back to each individual that has it."""
+        found = self.candidates(self.planner.scan(link.trigger, False), math.inf)
+        if found is None:
+            self._waiting.append(partial(self._gather, link, add))
+            return
+        for individual in found[0]:
+            self._when_in(link.trigger, individual, partial(add, individual))
+
+    def members_among(self, concept: Concept, terms: Iterable[Term]) -> set[Term]:
+        atoms = [(concept, term) for term in terms]
+        for atom in atoms:
+            self.demand(atom)
+        return {atom[1] for atom in atoms if self.holds(atom)}

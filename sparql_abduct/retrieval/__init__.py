@@ -1,0 +1,1 @@
+"""Every request that a question makes of the store: the module, labels and samples."""

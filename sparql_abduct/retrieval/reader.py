@@ -1,0 +1,82 @@
+"""Sends a module's requests, and turns the replies into triples whose terms mean the same in every round."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.facts import Sources
+from sparql_abduct.logic.terms import Term, Triple, is_literal
+from sparql_abduct.retrieval import fetch_patterns as patterns
+from sparql_abduct.retrieval.blank_nodes import BlankGroups, BlankWalk, has_blank
+from sparql_abduct.sparql.pattern_text import union
+from sparql_abduct.store.base import CutReply, Store
+from sparql_abduct.values.equality import stored_form
+
+# Stores cap the text of a query, and compile a long UNION slowly.
+_MOST_CHARACTERS = 400_000
+_MOST_PATTERNS = 64
+_LONGEST_BLANK_PATH = 16
+
+
+class Reader:
+    def __init__(
+        self, store: Store, graphs: Sequence[str], deadline: Deadline, properties: Iterable[Term] = ()
+    ) -> None:
+        """`properties` are those that the question's rules read."""
+        self.deadline = deadline
+        self.properties = sorted(properties)
+        self.requests = 0
+        # Why some replies were not whole.
+        self.cuts: dict[str, None] = {}
+        self.blank_nodes: dict[Term, tuple[Triple, ...]] = {}
+        self._store = store
+        self._graphs = graphs
+        self._spellings: dict[Term, Term] = {}
+
+    def keep_spelling(self, terms: Iterable[Term]) -> None:
+        """Stores answer 1.50 with 1.5. Replies will spell these values as the last here does."""
+        self._spellings.update({stored_form(term): term for term in terms if is_literal(term) and term[-1] == ">"})
+
+    def read(self, request: Sequence[str], scans: Mapping[Sources, float] | None = None) -> list[Triple]:
+        """The triples of the patterns. `scans` names those among them, to find their blank nodes again."""
+        triples: dict[Triple, None] = {}
+        for part in _parts(request):
+            reply = self.construct(part)
+            if any(map(has_blank, reply)):
+                reply = self._with_named_blanks(part, BlankWalk(reply, scans or {}, self.properties))
+            triples.update(dict.fromkeys(reply))
+        return [self._respelt(triple) for triple in triples] if self._spellings else list(triples)
+
+    def construct(self, pattern: str) -> list[Triple]:
+        self.requests += 1
+        try:
+            return self._store.construct(pattern, self.deadline, self._graphs)
+        except CutReply as cut:
+            self.cuts[str(cut)] = None
+            return list(cut.triples)
+
+    def _with_named_blanks(self, pattern: str, walk: BlankWalk) -> list[Triple]:
+        for _ in range(_LONGEST_BLANK_PATH):
+            reply = self.construct(union([pattern, *walk.request()]))
+            if not walk.go_further(reply):
+                break
+        else:
+            self.cuts[f"A path of more than {_LONGEST_BLANK_PATH} blank nodes was not followed to its end."] = None
+        names, described = BlankGroups(reply, self.properties).named()
+        self.blank_nodes.update(described)
+        renamed = ((names.get(subject, subject), name, names.get(value, value)) for subject, name, value in reply)
+        return [triple for triple in renamed if not has_blank(triple) and triple[1] != patterns.DESCRIBED]
+
+    def _respelt(self, triple: Triple) -> Triple:
+        subject, name, value = triple
+        return subject, name, self._spellings.get(stored_form(value), value)
+
+
+def _parts(request: Sequence[str]) -> Iterator[str]:
+    batch: list[str] = []
+    for pattern in request:
+        if len(batch) == _MOST_PATTERNS or (batch and sum(map(len, batch)) + len(pattern) > _MOST_CHARACTERS):
+            yield union(batch)
+            batch = []
+        batch.append(pattern)
+    if batch:
+        yield union(batch)

@@ -1,0 +1,77 @@
+"""The ontology that sits among a store's data."""
+
+from collections.abc import Sequence
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import StoreError
+from sparql_abduct.logic.terms import RDF, THING, TYPE, XSD
+from sparql_abduct.ontology import vocabulary as owl
+from sparql_abduct.ontology.compile import compile_ontology
+from sparql_abduct.ontology.expression_reader import CONSTRUCTORS
+from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.sparql.pattern_text import union, values_clause
+from sparql_abduct.store.base import CutReply, Store
+
+_BETWEEN_TERMS = (
+    *(owl.SUBCLASS_OF, owl.EQUIVALENT_CLASS, owl.DISJOINT_WITH, owl.DOMAIN, owl.RANGE),
+    *(owl.SUBPROPERTY_OF, owl.EQUIVALENT_PROPERTY, owl.PROPERTY_DISJOINT_WITH, owl.INVERSE_OF),
+    *(owl.ON_PROPERTY, owl.SOME_VALUES_FROM, owl.ALL_VALUES_FROM, owl.ON_CLASS, owl.COMPLEMENT_OF),
+)
+_WITH_LISTS = (
+    *(owl.INTERSECTION_OF, owl.UNION_OF, owl.ONE_OF, owl.DISJOINT_UNION_OF, owl.MEMBERS, owl.HAS_KEY),
+    *(owl.PROPERTY_CHAIN, owl.WITH_RESTRICTIONS, owl.RULE_BODY, owl.RULE_HEAD),
+)
+_WITHIN_AXIOMS = (
+    *(owl.HAS_VALUE, owl.HAS_SELF, *owl.CARDINALITIES, owl.ON_DATA_RANGE, owl.ON_DATATYPE, owl.DATATYPE_COMPLEMENT_OF),
+    *(owl.SOURCE_INDIVIDUAL, owl.ASSERTION_PROPERTY, owl.TARGET_INDIVIDUAL, owl.TARGET_VALUE),
+    *(*owl.RULE_PREDICATES, *owl.RULE_ARGUMENTS, f"<{RDF}langRange>"),
+    *owl.terms_in(XSD, "minInclusive minExclusive maxInclusive maxExclusive length minLength maxLength pattern"),
+    *owl.terms_in(XSD, "totalDigits fractionDigits"),
+)
+_DECLARATIONS = (
+    *(*owl.CLASS_TYPES, *owl.DATA_RANGE_TYPES, *owl.CHARACTERISTICS),
+    *(owl.PROPERTY, owl.OBJECT_PROPERTY, owl.DATA_PROPERTY, owl.ANNOTATION_PROPERTY),
+)
+_AXIOM_TYPES = (owl.ALL_DISJOINT_CLASSES, owl.ALL_DISJOINT_PROPERTIES, owl.RULE)
+_VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
+
+
+def load_from_store(store: Store, deadline: Deadline, graphs: Sequence[str] = ()) -> Ontology:
+    """The axioms that are among the data, in one request. Facts, and so owl:sameAs, stay in the store."""
+    try:
+        triples = store.construct(schema_pattern(), deadline, graphs)
+    except CutReply as cut:
+        raise StoreError(
+            f"The store sent only a part of its axioms: {str(cut).rstrip('.')}. Give the ontology as a file."
+        ) from None
+    # Stores add triples about RDF, OWL and themselves.
+    ontology = compile_ontology(
+        triple
+        for triple in triples
+        if triple[0] == THING or not (owl.is_reserved(triple[0]) or triple[0].startswith(_VIRTUOSO_SCHEMA))
+    )
+    if graphs and not triples:
+        ontology.warnings.append(f"No axioms were found in {', '.join(graphs)}. If there should be, check the IRI.")
+    return ontology
+
+
+def schema_pattern() -> str:
+    """Binds ?s, ?p and ?o, and matches no plain facts. Each branch starts from an index on a schema term."""
+    labelled = [
+        f"{values_clause('?kind', _DECLARATIONS)} ?s {TYPE} ?kind",
+        f"{values_clause('?link', _BETWEEN_TERMS)} ?s ?link ?other",
+        f"{values_clause('?link', _BETWEEN_TERMS)} ?other ?link ?s",
+    ]
+    cells = f"{values_clause('?link', _WITH_LISTS)} ?owner ?link ?head . ?head {owl.REST}* ?s"
+    branches = [
+        f"{values_clause('?p', (*_BETWEEN_TERMS, *_WITH_LISTS, *_WITHIN_AXIOMS))} ?s ?p ?o",
+        f"{values_clause('?o', (*_DECLARATIONS, *_AXIOM_TYPES))} ?s {TYPE} ?o BIND({TYPE} AS ?p)",
+        f"{values_clause('?link', CONSTRUCTORS)} ?o ?link ?part FILTER(isBlank(?o)) ?s {TYPE} ?o BIND({TYPE} AS ?p)",
+        *(f"{cells} . ?s {step} ?o BIND({step} AS ?p)" for step in (owl.FIRST, owl.REST)),
+        *(
+            f"{{ SELECT DISTINCT ?s WHERE {{ {union(labelled)} }} }} ?s {label} ?o BIND({label} AS ?p)"
+            for label in (owl.LABEL, owl.PREFERRED_LABEL)
+        ),
+    ]
+    # Virtuoso's compiler fails on this union unless each branch is a query of its own.
+    return union(f"SELECT ?s ?p ?o WHERE {{ {branch} }}" for branch in branches)

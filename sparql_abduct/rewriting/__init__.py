@@ -1,0 +1,1 @@
+"""Query rewriting: rolling up a query into classes, and unfolding a program into SPARQL."""

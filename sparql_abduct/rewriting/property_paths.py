@@ -1,0 +1,46 @@
+"""A property under the ontology as a property path over stored triples.
+
+Regular chains have the shapes R∘R ⊑ R, S∘R ⊑ R, R∘T ⊑ R and U ⊑ R, which add up to (S* / (R | U) / T*)+.
+"""
+
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.logic.rules import Role
+from sparql_abduct.rewriting.formulas import Walk, either, repeated, sequence, steps_in
+from sparql_abduct.rewriting.not_rewritable import NotRewritable, check_size
+
+
+def walk_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> Walk:
+    roles = program.roles
+    if role in enclosing:
+        cycle = enclosing[enclosing.index(role) :]
+        axioms = [axiom for each in cycle for chain in roles.chains(each) for axiom in chain.origin]
+        raise NotRewritable("no property path can follow these recursive chains, which are not regular", axioms)
+
+    def along(steps: tuple[Role, ...]) -> Walk:
+        return sequence(walk_of(step, program, (*enclosing, role)) for step in steps)
+
+    middle: list[Walk] = [*program.stored_subs(role)]
+    before: list[Walk] = []
+    after: list[Walk] = []
+    is_transitive = False
+    lower = [chain.sup for chain in roles.chains(role) if not roles.are_equivalent(chain.sup, role)]
+    for chain in roles.chains(role):
+        if chain.sup in lower:
+            continue
+        recurs = [roles.are_equivalent(step, role) for step in chain.steps]
+        if recurs == [True, True]:
+            is_transitive = True
+        elif recurs[0]:
+            after.append(along(chain.steps[1:]))
+        elif recurs[-1]:
+            before.append(along(chain.steps[:-1]))
+        else:
+            middle.append(along(chain.steps))
+    middle += [along((sub,)) for sub in dict.fromkeys(lower)]
+
+    def any_number(walks: list[Walk]) -> list[Walk]:
+        return [repeated(either(walks), "*")] if walks else []
+
+    whole = sequence([*any_number(before), either(middle), *any_number(after)])
+    check_size(steps_in(whole))
+    return repeated(whole) if is_transitive else whole

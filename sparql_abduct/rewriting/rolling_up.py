@@ -1,0 +1,188 @@
+"""Rewrites a query so that its variables need match named individuals only.
+
+A tree-shaped part is rolled up into a class. For the rest, the papers' fork and cycle filters are
+compiled in: a variable can be an implied individual only if all its neighbours are one parent, so
+each such folding is a further branch in which those neighbours are the same term.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.tbox import CompiledTBox
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import components, is_check, is_edge, substitute, unify, variables_of
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.rules import (
+    Concept,
+    Folding,
+    Inclusion,
+    Restriction,
+    Role,
+    Rule,
+    inverse,
+    nominal,
+    somewhere,
+)
+from sparql_abduct.logic.terms import THING, Argument, Atom, Variable
+from sparql_abduct.ontology.ontology import Omission
+from sparql_abduct.query.conjunctive import Conjunction
+
+
+class Branch(NamedTuple):
+    # What the branch makes of the variables that the caller asked for.
+    head: tuple[Argument, ...]
+    atoms: tuple[Atom, ...]
+
+
+@dataclass(frozen=True)
+class Rewriting:
+    """A query that holds, under the ontology, exactly when a branch matches what the program derives."""
+
+    branches: tuple[Branch, ...]
+    # By the predicate that stands for it, the branches that a MINUS or NOT EXISTS rules out.
+    negations: dict[str, tuple[Branch, ...]]
+    program: Program
+    # The axioms that bear on this query and are not fully used.
+    omissions: tuple[Omission, ...]
+
+
+def rewrite(
+    tbox: CompiledTBox,
+    conjunctions: Iterable[Conjunction],
+    path_rules: Sequence[Rule],
+    deadline: Deadline,
+    head: Sequence[Argument] = (),
+) -> Rewriting:
+    folder = _Folder(tbox, path_rules, deadline)
+    branches = tuple(dict.fromkeys(branch for part in conjunctions for branch in folder.branches(part, tuple(head))))
+    every_branch = [*branches, *(branch for group in folder.negations.values() for branch in group)]
+    atoms = [atom for branch in every_branch for atom in branch.atoms if not is_check(atom)]
+    concepts = dict.fromkeys(atom[0] for atom in atoms if len(atom) == 2)
+    properties = dict.fromkeys(atom[0] for atom in atoms if len(atom) == 3)
+    compiled = tbox.compile(concepts, properties, [*path_rules, *folder.rules.values()], deadline)
+    return Rewriting(branches, folder.negations, compiled.program, (*compiled.omissions, *folder.omissions))
+
+
+class _Shape(NamedTuple):
+    head: tuple[Argument, ...]
+    atoms: tuple[Atom, ...]
+    named: frozenset[Variable]
+
+    def existential(self) -> list[Variable]:
+        return [variable for variable in variables_of(self.atoms) if variable not in self.named]
+
+    def links(self, variable: Variable) -> list[tuple[Role, Argument]]:
+        """Each neighbour, with the role that leads from it to the variable."""
+        edges = list(filter(is_edge, self.atoms))
+        incoming = [(atom[0], atom[1]) for atom in edges if atom[2] == variable]
+        return incoming + [(inverse(atom[0]), atom[2]) for atom in edges if atom[1] == variable]
+
+    def replacing(self, old: Iterable[Atom], new: Atom) -> "_Shape":
+        return self._replace(atoms=_in_order({*self.atoms} - {*old} | {new}))
+
+    def about(self, variable: Variable) -> list[Atom]:
+        return [atom for atom in self.atoms if variable in atom]
+
+
+def _in_order(atoms: Iterable[Atom]) -> tuple[Atom, ...]:
+    return tuple(sorted(set(atoms), key=repr))
+
+
+class _Folder:
+    def __init__(self, tbox: CompiledTBox, path_rules: Sequence[Rule], deadline: Deadline) -> None:
+        self._theory = tbox
+        self._roles = tbox.roles_with(path_rules)
+        self._deadline = deadline
+        self.rules: dict[Concept, Rule] = {}
+        self.negations: dict[str, tuple[Branch, ...]] = {}
+        self.omissions: list[Omission] = []
+
+    def branches(self, conjunction: Conjunction, head: tuple[Argument, ...]) -> list[Branch]:
+        atoms = [*conjunction.atoms]
+        positive = variables_of(atoms)
+        for absent in conjunction.absent:
+            shared = tuple(variable for variable in variables_of(absent.atoms) if variable in positive)
+            name = f"~{len(self.negations)}"
+            self.negations[name] = tuple(self.branches(absent, shared))
+            atoms.append((name, *shared))
+        named = conjunction.named.union(variables_of([("head", *head), *filter(is_check, atoms)]))
+        core = self._roll_up(_Shape(head, _in_order(atoms), named))
+        self._note_limits(core)
+        return [Branch(shape.head, shape.atoms) for shape in reachable([core], self._foldings)]
+
+    def _roll_up(self, shape: _Shape) -> _Shape:
+        while (smaller := self._roll_leaf(shape) or self._roll_constant(shape)) is not None:
+            shape = smaller
+        return shape
+
+    def _roll_leaf(self, shape: _Shape) -> _Shape | None:
+        for variable in shape.existential():
+            links = shape.links(variable)
+            if len(links) == 1:
+                [(role, parent)] = links
+                some = self._some(role, self._classes_of(shape, variable))
+                return shape.replacing(shape.about(variable), (some, parent))
+            if not links and self._theory.implies_individuals:
+                concept = self._classes_of(shape, variable)
+                self.rules[somewhere(concept)] = Inclusion((concept,), somewhere(concept))
+                lifted = shape.replacing(shape.about(variable), (somewhere(concept), variable))
+                return lifted._replace(named=shape.named | {variable})
+        return None
+
+    def _roll_constant(self, shape: _Shape) -> _Shape | None:
+        """Turns a constant into a class where that helps to make a tree, on which chains and hasValue are exact."""
+        existential = shape.existential()
+        for edges in components(filter(is_edge, shape.atoms), apart=shape.named):
+            anchors = [(atom, end) for atom in edges for end in (1, 2) if atom[end] not in existential]
+            if len(anchors) < 2 or not any(self._is_inexact(atom, existential) for atom in edges):
+                continue
+            for atom, end in reversed(anchors):
+                if isinstance(constant := atom[end], str):
+                    role = atom[0] if end == 2 else inverse(atom[0])
+                    return shape.replacing([atom], (self._some(role, nominal(constant)), atom[3 - end]))
+        return None
+
+    def _is_inexact(self, atom: Atom, existential: list[Variable]) -> bool:
+        if atom[1] in existential or atom[2] in existential:
+            return self._theory.leaves_tree(atom[0], self._roles)
+        return self._theory.has_detours(atom[0], self._roles)
+
+    def _note_limits(self, core: _Shape) -> None:
+        existential = core.existential()
+        for atom in filter(is_edge, core.atoms):
+            if self._is_inexact(atom, existential):
+                self.omissions += self._theory.beyond_trees(atom[0], self._roles)
+
+    def _foldings(self, shape: _Shape) -> Iterator[_Shape]:
+        self._deadline.check()
+        for variable in shape.existential():
+            links = shape.links(variable)
+            roles = tuple(sorted({role for role, _ in links}))
+            neighbours = [neighbour for _, neighbour in links]
+            if not links or variable in neighbours:
+                continue
+            merged = unify(neighbours[:1] * len(neighbours), neighbours, {})
+            if merged is None or not self._theory.implies_successor(roles, self._roles):
+                continue
+            filler = self._classes_of(shape, variable)
+            concept = f"#fold({' '.join(roles)} {filler})"
+            self.rules[concept] = Folding(roles, filler, concept)
+            rest = shape.replacing(shape.about(variable), (concept, neighbours[0]))
+            head = substitute(("head", *shape.head), merged)[1:]
+            named = frozenset(variables_of([substitute(("named", *shape.named), merged)]))
+            yield self._roll_up(_Shape(head, _in_order(substitute(atom, merged) for atom in rest.atoms), named))
+
+    def _classes_of(self, shape: _Shape, variable: Variable) -> Concept:
+        parts = tuple(sorted({atom[0] for atom in shape.about(variable) if len(atom) == 2} - {THING}))
+        if len(parts) < 2:
+            return parts[0] if parts else THING
+        concept = f"#all({' '.join(parts)})"
+        self.rules[concept] = Inclusion(parts, concept)
+        return concept
+
+    def _some(self, role: Role, filler: Concept) -> Concept:
+        concept = f"#some({role} {filler})"
+        self.rules[concept] = Restriction(role, filler, concept)
+        return concept
