@@ -1,4 +1,4 @@
-"""The errors that reach a user. Each message names the cause and the mend."""
+"""The errors that reach a user. Each message names the cause and what to do about it."""
 
 
 class AbductError(Exception):

@@ -15,7 +15,7 @@ from sparql_abduct.logic.terms import ABD, Term, is_iri
 from sparql_abduct.rewriting.not_rewritable import NotRewritable
 from sparql_abduct.rewriting.writer import Writer
 from sparql_abduct.sparql.edits import Edit
-from sparql_abduct.sparql.syntax import Graph, Node, Service, in_scope, variables_of, walk
+from sparql_abduct.sparql.syntax import Graph, Node, ServicePattern, in_scope, variables_of, walk
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
 from sparql_abduct.store.replies import ReplyTable
@@ -108,7 +108,7 @@ class Evaluation:
 
     @property
     def _calls_service(self) -> bool:
-        return any(isinstance(part, Service) for part in walk(self._query.body))
+        return any(isinstance(part, ServicePattern) for part in walk(self._query.body))
 
     def _on_module(self, edits: list[Edit]) -> list[dict[str, Term]]:
         if self._calls_service:

@@ -12,7 +12,7 @@ from sparql_abduct.options import OPTIONS
 from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.scanning import declarations
-from sparql_abduct.sparql.syntax import Expression, Node, Operation, Query, in_scope, variables_of
+from sparql_abduct.sparql.syntax import Node, Operation, Query, SparqlExpression, in_scope, variables_of
 from sparql_abduct.values.literals import literal_parts
 
 MOST_CALLS = 1000
@@ -139,7 +139,7 @@ def _is_table(part: syntax.Part) -> bool:
     return is_source and not any(isinstance(inner, syntax.TriplePattern) for inner in syntax.walk(part))
 
 
-def _candidates(expression: Expression, variable: str) -> list[Term]:
+def _candidates(expression: SparqlExpression, variable: str) -> list[Term]:
     """Terms of which the variable must be one for the expression to hold. Empty where it could be anything.
 
     Virtuoso sends VALUES as FILTER(?v = a || ?v = b).

@@ -76,7 +76,7 @@ def _sites(part: syntax.Part, outer: tuple[Element, ...]) -> Iterator[Site]:
                 yield from (Site(head, _inputs(head, patterns), context) for head in heads)
             else:
                 yield from _sites(element, context)
-    elif not isinstance(part, syntax.Service):
+    elif not isinstance(part, syntax.ServicePattern):
         trailing = (part.values,) if isinstance(part, syntax.Select) and part.values else ()
         for child in syntax.children(part):
             yield from _sites(child, outer + trailing)

@@ -13,7 +13,7 @@ from sparql_abduct.sparql.syntax import Node, Part, Path, Query, TriplePattern, 
 from sparql_abduct.sparql.term_syntax import name_for, shorten
 
 
-class Link(NamedTuple):
+class PatternEdge(NamedTuple):
     """A triple pattern, or one step of its path. An end is a term, or the name of a variable or blank node."""
 
     start: str
@@ -77,7 +77,7 @@ class Case:
         return [part for part in self.parts if isinstance(part, TriplePattern)]
 
     @cached_property
-    def links(self) -> list[Link]:
+    def links(self) -> list[PatternEdge]:
         return [link for t in self.triples for link in _steps(t.subject.value, t.predicate, t.object.value, t)]
 
     @cached_property
@@ -154,9 +154,9 @@ def contains(outer: syntax.Span, inner: syntax.Span) -> bool:
     return outer.start <= inner.start and inner.end <= outer.end
 
 
-def _steps(start: str, path: Node | Path, end: str, triple: TriplePattern) -> Iterator[Link]:
+def _steps(start: str, path: Node | Path, end: str, triple: TriplePattern) -> Iterator[PatternEdge]:
     if isinstance(path, Node):
-        yield Link(start, path, end, triple)
+        yield PatternEdge(start, path, end, triple)
     elif path.operator == "/":
         stops = [start, *(f"_:step {part.span.start}" for part in path.parts[1:]), end]
         for part, (here, there) in zip(path.parts, pairwise(stops), strict=True):

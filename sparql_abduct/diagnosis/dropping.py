@@ -7,7 +7,6 @@ from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.sparql.edits import Edit
 from sparql_abduct.sparql.syntax import (
     BasicPattern,
-    Expression,
     Filter,
     Group,
     Minus,
@@ -15,6 +14,7 @@ from sparql_abduct.sparql.syntax import (
     Part,
     Query,
     Span,
+    SparqlExpression,
     conjuncts,
 )
 from sparql_abduct.sparql.tokens import token_at
@@ -39,7 +39,7 @@ def without(case: Case, dropped: Collection[Part]) -> Iterator[Edit]:
 def _is_gone(part: Part, dropped: Collection[Part]) -> bool:
     if isinstance(part, Filter):
         part = part.expression
-    if isinstance(part, Expression):
+    if isinstance(part, SparqlExpression):
         return all(test in dropped for test in conjuncts(part))
     return isinstance(part, Minus) and part in dropped
 
@@ -56,7 +56,7 @@ def _without_clauses(query: Query, group: Group, dropped: Collection[Part]) -> I
             yield (with_space(query, element.span), "") if stop.kind == "." else (element.span, ".")
 
 
-def _without_conjuncts(text: str, test: Expression, dropped: Collection[Part]) -> Iterator[Edit]:
+def _without_conjuncts(text: str, test: SparqlExpression, dropped: Collection[Part]) -> Iterator[Edit]:
     if not (isinstance(test, Operation) and test.operator == "&&"):
         return
     # Each operand with the brackets around it.

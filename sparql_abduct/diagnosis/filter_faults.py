@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice, product
 
+from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
 from sparql_abduct.diagnosis.case import Case
-from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, SLIP, Change, Mend
+from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix
 from sparql_abduct.diagnosis.rephrasing import ORDERS, rephrasings
-from sparql_abduct.diagnosis.survey import Survey
 from sparql_abduct.diagnosis.unbound import left_unbound, out_of_scope
 from sparql_abduct.logic.terms import RDF, XSD, Term, is_literal
 from sparql_abduct.query.formulas import ERROR, Formula, apply, evaluate, formula_of
@@ -17,11 +17,11 @@ from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.syntax import (
     Bind,
     Exists,
-    Expression,
     Filter,
     Minus,
     Node,
     Operation,
+    SparqlExpression,
     Values,
     conjuncts,
     in_scope,
@@ -41,8 +41,8 @@ _CONVERSIONS += [("YEAR",), ("LCASE",), ("UCASE",)]
 _EVADED = {"!", "!=", "NOT IN", "LANG", "DATATYPE", "ISIRI", "ISURI", "ISBLANK", "ISLITERAL"}
 
 
-def filtered(survey: Survey) -> Iterator[Mend]:
-    case = survey.case
+def filtered(matcher: ApproximateMatcher) -> Iterator[QueryFix]:
+    case = matcher.case
     for part in case.parts:
         if isinstance(part, Minus):
             yield _exclusion(case, part, Change(part.span, (part.group.span,)))
@@ -52,12 +52,12 @@ def filtered(survey: Survey) -> Iterator[Mend]:
                     yield _exclusion(case, test, affirmation)
                 elif not any(isinstance(inner, Exists) for inner in walk(test)):
                     yield from [*out_of_scope(case, part, test)] or [
-                        *left_unbound(survey, part, test),
-                        *_Test(survey, test).mends(),
+                        *left_unbound(matcher, part, test),
+                        *_Test(matcher, test).fixes(),
                     ]
 
 
-def _affirmation(test: Expression) -> Change | None:
+def _affirmation(test: SparqlExpression) -> Change | None:
     if isinstance(test, Exists):
         return Change(test.span, ("EXISTS ", test.group.span)) if test.negated else None
     if isinstance(test, Operation) and test.operator == "!":
@@ -67,12 +67,12 @@ def _affirmation(test: Expression) -> Change | None:
     return None
 
 
-def _exclusion(case: Case, part: Minus | Expression, affirmation: Change) -> Mend:
+def _exclusion(case: Case, part: Minus | SparqlExpression, affirmation: Change) -> QueryFix:
     finding = Finding("excluded", f"{case.quote(part)} removes it. Adding facts cannot undo that.")
-    return Mend(finding, LOOSENING, part, dropped=(part,), affirmation=(affirmation,), witness=_witness(case, part))
+    return QueryFix(finding, LOOSENING, part, dropped=(part,), affirmation=(affirmation,), witness=_witness(case, part))
 
 
-def _witness(case: Case, part: Minus | Expression) -> Case | None:
+def _witness(case: Case, part: Minus | SparqlExpression) -> Case | None:
     query = case.query
     tests = (test for each in query.where.elements if isinstance(each, Filter) for test in conjuncts(each.expression))
     if not isinstance(part, Minus | Exists) or part not in (*query.where.elements, *tests):
@@ -85,15 +85,15 @@ def _witness(case: Case, part: Minus | Expression) -> Case | None:
 
 
 class _Test:
-    """One condition of a FILTER, tried on the values that the survey found for its variables."""
+    """One condition of a FILTER, tried on the values that the matcher found for its variables."""
 
-    def __init__(self, survey: Survey, test: Expression) -> None:
-        self._survey = survey
-        self._case = survey.case
+    def __init__(self, matcher: ApproximateMatcher, test: SparqlExpression) -> None:
+        self._matcher = matcher
+        self._case = matcher.case
         self._test = test
         self._computed = {part.variable.value: part.expression for part in self._case.parts if isinstance(part, Bind)}
 
-    def mends(self) -> Iterator[Mend]:
+    def fixes(self) -> Iterator[QueryFix]:
         variables = list(dict.fromkeys(self._inputs(self._test, frozenset())))
         rows = islice(product(*map(self._values, variables)), _BINDINGS_TRIED)
         bindings = [dict(zip(variables, row, strict=True)) for row in rows]
@@ -104,25 +104,27 @@ class _Test:
         is_evident &= self._case.is_required(self._test)
         for binding in failed[:_VALUES_SHOWN]:
             for test, text in rephrasings(self._case, self._test, binding):
-                if _Test(self._survey, test)._outcome(binding) == TRUE:
+                if _Test(self._matcher, test)._outcome(binding) == TRUE:
                     finding = self._finding([binding], f" It passes as `{text}`.")
-                    yield Mend(finding, SLIP, self._test, (Change(self._test.span, (text,)),), is_evident=is_evident)
+                    yield QueryFix(
+                        finding, SLIP, self._test, (Change(self._test.span, (text,)),), is_evident=is_evident
+                    )
         for binding, variable, functions in product(failed[:_VALUES_SHOWN], variables, _CONVERSIONS):
             passes = self._outcome(binding, (variable, functions)) == TRUE
             if passes and self._keeps_meaning(binding, variable, functions):
                 yield self._cast(binding, variable, functions, is_evident)
                 break
         finding = self._finding(failed[:_VALUES_SHOWN])
-        yield Mend(finding, LOOSENING, self._test, dropped=(self._test,), is_evident=is_evident)
+        yield QueryFix(finding, LOOSENING, self._test, dropped=(self._test,), is_evident=is_evident)
 
     def _values(self, variable: str) -> list[Term]:
         """Those of the data, or for a variable that no pattern has, those of VALUES."""
         case = self._case
         if case.fixed(variable) or any(variable[1:] in variables_of(triple) for triple in case.triples):
-            return self._survey.values(variable)
+            return self._matcher.values(variable)
         return [node.value for node in case.listed.get(variable, ()) if case.is_inside(node, Values)]
 
-    def _inputs(self, expression: Expression, inside: frozenset[str]) -> Iterator[str]:
+    def _inputs(self, expression: SparqlExpression, inside: frozenset[str]) -> Iterator[str]:
         for name in (node.value for node in walk(expression) if isinstance(node, Node) and node.is_variable):
             if name not in self._computed:
                 yield name
@@ -148,7 +150,7 @@ class _Test:
     def _outcome(self, binding: Mapping[str, Term], cast: tuple[str, Sequence[str]] = ("", ())) -> Term | None:
         """True, false, or None for an error."""
 
-        def formula(expression: Expression, inside: frozenset[str]) -> Formula:
+        def formula(expression: SparqlExpression, inside: frozenset[str]) -> Formula:
             if isinstance(expression, Operation):
                 if expression.operator == "BOUND":
                     return ("true",)
@@ -161,7 +163,7 @@ class _Test:
 
         return evaluate(apply("IF", [formula(self._test, frozenset()), ("true",), ("false",)]))
 
-    def _cast(self, binding: Mapping[str, Term], variable: str, functions: Sequence[str], is_evident: bool) -> Mend:
+    def _cast(self, binding: Mapping[str, Term], variable: str, functions: Sequence[str], is_evident: bool) -> QueryFix:
         opening = "".join(f"{self._case.spelling(name) if name[0] == '<' else name}(" for name in reversed(functions))
         closing = ")" * len(functions)
         places = [
@@ -171,10 +173,10 @@ class _Test:
         nodes = (node for place in places for node in self._variables(place) if node.value == variable)
         changes = tuple(Change(node.span, (opening, node.span, closing)) for node in nodes)
         finding = self._finding([binding], f" It passes as {opening}{variable}{closing}.")
-        return Mend(finding, GUESS, self._test, changes, is_evident=is_evident)
+        return QueryFix(finding, GUESS, self._test, changes, is_evident=is_evident)
 
     @staticmethod
-    def _variables(expression: Expression) -> list[Node]:
+    def _variables(expression: SparqlExpression) -> list[Node]:
         return [node for node in walk(expression) if isinstance(node, Node) and node.is_variable]
 
     def _finding(self, bindings: Sequence[Mapping[str, Term]], advice: str = "") -> Finding:
@@ -188,7 +190,7 @@ class _Test:
         stored = dict.fromkeys(
             fact
             for link in case.links
-            for fact in self._survey.matches(link)
+            for fact in self._matcher.matches(link)
             if any(binding.get(link.end) == fact[2] for binding in bindings)
         )
         message = f"The filter {case.quote(self._test)} {verdict}.{advice}"

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
 from sparql_abduct.diagnosis.case import Case, contains
-from sparql_abduct.diagnosis.mends import GUESS, Change, Mend, Wrapping, insertion, removal
-from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.diagnosis.query_fixes import GUESS, Change, QueryFix, Wrapping, insertion, removal
 from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.results.model import Finding
@@ -14,8 +14,8 @@ _GRAPHS_TRIED = 4
 _FACTS_SHOWN = 3
 
 
-def elsewhere(survey: Survey, ontology: Ontology) -> Iterator[Mend]:
-    case, homes = survey.case, survey.around.graphs
+def elsewhere(matcher: ApproximateMatcher, ontology: Ontology) -> Iterator[QueryFix]:
+    case, homes = matcher.case, matcher.neighbourhood.graphs
     clauses = [part for part in case.parts if isinstance(part, Graph)]
     if not clauses and not case.query.dataset and all(None in graphs for graphs in homes.values()):
         return
@@ -26,35 +26,35 @@ def elsewhere(survey: Survey, ontology: Ontology) -> Iterator[Mend]:
     doubtful = {link.triple for link in case.links if not case.is_required(link.predicate)}
     for link in case.links:
         read = _read_by(case, link.triple, clauses, {graph for graphs in homes.values() for graph in graphs})
-        facts = survey.matches(link)
-        if not facts and (facts := survey.matches(link, turned=True)):
+        facts = matcher.matches(link)
+        if not facts and (facts := matcher.matches(link, turned=True)):
             doubtful.add(link.triple)
         if all(read.isdisjoint(homes[fact]) for fact in facts):
-            for fact in facts or _premises(survey, link.individuals, ontology):
+            for fact in facts or _premises(matcher, link.individuals, ontology):
                 for graph in sorted(homes[fact], key=str) if read.isdisjoint(homes[fact]) else ():
                     unread.setdefault(graph, []).append(fact)
                     strays |= {link.triple: graph} if facts and link.triple not in strays else {}
     graphs = sorted(unread, key=lambda graph: (graph not in strays.values(), -len(unread[graph]), str(graph)))
     graphs = graphs[:_GRAPHS_TRIED]
 
-    def mend(sources: Sequence[Term | None], cost: int, changes: Sequence[Change], *wrappings: Wrapping) -> Mend:
+    def fix(sources: Sequence[Term | None], cost: int, changes: Sequence[Change], *wrappings: Wrapping) -> QueryFix:
         facts = tuple(dict.fromkeys(fact for graph in sources for fact in unread[graph][:_FACTS_SHOWN]))
         names = " and ".join(f"the graph {case.name(graph)}" if graph else "the default graph" for graph in sources)
         finding = Finding("other-graph", f"The facts are in {names}, where the query does not look.", stored=facts)
         is_own = any(case.fixed(each.subject.value) and strays[each] in sources for each in strays.keys() - doubtful)
-        return Mend(finding, cost, "graphs", tuple(changes), wrappings, is_evident=is_own)
+        return QueryFix(finding, cost, "graphs", tuple(changes), wrappings, is_evident=is_own)
 
     for graph in graphs:
-        yield mend([graph], GUESS, _reading(case, clauses, [graph] if graph else []))
+        yield fix([graph], GUESS, _reading(case, clauses, [graph] if graph else []))
     named = [graph for graph in graphs if graph]
-    kept = [node.value for node in case.graph_names if node.value in survey.around.terms]
+    kept = [node.value for node in case.graph_names if node.value in matcher.neighbourhood.terms]
     if named and len(merged := list(dict.fromkeys([*kept, *named]))) > 1:
-        yield mend(named, GUESS + 1, _reading(case, clauses, merged))
+        yield fix(named, GUESS + 1, _reading(case, clauses, merged))
     # No FROM can name the default graph, so facts that are split between it and others need GRAPH.
     if strays and not case.query.dataset:
         renamings, wrappings = _sending(case, clauses, strays)
         if renamings or wrappings:
-            yield mend(sorted(set(strays.values()), key=str), GUESS + 2 * bool(wrappings), renamings, *wrappings)
+            yield fix(sorted(set(strays.values()), key=str), GUESS + 2 * bool(wrappings), renamings, *wrappings)
 
 
 def _sending(
@@ -91,12 +91,12 @@ def _read_by(
     return {graph for graph in allowed if case.fixed(around[-1]) in (graph, None)}
 
 
-def _premises(survey: Survey, ends: Sequence[str], ontology: Ontology) -> list[Triple]:
+def _premises(matcher: ApproximateMatcher, ends: Sequence[str], ontology: Ontology) -> list[Triple]:
     """The facts about these ends from which the ontology might derive a match."""
-    terms = {term for end in ends for term in survey.values(end)}
+    terms = {term for end in ends for term in matcher.values(end)}
     return sorted(
         (subject, name, value)
-        for subject, name, value in survey.around.graphs
+        for subject, name, value in matcher.neighbourhood.graphs
         if subject in terms or value in terms
         if (value in ontology.classes if name == TYPE else name in ontology.object_properties)
     )

@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator
 
-from sparql_abduct.diagnosis.case import Case, Link
-from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, Change, Mend, Wrapping, insertion
-from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
+from sparql_abduct.diagnosis.case import Case, PatternEdge
+from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, Change, QueryFix, Wrapping, insertion
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.syntax import (
     Exists,
-    Expression,
     Filter,
     Node,
     Operation,
     Path,
     Span,
+    SparqlExpression,
     Statement,
     TriplePattern,
     conjuncts,
@@ -28,70 +28,70 @@ _CONDITIONS_TRIED = 3
 _HOLDERS_SHOWN = 3
 
 
-def turned_round(survey: Survey) -> Iterator[Mend]:
-    case = survey.case
+def turned_round(matcher: ApproximateMatcher) -> Iterator[QueryFix]:
+    case = matcher.case
     for link in case.links:
         if not link.predicate.is_constant:
             continue
-        if facts := _only_turned(survey, link):
-            told = _told(survey, facts[0], link)
+        if facts := _only_turned(matcher, link):
+            told = _told(matcher, facts[0], link)
             message = f"The data has the link of {case.quote(link.triple)} the other way round: {told}."
             is_ground = bool(case.fixed(link.start) and case.fixed(link.end))
             finding = Finding("reversed", message, stored=(facts[0],))
-            yield Mend(
+            yield QueryFix(
                 finding, GUESS, link, _turn(case, link), is_evident=is_ground and case.is_required(link.predicate)
             )
-        elif _may_follow_turned(survey, link):
+        elif _may_follow_turned(matcher, link):
             message = f"The link of {case.quote(link.triple)} follows the other way round, over several stored links."
-            yield Mend(Finding("reversed", message), GUESS, link, _turn(case, link))
+            yield QueryFix(Finding("reversed", message), GUESS, link, _turn(case, link))
     for triple in case.triples:
-        yield from _whole_path_turned(survey, triple)
+        yield from _whole_path_turned(matcher, triple)
 
 
-def _whole_path_turned(survey: Survey, triple: TriplePattern) -> Iterator[Mend]:
+def _whole_path_turned(matcher: ApproximateMatcher, triple: TriplePattern) -> Iterator[QueryFix]:
     """A sequence of steps, the last of which arrives at the subject."""
-    case, path = survey.case, triple.predicate
+    case, path = matcher.case, triple.predicate
     if not (isinstance(path, Path) and path.operator == "/"):
         return
     steps = [link for link in case.links if link.triple == triple]
-    back = [inverse(role) if steps[-1].end == triple.object.value else role for role in survey.roles(steps[-1])]
-    arrives = any(survey.around.neighbours(term, back) for term in survey.values(triple.subject.value))
-    if arrives and not all(map(survey.matches, steps)):
+    back = [inverse(role) if steps[-1].end == triple.object.value else role for role in matcher.roles(steps[-1])]
+    arrives = any(matcher.neighbourhood.neighbours(term, back) for term in matcher.values(triple.subject.value))
+    if arrives and not all(map(matcher.matches, steps)):
         finding = Finding("reversed", f"The data has the whole path of {case.quote(triple)} the other way round.")
         if _is_alone(case, triple):
-            yield Mend(finding, GUESS, triple, (_swap(triple),))
+            yield QueryFix(finding, GUESS, triple, (_swap(triple),))
         elif sum(other.predicate is path for other in case.triples) == 1:
-            yield Mend(finding, GUESS, triple, (Change(path.span, ("^(", path.span, ")")),))
+            yield QueryFix(finding, GUESS, triple, (Change(path.span, ("^(", path.span, ")")),))
 
 
-def _told(survey: Survey, fact: Triple, link: Link) -> str:
+def _told(matcher: ApproximateMatcher, fact: Triple, link: PatternEdge) -> str:
     """A fact with another property, such as the inverse, would not look like the link without a word on it."""
-    case = survey.case
-    text, names = " ".join(map(case.name, fact)), survey.values(link.predicate.value)
-    meant = next((name for name in names if not survey.is_unknown(name)), names[0])
+    case = matcher.case
+    text, names = " ".join(map(case.name, fact)), matcher.values(link.predicate.value)
+    meant = next((name for name in names if not matcher.is_unknown(name)), names[0])
     return text if fact[1] in names else f"{text}, which counts as a link by {case.name(meant)}"
 
 
-def _may_follow_turned(survey: Survey, link: Link) -> bool:
+def _may_follow_turned(matcher: ApproximateMatcher, link: PatternEdge) -> bool:
     """Whether a chain could lead from the link's end to its start, one of which has a step of it."""
-    if not survey.is_chained(link) or survey.matches(link):
+    if not matcher.is_chained(link) or matcher.matches(link):
         return False
-    roles = survey.roles(link)
+    roles = matcher.roles(link)
     steps = (link.end, roles), (link.start, list(map(inverse, roles)))
-    return any(survey.around.neighbours(term, some) for end, some in steps for term in survey.values(end))
+    return any(matcher.neighbourhood.neighbours(term, some) for end, some in steps for term in matcher.values(end))
 
 
-def _only_turned(survey: Survey, link: Link) -> list[Triple]:
+def _only_turned(matcher: ApproximateMatcher, link: PatternEdge) -> list[Triple]:
     """The turned matches of a link that has none as it stands, or has only some that lead nowhere."""
-    turned, straight = survey.matches(link, turned=True), survey.matches(link)
+    turned, straight = matcher.matches(link, turned=True), matcher.matches(link)
     if not straight or not turned:
         return turned
-    free = [end for end in link.individuals if not survey.case.fixed(end)]
-    leads_on = any(end in other.individuals for other in survey.case.links if other != link for end in free)
+    free = [end for end in link.individuals if not matcher.case.fixed(end)]
+    leads_on = any(end in other.individuals for other in matcher.case.links if other != link for end in free)
     return [fact for fact in turned if fact not in straight] if leads_on else []
 
 
-def _turn(case: Case, link: Link) -> tuple[Change, ...]:
+def _turn(case: Case, link: PatternEdge) -> tuple[Change, ...]:
     triple, predicate = link.triple, link.predicate
     for path in walk(triple.predicate):
         if isinstance(path, Path) and path.operator == "^" and predicate in walk(path.parts[0]):
@@ -118,25 +118,25 @@ def _swap(triple: TriplePattern) -> Change:
     return Change(Span(subject.start, value.end), (value, Span(subject.end, value.start), subject))
 
 
-def too_strict(survey: Survey) -> Iterator[Mend]:
+def too_strict(matcher: ApproximateMatcher) -> Iterator[QueryFix]:
     """A pattern that only fetches a value may be meant as optional, whatever else is wrong with the query."""
-    case = survey.case
+    case = matcher.case
     for triple in case.triples:
-        unmatched = [link for link in case.links if link.triple == triple and not survey.matches(link)]
+        unmatched = [link for link in case.links if link.triple == triple and not matcher.matches(link)]
         if not unmatched or any(link.is_typing and case.fixed(link.end) for link in unmatched):
             continue
         # An OPTIONAL inside EXISTS always holds.
         if case.is_inside(triple, Exists):
             continue
         for near, far in (triple.subject, triple.object), (triple.object, triple.subject):
-            if (holders := survey.values(near.value)) and (moved := _dependents(case, triple, near, far)):
+            if (holders := matcher.values(near.value)) and (moved := _dependents(case, triple, near, far)):
                 holder = " or ".join(map(case.name, holders[: 1 if case.fixed(near.value) else _HOLDERS_SHOWN]))
                 message = (
                     f"The rest of the query matches, but {case.quote(triple)} has no match for {holder}. "
                     "If it need not have one, put it in OPTIONAL."
                 )
                 filters = _language_filters(case, moved)
-                yield Mend(
+                yield QueryFix(
                     Finding("required-pattern", message),
                     LOOSENING + len(moved),
                     triple,
@@ -150,23 +150,23 @@ def _language_filters(case: Case, moved: tuple[TriplePattern, ...]) -> list[Filt
     others = (variables_of(triple) for triple in case.triples if triple not in moved)
     own = {name for triple in moved for name in variables_of(triple)}.difference(*others)
 
-    def is_of_language(test: Expression) -> bool:
+    def is_of_language(test: SparqlExpression) -> bool:
         return any(isinstance(part, Operation) and part.operator == "LANG" for part in walk(test))
 
     filters = (part for part in case.parts if isinstance(part, Filter) and own.issuperset(variables_of(part)))
     return [each for each in filters if all(map(is_of_language, conjuncts(each.expression)))]
 
 
-def unmet_conditions(survey: Survey) -> Iterator[Mend]:
+def unmet_conditions(matcher: ApproximateMatcher) -> Iterator[QueryFix]:
     """The patterns, of a class or a link, that might each be the only one to fail."""
-    case = survey.case
+    case = matcher.case
     individuals = [term for link in case.links for end in link.individuals if (term := case.fixed(end))]
-    if individuals and all(map(survey.is_unknown, individuals)):
+    if individuals and all(map(matcher.is_unknown, individuals)):
         # Of individuals that the data has never heard of, it is no news that a pattern fails.
         return
-    unmatched = [link for link in case.links if not survey.matches(link)]
-    # A class or a chain may be implied where the survey sees no match. Any other link is surely at fault.
-    failing = {link.triple for link in unmatched if not link.is_typing and not survey.is_chained(link)}
+    unmatched = [link for link in case.links if not matcher.matches(link)]
+    # A class or a chain may be implied where the matcher sees no match. Any other link is surely at fault.
+    failing = {link.triple for link in unmatched if not link.is_typing and not matcher.is_chained(link)}
     if len(case.triples) < 2 or len(failing) > 1:
         return
     for triple in [*(failing or dict.fromkeys(link.triple for link in unmatched))][:_CONDITIONS_TRIED]:
@@ -176,7 +176,7 @@ def unmet_conditions(survey: Survey) -> Iterator[Mend]:
             f"The rest of the query matches, but {case.quote(triple)} does not. "
             "If it need not hold, drop it or put it in OPTIONAL."
         )
-        yield Mend(
+        yield QueryFix(
             Finding("required-pattern", message), LOOSENING, triple, wrappings=(Wrapping("OPTIONAL", (triple,)),)
         )
 

@@ -4,15 +4,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from sparql_abduct.diagnosis.case import Case
-from sparql_abduct.diagnosis.likeness import iri_likeness
+from sparql_abduct.diagnosis.similarity import iri_similarity
 from sparql_abduct.logic.terms import RDF, Term, is_literal
-from sparql_abduct.sparql.syntax import Expression, Node, Operation
+from sparql_abduct.sparql.syntax import Node, Operation, SparqlExpression
 from sparql_abduct.values.literals import STRING, literal_parts, typed
 
 ORDERS = ("<", "<=", ">", ">=")
 
 
-def rephrasings(case: Case, test: Expression, binding: Mapping[str, Term]) -> Iterator[tuple[Expression, str]]:
+def rephrasings(
+    case: Case, test: SparqlExpression, binding: Mapping[str, Term]
+) -> Iterator[tuple[SparqlExpression, str]]:
     """Each with its text. `binding` has the stored values that the test rejects."""
     if not isinstance(test, Operation) or len(test.operands) != 2:
         return
@@ -26,7 +28,7 @@ def rephrasings(case: Case, test: Expression, binding: Mapping[str, Term]) -> It
         value = binding.get(other.value, "?") if isinstance(other, Node) else "?"
         if test.operator in ORDERS and is_literal(value):
             datatype = literal_parts(value).datatype
-            is_slip = written.datatype == STRING or iri_likeness(f"<{written.datatype}>", f"<{datatype}>")
+            is_slip = written.datatype == STRING or iri_similarity(f"<{written.datatype}>", f"<{datatype}>")
             if is_slip and datatype not in (STRING, f"{RDF}langString"):
                 meant = typed(written.lexical, datatype)
                 operands = tuple(replace(constant, value=meant) if each is constant else each for each in test.operands)

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
 from sparql_abduct.diagnosis.case import Case
-from sparql_abduct.diagnosis.likeness import Likeness, value_difference
-from sparql_abduct.diagnosis.mends import GUESS, SLIP, Change, Mend
-from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.diagnosis.query_fixes import GUESS, SLIP, Change, QueryFix
+from sparql_abduct.diagnosis.similarity import Similarity, value_difference
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.results.model import Finding
@@ -16,26 +16,28 @@ from sparql_abduct.sparql.tokens import Token, token_at
 _MISMATCHES_TRIED = 3
 
 
-def misnamed(survey: Survey) -> Iterator[Mend]:
-    case = survey.case
-    yield from _wrong_prefixes(survey)
-    for term in survey.iris:
-        for rank, (meant, likeness) in enumerate(survey.near_misses(term)):
-            yield Mend(
-                Finding("unknown-term", _misnaming(survey, term, meant, likeness)),
-                SLIP if likeness.is_plain_slip and not rank else GUESS,
+def misnamed(matcher: ApproximateMatcher) -> Iterator[QueryFix]:
+    case = matcher.case
+    yield from _wrong_prefixes(matcher)
+    for term in matcher.iris:
+        for rank, (meant, similarity) in enumerate(matcher.near_misses(term)):
+            yield QueryFix(
+                Finding("unknown-term", _misnaming(matcher, term, meant, similarity)),
+                SLIP if similarity.is_plain_slip and not rank else GUESS,
                 term,
                 _respelt(case, case.constants.get(term, ()), meant),
                 answer={term: meant} if term in case.answer.values() else {},
-                is_evident=survey.is_unknown(term) and not rank and (likeness.is_plain_slip or term in _needed(case)),
+                is_evident=matcher.is_unknown(term)
+                and not rank
+                and (similarity.is_plain_slip or term in _needed(case)),
             )
 
 
-def strangers(survey: Survey) -> Iterator[tuple[Term, Finding]]:
+def strangers(matcher: ApproximateMatcher) -> Iterator[tuple[Term, Finding]]:
     """The unknown IRIs that are like no known one."""
-    case = survey.case
-    for term in survey.iris:
-        if term in _needed(case) and survey.is_unknown(term) and not survey.near_misses(term):
+    case = matcher.case
+    for term in matcher.iris:
+        if term in _needed(case) and matcher.is_unknown(term) and not matcher.near_misses(term):
             yield term, Finding("unknown-term", f"{case.name(term)} occurs in neither the data nor the ontology.")
 
 
@@ -46,14 +48,14 @@ def _needed(case: Case) -> set[Term]:
     return terms.union(node.value for node in case.graph_names) - asked_about - set(case.answer.values())
 
 
-def _misnaming(survey: Survey, term: Term, meant: Term, likeness: Likeness) -> str:
-    case = survey.case
+def _misnaming(matcher: ApproximateMatcher, term: Term, meant: Term, similarity: Similarity) -> str:
+    case = matcher.case
     is_expected = term in case.answer.values()
-    absence = "occurs in neither the data nor the ontology" if survey.is_unknown(term) else "is not the IRI used here"
-    source = "data" if meant in survey.around.terms else "ontology"
+    absence = "occurs in neither the data nor the ontology" if matcher.is_unknown(term) else "is not the IRI used here"
+    source = "data" if meant in matcher.neighbourhood.terms else "ontology"
     return (
         f"{'The expected ' * is_expected}{case.name(term)} {absence}. "
-        f"The {source} has {case.name(meant)}, which differs in {likeness.difference}."
+        f"The {source} has {case.name(meant)}, which differs in {similarity.difference}."
         f"{' If that is the one you mean, ask again with it.' * is_expected}"
     )
 
@@ -62,29 +64,29 @@ def _respelt(case: Case, nodes: Sequence[Node], term: Term) -> tuple[Change, ...
     return tuple(Change(node.span, (case.spelling(term),)) for node in nodes)
 
 
-def _wrong_prefixes(survey: Survey) -> Iterator[Mend]:
+def _wrong_prefixes(matcher: ApproximateMatcher) -> Iterator[QueryFix]:
     """A PREFIX line is at fault if none of the names that are written with it is known."""
-    case = survey.case
+    case = matcher.case
     written = [(term, case.query.source(node.span)) for term, nodes in case.constants.items() for node in nodes]
     written += ((case.answer[name], text) for name, text in case.written.items())
     for prefix, span in _declarations(case.query.text).items():
         space = case.query.prefixes[prefix]
         terms = [
-            term for term in survey.iris if any(term == t and text.startswith(f"{prefix}:") for t, text in written)
+            term for term in matcher.iris if any(term == t and text.startswith(f"{prefix}:") for t, text in written)
         ]
-        if not all(survey.is_unknown(term) or survey.near_misses(term) for term in terms):
+        if not all(matcher.is_unknown(term) or matcher.near_misses(term) for term in terms):
             continue
         examples: dict[str, tuple[Term, Term]] = {}
         for term in terms:
             name = term[1 + len(space) :]
-            for meant, _ in survey.near_misses(term):
+            for meant, _ in matcher.near_misses(term):
                 # Where another prefix has the right namespace, the name has the wrong prefix.
                 if meant.endswith(name) and meant[1 : -len(name)] not in case.query.prefixes.values():
                     examples.setdefault(meant[1 : -len(name)], (term, meant))
         for other, (term, meant) in examples.items():
-            source = "data" if meant in survey.around.terms else "ontology"
+            source = "data" if meant in matcher.neighbourhood.terms else "ontology"
             message = f"The prefix {prefix}: makes {term}, but the {source} has {meant}. Declare it as <{other}>."
-            yield Mend(
+            yield QueryFix(
                 Finding("unknown-term", message),
                 SLIP - 1,
                 frozenset(terms),
@@ -101,20 +103,20 @@ def _declarations(text: str) -> dict[str, Span]:
     return {name.text[:-1]: Span(iri.start, iri.end) for name, iri in pairwise(prologue) if name.kind == "name"}
 
 
-def mismatched(survey: Survey) -> Iterator[Mend]:
-    case = survey.case
+def mismatched(matcher: ApproximateMatcher) -> Iterator[QueryFix]:
+    case = matcher.case
     for link in case.links:
         stored = sorted(
             (value, inverse(role), subject) if role[0] == "^" else (subject, role, value)
-            for subject in survey.values(link.start)
-            for role in survey.roles(link)
-            for value in survey.around.neighbours(subject, [role])
+            for subject in matcher.values(link.start)
+            for role in matcher.roles(link)
+            for value in matcher.neighbourhood.neighbours(subject, [role])
         )
         is_own = case.fixed(link.start) is not None
         if not is_own:
             # Behind a hub, the value may have been found by its variants and not by following links.
-            roles = survey.roles(link)
-            stored = [*sorted(fact for fact in survey.around.graphs if fact[1] in roles), *stored]
+            roles = matcher.roles(link)
+            stored = [*sorted(fact for fact in matcher.neighbourhood.graphs if fact[1] in roles), *stored]
         if expected := case.fixed(link.end):
             nodes = [node for node in case.constants.get(link.end, ()) if node == link.triple.object]
             yield from _mismatches(case, expected, nodes, stored, is_own and case.is_required(link.predicate))
@@ -124,7 +126,7 @@ def mismatched(survey: Survey) -> Iterator[Mend]:
 
 def _mismatches(
     case: Case, written: Term, nodes: Sequence[Node], stored: Sequence[Triple], is_evident: bool
-) -> Iterator[Mend]:
+) -> Iterator[QueryFix]:
     """Without `nodes`, the term is one of the tuple."""
     near = {fact[2]: (fact, difference) for fact in stored if (difference := value_difference(written, fact[2]))}
     is_evident &= all(fact[2] != written for fact in stored)
@@ -134,7 +136,7 @@ def _mismatches(
             f"but the data has {case.name(value)}, which differs in {difference}."
             f"{'' if nodes else ' Ask again with the stored value.'}"
         )
-        yield Mend(
+        yield QueryFix(
             Finding("literal-mismatch", message, stored=(fact,)),
             SLIP,
             nodes[0] if nodes else written,

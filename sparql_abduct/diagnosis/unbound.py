@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 
+from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
 from sparql_abduct.diagnosis.case import Case, contains
-from sparql_abduct.diagnosis.likeness import is_misspelling
-from sparql_abduct.diagnosis.mends import GUESS, LOOSENING, SLIP, Change, Mend
-from sparql_abduct.diagnosis.survey import Survey
+from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix
+from sparql_abduct.diagnosis.similarity import is_misspelling
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.syntax import (
     Bind,
     Exists,
-    Expression,
     Filter,
     Group,
     Node,
     Operation,
     Optional,
+    SparqlExpression,
     TriplePattern,
     Values,
     in_scope,
@@ -24,7 +24,7 @@ from sparql_abduct.sparql.syntax import (
 )
 
 
-def out_of_scope(case: Case, clause: Filter, test: Expression) -> Iterator[Mend]:
+def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
     """The variable is misspelt, or is bound outside the braces that hold the filter."""
     visible = _visible(case, clause)
     if _allows_unbound(test) or not (name := next((n for n in variables_of(test) if n not in visible), None)):
@@ -39,20 +39,20 @@ def out_of_scope(case: Case, clause: Filter, test: Expression) -> Iterator[Mend]
             if meant.lower() == name.lower() or is_misspelling(f"?{name}", f"?{meant}"):
                 nodes = (node for node in walk(test) if isinstance(node, Node) and node.value == f"?{name}")
                 changes = tuple(Change(node.span, (f"?{meant}",)) for node in nodes)
-                yield Mend(
+                yield QueryFix(
                     Finding("filter", f"{message} The query has ?{meant}."), SLIP, test, changes, is_evident=True
                 )
-    yield Mend(Finding("filter", message), LOOSENING, test, dropped=(test,), is_evident=True)
+    yield QueryFix(Finding("filter", message), LOOSENING, test, dropped=(test,), is_evident=True)
 
 
-def left_unbound(survey: Survey, clause: Filter, test: Expression) -> Iterator[Mend]:
+def left_unbound(matcher: ApproximateMatcher, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
     """An OPTIONAL did not match, and the filter on its variable makes it required after all."""
-    case = survey.case
+    case = matcher.case
     optionals = [part for part in case.parts if isinstance(part, Optional) and not contains(part.span, clause.span)]
     for name in () if _allows_unbound(test) else variables_of(test):
         binders = [triple for triple in case.triples if name in variables_of(triple)]
         is_optional = all(any(contains(optional.span, each.span) for optional in optionals) for each in binders)
-        if binders and is_optional and not survey.values(f"?{name}"):
+        if binders and is_optional and not matcher.values(f"?{name}"):
             message = (
                 f"The filter {case.quote(test)} reads ?{name}, which OPTIONAL leaves without a value here, "
                 "and that counts as false."
@@ -60,10 +60,10 @@ def left_unbound(survey: Survey, clause: Filter, test: Expression) -> Iterator[M
             pieces = (f"!BOUND(?{name}) || ", test.span)
             has_brackets = test is clause.expression and test.span.end < clause.span.end
             change = Change(test.span, pieces if has_brackets else ("(", *pieces, ")"))
-            yield Mend(Finding("filter", message), GUESS + 1, test, (change,))
+            yield QueryFix(Finding("filter", message), GUESS + 1, test, (change,))
 
 
-def _allows_unbound(test: Expression) -> bool:
+def _allows_unbound(test: SparqlExpression) -> bool:
     return any(isinstance(part, Operation) and part.operator in ("BOUND", "COALESCE") for part in walk(test))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 from weakref import WeakKeyDictionary
 
-from sparql_abduct.diagnosis.likeness import MOST_EDITS, is_misspelling, numbers_in, plain_name
+from sparql_abduct.diagnosis.similarity import MOST_EDITS, is_misspelling, numbers_in, plain_name
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, Term, is_iri
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.store.summary import Summary
@@ -95,6 +95,6 @@ class Vocabulary:
         return any(term in index.terms for index in self._indexes)
 
     def like(self, term: Term, is_individual: bool) -> Iterator[Term]:
-        """The candidates for what was meant, among which `iri_likeness` decides."""
+        """The candidates for what was meant, among which `iri_similarity` decides."""
         indexes = [self._individuals] if is_individual else self._indexes
         return (other for index in indexes for other in index.like(term))

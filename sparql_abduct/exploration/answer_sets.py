@@ -13,9 +13,9 @@ from operator import or_
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.bit_sets import bit_set, flags_of, split
 from sparql_abduct.exploration.column_facts import ColumnFacts
-from sparql_abduct.exploration.matching import Matcher, SpaceQuery
+from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
 from sparql_abduct.exploration.preorder import Preorder
-from sparql_abduct.exploration.template import Choice, Part, Template, Variant
+from sparql_abduct.exploration.template import Component, Template, Variant, VariantChoice
 from sparql_abduct.logic.atoms import is_edge, variables_of
 from sparql_abduct.logic.rules import Concept
 from sparql_abduct.logic.terms import Variable
@@ -26,13 +26,13 @@ from sparql_abduct.reasoning.joins import Row
 def queries_returning(
     reasoner: Reasoner,
     template: Template,
-    order: Preorder[Choice],
+    order: Preorder[VariantChoice],
     columns: Sequence[Variable],
     row: Row,
     deadline: Deadline,
 ) -> int:
     """The set of the queries that have an answer with these values. Only what the row leads to is read."""
-    answers = AnswerSets(reasoner, template, order, columns, (), deadline).sift([row], {})
+    answers = AnswerSets(reasoner, template, order, columns, (), deadline).answers_among([row], {})
     return bit_set(map(bool, answers))
 
 
@@ -41,7 +41,7 @@ class AnswerSets:
         self,
         reasoner: Reasoner,
         template: Template,
-        order: Preorder[Choice],
+        order: Preorder[VariantChoice],
         columns: Sequence[Variable],
         whole_queries: Iterable[SpaceQuery],
         deadline: Deadline,
@@ -55,7 +55,7 @@ class AnswerSets:
             deadline.check()
             self._blocks.append([block_of(part, tuple([choice[at] for at in part.positions])) for part in parts])
         patterns = [*whole_queries, *(block for blocks in self._blocks for block in blocks)]
-        self.matcher = Matcher(reasoner, patterns, template.graphs, deadline, earlier)
+        self.matcher = BatchMatcher(reasoner, patterns, template.graphs, deadline, earlier)
         # By column, the blocks that are a class of it.
         self._classes: dict[tuple[Variable, ...], dict[SpaceQuery, Concept]] = defaultdict(dict)
         for block in dict.fromkeys(block for blocks in self._blocks for block in blocks):
@@ -65,7 +65,7 @@ class AnswerSets:
         self._tested: dict[SpaceQuery, int] = defaultdict(int)
         self._passed: dict[SpaceQuery, int] = defaultdict(int)
 
-    def sift(self, rows: list[Row], known: dict[int, int]) -> list[int]:
+    def answers_among(self, rows: list[Row], known: dict[int, int]) -> list[int]:
         """The answers among the rows for each query, given those of some."""
         answers = [known.get(number, (1 << len(rows)) - 1) for number in range(len(self._blocks))]
         for number, bits in known.items():
@@ -125,7 +125,9 @@ class AnswerSets:
         return self._keys[columns]
 
 
-def _block(template: Template, columns: Sequence[Variable], part: Part, variants: tuple[Variant, ...]) -> SpaceQuery:
+def _block(
+    template: Template, columns: Sequence[Variable], part: Component, variants: tuple[Variant, ...]
+) -> SpaceQuery:
     atoms = (*map(template.atom, part.positions, variants), *part.tests)
     variables = variables_of(atoms)
     named = frozenset(template.head.values()).intersection(variables)

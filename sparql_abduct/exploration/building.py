@@ -9,14 +9,14 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.exploration.assertions import ListedAssertions, Memberships, StoredAssertions, is_nameable
 from sparql_abduct.exploration.axioms import hierarchy_of
 from sparql_abduct.exploration.compatibility import check_compatible
-from sparql_abduct.exploration.compilation import Compiler
+from sparql_abduct.exploration.compilation import SpaceCompiler
 from sparql_abduct.exploration.hierarchy import Hierarchy
 from sparql_abduct.exploration.options import MOST_QUERIES, ExploreOptions
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.reformulation import Reformulations
 from sparql_abduct.exploration.rendering import without_blank_labels
 from sparql_abduct.exploration.space import QuerySpace
-from sparql_abduct.exploration.template import Choice, Slot, Template, read_template
+from sparql_abduct.exploration.template import Slot, Template, VariantChoice, read_template
 from sparql_abduct.logic.terms import Term, Variable, is_iri
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.reasoner import Reasoner
@@ -43,14 +43,14 @@ def compile_space(
     else:
         assertions = StoredAssertions(reasoner, template.graphs, deadline)
 
-    def derive(instances: Mapping[Slot, Memberships]) -> tuple[Preorder[Choice], dict[Term, int]]:
+    def derive(instances: Mapping[Slot, Memberships]) -> tuple[Preorder[VariantChoice], dict[Term, int]]:
         reformulations = Reformulations(template, hierarchy, assertions, instances, options.max_queries)
         order, is_whole = reformulations.derive(deadline)
         if not is_whole:
             raise _too_large(reformulations.counts(), options.max_queries, names)
         return order, reformulations.counts()
 
-    compiler = Compiler(reasoner, template, deadline)
+    compiler = SpaceCompiler(reasoner, template, deadline)
     order, counts = derive(dict.fromkeys(template.narrowable, assertions.memberships()) if chosen else {})
     answers = compiler.answers(order)
     # The answers tell whether a class has few enough instances to name each. Most have not, and then this is all.

@@ -27,7 +27,7 @@ _IS_NAMED = "FILTER(IF(isBlank({}), 1, 0) = 0)"
 _WAYS = ("?o ?s ?any", patterns.SUBJECT_OF), ("?any ?s ?o", patterns.OBJECT_OF)
 
 
-class Column:
+class RoleColumn:
     """What is known of one role."""
 
     def __init__(self, role: Role, given: FactSet) -> None:
@@ -72,7 +72,7 @@ class ColumnFacts:
         self.reader = reader
         self._given = ontology_facts
         self._summary = summary
-        self._columns: dict[Role, Column] = {}
+        self._columns: dict[Role, RoleColumn] = {}
         self._scanner = Module(reader, ontology_facts)
         self._wants_scan = False
         self._lists: dict[Role, set[Term]] = defaultdict(set)
@@ -82,9 +82,9 @@ class ColumnFacts:
     def build_on(self, earlier: "ColumnFacts") -> None:
         self._columns = earlier._columns
 
-    def column(self, role: Role) -> Column:
+    def column(self, role: Role) -> RoleColumn:
         if role not in self._columns:
-            self._columns[role] = Column(role, self._given)
+            self._columns[role] = RoleColumn(role, self._given)
         return self._columns[role]
 
     def has_at_most(self, role: Role, triples: int) -> bool:

@@ -10,17 +10,17 @@ from typing import NamedTuple
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.exploration.hierarchy import Hierarchy, role_in, some
-from sparql_abduct.exploration.matching import Matcher, SpaceQuery
+from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
 from sparql_abduct.logic.atoms import as_atom
 from sparql_abduct.logic.rules import Chain, Concept, Existential, Role, SubRole, edge, inverse, property_of
 from sparql_abduct.logic.terms import Atom, Triple
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
 
-_MEND = "With it, a narrower query could gain answers. Take it out of the axioms."
+_ADVICE = "With it, a narrower query could gain answers. Take it out of the axioms."
 
 
-class _Claim(NamedTuple):
+class _Containment(NamedTuple):
     """Each row of `left` is a row of `right`."""
 
     words: str
@@ -39,25 +39,28 @@ def check_compatible(
     names: Names,
     deadline: Deadline,
 ) -> None:
-    claims = [*_about_roles(own, given, names), *_about_concepts(own, given, names)]
+    containments = [*_about_roles(own, given, names), *_about_concepts(own, given, names)]
     asserted = {SpaceQuery((), (as_atom(fact),)): fact for fact in facts}
-    firing = {rule: SpaceQuery((), ((rule.trigger, 0),)) for claim in claims for rule in claim.doubts}
-    sides = [side for claim in claims for side in (claim.left, claim.right)]
-    matcher = Matcher(reasoner, [*asserted, *sides, *firing.values()], graphs, deadline)
+    firing = {rule: SpaceQuery((), ((rule.trigger, 0),)) for containment in containments for rule in containment.doubts}
+    sides = [side for containment in containments for side in (containment.left, containment.right)]
+    matcher = BatchMatcher(reasoner, [*asserted, *sides, *firing.values()], graphs, deadline)
     for pattern, rows in matcher.accepted({pattern: [()] for pattern in asserted}).items():
         if not rows:
             fact = " ".join(map(names.short, asserted[pattern]))
-            raise InputError(f"The axiom {fact} does not follow from the ontology and the data. {_MEND}")
-    for claim in claims:
-        [rows] = matcher.rows([claim.left])
-        if failing := rows - matcher.accepted({claim.right: rows})[claim.right]:
+            raise InputError(f"The axiom {fact} does not follow from the ontology and the data. {_ADVICE}")
+    for containment in containments:
+        [rows] = matcher.rows([containment.left])
+        if failing := rows - matcher.accepted({containment.right: rows})[containment.right]:
             example = " and ".join(map(names.short, min(failing)))
-            raise InputError(f"The axiom {claim.words} is not true of the data: it fails for {example}. {_MEND}")
-        for rule in claim.doubts:
+            raise InputError(
+                f"The axiom {containment.words} is not true of the data: it fails for {example}. {_ADVICE}"
+            )
+        for rule in containment.doubts:
             if matcher.few_rows(firing[rule], 0) is None:
                 origin = "; ".join(axiom.render(names.short) for axiom in rule.origin)
                 raise InputError(
-                    f"The axiom {claim.words} need not be true of an individual that is implied by {origin}. {_MEND}"
+                    f"The axiom {containment.words} need not be true of an individual that is implied by {origin}."
+                    f" {_ADVICE}"
                 )
 
 
@@ -76,7 +79,7 @@ def _written(name: Concept | Role, names: Names) -> str:
     return ("inverse " if name[0] == "^" else "") + names.short(property_of(name))
 
 
-def _about_concepts(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[_Claim]:
+def _about_concepts(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[_Containment]:
     def doubts(concept: Concept, suffices: Callable[[frozenset[Concept]], bool]) -> list[Existential]:
         """The existentials whose individual can be in the concept, without the classes that would suffice."""
         return [
@@ -89,7 +92,7 @@ def _about_concepts(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[
         for sup in given.above(sub):
             if sup not in own.implied_by([sub]):
                 words = f"{_written(sub, names)} SubClassOf {_written(sup, names)}"
-                yield _Claim(words, _member(sub), _member(sup), doubts(sub, frozenset([sup]).issubset))
+                yield _Containment(words, _member(sub), _member(sup), doubts(sub, frozenset([sup]).issubset))
     for part, along, whole in given.parts:
         giving = {
             rule.trigger
@@ -99,7 +102,7 @@ def _about_concepts(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[
         if giving.isdisjoint(own.implied_by([part])):
             words = f"{names.short(part)} SubClassOf {_written(along, names)} some {names.short(whole)}"
             atoms: tuple[Atom, ...] = (edge(along, 0, 1), (whole, 1))
-            yield _Claim(words, _member(part), SpaceQuery((0,), atoms), doubts(part, _meets(giving)))
+            yield _Containment(words, _member(part), SpaceQuery((0,), atoms), doubts(part, _meets(giving)))
 
 
 def _meets(concepts: set[Concept]) -> Callable[[frozenset[Concept]], bool]:
@@ -113,7 +116,7 @@ def _at_most(own: Hierarchy, rule: Existential) -> frozenset[Concept]:
     return own.implied_by([rule.filler, some(inverse(rule.role)), *handed])
 
 
-def _about_roles(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[_Claim]:
+def _about_roles(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[_Containment]:
     def linking(role: Role, but: Role | None = None) -> list[Existential]:
         """The existentials that link to their individual by the role, and not also by `but`."""
         supers = {rule: own.roles.supers(rule.role) for rule in own.existentials}
@@ -123,9 +126,11 @@ def _about_roles(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[_Cl
         sup = _written(rule.sup, names)
         if isinstance(rule, SubRole) and rule.sup not in own.roles.supers(rule.sub):
             doubts = [*linking(rule.sub, rule.sup), *linking(inverse(rule.sub), inverse(rule.sup))]
-            yield _Claim(f"{_written(rule.sub, names)} SubPropertyOf {sup}", _path(rule.sub), _path(rule.sup), doubts)
+            yield _Containment(
+                f"{_written(rule.sub, names)} SubPropertyOf {sup}", _path(rule.sub), _path(rule.sup), doubts
+            )
         elif isinstance(rule, Chain) and all(rule.steps != chain.steps for chain in own.roles.chains(rule.sup)):
             words = f"{' o '.join(_written(step, names) for step in rule.steps)} SubPropertyOf {sup}"
             # A path that ends or starts at an implied individual cannot be tested.
             doubts = [*linking(rule.steps[-1]), *linking(inverse(rule.steps[0]))]
-            yield _Claim(words, _path(*rule.steps), _path(rule.sup), doubts)
+            yield _Containment(words, _path(*rule.steps), _path(rule.sup), doubts)

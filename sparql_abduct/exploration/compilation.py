@@ -9,16 +9,16 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.answer_sets import AnswerSets
 from sparql_abduct.exploration.bit_sets import bit_set, flags_of
 from sparql_abduct.exploration.column_facts import ColumnFacts
-from sparql_abduct.exploration.matching import Matcher, SpaceQuery
+from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
 from sparql_abduct.exploration.preorder import Preorder
-from sparql_abduct.exploration.template import Choice, Template
+from sparql_abduct.exploration.template import Template, VariantChoice
 from sparql_abduct.logic.terms import Term, Variable
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.joins import Row
 
 
-class Answers(NamedTuple):
+class SpaceAnswers(NamedTuple):
     rows: list[Row]
     # By the number that the order gives a query, the positions of its rows.
     of: list[int]
@@ -28,7 +28,7 @@ class Answers(NamedTuple):
         return list(compress(self.rows, flags_of(self.of[number])))
 
 
-class Compiler:
+class SpaceCompiler:
     """Finds the answers of a template's queries. What one call has read of the store, the next does not read again."""
 
     def __init__(self, reasoner: Reasoner, template: Template, deadline: Deadline) -> None:
@@ -38,21 +38,21 @@ class Compiler:
         self._columns = tuple(template.head.values())
         self._stored: ColumnFacts | None = None
         # For each most general query, its rows or more, and whether they are exactly its rows.
-        self._tops: dict[Choice, tuple[set[Row], bool]] = {}
+        self._tops: dict[VariantChoice, tuple[set[Row], bool]] = {}
 
-    def answers(self, order: Preorder[Choice]) -> Answers:
+    def answers(self, order: Preorder[VariantChoice]) -> SpaceAnswers:
         self._drop_unshareable()
         tops = [choice for choice, parents in zip(order.members, order.parents, strict=True) if not parents]
         new = {top: self._pattern(top).with_constants() for top in tops if top not in self._tops}
-        sieve = AnswerSets(
+        answer_sets = AnswerSets(
             self._reasoner, self._template, order, self._columns, new.values(), self._deadline, self._stored
         )
-        self._stored = sieve.matcher.stored
-        self._run(new, sieve.matcher)
+        self._stored = answer_sets.matcher.stored
+        self._run(new, answer_sets.matcher)
         found = {order.number[top]: self._tops[top] for top in tops}
         rows = sorted(set[Row]().union(*(some for some, _ in found.values())))
         known = {number: bit_set(map(some.__contains__, rows)) for number, (some, exact) in found.items() if exact}
-        return Answers(rows, sieve.sift(rows, known), sieve.matcher.omissions)
+        return SpaceAnswers(rows, answer_sets.answers_among(rows, known), answer_sets.matcher.omissions)
 
     def few_values(
         self, variables: Iterable[Variable], own_rows: Sequence[Row], most: int
@@ -69,7 +69,7 @@ class Compiler:
         if hidden:
             self._drop_unshareable()
             forms = [form for pattern in hidden.values() for form in (pattern, pattern.with_constants())]
-            matcher = Matcher(self._reasoner, forms, self._template.graphs, self._deadline, self._stored)
+            matcher = BatchMatcher(self._reasoner, forms, self._template.graphs, self._deadline, self._stored)
             self._stored = matcher.stored
             for variable, pattern in hidden.items():
                 found[variable] = {term for (term,) in matcher.few_rows(pattern, most) or ()}
@@ -80,10 +80,10 @@ class Compiler:
         if self._stored and (self._stored.reader.blank_nodes or self._stored.reader.cuts):
             self._stored, self._tops = None, {}
 
-    def _pattern(self, choice: Choice) -> SpaceQuery:
+    def _pattern(self, choice: VariantChoice) -> SpaceQuery:
         return SpaceQuery(self._columns, self._template.atoms(choice))
 
-    def _run(self, tops: Mapping[Choice, SpaceQuery], matcher: Matcher) -> None:
+    def _run(self, tops: Mapping[VariantChoice, SpaceQuery], matcher: BatchMatcher) -> None:
         candidates = {top: matcher.candidates(pattern) for top, pattern in tops.items()}
         self._tops.update({top: (rows, False) for top, rows in candidates.items() if rows is not None})
         others = [top for top in tops if candidates[top] is None]

@@ -17,12 +17,12 @@ from sparql_abduct.exploration.rendering import in_words, term_in
 from sparql_abduct.exploration.result import Exploration, Neighbour
 from sparql_abduct.exploration.space import QuerySpace, id_of
 from sparql_abduct.exploration.space_cache import SpaceCache
-from sparql_abduct.exploration.template import Choice
+from sparql_abduct.exploration.template import VariantChoice
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
 from sparql_abduct.sources.rdf import Source
 
-_SHELVES: WeakKeyDictionary[Reasoner, SpaceCache] = WeakKeyDictionary()
+_CACHES: WeakKeyDictionary[Reasoner, SpaceCache] = WeakKeyDictionary()
 
 
 def explore(
@@ -45,9 +45,9 @@ def explore(
     marks = frozenset(options.specialize), frozenset(options.generalize)
     content = chosen and (*chosen.axioms, *chosen.facts)
     key = reasoner.data_version, query, marks, content, options.individuals, options.max_queries
-    shelf = _SHELVES.get(reasoner) or _SHELVES.setdefault(reasoner, SpaceCache())
+    cache = _CACHES.get(reasoner) or _CACHES.setdefault(reasoner, SpaceCache())
     try:
-        space = shelf.get(
+        space = cache.get(
             key, options.max_age, lambda: compile_space(reasoner, query, options, chosen, deadline), deadline
         )
         return _step(reasoner, space, options, started, deadline)
@@ -65,7 +65,7 @@ def _step(
     here = space.find(options.at, deadline) if options.at else template.original
     answers = space.answers(here)
 
-    def distance(choice: Choice) -> tuple[int, int, Choice]:
+    def distance(choice: VariantChoice) -> tuple[int, int, VariantChoice]:
         changed = sum(map(ne, here, choice))
         return (space.answers(choice) ^ answers).bit_count(), changed, choice
 
@@ -80,7 +80,7 @@ def _step(
     prefixes = {**reasoner.prefixes, **template.query.prefixes}
     names = Names(labels, prefixes)
 
-    def entry(choice: Choice) -> Neighbour:
+    def entry(choice: VariantChoice) -> Neighbour:
         others = space.answers(choice)
         counts = others.bit_count(), (others & ~answers).bit_count(), (answers & ~others).bit_count()
         edit = in_words(template, here, choice, names)

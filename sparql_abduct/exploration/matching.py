@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.exploration.column_facts import ColumnFacts
-from sparql_abduct.exploration.pushdown import Asked, Pushdown, chain_of, concepts_of
+from sparql_abduct.exploration.pushdown import AskedPredicates, Pushdown, chain_of, concepts_of
 from sparql_abduct.exploration.set_evaluator import SetEvaluator
 from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, match, substitute, terms_of, variables_of
 from sparql_abduct.logic.rules import Concept, Role, inverse, is_nominal, member_of
@@ -39,7 +39,7 @@ class SpaceQuery(NamedTuple):
         return self._replace(atoms=tuple(needed))
 
 
-class Matcher:
+class BatchMatcher:
     def __init__(
         self,
         reasoner: Reasoner,
@@ -64,10 +64,10 @@ class Matcher:
         self.stored = ColumnFacts(reader, reasoner.ontology_facts, reasoner.summary(graphs))
         if earlier:
             self.stored.build_on(earlier)
-        self._model = SetEvaluator(rewriting.program, self.stored, deadline)
+        self._evaluator = SetEvaluator(rewriting.program, self.stored, deadline)
         self._starts: dict[object, set[Term] | None] = {}
-        self._profiles = Pushdown(reasoner, rewriting.program, self.stored, graphs, deadline)
-        self._outline = reasoner.outline(rewriting.program, graphs, deadline)
+        self._pushdown = Pushdown(reasoner, rewriting.program, self.stored, graphs, deadline)
+        self._summary_filter = reasoner.outline(rewriting.program, graphs, deadline)
 
     def rows(self, patterns: Sequence[SpaceQuery]) -> list[set[Row]]:
         return self._rows(patterns, math.inf)[0]
@@ -84,26 +84,26 @@ class Matcher:
             return None
         for chain in filter(None, chains):
             if (chain, limit) not in self._starts:
-                self._starts[chain, limit] = self._walk(*chain, self._asked_beside(pattern), limit)
+                self._starts[chain, limit] = self._path_starts(*chain, self._asked_beside(pattern), limit)
             if (starts := self._starts[chain, limit]) is None:
                 return None
             found.update(zip(starts))
         return found
 
-    def _walk(self, chain: Sequence[Role], end: Term, asked: Asked, limit: float) -> set[Term] | None:
-        proven = concepts_of(chain, end, self._model.program)
-        if starts := self._profiles.starts(chain, end, proven, asked, limit):
-            self._model.admit(starts, proven)
+    def _path_starts(self, chain: Sequence[Role], end: Term, asked: AskedPredicates, limit: float) -> set[Term] | None:
+        proven = concepts_of(chain, end, self._evaluator.program)
+        if starts := self._pushdown.starts(chain, end, proven, asked, limit):
+            self._evaluator.admit(starts, proven)
         return starts
 
-    def _asked_beside(self, pattern: SpaceQuery) -> Asked:
+    def _asked_beside(self, pattern: SpaceQuery) -> AskedPredicates:
         """What the other patterns ask about their one column."""
         asked: dict[str, int] = {}
         for branch in (branch for other, some in self._branches.items() if other != pattern for branch in some):
             for atom in branch.atoms:
                 if len(branch.head) == 1 and branch.head[0] in atom[1:] and not is_check(atom):
                     asked[atom[0] if atom[1] == branch.head[0] else inverse(atom[0])] = len(atom) - 1
-        return Asked(*([name for name in asked if asked[name] == arity] for arity in (1, 2)))
+        return AskedPredicates(*([name for name in asked if asked[name] == arity] for arity in (1, 2)))
 
     def few_rows(self, pattern: SpaceQuery, most: int) -> set[Row] | None:
         """The rows, or None as soon as more than `most` are found. The matcher must have it `with_constants` too."""
@@ -124,7 +124,7 @@ class Matcher:
         found: list[set[Row]] = [set() for _ in patterns]
         jobs = [(rows, branch) for rows, each in zip(found, patterns, strict=True) for branch in self._branches[each]]
         selections = [Selection(branch.atoms, tuple(variables_of([("", *branch.head)]))) for _, branch in jobs]
-        tables = select(self._model, selections, window, self._outline)
+        tables = select(self._evaluator, selections, window, self._summary_filter)
         for (rows, branch), table in zip(jobs, tables, strict=True):
             if table.columns == branch.head:
                 rows.update(table.rows)
@@ -142,22 +142,22 @@ class Matcher:
 
     def demand_classes(self, concepts: tuple[Concept, ...], terms: set[Term]) -> None:
         """They are decided in the same requests as whatever is asked next."""
-        self._model.demand_among(concepts, terms)
+        self._evaluator.demand_among(concepts, terms)
 
     def classes(self, terms: Iterable[Term]) -> list[frozenset[Concept]]:
         """For each term, those of the demanded classes that it is in, among others."""
-        self._model.run_to_fixpoint()
+        self._evaluator.run_to_fixpoint()
         self._check_whole()
-        return list(map(self._model.classes, terms))
+        return list(map(self._evaluator.classes, terms))
 
     def accepted(self, candidates: Mapping[SpaceQuery, Collection[Row]]) -> dict[SpaceQuery, set[Row]]:
         """The candidates that are rows of their pattern."""
-        model = self._model
+        evaluator = self._evaluator
         found: dict[SpaceQuery, set[Row]] = {pattern: set() for pattern in candidates}
         closed: list[tuple[SpaceQuery, Branch, list[Row]]] = []
         searches: list[tuple[SpaceQuery, Row, Selection]] = []
         for pattern, rows in candidates.items():
-            model.deadline.check()
+            evaluator.deadline.check()
             for branch in self._branches[pattern]:
                 if branch.head != pattern.columns or not set(branch.head).issuperset(variables_of(branch.atoms)):
                     searches += ((pattern, row, selection) for row, selection in _selections(branch, rows))
@@ -165,12 +165,12 @@ class Matcher:
                     closed.append((pattern, branch, list(rows)))
                     for atom in branch.atoms:
                         self._demand(atom, branch.head, rows)
-        tables = select(model, [selection for _, _, selection in searches], math.inf, self._outline)
+        tables = select(evaluator, [selection for _, _, selection in searches], math.inf, self._summary_filter)
         for (pattern, row, _), table in zip(searches, tables, strict=True):
             if table.rows:
                 found[pattern].add(row)
         for pattern, branch, kept in closed:
-            model.deadline.check()
+            evaluator.deadline.check()
             for atom in branch.atoms:
                 kept = list(compress(kept, self._verdicts(atom, branch.head, kept)))
             found[pattern].update(kept)
@@ -183,10 +183,10 @@ class Matcher:
         name, source, *target = _from_variable(atom)
         terms = set(_column(source, head, rows))
         if not target:
-            self._model.demand_members(name, terms)
+            self._evaluator.demand_members(name, terms)
             return
         for term in sorted(terms):
-            self._model.demand_targets(name, term)
+            self._evaluator.demand_targets(name, term)
 
     def _verdicts(self, atom: Atom, head: Sequence[Argument], rows: Sequence[Row]) -> list[bool]:
         if is_check(atom):
@@ -197,9 +197,9 @@ class Matcher:
         if is_nominal(name):
             return [term == member_of(name) for term in columns[0]]
         if len(columns) == 1:
-            return list(map(self._model.members_among(name, columns[0]).__contains__, columns[0]))
+            return list(map(self._evaluator.members_among(name, columns[0]).__contains__, columns[0]))
         # One list of neighbours answers for every individual that the slot may name.
-        return [target in self._model.targets(name, source) for source, target in zip(*columns, strict=True)]
+        return [target in self._evaluator.targets(name, source) for source, target in zip(*columns, strict=True)]
 
     def _check_whole(self) -> None:
         if cuts := self.stored.reader.cuts:

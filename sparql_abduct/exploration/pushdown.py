@@ -1,8 +1,8 @@
 """Has the store find the candidates of a query, and group them by the stored facts that decide its variants.
 
 Sending individuals back to the store in order to ask about them costs more than the look-ups do. So where a query
-hangs on one individual, a single request walks from there. It pushes down that walk alone, since a store can take
-far longer over the rewriting of a whole query than the sets of a model do.
+hangs on one individual, a single request follows a path from there. It pushes down that path alone, since a store
+can take far longer over the rewriting of a whole query than the set evaluator does.
 """
 
 import math
@@ -19,9 +19,9 @@ from sparql_abduct.logic.atoms import constants_of, is_edge
 from sparql_abduct.logic.rules import Concept, Role, edge, inverse, nominal
 from sparql_abduct.logic.terms import ABD, TYPE, Argument, Term, is_iri
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.rewriting.formulas import Walk, either, sequence
 from sparql_abduct.rewriting.not_rewritable import NotRewritable
-from sparql_abduct.rewriting.property_paths import walk_of
+from sparql_abduct.rewriting.path_algebra import PropertyPath, either, sequence
+from sparql_abduct.rewriting.property_paths import path_of
 from sparql_abduct.rewriting.rolling_up import Branch
 from sparql_abduct.rewriting.unfolding import Unfolder
 from sparql_abduct.rewriting.writer import Writer
@@ -42,7 +42,7 @@ _SCANNED_TRIPLES = 2_000
 _NO_LINK = f"<{ABD}nothing>"
 
 
-class Asked(NamedTuple):
+class AskedPredicates(NamedTuple):
     """What will be asked about the candidates."""
 
     concepts: Collection[Concept]
@@ -82,23 +82,23 @@ class Pushdown:
         self._deadline = deadline
 
     def starts(
-        self, chain: Sequence[Role], end: Term, proven: frozenset[Concept], asked: Asked, limit: float
+        self, chain: Sequence[Role], end: Term, proven: frozenset[Concept], asked: AskedPredicates, limit: float
     ) -> set[Term] | None:
         """Up to `limit` that have the chain to `end`. What decides the questions about them goes into the facts.
 
         None where the store cannot say: for a role that is no path, for blank nodes, and on Virtuoso, whose paths
         lose rows.
         """
-        store, walks = self._reasoner.store, self._walks(chain)
-        if walks is None or (not isinstance(store, EmbeddedStore) and is_virtuoso(store, self._deadline)):
+        store, paths = self._reasoner.store, self._paths(chain)
+        if paths is None or (not isinstance(store, EmbeddedStore) and is_virtuoso(store, self._deadline)):
             return None
-        followed, telling = self._telling_roles(chain[0], proven, asked)
+        followed, deciding = self._deciding_roles(chain[0], proven, asked)
         listed = [TYPE, *self._large(followed)[:_MOST_LISTS]]
-        tested = self._large([role for role in telling if role not in listed])
+        tested = self._large([role for role in deciding if role not in listed])
         self._stored.reader.requests += 1
         scanned = {role: self._stored.has_at_most(role, _SCANNED_TRIPLES) for role in listed}
         try:
-            query = _query(walks, end, scanned, tested, limit)
+            query = _query(paths, end, scanned, tested, limit)
             rows = store.select(query, self._deadline, self._graphs or self._reasoner.graphs)
         except StoreTimeoutError:
             raise
@@ -106,12 +106,12 @@ class Pushdown:
             return None
         if (found := self._noted(rows, listed, tested)) is None:
             return None
-        for role in filter(self._is_rare, telling):
+        for role in filter(self._is_rare, deciding):
             # It goes with the next request, if there is one.
             self._stored.want_presence(role, found)
         return found
 
-    def _walks(self, chain: Sequence[Role]) -> list[Walk] | None:
+    def _paths(self, chain: Sequence[Role]) -> list[PropertyPath] | None:
         unfolder = Unfolder(self._program, self._reasoner.ontology_facts, self._deadline)
         try:
             relations = [unfolder.relation(role) for role in chain]
@@ -119,9 +119,11 @@ class Pushdown:
             return None
         if any(len(each.steps) > 1 or each.values or each.is_reflexive for each in relations):
             return None
-        return [walk_of(role, self._program) for role in chain]
+        return [path_of(role, self._program) for role in chain]
 
-    def _telling_roles(self, first: Role, proven: frozenset[Concept], asked: Asked) -> tuple[list[Role], list[Role]]:
+    def _deciding_roles(
+        self, first: Role, proven: frozenset[Concept], asked: AskedPredicates
+    ) -> tuple[list[Role], list[Role]]:
         """The stored roles whose links to list, and those of which any one link could settle a question."""
         program = self._program
         known = program.close(frozenset(), proven)
@@ -164,11 +166,13 @@ def _iris_in(literal: Term) -> list[Term]:
     return [f"<{iri}>" for iri in iris] if iri_term(joined) == f"<{joined}>" else []
 
 
-def _query(walks: Sequence[Walk], end: Term, listed: Mapping[Role, bool], tested: Sequence[Role], limit: float) -> str:
+def _query(
+    paths: Sequence[PropertyPath], end: Term, listed: Mapping[Role, bool], tested: Sequence[Role], limit: float
+) -> str:
     """`listed` says of each role whether the store is to read it whole, which a subquery makes it do."""
-    speller = TermPrinter(parse_query("ASK {}"), {})
+    printer = TermPrinter(parse_query("ASK {}"), {})
     # A store may reorder the steps of a sequence, and then scan a property. It follows a choice of paths from its end.
-    [path] = Writer(speller).link("?x", either([sequence(walks), _NO_LINK]), end)
+    [path] = Writer(printer).link("?x", either([sequence(paths), _NO_LINK]), end)
 
     def link(role: Role, other: str) -> str:
         return "{1} {0} {2}".format(*edge(role, "?x", other))
@@ -181,7 +185,7 @@ def _query(walks: Sequence[Walk], end: Term, listed: Mapping[Role, bool], tested
     bound = "" if limit == math.inf else f" LIMIT {int(limit)}"
     keys = " ".join([*(f"?has{n}" for n in range(len(tested))), *(f"?value{n}" for n in range(len(listed)))])
     return (
-        f"{speller.declarations()}SELECT {keys} (COUNT(*) AS ?count)"
+        f"{printer.declarations()}SELECT {keys} (COUNT(*) AS ?count)"
         ' (GROUP_CONCAT(IF(isIRI(?x), STR(?x), "")) AS ?members)'
         f" WHERE {{ {{ SELECT DISTINCT ?x WHERE {{ {path} }}{bound} }} {' '.join(clauses)} }}"
         f" GROUP BY {keys}"

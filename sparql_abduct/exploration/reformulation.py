@@ -15,20 +15,20 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.assertions import ListedAssertions, Memberships
 from sparql_abduct.exploration.hierarchy import Hierarchy, role_in
 from sparql_abduct.exploration.preorder import Preorder
-from sparql_abduct.exploration.template import Choice, Slot, Template, Variant
+from sparql_abduct.exploration.template import Slot, Template, Variant, VariantChoice
 from sparql_abduct.logic.digraphs import strong_components
 from sparql_abduct.logic.rules import Role, inverse, is_nominal, member_of, nominal
 from sparql_abduct.logic.terms import Term
 
 
-class Step(NamedTuple):
+class RuleApplication(NamedTuple):
     target: Variant
     is_down: bool
     # For a roll-up or drill-down, the S of R · S ⊑ R.
     along: Role | None = None
 
 
-Steps: TypeAlias = dict[Variant, list[Step]]
+RuleApplications: TypeAlias = dict[Variant, list[RuleApplication]]
 
 
 class Reformulations:
@@ -51,7 +51,7 @@ class Reformulations:
         self._most = most
         self._entries = [template.entry(slot) for slot in template.slots]
         self._memberships = instances
-        self._steps: dict[int, Steps] = {}
+        self._steps: dict[int, RuleApplications] = {}
         # Links come first, as they decide along what the other slots can roll up.
         for position, slot in sorted(enumerate(template.slots), key=lambda pair: -len(pair[1].variables)):
             roles: list[Role] = []
@@ -68,10 +68,10 @@ class Reformulations:
                 counts[slot.node.value] = counts.get(slot.node.value, 1) * len(self._steps[position])
         return counts
 
-    def derive(self, deadline: Deadline) -> tuple[Preorder[Choice], bool]:
+    def derive(self, deadline: Deadline) -> tuple[Preorder[VariantChoice], bool]:
         """The queries nearest to the template, up to `most` of them, and whether those are all."""
         found = [self._template.original]
-        below: dict[Choice, list[Choice]] = {found[0]: []}
+        below: dict[VariantChoice, list[VariantChoice]] = {found[0]: []}
         is_whole = True
         for choice in found:
             deadline.check()
@@ -85,7 +85,7 @@ class Reformulations:
                 below[choice if is_down else other].append(other if is_down else choice)
         return Preorder(below), is_whole
 
-    def _neighbours(self, choice: Choice) -> Iterator[tuple[Choice, bool]]:
+    def _neighbours(self, choice: VariantChoice) -> Iterator[tuple[VariantChoice, bool]]:
         for position, (variant, entry) in enumerate(zip(choice, self._entries, strict=True)):
             dimensions: Collection[Role] = ()
             if entry:
@@ -94,8 +94,8 @@ class Reformulations:
                 if step.along is None or step.along in dimensions:
                     yield (*choice[:position], step.target, *choice[position + 1 :]), step.is_down
 
-    def _closure(self, slot: Slot, dimensions: Collection[Role]) -> Steps:
-        steps: Steps = {slot.original: []}
+    def _closure(self, slot: Slot, dimensions: Collection[Role]) -> RuleApplications:
+        steps: RuleApplications = {slot.original: []}
         for is_down, marked in (True, self._template.specialize), (False, self._template.generalize):
             if slot.node.value not in marked:
                 continue
@@ -126,29 +126,29 @@ class Reformulations:
         is_down: bool,
         dimensions: Collection[Role],
         instances: Mapping[Variant, list[Variant]],
-    ) -> Iterator[tuple[Variant, Step]]:
+    ) -> Iterator[tuple[Variant, RuleApplication]]:
         """Each way to apply one rule to one of the variants. They are taken together to share requests."""
         hierarchy = self._hierarchy
         for variant in variants:
             nearest = hierarchy.below(variant) if is_down else hierarchy.above(variant)
-            yield from ((variant, Step(other, is_down)) for other in (*nearest, *instances.get(variant, ())))
+            yield from ((variant, RuleApplication(other, is_down)) for other in (*nearest, *instances.get(variant, ())))
         if len(slot.variables) == 2:
             return
         sources = set(variants)
         for part, along, whole in hierarchy.parts:
             source, target = (whole, part) if is_down else (part, whole)
             if along in dimensions and source in sources:
-                yield source, Step(target, is_down, along)
+                yield source, RuleApplication(target, is_down, along)
         individuals = [member_of(variant) for variant in variants if is_nominal(variant)]
         roles = {inverse(along) if is_down else along: along for along in dimensions}
         for one, role, other in self._assertions.links(roles, individuals):
-            yield nominal(one), Step(nominal(other), is_down, roles[role])
+            yield nominal(one), RuleApplication(nominal(other), is_down, roles[role])
         if not is_down:
             for individual, concepts in self._assertions.concepts(individuals).items():
-                yield from ((nominal(individual), Step(concept, is_down)) for concept in concepts)
+                yield from ((nominal(individual), RuleApplication(concept, is_down)) for concept in concepts)
 
 
-def _merged(original: Variant, steps: Steps) -> Steps:
+def _merged(original: Variant, steps: RuleApplications) -> RuleApplications:
     """One variant for each set of equivalent ones, such as a property and the inverse of its inverse."""
 
     def awkwardness(variant: Variant) -> tuple[bool, bool, bool, str]:
@@ -162,7 +162,7 @@ def _merged(original: Variant, steps: Steps) -> Steps:
                 below[variant if is_down else target].append(target if is_down else variant)
     equivalents = strong_components(below, below.__getitem__)
     chosen = {member: min(members, key=awkwardness) for members in equivalents for member in members}
-    merged: dict[Variant, dict[Step, None]] = {chosen[variant]: {} for variant in steps}
+    merged: dict[Variant, dict[RuleApplication, None]] = {chosen[variant]: {} for variant in steps}
     for variant, outgoing in steps.items():
         moving = (step for step in outgoing if chosen[step.target] != chosen[variant])
         merged[chosen[variant]].update({step._replace(target=chosen[step.target]): None for step in moving})

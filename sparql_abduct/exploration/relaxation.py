@@ -11,12 +11,12 @@ from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.exploration.answer_sets import queries_returning
 from sparql_abduct.exploration.assertions import StoredAssertions
 from sparql_abduct.exploration.axioms import hierarchy_of
-from sparql_abduct.exploration.labels import Labels
-from sparql_abduct.exploration.matching import Matcher, SpaceQuery
+from sparql_abduct.exploration.label_cache import LabelCache
+from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.reformulation import Reformulations
 from sparql_abduct.exploration.rendering import as_sparql, in_words, term_in
-from sparql_abduct.exploration.template import Choice, Slot, Template, Variant, read_template
+from sparql_abduct.exploration.template import Slot, Template, Variant, VariantChoice, read_template
 from sparql_abduct.logic.atoms import variables_of
 from sparql_abduct.logic.terms import Term, Variable, is_iri
 from sparql_abduct.reasoner import Reasoner
@@ -54,7 +54,7 @@ def relaxations(
         choices = _least_general(reasoner, template, {numbers[name]: term for name, term in answer.items()}, deadline)
         if choices and choices != [template.original]:
             terms = (term_in(variant) for choice in (template.original, *choices) for variant in choice)
-            names = Names(Labels(template.graphs).of(terms, language, reasoner, deadline), prefixes)
+            names = Names(LabelCache(template.graphs).of(terms, language, reasoner, deadline), prefixes)
             for entry in _counted(reasoner, template, choices, names, deadline):
                 found.append(entry)
     return tuple(sorted(found, key=lambda entry: (entry["answers"], entry["edit"])))
@@ -62,7 +62,7 @@ def relaxations(
 
 def _least_general(
     reasoner: Reasoner, template: Template, expected: Mapping[Variable, Term], deadline: Deadline
-) -> list[Choice]:
+) -> list[VariantChoice]:
     """The tuple cuts the query into parts that match independently, so each has a small space of its own."""
     hierarchy = hierarchy_of(reasoner, deadline)
     assertions = StoredAssertions(reasoner, template.graphs, deadline)
@@ -82,7 +82,7 @@ def _least_general(
     return [tuple(way.get(slot, slot.original) for slot in template.slots) for way in islice(merged, _MOST_RELAXATIONS)]
 
 
-def _changes(template: Template, choice: Choice) -> int:
+def _changes(template: Template, choice: VariantChoice) -> int:
     return sum(old != new for old, new in zip(template.original, choice, strict=True))
 
 
@@ -95,13 +95,13 @@ def _parts(template: Template, expected: Mapping[Variable, Term]) -> Iterator[Te
 
 
 def _counted(
-    reasoner: Reasoner, template: Template, choices: list[Choice], names: Names, deadline: Deadline
+    reasoner: Reasoner, template: Template, choices: list[VariantChoice], names: Names, deadline: Deadline
 ) -> Iterator[dict[str, Any]]:
     columns = tuple(template.head.values())
     original, *patterns = (
         SpaceQuery(columns, template.atoms(c)).with_constants() for c in (template.original, *choices)
     )
-    matcher = Matcher(reasoner, [original, *patterns], template.graphs, deadline)
+    matcher = BatchMatcher(reasoner, [original, *patterns], template.graphs, deadline)
     [before] = matcher.rows([original])
     for choice, pattern in zip(choices, patterns, strict=True):
         [rows] = matcher.rows([pattern])

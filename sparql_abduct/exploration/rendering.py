@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import count
 
 from sparql_abduct.exploration.hierarchy import role_in
-from sparql_abduct.exploration.template import Choice, Slot, Template, Variant
+from sparql_abduct.exploration.template import Slot, Template, Variant, VariantChoice
 from sparql_abduct.logic.rules import edge, is_nominal, member_of, property_of
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.results.names import Names
@@ -21,7 +21,7 @@ def term_in(variant: Variant) -> Term:
     return member_of(variant) if is_nominal(variant) else property_of(role_in(variant) or variant)
 
 
-def in_words(template: Template, source: Choice, target: Choice, names: Names) -> str:
+def in_words(template: Template, source: VariantChoice, target: VariantChoice, names: Names) -> str:
     def words(slot: Slot, variant: Variant) -> str:
         label = names.label(term_in(variant))
         if is_nominal(variant):
@@ -49,7 +49,7 @@ def without_blank_labels(query: Query, prefixes: Mapping[str, str]) -> Query:
     return parse_query(apply_edits(query.text, edits), prefixes)
 
 
-def as_sparql(template: Template, choice: Choice) -> str:
+def as_sparql(template: Template, choice: VariantChoice) -> str:
     query = template.query
     fresh = _fresh_variables(query, "any")
     edits: list[Edit] = []

@@ -9,7 +9,7 @@ from sparql_abduct.results.names import Names
 from sparql_abduct.results.prose import counted, printable
 
 # Terms by the name of their variable.
-Answer: TypeAlias = Mapping[str, Term]
+AnswerRow: TypeAlias = Mapping[str, Term]
 
 _HEADINGS = {
     "narrower": "Narrower: the smallest changes that lose answers",
@@ -29,7 +29,7 @@ class Neighbour:
     gained: int
     lost: int
     # Some of the answers gained or lost.
-    sample: tuple[Answer, ...]
+    sample: tuple[AnswerRow, ...]
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {"sample": [dict(answer) for answer in self.sample]}
@@ -45,7 +45,7 @@ class Exploration:
     id: str
     query: str
     answers: int
-    sample: tuple[Answer, ...]
+    sample: tuple[AnswerRow, ...]
     # The minimal strict specializations and generalizations, and then the maximal neutral ones.
     narrower: tuple[Neighbour, ...]
     broader: tuple[Neighbour, ...]
@@ -87,7 +87,7 @@ class Exploration:
     def _blocks(self) -> Iterator[list[str]]:
         names = Names(self.labels, self.prefixes)
 
-        def shown(sample: tuple[Answer, ...], total: int) -> str:
+        def shown(sample: tuple[AnswerRow, ...], total: int) -> str:
             rows = [" / ".join(map(names.label, answer.values())) for answer in sample if answer]
             more = f" and {total - len(rows):,} more" if total > len(rows) else ""
             return f": {', '.join(rows)}{more}" if rows else "."

@@ -11,12 +11,12 @@ from itertools import islice
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.exploration.bit_sets import positions
-from sparql_abduct.exploration.compilation import Answers
-from sparql_abduct.exploration.labels import Labels
+from sparql_abduct.exploration.compilation import SpaceAnswers
+from sparql_abduct.exploration.label_cache import LabelCache
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.rendering import as_sparql
-from sparql_abduct.exploration.result import Answer
-from sparql_abduct.exploration.template import Choice, Template
+from sparql_abduct.exploration.result import AnswerRow
+from sparql_abduct.exploration.template import Template, VariantChoice
 
 # Measured roughly: a query's choice, id, parents and text, and a row with its label.
 _BYTES_A_QUERY = 1_500
@@ -24,24 +24,29 @@ _BYTES_A_ROW = 300
 
 
 @lru_cache(maxsize=4096)
-def id_of(choice: Choice) -> str:
+def id_of(choice: VariantChoice) -> str:
     return hashlib.blake2b(" ".join(choice).encode(), digest_size=6).hexdigest()
 
 
 class QuerySpace:
     def __init__(
-        self, template: Template, order: Preorder[Choice], answers: Answers, warnings: Sequence[str], seconds: float
+        self,
+        template: Template,
+        order: Preorder[VariantChoice],
+        answers: SpaceAnswers,
+        warnings: Sequence[str],
+        seconds: float,
     ) -> None:
         self.template = template
         self.order = order
         self.warnings = tuple(warnings)
         self.seconds = seconds
-        self.labels = Labels(template.graphs)
+        self.labels = LabelCache(template.graphs)
         self._compiled = time.monotonic()
         self._answers = answers
         self._by_id = {id_of(choice): choice for choice in order.number}
-        self._texts: dict[Choice, str] = {}
-        self._by_text: dict[str, Choice] = {}
+        self._texts: dict[VariantChoice, str] = {}
+        self._by_text: dict[str, VariantChoice] = {}
         alike: dict[int, int] = defaultdict(int)
         for number, bits in enumerate(answers.of):
             alike[bits] |= 1 << number
@@ -53,14 +58,14 @@ class QuerySpace:
     def age(self) -> float:
         return time.monotonic() - self._compiled
 
-    def answers(self, choice: Choice) -> int:
+    def answers(self, choice: VariantChoice) -> int:
         return self._answers.of[self.order.number[choice]]
 
-    def sample(self, answers: int, size: int) -> tuple[Answer, ...]:
+    def sample(self, answers: int, size: int) -> tuple[AnswerRow, ...]:
         rows, names = self._answers.rows, self.template.head
         return tuple([dict(zip(names, rows[at], strict=True)) for at in islice(positions(answers), size)])
 
-    def neighbours(self, choice: Choice) -> dict[str, list[Choice]]:
+    def neighbours(self, choice: VariantChoice) -> dict[str, list[VariantChoice]]:
         """The paper's Definition 4, with one query for each set of equivalent ones."""
         order = self.order
         number = order.number[choice]
@@ -73,14 +78,14 @@ class QuerySpace:
         }
         return {name: [order.members[each] for each in numbers] for name, numbers in found.items()}
 
-    def text(self, choice: Choice) -> str:
+    def text(self, choice: VariantChoice) -> str:
         if choice not in self._texts:
             text = as_sparql(self.template, choice)
             self._by_text.setdefault(" ".join(text.split()), choice)
             self._texts[choice] = text
         return self._texts[choice]
 
-    def find(self, name: str, deadline: Deadline) -> Choice:
+    def find(self, name: str, deadline: Deadline) -> VariantChoice:
         """The query with this id or text."""
         name = " ".join(name.split())
         if name in self._by_id:

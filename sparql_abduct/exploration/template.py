@@ -14,13 +14,23 @@ from sparql_abduct.logic.terms import TYPE, Atom, Term, Variable
 from sparql_abduct.query.formulas import ERROR, Formula, apply, as_test, formula_of
 from sparql_abduct.query.observation import observe
 from sparql_abduct.sparql import syntax
-from sparql_abduct.sparql.syntax import BasicPattern, Bind, Exists, Expression, Filter, Node, Path, Query, TriplePattern
+from sparql_abduct.sparql.syntax import (
+    BasicPattern,
+    Bind,
+    Exists,
+    Filter,
+    Node,
+    Path,
+    Query,
+    SparqlExpression,
+    TriplePattern,
+)
 from sparql_abduct.sparql.tokens import error_at
 
 # What fills a slot: a role if it has two variables, else a basic concept or a nominal.
 Variant: TypeAlias = str
 # A query of the space: a variant for each slot.
-Choice: TypeAlias = tuple[Variant, ...]
+VariantChoice: TypeAlias = tuple[Variant, ...]
 
 
 class Slot(NamedTuple):
@@ -33,7 +43,7 @@ class Slot(NamedTuple):
     node: Node
 
 
-class Part(NamedTuple):
+class Component(NamedTuple):
     positions: tuple[int, ...]
     tests: tuple[Atom, ...]
 
@@ -52,7 +62,7 @@ class Template:
     generalize: frozenset[Term]
 
     @property
-    def original(self) -> Choice:
+    def original(self) -> VariantChoice:
         return tuple(slot.original for slot in self.slots)
 
     @property
@@ -67,7 +77,7 @@ class Template:
         statements = (part for part in syntax.walk(self.query.body) if isinstance(part, syntax.Statement))
         return [[at for at, slot in enumerate(self.slots) if slot.triple in each.triples] for each in statements]
 
-    def atoms(self, choice: Choice) -> tuple[Atom, ...]:
+    def atoms(self, choice: VariantChoice) -> tuple[Atom, ...]:
         return (*(self.atom(position, variant) for position, variant in enumerate(choice)), *self.tests)
 
     def atom(self, position: int, variant: Variant) -> Atom:
@@ -78,12 +88,12 @@ class Template:
             return edge(role, variables[0], len(self.nodes) + position)
         return (variant, *variables)
 
-    def parts(self, apart: Container[Variable]) -> Iterator[Part]:
+    def parts(self, apart: Container[Variable]) -> Iterator[Component]:
         """The slots and tests, grouped where they share a variable that is not kept `apart`."""
         positions = {(f"#{position}", *slot.variables): position for position, slot in enumerate(self.slots)}
         for group in components([*positions, *self.tests], apart):
             slots = sorted(positions[item] for item in group if item in positions)
-            yield Part(tuple(slots), tuple(test for test in self.tests if test in group))
+            yield Component(tuple(slots), tuple(test for test in self.tests if test in group))
 
     def entry(self, slot: Slot) -> tuple[int, bool] | None:
         """The position of the link that leads to the slot's variable, and whether it does so forward.
@@ -154,7 +164,7 @@ def _property_in(triple: TriplePattern) -> tuple[Node, bool]:
     return name, name is not predicate
 
 
-def _formula(expression: Expression, numbers: dict[str, Variable]) -> Formula:
+def _formula(expression: SparqlExpression, numbers: dict[str, Variable]) -> Formula:
     if isinstance(expression, Node):
         if expression.is_variable:
             return (numbers[expression.value],) if expression.value in numbers else ERROR
@@ -167,9 +177,11 @@ def _formula(expression: Expression, numbers: dict[str, Variable]) -> Formula:
 
 
 def _check_form(query: Query) -> None:
-    def refuse(parts: Sequence[syntax.Part | syntax.Dataset], form: str, mend: str) -> None:
+    def refuse(parts: Sequence[syntax.Part | syntax.DatasetClause], form: str, advice: str) -> None:
         if parts:
-            raise error_at(query.text, parts[0].span.start, f"{form} cannot be explored. {mend}", UnsupportedQueryError)
+            raise error_at(
+                query.text, parts[0].span.start, f"{form} cannot be explored. {advice}", UnsupportedQueryError
+            )
 
     body, triples = query.body, query.triples
     if query.form not in ("SELECT", "ASK"):

@@ -19,7 +19,7 @@ from sparql_abduct.ontology.nesting import Trampoline
 from sparql_abduct.ontology.vocabulary import NOTHING
 
 
-class Gap(NamedTuple):
+class NonHornPart(NamedTuple):
     """A part that was left out. The fields are those of an Omission."""
 
     reason: str
@@ -33,12 +33,12 @@ class Gap(NamedTuple):
 
 class HornPart(NamedTuple):
     expression: str
-    gaps: frozenset[Gap] = frozenset()
+    gaps: frozenset[NonHornPart] = frozenset()
 
 
 # An expression, and whether it is a condition.
 _Place: TypeAlias = tuple[str, bool]
-_Steps: TypeAlias = Generator[_Place, HornPart, HornPart]
+_Splitting: TypeAlias = Generator[_Place, HornPart, HornPart]
 
 _NAMES = {
     "not": "ObjectComplementOf",
@@ -54,7 +54,7 @@ class HornSplitter:
     def __init__(self) -> None:
         self._split = Trampoline(_split, HornPart(THING))
 
-    def inclusion(self, sub: str, sup: str) -> tuple[str, str, frozenset[Gap]]:
+    def inclusion(self, sub: str, sup: str) -> tuple[str, str, frozenset[NonHornPart]]:
         """The usable condition and conclusion of `sub` SubClassOf `sup`, and the gaps."""
         condition, conclusion = (
             self._split((side, is_condition)) if isinstance(side, Expression) else HornPart(side)
@@ -68,7 +68,7 @@ class HornSplitter:
         return condition.expression, conclusion.expression, frozenset(g._replace(reads=g.reads | reads) for g in gaps)
 
 
-def _split(place: _Place) -> _Steps:
+def _split(place: _Place) -> _Splitting:
     expression, is_condition = place
     if not isinstance(expression, Expression):
         return HornPart(expression)
@@ -76,8 +76,8 @@ def _split(place: _Place) -> _Steps:
         reason = "a data range in the place of a class" if expression.is_data else expression.operands[0]
         terms = signature(expression)
         if is_condition:
-            return HornPart(NOTHING, frozenset([Gap(reason, reads=terms, in_condition=True)]))
-        return HornPart(THING, frozenset([Gap(reason, concludes=terms)]))
+            return HornPart(NOTHING, frozenset([NonHornPart(reason, reads=terms, in_condition=True)]))
+        return HornPart(THING, frozenset([NonHornPart(reason, concludes=terms)]))
     if (plainer := _plainer(expression)) is not None:
         return (yield plainer, is_condition)
     return (yield from (_condition if is_condition else _conclusion)(expression))
@@ -105,7 +105,7 @@ def _plainer(expression: Expression) -> str | None:
     return None
 
 
-def _condition(expression: Expression) -> _Steps:
+def _condition(expression: Expression) -> _Splitting:
     match expression.kind, expression.operands:
         case "and" | "or" as connective, operands:
             return (yield from _connected(connective, operands, is_condition=True))
@@ -117,14 +117,14 @@ def _condition(expression: Expression) -> _Steps:
             inner, gaps = yield from _filler(filler, is_condition=True)
             return HornPart(NOTHING if inner == NOTHING else Expression("some", role, inner), gaps)
     reason = f"{_NAMES[expression.kind]} in a subclass expression"
-    found = [Gap(reason, open_world=expression.kind in ("not", "only", "max"), in_condition=True)]
+    found = [NonHornPart(reason, open_world=expression.kind in ("not", "only", "max"), in_condition=True)]
     if expression.kind == "not" and (negated := _concluded(expression.operands[0])):
         # "not A SubClassOf B" also says that what is no B is an A.
-        found.append(Gap("a choice between a class and its ObjectComplementOf", concludes=negated))
+        found.append(NonHornPart("a choice between a class and its ObjectComplementOf", concludes=negated))
     return HornPart(NOTHING, frozenset(found))
 
 
-def _conclusion(expression: Expression) -> _Steps:
+def _conclusion(expression: Expression) -> _Splitting:
     match expression.kind, expression.operands:
         case "and", operands:
             return (yield from _connected("and", operands, is_condition=False))
@@ -147,28 +147,28 @@ def _conclusion(expression: Expression) -> _Steps:
             if test := membership_test(filler):
                 misfit = Expression("some", role, Expression("test", value_test(outside(test))))
                 return HornPart(Expression("if", misfit, NOTHING))
-            return HornPart(THING, frozenset([Gap(_UNTESTABLE, reads=signature(role), constrains=True)]))
+            return HornPart(THING, frozenset([NonHornPart(_UNTESTABLE, reads=signature(role), constrains=True)]))
         case "only", (role, filler):
             inner, gaps = yield filler, False
             return HornPart(THING if inner == THING else Expression("only", role, inner), gaps)
         case "min", (role, _, filler):
             first, gaps = yield Expression("some", role, filler), False
-            return HornPart(first, gaps | {Gap("MinCardinality above 1", concludes=signature(role))})
+            return HornPart(first, gaps | {NonHornPart("MinCardinality above 1", concludes=signature(role))})
         case "max", (role, "1", filler):
             inner, gaps = yield from _filler(filler, is_condition=True)
             usable = THING if inner == NOTHING else Expression("at most one", role, inner)
             return HornPart(usable, _leading_to(NOTHING, gaps, signature(expression)))
         case "max", _:
             return HornPart(
-                THING, frozenset([Gap("MaxCardinality above 1", reads=signature(expression), constrains=True)])
+                THING, frozenset([NonHornPart("MaxCardinality above 1", reads=signature(expression), constrains=True)])
             )
         case "self", (role,):
-            gap = Gap("ObjectHasSelf in a superclass expression", concludes=signature(role))
+            gap = NonHornPart("ObjectHasSelf in a superclass expression", concludes=signature(role))
             return HornPart(Expression("some", role, THING), frozenset([gap]))
-    return HornPart(THING, frozenset([Gap("ObjectOneOf in a superclass expression", constrains=True)]))
+    return HornPart(THING, frozenset([NonHornPart("ObjectOneOf in a superclass expression", constrains=True)]))
 
 
-def _union(expression: Expression, operands: tuple[str, ...]) -> _Steps:
+def _union(expression: Expression, operands: tuple[str, ...]) -> _Splitting:
     """A union is Horn when all its operands but one are complements."""
     negated = [o.operands[0] for o in operands if isinstance(o, Expression) and o.kind == "not"]
     others = [o for o in operands if o != NOTHING and not (isinstance(o, Expression) and o.kind == "not")]
@@ -177,21 +177,21 @@ def _union(expression: Expression, operands: tuple[str, ...]) -> _Steps:
     if len(others) <= 1:
         return (yield from _implication(Expression("and", *negated), others[0] if others else NOTHING))
     reason = "ObjectUnionOf in a superclass expression"
-    gap = Gap(reason, _concluded(expression), signature(*negated), constrains=all(map(_can_contradict, others)))
+    gap = NonHornPart(reason, _concluded(expression), signature(*negated), constrains=all(map(_can_contradict, others)))
     return HornPart(THING, frozenset([gap]))
 
 
-def _implication(sub: str, sup: str) -> _Steps:
+def _implication(sub: str, sup: str) -> _Splitting:
     condition, missed = yield sub, True
     conclusion, gaps = yield sup, False
     usable = THING if condition == NOTHING or conclusion == THING else Expression("if", condition, conclusion)
     return HornPart(usable, gaps | _leading_to(sup, missed, signature(sub)) if missed else gaps)
 
 
-def _connected(connective: str, operands: Iterable[str], *, is_condition: bool) -> _Steps:
+def _connected(connective: str, operands: Iterable[str], *, is_condition: bool) -> _Splitting:
     neutral, absorbing = (THING, NOTHING) if connective == "and" else (NOTHING, THING)
     kept: set[str] = set()
-    gaps: frozenset[Gap] = frozenset()
+    gaps: frozenset[NonHornPart] = frozenset()
     for operand in operands:
         part, missed = yield operand, is_condition
         kept.add(part)
@@ -202,22 +202,26 @@ def _connected(connective: str, operands: Iterable[str], *, is_condition: bool) 
     return HornPart(Expression(connective, *sorted(kept)) if len(kept) > 1 else min(kept, default=neutral), gaps)
 
 
-def _filler(filler: str, *, is_condition: bool) -> _Steps:
+def _filler(filler: str, *, is_condition: bool) -> _Splitting:
     if not is_data_range(filler):
         return (yield filler, is_condition)
     if test := membership_test(filler):
         return HornPart(THING if test == ANY_LITERAL else Expression("test", value_test(test)))
-    gap = Gap(_UNTESTABLE, in_condition=is_condition, constrains=not is_condition)
+    gap = NonHornPart(_UNTESTABLE, in_condition=is_condition, constrains=not is_condition)
     return HornPart(NOTHING if is_condition else THING, frozenset([gap]))
 
 
-def _leading_to(conclusion: str, gaps: frozenset[Gap], reads: frozenset[Term] = frozenset()) -> frozenset[Gap]:
+def _leading_to(
+    conclusion: str, gaps: frozenset[NonHornPart], reads: frozenset[Term] = frozenset()
+) -> frozenset[NonHornPart]:
     """The gaps of a condition, now that its conclusion is known."""
     if not gaps:
         return gaps
     concludes, constrains = _concluded(conclusion), _can_contradict(conclusion)
     return frozenset(
-        Gap(gap.reason, gap.concludes | concludes, gap.reads | reads, gap.constrains or constrains, gap.open_world)
+        NonHornPart(
+            gap.reason, gap.concludes | concludes, gap.reads | reads, gap.constrains or constrains, gap.open_world
+        )
         if gap.in_condition
         else gap
         for gap in gaps

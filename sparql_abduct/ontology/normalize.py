@@ -20,7 +20,7 @@ from sparql_abduct.logic.rules import (
 from sparql_abduct.logic.terms import THING, TYPE
 from sparql_abduct.ontology.axioms import Axiom, Expression, signature
 from sparql_abduct.ontology.class_rules import RuleWriter
-from sparql_abduct.ontology.horn import Gap, HornSplitter
+from sparql_abduct.ontology.horn import HornSplitter, NonHornPart
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.ontology.vocabulary import NOTHING
 
@@ -129,23 +129,23 @@ def _characteristic_rule(role: Role, characteristic: str, origin: Origin) -> Rul
     return rules[characteristic]
 
 
-def _whole_gaps(axiom: Axiom) -> Sequence[Gap]:
+def _whole_gaps(axiom: Axiom) -> Sequence[NonHornPart]:
     """For the kinds of axiom of which no part is used."""
     match axiom:
         case "SameAs", individuals if len(set(individuals)) > 1:
-            return [Gap("SameIndividual", frozenset(individuals), frozenset(individuals))]
+            return [NonHornPart("SameIndividual", frozenset(individuals), frozenset(individuals))]
         case "HasKey", operands:
-            return [Gap("HasKey", reads=signature(*operands), constrains=True)]
+            return [NonHornPart("HasKey", reads=signature(*operands), constrains=True)]
         case "Rule", (body, Expression() as head):
-            return [Gap("a SWRL rule", signature(head), signature(body), constrains=not head.operands)]
+            return [NonHornPart("a SWRL rule", signature(head), signature(body), constrains=not head.operands)]
         case "Fact", (_, predicate, value):
-            return [Gap("an anonymous individual", signature(value if predicate == TYPE else predicate))]
+            return [NonHornPart("an anonymous individual", signature(value if predicate == TYPE else predicate))]
         case "Unreadable", (Expression() as part,):
-            return [Gap(part.operands[0], signature(part), signature(part))]
+            return [NonHornPart(part.operands[0], signature(part), signature(part))]
     return ()
 
 
-def _omissions(axiom: Axiom, gaps: Sequence[Gap], used: bool) -> Iterator[Omission]:
+def _omissions(axiom: Axiom, gaps: Sequence[NonHornPart], used: bool) -> Iterator[Omission]:
     """One for each reason."""
     for reason in sorted({gap.reason for gap in gaps}):
         alike = [gap for gap in gaps if gap.reason == reason]

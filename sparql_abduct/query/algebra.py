@@ -1,4 +1,4 @@
-"""SPARQL's algebra, evaluated bottom-up on branches in place of solutions."""
+"""SPARQL's algebra, evaluated bottom-up on solutions in place of solutions."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -9,10 +9,11 @@ from typing import TypeAlias
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.rules import Rule, property_of
 from sparql_abduct.logic.terms import TYPE, Argument, Term
-from sparql_abduct.query.branches import Alternative, Link, check_size, collect
-from sparql_abduct.query.conditions import Conditions
+from sparql_abduct.query.branches import check_size
+from sparql_abduct.query.conditions import ExpressionEvaluator
 from sparql_abduct.query.formulas import apply, formula_of
 from sparql_abduct.query.paths import AnyProperty, PathExpander, Route, climbs_classes
+from sparql_abduct.query.symbolic_solutions import SymbolicSolution, SymbolicTriple, collect
 from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.syntax import Element, Group, Node, Part, Query, Select, TriplePattern, walk
 from sparql_abduct.sparql.tokens import error_at
@@ -35,19 +36,19 @@ class Context:
     expected: Mapping[str, Term] = field(default_factory=dict)
     required: frozenset[str] = frozenset()
     # Inside EXISTS, the bindings of the solution that is being tested.
-    outer: Alternative | None = None
+    outer: SymbolicSolution | None = None
     # The IRI or variable of the enclosing GRAPH.
     graph: str | None = None
 
 
-# What to put in the place of a basic pattern's branches, given its context and the rules of the paths so far.
-Settle: TypeAlias = Callable[[list[Alternative], Context, Sequence[Rule]], Iterable[Alternative]]
+# What to put in the place of a basic pattern's solutions, given its context and the rules of the paths so far.
+PatternReplacer: TypeAlias = Callable[[list[SymbolicSolution], Context, Sequence[Rule]], Iterable[SymbolicSolution]]
 
 
-class Algebra:
-    def __init__(self, query: Query, graph: Term | None, settle: Settle | None = None) -> None:
+class SymbolicEvaluator:
+    def __init__(self, query: Query, graph: Term | None, replace_pattern: PatternReplacer | None = None) -> None:
         """`graph` is the graph that `GRAPH ?g` stands for."""
-        self._settle = settle
+        self._replace_pattern = replace_pattern
         self._query = query
         self._graph = graph
         self._variables = count()
@@ -56,19 +57,19 @@ class Algebra:
         # The `Context.graph` of each triple pattern that matters.
         self.graphs: set[str | None] = set()
 
-    def select(self, select: Select, context: Context) -> list[Alternative]:
+    def select(self, select: Select, context: Context) -> list[SymbolicSolution]:
         self._refuse_aggregates(select)
         visible = {f"?{name}" for name in syntax.in_scope(select)}
-        outer = context.outer and Alternative(
+        outer = context.outer and SymbolicSolution(
             {name: value for name, value in context.outer.bound.items() if name in visible}
         )
         expected = {name: term for name, term in context.expected.items() if name in visible}
         context = Context(context.needed & visible, expected, context.required & visible, outer, context.graph)
         assignments = [item for item in select.projection or () if isinstance(item, syntax.Bind)]
-        branches = self._sequence([select.where, *filter(None, [select.values]), *assignments], context)
+        solutions = self._sequence([select.where, *filter(None, [select.values]), *assignments], context)
         return [
-            replace(branch, bound={name: value for name, value in branch.bound.items() if name in visible})
-            for branch in branches
+            replace(solution, bound={name: value for name, value in solution.bound.items() if name in visible})
+            for solution in solutions
         ]
 
     def _refuse_aggregates(self, select: Select) -> None:
@@ -81,8 +82,8 @@ class Algebra:
                 continue
             raise self._refusal(part, f"{form} cannot be explained. Ask about one of the rows that it should cover.")
 
-    def _sequence(self, elements: Sequence[Element], context: Context) -> list[Alternative]:
-        """The branches of a group's elements. Its filters apply last, wherever they stand."""
+    def _sequence(self, elements: Sequence[Element], context: Context) -> list[SymbolicSolution]:
+        """The solutions of a group's elements. Its filters apply last, wherever they stand."""
         filters = [element for element in elements if isinstance(element, syntax.Filter)]
         patterns = [element for element in elements if not isinstance(element, syntax.Filter)]
         check_size(len(patterns) // 2)
@@ -93,32 +94,32 @@ class Algebra:
             read_later.append(read_later[-1] | names)
             bound_later.append(bound_later[-1] | names)
 
-        branches = [context.outer or Alternative()]
-        earlier = frozenset(branches[0].bound)
+        solutions = [context.outer or SymbolicSolution()]
+        earlier = frozenset(solutions[0].bound)
         for pattern, names in zip(patterns, mentions, strict=True):
             read, required = read_later.pop(), context.required - bound_later.pop()
             inner = replace(context, needed=read | earlier, required=required - earlier)
-            extended = self._extend(branches, pattern, inner, read)
-            branches = collect(branch for branch in extended if required <= branch.bound.keys())
+            extended = self._extend(solutions, pattern, inner, read)
+            solutions = collect(solution for solution in extended if required <= solution.bound.keys())
             earlier |= names
-        return self._filter(branches, filters, context)
+        return self._filter(solutions, filters, context)
 
     def _filter(
-        self, branches: list[Alternative], filters: Sequence[syntax.Filter], context: Context
-    ) -> list[Alternative]:
+        self, solutions: list[SymbolicSolution], filters: Sequence[syntax.Filter], context: Context
+    ) -> list[SymbolicSolution]:
         for condition in filters:
-            branches = self._conditions(context).filter(branches, condition.expression)
-        return branches
+            solutions = self._expressions(context).filter(solutions, condition.expression)
+        return solutions
 
-    def _conditions(self, context: Context) -> Conditions:
-        def matches(group: Group, scope: Alternative) -> list[Alternative]:
+    def _expressions(self, context: Context) -> ExpressionEvaluator:
+        def matches(group: Group, scope: SymbolicSolution) -> list[SymbolicSolution]:
             return self._sequence(group.elements, Context(frozenset(scope.bound), outer=scope, graph=context.graph))
 
-        return Conditions(self._query.text, matches)
+        return ExpressionEvaluator(self._query.text, matches)
 
     def _extend(
-        self, left: list[Alternative], element: Element, context: Context, read: frozenset[str]
-    ) -> Iterator[Alternative]:
+        self, left: list[SymbolicSolution], element: Element, context: Context, read: frozenset[str]
+    ) -> Iterator[SymbolicSolution]:
         """`read` holds the variables that anything after the element reads."""
         self._step()
         if isinstance(element, syntax.Optional):
@@ -126,34 +127,36 @@ class Algebra:
         elif isinstance(element, syntax.Minus):
             yield from self._minus(left, element, context)
         elif isinstance(element, syntax.Bind):
-            for branch in left:
+            for solution in left:
                 matters = element.variable.value in context.needed
-                yield from self._conditions(context).bind(branch, element) if matters else [branch]
+                yield from self._expressions(context).bind(solution, element) if matters else [solution]
         elif isinstance(element, syntax.BasicPattern):
             yield from self._basic(left, element, context)
         else:
             yield from self._join(left, self._pattern(element, context))
 
-    def _basic(self, left: list[Alternative], pattern: syntax.BasicPattern, context: Context) -> Iterable[Alternative]:
-        branches = [Alternative()] if self._settle else left
+    def _basic(
+        self, left: list[SymbolicSolution], pattern: syntax.BasicPattern, context: Context
+    ) -> Iterable[SymbolicSolution]:
+        solutions = [SymbolicSolution()] if self._replace_pattern else left
         for triple in _without_class_climbing(pattern.triples, context.needed):
-            branches = collect(self._join(branches, self._triple(triple, context)))
-        if self._settle:
-            return self._join(left, collect(self._settle(branches, context, self.paths.rules)))
-        return branches
+            solutions = collect(self._join(solutions, self._triple(triple, context)))
+        if self._replace_pattern:
+            return self._join(left, collect(self._replace_pattern(solutions, context, self.paths.rules)))
+        return solutions
 
-    def _join(self, left: list[Alternative], right: list[Alternative]) -> Iterator[Alternative]:
+    def _join(self, left: list[SymbolicSolution], right: list[SymbolicSolution]) -> Iterator[SymbolicSolution]:
         for first in left:
             self._step(1 + len(right) // 8)
             for second in right:
                 yield from first.join(second)
 
-    def _pattern(self, element: Element, context: Context) -> list[Alternative]:
+    def _pattern(self, element: Element, context: Context) -> list[SymbolicSolution]:
         match element:
             case Group():
                 return self._sequence(element.elements, context)
             case syntax.Union():
-                return collect(branch for group in element.groups for branch in self._pattern(group, context))
+                return collect(solution for group in element.groups for solution in self._pattern(group, context))
             case syntax.Values():
                 return collect(_rows(element, context.expected))
             case syntax.Graph():
@@ -165,55 +168,55 @@ class Algebra:
                 return self.select(element, context)
         raise self._refusal(element, "SERVICE cannot be explained. Put its results in with VALUES, or leave it out.")
 
-    def _in_graph(self, graph: syntax.Graph, context: Context) -> list[Alternative]:
+    def _in_graph(self, graph: syntax.Graph, context: Context) -> list[SymbolicSolution]:
         name = graph.name.value
         inner = replace(context, graph=name, needed=context.needed | {name}, required=context.required - {name})
         self.graphs.add(name)
-        branches = self._pattern(graph.group, inner)
+        solutions = self._pattern(graph.group, inner)
         if not graph.name.is_variable:
-            return branches
+            return solutions
         if self._graph is None:
             raise GraphNeeded(name)
-        return list(self._join(branches, [Alternative({name: self._graph})]))
+        return list(self._join(solutions, [SymbolicSolution({name: self._graph})]))
 
     def _left_join(
-        self, left: list[Alternative], group: Group, context: Context, read: frozenset[str]
-    ) -> Iterator[Alternative]:
+        self, left: list[SymbolicSolution], group: Group, context: Context, read: frozenset[str]
+    ) -> Iterator[SymbolicSolution]:
         filters = [element for element in group.elements if isinstance(element, syntax.Filter)]
         patterns = [element for element in group.elements if not isinstance(element, syntax.Filter)]
         offered = {f"?{name}" for name in syntax.in_scope(group)}
         tested = frozenset[str]().union(*map(_names, filters))
         present = None
-        for branch in left:
-            if all(branch.surely_binds(name) for name in offered & read):
-                # Matched or not, the branch has a solution, and nothing reads the difference.
-                yield branch
+        for solution in left:
+            if all(solution.surely_binds(name) for name in offered & read):
+                # Matched or not, the solution has a solution, and nothing reads the difference.
+                yield solution
                 continue
             if present is None:
                 present = self._sequence(patterns, replace(context, needed=context.needed | tested))
-            yield from self._filter(collect(self._join([branch], present)), filters, context)
-            if context.required <= branch.bound.keys():
-                inner = Context(tested.union(branch.bound), outer=context.outer, graph=context.graph)
-                matches = collect(self._join([branch.scope()], self._sequence(patterns, inner)))
-                yield branch.naming(offered).without(self._filter(matches, filters, context))
+            yield from self._filter(collect(self._join([solution], present)), filters, context)
+            if context.required <= solution.bound.keys():
+                inner = Context(tested.union(solution.bound), outer=context.outer, graph=context.graph)
+                matches = collect(self._join([solution.scope()], self._sequence(patterns, inner)))
+                yield solution.naming(offered).without(self._filter(matches, filters, context))
 
-    def _minus(self, left: list[Alternative], minus: syntax.Minus, context: Context) -> Iterator[Alternative]:
+    def _minus(self, left: list[SymbolicSolution], minus: syntax.Minus, context: Context) -> Iterator[SymbolicSolution]:
         if context.outer is not None:
             raise self._refusal(minus, "stores disagree on MINUS inside EXISTS. Write FILTER NOT EXISTS.")
-        needed = frozenset(name for branch in left for name in branch.bound)
+        needed = frozenset(name for solution in left for name in solution.bound)
         right = self._pattern(minus.group, Context(needed, graph=context.graph))
-        for branch in left:
+        for solution in left:
             for other in right:
-                shared = [name for name in branch.bound if name in other.bound]
-                matches = list(self._join([branch.scope()], [other])) if shared else []
-                if matches and not any(branch.surely_binds(name) and other.surely_binds(name) for name in shared):
+                shared = [name for name in solution.bound if name in other.bound]
+                matches = list(self._join([solution.scope()], [other])) if shared else []
+                if matches and not any(solution.surely_binds(name) and other.surely_binds(name) for name in shared):
                     # MINUS removes nothing unless some variable is bound on both sides.
-                    pairs = [[formula_of(branch.bound[name]), formula_of(other.bound[name])] for name in shared]
+                    pairs = [[formula_of(solution.bound[name]), formula_of(other.bound[name])] for name in shared]
                     matches = matches[0].testing(apply("||", [apply("SAMETERM", pair) for pair in pairs]))
-                branch = branch.naming(shared).without(matches)
-            yield branch
+                solution = solution.naming(shared).without(matches)
+            yield solution
 
-    def _triple(self, triple: TriplePattern, context: Context) -> list[Alternative]:
+    def _triple(self, triple: TriplePattern, context: Context) -> list[SymbolicSolution]:
         self.graphs.add(context.graph)
         bound: dict[str, Argument] = {}
 
@@ -226,14 +229,18 @@ class Algebra:
 
         subject, target = argument(triple.subject), argument(triple.object)
         if isinstance(triple.predicate, Node):
-            return [Alternative(bound, ((subject, argument(triple.predicate), target),))]
+            return [SymbolicSolution(bound, ((subject, argument(triple.predicate), target),))]
         routes = self.paths.routes(triple.predicate)
-        return [branch for route in routes for branch in self._follow(Alternative(bound), subject, route, target)]
+        return [
+            solution for route in routes for solution in self._follow(SymbolicSolution(bound), subject, route, target)
+        ]
 
-    def _follow(self, branch: Alternative, subject: Argument, route: Route, target: Argument) -> list[Alternative]:
+    def _follow(
+        self, solution: SymbolicSolution, subject: Argument, route: Route, target: Argument
+    ) -> list[SymbolicSolution]:
         if not route:
-            return replace(branch, nodes=(subject,)).equating(subject, target)
-        links: list[Link] = []
+            return replace(solution, nodes=(subject,)).equating(subject, target)
+        triples: list[SymbolicTriple] = []
         tests = []
         stops = [subject, *(next(self._variables) for _ in route[1:]), target]
         for step, (here, there) in zip(route, pairwise(stops), strict=True):
@@ -243,8 +250,8 @@ class Algebra:
                 tests.append(apply("NOT IN", [(predicate,), *map(formula_of, step.excluded)]))
             else:
                 predicate, inverted = property_of(step), step[0] == "^"
-            links.append((there, predicate, here) if inverted else (here, predicate, there))
-        return [replace(branch, links=tuple(links), tests=tuple(tests))]
+            triples.append((there, predicate, here) if inverted else (here, predicate, there))
+        return [replace(solution, triples=tuple(triples), tests=tuple(tests))]
 
     def _step(self, steps: int = 1) -> None:
         self._steps += steps
@@ -262,11 +269,11 @@ def _names(part: Part) -> frozenset[str]:
     return frozenset(node.value for node in walk(part) if isinstance(node, Node) and not node.is_constant)
 
 
-def _rows(values: syntax.Values, expected: Mapping[str, Term]) -> Iterator[Alternative]:
+def _rows(values: syntax.Values, expected: Mapping[str, Term]) -> Iterator[SymbolicSolution]:
     for row in values.rows:
         bound = {variable.value: cell.value for variable, cell in zip(values.variables, row, strict=True) if cell}
         if all(expected.get(name, term) == term for name, term in bound.items()):
-            yield Alternative(bound)
+            yield SymbolicSolution(bound)
 
 
 def _without_class_climbing(triples: Sequence[TriplePattern], needed: frozenset[str]) -> list[TriplePattern]:

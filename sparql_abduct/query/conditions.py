@@ -1,12 +1,12 @@
-"""FILTER and BIND on a branch: what an expression adds to it, or how it splits it."""
+"""FILTER and BIND on a solution: what an expression adds to it, or how it splits it."""
 
 from collections.abc import Callable, Mapping
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.terms import XSD, is_iri
-from sparql_abduct.query.branches import Alternative, Value, collect
 from sparql_abduct.query.formulas import ERROR, Formula, apply, evaluate, formula_of, variables_in
-from sparql_abduct.sparql.syntax import Bind, Exists, Expression, Group, Node, Operation, variables_of
+from sparql_abduct.query.symbolic_solutions import SymbolicSolution, Value, collect
+from sparql_abduct.sparql.syntax import Bind, Exists, Group, Node, Operation, SparqlExpression, variables_of
 from sparql_abduct.sparql.tokens import error_at
 
 MAX_FORMULA_PIECES = 20_000
@@ -18,74 +18,78 @@ _CAST_NAMES = (
 _CASTS = frozenset(f"<{XSD}{name}>" for name in [*_CAST_NAMES.split(), "gYear", "gYearMonth", "gMonth", "gDay"])
 
 
-class Conditions:
-    def __init__(self, text: str, matches: Callable[[Group, Alternative], list[Alternative]]) -> None:
-        """`matches` gives the branches of an EXISTS pattern under the bindings of a branch."""
+class ExpressionEvaluator:
+    def __init__(self, text: str, matches: Callable[[Group, SymbolicSolution], list[SymbolicSolution]]) -> None:
+        """`matches` gives the solutions of an EXISTS pattern under the bindings of a solution."""
         self._text = text
         self._matches = matches
 
-    def filter(self, branches: list[Alternative], expression: Expression) -> list[Alternative]:
+    def filter(self, solutions: list[SymbolicSolution], expression: SparqlExpression) -> list[SymbolicSolution]:
         names = [f"?{name}" for name in variables_of(expression)]
-        return collect(kept for branch in branches for kept in self._where(branch.naming(names), expression, True))
+        return collect(kept for solution in solutions for kept in self._where(solution.naming(names), expression, True))
 
-    def bind(self, branch: Alternative, bind: Bind) -> list[Alternative]:
+    def bind(self, solution: SymbolicSolution, bind: Bind) -> list[SymbolicSolution]:
         extended = []
-        for case, truths in self._cases(branch, bind.expression):
+        for case, truths in self._cases(solution, bind.expression):
             value = self._value(case, bind.expression, truths)
             if isinstance(value, tuple) and not variables_in(value):
                 value = evaluate(value) or ERROR
-            extended += [case] if value == ERROR else case.join(Alternative({bind.variable.value: value}))
+            extended += [case] if value == ERROR else case.join(SymbolicSolution({bind.variable.value: value}))
         return extended
 
-    def _where(self, branch: Alternative, expression: Expression, truth: bool) -> list[Alternative]:
+    def _where(self, solution: SymbolicSolution, expression: SparqlExpression, truth: bool) -> list[SymbolicSolution]:
         """The cases in which the expression has this truth value. An error has neither."""
         if isinstance(expression, Exists):
-            return self._exists(branch, expression, truth)
+            return self._exists(solution, expression, truth)
         if isinstance(expression, Operation):
             operator, operands = expression.operator, expression.operands
             if operator == "!":
-                return self._where(branch, operands[0], not truth)
+                return self._where(solution, operands[0], not truth)
             if operator == ("&&" if truth else "||"):
-                branches = [branch]
+                solutions = [solution]
                 for operand in operands:
-                    branches = collect(kept for each in branches for kept in self._where(each, operand, truth))
-                return branches
+                    solutions = collect(kept for each in solutions for kept in self._where(each, operand, truth))
+                return solutions
             if operator in ("&&", "||"):
-                cases = collect(kept for operand in operands for kept in self._where(branch, operand, truth))
-                if branch in cases:
-                    return [branch]
+                cases = collect(kept for operand in operands for kept in self._where(solution, operand, truth))
+                if solution in cases:
+                    return [solution]
                 # Alternatives that only test values stay one test, which the user will recognize.
-                if len(cases) < 2 or _exists_in(expression) or any(case.equal != branch.equal for case in cases):
+                if len(cases) < 2 or _exists_in(expression) or any(case.equal != solution.equal for case in cases):
                     return cases
-            elif (cases_of_identity := self._identity(branch, expression, truth)) is not None:
+            elif (cases_of_identity := self._identity(solution, expression, truth)) is not None:
                 return cases_of_identity
         tested = []
-        for case, truths in self._cases(branch, expression):
+        for case, truths in self._cases(solution, expression):
             formula = formula_of(self._value(case, expression, truths))
             tested += case.testing(formula if truth else apply("!", [formula]))
         return tested
 
-    def _identity(self, branch: Alternative, operation: Operation, truth: bool) -> list[Alternative] | None:
+    def _identity(self, solution: SymbolicSolution, operation: Operation, truth: bool) -> list[SymbolicSolution] | None:
         """The cases of a comparison that holds only between identical terms; None for any other operation."""
         operators = ("SAMETERM", "=", "IN") if truth else ("!=", "NOT IN")
         if operation.operator not in operators or _exists_in(operation):
             return None
-        left, *rights = (self._value(branch, operand, {}) for operand in operation.operands)
+        left, *rights = (self._value(solution, operand, {}) for operand in operation.operands)
         if operation.operator != "SAMETERM" and not (
-            _is_resource(branch, left) or all(_is_resource(branch, right) for right in rights)
+            _is_resource(solution, left) or all(_is_resource(solution, right) for right in rights)
         ):
             return None
-        return collect(case for right in rights for case in branch.equating(left, right))
+        return collect(case for right in rights for case in solution.equating(left, right))
 
-    def _exists(self, branch: Alternative, exists: Exists, truth: bool) -> list[Alternative]:
-        matches = self._matches(exists.group, branch.scope())
+    def _exists(self, solution: SymbolicSolution, exists: Exists, truth: bool) -> list[SymbolicSolution]:
+        matches = self._matches(exists.group, solution.scope())
         if truth == exists.negated:
-            return [branch.without(matches)]
-        return [joined for match in matches for joined in branch.join(Alternative(**{**vars(match), "bound": {}}))]
+            return [solution.without(matches)]
+        return [
+            joined for match in matches for joined in solution.join(SymbolicSolution(**{**vars(match), "bound": {}}))
+        ]
 
-    def _cases(self, branch: Alternative, expression: Expression) -> list[tuple[Alternative, dict[Exists, bool]]]:
-        """The branch split by the outcome of each EXISTS inside a larger expression."""
-        cases: list[tuple[Alternative, dict[Exists, bool]]] = [(branch, {})]
+    def _cases(
+        self, solution: SymbolicSolution, expression: SparqlExpression
+    ) -> list[tuple[SymbolicSolution, dict[Exists, bool]]]:
+        """The solution split by the outcome of each EXISTS inside a larger expression."""
+        cases: list[tuple[SymbolicSolution, dict[Exists, bool]]] = [(solution, {})]
         for exists in _exists_in(expression):
             cases = [
                 (outcome, {**truths, exists: truth})
@@ -96,9 +100,9 @@ class Conditions:
             collect(case for case, _ in cases)
         return cases
 
-    def _value(self, branch: Alternative, expression: Expression, truths: Mapping[Exists, bool]) -> Value:
+    def _value(self, solution: SymbolicSolution, expression: SparqlExpression, truths: Mapping[Exists, bool]) -> Value:
         if isinstance(expression, Node):
-            return branch.bound.get(expression.value, ERROR) if expression.is_variable else expression.value
+            return solution.bound.get(expression.value, ERROR) if expression.is_variable else expression.value
         if isinstance(expression, Exists):
             return _boolean(truths[expression])
         operator = expression.operator
@@ -106,7 +110,7 @@ class Conditions:
             raise self._refusal(expression, f"{operator}() differs from run to run. Put a fixed value in its place.")
         if operator[0] == "<" and operator[-1] == ">" and (operator not in _CASTS or len(expression.operands) != 1):
             raise self._refusal(expression, f"the function {operator} is not SPARQL 1.1. Use a standard one.")
-        values = [self._value(branch, operand, truths) for operand in expression.operands]
+        values = [self._value(solution, operand, truths) for operand in expression.operands]
         if operator == "BOUND":
             (value,) = values
             if value == ERROR or not isinstance(value, tuple):
@@ -117,7 +121,7 @@ class Conditions:
             raise self._refusal(expression, "this expression is too large once its BINDs are put in. Simplify it.")
         return formula
 
-    def _refusal(self, expression: Expression, message: str) -> InputError:
+    def _refusal(self, expression: SparqlExpression, message: str) -> InputError:
         return error_at(self._text, expression.span.start, message, UnsupportedQueryError)
 
 
@@ -134,14 +138,14 @@ def _depth(formula: Formula) -> int:
     return deepest
 
 
-def _exists_in(expression: Expression) -> list[Exists]:
+def _exists_in(expression: SparqlExpression) -> list[Exists]:
     if isinstance(expression, Operation):
         return [exists for operand in expression.operands for exists in _exists_in(operand)]
     return [expression] if isinstance(expression, Exists) else []
 
 
-def _is_resource(branch: Alternative, value: Value) -> bool:
+def _is_resource(solution: SymbolicSolution, value: Value) -> bool:
     """Whether the value cannot be a literal, so that `=` compares it as a term."""
     if isinstance(value, str):
         return is_iri(value)
-    return any(value in link[:2] for link in branch.links)
+    return any(value in triple[:2] for triple in solution.triples)

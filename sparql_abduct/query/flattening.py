@@ -1,4 +1,4 @@
-"""From a branch to conjunctions: equalities solved, ground tests decided, and classes and properties named."""
+"""From a solution to conjunctions: equalities solved, ground tests decided, and classes and properties named."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -6,25 +6,26 @@ from typing import TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Variable, is_literal, is_test
-from sparql_abduct.query.branches import MAX_BRANCHES, Alternative
+from sparql_abduct.query.branches import MAX_BRANCHES
 from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.query.formulas import Formula, apply, as_test, formula_of, is_true, substitute, variables_in
+from sparql_abduct.query.symbolic_solutions import SymbolicSolution
 
-Known: TypeAlias = Callable[[], Iterable[Term]]
+KnownTerms: TypeAlias = Callable[[], Iterable[Term]]
 _Substitution: TypeAlias = dict[Variable, Argument]
 
 
 class Flattener:
-    def __init__(self, classes: Known | None, properties: Known | None) -> None:
+    def __init__(self, classes: KnownTerms | None, properties: KnownTerms | None) -> None:
         self._known = {"class": classes, "property": properties}
         self._choices: dict[str, list[Term]] = {}
         self._tried = 0
 
-    def conjunctions(self, branch: Alternative) -> Iterator[Conjunction]:
-        for positive, solved in self._solve(branch, {}, frozenset()):
+    def conjunctions(self, solution: SymbolicSolution) -> Iterator[Conjunction]:
+        for positive, solved in self._solve(solution, {}, frozenset()):
             outer = frozenset(_variables(positive.atoms))
             absent: dict[Conjunction, None] = {}
-            for other in branch.absent:
+            for other in solution.absent:
                 for negative, _ in self._solve(other, solved, outer):
                     if other.absent:
                         raise UnsupportedQueryError(
@@ -37,34 +38,38 @@ class Flattener:
                 yield _renumbered(Conjunction(positive.atoms, positive.named | shared, tuple(absent)))
 
     def _solve(
-        self, branch: Alternative, given: _Substitution, outer: frozenset[Variable]
+        self, solution: SymbolicSolution, given: _Substitution, outer: frozenset[Variable]
     ) -> Iterator[tuple[Conjunction, _Substitution]]:
         """`given` and `outer` are the substitution and variables of the conjunction that this one is absent from."""
         solved = dict(given)
-        conditions = _unify(branch.equal, solved, outer)
+        conditions = _unify(solution.equal, solved, outer)
         if conditions is None:
             return
 
         def value(argument: Argument) -> Argument:
             return _resolved(argument, solved)
 
-        tests = [substitute(formula, value) for formula in (*branch.tests, *conditions)]
+        tests = [substitute(formula, value) for formula in (*solution.tests, *conditions)]
         if not all(variables_in(formula) or is_true(formula) for formula in tests):
             return
         atoms: list[Atom] = []
-        for subject, predicate, target in (map(value, link) for link in branch.links):
+        for subject, predicate, target in (map(value, triple) for triple in solution.triples):
             head = target if predicate == TYPE else predicate
             if isinstance(head, int):
                 for term in self._candidates("class" if predicate == TYPE else "property"):
-                    yield from self._solve(replace(branch, equal=(*branch.equal, (head, term))), given, outer)
+                    yield from self._solve(replace(solution, equal=(*solution.equal, (head, term))), given, outer)
                 return
             if is_literal(head) or (isinstance(subject, str) and is_literal(subject) and head[0] != "#"):
                 return
             atoms.append((head, subject) if predicate == TYPE else (head, subject, target))
         anchored = outer.union(_variables(atoms))
-        atoms += [(THING, node) for node in map(value, branch.nodes) if isinstance(node, int) and node not in anchored]
+        atoms += [
+            (THING, node) for node in map(value, solution.nodes) if isinstance(node, int) and node not in anchored
+        ]
         atoms += [as_test(formula) for formula in tests if variables_in(formula)]
-        named = {value(variable) for variable in branch.named}.union(*(atom[1:] for atom in atoms if is_test(atom[0])))
+        named = {value(variable) for variable in solution.named}.union(
+            *(atom[1:] for atom in atoms if is_test(atom[0]))
+        )
         yield Conjunction(tuple(dict.fromkeys(atoms)), frozenset(_variables(atoms)) & named), solved
 
     def _candidates(self, sort: str) -> list[Term]:
@@ -112,7 +117,7 @@ def _variables(atoms: Iterable[Atom]) -> list[Variable]:
 
 
 def _renumbered(conjunction: Conjunction) -> Conjunction:
-    """Variables count from 0 in order of appearance, so that equal branches compare equal."""
+    """Variables count from 0 in order of appearance, so that equal conjunctions compare equal."""
     numbers: dict[Variable, Variable] = {}
 
     def renumber(part: Conjunction) -> Conjunction:

@@ -6,16 +6,17 @@ from dataclasses import replace
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.rules import Rule
 from sparql_abduct.logic.terms import Term, is_iri
-from sparql_abduct.query.algebra import Algebra, Context, GraphNeeded
-from sparql_abduct.query.branches import Alternative, check_size
+from sparql_abduct.query.algebra import Context, GraphNeeded, SymbolicEvaluator
+from sparql_abduct.query.branches import check_size
 from sparql_abduct.query.conjunctive import Observation
-from sparql_abduct.query.flattening import Flattener, Known
-from sparql_abduct.query.other_graphs import Matches, settled
+from sparql_abduct.query.flattening import Flattener, KnownTerms
+from sparql_abduct.query.other_graphs import Matches, stored_solutions
+from sparql_abduct.query.symbolic_solutions import SymbolicSolution
 from sparql_abduct.sparql.syntax import Query, in_scope
 
 
 def observe(
-    query: Query, answer: Mapping[str, Term], *, classes: Known | None = None, properties: Known | None = None
+    query: Query, answer: Mapping[str, Term], *, classes: KnownTerms | None = None, properties: KnownTerms | None = None
 ) -> Observation:
     """As `observe_per_graph`, for a query that reads one graph, or one merge of graphs."""
     first, *others = observe_per_graph(query, answer, classes=classes, properties=properties)
@@ -28,9 +29,9 @@ def observe_per_graph(
     query: Query,
     answer: Mapping[str, Term],
     *,
-    classes: Known | None = None,
-    properties: Known | None = None,
-    graphs: Known | None = None,
+    classes: KnownTerms | None = None,
+    properties: KnownTerms | None = None,
+    graphs: KnownTerms | None = None,
     matches: Matches | None = None,
 ) -> list[Observation]:
     """What must hold for the query to return the tuple, LIMIT and OFFSET aside. No branch means that nothing can.
@@ -81,22 +82,24 @@ def _expected(query: Query, answer: Mapping[str, Term]) -> dict[str, Term]:
     expected = {f"?{name.lstrip('?$')}": term for name, term in answer.items()}
     for name in expected:
         if name[1:] not in valid:
-            mend = f"Its variables are {', '.join(f'?{each}' for each in valid)}." if valid else "It has none."
-            raise InputError(f"The answer binds {name}, which the query does not return. {mend}")
+            advice = f"Its variables are {', '.join(f'?{each}' for each in valid)}." if valid else "It has none."
+            raise InputError(f"The answer binds {name}, which the query does not return. {advice}")
     return expected
 
 
 def _observe(
     query: Query, expected: Mapping[str, Term], graph: Term | None, flattener: Flattener, matches: Matches | None
 ) -> list[Observation]:
-    def branches_of(algebra: Algebra) -> list[Alternative]:
+    def branches_of(algebra: SymbolicEvaluator) -> list[SymbolicSolution]:
         branches = algebra.select(query.body, Context(frozenset(expected), expected, frozenset(expected)))
         for name, term in expected.items():
             bound = (branch for branch in branches if name in branch.bound)
             branches = [kept for branch in bound for kept in branch.equating(branch.bound[name], term)]
         return branches
 
-    def observation(algebra: Algebra, branches: list[Alternative], graphs: tuple[str, ...] | None) -> Observation:
+    def observation(
+        algebra: SymbolicEvaluator, branches: list[SymbolicSolution], graphs: tuple[str, ...] | None
+    ) -> Observation:
         if graphs is None:
             return Observation((), len(query.triples))
         conjunctions = tuple(dict.fromkeys(each for branch in branches for each in flattener.conjunctions(branch)))
@@ -104,17 +107,23 @@ def _observe(
         return Observation(conjunctions, len(query.triples), tuple(algebra.paths.rules), graphs)
 
     def about(graphs: tuple[str, ...] | None, matches: Matches) -> Observation:
-        def settle(branches: list[Alternative], context: Context, rules: Sequence[Rule]) -> Iterable[Alternative]:
+        def replace_pattern(
+            branches: list[SymbolicSolution], context: Context, rules: Sequence[Rule]
+        ) -> Iterable[SymbolicSolution]:
             if (read := _graphs(query, context.graph, graph)) is None:
                 return []
             if read == graphs:
                 return branches
-            return (each for one in branches for each in settled(one, context.needed, rules, read, flattener, matches))
+            return (
+                each
+                for one in branches
+                for each in stored_solutions(one, context.needed, rules, read, flattener, matches)
+            )
 
-        algebra = Algebra(query, graph, settle)
+        algebra = SymbolicEvaluator(query, graph, replace_pattern)
         return replace(observation(algebra, branches_of(algebra), graphs), reads_other_graphs=True)
 
-    whole = Algebra(query, graph)
+    whole = SymbolicEvaluator(query, graph)
     branches = branches_of(whole)
     read = dict.fromkeys(_graphs(query, name, graph) for name in sorted(whole.graphs, key=lambda name: name or ""))
     is_open_twice = sum(not is_iri(name) for name in whole.graphs if name) > 1

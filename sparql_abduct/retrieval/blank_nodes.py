@@ -19,7 +19,7 @@ def has_blank(triple: Triple) -> bool:
     return triple[0][0] == "_" or triple[2][0] == "_"
 
 
-class BlankWalk:
+class BlankNodeTraversal:
     """Works out, reply by reply, the patterns that describe every blank node that a request leads to."""
 
     def __init__(self, reply: Sequence[Triple], scans: Mapping[Sources, float], followed: Container[Term]) -> None:
@@ -61,7 +61,7 @@ def _tag(number: int) -> Term:
     return f"<{ABD}way:{number}>"
 
 
-class BlankGroups:
+class BlankNodeGroups:
     """The described blank nodes of one reply, grouped where the followed properties link them."""
 
     def __init__(self, reply: Sequence[Triple], followed: Container[Term]) -> None:

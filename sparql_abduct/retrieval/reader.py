@@ -6,7 +6,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.terms import Term, Triple, is_literal
 from sparql_abduct.retrieval import fetch_patterns as patterns
-from sparql_abduct.retrieval.blank_nodes import BlankGroups, BlankWalk, has_blank
+from sparql_abduct.retrieval.blank_nodes import BlankNodeGroups, BlankNodeTraversal, has_blank
 from sparql_abduct.sparql.pattern_text import union
 from sparql_abduct.store.base import CutReply, Store
 from sparql_abduct.values.equality import stored_form
@@ -42,7 +42,7 @@ class Reader:
         for part in _parts(request):
             reply = self.construct(part)
             if any(map(has_blank, reply)):
-                reply = self._with_named_blanks(part, BlankWalk(reply, scans or {}, self.properties))
+                reply = self._with_named_blanks(part, BlankNodeTraversal(reply, scans or {}, self.properties))
             triples.update(dict.fromkeys(reply))
         return [self._respelt(triple) for triple in triples] if self._spellings else list(triples)
 
@@ -54,14 +54,14 @@ class Reader:
             self.cuts[str(cut)] = None
             return list(cut.triples)
 
-    def _with_named_blanks(self, pattern: str, walk: BlankWalk) -> list[Triple]:
+    def _with_named_blanks(self, pattern: str, traversal: BlankNodeTraversal) -> list[Triple]:
         for _ in range(_LONGEST_BLANK_PATH):
-            reply = self.construct(union([pattern, *walk.request()]))
-            if not walk.go_further(reply):
+            reply = self.construct(union([pattern, *traversal.request()]))
+            if not traversal.go_further(reply):
                 break
         else:
             self.cuts[f"A path of more than {_LONGEST_BLANK_PATH} blank nodes was not followed to its end."] = None
-        names, described = BlankGroups(reply, self.properties).named()
+        names, described = BlankNodeGroups(reply, self.properties).named()
         self.blank_nodes.update(described)
         renamed = ((names.get(subject, subject), name, names.get(value, value)) for subject, name, value in reply)
         return [triple for triple in renamed if not has_blank(triple) and triple[1] != patterns.DESCRIBED]

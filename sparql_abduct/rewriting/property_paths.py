@@ -5,23 +5,23 @@ Regular chains have the shapes R∘R ⊑ R, S∘R ⊑ R, R∘T ⊑ R and U ⊑ R
 
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.logic.rules import Role
-from sparql_abduct.rewriting.formulas import Walk, either, repeated, sequence, steps_in
 from sparql_abduct.rewriting.not_rewritable import NotRewritable, check_size
+from sparql_abduct.rewriting.path_algebra import PropertyPath, either, repeated, sequence, steps_in
 
 
-def walk_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> Walk:
+def path_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> PropertyPath:
     roles = program.roles
     if role in enclosing:
         cycle = enclosing[enclosing.index(role) :]
         axioms = [axiom for each in cycle for chain in roles.chains(each) for axiom in chain.origin]
         raise NotRewritable("no property path can follow these recursive chains, which are not regular", axioms)
 
-    def along(steps: tuple[Role, ...]) -> Walk:
-        return sequence(walk_of(step, program, (*enclosing, role)) for step in steps)
+    def along(steps: tuple[Role, ...]) -> PropertyPath:
+        return sequence(path_of(step, program, (*enclosing, role)) for step in steps)
 
-    middle: list[Walk] = [*program.stored_subs(role)]
-    before: list[Walk] = []
-    after: list[Walk] = []
+    middle: list[PropertyPath] = [*program.stored_subs(role)]
+    before: list[PropertyPath] = []
+    after: list[PropertyPath] = []
     is_transitive = False
     lower = [chain.sup for chain in roles.chains(role) if not roles.are_equivalent(chain.sup, role)]
     for chain in roles.chains(role):
@@ -38,8 +38,8 @@ def walk_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> W
             middle.append(along(chain.steps))
     middle += [along((sub,)) for sub in dict.fromkeys(lower)]
 
-    def any_number(walks: list[Walk]) -> list[Walk]:
-        return [repeated(either(walks), "*")] if walks else []
+    def any_number(paths: list[PropertyPath]) -> list[PropertyPath]:
+        return [repeated(either(paths), "*")] if paths else []
 
     whole = sequence([*any_number(before), either(middle), *any_number(after)])
     check_size(steps_in(whole))

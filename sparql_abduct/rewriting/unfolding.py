@@ -27,9 +27,20 @@ from sparql_abduct.logic.rules import (
 )
 from sparql_abduct.logic.terms import THING, TYPE, is_iri, is_test
 from sparql_abduct.rewriting import formulas
-from sparql_abduct.rewriting.formulas import ALWAYS, Again, Formula, OneOf, Pairs, Some, Walk, all_of, any_of, some
+from sparql_abduct.rewriting.formulas import (
+    ALWAYS,
+    AssertedPairs,
+    ClassFormula,
+    OneOf,
+    RecursiveUse,
+    SomeValuesFrom,
+    all_of,
+    any_of,
+    some,
+)
 from sparql_abduct.rewriting.not_rewritable import NotRewritable, check_size, recursion_of
-from sparql_abduct.rewriting.property_paths import walk_of
+from sparql_abduct.rewriting.path_algebra import PropertyPath, either, repeated, sequence
+from sparql_abduct.rewriting.property_paths import path_of
 
 # Past these, reading a module is quicker than what a store makes of the text.
 _MOST_UNFOLDINGS = 3_000
@@ -43,7 +54,7 @@ _NONE: frozenset[Concept] = frozenset()
 class Relation(NamedTuple):
     """The ways in which a role can hold."""
 
-    steps: tuple[Walk | Pairs, ...]
+    steps: tuple[PropertyPath | AssertedPairs, ...]
     # Each hasValue, with whether it runs the way of the role.
     values: tuple[tuple[ValueLink, bool], ...]
     is_reflexive: bool
@@ -55,20 +66,20 @@ class Unfolder:
         self._program = program
         self._facts = facts
         self._deadline = deadline
-        self._done: dict[Concept, Formula] = {}
+        self._done: dict[Concept, ClassFormula] = {}
         self._under_way: list[Concept] = []
         self._unfoldings = self._depth = 0
         rules = (rule for rules in program.concluding.values() for rule in rules if isinstance(rule, Inclusion))
         self._conjuncts = {part for rule in rules if len(rule.body) > 1 for part in rule.body}
 
-    def members(self, concept: Concept, known: frozenset[Concept] = _NONE) -> Formula:
+    def members(self, concept: Concept, known: frozenset[Concept] = _NONE) -> ClassFormula:
         """The condition for being in the class, on an individual that has the `known` ones anyhow."""
         if not known.isdisjoint(self._conjuncts):
             return self._unfold(concept, _NONE, known)
         if concept in self._done:
             return self._done[concept]
         if concept in self._under_way:
-            return Again(concept)
+            return RecursiveUse(concept)
         self._under_way.append(concept)
         formula = self._solved(concept, self._unfold(concept, _NONE, _NONE))
         self._under_way.pop()
@@ -92,7 +103,7 @@ class Unfolder:
         subs = program.stored_subs(role)
         pairs = {(s, o) for sub in subs for s in self._facts.subjects(sub) for o in self._facts.links(sub, s)}
         _check_list(pairs)
-        steps = (walk_of(role, program), *([Pairs(tuple(sorted(pairs)))] if pairs else []))
+        steps = (path_of(role, program), *([AssertedPairs(tuple(sorted(pairs)))] if pairs else []))
         return Relation(steps, values, is_reflexive=len(values) < len(links))
 
     def without_implied(self, concepts: Collection[Concept], known: frozenset[Concept]) -> list[Concept]:
@@ -103,7 +114,7 @@ class Unfolder:
                 kept.remove(concept)
         return kept
 
-    def _unfold(self, goal: Concept, spent: frozenset[Concept], known: frozenset[Concept]) -> Formula:
+    def _unfold(self, goal: Concept, spent: frozenset[Concept], known: frozenset[Concept]) -> ClassFormula:
         """`spent` are classes that settle an enclosing goal by themselves, so a rule that needs one adds nothing."""
         if goal == THING or goal in known:
             return ALWAYS
@@ -127,7 +138,9 @@ class Unfolder:
         below = reachable([goal], premises)
         return [sub for sub in below if sub == goal or goal in program.implied_classes(sub, 1)[0]]
 
-    def _cases(self, subs: list[Concept], spent: frozenset[Concept], known: frozenset[Concept]) -> Iterator[Formula]:
+    def _cases(
+        self, subs: list[Concept], spent: frozenset[Concept], known: frozenset[Concept]
+    ) -> Iterator[ClassFormula]:
         if self._unfoldings > _MOST_UNFOLDINGS or self._depth > _MOST_NESTED:
             raise NotRewritable("the definitions of its classes nest so deeply that a store could not run it")
         if THING in subs:
@@ -145,22 +158,24 @@ class Unfolder:
             if outer_domains.isdisjoint(supers) and (rule.filler == THING or domains.isdisjoint(supers)):
                 yield from self._successors(rule, settled, known)
 
-    def _asserted(self, concepts: list[Concept]) -> Iterator[Formula]:
+    def _asserted(self, concepts: list[Concept]) -> Iterator[ClassFormula]:
         classes = tuple(filter(is_iri, concepts))
         terms = {member_of(concept) for concept in concepts if is_nominal(concept)}
         terms.update(member for name in classes for member in self._facts.links(inverse(TYPE), name))
         _check_list(classes)
         _check_list(terms)
-        yield formulas.Typed(classes)
+        yield formulas.HasType(classes)
         yield OneOf(tuple(terms))
-        yield from map(formulas.Passes, filter(is_test, concepts))
+        yield from map(formulas.PassesTest, filter(is_test, concepts))
 
     def _domains(self, concepts: Collection[Concept]) -> set[Role]:
         """The roles of which any one link puts its subject in one of the classes."""
         rules = (rule for concept in concepts for rule in self._program.concluding.get(concept, ()))
         return {rule.role for rule in rules if isinstance(rule, Restriction) and rule.filler == THING}
 
-    def _successors(self, rule: Restriction, spent: frozenset[Concept], known: frozenset[Concept]) -> Iterator[Formula]:
+    def _successors(
+        self, rule: Restriction, spent: frozenset[Concept], known: frozenset[Concept]
+    ) -> Iterator[ClassFormula]:
         relation = self.relation(rule.role)
         is_range = rule.filler in self._program.implied_classes(rule.role, 2)[1]
         filler = ALWAYS if is_range else self.members(rule.filler)
@@ -168,31 +183,35 @@ class Unfolder:
         for link, is_forward in relation.values:
             if not is_forward:
                 owners = all_of([self.members(link.trigger), filler])
-                yield all_of([OneOf((link.value,)), formulas.elsewhere(None, owners)])
+                yield all_of([OneOf((link.value,)), formulas.global_condition(None, owners)])
             elif link.trigger not in spent:
-                yield all_of([formulas.elsewhere(link.value, filler), self._unfold(link.trigger, spent, known)])
+                yield all_of([formulas.global_condition(link.value, filler), self._unfold(link.trigger, spent, known)])
         if relation.is_reflexive and rule.filler not in spent:
             yield ALWAYS if is_range else self._unfold(rule.filler, spent, known)
 
-    def _solved(self, concept: Concept, formula: Formula) -> Formula:
+    def _solved(self, concept: Concept, formula: ClassFormula) -> ClassFormula:
         loops, base = self._split(concept, formula)
-        if not (walks := [formulas.sequence(loop) for loop in loops if loop]):
+        if not (paths := [sequence(loop) for loop in loops if loop]):
             return base
-        closure = formulas.repeated(formulas.either(walks))
-        if isinstance(base, Some) and not isinstance(base.step, Pairs) and formulas.repeated(base.step) == closure:
-            return Some(closure, base.filler)
+        closure = repeated(either(paths))
+        if (
+            isinstance(base, SomeValuesFrom)
+            and not isinstance(base.step, AssertedPairs)
+            and repeated(base.step) == closure
+        ):
+            return SomeValuesFrom(closure, base.filler)
         return any_of([base, some(closure, base)])
 
-    def _split(self, concept: Concept, formula: Formula) -> tuple[list[tuple[Walk, ...]], Formula]:
-        """The walks that lead back to the class, and the formula without them."""
-        loops: list[tuple[Walk, ...]] = []
-        rest: list[Formula] = []
+    def _split(self, concept: Concept, formula: ClassFormula) -> tuple[list[tuple[PropertyPath, ...]], ClassFormula]:
+        """The paths that lead back to the class, and the formula without them."""
+        loops: list[tuple[PropertyPath, ...]] = []
+        rest: list[ClassFormula] = []
         for case in formulas.cases(formula):
             if concept not in formulas.pending_in(case):
                 rest.append(case)
-            elif isinstance(case, Again):
+            elif isinstance(case, RecursiveUse):
                 loops.append(())
-            elif isinstance(case, Some) and not isinstance(case.step, Pairs):
+            elif isinstance(case, SomeValuesFrom) and not isinstance(case.step, AssertedPairs):
                 further, filler = self._split(concept, case.filler)
                 loops += [(case.step, *loop) for loop in further]
                 rest.append(some(case.step, filler))

@@ -10,7 +10,8 @@ from textwrap import indent
 from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, THING, TYPE, Term, expression_of, is_iri
 from sparql_abduct.rewriting import formulas
-from sparql_abduct.rewriting.formulas import ALWAYS, NEVER, AllOf, AnyOf, Compound, Formula, Pairs, Walk
+from sparql_abduct.rewriting.formulas import ALWAYS, NEVER, AllOf, AnyOf, AssertedPairs, ClassFormula
+from sparql_abduct.rewriting.path_algebra import CompoundPath, PropertyPath, sequence
 from sparql_abduct.sparql.printer import TermPrinter, block, flowed, union
 from sparql_abduct.sparql.tokens import Token, replace_tokens
 
@@ -25,27 +26,27 @@ _BINDING_POWER = {"|": 0, "/": 1, "+": 2, "*": 2}
 class Writer:
     """An argument called `subject`, `source` or `target` is a term, or a variable with its `?`."""
 
-    def __init__(self, speller: TermPrinter) -> None:
-        self._speller = speller
+    def __init__(self, printer: TermPrinter) -> None:
+        self._printer = printer
         # How many lists of individuals have been written. Their rows rest on no stored triple.
         self.lists = 0
 
-    def find(self, formula: Formula, subject: str) -> list[str]:
+    def find(self, formula: ClassFormula, subject: str) -> list[str]:
         """A pattern that binds the subject to each term that meets the condition."""
         if subject[0] != "?":
             return self.require(formula, subject)
         match formula:
             case _ if not _finds(formula):
                 return [*self.individual(subject), *self.require(formula, subject)]
-            case formulas.Typed((name,)):
+            case formulas.HasType((name,)):
                 return [f"{subject} a {self.spell(name)} ."]
-            case formulas.Typed(classes):
-                variable = self._speller.variable("class")
+            case formulas.HasType(classes):
+                variable = self._printer.variable("class")
                 return [self._values(variable, classes), f"{subject} a {variable} ."]
             case formulas.OneOf(terms):
                 self.lists += 1
                 return [self._values(subject, terms)]
-            case formulas.Some(step, filler):
+            case formulas.SomeValuesFrom(step, filler):
                 return self._successor(subject, step, filler)
             case AnyOf(parts):
                 return union([self.find(part, subject) for part in parts])
@@ -54,23 +55,23 @@ class Writer:
         rest = (line for part in formula.parts if part != first for line in self.require(part, subject))
         return [*self.find(first, subject), *rest]
 
-    def require(self, formula: Formula, subject: str) -> list[str]:
+    def require(self, formula: ClassFormula, subject: str) -> list[str]:
         """A pattern that keeps the rows in which the subject meets the condition."""
         match formula:
             case AllOf(parts):
                 return [line for part in parts for line in self.require(part, subject)]
-            case formulas.Typed((name,)):
+            case formulas.HasType((name,)):
                 return [f"{self.spell(subject)} a {self.spell(name)} ."]
         test = self._test(formula, subject)
         return [f"FILTER {test}" if test.startswith(("EXISTS", "(")) else f"FILTER ({test})"]
 
-    def link(self, source: str, step: Walk | Pairs, target: str) -> list[str]:
-        if not isinstance(step, Pairs):
+    def link(self, source: str, step: PropertyPath | AssertedPairs, target: str) -> list[str]:
+        if not isinstance(step, AssertedPairs):
             if isinstance(step, str) and step != property_of(step):
                 source, step, target = target, property_of(step), source
-            if isinstance(step, Compound) and step.operator == "+" and target[0] != "?":
+            if isinstance(step, CompoundPath) and step.operator == "+" and target[0] != "?":
                 # Virtuoso finds one subject of `:p+ :c` in a join, and all of them this way.
-                step = formulas.sequence([Compound("*", step.parts), *step.parts])
+                step = sequence([CompoundPath("*", step.parts), *step.parts])
             return [f"{self.spell(source)} {self._path(step)} {self.spell(target)} ."]
         ends = (source, target)
         variables = [end for end in dict.fromkeys(ends) if end[0] == "?"]
@@ -87,7 +88,7 @@ class Writer:
 
     def individual(self, subject: str) -> list[str]:
         """Binds the subject to each individual of the data. The terms of axioms that lie in the store are not such."""
-        link, other = self._speller.variable("link"), self._speller.variable()
+        link, other = self._printer.variable("link"), self._printer.variable()
         schema = flowed([*map(self.spell, _SCHEMA_PROPERTIES)], ", ")
         is_assertion = f'{link} NOT IN ({schema}) && !STRSTARTS(STR({link}), "{OWL}")'
         individuals = f"{self.spell(THING)}, {self.spell(f'<{OWL}NamedIndividual>')}"
@@ -101,25 +102,25 @@ class Writer:
         )
 
     def spell(self, argument: str) -> str:
-        return argument if argument[0] == "?" else self._speller.term(argument)
+        return argument if argument[0] == "?" else self._printer.term(argument)
 
-    def _successor(self, subject: str, step: Walk | Pairs, filler: Formula) -> list[str]:
+    def _successor(self, subject: str, step: PropertyPath | AssertedPairs, filler: ClassFormula) -> list[str]:
         if isinstance(filler, formulas.OneOf) and len(filler.terms) == 1:
             return self.link(subject, step, filler.terms[0])
-        successor = self._speller.variable()
+        successor = self._printer.variable()
         return [*self.link(subject, step, successor), *self.require(filler, successor)]
 
-    def _test(self, formula: Formula, subject: str) -> str:
+    def _test(self, formula: ClassFormula, subject: str) -> str:
         match formula:
             case _ if formula in (ALWAYS, NEVER):
                 return "1 = 1" if formula == ALWAYS else "1 = 0"
             case AllOf(parts) | AnyOf(parts):
                 operator = "\n&& " if isinstance(formula, AllOf) else "\n|| "
                 return f"(\n{indent(operator.join(self._test(part, subject) for part in parts), '  ')}\n)"
-            case formulas.Typed((name,)):
+            case formulas.HasType((name,)):
                 return f"EXISTS {block([f'{self.spell(subject)} a {self.spell(name)}'])}"
-            case formulas.Typed(classes):
-                variable = self._speller.variable("class")
+            case formulas.HasType(classes):
+                variable = self._printer.variable("class")
                 among = f"FILTER ({variable} IN ({flowed([*map(self.spell, classes)], ', ')}))"
                 return f"EXISTS {block([f'{self.spell(subject)} a {variable} .', among])}"
             case formulas.OneOf(terms) if subject[0] != "?":
@@ -128,13 +129,13 @@ class Writer:
                 return f"{subject} IN ({flowed([*map(self.spell, terms)], ', ')})"
             case formulas.OneOf(terms):
                 return f"({' || '.join(f'sameTerm({subject}, {self.spell(term)})' for term in terms)})"
-            case formulas.Passes(test):
+            case formulas.PassesTest(test):
                 return f"({replace_tokens(expression_of(test), lambda token: self._in_test(token, subject))})"
-            case formulas.Some(step, filler):
+            case formulas.SomeValuesFrom(step, filler):
                 return f"EXISTS {block(self._successor(subject, step, filler))}"
-            case formulas.Elsewhere(None, condition):
-                return f"EXISTS {block(self.find(condition, self._speller.variable()))}"
-        assert isinstance(formula, formulas.Elsewhere) and formula.term
+            case formulas.GlobalCondition(None, condition):
+                return f"EXISTS {block(self.find(condition, self._printer.variable()))}"
+        assert isinstance(formula, formulas.GlobalCondition) and formula.term
         return self._test(formula.condition, formula.term)
 
     def _in_test(self, token: Token, subject: str) -> str:
@@ -142,26 +143,26 @@ class Writer:
             return self.spell(subject)
         return self.spell(token.text) if token.kind == "iri" else token.text
 
-    def _path(self, walk: Walk, power: int = 0) -> str:
-        if not isinstance(walk, Compound):
-            name = property_of(walk)
-            if walk == name:
+    def _path(self, path: PropertyPath, power: int = 0) -> str:
+        if not isinstance(path, CompoundPath):
+            name = property_of(path)
+            if path == name:
                 return "a" if name == TYPE else self.spell(name)
             return f"^{self.spell(name)}" if power <= _BINDING_POWER["+"] else f"(^{self.spell(name)})"
-        own = _BINDING_POWER[walk.operator]
-        parts = [self._path(part, own + 1) for part in walk.parts]
-        if walk.operator in "+*":
-            text = parts[0] + walk.operator
+        own = _BINDING_POWER[path.operator]
+        parts = [self._path(part, own + 1) for part in path.parts]
+        if path.operator in "+*":
+            text = parts[0] + path.operator
         else:
-            text = flowed(parts, " | ") if walk.operator == "|" else "/".join(parts)
+            text = flowed(parts, " | ") if path.operator == "|" else "/".join(parts)
         return f"({text})" if own < power else text
 
 
-def _finds(formula: Formula) -> bool:
+def _finds(formula: ClassFormula) -> bool:
     """Whether the condition itself can bind its subject."""
     match formula:
         case AllOf(parts):
             return any(map(_finds, parts))
         case AnyOf(parts):
             return all(map(_finds, parts))
-    return not isinstance(formula, formulas.Passes | formulas.Elsewhere)
+    return not isinstance(formula, formulas.PassesTest | formulas.GlobalCondition)

@@ -45,7 +45,7 @@ class Document:
     prefixes: dict[str, str]
 
 
-class Loaded(NamedTuple):
+class LoadedSource(NamedTuple):
     prefixes: dict[str, str]
     is_empty: bool
 
@@ -72,11 +72,11 @@ def read_document(source: Source, *, allowed: Collection[str] = ()) -> Document:
     return Document(file.name, triples, file.prefixes)
 
 
-def load(source: Source, store: pyoxigraph.Store, *, allowed: Collection[str] = ()) -> Loaded:
+def load(source: Source, store: pyoxigraph.Store, *, allowed: Collection[str] = ()) -> LoadedSource:
     """Stream a source into a store, named graphs included."""
     if not isinstance(source, str | os.PathLike):
         store.extend(quads_of(_checked(source)))
-        return Loaded({prefix: str(iri) for prefix, iri in source.namespaces()}, is_empty=not source)
+        return LoadedSource({prefix: str(iri) for prefix, iri in source.namespaces()}, is_empty=not source)
 
     file = _File(source, allowed)
     first: list[pyoxigraph.Quad] = []
@@ -88,7 +88,7 @@ def load(source: Source, store: pyoxigraph.Store, *, allowed: Collection[str] = 
         file.prefixes.update(parser.prefixes)
 
     file.read(parse)
-    return Loaded(file.prefixes, is_empty=not first)
+    return LoadedSource(file.prefixes, is_empty=not first)
 
 
 class _File:

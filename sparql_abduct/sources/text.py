@@ -43,8 +43,8 @@ def text_chunks(path: str | os.PathLike[str]) -> Iterator[str]:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
             yield from _decoded(iter(partial(stream.read, _CHUNK), b""), name)
     except FileNotFoundError:
-        mend = "Download it, and give the path of the copy" if "://" in name else "Check the path"
-        raise InputError(f"{name}: there is no such file. {mend}.") from None
+        advice = "Download it, and give the path of the copy" if "://" in name else "Check the path"
+        raise InputError(f"{name}: there is no such file. {advice}.") from None
     except IsADirectoryError:
         raise InputError(f"{name} is a directory. Name the files in it.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:

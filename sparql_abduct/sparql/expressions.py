@@ -3,7 +3,7 @@
 import difflib
 import math
 
-from sparql_abduct.sparql.syntax import AGGREGATES, Exists, Expression, Group, Node, Operation
+from sparql_abduct.sparql.syntax import AGGREGATES, Exists, Group, Node, Operation, SparqlExpression
 from sparql_abduct.sparql.term_syntax import TermReader
 
 MAX_HEIGHT = 100
@@ -32,7 +32,7 @@ class ExpressionParser(TermReader):
         """The pattern after EXISTS, which only a reader of whole queries can take."""
         raise self.error("EXISTS needs a query around it.")
 
-    def expression(self, weakest: int = 1) -> Expression:
+    def expression(self, weakest: int = 1) -> SparqlExpression:
         start = self.token.start
         left = self._unary()
         compared = False
@@ -53,7 +53,7 @@ class ExpressionParser(TermReader):
             left = self._operation(operator, operands, start)
         return left
 
-    def constraint(self) -> Expression:
+    def constraint(self) -> SparqlExpression:
         """What follows FILTER or HAVING: an expression in brackets, or a call."""
         if self.token.kind != "(" and self.token.kind not in CALL_STARTS:
             raise self._unknown_function("an expression in brackets")
@@ -72,7 +72,7 @@ class ExpressionParser(TermReader):
             self.shorten_token(2 if written[1] == "=" else 1)
         return "NOT IN" if kind == "NOT" else self.token.kind
 
-    def _unary(self) -> Expression:
+    def _unary(self) -> SparqlExpression:
         signs = []
         while self.token.kind in ("!", "+", "-"):
             signs.append(self.advance())
@@ -81,7 +81,7 @@ class ExpressionParser(TermReader):
             expression = self._operation(sign.kind, [expression], sign.start)
         return expression
 
-    def _primary(self) -> Expression:
+    def _primary(self) -> SparqlExpression:
         kind, _, start, _ = self.token
         if kind == "variable":
             return self.variable()
@@ -128,7 +128,7 @@ class ExpressionParser(TermReader):
         self.close(")")
         return self._operation(name, operands, start)
 
-    def _arguments(self, *, custom: bool = False) -> list[Expression]:
+    def _arguments(self, *, custom: bool = False) -> list[SparqlExpression]:
         self.open("(")
         if custom:
             self.accept("DISTINCT")
@@ -138,7 +138,7 @@ class ExpressionParser(TermReader):
         self.close(")", "`,` or `)`")
         return operands
 
-    def _operation(self, operator: str, operands: list[Expression], start: int) -> Operation:
+    def _operation(self, operator: str, operands: list[SparqlExpression], start: int) -> Operation:
         height = 1 + max((_height(operand) for operand in operands), default=0)
         if height > MAX_HEIGHT:
             raise self.error(f"operators are nested more than {MAX_HEIGHT} deep. Simplify the expression.", start)
@@ -150,12 +150,12 @@ class ExpressionParser(TermReader):
         return self.unexpected(wanted)
 
 
-def _height(expression: Expression) -> int:
+def _height(expression: SparqlExpression) -> int:
     # Counting an EXISTS as high keeps chains of operators from piling up through nested groups.
     return expression.height if isinstance(expression, Operation) else 90 * isinstance(expression, Exists)
 
 
-def parse_expression(text: str) -> Expression:
+def parse_expression(text: str) -> SparqlExpression:
     """Read an expression that spells out its IRIs and has no EXISTS."""
     reader = ExpressionParser(text, {})
     expression = reader.expression()

@@ -8,21 +8,21 @@ from collections.abc import Mapping
 from sparql_abduct.sparql.expressions import CALL_STARTS
 from sparql_abduct.sparql.syntax import (
     Bind,
-    Bound,
-    Dataset,
+    DatasetClause,
     Element,
-    Expression,
     Filter,
     Graph,
     Group,
+    LimitOrOffset,
     Minus,
     Modifier,
     Node,
     Optional,
     Query,
     Select,
-    Service,
+    ServicePattern,
     Span,
+    SparqlExpression,
     TriplePattern,
     Union,
     Values,
@@ -105,7 +105,7 @@ class _QueryReader(TripleReader):
         self.open("(")
         return self._named(self.expression(), start)
 
-    def _named(self, expression: Expression, start: int) -> Bind:
+    def _named(self, expression: SparqlExpression, start: int) -> Bind:
         self.expect("AS")
         variable = self.variable()
         self.close(")")
@@ -119,12 +119,12 @@ class _QueryReader(TripleReader):
         self.close("}", "a triple pattern or `}`")
         return patterns[0].triples if patterns else (), Group(patterns, self.since(start))
 
-    def _dataset(self) -> tuple[Dataset, ...]:
+    def _dataset(self) -> tuple[DatasetClause, ...]:
         clauses = []
         while self.token.kind == "FROM":
             start = self.advance().start
             named = self.accept("NAMED")
-            clauses.append(Dataset(self.iri(), named, self.since(start)))
+            clauses.append(DatasetClause(self.iri(), named, self.since(start)))
         return tuple(clauses)
 
     def _where(self) -> Group:
@@ -134,12 +134,12 @@ class _QueryReader(TripleReader):
 
     def _select(self, projection: tuple[Node | Bind, ...] | None, distinct: bool, head: Span, where: Group) -> Select:
         modifiers = tuple(self._modifier() for keyword in ("GROUP", "HAVING", "ORDER") if self.token.kind == keyword)
-        bounds: dict[str, Bound] = {}
+        bounds: dict[str, LimitOrOffset] = {}
         while self.token.kind in ("LIMIT", "OFFSET") and self.token.kind not in bounds:
             keyword, _, start, _ = self.advance()
             if self.token.kind != "number" or not self.token.text.isdigit() or len(self.token.text) > 20:
                 raise self.unexpected("a whole number")
-            bounds[keyword] = Bound(int(self.advance().text), self.since(start))
+            bounds[keyword] = LimitOrOffset(int(self.advance().text), self.since(start))
         values = self._values() if self.token.kind == "VALUES" else None
         if assignments := [item for item in projection or () if isinstance(item, Bind)]:
             bound = set() if modifiers and modifiers[0].keyword == "GROUP BY" else set(in_scope(where))
@@ -158,7 +158,7 @@ class _QueryReader(TripleReader):
             conditions.append(self._condition(keyword))
         return Modifier(keyword, tuple(conditions), self.since(start))
 
-    def _condition(self, keyword: str) -> Expression | Bind:
+    def _condition(self, keyword: str) -> SparqlExpression | Bind:
         if keyword != "HAVING" and self.token.kind == "variable":
             return self.variable()
         if keyword == "GROUP BY" and self.token.kind == "(":
@@ -229,7 +229,7 @@ class _QueryReader(TripleReader):
             return Graph(self._name(), self.group(), self.since(start))
         if self.accept("SERVICE"):
             self.accept("SILENT")
-            return Service(self._name(), self.group(), self.since(start))
+            return ServicePattern(self._name(), self.group(), self.since(start))
         raise self.unexpected("a triple pattern, a keyword such as FILTER, or `}`")
 
     def _name(self) -> Node:

@@ -77,7 +77,7 @@ class Operation:
     """
 
     operator: str
-    operands: tuple["Expression", ...]
+    operands: tuple["SparqlExpression", ...]
     span: Span
     height: int = 1
 
@@ -89,12 +89,12 @@ class Exists:
     span: Span
 
 
-Expression: TypeAlias = Node | Operation | Exists
+SparqlExpression: TypeAlias = Node | Operation | Exists
 
 
 @dataclass(frozen=True, slots=True)
 class Filter:
-    expression: Expression
+    expression: SparqlExpression
     span: Span
 
 
@@ -102,7 +102,7 @@ class Filter:
 class Bind:
     """BIND, or `(… AS ?variable)` after SELECT."""
 
-    expression: Expression
+    expression: SparqlExpression
     variable: Node
     span: Span
 
@@ -149,7 +149,7 @@ class Graph:
 
 
 @dataclass(frozen=True, slots=True)
-class Service:
+class ServicePattern:
     name: Node
     group: Group
     span: Span
@@ -160,12 +160,12 @@ class Modifier:
     """GROUP BY, HAVING or ORDER BY."""
 
     keyword: str
-    conditions: tuple[Expression | Bind, ...]
+    conditions: tuple[SparqlExpression | Bind, ...]
     span: Span
 
 
 @dataclass(frozen=True, slots=True)
-class Bound:
+class LimitOrOffset:
     """LIMIT or OFFSET."""
 
     count: int
@@ -183,14 +183,14 @@ class Select:
     head: Span
     where: Group
     modifiers: tuple[Modifier, ...]
-    limit: Bound | None
-    offset: Bound | None
+    limit: LimitOrOffset | None
+    offset: LimitOrOffset | None
     values: Values | None
     span: Span
 
 
 @dataclass(frozen=True, slots=True)
-class Dataset:
+class DatasetClause:
     """FROM or FROM NAMED."""
 
     graph: Node
@@ -207,7 +207,7 @@ class Query:
     prefixes: Mapping[str, str]
     # The names, without `?`, that a SELECT projects.
     variables: tuple[str, ...]
-    dataset: tuple[Dataset, ...]
+    dataset: tuple[DatasetClause, ...]
     template: tuple[TriplePattern, ...]
     body: Select
 
@@ -224,8 +224,10 @@ class Query:
         return self.text[span.start : span.end]
 
 
-Element: TypeAlias = BasicPattern | Filter | Bind | Values | Group | Union | Optional | Minus | Graph | Service | Select
-Part: TypeAlias = Element | Expression | Statement | TriplePattern | Path | Modifier
+Element: TypeAlias = (
+    BasicPattern | Filter | Bind | Values | Group | Union | Optional | Minus | Graph | ServicePattern | Select
+)
+Part: TypeAlias = Element | SparqlExpression | Statement | TriplePattern | Path | Modifier
 
 AGGREGATES = frozenset({"COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT"})
 
@@ -256,7 +258,7 @@ def children(part: Part) -> tuple[Part, ...]:
             return part.groups
         case Optional() | Minus() | Exists():
             return (part.group,)
-        case Graph() | Service():
+        case Graph() | ServicePattern():
             return part.name, part.group
         case Modifier():
             return part.conditions
@@ -301,7 +303,7 @@ def in_scope(part: Part) -> list[str]:
     return list(dict.fromkeys(name for child in inside for name in in_scope(child)))
 
 
-def conjuncts(expression: Expression) -> list[Expression]:
+def conjuncts(expression: SparqlExpression) -> list[SparqlExpression]:
     """The expression split at each `&&` that no other operator encloses."""
     if isinstance(expression, Operation) and expression.operator == "&&":
         return [conjunct for operand in expression.operands for conjunct in conjuncts(operand)]

@@ -8,7 +8,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import Argument, Atom, Term, expression_of, is_blank, value_test
 from sparql_abduct.query.formulas import ERROR, Formula, apply, as_test, formula_of
 from sparql_abduct.sparql.expressions import parse_expression
-from sparql_abduct.sparql.syntax import Expression, Node, Operation, conjuncts
+from sparql_abduct.sparql.syntax import Node, Operation, SparqlExpression, conjuncts
 
 
 class ValueClause(NamedTuple):
@@ -21,7 +21,7 @@ class ValueClause(NamedTuple):
         return tuple(dict.fromkeys(filter(is_blank, self.arguments)))
 
     @property
-    def expression(self) -> Expression | None:
+    def expression(self) -> SparqlExpression | None:
         return _parsed(self.test)
 
     @property
@@ -52,7 +52,7 @@ def unknowns_of(clauses: Iterable[ValueClause]) -> list[Term]:
 
 
 @lru_cache(maxsize=4096)
-def _parsed(test: str) -> Expression | None:
+def _parsed(test: str) -> SparqlExpression | None:
     try:
         return parse_expression(expression_of(test))
     except InputError:
@@ -76,7 +76,7 @@ def _as_term(argument: Argument) -> Term:
     return f"_:v{argument}" if isinstance(argument, int) else argument
 
 
-def _formula(expression: Expression, values: dict[str, Formula]) -> Formula:
+def _formula(expression: SparqlExpression, values: dict[str, Formula]) -> Formula:
     if isinstance(expression, Node):
         return values.get(expression.value, ERROR) if expression.is_variable else formula_of(expression.value)
     assert isinstance(expression, Operation)

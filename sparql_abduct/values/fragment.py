@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from sparql_abduct.logic.terms import Term, is_iri, is_literal
 from sparql_abduct.sparql.expressions import COMPARISONS
-from sparql_abduct.sparql.syntax import Expression, Node, Operation, conjuncts, variables_of, walk
+from sparql_abduct.sparql.syntax import Node, Operation, SparqlExpression, conjuncts, variables_of, walk
 from sparql_abduct.values.candidates import LONGEST_STRING, MOST_UNKNOWNS, takes_any_text
 from sparql_abduct.values.clauses import ValueClause, linked, unknowns_of
 from sparql_abduct.values.literals import BOOLEAN, DATE, INTEGER_SUBTYPES, literal_parts, number_of, seconds_of
@@ -40,7 +40,7 @@ def _is_inside(clause: ValueClause, textual: set[Term]) -> bool:
     return clause.expression is not None and _is_covered(clause.expression, names)
 
 
-def _is_covered(expression: Expression, textual: frozenset[str]) -> bool:
+def _is_covered(expression: SparqlExpression, textual: frozenset[str]) -> bool:
     """`textual` holds the variables whose value matters only where it is a string or like one."""
     if not variables_of(expression):
         return True
@@ -67,7 +67,9 @@ def _is_covered(expression: Expression, textual: frozenset[str]) -> bool:
     return len(others) == 1 and _is_covered_reading(others[0], operator, constants, textual)
 
 
-def _is_covered_reading(reading: Expression, operator: str, constants: list[Term], textual: frozenset[str]) -> bool:
+def _is_covered_reading(
+    reading: SparqlExpression, operator: str, constants: list[Term], textual: frozenset[str]
+) -> bool:
     """Whether comparing a function of an unknown with these constants is covered."""
     if measured := _argument(reading, "STRLEN"):
         text = _argument(measured, "STR")
@@ -95,7 +97,7 @@ def _is_placed(constant: Term, *, exactly: bool) -> bool:
     return literal.datatype == BOOLEAN or takes_any_text(literal.datatype)
 
 
-def _confines_to_text(expression: Expression) -> bool:
+def _confines_to_text(expression: SparqlExpression) -> bool:
     """Whether the expression is false of each number, date or other literal whose text has a fixed form."""
     if not isinstance(expression, Operation) or len(variables_of(expression)) != 1:
         return False
@@ -128,9 +130,9 @@ def _is_text(term: Term) -> bool:
     return is_literal(term) and takes_any_text(literal_parts(term).datatype)
 
 
-def _is_variable(expression: Expression | None) -> bool:
+def _is_variable(expression: SparqlExpression | None) -> bool:
     return isinstance(expression, Node) and expression.is_variable
 
 
-def _argument(expression: Expression, function: str) -> Expression | None:
+def _argument(expression: SparqlExpression, function: str) -> SparqlExpression | None:
     return expression.operands[0] if isinstance(expression, Operation) and expression.operator == function else None

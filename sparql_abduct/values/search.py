@@ -11,7 +11,7 @@ from sparql_abduct.values.evaluate import passes, passing
 _BUDGET = 400_000
 
 
-class Outcome(NamedTuple):
+class SearchOutcome(NamedTuple):
     first: tuple[tuple[Term, Term], ...] | None
     # Every combination of candidates was tried, in vain.
     exhausted: bool
@@ -29,11 +29,11 @@ class ValueSearch:
         self._outcomes: dict[tuple[ValueClause, tuple[Term, ...]], dict[Term, bool]] = {}
         self._work = 0
 
-    def outcome(self) -> Outcome:
+    def outcome(self) -> SearchOutcome:
         solution = next(self.solutions(), None)
         if solution is None:
-            return Outcome(None, exhausted=self._work <= _BUDGET)
-        return Outcome(tuple(solution.items()), exhausted=False)
+            return SearchOutcome(None, exhausted=self._work <= _BUDGET)
+        return SearchOutcome(tuple(solution.items()), exhausted=False)
 
     def solutions(self) -> Iterator[dict[Term, Term]]:
         if any(passes(*clause) != wanted for clause, wanted in self._wanted if not clause.unknowns):

@@ -7,7 +7,7 @@ from sparql_abduct.logic.terms import Atom, Term, is_blank
 from sparql_abduct.values.candidates import ValueCandidates
 from sparql_abduct.values.clauses import ValueClause, clauses_of, linked
 from sparql_abduct.values.fragment import decided_part
-from sparql_abduct.values.search import Outcome, ValueSearch
+from sparql_abduct.values.search import SearchOutcome, ValueSearch
 from sparql_abduct.values.wording import opposite, with_named_datatypes, written
 
 
@@ -76,7 +76,7 @@ def _search(clauses: tuple[ValueClause, ...]) -> ValueSearch:
 
 
 @lru_cache(maxsize=4096)
-def _outcome(clauses: tuple[ValueClause, ...]) -> Outcome:
+def _outcome(clauses: tuple[ValueClause, ...]) -> SearchOutcome:
     return _search(clauses).outcome()
 
 

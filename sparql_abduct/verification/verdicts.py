@@ -12,7 +12,7 @@ from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.verification.closure import Closure
 from sparql_abduct.verification.profile import AxiomIndex, is_in_rl
 
-Verdict: TypeAlias = Literal["agreed", "disagreed", "outside OWL 2 RL"]
+Agreement: TypeAlias = Literal["agreed", "disagreed", "outside OWL 2 RL"]
 
 
 class Verifier:
@@ -22,7 +22,7 @@ class Verifier:
 
     def verify(
         self, assumed: Collection[Triple], stored: Collection[Triple], cited: Iterable[SourceAxiom], deadline: Deadline
-    ) -> Verdict:
+    ) -> Agreement:
         """`cited` are the axioms of the engine's proof. They only excuse a failure that is due to OWL 2 RL."""
         branches = self._observation.branches
         constants = (end for branch in branches for atom in branch.atoms for end in atom[1:] if isinstance(end, str))

@@ -1,6 +1,6 @@
 import random
 
-from sparql_abduct.diagnosis.likeness import iri_likeness
+from sparql_abduct.diagnosis.similarity import iri_similarity
 from sparql_abduct.diagnosis.vocabulary import NameIndex
 
 WORDS = ["air", "zone", "supply", "sensor", "valve", "temperature", "has", "is", "7", "07", "_"]
@@ -19,7 +19,7 @@ def test_the_index_finds_all_that_a_full_comparison_finds():
     for name in rng.sample(names, 60):
         for written in f"#{slip(rng, name)}", f"#{slip(rng, slip(rng, name))}", f"#has{name}", f"/{name}", name:
             term = f"<http://e/onto{written}>"
-            assert {other for other in index.terms if iri_likeness(term, other)} <= set(index.like(term)), term
+            assert {other for other in index.terms if iri_similarity(term, other)} <= set(index.like(term)), term
 
 
 def test_the_index_offers_few_candidates():

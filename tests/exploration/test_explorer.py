@@ -78,15 +78,15 @@ def test_a_space_is_kept_until_the_data_changes_or_it_is_too_old(concerts, monke
     assert concerts.explore(QUERY, **MARKS).answers == first.answers + 2
 
 
-def test_the_shelf_compiles_once_for_many_threads_and_drops_the_oldest(concerts):
+def test_the_cache_compiles_once_for_many_threads_and_drops_the_oldest(concerts):
     def make():
         return compile_space(concerts.reasoner, QUERY, ExploreOptions((":Event",)), None, Deadline())
 
-    shelf = SpaceCache(most_bytes=1)
+    cache = SpaceCache(most_bytes=1)
     with ThreadPoolExecutor(4) as pool:
-        [space] = set(pool.map(lambda _: shelf.get("first", 60, make, Deadline()), range(8)))
-    shelf.get("second", 60, make, Deadline())
-    assert shelf.get("first", 60, make, Deadline()) is not space
+        [space] = set(pool.map(lambda _: cache.get("first", 60, make, Deadline()), range(8)))
+    cache.get("second", 60, make, Deadline())
+    assert cache.get("first", 60, make, Deadline()) is not space
 
 
 @pytest.mark.parametrize("server", ["oxigraph", "virtuoso"])

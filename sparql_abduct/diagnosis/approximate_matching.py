@@ -6,16 +6,16 @@ from functools import cache, cached_property
 from itertools import chain
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.diagnosis.case import Case, Link
-from sparql_abduct.diagnosis.likeness import (
-    Likeness,
-    iri_likeness,
+from sparql_abduct.diagnosis.case import Case, PatternEdge
+from sparql_abduct.diagnosis.neighbourhood import OUTGOING, Lookup, Neighbourhood
+from sparql_abduct.diagnosis.similarity import (
+    Similarity,
+    iri_similarity,
     iri_variants,
     literal_variants,
     split,
     value_difference,
 )
-from sparql_abduct.diagnosis.neighbourhood import OUTGOING, Lookup, Neighbourhood
 from sparql_abduct.diagnosis.vocabulary import Vocabulary
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import Role, inverse
@@ -28,10 +28,10 @@ _VALUES_FOLLOWED = 12
 _NEAR_MISSES = 3
 
 
-class Survey:
+class ApproximateMatcher:
     def __init__(self, reasoner: Reasoner, case: Case, deadline: Deadline) -> None:
         self.case = case
-        self.around = Neighbourhood(reasoner, deadline)
+        self.neighbourhood = Neighbourhood(reasoner, deadline)
         self._vocabulary = Vocabulary(reasoner)
         self._roles = reasoner.tbox.roles
         self._deadline = deadline
@@ -49,12 +49,14 @@ class Survey:
         """
         self._read = read
         for triple, graph in known:
-            self.around.add(triple, graph)
+            self.neighbourhood.add(triple, graph)
         for _ in range(_ROUNDS):
             self._spread()
-            graphs = [node.value for node in self.case.graph_names if node.value not in self.around.terms]
+            graphs = [node.value for node in self.case.graph_names if node.value not in self.neighbourhood.terms]
             variants = (variant for graph in graphs if self.is_unknown(graph) for variant in self._variants(graph))
-            if not self.around.fetch([*self._probes(), *self._descriptions(), *self._samples()], [*graphs, *variants]):
+            if not self.neighbourhood.fetch(
+                [*self._probes(), *self._descriptions(), *self._samples()], [*graphs, *variants]
+            ):
                 return
             self._has_fetched = True
             self.near_misses.cache_clear()
@@ -62,10 +64,10 @@ class Survey:
 
     def is_unknown(self, term: Term) -> bool:
         """Whether the IRI was looked for, and is in neither the data nor the ontology."""
-        return not self._is_known(term) and all(map(self.around.has_asked, _occurrences(term)))
+        return not self._is_known(term) and all(map(self.neighbourhood.has_asked, _occurrences(term)))
 
     def _is_known(self, term: Term) -> bool:
-        return term in self.around.terms or term in self._vocabulary
+        return term in self.neighbourhood.terms or term in self._vocabulary
 
     @cached_property
     def iris(self) -> list[Term]:
@@ -75,11 +77,11 @@ class Survey:
         written = (term for term, nodes in case.constants.items() if not late.issuperset(nodes))
         return list(dict.fromkeys(filter(can_be_named, chain(case.answer.values(), written))))
 
-    def _near_misses(self, term: Term) -> list[tuple[Term, Likeness]]:
+    def _near_misses(self, term: Term) -> list[tuple[Term, Similarity]]:
         """The nearest known IRIs, those around the question first. A known IRI has only its other addresses."""
         if not is_iri(term) or not self._has_fetched:
             return []
-        seen, name = self.around.terms, split(term)[1]
+        seen, name = self.neighbourhood.terms, split(term)[1]
         if self.is_unknown(term):
             is_individual = any(term in map(self.case.fixed, link.individuals) for link in self.case.links)
             pool = {*seen, *self._vocabulary.like(term, is_individual)}
@@ -88,8 +90,8 @@ class Survey:
         found = []
         for other in pool:
             self._deadline.check()
-            if (likeness := iri_likeness(term, other)) and (likeness.is_same_address or self.is_unknown(term)):
-                found.append((other, likeness))
+            if (similarity := iri_similarity(term, other)) and (similarity.is_same_address or self.is_unknown(term)):
+                found.append((other, similarity))
         return sorted(found, key=lambda pair: (pair[0] not in seen, pair[1], pair[0]))[:_NEAR_MISSES]
 
     def values(self, end: str) -> list[Term]:
@@ -101,17 +103,19 @@ class Survey:
     def _with_near_misses(self, terms: Iterable[Term]) -> list[Term]:
         return [each for term in terms for each in (term, *(other for other, _ in self.near_misses(term)))]
 
-    def roles(self, link: Link) -> list[Role]:
+    def roles(self, link: PatternEdge) -> list[Role]:
         """The stored roles that would match the link's predicate."""
         predicate = link.predicate.value
         if self.case.fixed(predicate) is None:
-            return [role for term in self.values(link.start) for role in self.around.roles(term) if role[0] != "^"]
+            return [
+                role for term in self.values(link.start) for role in self.neighbourhood.roles(term) if role[0] != "^"
+            ]
         return [sub for name in self.values(predicate) for sub in (name, *self._roles.subs(name))]
 
-    def is_chained(self, link: Link) -> bool:
+    def is_chained(self, link: PatternEdge) -> bool:
         return link.predicate.is_constant and (link.may_repeat or bool(self._roles.chains(link.predicate.value)))
 
-    def matches(self, link: Link, *, turned: bool = False) -> list[Triple]:
+    def matches(self, link: PatternEdge, *, turned: bool = False) -> list[Triple]:
         """The facts seen, in any graph, that match the link or the link turned round."""
         start, end = (link.end, link.start) if turned else (link.start, link.end)
         sides = [(start, end, self.roles(link)), (end, start, list(map(inverse, self.roles(link))))]
@@ -125,16 +129,16 @@ class Survey:
                 (other, inverse(role), term) if role[0] == "^" else (term, role, other)
                 for term in self.values(here)
                 for role in roles
-                for other in self.around.neighbours(term, [role])
+                for other in self.neighbourhood.neighbours(term, [role])
                 if wanted is None or other in wanted
             }
         )
 
-    def _is_held(self, end: str, without: Link) -> bool:
+    def _is_held(self, end: str, without: PatternEdge) -> bool:
         """Whether other links tie the end to an individual of the question."""
         return end in self._connected([link for link in self.case.links if link != without])
 
-    def _connected(self, links: list[Link]) -> set[str]:
+    def _connected(self, links: list[PatternEdge]) -> set[str]:
         def joined(end: str) -> Iterator[str]:
             return (other for link in links if end in link.individuals for other in link.individuals)
 
@@ -154,20 +158,22 @@ class Survey:
                 if not link.is_typing or link.start not in self._anchored:
                     self._follow(link.end, list(map(inverse, self.roles(link))), link.start, link)
                 if link.start not in self._anchored and not self._reached[link.start] and self._has_fetched:
-                    subjects = (s for s, name, _ in self.around.graphs if name in self.roles(link) and s[0] == "<")
+                    subjects = (
+                        s for s, name, _ in self.neighbourhood.graphs if name in self.roles(link) and s[0] == "<"
+                    )
                     self._reach(link.start, () if link.is_typing else subjects)
             if before == sum(map(len, self._reached.values())):
                 return
 
-    def _follow(self, here: str, roles: list[Role], there: str, link: Link) -> None:
+    def _follow(self, here: str, roles: list[Role], there: str, link: PatternEdge) -> None:
         if self.case.fixed(there):
             return
         terms = self.values(here)
         if (literal := self.case.fixed(here)) and is_literal(literal):
-            terms += (term for term in self.around.terms if is_literal(term) and value_difference(literal, term))
-        found = {other for term in terms for other in self.around.neighbours(term, roles)}
+            terms += (term for term in self.neighbourhood.terms if is_literal(term) and value_difference(literal, term))
+        found = {other for term in terms for other in self.neighbourhood.neighbours(term, roles)}
         if not found and not link.is_typing and self._has_fetched:
-            found = {other for term in terms for other in self.around.neighbours(term, map(inverse, roles))}
+            found = {other for term in terms for other in self.neighbourhood.neighbours(term, map(inverse, roles))}
         self._reach(there, found.union(terms) if link.may_stay else found)
 
     def _reach(self, end: str, terms: Iterable[Term]) -> None:
@@ -185,7 +191,9 @@ class Survey:
         for term in (term for term in self.iris if not self._is_known(term)):
             at_home = [lookup._replace(everywhere=False) for lookup in _occurrences(term)]
             # A class or property may have millions of triples, which a look into the named graphs would pass over.
-            is_wide = term in names | classes and not self.case.graph_names and not self.around.has_asked(at_home[0])
+            is_wide = (
+                term in names | classes and not self.case.graph_names and not self.neighbourhood.has_asked(at_home[0])
+            )
             yield from at_home if is_wide else _occurrences(term)
             # A new individual is a common question, so its variants do not wait for a second request.
             if not is_wide and (self._has_fetched or term in self.case.answer.values()):
@@ -194,7 +202,7 @@ class Survey:
                 yield from [] if term in names else [Lookup(_SAMPLE, subjects=variants)]
                 yield from (self._sample(link) for link in self.case.links if self._is_only_clue(term, link))
 
-    def _is_only_clue(self, term: Term, link: Link) -> bool:
+    def _is_only_clue(self, term: Term, link: PatternEdge) -> bool:
         """Whether the link's matches are the place to look for what an individual was meant to be."""
         return term in map(self.case.fixed, link.individuals) and link.predicate.is_constant
 
@@ -220,12 +228,12 @@ class Survey:
                 names = (link.predicate.value for link in touching if link.predicate.is_constant and not link.is_typing)
                 yield from (Lookup(_NEAR_MISSES, (), (name,), terms, everywhere=False) for name in names if is_fixed)
 
-    def _is_read(self, end: str, touching: list[Link]) -> bool:
+    def _is_read(self, end: str, touching: list[PatternEdge]) -> bool:
         """Whether the default graph has no more to show of the end: no term is in doubt, and no link leads away."""
         classes = {link.end for link in self.case.links if link.is_typing and link.end in self._vocabulary}
         ends = {end, *(other for link in touching for other in link.individuals)}
         return all(self.case.fixed(each) in self._read for each in ends) and all(
-            term in self.around.terms or term in classes for term in self.iris
+            term in self.neighbourhood.terms or term in classes for term in self.iris
         )
 
     def _samples(self) -> Iterator[Lookup]:
@@ -237,7 +245,7 @@ class Survey:
             if link.start not in self._anchored:
                 yield self._sample(link)._replace(everywhere=self._has_fetched and not self._reached[link.start])
 
-    def _sample(self, link: Link) -> Lookup:
+    def _sample(self, link: PatternEdge) -> Lookup:
         classes = (link.end,) if link.predicate.value == TYPE and is_iri(link.end) else ()
         return Lookup(_SAMPLE, (), (link.predicate.value,), classes, everywhere=False)
 

@@ -1,4 +1,4 @@
-"""A suspected fault with the change that would mend it, and the query that several such changes make together."""
+"""A suspected fault with the change that would fix it, and the query that several such changes make together."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -27,7 +27,7 @@ from sparql_abduct.sparql.syntax import (
 from sparql_abduct.sparql.term_syntax import read_term
 from sparql_abduct.sparql.tokens import token_at
 
-# What a mend costs. One that keeps the query's meaning is tried before one that gives up a part of it.
+# What a fix costs. One that keeps the query's meaning is tried before one that gives up a part of it.
 SLIP, GUESS, LOOSENING = 2, 3, 8
 
 
@@ -48,10 +48,10 @@ class Wrapping(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Mend:
+class QueryFix:
     finding: Finding
     cost: int
-    # What it changes. Two mends of the same thing are alternatives.
+    # What it changes. Two fixes of the same thing are alternatives.
     subject: object
     changes: tuple[Change, ...] = ()
     wrappings: tuple[Wrapping, ...] = ()
@@ -75,12 +75,12 @@ def removal(query: Query, span: Span) -> Change:
     return Change(with_space(query, span))
 
 
-def mended(case: Case, mends: Sequence[Mend]) -> Case:
-    changes = list(dict.fromkeys(change for mend in mends for change in mend.changes))
-    dropped = [part for mend in mends for part in mend.dropped]
+def with_fixes(case: Case, fixes: Sequence[QueryFix]) -> Case:
+    changes = list(dict.fromkeys(change for fix in fixes for change in fix.changes))
+    dropped = [part for fix in fixes for part in fix.dropped]
     changes += (Change(span, (text,)) for span, text in without(case, dropped))
     query = parse_query(_changed(case.query.text, Span(0, len(case.query.text)), changes))
-    if wrappings := [wrapping for mend in mends for wrapping in mend.wrappings]:
+    if wrappings := [wrapping for fix in fixes for wrapping in fix.wrappings]:
         # Changes keep the order of the triple patterns, and remove only whole ones.
         removed = [change.span for change in changes if not any(isinstance(piece, Span) for piece in change.pieces)]
         kept = [triple for triple in case.query.triples if not any(_is_inside(triple, span) for span in removed)]
@@ -89,8 +89,8 @@ def mended(case: Case, mends: Sequence[Mend]) -> Case:
         query = parse_query(apply_edits(query.text, _wrapped(query, [each for each in wrappings if each.triples])))
     prefixes = {**case.prefixes, **query.prefixes}
     answer = {**case.answer, **{name: read_term(text, prefixes) for name, text in case.written.items()}}
-    for mend in mends:
-        answer |= {name: mend.answer[term] for name, term in case.answer.items() if term in mend.answer}
+    for fix in fixes:
+        answer |= {name: fix.answer[term] for name, term in case.answer.items() if term in fix.answer}
     return replace(case, query=query, answer=answer, prefixes=prefixes)
 
 

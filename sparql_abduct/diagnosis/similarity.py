@@ -22,7 +22,7 @@ _LONGEST_RESPELT = 24
 _MOST_NAMESPACES = 12
 
 
-class Likeness(NamedTuple):
+class Similarity(NamedTuple):
     # Lower is nearer.
     distance: int
     difference: str
@@ -46,7 +46,7 @@ def split(iri: Term) -> tuple[str, str]:
     return text[:cut], text[cut:]
 
 
-def iri_likeness(written: Term, found: Term) -> Likeness | None:
+def iri_similarity(written: Term, found: Term) -> Similarity | None:
     if written == found or not is_iri(found) or not _may_be_alike(_name_of(written), _name_of(found)):
         return None
     one, other = written[1:-1], found[1:-1]
@@ -56,12 +56,12 @@ def iri_likeness(written: Term, found: Term) -> Likeness | None:
             differences.append(difference)
         one, other = plain(one), plain(other)
         if one == other:
-            return Likeness(distance, " and ".join(differences))
+            return Similarity(distance, " and ".join(differences))
     space, other_space, name, other_name = split(written)[0], split(found)[0], _name_of(written), _name_of(found)
     if name == other_name:
-        return Likeness(1, "spelling") if space == other_space else Likeness(2, "its namespace")
+        return Similarity(1, "spelling") if space == other_space else Similarity(2, "its namespace")
     if is_misspelling(name, other_name):
-        return Likeness(3, "spelling") if space == other_space else Likeness(4, "its namespace and spelling")
+        return Similarity(3, "spelling") if space == other_space else Similarity(4, "its namespace and spelling")
     return None
 
 
@@ -128,7 +128,7 @@ def _is_within(one: str, other: str, edits: int) -> bool:
 
 
 def iri_variants(iri: Term, namespaces: Sequence[str]) -> list[Term]:
-    """The IRIs that this one is most often a slip for. An index finds them where a search by likeness would scan."""
+    """The IRIs that this one is most often a slip for. An index finds them where a search by similarity would scan."""
     space, name = split(iri)
     spaces = [space, space[:-1] + "#", space[:-1] + "/", space + "#", space.replace("://www.", "://")]
     spaces += [re.sub("^https?", "http" if each.startswith("https") else "https", each) for each in spaces[:3]]
@@ -161,8 +161,8 @@ def value_difference(written: Term, found: Term) -> str | None:
     if is_iri(written) or is_iri(found):
         iri, literal = (written, found) if is_iri(written) else (found, written)
         text = literal_parts(literal).lexical
-        likeness = iri_likeness(iri, f"<{text.strip()}>")
-        is_address = text.strip() == iri[1:-1] or (likeness and likeness.is_same_address)
+        similarity = iri_similarity(iri, f"<{text.strip()}>")
+        is_address = text.strip() == iri[1:-1] or (similarity and similarity.is_same_address)
         is_same = is_address or _letters(text) == _letters(split(iri)[1]) != ""
         return "being an IRI or a literal" if is_same else None
     one, other = literal_parts(written), literal_parts(found)

@@ -10,7 +10,7 @@ from sparql_abduct.retrieval.labels import read_labels
 from sparql_abduct.retrieval.reader import Reader
 
 
-class Labels:
+class LabelCache:
     """Asks the store about each term once."""
 
     def __init__(self, graphs: Sequence[str]) -> None:
