@@ -10,6 +10,7 @@ from sparql_abduct.logic.terms import Term
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.edits import Edit, apply_edits, replace_triples, spell
 from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.scanning import replaced
 from sparql_abduct.sparql.syntax import (
     BasicPattern,
     Bind,
@@ -100,15 +101,15 @@ def _is_inside(triple: TriplePattern, span: Span) -> bool:
 
 def _changed(text: str, span: Span, changes: Sequence[Change]) -> str:
     inside = [change for change in changes if contains(span, change.span)]
-    output, position = [], span.start
+    splices, position = [], span.start
     # At one position, insertions come first, and then the widest change, which takes in the others.
     for change in sorted(inside, key=lambda each: (each.span.start, each.span.end > each.span.start, -each.span.end)):
         if change.span.start >= position:
             rest = [other for other in inside if other is not change]
-            output.append(text[position : change.span.start])
-            output += (piece if isinstance(piece, str) else _changed(text, piece, rest) for piece in change.pieces)
+            new = "".join(piece if isinstance(piece, str) else _changed(text, piece, rest) for piece in change.pieces)
+            splices.append((change.span.start, change.span.end, new))
             position = change.span.end
-    return "".join(output) + text[position : span.end]
+    return replaced(text[: span.end], splices)[span.start :]
 
 
 def _wrapped(query: Query, wrappings: Sequence[Wrapping]) -> Iterable[Edit]:

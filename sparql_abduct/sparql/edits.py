@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import TypeAlias
 
+from sparql_abduct.sparql.scanning import replaced
 from sparql_abduct.sparql.syntax import Node, Path, Query, Span, Statement, TriplePattern, walk
 from sparql_abduct.sparql.term_syntax import shorten
 from sparql_abduct.sparql.tokens import token_at
@@ -13,14 +15,11 @@ Edit: TypeAlias = tuple[Span, str]
 
 def apply_edits(text: str, edits: Iterable[Edit]) -> str:
     """Put each replacement in the place of its span. An edit given twice counts once; others may not overlap."""
-    pieces: list[str] = []
-    position = 0
-    for (start, end), replacement in sorted(dict.fromkeys(edits), key=lambda edit: edit[0]):
-        if start < position:
+    ordered = sorted(dict.fromkeys(edits), key=lambda edit: edit[0])
+    for ((_, end), _), ((start, _), _) in pairwise(ordered):
+        if start < end:
             raise ValueError(f"two edits overlap at offset {start}")
-        pieces += text[position:start], replacement
-        position = end
-    return "".join(pieces) + text[position:]
+    return replaced(text, ((*span, replacement) for span, replacement in ordered))
 
 
 def spell(query: Query, part: Node | Path | TriplePattern) -> str:

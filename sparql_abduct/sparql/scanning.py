@@ -40,7 +40,7 @@ def outer_tokens(text: str) -> Iterator[Token]:
 
 
 def replaced(text: str, changes: Iterable[tuple[int, int, str]]) -> str:
-    """The text with each span, given in order, replaced."""
+    """The text with each (start, end, replacement) put in. The changes come in order, and do not overlap."""
     pieces, position = [], 0
     for start, end, replacement in changes:
         pieces += [text[position:start], replacement]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.sparql.scanning import replaced
 from sparql_abduct.sparql.syntax import Span
 
 MAX_NESTING = 40
@@ -53,12 +54,11 @@ def token_at(text: str, position: int) -> Token:
 
 def replace_tokens(text: str, replacement: Callable[[Token], str]) -> str:
     """The text with each token replaced, and the space between tokens kept."""
-    pieces: list[str] = []
-    position = 0
-    while (token := token_at(text, position)).kind != "end":
-        pieces += text[position : token.start], replacement(token)
-        position = token.end
-    return "".join(pieces)
+    changes, end = [], 0
+    while (token := token_at(text, end)).kind != "end":
+        changes.append((token.start, token.end, replacement(token)))
+        end = token.end
+    return replaced(text[:end], changes)
 
 
 def error_at(text: str, position: int, message: str, kind: type[InputError] = InputError) -> InputError:
