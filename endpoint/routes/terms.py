@@ -14,7 +14,7 @@ from sparql_abduct.logic.terms import Term
 from sparql_abduct.ontology.vocabulary import is_reserved
 from sparql_abduct.option_tables import LANGUAGE, matching, option, read_values, table, whole_number
 from sparql_abduct.results.names import Names, labels_in
-from sparql_abduct.retrieval.labels import read_labels
+from sparql_abduct.retrieval.labels import labels_of
 from sparql_abduct.retrieval.name_search import subjects_named
 from sparql_abduct.retrieval.reader import Reader
 
@@ -72,7 +72,7 @@ def _terms(knowledge_base: KnowledgeBase, options: TermsOptions) -> dict[str, An
         declared = sorted({subject for subject, _, _ in ontology.facts if subject[0] == "<" and matches(subject)})
         found, timed_out = _individuals(knowledge_base, text, options.limit, declared, {*classes, *kinds})
         reader = Reader(knowledge_base.store, knowledge_base.reasoner.graphs, Deadline(_SEARCH_SECONDS))
-        labels = {term: ontology.labels[term] for term in found if term in ontology.labels} | read_labels(reader, found)
+        labels = labels_of(reader, ontology.labels, found)
         listing |= {"individuals": [entry(term, labels) for term in found], "timed_out": timed_out}
     return listing
 

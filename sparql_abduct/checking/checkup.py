@@ -12,7 +12,7 @@ from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.results.names import labels_in
-from sparql_abduct.retrieval.labels import read_labels
+from sparql_abduct.retrieval.labels import labels_of
 
 
 def check(
@@ -75,6 +75,6 @@ def _check_data(
             break
         report.contradictions.append(clash)
     terms = dict.fromkeys(chain.from_iterable(fact for clash in report.contradictions for fact in clash.facts))
-    stored = read_labels(module.reader, [term for term in terms if term not in report.labels])
-    report.labels = {**report.labels, **labels_in(language, stored)}
+    readable = {term: reasoner.ontology.labels[term] for term in terms if term in report.labels}
+    report.labels = {**report.labels, **labels_in(language, labels_of(module.reader, readable, terms))}
     report.incomplete += (Incompleteness("store", message) for message in module.reader.cuts)

@@ -6,7 +6,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import labels_in
-from sparql_abduct.retrieval.labels import read_labels
+from sparql_abduct.retrieval.labels import labels_of
 from sparql_abduct.retrieval.reader import Reader
 
 
@@ -15,7 +15,7 @@ class LabelCache:
 
     def __init__(self, graphs: Sequence[str]) -> None:
         self._graphs = graphs
-        self._stored: dict[Term, dict[str, str]] = {}
+        self._found: dict[Term, Mapping[str, str]] = {}
         # In the language that was asked for last. None stands for no label.
         self._chosen: tuple[str, dict[Term, str | None]] = "", {}
 
@@ -28,8 +28,8 @@ class LabelCache:
         return {term: label for term in wanted if (label := chosen[term]) is not None}
 
     def _texts(self, terms: Sequence[Term], reasoner: Reasoner, deadline: Deadline) -> dict[Term, Mapping[str, str]]:
-        given = reasoner.ontology.labels
-        if new := [term for term in terms if term not in self._stored and term not in given]:
-            stored = read_labels(Reader(reasoner.store, self._graphs or reasoner.graphs, deadline), new)
-            self._stored.update({term: stored.get(term, {}) for term in new})
-        return {term: given.get(term) or self._stored.get(term, {}) for term in terms}
+        if new := [term for term in terms if term not in self._found]:
+            reader = Reader(reasoner.store, self._graphs or reasoner.graphs, deadline)
+            found = labels_of(reader, reasoner.ontology.labels, new)
+            self._found.update({term: found.get(term, {}) for term in new})
+        return {term: self._found[term] for term in terms}
