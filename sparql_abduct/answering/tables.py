@@ -9,10 +9,11 @@ from sparql_abduct.answering.open_links import OpenLinks, Solution
 from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.errors import StoreError
-from sparql_abduct.logic.atoms import constants_of, substitute, variables_of
+from sparql_abduct.logic.atoms import constants_of, substitute
 from sparql_abduct.logic.terms import Term, Variable, is_iri
+from sparql_abduct.reasoning.branch_rows import branch_rows
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import Row, Selection, select
+from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.rewriting.rolling_up import Rewriting
 
 # By the named graph, or None for the default one, the rows of each pattern that reads it.
@@ -70,8 +71,5 @@ def _tables(
 
 
 def _solutions(model: TabledEvaluator, rewriting: Rewriting, named: Sequence[Variable]) -> Iterator[Solution]:
-    selections = [Selection(branch.atoms, tuple(variables_of([branch.head]))) for branch in rewriting.branches]
-    for branch, table in zip(rewriting.branches, select(model, selections, math.inf), strict=True):
-        for row in table.rows:
-            values = substitute(branch.head, dict(zip(table.columns, row, strict=True)))
-            yield dict(zip(named, values, strict=True))
+    for found in branch_rows(model, rewriting.branches, math.inf):
+        yield from (dict(zip(named, row, strict=True)) for row in found.rows)

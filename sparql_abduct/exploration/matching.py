@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import compress
+from itertools import compress, islice
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from sparql_abduct.logic.rules import Concept, Role, inverse, is_nominal, member
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, Variable, is_test, value_test
 from sparql_abduct.query.conjunctive import Conjunction
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.reasoning.branch_rows import branch_rows
 from sparql_abduct.reasoning.evaluator import windows
 from sparql_abduct.reasoning.joins import Row, Selection, select
 from sparql_abduct.rewriting.rolling_up import Branch, rewrite
@@ -121,17 +122,13 @@ class BatchMatcher:
                 return rows
 
     def _rows(self, patterns: Sequence[SpaceQuery], window: float) -> tuple[list[set[Row]], bool]:
-        found: list[set[Row]] = [set() for _ in patterns]
-        jobs = [(rows, branch) for rows, each in zip(found, patterns, strict=True) for branch in self._branches[each]]
-        selections = [Selection(branch.atoms, tuple(variables_of([("", *branch.head)]))) for _, branch in jobs]
-        tables = select(self._evaluator, selections, window, self._summary_filter)
-        for (rows, branch), table in zip(jobs, tables, strict=True):
-            if table.columns == branch.head:
-                rows.update(table.rows)
-            else:
-                rows.update(substitute(branch.head, dict(zip(table.columns, row, strict=True))) for row in table.rows)
+        """The rows of each pattern, and whether the window cut none off."""
+        branches = [branch for pattern in patterns for branch in self._branches[pattern]]
+        found = branch_rows(self._evaluator, branches, window, self._summary_filter)
         self._check_whole()
-        return found, all(table.is_whole for table in tables)
+        in_order = (each.rows for each in found)
+        rows = [set[Row]().union(*islice(in_order, len(self._branches[pattern]))) for pattern in patterns]
+        return rows, all(each.is_whole for each in found)
 
     def class_in(self, pattern: SpaceQuery) -> Concept | None:
         """The class that is all that the pattern asks of its one column, as it is for most blocks."""
