@@ -7,7 +7,7 @@ from itertools import chain
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.diagnosis.case import Case, PatternEdge
-from sparql_abduct.diagnosis.neighbourhood import OUTGOING, Lookup, Neighbourhood
+from sparql_abduct.diagnosis.neighbourhood import OUTGOING, Neighbourhood
 from sparql_abduct.diagnosis.similarity import (
     Similarity,
     iri_similarity,
@@ -21,6 +21,7 @@ from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, TYPE, Term, Triple, can_be_named, is_iri, is_literal
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.retrieval.samples import Lookup
 
 _ROUNDS = 4
 _INCOMING, _SAMPLE = 12, 24

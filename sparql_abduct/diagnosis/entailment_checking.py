@@ -7,7 +7,6 @@ from typing import TypeAlias
 from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.diagnosis.case import Case
-from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.ontology.ontology import Ontology
@@ -19,11 +18,9 @@ from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.proofs import Derivation, derive_query
 from sparql_abduct.retrieval.module import Module
+from sparql_abduct.retrieval.stored_answers import matches_in_store, stored_rows
 from sparql_abduct.rewriting.rolling_up import Rewriting, rewrite
-from sparql_abduct.sparql.edits import asking
 from sparql_abduct.sparql.syntax import Path, Query, walk
-from sparql_abduct.store.protocol import JSON_RESULTS
-from sparql_abduct.store.replies import BrokenReply, read_table
 
 Observe: TypeAlias = Callable[[Query, Mapping[str, Term], Deadline], Sequence[Observation]]
 
@@ -82,7 +79,8 @@ class EntailmentChecker:
 
     def is_returned(self, case: Case) -> bool:
         """Whether the tuple is among the rows that the store gives for the query as it is written."""
-        rows = self._rows(case.query.text)
+        self._forwarded += 1
+        rows = stored_rows(self._reasoner.store, self._reasoner.graphs, case.query.text, self._deadline)
         expected = [(name, _by_value(term)) for name, term in case.answer.items() if case.query.form == "SELECT"]
         return any(all(name in row and _by_value(row[name]) == term for name, term in expected) for row in rows)
 
@@ -92,21 +90,8 @@ class EntailmentChecker:
         return self._observed[key]
 
     def _matches_on_store(self, case: Case) -> bool:
-        query = case.query
-        row = f"VALUES ({' '.join(f'?{name}' for name in case.answer)}) {{ ({' '.join(case.answer.values())}) }}"
-        return bool(self._rows(asking(query, f"{row * bool(case.answer)} {query.source(query.where.span)}")))
-
-    def _rows(self, text: str) -> list[dict[str, Term]]:
         self._forwarded += 1
-        parameters = [("default-graph-uri", graph) for graph in self._reasoner.graphs]
-        reply = self._reasoner.store.forward(text, self._deadline, parameters=parameters, accept=JSON_RESULTS)
-        body = reply.read()
-        if reply.status != 200 or reply.headers.keys() & {"X-SPARQL-MaxRows", "X-SQL-State"}:
-            raise StoreError("The store did not answer the query in full.")
-        try:
-            return read_table(body, JSON_RESULTS).rows
-        except BrokenReply as error:
-            raise StoreError(f"The store sent a broken reply: {error}.") from None
+        return matches_in_store(self._reasoner.store, self._reasoner.graphs, case.query, case.answer, self._deadline)
 
     def _evaluator(self, observation: Observation, rewriting: Rewriting) -> TabledEvaluator:
         return TabledEvaluator(rewriting.program, self._module(observation, rewriting), self._deadline)

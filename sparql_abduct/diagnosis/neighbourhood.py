@@ -3,51 +3,18 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import NamedTuple
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval.module import Module
-from sparql_abduct.sparql.pattern_text import union, values_clause
-from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.retrieval.samples import Lookup, read_sample
 
 OUTGOING = 200
 MOST_KNOWN = 12
 
 _MOST_LOOKUPS = 40
-# In memory, named graphs have no index of their own. Where there are none, this spares a pass over a hub's triples.
-_ANY_GRAPH = "{ SELECT ?any { GRAPH ?any { } } LIMIT 1 }"
-
-
-class Lookup(NamedTuple):
-    """Up to `limit` triples that have one of the given terms in each place. A place without terms is open."""
-
-    limit: int
-    subjects: tuple[Term, ...] = ()
-    predicates: tuple[Term, ...] = ()
-    objects: tuple[Term, ...] = ()
-    # Also in the named graphs. Some stores pass over all matches of the default graph to find those.
-    everywhere: bool = True
-    # Off where the search has read the default graph already.
-    in_default: bool = True
-
-    def patterns(self) -> list[str]:
-        """The pattern for the default graph, and then any for the named ones."""
-        places = dict(zip(("?s", "?p", "?o"), (self.subjects, self.predicates, self.objects), strict=True))
-        single = {variable: terms[0] for variable, terms in places.items() if len(terms) == 1}
-        if len(single) == len(places):
-            del single["?o"]
-        lists = "".join(f"{values_clause(v, terms)} " for v, terms in places.items() if terms and v not in single)
-        triple = " ".join(single.get(variable, variable) for variable in places)
-        pattern = lists + triple
-        columns = " ".join(variable for variable in places if variable not in single)
-        binds = "".join(f" BIND({term} AS {variable})" for variable, term in single.items())
-        scopes = [f"{columns} {{ {pattern} }}", f"{columns} ?g {{ GRAPH ?g {{ {pattern} }} }}"]
-        # Where the default graph is the union of the others, its triples would seem to lie elsewhere.
-        novel = "" if self.in_default else f" FILTER NOT EXISTS {{ {triple} }}"
-        return [f"{{ SELECT {scope} LIMIT {self.limit} }}{binds}{novel}" for scope in scopes[: 1 + self.everywhere]]
 
 
 class Neighbourhood:
@@ -79,21 +46,14 @@ class Neighbourhood:
     def fetch(self, lookups: Sequence[Lookup], graphs: Sequence[Term] = ()) -> bool:
         """One request, which also notes which of the graphs exist. False if it was all asked before."""
         new = [lookup for lookup in dict.fromkeys(lookups) if lookup not in self._asked][:_MOST_LOOKUPS]
-        patterns = [lookup.patterns()[0] for lookup in new if lookup.in_default]
-        if named := [pattern for lookup in new for pattern in lookup.patterns()[1:]]:
-            guard = _ANY_GRAPH if isinstance(self._reasoner.store, EmbeddedStore) else ""
-            patterns.append(f"{guard} {{ {union(named)} }}")
-        for graph in (graph for graph in graphs[:_MOST_LOOKUPS] if graph not in self._asked):
-            patterns.append(f"{{ SELECT ?s {{ GRAPH {graph} {{ ?s ?p ?o }} }} LIMIT 1 }} BIND({graph} AS ?g)")
-        if not patterns:
+        new_graphs = [graph for graph in graphs[:_MOST_LOOKUPS] if graph not in self._asked]
+        sample = read_sample(self._reasoner.store, self._reasoner.graphs, new, new_graphs, self._deadline)
+        if sample is None:
             return False
         self.requests += 1
-        query = f"SELECT ?s ?p ?o ?g WHERE {{ {union(patterns)} }}"
-        for row in self._reasoner.store.select(query, self._deadline, self._reasoner.graphs):
-            if "p" in row:
-                self.add((row["s"], row["p"], row["o"]), row.get("g"))
-            elif "s" in row:
-                self.terms.add(row["g"])
+        for triple, graph in sample.triples:
+            self.add(triple, graph)
+        self.terms.update(sample.existing_graphs)
         self._asked.update(new, graphs[:_MOST_LOOKUPS])
         return True
 

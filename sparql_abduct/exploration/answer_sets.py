@@ -12,7 +12,6 @@ from operator import or_
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.bit_sets import bit_set, flags_of, split
-from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.template import Component, Template, Variant, VariantChoice
@@ -21,6 +20,7 @@ from sparql_abduct.logic.rules import Concept
 from sparql_abduct.logic.terms import Variable
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.retrieval.column_facts import ColumnFacts
 
 
 def queries_returning(

@@ -6,7 +6,6 @@ from typing import TypeAlias
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
-from sparql_abduct.exploration.column_facts import roles_of
 from sparql_abduct.exploration.hierarchy import some
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.rules import Concept, Role, inverse
@@ -14,6 +13,7 @@ from sparql_abduct.logic.terms import TYPE, Term, Triple, can_be_named
 from sparql_abduct.ontology.vocabulary import is_reserved
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval import fetch_patterns as patterns
+from sparql_abduct.retrieval.column_facts import roles_of
 from sparql_abduct.store.base import CutReply
 
 # By individual, the basic concepts that it is in.

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.answer_sets import AnswerSets
 from sparql_abduct.exploration.bit_sets import bit_set, flags_of
-from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.template import Template, VariantChoice
@@ -16,6 +15,7 @@ from sparql_abduct.logic.terms import Term, Variable
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.retrieval.column_facts import ColumnFacts
 
 
 class SpaceAnswers(NamedTuple):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
-from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.pushdown import AskedPredicates, Pushdown, chain_of, concepts_of
 from sparql_abduct.exploration.set_evaluator import SetEvaluator
 from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, match, substitute, terms_of, variables_of
@@ -19,6 +18,7 @@ from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.branch_rows import branch_rows
 from sparql_abduct.reasoning.evaluator import windows
 from sparql_abduct.reasoning.joins import Row, Selection, select
+from sparql_abduct.retrieval.column_facts import ColumnFacts
 from sparql_abduct.rewriting.rolling_up import Branch, rewrite
 from sparql_abduct.values.evaluate import passing
 

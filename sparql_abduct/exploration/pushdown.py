@@ -13,12 +13,12 @@ from typing import NamedTuple
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError, StoreTimeoutError
-from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.exploration.set_evaluator import is_enough
 from sparql_abduct.logic.atoms import constants_of, is_edge
 from sparql_abduct.logic.rules import Concept, Role, edge, inverse, nominal
 from sparql_abduct.logic.terms import ABD, TYPE, Argument, Term, is_iri
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.retrieval.column_facts import ColumnFacts
 from sparql_abduct.rewriting.not_rewritable import NotRewritable
 from sparql_abduct.rewriting.path_algebra import PropertyPath, either, sequence
 from sparql_abduct.rewriting.property_paths import path_of

@@ -9,10 +9,10 @@ from collections.abc import Iterable
 
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.exploration.column_facts import ColumnFacts
 from sparql_abduct.logic.rules import Concept, Restriction, Role, inverse
 from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, is_test
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.retrieval.column_facts import ColumnFacts
 from sparql_abduct.values.evaluate import passes
 
 # Asking about so few costs the store less than another request does.
