@@ -12,8 +12,9 @@ from operator import or_
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.bit_sets import bit_set, flags_of, split
-from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
+from sparql_abduct.exploration.matching import BatchMatcher
 from sparql_abduct.exploration.preorder import Preorder
+from sparql_abduct.exploration.space_query import SpaceQuery
 from sparql_abduct.exploration.template import Component, Template, Variant, VariantChoice
 from sparql_abduct.logic.atoms import is_edge, variables_of
 from sparql_abduct.logic.rules import Concept

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.exploration.hierarchy import Hierarchy, role_in, some
-from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
+from sparql_abduct.exploration.matching import BatchMatcher
+from sparql_abduct.exploration.space_query import SpaceQuery
 from sparql_abduct.logic.atoms import as_atom
 from sparql_abduct.logic.rules import Chain, Concept, Existential, Role, SubRole, edge, inverse, property_of
 from sparql_abduct.logic.terms import Atom, Triple

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.answer_sets import AnswerSets
 from sparql_abduct.exploration.bit_sets import bit_set, flags_of
-from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
+from sparql_abduct.exploration.matching import BatchMatcher
 from sparql_abduct.exploration.preorder import Preorder
+from sparql_abduct.exploration.space_query import SpaceQuery
 from sparql_abduct.exploration.template import Template, VariantChoice
 from sparql_abduct.logic.terms import Term, Variable
 from sparql_abduct.ontology.ontology import Omission

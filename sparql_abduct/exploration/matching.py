@@ -4,40 +4,23 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import compress, islice
 from operator import itemgetter
-from typing import NamedTuple
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
+from sparql_abduct.exploration.batch_rewriting import rewrite_together
 from sparql_abduct.exploration.pushdown import AskedPredicates, Pushdown, chain_of, concepts_of
 from sparql_abduct.exploration.set_evaluator import SetEvaluator
+from sparql_abduct.exploration.space_query import SpaceQuery
 from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, match, substitute, terms_of, variables_of
 from sparql_abduct.logic.rules import Concept, Role, inverse, is_nominal, member_of
-from sparql_abduct.logic.terms import THING, Argument, Atom, Term, Variable, is_test, value_test
-from sparql_abduct.query.conjunctive import Conjunction
+from sparql_abduct.logic.terms import THING, Argument, Atom, Term, is_test
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.branch_rows import branch_rows
 from sparql_abduct.reasoning.evaluator import windows
 from sparql_abduct.reasoning.joins import Row, Selection, select
 from sparql_abduct.retrieval.column_facts import ColumnFacts
-from sparql_abduct.rewriting.rolling_up import Branch, rewrite
+from sparql_abduct.rewriting.rolling_up import Branch
 from sparql_abduct.values.evaluate import passing
-
-
-class SpaceQuery(NamedTuple):
-    columns: tuple[Variable, ...]
-    atoms: tuple[Atom, ...]
-    # Further variables that may not match an implied individual.
-    named: frozenset[Variable] = frozenset()
-
-    def with_constants(self) -> "SpaceQuery":
-        """Each individual in the place of the variable that equals it, where a join can start from it."""
-        equal = {atom[1]: member_of(atom[0]) for atom in self.atoms if is_nominal(atom[0])}
-        links = [atom for atom in self.atoms if not is_nominal(atom[0])]
-        equal = {variable: equal[variable] for variable in variables_of(links) if variable in equal}
-        equal = {variable: term for variable, term in equal.items() if variable not in self.columns}
-        atoms = (substitute(atom, equal) for atom in self.atoms)
-        needed = (atom for atom in atoms if not (is_nominal(atom[0]) and atom[1] == member_of(atom[0])))
-        return self._replace(atoms=tuple(needed))
 
 
 class BatchMatcher:
@@ -50,15 +33,8 @@ class BatchMatcher:
         earlier: ColumnFacts | None = None,
     ) -> None:
         """What `earlier` holds of the same graphs is not read again."""
-        self._branches: dict[SpaceQuery, list[Branch]] = {pattern: [] for pattern in patterns}
-        # The rewriting carries a test through untouched, so one tells each branch's pattern and columns.
-        tagged = {value_test(f"true || {number}"): pattern for number, pattern in enumerate(self._branches)}
-        conjunctions = [Conjunction((*each.atoms, (tag, *each.columns)), each.named) for tag, each in tagged.items()]
-        rewriting = rewrite(reasoner.tbox, conjunctions, (), deadline)
-        for branch in rewriting.branches:
-            [tag] = (atom for atom in branch.atoms if atom[0] in tagged)
-            atoms = tuple(atom for atom in branch.atoms if atom is not tag)
-            self._branches[tagged[tag[0]]].append(Branch(tag[1:], atoms))
+        rewriting = rewrite_together(reasoner.tbox, patterns, deadline)
+        self._branches = rewriting.branches
         self.omissions = rewriting.omissions
         constants = constants_of(atom for pattern in self._branches for atom in pattern.atoms)
         reader = reasoner.module([rewriting.program], constants, graphs, deadline).reader
@@ -99,12 +75,17 @@ class BatchMatcher:
 
     def _asked_beside(self, pattern: SpaceQuery) -> AskedPredicates:
         """What the other patterns ask about their one column."""
-        asked: dict[str, int] = {}
-        for branch in (branch for other, some in self._branches.items() if other != pattern for branch in some):
+        arities: dict[str, int] = {}
+        branches = (branch for other, some in self._branches.items() if other != pattern for branch in some)
+        for branch in (branch for branch in branches if len(branch.head) == 1):
+            [column] = branch.head
             for atom in branch.atoms:
-                if len(branch.head) == 1 and branch.head[0] in atom[1:] and not is_check(atom):
-                    asked[atom[0] if atom[1] == branch.head[0] else inverse(atom[0])] = len(atom) - 1
-        return AskedPredicates(*([name for name in asked if asked[name] == arity] for arity in (1, 2)))
+                if column in atom[1:] and not is_check(atom):
+                    arities[atom[0] if atom[1] == column else inverse(atom[0])] = len(atom) - 1
+        return AskedPredicates(
+            concepts=[name for name, arity in arities.items() if arity == 1],
+            roles=[name for name, arity in arities.items() if arity == 2],
+        )
 
     def few_rows(self, pattern: SpaceQuery, most: int) -> set[Row] | None:
         """The rows, or None as soon as more than `most` are found. The matcher must have it `with_constants` too."""
@@ -149,30 +130,35 @@ class BatchMatcher:
 
     def accepted(self, candidates: Mapping[SpaceQuery, Collection[Row]]) -> dict[SpaceQuery, set[Row]]:
         """The candidates that are rows of their pattern."""
-        evaluator = self._evaluator
-        found: dict[SpaceQuery, set[Row]] = {pattern: set() for pattern in candidates}
-        closed: list[tuple[SpaceQuery, Branch, list[Row]]] = []
-        searches: list[tuple[SpaceQuery, Row, Selection]] = []
+        tests: list[tuple[SpaceQuery, Branch, list[Row]]] = []
+        joins: list[tuple[SpaceQuery, Row, Selection]] = []
         for pattern, rows in candidates.items():
-            evaluator.deadline.check()
+            self._evaluator.deadline.check()
             for branch in self._branches[pattern]:
-                if branch.head != pattern.columns or not set(branch.head).issuperset(variables_of(branch.atoms)):
-                    searches += ((pattern, row, selection) for row, selection in _selections(branch, rows))
-                else:
-                    closed.append((pattern, branch, list(rows)))
+                if _is_ground_by_a_row(branch, pattern):
+                    tests.append((pattern, branch, list(rows)))
+                    # Demanded now, these go to the store in the same requests as the joins.
                     for atom in branch.atoms:
                         self._demand(atom, branch.head, rows)
-        tables = select(evaluator, [selection for _, _, selection in searches], math.inf, self._summary_filter)
-        for (pattern, row, _), table in zip(searches, tables, strict=True):
+                else:
+                    joins += ((pattern, row, selection) for row, selection in _selections(branch, rows))
+
+        found: dict[SpaceQuery, set[Row]] = {pattern: set() for pattern in candidates}
+        tables = select(self._evaluator, [selection for _, _, selection in joins], math.inf, self._summary_filter)
+        for (pattern, row, _), table in zip(joins, tables, strict=True):
             if table.rows:
                 found[pattern].add(row)
-        for pattern, branch, kept in closed:
-            evaluator.deadline.check()
-            for atom in branch.atoms:
-                kept = list(compress(kept, self._verdicts(atom, branch.head, kept)))
-            found[pattern].update(kept)
+        for pattern, branch, rows in tests:
+            found[pattern].update(self._satisfying(branch, rows))
         self._check_whole()
         return found
+
+    def _satisfying(self, branch: Branch, rows: list[Row]) -> list[Row]:
+        """The rows under which each atom of the branch holds."""
+        self._evaluator.deadline.check()
+        for atom in branch.atoms:
+            rows = list(compress(rows, self._verdicts(atom, branch.head, rows)))
+        return rows
 
     def _demand(self, atom: Atom, head: Sequence[Argument], rows: Collection[Row]) -> None:
         if is_check(atom) or is_nominal(atom[0]):
@@ -201,6 +187,11 @@ class BatchMatcher:
     def _check_whole(self) -> None:
         if cuts := self.stored.reader.cuts:
             raise StoreError(f"The answers of the queries cannot be counted exactly. {next(iter(cuts))}")
+
+
+def _is_ground_by_a_row(branch: Branch, pattern: SpaceQuery) -> bool:
+    """Whether a row of the pattern binds every variable of the branch, so that no join is needed."""
+    return branch.head == pattern.columns and set(branch.head).issuperset(variables_of(branch.atoms))
 
 
 def _selections(branch: Branch, rows: Iterable[Row]) -> Iterator[tuple[Row, Selection]]:

@@ -104,7 +104,7 @@ class Pushdown:
             raise
         except (StoreError, CutReply):
             return None
-        if (found := self._noted(rows, listed, tested)) is None:
+        if (found := self._record_groups(rows, listed, tested)) is None:
             return None
         for role in filter(self._is_rare, deciding):
             # It goes with the next request, if there is one.
@@ -140,21 +140,26 @@ class Pushdown:
     def _large(self, roles: Sequence[Role]) -> list[Role]:
         return [role for role in roles if not self._is_rare(role)][:_MOST_ROLES]
 
-    def _noted(self, rows: list[dict[str, Term]], listed: list[Role], tested: list[Role]) -> set[Term] | None:
+    def _record_groups(self, rows: list[dict[str, Term]], listed: list[Role], tested: list[Role]) -> set[Term] | None:
+        """Records what the reply says of each group of candidates. Gives them all, or None if it is not whole."""
         links: dict[tuple[Role, Term], set[Term]] = defaultdict(set)
         holders: dict[Role, set[Term]] = defaultdict(set)
         found: set[Term] = set()
-        for row in (row for row in rows if literal_parts(row["count"]).lexical != "0"):
-            members = _iris_in(row.get("members", '""'))
-            values = {role: row[f"value{n}"] for n, role in enumerate(listed) if f"value{n}" in row}
+        for group in rows:
+            count = int(literal_parts(group["count"]).lexical)
+            if not count:
+                continue
+            members = _iris_in(group.get("members", '""'))
+            values = {role: group[f"value{n}"] for n, role in enumerate(listed) if f"value{n}" in group}
             # A blank node or a literal adds nothing to the list, and a store may cut a long one.
-            if len(members) != int(literal_parts(row["count"]).lexical) or not all(map(is_iri, values.values())):
+            if len(members) != count or not all(map(is_iri, values.values())):
                 return None
             found.update(members)
             for link in values.items():
                 links[link].update(members)
             for number, role in enumerate(tested):
-                holders[role].update(members if literal_parts(row[f"has{number}"]).lexical in ("true", "1") else ())
+                has_role = literal_parts(group[f"has{number}"]).lexical in ("true", "1")
+                holders[role].update(members if has_role else ())
         self._stored.note(found, listed, links, holders)
         return found
 

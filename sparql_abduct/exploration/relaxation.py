@@ -1,6 +1,6 @@
 """The least general queries of a query's space that return an expected tuple."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
@@ -12,10 +12,11 @@ from sparql_abduct.exploration.answer_sets import queries_returning
 from sparql_abduct.exploration.assertions import StoredAssertions
 from sparql_abduct.exploration.axioms import hierarchy_of
 from sparql_abduct.exploration.label_cache import LabelCache
-from sparql_abduct.exploration.matching import BatchMatcher, SpaceQuery
+from sparql_abduct.exploration.matching import BatchMatcher
 from sparql_abduct.exploration.preorder import Preorder
 from sparql_abduct.exploration.reformulation import Reformulations
 from sparql_abduct.exploration.rendering import as_sparql, in_words, term_in
+from sparql_abduct.exploration.space_query import SpaceQuery
 from sparql_abduct.exploration.template import Slot, Template, Variant, VariantChoice, read_template
 from sparql_abduct.logic.atoms import variables_of
 from sparql_abduct.logic.terms import Term, Variable, is_iri
@@ -67,19 +68,25 @@ def _least_general(
     hierarchy = hierarchy_of(reasoner, deadline)
     assertions = StoredAssertions(reasoner, template.graphs, deadline)
     columns, row = tuple(expected), tuple(expected.values())
-    ways: list[list[dict[Slot, Variant]]] = []
+    relaxations_by_part: list[list[dict[Slot, Variant]]] = []
     for part in _parts(template, expected):
-        if queries_returning(reasoner, part, Preorder({part.original: ()}), columns, row, deadline):
+        matches_already = queries_returning(reasoner, part, Preorder({part.original: ()}), columns, row, deadline)
+        if matches_already:
             continue
         order, _ = Reformulations(part, hierarchy, assertions, {}, _MOST_QUERIES_A_PART).derive(deadline)
-        least = [
-            order.members[n] for n in order.lowest(queries_returning(reasoner, part, order, columns, row, deadline))
-        ]
+        returning = queries_returning(reasoner, part, order, columns, row, deadline)
+        least = [order.members[number] for number in order.lowest(returning)]
         # In the end only a few are shown, and a named individual lets in fewer answers than a class does.
         least.sort(key=lambda choice: (sum(variant[0] == "#" for variant in choice), _changes(part, choice), choice))
-        ways.append([dict(zip(part.slots, choice, strict=True)) for choice in least])
-    merged = ({slot: variant for way in combination for slot, variant in way.items()} for combination in product(*ways))
-    return [tuple(way.get(slot, slot.original) for slot in template.slots) for way in islice(merged, _MOST_RELAXATIONS)]
+        relaxations_by_part.append([dict(zip(part.slots, choice, strict=True)) for choice in least])
+    combinations = islice(product(*relaxations_by_part), _MOST_RELAXATIONS)
+    return [_with_variants(template, combination) for combination in combinations]
+
+
+def _with_variants(template: Template, parts: Iterable[Mapping[Slot, Variant]]) -> VariantChoice:
+    """The template's own query, with the variants that each part has chosen for its slots."""
+    chosen = {slot: variant for part in parts for slot, variant in part.items()}
+    return tuple(chosen.get(slot, slot.original) for slot in template.slots)
 
 
 def _changes(template: Template, choice: VariantChoice) -> int:

@@ -1,6 +1,7 @@
 """FILTER and BIND on a solution: what an expression adds to it, or how it splits it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.terms import XSD, is_iri
@@ -46,24 +47,38 @@ class ExpressionEvaluator:
             if operator == "!":
                 return self._where(solution, operands[0], not truth)
             if operator == ("&&" if truth else "||"):
-                solutions = [solution]
-                for operand in operands:
-                    solutions = collect(kept for each in solutions for kept in self._where(each, operand, truth))
-                return solutions
+                return self._where_all(solution, operands, truth)
             if operator in ("&&", "||"):
-                cases = collect(kept for operand in operands for kept in self._where(solution, operand, truth))
-                if solution in cases:
-                    return [solution]
-                # Alternatives that only test values stay one test, which the user will recognize.
-                if len(cases) < 2 or _exists_in(expression) or any(case.equal != solution.equal for case in cases):
-                    return cases
-            elif (cases_of_identity := self._identity(solution, expression, truth)) is not None:
-                return cases_of_identity
+                cases = self._where_any(solution, expression, truth)
+            else:
+                cases = self._identity(solution, expression, truth)
+            if cases is not None:
+                return cases
         tested = []
         for case, truths in self._cases(solution, expression):
             formula = formula_of(self._value(case, expression, truths))
             tested += case.testing(formula if truth else apply("!", [formula]))
         return tested
+
+    def _where_all(
+        self, solution: SymbolicSolution, operands: Sequence[SparqlExpression], truth: bool
+    ) -> list[SymbolicSolution]:
+        """The cases in which every operand has this truth value."""
+        cases = [solution]
+        for operand in operands:
+            cases = collect(kept for case in cases for kept in self._where(case, operand, truth))
+        return cases
+
+    def _where_any(
+        self, solution: SymbolicSolution, operation: Operation, truth: bool
+    ) -> list[SymbolicSolution] | None:
+        """The cases in which some operand has this truth value; None if the operation is better left as one test."""
+        cases = collect(kept for operand in operation.operands for kept in self._where(solution, operand, truth))
+        if solution in cases:
+            return [solution]
+        # Alternatives that only test values stay one test, which the user will recognize.
+        only_test_values = not _exists_in(operation) and all(case.equal == solution.equal for case in cases)
+        return None if len(cases) > 1 and only_test_values else cases
 
     def _identity(self, solution: SymbolicSolution, operation: Operation, truth: bool) -> list[SymbolicSolution] | None:
         """The cases of a comparison that holds only between identical terms; None for any other operation."""
@@ -81,9 +96,7 @@ class ExpressionEvaluator:
         matches = self._matches(exists.group, solution.scope())
         if truth == exists.negated:
             return [solution.without(matches)]
-        return [
-            joined for match in matches for joined in solution.join(SymbolicSolution(**{**vars(match), "bound": {}}))
-        ]
+        return [joined for match in matches for joined in solution.join(replace(match, bound={}))]
 
     def _cases(
         self, solution: SymbolicSolution, expression: SparqlExpression

@@ -1,7 +1,8 @@
 """A query and its expected tuple, as the observation to explain."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.rules import Rule
@@ -48,7 +49,7 @@ def observe_per_graph(
         )
     expected = _expected(query, answer)
     try:
-        return _observe(query, expected, None, Flattener(classes, properties), matches)
+        return _Translation(query, expected, None, Flattener(classes, properties)).observations(matches)
     except GraphNeeded as needed:
         (variable,) = needed.args
     if variable in expected and variable[1:] in in_scope(query.where):
@@ -63,7 +64,7 @@ def observe_per_graph(
     observations = (
         observation
         for graph in sorted(set(filter(is_iri, candidates)))
-        for observation in _observe(query, expected, graph, Flattener(classes, properties), matches)
+        for observation in _Translation(query, expected, graph, Flattener(classes, properties)).observations(matches)
     )
     return [each for each in observations if each.branches or each.reads_other_graphs] or [
         Observation((), len(query.triples))
@@ -87,70 +88,86 @@ def _expected(query: Query, answer: Mapping[str, Term]) -> dict[str, Term]:
     return expected
 
 
-def _observe(
-    query: Query, expected: Mapping[str, Term], graph: Term | None, flattener: Flattener, matches: Matches | None
-) -> list[Observation]:
-    def branches_of(algebra: SymbolicEvaluator) -> list[SymbolicSolution]:
-        branches = algebra.select(query.body, Context(frozenset(expected), expected, frozenset(expected)))
-        for name, term in expected.items():
-            bound = (branch for branch in branches if name in branch.bound)
-            branches = [kept for branch in bound for kept in branch.equating(branch.bound[name], term)]
-        return branches
+class _Translation:
+    """The translation of a query and its expected tuple into observations, with `graph` for an open `GRAPH ?g`."""
 
-    def observation(
-        algebra: SymbolicEvaluator, branches: list[SymbolicSolution], graphs: tuple[str, ...] | None
-    ) -> Observation:
-        if graphs is None:
-            return Observation((), len(query.triples))
-        conjunctions = tuple(dict.fromkeys(each for branch in branches for each in flattener.conjunctions(branch)))
-        check_size(len(conjunctions))
-        return Observation(conjunctions, len(query.triples), tuple(algebra.paths.rules), graphs)
+    def __init__(self, query: Query, expected: Mapping[str, Term], graph: Term | None, flattener: Flattener) -> None:
+        self._query = query
+        self._expected = expected
+        self._graph = graph
+        self._flattener = flattener
 
-    def about(graphs: tuple[str, ...] | None, matches: Matches) -> Observation:
-        def replace_pattern(
-            branches: list[SymbolicSolution], context: Context, rules: Sequence[Rule]
-        ) -> Iterable[SymbolicSolution]:
-            if (read := _graphs(query, context.graph, graph)) is None:
-                return []
-            if read == graphs:
-                return branches
-            return (
-                each
-                for one in branches
-                for each in stored_solutions(one, context.needed, rules, read, flattener, matches)
+    def observations(self, matches: Matches | None) -> list[Observation]:
+        """One for each graph, or merge of graphs, that the query's patterns read."""
+        evaluator = SymbolicEvaluator(self._query, self._graph)
+        solutions = self._solutions(evaluator)
+        names = sorted(evaluator.graphs, key=lambda name: name or "")
+        read = list(dict.fromkeys(map(self._graphs_of, names)))
+        is_open_twice = sum(not is_iri(name) for name in names if name) > 1
+        if len(read) <= 1 and not is_open_twice:
+            graphs = read[0] if read else self._graphs_of(None) or ()
+            return [self._observation(evaluator, solutions, graphs)]
+        if matches is None or is_open_twice:
+            raise UnsupportedQueryError(
+                "Patterns over different graphs cannot be explained together here. "
+                "Name the graphs, put the patterns inside one GRAPH, or merge the graphs with FROM."
             )
+        return self._one_for_each([graphs for graphs in read if graphs is not None], matches)
 
-        algebra = SymbolicEvaluator(query, graph, replace_pattern)
-        return replace(observation(algebra, branches_of(algebra), graphs), reads_other_graphs=True)
+    def _one_for_each(self, read: Sequence[tuple[str, ...]], matches: Matches) -> list[Observation]:
+        """The query is refused only if it can be explained in none of the graphs."""
+        observations, refusals = [], []
+        for graphs in read:
+            try:
+                observations.append(self._observation_in(graphs, matches))
+            except UnsupportedQueryError as refusal:
+                refusals.append(refusal)
+        if not observations:
+            raise refusals[0]
+        return observations
 
-    whole = SymbolicEvaluator(query, graph)
-    branches = branches_of(whole)
-    read = dict.fromkeys(_graphs(query, name, graph) for name in sorted(whole.graphs, key=lambda name: name or ""))
-    is_open_twice = sum(not is_iri(name) for name in whole.graphs if name) > 1
-    if len(read) <= 1 and not is_open_twice:
-        return [observation(whole, branches, next(iter(read), _graphs(query, None, graph) or ()))]
-    if matches is None or is_open_twice:
-        raise UnsupportedQueryError(
-            "Patterns over different graphs cannot be explained together here. "
-            "Name the graphs, put the patterns inside one GRAPH, or merge the graphs with FROM."
-        )
-    observations, refusals = [], []
-    for graphs in (graphs for graphs in read if graphs is not None):
-        try:
-            observations.append(about(graphs, matches))
-        except UnsupportedQueryError as refusal:
-            refusals.append(refusal)
-    if not observations:
-        raise refusals[0]
-    return observations
+    def _observation_in(self, graphs: tuple[str, ...], matches: Matches) -> Observation:
+        """The observation for facts that go into `graphs`. Patterns over other graphs give way to their matches."""
 
+        def replace_pattern(
+            solutions: list[SymbolicSolution], context: Context, rules: Sequence[Rule]
+        ) -> Iterator[SymbolicSolution]:
+            read = self._graphs_of(context.graph)
+            if read == graphs:
+                yield from solutions
+            elif read is not None:
+                for solution in solutions:
+                    yield from stored_solutions(solution, context.needed, rules, read, self._flattener, matches)
 
-def _graphs(query: Query, name: str | None, chosen: Term | None) -> tuple[str, ...] | None:
-    """The graphs that a pattern inside `GRAPH name` reads, or None where FROM and FROM NAMED leave it none."""
-    if name is None:
-        merged = tuple(dict.fromkeys(clause.graph.value[1:-1] for clause in query.dataset if not clause.named))
-        return None if query.dataset and not merged else merged
-    graph = name if is_iri(name) or chosen is None else chosen
-    if query.dataset and not any(clause.named and clause.graph.value == graph for clause in query.dataset):
-        return None
-    return (graph[1:-1],)
+        evaluator = SymbolicEvaluator(self._query, self._graph, replace_pattern)
+        return replace(self._observation(evaluator, self._solutions(evaluator), graphs), reads_other_graphs=True)
+
+    def _solutions(self, evaluator: SymbolicEvaluator) -> list[SymbolicSolution]:
+        """The query's solutions that give the expected tuple."""
+        variables = frozenset(self._expected)
+        solutions = evaluator.select(self._query.body, Context(variables, self._expected, variables))
+        for name, term in self._expected.items():
+            binding = (solution for solution in solutions if name in solution.bound)
+            solutions = [kept for solution in binding for kept in solution.equating(solution.bound[name], term)]
+        return solutions
+
+    def _observation(
+        self, evaluator: SymbolicEvaluator, solutions: list[SymbolicSolution], graphs: tuple[str, ...] | None
+    ) -> Observation:
+        patterns = len(self._query.triples)
+        if graphs is None:
+            return Observation((), patterns)
+        branches = tuple(dict.fromkeys(chain.from_iterable(map(self._flattener.conjunctions, solutions))))
+        check_size(len(branches))
+        return Observation(branches, patterns, tuple(evaluator.paths.rules), graphs)
+
+    def _graphs_of(self, name: str | None) -> tuple[str, ...] | None:
+        """The graphs that a pattern inside `GRAPH name` reads, or None where FROM and FROM NAMED leave it none."""
+        dataset = self._query.dataset
+        if name is None:
+            merged = tuple(dict.fromkeys(clause.graph.value[1:-1] for clause in dataset if not clause.named))
+            return None if dataset and not merged else merged
+        graph = name if is_iri(name) or self._graph is None else self._graph
+        if dataset and not any(clause.named and clause.graph.value == graph for clause in dataset):
+            return None
+        return (graph[1:-1],)

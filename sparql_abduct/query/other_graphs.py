@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.logic.atoms import variables_of
 from sparql_abduct.logic.rules import Rule
-from sparql_abduct.logic.terms import Argument, Term
+from sparql_abduct.logic.terms import Argument, Atom, Term
 from sparql_abduct.query.branches import MAX_BRANCHES
 from sparql_abduct.query.conjunctive import Conjunction, Observation
 from sparql_abduct.query.flattening import Flattener
@@ -31,9 +32,9 @@ def stored_solutions(
     wanted = {name: value for name, value in solution.bound.items() if name in needed and not isinstance(value, tuple)}
     marks = tuple((value, _WANTED + name, value) for name, value in wanted.items())
     for conjunction in flattener.conjunctions(replace(solution, triples=solution.triples + marks)):
-        head = {atom[0].removeprefix(_WANTED): atom[1] for atom in conjunction.atoms if atom[0].startswith(_WANTED)}
-        atoms = tuple(atom for atom in conjunction.atoms if not atom[0].startswith(_WANTED))
-        if any(isinstance(value, int) and not any(value in atom for atom in atoms) for value in head.values()):
+        head, atoms = _unmarked(conjunction.atoms)
+        has_free_variable = any(isinstance(value, int) and value not in variables_of(atoms) for value in head.values())
+        if has_free_variable:
             rows = None
         else:
             part = Observation((Conjunction(atoms, conjunction.named),), len(atoms), tuple(path_rules), graphs)
@@ -44,3 +45,9 @@ def stored_solutions(
                 "Give more of the expected answer, put them all inside one GRAPH, or merge the graphs with FROM."
             )
         yield from (SymbolicSolution(dict(zip(head, row, strict=True))) for row in sorted(set(rows)))
+
+
+def _unmarked(atoms: Sequence[Atom]) -> tuple[dict[str, Argument], tuple[Atom, ...]]:
+    """What flattening made of each wanted variable, by its name, and the atoms that are no marks."""
+    head = {atom[0].removeprefix(_WANTED): atom[1] for atom in atoms if atom[0].startswith(_WANTED)}
+    return head, tuple(atom for atom in atoms if not atom[0].startswith(_WANTED))

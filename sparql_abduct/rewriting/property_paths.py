@@ -27,14 +27,14 @@ def path_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> P
     for chain in roles.chains(role):
         if chain.sup in lower:
             continue
-        recurs = [roles.are_equivalent(step, role) for step in chain.steps]
-        if recurs == [True, True]:
+        is_role = [roles.are_equivalent(step, role) for step in chain.steps]
+        if is_role == [True, True]:  # R∘R ⊑ R
             is_transitive = True
-        elif recurs[0]:
+        elif is_role[0]:  # R∘T ⊑ R
             after.append(along(chain.steps[1:]))
-        elif recurs[-1]:
+        elif is_role[-1]:  # S∘R ⊑ R
             before.append(along(chain.steps[:-1]))
-        else:
+        else:  # U ⊑ R
             middle.append(along(chain.steps))
     middle += [along((sub,)) for sub in dict.fromkeys(lower)]
 

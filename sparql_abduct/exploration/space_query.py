@@ -1,0 +1,29 @@
+"""The conjunctive queries that an exploration evaluates."""
+
+from typing import NamedTuple
+
+from sparql_abduct.logic.atoms import substitute, variables_of
+from sparql_abduct.logic.rules import is_nominal, member_of
+from sparql_abduct.logic.terms import Atom, Variable
+
+
+class SpaceQuery(NamedTuple):
+    """A conjunctive query of a query space, or a part of one. `columns` are its answer variables."""
+
+    columns: tuple[Variable, ...]
+    atoms: tuple[Atom, ...]
+    # Further variables that may not match an implied individual.
+    named: frozenset[Variable] = frozenset()
+
+    def with_constants(self) -> "SpaceQuery":
+        """Each individual in the place of the variable that equals it, where a join can start from it."""
+        individuals = {atom[1]: member_of(atom[0]) for atom in self.atoms if is_nominal(atom[0])}
+        joined = variables_of(atom for atom in self.atoms if not is_nominal(atom[0]))
+        replaceable = (variable for variable in joined if variable in individuals and variable not in self.columns)
+        binding = {variable: individuals[variable] for variable in replaceable}
+        atoms = (substitute(atom, binding) for atom in self.atoms)
+        return self._replace(atoms=tuple(atom for atom in atoms if not _equates_with_itself(atom)))
+
+
+def _equates_with_itself(atom: Atom) -> bool:
+    return is_nominal(atom[0]) and bool(atom[1] == member_of(atom[0]))
