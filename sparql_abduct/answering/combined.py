@@ -11,14 +11,13 @@ from collections.abc import Iterator, Sequence
 
 from sparql_abduct.answering.canonical import AUXILIARY, elh_rules
 from sparql_abduct.answering.conjunctive_queries import ConjunctiveQuery
-from sparql_abduct.answering.patterns import BasicGraphPattern
+from sparql_abduct.answering.patterns import BasicGraphPattern, distinct
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import as_triple, variables_of
 from sparql_abduct.logic.digraphs import on_cycles
 from sparql_abduct.logic.terms import THING, Argument, Atom
 from sparql_abduct.rewriting.writer import Writer
-from sparql_abduct.sparql.printer import distinct
 from sparql_abduct.sparql.syntax import Path, walk
 
 

@@ -6,6 +6,7 @@ from textwrap import indent
 
 from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.edits import Edit
+from sparql_abduct.sparql.printer import block
 from sparql_abduct.sparql.syntax import BasicPattern, Group, Node, Part, Query, Select, Span, TriplePattern, in_scope
 from sparql_abduct.sparql.tokens import token_at
 
@@ -144,3 +145,15 @@ def _mentioned(parts: Iterable[Part]) -> set[str]:
     for part in parts:
         names.update(in_scope(part) if isinstance(part, Node | Select) else _mentioned(syntax.children(part)))
     return names
+
+
+def distinct(pattern: BasicGraphPattern, lines: list[str]) -> str:
+    """A group with each row of the pattern's columns once, and no other variable."""
+    columns = pattern.columns
+    if pattern.graph and pattern.graph.is_variable:
+        # Oxigraph leaves the variable of an enclosing GRAPH unbound unless a subquery selects it.
+        columns = tuple(dict.fromkeys([pattern.graph.value, *columns]))
+        lines = [f"GRAPH {pattern.graph.value} {block(lines)}"]
+    if not columns:
+        return f"FILTER EXISTS {block(lines)}"
+    return f"{{ SELECT DISTINCT {' '.join(columns)} WHERE {block(lines)} }}"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.answering.conjunctive_queries import ConjunctiveQuery
-from sparql_abduct.answering.patterns import BasicGraphPattern
+from sparql_abduct.answering.patterns import BasicGraphPattern, distinct
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.logic.atoms import substitute, variables_of
@@ -15,7 +15,7 @@ from sparql_abduct.rewriting.not_rewritable import NotRewritable, check_size
 from sparql_abduct.rewriting.rolling_up import Branch
 from sparql_abduct.rewriting.unfolding import Unfolder
 from sparql_abduct.rewriting.writer import Writer
-from sparql_abduct.sparql.printer import distinct, union
+from sparql_abduct.sparql.printer import union
 from sparql_abduct.sparql.syntax import Node
 
 

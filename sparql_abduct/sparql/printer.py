@@ -6,7 +6,6 @@ from functools import cache
 from itertools import count
 from textwrap import indent, wrap
 
-from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.logic.terms import ABD, STANDARD_PREFIXES, Term
 from sparql_abduct.sparql.syntax import Query
 from sparql_abduct.sparql.term_syntax import name_for
@@ -62,15 +61,3 @@ def flowed(items: Sequence[str], separator: str = " ") -> str:
     text = separator.join(item.replace(" ", "\0") for item in items)
     lines = wrap(text, _WIDTH, subsequent_indent="    ", break_long_words=False, break_on_hyphens=False)
     return "\n".join(lines).replace("\0", " ")
-
-
-def distinct(pattern: BasicGraphPattern, lines: list[str]) -> str:
-    """A group with each row of the pattern's columns once, and no other variable."""
-    columns = pattern.columns
-    if pattern.graph and pattern.graph.is_variable:
-        # Oxigraph leaves the variable of an enclosing GRAPH unbound unless a subquery selects it.
-        columns = tuple(dict.fromkeys([pattern.graph.value, *columns]))
-        lines = [f"GRAPH {pattern.graph.value} {block(lines)}"]
-    if not columns:
-        return f"FILTER EXISTS {block(lines)}"
-    return f"{{ SELECT DISTINCT {' '.join(columns)} WHERE {block(lines)} }}"
