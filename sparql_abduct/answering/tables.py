@@ -72,4 +72,5 @@ def _tables(
 
 def _solutions(model: TabledEvaluator, rewriting: Rewriting, named: Sequence[Variable]) -> Iterator[Solution]:
     for found in branch_rows(model, rewriting.branches, math.inf):
-        yield from (dict(zip(named, row, strict=True)) for row in found.rows)
+        for row in found.rows:
+            yield dict(zip(named, row, strict=True))

@@ -7,15 +7,11 @@ from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.sparql.edits import asking
 from sparql_abduct.sparql.syntax import Query
-from sparql_abduct.store.embedded import EmbeddedStore
-from sparql_abduct.store.protocol import JSON_RESULTS
-from sparql_abduct.store.remote import RemoteStore
+from sparql_abduct.store.protocol import JSON_RESULTS, ProtocolStore
 from sparql_abduct.store.replies import BrokenReply, read_table
 
 
-def stored_rows(
-    store: EmbeddedStore | RemoteStore, graphs: Sequence[str], query: str, deadline: Deadline
-) -> list[dict[str, Term]]:
+def stored_rows(store: ProtocolStore, graphs: Sequence[str], query: str, deadline: Deadline) -> list[dict[str, Term]]:
     """The rows of the query as it is written, in one request. It is never paged, which would change LIMIT's rows."""
     parameters = [("default-graph-uri", graph) for graph in graphs]
     reply = store.forward(query, deadline, parameters=parameters, accept=JSON_RESULTS)
@@ -29,7 +25,7 @@ def stored_rows(
 
 
 def matches_in_store(
-    store: EmbeddedStore | RemoteStore,
+    store: ProtocolStore,
     graphs: Sequence[str],
     query: Query,
     answer: Mapping[str, Term],
