@@ -1,4 +1,4 @@
-"""JSON kept on disk to save work. A file that is missing, damaged, outdated or unwritable is only a miss."""
+"""A cache of JSON on disk. A file that is missing, damaged, outdated or unwritable is only a miss."""
 
 import hashlib
 import json

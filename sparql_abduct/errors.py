@@ -19,12 +19,12 @@ class UnsupportedQueryError(InputError):
 
 
 class StoreError(AbductError):
-    """The store cannot be reached, or refuses a request."""
+    """The error of a store that cannot be reached, or refuses a request."""
 
 
 class StoreTimeoutError(StoreError):
-    """The store did not reply in time."""
+    """The error of a store that did not reply in time."""
 
 
 class IncompleteAnswersWarning(UserWarning):
-    """An axiom that bears on the query is not fully used, so answers may be missing."""
+    """A warning that an axiom that bears on the query is not fully used, so answers may be missing."""

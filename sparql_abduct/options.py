@@ -25,7 +25,10 @@ Minimality = Literal["subset", "cardinality"]
 
 @dataclass(frozen=True)
 class Options:
-    """Terms stay as they were written, since only the query's and the ontology's prefixes can resolve them."""
+    """The checked options of one why-not question.
+
+    Terms stay as they were written, since only the query's and the ontology's prefixes can resolve them.
+    """
 
     mode: Mode = option(
         one_of(*get_args(Mode)),

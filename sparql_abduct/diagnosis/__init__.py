@@ -1,1 +1,1 @@
-"""Finds the faults of a query that keep a tuple out, and corrects them in the user's own text."""
+"""The search for faults of a query that keep a tuple out, and their correction in the user's own text."""

@@ -1,4 +1,4 @@
-"""Follows the query's patterns out from its own individuals, forgiving slips, to see what each could have matched."""
+"""Approximate matching: what each pattern of the query could have matched, if small mistakes are forgiven."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -30,6 +30,11 @@ _NEAR_MISSES = 3
 
 
 class ApproximateMatcher:
+    """A matcher of the query's patterns against a sample of the store, outward from the question's individuals.
+
+    It also accepts similar IRIs, and links that run the other way.
+    """
+
     def __init__(self, reasoner: Reasoner, case: Case, deadline: Deadline) -> None:
         self.case = case
         self.neighbourhood = Neighbourhood(reasoner, deadline)

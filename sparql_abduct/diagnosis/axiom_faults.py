@@ -1,4 +1,4 @@
-"""`open-world` and `ignored-axiom`: the tuple may depend on an axiom that the reasoner cannot use."""
+"""The findings `open-world` and `ignored-axiom`: the tuple may depend on an axiom that the reasoner cannot use."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice

@@ -14,7 +14,10 @@ from sparql_abduct.sparql.term_syntax import name_for, shorten
 
 
 class PatternEdge(NamedTuple):
-    """A triple pattern, or one step of its path. An end is a term, or the name of a variable or blank node."""
+    """An edge of the query's graph: a triple pattern, or one step of its path.
+
+    An end is a term, or the name of a variable or blank node.
+    """
 
     start: str
     predicate: Node
@@ -37,6 +40,8 @@ class PatternEdge(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
+    """A query and its expected tuple, with the views of the query that the search for faults reads."""
+
     query: Query
     # By the variable's name, without `?`.
     answer: Mapping[str, Term]

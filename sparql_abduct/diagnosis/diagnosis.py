@@ -26,7 +26,7 @@ from sparql_abduct.store.base import CutReply
 
 
 class Diagnosis:
-    """Whatever was found stays here when the time runs out or the store fails."""
+    """The search for the faults of one query. It keeps what it has found when the time runs out or the store fails."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Takes clauses and conditions out of a query's text, so that what is left still parses."""
+"""Edits that take clauses and conditions out of a query's text, so that what is left still parses."""
 
 from collections.abc import Collection, Iterator
 from itertools import zip_longest

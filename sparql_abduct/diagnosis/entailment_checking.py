@@ -1,4 +1,4 @@
-"""Tries a query and a tuple on the store as it is now. All checks of one question share what they have read."""
+"""Checks of whether a query returns a tuple, under the ontology or on the bare store."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
@@ -26,6 +26,11 @@ Observe: TypeAlias = Callable[[Query, Mapping[str, Term], Deadline], Sequence[Ob
 
 
 class EntailmentChecker:
+    """A checker of a question's query and its corrections against the store as it is now.
+
+    All its checks share what they have read.
+    """
+
     def __init__(
         self, reasoner: Reasoner, observe: Observe, modules: dict[tuple[str, ...], Module], deadline: Deadline
     ) -> None:

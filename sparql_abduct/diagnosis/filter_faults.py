@@ -1,4 +1,4 @@
-"""`filter` and `excluded`: the patterns match, and a FILTER, MINUS or NOT EXISTS throws the match away."""
+"""The findings `filter` and `excluded`: the patterns match, and a FILTER, MINUS or NOT EXISTS throws the match away."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

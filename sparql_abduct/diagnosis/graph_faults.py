@@ -1,4 +1,4 @@
-"""`other-graph`: the facts are in a graph that the query does not read."""
+"""The finding `other-graph`: the facts are in a graph that the query does not read."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 

@@ -18,6 +18,8 @@ _MOST_LOOKUPS = 40
 
 
 class Neighbourhood:
+    """The triples that have been sampled around a question, indexed by their ends, with the graphs that hold them."""
+
     def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
         self._reasoner = reasoner
         self._deadline = deadline

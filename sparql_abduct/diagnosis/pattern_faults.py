@@ -1,4 +1,4 @@
-"""`reversed` and `required-pattern`: a triple pattern asks for a link that the data does not have that way."""
+"""The findings `reversed` and `required-pattern`: a pattern asks for a link that the data does not have that way."""
 
 from collections.abc import Iterator
 

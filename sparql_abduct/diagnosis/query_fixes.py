@@ -33,14 +33,17 @@ SLIP, GUESS, LOOSENING = 2, 3, 8
 
 
 class Change(NamedTuple):
-    """Puts pieces in the place of a span. A piece that is a span stands for that text, with its own changes made."""
+    """An edit that puts pieces in the place of a span.
+
+    A piece that is a span stands for that text, with its own changes made.
+    """
 
     span: Span
     pieces: tuple[str | Span, ...] = ()
 
 
 class Wrapping(NamedTuple):
-    """Moves triple patterns into a clause, such as OPTIONAL, or with no keyword out of their GRAPH clause."""
+    """An edit that moves triple patterns into a clause, such as OPTIONAL, or with no keyword out of their GRAPH."""
 
     keyword: str
     triples: tuple[TriplePattern, ...]
@@ -50,6 +53,8 @@ class Wrapping(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class QueryFix:
+    """A suspected fault, with the edits of the query or the tuple that would correct it, and their cost."""
+
     finding: Finding
     cost: int
     # What it changes. Two fixes of the same thing are alternatives.

@@ -1,4 +1,4 @@
-"""Looks for the cheapest set of fixes under which the query returns the tuple."""
+"""The search for the cheapest set of fixes under which the query returns the tuple."""
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice

@@ -1,4 +1,4 @@
-"""When two IRIs or two literals are near enough for one to be a slip for the other."""
+"""The similarity of two IRIs or two literals: whether one may have been written in mistake for the other."""
 
 import re
 import unicodedata
@@ -23,6 +23,8 @@ _MOST_NAMESPACES = 12
 
 
 class Similarity(NamedTuple):
+    """How near two IRIs are, and in words what they differ in."""
+
     # Lower is nearer.
     distance: int
     difference: str

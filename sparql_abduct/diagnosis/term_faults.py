@@ -1,4 +1,4 @@
-"""`unknown-term` and `literal-mismatch`: a term of the query or the tuple is not the one that the data has."""
+"""The findings `unknown-term` and `literal-mismatch`: a term of the question is not the one that the data has."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise

@@ -1,4 +1,4 @@
-"""`filter`, where a condition reads a variable that has no value."""
+"""The finding `filter`, where a condition reads a variable that has no value."""
 
 from collections.abc import Iterator
 

@@ -78,7 +78,10 @@ _OF_SUMMARY: WeakKeyDictionary[Reasoner, tuple[Summary | None, NameIndex]] = Wea
 
 
 class Vocabulary:
-    """Its indexes are kept for as long as the ontology and the summary are."""
+    """The IRIs that are known without a request, searchable by similarity.
+
+    Its indexes are kept for as long as the ontology and the summary are.
+    """
 
     def __init__(self, reasoner: Reasoner) -> None:
         ontology, summary = reasoner.ontology, reasoner.summary()

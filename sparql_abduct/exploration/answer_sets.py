@@ -1,4 +1,4 @@
-"""Which of some rows each query of a space returns.
+"""The answer sets of the queries of a space, among given candidate rows.
 
 A query has a part of its parents' answers, and splits into blocks that share answer variables alone.
 A block is tested once for each row, however many queries have it.
@@ -38,6 +38,8 @@ def queries_returning(
 
 
 class AnswerSets:
+    """A test of candidate rows against every query of a space, from the most general queries down."""
+
     def __init__(
         self,
         reasoner: Reasoner,

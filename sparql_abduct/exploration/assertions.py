@@ -1,4 +1,4 @@
-"""The assertions among the reformulation axioms, which rules R7 to R9 read."""
+"""The ABox assertions among the reformulation axioms, which rules R7 to R9 of `reformulation` read."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -25,7 +25,7 @@ def is_nameable(term: Term) -> bool:
 
 
 class ListedAssertions:
-    """Facts that are all at hand, as those of a file are."""
+    """Class and property assertions that are all in memory, as those of a file are."""
 
     def __init__(self, facts: Iterable[Triple]) -> None:
         self._facts = FactSet()

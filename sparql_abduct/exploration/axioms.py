@@ -1,4 +1,4 @@
-"""Where reformulation axioms come from: the knowledge base's own ontology, or a document of the user's."""
+"""The sources of reformulation axioms: the knowledge base's own ontology, or a document of the user's."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""From a query and its marks to a compiled space."""
+"""The steps from a query and its marked terms to a compiled query space."""
 
 import time
 from collections.abc import Mapping

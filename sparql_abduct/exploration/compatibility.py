@@ -1,4 +1,4 @@
-"""Whether the user's reformulation axioms are true of the ontology and the data, as the paper's Lemma 1 needs.
+"""The check that the user's reformulation axioms are true of ontology and data, as Andreşel et al.'s Lemma 1 needs.
 
 An axiom that the ontology entails is. Any other must hold of each named individual, which is tested, and of
 each implied one, which must follow from the axiom that implies it.
@@ -22,7 +22,7 @@ _ADVICE = "With it, a narrower query could gain answers. Take it out of the axio
 
 
 class _Containment(NamedTuple):
-    """Each row of `left` is a row of `right`."""
+    """An axiom as a containment of queries: each row of `left` is a row of `right`."""
 
     words: str
     left: SpaceQuery

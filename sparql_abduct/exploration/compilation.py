@@ -20,6 +20,8 @@ from sparql_abduct.retrieval.column_facts import ColumnFacts
 
 
 class SpaceAnswers(NamedTuple):
+    """The answers of all queries of a space: one list of rows, and a bit set over it for each query."""
+
     rows: list[Row]
     # By the number that the order gives a query, the positions of its rows.
     of: list[int]
@@ -30,7 +32,10 @@ class SpaceAnswers(NamedTuple):
 
 
 class SpaceCompiler:
-    """Finds the answers of a template's queries. What one call has read of the store, the next does not read again."""
+    """The computation of the answers of a template's queries.
+
+    What one call has read of the store, the next does not read again.
+    """
 
     def __init__(self, reasoner: Reasoner, template: Template, deadline: Deadline) -> None:
         self._reasoner = reasoner

@@ -1,4 +1,4 @@
-"""Explores the queries near a template: compiles its space, or finds it on the shelf, and takes one step."""
+"""The entry point of exploration: it compiles a template's query space, or finds it cached, and takes one step."""
 
 from __future__ import annotations
 

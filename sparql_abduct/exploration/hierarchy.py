@@ -26,7 +26,10 @@ def role_in(concept: Concept) -> Role | None:
 
 
 class Hierarchy:
-    """`above` and `below` go one step, or to an equivalent. They serve rules R1 to R5, on concepts and on roles."""
+    """The entailed hierarchy of basic concepts and of roles, which serves rules R1 to R5 of `reformulation`.
+
+    `above` and `below` go one step, or to an equivalent.
+    """
 
     def __init__(self, tbox: CompiledTBox, deadline: Deadline) -> None:
         ontology = tbox.ontology

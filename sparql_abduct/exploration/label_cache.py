@@ -11,7 +11,7 @@ from sparql_abduct.retrieval.reader import Reader
 
 
 class LabelCache:
-    """Asks the store about each term once."""
+    """The labels of one query space, kept so that the store is asked about each term once."""
 
     def __init__(self, graphs: Sequence[str]) -> None:
         self._graphs = graphs

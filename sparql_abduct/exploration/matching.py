@@ -1,4 +1,4 @@
-"""The certain answers of many conjunctive queries, over one model, so that each fact is fetched and derived once."""
+"""The certain answers of many conjunctive queries at once, so that each fact is fetched and derived only once."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -24,6 +24,8 @@ from sparql_abduct.values.evaluate import passing
 
 
 class BatchMatcher:
+    """An evaluator for a fixed set of conjunctive queries, which lists their certain answers or tests given rows."""
+
     def __init__(
         self,
         reasoner: Reasoner,

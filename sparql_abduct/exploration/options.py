@@ -22,6 +22,8 @@ MOST_QUERIES = 20_000
 
 @dataclass(frozen=True)
 class ExploreOptions:
+    """The options of one call of `explore`, each with its type, default and help."""
+
     specialize: tuple[str, ...] = option(TERMS, (), "A class, property or individual of the query to make narrower.")
     generalize: tuple[str, ...] = option(TERMS, (), "A class, property or individual of the query to make broader.")
     at: str | None = option(

@@ -9,7 +9,10 @@ Node = TypeVar("Node", bound=Hashable)
 
 
 class Preorder(Generic[Node]):
-    """Classes are numbered from the top down, and a set of them is an integer with those bits set."""
+    """A preorder, held as the partial order of its equivalence classes.
+
+    Those are numbered from the top down, and a set of them is an integer with those bits set.
+    """
 
     def __init__(self, below: Mapping[Node, Collection[Node]]) -> None:
         classes = strong_components(below, below.__getitem__)

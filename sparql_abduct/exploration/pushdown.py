@@ -1,4 +1,4 @@
-"""Has the store find the candidates of a query, and group them by the stored facts that decide its variants.
+"""Query pushdown: the store finds a query's candidate answers, and groups them by the facts that decide its variants.
 
 Sending individuals back to the store in order to ask about them costs more than the look-ups do. So where a query
 hangs on one individual, a single request follows a path from there. It pushes down that path alone, since a store
@@ -43,7 +43,7 @@ _NO_LINK = f"<{ABD}nothing>"
 
 
 class AskedPredicates(NamedTuple):
-    """What will be asked about the candidates."""
+    """The classes and roles that will be asked about the candidates."""
 
     concepts: Collection[Concept]
     roles: Collection[Role]
@@ -72,6 +72,8 @@ def chain_of(branch: Branch) -> tuple[tuple[Role, ...], Term] | None:
 
 
 class Pushdown:
+    """A finder of the individuals that have a chain of roles to a given one, by a property path in the store."""
+
     def __init__(
         self, reasoner: Reasoner, program: Program, stored: ColumnFacts, graphs: Sequence[str], deadline: Deadline
     ) -> None:

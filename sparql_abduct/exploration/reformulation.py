@@ -1,4 +1,4 @@
-"""The paper's rules R1 to R9, and the queries that they derive from a template.
+"""The reformulation rules R1 to R9 of Andreşel et al., and the queries that they derive from a template.
 
 R1, R2, R3   B ⊑ A between basic concepts      A(x) to B(x), and back
 R4, R5       R ⊑ P between roles               P(x, y) to R(x, y), and back
@@ -22,6 +22,8 @@ from sparql_abduct.logic.terms import Term
 
 
 class RuleApplication(NamedTuple):
+    """One use of a rule on a slot's variant: the variant that it gives, and whether that one is narrower."""
+
     target: Variant
     is_down: bool
     # For a roll-up or drill-down, the S of R · S ⊑ R.
@@ -32,7 +34,9 @@ RuleApplications: TypeAlias = dict[Variant, list[RuleApplication]]
 
 
 class Reformulations:
-    """The variants of each slot. A slot stops growing once it has more than `most` in one direction.
+    """The variants that the rules derive for each slot of a template.
+
+    A slot stops growing once it has more than `most` in one direction.
 
     `instances` are the individuals that a slot may be narrowed to.
     """

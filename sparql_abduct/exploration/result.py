@@ -21,6 +21,8 @@ _HEADINGS = {
 
 @dataclass(frozen=True)
 class Neighbour:
+    """A query next to the current one, with the edit that leads to it and the answers that are gained and lost."""
+
     # Names the query within its template's space, in any process. The option `at` takes it.
     id: str
     query: str
@@ -42,6 +44,8 @@ class Neighbour:
 
 @dataclass(frozen=True)
 class Exploration:
+    """What `explore` returns: a query with its answers, and the nearest narrower and broader queries."""
+
     id: str
     query: str
     answers: int

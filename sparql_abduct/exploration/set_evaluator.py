@@ -1,4 +1,4 @@
-"""A model that decides classes for sets of individuals.
+"""An evaluator that decides class membership for whole sets of individuals.
 
 Individuals that are known to have the same classes form a group, and the rules that are still open are worked out
 once for each group. A rule is then a few set operations. The store is asked only when the facts at hand give no more.
@@ -25,7 +25,10 @@ def is_enough(program: Program, role: Role, rule: Restriction) -> bool:
 
 
 class SetEvaluator(TabledEvaluator):
-    """Links that chains and hasValue imply are left to `Model`."""
+    """A `TabledEvaluator` that derives classes a set of individuals at a time.
+
+    Links that chains and hasValue imply are left to the base class.
+    """
 
     def __init__(self, program: Program, stored: ColumnFacts, deadline: Deadline) -> None:
         super().__init__(program, stored, deadline)

@@ -29,6 +29,8 @@ def id_of(choice: VariantChoice) -> str:
 
 
 class QuerySpace:
+    """All queries that a template gives, ordered from general to specific, with the answers of each."""
+
     def __init__(
         self,
         template: Template,
@@ -66,7 +68,7 @@ class QuerySpace:
         return tuple([dict(zip(names, rows[at], strict=True)) for at in islice(positions(answers), size)])
 
     def neighbours(self, choice: VariantChoice) -> dict[str, list[VariantChoice]]:
-        """The paper's Definition 4, with one query for each set of equivalent ones."""
+        """Definition 4 of Andreşel et al., with one query for each set of equivalent ones."""
         order = self.order
         number = order.number[choice]
         up, down, alike = order.up[number] ^ 1 << number, order.down[number] ^ 1 << number, self._alike[number]

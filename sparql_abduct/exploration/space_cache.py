@@ -1,4 +1,4 @@
-"""Keeps compiled spaces for a while."""
+"""The cache of compiled query spaces."""
 
 import threading
 from collections import OrderedDict
@@ -12,7 +12,10 @@ _MOST_BYTES = 256 * 2**20
 
 
 class SpaceCache:
-    """Safe to share between threads. Those that want the same space wait for one of them to compile it."""
+    """A cache of query spaces that drops the least recently used.
+
+    Threads that want the same space wait for one of them to compile it.
+    """
 
     def __init__(self, most_bytes: int = _MOST_BYTES) -> None:
         self._most_bytes = most_bytes

@@ -1,4 +1,4 @@
-"""A query with marked terms, as the paper's conjunction of marked atoms."""
+"""Query templates, as Andreşel et al. define them: conjunctions of atoms, some marked to specialize or generalize."""
 
 from collections import Counter
 from collections.abc import Collection, Container, Iterator, Sequence
@@ -34,7 +34,10 @@ VariantChoice: TypeAlias = tuple[Variant, ...]
 
 
 class Slot(NamedTuple):
-    """One atom. A constant of the query is a variable of its own, with a slot that says x = a."""
+    """One atom of a template, which reformulation may replace.
+
+    A constant of the query is a variable of its own, with a slot that says x = a.
+    """
 
     original: Variant
     variables: tuple[Variable, ...]
@@ -44,12 +47,16 @@ class Slot(NamedTuple):
 
 
 class Component(NamedTuple):
+    """A connected part of a template: the positions of its slots, and its value tests."""
+
     positions: tuple[int, ...]
     tests: tuple[Atom, ...]
 
 
 @dataclass(frozen=True)
 class Template:
+    """A conjunctive query whose atoms are slots, with the terms that are marked to be specialized or generalized."""
+
     query: Query
     # The answer variables, by name.
     head: dict[str, Variable]

@@ -1,1 +1,1 @@
-"""From OWL in RDF to rules, with a record of what is left out."""
+"""The translation of OWL in RDF into normal-form rules, with a record of what is left out."""

@@ -1,4 +1,4 @@
-"""OWL 2 axioms, from triples. Declarations are optional, and the forms of OWL 1 and RDFS are read too."""
+"""The reading of OWL 2 axioms from triples. Declarations are optional, and the forms of OWL 1 and RDFS are read too."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -60,6 +60,8 @@ def read_axioms(graph: SchemaGraph) -> set[Axiom]:
 
 
 class _AxiomReader:
+    """One pass over an ontology's triples, which collects its axioms."""
+
     def __init__(self, graph: SchemaGraph) -> None:
         self._graph = graph
         self._reader = ExpressionReader(graph.descriptions, graph.datatypes)

@@ -21,7 +21,7 @@ from sparql_abduct.ontology.vocabulary import NOTHING
 
 
 class RuleWriter:
-    """Collects rules, each once, with the first axiom that gave it."""
+    """A collector of normal-form rules, each once, with the first axiom that gave it."""
 
     def __init__(self) -> None:
         self.rules: dict[tuple[object, ...], Rule] = {}

@@ -1,4 +1,4 @@
-"""From the triples of an ontology to its rules."""
+"""The steps from the triples of an ontology to its rules."""
 
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType

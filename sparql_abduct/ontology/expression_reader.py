@@ -1,4 +1,4 @@
-"""Class expressions, data ranges, roles and lists, from the triples that spell them out."""
+"""The reading of class expressions, data ranges, roles and lists from the triples that spell them out."""
 
 import re
 from collections.abc import Generator, Mapping, Set
@@ -26,10 +26,12 @@ _CYCLIC = Expression("unreadable", "an expression that contains itself")
 
 
 class Malformed(Exception):
-    """Triples that are no OWL 2 construct, or one that cannot be used. The message says which."""
+    """The signal that triples are no OWL 2 construct, or one that cannot be used. The message says which."""
 
 
 class ExpressionReader:
+    """A reader of the class expression, data range, role or list that a node of an ontology's graph stands for."""
+
     def __init__(self, descriptions: Mapping[Term, Description], datatypes: Set[Term]) -> None:
         """`descriptions` gives each subject's objects by predicate, and `datatypes` the declared datatypes."""
         self._descriptions = descriptions

@@ -1,4 +1,4 @@
-"""The Horn part of a class expression, and the gaps that are left.
+"""The split of a class expression into its Horn part, which rules can express, and the gaps that are left.
 
 What rules cannot say becomes owl:Nothing in a condition (the subclass side) and owl:Thing in a conclusion
 (the superclass side). Either way the axiom only gets weaker. What remains is built from
@@ -20,7 +20,7 @@ from sparql_abduct.ontology.vocabulary import NOTHING
 
 
 class NonHornPart(NamedTuple):
-    """A part that was left out. The fields are those of an Omission."""
+    """A gap: a part of an axiom that was left out. The fields are those of an Omission."""
 
     reason: str
     concludes: frozenset[Term] = frozenset()
@@ -32,6 +32,8 @@ class NonHornPart(NamedTuple):
 
 
 class HornPart(NamedTuple):
+    """What rules can express of a class expression, with the parts that were left out."""
+
     expression: str
     gaps: frozenset[NonHornPart] = frozenset()
 
@@ -51,6 +53,8 @@ _UNTESTABLE = "a data range that cannot be tested"
 
 
 class HornSplitter:
+    """A splitter of class inclusions into their Horn part and the rest. It splits each shared expression once."""
+
     def __init__(self) -> None:
         self._split = Trampoline(_split, HornPart(THING))
 

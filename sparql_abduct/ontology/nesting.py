@@ -1,4 +1,4 @@
-"""Trampoline over expressions of any depth, without the interpreter's stack."""
+"""Recursion over expressions of any depth, without the interpreter's stack."""
 
 from collections.abc import Callable, Generator, Hashable
 from typing import Generic, TypeVar

@@ -1,4 +1,7 @@
-"""Axioms to rules. Each axiom is split: its Horn part becomes rules, and the rest becomes omissions."""
+"""The translation of axioms into rules.
+
+Each axiom is split: its Horn part becomes rules, and the rest becomes omissions.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations

@@ -17,6 +17,8 @@ _SAME_SORT = frozenset(("SubPropertyOf", "EquivalentProperties", "DisjointProper
 
 @dataclass
 class Signature:
+    """The classes and properties that some axioms and facts use."""
+
     classes: set[Term] = field(default_factory=set)
     properties: set[Term] = field(default_factory=set)
     # The properties that are declared or used with literals.

@@ -1,1 +1,1 @@
-"""From SPARQL text to conjunctive queries."""
+"""The translation of a parsed SPARQL query and its expected tuple into a union of conjunctive queries."""

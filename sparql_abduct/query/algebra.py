@@ -1,4 +1,4 @@
-"""SPARQL's algebra, evaluated bottom-up on solutions in place of solutions."""
+"""SPARQL's algebra, evaluated bottom-up without data, on symbolic solutions in place of solution mappings."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -23,7 +23,7 @@ _MAX_STEPS = 50_000
 
 
 class GraphNeeded(Exception):
-    """The patterns are inside `GRAPH ?g`, and no graph has been chosen for it."""
+    """The signal that patterns are inside `GRAPH ?g`, and no graph has been chosen for it."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ PatternReplacer: TypeAlias = Callable[[list[SymbolicSolution], Context, Sequence
 
 
 class SymbolicEvaluator:
+    """An evaluator of a query's graph patterns that gives each way in which they could match."""
+
     def __init__(self, query: Query, graph: Term | None, replace_pattern: PatternReplacer | None = None) -> None:
         """`graph` is the graph that `GRAPH ?g` stands for."""
         self._replace_pattern = replace_pattern
@@ -189,7 +191,7 @@ class SymbolicEvaluator:
         present = None
         for solution in left:
             if all(solution.surely_binds(name) for name in offered & read):
-                # Matched or not, the solution has a solution, and nothing reads the difference.
+                # Matched or not, the solution is kept, and nothing reads the difference.
                 yield solution
                 continue
             if present is None:

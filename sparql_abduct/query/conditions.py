@@ -1,4 +1,4 @@
-"""FILTER and BIND on a solution: what an expression adds to it, or how it splits it."""
+"""FILTER and BIND on a symbolic solution: the conditions that an expression adds, or the cases that it makes."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -20,6 +20,8 @@ _CASTS = frozenset(f"<{XSD}{name}>" for name in [*_CAST_NAMES.split(), "gYear", 
 
 
 class ExpressionEvaluator:
+    """An evaluator of FILTER and BIND expressions on symbolic solutions."""
+
     def __init__(self, text: str, matches: Callable[[Group, SymbolicSolution], list[SymbolicSolution]]) -> None:
         """`matches` gives the solutions of an EXISTS pattern under the bindings of a solution."""
         self._text = text

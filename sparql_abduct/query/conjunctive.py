@@ -8,7 +8,7 @@ from sparql_abduct.logic.terms import Atom, Variable
 
 @dataclass(frozen=True)
 class Conjunction:
-    """Class, property and test atoms that must hold together."""
+    """A conjunctive query: class, property and test atoms that must hold together."""
 
     atoms: tuple[Atom, ...]
     # Variables that match only terms of the data or the explanation. Those that a test reads always do.
@@ -19,7 +19,7 @@ class Conjunction:
 
 @dataclass(frozen=True)
 class Observation:
-    """Holds when one of its branches does."""
+    """What abduction must explain: the query with the expected tuple put in. It holds when one of its branches does."""
 
     branches: tuple[Conjunction, ...]
     # The triple patterns that the user wrote, which set the default `max_size`.

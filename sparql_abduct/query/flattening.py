@@ -1,4 +1,7 @@
-"""From a solution to conjunctions: equalities solved, ground tests decided, and classes and properties named."""
+"""The step from a symbolic solution to conjunctive queries.
+
+Equalities are solved, ground tests are decided, and open classes and properties are named.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -16,6 +19,11 @@ _Substitution: TypeAlias = dict[Variable, Argument]
 
 
 class Flattener:
+    """A translator of symbolic solutions into conjunctive queries.
+
+    It tries each known class or property for a variable in such a place.
+    """
+
     def __init__(self, classes: KnownTerms | None, properties: KnownTerms | None) -> None:
         self._known = {"class": classes, "property": properties}
         self._choices: dict[str, list[Term]] = {}

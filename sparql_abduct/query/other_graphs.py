@@ -1,4 +1,7 @@
-"""Facts are suggested for one graph at a time. Patterns over the other graphs give way to their matches."""
+"""The stored matches of patterns over other graphs than the one that facts are suggested for.
+
+Facts are suggested for one graph at a time, so the patterns over the others give way to their matches.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace

@@ -33,6 +33,8 @@ def _is(path: Node | Path, term: Term) -> bool:
 
 
 class PathExpander:
+    """A translator of one query's property paths into sequences of steps. `rules` define its helper roles."""
+
     def __init__(self, text: str) -> None:
         self._text = text
         self._helpers: dict[tuple[Route, ...], Role] = {}

@@ -1,4 +1,4 @@
-"""One way for a graph pattern to match, and the algebra's operations on such ways.
+"""Symbolic solutions, and the algebra's operations on them.
 
 Each solution binds a fixed set of the query's variables, which is what makes OPTIONAL, MINUS and BOUND exact.
 """
@@ -18,6 +18,12 @@ SymbolicTriple: TypeAlias = tuple[Argument, Argument, Argument]
 
 @dataclass(frozen=True)
 class SymbolicSolution:
+    """One way for a graph pattern to match: a solution mapping whose values may be unknowns, with their conditions.
+
+    `?x :p ?y OPTIONAL { ?y :q ?z }` has two. One binds ?z and needs both triples. The other needs the first triple, and
+    the second to be `absent`.
+    """
+
     # By the names of the query's variables and blank nodes, with their `?` or `_:`.
     bound: Mapping[str, Value] = field(default_factory=dict)
     triples: tuple[SymbolicTriple, ...] = ()

@@ -99,6 +99,8 @@ def _literal(value: object) -> Term:
 
 
 class _Description:
+    """A builder of the triples that describe one result."""
+
     def __init__(self) -> None:
         self.by_subject: defaultdict[Term, list[tuple[Term, Term]]] = defaultdict(list)
         self._made: Counter[str] = Counter()

@@ -1,4 +1,4 @@
-"""The name that an explanation keeps from run to run."""
+"""The id of an explanation, which is the same from run to run."""
 
 import hashlib
 from collections.abc import Iterable, Mapping

@@ -9,7 +9,7 @@ from sparql_abduct.logic.terms import Term, Triple
 
 @dataclass(frozen=True)
 class Proof:
-    """How the expected tuple follows."""
+    """The axioms and facts from which the expected tuple follows."""
 
     axioms: tuple[str, ...]
     stored: tuple[Triple, ...]
@@ -20,7 +20,7 @@ class Proof:
 
 @dataclass(frozen=True)
 class Condition:
-    """What a value still to choose must meet."""
+    """A SPARQL expression that a value still to choose must meet, with values that do."""
 
     # A SPARQL expression in which the placeholder _:u0 is written ?u0.
     expression: str
@@ -30,7 +30,7 @@ class Condition:
 
 @dataclass(frozen=True)
 class Choice:
-    """What a variable of a family may become."""
+    """The terms that a variable of a family may become: their number, and a sample."""
 
     kind: Literal["individual", "class", "property"]
     count: int
@@ -71,6 +71,8 @@ class Finding:
 
 @dataclass(frozen=True)
 class Incompleteness:
+    """One reason for which a result may lack explanations."""
+
     reason: Literal["limit", "timeout", "store", "ontology"]
     message: str
 

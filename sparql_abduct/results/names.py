@@ -47,6 +47,8 @@ def _gist(label: str) -> str:
 
 
 class Names:
+    """A printer of terms for people, with given labels and prefixes."""
+
     def __init__(self, labels: Mapping[Term, str], prefixes: Mapping[str, str]) -> None:
         self._labels = {term: " ".join(label.split()) for term, label in labels.items()}
         self._bearers = Counter(map(_gist, self._labels.values()))
@@ -64,7 +66,7 @@ class Names:
         return self.short(term) if not label else label if label.isidentifier() else f"'{label}'"
 
     def short(self, term: Term) -> str:
-        """For reading only. `query.terms.shorten` writes a term that a query must read back the same."""
+        """For reading only. `sparql.term_syntax.shorten` writes a term that a query reads back the same."""
         if is_iri(term):
             for prefix, namespace in self._prefixes:
                 if term.startswith(namespace, 1) and _LOCAL_NAME.fullmatch(local := term[1 + len(namespace) : -1]):

@@ -10,7 +10,10 @@ from sparql_abduct.results.names import Names
 
 
 class Sentences:
-    """Words the facts of one explanation, proof or conflict, and keeps the names of their unnamed individuals."""
+    """A writer of the facts of one explanation, proof or conflict as sentences.
+
+    It keeps the names of their unnamed individuals.
+    """
 
     def __init__(
         self,

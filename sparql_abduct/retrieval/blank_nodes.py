@@ -1,4 +1,4 @@
-"""Gives the blank nodes of the data names that hold across requests.
+"""Names for the blank nodes of the data that hold across requests.
 
 A store's labels mean something only within one reply. So each connected group of blank nodes is
 fetched whole, in the request that meets it, and named after its content.
@@ -20,7 +20,7 @@ def has_blank(triple: Triple) -> bool:
 
 
 class BlankNodeTraversal:
-    """Works out, reply by reply, the patterns that describe every blank node that a request leads to."""
+    """A traversal that works out, reply by reply, the patterns that describe each blank node that a request meets."""
 
     def __init__(self, reply: Sequence[Triple], scans: Mapping[Sources, float], followed: Container[Term]) -> None:
         self._followed = followed

@@ -28,7 +28,7 @@ _WAYS = ("?o ?s ?any", patterns.SUBJECT_OF), ("?any ?s ?o", patterns.OBJECT_OF)
 
 
 class RoleColumn:
-    """What is known of one role."""
+    """The links of one role that have been read so far, and the terms for which they are all known."""
 
     def __init__(self, role: Role, given: FactSet) -> None:
         self.role = role
@@ -66,7 +66,10 @@ class RoleColumn:
 
 
 class ColumnFacts:
-    """Implements `Facts`, and takes the same questions for sets. The summary only chooses how to ask."""
+    """An implementation of `Facts` that reads the store a role at a time, and takes the same questions for sets.
+
+    The summary only chooses how to ask.
+    """
 
     def __init__(self, reader: Reader, ontology_facts: FactSet, summary: Summary | None) -> None:
         self.reader = reader

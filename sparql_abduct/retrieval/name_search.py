@@ -1,4 +1,7 @@
-"""Individuals by a part of their label or local name. No store has a standard text index, so each scan is bounded."""
+"""The search for individuals by a part of their label or local name.
+
+No store has a standard text index, so each scan is bounded.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence

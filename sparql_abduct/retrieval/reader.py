@@ -1,4 +1,4 @@
-"""Sends a module's requests, and turns the replies into triples whose terms mean the same in every round."""
+"""The sending of a module's CONSTRUCT requests, as triples whose terms mean the same in every round."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -18,6 +18,11 @@ _LONGEST_BLANK_PATH = 16
 
 
 class Reader:
+    """One question's access to the store's triples.
+
+    It batches patterns into requests, names blank nodes, and notes the replies that were cut.
+    """
+
     def __init__(
         self, store: Store, graphs: Sequence[str], deadline: Deadline, properties: Iterable[Term] = ()
     ) -> None:

@@ -11,37 +11,46 @@ from sparql_abduct.rewriting.path_algebra import PropertyPath, either, steps_in
 
 @dataclass(frozen=True)
 class AssertedPairs:
-    """Links that the ontology's own files assert."""
+    """The links of a role that the ontology's own files assert, and the store lacks."""
 
     rows: tuple[tuple[Term, Term], ...]
 
 
 @dataclass(frozen=True)
 class HasType:
-    """Has one of these classes in the store."""
+    """The condition of having one of these classes in the store."""
 
     classes: tuple[Term, ...]
 
 
 @dataclass(frozen=True)
 class OneOf:
+    """The condition of being one of these terms."""
+
     terms: tuple[Term, ...]
 
 
 @dataclass(frozen=True)
 class PassesTest:
+    """The condition of being a value that passes the test."""
+
     test: str
 
 
 @dataclass(frozen=True)
 class SomeValuesFrom:
+    """The condition ∃step.filler: the step leads to something that meets the filler."""
+
     step: PropertyPath | AssertedPairs
     filler: "ClassFormula"
 
 
 @dataclass(frozen=True)
 class GlobalCondition:
-    """Holds of everything if the condition holds of `term`, or with no term, of anything."""
+    """A condition that does not depend on its subject.
+
+    It holds if the inner one holds of `term`, or with no term, of anything.
+    """
 
     term: Term | None
     condition: "ClassFormula"
@@ -49,18 +58,22 @@ class GlobalCondition:
 
 @dataclass(frozen=True)
 class RecursiveUse:
-    """Stands for a class inside its own unfolding."""
+    """A placeholder for a class inside its own unfolding."""
 
     concept: Concept
 
 
 @dataclass(frozen=True)
 class AllOf:
+    """A conjunction. The empty one always holds."""
+
     parts: tuple["ClassFormula", ...]
 
 
 @dataclass(frozen=True)
 class AnyOf:
+    """A disjunction. The empty one never holds."""
+
     parts: tuple["ClassFormula", ...]
 
 

@@ -14,7 +14,10 @@ _MOST_PARTS = 300
 
 
 class NotRewritable(Exception):
-    """The cause is a clause of a sentence. It may end in a list of `axioms`."""
+    """The signal that a query has no rewriting into plain SPARQL.
+
+    The cause is a clause of a sentence. It may end in a list of `axioms`.
+    """
 
     def __init__(self, cause: str, axioms: Iterable[SourceAxiom] = ()) -> None:
         super().__init__(cause)

@@ -1,4 +1,4 @@
-"""Unfolds a program's rules into conditions on stored triples.
+"""The unfolding of a datalog program's rules into conditions on stored triples.
 
 A union stays inside the conjunction that holds it, and is never multiplied out. Linear recursion becomes a
 property path, by Arden's rule:
@@ -61,6 +61,8 @@ class Relation(NamedTuple):
 
 
 class Unfolder:
+    """A translator of a program's classes into conditions on stored triples, and of its roles into property paths."""
+
     def __init__(self, program: Program, facts: FactSet, deadline: Deadline) -> None:
         """`facts` are those in the ontology's files, which the store lacks."""
         self._program = program

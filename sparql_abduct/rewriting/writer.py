@@ -1,4 +1,4 @@
-"""Writes conditions on stored triples as SPARQL.
+"""The SPARQL text of conditions on stored triples.
 
 A condition on a term that is found already is a FILTER, which costs a few look-ups a row and repeats no row.
 Only a condition that has to find its terms is a UNION.
@@ -24,7 +24,10 @@ _BINDING_POWER = {"|": 0, "/": 1, "+": 2, "*": 2}
 
 
 class Writer:
-    """An argument called `subject`, `source` or `target` is a term, or a variable with its `?`."""
+    """A writer of unfolded classes and roles as SPARQL patterns.
+
+    An argument called `subject`, `source` or `target` is a term, or a variable with its `?`.
+    """
 
     def __init__(self, printer: TermPrinter) -> None:
         self._printer = printer

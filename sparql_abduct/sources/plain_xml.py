@@ -19,7 +19,10 @@ _ATTRIBUTE = _TEXT | str.maketrans({'"': "&quot;", "\n": "&#10;", "\t": "&#9;"})
 
 
 class PlainXml:
-    """The pieces of a document without its DTD, on the lines where they were. `prefixes` fills as they are read."""
+    """An XML document as pieces of text without its DTD, on the lines where they were.
+
+    `prefixes` fills as they are read.
+    """
 
     def __init__(self, chunks: Iterator[str], name: str, base: str, allowed: Collection[str]) -> None:
         self.prefixes: dict[str, str] = {}

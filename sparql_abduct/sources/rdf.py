@@ -1,4 +1,4 @@
-"""RDF documents, in whichever syntax they come."""
+"""The parsing of RDF documents, in whichever syntax they come."""
 
 import hashlib
 import io
@@ -46,6 +46,8 @@ class Document:
 
 
 class LoadedSource(NamedTuple):
+    """What is known of a source once it has been streamed into a store."""
+
     prefixes: dict[str, str]
     is_empty: bool
 
@@ -92,6 +94,8 @@ def load(source: Source, store: pyoxigraph.Store, *, allowed: Collection[str] = 
 
 
 class _File:
+    """An RDF or OWL file, with the attempts at parsing it."""
+
     def __init__(self, path: str | os.PathLike[str], allowed: Collection[str]) -> None:
         self.name = os.fspath(path)
         self.base = Path(path).absolute().as_uri()
@@ -174,6 +178,8 @@ class _File:
 
 
 class _Utf8(io.RawIOBase):
+    """A binary stream of the UTF-8 encoding of chunks of text."""
+
     def __init__(self, chunks: Iterable[str]) -> None:
         self._chunks = (chunk.encode() for chunk in chunks if chunk)
         self._rest = memoryview(b"")

@@ -1,4 +1,4 @@
-"""Telling the syntax of a document from how it starts."""
+"""The detection of a document's syntax from how it starts."""
 
 import re
 from enum import Enum
@@ -8,6 +8,8 @@ from sparql_abduct.errors import InputError
 
 
 class Syntax(Enum):
+    """A syntax of RDF or OWL that can be read, with its name for messages."""
+
     TURTLE = "Turtle"
     LINES = "N-Triples"
     RDF_XML = "RDF/XML"

@@ -1,4 +1,4 @@
-"""Text as people save it: gzipped, with a byte-order mark, in UTF-16, with Windows line ends."""
+"""The decoding of files as people save them: gzipped, with a byte-order mark, in UTF-16, with Windows line ends."""
 
 import codecs
 import gzip

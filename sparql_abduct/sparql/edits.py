@@ -1,4 +1,4 @@
-"""Small changes to the user's own text that leave its layout and comments alone."""
+"""Edits of the user's own query text that leave its layout and comments alone."""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The grammar of expressions."""
+"""The part of the SPARQL parser that reads expressions."""
 
 import difflib
 import math
@@ -28,6 +28,8 @@ CALL_STARTS = frozenset({*_ARITY, *AGGREGATES, "EXISTS", "NOT", "iri", "name"})
 
 
 class ExpressionParser(TermReader):
+    """A parser of the expressions in FILTER, BIND and SELECT, by operator precedence."""
+
     def group(self) -> Group:
         """The pattern after EXISTS, which only a reader of whole queries can take."""
         raise self.error("EXISTS needs a query around it.")

@@ -1,4 +1,4 @@
-"""A reader for SPARQL 1.1 queries that keeps the position of every part.
+"""A parser of SPARQL 1.1 queries that keeps the position of every part.
 
 rdflib's parser keeps none, and diagnosis and rewriting edit the user's own text.
 """
@@ -40,6 +40,8 @@ def parse_query(text: str, prefixes: Mapping[str, str] | None = None) -> Query:
 
 
 class _QueryReader(TripleReader):
+    """The recursive-descent parser of a whole query."""
+
     def query(self) -> Query:
         self._prologue()
         form, _, start, _ = self.token

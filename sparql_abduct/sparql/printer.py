@@ -14,7 +14,10 @@ _WIDTH = 96
 
 
 class TermPrinter:
-    """Writes terms with the query's prefixes, or else the ontology's, and makes variables that the query lacks."""
+    """A printer of terms for SPARQL that is written into a query.
+
+    It uses the query's prefixes, or else the ontology's, and makes variables that the query lacks.
+    """
 
     def __init__(self, query: Query, ontology_prefixes: Mapping[str, str]) -> None:
         self._own = query.prefixes

@@ -1,6 +1,6 @@
-"""The tokens of SPARQL text, for the few changes that are made to it without parsing.
+"""A lenient scanner of SPARQL text, and the splicing of changes into such text.
 
-Unlike `query.tokens`, which serves a strict parser of queries, this takes updates and a store's own syntax too.
+Unlike `sparql.tokens`, which serves a strict parser of queries, this takes updates and a store's own syntax too.
 """
 
 import re

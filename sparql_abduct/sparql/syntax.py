@@ -8,6 +8,8 @@ from sparql_abduct.logic.terms import Term
 
 
 class Span(NamedTuple):
+    """A range of offsets in the query's text. The end lies outside it."""
+
     start: int
     end: int
 
@@ -41,6 +43,8 @@ class Path:
 
 @dataclass(frozen=True, slots=True)
 class TriplePattern:
+    """A triple pattern, whose predicate may be a property path."""
+
     subject: Node
     predicate: Node | Path
     object: Node
@@ -58,7 +62,7 @@ class Statement:
 
 @dataclass(frozen=True, slots=True)
 class BasicPattern:
-    """Statements that follow each other. The span leaves out a last full stop."""
+    """A basic graph pattern: statements that follow each other. The span leaves out a last full stop."""
 
     statements: tuple[Statement, ...]
     span: Span
@@ -84,6 +88,8 @@ class Operation:
 
 @dataclass(frozen=True, slots=True)
 class Exists:
+    """EXISTS or NOT EXISTS, with its pattern."""
+
     negated: bool
     group: "Group"
     span: Span
@@ -94,6 +100,8 @@ SparqlExpression: TypeAlias = Node | Operation | Exists
 
 @dataclass(frozen=True, slots=True)
 class Filter:
+    """A FILTER clause."""
+
     expression: SparqlExpression
     span: Span
 
@@ -109,6 +117,8 @@ class Bind:
 
 @dataclass(frozen=True, slots=True)
 class Values:
+    """A VALUES clause."""
+
     variables: tuple[Node, ...]
     # None stands for UNDEF.
     rows: tuple[tuple[Node | None, ...], ...]
@@ -117,7 +127,7 @@ class Values:
 
 @dataclass(frozen=True, slots=True)
 class Group:
-    """The span includes the braces."""
+    """A group graph pattern. The span includes the braces."""
 
     elements: tuple["Element", ...]
     span: Span
@@ -125,24 +135,32 @@ class Group:
 
 @dataclass(frozen=True, slots=True)
 class Union:
+    """Groups joined by UNION."""
+
     groups: tuple[Group, ...]
     span: Span
 
 
 @dataclass(frozen=True, slots=True)
 class Optional:
+    """An OPTIONAL clause."""
+
     group: Group
     span: Span
 
 
 @dataclass(frozen=True, slots=True)
 class Minus:
+    """A MINUS clause."""
+
     group: Group
     span: Span
 
 
 @dataclass(frozen=True, slots=True)
 class Graph:
+    """A GRAPH clause, whose name is an IRI or a variable."""
+
     name: Node
     group: Group
     span: Span
@@ -150,6 +168,8 @@ class Graph:
 
 @dataclass(frozen=True, slots=True)
 class ServicePattern:
+    """A SERVICE clause."""
+
     name: Node
     group: Group
     span: Span
@@ -200,6 +220,8 @@ class DatasetClause:
 
 @dataclass(frozen=True, slots=True)
 class Query:
+    """A parsed query, with the text that its spans refer to."""
+
     text: str
     # SELECT, ASK, CONSTRUCT or DESCRIBE.
     form: str

@@ -21,6 +21,8 @@ _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.\-]*:")
 
 
 class TermReader(Cursor):
+    """The part of the SPARQL parser that reads variables, IRIs and literals, and resolves prefixes."""
+
     def __init__(self, text: str, known_prefixes: Mapping[str, str]) -> None:
         super().__init__(text)
         self.prefixes: dict[str, str] = {}

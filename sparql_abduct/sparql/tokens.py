@@ -31,6 +31,8 @@ _TOKEN = re.compile(
 
 
 class Token(NamedTuple):
+    """A token of a query, with its place in the text. The kind of a keyword or symbol is that word or symbol."""
+
     # A keyword in capitals, a symbol, `a`, or the name of a group of the pattern above.
     kind: str
     text: str
@@ -68,7 +70,10 @@ def error_at(text: str, position: int, message: str, kind: type[InputError] = In
 
 
 class Cursor:
-    """Reads one token ahead, on demand, since what `<` or `-` starts depends on the rule that meets it."""
+    """A position in a query's tokens.
+
+    It reads one token ahead, on demand, since what `<` or `-` starts depends on the rule that meets it.
+    """
 
     def __init__(self, text: str) -> None:
         self.text = text

@@ -1,4 +1,4 @@
-"""The grammar of triple patterns: `;` and `,` lists, blank nodes, collections and property paths."""
+"""The parser of triple patterns: `;` and `,` lists, blank nodes, collections and property paths."""
 
 from collections.abc import Mapping
 
@@ -13,6 +13,8 @@ _VERB_STARTS = frozenset({"variable", "iri", "name", "a", "^", "!", "("})
 
 
 class TripleReader(ExpressionParser):
+    """A parser of basic graph patterns, which expands their abbreviations into triple patterns."""
+
     def __init__(self, text: str, known_prefixes: Mapping[str, str]) -> None:
         super().__init__(text, known_prefixes)
         self._triples: list[TriplePattern] = []

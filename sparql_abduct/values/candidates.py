@@ -1,4 +1,4 @@
-"""Literals that stand for all others: some from each region that the constants of a set of clauses cut out."""
+"""Candidates for unknown values: some from each region into which the clauses' constants divide the value space."""
 
 import math
 import re
@@ -58,6 +58,8 @@ def takes_any_text(datatype: str) -> bool:
 
 
 class ValueCandidates:
+    """The finitely many terms that are worth trying for the unknowns of some clauses."""
+
     def __init__(self, clauses: Sequence[ValueClause]) -> None:
         parts = [part for clause in clauses if clause.expression for part in walk(clause.expression)]
         self._operations = [part for part in parts if isinstance(part, Operation)]

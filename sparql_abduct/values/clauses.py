@@ -1,4 +1,4 @@
-"""Test atoms in one spelling: split at `&&`, with their constants put in."""
+"""The normal form of value tests: split at `&&`, with their constants put in."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -12,6 +12,8 @@ from sparql_abduct.sparql.syntax import Node, Operation, SparqlExpression, conju
 
 
 class ValueClause(NamedTuple):
+    """One conjunct of a value test, with the unknown values that it constrains."""
+
     test: str
     # The blank terms that ?v0, ?v1, … stand for. Only a test too deep to take apart keeps constants here.
     arguments: tuple[Term, ...]

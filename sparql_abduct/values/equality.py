@@ -1,4 +1,4 @@
-"""When two terms denote the same thing."""
+"""The equality of literals by value, as OWL and as a store see it."""
 
 from functools import lru_cache
 

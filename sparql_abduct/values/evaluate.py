@@ -1,4 +1,4 @@
-"""Whether terms pass a value test, by SPARQL's own rules as pyoxigraph applies them."""
+"""The evaluation of value tests on terms, by SPARQL's own rules as pyoxigraph applies them."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache

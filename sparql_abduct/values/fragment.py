@@ -1,4 +1,4 @@
-"""The clauses for which the candidates are known to cover every case.
+"""The decidable fragment of value tests: the clauses for which the candidates are known to cover every case.
 
 They combine, with `&&`, `||` and `!`, tests of an unknown's kind, datatype, language and length, and comparisons
 of an unknown with another or with a number, string, boolean, date or dateTime.

@@ -25,6 +25,8 @@ _MICROSECOND = timedelta(microseconds=1)
 
 
 class LiteralParts(NamedTuple):
+    """A literal's lexical form, datatype and language tag."""
+
     lexical: str
     datatype: str
     language: str

@@ -12,12 +12,16 @@ _BUDGET = 400_000
 
 
 class SearchOutcome(NamedTuple):
+    """The first solution of a search for values, or else whether the search was exhaustive."""
+
     first: tuple[tuple[Term, Term], ...] | None
     # Every combination of candidates was tried, in vain.
     exhausted: bool
 
 
 class ValueSearch:
+    """A backtracking search for a value for each unknown, within a fixed budget of work."""
+
     def __init__(
         self, clauses: Sequence[ValueClause], candidates: Sequence[Term], failing: ValueClause | None = None
     ) -> None:

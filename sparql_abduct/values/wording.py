@@ -1,4 +1,4 @@
-"""Clauses as a person would write them."""
+"""Value clauses as SPARQL expressions that a person would write."""
 
 from collections.abc import Sequence
 

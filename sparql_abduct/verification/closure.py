@@ -1,4 +1,4 @@
-"""What owlrl derives from axioms and facts."""
+"""The OWL 2 RL closure of axioms and facts, as owlrl derives it."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -19,6 +19,8 @@ _Binding = dict[Variable, Argument]
 
 
 class _Semantics(OWLRL_Semantics):  # type: ignore[misc]
+    """owlrl's OWL 2 RL rules, with a deadline and unique names."""
+
     deadline: Deadline
 
     def rules(self, triple: Any, cycle: int) -> None:
@@ -30,6 +32,8 @@ class _Semantics(OWLRL_Semantics):  # type: ignore[misc]
 
 
 class Closure:
+    """All that owlrl derives from some axioms and facts, against which conjunctive queries can be matched."""
+
     def __init__(self, axioms: Iterable[Axiom], facts: Iterable[Triple], deadline: Deadline) -> None:
         self._owl = OwlGraph(axioms, facts)
         self._deadline = deadline

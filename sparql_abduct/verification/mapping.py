@@ -28,7 +28,9 @@ _RESTRICTIONS = {"some": OWL.someValuesFrom, "only": OWL.allValuesFrom, "value":
 
 
 class OwlGraph:
-    """Expressions and fresh individuals get IRIs, so that they have the same names in two graphs.
+    """An rdflib graph of axioms and facts.
+
+    Expressions and fresh individuals get IRIs, so that they have the same names in two graphs.
 
     A constructor that no RL rule reads is written as a class of which nothing is known.
     """

@@ -1,4 +1,4 @@
-"""What the OWL 2 RL rules can do with an axiom: whether they can use all of it, and whether given facts set it off."""
+"""The OWL 2 RL profile: whether its rules can use all of an axiom, and whether given facts make them fire on it."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -44,7 +44,7 @@ def _rl_operands(expression: Expression, is_subclass: bool) -> list[tuple[str, b
 
 
 class AxiomIndex:
-    """Finds the axioms that facts can set off. owlrl is far too slow to be given a whole ontology."""
+    """An index of the axioms that given facts can make fire. owlrl is far too slow to be given a whole ontology."""
 
     def __init__(self, axioms: Iterable[Axiom]) -> None:
         self._mentioning: dict[Term, list[Axiom]] = defaultdict(list)

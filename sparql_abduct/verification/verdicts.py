@@ -1,4 +1,4 @@
-"""Whether owlrl, too, finds that facts make an observation hold and bring no contradiction."""
+"""The check of whether owlrl, too, finds that facts make an observation hold and bring no contradiction."""
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
@@ -16,6 +16,8 @@ Agreement: TypeAlias = Literal["agreed", "disagreed", "outside OWL 2 RL"]
 
 
 class Verifier:
+    """A checker of one observation's explanations by owlrl."""
+
     def __init__(self, axioms: Iterable[SourceAxiom], observation: Observation) -> None:
         self._observation = observation
         self._index = AxiomIndex([*_readable(axioms), *_path_axioms(observation.path_rules)])
