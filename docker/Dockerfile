@@ -5,7 +5,7 @@ FROM python:3.13-slim
 ARG EXTRAS=""
 
 WORKDIR /source
-COPY pyproject.toml README.md ./
+COPY pyproject.toml README.md LICENSE ./
 COPY sparql_abduct sparql_abduct
 COPY endpoint endpoint
 RUN python -m pip install --no-cache-dir ".${EXTRAS}"

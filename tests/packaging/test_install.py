@@ -35,6 +35,8 @@ def test_an_install_explains_and_serves_the_page(machine, clone, origin):
     machine.run("python", "-m", "pip", "install", origin(machine, clone))
     for package in PACKAGES:
         assert machine.run("python", "-c", f"import {package} as p; print(p.__file__)").startswith(str(machine.prefix))
+    (licence,) = machine.prefix.glob("**/sparql_abduct-*.dist-info/licenses/LICENSE")
+    assert licence.read_text() == (ROOT / "LICENSE").read_text()
 
     question = "--example", "--query", QUERY, "--answer", "c=:harbourJazzNight"
     assert EXPLANATION in machine.run("sparql-abduct", "why-not", *question)
