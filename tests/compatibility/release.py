@@ -1,0 +1,52 @@
+"""The files that a release wrote, and the ways in which both the tests and `record` reach the product."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+from tests.support.servers import ROOT, program
+
+# Named after the release's commit. The ontology, the data and the settings are inputs. `record` wrote the rest.
+RELEASE = Path(__file__).parent / "ae9f57f"
+ONTOLOGY, DATA = RELEASE / "ontology.ttl", RELEASE / "data.ttl"
+SOURCES = "--ontology", ONTOLOGY, "--data", DATA
+
+PREFIX = "PREFIX : <http://example.org/> "
+STUDENTS = PREFIX + "SELECT ?x { ?x a :Student }"
+RDF_SUFFIXES = {"turtle": "ttl", "ntriples": "nt", "rdfxml": "rdf", "jsonld": "jsonld"}
+EVERY_QUAD = "SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }"
+
+
+def attempt(*arguments, stdin=None):
+    """Runs `sparql-abduct` on this checkout's code."""
+    command = [program("sparql-abduct"), *map(str, arguments)]
+    variables = os.environ | {"PYTHONPATH": str(ROOT)}
+    return subprocess.run(command, input=stdin, env=variables, capture_output=True, text=True, timeout=120)
+
+
+def run(*arguments, stdin=None):
+    done = attempt(*arguments, stdin=stdin)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def flags_of(command):
+    declarations = re.findall(r"^  (-.*?)(?:  |$)", run(*command.split(), "--help"), re.MULTILINE)
+    return sorted({flag for line in declarations for flag in re.findall(r"(?<![\w-])--?[a-z][a-z-]*", line)})
+
+
+def routes_of(openapi):
+    """The names of the parameters in the URL, by method and path."""
+    routes = {}
+    for path, item in openapi["paths"].items():
+        for method in sorted(item.keys() & {"get", "post"}):
+            parameters = [*item.get("parameters", ()), *item[method].get("parameters", ())]
+            routes[f"{method.upper()} {path}"] = sorted(parameter["name"] for parameter in parameters)
+    return routes
+
+
+def quads_of(kb):
+    """All that the store holds. A store on disk keeps the labels of its blank nodes."""
+    rows = kb.query(EVERY_QUAD, reasoning=False)
+    return sorted(" ".join(row[name].n3() for name in "spog" if row[name] is not None) for row in rows)
