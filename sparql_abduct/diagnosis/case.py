@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import islice, pairwise, product
+from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.terms import TYPE, Term
 from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.edits import spell
 from sparql_abduct.sparql.syntax import Node, Part, Path, Query, TriplePattern, children, in_scope, walk
 from sparql_abduct.sparql.term_syntax import name_for, shorten
+
+_MOST_BRANCHES = 12
 
 
 class PatternEdge(NamedTuple):
@@ -32,10 +34,31 @@ class PatternEdge(NamedTuple):
     def is_typing(self) -> bool:
         return self.predicate.value == TYPE
 
+    def other(self, end: str) -> str:
+        return self.end if end == self.start else self.start
+
     @property
     def individuals(self) -> tuple[str, ...]:
         """The ends that are no class."""
         return (self.start,) if self.is_typing else (self.start, self.end)
+
+
+class FilterTest(NamedTuple):
+    """One of the conditions that `&&` joins in a FILTER."""
+
+    clause: syntax.Filter
+    test: syntax.SparqlExpression
+
+
+class Listing(NamedTuple):
+    """The terms that VALUES or BIND offers for a variable."""
+
+    variable: str
+    nodes: tuple[Node, ...]
+
+
+# What a row must meet.
+Goal: TypeAlias = PatternEdge | FilterTest | Listing
 
 
 @dataclass(frozen=True)
@@ -71,7 +94,8 @@ class Case:
                 return part.negated
             case syntax.Operation(operator="!"):
                 return isinstance(part.operands[0], syntax.Exists)
-        return isinstance(part, syntax.Minus | syntax.Modifier) or (isinstance(part, Path) and part.operator == "!")
+        is_negated_set = isinstance(part, Path) and part.operator == "!"
+        return is_negated_set or isinstance(part, syntax.Minus | syntax.Modifier | syntax.ServicePattern)
 
     def _own_variables(self, part: syntax.Optional) -> set[str]:
         outside = (each for each in self.query.triples if not contains(part.span, each.span))
@@ -83,7 +107,7 @@ class Case:
 
     @cached_property
     def links(self) -> list[PatternEdge]:
-        return [link for t in self.triples for link in _steps(t.subject.value, t.predicate, t.object.value, t)]
+        return [link for t in self.triples for link in steps(t.subject.value, t.predicate, t.object.value, t)]
 
     @cached_property
     def constants(self) -> dict[Term, list[Node]]:
@@ -100,20 +124,39 @@ class Case:
         return [*(clause.graph for clause in self.query.dataset), *inside]
 
     @cached_property
-    def listed(self) -> dict[str, list[Node]]:
-        """By variable, the terms that VALUES or BIND offers for it, or that a filter tests it to equal."""
-        found: dict[str, list[Node]] = {}
+    def listings(self) -> list[Listing]:
+        found = []
         for part in self.parts:
             if isinstance(part, syntax.Values):
-                for column, variable in enumerate(part.variables):
-                    found.setdefault(variable.value, []).extend(filter(None, (row[column] for row in part.rows)))
+                columns = zip(part.variables, zip(*part.rows, strict=True), strict=False)
+                found += (Listing(variable.value, nodes) for variable, nodes in columns if all(nodes))
             elif isinstance(part, syntax.Bind) and isinstance(part.expression, Node) and part.expression.is_constant:
-                found.setdefault(part.variable.value, []).append(part.expression)
-            elif isinstance(part, syntax.Operation) and part.operator in ("=", "IN", "SAMETERM"):
-                nodes = [operand for operand in part.operands if isinstance(operand, Node)]
-                for variable in (node for node in nodes if node.is_variable):
-                    found.setdefault(variable.value, []).extend(node for node in nodes if node.is_constant)
+                found.append(Listing(part.variable.value, (part.expression,)))
         return found
+
+    @cached_property
+    def tests(self) -> list[FilterTest]:
+        filters = (part for part in self.parts if isinstance(part, syntax.Filter))
+        return [FilterTest(clause, test) for clause in filters for test in syntax.conjuncts(clause.expression)]
+
+    def branches(self) -> Iterator[tuple[Goal, ...]]:
+        """The goals of each way through the query's UNION and `|`."""
+        placed: list[tuple[Goal, syntax.Span]] = [(link, link.predicate.span) for link in self.links]
+        placed += ((listing, listing.nodes[0].span) for listing in self.listings)
+        placed += ((each, each.test.span) for each in self.tests)
+        choices = [children(part) for part in self._choices if not isinstance(part, syntax.Optional)]
+        for chosen in islice(product(*choices), _MOST_BRANCHES):
+            others = [each.span for one, some in zip(chosen, choices, strict=True) for each in some if each is not one]
+            yield tuple(goal for goal, span in placed if not any(contains(other, span) for other in others))
+
+    @cached_property
+    def nodes(self) -> dict[str, list[Node]]:
+        """Each place of each variable, in the whole query."""
+        found: dict[str, dict[Node, None]] = {}
+        for part in (inner for outer in (*self.query.template, self.query.body) for inner in walk(outer)):
+            if isinstance(part, Node) and not part.is_constant:
+                found.setdefault(part.value, {})[part] = None
+        return {name: list(places) for name, places in found.items()}
 
     def fixed(self, end: str) -> Term | None:
         """The term that the query or the tuple puts at an end of a link."""
@@ -142,6 +185,10 @@ class Case:
         """False in one of several alternatives, or in OPTIONAL: there a query may expect it to fail."""
         return not any(contains(choice.span, part.span) for choice in self._choices)
 
+    def is_optional(self, part: Part) -> bool:
+        """Whether the part is in an OPTIONAL of which the tuple expects nothing."""
+        return any(isinstance(each, syntax.Optional) and contains(each.span, part.span) for each in self._choices)
+
     @cached_property
     def _choices(self) -> list[Part]:
         def is_choice(part: Part) -> bool:
@@ -159,18 +206,19 @@ def contains(outer: syntax.Span, inner: syntax.Span) -> bool:
     return outer.start <= inner.start and inner.end <= outer.end
 
 
-def _steps(start: str, path: Node | Path, end: str, triple: TriplePattern) -> Iterator[PatternEdge]:
+def steps(start: str, path: Node | Path, end: str, triple: TriplePattern) -> Iterator[PatternEdge]:
+    """The links of a path between these ends."""
     if isinstance(path, Node):
         yield PatternEdge(start, path, end, triple)
     elif path.operator == "/":
         stops = [start, *(f"_:step {part.span.start}" for part in path.parts[1:]), end]
         for part, (here, there) in zip(path.parts, pairwise(stops), strict=True):
-            yield from _steps(here, part, there, triple)
+            yield from steps(here, part, there, triple)
     elif path.operator == "^":
-        yield from _steps(end, path.parts[0], start, triple)
+        yield from steps(end, path.parts[0], start, triple)
     elif path.operator != "!":
         for part in path.parts:
-            for link in _steps(start, part, end, triple):
+            for link in steps(start, part, end, triple):
                 yield link._replace(
                     may_stay=link.may_stay or path.operator in "?*", may_repeat=link.may_repeat or path.operator in "+*"
                 )

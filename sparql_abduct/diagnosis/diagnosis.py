@@ -1,27 +1,28 @@
-"""The diagnosis of one question: sample the data, suspect faults, and keep those that a corrected query bears out."""
+"""The diagnosis of one question: the search for a repair of the query, and the findings that come of it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
 from sparql_abduct.deadline import Deadline, OutOfTime
-from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
+from sparql_abduct.diagnosis.candidates import Candidates, Repair, net_fixes
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
-from sparql_abduct.diagnosis.filter_faults import filtered
-from sparql_abduct.diagnosis.graph_faults import elsewhere
-from sparql_abduct.diagnosis.neighbourhood import MOST_KNOWN, facts_near
-from sparql_abduct.diagnosis.pattern_faults import too_strict, turned_round, unmet_conditions
-from sparql_abduct.diagnosis.query_fixes import LOOSENING, QueryFix, removal, with_fixes
-from sparql_abduct.diagnosis.repair import best_of_each, repair
-from sparql_abduct.diagnosis.term_faults import mismatched, misnamed, strangers
+from sparql_abduct.diagnosis.expansion import Expansion
+from sparql_abduct.diagnosis.neighbourhood import Neighbourhood
+from sparql_abduct.diagnosis.one_way_axioms import one_way_axioms
+from sparql_abduct.diagnosis.partial_match import PartialMatch
+from sparql_abduct.diagnosis.query_fixes import QueryFix, with_fixes
+from sparql_abduct.diagnosis.repair import RepairSearch
+from sparql_abduct.diagnosis.schema import told_hierarchy
+from sparql_abduct.diagnosis.term_readings import absence
 from sparql_abduct.errors import AbductError
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.logic.terms import Term
+from sparql_abduct.query.solution_modifiers import can_drop_rows
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.proofs import Derivation
 from sparql_abduct.results.model import Finding
-from sparql_abduct.sparql.syntax import Graph, Node, Span
 from sparql_abduct.store.base import CutReply
 
 
@@ -40,141 +41,125 @@ class Diagnosis:
         self._case = case
         self._checker = checker
         self._name = name
-        self._matcher = ApproximateMatcher(reasoner, case, deadline)
+        self._deadline = deadline
+        self._neighbourhood = Neighbourhood(reasoner, deadline)
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
         self.is_cut_off = False
+        # The classes and properties whose patterns are all about given terms, and were all seen to match.
         self.matched_names: set[Term] = set()
 
     @property
     def requests(self) -> int:
-        return self._matcher.neighbourhood.requests + self._checker.requests
+        return self._neighbourhood.requests + self._checker.requests
 
     def run(self, holds: bool | None) -> None:
         """`holds` says whether the tuple follows, and is None if the time ran out before that was known."""
         if holds:
-            self._examine_answer()
-        else:
-            self._examine_absence(is_sure=holds is False)
+            with self._attempt("Whether the store itself returns the tuple was not checked"):
+                self._examine_answer()
+            return
+        with self._attempt("The search for faults in the query was not finished"):
+            self._search(is_matched=False)
+            # Last, since this is the check for which abduction had too little time.
+            if holds is None and self.findings and self._checker.holds(self._case):
+                self.findings = []
 
     def _examine_answer(self) -> None:
         """For a tuple that follows: does the store return it?"""
         case = self._case
-        with self._attempt("Whether the store itself returns the tuple was not checked"):
-            if self._checker.needs_reasoning(case):
-                if case.query.body.limit or case.query.body.offset:
-                    self.warnings.append("With reasoning on, the query's LIMIT or OFFSET may still cut this row off.")
-                message = (
-                    "It follows from the ontology, but the store alone does not return it. "
-                    "Ask with reasoning on, or run the rewritten query."
-                )
-                self.findings.append(Finding("needs-reasoning", message))
-                self.findings[-1] = self._with_proof(self.findings[-1], self._checker.derivation(case))
-            elif cut := self._cut(case):
-                self.is_cut_off = True
-                self.findings.append(replace(cut.finding, query=with_fixes(case, [cut]).query.text))
+        if self._checker.needs_reasoning(case):
+            if can_drop_rows(case.query):
+                self.warnings.append("With reasoning on, the query's LIMIT or OFFSET may still cut this row off.")
+            message = (
+                "It follows from the ontology, but the store alone does not return it. "
+                "Ask with reasoning on, or run the rewritten query."
+            )
+            self.findings.append(Finding("needs-reasoning", message))
+            self.findings[-1] = self._with_proof(self.findings[-1], self._checker.derivation(case))
+        elif can_drop_rows(case.query) and not self._checker.is_returned(case):
+            self.is_cut_off = True
+            self._search(is_matched=True)
 
-    def _examine_absence(self, is_sure: bool) -> None:
-        """For a tuple that was not found to follow: is the query at fault?"""
-        matcher = self._matcher
-        with self._attempt("The search for faults in the query was not finished"):
-            matcher.run(self._known_facts(), self._read_individuals())
-            self.matched_names = self._matched_names()
-            suspects = [*misnamed(matcher), *mismatched(matcher), *turned_round(matcher)]
-            suspects += [*elsewhere(matcher, self._reasoner.ontology), *filtered(matcher), *too_strict(matcher)]
-            unknown = dict(strangers(matcher))
-            self.findings = [*unknown.values(), *(fix.finding for fix in _evident(suspects))]
-            if fixes := repair(self._case, suspects, self._checker):
-                # An unknown term that the corrected query can do without is still worth knowing of.
-                replaced = {fix.subject.value for fix in fixes if isinstance(fix.subject, Node)}
-                self.findings = [*self._confirmed(fixes), *(unknown[term] for term in unknown if term not in replaced)]
-            else:
-                for fix in suspects:
-                    if fix.witness and (derivation := self._checker.derivation(fix.witness)):
-                        self.findings.append(self._with_proof(fix.finding, derivation))
-            if not self.findings:
-                self.findings = self._unmet_condition()
-            # Last, since this is the check for which the search had too little time.
-            if not is_sure and self.findings and self._checker.holds(self._case):
-                self.findings = []
-
-    def _unmet_condition(self) -> list[Finding]:
-        """Only where nothing else is wrong, since any query returns the tuple once enough of it is given up."""
-        for fix in unmet_conditions(self._matcher):
-            if repair(self._case, [fix], self._checker):
-                return self._confirmed([fix])
-        return []
-
-    def _matched_names(self) -> set[Term]:
-        """The classes and properties whose patterns are all about given terms, and were all seen to match."""
-        case, is_matched = self._case, dict[Term, bool]()
-        for link in case.links:
-            name = link.end if link.is_typing else link.predicate.value
-            is_met = bool(case.fixed(link.start) and case.fixed(link.end) and self._matcher.matches(link))
-            is_matched[name] = is_met and is_matched.get(name, True)
-        return {name for name in is_matched if is_matched[name]}
-
-    def _known_facts(self) -> Iterator[tuple[Triple, Term | None]]:
+    def _search(self, *, is_matched: bool) -> None:
+        reasoner, case, neighbourhood = self._reasoner, self._case, self._neighbourhood
         for graphs, module in self._checker.modules.items():
             if len(graphs) <= 1:
-                starts = [term for term in self._matcher.iris if module.has_met(term)]
-                graph = f"<{graphs[0]}>" if graphs else None
-                yield from ((fact, graph) for fact in facts_near(module, starts))
+                neighbourhood.adopt(
+                    module, f"<{graphs[0]}>" if graphs else None, [*case.answer.values(), *case.constants]
+                )
+        expansion = Expansion(reasoner, case, neighbourhood)
+        candidates = Candidates(reasoner.ontology, self._checker, neighbourhood, is_matched=is_matched)
+        search = RepairSearch(expansion, candidates, neighbourhood, self._deadline)
+        try:
+            search.run()
+        finally:
+            self.findings = [each for rank, repair in enumerate(search.repairs) for each in self._told(repair, rank)]
+        nearest = search.nearest
+        if search.repairs:
+            best = search.repairs[0]
+            self.findings[: len(best.fixes)] = self._with_exclusions(best)
+            self.findings = list(dict.fromkeys([*self.findings, *self._strangers(expansion, best.corrected)]))
+        elif nearest:
+            self._report_evident(nearest, expansion, candidates.clause_fixes(nearest))
+        else:
+            self.findings = self._strangers(expansion, case)
+        if nearest and not (search.repairs and search.repairs[0].is_reading):
+            self.matched_names = _matched_names(nearest)
+            self.findings[:0] = self._one_way_axioms(nearest, expansion)
 
-    def _read_individuals(self) -> list[Term]:
-        """Those that the search has described in the default graph, by every property of the query."""
-        module = self._checker.modules.get(())
-        names = {link.predicate.value for link in self._case.links if not link.is_typing}
-        has_graphs = any(isinstance(part, Graph) for part in self._case.parts)
-        if module is None or has_graphs or not names.issubset(module.reader.properties):
-            return []
-        return [term for term in self._matcher.iris if module.has_met(term)][:MOST_KNOWN]
+    def _told(self, repair: Repair, rank: int) -> list[Finding]:
+        """One finding for each fix, all with the same corrected query."""
+        # No change to the query returns a tuple that has the slip in it.
+        is_in_tuple = any(term in fix.meant for fix in repair.fixes for term in self._case.answer.values())
+        query = None if is_in_tuple else repair.corrected.query.text
+        opening = "Another reading: " * bool(rank)
+        closing = " The corrected query needs reasoning on." * (repair.needs_reasoning and not is_in_tuple)
+        findings = (fix.finding for fix in repair.fixes)
+        return [replace(each, message=f"{opening}{each.message}{closing}", query=query) for each in findings]
 
-    def _confirmed(self, fixes: Sequence[QueryFix]) -> list[Finding]:
-        corrected = with_fixes(self._case, fixes)
-        findings = [self._with_exclusion(fix, fixes) if fix.affirmation else fix.finding for fix in fixes]
-        if any(fix.answer for fix in fixes):
-            # No change to the query returns the tuple as it was given.
-            return findings
-        if self._checker.needs_reasoning(corrected):
-            findings = [
-                replace(each, message=f"{each.message} The corrected query needs reasoning on.") for each in findings
-            ]
-        elif cut := self._cut(corrected):
-            corrected = with_fixes(corrected, [cut])
-            findings.append(cut.finding)
-        return [replace(finding, query=corrected.query.text) for finding in findings]
+    def _with_exclusions(self, repair: Repair) -> list[Finding]:
+        pairs = zip(repair.fixes, self._told(repair, 0), strict=True)
+        return [
+            self._with_exclusion(finding, fix, repair.fixes) if fix.affirmation else finding for fix, finding in pairs
+        ]
 
-    def _with_exclusion(self, fix: QueryFix, fixes: Sequence[QueryFix]) -> Finding:
+    def _report_evident(self, nearest: PartialMatch, expansion: Expansion, suspects: Sequence[QueryFix]) -> None:
+        """Where no corrected query returns the tuple: the faults that need none to bear them out."""
+        evident = [fix for fix in net_fixes(nearest) if fix.is_evident]
+        evident += [fix for fix in suspects if fix.is_evident][:1]
+        respelt = {term for fix in nearest.fixes if fix.is_evident for term in fix.meant}
+        self.findings = [*self._strangers(expansion, self._case, respelt), *(fix.finding for fix in evident)]
+        for fix in suspects:
+            if fix.witness and (derivation := self._checker.derivation(fix.witness)):
+                self.findings.append(self._with_proof(fix.finding, derivation))
+
+    def _strangers(self, expansion: Expansion, case: Case, respelt: Collection[Term] = ()) -> list[Finding]:
+        """The unknown IRIs that are left in the case. The individual that a question is about may well be new."""
+        needed = {term for link in case.links for term in (link.start, link.predicate.value, link.end)}
+        needed |= {node.value for node in case.graph_names}
+        needed -= {*case.answer.values(), *respelt, *(link.start for link in case.links if case.query.form == "ASK")}
+        return [Finding("unknown-term", absence(case, term)) for term in expansion.unknown if term in needed]
+
+    def _one_way_axioms(self, nearest: PartialMatch, expansion: Expansion) -> list[Finding]:
+        def has_members(name: Term) -> bool:
+            return self._neighbourhood.awaiting(lambda: expansion.known.has_members(name))
+
+        return [*one_way_axioms(nearest, told_hierarchy(self._reasoner), has_members, self._checker, self._name)]
+
+    def _with_exclusion(self, finding: Finding, fix: QueryFix, fixes: Sequence[QueryFix]) -> Finding:
         """Adds the facts that the negated pattern matches."""
         affirmed = [replace(each, changes=each.affirmation, dropped=()) if each is fix else each for each in fixes]
         both, rest = (self._checker.derivation(with_fixes(self._case, some)) for some in (affirmed, fixes))
         if both and rest and (own := [fact for fact in both.stored if fact not in rest.stored]):
             both = both._replace(stored=own, axioms=tuple(axiom for axiom in both.axioms if axiom not in rest.axioms))
-        return self._with_proof(fix.finding, both)
+        return self._with_proof(finding, both)
 
     def _with_proof(self, finding: Finding, derivation: Derivation | None) -> Finding:
         if derivation is None:
             return finding
         axioms = tuple(dict.fromkeys(axiom.render(self._name) for axiom in derivation.axioms))
         return replace(finding, axioms=axioms, stored=tuple(map(as_triple, derivation.stored)))
-
-    def _cut(self, case: Case) -> QueryFix | None:
-        """For a tuple that the store's triples match: the removal of the LIMIT or OFFSET that cuts it off."""
-        query = case.query
-        bounds = [bound for bound in (query.body.offset, query.body.limit) if bound]
-        if not bounds or self._checker.is_returned(case):
-            return None
-        is_sorted = any(modifier.keyword == "ORDER BY" for modifier in query.body.modifiers)
-        advice = "" if is_sorted else " Without ORDER BY, the store is free to choose which rows it keeps."
-
-        def removing(spans: Sequence[Span]) -> QueryFix:
-            clauses = " ".join(query.source(span) for span in sorted(spans))
-            finding = Finding("excluded", f"The query matches it, but `{clauses}` cuts it off.{advice}")
-            return QueryFix(finding, LOOSENING, "bounds", tuple(removal(query, span) for span in spans))
-
-        first, every = removing([bounds[0].span]), removing([bound.span for bound in bounds])
-        return first if len(bounds) > 1 and self._checker.is_returned(with_fixes(case, [first])) else every
 
     @contextmanager
     def _attempt(self, shortfall: str) -> Iterator[None]:
@@ -186,8 +171,10 @@ class Diagnosis:
             self.warnings.append(f"{shortfall}. {error}")
 
 
-def _evident(suspects: Sequence[QueryFix]) -> list[QueryFix]:
-    """The faults that need no corrected query to bear them out. A wrong PREFIX line speaks for all its names."""
-    evident = best_of_each(sorted((fix for fix in suspects if fix.is_evident), key=lambda fix: fix.cost))
-    covered = {term for fix in evident if isinstance(fix.subject, frozenset) for term in fix.subject}
-    return [fix for fix in evident if fix.subject not in covered]
+def _matched_names(match: PartialMatch) -> set[Term]:
+    case, is_matched = match.case, dict[Term, bool]()
+    for link in case.links:
+        name = link.end if link.is_typing else link.predicate.value
+        is_met = bool(case.fixed(link.start) and case.fixed(link.end)) and link in match.facts
+        is_matched[name] = is_met and is_matched.get(name, True)
+    return {name for name in is_matched if is_matched[name]}

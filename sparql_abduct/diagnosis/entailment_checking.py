@@ -70,10 +70,10 @@ class EntailmentChecker:
             return False
         if any(isinstance(part, Path) and climbs_classes(part) for part in walk(case.query.body)):
             # The query follows the store's own subclass triples, which an observation leaves to the ontology.
-            return not self._matches_on_store(case)
+            return not self.matches_on_store(case)
         for observation in self._observations(case):
             if observation.reads_other_graphs:
-                return not self._matches_on_store(case)
+                return not self.matches_on_store(case)
             rewriting = rewrite(_no_axioms(), observation.branches, observation.path_rules, self._deadline)
             module = self._module(observation, rewriting)
             if ontology.facts:
@@ -94,7 +94,8 @@ class EntailmentChecker:
             self._observed[key] = self._observe(case.query, case.answer, self._deadline)
         return self._observed[key]
 
-    def _matches_on_store(self, case: Case) -> bool:
+    def matches_on_store(self, case: Case) -> bool:
+        """Whether the query's pattern matches the tuple in the stored triples, its modifiers aside."""
         self._forwarded += 1
         return matches_in_store(self._reasoner.store, self._reasoner.graphs, case.query, case.answer, self._deadline)
 

@@ -1,37 +1,25 @@
-"""The findings `filter` and `excluded`: the patterns match, and a FILTER, MINUS or NOT EXISTS throws the match away."""
+"""The finding `filter`: the patterns match, and a condition rejects the stored values or fails on their type."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice, product
+from itertools import product
 
-from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
-from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.case import FilterTest
+from sparql_abduct.diagnosis.exclusions import affirmation
+from sparql_abduct.diagnosis.partial_match import PartialMatch, Row
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix
 from sparql_abduct.diagnosis.rephrasing import ORDERS, rephrasings
+from sparql_abduct.diagnosis.term_readings import TermReadings
 from sparql_abduct.diagnosis.unbound import left_unbound, out_of_scope
-from sparql_abduct.logic.terms import RDF, XSD, Term, is_literal
+from sparql_abduct.logic.terms import RDF, XSD, Term, is_blank, is_literal
 from sparql_abduct.query.formulas import ERROR, Formula, apply, evaluate, formula_of
 from sparql_abduct.results.model import Finding
-from sparql_abduct.sparql.edits import asking
-from sparql_abduct.sparql.parser import parse_query
-from sparql_abduct.sparql.syntax import (
-    Bind,
-    Exists,
-    Filter,
-    Minus,
-    Node,
-    Operation,
-    SparqlExpression,
-    Values,
-    conjuncts,
-    in_scope,
-    variables_of,
-    walk,
-)
+from sparql_abduct.sparql.syntax import Bind, Exists, Node, Operation, SparqlExpression, walk
 from sparql_abduct.sparql.term_syntax import TRUE
 from sparql_abduct.values.literals import NUMERIC, literal_parts
 
-_BINDINGS_TRIED = 24
+_ROWS_TRIED = 120
+_CONSTANTS_TRIED = 6
 _VALUES_SHOWN = 3
 _CASTS = [f"<{XSD}{name}>" for name in ("integer", "decimal", "double", "date", "dateTime", "boolean")]
 # The functions to put around a variable, innermost first.
@@ -39,90 +27,78 @@ _CONVERSIONS = [("STR",), *((cast,) for cast in _CASTS), *(("STR", cast) for cas
 _CONVERSIONS += [("YEAR",), ("LCASE",), ("UCASE",)]
 # A test with one of these can be passed just by making the value another one.
 _EVADED = {"!", "!=", "NOT IN", "LANG", "DATATYPE", "ISIRI", "ISURI", "ISBLANK", "ISLITERAL"}
+_EQUALITIES = ("=", "IN", "SAMETERM")
 
 
-def filtered(matcher: ApproximateMatcher) -> Iterator[QueryFix]:
-    case = matcher.case
-    for part in case.parts:
-        if isinstance(part, Minus):
-            yield _exclusion(case, part, Change(part.span, (part.group.span,)))
-        elif isinstance(part, Filter):
-            for test in conjuncts(part.expression):
-                if affirmation := _affirmation(test):
-                    yield _exclusion(case, test, affirmation)
-                elif not any(isinstance(inner, Exists) for inner in walk(test)):
-                    yield from [*out_of_scope(case, part, test)] or [
-                        *left_unbound(matcher, part, test),
-                        *_Test(matcher, test).fixes(),
-                    ]
+def filter_readings(match: PartialMatch, goal: FilterTest, terms: TermReadings) -> list[PartialMatch]:
+    """The match with the rows that pass the test. If none does, one for each way to mend the test or drop it."""
+    clause, test = goal
+    if affirmation(test) or any(isinstance(part, Exists) or _is_extension(part) for part in walk(test)):
+        return [match.meeting(goal)]
+    if fixes := [*out_of_scope(match.case, clause, test)]:
+        return [match.meeting(goal).fixing(fix) for fix in fixes]
+    trial = _Trial(match, test)
+    if not all(map(match.values, trial.variables)):
+        return [match.meeting(goal), *(match.meeting(goal).fixing(fix) for fix in left_unbound(match, clause, test))]
+    if rows := trial.passing():
+        return [match.meeting(goal, rows)]
+    readings = [match.meeting(goal, rows).fixing(fix) for fix, rows in trial.fixes(terms) if rows]
+    is_sample = match.is_sample or len(match.rows) > _ROWS_TRIED
+    return readings + [replace(match.passing(goal, SLIP), is_sample=True)] * is_sample
 
 
-def _affirmation(test: SparqlExpression) -> Change | None:
-    if isinstance(test, Exists):
-        return Change(test.span, ("EXISTS ", test.group.span)) if test.negated else None
-    if isinstance(test, Operation) and test.operator == "!":
-        (inner,) = test.operands
-        if isinstance(inner, Exists) or (isinstance(inner, Operation) and inner.operator == "BOUND"):
-            return Change(test.span, (inner.span,))
-    return None
+def _is_extension(part: object) -> bool:
+    """Whether it calls a function that only the store knows."""
+    return isinstance(part, Operation) and ":" in part.operator and not part.operator.startswith(f"<{XSD}")
 
 
-def _exclusion(case: Case, part: Minus | SparqlExpression, affirmation: Change) -> QueryFix:
-    finding = Finding("excluded", f"{case.quote(part)} removes it. Adding facts cannot undo that.")
-    return QueryFix(finding, LOOSENING, part, dropped=(part,), affirmation=(affirmation,), witness=_witness(case, part))
+class _Trial:
+    """One condition of a FILTER, tried on the rows of a match."""
 
-
-def _witness(case: Case, part: Minus | SparqlExpression) -> Case | None:
-    query = case.query
-    tests = (test for each in query.where.elements if isinstance(each, Filter) for test in conjuncts(each.expression))
-    if not isinstance(part, Minus | Exists) or part not in (*query.where.elements, *tests):
-        return None
-    shared = set(variables_of(part)).intersection(in_scope(query.where))
-    if not shared or not shared <= case.answer.keys() & in_scope(part.group):
-        return None
-    alone = parse_query(asking(query, query.source(part.group.span)))
-    return replace(case, query=alone, answer={name: case.answer[name] for name in shared}, written={})
-
-
-class _Test:
-    """One condition of a FILTER, tried on the values that the matcher found for its variables."""
-
-    def __init__(self, matcher: ApproximateMatcher, test: SparqlExpression) -> None:
-        self._matcher = matcher
-        self._case = matcher.case
+    def __init__(self, match: PartialMatch, test: SparqlExpression) -> None:
+        self._match = match
+        self._case = match.case
         self._test = test
         self._computed = {part.variable.value: part.expression for part in self._case.parts if isinstance(part, Bind)}
+        self.variables = list(dict.fromkeys(self._inputs(test, frozenset())))
 
-    def fixes(self) -> Iterator[QueryFix]:
-        variables = list(dict.fromkeys(self._inputs(self._test, frozenset())))
-        rows = islice(product(*map(self._values, variables)), _BINDINGS_TRIED)
-        bindings = [dict(zip(variables, row, strict=True)) for row in rows]
-        failed = [binding for binding in bindings if self._outcome(binding) != TRUE]
-        if not failed:
-            return
-        is_evident = len(failed) == len(bindings) and len(variables) <= 1 and all(map(self._is_own, variables))
-        is_evident &= self._case.is_required(self._test)
-        for binding in failed[:_VALUES_SHOWN]:
-            for test, text in rephrasings(self._case, self._test, binding):
-                if _Test(self._matcher, test)._outcome(binding) == TRUE:
-                    finding = self._finding([binding], f" It passes as `{text}`.")
-                    yield QueryFix(
-                        finding, SLIP, self._test, (Change(self._test.span, (text,)),), is_evident=is_evident
-                    )
-        for binding, variable, functions in product(failed[:_VALUES_SHOWN], variables, _CONVERSIONS):
-            passes = self._outcome(binding, (variable, functions)) == TRUE
-            if passes and self._keeps_meaning(binding, variable, functions):
-                yield self._cast(binding, variable, functions, is_evident)
-                break
-        finding = self._finding(failed[:_VALUES_SHOWN])
-        yield QueryFix(finding, LOOSENING, self._test, dropped=(self._test,), is_evident=is_evident)
+    def passing(self, cast: tuple[Sequence[str], Sequence[str]] = ((), ())) -> list[Row]:
+        """The rows that pass, with the functions of `cast` around its variables."""
+        return [row for row in self._match.rows[:_ROWS_TRIED] if self._outcome(self._binding(row), cast) == TRUE]
 
-    def _values(self, variable: str) -> list[Term]:
-        """Those of the data, or for a variable that no pattern has, those of VALUES."""
-        case = self._case
-        if case.fixed(variable) or any(variable[1:] in variables_of(triple) for triple in case.triples):
-            return self._matcher.values(variable)
-        return [node.value for node in case.listed.get(variable, ()) if case.is_inside(node, Values)]
+    def fixes(self, terms: TermReadings) -> Iterator[tuple[QueryFix, Sequence[Row]]]:
+        """For a test that no row passes. Each comes with the rows that pass it then."""
+        match, test = self._match, self._test
+        failed = list({tuple(each.values()): each for each in map(self._binding, match.rows)}.values())[:_VALUES_SHOWN]
+        is_evident = len(self.variables) <= 1 and all(map(self._is_own, self.variables)) and not match.is_sample
+        is_evident &= self._case.is_required(test)
+        for fix in self._respellings(terms):
+            yield fix, _Trial(match.fixing(fix), test).passing()
+        for other, text, cost in dict.fromkeys(each for row in failed for each in rephrasings(self._case, test, row)):
+            finding = self._finding(failed[:1], f" It passes as `{text}`.")
+            fix = QueryFix(finding, cost, test, (Change(test.span, (text,)),), is_evident=is_evident)
+            yield fix, _Trial(match, other).passing()
+        # One variable, or all: two IRIs are compared by the STR of both.
+        for some in dict.fromkeys([*((name,) for name in self.variables), tuple(self.variables)]):
+            for binding, functions in product(failed, _CONVERSIONS):
+                is_sound = all(self._keeps_meaning(binding, variable, functions) for variable in some)
+                if is_sound and (rows := self.passing((some, functions))):
+                    yield self._cast(self._binding(rows[0]), some, functions, is_evident), rows
+                    break
+        yield QueryFix(self._finding(failed), LOOSENING, test, dropped=(test,), is_evident=is_evident), match.rows
+
+    def _respellings(self, terms: TermReadings) -> Iterator[QueryFix]:
+        """The stored values that the constants of `=`, IN and sameTerm may have meant."""
+        for part in walk(self._test):
+            if isinstance(part, Operation) and part.operator in _EQUALITIES:
+                nodes = [each for each in part.operands if isinstance(each, Node)]
+                values = [value for node in nodes if node.is_variable for value in self._match.values(node.value)]
+                found = [terms.among(node.value, values, by_words=True) for node in nodes if node.is_constant]
+                best = [fixes[0] for fixes in found[:_CONSTANTS_TRIED] if fixes]
+                yield from (replace(fix, is_evident=False) for fix in best)
+
+    def _binding(self, row: Row) -> dict[str, Term]:
+        return {name: self._match.value(row, name) or "" for name in self.variables}
 
     def _inputs(self, expression: SparqlExpression, inside: frozenset[str]) -> Iterator[str]:
         for name in (node.value for node in walk(expression) if isinstance(node, Node) and node.is_variable):
@@ -142,12 +118,18 @@ class _Test:
             return False
         value = binding[variable]
         if not is_literal(value):
-            return functions == ("STR",)
+            return functions == ("STR",) and not is_blank(value) and not self._has_number()
         if literal_parts(value).datatype in NUMERIC:
             return functions == ("STR",) and (operators.isdisjoint(ORDERS) or "STRLEN" in operators)
         return evaluate(_converted(formula_of(value), functions)) is not None
 
-    def _outcome(self, binding: Mapping[str, Term], cast: tuple[str, Sequence[str]] = ("", ())) -> Term | None:
+    def _has_number(self) -> bool:
+        literals = (part.value for part in walk(self._test) if isinstance(part, Node) and is_literal(part.value))
+        return any(literal_parts(literal).datatype in NUMERIC for literal in literals)
+
+    def _outcome(
+        self, binding: Mapping[str, Term], cast: tuple[Sequence[str], Sequence[str]] = ((), ())
+    ) -> Term | None:
         """True, false, or None for an error."""
 
         def formula(expression: SparqlExpression, inside: frozenset[str]) -> Formula:
@@ -159,20 +141,23 @@ class _Test:
                 return ERROR
             if (name := expression.value) in self._computed:
                 return formula(self._computed[name], inside | {name})
-            return _converted(formula_of(binding.get(name, name)), cast[1] if name == cast[0] else ())
+            term = binding.get(name) or self._match.meant.get(name, name)
+            return _converted(("BNODE()",) if is_blank(term) else formula_of(term), cast[1] if name in cast[0] else ())
 
         return evaluate(apply("IF", [formula(self._test, frozenset()), ("true",), ("false",)]))
 
-    def _cast(self, binding: Mapping[str, Term], variable: str, functions: Sequence[str], is_evident: bool) -> QueryFix:
+    def _cast(
+        self, binding: Mapping[str, Term], names: Sequence[str], functions: Sequence[str], is_evident: bool
+    ) -> QueryFix:
         opening = "".join(f"{self._case.spelling(name) if name[0] == '<' else name}(" for name in reversed(functions))
         closing = ")" * len(functions)
         places = [
             self._test,
             *(self._computed[n.value] for n in self._variables(self._test) if n.value in self._computed),
         ]
-        nodes = (node for place in places for node in self._variables(place) if node.value == variable)
+        nodes = (node for place in places for node in self._variables(place) if node.value in names)
         changes = tuple(Change(node.span, (opening, node.span, closing)) for node in nodes)
-        finding = self._finding([binding], f" It passes as {opening}{variable}{closing}.")
+        finding = self._finding([binding], f" It passes as {' and '.join(opening + name + closing for name in names)}.")
         return QueryFix(finding, GUESS, self._test, changes, is_evident=is_evident)
 
     @staticmethod
@@ -181,7 +166,10 @@ class _Test:
 
     def _finding(self, bindings: Sequence[Mapping[str, Term]], advice: str = "") -> Finding:
         case = self._case
-        values = "; ".join(", ".join(f"{name} = {case.name(term)}" for name, term in b.items()) for b in bindings)
+        values = "; ".join(
+            ", ".join(f"{name} = {'[…]' if is_blank(term) else case.name(term)}" for name, term in b.items())
+            for b in bindings
+        )
         if self._outcome(bindings[0]) is None:
             kinds = " and ".join(dict.fromkeys(self._kind(term) for term in bindings[0].values()))
             verdict = f"cannot be worked out for {values} ({kinds}), and an error counts as false"
@@ -190,15 +178,15 @@ class _Test:
         stored = dict.fromkeys(
             fact
             for link in case.links
-            for fact in self._matcher.matches(link)
-            if any(binding.get(link.end) == fact[2] for binding in bindings)
+            for fact in self._match.matches(link)
+            if any(binding.get(link.end) == fact[2] for binding in bindings) and not any(map(is_blank, fact))
         )
         message = f"The filter {case.quote(self._test)} {verdict}.{advice}"
         return Finding("filter", message, stored=tuple(stored)[:_VALUES_SHOWN])
 
     def _kind(self, term: Term) -> str:
         if not is_literal(term):
-            return "an IRI"
+            return "a blank node" if is_blank(term) else "an IRI"
         datatype = literal_parts(term).datatype
         words = {f"{XSD}string": "a string", f"{RDF}langString": "a string with a language tag"}
         return words.get(datatype) or f"of type {self._case.name(f'<{datatype}>')}"

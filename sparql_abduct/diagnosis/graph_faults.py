@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
 from sparql_abduct.diagnosis.case import Case, contains
+from sparql_abduct.diagnosis.neighbourhood import Neighbourhood
+from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.query_fixes import GUESS, Change, QueryFix, Wrapping, insertion, removal
 from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.ontology.ontology import Ontology
@@ -14,8 +15,8 @@ _GRAPHS_TRIED = 4
 _FACTS_SHOWN = 3
 
 
-def elsewhere(matcher: ApproximateMatcher, ontology: Ontology) -> Iterator[QueryFix]:
-    case, homes = matcher.case, matcher.neighbourhood.graphs
+def elsewhere(match: PartialMatch, neighbourhood: Neighbourhood, ontology: Ontology) -> Iterator[QueryFix]:
+    case, homes = match.case, neighbourhood.graphs
     clauses = [part for part in case.parts if isinstance(part, Graph)]
     if not clauses and not case.query.dataset and all(None in graphs for graphs in homes.values()):
         return
@@ -24,20 +25,18 @@ def elsewhere(matcher: ApproximateMatcher, ontology: Ontology) -> Iterator[Query
     strays: dict[TriplePattern, Term | None] = {}
     # Those whose facts elsewhere count only once a corrected query bears them out.
     doubtful = {link.triple for link in case.links if not case.is_required(link.predicate)}
-    for link in case.links:
-        read = _read_by(case, link.triple, clauses, {graph for graphs in homes.values() for graph in graphs})
-        facts = matcher.matches(link)
-        if not facts and (facts := matcher.matches(link, turned=True)):
-            doubtful.add(link.triple)
+    seen = {graph for graphs in homes.values() for graph in graphs}
+    for link in [*match.facts, *match.unmatched_links]:
+        read, facts = _read_by(match, link.triple, clauses, seen), match.matches(link)
         if all(read.isdisjoint(homes[fact]) for fact in facts):
-            for fact in facts or _premises(matcher, link.individuals, ontology):
+            for fact in facts or _premises(match, link.individuals, homes, ontology):
                 for graph in sorted(homes[fact], key=str) if read.isdisjoint(homes[fact]) else ():
                     unread.setdefault(graph, []).append(fact)
                     strays |= {link.triple: graph} if facts and link.triple not in strays else {}
     graphs = sorted(unread, key=lambda graph: (graph not in strays.values(), -len(unread[graph]), str(graph)))
     graphs = graphs[:_GRAPHS_TRIED]
 
-    def fix(sources: Sequence[Term | None], cost: int, changes: Sequence[Change], *wrappings: Wrapping) -> QueryFix:
+    def fix(sources: Sequence[Term | None], cost: float, changes: Sequence[Change], *wrappings: Wrapping) -> QueryFix:
         facts = tuple(dict.fromkeys(fact for graph in sources for fact in unread[graph][:_FACTS_SHOWN]))
         names = " and ".join(f"the graph {case.name(graph)}" if graph else "the default graph" for graph in sources)
         finding = Finding("other-graph", f"The facts are in {names}, where the query does not look.", stored=facts)
@@ -47,7 +46,7 @@ def elsewhere(matcher: ApproximateMatcher, ontology: Ontology) -> Iterator[Query
     for graph in graphs:
         yield fix([graph], GUESS, _reading(case, clauses, [graph] if graph else []))
     named = [graph for graph in graphs if graph]
-    kept = [node.value for node in case.graph_names if node.value in matcher.neighbourhood.terms]
+    kept = [node.value for node in case.graph_names if node.value in neighbourhood.terms]
     if named and len(merged := list(dict.fromkeys([*kept, *named]))) > 1:
         yield fix(named, GUESS + 1, _reading(case, clauses, merged))
     # No FROM can name the default graph, so facts that are split between it and others need GRAPH.
@@ -81,22 +80,22 @@ def _sending(
 
 
 def _read_by(
-    case: Case, triple: TriplePattern, clauses: Sequence[Graph], seen: Collection[Term | None]
+    match: PartialMatch, triple: TriplePattern, clauses: Sequence[Graph], seen: Collection[Term | None]
 ) -> set[Term | None]:
-    dataset = case.query.dataset
+    dataset = match.case.query.dataset
     around = [clause.name.value for clause in clauses if contains(clause.span, triple.span)]
     if not around:
-        return {clause.graph.value for clause in dataset if not clause.named} if dataset else {None}
-    allowed = [clause.graph.value for clause in dataset if clause.named] if dataset else filter(None, seen)
-    return {graph for graph in allowed if case.fixed(around[-1]) in (graph, None)}
+        return {match.fixed(clause.graph.value) for clause in dataset if not clause.named} if dataset else {None}
+    allowed = [match.fixed(clause.graph.value) for clause in dataset if clause.named] if dataset else filter(None, seen)
+    return {graph for graph in allowed if match.fixed(around[-1]) in (graph, None)}
 
 
-def _premises(matcher: ApproximateMatcher, ends: Sequence[str], ontology: Ontology) -> list[Triple]:
+def _premises(match: PartialMatch, ends: Sequence[str], facts: Collection[Triple], ontology: Ontology) -> list[Triple]:
     """The facts about these ends from which the ontology might derive a match."""
-    terms = {term for end in ends for term in matcher.values(end)}
+    terms = {term for end in ends for term in match.values(end)}
     return sorted(
         (subject, name, value)
-        for subject, name, value in matcher.neighbourhood.graphs
+        for subject, name, value in facts
         if subject in terms or value in terms
         if (value in ontology.classes if name == TYPE else name in ontology.object_properties)
     )

@@ -1,78 +1,181 @@
-"""A bounded sample of the store around a question, in all graphs. It suggests faults and never proves one."""
+"""A bounded sample of the store around a question, in all graphs. It suggests repairs and never proves one."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import islice
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
+from sparql_abduct.diagnosis.schema import asserted_facts
+from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_literal
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.retrieval.samples import Lookup, read_sample
+from sparql_abduct.values.equality import stored_form
 
-OUTGOING = 200
-MOST_KNOWN = 12
+MOST_DESCRIBED = 12
 
-_MOST_LOOKUPS = 40
+_MOST_LOOKUPS = 48
+_FOLLOWED_A_LOOKUP, _DESCRIBED_A_LOOKUP = 400, 40
+# The triples read for each term of a look-up, and for all of them.
+_TRIPLES_A_TERM, _INCOMING_A_TERM, _TRIPLES_A_LOOKUP = 200, 40, 2000
+# In the place of a role: every link from a term, and every link to it.
+_OUTGOING, _INCOMING = "*", "^*"
 
 
 class Neighbourhood:
-    """The triples that have been sampled around a question, indexed by their ends, with the graphs that hold them."""
+    """The triples that have been sampled around a question, indexed by their ends, with the graphs that hold them.
+
+    Reading never waits. What is not there yet is noted and counted in `misses`, and `fetch` asks for it all at once.
+    """
 
     def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
         self._reasoner = reasoner
         self._deadline = deadline
-        self._asked: set[Lookup | Term] = set()
-        self._links: dict[Term, dict[Role, set[Term]]] = defaultdict(lambda: defaultdict(set))
+        self._links: dict[Term, dict[Role, dict[Term, None]]] = defaultdict(lambda: defaultdict(dict))
+        # For each term and role that was read, whether the reply was whole.
+        self._read: dict[tuple[Term, Role], bool] = {}
+        self._replies: dict[Lookup, list[Triple]] = {}
+        self._wanted_links: dict[Role, dict[Term, None]] = defaultdict(dict)
+        self._wanted: dict[Lookup, None] = {}
+        self._graph_names: dict[Term, bool | None] = {}
+        self._asserted = asserted_facts(reasoner)
+        self._met: set[Term] = set()
+        self.misses = 0
         self.requests = 0
         # The graphs in which each triple was seen. None is the default graph.
         self.graphs: dict[Triple, set[Term | None]] = defaultdict(set)
         self.terms: set[Term] = set()
 
-    def add(self, triple: Triple, graph: Term | None) -> None:
-        subject, name, value = triple
-        self.graphs[triple].add(graph)
-        self.terms.update(triple, [graph] if graph else ())
-        if not is_blank(subject) and not is_blank(value):
-            self._links[subject][name].add(value)
-            self._links[value][inverse(name)].add(subject)
+    def follow(self, terms: Iterable[Term], role: Role) -> bool:
+        """Asks for the terms' links by the role. False if some have more than were read."""
+        is_whole, everything = True, _INCOMING if role[0] == "^" else _OUTGOING
+        for term in terms:
+            self._add_asserted(term)
+            if is_blank(term) or (is_literal(term) and role[0] != "^") or self._read.get((term, everything)):
+                continue
+            if (term, role) in self._read:
+                is_whole &= self._read[term, role]
+            else:
+                self._wanted_links[role][term] = None
+                self.misses += 1
+        return is_whole
 
-    def roles(self, term: Term) -> Collection[Role]:
-        return self._links.get(term, {}).keys()
+    def describe(self, terms: Collection[Term], *, incoming: bool = True) -> None:
+        """Asks for the terms' links by any role."""
+        for role in (_OUTGOING, _INCOMING) if incoming else (_OUTGOING,):
+            self.follow(terms, role)
 
-    def neighbours(self, term: Term, roles: Iterable[Role]) -> set[Term]:
-        links = self._links.get(term, {})
-        return set[Term]().union(*(links.get(role, ()) for role in roles))
+    def look_up(self, lookup: Lookup) -> list[Triple]:
+        if lookup not in self._replies:
+            self._wanted[lookup] = None
+            self.misses += 1
+        return self._replies.get(lookup, [])
 
-    def fetch(self, lookups: Sequence[Lookup], graphs: Sequence[Term] = ()) -> bool:
-        """One request, which also notes which of the graphs exist. False if it was all asked before."""
-        new = [lookup for lookup in dict.fromkeys(lookups) if lookup not in self._asked][:_MOST_LOOKUPS]
-        new_graphs = [graph for graph in graphs[:_MOST_LOOKUPS] if graph not in self._asked]
-        sample = read_sample(self._reasoner.store, self._reasoner.graphs, new, new_graphs, self._deadline)
-        if sample is None:
-            return False
+    def has_graph(self, name: Term) -> bool:
+        self.misses += self._graph_names.setdefault(name, None) is None
+        return bool(self._graph_names[name])
+
+    def links(self, term: Term) -> Mapping[Role, Collection[Term]]:
+        return self._links.get(term, {})
+
+    def neighbours(self, term: Term, role: Role) -> Collection[Term]:
+        return self.links(term).get(role, ())
+
+    def adopt(self, module: Module, graph: Term | None, individuals: Iterable[Term]) -> None:
+        """Takes over a few of the facts that abduction has read, so that the first request can look further."""
+        terms = {term for term in individuals if module.has_met(term)}
+        for _ in range(2):
+            facts = [
+                fact_of(term, role, other)
+                for term in sorted(terms)[:MOST_DESCRIBED]
+                for name in (TYPE, *module.reader.properties)
+                for role in (name, inverse(name))
+                for other in islice(module.stored.links(role, term), MOST_DESCRIBED)
+                if not other.startswith(STORED_BLANK)
+            ]
+            for fact in sorted(facts):
+                self._add(fact, graph)
+            terms = {end for subject, name, value in facts if name != TYPE for end in (subject, value)} - terms
+
+    def fetch(self) -> None:
+        """One request for what was missed, and a second if that brings blank nodes."""
+        covered = {
+            _lookup(terms, role): (terms, role)
+            for role, wanted in self._wanted_links.items()
+            for terms in _batches(list(wanted), role)
+        }
+        lookups = list(dict.fromkeys([*self._wanted, *covered]))[:_MOST_LOOKUPS]
+        names = [name for name, exists in self._graph_names.items() if exists is None]
+        self._wanted.clear()
+        self._wanted_links.clear()
+        replies = self._send(lookups, names) if lookups or names else {}
+        with_blanks = [each for each in lookups if not each.containing and any(map(_has_blank, replies[each]))]
+        if with_blanks:
+            opened = self._send([lookup._replace(opens_blanks=True) for lookup in with_blanks], [])
+            replies |= dict(zip(with_blanks, opened.values(), strict=True))
+        self._replies |= replies
+        for lookup in replies.keys() & covered.keys():
+            terms, role = covered[lookup]
+            self._read |= {(term, role): len(replies[lookup]) < lookup.limit for term in terms}
+
+    def awaiting(self, question: Callable[[], bool]) -> bool:
+        """The answer to a question that reads the sample, once nothing that it needs is missing."""
+        while True:
+            misses, answer = self.misses, question()
+            if misses == self.misses:
+                return answer
+            self.fetch()
+
+    def _send(self, lookups: Sequence[Lookup], names: Sequence[Term]) -> dict[Lookup, list[Triple]]:
         self.requests += 1
-        for triple, graph in sample.triples:
-            self.add(triple, graph)
+        sample = read_sample(self._reasoner.store, self._reasoner.graphs, lookups, names, self._deadline)
+        self._graph_names |= {name: name in sample.existing_graphs for name in names}
         self.terms.update(sample.existing_graphs)
-        self._asked.update(new, graphs[:_MOST_LOOKUPS])
-        return True
+        for triple in sorted(sample.around_blanks):
+            self._add(self._own(triple), None)
+        replies = {}
+        for lookup, found in sample.triples.items():
+            own = sorted(((self._own(triple), graph) for triple, graph in found), key=lambda pair: pair[0])
+            replies[lookup] = [triple for triple, _ in own]
+            for triple, graph in own:
+                if lookup.opens_blanks or graph or not _has_blank(triple):
+                    self._add(triple, graph)
+        return replies
 
-    def has_asked(self, lookup: Lookup | Term) -> bool:
-        return lookup in self._asked
+    def _own(self, triple: Triple) -> Triple:
+        """With blank node labels that no other reply has."""
+        subject, value = (f"{end}.{self.requests}" if is_blank(end) else end for end in (triple[0], triple[2]))
+        return subject, triple[1], value
+
+    def _add_asserted(self, term: Term) -> None:
+        if term in self._asserted and term not in self._met:
+            self._met.add(term)
+            for fact in self._asserted[term][:_TRIPLES_A_TERM]:
+                self._add(fact, None)
+
+    def _add(self, triple: Triple, graph: Term | None) -> None:
+        subject, name, value = triple[0], triple[1], stored_form(triple[2])
+        self.graphs[subject, name, value].add(graph)
+        self.terms.update((subject, name, value), [graph] if graph else ())
+        self._links[subject][name][value] = None
+        self._links[value][inverse(name)][subject] = None
 
 
-def facts_near(module: Module, individuals: Iterable[Term]) -> Iterator[Triple]:
-    """A few of the facts that the search has read, up to two steps from the individuals."""
-    terms = set(individuals)
-    for step in range(2):
-        facts = [
-            (term, role, other) if role == name else (other, name, term)
-            for term in sorted(terms)[:MOST_KNOWN]
-            for name in (TYPE, *module.reader.properties)
-            for role in (name, inverse(name))
-            for other in islice(module.stored.links(role, term), OUTGOING if role == name and not step else MOST_KNOWN)
-        ]
-        yield from facts
-        terms = {end for subject, name, value in facts if name != TYPE for end in (subject, value)} - terms
+def fact_of(term: Term, role: Role, other: Term) -> Triple:
+    return (other, inverse(role), term) if role[0] == "^" else (term, role, other)
+
+
+def _batches(terms: Sequence[Term], role: Role) -> list[tuple[Term, ...]]:
+    size = _DESCRIBED_A_LOOKUP if role in (_OUTGOING, _INCOMING) else _FOLLOWED_A_LOOKUP
+    return [tuple(terms[start : start + size]) for start in range(0, len(terms), size)]
+
+
+def _lookup(terms: tuple[Term, ...], role: Role) -> Lookup:
+    limit = min(len(terms) * (_INCOMING_A_TERM if role == _INCOMING else _TRIPLES_A_TERM), _TRIPLES_A_LOOKUP)
+    names = () if role in (_OUTGOING, _INCOMING) else (property_of(role),)
+    return Lookup(limit, (), names, terms) if role[0] == "^" else Lookup(limit, terms, names)
+
+
+def _has_blank(triple: Triple) -> bool:
+    return is_blank(triple[0]) or is_blank(triple[2])

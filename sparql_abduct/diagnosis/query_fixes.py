@@ -28,8 +28,8 @@ from sparql_abduct.sparql.syntax import (
 from sparql_abduct.sparql.term_syntax import read_term
 from sparql_abduct.sparql.tokens import token_at
 
-# What a fix costs. One that keeps the query's meaning is tried before one that gives up a part of it.
-SLIP, GUESS, LOOSENING = 2, 3, 8
+# What a fix costs: a slip of the pen, a guess at what was meant, a condition given up, and a pattern given up.
+SLIP, GUESS, LOOSENING, GIVING_UP = 1, 3, 9, 20
 
 
 class Change(NamedTuple):
@@ -56,21 +56,28 @@ class QueryFix:
     """A suspected fault, with the edits of the query or the tuple that would correct it, and their cost."""
 
     finding: Finding
-    cost: int
+    cost: float
     # What it changes. Two fixes of the same thing are alternatives.
     subject: object
     changes: tuple[Change, ...] = ()
     wrappings: tuple[Wrapping, ...] = ()
     # MINUS clauses and conjuncts of filters to take out.
     dropped: tuple[Part, ...] = ()
-    # Expected terms to put in the place of those that the user gave.
-    answer: Mapping[Term, Term] = field(default_factory=dict)
+    # Triple patterns to take out.
+    removed: tuple[TriplePattern, ...] = ()
+    # The terms that it reads written ones as. Those of the tuple are changed too.
+    meant: Mapping[Term, Term] = field(default_factory=dict)
+    # For a link that is read as another route: that route's properties.
+    properties: frozenset[Term] | None = None
     # The fault is there even if no corrected query returns the tuple, as when a fact is missing too.
     is_evident: bool = False
     # For a negated pattern: the changes that make it a required one, whose match shows the facts that exclude.
     affirmation: tuple[Change, ...] = ()
     # For a negated pattern that reads only the tuple: that pattern as a query, which matches whatever else fails.
     witness: Case | None = None
+
+    def dearer(self, more: float) -> "QueryFix":
+        return replace(self, cost=self.cost + more)
 
 
 def insertion(position: int, text: str) -> Change:
@@ -82,22 +89,30 @@ def removal(query: Query, span: Span) -> Change:
 
 
 def with_fixes(case: Case, fixes: Sequence[QueryFix]) -> Case:
-    changes = list(dict.fromkeys(change for fix in fixes for change in fix.changes))
+    """The corrected case. Of two fixes that change the same text, the later one counts."""
+    changes = list(dict.fromkeys(change for fix in reversed(fixes) for change in fix.changes))
     dropped = [part for fix in fixes for part in fix.dropped]
     changes += (Change(span, (text,)) for span, text in without(case, dropped))
     query = parse_query(_changed(case.query.text, Span(0, len(case.query.text)), changes))
-    if wrappings := [wrapping for fix in fixes for wrapping in fix.wrappings]:
-        # Changes keep the order of the triple patterns, and remove only whole ones.
-        removed = [change.span for change in changes if not any(isinstance(piece, Span) for piece in change.pieces)]
-        kept = [triple for triple in case.query.triples if not any(_is_inside(triple, span) for span in removed)]
-        moved = dict(zip(kept, query.triples, strict=True))
+    wrappings = [wrapping for fix in fixes for wrapping in fix.wrappings]
+    removed = [triple for fix in fixes for triple in fix.removed]
+    if wrappings or removed:
+        moved = _moved(case.query, changes, query)
         wrappings = [each._replace(triples=tuple(filter(None, map(moved.get, each.triples)))) for each in wrappings]
-        query = parse_query(apply_edits(query.text, _wrapped(query, [each for each in wrappings if each.triples])))
+        edits = _wrapped(query, [each for each in wrappings if each.triples], filter(None, map(moved.get, removed)))
+        query = parse_query(apply_edits(query.text, edits))
     prefixes = {**case.prefixes, **query.prefixes}
     answer = {**case.answer, **{name: read_term(text, prefixes) for name, text in case.written.items()}}
     for fix in fixes:
-        answer |= {name: fix.answer[term] for name, term in case.answer.items() if term in fix.answer}
+        answer |= {name: fix.meant[term] for name, term in case.answer.items() if term in fix.meant}
     return replace(case, query=query, answer=answer, prefixes=prefixes)
+
+
+def _moved(query: Query, changes: Sequence[Change], changed: Query) -> dict[TriplePattern, TriplePattern]:
+    """Where each triple pattern is in the changed query. Empty if the changes added some, or moved them about."""
+    gone = [change.span for change in changes if not any(isinstance(piece, Span) for piece in change.pieces)]
+    kept = [triple for triple in query.triples if not any(_is_inside(triple, span) for span in gone)]
+    return dict(zip(kept, changed.triples, strict=True)) if len(kept) == len(changed.triples) else {}
 
 
 def _is_inside(triple: TriplePattern, span: Span) -> bool:
@@ -117,8 +132,9 @@ def _changed(text: str, span: Span, changes: Sequence[Change]) -> str:
     return replaced(text[: span.end], splices)[span.start :]
 
 
-def _wrapped(query: Query, wrappings: Sequence[Wrapping]) -> Iterable[Edit]:
-    yield from replace_triples(query, {triple: "" for wrapping in wrappings for triple in wrapping.triples})
+def _wrapped(query: Query, wrappings: Sequence[Wrapping], removed: Iterable[TriplePattern]) -> Iterable[Edit]:
+    wrapped = (triple for wrapping in wrappings for triple in wrapping.triples)
+    yield from replace_triples(query, dict.fromkeys([*wrapped, *removed], ""))
     for wrapping in sorted(wrappings, key=lambda wrapping: wrapping.keyword == "OPTIONAL"):
         triples = sorted(wrapping.triples, key=lambda triple: triple.span.start)
         around = [part for part in walk(query.body) if contains(part.span, triples[0].span)]

@@ -1,53 +1,124 @@
-"""The search for the cheapest set of fixes under which the query returns the tuple."""
+"""The best-first search for the cheapest edits under which a query returns its tuple.
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations, islice
+A state is a partial match of the query against a sample of the store. A step matches one more goal: as it is written,
+which is free, or by an edit, which has a cost. A whole match is a candidate, and running its query decides.
+"""
 
-from sparql_abduct.diagnosis.case import Case
-from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
-from sparql_abduct.diagnosis.query_fixes import LOOSENING, QueryFix, with_fixes
-from sparql_abduct.errors import InputError
+from collections.abc import Callable, Iterator
+from functools import partial
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
 
-_MOST_MENDS = 14
-_MOST_TOGETHER = 4
-_MOST_TRIALS = 40
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.diagnosis.candidates import Candidates, Repair
+from sparql_abduct.diagnosis.expansion import Expansion
+from sparql_abduct.diagnosis.link_readings import Option
+from sparql_abduct.diagnosis.neighbourhood import Neighbourhood
+from sparql_abduct.diagnosis.partial_match import PartialMatch
+from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING
 
+MOST_EDITS = 4
+MOST_READINGS = 3
 
-def repair(case: Case, suspects: Sequence[QueryFix], checker: EntailmentChecker) -> list[QueryFix]:
-    """Mends that work together and of which none can be spared; none if there is no such set."""
-
-    def works(fixes: Sequence[QueryFix]) -> bool:
-        try:
-            return checker.holds(with_fixes(case, fixes))
-        except InputError:
-            return False
-
-    ranked = sorted(suspects, key=lambda fix: fix.cost)
-    for chosen in _selections(ranked):
-        if works(chosen):
-            for fix in reversed(chosen):
-                if (rest := [other for other in chosen if other is not fix]) and works(rest):
-                    chosen = rest
-            return chosen
-    return []
+_MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 4000, 60, 30
+# A reading that costs this much more than the best one is no rival.
+_MARGIN = 1.0
+# Steps within this much of one that waits for the store are taken first, so that they share its request.
+_LOOK_AHEAD = 2.0
 
 
-def _selections(ranked: Sequence[QueryFix]) -> Iterator[list[QueryFix]]:
-    """Small sets, cheapest first, and then the best fix of everything, for a query with many faults."""
-    sets = (list(some) for size in range(_MOST_TOGETHER) for some in combinations(ranked[:_MOST_MENDS], size + 1))
-    small = sorted((some for some in sets if len(best_of_each(some)) == len(some)), key=_cost)
-    large = [best_of_each([fix for fix in ranked if fix.cost < LOOSENING]), best_of_each(ranked)]
-    tried = list(islice(small, _MOST_TRIALS))
-    yield from sorted([*tried, *(some for some in large if some and some not in tried)], key=_cost)
+class _Entry(NamedTuple):
+    """A whole match to check, or a step to take from a partial one."""
+
+    priority: float
+    order: int
+    match: PartialMatch | None
+    step: Callable[[], Iterator[PartialMatch | Option]] | None
 
 
-def _cost(fixes: Sequence[QueryFix]) -> int:
-    return sum(fix.cost for fix in fixes)
+class RepairSearch:
+    """The search for one question's repairs. It keeps what it has found when the time runs out."""
 
+    def __init__(
+        self, expansion: Expansion, candidates: Candidates, neighbourhood: Neighbourhood, deadline: Deadline
+    ) -> None:
+        self._expansion = expansion
+        self._candidates = candidates
+        self._neighbourhood = neighbourhood
+        self._deadline = deadline
+        self._queue: list[_Entry] = []
+        self._waiting: list[_Entry] = []
+        self._order = count()
+        self._bound = float("inf")
+        self._found: list[tuple[float, Repair]] = []
+        # The cheapest whole match, whether or not its query returns the tuple.
+        self.nearest: PartialMatch | None = None
 
-def best_of_each(fixes: Sequence[QueryFix]) -> list[QueryFix]:
-    """The first of the fixes that change the same thing."""
-    firsts: dict[object, QueryFix] = {}
-    for fix in fixes:
-        firsts.setdefault(fix.subject, fix)
-    return list(firsts.values())
+    @property
+    def repairs(self) -> list[Repair]:
+        """The best first. One that gives up a part of the query, or adds edits to another, is no further reading."""
+        ranked = [repair for _, repair in sorted(self._found, key=lambda pair: pair[0])]
+        kept = ranked[:1]
+        for repair in ranked[1:]:
+            is_new = not any({*other.messages} <= {*repair.messages} for other in kept)
+            kept += [repair] * (is_new and repair.is_reading and kept[0].is_reading)
+        return kept[:MOST_READINGS]
+
+    def run(self) -> None:
+        heappush(self._queue, _Entry(0, next(self._order), None, self._expansion.starts))
+        for _ in range(_MOST_STEPS):
+            self._deadline.check()
+            if self._is_time_to_fetch():
+                if self._neighbourhood.requests < _MOST_REQUESTS:
+                    self._neighbourhood.fetch()
+                    for entry in self._waiting:
+                        heappush(self._queue, entry)
+                self._waiting.clear()
+            if not self._queue or self._queue[0].priority > self._bound or self._candidates.tried >= _MOST_CANDIDATES:
+                return
+            entry = heappop(self._queue)
+            if entry.step:
+                self._take(entry, entry.step)
+            elif entry.match:
+                self._check(entry.match)
+
+    def _is_time_to_fetch(self) -> bool:
+        if not self._waiting or not self._queue:
+            return bool(self._waiting)
+        first = self._queue[0]
+        cheapest = min(entry.priority for entry in self._waiting)
+        return first.priority > min(cheapest + _LOOK_AHEAD, self._bound) or first.step is None
+
+    def _take(self, entry: _Entry, step: Callable[[], Iterator[PartialMatch | Option]]) -> None:
+        misses = self._neighbourhood.misses
+        successors = list(step())
+        if self._neighbourhood.misses > misses:
+            self._waiting.append(entry)
+            return
+        for each in successors:
+            if isinstance(each, PartialMatch):
+                self._push(each)
+            elif entry.match:
+                # The option's own edit is the one that the estimate counted on.
+                priority = max(self._priority(entry.match) + each.cost - GUESS, entry.match.cost + each.cost)
+                heappush(self._queue, _Entry(priority, next(self._order), entry.match, each.readings))
+
+    def _push(self, match: PartialMatch) -> None:
+        guesses = {fix.finding.message for fix in match.fixes if GUESS - 1 < fix.cost < LOOSENING and not fix.meant}
+        if len(guesses) <= MOST_EDITS:
+            step = partial(self._expansion.successors, match) if match.goals else None
+            heappush(self._queue, _Entry(self._priority(match), next(self._order), match, step))
+
+    def _priority(self, match: PartialMatch) -> float:
+        return match.cost + GUESS * self._expansion.doubts(match)
+
+    def _check(self, match: PartialMatch) -> None:
+        self.nearest = self.nearest or match
+        outcome = self._candidates.check(match)
+        if isinstance(outcome, Repair):
+            self._found.append((match.cost, outcome))
+            self._bound = min(self._bound, match.cost + _MARGIN * outcome.is_guess)
+        else:
+            for fix in outcome:
+                self._push(match.fixing(fix))

@@ -1,39 +1,96 @@
 """Other ways to write a comparison that keep what it was meant to say."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.query_fixes import GUESS, SLIP
 from sparql_abduct.diagnosis.similarity import iri_similarity
-from sparql_abduct.logic.terms import RDF, Term, is_literal
+from sparql_abduct.logic.terms import RDF, XSD, Term, is_literal
 from sparql_abduct.sparql.syntax import Node, Operation, SparqlExpression
 from sparql_abduct.values.literals import STRING, literal_parts, typed
 
 ORDERS = ("<", "<=", ">", ">=")
 
+# The tags of text that is in no one language, and so serves for any.
+_ANY_LANGUAGE = ("", "mul", "und", "zxx")
+_START_OF_YEAR = re.compile(r"(\d{4})-01-01(T00:00:00.*)?|(\d{4})-12-31(T23:59:59.*)?")
 
-def rephrasings(
-    case: Case, test: SparqlExpression, binding: Mapping[str, Term]
-) -> Iterator[tuple[SparqlExpression, str]]:
-    """Each with its text. `binding` has the stored values that the test rejects."""
+
+class Rephrasing(NamedTuple):
+    """A test in other words, with its text and what the edit costs."""
+
+    test: SparqlExpression
+    text: str
+    cost: float
+
+
+def rephrasings(case: Case, test: SparqlExpression, binding: Mapping[str, Term]) -> Iterator[Rephrasing]:
+    """`binding` has the stored values that the test rejects."""
     if not isinstance(test, Operation) or len(test.operands) != 2:
         return
     for other, constant in test.operands, test.operands[::-1]:
         if not (isinstance(constant, Node) and is_literal(constant.value)):
             continue
-        written = literal_parts(constant.value)
-        if test.operator == "=" and isinstance(other, Operation) and other.operator == "LANG":
-            text = f"LANGMATCHES({case.query.source(other.span)}, {case.query.source(constant.span)})"
-            yield replace(test, operator="LANGMATCHES", operands=(other, constant)), text
+        if isinstance(other, Operation) and other.operator == "LANG" and test.operator in ("=", "LANGMATCHES"):
+            yield from _of_language(case, test, other, constant, binding)
         value = binding.get(other.value, "?") if isinstance(other, Node) else "?"
-        if test.operator in ORDERS and is_literal(value):
-            datatype = literal_parts(value).datatype
-            is_slip = written.datatype == STRING or iri_similarity(f"<{written.datatype}>", f"<{datatype}>")
-            if is_slip and datatype not in (STRING, f"{RDF}langString"):
-                meant = typed(written.lexical, datatype)
-                operands = tuple(replace(constant, value=meant) if each is constant else each for each in test.operands)
-                before, after = (
-                    case.query.text[start:end]
-                    for start, end in ((test.span.start, constant.span.start), (constant.span.end, test.span.end))
-                )
-                yield replace(test, operands=operands), f"{before}{case.spelling(meant)}{after}"
+        if test.operator in (*ORDERS, "=") and is_literal(value):
+            yield from _in_datatype(case, test, constant, literal_parts(value).datatype)
+        if test.operator in ("CONTAINS", "REGEX", "STRSTARTS", "STRENDS") and constant is test.operands[1]:
+            yield from _in_any_case(case, test, constant)
+
+
+def _of_language(
+    case: Case, test: Operation, language: Operation, constant: Node, binding: Mapping[str, Term]
+) -> Iterator[Rephrasing]:
+    call, wanted = case.query.source(language.span), case.query.source(constant.span)
+    matching = replace(test, operator="LANGMATCHES", operands=(language, constant))
+    if test.operator == "=":
+        yield Rephrasing(matching, f"LANGMATCHES({call}, {wanted})", SLIP)
+    for tag in {literal_parts(value).language for value in binding.values() if is_literal(value)} & {*_ANY_LANGUAGE}:
+        either = replace(test, operator="IN", operands=(language, constant, replace(constant, value=f'"{tag}"')))
+        if test.operator == "=":
+            yield Rephrasing(either, f'{call} IN ({wanted}, "{tag}")', GUESS)
+        else:
+            yield Rephrasing(either, f'({case.query.source(test.span)} || {call} = "{tag}")', GUESS)
+
+
+def _in_datatype(case: Case, test: Operation, constant: Node, datatype: str) -> Iterator[Rephrasing]:
+    """With the constant in the datatype of the stored value."""
+    written = literal_parts(constant.value)
+    is_slip = written.datatype == STRING or iri_similarity(f"<{written.datatype}>", f"<{datatype}>")
+    if is_slip and datatype not in (STRING, f"{RDF}langString") and test.operator != "=":
+        meant = typed(written.lexical, datatype)
+        yield Rephrasing(*_with_constant(case, test, constant, meant), SLIP)
+    if datatype == f"{XSD}gYear" and (bound := _START_OF_YEAR.fullmatch(written.lexical)):
+        # Stores differ in how they order years, and agree on numbers.
+        year = replace(constant, value=typed(str(int(bound[1] or bound[3])), f"{XSD}integer"))
+        (variable,) = (each for each in test.operands if each is not constant)
+        number = Operation(f"<{XSD}integer>", (Operation("STR", (variable,), variable.span),), variable.span)
+        texts = {id(constant): case.spelling(year.value)}
+        call = f"{case.spelling(f'<{XSD}integer>')}(STR({case.query.source(variable.span)}))"
+        operands = tuple(year if each is constant else number for each in test.operands)
+        text = f" {test.operator} ".join(texts.get(id(each), call) for each in test.operands)
+        yield Rephrasing(replace(test, operands=operands), text, GUESS)
+
+
+def _in_any_case(case: Case, test: Operation, constant: Node) -> Iterator[Rephrasing]:
+    subject, pattern = (case.query.source(each.span) for each in test.operands)
+    if test.operator == "REGEX":
+        flagged = replace(test, operands=(*test.operands, replace(constant, value='"i"')))
+        yield Rephrasing(flagged, f'REGEX({subject}, {pattern}, "i")', GUESS - 0.5)
+    else:
+        lowered = tuple(Operation("LCASE", (each,), each.span) for each in test.operands)
+        yield Rephrasing(
+            replace(test, operands=lowered), f"{test.operator}(LCASE({subject}), LCASE({pattern}))", GUESS + 0.5
+        )
+
+
+def _with_constant(case: Case, test: Operation, constant: Node, term: Term) -> tuple[Operation, str]:
+    operands = tuple(replace(constant, value=term) if each is constant else each for each in test.operands)
+    text = case.query.text
+    before, after = text[test.span.start : constant.span.start], text[constant.span.end : test.span.end]
+    return replace(test, operands=operands), f"{before}{case.spelling(term)}{after}"

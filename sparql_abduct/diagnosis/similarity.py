@@ -34,9 +34,9 @@ class Similarity(NamedTuple):
         return self.distance == 0
 
     @property
-    def is_plain_slip(self) -> bool:
-        """Names that differ in a letter or in their namespace may well be meant to."""
-        return self.distance <= 1
+    def is_same_name(self) -> bool:
+        """Whether the local names have the same letters, in whatever namespaces."""
+        return self.distance <= 2
 
 
 def split(iri: Term) -> tuple[str, str]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
 from sparql_abduct.diagnosis.case import Case, contains
+from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix
 from sparql_abduct.diagnosis.similarity import is_misspelling
 from sparql_abduct.results.model import Finding
@@ -45,14 +45,14 @@ def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator
     yield QueryFix(Finding("filter", message), LOOSENING, test, dropped=(test,), is_evident=True)
 
 
-def left_unbound(matcher: ApproximateMatcher, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
+def left_unbound(match: PartialMatch, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
     """An OPTIONAL did not match, and the filter on its variable makes it required after all."""
-    case = matcher.case
+    case = match.case
     optionals = [part for part in case.parts if isinstance(part, Optional) and not contains(part.span, clause.span)]
     for name in () if _allows_unbound(test) else variables_of(test):
         binders = [triple for triple in case.triples if name in variables_of(triple)]
         is_optional = all(any(contains(optional.span, each.span) for optional in optionals) for each in binders)
-        if binders and is_optional and not matcher.values(f"?{name}"):
+        if binders and is_optional and not match.values(f"?{name}"):
             message = (
                 f"The filter {case.quote(test)} reads ?{name}, which OPTIONAL leaves without a value here, "
                 "and that counts as false."

@@ -1,16 +1,21 @@
 """Bounded samples of the store's triples, in the default graph and the named ones, many to one request."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from pyoxigraph import Literal
+
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.logic.terms import RDF, Term, Triple
+from sparql_abduct.retrieval.name_search import SCANNED_ROWS
 from sparql_abduct.sparql.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
 from sparql_abduct.store.embedded import EmbeddedStore
 
 # In memory, named graphs have no index of their own. Where there are none, this spares a pass over a hub's triples.
 _ANY_GRAPH = "{ SELECT ?any { GRAPH ?any { } } LIMIT 1 }"
+_BLANK_TRIPLES = 1000
+_LIST_CELLS = 8
 
 
 class Lookup(NamedTuple):
@@ -22,51 +27,87 @@ class Lookup(NamedTuple):
     objects: tuple[Term, ...] = ()
     # Also in the named graphs. Some stores pass over all matches of the default graph to find those.
     everywhere: bool = True
-    # Off where the search has read the default graph already.
-    in_default: bool = True
+    # Words in lower case that the object's text must have. Only the first triples of the default graph are scanned.
+    containing: tuple[str, ...] = ()
+    # Also the triples around its blank nodes, which no later request could name.
+    opens_blanks: bool = False
 
 
 class Sample(NamedTuple):
-    """The store's reply to some look-ups."""
+    """The store's reply to some look-ups. Its blank node labels mean nothing in another."""
 
-    # Each with its graph. None is the default graph.
-    triples: list[tuple[Triple, Term | None]]
+    # By look-up, each triple with its graph. None is the default graph.
+    triples: dict[Lookup, list[tuple[Triple, Term | None]]]
+    around_blanks: list[Triple]
     existing_graphs: list[Term]
 
 
 def read_sample(
     store: Store, graphs: Sequence[str], lookups: Sequence[Lookup], graph_names: Sequence[Term], deadline: Deadline
-) -> Sample | None:
-    """What the look-ups find, and which of `graph_names` hold a triple. None if there was nothing to ask."""
-    patterns = [_pattern(lookup, in_named_graphs=False) for lookup in lookups if lookup.in_default]
-    if named := [_pattern(lookup, in_named_graphs=True) for lookup in lookups if lookup.everywhere]:
+) -> Sample:
+    """What the look-ups find, and which of `graph_names` hold a triple, in one request."""
+    numbered = [(lookup, f" BIND({number} AS ?n)") for number, lookup in enumerate(lookups)]
+    patterns = [_pattern(lookup, in_named_graphs=False) + mark for lookup, mark in numbered]
+    if named := [_pattern(lookup, in_named_graphs=True) + mark for lookup, mark in numbered if lookup.everywhere]:
         guard = _ANY_GRAPH if isinstance(store, EmbeddedStore) else ""
         patterns.append(f"{guard} {{ {union(named)} }}")
+    patterns += (pattern for lookup in lookups if lookup.opens_blanks for pattern in _blank_patterns(lookup))
     patterns += map(_existence_pattern, graph_names)
-    if not patterns:
-        return None
-    rows = store.select(f"SELECT ?s ?p ?o ?g WHERE {{ {union(patterns)} }}", deadline, graphs)
-    return Sample(
-        triples=[((row["s"], row["p"], row["o"]), row.get("g")) for row in rows if "p" in row],
-        existing_graphs=[row["g"] for row in rows if "s" in row and "p" not in row],
-    )
+    sample = Sample({lookup: [] for lookup in lookups}, [], [])
+    for row in store.select(f"SELECT ?s ?p ?o ?g ?n WHERE {{ {union(patterns)} }}", deadline, graphs):
+        if "p" not in row:
+            sample.existing_graphs.extend([row["g"]] if "s" in row else [])
+        elif "n" in row:
+            lookup = lookups[int(row["n"].split('"')[1])]
+            sample.triples[lookup].append(((row["s"], row["p"], row["o"]), row.get("g")))
+        else:
+            sample.around_blanks.append((row["s"], row["p"], row["o"]))
+    return sample
 
 
 def _pattern(lookup: Lookup, *, in_named_graphs: bool) -> str:
-    """Binds ?s, ?p and ?o, and in the named graphs ?g. A place's only term is written into the triple pattern."""
-    places = {"?s": lookup.subjects, "?p": lookup.predicates, "?o": lookup.objects}
+    """Binds ?s, ?p and ?o, and in the named graphs ?g."""
+    body, variables, inlined = _match(lookup, ("?s", "?p", "?o"))
+    if lookup.containing:
+        tests = " && ".join(f"CONTAINS(LCASE(STR(?o)), {Literal(word)})" for word in lookup.containing)
+        body = f"{{ SELECT {variables} {{ {body} }} LIMIT {SCANNED_ROWS} }} FILTER({tests})"
+    where = f"?g {{ GRAPH ?g {{ {body} }} }}" if in_named_graphs else f"{{ {body} }}"
+    binds = "".join(f" BIND({term} AS {variable})" for variable, term in inlined.items())
+    return f"{{ SELECT {variables} {where} LIMIT {lookup.limit} }}{binds}"
+
+
+def _match(lookup: Lookup, names: Sequence[str]) -> tuple[str, str, dict[str, Term]]:
+    """The look-up's pattern over these variables, those that it binds, and the terms written in place of the others."""
+    places = dict(zip(names, (lookup.subjects, lookup.predicates, lookup.objects), strict=True))
     inlined = {variable: terms[0] for variable, terms in places.items() if len(terms) == 1}
     if len(inlined) == len(places):
         # A subquery must select a variable.
-        del inlined["?o"]
+        del inlined[names[2]]
     variables = [variable for variable in places if variable not in inlined]
     values = "".join(f"{values_clause(variable, places[variable])} " for variable in variables if places[variable])
-    triple = " ".join(inlined.get(variable, variable) for variable in places)
-    body = f"?g {{ GRAPH ?g {{ {values}{triple} }} }}" if in_named_graphs else f"{{ {values}{triple} }}"
-    binds = "".join(f" BIND({term} AS {variable})" for variable, term in inlined.items())
-    # Where the default graph is the union of the others, its triples would seem to lie elsewhere.
-    not_in_default = "" if lookup.in_default else f" FILTER NOT EXISTS {{ {triple} }}"
-    return f"{{ SELECT {' '.join(variables)} {body} LIMIT {lookup.limit} }}{binds}{not_in_default}"
+    return values + " ".join(inlined.get(variable, variable) for variable in places), " ".join(variables), inlined
+
+
+def _blank_patterns(lookup: Lookup) -> Iterator[str]:
+    """The triples of the blank nodes that a look-up finds: three steps down and along lists, or two steps up."""
+    body = _match(lookup, ("?a", "?b", "?c"))[0]
+
+    def around(blank: str, *steps: str) -> str:
+        start = f"{{ SELECT {blank} {{ {body} }} LIMIT {lookup.limit} }} FILTER(isBlank({blank}))"
+        return f"SELECT ?s ?p ?o {{ {start} {' '.join(steps)} }} LIMIT {_BLANK_TRIPLES}"
+
+    last = "?s ?p ?o FILTER(isBlank(?s))"
+    if not lookup.objects:
+        yield around("?c", "?c ?p ?o BIND(?c AS ?s)")
+        yield around("?c", "?c ?q ?s .", last)
+        yield around("?c", "?c ?q ?d . ?d ?r ?s FILTER(isBlank(?d))", last)
+        for length in range(2, _LIST_CELLS):
+            yield around("?c", f"?c ?q ?d . ?d {'/'.join([f'<{RDF}rest>'] * length)} ?s .", last)
+    if not lookup.subjects:
+        yield around("?a", "?a ?p ?o BIND(?a AS ?s)")
+        yield around("?a", "?a ?q ?s .", last)
+        yield around("?a", "?s ?p ?a BIND(?a AS ?o)")
+        yield around("?a", "?o ?q ?a . ?s ?p ?o FILTER(isBlank(?o))")
 
 
 def _existence_pattern(graph: Term) -> str:

@@ -1,12 +1,14 @@
 """The store's own answers to the user's query, without reasoning."""
 
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.sparql.edits import asking
-from sparql_abduct.sparql.syntax import Query
+from sparql_abduct.sparql.pattern_text import values_clause
+from sparql_abduct.sparql.syntax import BasicPattern, Filter, Query, in_scope
 from sparql_abduct.store.protocol import JSON_RESULTS, ProtocolStore
 from sparql_abduct.store.replies import BrokenReply, read_table
 
@@ -32,6 +34,15 @@ def matches_in_store(
     deadline: Deadline,
 ) -> bool:
     """Whether the query's WHERE clause has a match with the values of `answer`, in one request."""
-    variables, terms = " ".join(f"?{name}" for name in answer), " ".join(answer.values())
-    values = f"VALUES ({variables}) {{ ({terms}) }}" if answer else ""
-    return bool(stored_rows(store, graphs, asking(query, f"{values} {query.source(query.where.span)}"), deadline))
+    # Beside the first patterns, the values start the join. Around the clause, they would be tested on all its matches.
+    leading = takewhile(lambda each: isinstance(each, BasicPattern | Filter), query.where.elements)
+    early = [name for each in leading for name in in_scope(each)]
+    inner, outer = (
+        _values({name: answer[name] for name in answer if (name in early) == side}) for side in (True, False)
+    )
+    pattern = f"{outer} {{ {inner} {query.source(query.where.span)[1:]}"
+    return bool(stored_rows(store, graphs, asking(query, pattern), deadline))
+
+
+def _values(row: Mapping[str, Term]) -> str:
+    return values_clause(f"({' '.join(f'?{name}' for name in row)})", [f"({' '.join(row.values())})"]) if row else ""

@@ -1,0 +1,116 @@
+"""The check of a whole match: its corrected query is run, and if that fails, its clauses are the next suspects."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from sparql_abduct.diagnosis.case import Case, PatternEdge
+from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
+from sparql_abduct.diagnosis.exclusions import exclusions
+from sparql_abduct.diagnosis.graph_faults import elsewhere
+from sparql_abduct.diagnosis.loosening import optional_conditions, optional_values
+from sparql_abduct.diagnosis.modifier_faults import early_optionals, modifier_fixes
+from sparql_abduct.diagnosis.neighbourhood import Neighbourhood
+from sparql_abduct.diagnosis.partial_match import PartialMatch
+from sparql_abduct.diagnosis.prefix_fixes import with_prefix_lines
+from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, QueryFix, with_fixes
+from sparql_abduct.errors import InputError
+from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.query.solution_modifiers import can_drop_rows
+
+
+class Repair(NamedTuple):
+    """Fixes under which the query was seen to return the tuple."""
+
+    fixes: Sequence[QueryFix]
+    corrected: Case
+    needs_reasoning: bool
+
+    @property
+    def messages(self) -> list[str]:
+        return [fix.finding.message for fix in self.fixes]
+
+    @property
+    def is_reading(self) -> bool:
+        """Whether it keeps all that the query asks for."""
+        return all(fix.cost < LOOSENING for fix in self.fixes)
+
+    @property
+    def is_guess(self) -> bool:
+        return self.is_reading and any(fix.cost > GUESS - 1 for fix in self.fixes)
+
+
+class Candidates:
+    """A checker of whole matches. The store alone runs each, and the reasoner only those that the store fails."""
+
+    def __init__(
+        self, ontology: Ontology, checker: EntailmentChecker, neighbourhood: Neighbourhood, *, is_matched: bool
+    ) -> None:
+        """`is_matched` says that the query's pattern matches the tuple as it is, and a modifier drops the row."""
+        self._ontology = ontology
+        self._checker = checker
+        self._neighbourhood = neighbourhood
+        self._is_matched = is_matched
+        self._seen: set[object] = set()
+        self.tried = 0
+
+    def check(self, match: PartialMatch) -> Repair | list[QueryFix]:
+        """The repair, or else the fixes that might make one of it."""
+        fixes = net_fixes(match)
+        try:
+            corrected = with_fixes(match.case, fixes)
+            if (key := (corrected.query.text, *corrected.answer.values(), *match.unmatched)) in self._seen:
+                return []
+            self._seen.add(key)
+            if not fixes:
+                return self._untried(match, modifier_fixes(match) if self._is_matched else self.clause_fixes(match))
+            if self._is_stored(match, corrected):
+                if not can_drop_rows(corrected.query) or self._checker.is_returned(corrected):
+                    return Repair(fixes, corrected, needs_reasoning=False)
+                return self._untried(match, modifier_fixes(match))
+            if (self._ontology.rules or self._ontology.facts) and self._follows(corrected):
+                return Repair(fixes, corrected, needs_reasoning=True)
+        except InputError:
+            # Two edits of the same text, or a form that the reasoner refuses.
+            return []
+        return self._untried(match, self.clause_fixes(match))
+
+    def clause_fixes(self, match: PartialMatch) -> list[QueryFix]:
+        return [
+            *elsewhere(match, self._neighbourhood, self._ontology),
+            *early_optionals(match.case),
+            *exclusions(match.case),
+            *optional_values(match),
+            *optional_conditions(match),
+        ]
+
+    def _is_stored(self, match: PartialMatch, corrected: Case) -> bool:
+        case = match.case
+        optional = {triple for fix in match.fixes for wrapping in fix.wrappings for triple in wrapping.triples}
+        lacking = [
+            link for link in match.unmatched_links if link.triple not in optional and case.is_required(link.predicate)
+        ]
+        if lacking and not match.is_sample:
+            return False
+        self.tried += 1
+        return self._checker.matches_on_store(corrected)
+
+    def _follows(self, corrected: Case) -> bool:
+        self.tried += 1
+        return self._checker.holds(corrected)
+
+    @staticmethod
+    def _untried(match: PartialMatch, fixes: Iterable[QueryFix]) -> list[QueryFix]:
+        taken = [fix.subject for fix in match.fixes]
+        return [fix for fix in fixes if fix.subject not in taken and "condition" not in taken]
+
+
+def net_fixes(match: PartialMatch) -> list[QueryFix]:
+    """Without the respelling of a property that a later fix replaces, and with PREFIX lines for their names."""
+    case = match.case
+    rerouted = {fix.subject.predicate: fix.properties for fix in match.fixes if isinstance(fix.subject, PatternEdge)}
+
+    def is_replaced(fix: QueryFix) -> bool:
+        uses = [(rerouted.get(node), term) for old, term in fix.meant.items() for node in case.constants.get(old, ())]
+        return bool(uses) and all(names is not None and term not in names for names, term in uses)
+
+    return with_prefix_lines(case, [fix for fix in match.fixes if not is_replaced(fix)])

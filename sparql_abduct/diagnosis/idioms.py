@@ -1,0 +1,162 @@
+"""The ways in which RDF says a thing at one remove. They apply even to a pattern that other individuals match.
+
+So each fix widens the pattern, and the query keeps the answers that it had.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sparql_abduct.diagnosis.case import PatternEdge
+from sparql_abduct.diagnosis.neighbourhood import MOST_DESCRIBED
+from sparql_abduct.diagnosis.partial_match import PartialMatch
+from sparql_abduct.diagnosis.query_fixes import GUESS, Change, QueryFix, insertion
+from sparql_abduct.diagnosis.route_fixes import evidence, path_text, predicate_changes
+from sparql_abduct.diagnosis.routes import Navigator, Reach, Route, Step, backward
+from sparql_abduct.diagnosis.similarity import plain_name
+from sparql_abduct.diagnosis.wording import words
+from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.terms import OWL, RDF, RDFS, TYPE, Term, is_blank, is_literal
+from sparql_abduct.results.model import Finding
+
+_FIRST, _REST, _SUBCLASS, _ON_PROPERTY = f"<{RDF}first>", f"<{RDF}rest>", f"<{RDFS}subClassOf>", f"<{OWL}onProperty>"
+_FILLERS = tuple(f"<{OWL}{name}>" for name in ("someValuesFrom", "hasValue", "allValuesFrom", "onClass"))
+_IDENTITIES = ("sameas", "exactmatch")
+
+
+class Idiom(NamedTuple):
+    """A route for a link, with the finding's kind and words."""
+
+    route: Route
+    kind: str
+    remark: str
+    # The path to write, if it is not that of the route.
+    text: str = ""
+    cost: float = GUESS
+
+
+class Idioms:
+    """The idioms that the sample suggests for one link of a match."""
+
+    def __init__(self, navigator: Navigator, match: PartialMatch, link: PatternEdge) -> None:
+        self._navigator = navigator
+        self._neighbourhood = navigator.neighbourhood
+        self._match = match
+        self._link = link
+        (self._step,) = match.route(link)
+        self._starts, self._ends = (match.values(end)[:MOST_DESCRIBED] for end in (link.start, link.end))
+
+    def readings(self) -> Iterator[PartialMatch]:
+        """For a link that has no match as it is written."""
+        self._neighbourhood.describe([*self._starts, *(() if self._link.is_typing else self._ends)])
+        for idioms in self._aliases(), self._twins(), self._hierarchies(), self._lists():
+            yield from self._joined(idioms)
+        yield from self._restrictions()
+
+    def list_members(self) -> Iterator[PartialMatch]:
+        """For a link that matches, but leads to a list."""
+        return self._joined(self._lists())
+
+    def _joined(self, idioms: Iterator[Idiom]) -> Iterator[PartialMatch]:
+        match, link = self._match, self._link
+        near = link.start if self._starts else link.end
+        for route, kind, remark, text, cost in idioms:
+            reach = self._navigator.reach(match.values(near), route if self._starts else backward(route))
+            if joined := match.joining(link, near, reach):
+                text = text or path_text(match, link, route)
+                message = f"{match.case.quote(link.triple)} {remark}. Write {text}."
+                finding = Finding(kind, message, stored=evidence(joined, link))
+                yield joined.fixing(QueryFix(finding, cost, link, predicate_changes(match, link, text)))
+
+    def _aliases(self) -> Iterator[Idiom]:
+        """owl:sameAs, or a redirect."""
+        for terms, is_start in (self._starts, True), (self._ends, False):
+            for role in () if self._link.is_typing and not is_start else self._roles(terms):
+                name = property_of(role)
+                if plain_name(name) in _IDENTITIES or "redirect" in words(name):
+                    route = (Step(role, "?"), self._step) if is_start else (self._step, Step(inverse(role), "?"))
+                    remark = f"misses facts that are stored under another IRI, which {self._name(name)} leads to"
+                    yield Idiom(route, "missing-hop", remark)
+
+    def _twins(self) -> Iterator[Idiom]:
+        """A property of the same name in another namespace, as a link or by way of a statement node."""
+        match, link, name = self._match, self._link, self._step.role
+        roles = self._roles(self._starts) if self._starts else map(inverse, self._roles(self._ends))
+        for role in (role for role in roles if _is_twin(role, name) and role != name):
+            text = f"{path_text(match, link, (self._step,))}|{path_text(match, link, (Step(role),))}"
+            remark = f"misses the facts that use {self._name(role)}, since the data has that name in two namespaces"
+            nodes = self._navigator.reach(self._starts, (Step(role),)).terms[:MOST_DESCRIBED]
+            self._neighbourhood.describe(nodes, incoming=False)
+            onward = [each for each in self._roles(nodes) if _is_twin(each, name) and each not in (name, role)]
+            for second in onward:
+                reason = "misses values that only a statement node has"
+                yield Idiom((Step(role), Step(second)), "missing-hop", reason)
+            if not onward:
+                yield Idiom((Step(role),), "other-namespace", remark, text)
+
+    def _hierarchies(self) -> Iterator[Idiom]:
+        """The link, or another one after it, leads up to a given term in several steps."""
+        if not self._starts or not self._match.fixed(self._link.end) or self._step.modifier:
+            return
+        values = self._navigator.reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]
+        if not values or (self._link.is_typing and self._ends[0] in self._navigator.classes.declared):
+            return
+        self._neighbourhood.describe([term for term in (*values, *self._ends) if not is_literal(term)])
+        arriving = {inverse(role) for role in self._roles(self._ends)}
+        for role in (role for role in self._roles(values) if role in arriving and role[0] != "^" and role != TYPE):
+            above = self._navigator.reach([*values, *self._ends], (Step(role, "+"),))
+            # A link that comes back to its start, as between friends, is no hierarchy.
+            if any(term in ends for term, ends in above.ends.items()):
+                continue
+            if role == self._step.role:
+                yield Idiom((Step(role, "+"),), "repeated-link", "follows one link, and the data has a chain of them")
+            else:
+                remark = f"misses what lies below {self._name(self._ends[0])} by {self._name(role)}"
+                yield Idiom((self._step, Step(role, "*")), "repeated-link", remark, cost=GUESS + 0.6)
+
+    def _lists(self) -> Iterator[Idiom]:
+        values = self._navigator.reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]
+        blanks, inside = list(filter(is_blank, values)), (Step(_REST, "*"), Step(_FIRST))
+        ways: list[Route] = [inside] if _FIRST in self._roles(blanks) else []
+        for role in self._roles(blanks):
+            if role != _REST and _FIRST in self._roles(self._navigator.reach(blanks, (Step(role),)).terms):
+                ways += [(Step(role), *inside)] * (role[0] != "^")
+        for way in ways:
+            first, rest = (path_text(self._match, self._link, route) for route in ((self._step,), way))
+            # A variable would take the list itself for a value too.
+            text = f"{first}/({rest})?" if self._match.case.fixed(self._link.end) == self._link.end else ""
+            yield Idiom((self._step, *way), "missing-hop", "ends at an RDF list, and not at its members", text)
+
+    def _restrictions(self) -> Iterator[PartialMatch]:
+        """OWL says of a class, by a restriction, what the query asks as a triple."""
+        match, link, neighbours = self._match, self._link, self._neighbourhood.neighbours
+        near = link.start if self._starts else link.end
+        for filler in _FILLERS if link.predicate is link.triple.predicate else ():
+            first, second = (_SUBCLASS, filler) if self._starts else (inverse(filler), inverse(_SUBCLASS))
+            ends = {
+                term: {
+                    end: None
+                    for node in neighbours(term, first)
+                    if self._step.role in neighbours(node, _ON_PROPERTY)
+                    for end in neighbours(node, second)
+                }
+                for term in match.values(near)
+            }
+            if joined := match.joining(link, near, Reach(ends, True)):
+                spell, name = match.case.spelling, path_text(match, link, (self._step,))
+                opening = f"{spell(_SUBCLASS)} [ {spell(_ON_PROPERTY)} {name} ; {spell(filler)}"
+                changes = Change(link.predicate.span, (opening,)), insertion(link.triple.object.span.end, " ]")
+                message = (
+                    f"{match.case.quote(link.triple)} asks for a triple, and the data says it of a class, with an OWL "
+                    f"restriction: {self._name(_SUBCLASS)} some node with {self._name(filler)}."
+                )
+                yield joined.fixing(QueryFix(Finding("missing-hop", message), GUESS - 0.5, link, changes))
+
+    def _roles(self, terms: Sequence[Term]) -> list[Role]:
+        return sorted({role for term in terms for role in self._neighbourhood.links(term)})
+
+    def _name(self, term: Term) -> str:
+        return self._match.case.name(term)
+
+
+def _is_twin(role: Role, name: Term) -> bool:
+    return role[0] != "^" and plain_name(role) == plain_name(name)

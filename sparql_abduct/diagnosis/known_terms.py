@@ -1,0 +1,83 @@
+"""Which of a question's terms the data and the ontology know, and what they are called."""
+
+from collections.abc import Iterator
+
+from pyoxigraph import Literal
+
+from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.routes import Navigator
+from sparql_abduct.diagnosis.vocabulary import Vocabulary
+from sparql_abduct.diagnosis.wording import words
+from sparql_abduct.logic.rules import Role, property_of
+from sparql_abduct.logic.terms import TYPE, Term, is_iri, is_literal
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.retrieval.samples import Lookup
+
+_NAMING_WORDS = ("label", "name", "title")
+_MOST_LOOKED_FOR = 40
+
+
+class KnownTerms:
+    """The terms of the ontology, the summary and the sample. It asks the store about any other of the question."""
+
+    def __init__(self, reasoner: Reasoner, case: Case, navigator: Navigator) -> None:
+        self.vocabulary = Vocabulary(reasoner)
+        self._case = case
+        self._navigator = navigator
+        self._neighbourhood = navigator.neighbourhood
+        self._labels = reasoner.ontology.labels
+        self._summary = reasoner.summary()
+        self._properties = {link.predicate.value for link in case.links}
+        self._classes = {link.end for link in case.links if link.is_typing}
+
+    def is_unknown(self, term: Term) -> bool:
+        """Whether the term is an IRI that is in neither the data nor the ontology."""
+        if not is_iri(term) or term in self._neighbourhood.terms or term in self.vocabulary:
+            return False
+        if any(node.value == term for node in self._case.graph_names):
+            return not self._neighbourhood.has_graph(term)
+        if term in self._properties:
+            return not self._exists(Lookup(1, predicates=(term,)))
+        if term in self._classes:
+            return not self._exists(Lookup(1, objects=(term,)))
+        return not self.occurs(term)
+
+    def occurs(self, term: Term) -> bool:
+        """Whether the data has the term as a subject or an object."""
+        if not self._neighbourhood.links(term):
+            self._neighbourhood.describe([term])
+        return bool(self._neighbourhood.links(term))
+
+    def is_used(self, name: Term) -> bool:
+        """Whether a stored triple has the property, or one below it."""
+        names = tuple(dict.fromkeys(map(property_of, self._navigator.roles.subs(name))))[:_MOST_LOOKED_FOR]
+        counted = self._summary.properties if self._summary else ()
+        if any(each in self._neighbourhood.terms or each in counted for each in names):
+            return True
+        return self._exists(Lookup(1, predicates=names))
+
+    def has_members(self, name: Term) -> bool:
+        """Whether a stored individual has the class, or one below it."""
+        names = self._navigator.classes.subs(name)
+        if self._summary:
+            return any(each in self._summary.classes for each in names)
+        return self._exists(Lookup(1, (), (TYPE,), names[:_MOST_LOOKED_FOR]))
+
+    def names(self, term: Term) -> Iterator[Term]:
+        """The term itself, and its labels in the ontology and the sample."""
+        yield term
+        yield from (str(Literal(label)) for label in self._labels.get(term, {}).values())
+        for role, values in self._neighbourhood.links(term).items():
+            yield from filter(is_literal, values) if is_naming(role) else ()
+
+    def _exists(self, lookup: Lookup) -> bool:
+        """A class or property may have millions of triples, which a look into the named graphs would pass over."""
+        misses = self._neighbourhood.misses
+        if self._neighbourhood.look_up(lookup._replace(everywhere=False)):
+            return True
+        return misses == self._neighbourhood.misses and bool(self._neighbourhood.look_up(lookup))
+
+
+def is_naming(role: Role) -> bool:
+    """Whether the role gives things their names, as rdfs:label, foaf:name and dct:title do."""
+    return is_iri(role) and any(word in _NAMING_WORDS for word in words(role)[-1:])

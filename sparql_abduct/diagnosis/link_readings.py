@@ -1,0 +1,281 @@
+"""The readings of one link of the query: as it is written, with another term at its end, or as another route."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from sparql_abduct.diagnosis.case import Case, PatternEdge
+from sparql_abduct.diagnosis.idioms import Idioms
+from sparql_abduct.diagnosis.known_terms import KnownTerms, is_naming
+from sparql_abduct.diagnosis.neighbourhood import MOST_DESCRIBED, fact_of
+from sparql_abduct.diagnosis.partial_match import PartialMatch
+from sparql_abduct.diagnosis.peers import Fit, Peers
+from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
+from sparql_abduct.diagnosis.route_costs import HOP, RouteCosts
+from sparql_abduct.diagnosis.route_fixes import contraction, route_fix, value_list
+from sparql_abduct.diagnosis.routes import Navigator, Reach, Route, Step, backward
+from sparql_abduct.diagnosis.term_readings import TermReadings
+from sparql_abduct.diagnosis.variable_uses import Use, uses_of
+from sparql_abduct.logic.rules import inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_iri, is_literal
+from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.syntax import Node
+
+# What it costs to leave a link unmatched that fits the data. No dearer reading of it is worth having.
+_MISSING = GUESS + 2
+_MOST_ROLES = 60
+_MIDDLES_SEEN = 3
+
+
+class Option(NamedTuple):
+    """Readings that are not worked out yet, and the least that they add to the cost of a match."""
+
+    cost: float
+    readings: Callable[[], "Iterator[PartialMatch | Option]"]
+
+
+class LinkReadings:
+    """A matcher of links that have a bound end, which also finds what else they may have meant."""
+
+    def __init__(self, case: Case, navigator: Navigator, known: KnownTerms, peers: Peers, terms: TermReadings) -> None:
+        self._case = case
+        self._navigator = navigator
+        self._neighbourhood = navigator.neighbourhood
+        self._known = known
+        self._peers = peers
+        self._terms = terms
+        self._uses = uses_of(case.query)
+
+    def near_end(self, match: PartialMatch, link: PatternEdge) -> str | None:
+        """The end to follow the link from: a bound variable, or a term that the data has. Never a class."""
+        ends = [end for end in (link.start, link.end) if match.values(end)]
+        if link.is_typing and not self._is_individual(match, link.end):
+            ends = [end for end in ends if end == link.start]
+        bound = [end for end in ends if not match.fixed(end) or self._known.occurs(match.values(end)[0])]
+        return min(bound, key=lambda end: (is_literal(match.values(end)[0]), end[0] in '<"'), default=None)
+
+    def as_written(self, match: PartialMatch, link: PatternEdge, near: str) -> PartialMatch | None:
+        if match.fixed(link.predicate.value):
+            return self._joined(match, link, near, match.route(link))
+        return self._by_any_property(match, link, near)
+
+    def beside(
+        self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch
+    ) -> Iterator[PartialMatch | Option]:
+        """For a link that matches. It has other readings only if it leads to the wrong sort of thing."""
+        far, name = link.other(near), match.fixed(link.predicate.value)
+        yield self._priced(joined, link, far, is_edited=bool(match.fixes))
+        if name is None or link.is_typing:
+            return
+        values = joined.values(link.end)
+        if link.end in self._uses and not any(map(is_literal, values)) and not match.fixed(link.end):
+            yield Option(HOP, partial(self._value_hops, match, link, joined))
+        if match.values(far):
+            return
+        if near == link.start and any(map(is_blank, values)):
+            yield from Idioms(self._navigator, match, link).list_members()
+        if self._peers.rules_out(match, far, inverse(name) if far == link.end else name):
+            yield Option(GUESS, partial(self._rerouted, match, link, near, Fit.MISFIT))
+        elif match.fixes and self._is_needed(match, link, far):
+            yield Option(GUESS, partial(self._rerouted, match, link, near, Fit.UNTRIED))
+
+    def instead(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[PartialMatch | Option]:
+        """For a link that does not match."""
+        name = match.fixed(link.predicate.value)
+        if respelt := self._respellings(match, link):
+            yield from (match.fixing(fix) for fix in respelt)
+            if not link.is_typing or respelt[0].cost < SLIP + 0.5:
+                return
+        if name is None:
+            yield from self._other_ends(match, link, near, ())
+            yield match.passing(link, _MISSING)
+            return
+        fit = self._fit(match, link)
+        yield from self._other_ends(match, link, near, match.route(link))
+        if fit is not Fit.UNKNOWN or not link.is_typing:
+            yield from Idioms(self._navigator, match, link).readings()
+        yield Option(GUESS, partial(self._rerouted, match, link, near, fit))
+        if self._case.is_optional(link.predicate):
+            yield match.passing(link, 0)
+        elif fit in (Fit.FITS, Fit.UNTRIED):
+            is_hidden = match.is_sample and link.other(near) != near
+            yield match.passing(link, SLIP if is_hidden else _MISSING)
+        else:
+            yield match.passing(link, LOOSENING)
+
+    def _respellings(self, match: PartialMatch, link: PatternEdge) -> list[QueryFix]:
+        """The slips that the link's class or property may be, if it is unknown."""
+        written = link.end if link.is_typing else link.predicate.value
+        if written[0] != "<" or written in match.meant or not self._known.is_unknown(written):
+            return []
+        terms = [term for end in link.individuals for term in match.values(end)[:MOST_DESCRIBED]]
+        roles = self._peers.roles_of(terms)
+        seen = self._peers.classes_of(terms) if link.is_typing else set(map(property_of, roles))
+        return self._terms.of_name(written, seen)
+
+    def _fit(self, match: PartialMatch, link: PatternEdge) -> Fit:
+        if link.is_typing and (name := match.fixed(link.end)):
+            return Fit.UNKNOWN if self._known.is_unknown(name) or self._is_individual(match, link.end) else Fit.FITS
+        return self._peers.fit(match, link)
+
+    def _is_individual(self, match: PartialMatch, end: str) -> bool:
+        """Whether what stands in the place of a class is something that the data links to."""
+        term = match.fixed(end)
+        if term is None or term in self._navigator.classes.declared:
+            return False
+        roles = self._neighbourhood.links(term)
+        return bool(roles) and inverse(TYPE) not in roles and not self._known.has_members(term)
+
+    def _joined(self, match: PartialMatch, link: PatternEdge, near: str, route: Route) -> PartialMatch | None:
+        reach = self._reach(match, link, near, route)
+        joined, far = match.joining(link, near, reach), link.other(near)
+        if joined is None and not reach.is_whole and match.values(far):
+            return match.joining(link, far, self._reach(match, link, far, route))
+        return joined
+
+    def _reach(self, match: PartialMatch, link: PatternEdge, near: str, route: Route) -> Reach:
+        terms = match.values(near)
+        if route:
+            return self._navigator.reach(terms, route if near == link.start else backward(route))
+        self._neighbourhood.describe(terms[:MOST_DESCRIBED])
+        links = {term: self._neighbourhood.links(term).items() for term in terms}
+        ends = {
+            term: {
+                end: fact_of(term, role, end)
+                for role, some in roles
+                for end in some
+                if (role[0] == "^") != (near == link.start)
+            }
+            for term, roles in links.items()
+        }
+        return Reach(ends, is_whole=False)
+
+    def _by_any_property(self, match: PartialMatch, link: PatternEdge, near: str) -> PartialMatch | None:
+        """For a variable in the place of the property, which is left unbound."""
+        return match.joining(link, near, self._reach(match, link, near, ()))
+
+    def _other_ends(self, match: PartialMatch, link: PatternEdge, near: str, route: Route) -> Iterator[PartialMatch]:
+        """The route as it is, with a stored term that the one at the far end may have meant."""
+        written = self._case.fixed(link.other(near))
+        if written is None or written in match.meant:
+            return
+        reach = self._reach(match, link, near, route)
+        is_known = is_iri(written) and not self._known.is_unknown(written)
+        holders = route and not link.is_typing and self._reach(match, link, link.other(near), route).terms
+        by_words = len(route) < 2 and not (holders or (is_known and not self._is_name_of_literal(link, reach)))
+        found = [*reach.terms, *([] if reach.is_whole else self._terms.variants(written))]
+        for fix in self._terms.among(written, list(dict.fromkeys(found)), by_words=by_words):
+            if joined := self._joined(match.fixing(fix), link, near, route):
+                is_twin = is_known and is_iri(fix.meant[written]) and written == link.other(near)
+                if is_twin and (holders or (link.is_typing and self._known.has_members(written))):
+                    fix = self._widened(link, fix, written)
+                is_evident = fix.is_evident and self._case.is_required(link.predicate) and not is_twin
+                yield replace(joined, fixes=(*match.fixes, replace(fix, is_evident=is_evident)))
+
+    @staticmethod
+    def _is_name_of_literal(link: PatternEdge, reach: Reach) -> bool:
+        """Whether the query has an individual where the data has text."""
+        return not link.is_typing and all(map(is_literal, reach.terms))
+
+    def _widened(self, link: PatternEdge, fix: QueryFix, written: Term) -> QueryFix:
+        one, other = self._case.name(written), self._case.name(fix.meant[written])
+        message = f"The data uses both {one} and {other}, and the query asks only for the first."
+        changes = value_list(self._case, link, [written, fix.meant[written]])
+        return replace(fix, finding=Finding("other-namespace", message), changes=changes)
+
+    def _rerouted(self, match: PartialMatch, link: PatternEdge, near: str, fit: Fit) -> Iterator[PartialMatch | Option]:
+        far, costs = link.other(near), RouteCosts(self._known, match, link, fit)
+        is_pinned, is_needed = bool(match.values(far)), self._is_needed(match, link, far)
+        (step,) = match.route(link)
+        routes = [(step._replace(role=inverse(step.role)),)]
+        if fit is not Fit.FITS:
+            routes += self._routes(match, link, near)
+            yield from self._contractions(match, link, near, fit)
+        for route in dict.fromkeys(routes):
+            if (cost := costs.cost(route, is_pinned=is_pinned, is_needed=is_needed)) is not None:
+                yield Option(cost - 1, partial(self._by_route, match, link, near, route, fit, cost))
+        written = self._case.fixed(far)
+        if written and fit is not Fit.FITS and written not in match.meant and not self._known.occurs(written):
+            yield Option(GUESS + 2, partial(self.elsewhere, match, far))
+
+    def elsewhere(self, match: PartialMatch, end: str) -> Iterator[PartialMatch]:
+        """With the term at this end read as one from anywhere in the data."""
+        links = [link for link in match.links if end in (link.start, link.end) and not link.is_typing]
+        names = filter(None, (match.fixed(link.predicate.value) for link in links))
+        known = [name for name in names if not self._known.is_unknown(name)]
+        written = self._case.fixed(end) or ""
+        return map(match.fixing, self._terms.anywhere(written, known, by_words=end == written))
+
+    def _routes(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[Route]:
+        """Those of one step and of two that the data has from the near end, each from the link's start to its end."""
+        here, there = (match.values(end)[:MOST_DESCRIBED] for end in (near, link.other(near)))
+        firsts = self._peers.roles_of(here)[:_MOST_ROLES]
+        is_pinned = bool(there) and any(map(self._known.occurs, there))
+        lasts = self._peers.roles_of(there)[:_MOST_ROLES] if is_pinned else []
+        arriving = {inverse(role): set(self._navigator.reach(there, (Step(role),)).terms) for role in lasts}
+        for first in firsts:
+            middles = [term for term in self._navigator.reach(here, (Step(first),)).terms if not is_literal(term)]
+            if is_pinned:
+                seconds = [role for role, terms in arriving.items() if not terms.isdisjoint(middles)]
+            else:
+                seconds = self._peers.roles_of(middles[:_MIDDLES_SEEN]) if first != TYPE else []
+            for route in (Step(first),), *((Step(first), Step(second)) for second in seconds):
+                yield route if near == link.start else backward(route)
+
+    def _by_route(
+        self, match: PartialMatch, link: PatternEdge, near: str, route: Route, fit: Fit, cost: float
+    ) -> Iterator[PartialMatch]:
+        far, joined = link.other(near), self._joined(match, link, near, route)
+        for each in [joined] if joined else self._other_ends(match, link, near, route):
+            discount = 0.0
+            if not match.values(far):
+                self._neighbourhood.follow(terms := each.values(far)[:_MIDDLES_SEEN], TYPE)
+                discount = RouteCosts(self._known, match, link, fit).for_classes(far, [*self._peers.classes_of(terms)])
+            # A route that all the individuals have is likelier than one that few do.
+            discount += 0.3 * len(each.values(near)) / len(match.values(near))
+            yield self._priced(
+                each.fixing(route_fix(each, link, route, fit, cost - discount)), link, far, is_edited=True
+            )
+
+    def _value_hops(self, match: PartialMatch, link: PatternEdge, joined: PartialMatch) -> Iterator[PartialMatch]:
+        """The link leads to a node, and the query reads a value: that of one of the node's properties."""
+        if sum(link.end in (other.start, other.end) for other in self._case.links) > 1:
+            return
+        nodes, rest = joined.values(link.end), [{k: v for k, v in row.items() if k != link.end} for row in joined.rows]
+        start = replace(joined, goals=match.goals, rows=list({tuple(row.values()): row for row in rest}.values()))
+        for role in self._peers.roles_of(nodes[:MOST_DESCRIBED])[:_MOST_ROLES]:
+            route = (*match.route(link), Step(role))
+            hopped = self._joined(start, link, link.start, route) if role[0] != "^" else None
+            if hopped and all(map(is_literal, hopped.values(link.end))):
+                fix = route_fix(hopped, link, route, Fit.FITS, HOP + 0.2 * is_naming(role))
+                yield self._priced(hopped.fixing(fix), link, link.end, is_edited=True)
+
+    def _contractions(self, match: PartialMatch, link: PatternEdge, near: str, fit: Fit) -> Iterator[PartialMatch]:
+        far, case = link.other(near), self._case
+        if link.is_typing or not isinstance(link.triple.predicate, Node) or fit is Fit.UNTRIED:
+            return
+        joined = match.joining(link, near, Reach({term: {term: None} for term in match.values(near)}, True))
+        for gone in (link.end, link.start) if joined else ():
+            is_free = gone[0] == "?" and gone[1:] not in (*case.query.variables, *case.answer)
+            if joined and is_free and len(case.nodes[gone]) > 1 and link.other(gone)[0] != "_":
+                yield joined.fixing(contraction(joined, link, gone, fit, HOP + (0.8 if match.values(far) else 3)))
+                return
+
+    def _is_needed(self, match: PartialMatch, link: PatternEdge, end: str) -> bool:
+        return end in self._uses or any(end in (other.start, other.end) for other in match.links if other is not link)
+
+    def _priced(self, match: PartialMatch, link: PatternEdge, end: str, *, is_edited: bool) -> PartialMatch:
+        """Dearer if an expression could not use the values that the end got."""
+        use, values = self._uses.get(end), match.values(end)
+        if use is None or (use is Use.SORT_KEY and not is_edited):
+            return match
+        return replace(match, cost=match.cost + _unfitness(use, values))
+
+
+def _unfitness(use: Use, values: Sequence[Term]) -> float:
+    if not any(map(is_literal, values)):
+        return HOP + 1 if use is not Use.LITERAL else 0
+    has_number = any(value[1].isdigit() or value[1] == "-" for value in values if is_literal(value))
+    is_typed = any(value[-1] == ">" for value in values)
+    return 0 if use is Use.LITERAL or is_typed else 1 if has_number else 2

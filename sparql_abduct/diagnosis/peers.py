@@ -1,0 +1,113 @@
+"""Whether a pattern fits the data. One that the individual's peers match is right, and the individual lacks a fact."""
+
+from collections.abc import Collection, Sequence
+from enum import Enum
+
+from sparql_abduct.diagnosis.case import PatternEdge
+from sparql_abduct.diagnosis.known_terms import KnownTerms, is_naming
+from sparql_abduct.diagnosis.partial_match import PartialMatch
+from sparql_abduct.diagnosis.routes import Navigator, Step
+from sparql_abduct.diagnosis.schema import roles_by_class
+from sparql_abduct.diagnosis.wording import words
+from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.terms import OWL, TYPE, Term, is_iri, is_literal
+from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.retrieval.samples import Lookup
+
+_TERMS_COMPARED = 3
+_PEERS = 40
+
+
+class Fit(Enum):
+    """What the data says of a pattern that does not match."""
+
+    FITS = "individuals like those at its ends have the property"
+    UNTRIED = "there is no individual to compare with"
+    MISFIT = "no individual like the one at an end has the property that way round"
+    UNUSED = "the property is declared, and nothing has it"
+    UNKNOWN = "the property is in neither the data nor the ontology"
+
+
+class Peers:
+    """A comparer of individuals with their peers: those of the same class, or without one, those with the same links."""
+
+    def __init__(self, reasoner: Reasoner, navigator: Navigator, known: KnownTerms) -> None:
+        self._navigator = navigator
+        self._neighbourhood = navigator.neighbourhood
+        self._known = known
+        self._summary = reasoner.summary()
+        self._roles = roles_by_class(reasoner, self._summary) if self._summary else {}
+
+    def fit(self, match: PartialMatch, link: PatternEdge) -> Fit:
+        name = match.fixed(link.predicate.value)
+        if name is None or name == TYPE:
+            return Fit.FITS
+        if self._known.is_unknown(name):
+            return Fit.UNKNOWN
+        roles = self._navigator.roles
+        if roles.chains(name) or not self._navigator.classes.described.isdisjoint(roles.subs(name)):
+            # The ontology implies such links, so the stored ones do not tell who can have them.
+            return Fit.UNTRIED
+        if not self._known.is_used(name):
+            return Fit.UNUSED
+        ends = [self._fit(match, link.start, name), self._fit(match, link.end, inverse(name))]
+        return Fit.MISFIT if Fit.MISFIT in ends else Fit.FITS if Fit.FITS in ends else Fit.UNTRIED
+
+    def rules_out(self, match: PartialMatch, end: str, role: Role) -> bool:
+        """Whether the summary shows that no member of the class that the query gives the end has the role."""
+        classes = self._stated_classes(match, end) & self._roles.keys()
+        return bool(classes) and not self._have(classes, role)
+
+    def roles_of(self, terms: Sequence[Term]) -> list[Role]:
+        """Those that the terms were seen to have, and those of their classes, which a hub's sample may hide."""
+        self._neighbourhood.describe(terms)
+        seen = {role for term in terms for role in self._neighbourhood.links(term)}
+        return sorted(seen.union(*(self._roles.get(name, ()) for name in self.classes_of(terms))))
+
+    def classes_of(self, terms: Sequence[Term]) -> set[Term]:
+        found = {name for term in terms for name in self._neighbourhood.neighbours(term, TYPE)}
+        return {name for name in found if is_iri(name) and name != f"<{OWL}NamedIndividual>"}
+
+    def _fit(self, match: PartialMatch, end: str, role: Role) -> Fit:
+        terms = match.values(end)[:_TERMS_COMPARED]
+        if not terms:
+            return Fit.MISFIT if self.rules_out(match, end, role) else Fit.UNTRIED
+        self._neighbourhood.describe(terms)
+        if self._navigator.reach(terms, (Step(role),)).terms:
+            return Fit.FITS
+        if is_literal(terms[0]):
+            # A number may be the value of anything, but a name that is stored says where it belongs.
+            is_name = any(map(str.isalpha, words(terms[0]))) and terms[0][-1] != ">"
+            return Fit.MISFIT if role[0] != "^" or (is_name and self._neighbourhood.links(terms[0])) else Fit.UNTRIED
+        classes = self.classes_of(terms) or self._stated_classes(match, end)
+        if self._summary and (counted := classes & self._roles.keys()):
+            if self._have(counted | self._stated_classes(match, end), role):
+                return Fit.FITS
+            return Fit.MISFIT if any(self._summary.classes.get(name, 0) > 1 for name in counted) else Fit.UNTRIED
+        peers = self._sampled_peers(terms, classes)
+        if self._navigator.reach(peers, (Step(role),)).terms:
+            return Fit.FITS
+        return Fit.MISFIT if peers else Fit.UNTRIED
+
+    def _have(self, classes: Collection[Term], role: Role) -> bool:
+        roles = self._navigator.roles.subs(role)
+        return any(not self._roles.get(name, set()).isdisjoint(roles) for name in classes)
+
+    def _stated_classes(self, match: PartialMatch, end: str) -> set[Term]:
+        stated = (match.fixed(link.end) for link in match.case.links if link.is_typing and link.start == end)
+        return {sub for name in stated if name for sub in self._navigator.classes.subs(name)}
+
+    def _sampled_peers(self, terms: Sequence[Term], classes: Collection[Term]) -> list[Term]:
+        look_up = self._neighbourhood.look_up
+        if classes:
+            members = Lookup(_PEERS, (), (TYPE,), tuple(sorted(classes)[:_PEERS]), everywhere=False)
+            return [peer for peer, _, _ in look_up(members) if peer not in terms]
+        # Anything may have a label.
+        roles = sorted(self._neighbourhood.links(terms[0]), key=lambda role: (is_naming(role), role))
+        samples = {
+            role: look_up(Lookup(_PEERS, (), (property_of(role),), everywhere=False))
+            for role in roles[:_TERMS_COMPARED]
+            if role == roles[0] or not is_naming(role)
+        }
+        peers = (fact[2 if role[0] == "^" else 0] for role, facts in samples.items() for fact in facts)
+        return [peer for peer in dict.fromkeys(peers) if peer not in terms]

@@ -1,0 +1,67 @@
+"""What it costs to read a link as another route: the less, the more alike their names are."""
+
+from collections.abc import Sequence
+
+from sparql_abduct.diagnosis.case import PatternEdge
+from sparql_abduct.diagnosis.known_terms import KnownTerms
+from sparql_abduct.diagnosis.partial_match import PartialMatch
+from sparql_abduct.diagnosis.peers import Fit
+from sparql_abduct.diagnosis.query_fixes import GUESS
+from sparql_abduct.diagnosis.routes import Route
+from sparql_abduct.diagnosis.wording import overlap
+from sparql_abduct.logic.rules import inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term
+
+HOP, OTHER_PROPERTY, OTHER_ROUTE = GUESS + 0.8, GUESS + 3, GUESS + 5
+
+# What names can take off: the property's own, and that of the variable which it leads to.
+_FOR_NAME, _FOR_VARIABLE = 3.0, 1.2
+_ALIKE = 0.45
+
+
+class RouteCosts:
+    """The costs of the routes for one link. A route has none if nothing speaks for it."""
+
+    def __init__(self, known: KnownTerms, match: PartialMatch, link: PatternEdge, fit: Fit) -> None:
+        self._known = known
+        self._match = match
+        self._link = link
+        self._fit = fit
+        self._name = match.route(link)[0].role
+
+    def cost(self, route: Route, *, is_pinned: bool, is_needed: bool) -> float | None:
+        """`is_pinned`: both ends are given. `is_needed`: the rest of the query asks something of the open one."""
+        fit, roles = self._fit, [step.role for step in route]
+        names = [property_of(role) for role in roles]
+        if roles == [inverse(self._name)]:
+            return GUESS if is_pinned or fit is not Fit.FITS else None
+        if fit is Fit.FITS or roles == [self._name] or (TYPE in names and len(route) > 1 and not self._link.is_typing):
+            return None
+        alike, hinted = self._likeness(names), self._hint(names[-1])
+        turns = 0.2 * sum(role[0] == "^" for role in roles) + (len(roles) > 1 and roles[0] == inverse(roles[1]))
+        if self._name in names:
+            is_plausible = self._name in roles or is_pinned
+            is_allowed = is_plausible and (fit is not Fit.UNTRIED or is_pinned) and not self._link.is_typing
+            return HOP + turns + (self._name not in roles) - hinted / 2 if is_allowed else None
+        if fit is Fit.UNTRIED or (fit is Fit.UNUSED and alike < _ALIKE and not (is_pinned and len(route) == 1)):
+            return None
+        is_named = alike >= _ALIKE or (hinted >= _ALIKE and fit is Fit.UNKNOWN)
+        if not (is_pinned or is_named or (is_needed and (fit is Fit.UNKNOWN or len(route) == 1))):
+            return None
+        if len(route) > 1 and not (is_pinned or is_needed):
+            return None
+        base = OTHER_PROPERTY if len(route) == 1 else OTHER_ROUTE
+        return base + turns + 0.5 * (fit is Fit.MISFIT) - _FOR_NAME * alike - _FOR_VARIABLE * hinted
+
+    def for_classes(self, end: str, classes: Sequence[Term]) -> float:
+        """What is taken off where a variable is named after a class of the individuals that it gets."""
+        return _FOR_VARIABLE / 2 * max((overlap(end, name) for name in classes), default=0)
+
+    def _likeness(self, names: Sequence[Term]) -> float:
+        # A class such as :WeldingExpert may tell of the link as well as of its end.
+        written = self._link.end if self._link.is_typing else self._name
+        owns = [*self._known.names(written)]
+        return max(overlap(own, other) for name in names for other in self._known.names(name) for own in owns)
+
+    def _hint(self, name: Term) -> float:
+        return max(overlap(self._link.end, each) for each in self._known.names(name)) if self._link.end[0] == "?" else 0

@@ -1,0 +1,150 @@
+"""What a term of the question may have meant: the findings `unknown-term` and `literal-mismatch`."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.known_terms import KnownTerms, is_naming
+from sparql_abduct.diagnosis.neighbourhood import Neighbourhood, fact_of
+from sparql_abduct.diagnosis.query_fixes import GUESS, SLIP, Change, QueryFix
+from sparql_abduct.diagnosis.similarity import (
+    Similarity,
+    iri_similarity,
+    iri_variants,
+    literal_variants,
+    value_difference,
+)
+from sparql_abduct.diagnosis.wording import likeness, words
+from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, is_blank, is_iri, is_literal
+from sparql_abduct.results.model import Finding
+from sparql_abduct.retrieval.samples import Lookup
+from sparql_abduct.values.literals import STRING, literal_parts
+
+_READINGS_KEPT = 5
+_SAMPLE, _NAMES_READ = 24, 60
+_WORDS_SEARCHED = 2
+
+
+class TermReadings:
+    """A finder of the stored terms that a written one is a slip for, a name for, or a part of."""
+
+    def __init__(self, case: Case, neighbourhood: Neighbourhood, known: KnownTerms) -> None:
+        self._case = case
+        self._neighbourhood = neighbourhood
+        self._known = known
+
+    def among(self, written: Term, terms: Sequence[Term], *, by_words: bool) -> list[QueryFix]:
+        """The best readings as one of these terms. Without `by_words`, only slips of spelling and form count."""
+        by_words = by_words and written not in self._case.answer.values() and _is_name(written)
+        if by_words:
+            self._neighbourhood.describe(list(filter(is_iri, terms))[:_NAMES_READ], incoming=False)
+        others = (term for term in terms if term != written and not is_blank(term))
+        fixes = (self._slip(written, term) or (self._by_words(written, term) if by_words else None) for term in others)
+        return sorted(filter(None, fixes), key=lambda fix: (fix.cost, fix.meant[written]))[:_READINGS_KEPT]
+
+    def of_name(self, written: Term, seen: Collection[Term]) -> list[QueryFix]:
+        """The slips that an unknown class or property may be. Those that were `seen` nearby come first."""
+        variants = self.variants(written)
+        found = {*self._known.vocabulary.like(written, is_individual=False), *seen, *variants}
+        fixes = self.among(written, sorted(found), by_words=False)
+        return [fix if fix.meant[written] in seen else fix.dearer(0.5) for fix in fixes]
+
+    def variants(self, written: Term) -> list[Term]:
+        """The stored terms that differ from this one in a common way. The store finds them by its indexes."""
+        case, look_up = self._case, self._neighbourhood.look_up
+        if is_literal(written):
+            forms = tuple(literal_variants(written))
+            return sorted({fact[2] for fact in look_up(Lookup(_SAMPLE, objects=forms))})
+        spaces = dict.fromkeys([*case.query.prefixes.values(), *case.prefixes.values()])
+        forms = tuple(iri_variants(written, [space for space in spaces if space not in STANDARD_PREFIXES.values()]))
+        if any(node.value == written for node in case.graph_names):
+            return list(filter(self._neighbourhood.has_graph, forms[: _SAMPLE * 2]))
+        if any(link.predicate.value == written for link in case.links):
+            return sorted({fact[1] for fact in look_up(Lookup(_SAMPLE, predicates=forms, everywhere=False))})
+        facts = [*look_up(Lookup(_SAMPLE, subjects=forms)), *look_up(Lookup(_SAMPLE, objects=forms))]
+        return sorted({end for fact in facts for end in fact if end in forms})
+
+    def anywhere(self, written: Term, properties: Iterable[Term], *, by_words: bool) -> list[QueryFix]:
+        """The readings of a term that no match leads to. `properties` are those that the query links it by."""
+        look_up, names = self._neighbourhood.look_up, tuple(properties)
+        found = [*self.variants(written), *(self._known.vocabulary.like(written, True) if is_iri(written) else ())]
+        samples = [fact for name in names for fact in look_up(Lookup(_SAMPLE, (), (name,), everywhere=False))]
+        found += (end for fact in samples for end in (fact[0], fact[2]))
+        slips = self.among(written, list(dict.fromkeys(found)), by_words=False)
+        if slips or not by_words or not _is_name(written):
+            return slips
+        for search in _searches(written):
+            scans = [Lookup(_NAMES_READ, (), some, (), False, search) for some in dict.fromkeys([names[:1], ()])]
+            facts = [fact for scan in scans for fact in look_up(scan)]
+            found += (end for s, name, value in facts for end in ((s, value) if is_naming(name) else (value,)))
+        alike = [term for term in dict.fromkeys(found) if any(likeness(written, n) for n in self._known.names(term))]
+        return self.among(written, alike, by_words=True)
+
+    def replacement(self, written: Term, term: Term, cost: float, kind: str, remark: str) -> QueryFix:
+        case = self._case
+        is_expected = written in case.answer.values()
+        if is_literal(written) or not self._known.is_unknown(written):
+            opening = (
+                f"{'The expected value is' if is_expected else 'The query asks for'} {case.name(written)}, but the"
+            )
+        else:
+            opening = f"{'The expected ' * is_expected}{absence(case, written)} The"
+        source = "data" if term in self._neighbourhood.terms else "ontology"
+        advice = " If that is the one you mean, ask again with it." * is_expected
+        links = self._neighbourhood.links(term) if kind == "literal-mismatch" else {}
+        stored = [fact_of(term, role, other) for role, others in links.items() if role[0] == "^" for other in others]
+        stored.sort(key=lambda fact: (fact[0] not in case.answer.values(), fact[1] not in case.constants))
+        return QueryFix(
+            Finding(
+                kind,
+                f"{opening} {source} has {case.name(term)}, {remark}.{advice}",
+                stored=tuple(fact for fact in stored[:1] if not is_blank(fact[0])),
+            ),
+            cost,
+            written,
+            tuple(Change(node.span, (case.spelling(term),)) for node in case.constants.get(written, ())),
+            meant={written: term},
+            is_evident=cost < GUESS,
+        )
+
+    def _slip(self, written: Term, term: Term) -> QueryFix | None:
+        if difference := value_difference(written, term):
+            cost = SLIP + difference.count(" and ") / 10
+            return self.replacement(written, term, cost, "literal-mismatch", f"which differs in {difference}")
+        similarity = iri_similarity(written, term) if is_iri(written) else None
+        is_class = any(link.is_typing and link.end == written for link in self._case.links)
+        is_twin = similarity and (similarity.is_same_address or (is_class and similarity.is_same_name))
+        if similarity and (is_twin or self._known.is_unknown(written)):
+            remark = f"which differs in {similarity.difference}"
+            return self.replacement(written, term, _cost(similarity), "unknown-term", remark)
+        return None
+
+    def _by_words(self, written: Term, term: Term) -> QueryFix | None:
+        if not _is_name(term):
+            return None
+        score, name = max(((likeness(written, name), name) for name in self._known.names(term)), key=lambda p: p[0])
+        if not score:
+            return None
+        remark = "which has a name like it" if name == term else f"which is called {self._case.name(name)}"
+        kind = "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"
+        cost = GUESS + 2 * (1 - score) + 0.5 * (is_iri(written) != is_iri(term))
+        return self.replacement(written, term, cost, kind, remark)
+
+
+def absence(case: Case, term: Term) -> str:
+    return f"{case.name(term)} occurs in neither the data nor the ontology."
+
+
+def _cost(similarity: Similarity) -> float:
+    return SLIP + similarity.distance / 5
+
+
+def _is_name(term: Term) -> bool:
+    """Numbers and dates are not alike for having digits in common."""
+    return is_iri(term) or (is_literal(term) and literal_parts(term).datatype in (STRING, f"{RDF}langString"))
+
+
+def _searches(written: Term) -> Iterator[tuple[str, ...]]:
+    """All the words of the name together, and then each of the longest."""
+    found = sorted(dict.fromkeys(words(written)), key=len, reverse=True)[: 2 * _WORDS_SEARCHED]
+    yield from [tuple(found)] * bool(found)
+    yield from ((word,) for word in found[: _WORDS_SEARCHED + 1] if len(found) > 1 and len(word) > 3)
