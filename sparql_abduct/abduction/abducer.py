@@ -1,16 +1,18 @@
 """Runs the search size by size, and stops as soon as the caller has enough."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import NamedTuple
 
 from sparql_abduct.abduction.candidate_checker import CandidateChecker, Standard
 from sparql_abduct.abduction.canonical_forms import Candidates
 from sparql_abduct.abduction.families import Family, families
 from sparql_abduct.abduction.instances import Instantiation
-from sparql_abduct.abduction.search import AbductionProblem, Search
+from sparql_abduct.abduction.patterns import Pattern
+from sparql_abduct.abduction.problem import AbductionProblem
+from sparql_abduct.abduction.search import Search
 from sparql_abduct.deadline import OutOfTime
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.reasoning.evaluator import FIRST_WINDOW, windows
@@ -21,7 +23,11 @@ _COUNTING_ROWS = 30_000
 # A scan that has not filled the limit by now is given up, as its rows would fill the memory first.
 _WIDEST_WINDOW = 65_536
 # Finishing the whole search within this many steps is cheaper than a guided search for each candidate.
-_LOOKAHEAD = 500
+_LOOKAHEAD = 800
+# A size that takes more steps of the search, or more verdicts, is done in portions, each twice as large as the last.
+# So a page is filled from the first of them. These are counts and not times, so that every run has the same order.
+FIRST_STEPS = 4_000
+FIRST_VERDICTS = 400
 
 
 @dataclass(frozen=True)
@@ -36,121 +42,157 @@ class ResultLimit:
 
 
 class Batch(NamedTuple):
-    """The families of one size that one window of the data added, and whether that window held all rows."""
+    """The families of one size that one portion of the work gave, and whether it had all of their rows."""
 
     families: list[Family]
     is_whole: bool
 
     def size(self) -> int:
-        return sum(box.size() for box in self.families)
+        return sum(family.size() for family in self.families)
 
 
 class Abducer:
+    """The explanations of one observation, in batches. It keeps what it has proved when the time runs out."""
+
     def __init__(
-        self, space: AbductionProblem, standard: Standard, own: Collection[Term], fixed: Collection[Term]
+        self, problem: AbductionProblem, standard: Standard, own: Collection[Term], fixed: Collection[Term]
     ) -> None:
         """`own` are the question's individuals, and `fixed` all those that are never one choice among many."""
-        self._space = space
+        self._problem = problem
         self._mode = standard.mode
         self._own = own
         self._fixed = fixed
-        self._search = Search(space)
-        self._lookahead = _LOOKAHEAD
-        self._instantiation = Instantiation(space, standard.mode, sorted(own))
+        self._search = Search(problem)
+        self._lookahead = _LOOKAHEAD if standard.mode == "representative" else 0
+        self._instantiation = Instantiation(problem, standard.mode, sorted(own))
         self._is_cut = False
-        self.judge = CandidateChecker(space, self._search, standard)
-        # Smallest first. A larger demand only adds batches at the end, so pages of a result fit together.
+        self.checker = CandidateChecker(problem, self._search, standard)
+        # Smallest first. A larger limit only adds batches at the end, so pages of a result fit together.
         self.batches: list[Batch] = []
 
     @property
     def has_read_all(self) -> bool:
         """Whether no scan of the data was cut short."""
-        return not (self._is_cut or self._space.conditions.is_cut)
+        return not (self._is_cut or self._problem.conditions.is_cut)
 
-    def run(self, demand: ResultLimit) -> None:
-        """Fills `batches` with more entries than demanded, if there are so many. What is there survives OutOfTime."""
-        wanted = demand.entries + 1
-        for size in self._sizes():
-            if demand.is_sought:
-                if self._seek(size, wanted, demand.is_sought):
-                    return
-            elif demand.of_families:
-                wanted -= self._count(size, wanted)
-            else:
-                wanted -= self._list(
-                    self._read(size, windows(math.inf if wanted == math.inf else FIRST_WINDOW)), wanted
-                )
-            # After a scan that was cut short, larger explanations may not be the smallest.
-            if wanted <= 0 or (demand.only_smallest and (self.batches or self._is_cut)):
-                return
-
-    def _sizes(self) -> Iterator[int]:
-        """The sizes that have patterns, each once all its patterns are found."""
-        search = self._search
+    def run(self, limit: ResultLimit) -> None:
+        """Fills `batches` with more entries than the limit, if there are so many."""
+        wanted = limit.entries + 1
         for size in count(1):
-            search.advance(size)
-            if search.by_size.get(size):
-                if self._mode == "representative":
-                    search.advance(self._space.max_size, self._lookahead)
-                    self._lookahead = 0
-                yield size
-            if search.ends_at(size):
+            if limit.is_sought:
+                if self._seek(size, wanted, limit.is_sought):
+                    return
+            elif limit.of_families:
+                wanted -= self._keep(self._counted(size, wanted < math.inf), wanted, lambda each: len(each.families))
+            else:
+                wanted -= self._keep(self._listed(size, wanted < math.inf), wanted, Batch.size)
+            # After a scan that was cut short, larger explanations may not be the smallest.
+            if wanted <= 0 or (limit.only_smallest and (self.batches or self._is_cut)) or self._search.ends_at(size):
                 return
 
-    def _list(self, batches: Iterable[Batch], wanted: float) -> int:
-        """Keeps batches until they have enough explanations, and says how many they have."""
+    def _keep(self, batches: Iterable[Batch], wanted: float, entries_in: Callable[[Batch], int]) -> int:
+        """Keeps batches until they have enough entries, and says how many they have."""
         found = 0
         for batch in batches:
-            self._keep(batch)
-            found += batch.size()
-            if batch.is_whole or found >= wanted:
-                break
-        self._is_cut |= not batch.is_whole
+            if batch.families:
+                self.batches.append(batch)
+                if (found := found + entries_in(batch)) >= wanted:
+                    break
         return found
 
-    def _count(self, size: int, wanted: float) -> int:
-        """Reads once, since a family must not be split between batches."""
-        found = 0
-        for batch in self._read(size, [math.inf if wanted == math.inf else self._counting_window(size)]):
-            self._keep(batch)
-            self._is_cut |= not batch.is_whole
-            found += len(batch.families)
-        return found
+    def _listed(self, size: int, is_limited: bool) -> Iterator[Batch]:
+        """Reads ever wider windows of rows."""
+        candidates = Candidates(size, self._fixed, self._problem.evaluator.deadline)
+        for patterns in self._patterns(size, is_limited):
+            yield from self._read(candidates, patterns, windows(FIRST_WINDOW if is_limited else math.inf), is_limited)
+
+    def _counted(self, size: int, is_limited: bool) -> Iterator[Batch]:
+        """Reads the rows of each pattern once, so that they stay in one family."""
+        candidates = Candidates(size, self._fixed, self._problem.evaluator.deadline)
+        for patterns in self._patterns(size, is_limited):
+            window = self._counting_window(patterns) if is_limited else math.inf
+            yield from self._read(candidates, patterns, [window], is_limited)
 
     def _seek(self, size: int, wanted: float, is_sought: Callable[[Family], bool]) -> bool:
-        """Finds the family as counting did, and then reads on for more of its members."""
-        for first in self._counting_window(size), *([math.inf] if wanted == math.inf else []):
-            batches = self._read(size, windows(first))
-            counted = next(batches)
-            if sought := next(filter(is_sought, counted.families), None):
-                later = (Batch(list(filter(sought.is_continued_by, more)), is_whole) for more, is_whole in batches)
-                self._list(chain([Batch([sought], counted.is_whole)], later), wanted)
-                return True
-            if counted.is_whole:
-                break
+        """Finds the family as counting did, with a limit or without, and then reads on for more of its members."""
+        for is_limited in (True, False) if wanted == math.inf else (True,):
+            is_cut, self._is_cut = self._is_cut, False
+            candidates = Candidates(size, self._fixed, self._problem.evaluator.deadline)
+            for patterns in self._patterns(size, is_limited):
+                window = self._counting_window(patterns) if is_limited else math.inf
+                for counted in self._read(candidates, patterns, [window], is_limited):
+                    if sought := next(filter(is_sought, counted.families), None):
+                        self._is_cut = False
+                        more = () if counted.is_whole else self._continued(sought, candidates, patterns, window)
+                        self._keep(chain([Batch([sought], counted.is_whole)], more), wanted, Batch.size)
+                        return True
+            self._is_cut |= is_cut
         return False
 
-    def _counting_window(self, size: int) -> int:
-        patterns = self._search.by_size[size]
+    def _continued(
+        self, family: Family, candidates: Candidates, patterns: Sequence[Pattern], window: float
+    ) -> Iterator[Batch]:
+        """The members of a family that windows wider than this one add."""
+        candidates.pending.clear()
+        for batch in self._read(candidates, patterns, islice(windows(window), 1, None), is_limited=False):
+            yield batch._replace(families=list(filter(family.is_continued_by, batch.families)))
+
+    def _patterns(self, size: int, is_limited: bool) -> Iterator[list[Pattern]]:
+        """The patterns of one size, a portion at a time."""
+        search, given = self._search, 0
+        for steps in _doubling(FIRST_STEPS if is_limited else math.inf):
+            search.advance(size, steps)
+            is_last = search.completed_size >= size
+            if is_last and search.by_size.get(size):
+                search.advance(self._problem.max_size, self._lookahead)
+                self._lookahead = 0
+            if patterns := search.by_size.get(size, [])[given:]:
+                given += len(patterns)
+                yield sorted(patterns, key=self._distance)
+            if is_last:
+                return
+
+    def _distance(self, pattern: Pattern) -> list[int]:
+        """How far the pattern's facts are from the query's own words."""
+        rank = self._problem.evaluator.program.rank
+        return sorted((rank.get(fact[0], 0) for fact in pattern.facts), reverse=True)
+
+    def _counting_window(self, patterns: Sequence[Pattern]) -> int:
         reading = sum(bool(pattern.conditions) or self._mode != "representative" for pattern in patterns)
         return max(FIRST_WINDOW, min(COUNTING_WINDOW, _COUNTING_ROWS // (reading or 1)))
 
-    def _read(self, size: int, widths: Iterable[float]) -> Iterator[Batch]:
-        """A batch for each window. If the time runs out, what was judged by then is a last batch."""
-        model = self._space.conditions.model
-        candidates, rank = Candidates(size, self._fixed, model.deadline), model.program.rank
+    def _read(
+        self, candidates: Candidates, patterns: Sequence[Pattern], widths: Iterable[float], is_limited: bool
+    ) -> Iterator[Batch]:
+        """The instances of the patterns that pass, from one window of rows after another until one holds all."""
         for window in widths:
-            boxes: list[Family] = []
-            try:
-                is_whole = self._instantiation.fill(candidates, self._search.by_size[size], window)
-                boxes.extend(self.judge.accepted(candidates))
-            except OutOfTime:
-                yield Batch(families(boxes, self._own, rank), is_whole=False)
-                raise
-            yield Batch(families(boxes, self._own, rank), is_whole)
+            is_whole = self._instantiation.fill(candidates, patterns, window)
+            yield from self._checked(candidates, is_whole, FIRST_VERDICTS if is_limited else math.inf)
+            if is_whole:
+                return
             if window >= _WIDEST_WINDOW:
+                break
+        self._is_cut = True
+
+    def _checked(self, candidates: Candidates, is_whole: bool, first_portion: float) -> Iterator[Batch]:
+        """A batch for each portion of verdicts. If the time runs out, those reached by then are a last batch."""
+        rank = self._problem.evaluator.program.rank
+        verdicts = self.checker.verdicts(candidates)
+        for most in _doubling(first_portion):
+            accepted: list[Family] = []
+            reached = 0
+            try:
+                for passed in verdicts:
+                    accepted += passed
+                    if (reached := reached + 1) == most:
+                        break
+            except OutOfTime:
+                yield Batch(families(accepted, self._own, rank), is_whole=False)
+                raise
+            yield Batch(families(accepted, self._own, rank), is_whole)
+            if reached < most:
                 return
 
-    def _keep(self, batch: Batch) -> None:
-        if batch.families:
-            self.batches.append(batch)
+
+def _doubling(first: float) -> Iterator[float]:
+    return (first * 2**times for times in count())

@@ -11,7 +11,8 @@ from sparql_abduct.abduction.consistency import Conflict, ConsistencyChecker
 from sparql_abduct.abduction.families import Family, PredicateChoices
 from sparql_abduct.abduction.members import Members, as_member, boxes
 from sparql_abduct.abduction.minimality import Candidate, MinimalityChecker
-from sparql_abduct.abduction.search import AbductionProblem, Search
+from sparql_abduct.abduction.problem import AbductionProblem
+from sparql_abduct.abduction.search import Search
 from sparql_abduct.abduction.tracing import Partitioner, Recorder, Trace
 from sparql_abduct.logic.atoms import constants_of, is_check, rename
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, is_literal
@@ -46,52 +47,69 @@ class _Verdict:
 
 
 class CandidateChecker:
-    def __init__(self, space: AbductionProblem, search: Search, standard: Standard) -> None:
+    def __init__(self, problem: AbductionProblem, search: Search, standard: Standard) -> None:
         self.conflicts: list[Conflict] = []
         self.met_undecided_condition = False
-        self._space = space
+        self._problem = problem
         self._search = search
         self._standard = standard
-        self._has_checks = any(is_check(atom) for branch in space.branches for atom in branch)
+        self._has_checks = any(is_check(atom) for branch in problem.branches for atom in branch)
         self._partitioner = Partitioner()
-        self._members = Members(space.abducibles, standard.constraints.program, standard.clashes.deadline)
+        self._members = Members(problem.abducibles, standard.constraints.program, standard.clashes.deadline)
 
-    def accepted(self, candidates: Candidates) -> Iterator[Family]:
-        model = self._space.conditions.model
+    def verdicts(self, candidates: Candidates) -> Iterator[list[Family]]:
+        """The explanations among the pending candidates. Each verdict gives one list, which may be empty."""
+        evaluator = self._problem.evaluator
         while candidates.pending:
-            batch, candidates.pending = candidates.pending, defaultdict(list)
-            model.facts.expect(term for rows in batch.values() for row in rows for term in row)
-            model.facts.expect(term for rows in batch.values() for term in rows[0])
-            for shape, rows in batch.items():
+            pending, candidates.pending = candidates.pending, defaultdict(list)
+            evaluator.facts.expect(term for rows in pending.values() for row in rows for term in row)
+            evaluator.facts.expect(term for rows in pending.values() for term in rows[0])
+            for form, rows in pending.items():
                 groups = [rows]
                 for group in groups:
-                    model.deadline.check()
-                    trace = Trace(self._search.constants)
-                    verdict = self._judge(filled(shape, group[0]), trace)
-                    alike, unlike = self._partitioner.split(group, trace)
-                    groups += unlike
-                    yield from (
-                        box for entry in verdict.accepted for box in boxes(shape, *entry, alike, model.deadline)
-                    )
+                    evaluator.deadline.check()
+                    trace, verdict = Trace(self._search.constants), _Verdict()
+                    if len(group) == 1:
+                        # With no other row to compare, what passes is known at once.
+                        for _ in self._check(filled(form, group[0]), trace, verdict):
+                            yield self._families(form, verdict.accepted, group)
+                            verdict.accepted.clear()
+                        alike = group
+                    else:
+                        for _ in self._check(filled(form, group[0]), trace, verdict):
+                            yield []
+                        alike, unlike = self._partitioner.split(group, trace)
+                        groups += unlike
+                    yield self._families(form, verdict.accepted, alike)
                     for merge in verdict.merges:
-                        _add_merged(candidates, shape, merge, alike)
+                        _add_merged(candidates, form, merge, alike)
 
-    def _judge(self, atoms: Sequence[Atom], trace: Trace) -> _Verdict:
-        """First what holds of the candidate's kinds, and then what depends on the names chosen for them."""
-        verdict = _Verdict()
+    def _families(
+        self, form: CanonicalForm, accepted: Sequence[tuple[PredicateChoices, tuple[Atom, ...]]], rows: list[Row]
+    ) -> list[Family]:
+        deadline = self._problem.evaluator.deadline
+        return [family for entry in accepted for family in boxes(form, *entry, rows, deadline)]
+
+    def _check(self, atoms: Sequence[Atom], trace: Trace, verdict: _Verdict) -> Iterator[None]:
+        """Fills in the verdict: first what holds of the candidate's kinds, then what depends on the names chosen.
+
+        It pauses between two choices of names, of which there can be thousands.
+        """
         candidate = Candidate(tuple(filterfalse(is_check, atoms)), tuple(sorted(filter(is_check, atoms))))
         trace.mentioned.update(constants_of(candidate.conditions))
-        comparison = MinimalityChecker(self._space, self._search, self._standard.negations, candidate, trace)
+        comparison = MinimalityChecker(self._problem, self._search, self._standard.negations, candidate, trace)
         if not self._is_minimal_explanation(candidate, comparison):
-            return verdict
+            return
         is_trivial, is_representative = self._standard.is_trivial, self._standard.mode == "representative"
-        is_dropped = is_trivial and is_trivial(Recorder(self._space.conditions.model, trace), candidate.facts)
+        is_dropped = is_trivial and is_trivial(Recorder(self._problem.evaluator, trace), candidate.facts)
         vetting = ConsistencyChecker(
-            self._standard.constraints, self._space.abducibles, Recorder(self._standard.clashes, trace)
+            self._standard.constraints, self._problem.abducibles, Recorder(self._standard.clashes, trace)
         )
         may_fold = self._has_checks and is_representative and not candidate.conditions
-        for slots in self._members.choices(candidate, may_fold=may_fold):
-            self._space.conditions.model.deadline.check()
+        for number, slots in enumerate(self._members.choices(candidate, may_fold=may_fold)):
+            if number:
+                yield
+            self._problem.evaluator.deadline.check()
             names = {fact: slot[0] for fact, slot in zip(candidate.facts, slots, strict=True)}
             member = vetting.with_safe_values(candidate._replace(facts=tuple(starmap(as_member, names.items()))))
             if contradiction := vetting.contradiction(member):
@@ -102,10 +120,9 @@ class CandidateChecker:
                 continue
             if not (is_representative and comparison.is_subsumed(partial(self._is_rival, vetting, member, names))):
                 verdict.accepted.append((slots, member.conditions))
-        return verdict
 
     def _is_minimal_explanation(self, candidate: Candidate, comparison: MinimalityChecker) -> bool:
-        if not self._space.abducibles.admits(candidate.facts):
+        if not self._problem.abducibles.admits(candidate.facts):
             return False
         if candidate.example() is None:
             self.met_undecided_condition |= not is_decided(candidate.conditions)

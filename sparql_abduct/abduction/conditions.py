@@ -51,13 +51,15 @@ class ConditionResolver:
 
     def _is_possible(self, atom: Atom) -> bool:
         """False when the data is already known to have no such link at the atom's constant."""
+        if not self.model.is_possible(atom[0]):
+            return False
         if isinstance(atom[1], str):
             role, term = atom[0], atom[1]
         elif isinstance(atom[-1], str):
             role, term = inverse(atom[0]), atom[-1]
         else:
             return True
-        starts = self.model.program.first_steps(role)
+        starts = self.model.planner.first_steps(role)
         return starts is None or any(self.model.facts.has(start, term) is not False for start in starts)
 
     def resolve(self, pattern: Pattern, goal: Atom | None) -> list[Pattern] | None:

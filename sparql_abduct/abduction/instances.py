@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sparql_abduct.abduction.canonical_forms import Candidates
 from sparql_abduct.abduction.conditions import selection_of
 from sparql_abduct.abduction.patterns import Pattern
-from sparql_abduct.abduction.search import AbductionProblem
+from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.logic.atoms import Binding, components, is_check, substitute, terms_of, variables_of
 from sparql_abduct.logic.terms import THING, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.options import Mode
@@ -37,7 +37,7 @@ class PatternParts(NamedTuple):
         return [test for test in self.tests if any(value in test for value in self.values)]
 
 
-def parts_of(pattern: Pattern, space: AbductionProblem) -> PatternParts:
+def parts_of(pattern: Pattern, problem: AbductionProblem) -> PatternParts:
     stored = [atom for atom in pattern.conditions if not is_check(atom)]
     known = variables_of([*stored, *pattern.facts])
     # A variable that only a FILTER reads ranges over the individuals of the data.
@@ -46,7 +46,7 @@ def parts_of(pattern: Pattern, space: AbductionProblem) -> PatternParts:
     tests = [atom for atom in pattern.conditions if is_test(atom[0])]
     stored += [test for test in tests if variables_of([test]).keys() <= bound.keys()]
     unbound = [variable for variable in variables_of(pattern.facts) if variable not in bound]
-    values = [v for v in unbound if any(space.abducibles.takes_values(f) and f[2] == v for f in pattern.facts)]
+    values = [v for v in unbound if any(problem.abducibles.takes_values(f) and f[2] == v for f in pattern.facts)]
     free = [variable for variable in unbound if variable not in values]
     return PatternParts(stored, bound, free, values, [test for test in tests if test not in stored])
 
@@ -67,8 +67,8 @@ def namings(variables: Sequence[Variable]) -> Iterator[Binding]:
 
 
 class Instantiation:
-    def __init__(self, space: AbductionProblem, mode: Mode, own_individuals: Sequence[Term]) -> None:
-        self._space = space
+    def __init__(self, problem: AbductionProblem, mode: Mode, own_individuals: Sequence[Term]) -> None:
+        self._problem = problem
         self._mode = mode
         self._own = own_individuals
         self._window = math.inf
@@ -77,12 +77,12 @@ class Instantiation:
     def fill(self, candidates: Candidates, patterns: Sequence[Pattern], window: float) -> bool:
         """Adds up to `window` instances of each pattern, and says whether those are all."""
         self._window, self._is_whole = window, True
-        parts = [parts_of(pattern, self._space) for pattern in patterns]
+        parts = [parts_of(pattern, self._problem) for pattern in patterns]
         wanted = [self._selections(pattern, part) for pattern, part in zip(patterns, parts, strict=True)]
         selections = list(dict.fromkeys(selection for group in wanted for selection, _ in group))
         tables = dict(zip(selections, self._select(selections), strict=True))
         for pattern, part, group in zip(patterns, parts, wanted, strict=True):
-            self._space.conditions.model.deadline.check()
+            self._problem.evaluator.deadline.check()
             factors = [
                 Table(columns, tables[selection].rows, tables[selection].is_whole) for selection, columns in group
             ]
@@ -92,7 +92,7 @@ class Instantiation:
         return self._is_whole
 
     def _select(self, selections: Sequence[Selection]) -> list[Table]:
-        return select(self._space.conditions.model, selections, self._window, self._space.outline)
+        return select(self._problem.evaluator, selections, self._window, self._problem.summary_filter)
 
     def _selections(self, pattern: Pattern, parts: PatternParts) -> list[tuple[Selection, tuple[Variable, ...]]]:
         shown = variables_of([*pattern.facts, *parts.tests])
@@ -100,7 +100,7 @@ class Instantiation:
         return [(selection_of(atoms, columns), columns) for atoms, columns in groups]
 
     def _in_domain(self, table: Table, pattern: Pattern) -> Table:
-        domain = self._space.abducibles.signature.domain
+        domain = self._problem.abducibles.signature.domain
         if domain is None:
             return table
         mentioned = [i for i, column in enumerate(table.columns) if column in variables_of(pattern.facts)]
@@ -109,7 +109,7 @@ class Instantiation:
 
     def _add(self, candidates: Candidates, pattern: Pattern, parts: PatternParts, factors: list[Table]) -> None:
         general: Binding = {variable: fresh(variable) for variable in parts.free}
-        negations = [atom for atom in pattern.conditions if atom[0] in self._space.filtered_negations]
+        negations = [atom for atom in pattern.conditions if atom[0] in self._problem.filtered_negations]
         if self._mode == "named":
             choices: Iterator[Binding] = iter([{}])
         elif self._mode == "all":
@@ -122,7 +122,7 @@ class Instantiation:
             untested = {variable: term for variable, term in general.items() if variable not in tested}
             choices = ({**untested, **naming} for naming in namings(tested))
         for naming in choices:
-            self._space.conditions.model.deadline.check()
+            self._problem.evaluator.deadline.check()
             self._add_naming(candidates, pattern, parts, factors, naming)
 
     def _add_naming(
@@ -147,12 +147,12 @@ class Instantiation:
         self._is_whole &= math.prod(len(table.rows) for table in tables) <= most
         rows = []
         for combination in islice(combinations, most):
-            self._space.conditions.model.deadline.check()
+            self._problem.evaluator.deadline.check()
             rows.append(tuple(chain.from_iterable(combination)))
         return rows
 
     def _individuals(self) -> list[Row]:
-        if (domain := self._space.abducibles.signature.domain) is not None:
+        if (domain := self._problem.abducibles.signature.domain) is not None:
             return [(term,) for term in sorted(domain)]
         [table] = self._select([EVERYONE])
         self._is_whole &= table.is_whole

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from sparql_abduct.abduction.instances import fresh, namings, parts_of
 from sparql_abduct.abduction.patterns import Pattern, homomorphisms, keys_of
-from sparql_abduct.abduction.search import AbductionProblem, Search
+from sparql_abduct.abduction.problem import AbductionProblem
+from sparql_abduct.abduction.search import Guide, Search
+from sparql_abduct.abduction.size_bounds import fact_names
 from sparql_abduct.abduction.tracing import Recorder, Trace
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import (
@@ -58,18 +60,18 @@ class MinimalityChecker:
 
     def __init__(
         self,
-        space: AbductionProblem,
+        problem: AbductionProblem,
         search: Search,
         negations: Mapping[str, Sequence[Branch]],
         subject: Candidate,
         trace: Trace,
     ) -> None:
-        self._space = space
+        self._problem = problem
         self._search = search
         self._negations = negations
         self._subject = subject
         self._trace = trace
-        self._view = Recorder(space.conditions.model, trace)
+        self._view = Recorder(problem.evaluator, trace)
         self._guided: Search | None = None
         # Set once a negation was judged on one example of a value still to choose.
         self.negation_read_example = False
@@ -107,7 +109,9 @@ class MinimalityChecker:
         if self._search.is_finished:
             return False
         # A larger explanation can subsume a smaller one. Only those that fold onto this one are worth finding.
-        guided = self._guided = self._guided or Search(self._space, self._folds_onto_subject)
+        guided = self._guided = self._guided or Search(
+            self._problem, Guide(fact_names(self._subject.facts), self._folds_onto_subject)
+        )
         for larger in count(int(completed) + 1):
             guided.advance(larger)
             self._trace.mentioned |= guided.constants
@@ -144,7 +148,7 @@ class MinimalityChecker:
         checks = list(filter(is_check, pattern.conditions))
         stored = [atom for atom in pattern.conditions if not is_check(atom)]
         for binding in homomorphisms(pattern.facts, candidate.facts, {}, injective=injective):
-            self._space.conditions.model.deadline.check()
+            self._problem.evaluator.deadline.check()
             anything = [(THING, variable) for variable in variables_of(checks) if variable not in binding]
             yield from islice(matches(self._view, stored + anything, binding), None if checks else 1)
 
@@ -166,7 +170,7 @@ class MinimalityChecker:
     def _is_excluded(self, negation: Atom, candidate: Candidate) -> bool:
         self.negation_read_example |= any(term in negation for term in candidate.placeholders())
         *facts, negation = Candidate((*candidate.facts, negation), candidate.conditions).with_example()
-        view = Extension(self._space.conditions.model.program, self._view, facts)
+        view = Extension(self._problem.evaluator.program, self._view, facts)
         return is_ruled_out(view, negation, self._negations)
 
     def _generalizes(
@@ -178,7 +182,7 @@ class MinimalityChecker:
         `binding` maps x to u and y to a. A `naming` gives free variables fresh terms in place of
         their images, here x ↦ v₁ and y ↦ v₂, and `general` is the instance so made.
         """
-        parts = parts_of(pattern, self._space)
+        parts = parts_of(pattern, self._problem)
         conditions = parts.value_tests()
         conditioned = [value for value in parts.values if value in variables_of(conditions)]
         for binding in self._bindings(pattern, self._subject, injective=False) if parts.free or parts.values else ():
@@ -189,9 +193,12 @@ class MinimalityChecker:
                 continue
             images = [substitute(fact, binding) for fact in pattern.facts]
             for attempt, naming in enumerate(namings(parts.free)):
-                self._space.conditions.model.deadline.check()
+                self._problem.evaluator.deadline.check()
                 lifted = {**naming, **{value: fresh(value) for value in parts.values}}
                 if not _is_strictly_above(lifted, parts.free, binding):
+                    # If the most general naming is only the subject again, no other is above it.
+                    if attempt == 0:
+                        break
                     continue
                 instance = {**binding, **lifted}
                 facts = tuple(substitute(fact, instance) for fact in pattern.facts)

@@ -12,9 +12,10 @@ from itertools import repeat
 from operator import itemgetter
 
 from sparql_abduct.logic.rules import Concept, Role
-from sparql_abduct.logic.terms import Atom, Term
+from sparql_abduct.logic.terms import THING, Atom, Term, is_test
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.reasoning.plans import Bounds
 
 
 @dataclass
@@ -23,6 +24,7 @@ class Trace:
     constants: set[Term]
     memberships: dict[tuple[TabledEvaluator, Atom], None] = field(default_factory=dict)
     neighbourhoods: dict[tuple[TabledEvaluator, Role, Term], None] = field(default_factory=dict)
+    bounds: dict[tuple[TabledEvaluator, Term], None] = field(default_factory=dict)
     # Terms that the verdict met otherwise than through the row.
     mentioned: set[Term] = field(default_factory=set)
 
@@ -35,8 +37,17 @@ class Recorder:
         self._trace = trace
 
     def holds(self, atom: Atom) -> bool:
+        if not (is_test(atom[0]) or atom[0] == THING or self._model.is_possible(atom[0])):
+            return False
         self._trace.memberships[self._model, atom] = None
         return self._model.holds(atom)
+
+    def bounds(self, term: Term) -> Bounds:
+        self._trace.bounds[self._model, term] = None
+        return self._model.bounds(term)
+
+    def is_possible(self, name: Concept | Role) -> bool:
+        return self._model.is_possible(name)
 
     def targets(self, role: Role, term: Term) -> Collection[Term]:
         self._trace.neighbourhoods[self._model, role, term] = None
@@ -78,6 +89,9 @@ class Partitioner:
         positions = {term: position for position, term in enumerate(first)}
         memberships = [(model, atom) for model, atom in trace.memberships if not positions.keys().isdisjoint(atom[1:])]
         neighbourhoods = [(model, role, positions[t]) for model, role, t in trace.neighbourhoods if t in positions]
+        for model, term in trace.bounds:
+            if term in positions and len(rows) > 1:
+                keep_alike(model.bounds_of([row[positions[term]] for row in rows]))
         if len(rows) > 1:
             self._demand(rows, columns, memberships, neighbourhoods)
         for model, atom in memberships:

@@ -15,11 +15,21 @@ from sparql_abduct.logic.terms import Atom, Term
 
 # A transitive link is a run of stored and assumed stretches. These two helper goals make the stretches
 # alternate, which keeps the recursion linear, and each run found once.
-ONE_STEP = "#step"
-ASSUMED_FIRST = "#run"
+ONE_STEP = "#step "
+ASSUMED_FIRST = "#run "
 
 # Above the variables of any goal, which has two arguments at most.
 _X, _Y, _Z = 2, 3, 4
+
+
+def is_path_goal(goal: Atom) -> bool:
+    name: str = goal[0]
+    return name.startswith((ONE_STEP, ASSUMED_FIRST))
+
+
+def predicate_behind(name: str) -> str:
+    """The property that a path goal is about, and for any other goal its own predicate."""
+    return name.removeprefix(ONE_STEP).removeprefix(ASSUMED_FIRST)
 
 
 class Unfolding:
@@ -90,7 +100,7 @@ class Unfolding:
         program = self._program
         for sub in self._abducibles.roles_below(role):
             yield Pattern((name, _X, _Y), facts=(edge(sub, _X, _Y),))
-        for chain in program.roles.chains(role):
+        for chain in program.roles.needed_chains(role):
             if not is_transitivity(chain):
                 body = _shifted(as_clause(chain)).body
                 yield Pattern((name, _X, _X + len(body)), goals=body)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sparql_abduct.logic.rules import Origin, SourceAxiom
+from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.results.model import Incompleteness
 
@@ -19,9 +19,9 @@ class Coverage(NamedTuple):
 
 class Recursion(NamedTuple):
     # The axioms by which a class or property depends on itself at another individual.
-    recursive: Origin
+    recursive: tuple[SourceAxiom, ...]
     # Transitivity is recursion too, but of a kind that a SPARQL property path can follow.
-    transitive: Origin
+    transitive: tuple[SourceAxiom, ...]
 
     @property
     def rewritability(self) -> str:
@@ -31,7 +31,7 @@ class Recursion(NamedTuple):
 class Clash(NamedTuple):
     """Axioms and stored facts that cannot all be true."""
 
-    axioms: Origin
+    axioms: tuple[SourceAxiom, ...]
     facts: tuple[Triple, ...]
 
 

@@ -39,14 +39,14 @@ def constrain_successors(rules: Sequence[Rule], roles: RoleHierarchy) -> Iterato
             for both in sorted({*roles.subs(constraint.first)} & {*roles.subs(constraint.second)}):
                 for existential in *existentials.get(both, ()), *existentials.get(inverse(both), ()):
                     head = clash(f"link{next(numbers)}")
-                    yield Inclusion((existential.trigger,), head, existential.origin + constraint.origin)
+                    yield Inclusion((existential.trigger,), head, (*existential.origin, *constraint.origin))
 
 
 def _merge(
     limit: AtMostOne, rule: Existential, roles: RoleHierarchy, number: int, rules: Sequence[Rule]
 ) -> Iterator[Rule | Omission]:
     """The one successor that the limit allows is the implied one, so any that is there has the filler."""
-    origin = rule.origin + roles.justify(rule.role, limit.role) + limit.origin
+    origin = (*rule.origin, *roles.justify(rule.role, limit.role), *limit.origin)
     is_unqualified = limit.filler in (THING, rule.filler)
     if limit.filler == THING and rule.filler != THING:
         source = f"#limited{number}"
@@ -91,7 +91,7 @@ def _axiom_behind(rule: Rule, rules: Sequence[Rule]) -> SourceAxiom:
     while not rule.origin:
         read = rule.body if isinstance(rule, Inclusion) else tuple(rule)
         rule = next(earlier for earlier in rules if (head := _conclusion(earlier)) in read and str(head)[0] == "#")
-    return rule.origin[0]
+    return next(iter(rule.origin))
 
 
 def _conclusion(rule: Rule) -> str | None:

@@ -1,11 +1,13 @@
 """A datalog program over named individuals, indexed for reasoning in both directions."""
 
 from collections import defaultdict
-from collections.abc import Collection, Container, Hashable, Iterable, Iterator
-from functools import cache, cached_property, lru_cache
+from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator, Sequence
+from functools import cache, cached_property, lru_cache, partial
 
+from sparql_abduct.datalog.abstraction import Abstraction
 from sparql_abduct.datalog.relevance import relevant
 from sparql_abduct.datalog.roles import RoleHierarchy, is_transitivity
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
 from sparql_abduct.logic.digraphs import on_cycles, reachable
 from sparql_abduct.logic.rules import (
@@ -22,7 +24,7 @@ from sparql_abduct.logic.rules import (
     member_of,
     property_of,
 )
-from sparql_abduct.logic.terms import THING, Atom, is_iri, is_test
+from sparql_abduct.logic.terms import THING, Atom, Term, is_iri, is_test
 from sparql_abduct.values.equality import denotation
 
 _CLOSURES_KEPT = 4096
@@ -32,35 +34,43 @@ class Program:
     """The rules that can help to derive the goals. Threads share it: what it caches depends on the rules alone."""
 
     def __init__(
-        self, rules: Iterable[Rule], roles: RoleHierarchy, concepts: Collection[Concept], properties: Collection[str]
+        self,
+        rules: Iterable[Rule],
+        roles: RoleHierarchy,
+        concepts: Collection[Concept],
+        properties: Collection[str],
+        deadline: Deadline,
     ) -> None:
         self.roles = roles
-        kept = relevant(rules, roles, concepts, properties)
+        kept = relevant(rules, roles, concepts, properties, deadline)
         self.concluding, self.properties = kept.concluding, kept.properties
         self.landmarks, self.rank = kept.landmarks, kept.rank
         self._links = kept.value_links
+        self._chained, self._children, self._closure = kept.chained, kept.children, kept.closure
         self._goal_properties = properties
         self.tests = [concept for concept in self.concluding if is_test(concept)]
         # By what their members denote.
         self.nominals: dict[object, list[Concept]] = defaultdict(list)
         for concept in filter(is_nominal, self.concluding):
             self.nominals[denotation(member_of(concept))].append(concept)
-        self.supers = cache(kept.supers)
+        self.signature = kept.signature
         self.subs = cache(self._subs)
-        self.signature = cache(kept.signature)
         self.stored_subs = cache(self._stored_subs)
         self.links = cache(self._links_below)
-        self.first_steps = cache(self._first_steps)
-        self.close = lru_cache(_CLOSURES_KEPT)(kept.close)
-        self.restrictions_for = lru_cache(_CLOSURES_KEPT)(self._restrictions_for)
+        self.close = lru_cache(_CLOSURES_KEPT)(self._close)
+        self.restrictions_for = lru_cache(_CLOSURES_KEPT)(partial(helpful_restrictions, self._rules_concluding))
         self.implied_classes = cache(self._implied_classes)
 
-    def _subs(self, concept: Concept) -> tuple[Concept, ...]:
-        def children(sup: Concept) -> list[Concept]:
-            rules = self.concluding.get(sup, ())
-            return [rule.body[0] for rule in rules if isinstance(rule, Inclusion) and is_plain(rule)]
+    def _rules_concluding(self, concept: Concept) -> Sequence[Inclusion | Restriction]:
+        return self.concluding.get(concept, ())
 
-        return tuple(reachable([concept], children))
+    def _subs(self, concept: Concept) -> tuple[Concept, ...]:
+        """The class and those below it by plain subclass rules."""
+        return tuple(reachable([concept], lambda sup: self._children.get(sup, ())))
+
+    def _close(self, known: frozenset[Concept], added: frozenset[Concept]) -> frozenset[Concept]:
+        """The classes of one individual that follow by inclusions, from a closed set and additions to it."""
+        return self._closure.close(known, filter(self.concluding.__contains__, added))
 
     def effect(self, name: Concept | Role, arity: int) -> Hashable:
         """All that a fact with this class or role means to the program. Names with one effect are alike."""
@@ -89,66 +99,86 @@ class Program:
         """Whether the role holds only where the data has one of its subroles."""
         return not (self.roles.chains(role) or self.links(role))
 
-    def _first_steps(self, role: Role) -> tuple[Role, ...] | None:
-        """The stored roles of which an individual needs one to have this role, or None if it needs none."""
-        starts = reachable([role], lambda whole: (chain.steps[0] for chain in self.roles.chains(whole)))
-        if any(map(self.links, starts)):
-            return None
-        return tuple(dict.fromkeys(sub for start in starts for sub in self.stored_subs(start)))
-
-    def _restrictions_for(self, concepts: tuple[Concept, ...], known: Container[Concept] = ()) -> list[Restriction]:
-        """The restrictions that can help to put an individual with the known classes into any of these."""
-
-        def missing(goal: Concept) -> Iterator[Concept]:
-            for rule in self.concluding.get(goal, ()):
-                if isinstance(rule, Inclusion):
-                    yield from (part for part in rule.body if part not in known)
-
-        goals = reachable([concept for concept in concepts if concept not in known], missing)
-        rules = (rule for goal in goals for rule in self.concluding.get(goal, ()))
-        return [rule for rule in rules if isinstance(rule, Restriction)]
-
     @cached_property
     def restrictions(self) -> list[Restriction]:
         return [rule for rules in self.concluding.values() for rule in rules if isinstance(rule, Restriction)]
 
     @cached_property
-    def _domains(self) -> dict[Role, list[Concept]]:
-        domains: dict[Role, list[Concept]] = defaultdict(list)
+    def restriction_heads(self) -> dict[Role, dict[Concept, list[Concept]]]:
+        """What the restrictions conclude, by role and then by filler."""
+        heads: dict[Role, dict[Concept, list[Concept]]] = {}
         for rule in self.restrictions:
-            if rule.filler == THING:
-                domains[rule.role].append(rule.head)
-        return domains
+            heads.setdefault(rule.role, {}).setdefault(rule.filler, []).append(rule.head)
+        return heads
+
+    @cached_property
+    def restriction_roles(self) -> dict[Concept, list[Role]]:
+        """The roles of the restrictions, by filler."""
+        roles: dict[Concept, list[Role]] = defaultdict(list)
+        for role, by_filler in self.restriction_heads.items():
+            for filler in by_filler:
+                roles[filler].append(role)
+        return dict(roles)
+
+    @cached_property
+    def value_triggers(self) -> frozenset[Concept]:
+        return frozenset(link.trigger for link in self.value_links if isinstance(link, ValueLink))
+
+    def _domains(self, role: Role) -> frozenset[Concept]:
+        by_filler = (self.restriction_heads.get(sup, {}) for sup in self.roles.supers(role))
+        return frozenset(head for heads in by_filler for head in heads.get(THING, ()))
+
+    @cached_property
+    def partners(self) -> dict[Concept, set[Concept]]:
+        """For each class, those that some conjunction reads together with it."""
+        partners: dict[Concept, set[Concept]] = defaultdict(set)
+        for rules in self.concluding.values():
+            for body in (rule.body for rule in rules if isinstance(rule, Inclusion) and len(rule.body) > 1):
+                for concept in body:
+                    partners[concept].update(body)
+        return dict(partners)
 
     def _implied_classes(self, predicate: str, arity: int) -> tuple[frozenset[Concept], ...]:
         """For each argument of an atom, the classes that the atom alone gives it."""
         if arity == 1:
             return (self.close(frozenset(), frozenset([predicate])),)
-        ends = (self.roles.supers(role) for role in (predicate, inverse(predicate)))
-        domains = (frozenset(head for role in roles for head in self._domains.get(role, ())) for roles in ends)
-        return tuple(self.close(frozenset(), heads) for heads in domains)
+        return tuple(self.close(frozenset(), self._domains(role)) for role in (predicate, inverse(predicate)))
 
     @cached_property
     def chains(self) -> list[Chain]:
         """Each chain once, with a property at its head."""
-        return [chain for name in sorted(self.properties) for chain in self.roles.chains(name) if chain.sup == name]
+        return [chain for name in sorted(self._chained) for chain in self.roles.chains(name) if chain.sup == name]
+
+    @cached_property
+    def value_links(self) -> list[ValueLink | Reflexive]:
+        return [link for name in sorted(self.properties) for link in self._links.get(name, ())]
 
     @cached_property
     def clauses(self) -> list[Clause]:
         """Every rule but the plain subclass and subproperty ones."""
         concept_rules = (rule for rules in self.concluding.values() for rule in rules if not is_plain(rule))
-        links = (link for name in sorted(self.properties) for link in self._links.get(name, ()))
-        return [as_clause(rule) for rules in (concept_rules, self.chains, links) for rule in rules]
+        return [as_clause(rule) for rules in (concept_rules, self.chains, self.value_links) for rule in rules]
 
     @cached_property
-    def triggers(self) -> dict[tuple[str, int], list[tuple[Atom, Clause]]]:
-        """By predicate and arity, each body atom with its clause less that atom."""
+    def link_triggers(self) -> dict[tuple[str, int], list[tuple[Atom, Clause]]]:
+        """Of the rules that conclude a link: by predicate and arity, each body atom with its clause less that atom."""
         triggers = defaultdict(list)
-        for clause in self.clauses:
+        for clause in *map(as_clause, self.chains), *map(as_clause, self.value_links):
             for position, atom in enumerate(clause.body):
                 rest = clause.body[:position] + clause.body[position + 1 :]
                 triggers[atom[0], len(atom) - 1].append((atom, clause._replace(body=rest)))
         return dict(triggers)
+
+    @cached_property
+    def abstraction(self) -> Abstraction:
+        class_rules = (rule for rules in self.concluding.values() for rule in rules)
+        return Abstraction([*class_rules, *self.chains, *self.value_links], self.properties, self.roles)
+
+    @cached_property
+    def individuals(self) -> set[Term]:
+        """The individuals and values that the rules name."""
+        values = (link.value for link in self.value_links if isinstance(link, ValueLink))
+        return {*map(member_of, filter(is_nominal, self.landmarks)), *values}
 
     @cached_property
     def recursive(self) -> set[str]:
@@ -166,8 +196,8 @@ class Program:
                 else:
                     steps.append((property_of(rule.role), rule.filler))
             if node in self.properties:
-                chains = (chain for chain in self.roles.chains(node) if not is_transitivity(chain))
-                steps += [tuple(map(property_of, chain.steps)) for chain in chains]
+                chains = self.roles.needed_chains(node) if node in self._chained else ()
+                steps += [tuple(map(property_of, chain.steps)) for chain in chains if not is_transitivity(chain)]
                 yield from ((link.trigger,) for link, _ in self.links(node) if isinstance(link, ValueLink))
             yield from steps
 
@@ -175,3 +205,19 @@ class Program:
         cyclic = on_cycles(names, reads)
         starts: list[str | tuple[str, ...]] = [node for node in cyclic if isinstance(node, tuple)]
         return {node for node in reachable(starts, lambda n: cyclic.intersection(reads(n))) if isinstance(node, str)}
+
+
+def helpful_restrictions(
+    concluding: Callable[[Concept], Sequence[Inclusion | Restriction]],
+    concepts: tuple[Concept, ...],
+    known: Container[Concept] = (),
+) -> list[Restriction]:
+    """The restrictions that can help to put an individual with the known classes into any of these."""
+
+    def missing(goal: Concept) -> Iterator[Concept]:
+        for rule in concluding(goal):
+            if isinstance(rule, Inclusion):
+                yield from (part for part in rule.body if part not in known)
+
+    goals = reachable([concept for concept in concepts if concept not in known], missing)
+    return [rule for goal in goals for rule in concluding(goal) if isinstance(rule, Restriction)]

@@ -2,14 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 
 from sparql_abduct.logic.digraphs import reachable
-from sparql_abduct.logic.rules import Chain, Origin, Role, Rule, SubRole, inverse
+from sparql_abduct.logic.rules import Chain, Origin, Role, Rule, SubRole, inverse, property_of
+
+_LINK = "#link"
+
+
+def single_link(role: Role) -> Role:
+    """The role less its chains: it holds where one link does, of the role or of a subrole."""
+    return f"^{_LINK}{role[1:]}" if role[0] == "^" else f"{_LINK}{role}"
+
+
+def is_single_link(role: Role) -> bool:
+    return property_of(role).startswith(_LINK)
 
 
 class RoleHierarchy:
-    """Every rule is held in both directions, so that an inverse needs no special case."""
+    """The subproperty and chain axioms. Each is held in both directions, so that an inverse needs no special case."""
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         self.rules = [rule for rule in rules if isinstance(rule, SubRole | Chain)]
@@ -28,7 +39,16 @@ class RoleHierarchy:
         self.supers = cache(self._supers)
         self.subs = cache(self._subs)
         self.chains = cache(self._chains_below)
+        self.needed_chains = cache(self._needed_chains)
         self.letters = cache(self._letters)
+        self._origins_above = cache(self._origins_from)
+
+    @cached_property
+    def with_single_links(self) -> "RoleHierarchy":
+        """This hierarchy, with `single_link` above each role that has chains."""
+        composite = dict.fromkeys(property_of(sup) for role in self._chains for sup in self.supers(role))
+        links = [SubRole(name, single_link(name)) for name in composite]
+        return RoleHierarchy([*self.rules, *links]) if links else self
 
     def _supers(self, role: Role) -> tuple[Role, ...]:
         return tuple(reachable([role], lambda sub: self._above.get(sub, ())))
@@ -38,7 +58,26 @@ class RoleHierarchy:
 
     def _chains_below(self, role: Role) -> tuple[Chain, ...]:
         """The chains that imply the role. OWL calls a role with none simple."""
+        if is_single_link(role):
+            return ()
         return tuple(chain for sub in self.subs(role) for chain in self._chains.get(sub, {}).values())
+
+    def _needed_chains(self, role: Role) -> tuple[Chain, ...]:
+        """Enough of the chains to derive the role: none whose paths another covers.
+
+        Where "blood relation" is transitive, "parent, sibling, child" adds nothing to it, as each step is one.
+        """
+        needed = list(self.chains(role))
+        for chain in reversed(self.chains(role)):
+            if any(other is not chain and self._covers(other, chain) for other in needed):
+                needed.remove(chain)
+        return tuple(needed)
+
+    def _covers(self, general: Chain, special: Chain) -> bool:
+        if is_transitivity(general):
+            return all(general.sup in self.supers(step) for step in special.steps)
+        steps = zip(general.steps, special.steps, strict=False)
+        return len(general.steps) == len(special.steps) and all(sup in self.supers(sub) for sup, sub in steps)
 
     def _letters(self, role: Role) -> tuple[Role, ...]:
         """The roles that can lie on a path that implies this one."""
@@ -46,18 +85,21 @@ class RoleHierarchy:
         def parts(whole: Role) -> list[Role]:
             return [*self.subs(whole), *(step for chain in self.chains(whole) for step in chain.steps)]
 
-        return tuple(reachable([role], parts))
+        return self.subs(role) if is_single_link(role) else tuple(reachable([role], parts))
 
     def are_equivalent(self, one: Role, other: Role) -> bool:
         return one in self.supers(other) and other in self.supers(one)
 
     def justify(self, sub: Role, sup: Role) -> Origin:
         """The axioms on a shortest way from a role up to another."""
+        return self._origins_above(sub)[sup]
+
+    def _origins_from(self, sub: Role) -> dict[Role, Origin]:
         origins: dict[Role, Origin] = {sub: ()}
         for role in self.supers(sub):
             for above, origin in self._above.get(role, {}).items():
-                origins.setdefault(above, origins[role] + origin)
-        return origins[sup]
+                origins.setdefault(above, (*origins[role], *origin))
+        return origins
 
 
 def is_transitivity(chain: Chain) -> bool:

@@ -1,21 +1,27 @@
-"""Compiles existentials away, leaving rules that speak of named individuals only.
+"""Saturation: compiles existentials away, leaving rules that speak of named individuals only.
 
 Each (role, filler) of an existential is one kind of implied successor. With inverses its classes
 depend on its parent's, so each is derived with the parent's classes M that it needs (after Eiter,
-Ortiz, Šimkus, Tran and Xiao):
+Ortiz, Šimkus, Tran and Xiao, "Query Rewriting for Horn-SHIQ Plus Rules"):
 
     A ⊑ ∃R.B          ∃R⁻.P ⊑ C         M₁ ⊢ C₁   M₂ ⊢ C₂   C₁ ⊓ C₂ ⊑ C        M ⊢ C   ∃R.C ⊑ D
     ────────          ─────────         ───────────────────────────────        ────────────────
      ∅ ⊢ B             {P} ⊢ C                    M₁ ⊓ M₂ ⊢ C                     A ⊓ M ⊑ D
+
+What follows from the role alone is derived once, for (R, owl:Thing), and every (R, B) starts from there.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache, reduce
 from itertools import product
+from operator import getitem, or_
 from typing import TypeAlias
 
+from sparql_abduct.datalog.premises import NO_PREMISE, Premise, Premises
 from sparql_abduct.datalog.roles import RoleHierarchy
+from sparql_abduct.datalog.rule_index import Successor, successor_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import (
@@ -28,11 +34,11 @@ from sparql_abduct.logic.rules import (
     Restriction,
     Role,
     Rule,
+    SourceAxiom,
     ValueLink,
     inverse,
     is_nominal,
     member_of,
-    nominal,
     risen,
     rises,
 )
@@ -40,41 +46,55 @@ from sparql_abduct.logic.terms import THING, is_literal, is_test
 from sparql_abduct.values.evaluate import passes
 from sparql_abduct.values.witness import implies
 
-Premise: TypeAlias = frozenset[Concept]
-NO_PREMISE: Premise = frozenset()
-
 
 @dataclass(eq=False, slots=True)
-class _Step:
-    origin: Origin = ()
-    supports: Sequence["_Step"] = ()
+class _Inference:
+    """One step of a derivation. As an `Origin` it lists the axioms of all steps, which few rules are ever asked for."""
 
-    def axioms(self) -> Origin:
+    axioms: Origin = ()
+    supports: Sequence["_Inference"] = ()
+
+    def __iter__(self) -> Iterator[SourceAxiom]:
         steps = reachable([self], lambda step: step.supports)
-        return tuple(dict.fromkeys(axiom for step in steps for axiom in step.origin))
+        return iter(dict.fromkeys(axiom for step in steps for axiom in step.axioms))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __contains__(self, axiom: object) -> bool:
+        return axiom in list(self)
+
+
+# The least premises under which something holds, each with its derivation. It is replaced, and never changed.
+_Antichain: TypeAlias = dict[Premise, _Inference]
 
 
 @dataclass(eq=False, slots=True)
-class _Successor:
+class _Context:
+    """One kind of implied successor."""
+
     role: Role
     # The class of the individuals that imply this successor.
     parent: Concept
-    classes: dict[Concept, dict[Premise, _Step]] = field(default_factory=dict)
+    classes: dict[Concept, _Antichain] = field(default_factory=dict)
+    # What the parent gets, and what it gets from the role alone.
+    conclusions: dict[Concept, _Antichain] = field(default_factory=dict)
+    inherited: dict[Concept, _Antichain] = field(default_factory=dict)
+    # The successors that this one implies in turn, and those that imply it.
+    children: dict["_Context", None] = field(default_factory=dict)
+    parents: list["_Context"] = field(default_factory=list)
+    # The conclusions that have a premise, by each class of it.
+    conditional: dict[Concept, list[tuple[Premise, Concept]]] = field(default_factory=dict)
 
 
 def saturate(rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline) -> list[Rule]:
     """Rules without Existential and Folding that entail the same about named individuals."""
-    kept = [rule for rule in rules if not isinstance(rule, Existential | Folding)]
-    existentials = [rule for rule in rules if isinstance(rule, Existential)]
-    if not existentials:
-        return [*kept]
+    kept: list[Rule] = [rule for rule in rules if not isinstance(rule, Existential | Folding)]
+    if not any(isinstance(rule, Existential) for rule in rules):
+        return kept
     # A hasValue on an implied individual is followed to a stand-in for the value.
-    existentials += [
-        Existential(rule.trigger, rule.role, nominal(rule.value), rule.origin)
-        for rule in rules
-        if isinstance(rule, ValueLink)
-    ]
-    return [*kept, *_Saturation(rules, roles, deadline).run(existentials)]
+    sources = [rule for rule in rules if isinstance(rule, Existential | ValueLink)]
+    return [*kept, *_Saturation(rules, roles, deadline).run(sources)]
 
 
 class _Saturation:
@@ -84,9 +104,11 @@ class _Saturation:
         self._inclusions: dict[Concept, list[Inclusion]] = defaultdict(list)
         self._by_filler: dict[Concept, list[Folding]] = defaultdict(list)
         self._by_role: dict[Role, list[Restriction]] = defaultdict(list)
-        self._holders: dict[Concept, list[_Successor]] = defaultdict(list)
-        self._derived: dict[Concept, dict[Premise, Inclusion]] = defaultdict(dict)
-        self._agenda: deque[tuple[_Successor, Concept, Premise, _Step]] = deque()
+        self._contexts: dict[Concept, _Context] = {}
+        self._new_rules: list[Inclusion] = []
+        # By the size of the premise. The weakest go first, since they make others needless.
+        self._agenda: dict[int, deque[tuple[_Context, Concept, Premise, _Inference]]] = defaultdict(deque)
+        self._upward = cache(self._upward_rules)
         for rule in rules:
             if isinstance(rule, Inclusion):
                 self._index(rule)
@@ -99,88 +121,165 @@ class _Saturation:
             if isinstance(rule, Reflexive):
                 self._close_loops(rule)
         self._tests = sorted(filter(is_test, {*self._inclusions, *self._by_filler}))
+        self._premises = Premises(self._by_filler, self._parents)
 
-    def run(self, existentials: Iterable[Existential]) -> list[Inclusion]:
-        kinds: dict[tuple[Role, Concept], list[Existential]] = defaultdict(list)
-        for rule in existentials:
-            kinds[rule.role, rule.filler].append(rule)
-        for (role, filler), sharing in kinds.items():
-            successor = _Successor(role, f"#implies({role} {filler})")
-            for rule in sharing:
-                self._conclude(frozenset([rule.trigger]), successor.parent, _Step(rule.origin))
-            self._start(successor, filler)
-        while self._agenda:
-            self._deadline.check()
-            self._record(*self._agenda.popleft())
-        return [rule for by_body in self._derived.values() for rule in by_body.values()]
+    def run(self, sources: Iterable[Existential | ValueLink]) -> list[Inclusion]:
+        successors: dict[Successor, _Context] = {}
+        for rule in sources:
+            role, filler = successor = successor_of(rule)
+            if successor not in successors:
+                general = successors[role, THING] = self._context(role, THING)
+                successors[successor] = self._context(role, filler)
+                if filler != THING:
+                    self._add_rule(successors[successor].parent, general.parent, ())
+            self._add_rule(rule.trigger, successors[successor].parent, rule.origin)
+        for (_, filler), context in successors.items():
+            if filler == THING:
+                self._start_from_role(context)
+        self._run_to_fixpoint()
+        for (role, filler), context in successors.items():
+            if filler != THING:
+                self._start_from_filler(context, successors[role, THING], filler)
+        self._run_to_fixpoint()
+        return [*self._new_rules, *(rule for context in successors.values() for rule in self._rules_of(context))]
+
+    def _parents(self, concept: Concept) -> list[Concept]:
+        return [rule.head for rule in self._inclusions.get(concept, ()) if len(rule.body) == 1]
+
+    def _context(self, role: Role, filler: Concept) -> _Context:
+        parent = f"#implies({role} {filler})"
+        return self._contexts.setdefault(parent, _Context(role, parent))
 
     def _index(self, rule: Inclusion) -> None:
         for concept in rule.body:
             self._inclusions[concept].append(rule)
 
+    def _add_rule(self, sub: Concept, sup: Concept, origin: Origin) -> None:
+        if sub != sup:
+            self._new_rules.append(Inclusion((sub,), sup, origin))
+            self._index(self._new_rules[-1])
+
     def _close_loops(self, rule: Reflexive) -> None:
         for loop in rule.role, inverse(rule.role):
             for role in self._roles.supers(loop):
                 for restriction in self._by_role.get(role, ()):
-                    origin = rule.origin + self._roles.justify(loop, role) + restriction.origin
-                    self._conclude(frozenset([restriction.filler]), restriction.head, _Step(origin))
+                    origin = (*rule.origin, *self._roles.justify(loop, role), *restriction.origin)
+                    self._add_rule(restriction.filler, restriction.head, origin)
 
-    def _start(self, successor: _Successor, filler: Concept) -> None:
-        for concept in THING, filler, *(test for test in self._tests if _entails_test(filler, test)):
-            self._agenda.append((successor, concept, NO_PREMISE, _Step()))
-        upward = inverse(successor.role)
+    def _start_from_role(self, context: _Context) -> None:
+        self._derive(context, THING, NO_PREMISE, _Inference())
+        upward = inverse(context.role)
         for role in self._roles.supers(upward):
             for rule in self._by_role.get(role, ()):
-                step = _Step(self._roles.justify(upward, role) + rule.origin)
-                self._agenda.append((successor, rule.head, frozenset([rule.filler]) - {THING}, step))
+                inference = _Inference((*self._roles.justify(upward, role), *rule.origin))
+                self._derive(context, rule.head, self._premises.of(rule.filler), inference)
 
-    def _record(self, successor: _Successor, concept: Concept, premise: Premise, step: _Step) -> None:
-        if concept not in successor.classes:
-            successor.classes[concept] = {}
-            self._holders[concept].append(successor)
-        premises = successor.classes[concept]
-        if not _make_room(premises, premise):
+    def _start_from_filler(self, context: _Context, general: _Context, filler: Concept) -> None:
+        context.classes, context.inherited = dict(general.classes), general.conclusions
+        for child in general.children:
+            context.children[child] = None
+            child.parents.append(context)
+        for concept in filler, *(test for test in self._tests if _entails_test(filler, test)):
+            self._derive(context, concept, NO_PREMISE, _Inference())
+
+    def _derive(self, context: _Context, concept: Concept, premise: Premise, inference: _Inference) -> None:
+        self._agenda[premise.bit_count()].append((context, concept, premise, inference))
+
+    def _run_to_fixpoint(self) -> None:
+        while self._agenda:
+            queue = self._agenda[size := min(self._agenda)]
+            while queue:
+                self._deadline.check()
+                self._record(*queue.popleft())
+            del self._agenda[size]
+
+    def _record(self, context: _Context, concept: Concept, premise: Premise, inference: _Inference) -> None:
+        classes = context.classes
+        if not _add(classes, concept, premise, inference):
             return
-        premises[premise] = step
-        for inclusion in self._inclusions.get(concept, ()):
-            self._apply(successor, inclusion, concept, {premise: step})
-        if rises(concept):
-            self._conclude(premise | {successor.parent}, risen(concept), step)
-        supers = self._roles.supers(successor.role)
+        news = {premise: inference}
+        for rule in self._inclusions.get(concept, ()):
+            if _covers(classes.get(rule.head), premise):
+                continue
+            if len(rule.body) == 1:
+                self._derive(context, rule.head, premise, _Inference(rule.origin, (inference,)))
+            elif all(map(classes.__contains__, rule.body)):
+                ways = [news if part == concept else classes[part] for part in rule.body]
+                self._combine(context, ways, rule.head, _Inference(rule.origin))
+        if child := self._contexts.get(concept):
+            self._adopt(context, child)
+        for child in context.children:
+            for needed, head in child.conditional.get(concept, ()):
+                if not _covers(classes.get(head), premise):
+                    self._hand_up(context, child, needed, head)
+        for head, origin in self._upward(context.role, concept):
+            self._conclude(context, head, premise, _Inference(origin, (inference,)))
+
+    def _upward_rules(self, role: Role, concept: Concept) -> list[tuple[Concept, Origin]]:
+        """The classes that a parent gets from a successor by this role in this class, each with its axioms."""
+        supers = self._roles.supers(role)
+        found: list[tuple[Concept, Origin]] = [(risen(concept), ())] if rises(concept) else []
         for rule in self._by_filler.get(concept, ()):
-            if all(role in supers for role in rule.roles):
-                origin = sum((self._roles.justify(successor.role, role) for role in rule.roles), rule.origin)
-                self._conclude(premise | {successor.parent}, rule.head, _Step(origin, [step]))
+            if all(wanted in supers for wanted in rule.roles):
+                steps = (axiom for wanted in rule.roles for axiom in self._roles.justify(role, wanted))
+                found.append((rule.head, (*rule.origin, *steps)))
+        return found
 
-    def _apply(self, successor: _Successor, rule: Inclusion, concept: Concept, news: dict[Premise, _Step]) -> None:
-        if not all(part in successor.classes for part in rule.body):
+    def _adopt(self, context: _Context, child: _Context) -> None:
+        """The context implies the child, and so gets all that the child concludes."""
+        if child not in context.children:
+            context.children[child] = None
+            child.parents.append(context)
+        for head, antichain in child.conclusions.items():
+            for needed in antichain:
+                self._hand_up(context, child, needed, head)
+
+    def _conclude(self, context: _Context, head: Concept, premise: Premise, inference: _Inference) -> None:
+        if head in self._premises.implied(premise) or _covers(context.inherited.get(head), premise):
             return
-        ways = ((news if part == concept else successor.classes[part]).items() for part in rule.body)
-        for way in product(*ways):
-            premises, steps = zip(*way, strict=True)
-            self._agenda.append((successor, rule.head, NO_PREMISE.union(*premises), _Step(rule.origin, steps)))
+        if _add(context.conclusions, head, premise, inference):
+            for concept in self._premises.classes(premise):
+                context.conditional.setdefault(concept, []).append((premise, head))
+            for parent in context.parents:
+                self._hand_up(parent, context, premise, head)
 
-    def _conclude(self, body: Premise, head: Concept, step: _Step) -> None:
-        if head in body or not _make_room(self._derived[head], body):
+    def _hand_up(self, parent: _Context, child: _Context, premise: Premise, head: Concept) -> None:
+        """Applies a conclusion of the child to the parent, unless a weaker premise has replaced it."""
+        classes, needed = parent.classes, self._premises.classes(premise)
+        if NO_PREMISE in classes.get(head, ()) or not all(map(classes.__contains__, needed)):
             return
-        rule = self._derived[head][body] = Inclusion(tuple(sorted(body)), head, step.axioms())
-        self._index(rule)
-        rarest = min(rule.body, key=lambda concept: len(self._holders[concept]))
-        for successor in self._holders[rarest]:
-            self._apply(successor, rule, rarest, successor.classes[rarest])
+        if (conclusion := child.conclusions[head].get(premise)) is not None:
+            self._combine(parent, [classes[child.parent], *map(classes.__getitem__, needed)], head, conclusion)
+
+    def _combine(self, context: _Context, ways: Sequence[_Antichain], head: Concept, step: _Inference) -> None:
+        """Derives the head under each choice of one premise from each of the ways."""
+        known = context.classes.get(head)
+        for premises in product(*ways):
+            if not _covers(known, premise := reduce(or_, premises)):
+                self._deadline.check()
+                self._derive(context, head, premise, _Inference((), (step, *map(getitem, ways, premises))))
+
+    def _rules_of(self, context: _Context) -> Iterator[Inclusion]:
+        for head, antichain in context.conclusions.items():
+            for premise, inference in antichain.items():
+                if head != context.parent and not _covers(context.inherited.get(head), premise):
+                    yield Inclusion(tuple(sorted({context.parent, *self._premises.classes(premise)})), head, inference)
 
 
-def _make_room(antichain: dict[Premise, _Step] | dict[Premise, Inclusion], premise: Premise) -> bool:
-    """Whether the premise is new to the antichain, from which the premises that it betters are then removed."""
-    if premise in antichain:
+def _covers(antichain: _Antichain | None, premise: Premise) -> bool:
+    """Whether one of the antichain's premises is the same as this one, or weaker."""
+    return antichain is not None and premise in map(premise.__or__, antichain)
+
+
+def _add(antichains: dict[Concept, _Antichain], concept: Concept, premise: Premise, inference: _Inference) -> bool:
+    """Adds the premise unless it is needless, and drops those that it makes so. Says whether it was added."""
+    known = antichains.get(concept)
+    if known is None:
+        antichains[concept] = {premise: inference}
+    elif _covers(known, premise):
         return False
-    if len(premise) == 1 and len(antichain) > 64:
-        # Thousands of existentials can conclude one class; a redundant rule costs less than comparing them all.
-        return NO_PREMISE not in antichain
-    if any(known < premise for known in antichain):
-        return False
-    for known in [known for known in antichain if premise < known]:
-        del antichain[known]
+    else:
+        antichains[concept] = {other: way for other, way in known.items() if premise & ~other} | {premise: inference}
     return True
 
 

@@ -1,17 +1,22 @@
-"""The part of an ontology that bears on given goals."""
+"""Slicing: the part of an ontology that bears on given goals, found by a walk backward from them."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
+from sparql_abduct.datalog.role_automata import RoleAutomata
 from sparql_abduct.datalog.roles import RoleHierarchy
+from sparql_abduct.datalog.rule_index import ClassRule, RuleIndex, Successor, successor_of
+from sparql_abduct.datalog.told import ToldConsequences
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.clauses import is_plain
 from sparql_abduct.logic.rules import (
     Concept,
     Existential,
     Folding,
     Inclusion,
-    Reflexive,
     Restriction,
     Role,
     Rule,
@@ -22,28 +27,14 @@ from sparql_abduct.logic.rules import (
 )
 from sparql_abduct.logic.terms import THING, is_test
 
-
-class RuleIndex:
-    """Rules by what they conclude. Rules that are saturated need no existentials, though others may."""
-
-    def __init__(self, rules: Iterable[Rule], *, is_saturated: bool = False) -> None:
-        self.is_saturated = is_saturated
-        self.by_head: dict[Concept, list[Inclusion | Restriction | Folding]] = defaultdict(list)
-        self.by_property: dict[str, list[ValueLink | Reflexive]] = defaultdict(list)
-        self.existentials_by_role: dict[Role, list[Existential]] = defaultdict(list)
-        self.existentials_by_filler: dict[Concept, list[Existential]] = defaultdict(list)
-        for rule in rules:
-            if isinstance(rule, Inclusion | Restriction | Folding):
-                self.by_head[rule.head].append(rule)
-            elif isinstance(rule, Existential):
-                self.existentials_by_role[rule.role].append(rule)
-                self.existentials_by_filler[rule.filler].append(rule)
-            elif isinstance(rule, ValueLink | Reflexive):
-                self.by_property[property_of(rule.role)].append(rule)
+# What a class is wanted for: a class at or above it that a goal or a rule reads, or a successor that it implies.
+Use: TypeAlias = Concept | Successor
 
 
 @dataclass
 class Slice:
+    """Every rule that can help to derive some classes, and some properties between named individuals."""
+
     rules: list[Rule] = field(default_factory=list)
     concepts: set[Concept] = field(default_factory=set)
     properties: set[str] = field(default_factory=set)
@@ -51,27 +42,30 @@ class Slice:
     is_whole: bool = True
 
 
-def slice_for(
-    indexes: Iterable[RuleIndex],
-    roles: RoleHierarchy,
-    concepts: Iterable[Concept],
-    properties: Iterable[str],
-    most_existentials: float = math.inf,
-) -> Slice:
-    """Every rule that can help to derive one of the classes, or one of the properties between named individuals."""
-    return _Slicer(list(indexes), roles).run(list(concepts), properties, most_existentials)
+class Slicer:
+    """Makes one slice. A rule is taken once its head has a use that its body does not give anyway."""
 
-
-class _Slicer:
-    def __init__(self, indexes: list[RuleIndex], roles: RoleHierarchy) -> None:
-        self._indexes = indexes
+    def __init__(
+        self,
+        indexes: Iterable[RuleIndex],
+        roles: RoleHierarchy,
+        told: ToldConsequences,
+        automata: RoleAutomata,
+        deadline: Deadline,
+    ) -> None:
+        self._indexes = list(indexes)
         self._roles = roles
+        self._told = told
+        self._automata = automata
+        self._deadline = deadline
         self._slice = Slice()
-        self._pending: list[Concept] = []
-        # For each class, the superclasses through which it is wanted, and None if a goal or another rule reads it.
-        self._uses: dict[Concept, set[Concept | None]] = defaultdict(set)
-        self._circular: dict[Concept, list[Inclusion]] = defaultdict(list)
-        self._reconsidered: list[Inclusion] = []
+        self._pending: list[tuple[Concept, Use]] = []
+        self._uses: dict[Concept, dict[Use, None]] = {}
+        self._subclasses: dict[Concept, list[Concept]] = defaultdict(list)
+        # By head, the rules that no use has called for yet.
+        self._untaken: dict[Concept, list[Inclusion | Restriction]] = defaultdict(list)
+        self._automaton_rules: dict[Concept, dict[Inclusion | Restriction, None]] = defaultdict(dict)
+        self._saturated: set[int] = set()
         self._existentials: set[int] = set()
         # Roles that a rule reads, those that it follows to implied individuals, and those where any of these will do.
         self._read_roles: set[Role] = set()
@@ -80,70 +74,96 @@ class _Slicer:
         self._looks_anywhere = False
         self._has_universal_rule = False
 
-    def run(self, concepts: list[Concept], properties: Iterable[str], most_existentials: float) -> Slice:
+    def run(
+        self, concepts: Collection[Concept], properties: Iterable[str], most_existentials: float = math.inf
+    ) -> Slice:
         self._looks_anywhere = any(map(rises, concepts))
-        self._want(*concepts)
+        self._read_classes(concepts)
         for name in properties:
             self._want_links(name)
         while self._pending and len(self._existentials) <= most_existentials:
-            concept = self._pending.pop()
-            for index in self._indexes:
-                for rule in index.by_head.get(concept, ()):
-                    self._take(rule, index.is_saturated)
-                self._consider(index.existentials_by_filler.get(concept, ()))
-            while self._reconsidered:
-                self._take_inclusion(self._reconsidered.pop())
+            self._deadline.check()
+            self._add_use(*self._pending.pop())
         self._slice.is_whole = not self._pending
         return self._slice
 
-    def _want(self, *concepts: Concept, as_subclass_of: Concept | None = None) -> None:
-        for concept in concepts:
-            uses = self._uses[concept]
-            if as_subclass_of not in uses:
-                uses.add(as_subclass_of)
-                self._reconsidered += self._circular.pop(concept, ())
-            if concept not in self._slice.concepts and concept != THING:
-                self._slice.concepts.add(concept)
-                self._pending.append(concept)
+    def _read_classes(self, concepts: Iterable[Concept]) -> None:
+        self._pending += ((concept, concept) for concept in concepts if concept != THING)
 
-    def _want_condition(self, *concepts: Concept) -> None:
-        self._want(*concepts)
-        if THING in concepts and not self._has_universal_rule:
+    def _want_condition(self, concept: Concept, use: Use) -> None:
+        if concept != THING:
+            self._pending.append((concept, use))
+        elif not self._has_universal_rule:
             self._has_universal_rule = True
             self._consider_roles(sorted(self._followed))
 
-    def _take(self, rule: Inclusion | Restriction | Folding, is_saturated: bool) -> None:
-        if isinstance(rule, Inclusion):
-            self._take_inclusion(rule)
+    def _add_use(self, concept: Concept, use: Use) -> None:
+        if concept not in self._uses:
+            self._meet(concept)
+        if use in self._uses[concept]:
             return
+        self._uses[concept][use] = None
+        self._pending += ((sub, use) for sub in self._subclasses.get(concept, ()) if use not in self._uses.get(sub, ()))
+        for rule in self._untaken.pop(concept, ()):
+            self._offer(rule, [use])
+
+    def _meet(self, concept: Concept) -> None:
+        self._uses[concept] = {}
+        self._slice.concepts.add(concept)
+        for index in self._indexes:
+            rules = index.by_head.get(concept, ())
+            if index.is_saturated:
+                self._saturated.update(map(id, rules))
+            for rule in rules:
+                self._offer(rule, ())
+            self._consider(index.existentials_by_filler.get(concept, ()))
+        for rule in self._automaton_rules.get(concept, ()):
+            self._offer(rule, ())
+
+    def _offer(self, rule: ClassRule, uses: Collection[Use]) -> None:
+        """Takes a rule whose head has these uses, or keeps it for later ones."""
+        if isinstance(rule, Inclusion) and is_plain(rule):
+            self._slice.rules.append(rule)
+            self._subclasses[rule.head].append(rule.body[0])
+            self._pending += ((rule.body[0], use) for use in uses)
+        elif isinstance(rule, Folding):
+            self._take_link_rule(rule, rule.roles)
+        elif all(self._told.follows(rule, use) for use in uses):
+            self._untaken[rule.head].append(rule)
+        elif isinstance(rule, Inclusion):
+            self._slice.rules.append(rule)
+            for part in rule.body:
+                self._want_condition(part, part)
+        elif id(rule) in self._saturated or (expansion := self._automata.expansion(rule)) is None:
+            self._take_link_rule(rule, [rule.role])
+        else:
+            self._add_automaton(expansion)
+
+    def _add_automaton(self, rules: Iterable[Inclusion | Restriction]) -> None:
+        for rule in rules:
+            if rule not in self._automaton_rules[rule.head]:
+                self._automaton_rules[rule.head][rule] = None
+                if rule.head in self._uses:
+                    self._offer(rule, self._uses[rule.head])
+
+    def _take_link_rule(self, rule: Restriction | Folding, roles: Iterable[Role]) -> None:
         self._slice.rules.append(rule)
-        self._want(rule.filler)
-        for role in rule.roles if isinstance(rule, Folding) else (rule.role,):
+        self._read_classes([rule.filler])
+        for role in roles:
             self._read(role)
-            if not is_saturated:
+            if id(rule) not in self._saturated:
                 self._follow(role, unqualified=rule.filler == THING)
 
-    def _take_inclusion(self, rule: Inclusion) -> None:
-        """A definition such as Chair ≡ Person ⊓ … can wait while Chair is wanted only as a kind of Person."""
-        if self._uses[rule.head].issubset(rule.body):
-            self._circular[rule.head].append(rule)
-            return
-        self._slice.rules.append(rule)
-        if len(rule.body) == 1 and rule.body != (THING,):
-            self._want(*rule.body, as_subclass_of=rule.head)
-        else:
-            self._want_condition(*rule.body)
-
     def _read(self, role: Role) -> None:
-        if role not in self._read_roles:
-            self._read_roles.update(letters := self._roles.letters(role))
+        if not self._read_roles.issuperset(letters := self._roles.letters(role)):
+            self._read_roles.update(letters)
             self._want_links(role)
             self._consider_roles(map(inverse, letters))
 
     def _follow(self, role: Role, *, unqualified: bool) -> None:
-        if role in (self._unqualified if unqualified else self._followed):
-            return
         letters = self._roles.letters(role)
+        if (self._unqualified if unqualified else self._followed).issuperset(letters):
+            return
         self._followed.update(letters)
         if unqualified:
             self._unqualified.update(letters)
@@ -153,10 +173,12 @@ class _Slicer:
         for name in map(property_of, self._roles.letters(role)):
             if name not in self._slice.properties:
                 self._slice.properties.add(name)
-                for index in self._indexes:
-                    for rule in index.by_property.get(name, ()):
-                        self._slice.rules.append(rule)
-                        self._want_condition(rule.trigger if isinstance(rule, ValueLink) else THING)
+                for rule in (rule for index in self._indexes for rule in index.by_property.get(name, ())):
+                    self._slice.rules.append(rule)
+                    if isinstance(rule, ValueLink):
+                        self._want_condition(rule.trigger, successor_of(rule))
+                    else:
+                        self._want_condition(THING, THING)
 
     def _consider_roles(self, roles: Iterable[Role]) -> None:
         for role in roles:
@@ -168,7 +190,7 @@ class _Slicer:
             if id(rule) not in self._existentials and self._matters(rule):
                 self._existentials.add(id(rule))
                 self._slice.rules.append(rule)
-                self._want_condition(rule.trigger)
+                self._want_condition(rule.trigger, successor_of(rule))
 
     def _matters(self, rule: Existential) -> bool:
         """Whether the implied individual can have a wanted class, and a rule can see it."""

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 from sparql_abduct.collector import paused_collector
 from sparql_abduct.datalog.anonymous_constraints import constrain_successors, values_of_implied
 from sparql_abduct.datalog.dependencies import DependencyGraph
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.datalog.role_automata import ChainEncoder
+from sparql_abduct.datalog.role_automata import RoleAutomata
 from sparql_abduct.datalog.roles import RoleHierarchy
+from sparql_abduct.datalog.rule_index import RuleIndex
 from sparql_abduct.datalog.saturation import saturate
-from sparql_abduct.datalog.slicing import RuleIndex, slice_for
+from sparql_abduct.datalog.slicing import Slice, Slicer
+from sparql_abduct.datalog.told import ToldConsequences
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.rules import (
     AtMostOne,
@@ -36,7 +38,7 @@ from sparql_abduct.ontology.ontology import Omission, Ontology
 from sparql_abduct.values.equality import stored_form
 
 # A slice with more existentials tends to spread to all of them. The whole ontology is then saturated, once.
-MOST_EXISTENTIALS = 500
+MOST_EXISTENTIALS = 2_000
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class CompiledTBox:
         ]
         self.omissions = [*ontology.omissions, *(entry for entry in interplay if isinstance(entry, Omission))]
         self._index = RuleIndex(self.rules)
+        self._told = ToldConsequences(self._index, self.roles.with_single_links)
         self.constraints = [rule for rule in self.rules if isinstance(rule, AtMostOne | DisjointRoles | Irreflexive)]
         self.implies_individuals = bool(self._index.existentials_by_role)
         if self.implies_individuals and any(isinstance(rule, ValueLink) for rule in self.rules):
@@ -123,30 +126,37 @@ class CompiledTBox:
     ) -> Compilation:
         """The program that derives these classes and properties, under the ontology and a query's own rules."""
         roles = self.roles_with(extra)
-        own = RuleIndex(extra)
-        encoder = ChainEncoder(roles, lambda role: self.leaves_tree(role, roles))
+        if self.implies_individuals:
+            roles = roles.with_single_links
+
+        def slice_of(index: RuleIndex, most_existentials: float) -> tuple[Slice, RoleAutomata]:
+            automata = self._automata(roles)
+            slicer = Slicer([index, RuleIndex(extra)], roles, self._told, automata, deadline)
+            return slicer.run(concepts, properties, most_existentials), automata
+
         with paused_collector():
-            part = slice_for([self._index, own], roles, concepts, properties, MOST_EXISTENTIALS)
-            if part.is_whole:
-                rules, omitted = encoder.encode(part.rules), self.omissions
-            else:
+            omitted = self.omissions
+            part, automata = slice_of(self._index, MOST_EXISTENTIALS)
+            if not part.is_whole:
                 index, omitted = self._saturated_whole(deadline)
-                part = slice_for([index, own], roles, concepts, properties)
-                of_query = set(map(id, extra))
-                rules = [rule for rule in part.rules if id(rule) not in of_query] + encoder.encode(extra)
-            program = Program(saturate(rules, roles, deadline), roles, concepts, properties)
+                part, automata = slice_of(index, math.inf)
+            program = Program(saturate(part.rules, roles, deadline), roles, concepts, properties, deadline)
         names = part.concepts | part.properties
         omissions = [omission for omission in omitted if not names.isdisjoint(omission.concludes)]
-        omissions += _irregular(encoder.irregular)
+        omissions += _irregular(automata.irregular)
         omissions.sort(key=lambda omission: min(program.rank.get(name, math.inf) for name in omission.concludes))
         return Compilation(program, tuple(omissions))
 
+    def _automata(self, roles: RoleHierarchy) -> RoleAutomata:
+        return RoleAutomata(roles, cache(lambda role: self.leaves_tree(role, roles)))
+
     def _saturated_whole(self, deadline: Deadline) -> tuple[RuleIndex, list[Omission]]:
         if self._whole is None:
-            encoder = ChainEncoder(self.roles, lambda role: self.leaves_tree(role, self.roles))
-            rules = saturate(encoder.encode(self.rules), self.roles, deadline)
+            roles = self.roles.with_single_links
+            automata = self._automata(roles)
+            rules = saturate(automata.encode(self.rules), roles, deadline)
             rules += (rule for group in self._index.existentials_by_role.values() for rule in group)
-            self._whole = RuleIndex(rules, is_saturated=True), [*self.omissions, *_irregular(encoder.irregular)]
+            self._whole = RuleIndex(rules, is_saturated=True), [*self.omissions, *_irregular(automata.irregular)]
         return self._whole
 
     def consistency(self, deadline: Deadline) -> Compilation:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 from sparql_abduct.logic.facts import Scan, Sources
 from sparql_abduct.logic.rules import Role, inverse
@@ -48,6 +48,11 @@ class FactSet:
             ends = (term for role in self._links if role != inverse(TYPE) for term in self.subjects(role))
             members[THING] = [term for term in dict.fromkeys(ends) if not is_literal(term)]
         return Scan({source: found for source, found in members.items() if found}, is_whole=True)
+
+    def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term]:
+        return frozenset(
+            [*(name for name in classes if self.has(inverse(TYPE), name)), *filter(self.subjects, properties)]
+        )
 
     def expect(self, individuals: Iterable[Term]) -> None:
         """Nothing is ever missing."""

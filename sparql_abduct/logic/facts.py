@@ -39,6 +39,9 @@ class Facts(Protocol):
     def scan(self, sources: Sources, window: float) -> Scan | None:
         """All members of the sources, or at least `window` of them."""
 
+    def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term] | None:
+        """Those of the classes that have a stored member, and of the properties that have a stored link, at least."""
+
     def expect(self, individuals: Iterable[Term]) -> None:
         """Notes that questions about these individuals will come."""
 

@@ -1,6 +1,6 @@
 """The normal form: the few kinds of rule that every supported axiom becomes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple, Protocol, TypeAlias
 
 from sparql_abduct.logic.terms import Argument, Atom, Term
@@ -17,6 +17,10 @@ def inverse(role: Role) -> Role:
 
 def property_of(role: Role) -> str:
     return role.removeprefix("^")
+
+
+def is_helper(name: Concept | Role) -> bool:
+    return name[0] == "#"
 
 
 def nominal(term: Term) -> Concept:
@@ -69,7 +73,7 @@ class SourceAxiom(Protocol):
 
 
 # The user's axioms that a rule follows from; none for a rule that only defines a helper.
-Origin: TypeAlias = tuple[SourceAxiom, ...]
+Origin: TypeAlias = Collection[SourceAxiom]
 
 
 class Inclusion(NamedTuple):

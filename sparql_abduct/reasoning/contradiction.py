@@ -36,6 +36,7 @@ class Contradiction(NamedTuple):
 class Constraints:
     def __init__(self, program: Program, constraints: Iterable[Constraint]) -> None:
         self.program = program
+        self._clashes = set(filter(is_clash, program.concluding))
         self._reading: dict[str, list[Constraint]] = defaultdict(list)
         for constraint in constraints:
             concepts, roles = names_read_by(constraint)
@@ -52,11 +53,11 @@ class Constraints:
         if not any(map(self.can_be_broken_by, facts)):
             return None
         extension = Extension(self.program, base, facts)
-        if clash := next((atom for atom in extension.added if is_clash(atom[0])), None):
+        if clash := next(extension.new_members(self._clashes), None):
             return Contradiction((clash,))
         found = (
             contradiction
-            for atom in extension.added
+            for atom in (*extension.new_links, *extension.new_members(self._reading.keys()))
             for constraint in self._reading.get(atom[0], ())
             for contradiction in _violations(constraint, atom, extension)
         )
@@ -98,7 +99,7 @@ def _excess(limit: AtMostOne, subject: Term, view: Extension) -> Iterator[Contra
     if limit.trigger != THING and not view.holds((limit.trigger, subject)):
         return
     values = [v for v in view.targets(limit.role, subject) if limit.filler == THING or view.holds((limit.filler, v))]
-    new = next((value for value in values if not view.added.keys().isdisjoint(support(value))), None)
+    new = next((value for value in values if any(map(view.is_new, support(value)))), None)
     other = next((value for value in values if new and denotation(value) != denotation(new)), None)
     if new is not None and other is not None:
         yield Contradiction(tuple(dict.fromkeys(support(new) + support(other))), limit.origin, (new, other))

@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
+from itertools import compress
 from typing import Protocol, TypeAlias
 
 from sparql_abduct.datalog.program import Program
@@ -11,16 +12,19 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import terms_of
 from sparql_abduct.logic.facts import Facts
 from sparql_abduct.logic.rules import Concept, Reflexive, Restriction, Role, ValueLink, edge
-from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, is_test
-from sparql_abduct.reasoning.plans import Planner, ScanPlan
+from sparql_abduct.logic.terms import THING, Atom, Term, is_iri, is_literal, is_test
+from sparql_abduct.reasoning.plans import Bounds, Planner, ScanPlan
 from sparql_abduct.values.equality import denotation, stored_form
 from sparql_abduct.values.evaluate import passes
 
 # How many of a hub's neighbours are tried as witnesses before all of them are fetched.
 WITNESSES = 32
 FIRST_WINDOW = 128
+# From this many landmarks and properties on, most rules tend to be about names that the data does not use.
+LARGE_PROGRAM = 100
+_MOST_CLASSES_ASKED = 4_000
 
-Step: TypeAlias = Callable[[], None]
+Task: TypeAlias = Callable[[], None]
 
 
 def windows(first: float = FIRST_WINDOW) -> Iterator[float]:
@@ -37,6 +41,11 @@ class View(Protocol):
 
     def targets(self, role: Role, term: Term) -> Iterable[Term]: ...
 
+    def bounds(self, term: Term) -> Bounds: ...
+
+    def is_possible(self, name: Concept | Role) -> bool:
+        """False if nothing has this class or role."""
+
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
         """Terms among which are all members of the class, or all subjects of the role."""
 
@@ -48,19 +57,57 @@ class TabledEvaluator:
         self.program = program
         self.facts = facts
         self.deadline = deadline
-        self.planner = Planner(program)
         self._classes: dict[Term, frozenset[Concept]] = {}
         self._targets: dict[tuple[Role, Term], dict[Term, None]] = {}
+        self._bounds: dict[Term, Bounds | None] = {}
         self._edges: set[Atom] = set()
         self._demanded: set[Atom] = set()
         self._pursued: set[tuple[Term, int]] = set()
-        self._on_class: dict[Term, dict[Concept, list[Step]]] = defaultdict(dict)
+        self._on_class: dict[Term, dict[Concept, list[Task]]] = defaultdict(dict)
         self._on_target: dict[tuple[Role, Term], list[Callable[[Term], None]]] = defaultdict(list)
-        self._ready: deque[Step] = deque()
-        self._waiting: list[Step] = []
-        self._postponed: list[Step] = []
+        self._ready: deque[Task] = deque()
+        self._waiting: list[Task] = []
+        self._postponed: list[Task] = []
         # Demanded since the last `settle`. Reading any other answer must not start a round for these.
         self._unsettled: set[object] = set()
+
+    @cached_property
+    def planner(self) -> Planner:
+        """For a large program it first asks which classes and properties the data uses at all."""
+        program = self.program
+        classes = tuple(filter(is_iri, program.concluding))
+        if len(program.landmarks) + len(program.properties) < LARGE_PROGRAM or len(classes) > _MOST_CLASSES_ASKED:
+            return Planner(program, None)
+        while (used := self.facts.vocabulary(classes, tuple(filter(is_iri, program.properties)))) is None:
+            self.facts.fetch()
+        return Planner(program, used)
+
+    def is_possible(self, name: Concept | Role) -> bool:
+        return self.planner.is_possible(name)
+
+    def bounds(self, term: Term) -> Bounds:
+        return self.bounds_of([term])[0]
+
+    def bounds_of(self, terms: Sequence[Term]) -> list[Bounds]:
+        """What each term's own classes and the presence of its links say of it."""
+        found: dict[Term, Bounds | None] = self._bounds
+        while missing := [term for term in terms if found.get(term) is None]:
+            found.update((term, self._bounds_at_hand(term)) for term in missing)
+            if None in map(found.get, missing):
+                self.facts.fetch()
+        return list(filter(None, map(found.get, terms)))
+
+    def _bounds_at_hand(self, term: Term) -> Bounds | None:
+        self.deadline.check()
+        types, present = self.facts.types(term), self._present(self.planner.telling_roles(None), term)
+        if types is None or present is None:
+            return None
+        return self.planner.bounds(self.program.close(self._evident_classes(term), types), present)
+
+    def _present(self, roles: Sequence[Role], term: Term) -> frozenset[Role] | None:
+        """Those of the stored roles that the term has, or None until all are known."""
+        presence = [self.facts.has(role, term) for role in roles]
+        return None if None in presence else frozenset(compress(roles, presence))
 
     def holds(self, atom: Atom) -> bool:
         self.deadline.check()
@@ -95,6 +142,8 @@ class TabledEvaluator:
         if atom not in self._demanded and not is_test(atom[0]):
             self._demanded.add(atom)
             terms = terms_of(atom)
+            if not self.planner.is_possible(atom[0]):
+                return
             if len(terms) == 2:
                 self._schedule(atom, partial(self._decide_edge, atom[0], *terms))
             elif atom[0] not in self.classes(terms[0]):
@@ -127,12 +176,16 @@ class TabledEvaluator:
         """The classes that the term is known to have so far."""
         known = self._classes.get(term)
         if known is None:
-            given = [THING]
-            given += self.program.nominals.get(denotation(term), ()) if self.program.nominals else ()
-            if is_literal(term):
-                given += (test for test in self.program.tests if passes(test, (term,)))
-            known = self._classes[term] = self.program.close(frozenset(), frozenset(given))
+            known = self._classes[term] = self._evident_classes(term)
         return known
+
+    def _evident_classes(self, term: Term) -> frozenset[Concept]:
+        """The classes that the term has whatever the data says."""
+        given = [THING]
+        given += self.program.nominals.get(denotation(term), ()) if self.program.nominals else ()
+        if is_literal(term):
+            given += (test for test in self.program.tests if passes(test, (term,)))
+        return self.program.close(frozenset(), frozenset(given))
 
     def learn(self, term: Term, concepts: frozenset[Concept]) -> None:
         self._classes[term] = self.program.close(self.classes(term), concepts)
@@ -153,7 +206,7 @@ class TabledEvaluator:
                 self.admit(members, given)
         return sorted({*plan.individuals}.union(*scan.members.values())), scan.is_whole
 
-    def _schedule(self, question: object, step: Step) -> None:
+    def _schedule(self, question: object, step: Task) -> None:
         self._unsettled.add(question)
         self._ready.append(step)
 
@@ -163,7 +216,7 @@ class TabledEvaluator:
             for concept in [concept for concept in watchers if concept in self._classes[term]]:
                 self._ready.extend(watchers.pop(concept))
 
-    def _when_in(self, concept: Concept, term: Term, step: Step) -> None:
+    def _when_in(self, concept: Concept, term: Term, step: Task) -> None:
         if concept == THING or concept in self.classes(term):
             self._ready.append(step)
         else:
@@ -188,10 +241,8 @@ class TabledEvaluator:
             known = self.classes(term)
             if concept in known:
                 return
-            roles = self.planner.telling_roles(concept)
-            present = [self.facts.has(role, term) for role in roles]
-            if None not in present:
-                given, open_questions = self.planner.plan(concept, known, tuple(present))
+            if (present := self._present(self.planner.telling_roles(concept), term)) is not None:
+                given, open_questions = self.planner.plan(concept, known, present)
                 self.learn(term, given)
                 for rule in open_questions:
                     if (term, id(rule)) not in self._pursued:
@@ -202,7 +253,7 @@ class TabledEvaluator:
 
     def _seek_witness(self, rule: Restriction, term: Term) -> None:
         """Tries a few neighbours first, since a hub is usually needed for one."""
-        samples = [self.facts.links(role, term, WITNESSES) for role in self.program.stored_subs(rule.role)]
+        samples = [self.facts.links(role, term, WITNESSES) for role in self.planner.stored_subs(rule.role)]
         if None in samples:
             self._waiting.append(partial(self._seek_witness, rule, term))
             return
@@ -221,7 +272,7 @@ class TabledEvaluator:
 
     def _decide_edge(self, name: str, subject: Term, value: Term) -> None:
         atom = (name, subject, value)
-        stored = [edge(role, subject, value) for role in self.program.stored_subs(name)]
+        stored = [edge(role, subject, value) for role in self.planner.stored_subs(name)]
         found = [self.facts.has_link(fact[0], *terms_of(fact)) for fact in stored]
         if any(found):
             self._edges.add(atom)
@@ -232,7 +283,7 @@ class TabledEvaluator:
             self._for_targets(name, subject, lambda target: self._edges.add(atom) if target in spellings else None)
 
     def _follow_stored(self, role: Role, term: Term) -> None:
-        lists = [self.facts.links(sub, term) for sub in self.program.stored_subs(role)]
+        lists = [self.facts.links(sub, term) for sub in self.planner.stored_subs(role)]
         if None in lists:
             self._waiting.append(partial(self._follow_stored, role, term))
             return
@@ -241,7 +292,7 @@ class TabledEvaluator:
 
     def _follow_rules(self, role: Role, term: Term) -> None:
         add = partial(self._add_target, role, term)
-        for chain in self.program.roles.chains(role):
+        for chain in self.planner.chains(role):
             self._walk(chain.steps, add, term)
         for link, is_forward in self.program.links(role):
             if isinstance(link, Reflexive):

@@ -1,61 +1,149 @@
 """What follows when assumed facts are added to the stored ones. Only the difference is worked out."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Set
 from itertools import chain
 
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.logic.atoms import match, substitute, terms_of
 from sparql_abduct.logic.rules import Concept, Role, edge, inverse, property_of
-from sparql_abduct.logic.terms import Atom, Term
+from sparql_abduct.logic.terms import THING, Atom, Term
 from sparql_abduct.reasoning.evaluator import View
 from sparql_abduct.reasoning.matching import matches
+from sparql_abduct.reasoning.plans import Bounds
 
 
 class Extension:
+    """A view of stored and assumed facts together, by forward chaining from the assumed ones."""
+
     def __init__(self, program: Program, base: View, facts: Iterable[Atom]) -> None:
         self.base = base
-        # The landmark and property atoms that the base does not have.
-        self.added: dict[Atom, None] = {}
+        # The links that the base does not have.
+        self.new_links: dict[Atom, None] = {}
         self._program = program
-        self._classes: dict[Term, set[Concept]] = defaultdict(set)
-        self._targets: dict[tuple[Role, Term], list[Term]] = defaultdict(list)
         self._terms: dict[Term, None] = {}
-        pending = [atom for fact in facts for atom in self._add(fact)]
-        for atom in pending:
-            for pattern, clause in program.triggers.get((atom[0], len(atom) - 1), ()):
-                if (binding := match(pattern, atom, {})) is not None:
-                    for full in list(matches(self, clause.body, binding)):
-                        pending += self._add(substitute(clause.head, full))
+        self._targets: dict[Term, dict[Role, list[Term]]] = defaultdict(dict)
+        # Of each individual that gets a class: all that it is known to have, and the landmarks that may be new.
+        self._classes: dict[Term, frozenset[Concept]] = {}
+        self._gained: dict[Term, set[Concept]] = defaultdict(set)
+        self._pending_classes: dict[Term, set[Concept]] = defaultdict(set)
+        self._pending_links: deque[Atom] = deque()
+        for fact in facts:
+            self._terms.update(dict.fromkeys(terms_of(fact)))
+            if len(fact) == 2:
+                self._pending_classes[terms_of(fact)[0]].add(fact[0])
+            else:
+                self._add_link(fact)
+        while self._pending_links or self._pending_classes:
+            if self._pending_links:
+                self._follow_link(self._pending_links.popleft())
+            else:
+                term = next(iter(self._pending_classes))
+                self._follow_classes(term, self._add_classes(term, self._pending_classes.pop(term)))
 
     def holds(self, atom: Atom) -> bool:
-        if atom in self.added or (len(atom) == 2 and atom[0] in self._classes.get(terms_of(atom)[0], ())):
+        if atom in self.new_links or (len(atom) == 2 and atom[0] in self._classes.get(terms_of(atom)[0], ())):
             return True
         return self.base.holds(atom)
 
     def targets(self, role: Role, term: Term) -> Iterable[Term]:
-        return chain(self._targets.get((role, term), ()), self.base.targets(role, term))
+        stored = self.base.targets(role, term) if self.base.is_possible(role) else ()
+        return chain(self._targets[term].get(role, ()), stored)
 
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
-        yield from self._terms
+        yield from dict.fromkeys([*self._terms, *self._classes, *self._targets])
         yield from self.base.seeds(name, is_role)
 
-    def _add(self, fact: Atom) -> list[Atom]:
-        """Records the fact with those above it in the hierarchies, and returns the ones that can set off a rule."""
-        program, terms = self._program, terms_of(fact)
-        self._terms.update(dict.fromkeys(terms))
-        if len(terms) == 1:
-            known = self._classes[terms[0]]
-            above: list[Atom] = [(concept, *terms) for concept in sorted(program.signature(fact[0]) - known)]
-            known |= program.supers(fact[0])
-        else:
-            supers = (role for role in program.roles.supers(fact[0]) if property_of(role) in program.properties)
-            above = list(dict.fromkeys(edge(role, *terms) for role in supers))
-        news = [atom for atom in above if atom not in self.added and not self.base.holds(atom)]
-        for atom in news:
-            self.added[atom] = None
-            if len(atom) == 3:
+    def bounds(self, term: Term) -> Bounds:
+        certain, uncertain = self.base.bounds(term)
+        gained = self._gained.get(term, ())
+        return Bounds(certain.union(gained), uncertain.difference(gained))
+
+    def is_possible(self, name: Concept | Role) -> bool:
+        return True
+
+    def is_new(self, atom: Atom) -> bool:
+        """Whether a link or a membership of a landmark holds here, and not in the base."""
+        if len(atom) == 3:
+            return atom in self.new_links
+        [term] = terms_of(atom)
+        return atom[0] in self._gained.get(term, ()) and not self._had(atom[0], term)
+
+    def new_members(self, landmarks: Set[Concept]) -> Iterator[Atom]:
+        """The memberships of these classes that hold here, and not in the base."""
+        for term, gained in self._gained.items():
+            yield from ((concept, term) for concept in sorted(landmarks & gained) if not self._had(concept, term))
+
+    def _had(self, landmark: Concept, term: Term) -> bool:
+        certain, uncertain = self.base.bounds(term)
+        return landmark in certain or (landmark in uncertain and self.base.holds((landmark, term)))
+
+    def _add_link(self, link: Atom) -> None:
+        """Records the link with those above it in the hierarchy."""
+        program = self._program
+        for role in program.roles.supers(link[0]):
+            atom = edge(role, *terms_of(link))
+            if property_of(role) in program.properties and not self.holds(atom):
+                self.new_links[atom] = None
+                self._pending_links.append(atom)
                 subject, value = terms_of(atom)
-                self._targets[atom[0], subject].append(value)
-                self._targets[inverse(atom[0]), value].append(subject)
-        return news
+                self._targets[subject].setdefault(atom[0], []).append(value)
+                self._targets[value].setdefault(inverse(atom[0]), []).append(subject)
+
+    def _follow_link(self, link: Atom) -> None:
+        subject, value = terms_of(link)
+        for role, source, target in (link[0], subject, value), (inverse(link[0]), value, subject):
+            heads = self._program.restriction_heads.get(role, {})
+            self._conclude(heads.get(THING, ()), source)
+            if len(heads) > (THING in heads):
+                certain, uncertain = self.bounds(target)
+                for filler in sorted(heads.keys() & (certain | uncertain)):
+                    if filler in certain or self.base.holds((filler, target)):
+                        self._conclude(heads[filler], source)
+        self._follow_link_rules(link)
+
+    def _follow_link_rules(self, atom: Atom) -> None:
+        for pattern, clause in self._program.link_triggers.get((atom[0], len(atom) - 1), ()):
+            if (binding := match(pattern, atom, {})) is not None:
+                for full in list(matches(self, clause.body, binding)):
+                    self._add_link(substitute(clause.head, full))
+
+    def _conclude(self, concepts: Iterable[Concept], term: Term) -> None:
+        """Most links only repeat a class that the individual has, and then nothing more of it need be read."""
+        known = self._classes.get(term)
+        for concept in concepts:
+            if not (self.base.holds((concept, term)) if known is None else concept in known):
+                self._pending_classes[term].add(concept)
+
+    def _add_classes(self, term: Term, concepts: set[Concept]) -> frozenset[Concept]:
+        """Closes the term's classes under the inclusions, and gives the landmarks that this adds."""
+        program, (certain, uncertain) = self._program, self.base.bounds(term)
+        before = self._classes.get(term, certain)
+        known = program.close(before, frozenset(concepts))
+        while uncertain:
+            new = known - before
+            partners = [
+                each for each in sorted(uncertain - known) if not new.isdisjoint(program.partners.get(each, ()))
+            ]
+            if not (confirmed := frozenset(each for each in partners if self.base.holds((each, term)))):
+                break
+            known = program.close(known, confirmed)
+        self._classes[term] = known
+        gained = (known - before) & program.landmarks
+        self._gained[term] |= gained
+        return gained
+
+    def _follow_classes(self, term: Term, gained: frozenset[Concept]) -> None:
+        """Applies the restrictions whose filler the term has gained to its neighbours, and hasValue to itself."""
+        program = self._program
+        for filler in sorted(program.restriction_roles.keys() & gained):
+            roles = program.restriction_roles[filler]
+            for role in roles:
+                for neighbour in tuple(self._targets[term].get(inverse(role), ())):
+                    self._conclude(program.restriction_heads[role][filler], neighbour)
+            stored_roles = list(filter(self.base.is_possible, roles))
+            for role in stored_roles if stored_roles and not self._had(filler, term) else ():
+                for neighbour in tuple(self.base.targets(inverse(role), term)):
+                    self._conclude(program.restriction_heads[role][filler], neighbour)
+        for trigger in sorted(program.value_triggers & gained):
+            self._follow_link_rules((trigger, term))

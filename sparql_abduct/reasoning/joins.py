@@ -119,8 +119,8 @@ class _Join:
         links = [self._outward(atom) for atom in atoms]
         if len(atoms) == 1 or len(self.table.rows) > 1:
             return min(atoms, key=lambda atom: atom not in links)
-        program, facts = self._model.program, self._model.facts
-        starts = [(program.stored_subs(role), self._values(source)[0]) for role, source, _ in links]
+        planner, facts = self._model.planner, self._model.facts
+        starts = [(planner.stored_subs(role), self._values(source)[0]) for role, source, _ in links]
         while True:
             samples = [[facts.links(sub, term, FIRST_WINDOW + 1) for sub in subs] for subs, term in starts]
             if not any(None in sample for sample in samples):
@@ -154,7 +154,7 @@ class _Join:
             return
         enough = self._window + 1 if all_of_them else 1
         while True:
-            lists = {t: [model.facts.links(s, t, enough) for s in model.program.stored_subs(role)] for t in terms}
+            lists = {t: [model.facts.links(s, t, enough) for s in model.planner.stored_subs(role)] for t in terms}
             if not any(None in group for group in lists.values()):
                 break
             yield

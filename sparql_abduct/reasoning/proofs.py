@@ -14,6 +14,7 @@ from sparql_abduct.reasoning.entailment import ground_matches
 from sparql_abduct.reasoning.evaluator import WITNESSES, TabledEvaluator
 from sparql_abduct.reasoning.extension import Extension
 from sparql_abduct.reasoning.matching import matches
+from sparql_abduct.reasoning.plans import Bounds
 from sparql_abduct.rewriting.rolling_up import Rewriting
 
 _ROOT: Atom = ("#proved",)
@@ -50,11 +51,17 @@ class _FewFirst:
     def holds(self, atom: Atom) -> bool:
         return self._model.holds(atom)
 
+    def bounds(self, term: Term) -> Bounds:
+        return self._model.bounds(term)
+
+    def is_possible(self, name: Concept | Role) -> bool:
+        return self._model.is_possible(name)
+
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
         return self._model.seeds(name, is_role)
 
     def targets(self, role: Role, term: Term) -> Iterator[Term]:
-        facts, subs = self._model.facts, self._model.program.stored_subs(role)
+        facts, subs = self._model.facts, self._model.planner.stored_subs(role)
         while None in (samples := [facts.links(sub, term, WITNESSES) for sub in subs]):
             facts.fetch()
         few = sorted({neighbour for sample in filter(None, samples) for neighbour in sample})

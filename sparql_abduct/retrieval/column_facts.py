@@ -153,6 +153,9 @@ class ColumnFacts:
         self._wants_scan |= found is None
         return found
 
+    def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term]:
+        return frozenset([*classes, *properties])
+
     def expect(self, individuals: Iterable[Term]) -> None:
         """Nothing is read before it is asked for."""
 

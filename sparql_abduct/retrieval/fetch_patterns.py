@@ -16,7 +16,8 @@ SUBJECT_OF = f"<{ABD}subject>"
 OBJECT_OF = f"<{ABD}object>"
 INDIVIDUAL = f"<{ABD}individual>"
 DESCRIBED = f"<{ABD}described>"
-MARKERS = SUBJECT_OF, OBJECT_OF, INDIVIDUAL, DESCRIBED
+IN_USE = f"<{ABD}inUse>"
+MARKERS = SUBJECT_OF, OBJECT_OF, INDIVIDUAL, DESCRIBED, IN_USE
 
 _SCHEMA_PROPERTIES = [
     *(f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")),
@@ -59,6 +60,13 @@ def presence(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
         rows = [f"({property_of(role)} {term})" for role, term in pairs if _marker(role) == marker]
         for values in values_clauses("(?s ?o)", rows):
             yield f"{values} FILTER EXISTS {{ {link} }} BIND({marker} AS ?p)"
+
+
+def names_in_use(classes: Sequence[Term], properties: Sequence[Term]) -> Iterator[str]:
+    """Whether each class has a member, and each property a link. One witness settles it."""
+    for names, witness in (classes, "?any a ?s"), (properties, "?any ?s ?other"):
+        for values in values_clauses("?s", names):
+            yield f"{values} FILTER EXISTS {{ {witness} }} BIND({IN_USE} AS ?p) BIND({THING} AS ?o)"
 
 
 def all_links(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:

@@ -27,6 +27,9 @@ class _Wants:
     links: dict[tuple[Role, Term], float] = field(default_factory=dict)
     triples: dict[Triple, None] = field(default_factory=dict)
     scans: dict[Sources, float] = field(default_factory=dict)
+    # Names of which it is asked whether the data uses them at all.
+    classes: dict[Term, None] = field(default_factory=dict)
+    properties: dict[Term, None] = field(default_factory=dict)
 
 
 class Module:
@@ -46,6 +49,9 @@ class Module:
         self._present: set[tuple[Role, Term]] = set()
         self._absent: set[tuple[Role, Term] | Triple] = set()
         self._scans: dict[tuple[Sources, float], Scan] = {}
+        self._asked_classes: set[Term] = set()
+        self._asked_properties: set[Term] = set()
+        self._in_use: set[Term] = set()
 
     @property
     def size(self) -> int:
@@ -96,6 +102,13 @@ class Module:
             self._wants.scans[sources] = max(window, self._wants.scans.get(sources, 0))
         return found
 
+    def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term] | None:
+        if self._asked_classes.issuperset(classes) and self._asked_properties.issuperset(properties):
+            return self._given.vocabulary(classes, properties) | self._in_use.intersection([*classes, *properties])
+        self._wants.classes.update(dict.fromkeys(name for name in classes if name not in self._asked_classes))
+        self._wants.properties.update(dict.fromkeys(name for name in properties if name not in self._asked_properties))
+        return None
+
     def expect(self, individuals: Iterable[Term]) -> None:
         new = dict(self._expected)
         for individual in filter(self._is_new, individuals):
@@ -137,8 +150,10 @@ class Module:
         request: list[str] = []
         if newcomers:
             request.append(patterns.descriptions(newcomers, self.reader.properties, _MOST_DESCRIBED_TRIPLES))
-            if self.reader.properties:
-                request.append(patterns.incoming(newcomers, self.reader.properties))
+            unused = self._asked_properties - self._in_use
+            if properties := [name for name in self.reader.properties if name not in unused]:
+                request.append(patterns.incoming(newcomers, properties))
+        request += patterns.names_in_use(list(wants.classes), list(wants.properties))
 
         def is_left(role: Role, term: Term) -> bool:
             """What the description of a newcomer will answer is not asked twice."""
@@ -162,6 +177,8 @@ class Module:
         subject, name, value = triple
         if name == patterns.INDIVIDUAL:
             marked[THING].append(value)
+        elif name == patterns.IN_USE:
+            self._in_use.add(subject)
         elif name in (patterns.SUBJECT_OF, patterns.OBJECT_OF):
             role = patterns.role_marked_by(subject, name)
             self._present.add((role, value))
@@ -179,6 +196,8 @@ class Module:
             self._described |= described
         self._absent.update(pair for pair in wants.presence if pair not in self._present)
         self._absent.update(wants.triples)
+        self._asked_classes.update(wants.classes)
+        self._asked_properties.update(wants.properties)
         self._whole.update(pair for pair, enough in wants.links.items() if len(self.stored.links(*pair)) < enough)
 
     def _record_scan(self, sources: Sources, window: float, marked: dict[str, list[Term]]) -> None:

@@ -25,7 +25,7 @@ def gaps(
         yield Incompleteness(
             "limit", f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."
         )
-    if abducer and abducer.judge.met_undecided_condition:
+    if abducer and abducer.checker.met_undecided_condition:
         message = "A condition on a value still to choose was tried on examples only. Try a simpler FILTER."
         yield Incompleteness("limit", message)
     if module:

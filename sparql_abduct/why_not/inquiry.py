@@ -57,7 +57,7 @@ class Inquiry:
 
     @property
     def conflicts(self) -> list[Conflict]:
-        return self.abducer.judge.conflicts if self.abducer else []
+        return self.abducer.checker.conflicts if self.abducer else []
 
     def omissions(self, suggested: Collection[Term]) -> list[Omission]:
         """The axioms that could add explanations, or contradict those that use the suggested names."""

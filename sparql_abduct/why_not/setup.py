@@ -10,10 +10,10 @@ from sparql_abduct.abduction.candidate_checker import Standard
 from sparql_abduct.abduction.conditions import ConditionResolver
 from sparql_abduct.abduction.instances import EVERYONE
 from sparql_abduct.abduction.patterns import homomorphisms
-from sparql_abduct.abduction.search import AbductionProblem
+from sparql_abduct.abduction.problem import AbductionProblem
+from sparql_abduct.abduction.size_bounds import SizeBounds
 from sparql_abduct.abduction.unfolding import Unfolding
 from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, substitute
-from sparql_abduct.logic.rules import is_nominal, member_of
 from sparql_abduct.logic.terms import Atom, Term, is_blank, is_iri, is_test
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.reasoner import Reasoner, constants_in
@@ -57,16 +57,18 @@ def abducer_for(
     abducibles = Abducibles(model.program, signature, query_names if options.nontrivial else ())
     space = AbductionProblem(
         [branch.atoms for branch in rewriting.branches],
-        Unfolding(model.program, abducibles, ground_in),
         abducibles,
+        max_size,
+        {name for name, group in rewriting.negations.items() if any(is_test(a[0]) for b in group for a in b.atoms)},
+        model,
+        outline,
+        Unfolding(model.program, abducibles, ground_in),
         ConditionResolver(
             model,
             math.inf if options.limit == math.inf else COUNTING_WINDOW,
             is_eager=bool(ground_in and model.program.chains),
         ),
-        outline,
-        max_size,
-        {name for name, group in rewriting.negations.items() if any(is_test(a[0]) for b in group for a in b.atoms)},
+        SizeBounds(model, abducibles),
     )
     standard = Standard(
         options.mode,
@@ -75,7 +77,7 @@ def abducer_for(
         clashes,
         partial(_restates, observation) if options.nontrivial else None,
     )
-    fixed = own.union(ground_in or (), *map(_individuals_of, models))
+    fixed = own.union(ground_in or (), model.program.individuals, clashes.program.individuals)
     return Abducer(space, standard, own, fixed)
 
 
@@ -88,12 +90,6 @@ def _domain(question: Question, own: Collection[Term], most: int, model: TabledE
         if everyone.is_whole:
             return frozenset({*own, *(row[0] for row in everyone.rows)})
     return None
-
-
-def _individuals_of(model: TabledEvaluator) -> set[Term]:
-    """The individuals that the program's rules name."""
-    program = model.program
-    return {*map(member_of, filter(is_nominal, program.landmarks)), *constants_of(c.head for c in program.clauses)}
 
 
 def _restates(observation: Observation, view: View, facts: Sequence[Atom]) -> bool:

@@ -1,0 +1,54 @@
+"""Takes out of a pattern all that is known to hold, before the search works on it."""
+
+from collections.abc import Iterable
+
+from sparql_abduct.abduction.patterns import Pattern
+from sparql_abduct.abduction.problem import AbductionProblem
+from sparql_abduct.abduction.subsumption import follows_from
+from sparql_abduct.abduction.unfolding import is_path_goal
+from sparql_abduct.logic.atoms import Binding, is_check, is_ground, unify, variables_of
+from sparql_abduct.logic.rules import is_nominal, member_of
+from sparql_abduct.logic.terms import THING, Atom
+
+
+def simplified(pattern: Pattern, problem: AbductionProblem) -> Pattern | None:
+    """The pattern less all that is known to hold, or None if it cannot be part of a minimal explanation."""
+    if (binding := _nominal_bindings(pattern.goals)) is None:
+        return None
+    pattern, evaluator = pattern.under(binding), problem.evaluator
+    if not problem.abducibles.admits(pattern.facts):
+        return None
+    conditions = problem.conditions.remaining([*pattern.conditions, *filter(is_check, pattern.goals)])
+    if conditions is None:
+        return None
+    goals = [goal for goal in pattern.goals if not (is_check(goal) or is_nominal(goal[0]) or goal[0] == THING)]
+    given = (*pattern.facts, *conditions)
+    goals = [goal for goal in goals if not follows_from(goal, given, evaluator)]
+    ground = unproved_goals(goals)
+    for goal in ground:
+        evaluator.demand(goal)
+    open_goals = tuple(goal for goal in goals if not (goal in ground and evaluator.holds(goal)))
+    pattern = Pattern(pattern.head, pattern.facts, conditions, open_goals)
+    return pattern.under({old: new for new, old in enumerate(pattern.variables()) if old != new})
+
+
+def unproved_goals(goals: Iterable[Atom]) -> list[Atom]:
+    """The goals that the data decides. In a simplified pattern, those are known not to hold there."""
+    return [goal for goal in goals if is_ground(goal) and not is_path_goal(goal)]
+
+
+def only_reads_data(pattern: Pattern) -> bool:
+    """Whether a finished pattern says no more than that its head holds in the data, which the caller has tried."""
+    stored = [atom for atom in pattern.conditions if not is_check(atom)]
+    if pattern.facts or pattern.goals or not stored:
+        return False
+    return variables_of([pattern.head]).keys() <= variables_of(stored).keys()
+
+
+def _nominal_bindings(goals: Iterable[Atom]) -> Binding | None:
+    """What it takes for each goal that asks for one individual to have that one; None if two disagree."""
+    binding: Binding | None = {}
+    for goal in goals:
+        if binding is not None and is_nominal(goal[0]):
+            binding = unify(goal[1:], [member_of(goal[0])], binding)
+    return binding

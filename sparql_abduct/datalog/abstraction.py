@@ -1,0 +1,57 @@
+"""A program's propositional abstraction: its rules over names alone, as if all individuals were one.
+
+Whatever follows from some facts has a name that follows from their names here. So a name that does not follow has
+no member, and that is found out without a look at any individual.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from typing import TypeAlias
+
+from sparql_abduct.datalog.closure import Closure
+from sparql_abduct.datalog.roles import RoleHierarchy
+from sparql_abduct.logic.rules import Chain, Inclusion, Reflexive, Restriction, ValueLink, is_nominal, property_of
+from sparql_abduct.logic.terms import THING, is_test
+
+ProgramRule: TypeAlias = Inclusion | Restriction | Chain | ValueLink | Reflexive
+
+
+class Abstraction:
+    """The classes and properties that facts with given names can lead to."""
+
+    def __init__(self, rules: Iterable[ProgramRule], properties: Collection[str], roles: RoleHierarchy) -> None:
+        implications = [Inclusion(names_in_body(rule), _name_in_head(rule)) for rule in rules]
+        for name in properties:
+            supers = map(property_of, roles.supers(name))
+            implications += (Inclusion((name,), sup) for sup in supers if sup in properties and sup != name)
+        self._closure = Closure(implications)
+        # For each name, those that a rule for it reads.
+        self.reads: dict[str, list[str]] = defaultdict(list)
+        for implication in implications:
+            self.reads[implication.head] += implication.body
+        read = {name for names in self.reads.values() for name in names}.union(self.reads)
+        self._evident = self._closure.close(frozenset(), [THING, *(n for n in read if is_nominal(n) or is_test(n))])
+
+    def consequences(self, names: Iterable[str], known: frozenset[str] = frozenset()) -> frozenset[str]:
+        """What the names lead to, together with earlier consequences."""
+        return self._closure.close(known or self._evident, names)
+
+
+def names_in_body(rule: ProgramRule) -> tuple[str, ...]:
+    match rule:
+        case Inclusion(body):
+            return body
+        case Restriction(role, filler):
+            return (property_of(role),) if filler == THING else (property_of(role), filler)
+        case Chain(steps):
+            return tuple(dict.fromkeys(map(property_of, steps)))
+        case ValueLink(trigger):
+            return (trigger,)
+        case Reflexive():
+            return (THING,)
+
+
+def _name_in_head(rule: ProgramRule) -> str:
+    if isinstance(rule, Inclusion | Restriction):
+        return rule.head
+    return property_of(rule.sup if isinstance(rule, Chain) else rule.role)
