@@ -1,4 +1,4 @@
-"""python -m benchmarks"""
+"""The command `python -m benchmarks`, which runs benchmarks and prints their figures."""
 
 import importlib
 import logging

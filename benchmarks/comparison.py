@@ -21,6 +21,8 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class _Trial:
+    """One case, with what the library and each baseline made of it."""
+
     name: str
     first: Reply
     repeated: Reply

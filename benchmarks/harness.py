@@ -23,7 +23,10 @@ def lubm_ontology() -> Path:
 
 @dataclass(eq=False)
 class Bench:
-    """`sizes` are numbers of universities, ascending. The timeouts are seconds a question."""
+    """The settings, servers and knowledge bases of one run.
+
+    `sizes` are numbers of universities, ascending. The timeouts are seconds a question.
+    """
 
     sizes: tuple[int, ...] = (1, 10, 100)
     timeout: float = 30

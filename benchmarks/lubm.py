@@ -34,6 +34,8 @@ def generate(universities: int, seed: int = 0) -> Iterator[str]:
 
 
 class _Department:
+    """The generator of one department's triples."""
+
     def __init__(self, university: int, index: int, random: Random, universities: set[str]) -> None:
         self._name = f"Department{index}"
         self._host = f"{self._name}.University{university}.edu"

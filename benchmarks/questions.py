@@ -46,6 +46,8 @@ _NEAR_MISSES = (
 
 @dataclass(frozen=True)
 class Question:
+    """A why-not question with a name."""
+
     name: str
     query: str
     answer: Mapping[str, str]
@@ -62,6 +64,8 @@ class Case(Question):
 
 @dataclass(frozen=True)
 class Reply:
+    """The JSON result of a question, and the seconds that it took."""
+
     seconds: float
     result: dict[str, Any]
 

@@ -25,6 +25,8 @@ def hardware() -> str:
 
 @dataclass
 class Report:
+    """The figures of one run, with its command and its hardware."""
+
     command: str
     hardware: str = field(default_factory=hardware)
     # Each by the name of its benchmark.

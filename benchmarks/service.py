@@ -14,6 +14,8 @@ from benchmarks.servers import free_port, serving
 
 @dataclass(frozen=True)
 class Running:
+    """A service that has been started."""
+
     url: str
     process: psutil.Process
 

@@ -1,4 +1,4 @@
-"""Who may read and who may write: tokens, origins and host names."""
+"""Access control: the tokens, origins and host names that may read or write."""
 
 import hmac
 import ipaddress

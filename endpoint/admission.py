@@ -1,4 +1,4 @@
-"""Who runs now, who waits, and who is told to come back."""
+"""Admission control: which requests run now, which wait, and which are told to come back."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -21,6 +21,8 @@ _SPARE_THREADS = 16
 
 
 class Gate:
+    """The bound on the requests that run at once in one process, with a queue for those that wait."""
+
     def __init__(self, turns: int, queue: int) -> None:
         self._turns = {"questions": threading.Semaphore(turns), "store": threading.Semaphore(turns)}
         self._places = threading.Semaphore(queue)

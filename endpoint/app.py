@@ -7,7 +7,7 @@ from flask import Flask, Response, request
 
 from endpoint import access, admission, logs, problems, routes
 from endpoint.changes import Stamp
-from endpoint.service import Service
+from endpoint.service import ServiceState
 from endpoint.settings import Settings
 from sparql_abduct import KnowledgeBase
 
@@ -17,7 +17,7 @@ _IDLE_SECONDS = 60
 
 def create_app(knowledge_base: KnowledgeBase, settings: Settings | None = None, reloads: Stamp | None = None) -> Flask:
     """Processes that are forked after this call share the news of changes. Renewing `reloads` reloads the ontology."""
-    service = Service(knowledge_base, settings or Settings(), reloads)
+    service = ServiceState(knowledge_base, settings or Settings(), reloads)
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = app.config["MAX_FORM_MEMORY_SIZE"] = service.settings.request_bytes_cap
     problems.register(app)

@@ -26,7 +26,10 @@ class Stamp:
 
 
 class Changes:
-    """Each process follows the stamps before it answers, so a caller never meets one that is behind."""
+    """One process's view of the stamps that announce changes.
+
+    Each process follows the stamps before it answers, so a caller never meets one that is behind.
+    """
 
     def __init__(self, knowledge_base: KnowledgeBase, ontology: Stamp | None = None) -> None:
         self.data, self.ontology = Stamp(), ontology or Stamp()

@@ -18,6 +18,8 @@ _log = logging.getLogger(__name__)
 
 
 class JsonFormatter(logging.Formatter):
+    """The log formatter that writes a record as one line of JSON."""
+
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self._secrets = [secret for name in SECRETS if (secret := getattr(settings, name))]

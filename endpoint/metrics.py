@@ -21,6 +21,8 @@ def forget_process(process: int) -> None:
 
 
 class Metrics:
+    """The Prometheus counters, gauges and histograms of one service."""
+
     def __init__(self) -> None:
         self._registry = own = CollectorRegistry()
         self.requests = Counter(

@@ -22,6 +22,8 @@ _OWN = ("query", "update", "reasoning", "timeout")
 
 @dataclass(frozen=True)
 class SparqlRequest:
+    """A query or an update, with its checked parameters."""
+
     operation: Operation
     text: str
     # Those for the store.

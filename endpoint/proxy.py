@@ -1,4 +1,4 @@
-"""Who answers a SPARQL request: the why-not engine, the reasoner, or the store by itself."""
+"""The dispatch of a SPARQL request to the why-not engine, the reasoner, or the store by itself."""
 
 import re
 from collections.abc import Callable, Generator
@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from endpoint.admission import Lane
 from endpoint.protocol import SparqlRequest, read_request
-from endpoint.service import Service
+from endpoint.service import ServiceState
 from sparql_abduct.answering.answers import respond
 from sparql_abduct.calls.evaluation import results_for
 from sparql_abduct.calls.inlining import inlined
@@ -25,9 +25,9 @@ _MAY_CHANGE_AXIOMS = re.compile(r"rdf-schema|2002/07/owl|\b(?:where|load|clear|d
 
 @dataclass(frozen=True)
 class Proxy:
-    """Serves one request. No step holds a turn while it waits for another, so none can wait for itself."""
+    """The handler of one SPARQL request. No step holds a turn while it waits for another, so none waits for itself."""
 
-    service: Service
+    service: ServiceState
     # Whether an IRI names this endpoint.
     is_own: Callable[[str], bool]
     deadline: Deadline

@@ -74,6 +74,8 @@ def _cores() -> int:
 
 
 class _Arbiter(Arbiter):  # type: ignore[misc]
+    """gunicorn's master process, changed so that SIGHUP reloads the ontology."""
+
     def handle_hup(self) -> None:
         """gunicorn would replace the workers, and lose the updates of a store in memory."""
         _log.info("The ontology will be read again.")
@@ -81,6 +83,8 @@ class _Arbiter(Arbiter):  # type: ignore[misc]
 
 
 class _Server(BaseApplication):  # type: ignore[misc]
+    """The gunicorn application, configured from the settings."""
+
     def __init__(self, settings: Settings, listener: int, announce: Callable[[], None]) -> None:
         self._settings = settings
         self._listener = listener

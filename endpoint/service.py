@@ -17,7 +17,9 @@ from sparql_abduct.results.result import Result
 _LEAST_SECONDS = 0.001
 
 
-class Service:
+class ServiceState:
+    """The state that all routes of one process share."""
+
     def __init__(self, knowledge_base: KnowledgeBase, settings: Settings, reloads: Stamp | None = None) -> None:
         self.knowledge_base = knowledge_base
         self.settings = settings

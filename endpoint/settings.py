@@ -81,6 +81,8 @@ class SourceSettings:
 
 @dataclass(frozen=True, repr=False)
 class Settings(SourceSettings):
+    """All settings: the sources, and those of the server."""
+
     host: str = option(_HOST, "127.0.0.1", "The address to listen on.")
     port: int = option(whole_number(0, 65535), 8000, "The port to listen on; 0 picks a free one.")
     workers: int = option(

@@ -29,7 +29,10 @@ _DEFAULT_SECONDS = 300
 
 
 class ServiceError(AbductError):
-    """The service cannot be reached (`status` is None), is busy, or does not allow the request."""
+    """A failure of the service itself.
+
+    The service cannot be reached (`status` is None), is busy, or does not allow the request.
+    """
 
     def __init__(self, message: str, status: int | None = None, retry_after: float | None = None) -> None:
         super().__init__(message)
@@ -38,7 +41,10 @@ class ServiceError(AbductError):
 
 
 class Client:
-    """`url` is the service's root, such as http://localhost:8000. Safe to share between threads."""
+    """The client of a running service.
+
+    `url` is the service's root, such as http://localhost:8000. Safe to share between threads.
+    """
 
     def __init__(self, url: str, *, token: str | None = None, update_token: str | None = None) -> None:
         if not url.lower().startswith(("http://", "https://")) or "@" in urlsplit(url).netloc:

@@ -1,4 +1,4 @@
-"""The library's front door."""
+"""KnowledgeBase, the class through which the library is used."""
 
 from __future__ import annotations
 

@@ -15,7 +15,10 @@ _SUBSET_MINIMAL = ["--models=0", "--heuristic=Domain", "--enum-mode=domRec", "--
 
 
 class Clingo:
-    """Grounding and solving are timed. Parsing the rules and the data is not."""
+    """The baseline that runs on the answer set solver clingo.
+
+    Grounding and solving are timed. Parsing the rules and the data is not.
+    """
 
     def __init__(self, rules: Sequence[Rule], facts: Iterable[Atom]) -> None:
         self._number = Numbering()

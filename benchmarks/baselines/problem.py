@@ -20,7 +20,7 @@ Explanations: TypeAlias = set[frozenset[Atom]]
 
 
 class Outcome(NamedTuple):
-    """`explanations` is None when time or memory ran out."""
+    """A baseline's time and explanations for one problem. `explanations` is None when time or memory ran out."""
 
     seconds: float
     explanations: Explanations | None
@@ -28,6 +28,8 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Problem:
+    """A why-not question in the `named` mode, as a baseline is given it."""
+
     goal: tuple[Atom, ...]
     classes: list[str]
     properties: list[str]

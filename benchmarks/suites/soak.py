@@ -33,6 +33,8 @@ _ACCEPT = {"Accept": "application/sparql-results+json, application/json"}
 
 @dataclass(frozen=True)
 class _Probe:
+    """A request, with the status and the test that its reply must meet."""
+
     route: str
     form: dict[str, Any]
     status: int

@@ -1,4 +1,4 @@
-"""sparql-abduct check"""
+"""The command `check`, which reports on the ontology and the data."""
 
 from contextlib import suppress
 

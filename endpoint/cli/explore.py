@@ -1,4 +1,4 @@
-"""sparql-abduct explore"""
+"""The command `explore`, which lists the nearest narrower and broader queries."""
 
 from typing import Any
 

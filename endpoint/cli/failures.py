@@ -11,10 +11,14 @@ from sparql_abduct.results.prose import printable
 
 
 class _BadInput(click.ClickException):
+    """A failure that is the caller's to mend, with the exit status of bad usage."""
+
     exit_code = 2
 
 
 class ReportingGroup(click.Group):
+    """A group of commands that reports each failure as one message."""
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)

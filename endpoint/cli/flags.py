@@ -24,7 +24,10 @@ _PATHS = {"ontology", "data", "store_path", "config", "axioms"}
 
 
 class CommandWithSources(click.Command):
-    """Its help lists the flags that all commands share apart from its own."""
+    """A command that reads an ontology and data.
+
+    Its help lists the flags that all commands share apart from its own.
+    """
 
     allow_extra_args = True
 

@@ -1,4 +1,4 @@
-"""sparql-abduct materialize"""
+"""The command `materialize`, which writes the data with what the ontology adds to it."""
 
 import sys
 

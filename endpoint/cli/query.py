@@ -1,4 +1,4 @@
-"""sparql-abduct query"""
+"""The command `query`, which prints the answers of a query."""
 
 import sys
 from contextlib import closing

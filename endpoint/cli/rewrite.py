@@ -1,4 +1,4 @@
-"""sparql-abduct rewrite"""
+"""The command `rewrite`, which writes a query as SPARQL that needs no reasoner."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""sparql-abduct serve"""
+"""The command `serve`, which runs the HTTP service."""
 
 import json
 import shlex

@@ -1,4 +1,4 @@
-"""sparql-abduct summary"""
+"""The command `summary`, which shows the summary of the data."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""sparql-abduct why-not"""
+"""The command `why-not`, which says why a query misses an answer."""
 
 import sys
 from typing import Any

@@ -5,7 +5,7 @@ from flask import Blueprint, Response, jsonify
 from endpoint.access import public
 from endpoint.admission import unqueued
 from endpoint.problems import problem
-from endpoint.service import Service
+from endpoint.service import ServiceState
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import StoreError
 from sparql_abduct.store.base import CutReply
@@ -13,7 +13,7 @@ from sparql_abduct.store.base import CutReply
 _PATIENCE_SECONDS = 2
 
 
-def blueprint(service: Service) -> Blueprint:
+def blueprint(service: ServiceState) -> Blueprint:
     routes = Blueprint("health", __name__)
 
     @routes.get("/health")

@@ -3,10 +3,10 @@
 from flask import Blueprint, Response
 
 from endpoint.admission import unqueued
-from endpoint.service import Service
+from endpoint.service import ServiceState
 
 
-def blueprint(service: Service) -> Blueprint:
+def blueprint(service: ServiceState) -> Blueprint:
     routes = Blueprint("metrics", __name__)
 
     @routes.get("/metrics")

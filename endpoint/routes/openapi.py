@@ -14,7 +14,7 @@ from endpoint.parameters import FORM
 from endpoint.protocol import DATASET
 from endpoint.routes.status import ACTION
 from endpoint.routes.terms import TERMS_OPTIONS
-from endpoint.service import Service
+from endpoint.service import ServiceState
 from endpoint.settings import Settings
 from sparql_abduct.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.option_tables import BOOLEAN, Option, ValueType, list_of, matching, one_of, seconds, whole_number
@@ -57,7 +57,7 @@ _PROBLEM = {
 }
 
 
-def blueprint(service: Service) -> Blueprint:
+def blueprint(service: ServiceState) -> Blueprint:
     routes = Blueprint("openapi", __name__)
 
     @routes.get("/openapi.json")

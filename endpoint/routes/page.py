@@ -5,7 +5,7 @@ from flask import Blueprint, Response, send_from_directory
 from endpoint.access import public
 from endpoint.admission import unqueued
 from endpoint.page import STATIC
-from endpoint.service import Service
+from endpoint.service import ServiceState
 
 _POLICY = (
     "default-src 'none'",
@@ -18,7 +18,7 @@ _POLICY = (
 )
 
 
-def blueprint(service: Service) -> Blueprint:
+def blueprint(service: ServiceState) -> Blueprint:
     routes = Blueprint("page", __name__)
 
     @routes.get("/")

@@ -3,7 +3,7 @@
 from flask import Blueprint, Response, request
 
 from endpoint.parameters import negotiate, read_parameters, take_query
-from endpoint.service import Service
+from endpoint.service import ServiceState
 from sparql_abduct.answering.rewriting import rewritten
 from sparql_abduct.option_tables import check_names
 
@@ -11,7 +11,7 @@ _PARAMETERS = ("query", "form")
 _MEDIA_TYPES = {"sparql": "application/sparql-query", "text": "text/plain"}
 
 
-def blueprint(service: Service) -> Blueprint:
+def blueprint(service: ServiceState) -> Blueprint:
     routes = Blueprint("rewrite", __name__)
 
     @routes.route("/rewrite", methods=["GET", "POST"])

@@ -13,7 +13,7 @@ from endpoint.access import check_writer, is_loopback
 from endpoint.admission import unqueued
 from endpoint.protocol import SparqlRequest, fields_of, read_request
 from endpoint.proxy import Proxy
-from endpoint.service import Service
+from endpoint.service import ServiceState
 from endpoint.service_description import describe_service
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import AbductError, InputError
@@ -26,7 +26,7 @@ _HELD_BYTES = 1 << 18
 _log = logging.getLogger(__name__)
 
 
-def blueprint(service: Service) -> Blueprint:
+def blueprint(service: ServiceState) -> Blueprint:
     routes = Blueprint("sparql", __name__)
     settings = service.settings
 

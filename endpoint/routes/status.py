@@ -11,7 +11,7 @@ from endpoint import example
 from endpoint.access import check_writer
 from endpoint.admission import unqueued
 from endpoint.parameters import read_parameters
-from endpoint.service import Service
+from endpoint.service import ServiceState
 from sparql_abduct.option_tables import check_names, one_of
 from sparql_abduct.results.names import Names
 from sparql_abduct.store.embedded import EmbeddedStore
@@ -24,7 +24,7 @@ _MOST_EDGES = 1000
 _MOST_OMISSIONS = 500
 
 
-def blueprint(service: Service) -> Blueprint:
+def blueprint(service: ServiceState) -> Blueprint:
     routes = Blueprint("status", __name__)
     settings = service.settings
 
@@ -52,7 +52,7 @@ def blueprint(service: Service) -> Blueprint:
     return routes
 
 
-def _status(service: Service) -> dict[str, Any]:
+def _status(service: ServiceState) -> dict[str, Any]:
     knowledge_base, settings = service.knowledge_base, service.settings
     ontology, store = knowledge_base.ontology, knowledge_base.store
     names = Names({}, knowledge_base.prefixes)
@@ -86,7 +86,7 @@ def _status(service: Service) -> dict[str, Any]:
     }
 
 
-def _failed_reload(service: Service) -> list[str]:
+def _failed_reload(service: ServiceState) -> list[str]:
     """The folders of the ontology's files are no caller's business. The log has them."""
     if not (failure := service.changes.failure):
         return []

@@ -7,7 +7,7 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, request
 
 from endpoint.parameters import read_parameters
-from endpoint.service import Service
+from endpoint.service import ServiceState
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.logic.terms import Term
@@ -23,6 +23,8 @@ _SEARCH_SECONDS = 3
 
 @dataclass(frozen=True)
 class TermsOptions:
+    """The parameters of /terms."""
+
     search: str = option(
         matching(r"[^\x00-\x1f]{0,200}", "one line of at most 200 characters", "TEXT"),
         "",
@@ -35,7 +37,7 @@ class TermsOptions:
 TERMS_OPTIONS = table(TermsOptions)
 
 
-def blueprint(service: Service) -> Blueprint:
+def blueprint(service: ServiceState) -> Blueprint:
     routes = Blueprint("terms", __name__)
 
     @routes.get("/terms")

@@ -8,7 +8,7 @@ from endpoint.admission import unqueued
 from endpoint.expected_answer import read_answer
 from endpoint.formats import MEDIA_TYPES, render
 from endpoint.parameters import negotiate, read_parameters, take_query
-from endpoint.service import Service
+from endpoint.service import ServiceState
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import check_names, whole_number
 from sparql_abduct.options import OPTIONS
@@ -17,7 +17,7 @@ _PARAMETERS = ("query", "answer", "rank", *OPTIONS)
 _REPEATED = {"answer", *(name for name, option in OPTIONS.items() if option.type.repeated)}
 
 
-def blueprint(service: Service) -> Blueprint:
+def blueprint(service: ServiceState) -> Blueprint:
     routes = Blueprint("why_not", __name__)
 
     @routes.route("/why-not", methods=["GET", "POST"])

@@ -8,9 +8,9 @@ from urllib.parse import quote
 from rdflib.query import Result
 
 from sparql_abduct.answering import exchange
-from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.evaluation import Evaluation
 from sparql_abduct.answering.prepared import PreparedQuery
+from sparql_abduct.answering.query_graphs import QueryGraphs
 from sparql_abduct.answering.rdflib_results import graph_result, table_result
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import IncompleteAnswersWarning, InputError, UnsupportedQueryError
@@ -83,7 +83,7 @@ def _header(caveats: Sequence[str]) -> dict[str, str]:
 def _stored_reply(reasoner: Reasoner, query: str, deadline: Deadline, accept: str) -> Reply:
     """The query is not parsed, so that the store's own syntax passes."""
     has_dataset = any(token[0].upper() == "FROM" for token in outer_tokens(query))
-    dataset = Dataset() if has_dataset else Dataset(reasoner.graphs, reasoner.graphs)
+    dataset = QueryGraphs() if has_dataset else QueryGraphs(reasoner.graphs, reasoner.graphs)
     form = exchange.form_of(query)
 
     def forward(wanted: str) -> Reply:

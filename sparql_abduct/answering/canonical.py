@@ -95,6 +95,8 @@ def _axioms(outside: list[Rule], rules: list[Rule]) -> list[SourceAxiom]:
 
 
 class CanonicalModel:
+    """The closure of some triples under ELH⊥ rules, with auxiliary individuals for the existentials."""
+
     def __init__(self, tbox: CompiledTBox, rules: Iterable[Rule], triples: Iterable[Triple]) -> None:
         self._roles = tbox.roles
         self._classes: dict[Term, dict[Concept, None]] = defaultdict(dict)

@@ -1,5 +1,8 @@
 """The combined rewriting of a pattern: itself, with FILTERs against the matches that only the canonical model has.
 
+This is the combined approach of Lutz, Toman and Wolter, as Wang, Chitsaz and Wang use it in *Computing Explanations
+for Negative Answers to Conjunctive Queries in ELH*.
+
 All individuals that imply a successor of one kind share one auxiliary individual. That makes forks and cycles
 which the ontology does not entail. With ~ the least equivalence in which R(s, t), S(s', t') and t ~ t' give s ~ s':
 
@@ -23,23 +26,23 @@ from sparql_abduct.sparql.syntax import Path, walk
 
 
 def combined_patterns(prepared: PreparedQuery, writer: Writer) -> dict[BasicGraphPattern, str]:
-    elh_rules(prepared.reasoner.tbox, prepared.speller.name)
+    elh_rules(prepared.reasoner.tbox, prepared.printer.name)
     texts = {}
-    for pattern, readings in prepared.readings.items():
+    for pattern, cqs in prepared.cqs.items():
         operators = {part.operator for triple in pattern.triples for part in walk(triple) if isinstance(part, Path)}
-        if len(readings) != 1 or readings[0].open_links or readings[0].path_rules or operators - {"/", "^"}:
+        if len(cqs) != 1 or cqs[0].open_links or cqs[0].path_rules or operators - {"/", "^"}:
             raise UnsupportedQueryError(
                 "The combined form needs patterns that name their class or property, with no path but `/` and `^`. "
                 "Spell the pattern out, or run the query with reasoning."
             )
-        lines = list(_lines(prepared, readings[0], writer))
+        lines = list(_lines(prepared, cqs[0], writer))
         texts[pattern] = distinct(pattern, lines) if pattern.is_counted else "\n".join(lines)
     return texts
 
 
-def _lines(prepared: PreparedQuery, reading: ConjunctiveQuery, writer: Writer) -> Iterator[str]:
-    variables = variables_of(reading.atoms)
-    names = {variable: reading.names.get(variable) or prepared.speller.variable() for variable in variables}
+def _lines(prepared: PreparedQuery, cq: ConjunctiveQuery, writer: Writer) -> Iterator[str]:
+    variables = variables_of(cq.atoms)
+    names = {variable: cq.names.get(variable) or prepared.printer.variable() for variable in variables}
 
     def name(argument: Argument) -> str:
         return argument if isinstance(argument, str) else names[argument]
@@ -47,19 +50,19 @@ def _lines(prepared: PreparedQuery, reading: ConjunctiveQuery, writer: Writer) -
     def is_named(argument: Argument) -> str:
         return f"NOT EXISTS {{ {name(argument)} a {writer.spell(AUXILIARY)} }}"
 
-    for atom in reading.atoms:
+    for atom in cq.atoms:
         if atom[0] != THING:
             yield from writer.link(*as_triple((atom[0], *map(name, atom[1:]))))
         elif atom[1] in variables:
             yield from writer.individual(name(atom[1]))
 
-    edges = [atom for atom in reading.atoms if len(atom) == 3]
+    edges = [atom for atom in cq.atoms if len(atom) == 3]
     merged = _merged(edges)
     sources: dict[Argument, dict[Argument, None]] = {}
     for _, source, target in edges:
         sources.setdefault(merged[target], {})[source] = None
     cyclic = on_cycles(sources, lambda group: [merged[source] for source in sources.get(group, ())])
-    named = [variable for variable in variables if variable in reading.named or merged.get(variable) in cyclic]
+    named = [variable for variable in variables if variable in cq.named or merged.get(variable) in cyclic]
     yield from (f"FILTER {is_named(variable)}" for variable in named)
     for target, (first, *others) in sources.items():
         if others and target in variables and target not in named:

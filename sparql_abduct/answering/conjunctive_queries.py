@@ -20,7 +20,9 @@ from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.sparql.syntax import Node, Query, TriplePattern
 
 
-class Link(NamedTuple):
+class LinkPattern(NamedTuple):
+    """A triple pattern without a path, over terms and numbered variables."""
+
     subject: Argument
     predicate: Argument
     value: Argument
@@ -36,10 +38,12 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class ConjunctiveQuery:
+    """A conjunctive query (CQ): one way for a basic graph pattern to match, as atoms and open links."""
+
     # The value of each of the pattern's columns.
     head: tuple[Argument, ...]
     atoms: tuple[Atom, ...]
-    open_links: tuple[Link, ...]
+    open_links: tuple[LinkPattern, ...]
     path_rules: tuple[Rule, ...]
     # How the user wrote the variables.
     names: dict[Variable, str]
@@ -56,23 +60,27 @@ class ConjunctiveQuery:
         return reasoner.rewrite(observation, deadline, self.named)
 
 
-def readings_of(query: Query, pattern: BasicGraphPattern) -> list[ConjunctiveQuery]:
-    return _PatternReader(query).readings(pattern)
+def conjunctive_queries_of(query: Query, pattern: BasicGraphPattern) -> list[ConjunctiveQuery]:
+    return _PatternReader(query).cqs(pattern)
 
 
 class _Way(NamedTuple):
-    links: tuple[Link, ...]
+    """One way for a triple pattern to match: the links along one route of its path."""
+
+    links: tuple[LinkPattern, ...]
     # The ends of a path of length zero.
     same: tuple[Argument, Argument] | None = None
 
 
 class _PatternReader:
+    """The translator of one basic graph pattern, which numbers its variables."""
+
     def __init__(self, query: Query) -> None:
         self._paths = PathExpander(query.text)
         self._numbers = count()
         self._variables: dict[str, Variable] = {}
 
-    def readings(self, pattern: BasicGraphPattern) -> list[ConjunctiveQuery]:
+    def cqs(self, pattern: BasicGraphPattern) -> list[ConjunctiveQuery]:
         choices = [list(self._ways(triple)) for triple in pattern.triples]
         if math.prod(map(len, choices)) > MAX_BRANCHES:
             raise UnsupportedQueryError(
@@ -80,14 +88,14 @@ class _PatternReader:
                 "Put some of them in braces of their own."
             )
         head = tuple(self._variables[name] for name in pattern.columns)
-        return [reading for ways in product(*choices) if (reading := self._reading(head, ways))]
+        return [cq for ways in product(*choices) if (cq := self._conjunctive_query(head, ways))]
 
-    def _reading(self, head: tuple[Argument, ...], ways: Sequence[_Way]) -> ConjunctiveQuery | None:
+    def _conjunctive_query(self, head: tuple[Argument, ...], ways: Sequence[_Way]) -> ConjunctiveQuery | None:
         pairs = [way.same for way in ways if way.same]
         same: Binding | None = unify([first for first, _ in pairs], [second for _, second in pairs], {})
         if same is None:
             return None
-        links = [Link(*substitute(link, same)) for way in ways for link in way.links]
+        links = [LinkPattern(*substitute(link, same)) for way in ways for link in way.links]
         head = substitute(head, same)
         atoms: list[Atom] = [
             (link.value, link.subject) if link.predicate == TYPE else (link.predicate, link.subject, link.value)
@@ -108,7 +116,7 @@ class _PatternReader:
     def _ways(self, triple: TriplePattern) -> Iterator[_Way]:
         start, end = self._argument(triple.subject), self._argument(triple.object)
         if isinstance(triple.predicate, Node):
-            yield _Way((Link(start, self._argument(triple.predicate), end),))
+            yield _Way((LinkPattern(start, self._argument(triple.predicate), end),))
             return
         for route in self._merged(self._paths.routes(triple.predicate)):
             if not route:
@@ -117,12 +125,12 @@ class _PatternReader:
             stops = [start, *(next(self._numbers) for _ in route[1:]), end]
             yield _Way(tuple(map(self._link, route, stops, stops[1:])))
 
-    def _link(self, step: str | AnyProperty, source: Argument, target: Argument) -> Link:
+    def _link(self, step: str | AnyProperty, source: Argument, target: Argument) -> LinkPattern:
         if isinstance(step, AnyProperty):
             source, target = (target, source) if step.inverted else (source, target)
-            return Link(source, next(self._numbers), target, step.excluded)
+            return LinkPattern(source, next(self._numbers), target, step.excluded)
         name, source, target = edge(step, source, target)
-        return Link(source, name, target)
+        return LinkPattern(source, name, target)
 
     def _merged(self, routes: list[Route]) -> list[Route]:
         """Alternatives of one step become one helper role, so that they do not multiply with other paths."""

@@ -3,11 +3,11 @@
 from functools import cached_property
 
 from sparql_abduct.answering import virtuoso_safety
-from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.exchange import is_cut, table_in, table_reply
 from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.plain import plain_patterns
 from sparql_abduct.answering.prepared import PreparedQuery
+from sparql_abduct.answering.query_graphs import QueryGraphs
 from sparql_abduct.answering.row_store import RowStore, partial_rows_pattern, rows_pattern
 from sparql_abduct.answering.tables import tables_of
 from sparql_abduct.errors import StoreError, StoreTimeoutError, UnsupportedQueryError
@@ -26,10 +26,12 @@ _DECLINED = (400, 500)
 
 
 class Evaluation:
+    """One run of a prepared query, which gives its certain answers as a table or as a reply."""
+
     def __init__(self, prepared: PreparedQuery, parameters: Parameters = ()) -> None:
         self._prepared = prepared
         self._query, self._deadline, self._store = prepared.query, prepared.deadline, prepared.reasoner.store
-        self._dataset = Dataset.of(self._query, parameters, prepared.reasoner.graphs)
+        self._dataset = QueryGraphs.of(self._query, parameters, prepared.reasoner.graphs)
         self._parameters = self._dataset.parameters(parameters)
         self._is_embedded = isinstance(self._store, EmbeddedStore)
 
@@ -63,15 +65,13 @@ class Evaluation:
         """The plain rewriting of each pattern, or None if the store is not to run the query."""
         prepared = self._prepared
         try:
-            texts = plain_patterns(prepared, Writer(prepared.speller))
+            texts = plain_patterns(prepared, Writer(prepared.printer))
         except NotRewritable:
             return None
         if self._is_embedded:
             return texts
-        sent = (
-            texts.get(each) or " . ".join(self._query.source(p.span) for p in each.parts) for each in prepared.readings
-        )
-        prologue = prepared.speller.declarations() + self._query.text[: self._query.body.head.start]
+        sent = (texts.get(each) or " . ".join(self._query.source(p.span) for p in each.parts) for each in prepared.cqs)
+        prologue = prepared.printer.declarations() + self._query.text[: self._query.body.head.start]
         is_safe = all(virtuoso_safety.is_safe(text, prologue) for text in sent)
         return texts if is_safe or not is_virtuoso(self._store, self._deadline) else None
 
@@ -116,7 +116,7 @@ class Evaluation:
                 "The store cannot run this query under the ontology by itself, and SERVICE is called only by the "
                 "store. Put the results of SERVICE in with VALUES."
             )
-        numbers = {pattern: number for number, pattern in enumerate(self._prepared.readings)}
+        numbers = {pattern: number for number, pattern in enumerate(self._prepared.cqs)}
         row_store = RowStore()
         for graph, tables in tables_of(self._prepared, self._dataset).items():
             for pattern, rows in tables.items():
@@ -127,7 +127,7 @@ class Evaluation:
 
     def _solutions(self, names: list[str]) -> list[dict[str, Term]]:
         """The rows that a CONSTRUCT or DESCRIBE starts from."""
-        projection = " ".join(f"?{name}" for name in names) or f"(1 AS {self._prepared.speller.variable()})"
+        projection = " ".join(f"?{name}" for name in names) or f"(1 AS {self._prepared.printer.variable()})"
         return self._rows([(self._query.body.head, f"SELECT {projection} ")])
 
     def _constructed(self, accept: str) -> Reply:
@@ -137,7 +137,7 @@ class Evaluation:
         row_store.add(0, ({f"?{name}": term for name, term in row.items()} for row in self._solutions(names)))
         parts = ((triple.subject, triple.predicate, triple.object) for triple in query.template)
         template = " . ".join(" ".join(node.value for node in nodes if isinstance(node, Node)) for nodes in parts)
-        rows = partial_rows_pattern(0, [f"?{name}" for name in names], self._prepared.speller.variable())
+        rows = partial_rows_pattern(0, [f"?{name}" for name in names], self._prepared.printer.variable())
         text = f"CONSTRUCT {{ {template} }} WHERE {{ {rows} }}"
         return row_store.store(self._deadline).forward(text, self._deadline, accept=accept)
 

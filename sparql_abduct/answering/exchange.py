@@ -1,4 +1,4 @@
-"""Between rows of terms and replies of the SPARQL Protocol."""
+"""Conversions between rows of terms and replies of the SPARQL Protocol."""
 
 import io
 import json

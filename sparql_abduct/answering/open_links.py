@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
-from sparql_abduct.answering.conjunctive_queries import Link
+from sparql_abduct.answering.conjunctive_queries import LinkPattern
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import as_triple, match, substitute
 from sparql_abduct.logic.rules import inverse
@@ -23,13 +23,15 @@ _MOST_UNANCHORED = 250_000
 
 
 class OpenLinks:
-    def __init__(self, ontology: Ontology, model: TabledEvaluator, reader: Reader) -> None:
-        """The model's program derives every class and property of the ontology."""
+    """The join of solutions with open links: triple patterns whose class or property is a variable."""
+
+    def __init__(self, ontology: Ontology, evaluator: TabledEvaluator, reader: Reader) -> None:
+        """The evaluator's program derives every class and property of the ontology."""
         self._ontology = ontology
-        self._model = model
+        self._evaluator = evaluator
         self._reader = reader
 
-    def join(self, solutions: list[Solution], links: Collection[Link]) -> list[Solution]:
+    def join(self, solutions: list[Solution], links: Collection[LinkPattern]) -> list[Solution]:
         pending = list(links)
         while pending and solutions:
             link = min(pending, key=lambda link: [type(end) is int for end in substitute(link, solutions[0])[::2]])
@@ -37,7 +39,7 @@ class OpenLinks:
             solutions = self._extended(solutions, link)
         return solutions
 
-    def _extended(self, solutions: list[Solution], link: Link) -> list[Solution]:
+    def _extended(self, solutions: list[Solution], link: LinkPattern) -> list[Solution]:
         patterns = [substitute(link[:3], solution) for solution in solutions]
         bound = [position for position, argument in enumerate(patterns[0]) if isinstance(argument, str)]
         end = 0 if 0 in bound else 2 if 2 in bound else None
@@ -70,21 +72,21 @@ class OpenLinks:
         return [*triples, *(triple for term in terms for triple in self._reader.blank_nodes.get(term, ()))]
 
     def _derived(self, end: int | None, terms: list[Term], is_typing: bool) -> Iterator[Triple]:
-        model, ontology = self._model, self._ontology
+        evaluator, ontology = self._evaluator, self._ontology
         classes = sorted(ontology.classes.intersection(terms) if end == 2 else ontology.classes)
         properties = [] if is_typing else sorted(ontology.object_properties | ontology.data_properties)
         scanned: list[Atom] = [] if end == 0 else [(name, 0) for name in classes]
         scanned += [(name, 0, 1) for name in properties] if end is None else []
-        tables = select(model, [Selection((atom,), atom[1:]) for atom in scanned], math.inf)
+        tables = select(evaluator, [Selection((atom,), atom[1:]) for atom in scanned], math.inf)
         for atom, table in zip(scanned, tables, strict=True):
             yield from (as_triple((atom[0], *row)) for row in table.rows)
 
         memberships = [(name, term) for term in terms if end == 0 and not is_literal(term) for name in classes]
         starts = [(name, inverse(name) if end else name, term) for term in terms for name in properties]
         for membership in memberships:
-            model.demand(membership)
+            evaluator.demand(membership)
         for _, role, term in starts:
-            model.demand_targets(role, term)
-        yield from map(as_triple, filter(model.holds, memberships))
+            evaluator.demand_targets(role, term)
+        yield from map(as_triple, filter(evaluator.holds, memberships))
         for name, role, term in starts:
-            yield from ((other, name, term) if end else (term, name, other) for other in model.targets(role, term))
+            yield from ((other, name, term) if end else (term, name, other) for other in evaluator.targets(role, term))

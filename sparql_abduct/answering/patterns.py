@@ -29,6 +29,8 @@ class BasicGraphPattern:
 
 @dataclass(frozen=True)
 class _Surroundings:
+    """What the rest of a query means for the patterns at one place in it."""
+
     read: frozenset[str] = frozenset()
     # What an enclosing EXISTS is given from outside.
     given: frozenset[str] = frozenset()

@@ -20,23 +20,23 @@ from sparql_abduct.sparql.syntax import Node
 
 
 def plain_patterns(prepared: PreparedQuery, writer: Writer) -> dict[BasicGraphPattern, str]:
-    """The text for each pattern that the ontology changes. Raises Obstacle if one has none."""
-    texts = {pattern: _pattern_text(prepared, pattern, writer) for pattern in prepared.readings}
+    """The text for each pattern that the ontology changes. Raises NotRewritable if one has none."""
+    texts = {pattern: _pattern_text(prepared, pattern, writer) for pattern in prepared.cqs}
     return {pattern: text for pattern, text in texts.items() if text is not None}
 
 
 def _pattern_text(prepared: PreparedQuery, pattern: BasicGraphPattern, writer: Writer) -> str | None:
     alternatives: list[list[str]] = []
     has_bind, lists_before = False, writer.lists
-    for reading in prepared.readings[pattern]:
-        if reading.open_links:
+    for cq in prepared.cqs[pattern]:
+        if cq.open_links:
             raise NotRewritable(
                 "a pattern leaves its class or property open, as `?x a ?class` and `?x ?property ?y` do"
             )
-        rewriting = reading.rewriting(prepared.reasoner, prepared.deadline)
+        rewriting = cq.rewriting(prepared.reasoner, prepared.deadline)
         unfolder = Unfolder(rewriting.program, prepared.reasoner.ontology_facts, prepared.deadline)
         for branch in rewriting.branches:
-            branch_writer = _BranchWriter(prepared, pattern, reading, branch, unfolder, writer)
+            branch_writer = _BranchWriter(prepared, pattern, cq, branch, unfolder, writer)
             if (lines := branch_writer.lines(rewriting.program)) is not None:
                 alternatives.append(lines)
                 has_bind |= branch_writer.has_bind
@@ -62,11 +62,13 @@ def _is_unchanged(pattern: BasicGraphPattern, lines: list[str], writer: Writer) 
 
 
 class _BranchWriter:
+    """The writer of one branch of a rolled-up conjunctive query, as lines of SPARQL."""
+
     def __init__(
         self,
         prepared: PreparedQuery,
         pattern: BasicGraphPattern,
-        reading: ConjunctiveQuery,
+        cq: ConjunctiveQuery,
         branch: Branch,
         unfolder: Unfolder,
         writer: Writer,
@@ -74,7 +76,7 @@ class _BranchWriter:
         self._unfolder = unfolder
         self._writer = writer
         self._atoms = branch.atoms
-        head = substitute(reading.head, dict(zip(reading.named, branch.head, strict=True)))
+        head = substitute(cq.head, dict(zip(cq.named, branch.head, strict=True)))
         self._columns: dict[str, Argument] = dict(zip(pattern.columns, head, strict=True))
         self._names: dict[Variable, str] = {}
         for column, value in self._columns.items():
@@ -82,7 +84,7 @@ class _BranchWriter:
                 self._names.setdefault(value, column)
         for variable in variables_of(branch.atoms):
             if variable not in self._names:
-                self._names[variable] = reading.names.get(variable) or prepared.speller.variable()
+                self._names[variable] = cq.names.get(variable) or prepared.printer.variable()
         self.has_bind = len({*variables_of([head])}) < sum(isinstance(value, int) for value in head)
 
     def lines(self, program: Program) -> list[str] | None:

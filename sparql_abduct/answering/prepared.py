@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from sparql_abduct.answering.conjunctive_queries import readings_of
+from sparql_abduct.answering.conjunctive_queries import conjunctive_queries_of
 from sparql_abduct.answering.patterns import BasicGraphPattern, edits_for, patterns_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import OWL, RDFS
@@ -17,12 +17,15 @@ _ANNOTATIONS = {f"<{OWL}{name}>" for name in ("Thing", "Nothing", "deprecated", 
 
 
 class PreparedQuery:
+    """A parsed query, with the conjunctive queries of each of its basic graph patterns."""
+
     def __init__(self, reasoner: Reasoner, text: str, deadline: Deadline) -> None:
         self.reasoner = reasoner
         self.deadline = deadline
         self.query = parse_query(text, reasoner.ontology.prefixes)
-        self.readings = {pattern: readings_of(self.query, pattern) for pattern in patterns_of(self.query)}
-        self.speller = TermPrinter(self.query, reasoner.ontology.prefixes)
+        # The conjunctive queries whose union is each pattern.
+        self.cqs = {pattern: conjunctive_queries_of(self.query, pattern) for pattern in patterns_of(self.query)}
+        self.printer = TermPrinter(self.query, reasoner.ontology.prefixes)
 
     def text_with(self, replacements: Mapping[BasicGraphPattern, str], edits: Iterable[Edit] = ()) -> str:
         """The query with other text in the place of patterns, and with further edits."""
@@ -32,18 +35,18 @@ class PreparedQuery:
             # The short form takes its pattern for its template.
             further.setdefault(head, f"{query.source(head)} {query.source(query.where.span)}")
         text = apply_edits(query.text, [*edits_for(query, replacements), *further.items()])
-        return self.speller.declarations() + text
+        return self.printer.declarations() + text
 
     def caveats(self) -> list[str]:
         """Why the answers may differ from the certain ones."""
-        reasoner, name = self.reasoner, self.speller.name
-        readings = [reading for group in self.readings.values() for reading in group]
-        omissions = [each for reading in readings for each in reading.rewriting(reasoner, self.deadline).omissions]
-        if any(reading.open_links for reading in readings):
+        reasoner, name = self.reasoner, self.printer.name
+        cqs = [cq for group in self.cqs.values() for cq in group]
+        omissions = [each for cq in cqs for each in cq.rewriting(reasoner, self.deadline).omissions]
+        if any(cq.open_links for cq in cqs):
             omissions += [omission for omission in reasoner.tbox.omissions if omission.concludes]
         caveats = omissions_in_words(list({omission.axiom: omission for omission in omissions}.values()), name)
-        read = {atom[0] for reading in readings for atom in reading.atoms}
-        read.update(term for reading in readings for rule in reading.path_rules for term in rule if type(term) is str)
+        read = {atom[0] for cq in cqs for atom in cq.atoms}
+        read.update(term for cq in cqs for rule in cq.path_rules for term in rule if type(term) is str)
         if schema := sorted(term for term in read - _ANNOTATIONS if term.startswith(_AXIOM_VOCABULARY)):
             caveats.append(f"Patterns with {', '.join(map(name, schema))} match stored triples only, not axioms.")
         return caveats

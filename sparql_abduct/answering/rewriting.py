@@ -18,10 +18,10 @@ def rewritten(reasoner: Reasoner, query: str, form: str, timeout: float = 300) -
         raise InputError(f"There is no form {str(form)[:100]!r} of rewriting. The forms are {' and '.join(FORMS)}.")
     prepared = PreparedQuery(reasoner, query, Deadline(timeout))
     try:
-        text = prepared.text_with(FORMS[form](prepared, Writer(prepared.speller)))
+        text = prepared.text_with(FORMS[form](prepared, Writer(prepared.printer)))
         caveats = prepared.caveats()
-    except NotRewritable as obstacle:
-        raise obstacle.as_error(prepared.speller.name) from None
+    except NotRewritable as refusal:
+        raise refusal.as_error(prepared.printer.name) from None
     except OutOfTime:
         raise UnsupportedQueryError(f"The query was not rewritten within {timeout:g} s. Split it.") from None
     return "".join(f"# Incomplete: {' '.join(caveat.split())}\n" for caveat in caveats) + text

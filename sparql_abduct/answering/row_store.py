@@ -14,6 +14,8 @@ _TABLE = f"<{ABD}table>"
 
 
 class RowStore:
+    """Tables of rows, written as triples so that SPARQL can read them."""
+
     def __init__(self) -> None:
         self._statements: list[str] = []
         self._blanks: dict[Term, Term] = {}

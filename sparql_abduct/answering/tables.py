@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.open_links import OpenLinks, Solution
 from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.prepared import PreparedQuery
+from sparql_abduct.answering.query_graphs import QueryGraphs
 from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.atoms import constants_of, substitute, variables_of
 from sparql_abduct.logic.terms import Term, Variable, is_iri
@@ -19,13 +19,13 @@ from sparql_abduct.rewriting.rolling_up import Rewriting
 Tables: TypeAlias = dict[Term | None, dict[BasicGraphPattern, list[Row]]]
 
 
-def tables_of(prepared: PreparedQuery, dataset: Dataset) -> Tables:
+def tables_of(prepared: PreparedQuery, dataset: QueryGraphs) -> Tables:
     readers: dict[Term | None, list[BasicGraphPattern]] = {}
     named = [f"<{iri}>" for iri in dataset.named]
-    if not dataset.default and any(pattern.graph and pattern.graph.is_variable for pattern in prepared.readings):
+    if not dataset.default and any(pattern.graph and pattern.graph.is_variable for pattern in prepared.cqs):
         rows = prepared.reasoner.store.select("SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }", prepared.deadline)
         named = sorted(filter(is_iri, (row["g"] for row in rows)))
-    for pattern in prepared.readings:
+    for pattern in prepared.cqs:
         graphs: Sequence[Term | None]
         if pattern.graph is None:
             graphs = [None]
@@ -46,32 +46,32 @@ def _tables(
 ) -> dict[BasicGraphPattern, list[Row]]:
     """The patterns share one module, so that a blank node has the same name in all of them."""
     reasoner, deadline, ontology = prepared.reasoner, prepared.deadline, prepared.reasoner.ontology
-    readings = [(pattern, reading) for pattern in patterns for reading in prepared.readings[pattern]]
-    rewritings = [reading.rewriting(reasoner, deadline) for _, reading in readings]
+    cqs = [(pattern, cq) for pattern in patterns for cq in prepared.cqs[pattern]]
+    rewritings = [cq.rewriting(reasoner, deadline) for _, cq in cqs]
     programs = [rewriting.program for rewriting in rewritings]
-    if has_open_links := any(reading.open_links for _, reading in readings):
+    if has_open_links := any(cq.open_links for _, cq in cqs):
         properties = sorted(ontology.object_properties | ontology.data_properties)
         programs.append(reasoner.tbox.compile(sorted(ontology.classes), properties, (), deadline).program)
-    constants = constants_of(atom for _, reading in readings for atom in reading.atoms)
+    constants = constants_of(atom for _, cq in cqs for atom in cq.atoms)
     module = reasoner.module(programs, constants, graphs, deadline)
     open_links = (
         OpenLinks(ontology, TabledEvaluator(programs[-1], module, deadline), module.reader) if has_open_links else None
     )
 
     rows: dict[BasicGraphPattern, dict[Row, None]] = {pattern: {} for pattern in patterns}
-    for (pattern, reading), rewriting in zip(readings, rewritings, strict=True):
-        solutions = list(_solutions(TabledEvaluator(rewriting.program, module, deadline), rewriting, reading.named))
+    for (pattern, cq), rewriting in zip(cqs, rewritings, strict=True):
+        solutions = list(_solutions(TabledEvaluator(rewriting.program, module, deadline), rewriting, cq.named))
         if open_links:
-            solutions = open_links.join(solutions, reading.open_links)
-        rows[pattern].update(dict.fromkeys(substitute(reading.head, solution) for solution in solutions))
+            solutions = open_links.join(solutions, cq.open_links)
+        rows[pattern].update(dict.fromkeys(substitute(cq.head, solution) for solution in solutions))
     if module.reader.cuts:
         raise StoreError(f"Answers would be missing. {next(iter(module.reader.cuts))}")
     return {pattern: list(found) for pattern, found in rows.items()}
 
 
-def _solutions(model: TabledEvaluator, rewriting: Rewriting, named: Sequence[Variable]) -> Iterator[Solution]:
+def _solutions(evaluator: TabledEvaluator, rewriting: Rewriting, named: Sequence[Variable]) -> Iterator[Solution]:
     selections = [Selection(branch.atoms, tuple(variables_of([branch.head]))) for branch in rewriting.branches]
-    for branch, table in zip(rewriting.branches, select(model, selections, math.inf), strict=True):
+    for branch, table in zip(rewriting.branches, select(evaluator, selections, math.inf), strict=True):
         for row in table.rows:
             values = substitute(branch.head, dict(zip(table.columns, row, strict=True)))
             yield dict(zip(named, values, strict=True))

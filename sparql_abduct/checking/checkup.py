@@ -60,15 +60,15 @@ def _check_data(
 ) -> None:
     program = reasoner.tbox.consistency(deadline).program
     module = reasoner.module([program], (), (), deadline)
-    model = TabledEvaluator(program, module, deadline)
-    found, cut = violations(model, reasoner.tbox.constraints, scan, reasoner.outline(program, (), deadline))
+    evaluator = TabledEvaluator(program, module, deadline)
+    found, cut = violations(evaluator, reasoner.tbox.constraints, scan, reasoner.outline(program, (), deadline))
     report.contradictions, report.blank_nodes = [], module.reader.blank_nodes
     if cut:
         message = (
             f"{cut:,} of the constraints were tried on only {scan:,.0f} individuals or links. Raise scan for more."
         )
         report.incomplete.append(Incompleteness("limit", message))
-    for clash in traced(model, found):
+    for clash in traced(evaluator, found):
         if len(report.contradictions) >= limit:
             message = f"The data has more contradictions than the {limit:,.0f} shown. Raise limit for more."
             report.incomplete.append(Incompleteness("limit", message))

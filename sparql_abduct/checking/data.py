@@ -18,19 +18,21 @@ _SAME_VALUE = value_test("?v0 = ?v1")
 
 
 class Violations(NamedTuple):
+    """The contradictions that were found in the data."""
+
     found: list[Contradiction]
     # How many constraints were tried on only a part of the data that they apply to.
     cut: int
 
 
 def violations(
-    model: TabledEvaluator, constraints: Sequence[Constraint], window: float, outline: SummaryFilter | None
+    evaluator: TabledEvaluator, constraints: Sequence[Constraint], window: float, summary_filter: SummaryFilter | None
 ) -> Violations:
     """Reads at most `window` individuals or links in each step of each constraint."""
-    clashes = sorted(filter(is_clash, model.program.concluding))
+    clashes = sorted(filter(is_clash, evaluator.program.concluding))
     patterns: list[tuple[Atom, ...]] = [*map(_pattern, constraints), *(((clash, 0),) for clash in clashes)]
     tables = select(
-        model, [Selection(atoms, tuple(sorted(variables_of(atoms)))) for atoms in patterns], window, outline
+        evaluator, [Selection(atoms, tuple(sorted(variables_of(atoms)))) for atoms in patterns], window, summary_filter
     )
     found = []
     for constraint, atoms, table in zip([*constraints, *[None] * len(clashes)], patterns, tables, strict=True):
@@ -41,11 +43,11 @@ def violations(
     return Violations(found, sum(not table.is_whole for table in tables))
 
 
-def traced(model: TabledEvaluator, contradictions: Sequence[Contradiction]) -> Iterator[Clash]:
+def traced(evaluator: TabledEvaluator, contradictions: Sequence[Contradiction]) -> Iterator[Clash]:
     """Each with its axioms and stored facts. One that is another seen from the other end comes once."""
     seen: set[frozenset[object]] = set()
     for contradiction in contradictions:
-        if proof := derive(model, (), contradiction.atoms):
+        if proof := derive(evaluator, (), contradiction.atoms):
             axioms = tuple(dict.fromkeys((*proof.axioms, *contradiction.origin)))
             if (content := frozenset([*axioms, *proof.stored])) not in seen:
                 seen.add(content)

@@ -56,6 +56,8 @@ def as_text(report: CheckReport, limit: float = math.inf) -> str:
 
 
 class _Text:
+    """The writer of a report's text."""
+
     def __init__(self, report: CheckReport, limit: float) -> None:
         self._report = report
         self._limit = None if limit == math.inf else int(limit)

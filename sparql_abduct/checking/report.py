@@ -10,7 +10,7 @@ from sparql_abduct.results.model import Incompleteness
 
 
 class Coverage(NamedTuple):
-    """The axioms that are not fully used come with the reasons."""
+    """How much of the ontology the reasoner uses. The axioms that are not fully used come with the reasons."""
 
     used: int
     partly_used: Mapping[SourceAxiom, tuple[str, ...]]
@@ -18,6 +18,8 @@ class Coverage(NamedTuple):
 
 
 class Recursion(NamedTuple):
+    """The recursive axioms of an ontology, which decide whether its queries are first-order rewritable."""
+
     # The axioms by which a class or property depends on itself at another individual.
     recursive: Origin
     # Transitivity is recursion too, but of a kind that a SPARQL property path can follow.
@@ -37,7 +39,7 @@ class Clash(NamedTuple):
 
 @dataclass
 class CheckReport:
-    """A part that the time did not suffice for is None."""
+    """What a check found in the ontology and the data. A part that the time did not suffice for is None."""
 
     coverage: Coverage
     recursion: Recursion | None = None

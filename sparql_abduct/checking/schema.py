@@ -51,17 +51,17 @@ def _recursive_steps(program: Program) -> Iterator[SourceAxiom]:
     """The axioms by which a cycle moves to another individual. The subclass axioms on its way would bury them."""
     cyclic = program.recursive
     clauses = [*program.clauses, *(as_clause(rule) for name in cyclic for rule in program.concluding.get(name, ()))]
-    reading: dict[str, list[Clause]] = defaultdict(list)
+    readers: dict[str, list[Clause]] = defaultdict(list)
     for clause in clauses:
         heads = map(property_of, program.roles.supers(clause.head[0]))
         if not cyclic.isdisjoint(heads):
             for atom in clause.body:
-                reading[atom[0]].append(clause)
-    on_cycle = (clause for name in cyclic for clause in reading[name])
+                readers[atom[0]].append(clause)
+    on_cycle = (clause for name in cyclic for clause in readers[name])
     steps = [clause for clause in on_cycle if any(len(atom) == 3 for atom in (clause.head, *clause.body))]
     # A rule for a nested expression has no axiom of its own, but the rules that read its helper class do.
-    helpers = reachable(_helpers_defined(steps), lambda helper: _helpers_defined(reading[helper]))
-    for clause in *steps, *(reader for helper in helpers for reader in reading[helper]):
+    helpers = reachable(_helpers_defined(steps), lambda helper: _helpers_defined(readers[helper]))
+    for clause in *steps, *(reader for helper in helpers for reader in readers[helper]):
         yield from clause.origin
 
 
@@ -72,17 +72,17 @@ def _helpers_defined(clauses: Iterable[Clause]) -> list[str]:
 def unsatisfiable_classes(tbox: CompiledTBox, facts: Facts, deadline: Deadline) -> Iterator[tuple[Term, Clash]]:
     """The classes of which one new member brings a contradiction, given the facts in the ontology's files."""
     program = tbox.consistency(deadline).program
-    model, constraints = TabledEvaluator(program, facts, deadline), Constraints(program, tbox.constraints)
+    evaluator, constraints = TabledEvaluator(program, facts, deadline), Constraints(program, tbox.constraints)
     satisfiable: set[frozenset[str]] = set()
     for name in sorted(tbox.ontology.classes):
         deadline.check()
         if program.signature(name) in satisfiable:
             continue
         membership = [(name, _MEMBER)]
-        found = constraints.contradiction(model, membership)
+        found = constraints.contradiction(evaluator, membership)
         # A member that would have to be a named individual is still a member.
         if found is None or _MEMBER in (found.rivals or ()):
             satisfiable.add(program.signature(name))
-        elif proof := derive(model, membership, found.atoms):
+        elif proof := derive(evaluator, membership, found.atoms):
             axioms = tuple(dict.fromkeys((*proof.axioms, *found.origin)))
             yield name, Clash(axioms, tuple(map(as_triple, proof.stored)))

@@ -28,7 +28,9 @@ def allowed_iris(sources: Sequence[Source]) -> set[str]:
 
 
 class ImportClosure:
-    """`consulted` has the other files that bear on the result, including those that were looked for in vain.
+    """The given documents, and all that they import, directly or not.
+
+    `consulted` has the other files that bear on the result, including those that were looked for in vain.
 
     `warnings` reach the callers of a service, so they name a file without its folder.
     """

@@ -39,6 +39,8 @@ def omissions_in_words(omissions: Sequence[Omission], name: Callable[[Term], str
 
 @dataclass
 class Ontology:
+    """An ontology's axioms, the normal-form rules made of them, and its vocabulary."""
+
     axioms: list[SourceAxiom] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)

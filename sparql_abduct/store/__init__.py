@@ -1,1 +1,1 @@
-"""The only code that talks to a triplestore."""
+"""The transport to a triplestore, embedded or remote, and the summary of its data. It imports no reasoner."""

@@ -1,4 +1,4 @@
-"""What the engine asks of a triplestore."""
+"""The interface through which the engine reads a triplestore."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -16,7 +16,9 @@ class CutReply(Exception):
 
 
 class Store(Protocol):
-    """A reply is whole, or the call raises CutReply, StoreError or OutOfTime.
+    """A triplestore, as the engine reads it.
+
+    A reply is whole, or the call raises CutReply, StoreError or OutOfTime.
 
     `graphs` are the IRIs whose merge is the default graph; none leaves the choice to the store's settings.
     Blank node labels mean something only within one reply.

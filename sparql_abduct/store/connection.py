@@ -33,6 +33,8 @@ _MOVED = (301, 302, 307, 308)
 
 
 class Connection:
+    """The HTTP client of one remote store."""
+
     def __init__(
         self, identity: str, *, user: str | None, password: str, digest: bool, token: str | None, retries: int
     ) -> None:
@@ -151,7 +153,10 @@ def discard(reply: urllib3.BaseHTTPResponse) -> None:
 
 
 class _TimedReader(io.RawIOBase):
-    """A socket's timeout starts anew with each byte. Here it runs once, so that a trickle cannot outlast it."""
+    """The reading end of a socket, with one timeout for the whole reply.
+
+    A socket's timeout starts anew with each byte. Here it runs once, so that a trickle cannot outlast it.
+    """
 
     def __init__(self, connection: socket.socket, stream: Any, seconds: float) -> None:
         self._socket = connection
@@ -175,6 +180,8 @@ class _TimedReader(io.RawIOBase):
 
 
 class _TimedResponse(http.client.HTTPResponse):
+    """An HTTP response that is read through a _TimedReader."""
+
     def __init__(self, sock: socket.socket, *arguments: Any, **options: Any) -> None:
         super().__init__(sock, *arguments, **options)
         if seconds := sock.gettimeout():
@@ -182,18 +189,26 @@ class _TimedResponse(http.client.HTTPResponse):
 
 
 class _TimedHttp(HTTPConnection):
+    """An HTTP connection with timed responses."""
+
     response_class = _TimedResponse
 
 
 class _TimedHttps(HTTPSConnection):
+    """An HTTPS connection with timed responses."""
+
     response_class = _TimedResponse
 
 
 class _HttpPool(urllib3.HTTPConnectionPool):
+    """A pool of timed HTTP connections."""
+
     ConnectionCls = _TimedHttp
 
 
 class _HttpsPool(urllib3.HTTPSConnectionPool):
+    """A pool of timed HTTPS connections."""
+
     ConnectionCls = _TimedHttps
 
 

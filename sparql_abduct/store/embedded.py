@@ -40,7 +40,9 @@ _stores: "weakref.WeakSet[EmbeddedStore]" = weakref.WeakSet()
 
 
 class EmbeddedStore:
-    """The default graph leaves out the named graphs.
+    """A pyoxigraph store in this process, in memory or on disk.
+
+    The default graph leaves out the named graphs.
 
     `allowed` lists the IRIs that SERVICE, LOAD, JSON-LD contexts and XML entities may fetch.
     `prefixes` are those of the loaded sources, and `warnings` are remarks on them.

@@ -144,7 +144,10 @@ def _graphs(parameters: Parameters, name: str) -> list[Any]:
 
 
 class _Body:
-    """Holds back the start of a reply, so that an early failure still gets a status of its own."""
+    """The output stream of a reply.
+
+    Holds back the start of a reply, so that an early failure still gets a status of its own.
+    """
 
     _HELD = 1 << 15
 

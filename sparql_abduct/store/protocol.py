@@ -1,4 +1,4 @@
-"""What a proxy asks of a triplestore, besides what the engine does."""
+"""The interface through which a proxy passes requests of the SPARQL Protocol to a triplestore."""
 
 from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -37,7 +37,10 @@ class Reply:
 
 
 class ProtocolStore(Store, Protocol):
-    """Safe to share between threads, and to use after a fork."""
+    """A store that also takes requests of the SPARQL Protocol as they are.
+
+    Safe to share between threads, and to use after a fork.
+    """
 
     @property
     def identity(self) -> str:

@@ -1,4 +1,4 @@
-"""Any SPARQL 1.1 endpoint, by its URL."""
+"""The remote store: any SPARQL 1.1 endpoint, by its URL."""
 
 import re
 import string
@@ -39,13 +39,18 @@ _MENDS = {
 
 @dataclass(frozen=True)
 class _Answer:
+    """The whole body of a successful reply, and whether the store says that it stopped at its row cap."""
+
     body: bytes
     media_type: str
     is_capped: bool
 
 
 class RemoteStore:
-    """`graphs` are read when a call names none. Parameters in the URL, such as infer=false, go with each request."""
+    """A store that is reached over HTTP, by the SPARQL 1.1 Protocol.
+
+    `graphs` are read when a call names none. Parameters in the URL, such as infer=false, go with each request.
+    """
 
     persistent = True
 

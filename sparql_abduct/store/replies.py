@@ -23,6 +23,8 @@ class BrokenReply(Exception):
 
 @dataclass(frozen=True)
 class ReplyTable:
+    """The variables and the rows of a SELECT. A true ASK is one empty row."""
+
     variables: list[str]
     rows: list[dict[str, Term]]
 

@@ -33,7 +33,10 @@ class _Outdated(Exception):
 
 
 class Summaries:
-    """`progress` is that of the build that is running, and `failure` says why the last one failed."""
+    """The keeper of one store's summary.
+
+    `progress` is that of the build that is running, and `failure` says why the last one failed.
+    """
 
     progress: Progress | None
     _worker: threading.Thread | None

@@ -27,6 +27,8 @@ _Links: TypeAlias = dict[Term, dict[tuple[Node, Node], int]]
 
 @dataclass(frozen=True)
 class Progress:
+    """How far the build of a summary has come."""
+
     step: str
     done: int
     total: int

@@ -29,7 +29,9 @@ class Census:
 
 @dataclass(frozen=True)
 class Summary:
-    """`nodes` counts individuals, and `edges` triples. rdf:type is an edge only where its object is no IRI.
+    """A graph with one node for each set of classes that some individual has.
+
+    `nodes` counts individuals, and `edges` triples. rdf:type is an edge only where its object is no IRI.
 
     Edges are worked out from counts by (class, property, class). So between individuals of several classes
     there may be an edge that no triple has, and counts are upper bounds, as are those of UNTYPED and LITERAL.

@@ -10,9 +10,9 @@ from functools import cache
 
 import pytest
 
-from sparql_abduct.answering.dataset import Dataset
 from sparql_abduct.answering.materialization import materialized
 from sparql_abduct.answering.prepared import PreparedQuery
+from sparql_abduct.answering.query_graphs import QueryGraphs
 from sparql_abduct.answering.tables import tables_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import UnsupportedQueryError
@@ -86,7 +86,7 @@ def test_a_module_gives_the_answers_of_the_reference(profile):
     for case, expected in cases(profile):
         if not case.query.different:
             prepared = PreparedQuery(base_of(case).reasoner, case.query.sparql(), Deadline(20))
-            [(pattern, table)] = tables_of(prepared, Dataset())[None].items()
+            [(pattern, table)] = tables_of(prepared, QueryGraphs())[None].items()
             rows = [tuple(shortened(row[pattern.columns.index(name)]) for name in case.query.selected) for row in table]
             check(case, expected, sorted(rows), not prepared.caveats())
 

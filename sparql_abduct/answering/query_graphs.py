@@ -13,14 +13,17 @@ _DEFAULT, _NAMED = "default-graph-uri", "named-graph-uri"
 _EMPTY_GRAPH = f"{ABD}empty"
 
 
-class Dataset(NamedTuple):
-    """IRIs without brackets. With neither list, the store chooses."""
+class QueryGraphs(NamedTuple):
+    """The RDF dataset of a query: the graphs merged into its default graph, and its named graphs.
+
+    IRIs without brackets. With neither list, the store chooses.
+    """
 
     default: tuple[str, ...] = ()
     named: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, query: Query, parameters: Parameters, graphs: Sequence[str]) -> "Dataset":
+    def of(cls, query: Query, parameters: Parameters, graphs: Sequence[str]) -> "QueryGraphs":
         """The request's parameters come first, then FROM, then the `graphs` of the knowledge base."""
         default, named = ([value for key, value in parameters if key == name and value] for name in (_DEFAULT, _NAMED))
         graph_nodes([*default, *named])
