@@ -6,7 +6,7 @@ from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound, RequestEntityTooLarge
 
 from endpoint.formats import json_text
-from sparql_abduct.deadline import OutOfTime
+from sparql_abduct.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
 from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.outside_calls import ForbiddenCallError
@@ -35,7 +35,11 @@ def register(app: Flask) -> None:
         return problem(status, str(error), **place)
 
     @app.errorhandler(OutOfTime)
-    def late(_error: OutOfTime) -> Response:
+    def late(error: OutOfTime) -> Response:
+        if isinstance(error, OutOfMemory):
+            return problem(422, str(error))
+        if isinstance(error, StoreOutOfTime):
+            return problem(504, f"The request was stopped at its timeout. {error} Check the store, or ask for longer.")
         return problem(504, "The request was stopped at its timeout. Ask for less, or for a longer timeout.")
 
     @app.errorhandler(CutReply)

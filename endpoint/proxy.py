@@ -35,7 +35,8 @@ class Proxy:
     def query(self, request: SparqlRequest) -> Reply:
         knowledge_base, deadline = self.service.knowledge_base, self.deadline
         text = self._inlined(request.text)
-        if call := read_call(text):
+        # The rows of a SERVICE clause make the text long, so it is parsed only if the request has a call.
+        if (text is request.text or read_call(request.text)) and (call := read_call(text)):
             text, graph = results_for(call, partial(self.service.why_not, within=deadline), deadline)
             return self._in_turn("questions", lambda: evaluate(text, graph, deadline, request.accept))
 
@@ -76,7 +77,7 @@ class Proxy:
             fields = [*parse_qsl(urlsplit(iri).query), ("query", query)]
             return self.query(read_request(fields, JSON_RESULTS, self.service.settings))
 
-        return inlined(text, self.is_own, select)
+        return inlined(text, self.is_own, select, self.deadline)
 
     def _in_turn(self, lane: Lane, make: Callable[[], Reply]) -> Reply:
         """The turn lasts until the reply's body has been read or closed."""

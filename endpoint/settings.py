@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from endpoint import example
+from sparql_abduct.deadline import DEFAULT_MEGABYTES
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import (
     BOOLEAN,
@@ -68,6 +69,9 @@ class SourceSettings:
     )
     summary_max_age: float = option(
         seconds(zero=True), 3600.0, "Seconds for which the summary of the data is trusted; 0 turns it off."
+    )
+    query_memory: int | float = option(
+        BOUND, DEFAULT_MEGABYTES, "The megabytes that the rows of one query may fill before it is refused."
     )
 
     @property

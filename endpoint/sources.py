@@ -18,6 +18,7 @@ def open_knowledge_base(settings: SourceSettings) -> KnowledgeBase:
         ontology_graph=settings.ontology_graph,
         allow_network_imports=settings.allow_network_imports,
         summary_max_age=settings.summary_max_age,
+        query_memory=settings.query_memory,
     )
 
 

@@ -3,9 +3,8 @@
 import ast
 import json
 import math
-from collections.abc import Iterable, Mapping
-from http.client import HTTPException
-from io import BytesIO
+from collections.abc import Iterable, Iterator, Mapping
+from http.client import HTTPException, HTTPResponse
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
@@ -14,10 +13,15 @@ import rdflib
 from SPARQLWrapper import POST, POSTDIRECTLY, SPARQLWrapper
 from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
 
+from sparql_abduct.answering.exchange import form_of, reported
+from sparql_abduct.answering.rdflib_results import graph_result, table_result
+from sparql_abduct.deadline import DEFAULT_MEGABYTES, Deadline
 from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
 from sparql_abduct.exploration.result import Exploration
+from sparql_abduct.option_tables import BOUND
 from sparql_abduct.results.result import Result
-from sparql_abduct.store.protocol import JSON_RESULTS
+from sparql_abduct.store.protocol import JSON_RESULTS, joined
+from sparql_abduct.store.replies import read_table, read_triples
 
 __all__ = ["Client", "ServiceError"]
 
@@ -25,6 +29,8 @@ _JSON = "application/json"
 _ANSWERS = f"{JSON_RESULTS}, application/n-triples, text/turtle;q=0.9"
 # The service ends a request at its timeout. This much later, the client gives up on the service.
 _GRACE_SECONDS = 15
+_LAG_SECONDS = 0.5
+_CHUNK = 1 << 16
 _DEFAULT_SECONDS = 300
 
 
@@ -46,10 +52,18 @@ class Client:
     `url` is the service's root, such as http://localhost:8000. Safe to share between threads.
     """
 
-    def __init__(self, url: str, *, token: str | None = None, update_token: str | None = None) -> None:
+    def __init__(
+        self,
+        url: str,
+        *,
+        token: str | None = None,
+        update_token: str | None = None,
+        query_memory: float = DEFAULT_MEGABYTES,
+    ) -> None:
         if not url.lower().startswith(("http://", "https://")) or "@" in urlsplit(url).netloc:
             raise InputError("The service's URL must look like http://localhost:8000. Pass a secret as token.")
         self._url = url.rstrip("/").removesuffix("/sparql")
+        self._query_memory = BOUND.read(query_memory, "query_memory")
         self._token = token or update_token
         self._update_token = update_token or token
 
@@ -72,17 +86,16 @@ class Client:
     ) -> rdflib.query.Result:
         """Unless `reasoning` is given, the service's setting decides."""
         fields = {"timeout": str(timeout)} | ({} if reasoning is None else {"reasoning": str(reasoning).lower()})
-        media_type, body = self._post(
-            "sparql", query, "application/sparql-query", _ANSWERS, self._token, timeout, fields
-        )
-        try:
+        # The service is the first to notice the timeout, and has the better message.
+        deadline = Deadline((timeout or math.inf) + _LAG_SECONDS, self._query_memory)
+        with reported(deadline):
+            media_type, body = self._post(
+                "sparql", query, "application/sparql-query", _ANSWERS, self._token, timeout, fields, deadline
+            )
             if media_type in (JSON_RESULTS, _JSON):
-                return rdflib.query.Result.parse(BytesIO(body), format="json")
-            result = rdflib.query.Result("CONSTRUCT")
-            result.graph = rdflib.Graph().parse(data=body, format="turtle")
-        except (ValueError, SyntaxError, KeyError) as error:
-            raise StoreError(f"The store's reply is broken, perhaps by a time limit of its own: {error}") from None
-        return result
+                table = read_table(body, media_type, deadline)
+                return table_result(table, "ASK" if form_of(query) == "ASK" else "SELECT", deadline, normalize=True)
+            return graph_result(read_triples(body, media_type, deadline), "CONSTRUCT", deadline, normalize=True)
 
     def update(self, update: str) -> None:
         """Runs a SPARQL Update, such as a result's `to_update()`."""
@@ -107,7 +120,9 @@ class Client:
         token: str | None,
         seconds: float = _DEFAULT_SECONDS,
         fields: Mapping[str, str] | None = None,
+        deadline: Deadline | None = None,
     ) -> tuple[str, bytes]:
+        deadline = deadline or Deadline(megabytes=math.inf)
         wrapper = SPARQLWrapper(f"{self._url}/{route}", agent="sparql-abduct client")
         wrapper.setMethod(POST)
         wrapper.setRequestMethod(POSTDIRECTLY)
@@ -123,7 +138,7 @@ class Client:
                 wrapper.addCustomHttpHeader(name, header)
         try:
             with wrapper.query().response as response:
-                return response.headers.get_content_type(), response.read()
+                return response.headers.get_content_type(), joined(_pieces(response, deadline), deadline)
         except SPARQLWrapperException as error:
             # It has read the body, and keeps it only as a repr at the end of its message.
             assert isinstance(error.__context__, HTTPError)
@@ -134,6 +149,14 @@ class Client:
         except (OSError, HTTPException) as error:
             cause = getattr(error, "reason", error)
             raise ServiceError(f"No whole reply came from {self._url}: {cause}. Check that the service runs.") from None
+
+
+def _pieces(response: HTTPResponse, deadline: Deadline) -> Iterator[bytes]:
+    while piece := response.read1(_CHUNK):
+        deadline.check()
+        yield piece
+    # Unlike read1, this fails if the body was shorter than its Content-Length.
+    yield response.read()
 
 
 def _refusal(reply: HTTPError, body: bytes) -> AbductError:

@@ -10,12 +10,13 @@ import rdflib
 
 from sparql_abduct.answering.answers import answers
 from sparql_abduct.answering.rewriting import rewritten
-from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.deadline import DEFAULT_MEGABYTES, Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreTimeoutError
 from sparql_abduct.exploration.explorer import explore
 from sparql_abduct.exploration.result import Exploration
 from sparql_abduct.ontology.loading import load_ontology
 from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.option_tables import BOUND
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.result import Result
 from sparql_abduct.retrieval.stored_schema import load_from_store
@@ -35,7 +36,8 @@ class KnowledgeBase:
     `ontology` and `data` are paths or rdflib graphs. The data goes into an embedded store; `store` is
     the URL of a SPARQL endpoint to use instead. With no `ontology`, the axioms are those in the data,
     or in `ontology_graph`. `graphs` are the named graphs to read in place of the default graph.
-    A `summary_max_age` of 0 seconds turns the summary off.
+    A `summary_max_age` of 0 seconds turns the summary off. `query_memory` is the megabytes that the rows
+    of one query may fill.
     """
 
     def __init__(
@@ -48,7 +50,9 @@ class KnowledgeBase:
         ontology_graph: str | None = None,
         allow_network_imports: bool = False,
         summary_max_age: float = DEFAULT_MAX_AGE,
+        query_memory: float = DEFAULT_MEGABYTES,
     ) -> None:
+        self._query_memory = BOUND.read(query_memory, "query_memory")
         self._sources = _as_list(ontology)
         self._ontology_graph = ontology_graph
         self._allow_network_imports = allow_network_imports
@@ -83,7 +87,7 @@ class KnowledgeBase:
 
     def query(self, query: str, *, reasoning: bool = True, timeout: float = 300) -> rdflib.query.Result:
         """The certain answers under the ontology, or without `reasoning` the store's own."""
-        return answers(self.reasoner, query, reasoning=reasoning, timeout=timeout)
+        return answers(self.reasoner, query, self._deadline(timeout), reasoning=reasoning)
 
     def rewrite(self, query: str, form: str = "plain") -> str:
         """SPARQL that has the certain answers on the bare store (`plain`), or on the materialized one (`combined`)."""
@@ -94,6 +98,11 @@ class KnowledgeBase:
     ) -> Exploration:
         """The narrower and broader queries that come of changing the marked terms. See docs/exploration.md."""
         return explore(self.reasoner, query, specialize, generalize, **options)
+
+    def _deadline(self, timeout: float) -> Deadline:
+        if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
+            raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
+        return Deadline(timeout, self._query_memory)
 
     def _read_ontology(self) -> Ontology:
         if self._sources:

@@ -52,7 +52,7 @@ def query(settings: Settings, query: str, reasoning: bool, format_name: str | No
         raise InputError(f"The result of {form} cannot be written as {format_name}. Use one of {', '.join(formats)}.")
     accept = formats[format_name or next(iter(formats))]
 
-    reasoner, deadline = open_knowledge_base(settings).reasoner, Deadline(allowed_seconds)
+    reasoner, deadline = open_knowledge_base(settings).reasoner, Deadline(allowed_seconds, settings.query_memory)
     output, last = sys.stdout.buffer, b"\n"
     with reported(deadline):
         reply, caveats = whole_reply(reasoner, query, deadline, reasoning=reasoning, accept=accept)

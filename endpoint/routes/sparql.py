@@ -37,7 +37,7 @@ def blueprint(service: ServiceState) -> Blueprint:
         if request.method != "POST" and not any(name in ("query", "update") for name, _ in fields):
             return describe_service(request, settings)
         asked = read_request(fields, request.headers.get("Accept", ""), settings)
-        proxy = Proxy(service, _is_own, Deadline(asked.timeout))
+        proxy = Proxy(service, _is_own, Deadline(asked.timeout, settings.query_memory))
         if asked.operation == "update" or is_update(asked.text):
             check_update(asked)
             response = relayed(proxy.update(asked))

@@ -13,7 +13,7 @@ from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.query_graphs import QueryGraphs
 from sparql_abduct.answering.rdflib_results import graph_result, table_result
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.errors import IncompleteAnswersWarning, InputError, UnsupportedQueryError
+from sparql_abduct.errors import IncompleteAnswersWarning, UnsupportedQueryError
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.sparql.scanning import outer_tokens
@@ -27,10 +27,7 @@ _PRINTABLE = "".join(map(chr, range(0x20, 0x7F))).replace("%", "")
 _TABLE_FORMS = ("SELECT", "ASK")
 
 
-def answers(reasoner: Reasoner, query: str, *, reasoning: bool, timeout: float) -> Result:
-    if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
-        raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
-    deadline = Deadline(timeout)
+def answers(reasoner: Reasoner, query: str, deadline: Deadline, *, reasoning: bool) -> Result:
     form = exchange.form_of(query)
     with exchange.reported(deadline):
         if reasoning:
@@ -38,13 +35,13 @@ def answers(reasoner: Reasoner, query: str, *, reasoning: bool, timeout: float) 
             for caveat in prepared.caveats():
                 warnings.warn(caveat, IncompleteAnswersWarning, stacklevel=3)
             if form in _TABLE_FORMS:
-                return table_result(Evaluation(prepared).table(), form)
+                return table_result(Evaluation(prepared).table(), form, deadline)
             reply = Evaluation(prepared).reply(exchange.TRIPLES)
         else:
             reply = _stored_reply(reasoner, query, deadline, ROWS if form in _TABLE_FORMS else exchange.TRIPLES)
         if form in _TABLE_FORMS:
-            return table_result(exchange.table_in(reply), form)
-        return graph_result(exchange.triples_in(reply), form)
+            return table_result(exchange.table_in(reply, deadline), form, deadline)
+        return graph_result(exchange.triples_in(reply, deadline), form, deadline)
 
 
 def whole_reply(
@@ -90,12 +87,12 @@ def _stored_reply(reasoner: Reasoner, query: str, deadline: Deadline, accept: st
         return exchange.granted(reasoner.store.forward(query, deadline, parameters=dataset.parameters(), accept=wanted))
 
     reply = forward(accept)
-    if not exchange.is_cut(reply):
+    if not reply.is_cut:
         return reply
     reply.body.close()
     if form != "SELECT":
         raise CutReply("The store stopped at its row cap or its time limit. Raise that limit.")
-    variables = exchange.table_in(forward(ROWS)).variables
+    variables = exchange.table_in(forward(ROWS), deadline).variables
     return exchange.table_reply(
-        ReplyTable(variables, reasoner.store.select(query, deadline, dataset.default)), form, accept
+        ReplyTable(variables, reasoner.store.select(query, deadline, dataset.default)), form, accept, deadline
     )

@@ -1,9 +1,9 @@
 """Runs a query under the ontology: in the store where it has a plain rewriting, and otherwise on a module."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 from sparql_abduct.answering import virtuoso_safety
-from sparql_abduct.answering.exchange import is_cut, table_in, table_reply
+from sparql_abduct.answering.exchange import table_in, table_reply
 from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.plain import plain_patterns
 from sparql_abduct.answering.prepared import PreparedQuery
@@ -48,7 +48,7 @@ class Evaluation:
             return self._constructed(accept)
         if form == "DESCRIBE":
             return self._described(accept)
-        return table_reply(self.table(), form, accept)
+        return table_reply(self.table(), form, accept, self._deadline)
 
     def table(self) -> ReplyTable:
         """The rows of a SELECT or ASK."""
@@ -81,7 +81,7 @@ class Evaluation:
 
     def _is_final(self, reply: Reply) -> bool:
         """Whether the reply is as good as any. A module is no help with a SERVICE that fails."""
-        return not is_cut(reply) and (reply.status not in _DECLINED or self._calls_service)
+        return not reply.is_cut and (reply.status not in _DECLINED or self._calls_service)
 
     def _forward(self, text: str, accept: str) -> Reply:
         return self._store.forward(text, self._deadline, parameters=self._parameters, accept=accept)
@@ -94,7 +94,7 @@ class Evaluation:
         if self._is_embedded or (has_graph and self._dataset.default):
             reply = self._forward(text, ROWS)
             if self._is_final(reply):
-                return table_in(reply).rows
+                return table_in(reply, self._deadline).rows
             reply.body.close()
             return None
         try:
@@ -120,10 +120,10 @@ class Evaluation:
         row_store = RowStore()
         for graph, tables in tables_of(self._prepared, self._dataset).items():
             for pattern, rows in tables.items():
-                row_store.add(numbers[pattern], (dict(zip(pattern.columns, row, strict=True)) for row in rows), graph)
+                row_store.add(numbers[pattern], map(partial(zip, pattern.columns), rows), graph)
         texts = {pattern: rows_pattern(number, pattern.columns) for pattern, number in numbers.items()}
         text = self._prepared.text_with(texts, edits)
-        return table_in(row_store.store(self._deadline).forward(text, self._deadline, accept=ROWS)).rows
+        return table_in(row_store.reply(text, ROWS, self._deadline), self._deadline).rows
 
     def _solutions(self, names: list[str]) -> list[dict[str, Term]]:
         """The rows that a CONSTRUCT or DESCRIBE starts from."""
@@ -134,12 +134,12 @@ class Evaluation:
         query = self._query
         names = list(dict.fromkeys(name for triple in query.template for name in variables_of(triple)))
         row_store = RowStore()
-        row_store.add(0, ({f"?{name}": term for name, term in row.items()} for row in self._solutions(names)))
+        row_store.add(0, ([(f"?{name}", term) for name, term in row.items()] for row in self._solutions(names)))
         parts = ((triple.subject, triple.predicate, triple.object) for triple in query.template)
         template = " . ".join(" ".join(node.value for node in nodes if isinstance(node, Node)) for nodes in parts)
         rows = partial_rows_pattern(0, [f"?{name}" for name in names], self._prepared.printer.variable())
         text = f"CONSTRUCT {{ {template} }} WHERE {{ {rows} }}"
-        return row_store.store(self._deadline).forward(text, self._deadline, accept=accept)
+        return row_store.reply(text, accept, self._deadline)
 
     def _described(self, accept: str) -> Reply:
         """The ontology chooses the resources, and the store describes them in its own way."""
@@ -147,5 +147,6 @@ class Evaluation:
         nodes = [node for node in body.projection or () if isinstance(node, Node)]
         terms = [node.value for node in nodes if node.is_constant]
         if body.where.elements and (names := in_scope(body)):
-            terms += [term for row in self._solutions(names) for term in row.values() if is_iri(term)]
+            rows = self._deadline.watch(self._solutions(names))
+            terms += dict.fromkeys(term for row in rows for term in row.values() if is_iri(term))
         return self._forward(f"DESCRIBE {' '.join(dict.fromkeys(terms)) or f'<{ABD}nothing>'}", accept)

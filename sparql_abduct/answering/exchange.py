@@ -9,17 +9,19 @@ from typing import Any
 
 import pyoxigraph
 
-from sparql_abduct.deadline import Deadline, OutOfTime
-from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
+from sparql_abduct.deadline import Deadline, OutOfMemory, OutOfTime, StoreOutOfTime
+from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
 from sparql_abduct.logic.terms import Term, Triple, is_literal
 from sparql_abduct.sparql.scanning import outer_tokens
 from sparql_abduct.store.base import CutReply
-from sparql_abduct.store.embedded_protocol import read_reply, write_reply
+from sparql_abduct.store.embedded_protocol import read_reply, reply_from_child, write_reply
 from sparql_abduct.store.protocol import Reply
 from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
 
 TRIPLES = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.5"
 _QUOTED_CHARACTERS = 400
+# Writing cannot be stopped. So few take too little time to be worth a child process.
+_VALUES_WRITTEN_IN_PLACE = 50_000
 
 
 @contextmanager
@@ -27,9 +29,13 @@ def reported(deadline: Deadline) -> Iterator[None]:
     """Turns the engine's signals into the errors that a user gets."""
     try:
         yield
-    except OutOfTime:
-        message = f"The query was not answered within {deadline.seconds:g} s. Raise the timeout, or narrow the query."
-        raise StoreTimeoutError(message) from None
+    except OutOfMemory as full:
+        raise UnsupportedQueryError(str(full)) from None
+    except OutOfTime as late:
+        message = f"The query was not answered within {deadline.seconds:g} s."
+        if isinstance(late, StoreOutOfTime):
+            raise StoreTimeoutError(f"{message} {late} Check the store, or raise the timeout.") from None
+        raise StoreTimeoutError(f"{message} Raise the timeout, or narrow the query.") from None
     except CutReply as cut:
         raise StoreError(f"Answers would be missing. {cut}") from None
     except BrokenReply as broken:
@@ -42,17 +48,12 @@ def form_of(query: str) -> str:
     return next((word for word in words if word in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")), "SELECT")
 
 
-def is_cut(reply: Reply) -> bool:
-    """Whether the store says that it stopped at its row cap or its time limit."""
-    return "X-SPARQL-MaxRows" in reply.headers or reply.headers.get("X-SQL-State") == "S1TAT" or reply.status == 206
+def table_in(reply: Reply, deadline: Deadline) -> ReplyTable:
+    return read_table(granted(reply).read(deadline), reply.media_type, deadline)
 
 
-def table_in(reply: Reply) -> ReplyTable:
-    return read_table(*_content(reply))
-
-
-def triples_in(reply: Reply) -> list[Triple]:
-    return read_triples(*_content(reply))
+def triples_in(reply: Reply, deadline: Deadline) -> list[Triple]:
+    return read_triples(granted(reply).read(deadline), reply.media_type, deadline)
 
 
 def granted(reply: Reply) -> Reply:
@@ -64,20 +65,21 @@ def granted(reply: Reply) -> Reply:
     return reply
 
 
-def _content(reply: Reply) -> tuple[bytes, str]:
-    return granted(reply).read(), reply.content_type.partition(";")[0].strip().lower()
-
-
-def table_reply(table: ReplyTable, form: str, accept: str) -> Reply:
+def table_reply(table: ReplyTable, form: str, accept: str, deadline: Deadline) -> Reply:
     """The rows of a SELECT, or the truth of an ASK, in the format that the client prefers."""
-    cell = cache(cell_of)
-    document: dict[str, Any] = {"head": {}, "boolean": bool(table.rows)}
-    if form == "SELECT":
-        bindings = [{name: cell(term) for name, term in row.items()} for row in table.rows]
-        document = {"head": {"vars": table.variables}, "results": {"bindings": bindings}}
+
+    def result() -> Any:
+        cell = cache(cell_of)
+        document: dict[str, Any] = {"head": {}, "boolean": bool(table.rows)}
+        if form == "SELECT":
+            bindings = [{name: cell(term) for name, term in row.items()} for row in table.rows]
+            document = {"head": {"vars": table.variables}, "results": {"bindings": bindings}}
+        return pyoxigraph.parse_query_results(json.dumps(document), pyoxigraph.QueryResultsFormat.JSON)
+
+    if len(table.rows) * len(table.variables) > _VALUES_WRITTEN_IN_PLACE:
+        return reply_from_child(result, accept, deadline)
     output = io.BytesIO()
-    json_format = pyoxigraph.QueryResultsFormat.JSON
-    write_reply(lambda: pyoxigraph.parse_query_results(json.dumps(document), json_format), accept, output)
+    write_reply(result, accept, output)
     return read_reply(piece for piece in [output.getvalue()])
 
 

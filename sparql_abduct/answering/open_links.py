@@ -2,24 +2,21 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import TypeAlias
 
 from sparql_abduct.answering.conjunctive_queries import LinkPattern
-from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.logic.atoms import as_triple, match, substitute
+from sparql_abduct.logic.atoms import as_triple, match, substitute, variables_of
 from sparql_abduct.logic.rules import inverse
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Argument, Atom, Term, Triple, Variable, is_iri, is_literal
+from sparql_abduct.logic.terms import TYPE, Argument, Atom, Term, Triple, Variable, is_literal
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Selection, select
+from sparql_abduct.retrieval.open_triples import read_all_triples, read_triples_at
 from sparql_abduct.retrieval.reader import Reader
-from sparql_abduct.sparql.pattern_text import values_clauses
 
 Solution: TypeAlias = dict[Variable, Argument]
-
-# A pattern that nothing ties down reads the whole store.
-_MOST_UNANCHORED = 250_000
 
 
 class OpenLinks:
@@ -30,46 +27,47 @@ class OpenLinks:
         self._ontology = ontology
         self._evaluator = evaluator
         self._reader = reader
+        self._deadline = evaluator.deadline
 
-    def join(self, solutions: list[Solution], links: Collection[LinkPattern]) -> list[Solution]:
+    def join(
+        self, solutions: list[Solution], links: Collection[LinkPattern], head: tuple[Argument, ...]
+    ) -> list[Solution]:
+        """A variable is dropped once neither the head nor a link reads it, so that it multiplies no rows."""
         pending = list(links)
         while pending and solutions:
             link = min(pending, key=lambda link: [type(end) is int for end in substitute(link, solutions[0])[::2]])
             pending.remove(link)
-            solutions = self._extended(solutions, link)
+            bound, needed = {*solutions[0], *variables_of([link])}, variables_of([head, *pending])
+            kept = [variable for variable in needed if variable in bound]
+            extended = self._extended(solutions, link)
+            if len(kept) < len(bound):
+                extended = _projected(extended, kept)
+            solutions = list(self._deadline.watch(extended, width=len(kept)))
         return solutions
 
-    def _extended(self, solutions: list[Solution], link: LinkPattern) -> list[Solution]:
-        patterns = [substitute(link[:3], solution) for solution in solutions]
+    def _extended(self, solutions: list[Solution], link: LinkPattern) -> Iterator[Solution]:
+        watch = self._deadline.watch
+        patterns = [substitute(link[:3], solution) for solution in watch(solutions)]
         bound = [position for position, argument in enumerate(patterns[0]) if isinstance(argument, str)]
         end = 0 if 0 in bound else 2 if 2 in bound else None
         terms = [] if end is None else sorted({pattern[end] for pattern in patterns})
         is_typing = link.predicate == TYPE
-        found = [*self._stored(end, terms, is_typing), *self._derived(end, terms, is_typing), *self._ontology.facts]
+        found = chain(self._stored(end, terms, is_typing), self._derived(end, terms, is_typing), self._ontology.facts)
         by_key: dict[tuple[Term, ...], list[Atom]] = defaultdict(list)
-        for triple in dict.fromkeys(found):
+        for triple in watch(dict.fromkeys(watch(found, width=3))):
             if triple[1] not in link.excluded:
                 by_key[tuple(triple[position] for position in bound)].append(("", *triple))
-        return [
-            extended
-            for solution, pattern in zip(solutions, patterns, strict=True)
+        attempts = (
+            match(("", *pattern), triple, solution)
+            for solution, pattern in watch(zip(solutions, patterns, strict=True))
             for triple in by_key.get(tuple(pattern[position] for position in bound), ())
-            if (extended := match(("", *pattern), triple, solution)) is not None
-        ]
+        )
+        return (solution for solution in watch(attempts) if solution is not None)
 
     def _stored(self, end: int | None, terms: list[Term], is_typing: bool) -> list[Triple]:
-        pattern = f"?s a ?o BIND({TYPE} AS ?p)" if is_typing else "?s ?p ?o"
         if end is None:
-            triples = self._reader.read([f"{{ SELECT ?s ?p ?o WHERE {{ {pattern} }} LIMIT {_MOST_UNANCHORED} }}"])
-            if len(triples) >= _MOST_UNANCHORED:
-                raise UnsupportedQueryError(
-                    f"A pattern with an open class or property matches over {_MOST_UNANCHORED:,} stored triples. "
-                    "Tie its subject or object down in the same pattern, or ask without reasoning."
-                )
-            return triples
-        names = [term for term in terms if not term.startswith(STORED_BLANK) and (end or is_iri(term))]
-        triples = self._reader.read([f"{values} {pattern}" for values in values_clauses("?o" if end else "?s", names)])
-        return [*triples, *(triple for term in terms for triple in self._reader.blank_nodes.get(term, ()))]
+            return read_all_triples(self._reader, only_types=is_typing)
+        return read_triples_at(self._reader, terms, as_objects=end == 2, only_types=is_typing)
 
     def _derived(self, end: int | None, terms: list[Term], is_typing: bool) -> Iterator[Triple]:
         evaluator, ontology = self._evaluator, self._ontology
@@ -81,12 +79,24 @@ class OpenLinks:
         for atom, table in zip(scanned, tables, strict=True):
             yield from (as_triple((atom[0], *row)) for row in table.rows)
 
-        memberships = [(name, term) for term in terms if end == 0 and not is_literal(term) for name in classes]
-        starts = [(name, inverse(name) if end else name, term) for term in terms for name in properties]
-        for membership in memberships:
+        subjects = [term for term in terms if end == 0 and not is_literal(term)]
+        watch = self._deadline.watch
+        memberships = list(watch(((name, term) for term in subjects for name in classes), width=2))
+        roles = [(name, inverse(name) if end else name) for name in properties]
+        starts = list(watch(((name, role, term) for term in terms for name, role in roles), width=3))
+        for membership in watch(memberships):
             evaluator.demand(membership)
-        for _, role, term in starts:
+        for _, role, term in watch(starts):
             evaluator.demand_targets(role, term)
         yield from map(as_triple, filter(evaluator.holds, memberships))
         for name, role, term in starts:
             yield from ((other, name, term) if end else (term, name, other) for other in evaluator.targets(role, term))
+
+
+def _projected(solutions: Iterable[Solution], variables: Sequence[Variable]) -> Iterator[Solution]:
+    """The distinct solutions over these variables."""
+    seen: set[tuple[Argument, ...]] = set()
+    for solution in solutions:
+        if (values := tuple([solution[variable] for variable in variables])) not in seen:
+            seen.add(values)
+            yield dict(zip(variables, values, strict=True))

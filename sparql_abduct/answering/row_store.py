@@ -3,37 +3,54 @@
 Unlike VALUES, it can hold blank nodes and graphs, and it has indexes.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import count
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, islice
+from typing import Any, TypeAlias
+
+import pyoxigraph
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import ABD, STORED_BLANK, Term, is_blank
-from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.store.embedded_protocol import BASE, reply_from_child
+from sparql_abduct.store.outside_calls import confined
+from sparql_abduct.store.protocol import Reply
 
 _TABLE = f"<{ABD}table>"
+_ROWS_A_LOAD = 10_000
+
+# A row, as its columns and their terms.
+Cells: TypeAlias = Iterable[tuple[str, Term]]
 
 
 class RowStore:
     """Tables of rows, written as triples so that SPARQL can read them."""
 
     def __init__(self) -> None:
-        self._statements: list[str] = []
+        self._tables: list[tuple[int, Iterable[Cells], Term | None]] = []
         self._blanks: dict[Term, Term] = {}
-        self._rows = count()
 
-    def add(self, table: int, rows: Iterable[Mapping[str, Term]], graph: Term | None = None) -> None:
-        """Each row gives terms by column. A table with no rows still makes its graph exist."""
-        triples = [f"{_TABLE} {_TABLE} {_TABLE} ."]
-        for row in rows:
-            cells = "".join(f" ; {_column(table, column)} {self._cell(term)}" for column, term in row.items())
-            triples.append(f"<{ABD}row:{next(self._rows)}> {_TABLE} {table}{cells} .")
-        text = "\n".join(triples)
-        self._statements.append(f"GRAPH {graph} {{ {text} }}" if graph else text)
+    def add(self, table: int, rows: Iterable[Cells], graph: Term | None = None) -> None:
+        """The rows are read only by `reply`. A table with no rows still makes its graph exist."""
+        self._tables.append((table, rows, graph))
 
-    def store(self, deadline: Deadline) -> EmbeddedStore:
-        store = EmbeddedStore()
-        store.update(f"INSERT DATA {{ {' '.join(self._statements)} }}", deadline)
-        return store
+    def reply(self, query: str, accept: str, deadline: Deadline) -> Reply:
+        """Neither the load nor the query can be cancelled, so a child process does both."""
+
+        def result() -> Any:
+            store, statements = pyoxigraph.Store(), self._statements()
+            while text := "\n".join(islice(statements, _ROWS_A_LOAD)):
+                store.extend(pyoxigraph.parse(text, pyoxigraph.RdfFormat.TRIG, base_iri=BASE))
+            return store.query(confined(query, "query", ()), base_iri=BASE)
+
+        return reply_from_child(result, accept, deadline)
+
+    def _statements(self) -> Iterator[str]:
+        numbers = count()
+        for table, rows, graph in self._tables:
+            yield f"{graph or ''} {{ {_TABLE} {_TABLE} {_TABLE} }}"
+            for row in rows:
+                cells = "".join(f" ; {_column(table, column)} {self._cell(term)}" for column, term in row)
+                yield f"{graph or ''} {{ <{ABD}row:{next(numbers)}> {_TABLE} {table}{cells} }}"
 
     def _cell(self, term: Term) -> Term:
         if is_blank(term) or term.startswith(STORED_BLANK):

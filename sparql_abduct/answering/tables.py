@@ -10,9 +10,10 @@ from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.query_graphs import QueryGraphs
 from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.atoms import constants_of, substitute, variables_of
-from sparql_abduct.logic.terms import Term, Variable, is_iri
+from sparql_abduct.logic.terms import Term, Variable
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row, Selection, select
+from sparql_abduct.retrieval.whole_graphs import read_graph_names
 from sparql_abduct.rewriting.rolling_up import Rewriting
 
 # By the named graph, or None for the default one, the rows of each pattern that reads it.
@@ -23,8 +24,7 @@ def tables_of(prepared: PreparedQuery, dataset: QueryGraphs) -> Tables:
     readers: dict[Term | None, list[BasicGraphPattern]] = {}
     named = [f"<{iri}>" for iri in dataset.named]
     if not dataset.default and any(pattern.graph and pattern.graph.is_variable for pattern in prepared.cqs):
-        rows = prepared.reasoner.store.select("SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }", prepared.deadline)
-        named = sorted(filter(is_iri, (row["g"] for row in rows)))
+        named = read_graph_names(prepared.reasoner.store, prepared.deadline)
     for pattern in prepared.cqs:
         graphs: Sequence[Term | None]
         if pattern.graph is None:
@@ -60,10 +60,12 @@ def _tables(
 
     rows: dict[BasicGraphPattern, dict[Row, None]] = {pattern: {} for pattern in patterns}
     for (pattern, cq), rewriting in zip(cqs, rewritings, strict=True):
-        solutions = list(_solutions(TabledEvaluator(rewriting.program, module, deadline), rewriting, cq.named))
+        matches = _solutions(TabledEvaluator(rewriting.program, module, deadline), rewriting, cq.named)
+        solutions = list(deadline.watch(matches, width=len(cq.named)))
         if open_links:
-            solutions = open_links.join(solutions, cq.open_links)
-        rows[pattern].update(dict.fromkeys(substitute(cq.head, solution) for solution in solutions))
+            solutions = open_links.join(solutions, cq.open_links, cq.head)
+        rows[pattern].update((substitute(cq.head, solution), None) for solution in deadline.watch(solutions))
+        deadline.check_rows(len(rows[pattern]), len(pattern.columns))
     if module.reader.cuts:
         raise StoreError(f"Answers would be missing. {next(iter(module.reader.cuts))}")
     return {pattern: list(found) for pattern, found in rows.items()}

@@ -131,7 +131,7 @@ def _rows(site: Site, query: Query, wanted: list[str], deadline: Deadline) -> li
     parts = [text for text, names in tables if names & needed]
     parts += [query.source(bind.span) for bind in binds if bind.variable.value[1:] in needed]
     select = f"SELECT DISTINCT {' '.join(f'?{name}' for name in wanted)} {{ {' '.join(parts)} }} LIMIT {MOST_CALLS + 1}"
-    return solutions(evaluate(f"{declarations(query.text)} {select}", (), deadline))[1]
+    return solutions(evaluate(f"{declarations(query.text)} {select}", (), deadline), deadline)[1]
 
 
 def _is_table(part: syntax.Part) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from itertools import count
 
 from sparql_abduct.calls.scratch import solutions
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.sparql.scanning import declarations, outer_tokens, replaced
@@ -18,7 +19,7 @@ MOST_CLAUSES = 64
 _tables = count()
 
 
-def inlined(text: str, is_own: Callable[[str], bool], select: Callable[[str, str], Reply]) -> str:
+def inlined(text: str, is_own: Callable[[str], bool], select: Callable[[str, str], Reply], deadline: Deadline) -> str:
     """`select` takes a clause's IRI and its pattern as a query, and replies in JSON_RESULTS."""
     if "service" not in text.lower():
         return text
@@ -39,7 +40,7 @@ def inlined(text: str, is_own: Callable[[str], bool], select: Callable[[str, str
         end = target.end() + closing.end()
         query = f"{declarations(text[: keyword.start()])} SELECT * WHERE {text[target.end() : end]}"
         try:
-            table = _table(*solutions(select(iri, query)))
+            table = _table(*solutions(select(iri, query), deadline), deadline)
         except (InputError, StoreError):
             if "SILENT" not in text[keyword.end() : target.start()].upper():
                 raise
@@ -48,10 +49,10 @@ def inlined(text: str, is_own: Callable[[str], bool], select: Callable[[str, str
     return replaced(text, changes)
 
 
-def _table(names: list[str], rows: list[dict[str, Term]]) -> str:
+def _table(names: list[str], rows: list[dict[str, Term]], deadline: Deadline) -> str:
     """VALUES cannot hold a blank node. So it holds the label, of which Oxigraph's BNODE makes the same node again."""
     scope = f"t{next(_tables)}"
-    with_blanks = [name for name in names if any(is_blank(row.get(name, "<")) for row in rows)]
+    with_blanks = [name for name in names if any(is_blank(row.get(name, "<")) for row in deadline.watch(rows))]
     header = [f"?{scope}term{name}" if name in with_blanks else f"?{name}" for name in names]
     header += [f"?{scope}label{name}" for name in with_blanks]
 
@@ -63,5 +64,5 @@ def _table(names: list[str], rows: list[dict[str, Term]]) -> str:
     if not names:
         return "{ " + " UNION ".join(["{ }"] * len(rows) or ["{ FILTER(false) }"]) + " }"
     binds = " ".join(f"BIND(COALESCE(?{scope}term{n}, BNODE(?{scope}label{n})) AS ?{n})" for n in with_blanks)
-    values = f"VALUES ({' '.join(header)}) {{ {' '.join(map(cells, rows))} }}"
+    values = f"VALUES ({' '.join(header)}) {{ {' '.join(map(cells, deadline.watch(rows)))} }}"
     return f"{{ SELECT {' '.join(f'?{name}' for name in names)} {{ {values} {binds} }} }}"

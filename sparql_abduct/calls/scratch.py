@@ -1,8 +1,6 @@
 """Queries over a few triples, in a store that lasts for the one query."""
 
 from collections.abc import Iterable
-from contextlib import nullcontext
-from functools import partial
 from typing import Any
 
 import pyoxigraph
@@ -10,8 +8,7 @@ import pyoxigraph
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import Term, Triple
-from sparql_abduct.store.child_process import output_of
-from sparql_abduct.store.embedded_protocol import BASE, read_reply, write_reply
+from sparql_abduct.store.embedded_protocol import BASE, reply_from_child
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import JSON_RESULTS, Reply
 
@@ -27,10 +24,10 @@ def evaluate(query: str, triples: Iterable[Triple], deadline: Deadline, accept: 
         store.extend(pyoxigraph.parse(text, pyoxigraph.RdfFormat.N_TRIPLES, lenient=True))
         return store.query(confined(query, "query", ()), base_iri=BASE, default_graph=pyoxigraph.DefaultGraph())
 
-    return read_reply(output_of(partial(write_reply, result, accept), deadline, nullcontext()))
+    return reply_from_child(result, accept, deadline)
 
 
-def solutions(reply: Reply) -> tuple[list[str], list[dict[str, Term]]]:
+def solutions(reply: Reply, deadline: Deadline) -> tuple[list[str], list[dict[str, Term]]]:
     """The variables and the rows of a reply in JSON_RESULTS."""
     body = bytearray()
     for piece in reply.body:
@@ -43,4 +40,5 @@ def solutions(reply: Reply) -> tuple[list[str], list[dict[str, Term]]]:
     table = pyoxigraph.parse_query_results(bytes(body), pyoxigraph.QueryResultsFormat.JSON)
     assert isinstance(table, pyoxigraph.QuerySolutions)
     names = [variable.value for variable in table.variables]
-    return names, [{name: str(row[name]) for name in names if row[name] is not None} for row in table]
+    rows = deadline.watch(table)
+    return names, [{name: str(row[name]) for name in names if row[name] is not None} for row in rows]

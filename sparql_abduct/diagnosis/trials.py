@@ -100,11 +100,11 @@ class Trials:
         self._forwarded += 1
         parameters = [("default-graph-uri", graph) for graph in self._reasoner.graphs]
         reply = self._reasoner.store.forward(text, self._deadline, parameters=parameters, accept=JSON_RESULTS)
-        body = reply.read()
-        if reply.status != 200 or reply.headers.keys() & {"X-SPARQL-MaxRows", "X-SQL-State"}:
+        body = reply.read(self._deadline)
+        if reply.status != 200 or reply.is_cut:
             raise StoreError("The store did not answer the query in full.")
         try:
-            return read_table(body, JSON_RESULTS).rows
+            return read_table(body, JSON_RESULTS, self._deadline).rows
         except BrokenReply as error:
             raise StoreError(f"The store sent a broken reply: {error}.") from None
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Generator, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple, Protocol, TypeAlias
 
 from sparql_abduct.logic.atoms import is_check, terms_of, variables_of
@@ -83,7 +84,8 @@ class _Join:
     def _project(self, columns: Sequence[Variable]) -> None:
         if tuple(columns) != self.table.columns:
             positions = [self.table.columns.index(column) for column in columns]
-            self.table.rows = list(dict.fromkeys(tuple([row[i] for i in positions]) for row in self.table.rows))
+            rows = self._model.deadline.watch(self.table.rows)
+            self.table.rows = list(dict.fromkeys(tuple([row[i] for i in positions]) for row in rows))
             self.table.columns = tuple(columns)
 
     def _values(self, argument: Term | Variable) -> list[Term]:
@@ -93,7 +95,8 @@ class _Join:
         return [row[position] for row in self.table.rows]
 
     def _instances(self, atom: Atom) -> list[Atom]:
-        return [(atom[0], *terms) for terms in zip(*map(self._values, atom[1:]), strict=True)]
+        rows = zip(*map(self._values, atom[1:]), strict=True)
+        return [(atom[0], *terms) for terms in self._model.deadline.watch(rows)]
 
     def _filter(self, atoms: list[Atom]) -> Steps:
         self._pending = [atom for atom in self._pending if atom not in atoms]
@@ -102,7 +105,7 @@ class _Join:
         questions = [self._instances(atom) for atom in atoms if not is_check(atom)]
         if questions:
             for instances in questions:
-                for instance in instances:
+                for instance in self._model.deadline.watch(instances):
                     self._model.demand(instance)
             yield
             self._keep([all(map(self._model.holds, group)) for group in zip(*questions, strict=True)])
@@ -132,7 +135,7 @@ class _Join:
         self._pending.remove(atom)
         name, source, target = self._outward(atom)
         is_read_later = target in self._wanted or target in variables_of(self._pending)
-        pairs = list(zip(self._values(source), self.table.rows, strict=True))
+        pairs = list(self._model.deadline.watch(zip(self._values(source), self.table.rows, strict=True)))
         rows: list[Row] = []
         # Each source may be a hub, so only as many are followed as it takes to fill the window.
         for start, end in _chunks(len(pairs), self._window):
@@ -141,7 +144,7 @@ class _Join:
                 break
             found: dict[Term, list[Term]] = {}
             yield from self._neighbours(name, {term for term, _ in pairs[start:end]}, is_read_later, found)
-            rows += [(*row, neighbour) for term, row in pairs[start:end] for neighbour in found[term]]
+            rows += self._held((*row, neighbour) for term, row in pairs[start:end] for neighbour in found[term])
         self._extend(target, rows)
 
     def _neighbours(self, role: Role, terms: set[Term], all_of_them: bool, found: dict[Term, list[Term]]) -> Steps:
@@ -174,7 +177,12 @@ class _Join:
             yield
         assert isinstance(variable, int)
         self.table.is_whole &= found[1]
-        self._extend(variable, [(*row, term) for row in self.table.rows for term in found[0]])
+        self._extend(variable, self._held((*row, term) for row in self.table.rows for term in found[0]))
+
+    def _held(self, rows: Iterator[Row]) -> list[Row]:
+        """The rows of the next step, up to one past the window. A product can outgrow both time and memory."""
+        most = None if self._window == math.inf else int(self._window) + 1
+        return list(self._model.deadline.watch(islice(rows, most), width=len(self.table.columns) + 1))
 
     def _cost(self, sources: Sources) -> float:
         if sources.everyone:

@@ -19,7 +19,7 @@ import urllib3
 from urllib3.connection import HTTPConnection, HTTPSConnection
 from urllib3.exceptions import HTTPError, NewConnectionError, SSLError
 
-from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.errors import StoreError
 
 _CONNECT_SECONDS = 10.0
@@ -57,14 +57,14 @@ class Connection:
         self, url: str, form: bytes, accept: str, deadline: Deadline, *, repeatable: bool = True
     ) -> urllib3.BaseHTTPResponse:
         """The last reply, with its body unread. An update is not `repeatable` once it may have arrived."""
-        attempt = 0
+        attempt, sent = 0, time.monotonic()
         while True:
             self._respect_retry_after(deadline)
             try:
                 reply = self._follow(url, form, accept, deadline)
             except HTTPError as error:
                 if deadline.remaining() < 0.005:
-                    raise OutOfTime from None
+                    raise StoreOutOfTime(self._identity, time.monotonic() - sent) from None
                 may_repeat = isinstance(error, NewConnectionError) or (repeatable and not isinstance(error, SSLError))
                 if not (may_repeat and self.pause(attempt, deadline)):
                     raise StoreError(

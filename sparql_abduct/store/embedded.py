@@ -140,7 +140,7 @@ class EmbeddedStore:
         try:
             if operation == "update":
                 text = with_dataset(text, parameters)
-                b"".join(output_of(partial(self._rehearse, text), deadline, self._writing))
+                b"".join(output_of(partial(self._rehearse, text, deadline), deadline, self._writing))
                 self.update(text, deadline)
                 return Reply.message(204)
             work = partial(write_reply, partial(self._requested, text, parameters), accept)
@@ -148,7 +148,7 @@ class EmbeddedStore:
         except (InputError, StoreError, CutReply) as error:
             return Reply.message(status_of(error), str(error))
 
-    def _rehearse(self, update: str, _output: IO[bytes]) -> None:
+    def _rehearse(self, update: str, deadline: Deadline, _output: IO[bytes]) -> None:
         """An update cannot be stopped. So a child first does what could crash or run on: the parse and the searches."""
         # The parser reads all of the text before it meets the stray brace, and nothing is run.
         with suppress(SyntaxError):
@@ -159,7 +159,8 @@ class EmbeddedStore:
             with suppress(InputError, SyntaxError, OSError, RuntimeError):
                 query = confined(search, "query", self.allowed)
                 rows: Any = self._readable().query(query, base_iri=BASE, use_default_graph_as_union=names_graphs)
-                list(rows)
+                # The update will hold all of its solutions at once.
+                deadline.check_rows(sum(int(row[0].value) for row in rows), width=0)
 
     def _requested(self, query: str, parameters: Parameters) -> Any:
         query = confined(query, "query", self.allowed)

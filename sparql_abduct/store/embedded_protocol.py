@@ -1,16 +1,20 @@
 """The parts of the SPARQL Protocol that a server would add to pyoxigraph: statuses, formats and datasets."""
 
 from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import nullcontext
+from functools import partial
 from itertools import pairwise
 from typing import IO, Any
 
 import pyoxigraph
 from pyoxigraph import QueryResultsFormat, RdfFormat
 
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import ABD
 from sparql_abduct.sparql.scanning import declarations, outer_tokens, replaced
 from sparql_abduct.store.base import CutReply
+from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.outside_calls import ForbiddenCallError
 from sparql_abduct.store.protocol import Parameters, Reply
 
@@ -56,6 +60,11 @@ def write_reply(evaluate: Callable[[], Any], accept: str, output: IO[bytes]) -> 
         if body and body.is_released:
             raise
         output.write(f"{status_of(error)} text/plain; charset=utf-8\n{error}".encode())
+
+
+def reply_from_child(evaluate: Callable[[], Any], accept: str, deadline: Deadline) -> Reply:
+    """The reply for a result that a child process works out, so that the deadline bounds its time and memory."""
+    return read_reply(output_of(partial(write_reply, evaluate, accept), deadline, nullcontext()))
 
 
 def read_reply(output: Generator[bytes, None, None]) -> Reply:

@@ -1,7 +1,9 @@
 """The interface through which a proxy passes requests of the SPARQL Protocol to a triplestore."""
 
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
+from io import BytesIO
 from typing import Literal, Protocol, TypeAlias
 
 from sparql_abduct.deadline import Deadline
@@ -13,6 +15,10 @@ Parameters: TypeAlias = Sequence[tuple[str, str]]
 JSON_RESULTS = "application/sparql-results+json"
 # The Accept header for rows, in the formats that `read_table` takes.
 ROWS = f"{JSON_RESULTS}, application/sparql-results+xml;q=0.5"
+_ROW_CAP, _SQL_STATE = "X-SPARQL-MaxRows", "X-SQL-State"
+PASSED_HEADERS = ("Retry-After", _ROW_CAP, _SQL_STATE, "X-SQL-Message")
+# The bytes, their decoded text and the rows are all held at one time.
+_GROWTH_WHEN_PARSED = 4
 
 
 @dataclass(frozen=True)
@@ -32,8 +38,33 @@ class Reply:
     def message(cls, status: int, text: str = "") -> "Reply":
         return cls(status, "text/plain; charset=utf-8", (piece for piece in [text.encode()]))
 
-    def read(self) -> bytes:
-        return b"".join(self.body)
+    @property
+    def media_type(self) -> str:
+        return self.content_type.partition(";")[0].strip().lower()
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether the store says that it stopped at its row cap or its time limit."""
+        return _ROW_CAP in self.headers or self.status == 206 or self.met_time_limit
+
+    @property
+    def met_time_limit(self) -> bool:
+        """Whether Virtuoso stopped at its own time limit. Aggregates are then partial too, so no row can be trusted."""
+        return self.headers.get(_SQL_STATE) == "S1TAT"
+
+    def read(self, deadline: Deadline | None = None) -> bytes:
+        """The whole body, which must fit in memory once it is parsed."""
+        with closing(self.body):
+            return joined(self.body, deadline or Deadline())
+
+
+def joined(pieces: Iterable[bytes], deadline: Deadline) -> bytes:
+    """The pieces of a body as one."""
+    body = BytesIO()
+    for piece in pieces:
+        body.write(piece)
+        deadline.check_bytes(body.tell() * _GROWTH_WHEN_PARSED)
+    return body.getvalue()
 
 
 class ProtocolStore(Store, Protocol):

@@ -2,27 +2,26 @@
 
 import re
 import string
+import time
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
 import urllib3
 from urllib3.exceptions import HTTPError
 
-from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
 from sparql_abduct.logic.terms import ABD, Term, Triple, is_literal
 from sparql_abduct.store import virtuoso
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection, discard
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
-from sparql_abduct.store.protocol import ROWS, Operation, Parameters, Reply
+from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Operation, Parameters, Reply
 from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
 
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
 _UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
-_PASSED_HEADERS = ("Retry-After", "X-SPARQL-MaxRows", "X-SQL-State", "X-SQL-Message")
 _END = f"<{ABD}end>"
 _FIRST_BRANCH, _LAST_BRANCH = (f"{{ VALUES (?s ?p ?o) {{ ({_END} {_END} {end}) }} }}" for end in (1, 2))
 _SECRET_PARAMETER = re.compile("key|token|secret|pass|auth|sig|cred", re.IGNORECASE)
@@ -35,15 +34,6 @@ _MENDS = {
     429: "Try again later.",
     503: "Try again later.",
 }
-
-
-@dataclass(frozen=True)
-class _Answer:
-    """The whole body of a successful reply, and whether the store says that it stopped at its row cap."""
-
-    body: bytes
-    media_type: str
-    is_capped: bool
 
 
 class RemoteStore:
@@ -136,11 +126,7 @@ class RemoteStore:
         if not url:
             return Reply.message(403, f"The store at {self.identity} has no update URL. Set one to allow updates.")
         form = _form([(operation, text), *parameters])
-        reply = self._connection.post(url, form, accept, deadline, repeatable=operation == "query")
-        headers = {name: reply.headers[name] for name in _PASSED_HEADERS if name in reply.headers}
-        body = self._streamed(reply, deadline)
-        next(body)  # Once it has started, closing it frees the connection.
-        return Reply(reply.status, reply.headers.get("Content-Type", "text/plain"), body, headers)
+        return self._post(url, form, accept, deadline, repeatable=operation == "query")
 
     @property
     def _is_virtuoso(self) -> bool:
@@ -148,12 +134,12 @@ class RemoteStore:
 
     def _whole_graph(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> list[Triple] | None:
         try:
-            answer = self._ask(query, _TRIPLES, deadline, graphs)
-            triples = read_triples(answer.body, answer.media_type)
+            reply, body = self._ask(query, _TRIPLES, deadline, graphs)
+            triples = read_triples(body, reply.media_type, deadline)
         except BrokenReply:
             return None
         found = [triple for triple in triples if triple[1] != _END]
-        return None if answer.is_capped or len(triples) - len(found) < 2 or self._may_be_cap(len(triples)) else found
+        return None if reply.is_cut or len(triples) - len(found) < 2 or self._may_be_cap(len(triples)) else found
 
     def _rows(
         self, query: str, deadline: Deadline, graphs: Sequence[str], *, in_doubt: bool = False
@@ -192,42 +178,51 @@ class RemoteStore:
         attempt = 0
         while True:
             try:
-                answer = self._ask(query, ROWS, deadline, graphs)
-                return read_table(answer.body, answer.media_type), answer.is_capped
+                reply, body = self._ask(query, ROWS, deadline, graphs)
+                return read_table(body, reply.media_type, deadline), reply.is_cut
             except BrokenReply as error:
                 if not self._connection.pause(attempt, deadline):
                     raise CutReply(f"The store at {self.identity} sent a broken reply: {error}.") from None
             attempt += 1
 
-    def _ask(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> _Answer:
+    def _ask(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Reply, bytes]:
+        """A successful reply, and its whole body."""
         form = _form([("query", query), *(("default-graph-uri", graph) for graph in graphs or self._graphs)])
-        reply = self._connection.post(self._url, form, accept, deadline)
-        if server := re.search("virtuoso|oxigraph", reply.headers.get("Server", "").lower()):
-            self._server = server[0]
+        reply = self._post(self._url, form, accept, deadline)
         try:
-            body = b"".join(self._streamed(reply, deadline))
+            body = reply.read(deadline)
         except CutReply:
             if reply.status < 300:
                 raise BrokenReply("the connection broke") from None
             body = b""
         if reply.status >= 300:
             raise self._refusal(reply.status, body)
-        media_type = reply.headers.get("Content-Type", "").partition(";")[0].strip().lower()
-        if media_type == "text/html":
+        if reply.media_type == "text/html":
             raise StoreError(f"{self.identity} sent a web page, not SPARQL results. {_MENDS[404]}")
-        if reply.headers.get("X-SQL-State") == "S1TAT":
-            # Its aggregates are partial too, so no row of such a reply can be trusted.
+        if reply.met_time_limit:
             raise CutReply(f"The store at {self.identity} stopped at its own time limit. Raise that limit.")
-        return _Answer(body, media_type, "X-SPARQL-MaxRows" in reply.headers or reply.status == 206)
+        return reply, body
 
-    def _streamed(self, reply: urllib3.BaseHTTPResponse, deadline: Deadline) -> Generator[bytes, None, None]:
+    def _post(self, url: str, form: bytes, accept: str, deadline: Deadline, *, repeatable: bool = True) -> Reply:
+        sent = time.monotonic()
+        response = self._connection.post(url, form, accept, deadline, repeatable=repeatable)
+        if server := re.search("virtuoso|oxigraph", response.headers.get("Server", "").lower()):
+            self._server = server[0]
+        headers = {name: response.headers[name] for name in PASSED_HEADERS if name in response.headers}
+        body = self._streamed(response, deadline, sent)
+        next(body)  # Once it has started, closing it frees the connection.
+        return Reply(response.status, response.headers.get("Content-Type", "text/plain"), body, headers)
+
+    def _streamed(
+        self, reply: urllib3.BaseHTTPResponse, deadline: Deadline, sent: float
+    ) -> Generator[bytes, None, None]:
         try:
             yield b""
             while chunk := reply.read(_CHUNK):
                 yield chunk
         except HTTPError:
             if deadline.remaining() < 0.005:
-                raise OutOfTime from None
+                raise StoreOutOfTime(self.identity, time.monotonic() - sent) from None
             raise CutReply(f"The connection to the store at {self.identity} broke in the middle of a reply.") from None
         finally:
             discard(reply)

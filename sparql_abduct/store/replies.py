@@ -8,11 +8,14 @@ from urllib.parse import quote
 
 import pyoxigraph
 
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import XSD, Term, Triple
 from sparql_abduct.sources.oxigraph_terms import term_of
 
 _STRING = f"{XSD}string"
 _BOOLEANS = {f'"1"^^<{XSD}boolean>': f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boolean>': f'"false"^^<{XSD}boolean>'}
+# No term is spelt like one of these, so a row with the variables ?type and ?value is not taken for a cell.
+_KINDS = ("uri", "literal", "typed-literal", "bnode", "triple")
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 _NOT_IN_LABEL = re.compile(r"[^A-Za-z0-9]")
 
@@ -29,26 +32,25 @@ class ReplyTable:
     rows: list[dict[str, Term]]
 
 
-def read_triples(body: bytes, media_type: str) -> list[Triple]:
+def read_triples(body: bytes, media_type: str, deadline: Deadline) -> list[Triple]:
     format = pyoxigraph.RdfFormat.from_media_type(media_type) or pyoxigraph.RdfFormat.TURTLE
     # Some stores label Turtle as N-Triples, and the parser of the first reads both.
     if format == pyoxigraph.RdfFormat.N_TRIPLES:
         format = pyoxigraph.RdfFormat.TURTLE
     try:
-        triples = [
-            (str(quad.subject), str(quad.predicate), term_of(quad.object)) for quad in pyoxigraph.parse(body, format)
-        ]
+        quads = deadline.watch(pyoxigraph.parse(body, format), width=3)
+        triples = ((str(quad.subject), str(quad.predicate), term_of(quad.object)) for quad in quads)
+        if b"boolean" in body:
+            triples = ((subject, predicate, _BOOLEANS.get(value, value)) for subject, predicate, value in triples)
+        return list(dict.fromkeys(triples))
     except SyntaxError as error:
         raise BrokenReply(_ending(body)) from error
-    if b"boolean" in body:
-        triples = [(subject, predicate, _BOOLEANS.get(value, value)) for subject, predicate, value in triples]
-    return list(dict.fromkeys(triples))
 
 
-def read_table(body: bytes, media_type: str) -> ReplyTable:
+def read_table(body: bytes, media_type: str, deadline: Deadline) -> ReplyTable:
     """The rows of a SELECT. A true ASK is one empty row."""
     try:
-        table = _xml_table(body) if "xml" in media_type else _json_table(json.loads(body))
+        table = _xml_table(body, deadline) if "xml" in media_type else _json_table(body, deadline)
     except (SyntaxError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise BrokenReply(_ending(body)) from error
     if table.variables == ["__ASK_RETVAL"]:  # Virtuoso
@@ -56,21 +58,35 @@ def read_table(body: bytes, media_type: str) -> ReplyTable:
     return table
 
 
-def _json_table(reply: Any) -> ReplyTable:
+def _json_table(body: bytes, deadline: Deadline) -> ReplyTable:
+    terms: dict[Term, Term] = {}
+
+    def converted(member: dict[str, Any]) -> Any:
+        """The parser's only pause is at the end of each object. A cell becomes a term there, and rows share it."""
+        if member.get("type") not in _KINDS or "value" not in member:
+            deadline.check()
+            return member
+        term = _term(member)
+        return terms.setdefault(term, term)
+
+    reply = json.loads(body, object_hook=converted)
     if "boolean" in reply:
         return _answer(reply["boolean"])
-    rows = [{name: _term(value) for name, value in row.items()} for row in reply["results"]["bindings"]]
+    rows = reply["results"]["bindings"]
+    if not all(term in terms for row in deadline.watch(rows) for term in row.values()):
+        raise ValueError("a cell is no term")
     return ReplyTable(reply["head"]["vars"], rows)
 
 
-def _xml_table(body: bytes) -> ReplyTable:
+def _xml_table(body: bytes, deadline: Deadline) -> ReplyTable:
     result = pyoxigraph.parse_query_results(body, pyoxigraph.QueryResultsFormat.XML)
     if isinstance(result, pyoxigraph.QueryBoolean):
         return _answer(bool(result))
     if not body.rstrip().endswith(b"sparql>"):
         raise ValueError("the document is not closed")
     names = [variable.value for variable in result.variables]
-    rows = [{name: term_of(row[name]) for name in names if row[name] is not None} for row in result]
+    solutions = deadline.watch(result, width=len(names))
+    rows = ({name: term_of(row[name]) for name in names if row[name] is not None} for row in solutions)
     return ReplyTable(names, [{name: _BOOLEANS.get(term, term) for name, term in row.items()} for row in rows])
 
 
@@ -85,7 +101,7 @@ def _term(term: Any) -> Term:
     if kind == "bnode":  # Virtuoso's labels are like nodeID://b1.
         return "_:" + _NOT_IN_LABEL.sub(lambda found: f"_{ord(found[0]):x}_", value)
     if kind == "triple":
-        return f"<<( {_term(value['subject'])} {_term(value['predicate'])} {_term(value['object'])} )>>"
+        return f"<<( {value['subject']} {value['predicate']} {value['object']} )>>"
     text = str(pyoxigraph.Literal(str(value)))
     if language := term.get("xml:lang"):
         return f"{text}@{language.lower()}" + (f"--{term['its:dir']}" if "its:dir" in term else "")

@@ -19,7 +19,7 @@ def is_virtuoso(store: ProtocolStore, deadline: Deadline) -> bool:
     if store in _known:
         return _known[store]
     reply = store.forward(_PROBE, deadline, accept=ROWS)
-    verdict = b"VIRTUOSO" in reply.read()
+    verdict = b"VIRTUOSO" in reply.read(deadline)
     if reply.status in (200, 400, 422, 500):
         _known[store] = verdict
     return verdict
