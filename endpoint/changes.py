@@ -6,7 +6,8 @@ import os
 import threading
 
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.errors import AbductError
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import AbductError, StoreTimeoutError
 
 _log = logging.getLogger(__name__)
 
@@ -44,19 +45,30 @@ class Changes:
             self._knowledge_base.data_changed()
             self._data_seen = stamp
 
-    def follow(self) -> None:
+    def follow(self, deadline: Deadline | None = None) -> None:
+        """A reload that outlasts the deadline is left to the next request, and this one runs out of time."""
         self.follow_data()
         if self.ontology.read() == self._ontology_seen:
             return
-        with self._reloading:
+        deadline = deadline or Deadline()
+        if not self._reloading.acquire(timeout=min(deadline.remaining(), threading.TIMEOUT_MAX)):
+            raise StoreTimeoutError("The ontology was still being read again at the timeout. Try again in a moment.")
+        try:
             if (stamp := self.ontology.read()) != self._ontology_seen:
-                try:
-                    self._knowledge_base.reload()
-                    self.failure = None
-                except AbductError as error:
-                    self.failure = f"The ontology was not reloaded, so the old one is in use. {error}"
-                    _log.error(self.failure)
+                self._reload(deadline)
                 self._ontology_seen = stamp
+        finally:
+            self._reloading.release()
+
+    def _reload(self, deadline: Deadline) -> None:
+        try:
+            self._knowledge_base.reload(deadline.remaining())
+            self.failure = None
+        except AbductError as error:
+            if isinstance(error, StoreTimeoutError) and not deadline.remaining():
+                raise
+            self.failure = f"The ontology was not reloaded, so the old one is in use. {error}"
+            _log.error(self.failure)
 
     def reload_ontology(self) -> None:
         """Here first, so that a fault is the caller's to see, and the other processes keep what they have."""

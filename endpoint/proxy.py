@@ -41,7 +41,7 @@ class Proxy:
             return self._in_turn("questions", lambda: evaluate(text, graph, deadline, request.accept))
 
         def reasoned() -> Reply:
-            self.service.changes.follow()
+            self.service.changes.follow(deadline)
             reasoner = knowledge_base.reasoner
             return respond(reasoner, text, deadline, parameters=request.parameters, accept=request.accept)
 

@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import logging
+import math
 import multiprocessing
 import os
 import platform
@@ -138,7 +139,10 @@ class _Server(BaseApplication):  # type: ignore[misc]
             sys.exit(Arbiter.WORKER_BOOT_ERROR)
 
     def _application(self) -> Flask:
-        application = create_app(open_knowledge_base(self._settings), self._settings, self.reloads)
+        knowledge_base = open_knowledge_base(self._settings)
+        # A service that starts has its axioms, and the workers share them.
+        knowledge_base.await_axioms(math.inf)
+        application = create_app(knowledge_base, self._settings, self.reloads)
         # The collector would otherwise write to every object, and so copy the pages that the processes share.
         gc.freeze()
         return application

@@ -34,7 +34,7 @@ class ServiceState:
         options = self._within_caps(given)
         deadline = Deadline(min(options.timeout, within.remaining() if within else math.inf))
         with self.gate.turn("questions", deadline):
-            self.changes.follow()
+            self.changes.follow(deadline)
             options = replace(options, timeout=max(round(deadline.remaining(), 2), _LEAST_SECONDS))
             result = self.knowledge_base.why_not(query, answer or None, **asdict(options))
         self.metrics.count_result(result)

@@ -36,6 +36,7 @@ _FOLDER = matching(r"[^\x00]+", "a path", "FOLDER")
 _URL = matching(r"(?i)https?://\S+", "a URL that starts with http:// or https://", "URL")
 _IRI = matching(r'[A-Za-z][A-Za-z0-9+.-]*:[^\s<>"{}|^`\\]*', "an absolute IRI without brackets", "IRI")
 _TEXT = matching(r"[^\x00-\x1f]+", "one line of text", "TEXT")
+_IMPORT = matching(r"[^\x00-\x1f]+", "the IRI of an import", "IRI")
 _TOKEN = matching(r"[!-~]+", "ASCII text without spaces", "TEXT")
 _HOST = matching(r"[^\s/]+", "a host name or an address", "HOST")
 _ORIGIN = matching(r"\*|https?://[^\s/]+", "* or an origin such as https://app.example.org, with no path", "ORIGIN")
@@ -62,6 +63,11 @@ class SourceSettings:
     graphs: tuple[str, ...] = option(list_of(_IRI), (), "A named graph to read, in place of the default graph.")
     ontology_graph: str | None = option(_IRI, None, "A named graph of the store that holds the ontology.")
     allow_network_imports: bool = option(BOOLEAN, False, "Download each owl:imports that no local file provides.")
+    ignored_imports: tuple[str, ...] = option(
+        list_of(_IMPORT),
+        (),
+        "An owl:imports that is left out on purpose, so that results count as complete without it.",
+    )
     allowed_iris: tuple[str, ...] = option(
         list_of(_IRI),
         (),

@@ -9,6 +9,7 @@ from sparql_abduct.store.remote import RemoteStore
 
 
 def open_knowledge_base(settings: SourceSettings) -> KnowledgeBase:
+    """It has not waited for a remote store, so that a command can do that within its timeout."""
     if not settings.has_sources:
         raise InputError("There is nothing to ask about. Give --ontology, --data or --store, or try --example.")
     return KnowledgeBase(
@@ -17,8 +18,10 @@ def open_knowledge_base(settings: SourceSettings) -> KnowledgeBase:
         graphs=settings.graphs,
         ontology_graph=settings.ontology_graph,
         allow_network_imports=settings.allow_network_imports,
+        ignored_imports=settings.ignored_imports,
         summary_max_age=settings.summary_max_age,
         query_memory=settings.query_memory,
+        lazy=True,
     )
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import os
+import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,24 +12,28 @@ import rdflib
 
 from sparql_abduct.answering.answers import answers
 from sparql_abduct.answering.rewriting import rewritten
-from sparql_abduct.deadline import DEFAULT_MEGABYTES, Deadline, OutOfTime
-from sparql_abduct.errors import InputError, StoreTimeoutError
+from sparql_abduct.deadline import DEFAULT_MEGABYTES, Deadline
+from sparql_abduct.errors import InputError
 from sparql_abduct.exploration.explorer import explore
+from sparql_abduct.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.exploration.result import Exploration
 from sparql_abduct.ontology.loading import load_ontology
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.option_tables import BOUND
+from sparql_abduct.option_tables import BOUND, Option, read_values
+from sparql_abduct.options import OPTIONS
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.result import Result
-from sparql_abduct.retrieval.stored_schema import load_from_store
+from sparql_abduct.retrieval.schema_request import SchemaRequest
+from sparql_abduct.retrieval.stored_schema import read_schema, stored_ontology
 from sparql_abduct.sources.rdf import Source
 from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.store.listeners import listen
 from sparql_abduct.store.remote import RemoteStore
 from sparql_abduct.store.summaries import DEFAULT_MAX_AGE, Summaries
 from sparql_abduct.why_not.pipeline import why_not
 from sparql_abduct.why_not.question import Question
 
-_SECONDS_TO_READ_AXIOMS = 120
+_LEAST_SECONDS = 0.01
 
 
 class KnowledgeBase:
@@ -37,7 +43,10 @@ class KnowledgeBase:
     the URL of a SPARQL endpoint to use instead. With no `ontology`, the axioms are those in the data,
     or in `ontology_graph`. `graphs` are the named graphs to read in place of the default graph.
     A `summary_max_age` of 0 seconds turns the summary off. `query_memory` is the megabytes that the rows
-    of one query may fill.
+    of one query may fill. `ignored_imports` are the owl:imports that are left out on purpose.
+
+    The constructor does not wait for the axioms of a remote store that is slow to send them, and with `lazy` it
+    does not wait for a remote store at all. The first question then waits, within its timeout.
     """
 
     def __init__(
@@ -49,19 +58,30 @@ class KnowledgeBase:
         graphs: Iterable[str] = (),
         ontology_graph: str | None = None,
         allow_network_imports: bool = False,
+        ignored_imports: Iterable[str] = (),
         summary_max_age: float = DEFAULT_MAX_AGE,
         query_memory: float = DEFAULT_MEGABYTES,
+        lazy: bool = False,
     ) -> None:
         self._query_memory = BOUND.read(query_memory, "query_memory")
         self._sources = _as_list(ontology)
-        self._ontology_graph = ontology_graph
         self._allow_network_imports = allow_network_imports
+        self._ignored_imports = (ignored_imports,) if isinstance(ignored_imports, str) else tuple(ignored_imports)
         self._graphs = (graphs,) if isinstance(graphs, str) else tuple(graphs)
+        self._schema_graphs = (ontology_graph,) if ontology_graph else self._graphs
         if self._sources and ontology_graph:
             raise InputError("Both ontology files and an ontology graph are given. Give one of the two.")
         self.store = _open_store(_as_list(data), store)
         self.summaries = Summaries(self.store, self._graphs, summary_max_age) if summary_max_age else None
-        self.reload()
+        self._reasoner: Reasoner | None = None
+        self._request = self._request_schema()
+        listen(self.store, self.data_changed)
+        if not self._request or (not lazy and self._request.ends_promptly()):
+            self._install(self._request, Deadline())
+
+    @property
+    def reasoner(self) -> Reasoner:
+        return self._reasoner or self._install(self._pending_request(), Deadline())
 
     @property
     def ontology(self) -> Ontology:
@@ -71,49 +91,87 @@ class KnowledgeBase:
     def prefixes(self) -> dict[str, str]:
         return self.reasoner.prefixes
 
-    def reload(self) -> None:
-        """Reads the ontology again. Questions under way finish with the old one, which stays if reading fails."""
-        self.reasoner = Reasoner(self._read_ontology(), self.store, self._graphs, self.summaries)
+    def reload(self, timeout: float = math.inf) -> None:
+        """Reads the ontology again. Questions under way finish with the old one, which stays if reading fails.
+
+        `timeout` bounds the wait for the axioms of a remote store.
+        """
+        self._install(self._request_schema(), Deadline(timeout))
 
     def data_changed(self) -> None:
         """Drops the summary and the explored query spaces. All else is read live."""
-        self.reasoner.data_version += 1
+        if self._reasoner:
+            self._reasoner.data_version += 1
         if self.summaries:
             self.summaries.invalidate()
 
     def why_not(self, query: str, answer: Mapping[str, object] | None = None, **options: Any) -> Result:
         """Why the query does not return the tuple `answer`. docs/interfaces.md lists the options."""
+        if not self._reasoner:
+            options["timeout"] = self.await_axioms(_timeout_in(options, OPTIONS))
         return why_not(self.reasoner, Question.read(query, answer, options, self.prefixes))
 
     def query(self, query: str, *, reasoning: bool = True, timeout: float = 300) -> rdflib.query.Result:
         """The certain answers under the ontology, or without `reasoning` the store's own."""
-        return answers(self.reasoner, query, self._deadline(timeout), reasoning=reasoning)
+        deadline = Deadline(self.await_axioms(timeout), self._query_memory)
+        return answers(self.reasoner, query, deadline, reasoning=reasoning)
 
-    def rewrite(self, query: str, form: str = "plain") -> str:
+    def rewrite(self, query: str, form: str = "plain", *, timeout: float = 300) -> str:
         """SPARQL that has the certain answers on the bare store (`plain`), or on the materialized one (`combined`)."""
-        return rewritten(self.reasoner, query, form)
+        seconds = self.await_axioms(timeout)
+        return rewritten(self.reasoner, query, form, seconds)
 
     def explore(
         self, query: str, specialize: Iterable[str] = (), generalize: Iterable[str] = (), **options: Any
     ) -> Exploration:
         """The narrower and broader queries that come of changing the marked terms. See docs/exploration.md."""
+        if not self._reasoner:
+            options["timeout"] = self.await_axioms(_timeout_in(options, EXPLORE_OPTIONS))
         return explore(self.reasoner, query, specialize, generalize, **options)
 
-    def _deadline(self, timeout: float) -> Deadline:
+    def await_axioms(self, timeout: float) -> float:
+        """Waits for the store's axioms, if they are still to come. Returns the seconds that are left of the timeout."""
         if isinstance(timeout, bool) or not isinstance(timeout, int | float) or not timeout > 0:
             raise InputError(f"The timeout must be a number of seconds above 0, not {timeout!r}.")
-        return Deadline(timeout, self._query_memory)
+        if self._reasoner:
+            return timeout
+        started = time.monotonic()
+        request = self._pending_request()
+        if request:
+            request.triples(Deadline(timeout))
+        left = max(round(timeout - (time.monotonic() - started), 2), _LEAST_SECONDS)
+        # Compiling is a part of loading, as it is for files, and so no part of the question.
+        self._install(request, Deadline())
+        return left
 
-    def _read_ontology(self) -> Ontology:
+    def _request_schema(self) -> SchemaRequest | None:
+        if self._sources or not isinstance(self.store, RemoteStore):
+            return None
+        return SchemaRequest(self.store, self._schema_graphs)
+
+    def _pending_request(self) -> SchemaRequest | None:
+        """The request that is under way or has succeeded. A store that failed is asked again."""
+        request = self._request
+        if not request or request.is_lost:
+            request = self._request = self._request_schema()
+        return request
+
+    def _install(self, request: SchemaRequest | None, deadline: Deadline) -> Reasoner:
+        ignored = self._ignored_imports
         if self._sources:
-            return load_ontology(self._sources, allow_network=self._allow_network_imports)
-        graphs = [self._ontology_graph] if self._ontology_graph else self._graphs
-        try:
-            return load_from_store(self.store, Deadline(_SECONDS_TO_READ_AXIOMS), graphs)
-        except OutOfTime:
-            raise StoreTimeoutError(
-                "The store took too long to send its axioms. Give the ontology as a file."
-            ) from None
+            ontology = load_ontology(self._sources, allow_network=self._allow_network_imports, ignored_imports=ignored)
+        else:
+            graphs = self._schema_graphs
+            triples = request.triples(deadline) if request else read_schema(self.store, Deadline(), graphs)
+            ontology = stored_ontology(triples, graphs, ignored)
+        self._reasoner = reasoner = Reasoner(ontology, self.store, self._graphs, self.summaries)
+        self._request = None
+        return reasoner
+
+
+def _timeout_in(options: Mapping[str, object], rows: Mapping[str, Option]) -> float:
+    checked = read_values({"timeout": options.get("timeout")}, rows, "option")
+    return float(checked.get("timeout", rows["timeout"].default))
 
 
 def _as_list(sources: Source | Iterable[Source] | None) -> list[Source]:

@@ -7,6 +7,7 @@ import click
 from endpoint.cli.flags import CommandWithSources, flags, value_of, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.option_tables import BOUND, Option, seconds
 from sparql_abduct.options import OPTIONS
@@ -17,6 +18,7 @@ _OPTIONS = (
     Option("timeout", seconds(zero=False), 120, "Seconds after which what was found by then is shown."),
     OPTIONS["language"],
 )
+_SHARE_FOR_SUMMARY = 0.5
 
 
 @click.command(cls=CommandWithSources, short_help="Show the axioms left out, and what is contradictory already.")
@@ -34,9 +36,10 @@ def check(settings: Settings, format_name: str, **given: str | None) -> None:
     from sparql_abduct import checking
 
     kb = open_knowledge_base(settings)
+    deadline = Deadline(kb.await_axioms(options.pop("timeout")))
     if kb.summaries:
         # Without a summary the check only reads more. A store that is down fails again below.
         with suppress(StoreError):
-            build_summary(kb.summaries, reuse=True)
-    report = checking.check(kb.reasoner, prefixes=kb.prefixes, **options)
+            build_summary(kb.summaries, reuse=True, timeout=deadline.remaining() * _SHARE_FOR_SUMMARY)
+    report = checking.check(kb.reasoner, prefixes=kb.prefixes, timeout=deadline.remaining(), **options)
     echo_report(checking.as_text(report, options["limit"]) if format_name == "text" else checking.as_json(report))

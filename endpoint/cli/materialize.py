@@ -1,18 +1,24 @@
 """The command `materialize`, which writes the data with what the ontology adds to it."""
 
+import math
 import sys
 
 import click
 
-from endpoint.cli.flags import CommandWithSources, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, value_of, with_settings
 from endpoint.settings import Settings
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.option_tables import Option, seconds
+from sparql_abduct.results.prose import printable
+
+_TIMEOUT = Option("timeout", seconds(zero=False), None, "Seconds after which to give up. By default, no limit.")
 
 
 @click.command(cls=CommandWithSources, short_help="Write the data with what the ontology adds to it.")
 @click.option("--only-new", is_flag=True, help="Leave out the triples that the data has already.")
+@flags([_TIMEOUT])
 @with_settings()
-def materialize(settings: Settings, only_new: bool) -> None:
+def materialize(settings: Settings, only_new: bool, timeout: str | None) -> None:
     """Write the data and what an EL ontology adds to it, as N-Triples.
 
     A store that has loaded them answers the queries of `rewrite --form combined`.
@@ -20,13 +26,20 @@ def materialize(settings: Settings, only_new: bool) -> None:
     \b
     sparql-abduct materialize --ontology campus.owl --data people.ttl > materialized.nt
     """
+    allowed_seconds = value_of(_TIMEOUT, timeout) if timeout else math.inf
+
     from endpoint.sources import open_knowledge_base
     from sparql_abduct.answering.materialization import materialized
+    from sparql_abduct.ontology.ontology import unread_imports_in_words
 
-    reasoner = open_knowledge_base(settings).reasoner
-    triples = materialized(reasoner, Deadline(), only_new=only_new)
+    kb = open_knowledge_base(settings)
+    deadline = Deadline(kb.await_axioms(allowed_seconds), megabytes=math.inf)
+    reasoner = kb.reasoner
+    triples = materialized(reasoner, deadline, only_new=only_new)
     if unused := {omission.axiom for omission in reasoner.tbox.omissions if omission.concludes}:
         click.echo(
             f"Warning: axioms that are not fully used: {len(unused)}. `sparql-abduct check` lists them.", err=True
         )
+    for sentence in unread_imports_in_words(reasoner.ontology):
+        click.echo(f"Warning: {printable(sentence)}", err=True)
     sys.stdout.buffer.writelines(f"{' '.join(triple)} .\n".encode() for triple in triples)

@@ -52,10 +52,11 @@ def query(settings: Settings, query: str, reasoning: bool, format_name: str | No
         raise InputError(f"The result of {form} cannot be written as {format_name}. Use one of {', '.join(formats)}.")
     accept = formats[format_name or next(iter(formats))]
 
-    reasoner, deadline = open_knowledge_base(settings).reasoner, Deadline(allowed_seconds, settings.query_memory)
+    kb = open_knowledge_base(settings)
+    deadline = Deadline(kb.await_axioms(allowed_seconds), settings.query_memory)
     output, last = sys.stdout.buffer, b"\n"
     with reported(deadline):
-        reply, caveats = whole_reply(reasoner, query, deadline, reasoning=reasoning, accept=accept)
+        reply, caveats = whole_reply(kb.reasoner, query, deadline, reasoning=reasoning, accept=accept)
         for caveat in caveats:
             click.echo(f"Warning: {printable(caveat)}", err=True)
         with closing(reply.body) as pieces:

@@ -25,7 +25,7 @@ def echo_report(report: str | dict[str, Any]) -> None:
     click.echo(text.encode(sys.stdout.encoding or "utf-8", errors="backslashreplace"), nl=False)
 
 
-def build_summary(summaries: Summaries, *, reuse: bool) -> Summary:
+def build_summary(summaries: Summaries, *, reuse: bool, timeout: float) -> Summary:
     """Waits for it, with a progress bar where a person is watching."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
@@ -37,4 +37,5 @@ def build_summary(summaries: Summaries, *, reuse: bool) -> Summary:
         return summaries.refresh(
             lambda now: bar.update(task, description=printable(now.step), completed=now.done, total=now.total),
             reuse=reuse,
+            timeout=timeout,
         )

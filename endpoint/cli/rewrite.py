@@ -2,8 +2,11 @@
 
 import click
 
-from endpoint.cli.flags import CommandWithSources, query_flag, with_settings
+from endpoint.cli.flags import CommandWithSources, flags, query_flag, value_of, with_settings
 from endpoint.settings import Settings
+from sparql_abduct.option_tables import Option, seconds
+
+_TIMEOUT = Option("timeout", seconds(zero=False), 300, "Seconds after which to give up.")
 
 
 @click.command(cls=CommandWithSources, short_help="Write a query as SPARQL that needs no reasoner.")
@@ -15,13 +18,16 @@ from endpoint.settings import Settings
     show_default=True,
     help="For the bare store, or for one that has loaded the output of materialize.",
 )
+@flags([_TIMEOUT])
 @with_settings()
-def rewrite(settings: Settings, query: str, form: str) -> None:
+def rewrite(settings: Settings, query: str, form: str, timeout: str | None) -> None:
     """Write a query as SPARQL that has the ontology's answers without a reasoner.
 
     \b
     sparql-abduct rewrite --example --query 'PREFIX : <http://example.org/> SELECT ?e { ?e a :Event }'
     """
+    allowed_seconds = value_of(_TIMEOUT, timeout)
+
     from endpoint.sources import open_knowledge_base
 
-    click.echo(open_knowledge_base(settings).rewrite(query, form).rstrip().encode())
+    click.echo(open_knowledge_base(settings).rewrite(query, form, timeout=allowed_seconds).rstrip().encode())

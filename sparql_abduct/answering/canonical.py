@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
 from sparql_abduct.datalog.tbox import CompiledTBox
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import (
@@ -97,7 +98,9 @@ def _axioms(outside: list[Rule], rules: list[Rule]) -> list[SourceAxiom]:
 class CanonicalModel:
     """The closure of some triples under ELH⊥ rules, with auxiliary individuals for the existentials."""
 
-    def __init__(self, tbox: CompiledTBox, rules: Iterable[Rule], triples: Iterable[Triple]) -> None:
+    def __init__(
+        self, tbox: CompiledTBox, rules: Iterable[Rule], triples: Iterable[Triple], deadline: Deadline
+    ) -> None:
         self._roles = tbox.roles
         self._classes: dict[Term, dict[Concept, None]] = defaultdict(dict)
         self._links: dict[tuple[Role, Term], dict[Term, None]] = defaultdict(dict)
@@ -110,12 +113,13 @@ class CanonicalModel:
             if isinstance(rule, Restriction):
                 self._by_role[rule.role].append(rule)
         self._memberships += [(each, member_of(each)) for each in self._by_class if is_nominal(each)]
-        for subject, name, value in triples:
+        for subject, name, value in deadline.watch(triples):
             if name != TYPE and not is_reserved(name):
                 self._link(name, subject, value)
             elif name == TYPE and (value in (THING, f"<{OWL}NamedIndividual>") or not is_reserved(value)):
                 self._memberships.append((value, subject))
         while self._memberships:
+            deadline.check()
             self._enter(*self._memberships.pop())
 
     def triples(self) -> Iterator[Triple]:

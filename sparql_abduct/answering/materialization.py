@@ -5,6 +5,7 @@ from sparql_abduct.answering.exchange import reported
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, Triple
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.retrieval.whole_graphs import read_whole_graph
 from sparql_abduct.sparql.term_syntax import shorten
 
 
@@ -12,9 +13,9 @@ def materialized(reasoner: Reasoner, deadline: Deadline, *, only_new: bool = Fal
     """The data, unless `only_new`, and then what the ontology adds to it. Reads all the data into memory."""
     prefixes = {**STANDARD_PREFIXES, **reasoner.ontology.prefixes}
     rules = elh_rules(reasoner.tbox, lambda term: shorten(term, prefixes))
-    with reported(deadline):
-        stored = reasoner.store.construct("?s ?p ?o", deadline, reasoner.graphs)
     facts = reasoner.ontology.facts
-    model = CanonicalModel(reasoner.tbox, rules, [*stored, *facts])
-    added = sorted({*facts, *model.triples()}.difference(stored))
+    with reported(deadline):
+        stored = read_whole_graph(reasoner.store, reasoner.graphs, deadline)
+        model = CanonicalModel(reasoner.tbox, rules, [*stored, *facts], deadline)
+        added = sorted({*facts, *deadline.watch(model.triples())}.difference(stored))
     return added if only_new else [*sorted(stored), *added]

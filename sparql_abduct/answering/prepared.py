@@ -6,7 +6,7 @@ from sparql_abduct.answering.conjunctive_queries import conjunctive_queries_of
 from sparql_abduct.answering.patterns import BasicGraphPattern, edits_for, patterns_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import OWL, RDFS
-from sparql_abduct.ontology.ontology import omissions_in_words
+from sparql_abduct.ontology.ontology import omissions_in_words, unread_imports_in_words
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.sparql.edits import Edit, apply_edits
 from sparql_abduct.sparql.parser import parse_query
@@ -45,6 +45,7 @@ class PreparedQuery:
         if any(cq.open_links for cq in cqs):
             omissions += [omission for omission in reasoner.tbox.omissions if omission.concludes]
         caveats = omissions_in_words(list({omission.axiom: omission for omission in omissions}.values()), name)
+        caveats += unread_imports_in_words(reasoner.ontology)
         read = {atom[0] for cq in cqs for atom in cq.atoms}
         read.update(term for cq in cqs for rule in cq.path_rules for term in rule if type(term) is str)
         if schema := sorted(term for term in read - _ANNOTATIONS if term.startswith(_AXIOM_VOCABULARY)):

@@ -40,8 +40,9 @@ def check(
     def step(sought: str, share: float) -> Iterator[Deadline]:
         try:
             yield Deadline(end.remaining() * share)
-        except OutOfTime:
-            report.incomplete.append(Incompleteness("timeout", f"Time ran out in the search for {sought}."))
+        except OutOfTime as late:
+            message = f"Time ran out in the search for {sought}. {late}".strip()
+            report.incomplete.append(Incompleteness("timeout", message))
 
     with step("unsatisfiable classes", 0.5) as deadline:
         for name, clash in unsatisfiable_classes(tbox, reasoner.ontology_facts, deadline):

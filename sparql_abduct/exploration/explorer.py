@@ -8,7 +8,7 @@ from operator import ne
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.deadline import Deadline, OutOfTime, StoreOutOfTime
 from sparql_abduct.errors import InputError, StoreTimeoutError
 from sparql_abduct.exploration.axioms import chosen_axioms
 from sparql_abduct.exploration.building import compile_space
@@ -51,6 +51,11 @@ def explore(
             key, options.max_age, lambda: compile_space(reasoner, query, options, chosen, deadline), deadline
         )
         return _step(reasoner, space, options, started, deadline)
+    except StoreOutOfTime as slow:
+        raise StoreTimeoutError(
+            f"The queries were not all answered in {options.timeout:g} seconds. {slow} Check the store, unmark a term,"
+            " or raise the timeout."
+        ) from None
     except OutOfTime:
         raise StoreTimeoutError(
             f"The queries were not all answered in {options.timeout:g} seconds. Unmark a term, above all one to"

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -21,21 +21,25 @@ _FORMAT_VERSION = 1
 _FEWEST_TRIPLES_CACHED = 2_000
 
 
-def load_ontology(sources: Iterable[Source], *, allow_network: bool = False) -> Ontology:
+def load_ontology(
+    sources: Iterable[Source], *, allow_network: bool = False, ignored_imports: Collection[str] = ()
+) -> Ontology:
     """The sources and their imports as one ontology. A large one is cached by the content of its files."""
     sources = list(sources)
-    entry = _cache_entry(sources, allow_network)
+    settings = allow_network, sorted(ignored_imports)
+    entry = _cache_entry(sources, settings)
     with paused_collector():
         if entry and (cached := _read_cached(entry)):
             return cached
-        closure = ImportClosure(sources, allow_network=allow_network)
+        closure = ImportClosure(sources, allow_network=allow_network, ignored=ignored_imports)
         # The first source to bind a prefix keeps it.
         prefixes = {prefix: iri for document in closure.documents[::-1] for prefix, iri in document.prefixes.items()}
         ontology = compile_ontology(_merged(closure.documents), prefixes)
         ontology.warnings += closure.warnings
+        ontology.unread_imports = closure.unread
         is_large = sum(len(document.triples) for document in closure.documents) >= _FEWEST_TRIPLES_CACHED
         # A file that changed while it was read has another entry by now.
-        if entry and is_large and not closure.used_network and entry == _cache_entry(sources, allow_network):
+        if entry and is_large and not closure.used_network and entry == _cache_entry(sources, settings):
             files = {str(path): file_digest(path) for path in closure.consulted}
             write_json(entry, _FORMAT_VERSION, {"files": files, "ontology": to_plain_data(ontology)})
         return ontology
@@ -51,14 +55,14 @@ def _merged(documents: Sequence[Document]) -> Iterator[Triple]:
                 yield f"{s}.{number}" if is_blank(s) else s, p, f"{o}.{number}" if is_blank(o) else o
 
 
-def _cache_entry(sources: Sequence[Source], allow_network: bool) -> Path | None:
+def _cache_entry(sources: Sequence[Source], settings: object) -> Path | None:
     """None unless all are regular files that fetch nothing. Paths count too, for relative IRIs and catalogs."""
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
     digests = [file_digest(path) for path in paths]
     if len(paths) < len(sources) or not all(digests) or allowed_iris(sources):
         return None
     names = [(str(path), str(path.absolute())) for path in paths]
-    return cache_path("ontologies", json.dumps([names, digests, allow_network, _code_digests()]))
+    return cache_path("ontologies", json.dumps([names, digests, settings, _code_digests()]))
 
 
 def _read_cached(entry: Path) -> Ontology | None:
@@ -73,5 +77,5 @@ def _read_cached(entry: Path) -> Ontology | None:
 def _code_digests() -> list[str | None]:
     """Another release may compile the same file to other rules."""
     package = Path(__file__).parents[1]
-    files = ("rules.py", "terms.py", "ontology/*.py", "sources/*.py")
+    files = ("logic/rules.py", "logic/terms.py", "ontology/*.py", "sources/*.py")
     return [file_digest(path) for pattern in files for path in sorted(package.glob(pattern))]

@@ -53,3 +53,17 @@ class Ontology:
     labels: dict[Term, dict[str, str]] = field(default_factory=dict)
     prefixes: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # The owl:imports that were neither read nor left out on purpose: <IRI>, or the bare name of a file.
+    unread_imports: list[str] = field(default_factory=list)
+
+
+def unread_imports_in_words(ontology: Ontology) -> list[str]:
+    """One sentence with both mends, or none. Nothing is known of such an import, so it may bear on any question."""
+    if not (unread := ontology.unread_imports):
+        return []
+    rest = f" and {len(unread) - _AXIOMS_NAMED} more" if len(unread) > _AXIOMS_NAMED else ""
+    return [
+        f"The ontology imports {', '.join(unread[:_AXIOMS_NAMED])}{rest}, whose axioms were not read. "
+        "Provide each import with the ontology's other sources, as a file or through catalog-v001.xml, "
+        "or list it in the setting ignored_imports if it is left out on purpose."
+    ]

@@ -29,6 +29,7 @@ def to_plain_data(ontology: Ontology) -> dict[str, Any]:
         "labels": ontology.labels,
         "prefixes": ontology.prefixes,
         "warnings": ontology.warnings,
+        "unread_imports": ontology.unread_imports,
     }
 
 
@@ -61,4 +62,5 @@ def from_plain_data(data: dict[str, Any]) -> Ontology:
         labels=data["labels"],
         prefixes=data["prefixes"],
         warnings=data["warnings"],
+        unread_imports=data["unread_imports"],
     )

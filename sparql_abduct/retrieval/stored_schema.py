@@ -1,13 +1,14 @@
 """The ontology that sits among a store's data."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
-from sparql_abduct.logic.terms import RDF, THING, TYPE, XSD
+from sparql_abduct.logic.terms import RDF, THING, TYPE, XSD, Triple
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.compile import compile_ontology
 from sparql_abduct.ontology.expression_reader import CONSTRUCTORS
+from sparql_abduct.ontology.imports import imports_lacking
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.sparql.pattern_text import union, values_clause
 from sparql_abduct.store.base import CutReply, Store
@@ -33,23 +34,32 @@ _DECLARATIONS = (
     *(owl.PROPERTY, owl.OBJECT_PROPERTY, owl.DATA_PROPERTY, owl.ANNOTATION_PROPERTY),
 )
 _AXIOM_TYPES = (owl.ALL_DISJOINT_CLASSES, owl.ALL_DISJOINT_PROPERTIES, owl.RULE)
+_IN_HEADERS = (owl.IMPORTS, owl.VERSION_IRI)
 _VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
 
 
-def load_from_store(store: Store, deadline: Deadline, graphs: Sequence[str] = ()) -> Ontology:
-    """The axioms that are among the data, in one request. Facts, and so owl:sameAs, stay in the store."""
+def read_schema(store: Store, deadline: Deadline, graphs: Sequence[str]) -> list[Triple]:
+    """The triples of the axioms among the data, in one request. Facts, and so owl:sameAs, stay in the store."""
     try:
-        triples = store.construct(schema_pattern(), deadline, graphs)
+        return store.construct(schema_pattern(), deadline, graphs)
     except CutReply as cut:
         raise StoreError(
             f"The store sent only a part of its axioms: {str(cut).rstrip('.')}. Give the ontology as a file."
         ) from None
+
+
+def stored_ontology(
+    triples: Sequence[Triple], graphs: Sequence[str], ignored_imports: Collection[str] = ()
+) -> Ontology:
+    """The ontology of the triples that `read_schema` gave. An import counts as read if the store has its header."""
     # Stores add triples about RDF, OWL and themselves.
-    ontology = compile_ontology(
+    own = [
         triple
         for triple in triples
         if triple[0] == THING or not (owl.is_reserved(triple[0]) or triple[0].startswith(_VIRTUOSO_SCHEMA))
-    )
+    ]
+    ontology = compile_ontology(own)
+    ontology.unread_imports = imports_lacking(own, ignored_imports)
     if graphs and not triples:
         ontology.warnings.append(f"No axioms were found in {', '.join(graphs)}. If there should be, check the IRI.")
     return ontology
@@ -64,8 +74,8 @@ def schema_pattern() -> str:
     ]
     cells = f"{values_clause('?link', _WITH_LISTS)} ?owner ?link ?head . ?head {owl.REST}* ?s"
     branches = [
-        f"{values_clause('?p', (*_BETWEEN_TERMS, *_WITH_LISTS, *_WITHIN_AXIOMS))} ?s ?p ?o",
-        f"{values_clause('?o', (*_DECLARATIONS, *_AXIOM_TYPES))} ?s {TYPE} ?o BIND({TYPE} AS ?p)",
+        f"{values_clause('?p', (*_BETWEEN_TERMS, *_WITH_LISTS, *_WITHIN_AXIOMS, *_IN_HEADERS))} ?s ?p ?o",
+        f"{values_clause('?o', (*_DECLARATIONS, *_AXIOM_TYPES, owl.ONTOLOGY))} ?s {TYPE} ?o BIND({TYPE} AS ?p)",
         f"{values_clause('?link', CONSTRUCTORS)} ?o ?link ?part FILTER(isBlank(?o)) ?s {TYPE} ?o BIND({TYPE} AS ?p)",
         *(f"{cells} . ?s {step} ?o BIND({step} AS ?p)" for step in (owl.FIRST, owl.REST)),
         *(

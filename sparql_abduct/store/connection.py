@@ -8,6 +8,7 @@ import random
 import socket
 import time
 from base64 import b64encode
+from contextvars import ContextVar
 from email.utils import parsedate_to_datetime
 from importlib.metadata import PackageNotFoundError, version
 from itertools import count
@@ -30,6 +31,8 @@ _POOL_SIZE = 32
 _BUSY = (429, 503)
 _GATEWAY_FAILED = (502, 504)
 _MOVED = (301, 302, 307, 308)
+# urllib3 makes the response as soon as a request is sent, and passes it nothing of ours.
+_sender: ContextVar["Connection"] = ContextVar("sender")
 
 
 class Connection:
@@ -52,12 +55,15 @@ class Connection:
         }
         self._pools: dict[tuple[int, str], urllib3.PoolManager] = {}
         self._quiet_until = 0.0
+        # When the store last accepted a request, by the monotonic clock.
+        self.accepted_at: float | None = None
 
     def post(
         self, url: str, form: bytes, accept: str, deadline: Deadline, *, repeatable: bool = True
     ) -> urllib3.BaseHTTPResponse:
         """The last reply, with its body unread. An update is not `repeatable` once it may have arrived."""
         attempt, sent = 0, time.monotonic()
+        _sender.set(self)
         while True:
             self._respect_retry_after(deadline)
             try:
@@ -184,6 +190,7 @@ class _TimedResponse(http.client.HTTPResponse):
 
     def __init__(self, sock: socket.socket, *arguments: Any, **options: Any) -> None:
         super().__init__(sock, *arguments, **options)
+        _sender.get().accepted_at = time.monotonic()
         if seconds := sock.gettimeout():
             self.fp = io.BufferedReader(_TimedReader(sock, self.fp.detach(), seconds), 1 << 16)
 

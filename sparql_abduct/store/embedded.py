@@ -31,6 +31,7 @@ from sparql_abduct.store.embedded_protocol import (
     with_dataset,
     write_reply,
 )
+from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
 
@@ -80,6 +81,7 @@ class EmbeddedStore:
                     store.flush()
                 except OSError as error:
                     raise self._failure(error) from None
+                announce_change(self)
                 if is_empty and isinstance(source, str | os.PathLike):
                     self.warnings.append(empty_file_warning(source))
                 elif record and digest:
@@ -114,6 +116,10 @@ class EmbeddedStore:
 
     def update(self, text: str, deadline: Deadline | None = None) -> None:
         """An update is one transaction, and is not stopped once it has begun."""
+        self._apply(text, deadline)
+        announce_change(self)
+
+    def _apply(self, text: str, deadline: Deadline | None) -> None:
         try:
             text = confined(text, "update", self.allowed)
             with self._writing:
@@ -141,7 +147,7 @@ class EmbeddedStore:
             if operation == "update":
                 text = with_dataset(text, parameters)
                 b"".join(output_of(partial(self._rehearse, text, deadline), deadline, self._writing))
-                self.update(text, deadline)
+                self._apply(text, deadline)
                 return Reply.message(204)
             work = partial(write_reply, partial(self._requested, text, parameters), accept)
             return read_reply(output_of(work, deadline, self._writing))

@@ -90,7 +90,10 @@ class ProtocolStore(Store, Protocol):
         parameters: Parameters = (),
         accept: str = "*/*",
     ) -> Reply:
-        """The store's own reply to a request, refusals included. `parameters` are default-graph-uri and the like."""
+        """The store's own reply to a request, refusals included. `parameters` are default-graph-uri and the like.
+
+        No listener is told of an update, since a proxy has other processes to tell as well.
+        """
 
     def update(self, text: str, deadline: Deadline | None = None) -> None:
-        """Run a SPARQL Update. A refusal raises InputError or StoreError."""
+        """Run a SPARQL Update, and tell the listeners. A refusal raises InputError or StoreError."""

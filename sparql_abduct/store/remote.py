@@ -4,6 +4,7 @@ import re
 import string
 import time
 from collections.abc import Generator, Sequence
+from contextlib import suppress
 from typing import Literal
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
@@ -16,6 +17,7 @@ from sparql_abduct.logic.terms import ABD, Term, Triple, is_literal
 from sparql_abduct.store import virtuoso
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection, discard
+from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
 from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Operation, Parameters, Reply
 from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
@@ -103,11 +105,13 @@ class RemoteStore:
         return self._rows(query, deadline, graphs)
 
     def update(self, text: str, deadline: Deadline | None = None) -> None:
-        reply = self.forward(text, deadline or Deadline(), operation="update")
         try:
-            body = reply.read()
-        except CutReply:
-            body = b""
+            reply, body = self.forward(text, deadline or Deadline(), operation="update"), b""
+            with suppress(CutReply):
+                body = reply.read()
+        finally:
+            # An update that failed or timed out may have been applied all the same.
+            announce_change(self)
         if reply.status == 400:
             raise InputError(f"The store refused the update: {_excerpt(body)}")
         if reply.status >= 300:
@@ -127,6 +131,11 @@ class RemoteStore:
             return Reply.message(403, f"The store at {self.identity} has no update URL. Set one to allow updates.")
         form = _form([(operation, text), *parameters])
         return self._post(url, form, accept, deadline, repeatable=operation == "query")
+
+    @property
+    def accepted_at(self) -> float | None:
+        """When the store last accepted a request, by the monotonic clock."""
+        return self._connection.accepted_at
 
     @property
     def _is_virtuoso(self) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 
 from sparql_abduct.cache import cache_path, read_json, turn_to_write, write_json
-from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.deadline import Deadline, OutOfTime, StoreOutOfTime
 from sparql_abduct.errors import StoreError, StoreTimeoutError
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.protocol import ProtocolStore
@@ -68,17 +68,29 @@ class Summaries:
                         self._worker.start()
         return summary if summary and 0 <= summary.age <= self.max_age else None
 
-    def refresh(self, progress: Callable[[Progress], None] | None = None, *, reuse: bool = False) -> Summary:
+    def refresh(
+        self,
+        progress: Callable[[Progress], None] | None = None,
+        *,
+        reuse: bool = False,
+        timeout: float = _BUILD_SECONDS,
+    ) -> Summary:
         """Build a summary now. With `reuse`, a cached one will do if it is young and still fits the data."""
-        with self._building:
-            try:
-                while True:
-                    with suppress(_Outdated):
-                        return self._obtain(progress, reuse=reuse)
-            except CutReply as error:
-                raise StoreError(f"The summary cannot be built. {error}") from None
-            except OutOfTime:
-                raise StoreTimeoutError("The summary was not built within an hour. Select fewer graphs.") from None
+        deadline, late = Deadline(timeout), f"The summary was not built within {timeout:,g} s."
+        if not self._building.acquire(timeout=min(timeout, threading.TIMEOUT_MAX)):
+            raise StoreTimeoutError(f"{late} An earlier build is still running.")
+        try:
+            while True:
+                with suppress(_Outdated):
+                    return self._obtain(progress, deadline, reuse=reuse)
+        except CutReply as error:
+            raise StoreError(f"The summary cannot be built. {error}") from None
+        except StoreOutOfTime as slow:
+            raise StoreTimeoutError(f"{late} {slow} Check the store, or select fewer graphs.") from None
+        except OutOfTime:
+            raise StoreTimeoutError(f"{late} Select fewer graphs.") from None
+        finally:
+            self._building.release()
 
     def invalidate(self) -> None:
         """The data has changed: drop the summary, the cached one and the one being built."""
@@ -96,7 +108,7 @@ class Summaries:
             started = time.monotonic()
             pause = 0.0
             try:
-                self._obtain(None, reuse=True)
+                self._obtain(None, Deadline(_BUILD_SECONDS), reuse=True)
             except _Outdated:
                 pass
             except Exception as error:  # Questions are answered without a summary, so no failure may escape.
@@ -107,7 +119,7 @@ class Summaries:
             # However often the data changes, the store spends at most half of its time on summaries.
             self._rest_until = time.monotonic() + max(pause, time.monotonic() - started)
 
-    def _obtain(self, listener: Callable[[Progress], None] | None, *, reuse: bool) -> Summary:
+    def _obtain(self, listener: Callable[[Progress], None] | None, deadline: Deadline, *, reuse: bool) -> Summary:
         generation = self._generation
 
         def report(progress: Progress) -> None:
@@ -117,7 +129,6 @@ class Summaries:
             if listener:
                 listener(progress)
 
-        deadline = Deadline(_BUILD_SECONDS)
         try:
             # Of several workers on one store, one builds, and the others then find its file.
             with turn_to_write(self._file, deadline) if self._file and reuse else nullcontext():

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 from sparql_abduct.logic.terms import OWL, SAME_AS, Term
-from sparql_abduct.ontology.ontology import Omission, omissions_in_words
+from sparql_abduct.ontology.ontology import Omission, omissions_in_words, unread_imports_in_words
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.why_not.inquiry import Inquiry
 
@@ -41,6 +41,9 @@ def gaps(
             "ontology", f"{name(built_in)} in the query is read as a plain property, without its meaning."
         )
     yield from (Incompleteness("ontology", message) for message in omissions_in_words(omissions, name))
+    # More axioms can take an answer away only through negation.
+    if not inquiry.is_answer or any(branch.absent for branch in inquiry.observation.branches):
+        yield from (Incompleteness("ontology", text) for text in unread_imports_in_words(inquiry.reasoner.ontology))
 
 
 def out_of_time(seconds: float) -> Incompleteness:

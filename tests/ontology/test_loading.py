@@ -10,7 +10,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.ontology import loading
 from sparql_abduct.ontology.loading import load_ontology
-from sparql_abduct.retrieval.stored_schema import load_from_store, schema_pattern
+from sparql_abduct.retrieval.stored_schema import read_schema, schema_pattern, stored_ontology
 from sparql_abduct.store.embedded import EmbeddedStore
 from tests.support.turtle import PREFIXES, compiled, short
 
@@ -37,6 +37,10 @@ def write_catalog(folder, name, address):
         '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">'
         f'<group xml:base=""><uri name="http://example.org/{name}" uri="{address}"/></group></catalog>'
     )
+
+
+def load_from_store(store, deadline, graphs=()):
+    return stored_ontology(read_schema(store, deadline, graphs), graphs)
 
 
 def words(ontology):
