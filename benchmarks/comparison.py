@@ -48,8 +48,17 @@ def compare(bench: Bench, name: str, speedups: dict[str, float], *, clingo_has_d
         seconds = sum(trial.baselines[baseline].seconds for trial in trials)
         data = "the whole data" if clingo_has_data or baseline == "Prolog" else "no data"
         note = f"{len(trials) - len(finished)} unfinished, counted as the time waited ({bench.baseline_timeout:g} s)"
-        yield Figure(f"{baseline}, given {data}", seconds, "s", note=note if len(finished) < len(trials) else "")
-        yield Figure(f"Speed-up over {baseline}", seconds / total, "times", at_least=speedups.get(baseline))
+        is_cut = len(finished) < len(trials)
+        yield Figure(f"{baseline}, given {data}", seconds, "s", note=note if is_cut else "", is_lower_bound=is_cut)
+        # If both sides were stopped, the ratio bounds nothing.
+        yield Figure(
+            f"Speed-up over {baseline}",
+            seconds / total,
+            "times",
+            at_least=speedups.get(baseline),
+            timed_out=bool(late),
+            is_lower_bound=is_cut and not late,
+        )
         wrong = [trial.name for trial in finished if trial.baselines[baseline].explanations != trial.expected[baseline]]
         note = ", ".join([f"{len(finished)} compared", *wrong])
         yield Figure(f"Cases where {baseline} answers otherwise", len(wrong), at_most=0, note=note)

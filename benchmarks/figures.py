@@ -16,6 +16,8 @@ class Figure:
     note: str = ""
     # The work ran out of time, so the value is no proof that a target is met.
     timed_out: bool = False
+    # Some of the work behind the value was stopped, so the true value is this or more.
+    is_lower_bound: bool = False
     # A latency in ms that names a series and the number of triples is a point of the plot.
     series: str | None = None
     triples: int | None = None

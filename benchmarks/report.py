@@ -78,6 +78,7 @@ class Report:
 
 def _row(figure: Figure) -> str:
     value = f"{figure.value:,.0f}" if figure.value >= 100 else f"{figure.value:.3g}"
+    value = f"≥ {value}" if figure.is_lower_bound else value
     note = "; ".join(filter(None, [figure.note, "timed out" if figure.timed_out else ""]))
     cells = (figure.name, f"{value} {figure.unit}".strip(), figure.target, figure.verdict, note)
     return f"| {' | '.join(cells)} |"

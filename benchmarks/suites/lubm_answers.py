@@ -37,7 +37,14 @@ def run(bench: Bench) -> Iterator[Figure]:
         f"{closing:.1f} s and {querying:.1f} s of queries over {ours:.2f} s; {agreeing(counts)} queries have the "
         f"published number, and {stopped} were stopped at {bench.baseline_timeout:g} s"
     )
-    yield Figure("owlrl's closure and rdflib over that", (closing + querying) / ours, "times", at_least=20, note=note)
+    yield Figure(
+        "owlrl's closure and rdflib over that",
+        (closing + querying) / ours,
+        "times",
+        at_least=20,
+        note=note,
+        is_lower_bound=bool(stopped),
+    )
 
 
 def _by_rewriting(data: Path, queries: Mapping[str, str]) -> dict[str, int]:

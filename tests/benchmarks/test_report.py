@@ -31,6 +31,13 @@ def test_the_table_has_the_figures_and_says_what_did_not_finish():
     assert "Not finished: No store." in text
 
 
+def test_a_speed_up_that_rests_on_timeouts_is_printed_as_a_lower_bound():
+    figures = {"cases": [Figure("Speed-up", 70, "times", at_least=50, is_lower_bound=True)]}
+    assert (
+        "| Speed-up | ≥ 70 times | ≥ 50 | pass |" in Report("make bench", "a laptop", figures, {"cases": 2}).markdown()
+    )
+
+
 def test_a_missing_input_is_named():
     with pytest.raises(Unavailable, match=r"\.\./shared/data/absent\.ttl is missing"):
         shared("data/absent.ttl")
