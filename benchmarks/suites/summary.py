@@ -31,7 +31,9 @@ def run(bench: Bench) -> Iterator[Figure]:
         name = f"{arm} the summary, LUBM({size})"
         late = [question.name for question, reply in zip(questions, replies, strict=True) if reply.timed_out]
         note = f"stopped at {timeout:g} s: {', '.join(late)}" if late else ""
-        yield Figure(f"Total of {len(questions)} questions {name}", _total(replies), "s", note=note)
+        yield Figure(
+            f"Total of {len(questions)} questions {name}", _total(replies), "s", note=note, is_lower_bound=bool(late)
+        )
         yield Figure(f"Median {name}", 1000 * median(reply.seconds for reply in replies), "ms")
         yield Figure(f"Triples fetched {name}", sum(reply.result["stats"]["module_triples"] for reply in replies))
     yield Figure(
