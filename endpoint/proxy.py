@@ -12,6 +12,7 @@ from endpoint.protocol import SparqlRequest, read_request
 from endpoint.service import ServiceState
 from sparql_abduct.answering.answers import respond
 from sparql_abduct.calls.evaluation import results_for
+from sparql_abduct.calls.held_rows import HeldRows
 from sparql_abduct.calls.inlining import inlined
 from sparql_abduct.calls.scratch import evaluate
 from sparql_abduct.calls.sites import read_call
@@ -34,24 +35,28 @@ class Proxy:
 
     def query(self, request: SparqlRequest) -> Reply:
         knowledge_base, deadline = self.service.knowledge_base, self.deadline
-        text = self._inlined(request.text)
-        # The rows of a SERVICE clause make the text long, so it is parsed only if the request has a call.
-        if (text is request.text or read_call(request.text)) and (call := read_call(text)):
-            text, graph = results_for(call, partial(self.service.why_not, within=deadline), deadline)
+        held = HeldRows()
+        text = self._inlined(request.text, held)
+        if call := read_call(text):
+            text, graph = results_for(call, partial(self.service.why_not, within=deadline), held, deadline)
             return self._in_turn("questions", lambda: evaluate(text, graph, deadline, request.accept))
 
         def reasoned() -> Reply:
             self.service.changes.follow(deadline)
             reasoner = knowledge_base.reasoner
-            return respond(reasoner, text, deadline, parameters=request.parameters, accept=request.accept)
+            return respond(
+                reasoner, text, deadline, parameters=request.parameters, accept=request.accept, finish=held.put_back
+            )
 
         def passed() -> Reply:
-            return knowledge_base.store.forward(text, deadline, parameters=request.parameters, accept=request.accept)
+            whole = held.put_back(text)
+            return knowledge_base.store.forward(whole, deadline, parameters=request.parameters, accept=request.accept)
 
         return self._in_turn("questions", reasoned) if request.reasoning else self._in_turn("store", passed)
 
     def update(self, request: SparqlRequest) -> Reply:
-        text = self._inlined(request.text)
+        held = HeldRows()
+        text = held.put_back(self._inlined(request.text, held))
         store, changes = self.service.knowledge_base.store, self.service.changes
 
         def run() -> Reply:
@@ -68,7 +73,7 @@ class Proxy:
 
         return self._in_turn("store", run)
 
-    def _inlined(self, text: str) -> str:
+    def _inlined(self, text: str, held: HeldRows) -> str:
         """A remote store makes its own SERVICE requests."""
         if not isinstance(self.service.knowledge_base.store, EmbeddedStore):
             return text
@@ -77,7 +82,7 @@ class Proxy:
             fields = [*parse_qsl(urlsplit(iri).query), ("query", query)]
             return self.query(read_request(fields, JSON_RESULTS, self.service.settings))
 
-        return inlined(text, self.is_own, select, self.deadline)
+        return inlined(text, self.is_own, select, held, self.deadline)
 
     def _in_turn(self, lane: Lane, make: Callable[[], Reply]) -> Reply:
         """The turn lasts until the reply's body has been read or closed."""

@@ -1,7 +1,7 @@
 """The certain answers of a query, for the library, the proxy and the engine's other parts."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from urllib.parse import quote
 
@@ -55,11 +55,20 @@ def whole_reply(
 
 
 def respond(
-    reasoner: Reasoner, query: str, deadline: Deadline, *, parameters: Parameters = (), accept: str = "*/*"
+    reasoner: Reasoner,
+    query: str,
+    deadline: Deadline,
+    *,
+    parameters: Parameters = (),
+    accept: str = "*/*",
+    finish: Callable[[str], str] = str,
 ) -> Reply:
-    """As the store's `forward`, under the ontology. A query that cannot be read or answered raises AbductError."""
+    """As the store's `forward`, under the ontology. A query that cannot be read or answered raises AbductError.
+
+    `finish` is applied to the rewritten text before it is run.
+    """
     with exchange.reported(deadline):
-        prepared = PreparedQuery(reasoner, query, deadline)
+        prepared = PreparedQuery(reasoner, query, deadline, finish)
         caveats = prepared.caveats()
         reply = Evaluation(prepared, parameters).reply(accept)
     return replace(reply, headers={**reply.headers, **_header(caveats)})

@@ -1,6 +1,6 @@
 """A query to answer under the ontology: its patterns, and what the answers may lack."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from sparql_abduct.answering.conjunctive_queries import conjunctive_queries_of
 from sparql_abduct.answering.patterns import BasicGraphPattern, edits_for, patterns_of
@@ -19,7 +19,9 @@ _ANNOTATIONS = {f"<{OWL}{name}>" for name in ("Thing", "Nothing", "deprecated", 
 class PreparedQuery:
     """A parsed query, with the conjunctive queries of each of its basic graph patterns."""
 
-    def __init__(self, reasoner: Reasoner, text: str, deadline: Deadline) -> None:
+    def __init__(self, reasoner: Reasoner, text: str, deadline: Deadline, finish: Callable[[str], str] = str) -> None:
+        """`finish` puts back into each rewritten text what was kept from the parser."""
+        self._finish = finish
         self.reasoner = reasoner
         self.deadline = deadline
         self.query = parse_query(text, reasoner.ontology.prefixes)
@@ -35,7 +37,7 @@ class PreparedQuery:
             # The short form takes its pattern for its template.
             further.setdefault(head, f"{query.source(head)} {query.source(query.where.span)}")
         text = apply_edits(query.text, [*edits_for(query, replacements), *further.items()])
-        return self.printer.declarations() + text
+        return self.printer.declarations() + self._finish(text)
 
     def caveats(self) -> list[str]:
         """Why the answers may differ from the certain ones."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from sparql_abduct.calls.held_rows import HeldRows
 from sparql_abduct.calls.scratch import evaluate, solutions
 from sparql_abduct.calls.sites import BIND, EXPECTED, OPTION_OF, QUERY, VALUE, VARIABLE, Site, predicate_of, short
 from sparql_abduct.deadline import Deadline
@@ -71,9 +72,9 @@ class Call:
         return values[0]
 
 
-def calls_at(site: Site, query: Query, deadline: Deadline) -> list[Call]:
+def calls_at(site: Site, query: Query, held: HeldRows, deadline: Deadline) -> list[Call]:
     wanted = [t.object.value[1:] for t in site.inputs if t.object.is_variable and predicate_of(t) != BIND]
-    rows = _rows(site, query, list(dict.fromkeys(wanted)), deadline)
+    rows = _rows(site, query, list(dict.fromkeys(wanted)), held, deadline)
     return list(dict.fromkeys(_call(site, row) for row in rows))
 
 
@@ -108,7 +109,7 @@ def _unbound(predicate: Term, written: Node) -> InputError:
     )
 
 
-def _rows(site: Site, query: Query, wanted: list[str], deadline: Deadline) -> list[dict[str, Term]]:
+def _rows(site: Site, query: Query, wanted: list[str], held: HeldRows, deadline: Deadline) -> list[dict[str, Term]]:
     """The solutions of those parts of the context that read no result and bear on the wanted variables."""
     if not wanted:
         return [{}]
@@ -131,7 +132,7 @@ def _rows(site: Site, query: Query, wanted: list[str], deadline: Deadline) -> li
     parts = [text for text, names in tables if names & needed]
     parts += [query.source(bind.span) for bind in binds if bind.variable.value[1:] in needed]
     select = f"SELECT DISTINCT {' '.join(f'?{name}' for name in wanted)} {{ {' '.join(parts)} }} LIMIT {MOST_CALLS + 1}"
-    return solutions(evaluate(f"{declarations(query.text)} {select}", (), deadline), deadline)[1]
+    return solutions(evaluate(f"{declarations(query.text)} {held.put_back(select)}", (), deadline), deadline)[1]
 
 
 def _is_table(part: syntax.Part) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TypeAlias
 
 from sparql_abduct.calls.arguments import MOST_CALLS, Call, calls_at
+from sparql_abduct.calls.held_rows import HeldRows
 from sparql_abduct.calls.sites import predicate_of, sites_of
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
@@ -23,12 +24,12 @@ _SITE = f"<{ABD}site>"
 _OF_ONE_RESULT = {f"<{ABD}{name}>" for name in ("rank", "proof", "count", "atLeast", "choice", "verification")}
 
 
-def results_for(query: Query, ask: Ask, deadline: Deadline) -> tuple[str, list[Triple]]:
+def results_for(query: Query, ask: Ask, held: HeldRows, deadline: Deadline) -> tuple[str, list[Triple]]:
     """The text to evaluate, and the graph to evaluate it over."""
     sites = sites_of(query)
     calls: list[tuple[int, Call]] = []
     for number, site in enumerate(sites):
-        calls += [(number, call) for call in calls_at(site, query, deadline)]
+        calls += [(number, call) for call in calls_at(site, query, held, deadline)]
         if len(calls) > MOST_CALLS:
             raise InputError(f"The query makes more than {MOST_CALLS:,} calls. Send fewer rows of VALUES at a time.")
 
@@ -43,7 +44,7 @@ def results_for(query: Query, ask: Ask, deadline: Deadline) -> tuple[str, list[T
         deadline.check()
         marks = [(call.root, _SITE, f'"{number}"^^<{XSD}integer>')] if is_marked else []
         graph.add(call, ask(call.query, call.answer, call.options), marks)
-    return apply_edits(query.text, edits), graph.triples
+    return held.put_back(apply_edits(query.text, edits)), graph.triples
 
 
 def _without_graphs(query: Query) -> Iterator[Edit]:

@@ -7,6 +7,7 @@ a clause once, without the outer bindings, so a table of its solutions means the
 from collections.abc import Callable
 from itertools import count
 
+from sparql_abduct.calls.held_rows import HeldRows
 from sparql_abduct.calls.scratch import solutions
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
@@ -19,8 +20,10 @@ MOST_CLAUSES = 64
 _tables = count()
 
 
-def inlined(text: str, is_own: Callable[[str], bool], select: Callable[[str, str], Reply], deadline: Deadline) -> str:
-    """`select` takes a clause's IRI and its pattern as a query, and replies in JSON_RESULTS."""
+def inlined(
+    text: str, is_own: Callable[[str], bool], select: Callable[[str, str], Reply], held: HeldRows, deadline: Deadline
+) -> str:
+    """`select` takes a clause's IRI and its pattern as a query, and replies in JSON_RESULTS. The rows go to `held`."""
     if "service" not in text.lower():
         return text
     own = [
@@ -40,7 +43,7 @@ def inlined(text: str, is_own: Callable[[str], bool], select: Callable[[str, str
         end = target.end() + closing.end()
         query = f"{declarations(text[: keyword.start()])} SELECT * WHERE {text[target.end() : end]}"
         try:
-            table = _table(*solutions(select(iri, query), deadline), deadline)
+            table = _table(*solutions(select(iri, query), deadline), held, deadline)
         except (InputError, StoreError):
             if "SILENT" not in text[keyword.end() : target.start()].upper():
                 raise
@@ -49,7 +52,7 @@ def inlined(text: str, is_own: Callable[[str], bool], select: Callable[[str, str
     return replaced(text, changes)
 
 
-def _table(names: list[str], rows: list[dict[str, Term]], deadline: Deadline) -> str:
+def _table(names: list[str], rows: list[dict[str, Term]], held: HeldRows, deadline: Deadline) -> str:
     """VALUES cannot hold a blank node. So it holds the label, of which Oxigraph's BNODE makes the same node again."""
     scope = f"t{next(_tables)}"
     with_blanks = [name for name in names if any(is_blank(row.get(name, "<")) for row in deadline.watch(rows))]
@@ -62,7 +65,7 @@ def _table(names: list[str], rows: list[dict[str, Term]], deadline: Deadline) ->
         return f"({' '.join(terms + labels)})"
 
     if not names:
-        return "{ " + " UNION ".join(["{ }"] * len(rows) or ["{ FILTER(false) }"]) + " }"
+        return "{ " + held.hold(" UNION ".join(["{ }"] * len(rows) or ["{ FILTER(false) }"])) + " }"
     binds = " ".join(f"BIND(COALESCE(?{scope}term{n}, BNODE(?{scope}label{n})) AS ?{n})" for n in with_blanks)
-    values = f"VALUES ({' '.join(header)}) {{ {' '.join(map(cells, deadline.watch(rows)))} }}"
+    values = f"VALUES ({' '.join(header)}) {{ {held.hold(' '.join(map(cells, deadline.watch(rows))))} }}"
     return f"{{ SELECT {' '.join(f'?{name}' for name in names)} {{ {values} {binds} }} }}"

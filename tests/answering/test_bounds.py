@@ -10,8 +10,10 @@ from endpoint.app import create_app
 from endpoint.cli import main
 from endpoint.settings import Settings
 from sparql_abduct import InputError, KnowledgeBase, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.answering import prepared
 from sparql_abduct.client import Client
 from sparql_abduct.deadline import Deadline, OutOfMemory, OutOfTime
+from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.store.replies import BrokenReply, read_table
 from tests.support.servers import Served
 from tests.support.turtle import PREFIXES
@@ -105,6 +107,15 @@ def test_a_service_clause_ends_at_the_timeout(files, hang_guard):
     query = f"SELECT * {{ SERVICE <http://localhost/sparql> {{ {FORMS['order'] % OPEN} }} }}"
     reply = create_app(KnowledgeBase(*files)).test_client().post("/sparql", data={"query": query, "timeout": 0.2})
     assert reply.status_code == 504
+
+
+def test_the_rows_of_a_service_clause_are_not_parsed_again(files, monkeypatch):
+    parsed = []
+    monkeypatch.setattr(prepared, "parse_query", lambda text, known: parsed.append(text) or parse_query(text, known))
+    query = EX + "SELECT (COUNT(*) AS ?n) { ?a a :R SERVICE <http://localhost/sparql> { ?a :p ?b . ?c :p ?d } }"
+    reply = create_app(KnowledgeBase(*files)).test_client().post("/sparql", data={"query": query, "reasoning": "true"})
+    assert reply.json["results"]["bindings"][0]["n"]["value"] == str(59 * 59)
+    assert len(parsed[-1]) < 1000
 
 
 def test_an_update_with_too_many_solutions_is_not_begun(files):
