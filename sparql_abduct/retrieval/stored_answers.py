@@ -15,11 +15,11 @@ def stored_rows(store: ProtocolStore, graphs: Sequence[str], query: str, deadlin
     """The rows of the query as it is written, in one request. It is never paged, which would change LIMIT's rows."""
     parameters = [("default-graph-uri", graph) for graph in graphs]
     reply = store.forward(query, deadline, parameters=parameters, accept=JSON_RESULTS)
-    body = reply.read()
-    if reply.status != 200 or reply.headers.keys() & {"X-SPARQL-MaxRows", "X-SQL-State"}:
+    body = reply.read(deadline)
+    if reply.status != 200 or reply.is_cut:
         raise StoreError("The store did not answer the query in full.")
     try:
-        return read_table(body, JSON_RESULTS).rows
+        return read_table(body, JSON_RESULTS, deadline).rows
     except BrokenReply as error:
         raise StoreError(f"The store sent a broken reply: {error}.") from None
 

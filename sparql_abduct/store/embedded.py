@@ -31,6 +31,7 @@ from sparql_abduct.store.embedded_protocol import (
     with_dataset,
     write_reply,
 )
+from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
 
@@ -40,7 +41,9 @@ _stores: "weakref.WeakSet[EmbeddedStore]" = weakref.WeakSet()
 
 
 class EmbeddedStore:
-    """The default graph leaves out the named graphs.
+    """A pyoxigraph store in this process, in memory or on disk.
+
+    The default graph leaves out the named graphs.
 
     `allowed` lists the IRIs that SERVICE, LOAD, JSON-LD contexts and XML entities may fetch.
     `prefixes` are those of the loaded sources, and `warnings` are remarks on them.
@@ -78,6 +81,7 @@ class EmbeddedStore:
                     store.flush()
                 except OSError as error:
                     raise self._failure(error) from None
+                announce_change(self)
                 if is_empty and isinstance(source, str | os.PathLike):
                     self.warnings.append(empty_file_warning(source))
                 elif record and digest:
@@ -112,6 +116,10 @@ class EmbeddedStore:
 
     def update(self, text: str, deadline: Deadline | None = None) -> None:
         """An update is one transaction, and is not stopped once it has begun."""
+        self._apply(text, deadline)
+        announce_change(self)
+
+    def _apply(self, text: str, deadline: Deadline | None) -> None:
         try:
             text = confined(text, "update", self.allowed)
             with self._writing:
@@ -138,15 +146,15 @@ class EmbeddedStore:
         try:
             if operation == "update":
                 text = with_dataset(text, parameters)
-                b"".join(output_of(partial(self._rehearse, text), deadline, self._writing))
-                self.update(text, deadline)
+                b"".join(output_of(partial(self._rehearse, text, deadline), deadline, self._writing))
+                self._apply(text, deadline)
                 return Reply.message(204)
             work = partial(write_reply, partial(self._requested, text, parameters), accept)
             return read_reply(output_of(work, deadline, self._writing))
         except (InputError, StoreError, CutReply) as error:
             return Reply.message(status_of(error), str(error))
 
-    def _rehearse(self, update: str, _output: IO[bytes]) -> None:
+    def _rehearse(self, update: str, deadline: Deadline, _output: IO[bytes]) -> None:
         """An update cannot be stopped. So a child first does what could crash or run on: the parse and the searches."""
         # The parser reads all of the text before it meets the stray brace, and nothing is run.
         with suppress(SyntaxError):
@@ -157,7 +165,8 @@ class EmbeddedStore:
             with suppress(InputError, SyntaxError, OSError, RuntimeError):
                 query = confined(search, "query", self.allowed)
                 rows: Any = self._readable().query(query, base_iri=BASE, use_default_graph_as_union=names_graphs)
-                list(rows)
+                # The update will hold all of its solutions at once.
+                deadline.check_rows(sum(int(row[0].value) for row in rows), width=0)
 
     def _requested(self, query: str, parameters: Parameters) -> Any:
         query = confined(query, "query", self.allowed)

@@ -6,7 +6,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.diagnosis.axiom_faults import unused_axioms
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.diagnosis import Diagnosis
-from sparql_abduct.diagnosis.trials import Trials
+from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
 from sparql_abduct.results.result import Result
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer
@@ -31,7 +31,7 @@ def with_diagnosis(result: Result, inquiry: Inquiry, observer: Observer, whole: 
     # A search that was stopped may have left large requests waiting in its module.
     modules = {inquiry.observation.graphs: inquiry.module} if inquiry.module and not inquiry.is_out_of_time else {}
     case = Case(question.query, question.answer, question.written, question.prefixes)
-    trials = Trials(inquiry.reasoner, observer.observations, modules, deadline)
+    trials = EntailmentChecker(inquiry.reasoner, observer.observations, modules, deadline)
     diagnosis = Diagnosis(inquiry.reasoner, case, trials, name, deadline)
     omissions = [] if inquiry.is_answer else inquiry.omissions(())
     diagnosis.run(True if inquiry.is_answer else False if inquiry.abducer else None)
