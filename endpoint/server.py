@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import logging
+import math
 import multiprocessing
 import os
 import platform
@@ -74,6 +75,8 @@ def _cores() -> int:
 
 
 class _Arbiter(Arbiter):  # type: ignore[misc]
+    """gunicorn's master process, changed so that SIGHUP reloads the ontology."""
+
     def handle_hup(self) -> None:
         """gunicorn would replace the workers, and lose the updates of a store in memory."""
         _log.info("The ontology will be read again.")
@@ -81,6 +84,8 @@ class _Arbiter(Arbiter):  # type: ignore[misc]
 
 
 class _Server(BaseApplication):  # type: ignore[misc]
+    """The gunicorn application, configured from the settings."""
+
     def __init__(self, settings: Settings, listener: int, announce: Callable[[], None]) -> None:
         self._settings = settings
         self._listener = listener
@@ -134,7 +139,10 @@ class _Server(BaseApplication):  # type: ignore[misc]
             sys.exit(Arbiter.WORKER_BOOT_ERROR)
 
     def _application(self) -> Flask:
-        application = create_app(open_knowledge_base(self._settings), self._settings, self.reloads)
+        knowledge_base = open_knowledge_base(self._settings)
+        # A service that starts has its axioms, and the workers share them.
+        knowledge_base.await_axioms(math.inf)
+        application = create_app(knowledge_base, self._settings, self.reloads)
         # The collector would otherwise write to every object, and so copy the pages that the processes share.
         gc.freeze()
         return application

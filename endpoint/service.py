@@ -17,7 +17,9 @@ from sparql_abduct.results.result import Result
 _LEAST_SECONDS = 0.001
 
 
-class Service:
+class ServiceState:
+    """The state that all routes of one process share."""
+
     def __init__(self, knowledge_base: KnowledgeBase, settings: Settings, reloads: Stamp | None = None) -> None:
         self.knowledge_base = knowledge_base
         self.settings = settings
@@ -32,7 +34,7 @@ class Service:
         options = self._within_caps(given)
         deadline = Deadline(min(options.timeout, within.remaining() if within else math.inf))
         with self.gate.turn("questions", deadline):
-            self.changes.follow()
+            self.changes.follow(deadline)
             options = replace(options, timeout=max(round(deadline.remaining(), 2), _LEAST_SECONDS))
             result = self.knowledge_base.why_not(query, answer or None, **asdict(options))
         self.metrics.count_result(result)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from endpoint import example
+from sparql_abduct.deadline import DEFAULT_MEGABYTES
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import (
     BOOLEAN,
@@ -35,6 +36,7 @@ _FOLDER = matching(r"[^\x00]+", "a path", "FOLDER")
 _URL = matching(r"(?i)https?://\S+", "a URL that starts with http:// or https://", "URL")
 _IRI = matching(r'[A-Za-z][A-Za-z0-9+.-]*:[^\s<>"{}|^`\\]*', "an absolute IRI without brackets", "IRI")
 _TEXT = matching(r"[^\x00-\x1f]+", "one line of text", "TEXT")
+_IMPORT = matching(r"[^\x00-\x1f]+", "the IRI of an import", "IRI")
 _TOKEN = matching(r"[!-~]+", "ASCII text without spaces", "TEXT")
 _HOST = matching(r"[^\s/]+", "a host name or an address", "HOST")
 _ORIGIN = matching(r"\*|https?://[^\s/]+", "* or an origin such as https://app.example.org, with no path", "ORIGIN")
@@ -61,6 +63,11 @@ class SourceSettings:
     graphs: tuple[str, ...] = option(list_of(_IRI), (), "A named graph to read, in place of the default graph.")
     ontology_graph: str | None = option(_IRI, None, "A named graph of the store that holds the ontology.")
     allow_network_imports: bool = option(BOOLEAN, False, "Download each owl:imports that no local file provides.")
+    ignored_imports: tuple[str, ...] = option(
+        list_of(_IMPORT),
+        (),
+        "An owl:imports that is left out on purpose, so that results count as complete without it.",
+    )
     allowed_iris: tuple[str, ...] = option(
         list_of(_IRI),
         (),
@@ -68,6 +75,9 @@ class SourceSettings:
     )
     summary_max_age: float = option(
         seconds(zero=True), 3600.0, "Seconds for which the summary of the data is trusted; 0 turns it off."
+    )
+    query_memory: int | float = option(
+        BOUND, DEFAULT_MEGABYTES, "The megabytes that the rows of one query may fill before it is refused."
     )
 
     @property
@@ -81,6 +91,8 @@ class SourceSettings:
 
 @dataclass(frozen=True, repr=False)
 class Settings(SourceSettings):
+    """All settings: the sources, and those of the server."""
+
     host: str = option(_HOST, "127.0.0.1", "The address to listen on.")
     port: int = option(whole_number(0, 65535), 8000, "The port to listen on; 0 picks a free one.")
     workers: int = option(

@@ -1,13 +1,13 @@
 """Runs a query under the ontology: in the store where it has a plain rewriting, and otherwise on a module."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 from sparql_abduct.answering import virtuoso_safety
-from sparql_abduct.answering.dataset import Dataset
-from sparql_abduct.answering.exchange import is_cut, table_in, table_reply
+from sparql_abduct.answering.exchange import table_in, table_reply
 from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.plain import plain_patterns
 from sparql_abduct.answering.prepared import PreparedQuery
+from sparql_abduct.answering.query_graphs import QueryGraphs
 from sparql_abduct.answering.row_store import RowStore, partial_rows_pattern, rows_pattern
 from sparql_abduct.answering.tables import tables_of
 from sparql_abduct.errors import StoreError, StoreTimeoutError, UnsupportedQueryError
@@ -26,10 +26,12 @@ _DECLINED = (400, 500)
 
 
 class Evaluation:
+    """One run of a prepared query, which gives its certain answers as a table or as a reply."""
+
     def __init__(self, prepared: PreparedQuery, parameters: Parameters = ()) -> None:
         self._prepared = prepared
         self._query, self._deadline, self._store = prepared.query, prepared.deadline, prepared.reasoner.store
-        self._dataset = Dataset.of(self._query, parameters, prepared.reasoner.graphs)
+        self._dataset = QueryGraphs.of(self._query, parameters, prepared.reasoner.graphs)
         self._parameters = self._dataset.parameters(parameters)
         self._is_embedded = isinstance(self._store, EmbeddedStore)
 
@@ -46,7 +48,7 @@ class Evaluation:
             return self._constructed(accept)
         if form == "DESCRIBE":
             return self._described(accept)
-        return table_reply(self.table(), form, accept)
+        return table_reply(self.table(), form, accept, self._deadline)
 
     def table(self) -> ReplyTable:
         """The rows of a SELECT or ASK."""
@@ -63,15 +65,13 @@ class Evaluation:
         """The plain rewriting of each pattern, or None if the store is not to run the query."""
         prepared = self._prepared
         try:
-            texts = plain_patterns(prepared, Writer(prepared.speller))
+            texts = plain_patterns(prepared, Writer(prepared.printer))
         except NotRewritable:
             return None
         if self._is_embedded:
             return texts
-        sent = (
-            texts.get(each) or " . ".join(self._query.source(p.span) for p in each.parts) for each in prepared.readings
-        )
-        prologue = prepared.speller.declarations() + self._query.text[: self._query.body.head.start]
+        sent = (texts.get(each) or " . ".join(self._query.source(p.span) for p in each.parts) for each in prepared.cqs)
+        prologue = prepared.printer.declarations() + self._query.text[: self._query.body.head.start]
         is_safe = all(virtuoso_safety.is_safe(text, prologue) for text in sent)
         return texts if is_safe or not is_virtuoso(self._store, self._deadline) else None
 
@@ -81,7 +81,7 @@ class Evaluation:
 
     def _is_final(self, reply: Reply) -> bool:
         """Whether the reply is as good as any. A module is no help with a SERVICE that fails."""
-        return not is_cut(reply) and (reply.status not in _DECLINED or self._calls_service)
+        return not reply.is_cut and (reply.status not in _DECLINED or self._calls_service)
 
     def _forward(self, text: str, accept: str) -> Reply:
         return self._store.forward(text, self._deadline, parameters=self._parameters, accept=accept)
@@ -94,7 +94,7 @@ class Evaluation:
         if self._is_embedded or (has_graph and self._dataset.default):
             reply = self._forward(text, ROWS)
             if self._is_final(reply):
-                return table_in(reply).rows
+                return table_in(reply, self._deadline).rows
             reply.body.close()
             return None
         try:
@@ -116,30 +116,30 @@ class Evaluation:
                 "The store cannot run this query under the ontology by itself, and SERVICE is called only by the "
                 "store. Put the results of SERVICE in with VALUES."
             )
-        numbers = {pattern: number for number, pattern in enumerate(self._prepared.readings)}
+        numbers = {pattern: number for number, pattern in enumerate(self._prepared.cqs)}
         row_store = RowStore()
         for graph, tables in tables_of(self._prepared, self._dataset).items():
             for pattern, rows in tables.items():
-                row_store.add(numbers[pattern], (dict(zip(pattern.columns, row, strict=True)) for row in rows), graph)
+                row_store.add(numbers[pattern], map(partial(zip, pattern.columns), rows), graph)
         texts = {pattern: rows_pattern(number, pattern.columns) for pattern, number in numbers.items()}
         text = self._prepared.text_with(texts, edits)
-        return table_in(row_store.store(self._deadline).forward(text, self._deadline, accept=ROWS)).rows
+        return table_in(row_store.reply(text, ROWS, self._deadline), self._deadline).rows
 
     def _solutions(self, names: list[str]) -> list[dict[str, Term]]:
         """The rows that a CONSTRUCT or DESCRIBE starts from."""
-        projection = " ".join(f"?{name}" for name in names) or f"(1 AS {self._prepared.speller.variable()})"
+        projection = " ".join(f"?{name}" for name in names) or f"(1 AS {self._prepared.printer.variable()})"
         return self._rows([(self._query.body.head, f"SELECT {projection} ")])
 
     def _constructed(self, accept: str) -> Reply:
         query = self._query
         names = list(dict.fromkeys(name for triple in query.template for name in variables_of(triple)))
         row_store = RowStore()
-        row_store.add(0, ({f"?{name}": term for name, term in row.items()} for row in self._solutions(names)))
+        row_store.add(0, ([(f"?{name}", term) for name, term in row.items()] for row in self._solutions(names)))
         parts = ((triple.subject, triple.predicate, triple.object) for triple in query.template)
         template = " . ".join(" ".join(node.value for node in nodes if isinstance(node, Node)) for nodes in parts)
-        rows = partial_rows_pattern(0, [f"?{name}" for name in names], self._prepared.speller.variable())
+        rows = partial_rows_pattern(0, [f"?{name}" for name in names], self._prepared.printer.variable())
         text = f"CONSTRUCT {{ {template} }} WHERE {{ {rows} }}"
-        return row_store.store(self._deadline).forward(text, self._deadline, accept=accept)
+        return row_store.reply(text, accept, self._deadline)
 
     def _described(self, accept: str) -> Reply:
         """The ontology chooses the resources, and the store describes them in its own way."""
@@ -147,5 +147,6 @@ class Evaluation:
         nodes = [node for node in body.projection or () if isinstance(node, Node)]
         terms = [node.value for node in nodes if node.is_constant]
         if body.where.elements and (names := in_scope(body)):
-            terms += [term for row in self._solutions(names) for term in row.values() if is_iri(term)]
+            rows = self._deadline.watch(self._solutions(names))
+            terms += dict.fromkeys(term for row in rows for term in row.values() if is_iri(term))
         return self._forward(f"DESCRIBE {' '.join(dict.fromkeys(terms)) or f'<{ABD}nothing>'}", accept)

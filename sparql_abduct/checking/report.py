@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sparql_abduct.logic.rules import Origin, SourceAxiom
+from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.results.model import Incompleteness
 
 
 class Coverage(NamedTuple):
-    """The axioms that are not fully used come with the reasons."""
+    """How much of the ontology the reasoner uses. The axioms that are not fully used come with the reasons."""
 
     used: int
     partly_used: Mapping[SourceAxiom, tuple[str, ...]]
@@ -18,10 +18,12 @@ class Coverage(NamedTuple):
 
 
 class Recursion(NamedTuple):
+    """The recursive axioms of an ontology, which decide whether its queries are first-order rewritable."""
+
     # The axioms by which a class or property depends on itself at another individual.
-    recursive: Origin
+    recursive: tuple[SourceAxiom, ...]
     # Transitivity is recursion too, but of a kind that a SPARQL property path can follow.
-    transitive: Origin
+    transitive: tuple[SourceAxiom, ...]
 
     @property
     def rewritability(self) -> str:
@@ -31,13 +33,13 @@ class Recursion(NamedTuple):
 class Clash(NamedTuple):
     """Axioms and stored facts that cannot all be true."""
 
-    axioms: Origin
+    axioms: tuple[SourceAxiom, ...]
     facts: tuple[Triple, ...]
 
 
 @dataclass
 class CheckReport:
-    """A part that the time did not suffice for is None."""
+    """What a check found in the ontology and the data. A part that the time did not suffice for is None."""
 
     coverage: Coverage
     recursion: Recursion | None = None

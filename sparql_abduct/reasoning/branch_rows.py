@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import substitute, variables_of
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row, Selection, SummaryFilter, Table, select
@@ -24,11 +25,12 @@ def branch_rows(
     selections = [Selection(branch.atoms, tuple(variables_of([branch.head]))) for branch in branches]
     tables = select(evaluator, selections, window, summary_filter)
     return [
-        BranchRows(_head_rows(branch, table), table.is_whole) for branch, table in zip(branches, tables, strict=True)
+        BranchRows(_head_rows(branch, table, evaluator.deadline), table.is_whole)
+        for branch, table in zip(branches, tables, strict=True)
     ]
 
 
-def _head_rows(branch: Branch, table: Table) -> list[Row]:
+def _head_rows(branch: Branch, table: Table, deadline: Deadline) -> list[Row]:
     if table.columns == branch.head:
         return table.rows
-    return [substitute(branch.head, dict(zip(table.columns, row, strict=True))) for row in table.rows]
+    return [substitute(branch.head, dict(zip(table.columns, row, strict=True))) for row in deadline.watch(table.rows)]

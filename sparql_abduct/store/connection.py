@@ -8,6 +8,7 @@ import random
 import socket
 import time
 from base64 import b64encode
+from contextvars import ContextVar
 from email.utils import parsedate_to_datetime
 from importlib.metadata import PackageNotFoundError, version
 from itertools import count
@@ -19,7 +20,7 @@ import urllib3
 from urllib3.connection import HTTPConnection, HTTPSConnection
 from urllib3.exceptions import HTTPError, NewConnectionError, SSLError
 
-from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.errors import StoreError
 
 _CONNECT_SECONDS = 10.0
@@ -30,9 +31,13 @@ _POOL_SIZE = 32
 _BUSY = (429, 503)
 _GATEWAY_FAILED = (502, 504)
 _MOVED = (301, 302, 307, 308)
+# urllib3 makes the response as soon as a request is sent, and passes it nothing of ours.
+_sender: ContextVar["Connection"] = ContextVar("sender")
 
 
 class Connection:
+    """The HTTP client of one remote store."""
+
     def __init__(
         self, identity: str, *, user: str | None, password: str, digest: bool, token: str | None, retries: int
     ) -> None:
@@ -50,19 +55,22 @@ class Connection:
         }
         self._pools: dict[tuple[int, str], urllib3.PoolManager] = {}
         self._quiet_until = 0.0
+        # When the store last accepted a request, by the monotonic clock.
+        self.accepted_at: float | None = None
 
     def post(
         self, url: str, form: bytes, accept: str, deadline: Deadline, *, repeatable: bool = True
     ) -> urllib3.BaseHTTPResponse:
         """The last reply, with its body unread. An update is not `repeatable` once it may have arrived."""
-        attempt = 0
+        attempt, sent = 0, time.monotonic()
+        _sender.set(self)
         while True:
             self._respect_retry_after(deadline)
             try:
                 reply = self._follow(url, form, accept, deadline)
             except HTTPError as error:
                 if deadline.remaining() < 0.005:
-                    raise OutOfTime from None
+                    raise StoreOutOfTime(self._identity, time.monotonic() - sent) from None
                 may_repeat = isinstance(error, NewConnectionError) or (repeatable and not isinstance(error, SSLError))
                 if not (may_repeat and self.pause(attempt, deadline)):
                     raise StoreError(
@@ -151,7 +159,10 @@ def discard(reply: urllib3.BaseHTTPResponse) -> None:
 
 
 class _TimedReader(io.RawIOBase):
-    """A socket's timeout starts anew with each byte. Here it runs once, so that a trickle cannot outlast it."""
+    """The reading end of a socket, with one timeout for the whole reply.
+
+    A socket's timeout starts anew with each byte. Here it runs once, so that a trickle cannot outlast it.
+    """
 
     def __init__(self, connection: socket.socket, stream: Any, seconds: float) -> None:
         self._socket = connection
@@ -175,25 +186,36 @@ class _TimedReader(io.RawIOBase):
 
 
 class _TimedResponse(http.client.HTTPResponse):
+    """An HTTP response that is read through a _TimedReader."""
+
     def __init__(self, sock: socket.socket, *arguments: Any, **options: Any) -> None:
         super().__init__(sock, *arguments, **options)
+        _sender.get().accepted_at = time.monotonic()
         if seconds := sock.gettimeout():
             self.fp = io.BufferedReader(_TimedReader(sock, self.fp.detach(), seconds), 1 << 16)
 
 
 class _TimedHttp(HTTPConnection):
+    """An HTTP connection with timed responses."""
+
     response_class = _TimedResponse
 
 
 class _TimedHttps(HTTPSConnection):
+    """An HTTPS connection with timed responses."""
+
     response_class = _TimedResponse
 
 
 class _HttpPool(urllib3.HTTPConnectionPool):
+    """A pool of timed HTTP connections."""
+
     ConnectionCls = _TimedHttp
 
 
 class _HttpsPool(urllib3.HTTPSConnectionPool):
+    """A pool of timed HTTPS connections."""
+
     ConnectionCls = _TimedHttps
 
 
