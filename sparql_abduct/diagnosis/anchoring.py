@@ -45,6 +45,10 @@ class Anchoring:
             if case.answer or all(each.start[0] != "?" or end in each.individuals for each in match.links):
                 yield from self._passing(match, link)
                 return
+        for link in (link for link in match.links if link.is_typing and _is_unread(match, link.end)):
+            if self._known.is_unknown(link.end) and not self._terms.of_name(link.end, self._names(link)):
+                # The class may be a category, which leads to few rows where a sample would have any.
+                yield from self._links.elsewhere(match, link.end)
         if match.unmatched_links and not match.is_sample:
             # The link that would lead here is missing.
             yield from self._passing(match, match.links[0])
@@ -101,8 +105,6 @@ class Anchoring:
             alike = sorted((-overlap(name, other), other) for other in self._names(link))[:_NAMES_TRIED]
             starts = [term for score, other in alike if score for term in self._holders(link, other)[0]]
             is_whole = False
-            if link.is_typing and _is_unread(match, link.end) and self._known.is_unknown(name):
-                yield from self._links.elsewhere(match, link.end)
         if starts:
             yield match.binding(link.start, list(dict.fromkeys(starts)), is_sample=not is_whole)
         else:

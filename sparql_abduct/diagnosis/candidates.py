@@ -14,6 +14,7 @@ from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.prefix_fixes import with_prefix_lines
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, QueryFix, with_fixes
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.terms import Triple
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.query.solution_modifiers import can_drop_rows
 
@@ -24,10 +25,8 @@ class Repair(NamedTuple):
     fixes: Sequence[QueryFix]
     corrected: Case
     needs_reasoning: bool
-
-    @property
-    def messages(self) -> list[str]:
-        return [fix.finding.message for fix in self.fixes]
+    # The stored facts that its patterns were seen to match.
+    facts: frozenset[Triple]
 
     @property
     def is_reading(self) -> bool:
@@ -65,10 +64,10 @@ class Candidates:
                 return self._untried(match, modifier_fixes(match) if self._is_matched else self.clause_fixes(match))
             if self._is_stored(match, corrected):
                 if not can_drop_rows(corrected.query) or self._checker.is_returned(corrected):
-                    return Repair(fixes, corrected, needs_reasoning=False)
+                    return Repair(fixes, corrected, False, _facts(match))
                 return self._untried(match, modifier_fixes(match))
             if (self._ontology.rules or self._ontology.facts) and self._follows(corrected):
-                return Repair(fixes, corrected, needs_reasoning=True)
+                return Repair(fixes, corrected, True, _facts(match))
         except InputError:
             # Two edits of the same text, or a form that the reasoner refuses.
             return []
@@ -102,6 +101,10 @@ class Candidates:
     def _untried(match: PartialMatch, fixes: Iterable[QueryFix]) -> list[QueryFix]:
         taken = [fix.subject for fix in match.fixes]
         return [fix for fix in fixes if fix.subject not in taken and "condition" not in taken]
+
+
+def _facts(match: PartialMatch) -> frozenset[Triple]:
+    return frozenset(fact for link in match.facts for fact in match.matches(link))
 
 
 def net_fixes(match: PartialMatch) -> list[QueryFix]:

@@ -71,6 +71,8 @@ class Case:
     # The text in which the user gave expected terms. Its meaning changes with the query's PREFIX lines.
     written: Mapping[str, str]
     prefixes: Mapping[str, str]
+    # Also the OPTIONAL patterns that cannot keep the tuple out are to be matched.
+    opens_optionals: bool = False
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -89,7 +91,8 @@ class Case:
             case syntax.Optional():
                 tests = (each for each in walk(self.query.body) if isinstance(each, syntax.Filter | syntax.Bind))
                 read = (syntax.variables_of(test) for test in tests if not contains(part.span, test.span))
-                return self._own_variables(part).isdisjoint(set(self.answer).union(*read))
+                is_read = not self._own_variables(part).isdisjoint(set(self.answer).union(*read))
+                return not is_read and not self.opens_optionals
             case syntax.Exists():
                 return part.negated
             case syntax.Operation(operator="!"):
@@ -125,7 +128,7 @@ class Case:
 
     @cached_property
     def listings(self) -> list[Listing]:
-        found = []
+        found: list[Listing] = []
         for part in self.parts:
             if isinstance(part, syntax.Values):
                 columns = zip(part.variables, zip(*part.rows, strict=True), strict=False)
@@ -153,7 +156,8 @@ class Case:
     def nodes(self) -> dict[str, list[Node]]:
         """Each place of each variable, in the whole query."""
         found: dict[str, dict[Node, None]] = {}
-        for part in (inner for outer in (*self.query.template, self.query.body) for inner in walk(outer)):
+        outermost: list[Part] = [*self.query.template, self.query.body]
+        for part in (inner for outer in outermost for inner in walk(outer)):
             if isinstance(part, Node) and not part.is_constant:
                 found.setdefault(part.value, {})[part] = None
         return {name: list(places) for name, places in found.items()}

@@ -94,7 +94,7 @@ class Diagnosis:
         try:
             search.run()
         finally:
-            self.findings = [each for rank, repair in enumerate(search.repairs) for each in self._told(repair, rank)]
+            self.findings = self._findings(search.repairs)
         nearest = search.nearest
         if search.repairs:
             best = search.repairs[0]
@@ -104,22 +104,31 @@ class Diagnosis:
             self._report_evident(nearest, expansion, candidates.clause_fixes(nearest))
         else:
             self.findings = self._strangers(expansion, case)
+        self.matched_names = _matched_names(nearest) if nearest else set()
         if nearest and not (search.repairs and search.repairs[0].is_reading):
-            self.matched_names = _matched_names(nearest)
             self.findings[:0] = self._one_way_axioms(nearest, expansion)
 
-    def _told(self, repair: Repair, rank: int) -> list[Finding]:
+    def _findings(self, repairs: Sequence[Repair]) -> list[Finding]:
+        """Those of the best repair, and one for each further reading, which says where it differs."""
+        findings = self._told(repairs[0]) if repairs else []
+        for repair in repairs[1:]:
+            shared = {fix.finding.message for fix in repairs[0].fixes}
+            own = self._told(repair._replace(fixes=[fix for fix in repair.fixes if fix.finding.message not in shared]))
+            message = " ".join(dict.fromkeys(["Another reading:", *(each.message for each in own)]))
+            findings += (replace(each, message=message) for each in own[:1])
+        return findings
+
+    def _told(self, repair: Repair) -> list[Finding]:
         """One finding for each fix, all with the same corrected query."""
         # No change to the query returns a tuple that has the slip in it.
         is_in_tuple = any(term in fix.meant for fix in repair.fixes for term in self._case.answer.values())
         query = None if is_in_tuple else repair.corrected.query.text
-        opening = "Another reading: " * bool(rank)
         closing = " The corrected query needs reasoning on." * (repair.needs_reasoning and not is_in_tuple)
         findings = (fix.finding for fix in repair.fixes)
-        return [replace(each, message=f"{opening}{each.message}{closing}", query=query) for each in findings]
+        return [replace(each, message=f"{each.message}{closing}", query=query) for each in findings]
 
     def _with_exclusions(self, repair: Repair) -> list[Finding]:
-        pairs = zip(repair.fixes, self._told(repair, 0), strict=True)
+        pairs = zip(repair.fixes, self._told(repair), strict=True)
         return [
             self._with_exclusion(finding, fix, repair.fixes) if fix.affirmation else finding for fix, finding in pairs
         ]

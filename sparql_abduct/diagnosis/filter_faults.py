@@ -13,8 +13,9 @@ from sparql_abduct.diagnosis.term_readings import TermReadings
 from sparql_abduct.diagnosis.unbound import left_unbound, out_of_scope
 from sparql_abduct.logic.terms import RDF, XSD, Term, is_blank, is_literal
 from sparql_abduct.query.formulas import ERROR, Formula, apply, evaluate, formula_of
+from sparql_abduct.query.solution_modifiers import aggregated
 from sparql_abduct.results.model import Finding
-from sparql_abduct.sparql.syntax import Bind, Exists, Node, Operation, SparqlExpression, walk
+from sparql_abduct.sparql.syntax import Bind, Exists, Node, Operation, SparqlExpression, variables_of, walk
 from sparql_abduct.sparql.term_syntax import TRUE
 from sparql_abduct.values.literals import NUMERIC, literal_parts
 
@@ -38,6 +39,8 @@ def filter_readings(match: PartialMatch, goal: FilterTest, terms: TermReadings) 
     if fixes := [*out_of_scope(match.case, clause, test)]:
         return [match.meeting(goal).fixing(fix) for fix in fixes]
     trial = _Trial(match, test)
+    if not aggregated(match.case.query).isdisjoint(variables_of(test)):
+        return [match.meeting(goal)]
     if not all(map(match.values, trial.variables)):
         return [match.meeting(goal), *(match.meeting(goal).fixing(fix) for fix in left_unbound(match, clause, test))]
     if rows := trial.passing():

@@ -98,7 +98,11 @@ class Idioms:
         if not self._starts or not self._match.fixed(self._link.end) or self._step.modifier:
             return
         values = self._navigator.reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]
-        if not values or (self._link.is_typing and self._ends[0] in self._navigator.classes.declared):
+        if (
+            not values
+            or self._navigator.roles.chains(self._step.role)
+            or (self._link.is_typing and self._ends[0] in self._navigator.classes.declared)
+        ):
             return
         self._neighbourhood.describe([term for term in (*values, *self._ends) if not is_literal(term)])
         arriving = {inverse(role) for role in self._roles(self._ends)}
@@ -132,6 +136,9 @@ class Idioms:
         near = link.start if self._starts else link.end
         for filler in _FILLERS if link.predicate is link.triple.predicate else ():
             first, second = (_SUBCLASS, filler) if self._starts else (inverse(filler), inverse(_SUBCLASS))
+            if first not in self._roles(self._starts or self._ends):
+                continue
+            self._neighbourhood.follow(match.values(near), first)
             ends = {
                 term: {
                     end: None

@@ -56,6 +56,16 @@ class KnownTerms:
             return True
         return self._exists(Lookup(1, predicates=names))
 
+    def is_class(self, term: Term) -> bool:
+        is_counted = self._summary is not None and term in self._summary.classes
+        return is_counted or term in self._navigator.classes.declared or f"^{TYPE}" in self._neighbourhood.links(term)
+
+    def uses(self, name: Term) -> int:
+        """The number of triples with the property, as far as the summary or the sample shows."""
+        if self._summary:
+            return self._summary.properties.get(name, 0)
+        return sum(fact[1] == name for fact in self._neighbourhood.graphs)
+
     def has_members(self, name: Term) -> bool:
         """Whether a stored individual has the class, or one below it."""
         names = self._navigator.classes.subs(name)

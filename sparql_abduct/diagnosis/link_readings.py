@@ -85,7 +85,7 @@ class LinkReadings:
         name = match.fixed(link.predicate.value)
         if respelt := self._respellings(match, link):
             yield from (match.fixing(fix) for fix in respelt)
-            if not link.is_typing or respelt[0].cost < SLIP + 0.5:
+            if respelt[0].cost < SLIP + 1:
                 return
         if name is None:
             yield from self._other_ends(match, link, near, ())
@@ -96,11 +96,10 @@ class LinkReadings:
         if fit is not Fit.UNKNOWN or not link.is_typing:
             yield from Idioms(self._navigator, match, link).readings()
         yield Option(GUESS, partial(self._rerouted, match, link, near, fit))
-        if self._case.is_optional(link.predicate):
+        if self._case.is_optional(link.predicate) and fit is not Fit.UNKNOWN:
             yield match.passing(link, 0)
-        elif fit in (Fit.FITS, Fit.UNTRIED):
-            is_hidden = match.is_sample and link.other(near) != near
-            yield match.passing(link, SLIP if is_hidden else _MISSING)
+        elif fit in (Fit.FITS, Fit.IMPLIED, Fit.UNTRIED):
+            yield match.passing(link, SLIP + 1 if match.is_sample or fit is Fit.IMPLIED else _MISSING)
         else:
             yield match.passing(link, LOOSENING)
 
@@ -122,10 +121,9 @@ class LinkReadings:
     def _is_individual(self, match: PartialMatch, end: str) -> bool:
         """Whether what stands in the place of a class is something that the data links to."""
         term = match.fixed(end)
-        if term is None or term in self._navigator.classes.declared:
+        if term is None or self._known.is_class(term):
             return False
-        roles = self._neighbourhood.links(term)
-        return bool(roles) and inverse(TYPE) not in roles and not self._known.has_members(term)
+        return bool(self._neighbourhood.links(term)) and not self._known.has_members(term)
 
     def _joined(self, match: PartialMatch, link: PatternEdge, near: str, route: Route) -> PartialMatch | None:
         reach = self._reach(match, link, near, route)
@@ -188,24 +186,24 @@ class LinkReadings:
         far, costs = link.other(near), RouteCosts(self._known, match, link, fit)
         is_pinned, is_needed = bool(match.values(far)), self._is_needed(match, link, far)
         (step,) = match.route(link)
-        routes = [(step._replace(role=inverse(step.role)),)]
-        if fit is not Fit.FITS:
+        routes: list[Route] = [(step._replace(role=inverse(step.role)),)]
+        if fit not in (Fit.FITS, Fit.IMPLIED):
             routes += self._routes(match, link, near)
             yield from self._contractions(match, link, near, fit)
         for route in dict.fromkeys(routes):
             if (cost := costs.cost(route, is_pinned=is_pinned, is_needed=is_needed)) is not None:
                 yield Option(cost - 1, partial(self._by_route, match, link, near, route, fit, cost))
         written = self._case.fixed(far)
-        if written and fit is not Fit.FITS and written not in match.meant and not self._known.occurs(written):
-            yield Option(GUESS + 2, partial(self.elsewhere, match, far))
+        if written == far and written not in match.meant and not self._known.occurs(far):
+            # A value that nothing has may be the very fact that is missing.
+            is_doubtful = self._known.is_unknown(far) or fit in (Fit.MISFIT, Fit.UNUSED, Fit.UNKNOWN)
+            yield from [Option(GUESS + 1, partial(self.elsewhere, match, far))] * is_doubtful
 
     def elsewhere(self, match: PartialMatch, end: str) -> Iterator[PartialMatch]:
         """With the term at this end read as one from anywhere in the data."""
-        links = [link for link in match.links if end in (link.start, link.end) and not link.is_typing]
-        names = filter(None, (match.fixed(link.predicate.value) for link in links))
-        known = [name for name in names if not self._known.is_unknown(name)]
+        links = [link for link in match.links if end in link.individuals and link.predicate.is_constant]
         written = self._case.fixed(end) or ""
-        return map(match.fixing, self._terms.anywhere(written, known, by_words=end == written))
+        return map(match.fixing, self._terms.anywhere(written, links, by_words=end == written))
 
     def _routes(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[Route]:
         """Those of one step and of two that the data has from the near end, each from the link's start to its end."""
@@ -216,7 +214,7 @@ class LinkReadings:
         arriving = {inverse(role): set(self._navigator.reach(there, (Step(role),)).terms) for role in lasts}
         for first in firsts:
             middles = [term for term in self._navigator.reach(here, (Step(first),)).terms if not is_literal(term)]
-            if is_pinned:
+            if there:
                 seconds = [role for role, terms in arriving.items() if not terms.isdisjoint(middles)]
             else:
                 seconds = self._peers.roles_of(middles[:_MIDDLES_SEEN]) if first != TYPE else []
@@ -258,7 +256,12 @@ class LinkReadings:
         joined = match.joining(link, near, Reach({term: {term: None} for term in match.values(near)}, True))
         for gone in (link.end, link.start) if joined else ():
             is_free = gone[0] == "?" and gone[1:] not in (*case.query.variables, *case.answer)
-            if joined and is_free and len(case.nodes[gone]) > 1 and link.other(gone)[0] != "_":
+            is_linked = sum(gone in (other.start, other.end) for other in case.links) > 1
+            is_tested = gone in self._uses and is_naming(match.route(link)[0].role)
+            is_confirmed = (
+                match.values(far) or is_tested or any(far in (e.start, e.end) for e in match.links if e != link)
+            )
+            if joined and is_free and (is_linked or is_tested) and is_confirmed and link.other(gone)[0] != "_":
                 yield joined.fixing(contraction(joined, link, gone, fit, HOP + (0.8 if match.values(far) else 3)))
                 return
 

@@ -62,9 +62,10 @@ def _numbers_as_text(match: PartialMatch) -> Iterator[QueryFix]:
     for part in walk(case.query.body):
         if isinstance(part, Operation) and part.operator in ("SUM", "AVG", "MIN", "MAX"):
             read = [node for node in walk(part) if isinstance(node, Node)]
+        elif isinstance(part, Modifier) and part.keyword == "ORDER BY":
+            read = [node for node in part.conditions if isinstance(node, Node)]
         else:
-            is_order = isinstance(part, Modifier) and part.keyword == "ORDER BY"
-            read = [node for node in part.conditions if isinstance(node, Node)] if is_order else []
+            continue
         for node in read:
             places.setdefault(node.value, []).append(node)
     for variable, nodes in places.items():

@@ -36,6 +36,8 @@ class Neighbourhood:
         # For each term and role that was read, whether the reply was whole.
         self._read: dict[tuple[Term, Role], bool] = {}
         self._replies: dict[Lookup, list[Triple]] = {}
+        # The links to blank nodes, with the look-up that found them. It is sent again if they are followed.
+        self._hidden: dict[tuple[Term, Role], Lookup] = {}
         self._wanted_links: dict[Role, dict[Term, None]] = defaultdict(dict)
         self._wanted: dict[Lookup, None] = {}
         self._graph_names: dict[Term, bool | None] = {}
@@ -52,6 +54,8 @@ class Neighbourhood:
         is_whole, everything = True, _INCOMING if role[0] == "^" else _OUTGOING
         for term in terms:
             self._add_asserted(term)
+            if (term, role) in self._hidden:
+                self.look_up(self._hidden[term, role]._replace(opens_blanks=True))
             if is_blank(term) or (is_literal(term) and role[0] != "^") or self._read.get((term, everything)):
                 continue
             if (term, role) in self._read:
@@ -70,11 +74,19 @@ class Neighbourhood:
         if lookup not in self._replies:
             self._wanted[lookup] = None
             self.misses += 1
-        return self._replies.get(lookup, [])
+        found = self._replies.get(lookup, [])
+        if not lookup.opens_blanks and not lookup.containing and lookup.limit > 1 and any(map(_has_blank, found)):
+            return self.look_up(lookup._replace(opens_blanks=True))
+        return found
 
     def has_graph(self, name: Term) -> bool:
         self.misses += self._graph_names.setdefault(name, None) is None
         return bool(self._graph_names[name])
+
+    @property
+    def graph_names(self) -> list[Term]:
+        """The named graphs in which a triple was seen."""
+        return sorted({graph for graphs in self.graphs.values() for graph in graphs if graph})
 
     def links(self, term: Term) -> Mapping[Role, Collection[Term]]:
         return self._links.get(term, {})
@@ -99,7 +111,7 @@ class Neighbourhood:
             terms = {end for subject, name, value in facts if name != TYPE for end in (subject, value)} - terms
 
     def fetch(self) -> None:
-        """One request for what was missed, and a second if that brings blank nodes."""
+        """One request for what was missed."""
         covered = {
             _lookup(terms, role): (terms, role)
             for role, wanted in self._wanted_links.items()
@@ -110,10 +122,6 @@ class Neighbourhood:
         self._wanted.clear()
         self._wanted_links.clear()
         replies = self._send(lookups, names) if lookups or names else {}
-        with_blanks = [each for each in lookups if not each.containing and any(map(_has_blank, replies[each]))]
-        if with_blanks:
-            opened = self._send([lookup._replace(opens_blanks=True) for lookup in with_blanks], [])
-            replies |= dict(zip(with_blanks, opened.values(), strict=True))
         self._replies |= replies
         for lookup in replies.keys() & covered.keys():
             terms, role = covered[lookup]
@@ -141,6 +149,11 @@ class Neighbourhood:
             for triple, graph in own:
                 if lookup.opens_blanks or graph or not _has_blank(triple):
                     self._add(triple, graph)
+                elif not lookup.containing:
+                    for term, role in (triple[0], triple[1]), (stored_form(triple[2]), inverse(triple[1])):
+                        self._links[term].setdefault(role, {})
+                        self._hidden.setdefault((term, role), lookup)
+                    self.terms.update(triple)
         return replies
 
     def _own(self, triple: Triple) -> Triple:

@@ -22,6 +22,7 @@ class Fit(Enum):
     """What the data says of a pattern that does not match."""
 
     FITS = "individuals like those at its ends have the property"
+    IMPLIED = "the ontology implies such links, so the stored ones do not tell who can have them"
     UNTRIED = "there is no individual to compare with"
     MISFIT = "no individual like the one at an end has the property that way round"
     UNUSED = "the property is declared, and nothing has it"
@@ -29,7 +30,7 @@ class Fit(Enum):
 
 
 class Peers:
-    """A comparer of individuals with their peers: those of the same class, or without one, those with the same links."""
+    """A comparer of individuals with their peers: those of the same class, or else with the same links."""
 
     def __init__(self, reasoner: Reasoner, navigator: Navigator, known: KnownTerms) -> None:
         self._navigator = navigator
@@ -44,10 +45,8 @@ class Peers:
             return Fit.FITS
         if self._known.is_unknown(name):
             return Fit.UNKNOWN
-        roles = self._navigator.roles
-        if roles.chains(name) or not self._navigator.classes.described.isdisjoint(roles.subs(name)):
-            # The ontology implies such links, so the stored ones do not tell who can have them.
-            return Fit.UNTRIED
+        if self._is_implied(name):
+            return Fit.IMPLIED
         if not self._known.is_used(name):
             return Fit.UNUSED
         ends = [self._fit(match, link.start, name), self._fit(match, link.end, inverse(name))]
@@ -56,7 +55,7 @@ class Peers:
     def rules_out(self, match: PartialMatch, end: str, role: Role) -> bool:
         """Whether the summary shows that no member of the class that the query gives the end has the role."""
         classes = self._stated_classes(match, end) & self._roles.keys()
-        return bool(classes) and not self._have(classes, role)
+        return bool(classes) and not self._have(classes, role) and not self._is_implied(property_of(role))
 
     def roles_of(self, terms: Sequence[Term]) -> list[Role]:
         """Those that the terms were seen to have, and those of their classes, which a hub's sample may hide."""
@@ -88,6 +87,11 @@ class Peers:
         if self._navigator.reach(peers, (Step(role),)).terms:
             return Fit.FITS
         return Fit.MISFIT if peers else Fit.UNTRIED
+
+    def _is_implied(self, name: Term) -> bool:
+        roles = self._navigator.roles
+        names = map(property_of, roles.subs(name))
+        return bool(roles.chains(name)) or not self._navigator.classes.described.isdisjoint(names)
 
     def _have(self, classes: Collection[Term], role: Role) -> bool:
         roles = self._navigator.roles.subs(role)

@@ -14,7 +14,7 @@ def with_prefix_lines(case: Case, fixes: Sequence[QueryFix]) -> list[QueryFix]:
     """A line is at fault if all its names were meant in one other namespace, which no other prefix has."""
     written = [(term, case.query.source(node.span)) for term, nodes in case.constants.items() for node in nodes]
     written += ((case.answer[name], text) for name, text in case.written.items())
-    meant = {term: other for fix in fixes for term, other in fix.meant.items()}
+    meant = {term: other for fix in fixes if fix.finding.kind == "unknown-term" for term, other in fix.meant.items()}
     kept = list(fixes)
     for prefix, span in _declarations(case.query.text).items():
         start = 1 + len(case.query.prefixes[prefix])

@@ -21,7 +21,7 @@ from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING
 MOST_EDITS = 4
 MOST_READINGS = 3
 
-_MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 4000, 60, 30
+_MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 1500, 60, 30
 # A reading that costs this much more than the best one is no rival.
 _MARGIN = 1.0
 # Steps within this much of one that waits for the store are taken first, so that they share its request.
@@ -57,11 +57,11 @@ class RepairSearch:
 
     @property
     def repairs(self) -> list[Repair]:
-        """The best first. One that gives up a part of the query, or adds edits to another, is no further reading."""
+        """The best first. A further one keeps all of the query, and matches other facts than those before it."""
         ranked = [repair for _, repair in sorted(self._found, key=lambda pair: pair[0])]
         kept = ranked[:1]
         for repair in ranked[1:]:
-            is_new = not any({*other.messages} <= {*repair.messages} for other in kept)
+            is_new = not any(other.facts <= repair.facts or repair.facts <= other.facts for other in kept)
             kept += [repair] * (is_new and repair.is_reading and kept[0].is_reading)
         return kept[:MOST_READINGS]
 

@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 
 from sparql_abduct.diagnosis.case import PatternEdge
-from sparql_abduct.diagnosis.known_terms import KnownTerms
+from sparql_abduct.diagnosis.known_terms import KnownTerms, is_naming
 from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.peers import Fit
 from sparql_abduct.diagnosis.query_fixes import GUESS
 from sparql_abduct.diagnosis.routes import Route
-from sparql_abduct.diagnosis.wording import overlap
-from sparql_abduct.logic.rules import inverse, property_of
+from sparql_abduct.diagnosis.wording import likeness, overlap
+from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term
 
 HOP, OTHER_PROPERTY, OTHER_ROUTE = GUESS + 0.8, GUESS + 3, GUESS + 5
 
 # What names can take off: the property's own, and that of the variable which it leads to.
 _FOR_NAME, _FOR_VARIABLE = 3.0, 1.2
-_ALIKE = 0.45
+_ALIKE, _BOTH_NAMING = 0.45, 0.6
+_WELL_USED = 20
 
 
 class RouteCosts:
@@ -34,21 +35,28 @@ class RouteCosts:
         fit, roles = self._fit, [step.role for step in route]
         names = [property_of(role) for role in roles]
         if roles == [inverse(self._name)]:
-            return GUESS if is_pinned or fit is not Fit.FITS else None
-        if fit is Fit.FITS or roles == [self._name] or (TYPE in names and len(route) > 1 and not self._link.is_typing):
+            return GUESS if is_pinned or fit not in (Fit.FITS, Fit.IMPLIED) else None
+        if (
+            fit in (Fit.FITS, Fit.IMPLIED)
+            or self._repeats_link(roles)
+            or roles == [self._name]
+            or (TYPE in names and len(route) > 1 and not self._link.is_typing)
+        ):
             return None
-        alike, hinted = self._likeness(names), self._hint(names[-1])
+        alike, hinted = self._likeness(names), self._hint(roles)
         turns = 0.2 * sum(role[0] == "^" for role in roles) + (len(roles) > 1 and roles[0] == inverse(roles[1]))
         if self._name in names:
             is_plausible = self._name in roles or is_pinned
             is_allowed = is_plausible and (fit is not Fit.UNTRIED or is_pinned) and not self._link.is_typing
             return HOP + turns + (self._name not in roles) - hinted / 2 if is_allowed else None
-        if fit is Fit.UNTRIED or (fit is Fit.UNUSED and alike < _ALIKE and not (is_pinned and len(route) == 1)):
+        # In a little data, a declared property is unused because its facts are missing.
+        is_borne_out = is_pinned and len(route) == 1 and self._known.uses(names[0]) >= _WELL_USED
+        if fit is Fit.UNTRIED or (fit is Fit.UNUSED and alike < _ALIKE and not is_borne_out):
             return None
         is_named = alike >= _ALIKE or (hinted >= _ALIKE and fit is Fit.UNKNOWN)
         if not (is_pinned or is_named or (is_needed and (fit is Fit.UNKNOWN or len(route) == 1))):
             return None
-        if len(route) > 1 and not (is_pinned or is_needed):
+        if len(route) > 1 and not (is_pinned or is_needed or (hinted == 1 and fit is Fit.UNKNOWN)):
             return None
         base = OTHER_PROPERTY if len(route) == 1 else OTHER_ROUTE
         return base + turns + 0.5 * (fit is Fit.MISFIT) - _FOR_NAME * alike - _FOR_VARIABLE * hinted
@@ -61,7 +69,24 @@ class RouteCosts:
         # A class such as :WeldingExpert may tell of the link as well as of its end.
         written = self._link.end if self._link.is_typing else self._name
         owns = [*self._known.names(written)]
-        return max(overlap(own, other) for name in names for other in self._known.names(name) for own in owns)
+        # A name that exists was chosen against its siblings: :deathDate is no slip for :birthDate.
+        compare = overlap if self._fit is Fit.UNKNOWN else likeness
+        score = max(compare(own, other) for name in names for other in self._known.names(name) for own in owns)
+        return max(score, _BOTH_NAMING * (is_naming(self._name) and is_naming(names[-1])))
 
-    def _hint(self, name: Term) -> float:
-        return max(overlap(self._link.end, each) for each in self._known.names(name)) if self._link.end[0] == "?" else 0
+    def _repeats_link(self, roles: Sequence[Role]) -> bool:
+        """Whether the route starts along a link that the query has at the same end, and so says nothing new."""
+        match, link = self._match, self._link
+        for other in (other for other in match.case.links if other.triple is not link.triple and not other.is_typing):
+            name = match.fixed(other.predicate.value)
+            if name and other.predicate.value != link.predicate.value and name != self._name:
+                ways = [(other.start, name), (other.end, inverse(name))]
+                if (link.start, roles[0]) in ways and (len(roles) == 1 or link.start == other.end):
+                    return True
+        return False
+
+    def _hint(self, roles: Sequence[Role]) -> float:
+        """How far a variable is named after the property whose value it gets."""
+        arrivals = [(self._link.end, roles[-1]), (self._link.start, inverse(roles[0]))]
+        pairs = ((end, role) for end, role in arrivals if end[0] == "?" and role[0] != "^")
+        return max((overlap(end, name) for end, role in pairs for name in self._known.names(role)), default=0)

@@ -47,8 +47,16 @@ class Navigator:
         self.neighbourhood = neighbourhood
         self.classes = told_hierarchy(reasoner)
         self.roles = reasoner.tbox.roles
+        self._known: dict[object, Reach] = {}
 
     def reach(self, terms: Collection[Term], route: Route) -> Reach:
+        key, misses = (route, *terms), self.neighbourhood.misses
+        reach = self._known.get(key) or self._reach(terms, route)
+        if misses == self.neighbourhood.misses:
+            self._known[key] = reach
+        return reach
+
+    def _reach(self, terms: Collection[Term], route: Route) -> Reach:
         ends: dict[Term, dict[Term, Triple | None]] = {term: {term: None} for term in terms}
         is_whole = True
         for step in route:
@@ -94,7 +102,7 @@ class Navigator:
         neighbourhood, roles = self.neighbourhood, self.roles.subs(role)
         if len(roles) > _MOST_ROLES:
             neighbourhood.describe(terms)
-        is_whole = all([neighbourhood.follow(terms, each) for each in roles[:_MOST_ROLES]])
+        is_whole = False not in [neighbourhood.follow(terms, each) for each in roles[:_MOST_ROLES]]
         ends: dict[Term, dict[Term, Triple | None]] = {term: {} for term in terms}
         for term, each in ((term, each) for term in terms for each in roles):
             for other in neighbourhood.neighbours(term, each):

@@ -34,7 +34,8 @@ class ToldHierarchy:
 
     def _read(self, axiom: Axiom) -> None:
         first, *others = axiom.operands
-        self.described |= signature(*(each for each in axiom.operands if isinstance(each, Expression)))
+        consequences = others if axiom.kind == "SubClassOf" else axiom.operands
+        self.described |= signature(*(each for each in consequences if isinstance(each, Expression)))
         if axiom.kind == "SubClassOf":
             self.conditions[first] += others
         pairs = [(first, other) for other in others]

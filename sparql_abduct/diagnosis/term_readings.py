@@ -1,8 +1,9 @@
 """What a term of the question may have meant: the findings `unknown-term` and `literal-mismatch`."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
-from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.case import Case, PatternEdge
 from sparql_abduct.diagnosis.known_terms import KnownTerms, is_naming
 from sparql_abduct.diagnosis.neighbourhood import Neighbourhood, fact_of
 from sparql_abduct.diagnosis.query_fixes import GUESS, SLIP, Change, QueryFix
@@ -45,8 +46,10 @@ class TermReadings:
         """The slips that an unknown class or property may be. Those that were `seen` nearby come first."""
         variants = self.variants(written)
         found = {*self._known.vocabulary.like(written, is_individual=False), *seen, *variants}
-        fixes = self.among(written, sorted(found), by_words=False)
-        return [fix if fix.meant[written] in seen else fix.dearer(0.5) for fix in fixes]
+        is_class = any(link.is_typing and link.end == written for link in self._case.links)
+        fixes = self.among(written, sorted(n for n in found if self._known.is_class(n) == is_class), by_words=False)
+        fixes = sorted((fix.dearer(0.5 * (fix.meant[written] not in seen)) for fix in fixes), key=lambda fix: fix.cost)
+        return [fix for fix in fixes if fix.cost < fixes[0].cost + 0.3]
 
     def variants(self, written: Term) -> list[Term]:
         """The stored terms that differ from this one in a common way. The store finds them by its indexes."""
@@ -63,13 +66,21 @@ class TermReadings:
         facts = [*look_up(Lookup(_SAMPLE, subjects=forms)), *look_up(Lookup(_SAMPLE, objects=forms))]
         return sorted({end for fact in facts for end in fact if end in forms})
 
-    def anywhere(self, written: Term, properties: Iterable[Term], *, by_words: bool) -> list[QueryFix]:
-        """The readings of a term that no match leads to. `properties` are those that the query links it by."""
-        look_up, names = self._neighbourhood.look_up, tuple(properties)
+    def anywhere(self, written: Term, links: Sequence[PatternEdge], *, by_words: bool) -> list[QueryFix]:
+        """The readings of a term that no match leads to. `links` are those that it is an end of."""
+        look_up, names = (
+            self._neighbourhood.look_up,
+            tuple(link.predicate.value for link in links if not link.is_typing),
+        )
         found = [*self.variants(written), *(self._known.vocabulary.like(written, True) if is_iri(written) else ())]
-        samples = [fact for name in names for fact in look_up(Lookup(_SAMPLE, (), (name,), everywhere=False))]
-        found += (end for fact in samples for end in (fact[0], fact[2]))
+        for link in links:
+            classes = (link.end,) * (link.is_typing and is_iri(link.end))
+            sample = look_up(Lookup(_SAMPLE, (), (link.predicate.value,), classes, everywhere=False))
+            found += (end for fact in sample for end in (fact[0], fact[2]))
+        found += self._neighbourhood.graph_names
         slips = self.among(written, list(dict.fromkeys(found)), by_words=False)
+        # The same text as a literal and as an IRI may be chance, where no link leads to it.
+        slips = [fix for fix in slips if is_iri(fix.meant[written]) == is_iri(written)]
         if slips or not by_words or not _is_name(written):
             return slips
         for search in _searches(written):
@@ -77,7 +88,8 @@ class TermReadings:
             facts = [fact for scan in scans for fact in look_up(scan)]
             found += (end for s, name, value in facts for end in ((s, value) if is_naming(name) else (value,)))
         alike = [term for term in dict.fromkeys(found) if any(likeness(written, n) for n in self._known.names(term))]
-        return self.among(written, alike, by_words=True)
+        fixes = self.among(written, [term for term in alike if is_iri(term) or is_literal(written)], by_words=True)
+        return [replace(fix, cost=max(fix.cost, GUESS), is_evident=False) for fix in fixes]
 
     def replacement(self, written: Term, term: Term, cost: float, kind: str, remark: str) -> QueryFix:
         case = self._case
@@ -127,6 +139,8 @@ class TermReadings:
         remark = "which has a name like it" if name == term else f"which is called {self._case.name(name)}"
         kind = "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"
         cost = GUESS + 2 * (1 - score) + 0.5 * (is_iri(written) != is_iri(term))
+        # Many things share a name, and the one that has it in its IRI too is the one that a guess aims at.
+        cost += 0.5 * (is_iri(term) and not likeness(written, term))
         return self.replacement(written, term, cost, kind, remark)
 
 

@@ -8,7 +8,9 @@ from sparql_abduct.sparql.syntax import Modifier, Node, Operation, Query, walk
 from sparql_abduct.values.literals import NUMERIC, literal_parts
 
 _OF_NUMBERS = frozenset(["+", "-", "*", "/", "ABS", "CEIL", "FLOOR", "ROUND", "SUM", "AVG"])
-_OF_LITERALS = frozenset(["CONTAINS", "REGEX", "STRSTARTS", "STRENDS", "LCASE", "UCASE", "LANG", "STRLEN", "YEAR", "MONTH", "DAY"])
+_OF_LITERALS = frozenset(
+    {"CONTAINS", "REGEX", "STRSTARTS", "STRENDS", "LCASE", "UCASE", "LANG", "STRLEN", "YEAR", "MONTH", "DAY"}
+)
 
 
 class Use(IntEnum):
@@ -23,7 +25,7 @@ def uses_of(query: Query) -> dict[str, Use]:
     """By variable, for those that an expression reads as a value."""
     found: dict[str, Use] = {}
     for part in walk(query.body):
-        use, operands = None, ()
+        use, operands = None, list[Node]()
         if isinstance(part, Modifier) and part.keyword == "ORDER BY":
             use, operands = Use.SORT_KEY, [each for each in part.conditions if isinstance(each, Node)]
         elif isinstance(part, Operation):

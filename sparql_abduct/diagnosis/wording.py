@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from functools import lru_cache
-from os.path import commonprefix
 from urllib.parse import unquote
 
 from sparql_abduct.diagnosis.similarity import is_misspelling, split
@@ -13,7 +12,7 @@ from sparql_abduct.values.literals import literal_parts
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 # A title or an initial, such as "Dr." or "J.".
 _ABBREVIATION = re.compile(r"\b[A-Z][a-z]{0,3}\.(?=\s)")
-_FUNCTION_WORDS = frozenset(["a", "an", "and", "are", "at", "by", "for", "from", "had", "has", "have", "in", "is", "of", "on", "the", "to", "was", "with"])
+_FUNCTION_WORD = re.compile("an?|and|are|at|by|for|from|ha[ds]|have|i[ns]|o[fn]|the|to|was|with")
 _ENDING = re.compile(r"(?<=...)(?:ies|(?<=[sxh])es|(?<!s)s|y)$")
 _DERIVED = re.compile(r"(?<=....)(?:ing|ed|er|or|ion|ment|e)$")
 _SHARED_LETTERS = 6
@@ -28,7 +27,9 @@ def words(term: Term) -> tuple[str, ...]:
         text = _ABBREVIATION.sub("", literal_parts(term).lexical) if is_literal(term) else term * (term[0] == "?")
     plain = "".join(letter for letter in unicodedata.normalize("NFKD", text[:200]) if not unicodedata.combining(letter))
     found = [word.casefold() for word in _WORD.findall(plain)]
-    return tuple(_ENDING.sub("", word) for word in [word for word in found if word not in _FUNCTION_WORDS] or found)
+    return tuple(
+        _ENDING.sub("", word) for word in [word for word in found if not _FUNCTION_WORD.fullmatch(word)] or found
+    )
 
 
 @lru_cache(maxsize=1 << 14)
@@ -38,6 +39,7 @@ def overlap(written: Term, found: Term) -> float:
     return 0.6 * own + 0.4 * other
 
 
+@lru_cache(maxsize=1 << 16)
 def likeness(written: Term, found: Term) -> float:
     """As `overlap`, for the names of things: one must be a part of the other, or its initials."""
     one, other = words(written), words(found)
@@ -63,6 +65,6 @@ def _is_same(one: str, other: str) -> bool:
         return one == other
     return (
         _DERIVED.sub("", one) == _DERIVED.sub("", other)
-        or len(commonprefix([one, other])) >= _SHARED_LETTERS
+        or (len(one) >= _SHARED_LETTERS and one[:_SHARED_LETTERS] == other[:_SHARED_LETTERS])
         or (len(one) > 4 and is_misspelling(one, other))
     )

@@ -18,6 +18,10 @@ KnownTerms: TypeAlias = Callable[[], Iterable[Term]]
 _Substitution: TypeAlias = dict[Variable, Argument]
 
 
+class TooManyNames(UnsupportedQueryError):
+    """The refusal of a query whose open classes and properties have more values than can be tried."""
+
+
 class Flattener:
     """A translator of symbolic solutions into conjunctive queries.
 
@@ -87,7 +91,7 @@ class Flattener:
         self._tried += len(self._choices.get(sort, ()))
         if not known or self._tried > MAX_BRANCHES:
             form = "`?x a ?class`" if sort == "class" else "`?x ?property ?y` or a negated property set"
-            raise UnsupportedQueryError(
+            raise TooManyNames(
                 f"A pattern such as {form} leaves the {sort} open, among too many to try. "
                 f"Name the {sort} in the pattern, in VALUES or in the expected answer."
             )

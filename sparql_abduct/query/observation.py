@@ -43,9 +43,9 @@ def observe_per_graph(
     `classes`, `properties` and `graphs` list the known ones as terms. They are called only for a variable in
     such a position that neither the answer nor the query binds.
     """
-    if query.form not in ("SELECT", "ASK"):
+    if query.form == "DESCRIBE":
         raise UnsupportedQueryError(
-            f"A {query.form} query has no answer tuples to explain. Ask with SELECT or ASK over the same WHERE clause."
+            "A DESCRIBE query has no answer tuples to explain. Ask with SELECT or ASK over the same WHERE clause."
         )
     expected = _expected(query, answer)
     try:
@@ -84,6 +84,7 @@ def _expected(query: Query, answer: Mapping[str, Term]) -> dict[str, Term]:
     for name in expected:
         if name[1:] not in valid:
             advice = f"Its variables are {', '.join(f'?{each}' for each in valid)}." if valid else "It has none."
+            advice += " Or give the expected triple as subject, predicate and object." * (query.form == "CONSTRUCT")
             raise InputError(f"The answer binds {name}, which the query does not return. {advice}")
     return expected
 
