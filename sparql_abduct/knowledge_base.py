@@ -75,7 +75,7 @@ class KnowledgeBase:
         self.summaries = Summaries(self.store, self._graphs, summary_max_age) if summary_max_age else None
         self._reasoner: Reasoner | None = None
         self._request = self._request_schema()
-        listen(self.store, self.data_changed)
+        listen(self.store, self)
         if not self._request or (not lazy and self._request.ends_promptly()):
             self._install(self._request, Deadline())
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 
 from sparql_abduct.abduction.patterns import Pattern
+from sparql_abduct.abduction.unfolding import predicate_behind
 from sparql_abduct.logic.atoms import components, is_check, is_ground, is_negation, substitute, variables_of
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Atom, Variable
@@ -90,7 +91,9 @@ class ConditionResolver:
             columns = [variable for variable in stored if variable in shown or variable in tested]
             is_anchored = any(isinstance(term, str) for atom in part if not is_check(atom) for term in atom[1:])
             enters_recursion = goal is not None and goal[0] in recursive and any(v in goal for v in columns)
-            leaves_recursion = goal is None and pattern.head[0] in recursive and len(columns) < len(stored)
+            leaves_recursion = (
+                goal is None and predicate_behind(pattern.head[0]) in recursive and len(columns) < len(stored)
+            )
             if not columns:
                 yield part, columns, Need.EXISTENCE
             elif (enters_recursion and is_anchored) or leaves_recursion:

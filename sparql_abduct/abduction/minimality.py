@@ -1,9 +1,11 @@
 """Compares a candidate with the patterns found: does it explain, is it minimal, is a more general one there?"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import count, islice
 from typing import NamedTuple
 
+from sparql_abduct.abduction.frontier import frontier
 from sparql_abduct.abduction.instances import fresh, namings, parts_of
 from sparql_abduct.abduction.patterns import Pattern, homomorphisms, keys_of
 from sparql_abduct.abduction.problem import AbductionProblem
@@ -24,7 +26,7 @@ from sparql_abduct.logic.atoms import (
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, is_blank, is_test
 from sparql_abduct.reasoning.entailment import is_ruled_out
 from sparql_abduct.reasoning.extension import Extension
-from sparql_abduct.reasoning.matching import matches
+from sparql_abduct.reasoning.matching import has_match, matches
 from sparql_abduct.rewriting.rolling_up import Branch
 from sparql_abduct.values.witness import implies, witnesses
 
@@ -106,7 +108,7 @@ class MinimalityChecker:
         )
         if any(self._generalizes(pattern, self._search, is_rival) for pattern in known):
             return True
-        if self._search.is_finished:
+        if self._search.is_finished or self._is_most_general:
             return False
         # A larger explanation can subsume a smaller one. Only those that fold onto this one are worth finding.
         guided = self._guided = self._guided or Search(
@@ -120,6 +122,16 @@ class MinimalityChecker:
             if guided.ends_at(larger):
                 break
         return False
+
+    @cached_property
+    def _is_most_general(self) -> bool:
+        """True if no more general facts, of any number, explain. With FILTERs or negations, that is not known."""
+        branches, program = self._problem.branches, self._problem.evaluator.program
+        if any(is_check(atom) for atoms in branches for atom in atoms):
+            return False
+        weakenings = frontier(self._subject.facts)
+        views = (Extension(program, self._view, facts) for facts in weakenings or ())
+        return weakenings is not None and not any(has_match(view, atoms, {}) for view in views for atoms in branches)
 
     def _folds_onto_subject(self, pattern: Pattern) -> bool:
         self._trace.mentioned.update(constants_of((*pattern.facts, *pattern.conditions)))

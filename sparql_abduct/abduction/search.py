@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
 from sparql_abduct.abduction.problem import AbductionProblem
-from sparql_abduct.abduction.simplification import only_reads_data, simplified, unproved_goals
+from sparql_abduct.abduction.simplification import adds_nothing, simplified, unproved_goals
 from sparql_abduct.abduction.size_bounds import CallContext, FactNames, GoalNames, fact_names, goal_names
-from sparql_abduct.abduction.subsumption import Subsumption
+from sparql_abduct.abduction.subsumption import Subsumption, without_implied
 from sparql_abduct.abduction.unfolding import is_path_goal, predicate_behind
 from sparql_abduct.logic.atoms import Binding, constants_of, is_ground, substitute, unify, variables_of
 from sparql_abduct.logic.rules import is_helper
@@ -97,7 +97,7 @@ class Search:
         # Calls of recursive goals, which wait until all else is done.
         self._late: list[Task] = []
         for goals in problem.branches:
-            self._push(self._root, Pattern(ROOT, goals=goals))
+            self._push(self._root, Pattern(ROOT, goals=without_implied(goals, problem.evaluator.program)))
         self._next_size = 0
 
     @property
@@ -211,7 +211,7 @@ class Search:
         if self._guide and not self._guide.is_wanted(raw):
             return
         pattern = simplified(raw, self._problem)
-        if pattern is None or (table is not self._root and only_reads_data(pattern)):
+        if pattern is None or (table is not self._root and adds_nothing(pattern, self._problem.evaluator)):
             return
         unproved = unproved_goals(pattern.goals)
         entry = _Entry(pattern, fact_names(pattern.facts), goal_names(pattern.goals, unproved))

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.subsumption import follows_from
-from sparql_abduct.abduction.unfolding import is_path_goal
+from sparql_abduct.abduction.unfolding import is_path_goal, predicate_behind
 from sparql_abduct.logic.atoms import Binding, is_check, is_ground, unify, variables_of
-from sparql_abduct.logic.rules import is_nominal, member_of
+from sparql_abduct.logic.rules import edge, is_nominal, member_of
 from sparql_abduct.logic.terms import THING, Atom
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 
 
 def simplified(pattern: Pattern, problem: AbductionProblem) -> Pattern | None:
@@ -23,7 +24,7 @@ def simplified(pattern: Pattern, problem: AbductionProblem) -> Pattern | None:
         return None
     goals = [goal for goal in pattern.goals if not (is_check(goal) or is_nominal(goal[0]) or goal[0] == THING)]
     given = (*pattern.facts, *conditions)
-    goals = [goal for goal in goals if not follows_from(goal, given, evaluator)]
+    goals = [goal for goal in goals if not follows_from(goal, given, evaluator.program)]
     ground = unproved_goals(goals)
     for goal in ground:
         evaluator.demand(goal)
@@ -37,12 +38,17 @@ def unproved_goals(goals: Iterable[Atom]) -> list[Atom]:
     return [goal for goal in goals if is_ground(goal) and not is_path_goal(goal)]
 
 
-def only_reads_data(pattern: Pattern) -> bool:
-    """Whether a finished pattern says no more than that its head holds in the data, which the caller has tried."""
+def adds_nothing(pattern: Pattern, evaluator: TabledEvaluator) -> bool:
+    """Whether the pattern says no more than that its head holds in the data, which the caller has tried."""
+    head = (predicate_behind(pattern.head[0]), *pattern.head[1:])
+    if len(head) == 3:
+        head = edge(*head)
     stored = [atom for atom in pattern.conditions if not is_check(atom)]
+    if evaluator.holds(head) if is_ground(head) else follows_from(head, stored, evaluator.program):
+        return True
     if pattern.facts or pattern.goals or not stored:
         return False
-    return variables_of([pattern.head]).keys() <= variables_of(stored).keys()
+    return variables_of([head]).keys() <= variables_of(stored).keys()
 
 
 def _nominal_bindings(goals: Iterable[Atom]) -> Binding | None:

@@ -14,7 +14,7 @@ from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.unfolding import predicate_behind
 from sparql_abduct.logic.atoms import is_check
 from sparql_abduct.logic.digraphs import strong_components
-from sparql_abduct.logic.rules import is_nominal
+from sparql_abduct.logic.rules import is_nominal, property_of
 from sparql_abduct.logic.terms import THING, Atom
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 
@@ -49,7 +49,7 @@ def fact_names(facts: Collection[Atom]) -> FactNames:
 
 def goal_names(goals: Iterable[Atom], unproved: Collection[Atom] = ()) -> GoalNames:
     provable = (goal for goal in goals if not (is_check(goal) or is_nominal(goal[0]) or goal[0] == THING))
-    return tuple([(predicate_behind(goal[0]), goal in unproved) for goal in provable])
+    return tuple([(property_of(predicate_behind(goal[0])), goal in unproved) for goal in provable])
 
 
 class SizeBounds:
@@ -75,7 +75,7 @@ class SizeBounds:
 
     def sources(self, predicate: str) -> _Sources:
         """The abducible names that can help to derive the predicate."""
-        return self._sources.get(predicate, 0)
+        return self._sources.get(property_of(predicate), 0)
 
     def _facts_needed(self, assumed: FactNames, goals: GoalNames) -> float:
         """How many facts with further names the goals need, at least."""

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from sparql_abduct.abduction.patterns import Pattern
+from sparql_abduct.datalog.program import Program
 from sparql_abduct.logic.atoms import Binding, is_check, is_edge, match, substitute, variables_of
 from sparql_abduct.logic.rules import edge
 from sparql_abduct.logic.terms import Atom
@@ -53,7 +54,7 @@ class Subsumption:
         options = self._options.get(key)
         if options is None:
             if part == _CONDITION:
-                options = list(_consequences(atom, self._special.conditions, self._model))
+                options = list(_consequences(atom, self._special.conditions, self._model.program))
             else:
                 options = [other for other in self._special[part] if other[0] == atom[0] and len(other) == len(atom)]
             self._options[key] = options
@@ -78,20 +79,29 @@ def _steps(pattern: Pattern) -> list[_Step]:
     return steps
 
 
-def _consequences(wanted: Atom, atoms: Iterable[Atom], model: TabledEvaluator) -> Iterator[Atom]:
+def _consequences(wanted: Atom, atoms: Iterable[Atom], program: Program) -> Iterator[Atom]:
     """The atoms with the wanted predicate that each follow from one of the given ones."""
-    name, program = wanted[0], model.program
+    name = wanted[0]
     for atom in atoms:
         if is_check(atom) or is_check(wanted):
             if atom[0] == name and len(atom) == len(wanted):
                 yield atom
         elif len(wanted) == 2:
-            implied = program.implied_classes(atom[0], len(atom) - 1)
+            implied = program.necessary_classes(atom[0], len(atom) - 1)
             yield from ((name, term) for term, classes in zip(atom[1:], implied, strict=True) if name in classes)
         elif is_edge(atom):
             above = (edge(role, atom[1], atom[2]) for role in program.roles.supers(atom[0]))
             yield from (option for option in above if option[0] == name)
 
 
-def follows_from(goal: Atom, atoms: Iterable[Atom], model: TabledEvaluator) -> bool:
-    return goal in _consequences(goal, atoms, model)
+def follows_from(goal: Atom, atoms: Iterable[Atom], program: Program) -> bool:
+    return goal in _consequences(goal, atoms, program)
+
+
+def without_implied(goals: Sequence[Atom], program: Program) -> tuple[Atom, ...]:
+    """The goals, less each that follows from one of the others."""
+    kept = list(goals)
+    for goal in goals:
+        if not is_check(goal) and follows_from(goal, (other for other in kept if other != goal), program):
+            kept.remove(goal)
+    return tuple(kept)

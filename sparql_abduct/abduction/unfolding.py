@@ -6,15 +6,16 @@ from itertools import product
 
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.patterns import Pattern
+from sparql_abduct.abduction.subsumption import without_implied
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import is_transitivity
 from sparql_abduct.logic.atoms import unify, variables_of
 from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
-from sparql_abduct.logic.rules import Role, edge, property_of
+from sparql_abduct.logic.rules import Concept, Inclusion, Restriction, Role, edge, property_of
 from sparql_abduct.logic.terms import Atom, Term
 
-# A transitive link is a run of stored and assumed stretches. These two helper goals make the stretches
-# alternate, which keeps the recursion linear, and each run found once.
+# A transitive link is a run of stored and assumed stretches, and so is the way along which a class is handed on.
+# These two helper goals make the stretches alternate. A stored stretch is then one condition, however long it is.
 ONE_STEP = "#step "
 ASSUMED_FIRST = "#run "
 
@@ -43,7 +44,9 @@ class Unfolding:
         self.is_recursive = cache(self._is_recursive)
 
     def _is_recursive(self, name: str) -> bool:
-        return name in self._program.recursive or (name in self._program.properties and self._is_transitive(name))
+        return name in self._program.recursive or (
+            name in self._program.properties and self._program.roles.is_transitive(name)
+        )
 
     def _ways_of(self, goal: Atom) -> list[Pattern]:
         """The patterns for a goal whose variables are 0 and 1, all but that it holds in the data."""
@@ -63,7 +66,7 @@ class Unfolding:
 
     def _general_ways(self, name: str, arity: int) -> list[Pattern]:
         if arity == 1:
-            return list(self._class_ways(name))
+            return self._class_ways(name)
         if name.startswith(ONE_STEP):
             return list(self._single_steps(name, name.removeprefix(ONE_STEP)))
         head = (name, _X, _Y)
@@ -71,30 +74,34 @@ class Unfolding:
             role = name.removeprefix(ASSUMED_FIRST)
             step = ONE_STEP + role
             return [Pattern(head, goals=((step, _X, _Y),)), Pattern(head, goals=((step, _X, _Z), (role, _Z, _Y)))]
-        if not self._is_transitive(name):
+        if not self._program.roles.is_transitive(name):
             return list(self._single_steps(name, name))
         run = ASSUMED_FIRST + name
         after_stored = Pattern(head, conditions=((name, _X, _Z),), goals=((run, _Z, _Y),))
         return [Pattern(head, goals=((run, _X, _Y),)), after_stored]
 
-    def _is_transitive(self, role: Role) -> bool:
-        roles = self._program.roles
-        return any(is_transitivity(chain) and roles.are_equivalent(chain.sup, role) for chain in roles.chains(role))
+    def _class_ways(self, name: str) -> list[Pattern]:
+        program, head, concept = self._program, (name, _X), predicate_behind(name)
+        rules = self._rules_for(concept)
+        loops = [rule for rule in rules if isinstance(rule, Restriction) and self._hands_on(rule, concept)]
+        if loops and name == concept:
+            path, run = program.roles.path(list(dict.fromkeys(rule.role for rule in loops))), ASSUMED_FIRST + concept
+            return [Pattern(head, goals=((run, _X),)), Pattern(head, conditions=((path, _X, _Z),), goals=((run, _Z),))]
+        bodies = [without_implied(_shifted(as_clause(rule)).body, program) for rule in rules if rule not in loops]
+        bodies += (((ONE_STEP + rule.role, _X, _Y), (concept, _Y)) for rule in loops)
+        assumed = [Pattern(head, facts=((kind, _X),)) for kind in self._abducibles.classes_below(concept)]
+        return assumed + [Pattern(head, goals=body) for body in dict.fromkeys(bodies)]
 
-    def _class_ways(self, concept: str) -> Iterator[Pattern]:
-        program, head = self._program, (concept, _X)
-        for kind in self._abducibles.classes_below(concept):
-            yield Pattern(head, facts=((kind, _X),))
-        subs = set(program.subs(concept))
-        bodies: dict[tuple[Atom, ...], None] = {}
-        for sub in program.subs(concept):
-            for rule in program.concluding.get(sub, ()):
-                if not is_plain(rule):
-                    body = _shifted(as_clause(rule)).body
-                    # A rule that needs a subclass of its goal can add nothing to what that subclass gives.
-                    if not any(atom[0] in subs and atom[1:] == (_X,) for atom in body):
-                        bodies[body] = None
-        yield from (Pattern(head, goals=body) for body in bodies)
+    def _rules_for(self, concept: Concept) -> list[Inclusion | Restriction]:
+        """Those for the class and its subclasses. One that needs such a subclass can add nothing to what that gives."""
+        subs = self._program.subs(concept)
+        rules = (rule for sub in subs for rule in self._program.concluding.get(sub, ()) if not is_plain(rule))
+        below = set(subs)
+        return [rule for rule in rules if isinstance(rule, Restriction) or below.isdisjoint(rule.body)]
+
+    def _hands_on(self, rule: Restriction, concept: Concept) -> bool:
+        """Whether the rule, which concludes the class, asks for just that class of the neighbour."""
+        return rule.filler in self._program.signature(concept) and rule.filler in self._program.subs(concept)
 
     def _single_steps(self, name: str, role: Role) -> Iterator[Pattern]:
         program = self._program
@@ -104,7 +111,7 @@ class Unfolding:
             if not is_transitivity(chain):
                 body = _shifted(as_clause(chain)).body
                 yield Pattern((name, _X, _X + len(body)), goals=body)
-            elif not self._is_transitive(role):
+            elif not program.roles.are_equivalent(chain.sup, role):
                 yield Pattern((name, _X, _Y), goals=(edge(chain.sup, _X, _Y),))
         for link, is_forward in program.links(role):
             clause = _shifted(as_clause(link))

@@ -20,6 +20,7 @@ from sparql_abduct.logic.rules import (
     Rule,
     ValueLink,
     inverse,
+    is_helper,
     is_nominal,
     member_of,
     property_of,
@@ -28,6 +29,8 @@ from sparql_abduct.logic.terms import THING, Atom, Term, is_iri, is_test
 from sparql_abduct.values.equality import denotation
 
 _CLOSURES_KEPT = 4096
+# How far helpers are looked into for what they imply.
+_DEEPEST = 4
 
 
 class Program:
@@ -56,10 +59,12 @@ class Program:
         self.signature = kept.signature
         self.subs = cache(self._subs)
         self.stored_subs = cache(self._stored_subs)
+        self.roles_above = cache(self._roles_above)
         self.links = cache(self._links_below)
         self.close = lru_cache(_CLOSURES_KEPT)(self._close)
         self.restrictions_for = lru_cache(_CLOSURES_KEPT)(partial(helpful_restrictions, self._rules_concluding))
         self.implied_classes = cache(self._implied_classes)
+        self.necessary_classes = cache(self._necessary_classes)
 
     def _rules_concluding(self, concept: Concept) -> Sequence[Inclusion | Restriction]:
         return self.concluding.get(concept, ())
@@ -85,6 +90,15 @@ class Program:
         qualified = (rule.role for rule in self.restrictions if rule.filler != THING)
         steps = (step for chain in self.chains for step in chain.steps)
         return {*self._goal_properties, *map(property_of, qualified), *map(property_of, steps)}
+
+    @cached_property
+    def _read(self) -> set[str]:
+        return self._followed.union(map(property_of, self.restriction_heads))
+
+    def _roles_above(self, role: Role) -> list[tuple[Role, bool]]:
+        """The role and those above it in the program, each with whether a goal or a rule reads it."""
+        supers = (sup for sup in self.roles.supers(role) if property_of(sup) in self.properties)
+        return [(sup, property_of(sup) in self._read) for sup in supers]
 
     def _stored_subs(self, role: Role) -> tuple[Role, ...]:
         """The roles that the data can hold, and that imply this one directly."""
@@ -112,21 +126,21 @@ class Program:
         return heads
 
     @cached_property
-    def restriction_roles(self) -> dict[Concept, list[Role]]:
-        """The roles of the restrictions, by filler."""
-        roles: dict[Concept, list[Role]] = defaultdict(list)
-        for role, by_filler in self.restriction_heads.items():
-            for filler in by_filler:
-                roles[filler].append(role)
-        return dict(roles)
+    def restrictions_by_filler(self) -> dict[Concept, dict[Role, list[Concept]]]:
+        """What the restrictions conclude, by filler and then by the role that leads from its member to theirs."""
+        heads: dict[Concept, dict[Role, list[Concept]]] = {}
+        for rule in self.restrictions:
+            heads.setdefault(rule.filler, {}).setdefault(inverse(rule.role), []).append(rule.head)
+        return heads
 
     @cached_property
     def value_triggers(self) -> frozenset[Concept]:
         return frozenset(link.trigger for link in self.value_links if isinstance(link, ValueLink))
 
-    def _domains(self, role: Role) -> frozenset[Concept]:
-        by_filler = (self.restriction_heads.get(sup, {}) for sup in self.roles.supers(role))
-        return frozenset(head for heads in by_filler for head in heads.get(THING, ()))
+    def _heads(self, role: Role, fillers: Collection[Concept]) -> frozenset[Concept]:
+        """The classes that a link by the role gives its source, where its target has these."""
+        by_filler = filter(None, map(self.restriction_heads.get, self.roles.supers(role)))
+        return frozenset(head for heads in by_filler for filler in heads.keys() & fillers for head in heads[filler])
 
     @cached_property
     def partners(self) -> dict[Concept, set[Concept]]:
@@ -142,7 +156,30 @@ class Program:
         """For each argument of an atom, the classes that the atom alone gives it."""
         if arity == 1:
             return (self.close(frozenset(), frozenset([predicate])),)
-        return tuple(self.close(frozenset(), self._domains(role)) for role in (predicate, inverse(predicate)))
+        roles = predicate, inverse(predicate)
+        domains = [self.close(frozenset(), self._heads(role, [THING])) for role in roles]
+        # A restriction whose filler is the role's range is as good as a domain.
+        ends = zip(roles, domains, reversed(domains), strict=True)
+        return tuple(self.close(domain, self._heads(role, other_end)) for role, domain, other_end in ends)
+
+    def _necessary_classes(self, predicate: str, arity: int, depth: int = _DEEPEST) -> tuple[frozenset[Concept], ...]:
+        """Like `implied_classes`. But a helper is never stored, so it also gives what all of its rules' bodies give."""
+        implied = self.implied_classes(predicate, arity)
+        rules = self.concluding.get(predicate) if arity == 1 and is_helper(predicate) and depth else None
+        if not rules:
+            return implied
+
+        def given_by(rule: Inclusion | Restriction) -> frozenset[Concept]:
+            if isinstance(rule, Restriction):
+                return self.close(frozenset(), self._heads(rule.role, [THING]))
+            return frozenset[Concept]().union(*(self.necessary_classes(part, 1, depth - 1)[0] for part in rule.body))
+
+        shared = given_by(rules[0])
+        for rule in rules[1:]:
+            if not (shared := shared - implied[0]):
+                break
+            shared &= given_by(rule)
+        return (self.close(implied[0], shared),)
 
     @cached_property
     def chains(self) -> list[Chain]:

@@ -1,13 +1,15 @@
 """The role hierarchy, with inverses and chains."""
 
+import threading
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import Chain, Origin, Role, Rule, SubRole, inverse, property_of
 
 _LINK = "#link"
+_PATH = "#path"
 
 
 def single_link(role: Role) -> Role:
@@ -17,6 +19,10 @@ def single_link(role: Role) -> Role:
 
 def is_single_link(role: Role) -> bool:
     return property_of(role).startswith(_LINK)
+
+
+def is_path(role: Role) -> bool:
+    return property_of(role).startswith(_PATH)
 
 
 class RoleHierarchy:
@@ -33,20 +39,34 @@ class RoleHierarchy:
                     self._above[sub].setdefault(sup, rule.origin)
                     self._below[sup].append(sub)
             else:
-                backward = Chain(tuple(map(inverse, reversed(rule.steps))), inverse(rule.sup), rule.origin)
-                for chain in rule, backward:
-                    self._chains[chain.sup].setdefault(chain.steps, chain)
+                self._add_chain(rule)
+        self._adding = threading.Lock()
         self.supers = cache(self._supers)
         self.subs = cache(self._subs)
         self.chains = cache(self._chains_below)
         self.needed_chains = cache(self._needed_chains)
+        self.is_transitive = cache(self._is_transitive)
         self.letters = cache(self._letters)
         self._origins_above = cache(self._origins_from)
+
+    def _add_chain(self, rule: Chain) -> None:
+        backward = Chain(tuple(map(inverse, reversed(rule.steps))), inverse(rule.sup), rule.origin)
+        for chain in rule, backward:
+            self._chains[chain.sup].setdefault(chain.steps, chain)
+
+    def path(self, steps: Sequence[Role]) -> Role:
+        """A helper role for one or more links by any of these. No other role is above or below it."""
+        path = f"{_PATH}({' '.join(steps)})"
+        with self._adding:
+            for links in (path, path), *((step,) for step in steps):
+                self._add_chain(Chain(links, path))
+        return path
 
     @cached_property
     def with_single_links(self) -> "RoleHierarchy":
         """This hierarchy, with `single_link` above each role that has chains."""
-        composite = dict.fromkeys(property_of(sup) for role in self._chains for sup in self.supers(role))
+        chains = (rule for rule in self.rules if isinstance(rule, Chain))
+        composite = dict.fromkeys(property_of(sup) for rule in chains for sup in self.supers(rule.sup))
         links = [SubRole(name, single_link(name)) for name in composite]
         return RoleHierarchy([*self.rules, *links]) if links else self
 
@@ -72,6 +92,9 @@ class RoleHierarchy:
             if any(other is not chain and self._covers(other, chain) for other in needed):
                 needed.remove(chain)
         return tuple(needed)
+
+    def _is_transitive(self, role: Role) -> bool:
+        return any(is_transitivity(chain) and self.are_equivalent(chain.sup, role) for chain in self.chains(role))
 
     def _covers(self, general: Chain, special: Chain) -> bool:
         if is_transitivity(general):

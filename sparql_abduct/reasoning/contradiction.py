@@ -52,8 +52,8 @@ class Constraints:
         """A new contradiction, by preference one that no merging of terms would mend."""
         if not any(map(self.can_be_broken_by, facts)):
             return None
-        extension = Extension(self.program, base, facts)
-        if clash := next(extension.new_members(self._clashes), None):
+        extension = Extension(self.program, base, facts, until=self._clashes)
+        if clash := extension.reached:
             return Contradiction((clash,))
         found = (
             contradiction

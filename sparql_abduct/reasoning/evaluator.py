@@ -8,6 +8,7 @@ from itertools import compress
 from typing import Protocol, TypeAlias
 
 from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.roles import is_transitivity
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import terms_of
 from sparql_abduct.logic.facts import Facts
@@ -20,6 +21,8 @@ from sparql_abduct.values.evaluate import passes
 # How many of a hub's neighbours are tried as witnesses before all of them are fetched.
 WITNESSES = 32
 FIRST_WINDOW = 128
+# Before a transitive role, it names the table of what implies the role otherwise than by transitivity.
+_ONE_STEP = "#step "
 # From this many landmarks and properties on, most rules tend to be about names that the data does not use.
 LARGE_PROGRAM = 100
 _MOST_CLASSES_ASKED = 4_000
@@ -86,7 +89,7 @@ class TabledEvaluator:
         return self.planner.is_possible(name)
 
     def bounds(self, term: Term) -> Bounds:
-        return self.bounds_of([term])[0]
+        return self._bounds.get(term) or self.bounds_of([term])[0]
 
     def bounds_of(self, terms: Sequence[Term]) -> list[Bounds]:
         """What each term's own classes and the presence of its links say of it."""
@@ -152,9 +155,8 @@ class TabledEvaluator:
     def demand_targets(self, role: Role, term: Term) -> None:
         if (role, term) not in self._targets:
             self._targets[role, term] = {}
-            self._schedule((role, term, None), partial(self._follow_stored, role, term))
-            if not self.program.is_stored(role):
-                self._schedule((role, term, None), partial(self._follow_rules, role, term))
+            is_closure = not role.startswith(_ONE_STEP) and self.program.roles.is_transitive(role)
+            self._schedule((role, term, None), partial(self._close if is_closure else self._follow, role, term))
 
     def run_to_fixpoint(self) -> None:
         while True:
@@ -282,18 +284,21 @@ class TabledEvaluator:
             spellings = value, stored_form(value)
             self._for_targets(name, subject, lambda target: self._edges.add(atom) if target in spellings else None)
 
-    def _follow_stored(self, role: Role, term: Term) -> None:
-        lists = [self.facts.links(sub, term) for sub in self.planner.stored_subs(role)]
-        if None in lists:
-            self._waiting.append(partial(self._follow_stored, role, term))
-            return
-        for target in sorted({target for found in filter(None, lists) for target in found}):
-            self._add_target(role, term, target)
+    def _close(self, role: Role, term: Term) -> None:
+        """A transitive role is reachability by single steps, each of which is followed once."""
+        step = partial(self._for_targets, _ONE_STEP + role, action=partial(self._add_target, role, term))
+        step(term)
+        self._for_targets(role, term, step)
 
-    def _follow_rules(self, role: Role, term: Term) -> None:
-        add = partial(self._add_target, role, term)
+    def _follow(self, table: str, term: Term) -> None:
+        """Fills the table of a role, or of its single steps."""
+        role, add = table.removeprefix(_ONE_STEP), partial(self._add_target, table, term)
+        self._follow_stored(role, add, term)
         for chain in self.planner.chains(role):
-            self._walk(chain.steps, add, term)
+            if not is_transitivity(chain):
+                self._walk(chain.steps, add, term)
+            elif not self.program.roles.are_equivalent(chain.sup, role):
+                self._for_targets(chain.sup, term, add)
         for link, is_forward in self.program.links(role):
             if isinstance(link, Reflexive):
                 add(term)
@@ -301,6 +306,14 @@ class TabledEvaluator:
                 self._when_in(link.trigger, term, partial(add, link.value))
             elif term == link.value:
                 self._gather(link, add)
+
+    def _follow_stored(self, role: Role, add: Callable[[Term], None], term: Term) -> None:
+        lists = [self.facts.links(sub, term) for sub in self.planner.stored_subs(role)]
+        if None in lists:
+            self._waiting.append(partial(self._follow_stored, role, add, term))
+            return
+        for target in sorted({target for found in filter(None, lists) for target in found}):
+            add(target)
 
     def _walk(self, steps: Sequence[Role], arrive: Callable[[Term], None], term: Term) -> None:
         self._for_targets(steps[0], term, partial(self._walk, steps[1:], arrive) if len(steps) > 1 else arrive)

@@ -1,13 +1,14 @@
 """What follows when assumed facts are added to the stored ones. Only the difference is worked out."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Collection, Iterable, Iterator, Sequence, Set
+from functools import cache
 from itertools import chain
 
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.logic.atoms import match, substitute, terms_of
-from sparql_abduct.logic.rules import Concept, Role, edge, inverse, property_of
-from sparql_abduct.logic.terms import THING, Atom, Term
+from sparql_abduct.logic.rules import Concept, Role, edge, inverse
+from sparql_abduct.logic.terms import THING, Atom, Term, is_blank
 from sparql_abduct.reasoning.evaluator import View
 from sparql_abduct.reasoning.matching import matches
 from sparql_abduct.reasoning.plans import Bounds
@@ -16,11 +17,17 @@ from sparql_abduct.reasoning.plans import Bounds
 class Extension:
     """A view of stored and assumed facts together, by forward chaining from the assumed ones."""
 
-    def __init__(self, program: Program, base: View, facts: Iterable[Atom]) -> None:
+    def __init__(self, program: Program, base: View, facts: Iterable[Atom], until: Set[Concept] = frozenset()) -> None:
+        """The chaining ends early once one of the classes `until` has a new member, which is then `reached`."""
         self.base = base
-        # The links that the base does not have.
+        # The links that a goal or a rule reads, and that the base does not have.
         self.new_links: dict[Atom, None] = {}
+        self.reached: Atom | None = None
         self._program = program
+        self._base_bounds = cache(base.bounds)
+        self._base_holds = cache(base.holds)
+        self._base_targets = cache(self._stored_targets)
+        self._links: set[Atom] = set()
         self._terms: dict[Term, None] = {}
         self._targets: dict[Term, dict[Role, list[Term]]] = defaultdict(dict)
         # Of each individual that gets a class: all that it is known to have, and the landmarks that may be new.
@@ -34,28 +41,34 @@ class Extension:
                 self._pending_classes[terms_of(fact)[0]].add(fact[0])
             else:
                 self._add_link(fact)
-        while self._pending_links or self._pending_classes:
+        while (self._pending_links or self._pending_classes) and not self.reached:
             if self._pending_links:
                 self._follow_link(self._pending_links.popleft())
             else:
                 term = next(iter(self._pending_classes))
-                self._follow_classes(term, self._add_classes(term, self._pending_classes.pop(term)))
+                gained = self._add_classes(term, self._pending_classes.pop(term))
+                self.reached = next(
+                    ((each, term) for each in sorted(until & gained) if not self._had(each, term)), None
+                )
+                self._follow_classes(term, () if self.reached else gained)
 
     def holds(self, atom: Atom) -> bool:
-        if atom in self.new_links or (len(atom) == 2 and atom[0] in self._classes.get(terms_of(atom)[0], ())):
+        if atom in self._links or (len(atom) == 2 and atom[0] in self._classes.get(terms_of(atom)[0], ())):
             return True
         return self.base.holds(atom)
 
     def targets(self, role: Role, term: Term) -> Iterable[Term]:
-        stored = self.base.targets(role, term) if self.base.is_possible(role) else ()
-        return chain(self._targets[term].get(role, ()), stored)
+        return chain(self._targets[term].get(role, ()), self._base_targets(role, term))
+
+    def _stored_targets(self, role: Role, term: Term) -> Sequence[Term]:
+        return tuple(self.base.targets(role, term)) if self.base.is_possible(role) else ()
 
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
         yield from dict.fromkeys([*self._terms, *self._classes, *self._targets])
         yield from self.base.seeds(name, is_role)
 
     def bounds(self, term: Term) -> Bounds:
-        certain, uncertain = self.base.bounds(term)
+        certain, uncertain = self._base_bounds(term)
         gained = self._gained.get(term, ())
         return Bounds(certain.union(gained), uncertain.difference(gained))
 
@@ -75,20 +88,25 @@ class Extension:
             yield from ((concept, term) for concept in sorted(landmarks & gained) if not self._had(concept, term))
 
     def _had(self, landmark: Concept, term: Term) -> bool:
-        certain, uncertain = self.base.bounds(term)
-        return landmark in certain or (landmark in uncertain and self.base.holds((landmark, term)))
+        certain, uncertain = self._base_bounds(term)
+        return landmark in certain or (landmark in uncertain and self._base_holds((landmark, term)))
 
     def _add_link(self, link: Atom) -> None:
         """Records the link with those above it in the hierarchy."""
-        program = self._program
-        for role in program.roles.supers(link[0]):
-            atom = edge(role, *terms_of(link))
-            if property_of(role) in program.properties and not self.holds(atom):
+        if link in self._links:
+            return
+        for role, is_read in self._program.roles_above(link[0]):
+            if (atom := edge(role, *terms_of(link))) in self._links:
+                continue
+            self._links.add(atom)
+            if is_read and self.base.holds(atom):
+                continue
+            subject, value = terms_of(atom)
+            self._targets[subject].setdefault(atom[0], []).append(value)
+            self._targets[value].setdefault(inverse(atom[0]), []).append(subject)
+            if is_read:
                 self.new_links[atom] = None
                 self._pending_links.append(atom)
-                subject, value = terms_of(atom)
-                self._targets[subject].setdefault(atom[0], []).append(value)
-                self._targets[value].setdefault(inverse(atom[0]), []).append(subject)
 
     def _follow_link(self, link: Atom) -> None:
         subject, value = terms_of(link)
@@ -96,9 +114,10 @@ class Extension:
             heads = self._program.restriction_heads.get(role, {})
             self._conclude(heads.get(THING, ()), source)
             if len(heads) > (THING in heads):
-                certain, uncertain = self.bounds(target)
-                for filler in sorted(heads.keys() & (certain | uncertain)):
-                    if filler in certain or self.base.holds((filler, target)):
+                certain, uncertain = self._base_bounds(target)
+                known = self._classes.get(target, certain)
+                for filler in sorted((heads.keys() & known) | (heads.keys() & uncertain)):
+                    if filler in known or self._had(filler, target):
                         self._conclude(heads[filler], source)
         self._follow_link_rules(link)
 
@@ -112,20 +131,18 @@ class Extension:
         """Most links only repeat a class that the individual has, and then nothing more of it need be read."""
         known = self._classes.get(term)
         for concept in concepts:
-            if not (self.base.holds((concept, term)) if known is None else concept in known):
+            if not (self._base_holds((concept, term)) if known is None else concept in known):
                 self._pending_classes[term].add(concept)
 
     def _add_classes(self, term: Term, concepts: set[Concept]) -> frozenset[Concept]:
         """Closes the term's classes under the inclusions, and gives the landmarks that this adds."""
-        program, (certain, uncertain) = self._program, self.base.bounds(term)
+        program, (certain, uncertain) = self._program, self._base_bounds(term)
         before = self._classes.get(term, certain)
         known = program.close(before, frozenset(concepts))
         while uncertain:
-            new = known - before
-            partners = [
-                each for each in sorted(uncertain - known) if not new.isdisjoint(program.partners.get(each, ()))
-            ]
-            if not (confirmed := frozenset(each for each in partners if self.base.holds((each, term)))):
+            partners = (program.partners[each] & uncertain for each in program.partners.keys() & (known - before))
+            unasked = sorted(frozenset[Concept]().union(*partners) - known)
+            if not (confirmed := frozenset(each for each in unasked if self._had(each, term))):
                 break
             known = program.close(known, confirmed)
         self._classes[term] = known
@@ -133,17 +150,20 @@ class Extension:
         self._gained[term] |= gained
         return gained
 
-    def _follow_classes(self, term: Term, gained: frozenset[Concept]) -> None:
+    def _follow_classes(self, term: Term, gained: Collection[Concept]) -> None:
         """Applies the restrictions whose filler the term has gained to its neighbours, and hasValue to itself."""
         program = self._program
-        for filler in sorted(program.restriction_roles.keys() & gained):
-            roles = program.restriction_roles[filler]
-            for role in roles:
-                for neighbour in tuple(self._targets[term].get(inverse(role), ())):
-                    self._conclude(program.restriction_heads[role][filler], neighbour)
-            stored_roles = list(filter(self.base.is_possible, roles))
-            for role in stored_roles if stored_roles and not self._had(filler, term) else ():
-                for neighbour in tuple(self.base.targets(inverse(role), term)):
-                    self._conclude(program.restriction_heads[role][filler], neighbour)
-        for trigger in sorted(program.value_triggers & gained):
+        new_targets = self._targets[term]
+        for filler in sorted(program.restrictions_by_filler.keys() & gained):
+            heads_by_role = program.restrictions_by_filler[filler]
+            for role in [role for role in new_targets if role in heads_by_role]:
+                for neighbour in new_targets[role]:
+                    self._conclude(heads_by_role[role], neighbour)
+            # A fresh individual has no stored link, but for a loop by a reflexive property or a hasValue.
+            if (is_blank(term) and not program.value_links) or self._had(filler, term):
+                continue
+            for role, heads in heads_by_role.items():
+                for neighbour in self._base_targets(role, term):
+                    self._conclude(heads, neighbour)
+        for trigger in sorted(program.value_triggers.intersection(gained)):
             self._follow_link_rules((trigger, term))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sparql_abduct.datalog.abstraction import names_in_body
 from sparql_abduct.datalog.program import Program, helpful_restrictions
+from sparql_abduct.datalog.roles import is_path
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.rules import (
@@ -53,6 +54,7 @@ class Planner:
         self._vocabulary = vocabulary
         # The classes and properties that can have a member, or None if any can.
         self.possible = None if vocabulary is None else program.abstraction.consequences(vocabulary)
+        self.is_possible = cache(self._is_possible)
         self.stored_subs = cache(self._stored_subs)
         self.chains = cache(self._chains)
         self.first_steps = cache(self._first_steps)
@@ -63,8 +65,8 @@ class Planner:
         self._concluding = cache(self._possible_rules)
         self._restrictions_for = cache(partial(helpful_restrictions, self._concluding))
 
-    def is_possible(self, name: Concept | Role) -> bool:
-        return self.possible is None or property_of(name) in self.possible or is_nominal(name)
+    def _is_possible(self, name: Concept | Role) -> bool:
+        return self.possible is None or property_of(name) in self.possible or is_nominal(name) or is_path(name)
 
     def _stored_subs(self, role: Role) -> tuple[Role, ...]:
         subs, used = self._program.stored_subs(role), self._vocabulary

@@ -1,24 +1,31 @@
 """The listeners that are told when this process changes the data of a store."""
 
-from collections.abc import Callable
-from weakref import WeakMethod
+from typing import Protocol
+from weakref import WeakKeyDictionary
 
 from sparql_abduct.store.protocol import ProtocolStore
 
-# Each method that listens, and its store. An entry goes when the method's object does.
-_listeners: dict[WeakMethod[Callable[[], None]], object] = {}
+
+class ChangeListener(Protocol):
+    """Keeps something that was worked out from a store's data."""
+
+    def data_changed(self) -> None: ...
 
 
-def listen(store: ProtocolStore, method: Callable[[], None]) -> None:
-    """Has the bound method called after each change. This does not keep its object alive."""
-    _listeners[WeakMethod(method, lambda dead: _listeners.pop(dead, None))] = _data_of(store)
+# Each listener, and its store.
+_listeners: WeakKeyDictionary[ChangeListener, object] = WeakKeyDictionary()
+
+
+def listen(store: ProtocolStore, listener: ChangeListener) -> None:
+    """Has the listener told after each change. This does not keep it alive."""
+    _listeners[listener] = _data_of(store)
 
 
 def announce_change(store: ProtocolStore) -> None:
     data = _data_of(store)
-    for reference, watched in _listeners.copy().items():
-        if watched == data and (method := reference()):
-            method()
+    for reference in _listeners.keyrefs():
+        if (listener := reference()) and _listeners.get(listener) == data:
+            listener.data_changed()
 
 
 def _data_of(store: ProtocolStore) -> object:
