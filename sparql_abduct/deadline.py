@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -42,12 +43,25 @@ class OutOfMemory(OutOfTime):
 
 
 class Deadline:
-    """The moment at which some work must end, and the `megabytes` that any one of its results may fill."""
+    """The moment at which some work must end, and the `megabytes` that any one of its results may fill.
+
+    Every request to a store is given the deadline, and counts itself in `requests`.
+    """
 
     def __init__(self, seconds: float = math.inf, megabytes: float = DEFAULT_MEGABYTES) -> None:
         self.seconds = seconds
         self.megabytes = megabytes
+        self.requests = 0
         self._end = time.monotonic() + seconds
+
+    @contextmanager
+    def shortened(self, seconds: float) -> Iterator[None]:
+        """For one stage of the work, the deadline is at most so many seconds away."""
+        end, self._end = self._end, min(self._end, time.monotonic() + seconds)
+        try:
+            yield
+        finally:
+            self._end = end
 
     def remaining(self) -> float:
         return max(0.0, self._end - time.monotonic())

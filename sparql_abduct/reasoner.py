@@ -1,19 +1,20 @@
 """An ontology and a store, joined: what every kind of question starts from."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.slicing import Slice
 from sparql_abduct.datalog.tbox import CompiledTBox
-from sparql_abduct.deadline import Deadline
+from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.logic.atoms import constants_of
 from sparql_abduct.logic.fact_set import FactSet
-from sparql_abduct.logic.rules import is_nominal, member_of
+from sparql_abduct.logic.rules import Existential
 from sparql_abduct.logic.terms import SAME_AS, Argument, Term, is_iri
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.recent import Recent
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.retrieval.reader import Reader
 from sparql_abduct.retrieval.summary_filter import StoreSummaryFilter
@@ -25,10 +26,13 @@ from sparql_abduct.store.summary import Summary
 from sparql_abduct.values.equality import stored_form
 
 _REWRITINGS_KEPT = 64
+# How long an answer that needs no implied individuals waits for a small ontology to be compiled.
+_PATIENCE_SECONDS = 0.5
+_NO_AXIOMS = CompiledTBox(Ontology())
 
 
 class Reasoner:
-    """Safe to share between threads. It keeps what follows from the ontology, and none of the data."""
+    """One ontology in front of one store. Threads share it. It keeps rewritings, and none of the data."""
 
     def __init__(
         self, ontology: Ontology, store: ProtocolStore, graphs: Sequence[str], summaries: Summaries | None
@@ -40,8 +44,7 @@ class Reasoner:
         self.tbox = CompiledTBox(ontology)
         # Goes up with each update that is known of, so that whatever was kept of the data can be dropped.
         self.data_version = 0
-        self._rewritings: OrderedDict[object, Rewriting] = OrderedDict()
-        self._lock = threading.Lock()
+        self._rewritings = Recent[Rewriting](_REWRITINGS_KEPT)
 
     @property
     def prefixes(self) -> dict[str, str]:
@@ -59,26 +62,57 @@ class Reasoner:
     def ontology_facts(self) -> FactSet:
         return FactSet((subject, name, stored_form(value)) for subject, name, value in self.ontology.facts)
 
+    @property
+    def knows_every_change(self) -> bool:
+        """Whether the data changes only through this program, so that a summary is never out of date."""
+        return isinstance(self.store, EmbeddedStore)
+
     def rewrite(self, observation: Observation, deadline: Deadline, head: Sequence[Argument] = ()) -> Rewriting:
         """The observation under the ontology. `head` lists the variables whose values the caller wants."""
-        key = (observation.branches, observation.path_rules, tuple(head))
-        with self._lock:
-            known = self._rewritings.pop(key, None)
-        rewriting = known or rewrite(self.tbox, observation.branches, observation.path_rules, deadline, head)
-        with self._lock:
-            self._rewritings[key] = rewriting
-            if len(self._rewritings) > _REWRITINGS_KEPT:
-                self._rewritings.popitem(last=False)
-        return rewriting
+        return self._rewritings.get(
+            _key_of(observation, head),
+            lambda: rewrite(self.tbox, observation.branches, observation.path_rules, deadline, head),
+        )
+
+    def rewritings(self, observation: Observation, deadline: Deadline) -> Iterator[Rewriting]:
+        """The partial rewritings, and then the exact one."""
+        yield from self.partial_rewritings(observation, deadline)
+        yield self.rewrite(observation, deadline)
+
+    def partial_rewritings(self, observation: Observation, deadline: Deadline) -> Iterator[Rewriting]:
+        """Where the exact rewriting takes long: one for stored matches, then one for named individuals alone.
+
+        A match of these is an answer, as more axioms take one away only through negation.
+        """
+        if _key_of(observation, ()) in self._rewritings or any(branch.absent for branch in observation.branches):
+            return
+        if not self.tbox.is_large:
+            with suppress(OutOfTime), deadline.shortened(min(_PATIENCE_SECONDS, deadline.remaining() / 2)):
+                self.rewrite(observation, deadline)
+                return
+        yield without_axioms(observation, deadline)
+        if self.tbox.implies_individuals:
+            yield self._rewritings.get(
+                ("named individuals", _key_of(observation, ())),
+                lambda: rewrite(self._without_existentials, observation.branches, observation.path_rules, deadline),
+            )
+
+    @cached_property
+    def _without_existentials(self) -> CompiledTBox:
+        return CompiledTBox(Ontology(rules=[rule for rule in self.tbox.rules if not isinstance(rule, Existential)]))
 
     def module(
-        self, programs: Iterable[Program], constants: Collection[Term], graphs: Sequence[str], deadline: Deadline
+        self,
+        programs: Iterable[Program | Slice],
+        constants: Collection[Term],
+        graphs: Sequence[str],
+        deadline: Deadline,
     ) -> Module:
-        """An empty module for these programs, whose first request will describe the constants."""
+        """An empty module for these rules, whose first request will describe the constants."""
         properties, nominals = {SAME_AS}, list[Term]()
         for program in programs:
             properties.update(filter(is_iri, program.properties))
-            nominals += map(member_of, filter(is_nominal, program.landmarks))
+            nominals += sorted(program.individuals)
         reader = Reader(self.store, graphs or self.graphs, deadline, properties)
         reader.keep_spelling([*nominals, *constants])
         module = Module(reader, self.ontology_facts)
@@ -90,9 +124,19 @@ class Reasoner:
         is_summarized = not graphs or set(graphs) == set(self.graphs)
         return self.summaries.current() if self.summaries and is_summarized else None
 
-    def outline(self, program: Program, graphs: Sequence[str], deadline: Deadline) -> StoreSummaryFilter | None:
+    def summary_filter(self, program: Program, graphs: Sequence[str], deadline: Deadline) -> StoreSummaryFilter | None:
         summary = self.summary(graphs)
-        return StoreSummaryFilter(summary, program, self.ontology_facts, deadline) if summary else None
+        if summary is None:
+            return None
+        return StoreSummaryFilter(summary, program, self.ontology_facts, deadline, is_current=self.knows_every_change)
+
+
+def without_axioms(observation: Observation, deadline: Deadline) -> Rewriting:
+    return rewrite(_NO_AXIOMS, observation.branches, observation.path_rules, deadline)
+
+
+def _key_of(observation: Observation, head: Sequence[Argument]) -> object:
+    return observation.branches, observation.path_rules, tuple(head)
 
 
 def constants_in(observation: Observation) -> list[Term]:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain, count, islice
 from typing import NamedTuple
 
-from sparql_abduct.abduction.candidate_checker import CandidateChecker, Standard
+from sparql_abduct.abduction.candidate_checker import CandidateChecker, Requirements
 from sparql_abduct.abduction.canonical_forms import Candidates
 from sparql_abduct.abduction.families import Family, families
 from sparql_abduct.abduction.instances import Instantiation
@@ -55,18 +56,21 @@ class Abducer:
     """The explanations of one observation, in batches. It keeps what it has proved when the time runs out."""
 
     def __init__(
-        self, problem: AbductionProblem, standard: Standard, own: Collection[Term], fixed: Collection[Term]
+        self, problem: AbductionProblem, requirements: Requirements, own: Collection[Term], fixed: Collection[Term]
     ) -> None:
         """`own` are the question's individuals, and `fixed` all those that are never one choice among many."""
         self._problem = problem
-        self._mode = standard.mode
+        self._mode = requirements.mode
         self._own = own
         self._fixed = fixed
         self._search = Search(problem)
-        self._lookahead = _LOOKAHEAD if standard.mode == "representative" else 0
-        self._instantiation = Instantiation(problem, standard.mode, sorted(own))
+        self._lookahead = _LOOKAHEAD if requirements.mode == "representative" else 0
+        self._instantiation = Instantiation(problem, requirements.mode, sorted(own))
         self._is_cut = False
-        self.checker = CandidateChecker(problem, self._search, standard)
+        self.checker = CandidateChecker(problem, self._search, requirements)
+        self._is_observation_contradictory = cache(self.checker.is_observation_contradictory)
+        # Set when data that is inconsistent already may allow more explanations.
+        self.may_miss_excused = False
         # Smallest first. A larger limit only adds batches at the end, so pages of a result fit together.
         self.batches: list[Batch] = []
 
@@ -86,9 +90,17 @@ class Abducer:
                 wanted -= self._keep(self._counted(size, wanted < math.inf), wanted, lambda each: len(each.families))
             else:
                 wanted -= self._keep(self._listed(size, wanted < math.inf), wanted, Batch.size)
-            # After a scan that was cut short, larger explanations may not be the smallest.
-            if wanted <= 0 or (limit.only_smallest and (self.batches or self._is_cut)) or self._search.ends_at(size):
+            if wanted <= 0 or self._is_hopeless():
                 return
+            # After a scan that was cut short, larger explanations may not be the smallest.
+            if (limit.only_smallest and (self.batches or self._is_cut)) or self._search.ends_at(size):
+                break
+        is_excused = self.checker.excuses.are_in_data(COUNTING_WINDOW if wanted < math.inf else math.inf)
+        self.may_miss_excused = bool(is_excused)
+        self._is_cut |= is_excused is None
+
+    def _is_hopeless(self) -> bool:
+        return bool(self.checker.conflicts) and not self.batches and self._is_observation_contradictory()
 
     def _keep(self, batches: Iterable[Batch], wanted: float, entries_in: Callable[[Batch], int]) -> int:
         """Keeps batches until they have enough entries, and says how many they have."""
@@ -96,8 +108,9 @@ class Abducer:
         for batch in batches:
             if batch.families:
                 self.batches.append(batch)
-                if (found := found + entries_in(batch)) >= wanted:
-                    break
+                found += entries_in(batch)
+            if found >= wanted or self._is_hopeless():
+                break
         return found
 
     def _listed(self, size: int, is_limited: bool) -> Iterator[Batch]:
@@ -182,9 +195,9 @@ class Abducer:
             accepted: list[Family] = []
             reached = 0
             try:
-                for passed in verdicts:
-                    accepted += passed
-                    if (reached := reached + 1) == most:
+                for verdict in verdicts:
+                    accepted += verdict.families
+                    if (reached := reached + verdict.effort) >= most:
                         break
             except OutOfTime:
                 yield Batch(families(accepted, self._own, rank), is_whole=False)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.minimality import Candidate
+from sparql_abduct.datalog.program import Program
 from sparql_abduct.logic.terms import Atom, is_blank, is_test, value_test
 from sparql_abduct.ontology.data_ranges import complement
 from sparql_abduct.reasoning.contradiction import Constraints, Contradiction
@@ -18,15 +19,19 @@ class Conflict(NamedTuple):
 
     facts: Sequence[Atom]
     contradiction: Contradiction
+    # The program that derives it.
+    program: Program
 
     @classmethod
-    def of(cls, candidate: Candidate, contradiction: Contradiction) -> "Conflict":
+    def of(cls, candidate: Candidate, contradiction: Contradiction, program: Program) -> "Conflict":
         """With an example in the place of each value still to choose."""
         atoms = candidate._replace(facts=contradiction.atoms).with_example()
-        return cls(candidate.with_example(), contradiction._replace(atoms=tuple(atoms)))
+        return cls(candidate.with_example(), contradiction._replace(atoms=tuple(atoms)), program)
 
 
 class ConsistencyChecker:
+    """Finds the contradiction, if any, that a candidate would bring to the data."""
+
     def __init__(self, constraints: Constraints, abducibles: Abducibles, base: View) -> None:
         self._constraints = constraints
         self._abducibles = abducibles

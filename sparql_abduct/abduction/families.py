@@ -20,23 +20,27 @@ class Family(NamedTuple):
 
     # For each fact, its arguments: terms, fresh individuals, and the columns of the rows.
     ends: tuple[tuple[Term, ...], ...]
-    slots: PredicateChoices
+    predicate_choices: PredicateChoices
     conditions: tuple[Atom, ...]
     rows: tuple[Row, ...]
 
     def size(self) -> int:
-        return len(self.rows) * math.prod(map(len, self.slots))
+        return len(self.rows) * math.prod(map(len, self.predicate_choices))
 
     def is_continued_by(self, other: "Family") -> bool:
         """Whether the other box, from further rows, has only members that would belong to this one's family."""
         is_alike = (self.ends, self.conditions) == (other.ends, other.conditions)
-        return is_alike and all(set(theirs) <= set(own) for own, theirs in zip(self.slots, other.slots, strict=True))
+        return is_alike and all(
+            set(theirs) <= set(own) for own, theirs in zip(self.predicate_choices, other.predicate_choices, strict=True)
+        )
 
     def members(self) -> Iterator[tuple[Atom, ...]]:
         for row in self.rows:
             values = {column(number): term for number, term in enumerate(row)}
             ends = [[values.get(end, end) for end in pair] for pair in self.ends]
-            yield from product(*([(name, *pair) for name in slot] for slot, pair in zip(self.slots, ends, strict=True)))
+            yield from product(
+                *([(name, *pair) for name in slot] for slot, pair in zip(self.predicate_choices, ends, strict=True))
+            )
 
 
 def families(boxes: Iterable[Family], own: Container[Term], rank: Mapping[Term, int]) -> list[Family]:
@@ -50,11 +54,13 @@ def families(boxes: Iterable[Family], own: Container[Term], rank: Mapping[Term, 
         return rank.get(name, 0), name
 
     merged = [
-        box._replace(slots=tuple(tuple(sorted(slot, key=nearness)) for slot in box.slots))
+        box._replace(predicate_choices=tuple(tuple(sorted(slot, key=nearness)) for slot in box.predicate_choices))
         for group in skeletons.values()
         for box in _merged(group)
     ]
-    return sorted(merged, key=lambda box: (sorted((rank.get(s[0], 0) for s in box.slots), reverse=True), box))
+    return sorted(
+        merged, key=lambda box: (sorted((rank.get(s[0], 0) for s in box.predicate_choices), reverse=True), box)
+    )
 
 
 def interleaved(boxes: Sequence[Family]) -> Iterator[tuple[Family, tuple[Atom, ...]]]:
@@ -75,7 +81,7 @@ def _abstracted(box: Family, own: Container[Term]) -> Family:
 
     def look(position: int) -> tuple[list[Term], tuple[Term, ...]]:
         ends = ["~" if is_choice(end) else "~~" if is_blank(end) else end for end in box.ends[position]]
-        return ends, box.slots[position]
+        return ends, box.predicate_choices[position]
 
     order = sorted(range(len(box.ends)), key=look)
     terms = dict.fromkeys(end for position in order for end in box.ends[position])
@@ -86,7 +92,7 @@ def _abstracted(box: Family, own: Container[Term]) -> Family:
     renaming: dict[Argument, Argument] = {old: new for old, new in names.items() if is_blank(old)}
     return Family(
         tuple(tuple([names.get(end, end) for end in box.ends[position]]) for position in order),
-        tuple(box.slots[position] for position in order),
+        tuple(box.predicate_choices[position] for position in order),
         tuple(rename(condition, renaming) for condition in box.conditions),
         tuple(tuple([row[at] if isinstance(at, int) else at for at in sources]) for row in box.rows),
     )
@@ -95,7 +101,9 @@ def _abstracted(box: Family, own: Container[Term]) -> Family:
 def _merged(boxes: list[Family]) -> list[Family]:
     """Joins boxes of one skeleton that differ in their rows alone, or in one slot alone."""
     # The rows are one more dimension beside the slots.
-    cells: list[tuple[frozenset[Any], ...]] = [(frozenset(box.rows), *map(frozenset, box.slots)) for box in boxes]
+    cells: list[tuple[frozenset[Any], ...]] = [
+        (frozenset(box.rows), *map(frozenset, box.predicate_choices)) for box in boxes
+    ]
     before = math.inf
     while 1 < len(cells) < before:
         before = len(cells)
@@ -108,6 +116,6 @@ def _merged(boxes: list[Family]) -> list[Family]:
                 for rest, parts in groups.items()
             ]
     return [
-        boxes[0]._replace(rows=tuple(sorted(rows)), slots=tuple(tuple(slot) for slot in slots))
+        boxes[0]._replace(rows=tuple(sorted(rows)), predicate_choices=tuple(tuple(slot) for slot in slots))
         for rows, *slots in cells
     ]

@@ -121,7 +121,10 @@ class Instantiation:
             tested = [variable for variable in parts.free if variable in variables_of([*parts.tests, *negations])]
             untested = {variable: term for variable, term in general.items() if variable not in tested}
             choices = ({**untested, **naming} for naming in namings(tested))
-        for naming in choices:
+        for tried, naming in enumerate(choices):
+            if tried >= self._window:
+                self._is_whole = False
+                return
             self._problem.evaluator.deadline.check()
             self._add_naming(candidates, pattern, parts, factors, naming)
 

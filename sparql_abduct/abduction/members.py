@@ -18,23 +18,29 @@ from sparql_abduct.reasoning.joins import Row
 
 
 class Members:
-    def __init__(self, abducibles: Abducibles, of_constraints: Program, deadline: Deadline) -> None:
+    """The abducible names of each kind."""
+
+    def __init__(self, abducibles: Abducibles, deadline: Deadline) -> None:
         self._deadline = deadline
         self._abducibles = abducibles
-        self._of_constraints = of_constraints
         self._groups = cache(self._groups_of)
 
-    def _groups_of(self, kind: Term, arity: int) -> list[tuple[Term, ...]]:
+    def names_in(self, forms: Iterable[CanonicalForm]) -> Iterator[Term]:
+        """The classes and properties that the facts of these forms stand for."""
+        kinds = dict.fromkeys((atom[0], len(atom) - 1) for form in forms for atom in form if not is_check(atom))
+        return (property_of(member) for kind in kinds for member in self._abducibles.members.get(kind, ()))
+
+    def _groups_of(self, kind: Term, arity: int, of_constraints: Program) -> list[tuple[Term, ...]]:
         """The names of a kind that run one way, grouped where the constraints cannot tell them apart either."""
         groups: dict[object, list[Term]] = defaultdict(list)
         for member in self._abducibles.members[kind, arity]:
-            groups[member == property_of(member), self._of_constraints.effect(member, arity)].append(member)
+            groups[member == property_of(member), of_constraints.effect(member, arity)].append(member)
         return [tuple(group) for group in groups.values()]
 
-    def choices(self, candidate: Candidate, *, may_fold: bool) -> Iterable[PredicateChoices]:
+    def choices(self, candidate: Candidate, of_constraints: Program, *, may_fold: bool) -> Iterable[PredicateChoices]:
         """For each fact, names that need one verdict only; in every combination that can be returned."""
         facts = candidate.facts
-        groups = [self._groups(fact[0], len(fact) - 1) for fact in facts]
+        groups = [self._groups(fact[0], len(fact) - 1, of_constraints) for fact in facts]
         folds = (
             [images for images in candidate.foldings(facts, self._deadline) if len(set(images)) < len(facts)]
             if may_fold
@@ -48,9 +54,9 @@ class Members:
         options = {fact: (singly if repeats[fact[0]] > 1 else groups)[at] for at, fact in enumerate(facts)}
         choices: dict[PredicateChoices, None] = {}
         for images in folds:
-            for slots in product(*(options[fact] for fact in dict.fromkeys(images))):
+            for chosen_names in product(*(options[fact] for fact in dict.fromkeys(images))):
                 self._deadline.check()
-                chosen = dict(zip(dict.fromkeys(images), slots, strict=True))
+                chosen = dict(zip(dict.fromkeys(images), chosen_names, strict=True))
                 choices[tuple(chosen[image] for image in images)] = None
         return choices
 
@@ -59,19 +65,23 @@ def as_member(fact: Atom, name: str) -> Atom:
     return (name, fact[1]) if len(fact) == 2 else edge(name, fact[1], fact[2])
 
 
-def boxes(
-    shape: CanonicalForm, slots: PredicateChoices, conditions: tuple[Atom, ...], rows: list[Row], deadline: Deadline
+def families_of(
+    form: CanonicalForm,
+    chosen_names: PredicateChoices,
+    conditions: tuple[Atom, ...],
+    rows: list[Row],
+    deadline: Deadline,
 ) -> Iterator[Family]:
-    """The box, cut up if swapping fresh individuals would turn some of its members into others."""
-    facts = [atom for atom in shape if not is_check(atom)]
-    ends = tuple(as_member(fact, slot[0])[1:] for fact, slot in zip(facts, slots, strict=True))
-    renamings = normal_form(frozenset(shape), deadline)[1] if sum(map(is_blank, constants_of(facts))) > 1 else []
+    """The family, cut up if swapping fresh individuals would turn some of its members into others."""
+    facts = [atom for atom in form if not is_check(atom)]
+    ends = tuple(as_member(fact, group[0])[1:] for fact, group in zip(facts, chosen_names, strict=True))
+    renamings = normal_form(frozenset(form), deadline)[1] if sum(map(is_blank, constants_of(facts))) > 1 else []
     swaps = [names for names in renamings if all(old == new or is_blank(str(old)) for old, new in names.items())]
     if len(swaps) < 2:
-        yield Family(ends, tuple(tuple(map(property_of, slot)) for slot in slots), conditions, tuple(rows))
+        yield Family(ends, tuple(tuple(map(property_of, group)) for group in chosen_names), conditions, tuple(rows))
         return
     orders = [[facts.index(rename(fact, names)) for fact in facts] for names in swaps]
-    for member in product(*slots):
+    for member in product(*chosen_names):
         deadline.check()
         if member == min(tuple(member[position] for position in order) for order in orders):
             yield Family(ends, tuple((property_of(name),) for name in member), conditions, tuple(rows))

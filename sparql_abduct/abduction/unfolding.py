@@ -9,10 +9,11 @@ from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.abduction.subsumption import without_implied
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import is_transitivity
+from sparql_abduct.datalog.rule_index import Successor, successor_of
 from sparql_abduct.logic.atoms import unify, variables_of
 from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
-from sparql_abduct.logic.rules import Concept, Inclusion, Restriction, Role, edge, property_of
-from sparql_abduct.logic.terms import Atom, Term
+from sparql_abduct.logic.rules import Concept, Inclusion, Restriction, Role, ValueLink, edge, is_nominal, property_of
+from sparql_abduct.logic.terms import THING, Atom, Term
 
 # A transitive link is a run of stored and assumed stretches, and so is the way along which a class is handed on.
 # These two helper goals make the stretches alternate. A stored stretch is then one condition, however long it is.
@@ -34,6 +35,8 @@ def predicate_behind(name: str) -> str:
 
 
 class Unfolding:
+    """The program, read backward: for a goal, one pattern for each way in which facts can make it hold."""
+
     def __init__(self, program: Program, abducibles: Abducibles, ground_in: Sequence[Term] | None) -> None:
         """With `ground_in`, an assumed fact takes its individuals from there at once, so that every table is finite."""
         self._program = program
@@ -80,9 +83,10 @@ class Unfolding:
         after_stored = Pattern(head, conditions=((name, _X, _Z),), goals=((run, _Z, _Y),))
         return [Pattern(head, goals=((run, _X, _Y),)), after_stored]
 
-    def _class_ways(self, name: str) -> list[Pattern]:
+    def _class_ways(self, name: str, purpose: Successor | None = None) -> list[Pattern]:
+        """With a `purpose`, the class is wanted only for the link that it implies by hasValue."""
         program, head, concept = self._program, (name, _X), predicate_behind(name)
-        rules = self._rules_for(concept)
+        rules = self._rules_for(concept, purpose or concept)
         loops = [rule for rule in rules if isinstance(rule, Restriction) and self._hands_on(rule, concept)]
         if loops and name == concept:
             path, run = program.roles.path(list(dict.fromkeys(rule.role for rule in loops))), ASSUMED_FIRST + concept
@@ -92,12 +96,17 @@ class Unfolding:
         assumed = [Pattern(head, facts=((kind, _X),)) for kind in self._abducibles.classes_below(concept)]
         return assumed + [Pattern(head, goals=body) for body in dict.fromkeys(bodies)]
 
-    def _rules_for(self, concept: Concept) -> list[Inclusion | Restriction]:
-        """Those for the class and its subclasses. One that needs such a subclass can add nothing to what that gives."""
-        subs = self._program.subs(concept)
-        rules = (rule for sub in subs for rule in self._program.concluding.get(sub, ()) if not is_plain(rule))
-        below = set(subs)
-        return [rule for rule in rules if isinstance(rule, Restriction) or below.isdisjoint(rule.body)]
+    def _rules_for(self, concept: Concept, purpose: Concept | Successor) -> list[Inclusion | Restriction]:
+        """Those for the class and its subclasses, less the conjunctions with a part that serves the purpose already."""
+        program, subs = self._program, dict.fromkeys(self._program.subs(concept))
+
+        def is_circular(rule: Inclusion | Restriction) -> bool:
+            if not isinstance(rule, Inclusion):
+                return False
+            return not subs.keys().isdisjoint(rule.body) or (len(rule.body) > 1 and program.told.follows(rule, purpose))
+
+        rules = (rule for sub in subs for rule in program.concluding.get(sub, ()) if not is_plain(rule))
+        return [rule for rule in rules if not is_circular(rule)]
 
     def _hands_on(self, rule: Restriction, concept: Concept) -> bool:
         """Whether the rule, which concludes the class, asks for just that class of the neighbour."""
@@ -116,7 +125,11 @@ class Unfolding:
         for link, is_forward in program.links(role):
             clause = _shifted(as_clause(link))
             is_as_written = is_forward == (link.role == property_of(link.role))
-            yield Pattern((name, *clause.head[1:][:: 1 if is_as_written else -1]), goals=clause.body)
+            head = (name, *clause.head[1:][:: 1 if is_as_written else -1])
+            if isinstance(link, ValueLink) and link.trigger != THING and not is_nominal(link.trigger):
+                yield from (way._replace(head=head) for way in self._class_ways(link.trigger, successor_of(link)))
+            else:
+                yield Pattern(head, goals=clause.body)
 
 
 def _shifted(clause: Clause) -> Clause:

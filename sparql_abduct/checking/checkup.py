@@ -59,10 +59,10 @@ def check(
 def _check_data(
     reasoner: Reasoner, report: CheckReport, limit: float, scan: float, language: str, deadline: Deadline
 ) -> None:
-    program = reasoner.tbox.consistency(deadline).program
+    program = reasoner.tbox.consistency(deadline)
     module = reasoner.module([program], (), (), deadline)
     evaluator = TabledEvaluator(program, module, deadline)
-    found, cut = violations(evaluator, reasoner.tbox.constraints, scan, reasoner.outline(program, (), deadline))
+    found, cut = violations(evaluator, reasoner.tbox.constraints, scan, reasoner.summary_filter(program, (), deadline))
     report.contradictions, report.blank_nodes = [], module.reader.blank_nodes
     if cut:
         message = (

@@ -71,7 +71,7 @@ def _helpers_defined(clauses: Iterable[Clause]) -> list[str]:
 
 def unsatisfiable_classes(tbox: CompiledTBox, facts: Facts, deadline: Deadline) -> Iterator[tuple[Term, Clash]]:
     """The classes of which one new member brings a contradiction, given the facts in the ontology's files."""
-    program = tbox.consistency(deadline).program
+    program = tbox.consistency(deadline)
     evaluator, constraints = TabledEvaluator(program, facts, deadline), Constraints(program, tbox.constraints)
     satisfiable: set[frozenset[str]] = set()
     for name in sorted(tbox.ontology.classes):

@@ -6,21 +6,29 @@ no member, and that is found out without a look at any individual.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from typing import TypeAlias
 
 from sparql_abduct.datalog.closure import Closure
 from sparql_abduct.datalog.roles import RoleHierarchy
-from sparql_abduct.logic.rules import Chain, Inclusion, Reflexive, Restriction, ValueLink, is_nominal, property_of
+from sparql_abduct.logic.rules import (
+    Chain,
+    Existential,
+    Folding,
+    Inclusion,
+    Reflexive,
+    Restriction,
+    Rule,
+    ValueLink,
+    is_nominal,
+    property_of,
+)
 from sparql_abduct.logic.terms import THING, is_test
-
-ProgramRule: TypeAlias = Inclusion | Restriction | Chain | ValueLink | Reflexive
 
 
 class Abstraction:
     """The classes and properties that facts with given names can lead to."""
 
-    def __init__(self, rules: Iterable[ProgramRule], properties: Collection[str], roles: RoleHierarchy) -> None:
-        implications = [Inclusion(names_in_body(rule), _name_in_head(rule)) for rule in rules]
+    def __init__(self, rules: Iterable[Rule], properties: Collection[str], roles: RoleHierarchy) -> None:
+        implications = [Inclusion(names_in_body(rule), head) for rule in rules for head in _names_in_head(rule)]
         for name in properties:
             supers = map(property_of, roles.supers(name))
             implications += (Inclusion((name,), sup) for sup in supers if sup in properties and sup != name)
@@ -37,7 +45,7 @@ class Abstraction:
         return self._closure.close(known or self._evident, names)
 
 
-def names_in_body(rule: ProgramRule) -> tuple[str, ...]:
+def names_in_body(rule: Rule) -> tuple[str, ...]:
     match rule:
         case Inclusion(body):
             return body
@@ -45,13 +53,17 @@ def names_in_body(rule: ProgramRule) -> tuple[str, ...]:
             return (property_of(role),) if filler == THING else (property_of(role), filler)
         case Chain(steps):
             return tuple(dict.fromkeys(map(property_of, steps)))
-        case ValueLink(trigger):
+        case ValueLink(trigger=trigger) | Existential(trigger=trigger):
             return (trigger,)
-        case Reflexive():
-            return (THING,)
+    return (THING,)
 
 
-def _name_in_head(rule: ProgramRule) -> str:
-    if isinstance(rule, Inclusion | Restriction):
-        return rule.head
-    return property_of(rule.sup if isinstance(rule, Chain) else rule.role)
+def _names_in_head(rule: Rule) -> tuple[str, ...]:
+    match rule:
+        case Inclusion(head=head) | Restriction(head=head) | Folding(head=head):
+            return (head,)
+        case Existential(role=role, filler=filler):
+            return property_of(role), filler
+        case Chain(sup=role) | ValueLink(role=role) | Reflexive(role=role):
+            return (property_of(role),)
+    return ()

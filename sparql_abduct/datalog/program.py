@@ -7,6 +7,7 @@ from functools import cache, cached_property, lru_cache, partial
 from sparql_abduct.datalog.abstraction import Abstraction
 from sparql_abduct.datalog.relevance import relevant
 from sparql_abduct.datalog.roles import RoleHierarchy, is_transitivity
+from sparql_abduct.datalog.told import ToldConsequences
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
 from sparql_abduct.logic.digraphs import on_cycles, reachable
@@ -42,9 +43,11 @@ class Program:
         roles: RoleHierarchy,
         concepts: Collection[Concept],
         properties: Collection[str],
+        told: ToldConsequences,
         deadline: Deadline,
     ) -> None:
         self.roles = roles
+        self.told = told
         kept = relevant(rules, roles, concepts, properties, deadline)
         self.concluding, self.properties = kept.concluding, kept.properties
         self.landmarks, self.rank = kept.landmarks, kept.rank

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeAlias
 
 from sparql_abduct.datalog.role_automata import RoleAutomata
@@ -22,10 +23,13 @@ from sparql_abduct.logic.rules import (
     Rule,
     ValueLink,
     inverse,
+    is_nominal,
+    member_of,
     property_of,
     rises,
 )
-from sparql_abduct.logic.terms import THING, is_test
+from sparql_abduct.logic.terms import THING, Term, is_test
+from sparql_abduct.ontology.ontology import Omission
 
 # What a class is wanted for: a class at or above it that a goal or a rule reads, or a successor that it implies.
 Use: TypeAlias = Concept | Successor
@@ -35,11 +39,23 @@ Use: TypeAlias = Concept | Successor
 class Slice:
     """Every rule that can help to derive some classes, and some properties between named individuals."""
 
+    goal_concepts: Collection[Concept]
+    goal_properties: Collection[str]
+    roles: RoleHierarchy
     rules: list[Rule] = field(default_factory=list)
-    concepts: set[Concept] = field(default_factory=set)
-    properties: set[str] = field(default_factory=set)
+    concepts: dict[Concept, None] = field(default_factory=dict)
+    properties: dict[str, None] = field(default_factory=dict)
+    existentials: int = 0
+    # The omitted axioms that could derive more of the goals.
+    omissions: list[Omission] = field(default_factory=list)
     # False when slicing gave up because it met too many existentials.
     is_whole: bool = True
+
+    @cached_property
+    def individuals(self) -> set[Term]:
+        """The individuals and values that the rules name."""
+        values = (rule.value for rule in self.rules if isinstance(rule, ValueLink))
+        return {*map(member_of, filter(is_nominal, self.concepts)), *values}
 
 
 class Slicer:
@@ -58,7 +74,6 @@ class Slicer:
         self._told = told
         self._automata = automata
         self._deadline = deadline
-        self._slice = Slice()
         self._pending: list[tuple[Concept, Use]] = []
         self._uses: dict[Concept, dict[Use, None]] = {}
         self._subclasses: dict[Concept, list[Concept]] = defaultdict(list)
@@ -75,8 +90,9 @@ class Slicer:
         self._has_universal_rule = False
 
     def run(
-        self, concepts: Collection[Concept], properties: Iterable[str], most_existentials: float = math.inf
+        self, concepts: Collection[Concept], properties: Collection[str], most_existentials: float = math.inf
     ) -> Slice:
+        self._slice = Slice(concepts, properties, self._roles)
         self._looks_anywhere = any(map(rises, concepts))
         self._read_classes(concepts)
         for name in properties:
@@ -84,7 +100,7 @@ class Slicer:
         while self._pending and len(self._existentials) <= most_existentials:
             self._deadline.check()
             self._add_use(*self._pending.pop())
-        self._slice.is_whole = not self._pending
+        self._slice.is_whole, self._slice.existentials = not self._pending, len(self._existentials)
         return self._slice
 
     def _read_classes(self, concepts: Iterable[Concept]) -> None:
@@ -109,7 +125,7 @@ class Slicer:
 
     def _meet(self, concept: Concept) -> None:
         self._uses[concept] = {}
-        self._slice.concepts.add(concept)
+        self._slice.concepts[concept] = None
         for index in self._indexes:
             rules = index.by_head.get(concept, ())
             if index.is_saturated:
@@ -172,7 +188,7 @@ class Slicer:
     def _want_links(self, role: Role) -> None:
         for name in map(property_of, self._roles.letters(role)):
             if name not in self._slice.properties:
-                self._slice.properties.add(name)
+                self._slice.properties[name] = None
                 for rule in (rule for index in self._indexes for rule in index.by_property.get(name, ())):
                     self._slice.rules.append(rule)
                     if isinstance(rule, ValueLink):

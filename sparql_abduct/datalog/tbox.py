@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 from sparql_abduct.collector import paused_collector
+from sparql_abduct.datalog.abstraction import Abstraction, names_in_body
 from sparql_abduct.datalog.anonymous_constraints import constrain_successors, values_of_implied
 from sparql_abduct.datalog.dependencies import DependencyGraph
 from sparql_abduct.datalog.program import Program
@@ -35,20 +36,27 @@ from sparql_abduct.logic.rules import (
 )
 from sparql_abduct.logic.terms import THING
 from sparql_abduct.ontology.ontology import Omission, Ontology
+from sparql_abduct.recent import Recent
 from sparql_abduct.values.equality import stored_form
 
 # A slice with more existentials tends to spread to all of them. The whole ontology is then saturated, once.
 MOST_EXISTENTIALS = 2_000
+_MANY_RULES = 3_000
+_CONSISTENCY_PROGRAMS_KEPT = 8
 
 
 @dataclass(frozen=True)
 class Compilation:
+    """A program, and what it leaves out."""
+
     program: Program
     # The omitted axioms that could derive more of the goals, nearest to them first.
     omissions: tuple[Omission, ...]
 
 
 class CompiledTBox:
+    """The rules of an ontology, indexed, from which a program is cut for each question. Threads share it."""
+
     def __init__(self, ontology: Ontology) -> None:
         self.ontology = ontology
         self.roles = RoleHierarchy(ontology.rules)
@@ -64,7 +72,9 @@ class CompiledTBox:
         self.implies_individuals = bool(self._index.existentials_by_role)
         if self.implies_individuals and any(isinstance(rule, ValueLink) for rule in self.rules):
             self.omissions += values_of_implied(self.rules, self.dependencies)
-        self._consistency: Compilation | None = None
+        self.is_large = len(self.rules) > _MANY_RULES
+        self._constraint_slice: Slice | None = None
+        self._consistency = Recent[Program](_CONSISTENCY_PROGRAMS_KEPT)
         self._whole: tuple[RuleIndex, list[Omission]] | None = None
 
     @cached_property
@@ -125,27 +135,39 @@ class CompiledTBox:
         self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
     ) -> Compilation:
         """The program that derives these classes and properties, under the ontology and a query's own rules."""
-        roles = self.roles_with(extra)
-        if self.implies_individuals:
-            roles = roles.with_single_links
-
-        def slice_of(index: RuleIndex, most_existentials: float) -> tuple[Slice, RoleAutomata]:
-            automata = self._automata(roles)
-            slicer = Slicer([index, RuleIndex(extra)], roles, self._told, automata, deadline)
-            return slicer.run(concepts, properties, most_existentials), automata
-
         with paused_collector():
-            omitted = self.omissions
-            part, automata = slice_of(self._index, MOST_EXISTENTIALS)
+            part = self._slice(self._index, concepts, properties, extra, deadline, MOST_EXISTENTIALS)
             if not part.is_whole:
-                index, omitted = self._saturated_whole(deadline)
-                part, automata = slice_of(index, math.inf)
-            program = Program(saturate(part.rules, roles, deadline), roles, concepts, properties, deadline)
-        names = part.concepts | part.properties
-        omissions = [omission for omission in omitted if not names.isdisjoint(omission.concludes)]
-        omissions += _irregular(automata.irregular)
-        omissions.sort(key=lambda omission: min(program.rank.get(name, math.inf) for name in omission.concludes))
-        return Compilation(program, tuple(omissions))
+                index, irregular = self._saturated_whole(deadline)
+                part = self._slice(index, concepts, properties, extra, deadline)
+                part.omissions += _bearing_on(part, irregular)
+            program = self._program(part, part.rules, deadline)
+
+        def distance(omission: Omission) -> float:
+            return min(program.rank.get(name, math.inf) for name in omission.concludes)
+
+        return Compilation(program, tuple(sorted(part.omissions, key=distance)))
+
+    def _slice(
+        self,
+        index: RuleIndex,
+        concepts: Collection[Concept],
+        properties: Collection[str],
+        extra: Sequence[Rule],
+        deadline: Deadline,
+        most_existentials: float = math.inf,
+    ) -> Slice:
+        roles = self.roles_with(extra)
+        roles = roles.with_single_links if self.implies_individuals else roles
+        automata = self._automata(roles)
+        slicer = Slicer([index, RuleIndex(extra)], roles, self._told, automata, deadline)
+        part = slicer.run(concepts, properties, most_existentials)
+        part.omissions = [*_bearing_on(part, self.omissions), *_irregular(automata.irregular)]
+        return part
+
+    def _program(self, part: Slice, rules: Sequence[Rule], deadline: Deadline) -> Program:
+        saturated = saturate(rules, part.roles, deadline)
+        return Program(saturated, part.roles, part.goal_concepts, part.goal_properties, self._told, deadline)
 
     def _automata(self, roles: RoleHierarchy) -> RoleAutomata:
         return RoleAutomata(roles, cache(lambda role: self.leaves_tree(role, roles)))
@@ -156,18 +178,40 @@ class CompiledTBox:
             automata = self._automata(roles)
             rules = saturate(automata.encode(self.rules), roles, deadline)
             rules += (rule for group in self._index.existentials_by_role.values() for rule in group)
-            self._whole = RuleIndex(rules, is_saturated=True), [*self.omissions, *_irregular(automata.irregular)]
+            self._whole = RuleIndex(rules, is_saturated=True), _irregular(automata.irregular)
         return self._whole
 
-    def consistency(self, deadline: Deadline) -> Compilation:
-        """The program that derives every clash, and all that the property constraints read."""
-        if self._consistency is None:
+    def constraint_slice(self, deadline: Deadline) -> Slice:
+        """The rules that derive every clash, and all that the property constraints read."""
+        if self._constraint_slice is None:
             read = list(map(names_read_by, self.constraints))
             clashes = list(filter(is_clash, self._index.by_head))
             concepts = [*clashes, *map(risen, clashes), *(concept for some, _ in read for concept in some)]
             properties = [property_of(role) for _, roles in read for role in roles]
-            self._consistency = self.compile(concepts, properties, (), deadline)
-        return self._consistency
+            with paused_collector():
+                self._constraint_slice = self._slice(self._index, concepts, properties, (), deadline)
+        return self._constraint_slice
+
+    def consistency(self, deadline: Deadline, names: Iterable[str] | None = None) -> Program:
+        """The program of the constraints. With `names`, it is exact for facts that use those only, and often small."""
+        part = self.constraint_slice(deadline)
+        with paused_collector():
+            if names is None:
+                return self._consistency.get(None, lambda: self._program(part, part.rules, deadline))
+            reached = self._constraint_abstraction.consequences(names)
+            rules = (rule for rule in part.rules if reached.issuperset(names_in_body(rule)))
+            return self._consistency.get(reached, lambda: self._program(part, list(rules), deadline))
+
+    @cached_property
+    def _constraint_abstraction(self) -> Abstraction:
+        part = self.constraint_slice(Deadline())
+        chains = (chain for name in part.properties for chain in part.roles.chains(name) if chain.sup == name)
+        return Abstraction([*part.rules, *chains], part.properties, part.roles)
+
+
+def _bearing_on(part: Slice, omissions: Iterable[Omission]) -> list[Omission]:
+    names = part.concepts.keys() | part.properties.keys()
+    return [omission for omission in omissions if not names.isdisjoint(omission.concludes)]
 
 
 def names_read_by(constraint: Constraint) -> tuple[list[Concept], list[Role]]:

@@ -46,10 +46,6 @@ class Diagnosis:
         self.is_cut_off = False
         self.matched_names: set[Term] = set()
 
-    @property
-    def requests(self) -> int:
-        return self._matcher.neighbourhood.requests + self._checker.requests
-
     def run(self, holds: bool | None) -> None:
         """`holds` says whether the tuple follows, and is None if the time ran out before that was known."""
         if holds:

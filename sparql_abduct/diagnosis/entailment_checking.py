@@ -1,28 +1,25 @@
 """Checks of whether a query returns a tuple, under the ontology or on the bare store."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
-from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.formulas import evaluate
 from sparql_abduct.query.paths import climbs_classes
-from sparql_abduct.reasoner import Reasoner, constants_in
+from sparql_abduct.reasoner import Reasoner, constants_in, without_axioms
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.proofs import Derivation, derive_query
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.retrieval.stored_answers import matches_in_store, stored_rows
-from sparql_abduct.rewriting.rolling_up import Rewriting, rewrite
+from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.sparql.syntax import Path, Query, walk
 
-Observe: TypeAlias = Callable[[Query, Mapping[str, Term], Deadline], Sequence[Observation]]
+Observe: TypeAlias = Callable[[Query, Mapping[str, Term]], Sequence[Observation]]
 
 
 class EntailmentChecker:
@@ -39,29 +36,20 @@ class EntailmentChecker:
         self._observe = observe
         self._deadline = deadline
         self._observed: dict[object, Sequence[Observation]] = {}
-        self._own: list[Module] = []
-        self._forwarded = 0
         self.modules = dict(modules)
-
-    @property
-    def requests(self) -> int:
-        """All but those of the search's modules, which count their own."""
-        return self._forwarded + sum(module.reader.requests for module in self._own)
 
     def holds(self, case: Case) -> bool:
         """Whether the tuple follows under the ontology, LIMIT and OFFSET aside."""
-        for observation in self._observations(case):
-            rewriting = self._reasoner.rewrite(observation, self._deadline)
-            if entails(self._evaluator(observation, rewriting), rewriting):
-                return True
-        return False
+        return next(self._entailing(case), None) is not None
 
     def derivation(self, case: Case) -> Derivation | None:
+        return next((derive_query(evaluator, (), rewriting) for evaluator, rewriting in self._entailing(case)), None)
+
+    def _entailing(self, case: Case) -> Iterator[tuple[TabledEvaluator, Rewriting]]:
         for observation in self._observations(case):
-            rewriting = self._reasoner.rewrite(observation, self._deadline)
-            if entails(evaluator := self._evaluator(observation, rewriting), rewriting):
-                return derive_query(evaluator, (), rewriting)
-        return None
+            for rewriting in self._reasoner.rewritings(observation, self._deadline):
+                if entails(evaluator := self._evaluator(observation, rewriting), rewriting):
+                    yield evaluator, rewriting
 
     def needs_reasoning(self, case: Case) -> bool:
         """For a tuple that holds: whether the stored triples alone fall short of it."""
@@ -74,7 +62,7 @@ class EntailmentChecker:
         for observation in self._observations(case):
             if observation.reads_other_graphs:
                 return not self._matches_on_store(case)
-            rewriting = rewrite(_no_axioms(), observation.branches, observation.path_rules, self._deadline)
+            rewriting = without_axioms(observation, self._deadline)
             module = self._module(observation, rewriting)
             if ontology.facts:
                 module = Module(module.reader, FactSet())
@@ -84,18 +72,16 @@ class EntailmentChecker:
 
     def is_returned(self, case: Case) -> bool:
         """Whether the tuple is among the rows that the store gives for the query as it is written."""
-        self._forwarded += 1
         rows = stored_rows(self._reasoner.store, self._reasoner.graphs, case.query.text, self._deadline)
         expected = [(name, _by_value(term)) for name, term in case.answer.items() if case.query.form == "SELECT"]
         return any(all(name in row and _by_value(row[name]) == term for name, term in expected) for row in rows)
 
     def _observations(self, case: Case) -> Sequence[Observation]:
         if (key := (case.query.text, *case.answer.items())) not in self._observed:
-            self._observed[key] = self._observe(case.query, case.answer, self._deadline)
+            self._observed[key] = self._observe(case.query, case.answer)
         return self._observed[key]
 
     def _matches_on_store(self, case: Case) -> bool:
-        self._forwarded += 1
         return matches_in_store(self._reasoner.store, self._reasoner.graphs, case.query, case.answer, self._deadline)
 
     def _evaluator(self, observation: Observation, rewriting: Rewriting) -> TabledEvaluator:
@@ -105,16 +91,9 @@ class EntailmentChecker:
         graphs, constants = observation.graphs, constants_in(observation)
         if graphs not in self.modules:
             self.modules[graphs] = self._reasoner.module([rewriting.program], constants, graphs, self._deadline)
-            self._own.append(self.modules[graphs])
         module = self.modules[graphs]
-        module.reader.deadline = self._deadline
         module.reader.keep_spelling(constants)
         return module
-
-
-@cache
-def _no_axioms() -> CompiledTBox:
-    return CompiledTBox(Ontology())
 
 
 def _by_value(term: Term) -> Term:

@@ -25,7 +25,6 @@ class Neighbourhood:
         self._deadline = deadline
         self._asked: set[Lookup | Term] = set()
         self._links: dict[Term, dict[Role, set[Term]]] = defaultdict(lambda: defaultdict(set))
-        self.requests = 0
         # The graphs in which each triple was seen. None is the default graph.
         self.graphs: dict[Triple, set[Term | None]] = defaultdict(set)
         self.terms: set[Term] = set()
@@ -52,7 +51,6 @@ class Neighbourhood:
         sample = read_sample(self._reasoner.store, self._reasoner.graphs, new, new_graphs, self._deadline)
         if sample is None:
             return False
-        self.requests += 1
         for triple, graph in sample.triples:
             self.add(triple, graph)
         self.terms.update(sample.existing_graphs)

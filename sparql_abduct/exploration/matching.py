@@ -46,7 +46,7 @@ class BatchMatcher:
         self._evaluator = SetEvaluator(rewriting.program, self.stored, deadline)
         self._starts: dict[object, set[Term] | None] = {}
         self._pushdown = Pushdown(reasoner, rewriting.program, self.stored, graphs, deadline)
-        self._summary_filter = reasoner.outline(rewriting.program, graphs, deadline)
+        self._summary_filter = reasoner.summary_filter(rewriting.program, graphs, deadline)
 
     def rows(self, patterns: Sequence[SpaceQuery]) -> list[set[Row]]:
         return self._rows(patterns, math.inf)[0]

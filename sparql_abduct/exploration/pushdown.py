@@ -97,7 +97,6 @@ class Pushdown:
         followed, deciding = self._deciding_roles(chain[0], proven, asked)
         listed = [TYPE, *self._large(followed)[:_MOST_LISTS]]
         tested = self._large([role for role in deciding if role not in listed])
-        self._stored.reader.requests += 1
         scanned = {role: self._stored.has_at_most(role, _SCANNED_TRIPLES) for role in listed}
         try:
             query = _query(paths, end, scanned, tested, limit)

@@ -30,3 +30,8 @@ class Observation:
     graphs: tuple[str, ...] = ()
     # The query reads other graphs too, and its patterns over those have given way to their matches.
     reads_other_graphs: bool = False
+
+    @property
+    def predicates(self) -> set[str]:
+        """The classes, properties and tests that it asks for."""
+        return {atom[0] for branch in self.branches for atom in branch.atoms}

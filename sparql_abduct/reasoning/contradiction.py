@@ -2,11 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.datalog.tbox import names_read_by
+from sparql_abduct.datalog.tbox import CompiledTBox, names_read_by
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import terms_of
+from sparql_abduct.logic.facts import Facts
 from sparql_abduct.logic.rules import (
     AtMostOne,
     Constraint,
@@ -20,12 +24,16 @@ from sparql_abduct.logic.rules import (
     property_of,
 )
 from sparql_abduct.logic.terms import THING, Atom, Term
-from sparql_abduct.reasoning.evaluator import View
+from sparql_abduct.reasoning.evaluator import TabledEvaluator, View, read_vocabulary
 from sparql_abduct.reasoning.extension import Extension
 from sparql_abduct.values.equality import denotation
 
+MANY_EXISTENTIALS = 200
+
 
 class Contradiction(NamedTuple):
+    """A constraint that is broken."""
+
     # Derived atoms that cannot hold together, and the constraint that forbids it where no rule does.
     atoms: tuple[Atom, ...]
     origin: Origin = ()
@@ -34,6 +42,8 @@ class Contradiction(NamedTuple):
 
 
 class Constraints:
+    """The constraints of an ontology, with the program that derives what they read."""
+
     def __init__(self, program: Program, constraints: Iterable[Constraint]) -> None:
         self.program = program
         self._clashes = set(filter(is_clash, program.concluding))
@@ -62,6 +72,33 @@ class Constraints:
             for contradiction in _violations(constraint, atom, extension)
         )
         return min(found, key=lambda contradiction: contradiction.rivals is not None, default=None)
+
+
+class ConstraintsByNames:
+    """The constraints that one question needs. Nothing is compiled until there is a candidate to check.
+
+    Where they reach many implied individuals, only those are saturated that the data and the candidates lead to.
+    """
+
+    def __init__(self, tbox: CompiledTBox, facts: Facts, deadline: Deadline) -> None:
+        self._tbox = tbox
+        self._facts = facts
+        self._deadline = deadline
+        self._on_data = cache(self._with_evaluator)
+
+    def for_facts_with(self, names: Iterable[str]) -> tuple[Constraints, TabledEvaluator]:
+        """Constraints that are exact for such facts, and the evaluator of their program on the data."""
+        stored = self._stored_names
+        return self._on_data(self._tbox.consistency(self._deadline, None if stored is None else chain(stored, names)))
+
+    @cached_property
+    def _stored_names(self) -> frozenset[Term] | None:
+        part = self._tbox.constraint_slice(self._deadline)
+        is_large = part.existentials > MANY_EXISTENTIALS
+        return read_vocabulary(self._facts, part.concepts, part.properties) if is_large else None
+
+    def _with_evaluator(self, program: Program) -> tuple[Constraints, TabledEvaluator]:
+        return Constraints(program, self._tbox.constraints), TabledEvaluator(program, self._facts, self._deadline)
 
 
 def _ends(role: Role, atom: Atom) -> list[tuple[Term, Term]]:

@@ -37,6 +37,16 @@ def windows(first: float = FIRST_WINDOW) -> Iterator[float]:
         first *= 8
 
 
+def read_vocabulary(facts: Facts, concepts: Iterable[Concept], roles: Iterable[Role]) -> frozenset[Term] | None:
+    """Those of the classes and properties that the data uses, or None if they are too many to ask about."""
+    classes, properties = tuple(filter(is_iri, concepts)), tuple(filter(is_iri, roles))
+    if len(classes) > _MOST_CLASSES_ASKED:
+        return None
+    while (used := facts.vocabulary(classes, properties)) is None:
+        facts.fetch()
+    return used
+
+
 class View(Protocol):
     """Ground questions about a set of facts and all that follows from it."""
 
@@ -78,12 +88,10 @@ class TabledEvaluator:
     def planner(self) -> Planner:
         """For a large program it first asks which classes and properties the data uses at all."""
         program = self.program
-        classes = tuple(filter(is_iri, program.concluding))
-        if len(program.landmarks) + len(program.properties) < LARGE_PROGRAM or len(classes) > _MOST_CLASSES_ASKED:
-            return Planner(program, None)
-        while (used := self.facts.vocabulary(classes, tuple(filter(is_iri, program.properties)))) is None:
-            self.facts.fetch()
-        return Planner(program, used)
+        is_large = len(program.landmarks) + len(program.properties) >= LARGE_PROGRAM
+        return Planner(
+            program, read_vocabulary(self.facts, program.concluding, program.properties) if is_large else None
+        )
 
     def is_possible(self, name: Concept | Role) -> bool:
         return self.planner.is_possible(name)

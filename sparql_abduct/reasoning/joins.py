@@ -31,7 +31,11 @@ class Table:
 
 
 class SummaryFilter(Protocol):
-    """What is known of the data without reading it."""
+    """What a summary says of the data. It may be out of date, unless `is_current`."""
+
+    is_current: bool
+    # Set by a join that took the summary's word for having no rows.
+    is_unconfirmed: bool
 
     def can_match(self, atoms: Sequence[Atom]) -> bool: ...
 
@@ -39,10 +43,10 @@ class SummaryFilter(Protocol):
 
 
 def select(
-    model: TabledEvaluator, selections: Sequence[Selection], window: float, outline: SummaryFilter | None = None
+    model: TabledEvaluator, selections: Sequence[Selection], window: float, summary_filter: SummaryFilter | None = None
 ) -> list[Table]:
     """The rows of each selection, with no step keeping more than `window` of them."""
-    joins = [_Join(model, selection, window, outline) for selection in selections]
+    joins = [_Join(model, selection, window, summary_filter) for selection in selections]
     running = [join.steps() for join in joins]
     while running := [steps for steps in running if next(steps, True) is None]:
         model.run_to_fixpoint()
@@ -52,16 +56,33 @@ def select(
 
 class _Join:
     def __init__(
-        self, model: TabledEvaluator, selection: Selection, window: float, outline: SummaryFilter | None
+        self, model: TabledEvaluator, selection: Selection, window: float, summary_filter: SummaryFilter | None
     ) -> None:
         self._model = model
         self._pending = list(selection.atoms)
         self._wanted = selection.columns
         self._window = window
-        self._outline = outline
+        self._summary_filter = summary_filter
         self.table = Table((), [()])
 
     def steps(self) -> Steps:
+        """A join that has no match in the summary is tried on a first window only, unless that proves it wrong."""
+        atoms, window, summary = list(self._pending), self._window, self._summary_filter
+        if summary and not summary.can_match(atoms):
+            if summary.is_current:
+                self.table = Table(self._wanted, [])
+                return
+            self._window = window if window == math.inf else min(window, FIRST_WINDOW)
+            yield from self._join()
+            if self.table.is_whole:
+                return
+            if not self.table.rows:
+                summary.is_unconfirmed = self.table.is_whole = True
+                return
+            self._pending, self._window, self.table = atoms, window, Table((), [()])
+        yield from self._join()
+
+    def _join(self) -> Steps:
         while self._pending and self.table.rows:
             self._model.deadline.check()
             ready = [atom for atom in self._pending if all(map(self._is_bound, atom[1:]))]
@@ -166,8 +187,8 @@ class _Join:
             found[term] = neighbours if all_of_them else neighbours[:1]
 
     def _scan(self, atoms: Collection[Atom]) -> Steps:
-        model, outline = self._model, self._outline
-        if not atoms or (outline and not outline.can_match(list(atoms))):
+        model = self._model
+        if not atoms:
             self.table.rows = []
             return
         starts = [(model.planner.scan(atom[0], len(atom) == 3), atom[1]) for atom in sorted(atoms, key=len)]
@@ -187,7 +208,7 @@ class _Join:
     def _cost(self, sources: Sources) -> float:
         if sources.everyone:
             return math.inf
-        return self._outline.size(sources) if self._outline else bool(sources.classes or sources.roles)
+        return self._summary_filter.size(sources) if self._summary_filter else bool(sources.classes or sources.roles)
 
     def _extend(self, variable: Variable, rows: list[Row]) -> None:
         if len(rows) > self._window:

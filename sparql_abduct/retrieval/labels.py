@@ -24,10 +24,10 @@ def labels_of(
     The store is asked about the first `most_read` of the terms that need it, and by default about all.
     """
     undeclared = [term for term in terms if term not in declared]
-    return {term: declared[term] for term in terms if term in declared} | read_labels(reader, undeclared[:most_read])
+    return {term: declared[term] for term in terms if term in declared} | _read_labels(reader, undeclared[:most_read])
 
 
-def read_labels(reader: Reader, terms: Iterable[Term]) -> dict[Term, dict[str, str]]:
+def _read_labels(reader: Reader, terms: Iterable[Term]) -> dict[Term, dict[str, str]]:
     """The labels that the store has."""
     names = [term for term in terms if can_be_named(term)]
     triples = reader.read(list(patterns.all_links([(label, term) for term in names for label in LABELS])))

@@ -29,7 +29,6 @@ class Reader:
         """`properties` are those that the question's rules read."""
         self.deadline = deadline
         self.properties = sorted(properties)
-        self.requests = 0
         # Why some replies were not whole.
         self.cuts: dict[str, None] = {}
         self.blank_nodes: dict[Term, tuple[Triple, ...]] = {}
@@ -52,7 +51,6 @@ class Reader:
         return [self._respelt(triple) for triple in triples] if self._spellings else list(triples)
 
     def construct(self, pattern: str) -> list[Triple]:
-        self.requests += 1
         try:
             return self._store.construct(pattern, self.deadline, self._graphs)
         except CutReply as cut:

@@ -6,7 +6,7 @@ from functools import cache, cached_property, lru_cache
 
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import constants_of, is_check
+from sparql_abduct.logic.atoms import components, constants_of, is_check
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.rules import inverse, is_nominal, property_of
@@ -17,8 +17,14 @@ from sparql_abduct.store.summary import Summary
 
 
 class StoreSummaryFilter:
-    def __init__(self, summary: Summary, program: Program, ontology_facts: FactSet, deadline: Deadline) -> None:
+    """Implements `SummaryFilter`, by running one question's program on the summary."""
+
+    def __init__(
+        self, summary: Summary, program: Program, ontology_facts: FactSet, deadline: Deadline, *, is_current: bool
+    ) -> None:
         self.summary = summary
+        self.is_current = is_current
+        self.is_unconfirmed = False
         self._program = program
         self._ontology_facts = ontology_facts
         self._deadline = deadline
@@ -29,8 +35,11 @@ class StoreSummaryFilter:
         return members + sum(self.summary.properties.get(property_of(role), 0) for role in sources.roles)
 
     def can_match(self, atoms: Sequence[Atom]) -> bool:
-        stored = tuple(atom for atom in atoms if not is_check(atom) and not constants_of([atom]))
-        return self._model is None or self._matches(stored)
+        """A join from a given individual is quick anyway, and is not tried."""
+        stored = tuple(atom for atom in atoms if not is_check(atom))
+        is_open = any(not constants_of(part) for part in components(stored))
+        open_atoms = tuple(atom for atom in stored if not constants_of([atom]))
+        return not is_open or self._model is None or self._matches(open_atoms)
 
     def _has_match(self, atoms: tuple[Atom, ...]) -> bool:
         assert self._model is not None

@@ -143,6 +143,7 @@ class EmbeddedStore:
         accept: str = "*/*",
     ) -> Reply:
         """A query runs in a child process, so that the deadline really ends it, and a crash harms nothing."""
+        deadline.requests += 1
         try:
             if operation == "update":
                 text = with_dataset(text, parameters)
@@ -174,6 +175,7 @@ class EmbeddedStore:
 
     def _query(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> Any:
         deadline.check()
+        deadline.requests += 1
         query = confined(query, "query", self.allowed)
         return self._readable().query(query, default_graph=graph_nodes(graphs) if graphs else None)
 

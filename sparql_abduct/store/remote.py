@@ -213,6 +213,7 @@ class RemoteStore:
         return reply, body
 
     def _post(self, url: str, form: bytes, accept: str, deadline: Deadline, *, repeatable: bool = True) -> Reply:
+        deadline.requests += 1
         sent = time.monotonic()
         response = self._connection.post(url, form, accept, deadline, repeatable=repeatable)
         if server := re.search("virtuoso|oxigraph", response.headers.get("Server", "").lower()):

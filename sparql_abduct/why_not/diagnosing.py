@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.diagnosis.axiom_faults import unused_axioms
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.diagnosis import Diagnosis
@@ -12,35 +11,31 @@ from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer
 from sparql_abduct.why_not.observer import Observer
 
-# Of the timeout, which the search leaves alone.
-SHARE_FOR_FINDINGS = 0.1
-_MOST_SECONDS = 10
 _MAY_BE_CUT = "These facts would make the query match the tuple, but its LIMIT or OFFSET may still cut that row off."
 
 
-def with_diagnosis(result: Result, inquiry: Inquiry, observer: Observer, whole: Deadline) -> tuple[Result, int]:
-    """Also gives the number of requests that did not go through the search's own module."""
+def with_diagnosis(result: Result, inquiry: Inquiry, observer: Observer, is_searched: bool) -> Result:
+    """`is_searched` is false where the search ran out of time."""
     question, options, name = inquiry.question, inquiry.question.options, namer(inquiry)
     has_bounds = bool(question.query.body.limit or question.query.body.offset)
     if has_bounds and result.explanations:
         result = replace(result, warnings=(*result.warnings, _MAY_BE_CUT))
     # Whether LIMIT cuts the tuple off decides the status, with findings or without.
     if not options.findings and not (has_bounds and inquiry.is_answer):
-        return result, 0
-    deadline = Deadline(min(max(whole.remaining() / 2, options.timeout * SHARE_FOR_FINDINGS), _MOST_SECONDS))
+        return result
+    deadline = inquiry.deadline
     # A search that was stopped may have left large requests waiting in its module.
-    modules = {inquiry.observation.graphs: inquiry.module} if inquiry.module and not inquiry.is_out_of_time else {}
+    modules = {inquiry.observation.graphs: inquiry.module} if inquiry.module and is_searched else {}
     case = Case(question.query, question.answer, question.written, question.prefixes)
-    trials = EntailmentChecker(inquiry.reasoner, observer.observations, modules, deadline)
-    diagnosis = Diagnosis(inquiry.reasoner, case, trials, name, deadline)
-    omissions = [] if inquiry.is_answer else inquiry.omissions(())
+    checker = EntailmentChecker(inquiry.reasoner, observer.observations, modules, deadline)
+    diagnosis = Diagnosis(inquiry.reasoner, case, checker, name, deadline)
+    omissions = [] if inquiry.is_answer else inquiry.omissions()
     diagnosis.run(True if inquiry.is_answer else False if inquiry.abducer else None)
     findings = (*diagnosis.findings, *result.findings)
     if omissions:
-        asked = {atom[0] for branch in inquiry.observation.branches for atom in branch.atoms}
-        wanted = asked.union(case.constants) - diagnosis.matched_names
+        wanted = inquiry.observation.predicates.union(case.constants) - diagnosis.matched_names
         findings += (*unused_axioms(case, inquiry.reasoner.tbox, omissions, wanted, name),)
     if diagnosis.is_cut_off:
         result = replace(result, status="unexplained", is_cut_off=True, proof=None)
     warnings = (*result.warnings, *diagnosis.warnings)
-    return replace(result, findings=findings if options.findings else (), warnings=warnings), diagnosis.requests
+    return replace(result, findings=findings if options.findings else (), warnings=warnings)

@@ -15,14 +15,14 @@ from sparql_abduct.values.witness import describe
 _SAMPLE = 5
 
 
-def singles(boxes: Sequence[Family]) -> Iterator[Explanation]:
+def single_entries(families: Sequence[Family]) -> Iterator[Explanation]:
     """Different shapes come before many of one shape."""
-    conditions = {tests: _conditions(tests) for tests in {box.conditions for box in boxes}}
-    for box, facts in interleaved(boxes):
-        yield Explanation(tuple(map(as_triple, facts)), conditions[box.conditions])
+    conditions = {tests: _conditions(tests) for tests in {family.conditions for family in families}}
+    for family, facts in interleaved(families):
+        yield Explanation(tuple(map(as_triple, facts)), conditions[family.conditions])
 
 
-def family(box: Family, is_whole: bool) -> Explanation:
+def family_entry(family: Family, is_whole: bool) -> Explanation:
     choices: dict[str, Choice] = {}
     numbers = {kind: count(1) for kind in ("individual", "class", "property")}
 
@@ -33,15 +33,19 @@ def family(box: Family, is_whole: bool) -> Explanation:
         choices[variable] = Choice(kind, len(values), tuple(values[:_SAMPLE]))
         return variable
 
-    columns = enumerate(zip(*box.rows, strict=True))
+    columns = enumerate(zip(*family.rows, strict=True))
     names = {column(number): place("individual", list(dict.fromkeys(values))) for number, values in columns}
     facts = tuple(
-        as_triple((place("class" if len(ends) == 1 else "property", slot), *(names.get(end, end) for end in ends)))
-        for slot, ends in zip(box.slots, box.ends, strict=True)
+        as_triple(
+            (place("class" if len(ends) == 1 else "property", predicates), *(names.get(end, end) for end in ends))
+        )
+        for predicates, ends in zip(family.predicate_choices, family.ends, strict=True)
     )
     example = {variable: choice.sample[0] for variable, choice in choices.items()}
-    is_exact = is_whole or not box.rows[0]
-    return Explanation(facts, _conditions(box.conditions), choices, example, count=box.size(), count_is_exact=is_exact)
+    is_exact = is_whole or not family.rows[0]
+    return Explanation(
+        facts, _conditions(family.conditions), choices, example, count=family.size(), count_is_exact=is_exact
+    )
 
 
 def ground_facts(entry: Explanation) -> list[Atom]:

@@ -1,56 +1,85 @@
-"""Says why a list of explanations may not be the whole set."""
+"""The reasons why a list of explanations may not be the whole set, in the user's words."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from sparql_abduct.logic.terms import OWL, SAME_AS, Term
-from sparql_abduct.ontology.ontology import Omission, omissions_in_words, unread_imports_in_words
+from sparql_abduct.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
+from sparql_abduct.logic.terms import OWL, SAME_AS
+from sparql_abduct.ontology.ontology import omissions_in_words, unread_imports_in_words
+from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.why_not.inquiry import Inquiry
+from sparql_abduct.why_not.labelling import namer
 
 _BUILT_IN = {f"<{OWL}{name}>" for name in ("sameAs", "differentFrom", "topObjectProperty", "topDataProperty")}
+# A request that took this share of the timeout is what the time went on.
+_SLOW_REQUEST = 0.25
 
 
-def gaps(
-    inquiry: Inquiry, has_more: bool, omissions: Sequence[Omission], name: Callable[[Term], str]
-) -> Iterator[Incompleteness]:
-    options, abducer, module = inquiry.question.options, inquiry.abducer, inquiry.module
-    if inquiry.is_out_of_time:
-        yield out_of_time(options.timeout)
+def of_overrun(overrun: OutOfTime | None, timeout: float) -> tuple[Incompleteness, ...]:
+    if overrun is None:
+        return ()
+    if isinstance(overrun, OutOfMemory):
+        return (Incompleteness("limit", "Too many stored individuals fit to hold them in memory. Set a limit."),)
+    if isinstance(overrun, StoreOutOfTime) and overrun.waited >= _SLOW_REQUEST * timeout:
+        advice = f"{overrun} Check that it is running and not overloaded, or raise timeout."
+    else:
+        advice = "Raise timeout, or narrow abducible or max_size."
+    return (Incompleteness("timeout", f"The {timeout:g} s ran out. {advice}"),)
+
+
+def of_observations(observations: Sequence[Observation], graph: str | None) -> Iterator[Incompleteness]:
+    if len(observations) > 1 or observations[0].reads_other_graphs:
+        place = f"the graph <{graph}>" if graph else "the default graph"
+        message = f"Only facts for {place} are suggested, and the query reads others too."
+        yield Incompleteness("limit", f"{message} Ask about one graph at a time.")
+
+
+def of_search(inquiry: Inquiry, has_more: bool, is_searched: bool) -> Iterator[Incompleteness]:
+    """`is_searched` is false where the search ran out of time."""
+    yield from (Incompleteness("limit", message) for message in _limits(inquiry, has_more, is_searched))
+    yield from (Incompleteness("store", message) for message in _doubts_of_data(inquiry))
+    yield from (Incompleteness("ontology", message) for message in _unused_meaning(inquiry))
+
+
+def _limits(inquiry: Inquiry, has_more: bool, is_searched: bool) -> Iterator[str]:
+    options, abducer = inquiry.question.options, inquiry.abducer
     if has_more:
         entries = "families" if options.group and not options.family else "explanations"
-        yield Incompleteness("limit", f"There are more than {inquiry.question.entries_wanted} {entries}. Raise limit.")
-    elif abducer and not inquiry.is_out_of_time and not abducer.has_read_all:
+        yield f"There are more than {inquiry.question.entries_wanted} {entries}. Raise limit."
+    elif abducer and is_searched and not abducer.has_read_all:
         message = "Too many stored individuals fit to read them all, so counts are lower bounds. Narrow the question"
-        yield Incompleteness(
-            "limit", f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."
-        )
+        yield f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."
     if abducer and abducer.checker.met_undecided_condition:
-        message = "A condition on a value still to choose was tried on examples only. Try a simpler FILTER."
-        yield Incompleteness("limit", message)
-    if module:
-        yield from (
-            Incompleteness("store", f"{message} Entries may be missing or wrong.") for message in module.reader.cuts
+        yield "A condition on a value still to choose was tried on examples only. Try a simpler FILTER."
+
+
+def _doubts_of_data(inquiry: Inquiry) -> Iterator[str]:
+    if inquiry.module:
+        yield from (f"{message} Entries may be missing or wrong." for message in inquiry.module.reader.cuts)
+    if (summary_filter := inquiry.summary_filter) and summary_filter.is_unconfirmed:
+        yield (
+            f"Some facts were ruled out by a summary of the store that is {summary_filter.summary.age:.0f} s old, and"
+            " only a sample was read to confirm that. If the data has changed since, set limit to all to read it live."
         )
-        if not inquiry.is_answer and module.has_seen(SAME_AS):
+    if inquiry.abducer and inquiry.abducer.may_miss_excused:
+        yield (
+            "Some facts contradict the ontology for a new individual, and may pass for a stored one that breaks the"
+            " same constraint already. Those are not listed. `sparql-abduct check` finds such individuals, and mode"
+            " all lists the facts."
+        )
+
+
+def _unused_meaning(inquiry: Inquiry) -> Iterator[str]:
+    name, observation = namer(inquiry), inquiry.observation
+    if not inquiry.is_answer:
+        if inquiry.module and inquiry.module.has_seen(SAME_AS):
             message = "The data has owl:sameAs for an individual of this question, and names are taken to differ."
-            yield Incompleteness("ontology", f"{message} Ask with each of the names, or merge them in the data.")
-    asked = {atom[0] for branch in inquiry.observation.branches for atom in branch.atoms}
-    for built_in in () if inquiry.is_answer else sorted(asked & _BUILT_IN):
-        yield Incompleteness(
-            "ontology", f"{name(built_in)} in the query is read as a plain property, without its meaning."
-        )
-    yield from (Incompleteness("ontology", message) for message in omissions_in_words(omissions, name))
+            yield f"{message} Ask with each of the names, or merge them in the data."
+        for built_in in sorted(observation.predicates & _BUILT_IN):
+            yield f"{name(built_in)} in the query is read as a plain property, without its meaning."
+    suggested = {name for family in inquiry.families for names in family.predicate_choices for name in names}
+    yield from omissions_in_words(inquiry.omissions(suggested), name)
     # More axioms can take an answer away only through negation.
-    if not inquiry.is_answer or any(branch.absent for branch in inquiry.observation.branches):
-        yield from (Incompleteness("ontology", text) for text in unread_imports_in_words(inquiry.reasoner.ontology))
-
-
-def out_of_time(seconds: float) -> Incompleteness:
-    return Incompleteness("timeout", f"The {seconds:g} s ran out. Raise timeout, or narrow abducible or max_size.")
-
-
-def one_graph_only(graph: str | None) -> Incompleteness:
-    place = f"the graph <{graph}>" if graph else "the default graph"
-    message = f"Only facts for {place} are suggested, and the query reads others too. Ask about one graph at a time."
-    return Incompleteness("limit", message)
+    if not inquiry.is_answer or any(branch.absent for branch in observation.branches):
+        yield from unread_imports_in_words(inquiry.reasoner.ontology)

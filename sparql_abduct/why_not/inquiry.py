@@ -1,65 +1,96 @@
 """The work on one observation: is it an answer, and if not, which facts would make it one?"""
 
+import math
 from collections.abc import Collection
 
 from sparql_abduct.abduction.abducer import Abducer, Batch, ResultLimit
 from sparql_abduct.abduction.consistency import Conflict
-from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.abduction.families import Family
+from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.results.identity import id_of
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.retrieval.summary_filter import StoreSummaryFilter
 from sparql_abduct.rewriting.rolling_up import Rewriting
+from sparql_abduct.why_not.entries import family_entry
+from sparql_abduct.why_not.problem_setup import abducer_for
 from sparql_abduct.why_not.question import Question
-from sparql_abduct.why_not.setup import abducer_for
 
 
 class Inquiry:
-    """Whatever was proved stays here when the time runs out."""
+    """The search for one observation's explanations. It keeps what it has proved when the time runs out."""
 
-    def __init__(self, reasoner: Reasoner, question: Question, observation: Observation) -> None:
+    def __init__(self, reasoner: Reasoner, question: Question, observation: Observation, deadline: Deadline) -> None:
         self.reasoner = reasoner
         self.question = question
         self.observation = observation
+        self.deadline = deadline
         self.is_answer = False
-        self.is_out_of_time = False
+        # Each of these is set once the work has got so far.
         self.rewriting: Rewriting | None = None
         self.module: Module | None = None
-        self.outline: StoreSummaryFilter | None = None
+        self.summary_filter: StoreSummaryFilter | None = None
         self.abducer: Abducer | None = None
 
-    def run(self, demand: ResultLimit, deadline: Deadline) -> None:
-        try:
-            self._run(demand, deadline)
-        except OutOfTime:
-            self.is_out_of_time = True
+    def run(self) -> None:
+        reasoner, observation, deadline = self.reasoner, self.observation, self.deadline
+        for rewriting in reasoner.partial_rewritings(observation, deadline):
+            if self._holds(rewriting, with_constraints=False):
+                return
+        rewriting = reasoner.rewrite(observation, deadline)
+        if not self._holds(rewriting, with_constraints=True):
+            self.summary_filter = reasoner.summary_filter(rewriting.program, observation.graphs, deadline)
+            self.abducer = abducer_for(
+                reasoner, self.question, observation, rewriting, self._evaluator, self.summary_filter
+            )
+            self.abducer.run(self._limit())
 
-    def _run(self, demand: ResultLimit, deadline: Deadline) -> None:
+    def _holds(self, rewriting: Rewriting, *, with_constraints: bool) -> bool:
+        """With the constraints, the module's first request also reads what a check of candidates will need."""
         reasoner, observation, question = self.reasoner, self.observation, self.question
-        rewriting = self.rewriting = reasoner.rewrite(observation, deadline)
-        programs = rewriting.program, reasoner.tbox.consistency(deadline).program
-        module = self.module = reasoner.module(programs, constants_in(observation), observation.graphs, deadline)
+        constraints = [reasoner.tbox.constraint_slice(self.deadline)] if with_constraints else []
+        module = reasoner.module(
+            [rewriting.program, *constraints], constants_in(observation), observation.graphs, self.deadline
+        )
         module.expect(question.terms(question.options.domain or ()))
-        model, clashes = (TabledEvaluator(program, module, deadline) for program in programs)
-        self.is_answer = entails(model, rewriting)
-        if not self.is_answer:
-            self.outline = reasoner.outline(rewriting.program, observation.graphs, deadline)
-            self.abducer = abducer_for(reasoner, question, observation, rewriting, (model, clashes), self.outline)
-            self.abducer.run(demand)
+        self.rewriting, self.module = rewriting, module
+        self._evaluator = TabledEvaluator(rewriting.program, module, self.deadline)
+        self.is_answer = entails(self._evaluator, rewriting)
+        return self.is_answer
+
+    def _limit(self) -> ResultLimit:
+        options = self.question.options
+
+        def is_sought(family: Family) -> bool:
+            return id_of(family_entry(family, is_whole=True)) == options.family
+
+        only_smallest = options.minimal == "cardinality"
+        return ResultLimit(
+            self.question.entries_wanted, options.group, only_smallest, is_sought if options.family else None
+        )
 
     @property
     def batches(self) -> list[Batch]:
         return self.abducer.batches if self.abducer else []
 
     @property
+    def families(self) -> list[Family]:
+        return [family for batch in self.batches for family in batch.families]
+
+    @property
     def conflicts(self) -> list[Conflict]:
         return self.abducer.checker.conflicts if self.abducer else []
 
-    def omissions(self, suggested: Collection[Term]) -> list[Omission]:
+    def distance_from_answer(self) -> float:
+        """The number of facts in the smallest explanation."""
+        return 0 if self.is_answer else min((len(family.ends) for family in self.families), default=math.inf)
+
+    def omissions(self, suggested: Collection[Term] = ()) -> list[Omission]:
         """The axioms that could add explanations, or contradict those that use the suggested names."""
         if self.rewriting is None or (self.is_answer and not self.rewriting.negations):
             return []
@@ -68,6 +99,6 @@ class Inquiry:
         if module:
             found += (each for each in tbox.omissions if any(map(module.has_met, each.concludes & each.reads)))
         if suggested:
-            unchecked = tbox.omissions + list(tbox.consistency(Deadline()).omissions)
+            unchecked = [*tbox.omissions, *tbox.constraint_slice(self.deadline).omissions]
             found += tbox.dependencies.could_contradict(unchecked, suggested) if unchecked else ()
         return list({omission.axiom: omission for omission in found}.values())

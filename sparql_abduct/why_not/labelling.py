@@ -5,13 +5,12 @@ from dataclasses import replace
 from functools import cache
 from itertools import chain
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import Term, is_iri
+from sparql_abduct.results.conflicts import conflict_message
 from sparql_abduct.results.model import Finding
 from sparql_abduct.results.names import Names, labels_in
 from sparql_abduct.results.result import Result
-from sparql_abduct.retrieval.labels import LABELS, read_labels
-from sparql_abduct.why_not.evidence import conflict_message
+from sparql_abduct.retrieval.labels import LABELS, labels_of
 from sparql_abduct.why_not.inquiry import Inquiry
 
 _MOST_LABELS = 500
@@ -29,17 +28,15 @@ def namer(inquiry: Inquiry) -> Callable[[Term], str]:
     return name
 
 
-def with_labels(result: Result, inquiry: Inquiry, deadline: Deadline) -> Result:
-    """Also adds what identifies the stored blank nodes."""
+def with_labels(result: Result, inquiry: Inquiry) -> Result:
+    """Adds labels to a result, and the triples that identify its stored blank nodes."""
     if not inquiry.module:
         return result
     reader, declared = inquiry.module.reader, inquiry.reasoner.ontology.labels
-    reader.deadline = deadline
     terms = list(filter(is_iri, _terms_shown(result)))
-    labels = {term: declared[term] for term in terms if term in declared}
-    summary = inquiry.outline.summary if inquiry.outline else None
-    if summary is None or any(label in summary.properties for label in LABELS):
-        labels |= read_labels(reader, [term for term in terms if term not in labels][:_MOST_LABELS])
+    summary = inquiry.summary_filter.summary if inquiry.summary_filter else None
+    has_labels = summary is None or any(label in summary.properties for label in LABELS)
+    labels = labels_of(reader, declared, terms, most_read=_MOST_LABELS if has_labels else 0)
     chosen = labels_in(inquiry.question.options.language, labels)
     return replace(
         result,

@@ -1,77 +1,57 @@
 """Turns a query into observations, asking the store for what the query leaves open."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache, cached_property
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.terms import Argument, Term, is_iri
+from sparql_abduct.logic.terms import Argument, Term
 from sparql_abduct.query.branches import MAX_BRANCHES
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.query.observation import observe_per_graph
 from sparql_abduct.reasoner import Reasoner, constants_in
+from sparql_abduct.reasoning.branch_rows import branch_rows
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import Selection, select
+from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.retrieval.whole_graphs import read_graph_names
 from sparql_abduct.sparql.syntax import Query
 from sparql_abduct.why_not.open_names import OpenNames
 
 
 class Observer:
-    """Serves one question, and the corrected queries that are tried for it."""
+    """Makes the observations of one question, and of the corrected queries that are tried for it."""
 
-    def __init__(self, reasoner: Reasoner) -> None:
+    def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
         self._reasoner = reasoner
-        self._names = OpenNames(reasoner)
-        self._graphs: list[Term] | None = None
-        self._matches: dict[object, list[tuple[Term, ...]] | None] = {}
-        self._requests = 0
+        self._deadline = deadline
+        self._names = OpenNames(reasoner, deadline)
+        self._matches = cache(self._select)
 
     @property
-    def requests(self) -> int:
-        return self._requests + self._names.requests
+    def incomplete(self) -> list[Incompleteness]:
+        return list(self._names.incomplete)
 
-    @property
-    def gaps(self) -> list[Incompleteness]:
-        return list(self._names.gaps)
-
-    def observations(self, query: Query, answer: Mapping[str, Term], deadline: Deadline) -> list[Observation]:
+    def observations(self, query: Query, answer: Mapping[str, Term]) -> list[Observation]:
         """One for each graph that the query can read; nearly always there is one."""
-
-        def matches(observation: Observation, head: Sequence[Argument]) -> list[tuple[Term, ...]] | None:
-            if (key := (observation, tuple(head))) not in self._matches:
-                self._matches[key] = self._select(observation, head, deadline)
-            return self._matches[key]
-
         return observe_per_graph(
             query,
             answer,
-            classes=lambda: self._names.of("classes", query, answer, deadline),
-            properties=lambda: self._names.of("properties", query, answer, deadline),
-            graphs=lambda: [f"<{graph}>" for graph in self._reasoner.graphs] or self._named_graphs(deadline),
-            matches=matches,
+            classes=lambda: self._names.of("classes", query, answer),
+            properties=lambda: self._names.of("properties", query, answer),
+            graphs=lambda: self._graphs,
+            matches=lambda observation, head: self._matches(observation, tuple(head)),
         )
 
-    def _named_graphs(self, deadline: Deadline) -> list[Term]:
-        if self._graphs is None:
-            self._requests += 1
-            rows = self._reasoner.store.select("SELECT DISTINCT ?x WHERE { GRAPH ?x { } }", deadline)
-            self._graphs = sorted(filter(is_iri, (row["x"] for row in rows)))
-        return self._graphs
+    @cached_property
+    def _graphs(self) -> list[Term]:
+        given = [f"<{graph}>" for graph in self._reasoner.graphs]
+        return given or read_graph_names(self._reasoner.store, self._deadline)
 
-    def _select(
-        self, observation: Observation, head: Sequence[Argument], deadline: Deadline
-    ) -> list[tuple[Term, ...]] | None:
-        rewriting = self._reasoner.rewrite(observation, deadline, head)
-        module = self._reasoner.module([rewriting.program], constants_in(observation), observation.graphs, deadline)
-        selections = [
-            Selection(branch.atoms, tuple(dict.fromkeys(each for each in branch.head if isinstance(each, int))))
-            for branch in rewriting.branches
-        ]
-        tables = select(TabledEvaluator(rewriting.program, module, deadline), selections, MAX_BRANCHES)
-        self._requests += module.reader.requests
-        if module.reader.cuts or not all(table.is_whole for table in tables):
-            return None
-        return [
-            tuple(each if isinstance(each, str) else row[table.columns.index(each)] for each in branch.head)
-            for branch, table in zip(rewriting.branches, tables, strict=True)
-            for row in table.rows
-        ]
+    def _select(self, observation: Observation, head: Sequence[Argument]) -> list[Row] | None:
+        """The observation's matches, or None if they are too many."""
+        reasoner, deadline = self._reasoner, self._deadline
+        rewriting = reasoner.rewrite(observation, deadline, head)
+        module = reasoner.module([rewriting.program], constants_in(observation), observation.graphs, deadline)
+        found = branch_rows(TabledEvaluator(rewriting.program, module, deadline), rewriting.branches, MAX_BRANCHES)
+        is_whole = not module.reader.cuts and all(branch.is_whole for branch in found)
+        return [row for branch in found for row in branch.rows] if is_whole else None

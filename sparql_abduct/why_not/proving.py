@@ -1,28 +1,72 @@
-"""Adds proofs to a result, or the conflicts that left it without an explanation."""
+"""Proofs of an answer and of explanations, and the conflicts that leave a question without any.
 
+Each works in an evaluator of its own, since those of the search may have been stopped halfway.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sparql_abduct.deadline import Deadline, OutOfTime
-from sparql_abduct.results.result import Result
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.terms import Atom, Triple
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.reasoning.proofs import derive, derive_query
+from sparql_abduct.results.conflicts import conflict_message
+from sparql_abduct.results.model import Explanation, Finding, Proof
 from sparql_abduct.why_not.entries import ground_facts
-from sparql_abduct.why_not.evidence import Evidence
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer
 
+_CONFLICTS_SHOWN = 3
 
-def with_evidence(result: Result, inquiry: Inquiry, deadline: Deadline) -> Result:
-    options = inquiry.question.options
-    evidence = Evidence(inquiry, namer(inquiry), deadline)
-    if result.status == "unexplained":
-        return replace(result, findings=tuple(evidence.conflicts())) if options.findings else result
-    if not options.proofs:
-        return result
-    if result.status == "answer":
-        return replace(result, proof=evidence.proof([]))
-    entries = list(result.explanations)
-    try:
-        for position, entry in enumerate(entries):
-            entries[position] = replace(entry, proof=evidence.proof(ground_facts(entry)))
-    except OutOfTime:
-        inquiry.is_out_of_time = True
-    return replace(result, explanations=tuple(entries))
+
+def proof_of_answer(inquiry: Inquiry) -> Proof | None:
+    return next(_proofs(inquiry, [[]]))
+
+
+def proved(inquiry: Inquiry, entries: Sequence[Explanation]) -> Iterator[Explanation]:
+    """Each entry with its proof. A family's is that of its first member."""
+    proofs = _proofs(inquiry, [ground_facts(entry) for entry in entries]) if entries else ()
+    return (replace(entry, proof=proof) for entry, proof in zip(entries, proofs, strict=True))
+
+
+def _proofs(inquiry: Inquiry, assumptions: Sequence[Sequence[Atom]]) -> Iterator[Proof | None]:
+    """None only where the data changed in the meantime."""
+    assert inquiry.rewriting and inquiry.module
+    evaluator, name = TabledEvaluator(inquiry.rewriting.program, inquiry.module, inquiry.deadline), namer(inquiry)
+    for assumed in assumptions:
+        derivation = derive_query(evaluator, assumed, inquiry.rewriting)
+        yield derivation and Proof(
+            tuple(dict.fromkeys(axiom.render(name) for axiom in derivation.axioms)),
+            *map(_triples, (derivation.stored, assumed, derivation.implied)),
+        )
+
+
+def conflicts(inquiry: Inquiry) -> tuple[Finding, ...]:
+    """One finding for each of the first few ways in which a candidate contradicts."""
+    name, findings = namer(inquiry), []
+    shown: list[set[object]] = []
+    evaluators: dict[object, TabledEvaluator] = {}
+    for facts, contradiction, program in inquiry.conflicts:
+        assert inquiry.module
+        evaluator = evaluators.setdefault(program, TabledEvaluator(program, inquiry.module, inquiry.deadline))
+        derivation = derive(evaluator, facts, contradiction.atoms)
+        # A candidate that is contradictory in itself is no news beside one that the data rules out.
+        if derivation is None or (shown and not derivation.stored):
+            continue
+        axioms = (*derivation.axioms, *contradiction.origin)
+        # Each subclass of a class that contradicts does so too, for the same reason and one axiom more.
+        reasons: set[object] = {*axioms, *derivation.stored}
+        if any(earlier <= reasons for earlier in shown):
+            continue
+        shown.append(reasons)
+        candidate, stored = _triples(facts), _triples(derivation.stored)
+        rendered = tuple(dict.fromkeys(axiom.render(name) for axiom in axioms))
+        message = conflict_message(candidate, bool(stored), name, name)
+        findings.append(Finding("conflict", message, candidate=candidate, axioms=rendered, stored=stored))
+        if len(findings) == _CONFLICTS_SHOWN:
+            break
+    return tuple(findings)
+
+
+def _triples(atoms: Sequence[Atom]) -> tuple[Triple, ...]:
+    return tuple(map(as_triple, atoms))

@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.relaxation import relaxations
 from sparql_abduct.results.result import Result
 from sparql_abduct.why_not.inquiry import Inquiry
 
 
-def with_relaxations(result: Result, inquiry: Inquiry, deadline: Deadline) -> Result:
-    question = inquiry.question
+def with_relaxations(result: Result, inquiry: Inquiry) -> Result:
+    question, deadline = inquiry.question, inquiry.deadline
     found = relaxations(
         inquiry.reasoner, question.query, question.answer, question.prefixes, deadline, question.options.language
     )

@@ -1,16 +1,15 @@
 """Has owlrl check each entry of a result, on the stored facts around it."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.logic.atoms import as_triple, constants_of
 from sparql_abduct.logic.rules import edge, inverse
 from sparql_abduct.logic.terms import SAME_AS, TYPE, Term, Triple, is_iri
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.proofs import derive_query
-from sparql_abduct.results.result import Result
+from sparql_abduct.results.model import Explanation
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.why_not.entries import ground_facts
 from sparql_abduct.why_not.inquiry import Inquiry
@@ -22,30 +21,24 @@ _Key = TypeVar("_Key")
 _Reply = TypeVar("_Reply")
 
 
-def with_verification(result: Result, inquiry: Inquiry, deadline: Deadline) -> Result:
-    """A family is checked by its first member. When time runs out, the inquiry notes it and the rest stay unchecked."""
-    module, rewriting = inquiry.module, inquiry.rewriting
-    if not (result.explanations and module and rewriting):
-        return result
+def verified(inquiry: Inquiry, entries: Sequence[Explanation]) -> Iterator[Explanation]:
+    """Each entry with owlrl's verdict. A family is checked by its first member."""
+    module, rewriting, deadline = inquiry.module, inquiry.rewriting, inquiry.deadline
+    if not (entries and module and rewriting):
+        return
     # owlrl takes long to import, and few questions need it.
     from sparql_abduct.verification.verdicts import Verifier
 
-    module.reader.deadline = deadline
     verifier = Verifier(inquiry.reasoner.ontology.axioms, inquiry.observation)
-    model = TabledEvaluator(rewriting.program, module, deadline)
-    entries = list(result.explanations)
-    try:
-        for position, entry in enumerate(entries):
-            deadline.check()
-            assumed = ground_facts(entry)
-            proof = derive_query(model, assumed, rewriting)
-            stored = _surroundings(module, list(filter(is_iri, constants_of(assumed))))
-            stored += map(as_triple, proof.stored if proof else ())
-            verdict = verifier.verify(list(map(as_triple, assumed)), stored, proof.axioms if proof else (), deadline)
-            entries[position] = replace(entry, verification=verdict)
-    except OutOfTime:
-        inquiry.is_out_of_time = True
-    return replace(result, explanations=tuple(entries))
+    evaluator = TabledEvaluator(rewriting.program, module, deadline)
+    for entry in list(entries):
+        deadline.check()
+        assumed = ground_facts(entry)
+        proof = derive_query(evaluator, assumed, rewriting)
+        stored = _surroundings(module, list(filter(is_iri, constants_of(assumed))))
+        stored += map(as_triple, proof.stored if proof else ())
+        verdict = verifier.verify(list(map(as_triple, assumed)), stored, proof.axioms if proof else (), deadline)
+        yield replace(entry, verification=verdict)
 
 
 def _surroundings(module: Module, individuals: Sequence[Term]) -> list[Triple]:

@@ -6,7 +6,7 @@ from functools import partial
 
 from sparql_abduct.abduction.abducer import COUNTING_WINDOW, Abducer
 from sparql_abduct.abduction.abducibles import Abducibles, AbducibleSignature
-from sparql_abduct.abduction.candidate_checker import Standard
+from sparql_abduct.abduction.candidate_checker import Requirements
 from sparql_abduct.abduction.conditions import ConditionResolver
 from sparql_abduct.abduction.instances import EVERYONE
 from sparql_abduct.abduction.patterns import homomorphisms
@@ -17,7 +17,7 @@ from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, substit
 from sparql_abduct.logic.terms import Atom, Term, is_blank, is_iri, is_test
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.reasoner import Reasoner, constants_in
-from sparql_abduct.reasoning.contradiction import Constraints
+from sparql_abduct.reasoning.contradiction import ConstraintsByNames
 from sparql_abduct.reasoning.evaluator import TabledEvaluator, View
 from sparql_abduct.reasoning.joins import SummaryFilter, select
 from sparql_abduct.rewriting.rolling_up import Rewriting
@@ -34,59 +34,57 @@ def abducer_for(
     question: Question,
     observation: Observation,
     rewriting: Rewriting,
-    models: tuple[TabledEvaluator, TabledEvaluator],
-    outline: SummaryFilter | None,
+    evaluator: TabledEvaluator,
+    summary_filter: SummaryFilter | None,
 ) -> Abducer:
-    """`models` are those of the query's program and of the constraints' program."""
-    model, clashes = models
-    options = question.options
-    query_names = {atom[0] for branch in observation.branches for atom in branch.atoms}
+    """`evaluator` is that of the rewriting's program."""
+    options, program, max_size = question.options, rewriting.program, question.max_size(observation)
     # The tuple may also name a class or a property, for a variable in such a place.
-    own = set(filter(is_iri, {*constants_in(observation), *(set(question.answer.values()) - query_names)}))
-    max_size = question.max_size(observation)
+    own = set(filter(is_iri, {*constants_in(observation), *(set(question.answer.values()) - observation.predicates)}))
     most_ground = _SMALL_DOMAIN if max_size < math.inf else _UNBOUNDED_DOMAIN
-    domain = _domain(question, own, most_ground, model)
+    domain = _domain(question, own, most_ground, evaluator)
     ground_in = sorted(domain) if domain is not None and len(domain) <= most_ground else None
-    signature = AbducibleSignature(
-        question.allows("classes"),
-        question.allows("properties"),
-        *sorts_in(observation, reasoner.tbox),
-        domain,
-    )
+    sorts = sorts_in(observation, reasoner.tbox)
+    signature = AbducibleSignature(question.allows("classes"), question.allows("properties"), *sorts, domain)
     # Only `nontrivial` tells the query's own names from those below them.
-    abducibles = Abducibles(model.program, signature, query_names if options.nontrivial else ())
-    space = AbductionProblem(
+    abducibles = Abducibles(program, signature, observation.predicates if options.nontrivial else ())
+    window = math.inf if options.limit == math.inf else COUNTING_WINDOW
+    problem = AbductionProblem(
         [branch.atoms for branch in rewriting.branches],
         abducibles,
         max_size,
-        {name for name, group in rewriting.negations.items() if any(is_test(a[0]) for b in group for a in b.atoms)},
-        model,
-        outline,
-        Unfolding(model.program, abducibles, ground_in),
-        ConditionResolver(
-            model,
-            math.inf if options.limit == math.inf else COUNTING_WINDOW,
-            is_eager=bool(ground_in and model.program.chains),
-        ),
-        SizeBounds(model, abducibles),
+        _filtered_negations(rewriting),
+        evaluator,
+        summary_filter,
+        Unfolding(program, abducibles, ground_in),
+        ConditionResolver(evaluator, window, is_eager=bool(ground_in and program.chains)),
+        SizeBounds(evaluator, abducibles),
     )
-    standard = Standard(
+    requirements = Requirements(
         options.mode,
         rewriting.negations,
-        Constraints(clashes.program, reasoner.tbox.constraints),
-        clashes,
+        ConstraintsByNames(reasoner.tbox, evaluator.facts, evaluator.deadline),
         partial(_restates, observation) if options.nontrivial else None,
+        [branch.atoms for branch in observation.branches],
     )
-    fixed = own.union(ground_in or (), model.program.individuals, clashes.program.individuals)
-    return Abducer(space, standard, own, fixed)
+    named_by_rules = program.individuals | reasoner.tbox.constraint_slice(evaluator.deadline).individuals
+    return Abducer(problem, requirements, own, own.union(ground_in or (), named_by_rules))
 
 
-def _domain(question: Question, own: Collection[Term], most: int, model: TabledEvaluator) -> frozenset[Term] | None:
+def _filtered_negations(rewriting: Rewriting) -> set[str]:
+    return {
+        name
+        for name, branches in rewriting.negations.items()
+        if any(is_test(atom[0]) for branch in branches for atom in branch.atoms)
+    }
+
+
+def _domain(question: Question, own: Collection[Term], most: int, evaluator: TabledEvaluator) -> frozenset[Term] | None:
     """The individuals that facts may mention, or None for any, if the data has more than `most`."""
     if question.options.domain is not None:
         return frozenset({*own, *question.terms(question.options.domain)})
     if question.options.mode == "named":
-        [everyone] = select(model, [EVERYONE], most + 1)
+        [everyone] = select(evaluator, [EVERYONE], most + 1)
         if everyone.is_whole:
             return frozenset({*own, *(row[0] for row in everyone.rows)})
     return None
