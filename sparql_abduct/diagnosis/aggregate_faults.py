@@ -20,7 +20,7 @@ def actual_values(match: PartialMatch, stored: StoredAnswers) -> Iterator[Findin
     for select in filter(is_grouped, selects_of(query)):
         binds = [each for each in select.projection or () if isinstance(each, Bind) and aggregates_in(each)]
         clauses = [each for each in select.modifiers if each.keyword == "HAVING"]
-        parts = (call for each in (*binds, *clauses) for call in aggregates_in(each))
+        parts = [call for some in (*map(aggregates_in, binds), *map(aggregates_in, clauses)) for call in some]
         calls = {" ".join(query.source(call.span).split()): call for call in parts}
         demands = [f"`{' '.join(query.source(each.span).split())}` must hold" for each in clauses]
         for bind in binds:

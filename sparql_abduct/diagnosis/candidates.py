@@ -61,7 +61,7 @@ class Candidates:
                 return []
             self._seen.add(key)
             if not fixes:
-                return self._untried(match, modifier_fixes(match) if self._is_matched else self.clause_fixes(match))
+                return [*modifier_fixes(match)] if self._is_matched else self.clause_fixes(match)
             if self._is_stored(match, corrected):
                 if not can_drop_rows(corrected.query) or self._checker.is_returned(corrected):
                     return Repair(fixes, corrected, False, _facts(match))

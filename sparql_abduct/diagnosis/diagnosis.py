@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.diagnosis.aggregate_faults import actual_values
 from sparql_abduct.diagnosis.candidates import Candidates, Repair, net_fixes
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
@@ -15,11 +16,13 @@ from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.query_fixes import QueryFix, with_fixes
 from sparql_abduct.diagnosis.repair import RepairSearch
 from sparql_abduct.diagnosis.schema import told_hierarchy
+from sparql_abduct.diagnosis.service_faults import empty_services
 from sparql_abduct.diagnosis.term_readings import absence
+from sparql_abduct.diagnosis.vocabulary import Vocabulary
 from sparql_abduct.errors import AbductError
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.query.solution_modifiers import can_drop_rows
+from sparql_abduct.query.solution_modifiers import can_drop_rows, dropping_clauses, is_grouped, keys_of, selects_of
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.proofs import Derivation
 from sparql_abduct.results.model import Finding
@@ -45,13 +48,12 @@ class Diagnosis:
         self._neighbourhood = Neighbourhood(reasoner, deadline)
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
+        # LIMIT or OFFSET keeps out a row that the query matches.
         self.is_cut_off = False
+        # Set where the store's run of the whole query overrules what its pattern alone would say.
+        self.is_returned: bool | None = None
         # The classes and properties whose patterns are all about given terms, and were all seen to match.
         self.matched_names: set[Term] = set()
-
-    @property
-    def requests(self) -> int:
-        return self._neighbourhood.requests + self._checker.requests
 
     def run(self, holds: bool | None) -> None:
         """`holds` says whether the tuple follows, and is None if the time ran out before that was known."""
@@ -60,17 +62,19 @@ class Diagnosis:
                 self._examine_answer()
             return
         with self._attempt("The search for faults in the query was not finished"):
-            self._search(is_matched=False)
+            self._examine_absence()
             # Last, since this is the check for which abduction had too little time.
             if holds is None and self.findings and self._checker.holds(self._case):
                 self.findings = []
 
     def _examine_answer(self) -> None:
-        """For a tuple that follows: does the store return it?"""
+        """For a tuple that the pattern matches under the ontology: does the store return it?"""
         case = self._case
         if self._checker.needs_reasoning(case):
             if can_drop_rows(case.query):
-                self.warnings.append("With reasoning on, the query's LIMIT or OFFSET may still cut this row off.")
+                self.warnings.append(
+                    f"With reasoning on, the query's {dropping_clauses(case.query)} may still cut this row off."
+                )
             message = (
                 "It follows from the ontology, but the store alone does not return it. "
                 "Ask with reasoning on, or run the rewritten query."
@@ -78,35 +82,76 @@ class Diagnosis:
             self.findings.append(Finding("needs-reasoning", message))
             self.findings[-1] = self._with_proof(self.findings[-1], self._checker.derivation(case))
         elif can_drop_rows(case.query) and not self._checker.is_returned(case):
-            self.is_cut_off = True
-            self._search(is_matched=True)
+            self.is_returned = False
+            self.is_cut_off = not any(map(is_grouped, selects_of(case.query)))
+            self._diagnose(is_matched=True)
+            self.is_cut_off |= any(finding.kind == "excluded" for finding in self.findings)
 
-    def _search(self, *, is_matched: bool) -> None:
-        reasoner, case, neighbourhood = self._reasoner, self._case, self._neighbourhood
+    def _examine_absence(self) -> None:
+        case = self._case
+        # Without GROUP BY, aggregates give a row even where nothing matches.
+        if (
+            case.answer
+            and is_grouped(case.query.body)
+            and not keys_of(case.query.body)
+            and self._checker.is_returned(case)
+        ):
+            self.is_returned = True
+            return
+        self.findings += empty_services(case, self._checker.stored)
+        if not self.findings:
+            self._diagnose(is_matched=False)
+
+    def _diagnose(self, *, is_matched: bool) -> None:
+        case = self._case
         for graphs, module in self._checker.modules.items():
             if len(graphs) <= 1:
-                neighbourhood.adopt(
-                    module, f"<{graphs[0]}>" if graphs else None, [*case.answer.values(), *case.constants]
-                )
-        expansion = Expansion(reasoner, case, neighbourhood)
-        candidates = Candidates(reasoner.ontology, self._checker, neighbourhood, is_matched=is_matched)
-        search = RepairSearch(expansion, candidates, neighbourhood, self._deadline)
+                graph = f"<{graphs[0]}>" if graphs else None
+                self._neighbourhood.adopt(module, graph, [*case.answer.values(), *case.constants])
+        search = self._search(case, is_matched)
         try:
             search.run()
         finally:
             self.findings = self._findings(search.repairs)
-        nearest = search.nearest
-        if search.repairs:
-            best = search.repairs[0]
-            self.findings[: len(best.fixes)] = self._with_exclusions(best)
-            self.findings = list(dict.fromkeys([*self.findings, *self._strangers(expansion, best.corrected)]))
+        nearest, repairs = search.nearest, search.repairs
+        if repairs:
+            best = self._with_optionals_mended(repairs[0])
+            rivals = self.findings[len(repairs[0].fixes) :]
+            strangers = self._strangers(search.expansion, best.corrected)
+            self.findings = list(dict.fromkeys([*self._with_exclusions(best), *rivals, *strangers]))
         elif nearest:
-            self._report_evident(nearest, expansion, candidates.clause_fixes(nearest))
+            self._report_evident(nearest, search.expansion, search.candidates.clause_fixes(nearest))
         else:
-            self.findings = self._strangers(expansion, case)
+            self.findings = self._strangers(search.expansion, case)
         self.matched_names = _matched_names(nearest) if nearest else set()
-        if nearest and not (search.repairs and search.repairs[0].is_reading):
-            self.findings[:0] = self._one_way_axioms(nearest, expansion)
+        if nearest and not (repairs and repairs[0].is_reading):
+            self.findings[:0] = self._one_way_axioms(nearest, search.expansion)
+            if not nearest.fixes and not nearest.unmatched:
+                self.findings += actual_values(nearest, self._checker.stored)
+
+    def _search(self, case: Case, is_matched: bool) -> RepairSearch:
+        reasoner, neighbourhood = self._reasoner, self._neighbourhood
+        candidates = Candidates(reasoner.ontology, self._checker, neighbourhood, is_matched=is_matched)
+        return RepairSearch(Expansion(reasoner, case, neighbourhood), candidates, neighbourhood, self._deadline)
+
+    def _with_optionals_mended(self, repair: Repair) -> Repair:
+        """An unknown term in an OPTIONAL keeps no row out, but a query is not right while it has one."""
+        opened, vocabulary = replace(repair.corrected, opens_optionals=True), Vocabulary(self._reasoner)
+        names = {link.predicate.value for link in opened.links} - {
+            link.predicate.value for link in repair.corrected.links
+        }
+        if not repair.is_reading or all(
+            name[0] == "?" or name in vocabulary or name in self._neighbourhood.terms for name in names
+        ):
+            return repair
+        search = self._search(opened, is_matched=True)
+        search.run()
+        more = next((each for each in search.repairs if each.is_reading), None)
+        return (
+            more._replace(fixes=[*repair.fixes, *more.fixes], corrected=replace(more.corrected, opens_optionals=False))
+            if more
+            else repair
+        )
 
     def _findings(self, repairs: Sequence[Repair]) -> list[Finding]:
         """Those of the best repair, and one for each further reading, which says where it differs."""

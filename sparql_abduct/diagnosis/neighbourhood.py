@@ -44,7 +44,7 @@ class Neighbourhood:
         self._asserted = asserted_facts(reasoner)
         self._met: set[Term] = set()
         self.misses = 0
-        self.requests = 0
+        self.fetches = 0
         # The graphs in which each triple was seen. None is the default graph.
         self.graphs: dict[Triple, set[Term | None]] = defaultdict(set)
         self.terms: set[Term] = set()
@@ -136,7 +136,7 @@ class Neighbourhood:
             self.fetch()
 
     def _send(self, lookups: Sequence[Lookup], names: Sequence[Term]) -> dict[Lookup, list[Triple]]:
-        self.requests += 1
+        self.fetches += 1
         sample = read_sample(self._reasoner.store, self._reasoner.graphs, lookups, names, self._deadline)
         self._graph_names |= {name: name in sample.existing_graphs for name in names}
         self.terms.update(sample.existing_graphs)
@@ -158,7 +158,7 @@ class Neighbourhood:
 
     def _own(self, triple: Triple) -> Triple:
         """With blank node labels that no other reply has."""
-        subject, value = (f"{end}.{self.requests}" if is_blank(end) else end for end in (triple[0], triple[2]))
+        subject, value = (f"{end}.{self.fetches}" if is_blank(end) else end for end in (triple[0], triple[2]))
         return subject, triple[1], value
 
     def _add_asserted(self, term: Term) -> None:

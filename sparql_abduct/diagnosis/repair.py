@@ -43,8 +43,8 @@ class RepairSearch:
     def __init__(
         self, expansion: Expansion, candidates: Candidates, neighbourhood: Neighbourhood, deadline: Deadline
     ) -> None:
-        self._expansion = expansion
-        self._candidates = candidates
+        self.expansion = expansion
+        self.candidates = candidates
         self._neighbourhood = neighbourhood
         self._deadline = deadline
         self._queue: list[_Entry] = []
@@ -66,16 +66,16 @@ class RepairSearch:
         return kept[:MOST_READINGS]
 
     def run(self) -> None:
-        heappush(self._queue, _Entry(0, next(self._order), None, self._expansion.starts))
+        heappush(self._queue, _Entry(0, next(self._order), None, self.expansion.starts))
         for _ in range(_MOST_STEPS):
             self._deadline.check()
             if self._is_time_to_fetch():
-                if self._neighbourhood.requests < _MOST_REQUESTS:
+                if self._neighbourhood.fetches < _MOST_REQUESTS:
                     self._neighbourhood.fetch()
                     for entry in self._waiting:
                         heappush(self._queue, entry)
                 self._waiting.clear()
-            if not self._queue or self._queue[0].priority > self._bound or self._candidates.tried >= _MOST_CANDIDATES:
+            if not self._queue or self._queue[0].priority > self._bound or self.candidates.tried >= _MOST_CANDIDATES:
                 return
             entry = heappop(self._queue)
             if entry.step:
@@ -107,15 +107,15 @@ class RepairSearch:
     def _push(self, match: PartialMatch) -> None:
         guesses = {fix.finding.message for fix in match.fixes if GUESS - 1 < fix.cost < LOOSENING and not fix.meant}
         if len(guesses) <= MOST_EDITS:
-            step = partial(self._expansion.successors, match) if match.goals else None
+            step = partial(self.expansion.successors, match) if match.goals else None
             heappush(self._queue, _Entry(self._priority(match), next(self._order), match, step))
 
     def _priority(self, match: PartialMatch) -> float:
-        return match.cost + GUESS * self._expansion.doubts(match)
+        return match.cost + GUESS * self.expansion.doubts(match)
 
     def _check(self, match: PartialMatch) -> None:
         self.nearest = self.nearest or match
-        outcome = self._candidates.check(match)
+        outcome = self.candidates.check(match)
         if isinstance(outcome, Repair):
             self._found.append((match.cost, outcome))
             self._bound = min(self._bound, match.cost + _MARGIN * outcome.is_guess)

@@ -60,6 +60,13 @@ def least_count(query: Query, answer: Mapping[str, Term]) -> LeastCount | None:
     return max(demands, key=lambda demand: demand.least, default=None)
 
 
+def expects_none(query: Query, answer: Mapping[str, Term]) -> bool:
+    """Whether the tuple has 0 for a COUNT, which adding facts cannot bring about."""
+    binds = (each for each in query.body.projection or () if isinstance(each, Bind))
+    counts = (each for each in binds if isinstance(each.expression, Operation) and each.expression.operator == "COUNT")
+    return any(_number(answer[name]) == 0 for each in counts if (name := each.variable.value[1:]) in answer)
+
+
 def with_more_rows(query: Query, demand: LeastCount, rows: int, stored: Sequence[Mapping[str, Term]]) -> Query:
     """The query whose group has `rows` matches that differ from each other and from the `stored` ones."""
     where, keys = demand.select.where, {f"?{name}" for name in keys_of(demand.select)}

@@ -49,6 +49,13 @@ def can_drop_rows(query: Query) -> bool:
     )
 
 
+def dropping_clauses(query: Query) -> str:
+    """In words, what it is that can drop a row."""
+    selects = selects_of(query)
+    clauses = ["LIMIT or OFFSET"] * any(select.limit or select.offset for select in selects)
+    return " or its ".join(clauses + ["aggregates"] * any(is_grouped(each) or _has_having(each) for each in selects))
+
+
 def keys_of(select: Select) -> list[str]:
     """The names of the variables that its groups are formed by."""
     conditions = (

@@ -1,6 +1,7 @@
 """The store's own answers to the user's query and to parts of it, without reasoning."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import takewhile
 from typing import TypeAlias
 
@@ -35,12 +36,13 @@ _LONGEST_REFUSAL = 300
 
 
 class StoredAnswers:
-    """Requests that are made of the user's own text. Each is one request, and goes to the store as /sparql would."""
+    """Requests that are made of the user's own text. Each is sent once, as /sparql would send it."""
 
     def __init__(self, store: ProtocolStore, graphs: Sequence[str], deadline: Deadline) -> None:
         self._store = store
         self._graphs = graphs
         self._deadline = deadline
+        self._run = cache(self._send)
 
     def rows(self, query: Query, answer: Mapping[str, Term]) -> Rows:
         """Those of the whole query, or at least those that agree with `answer`."""
@@ -103,7 +105,7 @@ class StoredAnswers:
         dataset = " ".join(query.source(clause.span) for clause in query.dataset)
         return self._run(f"{query.text[: query.body.head.start]}SELECT {head} {dataset} WHERE {{ {pattern} }} {tail}")
 
-    def _run(self, text: str) -> Rows:
+    def _send(self, text: str) -> Rows:
         """It is never paged, which would change LIMIT's rows."""
         parameters = [("default-graph-uri", graph) for graph in self._graphs]
         reply = self._store.forward(text, self._deadline, parameters=parameters, accept=JSON_RESULTS)

@@ -1,12 +1,13 @@
 """Turns a query into a plain one that abduction can explain, asking the store about the parts that it cannot."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, is_blank
 from sparql_abduct.query.counting import least_count, with_more_rows
 from sparql_abduct.query.label_service import without_label_service
 from sparql_abduct.query.solution_modifiers import aggregated, keys_of, without_modifiers
 from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.retrieval.name_samples import NameSort
 from sparql_abduct.retrieval.stored_answers import Rows, StoredAnswers
 from sparql_abduct.sparql.edits import apply_edits
 from sparql_abduct.sparql.parser import parse_query
@@ -27,15 +28,15 @@ class PlainQueries:
         self.incomplete: dict[Incompleteness, None] = {}
 
     def plain(self, query: Query, answer: Mapping[str, Term]) -> tuple[Query, dict[str, Term]]:
-        """The query without SERVICE, aggregates and the limits of subqueries, and the part of the tuple that is left."""
+        """The query without SERVICE, aggregates and the limits of subqueries, and what is left of the tuple."""
         query = self._counted(without_label_service(query, answer), answer)
         query, answer = without_modifiers(query, answer)
         return self._with_service_rows(query, answer), answer
 
-    def with_stored_names(self, query: Query, answer: Mapping[str, Term], spare: Mapping[bool, Term]) -> Query:
+    def with_stored_names(self, query: Query, answer: Mapping[str, Term], spare: Callable[[NameSort], Term]) -> Query:
         """For open properties and classes that are too many to try: with those that the data has in their places.
 
-        `spare` has a class and a property, by whether it is a class, for a place in which the data has none.
+        `spare` gives a class or a property for a place in which the data has none.
         """
         places = {
             node.value[1:]: node is triple.object
@@ -51,9 +52,9 @@ class PlainQueries:
         }
         names = [name for name in dict.fromkeys([*places, *values]) if name in in_scope(query.where)]
         found = self._stored.matches(query, query.body, answer, names, 1)
-        found += self._stored.of_each(query, _outward(query.triples, answer), answer, names, MOST_ROWS)
+        found = found + self._stored.of_each(query, _outward(query.triples, answer), answer, names, MOST_ROWS)
         rows = [
-            {name: row.get(name, spare[is_class]) for name, is_class in places.items()}
+            {name: row.get(name) or spare("classes" if is_class else "properties") for name, is_class in places.items()}
             | {name: row[name] for name, link in values.items() if row.get(link) == TYPE and name in row}
             for row in found
         ]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import rdflib
@@ -11,6 +11,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, Term
 from sparql_abduct.options import Options, read_options
 from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.query.templates import is_triple, tuples_for
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.syntax import Query
 from sparql_abduct.sparql.term_syntax import read_term, shorten
@@ -44,6 +45,12 @@ class Question:
         expected = {name: _read_value(value, prefixes) for name, value in given.items()}
         written = {name: value.strip() for name, value in given.items() if type(value) is str}
         return cls(query, expected, checked, prefixes, written)
+
+    def per_tuple(self) -> list["Question"]:
+        """The question itself, or for an expected triple, one for each pattern of the template that could give it."""
+        if not is_triple(self.query, self.answer):
+            return [self]
+        return [replace(self, answer=row, written={}) for row in tuples_for(self.query, self.answer)]
 
     def max_size(self, observation: Observation) -> float:
         return self.options.max_size or observation.patterns + 2

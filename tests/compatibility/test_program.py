@@ -126,7 +126,7 @@ def test_errors_and_warnings(kb, service):
         kb.why_not("SELECT ?x {\n ?x ] }", BOB)
     assert (caught.value.line, caught.value.column) == (2, 5)
     with pytest.raises(UnsupportedQueryError):
-        kb.why_not(COUNT, {"n": "1"})
+        kb.why_not("DESCRIBE <urn:a>")
     with pytest.raises(StoreError):
         KnowledgeBase(store=RemoteStore(f"{service.url}/nothing", retries=0), summary_max_age=0)
     with pytest.warns(IncompleteAnswersWarning):
