@@ -48,7 +48,7 @@ def _renamed(patterns: list[Pattern], index: int, rename: Callable[[str, str], s
 
 
 def _misspelt(patterns: list[Pattern], index: int) -> list[Pattern]:
-    return _renamed(patterns, index, lambda space, name: space + name[:2] + name[3] + name[2] + name[4:])
+    return _renamed(patterns, index, lambda space, name: space + name[:2] + name[3:4] + name[2:3] + name[4:])
 
 
 def _foreign_vocabulary(patterns: list[Pattern], index: int) -> list[Pattern]:

@@ -84,12 +84,14 @@ class Idioms:
         for role in (role for role in roles if _is_twin(role, name) and role != name):
             text = f"{path_text(match, link, (self._step,))}|{path_text(match, link, (Step(role),))}"
             remark = f"misses the facts that use {self._name(role)}, since the data has that name in two namespaces"
-            nodes = self._navigator.reach(self._starts, (Step(role),)).terms[:MOST_DESCRIBED]
-            self._neighbourhood.describe(nodes, incoming=False)
-            onward = [each for each in self._roles(nodes) if _is_twin(each, name) and each not in (name, role)]
-            for second in onward:
-                reason = "misses values that only a statement node has"
-                yield Idiom((Step(role), Step(second)), "missing-hop", reason)
+            way = (Step(role if self._starts else inverse(role)),)
+            nodes = self._navigator.reach(self._starts or self._ends, way).terms[:MOST_DESCRIBED]
+            self._neighbourhood.describe(nodes)
+            beyond = self._roles(nodes) if self._starts else map(inverse, self._roles(nodes))
+            onward = [each for each in beyond if _is_twin(each, name) and each not in (name, role)]
+            for other in onward:
+                route = (Step(role), Step(other)) if self._starts else (Step(other), Step(role))
+                yield Idiom(route, "missing-hop", "misses values that only a statement node has")
             if not onward:
                 yield Idiom((Step(role),), "other-namespace", remark, text)
 

@@ -75,7 +75,7 @@ class LinkReadings:
             return
         if near == link.start and any(map(is_blank, values)):
             yield from Idioms(self._navigator, match, link).list_members()
-        if self._peers.rules_out(match, far, inverse(name) if far == link.end else name):
+        if self._peers.is_astray(joined, far, inverse(name) if far == link.end else name):
             yield Option(GUESS, partial(self._rerouted, match, link, near, Fit.MISFIT))
         elif match.fixes and self._is_needed(match, link, far):
             yield Option(GUESS, partial(self._rerouted, match, link, near, Fit.UNTRIED))
@@ -95,6 +95,8 @@ class LinkReadings:
         yield from self._other_ends(match, link, near, match.route(link))
         if fit is not Fit.UNKNOWN or not link.is_typing:
             yield from Idioms(self._navigator, match, link).readings()
+        elif link.end not in match.meant and len(self._case.triples) > 1 and near == link.start:
+            yield from self._own_classes(match, link)
         yield Option(GUESS, partial(self._rerouted, match, link, near, fit))
         if self._case.is_optional(link.predicate) and fit is not Fit.UNKNOWN:
             yield match.passing(link, 0)
@@ -112,6 +114,12 @@ class LinkReadings:
         roles = self._peers.roles_of(terms)
         seen = self._peers.classes_of(terms) if link.is_typing else set(map(property_of, roles))
         return self._terms.of_name(written, seen)
+
+    def _own_classes(self, match: PartialMatch, link: PatternEdge) -> Iterator[PartialMatch]:
+        """An unknown class, read as one that the individuals in its place have."""
+        classes = sorted(self._peers.classes_of(match.values(link.start)))
+        for fix in self._terms.in_place_of(link.end, classes, link.start):
+            yield from filter(None, [self._joined(match.fixing(fix), link, link.start, match.route(link))])
 
     def _fit(self, match: PartialMatch, link: PatternEdge) -> Fit:
         if link.is_typing and (name := match.fixed(link.end)):

@@ -34,6 +34,8 @@ def optional_values(match: PartialMatch) -> Iterator[QueryFix]:
     for triple in dict.fromkeys(link.triple for link in links if not case.is_inside(link.triple, Exists)):
         for near, far in (triple.subject, triple.object), (triple.object, triple.subject):
             if (holders := match.values(near.value)) and (moved := _dependents(case, triple, near, far)):
+                if _leaves_nothing(case, moved):
+                    continue
                 holder = " or ".join(map(case.name, holders[:_HOLDERS_SHOWN]))
                 opening = f"The rest of the query matches, but {case.quote(triple)} has no match for {holder}."
                 finding = Finding("required-pattern", f"{opening} If it need not have one, put it in OPTIONAL.")
@@ -64,6 +66,12 @@ def optional_conditions(match: PartialMatch) -> Iterator[QueryFix]:
             )
             wrapping = Wrapping("OPTIONAL", (triple,))
             yield QueryFix(Finding("required-pattern", message), 2 * GIVING_UP, "condition", wrappings=(wrapping,))
+
+
+def _leaves_nothing(case: Case, moved: tuple[TriplePattern, ...]) -> bool:
+    """Whether the rows would be empty ones without these patterns."""
+    kept = {name for triple in case.triples if triple not in moved for name in variables_of(triple)}
+    return bool(case.query.variables) and kept.isdisjoint(case.query.variables)
 
 
 def _is_counted_as_none(case: Case, moved: tuple[TriplePattern, ...]) -> bool:

@@ -52,10 +52,23 @@ class Peers:
         ends = [self._fit(match, link.start, name), self._fit(match, link.end, inverse(name))]
         return Fit.MISFIT if Fit.MISFIT in ends else Fit.FITS if Fit.FITS in ends else Fit.UNTRIED
 
-    def rules_out(self, match: PartialMatch, end: str, role: Role) -> bool:
-        """Whether the summary shows that no member of the class that the query gives the end has the role."""
-        classes = self._stated_classes(match, end) & self._roles.keys()
-        return bool(classes) and not self._have(classes, role) and not self._is_implied(property_of(role))
+    def is_astray(self, match: PartialMatch, end: str, role: Role) -> bool:
+        """Whether the role has led the end to individuals of another class than the query gives it, as it must."""
+        stated, terms = self._stated_classes(match, end), match.values(end)[:_PEERS]
+        if not stated or self._is_implied(property_of(role)):
+            return False
+        self._neighbourhood.follow(terms, TYPE)
+        if not stated.isdisjoint(self.classes_of(terms)):
+            return False
+        return any(map(self._known.is_unknown, stated)) or self._rules_out(match, end, role)
+
+    def _rules_out(self, match: PartialMatch, end: str, role: Role) -> bool:
+        """Whether the class that the query gives the end has members, and none with the role."""
+        stated = self._stated_classes(match, end)
+        if self._summary:
+            return not stated.isdisjoint(self._roles) and not self._have(stated, role)
+        members = self._sampled_peers((), stated) if stated else []
+        return bool(members) and not self._navigator.reach(members, (Step(role),)).terms
 
     def roles_of(self, terms: Sequence[Term]) -> list[Role]:
         """Those that the terms were seen to have, and those of their classes, which a hub's sample may hide."""
@@ -70,7 +83,7 @@ class Peers:
     def _fit(self, match: PartialMatch, end: str, role: Role) -> Fit:
         terms = match.values(end)[:_TERMS_COMPARED]
         if not terms:
-            return Fit.MISFIT if self.rules_out(match, end, role) else Fit.UNTRIED
+            return Fit.MISFIT if self._rules_out(match, end, role) else Fit.UNTRIED
         self._neighbourhood.describe(terms)
         if self._navigator.reach(terms, (Step(role),)).terms:
             return Fit.FITS

@@ -34,13 +34,13 @@ class RouteCosts:
         """`is_pinned`: both ends are given. `is_needed`: the rest of the query asks something of the open one."""
         fit, roles = self._fit, [step.role for step in route]
         names = [property_of(role) for role in roles]
-        if roles == [inverse(self._name)]:
+        if roles == [inverse(self._name)] and not (self._link.is_typing and fit is Fit.UNKNOWN):
             return GUESS if is_pinned or fit not in (Fit.FITS, Fit.IMPLIED) else None
         if (
             fit in (Fit.FITS, Fit.IMPLIED)
             or self._repeats_link(roles)
             or roles == [self._name]
-            or (TYPE in names and len(route) > 1 and not self._link.is_typing)
+            or (TYPE in names and (len(route) > 1 or self._link.is_typing))
         ):
             return None
         alike, hinted = self._likeness(names), self._hint(roles)
@@ -55,11 +55,18 @@ class RouteCosts:
             return None
         is_named = alike >= _ALIKE or (hinted >= _ALIKE and fit is Fit.UNKNOWN)
         if not (is_pinned or is_named or (is_needed and (fit is Fit.UNKNOWN or len(route) == 1))):
-            return None
+            return self._blind(roles)
         if len(route) > 1 and not (is_pinned or is_needed or (hinted == 1 and fit is Fit.UNKNOWN)):
             return None
         base = OTHER_PROPERTY if len(route) == 1 else OTHER_ROUTE
         return base + turns + 0.5 * (fit is Fit.MISFIT) - _FOR_NAME * alike - _FOR_VARIABLE * hinted
+
+    def _blind(self, roles: Sequence[Role]) -> float | None:
+        """With no tuple, any link that runs the same way is a reading of an unknown one that the query selects by."""
+        case, link = self._match.case, self._link
+        selected = [end[1:] for end in (link.start, link.end) if not self._match.values(end)]
+        is_open = self._fit is Fit.UNKNOWN and not case.answer and selected == [*case.query.variables[:1]]
+        return OTHER_PROPERTY + 1 if is_open and len(roles) == 1 and roles[0][0] != "^" and roles[0] != TYPE else None
 
     def for_classes(self, end: str, classes: Sequence[Term]) -> float:
         """What is taken off where a variable is named after a class of the individuals that it gets."""

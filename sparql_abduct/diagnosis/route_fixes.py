@@ -27,6 +27,7 @@ def route_fix(match: PartialMatch, link: PatternEdge, route: Route, fit: Fit, co
     shown = path_text(match, link, route, for_message=True)
     if len(route) == 1:
         kind = "unknown-term" if fit is Fit.UNKNOWN else "other-property"
+        kind = "class-for-link" if link.is_typing else kind
         way = ", the other way round" if route[0].role[0] == "^" else ""
         advice = f"The data has {case.name(names[0])} there{way}."
     else:

@@ -14,13 +14,14 @@ from sparql_abduct.diagnosis.similarity import (
     literal_variants,
     value_difference,
 )
-from sparql_abduct.diagnosis.wording import likeness, words
+from sparql_abduct.diagnosis.wording import likeness, overlap, words
 from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, is_blank, is_iri, is_literal
 from sparql_abduct.results.model import Finding
 from sparql_abduct.retrieval.samples import Lookup
 from sparql_abduct.values.literals import STRING, literal_parts
 
 _READINGS_KEPT = 5
+_OTHER_CLASS = GUESS + 4
 _SAMPLE, _NAMES_READ = 24, 60
 _WORDS_SEARCHED = 2
 
@@ -50,6 +51,17 @@ class TermReadings:
         fixes = self.among(written, sorted(n for n in found if self._known.is_class(n) == is_class), by_words=False)
         fixes = sorted((fix.dearer(0.5 * (fix.meant[written] not in seen)) for fix in fixes), key=lambda fix: fix.cost)
         return [fix for fix in fixes if fix.cost < fixes[0].cost + 0.3]
+
+    def in_place_of(self, written: Term, classes: Sequence[Term], variable: str) -> list[QueryFix]:
+        """An unknown class as each of these. A word in common with it, or with the variable, speaks for one."""
+
+        def cost(name: Term) -> float:
+            names = list(self._known.names(name))
+            return _OTHER_CLASS - max(2 * overlap(written, each) + overlap(variable, each) for each in names)
+
+        remark = "which is the class of what the rest of the query matches"
+        best = sorted(classes, key=cost)[:_READINGS_KEPT]
+        return [self._replacement(written, name, cost(name), "unknown-term", remark) for name in best]
 
     def variants(self, written: Term) -> list[Term]:
         """The stored terms that differ from this one in a common way. The store finds them by its indexes."""
@@ -91,7 +103,7 @@ class TermReadings:
         fixes = self.among(written, [term for term in alike if is_iri(term) or is_literal(written)], by_words=True)
         return [replace(fix, cost=max(fix.cost, GUESS), is_evident=False) for fix in fixes]
 
-    def replacement(self, written: Term, term: Term, cost: float, kind: str, remark: str) -> QueryFix:
+    def _replacement(self, written: Term, term: Term, cost: float, kind: str, remark: str) -> QueryFix:
         case = self._case
         is_expected = written in case.answer.values()
         if is_literal(written) or not self._known.is_unknown(written):
@@ -121,13 +133,13 @@ class TermReadings:
     def _slip(self, written: Term, term: Term) -> QueryFix | None:
         if difference := value_difference(written, term):
             cost = SLIP + difference.count(" and ") / 10
-            return self.replacement(written, term, cost, "literal-mismatch", f"which differs in {difference}")
+            return self._replacement(written, term, cost, "literal-mismatch", f"which differs in {difference}")
         similarity = iri_similarity(written, term) if is_iri(written) else None
         is_class = any(link.is_typing and link.end == written for link in self._case.links)
         is_twin = similarity and (similarity.is_same_address or (is_class and similarity.is_same_name))
         if similarity and (is_twin or self._known.is_unknown(written)):
             remark = f"which differs in {similarity.difference}"
-            return self.replacement(written, term, _cost(similarity), "unknown-term", remark)
+            return self._replacement(written, term, _cost(similarity), "unknown-term", remark)
         return None
 
     def _by_words(self, written: Term, term: Term) -> QueryFix | None:
@@ -141,7 +153,7 @@ class TermReadings:
         cost = GUESS + 2 * (1 - score) + 0.5 * (is_iri(written) != is_iri(term))
         # Many things share a name, and the one that has it in its IRI too is the one that a guess aims at.
         cost += 0.5 * (is_iri(term) and not likeness(written, term))
-        return self.replacement(written, term, cost, kind, remark)
+        return self._replacement(written, term, cost, kind, remark)
 
 
 def absence(case: Case, term: Term) -> str:

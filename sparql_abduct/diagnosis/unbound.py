@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from sparql_abduct.diagnosis.case import Case, contains
 from sparql_abduct.diagnosis.partial_match import PartialMatch
-from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix
+from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix, insertion
 from sparql_abduct.diagnosis.similarity import is_misspelling
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.syntax import (
@@ -33,6 +33,7 @@ def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator
     binders = (part for part in walk(case.query.body) if isinstance(part, TriplePattern | Bind | Values))
     if any(name in variables_of(part.variable if isinstance(part, Bind) else part) for part in binders):
         message = f"{opening} gets its value only outside the braces that hold the filter. Move the two together."
+        yield from _moved_out(case, clause, test, name, message)
     else:
         message = f"{opening} no pattern gives a value."
         for meant in visible:
@@ -43,6 +44,14 @@ def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator
                     Finding("filter", f"{message} The query has ?{meant}."), SLIP, test, changes, is_evident=True
                 )
     yield QueryFix(Finding("filter", message), LOOSENING, test, dropped=(test,), is_evident=True)
+
+
+def _moved_out(case: Case, clause: Filter, test: SparqlExpression, name: str, message: str) -> Iterator[QueryFix]:
+    """The test goes to the end of the nearest group in which its variable has a value."""
+    groups = (part for part in reversed(case.parts) if isinstance(part, Group) and contains(part.span, clause.span))
+    if group := next((each for each in groups if name in in_scope(each)), None):
+        moved = insertion(group.span.end - 1, f"FILTER({case.query.source(test.span)}) ")
+        yield QueryFix(Finding("filter", message), GUESS, test, (moved,), dropped=(test,), is_evident=True)
 
 
 def left_unbound(match: PartialMatch, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:

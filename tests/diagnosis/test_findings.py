@@ -104,7 +104,7 @@ CORRECTED = [
     ('?x :added ?d FILTER(?d > "2019-01-01"^^xsd:Date)', "filter", '?x :added ?d FILTER(?d > "2019-01-01"^^xsd:date)'),
     ("VALUES ?m { 500 } ?x :pages ?n FILTER(?n > ?m)", "filter", "VALUES ?m { 500 } ?x :pages ?n"),
     ("?x :pages ?pages FILTER(?page > 5)", "filter", "?x :pages ?pages FILTER(?pages > 5)"),
-    ("?x :pages ?n { ?x a :Book FILTER(?n > 5) }", "filter", "?x :pages ?n { ?x a :Book }"),
+    ("?x :pages ?n { ?x a :Book FILTER(?n > 5) }", "filter", "?x :pages ?n { ?x a :Book } FILTER(?n > 5)"),
     (
         "?x a :Book OPTIONAL { ?x :setIn ?n } FILTER(?n != 1)",
         "filter",

@@ -145,8 +145,8 @@ def test_open_predicates_in_a_query_of_eight_patterns(kb):
 
 @pytest.fixture
 def federated(data, oxigraph):
-    store = oxigraph.replace(PREFIXES + ":ada :bornIn :york . :eli :bornIn :hull .")
-    url = store.url
+    oxigraph.replace(PREFIXES + ":ada :bornIn :york . :eli :bornIn :hull .")
+    url = oxigraph.url
     kb = KnowledgeBase(store=EmbeddedStore([data], allowed=[url]), summary_max_age=0)
     return kb, f"SELECT ?p {{ ?p :singsIn ?c SERVICE <{url}> {{ ?p :bornIn ?town }} }}"
 
