@@ -14,6 +14,7 @@ from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.prefix_fixes import with_prefix_lines
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, QueryFix, with_fixes
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.query.solution_modifiers import can_drop_rows
@@ -110,10 +111,12 @@ def _facts(match: PartialMatch) -> frozenset[Triple]:
 def net_fixes(match: PartialMatch) -> list[QueryFix]:
     """Without the respelling of a property that a later fix replaces, and with PREFIX lines for their names."""
     case = match.case
-    rerouted = {fix.subject.predicate: fix.properties for fix in match.fixes if isinstance(fix.subject, PatternEdge)}
+    rerouted = {fix.subject.predicate: fix.route for fix in match.fixes if isinstance(fix.subject, PatternEdge)}
 
     def is_replaced(fix: QueryFix) -> bool:
         uses = [(rerouted.get(node), term) for old, term in fix.meant.items() for node in case.constants.get(old, ())]
-        return bool(uses) and all(names is not None and term not in names for names, term in uses)
+        return bool(uses) and all(
+            route is not None and all(property_of(step.role) != term for step in route) for route, term in uses
+        )
 
     return with_prefix_lines(case, [fix for fix in match.fixes if not is_replaced(fix)])

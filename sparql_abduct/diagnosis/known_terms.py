@@ -60,6 +60,12 @@ class KnownTerms:
         is_counted = self._summary is not None and term in self._summary.classes
         return is_counted or term in self._navigator.classes.declared or f"^{TYPE}" in self._neighbourhood.links(term)
 
+    def is_individual(self, term: Term | None) -> bool:
+        """Whether what stands in the place of a class is something that the data links to, and no class."""
+        if term is None or self.is_class(term):
+            return False
+        return bool(self._neighbourhood.links(term)) and not self.has_members(term)
+
     def uses(self, name: Term) -> int:
         """The number of triples with the property, as far as the summary or the sample shows."""
         if self._summary:

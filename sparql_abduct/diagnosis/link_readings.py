@@ -10,9 +10,9 @@ from sparql_abduct.diagnosis.idioms import Idioms
 from sparql_abduct.diagnosis.known_terms import KnownTerms, is_naming
 from sparql_abduct.diagnosis.neighbourhood import MOST_DESCRIBED, fact_of
 from sparql_abduct.diagnosis.partial_match import PartialMatch
-from sparql_abduct.diagnosis.peers import Fit, Peers
+from sparql_abduct.diagnosis.peers import Fit, Peers, Verdict
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
-from sparql_abduct.diagnosis.route_costs import HOP, RouteCosts
+from sparql_abduct.diagnosis.route_costs import HOP, RouteCosts, for_classes
 from sparql_abduct.diagnosis.route_fixes import contraction, route_fix, value_list
 from sparql_abduct.diagnosis.routes import Navigator, Reach, Route, Step, backward
 from sparql_abduct.diagnosis.term_readings import TermReadings
@@ -50,7 +50,7 @@ class LinkReadings:
     def near_end(self, match: PartialMatch, link: PatternEdge) -> str | None:
         """The end to follow the link from: a bound variable, or a term that the data has. Never a class."""
         ends = [end for end in (link.start, link.end) if match.values(end)]
-        if link.is_typing and not self._is_individual(match, link.end):
+        if link.is_typing and not self._known.is_individual(match.fixed(link.end)):
             ends = [end for end in ends if end == link.start]
         bound = [end for end in ends if not match.fixed(end) or self._known.occurs(match.values(end)[0])]
         return min(bound, key=lambda end: (is_literal(match.values(end)[0]), end[0] in '<"'), default=None)
@@ -75,10 +75,11 @@ class LinkReadings:
             return
         if near == link.start and any(map(is_blank, values)):
             yield from Idioms(self._navigator, match, link).list_members()
-        if self._peers.is_astray(joined, far, inverse(name) if far == link.end else name):
-            yield Option(GUESS, partial(self._rerouted, match, link, near, Fit.MISFIT))
+        if self._peers.is_astray(joined, far, role := inverse(name) if far == link.end else name):
+            verdict = Verdict(Fit.MISFIT, self._peers.lack(match, far, role))
+            yield Option(GUESS, partial(self._rerouted, match, link, near, verdict))
         elif match.fixes and self._is_needed(match, link, far):
-            yield Option(GUESS, partial(self._rerouted, match, link, near, Fit.UNTRIED))
+            yield Option(GUESS, partial(self._rerouted, match, link, near, Verdict(Fit.UNTRIED, "")))
 
     def instead(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[PartialMatch | Option]:
         """For a link that does not match."""
@@ -91,17 +92,20 @@ class LinkReadings:
             yield from self._other_ends(match, link, near, ())
             yield match.passing(link, _MISSING)
             return
-        fit = self._fit(match, link)
+        verdict = self._peers.verdict(match, link)
+        fit = verdict.fit
         yield from self._other_ends(match, link, near, match.route(link))
         if fit is not Fit.UNKNOWN or not link.is_typing:
             yield from Idioms(self._navigator, match, link).readings()
         elif link.end not in match.meant and len(self._case.triples) > 1 and near == link.start:
             yield from self._own_classes(match, link)
-        yield Option(GUESS, partial(self._rerouted, match, link, near, fit))
+        yield Option(GUESS, partial(self._rerouted, match, link, near, verdict))
         if self._case.is_optional(link.predicate) and fit is not Fit.UNKNOWN:
             yield match.passing(link, 0)
-        elif fit in (Fit.FITS, Fit.IMPLIED, Fit.UNTRIED):
-            yield match.passing(link, SLIP + 1 if match.is_sample or fit is Fit.IMPLIED else _MISSING)
+        elif fit in (Fit.IMPLIED, Fit.UNSTORED):
+            yield match.passing(link, SLIP + 1)
+        elif fit in (Fit.FITS, Fit.UNTRIED):
+            yield match.passing(link, SLIP + 1 if match.is_sample else _MISSING)
         else:
             yield match.passing(link, LOOSENING)
 
@@ -120,18 +124,6 @@ class LinkReadings:
         classes = sorted(self._peers.classes_of(match.values(link.start)))
         for fix in self._terms.in_place_of(link.end, classes, link.start):
             yield from filter(None, [self._joined(match.fixing(fix), link, link.start, match.route(link))])
-
-    def _fit(self, match: PartialMatch, link: PatternEdge) -> Fit:
-        if link.is_typing and (name := match.fixed(link.end)):
-            return Fit.UNKNOWN if self._known.is_unknown(name) or self._is_individual(match, link.end) else Fit.FITS
-        return self._peers.fit(match, link)
-
-    def _is_individual(self, match: PartialMatch, end: str) -> bool:
-        """Whether what stands in the place of a class is something that the data links to."""
-        term = match.fixed(end)
-        if term is None or self._known.is_class(term):
-            return False
-        return bool(self._neighbourhood.links(term)) and not self._known.has_members(term)
 
     def _joined(self, match: PartialMatch, link: PatternEdge, near: str, route: Route) -> PartialMatch | None:
         reach = self._reach(match, link, near, route)
@@ -190,17 +182,20 @@ class LinkReadings:
         changes = value_list(self._case, link, [written, fix.meant[written]])
         return replace(fix, finding=Finding("other-namespace", message), changes=changes)
 
-    def _rerouted(self, match: PartialMatch, link: PatternEdge, near: str, fit: Fit) -> Iterator[PartialMatch | Option]:
-        far, costs = link.other(near), RouteCosts(self._known, match, link, fit)
+    def _rerouted(
+        self, match: PartialMatch, link: PatternEdge, near: str, verdict: Verdict
+    ) -> Iterator[PartialMatch | Option]:
+        far, fit = link.other(near), verdict.fit
+        costs = RouteCosts(self._known, match, link, fit)
         is_pinned, is_needed = bool(match.values(far)), self._is_needed(match, link, far)
         (step,) = match.route(link)
         routes: list[Route] = [(step._replace(role=inverse(step.role)),)]
-        if fit not in (Fit.FITS, Fit.IMPLIED):
+        if fit not in (Fit.FITS, Fit.IMPLIED, Fit.UNSTORED):
             routes += self._routes(match, link, near)
-            yield from self._contractions(match, link, near, fit)
+            yield from self._contractions(match, link, near, verdict)
         for route in dict.fromkeys(routes):
             if (cost := costs.cost(route, is_pinned=is_pinned, is_needed=is_needed)) is not None:
-                yield Option(cost - 1, partial(self._by_route, match, link, near, route, fit, cost))
+                yield Option(cost - 1, partial(self._by_route, match, link, near, route, verdict, cost))
         written = self._case.fixed(far)
         if written == far and written not in match.meant and not self._known.occurs(far):
             # A value that nothing has may be the very fact that is missing.
@@ -230,18 +225,20 @@ class LinkReadings:
                 yield route if near == link.start else backward(route)
 
     def _by_route(
-        self, match: PartialMatch, link: PatternEdge, near: str, route: Route, fit: Fit, cost: float
+        self, match: PartialMatch, link: PatternEdge, near: str, route: Route, verdict: Verdict, cost: float
     ) -> Iterator[PartialMatch]:
         far, joined = link.other(near), self._joined(match, link, near, route)
         for each in [joined] if joined else self._other_ends(match, link, near, route):
+            if any(map(is_literal, each.values(link.start))):
+                continue
             discount = 0.0
             if not match.values(far):
                 self._neighbourhood.follow(terms := each.values(far)[:_MIDDLES_SEEN], TYPE)
-                discount = RouteCosts(self._known, match, link, fit).for_classes(far, [*self._peers.classes_of(terms)])
+                discount = for_classes(far, [*self._peers.classes_of(terms)])
             # A route that all the individuals have is likelier than one that few do.
             discount += 0.3 * len(each.values(near)) / len(match.values(near))
             yield self._priced(
-                each.fixing(route_fix(each, link, route, fit, cost - discount)), link, far, is_edited=True
+                each.fixing(route_fix(each, link, route, verdict, cost - discount)), link, far, is_edited=True
             )
 
     def _value_hops(self, match: PartialMatch, link: PatternEdge, joined: PartialMatch) -> Iterator[PartialMatch]:
@@ -250,16 +247,19 @@ class LinkReadings:
             return
         nodes, rest = joined.values(link.end), [{k: v for k, v in row.items() if k != link.end} for row in joined.rows]
         start = replace(joined, goals=match.goals, rows=list({tuple(row.values()): row for row in rest}.values()))
+        reason = f"The query reads {link.end} as a value, but {self._case.quote(link.triple)} leads to a node."
         for role in self._peers.roles_of(nodes[:MOST_DESCRIBED])[:_MOST_ROLES]:
             route = (*match.route(link), Step(role))
             hopped = self._joined(start, link, link.start, route) if role[0] != "^" else None
             if hopped and all(map(is_literal, hopped.values(link.end))):
-                fix = route_fix(hopped, link, route, Fit.FITS, HOP + 0.2 * is_naming(role))
+                fix = route_fix(hopped, link, route, Verdict(Fit.FITS, reason), HOP + 0.2 * is_naming(role))
                 yield self._priced(hopped.fixing(fix), link, link.end, is_edited=True)
 
-    def _contractions(self, match: PartialMatch, link: PatternEdge, near: str, fit: Fit) -> Iterator[PartialMatch]:
+    def _contractions(
+        self, match: PartialMatch, link: PatternEdge, near: str, verdict: Verdict
+    ) -> Iterator[PartialMatch]:
         far, case = link.other(near), self._case
-        if link.is_typing or not isinstance(link.triple.predicate, Node) or fit is Fit.UNTRIED:
+        if link.is_typing or not isinstance(link.triple.predicate, Node) or verdict.fit is Fit.UNTRIED:
             return
         joined = match.joining(link, near, Reach({term: {term: None} for term in match.values(near)}, True))
         for gone in (link.end, link.start) if joined else ():
@@ -270,7 +270,7 @@ class LinkReadings:
                 match.values(far) or is_tested or any(far in (e.start, e.end) for e in match.links if e != link)
             )
             if joined and is_free and (is_linked or is_tested) and is_confirmed and link.other(gone)[0] != "_":
-                yield joined.fixing(contraction(joined, link, gone, fit, HOP + (0.8 if match.values(far) else 3)))
+                yield joined.fixing(contraction(joined, link, gone, verdict, HOP + (0.8 if match.values(far) else 3)))
                 return
 
     def _is_needed(self, match: PartialMatch, link: PatternEdge, end: str) -> bool:

@@ -2,15 +2,17 @@
 
 from collections.abc import Collection, Sequence
 from enum import Enum
+from typing import NamedTuple
 
 from sparql_abduct.diagnosis.case import PatternEdge
 from sparql_abduct.diagnosis.known_terms import KnownTerms, is_naming
 from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.routes import Navigator, Step
 from sparql_abduct.diagnosis.schema import roles_by_class
+from sparql_abduct.diagnosis.term_readings import absence
 from sparql_abduct.diagnosis.wording import words
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import OWL, TYPE, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import OWL, TYPE, Term, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval.samples import Lookup
 
@@ -23,10 +25,18 @@ class Fit(Enum):
 
     FITS = "individuals like those at its ends have the property"
     IMPLIED = "the ontology implies such links, so the stored ones do not tell who can have them"
+    UNSTORED = "the ontology implies such links, and no individual like the one at an end has a stored one"
     UNTRIED = "there is no individual to compare with"
     MISFIT = "no individual like the one at an end has the property that way round"
     UNUSED = "the property is declared, and nothing has it"
     UNKNOWN = "the property is in neither the data nor the ontology"
+
+
+class Verdict(NamedTuple):
+    """How a pattern fits the data, with the sentence that a finding opens with."""
+
+    fit: Fit
+    reason: str
 
 
 class Peers:
@@ -39,18 +49,38 @@ class Peers:
         self._summary = reasoner.summary()
         self._roles = roles_by_class(reasoner, self._summary) if self._summary else {}
 
-    def fit(self, match: PartialMatch, link: PatternEdge) -> Fit:
-        name = match.fixed(link.predicate.value)
-        if name is None or name == TYPE:
-            return Fit.FITS
-        if self._known.is_unknown(name):
-            return Fit.UNKNOWN
-        if self._is_implied(name):
-            return Fit.IMPLIED
-        if not self._known.is_used(name):
-            return Fit.UNUSED
-        ends = [self._fit(match, link.start, name), self._fit(match, link.end, inverse(name))]
-        return Fit.MISFIT if Fit.MISFIT in ends else Fit.FITS if Fit.FITS in ends else Fit.UNTRIED
+    def verdict(self, match: PartialMatch, link: PatternEdge) -> Verdict:
+        """On a link whose predicate is a term."""
+        case, known, name = match.case, self._known, match.route(link)[0].role
+        if link.is_typing:
+            term = match.fixed(link.end)
+            if term and (known.is_unknown(term) or known.is_individual(term)):
+                return Verdict(
+                    Fit.UNKNOWN, f"{case.name(term)} is no class of the data, but something that it links to."
+                )
+            return Verdict(Fit.FITS, "")
+        if known.is_unknown(name):
+            return Verdict(Fit.UNKNOWN, absence(case, name))
+        is_implied = self._is_implied(name)
+        if not is_implied and not known.is_used(name):
+            return Verdict(Fit.UNUSED, f"The ontology declares {case.name(name)}, but the data never uses it.")
+        ends = {
+            (end, role): self._fit(match, end, role) for end, role in ((link.start, name), (link.end, inverse(name)))
+        }
+        if misfit := next((pair for pair in ends if ends[pair] is Fit.MISFIT), None):
+            return Verdict(Fit.UNSTORED if is_implied else Fit.MISFIT, self.lack(match, *misfit))
+        fit = Fit.IMPLIED if is_implied else Fit.FITS if Fit.FITS in ends.values() else Fit.UNTRIED
+        return Verdict(fit, f"{case.quote(link.triple)} has no match.")
+
+    def lack(self, match: PartialMatch, end: str, role: Role) -> str:
+        """The sentence that nothing like what is at the end has the role."""
+        case, terms = match.case, match.values(end)[:_TERMS_COMPARED]
+        has = f"is the value of {case.name(property_of(role))}" if role[0] == "^" else f"has {case.name(role)}"
+        stated = (match.fixed(link.end) for link in case.links if link.is_typing and link.start == end)
+        if classes := sorted(self.classes_of(terms)) or [name for name in stated if name]:
+            return f"No {case.name(classes[0])} in the data {has}."
+        like = case.name(terms[0]) if terms and not is_blank(terms[0]) else end
+        return f"Nothing like {like} in the data {has}."
 
     def is_astray(self, match: PartialMatch, end: str, role: Role) -> bool:
         """Whether the role has led the end to individuals of another class than the query gives it, as it must."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from sparql_abduct.diagnosis.case import Case, contains
 from sparql_abduct.diagnosis.dropping import with_space, without
+from sparql_abduct.diagnosis.routes import Route
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.edits import Edit, apply_edits, replace_triples, spell
@@ -67,8 +68,8 @@ class QueryFix:
     removed: tuple[TriplePattern, ...] = ()
     # The terms that it reads written ones as. Those of the tuple are changed too.
     meant: Mapping[Term, Term] = field(default_factory=dict)
-    # For a link that is read as another route: that route's properties.
-    properties: frozenset[Term] | None = None
+    # The route that it reads a link as. That of a needless link is empty.
+    route: Route | None = None
     # The fault is there even if no corrected query returns the tuple, as when a fact is missing too.
     is_evident: bool = False
     # For a negated pattern: the changes that make it a required one, whose match shows the facts that exclude.

@@ -59,7 +59,19 @@ class RouteCosts:
         if len(route) > 1 and not (is_pinned or is_needed or (hinted == 1 and fit is Fit.UNKNOWN)):
             return None
         base = OTHER_PROPERTY if len(route) == 1 else OTHER_ROUTE
+        # For a class, the name of the term that the route leads to bears most of the weight.
+        base += self._precedent(route) - GUESS * self._link.is_typing
         return base + turns + 0.5 * (fit is Fit.MISFIT) - _FOR_NAME * alike - _FOR_VARIABLE * hinted
+
+    def _precedent(self, route: Route) -> float:
+        """A property that the query has twice most likely means the same both times."""
+        fixes = (fix for fix in self._match.fixes if fix.route)
+        earlier = [
+            fix.route
+            for fix in fixes
+            if isinstance(link := fix.subject, PatternEdge) and link.predicate.value == self._link.predicate.value
+        ]
+        return 0 if not earlier or self._link.is_typing else -1.5 if route in earlier else 1.5
 
     def _blind(self, roles: Sequence[Role]) -> float | None:
         """With no tuple, any link that runs the same way is a reading of an unknown one that the query selects by."""
@@ -67,10 +79,6 @@ class RouteCosts:
         selected = [end[1:] for end in (link.start, link.end) if not self._match.values(end)]
         is_open = self._fit is Fit.UNKNOWN and not case.answer and selected == [*case.query.variables[:1]]
         return OTHER_PROPERTY + 1 if is_open and len(roles) == 1 and roles[0][0] != "^" and roles[0] != TYPE else None
-
-    def for_classes(self, end: str, classes: Sequence[Term]) -> float:
-        """What is taken off where a variable is named after a class of the individuals that it gets."""
-        return _FOR_VARIABLE / 2 * max((overlap(end, name) for name in classes), default=0)
 
     def _likeness(self, names: Sequence[Term]) -> float:
         # A class such as :WeldingExpert may tell of the link as well as of its end.
@@ -97,3 +105,8 @@ class RouteCosts:
         arrivals = [(self._link.end, roles[-1]), (self._link.start, inverse(roles[0]))]
         pairs = ((end, role) for end, role in arrivals if end[0] == "?" and role[0] != "^")
         return max((overlap(end, name) for end, role in pairs for name in self._known.names(role)), default=0)
+
+
+def for_classes(end: str, classes: Sequence[Term]) -> float:
+    """What is taken off where a variable is named after a class of the individuals that it gets."""
+    return _FOR_VARIABLE / 2 * max((overlap(end, name) for name in classes), default=0)

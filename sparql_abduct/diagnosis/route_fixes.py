@@ -4,17 +4,16 @@ from collections.abc import Sequence
 
 from sparql_abduct.diagnosis.case import Case, PatternEdge
 from sparql_abduct.diagnosis.partial_match import PartialMatch
-from sparql_abduct.diagnosis.peers import Fit
+from sparql_abduct.diagnosis.peers import Fit, Verdict
 from sparql_abduct.diagnosis.query_fixes import Change, QueryFix, insertion
 from sparql_abduct.diagnosis.routes import Route, Step
-from sparql_abduct.diagnosis.term_readings import absence
 from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.syntax import Node, Path, Span, Statement, TriplePattern, walk
 
 
-def route_fix(match: PartialMatch, link: PatternEdge, route: Route, fit: Fit, cost: float) -> QueryFix:
+def route_fix(match: PartialMatch, link: PatternEdge, route: Route, verdict: Verdict, cost: float) -> QueryFix:
     """For a pattern that does not fit the data. `match` has the link matched by the route."""
     case, (written,) = match.case, match.route(link)
     pattern, stored = case.quote(link.triple), evidence(match, link)
@@ -26,33 +25,31 @@ def route_fix(match: PartialMatch, link: PatternEdge, route: Route, fit: Fit, co
     names = [property_of(step.role) for step in route]
     shown = path_text(match, link, route, for_message=True)
     if len(route) == 1:
-        kind = "unknown-term" if fit is Fit.UNKNOWN else "other-property"
+        kind = "unknown-term" if verdict.fit is Fit.UNKNOWN else "other-property"
         kind = "class-for-link" if link.is_typing else kind
         way = ", the other way round" if route[0].role[0] == "^" else ""
         advice = f"The data has {case.name(names[0])} there{way}."
     else:
-        kind = "unknown-term" if fit is Fit.UNKNOWN and written.role not in names else "missing-hop"
+        kind = "unknown-term" if verdict.fit is Fit.UNKNOWN and written.role not in names else "missing-hop"
         advice = f"The data gets there in {len(route)} steps: {shown}."
     if len(route) == 1 and route[0].role[0] == "^":
         changes = _turn(match, link, names[0])
     else:
         changes = predicate_changes(match, link, path_text(match, link, route))
-    finding = Finding(kind, f"{_misfit(match, link, fit)} {advice}", stored=stored)
-    return QueryFix(finding, cost, link, changes, properties=frozenset(names))
+    finding = Finding(kind, f"{verdict.reason} {advice}", stored=stored)
+    return QueryFix(finding, cost, link, changes, route=route)
 
 
-def contraction(match: PartialMatch, link: PatternEdge, gone: str, fit: Fit, cost: float) -> QueryFix:
+def contraction(match: PartialMatch, link: PatternEdge, gone: str, verdict: Verdict, cost: float) -> QueryFix:
     """The removal of a link whose two ends are one individual in the data. The end that is `gone` becomes the other."""
     case, triple = match.case, link.triple
     kept = case.query.source((triple.object if gone == triple.subject.value else triple.subject).span)
-    message = (
-        f"{_misfit(match, link, fit)} The step is needless: what the query asks of {gone}, the data says of {kept}."
-    )
+    message = f"{verdict.reason} The step is needless: what the query asks of {gone}, the data says of {kept}."
     places = (
         node for node in case.nodes[gone] if node not in (triple.subject, triple.object) or _is_shared(case, node)
     )
     changes = tuple(Change(node.span, (kept,)) for node in places)
-    return QueryFix(Finding("needless-hop", message), cost, link, changes, removed=(triple,), properties=frozenset())
+    return QueryFix(Finding("needless-hop", message), cost, link, changes, removed=(triple,), route=())
 
 
 def whole_path_turned(case: Case, triple: TriplePattern, cost: float) -> QueryFix:
@@ -103,19 +100,6 @@ def predicate_changes(match: PartialMatch, link: PatternEdge, text: str) -> tupl
 
 def evidence(match: PartialMatch, link: PatternEdge) -> tuple[Triple, ...]:
     return tuple(fact for fact in match.matches(link) if not any(map(is_blank, fact)))[:1]
-
-
-def _misfit(match: PartialMatch, link: PatternEdge, fit: Fit) -> str:
-    case, name = match.case, match.route(link)[0].role
-    if link.is_typing:
-        return f"{case.name(match.values(link.end)[0])} is no class of the data, but something that it links to."
-    if fit is Fit.UNKNOWN:
-        return absence(case, name)
-    if fit is Fit.UNUSED:
-        return f"The ontology declares {case.name(name)}, but the data never uses it."
-    if fit is Fit.MISFIT:
-        return f"The data does not use {case.name(name)} for such things as in {case.quote(link.triple)}."
-    return f"{case.quote(link.triple)} does not lead to what the query needs."
 
 
 def _told(case: Case, stored: Sequence[Triple], name: Term) -> str:

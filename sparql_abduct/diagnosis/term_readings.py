@@ -21,7 +21,7 @@ from sparql_abduct.retrieval.samples import Lookup
 from sparql_abduct.values.literals import STRING, literal_parts
 
 _READINGS_KEPT = 5
-_OTHER_CLASS = GUESS + 4
+_OTHER_CLASS = GUESS + 5.5
 _SAMPLE, _NAMES_READ = 24, 60
 _WORDS_SEARCHED = 2
 
@@ -153,7 +153,9 @@ class TermReadings:
         cost = GUESS + 2 * (1 - score) + 0.5 * (is_iri(written) != is_iri(term))
         # Many things share a name, and the one that has it in its IRI too is the one that a guess aims at.
         cost += 0.5 * (is_iri(term) and not likeness(written, term))
-        return self._replacement(written, term, cost, kind, remark)
+        # An IRI is guessed from a whole name, or cut off. It is seldom made of one word of a longer name.
+        is_longer = len(words(name)) > len(words(written)) and not term.startswith(written[:-1])
+        return self._replacement(written, term, cost + 2.5 * (is_iri(written) and is_longer), kind, remark)
 
 
 def absence(case: Case, term: Term) -> str:
