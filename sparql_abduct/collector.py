@@ -1,8 +1,10 @@
-"""A pause of Python's cycle collector, for work that makes many objects which all stay alive."""
+"""Holds back Python's cycle collector, for work that makes many objects which all stay alive."""
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+_PATIENT_THRESHOLD = 50_000
 
 
 @contextmanager
@@ -15,3 +17,17 @@ def paused_collector() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+@contextmanager
+def patient_collector() -> Iterator[None]:
+    """For work that makes garbage too: the collector runs, but seldom enough not to rescan a large ontology."""
+    usual = gc.get_threshold()
+    is_first = 0 < usual[0] < _PATIENT_THRESHOLD
+    if is_first:
+        gc.set_threshold(_PATIENT_THRESHOLD, *usual[1:])
+    try:
+        yield
+    finally:
+        if is_first:
+            gc.set_threshold(*usual)

@@ -24,7 +24,7 @@ _COUNTING_ROWS = 30_000
 # A scan that has not filled the limit by now is given up, as its rows would fill the memory first.
 _WIDEST_WINDOW = 65_536
 # Finishing the whole search within this many steps is cheaper than a guided search for each candidate.
-_LOOKAHEAD = 800
+_LOOKAHEAD = 300
 # A size that takes more steps of the search, or more verdicts, is done in portions, each twice as large as the last.
 # So a page is filled from the first of them. These are counts and not times, so that every run has the same order.
 FIRST_STEPS = 4_000

@@ -12,7 +12,7 @@ from itertools import repeat
 from operator import itemgetter
 
 from sparql_abduct.logic.rules import Concept, Role
-from sparql_abduct.logic.terms import THING, Atom, Term, is_test
+from sparql_abduct.logic.terms import Atom, Term, is_test
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.reasoning.plans import Bounds
@@ -30,30 +30,36 @@ class Trace:
 
 
 class Recorder:
-    """A view of a model that writes down each question."""
+    """A view of the data that writes down each question."""
 
     def __init__(self, model: TabledEvaluator, trace: Trace) -> None:
         self._model = model
         self._trace = trace
+        self.is_possible = model.planner.is_possible
+        self._held: dict[Atom, bool] = {}
+        self._bounds: dict[Term, Bounds] = {}
+        self._targets: dict[tuple[Role, Term], Collection[Term]] = {}
 
     def holds(self, atom: Atom) -> bool:
-        if not (is_test(atom[0]) or atom[0] == THING or self._model.is_possible(atom[0])):
-            return False
-        self._trace.memberships[self._model, atom] = None
-        return self._model.holds(atom)
+        if atom not in self._held:
+            if not (self.is_possible(atom[0]) or is_test(atom[0])):
+                return False
+            self._trace.memberships[self._model, atom] = None
+            self._held[atom] = self._model.holds(atom)
+        return self._held[atom]
 
     def bounds(self, term: Term) -> Bounds:
-        self._trace.bounds[self._model, term] = None
-        return self._model.bounds(term)
-
-    def is_possible(self, name: Concept | Role) -> bool:
-        return self._model.is_possible(name)
+        if term not in self._bounds:
+            self._trace.bounds[self._model, term] = None
+            self._bounds[term] = self._model.bounds(term)
+        return self._bounds[term]
 
     def targets(self, role: Role, term: Term) -> Collection[Term]:
-        self._trace.neighbourhoods[self._model, role, term] = None
-        targets = self._model.targets(role, term)
-        self._trace.mentioned.update(targets)
-        return targets
+        if (role, term) not in self._targets:
+            self._trace.neighbourhoods[self._model, role, term] = None
+            self._targets[role, term] = self._model.targets(role, term)
+            self._trace.mentioned.update(self._targets[role, term])
+        return self._targets[role, term]
 
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
         for term in self._model.seeds(name, is_role):

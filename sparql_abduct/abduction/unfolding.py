@@ -1,6 +1,6 @@
 """The ways in which a goal can hold: in the data, by assumption, or by a rule."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from functools import cache
 from itertools import product
 
@@ -10,10 +10,20 @@ from sparql_abduct.abduction.subsumption import without_implied
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import is_transitivity
 from sparql_abduct.datalog.rule_index import Successor, successor_of
-from sparql_abduct.logic.atoms import unify, variables_of
+from sparql_abduct.logic.atoms import substitute, unify, variables_of
 from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
-from sparql_abduct.logic.rules import Concept, Inclusion, Restriction, Role, ValueLink, edge, is_nominal, property_of
-from sparql_abduct.logic.terms import THING, Atom, Term
+from sparql_abduct.logic.rules import (
+    Concept,
+    Inclusion,
+    Reflexive,
+    Restriction,
+    Role,
+    ValueLink,
+    edge,
+    is_nominal,
+    property_of,
+)
+from sparql_abduct.logic.terms import THING, Argument, Atom, Term
 
 # A transitive link is a run of stored and assumed stretches, and so is the way along which a class is handed on.
 # These two helper goals make the stretches alternate. A stored stretch is then one condition, however long it is.
@@ -91,10 +101,24 @@ class Unfolding:
         if loops and name == concept:
             path, run = program.roles.path(list(dict.fromkeys(rule.role for rule in loops))), ASSUMED_FIRST + concept
             return [Pattern(head, goals=((run, _X),)), Pattern(head, conditions=((path, _X, _Z),), goals=((run, _Z),))]
-        bodies = [without_implied(_shifted(as_clause(rule)).body, program) for rule in rules if rule not in loops]
-        bodies += (((ONE_STEP + rule.role, _X, _Y), (concept, _Y)) for rule in loops)
-        assumed = [Pattern(head, facts=((kind, _X),)) for kind in self._abducibles.classes_below(concept)]
-        return assumed + [Pattern(head, goals=body) for body in dict.fromkeys(bodies)]
+        subs = set(program.subs(concept))
+        ways = [Pattern(head, facts=((kind, _X),)) for kind in self._abducibles.classes_below(concept)]
+        for rule in rules:
+            if isinstance(rule, Restriction) and rule in loops:
+                ways.append(Pattern(head, goals=((ONE_STEP + rule.role, _X, _Y), (concept, _Y))))
+            elif not (isinstance(rule, Restriction) and rule.filler == THING and not program.roles.chains(rule.role)):
+                ways.append(Pattern(head, goals=without_implied(_shifted(as_clause(rule)).body, program)))
+            else:
+                ways += self._by_domain(head, rule.role, subs)
+        return list(dict.fromkeys(ways))
+
+    def _by_domain(self, head: Atom, role: Role, subs: Container[Concept]) -> Iterator[Pattern]:
+        """Any link by the role will do. One that a hasValue gives to one of the subclasses adds nothing to that."""
+        yield from (Pattern(head, facts=(edge(sub, _X, _Y),)) for sub in self._abducibles.roles_below(role))
+        for link, is_forward in self._program.links(role):
+            if not (isinstance(link, ValueLink) and is_forward and link.trigger in subs):
+                ends, goals = _as_step(link, is_forward)
+                yield Pattern((head[0], ends[0]), goals=goals)
 
     def _rules_for(self, concept: Concept, purpose: Concept | Successor) -> list[Inclusion | Restriction]:
         """Those for the class and its subclasses, less the conjunctions with a part that serves the purpose already."""
@@ -123,13 +147,19 @@ class Unfolding:
             elif not program.roles.are_equivalent(chain.sup, role):
                 yield Pattern((name, _X, _Y), goals=(edge(chain.sup, _X, _Y),))
         for link, is_forward in program.links(role):
-            clause = _shifted(as_clause(link))
-            is_as_written = is_forward == (link.role == property_of(link.role))
-            head = (name, *clause.head[1:][:: 1 if is_as_written else -1])
+            ends, goals = _as_step(link, is_forward)
             if isinstance(link, ValueLink) and link.trigger != THING and not is_nominal(link.trigger):
-                yield from (way._replace(head=head) for way in self._class_ways(link.trigger, successor_of(link)))
+                ways = self._class_ways(link.trigger, successor_of(link))
+                yield from (way._replace(head=substitute((name, *ends), {_X: way.head[1]})) for way in ways)
             else:
-                yield Pattern(head, goals=clause.body)
+                yield Pattern((name, *ends), goals=goals)
+
+
+def _as_step(link: ValueLink | Reflexive, is_forward: bool) -> tuple[tuple[Argument, ...], tuple[Atom, ...]]:
+    """The ends of the link that the rule implies, in the direction of the goal, and the goals that it needs."""
+    clause = _shifted(as_clause(link))
+    is_as_written = is_forward == (link.role == property_of(link.role))
+    return clause.head[1:][:: 1 if is_as_written else -1], clause.body
 
 
 def _shifted(clause: Clause) -> Clause:

@@ -26,7 +26,7 @@ from sparql_abduct.logic.rules import (
     member_of,
     property_of,
 )
-from sparql_abduct.logic.terms import THING, Atom, Term, is_iri, is_test
+from sparql_abduct.logic.terms import THING, Term, is_iri, is_test
 from sparql_abduct.values.equality import denotation
 
 _CLOSURES_KEPT = 4096
@@ -137,8 +137,12 @@ class Program:
         return heads
 
     @cached_property
-    def value_triggers(self) -> frozenset[Concept]:
-        return frozenset(link.trigger for link in self.value_links if isinstance(link, ValueLink))
+    def value_links_by_trigger(self) -> dict[Concept, list[ValueLink]]:
+        links: dict[Concept, list[ValueLink]] = {}
+        for link in self.value_links:
+            if isinstance(link, ValueLink):
+                links.setdefault(link.trigger, []).append(link)
+        return links
 
     def _heads(self, role: Role, fillers: Collection[Concept]) -> frozenset[Concept]:
         """The classes that a link by the role gives its source, where its target has these."""
@@ -200,14 +204,13 @@ class Program:
         return [as_clause(rule) for rules in (concept_rules, self.chains, self.value_links) for rule in rules]
 
     @cached_property
-    def link_triggers(self) -> dict[tuple[str, int], list[tuple[Atom, Clause]]]:
-        """Of the rules that conclude a link: by predicate and arity, each body atom with its clause less that atom."""
-        triggers = defaultdict(list)
-        for clause in *map(as_clause, self.chains), *map(as_clause, self.value_links):
-            for position, atom in enumerate(clause.body):
-                rest = clause.body[:position] + clause.body[position + 1 :]
-                triggers[atom[0], len(atom) - 1].append((atom, clause._replace(body=rest)))
-        return dict(triggers)
+    def chain_steps(self) -> dict[str, list[tuple[Chain, int]]]:
+        """For each property, the chains that it is a step of, with its position there."""
+        steps: dict[str, list[tuple[Chain, int]]] = {}
+        for chain in self.chains:
+            for position, step in enumerate(chain.steps):
+                steps.setdefault(property_of(step), []).append((chain, position))
+        return steps
 
     @cached_property
     def abstraction(self) -> Abstraction:

@@ -21,7 +21,9 @@ from sparql_abduct.logic.terms import THING
 class RoleAutomata:
     """The automata of one slice. Restrictions with the same role and filler share their helper classes."""
 
-    def __init__(self, roles: RoleHierarchy, reaches_implied: Callable[[Role], bool]) -> None:
+    def __init__(self, roles: RoleHierarchy, reaches_implied: Callable[[Role], bool], for_all: bool) -> None:
+        """Only a role that reaches implied individuals needs an automaton. With `for_all`, the others get one too."""
+        self._for_all = for_all
         self._roles = roles
         self._reaches_implied = reaches_implied
         self._defined: set[Concept] = set()
@@ -46,11 +48,11 @@ class RoleAutomata:
     def expansion(self, rule: Restriction) -> list[Inclusion | Restriction] | None:
         """The rules that take the restriction's place, or None if it stays."""
         role = rule.role
-        if not (self._roles.chains(role) and self._reaches_implied(role)):
+        if not (self._roles.chains(role) and (self._for_all or self._reaches_implied(role))):
             return None
         enclosing = self._enclosing.get(rule, ())
         if role in enclosing:
-            self.irregular.update(dict.fromkeys(self._roles.chains(role)))
+            self.irregular.update(dict.fromkeys(self._roles.chains(role) if self._reaches_implied(role) else ()))
             return None
         rules = self._as_loop(rule) or self._by_automaton(rule)
         for part in rules:
@@ -69,7 +71,7 @@ class RoleAutomata:
         chains = [
             chain
             for chain in roles.needed_chains(rule.role)
-            if any(loops.isdisjoint(roles.supers(step)) for step in chain.steps)
+            if not all(self._is_below(step, loops) for step in chain.steps)
         ]
         if any(map(self._is_recursive, chains)):
             return None
@@ -88,8 +90,9 @@ class RoleAutomata:
     def _transitions(self, role: Role, filler: Concept, start: Concept) -> Iterator[Inclusion | Restriction]:
         roles, recursive_subs = self._roles, self._recursive_subs(role)
         chains = [chain for chain in roles.needed_chains(role) if not self._is_below(chain.sup, recursive_subs)]
-        # Where any end will do, a path need not go on.
-        goes_on = filler != THING and any(self._recurs(chain, 0) for chain in chains)
+        # Where any end will do, or further steps lead back to the filler anyway, a path need not go on.
+        further = (step for chain in chains if self._recurs(chain, 0) for step in chain.steps[1:])
+        goes_on = filler != THING and not all(self._is_below(step, self._loops.get(filler, ())) for step in further)
         end = f"#end({role} {filler})" if goes_on else filler
         if goes_on:
             yield Inclusion((filler,), end)

@@ -156,10 +156,13 @@ class CompiledTBox:
         extra: Sequence[Rule],
         deadline: Deadline,
         most_existentials: float = math.inf,
+        *,
+        all_automata: bool = False,
     ) -> Slice:
+        """A role's automaton is used where its chains reach implied individuals, or with `all_automata` always."""
         roles = self.roles_with(extra)
-        roles = roles.with_single_links if self.implies_individuals else roles
-        automata = self._automata(roles)
+        roles = roles.with_single_links if self.implies_individuals or all_automata else roles
+        automata = self._automata(roles, all_automata)
         slicer = Slicer([index, RuleIndex(extra)], roles, self._told, automata, deadline)
         part = slicer.run(concepts, properties, most_existentials)
         part.omissions = [*_bearing_on(part, self.omissions), *_irregular(automata.irregular)]
@@ -169,8 +172,8 @@ class CompiledTBox:
         saturated = saturate(rules, part.roles, deadline)
         return Program(saturated, part.roles, part.goal_concepts, part.goal_properties, self._told, deadline)
 
-    def _automata(self, roles: RoleHierarchy) -> RoleAutomata:
-        return RoleAutomata(roles, cache(lambda role: self.leaves_tree(role, roles)))
+    def _automata(self, roles: RoleHierarchy, for_all: bool = False) -> RoleAutomata:
+        return RoleAutomata(roles, cache(lambda role: self.leaves_tree(role, roles)), for_all)
 
     def _saturated_whole(self, deadline: Deadline) -> tuple[RuleIndex, list[Omission]]:
         if self._whole is None:
@@ -188,8 +191,9 @@ class CompiledTBox:
             clashes = list(filter(is_clash, self._index.by_head))
             concepts = [*clashes, *map(risen, clashes), *(concept for some, _ in read for concept in some)]
             properties = [property_of(role) for _, roles in read for role in roles]
+            # Forward from a candidate, handing classes along a path costs less than deriving each link on it.
             with paused_collector():
-                self._constraint_slice = self._slice(self._index, concepts, properties, (), deadline)
+                self._constraint_slice = self._slice(self._index, concepts, properties, (), deadline, all_automata=True)
         return self._constraint_slice
 
     def consistency(self, deadline: Deadline, names: Iterable[str] | None = None) -> Program:
@@ -199,6 +203,12 @@ class CompiledTBox:
             if names is None:
                 return self._consistency.get(None, lambda: self._program(part, part.rules, deadline))
             reached = self._constraint_abstraction.consequences(names)
+            if (
+                sum(rule.trigger in reached for rule in part.rules if isinstance(rule, Existential))
+                > part.existentials / 4
+            ):
+                # The whole costs little more, and serves every later question.
+                return self.consistency(deadline)
             rules = (rule for rule in part.rules if reached.issuperset(names_in_body(rule)))
             return self._consistency.get(reached, lambda: self._program(part, list(rules), deadline))
 

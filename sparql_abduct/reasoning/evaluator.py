@@ -56,7 +56,8 @@ class View(Protocol):
 
     def bounds(self, term: Term) -> Bounds: ...
 
-    def is_possible(self, name: Concept | Role) -> bool:
+    @property
+    def is_possible(self) -> Callable[[Concept | Role], bool]:
         """False if nothing has this class or role."""
 
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
@@ -93,8 +94,9 @@ class TabledEvaluator:
             program, read_vocabulary(self.facts, program.concluding, program.properties) if is_large else None
         )
 
-    def is_possible(self, name: Concept | Role) -> bool:
-        return self.planner.is_possible(name)
+    @property
+    def is_possible(self) -> Callable[[Concept | Role], bool]:
+        return self.planner.is_possible
 
     def bounds(self, term: Term) -> Bounds:
         return self._bounds.get(term) or self.bounds_of([term])[0]

@@ -1,16 +1,14 @@
 """What follows when assumed facts are added to the stored ones. Only the difference is worked out."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Iterable, Iterator, Sequence, Set
-from functools import cache
-from itertools import chain
+from collections.abc import Collection, Iterable, Iterator, Set
+from itertools import chain, product
 
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.logic.atoms import match, substitute, terms_of
+from sparql_abduct.logic.atoms import terms_of
 from sparql_abduct.logic.rules import Concept, Role, edge, inverse
 from sparql_abduct.logic.terms import THING, Atom, Term, is_blank
 from sparql_abduct.reasoning.evaluator import View
-from sparql_abduct.reasoning.matching import matches
 from sparql_abduct.reasoning.plans import Bounds
 
 
@@ -24,9 +22,6 @@ class Extension:
         self.new_links: dict[Atom, None] = {}
         self.reached: Atom | None = None
         self._program = program
-        self._base_bounds = cache(base.bounds)
-        self._base_holds = cache(base.holds)
-        self._base_targets = cache(self._stored_targets)
         self._links: set[Atom] = set()
         self._terms: dict[Term, None] = {}
         self._targets: dict[Term, dict[Role, list[Term]]] = defaultdict(dict)
@@ -58,17 +53,17 @@ class Extension:
         return self.base.holds(atom)
 
     def targets(self, role: Role, term: Term) -> Iterable[Term]:
-        return chain(self._targets[term].get(role, ()), self._base_targets(role, term))
+        return chain(self._targets[term].get(role, ()), self._stored_targets(role, term))
 
-    def _stored_targets(self, role: Role, term: Term) -> Sequence[Term]:
-        return tuple(self.base.targets(role, term)) if self.base.is_possible(role) else ()
+    def _stored_targets(self, role: Role, term: Term) -> Iterable[Term]:
+        return self.base.targets(role, term) if self.base.is_possible(role) else ()
 
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
         yield from dict.fromkeys([*self._terms, *self._classes, *self._targets])
         yield from self.base.seeds(name, is_role)
 
     def bounds(self, term: Term) -> Bounds:
-        certain, uncertain = self._base_bounds(term)
+        certain, uncertain = self.base.bounds(term)
         gained = self._gained.get(term, ())
         return Bounds(certain.union(gained), uncertain.difference(gained))
 
@@ -88,8 +83,8 @@ class Extension:
             yield from ((concept, term) for concept in sorted(landmarks & gained) if not self._had(concept, term))
 
     def _had(self, landmark: Concept, term: Term) -> bool:
-        certain, uncertain = self._base_bounds(term)
-        return landmark in certain or (landmark in uncertain and self._base_holds((landmark, term)))
+        certain, uncertain = self.base.bounds(term)
+        return landmark in certain or (landmark in uncertain and self.base.holds((landmark, term)))
 
     def _add_link(self, link: Atom) -> None:
         """Records the link with those above it in the hierarchy."""
@@ -114,29 +109,34 @@ class Extension:
             heads = self._program.restriction_heads.get(role, {})
             self._conclude(heads.get(THING, ()), source)
             if len(heads) > (THING in heads):
-                certain, uncertain = self._base_bounds(target)
+                certain, uncertain = self.base.bounds(target)
                 known = self._classes.get(target, certain)
                 for filler in sorted((heads.keys() & known) | (heads.keys() & uncertain)):
                     if filler in known or self._had(filler, target):
                         self._conclude(heads[filler], source)
-        self._follow_link_rules(link)
+        for chain_rule, position in self._program.chain_steps.get(link[0], ()):
+            steps = chain_rule.steps
+            first, last = (subject, value) if steps[position] == link[0] else (value, subject)
+            if starts := self._walk(first, map(inverse, reversed(steps[:position]))):
+                for start, end in product(starts, self._walk(last, steps[position + 1 :])):
+                    self._add_link(edge(chain_rule.sup, start, end))
 
-    def _follow_link_rules(self, atom: Atom) -> None:
-        for pattern, clause in self._program.link_triggers.get((atom[0], len(atom) - 1), ()):
-            if (binding := match(pattern, atom, {})) is not None:
-                for full in list(matches(self, clause.body, binding)):
-                    self._add_link(substitute(clause.head, full))
+    def _walk(self, start: Term, steps: Iterable[Role]) -> Collection[Term]:
+        reached = {start: None}
+        for step in steps:
+            reached = {target: None for term in reached for target in self.targets(step, term)}
+        return reached
 
     def _conclude(self, concepts: Iterable[Concept], term: Term) -> None:
         """Most links only repeat a class that the individual has, and then nothing more of it need be read."""
         known = self._classes.get(term)
         for concept in concepts:
-            if not (self._base_holds((concept, term)) if known is None else concept in known):
+            if not (self.base.holds((concept, term)) if known is None else concept in known):
                 self._pending_classes[term].add(concept)
 
     def _add_classes(self, term: Term, concepts: set[Concept]) -> frozenset[Concept]:
         """Closes the term's classes under the inclusions, and gives the landmarks that this adds."""
-        program, (certain, uncertain) = self._program, self._base_bounds(term)
+        program, (certain, uncertain) = self._program, self.base.bounds(term)
         before = self._classes.get(term, certain)
         known = program.close(before, frozenset(concepts))
         while uncertain:
@@ -162,8 +162,9 @@ class Extension:
             # A fresh individual has no stored link, but for a loop by a reflexive property or a hasValue.
             if (is_blank(term) and not program.value_links) or self._had(filler, term):
                 continue
-            for role, heads in heads_by_role.items():
-                for neighbour in self._base_targets(role, term):
-                    self._conclude(heads, neighbour)
-        for trigger in sorted(program.value_triggers.intersection(gained)):
-            self._follow_link_rules((trigger, term))
+            for role in filter(self.base.is_possible, heads_by_role):
+                for neighbour in self.base.targets(role, term):
+                    self._conclude(heads_by_role[role], neighbour)
+        for trigger in sorted(program.value_links_by_trigger.keys() & gained):
+            for link in program.value_links_by_trigger[trigger]:
+                self._add_link(edge(link.role, term, link.value))

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from sparql_abduct.collector import patient_collector
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.model import Explanation
@@ -46,6 +47,7 @@ class _Clock:
                 self.overrun = self.overrun or overrun
 
 
+@patient_collector()
 def why_not(reasoner: Reasoner, question: Question) -> Result:
     """Whichever stage runs out of time, the result holds all that was proved by then."""
     started, options = time.perf_counter(), question.options
