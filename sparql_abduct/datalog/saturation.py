@@ -141,7 +141,13 @@ class _Saturation:
             if filler != THING:
                 self._start_from_filler(context, successors[role, THING], filler)
         self._run_to_fixpoint()
-        return [*self._new_rules, *(rule for context in successors.values() for rule in self._rules_of(context))]
+        rules = [*self._new_rules, *(rule for context in successors.values() for rule in self._rules_of(context))]
+        # Contexts refer to each other, and would stay in memory until the cycle collector had scanned them all.
+        for context in successors.values():
+            context.parents.clear()
+            context.children.clear()
+            context.classes.clear()
+        return rules
 
     def _parents(self, concept: Concept) -> list[Concept]:
         return [rule.head for rule in self._inclusions.get(concept, ()) if len(rule.body) == 1]

@@ -8,6 +8,32 @@ from sparql_abduct.logic.terms import TYPE, Argument, Atom, Term, Triple, Variab
 Binding: TypeAlias = dict[Variable, Argument]
 
 
+def predicate_of(atom: Atom) -> str:
+    """The class, property or test."""
+    predicate: str = atom[0]
+    return predicate
+
+
+def arguments_of(atom: Atom) -> tuple[Argument, ...]:
+    return atom[1:]
+
+
+def subject_of(atom: Atom) -> Argument:
+    """The member of a class, or where a link starts."""
+    subject: Argument = atom[1]
+    return subject
+
+
+def object_of(link: Atom) -> Argument:
+    """Where a link ends."""
+    value: Argument = link[2]
+    return value
+
+
+def arity_of(atom: Atom) -> int:
+    return len(atom) - 1
+
+
 def variables_of(atoms: Iterable[Atom]) -> dict[Variable, None]:
     """The variables, as a set that keeps the order of their first use."""
     return {argument: None for atom in atoms for argument in atom if type(argument) is int}

@@ -3,14 +3,14 @@ from dataclasses import replace
 
 import pytest
 
-from sparql_abduct.abduction.abducer import ResultLimit
-from sparql_abduct.deadline import Deadline
+from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.results.model import Explanation
 from sparql_abduct.verification.profile import AxiomIndex, is_in_rl
+from sparql_abduct.verification.verdicts import Verifier
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.question import Question
-from sparql_abduct.why_not.verifying import with_verification
+from sparql_abduct.why_not.verifying import verified
 from tests.support.small_questions import in_words, knowledge_base
 from tests.support.turtle import PROLOGUE, compiled, short, some, triples_of
 
@@ -20,9 +20,9 @@ PARENT = f"{some(':child', ':Person')} rdfs:subClassOf :Parent"
 def inquire(kb, pattern, **options):
     query = f"{PROLOGUE}ASK {{ {pattern} }}"
     question = Question.read(query, None, options, kb.prefixes)
-    (observation,) = Observer(kb.reasoner).observations(question.query, question.answer, Deadline())
-    inquiry = Inquiry(kb.reasoner, question, observation)
-    inquiry.run(ResultLimit(100, False, False), Deadline())
+    (observation,) = Observer(kb.reasoner, Deadline()).observations(question.query, question.answer)
+    inquiry = Inquiry(kb.reasoner, question, observation, Deadline())
+    inquiry.run()
     return kb.why_not(query, **options), inquiry
 
 
@@ -31,8 +31,8 @@ def verdicts(ontology, data, pattern, claimed=None, **options):
     result, inquiry = inquire(knowledge_base(ontology, data), pattern, **options)
     if claimed:
         result = replace(result, explanations=(Explanation(tuple(triples_of(claimed))),))
-    checked = with_verification(result, inquiry, Deadline())
-    return {in_words(entry.facts): entry.verification for entry in checked.explanations}
+    checked = verified(inquiry, result.explanations)
+    return {in_words(entry.facts): entry.verification for entry in checked}
 
 
 @pytest.mark.parametrize(
@@ -81,8 +81,9 @@ def test_facts_that_contradict_are_refused(ontology, data):
 def test_a_fault_in_the_engines_rules_is_caught():
     kb = knowledge_base(":A rdfs:subClassOf :B")
     kb.ontology.axioms[:] = compiled(":B rdfs:subClassOf :A").axioms
-    checked = with_verification(*inquire(kb, ":a a :B"), Deadline())
-    found = {in_words(entry.facts): entry.verification for entry in checked.explanations}
+    result, inquiry = inquire(kb, ":a a :B")
+    checked = verified(inquiry, result.explanations)
+    found = {in_words(entry.facts): entry.verification for entry in checked}
     assert found == {"a type B": "agreed", "a type A": "disagreed"}
 
 
@@ -91,10 +92,16 @@ def test_an_implied_individual_is_outside_the_profile():
     assert found == {"ann type Parent": "outside OWL 2 RL", "ann child _:u0": "agreed"}
 
 
-def test_entries_stay_unchecked_when_the_time_is_up():
-    result, inquiry = inquire(knowledge_base(PARENT), ":ann a :Parent")
-    assert with_verification(result, inquiry, Deadline(0)) == result
-    assert inquiry.is_out_of_time
+def test_entries_stay_unchecked_when_the_time_is_up(monkeypatch):
+    def too_slow(*arguments):
+        raise OutOfTime
+
+    monkeypatch.setattr(Verifier, "verify", too_slow)
+    result = knowledge_base(PARENT).why_not(
+        "ASK { <http://example.org/ann> a <http://example.org/Parent> }", verify=True
+    )
+    assert result.explanations and not any(entry.verification for entry in result.explanations)
+    assert [gap.reason for gap in result.incomplete] == ["timeout"]
 
 
 def test_only_the_axioms_that_the_facts_set_off_are_taken():
