@@ -7,7 +7,7 @@ from sparql_abduct.diagnosis.case import Listing, PatternEdge
 from sparql_abduct.diagnosis.known_terms import KnownTerms
 from sparql_abduct.diagnosis.link_readings import LinkReadings
 from sparql_abduct.diagnosis.partial_match import PartialMatch
-from sparql_abduct.diagnosis.query_fixes import LOOSENING
+from sparql_abduct.diagnosis.query_fixes import LOOSENING, SLIP
 from sparql_abduct.diagnosis.routes import Navigator
 from sparql_abduct.diagnosis.term_readings import TermReadings
 from sparql_abduct.diagnosis.wording import overlap
@@ -53,7 +53,10 @@ class Anchoring:
             # The link that would lead here is missing.
             yield from self._passing(match, match.links[0])
         elif open_links := [link for link in match.links if not match.values(link.start)]:
-            yield from self._sampled(match, min(open_links, key=lambda link: self._size(match, link)))
+            # A sample may miss the rows, where a term leads straight to them.
+            yield from self._sampled(
+                replace(match, cost=match.cost + SLIP), min(open_links, key=lambda link: self._size(match, link))
+            )
         else:
             yield from self._passing(match, match.links[0])
 

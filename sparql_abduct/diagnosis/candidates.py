@@ -1,6 +1,7 @@
 """The check of a whole match: its corrected query is run, and if that fails, its clauses are the next suspects."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from sparql_abduct.diagnosis.case import Case, PatternEdge
@@ -15,9 +16,10 @@ from sparql_abduct.diagnosis.prefix_fixes import with_prefix_lines
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, QueryFix, with_fixes
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.rules import property_of
-from sparql_abduct.logic.terms import Triple
+from sparql_abduct.logic.terms import Triple, is_iri
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.query.solution_modifiers import can_drop_rows
+from sparql_abduct.sparql.syntax import in_scope
 
 
 class Repair(NamedTuple):
@@ -92,7 +94,11 @@ class Candidates:
         if lacking and not match.is_sample:
             return False
         self.tried += 1
-        return self._checker.matches_on_store(corrected)
+        # A row of the match spares the store a search, however much data it has.
+        scope = [] if match.unmatched else in_scope(corrected.query.where)
+        row = {name: term for name in scope if is_iri(term := match.rows[0].get(f"?{name}", "?"))}
+        cases = [replace(corrected, answer={**row, **corrected.answer})] * bool(row) + [corrected]
+        return any(map(self._checker.matches_on_store, cases))
 
     def _follows(self, corrected: Case) -> bool:
         self.tried += 1

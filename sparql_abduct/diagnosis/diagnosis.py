@@ -145,7 +145,7 @@ class Diagnosis:
         ):
             return repair
         search = self._search(opened, is_matched=True)
-        search.run()
+        search.run(with_rivals=False)
         more = next((each for each in search.repairs if each.is_reading), None)
         return (
             more._replace(fixes=[*repair.fixes, *more.fixes], corrected=replace(more.corrected, opens_optionals=False))

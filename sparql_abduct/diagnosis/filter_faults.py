@@ -91,14 +91,24 @@ class _Trial:
         yield QueryFix(self._finding(failed), LOOSENING, test, dropped=(test,), is_evident=is_evident), match.rows
 
     def _respellings(self, terms: TermReadings) -> Iterator[QueryFix]:
-        """The stored values that the constants of `=`, IN and sameTerm may have meant."""
+        """The stored values that the constants of `=`, IN and sameTerm may have meant, as one fix."""
+        best: list[QueryFix] = []
         for part in walk(self._test):
             if isinstance(part, Operation) and part.operator in _EQUALITIES:
                 nodes = [each for each in part.operands if isinstance(each, Node)]
                 values = [value for node in nodes if node.is_variable for value in self._match.values(node.value)]
-                found = [terms.among(node.value, values, by_words=True) for node in nodes if node.is_constant]
-                best = [fixes[0] for fixes in found[:_CONSTANTS_TRIED] if fixes]
-                yield from (replace(fix, is_evident=False) for fix in best)
+                for written in [node.value for node in nodes if node.is_constant][:_CONSTANTS_TRIED]:
+                    # The others of a list are in the same form as the one that the rows have.
+                    found = values + terms.in_form_of(written, values) * (len(nodes) > 2 or part is not self._test)
+                    best += terms.among(written, found, by_words=True)[:1]
+        if best:
+            yield replace(
+                best[0],
+                finding=replace(best[0].finding, message=" ".join(fix.finding.message for fix in best)),
+                changes=tuple(change for fix in best for change in fix.changes),
+                meant={written: term for fix in best for written, term in fix.meant.items()},
+                is_evident=False,
+            )
 
     def _binding(self, row: Row) -> dict[str, Term]:
         return {name: self._match.value(row, name) or "" for name in self.variables}

@@ -1,6 +1,7 @@
 """Which of a question's terms the data and the ontology know, and what they are called."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from pyoxigraph import Literal
 
@@ -94,6 +95,7 @@ class KnownTerms:
         return misses == self._neighbourhood.misses and bool(self._neighbourhood.look_up(lookup))
 
 
+@lru_cache(maxsize=1 << 12)
 def is_naming(role: Role) -> bool:
     """Whether the role gives things their names, as rdfs:label, foaf:name and dct:title do."""
     return is_iri(role) and any(word in _NAMING_WORDS for word in words(role)[-1:])

@@ -190,7 +190,7 @@ class LinkReadings:
         is_pinned, is_needed = bool(match.values(far)), self._is_needed(match, link, far)
         (step,) = match.route(link)
         routes: list[Route] = [(step._replace(role=inverse(step.role)),)]
-        if fit not in (Fit.FITS, Fit.IMPLIED, Fit.UNSTORED):
+        if fit.is_doubtful:
             routes += self._routes(match, link, near)
             yield from self._contractions(match, link, near, verdict)
         for route in dict.fromkeys(routes):
@@ -258,20 +258,25 @@ class LinkReadings:
     def _contractions(
         self, match: PartialMatch, link: PatternEdge, near: str, verdict: Verdict
     ) -> Iterator[PartialMatch]:
+        """The link's two ends as one individual. A name that nothing has gives way to the IRI itself."""
         far, case = link.other(near), self._case
         if link.is_typing or not isinstance(link.triple.predicate, Node) or verdict.fit is Fit.UNTRIED:
             return
-        joined = match.joining(link, near, Reach({term: {term: None} for term in match.values(near)}, True))
-        for gone in (link.end, link.start) if joined else ():
-            is_free = gone[0] == "?" and gone[1:] not in (*case.query.variables, *case.answer)
-            is_linked = sum(gone in (other.start, other.end) for other in case.links) > 1
-            is_tested = gone in self._uses and is_naming(match.route(link)[0].role)
-            is_confirmed = (
-                match.values(far) or is_tested or any(far in (e.start, e.end) for e in match.links if e != link)
-            )
-            if joined and is_free and (is_linked or is_tested) and is_confirmed and link.other(gone)[0] != "_":
+        is_name = is_naming(match.route(link)[0].role) and far == link.end and verdict.fit is not Fit.UNKNOWN
+        linked = {end for other in case.links if other != link for end in (other.start, other.end)}
+        spare = [
+            end
+            for end in (link.end, link.start)
+            if end[0] == "?" and end[1:] not in (*case.query.variables, *case.answer)
+        ]
+        gone = next(
+            (end for end in spare if (end in linked or (is_name and end in self._uses)) and link.other(end)[0] != "_"),
+            None,
+        )
+        if gone and (match.values(far) or far in linked or is_name):
+            staying = Reach({term: {term: None} for term in match.values(near)}, is_whole=True)
+            if joined := match.joining(link, near, staying):
                 yield joined.fixing(contraction(joined, link, gone, verdict, HOP + (0.8 if match.values(far) else 3)))
-                return
 
     def _is_needed(self, match: PartialMatch, link: PatternEdge, end: str) -> bool:
         return end in self._uses or any(end in (other.start, other.end) for other in match.links if other is not link)

@@ -9,7 +9,7 @@ from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
 from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.schema import ToldHierarchy
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.terms import THING, Term, is_iri
+from sparql_abduct.logic.terms import THING, TYPE, Term, is_iri
 from sparql_abduct.ontology.axioms import Axiom, Expression
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.parser import parse_query
@@ -32,7 +32,9 @@ def one_way_axioms(
         patterns = individual and _patterns(individual, whole, count())
         if individual and patterns and not has_members(link.end):
             asked: Case = replace(match.case, query=parse_query(f"ASK {{ {patterns} }}"), answer={}, written={})
-            if derivation := checker.derivation(asked):
+            derivation = checker.derivation(asked)
+            # Conditions that follow from the individual's classes alone are met by its siblings too.
+            if derivation and any(as_triple(fact)[1] != TYPE for fact in derivation.stored):
                 stated = tuple(Axiom("SubClassOf", (link.end, each)).render(name) for each in conditions)
                 message = (
                     f"{name(individual)} meets all that the ontology asks of a {name(link.end)}, but SubClassOf runs "

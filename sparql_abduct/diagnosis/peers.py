@@ -31,6 +31,11 @@ class Fit(Enum):
     UNUSED = "the property is declared, and nothing has it"
     UNKNOWN = "the property is in neither the data nor the ontology"
 
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether another route may have been meant."""
+        return self not in (Fit.FITS, Fit.IMPLIED, Fit.UNSTORED)
+
 
 class Verdict(NamedTuple):
     """How a pattern fits the data, with the sentence that a finding opens with."""
@@ -54,7 +59,7 @@ class Peers:
         case, known, name = match.case, self._known, match.route(link)[0].role
         if link.is_typing:
             term = match.fixed(link.end)
-            if term and (known.is_unknown(term) or known.is_individual(term)):
+            if term and link.end[0] != "?" and (known.is_unknown(term) or known.is_individual(term)):
                 return Verdict(
                     Fit.UNKNOWN, f"{case.name(term)} is no class of the data, but something that it links to."
                 )
@@ -88,7 +93,8 @@ class Peers:
         if not stated or self._is_implied(property_of(role)):
             return False
         self._neighbourhood.follow(terms, TYPE)
-        if not stated.isdisjoint(self.classes_of(terms)):
+        # An individual without a class may lack just that fact.
+        if not (classes := self.classes_of(terms)) or not stated.isdisjoint(classes):
             return False
         return any(map(self._known.is_unknown, stated)) or self._rules_out(match, end, role)
 

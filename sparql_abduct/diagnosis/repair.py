@@ -22,6 +22,7 @@ MOST_EDITS = 4
 MOST_READINGS = 3
 
 _MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 1500, 60, 30
+_STEPS_FOR_RIVALS = 200
 # A reading that costs this much more than the best one is no rival.
 _MARGIN = 1.0
 # Steps within this much of one that waits for the store are taken first, so that they share its request.
@@ -65,9 +66,10 @@ class RepairSearch:
             kept += [repair] * (is_new and repair.is_reading and kept[0].is_reading)
         return kept[:MOST_READINGS]
 
-    def run(self) -> None:
+    def run(self, *, with_rivals: bool = True) -> None:
         heappush(self._queue, _Entry(0, next(self._order), None, self.expansion.starts))
-        for _ in range(_MOST_STEPS):
+        steps = _MOST_STEPS
+        while steps := min(steps - 1, _STEPS_FOR_RIVALS * with_rivals if self._found else steps):
             self._deadline.check()
             if self._is_time_to_fetch():
                 if self._neighbourhood.fetches < _MOST_REQUESTS:

@@ -36,42 +36,50 @@ class RouteCosts:
         names = [property_of(role) for role in roles]
         if roles == [inverse(self._name)] and not (self._link.is_typing and fit is Fit.UNKNOWN):
             return GUESS if is_pinned or fit not in (Fit.FITS, Fit.IMPLIED) else None
-        if (
-            fit in (Fit.FITS, Fit.IMPLIED)
-            or self._repeats_link(roles)
-            or roles == [self._name]
-            or (TYPE in names and (len(route) > 1 or self._link.is_typing))
-        ):
+        if not fit.is_doubtful or self._says_nothing_new(roles):
             return None
-        alike, hinted = self._likeness(names), self._hint(roles)
-        turns = 0.2 * sum(role[0] == "^" for role in roles) + (len(roles) > 1 and roles[0] == inverse(roles[1]))
-        if self._name in names:
-            is_plausible = self._name in roles or is_pinned
-            is_allowed = is_plausible and (fit is not Fit.UNTRIED or is_pinned) and not self._link.is_typing
-            return HOP + turns + (self._name not in roles) - hinted / 2 if is_allowed else None
+        cost = self._hop(roles, is_pinned) if self._name in names else self._other(roles, is_pinned, is_needed)
+        turns = 0.2 * sum(role[0] == "^" for role in roles)
+        return None if cost is None else cost + turns + self._precedent(route)
+
+    def _hop(self, roles: Sequence[Role], is_pinned: bool) -> float | None:
+        """For the written property with a step before or after it."""
+        is_turned = self._name not in roles
+        if not is_pinned and (is_turned or self._fit is Fit.UNTRIED):
+            return None
+        return HOP + is_turned - self._hint(roles) / 2
+
+    def _other(self, roles: Sequence[Role], is_pinned: bool, is_needed: bool) -> float | None:
+        """For a route without the written property. Names must speak for it, or the rest of the query."""
+        fit, is_link = self._fit, len(roles) == 1
+        alike, hinted = self._likeness([property_of(role) for role in roles]), self._hint(roles)
         # In a little data, a declared property is unused because its facts are missing.
-        is_borne_out = is_pinned and len(route) == 1 and self._known.uses(names[0]) >= _WELL_USED
+        is_borne_out = is_pinned and is_link and self._known.uses(property_of(roles[0])) >= _WELL_USED
         if fit is Fit.UNTRIED or (fit is Fit.UNUSED and alike < _ALIKE and not is_borne_out):
             return None
-        is_named = alike >= _ALIKE or (hinted >= _ALIKE and fit is Fit.UNKNOWN)
-        if not (is_pinned or is_named or (is_needed and (fit is Fit.UNKNOWN or len(route) == 1))):
+        if fit is Fit.UNKNOWN:
+            is_named = max(alike, hinted) >= _ALIKE if is_link else hinted == 1
+            is_supported = is_pinned or is_needed or is_named
+        else:
+            is_supported = is_pinned or (is_link and (is_needed or alike >= _ALIKE))
+        if not is_supported or (not is_pinned and property_of(roles[0]) == TYPE and max(alike, hinted) < _ALIKE):
             return self._blind(roles)
-        if len(route) > 1 and not (is_pinned or is_needed or (hinted == 1 and fit is Fit.UNKNOWN)):
-            return None
-        base = OTHER_PROPERTY if len(route) == 1 else OTHER_ROUTE
         # For a class, the name of the term that the route leads to bears most of the weight.
-        base += self._precedent(route) - GUESS * self._link.is_typing
-        return base + turns + 0.5 * (fit is Fit.MISFIT) - _FOR_NAME * alike - _FOR_VARIABLE * hinted
+        base = (OTHER_PROPERTY if is_link else OTHER_ROUTE) - GUESS * self._link.is_typing
+        return base + 0.5 * (fit is Fit.MISFIT) - _FOR_NAME * alike - _FOR_VARIABLE * hinted
+
+    def _says_nothing_new(self, roles: Sequence[Role]) -> bool:
+        """Whether the route is the link itself, goes there and back, passes a class, or repeats another link."""
+        passes_class = any(property_of(role) == TYPE for role in roles) and (len(roles) > 1 or self._link.is_typing)
+        goes_back = len(roles) > 1 and roles[0] == inverse(roles[1])
+        return list(roles) == [self._name] or passes_class or goes_back or self._repeats_link(roles)
 
     def _precedent(self, route: Route) -> float:
         """A property that the query has twice most likely means the same both times."""
-        fixes = (fix for fix in self._match.fixes if fix.route)
-        earlier = [
-            fix.route
-            for fix in fixes
-            if isinstance(link := fix.subject, PatternEdge) and link.predicate.value == self._link.predicate.value
-        ]
-        return 0 if not earlier or self._link.is_typing else -1.5 if route in earlier else 1.5
+        routes = {fix.subject: fix.route for fix in self._match.fixes if fix.route}
+        same = (link for link in self._match.case.links if link.predicate.value == self._link.predicate.value)
+        earlier = [routes[link] for link in same if link in routes and not link.is_typing]
+        return 0 if not earlier else -1.5 if route in earlier else 1.5
 
     def _blind(self, roles: Sequence[Role]) -> float | None:
         """With no tuple, any link that runs the same way is a reading of an unknown one that the query selects by."""

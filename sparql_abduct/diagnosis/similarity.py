@@ -156,6 +156,7 @@ def _iris(texts: Iterable[str]) -> Iterator[Term]:
             yield str(NamedNode(text))
 
 
+@lru_cache(maxsize=1 << 14)
 def value_difference(written: Term, found: Term) -> str | None:
     """How two terms for the same value differ, where at least one is a literal."""
     if written == found or not (is_literal(written) or is_literal(found)) or found[0] == "_":

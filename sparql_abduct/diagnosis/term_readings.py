@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from urllib.parse import quote
 
 from sparql_abduct.diagnosis.case import Case, PatternEdge
 from sparql_abduct.diagnosis.known_terms import KnownTerms, is_naming
@@ -12,6 +13,7 @@ from sparql_abduct.diagnosis.similarity import (
     iri_similarity,
     iri_variants,
     literal_variants,
+    split,
     value_difference,
 )
 from sparql_abduct.diagnosis.wording import likeness, overlap, words
@@ -33,21 +35,25 @@ class TermReadings:
         self._case = case
         self._neighbourhood = neighbourhood
         self._known = known
+        self._classes = {link.end for link in case.links if link.is_typing}
 
     def among(self, written: Term, terms: Sequence[Term], *, by_words: bool) -> list[QueryFix]:
         """The best readings as one of these terms. Without `by_words`, only slips of spelling and form count."""
         by_words = by_words and written not in self._case.answer.values() and _is_name(written)
         if by_words:
             self._neighbourhood.describe(list(filter(is_iri, terms))[:_NAMES_READ], incoming=False)
-        others = (term for term in terms if term != written and not is_blank(term))
-        fixes = (self._slip(written, term) or (self._by_words(written, term) if by_words else None) for term in others)
+        others = [term for term in terms if term != written and not is_blank(term)]
+        named = set(others[: 2 * _NAMES_READ] if by_words else ())
+        fixes = (
+            self._slip(written, term) or (self._by_words(written, term) if term in named else None) for term in others
+        )
         return sorted(filter(None, fixes), key=lambda fix: (fix.cost, fix.meant[written]))[:_READINGS_KEPT]
 
     def of_name(self, written: Term, seen: Collection[Term]) -> list[QueryFix]:
         """The slips that an unknown class or property may be. Those that were `seen` nearby come first."""
         variants = self.variants(written)
         found = {*self._known.vocabulary.like(written, is_individual=False), *seen, *variants}
-        is_class = any(link.is_typing and link.end == written for link in self._case.links)
+        is_class = written in self._classes
         fixes = self.among(written, sorted(n for n in found if self._known.is_class(n) == is_class), by_words=False)
         fixes = sorted((fix.dearer(0.5 * (fix.meant[written] not in seen)) for fix in fixes), key=lambda fix: fix.cost)
         return [fix for fix in fixes if fix.cost < fixes[0].cost + 0.3]
@@ -77,6 +83,13 @@ class TermReadings:
             return sorted({fact[1] for fact in look_up(Lookup(_SAMPLE, predicates=forms, everywhere=False))})
         facts = [*look_up(Lookup(_SAMPLE, subjects=forms)), *look_up(Lookup(_SAMPLE, objects=forms))]
         return sorted({end for fact in facts for end in fact if end in forms})
+
+    def in_form_of(self, written: Term, examples: Sequence[Term]) -> list[Term]:
+        """The stored terms that say the same as this one, with the language or in the namespace of an example."""
+        text = literal_parts(written).lexical if is_literal(written) else split(written)[1]
+        spaces = dict.fromkeys(split(term)[0] for term in examples[:_SAMPLE] if is_iri(term))
+        iris = [f"<{space}{quote(text.replace(' ', '_'))}>" for space in spaces]
+        return [*filter(self._known.occurs, iris), *self.variants(written)]
 
     def anywhere(self, written: Term, links: Sequence[PatternEdge], *, by_words: bool) -> list[QueryFix]:
         """The readings of a term that no match leads to. `links` are those that it is an end of."""
@@ -131,11 +144,11 @@ class TermReadings:
         )
 
     def _slip(self, written: Term, term: Term) -> QueryFix | None:
+        is_class = written in self._classes
         if difference := value_difference(written, term):
-            cost = SLIP + difference.count(" and ") / 10
+            cost = (GUESS + 1 if is_class else SLIP) + difference.count(" and ") / 10
             return self._replacement(written, term, cost, "literal-mismatch", f"which differs in {difference}")
         similarity = iri_similarity(written, term) if is_iri(written) else None
-        is_class = any(link.is_typing and link.end == written for link in self._case.links)
         is_twin = similarity and (similarity.is_same_address or (is_class and similarity.is_same_name))
         if similarity and (is_twin or self._known.is_unknown(written)):
             remark = f"which differs in {similarity.difference}"

@@ -1,4 +1,4 @@
-"""Right queries on generated data are damaged with one to three faults, and the first corrected query gets them back."""
+"""Right queries on generated data are damaged with one to three faults, and the first correction gets them back."""
 
 from random import Random
 

@@ -19,10 +19,10 @@ ONTOLOGY = """
 :Forger rdfs:subClassOf :Artist, [ owl:onProperty :copied ; owl:someValuesFrom :Painting ] .
 """
 DATA = """
-:m1 a :Museum ; rdfs:label "Musée du Nord" ; :city :c1 ; :year 1901 ; :ticket [ :fee 12 ; :unit "EUR" ] ; :postcode "59" ;
-    :founded "1899"^^xsd:gYear ; :rooms "9" .
-:m2 a :Museum ; rdfs:label "Harbour Gallery" ; :city :c2 ; :year 1950 ; :ticket [ :fee 4 ; :unit "EUR" ] ; :postcode "20" ;
-    :founded "1948"^^xsd:gYear ; :rooms "10" .
+:m1 a :Museum ; rdfs:label "Musée du Nord" ; :city :c1 ; :year 1901 ; :ticket [ :fee 12 ; :unit "EUR" ] ;
+    :postcode "59" ; :founded "1899"^^xsd:gYear ; :rooms "9" .
+:m2 a :Museum ; rdfs:label "Harbour Gallery" ; :city :c2 ; :year 1950 ; :ticket [ :fee 4 ; :unit "EUR" ] ;
+    :postcode "20" ; :founded "1948"^^xsd:gYear ; :rooms "10" .
 :m3 a <https://example.org/Museum> .
 :c1 a :Town ; rdfs:label "Lille"@fr ; :within :flanders . :c2 a :Town ; rdfs:label "Hamburg"@mul ; :within :holstein .
 :flanders :within :europe . :holstein :within :europe .
