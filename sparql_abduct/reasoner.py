@@ -6,7 +6,7 @@ from functools import cached_property
 
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.slicing import Slice
-from sparql_abduct.datalog.tbox import CompiledTBox
+from sparql_abduct.datalog.tbox import NO_AXIOMS, CompiledTBox
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.logic.atoms import constants_of
 from sparql_abduct.logic.fact_set import FactSet
@@ -28,7 +28,6 @@ from sparql_abduct.values.equality import stored_form
 _REWRITINGS_KEPT = 64
 # How long an answer that needs no implied individuals waits for a small ontology to be compiled.
 _PATIENCE_SECONDS = 0.5
-_NO_AXIOMS = CompiledTBox(Ontology())
 
 
 class Reasoner:
@@ -132,7 +131,7 @@ class Reasoner:
 
 
 def without_axioms(observation: Observation, deadline: Deadline) -> Rewriting:
-    return rewrite(_NO_AXIOMS, observation.branches, observation.path_rules, deadline)
+    return rewrite(NO_AXIOMS, observation.branches, observation.path_rules, deadline)
 
 
 def _key_of(observation: Observation, head: Sequence[Argument]) -> object:

@@ -3,8 +3,8 @@
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
-from itertools import chain, filterfalse, islice, starmap
+from functools import cache, partial
+from itertools import chain, count, filterfalse, islice, starmap
 from typing import NamedTuple
 
 from sparql_abduct.abduction.canonical_forms import Candidates, CanonicalForm, column, filled
@@ -17,7 +17,7 @@ from sparql_abduct.abduction.minimality import Candidate, MinimalityChecker
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
 from sparql_abduct.abduction.tracing import Partitioner, Recorder, Trace
-from sparql_abduct.logic.atoms import constants_of, is_check, rename, substitute, variables_of
+from sparql_abduct.logic.atoms import constants_of, is_check, rename, substitute, terms_of, variables_of
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, is_iri, is_literal
 from sparql_abduct.options import Mode
 from sparql_abduct.reasoning.contradiction import Constraints, ConstraintsByNames, Contradiction
@@ -82,6 +82,8 @@ class CandidateChecker:
         self._search = search
         self._requirements = requirements
         self._has_checks = any(is_check(atom) for branch in problem.branches for atom in branch)
+        # Many candidates have the same fact, and if that contradicts by itself, so do they.
+        self._contradiction_alone = cache(_contradiction_alone)
         self._partitioner = Partitioner()
         self._members = Members(problem.abducibles, problem.evaluator.deadline)
 
@@ -93,12 +95,12 @@ class CandidateChecker:
             evaluator.facts.expect(term for rows in pending.values() for row in rows for term in row)
             evaluator.facts.expect(term for rows in pending.values() for term in rows[0])
             constraints = self._requirements.constraints.for_facts_with(self._members.names_in(pending))
-            queue = deque(_Work(form, rows) for form, rows in pending.items())
+            queue = deque(_Work(form, rows) for form, rows in _varied(pending))
             while queue:
                 evaluator.deadline.check()
                 form, rows, choices = queue.popleft()
                 trace = Trace(self._search.constants)
-                outcome = self._check(filled(form, rows[0]), choices, *constraints, trace)
+                outcome = self._check(form, rows[0], choices, *constraints, trace)
                 alike, unlike = self._partitioner.split(rows, trace)
                 queue += (_Work(form, others, choices) for others in unlike)
                 if outcome.choices_tried == len(choices):
@@ -121,10 +123,17 @@ class CandidateChecker:
         return all(map(is_contradictory, self._requirements.asked))
 
     def _check(
-        self, atoms: Sequence[Atom], choices: range, constraints: Constraints, data: TabledEvaluator, trace: Trace
+        self,
+        form: CanonicalForm,
+        row: Row,
+        choices: range,
+        constraints: Constraints,
+        data: TabledEvaluator,
+        trace: Trace,
     ) -> _Outcome:
         """First what holds of the candidate's kinds, and then what depends on the names chosen for them."""
         problem, requirements, outcome = self._problem, self._requirements, _Outcome()
+        atoms = filled(form, row)
         candidate = Candidate(tuple(filterfalse(is_check, atoms)), tuple(sorted(filter(is_check, atoms))))
         trace.mentioned.update(constants_of(candidate.conditions))
         minimality = MinimalityChecker(problem, self._search, requirements.negations, candidate, trace)
@@ -140,7 +149,9 @@ class CandidateChecker:
             outcome.choices_tried += 1
             names = {fact: names[0] for fact, names in zip(candidate.facts, predicate_choices, strict=True)}
             member = consistency.with_safe_values(candidate._replace(facts=tuple(starmap(as_member, names.items()))))
-            if contradiction := consistency.contradiction(member):
+            shared = (fact for fact in member.facts if len(member.facts) > 1 and not _is_particular(fact, row))
+            alone = next(filter(None, (self._contradiction_alone(fact, constraints, data) for fact in shared)), None)
+            if contradiction := alone or consistency.contradiction(member):
                 self._note(contradiction, member, data, outcome)
                 continue
             is_narrowed = member.conditions != candidate.conditions
@@ -187,6 +198,24 @@ class CandidateChecker:
             # The other modes try every individual anyway, but not every value.
             if is_blank(blank) and (self._requirements.mode == "representative" or blank in candidate.placeholders()):
                 outcome.merges[blank, other] = None
+
+
+def _is_particular(fact: Atom, row: Row) -> bool:
+    return any(is_blank(term) or term in row for term in terms_of(fact))
+
+
+def _contradiction_alone(fact: Atom, constraints: Constraints, data: TabledEvaluator) -> Contradiction | None:
+    return constraints.contradiction(data, [fact])
+
+
+def _varied(pending: Mapping[CanonicalForm, list[Row]]) -> list[tuple[CanonicalForm, list[Row]]]:
+    """One form of each layout in turn, so that the first verdicts give unlike explanations."""
+    turns: dict[object, Iterator[int]] = defaultdict(count)
+
+    def turn(form: CanonicalForm) -> int:
+        return next(turns[tuple(sorted(tuple(str(term)[0] for term in atom[1:]) for atom in form))])
+
+    return sorted(pending.items(), key=lambda entry: turn(entry[0]))
 
 
 def _add_merged(candidates: Candidates, form: CanonicalForm, merge: tuple[Term, Term], rows: list[Row]) -> None:

@@ -77,6 +77,7 @@ class Candidates:
         self._fixed = fixed
         self._deadline = deadline
         self._seen: dict[CanonicalForm, set[Row]] = defaultdict(set)
+        self.count = 0
         self.pending: dict[CanonicalForm, list[Row]] = defaultdict(list)
 
     def add(self, atoms: Sequence[Atom], slots: Sequence[Argument], rows: Iterable[Row]) -> None:
@@ -105,6 +106,7 @@ class Candidates:
             arranged = min([tuple([row[position] for position in order]) for order in orders])
             if arranged not in seen:
                 seen.add(arranged)
+                self.count += 1
                 self.pending[shape].append(arranged)
 
 

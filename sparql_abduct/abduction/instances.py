@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, islice, product
 from typing import NamedTuple
 
+from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.canonical_forms import Candidates
 from sparql_abduct.abduction.conditions import selection_of
 from sparql_abduct.abduction.patterns import Pattern
@@ -17,6 +18,8 @@ from sparql_abduct.values.evaluate import passes
 
 # Independent choices of individuals are listed in every combination, and memory must hold those.
 MOST_COMBINATIONS = 500_000
+# The ways to name free variables grow faster than exponentially, and each may fill a window.
+_WINDOWS_A_PATTERN = 8
 EVERYONE = Selection(((THING, 0),), (0,))
 
 
@@ -37,7 +40,7 @@ class PatternParts(NamedTuple):
         return [test for test in self.tests if any(value in test for value in self.values)]
 
 
-def parts_of(pattern: Pattern, problem: AbductionProblem) -> PatternParts:
+def parts_of(pattern: Pattern, abducibles: Abducibles) -> PatternParts:
     stored = [atom for atom in pattern.conditions if not is_check(atom)]
     known = variables_of([*stored, *pattern.facts])
     # A variable that only a FILTER reads ranges over the individuals of the data.
@@ -46,7 +49,7 @@ def parts_of(pattern: Pattern, problem: AbductionProblem) -> PatternParts:
     tests = [atom for atom in pattern.conditions if is_test(atom[0])]
     stored += [test for test in tests if variables_of([test]).keys() <= bound.keys()]
     unbound = [variable for variable in variables_of(pattern.facts) if variable not in bound]
-    values = [v for v in unbound if any(problem.abducibles.takes_values(f) and f[2] == v for f in pattern.facts)]
+    values = [v for v in unbound if any(abducibles.takes_values(f) and f[2] == v for f in pattern.facts)]
     free = [variable for variable in unbound if variable not in values]
     return PatternParts(stored, bound, free, values, [test for test in tests if test not in stored])
 
@@ -77,7 +80,7 @@ class Instantiation:
     def fill(self, candidates: Candidates, patterns: Sequence[Pattern], window: float) -> bool:
         """Adds up to `window` instances of each pattern, and says whether those are all."""
         self._window, self._is_whole = window, True
-        parts = [parts_of(pattern, self._problem) for pattern in patterns]
+        parts = [parts_of(pattern, self._problem.abducibles) for pattern in patterns]
         wanted = [self._selections(pattern, part) for pattern, part in zip(patterns, parts, strict=True)]
         selections = list(dict.fromkeys(selection for group in wanted for selection, _ in group))
         tables = dict(zip(selections, self._select(selections), strict=True))
@@ -121,8 +124,9 @@ class Instantiation:
             tested = [variable for variable in parts.free if variable in variables_of([*parts.tests, *negations])]
             untested = {variable: term for variable, term in general.items() if variable not in tested}
             choices = ({**untested, **naming} for naming in namings(tested))
+        most = candidates.count + _WINDOWS_A_PATTERN * self._window
         for tried, naming in enumerate(choices):
-            if tried >= self._window:
+            if tried >= self._window or candidates.count >= most:
                 self._is_whole = False
                 return
             self._problem.evaluator.deadline.check()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sparql_abduct.abduction.frontier import frontier
 from sparql_abduct.abduction.instances import fresh, namings, parts_of
-from sparql_abduct.abduction.patterns import Pattern, homomorphisms, keys_of
+from sparql_abduct.abduction.patterns import Pattern, homomorphisms, keys_of, matching_plan
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Guide, Search
 from sparql_abduct.abduction.size_bounds import fact_names
@@ -19,6 +19,7 @@ from sparql_abduct.logic.atoms import (
     is_check,
     is_ground,
     is_negation,
+    match,
     rename,
     substitute,
     variables_of,
@@ -157,12 +158,22 @@ class MinimalityChecker:
 
     def _bindings(self, pattern: Pattern, candidate: Candidate, *, injective: bool) -> Iterator[Binding]:
         """The ways to map the pattern's facts to the candidate's, and its conditions to the data, checks aside."""
-        checks = list(filter(is_check, pattern.conditions))
-        stored = [atom for atom in pattern.conditions if not is_check(atom)]
-        for binding in homomorphisms(pattern.facts, candidate.facts, {}, injective=injective):
-            self._problem.evaluator.deadline.check()
-            anything = [(THING, variable) for variable in variables_of(checks) if variable not in binding]
-            yield from islice(matches(self._view, stored + anything, binding), None if checks else 1)
+        steps, open_conditions, checks, _ = matching_plan(pattern)
+
+        def extended(position: int, binding: Binding, unused: Sequence[Atom]) -> Iterator[Binding]:
+            if position == len(steps):
+                self._problem.evaluator.deadline.check()
+                anything = [(THING, variable) for variable in variables_of(checks) if variable not in binding]
+                yield from islice(matches(self._view, [*open_conditions, *anything], binding), None if checks else 1)
+                return
+            fact, conditions = steps[position]
+            for image in unused:
+                wider = match(fact, image, binding) if image[0] == fact[0] and len(image) == len(fact) else None
+                if wider is not None and all(self._view.holds(substitute(atom, wider)) for atom in conditions):
+                    rest = [other for other in unused if other is not image] if injective else unused
+                    yield from extended(position + 1, wider, rest)
+
+        return extended(0, {}, candidate.facts)
 
     def _passes(self, pattern: Pattern, binding: Binding, candidate: Candidate) -> bool:
         """Whether the pattern's FILTERs and negations hold."""
@@ -194,10 +205,12 @@ class MinimalityChecker:
         `binding` maps x to u and y to a. A `naming` gives free variables fresh terms in place of
         their images, here x ↦ v₁ and y ↦ v₂, and `general` is the instance so made.
         """
-        parts = parts_of(pattern, self._problem)
+        if not matching_plan(pattern).has_free_variables:
+            return False
+        parts = parts_of(pattern, self._problem.abducibles)
         conditions = parts.value_tests()
         conditioned = [value for value in parts.values if value in variables_of(conditions)]
-        for binding in self._bindings(pattern, self._subject, injective=False) if parts.free or parts.values else ():
+        for binding in self._bindings(pattern, self._subject, injective=False):
             # One value that meets two conditions is a better suggestion than two values, not a special case of it.
             if len({binding[value] for value in conditioned}) < len(conditioned):
                 continue

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.logic.atoms import Binding, match, substitute, variables_of
-from sparql_abduct.logic.terms import Argument, Atom
+from sparql_abduct.logic.atoms import Binding, is_check, match, substitute, variables_of
+from sparql_abduct.logic.terms import Argument, Atom, Variable
 
 
 class Pattern(NamedTuple):
@@ -41,6 +42,37 @@ def homomorphisms(
             if extended is not None:
                 rest = [*into[:position], *into[position + 1 :]] if injective else into
                 yield from homomorphisms(atoms[1:], rest, extended, injective=injective)
+
+
+class MatchingPlan(NamedTuple):
+    """A pattern's facts in an order that fails early, each with the conditions that have no variable left after it."""
+
+    steps: tuple[tuple[Atom, tuple[Atom, ...]], ...]
+    # The conditions on the data that have variables of their own, and the FILTERs and negations.
+    open_conditions: tuple[Atom, ...]
+    checks: tuple[Atom, ...]
+    # Whether a fact has a variable that no condition on the data binds.
+    has_free_variables: bool
+
+
+@lru_cache(maxsize=1 << 13)
+def matching_plan(pattern: Pattern) -> MatchingPlan:
+    facts, stored = list(pattern.facts), [atom for atom in pattern.conditions if not is_check(atom)]
+    has_free_variables = not variables_of(facts).keys() <= variables_of(stored).keys()
+    bound: set[Variable] = set()
+
+    def decided_after(fact: Atom) -> tuple[Atom, ...]:
+        known = bound.union(variables_of([fact]))
+        return tuple(atom for atom in stored if known.issuperset(variables_of([atom])))
+
+    steps = []
+    while facts:
+        fact = min(facts, key=lambda fact: (len(variables_of([fact]).keys() - bound), -len(decided_after(fact))))
+        steps.append((fact, decided_after(fact)))
+        facts.remove(fact)
+        stored = [atom for atom in stored if atom not in steps[-1][1]]
+        bound.update(variables_of([fact]))
+    return MatchingPlan(tuple(steps), tuple(stored), tuple(filter(is_check, pattern.conditions)), has_free_variables)
 
 
 Key: TypeAlias = tuple[Argument, ...]

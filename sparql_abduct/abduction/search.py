@@ -21,7 +21,6 @@ from sparql_abduct.abduction.size_bounds import CallContext, FactNames, GoalName
 from sparql_abduct.abduction.subsumption import Subsumption, without_implied
 from sparql_abduct.abduction.unfolding import is_path_goal, predicate_behind
 from sparql_abduct.logic.atoms import Binding, constants_of, is_ground, substitute, unify, variables_of
-from sparql_abduct.logic.rules import is_helper
 from sparql_abduct.logic.terms import Argument, Atom, Term
 from sparql_abduct.reasoning.evaluator import Task
 
@@ -88,8 +87,9 @@ class Search:
         # The size that is sought, and the least at which more could be done.
         self._size: float = -1
         self._next_size = math.inf
-        # Patterns of the observation itself go first and depth first, so that a large size soon has some to show.
+        # Patterns of the observation itself go depth first and get every other turn, so that a size soon has some to show.
         self._root_tasks: list[Task] = []
+        self._is_roots_turn = False
         # The other tasks by their number of facts, as a smaller pattern can make a larger one needless.
         self._tasks: dict[int, deque[Task]] = defaultdict(deque)
         # Patterns that wait for the data, so that one round of requests serves them all.
@@ -120,7 +120,8 @@ class Search:
         while steps > 0 and self.completed_size < size:
             check_time()
             steps -= 1
-            if self._root_tasks:
+            self._is_roots_turn = not self._is_roots_turn
+            if self._root_tasks and (self._is_roots_turn or not self._tasks):
                 self._root_tasks.pop()()
             elif self._tasks:
                 self._run_smallest_task()
@@ -177,7 +178,7 @@ class Search:
         goals = goal_names([call.goal], unproved_goals([call.goal]))
         if self._has_room([context], rest._replace(goals=rest.goals + goals)):
             inner = self._problem.bounds.context_of_call(context, rest.facts, name, rest.goals)
-            self._tasks[0].append(partial(self._enter, call, inner))
+            self._schedule(call.table, 0, partial(self._enter, call, inner))
 
     def _enter(self, call: _Call, context: CallContext) -> None:
         callers = call.called.callers.setdefault(context, {})
@@ -248,8 +249,8 @@ class Search:
         bound = variables_of((*pattern.facts, *pattern.conditions))
         is_anchored = any(isinstance(part, str) or part in bound for part in goal[1:])
         is_recursive = self._problem.unfolding.is_recursive(goal[0])
-        ways = self._problem.bounds.sources(predicate_behind(goal[0])).bit_count()
-        return is_anchored, not is_recursive, len(goal) == 3, is_ground(goal), is_helper(goal[0]), -ways
+        ways = self._problem.unfolding.breadth(goal[0]) if len(goal) == 2 else 0
+        return is_anchored, not is_recursive, len(goal) == 3, is_ground(goal), -ways
 
     def _expand(self, table: _GoalTable, pattern: Pattern, goal: Atom) -> None:
         """The goal holds in the data, or by an answer of its own table."""

@@ -52,14 +52,27 @@ class Unfolding:
         self._program = program
         self._abducibles = abducibles
         self._ground_in = ground_in
+        self._rules_for = cache(self._needed_rules)
         self._ways = cache(self._general_ways)
         self.of = cache(self._ways_of)
+        self.breadth = cache(self._breadth)
         self.is_recursive = cache(self._is_recursive)
 
     def _is_recursive(self, name: str) -> bool:
         return name in self._program.recursive or (
             name in self._program.properties and self._program.roles.is_transitive(name)
         )
+
+    def _breadth(self, name: str, depth: int = 2) -> int:
+        """A guess at how many patterns prove a class, by its rules down to some depth."""
+        concept, abducibles = predicate_behind(name), self._abducibles
+        ways = len(abducibles.classes_below(concept))
+        for rule in self._rules_for(concept, concept) if depth else ():
+            if isinstance(rule, Restriction):
+                ways += len(abducibles.roles_below(rule.role)) * (1 + self.breadth(rule.filler, depth - 1))
+            else:
+                ways += min(self.breadth(part, depth - 1) for part in rule.body)
+        return ways
 
     def _ways_of(self, goal: Atom) -> list[Pattern]:
         """The patterns for a goal whose variables are 0 and 1, all but that it holds in the data."""
@@ -120,7 +133,7 @@ class Unfolding:
                 ends, goals = _as_step(link, is_forward)
                 yield Pattern((head[0], ends[0]), goals=goals)
 
-    def _rules_for(self, concept: Concept, purpose: Concept | Successor) -> list[Inclusion | Restriction]:
+    def _needed_rules(self, concept: Concept, purpose: Concept | Successor) -> list[Inclusion | Restriction]:
         """Those for the class and its subclasses, less the conjunctions with a part that serves the purpose already."""
         program, subs = self._program, dict.fromkeys(self._program.subs(concept))
 

@@ -1,8 +1,8 @@
 """A datalog program over named individuals, indexed for reasoning in both directions."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Container, Hashable, Iterable, Iterator, Sequence
-from functools import cache, cached_property, lru_cache, partial
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from functools import cache, cached_property, lru_cache
 
 from sparql_abduct.datalog.abstraction import Abstraction
 from sparql_abduct.datalog.relevance import relevant
@@ -65,7 +65,7 @@ class Program:
         self.roles_above = cache(self._roles_above)
         self.links = cache(self._links_below)
         self.close = lru_cache(_CLOSURES_KEPT)(self._close)
-        self.restrictions_for = lru_cache(_CLOSURES_KEPT)(partial(helpful_restrictions, self._rules_concluding))
+        self.restrictions_for = lru_cache(_CLOSURES_KEPT)(HelpfulRestrictions(self._rules_concluding))
         self.implied_classes = cache(self._implied_classes)
         self.necessary_classes = cache(self._necessary_classes)
 
@@ -97,6 +97,14 @@ class Program:
     @cached_property
     def _read(self) -> set[str]:
         return self._followed.union(map(property_of, self.restriction_heads))
+
+    @cached_property
+    def unread_closures(self) -> set[str]:
+        """The transitive properties whose paths tell no rule, and no other property, more than their steps do."""
+        qualified = (property_of(rule.role) for rule in self.restrictions if rule.filler != THING)
+        steps = (property_of(step) for chain in self.chains if not is_transitivity(chain) for step in chain.steps)
+        transitive = {chain.sup for chain in self.chains if is_transitivity(chain)}.difference(qualified, steps)
+        return {name for name in transitive if len(self.roles_above(name)) == 1}
 
     def _roles_above(self, role: Role) -> list[tuple[Role, bool]]:
         """The role and those above it in the program, each with whether a goal or a rule reads it."""
@@ -250,17 +258,25 @@ class Program:
         return {node for node in reachable(starts, lambda n: cyclic.intersection(reads(n))) if isinstance(node, str)}
 
 
-def helpful_restrictions(
-    concluding: Callable[[Concept], Sequence[Inclusion | Restriction]],
-    concepts: tuple[Concept, ...],
-    known: Container[Concept] = (),
-) -> list[Restriction]:
-    """The restrictions that can help to put an individual with the known classes into any of these."""
+class HelpfulRestrictions:
+    """Finds the restrictions that can help to put an individual with some known classes into others."""
 
-    def missing(goal: Concept) -> Iterator[Concept]:
-        for rule in concluding(goal):
-            if isinstance(rule, Inclusion):
-                yield from (part for part in rule.body if part not in known)
+    def __init__(self, concluding: Callable[[Concept], Sequence[Inclusion | Restriction]]) -> None:
+        self._concluding = concluding
+        self._steps_back = cache(self._parts_and_restrictions)
 
-    goals = reachable([concept for concept in concepts if concept not in known], missing)
-    return [rule for goal in goals for rule in concluding(goal) if isinstance(rule, Restriction)]
+    def __call__(self, concepts: tuple[Concept, ...], known: frozenset[Concept] = frozenset()) -> list[Restriction]:
+        goals = [concept for concept in dict.fromkeys(concepts) if concept not in known]
+        seen, found = {*known, *goals}, []
+        for goal in goals:
+            parts, restrictions = self._steps_back(goal)
+            found += restrictions
+            if not seen.issuperset(parts):
+                goals += [part for part in parts if part not in seen]
+                seen.update(parts)
+        return found
+
+    def _parts_and_restrictions(self, concept: Concept) -> tuple[tuple[Concept, ...], list[Restriction]]:
+        rules = self._concluding(concept)
+        parts = dict.fromkeys(part for rule in rules if isinstance(rule, Inclusion) for part in rule.body)
+        return tuple(parts), [rule for rule in rules if isinstance(rule, Restriction)]

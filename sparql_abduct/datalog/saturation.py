@@ -46,6 +46,8 @@ from sparql_abduct.logic.terms import THING, is_literal, is_test
 from sparql_abduct.values.evaluate import passes
 from sparql_abduct.values.witness import implies
 
+_BETWEEN_CHECKS = 16
+
 
 @dataclass(eq=False, slots=True)
 class _Inference:
@@ -105,6 +107,8 @@ class _Saturation:
         self._by_filler: dict[Concept, list[Folding]] = defaultdict(list)
         self._by_role: dict[Role, list[Restriction]] = defaultdict(list)
         self._contexts: dict[Concept, _Context] = {}
+        # The classes that any conclusion needs of a parent.
+        self._needed: set[Concept] = set()
         self._new_rules: list[Inclusion] = []
         # By the size of the premise. The weakest go first, since they make others needless.
         self._agenda: dict[int, deque[tuple[_Context, Concept, Premise, _Inference]]] = defaultdict(deque)
@@ -196,25 +200,24 @@ class _Saturation:
             queue = self._agenda[size := min(self._agenda)]
             while queue:
                 self._deadline.check()
-                self._record(*queue.popleft())
+                for _ in range(min(len(queue), _BETWEEN_CHECKS)):
+                    self._record(*queue.popleft())
             del self._agenda[size]
 
     def _record(self, context: _Context, concept: Concept, premise: Premise, inference: _Inference) -> None:
         classes = context.classes
         if not _add(classes, concept, premise, inference):
             return
-        news = {premise: inference}
-        for rule in self._inclusions.get(concept, ()):
-            if _covers(classes.get(rule.head), premise):
-                continue
-            if len(rule.body) == 1:
-                self._derive(context, rule.head, premise, _Inference(rule.origin, (inference,)))
-            elif all(map(classes.__contains__, rule.body)):
-                ways = [news if part == concept else classes[part] for part in rule.body]
-                self._combine(context, ways, rule.head, _Inference(rule.origin))
+        for body, head, origin in self._inclusions.get(concept, ()):
+            if len(body) == 1:
+                if not _covers(classes.get(head), premise):
+                    self._derive(context, head, premise, _Inference(origin, (inference,)))
+            elif body[0] in classes and body[-1] in classes and all(map(classes.__contains__, body)):
+                ways = [{premise: inference} if part == concept else classes[part] for part in body]
+                self._combine(context, ways, head, _Inference(origin))
         if child := self._contexts.get(concept):
             self._adopt(context, child)
-        for child in context.children:
+        for child in context.children if concept in self._needed else ():
             for needed, head in child.conditional.get(concept, ()):
                 if not _covers(classes.get(head), premise):
                     self._hand_up(context, child, needed, head)
@@ -245,6 +248,7 @@ class _Saturation:
             return
         if _add(context.conclusions, head, premise, inference):
             for concept in self._premises.classes(premise):
+                self._needed.add(concept)
                 context.conditional.setdefault(concept, []).append((premise, head))
             for parent in context.parents:
                 self._hand_up(parent, context, premise, head)
@@ -254,8 +258,13 @@ class _Saturation:
         classes, needed = parent.classes, self._premises.classes(premise)
         if NO_PREMISE in classes.get(head, ()) or not all(map(classes.__contains__, needed)):
             return
-        if (conclusion := child.conclusions[head].get(premise)) is not None:
-            self._combine(parent, [classes[child.parent], *map(classes.__getitem__, needed)], head, conclusion)
+        if (conclusion := child.conclusions[head].get(premise)) is None:
+            return
+        implying = classes[child.parent]
+        if not needed and NO_PREMISE in implying:
+            self._derive(parent, head, NO_PREMISE, _Inference((), (conclusion, implying[NO_PREMISE])))
+        else:
+            self._combine(parent, [implying, *map(classes.__getitem__, needed)], head, conclusion)
 
     def _combine(self, context: _Context, ways: Sequence[_Antichain], head: Concept, step: _Inference) -> None:
         """Derives the head under each choice of one premise from each of the ways."""

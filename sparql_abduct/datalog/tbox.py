@@ -245,3 +245,6 @@ def _irregular(chains: Iterable[Chain]) -> list[Omission]:
         for chain in chains
         for axiom in chain.origin
     ]
+
+
+NO_AXIOMS = CompiledTBox(Ontology())

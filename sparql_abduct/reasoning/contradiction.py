@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.datalog.tbox import CompiledTBox, names_read_by
+from sparql_abduct.datalog.tbox import NO_AXIOMS, CompiledTBox, names_read_by
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import terms_of
 from sparql_abduct.logic.facts import Facts
@@ -62,16 +62,16 @@ class Constraints:
         """A new contradiction, by preference one that no merging of terms would mend."""
         if not any(map(self.can_be_broken_by, facts)):
             return None
-        extension = Extension(self.program, base, facts, until=self._clashes)
+        extension = Extension(self.program, base, facts, self._reading, until=self._clashes)
         if clash := extension.reached:
             return Contradiction((clash,))
-        found = (
-            contradiction
-            for atom in (*extension.new_links, *extension.new_members(self._reading.keys()))
-            for constraint in self._reading.get(atom[0], ())
-            for contradiction in _violations(constraint, atom, extension)
+        news = (*extension.new_links, *extension.new_members(self._reading.keys()))
+        touched = [(constraint, atom) for atom in news for constraint in self._reading.get(atom[0], ())]
+        found = chain(
+            (each for constraint, atom in touched for each in _broken_by_link(constraint, atom, extension)),
+            (each for limit, subject in _counted(touched, extension) for each in _excess(limit, subject, extension)),
         )
-        return min(found, key=lambda contradiction: contradiction.rivals is not None, default=None)
+        return next(found, None)
 
 
 class ConstraintsByNames:
@@ -88,8 +88,11 @@ class ConstraintsByNames:
 
     def for_facts_with(self, names: Iterable[str]) -> tuple[Constraints, TabledEvaluator]:
         """Constraints that are exact for such facts, and the evaluator of their program on the data."""
+        part, assumed = self._tbox.constraint_slice(self._deadline), list(names)
+        if not any(name in part.concepts or name in part.properties for name in assumed):
+            return self._on_data(NO_AXIOMS.consistency(self._deadline))
         stored = self._stored_names
-        return self._on_data(self._tbox.consistency(self._deadline, None if stored is None else chain(stored, names)))
+        return self._on_data(self._tbox.consistency(self._deadline, None if stored is None else chain(stored, assumed)))
 
     @cached_property
     def _stored_names(self) -> frozenset[Term] | None:
@@ -109,7 +112,7 @@ def _ends(role: Role, atom: Atom) -> list[tuple[Term, Term]]:
     return [(subject, value) if role == atom[0] else (value, subject)]
 
 
-def _violations(constraint: Constraint, atom: Atom, view: Extension) -> Iterator[Contradiction]:
+def _broken_by_link(constraint: Constraint, atom: Atom, view: Extension) -> Iterator[Contradiction]:
     match constraint:
         case Irreflexive(_, origin):
             if atom[1] == atom[2]:
@@ -119,13 +122,21 @@ def _violations(constraint: Constraint, atom: Atom, view: Extension) -> Iterator
                 for ends in _ends(one, atom):
                     if view.holds(edge(other, *ends)):
                         yield Contradiction((atom, edge(other, *ends)), origin)
-        case AtMostOne(trigger, role, filler):
+
+
+def _counted(touched: Iterable[tuple[Constraint, Atom]], view: Extension) -> Iterator[tuple[AtMostOne, Term]]:
+    """Each maximum with each individual whose count the new atoms may have raised, once."""
+    seen: set[tuple[int, Term]] = set()
+    for limit, atom in touched:
+        if isinstance(limit, AtMostOne):
             term = terms_of(atom)[0]
-            subjects = [subject for subject, _ in _ends(role, atom)]
-            subjects += [term] if atom[0] == trigger else []
-            subjects += view.targets(inverse(role), term) if atom[0] == filler else []
+            subjects = [subject for subject, _ in _ends(limit.role, atom)]
+            subjects += [term] if atom[0] == limit.trigger else []
+            subjects += view.targets(inverse(limit.role), term) if atom[0] == limit.filler else []
             for subject in subjects:
-                yield from _excess(constraint, subject, view)
+                if (id(limit), subject) not in seen:
+                    seen.add((id(limit), subject))
+                    yield limit, subject
 
 
 def _excess(limit: AtMostOne, subject: Term, view: Extension) -> Iterator[Contradiction]:

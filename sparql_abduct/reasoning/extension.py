@@ -1,12 +1,14 @@
 """What follows when assumed facts are added to the stored ones. Only the difference is worked out."""
 
 from collections import defaultdict, deque
-from collections.abc import Collection, Iterable, Iterator, Set
+from collections.abc import Collection, Container, Iterable, Iterator, Set
 from itertools import chain, product
 
 from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.roles import is_transitivity
 from sparql_abduct.logic.atoms import terms_of
-from sparql_abduct.logic.rules import Concept, Role, edge, inverse
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.rules import Concept, Role, edge, inverse, property_of
 from sparql_abduct.logic.terms import THING, Atom, Term, is_blank
 from sparql_abduct.reasoning.evaluator import View
 from sparql_abduct.reasoning.plans import Bounds
@@ -15,14 +17,29 @@ from sparql_abduct.reasoning.plans import Bounds
 class Extension:
     """A view of stored and assumed facts together, by forward chaining from the assumed ones."""
 
-    def __init__(self, program: Program, base: View, facts: Iterable[Atom], until: Set[Concept] = frozenset()) -> None:
-        """The chaining ends early once one of the classes `until` has a new member, which is then `reached`."""
+    def __init__(
+        self,
+        program: Program,
+        base: View,
+        facts: Iterable[Atom],
+        watched: Container[str] = (),
+        until: Set[Concept] = frozenset(),
+    ) -> None:
+        """`new_links` has every link of the `watched` properties.
+
+        The chaining ends early once one of the classes `until` has a new member, which is then `reached`.
+        """
         self.base = base
         # The links that a goal or a rule reads, and that the base does not have.
         self.new_links: dict[Atom, None] = {}
         self.reached: Atom | None = None
         self._program = program
+        self._watched = watched
+        # The transitive properties with a new step, whose paths are only followed when they are asked for.
+        self._unclosed: set[str] = set()
         self._links: set[Atom] = set()
+        # The links that transitivity gave, over which it need not be applied again.
+        self._shortcuts: set[Atom] = set()
         self._terms: dict[Term, None] = {}
         self._targets: dict[Term, dict[Role, list[Term]]] = defaultdict(dict)
         # Of each individual that gets a class: all that it is known to have, and the landmarks that may be new.
@@ -50,10 +67,13 @@ class Extension:
     def holds(self, atom: Atom) -> bool:
         if atom in self._links or (len(atom) == 2 and atom[0] in self._classes.get(terms_of(atom)[0], ())):
             return True
-        return self.base.holds(atom)
+        return self.base.holds(atom) or (atom[0] in self._unclosed and atom[2] in self.targets(atom[0], atom[1]))
 
     def targets(self, role: Role, term: Term) -> Iterable[Term]:
-        return chain(self._targets[term].get(role, ()), self._stored_targets(role, term))
+        def steps(source: Term) -> Iterable[Term]:
+            return chain(self._targets[source].get(role, ()), self._stored_targets(role, source))
+
+        return reachable(steps(term), steps) if property_of(role) in self._unclosed else steps(term)
 
     def _stored_targets(self, role: Role, term: Term) -> Iterable[Term]:
         return self.base.targets(role, term) if self.base.is_possible(role) else ()
@@ -116,10 +136,27 @@ class Extension:
                         self._conclude(heads[filler], source)
         for chain_rule, position in self._program.chain_steps.get(link[0], ()):
             steps = chain_rule.steps
+            if is_transitivity(chain_rule):
+                if position == 0 and link not in self._shortcuts:
+                    self._close_over(link)
+                continue
             first, last = (subject, value) if steps[position] == link[0] else (value, subject)
             if starts := self._walk(first, map(inverse, reversed(steps[:position]))):
                 for start, end in product(starts, self._walk(last, steps[position + 1 :])):
                     self._add_link(edge(chain_rule.sup, start, end))
+
+    def _close_over(self, step: Atom) -> None:
+        """One new step of a transitive property joins each path that ends at it to each that starts from it."""
+        name, (subject, value) = step[0], terms_of(step)
+        if name in self._program.unread_closures and name not in self._watched:
+            self._unclosed.add(name)
+            return
+        for start, end in product(
+            [subject, *self.targets(inverse(name), subject)], [value, *self.targets(name, value)]
+        ):
+            if (shortcut := (name, start, end)) not in self._links:
+                self._shortcuts.add(shortcut)
+                self._add_link(shortcut)
 
     def _walk(self, start: Term, steps: Iterable[Role]) -> Collection[Term]:
         reached = {start: None}

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from sparql_abduct.datalog.abstraction import names_in_body
-from sparql_abduct.datalog.program import Program, helpful_restrictions
+from sparql_abduct.datalog.program import HelpfulRestrictions, Program
 from sparql_abduct.datalog.roles import is_path
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.facts import Sources
@@ -62,8 +62,9 @@ class Planner:
         self.plan = cache(self._plan)
         self.bounds = cache(self._bounds)
         self.scan = cache(self._scan)
+        self._applicable = cache(self._applicable_rules)
         self._concluding = cache(self._possible_rules)
-        self._restrictions_for = cache(partial(helpful_restrictions, self._concluding))
+        self._restrictions_for = cache(HelpfulRestrictions(self._concluding))
 
     def _is_possible(self, name: Concept | Role) -> bool:
         return self.possible is None or property_of(name) in self.possible or is_nominal(name) or is_path(name)
@@ -98,9 +99,11 @@ class Planner:
         starts = (self.first_steps(rule.role) or () for rule in self._restrictions_toward(concept))
         return tuple(dict.fromkeys(role for roles in starts for role in roles))
 
-    def _applicable(self, concept: Concept | None, present: frozenset[Role]) -> list[Restriction]:
-        rules = self._restrictions_toward(concept)
-        return [rule for rule in rules if (starts := self.first_steps(rule.role)) is None or present & {*starts}]
+    def _applicable_rules(self, concept: Concept | None, present: frozenset[Role]) -> list[Restriction]:
+        def can_start(rule: Restriction) -> bool:
+            return (starts := self.first_steps(rule.role)) is None or not present.isdisjoint(starts)
+
+        return list(filter(can_start, self._restrictions_toward(concept)))
 
     def _given(self, rules: Sequence[Restriction], present: frozenset[Role]) -> frozenset[Concept]:
         """The classes that the present roles give outright."""
