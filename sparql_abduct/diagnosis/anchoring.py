@@ -15,6 +15,7 @@ from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import TYPE, Term
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval.samples import Lookup
+from sparql_abduct.retrieval.stored_schema import VIRTUOSO_SCHEMA
 
 _SAMPLE, _WIDE_SAMPLE = 100, 1000
 _NAMES_TRIED, _NAMES_LOOKED_FOR = 3, 40
@@ -133,9 +134,11 @@ class Anchoring:
     def _names(self, link: PatternEdge) -> list[Term]:
         """The classes or the properties of the data, as far as they are known."""
         if self._summary:
-            return list(self._summary.classes if link.is_typing else self._summary.properties)
-        facts = self._neighbourhood.look_up(Lookup(_WIDE_SAMPLE, (), (TYPE,) * link.is_typing, everywhere=False))
-        return list(dict.fromkeys(fact[2 if link.is_typing else 1] for fact in facts))
+            names = list(self._summary.classes if link.is_typing else self._summary.properties)
+        else:
+            facts = self._neighbourhood.look_up(Lookup(_WIDE_SAMPLE, (), (TYPE,) * link.is_typing, everywhere=False))
+            names = [fact[2 if link.is_typing else 1] for fact in facts]
+        return [name for name in dict.fromkeys(names) if not name.startswith(VIRTUOSO_SCHEMA)]
 
 
 def _name(match: PartialMatch, link: PatternEdge) -> Term | None:

@@ -9,7 +9,7 @@ from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
 from sparql_abduct.diagnosis.exclusions import exclusions
 from sparql_abduct.diagnosis.graph_faults import elsewhere
 from sparql_abduct.diagnosis.loosening import optional_conditions, optional_values
-from sparql_abduct.diagnosis.modifier_faults import early_optionals, modifier_fixes
+from sparql_abduct.diagnosis.modifier_faults import early_clauses, modifier_fixes
 from sparql_abduct.diagnosis.neighbourhood import Neighbourhood
 from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.prefix_fixes import with_prefix_lines
@@ -79,7 +79,7 @@ class Candidates:
     def clause_fixes(self, match: PartialMatch) -> list[QueryFix]:
         return [
             *elsewhere(match, self._neighbourhood, self._ontology),
-            *early_optionals(match.case),
+            *early_clauses(match.case),
             *exclusions(match.case),
             *optional_values(match),
             *optional_conditions(match),

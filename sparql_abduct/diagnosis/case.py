@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice, pairwise, product
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.logic.terms import TYPE, Term
+from sparql_abduct.logic.terms import TYPE, Term, is_iri
 from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.edits import spell
 from sparql_abduct.sparql.syntax import Node, Part, Path, Query, TriplePattern, children, in_scope, walk
@@ -141,6 +141,25 @@ class Case:
     def tests(self) -> list[FilterTest]:
         filters = (part for part in self.parts if isinstance(part, syntax.Filter))
         return [FilterTest(clause, test) for clause in filters for test in syntax.conjuncts(clause.expression)]
+
+    @cached_property
+    def offered(self) -> dict[str, list[Term]]:
+        """The IRIs that VALUES, BIND, `=` or IN allow for a variable of a link."""
+        lists = [(each.variable, each.nodes) for each in self.listings if self.is_required(each.nodes[0])]
+        for _, test in self.tests:
+            if (
+                isinstance(test, syntax.Operation)
+                and test.operator in ("=", "IN", "SAMETERM")
+                and self.is_required(test)
+            ):
+                nodes = tuple(each for each in test.operands if isinstance(each, Node))
+                lists += [(nodes[0].value, nodes[1:])] if len(nodes) == len(test.operands) > 1 else []
+        ends = {link.end for link in self.links if not self.fixed(link.end)}
+        return {
+            name: [node.value for node in nodes]
+            for name, nodes in lists
+            if name in ends and all(is_iri(node.value) for node in nodes)
+        }
 
     def branches(self) -> Iterator[tuple[Goal, ...]]:
         """The goals of each way through the query's UNION and `|`."""

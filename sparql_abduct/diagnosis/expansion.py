@@ -47,7 +47,11 @@ class Expansion:
         graphs = [term for term in self.unknown if any(node.value == term for node in case.graph_names)]
         renamings = [fix for term in graphs for fix in self._terms.anywhere(term, (), by_words=False)[:1]]
         for goals in case.branches():
-            yield PartialMatch(case, goals).fixing(*renamings)
+            start = PartialMatch(case, goals).fixing(*renamings)
+            yield start
+            # With its allowed terms put in first, a link is pinned down, and may be read as another route to them.
+            for variable, terms in list(case.offered.items())[:1]:
+                yield replace(start.binding(variable, terms[:MOST_DESCRIBED], is_sample=False), cost=start.cost + 0.1)
 
     def successors(self, match: PartialMatch) -> Iterator[PartialMatch | Option]:
         for goal in match.goals:

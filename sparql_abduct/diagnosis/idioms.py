@@ -17,9 +17,11 @@ from sparql_abduct.diagnosis.wording import words
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, TYPE, Term, is_blank, is_literal
 from sparql_abduct.results.model import Finding
+from sparql_abduct.retrieval.samples import Lookup
 
 _FIRST, _REST, _SUBCLASS, _ON_PROPERTY = f"<{RDF}first>", f"<{RDF}rest>", f"<{RDFS}subClassOf>", f"<{OWL}onProperty>"
 _FILLERS = tuple(f"<{OWL}{name}>" for name in ("someValuesFrom", "hasValue", "allValuesFrom", "onClass"))
+_CHAIN_SAMPLE = 100
 _IDENTITIES = ("sameas", "exactmatch")
 
 
@@ -73,7 +75,9 @@ class Idioms:
             for role in () if self._link.is_typing and not is_start else self._roles(terms):
                 name = property_of(role)
                 if plain_name(name) in _IDENTITIES or "redirect" in words(name):
-                    route = (Step(role, "?"), self._step) if is_start else (self._step, Step(inverse(role), "?"))
+                    is_chain = role in self._roles(self._described(self._navigator.reach(terms, (Step(role),)).terms))
+                    alias = Step(role, "*" if is_chain else "?")
+                    route = (alias, self._step) if is_start else (self._step, *backward((alias,)))
                     remark = f"misses facts that are stored under another IRI, which {self._name(name)} leads to"
                     yield Idiom(route, "missing-hop", remark)
 
@@ -85,8 +89,7 @@ class Idioms:
             text = f"{path_text(match, link, (self._step,))}|{path_text(match, link, (Step(role),))}"
             remark = f"misses the facts that use {self._name(role)}, since the data has that name in two namespaces"
             way = (Step(role if self._starts else inverse(role)),)
-            nodes = self._navigator.reach(self._starts or self._ends, way).terms[:MOST_DESCRIBED]
-            self._neighbourhood.describe(nodes)
+            nodes = self._described(self._navigator.reach(self._starts or self._ends, way).terms)
             beyond = self._roles(nodes) if self._starts else map(inverse, self._roles(nodes))
             onward = [each for each in beyond if _is_twin(each, name) and each not in (name, role)]
             for other in onward:
@@ -97,20 +100,21 @@ class Idioms:
 
     def _hierarchies(self) -> Iterator[Idiom]:
         """The link, or another one after it, leads up to a given term in several steps."""
-        if not self._starts or not self._match.fixed(self._link.end) or self._step.modifier:
+        match, link, navigator = self._match, self._link, self._navigator
+        is_given = match.fixed(link.end) or (link.end in match.case.offered and self._ends)
+        if not is_given or self._step.modifier or navigator.roles.chains(self._step.role):
             return
-        values = self._navigator.reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]
-        if (
-            not values
-            or self._navigator.roles.chains(self._step.role)
-            or (self._link.is_typing and self._ends[0] in self._navigator.classes.declared)
-        ):
+        values = navigator.reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]
+        if (self._starts and not values) or (link.is_typing and self._ends[0] in navigator.classes.declared):
             return
         self._neighbourhood.describe([term for term in (*values, *self._ends) if not is_literal(term)])
-        arriving = {inverse(role) for role in self._roles(self._ends)}
-        for role in (role for role in self._roles(values) if role in arriving and role[0] != "^" and role != TYPE):
-            above = self._navigator.reach([*values, *self._ends], (Step(role, "+"),))
-            # A link that comes back to its start, as between friends, is no hierarchy.
+        arriving = [inverse(role) for role in self._roles(self._ends) if role[0] == "^" and role != inverse(TYPE)]
+        for role in (role for role in arriving if role in self._roles(values) or not self._starts):
+            # With no individual to start from, only a link that is seen to repeat is taken for a hierarchy.
+            if not self._starts and not self._repeats(role):
+                continue
+            above = navigator.reach([*values, *self._ends], (Step(role, "+"),))
+            # A link that comes back to its start, as between friends, is none.
             if any(term in ends for term, ends in above.ends.items()):
                 continue
             if role == self._step.role:
@@ -119,14 +123,22 @@ class Idioms:
                 remark = f"misses what lies below {self._name(self._ends[0])} by {self._name(role)}"
                 yield Idiom((self._step, Step(role, "*")), "repeated-link", remark, cost=GUESS + 0.6)
 
+    def _repeats(self, role: Role) -> bool:
+        facts = self._neighbourhood.look_up(Lookup(_CHAIN_SAMPLE, predicates=(role,), everywhere=False))
+        return bool(self._navigator.reach([fact[2] for fact in facts], (Step(role),)).terms)
+
     def _lists(self) -> Iterator[Idiom]:
-        values = self._navigator.reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]
-        blanks, inside = list(filter(is_blank, values)), (Step(_REST, "*"), Step(_FIRST))
-        ways: list[Route] = [inside] if _FIRST in self._roles(blanks) else []
-        for role in self._roles(blanks):
-            if role != _REST and _FIRST in self._roles(self._navigator.reach(blanks, (Step(role),)).terms):
-                ways += [(Step(role), *inside)] * (role[0] != "^")
-        for way in ways:
+        """The link ends at a list, or at a node that has one, as a union of classes does."""
+        reach, inside = self._navigator.reach, (Step(_REST, "*"), Step(_FIRST))
+        if self._starts:
+            nodes = list(filter(is_blank, reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]))
+            roles = [role for role in self._roles(nodes) if role[0] != "^" and role not in (_FIRST, _REST)]
+            holders = [role for role in roles if _FIRST in self._roles(reach(nodes, (Step(role),)).terms)]
+        else:
+            nodes = reach(self._ends, backward(inside)).terms if inverse(_FIRST) in self._roles(self._ends) else []
+            holders = [inverse(role) for role in self._roles(nodes) if role[0] == "^" and role != inverse(_REST)]
+        ways: list[Route] = [(Step(role), *inside) for role in holders]
+        for way in [inside] * (_FIRST in self._roles(nodes)) + ways:
             first, rest = (path_text(self._match, self._link, route) for route in ((self._step,), way))
             # A variable would take the list itself for a value too.
             text = f"{first}/({rest})?" if self._match.case.fixed(self._link.end) == self._link.end else ""
@@ -159,6 +171,10 @@ class Idioms:
                     f"restriction: {self._name(_SUBCLASS)} some node with {self._name(filler)}."
                 )
                 yield joined.fixing(QueryFix(Finding("missing-hop", message), GUESS - 0.5, link, changes))
+
+    def _described(self, terms: Sequence[Term]) -> Sequence[Term]:
+        self._neighbourhood.describe(terms[:MOST_DESCRIBED])
+        return terms[:MOST_DESCRIBED]
 
     def _roles(self, terms: Sequence[Term]) -> list[Role]:
         return sorted({role for term in terms for role in self._neighbourhood.links(term)})

@@ -71,7 +71,7 @@ class KnownTerms:
         """The number of triples with the property, as far as the summary or the sample shows."""
         if self._summary:
             return self._summary.properties.get(name, 0)
-        return sum(fact[1] == name for fact in self._neighbourhood.graphs)
+        return self._neighbourhood.uses[name]
 
     def has_members(self, name: Term) -> bool:
         """Whether a stored individual has the class, or one below it."""

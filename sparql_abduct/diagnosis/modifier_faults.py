@@ -1,4 +1,4 @@
-"""Faults of order and of what follows the pattern: an OPTIONAL too early, sort keys, aggregates, LIMIT and OFFSET."""
+"""Faults of order and of what follows the pattern: a clause too early, sort keys, aggregates, LIMIT and OFFSET."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,6 +10,7 @@ from sparql_abduct.logic.terms import XSD, Term, is_literal
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.syntax import (
     BasicPattern,
+    Bind,
     Group,
     Modifier,
     Node,
@@ -18,6 +19,7 @@ from sparql_abduct.sparql.syntax import (
     Select,
     Span,
     in_scope,
+    variables_of,
     walk,
 )
 from sparql_abduct.sparql.tokens import token_at
@@ -27,17 +29,19 @@ _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
 _DIRECTION = re.compile(r"(?i)\b(ASC|DESC)\s*\(\s*$")
 
 
-def early_optionals(case: Case) -> Iterator[QueryFix]:
-    """An OPTIONAL binds a variable before a pattern does, and so restricts it as a required pattern would."""
+def early_clauses(case: Case) -> Iterator[QueryFix]:
+    """An OPTIONAL or a BIND comes before the pattern that binds one of its variables."""
     for group in (part for part in case.parts if isinstance(part, Group)):
         bound: set[str] = set()
         for index, element in enumerate(group.elements):
             later = [each for each in group.elements[index + 1 :] if isinstance(each, BasicPattern)]
-            shared = [name for each in later for name in in_scope(each) if name in in_scope(element)]
-            if isinstance(element, Optional) and (early := [name for name in shared if name not in bound]):
+            read = variables_of(element.expression) if isinstance(element, Bind) else in_scope(element)
+            early = [name for each in later for name in in_scope(each) if name in read and name not in bound]
+            if isinstance(element, Optional | Bind) and early:
+                effect = "has no value to read" if isinstance(element, Bind) else "restricts it as if it were required"
                 message = (
                     f"{case.quote(element)} comes before the pattern that binds ?{early[0]}, "
-                    "so it restricts that variable as if it were required. Move it after that pattern."
+                    f"so it {effect}. Move it after that pattern."
                 )
                 stop = token_at(case.query.text, element.span.end)
                 place = Span(element.span.start, stop.end if stop.kind == "." else element.span.end)

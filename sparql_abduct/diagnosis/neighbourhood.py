@@ -1,6 +1,6 @@
 """A bounded sample of the store around a question, in all graphs. It suggests repairs and never proves one."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import islice
 
@@ -47,6 +47,8 @@ class Neighbourhood:
         self.fetches = 0
         # The graphs in which each triple was seen. None is the default graph.
         self.graphs: dict[Triple, set[Term | None]] = defaultdict(set)
+        # By property, the number of triples that were seen.
+        self.uses: Counter[Term] = Counter()
         self.terms: set[Term] = set()
 
     def follow(self, terms: Iterable[Term], role: Role) -> bool:
@@ -169,6 +171,7 @@ class Neighbourhood:
 
     def _add(self, triple: Triple, graph: Term | None) -> None:
         subject, name, value = triple[0], triple[1], stored_form(triple[2])
+        self.uses[name] += (subject, name, value) not in self.graphs
         self.graphs[subject, name, value].add(graph)
         self.terms.update((subject, name, value), [graph] if graph else ())
         self._links[subject][name][value] = None

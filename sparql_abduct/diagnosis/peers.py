@@ -16,7 +16,7 @@ from sparql_abduct.logic.terms import OWL, TYPE, Term, is_blank, is_iri, is_lite
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval.samples import Lookup
 
-_TERMS_COMPARED = 3
+_TERMS_COMPARED, _ROLES_COMPARED = 3, 5
 _PEERS = 40
 
 
@@ -66,7 +66,7 @@ class Peers:
             return Verdict(Fit.FITS, "")
         if known.is_unknown(name):
             return Verdict(Fit.UNKNOWN, absence(case, name))
-        is_implied = self._is_implied(name)
+        is_implied = self._is_implied(name, is_pinned=bool(match.values(link.start) and match.values(link.end)))
         if not is_implied and not known.is_used(name):
             return Verdict(Fit.UNUSED, f"The ontology declares {case.name(name)}, but the data never uses it.")
         ends = {
@@ -90,7 +90,7 @@ class Peers:
     def is_astray(self, match: PartialMatch, end: str, role: Role) -> bool:
         """Whether the role has led the end to individuals of another class than the query gives it, as it must."""
         stated, terms = self._stated_classes(match, end), match.values(end)[:_PEERS]
-        if not stated or self._is_implied(property_of(role)):
+        if not stated or self._is_implied(property_of(role), is_pinned=False):
             return False
         self._neighbourhood.follow(terms, TYPE)
         # An individual without a class may lack just that fact.
@@ -103,7 +103,7 @@ class Peers:
         stated = self._stated_classes(match, end)
         if self._summary:
             return not stated.isdisjoint(self._roles) and not self._have(stated, role)
-        members = self._sampled_peers((), stated) if stated else []
+        members = self._members(stated) if stated else []
         return bool(members) and not self._navigator.reach(members, (Step(role),)).terms
 
     def roles_of(self, terms: Sequence[Term]) -> list[Role]:
@@ -132,15 +132,16 @@ class Peers:
             if self._have(counted | self._stated_classes(match, end), role):
                 return Fit.FITS
             return Fit.MISFIT if any(self._summary.classes.get(name, 0) > 1 for name in counted) else Fit.UNTRIED
-        peers = self._sampled_peers(terms, classes)
-        if self._navigator.reach(peers, (Step(role),)).terms:
-            return Fit.FITS
-        return Fit.MISFIT if peers else Fit.UNTRIED
+        groups = [self._members(classes)] if classes else self._holders(terms[0])
+        peers = [others for group in groups if (others := [peer for peer in group if peer not in terms])]
+        have = sum(bool(self._navigator.reach(group, (Step(role),)).terms) for group in peers)
+        return Fit.UNTRIED if not peers else Fit.FITS if 2 * have >= len(peers) else Fit.MISFIT
 
-    def _is_implied(self, name: Term) -> bool:
-        roles = self._navigator.roles
+    def _is_implied(self, name: Term, *, is_pinned: bool) -> bool:
+        """An existential restriction implies a link to someone, and never to a given individual."""
+        roles, classes = self._navigator.roles, self._navigator.classes
         names = map(property_of, roles.subs(name))
-        return bool(roles.chains(name)) or not self._navigator.classes.described.isdisjoint(names)
+        return bool(roles.chains(name)) or not (classes.valued if is_pinned else classes.described).isdisjoint(names)
 
     def _have(self, classes: Collection[Term], role: Role) -> bool:
         roles = self._navigator.roles.subs(role)
@@ -150,17 +151,16 @@ class Peers:
         stated = (match.fixed(link.end) for link in match.case.links if link.is_typing and link.start == end)
         return {sub for name in stated if name for sub in self._navigator.classes.subs(name)}
 
-    def _sampled_peers(self, terms: Sequence[Term], classes: Collection[Term]) -> list[Term]:
-        look_up = self._neighbourhood.look_up
-        if classes:
-            members = Lookup(_PEERS, (), (TYPE,), tuple(sorted(classes)[:_PEERS]), everywhere=False)
-            return [peer for peer, _, _ in look_up(members) if peer not in terms]
-        # Anything may have a label.
-        roles = sorted(self._neighbourhood.links(terms[0]), key=lambda role: (is_naming(role), role))
-        samples = {
-            role: look_up(Lookup(_PEERS, (), (property_of(role),), everywhere=False))
-            for role in roles[:_TERMS_COMPARED]
-            if role == roles[0] or not is_naming(role)
-        }
-        peers = (fact[2 if role[0] == "^" else 0] for role, facts in samples.items() for fact in facts)
-        return [peer for peer in dict.fromkeys(peers) if peer not in terms]
+    def _members(self, classes: Collection[Term]) -> list[Term]:
+        members = Lookup(_PEERS, (), (TYPE,), tuple(sorted(classes)[:_PEERS]), everywhere=False)
+        return [fact[0] for fact in self._neighbourhood.look_up(members)]
+
+    def _holders(self, term: Term) -> list[list[Term]]:
+        """For each of a few of the term's roles, some that have it. Anything may have a name, so those come last."""
+        own = sorted(self._neighbourhood.links(term))
+        roles = [role for role in own if not is_naming(role)] or own
+        lookups = {role: Lookup(_PEERS, (), (property_of(role),), everywhere=False) for role in roles[:_ROLES_COMPARED]}
+        return [
+            [fact[2 if role[0] == "^" else 0] for fact in self._neighbourhood.look_up(lookups[role])]
+            for role in lookups
+        ]

@@ -5,18 +5,23 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from pyoxigraph import Literal
+
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.query_fixes import GUESS, SLIP
 from sparql_abduct.diagnosis.similarity import iri_similarity
+from sparql_abduct.diagnosis.wording import without_accents
 from sparql_abduct.logic.terms import RDF, XSD, Term, is_literal
 from sparql_abduct.sparql.syntax import Node, Operation, SparqlExpression
-from sparql_abduct.values.literals import STRING, literal_parts, typed
+from sparql_abduct.values.literals import DATE, DATE_TIME, STRING, literal_parts, typed
 
 ORDERS = ("<", "<=", ">", ">=")
 
 # The tags of text that is in no one language, and so serves for any.
 _ANY_LANGUAGE = ("", "mul", "und", "zxx")
-_START_OF_YEAR = re.compile(r"(\d{4})-01-01(T00:00:00.*)?|(\d{4})-12-31(T23:59:59.*)?")
+_PERIODS = (f"{XSD}gYear", f"{XSD}gYearMonth")
+_END_OF_YEAR = re.compile(r"(\d{4})-(?:01-01(?:T00:00:00.*)?|12-31(?:T23:59:59.*)?)")
+_LONGEST_TEXT = 500
 
 
 class Rephrasing(NamedTuple):
@@ -41,6 +46,8 @@ def rephrasings(case: Case, test: SparqlExpression, binding: Mapping[str, Term])
             yield from _in_datatype(case, test, constant, literal_parts(value).datatype)
         if test.operator in ("CONTAINS", "REGEX", "STRSTARTS", "STRENDS") and constant is test.operands[1]:
             yield from _in_any_case(case, test, constant)
+            for text in filter(is_literal, binding.values()):
+                yield from _with_accents(case, test, constant, literal_parts(text).lexical)
 
 
 def _of_language(
@@ -65,16 +72,30 @@ def _in_datatype(case: Case, test: Operation, constant: Node, datatype: str) -> 
     if is_slip and datatype not in (STRING, f"{RDF}langString") and test.operator != "=":
         meant = typed(written.lexical, datatype)
         yield Rephrasing(*_with_constant(case, test, constant, meant), SLIP)
-    if datatype == f"{XSD}gYear" and (bound := _START_OF_YEAR.fullmatch(written.lexical)):
-        # Stores differ in how they order years, and agree on numbers.
-        year = replace(constant, value=typed(str(int(bound[1] or bound[3])), f"{XSD}integer"))
-        (variable,) = (each for each in test.operands if each is not constant)
-        number = Operation(f"<{XSD}integer>", (Operation("STR", (variable,), variable.span),), variable.span)
-        texts = {id(constant): case.spelling(year.value)}
-        call = f"{case.spelling(f'<{XSD}integer>')}(STR({case.query.source(variable.span)}))"
-        operands = tuple(year if each is constant else number for each in test.operands)
-        text = f" {test.operator} ".join(texts.get(id(each), call) for each in test.operands)
-        yield Rephrasing(replace(test, operands=operands), text, GUESS)
+    if datatype in _PERIODS and written.datatype in (DATE, DATE_TIME) and test.operator != "=":
+        yield _as_period(case, test, constant, datatype)
+
+
+def _as_period(case: Case, test: Operation, constant: Node, datatype: str) -> Rephrasing:
+    """No store compares a year or a month with a date. As a number or as text, they are in the right order."""
+    (variable,) = (each for each in test.operands if each is not constant)
+    lexical, integer = literal_parts(constant.value).lexical, f"<{XSD}integer>"
+    value, call = Operation("STR", (variable,), variable.span), f"STR({case.query.source(variable.span)})"
+    bound = str(Literal(lexical[:10]))
+    if datatype == f"{XSD}gYear" and (year := _END_OF_YEAR.fullmatch(lexical)):
+        value, call = Operation(integer, (value,), variable.span), f"{case.spelling(integer)}({call})"
+        bound = typed(str(int(year[1])), integer[1:-1])
+    operands = tuple(replace(constant, value=bound) if each is constant else value for each in test.operands)
+    text = f" {test.operator} ".join(case.spelling(bound) if each is constant else call for each in test.operands)
+    return Rephrasing(replace(test, operands=operands), text, GUESS)
+
+
+def _with_accents(case: Case, test: Operation, constant: Node, stored: str) -> Iterator[Rephrasing]:
+    """With the part of the stored text that the constant is a plain spelling of."""
+    wanted = without_accents(literal_parts(constant.value).lexical).lower()
+    parts = (stored[start : start + len(wanted)] for start in range(min(len(stored), _LONGEST_TEXT)))
+    if part := next((each for each in parts if not each.isascii() and without_accents(each).lower() == wanted), None):
+        yield Rephrasing(*_with_constant(case, test, constant, str(Literal(part))), SLIP)
 
 
 def _in_any_case(case: Case, test: Operation, constant: Node) -> Iterator[Rephrasing]:

@@ -1,5 +1,6 @@
 """What it costs to read a link as another route: the less, the more alike their names are."""
 
+import math
 from collections.abc import Sequence
 
 from sparql_abduct.diagnosis.case import PatternEdge
@@ -65,7 +66,9 @@ class RouteCosts:
         if not is_supported or (not is_pinned and property_of(roles[0]) == TYPE and max(alike, hinted) < _ALIKE):
             return self._blind(roles)
         # For a class, the name of the term that the route leads to bears most of the weight.
-        base = (OTHER_PROPERTY if is_link else OTHER_ROUTE) - GUESS * self._link.is_typing
+        base: float = (OTHER_PROPERTY if is_link else OTHER_ROUTE) - GUESS * self._link.is_typing
+        # Where names decide nothing, the property that the data uses more is the likelier.
+        base -= math.log10(1 + min(self._known.uses(property_of(role)) for role in roles)) / 20
         return base + 0.5 * (fit is Fit.MISFIT) - _FOR_NAME * alike - _FOR_VARIABLE * hinted
 
     def _says_nothing_new(self, roles: Sequence[Role]) -> bool:
@@ -82,10 +85,10 @@ class RouteCosts:
         return 0 if not earlier else -1.5 if route in earlier else 1.5
 
     def _blind(self, roles: Sequence[Role]) -> float | None:
-        """With no tuple, any link that runs the same way is a reading of an unknown one that the query selects by."""
+        """With no tuple, any link that runs the same way is a reading of the one that the query selects by."""
         case, link = self._match.case, self._link
         selected = [end[1:] for end in (link.start, link.end) if not self._match.values(end)]
-        is_open = self._fit is Fit.UNKNOWN and not case.answer and selected == [*case.query.variables[:1]]
+        is_open = self._fit is not Fit.UNUSED and not case.answer and selected == [*case.query.variables[:1]]
         return OTHER_PROPERTY + 1 if is_open and len(roles) == 1 and roles[0][0] != "^" and roles[0] != TYPE else None
 
     def _likeness(self, names: Sequence[Term]) -> float:

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import THING, Term, Triple, is_iri
-from sparql_abduct.ontology.axioms import Axiom, Expression, signature
+from sparql_abduct.ontology.axioms import Axiom, Expression, parts_of, signature
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.store.summary import Summary
@@ -22,6 +22,8 @@ class ToldHierarchy:
         self._below: dict[Term, list[Term]] = defaultdict(list)
         # The classes and properties of class expressions. Their members and links need not be stored.
         self.described: set[Term] = set()
+        # The properties that such an expression gives a named value.
+        self.valued: set[Term] = set()
         # By class, the expressions that it is stated to be a subclass of.
         self.conditions: dict[Term, list[str]] = defaultdict(list)
         # The classes that an expression is stated to be enough for.
@@ -35,6 +37,8 @@ class ToldHierarchy:
     def _read(self, axiom: Axiom) -> None:
         first, *others = axiom.operands
         consequences = others if axiom.kind == "SubClassOf" else axiom.operands
+        valued = (part.operands[0] for part in parts_of(consequences) if part.kind in ("value", "self"))
+        self.valued.update(role.removeprefix("^") for role in valued)
         self.described |= signature(*(each for each in consequences if isinstance(each, Expression)))
         if axiom.kind == "SubClassOf":
             self.conditions[first] += others

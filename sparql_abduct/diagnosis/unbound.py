@@ -6,6 +6,7 @@ from sparql_abduct.diagnosis.case import Case, contains
 from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix, insertion
 from sparql_abduct.diagnosis.similarity import is_misspelling
+from sparql_abduct.query.solution_modifiers import is_grouped, selects_of
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.syntax import (
     Bind,
@@ -34,6 +35,7 @@ def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator
     if any(name in variables_of(part.variable if isinstance(part, Bind) else part) for part in binders):
         message = f"{opening} gets its value only outside the braces that hold the filter. Move the two together."
         yield from _moved_out(case, clause, test, name, message)
+        yield from _projected(case, test, name, opening)
     else:
         message = f"{opening} no pattern gives a value."
         for meant in visible:
@@ -52,6 +54,13 @@ def _moved_out(case: Case, clause: Filter, test: SparqlExpression, name: str, me
     if group := next((each for each in groups if name in in_scope(each)), None):
         moved = insertion(group.span.end - 1, f"FILTER({case.query.source(test.span)}) ")
         yield QueryFix(Finding("filter", message), GUESS, test, (moved,), dropped=(test,), is_evident=True)
+
+
+def _projected(case: Case, test: SparqlExpression, name: str, opening: str) -> Iterator[QueryFix]:
+    for select in selects_of(case.query)[1:]:
+        if name in in_scope(select.where) and name not in in_scope(select) and not is_grouped(select):
+            finding = Finding("filter", f"{opening} the subquery binds and does not select.")
+            yield QueryFix(finding, GUESS, test, (insertion(select.head.end, f" ?{name}"),), is_evident=True)
 
 
 def left_unbound(match: PartialMatch, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:

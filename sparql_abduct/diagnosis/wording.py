@@ -25,11 +25,14 @@ def words(term: Term) -> tuple[str, ...]:
         text = unquote(split(term)[1])
     else:
         text = _ABBREVIATION.sub("", literal_parts(term).lexical) if is_literal(term) else term * (term[0] == "?")
-    plain = "".join(letter for letter in unicodedata.normalize("NFKD", text[:200]) if not unicodedata.combining(letter))
-    found = [word.casefold() for word in _WORD.findall(plain)]
+    found = [word.casefold() for word in _WORD.findall(without_accents(text[:200]))]
     return tuple(
         _ENDING.sub("", word) for word in [word for word in found if not _FUNCTION_WORD.fullmatch(word)] or found
     )
+
+
+def without_accents(text: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
 
 
 @lru_cache(maxsize=1 << 14)

@@ -55,41 +55,45 @@ def read_sample(
     patterns += map(_existence_pattern, graph_names)
     sample = Sample({lookup: [] for lookup in lookups}, [], [])
     for row in store.select(f"SELECT ?s ?p ?o ?g ?n WHERE {{ {union(patterns)} }}", deadline, graphs):
-        if "p" not in row:
-            sample.existing_graphs.extend([row["g"]] if "s" in row else [])
-        elif "n" in row:
+        if "n" in row:
             lookup = lookups[int(row["n"].split('"')[1])]
-            sample.triples[lookup].append(((row["s"], row["p"], row["o"]), row.get("g")))
-        else:
+            # Filled in here, since Virtuoso can turn an IRI that BIND gives into a string.
+            whole = row | _only_terms(lookup, "spo")
+            sample.triples[lookup].append(((whole["s"], whole["p"], whole["o"]), row.get("g")))
+        elif "p" in row:
             sample.around_blanks.append((row["s"], row["p"], row["o"]))
+        elif "s" in row:
+            sample.existing_graphs.append(row["g"])
     return sample
 
 
 def _pattern(lookup: Lookup, *, in_named_graphs: bool) -> str:
-    """Binds ?s, ?p and ?o, and in the named graphs ?g."""
-    body, variables, inlined = _match(lookup, ("?s", "?p", "?o"))
+    """Binds those of ?s, ?p and ?o that the look-up leaves a choice for, and in the named graphs ?g."""
+    body, variables = _match(lookup, ("?s", "?p", "?o"))
     if lookup.containing:
         tests = " && ".join(f"CONTAINS(LCASE(STR(?o)), {Literal(word)})" for word in lookup.containing)
         body = f"{{ SELECT {variables} {{ {body} }} LIMIT {SCANNED_ROWS} }} FILTER({tests})"
     where = f"?g {{ GRAPH ?g {{ {body} }} }}" if in_named_graphs else f"{{ {body} }}"
-    binds = "".join(f" BIND({term} AS {variable})" for variable, term in inlined.items())
-    return f"{{ SELECT {variables} {where} LIMIT {lookup.limit} }}{binds}"
+    return f"{{ SELECT {variables} {where} LIMIT {lookup.limit} }}"
 
 
-def _match(lookup: Lookup, names: Sequence[str]) -> tuple[str, str, dict[str, Term]]:
-    """The look-up's pattern over these variables, those that it binds, and the terms written in place of the others."""
+def _match(lookup: Lookup, names: Sequence[str]) -> tuple[str, str]:
+    """The look-up's pattern over these variables, and those of them that it binds."""
     places = dict(zip(names, (lookup.subjects, lookup.predicates, lookup.objects), strict=True))
-    inlined = {variable: terms[0] for variable, terms in places.items() if len(terms) == 1}
-    if len(inlined) == len(places):
-        # A subquery must select a variable.
-        del inlined[names[2]]
+    inlined = _only_terms(lookup, names)
     variables = [variable for variable in places if variable not in inlined]
     values = "".join(f"{values_clause(variable, places[variable])} " for variable in variables if places[variable])
-    return values + " ".join(inlined.get(variable, variable) for variable in places), " ".join(variables), inlined
+    return values + " ".join(inlined.get(variable, variable) for variable in places), " ".join(variables)
+
+
+def _only_terms(lookup: Lookup, names: Sequence[str]) -> dict[str, Term]:
+    """By the name of its place, each term that is written into the triple pattern. A subquery must select one."""
+    places = zip(names, (lookup.subjects, lookup.predicates, lookup.objects), strict=True)
+    return dict([(name, terms[0]) for name, terms in places if len(terms) == 1][:2])
 
 
 def _blank_patterns(lookup: Lookup) -> Iterator[str]:
-    """The triples of the blank nodes that a look-up finds: three steps down and along lists, or two steps up."""
+    """The triples of the blank nodes that a look-up finds: three steps down, two steps up, and along lists."""
     body = _match(lookup, ("?a", "?b", "?c"))[0]
 
     def around(blank: str, *steps: str) -> str:
@@ -107,7 +111,8 @@ def _blank_patterns(lookup: Lookup) -> Iterator[str]:
         yield around("?a", "?a ?p ?o BIND(?a AS ?s)")
         yield around("?a", "?a ?q ?s .", last)
         yield around("?a", "?s ?p ?a BIND(?a AS ?o)")
-        yield around("?a", "?o ?q ?a . ?s ?p ?o FILTER(isBlank(?o))")
+        for length in (0, *range(2, _LIST_CELLS)):
+            yield around("?a", f"?o {'/'.join([f'<{RDF}rest>'] * length) or '?q'} ?a . ?s ?p ?o FILTER(isBlank(?o))")
 
 
 def _existence_pattern(graph: Term) -> str:

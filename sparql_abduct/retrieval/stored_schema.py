@@ -35,7 +35,7 @@ _DECLARATIONS = (
 )
 _AXIOM_TYPES = (owl.ALL_DISJOINT_CLASSES, owl.ALL_DISJOINT_PROPERTIES, owl.RULE)
 _IN_HEADERS = (owl.IMPORTS, owl.VERSION_IRI)
-_VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
+VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
 
 
 def read_schema(store: Store, deadline: Deadline, graphs: Sequence[str]) -> list[Triple]:
@@ -56,7 +56,7 @@ def stored_ontology(
     own = [
         triple
         for triple in triples
-        if triple[0] == THING or not (owl.is_reserved(triple[0]) or triple[0].startswith(_VIRTUOSO_SCHEMA))
+        if triple[0] == THING or not (owl.is_reserved(triple[0]) or triple[0].startswith(VIRTUOSO_SCHEMA))
     ]
     ontology = compile_ontology(own)
     ontology.unread_imports = imports_lacking(own, ignored_imports)

@@ -98,13 +98,44 @@ REPAIRS = [
         "?x :year ?y { ?x a :Museum } FILTER(?y < 1920)",
     ),
     (
+        "VALUES ?r { :europe } ?x :within ?r",
+        ":c1",
+        "repeated-link",
+        "VALUES ?r { :europe } ?x :within+ ?r",
+    ),
+    ("?x :within ?r FILTER(?r = :europe)", ":c1", "repeated-link", "?x :within+ ?r FILTER(?r = :europe)"),
+    (
+        "BIND(?y + 1 AS ?z) ?x :year ?y FILTER(?z < 1920)",
+        ":m1",
+        "scope",
+        "?x :year ?y BIND(?y + 1 AS ?z) FILTER(?z < 1920)",
+    ),
+    (
+        "{ SELECT ?x { ?x :year ?y } } FILTER(?y < 1920)",
+        ":m1",
+        "filter",
+        "{ SELECT ?x ?y { ?x :year ?y } } FILTER(?y < 1920)",
+    ),
+    (
+        '?x :fullName ?n FILTER(CONTAINS(?n, "Ines"))',
+        ":ines",
+        "filter",
+        '?x :fullName ?n FILTER(CONTAINS(?n, "Inès"))',
+    ),
+    (
+        '?x :founded ?d FILTER(?d < "1900-06-15"^^xsd:date)',
+        ":m1",
+        "filter",
+        '?x :founded ?d FILTER(STR(?d) < "1900-06-15")',
+    ),
+    (
         '?x a :Artwork ; :creator ?a . ?a :name "Marlow" ; :worksAt ?m . ?m :city :c1',
         ":w1",
         "unknown-term unknown-term unknown-term unknown-term literal-mismatch",
         '?x a :Painting ; :madeBy ?a . ?a :fullName "Inès Marlow" ; :employer ?m . ?m :city :c1',
     ),
 ]
-WITHOUT_ANSWER = [0, 2, 3, 4, 6, 7, 11, 12, 13, 16, 18, 20, 21, 22, 23, 24, 26, 27, 28]
+WITHOUT_ANSWER = [0, 2, 3, 4, 6, 7, 10, 11, 12, 13, 14, 16, 18, 20, 21, 22, 23, 24, 26, 27, 28]
 
 
 @pytest.fixture(scope="module")
@@ -115,16 +146,16 @@ def files(tmp_path_factory):
     return folder / "ontology.ttl", folder / "data.ttl"
 
 
-@pytest.fixture(scope="module", params=["summarized", "embedded", "oxigraph", "virtuoso"])
+@pytest.fixture(scope="module", params=["without-summary", "embedded", "oxigraph", "virtuoso"])
 def kb(request, files):
-    if request.param == "summarized":
-        kb = KnowledgeBase(*files)
-        kb.summaries.refresh()
-        return kb
-    if request.param == "embedded":
+    if request.param == "without-summary":
         return KnowledgeBase(*files, summary_max_age=0)
-    store = request.getfixturevalue(request.param).replace(PREFIXES + DATA)
-    return KnowledgeBase(files[0], store=store, summary_max_age=0)
+    if request.param == "embedded":
+        kb = KnowledgeBase(*files)
+    else:
+        kb = KnowledgeBase(files[0], store=request.getfixturevalue(request.param).replace(PREFIXES + DATA))
+    kb.summaries.refresh()
+    return kb
 
 
 def ask(kb, text, expected=None):
