@@ -27,7 +27,8 @@ _WIDEST_WINDOW = 65_536
 _LOOKAHEAD = 300
 # A size that takes more steps of the search, or more verdicts, is done in portions, each twice as large as the last.
 # So a page is filled from the first of them. These are counts and not times, so that every run has the same order.
-FIRST_STEPS = 4_000
+# Single facts are all checked at once, which keeps the families of the first page whole.
+FIRST_STEPS = 2_500
 FIRST_VERDICTS = 400
 
 
@@ -180,7 +181,9 @@ class Abducer:
         """The instances of the patterns that pass, from one window of rows after another until one holds all."""
         for window in widths:
             is_whole = self._instantiation.fill(candidates, patterns, window)
-            yield from self._checked(candidates, is_whole, FIRST_VERDICTS if is_limited else math.inf)
+            yield from self._checked(
+                candidates, is_whole, FIRST_VERDICTS if is_limited and candidates.size > 1 else math.inf
+            )
             if is_whole:
                 return
             if window >= _WIDEST_WINDOW:

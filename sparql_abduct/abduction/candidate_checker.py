@@ -32,6 +32,7 @@ _CONFLICTS_KEPT = 20
 
 # A candidate with more choices of names gives way to the others after so many, and later after four times as many.
 FIRST_CHOICES = 32
+_TRACE_OF_A_PLAIN_VERDICT = 24
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Requirements:
 
 
 class Verdict(NamedTuple):
-    """The explanations that one check found, and how many choices of names it tried."""
+    """The explanations that one check found, and how many plain verdicts its work was worth."""
 
     families: list[Family]
     effort: int
@@ -108,7 +109,8 @@ class CandidateChecker:
                 for merge in outcome.merges:
                     _add_merged(candidates, form, merge, alike)
                 found = (families_of(form, *entry, alike, evaluator.deadline) for entry in outcome.accepted)
-                yield Verdict(list(chain.from_iterable(found)), max(outcome.choices_tried, 1))
+                effort = max(outcome.choices_tried, 1) + trace.length() // _TRACE_OF_A_PLAIN_VERDICT
+                yield Verdict(list(chain.from_iterable(found)), effort)
 
     def is_observation_contradictory(self) -> bool:
         """Whether the observation itself contradicts the data, so that every explanation of it does too."""

@@ -73,7 +73,7 @@ class Candidates:
 
     def __init__(self, size: int, fixed: Container[Term], deadline: Deadline) -> None:
         """`fixed` are the terms that stay themselves in a shape. So do literals, which tests can tell apart."""
-        self._size = size
+        self.size = size
         self._fixed = fixed
         self._deadline = deadline
         self._seen: dict[CanonicalForm, set[Row]] = defaultdict(set)
@@ -87,7 +87,7 @@ class Candidates:
         for layout, group in self._by_layout(row + constants for row in rows).items():
             names: Renaming = dict(zip(slots, layout, strict=True))
             renamed = frozenset(rename(atom, names) for atom in atoms)
-            if sum(not is_check(atom) for atom in renamed) == self._size:
+            if sum(not is_check(atom) for atom in renamed) == self.size:
                 self._add_shape(*normal_form(renamed, self._deadline), group)
 
     def _by_layout(self, rows: Iterable[Row]) -> dict[Row, list[Row]]:

@@ -118,6 +118,7 @@ class MinimalityChecker:
         for larger in count(int(completed) + 1):
             guided.advance(larger)
             self._trace.mentioned |= guided.constants
+            self._trace.steps = guided.steps_taken
             if any(self._generalizes(pattern, guided, is_rival) for pattern in guided.by_size.get(larger, ())):
                 return True
             if guided.ends_at(larger):

@@ -80,6 +80,7 @@ class Search:
         self.found = PatternIndex()
         self.by_size: dict[int, list[Pattern]] = defaultdict(list)
         self.constants: set[Term] = set()
+        self.steps_taken = 0
         self._problem = problem
         self._guide = guide
         self._root = _GoalTable()
@@ -120,6 +121,7 @@ class Search:
         while steps > 0 and self.completed_size < size:
             check_time()
             steps -= 1
+            self.steps_taken += 1
             self._is_roots_turn = not self._is_roots_turn
             if self._root_tasks and (self._is_roots_turn or not self._tasks):
                 self._root_tasks.pop()()

@@ -27,6 +27,12 @@ class Trace:
     bounds: dict[tuple[TabledEvaluator, Term], None] = field(default_factory=dict)
     # Terms that the verdict met otherwise than through the row.
     mentioned: set[Term] = field(default_factory=set)
+    # The steps of any search that the verdict took.
+    steps: int = 0
+
+    def length(self) -> int:
+        """A measure of the work behind the verdict that is the same in every run."""
+        return self.steps + len(self.memberships) + len(self.neighbourhoods)
 
 
 class Recorder:
