@@ -72,7 +72,7 @@ class Candidates:
             if (self._ontology.rules or self._ontology.facts) and self._follows(corrected):
                 return Repair(fixes, corrected, True, _facts(match))
         except InputError:
-            # Two edits of the same text, or a form that the reasoner refuses.
+            # Two edits of the same text, or a form that the store or the reasoner refuses.
             return []
         return self._untried(match, self.clause_fixes(match))
 

@@ -117,7 +117,7 @@ class Diagnosis:
         if repairs:
             best = self._with_optionals_mended(repairs[0])
             rivals = self.findings[len(repairs[0].fixes) :]
-            strangers = self._strangers(search.expansion, best.corrected)
+            strangers = [] if is_matched else self._strangers(search.expansion, best.corrected)
             self.findings = list(dict.fromkeys([*self._with_exclusions(best), *rivals, *strangers]))
         elif nearest:
             self._report_evident(nearest, search.expansion, search.candidates.clause_fixes(nearest))

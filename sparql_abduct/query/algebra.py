@@ -46,7 +46,10 @@ PatternReplacer: TypeAlias = Callable[[list[SymbolicSolution], Context, Sequence
 
 
 class SymbolicEvaluator:
-    """An evaluator of a query's graph patterns that gives each way in which they could match."""
+    """An evaluator of a query's graph patterns that gives each way in which they could match.
+
+    It passes over solution modifiers, and takes a query from which `without_modifiers` has removed the aggregates.
+    """
 
     def __init__(self, query: Query, graph: Term | None, replace_pattern: PatternReplacer | None = None) -> None:
         """`graph` is the graph that `GRAPH ?g` stands for."""
@@ -60,7 +63,6 @@ class SymbolicEvaluator:
         self.graphs: set[str | None] = set()
 
     def select(self, select: Select, context: Context) -> list[SymbolicSolution]:
-        self._refuse_aggregates(select)
         visible = {f"?{name}" for name in syntax.in_scope(select)}
         outer = context.outer and SymbolicSolution(
             {name: value for name, value in context.outer.bound.items() if name in visible}
@@ -73,16 +75,6 @@ class SymbolicEvaluator:
             replace(solution, bound={name: value for name, value in solution.bound.items() if name in visible})
             for solution in solutions
         ]
-
-    def _refuse_aggregates(self, select: Select) -> None:
-        for part in (inner for item in (*(select.projection or ()), *select.modifiers) for inner in walk(item)):
-            if isinstance(part, syntax.Operation) and part.operator in syntax.AGGREGATES:
-                form = f"the aggregate {part.operator}"
-            elif isinstance(part, syntax.Modifier) and part.keyword != "ORDER BY":
-                form = part.keyword
-            else:
-                continue
-            raise self._refusal(part, f"{form} cannot be explained. Ask about one of the rows that it should cover.")
 
     def _sequence(self, elements: Sequence[Element], context: Context) -> list[SymbolicSolution]:
         """The solutions of a group's elements. Its filters apply last, wherever they stand."""
@@ -164,11 +156,8 @@ class SymbolicEvaluator:
             case syntax.Graph():
                 return self._in_graph(element, context)
             case Select():
-                if cut := element.limit or element.offset:
-                    message = "LIMIT or OFFSET in a subquery cannot be explained. Move it to the outer query."
-                    raise error_at(self._query.text, cut.span.start, message, UnsupportedQueryError)
                 return self.select(element, context)
-        raise self._refusal(element, "SERVICE cannot be explained. Put its results in with VALUES, or leave it out.")
+        raise self._refusal(element, "SERVICE has no pattern to match here. Put its results in with VALUES.")
 
     def _in_graph(self, graph: syntax.Graph, context: Context) -> list[SymbolicSolution]:
         name = graph.name.value

@@ -85,7 +85,7 @@ def with_more_rows(query: Query, demand: LeastCount, rows: int, stored: Sequence
     tests = [
         " || ".join(f"!sameTerm({one[name]}, {other[name]})" for name in one if name in other) for one, other in pairs
     ]
-    tests += (f"BOUND({row[name]})" for row in added for name in _counted(demand.call))
+    tests += (f"BOUND({row[name]})" for row in added for name in _counted(demand.call) if name in row)
     pattern = " ".join([*map(copy, range(rows)), *(f"FILTER({test})" for test in tests if test)])
     return parse_query(apply_edits(query.text, [(where.span, f"{{ {pattern} }}")]))
 

@@ -6,10 +6,11 @@ from itertools import takewhile
 from typing import TypeAlias
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.errors import StoreError
+from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import Term
+from sparql_abduct.query.certain_variables import certainly_bound
 from sparql_abduct.query.label_service import without_label_service
-from sparql_abduct.query.solution_modifiers import aggregated, keys_of, without_modifiers
+from sparql_abduct.query.solution_modifiers import keys_of, without_modifiers
 from sparql_abduct.sparql.edits import Edit, apply_edits, asking, spell
 from sparql_abduct.sparql.pattern_text import values_clause
 from sparql_abduct.sparql.syntax import (
@@ -51,7 +52,7 @@ class StoredAnswers:
         if query.form == "CONSTRUCT":
             edits.append((body.head, "SELECT * "))
         if not (body.limit or body.offset) and isinstance(next(iter(body.where.elements), None), BasicPattern):
-            keys = {name: answer[name] for name in keys_of(body) if name in answer}
+            keys = {name: answer[name] for name in keys_of(body) if name in answer and name in in_scope(body.where)}
             edits.append((body.where.span, f"{{ {_starting_from(query, body.where, keys)} }}"))
         return self._run(apply_edits(query.text, edits))
 
@@ -71,11 +72,14 @@ class StoredAnswers:
         self, query: Query, select: Select, answer: Mapping[str, Term], calls: Sequence[Operation]
     ) -> list[Term | None] | None:
         """The value of each aggregate for the tuple's group, where it has one. None if there is no such group."""
-        keys = {name: answer[name] for name in keys_of(select) if name in answer and name not in aggregated(query)}
+        keys = {name: answer[name] for name in keys_of(select) if name in answer and name in in_scope(select.where)}
         stem = _unused(query, "value")
         head = " ".join(f"({query.source(call.span)} AS ?{stem}{number})" for number, call in enumerate(calls))
         grouping = "".join(query.source(each.span) for each in select.modifiers if each.keyword == "GROUP BY")
-        rows = self._select(query, head, _starting_from(query, select.where, keys), f"{grouping} LIMIT 1")
+        # A key that GROUP BY works out has no value before then.
+        late = (name for name in keys_of(select) if name in answer and name not in keys)
+        having = " HAVING" + tests if (tests := "".join(f"(?{name} = {answer[name]})" for name in late)) else ""
+        rows = self._select(query, head, _starting_from(query, select.where, keys), f"{grouping}{having} LIMIT 1")
         return [rows[0].get(f"{stem}{number}") for number in range(len(calls))] if rows else None
 
     def of_service(self, query: Query, service: ServicePattern, answer: Mapping[str, Term], limit: int) -> Rows:
@@ -97,7 +101,7 @@ class StoredAnswers:
         """The values of the named variables where each pattern in turn matches, or is passed over if it does not."""
         used = {name for triple in triples for name in variables_of(triple)}
         start = _values({name: term for name, term in answer.items() if name in used})
-        pattern = " ".join([start, *(f"OPTIONAL {{ {spell(query, triple)} }}" for triple in triples)])
+        pattern = " ".join([start, *(f"OPTIONAL {{ {_without_labels(query, triple)} }}" for triple in triples)])
         first = f"{{ SELECT {_listed(names)} {{ {pattern} }} LIMIT {_SCANNED_MATCHES} }}"
         return self._select(query, f"DISTINCT {_listed(names)}", first, f"LIMIT {limit}")
 
@@ -114,6 +118,8 @@ class StoredAnswers:
             said = " ".join(body[:_LONGEST_REFUSAL].decode(errors="replace").split()) * (reply.status != 200)
             if reply.status == 403 and said.startswith("SERVICE"):
                 raise ForbiddenCallError(said)
+            if reply.status == 400:
+                raise InputError(f"The store refused the query. {said}")
             raise StoreError(f"The store did not answer the query in full. {said}".rstrip())
         try:
             return read_table(body, JSON_RESULTS, self._deadline).rows
@@ -125,8 +131,19 @@ def _starting_from(query: Query, group: Group, row: Mapping[str, Term]) -> str:
     """The group, joined with the row. Values beside its first patterns start the join, and do not test all matches."""
     leading = takewhile(lambda each: isinstance(each, BasicPattern | Filter), group.elements)
     early = [name for each in leading for name in in_scope(each)]
-    inner, outer = (_values({name: row[name] for name in row if (name in early) == side}) for side in (True, False))
-    return f"{outer} {{ {inner} {query.source(group.span)[1:]}"
+    certain = certainly_bound(group)
+    inner = _values({name: row[name] for name in row if name in early})
+    outer = _values({name: row[name] for name in row if name in certain and name not in early})
+    # VALUES would also join a solution that leaves the variable unbound.
+    tests = "".join(f" FILTER(?{name} = {row[name]})" for name in row if name not in certain)
+    return f"{outer} {{ {inner} {query.source(group.span)[1:]}{tests}"
+
+
+def _without_labels(query: Query, triple: TriplePattern) -> str:
+    """A blank node's label may not be used in two groups, and a variable may."""
+    parts = triple.subject, triple.predicate, triple.object
+    stem = _unused(query, "blank")
+    return " ".join(f"?{stem}{text[2:]}" if (text := spell(query, part)).startswith("_:") else text for part in parts)
 
 
 def _values(row: Mapping[str, Term]) -> str:

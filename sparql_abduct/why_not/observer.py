@@ -18,7 +18,7 @@ from sparql_abduct.retrieval.stored_answers import StoredAnswers
 from sparql_abduct.retrieval.whole_graphs import read_graph_names
 from sparql_abduct.sparql.syntax import Query
 from sparql_abduct.why_not.open_names import OpenNames
-from sparql_abduct.why_not.plain_queries import PlainQueries
+from sparql_abduct.why_not.plain_queries import PlainQueries, open_places
 
 
 class Observer:
@@ -41,6 +41,8 @@ class Observer:
         try:
             return self._observe(query, answer)
         except TooManyNames:
+            if not open_places(query, answer):
+                raise
             named = self._plain.with_stored_names(query, answer, lambda sort: self._names.of(sort, query, answer)[0])
             return self._observe(named, answer)
 

@@ -38,12 +38,7 @@ class PlainQueries:
 
         `spare` gives a class or a property for a place in which the data has none.
         """
-        places = {
-            node.value[1:]: node is triple.object
-            for triple in query.triples
-            for node in (triple.predicate, *[triple.object] * _is_typing(triple))
-            if isinstance(node, Node) and node.is_variable and node.value[1:] not in answer
-        }
+        places = open_places(query, answer)
         # A property that turns out to be rdf:type leaves a class open.
         values = {
             triple.object.value[1:]: triple.predicate.value[1:]
@@ -80,7 +75,7 @@ class PlainQueries:
             (count,) = self._stored.aggregates(query, demand.select, group, [demand.call]) or [None]
             lacking -= int(count.split('"')[1]) if count else 0
             if 0 < lacking < demand.least:
-                stored = self._stored.matches(query, demand.select, group, demand.variables, MOST_ROWS * MOST_ROWS)
+                stored = self._stored.matches(query, demand.select, group, demand.variables, MOST_ROWS)
                 stored = list({tuple(row.items()): row for row in stored}.values())
         if any(is_blank(term) for row in stored for term in row.values()):
             # No filter can name a blank node, so the stored rows are matched anew.
@@ -109,6 +104,17 @@ class PlainQueries:
         )
         self.incomplete[Incompleteness("store", message)] = None
         return self._stored.matches(query, query.body, answer, in_scope(service.group), 1) + rows[:MOST_ROWS]
+
+
+def open_places(query: Query, answer: Mapping[str, Term]) -> dict[str, bool]:
+    """The variables that stand for a property or a class, each with whether it is a class."""
+    open_names = set(in_scope(query.where)).difference(answer)
+    return {
+        node.value[1:]: node is triple.object
+        for triple in query.triples
+        for node in (triple.predicate, *[triple.object] * _is_typing(triple))
+        if isinstance(node, Node) and node.is_variable and node.value[1:] in open_names
+    }
 
 
 def _as_values(names: Sequence[str], rows: Rows) -> str:

@@ -222,6 +222,10 @@ def test_a_pattern_that_peers_match_is_not_blamed(kb, pattern, expected):
     assert {each.kind for each in ask(kb, f"{{ {pattern} }}", expected).findings} <= {"required-pattern"}
 
 
+def test_a_correction_does_not_leave_the_expected_variable_unbound(kb):
+    assert corrections(ask(kb, "{ ?x :employer ( ?y ) }", ":m1")) == []
+
+
 def test_an_axiom_that_runs_one_way(kb):
     (finding,) = ask(kb, "{ ?x a :Forger }", ":ines").findings
     assert (finding.kind, finding.query, len(finding.axioms)) == ("one-way-axiom", None, 2)

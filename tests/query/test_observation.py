@@ -71,15 +71,12 @@ def test_an_unknown_variable_is_refused_with_the_valid_ones():
 @pytest.mark.parametrize(
     ("text", "form"),
     [
-        ("SELECT (COUNT(*) AS ?n) { ?x :p ?y }", "aggregate COUNT"),
-        ("SELECT ?x { ?x :p ?y } GROUP BY ?x", "GROUP BY"),
         ("ASK { SERVICE :s { ?x :p ?y } }", "SERVICE"),
         ("ASK { ?x :p ?y MINUS { ?y :p ?z FILTER NOT EXISTS { ?z a :C } } }", "Nested negation"),
         ("ASK { ?x :p ?y GRAPH :g { ?y a :C } }", "different graphs"),
         ("ASK { GRAPH ?g { ?y a :C } }", "GRAPH with a variable"),
         ("ASK { ?x :p ?y FILTER(?y < NOW()) }", "NOW"),
         ("ASK { ?x :p ?y FILTER(:f(?y)) }", "function <e:f>"),
-        ("ASK { { SELECT * { ?x :p ?y } LIMIT 1 } }", "LIMIT"),
         ("ASK { ?x a ?c }", "class open"),
         ("ASK { ?x !:p ?y }", "property open"),
         ("ASK { ?x (a|:p)+ ?y }", "over rdf:type"),
