@@ -4,7 +4,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_PATIENT_THRESHOLD = 50_000
+_PATIENT_THRESHOLD = 10_000
 
 
 @contextmanager

@@ -68,6 +68,7 @@ class Abducer:
         self._lookahead = _LOOKAHEAD if requirements.mode == "representative" else 0
         self._instantiation = Instantiation(problem, requirements.mode, sorted(own))
         self._is_cut = False
+        self._is_in_portions = False
         self.checker = CandidateChecker(problem, self._search, requirements)
         self._is_observation_contradictory = cache(self.checker.is_observation_contradictory)
         # Set when data that is inconsistent already may allow more explanations.
@@ -128,20 +129,26 @@ class Abducer:
             yield from self._read(candidates, patterns, [window], is_limited)
 
     def _seek(self, size: int, wanted: float, is_sought: Callable[[Family], bool]) -> bool:
-        """Finds the family as counting did, with a limit or without, and then reads on for more of its members."""
-        for is_limited in (True, False) if wanted == math.inf else (True,):
-            is_cut, self._is_cut = self._is_cut, False
-            candidates = Candidates(size, self._fixed, self._problem.evaluator.deadline)
-            for patterns in self._patterns(size, is_limited):
-                window = self._counting_window(patterns) if is_limited else math.inf
-                for counted in self._read(candidates, patterns, [window], is_limited):
-                    if sought := next(filter(is_sought, counted.families), None):
-                        self._is_cut = False
-                        more = () if counted.is_whole else self._continued(sought, candidates, patterns, window)
-                        self._keep(chain([Batch([sought], counted.is_whole)], more), wanted, Batch.size)
-                        return True
-            self._is_cut |= is_cut
-        return False
+        """Finds the family as counting did, with a limit or without, and keeps its members."""
+        self._is_in_portions = False
+        members = self._members_of(size, is_sought, is_limited=True)
+        # A family's first portion has the id of the whole.
+        if wanted == math.inf and (members is None or self._is_in_portions):
+            members = self._members_of(size, is_sought, is_limited=False) or members
+        if members:
+            self._is_cut = False
+            self._keep(members, wanted, Batch.size)
+        return members is not None
+
+    def _members_of(self, size: int, is_sought: Callable[[Family], bool], is_limited: bool) -> Iterator[Batch] | None:
+        candidates = Candidates(size, self._fixed, self._problem.evaluator.deadline)
+        for patterns in self._patterns(size, is_limited):
+            window = self._counting_window(patterns) if is_limited else math.inf
+            for counted in self._read(candidates, patterns, [window], is_limited):
+                if sought := next(filter(is_sought, counted.families), None):
+                    more = () if counted.is_whole else self._continued(sought, candidates, patterns, window)
+                    return chain([Batch([sought], counted.is_whole)], more)
+        return None
 
     def _continued(
         self, family: Family, candidates: Candidates, patterns: Sequence[Pattern], window: float
@@ -157,6 +164,7 @@ class Abducer:
         for steps in _doubling(FIRST_STEPS if is_limited else math.inf):
             search.advance(size, steps)
             is_last = search.completed_size >= size
+            self._is_in_portions |= not is_last
             if is_last and search.by_size.get(size):
                 search.advance(self._problem.max_size, self._lookahead)
                 self._lookahead = 0
@@ -205,6 +213,7 @@ class Abducer:
             except OutOfTime:
                 yield Batch(families(accepted, self._own, rank), is_whole=False)
                 raise
+            self._is_in_portions |= reached >= most
             yield Batch(families(accepted, self._own, rank), is_whole)
             if reached < most:
                 return

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sparql_abduct.abduction.canonical_forms import Candidates, CanonicalForm, column, filled
 from sparql_abduct.abduction.consistency import Conflict, ConsistencyChecker
-from sparql_abduct.abduction.excuses import Excuses
+from sparql_abduct.abduction.excuses import Excuses, is_nowhere
 from sparql_abduct.abduction.families import Family, PredicateChoices
 from sparql_abduct.abduction.instances import fresh
 from sparql_abduct.abduction.members import Members, as_member, families_of
@@ -18,6 +18,7 @@ from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
 from sparql_abduct.abduction.tracing import Partitioner, Recorder, Trace
 from sparql_abduct.logic.atoms import constants_of, is_check, rename, substitute, terms_of, variables_of
+from sparql_abduct.logic.rules import is_clash
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, is_iri, is_literal
 from sparql_abduct.options import Mode
 from sparql_abduct.reasoning.contradiction import Constraints, ConstraintsByNames, Contradiction
@@ -120,7 +121,10 @@ class CandidateChecker:
             facts = [substitute(atom, strangers) for atom in atoms if is_iri(atom[0])]
             constraints, data = self._requirements.constraints.for_facts_with(fact[0] for fact in facts)
             found = constraints.contradiction(data, facts)
-            return found is not None and not any(map(is_blank, constants_of(found.atoms)))
+            if found is None or not any(map(is_blank, constants_of(found.atoms))):
+                return found is not None
+            # A variable may also match an individual, stored or implied, that has the clash already.
+            return is_clash(found.atoms[0][0]) and is_nowhere(found.atoms[0][0], data)
 
         return all(map(is_contradictory, self._requirements.asked))
 

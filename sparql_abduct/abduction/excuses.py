@@ -10,9 +10,10 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from sparql_abduct.logic.atoms import constants_of, rename
+from sparql_abduct.logic.rules import Concept, risen
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, value_test
 from sparql_abduct.reasoning.contradiction import Contradiction
-from sparql_abduct.reasoning.evaluator import TabledEvaluator, windows
+from sparql_abduct.reasoning.evaluator import FIRST_WINDOW, TabledEvaluator, windows
 from sparql_abduct.reasoning.joins import Selection, select
 
 _DIFFER = value_test("!sameTerm(?v0, ?v1)")
@@ -50,3 +51,9 @@ class Excuses:
                     break
             is_known &= not undecided
         return False if is_known else None
+
+
+def is_nowhere(clash: Concept, data: TabledEvaluator) -> bool:
+    """Whether a first window of the data shows that no individual has the clash, or implies one that has it."""
+    tables = select(data, [Selection(((each, 0),), ()) for each in {clash: None, risen(clash): None}], 8 * FIRST_WINDOW)
+    return all(table.is_whole and not table.rows for table in tables)

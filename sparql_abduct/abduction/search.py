@@ -88,7 +88,7 @@ class Search:
         # The size that is sought, and the least at which more could be done.
         self._size: float = -1
         self._next_size = math.inf
-        # Patterns of the observation itself go depth first and get every other turn, so that a size soon has some to show.
+        # The observation's own patterns go depth first and get every other turn, so that some are soon finished.
         self._root_tasks: list[Task] = []
         self._is_roots_turn = False
         # The other tasks by their number of facts, as a smaller pattern can make a larger one needless.

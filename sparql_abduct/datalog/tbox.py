@@ -42,6 +42,8 @@ from sparql_abduct.values.equality import stored_form
 # A slice with more existentials tends to spread to all of them. The whole ontology is then saturated, once.
 MOST_EXISTENTIALS = 2_000
 _MANY_RULES = 3_000
+# With more of its existentials reached, all of the constraints' slice costs little more, and serves every question.
+_SHARE_WORTH_CUTTING = 0.25
 _CONSISTENCY_PROGRAMS_KEPT = 8
 
 
@@ -203,11 +205,8 @@ class CompiledTBox:
             if names is None:
                 return self._consistency.get(None, lambda: self._program(part, part.rules, deadline))
             reached = self._constraint_abstraction.consequences(names)
-            if (
-                sum(rule.trigger in reached for rule in part.rules if isinstance(rule, Existential))
-                > part.existentials / 4
-            ):
-                # The whole costs little more, and serves every later question.
+            existentials = sum(rule.trigger in reached for rule in part.rules if isinstance(rule, Existential))
+            if existentials > _SHARE_WORTH_CUTTING * part.existentials:
                 return self.consistency(deadline)
             rules = (rule for rule in part.rules if reached.issuperset(names_in_body(rule)))
             return self._consistency.get(reached, lambda: self._program(part, list(rules), deadline))

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import reference
 from tests.support.generate import PROFILES, generate_case
-from tests.support.generated_questions import ask, base_of, seeds
+from tests.support.generated_questions import ask, base_of, seeds, take_every_shortcut
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
 
@@ -46,10 +46,13 @@ def family_difference(case, result):
     return None
 
 
+@pytest.mark.parametrize("as_if_large", [False, True])
 @pytest.mark.parametrize("profile", PROFILES)
-def test_explanations_are_those_of_the_definitions(profile):
+def test_explanations_are_those_of_the_definitions(profile, as_if_large, monkeypatch):
+    if as_if_large:
+        take_every_shortcut(monkeypatch)
     faults, incomplete = [], []
-    for seed in SEEDS:
+    for seed in (seed + 1_000 * as_if_large for seed in SEEDS):
         case = generate_case(profile, seed)
         result = ask(base_of(case), case, findings=True).to_json()
         # A difference may be due to the reference's bound, so a deeper chase has the last word.

@@ -6,16 +6,19 @@ from dataclasses import replace
 import pytest
 
 from sparql_abduct.abduction import abducer, conditions, tracing
+from sparql_abduct.abduction.size_bounds import SizeBounds
 from sparql_abduct.datalog import tbox as tbox
 from sparql_abduct.datalog.program import Program
+from sparql_abduct.datalog.roles import RoleHierarchy
+from sparql_abduct.datalog.told import ToldConsequences
 from sparql_abduct.results.identity import id_of
 from tests.support import reference
 from tests.support.generate import PROFILES
-from tests.support.generated_questions import ask, base_of, crowded_case, listed, seeds
+from tests.support.generated_questions import ask, base_of, crowded_case, listed, seeds, take_every_shortcut
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
 
-CASES = pytest.mark.parametrize(("profile", "seed"), [(profile, seed) for profile in PROFILES for seed in seeds(2)])
+CASES = pytest.mark.parametrize(("profile", "seed"), [(profile, seed) for profile in PROFILES for seed in seeds(4)])
 
 
 @CASES
@@ -23,10 +26,14 @@ def test_shortcuts_change_nothing(profile, seed, monkeypatch):
     case = crowded_case(profile, seed)
     kb = base_of(case, summary_max_age=60)
     kb.summaries.refresh()
-    monkeypatch.setattr(abducer, "_LOOKAHEAD", 0)
-    quick = listed(ask(kb, case))
+    with monkeypatch.context() as patch:
+        take_every_shortcut(patch)
+        quick = listed(ask(kb, case))
 
     monkeypatch.setattr(abducer, "_LOOKAHEAD", math.inf)
+    monkeypatch.setattr(ToldConsequences, "follows", lambda self, rule, consequence: False)
+    monkeypatch.setattr(RoleHierarchy, "_covers", lambda self, general, special: False)
+    monkeypatch.setattr(SizeBounds, "_facts_needed", lambda self, assumed, goals: 0)
     monkeypatch.setattr(tbox, "MOST_EXISTENTIALS", -1)
     monkeypatch.setattr(conditions, "FEW", 100)
     monkeypatch.setattr(conditions, "_PATIENCE", 0)
@@ -40,7 +47,9 @@ def test_shortcuts_change_nothing(profile, seed, monkeypatch):
 
 
 @CASES
-def test_limits_and_families_cut_the_same_set(profile, seed):
+def test_limits_and_families_cut_the_same_set(profile, seed, monkeypatch):
+    monkeypatch.setattr(abducer, "FIRST_STEPS", 20)
+    monkeypatch.setattr(abducer, "FIRST_VERDICTS", 2)
     case = crowded_case(profile, seed)
     kb = base_of(case)
     whole = listed(ask(kb, case))
@@ -49,6 +58,13 @@ def test_limits_and_families_cut_the_same_set(profile, seed):
     assert set(listed(cut)) <= set(whole)
     assert [*map(len, listed(cut))] == [*map(len, whole[:7])]
     assert ("limit" in [gap.reason for gap in cut.incomplete]) == (len(whole) > 7)
+
+    assert listed(ask(kb, case, limit=3, offset=4)) == listed(cut)[4:]
+
+    in_portions = ask(kb, case, group=True, limit=100_000).explanations
+    assert sum(family.count for family in in_portions) == len(whole)
+    for family in in_portions[-1:]:
+        assert len(set(listed(ask(kb, case, family=id_of(family), limit=100_000)))) == family.count
 
     families = ask(kb, case, group=True).explanations
     assert sum(family.count for family in families) == len(whole)

@@ -8,7 +8,7 @@ from tests.support import reference
 from tests.support.reference_chase import Model
 from tests.support.reference_model import NOTHING, THING, Case, Query
 
-PROFILES = ("el", "ql", "rl", "horn", "chains", "constraints")
+PROFILES = ("el", "ql", "rl", "horn", "chains", "constraints", "automata")
 CLASSES = (":A", ":B", ":C", ":D")
 PROPERTIES = (":r", ":s", ":t")
 INDIVIDUALS = (":a", ":b", ":c")
@@ -65,11 +65,14 @@ def generate_case(profile, seed):
 def generate_ontology(rng, profile):
     draw = _Draw(rng, profile)
     axioms = [draw.class_axiom() for _ in range(rng.randint(3, 5))]
-    axioms += [draw.property_axiom() for _ in range(rng.randint(1, 2))]
+    if profile != "automata":
+        axioms += [draw.property_axiom() for _ in range(rng.randint(1, 2))]
     if rng.random() < 0.6:
         axioms.append(("disjoint", *rng.sample(CLASSES, 2)))
     if profile in ("rl", "chains"):
         axioms.append(draw.chain())
+    if profile == "automata":
+        axioms += [draw.definition(), *draw.regular_chains()]
     if profile == "constraints":
         axioms += [draw.constraint() for _ in range(rng.randint(1, 3))]
     return tuple(dict.fromkeys(axioms))
@@ -134,7 +137,7 @@ class _Draw:
     def __init__(self, rng, profile):
         self.rng = rng
         self.profile = profile
-        self.has_inverses = profile in ("ql", "horn", "rl", "constraints")
+        self.has_inverses = profile in ("ql", "horn", "rl", "constraints", "automata")
 
     def name(self):
         return self.rng.choice(CLASSES)
@@ -153,7 +156,7 @@ class _Draw:
     def conclusion(self, depth):
         kinds = ["name", "name", "name", "and"]
         kinds += ["some"] * {"rl": 0, "constraints": 1}.get(self.profile, 3)
-        kinds += ["only", "not"] * (self.profile in ("rl", "horn", "constraints"))
+        kinds += ["only", "not"] * (self.profile in ("rl", "horn", "constraints", "automata"))
         kinds += ["value"] * (self.profile == "constraints")
         return self._expression(self.rng.choice(kinds) if depth else "name", self.conclusion, depth)
 
@@ -175,8 +178,26 @@ class _Draw:
 
     def class_axiom(self):
         if self.profile not in ("ql", "rl") and self.rng.random() < 0.15:
-            return "equivalent", self.name(), ("and", self.name(), ("some", self.role(), self.name()))
+            return self.definition()
         return "subclass", self.condition(2), self.conclusion(1 if self.profile == "ql" else 2)
+
+    def definition(self):
+        return "equivalent", self.name(), ("and", self.name(), ("some", self.role(), self.name()))
+
+    def regular_chains(self):
+        """Transitivity and chains with inverses, in which a property is made of itself and lower ones only."""
+        high, middle, low = self.rng.sample(PROPERTIES, 3)
+
+        def turned(name):
+            return self.rng.choice([name, f"^{name}"])
+
+        chains = [("is", name, "Transitive") for name in (high, middle, low)]
+        for whole, part in (high, middle), (high, low), (middle, low):
+            shapes = (whole, turned(part)), (turned(part), whole), (turned(part), turned(low))
+            chains += [("chain", whole, *steps) for steps in shapes]
+        others = [("subproperty", turned(sub), sup) for sub, sup in ((low, middle), (low, high), (middle, high))]
+        others += [(end, name, self.name()) for end in ("domain", "range") for name in (high, middle)]
+        return self.rng.sample(chains, self.rng.randint(2, 3)) + self.rng.sample(others, self.rng.randint(1, 2))
 
     def property_axiom(self):
         first, second = self.rng.sample(PROPERTIES, 2)

@@ -7,6 +7,9 @@ from dataclasses import replace
 from rdflib import Graph
 
 from sparql_abduct import KnowledgeBase
+from sparql_abduct.abduction import abducer, candidate_checker
+from sparql_abduct.datalog import tbox
+from sparql_abduct.reasoning import contradiction, evaluator
 from tests.support import reference
 from tests.support.generate import CLASSES, INDIVIDUALS, PROPERTIES, generate_case
 from tests.support.reference_model import shortened
@@ -15,6 +18,16 @@ from tests.support.reference_model import shortened
 def seeds(default):
     """TEST_SEEDS sets others: a number of them ("200"), or a range ("200-400")."""
     return range(*map(int, os.environ.get("TEST_SEEDS", str(default)).split("-")))
+
+
+def take_every_shortcut(monkeypatch):
+    """Has the engine treat a small question as it does a large one."""
+    monkeypatch.setattr(abducer, "_LOOKAHEAD", 0)
+    monkeypatch.setattr(candidate_checker, "FIRST_CHOICES", 1)
+    monkeypatch.setattr(evaluator, "LARGE_PROGRAM", 0)
+    monkeypatch.setattr(contradiction, "MANY_EXISTENTIALS", -1)
+    monkeypatch.setattr(tbox, "_MANY_RULES", -1)
+    monkeypatch.setattr(tbox, "_SHARE_WORTH_CUTTING", 1)
 
 
 def base_of(case, store=None, **settings):
@@ -38,6 +51,6 @@ def crowded_case(profile, seed):
     memberships = [(other, "a", rng.choice(CLASSES)) for other in others]
     links = [(rng.choice(others), rng.choice(PROPERTIES), rng.choice([*others, *INDIVIDUALS])) for _ in range(3)]
     mode = rng.choice(["representative"] * 4 + ["named", "all"])
-    is_recursive = profile in ("rl", "chains") or any(axiom[0] == "equivalent" for axiom in case.axioms)
+    is_recursive = profile in ("rl", "chains", "automata") or any(axiom[0] == "equivalent" for axiom in case.axioms)
     options = {"mode": mode, "limit": "all", "max_size": 3 if mode == "representative" and not is_recursive else 2}
     return replace(case, data=tuple(sorted({*case.data, *memberships, *links})), options=options)

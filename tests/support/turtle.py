@@ -21,7 +21,7 @@ PROLOGUE = PREFIXES.replace("@prefix", "PREFIX").replace("> .", ">")
 
 def triples_of(turtle):
     """The prefixes and the last full stop are added."""
-    quads = pyoxigraph.parse(f"{PREFIXES}{turtle} .", pyoxigraph.RdfFormat.TURTLE)
+    quads = pyoxigraph.parse(f"{PREFIXES}{turtle.removesuffix('.')} .", pyoxigraph.RdfFormat.TURTLE)
     return [tuple(map(str, quad.triple)) for quad in quads]
 
 
@@ -35,7 +35,7 @@ def short(text):
 
 
 def graph_of(turtle):
-    return rdflib.Graph().parse(data=f"{PREFIXES}{turtle} ." if turtle else PREFIXES, format="turtle")
+    return rdflib.Graph().parse(data=f"{PREFIXES}{turtle.removesuffix('.')} ." if turtle else PREFIXES, format="turtle")
 
 
 def some(role, filler):
