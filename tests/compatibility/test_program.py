@@ -173,7 +173,7 @@ def test_the_routes(service):
 
     problem = get("/why-not", query="SELECT")
     assert problem.status_code == 400 and {"detail", "line", "column"} <= problem.json().keys()
-    assert get("/why-not", query=COUNT, answer="n=1").status_code == 422
+    assert get("/why-not", query="DESCRIBE <urn:a>").status_code == 422
 
 
 def test_the_commands():
