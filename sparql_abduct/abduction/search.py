@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
 from sparql_abduct.abduction.problem import AbductionProblem
-from sparql_abduct.abduction.simplification import adds_nothing, simplified, unproved_goals
+from sparql_abduct.abduction.simplification import adds_nothing, only_reads_data, simplified, unproved_goals
 from sparql_abduct.abduction.size_bounds import CallContext, FactNames, GoalNames, fact_names, goal_names
 from sparql_abduct.abduction.subsumption import Subsumption, without_implied
 from sparql_abduct.abduction.unfolding import is_path_goal, predicate_behind
@@ -50,13 +50,23 @@ class _GoalTable:
     # Finished and unfinished patterns alike, since either can make a later one needless.
     index: PatternIndex = field(default_factory=PatternIndex)
     answers: list[_Entry] = field(default_factory=list)
-    # The patterns that are too large for each context so far.
-    postponed: list[_Entry] = field(default_factory=list)
+    # The patterns that are too large so far for each context, by their ids.
+    postponed: dict[int, _Entry] = field(default_factory=dict)
     # The calls that its own patterns make.
     calls: list["_Call"] = field(default_factory=list)
-    # At the size that is sought: the calls of this goal by their contexts, and the roomiest of those contexts.
-    callers: dict[CallContext, dict["_Call", None]] = field(default_factory=dict)
+    # The calls of this goal by their contexts, and the roomiest of those contexts.
+    callers: dict[CallContext, "_Callers"] = field(default_factory=dict)
     contexts: list[CallContext] = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class _Callers:
+    """The calls of one goal in one context."""
+
+    calls: dict["_Call", None] = field(default_factory=dict)
+    # The positions of the goal's answers: those that fit at the size that is sought, and by size those that will.
+    fitting: list[int] = field(default_factory=list)
+    too_large: dict[float, list[int]] = field(default_factory=dict)
 
 
 @dataclass(eq=False, slots=True)
@@ -66,6 +76,7 @@ class _Call:
     table: _GoalTable
     rest: _Entry
     goal: Atom
+    goal_name: GoalNames
     called: _GoalTable
     # The first variable that the pattern does not use.
     offset: int
@@ -85,9 +96,9 @@ class Search:
         self._guide = guide
         self._root = _GoalTable()
         self._tables: dict[Atom, _GoalTable] = {}
-        # The size that is sought, and the least at which more could be done.
+        # The size that is sought, and by size the work that waits for a larger one.
         self._size: float = -1
-        self._next_size = math.inf
+        self._later: dict[float, list[Task]] = defaultdict(list)
         # The observation's own patterns go depth first and get every other turn, so that some are soon finished.
         self._root_tasks: list[Task] = []
         self._is_roots_turn = False
@@ -99,13 +110,13 @@ class Search:
         self._late: list[Task] = []
         for goals in problem.branches:
             self._push(self._root, Pattern(ROOT, goals=without_implied(goals, problem.evaluator.program)))
-        self._next_size = 0
+        self._later[0].append(partial(self._add_context, self._root, CallContext()))
 
     @property
     def completed_size(self) -> float:
         """The size up to which every pattern has been found."""
         is_busy = self._root_tasks or self._tasks or self._late
-        return (self._size if is_busy else self._next_size) - 1
+        return (self._size if is_busy else min(self._later, default=math.inf)) - 1
 
     @property
     def is_finished(self) -> bool:
@@ -131,7 +142,8 @@ class Search:
                 self._tasks[0].extend(self._late)
                 self._late.clear()
             else:
-                self._begin_next_size()
+                self._size = min(self._later)
+                self._tasks[0].extend(self._later.pop(self._size))
 
     def _run_smallest_task(self) -> None:
         queue = self._tasks[smallest := min(self._tasks)]
@@ -148,53 +160,62 @@ class Search:
 
     # Which work the size that is sought calls for.
 
-    def _begin_next_size(self) -> None:
-        self._size, self._next_size = self._next_size, math.inf
-        for table in self._root, *self._tables.values():
-            table.callers, table.contexts = {}, []
-        self._add_context(self._root, CallContext())
-
-    def _is_due(self, least_size: float) -> bool:
-        """Whether work with this bound is to be done now. If not, the search notes the size at which it will be."""
-        if self._size < least_size <= self._problem.max_size:
-            self._next_size = min(self._next_size, least_size)
-        return least_size <= self._size
-
-    def _has_room(self, contexts: Sequence[CallContext], entry: _Entry) -> bool:
-        least_size = self._problem.bounds.least_size
-        return any(self._is_due(least_size(context, entry.facts, entry.goals)) for context in contexts)
+    def _put_off(self, least_size: float, task: Task) -> None:
+        if least_size <= self._problem.max_size and least_size < math.inf:
+            self._later[least_size].append(task)
 
     def _add_context(self, table: _GoalTable, context: CallContext) -> None:
         if any(known.is_as_roomy_as(context) for known in table.contexts):
             return
         table.contexts.append(context)
-        postponed, table.postponed = table.postponed, []
-        for entry in postponed:
+        postponed, table.postponed = table.postponed, {}
+        for entry in postponed.values():
             self._admit(table, entry, [context])
         for call in table.calls:
             self._pass_on(call, context)
 
     def _pass_on(self, call: _Call, context: CallContext) -> None:
-        """Makes the call in one of its own table's contexts."""
-        rest, name = call.rest, predicate_behind(call.goal[0])
-        goals = goal_names([call.goal], unproved_goals([call.goal]))
-        if self._has_room([context], rest._replace(goals=rest.goals + goals)):
-            inner = self._problem.bounds.context_of_call(context, rest.facts, name, rest.goals)
-            self._schedule(call.table, 0, partial(self._enter, call, inner))
+        """Makes the call in one of its own table's contexts, once the size that is sought allows it."""
+        bounds, (_, facts, later_goals) = self._problem.bounds, call.rest
+        least_size = bounds.least_size(context, facts, (*later_goals, *call.goal_name))
+        if least_size > self._size:
+            self._put_off(least_size, partial(self._pass_on, call, context))
+            return
+        inner = bounds.context_of_call(context, facts, predicate_behind(call.goal[0]), later_goals)
+        self._schedule(call.table, 0, partial(self._enter, call, inner))
 
     def _enter(self, call: _Call, context: CallContext) -> None:
-        callers = call.called.callers.setdefault(context, {})
-        if call not in callers:
-            callers[call] = None
-            for position, answer in enumerate(call.called.answers):
-                if position not in call.joined and self._is_due(context.size_with(answer.facts)):
-                    self._offer(call, position)
-            self._add_context(call.called, context)
+        table = call.called
+        if (callers := table.callers.get(context)) is None:
+            callers = table.callers[context] = _Callers()
+            for position, answer in enumerate(table.answers):
+                self._hand_out(callers, position, context.size_with(answer.facts))
+            self._add_context(table, context)
+        callers.calls[call] = None
+        for position in callers.fitting:
+            self._offer(call, position)
+
+    def _hand_out(self, callers: _Callers, position: int, least_size: float) -> None:
+        """Gives an answer to the callers, now or when the size that is sought allows it."""
+        if least_size <= self._size:
+            callers.fitting.append(position)
+            for call in callers.calls:
+                self._offer(call, position)
+        elif least_size in callers.too_large:
+            callers.too_large[least_size].append(position)
+        else:
+            callers.too_large[least_size] = [position]
+            self._put_off(least_size, partial(self._hand_out_all, callers, least_size))
+
+    def _hand_out_all(self, callers: _Callers, size: float) -> None:
+        for position in callers.too_large.pop(size):
+            self._hand_out(callers, position, size)
 
     def _push(self, table: _GoalTable, pattern: Pattern) -> None:
-        entry = _Entry(pattern, fact_names(pattern.facts), goal_names(pattern.goals))
-        if len(pattern.facts) <= self._problem.max_size and self._is_within_guide(entry):
-            self._admit(table, entry, table.contexts)
+        if len(pattern.facts) <= self._problem.max_size:
+            entry = _Entry(pattern, fact_names(pattern.facts), goal_names(pattern.goals) if pattern.goals else ())
+            if self._is_within_guide(entry):
+                self._admit(table, entry, table.contexts)
 
     def _is_within_guide(self, entry: _Entry) -> bool:
         if (guide := self._guide) is None:
@@ -203,10 +224,23 @@ class Search:
         return has_its_names and not self._problem.bounds.facts_needed(guide.names, entry.goals)
 
     def _admit(self, table: _GoalTable, entry: _Entry, contexts: Sequence[CallContext]) -> None:
-        if self._has_room(contexts, entry):
+        if self._has_room(table, entry, contexts):
             self._schedule(table, len(entry.facts), partial(self._process, table, entry.pattern))
-        else:
-            table.postponed.append(entry)
+
+    def _has_room(self, table: _GoalTable, entry: _Entry, contexts: Sequence[CallContext]) -> bool:
+        """Whether the pattern fits into one of the contexts now. If not, it is postponed."""
+        least_size = math.inf
+        for context in contexts:
+            least_size = min(least_size, self._problem.bounds.least_size(context, entry.facts, entry.goals))
+            if least_size <= self._size:
+                return True
+        table.postponed[id(entry)] = entry
+        self._put_off(least_size, partial(self._resume, table, entry))
+        return False
+
+    def _resume(self, table: _GoalTable, entry: _Entry) -> None:
+        if table.postponed.pop(id(entry), None):
+            self._schedule(table, len(entry.facts), partial(self._process, table, entry.pattern))
 
     # The work on one pattern.
 
@@ -214,14 +248,13 @@ class Search:
         if self._guide and not self._guide.is_wanted(raw):
             return
         pattern = simplified(raw, self._problem)
-        if pattern is None or (table is not self._root and adds_nothing(pattern, self._problem.evaluator)):
+        if pattern is None or (
+            only_reads_data(pattern) if table is self._root else adds_nothing(pattern, self._problem.evaluator)
+        ):
             return
         unproved = unproved_goals(pattern.goals)
         entry = _Entry(pattern, fact_names(pattern.facts), goal_names(pattern.goals, unproved))
-        if unproved and not self._is_within_guide(entry):
-            return
-        if unproved and not self._has_room(table.contexts, entry):
-            table.postponed.append(entry)
+        if unproved and not (self._is_within_guide(entry) and self._has_room(table, entry, table.contexts)):
             return
         keys = keys_of(pattern.facts, pattern.goals)
         known = table.index.within(keys) + ([] if table is self._root else self.found.within(keys))
@@ -261,6 +294,10 @@ class Search:
             self._push(table, rest._replace(conditions=(*rest.conditions, goal)))
         if self._problem.unfolding.is_recursive(goal[0]):
             self._late.append(partial(self._call_if_needed, table, rest, goal))
+        elif rest == Pattern(ROOT) and is_ground(goal):
+            # The observation is this one goal, which then needs no table of its own.
+            for way in reversed(self._problem.unfolding.of(goal)):
+                self._push(table, way._replace(head=ROOT))
         else:
             self._call(table, rest, goal)
 
@@ -278,7 +315,8 @@ class Search:
             for way in self._problem.unfolding.of(key):
                 self._push(called, way)
         entry = _Entry(rest, fact_names(rest.facts), goal_names(rest.goals, unproved_goals(rest.goals)))
-        call = _Call(table, entry, goal, called, offset=max([*variables, *rest.variables()], default=-1) + 1)
+        offset = max([*variables, *rest.variables()], default=-1) + 1
+        call = _Call(table, entry, goal, goal_names([goal], unproved_goals([goal])), called, offset)
         table.calls.append(call)
         for context in table.contexts:
             self._pass_on(call, context)
@@ -289,10 +327,8 @@ class Search:
             self.constants.update(constants_of((*pattern.facts, *pattern.conditions)))
             self.by_size[len(pattern.facts)].append(pattern)
         table.answers.append(answer)
-        for context, calls in table.callers.items():
-            if self._is_due(context.size_with(answer.facts)):
-                for call in calls:
-                    self._offer(call, len(table.answers) - 1)
+        for context, callers in table.callers.items():
+            self._hand_out(callers, len(table.answers) - 1, context.size_with(answer.facts))
 
     def _offer(self, call: _Call, position: int) -> None:
         if position not in call.joined:

@@ -14,6 +14,8 @@ from sparql_abduct.reasoning.evaluator import TabledEvaluator
 
 def simplified(pattern: Pattern, problem: AbductionProblem) -> Pattern | None:
     """The pattern less all that is known to hold, or None if it cannot be part of a minimal explanation."""
+    if not (pattern.goals or pattern.conditions):
+        return _renumbered(pattern) if problem.abducibles.admits(pattern.facts) else None
     if (binding := _nominal_bindings(pattern.goals)) is None:
         return None
     pattern, evaluator = pattern.under(binding), problem.evaluator
@@ -29,13 +31,21 @@ def simplified(pattern: Pattern, problem: AbductionProblem) -> Pattern | None:
     for goal in ground:
         evaluator.demand(goal)
     open_goals = tuple(goal for goal in goals if not (goal in ground and evaluator.holds(goal)))
-    pattern = Pattern(pattern.head, pattern.facts, conditions, open_goals)
+    return _renumbered(Pattern(pattern.head, pattern.facts, conditions, open_goals))
+
+
+def _renumbered(pattern: Pattern) -> Pattern:
     return pattern.under({old: new for new, old in enumerate(pattern.variables()) if old != new})
 
 
 def unproved_goals(goals: Iterable[Atom]) -> list[Atom]:
     """The goals that the data decides. In a simplified pattern, those are known not to hold there."""
     return [goal for goal in goals if is_ground(goal) and not is_path_goal(goal)]
+
+
+def only_reads_data(pattern: Pattern) -> bool:
+    """Whether a pattern of the observation says just that it holds in the data, which it is known not to."""
+    return not (pattern.facts or pattern.goals or any(map(is_check, pattern.conditions))) and bool(pattern.conditions)
 
 
 def adds_nothing(pattern: Pattern, evaluator: TabledEvaluator) -> bool:

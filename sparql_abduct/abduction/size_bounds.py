@@ -5,7 +5,6 @@ nothing while explanations of two are sought.
 """
 
 import math
-from collections import Counter
 from collections.abc import Collection, Iterable
 from functools import cache, cached_property
 from typing import NamedTuple, TypeAlias
@@ -41,10 +40,13 @@ class CallContext(NamedTuple):
 
 
 def fact_names(facts: Collection[Atom]) -> FactNames:
-    if len(facts) < 2:
-        return frozenset([(fact[0], 0) for fact in facts])
-    counts = Counter([fact[0] for fact in facts])
-    return frozenset([(name, repeat) for name, count in counts.items() for repeat in range(count)])
+    names: set[tuple[str, int]] = set()
+    for fact in facts:
+        repeat = 0
+        while (fact[0], repeat) in names:
+            repeat += 1
+        names.add((fact[0], repeat))
+    return frozenset(names)
 
 
 def goal_names(goals: Iterable[Atom], unproved: Collection[Atom] = ()) -> GoalNames:
@@ -58,14 +60,15 @@ class SizeBounds:
     def __init__(self, evaluator: TabledEvaluator, abducibles: Abducibles) -> None:
         self._evaluator = evaluator
         self._bits = {name: 1 << number for number, (name, _) in enumerate(abducibles.members)}
+        self.context_of_call = cache(self._context_of_call)
         self.facts_needed = cache(self._facts_needed)
         self._consequences = cache(self._consequences_of)
 
     def least_size(self, context: CallContext, facts: FactNames, goals: GoalNames) -> float:
         assumed = context.shareable | facts
-        return context.spent + len(assumed) + self.facts_needed(assumed, goals)
+        return context.spent + len(assumed) + (self.facts_needed(assumed, goals) if goals else 0)
 
-    def context_of_call(self, context: CallContext, facts: FactNames, goal: str, later: GoalNames) -> CallContext:
+    def _context_of_call(self, context: CallContext, facts: FactNames, goal: str, later: GoalNames) -> CallContext:
         """The context in which a pattern with these facts calls one goal, and keeps others for later."""
         assumed, sources = context.shareable | facts, self.sources(goal)
         shareable = frozenset([name for name in assumed if self._bits[name[0]] & sources])

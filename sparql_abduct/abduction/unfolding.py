@@ -99,12 +99,16 @@ class Unfolding:
         if name.startswith(ASSUMED_FIRST):
             role = name.removeprefix(ASSUMED_FIRST)
             step = ONE_STEP + role
-            return [Pattern(head, goals=((step, _X, _Y),)), Pattern(head, goals=((step, _X, _Z), (role, _Z, _Y)))]
+            return [*self._as(name, step, 2), Pattern(head, goals=((step, _X, _Z), (role, _Z, _Y)))]
         if not self._program.roles.is_transitive(name):
             return list(self._single_steps(name, name))
         run = ASSUMED_FIRST + name
         after_stored = Pattern(head, conditions=((name, _X, _Z),), goals=((run, _Z, _Y),))
-        return [Pattern(head, goals=((run, _X, _Y),)), after_stored]
+        return [*self._as(name, run, 2), after_stored]
+
+    def _as(self, name: str, other: str, arity: int) -> list[Pattern]:
+        """The ways of another goal as this one's own, which saves passing each answer through a table."""
+        return [way._replace(head=(name, *way.head[1:])) for way in self._ways(other, arity)]
 
     def _class_ways(self, name: str, purpose: Successor | None = None) -> list[Pattern]:
         """With a `purpose`, the class is wanted only for the link that it implies by hasValue."""
@@ -113,7 +117,7 @@ class Unfolding:
         loops = [rule for rule in rules if isinstance(rule, Restriction) and self._hands_on(rule, concept)]
         if loops and name == concept:
             path, run = program.roles.path(list(dict.fromkeys(rule.role for rule in loops))), ASSUMED_FIRST + concept
-            return [Pattern(head, goals=((run, _X),)), Pattern(head, conditions=((path, _X, _Z),), goals=((run, _Z),))]
+            return [*self._as(name, run, 1), Pattern(head, conditions=((path, _X, _Z),), goals=((run, _Z),))]
         subs = set(program.subs(concept))
         ways = [Pattern(head, facts=((kind, _X),)) for kind in self._abducibles.classes_below(concept)]
         for rule in rules:

@@ -57,7 +57,7 @@ def _with_labelled_individuals(finding: Finding, inquiry: Inquiry, labels: Mappi
 def _terms_shown(result: Result) -> dict[Term, None]:
     proofs = [proof for proof in (result.proof, *(entry.proof for entry in result.explanations)) if proof]
     groups = chain(
-        (fact for entry in result.explanations for fact in entry.facts),
+        chain.from_iterable(entry.facts for entry in result.explanations),
         (choice.sample for entry in result.explanations for choice in entry.choices.values()),
         (fact for proof in proofs for fact in (*proof.stored, *proof.implied)),
         (fact for finding in result.findings for fact in (*finding.candidate, *finding.stored)),
