@@ -25,10 +25,10 @@ class AbducibleSignature:
 
 
 class Abducibles:
-    """The abducible names fall into kinds that the program cannot tell apart.
+    """The classes and properties that facts may use, in kinds that the program cannot tell apart.
 
     The search assumes only the first name of each kind, so "any subclass of Person" is one branch.
-    That is the first paper's hierarchy pruning, made exact.
+    That is the hierarchy pruning of ABEL (Wang, Chitsaz and Wang), made exact.
     """
 
     def __init__(self, program: Program, signature: AbducibleSignature, apart: Container[str]) -> None:

@@ -16,7 +16,7 @@ from sparql_abduct.abduction.members import Members, as_member, families_of
 from sparql_abduct.abduction.minimality import Candidate, MinimalityChecker
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
-from sparql_abduct.abduction.tracing import Partitioner, Recorder, Trace
+from sparql_abduct.abduction.tracing import Partitioner, Recorder, VerdictTrace
 from sparql_abduct.logic.atoms import constants_of, is_check, rename, substitute, terms_of, variables_of
 from sparql_abduct.logic.rules import is_clash
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, is_iri, is_literal
@@ -101,7 +101,7 @@ class CandidateChecker:
             while queue:
                 evaluator.deadline.check()
                 form, rows, choices = queue.popleft()
-                trace = Trace(self._search.constants)
+                trace = VerdictTrace(self._search.constants)
                 outcome = self._check(form, rows[0], choices, *constraints, trace)
                 alike, unlike = self._partitioner.split(rows, trace)
                 queue += (_Work(form, others, choices) for others in unlike)
@@ -135,7 +135,7 @@ class CandidateChecker:
         choices: range,
         constraints: Constraints,
         data: TabledEvaluator,
-        trace: Trace,
+        trace: VerdictTrace,
     ) -> _Outcome:
         """First what holds of the candidate's kinds, and then what depends on the names chosen for them."""
         problem, requirements, outcome = self._problem, self._requirements, _Outcome()
@@ -188,7 +188,7 @@ class CandidateChecker:
     ) -> bool:
         """Whether the general candidate, with the names of its images, is consistent and not subsumed in turn."""
         facts = tuple(as_member(fact, names[image]) for fact, image in zip(general.facts, images, strict=True))
-        if self._has_checks and any(own.foldings(facts, self._problem.evaluator.deadline)):
+        if self._has_checks and any(own.homomorphisms(facts, self._problem.evaluator.deadline)):
             return False
         return consistency.contradiction(consistency.with_safe_values(general._replace(facts=facts))) is None
 

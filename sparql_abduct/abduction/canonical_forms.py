@@ -1,7 +1,7 @@
-"""Candidate explanations, gathered by shape so that each is met once however it was found.
+"""Candidate explanations, gathered by canonical form so that each is met once however it was found.
 
-A shape is a set of facts and value conditions in a normal form. Fresh individuals are _:u0, _:u1, …
-and stored individuals are the columns ?0, ?1, …, whose values are the shape's rows.
+A canonical form is a set of facts and value conditions, the same for all its renamings. Fresh individuals are
+_:u0, _:u1, … and stored individuals are the columns ?0, ?1, …, whose values are the form's rows.
 """
 
 from collections import defaultdict
@@ -22,6 +22,10 @@ def column(number: int) -> Term:
     return f"?{number}"
 
 
+def column_number(column: Term) -> int:
+    return int(column[1:])
+
+
 def is_column(term: Term) -> bool:
     return term[0] == "?"
 
@@ -31,7 +35,7 @@ def filled(atoms: Iterable[Atom], row: Row) -> tuple[Atom, ...]:
     return tuple(rename(atom, names) for atom in atoms) if row else tuple(atoms)
 
 
-def normal_form(atoms: frozenset[Atom], deadline: Deadline) -> tuple[CanonicalForm, list[Renaming]]:
+def canonical_form(atoms: frozenset[Atom], deadline: Deadline) -> tuple[CanonicalForm, list[Renaming]]:
     """The least of the atoms' renamings, and every renaming that gives it: more than one if they are symmetric."""
     movable = {term for atom in atoms for term in terms_of(atom) if term[0] in "?_"}
     if not movable:
@@ -46,8 +50,8 @@ def normal_form(atoms: frozenset[Atom], deadline: Deadline) -> tuple[CanonicalFo
         names: Renaming = {term: column(n) for n, term in enumerate(filter(is_column, terms))}
         names.update({term: f"_:u{n}" for n, term in enumerate(term for term in terms if not is_column(term))})
         forms[tuple(sorted(rename(atom, names) for atom in atoms))].append(names)
-    shape = min(forms)
-    return shape, forms[shape]
+    form = min(forms)
+    return form, forms[form]
 
 
 def _colours(atoms: frozenset[Atom], movable: set[Term]) -> dict[Term, int]:
@@ -69,10 +73,10 @@ def _colours(atoms: frozenset[Atom], movable: set[Term]) -> dict[Term, int]:
 
 
 class Candidates:
-    """The candidates of one size that have not been judged yet."""
+    """The candidates of one size that have not been checked yet."""
 
     def __init__(self, size: int, fixed: Container[Term], deadline: Deadline) -> None:
-        """`fixed` are the terms that stay themselves in a shape. So do literals, which tests can tell apart."""
+        """`fixed` are the terms that stay themselves in a form. So do literals, which tests can tell apart."""
         self.size = size
         self._fixed = fixed
         self._deadline = deadline
@@ -80,15 +84,15 @@ class Candidates:
         self.count = 0
         self.pending: dict[CanonicalForm, list[Row]] = defaultdict(list)
 
-    def add(self, atoms: Sequence[Atom], slots: Sequence[Argument], rows: Iterable[Row]) -> None:
-        """Adds the atoms once for each row, which gives the values of the slots."""
+    def add(self, atoms: Sequence[Atom], places: Sequence[Argument], rows: Iterable[Row]) -> None:
+        """Adds the atoms once for each row, which gives the values of the places."""
         constants = tuple(term for term in constants_of(atoms) if is_iri(term) and term not in self._fixed)
-        slots = (*slots, *constants)
+        places = (*places, *constants)
         for layout, group in self._by_layout(row + constants for row in rows).items():
-            names: Renaming = dict(zip(slots, layout, strict=True))
+            names: Renaming = dict(zip(places, layout, strict=True))
             renamed = frozenset(rename(atom, names) for atom in atoms)
             if sum(not is_check(atom) for atom in renamed) == self.size:
-                self._add_shape(*normal_form(renamed, self._deadline), group)
+                self._add_form(*canonical_form(renamed, self._deadline), group)
 
     def _by_layout(self, rows: Iterable[Row]) -> dict[Row, list[Row]]:
         """Groups rows by which of their terms are fixed, and which are equal."""
@@ -99,18 +103,18 @@ class Candidates:
             groups[tuple(layout)].append(row)
         return groups
 
-    def _add_shape(self, shape: CanonicalForm, renamings: list[Renaming], rows: list[Row]) -> None:
+    def _add_form(self, form: CanonicalForm, renamings: list[Renaming], rows: list[Row]) -> None:
         orders = [_source_positions(names) for names in renamings]
-        seen = self._seen[shape]
+        seen = self._seen[form]
         for row in rows:
             arranged = min([tuple([row[position] for position in order]) for order in orders])
             if arranged not in seen:
                 seen.add(arranged)
                 self.count += 1
-                self.pending[shape].append(arranged)
+                self.pending[form].append(arranged)
 
 
 def _source_positions(names: Renaming) -> list[int]:
-    """For each column of a shape, where its value stands in the rows that the shape was made from."""
-    pairs = ((int(str(new)[1:]), int(str(old)[1:])) for old, new in names.items() if is_column(str(old)))
+    """For each column of a form, where its value stands in the rows that the form was made from."""
+    pairs = ((column_number(str(new)), column_number(str(old))) for old, new in names.items() if is_column(str(old)))
     return [old for _, old in sorted(pairs)]

@@ -28,12 +28,14 @@ class Need(Enum):
 
 
 class ConditionResolver:
-    def __init__(self, model: TabledEvaluator, window: float, *, is_eager: bool) -> None:
-        self.model = model
+    """Replaces a pattern by its instances in the data, where its conditions cannot stay open. It batches look-ups."""
+
+    def __init__(self, evaluator: TabledEvaluator, window: float, *, is_eager: bool) -> None:
+        self.evaluator = evaluator
         # Set when a recursive rule matched more stored facts than the window holds.
         self.is_cut = False
         self._window = window
-        self._patience = 0 if is_eager or model.program.recursive else _PATIENCE
+        self._patience = 0 if is_eager or evaluator.program.recursive else _PATIENCE
         self._tables: dict[tuple[Selection, Need], Table] = {}
         self._wanted: dict[tuple[Selection, Need], None] = {}
 
@@ -42,7 +44,7 @@ class ConditionResolver:
         kept = []
         for atom in dict.fromkeys(conditions):
             if is_ground(atom) and not is_negation(atom[0]):
-                if not self.model.holds(atom):
+                if not self.evaluator.holds(atom):
                     return None
             elif is_check(atom) or self._is_possible(atom):
                 kept.append(atom)
@@ -52,7 +54,7 @@ class ConditionResolver:
 
     def _is_possible(self, atom: Atom) -> bool:
         """False when the data is already known to have no such link at the atom's constant."""
-        if not self.model.is_possible(atom[0]):
+        if not self.evaluator.is_possible(atom[0]):
             return False
         if isinstance(atom[1], str):
             role, term = atom[0], atom[1]
@@ -60,8 +62,8 @@ class ConditionResolver:
             role, term = inverse(atom[0]), atom[-1]
         else:
             return True
-        starts = self.model.planner.first_steps(role)
-        return starts is None or any(self.model.facts.has(start, term) is not False for start in starts)
+        starts = self.evaluator.planner.first_steps(role)
+        return starts is None or any(self.evaluator.facts.has(start, term) is not False for start in starts)
 
     def resolve(self, pattern: Pattern, goal: Atom | None) -> list[Pattern] | None:
         """The pattern itself, or those that replace it; None if that must wait for `look_up`."""
@@ -81,7 +83,7 @@ class ConditionResolver:
     def _needs(self, pattern: Pattern, goal: Atom | None) -> Iterator[tuple[list[Atom], list[Variable], Need]]:
         negations = [atom for atom in pattern.conditions if is_negation(atom[0])]
         shown = variables_of((pattern.head, *pattern.facts, *pattern.goals, *negations))
-        recursive = self.model.program.recursive
+        recursive = self.evaluator.program.recursive
         for atoms in components(atom for atom in pattern.conditions if atom not in negations):
             stored = variables_of(atom for atom in atoms if not is_check(atom))
             if not stored:
@@ -108,7 +110,7 @@ class ConditionResolver:
             if not wanted:
                 return
             # Without the summary: were it stale, the search would go on to explanations that are not minimal.
-            tables = select(self.model, [selection for selection, _ in wanted], window)
+            tables = select(self.evaluator, [selection for selection, _ in wanted], window)
             for (selection, need), table in zip(wanted, tables, strict=True):
                 is_enough = {
                     Need.EXISTENCE: bool(table.rows),
@@ -119,7 +121,7 @@ class ConditionResolver:
                     self._tables[selection, need] = table
                     del self._wanted[selection, need]
                     self.is_cut |= need is Need.ALL_ROWS and not table.is_whole
-                    self.model.facts.expect(term for row in table.rows for term in row)
+                    self.evaluator.facts.expect(term for row in table.rows for term in row)
 
 
 def selection_of(atoms: Sequence[Atom], columns: Sequence[Variable]) -> Selection:

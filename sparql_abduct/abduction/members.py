@@ -6,7 +6,7 @@ from functools import cache
 from itertools import product
 
 from sparql_abduct.abduction.abducibles import Abducibles
-from sparql_abduct.abduction.canonical_forms import CanonicalForm, normal_form
+from sparql_abduct.abduction.canonical_forms import CanonicalForm, canonical_form
 from sparql_abduct.abduction.families import Family, PredicateChoices
 from sparql_abduct.abduction.minimality import Candidate
 from sparql_abduct.datalog.program import Program
@@ -42,7 +42,7 @@ class Members:
         facts = candidate.facts
         groups = [self._groups(fact[0], len(fact) - 1, of_constraints) for fact in facts]
         folds = (
-            [images for images in candidate.foldings(facts, self._deadline) if len(set(images)) < len(facts)]
+            [images for images in candidate.homomorphisms(facts, self._deadline) if len(set(images)) < len(facts)]
             if may_fold
             else []
         )
@@ -75,7 +75,7 @@ def families_of(
     """The family, cut up if swapping fresh individuals would turn some of its members into others."""
     facts = [atom for atom in form if not is_check(atom)]
     ends = tuple(as_member(fact, group[0])[1:] for fact, group in zip(facts, chosen_names, strict=True))
-    renamings = normal_form(frozenset(form), deadline)[1] if sum(map(is_blank, constants_of(facts))) > 1 else []
+    renamings = canonical_form(frozenset(form), deadline)[1] if sum(map(is_blank, constants_of(facts))) > 1 else []
     swaps = [names for names in renamings if all(old == new or is_blank(str(old)) for old, new in names.items())]
     if len(swaps) < 2:
         yield Family(ends, tuple(tuple(map(property_of, group)) for group in chosen_names), conditions, tuple(rows))

@@ -1,17 +1,21 @@
-"""Compares a candidate with the patterns found: does it explain, is it minimal, is a more general one there?"""
+"""Minimality and generality, by comparing a candidate with the patterns found.
+
+Does it explain, is it minimal, and is a more general one there? The last is the subsumption of Du, Wang and Shen,
+"A Tractable Approach to ABox Abduction over Description Logic Ontologies".
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import count, islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.abduction.frontier import frontier
-from sparql_abduct.abduction.instances import fresh, namings, parts_of
+from sparql_abduct.abduction.instances import PatternParts, fresh, namings, parts_of
 from sparql_abduct.abduction.patterns import Pattern, homomorphisms, keys_of, matching_plan
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Guide, Search
 from sparql_abduct.abduction.size_bounds import fact_names
-from sparql_abduct.abduction.tracing import Recorder, Trace
+from sparql_abduct.abduction.tracing import Recorder, VerdictTrace
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import (
     Binding,
@@ -20,6 +24,7 @@ from sparql_abduct.logic.atoms import (
     is_ground,
     is_negation,
     match,
+    predicate_of,
     rename,
     substitute,
     variables_of,
@@ -33,6 +38,8 @@ from sparql_abduct.values.witness import implies, witnesses
 
 
 class Candidate(NamedTuple):
+    """A set of facts that may be an explanation."""
+
     facts: tuple[Atom, ...]
     # Tests on the values that are still to choose.
     conditions: tuple[Atom, ...] = ()
@@ -44,7 +51,7 @@ class Candidate(NamedTuple):
         """Values that meet the conditions, or None if none were found."""
         return next(witnesses(self.conditions), None) if self.conditions else {}
 
-    def foldings(self, into: Sequence[Atom], deadline: Deadline) -> Iterator[list[Atom]]:
+    def homomorphisms(self, into: Sequence[Atom], deadline: Deadline) -> Iterator[list[Atom]]:
         """The images of the facts under each substitution of fresh individuals that makes them some of the others."""
         fresh_ones = (term for term in constants_of(self.facts) if is_blank(term))
         variables: dict[Argument, Argument] = {term: number for number, term in enumerate(fresh_ones)}
@@ -58,8 +65,12 @@ class Candidate(NamedTuple):
         return [rename(fact, names) for fact in self.facts]
 
 
+# Whether a more general candidate counts against the subject, given the image of each of its facts there.
+IsRival: TypeAlias = Callable[[Candidate, Sequence[Atom]], bool]
+
+
 class MinimalityChecker:
-    """For one candidate. Whatever it reads of the data goes into the trace."""
+    """Compares one candidate, the subject, with the patterns. Whatever it reads of the data goes into the trace."""
 
     def __init__(
         self,
@@ -67,7 +78,7 @@ class MinimalityChecker:
         search: Search,
         negations: Mapping[str, Sequence[Branch]],
         subject: Candidate,
-        trace: Trace,
+        trace: VerdictTrace,
     ) -> None:
         self._problem = problem
         self._search = search
@@ -80,9 +91,14 @@ class MinimalityChecker:
         self.negation_read_example = False
 
     def explains(self) -> bool:
+        return any(True for _ in self._same_size_matches())
+
+    def _same_size_matches(self) -> Iterator[tuple[Pattern, Binding]]:
+        """The patterns of which the whole subject is an instance, each with the substitution."""
         facts = self._subject.facts
-        patterns = self._search.found.within(keys_of(facts))
-        return any(True for p in patterns if len(p.facts) == len(facts) for _ in self._fits(p, self._subject))
+        for pattern in self._search.found.within(keys_of(facts)):
+            if len(pattern.facts) == len(facts):
+                yield from ((pattern, binding) for binding in self._fits(pattern, self._subject))
 
     def is_minimal(self, conditions: tuple[Atom, ...]) -> bool:
         """Whether no fact can go for every value that meets the conditions."""
@@ -90,17 +106,17 @@ class MinimalityChecker:
 
     def has_weaker_twin(self) -> bool:
         """Whether the same facts explain under conditions that more values meet."""
-        own = self._subject
-        for pattern in self._search.found.within(keys_of(own.facts)) if own.conditions else ():
-            for binding in self._fits(pattern, own) if len(pattern.facts) == len(own.facts) else ():
-                tests = {substitute(atom, binding) for atom in pattern.conditions if is_test(atom[0])}
-                other = tuple(sorted(test for test in tests if not set(own.placeholders()).isdisjoint(test)))
-                if other < own.conditions or not all(implies(other, test) for test in own.conditions):
-                    return True
+        own, values = self._subject.conditions, set(self._subject.placeholders())
+        for pattern, binding in self._same_size_matches() if own else ():
+            tests = {substitute(atom, binding) for atom in pattern.conditions if is_test(predicate_of(atom))}
+            other = tuple(sorted(test for test in tests if not values.isdisjoint(test)))
+            # Of two conditions that mean the same, the one that sorts first stays.
+            if other < own or not all(implies(other, test) for test in own):
+                return True
         return False
 
-    def is_subsumed(self, is_rival: Callable[[Candidate, Sequence[Atom]], bool]) -> bool:
-        """Whether a minimal explanation is more general and `is_rival`, which also gets the image of each fact."""
+    def is_subsumed(self, is_rival: IsRival) -> bool:
+        """Whether a minimal explanation is more general and `is_rival`."""
         completed = self._search.completed_size
         known = (
             pattern
@@ -150,7 +166,8 @@ class MinimalityChecker:
 
     def _is_minimal(self, candidate: Candidate, search: Search) -> bool:
         patterns = search.found.within(keys_of(candidate.facts))
-        return not any(True for p in patterns if len(p.facts) < len(candidate.facts) for _ in self._fits(p, candidate))
+        smaller = (pattern for pattern in patterns if len(pattern.facts) < len(candidate.facts))
+        return not any(True for pattern in smaller for _ in self._fits(pattern, candidate))
 
     def _fits(self, pattern: Pattern, candidate: Candidate) -> Iterator[Binding]:
         """The substitutions under which some of the candidate's facts are an instance of the pattern."""
@@ -197,47 +214,52 @@ class MinimalityChecker:
         view = Extension(self._problem.evaluator.program, self._view, facts)
         return is_ruled_out(view, negation, self._negations)
 
-    def _generalizes(
-        self, pattern: Pattern, search: Search, is_rival: Callable[[Candidate, Sequence[Atom]], bool]
-    ) -> bool:
+    def _generalizes(self, pattern: Pattern, search: Search, is_rival: IsRival) -> bool:
         """Whether an instance of the pattern is a minimal explanation that subsumes the subject strictly.
 
         Say the pattern is takes(a, x), teaches(y, x), and the subject takes(a, u), teaches(a, u).
-        `binding` maps x to u and y to a. A `naming` gives free variables fresh terms in place of
+        `binding` maps x to u and y to a. A naming gives free variables fresh terms in place of
         their images, here x ↦ v₁ and y ↦ v₂, and `general` is the instance so made.
         """
         if not matching_plan(pattern).has_free_variables:
             return False
         parts = parts_of(pattern, self._problem.abducibles)
-        conditions = parts.value_tests()
-        conditioned = [value for value in parts.values if value in variables_of(conditions)]
         for binding in self._bindings(pattern, self._subject, injective=False):
-            # One value that meets two conditions is a better suggestion than two values, not a special case of it.
-            if len({binding[value] for value in conditioned}) < len(conditioned):
-                continue
-            if not self._passes(pattern._replace(conditions=tuple(conditions)), binding, self._subject):
-                continue
-            images = [substitute(fact, binding) for fact in pattern.facts]
-            for attempt, naming in enumerate(namings(parts.free)):
-                self._problem.evaluator.deadline.check()
-                lifted = {**naming, **{value: fresh(value) for value in parts.values}}
-                if not _is_strictly_above(lifted, parts.free, binding):
-                    # If the most general naming is only the subject again, no other is above it.
-                    if attempt == 0:
-                        break
-                    continue
-                instance = {**binding, **lifted}
-                facts = tuple(substitute(fact, instance) for fact in pattern.facts)
-                general = Candidate(facts, tuple(substitute(test, instance) for test in conditions))
-                if len(set(facts)) < len(facts) or not self._passes(pattern, instance, general):
-                    continue
-                if not self._is_minimal(general, search):
-                    # The first naming is the most general. If it can lose a fact, so can every other.
-                    if attempt == 0:
-                        break
-                elif is_rival(general, images):
+            if self._keeps_value_conditions(pattern, parts, binding):
+                images = [substitute(fact, binding) for fact in pattern.facts]
+                if any(is_rival(general, images) for general in self._minimal_above(pattern, parts, binding, search)):
                     return True
         return False
+
+    def _keeps_value_conditions(self, pattern: Pattern, parts: PatternParts, binding: Binding) -> bool:
+        """One value that meets two conditions is a better suggestion than two values, not a special case of it."""
+        conditions = tuple(parts.value_tests())
+        conditioned = [value for value in parts.values if value in variables_of(conditions)]
+        are_apart = len({binding[value] for value in conditioned}) == len(conditioned)
+        return are_apart and self._passes(pattern._replace(conditions=conditions), binding, self._subject)
+
+    def _minimal_above(
+        self, pattern: Pattern, parts: PatternParts, binding: Binding, search: Search
+    ) -> Iterator[Candidate]:
+        """The pattern's minimal instances that the binding maps onto the subject, by more than a renaming.
+
+        The first naming is the most general. If it is only the subject again, or can lose a fact, so is every other.
+        """
+        fresh_values = {value: fresh(value) for value in parts.values}
+        for attempt, naming in enumerate(namings(parts.free)):
+            self._problem.evaluator.deadline.check()
+            lifted = {**naming, **fresh_values}
+            if _is_strictly_above(lifted, parts.free, binding):
+                instance = {**binding, **lifted}
+                facts = tuple(substitute(fact, instance) for fact in pattern.facts)
+                general = Candidate(facts, tuple(substitute(test, instance) for test in parts.value_tests()))
+                if len(set(facts)) < len(facts) or not self._passes(pattern, instance, general):
+                    continue
+                if self._is_minimal(general, search):
+                    yield general
+                    continue
+            if attempt == 0:
+                return
 
 
 def _is_strictly_above(lifted: Binding, free: Sequence[int], binding: Binding) -> bool:

@@ -79,8 +79,8 @@ Key: TypeAlias = tuple[Argument, ...]
 
 
 @dataclass(slots=True)
-class _Node:
-    children: dict[Key, "_Node"] = field(default_factory=dict)
+class _TrieNode:
+    children: dict[Key, "_TrieNode"] = field(default_factory=dict)
     patterns: list[Pattern] = field(default_factory=list)
 
 
@@ -88,13 +88,13 @@ class PatternIndex:
     """A trie over the sets of facts, with variables blanked out, to find the patterns that may fit into another."""
 
     def __init__(self) -> None:
-        self._root = _Node()
+        self._root = _TrieNode()
 
     def add(self, pattern: Pattern) -> None:
         keys = {tuple([part if isinstance(part, str) else "" for part in fact]) for fact in pattern.facts}
         node = self._root
         for key in sorted(keys.union((goal[0],) for goal in pattern.goals)):
-            node = node.children.get(key) or node.children.setdefault(key, _Node())
+            node = node.children.get(key) or node.children.setdefault(key, _TrieNode())
         node.patterns.append(pattern)
 
     def within(self, keys: Collection[Key]) -> list[Pattern]:

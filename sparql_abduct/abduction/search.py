@@ -8,20 +8,22 @@ them, be part of an explanation of the size that is sought.
 """
 
 import math
-from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from sparql_abduct.abduction.agenda import Agenda
 from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
 from sparql_abduct.abduction.problem import AbductionProblem
+from sparql_abduct.abduction.resolution import resolvents
 from sparql_abduct.abduction.simplification import adds_nothing, only_reads_data, simplified, unproved_goals
 from sparql_abduct.abduction.size_bounds import CallContext, FactNames, GoalNames, fact_names, goal_names
 from sparql_abduct.abduction.subsumption import Subsumption, without_implied
 from sparql_abduct.abduction.unfolding import is_path_goal, predicate_behind
-from sparql_abduct.logic.atoms import Binding, constants_of, is_ground, substitute, unify, variables_of
-from sparql_abduct.logic.terms import Argument, Atom, Term
+from sparql_abduct.logic.atoms import constants_of, is_ground, substitute, variables_of
+from sparql_abduct.logic.terms import Atom, Term
 from sparql_abduct.reasoning.evaluator import Task
 
 ROOT: Atom = ("#observation",)
@@ -96,27 +98,15 @@ class Search:
         self._guide = guide
         self._root = _GoalTable()
         self._tables: dict[Atom, _GoalTable] = {}
-        # The size that is sought, and by size the work that waits for a larger one.
-        self._size: float = -1
-        self._later: dict[float, list[Task]] = defaultdict(list)
-        # The observation's own patterns go depth first and get every other turn, so that some are soon finished.
-        self._root_tasks: list[Task] = []
-        self._is_roots_turn = False
-        # The other tasks by their number of facts, as a smaller pattern can make a larger one needless.
-        self._tasks: dict[int, deque[Task]] = defaultdict(deque)
-        # Patterns that wait for the data, so that one round of requests serves them all.
-        self._parked: dict[int, list[Task]] = defaultdict(list)
-        # Calls of recursive goals, which wait until all else is done.
-        self._late: list[Task] = []
+        self._agenda = Agenda(problem.max_size, problem.conditions.look_up)
         for goals in problem.branches:
             self._push(self._root, Pattern(ROOT, goals=without_implied(goals, problem.evaluator.program)))
-        self._later[0].append(partial(self._add_context, self._root, CallContext()))
+        self._agenda.put_off(0, partial(self._add_context, self._root, CallContext()))
 
     @property
     def completed_size(self) -> float:
         """The size up to which every pattern has been found."""
-        is_busy = self._root_tasks or self._tasks or self._late
-        return (self._size if is_busy else min(self._later, default=math.inf)) - 1
+        return self._agenda.completed_size
 
     @property
     def is_finished(self) -> bool:
@@ -128,41 +118,20 @@ class Search:
 
     def advance(self, size: float, steps: float = math.inf) -> None:
         """Finds all patterns of at most this size, unless the steps run out."""
-        check_time = self._problem.evaluator.deadline.check
-        while steps > 0 and self.completed_size < size:
-            check_time()
-            steps -= 1
+        agenda, deadline = self._agenda, self._problem.evaluator.deadline
+        last_step = self.steps_taken + steps
+        while self.steps_taken < last_step and agenda.completed_size < size:
+            deadline.check()
             self.steps_taken += 1
-            self._is_roots_turn = not self._is_roots_turn
-            if self._root_tasks and (self._is_roots_turn or not self._tasks):
-                self._root_tasks.pop()()
-            elif self._tasks:
-                self._run_smallest_task()
-            elif self._late:
-                self._tasks[0].extend(self._late)
-                self._late.clear()
-            else:
-                self._size = min(self._later)
-                self._tasks[0].extend(self._later.pop(self._size))
-
-    def _run_smallest_task(self) -> None:
-        queue = self._tasks[smallest := min(self._tasks)]
-        if queue:
-            queue.popleft()()
-        elif parked := self._parked.pop(smallest, None):
-            self._problem.conditions.look_up()
-            queue.extend(parked)
-        else:
-            del self._tasks[smallest]
+            agenda.step()
 
     def _schedule(self, table: _GoalTable, facts: int, task: Task) -> None:
-        (self._root_tasks if table is self._root else self._tasks[facts]).append(task)
+        if table is self._root:
+            self._agenda.stack(task)
+        else:
+            self._agenda.enqueue(facts, task)
 
     # Which work the size that is sought calls for.
-
-    def _put_off(self, least_size: float, task: Task) -> None:
-        if least_size <= self._problem.max_size and least_size < math.inf:
-            self._later[least_size].append(task)
 
     def _add_context(self, table: _GoalTable, context: CallContext) -> None:
         if any(known.is_as_roomy_as(context) for known in table.contexts):
@@ -178,8 +147,8 @@ class Search:
         """Makes the call in one of its own table's contexts, once the size that is sought allows it."""
         bounds, (_, facts, later_goals) = self._problem.bounds, call.rest
         least_size = bounds.least_size(context, facts, (*later_goals, *call.goal_name))
-        if least_size > self._size:
-            self._put_off(least_size, partial(self._pass_on, call, context))
+        if least_size > self._agenda.size:
+            self._agenda.put_off(least_size, partial(self._pass_on, call, context))
             return
         inner = bounds.context_of_call(context, facts, predicate_behind(call.goal[0]), later_goals)
         self._schedule(call.table, 0, partial(self._enter, call, inner))
@@ -197,7 +166,7 @@ class Search:
 
     def _hand_out(self, callers: _Callers, position: int, least_size: float) -> None:
         """Gives an answer to the callers, now or when the size that is sought allows it."""
-        if least_size <= self._size:
+        if least_size <= self._agenda.size:
             callers.fitting.append(position)
             for call in callers.calls:
                 self._offer(call, position)
@@ -205,7 +174,7 @@ class Search:
             callers.too_large[least_size].append(position)
         else:
             callers.too_large[least_size] = [position]
-            self._put_off(least_size, partial(self._hand_out_all, callers, least_size))
+            self._agenda.put_off(least_size, partial(self._hand_out_all, callers, least_size))
 
     def _hand_out_all(self, callers: _Callers, size: float) -> None:
         for position in callers.too_large.pop(size):
@@ -232,10 +201,10 @@ class Search:
         least_size = math.inf
         for context in contexts:
             least_size = min(least_size, self._problem.bounds.least_size(context, entry.facts, entry.goals))
-            if least_size <= self._size:
+            if least_size <= self._agenda.size:
                 return True
         table.postponed[id(entry)] = entry
-        self._put_off(least_size, partial(self._resume, table, entry))
+        self._agenda.put_off(least_size, partial(self._resume, table, entry))
         return False
 
     def _resume(self, table: _GoalTable, entry: _Entry) -> None:
@@ -248,9 +217,9 @@ class Search:
         if self._guide and not self._guide.is_wanted(raw):
             return
         pattern = simplified(raw, self._problem)
-        if pattern is None or (
-            only_reads_data(pattern) if table is self._root else adds_nothing(pattern, self._problem.evaluator)
-        ):
+        if pattern is None:
+            return
+        if only_reads_data(pattern) if table is self._root else adds_nothing(pattern, self._problem.evaluator):
             return
         unproved = unproved_goals(pattern.goals)
         entry = _Entry(pattern, fact_names(pattern.facts), goal_names(pattern.goals, unproved))
@@ -263,8 +232,7 @@ class Search:
         goal = max(pattern.goals, key=partial(self._promise, pattern), default=None)
         instances = self._problem.conditions.resolve(pattern, goal)
         if instances is None:
-            self._tasks.setdefault(len(pattern.facts), deque())
-            self._parked[len(pattern.facts)].append(partial(self._process, table, pattern))
+            self._agenda.park(len(pattern.facts), partial(self._process, table, pattern))
         elif instances != [pattern]:
             for instance in instances:
                 self._push(table, instance)
@@ -293,7 +261,7 @@ class Search:
         if not is_ground(goal) and not is_path_goal(goal):
             self._push(table, rest._replace(conditions=(*rest.conditions, goal)))
         if self._problem.unfolding.is_recursive(goal[0]):
-            self._late.append(partial(self._call_if_needed, table, rest, goal))
+            self._agenda.do_last(partial(self._call_if_needed, table, rest, goal))
         elif rest == Pattern(ROOT) and is_ground(goal):
             # The observation is this one goal, which then needs no table of its own.
             for way in reversed(self._problem.unfolding.of(goal)):
@@ -337,30 +305,5 @@ class Search:
             self._schedule(call.table, len(call.rest.facts | answer.facts), partial(self._join, call, answer.pattern))
 
     def _join(self, call: _Call, answer: Pattern) -> None:
-        rest, offset = call.rest.pattern, call.offset
-        answer = answer.under({variable: variable + offset for variable in answer.variables()} if offset else {})
-        arguments: Sequence[Argument] = call.goal[1:]
-        binding = unify(arguments, answer.head[1:], {})
-        if binding is None:
-            return
-        facts = tuple(dict.fromkeys(rest.facts + answer.facts))
-        joined = Pattern(rest.head, facts, rest.conditions + answer.conditions, rest.goals)
-        # Where two facts of one side coincide, that side has a smaller pattern for the same instances.
-        sides = [side for side in (rest.facts, answer.facts) if len(side) > 1]
-        for factoring in _factorings(answer.facts, rest.facts, binding, self._problem.max_size - len(rest.facts)):
-            if all(len({substitute(fact, factoring) for fact in side}) == len(side) for side in sides):
-                self._push(call.table, joined.under(factoring))
-
-
-def _factorings(facts: Sequence[Atom], others: Sequence[Atom], binding: Binding, room: float) -> Iterator[Binding]:
-    """The ways to let some of the facts each be one of the others, with at most `room` left new."""
-    if not facts:
-        yield binding
-        return
-    fact, is_shared = facts[0], False
-    for position, other in enumerate(others):
-        if other[0] == fact[0] and len(other) == len(fact) and (merged := unify(other, fact, binding)) is not None:
-            is_shared = is_shared or merged is binding
-            yield from _factorings(facts[1:], [*others[:position], *others[position + 1 :]], merged, room)
-    if room > 0 and not is_shared:
-        yield from _factorings(facts[1:], others, binding, room - 1)
+        for joined in resolvents(call.rest.pattern, call.goal, answer, call.offset, self._problem.max_size):
+            self._push(call.table, joined)

@@ -13,15 +13,18 @@ from sparql_abduct.reasoning.evaluator import TabledEvaluator
 
 # The parts of a pattern, by position.
 _FACT, _CONDITION, _GOAL = 1, 2, 3
-_Step: TypeAlias = tuple[int, Atom]
+_PlacedAtom: TypeAlias = tuple[int, Atom]
 
 
 class Subsumption:
-    """Facts and goals map one to one, so that a pattern never makes its own next step needless."""
+    """The test whether one pattern is a special case of others.
 
-    def __init__(self, special: Pattern, model: TabledEvaluator) -> None:
+    Facts and goals map one to one, so that a pattern never makes its own next step needless.
+    """
+
+    def __init__(self, special: Pattern, evaluator: TabledEvaluator) -> None:
         self._special = special
-        self._model = model
+        self._evaluator = evaluator
         self._options: dict[tuple[int, str, int], list[Atom]] = {}
 
     def is_by_any(self, patterns: Iterable[Pattern]) -> bool:
@@ -33,14 +36,16 @@ class Subsumption:
                     return True
         return False
 
-    def _fits(self, steps: Sequence[_Step], position: int, binding: Binding, used: tuple[_Step, ...]) -> bool:
+    def _fits(
+        self, steps: Sequence[_PlacedAtom], position: int, binding: Binding, used: tuple[_PlacedAtom, ...]
+    ) -> bool:
         if position == len(steps):
             return True
         part, atom = steps[position]
         if part == _CONDITION and not is_check(atom):
             bound = substitute(atom, binding)
             if type(bound[1]) is str and type(bound[-1]) is str:
-                return self._model.holds(bound) and self._fits(steps, position + 1, binding, used)
+                return self._evaluator.holds(bound) and self._fits(steps, position + 1, binding, used)
         for option in self._options_for(part, atom):
             extended = match(atom, option, binding)
             if extended is None or (part != _CONDITION and (part, option) in used):
@@ -54,7 +59,7 @@ class Subsumption:
         options = self._options.get(key)
         if options is None:
             if part == _CONDITION:
-                options = list(_consequences(atom, self._special.conditions, self._model.program))
+                options = list(_consequences(atom, self._special.conditions, self._evaluator.program))
             else:
                 options = [other for other in self._special[part] if other[0] == atom[0] and len(other) == len(atom)]
             self._options[key] = options
@@ -62,12 +67,12 @@ class Subsumption:
 
 
 @lru_cache(maxsize=1 << 13)
-def _steps(pattern: Pattern) -> list[_Step]:
+def _steps(pattern: Pattern) -> list[_PlacedAtom]:
     """The atoms in an order that fails early: each next to those before it, and a condition once it is bound."""
     bound = set(variables_of([pattern.head]))
     left = [(part, atom) for part in (_CONDITION, _FACT, _GOAL) for atom in pattern[part]]
 
-    def openness(step: _Step) -> tuple[bool, bool, int]:
+    def openness(step: _PlacedAtom) -> tuple[bool, bool, int]:
         unbound = sum(type(argument) is int and argument not in bound for argument in step[1])
         return step[0] == _CONDITION and unbound > 0, unbound == len(step[1]) - 1, unbound
 

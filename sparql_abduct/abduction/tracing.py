@@ -1,16 +1,17 @@
 """Lets one verdict serve many stored individuals.
 
 A verdict on a candidate depends on the data only through the questions that were asked in reaching
-it. So it holds for every other row of the shape that answers those questions in the same way, and
-"any of the 1,627 courses" is judged once.
+it. So it holds for every other row of the canonical form that answers those questions in the same way, and
+"any of the 1,627 courses" is checked once.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from operator import itemgetter
 
+from sparql_abduct.logic.atoms import arity_of, predicate_of, terms_of
 from sparql_abduct.logic.rules import Concept, Role
 from sparql_abduct.logic.terms import Atom, Term, is_test
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
@@ -19,10 +20,12 @@ from sparql_abduct.reasoning.plans import Bounds
 
 
 @dataclass
-class Trace:
+class VerdictTrace:
+    """The questions that one verdict put to the data, each with the evaluator that answered it."""
+
     # The constants of the patterns, which any verdict may have met.
     constants: set[Term]
-    memberships: dict[tuple[TabledEvaluator, Atom], None] = field(default_factory=dict)
+    atoms: dict[tuple[TabledEvaluator, Atom], None] = field(default_factory=dict)
     neighbourhoods: dict[tuple[TabledEvaluator, Role, Term], None] = field(default_factory=dict)
     bounds: dict[tuple[TabledEvaluator, Term], None] = field(default_factory=dict)
     # Terms that the verdict met otherwise than through the row.
@@ -32,122 +35,141 @@ class Trace:
 
     def length(self) -> int:
         """A measure of the work behind the verdict that is the same in every run."""
-        return self.steps + len(self.memberships) + len(self.neighbourhoods)
+        return self.steps + len(self.atoms) + len(self.neighbourhoods)
 
 
 class Recorder:
     """A view of the data that writes down each question."""
 
-    def __init__(self, model: TabledEvaluator, trace: Trace) -> None:
-        self._model = model
+    def __init__(self, evaluator: TabledEvaluator, trace: VerdictTrace) -> None:
+        self.is_possible = evaluator.is_possible
+        self._evaluator = evaluator
         self._trace = trace
-        self.is_possible = model.planner.is_possible
         self._held: dict[Atom, bool] = {}
         self._bounds: dict[Term, Bounds] = {}
         self._targets: dict[tuple[Role, Term], Collection[Term]] = {}
 
     def holds(self, atom: Atom) -> bool:
         if atom not in self._held:
-            if not (self.is_possible(atom[0]) or is_test(atom[0])):
+            if not (self.is_possible(predicate := predicate_of(atom)) or is_test(predicate)):
                 return False
-            self._trace.memberships[self._model, atom] = None
-            self._held[atom] = self._model.holds(atom)
+            self._trace.atoms[self._evaluator, atom] = None
+            self._held[atom] = self._evaluator.holds(atom)
         return self._held[atom]
 
     def bounds(self, term: Term) -> Bounds:
         if term not in self._bounds:
-            self._trace.bounds[self._model, term] = None
-            self._bounds[term] = self._model.bounds(term)
+            self._trace.bounds[self._evaluator, term] = None
+            self._bounds[term] = self._evaluator.bounds(term)
         return self._bounds[term]
 
     def targets(self, role: Role, term: Term) -> Collection[Term]:
         if (role, term) not in self._targets:
-            self._trace.neighbourhoods[self._model, role, term] = None
-            self._targets[role, term] = self._model.targets(role, term)
+            self._trace.neighbourhoods[self._evaluator, role, term] = None
+            self._targets[role, term] = self._evaluator.targets(role, term)
             self._trace.mentioned.update(self._targets[role, term])
         return self._targets[role, term]
 
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
-        for term in self._model.seeds(name, is_role):
+        for term in self._evaluator.seeds(name, is_role):
             self._trace.mentioned.add(term)
             yield term
 
 
+class _Split:
+    """Rows being sorted, question by question, into those that answer as the first row does and the others."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self.first = rows[0]
+        self.alike = rows
+        self.unlike: list[list[Row]] = []
+        # By each term of the first row, all that its column holds.
+        self.columns = dict(zip(self.first, map(set, zip(*rows, strict=True)), strict=True))
+
+    @property
+    def is_done(self) -> bool:
+        return len(self.alike) == 1
+
+    def counterparts(self, term: Term) -> Iterator[Term]:
+        """For each row that is still alike, what stands in it for a term of the first row's verdict."""
+        return map(itemgetter(self.first.index(term)), self.alike) if term in self.first else repeat(term)
+
+    def instances(self, atom: Atom) -> Iterator[Atom]:
+        """An atom that was asked for the first row, as it reads for each."""
+        return zip(repeat(predicate_of(atom), len(self.alike)), *map(self.counterparts, terms_of(atom)), strict=False)
+
+    def by(self, answers: Iterable[Hashable]) -> None:
+        groups: dict[Hashable, list[Row]] = defaultdict(list)
+        for row, answer in zip(self.alike, answers, strict=True):
+            groups[answer].append(row)
+        self.alike, *others = groups.values()
+        self.unlike += others
+
+
 class Partitioner:
+    """Puts the questions of one row's verdict to all other rows, in bulk."""
+
     def __init__(self) -> None:
-        # By model and class: the terms that were asked about, and the members among them.
-        self._memberships: dict[tuple[TabledEvaluator, Concept], tuple[set[Term], set[Term]]] = defaultdict(
-            lambda: (set(), set())
-        )
+        # By evaluator and class: the terms that were asked about, and the members among them.
+        self._asked: dict[tuple[TabledEvaluator, Concept], set[Term]] = defaultdict(set)
+        self._members: dict[tuple[TabledEvaluator, Concept], set[Term]] = defaultdict(set)
 
-    def split(self, rows: list[Row], trace: Trace) -> tuple[list[Row], list[list[Row]]]:
+    def split(self, rows: list[Row], trace: VerdictTrace) -> tuple[list[Row], list[list[Row]]]:
         """The rows that are like the first, for which the trace was made, and groups of those that are not."""
-        first, unlike = rows[0], list[list[Row]]()
-
-        def keep_alike(answers: Sequence[Hashable]) -> None:
-            nonlocal rows
-            groups: dict[Hashable, list[Row]] = defaultdict(list)
-            for row, answer in zip(rows, answers, strict=True):
-                groups[answer].append(row)
-            rows, *others = groups.values()
-            unlike.extend(others)
-
         if len(rows) == 1:
             return rows, []
+        split = _Split(rows)
         mentioned = trace.mentioned | trace.constants
-        columns = [set(values) for values in zip(*rows, strict=True)]
-        if not all(map(mentioned.isdisjoint, columns)):
-            keep_alike([tuple([term if term in mentioned else None for term in row]) for row in rows])
-        positions = {term: position for position, term in enumerate(first)}
-        memberships = [(model, atom) for model, atom in trace.memberships if not positions.keys().isdisjoint(atom[1:])]
-        neighbourhoods = [(model, role, positions[t]) for model, role, t in trace.neighbourhoods if t in positions]
-        for model, term in trace.bounds:
-            if term in positions and len(rows) > 1:
-                keep_alike(model.bounds_of([row[positions[term]] for row in rows]))
-        if len(rows) > 1:
-            self._demand(rows, columns, memberships, neighbourhoods)
-        for model, atom in memberships:
-            if len(rows) == 1:
-                break
-            if len(atom) > 2:
-                keep_alike(list(map(model.holds, _instances(atom, first, rows))))
-                continue
-            position = positions[atom[1]]
-            members = self._members(model, atom[0], columns[position])
-            if not (members >= columns[position] or members.isdisjoint(columns[position])):
-                keep_alike([row[position] in members for row in rows])
-        for model, role, position in neighbourhoods:
-            keep_alike([tuple(model.targets(role, row[position])) for row in rows])
-        return rows, unlike
+        if not all(map(mentioned.isdisjoint, split.columns.values())):
+            split.by([tuple([term if term in mentioned else None for term in row]) for row in rows])
+        for evaluator, term in trace.bounds:
+            if term in split.columns and not split.is_done:
+                split.by(evaluator.bounds_of(list(split.counterparts(term))))
+
+        atoms = [(evaluator, atom) for evaluator, atom in trace.atoms if split.columns.keys() & terms_of(atom)]
+        neighbourhoods = [
+            (evaluator, role, term) for evaluator, role, term in trace.neighbourhoods if term in split.columns
+        ]
+        if not split.is_done:
+            self._demand(split, atoms, neighbourhoods)
+        for evaluator, atom in atoms:
+            if not split.is_done:
+                self._split_by_atom(split, evaluator, atom)
+        for evaluator, role, term in neighbourhoods:
+            split.by([tuple(evaluator.targets(role, each)) for each in split.counterparts(term)])
+        return split.alike, split.unlike
 
     def _demand(
         self,
-        rows: list[Row],
-        columns: list[set[Term]],
-        memberships: Sequence[tuple[TabledEvaluator, Atom]],
-        neighbourhoods: Sequence[tuple[TabledEvaluator, Role, int]],
+        split: _Split,
+        atoms: Sequence[tuple[TabledEvaluator, Atom]],
+        neighbourhoods: Sequence[tuple[TabledEvaluator, Role, Term]],
     ) -> None:
         """Asks everything at once, so that the store sees few requests."""
-        first = rows[0]
-        for model, atom in memberships:
-            if len(atom) > 2:
-                for instance in dict.fromkeys(_instances(atom, first, rows)):
-                    model.demand(instance)
+        for evaluator, atom in atoms:
+            if arity_of(atom) == 1:
+                concept, [term] = predicate_of(atom), terms_of(atom)
+                instances: Iterable[Atom] = [
+                    (concept, each) for each in self._unasked(evaluator, concept, split.columns[term])
+                ]
             else:
-                for term in sorted(columns[first.index(atom[1])] - self._memberships[model, atom[0]][0]):
-                    model.demand((atom[0], term))
-        for model, role, position in neighbourhoods:
-            for row in rows:
-                model.demand_targets(role, row[position])
+                instances = dict.fromkeys(split.instances(atom))
+            for instance in instances:
+                evaluator.demand(instance)
+        for evaluator, role, term in neighbourhoods:
+            for each in split.counterparts(term):
+                evaluator.demand_targets(role, each)
 
-    def _members(self, model: TabledEvaluator, concept: Concept, terms: set[Term]) -> set[Term]:
-        asked, members = self._memberships[model, concept]
-        members |= model.members_among(concept, sorted(terms - asked))
-        asked |= terms
-        return members
+    def _split_by_atom(self, split: _Split, evaluator: TabledEvaluator, atom: Atom) -> None:
+        if arity_of(atom) > 1:
+            split.by(list(map(evaluator.holds, split.instances(atom))))
+            return
+        concept, [term] = predicate_of(atom), terms_of(atom)
+        members, terms = self._members[evaluator, concept], split.columns[term]
+        members |= evaluator.members_among(concept, self._unasked(evaluator, concept, terms))
+        self._asked[evaluator, concept] |= terms
+        if not (members >= terms or members.isdisjoint(terms)):
+            split.by([each in members for each in split.counterparts(term)])
 
-
-def _instances(atom: Atom, first: Row, rows: Sequence[Row]) -> Iterator[Atom]:
-    """The atom that was asked for the first row, as it reads for each row."""
-    parts = (map(itemgetter(first.index(term)), rows) if term in first else repeat(term) for term in atom[1:])
-    return zip(repeat(atom[0], len(rows)), *parts, strict=False)
+    def _unasked(self, evaluator: TabledEvaluator, concept: Concept, terms: set[Term]) -> list[Term]:
+        return sorted(terms - self._asked[evaluator, concept])

@@ -21,6 +21,8 @@ _SORTS = ("classes", "properties")
 
 @dataclass(frozen=True)
 class Question:
+    """The query, the tuple that was expected of it, and the options."""
+
     query: Query
     answer: Mapping[str, Term]
     options: Options

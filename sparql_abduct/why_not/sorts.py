@@ -15,7 +15,10 @@ _TEXT_PROPERTIES = {*LABELS, f"<{RDFS}comment>"}
 
 
 class Sorts(NamedTuple):
-    """A property of neither sort gets a fresh individual, or whatever term the data joins it to."""
+    """The properties that take values, and those that link individuals.
+
+    A property of neither sort gets a fresh individual, or whatever term the data joins it to.
+    """
 
     data_properties: set[Term]
     object_properties: set[Term]
