@@ -32,7 +32,6 @@ EX = "http://example.org/"
 BOB = {"x": ":bob"}
 ENROLMENTS = {(f"<{EX}bob>", f"<{EX}takes>", f"<{EX}{course}>") for course in ("logic", "ethics", "latin")}
 ONLY_ENROLMENTS = {"mode": "named", "abducible": [":takes"], "max_size": 1}
-COUNT = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"
 
 
 @pytest.fixture
