@@ -15,7 +15,7 @@ import requests
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, TYPE, XSD, Term, Triple, is_iri
 from sparql_abduct.ontology.vocabulary import IMPORTS, ONTOLOGY, VERSION_IRI
-from sparql_abduct.sources.rdf import Document, Source, empty_file_warning, read_document
+from sparql_abduct.sources.rdf import Document, Source, expanded, read_document
 from sparql_abduct.sources.references import ReferringFile
 
 CATALOG = "catalog-v001.xml"
@@ -53,7 +53,9 @@ class ImportClosure:
     `warnings` reach the callers of a service, so they name a file without its folder.
     """
 
-    def __init__(self, sources: Sequence[Source], *, allow_network: bool, ignored: Collection[str] = ()) -> None:
+    def __init__(
+        self, sources: Sequence[Source], *, allow_network: bool, ignored: Collection[str] = (), strict: bool = False
+    ) -> None:
         self.documents: list[Document] = []
         self.warnings: list[str] = []
         self.unread: list[str] = []
@@ -62,13 +64,14 @@ class ImportClosure:
         self._allow_network = allow_network
         self._ignored = ignored
         self._allowed = allowed_iris(sources)
+        self._strict = strict
         self._provided: set[str] = set()
         self._wanted: deque[_Import] = deque()
         self._folders: list[Path] = []
         self._catalogs: dict[Path, dict[str, str]] = {}
-        for source in sources:
+        for source in [each for given in sources for each in expanded(given, self.warnings)]:
             path = Path(source) if isinstance(source, str | os.PathLike) else None
-            self._add(read_document(source, allowed=self._allowed), path)
+            self._add(read_document(source, allowed=self._allowed, strict=strict), path)
         self._given_folders = [*self._folders]
         self._follow_imports()
 
@@ -97,11 +100,11 @@ class ImportClosure:
             if not path.is_file():
                 return f"which {CATALOG} places at {path.name}, but there is no such file. Its axioms are not used."
             if _stem(listed) not in self._provided:
-                self._add(read_document(path, allowed=self._allowed), path)
+                self._add(read_document(path, allowed=self._allowed, strict=self._strict), path)
         elif (self._allow_network or address in self._allowed) and address.startswith(("http:", "https:")):
             self.used_network = True
             try:
-                self._add(_download(address, self._allowed), None)
+                self._add(_download(address, self._allowed, self._strict), None)
             except InputError as error:
                 return f"which could not be downloaded ({error}). Its axioms are not used. Give a copy as a file."
         else:
@@ -114,8 +117,7 @@ class ImportClosure:
 
     def _add(self, document: Document, path: Path | None) -> None:
         self.documents.append(document)
-        if path and not document.triples:
-            self.warnings.append(empty_file_warning(path))
+        self.warnings += document.warnings
         folder = path and path.absolute().parent
         if path:
             self._provided.add(_stem(path.absolute().as_uri()))
@@ -160,8 +162,7 @@ def _read_catalog(path: Path) -> dict[str, str]:
     return addresses
 
 
-def _download(address: str, allowed: Collection[str]) -> Document:
-
+def _download(address: str, allowed: Collection[str], strict: bool) -> Document:
     try:
         reply = requests.get(address, headers={"Accept": _ACCEPT}, timeout=_DOWNLOAD_SECONDS)
         reply.raise_for_status()
@@ -171,7 +172,7 @@ def _download(address: str, allowed: Collection[str]) -> Document:
         copy = Path(folder, "download")
         copy.write_bytes(reply.content)
         try:
-            document = read_document(copy, allowed=allowed)
+            document = read_document(copy, allowed=allowed, strict=strict)
         except InputError as error:
             raise InputError(str(error).replace(str(copy), address)) from None
     local = f"<{Path(folder).as_uri()}/"
@@ -182,9 +183,9 @@ def _download(address: str, allowed: Collection[str]) -> Document:
             return term
         return f"<{urljoin(reply.url, term[len(local) : -1].removeprefix(copy.name))}>"
 
-    return replace(
-        document, name=address, triples=[(rebased(s), rebased(p), rebased(o)) for s, p, o in document.triples]
-    )
+    triples = [(rebased(s), rebased(p), rebased(o)) for s, p, o in document.triples]
+    warnings = tuple(warning.replace(copy.name, address, 1) for warning in document.warnings)
+    return replace(document, name=address, triples=triples, warnings=warnings)
 
 
 def _provided_by(triples: Iterable[Triple]) -> Iterator[str]:

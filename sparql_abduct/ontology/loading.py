@@ -22,16 +22,20 @@ _FEWEST_TRIPLES_CACHED = 2_000
 
 
 def load_ontology(
-    sources: Iterable[Source], *, allow_network: bool = False, ignored_imports: Collection[str] = ()
+    sources: Iterable[Source],
+    *,
+    allow_network: bool = False,
+    ignored_imports: Collection[str] = (),
+    strict: bool = False,
 ) -> Ontology:
     """The sources and their imports as one ontology. A large one is cached by the content of its files."""
     sources = list(sources)
-    settings = allow_network, sorted(ignored_imports)
+    settings = allow_network, sorted(ignored_imports), strict
     entry = _cache_entry(sources, settings)
     with paused_collector():
         if entry and (cached := _read_cached(entry)):
             return cached
-        closure = ImportClosure(sources, allow_network=allow_network, ignored=ignored_imports)
+        closure = ImportClosure(sources, allow_network=allow_network, ignored=ignored_imports, strict=strict)
         # The first source to bind a prefix keeps it.
         prefixes = {prefix: iri for document in closure.documents[::-1] for prefix, iri in document.prefixes.items()}
         ontology = compile_ontology(_merged(closure.documents), prefixes)

@@ -1,39 +1,28 @@
-"""The parsing of RDF documents, in whichever syntax they come."""
+"""The reading of a source: an rdflib graph, or the path of a file, an archive or a folder."""
 
 import hashlib
-import io
 import os
-import re
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import pyoxigraph
 import rdflib
-from pyoxigraph import RdfFormat
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import Term, Triple
-from sparql_abduct.sources.owl_syntaxes import SERIALIZATIONS, to_rdf_xml
 from sparql_abduct.sources.oxigraph_terms import term_of
-from sparql_abduct.sources.plain_xml import PlainXml
+from sparql_abduct.sources.rdf_file import RdfFile, Sink
 from sparql_abduct.sources.rdflib_graphs import quads_of
-from sparql_abduct.sources.references import with_contexts_inlined
-from sparql_abduct.sources.syntax import Syntax, syntax_of
-from sparql_abduct.sources.text import error_at, text_chunks
+from sparql_abduct.sources.syntax import holds_rdf, may_hold_rdf
+from sparql_abduct.sources.unpacking import InputFile, Progress, files_in, paths_in
 
-Source: TypeAlias = str | os.PathLike[str] | rdflib.Graph
+FilePath: TypeAlias = str | os.PathLike[str]
+Source: TypeAlias = FilePath | rdflib.Graph
 
 _GRAPH_NAME = "the rdflib graph"
-# TriG includes Turtle and N-Triples, and N-Quads includes N-Triples. The likelier of the two is tried first.
-_FORMATS = {
-    Syntax.TURTLE: (RdfFormat.TRIG, RdfFormat.N_QUADS),
-    Syntax.LINES: (RdfFormat.N_QUADS, RdfFormat.TRIG),
-    Syntax.JSON_LD: (RdfFormat.JSON_LD,),
-}
-_PLACE = re.compile(r"^Parser error (?:at|between) line .*?: ")
+_NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -43,159 +32,95 @@ class Document:
     name: str
     triples: list[Triple]
     prefixes: dict[str, str]
+    warnings: tuple[str, ...] = ()
 
 
 class LoadedSource(NamedTuple):
-    """What is known of a source once it has been streamed into a store."""
+    """What is known of a source once it has been streamed."""
 
     prefixes: dict[str, str]
-    is_empty: bool
+    warnings: list[str]
+    # Whether a strict reading would have refused it.
+    has_flaws: bool = False
 
 
-def empty_file_warning(path: str | os.PathLike[str]) -> str:
-    return f"{Path(path).name} has no triples. Check that it is the right file."
+def expanded(source: Source, warnings: list[str]) -> list[Source]:
+    """The RDF files and archives of a folder, or any other source as it is. Warns of the files that it leaves out."""
+    if not isinstance(source, str | os.PathLike) or not os.fspath(source) or not os.path.isdir(source):
+        return [source]
+    folder = Path(source)
+    paths = paths_in(folder)
+    chosen = [path for path in paths if may_hold_rdf(path.name) and any(_rdf_files(path, [], is_found=True))]
+    others = [str(path.relative_to(folder)) for path in sorted({*paths} - {*chosen})]
+    if not chosen:
+        raise _without_rdf(os.fspath(source), others)
+    warnings += _of_left_out(folder.resolve().name, others)
+    return [*chosen]
 
 
-def read_document(source: Source, *, allowed: Collection[str] = ()) -> Document:
+def read_document(source: Source, *, allowed: Collection[str] = (), strict: bool = False) -> Document:
     """`allowed` lists the IRIs of the JSON-LD contexts and XML entities that may be fetched."""
+    origin = Path(source).absolute().as_uri() if isinstance(source, str | os.PathLike) else _checked(source).identifier
+    quads: list[pyoxigraph.Quad] = []
+    loaded = load(source, lambda some: quads.extend(list(some)), allowed=allowed, strict=strict)
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else _GRAPH_NAME
+    return Document(name, _triples(quads, str(origin)), loaded.prefixes, tuple(loaded.warnings))
+
+
+def load(
+    source: Source, sink: Sink, *, allowed: Collection[str] = (), strict: bool = False, progress: Progress | None = None
+) -> LoadedSource:
+    """Streams a graph, a file or the RDF files of an archive into a sink, named graphs included."""
     if not isinstance(source, str | os.PathLike):
-        prefixes = {prefix: str(iri) for prefix, iri in _checked(source).namespaces()}
-        return Document(_GRAPH_NAME, _triples(quads_of(source), str(source.identifier)), prefixes)
+        sink(quads_of(_checked(source)))
+        return LoadedSource({prefix: str(iri) for prefix, iri in source.namespaces()}, [])
 
-    file = _File(source, allowed)
-    triples: list[Triple] = []
-
-    def parse(stream: Any, format: RdfFormat) -> None:
-        parser = pyoxigraph.parse(stream, format, base_iri=file.base)
-        triples[:] = _triples(parser, file.base)
-        file.prefixes.update(parser.prefixes)
-
-    file.read(parse)
-    return Document(file.name, triples, file.prefixes)
-
-
-def load(source: Source, store: pyoxigraph.Store, *, allowed: Collection[str] = ()) -> LoadedSource:
-    """Stream a source into a store, named graphs included."""
-    if not isinstance(source, str | os.PathLike):
-        store.extend(quads_of(_checked(source)))
-        return LoadedSource({prefix: str(iri) for prefix, iri in source.namespaces()}, is_empty=not source)
-
-    file = _File(source, allowed)
-    first: list[pyoxigraph.Quad] = []
-
-    def parse(stream: Any, format: RdfFormat) -> None:
-        parser = pyoxigraph.parse(stream, format, base_iri=file.base, rename_blank_nodes=True)
-        first[:] = islice(parser, 1)
-        store.bulk_extend(chain(first, parser))
-        file.prefixes.update(parser.prefixes)
-
-    file.read(parse)
-    return LoadedSource(file.prefixes, is_empty=not first)
+    prefixes: dict[str, str] = {}
+    warnings: list[str] = []
+    others: list[str] = []
+    has_flaws = has_files = False
+    for file in _rdf_files(source, others, progress=progress):
+        parsed = RdfFile(file, allowed, strict=strict)
+        parsed.read(sink)
+        prefixes = parsed.prefixes | prefixes
+        flaws = parsed.flaws.warnings(file.short_name)
+        warnings += flaws + [f"{file.short_name} has no triples. Check that it is the right file."] * parsed.is_empty
+        has_flaws, has_files = has_flaws or bool(flaws), True
+    others = [name.partition("/")[2] for name in others]
+    if not has_files:
+        raise _without_rdf(os.fspath(source), others)
+    return LoadedSource(prefixes, warnings + _of_left_out(Path(source).name, others), has_flaws)
 
 
-class _File:
-    """An RDF or OWL file, with the attempts at parsing it."""
+def _rdf_files(
+    path: FilePath, others: list[str], *, is_found: bool = False, progress: Progress | None = None
+) -> Iterator[InputFile]:
+    """A file that the user did not name is read only if it looks like RDF. `others` gets the names of the rest."""
 
-    def __init__(self, path: str | os.PathLike[str], allowed: Collection[str]) -> None:
-        self.name = os.fspath(path)
-        self.base = Path(path).absolute().as_uri()
-        self.prefixes: dict[str, str] = {}
-        self._allowed = allowed
-        chunks = text_chunks(path)
-        head = next(chunks, "")
-        self._syntax = syntax_of(head, self.name)
-        # A pipe can be read only once, so its text is kept for a second attempt.
-        self._kept = None if os.path.isfile(path) else [head, *chunks]
+    def is_worth_opening(name: str) -> bool:
+        if not may_hold_rdf(name):
+            others.append(name)
+        return may_hold_rdf(name)
 
-    def read(self, parse: Callable[[Any, RdfFormat], None]) -> None:
-        """Call `parse` with UTF-8 and its format, until one attempt meets no syntax error."""
-        errors = []
-        for format in _FORMATS.get(self._syntax, (RdfFormat.RDF_XML,)):
-            try:
-                return parse(_stream(self._text()), format)
-            except SyntaxError as error:
-                errors.append(error)
-        if (
-            self._syntax is Syntax.RDF_XML
-            and "Invalid IRI" not in errors[0].msg
-            and (rewritten := self._rewritten_by_rdflib())
-        ):
-            return parse(rewritten, RdfFormat.N_TRIPLES)
-        furthest = max(errors, key=lambda error: error.lineno or 0)
-        line, column = furthest.lineno, furthest.offset
-        if self._syntax is Syntax.RDF_XML:
-            line, column = self._line_of_xml_error(), None
-        elif self._syntax not in (Syntax.TURTLE, Syntax.LINES):
-            line = column = None  # The parser saw a translation of the file.
-        problem = _PLACE.sub("", furthest.msg)[:300].rstrip(".")
-        if self._syntax is Syntax.TURTLE and line == 1 and ".ttl" not in self.name.lower():
-            problem += ". Nor does it start like RDF/XML, JSON-LD or OWL. Check that it is an RDF file"
-        raise error_at(self.name, f"not valid {self._syntax.value}: {problem}.", line, column)
-
-    def _text(self) -> Iterator[str]:
-        chunks = iter(self._kept) if self._kept else text_chunks(self.name)
-        if self._syntax in (Syntax.RDF_XML, Syntax.OWL_XML):
-            chunks = self._plain_xml(chunks)
-        if self._syntax in SERIALIZATIONS:
-            text, prefixes = to_rdf_xml("".join(chunks), self._syntax, self.name)
-            self.prefixes.update(prefixes)
-            return iter([text])
-        if self._syntax is Syntax.JSON_LD:
-            return iter([with_contexts_inlined("".join(chunks), self.name, self.base, self._allowed)])
-        return chunks
-
-    def _plain_xml(self, chunks: Iterator[str]) -> Iterator[str]:
-        xml = PlainXml(chunks, self.name, self.base, self._allowed)
-        yield from xml
-        self.prefixes.update(xml.prefixes)
-
-    def _rewritten_by_rdflib(self) -> bytes | None:
-        """rdflib takes some RDF/XML that older tools wrote and the standard forbids, such as `about` without rdf:."""
-
-        text = "".join(self._text())
-        try:
-            graph = rdflib.Graph().parse(data=text, format="xml", publicID=self.base)
-            return pyoxigraph.serialize(quads_of(graph), format=RdfFormat.N_TRIPLES)
-        except Exception:  # It raises errors of many kinds, and pyoxigraph's own is the one to report.
-            return None
-
-    def _line_of_xml_error(self) -> int:
-        """pyoxigraph gives no place for an error in RDF/XML, so it is fed line by line until it fails."""
-        lines = enumerate(io.StringIO("".join(self._text())), 1)
-        reached = 0
-
-        def counted() -> Iterator[str]:
-            nonlocal reached
-            for reached, line in lines:  # noqa: B007
-                yield line
-
-        try:
-            for _ in pyoxigraph.parse(_Utf8(counted()), RdfFormat.RDF_XML, base_iri=self.base):  # type: ignore[arg-type]
-                pass
-        except SyntaxError:
-            pass
-        return reached
+    for file in files_in(path, is_worth_opening, progress):
+        if not (is_found or file.is_member) or holds_rdf(next(file.chunks(), b""), file.short_name):
+            yield file
+        else:
+            others.append(file.short_name)
 
 
-class _Utf8(io.RawIOBase):
-    """A binary stream of the UTF-8 encoding of chunks of text."""
-
-    def __init__(self, chunks: Iterable[str]) -> None:
-        self._chunks = (chunk.encode() for chunk in chunks if chunk)
-        self._rest = memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        rest = self._rest or memoryview(next(self._chunks, b""))
-        size = min(len(buffer), len(rest))
-        buffer[:size], self._rest = rest[:size], rest[size:]
-        return size
+def _of_left_out(holder: str, names: list[str]) -> list[str]:
+    return [f"In {holder}, these do not look like RDF, and were left out: {_listed(names)}."] if names else []
 
 
-def _stream(chunks: Iterator[str]) -> io.BufferedReader:
-    return io.BufferedReader(_Utf8(chunks), 1 << 18)
+def _without_rdf(holder: str, names: list[str]) -> InputError:
+    found = f", only {_listed(names)}" if names else ""
+    return InputError(f"{holder} holds no RDF file{found}. Check the path, or give RDF files a suffix such as .ttl.")
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _triples(quads: Iterable[pyoxigraph.Quad], origin: str) -> list[Triple]:

@@ -1,18 +1,15 @@
-"""The decoding of files as people save them: gzipped, with a byte-order mark, in UTF-16, with Windows line ends."""
+"""The decoding of files as people save them: with a byte-order mark, in UTF-16, with Windows line ends."""
 
 import codecs
-import gzip
 import io
 import os
 import re
-import zlib
 from collections.abc import Iterable, Iterator
-from functools import partial
 from itertools import chain
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.sources.unpacking import InputFile, files_in
 
-_CHUNK = 1 << 18
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,13 +18,15 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh91AY": "bzip2", b"\xfd7zXZ\x00": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.-]+)")
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a file, with "\\n" for each line end."""
-    return "".join(text_chunks(path))
+    """The text of a file, which may be compressed or alone in an archive, with "\\n" for each line end."""
+    texts = ["".join(text_chunks(file)) for file in files_in(path)]
+    if len(texts) != 1:
+        raise InputError(f"{os.fspath(path)} holds {len(texts)} files. Unpack it, and name one.")
+    return texts[0]
 
 
 def decode(data: bytes, name: str) -> str:
@@ -35,22 +34,9 @@ def decode(data: bytes, name: str) -> str:
     return "".join(_decoded([data], name))
 
 
-def text_chunks(path: str | os.PathLike[str]) -> Iterator[str]:
+def text_chunks(file: InputFile) -> Iterator[str]:
     """The text of a file, piece by piece, so that one of any size can be read."""
-    name = os.fspath(path)
-    try:
-        with open(path, "rb") as file:
-            stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
-            yield from _decoded(iter(partial(stream.read, _CHUNK), b""), name)
-    except FileNotFoundError:
-        advice = "Download it, and give the path of the copy" if "://" in name else "Check the path"
-        raise InputError(f"{name}: there is no such file. {advice}.") from None
-    except IsADirectoryError:
-        raise InputError(f"{name} is a directory. Name the files in it.") from None
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"{name}: the gzip file is damaged ({error}). Download or compress it again.") from None
-    except OSError as error:
-        raise InputError(f"{name} cannot be read: {error.strerror}.") from None
+    return _decoded(file.chunks(), file.name)
 
 
 def error_at(name: str, problem: str, line: int | None = None, column: int | None = None) -> InputError:
@@ -81,9 +67,6 @@ def _decoded(chunks: Iterable[bytes], name: str) -> Iterator[str]:
 
 
 def _encoding(head: bytes, name: str) -> str:
-    for magic, archive in _ARCHIVES.items():
-        if head.startswith(magic):
-            raise InputError(f"{name} is a {archive} archive. Unpack it; only gzip is read as it is.")
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding

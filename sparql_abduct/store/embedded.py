@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import traceback
 import weakref
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
@@ -12,12 +13,13 @@ from typing import IO, Any
 
 import pyoxigraph
 
-from sparql_abduct.cache import file_digest, read_json, write_json
+from sparql_abduct.cache import file_digest
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.sources.oxigraph_terms import term_of
-from sparql_abduct.sources.rdf import Source, empty_file_warning, load
+from sparql_abduct.sources.rdf import Source, expanded, load
+from sparql_abduct.sources.unpacking import STANDARD_INPUT, Progress
 from sparql_abduct.sparql.scanning import outer_tokens
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
@@ -32,11 +34,10 @@ from sparql_abduct.store.embedded_protocol import (
     write_reply,
 )
 from sparql_abduct.store.listeners import announce_change
+from sparql_abduct.store.loaded_files import LoadedFiles
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
 
-_LOADED_FILES = "loaded-files.json"
-_LOADED_FILES_VERSION = 1
 _stores: "weakref.WeakSet[EmbeddedStore]" = weakref.WeakSet()
 
 
@@ -46,15 +47,23 @@ class EmbeddedStore:
     The default graph leaves out the named graphs.
 
     `allowed` lists the IRIs that SERVICE, LOAD, JSON-LD contexts and XML entities may fetch.
+    `strict` refuses a file with bad lines, which are otherwise mended or skipped.
     `prefixes` are those of the loaded sources, and `warnings` are remarks on them.
     """
 
     def __init__(
-        self, data: Iterable[Source] = (), *, path: str | os.PathLike[str] | None = None, allowed: Collection[str] = ()
+        self,
+        data: Source | Iterable[Source] = (),
+        *,
+        path: str | os.PathLike[str] | None = None,
+        allowed: Collection[str] = (),
+        strict: bool = False,
+        progress: Progress | None = None,
     ) -> None:
         self.allowed = allowed
         self.prefixes: dict[str, str] = {}
-        self.warnings: list[str] = []
+        self._remarks: list[str] = []
+        self._strict = strict
         self._path = None if path is None else Path(path).resolve()
         self.persistent = self._path is not None
         self.identity = f"the embedded store at {self._path}" if self._path else "the embedded store"
@@ -63,30 +72,51 @@ class EmbeddedStore:
         # One handle a process. An inherited one is kept unused, since closing it would wait for its lost threads.
         self._handles = {self._owner: self._open()}
         _stores.add(self)
+        self._files = self._path and LoadedFiles(self._path, self._writable())
         is_one_source = isinstance(data, str | os.PathLike) or hasattr(data, "triples")
-        for source in [data] if is_one_source else data:
-            self.load(source)  # type: ignore[arg-type]
+        try:
+            self._load([data] if is_one_source else list(data), progress, replaces=True)  # type: ignore[list-item, arg-type]
+        except InputError as error:
+            # A notebook keeps the traceback, which would keep the folder locked against the next attempt.
+            traceback.clear_frames(error.__traceback__)
+            self._files, self._handles = None, {}
+            raise
+
+    @property
+    def warnings(self) -> list[str]:
+        is_empty = self._path and not self.select("ASK { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }", Deadline())
+        of_folder = [f"The store in {self._path.name} is empty. Check its path."] if self._path and is_empty else []
+        return [*self._remarks, *self._of_files, *of_folder]
 
     def load(self, source: Source) -> None:
-        """Add a file or graph. A store on disk skips a file whose content it has loaded before."""
+        """Add a file, folder or graph. A store on disk skips a file whose content it has loaded before."""
+        self._load([source], None, replaces=False)
+
+    def _load(self, sources: list[Source], progress: Progress | None, *, replaces: bool) -> None:
+        """With `replaces`, what a store on disk has of an earlier state of these files is removed."""
         with self._writing:
-            store = self._writable()
-            record = self._path and self._path / _LOADED_FILES
-            digest = file_digest(source) if record and isinstance(source, str | os.PathLike) else None
-            loaded = (record and read_json(record, _LOADED_FILES_VERSION)) or {}
-            prefixes = loaded.get(digest)
-            if prefixes is None:
-                try:
-                    prefixes, is_empty = load(source, store, allowed=self.allowed)
-                    store.flush()
-                except OSError as error:
-                    raise self._failure(error) from None
+            store, files, digests = self._writable(), self._files, {}
+            try:
+                for source in (each for given in sources for each in expanded(given, self._remarks)):
+                    read = partial(load, source, allowed=self.allowed, strict=self._strict, progress=progress)
+                    if files and (path := _path_of(source)) and (digest := file_digest(path)):
+                        prefixes = files.add(path, digest, read, strict=self._strict, progress=progress)
+                        digests[os.path.abspath(path)] = digest
+                        if not replaces:
+                            files.keep_earlier(path, digest)
+                    else:
+                        prefixes, warnings, _ = read(store.bulk_extend)
+                        self._remarks += warnings
+                        store.flush()
+                    self.prefixes = prefixes | self.prefixes
+                if files and replaces:
+                    files.drop_outdated([path for path in map(_path_of, sources) if path], digests)
+                    self.prefixes = files.prefixes | self.prefixes
+            except OSError as error:
+                raise self._failure(error) from None
+            finally:
                 announce_change(self)
-                if is_empty and isinstance(source, str | os.PathLike):
-                    self.warnings.append(empty_file_warning(source))
-                elif record and digest:
-                    write_json(record, _LOADED_FILES_VERSION, loaded | {digest: prefixes})
-            self.prefixes = prefixes | self.prefixes
+            self._of_files = files.warnings() if files else []
 
     def construct(self, pattern: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[Triple]:
         triples = []
@@ -205,6 +235,10 @@ class EmbeddedStore:
         if os.getpid() != self._owner and not isinstance(error, SyntaxError):
             self._handles.pop(os.getpid(), None)  # The owner may have merged the files that it read.
         return StoreError(f"A request to {self.identity} failed: {error}")
+
+
+def _path_of(source: Source) -> Path | None:
+    return Path(source) if isinstance(source, str | os.PathLike) and os.fspath(source) != STANDARD_INPUT else None
 
 
 def _open_to_read(path: Path) -> pyoxigraph.Store:

@@ -63,7 +63,8 @@ def imported_modules():
 
 def test_the_declared_dependencies_are_the_imported_ones():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    declared = {Requirement(line).name for line in project["dependencies"] + project["optional-dependencies"]["owl"]}
+    extras = project["optional-dependencies"]
+    declared = {Requirement(line).name for line in project["dependencies"] + extras["owl"] + extras["pandas"]}
     providers = packages_distributions()
     imported = {providers[module][0] for module in set(imported_modules()) - PACKAGES - sys.stdlib_module_names}
     assert set(map(canonicalize_name, imported)) == set(map(canonicalize_name, declared))

@@ -26,6 +26,7 @@ DOCUMENTS = {
     '<SubClassOf><Class IRI="http://e/Zoë"/><Class IRI="http://e/B"/></SubClassOf></Ontology>',
     "functional": "Prefix(:=<http://e/>)\nOntology(<http://e/>\nSubClassOf(:Zoë :B))",
     "manchester": "Prefix: : <http://e/>\nOntology: <http://e/>\nClass: :Zoë\n  SubClassOf: :B\n",
+    "obo": "format-version: 1.2\nidspace: E http://e/\n\n[Term]\nid: E:Zoë\nis_a: E:B ! the parent\n",
 }
 SAVINGS = {
     "plain": str.encode,
@@ -77,7 +78,7 @@ def test_a_graph_is_spelt_like_a_file(save):
 def test_loading_keeps_named_graphs(save):
     text = "<a:s> <a:p> 1 . <a:g> { <a:s> <a:p> 2 }"
     for source in save(text), rdflib.Dataset().parse(data=text, format="trig"):
-        load(source, store := pyoxigraph.Store())
+        load(source, (store := pyoxigraph.Store()).extend)
         assert {(quad.object.value, str(quad.graph_name)) for quad in store} == {("1", "DEFAULT"), ("2", "<a:g>")}
 
 
@@ -90,17 +91,30 @@ def test_loading_keeps_named_graphs(save):
         (f'{ROOT}\n<A/>\n<A rdf:about="http://e/a b"/>\n<A/>\n</rdf:RDF>', "line 3: not valid RDF/XML"),
         ('{"a":\n 1,,}', "line 2, column 4: not valid JSON"),
         ("Ontology(\n Oops(", "line 2, column 2: not valid OWL Functional"),
+        ("Ontology(\nSubClassOf(ex:A owl:Thing))", "line 2: not valid OWL Functional.*undefined prefix in ex:A"),
+        ("format-version: 1.2\n\n[Term]\nid: A:1\nis_a A:2", "line 5, column 1: not valid OBO"),
         ("<!DOCTYPE html><html>", "web page"),
     ],
 )
 def test_errors_name_the_file_and_the_place(save, text, message):
     with pytest.raises(InputError, match=rf"file\.owl.*{message}"):
-        read_document(save(text))
+        read_document(save(text), strict=True)
 
 
 def test_rdflib_reads_the_rdf_xml_that_pyoxigraph_refuses(save):
     text = f'{ROOT}<rdf:Description about="http://e/Zoë"><rdfs:subClassOf resource="http://e/B"/></rdf:Description>'
     assert read_document(save(text + "</rdf:RDF>")).triples == [TRIPLE]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Prefix: : <http://e/>\nOntology: <http://e/>\nClass: :A\n Annotations: rdfs:label "a" SubClassOf: owl:Thing',
+        "# A remark\nPrefix(:=<http://e/>)\nOntology(SubClassOf(:A owl:Thing))",
+    ],
+)
+def test_owl_syntaxes_need_not_declare_the_standard_prefixes(save, text):
+    assert ("<http://e/A>", f"<{RDFS}subClassOf>", f"<{OWL}Thing>") in read_document(save(text)).triples
 
 
 def test_the_missing_extra_is_named(save, monkeypatch):

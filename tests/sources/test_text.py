@@ -28,6 +28,6 @@ def test_an_undeclared_code_page_is_not_guessed():
 def test_files_that_cannot_be_read_say_why(tmp_path):
     (tmp_path / "cut.gz").write_bytes(gzip.compress(TEXT.encode())[:-9])
     (tmp_path / "a.zip").write_bytes(b"PK\x03\x04")
-    for name, cause in {"absent": "no such file", ".": "directory", "cut.gz": "damaged", "a.zip": "Unpack"}.items():
+    for name, cause in {"absent": "no such file", ".": "directory", "cut.gz": "damaged", "a.zip": "damaged"}.items():
         with pytest.raises(InputError, match=cause):
             read_text(tmp_path / name)

@@ -133,14 +133,14 @@ def test_a_killed_load_loses_nothing(tmp_path):
     EmbeddedStore(path=tmp_path / "store").update("INSERT DATA { <a:s> <a:p> 1 }")
     script = """
 import os, sys
-from sparql_abduct.sources import rdf
+from sparql_abduct.sources import rdf_file
 from sparql_abduct.store.embedded import EmbeddedStore
 
 def killed_midway(path):
     yield from ["[] <a:p> 2 .\\n" * 20_000] * 2
     os.kill(os.getpid(), 9)
 
-rdf.text_chunks = killed_midway
+rdf_file.text_chunks = killed_midway
 EmbeddedStore([sys.executable], path=sys.argv[1])
 """
     assert subprocess.run([sys.executable, "-c", script, tmp_path / "store"]).returncode == -9
