@@ -10,13 +10,14 @@ from urllib.parse import parse_qsl, urlsplit
 from endpoint.admission import Lane
 from endpoint.protocol import SparqlRequest, read_request
 from endpoint.service import ServiceState
-from sparql_abduct.answering.answers import respond
+from sparql_abduct.answering.answers import WARNING_HEADER, header, respond
 from sparql_abduct.calls.evaluation import results_for
 from sparql_abduct.calls.held_rows import HeldRows
 from sparql_abduct.calls.inlining import inlined
 from sparql_abduct.calls.scratch import evaluate
 from sparql_abduct.calls.sites import read_call
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.sparql.pasted import read_pasted
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import JSON_RESULTS, Reply
 
@@ -34,6 +35,16 @@ class Proxy:
     deadline: Deadline
 
     def query(self, request: SparqlRequest) -> Reply:
+        """What is passed through to a remote store stays as it is, byte for byte."""
+        knowledge_base = self.service.knowledge_base
+        if not request.reasoning and not isinstance(knowledge_base.store, EmbeddedStore):
+            return self._answered(request)
+        pasted = read_pasted(request.text, knowledge_base.prefixes)
+        with pasted.own_lines():
+            reply = self._answered(replace(request, text=pasted.text))
+        return replace(reply, headers={**reply.headers, **header(WARNING_HEADER, pasted.warnings)})
+
+    def _answered(self, request: SparqlRequest) -> Reply:
         knowledge_base, deadline = self.service.knowledge_base, self.deadline
         held = HeldRows()
         text = self._inlined(request.text, held)

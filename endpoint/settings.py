@@ -24,6 +24,7 @@ from sparql_abduct.option_tables import (
     whole_number,
 )
 from sparql_abduct.sources.text import read_text
+from sparql_abduct.sources.unpacking import STANDARD_INPUT
 from sparql_abduct.suggestions import suggestion
 
 ENVIRONMENT_PREFIX = "SPARQL_ABDUCT_"
@@ -49,8 +50,13 @@ _REMOTE = frozenset({"store", "update_url", "store_user", "store_password", "sto
 class SourceSettings:
     """Where the ontology and the data are. Every command takes these."""
 
-    ontology: tuple[str, ...] = option(_FILES, (), "An OWL file. With none, the axioms in the data are used.")
-    data: tuple[str, ...] = option(_FILES, (), "An RDF file to load into the embedded store.")
+    ontology: tuple[str, ...] = option(
+        _FILES, (), "An OWL file, archive or folder. With none, the axioms in the data are used."
+    )
+    data: tuple[str, ...] = option(
+        _FILES, (), "An RDF file, archive or folder to load into the embedded store; - is standard input."
+    )
+    strict: bool = option(BOOLEAN, False, "Refuse a file with bad lines, in place of mending or skipping them.")
     store: str | None = option(_URL, None, "The SPARQL query endpoint of a store, in place of the embedded one.")
     store_path: str | None = option(_FOLDER, None, "Keep the embedded store in this folder, not in memory.")
     update_url: str | None = option(_URL, None, "The SPARQL Update endpoint of the store.")
@@ -176,7 +182,7 @@ def _from_file(path: Path) -> dict[str, Any]:
 
 
 def _beside(config: Path, path: str) -> str:
-    return str(config.parent / os.path.expanduser(path))
+    return path if path == STANDARD_INPUT else str(config.parent / os.path.expanduser(path))
 
 
 def _from_environment(environment: Mapping[str, str]) -> dict[str, Any]:

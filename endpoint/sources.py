@@ -1,6 +1,9 @@
 """Opens the knowledge base that the settings describe."""
 
-from endpoint.settings import SourceSettings
+from pathlib import Path
+
+from endpoint.settings import Settings
+from endpoint.terminal import loading_bar
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
 from sparql_abduct.sources.references import ReferringFile
@@ -8,7 +11,7 @@ from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.remote import RemoteStore
 
 
-def open_knowledge_base(settings: SourceSettings) -> KnowledgeBase:
+def open_knowledge_base(settings: Settings) -> KnowledgeBase:
     """It has not waited for a remote store, so that a command can do that within its timeout."""
     if not settings.has_sources:
         raise InputError("There is nothing to ask about. Give --ontology, --data or --store, or try --example.")
@@ -21,11 +24,12 @@ def open_knowledge_base(settings: SourceSettings) -> KnowledgeBase:
         ignored_imports=settings.ignored_imports,
         summary_max_age=settings.summary_max_age,
         query_memory=settings.query_memory,
+        strict=settings.strict,
         lazy=True,
     )
 
 
-def _store(settings: SourceSettings) -> RemoteStore | EmbeddedStore:
+def _store(settings: Settings) -> RemoteStore | EmbeddedStore:
     if settings.store:
         return RemoteStore(
             settings.store,
@@ -35,4 +39,11 @@ def _store(settings: SourceSettings) -> RemoteStore | EmbeddedStore:
             auth=settings.store_auth,
             token=settings.store_token,
         )
-    return EmbeddedStore(settings.data, path=settings.store_path, allowed=settings.allowed_iris)
+    path = settings.store_path
+    # Every store on disk has this file.
+    if path and not (settings.data or settings.allow_updates or Path(path, "CURRENT").exists()):
+        raise InputError(f"There is no store in {path}. Check the path, or give --data to make one there.")
+    with loading_bar() as progress:
+        return EmbeddedStore(
+            settings.data, path=path, allowed=settings.allowed_iris, strict=settings.strict, progress=progress
+        )

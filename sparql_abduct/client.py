@@ -5,7 +5,7 @@ import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from http.client import HTTPException, HTTPResponse
-from typing import Any
+from typing import Any, Never
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
 
@@ -14,11 +14,13 @@ from SPARQLWrapper import POST, POSTDIRECTLY, SPARQLWrapper
 from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
 
 from sparql_abduct.answering.exchange import form_of, reported
-from sparql_abduct.answering.rdflib_results import graph_result, table_result
+from sparql_abduct.answering.rdflib_results import QueryResult, graph_result, table_result
 from sparql_abduct.deadline import DEFAULT_MEGABYTES, Deadline
 from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.exploration.result import Exploration
-from sparql_abduct.option_tables import BOUND
+from sparql_abduct.option_tables import BOUND, Bound, named_in
+from sparql_abduct.options import OPTIONS, Minimality, Mode
 from sparql_abduct.results.result import Result
 from sparql_abduct.store.protocol import JSON_RESULTS, joined
 from sparql_abduct.store.replies import read_table, read_triples
@@ -67,23 +69,60 @@ class Client:
         self._token = token or update_token
         self._update_token = update_token or token
 
-    def why_not(self, query: str, answer: Mapping[str, object] | None = None, **options: Any) -> Result:
+    def why_not(
+        self,
+        query: str,
+        answer: Mapping[str, object] | None = None,
+        *,
+        mode: Mode | None = None,
+        abducible: Iterable[str] | None = None,
+        exclude: Iterable[str] | None = None,
+        domain: Iterable[str] | None = None,
+        minimal: Minimality | None = None,
+        nontrivial: bool | None = None,
+        max_size: Bound | None = None,
+        limit: Bound | None = None,
+        offset: int | None = None,
+        timeout: float | None = None,
+        group: bool | None = None,
+        family: str | None = None,
+        proofs: bool | None = None,
+        verify: bool | None = None,
+        findings: bool | None = None,
+        relax: bool | None = None,
+        language: str | None = None,
+        **unknown: Never,
+    ) -> Result:
+        """An option that is None is left to the service."""
+        options = named_in(locals(), OPTIONS) | unknown
         return Result.from_json(self._json("why-not", {"query": query, "answer": answer, **options}))
 
     def explore(
-        self, query: str, specialize: Iterable[str] = (), generalize: Iterable[str] = (), **options: Any
+        self,
+        query: str,
+        specialize: Iterable[str] = (),
+        generalize: Iterable[str] = (),
+        *,
+        axioms: str | None = None,
+        at: str | None = None,
+        individuals: int | None = None,
+        max_queries: int | None = None,
+        limit: Bound | None = None,
+        sample: int | None = None,
+        timeout: float | None = None,
+        max_age: float | None = None,
+        language: str | None = None,
+        **unknown: Never,
     ) -> Exploration:
         """The option `axioms` is text here, not a path."""
-        marks = {"specialize": specialize, "generalize": generalize}
-        return Exploration.from_json(self._json("explore", {"query": query, **marks, **options}))
+        options = named_in(locals(), EXPLORE_OPTIONS) | unknown
+        return Exploration.from_json(self._json("explore", {"query": query, "axioms": axioms, **options}))
 
     def rewrite(self, query: str, form: str = "plain") -> str:
         body = json.dumps({"query": query, "form": form})
         return self._post("rewrite", body, _JSON, "application/sparql-query", self._token)[1].decode()
 
-    def query(
-        self, query: str, *, reasoning: bool | None = None, timeout: float = _DEFAULT_SECONDS
-    ) -> rdflib.query.Result:
+    def query(self, query: str, *, reasoning: bool | None = None, timeout: float = _DEFAULT_SECONDS) -> QueryResult:
         """Unless `reasoning` is given, the service's setting decides."""
         fields = {"timeout": str(timeout)} | ({} if reasoning is None else {"reasoning": str(reasoning).lower()})
         # The service is the first to notice the timeout, and has the better message.
@@ -102,6 +141,7 @@ class Client:
         self._post("sparql", update, "application/sparql-update", "*/*", self._update_token)
 
     def _json(self, route: str, parameters: Mapping[str, object]) -> Any:
+        parameters = {name: value for name, value in parameters.items() if value is not None}
         timeout = parameters.get("timeout")
         seconds = timeout if isinstance(timeout, int | float) and 0 < timeout < math.inf else _DEFAULT_SECONDS
         media_type, body = self._post(route, json.dumps(_plain(parameters)), _JSON, _JSON, self._token, seconds)

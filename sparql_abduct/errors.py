@@ -26,5 +26,9 @@ class StoreTimeoutError(StoreError):
     """The error of a store that did not reply in time."""
 
 
+class InputWarning(UserWarning):
+    """A warning that something in a file or a query was guessed or skipped, or that there is no data."""
+
+
 class IncompleteAnswersWarning(UserWarning):
     """A warning that an axiom that bears on the query is not fully used, so answers may be missing."""

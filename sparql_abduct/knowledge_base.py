@@ -5,27 +5,33 @@ from __future__ import annotations
 import math
 import os
 import time
+import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Never, cast
 
 import rdflib
 
-from sparql_abduct.answering.answers import answers
+from sparql_abduct.answering.answers import answers, as_pasted
+from sparql_abduct.answering.empty_data import of_empty_data
+from sparql_abduct.answering.rdflib_results import QueryResult
 from sparql_abduct.answering.rewriting import rewritten
 from sparql_abduct.deadline import DEFAULT_MEGABYTES, Deadline
-from sparql_abduct.errors import InputError
+from sparql_abduct.errors import InputError, InputWarning
 from sparql_abduct.exploration.explorer import explore
 from sparql_abduct.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.exploration.result import Exploration
 from sparql_abduct.ontology.loading import load_ontology
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.option_tables import BOUND, Option, read_values
-from sparql_abduct.options import OPTIONS
+from sparql_abduct.option_tables import BOUND, Bound, Option, named_in, read_values
+from sparql_abduct.options import OPTIONS, Minimality, Mode
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.results.prose import printable
 from sparql_abduct.results.result import Result
 from sparql_abduct.retrieval.schema_request import SchemaRequest
 from sparql_abduct.retrieval.stored_schema import read_schema, stored_ontology
 from sparql_abduct.sources.rdf import Source
+from sparql_abduct.sparql.pasted import read_pasted
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.listeners import listen
 from sparql_abduct.store.remote import RemoteStore
@@ -39,11 +45,12 @@ _LEAST_SECONDS = 0.01
 class KnowledgeBase:
     """An ontology in front of data. One instance serves any number of questions and threads.
 
-    `ontology` and `data` are paths or rdflib graphs. The data goes into an embedded store; `store` is
-    the URL of a SPARQL endpoint to use instead. With no `ontology`, the axioms are those in the data,
+    `ontology` and `data` are rdflib graphs, or the paths of files, archives or folders. The data goes into an embedded
+    store; `store` is the URL of a SPARQL endpoint to use instead. With no `ontology`, the axioms are those in the data,
     or in `ontology_graph`. `graphs` are the named graphs to read in place of the default graph.
     A `summary_max_age` of 0 seconds turns the summary off. `query_memory` is the megabytes that the rows
-    of one query may fill. `ignored_imports` are the owl:imports that are left out on purpose.
+    of one query may fill. `ignored_imports` are the owl:imports that are left out on purpose. `strict` refuses a file
+    with bad lines, which are otherwise mended or skipped with a warning.
 
     The constructor does not wait for the axioms of a remote store that is slow to send them, and with `lazy` it
     does not wait for a remote store at all. The first question then waits, within its timeout.
@@ -53,7 +60,7 @@ class KnowledgeBase:
         self,
         ontology: Source | Iterable[Source] = (),
         data: Source | Iterable[Source] = (),
-        store: str | RemoteStore | EmbeddedStore | None = None,
+        store: str | RemoteStore | EmbeddedStore | rdflib.Graph | None = None,
         *,
         graphs: Iterable[str] = (),
         ontology_graph: str | None = None,
@@ -61,17 +68,19 @@ class KnowledgeBase:
         ignored_imports: Iterable[str] = (),
         summary_max_age: float = DEFAULT_MAX_AGE,
         query_memory: float = DEFAULT_MEGABYTES,
+        strict: bool = False,
         lazy: bool = False,
     ) -> None:
         self._query_memory = BOUND.read(query_memory, "query_memory")
         self._sources = _as_list(ontology)
         self._allow_network_imports = allow_network_imports
+        self._strict = strict
         self._ignored_imports = (ignored_imports,) if isinstance(ignored_imports, str) else tuple(ignored_imports)
         self._graphs = (graphs,) if isinstance(graphs, str) else tuple(graphs)
         self._schema_graphs = (ontology_graph,) if ontology_graph else self._graphs
         if self._sources and ontology_graph:
             raise InputError("Both ontology files and an ontology graph are given. Give one of the two.")
-        self.store = _open_store(_as_list(data), store)
+        self.store = _open_store(_as_list(data), store, strict)
         self.summaries = Summaries(self.store, self._graphs, summary_max_age) if summary_max_age else None
         self._reasoner: Reasoner | None = None
         self._request = self._request_schema()
@@ -105,16 +114,52 @@ class KnowledgeBase:
         if self.summaries:
             self.summaries.invalidate()
 
-    def why_not(self, query: str, answer: Mapping[str, object] | None = None, **options: Any) -> Result:
-        """Why the query does not return the tuple `answer`. docs/interfaces.md lists the options."""
+    def why_not(
+        self,
+        query: str,
+        answer: Mapping[str, object] | None = None,
+        *,
+        mode: Mode = "representative",
+        abducible: Iterable[str] | None = None,
+        exclude: Iterable[str] = (),
+        domain: Iterable[str] | None = None,
+        minimal: Minimality = "subset",
+        nontrivial: bool = False,
+        max_size: Bound | None = None,
+        limit: Bound = 100,
+        offset: int = 0,
+        timeout: float = 30,
+        group: bool = False,
+        family: str | None = None,
+        proofs: bool = False,
+        verify: bool = False,
+        findings: bool = True,
+        relax: bool = False,
+        language: str = "en",
+        **unknown: Never,
+    ) -> Result:
+        """Why the query does not return the tuple `answer`. docs/interfaces.md describes the options."""
+        options = named_in(locals(), OPTIONS) | unknown
         if not self._reasoner:
             options["timeout"] = self.await_axioms(_timeout_in(options, OPTIONS))
-        return why_not(self.reasoner, Question.read(query, answer, options, self.prefixes))
+        pasted = read_pasted(query, self.prefixes)
+        with pasted.own_lines():
+            question = Question.read(pasted.text, answer, options, self.prefixes)
+            return why_not(self.reasoner, replace(question, remarks=pasted.warnings))
 
-    def query(self, query: str, *, reasoning: bool = True, timeout: float = 300) -> rdflib.query.Result:
+    def query(self, query: str, *, reasoning: bool = True, timeout: float = 300) -> QueryResult:
         """The certain answers under the ontology, or without `reasoning` the store's own."""
         deadline = Deadline(self.await_axioms(timeout), self._query_memory)
-        return answers(self.reasoner, query, deadline, reasoning=reasoning)
+        reasoner = self.reasoner
+        pasted = as_pasted(reasoner, query, reasoning=reasoning)
+        with pasted.own_lines():
+            result = answers(reasoner, pasted.text, deadline, reasoning=reasoning)
+        # Programs run many small queries, and a remote store would get a second request for each.
+        is_embedded = isinstance(self.store, EmbeddedStore)
+        of_data = of_empty_data(reasoner, pasted.text, Deadline()) if is_embedded else []
+        for remark in (*reasoner.warnings, *pasted.warnings, *of_data):
+            warnings.warn(printable(remark), InputWarning, stacklevel=2)
+        return result
 
     def rewrite(self, query: str, form: str = "plain", *, timeout: float = 300) -> str:
         """SPARQL that has the certain answers on the bare store (`plain`), or on the materialized one (`combined`)."""
@@ -122,12 +167,27 @@ class KnowledgeBase:
         return rewritten(self.reasoner, query, form, seconds)
 
     def explore(
-        self, query: str, specialize: Iterable[str] = (), generalize: Iterable[str] = (), **options: Any
+        self,
+        query: str,
+        specialize: Iterable[str] = (),
+        generalize: Iterable[str] = (),
+        *,
+        axioms: Source | None = None,
+        at: str | None = None,
+        individuals: int = 20,
+        max_queries: int = 5_000,
+        limit: Bound = 100,
+        sample: int = 5,
+        timeout: float = 60,
+        max_age: float = 600,
+        language: str = "en",
+        **unknown: Never,
     ) -> Exploration:
         """The narrower and broader queries that come of changing the marked terms. See docs/exploration.md."""
+        options = named_in(locals(), EXPLORE_OPTIONS) | unknown
         if not self._reasoner:
             options["timeout"] = self.await_axioms(_timeout_in(options, EXPLORE_OPTIONS))
-        return explore(self.reasoner, query, specialize, generalize, **options)
+        return explore(self.reasoner, query, axioms=axioms, **options)
 
     def await_axioms(self, timeout: float) -> float:
         """Waits for the store's axioms, if they are still to come. Returns the seconds that are left of the timeout."""
@@ -159,7 +219,9 @@ class KnowledgeBase:
     def _install(self, request: SchemaRequest | None, deadline: Deadline) -> Reasoner:
         ignored = self._ignored_imports
         if self._sources:
-            ontology = load_ontology(self._sources, allow_network=self._allow_network_imports, ignored_imports=ignored)
+            ontology = load_ontology(
+                self._sources, allow_network=self._allow_network_imports, ignored_imports=ignored, strict=self._strict
+            )
         else:
             graphs = self._schema_graphs
             triples = request.triples(deadline) if request else read_schema(self.store, Deadline(), graphs)
@@ -178,9 +240,20 @@ def _as_list(sources: Source | Iterable[Source] | None) -> list[Source]:
     return [sources] if isinstance(sources, str | os.PathLike | rdflib.Graph) else list(sources or ())
 
 
-def _open_store(data: list[Source], store: str | RemoteStore | EmbeddedStore | None) -> RemoteStore | EmbeddedStore:
+def _open_store(data: list[Source], store: object, strict: bool) -> RemoteStore | EmbeddedStore:
     if store is None:
-        return EmbeddedStore(data)
+        return EmbeddedStore(data, strict=strict)
     if data:
         raise InputError("Both data and a store are given. Give data files, or the URL of the store that has them.")
-    return RemoteStore(store) if isinstance(store, str) else store
+    if isinstance(store, rdflib.Graph):
+        if hasattr(store.store, "query_endpoint"):
+            raise InputError("This graph stands for a SPARQL endpoint. Give the endpoint's URL as the store.")
+        return EmbeddedStore([store])
+    if isinstance(store, str):
+        return RemoteStore(store)
+    if isinstance(store, os.PathLike) or not hasattr(store, "select"):
+        raise InputError(
+            f"A store is the URL of a SPARQL endpoint, a RemoteStore or an EmbeddedStore, not {type(store).__name__}. "
+            "Give files as data, and the folder of a store on disk as EmbeddedStore(path=…)."
+        )
+    return cast(RemoteStore | EmbeddedStore, store)

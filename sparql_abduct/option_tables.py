@@ -5,10 +5,13 @@ import re
 import reprlib
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.suggestions import suggestion
+
+# A whole number, or "all" or math.inf for no bound.
+Bound: TypeAlias = float | Literal["all"]
 
 # Socket and lock timeouts overflow on much longer times.
 _MOST_SECONDS = 1_000_000
@@ -115,6 +118,11 @@ def option(value_type: ValueType, default: Any, help_text: str) -> Any:
 
 def table(owner: type[Any]) -> Mapping[str, Option]:
     return {f.name: Option(f.name, f.metadata["type"], f.default, f.metadata["help"]) for f in fields(owner)}
+
+
+def named_in(arguments: Mapping[str, object], rows: Mapping[str, Option]) -> dict[str, Any]:
+    """The options among the arguments of a function that has a parameter for each."""
+    return {name: value for name, value in arguments.items() if name in rows}
 
 
 def check_names(given: Iterable[str], valid: Collection[str], noun: str) -> None:

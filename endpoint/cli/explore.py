@@ -7,6 +7,7 @@ import click
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
 from endpoint.cli.reports import echo_report, format_flag
 from endpoint.settings import Settings
+from endpoint.terminal import warn
 from sparql_abduct.exploration.options import EXPLORE_OPTIONS, read_explore_options
 
 
@@ -28,5 +29,7 @@ def explore(settings: Settings, query: str, axioms: str | None, format_name: str
 
     from endpoint.sources import open_knowledge_base
 
-    result = open_knowledge_base(settings).explore(query, axioms=axioms, **vars(checked))
+    kb = open_knowledge_base(settings)
+    result = kb.explore(query, axioms=axioms, **vars(checked))
+    warn(kb.reasoner.warnings)
     echo_report(result.to_text() if format_name == "text" else result.to_json())

@@ -4,7 +4,6 @@ import functools
 import math
 import os
 import re
-import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -15,7 +14,8 @@ from endpoint import example
 from endpoint.settings import SECRETS, SETTINGS, SourceSettings, read_settings
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import BOOLEAN, Option, table
-from sparql_abduct.sources.text import decode, read_text
+from sparql_abduct.sources.text import read_text
+from sparql_abduct.sources.unpacking import STANDARD_INPUT
 
 Command: TypeAlias = Callable[..., Any]
 
@@ -32,8 +32,7 @@ class CommandWithSources(click.Command):
     allow_extra_args = True
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        # A shell turns --data *.ttl into one flag and several words.
-        if (extra := super().parse_args(ctx, args)) and not ctx.resilient_parsing:
+        if (extra := super().parse_args(ctx, _with_a_flag_for_each_file(args))) and not ctx.resilient_parsing:
             ctx.fail(f"{extra[0]!r} belongs to no flag. Repeat a flag for each value, and quote one that has spaces.")
         ctx.params.update({name: _as_text(value, name) for name, value in ctx.params.items() if name not in _PATHS})
         return extra
@@ -43,6 +42,19 @@ class CommandWithSources(click.Command):
             listed = (p for p in self.get_params(ctx) if (p.name in _SOURCES) == (title == "Sources"))
             with formatter.section(title):
                 formatter.write_dl([record for p in listed if (record := p.get_help_record(ctx))])
+
+
+def _with_a_flag_for_each_file(args: list[str]) -> list[str]:
+    """A shell turns --data *.ttl into one flag and several words."""
+    words: list[str] = []
+    flag = None
+    for word in args:
+        if word.startswith("-") and word != STANDARD_INPUT:
+            flag = next((each for each in ("--data", "--ontology") if word.partition("=")[0] == each), None)
+        elif flag and words[-1] != flag:
+            words.append(flag)
+        words.append(word)
+    return words
 
 
 def _as_text(value: Any, name: str) -> Any:
@@ -110,9 +122,8 @@ def with_settings(*, serving: bool = False) -> Callable[[Command], Command]:
 
 
 def _query_text(_context: click.Context, _parameter: click.Parameter, value: str) -> str:
-
-    if value == "-":
-        return decode(sys.stdin.buffer.read(), "standard input")
+    if value == STANDARD_INPUT:
+        return read_text(value)
     # Every query has a brace or is a DESCRIBE, and few file names look like either.
     if re.search(r"(?i)\{|\bDESCRIBE\s", value) and not os.path.exists(value):
         return value

@@ -1,15 +1,14 @@
 """The command `materialize`, which writes the data with what the ontology adds to it."""
 
 import math
-import sys
 
 import click
 
 from endpoint.cli.flags import CommandWithSources, flags, value_of, with_settings
 from endpoint.settings import Settings
+from endpoint.terminal import warn, write_data
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.option_tables import Option, seconds
-from sparql_abduct.results.prose import printable
 
 _TIMEOUT = Option("timeout", seconds(zero=False), None, "Seconds after which to give up. By default, no limit.")
 
@@ -36,10 +35,8 @@ def materialize(settings: Settings, only_new: bool, timeout: str | None) -> None
     deadline = Deadline(kb.await_axioms(allowed_seconds), megabytes=math.inf)
     reasoner = kb.reasoner
     triples = materialized(reasoner, deadline, only_new=only_new)
+    warn(reasoner.warnings)
     if unused := {omission.axiom for omission in reasoner.tbox.omissions if omission.concludes}:
-        click.echo(
-            f"Warning: axioms that are not fully used: {len(unused)}. `sparql-abduct check` lists them.", err=True
-        )
-    for sentence in unread_imports_in_words(reasoner.ontology):
-        click.echo(f"Warning: {printable(sentence)}", err=True)
-    sys.stdout.buffer.writelines(f"{' '.join(triple)} .\n".encode() for triple in triples)
+        warn([f"axioms that are not fully used: {len(unused)}. `sparql-abduct check` lists them."])
+    warn(unread_imports_in_words(reasoner.ontology))
+    write_data((f"{' '.join(triple)} .\n".encode() for triple in triples), "ntriples")

@@ -1,6 +1,5 @@
 """The command `query`, which prints the answers of a query."""
 
-import sys
 from contextlib import closing
 
 import click
@@ -8,10 +7,10 @@ import click
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, value_of, with_settings
 from endpoint.formats import MEDIA_TYPES
 from endpoint.settings import Settings
+from endpoint.terminal import warn, write_data
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import Option, seconds
-from sparql_abduct.results.prose import printable
 
 _TIMEOUT = Option("timeout", seconds(zero=False), 300, "Seconds after which to give up.")
 _TABLE_FORMATS = {
@@ -43,23 +42,24 @@ def query(settings: Settings, query: str, reasoning: bool, format_name: str | No
     allowed_seconds = value_of(_TIMEOUT, timeout)
 
     from endpoint.sources import open_knowledge_base
-    from sparql_abduct.answering.answers import whole_reply
+    from sparql_abduct.answering.answers import as_pasted, whole_reply
+    from sparql_abduct.answering.empty_data import of_empty_data
     from sparql_abduct.answering.exchange import form_of, reported
 
     form = form_of(query)
     formats = _TABLE_FORMATS if form in ("SELECT", "ASK") else _GRAPH_FORMATS
     if format_name and format_name not in formats:
         raise InputError(f"The result of {form} cannot be written as {format_name}. Use one of {', '.join(formats)}.")
-    accept = formats[format_name or next(iter(formats))]
+    format_name = format_name or next(iter(formats))
 
     kb = open_knowledge_base(settings)
     deadline = Deadline(kb.await_axioms(allowed_seconds), settings.query_memory)
-    output, last = sys.stdout.buffer, b"\n"
-    with reported(deadline):
-        reply, caveats = whole_reply(kb.reasoner, query, deadline, reasoning=reasoning, accept=accept)
-        for caveat in caveats:
-            click.echo(f"Warning: {printable(caveat)}", err=True)
+    pasted = as_pasted(kb.reasoner, query, reasoning=reasoning)
+    with reported(deadline), pasted.own_lines():
+        warn([*kb.reasoner.warnings, *pasted.warnings, *of_empty_data(kb.reasoner, pasted.text, deadline)])
+        reply, caveats = whole_reply(
+            kb.reasoner, pasted.text, deadline, reasoning=reasoning, accept=formats[format_name]
+        )
+        warn(caveats)
         with closing(reply.body) as pieces:
-            for last in filter(None, pieces):
-                output.write(last)
-    output.write(b"" if last.endswith(b"\n") else b"\n")
+            write_data(pieces, format_name)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from endpoint.formats import json_text
+from endpoint.terminal import write_text
 from sparql_abduct.results.prose import printable
 
 if TYPE_CHECKING:
@@ -21,8 +21,10 @@ format_flag = click.option(
 
 def echo_report(report: str | dict[str, Any]) -> None:
     """Text in the terminal's encoding, or JSON in ASCII."""
-    text = report if isinstance(report, str) else json_text(report)
-    click.echo(text.encode(sys.stdout.encoding or "utf-8", errors="backslashreplace"), nl=False)
+    if isinstance(report, str):
+        write_text(report)
+    else:
+        click.echo(json_text(report), nl=False)
 
 
 def build_summary(summaries: Summaries, *, reuse: bool, timeout: float) -> Summary:

@@ -4,6 +4,7 @@ import click
 
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, value_of, with_settings
 from endpoint.settings import Settings
+from endpoint.terminal import warn, write_data
 from sparql_abduct.option_tables import Option, seconds
 
 _TIMEOUT = Option("timeout", seconds(zero=False), 300, "Seconds after which to give up.")
@@ -30,4 +31,7 @@ def rewrite(settings: Settings, query: str, form: str, timeout: str | None) -> N
 
     from endpoint.sources import open_knowledge_base
 
-    click.echo(open_knowledge_base(settings).rewrite(query, form, timeout=allowed_seconds).rstrip().encode())
+    kb = open_knowledge_base(settings)
+    text = kb.rewrite(query, form, timeout=allowed_seconds)
+    warn(kb.reasoner.warnings)
+    write_data([text.rstrip().encode()], "sparql")

@@ -5,6 +5,7 @@ import click
 from endpoint.cli.flags import CommandWithSources, flags, value_of, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
+from endpoint.terminal import warn
 from sparql_abduct.errors import InputError
 from sparql_abduct.option_tables import BOUND, Option, seconds
 
@@ -29,6 +30,7 @@ def summary(settings: Settings, format_name: str, refresh: bool, limit: str | No
     if kb.summaries is None:
         raise InputError("The summary is turned off. Set --summary-max-age above 0.")
     built = build_summary(kb.summaries, reuse=not refresh, timeout=kb.await_axioms(allowed_seconds))
+    warn(kb.reasoner.warnings)
     echo_report(
         summary_as_text(built, Names({}, kb.prefixes), rows) if format_name == "text" else summary_as_json(built)
     )

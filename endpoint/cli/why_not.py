@@ -1,6 +1,5 @@
 """The command `why-not`, which says why a query misses an answer."""
 
-import sys
 from typing import Any
 
 import click
@@ -9,6 +8,7 @@ from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_setti
 from endpoint.expected_answer import read_answer
 from endpoint.formats import MEDIA_TYPES, render
 from endpoint.settings import Settings
+from endpoint.terminal import write_data, write_text
 from sparql_abduct.options import OPTIONS, read_options
 
 
@@ -38,6 +38,7 @@ def why_not(
 
     result = open_knowledge_base(settings).why_not(query, expected or None, **options)
     output = render(result, format_name, rank)
-    # The formats for programs are UTF-8 whatever the terminal's encoding is.
-    encoding = sys.stdout.encoding if format_name == "text" else "utf-8"
-    click.echo(output.encode(encoding or "utf-8", errors="backslashreplace"), nl=False)
+    if format_name == "text":
+        write_text(output)
+    else:
+        write_data([output.encode(errors="backslashreplace")], format_name)

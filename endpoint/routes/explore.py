@@ -1,10 +1,13 @@
 """/explore: the narrower and broader queries near a template."""
 
+from typing import Any
+
 from flask import Blueprint, Response, request
 
 from endpoint.formats import MEDIA_TYPES, json_text
 from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import ServiceState, check_cap
+from sparql_abduct.exploration.explorer import explore as explored
 from sparql_abduct.exploration.options import EXPLORE_OPTIONS, read_explore_options
 
 _FORMATS = {name: MEDIA_TYPES[name] for name in ("json", "text")}
@@ -20,13 +23,13 @@ def blueprint(service: ServiceState) -> Blueprint:
         given = read_parameters(request, _REPEATED)
         query = take_query(given)
         # A caller's axioms are only ever text, so that no request can name a file of the server.
-        axioms = given.pop("axioms", None)
+        axioms: Any = given.pop("axioms", None)
         options = vars(read_explore_options(given))
         caps = service.settings
         if given.get("timeout") is not None:
             check_cap("timeout", options["timeout"], caps.timeout_cap)
         capped = {"timeout": min(options["timeout"], caps.timeout_cap), "limit": min(options["limit"], caps.limit_cap)}
-        result = service.knowledge_base.explore(query, axioms_text=axioms, **options | capped)
+        result = explored(service.knowledge_base.reasoner, query, axioms_text=axioms, **options | capped)
         body = result.to_text() if format_name == "text" else json_text(result.to_json())
         return Response(body, mimetype=_FORMATS[format_name], headers={"Vary": "Accept"})
 

@@ -5,29 +5,37 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from urllib.parse import quote
 
-from rdflib.query import Result
-
 from sparql_abduct.answering import exchange
 from sparql_abduct.answering.evaluation import Evaluation
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.query_graphs import QueryGraphs
-from sparql_abduct.answering.rdflib_results import graph_result, table_result
+from sparql_abduct.answering.rdflib_results import QueryResult, graph_result, table_result
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import IncompleteAnswersWarning, UnsupportedQueryError
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, Term
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.sparql.pasted import PastedQuery, read_pasted
 from sparql_abduct.sparql.scanning import outer_tokens
+from sparql_abduct.sparql.well_known import WELL_KNOWN_PREFIXES
 from sparql_abduct.store.base import CutReply
+from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
 from sparql_abduct.store.replies import ReplyTable
 
 INCOMPLETE_HEADER = "Sparql-Abduct-Incomplete"
+WARNING_HEADER = "Sparql-Abduct-Warning"
 _HEADER_CHARACTERS = 2_000
 _PRINTABLE = "".join(map(chr, range(0x20, 0x7F))).replace("%", "")
 _TABLE_FORMS = ("SELECT", "ASK")
 
 
-def answers(reasoner: Reasoner, query: str, deadline: Deadline, *, reasoning: bool) -> Result:
+def as_pasted(reasoner: Reasoner, query: str, *, reasoning: bool) -> PastedQuery:
+    """A remote store that gets the query as it is may have prefixes of its own, which no guess must override."""
+    is_passed_on = not reasoning and not isinstance(reasoner.store, EmbeddedStore)
+    return read_pasted(query, reasoner.prefixes, well_known=STANDARD_PREFIXES if is_passed_on else WELL_KNOWN_PREFIXES)
+
+
+def answers(reasoner: Reasoner, query: str, deadline: Deadline, *, reasoning: bool) -> QueryResult:
     form = exchange.form_of(query)
     with exchange.reported(deadline):
         if reasoning:
@@ -71,7 +79,7 @@ def respond(
         prepared = PreparedQuery(reasoner, query, deadline, finish)
         caveats = prepared.caveats()
         reply = Evaluation(prepared, parameters).reply(accept)
-    return replace(reply, headers={**reply.headers, **_header(caveats)})
+    return replace(reply, headers={**reply.headers, **header(INCOMPLETE_HEADER, caveats)})
 
 
 def certain_rows(reasoner: Reasoner, query: str, deadline: Deadline) -> list[dict[str, Term]]:
@@ -82,8 +90,8 @@ def certain_rows(reasoner: Reasoner, query: str, deadline: Deadline) -> list[dic
     return Evaluation(prepared).table().rows
 
 
-def _header(caveats: Sequence[str]) -> dict[str, str]:
-    return {INCOMPLETE_HEADER: quote(" ".join(caveats)[:_HEADER_CHARACTERS], safe=_PRINTABLE)} if caveats else {}
+def header(name: str, sentences: Sequence[str]) -> dict[str, str]:
+    return {name: quote(" ".join(sentences)[:_HEADER_CHARACTERS], safe=_PRINTABLE)} if sentences else {}
 
 
 def _stored_reply(reasoner: Reasoner, query: str, deadline: Deadline, accept: str) -> Reply:

@@ -5,13 +5,14 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import pyoxigraph
 
 from sparql_abduct.deadline import Deadline, OutOfMemory, OutOfTime, StoreOutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
-from sparql_abduct.logic.terms import Term, Triple, is_literal
+from sparql_abduct.logic.terms import Term, Triple, is_literal, is_triple_term
+from sparql_abduct.sources.oxigraph_terms import term_of
 from sparql_abduct.sparql.scanning import outer_tokens
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded_protocol import read_reply, reply_from_child, write_reply
@@ -83,8 +84,12 @@ def table_reply(table: ReplyTable, form: str, accept: str, deadline: Deadline) -
     return read_reply(piece for piece in [output.getvalue()])
 
 
-def cell_of(term: Term) -> dict[str, str]:
+def cell_of(term: Term) -> dict[str, Any]:
     """The term as the JSON format of results has it."""
+    if is_triple_term(term):
+        (quad,) = pyoxigraph.parse(f"<a:s> <a:p> {term} .", pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
+        parts = zip(("subject", "predicate", "object"), cast(Any, quad.object), strict=True)
+        return {"type": "triple", "value": {place: cell_of(term_of(part)) for place, part in parts}}
     if not is_literal(term):
         return {"type": "bnode", "value": term[2:]} if term[0] == "_" else {"type": "uri", "value": term[1:-1]}
     quoted, _, suffix = term.rpartition('"')

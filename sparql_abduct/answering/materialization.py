@@ -3,7 +3,7 @@
 from sparql_abduct.answering.canonical import CanonicalModel, elh_rules
 from sparql_abduct.answering.exchange import reported
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.terms import STANDARD_PREFIXES, Triple
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, Triple, is_triple_term
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval.whole_graphs import read_whole_graph
 from sparql_abduct.sparql.term_syntax import shorten
@@ -18,4 +18,6 @@ def materialized(reasoner: Reasoner, deadline: Deadline, *, only_new: bool = Fal
         stored = read_whole_graph(reasoner.store, reasoner.graphs, deadline)
         model = CanonicalModel(reasoner.tbox, rules, [*stored, *facts], deadline)
         added = sorted({*facts, *deadline.watch(model.triples())}.difference(stored))
+    # A range makes a triple term a member of a class, which RDF cannot write.
+    added = [triple for triple in added if not is_triple_term(triple[0])]
     return added if only_new else [*sorted(stored), *added]

@@ -8,6 +8,7 @@ from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.rewriting.not_rewritable import NotRewritable
 from sparql_abduct.rewriting.writer import Writer
+from sparql_abduct.sparql.pasted import read_pasted
 
 FORMS = {"plain": plain_patterns, "combined": combined_patterns}
 
@@ -16,12 +17,15 @@ def rewritten(reasoner: Reasoner, query: str, form: str, timeout: float = 300) -
     """What the answers may lack is said in comments at the top."""
     if form not in FORMS:
         raise InputError(f"There is no form {str(form)[:100]!r} of rewriting. The forms are {' and '.join(FORMS)}.")
-    prepared = PreparedQuery(reasoner, query, Deadline(timeout))
+    pasted = read_pasted(query, reasoner.prefixes)
     try:
-        text = prepared.text_with(FORMS[form](prepared, Writer(prepared.printer)))
+        with pasted.own_lines():
+            prepared = PreparedQuery(reasoner, pasted.text, Deadline(timeout))
+            text = prepared.text_with(FORMS[form](prepared, Writer(prepared.printer)))
         caveats = prepared.caveats()
     except NotRewritable as refusal:
         raise refusal.as_error(prepared.printer.name) from None
     except OutOfTime:
         raise UnsupportedQueryError(f"The query was not rewritten within {timeout:g} s. Split it.") from None
-    return "".join(f"# Incomplete: {' '.join(caveat.split())}\n" for caveat in caveats) + text
+    remarks = [*(f"Incomplete: {caveat}" for caveat in caveats), *(f"Warning: {each}" for each in pasted.warnings)]
+    return "".join(f"# {' '.join(remark.split())}\n" for remark in remarks) + text

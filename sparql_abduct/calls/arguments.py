@@ -12,6 +12,7 @@ from sparql_abduct.logic.terms import ABD, Term, Triple, is_iri, is_literal
 from sparql_abduct.options import OPTIONS
 from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.pasted import read_pasted, undeclared_prefixes
 from sparql_abduct.sparql.scanning import declarations
 from sparql_abduct.sparql.syntax import Node, Operation, Query, SparqlExpression, in_scope, variables_of
 from sparql_abduct.values.literals import literal_parts
@@ -40,7 +41,11 @@ class Call:
             for node in self._values(self.root, BIND)
         ]
         if self._values(self.root, EXPECTED):
-            if not (projected := parse_query(self.query).variables):
+            # Any namespace will do for a prefix that the query lacks, as only its variables are wanted here.
+            pasted = read_pasted(self.query, dict.fromkeys(undeclared_prefixes(self.query), ABD))
+            with pasted.own_lines():
+                projected = parse_query(pasted.text).variables
+            if not projected:
                 raise InputError(
                     "abd:expected binds the first variable of a SELECT, and this query projects none."
                     ' Drop it, or write abd:bind [ abd:variable "x" ; abd:value … ].'

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from operator import ne
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from sparql_abduct.deadline import Deadline, OutOfTime, StoreOutOfTime
-from sparql_abduct.errors import InputError, StoreTimeoutError
+from sparql_abduct.errors import StoreTimeoutError
 from sparql_abduct.exploration.axioms import chosen_axioms
 from sparql_abduct.exploration.building import compile_space
 from sparql_abduct.exploration.options import ExploreOptions, read_explore_options
@@ -21,6 +22,7 @@ from sparql_abduct.exploration.template import VariantChoice
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import Names
 from sparql_abduct.sources.rdf import Source
+from sparql_abduct.sparql.pasted import read_pasted
 
 _CACHES: WeakKeyDictionary[Reasoner, SpaceCache] = WeakKeyDictionary()
 
@@ -38,8 +40,7 @@ def explore(
     """docs/exploration.md lists the options."""
     started = time.monotonic()
     options = read_explore_options({**given, "specialize": specialize, "generalize": generalize})
-    if not isinstance(query, str):
-        raise InputError("The query must be SPARQL text.")
+    pasted = read_pasted(query, reasoner.prefixes)
     chosen = chosen_axioms(axioms, axioms_text)
     deadline = Deadline(options.timeout)
     marks = frozenset(options.specialize), frozenset(options.generalize)
@@ -47,10 +48,12 @@ def explore(
     key = reasoner.data_version, query, marks, content, options.individuals, options.max_queries
     cache = _CACHES.get(reasoner) or _CACHES.setdefault(reasoner, SpaceCache())
     try:
-        space = cache.get(
-            key, options.max_age, lambda: compile_space(reasoner, query, options, chosen, deadline), deadline
-        )
-        return _step(reasoner, space, options, started, deadline)
+        with pasted.own_lines():
+            space = cache.get(
+                key, options.max_age, lambda: compile_space(reasoner, pasted.text, options, chosen, deadline), deadline
+            )
+        step = _step(reasoner, space, options, started, deadline)
+        return replace(step, warnings=(*pasted.warnings, *step.warnings))
     except StoreOutOfTime as slow:
         raise StoreTimeoutError(
             f"The queries were not all answered in {options.timeout:g} seconds. {slow} Check the store, unmark a term,"

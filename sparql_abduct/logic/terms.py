@@ -48,9 +48,19 @@ def is_blank(term: Term) -> bool:
     return term[0] == "_"
 
 
+def is_triple_term(term: Term) -> bool:
+    """RDF 1.2 has these as objects. Reasoning takes one for an individual that nothing is said about."""
+    return term.startswith("<<")
+
+
+def is_unnameable(term: Term) -> bool:
+    """Whether no request can mention the term: a blank node of the data, or a triple term that holds one."""
+    return term.startswith(STORED_BLANK) or (is_triple_term(term) and " _:" in term)
+
+
 def can_be_named(term: Term) -> bool:
     """Whether the term is an IRI that a request can mention, as one for a blank node of the data is not."""
-    return is_iri(term) and not term.startswith(STORED_BLANK)
+    return is_iri(term) and not term.startswith((STORED_BLANK, "<<"))
 
 
 def value_test(expression: str) -> str:

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, S
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple
+from sparql_abduct.logic.terms import TYPE, Term, Triple, is_unnameable
 from sparql_abduct.retrieval import fetch_patterns as patterns
 from sparql_abduct.retrieval.module import FEW_LISTS, Module
 from sparql_abduct.retrieval.reader import Reader
@@ -61,8 +61,8 @@ class RoleColumn:
 
     def _askable(self, terms: set[Term]) -> set[Term]:
         """A blank node comes with all its links, and a literal has none of its own."""
-        closed = ("_", STORED_BLANK) if self.role[0] == "^" else ("_", STORED_BLANK, '"')
-        return {term for term in terms if not term.startswith(closed)}
+        closed = "_" if self.role[0] == "^" else ("_", '"')
+        return {term for term in terms if not term.startswith(closed) and not is_unnameable(term)}
 
 
 class ColumnFacts:

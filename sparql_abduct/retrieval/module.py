@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import SAME_AS, STORED_BLANK, THING, TYPE, Term, Triple, is_iri, is_literal
+from sparql_abduct.logic.terms import SAME_AS, THING, TYPE, Term, Triple, is_iri, is_literal, is_unnameable
 from sparql_abduct.retrieval import fetch_patterns as patterns
 from sparql_abduct.retrieval.reader import Reader
 from sparql_abduct.values.equality import stored_form
@@ -118,16 +118,16 @@ class Module:
         self._expected = new
 
     def _is_new(self, term: Term) -> bool:
-        return is_iri(term) and term not in self._probed and not term.startswith(STORED_BLANK)
+        return is_iri(term) and term not in self._probed and not is_unnameable(term)
 
     def _is_whole(self, role: Role, term: Term) -> bool:
         if (role, term) in self._whole or (role, term) in self._absent or term[0] == "_":
             return True
         if role[0] == "^":
             is_known_absent = term in self._probed and role[1:] in self._properties
-            return (is_known_absent and (role, term) not in self._present) or term.startswith(STORED_BLANK)
+            return (is_known_absent and (role, term) not in self._present) or is_unnameable(term)
         is_described = term in self._described and (role == TYPE or role in self._properties)
-        return is_described or is_literal(term) or term.startswith(STORED_BLANK)
+        return is_described or is_literal(term) or is_unnameable(term)
 
     def fetch(self) -> None:
         wants = self._wants

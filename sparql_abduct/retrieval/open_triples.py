@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_iri
+from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_unnameable
 from sparql_abduct.retrieval.reader import Reader
 from sparql_abduct.sparql.pattern_text import values_clauses
 
@@ -24,7 +24,7 @@ def read_all_triples(reader: Reader, *, only_types: bool) -> list[Triple]:
 
 def read_triples_at(reader: Reader, terms: Sequence[Term], *, as_objects: bool, only_types: bool) -> list[Triple]:
     """The triples that have one of the terms as their subject, or as their object, and perhaps some others."""
-    names = [term for term in terms if not term.startswith(STORED_BLANK) and (as_objects or is_iri(term))]
+    names = [term for term in terms if not is_unnameable(term) and (as_objects or is_iri(term))]
     clauses = values_clauses("?o" if as_objects else "?s", names)
     triples = reader.read([f"{values} {_pattern(only_types)}" for values in clauses])
     return [*triples, *(triple for term in terms for triple in reader.blank_nodes.get(term, ()))]

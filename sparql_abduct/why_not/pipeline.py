@@ -17,6 +17,7 @@ from sparql_abduct.why_not.incompleteness import of_observations, of_overrun, of
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import with_labels
 from sparql_abduct.why_not.listing import bare_result, entries_from_offset
+from sparql_abduct.why_not.naming import with_names_resolved
 from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.proving import conflicts, proof_of_answer, proved
 from sparql_abduct.why_not.question import Question
@@ -57,6 +58,7 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
 
     inquiries: list[Inquiry] = []
     with clock.stage(leaving=_FOR_LISTING + for_findings):
+        question = with_names_resolved(reasoner, question, deadline)
         observations = observer.observations(question.query, question.answer)
         for observation in observations:
             inquiries.append(Inquiry(reasoner, question, observation, deadline))

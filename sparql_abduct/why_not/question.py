@@ -1,10 +1,12 @@
 """A why-not question, with its terms resolved."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
+import pyoxigraph
 import rdflib
 
 from sparql_abduct.errors import InputError
@@ -12,11 +14,15 @@ from sparql_abduct.logic.terms import STANDARD_PREFIXES, Term
 from sparql_abduct.options import Options, read_options
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.pasted import with_plain_characters
 from sparql_abduct.sparql.syntax import Query
 from sparql_abduct.sparql.term_syntax import read_term, shorten
+from sparql_abduct.sparql.well_known import WELL_KNOWN_PREFIXES
 from sparql_abduct.suggestions import suggestion
 
 _SORTS = ("classes", "properties")
+# What may be a label: it does not start as an IRI, a literal, a blank node or a variable does.
+_BARE = re.compile(r"""(?![<"'?:]|_:|\w+://)[^\ud800-\udfff]{1,1000}""")
 
 
 @dataclass(frozen=True)
@@ -28,22 +34,34 @@ class Question:
     prefixes: Mapping[str, str]
     # The expected terms that were given as text, which a corrected PREFIX line reads anew.
     written: Mapping[str, str]
+    # Why each expected text that is no term cannot be read as one. `answer` has it as a string, to be looked up.
+    unreadable: Mapping[str, str] = field(default_factory=dict)
+    # The guesses that were made in reading the question.
+    remarks: tuple[str, ...] = ()
 
     @classmethod
     def read(
         cls, text: str, answer: Mapping[str, object] | None, options: Mapping[str, object], known: Mapping[str, str]
     ) -> "Question":
         checked = read_options(options)
-        if not isinstance(text, str):
-            raise InputError("The query must be SPARQL text.")
         if answer is not None and not isinstance(answer, Mapping):
             raise InputError('The answer must map variables to terms, such as {"x": ":mary"}.')
         query = parse_query(text, known)
-        prefixes = {**STANDARD_PREFIXES, **known, **query.prefixes}
         given = {str(name).lstrip("?$"): value for name, value in (answer or {}).items()}
-        expected = {name: _read_value(value, prefixes) for name, value in given.items()}
-        written = {name: value.strip() for name, value in given.items() if type(value) is str}
-        return cls(query, expected, checked, prefixes, written)
+        written = {name: _as_typed(value) for name, value in given.items() if type(value) is str}
+        # geo: is a scheme of IRIs as well.
+        used = {text.partition(":")[0] for text in written.values() if ":" in text} - {"geo"}
+        well_known = {prefix: iri for prefix, iri in WELL_KNOWN_PREFIXES.items() if prefix in used}
+        prefixes = {**well_known, **STANDARD_PREFIXES, **known, **query.prefixes}
+        expected, unreadable = {}, {}
+        for name, value in (given | written).items():
+            try:
+                expected[name] = _read_value(value, prefixes)
+            except InputError as error:
+                if name not in written or not _BARE.fullmatch(written[name]):
+                    raise
+                expected[name], unreadable[name] = str(pyoxigraph.Literal(written[name])), str(error)
+        return cls(query, expected, checked, prefixes, written, unreadable)
 
     def max_size(self, observation: Observation) -> float:
         return self.options.max_size or observation.patterns + 2
@@ -66,7 +84,7 @@ class Question:
         return lambda name: (is_whole_sort or name in included) and sort not in options.exclude and name not in excluded
 
     def warnings(self, *known: Collection[Term]) -> list[str]:
-        return [*self._of_missing_answer(), *self._of_unknown_abducibles(known)]
+        return [*self.remarks, *self._of_missing_answer(), *self._of_unknown_abducibles(known)]
 
     def _of_missing_answer(self) -> list[str]:
         if self.answer or not self.query.variables:
@@ -82,6 +100,11 @@ class Question:
         valid = [shorten(name, self.prefixes) for some in known for name in some] if unknown else []
         names = [shorten(name, self.prefixes) for name in unknown[:5]]
         return [f"{name} is in neither the ontology nor the query.{suggestion(name, valid)}" for name in names]
+
+
+def _as_typed(text: str) -> str:
+    text = text.strip()
+    return text if text[:1].isalnum() else with_plain_characters(text)
 
 
 def _read_value(value: object, prefixes: Mapping[str, str]) -> Term:

@@ -57,9 +57,9 @@ def test_bad_input_gets_one_message_and_status_2(arguments, message):
     assert result.stderr.startswith("Error: ") and message in result.stderr
 
 
-def test_two_files_after_one_flag_get_the_mend():
-    result = run("check", "--data", "a.ttl", "b.ttl")
-    assert result.exit_code == 2 and "'b.ttl' belongs to no flag. Repeat a flag" in result.stderr
+def test_a_stray_word_gets_the_mend():
+    result = run("check", "--data", "a.ttl", "--language", "en", "pt")
+    assert result.exit_code == 2 and "'pt' belongs to no flag. Repeat a flag" in result.stderr
 
 
 @pytest.mark.parametrize("command", main.commands)

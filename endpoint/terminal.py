@@ -1,0 +1,85 @@
+"""What the commands write: with no character that a terminal would obey, and in colour where a person is watching."""
+
+import codecs
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import click
+
+from sparql_abduct.results.prose import printable
+
+# As `printable` has them, but for the line ends of CSV.
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]|\r(?!\n)")
+_XML_FORMATS = ("xml", "rdfxml")
+_STYLES: dict[str, dict[str, Any]] = {
+    r"\A.+": {"bold": True},
+    r"^ *(?:\d+\. +)?\+ .*": {"fg": "green"},
+    r"^ *(?:Warning|Incomplete)\b.*?:": {"fg": "yellow"},
+    r"^ *Finding\b.*?:": {"fg": "cyan"},
+}
+_STYLED = re.compile("|".join(f"({pattern})" for pattern in _STYLES), re.MULTILINE)
+# A shorter load is over before a bar could be read.
+_BYTES_WORTH_A_BAR = 1 << 20
+
+
+def write_text(text: str) -> None:
+    """Text for people, in the terminal's encoding."""
+    text = printable(text)
+    if _takes_colour(sys.stdout):
+        styles = list(_STYLES.values())
+        text = _STYLED.sub(lambda found: click.style(found[0], **styles[(found.lastindex or 1) - 1]), text)
+    click.echo(text.encode(sys.stdout.encoding or "utf-8", errors="backslashreplace"), nl=False)
+
+
+def write_data(pieces: Iterable[bytes], format_name: str) -> None:
+    """UTF-8 for programs, whatever the terminal's encoding is. In all formats but CSV, the escapes read back."""
+    escape = "&#x{:X};" if format_name in _XML_FORMATS else "\\u{:04X}"
+    decoder = codecs.getincrementaldecoder("utf-8")("backslashreplace")
+    held, last = "", "\n"
+    for piece in pieces:
+        text = held + decoder.decode(piece)
+        text, held = (text[:-1], "\r") if text.endswith("\r") else (text, "")
+        sys.stdout.buffer.write(_CONTROLS.sub(lambda found: escape.format(ord(found[0])), text).encode())
+        last = text[-1:] or last
+    sys.stdout.buffer.write(b"" if last == "\n" else b"\n")
+    sys.stdout.buffer.flush()
+
+
+def warn(warnings: Iterable[str]) -> None:
+    label = click.style("Warning:", fg="yellow") if _takes_colour(sys.stderr) else "Warning:"
+    for warning in warnings:
+        click.echo(f"{label} {printable(warning)}", err=True)
+
+
+@contextmanager
+def loading_bar() -> Iterator[Callable[[str, int, int], None] | None]:
+    """Gives what a load reports its progress to, or None where nobody is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    task = bar.add_task("", total=None)
+
+    def show(name: str, done: int, size: int) -> None:
+        # A task that is complete stops its clock, and more files may follow.
+        bar.update(task, description=f"Loading {printable(name)}", completed=done, total=size + 1)
+        if size >= _BYTES_WORTH_A_BAR or (bar.tasks[0].elapsed or 0) > 1:
+            bar.start()
+
+    try:
+        yield show
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def _takes_colour(stream: IO[str]) -> bool:
+    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
