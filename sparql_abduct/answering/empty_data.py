@@ -2,7 +2,7 @@
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.reasoner import Reasoner
-from sparql_abduct.sparql.tokens import token_at
+from sparql_abduct.sparql.pasted import tokens_of
 
 
 def of_empty_data(reasoner: Reasoner, query: str, deadline: Deadline) -> list[str]:
@@ -16,7 +16,4 @@ def of_empty_data(reasoner: Reasoner, query: str, deadline: Deadline) -> list[st
 
 
 def _chooses_graphs(query: str) -> bool:
-    token = token_at(query, 0)
-    while token.kind not in ("FROM", "GRAPH", "SERVICE", "end"):
-        token = token_at(query, token.end)
-    return token.kind != "end"
+    return any(token.kind in ("FROM", "GRAPH", "SERVICE") for token in tokens_of(query))

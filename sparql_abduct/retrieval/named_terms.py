@@ -8,7 +8,7 @@ from urllib.parse import quote
 import pyoxigraph
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.terms import Term, is_literal
+from sparql_abduct.logic.terms import XSD, Term, is_literal
 from sparql_abduct.retrieval.labels import LABELS
 from sparql_abduct.store.base import Store
 
@@ -21,6 +21,11 @@ _SAMPLED_ROWS = 200
 
 def local_name_of(iri: Term) -> str:
     return re.split(r"[/#:]", iri[1:-1])[-1]
+
+
+def as_local_name(name: str) -> str:
+    """As DBpedia writes New York, and as OBO ontologies write CL:0000540."""
+    return re.sub(r"[\s:]", "_", name)
 
 
 class NamedTerms:
@@ -71,7 +76,11 @@ class NamedTerms:
         stored = self._store.select(f"SELECT ?n {{ {asked} }}", self._deadline, self._graphs)
         if stored:
             return literals[min(int(row["n"].split('"')[1]) for row in stored)]
-        return literals[0] if f"@{language}" in suffixes else _literal(text) + suffixes[0]
+        if f"@{language}" in suffixes:
+            return literals[0]
+        # Dates and numbers start with a digit, and a word is no value of theirs.
+        fits = not suffixes[0].startswith(f"^^<{XSD}") or text.lstrip("+-")[:1].isdecimal()
+        return _literal(text) + (suffixes[0] if fits else "")
 
     def _subjects(self, patterns: Iterable[str], limit: int = 1_000) -> set[Term]:
         return {row["s"] for row in self._rows("?s", patterns, limit)}
@@ -92,6 +101,6 @@ def _literal(text: str) -> Term:
 
 
 def _iris(namespace: str, name: str) -> Iterator[Term]:
-    for local in dict.fromkeys([re.sub(r"\s", "_", name), re.sub(r"\s", lambda found: quote(found[0]), name)]):
+    for local in dict.fromkeys([as_local_name(name), re.sub(r"\s", lambda found: quote(found[0]), name)]):
         with suppress(ValueError):
             yield str(pyoxigraph.NamedNode(namespace + local))

@@ -64,16 +64,23 @@ def read_pasted(
 def undeclared_prefixes(text: str) -> list[str]:
     used: dict[str, None] = {}
     declared, before = set(), ""
-    token = token_at(text, 0)
-    while token.kind != "end":
+    for token in tokens_of(text):
         if token.kind == "name":
             prefix = token.text.partition(":")[0]
             # The parser of a store may take `PREFIX:` for the keyword and the empty prefix.
             if before == "PREFIX" or prefix.upper() == "PREFIX":
                 declared.add(prefix if before == "PREFIX" else "")
             used[prefix] = None
-        before, token = token.kind, token_at(text, token.end)
+        before = token.kind
     return [prefix for prefix in used if prefix not in declared]
+
+
+def tokens_of(text: str) -> Iterator[Token]:
+    """Up to a string that is not closed. To go on would scan the rest of the text again for each quote in it."""
+    token = token_at(text, 0)
+    while token.kind not in ("end", '"', "'") and not _opens_long_string(token, text):
+        yield token
+        token = token_at(text, token.end)
 
 
 def with_plain_characters(text: str) -> str:
@@ -83,6 +90,8 @@ def with_plain_characters(text: str) -> str:
         end = token.end
         if _is_comparison(token):
             end = token.start + 1
+        elif _opens_long_string(token, text):
+            break
         elif len(token.text) > 1:
             continue
         elif token.text.isspace() or token.text in _INVISIBLE:
@@ -91,7 +100,13 @@ def with_plain_characters(text: str) -> str:
             content, end = quoted[quoted.lastindex or 0], quoted.end()
             escaped = re.sub(r'\\.|"', lambda found: '\\"' if found[0] == '"' else found[0], content)
             changes.append((token.start, end, f'"{escaped}"'))
+        elif token.text in "\"'\u00ab":
+            break
     return replaced(text, changes)
+
+
+def _opens_long_string(token: Token, text: str) -> bool:
+    return token.text in ('""', "''") and text.startswith(token.text[0], token.end)
 
 
 def _is_comparison(token: Token) -> bool:

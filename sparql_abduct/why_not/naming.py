@@ -1,5 +1,6 @@
 """The stage that finds the terms of an expected answer that was given by labels or local names."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
@@ -9,14 +10,15 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval.name_search import subjects_named
-from sparql_abduct.retrieval.named_terms import NamedTerms, local_name_of
-from sparql_abduct.sparql.syntax import Node, Query, TriplePattern, variables_of, walk
+from sparql_abduct.retrieval.named_terms import NamedTerms, as_local_name, local_name_of
+from sparql_abduct.sparql.syntax import Bind, Node, Query, TriplePattern, variables_of, walk
 from sparql_abduct.sparql.term_syntax import name_for
 from sparql_abduct.values.literals import literal_parts
 from sparql_abduct.why_not.question import Question
 
 _CANDIDATES_SHOWN = 10
 _MOST_PLACES = 3
+_WORDS_TRIED = 3
 
 
 def with_names_resolved(reasoner: Reasoner, question: Question, deadline: Deadline) -> Question:
@@ -28,6 +30,8 @@ def with_names_resolved(reasoner: Reasoner, question: Question, deadline: Deadli
             continue
         if question.query.form == "SELECT" and variable not in variables_of(question.query.body):
             continue  # A later stage names the valid variables.
+        if is_bare and _is_computed(variable, question.query):
+            raise InputError(question.unreadable[variable])
         search = _NameSearch(reasoner, question, variable, literal_parts(term).lexical, deadline)
         if found := search.term():
             answer[variable] = found
@@ -73,11 +77,16 @@ class _NameSearch:
     def failure(self) -> InputError:
         if ":" in self._name:
             return InputError(f"{self._question.unreadable[self._variable]} Nor was it found as a label.")
-        store, word = self._reasoner.store, max(self._name.split(), key=len)
-        near = dict.fromkeys(islice(subjects_named(store, self._graphs, word, (), 5, self._deadline), 5))
+        store, words = self._reasoner.store, sorted(self._name.split(), key=len, reverse=True)[:_WORDS_TRIED]
+        hits = Counter(
+            term
+            for word in words
+            for term in dict.fromkeys(islice(subjects_named(store, self._graphs, word, (), 20, self._deadline), 20))
+        )
+        near = [term for term, count in hits.most_common(3) if count == max(hits.values())]
         return InputError(
             f"Nothing was found with the label or local name {self._name[:200]!r}."
-            + (f" Did you mean {self.shown(list(near))}?" if near else "")
+            + (f" Did you mean {self.shown(near)}?" if near else "")
             + ' Write a term as <http://example.org/mary> or :mary, and a literal in quotes, as "Mary"@en.'
         )
 
@@ -91,8 +100,10 @@ class _NameSearch:
         individuals = {term for subject, _, value in ontology.facts for term in (subject, value) if is_iri(term)}
         terms = individuals | ontology.classes | ontology.object_properties | ontology.data_properties
         names = [(term, label) for term, labels in ontology.labels.items() for label in labels.values()]
-        names += ((term, local_name_of(term)) for term in terms if wanted in term.lower())
-        return [(term, name) for term, name in names if name.lower() == wanted and is_iri(term)]
+        found = [(term, name) for term, name in names if name.lower() == wanted and is_iri(term)]
+        local = as_local_name(wanted)
+        named = (term for term in terms if local in term.lower() and local_name_of(term).lower() == local)
+        return found + [(term, local_name_of(term)) for term in named]
 
     def _places(self) -> list[str]:
         places = []
@@ -113,6 +124,12 @@ def _patterns_of(query: Query) -> list[TriplePattern]:
 def _predicate_of(pattern: TriplePattern) -> Term:
     assert isinstance(pattern.predicate, Node)
     return pattern.predicate.value
+
+
+def _is_computed(variable: str, query: Query) -> bool:
+    """Nothing then tells whether its value is an individual or a text."""
+    binds = (part for part in walk(query.body) if isinstance(part, Bind))
+    return any(bind.variable.value == f"?{variable}" and not isinstance(bind.expression, Node) for bind in binds)
 
 
 def _is_subject(variable: str, query: Query) -> bool:

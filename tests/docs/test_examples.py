@@ -3,7 +3,7 @@
 | Block                  | Test                                                                                       |
 |------------------------|--------------------------------------------------------------------------------------------|
 | python                 | is run; a page's blocks share their names, and `kb` starts as the bundled example          |
-| sh                     | each `sparql-abduct` and `curl` command is run, but for a synopsis, which has `[--flags]`  |
+| sh                     | each `sparql-abduct`, `curl` and `zipfile` command is run, unless it has `[--flags]`       |
 | sparql                 | is sent to /sparql and must have rows, if it is a whole query                              |
 | turtle, json, toml     | is parsed, unless it has `…`                                                               |
 | text, or no language   | right after one that is run, it is the output: its lines must come in that order, and `…`  |
@@ -42,7 +42,7 @@ STAND_INS = {
     "people.ttl": f"{EX} :john a :Professor . :mary :hasSupervisor :john .",
     "advisors.rq": f"{EX} SELECT ?x {{ ?x :hasSupervisor [ a :Person ] }}",
 }
-COMMAND = re.compile(r"(?:\S*/)?(sparql-abduct|curl) ")
+COMMAND = re.compile(r"(?:\S*/)?(sparql-abduct|curl|python(?= -m zipfile)) ")
 PORT = re.compile(r"(?:(?<=127\.0\.0\.1:)|(?<=localhost:)|(?<=--port )|(?<=^port = ))\d+", re.MULTILINE)
 PARSERS = {
     "json": json.loads,
@@ -94,6 +94,7 @@ class Reader:
         command = COMMAND.sub(lambda found: f"{found[1]} ", self.localized(command), count=1)
         # Functions, so that a command after a pipe is found too.
         shell = f'curl() {{ command {curl} "$@"; }}; sparql-abduct() {{ {sys.executable} -m endpoint "$@"; }}; '
+        shell += f'python() {{ {sys.executable} "$@"; }}; '
         variables = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONSAFEPATH": "1", "SPARQL_ABDUCT_WORKERS": "1"}
         if command.startswith("sparql-abduct serve"):
             flags = command.removeprefix("sparql-abduct").partition(" #")[0].rstrip("& ")

@@ -41,6 +41,11 @@ def test_an_install_explains_and_serves_the_page(machine, clone, origin):
     question = "--example", "--query", QUERY, "--answer", "c=:harbourJazzNight"
     assert EXPLANATION in machine.run("sparql-abduct", "why-not", *question)
 
+    files = clone / "endpoint" / "example"
+    machine.run("python", "-m", "zipfile", "-c", "dump.zip", files / "ontology.ttl", files / "data.ttl")
+    pasted = "--query", QUERY.partition("> ")[2], "--answer", "c=Harbour Jazz Night"
+    assert EXPLANATION in machine.run("sparql-abduct", "why-not", "--data", "dump.zip", *pasted)
+
     with machine.serving("sparql-abduct", "serve", "--port", "0") as url:
         fields = {"query": QUERY, "answer": "c=:harbourJazzNight"}
         assert EXPLANATION in requests.post(f"{url}/why-not", fields, headers={"Accept": "text/plain"}, timeout=60).text

@@ -34,6 +34,12 @@ def test_the_sources_prefixes_come_before_the_well_known_ones():
     assert "schema: as <mine:>" in read.warnings[0]
 
 
+@pytest.mark.parametrize("quote", ['"', '"""'])
+def test_nothing_is_guessed_past_a_string_that_is_not_closed(quote):
+    text = f"ASK {{ ?s ?p {quote}\n{NBSP}rdf:type"
+    assert read_pasted(text, {}).text == text
+
+
 def test_an_error_has_the_place_in_the_users_text():
     read = read_pasted("ASK {\n rdf:a owl:b nope:c }", {})
     with pytest.raises(InputError, match="line 2, column 14: the prefix `nope:`") as error, read.own_lines():

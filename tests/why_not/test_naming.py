@@ -11,7 +11,7 @@ DATA = """
 :p3 a :Person ; rdfs:label "Ann" . :p4 a :Person ; rdfs:label "Ann"@fr . :p5 a :Person ; rdfs:label "ANN" .
 :film a :Person ; rdfs:label "Alien: Resurrection" .
 <http://other/ns#carl> a :Person . <http://other/New_York> a :Person . :twin a :Person . <http://other/twin> a :Person .
-<http://www.wikidata.org/entity/Q42> a :Person .
+<http://www.wikidata.org/entity/Q42> a :Person . :CL_01 a :Person ; :age 3 .
 """
 PEOPLE = "PREFIX : <http://e/> SELECT ?x { ?x a :Person }"
 
@@ -35,6 +35,7 @@ def kb(request, tmp_path_factory):
         '"Mary Smith"': ":p1",
         "“Bob”": ":p2",
         "p3": ":p3",
+        "CL:01": ":CL_01",
         "ANN": ":p5",
         "Alien: Resurrection": ":film",
         "Carl": "<http://other/ns#carl>",
@@ -51,8 +52,8 @@ def test_a_label_or_local_name_stands_for_its_term(kb, name, meant):
     [
         ("Ann", "could mean :p3 or :p4"),
         ("twin", "could mean :twin or <http://other/twin>"),
-        ("Marie Smith", "Nothing was found"),
-        ("Smith", "Did you mean :p1"),
+        ("Nobody", "Nothing was found"),
+        ("Marie Smith", "Did you mean :p1"),
         ("nope:p1", "prefix `nope:`"),
     ],
 )
@@ -64,6 +65,12 @@ def test_a_name_of_several_terms_or_none_is_refused(kb, name, message):
 def test_a_bare_text_is_a_literal_where_the_property_has_literals(kb):
     query = "PREFIX : <http://e/> SELECT * { ?x rdfs:label ?label ; :nick ?nick ; :knows ?friend }"
     assert kb.why_not(query, {"label": "Maria Schmidt", "nick": "Molly", "friend": "Bob"}).status == "answer"
+
+
+def test_a_bare_text_is_not_guessed_to_be_a_number_or_a_computed_value(kb):
+    assert kb.why_not("SELECT ?n { ?x <http://e/age> ?n }", {"n": "many"}).warnings[-1].endswith('read as "many".')
+    with pytest.raises(InputError, match="Cannot read 'Bob'"):
+        kb.why_not("SELECT (STR(?x) AS ?n) { ?x a ?c }", {"n": "Bob"})
 
 
 def test_an_answer_may_use_a_well_known_prefix(kb):
