@@ -142,6 +142,8 @@ class _Server(BaseApplication):  # type: ignore[misc]
         knowledge_base = open_knowledge_base(self._settings)
         # A service that starts has its axioms, and the workers share them.
         knowledge_base.await_axioms(math.inf)
+        for warning in knowledge_base.reasoner.warnings:
+            _log.warning("%s", warning)
         application = create_app(knowledge_base, self._settings, self.reloads)
         # The collector would otherwise write to every object, and so copy the pages that the processes share.
         gc.freeze()

@@ -17,6 +17,7 @@ MOST_FOUND = 50
 _NAMING = (*LABELS, "<http://xmlns.com/foaf/0.1/name>", "<http://schema.org/name>", "<https://schema.org/name>")
 _MOST_NAMESPACES = 100
 _SAMPLED_ROWS = 200
+_NUMBER_OR_TIME = re.compile(r"-?\d[\d+\-.:TZ]*")
 
 
 def local_name_of(iri: Term) -> str:
@@ -68,6 +69,8 @@ class NamedTerms:
         if not rows or not all(is_literal(row["o"]) for row in rows):
             return None
         suffixes = sorted({row["o"].rpartition('"')[2] for row in rows})
+        if not _NUMBER_OR_TIME.fullmatch(text):
+            suffixes = [suffix for suffix in suffixes if not suffix.startswith(f"^^<{XSD}")] or [""]
         literals = [_literal(text) + suffix for suffix in dict.fromkeys([f"@{language}", "", *suffixes])]
         asked = " UNION ".join(
             f"{{ SELECT ({number} AS ?n) {{ ?s {predicate} {literal} }} LIMIT 1 }}"
@@ -76,11 +79,7 @@ class NamedTerms:
         stored = self._store.select(f"SELECT ?n {{ {asked} }}", self._deadline, self._graphs)
         if stored:
             return literals[min(int(row["n"].split('"')[1]) for row in stored)]
-        if f"@{language}" in suffixes:
-            return literals[0]
-        # Dates and numbers start with a digit, and a word is no value of theirs.
-        fits = not suffixes[0].startswith(f"^^<{XSD}") or text.lstrip("+-")[:1].isdecimal()
-        return _literal(text) + (suffixes[0] if fits else "")
+        return literals[0] if f"@{language}" in suffixes else _literal(text) + suffixes[0]
 
     def _subjects(self, patterns: Iterable[str], limit: int = 1_000) -> set[Term]:
         return {row["s"] for row in self._rows("?s", patterns, limit)}
