@@ -53,6 +53,10 @@ def test_each_syntax_is_read_however_it_is_saved_and_named(save, syntax, saving)
         assert TRIPLE in read_document(save(content, name)).triples
 
 
+def test_obo_need_not_start_with_its_version(save):
+    assert TRIPLE in read_document(save(DOCUMENTS["obo"].replace("format-version: 1.2", "saved-by: ann"))).triples
+
+
 def test_declared_latin_1(save):
     text = DOCUMENTS["xml"].replace("UTF-8", "ISO-8859-1")
     assert read_document(save(text.encode("latin-1"))).triples == [TRIPLE]
