@@ -27,6 +27,8 @@ _BARE = re.compile(r"""(?![<"'?:]|_:|\w+://)[^\ud800-\udfff]{1,1000}""")
 
 @dataclass(frozen=True)
 class Question:
+    """The query, the tuple that was expected of it, and the options."""
+
     query: Query
     answer: Mapping[str, Term]
     options: Options
