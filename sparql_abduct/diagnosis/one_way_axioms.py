@@ -10,7 +10,7 @@ from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.schema import ToldHierarchy
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import THING, TYPE, Term, is_iri
-from sparql_abduct.ontology.axioms import Axiom, Expression
+from sparql_abduct.ontology.axioms import Axiom, Expression, signature
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.parser import parse_query
 
@@ -34,7 +34,8 @@ def one_way_axioms(
             asked: Case = replace(match.case, query=parse_query(f"ASK {{ {patterns} }}"), answer={}, written={})
             derivation = checker.derivation(asked)
             # Conditions that follow from the individual's classes alone are met by its siblings too.
-            if derivation and any(as_triple(fact)[1] != TYPE for fact in derivation.stored):
+            links = [fact for fact in map(as_triple, derivation.stored if derivation else ()) if fact[1] != TYPE]
+            if derivation and any(subject == individual or link in signature(whole) for subject, link, _ in links):
                 stated = tuple(Axiom("SubClassOf", (link.end, each)).render(name) for each in conditions)
                 message = (
                     f"{name(individual)} meets all that the ontology asks of a {name(link.end)}, but SubClassOf runs "
