@@ -6,7 +6,7 @@ Does it explain, is it minimal, and is a more general one there? The last is the
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import count, islice
+from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.abduction.frontier import frontier
@@ -19,6 +19,7 @@ from sparql_abduct.abduction.tracing import Recorder, VerdictTrace
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import (
     Binding,
+    components,
     constants_of,
     is_check,
     is_ground,
@@ -181,8 +182,12 @@ class MinimalityChecker:
         def extended(position: int, binding: Binding, unused: Sequence[Atom]) -> Iterator[Binding]:
             if position == len(steps):
                 self._problem.evaluator.deadline.check()
+                if not checks:
+                    parts = components(substitute(atom, binding) for atom in open_conditions)
+                    yield from [binding] if all(self._view.has_match(tuple(part)) for part in parts) else ()
+                    return
                 anything = [(THING, variable) for variable in variables_of(checks) if variable not in binding]
-                yield from islice(matches(self._view, [*open_conditions, *anything], binding), None if checks else 1)
+                yield from matches(self._view, [*open_conditions, *anything], binding)
                 return
             fact, conditions = steps[position]
             for image in unused:

@@ -6,17 +6,21 @@ it. So it holds for every other row of the canonical form that answers those que
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import repeat
 from operator import itemgetter
+from typing import TypeVar
 
-from sparql_abduct.logic.atoms import arity_of, predicate_of, terms_of
+from sparql_abduct.logic.atoms import arguments_of, arity_of, constants_of, predicate_of, terms_of
 from sparql_abduct.logic.rules import Concept, Role
-from sparql_abduct.logic.terms import Atom, Term, is_test
-from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.logic.terms import Argument, Atom, Term, is_test
+from sparql_abduct.reasoning.evaluator import FIRST_WINDOW, TabledEvaluator
+from sparql_abduct.reasoning.joins import Row, Selection, select
+from sparql_abduct.reasoning.matching import has_match
 from sparql_abduct.reasoning.plans import Bounds
+
+AnyArgument = TypeVar("AnyArgument", Term, Argument)
 
 
 @dataclass
@@ -26,6 +30,7 @@ class VerdictTrace:
     # The constants of the patterns, which any verdict may have met.
     constants: set[Term]
     atoms: dict[tuple[TabledEvaluator, Atom], None] = field(default_factory=dict)
+    conjunctions: dict[tuple[TabledEvaluator, tuple[Atom, ...]], None] = field(default_factory=dict)
     neighbourhoods: dict[tuple[TabledEvaluator, Role, Term], None] = field(default_factory=dict)
     bounds: dict[tuple[TabledEvaluator, Term], None] = field(default_factory=dict)
     # Terms that the verdict met otherwise than through the row.
@@ -35,7 +40,7 @@ class VerdictTrace:
 
     def length(self) -> int:
         """A measure of the work behind the verdict that is the same in every run."""
-        return self.steps + len(self.atoms) + len(self.neighbourhoods)
+        return self.steps + len(self.atoms) + len(self.conjunctions) + len(self.neighbourhoods)
 
 
 class Recorder:
@@ -56,6 +61,11 @@ class Recorder:
             self._trace.atoms[self._evaluator, atom] = None
             self._held[atom] = self._evaluator.holds(atom)
         return self._held[atom]
+
+    def has_match(self, atoms: tuple[Atom, ...]) -> bool:
+        """One question, however many terms it takes to answer."""
+        self._trace.conjunctions[self._evaluator, atoms] = None
+        return has_match(self._evaluator, atoms, {})
 
     def bounds(self, term: Term) -> Bounds:
         if term not in self._bounds:
@@ -90,13 +100,15 @@ class _Split:
     def is_done(self) -> bool:
         return len(self.alike) == 1
 
-    def counterparts(self, term: Term) -> Iterator[Term]:
+    def counterparts(self, term: AnyArgument) -> Iterator[Term | AnyArgument]:
         """For each row that is still alike, what stands in it for a term of the first row's verdict."""
-        return map(itemgetter(self.first.index(term)), self.alike) if term in self.first else repeat(term)
+        return map(itemgetter(self.first.index(str(term))), self.alike) if term in self.first else repeat(term)
 
     def instances(self, atom: Atom) -> Iterator[Atom]:
         """An atom that was asked for the first row, as it reads for each."""
-        return zip(repeat(predicate_of(atom), len(self.alike)), *map(self.counterparts, terms_of(atom)), strict=False)
+        return zip(
+            repeat(predicate_of(atom), len(self.alike)), *map(self.counterparts, arguments_of(atom)), strict=False
+        )
 
     def by(self, answers: Iterable[Hashable]) -> None:
         groups: dict[Hashable, list[Row]] = defaultdict(list)
@@ -110,8 +122,9 @@ class Partitioner:
     """Puts the questions of one row's verdict to all other rows, in bulk."""
 
     def __init__(self) -> None:
-        # By evaluator and class: the terms that were asked about, and the members among them.
+        # What was asked before: by class, the terms and the members among them; and whether conjunctions match.
         self._asked: dict[tuple[TabledEvaluator, Concept], set[Term]] = defaultdict(set)
+        self._matched: dict[TabledEvaluator, dict[tuple[Atom, ...], bool]] = defaultdict(dict)
         self._members: dict[tuple[TabledEvaluator, Concept], set[Term]] = defaultdict(set)
 
     def split(self, rows: list[Row], trace: VerdictTrace) -> tuple[list[Row], list[list[Row]]]:
@@ -135,6 +148,10 @@ class Partitioner:
         for evaluator, atom in atoms:
             if not split.is_done:
                 self._split_by_atom(split, evaluator, atom)
+        for evaluator, conjunction in trace.conjunctions:
+            if not split.is_done and split.columns.keys() & constants_of(conjunction):
+                instances = list(zip(*map(split.instances, conjunction), strict=True))
+                split.by(map(self._have_matches(evaluator, instances).__getitem__, instances))
         for evaluator, role, term in neighbourhoods:
             split.by([tuple(evaluator.targets(role, each)) for each in split.counterparts(term)])
         return split.alike, split.unlike
@@ -170,6 +187,16 @@ class Partitioner:
         self._asked[evaluator, concept] |= terms
         if not (members >= terms or members.isdisjoint(terms)):
             split.by([each in members for each in split.counterparts(term)])
+
+    def _have_matches(
+        self, evaluator: TabledEvaluator, conjunctions: Iterable[tuple[Atom, ...]]
+    ) -> Mapping[tuple[Atom, ...], bool]:
+        known = self._matched[evaluator]
+        new = [atoms for atoms in dict.fromkeys(conjunctions) if atoms not in known]
+        tables = select(evaluator, [Selection(atoms, ()) for atoms in new], FIRST_WINDOW)
+        for atoms, table in zip(new, tables, strict=True):
+            known[atoms] = bool(table.rows) or (not table.is_whole and has_match(evaluator, atoms, {}))
+        return known
 
     def _unasked(self, evaluator: TabledEvaluator, concept: Concept, terms: set[Term]) -> list[Term]:
         return sorted(terms - self._asked[evaluator, concept])
