@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.diagnosis.aggregate_faults import actual_values
-from sparql_abduct.diagnosis.candidates import Candidates, Repair, net_fixes
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
 from sparql_abduct.diagnosis.expansion import Expansion
@@ -15,6 +14,7 @@ from sparql_abduct.diagnosis.one_way_axioms import one_way_axioms
 from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.query_fixes import QueryFix, with_fixes
 from sparql_abduct.diagnosis.repair import RepairSearch
+from sparql_abduct.diagnosis.repair_checking import Repair, RepairChecker, net_fixes
 from sparql_abduct.diagnosis.schema import told_hierarchy
 from sparql_abduct.diagnosis.service_faults import empty_services
 from sparql_abduct.diagnosis.term_readings import absence
@@ -120,7 +120,7 @@ class Diagnosis:
             strangers = [] if is_matched else self._strangers(search.expansion, best.corrected)
             self.findings = list(dict.fromkeys([*self._with_exclusions(best), *rivals, *strangers]))
         elif nearest:
-            self._report_evident(nearest, search.expansion, search.candidates.clause_fixes(nearest))
+            self._report_evident(nearest, search.expansion, search.checker.clause_fixes(nearest))
         else:
             self.findings = self._strangers(search.expansion, case)
         self.matched_names = _matched_names(nearest) if nearest else set()
@@ -131,8 +131,8 @@ class Diagnosis:
 
     def _search(self, case: Case, is_matched: bool) -> RepairSearch:
         reasoner, neighbourhood = self._reasoner, self._neighbourhood
-        candidates = Candidates(reasoner.ontology, self._checker, neighbourhood, is_matched=is_matched)
-        return RepairSearch(Expansion(reasoner, case, neighbourhood), candidates, neighbourhood, self._deadline)
+        checker = RepairChecker(reasoner.ontology, self._checker, neighbourhood, is_matched=is_matched)
+        return RepairSearch(Expansion(reasoner, case, neighbourhood), checker, neighbourhood, self._deadline)
 
     def _with_optionals_mended(self, repair: Repair) -> Repair:
         """An unknown term in an OPTIONAL keeps no row out, but a query is not right while it has one."""

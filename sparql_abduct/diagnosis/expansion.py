@@ -7,7 +7,7 @@ from sparql_abduct.diagnosis.anchoring import Anchoring
 from sparql_abduct.diagnosis.case import Case, FilterTest, Listing, PatternEdge, steps
 from sparql_abduct.diagnosis.filter_faults import filter_readings
 from sparql_abduct.diagnosis.known_terms import KnownTerms
-from sparql_abduct.diagnosis.link_readings import LinkReadings, Option
+from sparql_abduct.diagnosis.link_readings import Deferred, LinkReadings
 from sparql_abduct.diagnosis.neighbourhood import MOST_DESCRIBED, Neighbourhood
 from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.peers import Peers
@@ -38,7 +38,7 @@ class Expansion:
         self._anchoring = Anchoring(reasoner, navigator, self.known, self._terms, self._links)
         self.unknown: list[Term] = []
 
-    def starts(self) -> Iterator[PartialMatch | Option]:
+    def starts(self) -> Iterator[PartialMatch | Deferred]:
         """An empty match for each way through the query. It asks at once for all that the first steps will need."""
         case = self._case
         iris = [term for term in dict.fromkeys([*case.answer.values(), *case.constants]) if is_iri(term)]
@@ -53,7 +53,7 @@ class Expansion:
             for variable, terms in list(case.offered.items())[:1]:
                 yield replace(start.binding(variable, terms[:MOST_DESCRIBED], is_sample=False), cost=start.cost + 0.1)
 
-    def successors(self, match: PartialMatch) -> Iterator[PartialMatch | Option]:
+    def successors(self, match: PartialMatch) -> Iterator[PartialMatch | Deferred]:
         for goal in match.goals:
             if isinstance(goal, Listing) and (match.values(goal.variable) or not match.links):
                 return self._anchoring.listed(match, goal)
@@ -68,7 +68,7 @@ class Expansion:
         terms = ((link.start, link.predicate.value, link.end) for link in match.links)
         return sum(any(term in self.unknown and term not in match.meant for term in some) for some in terms)
 
-    def _by_link(self, match: PartialMatch) -> Iterator[PartialMatch | Option]:
+    def _by_link(self, match: PartialMatch) -> Iterator[PartialMatch | Deferred]:
         frontier = [(link, near) for link in match.links if (near := self._links.near_end(match, link))]
         if not frontier:
             yield from self._anchoring.readings(match)

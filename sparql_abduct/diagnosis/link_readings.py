@@ -10,7 +10,7 @@ from sparql_abduct.diagnosis.idioms import Idioms
 from sparql_abduct.diagnosis.known_terms import KnownTerms, is_naming
 from sparql_abduct.diagnosis.neighbourhood import MOST_DESCRIBED, fact_of
 from sparql_abduct.diagnosis.partial_match import PartialMatch
-from sparql_abduct.diagnosis.peers import Fit, Peers, Verdict
+from sparql_abduct.diagnosis.peers import Assessment, Fit, Peers
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
 from sparql_abduct.diagnosis.route_costs import HOP, RouteCosts, for_classes
 from sparql_abduct.diagnosis.route_fixes import contraction, route_fix, value_list
@@ -28,11 +28,11 @@ _MOST_ROLES = 60
 _MIDDLES_SEEN = 3
 
 
-class Option(NamedTuple):
+class Deferred(NamedTuple):
     """Readings that are not worked out yet, and the least that they add to the cost of a match."""
 
     cost: float
-    readings: Callable[[], "Iterator[PartialMatch | Option]"]
+    readings: Callable[[], "Iterator[PartialMatch | Deferred]"]
 
 
 class LinkReadings:
@@ -62,7 +62,7 @@ class LinkReadings:
 
     def beside(
         self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch
-    ) -> Iterator[PartialMatch | Option]:
+    ) -> Iterator[PartialMatch | Deferred]:
         """For a link that matches. It has other readings only if it leads to the wrong sort of thing."""
         far, name = link.other(near), match.fixed(link.predicate.value)
         yield self._priced(joined, link, far, is_edited=bool(match.fixes))
@@ -70,18 +70,18 @@ class LinkReadings:
             return
         values = joined.values(link.end)
         if link.end in self._uses and not any(map(is_literal, values)) and not match.fixed(link.end):
-            yield Option(HOP, partial(self._value_hops, match, link, joined))
+            yield Deferred(HOP, partial(self._value_hops, match, link, joined))
         if match.values(far):
             return
         if near == link.start and any(map(is_blank, values)):
             yield from Idioms(self._navigator, match, link).list_members()
         if self._peers.is_astray(joined, far, role := inverse(name) if far == link.end else name):
-            verdict = Verdict(Fit.MISFIT, self._peers.lack(match, far, role))
-            yield Option(GUESS, partial(self._rerouted, match, link, near, verdict))
+            assessment = Assessment(Fit.MISFIT, self._peers.lack(match, far, role))
+            yield Deferred(GUESS, partial(self._rerouted, match, link, near, assessment))
         elif match.fixes and self._is_needed(match, link, far):
-            yield Option(GUESS, partial(self._rerouted, match, link, near, Verdict(Fit.UNTRIED, "")))
+            yield Deferred(GUESS, partial(self._rerouted, match, link, near, Assessment(Fit.UNTRIED, "")))
 
-    def instead(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[PartialMatch | Option]:
+    def instead(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[PartialMatch | Deferred]:
         """For a link that does not match."""
         name = match.fixed(link.predicate.value)
         if respelt := self._respellings(match, link):
@@ -92,14 +92,14 @@ class LinkReadings:
             yield from self._other_ends(match, link, near, ())
             yield match.passing(link, _MISSING)
             return
-        verdict = self._peers.verdict(match, link)
-        fit = verdict.fit
+        assessment = self._peers.assess(match, link)
+        fit = assessment.fit
         yield from self._other_ends(match, link, near, match.route(link))
         if fit is not Fit.UNKNOWN or not link.is_typing:
             yield from Idioms(self._navigator, match, link).readings()
         elif link.end not in match.meant and len(self._case.triples) > 1 and near == link.start:
             yield from self._own_classes(match, link)
-        yield Option(GUESS, partial(self._rerouted, match, link, near, verdict))
+        yield Deferred(GUESS, partial(self._rerouted, match, link, near, assessment))
         if self._case.is_optional(link.predicate) and fit is not Fit.UNKNOWN:
             yield match.passing(link, 0)
         elif fit in (Fit.IMPLIED, Fit.UNSTORED):
@@ -183,24 +183,24 @@ class LinkReadings:
         return replace(fix, finding=Finding("other-namespace", message), changes=changes)
 
     def _rerouted(
-        self, match: PartialMatch, link: PatternEdge, near: str, verdict: Verdict
-    ) -> Iterator[PartialMatch | Option]:
-        far, fit = link.other(near), verdict.fit
+        self, match: PartialMatch, link: PatternEdge, near: str, assessment: Assessment
+    ) -> Iterator[PartialMatch | Deferred]:
+        far, fit = link.other(near), assessment.fit
         costs = RouteCosts(self._known, match, link, fit)
         is_pinned, is_needed = bool(match.values(far)), self._is_needed(match, link, far)
         (step,) = match.route(link)
         routes: list[Route] = [(step._replace(role=inverse(step.role)),)]
         if fit.is_doubtful:
             routes += self._routes(match, link, near)
-            yield from self._contractions(match, link, near, verdict)
+            yield from self._contractions(match, link, near, assessment)
         for route in dict.fromkeys(routes):
             if (cost := costs.cost(route, is_pinned=is_pinned, is_needed=is_needed)) is not None:
-                yield Option(cost - 1, partial(self._by_route, match, link, near, route, verdict, cost))
+                yield Deferred(cost - 1, partial(self._by_route, match, link, near, route, assessment, cost))
         written = self._case.fixed(far)
         if written == far and written not in match.meant and not self._known.occurs(far):
             # A value that nothing has may be the very fact that is missing.
             is_doubtful = self._known.is_unknown(far) or fit in (Fit.MISFIT, Fit.UNUSED, Fit.UNKNOWN)
-            yield from [Option(GUESS + 1, partial(self.elsewhere, match, far))] * is_doubtful
+            yield from [Deferred(GUESS + 1, partial(self.elsewhere, match, far))] * is_doubtful
 
     def elsewhere(self, match: PartialMatch, end: str) -> Iterator[PartialMatch]:
         """With the term at this end read as one from anywhere in the data."""
@@ -225,7 +225,7 @@ class LinkReadings:
                 yield route if near == link.start else backward(route)
 
     def _by_route(
-        self, match: PartialMatch, link: PatternEdge, near: str, route: Route, verdict: Verdict, cost: float
+        self, match: PartialMatch, link: PatternEdge, near: str, route: Route, assessment: Assessment, cost: float
     ) -> Iterator[PartialMatch]:
         far, joined = link.other(near), self._joined(match, link, near, route)
         for each in [joined] if joined else self._other_ends(match, link, near, route):
@@ -238,7 +238,7 @@ class LinkReadings:
             # A route that all the individuals have is likelier than one that few do.
             discount += 0.3 * len(each.values(near)) / len(match.values(near))
             yield self._priced(
-                each.fixing(route_fix(each, link, route, verdict, cost - discount)), link, far, is_edited=True
+                each.fixing(route_fix(each, link, route, assessment, cost - discount)), link, far, is_edited=True
             )
 
     def _value_hops(self, match: PartialMatch, link: PatternEdge, joined: PartialMatch) -> Iterator[PartialMatch]:
@@ -252,17 +252,17 @@ class LinkReadings:
             route = (*match.route(link), Step(role))
             hopped = self._joined(start, link, link.start, route) if role[0] != "^" else None
             if hopped and all(map(is_literal, hopped.values(link.end))):
-                fix = route_fix(hopped, link, route, Verdict(Fit.FITS, reason), HOP + 0.2 * is_naming(role))
+                fix = route_fix(hopped, link, route, Assessment(Fit.FITS, reason), HOP + 0.2 * is_naming(role))
                 yield self._priced(hopped.fixing(fix), link, link.end, is_edited=True)
 
     def _contractions(
-        self, match: PartialMatch, link: PatternEdge, near: str, verdict: Verdict
+        self, match: PartialMatch, link: PatternEdge, near: str, assessment: Assessment
     ) -> Iterator[PartialMatch]:
         """The link's two ends as one individual. A name that nothing has gives way to the IRI itself."""
         far, case = link.other(near), self._case
-        if link.is_typing or not isinstance(link.triple.predicate, Node) or verdict.fit is Fit.UNTRIED:
+        if link.is_typing or not isinstance(link.triple.predicate, Node) or assessment.fit is Fit.UNTRIED:
             return
-        is_name = is_naming(match.route(link)[0].role) and far == link.end and verdict.fit is not Fit.UNKNOWN
+        is_name = is_naming(match.route(link)[0].role) and far == link.end and assessment.fit is not Fit.UNKNOWN
         linked = {end for other in case.links if other != link for end in (other.start, other.end)}
         spare = [
             end
@@ -276,7 +276,9 @@ class LinkReadings:
         if gone and (match.values(far) or far in linked or is_name):
             staying = Reach({term: {term: None} for term in match.values(near)}, is_whole=True)
             if joined := match.joining(link, near, staying):
-                yield joined.fixing(contraction(joined, link, gone, verdict, HOP + (0.8 if match.values(far) else 3)))
+                yield joined.fixing(
+                    contraction(joined, link, gone, assessment, HOP + (0.8 if match.values(far) else 3))
+                )
 
     def _is_needed(self, match: PartialMatch, link: PatternEdge, end: str) -> bool:
         return end in self._uses or any(end in (other.start, other.end) for other in match.links if other is not link)

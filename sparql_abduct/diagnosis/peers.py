@@ -37,7 +37,7 @@ class Fit(Enum):
         return self not in (Fit.FITS, Fit.IMPLIED, Fit.UNSTORED)
 
 
-class Verdict(NamedTuple):
+class Assessment(NamedTuple):
     """How a pattern fits the data, with the sentence that a finding opens with."""
 
     fit: Fit
@@ -54,28 +54,28 @@ class Peers:
         self._summary = reasoner.summary()
         self._roles = roles_by_class(reasoner, self._summary) if self._summary else {}
 
-    def verdict(self, match: PartialMatch, link: PatternEdge) -> Verdict:
+    def assess(self, match: PartialMatch, link: PatternEdge) -> Assessment:
         """On a link whose predicate is a term."""
         case, known, name = match.case, self._known, match.route(link)[0].role
         if link.is_typing:
             term = match.fixed(link.end)
             if term and link.end[0] != "?" and (known.is_unknown(term) or known.is_individual(term)):
-                return Verdict(
+                return Assessment(
                     Fit.UNKNOWN, f"{case.name(term)} is no class of the data, but something that it links to."
                 )
-            return Verdict(Fit.FITS, "")
+            return Assessment(Fit.FITS, "")
         if known.is_unknown(name):
-            return Verdict(Fit.UNKNOWN, absence(case, name))
+            return Assessment(Fit.UNKNOWN, absence(case, name))
         is_implied = self._is_implied(name, is_pinned=bool(match.values(link.start) and match.values(link.end)))
         if not is_implied and not known.is_used(name):
-            return Verdict(Fit.UNUSED, f"The ontology declares {case.name(name)}, but the data never uses it.")
+            return Assessment(Fit.UNUSED, f"The ontology declares {case.name(name)}, but the data never uses it.")
         ends = {
             (end, role): self._fit(match, end, role) for end, role in ((link.start, name), (link.end, inverse(name)))
         }
         if misfit := next((pair for pair in ends if ends[pair] is Fit.MISFIT), None):
-            return Verdict(Fit.UNSTORED if is_implied else Fit.MISFIT, self.lack(match, *misfit))
+            return Assessment(Fit.UNSTORED if is_implied else Fit.MISFIT, self.lack(match, *misfit))
         fit = Fit.IMPLIED if is_implied else Fit.FITS if Fit.FITS in ends.values() else Fit.UNTRIED
-        return Verdict(fit, f"{case.quote(link.triple)} has no match.")
+        return Assessment(fit, f"{case.quote(link.triple)} has no match.")
 
     def lack(self, match: PartialMatch, end: str, role: Role) -> str:
         """The sentence that nothing like what is at the end has the role."""

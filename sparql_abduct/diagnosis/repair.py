@@ -11,12 +11,12 @@ from itertools import count
 from typing import NamedTuple
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.diagnosis.candidates import Candidates, Repair
 from sparql_abduct.diagnosis.expansion import Expansion
-from sparql_abduct.diagnosis.link_readings import Option
+from sparql_abduct.diagnosis.link_readings import Deferred
 from sparql_abduct.diagnosis.neighbourhood import Neighbourhood
 from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING
+from sparql_abduct.diagnosis.repair_checking import Repair, RepairChecker
 
 MOST_EDITS = 4
 MOST_READINGS = 3
@@ -35,17 +35,17 @@ class _Entry(NamedTuple):
     priority: float
     order: int
     match: PartialMatch | None
-    step: Callable[[], Iterator[PartialMatch | Option]] | None
+    step: Callable[[], Iterator[PartialMatch | Deferred]] | None
 
 
 class RepairSearch:
     """The search for one question's repairs. It keeps what it has found when the time runs out."""
 
     def __init__(
-        self, expansion: Expansion, candidates: Candidates, neighbourhood: Neighbourhood, deadline: Deadline
+        self, expansion: Expansion, checker: RepairChecker, neighbourhood: Neighbourhood, deadline: Deadline
     ) -> None:
         self.expansion = expansion
-        self.candidates = candidates
+        self.checker = checker
         self._neighbourhood = neighbourhood
         self._deadline = deadline
         self._queue: list[_Entry] = []
@@ -77,7 +77,7 @@ class RepairSearch:
                     for entry in self._waiting:
                         heappush(self._queue, entry)
                 self._waiting.clear()
-            if not self._queue or self._queue[0].priority > self._bound or self.candidates.tried >= _MOST_CANDIDATES:
+            if not self._queue or self._queue[0].priority > self._bound or self.checker.tried >= _MOST_CANDIDATES:
                 return
             entry = heappop(self._queue)
             if entry.step:
@@ -92,7 +92,7 @@ class RepairSearch:
         cheapest = min(entry.priority for entry in self._waiting)
         return first.priority > min(cheapest + _LOOK_AHEAD, self._bound) or first.step is None
 
-    def _take(self, entry: _Entry, step: Callable[[], Iterator[PartialMatch | Option]]) -> None:
+    def _take(self, entry: _Entry, step: Callable[[], Iterator[PartialMatch | Deferred]]) -> None:
         misses = self._neighbourhood.misses
         successors = list(step())
         if self._neighbourhood.misses > misses:
@@ -102,7 +102,7 @@ class RepairSearch:
             if isinstance(each, PartialMatch):
                 self._push(each)
             elif entry.match:
-                # The option's own edit is the one that the estimate counted on.
+                # The deferred edit is the one that the estimate counted on.
                 priority = max(self._priority(entry.match) + each.cost - GUESS, entry.match.cost + each.cost)
                 heappush(self._queue, _Entry(priority, next(self._order), entry.match, each.readings))
 
@@ -117,7 +117,7 @@ class RepairSearch:
 
     def _check(self, match: PartialMatch) -> None:
         self.nearest = self.nearest or match
-        outcome = self.candidates.check(match)
+        outcome = self.checker.check(match)
         if isinstance(outcome, Repair):
             self._found.append((match.cost, outcome))
             self._bound = min(self._bound, match.cost + _MARGIN * outcome.is_guess)

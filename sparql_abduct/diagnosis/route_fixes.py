@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sparql_abduct.diagnosis.case import Case, PatternEdge
 from sparql_abduct.diagnosis.partial_match import PartialMatch
-from sparql_abduct.diagnosis.peers import Fit, Verdict
+from sparql_abduct.diagnosis.peers import Assessment, Fit
 from sparql_abduct.diagnosis.query_fixes import Change, QueryFix, insertion
 from sparql_abduct.diagnosis.routes import Route, Step
 from sparql_abduct.logic.rules import inverse, property_of
@@ -13,7 +13,7 @@ from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.syntax import Node, Path, Span, Statement, TriplePattern, walk
 
 
-def route_fix(match: PartialMatch, link: PatternEdge, route: Route, verdict: Verdict, cost: float) -> QueryFix:
+def route_fix(match: PartialMatch, link: PatternEdge, route: Route, assessment: Assessment, cost: float) -> QueryFix:
     """For a pattern that does not fit the data. `match` has the link matched by the route."""
     case, (written,) = match.case, match.route(link)
     pattern, stored = case.quote(link.triple), evidence(match, link)
@@ -25,26 +25,26 @@ def route_fix(match: PartialMatch, link: PatternEdge, route: Route, verdict: Ver
     names = [property_of(step.role) for step in route]
     shown = path_text(match, link, route, for_message=True)
     if len(route) == 1:
-        kind = "unknown-term" if verdict.fit is Fit.UNKNOWN else "other-property"
+        kind = "unknown-term" if assessment.fit is Fit.UNKNOWN else "other-property"
         kind = "class-for-link" if link.is_typing else kind
         way = ", the other way round" if route[0].role[0] == "^" else ""
         advice = f"The data has {case.name(names[0])} there{way}."
     else:
-        kind = "unknown-term" if verdict.fit is Fit.UNKNOWN and written.role not in names else "missing-hop"
+        kind = "unknown-term" if assessment.fit is Fit.UNKNOWN and written.role not in names else "missing-hop"
         advice = f"The data gets there in {len(route)} steps: {shown}."
     if len(route) == 1 and route[0].role[0] == "^":
         changes = _turn(match, link, names[0])
     else:
         changes = predicate_changes(match, link, path_text(match, link, route))
-    finding = Finding(kind, f"{verdict.reason} {advice}", stored=stored)
+    finding = Finding(kind, f"{assessment.reason} {advice}", stored=stored)
     return QueryFix(finding, cost, link, changes, route=route)
 
 
-def contraction(match: PartialMatch, link: PatternEdge, gone: str, verdict: Verdict, cost: float) -> QueryFix:
+def contraction(match: PartialMatch, link: PatternEdge, gone: str, assessment: Assessment, cost: float) -> QueryFix:
     """The removal of a link whose two ends are one individual in the data. The end that is `gone` becomes the other."""
     case, triple = match.case, link.triple
     kept = case.query.source((triple.object if gone == triple.subject.value else triple.subject).span)
-    message = f"{verdict.reason} The step is needless: what the query asks of {gone}, the data says of {kept}."
+    message = f"{assessment.reason} The step is needless: what the query asks of {gone}, the data says of {kept}."
     places = (
         node for node in case.nodes[gone] if node not in (triple.subject, triple.object) or _is_shared(case, node)
     )

@@ -41,7 +41,7 @@ class Repair(NamedTuple):
         return self.is_reading and any(fix.cost > GUESS - 1 for fix in self.fixes)
 
 
-class Candidates:
+class RepairChecker:
     """A checker of whole matches. The store alone runs each, and the reasoner only those that the store fails."""
 
     def __init__(
