@@ -193,7 +193,7 @@ class Diagnosis:
         needed = {term for link in case.links for term in (link.start, link.predicate.value, link.end)}
         needed |= {node.value for node in case.graph_names}
         needed -= {*case.answer.values(), *respelt, *(link.start for link in case.links if case.query.form == "ASK")}
-        return [Finding("unknown-term", absence(case, term)) for term in expansion.unknown if term in needed]
+        return [Finding("unknown-term", absence(case, term)) for term in expansion.known.unknown if term in needed]
 
     def _one_way_axioms(self, nearest: PartialMatch, expansion: Expansion) -> list[Finding]:
         def has_members(name: Term) -> bool:

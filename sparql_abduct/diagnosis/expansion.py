@@ -16,11 +16,10 @@ from sparql_abduct.diagnosis.route_fixes import whole_path_turned
 from sparql_abduct.diagnosis.routes import Navigator
 from sparql_abduct.diagnosis.term_readings import TermReadings
 from sparql_abduct.logic.rules import inverse
-from sparql_abduct.logic.terms import Term, is_iri, is_literal
+from sparql_abduct.logic.terms import Term, is_literal
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.sparql.syntax import Path
 
-_MOST_TERMS = 40
 _STEPS_AHEAD = 3
 
 
@@ -36,15 +35,13 @@ class Expansion:
         peers = Peers(reasoner, navigator, self.known)
         self._links = LinkReadings(case, navigator, self.known, peers, self._terms)
         self._anchoring = Anchoring(reasoner, navigator, self.known, self._terms, self._links)
-        self.unknown: list[Term] = []
 
     def starts(self) -> Iterator[PartialMatch | Deferred]:
         """An empty match for each way through the query. It asks at once for all that the first steps will need."""
         case = self._case
-        iris = [term for term in dict.fromkeys([*case.answer.values(), *case.constants]) if is_iri(term)]
-        self.unknown = [term for term in iris[:_MOST_TERMS] if self.known.is_unknown(term)]
+        self.known.look_for_terms()
         self._look_ahead()
-        graphs = [term for term in self.unknown if any(node.value == term for node in case.graph_names)]
+        graphs = [term for term in self.known.unknown if any(node.value == term for node in case.graph_names)]
         renamings = [fix for term in graphs for fix in self._terms.anywhere(term, (), by_words=False)[:1]]
         for goals in case.branches():
             start = PartialMatch(case, goals).fixing(*renamings)
@@ -66,7 +63,7 @@ class Expansion:
     def doubts(self, match: PartialMatch) -> int:
         """The links that are left with an unknown term. Each will take an edit."""
         terms = ((link.start, link.predicate.value, link.end) for link in match.links)
-        return sum(any(term in self.unknown and term not in match.meant for term in some) for some in terms)
+        return sum(any(term in self.known.unknown and term not in match.meant for term in some) for some in terms)
 
     def _by_link(self, match: PartialMatch) -> Iterator[PartialMatch | Deferred]:
         frontier = [(link, near) for link in match.links if (near := self._links.near_end(match, link))]
@@ -97,7 +94,7 @@ class Expansion:
         if joined:
             return 6 if is_apart else 3, len(joined.rows)
         if is_pinned:
-            return 2 if link.is_typing and link.end not in self.unknown else 4, 0
+            return 2 if link.is_typing and link.end not in self.known.unknown else 4, 0
         return 5, not (is_apart and is_literal(near))
 
     def _other_forms(self, match: PartialMatch, literal: Term) -> Iterator[PartialMatch]:
@@ -131,7 +128,9 @@ class Expansion:
         for end, terms in reached.items():
             if case.fixed(end) or sum(end in link.individuals for link in case.links) > 1:
                 neighbourhood.describe(terms)
-        for name, term in case.answer.items():
-            if term in self.unknown:
-                # A new individual is a common question, so the search for like ones does not wait for a second request.
-                list(self._links.elsewhere(PartialMatch(case, tuple(case.links)), f"?{name}"))
+        # A new individual is a common question, so the search for like ones does not wait for a second request.
+        for end in sorted(ends):
+            term = case.fixed(end)
+            if term in self.known.unknown and (end[0] == "?" or term in neighbourhood.unseen):
+                links = [link for link in case.links if end in link.individuals and link.predicate.is_constant]
+                self._terms.anywhere(term, links, by_words=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import islice
 
 from pyoxigraph import Literal
 
@@ -30,6 +31,12 @@ class KnownTerms:
         self._summary = reasoner.summary()
         self._properties = {link.predicate.value for link in case.links}
         self._classes = {link.end for link in case.links if link.is_typing}
+        # The question's own IRIs that are unknown, once `look_for_terms` has had its replies.
+        self.unknown: list[Term] = []
+
+    def look_for_terms(self) -> None:
+        iris = filter(is_iri, dict.fromkeys([*self._case.answer.values(), *self._case.constants]))
+        self.unknown = list(filter(self.is_unknown, islice(iris, _MOST_LOOKED_FOR)))
 
     def is_unknown(self, term: Term) -> bool:
         """Whether the term is an IRI that is in neither the data nor the ontology."""

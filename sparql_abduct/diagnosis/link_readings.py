@@ -187,20 +187,29 @@ class LinkReadings:
     ) -> Iterator[PartialMatch | Deferred]:
         far, fit = link.other(near), assessment.fit
         costs = RouteCosts(self._known, match, link, fit)
-        is_pinned, is_needed = bool(match.values(far)), self._is_needed(match, link, far)
+        is_pinned = bool(match.values(far))
+        # Another use of a property that does not fit would be read anew too, and so bears out no reading of this one.
+        is_needed = self._is_needed(match, link, far, apart_from=link.predicate.value if fit is Fit.MISFIT else None)
         (step,) = match.route(link)
-        routes: list[Route] = [(step._replace(role=inverse(step.role)),)]
-        if fit.is_doubtful:
+        routes: list[Route] = [(step._replace(role=inverse(step.role)),)] if self._may_turn(match, link) else []
+        if fit.is_doubtful and not match.is_stranded(self._known.unknown):
             routes += self._routes(match, link, near)
             yield from self._contractions(match, link, near, assessment)
         for route in dict.fromkeys(routes):
             if (cost := costs.cost(route, is_pinned=is_pinned, is_needed=is_needed)) is not None:
                 yield Deferred(cost - 1, partial(self._by_route, match, link, near, route, assessment, cost))
         written = self._case.fixed(far)
-        if written == far and written not in match.meant and not self._known.occurs(far):
+        if written == far and written not in match.meant:
             # A value that nothing has may be the very fact that is missing.
-            is_doubtful = self._known.is_unknown(far) or fit in (Fit.MISFIT, Fit.UNUSED, Fit.UNKNOWN)
-            yield from [Deferred(GUESS + 1, partial(self.elsewhere, match, far))] * is_doubtful
+            is_doubtful = fit in (Fit.MISFIT, Fit.UNUSED, Fit.UNKNOWN) or self._known.is_unknown(far)
+            if is_doubtful and not self._known.occurs(far):
+                yield Deferred(GUESS + 1, partial(self.elsewhere, match, far))
+
+    def _may_turn(self, match: PartialMatch, link: PatternEdge) -> bool:
+        """`:ada a :Person` is no slip for `:Person a :ada`."""
+        starts, ends = match.values(link.start), match.values(link.end)
+        is_class = self._known.is_class
+        return not (link.is_typing and starts and any(map(is_class, ends)) and not any(map(is_class, starts)))
 
     def elsewhere(self, match: PartialMatch, end: str) -> Iterator[PartialMatch]:
         """With the term at this end read as one from anywhere in the data."""
@@ -280,8 +289,10 @@ class LinkReadings:
                     contraction(joined, link, gone, assessment, HOP + (0.8 if match.values(far) else 3))
                 )
 
-    def _is_needed(self, match: PartialMatch, link: PatternEdge, end: str) -> bool:
-        return end in self._uses or any(end in (other.start, other.end) for other in match.links if other is not link)
+    def _is_needed(self, match: PartialMatch, link: PatternEdge, end: str, apart_from: str | None = None) -> bool:
+        """Whether an expression or another link asks something of the end, links by the property `apart_from` aside."""
+        others = (other for other in match.links if other is not link and other.predicate.value != apart_from)
+        return end in self._uses or any(end in (other.start, other.end) for other in others)
 
     def _priced(self, match: PartialMatch, link: PatternEdge, end: str, *, is_edited: bool) -> PartialMatch:
         """Dearer if an expression could not use the values that the end got."""

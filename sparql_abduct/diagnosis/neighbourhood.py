@@ -1,8 +1,9 @@
-"""A bounded sample of the store around a question, in all graphs. It suggests repairs and never proves one."""
+"""A bounded sample of the store around a question, in all graphs. It shows what is there, and never what is not."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import islice
+from operator import itemgetter
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.diagnosis.schema import asserted_facts
@@ -16,6 +17,7 @@ from sparql_abduct.values.equality import stored_form
 MOST_DESCRIBED = 12
 
 _MOST_LOOKUPS = 48
+_FEW_TERMS = 6
 _FOLLOWED_A_LOOKUP, _DESCRIBED_A_LOOKUP = 400, 40
 # The triples read for each term of a look-up, and for all of them.
 _TRIPLES_A_TERM, _INCOMING_A_TERM, _TRIPLES_A_LOOKUP = 200, 40, 2000
@@ -43,6 +45,8 @@ class Neighbourhood:
         self._graph_names: dict[Term, bool | None] = {}
         self._asserted = asserted_facts(reasoner)
         self._met: set[Term] = set()
+        # The triples that the ontology's files gave, which the store need not have.
+        self._from_files: set[Triple] = set()
         self.misses = 0
         self.fetches = 0
         # The graphs in which each triple was seen. None is the default graph.
@@ -50,6 +54,8 @@ class Neighbourhood:
         # By property, the number of triples that were seen.
         self.uses: Counter[Term] = Counter()
         self.terms: set[Term] = set()
+        # The individuals of which abduction looked for facts and found none.
+        self.unseen: set[Term] = set()
 
     def follow(self, terms: Iterable[Term], role: Role) -> bool:
         """Asks for the terms' links by the role. False if some have more than were read."""
@@ -90,6 +96,10 @@ class Neighbourhood:
         """The named graphs in which a triple was seen."""
         return sorted({graph for graphs in self.graphs.values() for graph in graphs if graph})
 
+    def is_stored(self, triple: Triple) -> bool:
+        """Whether a reply showed the triple in the default graph."""
+        return None in self.graphs.get(triple, ()) and triple not in self._from_files
+
     def links(self, term: Term) -> Mapping[Role, Collection[Term]]:
         return self._links.get(term, {})
 
@@ -99,6 +109,7 @@ class Neighbourhood:
     def adopt(self, module: Module, graph: Term | None, individuals: Iterable[Term]) -> None:
         """Takes over a few of the facts that abduction has read, so that the first request can look further."""
         terms = {term for term in individuals if module.has_met(term)}
+        asked = set(terms)
         for _ in range(2):
             facts = [
                 fact_of(term, role, other)
@@ -111,6 +122,7 @@ class Neighbourhood:
             for fact in sorted(facts):
                 self._add(fact, graph)
             terms = {end for subject, name, value in facts if name != TYPE for end in (subject, value)} - terms
+        self.unseen |= asked - self.terms
 
     def fetch(self) -> None:
         """One request for what was missed."""
@@ -146,36 +158,49 @@ class Neighbourhood:
             self._add(self._own(triple), None)
         replies = {}
         for lookup, found in sample.triples.items():
-            own = sorted(((self._own(triple), graph) for triple, graph in found), key=lambda pair: pair[0])
-            replies[lookup] = [triple for triple, _ in own]
-            for triple, graph in own:
-                if lookup.opens_blanks or graph or not _has_blank(triple):
-                    self._add(triple, graph)
+            replies[lookup] = []
+            for triple, graph in sorted(found, key=itemgetter(0)):
+                has_blank = _has_blank(triple)
+                own = self._own(triple) if has_blank else triple
+                replies[lookup].append(own)
+                if lookup.opens_blanks or graph or not has_blank:
+                    self._add(own, graph)
                 elif not lookup.containing:
-                    for term, role in (triple[0], triple[1]), (stored_form(triple[2]), inverse(triple[1])):
-                        self._links[term].setdefault(role, {})
-                        self._hidden.setdefault((term, role), lookup)
-                    self.terms.update(triple)
+                    self._hide(own, lookup)
         return replies
+
+    def _hide(self, triple: Triple, lookup: Lookup) -> None:
+        """Notes only that there is such a link, until someone follows it."""
+        subject, name, value = triple
+        for term, role in (subject, name), (stored_form(value), inverse(name)):
+            self._links[term].setdefault(role, {})
+            self._hidden.setdefault((term, role), lookup)
+        self.terms.update(triple)
 
     def _own(self, triple: Triple) -> Triple:
         """With blank node labels that no other reply has."""
-        subject, value = (f"{end}.{self.fetches}" if is_blank(end) else end for end in (triple[0], triple[2]))
-        return subject, triple[1], value
+        subject, name, value = triple
+        subject, value = (f"{end}.{self.fetches}" if is_blank(end) else end for end in (subject, value))
+        return subject, name, value
 
     def _add_asserted(self, term: Term) -> None:
         if term in self._asserted and term not in self._met:
             self._met.add(term)
             for fact in self._asserted[term][:_TRIPLES_A_TERM]:
+                self._from_files.add(fact)
                 self._add(fact, None)
 
     def _add(self, triple: Triple, graph: Term | None) -> None:
         subject, name, value = triple[0], triple[1], stored_form(triple[2])
-        self.uses[name] += (subject, name, value) not in self.graphs
-        self.graphs[subject, name, value].add(graph)
-        self.terms.update((subject, name, value), [graph] if graph else ())
-        self._links[subject][name][value] = None
-        self._links[value][inverse(name)][subject] = None
+        graphs = self.graphs[subject, name, value]
+        if not graphs:
+            self.uses[name] += 1
+            self.terms.update((subject, name, value))
+            self._links[subject][name][value] = None
+            self._links[value][inverse(name)][subject] = None
+        graphs.add(graph)
+        if graph:
+            self.terms.add(graph)
 
 
 def fact_of(term: Term, role: Role, other: Term) -> Triple:
@@ -184,6 +209,9 @@ def fact_of(term: Term, role: Role, other: Term) -> Triple:
 
 def _batches(terms: Sequence[Term], role: Role) -> list[tuple[Term, ...]]:
     size = _DESCRIBED_A_LOOKUP if role in (_OUTGOING, _INCOMING) else _FOLLOWED_A_LOOKUP
+    if role == _INCOMING and len(terms) <= _FEW_TERMS:
+        # A hub among them would crowd out the others, and each of their links would then take a request.
+        size = 1
     return [tuple(terms[start : start + size]) for start in range(0, len(terms), size)]
 
 

@@ -1,6 +1,6 @@
 """A state of the repair search: the part of the query that has been matched, and the edits that this took."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias
 
@@ -66,6 +66,16 @@ class PartialMatch:
     @property
     def unmatched_links(self) -> list[PatternEdge]:
         return [goal for goal in self.unmatched if isinstance(goal, PatternEdge)]
+
+    def is_stranded(self, unknown: Collection[Term]) -> bool:
+        """Whether it passed over a link to an individual that occurs nowhere, so that no corrected query has a row."""
+        listed = {listing.variable for listing in self.case.listings}
+        return any(
+            self.fixed(end) in unknown and end not in listed and self.case.is_required(link.predicate)
+            for link in self.unmatched_links
+            if not link.may_stay
+            for end in link.individuals
+        )
 
     def fixing(self, *fixes: QueryFix) -> Self:
         meant = {**self.meant, **{written: term for fix in fixes for written, term in fix.meant.items()}}

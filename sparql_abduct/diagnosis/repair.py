@@ -80,10 +80,19 @@ class RepairSearch:
             if not self._queue or self._queue[0].priority > self._bound or self.checker.tried >= _MOST_CANDIDATES:
                 return
             entry = heappop(self._queue)
+            if entry.match and self._is_stranded(entry.match) and not self._may_be_nearest(entry.match):
+                continue
             if entry.step:
                 self._take(entry, entry.step)
             elif entry.match:
                 self._check(entry.match)
+
+    def _is_stranded(self, match: PartialMatch) -> bool:
+        return match.is_stranded(self.expansion.known.unknown)
+
+    def _may_be_nearest(self, match: PartialMatch) -> bool:
+        """For a match that no query will bear out. It is worth only the faults that are evident without one."""
+        return not self.nearest and all(fix.is_evident or fix.cost < GUESS for fix in match.fixes)
 
     def _is_time_to_fetch(self) -> bool:
         if not self._waiting or not self._queue:
@@ -117,6 +126,8 @@ class RepairSearch:
 
     def _check(self, match: PartialMatch) -> None:
         self.nearest = self.nearest or match
+        if self._is_stranded(match):
+            return
         outcome = self.checker.check(match)
         if isinstance(outcome, Repair):
             self._found.append((match.cost, outcome))

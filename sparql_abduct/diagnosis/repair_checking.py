@@ -8,6 +8,7 @@ from sparql_abduct.diagnosis.case import Case, PatternEdge
 from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
 from sparql_abduct.diagnosis.exclusions import exclusions
 from sparql_abduct.diagnosis.graph_faults import elsewhere
+from sparql_abduct.diagnosis.ground_patterns import ground_pattern
 from sparql_abduct.diagnosis.loosening import optional_conditions, optional_values
 from sparql_abduct.diagnosis.modifier_faults import early_clauses, modifier_fixes
 from sparql_abduct.diagnosis.neighbourhood import Neighbourhood
@@ -20,6 +21,8 @@ from sparql_abduct.logic.terms import Triple, is_iri
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.query.solution_modifiers import can_drop_rows
 from sparql_abduct.sparql.syntax import in_scope
+
+_ROWS_TRIED = 8
 
 
 class Repair(NamedTuple):
@@ -42,7 +45,7 @@ class Repair(NamedTuple):
 
 
 class RepairChecker:
-    """A checker of whole matches. The store alone runs each, and the reasoner only those that the store fails."""
+    """A checker of whole matches. It asks the sample, then the store, and the reasoner only if both fail."""
 
     def __init__(
         self, ontology: Ontology, checker: EntailmentChecker, neighbourhood: Neighbourhood, *, is_matched: bool
@@ -94,11 +97,16 @@ class RepairChecker:
         if lacking and not match.is_sample:
             return False
         self.tried += 1
-        # A row of the match spares the store a search, however much data it has.
-        scope = [] if match.unmatched else in_scope(corrected.query.where)
+        patterns = (ground_pattern(corrected, row) for row in match.rows[:_ROWS_TRIED])
+        plain = [triples for triples in patterns if triples is not None]
+        if any(all(map(self._neighbourhood.is_stored, triples)) for triples in plain):
+            return True
+        # A row of the match spares the store a search, however much data it has. A plain one was just seen to fail.
+        scope = [] if plain or match.unmatched else in_scope(corrected.query.where)
         row = {name: term for name in scope if is_iri(term := match.rows[0].get(f"?{name}", "?"))}
-        cases = [replace(corrected, answer={**row, **corrected.answer})] * bool(row) + [corrected]
-        return any(map(self._checker.matches_on_store, cases))
+        if row and self._checker.matches_on_store(replace(corrected, answer={**row, **corrected.answer})):
+            return True
+        return self._checker.matches_on_store(corrected)
 
     def _follows(self, corrected: Case) -> bool:
         self.tried += 1

@@ -93,10 +93,8 @@ class TermReadings:
 
     def anywhere(self, written: Term, links: Sequence[PatternEdge], *, by_words: bool) -> list[QueryFix]:
         """The readings of a term that no match leads to. `links` are those that it is an end of."""
-        look_up, names = (
-            self._neighbourhood.look_up,
-            tuple(link.predicate.value for link in links if not link.is_typing),
-        )
+        look_up = self._neighbourhood.look_up
+        names = tuple(link.predicate.value for link in links if not link.is_typing)
         found = [*self.variants(written), *(self._known.vocabulary.like(written, True) if is_iri(written) else ())]
         for link in links:
             classes = (link.end,) * (link.is_typing and is_iri(link.end))
@@ -187,5 +185,7 @@ def _is_name(term: Term) -> bool:
 def _searches(written: Term) -> Iterator[tuple[str, ...]]:
     """All the words of the name together, and then each of the longest."""
     found = sorted(dict.fromkeys(words(written)), key=len, reverse=True)[: 2 * _WORDS_SEARCHED]
-    yield from [tuple(found)] * bool(found)
+    # Nearly every text has any one letter in it.
+    if sum(map(len, found)) > 1:
+        yield tuple(found)
     yield from ((word,) for word in found[: _WORDS_SEARCHED + 1] if len(found) > 1 and len(word) > 3)

@@ -54,12 +54,14 @@ def read_sample(
     patterns += (pattern for lookup in lookups if lookup.opens_blanks for pattern in _blank_patterns(lookup))
     patterns += map(_existence_pattern, graph_names)
     sample = Sample({lookup: [] for lookup in lookups}, [], [])
+    # Filled in here, since Virtuoso can turn an IRI that BIND gives into a string.
+    inlined = [_only_terms(lookup, "spo") for lookup in lookups]
+    found = [sample.triples[lookup] for lookup in lookups]
     for row in store.select(f"SELECT ?s ?p ?o ?g ?n WHERE {{ {union(patterns)} }}", deadline, graphs):
         if "n" in row:
-            lookup = lookups[int(row["n"].split('"')[1])]
-            # Filled in here, since Virtuoso can turn an IRI that BIND gives into a string.
-            whole = row | _only_terms(lookup, "spo")
-            sample.triples[lookup].append(((whole["s"], whole["p"], whole["o"]), row.get("g")))
+            number = int(row["n"].split('"')[1])
+            whole = row | inlined[number]
+            found[number].append(((whole["s"], whole["p"], whole["o"]), row.get("g")))
         elif "p" in row:
             sample.around_blanks.append((row["s"], row["p"], row["o"]))
         elif "s" in row:
