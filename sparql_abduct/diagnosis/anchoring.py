@@ -41,7 +41,10 @@ class Anchoring:
             return
         doubtful = [(end, link) for link in match.links for end in link.individuals if _is_unread(match, end)]
         for end, link in sorted(doubtful, key=lambda pair: pair[0][0] != "?")[:1]:
-            yield from self._links.elsewhere(match, end)
+            readings = list(self._links.elsewhere(match, end))
+            yield from readings
+            if not case.answer and any(each.fixes[-1].is_evident for each in readings):
+                return
             # The term is new, or is found from another end of the query.
             if case.answer or all(each.start[0] != "?" or end in each.individuals for each in match.links):
                 yield from self._passing(match, link)
@@ -118,13 +121,10 @@ class Anchoring:
         """Some of the terms that the link could start at with this name, and whether those are all."""
         names = self._below(link, name)[:_NAMES_LOOKED_FOR] if name else ()
         if link.is_typing:
-            lookup = Lookup(_SAMPLE, (), (TYPE,), names, everywhere=False)
+            lookup = Lookup(_SAMPLE, (), (TYPE,), names)
         else:
-            lookup = Lookup(_SAMPLE, (), tuple(dict.fromkeys(map(property_of, names))), everywhere=False)
-        misses = self._neighbourhood.misses
-        facts = self._neighbourhood.look_up(lookup)
-        if not facts and misses == self._neighbourhood.misses:
-            facts = self._neighbourhood.look_up(lookup._replace(everywhere=True))
+            lookup = Lookup(_SAMPLE, (), tuple(dict.fromkeys(map(property_of, names))))
+        facts = self._known.uses_of_names(lookup)
         is_forward = link.is_typing or not names
         return [fact[0 if is_forward or fact[1] in names else 2] for fact in facts], len(facts) < _SAMPLE
 

@@ -1,6 +1,6 @@
 """One step of the repair search: the choice of the next goal, and its readings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from sparql_abduct.diagnosis.anchoring import Anchoring
@@ -15,8 +15,8 @@ from sparql_abduct.diagnosis.query_fixes import GUESS
 from sparql_abduct.diagnosis.route_fixes import whole_path_turned
 from sparql_abduct.diagnosis.routes import Navigator
 from sparql_abduct.diagnosis.term_readings import TermReadings
-from sparql_abduct.logic.rules import inverse
-from sparql_abduct.logic.terms import Term, is_literal
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import Term, is_iri, is_literal
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.sparql.syntax import Path
 
@@ -71,7 +71,12 @@ class Expansion:
             yield from self._anchoring.readings(match)
             return
         whole = replace(match, is_sample=False)
-        tried = [(link, near, self._links.as_written(whole, link, near)) for link, near in frontier]
+        # All that lies below a constant takes a request for each level, and the rows so far may get there directly.
+        direct = [(link, near) for link, near in frontier if not self._descends(match, link, near)]
+        tried = [(link, near, self._links.as_written(whole, link, near)) for link, near in direct]
+        if not any(joined and not joined.is_sample for _, _, joined in tried):
+            rest = (pair for pair in frontier if pair not in direct)
+            tried += ((link, near, self._links.as_written(whole, link, near)) for link, near in rest)
         link, near, joined = min(tried, key=lambda each: self._rank(match, *each))
         if joined is None:
             yield from self._links.instead(match, link, near)
@@ -84,6 +89,13 @@ class Expansion:
             for end in {each.end for each in match.links if is_literal(each.end) and each.end not in match.meant}:
                 yield from () if self.known.occurs(end) else self._other_forms(match, end)
         yield from self._links.beside(match, link, near, replace(joined, is_sample=joined.is_sample or match.is_sample))
+
+    def _descends(self, match: PartialMatch, link: PatternEdge, near: str) -> bool:
+        """Whether the link repeats, from a constant of the query to an open end."""
+        repeats = link.may_repeat or (
+            link.predicate.is_constant and self._navigator.is_transitive(link.predicate.value)
+        )
+        return repeats and near[0] == "<" and not match.values(link.other(near))
 
     def _rank(self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch | None) -> tuple[int, int]:
         is_pinned = bool(match.values(link.other(near)))
@@ -114,23 +126,36 @@ class Expansion:
     def _look_ahead(self) -> None:
         """Describes the terms that the facts at hand lead to, which spares a request for each step."""
         case, neighbourhood = self._case, self._neighbourhood
-        ends = {end for link in case.links for end in link.individuals}
-        reached = {end: [term] for end in sorted(ends) if (term := case.fixed(end))}
-        for _ in range(_STEPS_AHEAD):
-            for link in (link for link in case.links if link.predicate.is_constant and not link.is_typing):
-                for here, role in (link.start, link.predicate.value), (link.end, inverse(link.predicate.value)):
-                    roles = self._navigator.roles.subs(role)
-                    found = [
-                        n for t in reached.get(here, ()) for each in roles for n in neighbourhood.neighbours(t, each)
-                    ]
-                    if found:
-                        reached.setdefault(link.other(here), found[:MOST_DESCRIBED])
+        ends = sorted({end for link in case.links for end in link.individuals})
+        links = [link for link in case.links if link.predicate.is_constant and not link.is_typing]
+        reached = {end: [term] for end in ends if (term := case.fixed(end))}
+        for link in links * _STEPS_AHEAD:
+            for here, role in (link.start, link.predicate.value), (link.end, inverse(link.predicate.value)):
+                if found := self._seen_beyond(reached.get(here, ()), role):
+                    reached.setdefault(link.other(here), found)
         for end, terms in reached.items():
             if case.fixed(end) or sum(end in link.individuals for link in case.links) > 1:
                 neighbourhood.describe(terms)
-        # A new individual is a common question, so the search for like ones does not wait for a second request.
-        for end in sorted(ends):
+        if not neighbourhood.fetches:
+            self._guess_ahead(ends, links)
+
+    def _guess_ahead(self, ends: Sequence[str], links: Sequence[PatternEdge]) -> None:
+        """Adds to the first request what the two commonest questions would need a second one for."""
+        case, neighbourhood = self._case, self._neighbourhood
+        # A link between given terms is missing: what the first has instead may lie below the second.
+        for link in links:
+            if (start := case.fixed(link.start)) and (wanted := case.fixed(link.end)):
+                found = self._seen_beyond([start], link.predicate.value)
+                if wanted not in found:
+                    neighbourhood.describe(list(filter(is_iri, found)))
+        # An individual is new: a stored one may be spelt like it.
+        for end in ends:
             term = case.fixed(end)
-            if term in self.known.unknown and (end[0] == "?" or term in neighbourhood.unseen):
-                links = [link for link in case.links if end in link.individuals and link.predicate.is_constant]
-                self._terms.anywhere(term, links, by_words=False)
+            if term and term in self.known.unknown and (end[0] == "?" or term in neighbourhood.unseen):
+                own = [link for link in case.links if end in link.individuals and link.predicate.is_constant]
+                self._terms.anywhere(term, own, by_words=False)
+
+    def _seen_beyond(self, terms: Sequence[Term], role: Role) -> list[Term]:
+        """A few of the terms that the role was seen to lead to. It asks for nothing."""
+        roles, neighbours = self._navigator.roles.subs(role), self._neighbourhood.neighbours
+        return [other for term in terms for each in roles for other in neighbours(term, each)][:MOST_DESCRIBED]

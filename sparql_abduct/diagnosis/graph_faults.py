@@ -18,7 +18,7 @@ _FACTS_SHOWN = 3
 def elsewhere(match: PartialMatch, neighbourhood: Neighbourhood, ontology: Ontology) -> Iterator[QueryFix]:
     case, homes = match.case, neighbourhood.graphs
     clauses = [part for part in case.parts if isinstance(part, Graph)]
-    if not clauses and not case.query.dataset and all(None in graphs for graphs in homes.values()):
+    if not clauses and not case.query.dataset and not neighbourhood.graph_names:
         return
     unread: dict[Term | None, list[Triple]] = {}
     # For each pattern that matches only outside the graphs that it reads, a graph in which it does.

@@ -1,34 +1,36 @@
 """A plain query under one row, as the triples that the store must have to return that row."""
 
+from collections.abc import Sequence
 from itertools import takewhile
 
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.partial_match import Row
 from sparql_abduct.logic.terms import Triple, is_literal
-from sparql_abduct.sparql.syntax import BasicPattern, Node, Optional, variables_of
+from sparql_abduct.sparql.syntax import BasicPattern, Node, Optional, TriplePattern, variables_of
 
 
-def ground_pattern(case: Case, row: Row) -> list[Triple] | None:
-    """Triples of the default graph that are enough for the query's pattern to match the tuple.
+def required_patterns(case: Case) -> Sequence[TriplePattern]:
+    """Those of a plain query, and none of any other.
 
-    None unless it is a basic graph pattern that the row and the tuple bind in full, with only OPTIONAL after it.
+    A plain query reads the default graph, and is a basic graph pattern that binds the tuple, with only OPTIONAL after.
     """
-    query = case.query
-    leading = [*takewhile(lambda element: isinstance(element, BasicPattern), query.where.elements)]
-    if query.dataset or query.body.values:
+    query, elements = case.query, case.query.where.elements
+    leading = [*takewhile(lambda element: isinstance(element, BasicPattern), elements)]
+    patterns = [pattern for element in leading if isinstance(element, BasicPattern) for pattern in element.triples]
+    is_plain = (
+        not (query.dataset or query.body.values)
+        and all(isinstance(element, Optional) for element in elements[len(leading) :])
+        and set(case.answer) <= {name for pattern in patterns for name in variables_of(pattern)}
+    )
+    return patterns if is_plain else ()
+
+
+def ground_triple(case: Case, pattern: TriplePattern, row: Row) -> Triple | None:
+    """None for a path, an open variable, or a typed literal: stores disagree on which of those are the same term."""
+    if not isinstance(pattern.predicate, Node):
         return None
-    if not all(isinstance(element, Optional) for element in query.where.elements[len(leading) :]):
+    nodes = pattern.subject, pattern.predicate, pattern.object
+    subject, name, value = (case.fixed(node.value) or row.get(node.value) for node in nodes)
+    if not (subject and name and value) or (is_literal(value) and value[-1] == ">"):
         return None
-    if not set(case.answer) <= {name for element in leading for name in variables_of(element)}:
-        return None
-    triples = []
-    for pattern in (triple for element in leading if isinstance(element, BasicPattern) for triple in element.triples):
-        if not isinstance(pattern.predicate, Node):
-            return None
-        nodes = pattern.subject, pattern.predicate, pattern.object
-        subject, name, value = (case.fixed(node.value) or row.get(node.value) for node in nodes)
-        # Stores disagree on which typed literals are the same term.
-        if not (subject and name and value) or (is_literal(value) and value[-1] == ">"):
-            return None
-        triples.append((subject, name, value))
-    return triples
+    return subject, name, value

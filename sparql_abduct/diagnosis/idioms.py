@@ -107,8 +107,11 @@ class Idioms:
         values = navigator.reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]
         if (self._starts and not values) or (link.is_typing and self._ends[0] in navigator.classes.declared):
             return
-        self._neighbourhood.describe([term for term in (*values, *self._ends) if not is_literal(term)])
+        self._neighbourhood.describe([term for term in self._ends if not is_literal(term)])
         arriving = [inverse(role) for role in self._roles(self._ends) if role[0] == "^" and role != inverse(TYPE)]
+        arriving = [role for role in arriving if not values or self._may_lead_up(values, role)]
+        if arriving:
+            self._neighbourhood.describe([term for term in values if not is_literal(term)])
         for role in (role for role in arriving if role in self._roles(values) or not self._starts):
             # With no individual to start from, only a link that is seen to repeat is taken for a hierarchy.
             if not self._starts and not self._repeats(role):
@@ -122,6 +125,13 @@ class Idioms:
             else:
                 remark = f"misses what lies below {self._name(self._ends[0])} by {self._name(role)}"
                 yield Idiom((self._step, Step(role, "*")), "repeated-link", remark, cost=GUESS + 0.6)
+
+    def _may_lead_up(self, values: Sequence[Term], role: Role) -> bool:
+        """False where the role takes one step at most, and all that it links to the given end is known."""
+        neighbourhood, back = self._neighbourhood, inverse(role)
+        if self._navigator.may_chain(role) or not all(neighbourhood.has_all(end, back) for end in self._ends):
+            return True
+        return any(value in neighbourhood.neighbours(end, back) for end in self._ends for value in values)
 
     def _repeats(self, role: Role) -> bool:
         facts = self._neighbourhood.look_up(Lookup(_CHAIN_SAMPLE, predicates=(role,), everywhere=False))

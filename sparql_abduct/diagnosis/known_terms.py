@@ -11,7 +11,7 @@ from sparql_abduct.diagnosis.routes import Navigator
 from sparql_abduct.diagnosis.vocabulary import Vocabulary
 from sparql_abduct.diagnosis.wording import words
 from sparql_abduct.logic.rules import Role, property_of
-from sparql_abduct.logic.terms import TYPE, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_literal
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval.samples import Lookup
 
@@ -94,12 +94,21 @@ class KnownTerms:
         for role, values in self._neighbourhood.links(term).items():
             yield from filter(is_literal, values) if is_naming(role) else ()
 
+    def uses_of_names(self, lookup: Lookup) -> list[Triple]:
+        """For a look-up by classes or properties: the triples of the default graph, or else of the named ones.
+
+        A name may have millions of triples there, which a look into the named graphs would pass over.
+        """
+        neighbourhood, summary = self._neighbourhood, self._summary
+        names = lookup.objects or lookup.predicates
+        if summary and names and not any(name in summary.classes or name in summary.properties for name in names):
+            return neighbourhood.look_up(lookup)
+        misses = neighbourhood.misses
+        facts = neighbourhood.look_up(lookup._replace(everywhere=False))
+        return facts if facts or misses != neighbourhood.misses else neighbourhood.look_up(lookup)
+
     def _exists(self, lookup: Lookup) -> bool:
-        """A class or property may have millions of triples, which a look into the named graphs would pass over."""
-        misses = self._neighbourhood.misses
-        if self._neighbourhood.look_up(lookup._replace(everywhere=False)):
-            return True
-        return misses == self._neighbourhood.misses and bool(self._neighbourhood.look_up(lookup))
+        return bool(self.uses_of_names(lookup))
 
 
 @lru_cache(maxsize=1 << 12)

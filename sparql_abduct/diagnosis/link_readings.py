@@ -12,7 +12,7 @@ from sparql_abduct.diagnosis.neighbourhood import MOST_DESCRIBED, fact_of
 from sparql_abduct.diagnosis.partial_match import PartialMatch
 from sparql_abduct.diagnosis.peers import Assessment, Fit, Peers
 from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
-from sparql_abduct.diagnosis.route_costs import HOP, RouteCosts, for_classes
+from sparql_abduct.diagnosis.route_costs import HOP, OTHER_PROPERTY, RouteCosts, for_classes
 from sparql_abduct.diagnosis.route_fixes import contraction, route_fix, value_list
 from sparql_abduct.diagnosis.routes import Navigator, Reach, Route, Step, backward
 from sparql_abduct.diagnosis.term_readings import TermReadings
@@ -159,14 +159,21 @@ class LinkReadings:
         if written is None or written in match.meant:
             return
         reach = self._reach(match, link, near, route)
+        if reach.is_whole and not reach.terms:
+            return
         is_known = is_iri(written) and not self._known.is_unknown(written)
-        holders = route and not link.is_typing and self._reach(match, link, link.other(near), route).terms
-        by_words = len(route) < 2 and not (holders or (is_known and not self._is_name_of_literal(link, reach)))
+
+        def has_holders() -> bool:
+            """Whether the route leads from anything to the written term."""
+            back = backward(route) if near == link.start else route
+            return bool(route) and not link.is_typing and self._navigator.leads_on(match.values(link.other(near)), back)
+
+        by_words = len(route) < 2 and not ((is_known and not self._is_name_of_literal(link, reach)) or has_holders())
         found = [*reach.terms, *([] if reach.is_whole else self._terms.variants(written))]
         for fix in self._terms.among(written, list(dict.fromkeys(found)), by_words=by_words):
             if joined := self._joined(match.fixing(fix), link, near, route):
                 is_twin = is_known and is_iri(fix.meant[written]) and written == link.other(near)
-                if is_twin and (holders or (link.is_typing and self._known.has_members(written))):
+                if is_twin and (has_holders() or (link.is_typing and self._known.has_members(written))):
                     fix = self._widened(link, fix, written)
                 is_evident = fix.is_evident and self._case.is_required(link.predicate) and not is_twin
                 yield replace(joined, fixes=(*match.fixes, replace(fix, is_evident=is_evident)))
@@ -193,8 +200,12 @@ class LinkReadings:
         (step,) = match.route(link)
         routes: list[Route] = [(step._replace(role=inverse(step.role)),)] if self._may_turn(match, link) else []
         if fit.is_doubtful and not match.is_stranded(self._known.unknown):
-            routes += self._routes(match, link, near)
-            yield from self._contractions(match, link, near, assessment)
+            # After one bold guess, a property in use that does not fit speaks against that guess, and not for another.
+            if fit is Fit.MISFIT and any(map(_is_bold, match.fixes)):
+                routes += (route for route in self._routes(match, link, near) if Step(step.role) in route)
+            else:
+                routes += self._routes(match, link, near)
+                yield from self._contractions(match, link, near, assessment)
         for route in dict.fromkeys(routes):
             if (cost := costs.cost(route, is_pinned=is_pinned, is_needed=is_needed)) is not None:
                 yield Deferred(cost - 1, partial(self._by_route, match, link, near, route, assessment, cost))
@@ -300,6 +311,11 @@ class LinkReadings:
         if use is None or (use is Use.SORT_KEY and not is_edited):
             return match
         return replace(match, cost=match.cost + _unfitness(use, values))
+
+
+def _is_bold(fix: QueryFix) -> bool:
+    """Whether it reads a known property as another route that no name speaks for."""
+    return fix.route is not None and fix.finding.kind != "unknown-term" and fix.cost > OTHER_PROPERTY - 1
 
 
 def _unfitness(use: Use, values: Sequence[Term]) -> float:

@@ -1,4 +1,4 @@
-"""A bounded sample of the store around a question, in all graphs. It shows what is there, and never what is not."""
+"""A bounded sample of the store around a question, in all graphs."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -8,7 +8,7 @@ from operator import itemgetter
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.diagnosis.schema import asserted_facts
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_literal
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.retrieval.samples import Lookup, read_sample
@@ -43,6 +43,7 @@ class Neighbourhood:
         self._wanted_links: dict[Role, dict[Term, None]] = defaultdict(dict)
         self._wanted: dict[Lookup, None] = {}
         self._graph_names: dict[Term, bool | None] = {}
+        self._seen_graphs: set[Term] = set()
         self._asserted = asserted_facts(reasoner)
         self._met: set[Term] = set()
         # The triples that the ontology's files gave, which the store need not have.
@@ -61,7 +62,8 @@ class Neighbourhood:
         """Asks for the terms' links by the role. False if some have more than were read."""
         is_whole, everything = True, _INCOMING if role[0] == "^" else _OUTGOING
         for term in terms:
-            self._add_asserted(term)
+            if term in self._asserted:
+                self._add_asserted(term)
             if (term, role) in self._hidden:
                 self.look_up(self._hidden[term, role]._replace(opens_blanks=True))
             if is_blank(term) or (is_literal(term) and role[0] != "^") or self._read.get((term, everything)):
@@ -94,17 +96,27 @@ class Neighbourhood:
     @property
     def graph_names(self) -> list[Term]:
         """The named graphs in which a triple was seen."""
-        return sorted({graph for graphs in self.graphs.values() for graph in graphs if graph})
+        return sorted(self._seen_graphs)
 
     def is_stored(self, triple: Triple) -> bool:
         """Whether a reply showed the triple in the default graph."""
         return None in self.graphs.get(triple, ()) and triple not in self._from_files
 
+    def is_absent(self, triple: Triple) -> bool:
+        """Whether all such links of the subject were read, and the default graph lacks this one."""
+        subject, name, value = triple
+        return self.has_all(subject, name) and is_iri(value) and None not in self.graphs.get(triple, ())
+
+    def has_all(self, term: Term, role: Role) -> bool:
+        """Whether all of the term's links by the role were read."""
+        return any(self._read.get((term, each)) for each in (role, _INCOMING if role[0] == "^" else _OUTGOING))
+
     def links(self, term: Term) -> Mapping[Role, Collection[Term]]:
         return self._links.get(term, {})
 
     def neighbours(self, term: Term, role: Role) -> Collection[Term]:
-        return self.links(term).get(role, ())
+        links = self._links.get(term)
+        return links[role] if links and role in links else ()
 
     def adopt(self, module: Module, graph: Term | None, individuals: Iterable[Term]) -> None:
         """Takes over a few of the facts that abduction has read, so that the first request can look further."""
@@ -184,7 +196,7 @@ class Neighbourhood:
         return subject, name, value
 
     def _add_asserted(self, term: Term) -> None:
-        if term in self._asserted and term not in self._met:
+        if term not in self._met:
             self._met.add(term)
             for fact in self._asserted[term][:_TRIPLES_A_TERM]:
                 self._from_files.add(fact)
@@ -201,6 +213,7 @@ class Neighbourhood:
         graphs.add(graph)
         if graph:
             self.terms.add(graph)
+            self._seen_graphs.add(graph)
 
 
 def fact_of(term: Term, role: Role, other: Term) -> Triple:

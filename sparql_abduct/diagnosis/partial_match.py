@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Self, TypeAlias
 
 from sparql_abduct.diagnosis.case import Case, Goal, PatternEdge
@@ -45,12 +46,13 @@ class PartialMatch:
     def values(self, end: str) -> list[Term]:
         if term := self.fixed(end):
             return [term]
-        return list(dict.fromkeys(row[end] for row in self.rows)) if end in self.rows[0] else []
+        return list(dict.fromkeys(map(itemgetter(end), self.rows))) if end in self.rows[0] else []
 
     def matches(self, link: PatternEdge) -> list[Triple]:
         """The stored facts behind the link in these rows."""
         facts = self.facts.get(link, {})
-        pairs = ((self.value(row, link.start) or "", self.value(row, link.end) or "") for row in self.rows)
+        start, end = self.fixed(link.start) or "", self.fixed(link.end) or ""
+        pairs = [(row.get(link.start, start), row.get(link.end, end)) for row in self.rows]
         return list(dict.fromkeys(filter(None, map(facts.get, pairs))))
 
     def route(self, link: PatternEdge) -> Route:
@@ -98,8 +100,9 @@ class PartialMatch:
         # A hub in the first row must not crowd out the others.
         share = max(MOST_ROWS // len(self.rows), 8)
         is_whole = reach.is_whole
+        fixed_near, fixed_far = self.fixed(near), self.fixed(far)
         for row in self.rows:
-            here, wanted = self.value(row, near) or "", self.value(row, far)
+            here, wanted = row.get(near) or fixed_near or "", row.get(far) or fixed_far
             ends = reach.ends.get(here, {})
             found = list(ends) if is_open else [wanted] if wanted in ends else []
             is_whole &= len(found) <= share

@@ -121,7 +121,7 @@ class Peers:
         if not terms:
             return Fit.MISFIT if self._rules_out(match, end, role) else Fit.UNTRIED
         self._neighbourhood.describe(terms)
-        if self._navigator.reach(terms, (Step(role),)).terms:
+        if self._navigator.leads_on(terms, (Step(role),)):
             return Fit.FITS
         if is_literal(terms[0]):
             # A number may be the value of anything, but a name that is stored says where it belongs.

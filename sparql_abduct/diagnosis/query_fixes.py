@@ -164,4 +164,7 @@ def _placed(query: Query, group: Group, triples: Sequence[TriplePattern], clause
             return Span(start, start), f"{clause} " if line.strip() else f"{clause}\n{line}"
     brace = group.span.end - 1
     line = query.text[:brace].rpartition("\n")[2]
-    return Span(brace, brace), f"{clause} " if line.strip() else f"  {clause}\n{line}"
+    if not line.strip():
+        return Span(brace, brace), f"  {clause}\n{line}"
+    # Without a space, the keyword would run into a variable or a name before the brace.
+    return Span(brace, brace), f"{clause} " if line[-1].isspace() else f" {clause} "

@@ -86,6 +86,8 @@ class RepairSearch:
                 self._take(entry, entry.step)
             elif entry.match:
                 self._check(entry.match)
+                if len(self.repairs) == MOST_READINGS:
+                    return
 
     def _is_stranded(self, match: PartialMatch) -> bool:
         return match.is_stranded(self.expansion.known.unknown)

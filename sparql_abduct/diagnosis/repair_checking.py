@@ -8,7 +8,7 @@ from sparql_abduct.diagnosis.case import Case, PatternEdge
 from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
 from sparql_abduct.diagnosis.exclusions import exclusions
 from sparql_abduct.diagnosis.graph_faults import elsewhere
-from sparql_abduct.diagnosis.ground_patterns import ground_pattern
+from sparql_abduct.diagnosis.ground_patterns import ground_triple, required_patterns
 from sparql_abduct.diagnosis.loosening import optional_conditions, optional_values
 from sparql_abduct.diagnosis.modifier_faults import early_clauses, modifier_fixes
 from sparql_abduct.diagnosis.neighbourhood import Neighbourhood
@@ -56,6 +56,7 @@ class RepairChecker:
         self._neighbourhood = neighbourhood
         self._is_matched = is_matched
         self._seen: set[object] = set()
+        self._entailed: dict[object, bool] = {}
         self.tried = 0
 
     def check(self, match: PartialMatch) -> Repair | list[QueryFix]:
@@ -97,20 +98,31 @@ class RepairChecker:
         if lacking and not match.is_sample:
             return False
         self.tried += 1
-        patterns = (ground_pattern(corrected, row) for row in match.rows[:_ROWS_TRIED])
-        plain = [triples for triples in patterns if triples is not None]
-        if any(all(map(self._neighbourhood.is_stored, triples)) for triples in plain):
-            return True
-        # A row of the match spares the store a search, however much data it has. A plain one was just seen to fail.
-        scope = [] if plain or match.unmatched else in_scope(corrected.query.where)
+        if (is_shown := self._shown_by_sample(match, corrected)) is not None:
+            return is_shown
+        # A row of the match spares the store a search, however much data it has.
+        scope = [] if match.unmatched else in_scope(corrected.query.where)
         row = {name: term for name in scope if is_iri(term := match.rows[0].get(f"?{name}", "?"))}
         if row and self._checker.matches_on_store(replace(corrected, answer={**row, **corrected.answer})):
             return True
         return self._checker.matches_on_store(corrected)
 
+    def _shown_by_sample(self, match: PartialMatch, corrected: Case) -> bool | None:
+        """Whether the stored triples match the corrected query, where the replies so far settle that."""
+        neighbourhood, patterns = self._neighbourhood, required_patterns(corrected)
+        for row in match.rows[:_ROWS_TRIED] if patterns else ():
+            triples = (ground_triple(corrected, pattern, row) for pattern in patterns)
+            if all(triple and neighbourhood.is_stored(triple) for triple in triples):
+                return True
+        in_every_row = filter(None, (ground_triple(corrected, pattern, {}) for pattern in patterns))
+        return False if any(map(neighbourhood.is_absent, in_every_row)) else None
+
     def _follows(self, corrected: Case) -> bool:
         self.tried += 1
-        return self._checker.holds(corrected)
+        key = (corrected.query.text, *corrected.answer.values())
+        if key not in self._entailed:
+            self._entailed[key] = self._checker.holds(corrected)
+        return self._entailed[key]
 
     @staticmethod
     def _untried(match: PartialMatch, fixes: Iterable[QueryFix]) -> list[QueryFix]:

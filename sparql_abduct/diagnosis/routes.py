@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.diagnosis.neighbourhood import Neighbourhood, fact_of
-from sparql_abduct.diagnosis.schema import told_hierarchy
+from sparql_abduct.diagnosis.schema import told_hierarchy, unchained_properties
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_literal
 from sparql_abduct.reasoner import Reasoner
@@ -47,6 +47,7 @@ class Navigator:
         self.neighbourhood = neighbourhood
         self.classes = told_hierarchy(reasoner)
         self.roles = reasoner.tbox.roles
+        self._reasoner = reasoner
         self._known: dict[object, Reach] = {}
 
     def reach(self, terms: Collection[Term], route: Route) -> Reach:
@@ -55,6 +56,19 @@ class Navigator:
         if misses == self.neighbourhood.misses:
             self._known[key] = reach
         return reach
+
+    def leads_on(self, terms: Collection[Term], route: Route) -> bool:
+        """Whether the route has any end. One link that was seen already spares reading all those of a hub."""
+        roles = self.roles.subs(route[0].role) if len(route) == 1 else ()
+        is_seen = any(self.neighbourhood.neighbours(term, role) for term in terms for role in roles)
+        return is_seen or bool(self.reach(terms, route).terms)
+
+    def may_chain(self, name: Term) -> bool:
+        """Whether one link by the property may follow another, as far as the summary shows."""
+        return len(self.roles.subs(name)) > 1 or name not in unchained_properties(self._reasoner)
+
+    def is_transitive(self, role: Role) -> bool:
+        return any(chain.steps == (chain.sup, chain.sup) for chain in self.roles.chains(role))
 
     def _reach(self, terms: Collection[Term], route: Route) -> Reach:
         ends: dict[Term, dict[Term, Triple | None]] = {term: {term: None} for term in terms}
@@ -84,8 +98,7 @@ class Navigator:
         return Reach(ends, is_whole)
 
     def _once(self, terms: Sequence[Term], role: Role) -> Reach:
-        is_transitive = any(chain.steps == (chain.sup, chain.sup) for chain in self.roles.chains(role))
-        return self._closure(terms, role) if is_transitive else self._stored(terms, role)
+        return self._closure(terms, role) if self.is_transitive(role) else self._stored(terms, role)
 
     def _closure(self, terms: Sequence[Term], role: Role) -> Reach:
         """For a transitive role. Other chains are left to the reasoner, which checks the corrected query."""

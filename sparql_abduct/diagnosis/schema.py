@@ -54,6 +54,7 @@ class ToldHierarchy:
 _HIERARCHIES: WeakKeyDictionary[Reasoner, ToldHierarchy] = WeakKeyDictionary()
 _ASSERTED: WeakKeyDictionary[Reasoner, dict[Term, list[Triple]]] = WeakKeyDictionary()
 _ROLES: WeakKeyDictionary[Reasoner, tuple[Summary, dict[Term, set[Role]]]] = WeakKeyDictionary()
+_UNCHAINED: WeakKeyDictionary[Reasoner, tuple[Summary, set[Term]]] = WeakKeyDictionary()
 
 
 def told_hierarchy(reasoner: Reasoner) -> ToldHierarchy:
@@ -71,6 +72,17 @@ def asserted_facts(reasoner: Reasoner) -> dict[Term, list[Triple]]:
             found[fact[2]].append(fact)
         _ASSERTED[reasoner] = dict(found)
     return _ASSERTED[reasoner]
+
+
+def unchained_properties(reasoner: Reasoner) -> set[Term]:
+    """Those of the summary whose links never follow one another: none of their values has them."""
+    if (summary := reasoner.summary()) is None:
+        return set()
+    if reasoner not in _UNCHAINED or _UNCHAINED[reasoner][0] is not summary:
+        holders = {(start, name) for start, name, _ in summary.edges}
+        chained = {name for _, name, end in summary.edges if (end, name) in holders}
+        _UNCHAINED[reasoner] = summary, {name for _, name in holders} - chained
+    return _UNCHAINED[reasoner][1]
 
 
 def roles_by_class(reasoner: Reasoner, summary: Summary) -> dict[Term, set[Role]]:

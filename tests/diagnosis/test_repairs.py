@@ -241,3 +241,39 @@ def test_with_a_summary_a_plain_missing_fact_costs_one_request(files):
         kb.why_not(query, answer, findings=each).stats["store_requests"] for each in (True, False)
     )
     assert with_findings == without + 1
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected", "kinds"),
+    [
+        ("?x a :Museum", ":otto", []),
+        ("?x a :Museum", ":newcomer", []),
+        ("?x a :Museum ; :city :c2", ":m1", ["required-pattern"]),
+    ],
+)
+def test_a_right_query_costs_one_request_and_no_trial(files, pattern, expected, kinds):
+    kb = KnowledgeBase(*files)
+    kb.summaries.refresh()
+    query = f"{PROLOGUE}SELECT ?x {{ {pattern} }}"
+    result, without = (kb.why_not(query, {"x": expected}, findings=each) for each in (True, False))
+    assert [each.kind for each in result.findings] == kinds
+    assert result.stats["store_requests"] == without.stats["store_requests"] + 1
+
+
+def test_an_individual_that_occurs_nowhere_is_named_and_its_pattern_is_not_dropped(kb):
+    findings = ask(kb, "{ ?x a :Museum ; :city :atlantis }", ":m1").findings
+    assert [(each.kind, each.query) for each in findings] == [("unknown-term", None)]
+
+
+def test_a_moved_pattern_does_not_run_into_the_last_variable(kb):
+    (corrected,) = corrections(ask(kb, "{?x :city :c2 . ?x :year ?y}", ":m1"))
+    assert corrected.endswith("?y OPTIONAL { ?x :city :c2 } }")
+
+
+def test_a_fact_of_the_ontology_does_not_pass_for_a_stored_one(tmp_path):
+    (tmp_path / "ontology.ttl").write_text(f"{PREFIXES} :owns a owl:ObjectProperty . :ada :owns :loom .")
+    (tmp_path / "data.ttl").write_text(f"{PREFIXES} :bob :owns :lathe .")
+    kb = KnowledgeBase(tmp_path / "ontology.ttl", tmp_path / "data.ttl")
+    for owner, thing, needs_reasoning in (":ada", ":loom", True), (":bob", ":lathe", False):
+        finding = ask(kb, f"{{ {thing} :owns ?x }}", owner).findings[0]
+        assert (finding.kind, "needs reasoning on" in finding.message) == ("reversed", needs_reasoning)
