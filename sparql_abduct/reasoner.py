@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
+from copy import copy
 from functools import cached_property
 
 from sparql_abduct.datalog.program import Program
@@ -45,6 +46,15 @@ class Reasoner:
         # Goes up with each update that is known of, so that whatever was kept of the data can be dropped.
         self.data_version = 0
         self._rewritings = Recent[Rewriting](_REWRITINGS_KEPT)
+
+    def under(self, ontology: Ontology) -> "Reasoner":
+        """A reasoner for the same store. If only the ontology's facts differ, it shares what was compiled."""
+        if ontology.rules is not self.ontology.rules:
+            return Reasoner(ontology, self.store, self.graphs, self.summaries)
+        other = copy(self)
+        other.ontology = ontology
+        vars(other).pop("ontology_facts", None)
+        return other
 
     @property
     def prefixes(self) -> dict[str, str]:

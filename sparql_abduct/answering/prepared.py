@@ -5,15 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 from sparql_abduct.answering.conjunctive_queries import conjunctive_queries_of
 from sparql_abduct.answering.patterns import BasicGraphPattern, edits_for, patterns_of
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.terms import OWL, RDFS
 from sparql_abduct.ontology.ontology import omissions_in_words, unread_imports_in_words
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.schema.schema_view import SchemaView
 from sparql_abduct.sparql.edits import Edit, apply_edits
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.printer import TermPrinter
-
-_AXIOM_VOCABULARY = (f"<{OWL}", *(f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")))
-_ANNOTATIONS = {f"<{OWL}{name}>" for name in ("Thing", "Nothing", "deprecated", "versionInfo")}
 
 
 class PreparedQuery:
@@ -22,9 +19,9 @@ class PreparedQuery:
     def __init__(self, reasoner: Reasoner, text: str, deadline: Deadline, finish: Callable[[str], str] = str) -> None:
         """`finish` puts back into each rewritten text what was kept from the parser."""
         self._finish = finish
-        self.reasoner = reasoner
         self.deadline = deadline
-        self.query = parse_query(text, reasoner.ontology.prefixes)
+        self._schema = SchemaView(reasoner, parse_query(text, reasoner.ontology.prefixes), deadline)
+        self.reasoner, self.query = self._schema.reasoner, self._schema.query
         # The conjunctive queries whose union is each pattern.
         self.cqs = {pattern: conjunctive_queries_of(self.query, pattern) for pattern in patterns_of(self.query)}
         self.printer = TermPrinter(self.query, reasoner.ontology.prefixes)
@@ -44,12 +41,11 @@ class PreparedQuery:
         reasoner, name = self.reasoner, self.printer.name
         cqs = [cq for group in self.cqs.values() for cq in group]
         omissions = [each for cq in cqs for each in cq.rewriting(reasoner, self.deadline).omissions]
+        omissions += self._schema.omissions()
         if any(cq.open_links for cq in cqs):
             omissions += [omission for omission in reasoner.tbox.omissions if omission.concludes]
         caveats = omissions_in_words(list({omission.axiom: omission for omission in omissions}.values()), name)
         caveats += unread_imports_in_words(reasoner.ontology)
-        read = {atom[0] for cq in cqs for atom in cq.atoms}
-        read.update(term for cq in cqs for rule in cq.path_rules for term in rule if type(term) is str)
-        if schema := sorted(term for term in read - _ANNOTATIONS if term.startswith(_AXIOM_VOCABULARY)):
+        if schema := self._schema.stored_only:
             caveats.append(f"Patterns with {', '.join(map(name, schema))} match stored triples only, not axioms.")
         return caveats

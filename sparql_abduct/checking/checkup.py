@@ -8,6 +8,7 @@ from sparql_abduct.checking.data import traced, violations
 from sparql_abduct.checking.report import CheckReport
 from sparql_abduct.checking.schema import coverage, recursion, unsatisfiable_classes
 from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.ontology.ontology import unread_imports_in_words
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.results.model import Incompleteness
@@ -35,6 +36,11 @@ def check(
         labels=labels_in(language, ontology.labels),
         prefixes=ontology.prefixes if prefixes is None else prefixes,
     )
+
+    if unused := len(report.coverage.partly_used) + len(report.coverage.left_out):
+        message = f"{unused:,} of the axioms are not fully used, and there may be contradictions that need them."
+        report.incomplete.append(Incompleteness("ontology", message))
+    report.incomplete += (Incompleteness("ontology", message) for message in unread_imports_in_words(ontology))
 
     @contextmanager
     def step(sought: str, share: float) -> Iterator[Deadline]:

@@ -59,7 +59,7 @@ def _merge(
             yield Restriction(inverse(limit.role), source, rule.filler)
     if not (is_unqualified and roles.are_equivalent(rule.role, limit.role)):
         yield Omission(
-            _axiom_behind(limit, rules),
+            axiom_behind(limit, rules),
             "an individual that ObjectSomeValuesFrom implies may have to be the same as another",
             concludes=frozenset([property_of(rule.role), rule.filler]),
             reads=frozenset([rule.trigger, property_of(limit.role)]),
@@ -77,7 +77,7 @@ def values_of_implied(rules: Sequence[Rule], dependencies: DependencyGraph) -> I
     for link in links:
         if link.trigger in implied:
             yield Omission(
-                _axiom_behind(link, rules),
+                axiom_behind(link, rules),
                 "ObjectHasValue or DataHasValue applies to an individual that the ontology only implies",
                 concludes=frozenset([property_of(link.role)]),
                 reads=frozenset([link.trigger]),
@@ -85,7 +85,7 @@ def values_of_implied(rules: Sequence[Rule], dependencies: DependencyGraph) -> I
             )
 
 
-def _axiom_behind(rule: Rule, rules: Sequence[Rule]) -> SourceAxiom:
+def axiom_behind(rule: Rule, rules: Sequence[Rule]) -> SourceAxiom:
     """The user's axiom, which for a nested expression is that of the rule that concludes its helper class."""
 
     while not rule.origin:

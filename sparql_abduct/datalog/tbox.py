@@ -9,6 +9,7 @@ from sparql_abduct.collector import paused_collector
 from sparql_abduct.datalog.abstraction import Abstraction, names_in_body
 from sparql_abduct.datalog.anonymous_constraints import constrain_successors, values_of_implied
 from sparql_abduct.datalog.dependencies import DependencyGraph
+from sparql_abduct.datalog.implied_values import narrow_implied_values
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.role_automata import RoleAutomata
 from sparql_abduct.datalog.roles import RoleHierarchy
@@ -61,6 +62,8 @@ class CompiledTBox:
         self.ontology = ontology
         self.roles = RoleHierarchy(ontology.rules)
         interplay = list(constrain_successors(ontology.rules, self.roles))
+        stated = [*ontology.rules, *(rule for rule in interplay if not isinstance(rule, Omission))]
+        interplay += narrow_implied_values(stated, self.roles, ontology.data_properties)
         self.rules = [
             *map(_with_stored_form, ontology.rules),
             *(rule for rule in interplay if not isinstance(rule, Omission)),
@@ -183,6 +186,11 @@ class CompiledTBox:
             rules += (rule for group in self._index.existentials_by_role.values() for rule in group)
             self._whole = RuleIndex(rules, is_saturated=True), _irregular(automata.irregular)
         return self._whole
+
+    def could_contradict(self, names: Collection[str], deadline: Deadline) -> list[Omission]:
+        """The omitted axioms under which new facts with these names might be contradictory."""
+        unchecked = [*self.omissions, *self.constraint_slice(deadline).omissions] if names else []
+        return list(self.dependencies.could_contradict(unchecked, names)) if unchecked else []
 
     def constraint_slice(self, deadline: Deadline) -> Slice:
         """The rules that derive every clash, and all that the property constraints read."""

@@ -9,6 +9,7 @@ from sparql_abduct.logic.terms import THING, XSD, Term
 # An axiom that shares its subexpressions can be exponentially longer in words than in triples.
 _MOST_WORDS = 20_000
 
+_NAMES_SHOWN = 5
 _FACETS = {
     f"<{XSD}minInclusive>": ">=",
     f"<{XSD}minExclusive>": ">",
@@ -102,17 +103,26 @@ class Axiom(NamedTuple):
     operands: tuple[str, ...]
 
     def render(self, name: Callable[[Term], str]) -> str:
-        words: list[str] = []
-        pending = _axiom_words(*self)[::-1]
-        while pending and len(words) < _MOST_WORDS:
-            word = pending.pop()
-            if isinstance(word, Expression):
-                pending += _expression_words(word)[::-1]
-            elif word[0] == "^":
-                words.append(f"inverse {name(word[1:])}")
-            else:
-                words.append(name(word) if word[0] in '<"' else word)
-        return "".join(words) + ("…" if pending else "")
+        return _rendered(_axiom_words(*self), name)
+
+
+def in_words(expression: str, name: Callable[[Term], str]) -> str:
+    """A class or a class expression as it stands in an axiom."""
+    return _rendered(_enclosed(expression), name)
+
+
+def _rendered(parts: list[str], name: Callable[[Term], str]) -> str:
+    words: list[str] = []
+    pending = parts[::-1]
+    while pending and len(words) < _MOST_WORDS:
+        word = pending.pop()
+        if isinstance(word, Expression):
+            pending += _expression_words(word)[::-1]
+        elif word[0] == "^":
+            words.append(f"inverse {name(word[1:])}")
+        else:
+            words.append(name(word) if word[0] in '<"' else word)
+    return "".join(words) + ("…" if pending else "")
 
 
 def _axiom_words(kind: str, operands: tuple[str, ...]) -> list[str]:
@@ -123,6 +133,9 @@ def _axiom_words(kind: str, operands: tuple[str, ...]) -> list[str]:
             return [*_separated(steps, " o "), " SubPropertyOf ", role]
         case "NegativeFact", (source, role, target):
             return ["not (", *_separated((source, role, target), " "), ")"]
+        case "ShaclRules", (shape, *derived):
+            more = [f" and {len(derived) - _NAMES_SHOWN} more"] if len(derived) > _NAMES_SHOWN else []
+            return [shape, " has a sh:rule for ", *_separated(derived[:_NAMES_SHOWN], ", "), *more]
         case "Fact", _:
             return _separated(operands, " ")
         case "Rule", (Expression() as body, Expression() as head):

@@ -23,7 +23,8 @@ from sparql_abduct.ontology.vocabulary import NOTHING
 class RuleWriter:
     """A collector of normal-form rules, each once, with the first axiom that gave it."""
 
-    def __init__(self) -> None:
+    def __init__(self, scope: str = "") -> None:
+        self._scope = scope
         self.rules: dict[tuple[object, ...], Rule] = {}
         self._clashes: dict[Hashable, Concept] = {}
         self._helpers: dict[tuple[str, bool], Concept] = {}
@@ -98,12 +99,12 @@ class RuleWriter:
             return expression.operands[0]
         helper = self._helpers.get((expression, is_condition))
         if helper is None:
-            helper = self._helpers[expression, is_condition] = f"#{len(self._helpers)}"
+            helper = self._helpers[expression, is_condition] = f"#{self._scope}{len(self._helpers)}"
             self._pending.append((expression, helper, ()) if is_condition else (helper, expression, ()))
         return helper
 
     def _head(self, head: Concept, *body: Hashable) -> Concept:
-        return self._clashes.setdefault(body, clash(len(self._clashes))) if head == NOTHING else head
+        return self._clashes.setdefault(body, clash(f"{self._scope}{len(self._clashes)}")) if head == NOTHING else head
 
 
 def _is(expression: str, kind: str) -> bool:

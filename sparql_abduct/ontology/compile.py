@@ -1,15 +1,25 @@
 """The steps from the triples of an ontology to its rules."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 
 from sparql_abduct.collector import paused_collector
-from sparql_abduct.logic.terms import Triple, is_blank
+from sparql_abduct.logic.terms import Triple, is_blank, is_iri
 from sparql_abduct.ontology.axiom_reader import SchemaGraph, read_axioms
-from sparql_abduct.ontology.axioms import Axiom
+from sparql_abduct.ontology.axioms import Axiom, parts_of
 from sparql_abduct.ontology.normalize import normalize
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.ontology.signature import assertions, classes_of, labels_of, properties_of, schema_signature
+from sparql_abduct.ontology.shacl_rules import shacl_rules
+from sparql_abduct.ontology.signature import (
+    Signature,
+    annotations_of,
+    assertions,
+    classes_of,
+    labels_of,
+    properties_of,
+    schema_signature,
+)
 
 
 def compile_ontology(triples: Iterable[Triple], prefixes: Mapping[str, str] = MappingProxyType({})) -> Ontology:
@@ -25,18 +35,38 @@ def compile_ontology(triples: Iterable[Triple], prefixes: Mapping[str, str] = Ma
                 found.add(Axiom("Fact", tuple("[]" if is_blank(term) else term for term in fact)))
             else:
                 facts.add(fact)
+        classes = classes_of(signature, graph)
+        object_properties, data_properties = properties_of(signature, graph, found)
+        found.update(shacl_rules(graph, prefixes, classes, object_properties | data_properties))
         # Flat strings sort much faster than nested tuples.
         axioms = sorted(found, key=lambda axiom: " ".join((axiom.kind, *axiom.operands)))
         rules, omissions = normalize(axioms)
-        object_properties, data_properties = properties_of(signature, graph, axioms)
         return Ontology(
             axioms=list(axioms),
             rules=rules,
             omissions=omissions,
             facts=sorted(facts),
-            classes=classes_of(signature, graph),
+            annotations=annotations_of(graph, classes | object_properties | data_properties),
+            classes=classes,
             object_properties=object_properties,
             data_properties=data_properties,
             labels=labels_of(graph),
             prefixes=dict(prefixes),
         )
+
+
+def with_axioms(ontology: Ontology, axioms: Sequence[Axiom]) -> Ontology:
+    """The ontology with a few more axioms about classes."""
+    rules, omissions = normalize(axioms, scope=f"{len(ontology.axioms)}.")
+    used = Signature()
+    for axiom in axioms:
+        used.add_axiom(axiom)
+    for part in parts_of(operand for axiom in axioms for operand in axiom.operands):
+        used.add_expression(part)
+    return replace(
+        ontology,
+        axioms=[*ontology.axioms, *axioms],
+        rules=[*ontology.rules, *rules],
+        omissions=[*ontology.omissions, *omissions],
+        classes=ontology.classes.union(filter(is_iri, used.classes)),
+    )

@@ -87,7 +87,7 @@ def _test(data_range: str) -> Generator[str, str | None, str | None]:
         case "datatype", (_, definition):
             return (yield definition)
         case "one of", members if all(map(is_literal, members)):
-            return " || ".join(map(_equality, members))
+            return " || ".join(map(equality, members))
         case "not", (operand,):
             test = yield operand
             return test and outside(test)
@@ -129,7 +129,7 @@ def _datatype_test(datatype: Term) -> str:
     return _VALUE_SPACES.get(datatype, f"DATATYPE(?v0) = {datatype}")
 
 
-def _equality(literal: Term) -> str:
+def equality(literal: Term) -> str:
     """Comparing unlike literals with = is an error, which a negation would not turn into true."""
     if literal.endswith(">") and _datatype_test(literal.rpartition("^^")[2]).startswith(_DECIMAL):
         return f"({_DECIMAL} && ?v0 = {literal})"

@@ -31,8 +31,9 @@ from sparql_abduct.ontology.vocabulary import NOTHING
 _MOST_PAIRED = 64
 
 
-def normalize(axioms: Iterable[Axiom]) -> tuple[list[Rule], list[Omission]]:
-    writer, splitter = RuleWriter(), HornSplitter()
+def normalize(axioms: Iterable[Axiom], scope: str = "") -> tuple[list[Rule], list[Omission]]:
+    """Axioms that are normalized apart from the others need a `scope`, which keeps their helpers apart too."""
+    writer, splitter = RuleWriter(scope), HornSplitter()
     omissions: list[Omission] = []
     for axiom in axioms:
         origin = (axiom,)
@@ -141,6 +142,8 @@ def _whole_gaps(axiom: Axiom) -> Sequence[NonHornPart]:
             return [NonHornPart("HasKey", reads=signature(*operands), constrains=True)]
         case "Rule", (body, Expression() as head):
             return [NonHornPart("a SWRL rule", signature(head), signature(body), constrains=not head.operands)]
+        case "ShaclRules", (_, *derived):
+            return [NonHornPart("a SHACL rule", frozenset(derived))]
         case "Fact", (_, predicate, value):
             return [NonHornPart("an anonymous individual", signature(value if predicate == TYPE else predicate))]
         case "Unreadable", (Expression() as part,):

@@ -46,6 +46,7 @@ class Ontology:
     omissions: list[Omission] = field(default_factory=list)
     # Class and property assertions that sit in the ontology's files.
     facts: list[Triple] = field(default_factory=list)
+    annotations: list[Triple] = field(default_factory=list)
     classes: set[Term] = field(default_factory=set)
     object_properties: set[Term] = field(default_factory=set)
     data_properties: set[Term] = field(default_factory=set)

@@ -23,6 +23,7 @@ def to_plain_data(ontology: Ontology) -> dict[str, Any]:
             for part in ontology.omissions
         ],
         "facts": ontology.facts,
+        "annotations": ontology.annotations,
         "classes": [*ontology.classes],
         "object_properties": [*ontology.object_properties],
         "data_properties": [*ontology.data_properties],
@@ -56,6 +57,7 @@ def from_plain_data(data: dict[str, Any]) -> Ontology:
         rules=rules,
         omissions=omissions,
         facts=list(map(tuple, data["facts"])),
+        annotations=list(map(tuple, data["annotations"])),
         classes=set(data["classes"]),
         object_properties=set(data["object_properties"]),
         data_properties=set(data["data_properties"]),

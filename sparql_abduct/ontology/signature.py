@@ -1,6 +1,5 @@
 """What an ontology holds besides its axioms: classes, properties, plain facts and labels."""
 
-import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -151,6 +150,13 @@ def _is_machinery(description: dict[Term, list[Term]]) -> bool:
     return any(map(owl.is_reserved, terms))
 
 
+def annotations_of(graph: SchemaGraph, names: Collection[Term]) -> list[Triple]:
+    """The annotations of these classes and properties."""
+    predicates = {*graph.annotation_properties, owl.PREFERRED_LABEL}.intersection(graph.pairs)
+    triples = ((subject, predicate, value) for predicate in predicates for subject, value in graph.pairs[predicate])
+    return sorted({triple for triple in triples if triple[0] in names and not is_blank(triple[2])})
+
+
 def labels_of(graph: SchemaGraph) -> dict[Term, dict[str, str]]:
     """For each term and language, the first rdfs:label in alphabetical order, or else such a skos:prefLabel."""
     labels: dict[Term, dict[str, str]] = {}
@@ -160,6 +166,5 @@ def labels_of(graph: SchemaGraph) -> dict[Term, dict[str, str]]:
                 text = owl.lexical_form(label)
                 suffix = label[len(text) + 2 :]
                 language = suffix[1:].lower() if suffix.startswith("@") else ""
-                unescaped = json.loads(f'"{text}"', strict=False) if "\\" in text else text
-                labels.setdefault(term, {}).setdefault(language, unescaped)
+                labels.setdefault(term, {}).setdefault(language, owl.text_of(label))
     return labels

@@ -1,5 +1,7 @@
 """The terms of RDF, RDFS and OWL that mean something to the reader of an ontology."""
 
+import json
+
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, XSD, Term
 
 SKOS = "http://www.w3.org/2004/02/skos/core#"
@@ -50,6 +52,8 @@ RULE, RULE_BODY, RULE_HEAD = terms_in(SWRL, "Imp body head")
 RULE_PREDICATES = terms_in(SWRL, "classPredicate propertyPredicate builtin dataRange")
 RULE_ARGUMENTS = terms_in(SWRL, "argument1 argument2")
 
+SHACL_RULE_PARTS = terms_in(SHACL, "rule predicate object construct prefix namespace")
+
 CLASS_TYPES = (*terms_in(OWL, "Class DeprecatedClass"), f"<{RDFS}Class>")
 OBJECT_PROPERTY, DATA_PROPERTY, ANNOTATION_PROPERTY = terms_in(
     OWL, "ObjectProperty DatatypeProperty AnnotationProperty"
@@ -85,6 +89,12 @@ def is_reserved(term: Term) -> bool:
 
 def is_built_in_datatype(term: Term) -> bool:
     return term.startswith(f"<{XSD}") or term in BUILT_IN_DATATYPES
+
+
+def text_of(term: Term) -> str:
+    """A literal's text with its escapes undone, or an IRI without its brackets."""
+    text = lexical_form(term) if term[0] == '"' else term[1:-1]
+    return str(json.loads(f'"{text}"', strict=False)) if "\\" in text else text
 
 
 def lexical_form(literal: Term) -> str:

@@ -28,6 +28,7 @@ _WITHIN_AXIOMS = (
     *(*owl.RULE_PREDICATES, *owl.RULE_ARGUMENTS, f"<{RDF}langRange>"),
     *owl.terms_in(XSD, "minInclusive minExclusive maxInclusive maxExclusive length minLength maxLength pattern"),
     *owl.terms_in(XSD, "totalDigits fractionDigits"),
+    *owl.SHACL_RULE_PARTS,
 )
 _DECLARATIONS = (
     *(*owl.CLASS_TYPES, *owl.DATA_RANGE_TYPES, *owl.CHARACTERISTICS),

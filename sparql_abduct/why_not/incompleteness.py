@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
-from sparql_abduct.logic.terms import OWL, SAME_AS
+from sparql_abduct.logic.terms import SAME_AS
 from sparql_abduct.ontology.ontology import omissions_in_words, unread_imports_in_words
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.schema.schema_view import SchemaView
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer
 
-_BUILT_IN = {f"<{OWL}{name}>" for name in ("sameAs", "differentFrom", "topObjectProperty", "topDataProperty")}
 # A request that took this share of the timeout is what the time went on.
 _SLOW_REQUEST = 0.25
 
@@ -33,6 +33,18 @@ def of_observations(observations: Sequence[Observation], graph: str | None) -> I
         place = f"the graph <{graph}>" if graph else "the default graph"
         message = f"Only facts for {place} are suggested, and the query reads others too."
         yield Incompleteness("limit", f"{message} Ask about one graph at a time.")
+
+
+def of_schema(view: SchemaView, inquiry: Inquiry) -> Iterator[Incompleteness]:
+    """For the patterns about classes and properties."""
+    if inquiry.is_answer and not any(branch.absent for branch in inquiry.observation.branches):
+        return
+    name = namer(inquiry)
+    messages = [
+        f"{name(term)} in the query matches stored triples only, without its meaning." for term in view.stored_only
+    ]
+    messages += omissions_in_words(list({each.axiom: each for each in view.omissions()}.values()), name)
+    yield from (Incompleteness("ontology", message) for message in messages)
 
 
 def of_search(inquiry: Inquiry, has_more: bool, is_searched: bool) -> Iterator[Incompleteness]:
@@ -76,7 +88,7 @@ def _unused_meaning(inquiry: Inquiry) -> Iterator[str]:
         if inquiry.module and inquiry.module.has_seen(SAME_AS):
             message = "The data has owl:sameAs for an individual of this question, and names are taken to differ."
             yield f"{message} Ask with each of the names, or merge them in the data."
-        for built_in in sorted(observation.predicates & _BUILT_IN):
+        for built_in in sorted(observation.predicates & {SAME_AS}):
             yield f"{name(built_in)} in the query is read as a plain property, without its meaning."
     suggested = {name for family in inquiry.families for names in family.predicate_choices for name in names}
     yield from omissions_in_words(inquiry.omissions(suggested), name)

@@ -98,7 +98,5 @@ class Inquiry:
         found = list(self.rewriting.omissions)
         if module:
             found += (each for each in tbox.omissions if any(map(module.has_met, each.concludes & each.reads)))
-        if suggested:
-            unchecked = [*tbox.omissions, *tbox.constraint_slice(self.deadline).omissions]
-            found += tbox.dependencies.could_contradict(unchecked, suggested) if unchecked else ()
+        found += tbox.could_contradict(suggested, self.deadline)
         return list({omission.axiom: omission for omission in found}.values())

@@ -12,10 +12,13 @@ from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.model import Explanation
 from sparql_abduct.results.result import Result
+from sparql_abduct.schema.classification import RELATIONS
+from sparql_abduct.schema.schema_view import SchemaView
+from sparql_abduct.why_not.axiom_questions import missing_axioms, with_axioms_shown
 from sparql_abduct.why_not.diagnosing import with_diagnosis
-from sparql_abduct.why_not.incompleteness import of_observations, of_overrun, of_search
+from sparql_abduct.why_not.incompleteness import of_observations, of_overrun, of_schema, of_search
 from sparql_abduct.why_not.inquiry import Inquiry
-from sparql_abduct.why_not.labelling import with_labels
+from sparql_abduct.why_not.labelling import namer, with_labels
 from sparql_abduct.why_not.listing import bare_result, entries_from_offset
 from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.proving import conflicts, proof_of_answer, proved
@@ -53,10 +56,13 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     started, options = time.perf_counter(), question.options
     clock = _Clock(options.timeout)
     deadline, for_findings = clock.deadline, _FOR_FINDINGS * options.findings
-    observer = Observer(reasoner, deadline)
 
     inquiries: list[Inquiry] = []
     with clock.stage(leaving=_FOR_LISTING + for_findings):
+        schema = SchemaView(reasoner, question.query, deadline, question.answer)
+        reasoner, never_assumed = schema.reasoner, frozenset([*RELATIONS, *schema.definitions])
+        question = replace(question, query=schema.query, never_assumed=never_assumed)
+        observer = Observer(reasoner, deadline)
         observations = observer.observations(question.query, question.answer)
         for observation in observations:
             inquiries.append(Inquiry(reasoner, question, observation, deadline))
@@ -88,6 +94,7 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     incomplete = (
         *of_overrun(clock.overrun, options.timeout),
         *of_search(inquiry, has_more, is_searched),
+        *of_schema(schema, inquiry),
         *(() if inquiry.is_answer else (*of_observations(observations, result.graph), *observer.incomplete)),
     )
     result = replace(result, explanations=tuple(entries), incomplete=incomplete)
@@ -95,6 +102,11 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     seconds = min(max(deadline.remaining() / 2, options.timeout * _FOR_FINDINGS), _MOST_SECONDS_FOR_FINDINGS)
     with clock.stage(at_most=seconds, is_essential=False):
         result = with_diagnosis(result, inquiry, observer, is_searched)
+    with clock.stage(is_essential=False):
+        if schema.classifiers or schema.definitions:
+            result = with_axioms_shown(result, schema, namer(inquiry))
+        if schema.classifiers and options.findings and not inquiry.is_answer:
+            result = replace(result, findings=(*missing_axioms(schema, namer(inquiry), deadline), *result.findings))
     with clock.stage(is_essential=False):
         if options.relax and not inquiry.is_answer:
             result = with_relaxations(result, inquiry)

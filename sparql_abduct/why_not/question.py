@@ -29,6 +29,9 @@ class Question:
     # The expected terms that were given as text, which a corrected PREFIX line reads anew.
     written: Mapping[str, str]
 
+    # The names that no suggested fact may use: those of axioms, and of the query's class expressions.
+    never_assumed: frozenset[Term] = frozenset()
+
     @classmethod
     def read(
         cls, text: str, answer: Mapping[str, object] | None, options: Mapping[str, object], known: Mapping[str, str]
@@ -62,6 +65,7 @@ class Question:
     def allows(self, sort: str) -> Callable[[Term], bool]:
         """Whether a name of this sort, classes or properties, is abducible."""
         options, (included, excluded) = self.options, self._listed
+        excluded = excluded | self.never_assumed
         is_whole_sort = options.abducible is None or sort in options.abducible
         return lambda name: (is_whole_sort or name in included) and sort not in options.exclude and name not in excluded
 

@@ -1,0 +1,1 @@
+"""Questions about classes and properties themselves, and class expressions in queries."""
