@@ -16,7 +16,8 @@ from sparql_abduct.logic.terms import SAME_AS, Argument, Term, is_iri
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.recent import Recent
-from sparql_abduct.retrieval.module import Module
+from sparql_abduct.retrieval.merged_module import MergedModule
+from sparql_abduct.retrieval.other_names import has_same_as
 from sparql_abduct.retrieval.reader import Reader
 from sparql_abduct.retrieval.summary_filter import StoreSummaryFilter
 from sparql_abduct.rewriting.rolling_up import Rewriting, rewrite
@@ -116,7 +117,7 @@ class Reasoner:
         constants: Collection[Term],
         graphs: Sequence[str],
         deadline: Deadline,
-    ) -> Module:
+    ) -> MergedModule:
         """An empty module for these rules, whose first request will describe the constants."""
         properties, nominals = {SAME_AS}, list[Term]()
         for program in programs:
@@ -124,9 +125,17 @@ class Reasoner:
             nominals += sorted(program.individuals)
         reader = Reader(self.store, graphs or self.graphs, deadline, properties)
         reader.keep_spelling([*nominals, *constants])
-        module = Module(reader, self.ontology_facts)
+        module = MergedModule(reader, self.ontology_facts, [*nominals, *constants])
         module.expect(constants)
         return module
+
+    def ties_names(self, graphs: Sequence[str], deadline: Deadline, *, in_named_graphs: bool = False) -> bool:
+        """Whether the data or the ontology has owl:sameAs between individuals."""
+        if self.ontology_facts.subjects(SAME_AS):
+            return True
+        if self.knows_every_change and not in_named_graphs and (summary := self.summary(graphs)):
+            return SAME_AS in summary.properties
+        return has_same_as(self.store, graphs or self.graphs, deadline, in_named_graphs=in_named_graphs)
 
     def summary(self, graphs: Sequence[str] = ()) -> Summary | None:
         """The summary of these graphs, if one is ready. Never waits."""
@@ -135,7 +144,8 @@ class Reasoner:
 
     def summary_filter(self, program: Program, graphs: Sequence[str], deadline: Deadline) -> StoreSummaryFilter | None:
         summary = self.summary(graphs)
-        if summary is None:
+        # A summary does not show which of its nodes owl:sameAs joins.
+        if summary is None or SAME_AS in summary.properties or self.ontology_facts.subjects(SAME_AS):
             return None
         return StoreSummaryFilter(summary, program, self.ontology_facts, deadline, is_current=self.knows_every_change)
 

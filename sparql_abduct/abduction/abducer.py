@@ -72,6 +72,8 @@ class Abducer:
         self._is_observation_contradictory = cache(self.checker.is_observation_contradictory)
         # Set when data that is inconsistent already may allow more explanations.
         self.may_miss_excused = False
+        # Set when the observation itself contradicts the data.
+        self.is_hopeless = False
         # Smallest first. A larger limit only adds batches at the end, so pages of a result fit together.
         self.batches: list[Batch] = []
 
@@ -101,7 +103,8 @@ class Abducer:
         self._is_cut |= is_excused is None
 
     def _is_hopeless(self) -> bool:
-        return bool(self.checker.conflicts) and not self.batches and self._is_observation_contradictory()
+        self.is_hopeless = bool(self.checker.conflicts) and not self.batches and self._is_observation_contradictory()
+        return self.is_hopeless
 
     def _keep(self, batches: Iterable[Batch], wanted: float, entries_in: Callable[[Batch], int]) -> int:
         """Keeps batches until they have enough entries, and says how many they have."""

@@ -8,6 +8,7 @@ fresh one could stand, so its result is incomplete if the data has such a breach
 import math
 from collections import defaultdict
 from collections.abc import Collection
+from itertools import combinations
 
 from sparql_abduct.logic.atoms import constants_of, rename
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, value_test
@@ -32,7 +33,7 @@ class Excuses:
         variables: dict[Argument, Argument] = {term: number for number, term in enumerate(blanks)}
         atoms: list[Atom] = [
             *contradiction.atoms,
-            *([(_DIFFER, *contradiction.rivals)] if contradiction.rivals else []),
+            *((_DIFFER, *pair) for pair in combinations(contradiction.rivals or (), 2)),
         ]
         self._breaches[data][Selection(tuple(rename(atom, variables) for atom in atoms), ())] = None
 

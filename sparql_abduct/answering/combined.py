@@ -26,6 +26,10 @@ from sparql_abduct.sparql.syntax import Path, walk
 
 def combined_patterns(prepared: PreparedQuery, writer: Writer) -> dict[BasicGraphPattern, str]:
     elh_rules(prepared.reasoner.tbox, prepared.printer.name)
+    if prepared.schema.definitions:
+        raise UnsupportedQueryError(
+            "The combined form has no class expressions. Define the class, or run the query with reasoning."
+        )
     texts = {}
     for pattern, cqs in prepared.cqs.items():
         operators = {part.operator for triple in pattern.triples for part in walk(triple) if isinstance(part, Path)}

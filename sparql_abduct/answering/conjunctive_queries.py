@@ -1,8 +1,8 @@
 """A basic graph pattern as conjunctive queries, one for each way through its property paths."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import count, product
 from typing import NamedTuple
 
@@ -53,6 +53,15 @@ class ConjunctiveQuery:
         """The variables of the atoms that are not existential."""
         wanted = variables_of([self.head, *self.open_links])
         return tuple(variable for variable in variables_of(self.atoms) if variable in wanted)
+
+    def renamed(self, names: Mapping[Term, Term]) -> "ConjunctiveQuery":
+        """With other names for its individuals."""
+        others: dict[Argument, Argument] = dict(names.items())
+        links = tuple(
+            link._replace(subject=others.get(link.subject, link.subject), value=others.get(link.value, link.value))
+            for link in self.open_links
+        )
+        return replace(self, atoms=Conjunction(self.atoms).renamed(names).atoms, open_links=links)
 
     def rewriting(self, reasoner: Reasoner, deadline: Deadline) -> Rewriting:
         """The atoms under the ontology. The head of each branch gives the values of `named`."""

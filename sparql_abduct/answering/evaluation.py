@@ -64,6 +64,9 @@ class Evaluation:
     def _replacements(self) -> dict[BasicGraphPattern, str] | None:
         """The plain rewriting of each pattern, or None if the store is not to run the query."""
         prepared = self._prepared
+        # Only a module merges the names that owl:sameAs ties.
+        if prepared.cqs and prepared.ties_names(self._dataset.default) and not self._calls_service:
+            return None
         try:
             texts = plain_patterns(prepared, Writer(prepared.printer))
         except NotRewritable:

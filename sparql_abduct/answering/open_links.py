@@ -13,8 +13,8 @@ from sparql_abduct.logic.terms import TYPE, Argument, Atom, Term, Triple, Variab
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Selection, select
+from sparql_abduct.retrieval.merged_module import MergedModule
 from sparql_abduct.retrieval.open_triples import read_all_triples, read_triples_at
-from sparql_abduct.retrieval.reader import Reader
 
 Solution: TypeAlias = dict[Variable, Argument]
 
@@ -22,11 +22,12 @@ Solution: TypeAlias = dict[Variable, Argument]
 class OpenLinks:
     """The join of solutions with open links: triple patterns whose class or property is a variable."""
 
-    def __init__(self, ontology: Ontology, evaluator: TabledEvaluator, reader: Reader) -> None:
+    def __init__(self, ontology: Ontology, evaluator: TabledEvaluator, module: MergedModule) -> None:
         """The evaluator's program derives every class and property of the ontology."""
         self._ontology = ontology
         self._evaluator = evaluator
-        self._reader = reader
+        self._module = module
+        self._reader = module.reader
         self._deadline = evaluator.deadline
 
     def join(
@@ -51,10 +52,14 @@ class OpenLinks:
         bound = [position for position, argument in enumerate(patterns[0]) if isinstance(argument, str)]
         end = 0 if 0 in bound else 2 if 2 in bound else None
         terms = [] if end is None else sorted({pattern[end] for pattern in patterns})
+        terms = sorted(set(terms).union(*self._module.names(terms).values()))
         is_typing = link.predicate == TYPE
         found = chain(self._stored(end, terms, is_typing), self._derived(end, terms, is_typing), self._ontology.facts)
         by_key: dict[tuple[Term, ...], list[Atom]] = defaultdict(list)
-        for triple in watch(dict.fromkeys(watch(found, width=3))):
+        triples = dict.fromkeys(watch(found, width=3))
+        if self._module.merges and (names := self._module.representatives({end for t in triples for end in t[::2]})):
+            triples = {(names.get(s, s), p, names.get(o, o)): None for s, p, o in triples}
+        for triple in watch(triples):
             if triple[1] not in link.excluded:
                 by_key[tuple(triple[position] for position in bound)].append(("", *triple))
         attempts = (

@@ -7,7 +7,7 @@ from sparql_abduct.answering.conjunctive_queries import ConjunctiveQuery
 from sparql_abduct.answering.patterns import BasicGraphPattern, distinct
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.logic.atoms import substitute, variables_of
+from sparql_abduct.logic.atoms import is_check, substitute, variables_of
 from sparql_abduct.logic.rules import Concept
 from sparql_abduct.logic.terms import Argument, Atom, Variable
 from sparql_abduct.rewriting.formulas import ALWAYS, NEVER, AllOf, OneOf, all_of, any_of
@@ -34,6 +34,8 @@ def _pattern_text(prepared: PreparedQuery, pattern: BasicGraphPattern, writer: W
                 "a pattern leaves its class or property open, as `?x a ?class` and `?x ?property ?y` do"
             )
         rewriting = cq.rewriting(prepared.reasoner, prepared.deadline)
+        if any(is_check(atom) for branch in rewriting.branches for atom in branch.atoms):
+            raise NotRewritable("an axiom counts or compares values")
         unfolder = Unfolder(rewriting.program, prepared.reasoner.ontology_facts, prepared.deadline)
         for branch in rewriting.branches:
             branch_writer = _BranchWriter(prepared, pattern, cq, branch, unfolder, writer)

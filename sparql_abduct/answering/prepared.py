@@ -1,6 +1,6 @@
 """A query to answer under the ontology: its patterns, and what the answers may lack."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from sparql_abduct.answering.conjunctive_queries import conjunctive_queries_of
 from sparql_abduct.answering.patterns import BasicGraphPattern, edits_for, patterns_of
@@ -20,8 +20,8 @@ class PreparedQuery:
         """`finish` puts back into each rewritten text what was kept from the parser."""
         self._finish = finish
         self.deadline = deadline
-        self._schema = SchemaView(reasoner, parse_query(text, reasoner.ontology.prefixes), deadline)
-        self.reasoner, self.query = self._schema.reasoner, self._schema.query
+        self.schema = SchemaView(reasoner, parse_query(text, reasoner.ontology.prefixes), deadline)
+        self.reasoner, self.query = self.schema.reasoner, self.schema.query
         # The conjunctive queries whose union is each pattern.
         self.cqs = {pattern: conjunctive_queries_of(self.query, pattern) for pattern in patterns_of(self.query)}
         self.printer = TermPrinter(self.query, reasoner.ontology.prefixes)
@@ -36,16 +36,23 @@ class PreparedQuery:
         text = apply_edits(query.text, [*edits_for(query, replacements), *further.items()])
         return self.printer.declarations() + self._finish(text)
 
-    def caveats(self) -> list[str]:
-        """Why the answers may differ from the certain ones."""
+    def ties_names(self, graphs: Sequence[str]) -> bool:
+        """Whether owl:sameAs occurs in the graphs that the query reads."""
+        has_graph = any(pattern.graph for pattern in self.cqs)
+        return self.reasoner.ties_names(graphs, self.deadline, in_named_graphs=has_graph)
+
+    def caveats(self, *, with_clauses: bool = True) -> list[str]:
+        """Why the answers may differ from the certain ones. The combined form is run without the unfolded clauses."""
         reasoner, name = self.reasoner, self.printer.name
         cqs = [cq for group in self.cqs.values() for cq in group]
         omissions = [each for cq in cqs for each in cq.rewriting(reasoner, self.deadline).omissions]
-        omissions += self._schema.omissions()
+        if not with_clauses:
+            omissions += (each for cq in cqs for each in cq.rewriting(reasoner, self.deadline).unfolded)
+        omissions += self.schema.omissions()
         if any(cq.open_links for cq in cqs):
             omissions += [omission for omission in reasoner.tbox.omissions if omission.concludes]
         caveats = omissions_in_words(list({omission.axiom: omission for omission in omissions}.values()), name)
         caveats += unread_imports_in_words(reasoner.ontology)
-        if schema := self._schema.stored_only:
+        if schema := [*self.schema.stored_only, *(() if with_clauses else self.schema.predicates)]:
             caveats.append(f"Patterns with {', '.join(map(name, schema))} match stored triples only, not axioms.")
         return caveats

@@ -19,7 +19,7 @@ def rewritten(reasoner: Reasoner, query: str, form: str, timeout: float = 300) -
     prepared = PreparedQuery(reasoner, query, Deadline(timeout))
     try:
         text = prepared.text_with(FORMS[form](prepared, Writer(prepared.printer)))
-        caveats = prepared.caveats()
+        caveats = prepared.caveats(with_clauses=form == "plain")
     except NotRewritable as refusal:
         raise refusal.as_error(prepared.printer.name) from None
     except OutOfTime:

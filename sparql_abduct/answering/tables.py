@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import TypeAlias
 
 from sparql_abduct.answering.open_links import OpenLinks, Solution
@@ -56,8 +57,13 @@ def _tables(
     constants = constants_of(atom for _, cq in cqs for atom in cq.atoms)
     module = reasoner.module(programs, constants, graphs, deadline)
     open_links = (
-        OpenLinks(ontology, TabledEvaluator(programs[-1], module, deadline), module.reader) if has_open_links else None
+        OpenLinks(ontology, TabledEvaluator(programs[-1], module, deadline), module) if has_open_links else None
     )
+    if names := module.representatives(
+        [*constants, *constants_of(("", *link[:3:2]) for _, cq in cqs for link in cq.open_links)]
+    ):
+        cqs = [(pattern, cq.renamed(names)) for pattern, cq in cqs]
+        rewritings = [cq.rewriting(reasoner, deadline) for _, cq in cqs]
 
     rows: dict[BasicGraphPattern, dict[Row, None]] = {pattern: {} for pattern in patterns}
     for (pattern, cq), rewriting in zip(cqs, rewritings, strict=True):
@@ -67,6 +73,10 @@ def _tables(
             solutions = open_links.join(solutions, cq.open_links, cq.head)
         rows[pattern].update((substitute(cq.head, solution), None) for solution in deadline.watch(solutions))
         deadline.check_rows(len(rows[pattern]), len(pattern.columns))
+    for pattern, found in rows.items() if module.merges else ():
+        aliases = module.names({term for row in found for term in row})
+        spellings = (each for row in found for each in product(*(aliases.get(term, [term]) for term in row)))
+        rows[pattern] = dict.fromkeys(deadline.watch(spellings, width=len(pattern.columns)))
     if module.reader.cuts:
         raise StoreError(f"Answers would be missing. {next(iter(module.reader.cuts))}")
     return {pattern: list(found) for pattern, found in rows.items()}

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from sparql_abduct.checking.report import Clash
 from sparql_abduct.logic.atoms import as_triple, substitute, variables_of
-from sparql_abduct.logic.rules import AtMostOne, Constraint, DisjointRoles, Irreflexive, edge, is_clash
+from sparql_abduct.logic.rules import AtMost, AtMostOne, Constraint, DisjointRoles, Irreflexive, Key, edge, is_clash
 from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, value_test
+from sparql_abduct.ontology.swrl import DIFFERENT
 from sparql_abduct.reasoning.contradiction import Contradiction
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row, Selection, SummaryFilter, select
@@ -37,7 +38,9 @@ def violations(
     found = []
     for constraint, atoms, table in zip([*constraints, *[None] * len(clashes)], patterns, tables, strict=True):
         rows = sorted(table.rows)
-        for group in _rivals(rows) if isinstance(constraint, AtMostOne) else ([row] for row in rows):
+        for group in (
+            _rivals(rows, constraint.most) if isinstance(constraint, AtMostOne | AtMost) else ([row] for row in rows)
+        ):
             ground = (substitute(atom, dict(enumerate(row))) for row in group for atom in atoms)
             found.append(Contradiction(tuple(dict.fromkeys(ground)), constraint.origin if constraint else ()))
     return Violations(found, sum(not table.is_whole for table in tables))
@@ -57,7 +60,10 @@ def traced(evaluator: TabledEvaluator, contradictions: Sequence[Contradiction]) 
 def _pattern(constraint: Constraint) -> tuple[Atom, ...]:
     """What the constraint forbids, or for a maximum, what it counts."""
     match constraint:
-        case AtMostOne(trigger, role, filler):
+        case Key(roles, keyed):
+            links = (edge(role, end, 2 + n) for end in (0, 1) for n, role in enumerate(roles))
+            return *links, *((keyed, end) for end in (0, 1) if keyed != THING), (DIFFERENT, 0, 1)
+        case AtMostOne(trigger, role, filler) | AtMost(trigger, role, filler):
             atoms: list[Atom] = [(trigger, 0), edge(role, 0, 1), (filler, 1)]
             return tuple(atom for atom in atoms if atom[0] != THING)
         case DisjointRoles(first, second):
@@ -66,11 +72,11 @@ def _pattern(constraint: Constraint) -> tuple[Atom, ...]:
             return (edge(role, 0, 0),)
 
 
-def _rivals(rows: Sequence[Row]) -> Iterator[list[Row]]:
-    """For each subject that has them, two rows with different values."""
+def _rivals(rows: Sequence[Row], most: int) -> Iterator[list[Row]]:
+    """For each subject that has too many values, rows with one more than it may have."""
     values: dict[Term, list[Term]] = defaultdict(list)
     for subject, value in rows:
-        values[subject].append(value)
-    for subject, (first, *others) in values.items():
-        if other := next((o for o in others if not (is_literal(o) and passes(_SAME_VALUE, (first, o)))), None):
-            yield [(subject, first), (subject, other)]
+        known = values[subject]
+        if len(known) <= most and not (is_literal(value) and any(passes(_SAME_VALUE, (k, value)) for k in known)):
+            known.append(value)
+    return ([(subject, value) for value in known] for subject, known in values.items() if len(known) > most)

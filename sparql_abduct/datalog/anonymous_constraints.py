@@ -1,11 +1,13 @@
 """What constraints and hasValue mean for implied individuals: rules where that is exact, omissions elsewhere."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import count
 
-from sparql_abduct.datalog.dependencies import DependencyGraph
+from sparql_abduct.datalog.dependencies import DependencyGraph, names_read
 from sparql_abduct.datalog.roles import RoleHierarchy
 from sparql_abduct.logic.rules import (
+    AtMost,
     AtMostOne,
     DisjointRoles,
     Existential,
@@ -16,10 +18,12 @@ from sparql_abduct.logic.rules import (
     ValueLink,
     clash,
     inverse,
+    is_helper,
     property_of,
 )
 from sparql_abduct.logic.terms import THING, is_test
 from sparql_abduct.ontology.data_ranges import complement
+from sparql_abduct.ontology.horn import ONE_OF
 from sparql_abduct.ontology.ontology import Omission
 
 
@@ -35,6 +39,17 @@ def constrain_successors(rules: Sequence[Rule], roles: RoleHierarchy) -> Iterato
             for role in roles.subs(constraint.role):
                 for existential in existentials.get(role, ()):
                     yield from _merge(constraint, existential, roles, next(numbers), rules)
+        elif isinstance(constraint, AtMost):
+            if implied := [rule for role in roles.subs(constraint.role) for rule in existentials.get(role, ())]:
+                yield Omission(
+                    axiom_behind(constraint, rules),
+                    "MaxCardinality above 1 also counts individuals that the ontology only implies",
+                    concludes=frozenset(name for rule in implied for name in (property_of(rule.role), rule.filler)),
+                    reads=frozenset([constraint.trigger, property_of(constraint.role), *(r.trigger for r in implied)]),
+                    constrains=True,
+                    partly_used=True,
+                    needs=((constraint.trigger,), tuple(rule.trigger for rule in implied)),
+                )
         elif isinstance(constraint, DisjointRoles):
             for both in sorted({*roles.subs(constraint.first)} & {*roles.subs(constraint.second)}):
                 for existential in *existentials.get(both, ()), *existentials.get(inverse(both), ()):
@@ -64,7 +79,32 @@ def _merge(
             concludes=frozenset([property_of(rule.role), rule.filler]),
             reads=frozenset([rule.trigger, property_of(limit.role)]),
             partly_used=True,
+            needs=((rule.trigger,), (limit.trigger,)),
         )
+
+
+def with_minimums_settled(
+    omissions: Sequence[Omission], rules: Sequence[Rule], roles: RoleHierarchy, data_properties: Collection[str]
+) -> Iterator[Omission]:
+    """Less the minimums on the superclass side that no maximum limits: further successors are copies of the first."""
+    limited = {rule.role for rule in rules if isinstance(rule, AtMostOne | AtMost)}
+    for omission in omissions:
+        if not omission.counted or omission.clauses:
+            yield omission
+        elif omission.counted in data_properties or not limited.isdisjoint(roles.supers(omission.counted)):
+            yield replace(omission, constrains=True)
+
+
+def with_enumerations_of_implied(
+    omissions: Sequence[Omission], rules: Sequence[Rule], dependencies: DependencyGraph
+) -> Iterator[Omission]:
+    """An implied individual in an ObjectOneOf is a named one, which then has its links."""
+    existentials = [rule for rule in rules if isinstance(rule, Existential)]
+    for omission in omissions:
+        sources = set(dependencies.sources(omission.reads or [THING])) if omission.reason == ONE_OF else set()
+        links = {(property_of(rule.role), rule.filler) for rule in existentials} if sources else ()
+        names = {name for link in links if THING in sources or sources.intersection(link) for name in link} - {THING}
+        yield replace(omission, concludes=omission.concludes | names) if names else omission
 
 
 def values_of_implied(rules: Sequence[Rule], dependencies: DependencyGraph) -> Iterator[Omission]:
@@ -82,16 +122,22 @@ def values_of_implied(rules: Sequence[Rule], dependencies: DependencyGraph) -> I
                 concludes=frozenset([property_of(link.role)]),
                 reads=frozenset([link.trigger]),
                 partly_used=True,
+                needs=((link.trigger,),),
             )
 
 
 def axiom_behind(rule: Rule, rules: Sequence[Rule]) -> SourceAxiom:
     """The user's axiom, which for a nested expression is that of the rule that concludes its helper class."""
 
-    while not rule.origin:
-        read = rule.body if isinstance(rule, Inclusion) else tuple(rule)
-        rule = next(earlier for earlier in rules if (head := _conclusion(earlier)) in read and str(head)[0] == "#")
-    return next(iter(rule.origin))
+    pending, seen = [rule], {id(rule)}
+    for current in pending:
+        if current.origin:
+            return next(iter(current.origin))
+        read = {name for name in names_read(current) if is_helper(name)}
+        earlier = [each for each in rules if _conclusion(each) in read and id(each) not in seen]
+        seen.update(map(id, earlier))
+        pending += earlier
+    raise AssertionError(f"No axiom gave the rule {rule}.")
 
 
 def _conclusion(rule: Rule) -> str | None:

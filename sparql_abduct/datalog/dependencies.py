@@ -6,12 +6,15 @@ from functools import cache
 
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import (
+    AtMost,
     AtMostOne,
     Chain,
     DisjointRoles,
     Existential,
+    Folding,
     Inclusion,
     Irreflexive,
+    Key,
     Reflexive,
     Restriction,
     Rule,
@@ -28,16 +31,24 @@ from sparql_abduct.ontology.ontology import Omission
 class DependencyGraph:
     def __init__(self, rules: Iterable[Rule]) -> None:
         self._leads_to: dict[str, list[str]] = defaultdict(list)
+        self._comes_from: dict[str, list[str]] = defaultdict(list)
         for number, rule in enumerate(rules):
             reads, concludes = _flow(rule, number)
             for name in reads:
                 self._leads_to[property_of(name)] += map(property_of, concludes)
+        for name, heads in self._leads_to.items():
+            for head in heads:
+                self._comes_from[head].append(name)
         self._clashes_of = cache(self._clashes)
 
     def consequences(self, names: Iterable[str]) -> set[str]:
         """The classes, properties and clashes that facts with these names might add to."""
         starts = list(names)
         return set(reachable([*starts, THING] if starts else [], lambda name: self._leads_to.get(name, ())))
+
+    def sources(self, names: Iterable[str]) -> list[str]:
+        """The names from whose facts one of these might follow. owl:Thing is among them if it takes none."""
+        return reachable(names, lambda name: self._comes_from.get(name, ()))
 
     def _clashes(self, names: frozenset[str]) -> frozenset[str]:
         return frozenset(filter(is_clash, self.consequences(names)))
@@ -50,6 +61,10 @@ class DependencyGraph:
             is_set_off = not changed.isdisjoint(omission.reads)
             if (is_set_off and (omission.constrains or clashes)) or not changed.isdisjoint(clashes):
                 yield omission
+
+
+def names_read(rule: Rule) -> Iterable[str]:
+    return [*rule.roles, rule.filler] if isinstance(rule, Folding) else _flow(rule, 0)[0]
 
 
 def _flow(rule: Rule, number: int) -> tuple[Iterable[str], Iterable[str]]:
@@ -69,7 +84,9 @@ def _flow(rule: Rule, number: int) -> tuple[Iterable[str], Iterable[str]]:
             return steps, [sup]
         case Reflexive(role):
             return [THING], [role]
-        case AtMostOne(trigger, role, filler):
+        case Key(roles, keyed):
+            return {*roles, keyed} - {THING}, [clash(f"rule{number}")]
+        case AtMostOne(trigger, role, filler) | AtMost(trigger, role, filler):
             return {trigger, role, filler} - {THING}, [clash(f"rule{number}")]
         case DisjointRoles(first, second):
             return [first, second], [clash(f"rule{number}")]

@@ -7,18 +7,27 @@ from functools import cache, cached_property
 
 from sparql_abduct.collector import paused_collector
 from sparql_abduct.datalog.abstraction import Abstraction, names_in_body
-from sparql_abduct.datalog.anonymous_constraints import constrain_successors, values_of_implied
-from sparql_abduct.datalog.dependencies import DependencyGraph
+from sparql_abduct.datalog.anonymous_constraints import (
+    constrain_successors,
+    values_of_implied,
+    with_enumerations_of_implied,
+    with_minimums_settled,
+)
+from sparql_abduct.datalog.dependencies import DependencyGraph, names_read
+from sparql_abduct.datalog.harmless import HarmlessAxioms, conditions_of
 from sparql_abduct.datalog.implied_values import narrow_implied_values
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.role_automata import RoleAutomata
 from sparql_abduct.datalog.roles import RoleHierarchy
 from sparql_abduct.datalog.rule_index import RuleIndex
+from sparql_abduct.datalog.safe_rules import with_safe_rules
 from sparql_abduct.datalog.saturation import saturate
 from sparql_abduct.datalog.slicing import Slice, Slicer
 from sparql_abduct.datalog.told import ToldConsequences
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import is_edge, predicate_of
 from sparql_abduct.logic.rules import (
+    AtMost,
     AtMostOne,
     Chain,
     Concept,
@@ -26,6 +35,7 @@ from sparql_abduct.logic.rules import (
     DisjointRoles,
     Existential,
     Irreflexive,
+    Key,
     Restriction,
     Role,
     Rule,
@@ -36,6 +46,7 @@ from sparql_abduct.logic.rules import (
     risen,
 )
 from sparql_abduct.logic.terms import THING
+from sparql_abduct.ontology.horn import ONE_OF
 from sparql_abduct.ontology.ontology import Omission, Ontology
 from sparql_abduct.recent import Recent
 from sparql_abduct.values.equality import stored_form
@@ -59,7 +70,7 @@ class CompiledTBox:
     """The rules of an ontology, indexed, from which a program is cut for each question. Threads share it."""
 
     def __init__(self, ontology: Ontology) -> None:
-        self.ontology = ontology
+        self.ontology = ontology = with_safe_rules(ontology)
         self.roles = RoleHierarchy(ontology.rules)
         interplay = list(constrain_successors(ontology.rules, self.roles))
         stated = [*ontology.rules, *(rule for rule in interplay if not isinstance(rule, Omission))]
@@ -68,13 +79,16 @@ class CompiledTBox:
             *map(_with_stored_form, ontology.rules),
             *(rule for rule in interplay if not isinstance(rule, Omission)),
         ]
-        self.omissions = [*ontology.omissions, *(entry for entry in interplay if isinstance(entry, Omission))]
+        unused = with_minimums_settled(ontology.omissions, self.rules, self.roles, ontology.data_properties)
+        self.omissions = [*unused, *(entry for entry in interplay if isinstance(entry, Omission))]
         self._index = RuleIndex(self.rules)
         self._told = ToldConsequences(self._index, self.roles.with_single_links)
-        self.constraints = [rule for rule in self.rules if isinstance(rule, AtMostOne | DisjointRoles | Irreflexive)]
+        self.constraints = [rule for rule in self.rules if isinstance(rule, Constraint)]
         self.implies_individuals = bool(self._index.existentials_by_role)
         if self.implies_individuals and any(isinstance(rule, ValueLink) for rule in self.rules):
             self.omissions += values_of_implied(self.rules, self.dependencies)
+        if self.implies_individuals and any(omission.reason == ONE_OF for omission in self.omissions):
+            self.omissions = list(with_enumerations_of_implied(self.omissions, self.rules, self.dependencies))
         self.is_large = len(self.rules) > _MANY_RULES
         self._constraint_slice: Slice | None = None
         self._consistency = Recent[Program](_CONSISTENCY_PROGRAMS_KEPT)
@@ -85,8 +99,39 @@ class CompiledTBox:
         return DependencyGraph(self.rules)
 
     @cached_property
+    def _harmless(self) -> HarmlessAxioms:
+        return HarmlessAxioms(self.rules, self.omissions, self.dependencies)
+
+    def _unless_harmless(
+        self, omissions: Sequence[Omission], asked: Collection[str], rules: Sequence[Rule], deadline: Deadline
+    ) -> list[Omission]:
+        """Those that could change what the rules derive for the asked names, or what is contradictory."""
+        kept = [
+            each
+            for each in omissions
+            if not each.defines or each.defines in asked or not self._harmless.is_idle_definition(each)
+        ]
+        unions = [each for each in kept if each.union]
+        # Where there are many, other axioms leave the result incomplete anyway.
+        if not unions or (self.is_large and len(unions) < len(kept)):
+            return kept
+        constraints = [*self.constraint_slice(deadline).rules, *self.constraints]
+        conditions = {*asked, *conditions_of(rules), *conditions_of(constraints)}
+        return [each for each in deadline.watch(kept) if not self._harmless.has_quiet_case(each, conditions)]
+
+    def is_met_by_clauses(self, omission: Omission) -> bool:
+        """Whether its clauses say all: no implied individual is counted, or lies on one of their links."""
+        links = (predicate_of(atom) for clause in omission.clauses for atom in clause.body if is_edge(atom))
+        if any(self.has_detours(name, self.roles) for name in links):
+            return False
+        subs = self.roles.letters(omission.counted) if omission.counted else ()
+        implied = (rule for sub in subs for rule in self._index.existentials_by_role.get(sub, ()))
+        # A definition's own existential is for those that are in the class already.
+        return all(omission.defines and omission.axiom in rule.origin for rule in implied)
+
+    @cached_property
     def _read_backward(self) -> set[Role]:
-        roles = (rule.role for rule in self.rules if isinstance(rule, Restriction | Existential | AtMostOne))
+        roles = (rule.role for rule in self.rules if isinstance(rule, Restriction | Existential | AtMostOne | AtMost))
         steps = (step for rule in self.roles.rules if isinstance(rule, Chain) for step in rule.steps[:-1])
         return {*map(inverse, roles), *steps}
 
@@ -149,7 +194,9 @@ class CompiledTBox:
         def distance(omission: Omission) -> float:
             return min(program.rank.get(name, math.inf) for name in omission.concludes)
 
-        return Compilation(program, tuple(sorted(part.omissions, key=distance)))
+        asked = {*concepts, *(name for rule in extra for name in names_read(rule))}
+        omissions = self._unless_harmless(part.omissions, asked, part.rules, deadline)
+        return Compilation(program, tuple(sorted(omissions, key=distance)))
 
     def _slice(
         self,
@@ -190,7 +237,8 @@ class CompiledTBox:
     def could_contradict(self, names: Collection[str], deadline: Deadline) -> list[Omission]:
         """The omitted axioms under which new facts with these names might be contradictory."""
         unchecked = [*self.omissions, *self.constraint_slice(deadline).omissions] if names else []
-        return list(self.dependencies.could_contradict(unchecked, names)) if unchecked else []
+        found = list(dict.fromkeys(self.dependencies.could_contradict(unchecked, names))) if unchecked else []
+        return self._unless_harmless(found, (), (), deadline)
 
     def constraint_slice(self, deadline: Deadline) -> Slice:
         """The rules that derive every clash, and all that the property constraints read."""
@@ -234,7 +282,9 @@ def _bearing_on(part: Slice, omissions: Iterable[Omission]) -> list[Omission]:
 
 def names_read_by(constraint: Constraint) -> tuple[list[Concept], list[Role]]:
     match constraint:
-        case AtMostOne(trigger, role, filler):
+        case Key(roles, keyed):
+            return [keyed] * (keyed != THING), list(roles)
+        case AtMostOne(trigger, role, filler) | AtMost(trigger, role, filler):
             return [concept for concept in (trigger, filler) if concept != THING], [role]
         case DisjointRoles(first, second):
             return [], [first, second]

@@ -37,7 +37,7 @@ class BatchRewriting(NamedTuple):
 def rewrite_together(tbox: CompiledTBox, queries: Iterable[SpaceQuery], deadline: Deadline) -> BatchRewriting:
     branches: dict[SpaceQuery, list[Branch]] = {query: [] for query in queries}
     by_tag = {_tag(number): query for number, query in enumerate(branches)}
-    rewriting = rewrite(tbox, [_tagged(query, tag) for tag, query in by_tag.items()], (), deadline)
+    rewriting = rewrite(tbox, [_tagged(query, tag) for tag, query in by_tag.items()], (), deadline, with_clauses=False)
     for tagged_branch in rewriting.branches:
         tag, branch = _untagged(tagged_branch, by_tag)
         branches[by_tag[tag]].append(branch)

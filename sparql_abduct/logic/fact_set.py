@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from sparql_abduct.logic.facts import Scan, Sources
 from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import THING, TYPE, Term, Triple, is_literal
+from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, Triple, is_literal
 
 _NOBODY: dict[Term, None] = {}
 
@@ -53,6 +53,9 @@ class FactSet:
         return frozenset(
             [*(name for name in classes if self.has(inverse(TYPE), name)), *filter(self.subjects, properties)]
         )
+
+    def as_stored(self, fact: Atom) -> Sequence[Atom]:
+        return [fact]
 
     def expect(self, individuals: Iterable[Term]) -> None:
         """Nothing is ever missing."""

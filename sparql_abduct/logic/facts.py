@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 from sparql_abduct.logic.rules import Role
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import Atom, Term
 
 
 class Sources(NamedTuple):
@@ -41,6 +41,9 @@ class Facts(Protocol):
 
     def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term] | None:
         """Those of the classes that have a stored member, and of the properties that have a stored link, at least."""
+
+    def as_stored(self, fact: Atom) -> Sequence[Atom]:
+        """A fact that was read, as the data has it: under other names perhaps, with the owl:sameAs links to those."""
 
     def expect(self, individuals: Iterable[Term]) -> None:
         """Notes that questions about these individuals will come."""

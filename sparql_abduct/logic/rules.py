@@ -151,6 +151,28 @@ class AtMostOne(NamedTuple):
     filler: Concept
     origin: Origin = ()
 
+    @property
+    def most(self) -> int:
+        return 1
+
+
+class AtMost(NamedTuple):
+    """trigger(x) → x has no more than `most` values y of the role with filler(y), where `most` is 2 or more."""
+
+    trigger: Concept
+    role: Role
+    filler: Concept
+    most: int
+    origin: Origin = ()
+
+
+class Key(NamedTuple):
+    """keyed(x) ∧ keyed(y) → x = y, where x and y have names and share a value of each of the roles."""
+
+    roles: tuple[Role, ...]
+    keyed: Concept
+    origin: Origin = ()
+
 
 class DisjointRoles(NamedTuple):
     """first(x, y) ∧ second(x, y) → ⊥. An asymmetric property is disjoint from its inverse."""
@@ -167,5 +189,5 @@ class Irreflexive(NamedTuple):
     origin: Origin = ()
 
 
-Constraint: TypeAlias = AtMostOne | DisjointRoles | Irreflexive
+Constraint: TypeAlias = AtMostOne | AtMost | Key | DisjointRoles | Irreflexive
 Rule: TypeAlias = Inclusion | Restriction | Folding | Existential | ValueLink | SubRole | Chain | Reflexive | Constraint

@@ -39,7 +39,13 @@ class SchemaGraph:
         self.annotation_properties -= self.instances(owl.OBJECT_PROPERTY, owl.DATA_PROPERTY, *owl.CHARACTERISTICS)
         # Named classes are most of an ontology, and only a few of them are ever looked up by subject.
         described = self.datatypes | self.subjects(
-            *CONSTRUCTORS, owl.FIRST, owl.MEMBERS, owl.SOURCE_INDIVIDUAL, owl.RULE_HEAD, *owl.RULE_ARGUMENTS
+            *CONSTRUCTORS,
+            owl.FIRST,
+            owl.MEMBERS,
+            owl.SOURCE_INDIVIDUAL,
+            owl.RULE_HEAD,
+            owl.BUILT_IN_ARGUMENTS,
+            *owl.RULE_ARGUMENTS,
         )
         self.descriptions: dict[Term, dict[Term, list[Term]]] = defaultdict(dict)
         for predicate in sorted(self.pairs):
@@ -65,6 +71,7 @@ class _AxiomReader:
     def __init__(self, graph: SchemaGraph) -> None:
         self._graph = graph
         self._reader = ExpressionReader(graph.descriptions, graph.datatypes)
+        self._variables = graph.instances(owl.RULE_VARIABLE)
         self._axioms: set[Axiom] = set()
 
     def read(self) -> set[Axiom]:
@@ -153,6 +160,8 @@ class _AxiomReader:
         atoms = []
         for atom in reader.items(reader.value(rule, side)):
             predicate = min(reader.values(atom, *owl.RULE_PREDICATES) or reader.values(atom, TYPE), default=atom)
-            arguments = ["[]" if is_blank(term) else term for term in reader.values(atom, *owl.RULE_ARGUMENTS)]
+            terms = reader.values(atom, *owl.RULE_ARGUMENTS)
+            terms += (term for items in reader.values(atom, owl.BUILT_IN_ARGUMENTS) for term in reader.items(items))
+            arguments = ["[]" if is_blank(term) else f"?{term}" if term in self._variables else term for term in terms]
             atoms.append(Expression("atom", reader.expression(predicate), *arguments))
         return Expression("and", *atoms)

@@ -1,5 +1,6 @@
 """OWL 2 axioms and expressions, and how they read in Manchester-like words."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from hashlib import blake2b
 from typing import NamedTuple, Self
@@ -32,7 +33,7 @@ class Expression(str):
     min, max, exactly    a role, a number and a filler
     datatype             its IRI, and the data range that defines it if there is one
     facets               a datatype, then each facet with its value
-    atom                 a predicate of a SWRL rule, and its arguments
+    atom                 a predicate of a SWRL rule, and its arguments; a variable is "?" and its IRI
     unreadable           what is wrong with it, and the terms that it mentions
     """
 
@@ -118,6 +119,8 @@ def _rendered(parts: list[str], name: Callable[[Term], str]) -> str:
         word = pending.pop()
         if isinstance(word, Expression):
             pending += _expression_words(word)[::-1]
+        elif word[0] == "?":
+            words.append("?" + re.split("[#/:]", word[:-1])[-1])
         elif word[0] == "^":
             words.append(f"inverse {name(word[1:])}")
         else:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 
 from sparql_abduct.logic.rules import (
+    AtMost,
     AtMostOne,
     Concept,
     Existential,
@@ -37,6 +38,15 @@ class RuleWriter:
     def include(self, condition: str, conclusion: str, origin: Origin) -> None:
         """Both sides are as `horn` leaves them, or concepts."""
         self._pending.append((condition, conclusion, origin))
+        self._write_pending()
+
+    def concept_for(self, condition: str) -> Concept:
+        """A class that has every member of the condition, with the rules that make it so."""
+        concept = self._concept(condition)
+        self._write_pending()
+        return concept
+
+    def _write_pending(self) -> None:
         while self._pending:
             condition, conclusion, origin = self._pending.pop()
             if isinstance(conclusion, Expression):
@@ -73,8 +83,10 @@ class RuleWriter:
                 self.add(Restriction(inverse(role), trigger, head, origin))
             case "value", (role, value):
                 self.add(ValueLink(self._concept(condition), role, value, origin))
-            case _, (role, filler):
+            case _, (role, "1", filler):
                 self.add(AtMostOne(self._concept(condition), role, self._concept(filler), origin))
+            case _, (role, most, filler):
+                self.add(AtMost(self._concept(condition), role, self._concept(filler), int(most[:18]), origin))
 
     def _both(self, first: str, second: str) -> str:
         if THING in (first, second):

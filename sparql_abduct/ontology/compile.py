@@ -5,12 +5,12 @@ from dataclasses import replace
 from types import MappingProxyType
 
 from sparql_abduct.collector import paused_collector
-from sparql_abduct.logic.terms import Triple, is_blank, is_iri
+from sparql_abduct.logic.terms import SAME_AS, Triple, is_blank, is_iri
 from sparql_abduct.ontology.axiom_reader import SchemaGraph, read_axioms
 from sparql_abduct.ontology.axioms import Axiom, parts_of
 from sparql_abduct.ontology.normalize import normalize
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.ontology.shacl_rules import shacl_rules
+from sparql_abduct.ontology.shacl_rules import ShaclRules
 from sparql_abduct.ontology.signature import (
     Signature,
     annotations_of,
@@ -37,16 +37,20 @@ def compile_ontology(triples: Iterable[Triple], prefixes: Mapping[str, str] = Ma
                 facts.add(fact)
         classes = classes_of(signature, graph)
         object_properties, data_properties = properties_of(signature, graph, found)
-        found.update(shacl_rules(graph, prefixes, classes, object_properties | data_properties))
+        unrun = list(ShaclRules(graph, prefixes, classes, object_properties | data_properties).omissions())
+        # Two names for a class or a property say nothing of its members, and the individuals' are facts.
+        names = classes | object_properties | data_properties
+        same = (axiom.operands for axiom in found if axiom.kind == "SameAs")
+        facts.update((one, SAME_AS, other) for one, other in same if names.isdisjoint((one, other)) and one != other)
         # Flat strings sort much faster than nested tuples.
         axioms = sorted(found, key=lambda axiom: " ".join((axiom.kind, *axiom.operands)))
         rules, omissions = normalize(axioms)
         return Ontology(
-            axioms=list(axioms),
+            axioms=[*axioms, *dict.fromkeys(omission.axiom for omission in unrun)],
             rules=rules,
-            omissions=omissions,
+            omissions=[*omissions, *unrun],
             facts=sorted(facts),
-            annotations=annotations_of(graph, classes | object_properties | data_properties),
+            annotations=annotations_of(graph, names),
             classes=classes,
             object_properties=object_properties,
             data_properties=data_properties,

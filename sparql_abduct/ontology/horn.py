@@ -4,12 +4,13 @@ What rules cannot say becomes owl:Nothing in a condition (the subclass side) and
 (the superclass side). Either way the axiom only gets weaker. What remains is built from
 
     in a condition:   and, or, one of, some, test
-    in a conclusion:  and, some, only, value, at most one (role, condition), if (condition, conclusion)
+    in a conclusion:  and, some, only, value, at most (role, number, condition), if (condition, conclusion)
 
-where "test" holds the value test of a data range.
+where "test" holds the value test of a data range. A union in a conclusion and a minimum in a condition become
+helper classes, which their gaps describe.
 """
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.terms import THING, Term, value_test
@@ -29,6 +30,11 @@ class NonHornPart(NamedTuple):
     open_world: bool = False
     # It sits in a condition, so it also stands for whatever that condition would have concluded.
     in_condition: bool = False
+    union: str = ""
+    cases: tuple[tuple[str, ...], ...] = ()
+    counted: str = ""
+    # For a minimum in a condition: its helper class, its number and its filler.
+    minimum: tuple[str, int, str] | None = None
 
 
 class HornPart(NamedTuple):
@@ -49,6 +55,9 @@ _NAMES = {
     "min": "MinCardinality above 1",
     "max": "MaxCardinality",
 }
+ONE_OF = "ObjectOneOf in a superclass expression"
+# A match of a larger minimum has too many orders of its values to try.
+_MOST_COUNTED = 6
 _UNTESTABLE = "a data range that cannot be tested"
 
 
@@ -57,6 +66,9 @@ class HornSplitter:
 
     def __init__(self) -> None:
         self._split = Trampoline(_split, HornPart(THING))
+
+    def condition(self, expression: str) -> HornPart:
+        return self._split((expression, True))
 
     def inclusion(self, sub: str, sup: str) -> tuple[str, str, frozenset[NonHornPart]]:
         """The usable condition and conclusion of `sub` SubClassOf `sup`, and the gaps."""
@@ -120,6 +132,16 @@ def _condition(expression: Expression) -> _Splitting:
         case "some", (role, filler):
             inner, gaps = yield from _filler(filler, is_condition=True)
             return HornPart(NOTHING if inner == NOTHING else Expression("some", role, inner), gaps)
+        case "min", (role, least, filler) if int(least[:3]) <= _MOST_COUNTED:
+            inner, gaps = yield from _filler(filler, is_condition=True)
+            if inner == NOTHING:
+                return HornPart(NOTHING, gaps)
+            helper = f"#count{expression}"
+            reason = "MinCardinality above 1 in a subclass expression"
+            gap = NonHornPart(
+                reason, frozenset([helper]), in_condition=True, counted=role, minimum=(helper, int(least), inner)
+            )
+            return HornPart(helper, gaps | {gap})
     reason = f"{_NAMES[expression.kind]} in a subclass expression"
     found = [NonHornPart(reason, open_world=expression.kind in ("not", "only", "max"), in_condition=True)]
     if expression.kind == "not" and (negated := _concluded(expression.operands[0])):
@@ -157,19 +179,15 @@ def _conclusion(expression: Expression) -> _Splitting:
             return HornPart(THING if inner == THING else Expression("only", role, inner), gaps)
         case "min", (role, _, filler):
             first, gaps = yield Expression("some", role, filler), False
-            return HornPart(first, gaps | {NonHornPart("MinCardinality above 1", concludes=signature(role))})
-        case "max", (role, "1", filler):
+            return HornPart(first, gaps | {NonHornPart("MinCardinality above 1", signature(role), counted=role)})
+        case "max", (role, most, filler):
             inner, gaps = yield from _filler(filler, is_condition=True)
-            usable = THING if inner == NOTHING else Expression("at most one", role, inner)
+            usable = THING if inner == NOTHING else Expression("at most", role, most, inner)
             return HornPart(usable, _leading_to(NOTHING, gaps, signature(expression)))
-        case "max", _:
-            return HornPart(
-                THING, frozenset([NonHornPart("MaxCardinality above 1", reads=signature(expression), constrains=True)])
-            )
         case "self", (role,):
             gap = NonHornPart("ObjectHasSelf in a superclass expression", concludes=signature(role))
             return HornPart(Expression("some", role, THING), frozenset([gap]))
-    return HornPart(THING, frozenset([NonHornPart("ObjectOneOf in a superclass expression", constrains=True)]))
+    return HornPart(THING, frozenset([NonHornPart(ONE_OF, constrains=True)]))
 
 
 def _union(expression: Expression, operands: tuple[str, ...]) -> _Splitting:
@@ -180,9 +198,28 @@ def _union(expression: Expression, operands: tuple[str, ...]) -> _Splitting:
         return HornPart(THING)
     if len(others) <= 1:
         return (yield from _implication(Expression("and", *negated), others[0] if others else NOTHING))
-    reason = "ObjectUnionOf in a superclass expression"
-    gap = NonHornPart(reason, _concluded(expression), signature(*negated), constrains=all(map(_can_contradict, others)))
-    return HornPart(THING, frozenset([gap]))
+    if negated:
+        return (yield from _implication(Expression("and", *negated), Expression("or", *others)))
+    reason, union = "ObjectUnionOf in a superclass expression", f"#union{expression}"
+    cases = tuple(tuple(map(str, _conjuncts(case))) for case in others)
+    constrains = all(map(_can_contradict, others))
+    gap = NonHornPart(reason, _concluded(expression), constrains=constrains, union=union, cases=cases)
+    shared, gaps = yield from _connected("and", _shared_parts(others), is_condition=False)
+    return HornPart(union if shared == THING else Expression("and", union, shared), gaps | {gap})
+
+
+def _conjuncts(case: str) -> tuple[str, ...]:
+    return case.operands if isinstance(case, Expression) and case.kind == "and" else (case,)
+
+
+def _shared_parts(cases: Sequence[str]) -> Iterator[str]:
+    """The expressions that every case has, and for ∃r.A ⊔ ∃r.B, ∃r.(A ⊔ B)."""
+    first, *others = parts = [[part for part in _conjuncts(case) if isinstance(part, Expression)] for case in cases]
+    yield from (part for part in first if all(part in other for other in others))
+    fillers = [{part.operands[0]: part.operands[1] for part in some if part.kind == "some"} for some in parts]
+    for role in fillers[0]:
+        if all(role in each for each in fillers) and len(distinct := sorted({each[role] for each in fillers})) > 1:
+            yield Expression("some", role, THING if THING in distinct else Expression("or", *distinct))
 
 
 def _implication(sub: str, sup: str) -> _Splitting:
@@ -223,8 +260,11 @@ def _leading_to(
         return gaps
     concludes, constrains = _concluded(conclusion), _can_contradict(conclusion)
     return frozenset(
-        NonHornPart(
-            gap.reason, gap.concludes | concludes, gap.reads | reads, gap.constrains or constrains, gap.open_world
+        gap._replace(
+            concludes=gap.concludes | concludes,
+            reads=gap.reads | reads,
+            constrains=gap.constrains or constrains,
+            in_condition=False,
         )
         if gap.in_condition
         else gap

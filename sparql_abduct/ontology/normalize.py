@@ -3,14 +3,19 @@
 Each axiom is split: its Horn part becomes rules, and the rest becomes omissions.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 
+from sparql_abduct.logic.atoms import predicate_of
 from sparql_abduct.logic.rules import (
     AtMostOne,
     Chain,
+    Concept,
     DisjointRoles,
     Irreflexive,
+    Key,
     Origin,
     Reflexive,
     Role,
@@ -19,13 +24,16 @@ from sparql_abduct.logic.rules import (
     ValueLink,
     inverse,
     nominal,
+    property_of,
 )
-from sparql_abduct.logic.terms import THING, TYPE
+from sparql_abduct.logic.terms import THING, TYPE, is_iri
 from sparql_abduct.ontology.axioms import Axiom, Expression, signature
+from sparql_abduct.ontology.choices import ToldHierarchy, rules_for_choice
 from sparql_abduct.ontology.class_rules import RuleWriter
 from sparql_abduct.ontology.horn import HornSplitter, NonHornPart
-from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.ontology.vocabulary import NOTHING
+from sparql_abduct.ontology.ontology import Needs, Omission
+from sparql_abduct.ontology.swrl import UnusableRule, counting_clause, rule_clauses
+from sparql_abduct.ontology.vocabulary import EQUALITY_ATOMS, NOTHING
 
 # Beyond this many disjoint classes, their pairs would outnumber the rest of the rules.
 _MOST_PAIRED = 64
@@ -33,11 +41,28 @@ _MOST_PAIRED = 64
 
 def normalize(axioms: Iterable[Axiom], scope: str = "") -> tuple[list[Rule], list[Omission]]:
     """Axioms that are normalized apart from the others need a `scope`, which keeps their helpers apart too."""
-    writer, splitter = RuleWriter(scope), HornSplitter()
-    omissions: list[Omission] = []
-    for axiom in axioms:
-        origin = (axiom,)
-        gaps, used = list(_whole_gaps(axiom)), False
+    normalizer = _Normalizer(scope)
+    omissions = [omission for axiom in axioms for omission in normalizer.add(axiom)]
+    writer = normalizer.writer
+    if unions := {omission.union: omission.cases for omission in omissions if omission.union}:
+        told = ToldHierarchy(writer.rules.values())
+        for union, cases in unions.items():
+            for rule in rules_for_choice(union, cases, told):
+                writer.add(rule)
+    return list(writer.rules.values()), omissions
+
+
+class _Normalizer:
+    """Writes the rules of one axiom after another."""
+
+    def __init__(self, scope: str) -> None:
+        self.writer = RuleWriter(scope)
+        self._splitter = HornSplitter()
+
+    def add(self, axiom: Axiom) -> list[Omission]:
+        """Gives what the rules leave out."""
+        origin, writer, used = (axiom,), self.writer, False
+        omissions = list(self._of_whole(axiom))
         for rule in _role_rules(axiom, origin):
             writer.add(rule)
         for sub, sup in inclusions(axiom):
@@ -45,14 +70,84 @@ def normalize(axioms: Iterable[Axiom], scope: str = "") -> tuple[list[Rule], lis
                 writer.add(loop)
                 used = True
                 continue
-            condition, conclusion, missed = splitter.inclusion(sub, sup)
-            gaps += missed
+            condition, conclusion, gaps = self._splitter.inclusion(sub, sup)
+            if gaps:
+                is_definition = axiom.kind == "EquivalentTo" and is_iri(sup) and sup not in (*signature(sub), NOTHING)
+                found = self._omissions(axiom, gaps)
+                omissions += (replace(each, needs=_needs(sub), defines=sup * is_definition) for each in found)
             if condition != NOTHING and conclusion != THING:
                 writer.include(condition, conclusion, origin)
                 used = True
-        if gaps:
-            omissions += _omissions(axiom, gaps, used)
-    return list(writer.rules.values()), omissions
+        return [replace(omission, partly_used=True) for omission in omissions] if used else omissions
+
+    def _of_whole(self, axiom: Axiom) -> Iterable[Omission]:
+        """For the kinds of axiom that are no inclusions of classes or properties."""
+        match axiom:
+            case "Rule", (Expression() as body, Expression() as head):
+                return [self._of_rule(axiom, body, head)]
+            case "HasKey", (keyed, *roles) if roles and (concept := self._concept_of(keyed)):
+                self.writer.add(Key(tuple(roles), concept, (axiom,)))
+            case "HasKey", operands:
+                return [Omission(axiom, "HasKey", frozenset(), signature(*operands), constrains=True)]
+            case "Fact", (_, predicate, value):
+                names = signature(value if predicate == TYPE else predicate)
+                return [Omission(axiom, "an anonymous individual", names, frozenset())]
+            case "Unreadable", (Expression() as part,):
+                return [Omission(axiom, part.operands[0], signature(part) - {NOTHING}, signature(part) - {NOTHING})]
+        return ()
+
+    def _concept_of(self, expression: str) -> Concept | None:
+        """A class with just the members of the expression, if rules can decide those."""
+        condition, gaps = self._splitter.condition(expression)
+        return None if gaps else self.writer.concept_for(condition)
+
+    def _of_rule(self, axiom: Axiom, body: Expression, head: Expression) -> Omission:
+        concludes, constrains = signature(head) - {NOTHING}, not head.operands or NOTHING in signature(head)
+        try:
+            clauses = rule_clauses(body, head, self._concept_of)
+        except UnusableRule as problem:
+            is_equating = not concludes.isdisjoint(EQUALITY_ATOMS)
+            return Omission(axiom, f"a SWRL rule with {problem}", concludes, signature(body), constrains or is_equating)
+        needs = tuple((name,) for name in map(predicate_of, clauses[0].body) if is_iri(name) and name != THING)
+        reason = "a SWRL rule that is used to a bounded depth, and not to find contradictions"
+        return Omission(
+            axiom, reason, concludes, signature(body), constrains, partly_used=True, needs=needs, clauses=tuple(clauses)
+        )
+
+    def _omissions(self, axiom: Axiom, gaps: Iterable[NonHornPart]) -> Iterator[Omission]:
+        """One for each reason, and for each union and each minimum."""
+        groups: dict[tuple[str, str, str, object], list[NonHornPart]] = defaultdict(list)
+        for gap in gaps:
+            groups[gap.reason, gap.union, gap.counted, gap.minimum].append(gap)
+        for _, alike in sorted(groups.items(), key=lambda group: str(group[0])):
+            first, clauses = alike[0], []
+            if first.minimum:
+                helper, least, filler = first.minimum
+                clauses.append(counting_clause(helper, first.counted, least, self.writer.concept_for(filler)))
+            yield Omission(
+                axiom,
+                first.reason,
+                concludes=frozenset().union(*(gap.concludes for gap in alike)) - {NOTHING},
+                reads=frozenset().union(*(gap.reads for gap in alike)) - {NOTHING},
+                constrains=any(gap.constrains for gap in alike),
+                open_world=any(gap.open_world for gap in alike),
+                union=first.union,
+                cases=first.cases,
+                counted=first.counted,
+                clauses=tuple(clauses),
+            )
+
+
+def _needs(condition: str) -> Needs:
+    """The classes and properties that the conjuncts of a condition cannot do without."""
+    is_conjunction = isinstance(condition, Expression) and condition.kind == "and"
+    names = []
+    for part in condition.operands if isinstance(condition, Expression) and is_conjunction else (condition,):
+        if not isinstance(part, Expression):
+            names.append(part)
+        elif part.kind in ("some", "value", "self") or (part.kind in ("min", "exactly") and part.operands[1] != "0"):
+            names.append(property_of(part.operands[0]))
+    return tuple((name,) for name in names if name != THING)
 
 
 def inclusions(axiom: Axiom) -> Iterator[tuple[str, str]]:
@@ -131,36 +226,3 @@ def _characteristic_rule(role: Role, characteristic: str, origin: Origin) -> Rul
         "Irreflexive": Irreflexive(role, origin),
     }
     return rules[characteristic]
-
-
-def _whole_gaps(axiom: Axiom) -> Sequence[NonHornPart]:
-    """For the kinds of axiom of which no part is used."""
-    match axiom:
-        case "SameAs", individuals if len(set(individuals)) > 1:
-            return [NonHornPart("SameIndividual", frozenset(individuals), frozenset(individuals))]
-        case "HasKey", operands:
-            return [NonHornPart("HasKey", reads=signature(*operands), constrains=True)]
-        case "Rule", (body, Expression() as head):
-            return [NonHornPart("a SWRL rule", signature(head), signature(body), constrains=not head.operands)]
-        case "ShaclRules", (_, *derived):
-            return [NonHornPart("a SHACL rule", frozenset(derived))]
-        case "Fact", (_, predicate, value):
-            return [NonHornPart("an anonymous individual", signature(value if predicate == TYPE else predicate))]
-        case "Unreadable", (Expression() as part,):
-            return [NonHornPart(part.operands[0], signature(part), signature(part))]
-    return ()
-
-
-def _omissions(axiom: Axiom, gaps: Sequence[NonHornPart], used: bool) -> Iterator[Omission]:
-    """One for each reason."""
-    for reason in sorted({gap.reason for gap in gaps}):
-        alike = [gap for gap in gaps if gap.reason == reason]
-        yield Omission(
-            axiom,
-            reason,
-            concludes=frozenset().union(*(gap.concludes for gap in alike)) - {NOTHING},
-            reads=frozenset().union(*(gap.reads for gap in alike)) - {NOTHING},
-            constrains=any(gap.constrains for gap in alike),
-            open_world=any(gap.open_world for gap in alike),
-            partly_used=used,
-        )

@@ -2,11 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
-from sparql_abduct.logic.rules import Rule, SourceAxiom
-from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.logic.clauses import Clause
+from sparql_abduct.logic.rules import Concept, Role, Rule, SourceAxiom
+from sparql_abduct.logic.terms import Term, Triple, is_iri
 
 _AXIOMS_NAMED = 5
+_NAMES_SHOWN = 3
+# Groups of classes and properties. One of each group must have a member.
+Needs: TypeAlias = tuple[tuple[Term, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -24,12 +29,32 @@ class Omission:
     # It asks for `only`, `max` or `not` as a condition, which never follow from absent facts.
     open_world: bool = False
     partly_used: bool = False
+    # Without these it applies to nothing. With `needs_stored`, facts that are only suggested do not count.
+    needs: Needs = ()
+    needs_stored: bool = False
+    # The class whose definition it is, where it is the half that recognizes members.
+    defines: Term = ""
+    # For a union on the superclass side: its helper class, and the conjuncts of each case.
+    union: Concept = ""
+    cases: tuple[tuple[Concept, ...], ...] = ()
+    # For a minimum above 1, on either side: the role.
+    counted: Role = ""
+    # What it says of named individuals, where clauses can say that.
+    clauses: tuple[Clause, ...] = ()
+
+    def effect(self, name: Callable[[Term], str]) -> str:
+        """What the omitted part might change, in plain words."""
+        names = sorted(filter(is_iri, self.concludes))
+        listed = ", ".join(map(name, names[:_NAMES_SHOWN])) + (" and others" if len(names) > _NAMES_SHOWN else "")
+        if not names:
+            return "Some suggested facts might contradict it."
+        return f"It might give more facts with {listed}, and so add or rule out results."
 
 
 def omissions_in_words(omissions: Sequence[Omission], name: Callable[[Term], str]) -> list[str]:
     """A sentence for each of the first few, and one for the rest."""
     sentences = [
-        f"The axiom {omission.axiom.render(name)} is not fully used: {omission.reason}."
+        f"The axiom {omission.axiom.render(name)} is not fully used: {omission.reason}. {omission.effect(name)}"
         for omission in omissions[:_AXIOMS_NAMED]
     ]
     if (rest := len(omissions) - _AXIOMS_NAMED) > 0:

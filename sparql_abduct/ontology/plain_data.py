@@ -2,7 +2,8 @@
 
 from typing import Any, cast, get_args
 
-from sparql_abduct.logic.rules import Chain, Inclusion, Rule
+from sparql_abduct.logic.clauses import Clause
+from sparql_abduct.logic.rules import Chain, Inclusion, Key, Rule
 from sparql_abduct.ontology.axioms import Axiom, Expression, parts_of
 from sparql_abduct.ontology.ontology import Omission, Ontology
 
@@ -34,6 +35,14 @@ def to_plain_data(ontology: Ontology) -> dict[str, Any]:
     }
 
 
+def _omission(part: dict[str, Any], axiom: Axiom) -> Omission:
+    fields: dict[str, Any] = part | {key: frozenset(part[key]) for key in ("concludes", "reads")}
+    fields |= {key: tuple(map(tuple, part[key])) for key in ("needs", "cases")}
+    clauses = tuple(Clause(tuple(head), tuple(map(tuple, body))) for head, body, _ in part["clauses"])
+    fields.update(axiom=axiom, clauses=clauses)
+    return Omission(**fields)
+
+
 def from_plain_data(data: dict[str, Any]) -> Ontology:
     expressions: dict[str, str] = {}
     for kind, operands in data["expressions"]:
@@ -44,14 +53,11 @@ def from_plain_data(data: dict[str, Any]) -> Ontology:
     for name, (first, *others), origin in data["rules"]:
         kind = _RULE_KINDS[name]
         rules.append(
-            kind(tuple(first) if kind in (Inclusion, Chain) else first, *others, tuple([axioms[n] for n in origin]))
+            kind(
+                tuple(first) if kind in (Inclusion, Chain, Key) else first, *others, tuple([axioms[n] for n in origin])
+            )
         )
-    omissions = [
-        Omission(
-            **part | {"axiom": axioms[part["axiom"]]} | {key: frozenset(part[key]) for key in ("concludes", "reads")}
-        )
-        for part in data["omissions"]
-    ]
+    omissions = [_omission(part, axioms[part["axiom"]]) for part in data["omissions"]]
     return Ontology(
         axioms=list(axioms),
         rules=rules,

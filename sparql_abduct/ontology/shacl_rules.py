@@ -1,55 +1,104 @@
-"""SHACL rules. The reasoner does not run them, so all that is read of one is what it could derive."""
+"""SHACL rules. The reasoner does not run them, so all that is read of one is what it needs and could derive."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from typing import NamedTuple
 
 from sparql_abduct.errors import AbductError
-from sparql_abduct.logic.terms import TYPE, Term, is_iri
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, TYPE, Term, is_iri
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axiom_reader import SchemaGraph
 from sparql_abduct.ontology.axioms import Axiom
+from sparql_abduct.ontology.ontology import Needs, Omission
 from sparql_abduct.sparql.parser import parse_query
-from sparql_abduct.sparql.syntax import Node, terms_of
+from sparql_abduct.sparql.syntax import BasicPattern, Node, Query, terms_of
 
 _RULE, _PREDICATE, _OBJECT, _CONSTRUCT, _PREFIX, _NAMESPACE = owl.SHACL_RULE_PARTS
 # A rule that takes its class or property from such axioms only spells out what they mean.
 _RESTATED = {
-    *(owl.SUBCLASS_OF, owl.EQUIVALENT_CLASS, owl.SUBPROPERTY_OF, owl.EQUIVALENT_PROPERTY, owl.INVERSE_OF),
-    *owl.CHARACTERISTICS,
-}
+    owl.EQUIVALENT_CLASS,
+    owl.SUBPROPERTY_OF,
+    owl.EQUIVALENT_PROPERTY,
+    owl.INVERSE_OF,
+    owl.DOMAIN,
+    owl.RANGE,
+}.union(owl.CHARACTERISTICS)
 
 
-def shacl_rules(
-    graph: SchemaGraph, prefixes: Mapping[str, str], classes: Collection[Term], properties: Collection[Term]
-) -> Iterator[Axiom]:
-    """For each shape with rules, an axiom of the shape and all the classes and properties that they could derive."""
-    predicates, objects, texts, labels, namespaces = (
-        dict(graph.pairs.get(part, ())) for part in (_PREDICATE, _OBJECT, _CONSTRUCT, _PREFIX, _NAMESPACE)
-    )
-    declared = {owl.text_of(labels[node]): owl.text_of(namespaces[node]) for node in labels.keys() & namespaces.keys()}
+class _Effect(NamedTuple):
+    """What one rule could derive, and from what."""
 
-    def derived(predicate: str, value: str) -> Collection[Term]:
-        if predicate == TYPE:
-            return [value] if is_iri(value) else classes
-        return [predicate] if is_iri(predicate) else [*classes, *properties]
+    derives: Collection[Term]
+    needs: Needs = ()
+    # It does not name the class or the property that it derives.
+    is_open: bool = False
 
-    def constructed(text: str) -> Iterator[Term]:
+
+class ShaclRules:
+    """A reader of the sh:rule triples of an ontology."""
+
+    def __init__(
+        self, graph: SchemaGraph, prefixes: Mapping[str, str], classes: set[Term], properties: set[Term]
+    ) -> None:
+        self._graph = graph
+        self._names = classes | properties
+        self._parts = {part: dict(graph.pairs.get(part, ())) for part in owl.SHACL_RULE_PARTS}
+        labels, namespaces = self._parts[_PREFIX], self._parts[_NAMESPACE]
+        declared = sorted((labels[node], namespaces[node]) for node in labels.keys() & namespaces.keys())
+        self._prefixes = {**STANDARD_PREFIXES, **prefixes, **{owl.text_of(a): owl.text_of(b) for a, b in declared}}
+
+    def omissions(self) -> Iterator[Omission]:
+        """One for all the rules of a shape that need the same."""
+        derived: dict[tuple[Term, Needs, bool], set[Term]] = defaultdict(set)
+        for shape, rule in self._graph.pairs.get(_RULE, ()):
+            names, needs, is_open = self._effect(rule)
+            if names:
+                derived[shape if is_iri(shape) else "[]", needs, is_open].update(names)
+        for (shape, needs, is_open), names in sorted(derived.items()):
+            axiom = Axiom("ShaclRules", (shape, *sorted(names)))
+            yield Omission(axiom, "a SHACL rule", frozenset(names), frozenset(), needs=needs, needs_stored=is_open)
+
+    def _effect(self, rule: Term) -> _Effect:
+        if (text := self._parts[_CONSTRUCT].get(rule)) is None:
+            predicate, value = (self._parts[part].get(rule, "?") for part in (_PREDICATE, _OBJECT))
+            name = value if predicate == TYPE else predicate
+            return _Effect([name] if is_iri(name) else self._names)
         try:
-            query = parse_query(text, {**prefixes, **declared})
+            return self._effect_of_query(parse_query(owl.text_of(text), self._prefixes))
         except AbductError:
-            yield from derived("?", "?")
-            return
-        is_restating = not _RESTATED.isdisjoint(terms_of(query.body))
-        for triple in query.template:
-            assert isinstance(triple.predicate, Node)
-            name = triple.object if triple.predicate.value == TYPE else triple.predicate
-            if name.is_constant or not is_restating:
-                yield from derived(triple.predicate.value, triple.object.value)
+            return _Effect(self._names)
 
-    by_shape: dict[Term, set[Term]] = {}
-    for shape, rule in graph.pairs.get(_RULE, ()):
-        names = by_shape.setdefault(shape if is_iri(shape) else "[]", set())
-        if rule in texts:
-            names.update(constructed(owl.text_of(texts[rule])))
-        else:
-            names.update(derived(predicates.get(rule, "?"), objects.get(rule, "?")))
-    return (Axiom("ShaclRules", (shape, *sorted(names))) for shape, names in by_shape.items() if names)
+    def _effect_of_query(self, query: Query) -> _Effect:
+        required = [
+            (triple.subject.value, triple.predicate.value, triple.object.value)
+            for element in query.where.elements
+            if isinstance(element, BasicPattern)
+            for triple in element.triples
+            if isinstance(triple.predicate, Node) and triple.predicate.is_constant
+        ]
+        places = [t.object if getattr(t.predicate, "value", None) == TYPE else t.predicate for t in query.template]
+        is_restating = not _RESTATED.isdisjoint(terms_of(query.body))
+        written = [place.value for place in places if isinstance(place, Node)]
+        written = [name for name in written if is_iri(name) or not is_restating]
+        variables = {*written, *(value for _, predicate, value in required if predicate == TYPE)}
+
+        def choices(name: str) -> set[Term]:
+            """A variable for a class or a property is narrowed by what the pattern says of it in the ontology."""
+            if is_iri(name):
+                return {name}
+            found = self._names
+            for subject, predicate, value in required:
+                if name in (subject, value) and (pairs := self._graph.pairs.get(predicate)) and predicate != TYPE:
+                    found = found.intersection(pair[name == value] for pair in pairs)
+            return found
+
+        needs = (
+            choices(value) if predicate == TYPE else {predicate}
+            for subject, predicate, value in required
+            if subject not in variables and subject not in self._names
+        )
+        return _Effect(
+            set[Term]().union(*map(choices, written)),
+            tuple(sorted({tuple(sorted(names)) for names in needs if names < self._names})),
+            is_open=not all(map(is_iri, written)),
+        )

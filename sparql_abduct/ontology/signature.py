@@ -56,6 +56,10 @@ class Signature:
         match part.kind, part.operands:
             case "and" | "or" | "not", operands if not part.is_data:
                 self.classes.update(operands)
+            case "atom", (predicate, _, value) if not predicate.startswith(f"<{owl.SWRL_BUILT_INS}"):
+                self.add_role(predicate, value)
+            case "atom", (predicate, _):
+                self.classes.add(predicate)
             case "self", (role,):
                 self.add_role(role)
             case "value", (role, value):

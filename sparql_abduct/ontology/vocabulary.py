@@ -7,6 +7,7 @@ from sparql_abduct.logic.terms import OWL, RDF, RDFS, XSD, Term
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 SHACL = "http://www.w3.org/ns/shacl#"
 SWRL = "http://www.w3.org/2003/11/swrl#"
+SWRL_BUILT_INS = "http://www.w3.org/2003/11/swrlb#"
 
 
 def terms_in(namespace: str, names: str) -> tuple[Term, ...]:
@@ -48,8 +49,9 @@ NEGATIVE_ASSERTION, SOURCE_INDIVIDUAL, ASSERTION_PROPERTY, TARGET_INDIVIDUAL, TA
 ALL_DISJOINT_CLASSES, ALL_DISJOINT_PROPERTIES, ALL_DIFFERENT = terms_in(
     OWL, "AllDisjointClasses AllDisjointProperties AllDifferent"
 )
-RULE, RULE_BODY, RULE_HEAD = terms_in(SWRL, "Imp body head")
+RULE, RULE_BODY, RULE_HEAD, RULE_VARIABLE, BUILT_IN_ARGUMENTS = terms_in(SWRL, "Imp body head Variable arguments")
 RULE_PREDICATES = terms_in(SWRL, "classPredicate propertyPredicate builtin dataRange")
+EQUALITY_ATOMS = terms_in(SWRL, "SameIndividualAtom DifferentIndividualsAtom")
 RULE_ARGUMENTS = terms_in(SWRL, "argument1 argument2")
 
 SHACL_RULE_PARTS = terms_in(SHACL, "rule predicate object construct prefix namespace")

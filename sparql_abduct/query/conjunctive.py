@@ -1,9 +1,11 @@
 """A query with its expected tuple put in, as a union of conjunctive queries."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
+from sparql_abduct.logic.atoms import rename
 from sparql_abduct.logic.rules import Rule
-from sparql_abduct.logic.terms import Atom, Variable
+from sparql_abduct.logic.terms import Argument, Atom, Term, Variable
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,11 @@ class Conjunction:
     named: frozenset[Variable] = frozenset()
     # MINUS and NOT EXISTS: none of these may match. They share variables with the atoms, and hold no `absent`.
     absent: tuple["Conjunction", ...] = ()
+
+    def renamed(self, names: Mapping[Term, Term]) -> "Conjunction":
+        others: dict[Argument, Argument] = dict(names.items())
+        atoms = tuple(dict.fromkeys(rename(atom, others) for atom in self.atoms))
+        return replace(self, atoms=atoms, absent=tuple(part.renamed(names) for part in self.absent))
 
 
 @dataclass(frozen=True)

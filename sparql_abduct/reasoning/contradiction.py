@@ -9,13 +9,15 @@ from typing import NamedTuple
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.tbox import NO_AXIOMS, CompiledTBox, names_read_by
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import terms_of
+from sparql_abduct.logic.atoms import substitute, terms_of
 from sparql_abduct.logic.facts import Facts
 from sparql_abduct.logic.rules import (
+    AtMost,
     AtMostOne,
     Constraint,
     DisjointRoles,
     Irreflexive,
+    Key,
     Origin,
     Role,
     edge,
@@ -26,6 +28,7 @@ from sparql_abduct.logic.rules import (
 from sparql_abduct.logic.terms import THING, Atom, Term
 from sparql_abduct.reasoning.evaluator import TabledEvaluator, View, read_vocabulary
 from sparql_abduct.reasoning.extension import Extension
+from sparql_abduct.reasoning.matching import matches
 from sparql_abduct.values.equality import denotation
 
 MANY_EXISTENTIALS = 200
@@ -37,8 +40,8 @@ class Contradiction(NamedTuple):
     # Derived atoms that cannot hold together, and the constraint that forbids it where no rule does.
     atoms: tuple[Atom, ...]
     origin: Origin = ()
-    # The two terms whose being the same would mend it.
-    rivals: tuple[Term, Term] | None = None
+    # The terms of which two would have to be the same to mend it.
+    rivals: tuple[Term, ...] | None = None
 
 
 class Constraints:
@@ -70,6 +73,7 @@ class Constraints:
         found = chain(
             (each for constraint, atom in touched for each in _broken_by_link(constraint, atom, extension)),
             (each for limit, subject in _counted(touched, extension) for each in _excess(limit, subject, extension)),
+            (each for key, atom in touched if isinstance(key, Key) for each in _shared_keys(key, atom, extension)),
         )
         return next(found, None)
 
@@ -124,11 +128,11 @@ def _broken_by_link(constraint: Constraint, atom: Atom, view: Extension) -> Iter
                         yield Contradiction((atom, edge(other, *ends)), origin)
 
 
-def _counted(touched: Iterable[tuple[Constraint, Atom]], view: Extension) -> Iterator[tuple[AtMostOne, Term]]:
+def _counted(touched: Iterable[tuple[Constraint, Atom]], view: Extension) -> Iterator[tuple[AtMostOne | AtMost, Term]]:
     """Each maximum with each individual whose count the new atoms may have raised, once."""
     seen: set[tuple[int, Term]] = set()
     for limit, atom in touched:
-        if isinstance(limit, AtMostOne):
+        if isinstance(limit, AtMostOne | AtMost):
             term = terms_of(atom)[0]
             subjects = [subject for subject, _ in _ends(limit.role, atom)]
             subjects += [term] if atom[0] == limit.trigger else []
@@ -139,7 +143,19 @@ def _counted(touched: Iterable[tuple[Constraint, Atom]], view: Extension) -> Ite
                     yield limit, subject
 
 
-def _excess(limit: AtMostOne, subject: Term, view: Extension) -> Iterator[Contradiction]:
+def _shared_keys(key: Key, new: Atom, view: Extension) -> Iterator[Contradiction]:
+    """The pairs of individuals with one key that the new atom may have made."""
+    atoms: list[Atom] = [edge(role, end, 2 + n) for end in (0, 1) for n, role in enumerate(key.roles)]
+    atoms += ((key.keyed, end) for end in (0, 1) if key.keyed != THING)
+    subjects = [subject for role in key.roles for subject, _ in _ends(role, new)]
+    for subject in *subjects, *(terms_of(new) if new[0] == key.keyed else ()):
+        for binding in matches(view, atoms, {0: subject}):
+            support = tuple(substitute(atom, binding) for atom in atoms)
+            if (other := str(binding[1])) != subject and any(map(view.is_new, support)):
+                yield Contradiction(support, key.origin, (subject, other))
+
+
+def _excess(limit: AtMostOne | AtMost, subject: Term, view: Extension) -> Iterator[Contradiction]:
     def support(value: Term) -> list[Atom]:
         atoms: list[Atom] = [(limit.trigger, subject), edge(limit.role, subject, value), (limit.filler, value)]
         return [atom for atom in atoms if atom[0] != THING]
@@ -148,6 +164,10 @@ def _excess(limit: AtMostOne, subject: Term, view: Extension) -> Iterator[Contra
         return
     values = [v for v in view.targets(limit.role, subject) if limit.filler == THING or view.holds((limit.filler, v))]
     new = next((value for value in values if any(map(view.is_new, support(value)))), None)
-    other = next((value for value in values if new and denotation(value) != denotation(new)), None)
-    if new is not None and other is not None:
-        yield Contradiction(tuple(dict.fromkeys(support(new) + support(other))), limit.origin, (new, other))
+    if new is None:
+        return
+    different = {denotation(new): new}
+    for value in values:
+        different.setdefault(denotation(value), value)
+    if len(rivals := tuple(different.values())[: limit.most + 1]) > limit.most:
+        yield Contradiction(tuple(dict.fromkeys(chain.from_iterable(map(support, rivals)))), limit.origin, rivals)

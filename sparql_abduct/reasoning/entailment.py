@@ -27,12 +27,12 @@ def entails(model: TabledEvaluator, rewriting: Rewriting) -> bool:
     return False
 
 
-def ground_matches(view: View, rewriting: Rewriting) -> Iterator[tuple[Atom, ...]]:
-    """The atoms of each match of a branch."""
-    for atoms, negations in map(_split, rewriting.branches):
-        for binding in matches(view, atoms, {}):
-            if not any(is_ruled_out(view, substitute(atom, binding), rewriting.negations) for atom in negations):
-                yield tuple(substitute(atom, binding) for atom in atoms)
+def ground_matches(view: View, branch: Branch, rules_out: Mapping[str, Sequence[Branch]]) -> Iterator[tuple[Atom, ...]]:
+    """The atoms of each match of the branch."""
+    atoms, negations = _split(branch)
+    for binding in matches(view, atoms, {}):
+        if not any(is_ruled_out(view, substitute(atom, binding), rules_out) for atom in negations):
+            yield tuple(substitute(atom, binding) for atom in atoms)
 
 
 def is_ruled_out(view: View, negation: Atom, negations: Mapping[str, Sequence[Branch]]) -> bool:

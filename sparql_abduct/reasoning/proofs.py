@@ -34,12 +34,17 @@ class _Inference(NamedTuple):
 
 def derive(model: TabledEvaluator, assumed: Sequence[Atom], atoms: Sequence[Atom]) -> Derivation | None:
     """A derivation of the ground atoms from the data and the assumed facts."""
-    return _Prover(model, assumed).run(iter([tuple(atoms)]))
+    return _Prover(model, assumed).run(tuple(atoms))
 
 
 def derive_query(model: TabledEvaluator, assumed: Sequence[Atom], rewriting: Rewriting) -> Derivation | None:
     prover = _Prover(model, assumed)
-    return prover.run(ground_matches(prover.view, rewriting))
+    for branch in rewriting.branches:
+        if (atoms := next(ground_matches(prover.view, branch, rewriting.negations), None)) is not None:
+            found = prover.run(atoms)
+            axioms = (*(found.axioms if found else ()), *reversed([*rewriting.origins.get(branch, ())]))
+            return found and found._replace(axioms=tuple(dict.fromkeys(axioms)))
+    return None
 
 
 class _FewFirst:
@@ -82,8 +87,8 @@ class _Prover:
         self._stored: set[Atom] = set()
         self._waiting: dict[Atom, list[tuple[Atom, _Inference]]] = defaultdict(list)
 
-    def run(self, alternatives: Iterator[tuple[Atom, ...]]) -> Derivation | None:
-        self._open[_ROOT] = map(_Inference, islice(alternatives, 1))
+    def run(self, atoms: tuple[Atom, ...]) -> Derivation | None:
+        self._open[_ROOT] = iter([_Inference(atoms)])
         while self._open and _ROOT not in self._proved:
             self._model.deadline.check()
             for atom, inferences in list(self._open.items()):
@@ -147,7 +152,11 @@ class _Prover:
         facts = [atom for atom in used if is_iri(atom[0]) and atom[0] != THING]
         return Derivation(
             tuple(dict.fromkeys(axiom for atom in used for axiom in self._proved[atom].origin)),
-            [atom for atom in facts if atom in self._stored],
+            list(
+                dict.fromkeys(
+                    each for atom in facts if atom in self._stored for each in self._model.facts.as_stored(atom)
+                )
+            ),
             [atom for atom in self._assumed if atom in used],
             [atom for atom in facts if atom not in self._stored and atom not in self._assumed],
         )

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, S
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Atom, Term, Triple
 from sparql_abduct.retrieval import fetch_patterns as patterns
 from sparql_abduct.retrieval.module import FEW_LISTS, Module
 from sparql_abduct.retrieval.reader import Reader
@@ -155,6 +155,9 @@ class ColumnFacts:
 
     def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term]:
         return frozenset([*classes, *properties])
+
+    def as_stored(self, fact: Atom) -> Sequence[Atom]:
+        return [fact]
 
     def expect(self, individuals: Iterable[Term]) -> None:
         """Nothing is read before it is asked for."""

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
-from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import SAME_AS, STORED_BLANK, THING, TYPE, Term, Triple, is_iri, is_literal
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import STORED_BLANK, THING, TYPE, Atom, Term, Triple, is_iri, is_literal
 from sparql_abduct.retrieval import fetch_patterns as patterns
 from sparql_abduct.retrieval.reader import Reader
 from sparql_abduct.values.equality import stored_form
@@ -61,10 +61,6 @@ class Module:
     def has_met(self, individual: Term) -> bool:
         return individual in self._probed or (TYPE, individual) in self._whole
 
-    def has_seen(self, name: Term) -> bool:
-        """Whether a reply showed the property."""
-        return bool(self.stored.subjects(name)) or any(property_of(role) == name for role, _ in self._present)
-
     def types(self, individual: Term) -> frozenset[Term] | None:
         found = self.links(TYPE, individual)
         return None if found is None else frozenset(found)
@@ -108,6 +104,9 @@ class Module:
         self._wants.classes.update(dict.fromkeys(name for name in classes if name not in self._asked_classes))
         self._wants.properties.update(dict.fromkeys(name for name in properties if name not in self._asked_properties))
         return None
+
+    def as_stored(self, fact: Atom) -> Sequence[Atom]:
+        return [fact]
 
     def expect(self, individuals: Iterable[Term]) -> None:
         new = dict(self._expected)
@@ -168,9 +167,6 @@ class Module:
         request += patterns.given_triples(list(wants.triples))
         for sources, window in wants.scans.items():
             request += patterns.scan(sources, window)
-        if wants.scans:
-            # Any two names for one individual could give a scan more matches.
-            request += patterns.scan(Sources(roles=(SAME_AS,)), 1)
         return list(dict.fromkeys(request))
 
     def _store(self, triple: Triple, marked: dict[str, list[Term]]) -> None:

@@ -6,18 +6,28 @@ each such folding is a further branch in which those neighbours are the same ter
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.datalog.tbox import CompiledTBox
+from sparql_abduct.datalog.tbox import Compilation, CompiledTBox
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import components, is_check, is_edge, substitute, unify, variables_of
+from sparql_abduct.logic.atoms import (
+    arity_of,
+    components,
+    is_check,
+    is_edge,
+    predicate_of,
+    substitute,
+    unify,
+    variables_of,
+)
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import (
     Concept,
     Folding,
     Inclusion,
+    Origin,
     Restriction,
     Role,
     Rule,
@@ -28,6 +38,10 @@ from sparql_abduct.logic.rules import (
 from sparql_abduct.logic.terms import THING, Argument, Atom, Variable
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Conjunction
+from sparql_abduct.rewriting.clause_unfolding import ClauseUnfolder
+
+# With more clauses than this, some are recursive or the branches too many.
+_MOST_UNFOLDED = 12
 
 
 class Branch(NamedTuple):
@@ -46,6 +60,9 @@ class Rewriting:
     program: Program
     # The axioms that bear on this query and are not fully used.
     omissions: tuple[Omission, ...]
+    # The axioms whose clauses were unfolded, and those behind each branch that this added.
+    unfolded: tuple[Omission, ...] = ()
+    origins: dict[Branch, Origin] = field(default_factory=dict)
 
 
 def rewrite(
@@ -54,15 +71,50 @@ def rewrite(
     path_rules: Sequence[Rule],
     deadline: Deadline,
     head: Sequence[Argument] = (),
+    *,
+    with_clauses: bool = True,
 ) -> Rewriting:
+    """Without `with_clauses`, counting and the DL-safe rules that have no normal form stay omissions."""
     folder = _Folder(tbox, path_rules, deadline)
     branches = tuple(dict.fromkeys(branch for part in conjunctions for branch in folder.branches(part, tuple(head))))
     every_branch = [*branches, *(branch for group in folder.negations.values() for branch in group)]
-    atoms = [atom for branch in every_branch for atom in branch.atoms if not is_check(atom)]
-    concepts = dict.fromkeys(atom[0] for atom in atoms if len(atom) == 2)
-    properties = dict.fromkeys(atom[0] for atom in atoms if len(atom) == 3)
-    compiled = tbox.compile(concepts, properties, [*path_rules, *folder.rules.values()], deadline)
-    return Rewriting(branches, folder.negations, compiled.program, (*compiled.omissions, *folder.omissions))
+    atoms = [atom for branch in every_branch for atom in branch.atoms]
+
+    def compiled_for(goals: Sequence[Atom]) -> Compilation:
+        names = [dict.fromkeys(predicate_of(a) for a in goals if arity_of(a) == n and not is_check(a)) for n in (1, 2)]
+        return tbox.compile(names[0], names[1], [*path_rules, *folder.rules.values()], deadline)
+
+    compiled = first = compiled_for(atoms)
+    usable: dict[Omission, None] = {}
+    while with_clauses and (
+        more := [omission for omission in compiled.omissions if omission.clauses and omission not in usable]
+    ):
+        usable.update(dict.fromkeys(more))
+        if len(usable) > _MOST_UNFOLDED:
+            compiled, usable = first, {}
+            break
+        atoms += (atom for each in more for clause in each.clauses for atom in (clause.head, *clause.body))
+        compiled = compiled_for(atoms)
+    rewriting = Rewriting(branches, folder.negations, compiled.program, (*compiled.omissions, *folder.omissions))
+    return _with_clauses(rewriting, tuple(usable), tbox, deadline) if usable else rewriting
+
+
+def _with_clauses(
+    rewriting: Rewriting, usable: tuple[Omission, ...], tbox: CompiledTBox, deadline: Deadline
+) -> Rewriting:
+    clauses = [clause._replace(origin=(each.axiom,)) for each in usable for clause in each.clauses]
+    unfolder, origins = ClauseUnfolder(rewriting.program, clauses, deadline), dict[Branch, Origin]()
+
+    def widened(branches: tuple[Branch, ...]) -> tuple[Branch, ...]:
+        added = {Branch(new.head, new.atoms): new.origin for old in branches for new in unfolder.branches(*old)}
+        origins.update((branch, origin) for branch, origin in added.items() if branch not in branches)
+        return tuple(dict.fromkeys([*branches, *added]))
+
+    branches = widened(rewriting.branches)
+    negations = {name: widened(group) for name, group in rewriting.negations.items()}
+    used = {each for each in usable if unfolder.is_whole and tbox.is_met_by_clauses(each)}
+    omissions = tuple(each for each in rewriting.omissions if each not in used)
+    return Rewriting(branches, negations, rewriting.program, omissions, usable, origins)
 
 
 class _Shape(NamedTuple):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from sparql_abduct.datalog.tbox import Compilation
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import predicate_of
-from sparql_abduct.logic.rules import Origin
+from sparql_abduct.logic.rules import Origin, SourceAxiom
 from sparql_abduct.logic.terms import THING, Atom, Term, Triple
 from sparql_abduct.ontology import vocabulary as owl
 from sparql_abduct.ontology.axioms import Axiom, Expression
@@ -143,7 +143,7 @@ class Classifier:
         if self._relation.excludes:
             return self._axioms_against(self._assumed(subject, value))
         ways = [(subject, value), (value, subject)] if self._relation.is_mutual else [(subject, value)]
-        axioms = []
+        axioms: list[SourceAxiom] = []
         for sub, sup in ways:
             proof = derive(self._evaluator, self._assumed(sub), [(sup, *self._relation.object)])
             axioms += proof.axioms if proof else self._axioms_against(self._assumed(sub))

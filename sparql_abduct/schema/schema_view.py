@@ -38,6 +38,7 @@ class SchemaView:
             reasoner = reasoner.under(with_axioms(reasoner.ontology, self.defining_axioms))
         asked = dict.fromkeys(pattern for triple in triples for pattern in _axiom_patterns(triple, answer))
         self.classifiers = [Classifier(reasoner, *pattern, deadline) for pattern in asked]
+        self.predicates = sorted({classifier.predicate for classifier in self.classifiers})
         terms = {term for triple in triples for term in terms_of(triple)}
         # The terms of OWL whose patterns match stored triples only.
         self.stored_only = sorted(
@@ -47,7 +48,8 @@ class SchemaView:
             triple: classifier
             for classifier in self.classifiers
             for triple in classifier.triples
-            if all(end not in self.definitions or end in (classifier.start, classifier.end) for end in triple[::2])
+            if (classifier.start or triple[0] not in self.definitions)
+            and (classifier.end or triple[2] not in self.definitions)
         }
         ontology = reasoner.ontology
         facts = [*self._sources, *_declarations(ontology, terms)]

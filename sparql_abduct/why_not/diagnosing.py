@@ -7,6 +7,7 @@ from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.diagnosis import Diagnosis
 from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
 from sparql_abduct.results.result import Result
+from sparql_abduct.retrieval.module import Module
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer
 from sparql_abduct.why_not.observer import Observer
@@ -25,7 +26,9 @@ def with_diagnosis(result: Result, inquiry: Inquiry, observer: Observer, is_sear
         return result
     deadline = inquiry.deadline
     # A search that was stopped may have left large requests waiting in its module.
-    modules = {inquiry.observation.graphs: inquiry.module} if inquiry.module and is_searched else {}
+    modules: dict[tuple[str, ...], Module] = (
+        {inquiry.observation.graphs: inquiry.module} if inquiry.module and is_searched else {}
+    )
     case = Case(question.query, question.answer, question.written, question.prefixes)
     checker = EntailmentChecker(inquiry.reasoner, observer.observations, modules, deadline)
     diagnosis = Diagnosis(inquiry.reasoner, case, checker, name, deadline)

@@ -85,11 +85,10 @@ def _doubts_of_data(inquiry: Inquiry) -> Iterator[str]:
 def _unused_meaning(inquiry: Inquiry) -> Iterator[str]:
     name, observation = namer(inquiry), inquiry.observation
     if not inquiry.is_answer:
-        if inquiry.module and inquiry.module.has_seen(SAME_AS):
-            message = "The data has owl:sameAs for an individual of this question, and names are taken to differ."
-            yield f"{message} Ask with each of the names, or merge them in the data."
+        for one, other in inquiry.tied_in_axioms.items():
+            yield f"Axioms name both {name(one)} and {name(other)}, and owl:sameAs does not merge them there."
         for built_in in sorted(observation.predicates & {SAME_AS}):
-            yield f"{name(built_in)} in the query is read as a plain property, without its meaning."
+            yield f"{name(built_in)} in the query matches stored links only. A new one could give more."
     suggested = {name for family in inquiry.families for names in family.predicate_choices for name in names}
     yield from omissions_in_words(inquiry.omissions(suggested), name)
     # More axioms can take an answer away only through negation.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 
 from sparql_abduct.abduction.abducer import Abducer, Batch, ResultLimit
 from sparql_abduct.abduction.consistency import Conflict
@@ -14,10 +15,11 @@ from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.retrieval.module import Module
+from sparql_abduct.retrieval.merged_module import MergedModule
 from sparql_abduct.retrieval.summary_filter import StoreSummaryFilter
 from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.why_not.entries import family_entry
+from sparql_abduct.why_not.idle_axioms import idle_axioms
 from sparql_abduct.why_not.problem_setup import abducer_for
 from sparql_abduct.why_not.question import Question
 
@@ -31,24 +33,43 @@ class Inquiry:
         self.observation = observation
         self.deadline = deadline
         self.is_answer = False
+        # The names in axioms for which the module uses another, since that one is in an axiom too.
+        self.tied_in_axioms: dict[Term, Term] = {}
+        self._idle: Collection[Omission] = ()
         # Each of these is set once the work has got so far.
         self.rewriting: Rewriting | None = None
-        self.module: Module | None = None
+        self.module: MergedModule | None = None
         self.summary_filter: StoreSummaryFilter | None = None
         self.abducer: Abducer | None = None
 
     def run(self) -> None:
+        if self.is_entailed():
+            return
+        reasoner, observation, rewriting = self.reasoner, self.observation, self.rewriting
+        assert rewriting and self.module
+        question = self.question.renamed(self.module.representatives(self.question.individuals))
+        self.summary_filter = (
+            None
+            if self.module.merges
+            else reasoner.summary_filter(rewriting.program, observation.graphs, self.deadline)
+        )
+        self.abducer = abducer_for(reasoner, question, observation, rewriting, self._evaluator, self.summary_filter)
+        self.abducer.run(self._limit())
+
+    def is_entailed(self) -> bool:
+        """Where owl:sameAs ties a name of the observation to one that is preferred, it goes on with that one."""
         reasoner, observation, deadline = self.reasoner, self.observation, self.deadline
         for rewriting in reasoner.partial_rewritings(observation, deadline):
             if self._holds(rewriting, with_constraints=False):
-                return
-        rewriting = reasoner.rewrite(observation, deadline)
-        if not self._holds(rewriting, with_constraints=True):
-            self.summary_filter = reasoner.summary_filter(rewriting.program, observation.graphs, deadline)
-            self.abducer = abducer_for(
-                reasoner, self.question, observation, rewriting, self._evaluator, self.summary_filter
-            )
-            self.abducer.run(self._limit())
+                return True
+        self._holds(reasoner.rewrite(observation, deadline), with_constraints=True)
+        assert self.module
+        if self.module.merges and (names := self.module.representatives(constants_in(observation))):
+            self.observation = replace(observation, branches=tuple(b.renamed(names) for b in observation.branches))
+            self._holds(reasoner.rewrite(self.observation, deadline), with_constraints=True)
+        if self.module.merges and not self.is_answer:
+            self.tied_in_axioms = self.module.representatives(self._named_by_rules)
+        return self.is_answer
 
     def _holds(self, rewriting: Rewriting, *, with_constraints: bool) -> bool:
         """With the constraints, the module's first request also reads what a check of candidates will need."""
@@ -57,6 +78,7 @@ class Inquiry:
         module = reasoner.module(
             [rewriting.program, *constraints], constants_in(observation), observation.graphs, self.deadline
         )
+        self._named_by_rules = sorted(rewriting.program.individuals.union(*(part.individuals for part in constraints)))
         module.expect(question.terms(question.options.domain or ()))
         self.rewriting, self.module = rewriting, module
         self._evaluator = TabledEvaluator(rewriting.program, module, self.deadline)
@@ -94,9 +116,18 @@ class Inquiry:
         """The axioms that could add explanations, or contradict those that use the suggested names."""
         if self.rewriting is None or (self.is_answer and not self.rewriting.negations):
             return []
-        tbox, module = self.reasoner.tbox, self.module
-        found = list(self.rewriting.omissions)
-        if module:
-            found += (each for each in tbox.omissions if any(map(module.has_met, each.concludes & each.reads)))
-        found += tbox.could_contradict(suggested, self.deadline)
+        # More axioms only add to a contradiction.
+        if self.abducer and self.abducer.is_hopeless:
+            return []
+        found = [each for each in self.rewriting.omissions if each not in self._idle]
+        found += (
+            each for each in self.reasoner.tbox.could_contradict(suggested, self.deadline) if each not in self._idle
+        )
         return list({omission.axiom: omission for omission in found}.values())
+
+    def find_idle_axioms(self) -> None:
+        """Notes the omitted axioms that neither the data nor any abducible can set off."""
+        if self.module and self.rewriting and not (self.is_answer and not self.rewriting.negations):
+            suggested = {name for family in self.families for names in family.predicate_choices for name in names}
+            bearing = [*self.rewriting.omissions, *self.reasoner.tbox.could_contradict(suggested, self.deadline)]
+            self._idle = idle_axioms(bearing, self.reasoner.tbox, self.question, self.module)

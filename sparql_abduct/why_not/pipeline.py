@@ -3,12 +3,13 @@
 import math
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 from sparql_abduct.collector import patient_collector
 from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.errors import StoreError
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.model import Explanation
 from sparql_abduct.results.result import Result
@@ -16,12 +17,13 @@ from sparql_abduct.schema.classification import RELATIONS
 from sparql_abduct.schema.schema_view import SchemaView
 from sparql_abduct.why_not.axiom_questions import missing_axioms, with_axioms_shown
 from sparql_abduct.why_not.diagnosing import with_diagnosis
+from sparql_abduct.why_not.duplicates import duplicates
 from sparql_abduct.why_not.incompleteness import of_observations, of_overrun, of_schema, of_search
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer, with_labels
 from sparql_abduct.why_not.listing import bare_result, entries_from_offset
 from sparql_abduct.why_not.observer import Observer
-from sparql_abduct.why_not.proving import conflicts, proof_of_answer, proved
+from sparql_abduct.why_not.proving import conflicts, counted_names, proof_of_answer, proved
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.relaxing import with_relaxations
 from sparql_abduct.why_not.verifying import verified
@@ -90,6 +92,10 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
         if options.verify:
             _replace_in_turn(entries, verified(inquiry, entries))
 
+    with clock.stage(leaving=for_findings, is_essential=False):
+        inquiry.find_idle_axioms()
+        if options.findings:
+            result = replace(result, findings=(*result.findings, *counted_names(inquiry, entries)))
     # Before the diagnosis, whose reading of the store says nothing of the explanations.
     incomplete = (
         *of_overrun(clock.overrun, options.timeout),
@@ -102,6 +108,9 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     seconds = min(max(deadline.remaining() / 2, options.timeout * _FOR_FINDINGS), _MOST_SECONDS_FOR_FINDINGS)
     with clock.stage(at_most=seconds, is_essential=False):
         result = with_diagnosis(result, inquiry, observer, is_searched)
+    with clock.stage(at_most=seconds, is_essential=False), suppress(StoreError):
+        if options.findings and is_searched and not inquiry.is_answer:
+            result = replace(result, findings=(*duplicates(inquiry), *result.findings))
     with clock.stage(is_essential=False):
         if schema.classifiers or schema.definitions:
             result = with_axioms_shown(result, schema, namer(inquiry))

@@ -17,6 +17,7 @@ from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer
 
 _CONFLICTS_SHOWN = 3
+_PROOFS_READ = 10
 
 
 def proof_of_answer(inquiry: Inquiry) -> Proof | None:
@@ -39,6 +40,23 @@ def _proofs(inquiry: Inquiry, assumptions: Sequence[Sequence[Atom]]) -> Iterator
             tuple(dict.fromkeys(axiom.render(name) for axiom in derivation.axioms)),
             *map(_triples, (derivation.stored, assumed, derivation.implied)),
         )
+
+
+def counted_names(inquiry: Inquiry, entries: Sequence[Explanation]) -> Iterator[Finding]:
+    """A finding if the answer, or one of the first entries, rests on counting different names."""
+    name, rewriting = namer(inquiry), inquiry.rewriting
+    counting = {each.axiom.render(name) for each in rewriting.unfolded if each.counted} if rewriting else ()
+    if not counting:
+        return
+    assumptions = [[]] if inquiry.is_answer else [ground_facts(entry) for entry in entries[:_PROOFS_READ]]
+    if used := {
+        axiom for proof in _proofs(inquiry, assumptions) if proof for axiom in proof.axioms if axiom in counting
+    }:
+        message = (
+            "This counts different names as different individuals. Other OWL reasoners do so only where "
+            "owl:differentFrom or owl:AllDifferent says that they differ."
+        )
+        yield Finding("different-names", message, axioms=tuple(sorted(used)))
 
 
 def conflicts(inquiry: Inquiry) -> tuple[Finding, ...]:

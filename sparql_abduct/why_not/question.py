@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import rdflib
@@ -54,6 +54,21 @@ class Question:
     @property
     def entries_wanted(self) -> float:
         return math.inf if self.options.limit == math.inf else self.options.offset + self.options.limit
+
+    @property
+    def individuals(self) -> list[Term]:
+        """Those of the expected tuple and of the domain."""
+        return [*self.answer.values(), *self.terms(self.options.domain or ())]
+
+    def renamed(self, names: Mapping[Term, Term]) -> "Question":
+        """With other names for its individuals."""
+        if not names:
+            return self
+        domain = self.options.domain and tuple(
+            sorted(names.get(term, term) for term in self.terms(self.options.domain))
+        )
+        answer = {variable: names.get(term, term) for variable, term in self.answer.items()}
+        return replace(self, answer=answer, options=replace(self.options, domain=domain))
 
     def terms(self, written: Iterable[str]) -> set[Term]:
         return {read_term(text, self.prefixes) for text in written if text not in _SORTS}

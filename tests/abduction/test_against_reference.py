@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support import reference
-from tests.support.generate import PROFILES, generate_case
+from tests.support.generate import CLAUSE_PROFILES, PROFILES, generate_case
 from tests.support.generated_questions import ask, base_of, seeds
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
@@ -25,6 +25,10 @@ def difference(case, result, depth):
     is_answer = reference.is_answer(case, depth)
     if result["status"] == "answer" and not is_answer:
         return "the tuple is no answer"
+    # A clause is not used to find contradictions, which the result must then say.
+    if not result["complete"] and any(axiom[0] == "rule" or "min 2" in str(axiom) for axiom in case.axioms):
+        observation, model = case.query.bound(case.answer), reference.chase(case, depth)
+        return None if all(model.extended(facts).entails(observation) for facts in listed) else "no explanation"
     if unsound := [facts for facts in listed if not reference.is_explanation(case, facts, depth)]:
         return f"no explanation: {unsound[0]}"
     if not result["complete"]:
@@ -46,7 +50,7 @@ def family_difference(case, result):
     return None
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", PROFILES + CLAUSE_PROFILES)
 def test_explanations_are_those_of_the_definitions(profile):
     faults, incomplete = [], []
     for seed in SEEDS:

@@ -159,9 +159,9 @@ def test_an_omitted_axiom_is_reported_where_it_bears_on_the_query():
     assert not respond(kb.reasoner, f"{PROLOGUE}ASK {{ ?x :partOf ?y }}", Deadline()).headers
 
 
-def test_a_pattern_about_axioms_is_said_to_match_stored_triples_only():
-    with pytest.warns(IncompleteAnswersWarning, match="rdfs:subClassOf match stored triples only"):
-        assert ask(knowledge_base(), "SELECT ?c { ?c rdfs:subClassOf+ :Person }") == ""
+def test_a_pattern_about_the_shape_of_axioms_is_said_to_match_stored_triples_only():
+    with pytest.warns(IncompleteAnswersWarning, match="owl:onProperty match stored triples only"):
+        assert ask(knowledge_base(), "SELECT ?c { ?c rdfs:subClassOf [ owl:onProperty ?p ] }") == ""
 
 
 def test_certain_rows_are_terms_by_variable():

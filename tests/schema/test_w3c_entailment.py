@@ -14,7 +14,17 @@ QT = rdflib.Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-query#")
 SD = rdflib.Namespace("http://www.w3.org/ns/sparql-service-description#")
 REGIMES = {rdflib.URIRef(f"http://www.w3.org/ns/entailment/{name}") for name in ("RDF", "RDFS", "OWL-Direct")}
 # docs/logic.md gives the reason for each.
-EXCEPTIONS = {"paper-sparqldl-Q1-rdfs"}
+EXCEPTIONS = {
+    "owlds01",
+    "parent2",
+    "rdf03",
+    "paper-sparqldl-Q1-rdfs",
+    "paper-sparqldl-Q3",
+    "parent7",
+    "parent8",
+    "simple6",
+    "sparqldl-10",
+}
 
 pytestmark = [
     pytest.mark.skipif(not FOLDER.is_dir(), reason="the W3C's tests are not here"),

@@ -9,6 +9,8 @@ from tests.support.reference_chase import Model
 from tests.support.reference_model import NOTHING, THING, Case, Query
 
 PROFILES = ("el", "ql", "rl", "horn", "chains", "constraints")
+# These have axioms that are unfolded into the query, or are only checked.
+CLAUSE_PROFILES = ("counting", "rules")
 CLASSES = (":A", ":B", ":C", ":D")
 PROPERTIES = (":r", ":s", ":t")
 INDIVIDUALS = (":a", ":b", ":c")
@@ -72,6 +74,9 @@ def generate_ontology(rng, profile):
         axioms.append(draw.chain())
     if profile == "constraints":
         axioms += [draw.constraint() for _ in range(rng.randint(1, 3))]
+    if profile in CLAUSE_PROFILES:
+        del axioms[:2]
+        axioms += [draw.counting() if profile == "counting" else draw.rule() for _ in range(rng.randint(1, 2))]
     return tuple(dict.fromkeys(axioms))
 
 
@@ -152,7 +157,7 @@ class _Draw:
 
     def conclusion(self, depth):
         kinds = ["name", "name", "name", "and"]
-        kinds += ["some"] * {"rl": 0, "constraints": 1}.get(self.profile, 3)
+        kinds += ["some"] * {"rl": 0, "constraints": 1, "counting": 1, "rules": 1}.get(self.profile, 3)
         kinds += ["only", "not"] * (self.profile in ("rl", "horn", "constraints"))
         kinds += ["value"] * (self.profile == "constraints")
         return self._expression(self.rng.choice(kinds) if depth else "name", self.conclusion, depth)
@@ -189,6 +194,27 @@ class _Draw:
         first, second, third = self.rng.sample(PROPERTIES, 3)
         shapes = [(first, second), (second, first), (second, third)]
         return self.rng.choice([("is", first, "Transitive"), ("chain", first, *self.rng.choice(shapes))])
+
+    def counting(self):
+        role, filler = self.role(), self.rng.choice([THING, self.name()])
+        at_least = (
+            "subclass",
+            self.rng.choice([("min 2", role, filler), ("and", self.name(), ("min 2", role, filler))]),
+            self.name(),
+        )
+        return self.rng.choice(
+            [at_least, at_least, ("subclass", self.name(), ("max 2", role, filler)), ("key", self.name(), role)]
+        )
+
+    def rule(self):
+        shape = self.rng.choice([shape for shape in _SHAPES if shape])
+        body = [(f"?v{start}", self.rng.choice(PROPERTIES), f"?v{end}") for start, end in shape]
+        variables = sorted({term for pattern in body for term in pattern[::2]})
+        body += [(self.rng.choice(variables), "a", self.name()) for _ in range(self.rng.randint(0, 1))]
+        if len(variables) > 1 and self.rng.random() < 0.2:
+            body.append((variables[0], "!=", variables[-1]))
+        link = variables[0], self.rng.choice(PROPERTIES), variables[-1]
+        return "rule", self.rng.choice([link, (variables[0], "a", self.name())]), *body
 
     def constraint(self):
         first, second = self.rng.sample(PROPERTIES, 2)

@@ -7,7 +7,7 @@ existential restrictions that lead to it, so it has the same name in every chase
 from collections import defaultdict
 from itertools import combinations
 
-from tests.support.reference_model import NOTHING, THING
+from tests.support.reference_model import NOTHING, THING, Query
 
 DEPTH = 4
 
@@ -68,6 +68,9 @@ class Model:
                 return {x for x, y in self.pairs(role) if y in fillers}
             case "value", role, value:
                 return {x for x, y in self.pairs(role) if y == value}
+            case "min 2", role, filler:
+                fillers = set(filter(is_named, self.members(filler)))
+                return {x for x, values in self._successors(role).items() if len(values & fillers) >= 2}
         raise ValueError(f"{expression} is not Horn as a condition")
 
     def matches(self, query):
@@ -151,12 +154,25 @@ class Model:
                 self._apply_characteristic(name, characteristic)
             case "type", individual, expression:
                 self._apply(("subclass", ("one of", individual), expression))
+            case "rule", head, *body:
+                for binding in self._safe_matches(body):
+                    self._add(*(binding.get(term, term) for term in head))
+            case "key", keyed, *names:
+                links = [(x, name, f"?{name}") for x in ("?x", "?y") for name in names]
+                found = self._safe_matches([*links, ("?x", "a", keyed), ("?y", "a", keyed), ("?x", "!=", "?y")])
+                self._contradict(axiom, [tuple(sorted(binding.items())) for binding in found])
             case "fact", *fact:
                 self._add(*fact)
             case "no fact", *fact:
                 self._contradict(axiom, [fact[0]] if self.holds(fact) else [])
             case _:
                 raise ValueError(f"{axiom} is no axiom")
+
+    def _safe_matches(self, patterns):
+        """The matches in which every variable has a named individual."""
+        variables = tuple({term for pattern in patterns for term in pattern if term[0] == "?"})
+        different = tuple(pattern[::2] for pattern in patterns if pattern[1] == "!=")
+        return list(self.matches(Query(variables, tuple(p for p in patterns if p[1] != "!="), different)))
 
     def _apply_characteristic(self, name, characteristic):
         match characteristic:
@@ -193,6 +209,10 @@ class Model:
                 self.individuals.update(children.values())
                 self._link(role, children.items())
                 self._conclude(filler, set(children.values()), expression)
+            case "max 2", role, filler:
+                for x, successors in self._successors(role).items():
+                    counted = filter(is_named, successors & self.members(filler)) if x in members else ()
+                    self._contradict((expression, x), map(frozenset, combinations(counted, 3)))
             case "max 1", role, filler:
                 for x, successors in self._successors(role).items():
                     if x in members:

@@ -4,9 +4,11 @@ Names are prefixed (":A", ":r", ":a"), "^:r" is an inverse, "?x" a variable and 
 A fact or a pattern is (subject, predicate, object), with the predicate "a" for a class.
 
     class  = name | THING | NOTHING | ("and", *classes) | ("or", *classes) | ("not", class) | ("one of", *individuals)
+           | ("min 2", role, class) | ("max 2", role, class)
            | ("some", role, class) | ("only", role, class) | ("max 1", role, class) | ("value", role, individual)
     axiom  = (one of RELATIONS, left, right) | ("chain", property, *roles) | ("is", property, characteristic)
            | ("all disjoint", *classes) | ("type", individual, class) | ("fact", *fact) | ("no fact", *fact)
+           | ("key", class, *properties) | ("rule", head pattern, *body patterns), where "!=" is a predicate too
 """
 
 from dataclasses import dataclass, field
@@ -16,6 +18,7 @@ THING, NOTHING = "owl:Thing", "owl:Nothing"
 RDF_TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 PREFIXES = f"""@prefix : <{NAMESPACE}> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> .
+@prefix swrl: <http://www.w3.org/2003/11/swrl#> .
 @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
 """
 RELATIONS = {
@@ -90,6 +93,10 @@ def _axiom_turtle(axiom):
             return f"[] a owl:AllDisjointClasses ; owl:members {_list(classes)}"
         case "type", individual, expression:
             return f"{individual} a {_turtle(expression)}"
+        case "key", keyed, *names:
+            return f"{keyed} owl:hasKey {_list(names)}"
+        case "rule", head, *body:
+            return rule_turtle([head], body)
         case "fact", *fact:
             return " ".join(fact)
         case "no fact", source, name, target:
@@ -97,6 +104,29 @@ def _axiom_turtle(axiom):
             return f"[] a owl:NegativePropertyAssertion ; {parts}"
     relation, left, right = axiom
     return f"{_turtle(left)} {RELATIONS[relation]} {_turtle(right)}"
+
+
+def rule_turtle(head, body):
+    """A SWRL rule. A predicate with the prefix swrlb: is a built-in."""
+
+    def atom(pattern):
+        subject, predicate, value = (f"<urn:variable#{term[1:]}>" if term[0] == "?" else term for term in pattern)
+        if predicate == "a":
+            return f"[ a swrl:ClassAtom ; swrl:classPredicate {value} ; swrl:argument1 {subject} ]"
+        if predicate.startswith("swrlb:"):
+            name = f"<http://www.w3.org/2003/11/swrlb#{predicate[6:]}>"
+            return f"[ a swrl:BuiltinAtom ; swrl:builtin {name} ; swrl:arguments ( {subject} {value} ) ]"
+        kind = (
+            "DifferentIndividualsAtom"
+            if predicate == "!="
+            else f"IndividualPropertyAtom ; swrl:propertyPredicate {predicate}"
+        )
+        return f"[ a swrl:{kind} ; swrl:argument1 {subject} ; swrl:argument2 {value} ]"
+
+    variables = sorted({term[1:] for pattern in (*head, *body) for term in pattern if term[0] == "?"})
+    declarations = "".join(f"<urn:variable#{name}> a swrl:Variable . " for name in variables)
+    sides = (" ".join(map(atom, side)) for side in (head, body))
+    return declarations + "[] a swrl:Imp ; swrl:head ( {} ) ; swrl:body ( {} )".format(*sides)
 
 
 def _turtle(expression):
@@ -113,6 +143,8 @@ def _turtle(expression):
         "some": f"owl:someValuesFrom {filler}",
         "only": f"owl:allValuesFrom {filler}",
         "value": f"owl:hasValue {filler}",
+        "min 2": f"owl:minQualifiedCardinality 2 ; owl:onClass {filler}",
+        "max 2": f"owl:maxQualifiedCardinality 2 ; owl:onClass {filler}",
         "max 1": "owl:maxCardinality 1" if filler == THING else f"owl:maxQualifiedCardinality 1 ; owl:onClass {filler}",
     }[kind]
     return f"[ a owl:Restriction ; owl:onProperty {role} ; {restriction} ]"
