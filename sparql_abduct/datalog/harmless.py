@@ -27,7 +27,15 @@ def conditions_of(rules: Iterable[Rule]) -> Iterator[str]:
 class HarmlessAxioms:
     """The proofs for the omissions of one ontology."""
 
-    def __init__(self, rules: Sequence[Rule], omissions: Sequence[Omission], dependencies: DependencyGraph) -> None:
+    def __init__(
+        self,
+        rules: Sequence[Rule],
+        stated: Sequence[Omission],
+        omissions: Sequence[Omission],
+        dependencies: DependencyGraph,
+    ) -> None:
+        """`stated` are those of the omissions that are parts of axioms. The others come of how rules interact."""
+        self._stated = stated
         self._rules = rules
         self._omissions = omissions
         self._dependencies = dependencies
@@ -50,7 +58,7 @@ class HarmlessAxioms:
     def _is_idle_definition(self, omission: Omission) -> bool:
         """Whether nothing follows from the defined class but what its definition says."""
         name, axiom = omission.defines, omission.axiom
-        if not name or any(name in other.reads for other in self._omissions if other.axiom != axiom):
+        if not name or any(name in other.reads for other in self._stated if other.axiom != axiom):
             return False
         own = [rule for rule in self._readers[name] if axiom in rule.origin]
         stated = self._told.above(tuple(rule.head for rule in own if isinstance(rule, Inclusion) and is_plain(rule)))

@@ -4,11 +4,12 @@ Each axiom is split: its Horn part becomes rules, and the rest becomes omissions
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
 from sparql_abduct.logic.atoms import predicate_of
+from sparql_abduct.logic.digraphs import strong_components
 from sparql_abduct.logic.rules import (
     AtMostOne,
     Chain,
@@ -26,7 +27,7 @@ from sparql_abduct.logic.rules import (
     nominal,
     property_of,
 )
-from sparql_abduct.logic.terms import THING, TYPE, is_iri
+from sparql_abduct.logic.terms import THING, TYPE, Term, is_iri
 from sparql_abduct.ontology.axioms import Axiom, Expression, signature
 from sparql_abduct.ontology.choices import ToldHierarchy, rules_for_choice
 from sparql_abduct.ontology.class_rules import RuleWriter
@@ -39,9 +40,9 @@ from sparql_abduct.ontology.vocabulary import EQUALITY_ATOMS, NOTHING
 _MOST_PAIRED = 64
 
 
-def normalize(axioms: Iterable[Axiom], scope: str = "") -> tuple[list[Rule], list[Omission]]:
+def normalize(axioms: Collection[Axiom], scope: str = "") -> tuple[list[Rule], list[Omission]]:
     """Axioms that are normalized apart from the others need a `scope`, which keeps their helpers apart too."""
-    normalizer = _Normalizer(scope)
+    normalizer = _Normalizer(RuleWriter(scope, _representatives(axioms)))
     omissions = [omission for axiom in axioms for omission in normalizer.add(axiom)]
     writer = normalizer.writer
     if unions := {omission.union: omission.cases for omission in omissions if omission.union}:
@@ -52,11 +53,21 @@ def normalize(axioms: Iterable[Axiom], scope: str = "") -> tuple[list[Rule], lis
     return list(writer.rules.values()), omissions
 
 
+def _representatives(axioms: Iterable[Axiom]) -> dict[Term, Term]:
+    """For each name that SameIndividual ties to others, the first of them."""
+    ties: dict[Term, list[Term]] = defaultdict(list)
+    for one, other in (axiom.operands for axiom in axioms if axiom.kind == "SameAs"):
+        if is_iri(other):
+            ties[one].append(other)
+            ties[other].append(one)
+    return {name: min(names) for names in strong_components(ties, ties.__getitem__) for name in names}
+
+
 class _Normalizer:
     """Writes the rules of one axiom after another."""
 
-    def __init__(self, scope: str) -> None:
-        self.writer = RuleWriter(scope)
+    def __init__(self, writer: RuleWriter) -> None:
+        self.writer = writer
         self._splitter = HornSplitter()
 
     def add(self, axiom: Axiom) -> list[Omission]:

@@ -31,6 +31,7 @@ from sparql_abduct.logic.terms import Argument, Atom
 
 _MOST_BRANCHES = 64
 _MOST_STEPS = 5_000
+_DEEPEST = 200
 
 
 class Unfolded(NamedTuple):
@@ -108,10 +109,10 @@ class ClauseUnfolder:
                     *(_Goal(later, False, ancestors) for later in atoms[first + 1 :]),
                 ]
 
-    def _solved(self, branch: Unfolded, goals: Sequence[_Goal]) -> Iterator[Unfolded]:
+    def _solved(self, branch: Unfolded, goals: Sequence[_Goal], depth: int = 0) -> Iterator[Unfolded]:
         self._deadline.check()
         self._steps += 1
-        if self._steps > _MOST_STEPS:
+        if self._steps > _MOST_STEPS or depth > _DEEPEST:
             self.is_whole = False
             return
         if not goals:
@@ -119,7 +120,7 @@ class ClauseUnfolder:
             return
         goal, *rest = goals
         if not goal.must_unfold:
-            yield from self._solved(branch._replace(atoms=(*branch.atoms, goal.atom)), rest)
+            yield from self._solved(branch._replace(atoms=(*branch.atoms, goal.atom)), rest, depth + 1)
         if not goal.may_unfold or predicate_of(goal.atom) not in self._affected:
             return
         for clause in self._by_head[predicate_of(goal.atom)]:
@@ -144,7 +145,7 @@ class ClauseUnfolder:
             atoms = tuple(substitute(atom, binding) for atom in branch.atoms)
             wider = Unfolded(substitute(branch.head, binding), atoms, (*branch.origin, *clause.origin))
             for way in ways:
-                yield from self._solved(wider, [*way, *(later.under(binding) for later in rest)])
+                yield from self._solved(wider, [*way, *(later.under(binding) for later in rest)], depth + 1)
 
     def _is_recursive(self, goal: _Goal) -> bool:
         """Whether it serves to derive its own predicate for other terms. A link that is only turned round does not."""

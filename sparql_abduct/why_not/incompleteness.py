@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from sparql_abduct.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
 from sparql_abduct.logic.terms import SAME_AS
@@ -85,7 +86,7 @@ def _doubts_of_data(inquiry: Inquiry) -> Iterator[str]:
 def _unused_meaning(inquiry: Inquiry) -> Iterator[str]:
     name, observation = namer(inquiry), inquiry.observation
     if not inquiry.is_answer:
-        for one, other in inquiry.tied_in_axioms.items():
+        for one, other in islice(inquiry.tied_in_axioms.items(), 1):
             yield f"Axioms name both {name(one)} and {name(other)}, and owl:sameAs does not merge them there."
         for built_in in sorted(observation.predicates & {SAME_AS}):
             yield f"{name(built_in)} in the query matches stored links only. A new one could give more."
