@@ -7,7 +7,7 @@ only if no implied individual can match its body, and if that is a tree or a pat
     r(x, y) ∧ s(z, y) → t(x, z)       r ∘ s⁻ ⊑ t
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
@@ -71,6 +71,9 @@ class _Translator:
             return []
         if arity_of(head) == 2 and isinstance(object_of(head), int):
             steps = _path(list(clause.body), subject_of(head), object_of(head))
+            if len(steps) > 1 and self._reach_implied(self._roles.supers(predicate_of(head))):
+                # The automata of those roles would have to follow it among implied individuals, and for nothing.
+                return []
             if len(steps) > 1:
                 return [Chain(tuple(steps), predicate_of(head), origin)]
             return [SubRole(step, predicate_of(head), origin) for step in steps]
@@ -82,10 +85,13 @@ class _Translator:
             return [*rules, ValueLink(condition, predicate_of(head), value, origin)]
         return [*rules, Inclusion((condition,), predicate_of(head), origin)]
 
+    def _reach_implied(self, roles: Iterable[Role]) -> bool:
+        letters = (letter for role in roles for letter in self._roles.letters(role))
+        return not self._implied_links.isdisjoint(map(property_of, letters))
+
     def _can_match_implied(self, body: Sequence[Atom]) -> bool:
         if links := list(filter(is_edge, body)):
-            letters = (letter for link in links for letter in self._roles.letters(predicate_of(link)))
-            return not self._implied_links.isdisjoint(map(property_of, letters))
+            return self._reach_implied(map(predicate_of, links))
         return self._implied_classes.issuperset(map(predicate_of, body))
 
     def _rolled_up(self, root: Argument, pending: list[Atom], rules: list[Rule], seen: set[Argument]) -> Concept | None:

@@ -80,7 +80,7 @@ def is_disjointness(rule: Inclusion) -> bool:
 
 def is_about_cases(rule: Inclusion) -> bool:
     """Whether the rule only serves to find that every case of a union is contradicted."""
-    return any(concept.startswith(_EXCLUDES) for concept in (rule.head, *rule.body))
+    return any(concept.startswith((_EXCLUDES, clash("#union"))) for concept in (rule.head, *rule.body))
 
 
 def rules_for_choice(union: Concept, cases: Sequence[Case], told: ToldHierarchy) -> Iterator[Rule]:
@@ -99,6 +99,10 @@ def rules_for_choice(union: Concept, cases: Sequence[Case], told: ToldHierarchy)
     # What contradicts a shared class contradicts the union by the rules above.
     known = told.excluders(tuple(shared))
     excluders = [{name: why for name, why in told.excluders(case).items() if name not in known} for case in cases]
+    for name in [name for name in excluders[0] if all(name in each for each in excluders)]:
+        yield Inclusion(
+            tuple(sorted((union, name))), clash(f"{union} {name}"), _joined([each.pop(name) for each in excluders])
+        )
     if all(excluders):
         helpers = [f"{_EXCLUDES}({' '.join(case)} in {union})" for case in cases]
         for helper, classes in zip(helpers, excluders, strict=True):

@@ -85,7 +85,7 @@ class _Normalizer:
             if gaps:
                 is_definition = axiom.kind == "EquivalentTo" and is_iri(sup) and sup not in (*signature(sub), NOTHING)
                 found = self._omissions(axiom, gaps)
-                omissions += (replace(each, needs=_needs(sub), defines=sup * is_definition) for each in found)
+                omissions += (replace(each, needs=_needs(sub, sup), defines=sup * is_definition) for each in found)
             if condition != NOTHING and conclusion != THING:
                 writer.include(condition, conclusion, origin)
                 used = True
@@ -149,10 +149,11 @@ class _Normalizer:
             )
 
 
-def _needs(condition: str) -> Needs:
-    """The classes and properties that the conjuncts of a condition cannot do without."""
+def _needs(condition: str, conclusion: str) -> Needs:
+    """The classes and properties without which an inclusion applies to nothing."""
     is_conjunction = isinstance(condition, Expression) and condition.kind == "and"
-    names = []
+    is_about_links = isinstance(conclusion, Expression) and conclusion.kind == "only"
+    names = [property_of(conclusion.operands[0])] if isinstance(conclusion, Expression) and is_about_links else []
     for part in condition.operands if isinstance(condition, Expression) and is_conjunction else (condition,):
         if not isinstance(part, Expression):
             names.append(part)

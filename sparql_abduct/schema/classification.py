@@ -155,6 +155,11 @@ class Classifier:
         proof = derive(clash[1], facts, clash[0].atoms)
         return (*(proof.axioms if proof else ()), *clash[0].origin)
 
+    @property
+    def is_refuted(self) -> bool:
+        """Whether the pattern is between two known names, and was not found to follow."""
+        return bool(self.start and self.end and self._subjects and self._objects and not self.triples)
+
     def omissions(self) -> Sequence[Omission]:
         """The axioms under which more triples might match."""
         if len(self.triples) >= len(self._subjects) * len(self._objects):

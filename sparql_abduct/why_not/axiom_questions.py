@@ -35,21 +35,26 @@ def with_axioms_shown(result: Result, view: SchemaView, name: Callable[[Term], s
         axioms, stored = split(old.axioms, old.stored)
         return replace(old, axioms=axioms, stored=stored)
 
+    def quotes_definition(old: Finding) -> bool:
+        """The name of a class expression would mean nothing to the user, or to the store."""
+        return any(term in f"{old.message} {old.query}" for term in view.definitions)
+
     definitions = {axiom.render(name) for axiom in view.defining_axioms}
     return replace(
         result,
         proof=proof(result.proof),
         explanations=tuple(replace(entry, proof=proof(entry.proof)) for entry in result.explanations),
-        findings=tuple(map(finding, result.findings)),
+        findings=tuple(finding(each) for each in result.findings if not quotes_definition(each)),
     )
 
 
 def missing_axioms(view: SchemaView, name: Callable[[Term], str], deadline: Deadline) -> Iterator[Finding]:
     """A finding for each pattern between two given names that does not follow."""
     for pattern in view.classifiers:
-        if pattern.start and pattern.end and not pattern.triples:
+        if pattern.start and pattern.end and pattern.is_refuted:
             start, end = (in_words(view.expression_of(term), name) for term in (pattern.start, pattern.end))
-            message = f"The ontology does not entail {start} {name(pattern.predicate)} {end}."
+            subject = "axioms that are used do" if pattern.omissions() else "ontology does"
+            message = f"The {subject} not entail {start} {name(pattern.predicate)} {end}."
             pairs = {owl.SUBCLASS_OF: [(pattern.start, pattern.end)]}
             pairs[owl.EQUIVALENT_CLASS] = [(pattern.start, pattern.end), (pattern.end, pattern.start)]
             axioms = []

@@ -8,6 +8,7 @@ from sparql_abduct.abduction.abducer import Abducer, Batch, ResultLimit
 from sparql_abduct.abduction.consistency import Conflict
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import constants_of
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Observation
@@ -78,7 +79,10 @@ class Inquiry:
         module = reasoner.module(
             [rewriting.program, *constraints], constants_in(observation), observation.graphs, self.deadline
         )
-        self._named_by_rules = sorted(rewriting.program.individuals.union(*(part.individuals for part in constraints)))
+        unfolded = constants_of(a for each in rewriting.unfolded for c in each.clauses for a in (c.head, *c.body))
+        self._named_by_rules = sorted(
+            rewriting.program.individuals.union(unfolded, *(c.individuals for c in constraints))
+        )
         module.expect(question.terms(question.options.domain or ()))
         self.rewriting, self.module = rewriting, module
         self._evaluator = TabledEvaluator(rewriting.program, module, self.deadline)

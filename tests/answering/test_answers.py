@@ -67,7 +67,7 @@ GRAPH_ANSWERS = {
     "SELECT ?x FROM NAMED :h { ?x a :Person }": "dean",
     "SELECT ?x FROM :h { GRAPH :g { ?x a :Person ; :knows [] } }": "",
 }
-LEFT_OUT = ":Person rdfs:subClassOf [ owl:unionOf ( :Student :Teacher ) ]"
+LEFT_OUT = ":Person rdfs:subClassOf [ owl:unionOf ( :Student [ owl:onProperty :knows ; owl:hasSelf true ] ) ]"
 
 
 @pytest.fixture(scope="module", params=["pushed down", "on a module"])
@@ -127,11 +127,11 @@ def test_a_row_cap_cuts_no_answer(ontology, virtuoso):
     assert len(json.loads(respond(kb.reasoner, select, Deadline()).read())["results"]["bindings"]) == count
 
 
-def test_a_plain_rewriting_takes_one_request(oxigraph, relay):
+def test_a_plain_rewriting_takes_one_request_after_the_one_for_same_as(oxigraph, relay):
     oxigraph.replace(f"{PREFIXES}{DATA} .")
     kb = knowledge_base(store=relay.url)
     assert ask(kb, "SELECT ?x { ?x a :Student ; :knows [] }") == "ann, bob"
-    assert len(relay.requests) == 1
+    assert len(relay.requests) == 2
 
 
 def test_without_reasoning_the_answers_are_the_stores_own():
@@ -160,8 +160,11 @@ def test_an_omitted_axiom_is_reported_where_it_bears_on_the_query():
 
 
 def test_a_pattern_about_the_shape_of_axioms_is_said_to_match_stored_triples_only():
-    with pytest.warns(IncompleteAnswersWarning, match="owl:onProperty match stored triples only"):
-        assert ask(knowledge_base(), "SELECT ?c { ?c rdfs:subClassOf [ owl:onProperty ?p ] }") == ""
+    with pytest.warns(IncompleteAnswersWarning, match="onProperty>? match stored triples only"):
+        assert (
+            ask(knowledge_base(), "SELECT ?c { ?c rdfs:subClassOf [ <http://www.w3.org/2002/07/owl#onProperty> ?p ] }")
+            == ""
+        )
 
 
 def test_certain_rows_are_terms_by_variable():

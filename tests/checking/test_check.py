@@ -21,12 +21,12 @@ def rendered(axioms):
 
 def test_axioms_are_used_partly_used_or_left_out():
     used, partly_used, left_out = checked(
-        f""":A rdfs:subClassOf :B . :C owl:equivalentClass [ owl:unionOf (:A :D) ] . :A owl:hasKey (:p) .
+        f""":A rdfs:subClassOf :B . :C owl:equivalentClass [ owl:unionOf (:A :D) ] . :a :p [] .
         :p a owl:FunctionalProperty . :q rdfs:subPropertyOf :p . :A rdfs:subClassOf {some(":q", ":D")}"""
     ).coverage
     assert used == 3
     assert rendered(partly_used) == {"C EquivalentTo A or D", "p Characteristics Functional"}
-    assert rendered(left_out) == {"A HasKey p"}
+    assert rendered(left_out) == {"a p []"}
 
 
 @pytest.mark.parametrize(

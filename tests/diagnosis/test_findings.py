@@ -322,10 +322,10 @@ def test_a_fault_beside_a_missing_fact_has_no_corrected_query(kb, pattern, kind)
         ('?x rdfs:label "Persuasion"', ":emma"),
     ],
 )
-def test_a_plain_missing_fact_has_no_finding_and_costs_one_request(any_kb, pattern, expected):
+def test_a_plain_missing_fact_has_no_finding_and_costs_two_requests(any_kb, pattern, expected):
     result, without = (ask(any_kb, f"{{ {pattern} }}", expected, findings=findings) for findings in (True, False))
     assert (result.status, result.findings, result.warnings) == ("explained", (), ())
-    assert result.stats["store_requests"] == without.stats["store_requests"] + 1
+    assert result.stats["store_requests"] == without.stats["store_requests"] + 2
 
 
 @pytest.mark.parametrize(
@@ -403,7 +403,7 @@ def test_a_corrected_query_is_not_cut_off_either(kb):
     ("axioms", "kind"),
     [
         ("[ owl:onProperty :has ; owl:allValuesFrom :Plant ] rdfs:subClassOf :Goal .", "open-world"),
-        (":Dish rdfs:subClassOf [ owl:unionOf (:Goal :Soup) ] .", "ignored-axiom"),
+        (":Dish rdfs:subClassOf [ owl:unionOf (:Goal :Soup) ] . :Soup owl:disjointWith :Pie .", "ignored-axiom"),
         (":Goal owl:disjointWith :Dish .", "conflict"),
     ],
 )
@@ -429,7 +429,7 @@ def test_findings_from_the_ontology(tmp_path, axioms, kind):
 def test_an_axiom_is_blamed_only_where_it_could_help(tmp_path, pattern, expected, expected_kinds):
     axioms = """
     :Vegan owl:equivalentClass [ owl:intersectionOf (:Dish [ owl:onProperty :has ; owl:allValuesFrom :Plant ]) ] .
-    :Mixed owl:equivalentClass [ owl:onProperty :has ; owl:minCardinality 2 ] .
+    :Mixed owl:equivalentClass [ owl:onProperty :has ; owl:minCardinality 9 ] .
     :Vegan rdfs:subClassOf :Healthy . :Dish rdfs:subClassOf :Food .
     """
     data = ":stew a :Dish ; :has :leek, :pea . :salad a :Vegan ; :has :leek ."

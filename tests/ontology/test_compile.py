@@ -80,15 +80,13 @@ def test_a_supported_axiom_gives_just_its_rules(turtle, expected):
     [
         (":A owl:unionOf (:B :C)", "ObjectUnionOf", "B C", "A", "partly_used"),
         (":A owl:disjointUnionOf (:B :C)", "ObjectUnionOf", "B C", "A", "partly_used"),
-        (":r rdfs:range [ owl:unionOf (:B :C) ]", "ObjectUnionOf", "B C", "r", ""),
+        (":r rdfs:range [ owl:unionOf (:B :C) ]", "ObjectUnionOf", "B C", "r", "partly_used"),
         (":A owl:oneOf (:a :b)", "ObjectOneOf", "", "A", "constrains partly_used"),
         (f"{on('r', 'allValuesFrom :B')} rdfs:subClassOf :A", "AllValuesFrom", "A", "B r", "open_world"),
-        (f":A owl:disjointWith {on('r', 'minCardinality 2')}", "MinCardinality", "", "A r", "constrains"),
+        (f":A owl:disjointWith {on('r', 'minCardinality 9')}", "MinCardinality", "", "A r", "constrains"),
         (f":A rdfs:subClassOf {on('r', 'minCardinality 2')}", "MinCardinality", "r", "A", "partly_used"),
-        (f":A rdfs:subClassOf {on('r', 'maxCardinality 2')}", "MaxCardinality", "", "A r", "constrains"),
         (f":A rdfs:subClassOf {on('r', 'hasSelf true')}", "ObjectHasSelf", "r", "A", "partly_used"),
-        (":A owl:hasKey (:r)", "HasKey", "", "A r", "constrains"),
-        (":a owl:sameAs :b", "SameIndividual", "a b", "a b", ""),
+        ("[ owl:complementOf :A ] owl:hasKey (:r)", "HasKey", "", "A r", "constrains"),
         (":a :r []", "anonymous individual", "r", "", ""),
         (":A rdfs:subClassOf _:x . _:x owl:onProperty :r ; owl:someValuesFrom _:x", "contains itself", "", "A", ""),
         (":A owl:propertyChainAxiom _:x . _:x rdf:first :r ; rdf:rest _:x", "never ends", "A r", "A r", ""),
@@ -100,7 +98,7 @@ def test_a_supported_axiom_gives_just_its_rules(turtle, expected):
         (
             "[] a swrl:Imp ; swrl:body ([ swrl:classPredicate :A ; swrl:argument1 :x ]) ; "
             "swrl:head ([ swrl:propertyPredicate :r ; swrl:argument1 :x ; swrl:argument2 :x ])",
-            *("SWRL", "r", "A", ""),
+            *("SWRL", "r", "A", "partly_used"),
         ),
     ],
 )

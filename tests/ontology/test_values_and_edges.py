@@ -86,10 +86,10 @@ def test_an_implied_value_meets_a_wider_facet():
 
 @pytest.mark.parametrize("link", [":a owl:sameAs :b", ":b owl:sameAs :a"])
 @pytest.mark.parametrize("is_in_ontology", [False, True])
-def test_same_as_makes_only_its_own_individuals_incomplete(link, is_in_ontology):
+def test_same_as_merges_names(link, is_in_ontology):
     ontology, data = ":A rdfs:subClassOf :B", ":b a :A"
     ontology, data = (f"{ontology} . {link}", data) if is_in_ontology else (ontology, f"{data} . {link}")
-    assert reasons(ask(ontology, data, ":a a :B")) == {"ontology"}
+    assert ask(ontology, data, ":a a :B").status == "answer"
     assert ask(ontology, data, ":c a :B").complete
     assert ask(ontology, data, ":b a :B").complete
 

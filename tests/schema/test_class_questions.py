@@ -54,6 +54,10 @@ def test_a_class_expression_is_explained_by_facts():
     assert result.complete
 
 
+def test_a_misspelt_class_is_no_missing_axiom():
+    assert [finding.kind for finding in ask(ONTOLOGY, "", ":Gig rdfs:subClassOf :Evnt").findings] == ["unknown-term"]
+
+
 def test_a_subsumption_that_an_unused_axiom_could_give_is_incomplete():
     ontology = ":A rdfs:subClassOf [ owl:unionOf ( :B :C ) ] , :D . :D owl:disjointWith :B"
     assert [entry.reason for entry in ask(ontology, "", ":A rdfs:subClassOf :C").incomplete] == ["ontology"]
