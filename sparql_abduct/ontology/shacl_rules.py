@@ -1,5 +1,6 @@
 """SHACL rules. The reasoner does not run them, so all that is read of one is what it needs and could derive."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
@@ -45,7 +46,10 @@ class ShaclRules:
         self._parts = {part: dict(graph.pairs.get(part, ())) for part in owl.SHACL_RULE_PARTS}
         labels, namespaces = self._parts[_PREFIX], self._parts[_NAMESPACE]
         declared = sorted((labels[node], namespaces[node]) for node in labels.keys() & namespaces.keys())
-        self._prefixes = {**STANDARD_PREFIXES, **prefixes, **{owl.text_of(a): owl.text_of(b) for a, b in declared}}
+        known = {**STANDARD_PREFIXES, **prefixes, **{owl.text_of(a): owl.text_of(b) for a, b in declared}}
+
+        usable = (name for name in known if re.fullmatch(r"([A-Za-z][\w-]*)?", name))
+        self._prologue = "".join(f"PREFIX {name}: <{known[name]}> " for name in usable)
 
     def omissions(self) -> Iterator[Omission]:
         """One for all the rules of a shape that need the same."""
@@ -64,7 +68,7 @@ class ShaclRules:
             name = value if predicate == TYPE else predicate
             return _Effect([name] if is_iri(name) else self._names)
         try:
-            return self._effect_of_query(parse_query(owl.text_of(text), self._prefixes))
+            return self._effect_of_query(parse_query(self._prologue + owl.text_of(text)))
         except AbductError:
             return _Effect(self._names)
 

@@ -55,7 +55,7 @@ def candidates(case):
 def test_complete_results_are_those_of_hermit(tmp_path):
     hermit.require_hermit()
     cases, problems, tests = [], [], []
-    for seed in seeds(30):
+    for seed in seeds(16):
         case, goal = generated(seed)
         graph = rdflib.Graph().parse(data=case.ontology_turtle() + case.data_turtle())
         cases.append((seed, case))

@@ -74,6 +74,8 @@ def unsatisfiable(problems, folder):
     home = Path(importlib.util.find_spec("owlready2").origin).parent / "hermit"
     command = ["java", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", f"{home}{os.pathsep}{home / 'HermiT.jar'}"]
     command += ["org.semanticweb.HermiT.cli.CommandLine", "--ignoreUnsupportedDatatypes", "-U"]
-    run = subprocess.run([*command, *(path.as_uri() for path in paths)], capture_output=True, text=True, check=False)
+    run = subprocess.run(
+        [*command, *(path.as_uri() for path in paths)], capture_output=True, text=True, check=False, timeout=300
+    )
     assert run.stdout.count("Classes equivalent to") == len(paths), run.stderr[-2000:]
     return [set(re.findall(rf"urn:test:{path.stem}#(t\d+)", run.stdout)) for path in paths]

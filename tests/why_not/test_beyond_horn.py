@@ -94,7 +94,7 @@ def test_a_rule_that_computes_is_reported():
     "body",
     [
         "sh:subject sh:this ; sh:predicate rdf:type ; sh:object :Square",
-        'sh:construct "CONSTRUCT { $this a <http://example.org/Square> } WHERE { $this ?p ?o }"',
+        'sh:construct "CONSTRUCT { $this a :Square } WHERE { $this ?p ?o }"',
     ],
 )
 def test_a_shacl_rule_is_reported_where_it_could_derive_the_answer(body):
