@@ -65,7 +65,7 @@ class Evaluation:
         """The plain rewriting of each pattern, or None if the store is not to run the query."""
         prepared = self._prepared
         # Only a module merges the names that owl:sameAs ties.
-        if prepared.cqs and prepared.ties_names(self._dataset.default) and not self._calls_service:
+        if prepared.cqs and not self._calls_service and prepared.ties_names(self._dataset.default):
             return None
         try:
             texts = plain_patterns(prepared, Writer(prepared.printer))

@@ -119,7 +119,7 @@ class CompiledTBox:
             return kept
         constraints = [*self.constraint_slice(deadline).rules, *self.constraints]
         conditions = {*asked, *conditions_of(rules), *conditions_of(constraints)}
-        return [each for each in deadline.watch(kept) if not self._harmless.has_quiet_case(each, conditions)]
+        return [each for each in kept if not self._harmless.has_quiet_case(each, conditions)]
 
     def is_met_by_clauses(self, omission: Omission) -> bool:
         """Whether its clauses say all: no implied individual is counted, or lies on one of their links."""

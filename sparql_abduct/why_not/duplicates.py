@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from sparql_abduct.logic.rules import AtMostOne, Concept, Key, Origin, Role, inverse, property_of
 from sparql_abduct.logic.terms import SAME_AS, THING, Term, can_be_named
+from sparql_abduct.ontology.axioms import Axiom
+from sparql_abduct.ontology.vocabulary import DIFFERENT_FROM
 from sparql_abduct.reasoner import constants_in
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.results.model import Finding
@@ -75,6 +77,11 @@ def _suspects(inquiry: Inquiry) -> Iterator[tuple[tuple[Term, Term], _Identifier
 def _fits(inquiry: Inquiry, pair: tuple[Term, Term], identifier: _Identifier) -> bool:
     module, deadline = inquiry.module, inquiry.deadline
     assert module
+    while None in (stated := [module.has_link(DIFFERENT_FROM, *ends) for ends in (pair, pair[::-1])]):
+        module.fetch()
+    axioms = (axiom for axiom in inquiry.reasoner.ontology.axioms if isinstance(axiom, Axiom))
+    if any(stated) or any(kind == "DifferentIndividuals" and set(pair) <= set(names) for kind, names in axioms):
+        return False
     if not identifier.origin:
         while None in (types := list(map(module.types, pair))):
             module.fetch()

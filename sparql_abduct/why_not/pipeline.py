@@ -22,6 +22,7 @@ from sparql_abduct.why_not.incompleteness import of_observations, of_overrun, of
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer, with_labels
 from sparql_abduct.why_not.listing import bare_result, entries_from_offset
+from sparql_abduct.why_not.naming import with_names_resolved
 from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.proving import conflicts, counted_names, proof_of_answer, proved
 from sparql_abduct.why_not.question import Question
@@ -61,6 +62,7 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
 
     inquiries: list[Inquiry] = []
     with clock.stage(leaving=_FOR_LISTING + for_findings):
+        question = with_names_resolved(reasoner, question, deadline)
         schema = SchemaView(reasoner, question.query, deadline, question.answer)
         reasoner, never_assumed = schema.reasoner, frozenset([*RELATIONS, *schema.definitions])
         question = replace(question, query=schema.query, never_assumed=never_assumed)

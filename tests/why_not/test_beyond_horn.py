@@ -2,10 +2,11 @@
 
 import pytest
 
+from sparql_abduct import KnowledgeBase
 from sparql_abduct.checking.checkup import check
 from tests.support.reference_model import rule_turtle
 from tests.support.small_questions import ask, explanations_of, in_words, knowledge_base
-from tests.support.turtle import PROLOGUE, short, some
+from tests.support.turtle import PREFIXES, PROLOGUE, short, some
 
 
 def rows(ontology, data, query):
@@ -51,7 +52,8 @@ def test_a_link_is_offered_where_two_names_seem_to_be_one(ontology, data, words)
     finding = ask(ontology, f"{data} . :y :worksFor :acme", ":x :worksFor :acme").findings[0]
     assert (finding.kind, in_words(finding.candidate)) == ("same-individual", "x sameAs y")
     assert words in finding.message
-    assert "same-individual" not in kinds(ask(ontology, data, ":x :worksFor :acme"))
+    for other in data, f"{data} . :y :worksFor :acme ; owl:differentFrom :x":
+        assert "same-individual" not in kinds(ask(ontology, other, ":x :worksFor :acme"))
 
 
 def test_a_key_is_a_constraint():
@@ -83,6 +85,12 @@ def test_a_rule_is_in_the_proof_and_passes_over_implied_individuals():
     implied = f"{ontology} . :Twin rdfs:subClassOf {some(':sibling', ':Man')}"
     result = ask(implied, ":a :parent :p . :p a :Twin ; :sibling :u", ":a a :Nephew", abducible=[":Man"])
     assert (explanations_of(result), result.complete) == ({"u type Man"}, True)
+
+
+def test_rules_are_read_from_a_store(oxigraph):
+    data = ":a a :Person ; :age 40 . :b a :Person ; :age 9"
+    kb = KnowledgeBase(store=oxigraph.replace(f"{PREFIXES}{ADULT} . {OLDER} . {data} ."), summary_max_age=0)
+    assert kb.why_not(f"{PROLOGUE}ASK {{ :a a :Adult ; :olderThan :b }}").status == "answer"
 
 
 def test_a_rule_that_computes_is_reported():
