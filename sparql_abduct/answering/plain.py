@@ -86,7 +86,9 @@ class _BranchWriter:
                 self._names.setdefault(value, column)
         for variable in variables_of(branch.atoms):
             if variable not in self._names:
-                self._names[variable] = cq.names.get(variable) or prepared.printer.variable()
+                # An unfolded clause may reuse the number of a variable that was merged away.
+                own = cq.names.get(variable)
+                self._names[variable] = own if own and own not in self._columns else prepared.printer.variable()
         self.has_bind = len({*variables_of([head])}) < sum(isinstance(value, int) for value in head)
 
     def lines(self, program: Program) -> list[str] | None:

@@ -18,7 +18,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.store.embedded import EmbeddedStore
 from tests.support import reference
-from tests.support.generate import INDIVIDUALS, PROFILES, generate_case
+from tests.support.generate import CLAUSE_PROFILES, INDIVIDUALS, PROFILES, generate_case
 from tests.support.generated_questions import base_of
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
@@ -60,7 +60,7 @@ def check(case, expected, rows, is_complete):
         assert rows == sorted(expected if is_complete else expected.intersection(rows)), str(case)
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", PROFILES + CLAUSE_PROFILES)
 def test_query_plain_and_why_not_agree_with_the_reference(profile):
     rewritten = 0
     for case, expected in cases(profile):
@@ -78,7 +78,7 @@ def test_query_plain_and_why_not_agree_with_the_reference(profile):
             continue
         rewritten += 1
         assert rows_of(kb.store, case, plain) == rows, f"{case}\n{plain}"
-    assert rewritten >= len(SEEDS) // 2
+    assert rewritten >= len(SEEDS) // (4 if profile in CLAUSE_PROFILES else 2)
 
 
 @pytest.mark.parametrize("profile", PROFILES)
