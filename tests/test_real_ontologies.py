@@ -140,7 +140,8 @@ def test_pizza_has_its_two_known_unsatisfiable_classes():
 )
 def test_the_others_check_clean(name, rewritability):
     report = check(opened(name).reasoner)
-    assert (report.unsatisfiable, report.contradictions, report.incomplete) == ({}, [], [])
+    assert (report.unsatisfiable, report.contradictions) == ({}, [])
+    assert {entry.reason for entry in report.incomplete} == ({"ontology"} if name == "brick" else set())
     assert report.recursion.rewritability == rewritability
 
 

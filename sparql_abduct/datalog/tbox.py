@@ -1,7 +1,7 @@
 """An ontology made ready for questions: each gets a program of just the rules that bear on it."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence, Set
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -66,6 +66,8 @@ class Compilation:
     program: Program
     # The omitted axioms that could derive more of the goals, nearest to them first.
     omissions: tuple[Omission, ...]
+    # If one of those is a union: the names that a goal or a rule reads, for more than a superclass.
+    conditions: frozenset[str]
 
 
 class CompiledTBox:
@@ -104,22 +106,21 @@ class CompiledTBox:
     def _harmless(self) -> HarmlessAxioms:
         return HarmlessAxioms(self.rules, self.ontology.omissions, self.omissions, self.dependencies)
 
-    def _unless_harmless(
-        self, omissions: Sequence[Omission], asked: Collection[str], rules: Sequence[Rule], deadline: Deadline
-    ) -> list[Omission]:
-        """Those that could change what the rules derive for the asked names, or what is contradictory."""
-        kept = [
+    def _unless_idle(self, omissions: Iterable[Omission], asked: Collection[str]) -> list[Omission]:
+        """Less the halves of definitions whose class nothing reads."""
+        return [
             each
             for each in omissions
             if not each.defines or each.defines in asked or not self._harmless.is_idle_definition(each)
         ]
-        unions = [each for each in kept if each.union]
-        # Where there are many, other axioms leave the result incomplete anyway.
-        if not unions or (self.is_large and len(unions) < len(kept)):
-            return kept
-        constraints = [*self.constraint_slice(deadline).rules, *self.constraints]
-        conditions = {*asked, *conditions_of(rules), *conditions_of(constraints)}
-        return [each for each in kept if not self._harmless.has_quiet_case(each, conditions)]
+
+    def harmless_unions(self, omissions: Sequence[Omission], conditions: Set[str], deadline: Deadline) -> set[Omission]:
+        """The unions among these that change neither what meets the conditions, nor what is contradictory."""
+        unions = [each for each in omissions if each.union]
+        if not unions:
+            return set()
+        constrained = set(conditions_of([*self.constraint_slice(deadline).rules, *self.constraints]))
+        return {each for each in unions if self._harmless.has_quiet_case(each, conditions, constrained)}
 
     def is_met_by_clauses(self, omission: Omission) -> bool:
         """Whether its clauses say all: no implied individual is counted, or lies on one of their links."""
@@ -197,8 +198,9 @@ class CompiledTBox:
             return min(program.rank.get(name, math.inf) for name in omission.concludes)
 
         asked = {*concepts, *(name for rule in extra for name in names_read(rule))}
-        omissions = self._unless_harmless(part.omissions, asked, part.rules, deadline)
-        return Compilation(program, tuple(sorted(omissions, key=distance)))
+        omissions = self._unless_idle(part.omissions, asked)
+        conditions = frozenset([*asked, *conditions_of(part.rules)] if any(each.union for each in omissions) else ())
+        return Compilation(program, tuple(sorted(omissions, key=distance)), conditions)
 
     def _slice(
         self,
@@ -240,7 +242,7 @@ class CompiledTBox:
         """The omitted axioms under which new facts with these names might be contradictory."""
         unchecked = [*self.omissions, *self.constraint_slice(deadline).omissions] if names else []
         found = list(dict.fromkeys(self.dependencies.could_contradict(unchecked, names))) if unchecked else []
-        return self._unless_harmless(found, (), (), deadline)
+        return self._unless_idle(found, ())
 
     def constraint_slice(self, deadline: Deadline) -> Slice:
         """The rules that derive every clash, and all that the property constraints read."""

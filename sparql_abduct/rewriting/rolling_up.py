@@ -60,6 +60,8 @@ class Rewriting:
     program: Program
     # The axioms that bear on this query and are not fully used.
     omissions: tuple[Omission, ...]
+    # As those of the program's compilation.
+    conditions: frozenset[str]
     # The axioms whose clauses were unfolded, and those behind each branch that this added.
     unfolded: tuple[Omission, ...] = ()
     origins: dict[Branch, Origin] = field(default_factory=dict)
@@ -95,7 +97,9 @@ def rewrite(
             break
         atoms += (atom for each in more for clause in each.clauses for atom in (clause.head, *clause.body))
         compiled = compiled_for(atoms)
-    rewriting = Rewriting(branches, folder.negations, compiled.program, (*compiled.omissions, *folder.omissions))
+    rewriting = Rewriting(
+        branches, folder.negations, compiled.program, (*compiled.omissions, *folder.omissions), compiled.conditions
+    )
     return _with_clauses(rewriting, tuple(usable), tbox, deadline) if usable else rewriting
 
 
@@ -114,7 +118,7 @@ def _with_clauses(
     negations = {name: widened(group) for name, group in rewriting.negations.items()}
     used = {each for each in usable if unfolder.is_whole and tbox.is_met_by_clauses(each)}
     omissions = tuple(each for each in rewriting.omissions if each not in used)
-    return Rewriting(branches, negations, rewriting.program, omissions, usable, origins)
+    return Rewriting(branches, negations, rewriting.program, omissions, rewriting.conditions, usable, origins)
 
 
 class _Shape(NamedTuple):

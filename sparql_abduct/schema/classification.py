@@ -165,4 +165,7 @@ class Classifier:
         if len(self.triples) >= len(self._subjects) * len(self._objects):
             return []
         assumed = [*self._subjects, *(self._objects if self._relation.excludes or self._relation.is_mutual else ())]
-        return [*self._compiled.omissions, *self.reasoner.tbox.could_contradict(assumed, self._deadline)]
+        tbox, compiled = self.reasoner.tbox, self._compiled
+        bearing = [*compiled.omissions, *tbox.could_contradict(assumed, self._deadline)]
+        harmless = tbox.harmless_unions(bearing, compiled.conditions, self._deadline)
+        return [omission for omission in bearing if omission not in harmless]

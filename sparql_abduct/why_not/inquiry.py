@@ -36,7 +36,7 @@ class Inquiry:
         self.is_answer = False
         # The names in axioms for which the module uses another, since that one is in an axiom too.
         self.tied_in_axioms: dict[Term, Term] = {}
-        self._idle: Collection[Omission] = ()
+        self._idle: set[Omission] = set()
         # Each of these is set once the work has got so far.
         self.rewriting: Rewriting | None = None
         self.module: MergedModule | None = None
@@ -130,8 +130,9 @@ class Inquiry:
         return list({omission.axiom: omission for omission in found}.values())
 
     def find_idle_axioms(self) -> None:
-        """Notes the omitted axioms that neither the data nor any abducible can set off."""
+        """Notes the omitted axioms that neither the data nor any abducible can set off, or that would change nothing."""
         if self.module and self.rewriting and not (self.is_answer and not self.rewriting.negations):
             suggested = {name for family in self.families for names in family.predicate_choices for name in names}
             bearing = [*self.rewriting.omissions, *self.reasoner.tbox.could_contradict(suggested, self.deadline)]
             self._idle = idle_axioms(bearing, self.reasoner.tbox, self.question, self.module)
+            self._idle |= self.reasoner.tbox.harmless_unions(bearing, self.rewriting.conditions, self.deadline)

@@ -67,7 +67,7 @@ GRAPH_ANSWERS = {
     "SELECT ?x FROM NAMED :h { ?x a :Person }": "dean",
     "SELECT ?x FROM :h { GRAPH :g { ?x a :Person ; :knows [] } }": "",
 }
-LEFT_OUT = ":Person rdfs:subClassOf [ owl:unionOf ( :Student [ owl:onProperty :knows ; owl:hasSelf true ] ) ]"
+LEFT_OUT = ":Person rdfs:subClassOf [ owl:unionOf ( :Student :Teacher ) ]"
 
 
 @pytest.fixture(scope="module", params=["pushed down", "on a module"])
