@@ -29,8 +29,11 @@ def of_overrun(overrun: OutOfTime | None, timeout: float) -> tuple[Incompletenes
     return (Incompleteness("timeout", f"The {timeout:g} s ran out. {advice}"),)
 
 
-def of_observations(observations: Sequence[Observation], graph: str | None) -> Iterator[Incompleteness]:
-    if len(observations) > 1 or observations[0].reads_other_graphs:
+def of_observations(by_tuple: Sequence[Sequence[Observation]], graph: str | None) -> Iterator[Incompleteness]:
+    if len(by_tuple) > 1:
+        message = "Several patterns of the template could give the triple, and only the nearest is explained."
+        yield Incompleteness("limit", f"{message} Ask by a tuple for another.")
+    if any(len(observations) > 1 or observations[0].reads_other_graphs for observations in by_tuple):
         place = f"the graph <{graph}>" if graph else "the default graph"
         message = f"Only facts for {place} are suggested, and the query reads others too."
         yield Incompleteness("limit", f"{message} Ask about one graph at a time.")

@@ -67,9 +67,9 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
         reasoner, never_assumed = schema.reasoner, frozenset([*RELATIONS, *schema.definitions])
         question = replace(question, query=schema.query, never_assumed=never_assumed)
         observer = Observer(reasoner, deadline)
-        observations = observer.observations(question.query, question.answer)
-        for observation in observations:
-            inquiries.append(Inquiry(reasoner, question, observation, deadline))
+        asked = [(each, observer.observations(each.query, each.answer)) for each in question.per_tuple()]
+        for each, observation in ((each, observation) for each, some in asked for observation in some):
+            inquiries.append(Inquiry(reasoner, each, observation, deadline))
             inquiries[-1].run()
             if inquiries[-1].is_answer:
                 break
@@ -103,7 +103,11 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
         *of_overrun(clock.overrun, options.timeout),
         *of_search(inquiry, has_more, is_searched),
         *of_schema(schema, inquiry),
-        *(() if inquiry.is_answer else (*of_observations(observations, result.graph), *observer.incomplete)),
+        *(
+            ()
+            if inquiry.is_answer
+            else (*of_observations([some for _, some in asked], result.graph), *observer.incomplete)
+        ),
     )
     result = replace(result, explanations=tuple(entries), incomplete=incomplete)
 

@@ -13,6 +13,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, Term
 from sparql_abduct.options import Options, read_options
 from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.query.templates import is_triple, tuples_for
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.pasted import with_plain_characters
 from sparql_abduct.sparql.syntax import Query
@@ -66,6 +67,12 @@ class Question:
                     raise
                 expected[name], unreadable[name] = str(pyoxigraph.Literal(written[name])), str(error)
         return cls(query, expected, checked, prefixes, written, unreadable)
+
+    def per_tuple(self) -> list["Question"]:
+        """The question itself, or for an expected triple, one for each pattern of the template that could give it."""
+        if not is_triple(self.query, self.answer):
+            return [self]
+        return [replace(self, answer=row, written={}) for row in tuples_for(self.query, self.answer)]
 
     def max_size(self, observation: Observation) -> float:
         return self.options.max_size or observation.patterns + 2

@@ -32,7 +32,6 @@ EX = "http://example.org/"
 BOB = {"x": ":bob"}
 ENROLMENTS = {(f"<{EX}bob>", f"<{EX}takes>", f"<{EX}{course}>") for course in ("logic", "ethics", "latin")}
 ONLY_ENROLMENTS = {"mode": "named", "abducible": [":takes"], "max_size": 1}
-COUNT = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"
 
 
 @pytest.fixture
@@ -126,7 +125,7 @@ def test_errors_and_warnings(kb, service):
         kb.why_not("SELECT ?x {\n ?x ] }", BOB)
     assert (caught.value.line, caught.value.column) == (2, 5)
     with pytest.raises(UnsupportedQueryError):
-        kb.why_not(COUNT, {"n": "1"})
+        kb.why_not("DESCRIBE <urn:a>")
     with pytest.raises(StoreError):
         KnowledgeBase(store=RemoteStore(f"{service.url}/nothing", retries=0), summary_max_age=0)
     with pytest.warns(IncompleteAnswersWarning):
@@ -173,7 +172,7 @@ def test_the_routes(service):
 
     problem = get("/why-not", query="SELECT")
     assert problem.status_code == 400 and {"detail", "line", "column"} <= problem.json().keys()
-    assert get("/why-not", query=COUNT, answer="n=1").status_code == 422
+    assert get("/why-not", query="DESCRIBE <urn:a>").status_code == 422
 
 
 def test_the_commands():
