@@ -14,6 +14,7 @@ from sparql_abduct.reasoner import Reasoner, constants_in, without_axioms
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.proofs import Derivation, derive_query
+from sparql_abduct.retrieval.merged_module import MergedModule
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.retrieval.stored_answers import StoredAnswers
 from sparql_abduct.rewriting.rolling_up import Rewriting
@@ -55,7 +56,8 @@ class EntailmentChecker:
     def needs_reasoning(self, case: Case) -> bool:
         """For a tuple that holds: whether the stored triples alone fall short of it."""
         ontology = self._reasoner.ontology
-        if not ontology.rules and not ontology.facts:
+        merges = any(isinstance(module, MergedModule) and module.merges for module in self.modules.values())
+        if not (ontology.rules or ontology.facts or ontology.omissions or merges):
             return False
         if any(isinstance(part, Path) and climbs_classes(part) for part in walk(case.query.body)):
             # The query follows the store's own subclass triples, which an observation leaves to the ontology.
@@ -65,7 +67,7 @@ class EntailmentChecker:
                 return not self.matches_on_store(case)
             rewriting = without_axioms(observation, self._deadline)
             module = self._module(observation, rewriting)
-            if ontology.facts:
+            if ontology.facts or merges:
                 module = Module(module.reader, FactSet())
             if entails(TabledEvaluator(rewriting.program, module, self._deadline), rewriting):
                 return False

@@ -130,7 +130,7 @@ class Inquiry:
         return list({omission.axiom: omission for omission in found}.values())
 
     def find_idle_axioms(self) -> None:
-        """Notes the omitted axioms that neither the data nor any abducible can set off, or that would change nothing."""
+        """Notes the omitted axioms that no stored or abducible fact can set off, or that change nothing."""
         if self.module and self.rewriting and not (self.is_answer and not self.rewriting.negations):
             suggested = {name for family in self.families for names in family.predicate_choices for name in names}
             bearing = [*self.rewriting.omissions, *self.reasoner.tbox.could_contradict(suggested, self.deadline)]

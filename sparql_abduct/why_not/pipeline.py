@@ -9,7 +9,7 @@ from typing import Any
 
 from sparql_abduct.collector import patient_collector
 from sparql_abduct.deadline import Deadline, OutOfTime
-from sparql_abduct.errors import StoreError
+from sparql_abduct.errors import AbductError
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.model import Explanation
 from sparql_abduct.results.result import Result
@@ -27,6 +27,7 @@ from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.proving import conflicts, counted_names, proof_of_answer, proved
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.relaxing import with_relaxations
+from sparql_abduct.why_not.stored_paths import with_stored_path
 from sparql_abduct.why_not.verifying import verified
 
 # Shares of the timeout that the search leaves: for listing and proofs, and for the findings.
@@ -114,9 +115,11 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     seconds = min(max(deadline.remaining() / 2, options.timeout * _FOR_FINDINGS), _MOST_SECONDS_FOR_FINDINGS)
     with clock.stage(at_most=seconds, is_essential=False):
         result = with_diagnosis(result, inquiry, observer, is_searched)
-    with clock.stage(at_most=seconds, is_essential=False), suppress(StoreError):
+    with clock.stage(at_most=seconds, is_essential=False), suppress(AbductError):
         if options.findings and is_searched and not inquiry.is_answer:
             result = replace(result, findings=(*duplicates(inquiry), *result.findings))
+        if inquiry.is_answer and not schema.definitions:
+            result = with_stored_path(result, inquiry)
     with clock.stage(is_essential=False):
         if schema.classifiers or schema.definitions:
             result = with_axioms_shown(result, schema, namer(inquiry))

@@ -33,7 +33,7 @@ DATA = """
 :w2 a :Painting ; :madeBy :otto ; :hangsIn :m2 ; :pigments ( :ochre ) ; :height_cm 120 .
 :work-4471-draft a :Painting ; :madeBy :otto ; :height_cm 10 .
 :w3 a :Painting ; :height_cm 5 .
-:marlow owl:sameAs :ines . :OldHarbour :redirectsTo :m2 .
+:OldHarbour :redirectsTo :m2 .
 :w1 :catalogue "A1" ; <http://example.org/claim/catalogue> :st1, :st2 . :w2 :catalogue "C3" .
 :st1 <http://example.org/said/catalogue> "A1" . :st2 <http://example.org/said/catalogue> "B2" .
 :Frame rdfs:subClassOf [ owl:onProperty :surrounds ; owl:someValuesFrom :Canvas ] .
@@ -52,7 +52,6 @@ REPAIRS = [
     ('?x :address ?a . ?a :postcode "59"', ":m1", "needless-hop", '?x :postcode "59"'),
     ("?x :within :europe", ":c1", "repeated-link", "?x :within+ :europe"),
     ("?x :city :flanders", ":m1", "repeated-link", "?x :city/:within* :flanders"),
-    (":marlow :employer ?x", ":m1", "missing-hop", ":marlow owl:sameAs?/:employer ?x"),
     (":OldHarbour :city ?x", ":c2", "missing-hop", ":OldHarbour :redirectsTo?/:city ?x"),
     ('?x :catalogue "B2"', ":w1", "missing-hop", '?x claim:catalogue/said:catalogue "B2"'),
     ("?x :pigments :lapis", ":w1", "missing-hop", "?x :pigments/(rdf:rest*/rdf:first)? :lapis"),
@@ -135,7 +134,7 @@ REPAIRS = [
         '?x a :Painting ; :madeBy ?a . ?a :fullName "Inès Marlow" ; :employer ?m . ?m :city :c1',
     ),
 ]
-WITHOUT_ANSWER = [0, 2, 3, 4, 6, 7, 10, 11, 12, 13, 14, 16, 18, 20, 21, 22, 23, 24, 26, 27, 28]
+WITHOUT_ANSWER = [0, 2, 3, 4, 6, 7, 10, 11, 12, 13, 15, 17, 19, 20, 21, 22, 23, 25, 26, 27]
 
 
 @pytest.fixture(scope="module")
@@ -233,11 +232,11 @@ def test_an_axiom_that_runs_one_way(kb):
     assert ask(kb, "{ ?x a :Forger }", ":otto").findings == ()
 
 
-def test_with_a_summary_a_plain_missing_fact_costs_one_request(files):
+def test_with_a_summary_a_plain_missing_fact_costs_two_requests(files):
     kb = KnowledgeBase(*files)
     kb.summaries.refresh()
     query, answer = f"{PROLOGUE}SELECT ?x {{ ?x :copied ?w }}", {"x": ":otto"}
     with_findings, without = (
         kb.why_not(query, answer, findings=each).stats["store_requests"] for each in (True, False)
     )
-    assert with_findings == without + 1
+    assert with_findings == without + 2

@@ -28,6 +28,18 @@ def test_a_proof_shows_the_stored_names_and_their_ties():
     assert in_words(result.proof.stored) == "x sameAs y, z sameAs y, z type A"
 
 
+@pytest.mark.parametrize(
+    ("data", "pattern", "path"),
+    [
+        (":y owl:sameAs :x ; :r :b", ":x :r :b", ":x (owl:sameAs|^owl:sameAs)*/:r :b"),
+        (":A rdfs:subClassOf :B . :B rdfs:subClassOf :C", ":A rdfs:subClassOf :C", ":A rdfs:subClassOf+ :C"),
+    ],
+)
+def test_a_path_is_offered_that_needs_no_reasoning(data, pattern, path):
+    (finding,) = ask(data * ("subClassOf" in data), data, pattern).findings
+    assert (finding.kind, finding.query) == ("needs-reasoning", f"{PROLOGUE}ASK {{ {path} }}")
+
+
 def test_answers_have_every_name():
     data = ":a :r :x . :x owl:sameAs :y . :y :s :b"
     assert rows("", data, "SELECT ?v ?w { :a :r ?v . ?v :s ?w }") == ["x b", "y b"]
