@@ -91,8 +91,8 @@ def test_other_refusals_are_problems_too(client):
     assert_problem(client.get("/why-not", query_string=FORM, headers={"Accept": "image/png"}), 406, "text/turtle")
     assert_problem(client.get("/whynot"), 404, "/why-not")
     assert_problem(client.put("/why-not"), 405, "POST")
-    counting = {"query": "SELECT (COUNT(*) AS ?n) { ?s a ?c }", "answer": "n=3"}
-    assert client.post("/why-not", data=counting).status_code == 422
+    describing = {"query": "DESCRIBE ?s { ?s a ?c }"}
+    assert client.post("/why-not", data=describing).status_code == 422
 
 
 def test_a_syntax_error_has_its_line(client):
