@@ -1,23 +1,33 @@
 """An ontology made ready for questions: each gets a program of just the rules that bear on it."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence, Set
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 from sparql_abduct.collector import paused_collector
 from sparql_abduct.datalog.abstraction import Abstraction, names_in_body
-from sparql_abduct.datalog.anonymous_constraints import constrain_successors, values_of_implied
-from sparql_abduct.datalog.dependencies import DependencyGraph
+from sparql_abduct.datalog.anonymous_constraints import (
+    constrain_successors,
+    values_of_implied,
+    with_enumerations_of_implied,
+    with_minimums_settled,
+)
+from sparql_abduct.datalog.dependencies import DependencyGraph, names_read
+from sparql_abduct.datalog.harmless import HarmlessAxioms, conditions_of
+from sparql_abduct.datalog.implied_values import narrow_implied_values
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.role_automata import RoleAutomata
 from sparql_abduct.datalog.roles import RoleHierarchy
 from sparql_abduct.datalog.rule_index import RuleIndex
+from sparql_abduct.datalog.safe_rules import with_safe_rules
 from sparql_abduct.datalog.saturation import saturate
 from sparql_abduct.datalog.slicing import Slice, Slicer
 from sparql_abduct.datalog.told import ToldConsequences
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import is_edge, predicate_of
 from sparql_abduct.logic.rules import (
+    AtMost,
     AtMostOne,
     Chain,
     Concept,
@@ -25,6 +35,7 @@ from sparql_abduct.logic.rules import (
     DisjointRoles,
     Existential,
     Irreflexive,
+    Key,
     Restriction,
     Role,
     Rule,
@@ -35,6 +46,7 @@ from sparql_abduct.logic.rules import (
     risen,
 )
 from sparql_abduct.logic.terms import THING
+from sparql_abduct.ontology.horn import ONE_OF
 from sparql_abduct.ontology.ontology import Omission, Ontology
 from sparql_abduct.recent import Recent
 from sparql_abduct.values.equality import stored_form
@@ -54,26 +66,33 @@ class Compilation:
     program: Program
     # The omitted axioms that could derive more of the goals, nearest to them first.
     omissions: tuple[Omission, ...]
+    # If one of those is a union: the names that a goal or a rule reads, for more than a superclass.
+    conditions: frozenset[str]
 
 
 class CompiledTBox:
     """The rules of an ontology, indexed, from which a program is cut for each question. Threads share it."""
 
     def __init__(self, ontology: Ontology) -> None:
-        self.ontology = ontology
+        self.ontology = ontology = with_safe_rules(ontology)
         self.roles = RoleHierarchy(ontology.rules)
         interplay = list(constrain_successors(ontology.rules, self.roles))
+        stated = [*ontology.rules, *(rule for rule in interplay if not isinstance(rule, Omission))]
+        interplay += narrow_implied_values(stated, self.roles, ontology.data_properties)
         self.rules = [
             *map(_with_stored_form, ontology.rules),
             *(rule for rule in interplay if not isinstance(rule, Omission)),
         ]
-        self.omissions = [*ontology.omissions, *(entry for entry in interplay if isinstance(entry, Omission))]
+        unused = with_minimums_settled(ontology.omissions, self.rules, self.roles, ontology.data_properties)
+        self.omissions = [*unused, *(entry for entry in interplay if isinstance(entry, Omission))]
         self._index = RuleIndex(self.rules)
         self._told = ToldConsequences(self._index, self.roles.with_single_links)
-        self.constraints = [rule for rule in self.rules if isinstance(rule, AtMostOne | DisjointRoles | Irreflexive)]
+        self.constraints = [rule for rule in self.rules if isinstance(rule, Constraint)]
         self.implies_individuals = bool(self._index.existentials_by_role)
         if self.implies_individuals and any(isinstance(rule, ValueLink) for rule in self.rules):
             self.omissions += values_of_implied(self.rules, self.dependencies)
+        if self.implies_individuals and any(omission.reason == ONE_OF for omission in self.omissions):
+            self.omissions = list(with_enumerations_of_implied(self.omissions, self.rules, self.dependencies))
         self.is_large = len(self.rules) > _MANY_RULES
         self._constraint_slice: Slice | None = None
         self._consistency = Recent[Program](_CONSISTENCY_PROGRAMS_KEPT)
@@ -84,8 +103,38 @@ class CompiledTBox:
         return DependencyGraph(self.rules)
 
     @cached_property
+    def _harmless(self) -> HarmlessAxioms:
+        return HarmlessAxioms(self.rules, self.ontology.omissions, self.omissions, self.dependencies)
+
+    def _unless_idle(self, omissions: Iterable[Omission], asked: Collection[str]) -> list[Omission]:
+        """Less the halves of definitions whose class nothing reads."""
+        return [
+            each
+            for each in omissions
+            if not each.defines or each.defines in asked or not self._harmless.is_idle_definition(each)
+        ]
+
+    def harmless_unions(self, omissions: Sequence[Omission], conditions: Set[str], deadline: Deadline) -> set[Omission]:
+        """The unions among these that change neither what meets the conditions, nor what is contradictory."""
+        unions = [each for each in omissions if each.union]
+        if not unions:
+            return set()
+        constrained = set(conditions_of([*self.constraint_slice(deadline).rules, *self.constraints]))
+        return {each for each in unions if self._harmless.has_quiet_case(each, conditions, constrained)}
+
+    def is_met_by_clauses(self, omission: Omission) -> bool:
+        """Whether its clauses say all: no implied individual is counted, or lies on one of their links."""
+        links = (predicate_of(atom) for clause in omission.clauses for atom in clause.body if is_edge(atom))
+        if any(self.has_detours(name, self.roles) for name in links):
+            return False
+        subs = self.roles.letters(omission.counted) if omission.counted else ()
+        implied = (rule for sub in subs for rule in self._index.existentials_by_role.get(sub, ()))
+        # A definition's own existential is for those that are in the class already.
+        return all(omission.defines and omission.axiom in rule.origin for rule in implied)
+
+    @cached_property
     def _read_backward(self) -> set[Role]:
-        roles = (rule.role for rule in self.rules if isinstance(rule, Restriction | Existential | AtMostOne))
+        roles = (rule.role for rule in self.rules if isinstance(rule, Restriction | Existential | AtMostOne | AtMost))
         steps = (step for rule in self.roles.rules if isinstance(rule, Chain) for step in rule.steps[:-1])
         return {*map(inverse, roles), *steps}
 
@@ -148,7 +197,10 @@ class CompiledTBox:
         def distance(omission: Omission) -> float:
             return min(program.rank.get(name, math.inf) for name in omission.concludes)
 
-        return Compilation(program, tuple(sorted(part.omissions, key=distance)))
+        asked = {*concepts, *(name for rule in extra for name in names_read(rule))}
+        omissions = self._unless_idle(part.omissions, asked)
+        conditions = frozenset([*asked, *conditions_of(part.rules)] if any(each.union for each in omissions) else ())
+        return Compilation(program, tuple(sorted(omissions, key=distance)), conditions)
 
     def _slice(
         self,
@@ -185,6 +237,12 @@ class CompiledTBox:
             rules += (rule for group in self._index.existentials_by_role.values() for rule in group)
             self._whole = RuleIndex(rules, is_saturated=True), _irregular(automata.irregular)
         return self._whole
+
+    def could_contradict(self, names: Collection[str], deadline: Deadline) -> list[Omission]:
+        """The omitted axioms under which new facts with these names might be contradictory."""
+        unchecked = [*self.omissions, *self.constraint_slice(deadline).omissions] if names else []
+        found = list(dict.fromkeys(self.dependencies.could_contradict(unchecked, names))) if unchecked else []
+        return self._unless_idle(found, ())
 
     def constraint_slice(self, deadline: Deadline) -> Slice:
         """The rules that derive every clash, and all that the property constraints read."""
@@ -225,7 +283,9 @@ def _bearing_on(part: Slice, omissions: Iterable[Omission]) -> list[Omission]:
 
 def names_read_by(constraint: Constraint) -> tuple[list[Concept], list[Role]]:
     match constraint:
-        case AtMostOne(trigger, role, filler):
+        case Key(roles, keyed):
+            return [keyed] * (keyed != THING), list(roles)
+        case AtMostOne(trigger, role, filler) | AtMost(trigger, role, filler):
             return [concept for concept in (trigger, filler) if concept != THING], [role]
         case DisjointRoles(first, second):
             return [], [first, second]

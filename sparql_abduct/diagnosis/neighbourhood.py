@@ -168,7 +168,7 @@ class Neighbourhood:
         self.terms.update(sample.existing_graphs)
         for triple in sorted(sample.around_blanks):
             self._add(self._own(triple), None)
-        replies = {}
+        replies: dict[Lookup, list[Triple]] = {}
         for lookup, found in sample.triples.items():
             replies[lookup] = []
             for triple, graph in sorted(found, key=itemgetter(0)):

@@ -1,6 +1,5 @@
 """What an ontology holds besides its axioms: classes, properties, plain facts and labels."""
 
-import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
@@ -57,6 +56,10 @@ class Signature:
         match part.kind, part.operands:
             case "and" | "or" | "not", operands if not part.is_data:
                 self.classes.update(operands)
+            case "atom", (predicate, _, value) if not predicate.startswith(f"<{owl.SWRL_BUILT_INS}"):
+                self.add_role(predicate, value)
+            case "atom", (predicate, _):
+                self.classes.add(predicate)
             case "self", (role,):
                 self.add_role(role)
             case "value", (role, value):
@@ -151,6 +154,13 @@ def _is_machinery(description: dict[Term, list[Term]]) -> bool:
     return any(map(owl.is_reserved, terms))
 
 
+def annotations_of(graph: SchemaGraph, names: Collection[Term]) -> list[Triple]:
+    """The annotations of these classes and properties."""
+    predicates = {*graph.annotation_properties, owl.PREFERRED_LABEL}.intersection(graph.pairs)
+    triples = ((subject, predicate, value) for predicate in predicates for subject, value in graph.pairs[predicate])
+    return sorted({triple for triple in triples if triple[0] in names and not is_blank(triple[2])})
+
+
 def labels_of(graph: SchemaGraph) -> dict[Term, dict[str, str]]:
     """For each term and language, the first rdfs:label in alphabetical order, or else such a skos:prefLabel."""
     labels: dict[Term, dict[str, str]] = {}
@@ -160,6 +170,5 @@ def labels_of(graph: SchemaGraph) -> dict[Term, dict[str, str]]:
                 text = owl.lexical_form(label)
                 suffix = label[len(text) + 2 :]
                 language = suffix[1:].lower() if suffix.startswith("@") else ""
-                unescaped = json.loads(f'"{text}"', strict=False) if "\\" in text else text
-                labels.setdefault(term, {}).setdefault(language, unescaped)
+                labels.setdefault(term, {}).setdefault(language, owl.text_of(label))
     return labels
