@@ -137,22 +137,24 @@ class Expansion:
             if case.fixed(end) or sum(end in link.individuals for link in case.links) > 1:
                 neighbourhood.describe(terms)
         if not neighbourhood.fetches:
-            self._guess_ahead(ends, links)
+            self._guess_ahead(ends)
 
-    def _guess_ahead(self, ends: Sequence[str], links: Sequence[PatternEdge]) -> None:
+    def _guess_ahead(self, ends: Sequence[str]) -> None:
         """Adds to the first request what the two commonest questions would need a second one for."""
         case, neighbourhood = self._case, self._neighbourhood
+        links = [link for link in case.links if link.predicate.is_constant]
         # A link between given terms is missing: what the first has instead may lie below the second.
         for link in links:
             if (start := case.fixed(link.start)) and (wanted := case.fixed(link.end)):
                 found = self._seen_beyond([start], link.predicate.value)
-                if wanted not in found:
-                    neighbourhood.describe(list(filter(is_iri, found)))
+                is_declared = link.is_typing and wanted in self._navigator.classes.declared
+                if found and wanted not in found and not is_declared:
+                    neighbourhood.describe(list(filter(is_iri, [*found, wanted])))
         # An individual is new: a stored one may be spelt like it.
         for end in ends:
             term = case.fixed(end)
             if term and term in self.known.unknown and (end[0] == "?" or term in neighbourhood.unseen):
-                own = [link for link in case.links if end in link.individuals and link.predicate.is_constant]
+                own = [link for link in links if end in link.individuals]
                 self._terms.anywhere(term, own, by_words=False)
 
     def _seen_beyond(self, terms: Sequence[Term], role: Role) -> list[Term]:

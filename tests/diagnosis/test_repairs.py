@@ -239,7 +239,7 @@ def test_with_a_summary_a_plain_missing_fact_costs_two_requests(files):
     with_findings, without = (
         kb.why_not(query, answer, findings=each).stats["store_requests"] for each in (True, False)
     )
-    assert with_findings == without + 1
+    assert with_findings == without + 2
 
 
 @pytest.mark.parametrize(
@@ -250,8 +250,11 @@ def test_with_a_summary_a_plain_missing_fact_costs_two_requests(files):
         ("?x a :Museum ; :city :c2", ":m1", ["required-pattern"]),
     ],
 )
-def test_a_right_query_costs_one_request_and_no_trial(files, pattern, expected, kinds):
-    kb = KnowledgeBase(*files)
+def test_a_right_query_costs_one_request_and_no_trial(tmp_path, pattern, expected, kinds):
+    # Without labels, which would take a request to compare.
+    data = ":m1 a :Museum ; :city :c1 . :m2 a :Museum ; :city :c2 . :otto a :Artist ."
+    (tmp_path / "data.ttl").write_text(f"{PREFIXES} {data}")
+    kb = KnowledgeBase(data=tmp_path / "data.ttl")
     kb.summaries.refresh()
     query = f"{PROLOGUE}SELECT ?x {{ {pattern} }}"
     result, without = (kb.why_not(query, {"x": expected}, findings=each) for each in (True, False))
@@ -276,5 +279,3 @@ def test_a_fact_of_the_ontology_does_not_pass_for_a_stored_one(tmp_path):
     for owner, thing, needs_reasoning in (":ada", ":loom", True), (":bob", ":lathe", False):
         finding = ask(kb, f"{{ {thing} :owns ?x }}", owner).findings[0]
         assert (finding.kind, "needs reasoning on" in finding.message) == ("reversed", needs_reasoning)
-
-    assert with_findings == without + 2
