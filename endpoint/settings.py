@@ -24,6 +24,7 @@ from sparql_abduct.option_tables import (
     whole_number,
 )
 from sparql_abduct.sources.text import read_text
+from sparql_abduct.store.dialects import DIALECTS
 from sparql_abduct.suggestions import suggestion
 
 ENVIRONMENT_PREFIX = "SPARQL_ABDUCT_"
@@ -60,6 +61,12 @@ class SourceSettings:
     store_password: str | None = option(_TEXT, None, "The password of that user.")
     store_auth: Literal["basic", "digest"] = option(one_of("basic", "digest"), "basic", "How the password is sent.")
     store_token: str | None = option(_TEXT, None, "A bearer token for the store.")
+    store_dialect: str | None = option(
+        one_of(*DIALECTS), None, "The kind of store, where a proxy hides it. By default it is recognized."
+    )
+    store_contact: str | None = option(
+        _TEXT, None, "An email address or URL for the User-Agent, so that the store's operator can reach you."
+    )
     graphs: tuple[str, ...] = option(list_of(_IRI), (), "A named graph to read, in place of the default graph.")
     ontology_graph: str | None = option(_IRI, None, "A named graph of the store that holds the ontology.")
     allow_network_imports: bool = option(BOOLEAN, False, "Download each owl:imports that no local file provides.")

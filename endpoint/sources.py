@@ -34,5 +34,7 @@ def _store(settings: SourceSettings) -> RemoteStore | EmbeddedStore:
             password=settings.store_password,
             auth=settings.store_auth,
             token=settings.store_token,
+            dialect=settings.store_dialect,
+            contact=settings.store_contact,
         )
     return EmbeddedStore(settings.data, path=settings.store_path, allowed=settings.allowed_iris)

@@ -54,9 +54,10 @@ class Reasoner:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The remarks on the ontology's files, and on the data's."""
+        """The remarks on the ontology's files, on the data's, and on a summary that cannot be built."""
         of_data = self.store.warnings if isinstance(self.store, EmbeddedStore) else []
-        return tuple(dict.fromkeys([*self.ontology.warnings, *of_data]))
+        of_summary = self.summaries.failure if self.summaries and self.summaries.has_given_up else None
+        return tuple(dict.fromkeys(filter(None, [*self.ontology.warnings, *of_data, of_summary])))
 
     @cached_property
     def ontology_facts(self) -> FactSet:
@@ -123,6 +124,10 @@ class Reasoner:
         """The summary of these graphs, if one is ready. Never waits."""
         is_summarized = not graphs or set(graphs) == set(self.graphs)
         return self.summaries.current() if self.summaries and is_summarized else None
+
+    def statistics(self) -> Summary | None:
+        """The summary, or an estimate where the store cannot give one. It ranks and suggests, and rules nothing out."""
+        return self.summaries.current_or_estimate() if self.summaries else None
 
     def summary_filter(self, program: Program, graphs: Sequence[str], deadline: Deadline) -> StoreSummaryFilter | None:
         summary = self.summary(graphs)

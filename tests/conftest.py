@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.relay import Relay
-from tests.support.servers import Oxigraph, Virtuoso
+from tests.support.servers import Jena, Oxigraph, RdflibEndpoint, Virtuoso
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -24,6 +24,28 @@ def oxigraph(tmp_path_factory):
 def virtuoso(tmp_path_factory):
     """Like `oxigraph`, with a cap of ROW_CAP rows."""
     with Virtuoso(tmp_path_factory.mktemp("virtuoso")) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def jena(tmp_path_factory):
+    with Jena(tmp_path_factory.mktemp("jena")) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def arq(jena):
+    return jena.arq
+
+
+@pytest.fixture(scope="session")
+def tdb2(jena):
+    return jena.tdb2
+
+
+@pytest.fixture(scope="session")
+def rdflib_endpoint(tmp_path_factory):
+    with RdflibEndpoint(tmp_path_factory.mktemp("rdflib")) as server:
         yield server
 
 

@@ -1,17 +1,18 @@
 """The plain rewriting of a pattern: SPARQL that has its certain answers on the bare store."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from sparql_abduct.answering.conjunctive_queries import ConjunctiveQuery
 from sparql_abduct.answering.patterns import BasicGraphPattern, distinct
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.logic.atoms import substitute, variables_of
+from sparql_abduct.logic.atoms import constants_of, substitute, variables_of
 from sparql_abduct.logic.rules import Concept
 from sparql_abduct.logic.terms import Argument, Atom, Variable
-from sparql_abduct.rewriting.formulas import ALWAYS, NEVER, AllOf, OneOf, all_of, any_of
+from sparql_abduct.rewriting.formulas import ALWAYS, NEVER, AllOf, ClassFormula, HasType, OneOf, all_of, any_of
 from sparql_abduct.rewriting.not_rewritable import NotRewritable, check_size
+from sparql_abduct.rewriting.path_algebra import CompoundPath
 from sparql_abduct.rewriting.rolling_up import Branch
 from sparql_abduct.rewriting.unfolding import Unfolder
 from sparql_abduct.rewriting.writer import Writer
@@ -98,12 +99,19 @@ class _BranchWriter:
         for concept, member in (atom for atom in self._atoms if len(atom) == 2):
             concepts[member].append(concept)
 
-        lines = [line for atom in edges for line in union(list(self._edge(atom)))]
+        conditions: dict[Argument, ClassFormula] = {}
         for member, own in concepts.items():
             needed = self._unfolder.without_implied(own, known[member])
-            formula = all_of(self._unfolder.members(concept, known[member]) for concept in needed)
-            if formula == NEVER:
-                return None
+            conditions[member] = all_of(self._unfolder.members(concept, known[member]) for concept in needed)
+        if NEVER in conditions.values():
+            return None
+
+        lines = []
+        if (start := self._start(edges, conditions)) is not None:
+            lines += self._writer.find(conditions.pop(start), self._name(start))
+            edges = _anchored_first(edges, [start])
+        lines += (line for atom in edges for line in union(list(self._edge(atom))))
+        for member, formula in conditions.items():
             write = self._writer.require if member in variables_of(edges) else self._writer.find
             lines += write(formula, self._name(member))
         for column, value in self._columns.items():
@@ -112,6 +120,21 @@ class _BranchWriter:
             elif self._names[value] != column:
                 lines.append(f"BIND ({self._names[value]} AS {column})")
         return lines
+
+    def _start(self, edges: Sequence[Atom], conditions: Mapping[Argument, ClassFormula]) -> Argument | None:
+        """The variable whose stored classes come first, where no constant anchors the edges and one is a path.
+
+        A store reorders plain triples, but may follow a path as it is written, from every node that it has.
+        """
+        steps = [step for atom in edges for step in self._unfolder.relation(atom[0]).steps]
+        if constants_of(edges) or not any(isinstance(step, CompoundPath) for step in steps):
+            return None
+        sizes = {
+            member: len(formula.classes)
+            for member in variables_of(edges)
+            if isinstance(formula := conditions.get(member), HasType)
+        }
+        return min(sizes, key=sizes.__getitem__, default=None)
 
     def _edge(self, atom: Atom) -> Iterator[list[str]]:
         writer, relation = self._writer, self._unfolder.relation(atom[0])
@@ -140,12 +163,12 @@ class _BranchWriter:
         return argument if isinstance(argument, str) else self._names[argument]
 
 
-def _anchored_first(edges: Sequence[Atom]) -> list[Atom]:
+def _anchored_first(edges: Sequence[Atom], found: Sequence[Argument] = ()) -> list[Atom]:
     """An order in which each edge touches a constant or an earlier one, for stores that join as they read."""
     ordered: list[Atom] = []
     pending = list(edges)
     while pending:
-        bound = variables_of(ordered)
+        bound = {*found, *variables_of(ordered)}
         best = max(pending, key=lambda atom: sum(isinstance(end, str) or end in bound for end in atom[1:]))
         pending.remove(best)
         ordered.append(best)

@@ -88,6 +88,11 @@ def given_triples(triples: Sequence[tuple[Term, Term, Term]]) -> Iterator[str]:
         yield f"{values} ?s ?p ?o"
 
 
+def shared_link(name: Term, one: Term, other: Term) -> str:
+    """A subject that the store finds by the property with either of two values."""
+    return f"{_at_most(1, '?s', f'?s {name} {one} . ?s {name} {other}')} BIND({name} AS ?p) BIND({one} AS ?o)"
+
+
 def scan(sources: Sources, limit: float) -> Iterator[str]:
     for selection, triple in _selections(sources, limit):
         yield f"{selection} {_bind(*triple)}"

@@ -31,7 +31,7 @@ def subjects_named(
     in_name = f'FILTER(CONTAINS(LCASE(STR(?s)), {part}) && CONTAINS(LCASE(REPLACE(STR(?s), "^.*[/#:]", "")), {part}))'
     iris = " ".join(_iris(text, namespaces))
     patterns = [
-        *([f"VALUES ?s {{ {iris} }} FILTER(EXISTS {{ ?s ?p ?o }} || EXISTS {{ ?o ?p ?s }})"] if iris else []),
+        *(f"VALUES ?s {{ {iris} }} FILTER EXISTS {{ {triple} }}" for triple in ("?s ?p ?o", "?o ?p ?s") if iris),
         " UNION ".join(f"{{ ?s {label} {exact}{tag} }}" for label in LABELS for tag in ("", "@en")),
         *(f"{{ SELECT ?s ?label {{ ?s {label} ?label }} LIMIT {SCANNED_ROWS} }} {in_label}" for label in LABELS),
         *(

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.facts import Sources
-from sparql_abduct.logic.terms import Term, Triple, is_literal
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.retrieval import fetch_patterns as patterns
 from sparql_abduct.retrieval.blank_nodes import BlankNodeGroups, BlankNodeTraversal, has_blank
+from sparql_abduct.retrieval.spellings import Spellings
 from sparql_abduct.sparql.pattern_text import union
 from sparql_abduct.store.base import CutReply, Store
-from sparql_abduct.values.equality import stored_form
 
 # Stores cap the text of a query, and compile a long UNION slowly.
 _MOST_CHARACTERS = 400_000
@@ -34,11 +34,11 @@ class Reader:
         self.blank_nodes: dict[Term, tuple[Triple, ...]] = {}
         self._store = store
         self._graphs = graphs
-        self._spellings: dict[Term, Term] = {}
+        self._spellings = Spellings(self.construct)
 
     def keep_spelling(self, terms: Iterable[Term]) -> None:
-        """Stores answer 1.50 with 1.5. Replies will spell these values as the last here does."""
-        self._spellings.update({stored_form(term): term for term in terms if is_literal(term) and term[-1] == ">"})
+        """Replies will have these literals wherever the store matches them, however it spells them."""
+        self._spellings.keep(terms)
 
     def read(self, request: Sequence[str], scans: Mapping[Sources, float] | None = None) -> list[Triple]:
         """The triples of the patterns. `scans` names those among them, to find their blank nodes again."""
@@ -48,7 +48,7 @@ class Reader:
             if any(map(has_blank, reply)):
                 reply = self._with_named_blanks(part, BlankNodeTraversal(reply, scans or {}, self.properties))
             triples.update(dict.fromkeys(reply))
-        return [self._respelt(triple) for triple in triples] if self._spellings else list(triples)
+        return self._spellings.respelt(list(triples))
 
     def construct(self, pattern: str) -> list[Triple]:
         try:
@@ -68,10 +68,6 @@ class Reader:
         self.blank_nodes.update(described)
         renamed = ((names.get(subject, subject), name, names.get(value, value)) for subject, name, value in reply)
         return [triple for triple in renamed if not has_blank(triple) and triple[1] != patterns.DESCRIBED]
-
-    def _respelt(self, triple: Triple) -> Triple:
-        subject, name, value = triple
-        return subject, name, self._spellings.get(stored_form(value), value)
 
 
 def _parts(request: Sequence[str]) -> Iterator[str]:

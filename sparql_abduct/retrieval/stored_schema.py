@@ -1,6 +1,7 @@
 """The ontology that sits among a store's data."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
@@ -12,6 +13,7 @@ from sparql_abduct.ontology.imports import imports_lacking
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.sparql.pattern_text import union, values_clause
 from sparql_abduct.store.base import CutReply, Store
+from sparql_abduct.store.features import LackingFeature
 
 _BETWEEN_TERMS = (
     *(owl.SUBCLASS_OF, owl.EQUIVALENT_CLASS, owl.DISJOINT_WITH, owl.DOMAIN, owl.RANGE),
@@ -41,7 +43,9 @@ _VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
 def read_schema(store: Store, deadline: Deadline, graphs: Sequence[str]) -> list[Triple]:
     """The triples of the axioms among the data, in one request. Facts, and so owl:sameAs, stay in the store."""
     try:
-        return store.construct(schema_pattern(), deadline, graphs)
+        with suppress(LackingFeature):
+            return store.construct(schema_pattern(), deadline, graphs)
+        return store.construct(schema_pattern(follows_lists=False), deadline, graphs)
     except CutReply as cut:
         raise StoreError(
             f"The store sent only a part of its axioms: {str(cut).rstrip('.')}. Give the ontology as a file."
@@ -65,19 +69,22 @@ def stored_ontology(
     return ontology
 
 
-def schema_pattern() -> str:
-    """Binds ?s, ?p and ?o, and matches no plain facts. Each branch starts from an index on a schema term."""
+def schema_pattern(*, follows_lists: bool = True) -> str:
+    """Binds ?s, ?p and ?o, and matches no plain facts. Each branch starts from an index on a schema term.
+
+    Following the lists of axioms takes a path. Without one, the cells of all lists are matched.
+    """
     labelled = [
         f"{values_clause('?kind', _DECLARATIONS)} ?s {TYPE} ?kind",
         f"{values_clause('?link', _BETWEEN_TERMS)} ?s ?link ?other",
         f"{values_clause('?link', _BETWEEN_TERMS)} ?other ?link ?s",
     ]
-    cells = f"{values_clause('?link', _WITH_LISTS)} ?owner ?link ?head . ?head {owl.REST}* ?s"
+    cells = f"{values_clause('?link', _WITH_LISTS)} ?owner ?link ?head . ?head {owl.REST}* ?s ." * follows_lists
     branches = [
         f"{values_clause('?p', (*_BETWEEN_TERMS, *_WITH_LISTS, *_WITHIN_AXIOMS, *_IN_HEADERS))} ?s ?p ?o",
         f"{values_clause('?o', (*_DECLARATIONS, *_AXIOM_TYPES, owl.ONTOLOGY))} ?s {TYPE} ?o BIND({TYPE} AS ?p)",
         f"{values_clause('?link', CONSTRUCTORS)} ?o ?link ?part FILTER(isBlank(?o)) ?s {TYPE} ?o BIND({TYPE} AS ?p)",
-        *(f"{cells} . ?s {step} ?o BIND({step} AS ?p)" for step in (owl.FIRST, owl.REST)),
+        *(f"{cells} ?s {step} ?o BIND({step} AS ?p)" for step in (owl.FIRST, owl.REST)),
         *(
             f"{{ SELECT DISTINCT ?s WHERE {{ {union(labelled)} }} }} ?s {label} ?o BIND({label} AS ?p)"
             for label in (owl.LABEL, owl.PREFERRED_LABEL)

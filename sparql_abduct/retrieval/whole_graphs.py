@@ -10,7 +10,8 @@ from sparql_abduct.store.base import Store
 def read_graph_names(store: Store, deadline: Deadline) -> list[Term]:
     """The named graphs that have a triple."""
     rows = store.select("SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }", deadline)
-    return sorted(filter(is_iri, (row["g"] for row in rows)))
+    # Some stores give a row without ?g where there is no such graph.
+    return sorted(filter(is_iri, (row["g"] for row in rows if "g" in row)))
 
 
 def read_whole_graph(store: Store, graphs: Sequence[str], deadline: Deadline) -> list[Triple]:

@@ -14,6 +14,7 @@ from sparql_abduct.rewriting.formulas import ALWAYS, NEVER, AllOf, AnyOf, Assert
 from sparql_abduct.rewriting.path_algebra import CompoundPath, PropertyPath, sequence
 from sparql_abduct.sparql.printer import TermPrinter, block, flowed, union
 from sparql_abduct.sparql.tokens import Token, replace_tokens
+from sparql_abduct.values.equality import value_equality
 
 _SCHEMA_PROPERTIES = [
     TYPE,
@@ -108,7 +109,12 @@ class Writer:
         return argument if argument[0] == "?" else self._printer.term(argument)
 
     def _successor(self, subject: str, step: PropertyPath | AssertedPairs, filler: ClassFormula) -> list[str]:
-        if isinstance(filler, formulas.OneOf) and len(filler.terms) == 1:
+        # A store may hold a value in any of its spellings, and a triple pattern would match only one.
+        if (
+            isinstance(filler, formulas.OneOf)
+            and len(filler.terms) == 1
+            and not value_equality("", filler.terms[0], str)
+        ):
             return self.link(subject, step, filler.terms[0])
         successor = self._printer.variable()
         return [*self.link(subject, step, successor), *self.require(filler, successor)]
@@ -131,7 +137,8 @@ class Writer:
             case formulas.OneOf(terms) if all(map(is_iri, terms)):
                 return f"{subject} IN ({flowed([*map(self.spell, terms)], ', ')})"
             case formulas.OneOf(terms):
-                return f"({' || '.join(f'sameTerm({subject}, {self.spell(term)})' for term in terms)})"
+                tests = [self._equality(subject, term) for term in terms]
+                return tests[0] if len(tests) == 1 and tests[0][0] == "(" else f"({' || '.join(tests)})"
             case formulas.PassesTest(test):
                 return f"({replace_tokens(expression_of(test), lambda token: self._in_test(token, subject))})"
             case formulas.SomeValuesFrom(step, filler):
@@ -140,6 +147,9 @@ class Writer:
                 return f"EXISTS {block(self.find(condition, self._printer.variable()))}"
         assert isinstance(formula, formulas.GlobalCondition) and formula.term
         return self._test(formula.condition, formula.term)
+
+    def _equality(self, variable: str, term: Term) -> str:
+        return value_equality(variable, term, self.spell) or f"sameTerm({variable}, {self.spell(term)})"
 
     def _in_test(self, token: Token, subject: str) -> str:
         if token.kind == "variable":

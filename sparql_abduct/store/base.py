@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.terms import Term, Triple
 
 
@@ -13,6 +14,10 @@ class CutReply(Exception):
     def __init__(self, message: str, triples: Sequence[Triple] = ()) -> None:
         super().__init__(message)
         self.triples = triples
+
+
+class StoreUnavailableError(StoreError):
+    """The error of a store that cannot be reached or is busy, which says nothing about the query."""
 
 
 class Store(Protocol):

@@ -8,11 +8,11 @@ import random
 import socket
 import time
 from base64 import b64encode
+from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from email.utils import parsedate_to_datetime
 from importlib.metadata import PackageNotFoundError, version
-from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urljoin, urlsplit
 
 import requests
@@ -22,6 +22,9 @@ from urllib3.exceptions import HTTPError, NewConnectionError, SSLError
 
 from sparql_abduct.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.errors import StoreError
+from sparql_abduct.store.base import StoreUnavailableError
+from sparql_abduct.store.dialects import is_timeout
+from sparql_abduct.store.digest import DigestChallenge
 
 _CONNECT_SECONDS = 10.0
 _FIRST_PAUSE = 0.1
@@ -29,27 +32,52 @@ _LONGEST_PAUSE = 60.0
 _MOST_DETOURS = 5
 _POOL_SIZE = 32
 _BUSY = (429, 503)
-_GATEWAY_FAILED = (502, 504)
+_GATEWAY_FAILED = 502
+# Some stores echo the query before they say what went wrong.
+_LONGEST_ERROR = 1 << 20
 _MOVED = (301, 302, 307, 308)
 # urllib3 makes the response as soon as a request is sent, and passes it nothing of ours.
 _sender: ContextVar["Connection"] = ContextVar("sender")
+
+
+class Request(NamedTuple):
+    """A form POST."""
+
+    url: str
+    form: bytes
+    headers: Mapping[str, str]
+
+
+class Response(NamedTuple):
+    """A store's reply. The body of an error has been read into `error`, and any other is still to be read."""
+
+    stream: urllib3.BaseHTTPResponse
+    error: bytes = b""
 
 
 class Connection:
     """The HTTP client of one remote store."""
 
     def __init__(
-        self, identity: str, *, user: str | None, password: str, digest: bool, token: str | None, retries: int
+        self,
+        identity: str,
+        *,
+        user: str | None,
+        password: str,
+        digest: bool,
+        token: str | None,
+        retries: int,
+        contact: str | None,
     ) -> None:
         self.retries = retries
         self._identity = identity
         self._digest = (user, password) if user and digest else None
-        self._challenge: dict[str, Any] | None = None
+        self._challenge: DigestChallenge | None = None
         self._authorization = f"Bearer {token}" if token else None
         if user and not digest:
             self._authorization = "Basic " + b64encode(f"{user}:{password}".encode()).decode()
         self._headers = {
-            "User-Agent": _user_agent(),
+            "User-Agent": _user_agent(contact),
             "Accept-Encoding": "gzip",
             "Content-Type": "application/x-www-form-urlencoded",
         }
@@ -58,32 +86,35 @@ class Connection:
         # When the store last accepted a request, by the monotonic clock.
         self.accepted_at: float | None = None
 
-    def post(
-        self, url: str, form: bytes, accept: str, deadline: Deadline, *, repeatable: bool = True
-    ) -> urllib3.BaseHTTPResponse:
-        """The last reply, with its body unread. An update is not `repeatable` once it may have arrived."""
+    def post(self, request: Callable[[], Request], deadline: Deadline, *, repeatable: bool = True) -> Response:
+        """The last reply. The request is made anew for each attempt, as it tells the time that is left.
+
+        An update is not `repeatable` once it may have arrived. A query that timed out is never sent again.
+        """
         attempt, sent = 0, time.monotonic()
         _sender.set(self)
         while True:
             self._respect_retry_after(deadline)
             try:
-                reply = self._follow(url, form, accept, deadline)
+                reply = self._follow(request(), deadline)
+                said = reply.read(_LONGEST_ERROR) if reply.status >= 400 else b""
             except HTTPError as error:
                 if deadline.remaining() < 0.005:
                     raise StoreOutOfTime(self._identity, time.monotonic() - sent) from None
                 may_repeat = isinstance(error, NewConnectionError) or (repeatable and not isinstance(error, SSLError))
                 if not (may_repeat and self.pause(attempt, deadline)):
-                    raise StoreError(
+                    raise StoreUnavailableError(
                         f"Cannot reach the store at {self._identity}: {_cause(error)}. "
                         "Check that it is running, and that the URL is right."
                     ) from None
             else:
-                if reply.status not in _BUSY and not (repeatable and reply.status in _GATEWAY_FAILED):
-                    return reply
+                is_passing = reply.status in _BUSY or (repeatable and reply.status == _GATEWAY_FAILED)
+                if not is_passing:
+                    return Response(reply, said)
                 wait = _retry_after(reply.headers.get("Retry-After", ""))
                 self._quiet_until = time.monotonic() + wait
-                if not self.pause(attempt, deadline, wait):
-                    return reply
+                if is_timeout(reply.status, said) or not self.pause(attempt, deadline, wait):
+                    return Response(reply, said)
                 discard(reply)
             attempt += 1
 
@@ -101,15 +132,18 @@ class Connection:
         if wait <= 0:
             return
         if wait >= min(deadline.remaining(), _LONGEST_PAUSE):
-            raise StoreError(f"The store at {self._identity} is busy. Try again in {math.ceil(wait)} s, as it asks.")
+            raise StoreUnavailableError(
+                f"The store at {self._identity} is busy. Try again in {math.ceil(wait)} s, as it asks."
+            )
         time.sleep(wait)
 
-    def _follow(self, url: str, form: bytes, accept: str, deadline: Deadline) -> urllib3.BaseHTTPResponse:
+    def _follow(self, request: Request, deadline: Deadline) -> urllib3.BaseHTTPResponse:
         """Follow redirects and one Digest challenge. Credentials go only to the store's own host."""
+        url, form, own_headers = request
         home, is_trusted, was_challenged = url, True, False
         for _ in range(_MOST_DETOURS):
             deadline.check()
-            headers = self._headers | {"Accept": accept}
+            headers = {**self._headers, **own_headers}
             if is_trusted and (authorization := self._authorize(url)):
                 headers["Authorization"] = authorization
             left = max(deadline.remaining(), 0.001)
@@ -128,22 +162,14 @@ class Connection:
         raise StoreError(f"The store at {self._identity} redirects without end. Give the URL of its SPARQL endpoint.")
 
     def _accept_challenge(self, reply: urllib3.BaseHTTPResponse) -> bool:
-        for header in reply.headers.getlist("WWW-Authenticate"):
-            scheme, _, fields = header.partition(" ")
-            challenge = requests.utils.parse_dict_header(fields)  # type: ignore[no-untyped-call]
-            if self._digest and scheme.lower() == "digest" and {"realm", "nonce"} <= challenge.keys():
-                self._challenge = {"chal": challenge, "last_nonce": challenge["nonce"], "uses": count()}
-                return True
-        return False
+        challenge = DigestChallenge.among(reply.headers.getlist("WWW-Authenticate")) if self._digest else None
+        self._challenge = challenge or self._challenge
+        return challenge is not None
 
     def _authorize(self, url: str) -> str | None:
-        if not (self._digest and (challenge := self._challenge)):
-            return self._authorization
-        # requests computes the header. Its state is per thread, so it is handed the shared challenge.
-        digest: Any = requests.auth.HTTPDigestAuth(*self._digest)
-        vars(digest._thread_local).update(challenge, nonce_count=next(challenge["uses"]))
-        header: str | None = digest.build_digest_header("POST", url)
-        return header
+        if self._digest and self._challenge:
+            return self._challenge.authorization(*self._digest, url)
+        return self._authorization
 
     def _pool(self, url: str) -> urllib3.PoolManager:
         # A forked process must not share its parent's sockets.
@@ -252,8 +278,9 @@ def _cause(error: BaseException) -> str:
     return (getattr(error, "strerror", None) or str(error) or type(error).__name__).rstrip(".")
 
 
-def _user_agent() -> str:
+def _user_agent(contact: str | None) -> str:
+    remark = "; ".join(filter(None, ["why-not explanations for SPARQL", contact]))
     try:
-        return f"sparql-abduct/{version('sparql-abduct')} (why-not explanations for SPARQL)"
+        return f"sparql-abduct/{version('sparql-abduct')} ({remark})"
     except PackageNotFoundError:
-        return "sparql-abduct"
+        return f"sparql-abduct ({remark})"

@@ -1,32 +1,37 @@
 """The remote store: any SPARQL 1.1 endpoint, by its URL."""
 
+import math
 import re
 import string
 import time
 from collections.abc import Generator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Literal
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
-import urllib3
 from urllib3.exceptions import HTTPError
 
 from sparql_abduct.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
 from sparql_abduct.logic.terms import ABD, Term, Triple, is_literal
-from sparql_abduct.store import virtuoso
-from sparql_abduct.store.base import CutReply
-from sparql_abduct.store.connection import Connection, discard
+from sparql_abduct.store import dialects, virtuoso
+from sparql_abduct.store.base import CutReply, StoreUnavailableError
+from sparql_abduct.store.connection import Connection, Request, Response, discard
+from sparql_abduct.store.features import PLAIN_PROBE, Feature, LackingFeature, features_in, without
 from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
 from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Operation, Parameters, Reply
 from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
+from sparql_abduct.store.twins import LanguageTags
 
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
 _UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
 _END = f"<{ABD}end>"
 _FIRST_BRANCH, _LAST_BRANCH = (f"{{ VALUES (?s ?p ?o) {{ ({_END} {_END} {end}) }} }}" for end in (1, 2))
 _SECRET_PARAMETER = re.compile("key|token|secret|pass|auth|sig|cred", re.IGNORECASE)
+# What a store answers to a query that it cannot compile.
+_DECLINED = (400, 422, 500, 501)
 _CHUNK = 1 << 16
 _MENDS = {
     401: "Check the user and password or the token, and whether the store wants Basic or Digest.",
@@ -42,6 +47,7 @@ class RemoteStore:
     """A store that is reached over HTTP, by the SPARQL 1.1 Protocol.
 
     `graphs` are read when a call names none. Parameters in the URL, such as infer=false, go with each request.
+    `dialect` names the kind of store, where it is not to be recognized. `contact` goes into the User-Agent.
     """
 
     persistent = True
@@ -57,6 +63,8 @@ class RemoteStore:
         token: str | None = None,
         retries: int = 3,
         graphs: Sequence[str] = (),
+        dialect: str | None = None,
+        contact: str | None = None,
     ) -> None:
         self._url = _without_credentials(url)
         self._update_url = update_url and _without_credentials(update_url)
@@ -68,6 +76,8 @@ class RemoteStore:
             raise InputError("The store has both a user and a token. Keep one of the two.")
         if token and not re.fullmatch(r"[!-~]+", token := token.strip()):
             raise InputError("The store's token has a space or a character outside ASCII. Copy it again.")
+        if contact and not re.fullmatch(r"[ -'*-~]+", contact):
+            raise InputError("The store's contact must be ASCII without round brackets, as an email address is.")
         public = [pair for pair in parse_qsl(address.query) if not _SECRET_PARAMETER.search(pair[0])]
         self.identity = urlsplit(self._url)._replace(query=urlencode(public)).geturl()
         self._connection = Connection(
@@ -77,9 +87,15 @@ class RemoteStore:
             digest=auth == "digest",
             token=token,
             retries=retries,
+            contact=contact,
         )
         self._graphs = tuple(graphs)
-        self._server = ""
+        self.language_tags = LanguageTags()
+        self._is_named = dialect is not None
+        self._dialect = dialects.dialect_of_url(self._url) if dialect is None else dialects.dialect_named(dialect)
+        # What probes have shown of the store, each made once.
+        self._supports: dict[Feature, bool] = {}
+        self._refused_seconds = math.inf
         self._longest_reply = 0
 
     def construct(self, pattern: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[Triple]:
@@ -87,18 +103,21 @@ class RemoteStore:
 
         Where a reply is in doubt, the same triples are asked for as rows, which can be counted and paged.
         """
+        pattern = self.language_tags.with_twins(pattern)
         if not self._is_virtuoso:
-            query = f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {_FIRST_BRANCH} UNION {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"
+            marked = f"WHERE {{ {_FIRST_BRANCH} UNION {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"
             try:
-                triples = self._whole_graph(query, deadline, graphs)
-            except StoreError:
+                triples = self._whole_graph(f"CONSTRUCT {{ ?s ?p ?o }} {marked}", deadline, graphs)
+            except _Declined:
                 if not self._is_virtuoso:
                     raise
                 triples = None
             # The first reply is what tells that the store is Virtuoso.
             if not self._is_virtuoso:
-                query = f"SELECT DISTINCT ?s ?p ?o WHERE {{ {pattern}\n}}"
-                return _triples(self._rows(query, deadline, graphs, in_doubt=True)) if triples is None else triples
+                if triples is not None:
+                    return triples
+                head = "SELECT DISTINCT ?s ?p ?o"
+                return _triples(self._rows(f"{head} WHERE {{ {pattern}\n}}", deadline, graphs, f"{head} {marked}"))
         return _triples(virtuoso.triple_rows(pattern, lambda query: self._rows(query, deadline, graphs)))
 
     def select(self, query: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[dict[str, Term]]:
@@ -129,8 +148,7 @@ class RemoteStore:
         url = self._url if operation == "query" else self._update_url
         if not url:
             return Reply.message(403, f"The store at {self.identity} has no update URL. Set one to allow updates.")
-        form = _form([(operation, text), *parameters])
-        return self._post(url, form, accept, deadline, repeatable=operation == "query")
+        return self._post(url, [(operation, text), *parameters], accept, deadline)
 
     @property
     def accepted_at(self) -> float | None:
@@ -138,8 +156,13 @@ class RemoteStore:
         return self._connection.accepted_at
 
     @property
+    def dialect(self) -> dialects.Dialect:
+        """As it was named, or as far as it has been recognized."""
+        return self._dialect or dialects.STANDARD
+
+    @property
     def _is_virtuoso(self) -> bool:
-        return self._server == "virtuoso"
+        return self._dialect is dialects.VIRTUOSO
 
     def _whole_graph(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> list[Triple] | None:
         try:
@@ -151,10 +174,11 @@ class RemoteStore:
         return None if reply.is_cut or len(triples) - len(found) < 2 or self._may_be_cap(len(triples)) else found
 
     def _rows(
-        self, query: str, deadline: Deadline, graphs: Sequence[str], *, in_doubt: bool = False
+        self, query: str, deadline: Deadline, graphs: Sequence[str], marked: str | None = None
     ) -> list[dict[str, Term]]:
+        """Rows that are in doubt come with `marked`, the same query with two more rows, which a cut count loses."""
         first, is_capped = self._table(query, deadline, graphs)
-        must_count = is_capped or in_doubt
+        must_count = is_capped or marked is not None
         if not (must_count or self._may_be_cap(len(first.rows))) or limit_of(query) == len(first.rows):
             return first.rows
 
@@ -162,14 +186,16 @@ class RemoteStore:
             return self._table(query, deadline, graphs)[0]
 
         try:
-            total = count_in(run(count_query(query)))
+            total = count_in(run(count_query(marked or query))) - 2 * bool(marked)
+            if marked and total < len(first.rows):
+                raise CannotPage("it cut the count of the rows too, as at a time limit")
             if total <= len(first.rows):
                 return first.rows
             must_count = True
-            return all_rows(query, first, total, run, stable_blanks=self._server in ("virtuoso", "oxigraph"))
+            return all_rows(query, first, total, run, stable_blanks=self.dialect.has_stable_blanks)
         except (CannotPage, StoreError, CutReply) as error:
             # A query with FROM or vendor syntax cannot be nested in a count, and a round size alone is no cut.
-            if not must_count and isinstance(error, _BadRequest):
+            if not must_count and isinstance(error, _Declined) and error.status == 400:
                 return first.rows
             raise CutReply(
                 f"The store at {self.identity} cut a reply at {len(first.rows):,} rows, and paging failed: "
@@ -188,16 +214,55 @@ class RemoteStore:
         while True:
             try:
                 reply, body = self._ask(query, ROWS, deadline, graphs)
-                return read_table(body, reply.media_type, deadline), reply.is_cut
+                table = read_table(body, reply.media_type, deadline)
+                if self._is_virtuoso and b"boolean" in body:
+                    table = ReplyTable(table.variables, virtuoso.with_worded_booleans(table.rows))
+                return table, reply.is_cut
             except BrokenReply as error:
                 if not self._connection.pause(attempt, deadline):
                     raise CutReply(f"The store at {self.identity} sent a broken reply: {error}.") from None
             attempt += 1
 
     def _ask(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Reply, bytes]:
-        """A successful reply, and its whole body."""
-        form = _form([("query", query), *(("default-graph-uri", graph) for graph in graphs or self._graphs)])
-        reply = self._post(self._url, form, accept, deadline)
+        """A successful reply, and its whole body. The query is put in terms that the store supports."""
+        # A store that scans for EXISTS must be recognized before it is sent one.
+        if self._dialect is None and "EXISTS" in query:
+            self._probe(Feature.EXISTS, deadline)
+        while True:
+            supported = self._supported(query)
+            try:
+                return self._send(supported, accept, deadline, graphs)
+            except _Declined:
+                if all(self._probe(feature, deadline) for feature in features_in(supported)):
+                    raise
+
+    def _supported(self, query: str) -> str:
+        lacking = [feature for feature in Feature if not self._supports.get(feature, True)]
+        query = without([*lacking, *[Feature.EXISTS] * self.dialect.scans_for_exists], query)
+        if lacking and (needed := [feature for feature in features_in(query) if feature in lacking]):
+            raise LackingFeature(self.identity, needed[0])
+        return query
+
+    def _probe(self, feature: Feature, deadline: Deadline) -> bool:
+        """Whether the store supports the feature. One that declines a query without it too is merely failing."""
+        if feature not in self._supports:
+            try:
+                self._recognize(dialects.dialect_of_body(self._send(feature.probe, ROWS, deadline, ())[1]))
+                self._supports[feature] = True
+            except _Declined:
+                self._send(PLAIN_PROBE, ROWS, deadline, ())
+                self._supports[feature] = False
+            except BrokenReply:
+                return True
+        return self._supports[feature]
+
+    def _recognize(self, dialect: dialects.Dialect | None) -> None:
+        if dialect and not self._is_named:
+            self._dialect = dialect
+
+    def _send(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Reply, bytes]:
+        fields = [("query", query), *(("default-graph-uri", graph) for graph in graphs or self._graphs)]
+        reply = self._post(self._url, fields, accept, deadline)
         try:
             body = reply.read(deadline)
         except CutReply:
@@ -210,41 +275,78 @@ class RemoteStore:
             raise StoreError(f"{self.identity} sent a web page, not SPARQL results. {_MENDS[404]}")
         if reply.met_time_limit:
             raise CutReply(f"The store at {self.identity} stopped at its own time limit. Raise that limit.")
+        self.language_tags.learn(body)
         return reply, body
 
-    def _post(self, url: str, form: bytes, accept: str, deadline: Deadline, *, repeatable: bool = True) -> Reply:
+    def _post(self, url: str, fields: Parameters, accept: str, deadline: Deadline) -> Reply:
         deadline.requests += 1
-        sent = time.monotonic()
-        response = self._connection.post(url, form, accept, deadline, repeatable=repeatable)
-        if server := re.search("virtuoso|oxigraph", response.headers.get("Server", "").lower()):
-            self._server = server[0]
-        headers = {name: response.headers[name] for name in PASSED_HEADERS if name in response.headers}
+        sent, is_query = time.monotonic(), fields[0][0] == "query"
+        while True:
+            dialect, seconds = self.dialect, dialects.seconds_allowed(deadline.remaining())
+            request = partial(self._request, url, fields, accept, deadline)
+            response = self._connection.post(request, deadline, repeatable=is_query)
+            stream, error = response
+            self._recognize(dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error))
+            # A store may be recognized by the very error that it gives for the parameters of the URL.
+            was_misaddressed = dialect.takes_url_parameters and not self.dialect.takes_url_parameters
+            if dialects.refuses_time_limit(stream.status, error) and seconds < self._refused_seconds:
+                self._refused_seconds = seconds
+            elif not (error and was_misaddressed and urlsplit(url).query):
+                break
+            discard(stream)
+        headers = {name: stream.headers[name] for name in PASSED_HEADERS if name in stream.headers}
         body = self._streamed(response, deadline, sent)
         next(body)  # Once it has started, closing it frees the connection.
-        return Reply(response.status, response.headers.get("Content-Type", "text/plain"), body, headers)
+        return Reply(stream.status, stream.headers.get("Content-Type", "text/plain"), body, headers)
 
-    def _streamed(
-        self, reply: urllib3.BaseHTTPResponse, deadline: Deadline, sent: float
-    ) -> Generator[bytes, None, None]:
+    def _request(self, url: str, fields: Parameters, accept: str, deadline: Deadline) -> Request:
+        """A query is told its time limit, unless the user has set one or the store's own is known to be shorter."""
+        address, headers = urlsplit(url), {"Accept": accept}
+        in_url = parse_qsl(address.query)
+        limit, seconds = self.dialect.time_limit, dialects.seconds_allowed(deadline.remaining())
+        if limit and fields[0][0] == "query" and seconds < self._refused_seconds:
+            value = limit.from_seconds.format(seconds)
+            if limit.is_header:
+                headers[limit.name] = value
+            elif limit.name not in dict([*fields, *in_url]):
+                fields = [*fields, (limit.name, value)]
+        if not self.dialect.takes_url_parameters:
+            url, fields = address._replace(query="").geturl(), [*fields, *in_url]
+        return Request(url, _form(fields), headers)
+
+    def _streamed(self, response: Response, deadline: Deadline, sent: float) -> Generator[bytes, None, None]:
         try:
             yield b""
-            while chunk := reply.read(_CHUNK):
+            if response.error:
+                yield response.error
+            while chunk := response.stream.read(_CHUNK):
                 yield chunk
         except HTTPError:
             if deadline.remaining() < 0.005:
                 raise StoreOutOfTime(self.identity, time.monotonic() - sent) from None
             raise CutReply(f"The connection to the store at {self.identity} broke in the middle of a reply.") from None
         finally:
-            discard(reply)
+            discard(response.stream)
 
     def _refusal(self, status: int, body: bytes) -> StoreError:
-        kind = {400: _BadRequest, 408: StoreTimeoutError, 504: StoreTimeoutError}.get(status, StoreError)
-        said = f": {excerpt}" if (excerpt := _excerpt(body)) else ""
-        return kind(f"The store at {self.identity} answered {status}{said}. {_MENDS.get(status, '')}".strip())
+        said = f"{status}: {excerpt}" if (excerpt := _excerpt(body)) else status
+        if dialects.is_timeout(status, body):
+            return StoreTimeoutError(
+                f"The store at {self.identity} stopped a query at its own time limit ({said}). "
+                "Raise that limit, or ask a narrower question."
+            )
+        message = f"The store at {self.identity} answered {said}. {_MENDS.get(status, '')}".strip()
+        if status in _DECLINED:
+            return _Declined(message, status)
+        return StoreUnavailableError(message) if status in (429, 502, 503) else StoreError(message)
 
 
-class _BadRequest(StoreError):
-    """The store cannot read the query."""
+class _Declined(StoreError):
+    """The store cannot read or compile the query."""
+
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.status = status
 
 
 def _form(fields: Parameters) -> bytes:

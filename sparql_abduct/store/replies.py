@@ -1,4 +1,4 @@
-"""Reading the replies of a remote store, in its dialect, into terms of the one spelling."""
+"""Reading the replies of a remote store, in its dialect, into terms. A value keeps the store's spelling."""
 
 import json
 import re
@@ -13,7 +13,6 @@ from sparql_abduct.logic.terms import XSD, Term, Triple
 from sparql_abduct.sources.oxigraph_terms import term_of
 
 _STRING = f"{XSD}string"
-_BOOLEANS = {f'"1"^^<{XSD}boolean>': f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boolean>': f'"false"^^<{XSD}boolean>'}
 # No term is spelt like one of these, so a row with the variables ?type and ?value is not taken for a cell.
 _KINDS = ("uri", "literal", "typed-literal", "bnode", "triple")
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
@@ -40,8 +39,6 @@ def read_triples(body: bytes, media_type: str, deadline: Deadline) -> list[Tripl
     try:
         quads = deadline.watch(pyoxigraph.parse(body, format), width=3)
         triples = ((str(quad.subject), str(quad.predicate), term_of(quad.object)) for quad in quads)
-        if b"boolean" in body:
-            triples = ((subject, predicate, _BOOLEANS.get(value, value)) for subject, predicate, value in triples)
         return list(dict.fromkeys(triples))
     except SyntaxError as error:
         raise BrokenReply(_ending(body)) from error
@@ -75,7 +72,8 @@ def _json_table(body: bytes, deadline: Deadline) -> ReplyTable:
     rows = reply["results"]["bindings"]
     if not all(term in terms for row in deadline.watch(rows) for term in row.values()):
         raise ValueError("a cell is no term")
-    return ReplyTable(reply["head"]["vars"], rows)
+    # Comunica lists no variables for an empty result.
+    return ReplyTable(reply["head"]["vars"] if rows else reply["head"].get("vars", []), rows)
 
 
 def _xml_table(body: bytes, deadline: Deadline) -> ReplyTable:
@@ -87,7 +85,7 @@ def _xml_table(body: bytes, deadline: Deadline) -> ReplyTable:
     names = [variable.value for variable in result.variables]
     solutions = deadline.watch(result, width=len(names))
     rows = ({name: term_of(row[name]) for name in names if row[name] is not None} for row in solutions)
-    return ReplyTable(names, [{name: _BOOLEANS.get(term, term) for name, term in row.items()} for row in rows])
+    return ReplyTable(names, list(rows))
 
 
 def _answer(is_true: bool) -> ReplyTable:
@@ -107,8 +105,7 @@ def _term(term: Any) -> Term:
         return f"{text}@{language.lower()}" + (f"--{term['its:dir']}" if "its:dir" in term else "")
     if (datatype := term.get("datatype", _STRING)) == _STRING:
         return text
-    literal = f"{text}^^{iri_term(datatype)}"
-    return _BOOLEANS.get(literal, literal)
+    return f"{text}^^{iri_term(datatype)}"
 
 
 def iri_term(value: str) -> Term:

@@ -7,20 +7,27 @@ import time
 import weakref
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
+from pathlib import Path
 
 from sparql_abduct.cache import cache_path, read_json, turn_to_write, write_json
 from sparql_abduct.deadline import Deadline, OutOfTime, StoreOutOfTime
 from sparql_abduct.errors import StoreError, StoreTimeoutError
-from sparql_abduct.store.base import CutReply
+from sparql_abduct.store.base import CutReply, StoreUnavailableError
+from sparql_abduct.store.estimate import Estimator
 from sparql_abduct.store.protocol import ProtocolStore
-from sparql_abduct.store.summarizer import Progress, Summarizer
+from sparql_abduct.store.summarizer import Progress, Summarizer, TooVaried
 from sparql_abduct.store.summary import Summary
 
 DEFAULT_MAX_AGE = 3600.0
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FIRST_RETRY_SECONDS = 5.0
 _LAST_RETRY_SECONDS = 900.0
 _BUILD_SECONDS = 3600.0
+_ESTIMATE_SECONDS = 60.0
+# A refusal may pass, and counts that do not add up may come of an update. A timeout is not tried twice.
+_MOST_REFUSALS = 3
+# How long other processes take it on trust that the store cannot be summarized.
+_REMEMBERED_SECONDS = 86_400.0
 # The next summary is begun at this share of the greatest age, so that there is usually no gap.
 _RENEW_AT = 0.75
 
@@ -36,6 +43,7 @@ class Summaries:
     """The keeper of one store's summary.
 
     `progress` is that of the build that is running, and `failure` says why the last one failed.
+    Once a store has shown that it cannot be summarized, `has_given_up` is true, and only `refresh` tries again.
     """
 
     progress: Progress | None
@@ -50,6 +58,10 @@ class Summaries:
         self._graphs = tuple(graphs)
         key = " ".join([store.identity, *sorted(graphs)])
         self._file = cache_path("summaries", key) if store.persistent else None
+        self._estimate_file = cache_path("estimates", key) if store.persistent else None
+        self.has_given_up = False
+        self._refusals = 0
+        self._estimate: Summary | None = None
         self._summary: Summary | None = None
         self._generation = 0
         self._retry_seconds = FIRST_RETRY_SECONDS
@@ -60,13 +72,17 @@ class Summaries:
     def current(self) -> Summary | None:
         """A summary no older than `max_age`, if there is one. Never waits, but may start a build."""
         summary = self._summary
-        if not self._is_young(summary) and time.monotonic() >= self._rest_until:
+        if not (self._is_young(summary) or self.has_given_up) and time.monotonic() >= self._rest_until:
             with self._state:
                 if not (self._worker and self._worker.is_alive()):
                     self._worker = threading.Thread(target=self._renew, name="summary", daemon=True)
                     with suppress(RuntimeError):  # The interpreter is shutting down.
                         self._worker.start()
         return summary if summary and 0 <= summary.age <= self.max_age else None
+
+    def current_or_estimate(self) -> Summary | None:
+        """For ranking and suggesting. An estimate rules nothing out, since it lacks whatever its sample missed."""
+        return self.current() or self._estimate
 
     def refresh(
         self,
@@ -97,13 +113,11 @@ class Summaries:
         with self._state:
             self._generation += 1
             self._summary = None
-            if self._file:
-                with suppress(OSError):
-                    self._file.unlink()
+            _remove(self._file)
 
     def _renew(self) -> None:
         with self._building:
-            if self._is_young(self._summary):
+            if self._is_young(self._summary) or self._recall_failure():
                 return
             started = time.monotonic()
             pause = 0.0
@@ -114,10 +128,39 @@ class Summaries:
             except Exception as error:  # Questions are answered without a summary, so no failure may escape.
                 self.failure = str(error) or type(error).__name__
                 _log.info("The summary of %s was not built: %s", self._store.identity, self.failure)
+                self._refusals += not isinstance(error, StoreUnavailableError)
+                if isinstance(error, StoreTimeoutError | OutOfTime | TooVaried) or self._refusals >= _MOST_REFUSALS:
+                    self._give_up(self.failure)
                 pause = self._retry_seconds
                 self._retry_seconds = min(2 * pause, _LAST_RETRY_SECONDS)
             # However often the data changes, the store spends at most half of its time on summaries.
             self._rest_until = time.monotonic() + max(pause, time.monotonic() - started)
+
+    def _give_up(self, cause: str) -> None:
+        with suppress(OutOfTime):
+            estimate = Estimator(self._store, Deadline(_ESTIMATE_SECONDS), self._graphs).summary()
+            self._estimate = estimate if estimate.properties else None
+        self.failure = (
+            "The data has no summary, so counts come from the store's VoID description or from samples. "
+            f"`sparql-abduct summary --refresh` tries again. {cause}"
+        )
+        self.has_given_up = True
+        _log.info("No summary of %s will be built: %s", self._store.identity, cause)
+        if self._estimate_file:
+            saved = {
+                "at": time.time(),
+                "failure": self.failure,
+                "estimate": self._estimate and self._estimate.to_json(),
+            }
+            write_json(self._estimate_file, FORMAT_VERSION, saved)
+
+    def _recall_failure(self) -> bool:
+        """Whether another process has given up lately. Each run of a command would otherwise try anew."""
+        saved = self._estimate_file and read_json(self._estimate_file, FORMAT_VERSION)
+        if saved and 0 <= time.time() - saved["at"] < _REMEMBERED_SECONDS:
+            self._estimate = saved["estimate"] and Summary.from_json(saved["estimate"])
+            self.failure, self.has_given_up = saved["failure"], True
+        return self.has_given_up
 
     def _obtain(self, listener: Callable[[Progress], None] | None, deadline: Deadline, *, reuse: bool) -> Summary:
         generation = self._generation
@@ -143,6 +186,8 @@ class Summaries:
         with self._state:
             if generation == self._generation:
                 self._summary, self.failure, self._retry_seconds = summary, None, FIRST_RETRY_SECONDS
+                self._estimate, self.has_given_up, self._refusals = None, False, 0
+                _remove(self._estimate_file)
                 return summary
         self.invalidate()
         raise _Outdated
@@ -160,6 +205,12 @@ class Summaries:
         self._worker = None
         self._state = threading.Lock()
         self._building = threading.Lock()
+
+
+def _remove(file: Path | None) -> None:
+    if file:
+        with suppress(OSError):
+            file.unlink()
 
 
 def _after_fork() -> None:

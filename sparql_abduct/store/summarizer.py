@@ -9,9 +9,9 @@ from itertools import product
 from typing import TypeAlias
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.errors import StoreError
-from sparql_abduct.logic.terms import TYPE, Term, is_blank
-from sparql_abduct.store.base import Store
+from sparql_abduct.errors import StoreError, StoreTimeoutError
+from sparql_abduct.logic.terms import ABD, TYPE, Term, is_blank, is_iri
+from sparql_abduct.store.base import CutReply, Store, StoreUnavailableError
 from sparql_abduct.store.replies import iri_term
 from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Node, Summary
 
@@ -20,9 +20,17 @@ MOST_NODES = 2_000
 MOST_EDGES = 200_000
 MOST_ROWS = 50_000
 _SAMPLE = 997
+_LAST_ROW = f"{{ VALUES ?last {{ <{ABD}end> }} }}"
 
 # For each property, how many of its triples join a member of one class, or an UNTYPED, to another, or a LITERAL.
 _Links: TypeAlias = dict[Term, dict[tuple[Node, Node], int]]
+
+
+class TooVaried(StoreError):
+    """The error of data whose summary would not be small."""
+
+    def __init__(self) -> None:
+        super().__init__("The data has too many classes and properties to summarize. Select fewer graphs.")
 
 
 @dataclass(frozen=True)
@@ -35,7 +43,10 @@ class Progress:
 
 
 class Summarizer:
-    """The aggregate queries to one store. `report` is called before each."""
+    """The aggregate queries to one store. `report` is called before each.
+
+    A store may cut an aggregate with no sign. So each ends in a row that a cut loses, and is checked against others.
+    """
 
     def __init__(
         self,
@@ -56,22 +67,29 @@ class Summarizer:
         properties = self._counts("?p", "?s ?p ?o")
         rows = self._select(f"SELECT ?s ?p ?o WHERE {{ ?s ?p ?o }} LIMIT {_SAMPLE}")
         sample = sorted(" ".join("_" if is_blank(row[name]) else row[name] for name in "spo") for row in rows)
-        return Census(
+        census = Census(
             dict(sorted((row["c"], count) for row, count in classes)),
             dict(sorted((row["p"], count) for row, count in properties)),
             hashlib.sha256("\n".join(sample).encode()).hexdigest(),
         )
+        _check(all(row["p"] in census.properties for row in rows), "properties")
+        _check(all(row["o"] in census.classes for row in rows if row["p"] == TYPE and is_iri(row["o"])), "classes")
+        return census
 
     def summary(self, census: Census) -> Summary:
         steps = len(census.properties) + 2
         self._report(Progress("grouping individuals by their classes", 1, steps))
-        nodes = self._class_sets()
+        if (nodes := self._class_sets()) is not None:
+            self._check_members(nodes, census)
         links: _Links = {}
         for done, link in enumerate(census.properties, 2):
             self._report(Progress(f"following {link}", done, steps))
             links[link] = self._links(link)
+            # Each triple is counted once for each pair of classes that its ends have.
+            typings = sum(census.classes.values()) if link == TYPE else 0
+            _check(sum(links[link].values()) + typings >= census.properties[link], link)
             if sum(map(len, links.values())) > MOST_EDGES:
-                raise _too_varied()
+                raise TooVaried()
         edges = None if nodes is None else _edges(nodes, links)
         merged = nodes is None or edges is None
         if nodes is None or edges is None:
@@ -84,6 +102,16 @@ class Summarizer:
         self._report(Progress("done", steps, steps))
         return Summary(nodes, edges, census, self._started, merged)
 
+    def _check_members(self, nodes: Mapping[Node, int], census: Census) -> None:
+        members: Counter[Term] = Counter()
+        for node, count in nodes.items():
+            members.update(dict.fromkeys(node, count))
+        _check(members.keys() == census.classes.keys(), "classes")
+        # The census counts a triple again for each graph that has it, where a store does not merge them.
+        if any(members[name] < count for name, count in census.classes.items()):
+            typed = "{ SELECT DISTINCT ?s ?c WHERE { ?s a ?c FILTER(isIRI(?c)) } }"
+            _check(all(members[row["c"]] >= count for row, count in self._counts("?c", typed)), "class members")
+
     def _class_sets(self) -> dict[Node, int] | None:
         # Sorting inside GROUP_CONCAT makes a store 20 times slower, so one set may come in several orders.
         by_individual = (
@@ -93,6 +121,8 @@ class Summarizer:
         nodes: Counter[Node] = Counter()
         try:
             rows = self._counts("?classes", by_individual, most=5 * MOST_NODES)
+        except (StoreTimeoutError, StoreUnavailableError):
+            raise
         except StoreError:  # Too many, or too long for the store to concatenate.
             return None
         for row, count in rows:
@@ -117,9 +147,11 @@ class Summarizer:
         return links
 
     def _counts(self, keys: str, pattern: str, most: int = MOST_ROWS) -> list[tuple[dict[str, Term], int]]:
-        rows = self._select(f"SELECT {keys} (COUNT(*) AS ?n) WHERE {{ {pattern} }} GROUP BY {keys} LIMIT {most + 1}")
-        if len(rows) > most:
-            raise _too_varied()
+        groups = f"SELECT {keys} (COUNT(*) AS ?n) WHERE {{ {pattern} }} GROUP BY {keys} LIMIT {most + 1}"
+        rows = self._select(f"SELECT {keys} ?n ?last WHERE {{ {{ {groups} }} UNION {_LAST_ROW} }}")
+        _check(any("last" in row for row in rows), "its data")
+        if len(rows) > most + 1:
+            raise TooVaried()
         # Some stores give one empty group where nothing matches.
         counted = [(row, int(row.pop("n", '"0"').split('"')[1])) for row in rows]
         return [(row, count) for row, count in counted if row and count]
@@ -169,5 +201,9 @@ def _merged_edges(nodes: Iterable[Node], links: _Links) -> dict[Edge, int]:
     return dict(edges)
 
 
-def _too_varied() -> StoreError:
-    return StoreError("The data has too many classes and properties to summarize. Select fewer graphs.")
+def _check(is_consistent: bool, what: str) -> None:
+    if not is_consistent:
+        raise CutReply(
+            f"The store's counts of {what} do not add up: it cut them without a sign, as at a time limit, "
+            "or the data changed meanwhile."
+        )

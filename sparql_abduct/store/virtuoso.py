@@ -1,14 +1,15 @@
 """Telling Virtuoso from other stores, and where it needs another query than the standard one."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import XSD, Term
-from sparql_abduct.sparql.scanning import Token, replaced, tokens
 from sparql_abduct.store.protocol import ROWS, ProtocolStore
+from sparql_abduct.store.twins import with_twins
 
 _ROUNDED = (f"^^<{XSD}double>", f"^^<{XSD}float>")
+_BOOLEANS = {f'"1"^^<{XSD}boolean>': f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boolean>': f'"false"^^<{XSD}boolean>'}
 # Only Virtuoso has this function, and unlike the Server header no proxy hides it.
 _PROBE = 'SELECT (<bif:upper>("virtuoso") AS ?name) WHERE { }'
 _known: WeakKeyDictionary[ProtocolStore, bool] = WeakKeyDictionary()
@@ -25,9 +26,16 @@ def is_virtuoso(store: ProtocolStore, deadline: Deadline) -> bool:
     return verdict
 
 
+def with_worded_booleans(rows: list[dict[str, Term]]) -> list[dict[str, Term]]:
+    """It writes true and false as 1 and 0, whatever was stored."""
+    return [{name: _BOOLEANS.get(term, term) for name, term in row.items()} for row in rows]
+
+
 def triple_rows(pattern: str, select: Callable[[str], list[dict[str, Term]]]) -> list[dict[str, Term]]:
     """The ?s ?p ?o of a pattern. Virtuoso marks a cut on a SELECT, but not on a CONSTRUCT."""
-    pattern = _with_typed_strings(pattern)
+    if '"' in pattern:
+        # It tells "x" from "x"^^xsd:string.
+        pattern = with_twins(pattern, lambda ending: () if ending else [f"^^<{XSD}string>"])
     rows = select(f"SELECT DISTINCT ?s ?p ?o WHERE {{ {pattern}\n}}")
     if not any(row.get("o", "").endswith(_ROUNDED) for row in rows):
         return rows
@@ -38,39 +46,3 @@ def triple_rows(pattern: str, select: Callable[[str], list[dict[str, Term]]]) ->
         if digits and row["o"].endswith(_ROUNDED):
             row["o"] = digits + row["o"][row["o"].rindex("^^") :]
     return rows
-
-
-def _with_typed_strings(pattern: str) -> str:
-    """The pattern with a twin for each VALUES row that has a plain string: Virtuoso tells "x" from "x"^^xsd:string."""
-    if '"' not in pattern:
-        return pattern
-    twins = []
-    for row in _values_rows(pattern):
-        start, end = row[0].start(), row[-1].end()
-        plain = [
-            token.end() - start
-            for token in row
-            if token.lastgroup == "string" and not pattern.startswith(("@", "^^"), token.end())
-        ]
-        if plain:
-            twin = replaced(pattern[start:end], [(place, place, f"^^<{XSD}string>") for place in plain])
-            twins.append((start, start, twin + " "))
-    return replaced(pattern, twins)
-
-
-def _values_rows(pattern: str) -> Iterator[list[Token]]:
-    found = tokens(pattern)
-    for keyword in found:
-        if keyword[0].upper() != "VALUES":
-            continue
-        for token in found:
-            if token[0] == "{":
-                break
-        row: list[Token] = []
-        for token in found:
-            if token[0] == "}":
-                break
-            row.append(token)
-            if row[0][0] != "(" or token[0] == ")":
-                yield row
-                row = []

@@ -2,22 +2,14 @@
 
 import csv
 import subprocess
-import zipfile
-from pathlib import Path
 
 import pytest
 import requests
 from rdflib import Graph
 from SPARQLWrapper import CSV, GET, JSON, POST, POSTDIRECTLY, URLENCODED, XML, SPARQLWrapper
 
-from tests.support.servers import missing, program
+from tests.support.servers import java_with_jena
 
-JARS = Path("/usr/share/java")
-JENA_NEEDS = (
-    "jena-arq jena-base jena-cmds jena-core jena-iri commons-cli commons-codec commons-compress commons-csv commons-io"
-    " commons-lang3 dexx.collection gson guava httpclient httpclient-cache httpcore jackson-annotations jackson-core"
-    " jackson-databind jakarta.json-api jcl-over-slf4j jsonld-java protobuf slf4j-api slf4j-nop thrift titanium-json-ld"
-)
 EX = "http://example.org/"
 PREFIXES = f"""PREFIX abd: <urn:sparql-abduct:> PREFIX : <{EX}>
 PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#>
@@ -47,20 +39,10 @@ def ask(url, query):
 
 @pytest.fixture(scope="module")
 def arq(tmp_path_factory):
-    java, folder = program("java"), tmp_path_factory.mktemp("jena")
-    if not (JARS / "jena-arq.jar").exists():
-        missing("libapache-jena-java")
-    # Debian's jar keeps these messages under another name than the one that it looks for.
-    with zipfile.ZipFile(JARS / "jena-core.jar") as jar:
-        for name in jar.namelist():
-            if "/xerces/" in name and name.endswith(".properties"):
-                target = folder / name.removeprefix("org/apache/jena/ext/")
-                target.parent.mkdir(parents=True, exist_ok=True)
-                target.write_bytes(jar.read(name))
-    path = ":".join([str(folder), *(str(JARS / f"{name}.jar") for name in JENA_NEEDS.split())])
+    java = java_with_jena(tmp_path_factory.mktemp("jena"))
 
     def run(query):
-        command = [java, "-XX:TieredStopAtLevel=1", "-cp", path, "arq.sparql", "--results=csv", query]
+        command = [*java, "arq.sparql", "--results=csv", query]
         done = subprocess.run(command, capture_output=True, text=True, timeout=120)
         assert done.returncode == 0, done.stderr
         return table(done.stdout)

@@ -1,4 +1,4 @@
-"""Real servers on loopback: Oxigraph, Virtuoso, and the service itself."""
+"""Real servers on loopback: Oxigraph, Virtuoso, Jena, rdflib-endpoint, and the service itself."""
 
 import json
 import os
@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 import uuid
+import zipfile
 from pathlib import Path
 
 import pyoxigraph
@@ -20,6 +21,13 @@ from sparql_abduct.store.remote import RemoteStore
 ROOT = Path(__file__).parents[2]
 ROW_CAP = 100
 START_SECONDS = 90
+JARS = Path("/usr/share/java")
+JENA_NEEDS = (
+    "jena-arq jena-base jena-cmds jena-core jena-iri commons-cli commons-codec commons-compress commons-csv commons-io"
+    " commons-lang3 dexx.collection gson guava httpclient httpclient-cache httpcore jackson-annotations jackson-core"
+    " jackson-databind jakarta.json-api jcl-over-slf4j jsonld-java protobuf slf4j-api slf4j-nop thrift titanium-json-ld"
+    " jena-tdb2 jena-dboe-base jena-dboe-index jena-dboe-storage jena-dboe-trans-data jena-dboe-transaction"
+)
 
 
 def free_port():
@@ -36,6 +44,21 @@ def missing(name):
 def program(name):
     path = shutil.which(name, path=os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")]))
     return path or missing(name)
+
+
+def java_with_jena(folder):
+    """The command that runs a class or a source file with Jena on its class path."""
+    if not (JARS / "jena-arq.jar").exists():
+        missing("libapache-jena-java")
+    # Debian's jar keeps these messages under another name than the one that it looks for.
+    with zipfile.ZipFile(JARS / "jena-core.jar") as jar:
+        for name in jar.namelist():
+            if "/xerces/" in name and name.endswith(".properties"):
+                target = folder / name.removeprefix("org/apache/jena/ext/")
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.write_bytes(jar.read(name))
+    path = ":".join([str(folder), *(str(JARS / f"{name}.jar") for name in JENA_NEEDS.split())])
+    return [program("java"), "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", path]
 
 
 def as_ntriples(data):
@@ -112,6 +135,51 @@ class Oxigraph(Server):
     def clear(self):
         self.store().update("DROP ALL")
 
+    def holding(self, trig):
+        """A store with just this data, spelt as it is written."""
+        self.clear()
+        headers = {"Content-Type": "application/trig"}
+        address = f"http://127.0.0.1:{self.port}/store"
+        requests.post(address, trig.encode(), headers=headers, timeout=600).raise_for_status()
+        return self.store()
+
+
+class Jena(Server):
+    """One process with two datasets: `arq` in memory, and `tdb2` on disk."""
+
+    def __init__(self, directory):
+        super().__init__(directory)
+        self.arq, self.tdb2 = (JenaDataset(f"http://127.0.0.1:{self.port}/{name}") for name in ("arq", "tdb2"))
+        self.url = self.arq.url
+
+    def command(self):
+        program("javac")
+        return [*java_with_jena(self.directory), Path(__file__).with_name("JenaServer.java"), str(self.port)]
+
+
+class JenaDataset:
+    def __init__(self, url):
+        self.url = url
+
+    def holding(self, trig):
+        store = RemoteStore(self.url, update_url=self.url)
+        store.update("DROP ALL")
+        requests.post(f"{self.url}/data", trig.encode(), timeout=600).raise_for_status()
+        return store
+
+
+class RdflibEndpoint(Server):
+    def __init__(self, directory):
+        super().__init__(directory)
+        self.url = f"http://127.0.0.1:{self.port}/sparql"
+
+    def command(self):
+        return [sys.executable, Path(__file__).with_name("rdflib_server.py"), str(self.port)]
+
+    def holding(self, trig):
+        requests.put(f"http://127.0.0.1:{self.port}/data", trig.encode(), timeout=600).raise_for_status()
+        return RemoteStore(self.url)
+
 
 class Virtuoso(Server):
     """Its default graph is the union of all graphs, system triples included. Data goes to GRAPH by default."""
@@ -156,6 +224,16 @@ class Virtuoso(Server):
 
     def clear(self):
         self.sql(" ".join(f"SPARQL CLEAR GRAPH <{graph}>;" for graph in self._graphs))
+
+    def holding(self, trig):
+        """The triples of the default graph go to GRAPH."""
+        self.clear()
+        by_graph = {}
+        for quad in pyoxigraph.parse(trig, pyoxigraph.RdfFormat.TRIG):
+            by_graph.setdefault(getattr(quad.graph_name, "value", None), []).append(f"{quad.triple} .")
+        for graph, triples in by_graph.items():
+            self.load("\n".join(triples), graph)
+        return self.store()
 
 
 class Served:

@@ -1,0 +1,119 @@
+"""The table of what sets each kind of store apart, and the signs by which it is recognized."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from sparql_abduct.errors import InputError
+
+# The store's limit is this much later than our deadline, so that we never read a reply which that limit has cut.
+_GRACE_SECONDS = 1
+_TIMED_OUT = re.compile(
+    rb"Query timed out"  # Fuseki
+    rb"|Query evaluation took too long"  # RDF4J and GraphDB
+    rb"|(?:Operation|Query) (?:\w+ ){0,2}timed out"  # QLever
+    rb"|\.(?:Query)?TimeoutException"  # Blazegraph
+    rb"|Error SR171|exceeds the limit of \d+ \(sec\)",  # Virtuoso
+    re.IGNORECASE,
+)
+_LIMIT_REFUSED = b"timeout was higher than"  # QLever
+
+
+class TimeLimit(NamedTuple):
+    """A store's way to be told how long a query may run: a form field or a header, and the format of its value."""
+
+    name: str
+    from_seconds: str = "{}"
+    is_header: bool = False
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """The peculiarities of one kind of store. The signs are regular expressions."""
+
+    name: str
+    sign_in_headers: str = ""
+    sign_in_body: str = ""
+    sign_in_url: str = ""
+    time_limit: TimeLimit | None = None
+    # A blank node has the same label in every reply.
+    has_stable_blanks: bool = False
+    # It evaluates the body of an EXISTS by itself, and so reads all that the body matches.
+    scans_for_exists: bool = False
+    takes_url_parameters: bool = True
+
+
+STANDARD = Dialect("standard")
+VIRTUOSO = Dialect(
+    "virtuoso",
+    sign_in_headers=r"^server: .*virtuoso|^x-sparql-default-graph:",
+    time_limit=TimeLimit("timeout", "{}000"),
+    has_stable_blanks=True,
+)
+DIALECTS = {
+    dialect.name: dialect
+    for dialect in (
+        STANDARD,
+        VIRTUOSO,
+        Dialect("oxigraph", sign_in_headers="^server: .*oxigraph", has_stable_blanks=True),
+        Dialect("fuseki", sign_in_headers="^fuseki-request-id:|^server: .*fuseki", time_limit=TimeLimit("timeout")),
+        Dialect("rdf4j", sign_in_url="/repositories/[^/]+$", time_limit=TimeLimit("timeout")),
+        Dialect("graphdb", sign_in_headers="^server: .*graphdb", time_limit=TimeLimit("timeout")),
+        Dialect(
+            "qlever",
+            sign_in_body=r'"query-time-ms"\s*:|"resultsize"\s*:|must not contain query parameters in the URL',
+            sign_in_url="qlever",
+            time_limit=TimeLimit("timeout", "{}s"),
+            scans_for_exists=True,
+            takes_url_parameters=False,
+        ),
+        Dialect(
+            "blazegraph",
+            sign_in_body=r"\bat com\.bigdata\.",
+            sign_in_url=r"/(?:bigdata|blazegraph)/|^query\.wikidata\.org/",
+            time_limit=TimeLimit("X-BIGDATA-MAX-QUERY-MILLIS", "{}000", is_header=True),
+        ),
+    )
+}
+
+
+def dialect_named(name: str) -> Dialect:
+    if name not in DIALECTS:
+        raise InputError(f"The store's dialect is one of {', '.join(DIALECTS)}, not {name!r}.")
+    return DIALECTS[name]
+
+
+def dialect_of_url(url: str) -> Dialect | None:
+    address = urlsplit(url)
+    return _showing("sign_in_url", f"{address.hostname}{address.path}")
+
+
+def dialect_of_headers(headers: Mapping[str, str]) -> Dialect | None:
+    return _showing("sign_in_headers", "\n".join(f"{name}: {value}" for name, value in headers.items()))
+
+
+def dialect_of_body(body: bytes) -> Dialect | None:
+    """For an error or the reply to a probe. Any other body holds data, which could look like a sign."""
+    return _showing("sign_in_body", body.decode(errors="replace"))
+
+
+def _showing(place: str, text: str) -> Dialect | None:
+    signs = ((getattr(dialect, place), dialect) for dialect in DIALECTS.values())
+    return next((dialect for sign, dialect in signs if sign and re.search(sign, text, re.I | re.M)), None)
+
+
+def seconds_allowed(remaining: float) -> float:
+    """The time limit for a query that we will wait so long for."""
+    return math.ceil(remaining) + _GRACE_SECONDS if remaining < 1e6 else math.inf
+
+
+def is_timeout(status: int, body: bytes) -> bool:
+    """Whether an error says that the query ran too long. Several stores give that the status of being busy."""
+    return status in (408, 504) or (status in (429, 500, 503) and bool(_TIMED_OUT.search(body)))
+
+
+def refuses_time_limit(status: int, body: bytes) -> bool:
+    return status == 403 and _LIMIT_REFUSED in body

@@ -1,0 +1,120 @@
+"""The parts of SPARQL 1.1 that some stores lack, and the same query without them.
+
+Without named graphs, a GRAPH clause matches nothing. Without EXISTS, a test becomes a join or a MINUS:
+
+    VALUES ?o { :a :b } FILTER EXISTS { ?s :p ?o }
+    VALUES ?o { :a :b } { SELECT DISTINCT ?o WHERE { VALUES ?o { :a :b } ?s :p ?o } }
+"""
+
+from collections.abc import Collection, Iterator
+from enum import Enum
+
+from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.logic.terms import ABD
+from sparql_abduct.sparql import syntax
+from sparql_abduct.sparql.edits import Edit, apply_edits
+from sparql_abduct.sparql.parser import parse_query
+from sparql_abduct.sparql.syntax import in_scope, variables_of, walk
+
+_NOTHING = f"<{ABD}nothing>"
+PLAIN_PROBE = f"SELECT ?x WHERE {{ {_NOTHING} {_NOTHING} ?x }}"
+
+
+class Feature(Enum):
+    """A part of SPARQL. The value is the pattern of a probe, which uses that part and costs a store nothing."""
+
+    GRAPH = f"GRAPH ?g {{ {_NOTHING} {_NOTHING} ?x }}"
+    EXISTS = f"{_NOTHING} {_NOTHING} ?x FILTER EXISTS {{ ?x {_NOTHING} {_NOTHING} }}"
+    PATHS = f"{_NOTHING} {_NOTHING}* ?x"
+
+    @property
+    def probe(self) -> str:
+        return f"SELECT ?x WHERE {{ {self.value} }}"
+
+
+class LackingFeature(StoreError):
+    """The error of a query that needs a part of SPARQL which the store lacks."""
+
+    def __init__(self, identity: str, feature: Feature) -> None:
+        name = "paths with * or +" if feature is Feature.PATHS else feature.name
+        super().__init__(f"The store at {identity} does not support {name}, which this query needs.")
+        self.feature = feature
+
+
+def features_in(text: str) -> list[Feature]:
+    """No feature is found in a query that has a store's own syntax."""
+    query = _parsed(text)
+    parts = list(walk(query.body)) if query else []
+    uses = {
+        Feature.GRAPH: any(isinstance(part, syntax.Graph) for part in parts),
+        Feature.EXISTS: any(isinstance(part, syntax.Exists) for part in parts),
+        Feature.PATHS: any(isinstance(part, syntax.Path) and part.operator in "*+" for part in parts),
+    }
+    return [feature for feature in Feature if uses[feature]]
+
+
+def without(features: Collection[Feature], text: str) -> str:
+    """A query with the same solutions, in which the features are replaced wherever that is possible."""
+    for feature, edits in (Feature.GRAPH, _graph_edits), (Feature.EXISTS, _exists_edits):
+        if feature in features and feature.name in text.upper() and (query := _parsed(text)):
+            text = apply_edits(text, edits(query, query.body))
+    return text
+
+
+def _parsed(text: str) -> syntax.Query | None:
+    try:
+        return parse_query(text)
+    except InputError:
+        return None
+
+
+def _graph_edits(query: syntax.Query, part: syntax.Part) -> Iterator[Edit]:
+    if isinstance(part, syntax.Graph):
+        # It keeps its variables in scope, since some stores refuse to select one that is not.
+        names = [f"?{name}" for name in in_scope(part)] or [_NOTHING]
+        yield part.span, f"{{ {' '.join(f'{_NOTHING} {_NOTHING} {name} .' for name in names)} }}"
+    else:
+        for child in syntax.children(part):
+            yield from _graph_edits(query, child)
+
+
+def _exists_edits(query: syntax.Query, part: syntax.Part) -> Iterator[Edit]:
+    """The body of an EXISTS is left alone, since it sees variables from outside."""
+    for place, child in enumerate(syntax.children(part)):
+        if isinstance(part, syntax.Group) and (replacement := _as_join(query, part, place)):
+            yield child.span, replacement
+        elif not isinstance(child, syntax.Exists):
+            yield from _exists_edits(query, child)
+
+
+def _as_join(query: syntax.Query, group: syntax.Group, place: int) -> str | None:
+    """For a FILTER that is one EXISTS over triples, whose shared variables are all bound by then."""
+    clause, earlier = group.elements[place], group.elements[:place]
+    if not (isinstance(clause, syntax.Filter) and isinstance(test := clause.expression, syntax.Exists)):
+        return None
+    own = _always_bound(test.group)
+    shared = [name for name in in_scope(group) if name in own]
+    is_flat = all(isinstance(each, syntax.BasicPattern | syntax.Filter) for each in test.group.elements)
+    is_bound = set(shared) <= set[str]().union(*map(_always_bound, earlier))
+    if not (is_flat and shared and is_bound and own.issuperset(variables_of(test.group))):
+        return None
+    # The rows that are tested go inside too, so that the store starts from them.
+    lists = [each for each in earlier if isinstance(each, syntax.Values) and _always_bound(each) & own]
+    body = " ".join([*(query.source(each.span) for each in lists), query.source(test.group.span)[1:-1]])
+    matches = f"{{ SELECT DISTINCT {' '.join(f'?{name}' for name in shared)} WHERE {{ {body} }} }}"
+    return f"MINUS {matches}" if test.negated else matches
+
+
+def _always_bound(part: syntax.Part) -> set[str]:
+    match part:
+        case syntax.BasicPattern():
+            return set(variables_of(part))
+        case syntax.Values() if all(map(all, part.rows)):
+            return set(in_scope(part))
+        case syntax.Bind(expression=syntax.Node(is_constant=True)):
+            return set(in_scope(part))
+        case syntax.Group() | syntax.Graph():
+            return set[str]().union(*map(_always_bound, syntax.children(part)))
+        case syntax.Select():
+            return _always_bound(part.where).intersection(in_scope(part))
+    return set()

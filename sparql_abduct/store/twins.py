@@ -1,0 +1,79 @@
+"""Second spellings for the strings in a request, where a store tells apart what RDF takes for one term."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import product
+
+from sparql_abduct.sparql.scanning import Token, replaced, tokens
+
+_CAPITAL_TAG = re.compile(rb'(?:"@|"xml:lang"\s*:\s*"|xml:lang=")((?=[a-z0-9-]*[A-Z])[A-Za-z]+(?:-[A-Za-z0-9]+)*)')
+_TAG = re.compile(r'"@[a-z]')
+_MOST_TAGS = 1_000
+
+
+class LanguageTags:
+    """The ways in which a store writes each language tag. The engine has them in lower case, and Jena 4 minds."""
+
+    def __init__(self) -> None:
+        self._seen: frozenset[str] = frozenset()
+
+    def learn(self, body: bytes) -> None:
+        if (b'"@' in body or b"xml:lang" in body) and len(self._seen) < _MOST_TAGS:
+            self._seen = self._seen.union(tag.decode() for tag in set(_CAPITAL_TAG.findall(body)))
+
+    def written(self, tag: str) -> list[str]:
+        """The spellings with a capital that replies had for the tag."""
+        return sorted(seen for seen in self._seen if seen.lower() == tag.lower())
+
+    def with_twins(self, query: str) -> str:
+        """The query with its VALUES rows also in each spelling that the store may have."""
+
+        def others(suffix: str) -> Iterable[str]:
+            tag = suffix[1:]
+            return (f"@{each}" for each in (_customary(tag), *self.written(tag))) if suffix[:1] == "@" else ()
+
+        return with_twins(query, others) if _TAG.search(query) else query
+
+
+def _customary(tag: str) -> str:
+    """As BCP 47 recommends: en-GB, zh-Hant."""
+    first, *rest = tag.split("-")
+    return "-".join([first, *({2: part.upper(), 4: part.title()}.get(len(part), part) for part in rest)])
+
+
+def with_twins(query: str, others: Callable[[str], Iterable[str]]) -> str:
+    """The query with more VALUES rows. `others` gives more endings for a string, from its `@tag` or from nothing."""
+    twins = []
+    for row in _values_rows(query):
+        choices = []
+        for place, token in enumerate(row):
+            following = row[place + 1][0] if place + 1 < len(row) else ""
+            if token.lastgroup == "string" and following != "^^":
+                ending = following if following.startswith("@") else ""
+                endings = dict.fromkeys([ending, *others(ending)])
+                choices.append([(token.end(), token.end() + len(ending), each) for each in endings])
+        start, end = row[0].start(), row[-1].end()
+        for changes in list(product(*choices))[1:]:
+            twin = replaced(query[start:end], [(first - start, last - start, text) for first, last, text in changes])
+            twins.append((start, start, twin + " "))
+    return replaced(query, twins)
+
+
+def _values_rows(query: str) -> Iterator[list[Token]]:
+    found = tokens(query)
+    for keyword in found:
+        if keyword[0].upper() != "VALUES":
+            continue
+        for token in found:
+            if token[0] == "{":
+                break
+        row: list[Token] = []
+        for token in found:
+            is_open = bool(row) and row[0][0] == "(" and row[-1][0] != ")"
+            continues = token.lastgroup == "language" or "^^" in (token[0], row and row[-1][0])
+            if row and not (is_open or continues):
+                yield row
+                row = []
+            if token[0] == "}":
+                break
+            row.append(token)
