@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.rules import Role, edge, inverse, property_of
-from sparql_abduct.logic.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term, Triple
+from sparql_abduct.logic.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term, Triple, is_literal
 from sparql_abduct.sparql.pattern_text import union, values_clauses
 
 # (property, SUBJECT_OF, x) says that x has the property, and OBJECT_OF that something has it to x.
@@ -78,6 +78,9 @@ def all_links(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
 
 def some_links(role: Role, term: Term, limit: float) -> str:
     name = property_of(role)
+    if _is_inverse(role) and is_literal(term):
+        # In VALUES, the transport can put a literal in the spellings that its store needs.
+        return f"{_at_most(limit, '?s ?o', f'VALUES ?o {{ {term} }} ?s {name} ?o')} BIND({name} AS ?p)"
     if _is_inverse(role):
         return f"{_at_most(limit, '?s', f'?s {name} {term}')} BIND({name} AS ?p) BIND({term} AS ?o)"
     return f"{_at_most(limit, '?o', f'{term} {name} ?o')} BIND({name} AS ?p) BIND({term} AS ?s)"

@@ -109,13 +109,10 @@ class Writer:
         return argument if argument[0] == "?" else self._printer.term(argument)
 
     def _successor(self, subject: str, step: PropertyPath | AssertedPairs, filler: ClassFormula) -> list[str]:
+        only = filler.terms[0] if isinstance(filler, formulas.OneOf) and len(filler.terms) == 1 else None
         # A store may hold a value in any of its spellings, and a triple pattern would match only one.
-        if (
-            isinstance(filler, formulas.OneOf)
-            and len(filler.terms) == 1
-            and not value_equality("", filler.terms[0], str)
-        ):
-            return self.link(subject, step, filler.terms[0])
+        if only and not value_equality(subject, only, str):
+            return self.link(subject, step, only)
         successor = self._printer.variable()
         return [*self.link(subject, step, successor), *self.require(filler, successor)]
 

@@ -93,6 +93,21 @@ def load(source: Source, store: pyoxigraph.Store, *, allowed: Collection[str] = 
     return LoadedSource(file.prefixes, is_empty=not first)
 
 
+def first_triples(source: Source, limit: int) -> list[Triple]:
+    """The start of a source that can be read again, with its literals as they are written. Nothing is fetched."""
+    if not isinstance(source, str | os.PathLike):
+        return _triples(islice(quads_of(source), limit), "")
+    triples: list[Triple] = []
+
+    def parse(stream: Any, format: RdfFormat) -> None:
+        triples[:] = _triples(islice(pyoxigraph.parse(stream, format, base_iri=file.base), limit), file.base)
+
+    if os.path.isfile(source):
+        file = _File(source, ())
+        file.read(parse)
+    return triples
+
+
 class _File:
     """An RDF or OWL file, with the attempts at parsing it."""
 

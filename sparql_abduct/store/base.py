@@ -16,6 +16,10 @@ class CutReply(Exception):
         self.triples = triples
 
 
+class CutAtTimeLimit(CutReply):
+    """The store sent what it had found when its own time limit came."""
+
+
 class StoreUnavailableError(StoreError):
     """The error of a store that cannot be reached or is busy, which says nothing about the query."""
 

@@ -44,6 +44,8 @@ class Dialect:
     # It evaluates the body of an EXISTS by itself, and so reads all that the body matches.
     scans_for_exists: bool = False
     takes_url_parameters: bool = True
+    # It heeds default-graph-uri.
+    takes_dataset: bool = True
 
 
 STANDARD = Dialect("standard")
@@ -62,6 +64,7 @@ DIALECTS = {
         Dialect("fuseki", sign_in_headers="^fuseki-request-id:|^server: .*fuseki", time_limit=TimeLimit("timeout")),
         Dialect("rdf4j", sign_in_url="/repositories/[^/]+$", time_limit=TimeLimit("timeout")),
         Dialect("graphdb", sign_in_headers="^server: .*graphdb", time_limit=TimeLimit("timeout")),
+        Dialect("rdflib", sign_in_headers="^server: uvicorn", takes_dataset=False),
         Dialect(
             "qlever",
             sign_in_body=r'"query-time-ms"\s*:|"resultsize"\s*:|must not contain query parameters in the URL',

@@ -34,6 +34,7 @@ from sparql_abduct.store.embedded_protocol import (
 from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
+from sparql_abduct.store.written_literals import WrittenLiterals
 
 _LOADED_FILES = "loaded-files.json"
 _LOADED_FILES_VERSION = 1
@@ -55,6 +56,7 @@ class EmbeddedStore:
         self.allowed = allowed
         self.prefixes: dict[str, str] = {}
         self.warnings: list[str] = []
+        self.written = WrittenLiterals()
         self._path = None if path is None else Path(path).resolve()
         self.persistent = self._path is not None
         self.identity = f"the embedded store at {self._path}" if self._path else "the embedded store"
@@ -87,6 +89,7 @@ class EmbeddedStore:
                 elif record and digest:
                     write_json(record, _LOADED_FILES_VERSION, loaded | {digest: prefixes})
             self.prefixes = prefixes | self.prefixes
+            self.written.add(source)
 
     def construct(self, pattern: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[Triple]:
         triples = []

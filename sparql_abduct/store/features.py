@@ -6,7 +6,7 @@ Without named graphs, a GRAPH clause matches nothing. Without EXISTS, a test bec
     VALUES ?o { :a :b } { SELECT DISTINCT ?o WHERE { VALUES ?o { :a :b } ?s :p ?o } }
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from enum import Enum
 
 from sparql_abduct.errors import InputError, StoreError
@@ -15,6 +15,7 @@ from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.edits import Edit, apply_edits
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.syntax import in_scope, variables_of, walk
+from sparql_abduct.store.replies import iri_term
 
 _NOTHING = f"<{ABD}nothing>"
 PLAIN_PROBE = f"SELECT ?x WHERE {{ {_NOTHING} {_NOTHING} ?x }}"
@@ -59,6 +60,18 @@ def without(features: Collection[Feature], text: str) -> str:
         if feature in features and feature.name in text.upper() and (query := _parsed(text)):
             text = apply_edits(text, edits(query, query.body))
     return text
+
+
+def reading(graphs: Sequence[str], text: str) -> str:
+    """The query with these graphs as its default graph, for a store that ignores the protocol's way to name them."""
+    query = _parsed(text) if graphs else None
+    if query is None or query.dataset:
+        return text
+    head, where = query.body.head, query.where.span
+    # rdflib downloads a graph that FROM names and it lacks.
+    if len(graphs) == 1 and (query.form in ("SELECT", "ASK") or query.source(head).endswith("}")):
+        return apply_edits(text, [(where, f"{{ GRAPH {iri_term(graphs[0])} {query.source(where)} }}")])
+    return apply_edits(text, [(head, " ".join([query.source(head), *(f"FROM {iri_term(each)}" for each in graphs)]))])
 
 
 def _parsed(text: str) -> syntax.Query | None:

@@ -16,9 +16,9 @@ from sparql_abduct.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
 from sparql_abduct.logic.terms import ABD, Term, Triple, is_literal
 from sparql_abduct.store import dialects, virtuoso
-from sparql_abduct.store.base import CutReply, StoreUnavailableError
+from sparql_abduct.store.base import CutAtTimeLimit, CutReply, StoreUnavailableError
 from sparql_abduct.store.connection import Connection, Request, Response, discard
-from sparql_abduct.store.features import PLAIN_PROBE, Feature, LackingFeature, features_in, without
+from sparql_abduct.store.features import PLAIN_PROBE, Feature, LackingFeature, features_in, reading, without
 from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
 from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Operation, Parameters, Reply
@@ -28,7 +28,7 @@ from sparql_abduct.store.twins import LanguageTags
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
 _UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
 _END = f"<{ABD}end>"
-_FIRST_BRANCH, _LAST_BRANCH = (f"{{ VALUES (?s ?p ?o) {{ ({_END} {_END} {end}) }} }}" for end in (1, 2))
+_FIRST_BRANCH, _LAST_BRANCH = (f"{{ BIND({_END} AS ?s) BIND({_END} AS ?p) BIND({end} AS ?o) }}" for end in (1, 2))
 _SECRET_PARAMETER = re.compile("key|token|secret|pass|auth|sig|cred", re.IGNORECASE)
 # What a store answers to a query that it cannot compile.
 _DECLINED = (400, 422, 500, 501)
@@ -91,7 +91,7 @@ class RemoteStore:
         )
         self._graphs = tuple(graphs)
         self.language_tags = LanguageTags()
-        self._is_named = dialect is not None
+        self._is_known = dialect is not None
         self._dialect = dialects.dialect_of_url(self._url) if dialect is None else dialects.dialect_named(dialect)
         # What probes have shown of the store, each made once.
         self._supports: dict[Feature, bool] = {}
@@ -226,7 +226,8 @@ class RemoteStore:
     def _ask(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Reply, bytes]:
         """A successful reply, and its whole body. The query is put in terms that the store supports."""
         # A store that scans for EXISTS must be recognized before it is sent one.
-        if self._dialect is None and "EXISTS" in query:
+        is_unknown = self._dialect is None and Feature.EXISTS not in self._supports
+        if is_unknown and without([Feature.EXISTS], query) != query:
             self._probe(Feature.EXISTS, deadline)
         while True:
             supported = self._supported(query)
@@ -257,7 +258,9 @@ class RemoteStore:
         return self._supports[feature]
 
     def _recognize(self, dialect: dialects.Dialect | None) -> None:
-        if dialect and not self._is_named:
+        """The store's word replaces a guess from the URL."""
+        if dialect and not self._is_known:
+            self._is_known = True
             self._dialect = dialect
 
     def _send(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Reply, bytes]:
@@ -274,7 +277,7 @@ class RemoteStore:
         if reply.media_type == "text/html":
             raise StoreError(f"{self.identity} sent a web page, not SPARQL results. {_MENDS[404]}")
         if reply.met_time_limit:
-            raise CutReply(f"The store at {self.identity} stopped at its own time limit. Raise that limit.")
+            raise CutAtTimeLimit(f"The store at {self.identity} stopped at its own time limit. Raise that limit.")
         self.language_tags.learn(body)
         return reply, body
 
@@ -287,11 +290,10 @@ class RemoteStore:
             response = self._connection.post(request, deadline, repeatable=is_query)
             stream, error = response
             self._recognize(dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error))
-            # A store may be recognized by the very error that it gives for the parameters of the URL.
-            was_misaddressed = dialect.takes_url_parameters and not self.dialect.takes_url_parameters
             if dialects.refuses_time_limit(stream.status, error) and seconds < self._refused_seconds:
                 self._refused_seconds = seconds
-            elif not (error and was_misaddressed and urlsplit(url).query):
+            # The reply that tells which store it is may be to a request that this store misreads.
+            elif not is_query or dialect is self.dialect or _are_alike(dialect, self.dialect, url, fields):
                 break
             discard(stream)
         headers = {name: stream.headers[name] for name in PASSED_HEADERS if name in stream.headers}
@@ -301,17 +303,15 @@ class RemoteStore:
 
     def _request(self, url: str, fields: Parameters, accept: str, deadline: Deadline) -> Request:
         """A query is told its time limit, unless the user has set one or the store's own is known to be shorter."""
-        address, headers = urlsplit(url), {"Accept": accept}
-        in_url = parse_qsl(address.query)
+        headers, given = {"Accept": accept}, dict([*fields, *parse_qsl(urlsplit(url).query)])
+        url, fields = _addressed(self.dialect, url, fields)
         limit, seconds = self.dialect.time_limit, dialects.seconds_allowed(deadline.remaining())
         if limit and fields[0][0] == "query" and seconds < self._refused_seconds:
             value = limit.from_seconds.format(seconds)
             if limit.is_header:
                 headers[limit.name] = value
-            elif limit.name not in dict([*fields, *in_url]):
+            elif limit.name not in given:
                 fields = [*fields, (limit.name, value)]
-        if not self.dialect.takes_url_parameters:
-            url, fields = address._replace(query="").geturl(), [*fields, *in_url]
         return Request(url, _form(fields), headers)
 
     def _streamed(self, response: Response, deadline: Deadline, sent: float) -> Generator[bytes, None, None]:
@@ -347,6 +347,21 @@ class _Declined(StoreError):
     def __init__(self, message: str, status: int) -> None:
         super().__init__(message)
         self.status = status
+
+
+def _addressed(dialect: dialects.Dialect, url: str, fields: Parameters) -> tuple[str, Parameters]:
+    """The URL and the form, with each parameter where the store reads it. The first field is the query or update."""
+    (operation, text), *others = fields
+    if not dialect.takes_url_parameters:
+        address = urlsplit(url)
+        url, others = address._replace(query="").geturl(), [*others, *parse_qsl(address.query)]
+    if operation == "query" and not dialect.takes_dataset:
+        text = reading([value for name, value in others if name == "default-graph-uri"], text)
+    return url, [(operation, text), *others]
+
+
+def _are_alike(one: dialects.Dialect, other: dialects.Dialect, url: str, fields: Parameters) -> bool:
+    return _addressed(one, url, fields) == _addressed(other, url, fields)
 
 
 def _form(fields: Parameters) -> bytes:

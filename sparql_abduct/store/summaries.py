@@ -12,7 +12,7 @@ from pathlib import Path
 from sparql_abduct.cache import cache_path, read_json, turn_to_write, write_json
 from sparql_abduct.deadline import Deadline, OutOfTime, StoreOutOfTime
 from sparql_abduct.errors import StoreError, StoreTimeoutError
-from sparql_abduct.store.base import CutReply, StoreUnavailableError
+from sparql_abduct.store.base import CutAtTimeLimit, CutReply, StoreUnavailableError
 from sparql_abduct.store.estimate import Estimator
 from sparql_abduct.store.protocol import ProtocolStore
 from sparql_abduct.store.summarizer import Progress, Summarizer, TooVaried
@@ -26,6 +26,7 @@ _BUILD_SECONDS = 3600.0
 _ESTIMATE_SECONDS = 60.0
 # A refusal may pass, and counts that do not add up may come of an update. A timeout is not tried twice.
 _MOST_REFUSALS = 3
+_LASTING = (StoreTimeoutError, CutAtTimeLimit, OutOfTime, TooVaried)
 # How long other processes take it on trust that the store cannot be summarized.
 _REMEMBERED_SECONDS = 86_400.0
 # The next summary is begun at this share of the greatest age, so that there is usually no gap.
@@ -129,7 +130,7 @@ class Summaries:
                 self.failure = str(error) or type(error).__name__
                 _log.info("The summary of %s was not built: %s", self._store.identity, self.failure)
                 self._refusals += not isinstance(error, StoreUnavailableError)
-                if isinstance(error, StoreTimeoutError | OutOfTime | TooVaried) or self._refusals >= _MOST_REFUSALS:
+                if isinstance(error, _LASTING) or self._refusals >= _MOST_REFUSALS:
                     self._give_up(self.failure)
                 pause = self._retry_seconds
                 self._retry_seconds = min(2 * pause, _LAST_RETRY_SECONDS)

@@ -20,7 +20,7 @@ MOST_NODES = 2_000
 MOST_EDGES = 200_000
 MOST_ROWS = 50_000
 _SAMPLE = 997
-_LAST_ROW = f"{{ VALUES ?last {{ <{ABD}end> }} }}"
+_LAST_ROW = f"{{ BIND(<{ABD}end> AS ?last) }}"
 
 # For each property, how many of its triples join a member of one class, or an UNTYPED, to another, or a LITERAL.
 _Links: TypeAlias = dict[Term, dict[tuple[Node, Node], int]]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.sparql.scanning import Token, replaced, tokens
 
 _CAPITAL_TAG = re.compile(rb'(?:"@|"xml:lang"\s*:\s*"|xml:lang=")((?=[a-z0-9-]*[A-Z])[A-Za-z]+(?:-[A-Za-z0-9]+)*)')
@@ -21,7 +22,12 @@ class LanguageTags:
         if (b'"@' in body or b"xml:lang" in body) and len(self._seen) < _MOST_TAGS:
             self._seen = self._seen.union(tag.decode() for tag in set(_CAPITAL_TAG.findall(body)))
 
-    def written(self, tag: str) -> list[str]:
+    def spellings(self, term: Term) -> list[Term]:
+        """The term as the store has written it, as far as that is known."""
+        text, _, tag = term.rpartition("@")
+        return [f"{text}@{each}" for each in self._written(tag) if text.endswith('"')] or [term]
+
+    def _written(self, tag: str) -> list[str]:
         """The spellings with a capital that replies had for the tag."""
         return sorted(seen for seen in self._seen if seen.lower() == tag.lower())
 
@@ -30,7 +36,7 @@ class LanguageTags:
 
         def others(suffix: str) -> Iterable[str]:
             tag = suffix[1:]
-            return (f"@{each}" for each in (_customary(tag), *self.written(tag))) if suffix[:1] == "@" else ()
+            return (f"@{each}" for each in (_customary(tag), *self._written(tag))) if suffix[:1] == "@" else ()
 
         return with_twins(query, others) if _TAG.search(query) else query
 

@@ -21,6 +21,11 @@ def is_value(term: Term) -> bool:
     return is_literal(term) and term[-1] == ">"
 
 
+def has_spellings(term: Term) -> bool:
+    """Whether the term is a value, or a string with a language tag like en-GB, which is not always in lower case."""
+    return is_value(term) or (is_literal(term) and "-" in term.rpartition('"')[2])
+
+
 def compared_value(term: Term) -> object:
     """Equal for any two literals that some store matches with each other, such as 20, 20.0 and 2e1."""
     number = number_of(literal_parts(term)) if is_value(term) else None

@@ -21,6 +21,7 @@ from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.proving import conflicts, proof_of_answer, proved
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.relaxing import with_relaxations
+from sparql_abduct.why_not.store_verdict import with_store_verdict
 from sparql_abduct.why_not.verifying import verified
 
 # Shares of the timeout that the search leaves: for listing and proofs, and for the findings.
@@ -95,6 +96,8 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     seconds = min(max(deadline.remaining() / 2, options.timeout * _FOR_FINDINGS), _MOST_SECONDS_FOR_FINDINGS)
     with clock.stage(at_most=seconds, is_essential=False):
         result = with_diagnosis(result, inquiry, observer, is_searched)
+    with clock.stage(at_most=seconds, is_essential=False):
+        result = with_store_verdict(result, inquiry)
     with clock.stage(is_essential=False):
         if options.relax and not inquiry.is_answer:
             result = with_relaxations(result, inquiry)

@@ -2,11 +2,14 @@
 
 import sys
 
+import rdflib.plugins.sparql
 import uvicorn
 from fastapi import Request
 from rdflib import Dataset
 from rdflib_endpoint import SparqlEndpoint
 
+# It would otherwise download a graph that FROM names and it lacks.
+rdflib.plugins.sparql.SPARQL_LOAD_GRAPHS = False
 dataset = Dataset()
 app = SparqlEndpoint(graph=dataset, path="/sparql")
 
