@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.logic.terms import XSD, Term, Triple, is_literal
 from sparql_abduct.sparql.edits import Edit, apply_edits, replace_triples, spell
 from sparql_abduct.sparql.syntax import Node, Query, TriplePattern
 from sparql_abduct.sparql.term_syntax import shorten
-from sparql_abduct.values.equality import compared_value, has_spellings
+from sparql_abduct.values.equality import compared_value, is_value
 from sparql_abduct.values.literals import literal_parts
 
 
@@ -37,18 +37,16 @@ class SpellingFaults:
     def of_constants(self) -> Iterator[Difference]:
         for pattern in self._query.triples:
             node = pattern.object
-            if has_spellings(node.value):
+            if is_literal(node.value):
                 source = self._query.source(node.span)
-                tag = source.rpartition("@")[2] if literal_parts(node.value).language else ""
-                for triple in self._others(node.value.removesuffix(tag.lower()) + tag, pattern):
+                for triple in self._others(_as_written(node.value, source), pattern):
                     words = f"the query has {source}, and the data has {self._name(triple[2])}"
                     yield Difference(words, (triple,), [(node.span, shorten(triple[2], self._query.prefixes))])
 
     def of_answer(self, answer: Mapping[str, Term]) -> Iterator[Difference]:
         for pattern in self._query.triples:
             term = answer.get(pattern.object.value[1:]) if pattern.object.is_variable else None
-            # The case of a tuple's language tag is not kept.
-            if term and has_spellings(term) and not literal_parts(term).language:
+            if term and is_value(term):
                 for triple in self._others(term, pattern):
                     words = f"the expected answer has {self._name(term)}, and the data has {self._name(triple[2])}"
                     yield Difference(words, (triple,))
@@ -86,6 +84,13 @@ def value_joins(query: Query) -> list[tuple[TriplePattern, TriplePattern]]:
 def _fits(triple: Triple, pattern: TriplePattern) -> bool:
     places = zip((pattern.subject, pattern.predicate), triple, strict=False)
     return all(node.value == term for node, term in places if isinstance(node, Node) and node.is_constant)
+
+
+def _as_written(term: Term, source: str) -> Term:
+    """With what the parser drops: the case of a language tag, and xsd:string."""
+    if language := literal_parts(term).language:
+        return term.removesuffix(language) + source[-len(language) :]
+    return f"{term}^^<{XSD}string>" if term[-1] == '"' and source[-1] not in "\"'" else term
 
 
 def _in_lower_case(term: Term) -> Term:

@@ -41,6 +41,8 @@ class Dialect:
     time_limit: TimeLimit | None = None
     # A blank node has the same label in every reply.
     has_stable_blanks: bool = False
+    # It tells "x" from "x"^^xsd:string.
+    has_typed_strings: bool = False
     # It evaluates the body of an EXISTS by itself, and so reads all that the body matches.
     scans_for_exists: bool = False
     takes_url_parameters: bool = True
@@ -54,6 +56,7 @@ VIRTUOSO = Dialect(
     sign_in_headers=r"^server: .*virtuoso|^x-sparql-default-graph:",
     time_limit=TimeLimit("timeout", "{}000"),
     has_stable_blanks=True,
+    has_typed_strings=True,
 )
 DIALECTS = {
     dialect.name: dialect

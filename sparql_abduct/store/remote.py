@@ -14,7 +14,7 @@ from urllib3.exceptions import HTTPError
 
 from sparql_abduct.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
-from sparql_abduct.logic.terms import ABD, Term, Triple, is_literal
+from sparql_abduct.logic.terms import ABD, XSD, Term, Triple, is_literal
 from sparql_abduct.store import dialects, virtuoso
 from sparql_abduct.store.base import CutAtTimeLimit, CutReply, StoreUnavailableError
 from sparql_abduct.store.connection import Connection, Request, Response, discard
@@ -90,7 +90,7 @@ class RemoteStore:
             contact=contact,
         )
         self._graphs = tuple(graphs)
-        self.language_tags = LanguageTags()
+        self._language_tags = LanguageTags()
         self._is_known = dialect is not None
         self._dialect = dialects.dialect_of_url(self._url) if dialect is None else dialects.dialect_named(dialect)
         # What probes have shown of the store, each made once.
@@ -103,7 +103,7 @@ class RemoteStore:
 
         Where a reply is in doubt, the same triples are asked for as rows, which can be counted and paged.
         """
-        pattern = self.language_tags.with_twins(pattern)
+        pattern = self._language_tags.with_twins(pattern)
         if not self._is_virtuoso:
             marked = f"WHERE {{ {_FIRST_BRANCH} UNION {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"
             try:
@@ -149,6 +149,12 @@ class RemoteStore:
         if not url:
             return Reply.message(403, f"The store at {self.identity} has no update URL. Set one to allow updates.")
         return self._post(url, [(operation, text), *parameters], accept, deadline)
+
+    def other_spellings(self, term: Term) -> list[Term]:
+        """The terms that RDF takes for this one and the store may not. Its replies have them all as this one."""
+        if self.dialect.has_typed_strings and term.endswith('"'):
+            return [f"{term}^^<{XSD}string>"]
+        return self._language_tags.spellings(term)
 
     @property
     def accepted_at(self) -> float | None:
@@ -278,7 +284,7 @@ class RemoteStore:
             raise StoreError(f"{self.identity} sent a web page, not SPARQL results. {_MENDS[404]}")
         if reply.met_time_limit:
             raise CutAtTimeLimit(f"The store at {self.identity} stopped at its own time limit. Raise that limit.")
-        self.language_tags.learn(body)
+        self._language_tags.learn(body)
         return reply, body
 
     def _post(self, url: str, fields: Parameters, accept: str, deadline: Deadline) -> Reply:

@@ -23,9 +23,9 @@ class LanguageTags:
             self._seen = self._seen.union(tag.decode() for tag in set(_CAPITAL_TAG.findall(body)))
 
     def spellings(self, term: Term) -> list[Term]:
-        """The term as the store has written it, as far as that is known."""
+        """The term with each capital tag that replies had for its own."""
         text, _, tag = term.rpartition("@")
-        return [f"{text}@{each}" for each in self._written(tag) if text.endswith('"')] or [term]
+        return [f"{text}@{each}" for each in self._written(tag) if text.endswith('"')]
 
     def _written(self, tag: str) -> list[str]:
         """The spellings with a capital that replies had for the tag."""

@@ -7,7 +7,7 @@ from itertools import chain, islice, product
 from sparql_abduct.diagnosis.spelling_faults import Difference, SpellingFaults, value_joins
 from sparql_abduct.errors import AbductError
 from sparql_abduct.logic.rules import inverse
-from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.logic.terms import Term, Triple, is_literal
 from sparql_abduct.results.model import Finding, Incompleteness
 from sparql_abduct.results.result import Result
 from sparql_abduct.retrieval.stored_answers import matches_in_store
@@ -28,7 +28,7 @@ _NOT_SEARCHED = Incompleteness(
 
 
 def with_store_verdict(result: Result, inquiry: Inquiry) -> Result:
-    """Costs nothing for a question that has met only IRIs and plain strings."""
+    """Costs nothing for a question that has met no literal with a second spelling."""
     verdict = _Verdict(inquiry)
     store = inquiry.reasoner.store
     if not verdict.has_literals or result.is_cut_off or _has(result, "needs-reasoning"):
@@ -49,8 +49,8 @@ class _Verdict:
     def __init__(self, inquiry: Inquiry) -> None:
         self._inquiry = inquiry
         self._query, self._answer = inquiry.question.query, inquiry.question.answer
-        self._triples = list(_literal_triples(inquiry))
-        self._own = [term for term in (*terms_of(self._query.body), *self._answer.values()) if has_spellings(term)]
+        self._triples = [triple for triple in _literal_triples(inquiry) if self._varies(triple[2])]
+        self._own = list(filter(self._varies, (*terms_of(self._query.body), *self._answer.values())))
         self.has_literals = bool(self._triples or self._own)
 
     def applied_to(self, result: Result) -> Result:
@@ -89,18 +89,18 @@ class _Verdict:
                 )
 
     def _mismatch(self) -> Finding | None:
-        """The first difference whose corrected query the store bears out, or else the first."""
-        triples = [(subject, name, each) for subject, name, value in self._triples for each in self._spellings(value)]
-        findings = []
-        # Which triple has a language tag in which case is not known, so none is shown.
-        cases = SpellingFaults(self._query, {*triples, *self._triples}, self._name).of_joins()
-        differences = chain(self._differences(triples), (each._replace(stored=()) for each in cases))
-        for difference in islice(differences, _MOST_TRIED):
-            message = f"The store matches literals as they are written, and not by value: {difference.words}."
-            findings.append(Finding(_MISMATCH, message, stored=difference.stored))
+        """The first difference whose corrected query the store bears out, or else the first that is certain."""
+        certain = list(islice(self._differences(self._triples), _MOST_TRIED))
+        # Replies do not say which triple has which of a string's spellings, so each is tried.
+        respelt = [(*triple[:2], each) for triple in self._triples for each in self._spellings(triple[2])]
+        possible = chain(
+            SpellingFaults(self._query, respelt, self._name).of_constants(),
+            SpellingFaults(self._query, [*respelt, *self._triples], self._name).of_joins(),
+        )
+        for difference in [*certain, *(each._replace(stored=()) for each in islice(possible, _MOST_TRIED))]:
             if (corrected := difference.corrected(self._query)) and self._matches(parse_query(corrected)):
-                return replace(findings[-1], query=corrected)
-        return next(iter(findings), None)
+                return _finding(difference, corrected)
+        return _finding(certain[0], None) if certain else None
 
     def _other_comparison(self) -> Finding:
         shown = self._triples[:_MOST_TRIED]
@@ -116,7 +116,7 @@ class _Verdict:
         return chain(faults.of_constants(), faults.of_answer(self._answer), faults.of_joins())
 
     def _matches(self, query: Query) -> bool:
-        """The tuple's language tags count in any case that the store has."""
+        """A string of the tuple counts in any of its spellings."""
         choices = (dict.fromkeys([*self._spellings(term), term]) for term in self._answer.values())
         answers = (dict(zip(self._answer, terms, strict=True)) for terms in product(*choices))
         return any(self._matches_with(query, answer) for answer in islice(answers, _MOST_TRIED))
@@ -127,18 +127,26 @@ class _Verdict:
 
     def _spellings(self, term: Term) -> list[Term]:
         store = self._inquiry.reasoner.store
-        return store.language_tags.spellings(term) if isinstance(store, RemoteStore) else [term]
+        return store.other_spellings(term) if isinstance(store, RemoteStore) else []
+
+    def _varies(self, term: Term) -> bool:
+        return has_spellings(term) or bool(self._spellings(term))
 
     def _name(self, term: Term) -> str:
         return name_for(term, self._query.prefixes, self._inquiry.question.prefixes)
 
 
 def _literal_triples(inquiry: Inquiry) -> Iterator[Triple]:
-    """Those that the question has read, and whose objects have more than one spelling."""
+    """Those that the question has read."""
     if module := inquiry.module:
         for name in module.reader.properties:
-            for value in filter(has_spellings, module.stored.subjects(inverse(name))):
+            for value in filter(is_literal, module.stored.subjects(inverse(name))):
                 yield from ((subject, name, value) for subject in module.stored.links(inverse(name), value))
+
+
+def _finding(difference: Difference, corrected: str | None) -> Finding:
+    message = f"The store matches literals as they are written, and not by value: {difference.words}."
+    return Finding(_MISMATCH, message, corrected, stored=difference.stored)
 
 
 def _has(result: Result, kind: str) -> bool:

@@ -28,6 +28,7 @@ VALUES = [
     ["true", '"1"^^xsd:boolean'],
     ['"2020-01-01T00:00:00Z"^^xsd:dateTime', '"2020-01-01T00:00:00+00:00"^^xsd:dateTime'],
     ['"colour"@en-GB', '"colour"@en-gb'],
+    ['"x"', '"x"^^xsd:string'],
 ]
 # Of each file of cases, every so many.
 CASES = {"papers": 1, "findings": 1, "el": 15, "ql": 15, "rl": 15, "horn": 15, "chains": 15}
@@ -118,6 +119,13 @@ def test_a_join_is_followed_by_the_stores_own_term(holding, value):
     assert [each.facts[0][0] for each in result.explanations] == [f"<{EX}b>"]
 
 
+def test_the_finding_names_the_string_that_virtuoso_has(virtuoso):
+    kb = KnowledgeBase(store=virtuoso.holding(f'{PREFIXES} :a :p "x"^^xsd:string .'), summary_max_age=0)
+    finding = kb.why_not(select('?x :p "x"'), {"x": ":a"}).findings[0]
+    assert 'the query has "x", and the data has "x"^^xsd:string' in finding.message
+    assert returns(kb, finding.query)
+
+
 def test_has_value_finds_each_spelling(holding):
     ontology = """:p a owl:DatatypeProperty . :knows a owl:ObjectProperty .
         :Five owl:equivalentClass [ a owl:Restriction ; owl:onProperty :p ; owl:hasValue 5 ] ."""
@@ -198,5 +206,8 @@ def test_the_cases_with_known_answers(request, name, tmp_path):
             store, graphs = server.holding(case["data"]), [server.GRAPH] if name == "virtuoso" else []
             kb = KnowledgeBase(runner.source(case, "ontology", tmp_path), store=store, graphs=graphs, summary_max_age=0)
             fault = runner.finding_fault(kb, case) if "finding" in case else runner.explanation_fault(kb, case, False)
+            # Some engines compare a string with a number, and then there is no fault to find.
+            if fault and "finding" in case and returns(kb, case["query"], case["answer"].get("x", " ")[1:]):
+                fault = None if has_no_cause(kb.why_not(case["query"], case["answer"])) else fault
             faults |= {case["name"]: fault} if fault else {}
     assert faults == {}

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -228,11 +229,11 @@ class Virtuoso(Server):
     def holding(self, trig):
         """The triples of the default graph go to GRAPH."""
         self.clear()
-        by_graph = {}
-        for quad in pyoxigraph.parse(trig, pyoxigraph.RdfFormat.TRIG):
-            by_graph.setdefault(getattr(quad.graph_name, "value", None), []).append(f"{quad.triple} .")
-        for graph, triples in by_graph.items():
-            self.load("\n".join(triples), graph)
+        file = self.directory / "held.trig"
+        file.write_text(re.sub(r"(?m)PREFIX (\S*) (<[^>]*>)", r"@prefix \1 \2 .", trig), encoding="utf-8")
+        names = (quad.graph_name for quad in pyoxigraph.parse(trig, pyoxigraph.RdfFormat.TRIG))
+        self._graphs.update(name.value for name in names if isinstance(name, pyoxigraph.NamedNode))
+        self.sql(f"DB.DBA.TTLP(file_to_string('{file}'), '', '{self.GRAPH}', 256);")
         return self.store()
 
 
