@@ -4,7 +4,8 @@ name: sparql-abduct
 services:
   oxigraph:
     image: oxigraph/oxigraph:0.5.13
-    command: [serve, --location, /data, --bind, "0.0.0.0:7878"]
+    # Without a limit, Oxigraph works on after its client has gone. This one is the service's timeout_cap.
+    command: [serve, --location, /data, --bind, "0.0.0.0:7878", --timeout-s, "300"]
     volumes:
       - store:/data
     ports:

@@ -49,7 +49,7 @@ def blueprint(service: ServiceState) -> Blueprint:
 
 
 def _terms(knowledge_base: KnowledgeBase, options: TermsOptions) -> dict[str, Any]:
-    ontology, summary = knowledge_base.ontology, knowledge_base.reasoner.summary()
+    ontology, summary = knowledge_base.ontology, knowledge_base.reasoner.statistics()
     names = Names({}, knowledge_base.prefixes)
     text = options.search.strip()
 

@@ -67,7 +67,7 @@ DIALECTS = {
         Dialect("fuseki", sign_in_headers="^fuseki-request-id:|^server: .*fuseki", time_limit=TimeLimit("timeout")),
         Dialect("rdf4j", sign_in_url="/repositories/[^/]+$", time_limit=TimeLimit("timeout")),
         Dialect("graphdb", sign_in_headers="^server: .*graphdb", time_limit=TimeLimit("timeout")),
-        Dialect("rdflib", sign_in_headers="^server: uvicorn", takes_dataset=False),
+        Dialect("rdflib", sign_in_headers="^server: uvicorn", has_typed_strings=True, takes_dataset=False),
         Dialect(
             "qlever",
             sign_in_body=r'"query-time-ms"\s*:|"resultsize"\s*:|must not contain query parameters in the URL',

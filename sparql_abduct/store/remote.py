@@ -23,12 +23,14 @@ from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
 from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Operation, Parameters, Reply
 from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
-from sparql_abduct.store.twins import LanguageTags
+from sparql_abduct.store.twins import LanguageTags, with_typed_strings
 
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
 _UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
 _END = f"<{ABD}end>"
-_FIRST_BRANCH, _LAST_BRANCH = (f"{{ BIND({_END} AS ?s) BIND({_END} AS ?p) BIND({end} AS ?o) }}" for end in (1, 2))
+_FIRST_BRANCH, _LAST_BRANCH = (f"{{ VALUES (?s ?p ?o) {{ ({_END} {_END} {end}) }} }}" for end in (1, 2))
+# The same for a count, in which a Virtuoso that is not recognized would drop those.
+_FIRST_ROW, _LAST_ROW = (f"{{ SELECT ({_END} AS ?s) ({_END} AS ?p) ({end} AS ?o) {{ }} }}" for end in (1, 2))
 _SECRET_PARAMETER = re.compile("key|token|secret|pass|auth|sig|cred", re.IGNORECASE)
 # What a store answers to a query that it cannot compile.
 _DECLINED = (400, 422, 500, 501)
@@ -105,9 +107,10 @@ class RemoteStore:
         """
         pattern = self._language_tags.with_twins(pattern)
         if not self._is_virtuoso:
-            marked = f"WHERE {{ {_FIRST_BRANCH} UNION {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"
+            pattern = with_typed_strings(pattern) if self.dialect.has_typed_strings else pattern
+            query = f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {_FIRST_BRANCH} UNION {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"
             try:
-                triples = self._whole_graph(f"CONSTRUCT {{ ?s ?p ?o }} {marked}", deadline, graphs)
+                triples = self._whole_graph(query, deadline, graphs)
             except _Declined:
                 if not self._is_virtuoso:
                     raise
@@ -116,8 +119,9 @@ class RemoteStore:
             if not self._is_virtuoso:
                 if triples is not None:
                     return triples
-                head = "SELECT DISTINCT ?s ?p ?o"
-                return _triples(self._rows(f"{head} WHERE {{ {pattern}\n}}", deadline, graphs, f"{head} {marked}"))
+                query = f"SELECT DISTINCT ?s ?p ?o WHERE {{ {pattern}\n}}"
+                marked = f"SELECT ?s ?p ?o WHERE {{ {_FIRST_ROW} UNION {{ {query} }} UNION {_LAST_ROW} }}"
+                return _triples(self._rows(query, deadline, graphs, marked))
         return _triples(virtuoso.triple_rows(pattern, lambda query: self._rows(query, deadline, graphs)))
 
     def select(self, query: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[dict[str, Term]]:

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError, StoreTimeoutError
-from sparql_abduct.logic.terms import ABD, TYPE, Term, is_blank, is_iri
+from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_iri
 from sparql_abduct.store.base import CutReply, Store, StoreUnavailableError
 from sparql_abduct.store.replies import iri_term
 from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Node, Summary
@@ -20,7 +20,7 @@ MOST_NODES = 2_000
 MOST_EDGES = 200_000
 MOST_ROWS = 50_000
 _SAMPLE = 997
-_LAST_ROW = f"{{ BIND(<{ABD}end> AS ?last) }}"
+_FIRST_ROW, _LAST_ROW = (f"{{ SELECT ({end} AS ?end) {{ }} }}" for end in (1, 2))
 
 # For each property, how many of its triples join a member of one class, or an UNTYPED, to another, or a LITERAL.
 _Links: TypeAlias = dict[Term, dict[tuple[Node, Node], int]]
@@ -45,7 +45,7 @@ class Progress:
 class Summarizer:
     """The aggregate queries to one store. `report` is called before each.
 
-    A store may cut an aggregate with no sign. So each ends in a row that a cut loses, and is checked against others.
+    A store may cut an aggregate with no sign. So each has a row at each end, and is checked against the others.
     """
 
     def __init__(
@@ -148,9 +148,9 @@ class Summarizer:
 
     def _counts(self, keys: str, pattern: str, most: int = MOST_ROWS) -> list[tuple[dict[str, Term], int]]:
         groups = f"SELECT {keys} (COUNT(*) AS ?n) WHERE {{ {pattern} }} GROUP BY {keys} LIMIT {most + 1}"
-        rows = self._select(f"SELECT {keys} ?n ?last WHERE {{ {{ {groups} }} UNION {_LAST_ROW} }}")
-        _check(any("last" in row for row in rows), "its data")
-        if len(rows) > most + 1:
+        rows = self._select(f"SELECT {keys} ?n ?end WHERE {{ {_FIRST_ROW} UNION {{ {groups} }} UNION {_LAST_ROW} }}")
+        _check(sum("end" in row for row in rows) == 2, "its data")
+        if len(rows) > most + 2:
             raise TooVaried()
         # Some stores give one empty group where nothing matches.
         counted = [(row, int(row.pop("n", '"0"').split('"')[1])) for row in rows]

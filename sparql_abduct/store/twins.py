@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import XSD, Term
 from sparql_abduct.sparql.scanning import Token, replaced, tokens
 
 _CAPITAL_TAG = re.compile(rb'(?:"@|"xml:lang"\s*:\s*"|xml:lang=")((?=[a-z0-9-]*[A-Z])[A-Za-z]+(?:-[A-Za-z0-9]+)*)')
@@ -38,7 +38,7 @@ class LanguageTags:
             tag = suffix[1:]
             return (f"@{each}" for each in (_customary(tag), *self._written(tag))) if suffix[:1] == "@" else ()
 
-        return with_twins(query, others) if _TAG.search(query) else query
+        return _with_twins(query, others) if _TAG.search(query) else query
 
 
 def _customary(tag: str) -> str:
@@ -47,7 +47,12 @@ def _customary(tag: str) -> str:
     return "-".join([first, *({2: part.upper(), 4: part.title()}.get(len(part), part) for part in rest)])
 
 
-def with_twins(query: str, others: Callable[[str], Iterable[str]]) -> str:
+def with_typed_strings(query: str) -> str:
+    """The query with each plain string of its VALUES rows also as an xsd:string."""
+    return _with_twins(query, lambda ending: () if ending else [f"^^<{XSD}string>"]) if '"' in query else query
+
+
+def _with_twins(query: str, others: Callable[[str], Iterable[str]]) -> str:
     """The query with more VALUES rows. `others` gives more endings for a string, from its `@tag` or from nothing."""
     twins = []
     for row in _values_rows(query):

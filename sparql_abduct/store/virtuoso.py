@@ -11,7 +11,7 @@ from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.pattern_text import union, values_clause
 from sparql_abduct.sparql.syntax import Group, Part, Query, Values, children, terms_of
 from sparql_abduct.store.protocol import ROWS, ProtocolStore
-from sparql_abduct.store.twins import with_twins
+from sparql_abduct.store.twins import with_typed_strings
 
 _ROUNDED = (f"^^<{XSD}double>", f"^^<{XSD}float>")
 _BOOLEANS = {f'"1"^^<{XSD}boolean>': f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boolean>': f'"false"^^<{XSD}boolean>'}
@@ -40,9 +40,7 @@ def with_worded_booleans(rows: list[dict[str, Term]]) -> list[dict[str, Term]]:
 def triple_rows(pattern: str, select: Callable[[str], list[dict[str, Term]]]) -> list[dict[str, Term]]:
     """The ?s ?p ?o of a pattern. Virtuoso marks a cut on a SELECT, but not on a CONSTRUCT."""
     if '"' in pattern:
-        # It tells "x" from "x"^^xsd:string.
-        pattern = with_twins(pattern, lambda ending: () if ending else [f"^^<{XSD}string>"])
-        pattern = _with_safe_values(pattern)
+        pattern = _with_safe_values(with_typed_strings(pattern))
     rows = select(f"SELECT DISTINCT ?s ?p ?o WHERE {{ {pattern}\n}}")
     if not any(row.get("o", "").endswith(_ROUNDED) for row in rows):
         return rows

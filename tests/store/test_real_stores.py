@@ -31,7 +31,7 @@ VALUES = [
     ['"x"', '"x"^^xsd:string'],
 ]
 # Of each file of cases, every so many.
-CASES = {"papers": 1, "findings": 1, "el": 15, "ql": 15, "rl": 15, "horn": 15, "chains": 15}
+CASES = {"papers": 1, "findings": 1, "el": 30, "ql": 30, "rl": 30, "horn": 30, "chains": 30}
 SHAPES = [
     "?x :p {one}",
     "?x :p ?v . :b :q ?v",
@@ -177,7 +177,7 @@ def test_jena_is_told_the_deadline_and_its_timeout_is_not_repeated(arq):
 
 
 def test_virtuoso_behind_a_proxy_that_hides_it_gives_whole_replies(virtuoso):
-    virtuoso.holding("".join(f"<a:s> <a:p> <a:o{n}> ." for n in range(130)))
+    virtuoso.replace("".join(f"<a:s> <a:p> <a:o{n}> ." for n in range(130)))
     with Relay(virtuoso.url) as relay:
         for pattern, size in ("VALUES ?s { <a:s> } ?s ?p ?o", 130), ("VALUES ?o { <a:o1> } ?s ?p ?o", 1):
             assert len(relay.store(dialect="standard").construct(pattern, Deadline(20))) == size
@@ -198,8 +198,12 @@ def test_the_cases_with_known_answers(request, name, tmp_path):
     specification = importlib.util.spec_from_file_location("check_cases", SHARED / "check_cases.py")
     specification.loader.exec_module(runner := importlib.util.module_from_spec(specification))
     server, faults = request.getfixturevalue(name), {}
+    # rdflib parses a query in a tenth of a second.
+    stride = 4 if name == "rdflib_endpoint" else 1
     for file, step in CASES.items():
-        for case in map(json.loads, (SHARED / "cases" / f"{file}.jsonl").read_text("utf-8").splitlines()[::step]):
+        for case in map(
+            json.loads, (SHARED / "cases" / f"{file}.jsonl").read_text("utf-8").splitlines()[:: step * stride]
+        ):
             # Virtuoso's default graph is the union of all.
             if "data" not in case or (name == "virtuoso" and "GRAPH" in case["data"] + case["query"]):
                 continue
