@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, islice, product
 
+from sparql_abduct.deadline import OutOfTime
 from sparql_abduct.diagnosis.spelling_faults import Difference, SpellingFaults, value_joins
 from sparql_abduct.errors import AbductError
 from sparql_abduct.logic.rules import inverse
@@ -37,8 +38,8 @@ def with_store_verdict(result: Result, inquiry: Inquiry) -> Result:
         return replace(result, warnings=(*result.warnings, *verdict.warnings(store))) if inquiry.is_answer else result
     try:
         checked = verdict.applied_to(result)
-    except (AbductError, CutReply) as error:
-        warning = f"Whether the store itself returns the tuple was not checked. {error}"
+    except (AbductError, CutReply, OutOfTime) as error:
+        warning = f"Whether the store itself returns the tuple was not checked. {str(error) or 'The time ran out.'}"
         return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, warning])))
     return checked if inquiry.question.options.findings else replace(checked, findings=())
 
