@@ -84,7 +84,7 @@ class Vocabulary:
     """
 
     def __init__(self, reasoner: Reasoner) -> None:
-        ontology, summary = reasoner.ontology, reasoner.summary()
+        ontology, summary = reasoner.ontology, reasoner.statistics()
         if reasoner not in _OF_ONTOLOGY:
             declared = STANDARD.union(ontology.classes, ontology.object_properties, ontology.data_properties)
             asserted = (term for fact in ontology.facts for term in fact if is_iri(term))
