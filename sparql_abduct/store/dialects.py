@@ -101,9 +101,10 @@ def dialect_of_headers(headers: Mapping[str, str]) -> Dialect | None:
     return _showing("sign_in_headers", "\n".join(f"{name}: {value}" for name, value in headers.items()))
 
 
-def dialect_of_body(body: bytes) -> Dialect | None:
-    """For an error or the reply to a probe. Any other body holds data, which could look like a sign."""
-    return _showing("sign_in_body", body.decode(errors="replace"))
+def dialect_of_body(body: bytes, query: str) -> Dialect | None:
+    """For an error or the reply to a probe, since any other body holds data. An echo of the query is no sign."""
+    dialect = _showing("sign_in_body", body.decode(errors="replace"))
+    return dialect if dialect and not _showing("sign_in_body", query) else None
 
 
 def _showing(place: str, text: str) -> Dialect | None:

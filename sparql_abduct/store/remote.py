@@ -258,7 +258,8 @@ class RemoteStore:
         """Whether the store supports the feature. One that declines a query without it too is merely failing."""
         if feature not in self._supports:
             try:
-                self._recognize(dialects.dialect_of_body(self._send(feature.probe, ROWS, deadline, ())[1]))
+                _, body = self._send(feature.probe, ROWS, deadline, ())
+                self._recognize(dialects.dialect_of_body(body, feature.probe))
                 self._supports[feature] = True
             except _Declined:
                 self._send(PLAIN_PROBE, ROWS, deadline, ())
@@ -299,7 +300,7 @@ class RemoteStore:
             request = partial(self._request, url, fields, accept, deadline)
             response = self._connection.post(request, deadline, repeatable=is_query)
             stream, error = response
-            self._recognize(dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error))
+            self._recognize(dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error, fields[0][1]))
             if dialects.refuses_time_limit(stream.status, error) and seconds < self._refused_seconds:
                 self._refused_seconds = seconds
             # The reply that tells which store it is may be to a request that this store misreads.

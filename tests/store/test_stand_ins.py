@@ -148,6 +148,13 @@ def test_qlever_is_given_parameters_in_the_form_and_no_limit_above_its_own(relay
     assert relay.requests[-1].form["access-token"] == ["t"]
 
 
+def test_an_error_that_echoes_the_query_is_no_sign_of_a_dialect(relay):
+    store, query = relay.store(), '{"resultsize": 0}'
+    relay.faults = [refuse(400, body=query.encode())]
+    store.forward(query, Deadline(20)).read()
+    assert store.dialect.name == "standard"
+
+
 def test_the_contact_is_in_the_user_agent(relay):
     relay.store(contact="ann@example.org").select("ASK {}", Deadline(20))
     assert relay.requests[0].headers["User-Agent"].endswith("; ann@example.org)")
