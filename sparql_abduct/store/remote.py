@@ -300,7 +300,9 @@ class RemoteStore:
             request = partial(self._request, url, fields, accept, deadline)
             response = self._connection.post(request, deadline, repeatable=is_query)
             stream, error = response
-            self._recognize(dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error, fields[0][1]))
+            self._recognize(
+                dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error, fields[0][1])
+            )
             if dialects.refuses_time_limit(stream.status, error) and seconds < self._refused_seconds:
                 self._refused_seconds = seconds
             # The reply that tells which store it is may be to a request that this store misreads.

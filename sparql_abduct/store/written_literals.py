@@ -1,13 +1,22 @@
 """The literals of the embedded store's sources as they were written, which the store itself forgets."""
 
+import os
 from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import suppress
 
+import pyoxigraph
+
 from sparql_abduct.errors import InputError
-from sparql_abduct.logic.terms import Term, is_literal
-from sparql_abduct.sources.rdf import Source, first_triples
+from sparql_abduct.logic.terms import XSD, Term
+from sparql_abduct.sources.rdf import Source, load
+from sparql_abduct.sources.unpacking import STANDARD_INPUT
 
 FIRST_TRIPLES = 50_000
+
+
+class _Enough(Exception):
+    """The signal that ends the reading of a source."""
 
 
 class WrittenLiterals:
@@ -18,14 +27,22 @@ class WrittenLiterals:
         self._values: dict[tuple[Term, Term], list[Term]] = defaultdict(list)
 
     def add(self, source: Source) -> None:
-        self._unread.append(source)
+        """A pipe cannot be read again."""
+        if not isinstance(source, str | os.PathLike) or (source != STANDARD_INPUT and os.path.isfile(source)):
+            self._unread.append(source)
 
     def values(self, subject: Term, name: Term) -> list[Term]:
         unread, self._unread = self._unread, []
         for source in unread:
             # A file may have been changed or removed since.
-            with suppress(InputError, OSError):
-                for triple in first_triples(source, FIRST_TRIPLES):
-                    if is_literal(triple[2]) and triple[2][-1] == ">":
-                        self._values[triple[:2]].append(triple[2])
+            with suppress(_Enough, InputError, OSError):
+                load(source, self._note)
         return self._values.get((subject, name), [])
+
+    def _note(self, quads: Iterable[pyoxigraph.Quad]) -> None:
+        for number, quad in enumerate(quads, 1):
+            value = quad.object
+            if isinstance(value, pyoxigraph.Literal) and not value.language and value.datatype.value != f"{XSD}string":
+                self._values[str(quad.subject), str(quad.predicate)].append(str(value))
+            if number == FIRST_TRIPLES:
+                raise _Enough

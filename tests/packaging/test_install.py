@@ -41,6 +41,11 @@ def test_an_install_explains_and_serves_the_page(machine, clone, origin):
     question = "--example", "--query", QUERY, "--answer", "c=:harbourJazzNight"
     assert EXPLANATION in machine.run("sparql-abduct", "why-not", *question)
 
+    files = clone / "endpoint" / "example"
+    machine.run("python", "-m", "zipfile", "-c", "dump.zip", files / "ontology.ttl", files / "data.ttl")
+    pasted = "--query", QUERY.partition("> ")[2], "--answer", "c=Harbour Jazz Night"
+    assert EXPLANATION in machine.run("sparql-abduct", "why-not", "--data", "dump.zip", *pasted)
+
     with machine.serving("sparql-abduct", "serve", "--port", "0") as url:
         fields = {"query": QUERY, "answer": "c=:harbourJazzNight"}
         assert EXPLANATION in requests.post(f"{url}/why-not", fields, headers={"Accept": "text/plain"}, timeout=60).text
@@ -63,7 +68,9 @@ def imported_modules():
 
 def test_the_declared_dependencies_are_the_imported_ones():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    declared = {Requirement(line).name for line in project["dependencies"] + project["optional-dependencies"]["owl"]}
-    providers = packages_distributions()
+    extras = project["optional-dependencies"]
+    declared = {Requirement(line).name for line in project["dependencies"] + extras["owl"] + extras["pandas"]}
+    # zstd is in the standard library from Python 3.14, and a backport before.
+    providers = packages_distributions() | {"compression": ["backports.zstd"], "backports": ["backports.zstd"]}
     imported = {providers[module][0] for module in set(imported_modules()) - PACKAGES - sys.stdlib_module_names}
     assert set(map(canonicalize_name, imported)) == set(map(canonicalize_name, declared))
