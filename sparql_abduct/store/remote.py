@@ -294,15 +294,14 @@ class RemoteStore:
 
     def _post(self, url: str, fields: Parameters, accept: str, deadline: Deadline) -> Reply:
         deadline.requests += 1
-        sent, is_query = time.monotonic(), fields[0][0] == "query"
+        operation, text = fields[0]
+        sent, is_query = time.monotonic(), operation == "query"
         while True:
             dialect, seconds = self.dialect, dialects.seconds_allowed(deadline.remaining())
             request = partial(self._request, url, fields, accept, deadline)
             response = self._connection.post(request, deadline, repeatable=is_query)
             stream, error = response
-            self._recognize(
-                dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error, fields[0][1])
-            )
+            self._recognize(dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error, text))
             if dialects.refuses_time_limit(stream.status, error) and seconds < self._refused_seconds:
                 self._refused_seconds = seconds
             # The reply that tells which store it is may be to a request that this store misreads.

@@ -28,7 +28,8 @@ class WrittenLiterals:
 
     def add(self, source: Source) -> None:
         """A pipe cannot be read again."""
-        if not isinstance(source, str | os.PathLike) or (source != STANDARD_INPUT and os.path.isfile(source)):
+        path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
+        if path is None or (path != STANDARD_INPUT and os.path.isfile(path)):
             self._unread.append(source)
 
     def values(self, subject: Term, name: Term) -> list[Term]:
