@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from sparql_abduct.diagnosis.approximate_matching import ApproximateMatcher
 from sparql_abduct.diagnosis.case import Case, contains
-from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix
+from sparql_abduct.diagnosis.partial_match import PartialMatch
+from sparql_abduct.diagnosis.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix, insertion
 from sparql_abduct.diagnosis.similarity import is_misspelling
+from sparql_abduct.query.solution_modifiers import is_grouped, selects_of
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.syntax import (
     Bind,
@@ -33,6 +34,8 @@ def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator
     binders = (part for part in walk(case.query.body) if isinstance(part, TriplePattern | Bind | Values))
     if any(name in variables_of(part.variable if isinstance(part, Bind) else part) for part in binders):
         message = f"{opening} gets its value only outside the braces that hold the filter. Move the two together."
+        yield from _moved_out(case, clause, test, name, message)
+        yield from _projected(case, test, name, opening)
     else:
         message = f"{opening} no pattern gives a value."
         for meant in visible:
@@ -45,14 +48,29 @@ def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator
     yield QueryFix(Finding("filter", message), LOOSENING, test, dropped=(test,), is_evident=True)
 
 
-def left_unbound(matcher: ApproximateMatcher, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
+def _moved_out(case: Case, clause: Filter, test: SparqlExpression, name: str, message: str) -> Iterator[QueryFix]:
+    """The test goes to the end of the nearest group in which its variable has a value."""
+    groups = (part for part in reversed(case.parts) if isinstance(part, Group) and contains(part.span, clause.span))
+    if group := next((each for each in groups if name in in_scope(each)), None):
+        moved = insertion(group.span.end - 1, f"FILTER({case.query.source(test.span)}) ")
+        yield QueryFix(Finding("filter", message), GUESS, test, (moved,), dropped=(test,), is_evident=True)
+
+
+def _projected(case: Case, test: SparqlExpression, name: str, opening: str) -> Iterator[QueryFix]:
+    for select in selects_of(case.query)[1:]:
+        if name in in_scope(select.where) and name not in in_scope(select) and not is_grouped(select):
+            finding = Finding("filter", f"{opening} the subquery binds and does not select.")
+            yield QueryFix(finding, GUESS, test, (insertion(select.head.end, f" ?{name}"),), is_evident=True)
+
+
+def left_unbound(match: PartialMatch, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
     """An OPTIONAL did not match, and the filter on its variable makes it required after all."""
-    case = matcher.case
+    case = match.case
     optionals = [part for part in case.parts if isinstance(part, Optional) and not contains(part.span, clause.span)]
     for name in () if _allows_unbound(test) else variables_of(test):
         binders = [triple for triple in case.triples if name in variables_of(triple)]
         is_optional = all(any(contains(optional.span, each.span) for optional in optionals) for each in binders)
-        if binders and is_optional and not matcher.values(f"?{name}"):
+        if binders and is_optional and not match.values(f"?{name}"):
             message = (
                 f"The filter {case.quote(test)} reads ?{name}, which OPTIONAL leaves without a value here, "
                 "and that counts as false."

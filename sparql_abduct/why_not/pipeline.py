@@ -60,9 +60,9 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     inquiries: list[Inquiry] = []
     with clock.stage(leaving=_FOR_LISTING + for_findings):
         question = with_names_resolved(reasoner, question, deadline)
-        observations = observer.observations(question.query, question.answer)
-        for observation in observations:
-            inquiries.append(Inquiry(reasoner, question, observation, deadline))
+        asked = [(each, observer.observations(each.query, each.answer)) for each in question.per_tuple()]
+        for each, observation in ((each, observation) for each, some in asked for observation in some):
+            inquiries.append(Inquiry(reasoner, each, observation, deadline))
             inquiries[-1].run()
             if inquiries[-1].is_answer:
                 break
@@ -91,7 +91,11 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     incomplete = (
         *of_overrun(clock.overrun, options.timeout),
         *of_search(inquiry, has_more, is_searched),
-        *(() if inquiry.is_answer else (*of_observations(observations, result.graph), *observer.incomplete)),
+        *(
+            ()
+            if inquiry.is_answer
+            else (*of_observations([some for _, some in asked], result.graph), *observer.incomplete)
+        ),
     )
     result = replace(result, explanations=tuple(entries), incomplete=incomplete)
 

@@ -28,6 +28,7 @@ DATA = """
 :cassandra :knows :martha .
 :steventon :name "Steventon" .
 :reading :pupil :austen .
+:kim a :Book ; :setIn :lahore .
 :beowulf a :Book ; :pages 90 .
 :persuasion a :Novel ; :author :austen .
 """
@@ -103,45 +104,45 @@ CORRECTED = [
     ('?x :added ?d FILTER(?d > "2019-01-01"^^xsd:Date)', "filter", '?x :added ?d FILTER(?d > "2019-01-01"^^xsd:date)'),
     ("VALUES ?m { 500 } ?x :pages ?n FILTER(?n > ?m)", "filter", "VALUES ?m { 500 } ?x :pages ?n"),
     ("?x :pages ?pages FILTER(?page > 5)", "filter", "?x :pages ?pages FILTER(?pages > 5)"),
-    ("?x :pages ?n { ?x a :Book FILTER(?n > 5) }", "filter", "?x :pages ?n { ?x a :Book }"),
+    ("?x :pages ?n { ?x a :Book FILTER(?n > 5) }", "filter", "?x :pages ?n { ?x a :Book } FILTER(?n > 5)"),
     (
-        "?x a :Book OPTIONAL { ?x :name ?n } FILTER(?n != 1)",
+        "?x a :Book OPTIONAL { ?x :setIn ?n } FILTER(?n != 1)",
         "filter",
-        "?x a :Book OPTIONAL { ?x :name ?n } FILTER(!BOUND(?n) || ?n != 1)",
+        "?x a :Book OPTIONAL { ?x :setIn ?n } FILTER(!BOUND(?n) || ?n != 1)",
     ),
     (
-        "?x :pages ?p OPTIONAL { ?x :name ?n } FILTER(?p > 5 && ?n != 1)",
+        "?x :pages ?p OPTIONAL { ?x :setIn ?n } FILTER(?p > 5 && ?n != 1)",
         "filter",
-        "?x :pages ?p OPTIONAL { ?x :name ?n } FILTER(?p > 5 && (!BOUND(?n) || ?n != 1))",
+        "?x :pages ?p OPTIONAL { ?x :setIn ?n } FILTER(?p > 5 && (!BOUND(?n) || ?n != 1))",
     ),
     ("BIND(1815 AS ?y) ?x :year ?y", "literal-mismatch", 'BIND("1815" AS ?y) ?x :year ?y'),
     (":steventon :author/:bornIn ?x", "reversed", "?x :author/:bornIn :steventon"),
     ("?x :author ?a . :martha :knows+ ?a", "reversed", "?x :author ?a . :martha ^:knows+ ?a"),
     (
-        "?x a :Book ; :name ?n BIND(UCASE(?n) AS ?u)",
+        "?x a :Book ; :setIn ?n BIND(UCASE(?n) AS ?u)",
         "required-pattern",
-        "?x a :Book OPTIONAL { ?x :name ?n } BIND(UCASE(?n) AS ?u)",
+        "?x a :Book OPTIONAL { ?x :setIn ?n } BIND(UCASE(?n) AS ?u)",
     ),
     (
-        '?x a :Book ; :name ?n FILTER(LANG(?n) = "en")',
+        '?x a :Book ; :setIn ?n FILTER(LANG(?n) = "en")',
         "required-pattern",
-        '?x a :Book OPTIONAL { ?x :name ?n FILTER(LANG(?n) = "en") }',
+        '?x a :Book OPTIONAL { ?x :setIn ?n FILTER(LANG(?n) = "en") }',
     ),
     ("?x a :Book FILTER NOT EXISTS { ?x :lentTo ?y }", "excluded", "?x a :Book"),
     ("?x a :Book . MINUS { ?x :lentTo ?y } . ?x :pages ?n", "excluded", "?x a :Book . ?x :pages ?n"),
     ("?x a :Book OPTIONAL { ?x :lentTo ?y } FILTER(!BOUND(?y))", "excluded", "?x a :Book OPTIONAL { ?x :lentTo ?y }"),
-    ("?x :bornIn ?b ; a :Book", "required-pattern", "?x a :Book OPTIONAL { ?x :bornIn ?b }"),
+    ("?x :setIn ?b ; a :Book", "required-pattern", "?x a :Book OPTIONAL { ?x :setIn ?b }"),
     (
-        "?x a :Book ; # mine\n :bornIn ?b ; :pages ?n",
+        "?x a :Book ; # mine\n :setIn ?b ; :pages ?n",
         "required-pattern",
-        "?x a :Book ; # mine\n :pages ?n OPTIONAL { ?x :bornIn ?b }",
+        "?x a :Book ; # mine\n :pages ?n OPTIONAL { ?x :setIn ?b }",
     ),
     ("?x :author ?a . ?a :pages ?n", "required-pattern", "?x :author ?a . OPTIONAL { ?a :pages ?n }"),
     ('?x a :book ; rdfs:label "Emma"', "unknown-term literal-mismatch", '?x a :Book ; rdfs:label "Emma"@en'),
     (":austen :Author ?x", "unknown-term reversed", "?x :author :austen"),
     ("?x :Year 1815", "unknown-term literal-mismatch", '?x :year "1815"'),
     ("?x :wieght ?w FILTER(?w > 9)", "unknown-term filter", "?x :weight ?w FILTER(xsd:integer(?w) > 9)"),
-    ("?x a :book ; :bornIn ?b", "unknown-term required-pattern", "?x a :Book OPTIONAL { ?x :bornIn ?b }"),
+    ("?x a :book ; :setIn ?b", "unknown-term required-pattern", "?x a :Book OPTIONAL { ?x :setIn ?b }"),
     ("?x a :book MINUS { ?x :lentTo ?y }", "unknown-term excluded", "?x a :Book"),
     (
         "?x a :book ; :Year 1815 ; :Pages ?n ; :Author ?a . ?b :BornIn ?a",
@@ -328,10 +329,11 @@ def test_a_fault_beside_a_missing_fact_has_no_corrected_query(kb, pattern, kind)
         ('?x rdfs:label "Persuasion"', ":emma"),
     ],
 )
-def test_a_plain_missing_fact_has_no_finding_and_costs_one_request(any_kb, pattern, expected):
+def test_a_plain_missing_fact_has_no_finding_and_costs_few_requests(any_kb, pattern, expected):
     result, without = (ask(any_kb, f"{{ {pattern} }}", expected, findings=findings) for findings in (True, False))
     assert (result.status, result.findings, result.warnings) == ("explained", (), ())
-    assert result.stats["store_requests"] == without.stats["store_requests"] + 1
+    # Without a summary, the individual's peers are sampled too.
+    assert result.stats["store_requests"] <= without.stats["store_requests"] + 4
 
 
 @pytest.mark.parametrize(
@@ -351,7 +353,7 @@ def test_a_part_that_need_not_match_is_no_fault(kb, pattern):
 
 
 def test_a_pattern_inside_exists_is_not_made_optional(kb):
-    assert ask(kb, "{ ?x a :Book FILTER EXISTS { ?x :bornIn ?b } }").findings == ()
+    assert ask(kb, "{ ?x a :Book FILTER EXISTS { ?x :setIn ?b } }").findings == ()
 
 
 @pytest.mark.parametrize(
@@ -386,7 +388,12 @@ def test_needs_reasoning_only_where_the_store_falls_short(any_kb):
 
 @pytest.mark.parametrize(
     ("bounds", "corrected"),
-    [("?n LIMIT 1", "?n"), ("DESC(?n) LIMIT 1 OFFSET 1", "DESC(?n) LIMIT 1"), ("?n OFFSET 2", "?n")],
+    [
+        ("?n LIMIT 1", "DESC(?n) LIMIT 1"),
+        ("?n LIMIT 0", "?n"),
+        ("DESC(?n) LIMIT 1 OFFSET 1", "DESC(?n) LIMIT 1"),
+        ("?n OFFSET 2", "?n"),
+    ],
 )
 def test_a_tuple_that_is_cut_off_is_no_answer(any_kb, bounds, corrected):
     query = "{ ?x :pages ?n } ORDER BY "
@@ -400,7 +407,7 @@ def test_a_tuple_that_is_cut_off_is_no_answer(any_kb, bounds, corrected):
 
 
 def test_a_corrected_query_is_not_cut_off_either(kb):
-    result = ask(kb, "{ ?x :Pages ?n } ORDER BY ?n LIMIT 1")
+    result = ask(kb, "{ ?x :Pages ?n } ORDER BY ?n OFFSET 2")
     assert "may still cut" in result.warnings[0]
     assert_corrected(replace(result, warnings=()), "unknown-term excluded", "{ ?x :pages ?n } ORDER BY ?n")
 

@@ -52,7 +52,7 @@ def test_errors_are_the_librarys(client):
         client.why_not("ASK {\n ?x 'é' }")
     assert refusal.value.line == 2 and "`'é'`" in str(refusal.value)
     with pytest.raises(UnsupportedQueryError):
-        client.why_not("SELECT (COUNT(*) AS ?n) { ?s a ?c }", {"n": 3})
+        client.why_not("DESCRIBE <urn:a>")
     with pytest.raises(InputError):
         client.query("SELECT {")
     with pytest.raises(StoreTimeoutError):
