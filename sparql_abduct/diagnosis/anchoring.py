@@ -27,7 +27,7 @@ class Anchoring:
     def __init__(
         self, reasoner: Reasoner, navigator: Navigator, known: KnownTerms, terms: TermReadings, links: LinkReadings
     ) -> None:
-        self._summary = reasoner.summary()
+        self._summary = reasoner.statistics()
         self._navigator = navigator
         self._neighbourhood = navigator.neighbourhood
         self._known = known

@@ -1,6 +1,6 @@
 """Lets the store decide whether it returns the tuple, where that hangs on how it matches and compares literals."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice, product
 
@@ -9,9 +9,10 @@ from sparql_abduct.diagnosis.spelling_faults import Difference, SpellingFaults, 
 from sparql_abduct.errors import AbductError
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Term, Triple, is_literal
+from sparql_abduct.query.solution_modifiers import can_drop_rows
 from sparql_abduct.results.model import Finding, Incompleteness
 from sparql_abduct.results.result import Result
-from sparql_abduct.retrieval.stored_answers import matches_in_store
+from sparql_abduct.retrieval.stored_answers import StoredAnswers
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.syntax import Query, terms_of
 from sparql_abduct.sparql.term_syntax import name_for
@@ -49,13 +50,14 @@ class _Verdict:
 
     def __init__(self, inquiry: Inquiry) -> None:
         self._inquiry = inquiry
+        self._stored = StoredAnswers(inquiry.reasoner.store, inquiry.reasoner.graphs, inquiry.deadline)
         self._query, self._answer = inquiry.question.query, inquiry.question.answer
         self._triples = [triple for triple in _literal_triples(inquiry) if self._varies(triple[2])]
         self._own = list(filter(self._varies, (*terms_of(self._query.body), *self._answer.values())))
         self.has_literals = bool(self._triples or self._own)
 
     def applied_to(self, result: Result) -> Result:
-        inquiry, body = self._inquiry, self._query.body
+        inquiry = self._inquiry
         if result.status == "answer":
             if not inquiry.is_answer or self._matches(self._query):
                 return result
@@ -65,7 +67,7 @@ class _Verdict:
             return result
         # Under negation, the ontology can take away a tuple that the store returns.
         has_negation = any(branch.absent for branch in inquiry.observation.branches)
-        may_differ = body.limit or body.offset or (has_negation and inquiry.reasoner.ontology.rules)
+        may_differ = can_drop_rows(self._query) or (has_negation and inquiry.reasoner.ontology.rules)
         if not may_differ and self._matches(self._query):
             return replace(result, status="answer", explanations=(), findings=(), incomplete=())
         if inquiry.question.options.findings and not _has(result, _MISMATCH):
@@ -120,11 +122,7 @@ class _Verdict:
         """A string of the tuple counts in any of its spellings."""
         choices = (dict.fromkeys([*self._spellings(term), term]) for term in self._answer.values())
         answers = (dict(zip(self._answer, terms, strict=True)) for terms in product(*choices))
-        return any(self._matches_with(query, answer) for answer in islice(answers, _MOST_TRIED))
-
-    def _matches_with(self, query: Query, answer: Mapping[str, Term]) -> bool:
-        reasoner = self._inquiry.reasoner
-        return matches_in_store(reasoner.store, reasoner.graphs, query, answer, self._inquiry.deadline)
+        return any(self._stored.has_match(query, answer) for answer in islice(answers, _MOST_TRIED))
 
     def _spellings(self, term: Term) -> list[Term]:
         store = self._inquiry.reasoner.store
