@@ -22,7 +22,7 @@ _BETWEEN_TERMS = (
 )
 _WITH_LISTS = (
     *(owl.INTERSECTION_OF, owl.UNION_OF, owl.ONE_OF, owl.DISJOINT_UNION_OF, owl.MEMBERS, owl.HAS_KEY),
-    *(owl.PROPERTY_CHAIN, owl.WITH_RESTRICTIONS, owl.RULE_BODY, owl.RULE_HEAD),
+    *(owl.PROPERTY_CHAIN, owl.WITH_RESTRICTIONS, owl.RULE_BODY, owl.RULE_HEAD, owl.BUILT_IN_ARGUMENTS),
 )
 _WITHIN_AXIOMS = (
     *(owl.HAS_VALUE, owl.HAS_SELF, *owl.CARDINALITIES, owl.ON_DATA_RANGE, owl.ON_DATATYPE, owl.DATATYPE_COMPLEMENT_OF),
@@ -30,12 +30,13 @@ _WITHIN_AXIOMS = (
     *(*owl.RULE_PREDICATES, *owl.RULE_ARGUMENTS, f"<{RDF}langRange>"),
     *owl.terms_in(XSD, "minInclusive minExclusive maxInclusive maxExclusive length minLength maxLength pattern"),
     *owl.terms_in(XSD, "totalDigits fractionDigits"),
+    *owl.SHACL_RULE_PARTS,
 )
 _DECLARATIONS = (
     *(*owl.CLASS_TYPES, *owl.DATA_RANGE_TYPES, *owl.CHARACTERISTICS),
     *(owl.PROPERTY, owl.OBJECT_PROPERTY, owl.DATA_PROPERTY, owl.ANNOTATION_PROPERTY),
 )
-_AXIOM_TYPES = (owl.ALL_DISJOINT_CLASSES, owl.ALL_DISJOINT_PROPERTIES, owl.RULE)
+_AXIOM_TYPES = (owl.ALL_DISJOINT_CLASSES, owl.ALL_DISJOINT_PROPERTIES, owl.RULE, owl.RULE_VARIABLE, *owl.EQUALITY_ATOMS)
 _IN_HEADERS = (owl.IMPORTS, owl.VERSION_IRI)
 VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
 

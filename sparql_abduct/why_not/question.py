@@ -41,6 +41,8 @@ class Question:
     unreadable: Mapping[str, str] = field(default_factory=dict)
     # The guesses that were made in reading the question.
     remarks: tuple[str, ...] = ()
+    # The names that no suggested fact may use: those of axioms, and of the query's class expressions.
+    never_assumed: frozenset[Term] = frozenset()
 
     @classmethod
     def read(
@@ -79,6 +81,21 @@ class Question:
     def entries_wanted(self) -> float:
         return math.inf if self.options.limit == math.inf else self.options.offset + self.options.limit
 
+    @property
+    def individuals(self) -> list[Term]:
+        """Those of the expected tuple and of the domain."""
+        return [*self.answer.values(), *self.terms(self.options.domain or ())]
+
+    def renamed(self, names: Mapping[Term, Term]) -> "Question":
+        """With other names for its individuals."""
+        if not names:
+            return self
+        domain = self.options.domain and tuple(
+            sorted(names.get(term, term) for term in self.terms(self.options.domain))
+        )
+        answer = {variable: names.get(term, term) for variable, term in self.answer.items()}
+        return replace(self, answer=answer, options=replace(self.options, domain=domain))
+
     def terms(self, written: Iterable[str]) -> set[Term]:
         return {read_term(text, self.prefixes) for text in written if text not in _SORTS}
 
@@ -89,6 +106,7 @@ class Question:
     def allows(self, sort: str) -> Callable[[Term], bool]:
         """Whether a name of this sort, classes or properties, is abducible."""
         options, (included, excluded) = self.options, self._listed
+        excluded = excluded | self.never_assumed
         is_whole_sort = options.abducible is None or sort in options.abducible
         return lambda name: (is_whole_sort or name in included) and sort not in options.exclude and name not in excluded
 

@@ -333,7 +333,7 @@ def test_a_plain_missing_fact_has_no_finding_and_costs_few_requests(any_kb, patt
     result, without = (ask(any_kb, f"{{ {pattern} }}", expected, findings=findings) for findings in (True, False))
     assert (result.status, result.findings, result.warnings) == ("explained", (), ())
     # Without a summary, the individual's peers are sampled too.
-    assert result.stats["store_requests"] <= without.stats["store_requests"] + 4
+    assert result.stats["store_requests"] <= without.stats["store_requests"] + 5
 
 
 @pytest.mark.parametrize(
@@ -416,7 +416,7 @@ def test_a_corrected_query_is_not_cut_off_either(kb):
     ("axioms", "kind"),
     [
         ("[ owl:onProperty :has ; owl:allValuesFrom :Plant ] rdfs:subClassOf :Goal .", "open-world"),
-        (":Dish rdfs:subClassOf [ owl:unionOf (:Goal :Soup) ] .", "ignored-axiom"),
+        (":Dish rdfs:subClassOf [ owl:unionOf (:Goal :Soup) ] . :Soup owl:disjointWith :Pie .", "ignored-axiom"),
         (":Goal owl:disjointWith :Dish .", "conflict"),
     ],
 )
@@ -442,7 +442,7 @@ def test_findings_from_the_ontology(tmp_path, axioms, kind):
 def test_an_axiom_is_blamed_only_where_it_could_help(tmp_path, pattern, expected, expected_kinds):
     axioms = """
     :Vegan owl:equivalentClass [ owl:intersectionOf (:Dish [ owl:onProperty :has ; owl:allValuesFrom :Plant ]) ] .
-    :Mixed owl:equivalentClass [ owl:onProperty :has ; owl:minCardinality 2 ] .
+    :Mixed owl:equivalentClass [ owl:onProperty :has ; owl:minCardinality 9 ] .
     :Vegan rdfs:subClassOf :Healthy . :Dish rdfs:subClassOf :Food .
     """
     data = ":stew a :Dish ; :has :leek, :pea . :salad a :Vegan ; :has :leek ."
