@@ -38,6 +38,8 @@ def _store(settings: Settings) -> RemoteStore | EmbeddedStore:
             password=settings.store_password,
             auth=settings.store_auth,
             token=settings.store_token,
+            dialect=settings.store_dialect,
+            contact=settings.store_contact,
         )
     path = settings.store_path
     # Every store on disk has this file.

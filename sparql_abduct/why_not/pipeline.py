@@ -27,6 +27,7 @@ from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.proving import conflicts, counted_names, proof_of_answer, proved
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.relaxing import with_relaxations
+from sparql_abduct.why_not.store_verdict import with_store_verdict
 from sparql_abduct.why_not.stored_paths import with_stored_path
 from sparql_abduct.why_not.verifying import verified
 
@@ -115,6 +116,8 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     seconds = min(max(deadline.remaining() / 2, options.timeout * _FOR_FINDINGS), _MOST_SECONDS_FOR_FINDINGS)
     with clock.stage(at_most=seconds, is_essential=False):
         result = with_diagnosis(result, inquiry, observer, is_searched)
+    with clock.stage(at_most=seconds, is_essential=False):
+        result = with_store_verdict(result, inquiry)
     with clock.stage(at_most=seconds, is_essential=False), suppress(AbductError):
         if options.findings and is_searched and not inquiry.is_answer:
             result = replace(result, findings=(*duplicates(inquiry), *result.findings))
