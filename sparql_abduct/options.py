@@ -21,6 +21,7 @@ from sparql_abduct.option_tables import (
 
 Mode = Literal["representative", "named", "all"]
 Minimality = Literal["subset", "cardinality"]
+Order = Literal["size", "likely"]
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,9 @@ class Options:
     nontrivial: bool = option(BOOLEAN, False, "Drop explanations that only restate the query.")
     max_size: int | float | None = option(
         BOUND, None, "The most facts in one explanation. By default, the query's triple patterns plus 2."
+    )
+    order: Order = option(
+        one_of(*get_args(Order)), "size", "The smallest explanations first, or those that the data makes most likely."
     )
     limit: int | float = option(BOUND, 100, "The most entries returned.")
     offset: int = option(whole_number(0), 0, "How many entries to skip.")

@@ -12,6 +12,7 @@ from sparql_abduct.abduction.canonical_forms import Candidates
 from sparql_abduct.abduction.families import Family, families
 from sparql_abduct.abduction.instances import Instantiation
 from sparql_abduct.abduction.patterns import Pattern
+from sparql_abduct.abduction.probing import Probe
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
 from sparql_abduct.deadline import OutOfTime
@@ -40,6 +41,14 @@ class ResultLimit:
     only_smallest: bool
     # Picks the one family whose members are wanted.
     is_sought: Callable[[Family], bool] | None = None
+    # The part of a family that counts, where the caller shows only some.
+    shown: Callable[[Family], Family | None] | None = None
+
+    def entries_in(self, batch: "Batch") -> int:
+        if self.is_sought:
+            return batch.size()
+        shown = [part for family in batch.families if (part := self.shown(family) if self.shown else family)]
+        return len(shown) if self.of_families else sum(family.size() for family in shown)
 
 
 class Batch(NamedTuple):
@@ -68,6 +77,7 @@ class Abducer:
         self._instantiation = Instantiation(problem, requirements.mode, sorted(own))
         self._is_cut = False
         self.checker = CandidateChecker(problem, self._search, requirements)
+        self.probe = Probe(problem, self._search, self.checker, requirements.mode, own, fixed)
         self._is_observation_contradictory = cache(self.checker.is_observation_contradictory)
         # Set when data that is inconsistent already may allow more explanations.
         self.may_miss_excused = False
@@ -87,9 +97,9 @@ class Abducer:
                 if self._seek(size, wanted, limit.is_sought):
                     return
             elif limit.of_families:
-                wanted -= self._keep(self._counted(size, wanted < math.inf), wanted, lambda each: len(each.families))
+                wanted -= self._keep(self._counted(size, wanted < math.inf), wanted, limit.entries_in)
             else:
-                wanted -= self._keep(self._listed(size, wanted < math.inf), wanted, Batch.size)
+                wanted -= self._keep(self._listed(size, wanted < math.inf), wanted, limit.entries_in)
             if wanted <= 0 or self._is_hopeless():
                 return
             # After a scan that was cut short, larger explanations may not be the smallest.

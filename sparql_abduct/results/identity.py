@@ -18,4 +18,4 @@ def explanation_id(
 
 
 def id_of(explanation: Explanation) -> str:
-    return explanation_id(explanation.facts, explanation.conditions, explanation.example)
+    return explanation.family_id or explanation_id(explanation.facts, explanation.conditions, explanation.example)

@@ -53,6 +53,41 @@ class Explanation:
     count_is_exact: bool = True
     proof: Proof | None = None
     verification: Literal["agreed", "disagreed", "outside OWL 2 RL"] | None = None
+    # In order of likelihood: at most 0, and higher is likelier. A family has those of its first member.
+    score: float | None = None
+    reasons: tuple[str, ...] = ()
+    # The id of a family whose members are in order of likelihood. It does not depend on which comes first.
+    family_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Weighing:
+    """How many explanations were weighed against the data, and whether those are all that there are."""
+
+    count: int
+    is_all: bool
+
+
+@dataclass(frozen=True)
+class Cause:
+    """Where the fault lies, with a sentence that says what the expected answer has and lacks."""
+
+    kind: Literal["query", "data", "reasoning", "ontology", "none", "unknown"]
+    message: str
+
+
+@dataclass(frozen=True)
+class Step:
+    """One line of a trace: a pattern of the query, and whether it matches together with those before it."""
+
+    pattern: str
+    matches: bool
+    # Stored triples at the place where the match ends.
+    instead: tuple[Triple, ...] = ()
+    # Where the pattern stands in the query's text, as offsets in characters.
+    span: tuple[int, int] | None = None
+    # For a defined class, the conditions of its definition. Their patterns are in words.
+    definition: tuple["Step", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -102,6 +137,10 @@ class Report:
     graph: str | None = None
     # For each blank node of the data that the result names, the stored triples that identify it.
     blank_nodes: Mapping[Term, tuple[Triple, ...]] = field(default_factory=dict)
+    cause: Cause | None = None
+    trace: tuple[Step, ...] = ()
+    # Set in order of likelihood.
+    weighed: Weighing | None = None
 
     @property
     def complete(self) -> bool:

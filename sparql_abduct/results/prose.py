@@ -19,3 +19,24 @@ def counted(count: int, noun: str) -> str:
 
 def indented(texts: Iterable[str], width: int = 2) -> list[str]:
     return [" " * width + line if line else "" for text in texts for line in text.split("\n")]
+
+
+def quoted(term: str) -> str:
+    return f"“{term}”"
+
+
+def links_in_words(count: int, role: str, far_class: str | None = None) -> str:
+    """Such as: no “has point” link to a Sensor."""
+    is_backward = role[0] == "^"
+    links = f"{count or 'no'} {'incoming ' * (is_backward and not far_class)}{quoted(role.lstrip('^'))} link"
+    return links + "s" * (count > 1) + (f" {'from' if is_backward else 'to'} a {far_class}" if far_class else "")
+
+
+def share_in_words(count: int, total: int, others: str) -> str:
+    """With its verb, such as: 3 of 4 others have. `others` is in the plural."""
+    if total == 1:
+        one = others.replace("others", "other").replace("candidates", "candidate")
+        return f"the one {one} {'has' if count else 'does not have'}"
+    if count == total:
+        return f"all {total} {others} have"
+    return f"{count or 'none'} of {total} {others} {'has' if count < 2 else 'have'}"

@@ -69,6 +69,10 @@ class Module:
         found = self.links(TYPE, individual)
         return None if found is None else frozenset(found)
 
+    def known_types(self, individual: Term) -> frozenset[Term] | None:
+        """As `types`, but asks for nothing."""
+        return self.types(individual) if self._is_whole(TYPE, individual) else None
+
     def has(self, role: Role, term: Term) -> bool | None:
         if (role, term) in self._present or self.stored.has(role, term) or self._given.has(role, term):
             return True

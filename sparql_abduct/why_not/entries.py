@@ -17,7 +17,7 @@ _SAMPLE = 5
 
 def single_entries(families: Sequence[Family]) -> Iterator[Explanation]:
     """Different shapes come before many of one shape."""
-    conditions = {tests: _conditions(tests) for tests in {family.conditions for family in families}}
+    conditions = {tests: conditions_of(tests) for tests in {family.conditions for family in families}}
     for family, facts in interleaved(families):
         yield Explanation(tuple(map(as_triple, facts)), conditions[family.conditions])
 
@@ -44,7 +44,7 @@ def family_entry(family: Family, is_whole: bool) -> Explanation:
     example = {variable: choice.sample[0] for variable, choice in choices.items()}
     is_exact = is_whole or not family.rows[0]
     return Explanation(
-        facts, _conditions(family.conditions), choices, example, count=family.size(), count_is_exact=is_exact
+        facts, conditions_of(family.conditions), choices, example, count=family.size(), count_is_exact=is_exact
     )
 
 
@@ -54,7 +54,7 @@ def ground_facts(entry: Explanation) -> list[Atom]:
     return [as_atom((values.get(s, s), values.get(p, p), values.get(o, o))) for s, p, o in entry.facts]
 
 
-def _conditions(tests: tuple[Atom, ...]) -> tuple[Condition, ...]:
+def conditions_of(tests: tuple[Atom, ...]) -> tuple[Condition, ...]:
     if not tests:
         return ()
     return (Condition(describe(tests), Candidate((), tests).example() or {}),)

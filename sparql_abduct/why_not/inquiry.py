@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Collection
+from functools import cached_property
 
 from sparql_abduct.abduction.abducer import Abducer, Batch, ResultLimit
 from sparql_abduct.abduction.consistency import Conflict
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import THING, Term
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.ranking.gathering import Gatherer
+from sparql_abduct.ranking.hierarchy import hierarchy_of
+from sparql_abduct.ranking.twins import Spelling
+from sparql_abduct.retrieval.surveys import Surveyor
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
@@ -20,6 +25,10 @@ from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.why_not.entries import family_entry
 from sparql_abduct.why_not.problem_setup import abducer_for
 from sparql_abduct.why_not.question import Question
+
+# In order of likelihood, the search goes on until it has more than so many, however few are asked for.
+_FAMILIES_RANKED = 10
+_EXPLANATIONS_RANKED = 30
 
 
 class Inquiry:
@@ -48,7 +57,7 @@ class Inquiry:
             self.abducer = abducer_for(
                 reasoner, self.question, observation, rewriting, self._evaluator, self.summary_filter
             )
-            self.abducer.run(self._limit())
+            self.abducer.run(self.limit)
 
     def _holds(self, rewriting: Rewriting, *, with_constraints: bool) -> bool:
         """With the constraints, the module's first request also reads what a check of candidates will need."""
@@ -63,15 +72,58 @@ class Inquiry:
         self.is_answer = entails(self._evaluator, rewriting)
         return self.is_answer
 
-    def _limit(self) -> ResultLimit:
+    @cached_property
+    def limit(self) -> ResultLimit:
         options = self.question.options
 
         def is_sought(family: Family) -> bool:
             return id_of(family_entry(family, is_whole=True)) == options.family
 
         only_smallest = options.minimal == "cardinality"
-        return ResultLimit(
-            self.question.entries_wanted, options.group, only_smallest, is_sought if options.family else None
+        wanted, sought = self.question.entries_wanted, is_sought if options.family else None
+        if options.order == "size":
+            return ResultLimit(wanted, options.group, only_smallest, sought)
+        return ResultLimit(max(wanted, self.pool_size), options.group, only_smallest, sought, self.spelling.kept)
+
+    @property
+    def pool_size(self) -> float:
+        """How many entries are ranked together."""
+        options = self.question.options
+        if options.limit == math.inf:
+            return math.inf
+        return _FAMILIES_RANKED if options.group and not options.family else _EXPLANATIONS_RANKED
+
+    @property
+    def fills_pool(self) -> bool:
+        return sum(map(self.limit.entries_in, self.batches)) > self.pool_size
+
+    @property
+    def is_stopped_by_limit(self) -> bool:
+        return sum(map(self.limit.entries_in, self.batches)) > self.limit.entries
+
+    @cached_property
+    def spelling(self) -> Spelling:
+        """With `nontrivial`, a twin in the query's own words may have been dropped."""
+        question, asked = self.question, self.observation.predicates
+        dropped = asked if question.options.nontrivial else ()
+        classes, properties = question.allows("classes"), question.allows("properties")
+        return Spelling(
+            hierarchy_of(self.reasoner.tbox),
+            lambda name: classes(name) and name not in dropped and name != THING,
+            lambda name: properties(name) and name not in dropped,
+            asked,
+        )
+
+    @cached_property
+    def gatherer(self) -> Gatherer:
+        """The samples of the data, which the order and the cause share."""
+        reasoner, graphs = self.reasoner, self.observation.graphs
+        summary = reasoner.summary(graphs)
+        return Gatherer(
+            Surveyor(reasoner.store, graphs or reasoner.graphs, self.deadline),
+            hierarchy_of(reasoner.tbox),
+            summary.census if summary else None,
+            lambda individual: self.module.known_types(individual) if self.module else None,
         )
 
     @property

@@ -20,6 +20,7 @@ from sparql_abduct.why_not.listing import bare_result, entries_from_offset
 from sparql_abduct.why_not.observer import Observer
 from sparql_abduct.why_not.proving import conflicts, proof_of_answer, proved
 from sparql_abduct.why_not.question import Question
+from sparql_abduct.why_not.ranking import Ranking
 from sparql_abduct.why_not.relaxing import with_relaxations
 from sparql_abduct.why_not.verifying import verified
 
@@ -68,12 +69,17 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     inquiry, is_searched = min(inquiries, key=Inquiry.distance_from_answer), not clock.overrun
 
     entries: list[Explanation] = []
+    ranking = Ranking(inquiry) if options.order == "likely" and inquiry.batches else None
+    if ranking:
+        # A search that was stopped halfway cannot go on.
+        with clock.stage(leaving=_FOR_LISTING / 2 + for_findings, is_essential=False):
+            ranking.weigh(may_probe=is_searched)
     with clock.stage(leaving=for_findings):
-        entries += entries_from_offset(inquiry, is_searched)
-    has_more = len(entries) > options.limit
-    del entries[len(entries) - has_more :]
+        entries += ranking.entries() if ranking else entries_from_offset(inquiry, is_searched)
+    has_more = len(entries) > options.limit or bool(ranking and inquiry.is_stopped_by_limit)
+    del entries[int(min(options.limit, len(entries))) :]
 
-    result = bare_result(inquiry)
+    result = replace(bare_result(inquiry), weighed=ranking.weighing() if ranking else None)
     with clock.stage(leaving=for_findings):
         if options.findings and result.status == "unexplained":
             result = replace(result, findings=conflicts(inquiry))

@@ -1,0 +1,80 @@
+"""What the samples of one question show. It is plain data, and may be empty: scores then rest on priors."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from sparql_abduct.logic.rules import Role
+from sparql_abduct.logic.terms import Term
+from sparql_abduct.ranking.signals import Gap
+from sparql_abduct.retrieval.surveys import Path
+
+# An individual's values for one role, each with its classes.
+Values: TypeAlias = Mapping[Term, Collection[Term]]
+
+
+class End(NamedTuple):
+    """One end of a missing link: an individual, and the role that leads from it to the other end."""
+
+    individual: Term
+    role: Role
+
+
+class Comparison(NamedTuple):
+    """An individual's values for a role, and those of its peers, which are other members of `peer_class`."""
+
+    own: Values
+    peer_class: Term | None
+    of_peers: Mapping[Term, Values]
+
+    def gap(self, classes: Collection[Term] = ()) -> Gap:
+        """With classes, only the values that have one of them count."""
+
+        def number(values: Values) -> int:
+            return sum(not classes or any(name in classes for name in found) for found in values.values())
+
+        peers = self.of_peers.values() if self.peer_class else ()
+        return Gap(number(self.own), [number(values) for values in peers])
+
+
+class Clue(NamedTuple):
+    """Something besides the link that joins linked pairs: a path, or with none a rare token in both names."""
+
+    path: Path | None
+    # Of so many linked pairs of peers, so many have it.
+    pairs: int
+    hits: int
+    # A share of 1, spread over the individuals that it joins to this end.
+    shares: Mapping[Term, float]
+
+    @property
+    def reliability(self) -> float:
+        return self.hits / (self.pairs + 0.5)
+
+
+@dataclass
+class Evidence:
+    """The counts and samples for the facts that are weighed."""
+
+    # The stored members of a class or links of a property, up to a bound.
+    uses: dict[Term, int] = field(default_factory=dict)
+    # Of a property with an inverse or an equivalent, how many of the peers' links are written with it.
+    spelt: Counter[Term] = field(default_factory=Counter)
+    classes: dict[Term, frozenset[Term]] = field(default_factory=dict)
+    # For the ends that many candidates share.
+    comparisons: dict[End, Comparison] = field(default_factory=dict)
+    clues: dict[End, list[Clue]] = field(default_factory=dict)
+    # For the ends that are one choice among many: their numbers of values, and an unbiased sample of the choices.
+    degrees: dict[End, int] = field(default_factory=dict)
+    samples: dict[Role, list[Term]] = field(default_factory=dict)
+    # The properties and the words of individuals that may lack a class, and of a few members of each such class.
+    features: dict[Term, set[str]] = field(default_factory=dict)
+    members: dict[Term, dict[Term, set[str]]] = field(default_factory=dict)
+    # Promising individuals that the search's window of rows may have missed, the best first.
+    leads: list[Term] = field(default_factory=list)
+
+    def individuals(self) -> set[Term]:
+        """Those that can be told from the rest."""
+        clued = (each for clues in self.clues.values() for clue in clues for each in clue.shares)
+        return {*(end.individual for end in (*self.comparisons, *self.degrees)), *self.features, *clued}

@@ -1,0 +1,41 @@
+"""What an ontology's subclass and subproperty axioms say of its names."""
+
+from collections import defaultdict
+from functools import cache
+from weakref import WeakKeyDictionary
+
+from sparql_abduct.datalog.tbox import CompiledTBox
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.rules import Inclusion, Role, property_of
+from sparql_abduct.logic.terms import Term, is_iri
+
+
+class NameHierarchy:
+    """The superclasses of a class, and the other spellings of a class or a role."""
+
+    def __init__(self, tbox: CompiledTBox) -> None:
+        self._roles = tbox.roles
+        self._above: dict[str, list[str]] = defaultdict(list)
+        for rule in tbox.rules:
+            if isinstance(rule, Inclusion) and len(rule.body) == 1:
+                self._above[rule.body[0]].append(rule.head)
+        self.superclasses = cache(self._superclasses)
+        self.equivalent_classes = cache(self._equivalent_classes)
+        self.equivalent_roles = cache(self._equivalent_roles)
+
+    def _superclasses(self, name: Term) -> frozenset[Term]:
+        return frozenset(filter(is_iri, reachable([name], lambda below: self._above.get(below, ()))))
+
+    def _equivalent_classes(self, name: Term) -> tuple[Term, ...]:
+        return tuple(sorted(other for other in self.superclasses(name) if name in self.superclasses(other)))
+
+    def _equivalent_roles(self, role: Role) -> tuple[Role, ...]:
+        above = (other for other in self._roles.supers(role) if is_iri(property_of(other)))
+        return tuple(sorted(other for other in above if self._roles.are_equivalent(role, other)))
+
+
+_HIERARCHIES: WeakKeyDictionary[CompiledTBox, NameHierarchy] = WeakKeyDictionary()
+
+
+def hierarchy_of(tbox: CompiledTBox) -> NameHierarchy:
+    return _HIERARCHIES.get(tbox) or _HIERARCHIES.setdefault(tbox, NameHierarchy(tbox))

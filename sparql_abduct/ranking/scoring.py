@@ -1,0 +1,194 @@
+"""The score of an explanation, and the reasons for it.
+
+Each fact gets odds: how much better the data would fit its own regularities with the fact than without.
+
+    a link    gap at one end × gap at the other × clues that join the two ÷ links of the property
+    a class   how usual it is beside the individual's other classes × how well the individual fits its members
+
+A fact is seldom lost, so it takes large odds to make it probable. The score is the sum of the logarithms of those
+probabilities. A further fact thus always costs, yet two plausible facts can beat one that is absurd.
+"""
+
+import math
+import statistics
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from sparql_abduct.logic.atoms import arity_of, object_of, predicate_of, subject_of, terms_of
+from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Atom, Term, is_blank, is_iri
+from sparql_abduct.ranking import reasons
+from sparql_abduct.ranking.evidence import End, Evidence
+from sparql_abduct.ranking.hierarchy import NameHierarchy
+from sparql_abduct.ranking.signals import Gap, fit
+
+# Stands for each stored individual that no sample has.
+ANYONE = "<>"
+
+_LOSS = 0.01
+# Priors, as odds.
+_UNCOMPARED = 0.3
+_UNUSED_NAME = 0.02
+_UNRELATED_CLASS = 0.02
+_SUBCLASS = 0.05
+_MISSING_CLASS = 30
+_SELF_LINK = 1e-9
+_NEW_INDIVIDUAL = 0.5
+_FACT_OF_NEW = 0.3
+# The odds of a class fall by e to this power, from a perfect fit to none.
+_MISFIT = 8
+_FEW_PEERS = 5
+
+
+class Weight(NamedTuple):
+    """Odds, with the sentences that give the counts behind them."""
+
+    odds: float
+    reasons: tuple[str, ...] = ()
+
+    def times(self, *others: "Weight") -> "Weight":
+        every = (self, *others)
+        return Weight(math.prod(each.odds for each in every), tuple(line for each in every for line in each.reasons))
+
+
+class Scorer:
+    """Weighs facts by one question's evidence."""
+
+    def __init__(self, evidence: Evidence, hierarchy: NameHierarchy) -> None:
+        self._evidence = evidence
+        self._hierarchy = hierarchy
+        self._link = cache(self._weigh_link)
+        self._end = cache(self._weigh_end)
+        self._membership = cache(self._weigh_membership)
+        self._sampled = cache(self._sampled_degrees)
+
+    def score(self, facts: Sequence[Atom]) -> tuple[float, tuple[str, ...]]:
+        """At most 0. Higher is likelier."""
+        weights = list(self._probabilities(facts))
+        lines = dict.fromkeys(line for weight in weights for line in weight.reasons)
+        return round(sum(math.log(weight.odds) for weight in weights), 3), tuple(lines)
+
+    def _probabilities(self, facts: Sequence[Atom]) -> Iterator[Weight]:
+        for fact in facts:
+            name, terms = predicate_of(fact), terms_of(fact)
+            if arity_of(fact) == 2 and subject_of(fact) == object_of(fact) != ANYONE:
+                yield Weight(_SELF_LINK, (reasons.SELF_LINK,))
+            elif all(map(is_blank, terms)):
+                # Whatever is new has a class and links of its own, and they are lost with it.
+                yield Weight(_FACT_OF_NEW * (1 + self._uses(name) / 1e4)).times(self._usage(name))
+            elif arity_of(fact) == 1:
+                yield _probable(self._membership(name, *terms))
+            else:
+                yield _probable(self._with_new(fact, facts) if any(map(is_blank, terms)) else self._link(*fact))
+
+    def _with_new(self, link: Atom, facts: Sequence[Atom]) -> Weight:
+        """A link to a fresh individual. Of which nothing else is said, it stands for a link to anything."""
+        name, (subject, value) = predicate_of(link), terms_of(link)
+        end, new = (End(value, inverse(name)), subject) if is_blank(subject) else (End(subject, name), value)
+        about_new = [fact for fact in facts if new in fact and fact != link]
+        weight = self._end(end, frozenset(predicate_of(fact) for fact in about_new if arity_of(fact) == 1))
+        if not about_new:
+            return weight.times(self._usage(name))
+        # It would have to get the paths that join linked pairs, too.
+        paths = (clue.reliability for clue in self._evidence.clues.get(end, ()) if clue.path)
+        odds = _NEW_INDIVIDUAL * (1 - max(paths, default=0)) / self._links(name)
+        degrees = self._sampled(inverse(end.role), frozenset())
+        if len(degrees) >= _FEW_PEERS:
+            # By Good and Turing, an unseen value is as likely as the share of links to values that have only one.
+            odds *= (degrees.count(1) + 0.5) / (sum(degrees) + 0.5)
+        is_taken = len(degrees) >= _FEW_PEERS and set(degrees) == {1}
+        return weight.times(self._usage(name), Weight(odds, (reasons.all_taken(end.role, len(degrees)),) * is_taken))
+
+    def _weigh_link(self, name: Term, subject: Term, value: Term) -> Weight:
+        if not is_iri(value):
+            return self._end(End(subject, name), frozenset()).times(self._usage(name), Weight(_FACT_OF_NEW))
+        ends = (End(subject, name), value), (End(value, inverse(name)), subject)
+        gaps = (self._end(end, self._classes_of(other, inverse(end.role))) for end, other in ends)
+        clued = [(end, other) for end, other in ends if end in self._evidence.clues]
+        joined = max((self._joined(*each) for each in clued), default=Weight(1))
+        return Weight(1 / self._links(name)).times(*gaps, joined, self._usage(name))
+
+    def _weigh_end(self, end: End, far_classes: Collection[Term]) -> Weight:
+        """`far_classes` are those of the link's other end."""
+        evidence = self._evidence
+        if (comparison := evidence.comparisons.get(end)) and comparison.peer_class:
+            gap, odds = comparison.gap(), comparison.gap().odds()
+            if far_classes:
+                # One that has its usual number of values may have one of the wrong class, but seldom.
+                gap = comparison.gap(far_classes)
+                odds = min(gap.odds(), odds * _MISSING_CLASS)
+            far = min(far_classes, default=None, key=lambda name: (evidence.uses.get(name, math.inf), name))
+            return Weight(odds, reasons.of_gap(end, gap, comparison.peer_class, far))
+        if end in evidence.degrees:
+            alike = self._sampled(end.role, evidence.classes[end.individual])
+            gap = Gap(evidence.degrees[end], alike if len(alike) >= _FEW_PEERS else self._sampled(end.role, frozenset()))
+            return Weight(gap.odds(), reasons.of_gap(end, gap, None, None))
+        if degrees := self._sampled(end.role, frozenset()):
+            return Weight(0.9 * statistics.median_low(Gap(degree, degrees).odds() for degree in degrees))
+        # An individual that was left out of the samples is far from the question's own.
+        is_left_out = evidence.comparisons and not comparison
+        return Weight(_UNCOMPARED * (_UNUSED_NAME if is_left_out else 1))
+
+    def _classes_of(self, individual: Term, role: Role) -> frozenset[Term]:
+        """For one that was not sampled, the commonest among those that were."""
+        classes = self._evidence.classes
+        if individual in classes:
+            return classes[individual]
+        return statistics.mode([classes[each] for each in self._evidence.samples.get(role, ())] or [frozenset()])
+
+    def _sampled_degrees(self, role: Role, classes: frozenset[Term]) -> list[int]:
+        """Of the sampled candidates that have these classes."""
+        evidence = self._evidence
+        sample = evidence.samples.get(role, ())
+        return [evidence.degrees[End(each, role)] for each in sample if classes <= evidence.classes[each]]
+
+    def _joined(self, end: End, other: Term) -> Weight:
+        """With a clue, the link goes to one of the few that it points to, in place of one of all."""
+        clues = self._evidence.clues[end]
+        degrees = self._sampled(inverse(end.role), frozenset())
+        choices = self._links(property_of(end.role)) * (len(degrees) + 1) / (sum(degrees) + 1)
+        lifts = [1 - clue.reliability + clue.reliability * clue.shares.get(other, 0) * choices for clue in clues]
+        lines = (reasons.of_clue(end, other, clue) for clue, lift in zip(clues, lifts, strict=True) if lift > 1)
+        # Clues overlap, so the best counts in full and the others only settle ties.
+        best, *rest = sorted(lifts, reverse=True) or [1]
+        return Weight(best * math.prod(lift**0.2 for lift in rest), tuple(lines))
+
+    def _weigh_membership(self, name: Term, individual: Term) -> Weight:
+        evidence = self._evidence
+        classes, weight = evidence.classes.get(individual), Weight(_UNCOMPARED * _UNRELATED_CLASS)
+        if classes:
+            is_narrower = not classes.isdisjoint(self._hierarchy.superclasses(name))
+            prior = _SUBCLASS if is_narrower else _UNRELATED_CLASS
+            comparison = evidence.comparisons.get(End(individual, TYPE))
+            peers = comparison.of_peers.values() if comparison else ()
+            have = sum(name in some for some in peers)
+            lines = reasons.of_second_class(individual, name, comparison, have)
+            weight = Weight((have + prior) / (len(peers) - have + 1) + prior * is_narrower, lines)
+        elif classes is not None:
+            # One that the data says nothing of is as likely to be a slip as to lack a class.
+            is_described = individual in evidence.features
+            weight = Weight(_MISSING_CLASS if is_described else 1, (reasons.unclassified(individual),))
+        if individual in evidence.features:
+            members = evidence.members.get(name, {})
+            likeness = fit(evidence.features[individual], members)
+            popularity = (self._uses(name) / (self._uses(name) + _FEW_PEERS)) or 1
+            lines = (reasons.of_fit(individual, name, likeness, len(members)),) if members else ()
+            weight = weight.times(Weight(popularity * math.exp(_MISFIT * min(0, likeness - 0.8)), lines))
+        return weight.times(self._usage(name))
+
+    def _uses(self, name: Term) -> int:
+        return self._evidence.uses.get(name, 0)
+
+    def _links(self, name: Term) -> int:
+        """A property gains nothing from having no links to share the odds with."""
+        return (self._uses(name) or max(self._evidence.uses.values(), default=0)) + 1
+
+    def _usage(self, name: Term) -> Weight:
+        if self._uses(name):
+            return Weight(1)
+        return Weight(_UNUSED_NAME, (reasons.unused(name),) * (name in self._evidence.uses))
+
+
+def _probable(weight: Weight) -> Weight:
+    return weight._replace(odds=weight.odds * _LOSS / (1 + weight.odds * _LOSS))

@@ -1,0 +1,159 @@
+"""The bounded samples from which likelihood is judged: peers, their links, and the paths beside those links.
+
+A survey is a SELECT over ?x, ?y, ?z and ?w. Many go into one request. A `Group` says whom a survey is about.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NewType, TypeAlias
+
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term, is_literal
+from sparql_abduct.sparql.pattern_text import union, values_clause
+from sparql_abduct.store.base import Store
+from sparql_abduct.values.literals import literal_parts
+
+Survey = NewType("Survey", str)
+# A pattern that binds ?x to a bounded number of individuals.
+Group = NewType("Group", str)
+Rows: TypeAlias = list[dict[str, Term]]
+# One or two roles in a row.
+Path: TypeAlias = tuple[Role, ...]
+
+# Counts stop here, and so do searches through a class. Both then cost the same on a store of any size.
+MOST_COUNTED = 2_000
+MOST_SEARCHED = 10_000
+MOST_LINKS = 240
+MOST_REACHED = 48
+PAIRS = 8
+_MOST_MIXED = 1_000
+_MOST_SURVEYS = 96
+
+# Each way in which one or two links may join ?x and ?y, by the directions of its steps. Every step is read from its
+# subject, since an individual has few links of its own and may have millions that point to it.
+_ROUTES = {
+    ">": "?x ?z ?y",
+    "<": "?y ?z ?x",
+    ">>": "?x ?z ?m . ?m ?w ?y",
+    "><": "?x ?z ?m . ?y ?w ?m",
+    "<<": "?y ?w ?m . ?m ?z ?x",
+}
+
+
+class Surveyor:
+    """One question's surveys of the store. None is sent twice."""
+
+    def __init__(self, store: Store, graphs: Sequence[str], deadline: Deadline) -> None:
+        self._store = store
+        self._graphs = graphs
+        self._deadline = deadline
+        self._replies: dict[Survey, Rows] = {}
+
+    def send(self, surveys: Iterable[Survey]) -> None:
+        new = [survey for survey in dict.fromkeys(surveys) if survey not in self._replies]
+        for start in range(0, len(new), _MOST_SURVEYS):
+            batch = new[start : start + _MOST_SURVEYS]
+            patterns = (f'{{ {survey} }} BIND("{number}" AS ?survey)' for number, survey in enumerate(batch))
+            rows = self._store.select(f"SELECT * WHERE {{ {union(patterns)} }}", self._deadline, self._graphs)
+            self._replies.update({survey: [] for survey in batch})
+            for row in rows:
+                self._replies[batch[number_in(row.pop("survey"))]].append(row)
+
+    def rows(self, survey: Survey) -> Rows:
+        """Empty for a survey that was never answered."""
+        return self._replies.get(survey, [])
+
+
+def number_in(literal: Term) -> int:
+    return int(literal_parts(literal).lexical)
+
+
+def these(individuals: Iterable[Term]) -> Group:
+    return Group(values_clause("?x", individuals))
+
+
+def members(name: Term, most: int) -> Group:
+    return Group(f"{{ SELECT ?x {{ ?x a {name} }} LIMIT {most} }}")
+
+
+def mixed_members(name: Term, most: int) -> Group:
+    """Members in the order of a hash. A store's own order follows its files, in which neighbours are alike."""
+    return Group(f"{{ SELECT ?x {{ {members(name, _MOST_MIXED)} }} ORDER BY MD5(STR(?x)) LIMIT {most} }}")
+
+
+def having(roles: Sequence[Role], most: int) -> Group:
+    return Group(f"{{ SELECT ?x {{ {_link(roles, '?any')} }} LIMIT {most} }}")
+
+
+def reached(start: Term, path: Path) -> Group:
+    steps = _step(start, path[0], "?m") + " . " + _step("?m", path[1], "?x") if path[1:] else _step(start, *path, "?x")
+    return Group(f"{{ SELECT DISTINCT ?x {{ {steps} }} LIMIT {MOST_REACHED} }}")
+
+
+def lacking(name: Term, roles: Sequence[Role], most: int) -> Group:
+    """Members of the class with no link by any of the roles."""
+    tests = " ".join(f"FILTER NOT EXISTS {{ {_step('?x', role, '?any')} }}" for role in roles)
+    return Group(f"{{ SELECT ?x {{ {members(name, MOST_SEARCHED)} {tests} }} LIMIT {most} }}")
+
+
+def named_like(name: Term, tokens: Sequence[str], most: int) -> Group:
+    """The members of the class whose IRI has the most of the tokens, which consist of letters and digits."""
+    hits = " + ".join(f'IF(CONTAINS(STR(?x), "{token}"), 1, 0)' for token in tokens)
+    found = f"{members(name, MOST_SEARCHED)} BIND({hits} AS ?hits) FILTER(?hits > 0)"
+    return Group(f"{{ SELECT ?x {{ {found} }} ORDER BY DESC(?hits) STRLEN(STR(?x)) ?x LIMIT {most} }}")
+
+
+def uses(name: Term, *, is_class: bool) -> Survey:
+    """?z is the number of the name's members or links."""
+    triple = f"?x a {name}" if is_class else f"?x {name} ?y"
+    return Survey(f"SELECT (COUNT(*) AS ?z) {{ SELECT ?x {{ {triple} }} LIMIT {MOST_COUNTED} }}")
+
+
+def classes(group: Group) -> Survey:
+    """?z is a class of ?x, if it has one."""
+    return Survey(f"SELECT ?x ?z {{ {group} OPTIONAL {{ ?x a ?z }} }} LIMIT {MOST_COUNTED}")
+
+
+def links(group: Group, roles: Sequence[Role]) -> Survey:
+    """?y is a value of ?x, if it has one, and ?z is a class of that value. Of several roles, ?w is the property."""
+    spelt = union(f"{_step('?x', role, '?y')} BIND({property_of(role)} AS ?w)" for role in roles)
+    optional = f"OPTIONAL {{ {spelt if roles[1:] else _link(roles, '?y')} OPTIONAL {{ ?y a ?z }} }}"
+    return Survey(f"SELECT ?x ?y ?z ?w {{ {group} {optional} }} LIMIT {MOST_LINKS}")
+
+
+def degrees(group: Group, roles: Sequence[Role]) -> Survey:
+    """?y is the number of values that ?x has, and ?z is a class of ?x."""
+    optional = f"OPTIONAL {{ ?x a ?z }} OPTIONAL {{ {_link(roles, '?value')} }}"
+    rows = f"SELECT ?x ?z ?value {{ {group} {optional} }} LIMIT {MOST_COUNTED}"
+    return Survey(f"SELECT ?x ?z (COUNT(DISTINCT ?value) AS ?y) {{ {rows} }} GROUP BY ?x ?z")
+
+
+def properties(group: Group, *, outward: bool) -> Survey:
+    """?z is a property of which ?x is a subject, or else an object."""
+    triple = "?x ?z ?y" if outward else "?y ?z ?x"
+    return Survey(f"SELECT DISTINCT ?x ?z {{ SELECT ?x ?z {{ {group} {triple} }} LIMIT {MOST_COUNTED // 4} }}")
+
+
+def routes(group: Group, roles: Sequence[Role]) -> dict[str, Survey]:
+    """For a few linked pairs ?x and ?y, the properties ?z and ?w of each route between them. `path_in` reads a row."""
+    pairs = f"{{ SELECT ?x ?y {{ {group} {_link(roles, '?y')} }} LIMIT {PAIRS} }}"
+    return {
+        route: Survey(f"SELECT DISTINCT ?x ?y ?z ?w {{ SELECT * {{ {pairs} {steps} }} LIMIT {MOST_LINKS} }}")
+        for route, steps in _ROUTES.items()
+    }
+
+
+def path_in(route: str, row: dict[str, Term]) -> Path | None:
+    """None for a route through a class, which says no more than that the two are peers."""
+    names = [row[variable] for variable in "zw"[: len(route)]]
+    if TYPE in names or is_literal(row["y"]):
+        return None
+    return tuple(name if way == ">" else inverse(name) for name, way in zip(names, route, strict=True))
+
+
+def _link(roles: Sequence[Role], value: str) -> str:
+    return union(_step("?x", role, value) for role in roles) if roles[1:] else _step("?x", roles[0], value)
+
+
+def _step(start: str, role: Role, end: str) -> str:
+    return f"{end} {role[1:]} {start}" if role[0] == "^" else f"{start} {role} {end}"
