@@ -48,11 +48,11 @@ class Probe:
 
     def _is_local(self, pattern: Pattern) -> bool:
         """Whether it has a fresh individual, and needs no scan for its stored ones."""
-        parts = parts_of(pattern, self.problem)
+        parts = parts_of(pattern, self.problem.abducibles)
         return bool(parts.free) and all(map(constants_of, components(parts.stored)))
 
     def _instances(self, pattern: Pattern, individuals: Sequence[Term]) -> Iterator[Pattern]:
-        parts = parts_of(pattern, self.problem)
+        parts = parts_of(pattern, self.problem.abducibles)
         scanned = variables_of(atom for part in components(parts.stored) if not constants_of(part) for atom in part)
         for variable in variables_of(pattern.facts):
             if variable in scanned or (variable in parts.free and self.mode != "representative"):

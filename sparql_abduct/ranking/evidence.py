@@ -1,17 +1,18 @@
 """What the samples of one question show. It is plain data, and may be empty: scores then rest on priors."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.rules import Role
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import OWL, THING, Term, can_be_named
 from sparql_abduct.ranking.signals import Gap
-from sparql_abduct.retrieval.surveys import Path
+from sparql_abduct.retrieval.surveys import Path, Rows, number_in
 
 # An individual's values for one role, each with its classes.
 Values: TypeAlias = Mapping[Term, Collection[Term]]
+_NO_CLASSES = {THING, f"<{OWL}NamedIndividual>"}
 
 
 class End(NamedTuple):
@@ -39,9 +40,11 @@ class Comparison(NamedTuple):
 
 
 class Clue(NamedTuple):
-    """Something besides the link that joins linked pairs: a path, or with none a rare token in both names."""
+    """Something besides the link that joins linked pairs: a path between the two, or a likeness of their names."""
 
-    path: Path | None
+    path: Path
+    # In words, for a clue that is no path.
+    likeness: str
     # Of so many linked pairs of peers, so many have it.
     pairs: int
     hits: int
@@ -74,7 +77,27 @@ class Evidence:
     # Promising individuals that the search's window of rows may have missed, the best first.
     leads: list[Term] = field(default_factory=list)
 
+    def note_degrees(self, role: Role, rows: Rows) -> list[Term]:
+        """Takes in the reply to `surveys.degrees`, and gives its individuals."""
+        rows = [row for row in rows if "x" in row and can_be_named(row["x"])]
+        self.degrees |= {End(row["x"], role): number_in(row["y"]) for row in rows}
+        found = classes_in(rows)
+        self.classes |= {each: telling(names) for each, names in found.items()}
+        return sorted(found)
+
     def individuals(self) -> set[Term]:
         """Those that can be told from the rest."""
         clued = (each for clues in self.clues.values() for clue in clues for each in clue.shares)
         return {*(end.individual for end in (*self.comparisons, *self.degrees)), *self.features, *clued}
+
+
+def telling(names: Iterable[Term]) -> frozenset[Term]:
+    """The classes that tell one individual from another."""
+    return frozenset(name for name in names if can_be_named(name) and name not in _NO_CLASSES)
+
+
+def classes_in(rows: Rows) -> dict[Term, list[Term]]:
+    found: dict[Term, list[Term]] = defaultdict(list)
+    for row in rows:
+        found[row["x"]] += [row["z"]] if "z" in row else []
+    return found

@@ -1,25 +1,26 @@
-"""Gathers the evidence for some families, in at most four rounds of bounded surveys.
+"""Gathers the evidence for some families, in a few rounds of bounded surveys.
 
 1. Without a summary, how much each class and property is used. A summary has the same counts.
 2. The classes of the individuals that many candidates share, unless the search has read them.
-3. Those individuals beside their peers, a sample of the other candidates, and what joins the peers' linked pairs.
-4. The leads: candidates that are joined in such a way, or that lack a link which their peers have.
+3. Those individuals beside their peers, and a sample of the other candidates.
+4. Where there are stored candidates to choose from, the clues and the leads.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import chain, islice
 from typing import TypeVar
 
 from sparql_abduct.abduction.canonical_forms import is_column
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import OWL, THING, TYPE, Term, can_be_named, is_iri
-from sparql_abduct.ranking.evidence import Clue, Comparison, End, Evidence
+from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri
+from sparql_abduct.ranking.clues import Trail, follow_clues
+from sparql_abduct.ranking.evidence import Comparison, End, Evidence, classes_in, telling
 from sparql_abduct.ranking.hierarchy import NameHierarchy
-from sparql_abduct.ranking.signals import Gap, common_tokens, name_shares, tokens_of, words_of
+from sparql_abduct.ranking.signals import spread, words_of
 from sparql_abduct.retrieval import surveys
-from sparql_abduct.retrieval.surveys import Group, Path, Rows, Survey, Surveyor
+from sparql_abduct.retrieval.surveys import Group, Rows, Survey, Surveyor
 from sparql_abduct.store.summary import Census
 
 T = TypeVar("T")
@@ -29,17 +30,11 @@ PEERS = 32
 MOST_CLASSES = 10
 MOST_PROPERTIES = 4
 _MOST_NAMES = 400
-_MOST_ENDS = 12
+_MOST_ENDS = 16
 _MOST_CLASSIFIED = 8
 _MEMBERS = 6
 # A column with no more values is not a choice among many: each value is compared with its own peers.
 _FEW_VALUES = 3
-_PATHS = 3
-_TOKENS = 6
-_LEADS = 12
-# Of a clue's reliability: below the first it is not followed, and above the second no class is searched.
-_WEAK, _STRONG = 0.2, 0.8
-_NO_CLASSES = {THING, f"<{OWL}NamedIndividual>"}
 
 
 class Gatherer:
@@ -67,16 +62,15 @@ class Gatherer:
                 names |= {property_of(other): not ends[1:] for name in choices for other in (name, *spellings(name))}
         self._count(dict(islice(names.items(), _MOST_NAMES)))
 
-    def gather(self, families: Sequence[Family]) -> None:
-        """`families` have been counted, and the smallest come first."""
+    def gather(self, families: Sequence[Family], *, are_whole: bool) -> None:
+        """`families` have been counted, and the smallest come first. `are_whole` if they have all of their rows."""
         ends, classified = self._places(families)
         self._classify([*(end.individual for end in ends), *classified])
         compared = [*ends, *(End(each, TYPE) for each in classified if self.evidence.classes[each])]
         samples: dict[Role, list[Term]] = {}
-        for end, others in ends.items():
+        for end, others in sorted(ends.items(), key=lambda entry: -len(entry[1])):
             if len(others) > _FEW_VALUES:
-                samples.setdefault(inverse(end.role), _spread(others, PEERS))
-        routes = {end: surveys.routes(self._peers(end), self._spelt(end.role)) for end in ends if ends[end]}
+                samples.setdefault(inverse(end.role), spread(others, PEERS))
         sampled = {role: surveys.degrees(surveys.these(some), self._spelt(role)) for role, some in samples.items()}
         names = dict.fromkeys(chain.from_iterable(classified.values()))
         groups = {name: surveys.members(name, _MEMBERS) for name in names}
@@ -84,19 +78,21 @@ class Gatherer:
         self._surveyor.send(
             chain(
                 *map(self._comparing, compared),
-                *(some.values() for some in routes.values()),
                 sampled.values(),
                 *map(_describing, groups.values()),
             )
         )
         self.evidence.comparisons |= {end: self._comparison(end) for end in compared}
         for role, survey in sampled.items():
-            self.evidence.samples[role] = self._note_degrees(role, survey)
+            self.evidence.samples[role] = self.evidence.note_degrees(role, self._surveyor.rows(survey))
         self.evidence.members = {name: self._features(groups[name]) for name in names}
         for each in classified.keys() & groups.keys():
             self.evidence.features[each] = self._features(groups[each]).get(each, words_of(each))
-        self._follow({end: self._paths(some) for end, some in routes.items()}, ends)
-        self._respell(ends)
+        trails = [Trail(end, ends[end], self.evidence, self._spelt, are_all=are_whole) for end in ends if ends[end]]
+        try:
+            follow_clues(trails, self._surveyor)
+        finally:
+            self._respell(ends)
 
     def compare(self, end: End) -> Comparison:
         """One individual beside its peers. It takes no request if it was among those gathered."""
@@ -106,11 +102,13 @@ class Gatherer:
         self._surveyor.send(self._comparing(end))
         return self._comparison(end)
 
-    def _respell(self, ends: Iterable[End]) -> None:
-        """Notes how the peers spell each link, and files the evidence under every spelling."""
+    def _respell(self, ends: Mapping[End, Sequence[Term]]) -> None:
+        """Notes how the peers spell their links to such as the candidates, and files the evidence under every spelling."""
         evidence, spellings = self.evidence, self._hierarchy.equivalent_roles
-        for survey in chain.from_iterable(map(self._comparing, ends)):
-            evidence.spelt.update(row["w"] for row in self._surveyor.rows(survey) if "w" in row)
+        for end, candidates in ends.items():
+            far = {name for each in candidates for name in evidence.classes.get(each, ())}
+            rows = [row for survey in self._comparing(end) for row in self._surveyor.rows(survey) if "w" in row]
+            evidence.spelt.update(row["w"] for row in [row for row in rows if row.get("z") in far] or rows)
 
         def respelt(by_end: dict[End, T]) -> dict[End, T]:
             others = {End(each, other): value for (each, role), value in by_end.items() for other in spellings(role)}
@@ -160,9 +158,9 @@ class Gatherer:
         if unknown := [each for each, names in found.items() if names is None]:
             survey = surveys.classes(surveys.these(unknown))
             self._surveyor.send([survey])
-            read = _classes_in(self._surveyor.rows(survey))
+            read = classes_in(self._surveyor.rows(survey))
             found |= {each: read.get(each) for each in unknown}
-        self.evidence.classes |= {each: _telling(names or ()) for each, names in found.items()}
+        self.evidence.classes |= {each: telling(names or ()) for each, names in found.items()}
         several = (names for each in found if len(names := self.evidence.classes[each]) > 1)
         self._count(dict.fromkeys(sorted(chain.from_iterable(several)), True))
 
@@ -172,10 +170,10 @@ class Gatherer:
         names = self.evidence.classes[individual]
         return min(names, key=lambda name: (uses.get(name, 0) < 2, uses.get(name, 0), name), default=None)
 
-    def _peers(self, end: End, members: Callable[[Term, int], Group] = surveys.members) -> Group:
+    def _peers(self, end: End) -> Group:
         """Without a class, those with the role will do as a source of linked pairs."""
         name = self._peer_class(end.individual)
-        return members(name, PEERS) if name else surveys.having(self._spelt(end.role), PEERS)
+        return surveys.mixed_members(name, PEERS) if name else surveys.having(self._spelt(end.role), PEERS)
 
     def _spelt(self, role: Role) -> list[Role]:
         """The spellings of the role that the data uses."""
@@ -183,7 +181,7 @@ class Gatherer:
         return [other for other in spellings if self.evidence.uses.get(property_of(other))] or [role]
 
     def _comparing(self, end: End) -> list[Survey]:
-        groups = surveys.these([end.individual]), self._peers(end, surveys.mixed_members)
+        groups = surveys.these([end.individual]), self._peers(end)
         return [surveys.links(group, self._spelt(end.role)) for group in groups]
 
     def _comparison(self, end: End) -> Comparison:
@@ -191,104 +189,12 @@ class Gatherer:
         peers.pop(end.individual, None)
         return Comparison(own.get(end.individual, {}), self._peer_class(end.individual), peers)
 
-    def _note_degrees(self, role: Role, survey: Survey) -> list[Term]:
-        rows = [row for row in self._surveyor.rows(survey) if "x" in row and can_be_named(row["x"])]
-        self.evidence.degrees |= {End(row["x"], role): surveys.number_in(row["y"]) for row in rows}
-        found = _classes_in(rows)
-        self.evidence.classes |= {each: _telling(names) for each, names in found.items()}
-        return sorted(found)
-
     def _features(self, group: Group) -> dict[Term, set[str]]:
         features: dict[Term, set[str]] = {}
         for mark, survey in zip(("", "^"), _describing(group), strict=True):
             for row in self._surveyor.rows(survey):
                 features.setdefault(row["x"], words_of(row["x"])).update([mark + row["z"]] * (row["z"] != TYPE))
         return features
-
-    def _paths(self, routes: dict[str, Survey]) -> list[Clue]:
-        """The paths that join the most pairs. Each pair is found by the link itself, too."""
-        joined: dict[Path | None, set[tuple[Term, Term]]] = defaultdict(set)
-        for route, survey in routes.items():
-            for row in self._surveyor.rows(survey):
-                joined[surveys.path_in(route, row)].add((row["x"], row["y"]))
-        pairs = len(set().union(*joined.values()))
-        clues = [Clue(path, pairs, len(some), {}) for path, some in joined.items() if path]
-        return sorted(clues, key=lambda clue: (-clue.hits, len(clue.path or ()), clue.path))
-
-    def _follow(self, paths: dict[End, list[Clue]], candidates: dict[End, list[Term]]) -> None:
-        followed: dict[End, list[tuple[Clue, Survey]]] = {}
-        searched: dict[End, list[Survey]] = {}
-        for end, clues in paths.items():
-            back, roles = self._spelt(inverse(end.role)), set(self._hierarchy.equivalent_roles(end.role))
-            # The link itself is no clue, and nor is a path that starts with it or ends with it.
-            apart = (clue for clue in clues if roles.isdisjoint(clue.path or ()) and clue.reliability > _WEAK)
-            followed[end] = [
-                (clue, surveys.degrees(surveys.reached(end.individual, clue.path or ()), back))
-                for clue in islice(apart, _PATHS)
-            ]
-            is_pinned = any(clue.reliability > _STRONG and len(clue.path or ()) == 1 for clue, _ in followed[end])
-            groups = () if is_pinned else self._searches(end, candidates[end])
-            searched[end] = [surveys.degrees(group, back) for group in groups]
-        self._surveyor.send(chain((survey for some in followed.values() for _, survey in some), *searched.values()))
-        for end in paths:
-            back, clues = inverse(end.role), []
-            for clue, survey in followed[end]:
-                found = [each for each in self._note_degrees(back, survey) if each != end.individual]
-                # A path that reaches more than were read narrows nothing down.
-                if len(found) < surveys.MOST_REACHED - 1:
-                    clues.append(clue._replace(shares={each: 1 / len(found) for each in found}))
-            leads = [each for survey in searched[end] for each in self._note_degrees(back, survey)]
-            leads += (each for clue in clues for each in clue.shares)
-            if (named := self._named_alike(end, candidates[end])).reliability > _WEAK:
-                pool = dict.fromkeys([*leads, *_spread(candidates[end], _MOST_NAMES)])
-                clues.append(named._replace(shares=name_shares(end.individual, pool, self._common(end, candidates[end]))))
-            self.evidence.clues[end] = clues
-            self.evidence.leads += self._best(end, leads)
-
-    def _best(self, end: End, leads: Iterable[Term]) -> list[Term]:
-        evidence, back = self.evidence, inverse(end.role)
-        sample = evidence.samples.get(back, ())
-        usual, degrees = {evidence.classes[each] for each in sample}, [evidence.degrees[End(x, back)] for x in sample]
-
-        def promise(lead: Term) -> tuple[bool, float, float, Term]:
-            share = sum(clue.reliability * clue.shares.get(lead, 0) for clue in evidence.clues[end])
-            gap = Gap(evidence.degrees[End(lead, back)], degrees)
-            return evidence.classes[lead] not in usual, -share, -gap.odds(), lead
-
-        return sorted(set(leads), key=promise)[:_LEADS]
-
-    def _searches(self, end: End, candidates: Sequence[Term]) -> Iterator[Group]:
-        """Through the commonest classes of the candidates: for a like name, and for those who lack the link.
-
-        The values that several peers share are leads too.
-        """
-        back, evidence = inverse(end.role), self.evidence
-        sample = evidence.samples.get(back, []) if len(candidates) > PEERS else []
-        values = Counter(value for some in evidence.comparisons[end].of_peers.values() for value in sorted(some))
-        if sample and (shared := [each for each, count in values.most_common(_LEADS) if count > 1 and is_iri(each)]):
-            yield surveys.these(shared)
-        counts = Counter(name for each in sample for name in sorted(evidence.classes[each]))
-        rare = sorted(tokens_of(end.individual) - self._common(end, candidates), key=lambda token: (-len(token), token))
-        for name, count in counts.most_common(2):
-            if rare and self._named_alike(end, candidates).reliability > _WEAK:
-                yield surveys.named_like(name, rare[:_TOKENS], _LEADS)
-            linked = sum(name in evidence.classes[each] and evidence.degrees[End(each, back)] > 0 for each in sample)
-            if linked > _STRONG * count:
-                yield surveys.lacking(name, self._spelt(back), _LEADS)
-
-    def _common(self, end: End, candidates: Sequence[Term]) -> set[str]:
-        """The tokens that many names have, at this end or at the other."""
-        sample = self.evidence.samples.get(inverse(end.role), candidates)
-        peers = self.evidence.comparisons[end].of_peers
-        values = {value for some in peers.values() for value in some}
-        return common_tokens({*sample, *values}) | common_tokens(peers)
-
-    def _named_alike(self, end: End, candidates: Sequence[Term]) -> Clue:
-        """Whether a peer shares a rare token with one of its values."""
-        common = self._common(end, candidates)
-        linked = {peer: some for peer, some in self.evidence.comparisons[end].of_peers.items() if some}
-        hits = sum(any((tokens_of(peer) & tokens_of(value)) - common for value in some) for peer, some in linked.items())
-        return Clue(None, len(linked), hits, {})
 
 
 def in_use(names: Iterable[Term], evidence: Evidence, most: int) -> list[Term]:
@@ -301,24 +207,8 @@ def _stored_at(family: Family, place: Term) -> list[Term]:
     return list(filter(can_be_named, terms))
 
 
-def _spread(terms: Sequence[Term], most: int) -> list[Term]:
-    """A sample from all over, since neighbours in a list are alike."""
-    return list(terms) if len(terms) <= most else [terms[step * len(terms) // most] for step in range(most)]
-
-
 def _describing(group: Group) -> list[Survey]:
     return [surveys.properties(group, outward=True), surveys.properties(group, outward=False)]
-
-
-def _telling(names: Iterable[Term]) -> frozenset[Term]:
-    return frozenset(name for name in names if can_be_named(name) and name not in _NO_CLASSES)
-
-
-def _classes_in(rows: Rows) -> dict[Term, list[Term]]:
-    found: dict[Term, list[Term]] = defaultdict(list)
-    for row in rows:
-        found[row["x"]] += [row["z"]] if "z" in row else []
-    return found
 
 
 def _values_in(rows: Rows) -> dict[Term, dict[Term, set[Term]]]:

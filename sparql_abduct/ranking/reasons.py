@@ -22,8 +22,8 @@ def _more(own: int) -> str:
 
 
 def of_clue(end: End, other: Term, clue: Clue) -> str:
-    steps = " and then ".join(quoted(property_of(role)) for role in clue.path or ())
-    joined = f"are joined by {steps}" if steps else "have a rare part of their names in common"
+    steps = " and then ".join(quoted(property_of(role)) for role in clue.path)
+    joined = f"are joined by {steps}" if steps else clue.likeness
     return f"{end.individual} and {other} {joined}, like {clue.hits} of {counted(clue.pairs, 'linked pair')}."
 
 

@@ -30,14 +30,15 @@ _LOSS = 0.01
 # Priors, as odds.
 _UNCOMPARED = 0.3
 _UNUSED_NAME = 0.02
-_UNRELATED_CLASS = 0.02
+_UNRELATED_CLASS = 0.002
 _SUBCLASS = 0.05
 _MISSING_CLASS = 30
-_SELF_LINK = 1e-9
+_SELF_LINK = 1e-30
 _NEW_INDIVIDUAL = 0.5
 _FACT_OF_NEW = 0.3
 # The odds of a class fall by e to this power, from a perfect fit to none.
 _MISFIT = 8
+_CLASS_MATTERS = 30
 _FEW_PEERS = 5
 
 
@@ -115,9 +116,11 @@ class Scorer:
         if (comparison := evidence.comparisons.get(end)) and comparison.peer_class:
             gap, odds = comparison.gap(), comparison.gap().odds()
             if far_classes:
-                # One that has its usual number of values may have one of the wrong class, but seldom.
-                gap = comparison.gap(far_classes)
-                odds = min(gap.odds(), odds * _MISSING_CLASS)
+                # The count of all values sets bounds, as a sample may miss a class, or a value may lack its own.
+                typed = comparison.gap(far_classes)
+                gap = typed if any(typed.of_peers) or odds < 1 else gap
+                odds = min(max(typed.odds(), odds / _CLASS_MATTERS), odds * _CLASS_MATTERS)
+                far_classes = far_classes if gap is typed else ()
             far = min(far_classes, default=None, key=lambda name: (evidence.uses.get(name, math.inf), name))
             return Weight(odds, reasons.of_gap(end, gap, comparison.peer_class, far))
         if end in evidence.degrees:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from sparql_abduct.logic.terms import Term, is_iri
+from sparql_abduct.results.names import local_name
 
 # Among so many values, one more or less is chance.
 MANY_VALUES = 6
@@ -54,7 +55,18 @@ def tokens_of(term: Term) -> frozenset[str]:
 
 def words_of(term: Term) -> set[str]:
     """The words of the local name, without numbers."""
-    return {word.lower() for word in _WORD.findall(re.split("[#/:]", term.rstrip("/>"))[-1])}
+    return {word.lower() for word in _WORD.findall(local_name(term))}
+
+
+def is_prefix(term: Term, other: Term) -> bool:
+    """Whether the other's local name starts with this one's, and then with a new word."""
+    start, whole = local_name(term), local_name(other)
+    return whole.startswith(start) and not whole[len(start) : len(start) + 1].isalnum() and start != whole
+
+
+def spread(terms: Sequence[Term], most: int) -> list[Term]:
+    """A sample from all over, since neighbours in a list are alike."""
+    return list(terms) if len(terms) <= most else [terms[step * len(terms) // most] for step in range(most)]
 
 
 def common_tokens(terms: Collection[Term]) -> set[str]:

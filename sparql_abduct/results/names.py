@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from functools import lru_cache
+from urllib.parse import unquote
 
 import pyoxigraph as ox
 
@@ -39,6 +40,11 @@ def labels_in(language: str, labels: Mapping[Term, Mapping[str, str]]) -> dict[T
         if ranks := [(tag.lower() != wanted, readable.index(base), tag) for tag, base in bases if base in readable]:
             chosen[term] = texts[min(ranks)[-1]]
     return chosen
+
+
+def local_name(iri: Term) -> str:
+    """What follows the last #, / or colon, without percent-encoding."""
+    return unquote(re.split("[#/:]", iri[1:-1].rstrip("/#"))[-1])
 
 
 def _gist(label: str) -> str:

@@ -8,7 +8,7 @@ from typing import NewType, TypeAlias
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import TYPE, Term, is_literal
+from sparql_abduct.logic.terms import TYPE, Term
 from sparql_abduct.sparql.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
 from sparql_abduct.values.literals import literal_parts
@@ -25,12 +25,11 @@ MOST_COUNTED = 2_000
 MOST_SEARCHED = 10_000
 MOST_LINKS = 240
 MOST_REACHED = 48
-PAIRS = 8
 _MOST_MIXED = 1_000
 _MOST_SURVEYS = 96
 
-# Each way in which one or two links may join ?x and ?y, by the directions of its steps. Every step is read from its
-# subject, since an individual has few links of its own and may have millions that point to it.
+# Ways in which one or two links may join ?x and ?y, by the directions of their steps. These steps are read from their
+# subjects, since an individual has few links of its own and may have millions that point to it.
 _ROUTES = {
     ">": "?x ?z ?y",
     "<": "?y ?z ?x",
@@ -77,7 +76,7 @@ def members(name: Term, most: int) -> Group:
 
 
 def mixed_members(name: Term, most: int) -> Group:
-    """Members in the order of a hash. A store's own order follows its files, in which neighbours are alike."""
+    """Some members, in the order of a hash. A store's own order follows its files, in which neighbours are alike."""
     return Group(f"{{ SELECT ?x {{ {members(name, _MOST_MIXED)} }} ORDER BY MD5(STR(?x)) LIMIT {most} }}")
 
 
@@ -134,19 +133,24 @@ def properties(group: Group, *, outward: bool) -> Survey:
     return Survey(f"SELECT DISTINCT ?x ?z {{ SELECT ?x ?z {{ {group} {triple} }} LIMIT {MOST_COUNTED // 4} }}")
 
 
-def routes(group: Group, roles: Sequence[Role]) -> dict[str, Survey]:
-    """For a few linked pairs ?x and ?y, the properties ?z and ?w of each route between them. `path_in` reads a row."""
-    pairs = f"{{ SELECT ?x ?y {{ {group} {_link(roles, '?y')} }} LIMIT {PAIRS} }}"
+def routes(pairs: Sequence[tuple[Term, Term]]) -> dict[str, Survey]:
+    """The properties ?z and ?w of each route between ?x and ?y, for these pairs. `path_in` reads a row."""
+    given = values_clause("(?x ?y)", (f"({one} {other})" for one, other in pairs))
+    patterns = {route: f"{given} {steps}" for route, steps in _ROUTES.items()}
+    patterns["<>"] = union(
+        f"{{ SELECT ?m ?z {{ ?m ?z {one} }} LIMIT {MOST_REACHED} }} ?m ?w {other} BIND({one} AS ?x) BIND({other} AS ?y)"
+        for one, other in pairs
+    )
     return {
-        route: Survey(f"SELECT DISTINCT ?x ?y ?z ?w {{ SELECT * {{ {pairs} {steps} }} LIMIT {MOST_LINKS} }}")
-        for route, steps in _ROUTES.items()
+        route: Survey(f"SELECT DISTINCT ?x ?y ?z ?w {{ SELECT * {{ {pattern} }} LIMIT {MOST_COUNTED} }}")
+        for route, pattern in patterns.items()
     }
 
 
 def path_in(route: str, row: dict[str, Term]) -> Path | None:
     """None for a route through a class, which says no more than that the two are peers."""
     names = [row[variable] for variable in "zw"[: len(route)]]
-    if TYPE in names or is_literal(row["y"]):
+    if TYPE in names:
         return None
     return tuple(name if way == ">" else inverse(name) for name, way in zip(names, route, strict=True))
 

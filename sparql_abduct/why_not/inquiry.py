@@ -14,13 +14,13 @@ from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.ranking.gathering import Gatherer
 from sparql_abduct.ranking.hierarchy import hierarchy_of
 from sparql_abduct.ranking.twins import Spelling
-from sparql_abduct.retrieval.surveys import Surveyor
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.retrieval.summary_filter import StoreSummaryFilter
+from sparql_abduct.retrieval.surveys import Surveyor
 from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.why_not.entries import family_entry
 from sparql_abduct.why_not.problem_setup import abducer_for

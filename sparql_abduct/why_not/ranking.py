@@ -62,7 +62,7 @@ class Ranking:
                     self._probed += abducer.probe.with_new_individuals(size)
         with suppress(StoreError, CutReply):
             self._gatherer.count([*found, *self._probed])
-            self._gatherer.gather([each.shown for each in self._first_tier()])
+            self._gatherer.gather([each.shown for each in self._first_tier()], are_whole=self._pool[0].is_whole)
             self._is_sampled = True
         if may_probe and not self._pool[0].is_whole:
             leads = list(dict.fromkeys(self._gatherer.evidence.leads))

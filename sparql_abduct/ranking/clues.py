@@ -1,0 +1,146 @@
+"""Finds what else joins the linked pairs of an individual's peers, and follows that from the individual.
+
+Heads work for their department, so a department's missing head is sought among those who work for it.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import chain, islice, zip_longest
+
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import Term, can_be_named
+from sparql_abduct.ranking.evidence import Clue, End, Evidence
+from sparql_abduct.ranking.signals import Gap, common_tokens, is_prefix, name_shares, spread, tokens_of
+from sparql_abduct.retrieval import surveys
+from sparql_abduct.retrieval.surveys import Group, Path, Survey, Surveyor
+
+_PAIRS = 12
+_PATHS = 4
+_TOKENS = 6
+_LEADS = 12
+_MOST_NAMES = 400
+# A clue that is less reliable is not followed.
+_WEAK = 0.12
+# Where more than this share of a class has a link, those who lack it are sought.
+_NEARLY_ALL = 0.8
+
+
+def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
+    """In two requests, or in one where no path joins the pairs."""
+    surveyor.send(survey for trail in trails for survey in (*trail.routes.values(), *trail.searches))
+    paths = [trail.paths(surveyor) for trail in trails]
+    surveyor.send(survey for some in paths for _, survey in some)
+    for trail, some in zip(trails, paths, strict=True):
+        trail.conclude(some, surveyor)
+
+
+class Trail:
+    """The search for the other end of one missing link."""
+
+    def __init__(
+        self, end: End, candidates: Sequence[Term], evidence: Evidence, spelt: Callable[[Role], list[Role]], *, are_all: bool
+    ) -> None:
+        """`spelt` gives the spellings of a role that the data uses. `are_all` if there is no other candidate."""
+        self._end = end
+        self._candidates = candidates
+        self._are_all = are_all
+        self._evidence = evidence
+        self._back = inverse(end.role)
+        self._roles, self._roles_back = spelt(end.role), spelt(self._back)
+        self._sample = evidence.samples.get(self._back, [])
+        self._peers = evidence.comparisons[end].of_peers
+        values = {value for some in self._peers.values() for value in some}
+        self._common = common_tokens({*(self._sample or candidates), *values}) | common_tokens(self._peers)
+        # Links to such as the candidates say most.
+        far = {name for each in self._sample or candidates for name in evidence.classes.get(each, ())}
+        linked = [
+            [(peer, value) for value in sorted(some) if can_be_named(peer) and can_be_named(value)]
+            for peer, some in sorted(self._peers.items())
+        ]
+        alike = [[pair for pair in some if not far.isdisjoint(self._peers[pair[0]][pair[1]])] for some in linked]
+        self._linked = [some for some in (alike if sum(map(len, alike)) >= _PAIRS / 3 else linked) if some]
+        self._pairs = list(islice(filter(None, chain.from_iterable(zip_longest(*self._linked))), _PAIRS))
+
+    @cached_property
+    def routes(self) -> dict[str, Survey]:
+        return surveys.routes(self._pairs) if self._pairs else {}
+
+    @cached_property
+    def searches(self) -> list[Survey]:
+        is_sampled = not self._are_all or 0 < len(self._sample) < len(self._candidates)
+        return [surveys.degrees(group, self._roles_back) for group in (self._groups() if is_sampled else ())]
+
+    def _groups(self) -> Iterator[Group]:
+        """The values that peers share. In the candidates' commonest classes: like names, and who lacks the link."""
+        evidence = self._evidence
+        values = Counter(value for some in self._linked for _, value in some)
+        if shared := [each for each, count in values.most_common(_LEADS) if count > 1]:
+            yield surveys.these(shared)
+        rare = sorted(tokens_of(self._end.individual) - self._common, key=lambda token: (-len(token), token))
+        for name, count in Counter(name for x in self._sample for name in sorted(evidence.classes[x])).most_common(2):
+            if rare and self._by_token.reliability > _WEAK:
+                yield surveys.named_like(name, rare[:_TOKENS], _LEADS)
+            linked = sum(name in evidence.classes[x] and evidence.degrees[End(x, self._back)] > 0 for x in self._sample)
+            if linked > _NEARLY_ALL * count:
+                yield surveys.lacking(name, self._roles_back, _LEADS)
+
+    def paths(self, surveyor: Surveyor) -> list[tuple[Clue, Survey]]:
+        """The paths that join the most pairs, other than the link itself, each with the survey that follows it."""
+        joined: dict[Path, set[tuple[Term, Term]]] = defaultdict(set)
+        for route, survey in self.routes.items():
+            for row in surveyor.rows(survey):
+                if (path := surveys.path_in(route, row)) and (path[1:] or path[0] not in self._roles):
+                    joined[path].add((row["x"], row["y"]))
+        clues = [Clue(path, "", len(self._pairs), len(some), {}) for path, some in joined.items()]
+        clues.sort(key=lambda clue: (-clue.hits, len(clue.path), clue.path))
+        return [
+            (clue, surveys.degrees(surveys.reached(self._end.individual, clue.path), self._roles_back))
+            for clue in clues[:_PATHS]
+            if clue.reliability > _WEAK
+        ]
+
+    def conclude(self, paths: Sequence[tuple[Clue, Survey]], surveyor: Surveyor) -> None:
+        """Adds the clues and the best leads to the evidence."""
+        evidence, own, clues = self._evidence, self._end.individual, []
+        leads = [each for survey in self.searches for each in evidence.note_degrees(self._back, surveyor.rows(survey))]
+        for clue, survey in paths:
+            found = evidence.note_degrees(self._back, surveyor.rows(survey))
+            # A path that reaches more than were read narrows nothing down.
+            if len(found) < surveys.MOST_REACHED:
+                clues.append(_pointing_to(clue, [each for each in found if each != own]))
+                leads += clues[-1].shares
+        pool = list(dict.fromkeys([*leads, *spread(self._candidates, _MOST_NAMES)]))
+        if self._by_token.reliability > _WEAK:
+            clues.append(self._by_token._replace(shares=name_shares(own, pool, self._common)))
+            for test in is_prefix, lambda one, other: is_prefix(other, one):
+                if (clue := self._by_names("have names that start alike", test)).reliability > _WEAK:
+                    clues.append(_pointing_to(clue, [each for each in clues[-1].shares if test(own, each)]))
+                    break
+        evidence.clues[self._end] = clues
+        evidence.leads += self._best(leads, clues)
+
+    def _best(self, leads: Sequence[Term], clues: Sequence[Clue]) -> list[Term]:
+        evidence = self._evidence
+        usual = {evidence.classes[each] for each in self._sample}
+        degrees = [evidence.degrees[End(each, self._back)] for each in self._sample]
+
+        def promise(lead: Term) -> tuple[bool, float, Term]:
+            share = sum(clue.reliability * clue.shares.get(lead, 0) for clue in clues) + 1 / len(self._candidates)
+            gap = Gap(evidence.degrees[End(lead, self._back)], degrees)
+            return evidence.classes[lead] not in usual, -share * gap.odds(), lead
+
+        return sorted(set(leads), key=promise)[:_LEADS]
+
+    @cached_property
+    def _by_token(self) -> Clue:
+        words = "have a rare part of their names in common"
+        return self._by_names(words, lambda one, other: bool((tokens_of(one) & tokens_of(other)) - self._common))
+
+    def _by_names(self, words: str, test: Callable[[Term, Term], bool]) -> Clue:
+        """How many peers have a value whose name passes the test."""
+        return Clue((), words, len(self._linked), sum(any(test(*pair) for pair in some) for some in self._linked), {})
+
+
+def _pointing_to(clue: Clue, individuals: Sequence[Term]) -> Clue:
+    return clue._replace(shares={each: 1 / len(individuals) for each in individuals})
