@@ -1,7 +1,8 @@
 """The formats in which a result leaves the program."""
 
 import json
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sparql_abduct.results.result import Result
@@ -16,6 +17,14 @@ MEDIA_TYPES = {
     "update": "application/sparql-update",
     "text": "text/plain",
 }
+_BEST_FEW = 5
+
+
+def for_reading(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with those that are not set as suits a reader: the best few families, the likeliest first."""
+    given = {name: value for name, value in options.items() if value is not None}
+    is_ranked = given.get("order", "likely") == "likely" and "family" not in given
+    return {"group": True, "order": "likely", **({"limit": _BEST_FEW} if is_ranked else {}), **given}
 
 
 def render(result: "Result", format_name: str, rank: int = 1) -> str:

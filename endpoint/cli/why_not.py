@@ -7,7 +7,7 @@ import click
 
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
 from endpoint.expected_answer import read_answer
-from endpoint.formats import MEDIA_TYPES, render
+from endpoint.formats import MEDIA_TYPES, for_reading, render
 from endpoint.settings import Settings
 from sparql_abduct.options import OPTIONS, read_options
 
@@ -28,8 +28,8 @@ def why_not(
     sparql-abduct why-not --example --answer c=:harbourJazzNight \\
         --query 'PREFIX : <http://example.org/> SELECT ?c { ?c a :BookableConcert }'
     """
-    if options["group"] is None:
-        options["group"] = format_name == "text"
+    if format_name == "text":
+        options = for_reading(options)
     # A slip in the question is reported before the data takes its time to load.
     read_options(options)
     expected = read_answer(answer)

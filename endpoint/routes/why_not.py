@@ -6,7 +6,7 @@ from flask import Blueprint, Response, request
 
 from endpoint.admission import unqueued
 from endpoint.expected_answer import read_answer
-from endpoint.formats import MEDIA_TYPES, render
+from endpoint.formats import MEDIA_TYPES, for_reading, render
 from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import ServiceState
 from sparql_abduct.errors import InputError
@@ -29,8 +29,8 @@ def blueprint(service: ServiceState) -> Blueprint:
         query = take_query(given)
         answer = _answer(given.pop("answer", None))
         rank = whole_number(1).read(given.pop("rank", 1), "The parameter rank")
-        if format_name == "text" and given.get("group") is None:
-            given["group"] = True
+        if format_name == "text":
+            given = for_reading(given)
         body = render(service.why_not(query, answer, given), format_name, rank)
         return Response(body, mimetype=MEDIA_TYPES[format_name], headers={"Vary": "Accept"})
 

@@ -4,13 +4,13 @@ Heads work for their department, so a department's missing head is sought among 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, islice, zip_longest
 
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Term, can_be_named
-from sparql_abduct.ranking.evidence import Clue, End, Evidence
+from sparql_abduct.ranking.evidence import Clue, End, Evidence, Values
 from sparql_abduct.ranking.signals import Gap, common_tokens, is_prefix, name_shares, spread, tokens_of
 from sparql_abduct.retrieval import surveys
 from sparql_abduct.retrieval.surveys import Group, Path, Survey, Surveyor
@@ -39,7 +39,14 @@ class Trail:
     """The search for the other end of one missing link."""
 
     def __init__(
-        self, end: End, candidates: Sequence[Term], evidence: Evidence, spelt: Callable[[Role], list[Role]], *, are_all: bool
+        self,
+        end: End,
+        candidates: Sequence[Term],
+        peers: Mapping[Term, Values],
+        evidence: Evidence,
+        spelt: Callable[[Role], list[Role]],
+        *,
+        are_all: bool,
     ) -> None:
         """`spelt` gives the spellings of a role that the data uses. `are_all` if there is no other candidate."""
         self._end = end
@@ -49,7 +56,7 @@ class Trail:
         self._back = inverse(end.role)
         self._roles, self._roles_back = spelt(end.role), spelt(self._back)
         self._sample = evidence.samples.get(self._back, [])
-        self._peers = evidence.comparisons[end].of_peers
+        self._peers = peers
         values = {value for some in self._peers.values() for value in some}
         self._common = common_tokens({*(self._sample or candidates), *values}) | common_tokens(self._peers)
         # Links to such as the candidates say most.
@@ -80,7 +87,7 @@ class Trail:
         rare = sorted(tokens_of(self._end.individual) - self._common, key=lambda token: (-len(token), token))
         for name, count in Counter(name for x in self._sample for name in sorted(evidence.classes[x])).most_common(2):
             if rare and self._by_token.reliability > _WEAK:
-                yield surveys.named_like(name, rare[:_TOKENS], _LEADS)
+                yield surveys.named_like(surveys.members(name, surveys.MOST_SEARCHED), rare[:_TOKENS], _LEADS)
             linked = sum(name in evidence.classes[x] and evidence.degrees[End(x, self._back)] > 0 for x in self._sample)
             if linked > _NEARLY_ALL * count:
                 yield surveys.lacking(name, self._roles_back, _LEADS)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.rules import Role
-from sparql_abduct.logic.terms import OWL, THING, Term, can_be_named
+from sparql_abduct.logic.terms import OWL, THING, Term, can_be_named, is_literal
 from sparql_abduct.ranking.signals import Gap
 from sparql_abduct.retrieval.surveys import Path, Rows, number_in
 
@@ -84,6 +84,12 @@ class Evidence:
         found = classes_in(rows)
         self.classes |= {each: telling(names) for each, names in found.items()}
         return sorted(found)
+
+    def takes_values(self, name: Term) -> bool:
+        """Whether the peers' links by the property all lead to literals."""
+        compared = (each for end, each in self.comparisons.items() if end.role == name)
+        values = [value for each in compared for some in each.of_peers.values() for value in some]
+        return bool(values) and all(map(is_literal, values))
 
     def individuals(self) -> set[Term]:
         """Those that can be told from the rest."""

@@ -16,7 +16,7 @@ from sparql_abduct.abduction.families import Family
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri
 from sparql_abduct.ranking.clues import Trail, follow_clues
-from sparql_abduct.ranking.evidence import Comparison, End, Evidence, classes_in, telling
+from sparql_abduct.ranking.evidence import Comparison, End, Evidence, Values, classes_in, telling
 from sparql_abduct.ranking.hierarchy import NameHierarchy
 from sparql_abduct.ranking.signals import spread, words_of
 from sparql_abduct.retrieval import surveys
@@ -33,6 +33,7 @@ _MOST_NAMES = 400
 _MOST_ENDS = 16
 _MOST_CLASSIFIED = 8
 _MEMBERS = 6
+_FEW_LINKS = 3
 # A column with no more values is not a choice among many: each value is compared with its own peers.
 _FEW_VALUES = 3
 
@@ -48,7 +49,7 @@ class Gatherer:
         known_classes: Callable[[Term], Collection[Term] | None],
     ) -> None:
         self.evidence = Evidence()
-        self._surveyor = surveyor
+        self.surveyor = surveyor
         self._hierarchy = hierarchy
         self._census = census
         self._known_classes = known_classes
@@ -72,42 +73,56 @@ class Gatherer:
             if len(others) > _FEW_VALUES:
                 samples.setdefault(inverse(end.role), spread(others, PEERS))
         sampled = {role: surveys.degrees(surveys.these(some), self._spelt(role)) for role, some in samples.items()}
+        spelt = {end: self._spelt(end.role) for end in ends if ends[end]}
+        at_large = {end: surveys.links(surveys.having(roles, _FEW_LINKS * 3), roles) for end, roles in spelt.items()}
         names = dict.fromkeys(chain.from_iterable(classified.values()))
         groups = {name: surveys.members(name, _MEMBERS) for name in names}
         groups |= {each: surveys.these([each]) for each in classified if classified[each]}
-        self._surveyor.send(
+        self.surveyor.send(
             chain(
                 *map(self._comparing, compared),
                 sampled.values(),
+                at_large.values(),
                 *map(_describing, groups.values()),
             )
         )
         self.evidence.comparisons |= {end: self._comparison(end) for end in compared}
         for role, survey in sampled.items():
-            self.evidence.samples[role] = self.evidence.note_degrees(role, self._surveyor.rows(survey))
+            self.evidence.samples[role] = self.evidence.note_degrees(role, self.surveyor.rows(survey))
         self.evidence.members = {name: self._features(groups[name]) for name in names}
         for each in classified.keys() & groups.keys():
             self.evidence.features[each] = self._features(groups[each]).get(each, words_of(each))
-        trails = [Trail(end, ends[end], self.evidence, self._spelt, are_all=are_whole) for end in ends if ends[end]]
+        trails = [
+            Trail(end, ends[end], self._linked(end, survey), self.evidence, self._spelt, are_all=are_whole)
+            for end, survey in at_large.items()
+        ]
         try:
-            follow_clues(trails, self._surveyor)
+            follow_clues(trails, self.surveyor)
         finally:
             self._respell(ends)
 
-    def compare(self, end: End) -> Comparison:
-        """One individual beside its peers. It takes no request if it was among those gathered."""
+    def compare(self, end: End, also: Iterable[Survey] = ()) -> Comparison:
+        """One individual beside its peers. The surveys in `also` travel in the same request."""
         spellings = self._hierarchy.equivalent_roles(end.role) if end.role != TYPE else ()
         self._count({property_of(role): False for role in spellings})
         self._classify([end.individual])
-        self._surveyor.send(self._comparing(end))
+        self.surveyor.send([*self._comparing(end), *also])
         return self._comparison(end)
+
+    def _linked(self, end: End, at_large: Survey) -> Mapping[Term, Values]:
+        """The peers with their values. Where hardly any has one, whoever has the role."""
+        peers = self.evidence.comparisons[end].of_peers
+        if sum(map(bool, peers.values())) >= _FEW_LINKS:
+            return peers
+        others = _values_in(self.surveyor.rows(at_large))
+        return {each: some for each, some in {**peers, **others}.items() if each != end.individual}
 
     def _respell(self, ends: Mapping[End, Sequence[Term]]) -> None:
         """Notes how the peers spell their links to such as the candidates, and files the evidence under every spelling."""
         evidence, spellings = self.evidence, self._hierarchy.equivalent_roles
         for end, candidates in ends.items():
             far = {name for each in candidates for name in evidence.classes.get(each, ())}
-            rows = [row for survey in self._comparing(end) for row in self._surveyor.rows(survey) if "w" in row]
+            rows = [row for survey in self._comparing(end) for row in self.surveyor.rows(survey) if "w" in row]
             evidence.spelt.update(row["w"] for row in [row for row in rows if row.get("z") in far] or rows)
 
         def respelt(by_end: dict[End, T]) -> dict[End, T]:
@@ -128,9 +143,9 @@ class Gatherer:
                 uses[name] = min((census.classes if is_class else census.properties).get(name, 0), surveys.MOST_COUNTED)
             return
         asked = {name: surveys.uses(name, is_class=is_class) for name, is_class in names.items()}
-        self._surveyor.send(asked.values())
+        self.surveyor.send(asked.values())
         for name, survey in asked.items():
-            uses[name] = sum(surveys.number_in(row["z"]) for row in self._surveyor.rows(survey))
+            uses[name] = sum(surveys.number_in(row["z"]) for row in self.surveyor.rows(survey))
 
     def _places(self, families: Sequence[Family]) -> tuple[dict[End, list[Term]], dict[Term, list[Term]]]:
         """The shared ends, each with its stored candidates; and the individuals that may lack a class, with those."""
@@ -157,12 +172,11 @@ class Gatherer:
         found = {each: self._known_classes(each) for each in individuals if each not in self.evidence.classes}
         if unknown := [each for each, names in found.items() if names is None]:
             survey = surveys.classes(surveys.these(unknown))
-            self._surveyor.send([survey])
-            read = classes_in(self._surveyor.rows(survey))
+            self.surveyor.send([survey])
+            read = classes_in(self.surveyor.rows(survey))
             found |= {each: read.get(each) for each in unknown}
         self.evidence.classes |= {each: telling(names or ()) for each, names in found.items()}
-        several = (names for each in found if len(names := self.evidence.classes[each]) > 1)
-        self._count(dict.fromkeys(sorted(chain.from_iterable(several)), True))
+        self._count({name: True for each in found for name in sorted(self.evidence.classes[each])})
 
     def _peer_class(self, individual: Term) -> Term | None:
         """The rarest of its classes that has other members."""
@@ -185,14 +199,14 @@ class Gatherer:
         return [surveys.links(group, self._spelt(end.role)) for group in groups]
 
     def _comparison(self, end: End) -> Comparison:
-        own, peers = (_values_in(self._surveyor.rows(survey)) for survey in self._comparing(end))
+        own, peers = (_values_in(self.surveyor.rows(survey)) for survey in self._comparing(end))
         peers.pop(end.individual, None)
         return Comparison(own.get(end.individual, {}), self._peer_class(end.individual), peers)
 
     def _features(self, group: Group) -> dict[Term, set[str]]:
         features: dict[Term, set[str]] = {}
         for mark, survey in zip(("", "^"), _describing(group), strict=True):
-            for row in self._surveyor.rows(survey):
+            for row in self.surveyor.rows(survey):
                 features.setdefault(row["x"], words_of(row["x"])).update([mark + row["z"]] * (row["z"] != TYPE))
         return features
 

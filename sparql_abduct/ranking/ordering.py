@@ -6,7 +6,7 @@ A family is cut into cells whose members the evidence cannot tell apart, and one
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 from sparql_abduct.abduction.families import Family
@@ -89,5 +89,5 @@ def _difference(family: Family, other: Family) -> Iterator[Family]:
         return
     for at, axis in enumerate(axes):
         if rest := tuple(value for value in axis if value not in taken[at]):
-            rows, *choices = *shared[:at], rest, *axes[at + 1 :]
+            rows, *choices = list(chain(shared[:at], [rest], axes[at + 1 :]))
             yield family._replace(rows=rows, predicate_choices=tuple(choices))

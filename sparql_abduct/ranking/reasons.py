@@ -14,7 +14,8 @@ def of_gap(end: End, gap: Gap, peer_class: Term | None, far_class: Term | None) 
         return ()
     peers = f"others of the class {peer_class}" if peer_class else "other candidates"
     share = share_in_words(gap.peers_with_more, len(gap.of_peers), peers)
-    return (f"{end.individual} has {links_in_words(gap.own, end.role, far_class)}; {share} {_more(gap.own)}.",)
+    far = far_class and f"a {far_class}"
+    return (f"{end.individual} has {links_in_words(gap.own, end.role, far)}; {share} {_more(gap.own)}.",)
 
 
 def _more(own: int) -> str:
@@ -47,4 +48,4 @@ def of_fit(individual: Term, name: Term, likeness: float, members: int) -> str:
 
 
 def unused(name: Term) -> str:
-    return f"The data never uses {name}."
+    return f"The data never uses {quoted(name)}."

@@ -2,8 +2,8 @@
 
 Each fact gets odds: how much better the data would fit its own regularities with the fact than without.
 
-    a link    gap at one end × gap at the other × clues that join the two ÷ links of the property
-    a class   how usual it is beside the individual's other classes × how well the individual fits its members
+    a link    gap at one end * gap at the other * clues that join the two / links of the property
+    a class   how usual it is beside the individual's other classes * how well the individual fits its members
 
 A fact is seldom lost, so it takes large odds to make it probable. The score is the sum of the logarithms of those
 probabilities. A further fact thus always costs, yet two plausible facts can beat one that is absurd.
@@ -125,7 +125,9 @@ class Scorer:
             return Weight(odds, reasons.of_gap(end, gap, comparison.peer_class, far))
         if end in evidence.degrees:
             alike = self._sampled(end.role, evidence.classes[end.individual])
-            gap = Gap(evidence.degrees[end], alike if len(alike) >= _FEW_PEERS else self._sampled(end.role, frozenset()))
+            gap = Gap(
+                evidence.degrees[end], alike if len(alike) >= _FEW_PEERS else self._sampled(end.role, frozenset())
+            )
             return Weight(gap.odds(), reasons.of_gap(end, gap, None, None))
         if degrees := self._sampled(end.role, frozenset()):
             return Weight(0.9 * statistics.median_low(Gap(degree, degrees).odds() for degree in degrees))
@@ -161,13 +163,17 @@ class Scorer:
         evidence = self._evidence
         classes, weight = evidence.classes.get(individual), Weight(_UNCOMPARED * _UNRELATED_CLASS)
         if classes:
-            is_narrower = not classes.isdisjoint(self._hierarchy.superclasses(name))
-            prior = _SUBCLASS if is_narrower else _UNRELATED_CLASS
             comparison = evidence.comparisons.get(End(individual, TYPE))
             peers = comparison.of_peers.values() if comparison else ()
             have = sum(name in some for some in peers)
-            lines = reasons.of_second_class(individual, name, comparison, have)
-            weight = Weight((have + prior) / (len(peers) - have + 1) + prior * is_narrower, lines)
+            odds = (have + _UNRELATED_CLASS) / (len(peers) - have + 1)
+            if above := classes & self._hierarchy.superclasses(name):
+                # Its class may just be too general, the more so the more usual the narrower one is.
+                odds += _SUBCLASS + min(1, self._uses(name) / (min(map(self._uses, above)) + 1))
+            if len(peers) >= _FEW_PEERS and not self._uses(name):
+                # So much data would state the class somewhere, were it not one that is left to the ontology.
+                odds *= _UNUSED_NAME**2
+            weight = Weight(odds, reasons.of_second_class(individual, name, comparison, have) if not above else ())
         elif classes is not None:
             # One that the data says nothing of is as likely to be a slip as to lack a class.
             is_described = individual in evidence.features

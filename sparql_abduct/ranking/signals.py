@@ -37,7 +37,7 @@ class Gap(NamedTuple):
         Where links fall by chance, it is their mean number.
         """
         peers, total = self.of_peers, sum(self.of_peers)
-        mean = (total + (0.5 if total or len(peers) < 2 else _NOT_APPLICABLE)) / (len(peers) + 1)
+        mean = (total + (0.5 if total else max(0.5 * 0.2 ** len(peers), _NOT_APPLICABLE))) / (len(peers) + 1)
         variance = sum((number - mean) ** 2 for number in peers) / (len(peers) + 1)
         if variance > mean or self.own >= MANY_VALUES:
             # Such counts are too scattered to compare one by one. A negative binomial fits them: the rich get richer.
@@ -85,7 +85,9 @@ def name_shares(own: Term, candidates: Iterable[Term], common: Collection[str]) 
         for term, tokens in shared.items()
     }
     total = sum(weights.values())
-    return {term: weights[term] / total for term in sorted(weights, key=lambda term: (-weights[term], term))[:_NAMESAKES]}
+    return {
+        term: weights[term] / total for term in sorted(weights, key=lambda term: (-weights[term], term))[:_NAMESAKES]
+    }
 
 
 def likeness(one: Collection[str], other: Collection[str]) -> float:

@@ -7,7 +7,18 @@ from typing import Any
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.model import Choice, Condition, Explanation, Finding, Incompleteness, Proof, Report
+from sparql_abduct.results.model import (
+    Cause,
+    Choice,
+    Condition,
+    Explanation,
+    Finding,
+    Incompleteness,
+    Proof,
+    Report,
+    Step,
+    Weighing,
+)
 
 Json = Mapping[str, Any]
 
@@ -22,6 +33,10 @@ def write(report: Report) -> dict[str, Any]:
         "findings": [_write_finding(finding) for finding in report.findings],
         "stats": deepcopy(dict(report.stats)),
     } | _filled(
+        cause=report.cause and {"kind": report.cause.kind, "message": report.cause.message},
+        trace=list(map(_write_step, report.trace)),
+        weighed=report.weighed and {"count": report.weighed.count, "all": report.weighed.is_all},
+        axioms_in_words=dict(report.axioms_in_words),
         proof=_write_proof(report.proof),
         cut_off=report.is_cut_off or None,
         relaxations=[deepcopy(dict(relaxation)) for relaxation in report.relaxations],
@@ -53,11 +68,24 @@ def _write_explanation(explanation: Explanation) -> dict[str, Any]:
             variable: {"kind": choice.kind, "count": choice.count, "sample": list(choice.sample)}
             for variable, choice in explanation.choices.items()
         }
-    return entry | _filled(
-        example=dict(explanation.example),
-        conditions=[{"expression": c.expression, "example": dict(c.example)} for c in explanation.conditions],
-        proof=_write_proof(explanation.proof),
-        verification=explanation.verification,
+    return (
+        entry
+        | _filled(
+            example=dict(explanation.example),
+            conditions=[{"expression": c.expression, "example": dict(c.example)} for c in explanation.conditions],
+            proof=_write_proof(explanation.proof),
+            verification=explanation.verification,
+            values=list(explanation.values),
+        )
+        | ({} if explanation.score is None else {"score": explanation.score, "reasons": list(explanation.reasons)})
+    )
+
+
+def _write_step(step: Step) -> dict[str, Any]:
+    return {"pattern": step.pattern, "matches": step.matches} | _filled(
+        instead=_lists(step.instead),
+        span=step.span and list(step.span),
+        definition=list(map(_write_step, step.definition)),
     )
 
 
@@ -92,6 +120,10 @@ def read(document: Json) -> dict[str, Any]:
             "max_size": None if document["max_size"] == "all" else document["max_size"],
             "stats": dict(document["stats"]),
             "proof": _read_proof(document.get("proof")),
+            "cause": Cause(cause["kind"], cause["message"]) if (cause := document.get("cause")) else None,
+            "trace": tuple(map(_read_step, document.get("trace", ()))),
+            "weighed": Weighing(some["count"], some["all"]) if (some := document.get("weighed")) else None,
+            "axioms_in_words": dict(document.get("axioms_in_words", {})),
             "is_cut_off": document.get("cut_off", False),
             "relaxations": tuple(map(dict, document.get("relaxations", ()))),
             "warnings": tuple(document.get("warnings", ())),
@@ -122,7 +154,17 @@ def _read_explanation(entry: Json) -> Explanation:
         count_is_exact="at_least" not in entry,
         proof=_read_proof(entry.get("proof")),
         verification=entry.get("verification"),
+        score=entry.get("score"),
+        reasons=tuple(entry.get("reasons", ())),
+        values=tuple(entry.get("values", ())),
+        family_id=entry["id"] if "score" in entry and entry.get("choices") else None,
     )
+
+
+def _read_step(entry: Json) -> Step:
+    span = (entry["span"][0], entry["span"][1]) if "span" in entry else None
+    definition = tuple(map(_read_step, entry.get("definition", ())))
+    return Step(entry["pattern"], entry["matches"], _triples(entry.get("instead", ())), span, definition)
 
 
 def _read_proof(entry: Json | None) -> Proof | None:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pyoxigraph as ox
 import rdflib
@@ -12,7 +12,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import ABD, RDF, TYPE, XSD, Term, Triple, is_blank
 from sparql_abduct.option_tables import one_of
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.model import Explanation, Finding, Proof, Report
+from sparql_abduct.results.model import Explanation, Finding, Proof, Report, Step
 from sparql_abduct.results.names import usable_prefixes
 
 SYNTAXES = {
@@ -111,6 +111,11 @@ class _Description:
         self._values(node, maxSize="all" if report.max_size is None else report.max_size)
         if report.graph:
             self._link(node, "graph", f"<{report.graph}>")
+        if report.cause:
+            self._values(self._part(node, "cause"), kind=report.cause.kind, message=report.cause.message)
+        self._steps(node, "trace", report.trace)
+        if report.weighed:
+            self._values(node, weighed=report.weighed.count, allWeighed=report.weighed.is_all)
         for warning in report.warnings:
             self._values(node, warning=warning)
         for gap in report.incomplete:
@@ -141,6 +146,9 @@ class _Description:
         self.by_subject[node].append((TYPE, f"<{ABD}Explanation>"))
         self._values(node, rank=rank, size=len(explanation.facts), verification=explanation.verification)
         self._values(node, **{"count" if explanation.count_is_exact else "atLeast": explanation.count})
+        self._values(node, score=explanation.score)
+        for reason in explanation.reasons:
+            self._values(node, reason=reason)
         self._facts(node, "adds", explanation.facts, scope)
         for variable, choice in explanation.choices.items():
             slot = _scoped(variable, scope)
@@ -159,6 +167,13 @@ class _Description:
             self._values(_scoped(placeholder, scope), variable=placeholder[2:])
             self._link(_scoped(placeholder, scope), "example", value)
         self._proof(node, explanation.proof, scope)
+
+    def _steps(self, owner: Term, name: str, steps: Sequence[Step]) -> None:
+        for rank, step in enumerate(steps, 1):
+            node = self._part(owner, name, "step")
+            self._values(node, rank=rank, pattern=step.pattern, matches=step.matches)
+            self._facts(node, "instead", step.instead, node)
+            self._steps(node, "definition", step.definition)
 
     def _finding(self, node: Term, finding: Finding) -> None:
         self._values(node, kind=finding.kind, message=finding.message, correctedQuery=finding.query)

@@ -1,126 +1,123 @@
-"""A result in plain sentences, for someone who has never heard of abduction."""
+"""A result in plain sentences, for someone who has never heard of abduction. The cause decides what comes first."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report
-from sparql_abduct.results.names import Names
-from sparql_abduct.results.prose import counted, indented, printable
-from sparql_abduct.results.sentences import Sentences
+from sparql_abduct.results.layout import Layout, layout_of
+from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report, Step
+from sparql_abduct.results.names import PlainNames
+from sparql_abduct.results.prose import counted, indented, listed, printable
+from sparql_abduct.results.sentences import Sentences, sentences_of
+from sparql_abduct.results.shown_terms import terms_shown
 
 _VERDICTS = {
     "agreed": "The owlrl reasoner agrees.",
     "disagreed": "The owlrl reasoner DISAGREES with this explanation.",
     "outside OWL 2 RL": "The owlrl reasoner cannot check this, as it needs axioms outside OWL 2 RL.",
 }
+_REASONS_SHOWN = 3
+_OTHERS_SHOWN = 3
 
 
 def write(report: Report) -> str:
-    names = Names(report.labels, report.prefixes)
-    paragraphs = ["\n".join(lines) for lines in _paragraphs(report, names)]
+    paragraphs = ["\n".join(lines) for lines in _Text(report).paragraphs()]
     return printable("\n\n".join(paragraphs)) + "\n"
 
 
-def _paragraphs(report: Report, names: Names) -> Iterator[Iterable[str]]:
-    yield [_headline(report)]
-    if report.proof:
-        yield ["It follows from:", *indented(_proof(report.proof, Sentences(names, report.blank_nodes)))]
-    for finding in report.findings:
-        yield _finding(finding, Sentences(names, report.blank_nodes, finding.candidate))
-    if report.explanations:
-        lead = "If the query is as you meant it, facts are missing." if report.findings else "Facts are missing."
-        each = "this" if len(report.explanations) == 1 else "any one of these"
-        yield [f"{lead} Adding {each} would make it an answer (+ marks a fact to add):"]
-    elif report.status != "answer" and not report.is_cut_off:
-        yield [_dead_end(report)]
-    for rank, explanation in enumerate(report.explanations, 1):
-        first, *rest = _explanation(explanation, names, report)
-        number = f"{rank:>3}. "
-        yield [number + first, *indented(rest, len(number))]
-    if report.relaxations:
-        yield ["These broader queries return it:"]
-        yield from map(_relaxation, report.relaxations)
-    if report.incomplete:
-        yield ["This result may be incomplete:", *indented(f"- {gap.message}" for gap in report.incomplete)]
-    if report.warnings:
-        yield [f"Warning: {warning}" for warning in report.warnings]
+class _Text:
+    """The writer of one result."""
 
+    def __init__(self, report: Report) -> None:
+        self._report = report
+        self._names = PlainNames(report.labels, report.prefixes, terms_shown(report))
 
-def _headline(report: Report) -> str:
-    if report.status == "answer":
-        return "The expected answer follows from the data and the ontology. No fact is missing."
-    if report.is_cut_off:
-        return "The query matches the expected answer, but its LIMIT or OFFSET cuts that row off. No fact is missing."
-    if any(gap.reason != "limit" for gap in report.incomplete):
-        return "The expected answer was not found to follow from the data and the ontology."
-    return "The expected answer does not follow from the data and the ontology."
+    def paragraphs(self) -> Iterator[Iterable[str]]:
+        report, layout = self._report, layout_of(self._report)
+        yield [layout.headline]
+        if layout.trace:
+            yield indented(self._trace(layout.trace))
+        if report.proof:
+            yield ["It follows from:", *indented(self._proof(report.proof, self._sentences()))]
+        yield from map(self._finding, layout.findings)
+        yield from self._fixes(layout)
+        for aside in layout.asides:
+            yield [f"Aside: {aside.message}"]
+        if report.relaxations:
+            yield ["These broader queries return it:"]
+            yield from map(_relaxation, report.relaxations)
+        if layout.gaps:
+            yield ["This result may be incomplete:", *indented(f"- {gap.message}" for gap in layout.gaps)]
+        if report.warnings:
+            yield [f"Warning: {warning}" for warning in report.warnings]
 
+    def _sentences(self, suggested: Sequence[Triple] = ()) -> Sentences:
+        return Sentences(self._names, self._report.blank_nodes, suggested)
 
-def _dead_end(report: Report) -> str:
-    if not report.complete:
-        return "No facts were found that would make it an answer."
-    if report.max_size is None:
-        return "No facts over the allowed classes and properties would make it an answer."
-    verdict = f"No addition of up to {counted(report.max_size, 'fact')} would make it an answer."
-    if report.findings:
-        return verdict
-    return f"{verdict} A larger maximum size, or more abducible classes and properties, may find one."
+    def _trace(self, steps: Sequence[Step]) -> Iterator[str]:
+        for step in steps:
+            yield f"{'yes' if step.matches else 'NO '}  {step.pattern}"
+            if not step.definition or step.span is None:
+                yield from indented((f"stored: {self._sentences().fact(fact)}" for fact in step.instead), 5)
+            yield from indented(self._trace(step.definition), 5)
 
+    def _fixes(self, layout: Layout) -> Iterator[Iterable[str]]:
+        if layout.lead:
+            yield [layout.lead + " (+ marks a fact to add):" * bool(layout.explanations)]
+        for rank, explanation in enumerate(layout.explanations, 1):
+            first, *rest = self._explanation(explanation)
+            number = f"{rank:>3}. "
+            yield [number + first, *indented(rest, len(number))]
+        if layout.footnote:
+            yield [layout.footnote]
 
-def _explanation(explanation: Explanation, names: Names, report: Report) -> Iterator[str]:
-    values = [placeholder for condition in explanation.conditions for placeholder in condition.example]
-    sentences = Sentences(names, report.blank_nodes, explanation.facts, values)
-    for fact in explanation.facts:
-        yield f"+ {sentences.fact(fact, last_mention=explanation.proof is None)}"
-    for condition in explanation.conditions:
-        nickname = sentences.nicknames.get
-        expression = names.expression(condition.expression)
-        for placeholder in condition.example:
-            expression = re.sub(rf"\?{re.escape(placeholder[2:])}\b", nickname(placeholder, placeholder), expression)
-        example = ", ".join(f"{nickname(p, p)} = {names.short(value)}" for p, value in condition.example.items())
-        yield f"where {expression}" + (f", for example {example}" if example else "")
-    for number, (variable, choice) in enumerate(explanation.choices.items()):
-        yield f"{'  and' if number else 'where'} {variable} is {_choice(choice, names)}"
-    if explanation.choices and explanation.count is not None:
-        count = ("" if explanation.count_is_exact else "at least ") + counted(explanation.count, "explanation")
-        yield f"This stands for {count} (family {id_of(explanation)})."
-    if explanation.proof:
-        member = ", ".join(f"{variable} = {names.label(term)}" for variable, term in explanation.example.items())
-        yield f"With {member}, it then follows from:" if member else "It then follows from:"
-        yield from indented(_proof(explanation.proof, sentences))
-    if explanation.verification:
-        yield _VERDICTS[explanation.verification]
+    def _explanation(self, explanation: Explanation) -> Iterator[str]:
+        sentences, lines = sentences_of(explanation, self._names, self._report.blank_nodes)
+        yield from lines
+        yield from (f"Why: {reason}" for reason in explanation.reasons[:1])
+        yield from indented(explanation.reasons[1:_REASONS_SHOWN], len("Why: "))
+        for variable, choice in explanation.choices.items():
+            yield self._choice(explanation.example.get(variable, variable), choice)
+        if explanation.choices and explanation.count is not None:
+            count = ("" if explanation.count_is_exact else "at least ") + counted(explanation.count, "explanation")
+            yield f"This stands for {count} (family {id_of(explanation)})."
+        if explanation.proof:
+            yield "It then follows from:"
+            yield from indented(self._proof(explanation.proof, sentences))
+        if explanation.verification:
+            yield _VERDICTS[explanation.verification]
 
+    def _choice(self, first: str, choice: Choice) -> str:
+        label = self._names.verb if choice.kind == "property" else self._names.label
+        others = [label(term) for term in choice.sample if term != first][:_OTHERS_SHOWN]
+        if (rest := choice.count - len(others) - (first in choice.sample)) > 0:
+            others.append(counted(rest, choice.kind).replace(" ", " more " if others else " ", 1))
+        return f"In place of {label(first)}: {listed(others, 'or')}." if others else f"Only {label(first)} fits."
 
-def _choice(choice: Choice, names: Names) -> str:
-    sample = ", ".join(map(names.label, choice.sample))
-    if choice.count == len(choice.sample) == 1:
-        return sample
-    among = f"one of {counted(choice.count, choice.kind)}"
-    if not sample:
-        return among
-    return f"{among}: {sample}" if len(choice.sample) >= choice.count else f"{among}, such as {sample}"
+    def _proof(self, proof: Proof, sentences: Sentences) -> list[str]:
+        return [
+            *(f"added    {sentences.fact(fact)}" for fact in proof.assumed),
+            *(f"stored   {sentences.fact(fact)}" for fact in proof.stored),
+            *self._axioms(proof.axioms),
+            *(f"implied  {sentences.fact(fact)}" for fact in proof.implied),
+        ]
 
+    def _axioms(self, axioms: Iterable[str]) -> Iterator[str]:
+        return (f"axiom    {self._report.axioms_in_words.get(axiom, axiom)}" for axiom in axioms)
 
-def _proof(proof: Proof, sentences: Sentences) -> list[str]:
-    return [
-        *(f"added    {sentences.fact(fact)}" for fact in proof.assumed),
-        *(f"stored   {sentences.fact(fact)}" for fact in proof.stored),
-        *(f"axiom    {axiom}" for axiom in proof.axioms),
-        *(f"implied  {sentences.fact(fact)}" for fact in proof.implied),
-    ]
-
-
-def _finding(finding: Finding, sentences: Sentences) -> Iterator[str]:
-    yield f"Finding ({finding.kind}): {finding.message}"
-    yield from indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)
-    yield from indented(f"stored   {sentences.fact(fact)}" for fact in finding.stored)
-    yield from indented(f"axiom    {axiom}" for axiom in finding.axioms)
-    if finding.query:
-        yield "  This query returns it:"
-        yield from indented([finding.query.strip()], 4)
+    def _finding(self, finding: Finding) -> Iterator[str]:
+        sentences, cause = self._sentences(finding.candidate), self._report.cause
+        is_said = cause and cause.message.endswith(finding.message)
+        yield f"Finding ({finding.kind}):" + ("" if is_said else f" {finding.message}")
+        if finding.kind == "needs-reasoning" and self._report.proof:
+            return
+        yield from indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)
+        yield from indented(f"stored   {sentences.fact(fact)}" for fact in finding.stored)
+        yield from indented(self._axioms(finding.axioms))
+        if finding.query:
+            yield "  This query returns it:"
+            yield from indented([finding.query.strip()], 4)
 
 
 def _relaxation(relaxation: Mapping[str, Any]) -> Iterator[str]:

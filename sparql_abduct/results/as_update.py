@@ -31,6 +31,10 @@ def write(report: Report, rank: int) -> str:
         lines.append("# These facts are one member of a family; others would do as well.")
     if explanation.conditions:
         lines.append("# The values are examples that meet the conditions. Put the true ones in their place.")
+    elif explanation.values:
+        lines.append("# Put the true values in the place of those that are to be filled in.")
+    if report.cause and report.cause.kind == "query":
+        lines.append("# The cause lies in the query. Add these facts only if it is as you meant it.")
     if minted:
         lines.append("# Each urn:uuid: IRI names a new individual. Rename it as you like.")
     target = f"<{report.graph}>" if report.graph else None
@@ -46,6 +50,7 @@ def _with_examples(explanation: Explanation) -> list[Triple]:
     values = dict(explanation.example)
     for condition in explanation.conditions:
         values |= condition.example
+    values = dict.fromkeys(explanation.values, '"to be filled in"') | values
     return [(values.get(s, s), values.get(p, p), values.get(o, o)) for s, p, o in explanation.facts]
 
 

@@ -56,8 +56,16 @@ class Explanation:
     # In order of likelihood: at most 0, and higher is likelier. A family has those of its first member.
     score: float | None = None
     reasons: tuple[str, ...] = ()
+    # The blank nodes of the facts that stand for a value, such as a date, and not for an individual.
+    values: tuple[Term, ...] = ()
     # The id of a family whose members are in order of likelihood. It does not depend on which comes first.
     family_id: str | None = None
+
+
+def first_member(entry: Explanation) -> list[Triple]:
+    """The facts, with a family's example in the place of each variable."""
+    example = entry.example
+    return [(example.get(s, s), example.get(p, p), example.get(o, o)) for s, p, o in entry.facts]
 
 
 @dataclass(frozen=True)
@@ -139,6 +147,8 @@ class Report:
     blank_nodes: Mapping[Term, tuple[Triple, ...]] = field(default_factory=dict)
     cause: Cause | None = None
     trace: tuple[Step, ...] = ()
+    # The English for the axioms that proofs and findings cite, where there is one.
+    axioms_in_words: Mapping[str, str] = field(default_factory=dict)
     # Set in order of likelihood.
     weighed: Weighing | None = None
 

@@ -1,19 +1,23 @@
 """Terms as a person reads them: by label, else by prefixed name."""
 
 import re
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from urllib.parse import unquote
 
 import pyoxigraph as ox
 
-from sparql_abduct.logic.terms import STANDARD_PREFIXES, XSD, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, STORED_BLANK, XSD, Term, is_iri, is_literal
+from sparql_abduct.results.prose import with_articles
 
 _PREFIX = re.compile(r"([A-Za-z]([A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
 _LOCAL_NAME = re.compile(r"\w([\w.-]*[\w-])?")
 _BARE_LITERAL = re.compile(rf'"([^"\\]+)"\^\^<{re.escape(XSD)}(?:integer|decimal|boolean)>')
 _TERM_IN_EXPRESSION = re.compile(r'"(?:[^"\\]|\\.)*"(?:\^\^<[^<>\s]*>|@[A-Za-z0-9-]+)?|<[A-Za-z][\w+.-]*:[^<>\s]*>')
+# What stands between backticks quotes the query.
+_TERM_IN_SENTENCE = re.compile(rf"`[^`]*`|(?P<lead>\ba |“)?(?P<term>{_TERM_IN_EXPRESSION.pattern})")
+_LONGEST_LITERAL = 60
 
 
 def usable_prefixes(prefixes: Mapping[str, str]) -> dict[str, str]:
@@ -47,6 +51,11 @@ def local_name(iri: Term) -> str:
     return unquote(re.split("[#/:]", iri[1:-1].rstrip("/#"))[-1])
 
 
+def terms_in(sentence: str) -> list[Term]:
+    """The terms that stand in it in full."""
+    return [match["term"] for match in _TERM_IN_SENTENCE.finditer(sentence) if match["term"]]
+
+
 def _gist(label: str) -> str:
     """A reader takes "Has point" and "hasPoint" for the same thing."""
     return label.replace(" ", "").replace("_", "").casefold()
@@ -65,6 +74,12 @@ class Names:
         if not label:
             return self.short(term)
         return label if self._bearers[_gist(label)] == 1 else f"{label} ({self.short(term)})"
+
+    def verb(self, term: Term) -> str:
+        """A label such as "Is fed by" is capitalized as a heading, and stands here in the middle of a sentence."""
+        label = self.label(term)
+        is_heading = self._labels.get(term) and re.fullmatch(r"[A-Z][a-z]+( [a-z]+)*( \(.*\))?", label)
+        return label[0].lower() + label[1:] if is_heading else label
 
     def in_axiom(self, term: Term) -> str:
         """A label of several words is quoted, as in Protégé."""
@@ -87,3 +102,50 @@ class Names:
     def expression(self, expression: str) -> str:
         """A SPARQL expression with its IRIs and literals in short form."""
         return _TERM_IN_EXPRESSION.sub(lambda match: self.short(match[0]), expression)
+
+
+class PlainNames(Names):
+    """A printer for sentences: by label, else by local name. An IRI is whole only if nothing else sets it apart."""
+
+    def __init__(self, labels: Mapping[Term, str], prefixes: Mapping[str, str], shown: Iterable[Term]) -> None:
+        """`shown` are the terms that a reader sees together, of which no two may read alike."""
+        super().__init__(labels, prefixes)
+        self._namesakes: dict[str, set[Term]] = defaultdict(set)
+        for term in filter(is_iri, (*shown, *labels)):
+            self._namesakes[_gist(self._plain(term))].add(term)
+
+    def label(self, term: Term) -> str:
+        if not is_iri(term):
+            short = self.short(term)
+            return short if len(short) <= _LONGEST_LITERAL else f'{short[:_LONGEST_LITERAL]}…"'
+        plain, others = self._plain(term), self._namesakes[_gist(self._plain(term))] - {term}
+        if not others:
+            return plain
+        if (short := self.short(term)) != term:
+            return f"{plain} ({short})" if self._labels.get(term) else short
+        # The last piece of its IRI that none of its namesakes has.
+        taken = {piece for other in others for piece in _pieces(other)}
+        return f"{plain} ({next((piece for piece in reversed(_pieces(term)) if piece not in taken), term)})"
+
+    def sentence(self, text: str) -> str:
+        """The text with a name for each term that stands in it in full. A property stands in quotes."""
+
+        def name(match: re.Match[str]) -> str:
+            term, lead = match["term"], match["lead"] or ""
+            if not term:
+                return match[0]
+            return with_articles(lead + (self.verb(term) if lead == "“" else self.label(term)))
+
+        return re.sub("(?<= )a “.", lambda match: with_articles(match[0]), _TERM_IN_SENTENCE.sub(name, text))
+
+    def _plain(self, term: Term) -> str:
+        if term.startswith(STORED_BLANK):
+            return "a stored blank node"
+        local = local_name(term)
+        # A number says little without its prefix.
+        is_number = not any(map(str.isalpha, local)) and self.short(term) != term
+        return self._labels.get(term) or (self.short(term) if is_number or not local else local)
+
+
+def _pieces(iri: Term) -> list[str]:
+    return re.findall(r"[^#/:.<>]+", iri)

@@ -1,7 +1,7 @@
 """What all text for people needs: counted nouns, indentation, and safety on a terminal."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 # Control characters, and the marks that reorder a line on screen.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -25,11 +25,20 @@ def quoted(term: str) -> str:
     return f"“{term}”"
 
 
-def links_in_words(count: int, role: str, far_class: str | None = None) -> str:
+def links_in_words(count: int, role: str, far_end: str | None = None) -> str:
     """Such as: no “has point” link to a Sensor."""
     is_backward = role[0] == "^"
-    links = f"{count or 'no'} {'incoming ' * (is_backward and not far_class)}{quoted(role.lstrip('^'))} link"
-    return links + "s" * (count > 1) + (f" {'from' if is_backward else 'to'} a {far_class}" if far_class else "")
+    links = f"{count or 'no'} {'incoming ' * (is_backward and not far_end)}{quoted(role.lstrip('^'))} link"
+    return links + "s" * (count > 1) + (f" {'from' if is_backward else 'to'} {far_end}" if far_end else "")
+
+
+def listed(words: Sequence[str], connective: str = "and") -> str:
+    return f" {connective} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def with_articles(text: str) -> str:
+    """With "an" for each "a" before a vowel, or before an initial that is spoken with one."""
+    return re.sub(r"(?<!\S)a (?=“?(?:(?i:[aeio]|u(?!ni|s[ae]|ti))|[FHLMNRSX][A-Z]))", "an ", text)
 
 
 def share_in_words(count: int, total: int, others: str) -> str:

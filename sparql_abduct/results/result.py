@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import rdflib
 
-from sparql_abduct.results import as_json, as_rdf, as_text, as_update
+from sparql_abduct.results import as_frame, as_html, as_json, as_rdf, as_text, as_update
 from sparql_abduct.results.model import Report
 
 
@@ -34,3 +34,13 @@ class Result(Report):
 
     def to_text(self) -> str:
         return as_text.write(self)
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with one row for each suggested fact. A family gives its first member."""
+        return as_frame.write(self)
+
+    def __str__(self) -> str:
+        return self.to_text().removesuffix("\n")
+
+    def _repr_html_(self) -> str:
+        return as_html.write(self)

@@ -6,7 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
+from sparql_abduct.results.model import Explanation, first_member
 from sparql_abduct.results.names import Names
+from sparql_abduct.results.prose import with_articles
 
 
 class Sentences:
@@ -21,22 +23,35 @@ class Sentences:
         descriptions: Mapping[Term, Sequence[Triple]],
         suggested: Sequence[Triple] = (),
         values: Iterable[Term] = (),
+        conditioned: Iterable[Term] = (),
     ) -> None:
+        """`values` are the blank nodes that stand for a value, and a condition will mention the `conditioned`."""
         self._names = names
         self._descriptions = descriptions
         self._fresh = Counter(term for fact in suggested for term in fact if is_blank(term))
-        self._values = set(values)
+        self._suggested = suggested
+        self._conditioned = set(conditioned)
+        self._values = self._conditioned.union(values)
+        self._classes: dict[Term, Term] = {}
         self._letters = itertools.chain("XYZ", (f"X{n}" for n in itertools.count(4)))
         self.nicknames: dict[Term, str] = {}
 
+    def suggestions(self, *, last_mention: bool) -> list[str]:
+        """The suggested facts. A fresh individual that is linked is introduced by its class: a new Sensor."""
+        linked = {term for fact in self._suggested if fact[1] != TYPE for term in fact}
+        typings = {fact[0]: fact for fact in reversed(self._suggested) if fact[1] == TYPE}
+        for term, typing in typings.items():
+            if is_blank(term) and term in linked:
+                self._classes[term] = typing[2]
+                self._fresh[term] -= 1
+        rest = (fact for fact in self._suggested if fact[1] != TYPE or self._classes.get(fact[0]) != fact[2])
+        return [self.fact(fact, last_mention=last_mention) for fact in rest]
+
     def fact(self, triple: Triple, *, last_mention: bool = False) -> str:
-        subject, predicate, value = (self._term(term, last_mention) for term in triple)
+        subject, value = (self._term(term, last_mention) for term in triple[::2])
         if triple[1] != TYPE:
-            # "Is fed by" is capitalized as a heading, and stands here in the middle of a sentence.
-            is_heading = re.fullmatch(r"[A-Z][a-z]+( [a-z]+)*( \(.*\))?", predicate)
-            return f"{subject} {predicate[0].lower() + predicate[1:] if is_heading else predicate} {value}"
-        vowel = re.match(r"(?i)([\w.-]*:)?[aeio](?![\w.-]*:)", value)
-        return f"{subject} is {'an' if vowel else 'a'} {value}"
+            return f"{subject} {self._names.verb(triple[1])} {value}"
+        return f"{subject} is {with_articles(f'a {value}')}"
 
     def _term(self, term: Term, last_mention: bool) -> str:
         if term in self.nicknames:
@@ -44,9 +59,10 @@ class Sentences:
         if term.startswith(STORED_BLANK):
             kind, clue = "a stored blank node", self._clue(term)
         elif is_blank(term):
-            kind = "a value" if term in self._values else "a new individual" if term in self._fresh else "something"
+            noun = self._names.label(self._classes[term]) if term in self._classes else "individual"
+            kind = "a value" if term in self._values else f"a new {noun}" if term in self._fresh else "something"
             clue = ""
-            if last_mention and self._fresh[term] == 1 and term not in self._values:
+            if last_mention and self._fresh[term] == 1 and term not in self._conditioned:
                 return kind
         else:
             return self._names.label(term)
@@ -58,3 +74,23 @@ class Sentences:
             if value == node and not subject.startswith(STORED_BLANK):
                 return f" (reached from {self._names.label(subject)} by {self._names.label(predicate)})"
         return ""
+
+
+def sentences_of(
+    entry: Explanation, names: Names, descriptions: Mapping[Term, Sequence[Triple]]
+) -> tuple[Sentences, list[str]]:
+    """A line for each fact and condition of the entry's first member, and the writer with which its proof goes on."""
+    values = [*entry.values, *(placeholder for condition in entry.conditions for placeholder in condition.example)]
+    # "A value" says as much.
+    conditions = [each for each in entry.conditions if not re.fullmatch(r"isLiteral\(\?\w+\)", each.expression)]
+    conditioned = [placeholder for condition in conditions for placeholder in condition.example]
+    sentences = Sentences(names, descriptions, first_member(entry), values, conditioned)
+    lines = [f"+ {line}" for line in sentences.suggestions(last_mention=entry.proof is None)]
+    nickname = sentences.nicknames.get
+    for condition in conditions:
+        expression = names.expression(condition.expression)
+        for placeholder in condition.example:
+            expression = re.sub(rf"\?{re.escape(placeholder[2:])}\b", nickname(placeholder, placeholder), expression)
+        example = ", ".join(f"{nickname(p, p)} = {names.short(value)}" for p, value in condition.example.items())
+        lines.append(f"where {expression}" + (f", for example {example}" if example else ""))
+    return sentences, lines

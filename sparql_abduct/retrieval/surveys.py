@@ -85,7 +85,9 @@ def having(roles: Sequence[Role], most: int) -> Group:
 
 
 def reached(start: Term, path: Path) -> Group:
-    steps = _step(start, path[0], "?m") + " . " + _step("?m", path[1], "?x") if path[1:] else _step(start, *path, "?x")
+    steps = (
+        _step(start, path[0], "?m") + " . " + _step("?m", path[1], "?x") if path[1:] else _step(start, path[0], "?x")
+    )
     return Group(f"{{ SELECT DISTINCT ?x {{ {steps} }} LIMIT {MOST_REACHED} }}")
 
 
@@ -95,10 +97,10 @@ def lacking(name: Term, roles: Sequence[Role], most: int) -> Group:
     return Group(f"{{ SELECT ?x {{ {members(name, MOST_SEARCHED)} {tests} }} LIMIT {most} }}")
 
 
-def named_like(name: Term, tokens: Sequence[str], most: int) -> Group:
-    """The members of the class whose IRI has the most of the tokens, which consist of letters and digits."""
+def named_like(group: Group, tokens: Sequence[str], most: int) -> Group:
+    """Those whose IRI has the most of the tokens, which consist of letters and digits."""
     hits = " + ".join(f'IF(CONTAINS(STR(?x), "{token}"), 1, 0)' for token in tokens)
-    found = f"{members(name, MOST_SEARCHED)} BIND({hits} AS ?hits) FILTER(?hits > 0)"
+    found = f"{group} BIND({hits} AS ?hits) FILTER(?hits > 0)"
     return Group(f"{{ SELECT ?x {{ {found} }} ORDER BY DESC(?hits) STRLEN(STR(?x)) ?x LIMIT {most} }}")
 
 
@@ -131,6 +133,16 @@ def properties(group: Group, *, outward: bool) -> Survey:
     """?z is a property of which ?x is a subject, or else an object."""
     triple = "?x ?z ?y" if outward else "?y ?z ?x"
     return Survey(f"SELECT DISTINCT ?x ?z {{ SELECT ?x ?z {{ {group} {triple} }} LIMIT {MOST_COUNTED // 4} }}")
+
+
+def triples(group: Group, *, outward: bool) -> Survey:
+    """?z links ?x to ?y, or else ?y to ?x."""
+    return Survey(f"SELECT ?x ?y ?z {{ {group} {'?x ?z ?y' if outward else '?y ?z ?x'} }} LIMIT {MOST_LINKS}")
+
+
+def mention(term: Term) -> Survey:
+    """One row if any triple has the term."""
+    return Survey(f"SELECT ?y {{ {union([f'{term} ?z ?y', f'?y ?z {term}', f'?y {term} ?z'])} }} LIMIT 1")
 
 
 def routes(pairs: Sequence[tuple[Term, Term]]) -> dict[str, Survey]:

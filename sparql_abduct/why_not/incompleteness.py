@@ -7,6 +7,7 @@ from sparql_abduct.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
 from sparql_abduct.logic.terms import OWL, SAME_AS
 from sparql_abduct.ontology.ontology import omissions_in_words, unread_imports_in_words
 from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.results.layout import MORE_ENTRIES
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer
@@ -46,7 +47,7 @@ def _limits(inquiry: Inquiry, has_more: bool, is_searched: bool) -> Iterator[str
     options, abducer = inquiry.question.options, inquiry.abducer
     if has_more:
         entries = "families" if options.group and not options.family else "explanations"
-        yield f"There are more than {inquiry.question.entries_wanted} {entries}. Raise limit."
+        yield f"{MORE_ENTRIES} {inquiry.question.entries_wanted} {entries}. Raise limit."
     elif abducer and is_searched and not abducer.has_read_all:
         message = "Too many stored individuals fit to read them all, so counts are lower bounds. Narrow the question"
         yield f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."

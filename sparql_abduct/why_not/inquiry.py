@@ -8,6 +8,7 @@ from sparql_abduct.abduction.abducer import Abducer, Batch, ResultLimit
 from sparql_abduct.abduction.consistency import Conflict
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.logic.terms import THING, Term
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Observation
@@ -45,6 +46,8 @@ class Inquiry:
         self.module: Module | None = None
         self.summary_filter: StoreSummaryFilter | None = None
         self.abducer: Abducer | None = None
+        # Those that a proof or a conflict has cited, to be put into words at the end.
+        self.axioms_cited: dict[SourceAxiom, None] = {}
 
     def run(self) -> None:
         reasoner, observation, deadline = self.reasoner, self.observation, self.deadline

@@ -8,9 +8,10 @@ from itertools import chain
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.results.conflicts import conflict_message
 from sparql_abduct.results.model import Finding
-from sparql_abduct.results.names import Names, labels_in
+from sparql_abduct.results.names import Names, PlainNames, labels_in
 from sparql_abduct.results.result import Result
-from sparql_abduct.retrieval.labels import LABELS, labels_of
+from sparql_abduct.results.shown_terms import terms_shown
+from sparql_abduct.retrieval.labels import LABELS, labels_of, name_properties
 from sparql_abduct.why_not.inquiry import Inquiry
 
 _MOST_LABELS = 500
@@ -33,10 +34,15 @@ def with_labels(result: Result, inquiry: Inquiry) -> Result:
     if not inquiry.module:
         return result
     reader, declared = inquiry.module.reader, inquiry.reasoner.ontology.labels
-    terms = list(filter(is_iri, _terms_shown(result)))
+    terms = list(filter(is_iri, terms_shown(result)))
     summary = inquiry.summary_filter.summary if inquiry.summary_filter else None
-    has_labels = summary is None or any(label in summary.properties for label in LABELS)
-    labels = labels_of(reader, declared, terms, most_read=_MOST_LABELS if has_labels else 0)
+    properties = [*LABELS]
+    if inquiry.question.options.order == "likely":
+        properties += name_properties(
+            [*inquiry.reasoner.ontology.data_properties, *(summary.properties if summary else ())]
+        )
+    properties = [name for name in properties if summary is None or name in summary.properties]
+    labels = labels_of(reader, declared, terms, most_read=_MOST_LABELS if properties else 0, properties=properties)
     chosen = labels_in(inquiry.question.options.language, labels)
     return replace(
         result,
@@ -50,16 +56,5 @@ def _with_labelled_individuals(finding: Finding, inquiry: Inquiry, labels: Mappi
     """A conflict is found before the labels of its individuals are read. Other messages quote the query's terms."""
     if finding.kind != "conflict":
         return finding
-    label = Names(labels, inquiry.question.prefixes).label
+    label = PlainNames(labels, inquiry.question.prefixes, chain(*finding.candidate)).label
     return replace(finding, message=conflict_message(finding.candidate, bool(finding.stored), namer(inquiry), label))
-
-
-def _terms_shown(result: Result) -> dict[Term, None]:
-    proofs = [proof for proof in (result.proof, *(entry.proof for entry in result.explanations)) if proof]
-    groups = chain(
-        (fact for entry in result.explanations for fact in entry.facts),
-        (choice.sample for entry in result.explanations for choice in entry.choices.values()),
-        (fact for proof in proofs for fact in (*proof.stored, *proof.implied)),
-        (fact for finding in result.findings for fact in (*finding.candidate, *finding.stored)),
-    )
-    return dict.fromkeys(chain.from_iterable(groups))

@@ -9,6 +9,7 @@ from typing import Any
 
 from sparql_abduct.collector import patient_collector
 from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.diagnosis.cause import Circumstances, cause_of
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.model import Explanation
 from sparql_abduct.results.result import Result
@@ -22,12 +23,16 @@ from sparql_abduct.why_not.proving import conflicts, proof_of_answer, proved
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.ranking import Ranking
 from sparql_abduct.why_not.relaxing import with_relaxations
+from sparql_abduct.why_not.tracing import investigate
 from sparql_abduct.why_not.verifying import verified
+from sparql_abduct.why_not.wording import in_words
 
 # Shares of the timeout that the search leaves: for listing and proofs, and for the findings.
 _FOR_LISTING = 0.1
 _FOR_FINDINGS = 0.1
 _MOST_SECONDS_FOR_FINDINGS = 10
+# The most that the trace may take of it.
+_FOR_TRACE = 0.1
 
 
 class _Clock:
@@ -65,7 +70,8 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
             if inquiries[-1].is_answer:
                 break
     if not inquiries:
-        return Result("unexplained", incomplete=of_overrun(clock.overrun, options.timeout))
+        result = Result("unexplained", incomplete=of_overrun(clock.overrun, options.timeout))
+        return replace(result, cause=cause_of(result, Circumstances()) if options.findings else None)
     inquiry, is_searched = min(inquiries, key=Inquiry.distance_from_answer), not clock.overrun
 
     entries: list[Explanation] = []
@@ -99,13 +105,20 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     result = replace(result, explanations=tuple(entries), incomplete=incomplete)
 
     seconds = min(max(deadline.remaining() / 2, options.timeout * _FOR_FINDINGS), _MOST_SECONDS_FOR_FINDINGS)
+    known = Circumstances(inquiry.is_answer or bool(inquiry.abducer), expected=list(inquiry.question.answer.values()))
     with clock.stage(at_most=seconds, is_essential=False):
         result = with_diagnosis(result, inquiry, observer, is_searched)
+        known.is_diagnosed = deadline.remaining() > 0
+    if options.findings:
+        with clock.stage(at_most=min(deadline.remaining() / 2, options.timeout * _FOR_TRACE), is_essential=False):
+            investigate(known, result, inquiry, observer, is_searched)
+        result = replace(result, cause=cause_of(result, known), trace=known.trace)
     with clock.stage(is_essential=False):
         if options.relax and not inquiry.is_answer:
             result = with_relaxations(result, inquiry)
     with clock.stage(is_essential=False):
         result = with_labels(result, inquiry)
+    result = in_words(result, inquiry)
     return replace(result, stats=_statistics(inquiries, deadline.requests, time.perf_counter() - started))
 
 

@@ -35,6 +35,7 @@ def _proofs(inquiry: Inquiry, assumptions: Sequence[Sequence[Atom]]) -> Iterator
     evaluator, name = TabledEvaluator(inquiry.rewriting.program, inquiry.module, inquiry.deadline), namer(inquiry)
     for assumed in assumptions:
         derivation = derive_query(evaluator, assumed, inquiry.rewriting)
+        inquiry.axioms_cited |= dict.fromkeys(derivation.axioms if derivation else ())
         yield derivation and Proof(
             tuple(dict.fromkeys(axiom.render(name) for axiom in derivation.axioms)),
             *map(_triples, (derivation.stored, assumed, derivation.implied)),
@@ -59,6 +60,7 @@ def conflicts(inquiry: Inquiry) -> tuple[Finding, ...]:
         if any(earlier <= reasons for earlier in shown):
             continue
         shown.append(reasons)
+        inquiry.axioms_cited |= dict.fromkeys(axioms)
         candidate, stored = _triples(facts), _triples(derivation.stored)
         rendered = tuple(dict.fromkeys(axiom.render(name) for axiom in axioms))
         message = conflict_message(candidate, bool(stored), name, name)

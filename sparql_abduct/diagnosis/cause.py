@@ -1,0 +1,141 @@
+"""The cause: is it the query, the data, reasoning or the ontology? Terms stand in its sentence in full."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sparql_abduct.logic.rules import Role
+from sparql_abduct.logic.terms import TYPE, Term
+from sparql_abduct.results.model import Cause, Finding, Report, Step
+from sparql_abduct.results.prose import links_in_words, listed, share_in_words
+
+# These findings blame neither the query's words nor its form.
+_OF_DATA = ("required-pattern", "conflict")
+_OF_ONTOLOGY = ("one-way-axiom", "open-world", "ignored-axiom")
+_NAMED = 3
+
+
+class Lack(NamedTuple):
+    """What an individual lacks where the match ends, what it has there, and how its peers compare."""
+
+    individual: Term
+    # rdf:type, for a class.
+    role: Role
+    # The class, or that of the link's other end; and that end, if it is given.
+    name: Term | None
+    value: Term | None
+    classes: Sequence[Term]
+    # Its values for the role, with their classes.
+    values: Mapping[Term, Sequence[Term]]
+    peer_class: Term | None
+    peers: int
+    peers_with_it: int
+
+
+@dataclass
+class Circumstances:
+    """What has been learnt for the cause. Whatever the time did not allow is left empty."""
+
+    # Whether the search settled that the tuple follows or not, and whether the store's own answer was checked.
+    is_settled: bool = False
+    is_diagnosed: bool = False
+    expected: Sequence[Term] = ()
+    trace: tuple[Step, ...] = ()
+    lack: Lack | None = None
+    # The expected individuals that occur nowhere, each with the nearest names that do.
+    strangers: dict[Term, Sequence[Term]] = field(default_factory=dict)
+
+
+def cause_of(report: Report, known: Circumstances) -> Cause:
+    findings = report.findings
+    it = listed(known.expected) if len(known.expected) == 1 else "The expected answer"
+    if report.status == "answer":
+        if any(finding.kind == "needs-reasoning" for finding in findings):
+            return Cause("reasoning", f"{it} follows from the ontology, but the store alone does not return it.")
+        if known.is_diagnosed:
+            return Cause("none", f"{it} is not missing: the store returns it.")
+        return Cause("unknown", f"{it} follows, but the time ran out before the store's own answer was checked.")
+    blaming = [finding for finding in findings if finding.kind not in (*_OF_DATA, *_OF_ONTOLOGY)]
+    if fault := next((finding for finding in blaming if finding.query), next(iter(blaming), None)):
+        strangers = {} if fault.kind in ("unknown-term", "other-graph") else known.strangers
+        return Cause("query", " ".join([*_absences(strangers), fault.message]))
+    if known.strangers:
+        return Cause("data", " ".join(_absences(known.strangers)))
+    if fault := _axiom_at_fault(report, known):
+        return Cause("ontology", fault.message)
+    if not known.is_settled or (not report.explanations and not findings and _has_given_out(report)):
+        return Cause("unknown", "The store or the time gave out before the cause was found.")
+    sentence = _lack(known.lack) if known.lack else _unmatched(it, known.trace)
+    if any(finding.kind == "conflict" for finding in findings):
+        sentence += " What it lacks would contradict what is stored or stated."
+    return Cause("data", sentence)
+
+
+def _has_given_out(report: Report) -> bool:
+    return any(gap.reason in ("timeout", "store") for gap in report.incomplete)
+
+
+def _axiom_at_fault(report: Report, known: Circumstances) -> Finding | None:
+    """An axiom that is not used bears on many questions. It is the cause where no plain fact is missing."""
+    for finding in report.findings:
+        if finding.kind == "one-way-axiom":
+            return finding
+    failed = [step for step in known.trace if not step.matches]
+    meets_definitions = bool(failed) and all(map(_meets_definition, failed))
+    lacks_only_class = bool(known.lack and known.lack.role == TYPE and not known.lack.peers_with_it)
+    is_undefined = not any(step.definition for step in failed)
+    for finding in report.findings:
+        is_closed = finding.kind == "open-world" and lacks_only_class and is_undefined
+        if finding.kind in _OF_ONTOLOGY and (meets_definitions or is_closed or not report.explanations):
+            return None if any(other.kind == "conflict" for other in report.findings) else finding
+    return None
+
+
+def _meets_definition(step: Step) -> bool:
+    """Whether each condition that can be checked holds."""
+    return bool(step.definition) and all(each.matches or _meets_definition(each) for each in step.definition)
+
+
+def _absences(strangers: Mapping[Term, Sequence[Term]]) -> Iterator[str]:
+    for term, near in strangers.items():
+        yield f"{term} occurs nowhere in the data or the ontology."
+        if near:
+            yield f"The nearest {'names are' if near[1:] else 'name is'} {listed(near)}."
+
+
+def _unmatched(it: str, trace: Sequence[Step]) -> str:
+    failed = [f"`{step.pattern}`" for step in trace if not step.matches]
+    if not failed:
+        return f"{it} lacks facts that the query asks for."
+    return f"{it} has no stored facts that match {listed(failed[:_NAMED])}."
+
+
+def _lack(lack: Lack) -> str:
+    if lack.role == TYPE:
+        has = f"is {_some(lack.classes)}, but" if lack.classes else "has no class, and so is"
+        sentence = f"{lack.individual} {has} not a {lack.name}."
+    else:
+        missing = links_in_words(0, lack.role, lack.value or (lack.name and f"a {lack.name}"))
+        if lack.values:
+            classes = sorted({name for names in lack.values.values() for name in names[:1]})
+            has = _some(classes) if classes and lack.name and not lack.value else _few(lack.values)
+            sentence = f"{lack.individual} has {missing}, only {'from' if lack.role[0] == '^' else 'to'} {has}."
+        elif lack.classes:
+            sentence = f"{lack.individual} is a {lack.peer_class or lack.classes[0]}, but has {missing}."
+        else:
+            sentence = f"{lack.individual} has {missing}."
+    if not lack.peers:
+        return sentence
+    is_named = sentence.startswith(f"{lack.individual} is a {lack.peer_class},")
+    peers = "others of its class" if is_named else f"others of the class {lack.peer_class}"
+    share = share_in_words(lack.peers_with_it, lack.peers, peers)
+    return f"{sentence[:-1]}; {share} {'both' if lack.role == TYPE else 'one'}."
+
+
+def _some(classes: Iterable[Term]) -> str:
+    return _few(f"a {name}" for name in classes)
+
+
+def _few(words: Iterable[str]) -> str:
+    every = list(words)
+    return listed(every if len(every) <= _NAMED else [*every[: _NAMED - 1], "others"])

@@ -1,0 +1,115 @@
+"""Opens the definition of a class that an individual is not in: a Person, yes; head of a Department, no."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import count
+from weakref import WeakKeyDictionary
+
+from sparql_abduct.datalog.tbox import CompiledTBox
+from sparql_abduct.diagnosis.trace_matching import PartMatcher
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.rules import Role, edge
+from sparql_abduct.logic.terms import THING, Argument, Atom, Term, can_be_named, value_test
+from sparql_abduct.ontology.axioms import Axiom, Expression, is_data_range
+from sparql_abduct.ontology.data_ranges import membership_test
+from sparql_abduct.results.english import condition_in_english
+from sparql_abduct.results.model import Step
+
+_DEEPEST = 3
+_MOST_CONDITIONS = 8
+_MOST_DEFINITIONS = 3
+_VALUES_SHOWN = 3
+
+_DEFINITIONS: WeakKeyDictionary[CompiledTBox, dict[Term, list[Expression]]] = WeakKeyDictionary()
+
+
+class _Untestable(Exception):
+    """The condition needs `only`, `not`, `or` or a number of values, which no conjunction of atoms says."""
+
+
+def _definitions(tbox: CompiledTBox) -> dict[Term, list[Expression]]:
+    """For each class, the expressions that are enough to be in it."""
+    if tbox not in _DEFINITIONS:
+        found = defaultdict(list)
+        for axiom in tbox.ontology.axioms:
+            if isinstance(axiom, Axiom) and axiom.kind in ("EquivalentTo", "SubClassOf"):
+                for sub, sup in [axiom.operands, axiom.operands[::-1]][: 1 + (axiom.kind == "EquivalentTo")]:
+                    if isinstance(sub, Expression) and not isinstance(sup, Expression):
+                        found[sup].append(sub)
+        _DEFINITIONS[tbox] = dict(found)
+    return _DEFINITIONS[tbox]
+
+
+class Definitions:
+    """Checks the conditions of definitions. The patterns of its steps are in words, with their terms in full."""
+
+    def __init__(self, tbox: CompiledTBox, matcher: PartMatcher) -> None:
+        self._definitions = _definitions(tbox)
+        self._matcher = matcher
+        # Each link that a condition asks for and the individual lacks, with the class of the other end.
+        self.missing: list[tuple[Term, Role, Term | None]] = []
+
+    def opened(self, name: Term, individual: Term, depth: int = 1) -> tuple[Step, ...]:
+        """The conditions of the definition that the individual comes nearest to. Empty if the class has none."""
+        if depth > _DEEPEST:
+            return ()
+        each = (
+            tuple(step for part in _conjuncts(found)[:_MOST_CONDITIONS] for step in self._step(part, individual, depth))
+            for found in sorted(self._definitions.get(name, ()))[:_MOST_DEFINITIONS]
+        )
+        return min(each, key=lambda steps: (not steps, sum(not step.matches for step in steps)), default=())
+
+    def _step(self, condition: str, individual: Term, depth: int) -> Iterator[Step]:
+        """Nothing for a condition that cannot be checked."""
+        words = f"{individual} {condition_in_english(condition, str)}"
+        try:
+            if self._holds(condition, individual):
+                yield Step(words, True)
+                return
+        except _Untestable:
+            return
+        if not isinstance(condition, Expression):
+            yield Step(words, False, definition=self.opened(condition, individual, depth + 1))
+            return
+        if condition.kind not in ("some", "value"):
+            yield Step(words, False)
+            return
+        role, filler = condition.operands
+        is_class = condition.kind == "some" and not isinstance(filler, Expression) and filler != THING
+        self.missing.append((individual, role, filler if is_class else None))
+        values = self._matcher.values([edge(role, individual, 0)], 0)
+        is_sole = is_class and len(values) == 1 and can_be_named(values[0])
+        instead = tuple(as_triple(edge(role, individual, value)) for value in values[:_VALUES_SHOWN])
+        yield Step(words, False, instead, definition=self.opened(filler, values[0], depth + 1) if is_sole else ())
+
+    def _holds(self, condition: str, individual: Term) -> bool:
+        if isinstance(condition, Expression) and condition.kind == "one of":
+            return individual in condition.operands
+        if isinstance(condition, Expression) and condition.kind == "or":
+            return any(self._holds(each, individual) for each in condition.operands)
+        atoms = list(_atoms(condition, individual, count()))
+        return not atoms or self._matcher.holds(atoms)
+
+
+def _conjuncts(expression: str) -> Sequence[str]:
+    if isinstance(expression, Expression) and expression.kind == "and":
+        return [part for operand in expression.operands for part in _conjuncts(operand)]
+    return [expression]
+
+
+def _atoms(expression: str, member: Argument, variables: Iterator[int]) -> Iterator[Atom]:
+    if is_data_range(expression):
+        if (test := membership_test(expression)) is None:
+            raise _Untestable
+        yield value_test(test), member
+    elif not isinstance(expression, Expression):
+        yield from [(expression, member)] * (expression != THING)
+    elif expression.kind == "and":
+        yield from (atom for operand in expression.operands for atom in _atoms(operand, member, variables))
+    elif expression.kind == "value":
+        yield edge(expression.operands[0], member, expression.operands[1])
+    elif expression.kind == "some" or (expression.kind == "min" and expression.operands[1] == "1"):
+        yield edge(expression.operands[0], member, value := next(variables))
+        yield from _atoms(expression.operands[-1], value, variables)
+    else:
+        raise _Untestable

@@ -1,0 +1,169 @@
+"""Learns what the cause rests on: the trace, what is stored where the match ends, and how peers compare there."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from sparql_abduct.diagnosis.cause import Circumstances, Lack
+from sparql_abduct.diagnosis.trace import MOST_PARTS, Break, Tracer
+from sparql_abduct.diagnosis.trace_definitions import Definitions
+from sparql_abduct.diagnosis.trace_matching import PartMatcher
+from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.logic.rules import inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term, Triple, can_be_named, is_blank, is_literal
+from sparql_abduct.ranking.evidence import End
+from sparql_abduct.ranking.hierarchy import hierarchy_of
+from sparql_abduct.results.model import Report, Step
+from sparql_abduct.results.names import local_name
+from sparql_abduct.retrieval import surveys
+from sparql_abduct.retrieval.surveys import Survey
+from sparql_abduct.store.base import CutReply
+from sparql_abduct.why_not.inquiry import Inquiry
+from sparql_abduct.why_not.observer import Observer
+from sparql_abduct.why_not.proving import proof_of_answer
+
+_BREAKS_SHOWN = 3
+_TRIPLES_SHOWN = 5
+_OTHERS_SHOWN = 3
+_NEAR_NAMES = 3
+_FRAGMENT = 4
+_FRAGMENTS = 6
+
+
+def investigate(known: Circumstances, report: Report, inquiry: Inquiry, observer: Observer, is_searched: bool) -> None:
+    """Fills `known` step by step. A part of the query that cannot be matched alone leaves the trace empty."""
+    question = inquiry.question
+    # A search that was stopped may have left large requests waiting in its module.
+    module = inquiry.module if is_searched else None
+    matcher = PartMatcher(inquiry.reasoner, observer.observations, inquiry.observation.graphs, module, inquiry.deadline)
+    tracer = Tracer(question.query, question.answer, question.prefixes, matcher)
+    if inquiry.is_answer or report.status == "answer":
+        known.trace = tuple(tracer.step(part, matches=True) for part in tracer.parts)
+        if inquiry.is_answer and report.findings and not report.proof:
+            # Notes the axioms that a finding cites, so that they too are put into words.
+            proof_of_answer(inquiry)
+        return
+    with suppress(InputError, StoreError, CutReply):
+        known.strangers = _strangers(inquiry)
+        if inquiry.abducer and len(tracer.parts) <= MOST_PARTS:
+            _trace(known, tracer, Definitions(inquiry.reasoner.tbox, matcher), inquiry)
+
+
+def _trace(known: Circumstances, tracer: Tracer, definitions: Definitions, inquiry: Inquiry) -> None:
+    matched, failed = tracer.split()
+    opening = [tracer.step(part, matches=True) for part in matched]
+    steps = [tracer.step(part, matches=False) for part in failed]
+    known.trace = (*opening, *steps)
+    breaks = {at: found for at, part in enumerate(failed[:_BREAKS_SHOWN]) if (found := tracer.break_at(part, matched))}
+    if not breaks:
+        return
+    for at, place in breaks.items():
+        if place.role == TYPE and place.name and len(place.individuals) == 1:
+            steps[at] = replace(steps[at], definition=definitions.opened(place.name, place.individuals[0]))
+            known.trace = (*opening, *steps)
+    at, first = next(iter(breaks.items()))
+    if steps[at].definition and definitions.missing and not all(step.matches for step in steps[at].definition):
+        individual, role, name = definitions.missing[-1]
+        first = Break([individual], role, name)
+    elif first.role == TYPE and (link := tracer.link_to(failed[at], matched)):
+        first = Break([link[0]], link[1], first.name)
+    around = {at: _survey_at(place) for at, place in breaks.items()}
+    known.lack = _lack(first, inquiry, list(around.values()))
+    for at, place in breaks.items():
+        steps[at] = _with_instead(steps[at], place, inquiry.gatherer.surveyor.rows(around[at]), inquiry)
+    known.trace = (*opening, *steps)
+
+
+def _survey_at(place: Break) -> Survey:
+    return surveys.triples(surveys.these(place.individuals), outward=place.role[0] != "^")
+
+
+def _with_instead(step: Step, place: Break, rows: surveys.Rows, inquiry: Inquiry) -> Step:
+    """The triples with the pattern's own property if there are any, and else a few other links."""
+    is_outward = place.role[0] != "^"
+    found: list[Triple] = [
+        (row["x"], row["z"], row["y"]) if is_outward else (row["y"], row["z"], row["x"]) for row in rows
+    ]
+    given = inquiry.reasoner.ontology_facts
+    found += [(each, TYPE, name) for each in place.individuals if is_outward for name in given.types(each)]
+    found = sorted({triple for triple in found if not any(map(is_blank, triple))})
+    below = {property_of(role) for role in inquiry.reasoner.tbox.roles.subs(place.role)}
+    own = [triple for triple in found if triple[1] in below]
+    others = {triple[1]: triple for triple in reversed(found) if not is_literal(triple[2])}.values()
+    shown = own[:_TRIPLES_SHOWN] or sorted(others, key=lambda triple: (triple[1] != TYPE, triple))[:_OTHERS_SHOWN]
+    return replace(step, instead=tuple(shown))
+
+
+def _lack(place: Break, inquiry: Inquiry, also: Sequence[Survey]) -> Lack | None:
+    """None where the individual has such a link, and the pattern fails for a reason that lies further on."""
+    individual, gatherer, hierarchy = place.individuals[0], inquiry.gatherer, hierarchy_of(inquiry.reasoner.tbox)
+    comparison = gatherer.compare(End(individual, place.role), also)
+
+    def fits(value: Term, classes: Sequence[Term]) -> bool:
+        if place.role == TYPE:
+            return place.name in hierarchy.superclasses(value)
+        if place.value or not place.name:
+            return place.value in (value, None)
+        return any(place.name in hierarchy.superclasses(name) for name in classes)
+
+    own = {value: sorted(classes) for value, classes in sorted(comparison.own.items()) if not is_blank(value)}
+    if place.individuals[1:] or any(fits(*each) for each in own.items()):
+        return None
+    peers = comparison.of_peers.values() if comparison.peer_class else ()
+    is_typed = any(classes for values in peers for classes in values.values())
+    # Where classes are only implied, the link alone is counted.
+    counts_any = place.role != TYPE and not place.value and not is_typed and not own
+    have = sum(any(counts_any or fits(value, list(classes)) for value, classes in some.items()) for some in peers)
+    # The counts are of stored facts, and a class or a link that the data never states may be implied for all.
+    is_telling = have or any(peers) or not inquiry.reasoner.tbox.roles.subs(place.role)[1:]
+    classes = sorted(gatherer.evidence.classes[individual])
+    return Lack(individual, *place[1:], classes, own, comparison.peer_class, len(peers) * bool(is_telling), have)
+
+
+def _strangers(inquiry: Inquiry) -> dict[Term, Sequence[Term]]:
+    reasoner, module, surveyor = inquiry.reasoner, inquiry.module, inquiry.gatherer.surveyor
+    ontology = reasoner.ontology
+
+    def is_known(term: Term) -> bool:
+        declared = ontology.classes, ontology.object_properties, ontology.data_properties, ontology.labels
+        return any(term in some for some in declared) or bool(module and module.known_types(term))
+
+    doubtful = [term for term in inquiry.question.answer.values() if can_be_named(term) and not is_known(term)]
+    doubtful = [term for term in doubtful if not any(term in fact for fact in ontology.facts)]
+    surveyor.send(map(surveys.mention, doubtful))
+    strangers = [term for term in doubtful if not surveyor.rows(surveys.mention(term))]
+    # The individuals that the query asks about are searched besides the store's first ones.
+    atoms = [atom for branch in inquiry.observation.branches[:1] for atom in branch.atoms if can_be_named(atom[0])]
+    searches = {
+        term: [
+            surveys.classes(surveys.named_like(group, _fragments(term), 4 * _NEAR_NAMES))
+            for group in (*(_group(atom, term) for atom in atoms if term in atom[1:]), _group((TYPE, term, 0), term))
+        ]
+        for term in strangers
+        if _fragments(term)
+    }
+    surveyor.send(survey for some in searches.values() for survey in some)
+    in_ontology = reasoner.ontology_facts.subjects(TYPE)
+    found = {term: {row["x"] for each in some for row in surveyor.rows(each)} for term, some in searches.items()}
+    return {term: _nearest(term, {*found.get(term, ()), *in_ontology}) for term in strangers}
+
+
+def _group(atom: tuple[object, ...], term: Term) -> surveys.Group:
+    name = str(atom[0])
+    if not atom[2:]:
+        return surveys.members(name, surveys.MOST_SEARCHED)
+    return surveys.having([name if atom[1] == term else inverse(name)], surveys.MOST_SEARCHED)
+
+
+def _fragments(term: Term) -> list[str]:
+    """Overlapping pieces of the local name, of which a slip spoils only some."""
+    words = re.findall("[A-Za-z0-9]+", local_name(term))
+    pieces = [word[start : start + _FRAGMENT] for word in words for start in range(0, max(1, len(word) - 2), 2)]
+    return list(dict.fromkeys([*pieces[: _FRAGMENTS // 2], *pieces[-_FRAGMENTS // 2 :]]))
+
+
+def _nearest(term: Term, candidates: set[Term]) -> list[Term]:
+    by_name = {local_name(each): each for each in sorted(filter(can_be_named, candidates), reverse=True)}
+    return [by_name[name] for name in difflib.get_close_matches(local_name(term), by_name, _NEAR_NAMES, cutoff=0.7)]
