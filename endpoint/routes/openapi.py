@@ -98,6 +98,7 @@ def _paths() -> Json:
             "post": _operation(sparql, _RESULTS, requestBody={"content": {FORM: _body(_SPARQL + _UPDATE)} | direct}),
         },
         "/terms": {"get": _get("Classes, properties and individuals, with labels.", [_JSON], TERMS_OPTIONS.values())},
+        "/questions": {"get": _get("A few why-not questions made from the data.", [_JSON])},
         "/status": {
             "get": _get("The store, the ontology, the summary, and what is allowed.", [_JSON]),
             "post": _post("Refresh the summary, or reload the ontology. Guarded like an update.", [_JSON], [_ACTION]),

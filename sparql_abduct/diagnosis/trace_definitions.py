@@ -27,7 +27,7 @@ class _Untestable(Exception):
     """The condition needs `only`, `not`, `or` or a number of values, which no conjunction of atoms says."""
 
 
-def _definitions(tbox: CompiledTBox) -> dict[Term, list[Expression]]:
+def definitions_in(tbox: CompiledTBox) -> dict[Term, list[Expression]]:
     """For each class, the expressions that are enough to be in it."""
     if tbox not in _DEFINITIONS:
         found = defaultdict(list)
@@ -44,7 +44,7 @@ class Definitions:
     """Checks the conditions of definitions. The patterns of its steps are in words, with their terms in full."""
 
     def __init__(self, tbox: CompiledTBox, matcher: PartMatcher) -> None:
-        self._definitions = _definitions(tbox)
+        self._definitions = definitions_in(tbox)
         self._matcher = matcher
         # Each link that a condition asks for and the individual lacks, with the class of the other end.
         self.missing: list[tuple[Term, Role, Term | None]] = []
@@ -54,7 +54,7 @@ class Definitions:
         if depth > _DEEPEST:
             return ()
         each = (
-            tuple(step for part in _conjuncts(found)[:_MOST_CONDITIONS] for step in self._step(part, individual, depth))
+            tuple(step for part in conjuncts(found)[:_MOST_CONDITIONS] for step in self._step(part, individual, depth))
             for found in sorted(self._definitions.get(name, ()))[:_MOST_DEFINITIONS]
         )
         return min(each, key=lambda steps: (not steps, sum(not step.matches for step in steps)), default=())
@@ -91,9 +91,9 @@ class Definitions:
         return not atoms or self._matcher.holds(atoms)
 
 
-def _conjuncts(expression: str) -> Sequence[str]:
+def conjuncts(expression: str) -> Sequence[str]:
     if isinstance(expression, Expression) and expression.kind == "and":
-        return [part for operand in expression.operands for part in _conjuncts(operand)]
+        return [part for operand in expression.operands for part in conjuncts(operand)]
     return [expression]
 
 

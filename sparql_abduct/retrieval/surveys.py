@@ -38,6 +38,9 @@ _ROUTES = {
     "<<": "?y ?w ?m . ?m ?z ?x",
 }
 
+# ?z is the number of members that the class ?x has among the store's first.
+FIRST_CLASSES = Survey(f"SELECT ?x (COUNT(*) AS ?z) {{ SELECT ?x {{ ?y a ?x }} LIMIT {MOST_SEARCHED} }} GROUP BY ?x")
+
 
 class Surveyor:
     """One question's surveys of the store. None is sent twice."""

@@ -1,4 +1,4 @@
-// An axiom in Manchester syntax, with what its keywords mean on hover.
+// An axiom in English, or else in Manchester syntax with what its keywords mean on hover.
 
 import { h } from "./dom.js";
 
@@ -21,7 +21,8 @@ const MEANINGS = new Map(
   }),
 );
 
-export function axiomText(axiom) {
+export function axiomText(axiom, english) {
+  if (english) return h("span.axiom", { title: axiom }, english);
   const word = (text) => (MEANINGS.has(text) ? h("abbr", { title: MEANINGS.get(text) }, text) : text);
   return h("span.axiom", axiom.split(/('[^']*'|"[^"]*"|[\s()]+)/).map(word));
 }

@@ -16,7 +16,7 @@ export class Blanks {
     this.#sentences = sentences;
     this.#prefixes = names.prefixes;
     this.#fields = sentences.fresh.map((blank) => {
-      const example = sentences.values[blank];
+      const example = sentences.values[blank] ?? (family.values?.includes(blank) && '"to be filled in"');
       const hint = example
         ? { value: names.short(example) }
         : { placeholder: "A prefixed name or IRI; empty for a urn:uuid" };

@@ -31,6 +31,8 @@ const theme = EditorView.theme({
   ".cm-completionDetail": { font: "12px var(--sans)", color: "var(--muted)", marginLeft: "1em" },
   ".faulty": { background: "var(--bad-wash)" },
   ".fault": { textDecoration: "underline wavy var(--bad)", textUnderlineOffset: "3px" },
+  ".matches": { background: "var(--good-wash)", borderRadius: "3px" },
+  ".fails": { background: "var(--bad-wash)", borderBottom: "2px solid var(--bad)", borderRadius: "3px 3px 0 0" },
   ".message": {
     font: "13px/1.4 var(--sans)",
     color: "var(--bad)",
@@ -52,7 +54,7 @@ class Message extends WidgetType {
 
 const setFault = StateEffect.define();
 
-/** The marks of an error, which last until the next edit. */
+/** The marks of an error or of a trace, which last until the next edit. */
 const fault = StateField.define({
   create: () => Decoration.none,
   update: (marks, { effects, docChanged }) =>
@@ -108,6 +110,16 @@ export class Editor {
 
   set text(insert) {
     if (insert !== this.text) this.#view.dispatch({ changes: { from: 0, to: this.#view.state.doc.length, insert } });
+  }
+
+  /** Colours the patterns that match, and those that do not. A span counts code points. */
+  trace(steps) {
+    const characters = [...this.text];
+    const marks = steps.map(({ span, matches }) => {
+      const [from, to] = span.map((offset) => characters.slice(0, offset).join("").length);
+      return to > from && Decoration.mark({ class: matches ? "matches" : "fails" }).range(from, to);
+    });
+    this.#view.dispatch({ effects: setFault.of(Decoration.set(marks.filter(Boolean), true)) });
   }
 
   /** Shows a problem under the line that it names. */

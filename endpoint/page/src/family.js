@@ -11,6 +11,8 @@ import { Sentences } from "./sentences.js";
 import { TYPE } from "./terms.js";
 import { counted, number } from "./words.js";
 
+const REASONS_SHOWN = 3;
+
 /** `inquiry` is the question that the family answers: its `names`, `expected` terms, `origin`, `ask` and `workbench`. */
 export function familyCard(family, rank, inquiry) {
   const sentences = new Sentences(inquiry.names, family);
@@ -22,13 +24,17 @@ export function familyCard(family, rank, inquiry) {
 
   function showMember(proof) {
     const worded = new Sentences(inquiry.names, { ...family, example: members.picked });
-    const conditions = (family.conditions ?? []).map((condition) =>
-      h("p.where", "where ", h("code", worded.condition(condition))),
-    );
+    const conditions = (family.conditions ?? [])
+      .filter(({ expression }) => !/^isLiteral\(\?\w+\)$/.test(expression))
+      .map((condition) => h("p.where", "where ", h("code", worded.condition(condition))));
+    // The reasons are those of the family's first member.
+    const isFirst = members.choices.every(([variable]) => members.picked[variable] === family.example[variable]);
+    const reasons = (isFirst && family.reasons) || [];
     replace(
       heading,
-      worded.facts(family.facts).map((sentence) => h("p.fact", sentence)),
+      worded.suggestions(family.facts).map((sentence) => h("p.fact", sentence)),
       conditions,
+      reasons.slice(0, REASONS_SHOWN).map((reason) => h("p.reason", reason)),
     );
     // A proof has the example in the place of a value still to choose.
     replace(picture, proofGraph({ ...proof, assumed: members.facts }, sentences, inquiry.expected));
@@ -82,7 +88,9 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
     });
     const refresh = () => {
       const values = members.valuesOf(variable).map((term) => [term, names.label(term)]);
-      values.sort(([, a], [, b]) => a.localeCompare(b, "en", { numeric: true }));
+      // The likeliest stay on top, and the rest can be found by name.
+      const rest = values.splice(family.choices[variable].sample.length);
+      values.push(...rest.sort(([, a], [, b]) => a.localeCompare(b, "en", { numeric: true })));
       if (select.length !== values.length)
         replace(
           select,

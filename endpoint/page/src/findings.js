@@ -1,9 +1,11 @@
 // A finding: a reason, other than a missing fact, for which the answer is not returned.
 
+import { Activity } from "./activity.js";
 import { button, h } from "./dom.js";
 import { proofGraph, proofList } from "./proof.js";
 import { queryChange } from "./query-change.js";
 import { Sentences } from "./sentences.js";
+import * as service from "./service.js";
 
 const TITLES = {
   "needs-reasoning": "It takes reasoning",
@@ -25,7 +27,7 @@ const CODE = /(`[^`]*`|<[^\s<>]+>|(?<![^\s(])(?:[a-z][\w-]*)?:\w(?:[\w.-]*\w)?)/
 export const withCode = (message) =>
   message.split(CODE).map((part, place) => (place % 2 ? h("code", part.replace(/^`|`$/g, "")) : part));
 
-export function findingCard(finding, { question, names, expected, workbench }, hasProof) {
+export function findingCard(finding, { question, names, expected, workbench }, { proof: hasProof, cause }) {
   const { kind, message, query, candidate = [], stored = [], axioms = [] } = finding;
   const sentences = new Sentences(names, { facts: candidate });
   const proof = { assumed: candidate, stored, axioms };
@@ -35,13 +37,17 @@ export function findingCard(finding, { question, names, expected, workbench }, h
     proofList(proof, sentences, { suggested: "Needed" }),
   ];
   const isSettled = needsReasoning && question.reasoning;
+  const rewriting = new Activity();
+  async function runRewritten() {
+    const query = await rewriting.run("Rewriting the query", (signal) => service.rewrite(question.query, signal));
+    if (query) workbench.change({ query: query.trim(), reasoning: false });
+  }
   return h(
     needsReasoning ? "article.card.finding.benign" : "article.card.finding",
-    h("h3", TITLES[kind] ?? kind),
-    h(
-      "p",
-      isSettled ? "The store alone would not return it. It is in the rows because reasoning is on." : withCode(message),
-    ),
+    h("h3", TITLES[kind] ?? kind[0].toUpperCase() + kind.slice(1).replaceAll("-", " ")),
+    isSettled
+      ? h("p", "The store alone would not return it. It is in the rows because reasoning is on.")
+      : !cause?.message.endsWith(message) && h("p", withCode(message)),
     evidence,
     query && [
       queryChange(question.query, query),
@@ -55,6 +61,8 @@ export function findingCard(finding, { question, names, expected, workbench }, h
       h(
         "div.bar",
         button("Run with reasoning", () => workbench.change({ reasoning: true }), "primary"),
+        button("Run the rewritten query", runRewritten),
       ),
+    rewriting.element,
   );
 }

@@ -1,4 +1,4 @@
-// Terms as a person reads them: by label, else by prefixed name.
+// Terms as a person reads them: by label, else by local name.
 
 import { h } from "./dom.js";
 import { isIri, isStoredBlank, parseIri, short } from "./terms.js";
@@ -6,10 +6,26 @@ import { isIri, isStoredBlank, parseIri, short } from "./terms.js";
 /** A reader takes "Has point" and "hasPoint" for the same thing. */
 export const gist = (text) => text.toLowerCase().replace(/[\s_]/g, "");
 
+const pieces = (iri) => iri.match(/[^#/:.<>]+/g) ?? [];
+
+function localName(iri) {
+  const local = iri
+    .slice(1, -1)
+    .replace(/[/#]+$/, "")
+    .split(/[#/:]/)
+    .at(-1);
+  try {
+    return decodeURIComponent(local);
+  } catch {
+    return local;
+  }
+}
+
 export class Names {
   #labels = new Map();
   #bearers = new Map();
   #owners = new Map();
+  #axioms = new Map();
 
   constructor(prefixes, labels = {}) {
     this.prefixes = prefixes;
@@ -20,7 +36,7 @@ export class Names {
     for (const [term, label] of Object.entries(labels)) {
       if (!label.trim() || this.#labels.has(term)) continue;
       this.#labels.set(term, label);
-      this.#bearers.set(gist(label), (this.#bearers.get(gist(label)) ?? 0) + 1);
+      this.#bearers.set(gist(label), [...(this.#bearers.get(gist(label)) ?? []), term]);
     }
   }
 
@@ -31,16 +47,34 @@ export class Names {
   label(term) {
     const label = this.#labels.get(term);
     if (!label) return isStoredBlank(term) ? "a stored blank node" : this.#localName(term);
-    return this.#bearers.get(gist(label)) > 1 ? `${label} (${this.short(term)})` : label;
+    const [bearers, name] = [this.#bearers.get(gist(label)), this.short(term)];
+    if (bearers.length === 1) return label;
+    return name === term ? this.#toldApart(label, term, bearers) : `${label} (${name})`;
   }
 
-  /** A prefix is dropped, unless that makes two terms read alike. */
+  /** The local name. If another term has taken it, the prefixed name, or with it a piece of the IRI that differs. */
   #localName(term) {
     const name = this.short(term);
-    const local = isIri(term) && name !== term && /^[^:]+:(\p{L}.*)$/u.exec(name)?.[1];
-    if (!local || this.#bearers.has(gist(local))) return name;
-    if (!this.#owners.has(local)) this.#owners.set(local, term);
-    return this.#owners.get(local) === term ? local : name;
+    const local = isIri(term) && localName(term);
+    if (!local || (name !== term && !/\p{L}/u.test(local))) return name;
+    if (!this.#owners.has(local) && !this.#bearers.has(gist(local))) this.#owners.set(local, term);
+    if (this.#owners.get(local) === term) return local;
+    return name === term ? this.#toldApart(local, term, [this.#owners.get(local) ?? ""]) : name;
+  }
+
+  #toldApart(text, term, others) {
+    const taken = new Set(others.filter((other) => other !== term).flatMap(pieces));
+    const piece = pieces(term).findLast((each) => !taken.has(each) && each !== text);
+    return `${text} (${piece ?? pieces(term).at(-2)})`;
+  }
+
+  /** The axiom in English, if the service has sent that. */
+  axiom(text) {
+    return this.#axioms.get(text);
+  }
+
+  learnAxioms(inWords = {}) {
+    for (const entry of Object.entries(inWords)) this.#axioms.set(...entry);
   }
 
   /** "Has point" is capitalized as a heading, but stands in the middle of a sentence. */

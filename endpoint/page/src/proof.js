@@ -45,7 +45,9 @@ export function proofGraph(proof, sentences, expected) {
     rest > 0 && h("figcaption.muted", `The proof lists ${counted(rest, "more fact")}.`),
     // What an axiom says of an individual that has no name is in no fact of the proof.
     proof.implied?.length === 0 &&
-      proof.axioms.map((axiom) => h("figcaption.implied", "The rest is implied: ", axiomText(axiom))),
+      proof.axioms.map((axiom) =>
+        h("figcaption.implied", "The rest is implied: ", axiomText(axiom, sentences.axiom(axiom))),
+      ),
   );
 }
 
@@ -59,6 +61,6 @@ export function proofList(proof, sentences, titles = {}) {
       items.map((item) => h("dd", item)),
     );
   const ofKind = (kind) => group(kind, titles[kind] ?? KINDS[kind], sentences.facts(facts[kind]));
-  const axioms = (proof.axioms ?? []).map(axiomText);
+  const axioms = (proof.axioms ?? []).map((axiom) => axiomText(axiom, sentences.axiom(axiom)));
   return h("dl.proof", ofKind("suggested"), ofKind("stored"), group("axioms", "Axioms", axioms), ofKind("implied"));
 }

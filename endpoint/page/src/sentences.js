@@ -27,7 +27,8 @@ export class Sentences {
   /** What the term is called where it is first met. */
   noun(term) {
     if (!isBlank(term)) return this.#names.label(term);
-    const kind = term in this.values ? "a value" : this.fresh.includes(term) ? "a new individual" : "something";
+    const isValue = term in this.values || this.#entry.values?.includes(term);
+    const kind = isValue ? "a value" : this.fresh.includes(term) ? "a new individual" : "something";
     return `${kind} ${this.letter(term)}`;
   }
 
@@ -35,12 +36,36 @@ export class Sentences {
     return this.#names.verb(term);
   }
 
+  axiom(text) {
+    return this.#names.axiom(text);
+  }
+
+  /** The suggested facts. A new individual that is linked is introduced by its class: a new Sensor. */
+  suggestions(facts) {
+    const links = facts.filter(([, property]) => property !== TYPE);
+    const typings = facts.filter(
+      ([thing, property]) => property === TYPE && isBlank(thing) && links.flat().includes(thing),
+    );
+    const classes = new Map(typings.map(([thing, , name]) => [thing, name]));
+    const rest = facts.filter(([thing, property, name]) => property !== TYPE || classes.get(thing) !== name);
+    return this.facts(rest, classes);
+  }
+
   /** One sentence for each fact. A thing is introduced once, and then goes by its letter. */
-  facts(facts) {
+  facts(facts, classes = new Map()) {
     const met = new Set();
     const phrase = (term, isVerb = false) => {
       const isNew = !met.has(term);
       met.add(term);
+      if (isNew && classes.has(term)) {
+        const recurs = facts.flat().filter((other) => other === term).length > 1;
+        return h(
+          "span",
+          h("b.unnamed", "a new "),
+          phrase(classes.get(term)),
+          recurs && h("b.unnamed", ` ${this.letter(term)}`),
+        );
+      }
       if (isBlank(term)) return h("b.unnamed", isNew ? this.noun(term) : this.letter(term));
       const choice = this.#entry.choices?.[term];
       const shown = choice ? this.#entry.example[term] : term;

@@ -17,6 +17,9 @@ export class Problem extends Error {
 export const whyNot = (question, signal) => postJson("why-not", question, signal);
 export const explore = (question, signal) => postJson("explore", question, signal);
 export const status = async (signal) => (await send("status", { signal })).json();
+export const questions = async (signal) => (await (await send("questions", { signal })).json()).questions;
+export const rewrite = async (query, signal) =>
+  (await send("rewrite", { ...form({ query }), accept: "text/plain", signal })).text();
 export const terms = async (fields, signal) => (await send(`terms?${new URLSearchParams(fields)}`, { signal })).json();
 export const update = (text) => send("sparql", { ...form({ update: text }), isChange: true });
 export const command = async (action) => (await send("status", { ...form({ action }), isChange: true })).json();

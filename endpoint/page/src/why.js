@@ -1,4 +1,4 @@
-// The why-not view: the verdict, the findings, and then the fixes, smallest first.
+// The why-not view: the cause, the trace, and then what mends it, the likeliest first.
 
 import { Activity } from "./activity.js";
 import { button, h, replace } from "./dom.js";
@@ -9,9 +9,18 @@ import { queryChange } from "./query-change.js";
 import { Sentences } from "./sentences.js";
 import * as service from "./service.js";
 import { parse } from "./terms.js";
-import { counted, duration, joined } from "./words.js";
+import { traceList } from "./trace.js";
+import { counted, duration, joined, number } from "./words.js";
 
-const PAGE = 10;
+const PAGE = 5;
+const CAUSES = {
+  query: "The cause is in the query",
+  data: "The cause is in the data",
+  reasoning: "It takes reasoning",
+  ontology: "The cause is in the ontology",
+};
+// Any fact that made such a query match would put the slip into the data.
+const SLIPS = ["unknown-term", "other-namespace"];
 const GAPS = { limit: "Limit", timeout: "Out of time", store: "Store", ontology: "Ontology" };
 
 export class WhyView {
@@ -42,7 +51,7 @@ export class WhyView {
       ["Name the answer that is missing", "Or click a row, to see why it is an answer."],
       [
         "See why, and fix it",
-        "You get the slips in the query, and the smallest sets of facts that would make it an answer.",
+        "You get the cause, and then the corrected query or the facts that are most likely missing.",
       ],
     ];
     const list = h(
@@ -66,11 +75,13 @@ export class WhyView {
       ...(options.mode === "named" && { domain }),
       group: true,
       proofs: true,
+      order: "likely",
       limit: PAGE,
     };
     inquiry.ask = async (further, signal) => {
       const result = await service.whyNot({ ...asked, ...further }, signal);
       names.learn(result.labels);
+      names.learnAxioms(result.axioms_in_words);
       inquiry.origin.graph = result.graph;
       Object.assign(inquiry.origin.blank_nodes, result.blank_nodes);
       return result;
@@ -94,15 +105,31 @@ export class WhyView {
   #show(result, inquiry, caption) {
     const { seconds, store_requests: requests } = result.stats;
     const gaps = h("div", gapNotice(result));
+    const { cause, findings, trace = [] } = result;
+    const isMissing = result.status !== "answer";
+    const blamesQuery = cause.kind === "query";
+    const isAside = ({ kind }) => kind === "required-pattern" || (blamesQuery && kind === "conflict");
+    const cards = (some) => some.map((finding) => findingCard(finding, inquiry, result));
+    const facts = () => (result.explanations.length ? fixes(result, inquiry, gaps) : h("p.lead", deadEnd(result)));
+    const offersFacts = result.explanations.length && !findings.some(({ kind }) => SLIPS.includes(kind));
+    if (isMissing) this.#workbench.showTrace(inquiry.question.query, trace);
     replace(
       this.#body,
-      h("header.verdict", caption, h("h2", { role: "status" }, verdict(result, inquiry))),
-      result.findings.map((finding) => findingCard(finding, inquiry, Boolean(result.proof))),
-      gaps,
+      h(
+        "header.verdict",
+        caption,
+        h("h2", { role: "status" }, verdict(result, inquiry)),
+        isMissing && h("p.cause", CAUSES[cause.kind] && h("b", CAUSES[cause.kind]), withCode(cause.message)),
+      ),
+      isMissing && !blamesQuery && trace.length && traceList(trace, inquiry.names),
+      cards(findings.filter((finding) => !isAside(finding))),
       result.proof && answerProof(result.proof, inquiry),
-      result.explanations.length
-        ? fixes(result, inquiry, gaps)
-        : result.status !== "answer" && h("p.lead", deadEnd(result)),
+      isMissing && !blamesQuery && facts(),
+      blamesQuery && offersFacts && h("details.aside", h("summary", "If the query is as you meant it"), facts()),
+      !blamesQuery &&
+        findings.some(isAside) &&
+        h("details.aside", h("summary", "If the pattern need not hold"), cards(findings.filter(isAside))),
+      gaps,
       relaxations(result, inquiry),
       result.warnings?.length &&
         h(
@@ -197,9 +224,11 @@ function fixes(first, inquiry, gaps) {
   }
 
   append(first);
-  const lead = first.findings.length ? "If the query is as you meant it, facts are missing." : "Facts are missing.";
-  const each = first.explanations.length === 1 ? "This fix" : "Any one of these fixes";
-  return [h("div.lead", h("p", `${lead} ${each} would do.`), legend()), list, activity.element, end];
+  const lead =
+    first.explanations.length === 1 ? "This fix would do." : "Any one of these would do, the likeliest first.";
+  const { count, all } = first.weighed;
+  const partly = !all && h("p.muted.stats", `Only some candidates (${number(count)}) were weighed against the data.`);
+  return [h("div.lead", h("p", lead), legend()), list, activity.element, end, partly];
 }
 
 function relaxations({ relaxations = [] }, { question, workbench }) {

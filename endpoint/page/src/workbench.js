@@ -23,6 +23,7 @@ const gist = ({ query, answer }) => JSON.stringify([query.trim(), answer]);
 
 export class Workbench {
   #examples;
+  #isOwnData;
   #editor;
   #answer;
   #options;
@@ -46,20 +47,39 @@ export class Workbench {
     this.#why = new WhyView(part("why"), this);
     this.#explorer = new ExploreView(part("explore"), this);
     this.#status = new StatusView(part("status"), vocabulary);
-    this.#examples = status.questions.map((example) => ({ ...example, button: this.#exampleButton(example) }));
+    this.#offer(status.questions);
+    this.#isOwnData = !status.questions.length;
+    this.#listen();
+  }
+
+  /** Answers the address's question, else the first ready one, so that the page explains itself. */
+  async start() {
+    const question = readAddress() ?? (this.#examples[0] && questionOf(this.#examples[0]));
+    this.#fill({ ...DEFAULTS, ...(question ?? { reasoning: false }) });
+    const answered = this.#answerQuestion();
+    if (this.#isOwnData && !this.#examples.length) await this.#offerStarters(!question);
+    return answered;
+  }
+
+  /** Questions made from the user's data. The first is asked, unless the user has begun on one of their own. */
+  async #offerStarters(isWelcome) {
+    const before = JSON.stringify(this.question);
+    this.#offer(await service.questions().catch(() => []));
+    this.#fill({});
+    if (isWelcome && this.#examples.length && before === JSON.stringify(this.question)) await this.start();
+  }
+
+  #offer(questions) {
+    this.#examples = questions.map((example) => ({ ...example, button: this.#exampleButton(example) }));
     replace(
       part("examples"),
       h("span.muted", "Try a question"),
       this.#examples.map((example) => example.button),
     );
-    this.#listen();
   }
 
-  /** Answers the address's question, else the first ready one, so that the page explains itself. */
-  start() {
-    const question = readAddress() ?? (this.#examples[0] && questionOf(this.#examples[0]));
-    this.#fill({ ...DEFAULTS, ...(question ?? { reasoning: false }) });
-    return this.#answerQuestion();
+  showTrace(query, steps) {
+    if (query === this.#editor.text) this.#editor.trace(steps);
   }
 
   get question() {
@@ -124,7 +144,7 @@ export class Workbench {
     addEventListener("keydown", (event) => {
       if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || document.querySelector("dialog[open]")) return;
       event.preventDefault();
-      this.#submit();
+      this.#submit().then(() => this.#view === "why" && isAskable(this.question) && this.#scrollToResult());
     });
   }
 
@@ -163,6 +183,7 @@ export class Workbench {
     if (question.view === "status") return this.#status.show();
     const example = this.#examples.find((candidate) => gist(candidate) === gist(question));
     for (const other of this.#examples) other.button.ariaPressed = String(other === example);
+    this.#editor.trace([]);
     if (question.query.trim()) this.#rows.run(question);
     else this.#rows.clear();
     const caption = example && h("p.example", h("b", example.title), " ", example.shows);
@@ -174,6 +195,10 @@ export class Workbench {
   /** In a narrow window the result is below the forms. */
   #revealResult() {
     part("why").focus({ preventScroll: true });
+    this.#scrollToResult();
+  }
+
+  #scrollToResult() {
     const { top } = part("why").getBoundingClientRect();
     if (top < 0 || top > innerHeight / 2) part("why").scrollIntoView();
   }
@@ -185,7 +210,10 @@ export class Workbench {
   }
 
   #exampleButton(example) {
-    const choose = () => this.change({ ...DEFAULTS, ...questionOf(example) });
+    const choose = () => {
+      this.change({ ...DEFAULTS, ...questionOf(example) });
+      if (this.#view === "why") this.#revealResult();
+    };
     return Object.assign(button(example.topic, choose, "chip"), { title: example.title });
   }
 

@@ -1,0 +1,20 @@
+// The trace: which patterns of the query match, where the match ends, and what is stored there instead.
+
+import { h } from "./dom.js";
+import { Sentences } from "./sentences.js";
+
+export function traceList(steps, names) {
+  const item = ({ pattern, matches, span, instead = [], definition = [] }) =>
+    h(
+      matches ? "li.matches" : "li.fails",
+      h("span.mark", { role: "img", "aria-label": matches ? "matches" : "does not match" }, matches ? "✓" : "✗"),
+      h(
+        "div",
+        h(span ? "code" : "span", pattern),
+        !definition.length &&
+          new Sentences(names).facts(instead).map((sentence) => h("p.instead", "stored: ", sentence)),
+        definition.length && traceList(definition, names),
+      ),
+    );
+  return h("ul.trace", { "aria-label": "Which patterns match" }, steps.map(item));
+}
