@@ -28,7 +28,8 @@ _NEARLY_ALL = 0.8
 
 def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
     """In two requests, or in one where no path joins the pairs."""
-    surveyor.send(survey for trail in trails for survey in (*trail.routes.values(), *trail.searches))
+    searches = [survey for trail in trails for survey in trail.searches]
+    surveyor.send(searches, general=(survey for trail in trails for survey in (*trail.routes.values(), *trail.counts)))
     paths = [trail.paths(surveyor) for trail in trails]
     surveyor.send(survey for some in paths for _, survey in some)
     for trail, some in zip(trails, paths, strict=True):
@@ -53,6 +54,8 @@ class Trail:
         self._candidates = candidates
         self._are_all = are_all
         self._evidence = evidence
+        # By class, its members that lack the link.
+        self._gaps: dict[Term, Group] = {}
         self._back = inverse(end.role)
         self._roles, self._roles_back = spelt(end.role), spelt(self._back)
         self._sample = evidence.samples.get(self._back, [])
@@ -73,6 +76,11 @@ class Trail:
     def routes(self) -> dict[str, Survey]:
         return surveys.routes(self._pairs) if self._pairs else {}
 
+    @property
+    def counts(self) -> list[Survey]:
+        """The sizes of the classes that `searches` go through for a gap."""
+        return [surveys.uses(name, is_class=True) for name in self._gaps]
+
     @cached_property
     def searches(self) -> list[Survey]:
         is_sampled = not self._are_all or 0 < len(self._sample) < len(self._candidates)
@@ -90,7 +98,8 @@ class Trail:
                 yield surveys.named_like(surveys.members(name, surveys.MOST_SEARCHED), rare[:_TOKENS], _LEADS)
             linked = sum(name in evidence.classes[x] and evidence.degrees[End(x, self._back)] > 0 for x in self._sample)
             if linked > _NEARLY_ALL * count:
-                yield surveys.lacking(name, self._roles_back, _LEADS)
+                self._gaps[name] = surveys.lacking(name, self._roles_back, _LEADS)
+                yield self._gaps[name]
 
     def paths(self, surveyor: Surveyor) -> list[tuple[Clue, Survey]]:
         """The paths that join the most pairs, other than the link itself, each with the survey that follows it."""
@@ -111,6 +120,11 @@ class Trail:
         """Adds the clues and the best leads to the evidence."""
         evidence, own, clues = self._evidence, self._end.individual, []
         leads = [each for survey in self.searches for each in evidence.note_degrees(self._back, surveyor.rows(survey))]
+        for group, count in zip(self._gaps.values(), self.counts, strict=True):
+            few = {row["x"] for row in surveyor.rows(surveys.degrees(group, self._roles_back)) if "x" in row}
+            size = sum(surveys.number_in(row["z"]) for row in surveyor.rows(count))
+            if len(few) < _LEADS:
+                evidence.rarities |= {End(each, self._back): size / len(few) for each in few}
         for clue, survey in paths:
             found = evidence.note_degrees(self._back, surveyor.rows(survey))
             # A path that reaches more than were read narrows nothing down.
@@ -130,7 +144,7 @@ class Trail:
     def _best(self, leads: Sequence[Term], clues: Sequence[Clue]) -> list[Term]:
         evidence = self._evidence
         usual = {evidence.classes[each] for each in self._sample}
-        degrees = [evidence.degrees[End(each, self._back)] for each in self._sample]
+        degrees = tuple(evidence.degrees[End(each, self._back)] for each in self._sample)
 
         def promise(lead: Term) -> tuple[bool, float, Term]:
             share = sum(clue.reliability * clue.shares.get(lead, 0) for clue in clues) + 1 / len(self._candidates)

@@ -32,11 +32,13 @@ class Comparison(NamedTuple):
     def gap(self, classes: Collection[Term] = ()) -> Gap:
         """With classes, only the values that have one of them count."""
 
+        wanted = frozenset(classes)
+
         def number(values: Values) -> int:
-            return sum(not classes or any(name in classes for name in found) for found in values.values())
+            return sum(not wanted.isdisjoint(found) for found in values.values()) if wanted else len(values)
 
         peers = self.of_peers.values() if self.peer_class else ()
-        return Gap(number(self.own), [number(values) for values in peers])
+        return Gap(number(self.own), tuple(map(number, peers)))
 
 
 class Clue(NamedTuple):
@@ -71,6 +73,8 @@ class Evidence:
     # For the ends that are one choice among many: their numbers of values, and an unbiased sample of the choices.
     degrees: dict[End, int] = field(default_factory=dict)
     samples: dict[Role, list[Term]] = field(default_factory=dict)
+    # For each of the few members of a class that lack a link: how many members there are to one such.
+    rarities: dict[End, float] = field(default_factory=dict)
     # The properties and the words of individuals that may lack a class, and of a few members of each such class.
     features: dict[Term, set[str]] = field(default_factory=dict)
     members: dict[Term, dict[Term, set[str]]] = field(default_factory=dict)

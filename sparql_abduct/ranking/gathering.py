@@ -32,6 +32,9 @@ MOST_PROPERTIES = 4
 _MOST_NAMES = 400
 _MOST_ENDS = 16
 _MOST_CLASSIFIED = 8
+_MOST_TRAILS = 4
+# An end whose gap is this much less than the best one's is not worth a search for its other end.
+_NEGLIGIBLE = 0.003
 _MEMBERS = 6
 _FEW_LINKS = 3
 # A column with no more values is not a choice among many: each value is compared with its own peers.
@@ -63,8 +66,11 @@ class Gatherer:
                 names |= {property_of(other): not ends[1:] for name in choices for other in (name, *spellings(name))}
         self._count(dict(islice(names.items(), _MOST_NAMES)))
 
-    def gather(self, families: Sequence[Family], *, are_whole: bool) -> None:
-        """`families` have been counted, and the smallest come first. `are_whole` if they have all of their rows."""
+    def gather(self, families: Sequence[Family], also: Iterable[Survey], *, are_whole: bool) -> None:
+        """`families` have been counted, and the smallest come first. `are_whole` if they have all of their rows.
+
+        The surveys in `also` travel in the same request.
+        """
         ends, classified = self._places(families)
         self._classify([*(end.individual for end in ends), *classified])
         compared = [*ends, *(End(each, TYPE) for each in classified if self.evidence.classes[each])]
@@ -78,13 +84,12 @@ class Gatherer:
         names = dict.fromkeys(chain.from_iterable(classified.values()))
         groups = {name: surveys.members(name, _MEMBERS) for name in names}
         groups |= {each: surveys.these([each]) for each in classified if classified[each]}
+        own, of_peers = ([self._comparing(end)[side] for end in compared] for side in (0, 1))
         self.surveyor.send(
-            chain(
-                *map(self._comparing, compared),
-                sampled.values(),
-                at_large.values(),
-                *map(_describing, groups.values()),
-            )
+            chain(own, also, *(_describing(groups[each]) for each in groups if each not in names)),
+            general=chain(
+                of_peers, sampled.values(), at_large.values(), *(_describing(groups[name]) for name in names)
+            ),
         )
         self.evidence.comparisons |= {end: self._comparison(end) for end in compared}
         for role, survey in sampled.items():
@@ -92,9 +97,11 @@ class Gatherer:
         self.evidence.members = {name: self._features(groups[name]) for name in names}
         for each in classified.keys() & groups.keys():
             self.evidence.features[each] = self._features(groups[each]).get(each, words_of(each))
+        odds = {end: self.evidence.comparisons[end].gap().odds() for end in at_large}
         trails = [
-            Trail(end, ends[end], self._linked(end, survey), self.evidence, self._spelt, are_all=are_whole)
-            for end, survey in at_large.items()
+            Trail(end, ends[end], self._linked(end, at_large[end]), self.evidence, self._spelt, are_all=are_whole)
+            for end in sorted(odds, key=lambda end: -odds[end])[:_MOST_TRAILS]
+            if odds[end] > _NEGLIGIBLE * max(odds.values())
         ]
         try:
             follow_clues(trails, self.surveyor)
@@ -106,7 +113,8 @@ class Gatherer:
         spellings = self._hierarchy.equivalent_roles(end.role) if end.role != TYPE else ()
         self._count({property_of(role): False for role in spellings})
         self._classify([end.individual])
-        self.surveyor.send([*self._comparing(end), *also])
+        own, of_peers = self._comparing(end)
+        self.surveyor.send([own, *also], general=[of_peers])
         return self._comparison(end)
 
     def _linked(self, end: End, at_large: Survey) -> Mapping[Term, Values]:
@@ -130,7 +138,7 @@ class Gatherer:
             return others | by_end
 
         evidence.comparisons, evidence.clues = respelt(evidence.comparisons), respelt(evidence.clues)
-        evidence.degrees = respelt(evidence.degrees)
+        evidence.degrees, evidence.rarities = respelt(evidence.degrees), respelt(evidence.rarities)
         others = {other: sample for role, sample in evidence.samples.items() for other in spellings(role)}
         evidence.samples = others | evidence.samples
 

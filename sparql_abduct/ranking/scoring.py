@@ -11,7 +11,7 @@ probabilities. A further fact thus always costs, yet two plausible facts can bea
 
 import math
 import statistics
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -35,6 +35,7 @@ _SUBCLASS = 0.05
 _MISSING_CLASS = 30
 _SELF_LINK = 1e-30
 _NEW_INDIVIDUAL = 0.5
+_BESIDE_STORED = 0.1
 _FACT_OF_NEW = 0.3
 # The odds of a class fall by e to this power, from a perfect fit to none.
 _MISFIT = 8
@@ -60,6 +61,7 @@ class Scorer:
         self._evidence = evidence
         self._hierarchy = hierarchy
         self._link = cache(self._weigh_link)
+        self._gap = cache(lambda end, classes: evidence.comparisons[end].gap(classes))
         self._end = cache(self._weigh_end)
         self._membership = cache(self._weigh_membership)
         self._sampled = cache(self._sampled_degrees)
@@ -98,6 +100,9 @@ class Scorer:
         if len(degrees) >= _FEW_PEERS:
             # By Good and Turing, an unseen value is as likely as the share of links to values that have only one.
             odds *= (degrees.count(1) + 0.5) / (sum(degrees) + 0.5)
+        elif end in self._evidence.clues:
+            # There are stored candidates, and too few to show that they are taken.
+            odds *= _BESIDE_STORED
         is_taken = len(degrees) >= _FEW_PEERS and set(degrees) == {1}
         return weight.times(self._usage(name), Weight(odds, (reasons.all_taken(end.role, len(degrees)),) * is_taken))
 
@@ -110,17 +115,18 @@ class Scorer:
         joined = max((self._joined(*each) for each in clued), default=Weight(1))
         return Weight(1 / self._links(name)).times(*gaps, joined, self._usage(name))
 
-    def _weigh_end(self, end: End, far_classes: Collection[Term]) -> Weight:
+    def _weigh_end(self, end: End, far_classes: frozenset[Term]) -> Weight:
         """`far_classes` are those of the link's other end."""
         evidence = self._evidence
         if (comparison := evidence.comparisons.get(end)) and comparison.peer_class:
-            gap, odds = comparison.gap(), comparison.gap().odds()
+            gap = self._gap(end, frozenset())
+            odds = gap.odds()
             if far_classes:
                 # The count of all values sets bounds, as a sample may miss a class, or a value may lack its own.
-                typed = comparison.gap(far_classes)
+                typed = self._gap(end, far_classes)
                 gap = typed if any(typed.of_peers) or odds < 1 else gap
                 odds = min(max(typed.odds(), odds / _CLASS_MATTERS), odds * _CLASS_MATTERS)
-                far_classes = far_classes if gap is typed else ()
+                far_classes = far_classes if gap is typed else frozenset()
             far = min(far_classes, default=None, key=lambda name: (evidence.uses.get(name, math.inf), name))
             return Weight(odds, reasons.of_gap(end, gap, comparison.peer_class, far))
         if end in evidence.degrees:
@@ -128,7 +134,7 @@ class Scorer:
             gap = Gap(
                 evidence.degrees[end], alike if len(alike) >= _FEW_PEERS else self._sampled(end.role, frozenset())
             )
-            return Weight(gap.odds(), reasons.of_gap(end, gap, None, None))
+            return Weight(max(gap.odds(), evidence.rarities.get(end, 0)), reasons.of_gap(end, gap, None, None))
         if degrees := self._sampled(end.role, frozenset()):
             return Weight(0.9 * statistics.median_low(Gap(degree, degrees).odds() for degree in degrees))
         # An individual that was left out of the samples is far from the question's own.
@@ -142,11 +148,11 @@ class Scorer:
             return classes[individual]
         return statistics.mode([classes[each] for each in self._evidence.samples.get(role, ())] or [frozenset()])
 
-    def _sampled_degrees(self, role: Role, classes: frozenset[Term]) -> list[int]:
+    def _sampled_degrees(self, role: Role, classes: frozenset[Term]) -> tuple[int, ...]:
         """Of the sampled candidates that have these classes."""
         evidence = self._evidence
         sample = evidence.samples.get(role, ())
-        return [evidence.degrees[End(each, role)] for each in sample if classes <= evidence.classes[each]]
+        return tuple(evidence.degrees[End(each, role)] for each in sample if classes <= evidence.classes[each])
 
     def _joined(self, end: End, other: Term) -> Weight:
         """With a clue, the link goes to one of the few that it points to, in place of one of all."""

@@ -24,7 +24,7 @@ class Gap(NamedTuple):
     """An individual's number of values for a property, beside the numbers that its peers have."""
 
     own: int
-    of_peers: Sequence[int]
+    of_peers: tuple[int, ...]
 
     @property
     def peers_with_more(self) -> int:
@@ -36,16 +36,22 @@ class Gap(NamedTuple):
         In a random graph with these degrees, that is how much likelier the data becomes with one more link at this end.
         Where links fall by chance, it is their mean number.
         """
-        peers, total = self.of_peers, sum(self.of_peers)
-        mean = (total + (0.5 if total else max(0.5 * 0.2 ** len(peers), _NOT_APPLICABLE))) / (len(peers) + 1)
-        variance = sum((number - mean) ** 2 for number in peers) / (len(peers) + 1)
-        if variance > mean or self.own >= MANY_VALUES:
-            # Such counts are too scattered to compare one by one. A negative binomial fits them: the rich get richer.
-            return mean + max(0, 1 - mean / (variance or mean)) * (self.own - mean)
-        # Smoothed by a geometric distribution.
-        ratio, counts = mean / (1 + mean), Counter(peers)
-        more, same = (counts[number] + ratio**number for number in (self.own + 1, self.own))
-        return (self.own + 1) * more / same
+        return _odds(self.own, self.of_peers)
+
+
+@lru_cache(maxsize=1024)
+def _odds(own: int, peers: tuple[int, ...]) -> float:
+    total = sum(peers)
+    mean = (total + (0.5 if total else max(0.5 * 0.2 ** len(peers), _NOT_APPLICABLE))) / (len(peers) + 1)
+    variance = sum((number - mean) ** 2 for number in peers) / (len(peers) + 1)
+    if variance > mean or own >= MANY_VALUES:
+        # Such counts are too scattered to compare one by one. By their moments, the rich get richer.
+        # Where they are close together instead, the poor catch up.
+        return max(mean / 10, mean + max(-0.5, 1 - mean / (variance or mean)) * (own - mean))
+    # Smoothed by a geometric distribution.
+    ratio, counts = mean / (1 + mean), Counter(peers)
+    more, same = (counts[number] + ratio**number for number in (own + 1, own))
+    return (own + 1) * more / same
 
 
 @lru_cache(maxsize=4096)

@@ -46,6 +46,7 @@ def labels_in(language: str, labels: Mapping[Term, Mapping[str, str]]) -> dict[T
     return chosen
 
 
+@lru_cache(maxsize=4096)
 def local_name(iri: Term) -> str:
     """What follows the last #, / or colon, without percent-encoding."""
     return unquote(re.split("[#/:]", iri[1:-1].rstrip("/#"))[-1])

@@ -5,12 +5,14 @@ A survey is a SELECT over ?x, ?y, ?z and ?w. Many go into one request. A `Group`
 
 from collections.abc import Iterable, Sequence
 from typing import NewType, TypeAlias
+from weakref import WeakKeyDictionary
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term
 from sparql_abduct.sparql.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
+from sparql_abduct.store.summary import Summary
 from sparql_abduct.values.literals import literal_parts
 
 Survey = NewType("Survey", str)
@@ -27,6 +29,8 @@ MOST_LINKS = 240
 MOST_REACHED = 48
 _MOST_MIXED = 1_000
 _MOST_SURVEYS = 96
+_MOST_KEPT = 512
+_KEPT: WeakKeyDictionary[Summary, dict[Survey, Rows]] = WeakKeyDictionary()
 
 # Ways in which one or two links may join ?x and ?y, by the directions of their steps. These steps are read from their
 # subjects, since an individual has few links of its own and may have millions that point to it.
@@ -45,21 +49,30 @@ FIRST_CLASSES = Survey(f"SELECT ?x (COUNT(*) AS ?z) {{ SELECT ?x {{ ?y a ?x }} L
 class Surveyor:
     """One question's surveys of the store. None is sent twice."""
 
-    def __init__(self, store: Store, graphs: Sequence[str], deadline: Deadline) -> None:
+    def __init__(self, store: Store, graphs: Sequence[str], deadline: Deadline, summary: Summary | None = None) -> None:
+        """Surveys of whole classes describe the data in small, as a summary does, and are kept as long as it is."""
         self._store = store
         self._graphs = graphs
         self._deadline = deadline
         self._replies: dict[Survey, Rows] = {}
+        self._kept = {} if summary is None else _KEPT.setdefault(summary, {})
 
-    def send(self, surveys: Iterable[Survey]) -> None:
-        new = [survey for survey in dict.fromkeys(surveys) if survey not in self._replies]
+    def send(self, surveys: Iterable[Survey], general: Iterable[Survey] = ()) -> None:
+        """The `general` ones are about no individual of the question."""
+        general = list(general)
+        self._replies |= {survey: rows for survey in general if (rows := self._kept.get(survey)) is not None}
+        new = [survey for survey in dict.fromkeys([*surveys, *general]) if survey not in self._replies]
         for start in range(0, len(new), _MOST_SURVEYS):
             batch = new[start : start + _MOST_SURVEYS]
             patterns = (f'{{ {survey} }} BIND("{number}" AS ?survey)' for number, survey in enumerate(batch))
             rows = self._store.select(f"SELECT * WHERE {{ {union(patterns)} }}", self._deadline, self._graphs)
-            self._replies.update({survey: [] for survey in batch})
+            replies: list[Rows] = [[] for _ in batch]
             for row in rows:
-                self._replies[batch[number_in(row.pop("survey"))]].append(row)
+                replies[int(row.pop("survey").split('"')[1])].append(row)
+            self._replies.update(zip(batch, replies, strict=True))
+        if len(self._kept) > _MOST_KEPT:
+            self._kept.clear()
+        self._kept.update({survey: self._replies[survey] for survey in general})
 
     def rows(self, survey: Survey) -> Rows:
         """Empty for a survey that was never answered."""

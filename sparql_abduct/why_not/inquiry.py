@@ -123,7 +123,7 @@ class Inquiry:
         reasoner, graphs = self.reasoner, self.observation.graphs
         summary = reasoner.summary(graphs)
         return Gatherer(
-            Surveyor(reasoner.store, graphs or reasoner.graphs, self.deadline),
+            Surveyor(reasoner.store, graphs or reasoner.graphs, self.deadline, summary),
             hierarchy_of(reasoner.tbox),
             summary.census if summary else None,
             lambda individual: self.module.known_types(individual) if self.module else None,

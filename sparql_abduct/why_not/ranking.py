@@ -16,10 +16,12 @@ from sparql_abduct.abduction.families import Family
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.terms import can_be_named
 from sparql_abduct.ranking.ordering import Cell, best_first, cells_of, without
 from sparql_abduct.ranking.scoring import Scorer
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Explanation, Weighing
+from sparql_abduct.retrieval import surveys
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.why_not.entries import conditions_of, family_entry
 from sparql_abduct.why_not.inquiry import Inquiry
@@ -62,7 +64,10 @@ class Ranking:
                     self._probed += abducer.probe.with_new_individuals(size)
         with suppress(StoreError, CutReply):
             self._gatherer.count([*found, *self._probed])
-            self._gatherer.gather([each.shown for each in self._first_tier()], are_whole=self._pool[0].is_whole)
+            # The trace will most likely want these.
+            own = filter(can_be_named, self._inquiry.question.answer.values()) if options.findings else ()
+            also = [surveys.triples(surveys.these([each]), outward=True) for each in own]
+            self._gatherer.gather([each.shown for each in self._first_tier()], also, are_whole=self._pool[0].is_whole)
             self._is_sampled = True
         if may_probe and not self._pool[0].is_whole:
             leads = list(dict.fromkeys(self._gatherer.evidence.leads))
