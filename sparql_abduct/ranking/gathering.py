@@ -126,7 +126,7 @@ class Gatherer:
         return {each: some for each, some in {**peers, **others}.items() if each != end.individual}
 
     def _respell(self, ends: Mapping[End, Sequence[Term]]) -> None:
-        """Notes how the peers spell their links to such as the candidates, and files the evidence under every spelling."""
+        """Notes how the peers spell their links to such candidates, and files the evidence under each spelling."""
         evidence, spellings = self.evidence, self._hierarchy.equivalent_roles
         for end, candidates in ends.items():
             far = {name for each in candidates for name in evidence.classes.get(each, ())}
