@@ -126,10 +126,8 @@ def _lack(lack: Lack) -> str:
             sentence = f"{lack.individual} has {missing}."
     if not lack.peers:
         return sentence
-    is_named = sentence.startswith(f"{lack.individual} is a {lack.peer_class},")
-    peers = "others of its class" if is_named else f"others of the class {lack.peer_class}"
-    share = share_in_words(lack.peers_with_it, lack.peers, peers)
-    return f"{sentence[:-1]}; {share} {'both' if lack.role == TYPE else 'one'}."
+    share = share_in_words(lack.peers_with_it, lack.peers, str(lack.peer_class))
+    return f"{sentence[:-1]}; {share} {'that class' if lack.role == TYPE else 'one'}."
 
 
 def _some(classes: Iterable[Term]) -> str:

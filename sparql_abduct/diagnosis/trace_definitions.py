@@ -6,9 +6,10 @@ from itertools import count
 from weakref import WeakKeyDictionary
 
 from sparql_abduct.datalog.tbox import CompiledTBox
+from sparql_abduct.diagnosis.trace import Break
 from sparql_abduct.diagnosis.trace_matching import PartMatcher
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.rules import Role, edge
+from sparql_abduct.logic.rules import edge
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, can_be_named, value_test
 from sparql_abduct.ontology.axioms import Axiom, Expression, is_data_range
 from sparql_abduct.ontology.data_ranges import membership_test
@@ -46,8 +47,8 @@ class Definitions:
     def __init__(self, tbox: CompiledTBox, matcher: PartMatcher) -> None:
         self._definitions = definitions_in(tbox)
         self._matcher = matcher
-        # Each link that a condition asks for and the individual lacks, with the class of the other end.
-        self.missing: list[tuple[Term, Role, Term | None]] = []
+        # Each link that a condition asks for and the individual lacks.
+        self.missing: list[Break] = []
 
     def opened(self, name: Term, individual: Term, depth: int = 1) -> tuple[Step, ...]:
         """The conditions of the definition that the individual comes nearest to. Empty if the class has none."""
@@ -76,10 +77,13 @@ class Definitions:
             return
         role, filler = condition.operands
         is_class = condition.kind == "some" and not isinstance(filler, Expression) and filler != THING
-        self.missing.append((individual, role, filler if is_class else None))
+        if not isinstance(filler, Expression):
+            value = filler if condition.kind == "value" else None
+            self.missing.append(Break([individual], role, filler if is_class else None, value))
         values = self._matcher.values([edge(role, individual, 0)], 0)
         is_sole = is_class and len(values) == 1 and can_be_named(values[0])
-        instead = tuple(as_triple(edge(role, individual, value)) for value in values[:_VALUES_SHOWN])
+        links = (as_triple(edge(role, individual, each)) for each in values)
+        instead = tuple(filter(self._matcher.is_stored, links))[:_VALUES_SHOWN]
         yield Step(words, False, instead, definition=self.opened(filler, values[0], depth + 1) if is_sole else ())
 
     def _holds(self, condition: str, individual: Term) -> bool:

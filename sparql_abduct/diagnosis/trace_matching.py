@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.terms import Atom, Term, Variable
+from sparql_abduct.logic.terms import Atom, Term, Triple, Variable
 from sparql_abduct.query.conjunctive import Conjunction, Observation
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.branch_rows import branch_rows
@@ -44,6 +44,12 @@ class PartMatcher:
         rewriting = self._reasoner.rewrite(observation, self._deadline, [variable])
         found = branch_rows(self._evaluator(observation, rewriting), rewriting.branches, FIRST_WINDOW)
         return sorted({term for branch in found for (term,) in branch.rows})
+
+    def is_stored(self, triple: Triple) -> bool:
+        """For a triple that a match has used, and that has therefore been read if it is stored."""
+        subject, name, value = triple
+        every = self._reasoner.ontology_facts, *(module.stored for module in self._modules.values())
+        return any(facts.has_link(name, subject, value) for facts in every)
 
     def _entails(self, observation: Observation) -> bool:
         rewritings = self._reasoner.rewritings(observation, self._deadline)

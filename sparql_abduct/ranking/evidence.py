@@ -84,7 +84,9 @@ class Evidence:
     def note_degrees(self, role: Role, rows: Rows) -> list[Term]:
         """Takes in the reply to `surveys.degrees`, and gives its individuals."""
         rows = [row for row in rows if "x" in row and can_be_named(row["x"])]
-        self.degrees |= {End(row["x"], role): number_in(row["y"]) for row in rows}
+        for row in rows:
+            end = End(row["x"], role)
+            self.degrees[end] = max(number_in(row["y"]), self.degrees.get(end, 0))
         found = classes_in(rows)
         self.classes |= {each: telling(names) for each, names in found.items()}
         return sorted(found)

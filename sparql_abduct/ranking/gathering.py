@@ -96,7 +96,7 @@ class Gatherer:
             self.evidence.samples[role] = self.evidence.note_degrees(role, self.surveyor.rows(survey))
         self.evidence.members = {name: self._features(groups[name]) for name in names}
         for each in classified.keys() & groups.keys():
-            self.evidence.features[each] = self._features(groups[each]).get(each, words_of(each))
+            self.evidence.features |= self._features(groups[each])
         odds = {end: self.evidence.comparisons[end].gap().odds() for end in at_large}
         trails = [
             Trail(end, ends[end], self._linked(end, at_large[end]), self.evidence, self._spelt, are_all=are_whole)

@@ -12,8 +12,7 @@ SELF_LINK = "It links an individual to itself."
 def of_gap(end: End, gap: Gap, peer_class: Term | None, far_class: Term | None) -> tuple[str, ...]:
     if not gap.of_peers:
         return ()
-    peers = f"others of the class {peer_class}" if peer_class else "other candidates"
-    share = share_in_words(gap.peers_with_more, len(gap.of_peers), peers)
+    share = share_in_words(gap.peers_with_more, len(gap.of_peers), peer_class or "candidate")
     far = far_class and f"a {far_class}"
     return (f"{end.individual} has {links_in_words(gap.own, end.role, far)}; {share} {_more(gap.own)}.",)
 
@@ -35,7 +34,7 @@ def all_taken(role: Role, sampled: int) -> str:
 def of_second_class(individual: Term, name: Term, comparison: Comparison | None, have: int) -> tuple[str, ...]:
     if not comparison or not comparison.of_peers:
         return ()
-    share = share_in_words(have, len(comparison.of_peers), "others of that class")
+    share = share_in_words(have, len(comparison.of_peers), comparison.peer_class or "candidate")
     return (f"{individual} is a {comparison.peer_class}; {share} the class {name} too.",)
 
 
@@ -44,7 +43,9 @@ def unclassified(individual: Term) -> str:
 
 
 def of_fit(individual: Term, name: Term, likeness: float, members: int) -> str:
-    return f"In its properties and name, {individual} is {likeness:.0%} like {counted(members, 'member')} of {name}."
+    return (
+        f"In its properties and name, {individual} is {likeness:.0%} like {members} stored {name}{'s' * (members > 1)}."
+    )
 
 
 def unused(name: Term) -> str:

@@ -113,7 +113,7 @@ class Scorer:
         gaps = (self._end(end, self._classes_of(other, inverse(end.role))) for end, other in ends)
         clued = [(end, other) for end, other in ends if end in self._evidence.clues]
         joined = max((self._joined(*each) for each in clued), default=Weight(1))
-        return Weight(1 / self._links(name)).times(*gaps, joined, self._usage(name))
+        return Weight(1 / self._links(name)).times(joined, *gaps, self._usage(name))
 
     def _weigh_end(self, end: End, far_classes: frozenset[Term]) -> Weight:
         """`far_classes` are those of the link's other end."""
@@ -181,9 +181,7 @@ class Scorer:
                 odds *= _UNUSED_NAME**2
             weight = Weight(odds, reasons.of_second_class(individual, name, comparison, have) if not above else ())
         elif classes is not None:
-            # One that the data says nothing of is as likely to be a slip as to lack a class.
-            is_described = individual in evidence.features
-            weight = Weight(_MISSING_CLASS if is_described else 1, (reasons.unclassified(individual),))
+            weight = Weight(_MISSING_CLASS, (reasons.unclassified(individual),))
         if individual in evidence.features:
             members = evidence.members.get(name, {})
             likeness = fit(evidence.features[individual], members)

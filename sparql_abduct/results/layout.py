@@ -18,6 +18,7 @@ _CAUSES = {
 }
 # Any fact that made such a query match would put the slip into the data.
 _SLIPS = ("unknown-term", "other-namespace")
+_OF_AXIOMS = ("open-world", "ignored-axiom")
 
 
 class Layout(NamedTuple):
@@ -35,7 +36,8 @@ class Layout(NamedTuple):
 
 def layout_of(report: Report) -> Layout:
     kind = report.cause and report.cause.kind
-    asides = [finding for finding in report.findings if kind and finding.kind == "required-pattern"]
+    minor = ("required-pattern", *(_OF_AXIOMS if kind in ("data", "query") else ()))
+    asides = [finding for finding in report.findings if kind and finding.kind in minor]
     findings = [finding for finding in report.findings if finding not in asides and _adds_to_headline(finding, report)]
     if kind == "query":
         findings = [finding for finding in findings if finding.kind != "conflict"]

@@ -9,14 +9,14 @@ from urllib.parse import unquote
 import pyoxigraph as ox
 
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, STORED_BLANK, XSD, Term, is_iri, is_literal
-from sparql_abduct.results.prose import with_articles
+from sparql_abduct.results.prose import plural, with_articles
 
 _PREFIX = re.compile(r"([A-Za-z]([A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
 _LOCAL_NAME = re.compile(r"\w([\w.-]*[\w-])?")
 _BARE_LITERAL = re.compile(rf'"([^"\\]+)"\^\^<{re.escape(XSD)}(?:integer|decimal|boolean)>')
 _TERM_IN_EXPRESSION = re.compile(r'"(?:[^"\\]|\\.)*"(?:\^\^<[^<>\s]*>|@[A-Za-z0-9-]+)?|<[A-Za-z][\w+.-]*:[^<>\s]*>')
 # What stands between backticks quotes the query.
-_TERM_IN_SENTENCE = re.compile(rf"`[^`]*`|(?P<lead>\ba |“)?(?P<term>{_TERM_IN_EXPRESSION.pattern})")
+_TERM_IN_SENTENCE = re.compile(rf"`[^`]*`|(?P<lead>\ba |“)?(?P<term>{_TERM_IN_EXPRESSION.pattern})(?P<plural>s\b)?")
 _LONGEST_LITERAL = 60
 
 
@@ -129,12 +129,14 @@ class PlainNames(Names):
         return f"{plain} ({next((piece for piece in reversed(_pieces(term)) if piece not in taken), term)})"
 
     def sentence(self, text: str) -> str:
-        """The text with a name for each term that stands in it in full. A property stands in quotes."""
+        """The text with a name for each term that stands in it in full. A property stands in quotes, and a plural ends in s."""
 
         def name(match: re.Match[str]) -> str:
             term, lead = match["term"], match["lead"] or ""
             if not term:
                 return match[0]
+            if match["plural"]:
+                return plural(self.label(term))
             return with_articles(lead + (self.verb(term) if lead == "“" else self.label(term)))
 
         return re.sub("(?<= )a “.", lambda match: with_articles(match[0]), _TERM_IN_SENTENCE.sub(name, text))

@@ -41,11 +41,17 @@ def with_articles(text: str) -> str:
     return re.sub(r"(?<!\S)a (?=“?(?:(?i:[aeio]|u(?!ni|s[ae]|ti))|[FHLMNRSX][A-Z]))", "an ", text)
 
 
-def share_in_words(count: int, total: int, others: str) -> str:
-    """With its verb, such as: 3 of 4 others have. `others` is in the plural."""
+def share_in_words(count: int, total: int, noun: str) -> str:
+    """With its verb, such as: 3 of 4 other candidates have."""
     if total == 1:
-        one = others.replace("others", "other").replace("candidates", "candidate")
-        return f"the one {one} {'has' if count else 'does not have'}"
+        return f"the only other {noun} {'has' if count else 'does not have'}"
     if count == total:
-        return f"all {total} {others} have"
-    return f"{count or 'none'} of {total} {others} {'has' if count < 2 else 'have'}"
+        return f"all {total} other {noun}s have"
+    return f"{count or 'none'} of {total} other {noun}s {'has' if count < 2 else 'have'}"
+
+
+def plural(noun: str) -> str:
+    """A remark in brackets stays at the end."""
+    noun, bracket, remark = noun.partition(" (")
+    stem = re.sub("(?<=[^aeiou])y$", "ie", noun) + "e" * noun.endswith(("s", "x", "ch", "sh"))
+    return f"{stem}s{bracket}{remark}"

@@ -49,8 +49,19 @@ FIRST_CLASSES = Survey(f"SELECT ?x (COUNT(*) AS ?z) {{ SELECT ?x {{ ?y a ?x }} L
 class Surveyor:
     """One question's surveys of the store. None is sent twice."""
 
-    def __init__(self, store: Store, graphs: Sequence[str], deadline: Deadline, summary: Summary | None = None) -> None:
-        """Surveys of whole classes describe the data in small, as a summary does, and are kept as long as it is."""
+    def __init__(
+        self,
+        store: Store,
+        graphs: Sequence[str],
+        deadline: Deadline,
+        summary: Summary | None = None,
+        beside: Store | None = None,
+    ) -> None:
+        """Surveys of whole classes describe the data in small, as a summary does, and are kept as long as it is.
+
+        The rows of a local store `beside` the data are added to each reply.
+        """
+        self._beside = beside
         self._store = store
         self._graphs = graphs
         self._deadline = deadline
@@ -65,7 +76,10 @@ class Surveyor:
         for start in range(0, len(new), _MOST_SURVEYS):
             batch = new[start : start + _MOST_SURVEYS]
             patterns = (f'{{ {survey} }} BIND("{number}" AS ?survey)' for number, survey in enumerate(batch))
-            rows = self._store.select(f"SELECT * WHERE {{ {union(patterns)} }}", self._deadline, self._graphs)
+            query = f"SELECT * WHERE {{ {union(patterns)} }}"
+            rows = self._store.select(query, self._deadline, self._graphs)
+            if self._beside:
+                rows += self._beside.select(query, Deadline(self._deadline.remaining()))
             replies: list[Rows] = [[] for _ in batch]
             for row in rows:
                 replies[int(row.pop("survey").split('"')[1])].append(row)

@@ -9,7 +9,7 @@ from sparql_abduct.abduction.consistency import Conflict
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.rules import SourceAxiom
-from sparql_abduct.logic.terms import THING, Term
+from sparql_abduct.logic.terms import THING, Term, is_iri
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.ranking.gathering import Gatherer
@@ -20,6 +20,7 @@ from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.retrieval.module import Module
+from sparql_abduct.retrieval.ontology_store import ontology_store
 from sparql_abduct.retrieval.summary_filter import StoreSummaryFilter
 from sparql_abduct.retrieval.surveys import Surveyor
 from sparql_abduct.rewriting.rolling_up import Rewriting
@@ -121,13 +122,15 @@ class Inquiry:
     def gatherer(self) -> Gatherer:
         """The samples of the data, which the order and the cause share."""
         reasoner, graphs = self.reasoner, self.observation.graphs
-        summary = reasoner.summary(graphs)
-        return Gatherer(
-            Surveyor(reasoner.store, graphs or reasoner.graphs, self.deadline, summary),
-            hierarchy_of(reasoner.tbox),
-            summary.census if summary else None,
-            lambda individual: self.module.known_types(individual) if self.module else None,
-        )
+        known_types = self.module.known_types if self.module else lambda _: None
+        own = list(filter(is_iri, self.question.answer.values() or constants_in(self.observation)))
+        given = reasoner.ontology_facts
+        # Where the ontology's files hold the individuals, they hold the peers too. No summary counts those.
+        is_in_ontology = given.size and (any(map(given.types, own)) or not any(map(known_types, own)))
+        beside = ontology_store(reasoner.tbox) if is_in_ontology else None
+        summary = None if beside else reasoner.summary(graphs)
+        surveyor = Surveyor(reasoner.store, graphs or reasoner.graphs, self.deadline, summary, beside)
+        return Gatherer(surveyor, hierarchy_of(reasoner.tbox), summary.census if summary else None, known_types)
 
     @property
     def batches(self) -> list[Batch]:

@@ -18,9 +18,11 @@ from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.names import PlainNames, labels_in
 from sparql_abduct.retrieval import surveys
 from sparql_abduct.retrieval.labels import labels_of
+from sparql_abduct.retrieval.ontology_store import ontology_store
 from sparql_abduct.retrieval.reader import Reader
 from sparql_abduct.retrieval.surveys import Surveyor
 from sparql_abduct.sparql.term_syntax import shorten
+from sparql_abduct.store.summary import Summary
 from sparql_abduct.why_not.pipeline import why_not
 from sparql_abduct.why_not.question import Question
 
@@ -47,7 +49,10 @@ def starter_questions(reasoner: Reasoner) -> list[dict[str, Any]]:
     deadline, questions = Deadline(_SECONDS), list[dict[str, Any]]()
     surveyor = Surveyor(reasoner.store, reasoner.graphs, deadline)
     with suppress(OutOfTime):
-        classes, used = _largest_classes(reasoner, surveyor), set[Term | None]()
+        classes, used = _largest_classes(reasoner.summary(), surveyor), set[Term | None]()
+        if not classes and reasoner.ontology.facts:
+            surveyor = Surveyor(ontology_store(reasoner.tbox), (), deadline)
+            classes = _largest_classes(None, surveyor)
         kinds = zip_longest(_gaps(classes, surveyor), _near_misses(reasoner, classes, surveyor))
         for starter in filter(None, chain.from_iterable(kinds)):
             if used.isdisjoint(topics := {starter.individual, starter.name or starter.link}):
@@ -62,9 +67,9 @@ def starter_questions(reasoner: Reasoner) -> list[dict[str, Any]]:
     return questions
 
 
-def _largest_classes(reasoner: Reasoner, surveyor: Surveyor) -> list[Term]:
+def _largest_classes(summary: Summary | None, surveyor: Surveyor) -> list[Term]:
     sizes: Mapping[Term, int]
-    if summary := reasoner.summary():
+    if summary:
         sizes = summary.classes
     else:
         surveyor.send([surveys.FIRST_CLASSES])
@@ -80,8 +85,10 @@ def _gaps(classes: Sequence[Term], surveyor: Surveyor) -> Iterator[_Starter]:
     surveyor.send(described.values())
     linked: dict[tuple[Term, Term], surveys.Survey] = {}
     for name, survey in described.items():
-        counts = Counter(sorted(row["z"] for row in surveyor.rows(survey) if not is_reserved(row["z"])))
-        linked |= {(name, link): surveys.links(groups[name], [link]) for link, _ in counts.most_common(_PROPERTIES)}
+        rows = surveyor.rows(survey)
+        counts, size = Counter(row["z"] for row in rows if not is_reserved(row["z"])), len({row["x"] for row in rows})
+        usual = sorted((count, link) for link, count in counts.items() if count > _USUAL * size)
+        linked |= {(name, link): surveys.links(groups[name], [link]) for _, link in usual[:_PROPERTIES]}
     surveyor.send(linked.values())
     found = []
     for (name, link), survey in linked.items():
@@ -125,7 +132,7 @@ def _question(starter: _Starter, reasoner: Reasoner, deadline: Deadline) -> dict
     if link:
         patterns = [f"?x a {short[own_class]}", f"?x {short[link]} ?y", *([f"?y a {short[name]}"] if name else [])]
         lacks = f"a {name}" if name else f"“{link}”"
-        topic, shows = f"{individual} without {lacks}", f"Most others of the class {own_class} have such a link."
+        topic, shows = f"{individual} without {lacks}", f"Most other {own_class}s have such a link."
     else:
         patterns = [f"?x a {short[name or own_class]}"]
         topic, shows = f"{individual} is not a {name}", "It meets a part of the class's definition."

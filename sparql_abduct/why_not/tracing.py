@@ -65,8 +65,7 @@ def _trace(known: Circumstances, tracer: Tracer, definitions: Definitions, inqui
             known.trace = (*opening, *steps)
     at, first = next(iter(breaks.items()))
     if steps[at].definition and definitions.missing and not all(step.matches for step in steps[at].definition):
-        individual, role, name = definitions.missing[-1]
-        first = Break([individual], role, name)
+        first = definitions.missing[-1]
     elif first.role == TYPE and (link := tracer.link_to(failed[at], matched)):
         first = Break([link[0]], link[1], first.name)
     around = {at: _survey_at(place) for at, place in breaks.items()}
@@ -86,8 +85,6 @@ def _with_instead(step: Step, place: Break, rows: surveys.Rows, inquiry: Inquiry
     found: list[Triple] = [
         (row["x"], row["z"], row["y"]) if is_outward else (row["y"], row["z"], row["x"]) for row in rows
     ]
-    given = inquiry.reasoner.ontology_facts
-    found += [(each, TYPE, name) for each in place.individuals if is_outward for name in given.types(each)]
     found = sorted({triple for triple in found if not any(map(is_blank, triple))})
     below = {property_of(role) for role in inquiry.reasoner.tbox.roles.subs(place.role)}
     own = [triple for triple in found if triple[1] in below]
@@ -145,9 +142,8 @@ def _strangers(inquiry: Inquiry) -> dict[Term, Sequence[Term]]:
         if _fragments(term)
     }
     surveyor.send(survey for some in searches.values() for survey in some)
-    in_ontology = reasoner.ontology_facts.subjects(TYPE)
     found = {term: {row["x"] for each in some for row in surveyor.rows(each)} for term, some in searches.items()}
-    return {term: _nearest(term, {*found.get(term, ()), *in_ontology}) for term in strangers}
+    return {term: _nearest(term, found.get(term, set())) for term in strangers}
 
 
 def _group(atom: tuple[object, ...], term: Term) -> surveys.Group:

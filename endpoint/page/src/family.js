@@ -11,7 +11,7 @@ import { Sentences } from "./sentences.js";
 import { TYPE } from "./terms.js";
 import { counted, number } from "./words.js";
 
-const REASONS_SHOWN = 3;
+const REASONS_SHOWN = 2;
 
 /** `inquiry` is the question that the family answers: its `names`, `expected` terms, `origin`, `ask` and `workbench`. */
 export function familyCard(family, rank, inquiry) {

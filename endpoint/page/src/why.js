@@ -19,6 +19,9 @@ const CAUSES = {
   reasoning: "It takes reasoning",
   ontology: "The cause is in the ontology",
 };
+const OF_AXIOMS = ["open-world", "ignored-axiom"];
+// By cause, the findings that are then beside the point.
+const MINOR = { data: OF_AXIOMS, query: [...OF_AXIOMS, "conflict"] };
 // Any fact that made such a query match would put the slip into the data.
 const SLIPS = ["unknown-term", "other-namespace"];
 const GAPS = { limit: "Limit", timeout: "Out of time", store: "Store", ontology: "Ontology" };
@@ -108,7 +111,8 @@ export class WhyView {
     const { cause, findings, trace = [] } = result;
     const isMissing = result.status !== "answer";
     const blamesQuery = cause.kind === "query";
-    const isAside = ({ kind }) => kind === "required-pattern" || (blamesQuery && kind === "conflict");
+    const minor = ["required-pattern", ...(MINOR[cause.kind] ?? [])];
+    const isAside = ({ kind }) => minor.includes(kind);
     const cards = (some) => some.map((finding) => findingCard(finding, inquiry, result));
     const facts = () => (result.explanations.length ? fixes(result, inquiry, gaps) : h("p.lead", deadEnd(result)));
     const offersFacts = result.explanations.length && !findings.some(({ kind }) => SLIPS.includes(kind));
@@ -128,7 +132,7 @@ export class WhyView {
       blamesQuery && offersFacts && h("details.aside", h("summary", "If the query is as you meant it"), facts()),
       !blamesQuery &&
         findings.some(isAside) &&
-        h("details.aside", h("summary", "If the pattern need not hold"), cards(findings.filter(isAside))),
+        h("details.aside", h("summary", "Less likely causes"), cards(findings.filter(isAside))),
       gaps,
       relaxations(result, inquiry),
       result.warnings?.length &&
