@@ -20,7 +20,7 @@ from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeo
 from sparql_abduct.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.exploration.result import Exploration
 from sparql_abduct.option_tables import BOUND, Bound, named_in
-from sparql_abduct.options import OPTIONS, Minimality, Mode
+from sparql_abduct.options import OPTIONS, Minimality, Mode, Order
 from sparql_abduct.results.result import Result
 from sparql_abduct.store.protocol import JSON_RESULTS, joined
 from sparql_abduct.store.replies import read_table, read_triples
@@ -81,6 +81,7 @@ class Client:
         minimal: Minimality | None = None,
         nontrivial: bool | None = None,
         max_size: Bound | None = None,
+        order: Order | None = None,
         limit: Bound | None = None,
         offset: int | None = None,
         timeout: float | None = None,

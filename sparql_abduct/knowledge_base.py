@@ -24,7 +24,7 @@ from sparql_abduct.exploration.result import Exploration
 from sparql_abduct.ontology.loading import load_ontology
 from sparql_abduct.ontology.ontology import Ontology
 from sparql_abduct.option_tables import BOUND, Bound, Option, named_in, read_values
-from sparql_abduct.options import OPTIONS, Minimality, Mode
+from sparql_abduct.options import OPTIONS, Minimality, Mode, Order
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.results.prose import printable
 from sparql_abduct.results.result import Result
@@ -126,6 +126,7 @@ class KnowledgeBase:
         minimal: Minimality = "subset",
         nontrivial: bool = False,
         max_size: Bound | None = None,
+        order: Order = "size",
         limit: Bound = 100,
         offset: int = 0,
         timeout: float = 30,

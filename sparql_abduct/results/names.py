@@ -129,7 +129,7 @@ class PlainNames(Names):
         return f"{plain} ({next((piece for piece in reversed(_pieces(term)) if piece not in taken), term)})"
 
     def sentence(self, text: str) -> str:
-        """The text with a name for each term that stands in it in full. A property stands in quotes, and a plural ends in s."""
+        """The text with a name for each term that it has in full. A property is in quotes; a plural ends in s."""
 
         def name(match: re.Match[str]) -> str:
             term, lead = match["term"], match["lead"] or ""

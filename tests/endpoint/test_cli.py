@@ -128,7 +128,7 @@ def test_the_id_that_the_text_gives_lists_a_family():
     query = "PREFIX : <http://example.org/> ASK { :drummer :playsIn [ :performsAt :summerSounds ] }"
     family = re.search(r"3 explanations \(family (\w+)\)", run("why-not", "--example", "--query", query).stdout)[1]
     members = run("why-not", "--example", "--query", query, "--family", family).stdout
-    assert re.findall(r"plays in (.*)", members) == ["Brass Tacks", "Night Owls", "Paper Boats"]
+    assert sorted(re.findall(r"\+ .* plays in (.*)", members)) == ["Brass Tacks", "Night Owls", "Paper Boats"]
 
 
 def test_an_update_about_a_blank_node_mends_a_store_on_disk(tmp_path):

@@ -18,7 +18,7 @@ def ask(knowledge_base, name):
     [
         ("missing-fact", "+ Permit 17 is an approved permit"),
         ("implied-individual", "+ Tin Foxes is a headliner"),
-        ("family", "+ the drummer plays in ?individual1"),
+        ("family", "+ the drummer plays in Brass Tacks"),
         ("value-condition", "+ Blue Warehouse has capacity a value X"),
         ("property-chain", "+ Riverside Hall is in Porto"),
     ],

@@ -6,7 +6,17 @@ import pyoxigraph as ox
 import pytest
 
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE
-from sparql_abduct.results.model import Choice, Condition, Explanation, Finding, Incompleteness, Proof
+from sparql_abduct.results.model import (
+    Cause,
+    Choice,
+    Condition,
+    Explanation,
+    Finding,
+    Incompleteness,
+    Proof,
+    Step,
+    Weighing,
+)
 from sparql_abduct.results.result import Result
 
 EX = "http://example.org/"
@@ -47,7 +57,12 @@ def generate(seed):
         if chance.random() < 0.4:
             facts += ((IRIS[0], IRIS[1], "_:u2"),)
             parts["conditions"] = (Condition("?u2 > 3", {"_:u2": LITERALS[-1]}),)
+        if "choices" not in parts and chance.random() < 0.5:
+            parts |= {"score": -chance.random(), "reasons": some(text)}
         return Explanation(facts, **parts)
+
+    def step(span=(3, 9)):
+        return Step(text(), chance.random() < 0.5, some(fact), span, some(lambda: step(None)) if span else ())
 
     return Result(
         status=chance.choice(["answer", "explained", "unexplained"]),
@@ -61,6 +76,10 @@ def generate(seed):
         warnings=some(text),
         labels={iri: text() for iri in chance.sample(IRIS, 3)},
         prefixes=chance.choice([{}, {"": EX}, {"abd": EX, "rdf": "urn:x:"}, {"not a prefix": EX, "r": "relative/"}]),
+        cause=chance.choice([None, Cause("data", text())]),
+        trace=some(step),
+        weighed=chance.choice([None, Weighing(7, is_all=False)]),
+        axioms_in_words={text(): text()},
         graph=chance.choice([None, f"{EX}graph"]),
         blank_nodes=chance.choice([{}, {BLANK: ((IRIS[0], IRIS[1], BLANK),)}]),
     )

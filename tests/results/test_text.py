@@ -17,24 +17,27 @@ def text_of(*explanations, **parts):
 def test_a_new_individual_is_named_only_when_it_comes_up_again():
     assert "+ Mary knows a new individual\n" in text_of(Explanation(((MARY, KNOWS, "_:u0"),)))
     text = text_of(Explanation(((MARY, KNOWS, "_:u0"), ("_:u0", TYPE, ADULT))))
-    assert "  1. + Mary knows a new individual X\n     + X is an :Adult\n" in text
+    assert "  1. + Mary knows a new Adult\n" in text
+    text = text_of(Explanation(((MARY, KNOWS, "_:u0"), ("_:u0", KNOWS, MARY))))
+    assert "  1. + Mary knows a new individual X\n     + X knows Mary\n" in text
 
 
 def test_a_condition_reads_with_its_example():
     text = text_of(Explanation(((MARY, AGE, "_:u0"),), (Condition(f"?u0 >= {EIGHTEEN}", {"_:u0": EIGHTEEN}),)))
-    assert "+ Mary :age a value X\n     where X >= 18, for example X = 18\n" in text
+    assert "+ Mary age a value X\n     where X >= 18, for example X = 18\n" in text
 
 
 def test_a_family_shows_its_counts_and_samples():
-    choices = {"?individual1": Choice("individual", 1627, (MARY,))}
-    text = text_of(Explanation(((MARY, KNOWS, "?individual1"),), choices=choices, count=1627, count_is_exact=False))
-    assert "one of 1,627 individuals, such as Mary" in text and "at least 1,627 explanations" in text
+    choices, example = {"?individual1": Choice("individual", 1627, (ADULT, MARY))}, {"?individual1": ADULT}
+    text = text_of(Explanation(((MARY, KNOWS, "?individual1"),), (), choices, example, 1627, count_is_exact=False))
+    assert "+ Mary knows Adult\n     In place of Adult: Mary or 1,625 more individuals.\n" in text
+    assert "at least 1,627 explanations" in text
 
 
 def test_a_proof_sets_added_facts_apart_from_stored_ones():
     added = ((MARY, TYPE, ADULT),)
     text = text_of(Explanation(added, proof=Proof(("Adult SubClassOf Person",), ((MARY, AGE, EIGHTEEN),), added, ())))
-    assert "added    Mary is an :Adult\n       stored   Mary :age 18\n       axiom    Adult SubClassOf" in text
+    assert "added    Mary is an Adult\n       stored   Mary age 18\n       axiom    Adult SubClassOf" in text
 
 
 def test_findings_come_first_and_gaps_last():
@@ -67,7 +70,7 @@ def test_nothing_in_a_label_reaches_the_terminal_as_a_control(results):
 
 def test_labels_that_only_look_different_are_told_apart():
     text = text_of(Explanation(((MARY, KNOWS, MARY), (MARY, AGE, MARY))), labels={KNOWS: "Is near", AGE: "isNear"})
-    assert "+ :mary is near (:knows) :mary" in text and "isNear (:age)" in text
+    assert "+ mary is near (:knows) mary" in text and "isNear (:age)" in text
 
 
 def test_a_label_in_a_foreign_language_is_passed_over():

@@ -1,0 +1,109 @@
+"""The fact that was taken out of regular data is the first suggestion."""
+
+import re
+
+import pytest
+from rdflib import Namespace
+
+from sparql_abduct import KnowledgeBase
+from sparql_abduct.errors import StoreError
+from sparql_abduct.logic.terms import ABD
+from sparql_abduct.results.model import first_member
+from sparql_abduct.retrieval.surveys import Surveyor
+from tests.support.building import HAS_SENSOR, NO_SENSOR, ONTOLOGY, data, in_turtle, select
+from tests.support.small_questions import knowledge_base
+from tests.support.turtle import PROLOGUE, graph_of
+
+LOST = (
+    *NO_SENSOR,
+    ":unit_R17 :feeds :room_R17",
+    ":unit_R18 :feeds :room_R18",
+    ":unit_R9 :hasPoint :t64",
+    ":room_R5 a :Room",
+    ":unit_R6 :installed 2006",
+)
+QUESTIONS = [
+    (select("?x :feeds ?r . ?r a :Room"), ":unit_R17", ":unit_R17 :feeds :room_R17"),
+    (select("?x :feeds ?r . ?r a :Room"), ":unit_R5", ":room_R5 a :Room"),
+    (HAS_SENSOR, ":unit_R9", ":unit_R9 :hasPoint :t64"),
+    (select("?s :isPointOf ?x . ?s a :ZoneSensor"), ":unit_R9", ":unit_R9 :hasPoint :t64"),
+    (select("?x a :Head"), ":e23", ":e23 :headOf :team4"),
+]
+
+
+def first_of(kb, query, expected, **options):
+    result = kb.why_not(query, {"x": expected}, order="likely", limit=5, **options)
+    return in_turtle(first_member(result.explanations[0]))
+
+
+@pytest.fixture(scope="module")
+def kb():
+    return knowledge_base(ONTOLOGY, data(without=LOST))
+
+
+@pytest.mark.parametrize("group", [False, True])
+@pytest.mark.parametrize(("query", "expected", "lost"), QUESTIONS)
+def test_the_lost_fact_is_first(kb, query, expected, lost, group):
+    assert first_of(kb, query, expected, group=group) == lost
+
+
+@pytest.mark.parametrize("server", ["oxigraph", "virtuoso"])
+def test_a_remote_store_gives_the_same(server, request):
+    remote = knowledge_base(ONTOLOGY, store=request.getfixturevalue(server).replace(graph_of(data(without=LOST))))
+    assert [first_of(remote, query, expected) for query, expected, _ in QUESTIONS] == [lost for *_, lost in QUESTIONS]
+
+
+def test_a_summary_changes_neither_the_order_nor_the_scores(kb):
+    summarized = KnowledgeBase(graph_of(ONTOLOGY), graph_of(data(without=LOST)))
+    summarized.summaries.refresh()
+    for query, expected, _ in QUESTIONS * 2:
+        one, other = (each.why_not(query, {"x": expected}, order="likely", limit=3) for each in (kb, summarized))
+        assert one.explanations[0].facts == other.explanations[0].facts and one.cause.kind == other.cause.kind
+        assert other.stats["store_requests"] <= one.stats["store_requests"]
+
+
+def test_individuals_in_the_ontology_are_weighed_too():
+    kb = knowledge_base(f"{ONTOLOGY} {data(without=LOST)}")
+    assert [first_of(kb, query, expected) for query, expected, _ in QUESTIONS] == [lost for *_, lost in QUESTIONS]
+
+
+@pytest.mark.parametrize("group", [False, True])
+def test_a_new_individual_is_first_where_all_stored_ones_are_taken(group):
+    kb = knowledge_base(ONTOLOGY, data(without=NO_SENSOR))
+    result = kb.why_not(HAS_SENSOR, {"x": ":unit_R3"}, order="likely", limit=1, group=group)
+    assert in_turtle(first_member(result.explanations[0])) == ":unit_R3 :hasPoint _:u0, _:u0 a :ZoneSensor"
+    assert "  1. + unit_R3 hasPoint a new ZoneSensor\n" in result.to_text()
+    assert "ZoneSensor>" in result.to_update()
+    assert not result.weighed.is_all and "Only some candidates" in result.to_text()
+
+
+def test_a_candidate_beyond_the_first_window_is_found():
+    lost = [f":unit_R{n} :feeds :room_R{n}" for n in (3, 250, 497)]
+    kb = knowledge_base(ONTOLOGY, data(units=500, without=lost))
+    assert [first_of(kb, QUESTIONS[0][0], fact.split()[0]) for fact in lost] == lost
+
+
+def test_scores_and_reasons_are_in_json_and_rdf(kb):
+    result = kb.why_not(select("?x a :Head"), {"x": ":e23"}, order="likely", limit=1)
+    [entry], graph, abd = result.to_json()["explanations"], result.to_graph(), Namespace(ABD)
+    assert re.fullmatch(r"e23 and team4 are joined by “worksFor”, like (\d) of \1 linked pairs.", entry["reasons"][0])
+    [node] = graph.subjects(abd.adds, None)
+    assert graph.value(node, abd.score).toPython() == entry["score"]
+    assert {str(reason) for reason in graph.objects(node, abd.reason)} == set(entry["reasons"])
+    assert "score" not in kb.why_not(select("?x a :Head"), {"x": ":e23"}).to_json()["explanations"][0]
+
+
+def test_without_data_a_link_to_oneself_is_last_and_a_symmetric_link_is_shown_once():
+    kb = knowledge_base(ONTOLOGY, ":a a :Room . :b a :Room .")
+    result = kb.why_not(f"{PROLOGUE}ASK {{ :a :near [ a :Room ] }}", order="likely", limit="all", max_size=1)
+    assert [in_turtle(entry.facts) for entry in result.explanations] == [":a :near :b", ":a :near :a"]
+
+
+def test_a_store_that_refuses_the_samples_costs_only_the_order(kb, monkeypatch):
+    def refuse(*_, **__):
+        raise StoreError("No aggregates here.")
+
+    monkeypatch.setattr(Surveyor, "send", refuse)
+    result = kb.why_not(HAS_SENSOR, {"x": ":unit_R9"}, order="likely", limit=3)
+    assert len(result.explanations) == 3 and (result.weighed.count, result.weighed.is_all) == (0, False)
+    assert result.cause.kind == "data"
