@@ -15,7 +15,7 @@ from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.proofs import Derivation, derive_query
 from sparql_abduct.retrieval.module import Module
-from sparql_abduct.retrieval.stored_answers import matches_in_store, stored_rows
+from sparql_abduct.retrieval.stored_answers import StoredAnswers
 from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.sparql.syntax import Path, Query, walk
 
@@ -37,9 +37,10 @@ class EntailmentChecker:
         self._deadline = deadline
         self._observed: dict[object, Sequence[Observation]] = {}
         self.modules = dict(modules)
+        self.stored = StoredAnswers(reasoner.store, reasoner.graphs, deadline)
 
     def holds(self, case: Case) -> bool:
-        """Whether the tuple follows under the ontology, LIMIT and OFFSET aside."""
+        """Whether the tuple follows under the ontology, LIMIT, OFFSET and the values of aggregates aside."""
         return next(self._entailing(case), None) is not None
 
     def derivation(self, case: Case) -> Derivation | None:
@@ -58,10 +59,10 @@ class EntailmentChecker:
             return False
         if any(isinstance(part, Path) and climbs_classes(part) for part in walk(case.query.body)):
             # The query follows the store's own subclass triples, which an observation leaves to the ontology.
-            return not self._matches_on_store(case)
+            return not self.matches_on_store(case)
         for observation in self._observations(case):
             if observation.reads_other_graphs:
-                return not self._matches_on_store(case)
+                return not self.matches_on_store(case)
             rewriting = without_axioms(observation, self._deadline)
             module = self._module(observation, rewriting)
             if ontology.facts:
@@ -72,8 +73,8 @@ class EntailmentChecker:
 
     def is_returned(self, case: Case) -> bool:
         """Whether the tuple is among the rows that the store gives for the query as it is written."""
-        rows = stored_rows(self._reasoner.store, self._reasoner.graphs, case.query.text, self._deadline)
-        expected = [(name, _by_value(term)) for name, term in case.answer.items() if case.query.form == "SELECT"]
+        rows = self.stored.rows(case.query, case.answer)
+        expected = [(name, _by_value(term)) for name, term in case.answer.items() if case.query.form != "ASK"]
         return any(all(name in row and _by_value(row[name]) == term for name, term in expected) for row in rows)
 
     def _observations(self, case: Case) -> Sequence[Observation]:
@@ -81,8 +82,9 @@ class EntailmentChecker:
             self._observed[key] = self._observe(case.query, case.answer)
         return self._observed[key]
 
-    def _matches_on_store(self, case: Case) -> bool:
-        return matches_in_store(self._reasoner.store, self._reasoner.graphs, case.query, case.answer, self._deadline)
+    def matches_on_store(self, case: Case) -> bool:
+        """Whether the query's pattern matches the tuple in the stored triples, its modifiers aside."""
+        return self.stored.has_match(case.query, case.answer)
 
     def _evaluator(self, observation: Observation, rewriting: Rewriting) -> TabledEvaluator:
         return TabledEvaluator(rewriting.program, self._module(observation, rewriting), self._deadline)

@@ -34,9 +34,9 @@ class Similarity(NamedTuple):
         return self.distance == 0
 
     @property
-    def is_plain_slip(self) -> bool:
-        """Names that differ in a letter or in their namespace may well be meant to."""
-        return self.distance <= 1
+    def is_same_name(self) -> bool:
+        """Whether the local names have the same letters, in whatever namespaces."""
+        return self.distance <= 2
 
 
 def split(iri: Term) -> tuple[str, str]:
@@ -156,6 +156,7 @@ def _iris(texts: Iterable[str]) -> Iterator[Term]:
             yield str(NamedNode(text))
 
 
+@lru_cache(maxsize=1 << 14)
 def value_difference(written: Term, found: Term) -> str | None:
     """How two terms for the same value differ, where at least one is a literal."""
     if written == found or not (is_literal(written) or is_literal(found)) or found[0] == "_":

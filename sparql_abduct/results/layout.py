@@ -41,8 +41,9 @@ def layout_of(report: Report) -> Layout:
     findings = [finding for finding in report.findings if finding not in asides and _adds_to_headline(finding, report)]
     if kind == "query":
         findings = [finding for finding in findings if finding.kind != "conflict"]
-    has_slip = kind == "query" and any(finding.kind in _SLIPS for finding in report.findings)
-    explanations = () if has_slip else report.explanations[:1] if kind == "query" else report.explanations
+    has_slip = kind == "query" and any(map(_is_slip, report.findings))
+    is_mended = kind == "query" and any(finding.query for finding in findings)
+    explanations = () if has_slip else report.explanations[:1] if is_mended else report.explanations
     has_more = [gap for gap in report.incomplete if kind and gap.message.startswith(MORE_ENTRIES)]
     return Layout(
         f"{_CAUSES[report.cause.kind]} {report.cause.message}".strip() if report.cause else _status(report),
@@ -50,10 +51,15 @@ def layout_of(report: Report) -> Layout:
         findings,
         "" if kind == "query" and not explanations else _lead(report, explanations),
         explanations,
-        _footnote(report, bool(has_more)) if explanations and kind != "query" else "",
+        _footnote(report, bool(has_more)) if explanations and not is_mended else "",
         asides if kind != "query" else (),
         [gap for gap in report.incomplete if gap not in has_more],
     )
+
+
+def _is_slip(finding: Finding) -> bool:
+    """An unknown term that is like no known one has just the one sentence, and may be new to the data."""
+    return finding.kind in _SLIPS and bool(finding.query or ". " in finding.message)
 
 
 def _adds_to_headline(finding: Finding, report: Report) -> bool:

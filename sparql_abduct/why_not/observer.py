@@ -7,15 +7,18 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import Argument, Term
 from sparql_abduct.query.branches import MAX_BRANCHES
 from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.query.flattening import TooManyNames
 from sparql_abduct.query.observation import observe_per_graph
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.branch_rows import branch_rows
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row
 from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.retrieval.stored_answers import StoredAnswers
 from sparql_abduct.retrieval.whole_graphs import read_graph_names
 from sparql_abduct.sparql.syntax import Query
 from sparql_abduct.why_not.open_names import OpenNames
+from sparql_abduct.why_not.plain_queries import PlainQueries, open_places
 
 
 class Observer:
@@ -25,14 +28,25 @@ class Observer:
         self._reasoner = reasoner
         self._deadline = deadline
         self._names = OpenNames(reasoner, deadline)
+        self._plain = PlainQueries(StoredAnswers(reasoner.store, reasoner.graphs, deadline))
         self._matches = cache(self._select)
 
     @property
     def incomplete(self) -> list[Incompleteness]:
-        return list(self._names.incomplete)
+        return [*self._names.incomplete, *self._plain.incomplete]
 
     def observations(self, query: Query, answer: Mapping[str, Term]) -> list[Observation]:
         """One for each graph that the query can read; nearly always there is one."""
+        query, answer = self._plain.plain(query, answer)
+        try:
+            return self._observe(query, answer)
+        except TooManyNames:
+            if not open_places(query, answer):
+                raise
+            named = self._plain.with_stored_names(query, answer, lambda sort: self._names.of(sort, query, answer)[0])
+            return self._observe(named, answer)
+
+    def _observe(self, query: Query, answer: Mapping[str, Term]) -> list[Observation]:
         return observe_per_graph(
             query,
             answer,

@@ -26,10 +26,8 @@ def data(*, units=40, without=()):
 
 
 def in_turtle(facts):
-    terms = (
-        [term.replace(TYPE, "a").replace("<http://example.org/", ":").rstrip(">") for term in fact] for fact in facts
-    )
-    return ", ".join(sorted(map(" ".join, terms)))
+    lines = (" ".join(fact).replace(TYPE, "a").replace("<http://example.org/", ":").replace(">", "") for fact in facts)
+    return ", ".join(sorted(lines))
 
 
 def select(pattern):

@@ -18,6 +18,7 @@ export function familyCard(family, rank, inquiry) {
   const sentences = new Sentences(inquiry.names, family);
   const members = new Members(family, inquiry.ask);
   const heading = h("div.facts");
+  const why = h("div.reasons");
   const picture = h("div");
   const evidence = h("div");
   const hasChoices = members.choices.length > 0;
@@ -34,7 +35,10 @@ export function familyCard(family, rank, inquiry) {
       heading,
       worded.suggestions(family.facts).map((sentence) => h("p.fact", sentence)),
       conditions,
-      reasons.slice(0, REASONS_SHOWN).map((reason) => h("p.reason", reason)),
+    );
+    replace(
+      why,
+      reasons.slice(0, REASONS_SHOWN).map((reason) => h("p", reason)),
     );
     // A proof has the example in the place of a value still to choose.
     replace(picture, proofGraph({ ...proof, assumed: members.facts }, sentences, inquiry.expected));
@@ -51,7 +55,7 @@ export function familyCard(family, rank, inquiry) {
     hasChoices && h("span.badge", `${"at_least" in family ? "at least " : ""}${counted(count, "variant")}`);
   const size = h("span.badge", counted(family.facts.length, "fact"));
   const header = h("header", h("span.rank", String(rank)), heading, h("div.badges", variants, size));
-  return h("article.card.family", { "aria-label": `Fix ${rank}` }, header, picture, details);
+  return h("article.card.family", { "aria-label": `Fix ${rank}` }, header, why, picture, details);
 }
 
 const predicatesOf = (facts) => [

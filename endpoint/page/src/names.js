@@ -55,7 +55,7 @@ export class Names {
   /** The local name. If another term has taken it, the prefixed name, or with it a piece of the IRI that differs. */
   #localName(term) {
     const name = this.short(term);
-    const local = isIri(term) && localName(term);
+    const local = (name !== term || /^<(https?|urn):/i.test(term)) && isIri(term) && localName(term);
     if (!local || (name !== term && !/\p{L}/u.test(local))) return name;
     if (!this.#owners.has(local) && !this.#bearers.has(gist(local))) this.#owners.set(local, term);
     if (this.#owners.get(local) === term) return local;

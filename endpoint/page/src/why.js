@@ -24,6 +24,8 @@ const OF_AXIOMS = ["open-world", "ignored-axiom"];
 const MINOR = { data: OF_AXIOMS, query: [...OF_AXIOMS, "conflict"] };
 // Any fact that made such a query match would put the slip into the data.
 const SLIPS = ["unknown-term", "other-namespace"];
+// An unknown term that is like no known one has just the one sentence, and may be new to the data.
+const isSlip = ({ kind, query, message }) => SLIPS.includes(kind) && (query || message.includes(". "));
 const GAPS = { limit: "Limit", timeout: "Out of time", store: "Store", ontology: "Ontology" };
 
 export class WhyView {
@@ -115,7 +117,8 @@ export class WhyView {
     const isAside = ({ kind }) => minor.includes(kind);
     const cards = (some) => some.map((finding) => findingCard(finding, inquiry, result));
     const facts = () => (result.explanations.length ? fixes(result, inquiry, gaps) : h("p.lead", deadEnd(result)));
-    const offersFacts = result.explanations.length && !findings.some(({ kind }) => SLIPS.includes(kind));
+    const offersFacts = result.explanations.length && !findings.some(isSlip);
+    const open = !findings.some(({ query }) => query);
     if (isMissing) this.#workbench.showTrace(inquiry.question.query, trace);
     replace(
       this.#body,
@@ -129,7 +132,9 @@ export class WhyView {
       cards(findings.filter((finding) => !isAside(finding))),
       result.proof && answerProof(result.proof, inquiry),
       isMissing && !blamesQuery && facts(),
-      blamesQuery && offersFacts && h("details.aside", h("summary", "If the query is as you meant it"), facts()),
+      blamesQuery &&
+        offersFacts &&
+        h("details.aside", { open }, h("summary", "If the query is as you meant it"), facts()),
       !blamesQuery &&
         findings.some(isAside) &&
         h("details.aside", h("summary", "Less likely causes"), cards(findings.filter(isAside))),
