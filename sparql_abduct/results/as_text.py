@@ -1,6 +1,8 @@
 """A result in plain sentences, for someone who has never heard of abduction. The cause decides what comes first."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 from sparql_abduct.logic.terms import Triple
@@ -40,7 +42,11 @@ class _Text:
             yield indented(self._trace(layout.trace))
         if report.proof:
             yield ["It follows from:", *indented(self._proof(report.proof, self._sentences()))]
-        yield from map(self._finding, layout.findings)
+        for finding, following in zip_longest(layout.findings, layout.findings[1:]):
+            # One query may mend several faults.
+            yield self._finding(
+                replace(finding, query=None) if following and following.query == finding.query else finding
+            )
         yield from self._fixes(layout)
         for aside in layout.asides:
             yield [f"Aside: {aside.message}"]
@@ -109,7 +115,7 @@ class _Text:
     def _finding(self, finding: Finding) -> Iterator[str]:
         sentences, cause = self._sentences(finding.candidate), self._report.cause
         is_said = cause and cause.message.endswith(finding.message)
-        yield f"Finding ({finding.kind}):" + ("" if is_said else f" {finding.message}")
+        yield f"Finding ({finding.kind}): {'as above.' if is_said else finding.message}"
         if finding.kind == "needs-reasoning" and self._report.proof:
             return
         yield from indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)

@@ -147,7 +147,8 @@ class PlainNames(Names):
         local = local_name(term)
         # A number says little without its prefix.
         is_number = not any(map(str.isalpha, local)) and self.short(term) != term
-        return self._labels.get(term) or (self.short(term) if is_number or not local else local)
+        has_path = "://" in term or term.startswith("<urn:") or self.short(term) != term
+        return self._labels.get(term) or (local if local and has_path and not is_number else self.short(term))
 
 
 def _pieces(iri: Term) -> list[str]:

@@ -37,8 +37,10 @@ def listed(words: Sequence[str], connective: str = "and") -> str:
 
 
 def with_articles(text: str) -> str:
-    """With "an" for each "a" before a vowel, or before an initial that is spoken with one."""
-    return re.sub(r"(?<!\S)a (?=“?(?:(?i:[aeio]|u(?!ni|s[ae]|ti))|[FHLMNRSX][A-Z]))", "an ", text)
+    """With "an" for each "a" before a vowel, or before an initial that is spoken with one. A prefix is silent."""
+    return re.sub(
+        r"(?<!\S)a (?=“?(?:[\w.-]*:)?(?![\w.-]*:)(?:(?i:[aeio]|u(?!ni|s[ae]|ti))|[FHLMNRSX][A-Z]))", "an ", text
+    )
 
 
 def share_in_words(count: int, total: int, noun: str) -> str:

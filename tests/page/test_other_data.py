@@ -22,6 +22,7 @@ DATA = f"""{HEAD}{PAIRS}
 :odd a :Odd ; rdfs:label "{MARKUP}" ;
     :see "{MARKUP}", <javascript:alert(1)>, <data:text/html,x>, <https://example.org/x> .
 :box :holds [ :colour "red" ] .
+:fan a :Odd ; :likes :left0 ; :knows :right0 .
 """
 
 
