@@ -10,7 +10,7 @@ from sparql_abduct.results.model import Cause, Finding, Report, Step
 from sparql_abduct.results.prose import links_in_words, listed, share_in_words
 
 # These findings blame neither the query's words nor its form.
-_OF_DATA = ("required-pattern", "conflict")
+_OF_DATA = ("required-pattern", "conflict", "aggregate")
 _OF_ONTOLOGY = ("one-way-axiom", "open-world", "ignored-axiom")
 _NAMED = 3
 
@@ -55,7 +55,7 @@ def cause_of(report: Report, known: Circumstances) -> Cause:
         if known.is_diagnosed:
             return Cause("none", f"{it} is not missing: the store returns it.")
         return Cause("unknown", f"{it} follows, but the time ran out before the store's own answer was checked.")
-    blaming = [finding for finding in findings if finding.kind not in (*_OF_DATA, *_OF_ONTOLOGY)]
+    blaming = [finding for finding in findings if _blames_query(finding)]
     if fault := next((finding for finding in blaming if finding.query), next(iter(blaming), None)):
         strangers = {} if fault.kind in ("unknown-term", "other-graph") else known.strangers
         return Cause("query", " ".join([*_absences(strangers), fault.message]))
@@ -65,10 +65,18 @@ def cause_of(report: Report, known: Circumstances) -> Cause:
         return Cause("ontology", fault.message)
     if not known.is_settled or (not report.explanations and not findings and _has_given_out(report)):
         return Cause("unknown", "The store or the time gave out before the cause was found.")
+    if count := next((finding for finding in findings if finding.kind == "aggregate"), None):
+        return Cause("data", count.message)
     sentence = _lack(known.lack) if known.lack else _unmatched(it, known.trace)
     if any(finding.kind == "conflict" for finding in findings):
         sentence += " What it lacks would contradict what is stored or stated."
     return Cause("data", sentence)
+
+
+def _blames_query(finding: Finding) -> bool:
+    if finding.query:
+        return finding.kind != "required-pattern"
+    return finding.kind not in (*_OF_DATA, *_OF_ONTOLOGY)
 
 
 def _has_given_out(report: Report) -> bool:

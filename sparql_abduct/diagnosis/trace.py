@@ -50,6 +50,10 @@ class Tracer:
         group, self._opening = query.where, ""
         if len(group.elements) == 1 and isinstance(graph := group.elements[0], syntax.Graph):
             group, self._opening = graph.group, f"GRAPH {query.source(graph.name.span)}"
+        body = query.body
+        has_having = any(each.keyword == "HAVING" for each in body.modifiers)
+        # Otherwise the tuple may be missing although all of the WHERE clause matches.
+        self._is_plain = not (has_having or body.values) and set(answer) <= set(syntax.in_scope(query.where))
         parts = list(self._parts_in(group))
         self.parts = [part for part in parts if self._can_matter(part, parts)]
 
@@ -103,7 +107,7 @@ class Tracer:
         matched: list[Part] = []
         for part in self._outward():
             bound = frozenset().union(*(each.binds for each in matched))
-            is_all = len(matched) + 1 == len(self.parts)
+            is_all = self._is_plain and len(matched) + 1 == len(self.parts)
             if part is not without and part.reads <= bound and not is_all and self._matches([*matched, part]):
                 matched.append(part)
         return matched

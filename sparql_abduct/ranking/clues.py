@@ -27,11 +27,11 @@ _NEARLY_ALL = 0.8
 
 
 def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
-    """In two requests, or in one where no path joins the pairs."""
+    """In two requests. The first is about the peers alone, and is kept with the summary."""
     searches = [survey for trail in trails for survey in trail.searches]
-    surveyor.send(searches, general=(survey for trail in trails for survey in (*trail.routes.values(), *trail.counts)))
+    surveyor.send((), general=(survey for trail in trails for survey in (*trail.routes.values(), *trail.counts)))
     paths = [trail.paths(surveyor) for trail in trails]
-    surveyor.send(survey for some in paths for _, survey in some)
+    surveyor.send([*searches, *(survey for some in paths for _, survey in some)])
     for trail, some in zip(trails, paths, strict=True):
         trail.conclude(some, surveyor)
 

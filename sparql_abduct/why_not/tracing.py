@@ -86,7 +86,7 @@ def _with_instead(step: Step, place: Break, rows: surveys.Rows, inquiry: Inquiry
         (row["x"], row["z"], row["y"]) if is_outward else (row["y"], row["z"], row["x"]) for row in rows
     ]
     found = sorted({triple for triple in found if not any(map(is_blank, triple))})
-    below = {property_of(role) for role in inquiry.reasoner.tbox.roles.subs(place.role)}
+    below = {property_of(role) for role in inquiry.reasoner.tbox.roles.subs(place.role) if role[0] == place.role[0]}
     own = [triple for triple in found if triple[1] in below]
     others = {triple[1]: triple for triple in reversed(found) if not is_literal(triple[2])}.values()
     shown = own[:_TRIPLES_SHOWN] or sorted(others, key=lambda triple: (triple[1] != TYPE, triple))[:_OTHERS_SHOWN]

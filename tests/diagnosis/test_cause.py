@@ -54,6 +54,11 @@ def test_a_gap_in_the_data_is_compared_with_peers_and_its_facts_come_first(kb):
     assert "OPTIONAL" not in before and "?individual" not in result.to_text() and "<http" not in result.to_text()
 
 
+def test_a_group_that_is_too_small_lacks_facts_although_its_pattern_matches(kb):
+    result = kb.why_not(select("?e :worksFor ?x") + " GROUP BY ?x HAVING(COUNT(?e) > 5)", {"x": ":team0"})
+    assert result.cause.kind == "data" and marks(result.trace) == [("?e :worksFor ?x", True)]
+
+
 def test_a_definition_is_opened(kb):
     [step] = kb.why_not(select("?x a :Head"), {"x": ":e1"}).trace
     assert marks(step.definition) == [("e1 is a Person", True), ("e1 has a “headOf” link to a Team", False)]
