@@ -20,7 +20,6 @@ _PLAIN_REASONS = {
     "MinCardinality above 1 in a subclass expression": "counting links",
     "ObjectUnionOf in a superclass expression": "being in one of several classes, without saying which",
     "a choice between a class and its ObjectComplementOf": "being either in a class or outside it",
-    "SameIndividual": "two names for one individual",
 }
 _WITHOUT_DEFINITIONS: WeakKeyDictionary[CompiledTBox, DependencyGraph] = WeakKeyDictionary()
 

@@ -10,8 +10,8 @@ from sparql_abduct.results.model import Cause, Finding, Report, Step
 from sparql_abduct.results.prose import links_in_words, listed, share_in_words
 
 # These findings blame neither the query's words nor its form.
-_OF_DATA = ("required-pattern", "conflict", "aggregate")
-_OF_ONTOLOGY = ("one-way-axiom", "open-world", "ignored-axiom")
+_OF_DATA = ("required-pattern", "conflict", "aggregate", "same-individual", "different-names")
+_OF_ONTOLOGY = ("one-way-axiom", "missing-axiom", "open-world", "ignored-axiom")
 _NAMED = 3
 
 
@@ -65,8 +65,8 @@ def cause_of(report: Report, known: Circumstances) -> Cause:
         return Cause("ontology", fault.message)
     if not known.is_settled or (not report.explanations and not findings and _has_given_out(report)):
         return Cause("unknown", "The store or the time gave out before the cause was found.")
-    if count := next((finding for finding in findings if finding.kind == "aggregate"), None):
-        return Cause("data", count.message)
+    if fault := next((finding for finding in findings if finding.kind in ("aggregate", "same-individual")), None):
+        return Cause("data", fault.message)
     sentence = _lack(known.lack) if known.lack else _unmatched(it, known.trace)
     if any(finding.kind == "conflict" for finding in findings):
         sentence += " What it lacks would contradict what is stored or stated."
@@ -86,7 +86,7 @@ def _has_given_out(report: Report) -> bool:
 def _axiom_at_fault(report: Report, known: Circumstances) -> Finding | None:
     """An axiom that is not used bears on many questions. It is the cause where no plain fact is missing."""
     for finding in report.findings:
-        if finding.kind == "one-way-axiom":
+        if finding.kind in ("one-way-axiom", "missing-axiom"):
             return finding
     failed = [step for step in known.trace if not step.matches]
     meets_definitions = bool(failed) and all(map(_meets_definition, failed))

@@ -1,8 +1,9 @@
 """Rules for the inclusion of one Horn class expression in another, with a helper class for each nested part."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 from sparql_abduct.logic.rules import (
+    AtMost,
     AtMostOne,
     Concept,
     Existential,
@@ -15,7 +16,7 @@ from sparql_abduct.logic.rules import (
     inverse,
     nominal,
 )
-from sparql_abduct.logic.terms import THING
+from sparql_abduct.logic.terms import THING, Term
 from sparql_abduct.ontology.axioms import Expression
 from sparql_abduct.ontology.vocabulary import NOTHING
 
@@ -23,7 +24,10 @@ from sparql_abduct.ontology.vocabulary import NOTHING
 class RuleWriter:
     """A collector of normal-form rules, each once, with the first axiom that gave it."""
 
-    def __init__(self) -> None:
+    def __init__(self, scope: str, representatives: Mapping[Term, Term]) -> None:
+        """`representatives` has the name to use for each individual that SameIndividual gives several."""
+        self._representatives = representatives
+        self._scope = scope
         self.rules: dict[tuple[object, ...], Rule] = {}
         self._clashes: dict[Hashable, Concept] = {}
         self._helpers: dict[tuple[str, bool], Concept] = {}
@@ -36,6 +40,15 @@ class RuleWriter:
     def include(self, condition: str, conclusion: str, origin: Origin) -> None:
         """Both sides are as `horn` leaves them, or concepts."""
         self._pending.append((condition, conclusion, origin))
+        self._write_pending()
+
+    def concept_for(self, condition: str) -> Concept:
+        """A class that has every member of the condition, with the rules that make it so."""
+        concept = self._concept(condition)
+        self._write_pending()
+        return concept
+
+    def _write_pending(self) -> None:
         while self._pending:
             condition, conclusion, origin = self._pending.pop()
             if isinstance(conclusion, Expression):
@@ -45,7 +58,7 @@ class RuleWriter:
 
     def _derive(self, condition: str, head: Concept, origin: Origin) -> None:
         if isinstance(condition, Expression) and condition.kind in ("or", "one of"):
-            cases = condition.operands if condition.kind == "or" else map(nominal, condition.operands)
+            cases = condition.operands if condition.kind == "or" else map(self._nominal, condition.operands)
             # A union that many axioms share, or that nests, is spelled out once under its helper.
             self._pending += [(self._concept(case) if _is(case, "or") else case, head, origin) for case in cases]
         elif isinstance(condition, Expression) and condition.kind == "some":
@@ -71,9 +84,14 @@ class RuleWriter:
                 head = self._head(self._filler(filler), inverse(role), trigger)
                 self.add(Restriction(inverse(role), trigger, head, origin))
             case "value", (role, value):
-                self.add(ValueLink(self._concept(condition), role, value, origin))
-            case _, (role, filler):
+                self.add(ValueLink(self._concept(condition), role, self._representatives.get(value, value), origin))
+            case _, (role, "1", filler):
                 self.add(AtMostOne(self._concept(condition), role, self._concept(filler), origin))
+            case _, (role, most, filler):
+                self.add(AtMost(self._concept(condition), role, self._concept(filler), int(most[:18]), origin))
+
+    def _nominal(self, term: Term) -> Concept:
+        return nominal(self._representatives.get(term, term))
 
     def _both(self, first: str, second: str) -> str:
         if THING in (first, second):
@@ -84,7 +102,7 @@ class RuleWriter:
     def _concept(self, condition: str) -> Concept:
         """A class that has every member of the condition."""
         if _is(condition, "one of") and len(_operands(condition)) == 1:
-            return nominal(_operands(condition)[0])
+            return self._nominal(_operands(condition)[0])
         return self._named(condition, is_condition=True)
 
     def _filler(self, conclusion: str) -> Concept:
@@ -98,12 +116,12 @@ class RuleWriter:
             return expression.operands[0]
         helper = self._helpers.get((expression, is_condition))
         if helper is None:
-            helper = self._helpers[expression, is_condition] = f"#{len(self._helpers)}"
+            helper = self._helpers[expression, is_condition] = f"#{self._scope}{len(self._helpers)}"
             self._pending.append((expression, helper, ()) if is_condition else (helper, expression, ()))
         return helper
 
     def _head(self, head: Concept, *body: Hashable) -> Concept:
-        return self._clashes.setdefault(body, clash(len(self._clashes))) if head == NOTHING else head
+        return self._clashes.setdefault(body, clash(f"{self._scope}{len(self._clashes)}")) if head == NOTHING else head
 
 
 def _is(expression: str, kind: str) -> bool:

@@ -116,11 +116,10 @@ class _Text:
         sentences, cause = self._sentences(finding.candidate), self._report.cause
         is_said = cause and cause.message.endswith(finding.message)
         yield f"Finding ({finding.kind}): {'as above.' if is_said else finding.message}"
-        if finding.kind == "needs-reasoning" and self._report.proof:
-            return
-        yield from indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)
-        yield from indented(f"stored   {sentences.fact(fact)}" for fact in finding.stored)
-        yield from indented(self._axioms(finding.axioms))
+        if not (finding.kind == "needs-reasoning" and self._report.proof):
+            yield from indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)
+            yield from indented(f"stored   {sentences.fact(fact)}" for fact in finding.stored)
+            yield from indented(self._axioms(finding.axioms))
         if finding.query:
             yield "  This query returns it:"
             yield from indented([finding.query.strip()], 4)

@@ -127,11 +127,11 @@ def test_a_row_cap_cuts_no_answer(ontology, virtuoso):
     assert len(json.loads(respond(kb.reasoner, select, Deadline()).read())["results"]["bindings"]) == count
 
 
-def test_a_plain_rewriting_takes_one_request(oxigraph, relay):
+def test_a_plain_rewriting_takes_one_request_after_the_one_for_same_as(oxigraph, relay):
     oxigraph.replace(f"{PREFIXES}{DATA} .")
     kb = knowledge_base(store=relay.url)
     assert ask(kb, "SELECT ?x { ?x a :Student ; :knows [] }") == "ann, bob"
-    assert len(relay.requests) == 1
+    assert len(relay.requests) == 2
 
 
 def test_without_reasoning_the_answers_are_the_stores_own():
@@ -159,9 +159,12 @@ def test_an_omitted_axiom_is_reported_where_it_bears_on_the_query():
     assert not respond(kb.reasoner, f"{PROLOGUE}ASK {{ ?x :partOf ?y }}", Deadline()).headers
 
 
-def test_a_pattern_about_axioms_is_said_to_match_stored_triples_only():
-    with pytest.warns(IncompleteAnswersWarning, match="rdfs:subClassOf match stored triples only"):
-        assert ask(knowledge_base(), "SELECT ?c { ?c rdfs:subClassOf+ :Person }") == ""
+def test_a_pattern_about_the_shape_of_axioms_is_said_to_match_stored_triples_only():
+    with pytest.warns(IncompleteAnswersWarning, match="onProperty>? match stored triples only"):
+        assert (
+            ask(knowledge_base(), "SELECT ?c { ?c rdfs:subClassOf [ <http://www.w3.org/2002/07/owl#onProperty> ?p ] }")
+            == ""
+        )
 
 
 def test_certain_rows_are_terms_by_variable():
