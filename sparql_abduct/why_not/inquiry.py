@@ -3,26 +3,37 @@
 import math
 from collections.abc import Collection
 from dataclasses import replace
+from functools import cached_property
 
 from sparql_abduct.abduction.abducer import Abducer, Batch, ResultLimit
 from sparql_abduct.abduction.consistency import Conflict
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import constants_of
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.rules import SourceAxiom
+from sparql_abduct.logic.terms import THING, Term, is_iri
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Observation
+from sparql_abduct.ranking.gathering import Gatherer
+from sparql_abduct.ranking.hierarchy import hierarchy_of
+from sparql_abduct.ranking.twins import Spelling
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.retrieval.merged_module import MergedModule
+from sparql_abduct.retrieval.ontology_store import ontology_store
 from sparql_abduct.retrieval.summary_filter import StoreSummaryFilter
+from sparql_abduct.retrieval.surveys import Surveyor
 from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.why_not.entries import family_entry
 from sparql_abduct.why_not.idle_axioms import idle_axioms
 from sparql_abduct.why_not.problem_setup import abducer_for
 from sparql_abduct.why_not.question import Question
+
+# In order of likelihood, the search goes on until it has more than so many, however few are asked for.
+_FAMILIES_RANKED = 10
+_EXPLANATIONS_RANKED = 30
 
 
 class Inquiry:
@@ -42,6 +53,8 @@ class Inquiry:
         self.module: MergedModule | None = None
         self.summary_filter: StoreSummaryFilter | None = None
         self.abducer: Abducer | None = None
+        # Those that a proof or a conflict has cited, to be put into words at the end.
+        self.axioms_cited: dict[SourceAxiom, None] = {}
 
     def run(self) -> None:
         if self.is_entailed():
@@ -55,7 +68,7 @@ class Inquiry:
             else reasoner.summary_filter(rewriting.program, observation.graphs, self.deadline)
         )
         self.abducer = abducer_for(reasoner, question, observation, rewriting, self._evaluator, self.summary_filter)
-        self.abducer.run(self._limit())
+        self.abducer.run(self.limit)
 
     def is_entailed(self) -> bool:
         """Where owl:sameAs ties a name of the observation to one that is preferred, it goes on with that one."""
@@ -89,16 +102,61 @@ class Inquiry:
         self.is_answer = entails(self._evaluator, rewriting)
         return self.is_answer
 
-    def _limit(self) -> ResultLimit:
+    @cached_property
+    def limit(self) -> ResultLimit:
         options = self.question.options
 
         def is_sought(family: Family) -> bool:
             return id_of(family_entry(family, is_whole=True)) == options.family
 
         only_smallest = options.minimal == "cardinality"
-        return ResultLimit(
-            self.question.entries_wanted, options.group, only_smallest, is_sought if options.family else None
+        wanted, sought = self.question.entries_wanted, is_sought if options.family else None
+        if options.order == "size":
+            return ResultLimit(wanted, options.group, only_smallest, sought)
+        return ResultLimit(max(wanted, self.pool_size), options.group, only_smallest, sought, self.spelling.kept)
+
+    @property
+    def pool_size(self) -> float:
+        """How many entries are ranked together."""
+        options = self.question.options
+        if options.limit == math.inf:
+            return math.inf
+        return _FAMILIES_RANKED if options.group and not options.family else _EXPLANATIONS_RANKED
+
+    @property
+    def fills_pool(self) -> bool:
+        return sum(map(self.limit.entries_in, self.batches)) > self.pool_size
+
+    @property
+    def is_stopped_by_limit(self) -> bool:
+        return sum(map(self.limit.entries_in, self.batches)) > self.limit.entries
+
+    @cached_property
+    def spelling(self) -> Spelling:
+        """With `nontrivial`, a twin in the query's own words may have been dropped."""
+        question, asked = self.question, self.observation.predicates
+        dropped = asked if question.options.nontrivial else ()
+        classes, properties = question.allows("classes"), question.allows("properties")
+        return Spelling(
+            hierarchy_of(self.reasoner.tbox),
+            lambda name: classes(name) and name not in dropped and name != THING,
+            lambda name: properties(name) and name not in dropped,
+            asked,
         )
+
+    @cached_property
+    def gatherer(self) -> Gatherer:
+        """The samples of the data, which the order and the cause share."""
+        reasoner, graphs = self.reasoner, self.observation.graphs
+        known_types = self.module.known_types if self.module else lambda _: None
+        own = list(filter(is_iri, self.question.answer.values() or constants_in(self.observation)))
+        given = reasoner.ontology_facts
+        # Where the ontology's files hold the individuals, they hold the peers too. No summary counts those.
+        is_in_ontology = given.size and (any(map(given.types, own)) or not any(map(known_types, own)))
+        beside = ontology_store(reasoner.tbox) if is_in_ontology else None
+        summary = None if beside else reasoner.summary(graphs)
+        surveyor = Surveyor(reasoner.store, graphs or reasoner.graphs, self.deadline, summary, beside)
+        return Gatherer(surveyor, hierarchy_of(reasoner.tbox), summary.census if summary else None, known_types)
 
     @property
     def batches(self) -> list[Batch]:

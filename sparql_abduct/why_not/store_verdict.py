@@ -29,20 +29,21 @@ _NOT_SEARCHED = Incompleteness(
 )
 
 
-def with_store_verdict(result: Result, inquiry: Inquiry) -> Result:
-    """Costs nothing for a question that has met no literal with a second spelling."""
+def with_store_verdict(result: Result, inquiry: Inquiry) -> tuple[Result, bool]:
+    """Also says whether the store could be asked. Costs nothing where no literal has a second spelling."""
     verdict = _Verdict(inquiry)
     store = inquiry.reasoner.store
     if not verdict.has_literals or result.is_cut_off or _has(result, "needs-reasoning"):
-        return result
+        return result, True
     if isinstance(store, EmbeddedStore):
-        return replace(result, warnings=(*result.warnings, *verdict.warnings(store))) if inquiry.is_answer else result
+        warnings = verdict.warnings(store) if inquiry.is_answer else ()
+        return replace(result, warnings=(*result.warnings, *warnings)), True
     try:
         checked = verdict.applied_to(result)
     except (AbductError, CutReply, OutOfTime) as error:
         warning = f"Whether the store itself returns the tuple was not checked. {str(error) or 'The time ran out.'}"
-        return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, warning])))
-    return checked if inquiry.question.options.findings else replace(checked, findings=())
+        return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, warning]))), False
+    return checked if inquiry.question.options.findings else replace(checked, findings=()), True
 
 
 class _Verdict:
