@@ -401,7 +401,7 @@ def test_a_tuple_that_is_cut_off_is_no_answer(any_kb, bounds, corrected):
     assert result.status == ask(any_kb, query + bounds, findings=False).status == "unexplained"
     assert_corrected(result, "excluded", query + corrected)
     for each in result, Result.from_json(ask(any_kb, query + bounds, findings=False).to_json()):
-        assert each.to_text().startswith("The query matches the expected answer, but its LIMIT or OFFSET")
+        assert "cuts" in each.to_text().splitlines()[0]
         assert "No addition" not in each.to_text()
     assert ask(any_kb, query + corrected).status == "answer"
 

@@ -70,7 +70,7 @@ def test_ask_explain_apply_ask_again_and_undo(visit):
 def test_each_ready_question_shows_its_ability(visit):
     shown = {
         "missing-fact": "Permit 17 is an approved permit",
-        "implied-individual": "headliner SubClassOf 'performs at' some concert",
+        "implied-individual": "Every headliner has a “performs at” link to a concert.",
         "family": "the drummer plays in Brass Tacks (or 2 others)",
         "value-condition": "where X >= 500",
         "conflict": "Riverside Hall is an indoor venue",
@@ -121,9 +121,25 @@ def test_a_choice_changes_the_proof_and_the_copied_update(visit):
     assert ":drummer :playsIn :paperBoats ." in page.evaluate("navigator.clipboard.readText()")
 
 
+def test_the_cause_leads_and_the_trace_is_shown_on_the_query(visit):
+    page = visit(query=f"# 😀\n{BOOKABLE}", answer=JAZZ)
+    expect(page.locator(".cause")).to_contain_text("The cause is in the dataBlue Warehouse has no “has permit” link")
+    expect(page.locator("#editor .fails")).to_have_text("?c a :BookableConcert")
+    expect(page.locator(".trace .matches")).to_contain_text("Harbour Jazz Night is a concert")
+    expect(page.locator(".facts").first).to_have_text("Permit 17 is an approved permit")
+
+
+def test_the_rewritten_query_runs_without_reasoning(visit):
+    page = visit()
+    press(page, "Needs reasoning")
+    press(page, "Run the rewritten query")
+    expect(page.locator("tr.found")).to_contain_text("Summer Sounds")
+    expect(page.get_by_label("With reasoning")).not_to_be_checked()
+
+
 def test_a_new_individual_takes_a_new_name_into_the_turtle(visit):
     page = visit(query=BOOKABLE, answer=JAZZ)
-    card = opened(page, "a new individual X")
+    card = opened(page, "a new approved permit")
     expect(card.locator("pre")).to_contain_text("urn:uuid:")
     for name, complaint in ((":a> . <b", "Write X as a full IRI"), (":permit11", "in the data already")):
         card.get_by_label("Name the new individual X").fill(name)
@@ -232,7 +248,7 @@ def test_a_narrow_window_never_scrolls_sideways(visit):
     page.get_by_role("combobox", name="?c").press("Enter")
     expect(verdict(page)).to_have_text("Harbour Jazz Night is not an answer")
     expect(verdict(page)).to_be_in_viewport()
-    opened(page, "a new individual X")
+    opened(page, "a new approved permit")
     page.get_by_text("Restrict the suggestions").click()
     for view, content in (("Why not", ".workings pre"), ("Explore", ".here"), ("Status", "#status svg")):
         if view != "Why not":

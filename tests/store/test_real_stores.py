@@ -73,7 +73,7 @@ def select(pattern):
 
 
 def has_no_cause(result):
-    return result.status == "answer" and not result.findings
+    return result.cause.kind == "none"
 
 
 def test_there_is_no_cause_exactly_when_the_store_returns_the_tuple(holding):
