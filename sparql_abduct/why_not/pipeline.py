@@ -90,7 +90,8 @@ class _Searched(NamedTuple):
 
     schema: SchemaView
     observer: Observer
-    observations: list[Observation]
+    # For each tuple that is asked about, one for each graph.
+    observations: list[list[Observation]]
     # One for each observation that was reached.
     inquiries: list[Inquiry]
     # False if the time ran out.
@@ -105,17 +106,15 @@ def _search(reasoner: Reasoner, question: Question, clock: _Clock) -> _Searched 
         schema = SchemaView(reasoner, question.query, deadline, question.answer)
         question = replace(question, query=schema.query, never_assumed=frozenset([*RELATIONS, *schema.definitions]))
         observer = Observer(schema.reasoner, deadline)
-        asked = [
-            (each, seen) for each in question.per_tuple() for seen in observer.observations(each.query, each.answer)
-        ]
-        for each, observation in asked:
+        asked = [(each, observer.observations(each.query, each.answer)) for each in question.per_tuple()]
+        for each, observation in ((each, observation) for each, some in asked for observation in some):
             inquiries.append(Inquiry(schema.reasoner, each, observation, deadline))
             inquiries[-1].run()
             if inquiries[-1].is_answer:
                 break
     if not inquiries:
         return None
-    return _Searched(schema, observer, [observation for _, observation in asked], inquiries, not clock.overrun)
+    return _Searched(schema, observer, [some for _, some in asked], inquiries, not clock.overrun)
 
 
 class _Stages:
