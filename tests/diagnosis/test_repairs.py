@@ -3,6 +3,7 @@
 import pytest
 
 from sparql_abduct import KnowledgeBase
+from sparql_abduct.why_not.diagnosing import with_diagnosis
 from tests.support.turtle import PREFIXES
 
 PROLOGUE = """PREFIX : <http://example.org/>
@@ -250,16 +251,22 @@ def test_with_a_summary_a_plain_missing_fact_costs_two_requests(files):
         ("?x a :Museum ; :city :c2", ":m1", ["required-pattern"]),
     ],
 )
-def test_a_right_query_costs_one_request_and_no_trial(tmp_path, pattern, expected, kinds):
-    # Without labels, which would take a request to compare.
+def test_the_search_costs_a_right_query_one_request(tmp_path, monkeypatch, pattern, expected, kinds):
     data = ":m1 a :Museum ; :city :c1 . :m2 a :Museum ; :city :c2 . :otto a :Artist ."
     (tmp_path / "data.ttl").write_text(f"{PREFIXES} {data}")
     kb = KnowledgeBase(data=tmp_path / "data.ttl")
     kb.summaries.refresh()
-    query = f"{PROLOGUE}SELECT ?x {{ {pattern} }}"
-    result, without = (kb.why_not(query, {"x": expected}, findings=each) for each in (True, False))
-    assert [each.kind for each in result.findings] == kinds
-    assert result.stats["store_requests"] == without.stats["store_requests"] + 1
+    requests = []
+
+    def counted(result, inquiry, *rest):
+        before = inquiry.deadline.requests
+        result = with_diagnosis(result, inquiry, *rest)
+        requests.append(inquiry.deadline.requests - before)
+        return result
+
+    monkeypatch.setattr("sparql_abduct.why_not.pipeline.with_diagnosis", counted)
+    assert [each.kind for each in ask(kb, f"{{ {pattern} }}", expected).findings] == kinds
+    assert requests == [1]
 
 
 def test_an_individual_that_occurs_nowhere_is_named_and_its_pattern_is_not_dropped(kb):
