@@ -78,7 +78,7 @@ def test_secrets_are_not_shown(config):
 
 @pytest.mark.parametrize("name", SETTINGS)
 def test_every_setting_is_documented_with_its_help(name):
-    rows = (ROOT / "docs/settings.md").read_text().splitlines()
+    rows = (ROOT / "docs/operations.md").read_text().splitlines()
     assert any(row.startswith(f"| `{name}` |") and SETTINGS[name].help in row for row in rows)
 
 

@@ -52,7 +52,7 @@ def test_the_vocabulary_has_just_the_terms_in_use(results):
     for graph in map(Result.to_graph, results):
         used |= {term for term in [*graph.predicates(), *graph.objects(None, RDF.type)] if term.startswith(ABD)}
     assert used == set(Graph().parse(DOCS / "vocabulary.ttl").subjects())
-    page = (DOCS / "vocabulary.md").read_text()
+    page = (DOCS / "sparql.md").read_text()
     assert [term for term in used if f"`abd:{term.removeprefix(ABD)}`" not in page] == []
 
 
