@@ -111,8 +111,7 @@ class Gatherer:
     def compare(self, end: End, also: Iterable[Survey] = ()) -> Comparison:
         """One individual beside its peers. The surveys in `also` travel in the same request."""
         spellings = self._hierarchy.equivalent_roles(end.role) if end.role != TYPE else ()
-        self._count({property_of(role): False for role in spellings})
-        self._classify([end.individual])
+        self._classify([end.individual], also_counted=map(property_of, spellings))
         own, of_peers = self._comparing(end)
         self.surveyor.send([own, *also], general=[of_peers])
         return self._comparison(end)
@@ -176,7 +175,8 @@ class Gatherer:
             {each: list(names) for each, names in islice(classified.items(), _MOST_CLASSIFIED)},
         )
 
-    def _classify(self, individuals: Iterable[Term]) -> None:
+    def _classify(self, individuals: Iterable[Term], also_counted: Iterable[Term] = ()) -> None:
+        """Reads and counts their classes. The properties in `also_counted` travel in the same request."""
         found = {each: self._known_classes(each) for each in individuals if each not in self.evidence.classes}
         if unknown := [each for each, names in found.items() if names is None]:
             survey = surveys.classes(surveys.these(unknown))
@@ -184,7 +184,8 @@ class Gatherer:
             read = classes_in(self.surveyor.rows(survey))
             found |= {each: read.get(each) for each in unknown}
         self.evidence.classes |= {each: telling(names or ()) for each, names in found.items()}
-        self._count({name: True for each in found for name in sorted(self.evidence.classes[each])})
+        classes = {name: True for each in found for name in sorted(self.evidence.classes[each])}
+        self._count(dict.fromkeys(also_counted, False) | classes)
 
     def _peer_class(self, individual: Term) -> Term | None:
         """The rarest of its classes that has other members."""

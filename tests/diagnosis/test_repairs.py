@@ -2,7 +2,7 @@
 
 import pytest
 
-from sparql_abduct import KnowledgeBase
+from sparql_abduct import KnowledgeBase, RemoteStore
 from sparql_abduct.why_not.diagnosing import with_diagnosis
 from tests.support.turtle import PREFIXES
 
@@ -135,6 +135,11 @@ REPAIRS = [
         '?x a :Painting ; :madeBy ?a . ?a :fullName "Inès Marlow" ; :employer ?m . ?m :city :c1',
     ),
 ]
+FORGIVEN_BY_VIRTUOSO = {
+    '?x :founded ?d FILTER(?d < "1900-01-01"^^xsd:date)',
+    '?x :founded ?d FILTER(?d < "1900-06-15"^^xsd:date)',
+    "?x :year ?y { ?x a :Museum FILTER(?y < 1920) }",
+}
 WITHOUT_ANSWER = [0, 2, 3, 4, 6, 7, 10, 11, 12, 13, 15, 17, 19, 20, 21, 22, 23, 25, 26, 27]
 
 
@@ -168,9 +173,20 @@ def corrections(result):
     )
 
 
+def is_forgiven(kb, pattern):
+    """Virtuoso compares a year with a date, and lets a filter see past its group. It then returns :m1 after all."""
+    if not (isinstance(kb.store, RemoteStore) and pattern in FORGIVEN_BY_VIRTUOSO):
+        return False
+    rows = kb.query(f"{PROLOGUE}SELECT ?x {{ {pattern} }}", reasoning=False)
+    return "http://example.org/m1" in {str(row.x) for row in rows}
+
+
 @pytest.mark.parametrize(("pattern", "expected", "kinds", "corrected"), REPAIRS)
 def test_the_first_correction_is_what_was_meant(kb, pattern, expected, kinds, corrected):
     result = ask(kb, f"{{ {pattern} }}", expected)
+    if is_forgiven(kb, pattern):
+        assert (result.cause.kind, corrections(result)) == ("none", [])
+        return
     assert corrections(result)[:1] == [f"{{ {corrected} }}"]
     first = [each.kind for each in result.findings if each.query == result.findings[0].query]
     assert sorted(first) == sorted(kinds.split())
@@ -179,7 +195,7 @@ def test_the_first_correction_is_what_was_meant(kb, pattern, expected, kinds, co
 @pytest.mark.parametrize("number", WITHOUT_ANSWER)
 def test_an_empty_query_is_corrected_without_an_expected_answer(kb, number):
     pattern, _, _, corrected = REPAIRS[number]
-    assert corrections(ask(kb, f"{{ {pattern} }}"))[:1] == [f"{{ {corrected} }}"]
+    assert corrections(ask(kb, f"{{ {pattern} }}"))[:1] == ([] if is_forgiven(kb, pattern) else [f"{{ {corrected} }}"])
 
 
 @pytest.mark.parametrize(
@@ -233,14 +249,14 @@ def test_an_axiom_that_runs_one_way(kb):
     assert ask(kb, "{ ?x a :Forger }", ":otto").findings == ()
 
 
-def test_with_a_summary_a_plain_missing_fact_costs_two_requests(files):
+def test_with_a_summary_a_plain_missing_fact_costs_one_request_each_for_repairs_duplicates_and_peers(files):
     kb = KnowledgeBase(*files)
     kb.summaries.refresh()
     query, answer = f"{PROLOGUE}SELECT ?x {{ ?x :copied ?w }}", {"x": ":otto"}
     with_findings, without = (
         kb.why_not(query, answer, findings=each).stats["store_requests"] for each in (True, False)
     )
-    assert with_findings == without + 2
+    assert with_findings == without + 3
 
 
 @pytest.mark.parametrize(
