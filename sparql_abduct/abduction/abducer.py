@@ -8,15 +8,16 @@ from itertools import chain, count, islice
 from typing import NamedTuple
 
 from sparql_abduct.abduction.candidate_checker import CandidateChecker, Requirements
-from sparql_abduct.abduction.canonical_forms import Candidates
+from sparql_abduct.abduction.canonical_forms import PendingCandidates
 from sparql_abduct.abduction.families import Family, families
 from sparql_abduct.abduction.instances import Instantiation
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
 from sparql_abduct.deadline import OutOfTime
+from sparql_abduct.logic.atoms import predicate_of
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.reasoning.evaluator import FIRST_WINDOW, windows
+from sparql_abduct.reasoning.windows import FIRST_WINDOW, windows
 
 # The most rows that are read in order to count families: of one pattern, and of all those of one size.
 COUNTING_WINDOW = 10_000
@@ -120,13 +121,13 @@ class Abducer:
 
     def _listed(self, size: int, is_limited: bool) -> Iterator[Batch]:
         """Reads ever wider windows of rows."""
-        candidates = Candidates(size, self._fixed, self._problem.evaluator.deadline)
+        candidates = PendingCandidates(size, self._fixed, self._problem.evaluator.deadline)
         for patterns in self._patterns(size, is_limited):
             yield from self._read(candidates, patterns, windows(FIRST_WINDOW if is_limited else math.inf), is_limited)
 
     def _counted(self, size: int, is_limited: bool) -> Iterator[Batch]:
         """Reads the rows of each pattern once, so that they stay in one family."""
-        candidates = Candidates(size, self._fixed, self._problem.evaluator.deadline)
+        candidates = PendingCandidates(size, self._fixed, self._problem.evaluator.deadline)
         for patterns in self._patterns(size, is_limited):
             window = self._counting_window(patterns) if is_limited else math.inf
             yield from self._read(candidates, patterns, [window], is_limited)
@@ -144,7 +145,7 @@ class Abducer:
         return members is not None
 
     def _members_of(self, size: int, is_sought: Callable[[Family], bool], is_limited: bool) -> Iterator[Batch] | None:
-        candidates = Candidates(size, self._fixed, self._problem.evaluator.deadline)
+        candidates = PendingCandidates(size, self._fixed, self._problem.evaluator.deadline)
         for patterns in self._patterns(size, is_limited):
             window = self._counting_window(patterns) if is_limited else math.inf
             for counted in self._read(candidates, patterns, [window], is_limited):
@@ -154,7 +155,7 @@ class Abducer:
         return None
 
     def _continued(
-        self, family: Family, candidates: Candidates, patterns: Sequence[Pattern], window: float
+        self, family: Family, candidates: PendingCandidates, patterns: Sequence[Pattern], window: float
     ) -> Iterator[Batch]:
         """The members of a family that windows wider than this one add."""
         candidates.pending.clear()
@@ -180,14 +181,14 @@ class Abducer:
     def _distance(self, pattern: Pattern) -> list[int]:
         """How far the pattern's facts are from the query's own words."""
         rank = self._problem.evaluator.program.rank
-        return sorted((rank.get(fact[0], 0) for fact in pattern.facts), reverse=True)
+        return sorted((rank.get(predicate_of(fact), 0) for fact in pattern.facts), reverse=True)
 
     def _counting_window(self, patterns: Sequence[Pattern]) -> int:
         reading = sum(bool(pattern.conditions) or self._mode != "representative" for pattern in patterns)
         return max(FIRST_WINDOW, min(COUNTING_WINDOW, _COUNTING_ROWS // (reading or 1)))
 
     def _read(
-        self, candidates: Candidates, patterns: Sequence[Pattern], widths: Iterable[float], is_limited: bool
+        self, candidates: PendingCandidates, patterns: Sequence[Pattern], widths: Iterable[float], is_limited: bool
     ) -> Iterator[Batch]:
         """The instances of the patterns that pass, from one window of rows after another until one holds all."""
         for window in widths:
@@ -201,7 +202,7 @@ class Abducer:
                 break
         self._is_cut = True
 
-    def _checked(self, candidates: Candidates, is_whole: bool, first_portion: float) -> Iterator[Batch]:
+    def _checked(self, candidates: PendingCandidates, is_whole: bool, first_portion: float) -> Iterator[Batch]:
         """A batch for each portion of verdicts. If the time runs out, those reached by then are a last batch."""
         rank = self._problem.evaluator.program.rank
         verdicts = self.checker.verdicts(candidates)

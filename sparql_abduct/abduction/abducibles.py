@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from sparql_abduct.datalog.program import Program
+from sparql_abduct.logic.atoms import arguments_of, is_binary, last_argument_of, object_of, predicate_of, subject_of
 from sparql_abduct.logic.rules import Concept, Role, inverse, property_of
 from sparql_abduct.logic.terms import OWL, THING, Atom, Term, is_iri, is_literal
 
@@ -62,23 +63,26 @@ class Abducibles:
         return [sub for sub in self._program.stored_subs(role) if (property_of(sub), 2) in self.members]
 
     def takes_values(self, fact: Atom) -> bool:
-        return len(fact) == 3 and fact[0] in self.signature.data_properties
+        return is_binary(fact) and predicate_of(fact) in self.signature.data_properties
 
     def admits(self, facts: Sequence[Atom]) -> bool:
         """Whether the terms that the facts have so far are of the right sorts, and within the domain."""
         if not all(map(self._admits_fact, facts)):
             return False
-        values = {fact[2] for fact in facts if self.takes_values(fact)}
+        values = {object_of(fact) for fact in facts if self.takes_values(fact)}
         linked = self.signature.object_properties
-        return not values or not any(fact[1] in values or (fact[0] in linked and fact[-1] in values) for fact in facts)
+        return not values or not any(
+            subject_of(fact) in values or (predicate_of(fact) in linked and last_argument_of(fact) in values)
+            for fact in facts
+        )
 
     def _has_right_terms(self, fact: Atom) -> bool:
         domain = self.signature.domain
-        for position, term in enumerate(fact[1:]):
+        for position, term in enumerate(arguments_of(fact)):
             if isinstance(term, int) or term[0] == "_":
                 continue
             if is_literal(term):
-                if position == 0 or fact[0] in self.signature.object_properties:
+                if position == 0 or predicate_of(fact) in self.signature.object_properties:
                     return False
             elif (position == 1 and self.takes_values(fact)) or (domain is not None and term not in domain):
                 return False

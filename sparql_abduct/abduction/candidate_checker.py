@@ -7,7 +7,7 @@ from functools import cache, partial
 from itertools import chain, combinations, count, filterfalse, islice, starmap
 from typing import NamedTuple
 
-from sparql_abduct.abduction.canonical_forms import Candidates, CanonicalForm, column, filled
+from sparql_abduct.abduction.canonical_forms import CanonicalForm, PendingCandidates, column, filled
 from sparql_abduct.abduction.consistency import Conflict, ConsistencyChecker
 from sparql_abduct.abduction.excuses import Excuses, is_nowhere
 from sparql_abduct.abduction.families import Family, PredicateChoices
@@ -17,13 +17,23 @@ from sparql_abduct.abduction.minimality import Candidate, MinimalityChecker
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
 from sparql_abduct.abduction.tracing import Partitioner, Recorder, VerdictTrace
-from sparql_abduct.logic.atoms import constants_of, is_check, rename, substitute, terms_of, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    constants_of,
+    is_check,
+    predicate_of,
+    rename,
+    substitute,
+    terms_of,
+    variables_of,
+)
 from sparql_abduct.logic.rules import is_clash
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, is_iri, is_literal
 from sparql_abduct.options import Mode
 from sparql_abduct.reasoning.contradiction import Constraints, ConstraintsByNames, Contradiction
-from sparql_abduct.reasoning.evaluator import TabledEvaluator, View
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.reasoning.view import View
 from sparql_abduct.rewriting.rolling_up import Branch
 from sparql_abduct.values.evaluate import passes
 from sparql_abduct.values.witness import is_decided
@@ -48,7 +58,7 @@ class Requirements:
     asked: Sequence[Sequence[Atom]]
 
 
-class Verdict(NamedTuple):
+class CheckOutcome(NamedTuple):
     """The explanations that one check found, and how many plain verdicts its work was worth."""
 
     families: list[Family]
@@ -89,7 +99,7 @@ class CandidateChecker:
         self._partitioner = Partitioner()
         self._members = Members(problem.abducibles, problem.evaluator.deadline)
 
-    def verdicts(self, candidates: Candidates) -> Iterator[Verdict]:
+    def verdicts(self, candidates: PendingCandidates) -> Iterator[CheckOutcome]:
         """Checks the pending candidates, and those that merging gives rise to."""
         evaluator = self._problem.evaluator
         while candidates.pending:
@@ -111,20 +121,20 @@ class CandidateChecker:
                     _add_merged(candidates, form, merge, alike)
                 found = (families_of(form, *entry, alike, evaluator.deadline) for entry in outcome.accepted)
                 effort = max(outcome.choices_tried, 1) + trace.length() // _TRACE_OF_A_PLAIN_VERDICT
-                yield Verdict(list(chain.from_iterable(found)), effort)
+                yield CheckOutcome(list(chain.from_iterable(found)), effort)
 
     def is_observation_contradictory(self) -> bool:
         """Whether the observation itself contradicts the data, so that every explanation of it does too."""
 
         def is_contradictory(atoms: Sequence[Atom]) -> bool:
             strangers = {variable: fresh(variable) for variable in variables_of(atoms)}
-            facts = [substitute(atom, strangers) for atom in atoms if is_iri(atom[0])]
-            constraints, data = self._requirements.constraints.for_facts_with(fact[0] for fact in facts)
+            facts = [substitute(atom, strangers) for atom in atoms if is_iri(predicate_of(atom))]
+            constraints, data = self._requirements.constraints.for_facts_with(predicate_of(fact) for fact in facts)
             found = constraints.contradiction(data, facts)
             if found is None or not any(map(is_blank, constants_of(found.atoms))):
                 return found is not None
             # A variable may also match an individual, stored or implied, that has the clash already.
-            return is_clash(found.atoms[0][0]) and is_nowhere(found.atoms[0][0], data)
+            return is_clash(predicate_of(found.atoms[0])) and is_nowhere(predicate_of(found.atoms[0]), data)
 
         return all(map(is_contradictory, self._requirements.asked))
 
@@ -219,16 +229,16 @@ def _varied(pending: Mapping[CanonicalForm, list[Row]]) -> list[tuple[CanonicalF
     turns: dict[object, Iterator[int]] = defaultdict(count)
 
     def turn(form: CanonicalForm) -> int:
-        return next(turns[tuple(sorted(tuple(str(term)[0] for term in atom[1:]) for atom in form))])
+        return next(turns[tuple(sorted(tuple(str(term)[0] for term in arguments_of(atom)) for atom in form))])
 
     return sorted(pending.items(), key=lambda entry: turn(entry[0]))
 
 
-def _add_merged(candidates: Candidates, form: CanonicalForm, merge: tuple[Term, Term], rows: list[Row]) -> None:
+def _add_merged(candidates: PendingCandidates, form: CanonicalForm, merge: tuple[Term, Term], rows: list[Row]) -> None:
     blank, other = merge
     columns: list[Argument] = [column(number) for number in range(len(rows[0]))]
     target = columns[rows[0].index(other)] if other in rows[0] else other
     atoms = [rename(atom, {blank: target}) for atom in form]
-    decided = [atom for atom in atoms if is_check(atom) and all(map(is_literal, atom[1:]))]
-    if all(passes(test[0], test[1:]) for test in decided):
+    decided = [atom for atom in atoms if is_check(atom) and all(map(is_literal, terms_of(atom)))]
+    if all(passes(predicate_of(test), arguments_of(test)) for test in decided):
         candidates.add([atom for atom in atoms if atom not in decided], columns, rows)

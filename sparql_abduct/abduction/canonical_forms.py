@@ -10,7 +10,7 @@ from itertools import permutations, product
 from typing import TypeAlias
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import constants_of, is_check, rename, terms_of
+from sparql_abduct.logic.atoms import constants_of, is_check, predicate_of, rename, terms_of
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_iri, is_literal
 from sparql_abduct.reasoning.joins import Row
 
@@ -60,7 +60,7 @@ def _colours(atoms: frozenset[Atom], movable: set[Term]) -> dict[Term, int]:
     while (count := len(set(colours.values()))) < len(movable):
         surroundings: dict[Term, list[tuple[int, tuple[str, ...]]]] = {term: [] for term in movable}
         for atom in atoms:
-            painted = tuple(str(colours.get(part, part)) for part in (atom[0], *terms_of(atom)))
+            painted = tuple(str(colours.get(part, part)) for part in (predicate_of(atom), *terms_of(atom)))
             for position, term in enumerate(terms_of(atom)):
                 if term in movable:
                     surroundings[term].append((position, painted))
@@ -72,7 +72,7 @@ def _colours(atoms: frozenset[Atom], movable: set[Term]) -> dict[Term, int]:
     return colours
 
 
-class Candidates:
+class PendingCandidates:
     """The candidates of one size that have not been checked yet."""
 
     def __init__(self, size: int, fixed: Container[Term], deadline: Deadline) -> None:

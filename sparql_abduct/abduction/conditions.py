@@ -5,11 +5,23 @@ from enum import Enum
 
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.abduction.unfolding import predicate_behind
-from sparql_abduct.logic.atoms import components, is_check, is_ground, is_negation, substitute, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    components,
+    is_check,
+    is_ground,
+    is_negation,
+    last_argument_of,
+    predicate_of,
+    subject_of,
+    substitute,
+    variables_of,
+)
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Atom, Variable
-from sparql_abduct.reasoning.evaluator import TabledEvaluator, windows
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Selection, Table, select
+from sparql_abduct.reasoning.windows import windows
 
 FEW = 8
 # A search over open facts and without recursion leaves its conditions for the end, unless it meets more than this many.
@@ -43,7 +55,7 @@ class ConditionResolver:
         """The conditions that still have variables, or None if one is false."""
         kept = []
         for atom in dict.fromkeys(conditions):
-            if is_ground(atom) and not is_negation(atom[0]):
+            if is_ground(atom) and not is_negation(predicate_of(atom)):
                 if not self.evaluator.holds(atom):
                     return None
             elif is_check(atom) or self._is_possible(atom):
@@ -54,12 +66,12 @@ class ConditionResolver:
 
     def _is_possible(self, atom: Atom) -> bool:
         """False when the data is already known to have no such link at the atom's constant."""
-        if not self.evaluator.is_possible(atom[0]):
+        if not self.evaluator.is_possible(predicate_of(atom)):
             return False
-        if isinstance(atom[1], str):
-            role, term = atom[0], atom[1]
-        elif isinstance(atom[-1], str):
-            role, term = inverse(atom[0]), atom[-1]
+        if isinstance(term := subject_of(atom), str):
+            role = predicate_of(atom)
+        elif isinstance(term := last_argument_of(atom), str):
+            role = inverse(predicate_of(atom))
         else:
             return True
         starts = self.evaluator.planner.first_steps(role)
@@ -81,7 +93,7 @@ class ConditionResolver:
         return None if is_waiting else [pattern]
 
     def _needs(self, pattern: Pattern, goal: Atom | None) -> Iterator[tuple[list[Atom], list[Variable], Need]]:
-        negations = [atom for atom in pattern.conditions if is_negation(atom[0])]
+        negations = [atom for atom in pattern.conditions if is_negation(predicate_of(atom))]
         shown = variables_of((pattern.head, *pattern.facts, *pattern.goals, *negations))
         recursive = self.evaluator.program.recursive
         for atoms in components(atom for atom in pattern.conditions if atom not in negations):
@@ -91,10 +103,14 @@ class ConditionResolver:
             part = [atom for atom in atoms if variables_of([atom]).keys() <= stored.keys()]
             tested = variables_of(atom for atom in atoms if atom not in part)
             columns = [variable for variable in stored if variable in shown or variable in tested]
-            is_anchored = any(isinstance(term, str) for atom in part if not is_check(atom) for term in atom[1:])
-            enters_recursion = goal is not None and goal[0] in recursive and any(v in goal for v in columns)
+            is_anchored = any(
+                isinstance(term, str) for atom in part if not is_check(atom) for term in arguments_of(atom)
+            )
+            enters_recursion = goal is not None and predicate_of(goal) in recursive and any(v in goal for v in columns)
             leaves_recursion = (
-                goal is None and predicate_behind(pattern.head[0]) in recursive and len(columns) < len(stored)
+                goal is None
+                and predicate_behind(predicate_of(pattern.head)) in recursive
+                and len(columns) < len(stored)
             )
             if not columns:
                 yield part, columns, Need.EXISTENCE
@@ -126,6 +142,6 @@ class ConditionResolver:
 
 def selection_of(atoms: Sequence[Atom], columns: Sequence[Variable]) -> Selection:
     """The atoms and columns with their variables numbered by first use, so that equal look-ups meet."""
-    ordered = sorted(atoms, key=lambda atom: atom[0])
+    ordered = sorted(atoms, key=lambda atom: predicate_of(atom))
     numbers = {old: new for new, old in enumerate(variables_of(ordered))}
     return Selection(tuple(substitute(atom, numbers) for atom in ordered), tuple(numbers[column] for column in columns))

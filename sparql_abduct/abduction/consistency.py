@@ -6,10 +6,11 @@ from typing import NamedTuple
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.minimality import Candidate
 from sparql_abduct.datalog.program import Program
+from sparql_abduct.logic.atoms import object_term_of, predicate_of
 from sparql_abduct.logic.terms import Atom, is_blank, is_test, value_test
 from sparql_abduct.ontology.data_ranges import complement
 from sparql_abduct.reasoning.contradiction import Constraints, Contradiction
-from sparql_abduct.reasoning.evaluator import View
+from sparql_abduct.reasoning.view import View
 
 _IS_LITERAL = value_test("isLiteral(?v0)")
 
@@ -48,7 +49,8 @@ class ConsistencyChecker:
     def with_safe_values(self, candidate: Candidate) -> Candidate:
         """The candidate with conditions that keep each value to choose out of the ranges that would contradict."""
         program = self._constraints.program
-        for name, _, value in filter(self._abducibles.takes_values, candidate.facts):
+        for fact in filter(self._abducibles.takes_values, candidate.facts):
+            name, value = predicate_of(fact), object_term_of(fact)
             if not is_blank(value):
                 continue
             if value not in candidate.placeholders():

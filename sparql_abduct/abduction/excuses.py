@@ -14,8 +14,9 @@ from sparql_abduct.logic.atoms import constants_of, rename
 from sparql_abduct.logic.rules import Concept, risen
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, value_test
 from sparql_abduct.reasoning.contradiction import Contradiction
-from sparql_abduct.reasoning.evaluator import FIRST_WINDOW, TabledEvaluator, windows
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Selection, select
+from sparql_abduct.reasoning.windows import FIRST_WINDOW, windows
 
 _DIFFER = value_test("!sameTerm(?v0, ?v1)")
 

@@ -11,7 +11,16 @@ Queries: Unique Characterizations and Exact Learnability". For takes(ann, u), Co
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from sparql_abduct.logic.atoms import components, constants_of, rename, terms_of, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    components,
+    constants_of,
+    is_binary,
+    predicate_of,
+    rename,
+    terms_of,
+    variables_of,
+)
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank
 
 
@@ -32,7 +41,7 @@ def frontier(facts: Sequence[Atom]) -> list[list[Atom]] | None:
 
 
 def _is_tree(part: Sequence[Atom]) -> bool:
-    links = sum(len(atom) == 3 and all(isinstance(end, int) for end in atom[1:]) for atom in part)
+    links = sum(is_binary(atom) and all(isinstance(end, int) for end in arguments_of(atom)) for atom in part)
     return links == max(len(variables_of(part)) - 1, 0)
 
 
@@ -46,5 +55,5 @@ def _instances(fact: Atom, part: Sequence[Atom], fresh: dict[Argument, Argument]
         lacking = sorted((atom for atom in part if fresh[term] in atom), key=lambda atom: atom != rename(fact, fresh))
         return [f"{term}less{part.index(atom)}" for atom in lacking] or [term]
 
-    instances = [(fact[0], *terms) for terms in product(*map(copies, terms_of(fact)))]
+    instances: list[Atom] = [(predicate_of(fact), *terms) for terms in product(*map(copies, terms_of(fact)))]
     yield from instances[1:] if part else instances

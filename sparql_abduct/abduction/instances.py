@@ -6,11 +6,20 @@ from itertools import chain, islice, product
 from typing import NamedTuple
 
 from sparql_abduct.abduction.abducibles import Abducibles
-from sparql_abduct.abduction.canonical_forms import Candidates
+from sparql_abduct.abduction.canonical_forms import PendingCandidates
 from sparql_abduct.abduction.conditions import selection_of
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.abduction.problem import AbductionProblem
-from sparql_abduct.logic.atoms import Binding, components, is_check, substitute, terms_of, variables_of
+from sparql_abduct.logic.atoms import (
+    Binding,
+    components,
+    is_check,
+    object_of,
+    predicate_of,
+    substitute,
+    terms_of,
+    variables_of,
+)
 from sparql_abduct.logic.terms import THING, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.options import Mode
 from sparql_abduct.reasoning.joins import Row, Selection, Table, select
@@ -46,10 +55,10 @@ def parts_of(pattern: Pattern, abducibles: Abducibles) -> PatternParts:
     # A variable that only a FILTER reads ranges over the individuals of the data.
     stored += [(THING, variable) for variable in variables_of(pattern.conditions) if variable not in known]
     bound = variables_of(stored)
-    tests = [atom for atom in pattern.conditions if is_test(atom[0])]
+    tests = [atom for atom in pattern.conditions if is_test(predicate_of(atom))]
     stored += [test for test in tests if variables_of([test]).keys() <= bound.keys()]
     unbound = [variable for variable in variables_of(pattern.facts) if variable not in bound]
-    values = [v for v in unbound if any(abducibles.takes_values(f) and f[2] == v for f in pattern.facts)]
+    values = [v for v in unbound if any(abducibles.takes_values(f) and object_of(f) == v for f in pattern.facts)]
     free = [variable for variable in unbound if variable not in values]
     return PatternParts(stored, bound, free, values, [test for test in tests if test not in stored])
 
@@ -79,7 +88,7 @@ class Instantiation:
         self._window = math.inf
         self._is_whole = True
 
-    def fill(self, candidates: Candidates, patterns: Sequence[Pattern], window: float) -> bool:
+    def fill(self, candidates: PendingCandidates, patterns: Sequence[Pattern], window: float) -> bool:
         """Adds up to `window` instances of each pattern, and says whether those are all."""
         self._window, self._is_whole = window, True
         parts = [parts_of(pattern, self._problem.abducibles) for pattern in patterns]
@@ -112,9 +121,9 @@ class Instantiation:
         rows = [row for row in table.rows if all(row[i] in domain or is_literal(row[i]) for i in mentioned)]
         return Table(table.columns, rows)
 
-    def _add(self, candidates: Candidates, pattern: Pattern, parts: PatternParts, factors: list[Table]) -> None:
+    def _add(self, candidates: PendingCandidates, pattern: Pattern, parts: PatternParts, factors: list[Table]) -> None:
         general: Binding = {variable: fresh(variable) for variable in parts.free}
-        negations = [atom for atom in pattern.conditions if atom[0] in self._problem.filtered_negations]
+        negations = [atom for atom in pattern.conditions if predicate_of(atom) in self._problem.filtered_negations]
         if self._mode == "named":
             choices: Iterator[Binding] = iter([{}])
         elif self._mode == "all":
@@ -135,7 +144,12 @@ class Instantiation:
             self._add_naming(candidates, pattern, parts, factors, naming)
 
     def _add_naming(
-        self, candidates: Candidates, pattern: Pattern, parts: PatternParts, factors: list[Table], naming: Binding
+        self,
+        candidates: PendingCandidates,
+        pattern: Pattern,
+        parts: PatternParts,
+        factors: list[Table],
+        naming: Binding,
     ) -> bool:
         """Adds the instances in which the unnamed free variables are existing individuals; False if a test fails."""
         tables = [*factors, *(Table((v,), self._individuals()) for v in parts.free if v not in naming)]
@@ -169,4 +183,4 @@ class Instantiation:
 
 
 def _pass(tests: Sequence[Atom], binding: Binding) -> bool:
-    return all(passes(test[0], terms_of(substitute(test, binding))) for test in tests)
+    return all(passes(predicate_of(test), terms_of(substitute(test, binding))) for test in tests)

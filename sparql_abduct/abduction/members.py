@@ -11,7 +11,17 @@ from sparql_abduct.abduction.families import Family, PredicateChoices
 from sparql_abduct.abduction.minimality import Candidate
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import constants_of, is_check, rename
+from sparql_abduct.logic.atoms import (
+    arity_of,
+    constants_of,
+    is_check,
+    is_unary,
+    object_of,
+    predicate_of,
+    rename,
+    subject_of,
+    terms_of,
+)
 from sparql_abduct.logic.rules import edge, property_of
 from sparql_abduct.logic.terms import Atom, Term, is_blank
 from sparql_abduct.reasoning.joins import Row
@@ -27,7 +37,9 @@ class Members:
 
     def names_in(self, forms: Iterable[CanonicalForm]) -> Iterator[Term]:
         """The classes and properties that the facts of these forms stand for."""
-        kinds = dict.fromkeys((atom[0], len(atom) - 1) for form in forms for atom in form if not is_check(atom))
+        kinds = dict.fromkeys(
+            (predicate_of(atom), arity_of(atom)) for form in forms for atom in form if not is_check(atom)
+        )
         return (property_of(member) for kind in kinds for member in self._abducibles.members.get(kind, ()))
 
     def _groups_of(self, kind: Term, arity: int, of_constraints: Program) -> list[tuple[Term, ...]]:
@@ -40,7 +52,7 @@ class Members:
     def choices(self, candidate: Candidate, of_constraints: Program, *, may_fold: bool) -> Iterable[PredicateChoices]:
         """For each fact, names that need one verdict only; in every combination that can be returned."""
         facts = candidate.facts
-        groups = [self._groups(fact[0], len(fact) - 1, of_constraints) for fact in facts]
+        groups = [self._groups(predicate_of(fact), arity_of(fact), of_constraints) for fact in facts]
         folds = (
             [images for images in candidate.homomorphisms(facts, self._deadline) if len(set(images)) < len(facts)]
             if may_fold
@@ -50,8 +62,8 @@ class Members:
             return product(*groups)
         # Only a FILTER keeps two such facts apart. With two names, they are subsumed by the same with one.
         singly = [[(name,) for group in each for name in group] for each in groups]
-        repeats = Counter(fact[0] for fact in facts)
-        options = {fact: (singly if repeats[fact[0]] > 1 else groups)[at] for at, fact in enumerate(facts)}
+        repeats = Counter(predicate_of(fact) for fact in facts)
+        options = {fact: (singly if repeats[predicate_of(fact)] > 1 else groups)[at] for at, fact in enumerate(facts)}
         choices: dict[PredicateChoices, None] = {}
         for images in folds:
             for chosen_names in product(*(options[fact] for fact in dict.fromkeys(images))):
@@ -62,7 +74,7 @@ class Members:
 
 
 def as_member(fact: Atom, name: str) -> Atom:
-    return (name, fact[1]) if len(fact) == 2 else edge(name, fact[1], fact[2])
+    return (name, subject_of(fact)) if is_unary(fact) else edge(name, subject_of(fact), object_of(fact))
 
 
 def families_of(
@@ -74,7 +86,7 @@ def families_of(
 ) -> Iterator[Family]:
     """The family, cut up if swapping fresh individuals would turn some of its members into others."""
     facts = [atom for atom in form if not is_check(atom)]
-    ends = tuple(as_member(fact, group[0])[1:] for fact, group in zip(facts, chosen_names, strict=True))
+    ends = tuple(terms_of(as_member(fact, group[0])) for fact, group in zip(facts, chosen_names, strict=True))
     renamings = canonical_form(frozenset(form), deadline)[1] if sum(map(is_blank, constants_of(facts))) > 1 else []
     swaps = [names for names in renamings if all(old == new or is_blank(str(old)) for old, new in names.items())]
     if len(swaps) < 2:

@@ -62,7 +62,7 @@ class Candidate(NamedTuple):
             yield [substitute(fact, binding) for fact in facts]
 
     def with_example(self) -> list[Atom]:
-        names: dict[Argument, Argument] = {**(self.example() or {})}  # type: ignore[dict-item]
+        names: dict[Argument, Argument] = dict((self.example() or {}).items())
         return [rename(fact, names) for fact in self.facts]
 
 
@@ -191,7 +191,11 @@ class MinimalityChecker:
                 return
             fact, conditions = steps[position]
             for image in unused:
-                wider = match(fact, image, binding) if image[0] == fact[0] and len(image) == len(fact) else None
+                wider = (
+                    match(fact, image, binding)
+                    if predicate_of(image) == predicate_of(fact) and len(image) == len(fact)
+                    else None
+                )
                 if wider is not None and all(self._view.holds(substitute(atom, wider)) for atom in conditions):
                     rest = [other for other in unused if other is not image] if injective else unused
                     yield from extended(position + 1, wider, rest)
@@ -202,7 +206,7 @@ class MinimalityChecker:
         """Whether the pattern's FILTERs and negations hold."""
         for atom in filter(is_check, pattern.conditions):
             check = substitute(atom, binding)
-            if is_negation(check[0]):
+            if is_negation(predicate_of(check)):
                 used = Candidate(tuple(substitute(fact, binding) for fact in pattern.facts), candidate.conditions)
                 holds = not self._is_excluded(check, used)
             elif any(term in check for term in candidate.placeholders()):

@@ -5,7 +5,17 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.logic.atoms import Binding, is_check, match, substitute, variables_of
+from sparql_abduct.logic.atoms import (
+    Binding,
+    is_check,
+    is_unary,
+    match,
+    parts_of,
+    predicate_of,
+    substitute,
+    substitute_all,
+    variables_of,
+)
 from sparql_abduct.logic.terms import Argument, Atom, Variable
 
 
@@ -20,9 +30,13 @@ class Pattern(NamedTuple):
     def under(self, binding: Binding) -> "Pattern":
         if not binding:
             return self
-        image = binding.get
-        parts = [tuple({tuple(map(image, atom, atom)): None for atom in atoms}) for atoms in self[1:]]
-        return Pattern(substitute(self.head, binding), *parts)
+        head, facts, conditions, goals = self
+        return Pattern(
+            substitute(head, binding),
+            facts and substitute_all(facts, binding),
+            conditions and substitute_all(conditions, binding),
+            goals and substitute_all(goals, binding),
+        )
 
     def variables(self) -> dict[int, None]:
         return variables_of((self.head, *self.facts, *self.conditions, *self.goals))
@@ -37,7 +51,7 @@ def homomorphisms(
         return
     first = atoms[0]
     for position, target in enumerate(into):
-        if target[0] == first[0] and len(target) == len(first):
+        if predicate_of(target) == predicate_of(first) and len(target) == len(first):
             extended = match(first, target, binding)
             if extended is not None:
                 rest = [*into[:position], *into[position + 1 :]] if injective else into
@@ -68,9 +82,10 @@ def matching_plan(pattern: Pattern) -> MatchingPlan:
     steps = []
     while facts:
         fact = min(facts, key=lambda fact: (len(variables_of([fact]).keys() - bound), -len(decided_after(fact))))
-        steps.append((fact, decided_after(fact)))
+        decided = decided_after(fact)
+        steps.append((fact, decided))
         facts.remove(fact)
-        stored = [atom for atom in stored if atom not in steps[-1][1]]
+        stored = [atom for atom in stored if atom not in decided]
         bound.update(variables_of([fact]))
     return MatchingPlan(tuple(steps), tuple(stored), tuple(filter(is_check, pattern.conditions)), has_free_variables)
 
@@ -80,6 +95,8 @@ Key: TypeAlias = tuple[Argument, ...]
 
 @dataclass(slots=True)
 class _TrieNode:
+    """A node of the index of patterns: those whose keys end here, and the nodes for one more key."""
+
     children: dict[Key, "_TrieNode"] = field(default_factory=dict)
     patterns: list[Pattern] = field(default_factory=list)
 
@@ -93,7 +110,7 @@ class PatternIndex:
     def add(self, pattern: Pattern) -> None:
         keys = {tuple([part if isinstance(part, str) else "" for part in fact]) for fact in pattern.facts}
         node = self._root
-        for key in sorted(keys.union((goal[0],) for goal in pattern.goals)):
+        for key in sorted(keys.union((predicate_of(goal),) for goal in pattern.goals)):
             node = node.children.get(key) or node.children.setdefault(key, _TrieNode())
         node.patterns.append(pattern)
 
@@ -110,10 +127,11 @@ class PatternIndex:
 
 def keys_of(facts: Iterable[Atom], goals: Iterable[Atom] = ()) -> dict[Key, None]:
     """The index keys of every atom that one of these is an instance of."""
-    keys: list[Key] = [(goal[0],) for goal in goals]
+    keys: list[Key] = [(predicate_of(goal),) for goal in goals]
     for fact in facts:
-        if len(fact) == 2:
-            keys += fact, (fact[0], "")
+        if is_unary(fact):
+            keys += fact, (predicate_of(fact), "")
         else:
-            keys += fact, (fact[0], fact[1], ""), (fact[0], "", fact[2]), (fact[0], "", "")
+            name, subject, value = parts_of(fact)
+            keys += fact, (name, subject, ""), (name, "", value), (name, "", "")
     return dict.fromkeys(keys)

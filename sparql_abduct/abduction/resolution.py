@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.abduction.patterns import Pattern
-from sparql_abduct.logic.atoms import Binding, arguments_of, substitute, unify
+from sparql_abduct.logic.atoms import Binding, arguments_of, predicate_of, substitute, unify
 from sparql_abduct.logic.terms import Atom
 
 
@@ -32,7 +32,11 @@ def _factorings(facts: Sequence[Atom], others: Sequence[Atom], binding: Binding,
         return
     fact, is_shared = facts[0], False
     for position, other in enumerate(others):
-        if other[0] == fact[0] and len(other) == len(fact) and (merged := unify(other, fact, binding)) is not None:
+        if (
+            predicate_of(other) == predicate_of(fact)
+            and len(other) == len(fact)
+            and (merged := unify(other, fact, binding)) is not None
+        ):
             is_shared = is_shared or merged is binding
             yield from _factorings(facts[1:], [*others[:position], *others[position + 1 :]], merged, room)
     if room > 0 and not is_shared:

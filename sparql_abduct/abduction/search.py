@@ -22,7 +22,16 @@ from sparql_abduct.abduction.simplification import adds_nothing, only_reads_data
 from sparql_abduct.abduction.size_bounds import CallContext, FactNames, GoalNames, fact_names, goal_names
 from sparql_abduct.abduction.subsumption import Subsumption, without_implied
 from sparql_abduct.abduction.unfolding import is_path_goal, predicate_behind
-from sparql_abduct.logic.atoms import constants_of, is_ground, substitute, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    constants_of,
+    is_binary,
+    is_ground,
+    is_unary,
+    predicate_of,
+    substitute,
+    variables_of,
+)
 from sparql_abduct.logic.terms import Atom, Term
 from sparql_abduct.reasoning.evaluator import Task
 
@@ -150,7 +159,7 @@ class Search:
         if least_size > self._agenda.size:
             self._agenda.put_off(least_size, partial(self._pass_on, call, context))
             return
-        inner = bounds.context_of_call(context, facts, predicate_behind(call.goal[0]), later_goals)
+        inner = bounds.context_of_call(context, facts, predicate_behind(predicate_of(call.goal)), later_goals)
         self._schedule(call.table, 0, partial(self._enter, call, inner))
 
     def _enter(self, call: _Call, context: CallContext) -> None:
@@ -250,17 +259,17 @@ class Search:
         this, the one with the fewest ways to hold goes first.
         """
         bound = variables_of((*pattern.facts, *pattern.conditions))
-        is_anchored = any(isinstance(part, str) or part in bound for part in goal[1:])
-        is_recursive = self._problem.unfolding.is_recursive(goal[0])
-        ways = self._problem.unfolding.breadth(goal[0]) if len(goal) == 2 else 0
-        return is_anchored, not is_recursive, len(goal) == 3, is_ground(goal), -ways
+        is_anchored = any(isinstance(part, str) or part in bound for part in arguments_of(goal))
+        is_recursive = self._problem.unfolding.is_recursive(predicate_of(goal))
+        ways = self._problem.unfolding.breadth(predicate_of(goal)) if is_unary(goal) else 0
+        return is_anchored, not is_recursive, is_binary(goal), is_ground(goal), -ways
 
     def _expand(self, table: _GoalTable, pattern: Pattern, goal: Atom) -> None:
         """The goal holds in the data, or by an answer of its own table."""
         rest = pattern._replace(goals=tuple(other for other in pattern.goals if other != goal))
         if not is_ground(goal) and not is_path_goal(goal):
             self._push(table, rest._replace(conditions=(*rest.conditions, goal)))
-        if self._problem.unfolding.is_recursive(goal[0]):
+        if self._problem.unfolding.is_recursive(predicate_of(goal)):
             self._agenda.do_last(partial(self._call_if_needed, table, rest, goal))
         elif rest == Pattern(ROOT) and is_ground(goal):
             # The observation is this one goal, which then needs no table of its own.

@@ -6,7 +6,18 @@ from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.subsumption import follows_from
 from sparql_abduct.abduction.unfolding import is_path_goal, predicate_behind
-from sparql_abduct.logic.atoms import Binding, is_check, is_ground, unify, variables_of
+from sparql_abduct.logic.atoms import (
+    Binding,
+    arguments_of,
+    is_binary,
+    is_check,
+    is_ground,
+    parts_of,
+    predicate_of,
+    unify,
+    variables_of,
+    with_predicate,
+)
 from sparql_abduct.logic.rules import edge, is_nominal, member_of
 from sparql_abduct.logic.terms import THING, Atom
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
@@ -24,7 +35,11 @@ def simplified(pattern: Pattern, problem: AbductionProblem) -> Pattern | None:
     conditions = problem.conditions.remaining([*pattern.conditions, *filter(is_check, pattern.goals)])
     if conditions is None:
         return None
-    goals = [goal for goal in pattern.goals if not (is_check(goal) or is_nominal(goal[0]) or goal[0] == THING)]
+    goals = [
+        goal
+        for goal in pattern.goals
+        if not (is_check(goal) or is_nominal(predicate_of(goal)) or predicate_of(goal) == THING)
+    ]
     given = (*pattern.facts, *conditions)
     goals = [goal for goal in goals if not follows_from(goal, given, evaluator.program)]
     ground = unproved_goals(goals)
@@ -50,9 +65,9 @@ def only_reads_data(pattern: Pattern) -> bool:
 
 def adds_nothing(pattern: Pattern, evaluator: TabledEvaluator) -> bool:
     """Whether the pattern says no more than that its head holds in the data, which the caller has tried."""
-    head = (predicate_behind(pattern.head[0]), *pattern.head[1:])
-    if len(head) == 3:
-        head = edge(*head)
+    head = with_predicate(pattern.head, predicate_behind(predicate_of(pattern.head)))
+    if is_binary(head):
+        head = edge(*parts_of(head))
     stored = [atom for atom in pattern.conditions if not is_check(atom)]
     if evaluator.holds(head) if is_ground(head) else follows_from(head, stored, evaluator.program):
         return True
@@ -65,6 +80,6 @@ def _nominal_bindings(goals: Iterable[Atom]) -> Binding | None:
     """What it takes for each goal that asks for one individual to have that one; None if two disagree."""
     binding: Binding | None = {}
     for goal in goals:
-        if binding is not None and is_nominal(goal[0]):
-            binding = unify(goal[1:], [member_of(goal[0])], binding)
+        if binding is not None and is_nominal(predicate_of(goal)):
+            binding = unify(arguments_of(goal), [member_of(predicate_of(goal))], binding)
     return binding

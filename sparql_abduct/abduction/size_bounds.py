@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.unfolding import predicate_behind
-from sparql_abduct.logic.atoms import is_check
+from sparql_abduct.logic.atoms import is_check, predicate_of
 from sparql_abduct.logic.digraphs import strong_components
 from sparql_abduct.logic.rules import is_nominal, property_of
 from sparql_abduct.logic.terms import THING, Atom
@@ -43,15 +43,17 @@ def fact_names(facts: Collection[Atom]) -> FactNames:
     names: set[tuple[str, int]] = set()
     for fact in facts:
         repeat = 0
-        while (fact[0], repeat) in names:
+        while (predicate_of(fact), repeat) in names:
             repeat += 1
-        names.add((fact[0], repeat))
+        names.add((predicate_of(fact), repeat))
     return frozenset(names)
 
 
 def goal_names(goals: Iterable[Atom], unproved: Collection[Atom] = ()) -> GoalNames:
-    provable = (goal for goal in goals if not (is_check(goal) or is_nominal(goal[0]) or goal[0] == THING))
-    return tuple([(property_of(predicate_behind(goal[0])), goal in unproved) for goal in provable])
+    provable = (
+        goal for goal in goals if not (is_check(goal) or is_nominal(predicate_of(goal)) or predicate_of(goal) == THING)
+    )
+    return tuple([(property_of(predicate_behind(predicate_of(goal))), goal in unproved) for goal in provable])
 
 
 class SizeBounds:

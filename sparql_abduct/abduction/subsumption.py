@@ -6,13 +6,27 @@ from typing import TypeAlias
 
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.logic.atoms import Binding, is_check, is_edge, match, substitute, variables_of
+from sparql_abduct.logic.atoms import (
+    Binding,
+    arguments_of,
+    arity_of,
+    is_check,
+    is_edge,
+    is_unary,
+    last_argument_of,
+    match,
+    object_of,
+    predicate_of,
+    subject_of,
+    substitute,
+    variables_of,
+)
 from sparql_abduct.logic.rules import edge
 from sparql_abduct.logic.terms import Atom
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 
-# The parts of a pattern, by position.
-_FACT, _CONDITION, _GOAL = 1, 2, 3
+# The parts of a pattern that an atom can be in.
+_FACT, _CONDITION, _GOAL = range(3)
 _PlacedAtom: TypeAlias = tuple[int, Atom]
 
 
@@ -44,7 +58,7 @@ class Subsumption:
         part, atom = steps[position]
         if part == _CONDITION and not is_check(atom):
             bound = substitute(atom, binding)
-            if type(bound[1]) is str and type(bound[-1]) is str:
+            if type(subject_of(bound)) is str and type(last_argument_of(bound)) is str:
                 return self._evaluator.holds(bound) and self._fits(steps, position + 1, binding, used)
         for option in self._options_for(part, atom):
             extended = match(atom, option, binding)
@@ -55,13 +69,16 @@ class Subsumption:
         return False
 
     def _options_for(self, part: int, atom: Atom) -> list[Atom]:
-        key = part, atom[0], len(atom)
+        key = part, predicate_of(atom), len(atom)
         options = self._options.get(key)
         if options is None:
             if part == _CONDITION:
                 options = list(_consequences(atom, self._special.conditions, self._evaluator.program))
             else:
-                options = [other for other in self._special[part] if other[0] == atom[0] and len(other) == len(atom)]
+                others = self._special.facts if part == _FACT else self._special.goals
+                options = [
+                    other for other in others if predicate_of(other) == predicate_of(atom) and len(other) == len(atom)
+                ]
             self._options[key] = options
         return options
 
@@ -70,33 +87,38 @@ class Subsumption:
 def _steps(pattern: Pattern) -> list[_PlacedAtom]:
     """The atoms in an order that fails early: each next to those before it, and a condition once it is bound."""
     bound = set(variables_of([pattern.head]))
-    left = [(part, atom) for part in (_CONDITION, _FACT, _GOAL) for atom in pattern[part]]
+    parts = (_CONDITION, pattern.conditions), (_FACT, pattern.facts), (_GOAL, pattern.goals)
+    left = [(part, atom) for part, atoms in parts for atom in atoms]
 
     def openness(step: _PlacedAtom) -> tuple[bool, bool, int]:
-        unbound = sum(type(argument) is int and argument not in bound for argument in step[1])
-        return step[0] == _CONDITION and unbound > 0, unbound == len(step[1]) - 1, unbound
+        part, atom = step
+        unbound = sum(type(argument) is int and argument not in bound for argument in atom)
+        return part == _CONDITION and unbound > 0, unbound == arity_of(atom), unbound
 
     steps = []
     while left:
-        steps.append(min(left, key=openness))
-        left.remove(steps[-1])
-        bound.update(variables_of([steps[-1][1]]))
+        _, atom = step = min(left, key=openness)
+        steps.append(step)
+        left.remove(step)
+        bound.update(variables_of([atom]))
     return steps
 
 
 def _consequences(wanted: Atom, atoms: Iterable[Atom], program: Program) -> Iterator[Atom]:
     """The atoms with the wanted predicate that each follow from one of the given ones."""
-    name = wanted[0]
+    name = predicate_of(wanted)
     for atom in atoms:
         if is_check(atom) or is_check(wanted):
-            if atom[0] == name and len(atom) == len(wanted):
+            if predicate_of(atom) == name and len(atom) == len(wanted):
                 yield atom
-        elif len(wanted) == 2:
-            implied = program.necessary_classes(atom[0], len(atom) - 1)
-            yield from ((name, term) for term, classes in zip(atom[1:], implied, strict=True) if name in classes)
+        elif is_unary(wanted):
+            implied = program.necessary_classes(predicate_of(atom), arity_of(atom))
+            yield from (
+                (name, term) for term, classes in zip(arguments_of(atom), implied, strict=True) if name in classes
+            )
         elif is_edge(atom):
-            above = (edge(role, atom[1], atom[2]) for role in program.roles.supers(atom[0]))
-            yield from (option for option in above if option[0] == name)
+            above = (edge(role, subject_of(atom), object_of(atom)) for role in program.roles.supers(predicate_of(atom)))
+            yield from (option for option in above if predicate_of(option) == name)
 
 
 def follows_from(goal: Atom, atoms: Iterable[Atom], program: Program) -> bool:

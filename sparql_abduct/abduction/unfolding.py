@@ -10,7 +10,16 @@ from sparql_abduct.abduction.subsumption import without_implied
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import is_transitivity
 from sparql_abduct.datalog.rule_index import Successor, successor_of
-from sparql_abduct.logic.atoms import substitute, unify, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    arity_of,
+    predicate_of,
+    subject_of,
+    substitute,
+    unify,
+    variables_among,
+    with_predicate,
+)
 from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
 from sparql_abduct.logic.rules import (
     Concept,
@@ -35,7 +44,7 @@ _X, _Y, _Z = 2, 3, 4
 
 
 def is_path_goal(goal: Atom) -> bool:
-    name: str = goal[0]
+    name: str = predicate_of(goal)
     return name.startswith((ONE_STEP, ASSUMED_FIRST))
 
 
@@ -77,8 +86,8 @@ class Unfolding:
     def _ways_of(self, goal: Atom) -> list[Pattern]:
         """The patterns for a goal whose variables are 0 and 1, all but that it holds in the data."""
         found = []
-        for way in self._ways(goal[0], len(goal) - 1):
-            if (binding := unify(goal[1:], way.head[1:], {})) is not None:
+        for way in self._ways(predicate_of(goal), arity_of(goal)):
+            if (binding := unify(arguments_of(goal), arguments_of(way.head), {})) is not None:
                 found += self._grounded(way.under(binding))
         return found
 
@@ -86,7 +95,9 @@ class Unfolding:
         if self._ground_in is None or not way.facts:
             return [way]
         [fact] = way.facts
-        open_ends = list(variables_of([fact[:2] if self._abducibles.takes_values(fact) else fact]))
+        open_ends = list(
+            variables_among([subject_of(fact)] if self._abducibles.takes_values(fact) else arguments_of(fact))
+        )
         choices = product(self._ground_in, repeat=len(open_ends))
         return [way.under(dict(zip(open_ends, choice, strict=True))) for choice in choices]
 
@@ -108,7 +119,7 @@ class Unfolding:
 
     def _as(self, name: str, other: str, arity: int) -> list[Pattern]:
         """The ways of another goal as this one's own, which saves passing each answer through a table."""
-        return [way._replace(head=(name, *way.head[1:])) for way in self._ways(other, arity)]
+        return [way._replace(head=with_predicate(way.head, name)) for way in self._ways(other, arity)]
 
     def _class_ways(self, name: str, purpose: Successor | None = None) -> list[Pattern]:
         """With a `purpose`, the class is wanted only for the link that it implies by hasValue."""
@@ -135,7 +146,7 @@ class Unfolding:
         for link, is_forward in self._program.links(role):
             if not (isinstance(link, ValueLink) and is_forward and link.trigger in subs):
                 ends, goals = _as_step(link, is_forward)
-                yield Pattern((head[0], ends[0]), goals=goals)
+                yield Pattern((predicate_of(head), ends[0]), goals=goals)
 
     def _needed_rules(self, concept: Concept, purpose: Concept | Successor) -> list[Inclusion | Restriction]:
         """Those for the class and its subclasses, less the conjunctions with a part that serves the purpose already."""
@@ -167,7 +178,7 @@ class Unfolding:
             ends, goals = _as_step(link, is_forward)
             if isinstance(link, ValueLink) and link.trigger != THING and not is_nominal(link.trigger):
                 ways = self._class_ways(link.trigger, successor_of(link))
-                yield from (way._replace(head=substitute((name, *ends), {_X: way.head[1]})) for way in ways)
+                yield from (way._replace(head=substitute((name, *ends), {_X: subject_of(way.head)})) for way in ways)
             else:
                 yield Pattern((name, *ends), goals=goals)
 
@@ -176,11 +187,11 @@ def _as_step(link: ValueLink | Reflexive, is_forward: bool) -> tuple[tuple[Argum
     """The ends of the link that the rule implies, in the direction of the goal, and the goals that it needs."""
     clause = _shifted(as_clause(link))
     is_as_written = is_forward == (link.role == property_of(link.role))
-    return clause.head[1:][:: 1 if is_as_written else -1], clause.body
+    return arguments_of(clause.head)[:: 1 if is_as_written else -1], clause.body
 
 
 def _shifted(clause: Clause) -> Clause:
     def shift(atom: Atom) -> Atom:
-        return (atom[0], *(part + _X if isinstance(part, int) else part for part in atom[1:]))
+        return (predicate_of(atom), *(part + _X if isinstance(part, int) else part for part in arguments_of(atom)))
 
     return Clause(shift(clause.head), tuple(map(shift, clause.body)))

@@ -17,7 +17,15 @@ from sparql_abduct.answering.conjunctive_queries import ConjunctiveQuery
 from sparql_abduct.answering.patterns import BasicGraphPattern, distinct
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.logic.atoms import as_triple, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    as_triple,
+    is_binary,
+    parts_of,
+    predicate_of,
+    subject_of,
+    variables_of,
+)
 from sparql_abduct.logic.digraphs import on_cycles
 from sparql_abduct.logic.terms import THING, Argument, Atom
 from sparql_abduct.rewriting.writer import Writer
@@ -54,15 +62,15 @@ def _lines(prepared: PreparedQuery, cq: ConjunctiveQuery, writer: Writer) -> Ite
         return f"NOT EXISTS {{ {name(argument)} a {writer.spell(AUXILIARY)} }}"
 
     for atom in cq.atoms:
-        if atom[0] != THING:
-            yield from writer.link(*as_triple((atom[0], *map(name, atom[1:]))))
-        elif atom[1] in variables:
-            yield from writer.individual(name(atom[1]))
+        if predicate_of(atom) != THING:
+            yield from writer.link(*as_triple((predicate_of(atom), *map(name, arguments_of(atom)))))
+        elif subject_of(atom) in variables:
+            yield from writer.individual(name(subject_of(atom)))
 
-    edges = [atom for atom in cq.atoms if len(atom) == 3]
+    edges = [atom for atom in cq.atoms if is_binary(atom)]
     merged = _merged(edges)
     sources: dict[Argument, dict[Argument, None]] = {}
-    for _, source, target in edges:
+    for _, source, target in map(parts_of, edges):
         sources.setdefault(merged[target], {})[source] = None
     cyclic = on_cycles(sources, lambda group: [merged[source] for source in sources.get(group, ())])
     named = [variable for variable in variables if variable in cq.named or merged.get(variable) in cyclic]
@@ -75,10 +83,10 @@ def _lines(prepared: PreparedQuery, cq: ConjunctiveQuery, writer: Writer) -> Ite
 
 def _merged(edges: Sequence[Atom]) -> dict[Argument, Argument]:
     """For each term, the one that stands for its class under ~."""
-    merged: dict[Argument, Argument] = {end: end for atom in edges for end in atom[1:]}
+    merged: dict[Argument, Argument] = {end: end for atom in edges for end in arguments_of(atom)}
     while True:
         parents: dict[Argument, Argument] = {}
-        for _, source, target in edges:
+        for _, source, target in map(parts_of, edges):
             parent, other = parents.setdefault(merged[target], merged[source]), merged[source]
             if parent != other:
                 merged = {term: parent if group == other else group for term, group in merged.items()}

@@ -1,7 +1,7 @@
 """A basic graph pattern as conjunctive queries, one for each way through its property paths."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, product
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.logic.atoms import Binding, substitute, unify, variables_of
+from sparql_abduct.logic.atoms import Binding, substitute_among, unify, variables_among, variables_of
 from sparql_abduct.logic.rules import Rule, SubRole, edge, property_of
 from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Variable, is_iri
 from sparql_abduct.query.branches import MAX_BRANCHES
@@ -30,10 +30,22 @@ class LinkPattern(NamedTuple):
     excluded: tuple[Term, ...] = ()
 
     @property
+    def arguments(self) -> tuple[Argument, Argument, Argument]:
+        return self.subject, self.predicate, self.value
+
+    def under(self, binding: Mapping[Variable, Argument]) -> "LinkPattern":
+        subject, predicate, value = substitute_among(self.arguments, binding)
+        return LinkPattern(subject, predicate, value, self.excluded)
+
+    @property
     def is_open(self) -> bool:
         """Whether the class or the property is not a name."""
         name = self.value if self.predicate == TYPE else self.predicate
         return isinstance(name, int) or name[0] == '"'
+
+
+def variables_of_links(links: Iterable[LinkPattern]) -> dict[Variable, None]:
+    return variables_among(argument for link in links for argument in link.arguments)
 
 
 @dataclass(frozen=True)
@@ -51,7 +63,7 @@ class ConjunctiveQuery:
     @property
     def named(self) -> tuple[Variable, ...]:
         """The variables of the atoms that are not existential."""
-        wanted = variables_of([self.head, *self.open_links])
+        wanted = variables_among(self.head) | variables_of_links(self.open_links)
         return tuple(variable for variable in variables_of(self.atoms) if variable in wanted)
 
     def renamed(self, names: Mapping[Term, Term]) -> "ConjunctiveQuery":
@@ -104,15 +116,17 @@ class _PatternReader:
         same: Binding | None = unify([first for first, _ in pairs], [second for _, second in pairs], {})
         if same is None:
             return None
-        links = [LinkPattern(*substitute(link, same)) for way in ways for link in way.links]
-        head = substitute(head, same)
+        links = [link.under(same) for way in ways for link in way.links]
+        head = substitute_among(head, same)
         atoms: list[Atom] = [
-            (link.value, link.subject) if link.predicate == TYPE else (link.predicate, link.subject, link.value)
+            (str(link.value), link.subject)
+            if link.predicate == TYPE
+            else (str(link.predicate), link.subject, link.value)
             for link in links
             if not link.is_open
         ]
-        linked = variables_of(links)
-        atoms += [(THING, variable) for variable in variables_of([head]) if variable not in linked]
+        linked = variables_of_links(links)
+        atoms += [(THING, variable) for variable in variables_among(head) if variable not in linked]
         names = {number: name for name, number in self._variables.items() if name[0] == "?"}
         open_links = tuple(link for link in links if link.is_open)
         return ConjunctiveQuery(head, tuple(dict.fromkeys(atoms)), open_links, tuple(self._paths.rules), names)

@@ -6,8 +6,15 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TypeAlias
 
-from sparql_abduct.answering.conjunctive_queries import LinkPattern
-from sparql_abduct.logic.atoms import as_triple, match, substitute, variables_of
+from sparql_abduct.answering.conjunctive_queries import LinkPattern, variables_of_links
+from sparql_abduct.logic.atoms import (
+    as_triple,
+    match,
+    predicate_of,
+    substitute_among,
+    variables_among,
+    variables_of,
+)
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import TYPE, Argument, Atom, Term, Triple, Variable, is_literal
 from sparql_abduct.ontology.ontology import Ontology
@@ -36,9 +43,17 @@ class OpenLinks:
         """A variable is dropped once neither the head nor a link reads it, so that it multiplies no rows."""
         pending = list(links)
         while pending and solutions:
-            link = min(pending, key=lambda link: [type(end) is int for end in substitute(link, solutions[0])[::2]])
+            link = min(
+                pending,
+                key=lambda link: [
+                    type(end) is int for end in substitute_among((link.subject, link.value), solutions[0])
+                ],
+            )
             pending.remove(link)
-            bound, needed = {*solutions[0], *variables_of([link])}, variables_of([head, *pending])
+            bound, needed = (
+                {*solutions[0], *variables_of_links([link])},
+                variables_among(head) | variables_of_links(pending),
+            )
             kept = [variable for variable in needed if variable in bound]
             extended = self._extended(solutions, link)
             if len(kept) < len(bound):
@@ -48,14 +63,14 @@ class OpenLinks:
 
     def _extended(self, solutions: list[Solution], link: LinkPattern) -> Iterator[Solution]:
         watch = self._deadline.watch
-        patterns = [substitute(link[:3], solution) for solution in watch(solutions)]
+        patterns = [substitute_among(link.arguments, solution) for solution in watch(solutions)]
         bound = [position for position, argument in enumerate(patterns[0]) if isinstance(argument, str)]
         end = 0 if 0 in bound else 2 if 2 in bound else None
-        terms = [] if end is None else sorted({pattern[end] for pattern in patterns})
+        terms = [] if end is None else sorted({str(pattern[end]) for pattern in patterns})
         terms = sorted(set(terms).union(*self._module.names(terms).values()))
         is_typing = link.predicate == TYPE
         found = chain(self._stored(end, terms, is_typing), self._derived(end, terms, is_typing), self._ontology.facts)
-        by_key: dict[tuple[Term, ...], list[Atom]] = defaultdict(list)
+        by_key: dict[tuple[Argument, ...], list[Atom]] = defaultdict(list)
         triples = dict.fromkeys(watch(found, width=3))
         if self._module.merges and (names := self._module.representatives({end for t in triples for end in t[::2]})):
             triples = {(names.get(s, s), p, names.get(o, o)): None for s, p, o in triples}
@@ -80,9 +95,9 @@ class OpenLinks:
         properties = [] if is_typing else sorted(ontology.object_properties | ontology.data_properties)
         scanned: list[Atom] = [] if end == 0 else [(name, 0) for name in classes]
         scanned += [(name, 0, 1) for name in properties] if end is None else []
-        tables = select(evaluator, [Selection((atom,), atom[1:]) for atom in scanned], math.inf)
+        tables = select(evaluator, [Selection((atom,), tuple(variables_of([atom]))) for atom in scanned], math.inf)
         for atom, table in zip(scanned, tables, strict=True):
-            yield from (as_triple((atom[0], *row)) for row in table.rows)
+            yield from (as_triple((predicate_of(atom), *row)) for row in table.rows)
 
         subjects = [term for term in terms if end == 0 and not is_literal(term)]
         watch = self._deadline.watch

@@ -7,7 +7,17 @@ from sparql_abduct.answering.conjunctive_queries import ConjunctiveQuery
 from sparql_abduct.answering.patterns import BasicGraphPattern, distinct
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.logic.atoms import is_check, substitute, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    is_binary,
+    is_check,
+    is_unary,
+    predicate_of,
+    subject_of,
+    substitute_among,
+    variables_among,
+    variables_of,
+)
 from sparql_abduct.logic.rules import Concept
 from sparql_abduct.logic.terms import Argument, Atom, Variable
 from sparql_abduct.rewriting.formulas import ALWAYS, NEVER, AllOf, OneOf, all_of, any_of
@@ -78,7 +88,7 @@ class _BranchWriter:
         self._unfolder = unfolder
         self._writer = writer
         self._atoms = branch.atoms
-        head = substitute(cq.head, dict(zip(cq.named, branch.head, strict=True)))
+        head = substitute_among(cq.head, dict(zip(cq.named, branch.head, strict=True)))
         self._columns: dict[str, Argument] = dict(zip(pattern.columns, head, strict=True))
         self._names: dict[Variable, str] = {}
         for column, value in self._columns.items():
@@ -89,18 +99,18 @@ class _BranchWriter:
                 # An unfolded clause may reuse the number of a variable that was merged away.
                 own = cq.names.get(variable)
                 self._names[variable] = own if own and own not in self._columns else prepared.printer.variable()
-        self.has_bind = len({*variables_of([head])}) < sum(isinstance(value, int) for value in head)
+        self.has_bind = len({*variables_among(head)}) < sum(isinstance(value, int) for value in head)
 
     def lines(self, program: Program) -> list[str] | None:
         """None where the branch cannot match."""
-        edges = _anchored_first([atom for atom in self._atoms if len(atom) == 3])
+        edges = _anchored_first([atom for atom in self._atoms if is_binary(atom)])
         known: dict[Argument, frozenset[Concept]] = defaultdict(frozenset)
         for name, *ends in edges:
             for end, implied in zip(ends, program.implied_classes(name, 2), strict=True):
                 known[end] = program.close(known[end], implied)
         concepts: dict[Argument, list[Concept]] = defaultdict(list)
-        for concept, member in (atom for atom in self._atoms if len(atom) == 2):
-            concepts[member].append(concept)
+        for atom in filter(is_unary, self._atoms):
+            concepts[subject_of(atom)].append(predicate_of(atom))
 
         lines = [line for atom in edges for line in union(list(self._edge(atom)))]
         for member, own in concepts.items():
@@ -118,8 +128,8 @@ class _BranchWriter:
         return lines
 
     def _edge(self, atom: Atom) -> Iterator[list[str]]:
-        writer, relation = self._writer, self._unfolder.relation(atom[0])
-        source, target = map(self._name, atom[1:])
+        writer, relation = self._writer, self._unfolder.relation(predicate_of(atom))
+        source, target = map(self._name, arguments_of(atom))
         yield from (writer.link(source, step, target) for step in relation.steps)
         owners: dict[tuple[str, str, str], list[Concept]] = defaultdict(list)
         for link, is_forward in relation.values:
@@ -150,7 +160,7 @@ def _anchored_first(edges: Sequence[Atom]) -> list[Atom]:
     pending = list(edges)
     while pending:
         bound = variables_of(ordered)
-        best = max(pending, key=lambda atom: sum(isinstance(end, str) or end in bound for end in atom[1:]))
+        best = max(pending, key=lambda atom: sum(isinstance(end, str) or end in bound for end in arguments_of(atom)))
         pending.remove(best)
         ordered.append(best)
     return ordered

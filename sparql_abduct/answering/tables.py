@@ -10,7 +10,7 @@ from sparql_abduct.answering.patterns import BasicGraphPattern
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.answering.query_graphs import QueryGraphs
 from sparql_abduct.errors import StoreError
-from sparql_abduct.logic.atoms import constants_of, substitute
+from sparql_abduct.logic.atoms import constants_of, grounded
 from sparql_abduct.logic.terms import Term, Variable
 from sparql_abduct.reasoning.branch_rows import branch_rows
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
@@ -60,7 +60,7 @@ def _tables(
         OpenLinks(ontology, TabledEvaluator(programs[-1], module, deadline), module) if has_open_links else None
     )
     if names := module.representatives(
-        [*constants, *constants_of(("", *link[:3:2]) for _, cq in cqs for link in cq.open_links)]
+        [*constants, *constants_of(("", link.subject, link.value) for _, cq in cqs for link in cq.open_links)]
     ):
         cqs = [(pattern, cq.renamed(names)) for pattern, cq in cqs]
         rewritings = [cq.rewriting(reasoner, deadline) for _, cq in cqs]
@@ -71,7 +71,7 @@ def _tables(
         solutions = list(deadline.watch(matches, width=len(cq.named)))
         if open_links:
             solutions = open_links.join(solutions, cq.open_links, cq.head)
-        rows[pattern].update((substitute(cq.head, solution), None) for solution in deadline.watch(solutions))
+        rows[pattern].update((grounded(cq.head, solution), None) for solution in deadline.watch(solutions))
         deadline.check_rows(len(rows[pattern]), len(pattern.columns))
     for pattern, found in rows.items() if module.merges else ():
         aliases = module.names({term for row in found for term in row})

@@ -53,8 +53,8 @@ def _ends_in_one_step(path: Path) -> bool:
 def _is_connected(triples: Iterable[TriplePattern]) -> bool:
     numbers: dict[str, int] = {}
     ends = ((triple.subject, triple.object) for triple in triples)
-    atoms = [tuple(numbers.setdefault(n.value, len(numbers)) for n in pair if not n.is_constant) for pair in ends]
-    return len(components(atoms)) == 1
+    variables = ([numbers.setdefault(n.value, len(numbers)) for n in pair if not n.is_constant] for pair in ends)
+    return len(components(("", *each) for each in variables)) == 1
 
 
 def _name(predicate: Node | Path) -> str | None:

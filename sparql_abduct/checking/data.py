@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sparql_abduct.checking.report import Clash
-from sparql_abduct.logic.atoms import as_triple, substitute, variables_of
+from sparql_abduct.logic.atoms import as_triple, predicate_of, substitute, variables_of
 from sparql_abduct.logic.rules import AtMost, AtMostOne, Constraint, DisjointRoles, Irreflexive, Key, edge, is_clash
 from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, value_test
 from sparql_abduct.ontology.swrl import DIFFERENT
@@ -65,7 +65,7 @@ def _pattern(constraint: Constraint) -> tuple[Atom, ...]:
             return *links, *((keyed, end) for end in (0, 1) if keyed != THING), (DIFFERENT, 0, 1)
         case AtMostOne(trigger, role, filler) | AtMost(trigger, role, filler):
             atoms: list[Atom] = [(trigger, 0), edge(role, 0, 1), (filler, 1)]
-            return tuple(atom for atom in atoms if atom[0] != THING)
+            return tuple(atom for atom in atoms if predicate_of(atom) != THING)
         case DisjointRoles(first, second):
             return edge(first, 0, 1), edge(second, 0, 1)
         case Irreflexive(role):

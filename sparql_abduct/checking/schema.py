@@ -8,7 +8,7 @@ from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import is_transitivity
 from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.atoms import as_triple, is_binary, predicate_of
 from sparql_abduct.logic.clauses import Clause, as_clause
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.facts import Facts
@@ -53,12 +53,12 @@ def _recursive_steps(program: Program) -> Iterator[SourceAxiom]:
     clauses = [*program.clauses, *(as_clause(rule) for name in cyclic for rule in program.concluding.get(name, ()))]
     readers: dict[str, list[Clause]] = defaultdict(list)
     for clause in clauses:
-        heads = map(property_of, program.roles.supers(clause.head[0]))
+        heads = map(property_of, program.roles.supers(predicate_of(clause.head)))
         if not cyclic.isdisjoint(heads):
             for atom in clause.body:
-                readers[atom[0]].append(clause)
+                readers[predicate_of(atom)].append(clause)
     on_cycle = (clause for name in cyclic for clause in readers[name])
-    steps = [clause for clause in on_cycle if any(len(atom) == 3 for atom in (clause.head, *clause.body))]
+    steps = [clause for clause in on_cycle if any(is_binary(atom) for atom in (clause.head, *clause.body))]
     # A rule for a nested expression has no axiom of its own, but the rules that read its helper class do.
     helpers = reachable(_helpers_defined(steps), lambda helper: _helpers_defined(readers[helper]))
     for clause in *steps, *(reader for helper in helpers for reader in readers[helper]):
@@ -66,7 +66,7 @@ def _recursive_steps(program: Program) -> Iterator[SourceAxiom]:
 
 
 def _helpers_defined(clauses: Iterable[Clause]) -> list[str]:
-    return [clause.head[0] for clause in clauses if not clause.origin]
+    return [predicate_of(clause.head) for clause in clauses if not clause.origin]
 
 
 def unsatisfiable_classes(tbox: CompiledTBox, facts: Facts, deadline: Deadline) -> Iterator[tuple[Term, Clash]]:

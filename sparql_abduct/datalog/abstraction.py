@@ -7,7 +7,7 @@ no member, and that is found out without a look at any individual.
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 
-from sparql_abduct.datalog.closure import Closure
+from sparql_abduct.datalog.closure import InclusionClosure
 from sparql_abduct.datalog.roles import RoleHierarchy
 from sparql_abduct.logic.rules import (
     Chain,
@@ -32,7 +32,7 @@ class Abstraction:
         for name in properties:
             supers = map(property_of, roles.supers(name))
             implications += (Inclusion((name,), sup) for sup in supers if sup in properties and sup != name)
-        self._closure = Closure(implications)
+        self._closure = InclusionClosure(implications)
         # For each name, those that a rule for it reads.
         self.reads: dict[str, list[str]] = defaultdict(list)
         for implication in implications:

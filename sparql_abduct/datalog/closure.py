@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable
 from sparql_abduct.logic.rules import Concept, Inclusion
 
 
-class Closure:
+class InclusionClosure:
     """Forward chaining over inclusions, for one individual."""
 
     def __init__(self, rules: Iterable[Inclusion]) -> None:

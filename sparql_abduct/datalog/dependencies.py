@@ -29,6 +29,8 @@ from sparql_abduct.ontology.ontology import Omission
 
 
 class DependencyGraph:
+    """The graph of classes and properties in which each rule leads from what it reads to what it concludes."""
+
     def __init__(self, rules: Iterable[Rule]) -> None:
         self._leads_to: dict[str, list[str]] = defaultdict(list)
         self._comes_from: dict[str, list[str]] = defaultdict(list)

@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from sparql_abduct.datalog.dependencies import DependencyGraph, names_read
 from sparql_abduct.logic.clauses import is_plain
 from sparql_abduct.logic.rules import Concept, Inclusion, Rule, is_clash
-from sparql_abduct.ontology.choices import Case, ToldHierarchy, is_about_cases, is_disjointness
+from sparql_abduct.ontology.choices import Case, ToldRules, is_about_cases, is_disjointness
 from sparql_abduct.ontology.ontology import Omission
 
 # The search for a way through the cases of one union gives up after so many steps.
@@ -43,8 +43,8 @@ class HarmlessAxioms:
         self._given_by_others = cache(self._consequences_of_others)
 
     @cached_property
-    def _told(self) -> ToldHierarchy:
-        return ToldHierarchy(self._rules)
+    def _told(self) -> ToldRules:
+        return ToldRules(self._rules)
 
     @cached_property
     def _readers(self) -> dict[Concept, list[Rule]]:

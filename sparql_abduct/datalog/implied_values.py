@@ -9,6 +9,7 @@ from itertools import islice
 
 from sparql_abduct.datalog.anonymous_constraints import axiom_behind
 from sparql_abduct.datalog.roles import RoleHierarchy
+from sparql_abduct.logic.atoms import predicate_of
 from sparql_abduct.logic.rules import (
     Existential,
     Inclusion,
@@ -57,7 +58,7 @@ def _narrowed(
         yield ValueLink(rule.trigger, rule.role, values[0], origin)
         return
     if len(known) > 1:
-        narrowed = value_test(" && ".join(f"({expression_of(test)})" for test, _ in known))
+        narrowed = value_test(" && ".join(f"({expression_of(predicate_of(test))})" for test in known))
         yield Existential(rule.trigger, rule.role, narrowed, origin)
     tests = dict.fromkeys(_test_of(reader.filler) for reader in readers if reader not in ranges)
     typical = [*known, *(_atom(complement(test)) for test in tests if not implies(known, _atom(test)))]

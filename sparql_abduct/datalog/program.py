@@ -1,16 +1,18 @@
 """A datalog program over named individuals, indexed for reasoning in both directions."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from functools import cache, cached_property, lru_cache
 
 from sparql_abduct.datalog.abstraction import Abstraction
+from sparql_abduct.datalog.helpful_restrictions import HelpfulRestrictions
+from sparql_abduct.datalog.recursion import recursive_names
 from sparql_abduct.datalog.relevance import relevant
 from sparql_abduct.datalog.roles import RoleHierarchy, is_transitivity
 from sparql_abduct.datalog.told import ToldConsequences
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
-from sparql_abduct.logic.digraphs import on_cycles, reachable
+from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import (
     Chain,
     Concept,
@@ -234,49 +236,4 @@ class Program:
     @cached_property
     def recursive(self) -> set[str]:
         """The classes and properties that can depend on themselves at another individual, transitivity aside."""
-        # A tuple in the graph is the body of a rule that moves to another individual.
-
-        def reads(node: str | tuple[str, ...]) -> Iterator[str | tuple[str, ...]]:
-            if isinstance(node, tuple):
-                yield from node
-                return
-            steps: list[tuple[str, ...]] = []
-            for rule in self.concluding.get(node, ()):
-                if isinstance(rule, Inclusion):
-                    yield from rule.body
-                else:
-                    steps.append((property_of(rule.role), rule.filler))
-            if node in self.properties:
-                chains = self.roles.needed_chains(node) if node in self._chained else ()
-                steps += [tuple(map(property_of, chain.steps)) for chain in chains if not is_transitivity(chain)]
-                yield from ((link.trigger,) for link, _ in self.links(node) if isinstance(link, ValueLink))
-            yield from steps
-
-        names: list[str | tuple[str, ...]] = [*self.concluding, *self.properties]
-        cyclic = on_cycles(names, reads)
-        starts: list[str | tuple[str, ...]] = [node for node in cyclic if isinstance(node, tuple)]
-        return {node for node in reachable(starts, lambda n: cyclic.intersection(reads(n))) if isinstance(node, str)}
-
-
-class HelpfulRestrictions:
-    """Finds the restrictions that can help to put an individual with some known classes into others."""
-
-    def __init__(self, concluding: Callable[[Concept], Sequence[Inclusion | Restriction]]) -> None:
-        self._concluding = concluding
-        self._steps_back = cache(self._parts_and_restrictions)
-
-    def __call__(self, concepts: tuple[Concept, ...], known: frozenset[Concept] = frozenset()) -> list[Restriction]:
-        goals = [concept for concept in dict.fromkeys(concepts) if concept not in known]
-        seen, found = {*known, *goals}, []
-        for goal in goals:
-            parts, restrictions = self._steps_back(goal)
-            found += restrictions
-            if not seen.issuperset(parts):
-                goals += [part for part in parts if part not in seen]
-                seen.update(parts)
-        return found
-
-    def _parts_and_restrictions(self, concept: Concept) -> tuple[tuple[Concept, ...], list[Restriction]]:
-        rules = self._concluding(concept)
-        parts = dict.fromkeys(part for rule in rules if isinstance(rule, Inclusion) for part in rule.body)
-        return tuple(parts), [rule for rule in rules if isinstance(rule, Restriction)]
+        return recursive_names(self.concluding, self.properties, self._chained, self.roles, self.links)

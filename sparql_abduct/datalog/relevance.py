@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from functools import cached_property
 
-from sparql_abduct.datalog.closure import Closure
+from sparql_abduct.datalog.closure import InclusionClosure
 from sparql_abduct.datalog.roles import RoleHierarchy, is_single_link
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.clauses import is_plain
@@ -104,8 +104,8 @@ class RelevantRules:
             yield from rule.body
 
     @cached_property
-    def closure(self) -> Closure:
-        return Closure(self.inclusions)
+    def closure(self) -> InclusionClosure:
+        return InclusionClosure(self.inclusions)
 
     def needless(self, deadline: Deadline) -> set[int]:
         """The ids of the conjunctions that lead to no landmark that their bodies do not reach anyway.

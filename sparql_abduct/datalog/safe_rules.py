@@ -14,7 +14,16 @@ from itertools import count
 
 from sparql_abduct.datalog.dependencies import DependencyGraph
 from sparql_abduct.datalog.roles import RoleHierarchy
-from sparql_abduct.logic.atoms import arguments_of, arity_of, is_check, is_edge, object_of, predicate_of, subject_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    arity_of,
+    is_check,
+    is_edge,
+    last_argument_of,
+    object_of,
+    predicate_of,
+    subject_of,
+)
 from sparql_abduct.logic.clauses import Clause
 from sparql_abduct.logic.rules import (
     Chain,
@@ -81,7 +90,7 @@ class _Translator:
         condition = self._rolled_up(subject_of(head), pending, rules, set())
         if pending or condition is None:
             return []
-        if isinstance(value := arguments_of(head)[-1], str):
+        if isinstance(value := last_argument_of(head), str):
             return [*rules, ValueLink(condition, predicate_of(head), value, origin)]
         return [*rules, Inclusion((condition,), predicate_of(head), origin)]
 

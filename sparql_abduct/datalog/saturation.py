@@ -100,6 +100,8 @@ def saturate(rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline) ->
 
 
 class _Saturation:
+    """One run of the calculus above: the indexed rules, and the contexts of the implied individuals."""
+
     def __init__(self, rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline) -> None:
         self._roles = roles
         self._deadline = deadline

@@ -19,6 +19,7 @@ from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.exploration.space_query import SpaceQuery
+from sparql_abduct.logic.atoms import arguments_of, predicate_of
 from sparql_abduct.logic.terms import value_test
 from sparql_abduct.ontology.ontology import Omission
 from sparql_abduct.query.conjunctive import Conjunction
@@ -54,5 +55,7 @@ def _tagged(query: SpaceQuery, tag: str) -> Conjunction:
 
 def _untagged(branch: Branch, tags: Container[str]) -> tuple[str, Branch]:
     """The branch's tag, and the branch without it. The tag's arguments become the head."""
-    [tag_atom] = (atom for atom in branch.atoms if atom[0] in tags)
-    return tag_atom[0], Branch(tag_atom[1:], tuple(atom for atom in branch.atoms if atom is not tag_atom))
+    [tag_atom] = (atom for atom in branch.atoms if predicate_of(atom) in tags)
+    return predicate_of(tag_atom), Branch(
+        arguments_of(tag_atom), tuple(atom for atom in branch.atoms if atom is not tag_atom)
+    )

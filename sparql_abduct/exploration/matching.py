@@ -11,13 +11,28 @@ from sparql_abduct.exploration.batch_rewriting import rewrite_together
 from sparql_abduct.exploration.pushdown import AskedPredicates, Pushdown, chain_of, concepts_of
 from sparql_abduct.exploration.set_evaluator import SetEvaluator
 from sparql_abduct.exploration.space_query import SpaceQuery
-from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, match, substitute, terms_of, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    arity_of,
+    constants_of,
+    grounded,
+    is_binary,
+    is_check,
+    is_unary,
+    match,
+    object_of,
+    predicate_of,
+    subject_of,
+    substitute,
+    variables_among,
+    variables_of,
+)
 from sparql_abduct.logic.rules import Concept, Role, inverse, is_nominal, member_of
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, is_test
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.reasoning.branch_rows import branch_rows
-from sparql_abduct.reasoning.evaluator import windows
 from sparql_abduct.reasoning.joins import Row, Selection, select
+from sparql_abduct.reasoning.windows import windows
 from sparql_abduct.retrieval.column_facts import ColumnFacts
 from sparql_abduct.rewriting.rolling_up import Branch
 from sparql_abduct.values.evaluate import passing
@@ -57,8 +72,8 @@ class BatchMatcher:
         With `limit` or more of them, there may be others.
         """
         branches = self._branches[pattern]
-        found: set[Row] = {terms_of(("", *branch.head)) for branch in branches if is_ground(branch.head)}
-        chains = dict.fromkeys(chain_of(branch) for branch in branches if not is_ground(branch.head))
+        found: set[Row] = {grounded(branch.head, {}) for branch in branches if not variables_among(branch.head)}
+        chains = dict.fromkeys(chain_of(branch) for branch in branches if variables_among(branch.head))
         if None in chains:
             return None
         for chain in filter(None, chains):
@@ -82,8 +97,10 @@ class BatchMatcher:
         for branch in (branch for branch in branches if len(branch.head) == 1):
             [column] = branch.head
             for atom in branch.atoms:
-                if column in atom[1:] and not is_check(atom):
-                    arities[atom[0] if atom[1] == column else inverse(atom[0])] = len(atom) - 1
+                if column in arguments_of(atom) and not is_check(atom):
+                    arities[predicate_of(atom) if subject_of(atom) == column else inverse(predicate_of(atom))] = (
+                        arity_of(atom)
+                    )
         return AskedPredicates(
             concepts=[name for name, arity in arities.items() if arity == 1],
             roles=[name for name, arity in arities.items() if arity == 2],
@@ -163,11 +180,11 @@ class BatchMatcher:
         return rows
 
     def _demand(self, atom: Atom, head: Sequence[Argument], rows: Collection[Row]) -> None:
-        if is_check(atom) or is_nominal(atom[0]):
+        if is_check(atom) or is_nominal(predicate_of(atom)):
             return
-        name, source, *target = _from_variable(atom)
-        terms = set(_column(source, head, rows))
-        if not target:
+        atom = _from_variable(atom)
+        name, terms = predicate_of(atom), set(_column(subject_of(atom), head, rows))
+        if is_unary(atom):
             self._evaluator.demand_members(name, terms)
             return
         for term in sorted(terms):
@@ -175,8 +192,8 @@ class BatchMatcher:
 
     def _verdicts(self, atom: Atom, head: Sequence[Argument], rows: Sequence[Row]) -> list[bool]:
         if is_check(atom):
-            columns = [_column(argument, head, rows) for argument in atom[1:]]
-            return passing(atom[0], [[column[number] for column in columns] for number in range(len(rows))])
+            columns = [_column(argument, head, rows) for argument in arguments_of(atom)]
+            return passing(predicate_of(atom), [[column[number] for column in columns] for number in range(len(rows))])
         name, *arguments = _from_variable(atom)
         columns = [_column(argument, head, rows) for argument in arguments]
         if is_nominal(name):
@@ -204,7 +221,9 @@ def _selections(branch: Branch, rows: Iterable[Row]) -> Iterator[tuple[Row, Sele
 
 def _from_variable(atom: Atom) -> Atom:
     """A link read from the candidate's end, since a constant of a query is often a hub."""
-    return (inverse(atom[0]), atom[2], atom[1]) if len(atom) == 3 and isinstance(atom[1], str) else atom
+    if is_binary(atom) and isinstance(subject_of(atom), str):
+        return inverse(predicate_of(atom)), object_of(atom), subject_of(atom)
+    return atom
 
 
 def _column(argument: Argument, head: Sequence[Argument], rows: Collection[Row]) -> list[Term]:

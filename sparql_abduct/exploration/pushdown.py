@@ -14,7 +14,7 @@ from sparql_abduct.datalog.program import Program
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError, StoreTimeoutError
 from sparql_abduct.exploration.set_evaluator import is_enough
-from sparql_abduct.logic.atoms import constants_of, is_edge
+from sparql_abduct.logic.atoms import constants_of, is_edge, parts_of
 from sparql_abduct.logic.rules import Concept, Role, edge, inverse, nominal
 from sparql_abduct.logic.terms import ABD, TYPE, Argument, Term, is_iri
 from sparql_abduct.reasoner import Reasoner
@@ -64,7 +64,9 @@ def chain_of(branch: Branch) -> tuple[tuple[Role, ...], Term] | None:
     constants = list(constants_of(edges))
     if len(branch.head) != 1 or len(constants) != 1 or not is_iri(constants[0]) or isinstance(branch.head[0], str):
         return None
-    links = [link for name, one, other in edges for link in ((one, name, other), (other, inverse(name), one))]
+    links = [
+        link for name, one, other in map(parts_of, edges) for link in ((one, name, other), (other, inverse(name), one))
+    ]
     chains: dict[Argument, tuple[Role, ...]] = {branch.head[0]: ()}
     for _ in edges:
         chains = {end: (*chains[start], role) for start, role, end in links if start in chains} | chains

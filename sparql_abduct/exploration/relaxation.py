@@ -96,7 +96,7 @@ def _changes(template: Template, choice: VariantChoice) -> int:
 def _parts(template: Template, expected: Mapping[Variable, Term]) -> Iterator[Template]:
     for positions, tests in template.parts(apart=expected):
         slots = tuple(template.slots[position] for position in positions)
-        variables = variables_of([*(("", *slot.variables) for slot in slots), *tests])
+        variables = variables_of(tests).keys() | {variable for slot in slots for variable in slot.variables}
         head = {name: variable for name, variable in template.head.items() if variable in variables}
         yield replace(template, head=head, slots=slots, tests=tests)
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import is_unary, predicate_of, subject_of, subject_term_of
 from sparql_abduct.logic.rules import Concept, Restriction, Role, inverse
 from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, is_test
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
@@ -43,8 +44,8 @@ class SetEvaluator(TabledEvaluator):
         self._has_news = False
 
     def demand(self, atom: Atom) -> None:
-        if len(atom) == 2 and isinstance(atom[1], str):
-            self.demand_members(atom[0], {atom[1]})
+        if is_unary(atom) and isinstance(subject_term_of(atom), str):
+            self.demand_members(predicate_of(atom), {subject_term_of(atom)})
         else:
             super().demand(atom)
 
@@ -63,11 +64,12 @@ class SetEvaluator(TabledEvaluator):
             self.demand_among((concept,), terms)
 
     def holds(self, atom: Atom) -> bool:
-        if len(atom) != 2 or not isinstance(atom[1], str):
+        if not is_unary(atom) or not isinstance(member := subject_of(atom), str):
             return super().holds(atom)
-        if atom[1] in self._decided[atom[:1]]:
-            return atom[0] in self.classes(atom[1])
-        return bool(self.members_among(atom[0], [atom[1]]))
+        concept = predicate_of(atom)
+        if member in self._decided[concept,]:
+            return concept in self.classes(member)
+        return bool(self.members_among(concept, [member]))
 
     def admit(self, terms: Iterable[Term], concepts: frozenset[Concept]) -> None:
         self._group(members := set(terms))

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sparql_abduct.logic.atoms import substitute, variables_of
+from sparql_abduct.logic.atoms import predicate_of, subject_of, substitute, variables_of
 from sparql_abduct.logic.rules import is_nominal, member_of
 from sparql_abduct.logic.terms import Atom, Variable
 
@@ -17,8 +17,10 @@ class SpaceQuery(NamedTuple):
 
     def with_constants(self) -> "SpaceQuery":
         """Each individual in the place of the variable that equals it, where a join can start from it."""
-        individuals = {atom[1]: member_of(atom[0]) for atom in self.atoms if is_nominal(atom[0])}
-        joined = variables_of(atom for atom in self.atoms if not is_nominal(atom[0]))
+        individuals = {
+            subject_of(atom): member_of(predicate_of(atom)) for atom in self.atoms if is_nominal(predicate_of(atom))
+        }
+        joined = variables_of(atom for atom in self.atoms if not is_nominal(predicate_of(atom)))
         replaceable = (variable for variable in joined if variable in individuals and variable not in self.columns)
         binding = {variable: individuals[variable] for variable in replaceable}
         atoms = (substitute(atom, binding) for atom in self.atoms)
@@ -26,4 +28,4 @@ class SpaceQuery(NamedTuple):
 
 
 def _equates_with_itself(atom: Atom) -> bool:
-    return is_nominal(atom[0]) and bool(atom[1] == member_of(atom[0]))
+    return is_nominal(predicate_of(atom)) and bool(subject_of(atom) == member_of(predicate_of(atom)))

@@ -97,7 +97,9 @@ class Template:
 
     def parts(self, apart: Container[Variable]) -> Iterator[Component]:
         """The slots and tests, grouped where they share a variable that is not kept `apart`."""
-        positions = {(f"#{position}", *slot.variables): position for position, slot in enumerate(self.slots)}
+        positions: dict[Atom, int] = {
+            (f"#{position}", *slot.variables): position for position, slot in enumerate(self.slots)
+        }
         for group in components([*positions, *self.tests], apart):
             slots = sorted(positions[item] for item in group if item in positions)
             yield Component(tuple(slots), tuple(test for test in self.tests if test in group))

@@ -18,6 +18,8 @@ from sparql_abduct.logic.terms import THING, Atom, is_test
 
 
 class Clause(NamedTuple):
+    """A Horn clause: the head holds wherever all atoms of the body do."""
+
     head: Atom
     body: tuple[Atom, ...]
     origin: Origin = ()

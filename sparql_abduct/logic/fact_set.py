@@ -12,6 +12,8 @@ _NOBODY: dict[Term, None] = {}
 
 
 class FactSet:
+    """Stored facts that are held in memory, so that none has to be fetched."""
+
     def __init__(self, triples: Iterable[Triple] = ()) -> None:
         self._links: dict[Role, dict[Term, dict[Term, None]]] = defaultdict(dict)
         self.size = 0

@@ -16,6 +16,8 @@ class Sources(NamedTuple):
 
 
 class Scan(NamedTuple):
+    """The individuals that a scan of the data found, and whether those are all."""
+
     # The individuals found, by the class or role that they were found with; by owl:Thing for `everyone`.
     members: dict[str, Sequence[Term]]
     is_whole: bool

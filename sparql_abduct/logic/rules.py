@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import NamedTuple, Protocol, TypeAlias
 
-from sparql_abduct.logic.terms import Argument, Atom, Term
+from sparql_abduct.logic.terms import Argument, Link, Term
 
 # A class IRI, owl:Thing, a nominal, a clash, a one-argument value test, or a helper that starts with "#".
 Concept: TypeAlias = str
@@ -60,7 +60,7 @@ def risen(concept: Concept) -> Concept:
     return f"{concept.removesuffix(' below')} below" if is_clash(concept) else concept
 
 
-def edge(role: Role, source: Argument, target: Argument) -> Atom:
+def edge(role: Role, source: Argument, target: Argument) -> Link:
     """The atom for role(source, target). Atoms hold properties, never inverses."""
     return (role[1:], target, source) if role[0] == "^" else (role, source, target)
 

@@ -10,7 +10,7 @@ of a term or a predicate says what it is:
 """
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 Term: TypeAlias = str
 Triple: TypeAlias = tuple[Term, Term, Term]
@@ -19,7 +19,10 @@ Variable: TypeAlias = int
 Argument: TypeAlias = Term | Variable
 # A predicate and then its arguments: a class and its member, a property and its two ends, or a test and
 # the terms that it reads. It is a flat tuple because the search hashes and copies millions of them.
-Atom: TypeAlias = tuple[Any, ...]
+# Read one with the accessors of `logic.atoms`, or by unpacking it.
+Atom: TypeAlias = tuple[str, *tuple[Argument, ...]]
+# An atom that is known to have two arguments.
+Link: TypeAlias = tuple[str, Argument, Argument]
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"

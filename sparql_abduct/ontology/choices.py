@@ -29,7 +29,7 @@ Case: TypeAlias = tuple[Concept, ...]
 _EXCLUDES = "#excludes"
 
 
-class ToldHierarchy:
+class ToldRules:
     """The superclasses, successors and disjoint classes that rules give a class with no further condition."""
 
     def __init__(self, rules: Iterable[Rule]) -> None:
@@ -83,7 +83,7 @@ def is_about_cases(rule: Inclusion) -> bool:
     return any(concept.startswith((_EXCLUDES, clash("#union"))) for concept in (rule.head, *rule.body))
 
 
-def rules_for_choice(union: Concept, cases: Sequence[Case], told: ToldHierarchy) -> Iterator[Rule]:
+def rules_for_choice(union: Concept, cases: Sequence[Case], told: ToldRules) -> Iterator[Rule]:
     above = [told.above(case) for case in cases]
     shared = [name for name in above[0] if name[0] != "~" and all(name in each for each in above)]
     covered: set[Concept] = set()

@@ -29,7 +29,7 @@ from sparql_abduct.logic.rules import (
 )
 from sparql_abduct.logic.terms import THING, TYPE, Term, is_iri
 from sparql_abduct.ontology.axioms import Axiom, Expression, signature
-from sparql_abduct.ontology.choices import ToldHierarchy, rules_for_choice
+from sparql_abduct.ontology.choices import ToldRules, rules_for_choice
 from sparql_abduct.ontology.class_rules import RuleWriter
 from sparql_abduct.ontology.horn import HornSplitter, NonHornPart
 from sparql_abduct.ontology.ontology import Needs, Omission
@@ -46,7 +46,7 @@ def normalize(axioms: Collection[Axiom], scope: str = "") -> tuple[list[Rule], l
     omissions = [omission for axiom in axioms for omission in normalizer.add(axiom)]
     writer = normalizer.writer
     if unions := {omission.union: omission.cases for omission in omissions if omission.union}:
-        told = ToldHierarchy(writer.rules.values())
+        told = ToldRules(writer.rules.values())
         for union, cases in unions.items():
             for rule in rules_for_choice(union, cases, told):
                 writer.add(rule)

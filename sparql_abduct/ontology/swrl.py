@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import combinations
 
-from sparql_abduct.logic.atoms import is_check, variables_of
+from sparql_abduct.logic.atoms import arguments_of, is_check, predicate_of, variables_of
 from sparql_abduct.logic.clauses import Clause
 from sparql_abduct.logic.rules import Concept, Role, clash, edge
 from sparql_abduct.logic.terms import THING, Argument, Atom, is_iri, value_test
@@ -64,7 +64,10 @@ def rule_clauses(body: Expression, head: Expression, concept_of: Callable[[str],
     bound = variables_of(atom for atom in atoms if not is_check(atom))
     if not variables_of([*atoms, *heads]).keys() <= bound.keys():
         raise UnusableRule("a variable that no class or property of its body binds")
-    return [Clause((clash(body), *each[1:]) if each[0] == owl.NOTHING else each, atoms) for each in heads]
+    return [
+        Clause((clash(body), *arguments_of(each)) if predicate_of(each) == owl.NOTHING else each, atoms)
+        for each in heads
+    ]
 
 
 def _atom(predicate: str, arguments: Sequence[Argument], concept_of: Callable[[str], Concept | None]) -> Atom:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from sparql_abduct.logic.atoms import rename
+from sparql_abduct.logic.atoms import predicate_of, rename
 from sparql_abduct.logic.rules import Rule
 from sparql_abduct.logic.terms import Argument, Atom, Term, Variable
 
@@ -41,4 +41,4 @@ class Observation:
     @property
     def predicates(self) -> set[str]:
         """The classes, properties and tests that it asks for."""
-        return {atom[0] for branch in self.branches for atom in branch.atoms}
+        return {predicate_of(atom) for branch in self.branches for atom in branch.atoms}

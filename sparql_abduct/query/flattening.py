@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.logic.atoms import arguments_of, predicate_of
 from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.query.branches import MAX_BRANCHES
 from sparql_abduct.query.conjunctive import Conjunction
@@ -80,7 +81,7 @@ class Flattener:
         ]
         atoms += [as_test(formula) for formula in tests if variables_in(formula)]
         named = {value(variable) for variable in solution.named}.union(
-            *(atom[1:] for atom in atoms if is_test(atom[0]))
+            *(arguments_of(atom) for atom in atoms if is_test(predicate_of(atom)))
         )
         yield Conjunction(tuple(dict.fromkeys(atoms)), frozenset(_variables(atoms)) & named), solved
 
@@ -125,7 +126,7 @@ def _unify(
 
 
 def _variables(atoms: Iterable[Atom]) -> list[Variable]:
-    return [argument for atom in atoms for argument in atom[1:] if isinstance(argument, int)]
+    return [argument for atom in atoms for argument in arguments_of(atom) if isinstance(argument, int)]
 
 
 def _renumbered(conjunction: Conjunction) -> Conjunction:
@@ -136,7 +137,10 @@ def _renumbered(conjunction: Conjunction) -> Conjunction:
         for variable in _variables(part.atoms):
             numbers.setdefault(variable, len(numbers))
         atoms: tuple[Atom, ...] = tuple(
-            (atom[0], *(numbers[argument] if isinstance(argument, int) else argument for argument in atom[1:]))
+            (
+                predicate_of(atom),
+                *(numbers[argument] if isinstance(argument, int) else argument for argument in arguments_of(atom)),
+            )
             for atom in part.atoms
         )
         return Conjunction(atoms, frozenset(numbers[each] for each in part.named), tuple(map(renumber, part.absent)))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
-from sparql_abduct.logic.atoms import variables_of
+from sparql_abduct.logic.atoms import predicate_of, subject_of, variables_of
 from sparql_abduct.logic.rules import Rule
 from sparql_abduct.logic.terms import Argument, Atom, Term
 from sparql_abduct.query.branches import MAX_BRANCHES
@@ -52,5 +52,9 @@ def stored_solutions(
 
 def _unmarked(atoms: Sequence[Atom]) -> tuple[dict[str, Argument], tuple[Atom, ...]]:
     """What flattening made of each wanted variable, by its name, and the atoms that are no marks."""
-    head = {atom[0].removeprefix(_WANTED): atom[1] for atom in atoms if atom[0].startswith(_WANTED)}
-    return head, tuple(atom for atom in atoms if not atom[0].startswith(_WANTED))
+    head = {
+        predicate_of(atom).removeprefix(_WANTED): subject_of(atom)
+        for atom in atoms
+        if predicate_of(atom).startswith(_WANTED)
+    }
+    return head, tuple(atom for atom in atoms if not predicate_of(atom).startswith(_WANTED))

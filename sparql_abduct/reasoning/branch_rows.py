@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import substitute, variables_of
+from sparql_abduct.logic.atoms import grounded, variables_among
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import Row, Selection, SummaryFilter, Table, select
 from sparql_abduct.rewriting.rolling_up import Branch
@@ -22,7 +22,7 @@ def branch_rows(
     evaluator: TabledEvaluator, branches: Sequence[Branch], window: float, summary_filter: SummaryFilter | None = None
 ) -> list[BranchRows]:
     """The answers of each branch. All share their requests, and no step of a join keeps more than `window` rows."""
-    selections = [Selection(branch.atoms, tuple(variables_of([branch.head]))) for branch in branches]
+    selections = [Selection(branch.atoms, tuple(variables_among(branch.head))) for branch in branches]
     tables = select(evaluator, selections, window, summary_filter)
     return [
         BranchRows(_head_rows(branch, table, evaluator.deadline), table.is_whole)
@@ -33,4 +33,4 @@ def branch_rows(
 def _head_rows(branch: Branch, table: Table, deadline: Deadline) -> list[Row]:
     if table.columns == branch.head:
         return table.rows
-    return [substitute(branch.head, dict(zip(table.columns, row, strict=True))) for row in deadline.watch(table.rows)]
+    return [grounded(branch.head, dict(zip(table.columns, row, strict=True))) for row in deadline.watch(table.rows)]

@@ -9,7 +9,16 @@ from typing import NamedTuple
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.tbox import NO_AXIOMS, CompiledTBox, names_read_by
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import substitute, terms_of
+from sparql_abduct.logic.atoms import (
+    is_binary,
+    is_unary,
+    object_of,
+    predicate_of,
+    subject_of,
+    subject_term_of,
+    substitute,
+    terms_of,
+)
 from sparql_abduct.logic.facts import Facts
 from sparql_abduct.logic.rules import (
     AtMost,
@@ -26,9 +35,11 @@ from sparql_abduct.logic.rules import (
     property_of,
 )
 from sparql_abduct.logic.terms import THING, Atom, Term
-from sparql_abduct.reasoning.evaluator import TabledEvaluator, View, read_vocabulary
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.extension import Extension
 from sparql_abduct.reasoning.matching import matches
+from sparql_abduct.reasoning.used_names import read_vocabulary
+from sparql_abduct.reasoning.view import View
 from sparql_abduct.values.equality import denotation
 
 MANY_EXISTENTIALS = 200
@@ -57,9 +68,9 @@ class Constraints:
                 self._reading[name].append(constraint)
 
     def can_be_broken_by(self, fact: Atom) -> bool:
-        if len(fact) == 2:
-            return fact[0] in self.program.concluding
-        return fact[0] in self.program.properties
+        if is_unary(fact):
+            return predicate_of(fact) in self.program.concluding
+        return predicate_of(fact) in self.program.properties
 
     def contradiction(self, base: View, facts: Sequence[Atom]) -> Contradiction | None:
         """A new contradiction, by preference one that no merging of terms would mend."""
@@ -69,7 +80,7 @@ class Constraints:
         if clash := extension.reached:
             return Contradiction((clash,))
         news = (*extension.new_links, *extension.new_members(self._reading.keys()))
-        touched = [(constraint, atom) for atom in news for constraint in self._reading.get(atom[0], ())]
+        touched = [(constraint, atom) for atom in news for constraint in self._reading.get(predicate_of(atom), ())]
         found = chain(
             (each for constraint, atom in touched for each in _broken_by_link(constraint, atom, extension)),
             (each for limit, subject in _counted(touched, extension) for each in _excess(limit, subject, extension)),
@@ -110,16 +121,16 @@ class ConstraintsByNames:
 
 def _ends(role: Role, atom: Atom) -> list[tuple[Term, Term]]:
     """The atom as a link of the role, if it is one."""
-    if len(atom) != 3 or atom[0] != property_of(role):
+    if not is_binary(atom) or predicate_of(atom) != property_of(role):
         return []
     subject, value = terms_of(atom)
-    return [(subject, value) if role == atom[0] else (value, subject)]
+    return [(subject, value) if role == predicate_of(atom) else (value, subject)]
 
 
 def _broken_by_link(constraint: Constraint, atom: Atom, view: Extension) -> Iterator[Contradiction]:
     match constraint:
         case Irreflexive(_, origin):
-            if atom[1] == atom[2]:
+            if subject_of(atom) == object_of(atom):
                 yield Contradiction((atom,), origin)
         case DisjointRoles(first, second, origin):
             for one, other in (first, second), (second, first):
@@ -133,10 +144,10 @@ def _counted(touched: Iterable[tuple[Constraint, Atom]], view: Extension) -> Ite
     seen: set[tuple[int, Term]] = set()
     for limit, atom in touched:
         if isinstance(limit, AtMostOne | AtMost):
-            term = terms_of(atom)[0]
+            term = subject_term_of(atom)
             subjects = [subject for subject, _ in _ends(limit.role, atom)]
-            subjects += [term] if atom[0] == limit.trigger else []
-            subjects += view.targets(inverse(limit.role), term) if atom[0] == limit.filler else []
+            subjects += [term] if predicate_of(atom) == limit.trigger else []
+            subjects += view.targets(inverse(limit.role), term) if predicate_of(atom) == limit.filler else []
             for subject in subjects:
                 if (id(limit), subject) not in seen:
                     seen.add((id(limit), subject))
@@ -148,7 +159,7 @@ def _shared_keys(key: Key, new: Atom, view: Extension) -> Iterator[Contradiction
     atoms: list[Atom] = [edge(role, end, 2 + n) for end in (0, 1) for n, role in enumerate(key.roles)]
     atoms += ((key.keyed, end) for end in (0, 1) if key.keyed != THING)
     subjects = [subject for role in key.roles for subject, _ in _ends(role, new)]
-    for subject in *subjects, *(terms_of(new) if new[0] == key.keyed else ()):
+    for subject in *subjects, *(terms_of(new) if predicate_of(new) == key.keyed else ()):
         for binding in matches(view, atoms, {0: subject}):
             support = tuple(substitute(atom, binding) for atom in atoms)
             if (other := str(binding[1])) != subject and any(map(view.is_new, support)):
@@ -158,7 +169,7 @@ def _shared_keys(key: Key, new: Atom, view: Extension) -> Iterator[Contradiction
 def _excess(limit: AtMostOne | AtMost, subject: Term, view: Extension) -> Iterator[Contradiction]:
     def support(value: Term) -> list[Atom]:
         atoms: list[Atom] = [(limit.trigger, subject), edge(limit.role, subject, value), (limit.filler, value)]
-        return [atom for atom in atoms if atom[0] != THING]
+        return [atom for atom in atoms if predicate_of(atom) != THING]
 
     if limit.trigger != THING and not view.holds((limit.trigger, subject)):
         return

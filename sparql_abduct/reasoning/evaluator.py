@@ -5,63 +5,29 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import compress
-from typing import Protocol, TypeAlias
+from typing import TypeAlias
 
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import is_transitivity
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import terms_of
+from sparql_abduct.logic.atoms import is_unary, predicate_of, subject_term_of, terms_of
 from sparql_abduct.logic.facts import Facts
 from sparql_abduct.logic.rules import Concept, Reflexive, Restriction, Role, ValueLink, edge
-from sparql_abduct.logic.terms import THING, Atom, Term, is_iri, is_literal, is_test
+from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, is_test
 from sparql_abduct.reasoning.plans import Bounds, Planner, ScanPlan
+from sparql_abduct.reasoning.used_names import read_vocabulary
+from sparql_abduct.reasoning.windows import windows
 from sparql_abduct.values.equality import denotation, stored_form
 from sparql_abduct.values.evaluate import passes
 
 # How many of a hub's neighbours are tried as witnesses before all of them are fetched.
 WITNESSES = 32
-FIRST_WINDOW = 128
 # Before a transitive role, it names the table of what implies the role otherwise than by transitivity.
 _ONE_STEP = "#step "
 # From this many landmarks and properties on, most rules tend to be about names that the data does not use.
 LARGE_PROGRAM = 100
-_MOST_CLASSES_ASKED = 4_000
 
 Task: TypeAlias = Callable[[], None]
-
-
-def windows(first: float = FIRST_WINDOW) -> Iterator[float]:
-    """How many rows an open scan reads, each time that fewer were not enough."""
-    while True:
-        yield first
-        first *= 8
-
-
-def read_vocabulary(facts: Facts, concepts: Iterable[Concept], roles: Iterable[Role]) -> frozenset[Term] | None:
-    """Those of the classes and properties that the data uses, or None if they are too many to ask about."""
-    classes, properties = tuple(filter(is_iri, concepts)), tuple(filter(is_iri, roles))
-    if len(classes) > _MOST_CLASSES_ASKED:
-        return None
-    while (used := facts.vocabulary(classes, properties)) is None:
-        facts.fetch()
-    return used
-
-
-class View(Protocol):
-    """Ground questions about a set of facts and all that follows from it."""
-
-    def holds(self, atom: Atom) -> bool: ...
-
-    def targets(self, role: Role, term: Term) -> Iterable[Term]: ...
-
-    def bounds(self, term: Term) -> Bounds: ...
-
-    @property
-    def is_possible(self) -> Callable[[Concept | Role], bool]:
-        """False if nothing has this class or role."""
-
-    def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
-        """Terms among which are all members of the class, or all subjects of the role."""
 
 
 class TabledEvaluator:
@@ -82,7 +48,7 @@ class TabledEvaluator:
         self._ready: deque[Task] = deque()
         self._waiting: list[Task] = []
         self._postponed: list[Task] = []
-        # Demanded since the last `settle`. Reading any other answer must not start a round for these.
+        # Demanded since the last `run_to_fixpoint`. Reading any other answer must not start a round for these.
         self._unsettled: set[object] = set()
 
     @cached_property
@@ -124,14 +90,14 @@ class TabledEvaluator:
 
     def holds(self, atom: Atom) -> bool:
         self.deadline.check()
-        if is_test(atom[0]):
-            return passes(atom[0], terms_of(atom))
+        if is_test(predicate_of(atom)):
+            return passes(predicate_of(atom), terms_of(atom))
         if atom not in self._demanded:
             self.demand(atom)
         if atom in self._unsettled:
             self.run_to_fixpoint()
-        if len(atom) == 2:
-            return atom[0] in self.classes(atom[1]) or atom[0] == THING
+        if is_unary(atom):
+            return predicate_of(atom) in self.classes(subject_term_of(atom)) or predicate_of(atom) == THING
         return atom in self._edges
 
     def targets(self, role: Role, term: Term) -> Collection[Term]:
@@ -151,16 +117,16 @@ class TabledEvaluator:
                 return
 
     def demand(self, atom: Atom) -> None:
-        """Notes a ground atom for the next `settle` to decide."""
-        if atom not in self._demanded and not is_test(atom[0]):
+        """Notes a ground atom for the next `run_to_fixpoint` to decide."""
+        if atom not in self._demanded and not is_test(predicate_of(atom)):
             self._demanded.add(atom)
             terms = terms_of(atom)
-            if not self.planner.is_possible(atom[0]):
+            if not self.planner.is_possible(predicate_of(atom)):
                 return
             if len(terms) == 2:
-                self._schedule(atom, partial(self._decide_edge, atom[0], *terms))
-            elif atom[0] not in self.classes(terms[0]):
-                self._schedule(atom, partial(self._decide_class, atom[0], *terms))
+                self._schedule(atom, partial(self._decide_edge, predicate_of(atom), *terms))
+            elif predicate_of(atom) not in self.classes(terms[0]):
+                self._schedule(atom, partial(self._decide_class, predicate_of(atom), *terms))
 
     def demand_targets(self, role: Role, term: Term) -> None:
         if (role, term) not in self._targets:
@@ -285,7 +251,7 @@ class TabledEvaluator:
     def _decide_edge(self, name: str, subject: Term, value: Term) -> None:
         atom = (name, subject, value)
         stored = [edge(role, subject, value) for role in self.planner.stored_subs(name)]
-        found = [self.facts.has_link(fact[0], *terms_of(fact)) for fact in stored]
+        found = [self.facts.has_link(predicate_of(fact), *terms_of(fact)) for fact in stored]
         if any(found):
             self._edges.add(atom)
         elif None in found:
@@ -341,4 +307,4 @@ class TabledEvaluator:
         atoms = [(concept, term) for term in terms]
         for atom in atoms:
             self.demand(atom)
-        return {atom[1] for atom in atoms if self.holds(atom)}
+        return {subject_term_of(atom) for atom in atoms if self.holds(atom)}

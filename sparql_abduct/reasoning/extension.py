@@ -6,12 +6,19 @@ from itertools import chain, product
 
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import is_transitivity
-from sparql_abduct.logic.atoms import terms_of
+from sparql_abduct.logic.atoms import (
+    is_binary,
+    is_unary,
+    object_term_of,
+    predicate_of,
+    subject_term_of,
+    terms_of,
+)
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import Concept, Role, edge, inverse, property_of
 from sparql_abduct.logic.terms import THING, Atom, Term, is_blank
-from sparql_abduct.reasoning.evaluator import View
 from sparql_abduct.reasoning.plans import Bounds
+from sparql_abduct.reasoning.view import View
 
 
 class Extension:
@@ -49,8 +56,8 @@ class Extension:
         self._pending_links: deque[Atom] = deque()
         for fact in facts:
             self._terms.update(dict.fromkeys(terms_of(fact)))
-            if len(fact) == 2:
-                self._pending_classes[terms_of(fact)[0]].add(fact[0])
+            if is_unary(fact):
+                self._pending_classes[subject_term_of(fact)].add(predicate_of(fact))
             else:
                 self._add_link(fact)
         while (self._pending_links or self._pending_classes) and not self.reached:
@@ -65,9 +72,14 @@ class Extension:
                 self._follow_classes(term, () if self.reached else gained)
 
     def holds(self, atom: Atom) -> bool:
-        if atom in self._links or (len(atom) == 2 and atom[0] in self._classes.get(terms_of(atom)[0], ())):
+        if atom in self._links or (
+            is_unary(atom) and predicate_of(atom) in self._classes.get(subject_term_of(atom), ())
+        ):
             return True
-        return self.base.holds(atom) or (atom[0] in self._unclosed and atom[2] in self.targets(atom[0], atom[1]))
+        return self.base.holds(atom) or (
+            predicate_of(atom) in self._unclosed
+            and object_term_of(atom) in self.targets(predicate_of(atom), subject_term_of(atom))
+        )
 
     def targets(self, role: Role, term: Term) -> Iterable[Term]:
         def steps(source: Term) -> Iterable[Term]:
@@ -92,10 +104,10 @@ class Extension:
 
     def is_new(self, atom: Atom) -> bool:
         """Whether a link or a membership of a landmark holds here, and not in the base."""
-        if len(atom) == 3:
+        if is_binary(atom):
             return atom in self.new_links
         [term] = terms_of(atom)
-        return atom[0] in self._gained.get(term, ()) and not self._had(atom[0], term)
+        return predicate_of(atom) in self._gained.get(term, ()) and not self._had(predicate_of(atom), term)
 
     def new_members(self, landmarks: Set[Concept]) -> Iterator[Atom]:
         """The memberships of these classes that hold here, and not in the base."""
@@ -110,22 +122,22 @@ class Extension:
         """Records the link with those above it in the hierarchy."""
         if link in self._links:
             return
-        for role, is_read in self._program.roles_above(link[0]):
+        for role, is_read in self._program.roles_above(predicate_of(link)):
             if (atom := edge(role, *terms_of(link))) in self._links:
                 continue
             self._links.add(atom)
             if is_read and self.base.holds(atom):
                 continue
             subject, value = terms_of(atom)
-            self._targets[subject].setdefault(atom[0], []).append(value)
-            self._targets[value].setdefault(inverse(atom[0]), []).append(subject)
+            self._targets[subject].setdefault(predicate_of(atom), []).append(value)
+            self._targets[value].setdefault(inverse(predicate_of(atom)), []).append(subject)
             if is_read:
                 self.new_links[atom] = None
                 self._pending_links.append(atom)
 
     def _follow_link(self, link: Atom) -> None:
         subject, value = terms_of(link)
-        for role, source, target in (link[0], subject, value), (inverse(link[0]), value, subject):
+        for role, source, target in (predicate_of(link), subject, value), (inverse(predicate_of(link)), value, subject):
             heads = self._program.restriction_heads.get(role, {})
             self._conclude(heads.get(THING, ()), source)
             if len(heads) > (THING in heads):
@@ -134,20 +146,20 @@ class Extension:
                 for filler in sorted((heads.keys() & known) | (heads.keys() & uncertain)):
                     if filler in known or self._had(filler, target):
                         self._conclude(heads[filler], source)
-        for chain_rule, position in self._program.chain_steps.get(link[0], ()):
+        for chain_rule, position in self._program.chain_steps.get(predicate_of(link), ()):
             steps = chain_rule.steps
             if is_transitivity(chain_rule):
                 if position == 0 and link not in self._shortcuts:
                     self._close_over(link)
                 continue
-            first, last = (subject, value) if steps[position] == link[0] else (value, subject)
+            first, last = (subject, value) if steps[position] == predicate_of(link) else (value, subject)
             if starts := self._walk(first, map(inverse, reversed(steps[:position]))):
                 for start, end in product(starts, self._walk(last, steps[position + 1 :])):
                     self._add_link(edge(chain_rule.sup, start, end))
 
     def _close_over(self, step: Atom) -> None:
         """One new step of a transitive property joins each path that ends at it to each that starts from it."""
-        name, (subject, value) = step[0], terms_of(step)
+        name, (subject, value) = predicate_of(step), terms_of(step)
         if name in self._program.unread_closures and name not in self._watched:
             self._unclosed.add(name)
             return

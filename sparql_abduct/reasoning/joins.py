@@ -1,4 +1,4 @@
-"""Evaluates conjunctions over a model a set at a time. Several advance in step, and so share each request."""
+"""Evaluates conjunctions a set at a time. Several advance in step, and so share each request."""
 
 import math
 from collections.abc import Collection, Generator, Iterator, Sequence
@@ -6,11 +6,22 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, Protocol, TypeAlias
 
-from sparql_abduct.logic.atoms import is_check, terms_of, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    is_binary,
+    is_check,
+    object_of,
+    parts_of,
+    predicate_of,
+    subject_of,
+    terms_of,
+    variables_of,
+)
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import Atom, Term, Variable
-from sparql_abduct.reasoning.evaluator import FIRST_WINDOW, TabledEvaluator, windows
+from sparql_abduct.logic.terms import Atom, Link, Term, Variable
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.reasoning.windows import FIRST_WINDOW, windows
 from sparql_abduct.values.evaluate import passing
 
 Row: TypeAlias = tuple[Term, ...]
@@ -19,12 +30,16 @@ Steps: TypeAlias = Generator[None, None, None]
 
 
 class Selection(NamedTuple):
+    """A conjunction of atoms, and the variables whose values are wanted."""
+
     atoms: tuple[Atom, ...]
     columns: tuple[Variable, ...]
 
 
 @dataclass
 class Table:
+    """The rows that match a selection, and whether those are all."""
+
     columns: tuple[Variable, ...]
     rows: list[Row]
     is_whole: bool = True
@@ -43,22 +58,27 @@ class SummaryFilter(Protocol):
 
 
 def select(
-    model: TabledEvaluator, selections: Sequence[Selection], window: float, summary_filter: SummaryFilter | None = None
+    evaluator: TabledEvaluator,
+    selections: Sequence[Selection],
+    window: float,
+    summary_filter: SummaryFilter | None = None,
 ) -> list[Table]:
     """The rows of each selection, with no step keeping more than `window` of them."""
-    joins = [_Join(model, selection, window, summary_filter) for selection in selections]
+    joins = [_Join(evaluator, selection, window, summary_filter) for selection in selections]
     running = [join.steps() for join in joins]
     while running := [steps for steps in running if next(steps, True) is None]:
-        model.run_to_fixpoint()
-        model.facts.fetch()
+        evaluator.run_to_fixpoint()
+        evaluator.facts.fetch()
     return [join.table for join in joins]
 
 
 class _Join:
+    """The evaluation of one selection, an atom at a time, which pauses whenever it waits for the store."""
+
     def __init__(
-        self, model: TabledEvaluator, selection: Selection, window: float, summary_filter: SummaryFilter | None
+        self, evaluator: TabledEvaluator, selection: Selection, window: float, summary_filter: SummaryFilter | None
     ) -> None:
-        self._model = model
+        self._evaluator = evaluator
         self._pending = list(selection.atoms)
         self._wanted = selection.columns
         self._window = window
@@ -84,12 +104,12 @@ class _Join:
 
     def _join(self) -> Steps:
         while self._pending and self.table.rows:
-            self._model.deadline.check()
-            ready = [atom for atom in self._pending if all(map(self._is_bound, atom[1:]))]
+            self._evaluator.deadline.check()
+            ready = [atom for atom in self._pending if all(map(self._is_bound, arguments_of(atom)))]
             searchable = [atom for atom in self._pending if not is_check(atom)]
             if ready:
                 yield from self._filter(ready)
-            elif anchored := [atom for atom in searchable if any(map(self._is_bound, atom[1:]))]:
+            elif anchored := [atom for atom in searchable if any(map(self._is_bound, arguments_of(atom)))]:
                 yield from self._expand((yield from self._narrowest(anchored)))
             else:
                 yield from self._scan(searchable)
@@ -105,7 +125,7 @@ class _Join:
     def _project(self, columns: Sequence[Variable]) -> None:
         if tuple(columns) != self.table.columns:
             positions = [self.table.columns.index(column) for column in columns]
-            rows = self._model.deadline.watch(self.table.rows)
+            rows = self._evaluator.deadline.watch(self.table.rows)
             self.table.rows = list(dict.fromkeys(tuple([row[i] for i in positions]) for row in rows))
             self.table.columns = tuple(columns)
 
@@ -116,34 +136,35 @@ class _Join:
         return [row[position] for row in self.table.rows]
 
     def _instances(self, atom: Atom) -> list[Atom]:
-        rows = zip(*map(self._values, atom[1:]), strict=True)
-        return [(atom[0], *terms) for terms in self._model.deadline.watch(rows)]
+        rows = zip(*map(self._values, arguments_of(atom)), strict=True)
+        return [(predicate_of(atom), *terms) for terms in self._evaluator.deadline.watch(rows)]
 
     def _filter(self, atoms: list[Atom]) -> Steps:
         self._pending = [atom for atom in self._pending if atom not in atoms]
         for test in filter(is_check, atoms):
-            self._keep(passing(test[0], list(map(terms_of, self._instances(test)))))
+            self._keep(passing(predicate_of(test), list(map(terms_of, self._instances(test)))))
         questions = [self._instances(atom) for atom in atoms if not is_check(atom)]
         if questions:
             for instances in questions:
-                for instance in self._model.deadline.watch(instances):
-                    self._model.demand(instance)
+                for instance in self._evaluator.deadline.watch(instances):
+                    self._evaluator.demand(instance)
             yield
-            self._keep([all(map(self._model.holds, group)) for group in zip(*questions, strict=True)])
+            self._keep([all(map(self._evaluator.holds, group)) for group in zip(*questions, strict=True)])
 
     def _keep(self, verdicts: list[bool]) -> None:
         self.table.rows = [row for row, is_kept in zip(self.table.rows, verdicts, strict=True) if is_kept]
 
-    def _outward(self, atom: Atom) -> Atom:
+    def _outward(self, atom: Atom) -> Link:
         """The link as it runs from its bound end."""
-        return atom if self._is_bound(atom[1]) else (inverse(atom[0]), atom[2], atom[1])
+        name, subject, value = link = parts_of(atom)
+        return link if self._is_bound(subject) else (inverse(name), value, subject)
 
     def _narrowest(self, atoms: Sequence[Atom]) -> Generator[None, None, Atom]:
         """The link to follow next. From a single row, a sample of each shows which is a hub."""
         links = [self._outward(atom) for atom in atoms]
         if len(atoms) == 1 or len(self.table.rows) > 1:
             return min(atoms, key=lambda atom: atom not in links)
-        planner, facts = self._model.planner, self._model.facts
+        planner, facts = self._evaluator.planner, self._evaluator.facts
         starts = [(planner.stored_subs(role), self._values(source)[0]) for role, source, _ in links]
         while True:
             samples = [[facts.links(sub, term, FIRST_WINDOW + 1) for sub in subs] for subs, term in starts]
@@ -155,8 +176,9 @@ class _Join:
     def _expand(self, atom: Atom) -> Steps:
         self._pending.remove(atom)
         name, source, target = self._outward(atom)
+        assert isinstance(target, int)
         is_read_later = target in self._wanted or target in variables_of(self._pending)
-        pairs = list(self._model.deadline.watch(zip(self._values(source), self.table.rows, strict=True)))
+        pairs = list(self._evaluator.deadline.watch(zip(self._values(source), self.table.rows, strict=True)))
         rows: list[Row] = []
         # Each source may be a hub, so only as many are followed as it takes to fill the window.
         for start, end in _chunks(len(pairs), self._window):
@@ -169,16 +191,18 @@ class _Join:
         self._extend(target, rows)
 
     def _neighbours(self, role: Role, terms: set[Term], all_of_them: bool, found: dict[Term, list[Term]]) -> Steps:
-        model = self._model
-        if not model.program.is_stored(role):
+        evaluator = self._evaluator
+        if not evaluator.program.is_stored(role):
             for term in sorted(terms):
-                model.demand_targets(role, term)
+                evaluator.demand_targets(role, term)
             yield
-            found.update((term, sorted(model.targets(role, term))) for term in terms)
+            found.update((term, sorted(evaluator.targets(role, term))) for term in terms)
             return
         enough = self._window + 1 if all_of_them else 1
         while True:
-            lists = {t: [model.facts.links(s, t, enough) for s in model.planner.stored_subs(role)] for t in terms}
+            lists = {
+                t: [evaluator.facts.links(s, t, enough) for s in evaluator.planner.stored_subs(role)] for t in terms
+            }
             if not any(None in group for group in lists.values()):
                 break
             yield
@@ -187,14 +211,21 @@ class _Join:
             found[term] = neighbours if all_of_them else neighbours[:1]
 
     def _scan(self, atoms: Collection[Atom]) -> Steps:
-        model = self._model
+        evaluator = self._evaluator
         if not atoms:
             self.table.rows = []
             return
-        starts = [(model.planner.scan(atom[0], len(atom) == 3), atom[1]) for atom in sorted(atoms, key=len)]
-        starts += [(model.planner.scan(inverse(atom[0]), True), atom[2]) for atom in atoms if len(atom) == 3]
+        starts = [
+            (evaluator.planner.scan(predicate_of(atom), is_binary(atom)), subject_of(atom))
+            for atom in sorted(atoms, key=len)
+        ]
+        starts += [
+            (evaluator.planner.scan(inverse(predicate_of(atom)), True), object_of(atom))
+            for atom in atoms
+            if is_binary(atom)
+        ]
         plan, variable = min(starts, key=lambda start: self._cost(start[0].sources))
-        while (found := model.candidates(plan, self._window)) is None:
+        while (found := evaluator.candidates(plan, self._window)) is None:
             yield
         assert isinstance(variable, int)
         self.table.is_whole &= found[1]
@@ -203,7 +234,7 @@ class _Join:
     def _held(self, rows: Iterator[Row]) -> list[Row]:
         """The rows of the next step, up to one past the window. A product can outgrow both time and memory."""
         most = None if self._window == math.inf else int(self._window) + 1
-        return list(self._model.deadline.watch(islice(rows, most), width=len(self.table.columns) + 1))
+        return list(self._evaluator.deadline.watch(islice(rows, most), width=len(self.table.columns) + 1))
 
     def _cost(self, sources: Sources) -> float:
         if sources.everyone:

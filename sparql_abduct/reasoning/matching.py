@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from sparql_abduct.logic.atoms import Binding, is_check, is_ground, substitute
+from sparql_abduct.logic.atoms import Binding, arguments_of, is_check, is_ground, substitute
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Atom
-from sparql_abduct.reasoning.evaluator import View
+from sparql_abduct.reasoning.view import View
 
 
 def matches(view: View, atoms: Sequence[Atom], binding: Binding) -> Iterator[Binding]:
@@ -23,7 +23,7 @@ def matches(view: View, atoms: Sequence[Atom], binding: Binding) -> Iterator[Bin
     searchable = [atom for atom in open_atoms if not is_check(atom)]
     if not searchable:
         return
-    name, *ends = max(searchable, key=lambda atom: (str in map(type, atom[1:]), -len(atom)))
+    name, *ends = max(searchable, key=lambda atom: (str in map(type, arguments_of(atom)), -len(atom)))
     source, target = ends[0], ends[-1]
     if isinstance(source, str):
         variable, values = target, iter(view.targets(name, source))

@@ -6,7 +6,8 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from sparql_abduct.datalog.abstraction import names_in_body
-from sparql_abduct.datalog.program import HelpfulRestrictions, Program
+from sparql_abduct.datalog.helpful_restrictions import HelpfulRestrictions
+from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import is_path
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.facts import Sources

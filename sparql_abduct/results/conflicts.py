@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from sparql_abduct.logic.atoms import as_atom
+from sparql_abduct.logic.atoms import as_atom, predicate_of, terms_of
 from sparql_abduct.logic.terms import Term, Triple, is_blank
 
 _FACTS_NAMED = 3
@@ -14,7 +14,8 @@ def conflict_message(
     """`name` writes a class or property, and `label` an individual or a value."""
 
     def clause(fact: Triple) -> str:
-        predicate, *ends = as_atom(fact)
+        atom = as_atom(fact)
+        predicate, ends = predicate_of(atom), terms_of(atom)
         subject, *value = ("something" if is_blank(end) else label(end) for end in ends)
         return (
             f"{subject} had {name(predicate)} {value[0]}" if value else f"{subject} were of the class {name(predicate)}"

@@ -21,7 +21,9 @@ from sparql_abduct.logic.atoms import (
     arity_of,
     predicate_of,
     substitute,
+    substitute_among,
     unify,
+    variables_among,
     variables_of,
 )
 from sparql_abduct.logic.clauses import Clause, as_clause
@@ -88,7 +90,7 @@ class ClauseUnfolder:
 
     def branches(self, head: tuple[Argument, ...], atoms: Sequence[Atom]) -> list[Unfolded]:
         """Those that use a clause at least once."""
-        self._numbers = count(max(variables_of([head, *atoms]), default=-1) + 1)
+        self._numbers = count(max(variables_among(head) | variables_of(atoms), default=-1) + 1)
         found: dict[frozenset[Atom], Unfolded] = {}
         for goals in self._with_one_unfolded(atoms, ()):
             for branch in self._solved(Unfolded(head, (), ()), goals):
@@ -143,7 +145,7 @@ class ClauseUnfolder:
                 self.is_whole = False
                 continue
             atoms = tuple(substitute(atom, binding) for atom in branch.atoms)
-            wider = Unfolded(substitute(branch.head, binding), atoms, (*branch.origin, *clause.origin))
+            wider = Unfolded(substitute_among(branch.head, binding), atoms, (*branch.origin, *clause.origin))
             for way in ways:
                 yield from self._solved(wider, [*way, *(later.under(binding) for later in rest)], depth + 1)
 

@@ -13,11 +13,15 @@ from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.tbox import Compilation, CompiledTBox
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import (
+    arguments_of,
     arity_of,
     components,
     is_check,
     is_edge,
+    is_unary,
+    object_of,
     predicate_of,
+    subject_of,
     substitute,
     unify,
     variables_of,
@@ -45,6 +49,8 @@ _MOST_UNFOLDED = 12
 
 
 class Branch(NamedTuple):
+    """One conjunctive query of a rewriting, whose variables match named individuals only."""
+
     # What the branch makes of the variables that the caller asked for.
     head: tuple[Argument, ...]
     atoms: tuple[Atom, ...]
@@ -121,7 +127,9 @@ def _with_clauses(
     return Rewriting(branches, negations, rewriting.program, omissions, rewriting.conditions, usable, origins)
 
 
-class _Shape(NamedTuple):
+class _Query(NamedTuple):
+    """A conjunctive query that is being rolled up. Variables that are not `named` may match implied individuals."""
+
     head: tuple[Argument, ...]
     atoms: tuple[Atom, ...]
     named: frozenset[Variable]
@@ -132,14 +140,30 @@ class _Shape(NamedTuple):
     def links(self, variable: Variable) -> list[tuple[Role, Argument]]:
         """Each neighbour, with the role that leads from it to the variable."""
         edges = list(filter(is_edge, self.atoms))
-        incoming = [(atom[0], atom[1]) for atom in edges if atom[2] == variable]
-        return incoming + [(inverse(atom[0]), atom[2]) for atom in edges if atom[1] == variable]
+        incoming = [(predicate_of(atom), subject_of(atom)) for atom in edges if object_of(atom) == variable]
+        return incoming + [
+            (inverse(predicate_of(atom)), object_of(atom)) for atom in edges if subject_of(atom) == variable
+        ]
 
-    def replacing(self, old: Iterable[Atom], new: Atom) -> "_Shape":
+    def replacing(self, old: Iterable[Atom], new: Atom) -> "_Query":
         return self._replace(atoms=_in_order({*self.atoms} - {*old} | {new}))
 
     def about(self, variable: Variable) -> list[Atom]:
         return [atom for atom in self.atoms if variable in atom]
+
+
+class _Arc(NamedTuple):
+    """A link as it is read from one of its ends."""
+
+    source: Argument
+    role: Role
+    target: Argument
+
+
+def _arcs(link: Atom) -> tuple[_Arc, _Arc]:
+    """The link read towards its subject, and towards its object."""
+    name, subject, value = predicate_of(link), subject_of(link), object_of(link)
+    return _Arc(value, inverse(name), subject), _Arc(subject, name, value)
 
 
 def _in_order(atoms: Iterable[Atom]) -> tuple[Atom, ...]:
@@ -147,8 +171,10 @@ def _in_order(atoms: Iterable[Atom]) -> tuple[Atom, ...]:
 
 
 class _Folder:
+    """The rewriter of conjunctions into branches. It collects the rules for the helper classes that it makes."""
+
     def __init__(self, tbox: CompiledTBox, path_rules: Sequence[Rule], deadline: Deadline) -> None:
-        self._theory = tbox
+        self._tbox = tbox
         self._roles = tbox.roles_with(path_rules)
         self._deadline = deadline
         self.rules: dict[Concept, Rule] = {}
@@ -164,74 +190,73 @@ class _Folder:
             self.negations[name] = tuple(self.branches(absent, shared))
             atoms.append((name, *shared))
         named = conjunction.named.union(variables_of([("head", *head), *filter(is_check, atoms)]))
-        core = self._roll_up(_Shape(head, _in_order(atoms), named))
+        core = self._roll_up(_Query(head, _in_order(atoms), named))
         self._note_limits(core)
-        return [Branch(shape.head, shape.atoms) for shape in reachable([core], self._foldings)]
+        return [Branch(query.head, query.atoms) for query in reachable([core], self._foldings)]
 
-    def _roll_up(self, shape: _Shape) -> _Shape:
-        while (smaller := self._roll_leaf(shape) or self._roll_constant(shape)) is not None:
-            shape = smaller
-        return shape
+    def _roll_up(self, query: _Query) -> _Query:
+        while (smaller := self._roll_leaf(query) or self._roll_constant(query)) is not None:
+            query = smaller
+        return query
 
-    def _roll_leaf(self, shape: _Shape) -> _Shape | None:
-        for variable in shape.existential():
-            links = shape.links(variable)
+    def _roll_leaf(self, query: _Query) -> _Query | None:
+        for variable in query.existential():
+            links = query.links(variable)
             if len(links) == 1:
                 [(role, parent)] = links
-                some = self._some(role, self._classes_of(shape, variable))
-                return shape.replacing(shape.about(variable), (some, parent))
-            if not links and self._theory.implies_individuals:
-                concept = self._classes_of(shape, variable)
+                some = self._some(role, self._classes_of(query, variable))
+                return query.replacing(query.about(variable), (some, parent))
+            if not links and self._tbox.implies_individuals:
+                concept = self._classes_of(query, variable)
                 self.rules[somewhere(concept)] = Inclusion((concept,), somewhere(concept))
-                lifted = shape.replacing(shape.about(variable), (somewhere(concept), variable))
-                return lifted._replace(named=shape.named | {variable})
+                lifted = query.replacing(query.about(variable), (somewhere(concept), variable))
+                return lifted._replace(named=query.named | {variable})
         return None
 
-    def _roll_constant(self, shape: _Shape) -> _Shape | None:
+    def _roll_constant(self, query: _Query) -> _Query | None:
         """Turns a constant into a class where that helps to make a tree, on which chains and hasValue are exact."""
-        existential = shape.existential()
-        for edges in components(filter(is_edge, shape.atoms), apart=shape.named):
-            anchors = [(atom, end) for atom in edges for end in (1, 2) if atom[end] not in existential]
+        existential = query.existential()
+        for edges in components(filter(is_edge, query.atoms), apart=query.named):
+            anchors = [(atom, arc) for atom in edges for arc in _arcs(atom) if arc.target not in existential]
             if len(anchors) < 2 or not any(self._is_inexact(atom, existential) for atom in edges):
                 continue
-            for atom, end in reversed(anchors):
-                if isinstance(constant := atom[end], str):
-                    role = atom[0] if end == 2 else inverse(atom[0])
-                    return shape.replacing([atom], (self._some(role, nominal(constant)), atom[3 - end]))
+            for atom, (source, role, target) in reversed(anchors):
+                if isinstance(target, str):
+                    return query.replacing([atom], (self._some(role, nominal(target)), source))
         return None
 
     def _is_inexact(self, atom: Atom, existential: list[Variable]) -> bool:
-        if atom[1] in existential or atom[2] in existential:
-            return self._theory.leaves_tree(atom[0], self._roles)
-        return self._theory.has_detours(atom[0], self._roles)
+        if subject_of(atom) in existential or object_of(atom) in existential:
+            return self._tbox.leaves_tree(predicate_of(atom), self._roles)
+        return self._tbox.has_detours(predicate_of(atom), self._roles)
 
-    def _note_limits(self, core: _Shape) -> None:
+    def _note_limits(self, core: _Query) -> None:
         existential = core.existential()
         for atom in filter(is_edge, core.atoms):
             if self._is_inexact(atom, existential):
-                self.omissions += self._theory.beyond_trees(atom[0], self._roles)
+                self.omissions += self._tbox.beyond_trees(predicate_of(atom), self._roles)
 
-    def _foldings(self, shape: _Shape) -> Iterator[_Shape]:
+    def _foldings(self, query: _Query) -> Iterator[_Query]:
         self._deadline.check()
-        for variable in shape.existential():
-            links = shape.links(variable)
+        for variable in query.existential():
+            links = query.links(variable)
             roles = tuple(sorted({role for role, _ in links}))
             neighbours = [neighbour for _, neighbour in links]
             if not links or variable in neighbours:
                 continue
             merged = unify(neighbours[:1] * len(neighbours), neighbours, {})
-            if merged is None or not self._theory.implies_successor(roles, self._roles):
+            if merged is None or not self._tbox.implies_successor(roles, self._roles):
                 continue
-            filler = self._classes_of(shape, variable)
+            filler = self._classes_of(query, variable)
             concept = f"#fold({' '.join(roles)} {filler})"
             self.rules[concept] = Folding(roles, filler, concept)
-            rest = shape.replacing(shape.about(variable), (concept, neighbours[0]))
-            head = substitute(("head", *shape.head), merged)[1:]
-            named = frozenset(variables_of([substitute(("named", *shape.named), merged)]))
-            yield self._roll_up(_Shape(head, _in_order(substitute(atom, merged) for atom in rest.atoms), named))
+            rest = query.replacing(query.about(variable), (concept, neighbours[0]))
+            head = arguments_of(substitute(("head", *query.head), merged))
+            named = frozenset(variables_of([substitute(("named", *query.named), merged)]))
+            yield self._roll_up(_Query(head, _in_order(substitute(atom, merged) for atom in rest.atoms), named))
 
-    def _classes_of(self, shape: _Shape, variable: Variable) -> Concept:
-        parts = tuple(sorted({atom[0] for atom in shape.about(variable) if len(atom) == 2} - {THING}))
+    def _classes_of(self, query: _Query, variable: Variable) -> Concept:
+        parts = tuple(sorted({predicate_of(atom) for atom in query.about(variable) if is_unary(atom)} - {THING}))
         if len(parts) < 2:
             return parts[0] if parts else THING
         concept = f"#all({' '.join(parts)})"

@@ -8,7 +8,7 @@ from rdflib import OWL, RDF, Literal
 from rdflib.term import Node
 
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.atoms import is_check, match, substitute, terms_of
+from sparql_abduct.logic.atoms import arguments_of, is_check, match, predicate_of, substitute, terms_of
 from sparql_abduct.logic.terms import Argument, Atom, Triple, Variable
 from sparql_abduct.ontology.axioms import Axiom
 from sparql_abduct.query.conjunctive import Conjunction
@@ -53,7 +53,7 @@ class Closure:
         patterns = [atom for atom in branch.atoms if not is_check(atom)]
         tests = [atom for atom in branch.atoms if is_check(atom)]
         return any(
-            all(passes(test[0], terms_of(substitute(test, binding))) for test in tests)
+            all(passes(predicate_of(test), terms_of(substitute(test, binding))) for test in tests)
             and not any(self.satisfies(absent, binding) for absent in branch.absent)
             for binding in self._matches(patterns, start or {})
         )
@@ -70,14 +70,14 @@ class Closure:
 
     def _instances(self, atom: Atom) -> Iterator[Atom]:
         owl = self._owl
-        ends = [owl.member(end) if isinstance(end, str) else None for end in atom[1:]]
-        name = owl.node(atom[0])
+        ends = [owl.member(end) if isinstance(end, str) else None for end in arguments_of(atom)]
+        name = owl.node(predicate_of(atom))
         pattern = (ends[0], RDF.type, name) if len(ends) == 1 else (ends[0], name, ends[1])
         for subject, _, value in list(owl.graph.triples(pattern)):
             nodes = (subject, value)[: len(ends)]
             if all(node in owl.terms for node in nodes):
-                found = zip(atom[1:], nodes, strict=True)
-                yield (atom[0], *(end if isinstance(end, str) else owl.terms[node] for end, node in found))
+                found = zip(arguments_of(atom), nodes, strict=True)
+                yield (predicate_of(atom), *(end if isinstance(end, str) else owl.terms[node] for end, node in found))
 
 
 def _variables_in(atom: Atom) -> int:

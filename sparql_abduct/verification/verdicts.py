@@ -5,6 +5,7 @@ from itertools import chain
 from typing import Literal, TypeAlias
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import arguments_of
 from sparql_abduct.logic.rules import Chain, Rule, SourceAxiom, SubRole
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.ontology.axioms import Axiom
@@ -27,7 +28,9 @@ class Verifier:
     ) -> Agreement:
         """`cited` are the axioms of the engine's proof. They only excuse a failure that is due to OWL 2 RL."""
         branches = self._observation.branches
-        constants = (end for branch in branches for atom in branch.atoms for end in atom[1:] if isinstance(end, str))
+        constants = (
+            end for branch in branches for atom in branch.atoms for end in arguments_of(atom) if isinstance(end, str)
+        )
         axioms = self._index.set_off_by(chain(constants, *assumed, *stored))
         closure = Closure(axioms, [*stored, *assumed], deadline)
         contradictions = closure.contradictions()

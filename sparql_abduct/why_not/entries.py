@@ -16,7 +16,7 @@ _SAMPLE = 5
 
 
 def single_entries(families: Sequence[Family]) -> Iterator[Explanation]:
-    """Different shapes come before many of one shape."""
+    """Different canonical forms come before many of one form."""
     conditions = {tests: _conditions(tests) for tests in {family.conditions for family in families}}
     for family, facts in interleaved(families):
         yield Explanation(tuple(map(as_triple, facts)), conditions[family.conditions])

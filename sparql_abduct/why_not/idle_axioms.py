@@ -7,7 +7,7 @@ from sparql_abduct.logic.facts import Facts
 from sparql_abduct.logic.rules import is_nominal
 from sparql_abduct.logic.terms import THING, Term, is_iri
 from sparql_abduct.ontology.ontology import Omission
-from sparql_abduct.reasoning.evaluator import read_vocabulary
+from sparql_abduct.reasoning.used_names import read_vocabulary
 from sparql_abduct.why_not.question import Question
 
 

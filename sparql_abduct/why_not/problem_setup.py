@@ -13,13 +13,14 @@ from sparql_abduct.abduction.patterns import homomorphisms
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.size_bounds import SizeBounds
 from sparql_abduct.abduction.unfolding import Unfolding
-from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, substitute
+from sparql_abduct.logic.atoms import constants_of, is_check, is_ground, predicate_of, substitute
 from sparql_abduct.logic.terms import Atom, Term, is_blank, is_iri, is_test
 from sparql_abduct.query.conjunctive import Observation
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.contradiction import ConstraintsByNames
-from sparql_abduct.reasoning.evaluator import TabledEvaluator, View
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.joins import SummaryFilter, select
+from sparql_abduct.reasoning.view import View
 from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.sorts import sorts_in
@@ -75,7 +76,7 @@ def _filtered_negations(rewriting: Rewriting) -> set[str]:
     return {
         name
         for name, branches in rewriting.negations.items()
-        if any(is_test(atom[0]) for branch in branches for atom in branch.atoms)
+        if any(is_test(predicate_of(atom)) for branch in branches for atom in branch.atoms)
     }
 
 

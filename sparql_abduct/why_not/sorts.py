@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from sparql_abduct.datalog.tbox import CompiledTBox
-from sparql_abduct.logic.atoms import is_check, is_edge, substitute
+from sparql_abduct.logic.atoms import arguments_of, is_check, is_edge, object_of, predicate_of, substitute
 from sparql_abduct.logic.terms import RDFS, Argument, Term, is_literal
 from sparql_abduct.query.conjunctive import Conjunction, Observation
 from sparql_abduct.retrieval.labels import LABELS
@@ -31,8 +31,12 @@ def sorts_in(observation: Observation, tbox: CompiledTBox) -> Sorts:
         return {role for name in names for role in (*tbox.roles.subs(name), *tbox.roles.supers(name))}
 
     links = [(atom, branch) for branch in observation.branches for atom in filter(is_edge, branch.atoms)]
-    unsure = {atom[0] for atom, _ in links if not tbox.leads_to_individuals(atom[0])}
-    valued = relatives(atom[0] for atom, branch in links if atom[0] in unsure and _is_value(atom[2], branch))
+    unsure = {predicate_of(atom) for atom, _ in links if not tbox.leads_to_individuals(predicate_of(atom))}
+    valued = relatives(
+        predicate_of(atom)
+        for atom, branch in links
+        if predicate_of(atom) in unsure and _is_value(object_of(atom), branch)
+    )
     ontology = tbox.ontology
     return Sorts(_TEXT_PROPERTIES | ontology.data_properties | valued, ontology.object_properties - relatives(unsure))
 
@@ -41,5 +45,9 @@ def _is_value(argument: Argument, branch: Conjunction) -> bool:
     """Whether it is a literal, or a variable with a test that only literals pass."""
     if isinstance(argument, str):
         return is_literal(argument)
-    tests = [substitute(atom, {argument: "_:v"}) for atom in branch.atoms if is_check(atom) and atom[1:] == (argument,)]
-    return any(not passes(test[0], ("_:v",)) for test in tests) and any(witnesses(tests))
+    tests = [
+        substitute(atom, {argument: "_:v"})
+        for atom in branch.atoms
+        if is_check(atom) and arguments_of(atom) == (argument,)
+    ]
+    return any(not passes(predicate_of(test), ("_:v",)) for test in tests) and any(witnesses(tests))
