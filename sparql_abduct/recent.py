@@ -9,7 +9,10 @@ Value = TypeVar("Value")
 
 
 class Recent(Generic[Value]):
-    """Unlike `lru_cache`, it lets each caller make a missing value within a deadline of its own."""
+    """A cache of the values that were used last.
+
+    Unlike `lru_cache`, it lets each caller make a missing value within a deadline of its own.
+    """
 
     def __init__(self, most: int) -> None:
         self._most = most

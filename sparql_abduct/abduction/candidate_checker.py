@@ -84,7 +84,7 @@ class _Outcome:
 
 
 class CandidateChecker:
-    """Keeps the candidates that are minimal, consistent and, in that mode, representative."""
+    """The filter that keeps the candidates that are minimal, consistent and, in that mode, representative."""
 
     def __init__(self, problem: AbductionProblem, search: Search, requirements: Requirements) -> None:
         self.conflicts: list[Conflict] = []

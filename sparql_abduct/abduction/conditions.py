@@ -40,7 +40,10 @@ class Need(Enum):
 
 
 class ConditionResolver:
-    """Replaces a pattern by its instances in the data, where its conditions cannot stay open. It batches look-ups."""
+    """The step that replaces a pattern by its stored instances, where its conditions cannot stay open.
+
+    It batches look-ups.
+    """
 
     def __init__(self, evaluator: TabledEvaluator, window: float, *, is_eager: bool) -> None:
         self.evaluator = evaluator

@@ -31,7 +31,7 @@ class Conflict(NamedTuple):
 
 
 class ConsistencyChecker:
-    """Finds the contradiction, if any, that a candidate would bring to the data."""
+    """The check for the contradiction, if any, that a candidate would bring to the data."""
 
     def __init__(self, constraints: Constraints, abducibles: Abducibles, base: View) -> None:
         self._constraints = constraints

@@ -18,7 +18,10 @@ _Factors: TypeAlias = tuple[frozenset[Any], ...]
 
 
 class Family(NamedTuple):
-    """Every combination of one predicate for each fact with one row. No two give the same explanation."""
+    """A set of explanations: every combination of one predicate for each fact with one row.
+
+    No two give the same explanation.
+    """
 
     # For each fact, its arguments: terms, fresh individuals, and the columns of the rows.
     ends: tuple[tuple[Term, ...], ...]

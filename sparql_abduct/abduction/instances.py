@@ -79,7 +79,7 @@ def namings(variables: Sequence[Variable]) -> Iterator[Binding]:
 
 
 class Instantiation:
-    """Makes candidates of patterns, with the rows of their conditions and values for their free variables."""
+    """The making of candidates from patterns, with rows for their conditions and values for their free variables."""
 
     def __init__(self, problem: AbductionProblem, mode: Mode, own_individuals: Sequence[Term]) -> None:
         self._problem = problem

@@ -71,7 +71,10 @@ IsRival: TypeAlias = Callable[[Candidate, Sequence[Atom]], bool]
 
 
 class MinimalityChecker:
-    """Compares one candidate, the subject, with the patterns. Whatever it reads of the data goes into the trace."""
+    """The comparison of one candidate, the subject, with the patterns.
+
+    Whatever it reads of the data goes into the trace.
+    """
 
     def __init__(
         self,

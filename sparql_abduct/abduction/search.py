@@ -39,7 +39,7 @@ ROOT: Atom = ("#observation",)
 
 
 class Guide(NamedTuple):
-    """Narrows a search to the patterns over some names that pass a test."""
+    """A restriction of a search to the patterns over some names that pass a test."""
 
     names: FactNames
     # It must reject whatever grows from a pattern that it rejects.

@@ -120,7 +120,7 @@ class _Split:
 
 
 class Partitioner:
-    """Puts the questions of one row's verdict to all other rows, in bulk."""
+    """The step that puts the questions of one row's verdict to all other rows, in bulk."""
 
     def __init__(self) -> None:
         # What was asked before: by class, the terms and the members among them; and whether conjunctions match.

@@ -11,7 +11,7 @@ from sparql_abduct.logic.rules import (
 
 
 class HelpfulRestrictions:
-    """Finds the restrictions that can help to put an individual with some known classes into others."""
+    """The search for the restrictions that can help to put an individual with some known classes into others."""
 
     def __init__(self, concluding: Callable[[Concept], Sequence[Inclusion | Restriction]]) -> None:
         self._concluding = concluding

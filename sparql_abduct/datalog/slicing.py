@@ -59,7 +59,7 @@ class Slice:
 
 
 class Slicer:
-    """Makes one slice. A rule is taken once its head has a use that its body does not give anyway."""
+    """The builder of one slice. A rule is taken once its head has a use that its body does not give anyway."""
 
     def __init__(
         self,

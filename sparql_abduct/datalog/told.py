@@ -31,7 +31,7 @@ class _Description(NamedTuple):
 
 
 class ToldConsequences:
-    """Answers for one ontology whether a consequence is told by a rule's body."""
+    """The test, for one ontology, of whether a consequence is told by a rule's body."""
 
     def __init__(self, index: RuleIndex, roles: RoleHierarchy) -> None:
         self._index = index

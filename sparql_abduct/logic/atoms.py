@@ -112,12 +112,12 @@ def match(pattern: Atom, atom: Atom, binding: Binding) -> Binding | None:
     """The binding, extended to turn the pattern's arguments into the atom's. The atom's variables are left alone."""
     for position in range(1, len(pattern)):
         wanted, found = pattern[position], atom[position]
-        if isinstance(wanted, str):
-            if wanted != found:
+        if type(wanted) is int:
+            if wanted not in binding:
+                binding = {**binding, wanted: found}
+            elif binding[wanted] != found:
                 return None
-        elif wanted not in binding:
-            binding = {**binding, wanted: found}
-        elif binding[wanted] != found:
+        elif wanted != found:
             return None
     return binding
 

@@ -77,7 +77,10 @@ Origin: TypeAlias = Collection[SourceAxiom]
 
 
 class Inclusion(NamedTuple):
-    """body₁(x) ∧ … ∧ bodyₙ(x) → head(x). The body is sorted, and is owl:Thing alone where it would be empty."""
+    """The rule body₁(x) ∧ … ∧ bodyₙ(x) → head(x).
+
+    The body is sorted, and is owl:Thing alone where it would be empty.
+    """
 
     body: tuple[Concept, ...]
     head: Concept
@@ -85,7 +88,7 @@ class Inclusion(NamedTuple):
 
 
 class Restriction(NamedTuple):
-    """role(x, y) ∧ filler(y) → head(x). Also stands for domains, ranges and allValuesFrom."""
+    """The rule role(x, y) ∧ filler(y) → head(x). Also stands for domains, ranges and allValuesFrom."""
 
     role: Role
     filler: Concept
@@ -94,7 +97,10 @@ class Restriction(NamedTuple):
 
 
 class Folding(NamedTuple):
-    """head(x) where x implies one y with filler(y) and each of roles(x, y). Only queries give rise to these."""
+    """The rule that head(x) holds where x implies one y with filler(y) and each of roles(x, y).
+
+    Only queries give rise to these.
+    """
 
     roles: tuple[Role, ...]
     filler: Concept
@@ -103,7 +109,7 @@ class Folding(NamedTuple):
 
 
 class Existential(NamedTuple):
-    """trigger(x) → ∃y role(x, y) ∧ filler(y)"""
+    """The rule trigger(x) → ∃y role(x, y) ∧ filler(y)"""
 
     trigger: Concept
     role: Role
@@ -112,7 +118,7 @@ class Existential(NamedTuple):
 
 
 class ValueLink(NamedTuple):
-    """trigger(x) → role(x, value)"""
+    """The hasValue rule trigger(x) → role(x, value)"""
 
     trigger: Concept
     role: Role
@@ -121,7 +127,7 @@ class ValueLink(NamedTuple):
 
 
 class SubRole(NamedTuple):
-    """sub(x, y) → sup(x, y)"""
+    """The rule sub(x, y) → sup(x, y)"""
 
     sub: Role
     sup: Role
@@ -129,7 +135,7 @@ class SubRole(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """steps₁(x, y) ∧ … ∧ stepsₙ(w, z) → sup(x, z), with two steps or more. Transitivity is a chain."""
+    """The rule steps₁(x, y) ∧ … ∧ stepsₙ(w, z) → sup(x, z), with two steps or more. Transitivity is a chain."""
 
     steps: tuple[Role, ...]
     sup: Role
@@ -137,14 +143,14 @@ class Chain(NamedTuple):
 
 
 class Reflexive(NamedTuple):
-    """role(x, x) for every individual."""
+    """The rule that role(x, x) holds for every individual."""
 
     role: Role
     origin: Origin = ()
 
 
 class AtMostOne(NamedTuple):
-    """trigger(x) ∧ role(x, y) ∧ filler(y) ∧ role(x, z) ∧ filler(z) → y = z"""
+    """The constraint trigger(x) ∧ role(x, y) ∧ filler(y) ∧ role(x, z) ∧ filler(z) → y = z"""
 
     trigger: Concept
     role: Role
@@ -157,7 +163,7 @@ class AtMostOne(NamedTuple):
 
 
 class AtMost(NamedTuple):
-    """trigger(x) → x has no more than `most` values y of the role with filler(y), where `most` is 2 or more."""
+    """The constraint trigger(x) → x has no more than `most` (2 or more) values y of the role with filler(y)."""
 
     trigger: Concept
     role: Role
@@ -167,7 +173,7 @@ class AtMost(NamedTuple):
 
 
 class Key(NamedTuple):
-    """keyed(x) ∧ keyed(y) → x = y, where x and y have names and share a value of each of the roles."""
+    """The constraint keyed(x) ∧ keyed(y) → x = y, where x and y have names and share a value of each of the roles."""
 
     roles: tuple[Role, ...]
     keyed: Concept
@@ -175,7 +181,7 @@ class Key(NamedTuple):
 
 
 class DisjointRoles(NamedTuple):
-    """first(x, y) ∧ second(x, y) → ⊥. An asymmetric property is disjoint from its inverse."""
+    """The constraint first(x, y) ∧ second(x, y) → ⊥. An asymmetric property is disjoint from its inverse."""
 
     first: Role
     second: Role
@@ -183,7 +189,7 @@ class DisjointRoles(NamedTuple):
 
 
 class Irreflexive(NamedTuple):
-    """role(x, x) → ⊥"""
+    """The constraint role(x, x) → ⊥"""
 
     role: Role
     origin: Origin = ()

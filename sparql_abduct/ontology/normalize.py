@@ -64,7 +64,7 @@ def _representatives(axioms: Iterable[Axiom]) -> dict[Term, Term]:
 
 
 class _Normalizer:
-    """Writes the rules of one axiom after another."""
+    """The translator of axioms into rules, one axiom after another."""
 
     def __init__(self, writer: RuleWriter) -> None:
         self.writer = writer

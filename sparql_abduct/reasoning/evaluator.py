@@ -31,7 +31,10 @@ Task: TypeAlias = Callable[[], None]
 
 
 class TabledEvaluator:
-    """Tabled, goal-directed evaluation. Goals are demanded in bulk and then settled, a request a round."""
+    """A tabled, goal-directed evaluator of one program over the stored facts.
+
+    Goals are demanded in bulk and then settled, a request a round.
+    """
 
     def __init__(self, program: Program, facts: Facts, deadline: Deadline) -> None:
         self.program = program

@@ -27,7 +27,7 @@ from sparql_abduct.logic.terms import THING, Term, is_iri
 
 @dataclass(frozen=True)
 class ScanPlan:
-    """Every member of a class is in one of the sources, or is one of the individuals."""
+    """Where to look for the members of a class: each is in one of the sources, or is one of the individuals."""
 
     sources: Sources
     individuals: tuple[Term, ...]
@@ -48,7 +48,10 @@ class Bounds(NamedTuple):
 
 
 class Planner:
-    """Plans for one program. With the data's vocabulary, it leaves out the rules that no stored fact can set off."""
+    """The maker of plans for one program.
+
+    With the data's vocabulary, it leaves out the rules that no stored fact can set off.
+    """
 
     def __init__(self, program: Program, vocabulary: frozenset[Term] | None) -> None:
         self._program = program

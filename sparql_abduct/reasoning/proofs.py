@@ -79,7 +79,10 @@ class _FewFirst:
 
 
 class _Prover:
-    """Grows the graph of true atoms backward, a layer at a time, until some part of it is well founded."""
+    """The search for one proof.
+
+    It grows the graph of true atoms backward, a layer at a time, until some part of it is well founded.
+    """
 
     def __init__(self, evaluator: TabledEvaluator, assumed: Sequence[Atom]) -> None:
         self._evaluator = evaluator

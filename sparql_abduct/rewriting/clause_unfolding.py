@@ -60,7 +60,7 @@ class _Goal(NamedTuple):
 
 
 class ClauseUnfolder:
-    """Unfolds some clauses through a program that derives their heads and bodies by all other rules."""
+    """The unfolding of some clauses through a program that derives their heads and bodies by all other rules."""
 
     def __init__(self, program: Program, clauses: Sequence[Clause], deadline: Deadline) -> None:
         self._program = program

@@ -130,7 +130,7 @@ def _opened(path: str | os.PathLike[str], name: str) -> Iterator[IO[bytes]]:
 
 
 class _Unpacker:
-    """Takes the layers off one file, and bounds the bytes that come out of them all."""
+    """The reader that takes the layers off one file, and bounds the bytes that come out of them all."""
 
     def __init__(self, name: str, size: int, wanted: Callable[[str], bool]) -> None:
         self._name = name

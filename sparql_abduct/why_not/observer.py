@@ -22,7 +22,7 @@ from sparql_abduct.why_not.plain_queries import PlainQueries, open_places
 
 
 class Observer:
-    """Makes the observations of one question, and of the corrected queries that are tried for it."""
+    """The maker of the observations of one question, and of the corrected queries that are tried for it."""
 
     def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
         self._reasoner = reasoner

@@ -37,7 +37,10 @@ _MOST_SECONDS_FOR_FINDINGS = 10
 
 
 class _Clock:
-    """Gives each stage its part of the timeout, and remembers why the first one was stopped."""
+    """The owner of a question's deadline.
+
+    It gives each stage its part of the timeout, and remembers why the first one was stopped.
+    """
 
     def __init__(self, timeout: float) -> None:
         self.deadline = Deadline(timeout)
