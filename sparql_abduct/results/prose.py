@@ -1,7 +1,7 @@
 """What all text for people needs: counted nouns, indentation, and safety on a terminal."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 # Control characters, and the marks that reorder a line on screen.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -19,3 +19,41 @@ def counted(count: int, noun: str) -> str:
 
 def indented(texts: Iterable[str], width: int = 2) -> list[str]:
     return [" " * width + line if line else "" for text in texts for line in text.split("\n")]
+
+
+def quoted(term: str) -> str:
+    return f"“{term}”"
+
+
+def links_in_words(count: int, role: str, far_end: str | None = None) -> str:
+    """Such as: no “has point” link to a Sensor."""
+    is_backward = role[0] == "^"
+    links = f"{count or 'no'} {'incoming ' * (is_backward and not far_end)}{quoted(role.lstrip('^'))} link"
+    return links + "s" * (count > 1) + (f" {'from' if is_backward else 'to'} {far_end}" if far_end else "")
+
+
+def listed(words: Sequence[str], connective: str = "and") -> str:
+    return f" {connective} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def with_articles(text: str) -> str:
+    """With "an" for each "a" before a vowel, or before an initial that is spoken with one. A prefix is silent."""
+    return re.sub(
+        r"(?<!\S)a (?=“?(?:[\w.-]*:)?(?![\w.-]*:)(?:(?i:[aeio]|u(?!ni|s[ae]|ti))|[FHLMNRSX][A-Z]))", "an ", text
+    )
+
+
+def share_in_words(count: int, total: int, noun: str) -> str:
+    """With its verb, such as: 3 of 4 other candidates have."""
+    if total == 1:
+        return f"the only other {noun} {'has' if count else 'does not have'}"
+    if count == total:
+        return f"all {total} other {noun}s have"
+    return f"{count or 'none'} of {total} other {noun}s {'has' if count < 2 else 'have'}"
+
+
+def plural(noun: str) -> str:
+    """A remark in brackets stays at the end."""
+    noun, bracket, remark = noun.partition(" (")
+    stem = re.sub("(?<=[^aeiou])y$", "ie", noun) + "e" * noun.endswith(("s", "x", "ch", "sh"))
+    return f"{stem}s{bracket}{remark}"

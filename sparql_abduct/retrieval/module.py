@@ -22,6 +22,8 @@ _MOST_DESCRIBED_TRIPLES = 2_000
 
 @dataclass
 class _Wants:
+    """What the next round is to fetch."""
+
     individuals: dict[Term, None] = field(default_factory=dict)
     presence: dict[tuple[Role, Term], None] = field(default_factory=dict)
     links: dict[tuple[Role, Term], float] = field(default_factory=dict)
@@ -33,7 +35,10 @@ class _Wants:
 
 
 class Module:
-    """Implements `Facts`. Everything is read live: nothing outlasts the question."""
+    """The `Facts` of one question, fetched from the store as they are asked for.
+
+    Everything is read live: nothing outlasts the question.
+    """
 
     def __init__(self, reader: Reader, ontology_facts: FactSet) -> None:
         self.reader = reader
@@ -64,6 +69,10 @@ class Module:
     def types(self, individual: Term) -> frozenset[Term] | None:
         found = self.links(TYPE, individual)
         return None if found is None else frozenset(found)
+
+    def known_types(self, individual: Term) -> frozenset[Term] | None:
+        """As `types`, but asks for nothing."""
+        return self.types(individual) if self._is_whole(TYPE, individual) else None
 
     def has(self, role: Role, term: Term) -> bool | None:
         if (role, term) in self._present or self.stored.has(role, term) or self._given.has(role, term):

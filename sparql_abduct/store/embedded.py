@@ -37,6 +37,7 @@ from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.loaded_files import LoadedFiles
 from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
+from sparql_abduct.store.written_literals import WrittenLiterals
 
 _stores: "weakref.WeakSet[EmbeddedStore]" = weakref.WeakSet()
 
@@ -64,6 +65,7 @@ class EmbeddedStore:
         self.prefixes: dict[str, str] = {}
         self._remarks: list[str] = []
         self._strict = strict
+        self.written = WrittenLiterals()
         self._path = None if path is None else Path(path).resolve()
         self.persistent = self._path is not None
         self.identity = f"the embedded store at {self._path}" if self._path else "the embedded store"
@@ -109,6 +111,7 @@ class EmbeddedStore:
                         self._remarks += warnings
                         store.flush()
                     self.prefixes = prefixes | self.prefixes
+                    self.written.add(source)
                 if files and replaces:
                     files.drop_outdated([path for path in map(_path_of, sources) if path], digests)
                     self.prefixes = files.prefixes | self.prefixes

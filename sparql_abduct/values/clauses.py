@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.logic.atoms import arguments_of, predicate_of
 from sparql_abduct.logic.terms import Argument, Atom, Term, expression_of, is_blank, value_test
 from sparql_abduct.query.formulas import ERROR, Formula, apply, as_test, formula_of
 from sparql_abduct.sparql.expressions import parse_expression
@@ -63,15 +64,17 @@ def _parsed(test: str) -> SparqlExpression | None:
 
 @lru_cache(maxsize=4096)
 def _split(test: Atom) -> tuple[ValueClause, ...]:
-    terms = tuple(map(_as_term, test[1:]))
-    expression = _parsed(test[0])
+    terms = tuple(map(_as_term, arguments_of(test)))
+    expression = _parsed(predicate_of(test))
     if expression is None:
-        return (ValueClause(test[0], terms),)
+        return (ValueClause(predicate_of(test), terms),)
     values = {
         f"?v{index}": formula_of(terms.index(term) if is_blank(term) else term) for index, term in enumerate(terms)
     }
     atoms = (as_test(_formula(conjunct, values)) for conjunct in conjuncts(expression))
-    return tuple(ValueClause(atom[0], tuple(terms[int(index)] for index in atom[1:])) for atom in atoms)
+    return tuple(
+        ValueClause(predicate_of(atom), tuple(terms[int(index)] for index in arguments_of(atom))) for atom in atoms
+    )
 
 
 def _as_term(argument: Argument) -> Term:

@@ -22,6 +22,7 @@ import socket
 import subprocess
 import sys
 import tomllib
+import urllib.request
 from collections import defaultdict
 from contextlib import ExitStack, redirect_stdout
 from io import StringIO
@@ -141,6 +142,8 @@ def loopback_only(monkeypatch):
             monkeypatch.setenv(name, value)
             monkeypatch.setenv(name.upper(), value)
         yield
+    # urllib would keep the proxy for the rest of the process.
+    urllib.request.install_opener(None)
 
 
 @pytest.mark.usefixtures("loopback_only")

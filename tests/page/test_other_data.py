@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from endpoint import example
+from tests.support import building
 from tests.support.servers import Served
 
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b> &amp; </script>"
@@ -21,6 +22,7 @@ DATA = f"""{HEAD}{PAIRS}
 :odd a :Odd ; rdfs:label "{MARKUP}" ;
     :see "{MARKUP}", <javascript:alert(1)>, <data:text/html,x>, <https://example.org/x> .
 :box :holds [ :colour "red" ] .
+:fan a :Odd ; :likes :left0 ; :knows :right0 .
 """
 
 
@@ -69,9 +71,9 @@ def test_coupled_choices_beyond_the_sample_stay_a_member(visit):
     page = visit(query=query, answer="x=:odd", max_size=2, mode="named")
     card = page.locator(".family", has_text="8 variants")
     card.locator("summary").click()
-    card.locator("select", has_text=":left7").select_option(label=":left7")
-    expect(card.locator("select", has_text=":right7")).to_have_value("<http://example.org/right7>")
-    expect(card.locator(".proof")).to_contain_text(":left7 :matches :right7")
+    card.locator("select", has_text="left7").select_option(label="left7")
+    expect(card.locator("select", has_text="right7")).to_have_value("<http://example.org/right7>")
+    expect(card.locator(".proof")).to_contain_text("left7 matches right7")
     apply(page, card)
     expect(page.locator("#why h2")).to_contain_text("is an answer")
 
@@ -86,23 +88,25 @@ def test_the_last_individual_of_a_large_family_can_be_reached(visit):
         page.get_by_role("button", name=mend).click()
         if "again" in mend:
             page.locator(".family", has_text="8 variants").locator("summary").click()
-        page.get_by_label("Pick the individual").select_option(label=":left7")
-        expect(page.locator("details[open] .proof")).to_contain_text(":left7 :matches :right7")
+        page.get_by_label("Pick the individual").select_option(label="left7")
+        expect(page.locator("details[open] .proof")).to_contain_text("left7 matches right7")
 
 
 def test_a_fix_about_a_stored_blank_node_is_applied_by_a_pattern(visit):
     page = visit(query=PREFIX + "SELECT ?x { ?x :holds [ a :Gift ] }", answer="x=:box")
-    card = page.locator(".family", has_text="a stored blank node is a :Gift")
+    card = page.locator(".family", has_text="a stored blank node is a Gift")
     card.locator("summary").click()
     expect(card.locator("pre")).to_contain_text("isBlank")
     expect(card.get_by_role("button", name="Download Turtle")).to_be_disabled()
     apply(page, card)
-    expect(page.locator("#why h2")).to_have_text(":box is an answer")
+    expect(page.locator("#why h2")).to_have_text("box is an answer")
 
 
 def test_more_fixes_come_a_page_at_a_time(visit):
     union = " UNION ".join(f"{{ ?x a :A{n} ; :p{n} :c{n} }}" for n in range(12))
     page = visit(query=f"{PREFIX}SELECT ?x {{ {union} }}", answer="x=:box")
+    expect(page.locator(".family")).to_have_count(5)
+    page.get_by_role("button", name="Show more fixes").click()
     expect(page.locator(".family")).to_have_count(10)
     page.get_by_role("button", name="Show more fixes").click()
     expect(page.locator(".family")).to_have_count(12)
@@ -113,8 +117,19 @@ def test_the_status_view_draws_the_summary_and_lists_what_is_left_out(visit):
     page = visit()
     page.get_by_role("button", name="Status").click()
     expect(page.locator("#status")).to_contain_text("Embedded, in memory")
-    expect(page.locator("#status svg")).to_contain_text(":matches \N{MULTIPLICATION SIGN} 8")
+    expect(page.locator("#status svg")).to_contain_text("matches \N{MULTIPLICATION SIGN} 8")
     expect(page.locator(".omissions")).to_contain_text(":Left or :Right")
+
+
+def test_the_page_opens_with_a_question_made_from_the_data(visit, tmp_path):
+    (tmp_path / "all.ttl").write_text(f"{HEAD}{building.ONTOLOGY} {building.data(without=building.NO_SENSOR)}")
+    with Served(tmp_path, "--data", tmp_path / "all.ttl", "--workers", 1) as own:
+        page = visit(own)
+        expect(page.locator("#examples button").first).to_contain_text("without")
+        expect(page.locator(".facts").first).to_contain_text("unit_R3 hasPoint a new ZoneSensor")
+        page.get_by_text("Use other files, or a store").click()
+        expect(page.locator("#own-data pre")).to_be_visible()
+        page.goto("about:blank")
 
 
 def test_a_guarded_service_asks_for_its_tokens(visit, sources):
@@ -146,6 +161,6 @@ def test_in_front_of_virtuoso_a_value_is_checked_and_written_for_its_graph(visit
         page.get_by_label("The true value of X").fill("499")
         expect(page.get_by_role("alert")).to_contain_text("needs X > 500")
         page.get_by_label("The true value of X").fill("650")
-        expect(page.locator("pre")).to_contain_text("GRAPH <urn:test:data> { :blueWarehouse :capacity 650 . }")
+        expect(page.locator("#why pre")).to_contain_text("GRAPH <urn:test:data> { :blueWarehouse :capacity 650 . }")
         expect(page.get_by_role("button", name="Apply…")).to_have_count(0)
         page.goto("about:blank")
