@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from sparql_abduct.abduction.candidate_checker import CandidateChecker
-from sparql_abduct.abduction.canonical_forms import Candidates
+from sparql_abduct.abduction.canonical_forms import PendingCandidates
 from sparql_abduct.abduction.families import Family, families
 from sparql_abduct.abduction.instances import Instantiation, parts_of
 from sparql_abduct.abduction.patterns import Pattern
@@ -60,7 +60,7 @@ class Probe:
 
     def _checked(self, size: int, patterns: Sequence[Pattern]) -> list[Family]:
         evaluator = self.problem.evaluator
-        candidates = Candidates(size, self.fixed, evaluator.deadline)
+        candidates = PendingCandidates(size, self.fixed, evaluator.deadline)
         Instantiation(self.problem, self.mode, sorted(self.own)).fill(candidates, patterns, _WINDOW)
         accepted: list[Family] = []
         effort = 0

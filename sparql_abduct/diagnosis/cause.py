@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import TYPE, Term
-from sparql_abduct.results.model import Cause, Finding, Report, Step
+from sparql_abduct.results.model import Cause, Finding, Report, TraceStep
 from sparql_abduct.results.prose import links_in_words, listed, share_in_words
 
 # These findings blame neither the query's words nor its form.
@@ -40,7 +40,7 @@ class Circumstances:
     is_settled: bool = False
     is_diagnosed: bool = False
     expected: Sequence[Term] = ()
-    trace: tuple[Step, ...] = ()
+    trace: tuple[TraceStep, ...] = ()
     lack: Lack | None = None
     # The expected individuals that occur nowhere, each with the nearest names that do.
     strangers: dict[Term, Sequence[Term]] = field(default_factory=dict)
@@ -101,7 +101,7 @@ def _axiom_at_fault(report: Report, known: Circumstances) -> Finding | None:
     return None
 
 
-def _meets_definition(step: Step) -> bool:
+def _meets_definition(step: TraceStep) -> bool:
     """Whether each condition that can be checked holds."""
     return bool(step.definition) and all(each.matches or _meets_definition(each) for each in step.definition)
 
@@ -113,7 +113,7 @@ def _absences(strangers: Mapping[Term, Sequence[Term]]) -> Iterator[str]:
             yield f"The nearest {'names are' if near[1:] else 'name is'} {listed(near)}."
 
 
-def _unmatched(it: str, trace: Sequence[Step]) -> str:
+def _unmatched(it: str, trace: Sequence[TraceStep]) -> str:
     failed = [f"`{step.pattern}`" for step in trace if not step.matches]
     if not failed:
         return f"{it} lacks facts that the query asks for."

@@ -4,10 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from sparql_abduct.diagnosis.trace_matching import PartMatcher
-from sparql_abduct.logic.atoms import components, constants_of, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    components,
+    constants_of,
+    is_binary,
+    is_unary,
+    last_argument_of,
+    parts_of,
+    predicate_of,
+    subject_of,
+    variables_of,
+)
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import TYPE, Argument, Atom, Term, can_be_named
-from sparql_abduct.results.model import Step
+from sparql_abduct.results.model import TraceStep
 from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.syntax import Node, Query, TriplePattern
@@ -40,7 +51,7 @@ class Break(NamedTuple):
 
 
 class Tracer:
-    """Finds the trace of one query and tuple."""
+    """The search for the trace of one query and tuple."""
 
     def __init__(self, query: Query, answer: Mapping[str, Term], prefixes: Mapping[str, str], matcher: PartMatcher):
         self._query = query
@@ -57,11 +68,11 @@ class Tracer:
         parts = list(self._parts_in(group))
         self.parts = [part for part in parts if self._can_matter(part, parts)]
 
-    def step(self, part: Part, *, matches: bool) -> Step:
+    def step(self, part: Part, *, matches: bool) -> TraceStep:
         element = part.element
         if isinstance(element, TriplePattern):
-            return Step(" ".join(map(self._written, syntax.children(element))), matches, span=tuple(element.span))  # type: ignore[arg-type]
-        return Step(" ".join(self._query.source(element.span).split()), matches, span=tuple(element.span))  # type: ignore[arg-type]
+            return TraceStep(" ".join(map(self._written, syntax.children(element))), matches, span=tuple(element.span))  # type: ignore[arg-type]
+        return TraceStep(" ".join(self._query.source(element.span).split()), matches, span=tuple(element.span))  # type: ignore[arg-type]
 
     def split(self) -> tuple[list[Part], list[Part]]:
         """For a query that does not match: the parts that do, from the tuple outward, and the rest."""
@@ -77,10 +88,12 @@ class Tracer:
         """None for a clause, a path, or a pattern that the match does not reach."""
         if not (atom := self._atom(part)):
             return None
-        name, *ends = atom
+        name, subject, value = predicate_of(atom), subject_of(atom), last_argument_of(atom)
         known = [each for other in matched if (each := self._atom(other))]
         reached = [each for some in components(known) if constants_of(some) for each in some]
-        places = [(TYPE, ends[0], None)] if len(ends) == 1 else [(name, *ends), (inverse(name), *ends[::-1])]
+        places: list[tuple[Role, Argument, Argument | None]] = (
+            [(TYPE, subject, None)] if is_unary(atom) else [(name, subject, value), (inverse(name), value, subject)]
+        )
         # The tuple's own individuals come first, and then those that the match has reached.
         places.sort(key=lambda place: (place[1] not in self._answer.values(), isinstance(place[1], str)))
         for role, near, far in places:
@@ -90,17 +103,19 @@ class Tracer:
             if individuals := list(filter(can_be_named, found))[:_MOST_ENDS]:
                 if role == TYPE:
                     return Break(individuals, role, name)
-                classes = (each[0] for other in self.parts if (each := self._atom(other)) and each[1:] == (far,))
+                atoms = filter(None, map(self._atom, self.parts))
+                classes = (predicate_of(each) for each in atoms if arguments_of(each) == (far,))
                 return Break(individuals, role, next(classes, None), far if isinstance(far, str) else None)
         return None
 
     def link_to(self, part: Part, matched: Sequence[Part]) -> tuple[Term, Role] | None:
         """For a class pattern on a variable: the given individual, and its role, by which the match got there."""
-        member = (self._atom(part) or ("", ""))[1]
-        for name, *ends in filter(None, map(self._atom, matched)):
-            for role, pair in (name, ends), (inverse(name), ends[::-1]):
-                if isinstance(member, int) and pair[1:] == [member] and isinstance(pair[0], str):
-                    return (pair[0], role) if can_be_named(pair[0]) else None
+        if not (atom := self._atom(part)) or not isinstance(member := subject_of(atom), int):
+            return None
+        for name, subject, value in map(parts_of, filter(is_binary, filter(None, map(self._atom, matched)))):
+            for role, near, far in (name, subject, value), (inverse(name), value, subject):
+                if far == member and isinstance(near, str):
+                    return (near, role) if can_be_named(near) else None
         return None
 
     def _grown(self, without: Part | None) -> list[Part]:
@@ -180,5 +195,5 @@ class Tracer:
             return self._answer.get(term[1:], names.index(term[1:])) if term[0] == "?" else term
 
         subject, predicate, value = map(argument, (triple.subject, triple.predicate, triple.object))
-        atom = (value, subject) if predicate == TYPE else (predicate, subject, value)
-        return atom if isinstance(atom[0], str) and can_be_named(atom[0]) else None
+        name, ends = (value, [subject]) if predicate == TYPE else (predicate, [subject, value])
+        return (name, *ends) if isinstance(name, str) and can_be_named(name) else None

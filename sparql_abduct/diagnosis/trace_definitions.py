@@ -14,7 +14,7 @@ from sparql_abduct.logic.terms import THING, Argument, Atom, Term, can_be_named,
 from sparql_abduct.ontology.axioms import Axiom, Expression, is_data_range
 from sparql_abduct.ontology.data_ranges import membership_test
 from sparql_abduct.results.english import condition_in_english
-from sparql_abduct.results.model import Step
+from sparql_abduct.results.model import TraceStep
 
 _DEEPEST = 3
 _MOST_CONDITIONS = 8
@@ -25,7 +25,7 @@ _DEFINITIONS: WeakKeyDictionary[CompiledTBox, dict[Term, list[Expression]]] = We
 
 
 class _Untestable(Exception):
-    """The condition needs `only`, `not`, `or` or a number of values, which no conjunction of atoms says."""
+    """The signal of a condition with `only`, `not`, `or` or a number of values, which no conjunction of atoms says."""
 
 
 def definitions_in(tbox: CompiledTBox) -> dict[Term, list[Expression]]:
@@ -42,7 +42,10 @@ def definitions_in(tbox: CompiledTBox) -> dict[Term, list[Expression]]:
 
 
 class Definitions:
-    """Checks the conditions of definitions. The patterns of its steps are in words, with their terms in full."""
+    """The checker of the conditions of definitions.
+
+    The patterns of its steps are in words, with their terms in full.
+    """
 
     def __init__(self, tbox: CompiledTBox, matcher: PartMatcher) -> None:
         self._definitions = definitions_in(tbox)
@@ -50,7 +53,7 @@ class Definitions:
         # Each link that a condition asks for and the individual lacks.
         self.missing: list[Break] = []
 
-    def opened(self, name: Term, individual: Term, depth: int = 1) -> tuple[Step, ...]:
+    def opened(self, name: Term, individual: Term, depth: int = 1) -> tuple[TraceStep, ...]:
         """The conditions of the definition that the individual comes nearest to. Empty if the class has none."""
         if depth > _DEEPEST:
             return ()
@@ -60,20 +63,20 @@ class Definitions:
         )
         return min(each, key=lambda steps: (not steps, sum(not step.matches for step in steps)), default=())
 
-    def _step(self, condition: str, individual: Term, depth: int) -> Iterator[Step]:
+    def _step(self, condition: str, individual: Term, depth: int) -> Iterator[TraceStep]:
         """Nothing for a condition that cannot be checked."""
         words = f"{individual} {condition_in_english(condition, str)}"
         try:
             if self._holds(condition, individual):
-                yield Step(words, True)
+                yield TraceStep(words, True)
                 return
         except _Untestable:
             return
         if not isinstance(condition, Expression):
-            yield Step(words, False, definition=self.opened(condition, individual, depth + 1))
+            yield TraceStep(words, False, definition=self.opened(condition, individual, depth + 1))
             return
         if condition.kind not in ("some", "value"):
-            yield Step(words, False)
+            yield TraceStep(words, False)
             return
         role, filler = condition.operands
         is_class = condition.kind == "some" and not isinstance(filler, Expression) and filler != THING
@@ -84,7 +87,7 @@ class Definitions:
         is_sole = is_class and len(values) == 1 and can_be_named(values[0])
         links = (as_triple(edge(role, individual, each)) for each in values)
         instead = tuple(filter(self._matcher.is_stored, links))[:_VALUES_SHOWN]
-        yield Step(words, False, instead, definition=self.opened(filler, values[0], depth + 1) if is_sole else ())
+        yield TraceStep(words, False, instead, definition=self.opened(filler, values[0], depth + 1) if is_sole else ())
 
     def _holds(self, condition: str, individual: Term) -> bool:
         if isinstance(condition, Expression) and condition.kind == "one of":

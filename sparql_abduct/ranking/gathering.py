@@ -42,7 +42,7 @@ _FEW_VALUES = 3
 
 
 class Gatherer:
-    """Fills `evidence` round by round, so that what came before a failure or a timeout is kept."""
+    """The collector of `evidence`. It works round by round, so that what came before a failure or a timeout is kept."""
 
     def __init__(
         self,

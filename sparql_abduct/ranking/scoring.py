@@ -55,7 +55,7 @@ class Weight(NamedTuple):
 
 
 class Scorer:
-    """Weighs facts by one question's evidence."""
+    """The weigher of facts by one question's evidence."""
 
     def __init__(self, evidence: Evidence, hierarchy: NameHierarchy) -> None:
         self._evidence = evidence

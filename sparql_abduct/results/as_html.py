@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from sparql_abduct.results.layout import layout_of
-from sparql_abduct.results.model import Explanation, Finding, Report, Step
+from sparql_abduct.results.model import Explanation, Finding, Report, TraceStep
 from sparql_abduct.results.names import PlainNames
 from sparql_abduct.results.prose import counted
 from sparql_abduct.results.sentences import Sentences, sentences_of
@@ -37,8 +37,8 @@ def write(report: Report) -> str:
     return f"<div>{''.join(parts)}</div>"
 
 
-def _trace(steps: Sequence[Step], sentences: Sentences) -> str:
-    def item(step: Step) -> str:
+def _trace(steps: Sequence[TraceStep], sentences: Sentences) -> str:
+    def item(step: TraceStep) -> str:
         pattern = f"<code>{escape(step.pattern)}</code>" if step.span else escape(step.pattern)
         stored = "".join(f"<br><small>stored: {escape(sentences.fact(fact))}</small>" for fact in step.instead)
         return f"<li>{_MARKS[step.matches]} {pattern}{stored}{_trace(step.definition, sentences)}</li>"

@@ -16,7 +16,7 @@ from sparql_abduct.results.model import (
     Incompleteness,
     Proof,
     Report,
-    Step,
+    TraceStep,
     Weighing,
 )
 
@@ -81,7 +81,7 @@ def _write_explanation(explanation: Explanation) -> dict[str, Any]:
     )
 
 
-def _write_step(step: Step) -> dict[str, Any]:
+def _write_step(step: TraceStep) -> dict[str, Any]:
     return {"pattern": step.pattern, "matches": step.matches} | _filled(
         instead=_lists(step.instead),
         span=step.span and list(step.span),
@@ -161,10 +161,10 @@ def _read_explanation(entry: Json) -> Explanation:
     )
 
 
-def _read_step(entry: Json) -> Step:
+def _read_step(entry: Json) -> TraceStep:
     span = (entry["span"][0], entry["span"][1]) if "span" in entry else None
     definition = tuple(map(_read_step, entry.get("definition", ())))
-    return Step(entry["pattern"], entry["matches"], _triples(entry.get("instead", ())), span, definition)
+    return TraceStep(entry["pattern"], entry["matches"], _triples(entry.get("instead", ())), span, definition)
 
 
 def _read_proof(entry: Json | None) -> Proof | None:

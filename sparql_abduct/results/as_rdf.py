@@ -12,7 +12,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import ABD, RDF, TYPE, XSD, Term, Triple, is_blank
 from sparql_abduct.option_tables import one_of
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.model import Explanation, Finding, Proof, Report, Step
+from sparql_abduct.results.model import Explanation, Finding, Proof, Report, TraceStep
 from sparql_abduct.results.names import usable_prefixes
 
 SYNTAXES = {
@@ -168,7 +168,7 @@ class _Description:
             self._link(_scoped(placeholder, scope), "example", value)
         self._proof(node, explanation.proof, scope)
 
-    def _steps(self, owner: Term, name: str, steps: Sequence[Step]) -> None:
+    def _steps(self, owner: Term, name: str, steps: Sequence[TraceStep]) -> None:
         for rank, step in enumerate(steps, 1):
             node = self._part(owner, name, "step")
             self._values(node, rank=rank, pattern=step.pattern, matches=step.matches)

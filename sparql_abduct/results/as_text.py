@@ -8,7 +8,7 @@ from typing import Any
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.layout import Layout, layout_of
-from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report, Step
+from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report, TraceStep
 from sparql_abduct.results.names import PlainNames
 from sparql_abduct.results.prose import counted, indented, listed, printable
 from sparql_abduct.results.sentences import Sentences, sentences_of
@@ -61,7 +61,7 @@ class _Text:
     def _sentences(self, suggested: Sequence[Triple] = ()) -> Sentences:
         return Sentences(self._names, self._report.blank_nodes, suggested)
 
-    def _trace(self, steps: Sequence[Step]) -> Iterator[str]:
+    def _trace(self, steps: Sequence[TraceStep]) -> Iterator[str]:
         for step in steps:
             yield f"{'yes' if step.matches else 'NO '}  {step.pattern}"
             if not step.definition or step.span is None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sparql_abduct.results.model import Explanation, Finding, Incompleteness, Report, Step
+from sparql_abduct.results.model import Explanation, Finding, Incompleteness, Report, TraceStep
 from sparql_abduct.results.prose import counted
 
 MORE_ENTRIES = "There are more than"
@@ -25,7 +25,7 @@ class Layout(NamedTuple):
     """The parts, from top to bottom."""
 
     headline: str
-    trace: Sequence[Step]
+    trace: Sequence[TraceStep]
     findings: Sequence[Finding]
     lead: str
     explanations: Sequence[Explanation]

@@ -85,7 +85,7 @@ class Cause:
 
 
 @dataclass(frozen=True)
-class Step:
+class TraceStep:
     """One line of a trace: a pattern of the query, and whether it matches together with those before it."""
 
     pattern: str
@@ -95,7 +95,7 @@ class Step:
     # Where the pattern stands in the query's text, as offsets in characters.
     span: tuple[int, int] | None = None
     # For a defined class, the conditions of its definition. Their patterns are in words.
-    definition: tuple["Step", ...] = ()
+    definition: tuple["TraceStep", ...] = ()
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ class Report:
     # For each blank node of the data that the result names, the stored triples that identify it.
     blank_nodes: Mapping[Term, tuple[Triple, ...]] = field(default_factory=dict)
     cause: Cause | None = None
-    trace: tuple[Step, ...] = ()
+    trace: tuple[TraceStep, ...] = ()
     # The English for the axioms that proofs and findings cite, where there is one.
     axioms_in_words: Mapping[str, str] = field(default_factory=dict)
     # Set in order of likelihood.

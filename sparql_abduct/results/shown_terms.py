@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.results.model import Report, Step
+from sparql_abduct.results.model import Report, TraceStep
 from sparql_abduct.results.names import terms_in
 
 
@@ -24,7 +24,7 @@ def terms_shown(report: Report) -> dict[Term, None]:
     return dict.fromkeys(chain.from_iterable(groups))
 
 
-def _in_steps(steps: Iterable[Step]) -> Iterator[Iterable[Term]]:
+def _in_steps(steps: Iterable[TraceStep]) -> Iterator[Iterable[Term]]:
     for step in steps:
         yield from step.instead
         yield from (terms_in(each.pattern) for each in step.definition)

@@ -17,7 +17,7 @@ class CutReply(Exception):
 
 
 class CutAtTimeLimit(CutReply):
-    """The store sent what it had found when its own time limit came."""
+    """The error of a store that sent what it had found when its own time limit came."""
 
 
 class StoreUnavailableError(StoreError):

@@ -354,7 +354,7 @@ class RemoteStore:
 
 
 class _Declined(StoreError):
-    """The store cannot read or compile the query."""
+    """The error of a store that cannot read or compile a query."""
 
     def __init__(self, message: str, status: int) -> None:
         super().__init__(message)

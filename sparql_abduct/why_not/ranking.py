@@ -135,8 +135,8 @@ def _split(inquiry: Inquiry) -> tuple[list[Batch], list[Batch]]:
 
 
 def _is_like(one: Family, other: Family) -> bool:
-    slots = zip(one.predicate_choices, other.predicate_choices, strict=False)
-    return (one.ends, one.conditions) == (other.ends, other.conditions) and all(set(a) & set(b) for a, b in slots)
+    choices = zip(one.predicate_choices, other.predicate_choices, strict=False)
+    return (one.ends, one.conditions) == (other.ends, other.conditions) and all(set(a) & set(b) for a, b in choices)
 
 
 def _joined(tier: Sequence[_Found], probed: Family) -> list[_Found]:

@@ -11,11 +11,12 @@ from sparql_abduct.diagnosis.trace import MOST_PARTS, Break, Tracer
 from sparql_abduct.diagnosis.trace_definitions import Definitions
 from sparql_abduct.diagnosis.trace_matching import PartMatcher
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.logic.atoms import arguments_of, is_unary, predicate_of, subject_of
 from sparql_abduct.logic.rules import inverse, property_of
-from sparql_abduct.logic.terms import TYPE, Term, Triple, can_be_named, is_blank, is_literal
+from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, can_be_named, is_blank, is_literal
 from sparql_abduct.ranking.evidence import End
 from sparql_abduct.ranking.hierarchy import hierarchy_of
-from sparql_abduct.results.model import Report, Step
+from sparql_abduct.results.model import Report, TraceStep
 from sparql_abduct.results.names import local_name
 from sparql_abduct.retrieval import surveys
 from sparql_abduct.retrieval.surveys import Survey
@@ -79,7 +80,7 @@ def _survey_at(place: Break) -> Survey:
     return surveys.triples(surveys.these(place.individuals), outward=place.role[0] != "^")
 
 
-def _with_instead(step: Step, place: Break, rows: surveys.Rows, inquiry: Inquiry) -> Step:
+def _with_instead(step: TraceStep, place: Break, rows: surveys.Rows, inquiry: Inquiry) -> TraceStep:
     """The triples with the pattern's own property if there are any, and else a few other links."""
     is_outward = place.role[0] != "^"
     found: list[Triple] = [
@@ -132,11 +133,16 @@ def _strangers(inquiry: Inquiry) -> dict[Term, Sequence[Term]]:
     surveyor.send(map(surveys.mention, doubtful))
     strangers = [term for term in doubtful if not surveyor.rows(surveys.mention(term))]
     # The individuals that the query asks about are searched besides the store's first ones.
-    atoms = [atom for branch in inquiry.observation.branches[:1] for atom in branch.atoms if can_be_named(atom[0])]
+    atoms = [
+        atom for branch in inquiry.observation.branches[:1] for atom in branch.atoms if can_be_named(predicate_of(atom))
+    ]
     searches = {
         term: [
             surveys.classes(surveys.named_like(group, _fragments(term), 4 * _NEAR_NAMES))
-            for group in (*(_group(atom, term) for atom in atoms if term in atom[1:]), _group((TYPE, term, 0), term))
+            for group in (
+                *(_group(atom, term) for atom in atoms if term in arguments_of(atom)),
+                _group((TYPE, term, 0), term),
+            )
         ]
         for term in strangers
         if _fragments(term)
@@ -146,11 +152,11 @@ def _strangers(inquiry: Inquiry) -> dict[Term, Sequence[Term]]:
     return {term: _nearest(term, found.get(term, set())) for term in strangers}
 
 
-def _group(atom: tuple[object, ...], term: Term) -> surveys.Group:
-    name = str(atom[0])
-    if not atom[2:]:
+def _group(atom: Atom, term: Term) -> surveys.Group:
+    name = predicate_of(atom)
+    if is_unary(atom):
         return surveys.members(name, surveys.MOST_SEARCHED)
-    return surveys.having([name if atom[1] == term else inverse(name)], surveys.MOST_SEARCHED)
+    return surveys.having([name if subject_of(atom) == term else inverse(name)], surveys.MOST_SEARCHED)
 
 
 def _fragments(term: Term) -> list[str]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.ontology.axioms import Axiom
 from sparql_abduct.results.english import axiom_in_english
-from sparql_abduct.results.model import Explanation, Step
+from sparql_abduct.results.model import Explanation, TraceStep
 from sparql_abduct.results.names import PlainNames, labels_in
 from sparql_abduct.results.result import Result
 from sparql_abduct.results.shown_terms import terms_shown
@@ -31,7 +31,7 @@ def in_words(result: Result, inquiry: Inquiry) -> Result:
     )
 
 
-def _step_in_words(step: Step, names: PlainNames) -> Step:
+def _step_in_words(step: TraceStep, names: PlainNames) -> TraceStep:
     inner = (replace(each, pattern=names.sentence(each.pattern)) for each in step.definition)
     return replace(step, definition=tuple(_step_in_words(each, names) for each in inner))
 

@@ -14,7 +14,7 @@ from sparql_abduct.results.model import (
     Finding,
     Incompleteness,
     Proof,
-    Step,
+    TraceStep,
     Weighing,
 )
 from sparql_abduct.results.result import Result
@@ -62,7 +62,7 @@ def generate(seed):
         return Explanation(facts, **parts)
 
     def step(span=(3, 9)):
-        return Step(text(), chance.random() < 0.5, some(fact), span, some(lambda: step(None)) if span else ())
+        return TraceStep(text(), chance.random() < 0.5, some(fact), span, some(lambda: step(None)) if span else ())
 
     return Result(
         status=chance.choice(["answer", "explained", "unexplained"]),
