@@ -7,7 +7,18 @@ from sparql_abduct.answering.conjunctive_queries import ConjunctiveQuery
 from sparql_abduct.answering.patterns import BasicGraphPattern, distinct
 from sparql_abduct.answering.prepared import PreparedQuery
 from sparql_abduct.datalog.program import Program
-from sparql_abduct.logic.atoms import constants_of, is_check, substitute, variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    constants_of,
+    is_binary,
+    is_check,
+    is_unary,
+    predicate_of,
+    subject_of,
+    substitute_among,
+    variables_among,
+    variables_of,
+)
 from sparql_abduct.logic.rules import Concept
 from sparql_abduct.logic.terms import Argument, Atom, Variable
 from sparql_abduct.rewriting.formulas import ALWAYS, NEVER, AllOf, ClassFormula, HasType, OneOf, all_of, any_of
@@ -79,7 +90,7 @@ class _BranchWriter:
         self._unfolder = unfolder
         self._writer = writer
         self._atoms = branch.atoms
-        head = substitute(cq.head, dict(zip(cq.named, branch.head, strict=True)))
+        head = substitute_among(cq.head, dict(zip(cq.named, branch.head, strict=True)))
         self._columns: dict[str, Argument] = dict(zip(pattern.columns, head, strict=True))
         self._names: dict[Variable, str] = {}
         for column, value in self._columns.items():
@@ -90,18 +101,18 @@ class _BranchWriter:
                 # An unfolded clause may reuse the number of a variable that was merged away.
                 own = cq.names.get(variable)
                 self._names[variable] = own if own and own not in self._columns else prepared.printer.variable()
-        self.has_bind = len({*variables_of([head])}) < sum(isinstance(value, int) for value in head)
+        self.has_bind = len({*variables_among(head)}) < sum(isinstance(value, int) for value in head)
 
     def lines(self, program: Program) -> list[str] | None:
         """None where the branch cannot match."""
-        edges = _anchored_first([atom for atom in self._atoms if len(atom) == 3])
+        edges = _anchored_first([atom for atom in self._atoms if is_binary(atom)])
         known: dict[Argument, frozenset[Concept]] = defaultdict(frozenset)
         for name, *ends in edges:
             for end, implied in zip(ends, program.implied_classes(name, 2), strict=True):
                 known[end] = program.close(known[end], implied)
         concepts: dict[Argument, list[Concept]] = defaultdict(list)
-        for concept, member in (atom for atom in self._atoms if len(atom) == 2):
-            concepts[member].append(concept)
+        for atom in filter(is_unary, self._atoms):
+            concepts[subject_of(atom)].append(predicate_of(atom))
 
         conditions: dict[Argument, ClassFormula] = {}
         for member, own in concepts.items():
@@ -130,7 +141,7 @@ class _BranchWriter:
 
         A store reorders plain triples, but may follow a path as it is written, from every node that it has.
         """
-        steps = [step for atom in edges for step in self._unfolder.relation(atom[0]).steps]
+        steps = [step for atom in edges for step in self._unfolder.relation(predicate_of(atom)).steps]
         if constants_of(edges) or not any(isinstance(step, CompoundPath) for step in steps):
             return None
         sizes = {
@@ -141,8 +152,8 @@ class _BranchWriter:
         return min(sizes, key=sizes.__getitem__, default=None)
 
     def _edge(self, atom: Atom) -> Iterator[list[str]]:
-        writer, relation = self._writer, self._unfolder.relation(atom[0])
-        source, target = map(self._name, atom[1:])
+        writer, relation = self._writer, self._unfolder.relation(predicate_of(atom))
+        source, target = map(self._name, arguments_of(atom))
         yield from (writer.link(source, step, target) for step in relation.steps)
         owners: dict[tuple[str, str, str], list[Concept]] = defaultdict(list)
         for link, is_forward in relation.values:
@@ -173,7 +184,7 @@ def _anchored_first(edges: Sequence[Atom], found: Sequence[Argument] = ()) -> li
     pending = list(edges)
     while pending:
         bound = {*found, *variables_of(ordered)}
-        best = max(pending, key=lambda atom: sum(isinstance(end, str) or end in bound for end in atom[1:]))
+        best = max(pending, key=lambda atom: sum(isinstance(end, str) or end in bound for end in arguments_of(atom)))
         pending.remove(best)
         ordered.append(best)
     return ordered

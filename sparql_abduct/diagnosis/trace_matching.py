@@ -8,7 +8,8 @@ from sparql_abduct.query.conjunctive import Conjunction, Observation
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.branch_rows import branch_rows
 from sparql_abduct.reasoning.entailment import entails
-from sparql_abduct.reasoning.evaluator import FIRST_WINDOW, TabledEvaluator
+from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.reasoning.windows import FIRST_WINDOW
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.sparql.syntax import Query

@@ -14,8 +14,9 @@ from sparql_abduct.retrieval.reader import Reader
 
 
 class MergedModule(Module):
-    """Any name of an individual has the facts of all its names, and replies use one of them: its representative.
+    """A module under owl:sameAs.
 
+    Any name of an individual has the facts of all its names, and replies use one of them: its representative.
     The first request also asks whether the data has owl:sameAs at all. If not, this is a plain module.
     """
 

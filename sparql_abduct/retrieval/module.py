@@ -22,6 +22,8 @@ _MOST_DESCRIBED_TRIPLES = 2_000
 
 @dataclass
 class _Wants:
+    """What the next round is to fetch."""
+
     individuals: dict[Term, None] = field(default_factory=dict)
     presence: dict[tuple[Role, Term], None] = field(default_factory=dict)
     links: dict[tuple[Role, Term], float] = field(default_factory=dict)
@@ -33,7 +35,10 @@ class _Wants:
 
 
 class Module:
-    """Implements `Facts`. Everything is read live: nothing outlasts the question."""
+    """The `Facts` of one question, fetched from the store as they are asked for.
+
+    Everything is read live: nothing outlasts the question.
+    """
 
     def __init__(self, reader: Reader, ontology_facts: FactSet) -> None:
         self.reader = reader

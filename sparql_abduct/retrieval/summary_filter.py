@@ -17,7 +17,7 @@ from sparql_abduct.store.summary import Summary
 
 
 class StoreSummaryFilter:
-    """Implements `SummaryFilter`, by running one question's program on the summary."""
+    """The `SummaryFilter` of a store, which runs one question's program on the summary."""
 
     def __init__(
         self, summary: Summary, program: Program, ontology_facts: FactSet, deadline: Deadline, *, is_current: bool
@@ -39,14 +39,14 @@ class StoreSummaryFilter:
         stored = tuple(atom for atom in atoms if not is_check(atom))
         is_open = any(not constants_of(part) for part in components(stored))
         open_atoms = tuple(atom for atom in stored if not constants_of([atom]))
-        return not is_open or self._model is None or self._matches(open_atoms)
+        return not is_open or self._evaluator is None or self._matches(open_atoms)
 
     def _has_match(self, atoms: tuple[Atom, ...]) -> bool:
-        assert self._model is not None
-        return bool(select(self._model, [Selection(atoms, ())], math.inf)[0].rows)
+        assert self._evaluator is not None
+        return bool(select(self._evaluator, [Selection(atoms, ())], math.inf)[0].rows)
 
     @cached_property
-    def _model(self) -> TabledEvaluator | None:
+    def _evaluator(self) -> TabledEvaluator | None:
         """None where the program reads what a summary does not keep: who is who, values, or the ontology's facts."""
         program, facts = self._program, self._ontology_facts
         if program.tests or any(map(is_nominal, program.concluding)) or any(map(program.links, program.properties)):

@@ -7,7 +7,7 @@ from sparql_abduct.store.protocol import ProtocolStore
 
 
 class ChangeListener(Protocol):
-    """Keeps something that was worked out from a store's data."""
+    """The keeper of something that was worked out from a store's data."""
 
     def data_changed(self) -> None: ...
 

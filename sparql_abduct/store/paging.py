@@ -12,7 +12,7 @@ MOST_ROWS = 250_000
 
 
 class CannotPage(Exception):
-    """Pages would not add up to the whole reply."""
+    """The error that pages would not add up to the whole reply."""
 
 
 def limit_of(query: str) -> int | None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
+from sparql_abduct.logic.atoms import arguments_of
 from sparql_abduct.logic.terms import Atom, Term, is_blank
 from sparql_abduct.values.candidates import ValueCandidates
 from sparql_abduct.values.clauses import ValueClause, clauses_of, linked
@@ -18,7 +19,7 @@ def witnesses(tests: Sequence[Atom]) -> Iterator[dict[Term, Term]]:
     if None in first:
         return
     # An unknown that no clause reads after all may have any value.
-    blanks = (term for test in tests for term in test[1:] if isinstance(term, str) and is_blank(term))
+    blanks = (term for test in tests for term in arguments_of(test) if isinstance(term, str) and is_blank(term))
     free = dict.fromkeys(blanks, '"a"')
     yield free | {unknown: value for solution in first for unknown, value in solution or ()}
     combinations = _combinations(sets)

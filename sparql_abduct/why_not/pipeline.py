@@ -45,7 +45,10 @@ _FOR_TRACE = 0.1
 
 
 class _Clock:
-    """Gives each stage its part of the timeout, and remembers why the first one was stopped."""
+    """The owner of a question's deadline.
+
+    It gives each stage its part of the timeout, and remembers why the first one was stopped.
+    """
 
     def __init__(self, timeout: float) -> None:
         self.deadline = Deadline(timeout)
