@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import clingo
 
 from benchmarks.baselines.problem import Numbering, Outcome, Problem, datalog
-from sparql_abduct.logic.atoms import variables_of
+from sparql_abduct.logic.atoms import arguments_of, predicate_of, variables_of
 from sparql_abduct.logic.rules import Existential, Rule, edge
 from sparql_abduct.logic.terms import Atom
 
@@ -56,15 +56,15 @@ class Clingo:
         abducibles: list[Atom] = [(name, 0) for name in problem.classes]
         abducibles += [(name, 0, 1) for name in problem.properties]
         for atom in abducibles:
-            variables = list(map(self._number.argument, atom[1:]))
-            assumed = f"assumed({self._number(atom[0])},{','.join(variables)})"
+            variables = list(map(self._number.argument, arguments_of(atom)))
+            assumed = f"assumed({self._number(predicate_of(atom))},{','.join(variables)})"
             yield f"{{ {assumed} }} :- {', '.join(f'domain({variable})' for variable in variables)}."
             yield f"{self._atom(atom)} :- {assumed}."
         yield f"observed :- {', '.join(map(self._atom, problem.goal))}."
         yield ":- not observed. #show assumed/2. #show assumed/3."
 
     def _atom(self, atom: Atom) -> str:
-        return f"p{self._number(atom[0])}({','.join(map(self._number.argument, atom[1:]))})"
+        return f"p{self._number(predicate_of(atom))}({','.join(map(self._number.argument, arguments_of(atom)))})"
 
     def _fact(self, symbol: clingo.Symbol) -> Atom:
         return self._number.atom(argument.number for argument in symbol.arguments)

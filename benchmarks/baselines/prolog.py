@@ -15,7 +15,15 @@ from pathlib import Path
 
 from benchmarks.baselines.problem import Numbering, Outcome, Problem, datalog
 from benchmarks.inputs import Unavailable, program
-from sparql_abduct.logic.atoms import variables_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    arity_of,
+    is_binary,
+    object_of,
+    predicate_of,
+    subject_of,
+    variables_of,
+)
 from sparql_abduct.logic.rules import Existential, edge
 from sparql_abduct.logic.terms import Argument, Atom
 from sparql_abduct.ontology.ontology import Ontology
@@ -66,7 +74,7 @@ class Prolog:
         atoms += [*facts, *(atom for head, body in clauses for atom in (head, *body))]
         yield ":- style_check(-singleton), style_check(-discontiguous).\n:- dynamic aux/1."
         yield from (f"aux({self._number(constant)})." for constant in auxiliaries)
-        for name, arity in sorted({(atom[0], len(atom) - 1) for atom in atoms}):
+        for name, arity in sorted({(predicate_of(atom), arity_of(atom)) for atom in atoms}):
             yield from self._predicate((name, *range(arity)))
         for head, body in clauses:
             yield f"{self._call(head, 'L')} :- {self._body(body)}, undominated({self._listed(head)}, L)."
@@ -74,9 +82,9 @@ class Prolog:
 
     def _predicate(self, atom: Atom) -> Iterator[str]:
         """The atom holds in the data, or is assumed of individuals of the domain."""
-        number, listed = self._number(atom[0]), self._listed(atom)
-        individuals = ", ".join(f"ind(V{variable})" for variable in atom[1:])
-        yield f":- table p{number}/{len(atom)}.\n:- dynamic d{number}/{len(atom) - 1}."
+        number, listed = self._number(predicate_of(atom)), self._listed(atom)
+        individuals = ", ".join(f"ind(V{variable})" for variable in arguments_of(atom))
+        yield f":- table p{number}/{arity_of(atom) + 1}.\n:- dynamic d{number}/{arity_of(atom)}."
         yield f"{self._call(atom, '[]')} :- {self._stored(atom)}, undominated({listed}, [])."
         yield (
             f"{self._call(atom, 'L')} :- abducible({number}), {individuals}, L = [{listed}], undominated({listed}, L)."
@@ -90,7 +98,7 @@ class Prolog:
     def _filters(self, goal: Sequence[Atom]) -> Iterator[str]:
         """An auxiliary constant stands for one child of each parent, so it may close no fork and no cycle."""
         name = self._number.argument
-        links = [(atom[1], atom[2]) for atom in goal if len(atom) == 3]
+        links = [(subject_of(atom), object_of(atom)) for atom in goal if is_binary(atom)]
         group = _fork_groups(links)
         for end in dict.fromkeys(group[target] for _, target in links):
             parents = dict.fromkeys(source for source, target in links if group[target] == end)
@@ -104,16 +112,16 @@ class Prolog:
         yield from (f"\\+ aux({name(variable)})" for variable in variables_of(goal) if group.get(variable) in cyclic)
 
     def _call(self, atom: Atom, assumed: str) -> str:
-        return f"p{self._number(atom[0])}({self._arguments(atom)},{assumed})"
+        return f"p{self._number(predicate_of(atom))}({self._arguments(atom)},{assumed})"
 
     def _stored(self, atom: Atom) -> str:
-        return f"d{self._number(atom[0])}({self._arguments(atom)})"
+        return f"d{self._number(predicate_of(atom))}({self._arguments(atom)})"
 
     def _listed(self, atom: Atom) -> str:
-        return f"[{self._number(atom[0])},{self._arguments(atom)}]"
+        return f"[{self._number(predicate_of(atom))},{self._arguments(atom)}]"
 
     def _arguments(self, atom: Atom) -> str:
-        return ",".join(map(self._number.argument, atom[1:]))
+        return ",".join(map(self._number.argument, arguments_of(atom)))
 
 
 def _fork_groups(links: list[tuple[Argument, Argument]]) -> dict[Argument, Argument]:
@@ -134,4 +142,4 @@ def _bound_first(atoms: Sequence[Atom]) -> list[Atom]:
 
 
 def _openness(atom: Atom, earlier: Sequence[Atom]) -> float:
-    return len(variables_of([atom]).keys() - variables_of(earlier).keys()) / (len(atom) - 1)
+    return len(variables_of([atom]).keys() - variables_of(earlier).keys()) / (arity_of(atom))
