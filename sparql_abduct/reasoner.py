@@ -33,7 +33,10 @@ _PATIENCE_SECONDS = 0.5
 
 
 class Reasoner:
-    """One ontology in front of one store. Threads share it. It keeps rewritings, and none of the data."""
+    """An ontology joined to a store. It supplies rewritings, modules and the summary, and evaluates nothing itself.
+
+    Threads share it. It keeps rewritings, and none of the data.
+    """
 
     def __init__(
         self, ontology: Ontology, store: ProtocolStore, graphs: Sequence[str], summaries: Summaries | None

@@ -16,7 +16,7 @@ from sparql_abduct.abduction.members import Members, as_member, families_of
 from sparql_abduct.abduction.minimality import Candidate, MinimalityChecker
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
-from sparql_abduct.abduction.tracing import Partitioner, Recorder, VerdictTrace
+from sparql_abduct.abduction.verdict_logs import Partitioner, Recorder, VerdictLog
 from sparql_abduct.logic.atoms import (
     arguments_of,
     constants_of,
@@ -43,7 +43,7 @@ _CONFLICTS_KEPT = 20
 
 # A candidate with more choices of names gives way to the others after so many, and later after four times as many.
 FIRST_CHOICES = 32
-_TRACE_OF_A_PLAIN_VERDICT = 24
+_LOG_OF_A_PLAIN_VERDICT = 24
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Requirements:
 
 
 class CheckOutcome(NamedTuple):
-    """The explanations that one check found, and how many plain verdicts its work was worth."""
+    """The families that one check accepted, and its cost counted in verdicts."""
 
     families: list[Family]
     effort: int
@@ -74,7 +74,7 @@ class _Work(NamedTuple):
 
 
 @dataclass
-class _Outcome:
+class _Verdict:
     """What the check of one candidate gave."""
 
     accepted: list[tuple[PredicateChoices, tuple[Atom, ...]]] = field(default_factory=list)
@@ -111,16 +111,16 @@ class CandidateChecker:
             while queue:
                 evaluator.deadline.check()
                 form, rows, choices = queue.popleft()
-                trace = VerdictTrace(self._search.constants)
-                outcome = self._check(form, rows[0], choices, *constraints, trace)
-                alike, unlike = self._partitioner.split(rows, trace)
+                log = VerdictLog(self._search.constants)
+                outcome = self._check(form, rows[0], choices, *constraints, log)
+                alike, unlike = self._partitioner.split(rows, log)
                 queue += (_Work(form, others, choices) for others in unlike)
                 if outcome.choices_tried == len(choices):
                     queue.append(_Work(form, alike, range(choices.stop, 4 * choices.stop)))
                 for merge in outcome.merges:
                     _add_merged(candidates, form, merge, alike)
                 found = (families_of(form, *entry, alike, evaluator.deadline) for entry in outcome.accepted)
-                effort = max(outcome.choices_tried, 1) + trace.length() // _TRACE_OF_A_PLAIN_VERDICT
+                effort = max(outcome.choices_tried, 1) + log.length() // _LOG_OF_A_PLAIN_VERDICT
                 yield CheckOutcome(list(chain.from_iterable(found)), effort)
 
     def is_observation_contradictory(self) -> bool:
@@ -145,19 +145,19 @@ class CandidateChecker:
         choices: range,
         constraints: Constraints,
         data: TabledEvaluator,
-        trace: VerdictTrace,
-    ) -> _Outcome:
+        log: VerdictLog,
+    ) -> _Verdict:
         """First what holds of the candidate's kinds, and then what depends on the names chosen for them."""
-        problem, requirements, outcome = self._problem, self._requirements, _Outcome()
+        problem, requirements, outcome = self._problem, self._requirements, _Verdict()
         atoms = filled(form, row)
         candidate = Candidate(tuple(filterfalse(is_check, atoms)), tuple(sorted(filter(is_check, atoms))))
-        trace.mentioned.update(constants_of(candidate.conditions))
-        minimality = MinimalityChecker(problem, self._search, requirements.negations, candidate, trace)
+        log.mentioned.update(constants_of(candidate.conditions))
+        minimality = MinimalityChecker(problem, self._search, requirements.negations, candidate, log)
         if not self._is_minimal_explanation(candidate, minimality):
             return outcome
         is_trivial, is_representative = requirements.is_trivial, requirements.mode == "representative"
-        is_dropped = is_trivial and is_trivial(Recorder(problem.evaluator, trace), candidate.facts)
-        consistency = ConsistencyChecker(constraints, problem.abducibles, Recorder(data, trace))
+        is_dropped = is_trivial and is_trivial(Recorder(problem.evaluator, log), candidate.facts)
+        consistency = ConsistencyChecker(constraints, problem.abducibles, Recorder(data, log))
         may_fold = self._has_checks and is_representative and not candidate.conditions
         all_choices = self._members.choices(candidate, constraints.program, may_fold=may_fold)
         for predicate_choices in islice(all_choices, choices.start, choices.stop):
@@ -186,7 +186,7 @@ class CandidateChecker:
         # An instance of a pattern explains, unless a FILTER or a negation rejects it.
         explains = not self._has_checks or minimality.explains()
         self.met_undecided_condition |= minimality.negation_read_example
-        return explains and minimality.is_minimal(candidate.conditions) and not minimality.has_weaker_twin()
+        return explains and minimality.is_minimal(candidate.conditions) and not minimality.has_weaker_variant()
 
     def _is_rival(
         self,
@@ -203,7 +203,7 @@ class CandidateChecker:
         return consistency.contradiction(consistency.with_safe_values(general._replace(facts=facts))) is None
 
     def _note(
-        self, contradiction: Contradiction, candidate: Candidate, data: TabledEvaluator, outcome: _Outcome
+        self, contradiction: Contradiction, candidate: Candidate, data: TabledEvaluator, outcome: _Verdict
     ) -> None:
         if len(self.conflicts) < _CONFLICTS_KEPT:
             self.conflicts.append(Conflict.of(candidate, contradiction, data.program))

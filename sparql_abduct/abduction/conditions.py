@@ -29,7 +29,7 @@ _PATIENCE = 1_000
 
 
 class Need(Enum):
-    """How much of a selection a pattern needs to know."""
+    """How many of the rows that meet a pattern's conditions must be read now."""
 
     # Whether it has a row, since nothing else reads its variables.
     EXISTENCE = 1

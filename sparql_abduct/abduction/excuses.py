@@ -22,7 +22,10 @@ _DIFFER = value_test("!sameTerm(?v0, ?v1)")
 
 
 class Excuses:
-    """The breaches of constraints that candidates met at fresh individuals, to be looked for in the data."""
+    """The constraints that candidates broke at fresh individuals.
+
+    A stored individual that breaks one already would be excused, so if the data has one the result is incomplete.
+    """
 
     def __init__(self) -> None:
         self._breaches: dict[TabledEvaluator, dict[Selection, None]] = defaultdict(dict)

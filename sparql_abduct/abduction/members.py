@@ -28,7 +28,7 @@ from sparql_abduct.reasoning.joins import Row
 
 
 class Members:
-    """The abducible names of each kind."""
+    """The choices of classes and properties to try in place of the kinds that a candidate assumes."""
 
     def __init__(self, abducibles: Abducibles, deadline: Deadline) -> None:
         self._deadline = deadline

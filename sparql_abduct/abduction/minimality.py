@@ -15,7 +15,7 @@ from sparql_abduct.abduction.patterns import Pattern, homomorphisms, keys_of, ma
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Guide, Search
 from sparql_abduct.abduction.size_bounds import fact_names
-from sparql_abduct.abduction.tracing import Recorder, VerdictTrace
+from sparql_abduct.abduction.verdict_logs import Recorder, VerdictLog
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import (
     Binding,
@@ -73,7 +73,7 @@ IsRival: TypeAlias = Callable[[Candidate, Sequence[Atom]], bool]
 class MinimalityChecker:
     """The comparison of one candidate, the subject, with the patterns.
 
-    Whatever it reads of the data goes into the trace.
+    Whatever it reads of the data goes into the log.
     """
 
     def __init__(
@@ -82,14 +82,14 @@ class MinimalityChecker:
         search: Search,
         negations: Mapping[str, Sequence[Branch]],
         subject: Candidate,
-        trace: VerdictTrace,
+        log: VerdictLog,
     ) -> None:
         self._problem = problem
         self._search = search
         self._negations = negations
         self._subject = subject
-        self._trace = trace
-        self._view = Recorder(problem.evaluator, trace)
+        self._log = log
+        self._view = Recorder(problem.evaluator, log)
         self._guided: Search | None = None
         # Set once a negation was judged on one example of a value still to choose.
         self.negation_read_example = False
@@ -108,7 +108,7 @@ class MinimalityChecker:
         """Whether no fact can go for every value that meets the conditions."""
         return self._is_minimal(self._subject._replace(conditions=conditions), self._search)
 
-    def has_weaker_twin(self) -> bool:
+    def has_weaker_variant(self) -> bool:
         """Whether the same facts explain under conditions that more values meet."""
         own, values = self._subject.conditions, set(self._subject.placeholders())
         for pattern, binding in self._same_size_matches() if own else ():
@@ -137,8 +137,8 @@ class MinimalityChecker:
         )
         for larger in count(int(completed) + 1):
             guided.advance(larger)
-            self._trace.mentioned |= guided.constants
-            self._trace.steps = guided.steps_taken
+            self._log.mentioned |= guided.constants
+            self._log.steps = guided.steps_taken
             if any(self._generalizes(pattern, guided, is_rival) for pattern in guided.by_size.get(larger, ())):
                 return True
             if guided.ends_at(larger):
@@ -156,7 +156,7 @@ class MinimalityChecker:
         return weakenings is not None and not any(has_match(view, atoms, {}) for view in views for atoms in branches)
 
     def _folds_onto_subject(self, pattern: Pattern) -> bool:
-        self._trace.mentioned.update(constants_of((*pattern.facts, *pattern.conditions)))
+        self._log.mentioned.update(constants_of((*pattern.facts, *pattern.conditions)))
         stored = [atom for atom in pattern.conditions if not is_check(atom)]
         for binding in homomorphisms(pattern.facts, self._subject.facts, {}, injective=False):
             # Stored individuals stay as they are, and facts that then coincide belong to a smaller pattern.

@@ -23,7 +23,7 @@ _VERDICTS = 48
 
 @dataclass(frozen=True)
 class Probe:
-    """A way to explanations that are likely, and that a search in order of size reaches late or never."""
+    """A bounded extra search for ranking, for explanations that the order of size reaches late or never."""
 
     problem: AbductionProblem
     search: Search

@@ -11,7 +11,7 @@ from sparql_abduct.logic.rules import (
 
 
 class HelpfulRestrictions:
-    """The search for the restrictions that can help to put an individual with some known classes into others."""
+    """The backward search for the rules `role(x, y) ∧ filler(y) → head(x)` that can help to derive some classes."""
 
     def __init__(self, concluding: Callable[[Concept], Sequence[Inclusion | Restriction]]) -> None:
         self._concluding = concluding

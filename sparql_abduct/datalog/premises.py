@@ -14,7 +14,7 @@ NO_PREMISE: Premise = 0
 
 
 class Premises:
-    """The encoding of sets of classes as premises, and back."""
+    """Bit sets for the classes that a parent must have for something to hold of its implied successor."""
 
     def __init__(self, concepts: Iterable[Concept], parents: Callable[[Concept], Iterable[Concept]]) -> None:
         """`concepts` are all that a premise can hold, and `parents` gives the direct superclasses of any class."""

@@ -59,7 +59,7 @@ def with_safe_rules(ontology: Ontology) -> Ontology:
 
 
 class _Translator:
-    """The translator of the clauses of one ontology. No rules stand for a clause that has no normal form."""
+    """The translator of DL-safe rules into the normal form. It gives no rules where they would be inexact."""
 
     def __init__(self, rules: Sequence[Rule]) -> None:
         self._rules = rules

@@ -73,7 +73,7 @@ _Antichain: TypeAlias = dict[Premise, _Inference]
 
 @dataclass(eq=False, slots=True)
 class _Context:
-    """One kind of implied successor."""
+    """The implied successors for one role and filler."""
 
     role: Role
     # The class of the individuals that imply this successor.

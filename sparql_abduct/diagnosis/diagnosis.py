@@ -9,6 +9,7 @@ from sparql_abduct.diagnosis.aggregate_faults import actual_values
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.entailment_checking import EntailmentChecker
 from sparql_abduct.diagnosis.expansion import Expansion
+from sparql_abduct.diagnosis.known_iris import KnownIris
 from sparql_abduct.diagnosis.neighbourhood import Neighbourhood
 from sparql_abduct.diagnosis.one_way_axioms import one_way_axioms
 from sparql_abduct.diagnosis.partial_match import PartialMatch
@@ -18,7 +19,6 @@ from sparql_abduct.diagnosis.repair_checking import Repair, RepairChecker, net_f
 from sparql_abduct.diagnosis.schema import told_hierarchy
 from sparql_abduct.diagnosis.service_faults import empty_services
 from sparql_abduct.diagnosis.term_readings import absence
-from sparql_abduct.diagnosis.vocabulary import Vocabulary
 from sparql_abduct.errors import AbductError
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import Term
@@ -136,12 +136,12 @@ class Diagnosis:
 
     def _with_optionals_mended(self, repair: Repair) -> Repair:
         """An unknown term in an OPTIONAL keeps no row out, but a query is not right while it has one."""
-        opened, vocabulary = replace(repair.corrected, opens_optionals=True), Vocabulary(self._reasoner)
+        opened, iris = replace(repair.corrected, opens_optionals=True), KnownIris(self._reasoner)
         names = {link.predicate.value for link in opened.links} - {
             link.predicate.value for link in repair.corrected.links
         }
         if not repair.is_reading or all(
-            name[0] == "?" or name in vocabulary or name in self._neighbourhood.terms for name in names
+            name[0] == "?" or name in iris or name in self._neighbourhood.terms for name in names
         ):
             return repair
         search = self._search(opened, is_matched=True)

@@ -37,7 +37,7 @@ class Idiom(NamedTuple):
 
 
 class Idioms:
-    """The idioms that the sample suggests for one link of a match."""
+    """The indirect ways in which the sample may state one link: by an alias, a hierarchy, a list or a restriction."""
 
     def __init__(self, navigator: Navigator, match: PartialMatch, link: PatternEdge) -> None:
         self._navigator = navigator
@@ -50,7 +50,7 @@ class Idioms:
     def readings(self) -> Iterator[PartialMatch]:
         """For a link that has no match as it is written."""
         self._neighbourhood.describe([*self._starts, *(() if self._link.is_typing else self._ends)])
-        for idioms in self._aliases(), self._twins(), self._hierarchies(), self._lists():
+        for idioms in self._aliases(), self._namesakes(), self._hierarchies(), self._lists():
             yield from self._joined(idioms)
         yield from self._restrictions()
 
@@ -81,17 +81,17 @@ class Idioms:
                     remark = f"misses facts that are stored under another IRI, which {self._name(name)} leads to"
                     yield Idiom(route, "missing-hop", remark)
 
-    def _twins(self) -> Iterator[Idiom]:
+    def _namesakes(self) -> Iterator[Idiom]:
         """A property of the same name in another namespace, as a link or by way of a statement node."""
         match, link, name = self._match, self._link, self._step.role
         roles = self._roles(self._starts) if self._starts else map(inverse, self._roles(self._ends))
-        for role in (role for role in roles if _is_twin(role, name) and role != name):
+        for role in (role for role in roles if _is_namesake(role, name) and role != name):
             text = f"{path_text(match, link, (self._step,))}|{path_text(match, link, (Step(role),))}"
             remark = f"misses the facts that use {self._name(role)}, since the data has that name in two namespaces"
             way = (Step(role if self._starts else inverse(role)),)
             nodes = self._described(self._navigator.reach(self._starts or self._ends, way).terms)
             beyond = self._roles(nodes) if self._starts else map(inverse, self._roles(nodes))
-            onward = [each for each in beyond if _is_twin(each, name) and each not in (name, role)]
+            onward = [each for each in beyond if _is_namesake(each, name) and each not in (name, role)]
             for other in onward:
                 route = (Step(role), Step(other)) if self._starts else (Step(other), Step(role))
                 yield Idiom(route, "missing-hop", "misses values that only a statement node has")
@@ -193,5 +193,5 @@ class Idioms:
         return self._match.case.name(term)
 
 
-def _is_twin(role: Role, name: Term) -> bool:
+def _is_namesake(role: Role, name: Term) -> bool:
     return role[0] != "^" and plain_name(role) == plain_name(name)

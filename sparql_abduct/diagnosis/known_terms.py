@@ -7,8 +7,8 @@ from itertools import islice
 from pyoxigraph import Literal
 
 from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.known_iris import KnownIris
 from sparql_abduct.diagnosis.routes import Navigator
-from sparql_abduct.diagnosis.vocabulary import Vocabulary
 from sparql_abduct.diagnosis.wording import words
 from sparql_abduct.logic.rules import Role, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_literal
@@ -23,7 +23,7 @@ class KnownTerms:
     """The terms of the ontology, the summary and the sample. It asks the store about any other of the question."""
 
     def __init__(self, reasoner: Reasoner, case: Case, navigator: Navigator) -> None:
-        self.vocabulary = Vocabulary(reasoner)
+        self.iris = KnownIris(reasoner)
         self._case = case
         self._navigator = navigator
         self._neighbourhood = navigator.neighbourhood
@@ -40,7 +40,7 @@ class KnownTerms:
 
     def is_unknown(self, term: Term) -> bool:
         """Whether the term is an IRI that is in neither the data nor the ontology."""
-        if not is_iri(term) or term in self._neighbourhood.terms or term in self.vocabulary:
+        if not is_iri(term) or term in self._neighbourhood.terms or term in self.iris:
             return False
         if any(node.value == term for node in self._case.graph_names):
             return not self._neighbourhood.has_graph(term)

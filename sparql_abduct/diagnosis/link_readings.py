@@ -172,10 +172,10 @@ class LinkReadings:
         found = [*reach.terms, *([] if reach.is_whole else self._terms.variants(written))]
         for fix in self._terms.among(written, list(dict.fromkeys(found)), by_words=by_words):
             if joined := self._joined(match.fixing(fix), link, near, route):
-                is_twin = is_known and is_iri(fix.meant[written]) and written == link.other(near)
-                if is_twin and (has_holders() or (link.is_typing and self._known.has_members(written))):
+                is_namesake = is_known and is_iri(fix.meant[written]) and written == link.other(near)
+                if is_namesake and (has_holders() or (link.is_typing and self._known.has_members(written))):
                     fix = self._widened(link, fix, written)
-                is_evident = fix.is_evident and self._case.is_required(link.predicate) and not is_twin
+                is_evident = fix.is_evident and self._case.is_required(link.predicate) and not is_namesake
                 yield replace(joined, fixes=(*match.fixes, replace(fix, is_evident=is_evident)))
 
     @staticmethod

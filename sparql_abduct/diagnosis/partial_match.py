@@ -18,7 +18,7 @@ Row: TypeAlias = Mapping[str, Term]
 
 @dataclass(frozen=True, eq=False)
 class PartialMatch:
-    """The rows that match some of a query's goals under some fixes, and the goals that are left."""
+    """The rows that match some of a query's links, filters and listings under some fixes, and what is left."""
 
     case: Case
     goals: tuple[Goal, ...]

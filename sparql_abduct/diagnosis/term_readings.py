@@ -52,7 +52,7 @@ class TermReadings:
     def of_name(self, written: Term, seen: Collection[Term]) -> list[QueryFix]:
         """The slips that an unknown class or property may be. Those that were `seen` nearby come first."""
         variants = self.variants(written)
-        found = {*self._known.vocabulary.like(written, is_individual=False), *seen, *variants}
+        found = {*self._known.iris.like(written, is_individual=False), *seen, *variants}
         is_class = written in self._classes
         fixes = self.among(written, sorted(n for n in found if self._known.is_class(n) == is_class), by_words=False)
         fixes = sorted((fix.dearer(0.5 * (fix.meant[written] not in seen)) for fix in fixes), key=lambda fix: fix.cost)
@@ -95,7 +95,7 @@ class TermReadings:
         """The readings of a term that no match leads to. `links` are those that it is an end of."""
         look_up = self._neighbourhood.look_up
         names = tuple(link.predicate.value for link in links if not link.is_typing)
-        found = [*self.variants(written), *(self._known.vocabulary.like(written, True) if is_iri(written) else ())]
+        found = [*self.variants(written), *(self._known.iris.like(written, True) if is_iri(written) else ())]
         for link in links:
             classes = (link.end,) * (link.is_typing and is_iri(link.end))
             sample = look_up(Lookup(_SAMPLE, (), (link.predicate.value,), classes, everywhere=False))
@@ -147,8 +147,8 @@ class TermReadings:
             cost = (GUESS + 1 if is_class else SLIP) + difference.count(" and ") / 10
             return self._replacement(written, term, cost, "literal-mismatch", f"which differs in {difference}")
         similarity = iri_similarity(written, term) if is_iri(written) else None
-        is_twin = similarity and (similarity.is_same_address or (is_class and similarity.is_same_name))
-        if similarity and (is_twin or self._known.is_unknown(written)):
+        is_namesake = similarity and (similarity.is_same_address or (is_class and similarity.is_same_name))
+        if similarity and (is_namesake or self._known.is_unknown(written)):
             remark = f"which differs in {similarity.difference}"
             return self._replacement(written, term, _cost(similarity), "unknown-term", remark)
         return None

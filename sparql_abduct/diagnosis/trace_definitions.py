@@ -42,7 +42,7 @@ def definitions_in(tbox: CompiledTBox) -> dict[Term, list[Expression]]:
 
 
 class Definitions:
-    """The checker of the conditions of definitions.
+    """The maker of the trace steps that show which conditions of a class's definition an individual meets.
 
     The patterns of its steps are in words, with their terms in full.
     """

@@ -14,7 +14,7 @@ _OF_LITERALS = frozenset(
 
 
 class Use(IntEnum):
-    """A later one asks for more."""
+    """What a query's expressions need a variable to be, the weakest need first."""
 
     SORT_KEY = 1
     LITERAL = 2

@@ -1,1 +1,1 @@
-"""The vocabulary that every phase shares: terms, atoms, rules, clauses and facts."""
+"""The types that every phase shares: terms, atoms, rules, clauses and facts."""

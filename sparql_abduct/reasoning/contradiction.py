@@ -90,9 +90,10 @@ class Constraints:
 
 
 class ConstraintsByNames:
-    """The constraints that one question needs. Nothing is compiled until there is a candidate to check.
+    """The constraints of one question, compiled on demand for the classes and properties of its facts.
 
-    Where they reach many implied individuals, only those are saturated that the data and the candidates lead to.
+    Nothing is compiled until there is a candidate to check. Where the constraints reach many implied individuals, only
+    those are saturated that the data and the candidates lead to.
     """
 
     def __init__(self, tbox: CompiledTBox, facts: Facts, deadline: Deadline) -> None:

@@ -118,6 +118,6 @@ def _canonical_labels(group: Sequence[Term], triples: Sequence[Triple]) -> dict[
             sizes = Counter(colours.values())
             first = min((blank for blank in group if sizes[colours[blank]] > 1), key=colours.__getitem__)
             # Nodes with the very same neighbours can be swapped freely, so they are all singled out at once.
-            twins = [blank for blank in group if links[blank] == links[first]]
-            colours.update({twin: count + number for number, twin in enumerate(twins)})
+            alike = [blank for blank in group if links[blank] == links[first]]
+            colours.update({blank: count + number for number, blank in enumerate(alike)})
     return {blank: f"_:{colour}" for blank, colour in colours.items()}

@@ -30,7 +30,10 @@ def as_local_name(name: str) -> str:
 
 
 class NamedTerms:
-    """The requests for one name. `places` are patterns in which ?s stands where the query has the term's variable."""
+    """The look-up of the terms that one label or local name may mean.
+
+    `places` are SPARQL patterns in which ?s stands where the query has the term's variable.
+    """
 
     def __init__(self, store: Store, graphs: Sequence[str], deadline: Deadline, places: Sequence[str]) -> None:
         self._store = store

@@ -47,7 +47,7 @@ FIRST_CLASSES = Survey(f"SELECT ?x (COUNT(*) AS ?z) {{ SELECT ?x {{ ?y a ?x }} L
 
 
 class Surveyor:
-    """One question's surveys of the store. None is sent twice."""
+    """The sender of one question's surveys, which are small sample queries. None is sent twice."""
 
     def __init__(
         self,

@@ -23,7 +23,7 @@ from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
 from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Operation, Parameters, Reply
 from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
-from sparql_abduct.store.twins import LanguageTags, with_typed_strings
+from sparql_abduct.store.second_spellings import LanguageTags, with_typed_strings
 
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
 _UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
@@ -105,7 +105,7 @@ class RemoteStore:
 
         Where a reply is in doubt, the same triples are asked for as rows, which can be counted and paged.
         """
-        pattern = self._language_tags.with_twins(pattern)
+        pattern = self._language_tags.with_second_spellings(pattern)
         if not self._is_virtuoso:
             pattern = with_typed_strings(pattern) if self.dialect.has_typed_strings else pattern
             query = f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {_FIRST_BRANCH} UNION {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"

@@ -11,7 +11,7 @@ from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.pattern_text import union, values_clause
 from sparql_abduct.sparql.syntax import Group, Part, Query, Values, children, terms_of
 from sparql_abduct.store.protocol import ROWS, ProtocolStore
-from sparql_abduct.store.twins import with_typed_strings
+from sparql_abduct.store.second_spellings import with_typed_strings
 
 _ROUNDED = (f"^^<{XSD}double>", f"^^<{XSD}float>")
 _BOOLEANS = {f'"1"^^<{XSD}boolean>': f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boolean>': f'"false"^^<{XSD}boolean>'}

@@ -15,7 +15,10 @@ _MOST_INDIVIDUALS = 48
 
 
 class OpenNames:
-    """The names for one question: of a sample of the data, the ontology, the summary and the question's individuals."""
+    """The classes or properties to try for the variable in `?x a ?c` or `?x ?p ?o`.
+
+    They come from a sample of the data, the ontology, the summary and the question's individuals.
+    """
 
     def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
         self._reasoner = reasoner

@@ -1,4 +1,4 @@
-"""A why-not question as a sequence of stages. This module alone owns the deadline and the counts."""
+"""A why-not question as a sequence of stages. This module shares out the timeout, and reads the counts."""
 
 import math
 import time
@@ -30,7 +30,7 @@ from sparql_abduct.why_not.proving import conflicts, counted_names, proof_of_ans
 from sparql_abduct.why_not.question import Question
 from sparql_abduct.why_not.ranking import Ranking
 from sparql_abduct.why_not.relaxing import with_relaxations
-from sparql_abduct.why_not.store_verdict import with_store_verdict
+from sparql_abduct.why_not.store_comparison import with_store_comparison
 from sparql_abduct.why_not.stored_paths import with_stored_path
 from sparql_abduct.why_not.tracing import investigate
 from sparql_abduct.why_not.verifying import verified
@@ -184,7 +184,7 @@ class _Stages:
             self.result = with_diagnosis(self.result, inquiry, observer, is_searched)
             self._known.is_diagnosed = deadline.remaining() > 0
         with self._clock.stage(at_most=seconds, is_essential=False):
-            self.result, is_checked = with_store_verdict(self.result, inquiry)
+            self.result, is_checked = with_store_comparison(self.result, inquiry)
             self._known.is_diagnosed &= is_checked
         with self._clock.stage(at_most=seconds, is_essential=False), suppress(AbductError):
             if options.findings and is_searched and not inquiry.is_answer:

@@ -21,7 +21,10 @@ _MOST_NAMINGS = 16
 
 
 class PlainQueries:
-    """A simplifier of one question's query, and of the corrected ones that are tried for it."""
+    """The reducer of a query to one that abduction can explain, with the store's answers in place of other parts.
+
+    It serves one question's query, and the corrected ones that are tried for it.
+    """
 
     def __init__(self, stored: StoredAnswers) -> None:
         self._stored = stored

@@ -39,7 +39,7 @@ class _Found(NamedTuple):
 
 
 class Ranking:
-    """The order of one inquiry's explanations. Each step that is left out leaves more to the priors."""
+    """One inquiry's explanations, likeliest first. Where no sample could be read, priors decide the order."""
 
     def __init__(self, inquiry: Inquiry) -> None:
         self._inquiry = inquiry

@@ -31,14 +31,14 @@ class LanguageTags:
         """The spellings with a capital that replies had for the tag."""
         return sorted(seen for seen in self._seen if seen.lower() == tag.lower())
 
-    def with_twins(self, query: str) -> str:
+    def with_second_spellings(self, query: str) -> str:
         """The query with its VALUES rows also in each spelling that the store may have."""
 
         def others(suffix: str) -> Iterable[str]:
             tag = suffix[1:]
             return (f"@{each}" for each in (_customary(tag), *self._written(tag))) if suffix[:1] == "@" else ()
 
-        return _with_twins(query, others) if _TAG.search(query) else query
+        return _with_second_spellings(query, others) if _TAG.search(query) else query
 
 
 def _customary(tag: str) -> str:
@@ -49,12 +49,14 @@ def _customary(tag: str) -> str:
 
 def with_typed_strings(query: str) -> str:
     """The query with each plain string of its VALUES rows also as an xsd:string."""
-    return _with_twins(query, lambda ending: () if ending else [f"^^<{XSD}string>"]) if '"' in query else query
+    return (
+        _with_second_spellings(query, lambda ending: () if ending else [f"^^<{XSD}string>"]) if '"' in query else query
+    )
 
 
-def _with_twins(query: str, others: Callable[[str], Iterable[str]]) -> str:
+def _with_second_spellings(query: str, others: Callable[[str], Iterable[str]]) -> str:
     """The query with more VALUES rows. `others` gives more endings for a string, from its `@tag` or from nothing."""
-    twins = []
+    added = []
     for row in _values_rows(query):
         choices = []
         for place, token in enumerate(row):
@@ -65,9 +67,9 @@ def _with_twins(query: str, others: Callable[[str], Iterable[str]]) -> str:
                 choices.append([(token.end(), token.end() + len(ending), each) for each in endings])
         start, end = row[0].start(), row[-1].end()
         for changes in list(product(*choices))[1:]:
-            twin = replaced(query[start:end], [(first - start, last - start, text) for first, last, text in changes])
-            twins.append((start, start, twin + " "))
-    return replaced(query, twins)
+            respelt = replaced(query[start:end], [(first - start, last - start, text) for first, last, text in changes])
+            added.append((start, start, respelt + " "))
+    return replaced(query, added)
 
 
 def _values_rows(query: str) -> Iterator[list[Token]]:

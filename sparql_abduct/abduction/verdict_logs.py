@@ -25,7 +25,7 @@ AnyArgument = TypeVar("AnyArgument", Term, Argument)
 
 
 @dataclass
-class VerdictTrace:
+class VerdictLog:
     """The questions that one verdict put to the data, each with the evaluator that answered it."""
 
     # The constants of the patterns, which any verdict may have met.
@@ -47,10 +47,10 @@ class VerdictTrace:
 class Recorder:
     """A view of the data that writes down each question."""
 
-    def __init__(self, evaluator: TabledEvaluator, trace: VerdictTrace) -> None:
+    def __init__(self, evaluator: TabledEvaluator, log: VerdictLog) -> None:
         self.is_possible = evaluator.is_possible
         self._evaluator = evaluator
-        self._trace = trace
+        self._log = log
         self._held: dict[Atom, bool] = {}
         self._bounds: dict[Term, Bounds] = {}
         self._targets: dict[tuple[Role, Term], Collection[Term]] = {}
@@ -59,31 +59,31 @@ class Recorder:
         if atom not in self._held:
             if not (self.is_possible(predicate := predicate_of(atom)) or is_test(predicate)):
                 return False
-            self._trace.atoms[self._evaluator, atom] = None
+            self._log.atoms[self._evaluator, atom] = None
             self._held[atom] = self._evaluator.holds(atom)
         return self._held[atom]
 
     def has_match(self, atoms: tuple[Atom, ...]) -> bool:
         """One question, however many terms it takes to answer."""
-        self._trace.conjunctions[self._evaluator, atoms] = None
+        self._log.conjunctions[self._evaluator, atoms] = None
         return has_match(self._evaluator, atoms, {})
 
     def bounds(self, term: Term) -> Bounds:
         if term not in self._bounds:
-            self._trace.bounds[self._evaluator, term] = None
+            self._log.bounds[self._evaluator, term] = None
             self._bounds[term] = self._evaluator.bounds(term)
         return self._bounds[term]
 
     def targets(self, role: Role, term: Term) -> Collection[Term]:
         if (role, term) not in self._targets:
-            self._trace.neighbourhoods[self._evaluator, role, term] = None
+            self._log.neighbourhoods[self._evaluator, role, term] = None
             self._targets[role, term] = self._evaluator.targets(role, term)
-            self._trace.mentioned.update(self._targets[role, term])
+            self._log.mentioned.update(self._targets[role, term])
         return self._targets[role, term]
 
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
         for term in self._evaluator.seeds(name, is_role):
-            self._trace.mentioned.add(term)
+            self._log.mentioned.add(term)
             yield term
 
 
@@ -128,28 +128,28 @@ class Partitioner:
         self._matched: dict[TabledEvaluator, dict[tuple[Atom, ...], bool]] = defaultdict(dict)
         self._members: dict[tuple[TabledEvaluator, Concept], set[Term]] = defaultdict(set)
 
-    def split(self, rows: list[Row], trace: VerdictTrace) -> tuple[list[Row], list[list[Row]]]:
-        """The rows that are like the first, for which the trace was made, and groups of those that are not."""
+    def split(self, rows: list[Row], log: VerdictLog) -> tuple[list[Row], list[list[Row]]]:
+        """The rows that are like the first, for which the log was made, and groups of those that are not."""
         if len(rows) == 1:
             return rows, []
         split = _Split(rows)
-        mentioned = trace.mentioned | trace.constants
+        mentioned = log.mentioned | log.constants
         if not all(map(mentioned.isdisjoint, split.columns.values())):
             split.by([tuple([term if term in mentioned else None for term in row]) for row in rows])
-        for evaluator, term in trace.bounds:
+        for evaluator, term in log.bounds:
             if term in split.columns and not split.is_done:
                 split.by(evaluator.bounds_of(list(split.counterparts(term))))
 
-        atoms = [(evaluator, atom) for evaluator, atom in trace.atoms if split.columns.keys() & terms_of(atom)]
+        atoms = [(evaluator, atom) for evaluator, atom in log.atoms if split.columns.keys() & terms_of(atom)]
         neighbourhoods = [
-            (evaluator, role, term) for evaluator, role, term in trace.neighbourhoods if term in split.columns
+            (evaluator, role, term) for evaluator, role, term in log.neighbourhoods if term in split.columns
         ]
         if not split.is_done:
             self._demand(split, atoms, neighbourhoods)
         for evaluator, atom in atoms:
             if not split.is_done:
                 self._split_by_atom(split, evaluator, atom)
-        for evaluator, conjunction in trace.conjunctions:
+        for evaluator, conjunction in log.conjunctions:
             if not split.is_done and split.columns.keys() & constants_of(conjunction):
                 instances = list(zip(*map(split.instances, conjunction), strict=True))
                 split.by(map(self._have_matches(evaluator, instances).__getitem__, instances))

@@ -29,9 +29,9 @@ _NOT_SEARCHED = Incompleteness(
 )
 
 
-def with_store_verdict(result: Result, inquiry: Inquiry) -> tuple[Result, bool]:
+def with_store_comparison(result: Result, inquiry: Inquiry) -> tuple[Result, bool]:
     """Also says whether the store could be asked. Costs nothing where no literal has a second spelling."""
-    verdict = _Verdict(inquiry)
+    verdict = _StoreComparison(inquiry)
     store = inquiry.reasoner.store
     if not verdict.has_literals or result.is_cut_off or _has(result, "needs-reasoning"):
         return result, True
@@ -46,7 +46,7 @@ def with_store_verdict(result: Result, inquiry: Inquiry) -> tuple[Result, bool]:
     return checked if inquiry.question.options.findings else replace(checked, findings=()), True
 
 
-class _Verdict:
+class _StoreComparison:
     """The comparison of one question's outcome with the store's own."""
 
     def __init__(self, inquiry: Inquiry) -> None:

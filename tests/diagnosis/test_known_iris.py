@@ -1,7 +1,7 @@
 import random
 
+from sparql_abduct.diagnosis.known_iris import NameIndex
 from sparql_abduct.diagnosis.similarity import iri_similarity
-from sparql_abduct.diagnosis.vocabulary import NameIndex
 
 WORDS = ["air", "zone", "supply", "sensor", "valve", "temperature", "has", "is", "7", "07", "_"]
 

@@ -77,7 +77,7 @@ _OF_ONTOLOGY: WeakKeyDictionary[Reasoner, tuple[NameIndex, NameIndex]] = WeakKey
 _OF_SUMMARY: WeakKeyDictionary[Reasoner, tuple[Summary | None, NameIndex]] = WeakKeyDictionary()
 
 
-class Vocabulary:
+class KnownIris:
     """The IRIs that are known without a request, searchable by similarity.
 
     Its indexes are kept for as long as the ontology and the summary are.
