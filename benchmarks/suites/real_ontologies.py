@@ -1,5 +1,6 @@
 """Ordinary questions on well-known ontologies, each asked once and with nothing cached."""
 
+import gzip
 import json
 import multiprocessing
 import resource
@@ -12,6 +13,7 @@ from pathlib import Path
 from statistics import median
 
 import rdflib
+from rdflib.util import guess_format
 
 from benchmarks.figures import Figure
 from benchmarks.harness import Bench
@@ -88,7 +90,14 @@ def _loading(files: Sequence[Path]) -> float:
 
 
 def _parsing(files: Sequence[Path]) -> float:
-    return sum(timed(lambda path=path: rdflib.Graph().parse(path))[0] for path in files)
+    return sum(map(_parsing_one, files))
+
+
+def _parsing_one(path: Path) -> float:
+    """rdflib reads no compressed file, so one is unpacked for it, untimed."""
+    content, name = path.read_bytes(), path.name.removesuffix(".gz")
+    data = content if name == path.name else gzip.decompress(content)
+    return timed(lambda: rdflib.Graph().parse(data=data, format=guess_format(name)))[0]
 
 
 def _session(sources: Sources, questions: Sequence[Question], timeout: float) -> _Session:

@@ -1,7 +1,7 @@
 """Requests to an Oxigraph server, and a question's time over that of the same requests replayed directly."""
 
-from collections.abc import Iterator
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from functools import partial
 from http.client import HTTPConnection
 from statistics import median
@@ -12,7 +12,8 @@ from benchmarks.figures import Figure
 from benchmarks.harness import Bench
 from benchmarks.questions import Question, all_about_named_individuals, ask
 from benchmarks.timing import median_time
-from sparql_abduct.store.connection import Connection
+from sparql_abduct.deadline import Deadline
+from sparql_abduct.store.connection import Connection, Request, Response
 
 # A question that takes longer is not asked twice more. It counts against both medians.
 _PATIENCE_SECONDS = 2
@@ -37,20 +38,33 @@ def run(bench: Bench) -> Iterator[Figure]:
 def _measure(bench: Bench, size: int, question: Question) -> tuple[int, float, float] | None:
     """The number of requests, the question's seconds and the store's."""
     kb, timeout = bench.knowledge_base(size), min(bench.timeout, _PATIENCE_SECONDS)
-    with mock.patch.object(Connection, "post", autospec=True, side_effect=Connection.post) as post:
+    with recorded_requests() as requests:
         if ask(kb, question, timeout, repeats=1).timed_out:
             return None
-    requests = [(form, accept) for _, _, form, accept, *_ in (call.args for call in post.call_args_list)]
     seconds = ask(kb, question, bench.timeout).seconds
     address = urlsplit(bench.url(size))
     with closing(HTTPConnection(address.netloc, timeout=bench.timeout)) as connection:
-        in_store, _ = median_time(partial(_replay, connection, address.path, requests))
+        in_store, _ = median_time(partial(replay, connection, address.path, requests))
     return len(requests), seconds, in_store
 
 
-def _replay(connection: HTTPConnection, path: str, requests: list[tuple[bytes, str]]) -> None:
-    for form, accept in requests:
-        connection.request("POST", path, form, {"Accept": accept, "Content-Type": "application/x-www-form-urlencoded"})
+@contextmanager
+def recorded_requests() -> Iterator[list[Request]]:
+    """The list of the requests that are sent to any remote store meanwhile."""
+    requests, post = list[Request](), Connection.post
+
+    def recording(self: Connection, make: Callable[[], Request], deadline: Deadline, **options: bool) -> Response:
+        requests.append(make())
+        return post(self, make, deadline, **options)
+
+    with mock.patch.object(Connection, "post", recording):
+        yield requests
+
+
+def replay(connection: HTTPConnection, path: str, requests: list[Request]) -> None:
+    for _, form, headers in requests:
+        sent = {"Accept": headers["Accept"], "Content-Type": "application/x-www-form-urlencoded"}
+        connection.request("POST", path, form, sent)
         reply = connection.getresponse()
         body = reply.read()
         if reply.status != 200:

@@ -64,6 +64,10 @@ class KnownTerms:
             return True
         return self._exists(Lookup(1, predicates=names))
 
+    def is_counted(self, name: Term) -> bool:
+        """Whether the summary has the class or property."""
+        return bool(self._summary and (name in self._summary.classes or name in self._summary.properties))
+
     def is_class(self, term: Term) -> bool:
         is_counted = self._summary is not None and term in self._summary.classes
         return is_counted or term in self._navigator.classes.declared or f"^{TYPE}" in self._neighbourhood.links(term)
@@ -99,9 +103,8 @@ class KnownTerms:
 
         A name may have millions of triples there, which a look into the named graphs would pass over.
         """
-        neighbourhood, summary = self._neighbourhood, self._summary
-        names = lookup.objects or lookup.predicates
-        if summary and names and not any(name in summary.classes or name in summary.properties for name in names):
+        neighbourhood, names = self._neighbourhood, lookup.objects or lookup.predicates
+        if self._summary and names and not any(map(self.is_counted, names)):
             return neighbourhood.look_up(lookup)
         misses = neighbourhood.misses
         facts = neighbourhood.look_up(lookup._replace(everywhere=False))

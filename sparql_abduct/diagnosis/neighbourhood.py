@@ -139,7 +139,7 @@ class Neighbourhood:
     def fetch(self) -> None:
         """One request for what was missed."""
         covered = {
-            _lookup(terms, role): (terms, role)
+            self._lookup(terms, role): (terms, role)
             for role, wanted in self._wanted_links.items()
             for terms in _batches(list(wanted), role)
         }
@@ -160,6 +160,16 @@ class Neighbourhood:
             if misses == self.misses:
                 return answer
             self.fetch()
+
+    def _lookup(self, terms: tuple[Term, ...], role: Role) -> Lookup:
+        limit = min(len(terms) * (_INCOMING_A_TERM if role == _INCOMING else _TRIPLES_A_TERM), _TRIPLES_A_LOOKUP)
+        names = () if role in (_OUTGOING, _INCOMING) else (property_of(role),)
+        if role[0] != "^":
+            return Lookup(limit, terms, names)
+        # A large class fills the reply from the default graph, and a look into the named ones would pass over it all.
+        summary = self._reasoner.summary() if role == _INCOMING else None
+        is_filled = summary and any(summary.classes.get(term, 0) > _TRIPLES_A_LOOKUP for term in terms)
+        return Lookup(limit, (), names, terms, everywhere=not is_filled)
 
     def _send(self, lookups: Sequence[Lookup], names: Sequence[Term]) -> dict[Lookup, list[Triple]]:
         self.fetches += 1
@@ -226,12 +236,6 @@ def _batches(terms: Sequence[Term], role: Role) -> list[tuple[Term, ...]]:
         # A hub among them would crowd out the others, and each of their links would then take a request.
         size = 1
     return [tuple(terms[start : start + size]) for start in range(0, len(terms), size)]
-
-
-def _lookup(terms: tuple[Term, ...], role: Role) -> Lookup:
-    limit = min(len(terms) * (_INCOMING_A_TERM if role == _INCOMING else _TRIPLES_A_TERM), _TRIPLES_A_LOOKUP)
-    names = () if role in (_OUTGOING, _INCOMING) else (property_of(role),)
-    return Lookup(limit, (), names, terms) if role[0] == "^" else Lookup(limit, terms, names)
 
 
 def _has_blank(triple: Triple) -> bool:

@@ -51,8 +51,10 @@ class TermReadings:
 
     def of_name(self, written: Term, seen: Collection[Term]) -> list[QueryFix]:
         """The slips that an unknown class or property may be. Those that were `seen` nearby come first."""
-        variants = self.variants(written)
-        found = {*self._known.iris.like(written, is_individual=False), *seen, *variants}
+        alike = set(self._known.iris.like(written, is_individual=False))
+        # A summary lists the data's names, and each look-up of an absent one is slow on a large store.
+        is_listed = any(self._known.is_counted(name) and iri_similarity(written, name) for name in alike)
+        found = {*alike, *seen, *(() if is_listed else self.variants(written))}
         is_class = written in self._classes
         fixes = self.among(written, sorted(n for n in found if self._known.is_class(n) == is_class), by_words=False)
         fixes = sorted((fix.dearer(0.5 * (fix.meant[written] not in seen)) for fix in fixes), key=lambda fix: fix.cost)

@@ -24,14 +24,24 @@ _MOST_NAMES = 400
 _WEAK = 0.12
 # Where more than this share of a class has a link, those who lack it are sought.
 _NEARLY_ALL = 0.8
+# A search by name reads each member of a class. In a vast one, it would read so small a part that a find is luck.
+_LARGE_CLASS = 1_000
+_VAST_CLASS = 3 * surveys.MOST_SEARCHED
 
 
 def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
-    """In two requests. The first is about the peers alone, and is kept with the summary."""
+    """Usually in two requests. The first is about peers and whole classes alone, and is kept with the summary.
+
+    Where a path nearly always leads to the other end, a costly search follows only if that path leads nowhere.
+    """
     searches = [survey for trail in trails for survey in trail.searches]
-    surveyor.send((), general=(survey for trail in trails for survey in (*trail.routes.values(), *trail.counts)))
+    surveyor.send((), general=(survey for trail in trails for survey in (*trail.routes.values(), *trail.of_gaps)))
     paths = [trail.paths(surveyor) for trail in trails]
-    surveyor.send([*searches, *(survey for some in paths for _, survey in some)])
+    sure = [[survey for clue, survey in some if clue.reliability > _NEARLY_ALL] for some in paths]
+    waiting = {survey for trail, some in zip(trails, sure, strict=True) if some for survey in trail.costly}
+    surveyor.send([*(each for each in searches if each not in waiting), *(each for some in paths for _, each in some)])
+    lost = (trail for trail, some in zip(trails, sure, strict=True) if not any(map(surveyor.rows, some)))
+    surveyor.send(survey for trail in lost for survey in trail.costly)
     for trail, some in zip(trails, paths, strict=True):
         trail.conclude(some, surveyor)
 
@@ -46,6 +56,7 @@ class Trail:
         peers: Mapping[Term, Values],
         evidence: Evidence,
         spelt: Callable[[Role], list[Role]],
+        size_of: Callable[[Term], int],
         *,
         are_all: bool,
     ) -> None:
@@ -54,6 +65,9 @@ class Trail:
         self._candidates = candidates
         self._are_all = are_all
         self._evidence = evidence
+        self._size_of = size_of
+        # Those of `searches` that read a large class.
+        self.costly: list[Survey] = []
         # By class, its members that lack the link.
         self._gaps: dict[Term, Group] = {}
         self._back = inverse(end.role)
@@ -81,6 +95,11 @@ class Trail:
         """The sizes of the classes that `searches` go through for a gap."""
         return [surveys.uses(name, is_class=True) for name in self._gaps]
 
+    @property
+    def of_gaps(self) -> list[Survey]:
+        """Those of `searches` that ask who lacks the link, and `counts`. They are the same for every individual."""
+        return [*(surveys.degrees(group, self._roles_back) for group in self._gaps.values()), *self.counts]
+
     @cached_property
     def searches(self) -> list[Survey]:
         is_sampled = not self._are_all or 0 < len(self._sample) < len(self._candidates)
@@ -94,8 +113,11 @@ class Trail:
             yield surveys.these(shared)
         rare = sorted(tokens_of(self._end.individual) - self._common, key=lambda token: (-len(token), token))
         for name, count in Counter(name for x in self._sample for name in sorted(evidence.classes[x])).most_common(2):
-            if rare and self._by_token.reliability > _WEAK:
-                yield surveys.named_like(surveys.members(name, surveys.MOST_SEARCHED), rare[:_TOKENS], _LEADS)
+            if rare and self._by_token.reliability > _WEAK and self._size_of(name) < _VAST_CLASS:
+                namesakes = surveys.named_like(surveys.members(name, surveys.MOST_SEARCHED), rare[:_TOKENS], _LEADS)
+                if self._size_of(name) >= _LARGE_CLASS:
+                    self.costly.append(surveys.degrees(namesakes, self._roles_back))
+                yield namesakes
             linked = sum(name in evidence.classes[x] and evidence.degrees[End(x, self._back)] > 0 for x in self._sample)
             if linked > _NEARLY_ALL * count:
                 self._gaps[name] = surveys.lacking(name, self._roles_back, _LEADS)

@@ -99,7 +99,15 @@ class Gatherer:
             self.evidence.features |= self._features(groups[each])
         odds = {end: self.evidence.comparisons[end].gap().odds() for end in at_large}
         trails = [
-            Trail(end, ends[end], self._linked(end, at_large[end]), self.evidence, self._spelt, are_all=are_whole)
+            Trail(
+                end,
+                ends[end],
+                self._linked(end, at_large[end]),
+                self.evidence,
+                self._spelt,
+                self._size_of,
+                are_all=are_whole,
+            )
             for end in sorted(odds, key=lambda end: -odds[end])[:_MOST_TRAILS]
             if odds[end] > _NEGLIGIBLE * max(odds.values())
         ]
@@ -186,6 +194,10 @@ class Gatherer:
         self.evidence.classes |= {each: telling(names or ()) for each, names in found.items()}
         classes = {name: True for each in found for name in sorted(self.evidence.classes[each])}
         self._count(dict.fromkeys(also_counted, False) | classes)
+
+    def _size_of(self, name: Term) -> int:
+        """The number of a class's members, or 0 where that is not known."""
+        return (self._census.classes if self._census else self.evidence.uses).get(name, 0)
 
     def _peer_class(self, individual: Term) -> Term | None:
         """The rarest of its classes that has other members."""

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from sparql_abduct.abduction import abducer, conditions, tracing
+from sparql_abduct.abduction import abducer, conditions, verdict_logs
 from sparql_abduct.abduction.size_bounds import SizeBounds
-from sparql_abduct.datalog import tbox as tbox
+from sparql_abduct.datalog import tbox
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import RoleHierarchy
 from sparql_abduct.datalog.told import ToldConsequences
@@ -38,7 +38,7 @@ def test_shortcuts_change_nothing(profile, seed, monkeypatch):
     monkeypatch.setattr(conditions, "FEW", 100)
     monkeypatch.setattr(conditions, "_PATIENCE", 0)
     monkeypatch.setattr(Program, "effect", lambda self, name, arity: name)
-    monkeypatch.setattr(tracing.Partitioner, "split", lambda self, rows, trace: (rows[:1], [[r] for r in rows[1:]]))
+    monkeypatch.setattr(verdict_logs.Partitioner, "split", lambda self, rows, log: (rows[:1], [[r] for r in rows[1:]]))
     plain = listed(ask(base_of(case), case))
 
     assert sorted(quick) == sorted(plain), case

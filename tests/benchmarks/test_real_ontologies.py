@@ -1,11 +1,13 @@
+import gzip
+
 from benchmarks.questions import Question
 from benchmarks.suites.real_ontologies import Sources, measure
 from tests.support.turtle import PREFIXES
 
 
 def test_the_suite_reports_loading_questions_and_memory(tmp_path):
-    (tmp_path / "small.ttl").write_text(f"{PREFIXES}:A rdfs:subClassOf :B .")
-    sources = Sources((tmp_path / "small.ttl",), turtle=f"{PREFIXES}:ann a :C .")
+    (tmp_path / "small.ttl.gz").write_bytes(gzip.compress(f"{PREFIXES}:A rdfs:subClassOf :B .".encode()))
+    sources = Sources((tmp_path / "small.ttl.gz",), turtle=f"{PREFIXES}:ann a :C .")
     loading, middle, slowest, timeouts, memory = measure(
         {sources: [Question("only", "PREFIX : <http://example.org/> ASK { :ann a :B }", {})]}, 30
     )

@@ -3,6 +3,7 @@
 import pytest
 
 from sparql_abduct import KnowledgeBase, RemoteStore
+from sparql_abduct.diagnosis import neighbourhood
 from sparql_abduct.why_not.diagnosing import with_diagnosis
 from tests.support.turtle import PREFIXES
 
@@ -302,3 +303,16 @@ def test_a_fact_of_the_ontology_does_not_pass_for_a_stored_one(tmp_path):
     for owner, thing, needs_reasoning in (":ada", ":loom", True), (":bob", ":lathe", False):
         finding = ask(kb, f"{{ {thing} :owns ?x }}", owner).findings[0]
         assert (finding.kind, "needs reasoning on" in finding.message) == ("reversed", needs_reasoning)
+
+
+def test_a_large_class_is_not_looked_for_in_the_named_graphs(tmp_path, monkeypatch):
+    members = " ".join(f":m{number} a :Museum ." for number in range(2_001))
+    (tmp_path / "data.ttl").write_text(f"{PREFIXES} {members}")
+    kb = KnowledgeBase(data=tmp_path / "data.ttl")
+    kb.summaries.refresh()
+    lookups, read_sample = [], neighbourhood.read_sample
+    monkeypatch.setattr(neighbourhood, "read_sample", lambda *parts: lookups.extend(parts[2]) or read_sample(*parts))
+    assert corrections(ask(kb, "{ ?x a :Musuem }", ":m1"))[:1] == ["{ ?x a :Museum }"]
+    of_the_class = [each for each in lookups if "<http://example.org/Museum>" in each.objects and not each.predicates]
+    assert of_the_class
+    assert not any(each.everywhere for each in of_the_class)

@@ -8,7 +8,9 @@ from rdflib import Namespace
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.terms import ABD
+from sparql_abduct.ranking import clues
 from sparql_abduct.results.model import first_member
+from sparql_abduct.retrieval import surveys
 from sparql_abduct.retrieval.surveys import Surveyor
 from tests.support.building import HAS_SENSOR, NO_SENSOR, ONTOLOGY, data, in_turtle, select
 from tests.support.small_questions import knowledge_base
@@ -107,3 +109,21 @@ def test_a_store_that_refuses_the_samples_costs_only_the_order(kb, monkeypatch):
     result = kb.why_not(HAS_SENSOR, {"x": ":unit_R9"}, order="likely", limit=3)
     assert len(result.explanations) == 3 and (result.weighed.count, result.weighed.is_all) == (0, False)
     assert result.cause.kind == "data"
+
+
+@pytest.mark.parametrize(("query", "expected", "lost"), QUESTIONS)
+def test_the_lost_fact_is_first_when_searches_by_name_wait_for_the_paths(kb, monkeypatch, query, expected, lost):
+    monkeypatch.setattr(clues, "_LARGE_CLASS", 0)
+    assert first_of(kb, query, expected) == lost
+
+
+def test_a_vast_class_is_not_searched_by_name(kb, monkeypatch):
+    searched, named_like = [], surveys.named_like
+    monkeypatch.setattr(surveys, "named_like", lambda *parts: searched.append(parts) or named_like(*parts))
+    query, expected, _ = QUESTIONS[0]
+    first_of(kb, query, expected)
+    assert searched
+    searched.clear()
+    monkeypatch.setattr(clues, "_VAST_CLASS", 0)
+    first_of(kb, query, expected)
+    assert not searched
