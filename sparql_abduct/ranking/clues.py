@@ -32,7 +32,7 @@ _VAST_CLASS = 3 * surveys.MOST_SEARCHED
 def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
     """Usually in two requests. The first is about peers and whole classes alone, and is kept with the summary.
 
-    Where a path nearly always leads to the other end, a costly search follows only if that path leads nowhere.
+    Where a path nearly always leads to the other end, a costly search is spared if that path leads to just one.
     """
     searches = [survey for trail in trails for survey in trail.searches]
     surveyor.send((), general=(survey for trail in trails for survey in (*trail.routes.values(), *trail.of_gaps)))
@@ -40,8 +40,9 @@ def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
     sure = [[survey for clue, survey in some if clue.reliability > _NEARLY_ALL] for some in paths]
     waiting = {survey for trail, some in zip(trails, sure, strict=True) if some for survey in trail.costly}
     surveyor.send([*(each for each in searches if each not in waiting), *(each for some in paths for _, each in some)])
-    lost = (trail for trail, some in zip(trails, sure, strict=True) if not any(map(surveyor.rows, some)))
-    surveyor.send(survey for trail in lost for survey in trail.costly)
+    for trail, some in zip(trails, sure, strict=True):
+        if not any(len({row["x"] for row in surveyor.rows(survey) if "x" in row}) == 1 for survey in some):
+            surveyor.send(trail.costly)
     for trail, some in zip(trails, paths, strict=True):
         trail.conclude(some, surveyor)
 
