@@ -228,3 +228,41 @@ def test_a_store_that_cannot_count_is_left_alone_and_estimated(relay, oxigraph, 
 def test_a_store_that_is_down_is_not_given_up(relay):
     relay.faults = [refuse(503)] * 5
     assert eventually(Summaries(relay.store(retries=0)).current).classes[f"<{EX}Student>"] == 3
+
+
+@pytest.mark.parametrize(
+    ("pattern", "is_returned"),
+    [
+        ("?x :area ?a FILTER(?a > 12)", True),
+        ("?x :area ?a FILTER(?a > 13)", False),
+        ("?x :area 12.345678901234567e0", True),
+        ("?x :area ?a FILTER(?a > 12.3456789012345e0)", True),
+        ("?x :area ?a FILTER(?a < 12.34567890123e0)", False),
+        ("?x :area ?a FILTER(?a <= 12.34567890123)", False),
+    ],
+)
+def test_the_store_decides_where_it_rounds_doubles_as_qlever_does(relay, oxigraph, pattern, is_returned):
+    oxigraph.replace(f"{DATA} :r1 :area 12.345678901234567e0 .")
+    relay.always = stand_ins.qlever_doubles
+    store = relay.store()
+    assert store.select(f"{PREFIXES} SELECT ?a {{ :r1 :area ?a }}", Deadline(20))[0]["a"].startswith('"12.34567890123"')
+    result = KnowledgeBase(store=store, summary_max_age=0).why_not(
+        f"{PREFIXES} SELECT ?x {{ {pattern} }}", {"x": ":r1"}
+    )
+    assert (result.cause.kind == "none") is is_returned
+
+
+@pytest.mark.parametrize("parameter", ["infer", "includeInferred", "reasoning"])
+def test_a_switch_for_the_stores_own_reasoning_goes_with_every_request(relay, parameter):
+    outcomes(RemoteStore(f"{relay.url}?{parameter}=false"))
+    assert {request.path.partition("?")[2] for request in relay.requests} == {f"{parameter}=false"}
+
+
+def test_a_store_whose_budget_is_spent_is_left_alone_as_wikidata_asks(relay):
+    kb, query = KnowledgeBase(store=relay.store(), summary_max_age=0), f"{PREFIXES} ASK {{ :bob a :Tutor }}"
+    kb.why_not(query)
+    relay.always, before = refuse(429, {"Retry-After": "60"}), len(relay.requests)
+    for _ in range(3):
+        with pytest.raises(StoreError):
+            kb.why_not(query, timeout=10)
+    assert len(relay.requests) == before + 1

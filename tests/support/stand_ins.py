@@ -52,3 +52,15 @@ def qlever(exchange):
 
 def comunica(exchange):
     altered(lambda body: re.sub(rb'"head":\{[^}]*\}(?=,"results":\{"bindings":\[\])', b'"head":{}', body))(exchange)
+
+
+def _as_decimals(body):
+    """In JSON, and in N-Triples."""
+    return re.sub(
+        rb'"([^"]+)"(,"datatype":"|\^\^<)(http://www.w3.org/2001/XMLSchema#)double',
+        lambda found: b'"%.13g"%s%sdecimal' % (float(found[1]), found[2], found[3]),
+        body,
+    )
+
+
+qlever_doubles = altered(_as_decimals)
