@@ -40,8 +40,9 @@ def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
     sure = [[survey for clue, survey in some if clue.reliability > _NEARLY_ALL] for some in paths]
     waiting = {survey for trail, some in zip(trails, sure, strict=True) if some for survey in trail.costly}
     surveyor.send([*(each for each in searches if each not in waiting), *(each for some in paths for _, each in some)])
-    for trail, some in zip(trails, sure, strict=True):
-        if not any(len({row["x"] for row in surveyor.rows(survey) if "x" in row}) == 1 for survey in some):
+    for trail, followed in zip(trails, sure, strict=True):
+        reached = ({row["x"] for row in surveyor.rows(survey) if "x" in row} for survey in followed)
+        if not any(len(ends) == 1 for ends in reached):
             surveyor.send(trail.costly)
     for trail, some in zip(trails, paths, strict=True):
         trail.conclude(some, surveyor)
