@@ -69,8 +69,8 @@ class KnownTerms:
         return bool(self._summary and (name in self._summary.classes or name in self._summary.properties))
 
     def is_class(self, term: Term) -> bool:
-        is_counted = self._summary is not None and term in self._summary.classes
-        return is_counted or term in self._navigator.classes.declared or f"^{TYPE}" in self._neighbourhood.links(term)
+        is_listed = self._summary is not None and term in self._summary.classes
+        return is_listed or term in self._navigator.classes.declared or f"^{TYPE}" in self._neighbourhood.links(term)
 
     def is_individual(self, term: Term | None) -> bool:
         """Whether what stands in the place of a class is something that the data links to, and no class."""

@@ -31,15 +31,15 @@ _NOT_SEARCHED = Incompleteness(
 
 def with_store_comparison(result: Result, inquiry: Inquiry) -> tuple[Result, bool]:
     """Also says whether the store could be asked. Costs nothing where no literal has a second spelling."""
-    verdict = _StoreComparison(inquiry)
+    comparison = _StoreComparison(inquiry)
     store = inquiry.reasoner.store
-    if not verdict.has_literals or result.is_cut_off or _has(result, "needs-reasoning"):
+    if not comparison.has_literals or result.is_cut_off or _has(result, "needs-reasoning"):
         return result, True
     if isinstance(store, EmbeddedStore):
-        warnings = verdict.warnings(store) if inquiry.is_answer else ()
+        warnings = comparison.warnings(store) if inquiry.is_answer else ()
         return replace(result, warnings=(*result.warnings, *warnings)), True
     try:
-        checked = verdict.applied_to(result)
+        checked = comparison.applied_to(result)
     except (AbductError, CutReply, OutOfTime) as error:
         warning = f"Whether the store itself returns the tuple was not checked. {str(error) or 'The time ran out.'}"
         return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, warning]))), False
