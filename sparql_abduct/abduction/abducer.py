@@ -17,7 +17,7 @@ from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
 from sparql_abduct.deadline import OutOfTime
 from sparql_abduct.logic.atoms import predicate_of
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import Atom, Term
 from sparql_abduct.reasoning.windows import FIRST_WINDOW, windows
 
 # The most rows that are read in order to count families: of one pattern, and of all those of one size.
@@ -74,7 +74,7 @@ class Abducer:
         self._mode = requirements.mode
         self._own = own
         self._fixed = fixed
-        self._search = Search(problem)
+        self._search = Search(problem, is_impossible=self._is_impossible)
         self._lookahead = _LOOKAHEAD if requirements.mode == "representative" else 0
         self._instantiation = Instantiation(problem, requirements.mode, sorted(own))
         self._is_cut = False
@@ -113,6 +113,10 @@ class Abducer:
         is_excused = self.checker.excuses.are_in_data(COUNTING_WINDOW if wanted < math.inf else math.inf)
         self.may_miss_excused = bool(is_excused)
         self._is_cut |= is_excused is None
+
+    def _is_impossible(self, atom: Atom) -> bool:
+        """Until there is something to show, contradictory candidates are sought too: they may be the cause."""
+        return bool(self.batches or self.checker.conflicts) and self.checker.contradicts_data(atom)
 
     def _is_hopeless(self) -> bool:
         self.is_hopeless = bool(self.checker.conflicts) and not self.batches and self._is_observation_contradictory()

@@ -21,6 +21,7 @@ from sparql_abduct.logic.atoms import (
     arguments_of,
     constants_of,
     is_check,
+    is_ground,
     predicate_of,
     rename,
     substitute,
@@ -127,6 +128,10 @@ class CandidateChecker:
         """Whether the observation itself contradicts the data, so that every explanation of it does too."""
 
         def is_contradictory(atoms: Sequence[Atom]) -> bool:
+            ground = list(filter(is_ground, atoms))
+            return (0 < len(ground) < len(atoms) and contradicts(ground)) or contradicts(atoms)
+
+        def contradicts(atoms: Sequence[Atom]) -> bool:
             strangers = {variable: fresh(variable) for variable in variables_of(atoms)}
             facts = [substitute(atom, strangers) for atom in atoms if is_iri(predicate_of(atom))]
             constraints, data = self._requirements.constraints.for_facts_with(predicate_of(fact) for fact in facts)
@@ -137,6 +142,13 @@ class CandidateChecker:
             return is_clash(predicate_of(found.atoms[0])) and is_nowhere(predicate_of(found.atoms[0]), data)
 
         return all(map(is_contradictory, self._requirements.asked))
+
+    def contradicts_data(self, atom: Atom) -> bool:
+        """For a ground atom. One with a helper in it says nothing that a constraint could read."""
+        if not is_iri(predicate_of(atom)):
+            return False
+        constraints, data = self._requirements.constraints.for_facts_with([predicate_of(atom)])
+        return self._contradiction_alone(atom, constraints, data) is not None
 
     def _check(
         self,

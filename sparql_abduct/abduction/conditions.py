@@ -1,6 +1,6 @@
 """Looks up those conditions of a pattern that should not wait for the end of the search."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from enum import Enum
 
 from sparql_abduct.abduction.patterns import Pattern
@@ -14,13 +14,12 @@ from sparql_abduct.logic.atoms import (
     last_argument_of,
     predicate_of,
     subject_of,
-    substitute,
     variables_of,
 )
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Atom, Variable
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import Selection, Table, select
+from sparql_abduct.reasoning.joins import Selection, Table, select, selection_of
 from sparql_abduct.reasoning.windows import windows
 
 FEW = 8
@@ -141,10 +140,3 @@ class ConditionResolver:
                     del self._wanted[selection, need]
                     self.is_cut |= need is Need.ALL_ROWS and not table.is_whole
                     self.evaluator.facts.expect(term for row in table.rows for term in row)
-
-
-def selection_of(atoms: Sequence[Atom], columns: Sequence[Variable]) -> Selection:
-    """The atoms and columns with their variables numbered by first use, so that equal look-ups meet."""
-    ordered = sorted(atoms, key=lambda atom: predicate_of(atom))
-    numbers = {old: new for new, old in enumerate(variables_of(ordered))}
-    return Selection(tuple(substitute(atom, numbers) for atom in ordered), tuple(numbers[column] for column in columns))

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.canonical_forms import PendingCandidates
-from sparql_abduct.abduction.conditions import selection_of
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.logic.atoms import (
@@ -22,7 +21,7 @@ from sparql_abduct.logic.atoms import (
 )
 from sparql_abduct.logic.terms import THING, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.options import Mode
-from sparql_abduct.reasoning.joins import Row, Selection, Table, select
+from sparql_abduct.reasoning.joins import Row, Selection, Table, select, selection_of
 from sparql_abduct.values.evaluate import passes
 
 # Independent choices of individuals are listed in every combination, and memory must hold those.

@@ -14,6 +14,7 @@ from sparql_abduct.logic.atoms import (
     parts_of,
     predicate_of,
     subject_of,
+    substitute,
     terms_of,
     variables_of,
 )
@@ -34,6 +35,13 @@ class Selection(NamedTuple):
 
     atoms: tuple[Atom, ...]
     columns: tuple[Variable, ...]
+
+
+def selection_of(atoms: Sequence[Atom], columns: Sequence[Variable]) -> Selection:
+    """The atoms and columns with their variables numbered by first use, so that equal look-ups meet."""
+    ordered = sorted(atoms, key=lambda atom: predicate_of(atom))
+    numbers = {old: new for new, old in enumerate(variables_of(ordered))}
+    return Selection(tuple(substitute(atom, numbers) for atom in ordered), tuple(numbers[column] for column in columns))
 
 
 @dataclass

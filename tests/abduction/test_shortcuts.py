@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from sparql_abduct.abduction import abducer, conditions, verdict_logs
+from sparql_abduct.abduction import abducer, conditions, search, verdict_logs
 from sparql_abduct.abduction.size_bounds import SizeBounds
 from sparql_abduct.datalog import tbox
 from sparql_abduct.datalog.program import Program
@@ -31,6 +31,7 @@ def test_shortcuts_change_nothing(profile, seed, monkeypatch):
         quick = listed(ask(kb, case))
 
     monkeypatch.setattr(abducer, "_LOOKAHEAD", math.inf)
+    monkeypatch.setattr(search, "FIRST_SWEEP", math.inf)
     monkeypatch.setattr(ToldConsequences, "follows", lambda self, rule, consequence: False)
     monkeypatch.setattr(RoleHierarchy, "_covers", lambda self, general, special: False)
     monkeypatch.setattr(SizeBounds, "_facts_needed", lambda self, assumed, goals: 0)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from rdflib import Graph
 
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.abduction import abducer, candidate_checker
+from sparql_abduct.abduction import abducer, candidate_checker, search
 from sparql_abduct.datalog import tbox
 from sparql_abduct.reasoning import contradiction, evaluator
 from tests.support import reference
@@ -23,6 +23,7 @@ def seeds(default):
 def take_every_shortcut(monkeypatch):
     """Has the engine treat a small question as it does a large one."""
     monkeypatch.setattr(abducer, "_LOOKAHEAD", 0)
+    monkeypatch.setattr(search, "FIRST_SWEEP", 3)
     monkeypatch.setattr(candidate_checker, "FIRST_CHOICES", 1)
     monkeypatch.setattr(evaluator, "LARGE_PROGRAM", 0)
     monkeypatch.setattr(contradiction, "MANY_EXISTENTIALS", -1)
