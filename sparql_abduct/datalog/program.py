@@ -55,7 +55,7 @@ class Program:
         self.landmarks, self.rank = kept.landmarks, kept.rank
         self._links = kept.value_links
         self._chained, self._children, self._closure = kept.chained, kept.children, kept.closure
-        self._goal_properties = properties
+        self._goal_concepts, self._goal_properties = frozenset(concepts), properties
         self.tests = [concept for concept in self.concluding if is_test(concept)]
         # By what their members denote.
         self.nominals: dict[object, list[Concept]] = defaultdict(list)
@@ -81,6 +81,14 @@ class Program:
     def _close(self, known: frozenset[Concept], added: frozenset[Concept]) -> frozenset[Concept]:
         """The classes of one individual that follow by inclusions, from a closed set and additions to it."""
         return self._closure.close(known, filter(self.concluding.__contains__, added))
+
+    def decides(self, name: Concept | Role) -> bool:
+        """Whether it derives all members of the class, or all links of the property, among named individuals.
+
+        A class that is read only for its hasValue lacks the rules whose bodies give that link anyway.
+        """
+        is_read_in_full = name in self.landmarks and name not in self.value_links_by_trigger
+        return is_read_in_full or name in self._goal_concepts or name in self._goal_properties
 
     def effect(self, name: Concept | Role, arity: int) -> Hashable:
         """All that a fact with this class or role means to the program. Names with one effect are alike."""

@@ -57,6 +57,7 @@ _MANY_RULES = 3_000
 # With more of its existentials reached, all of the constraints' slice costs little more, and serves every question.
 _SHARE_WORTH_CUTTING = 0.25
 _CONSISTENCY_PROGRAMS_KEPT = 8
+_COMPILATIONS_KEPT = 64
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,7 @@ class CompiledTBox:
         self.is_large = len(self.rules) > _MANY_RULES
         self._constraint_slice: Slice | None = None
         self._consistency = Recent[Program](_CONSISTENCY_PROGRAMS_KEPT)
+        self._compilations = Recent[Compilation](_COMPILATIONS_KEPT)
         self._whole: tuple[RuleIndex, list[Omission]] | None = None
 
     @cached_property
@@ -185,7 +187,16 @@ class CompiledTBox:
     def compile(
         self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
     ) -> Compilation:
-        """The program that derives these classes and properties, under the ontology and a query's own rules."""
+        """The program that derives these classes and properties, under the ontology and a query's own rules.
+
+        It is kept, so a query that is asked about another tuple is not compiled again.
+        """
+        key = tuple(concepts), tuple(properties), tuple(extra)
+        return self._compilations.get(key, lambda: self._compile(*key, deadline))
+
+    def _compile(
+        self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
+    ) -> Compilation:
         with paused_collector():
             part = self._slice(self._index, concepts, properties, extra, deadline, MOST_EXISTENTIALS)
             if not part.is_whole:

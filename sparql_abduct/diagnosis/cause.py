@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import TYPE, Term
 from sparql_abduct.results.model import Cause, Finding, Report, TraceStep
-from sparql_abduct.results.prose import links_in_words, listed, share_in_words
+from sparql_abduct.results.prose import links_in_words, listed, quoted, share_in_words
 
 # These findings blame neither the query's words nor its form.
 _OF_DATA = ("required-pattern", "conflict", "aggregate", "same-individual", "different-names")
@@ -51,7 +51,9 @@ def cause_of(report: Report, known: Circumstances) -> Cause:
     it = listed(known.expected) if len(known.expected) == 1 else "The expected answer"
     if report.status == "answer":
         if any(finding.kind == "needs-reasoning" for finding in findings):
-            return Cause("reasoning", f"{it} follows from the ontology, but the store alone does not return it.")
+            return Cause(
+                "reasoning", f"{it} matches the query under the ontology, but the store alone does not return it."
+            )
         if known.is_diagnosed:
             return Cause("none", f"{it} is not missing: the store returns it.")
         return Cause(
@@ -70,9 +72,14 @@ def cause_of(report: Report, known: Circumstances) -> Cause:
     if fault := next((finding for finding in findings if finding.kind in ("aggregate", "same-individual")), None):
         return Cause("data", fault.message)
     sentence = _lack(known.lack) if known.lack else _unmatched(it, known.trace)
-    if any(finding.kind == "conflict" for finding in findings):
-        sentence += " What it lacks would contradict what is stored or stated."
+    if conflict := next((finding for finding in findings if finding.kind == "conflict"), None):
+        sentence += f" The facts that would make it an answer contradict {_obstacle(conflict)}."
     return Cause("data", sentence)
+
+
+def _obstacle(conflict: Finding) -> str:
+    facts = (f"{s} is a {o}" if p == TYPE else f"{s} has a {quoted(p)} link to {o}" for s, p, o in conflict.stored)
+    return f"what is stored: {_few(facts)}" if conflict.stored else "the ontology"
 
 
 def _blames_query(finding: Finding) -> bool:
@@ -122,8 +129,8 @@ def _unmatched(it: str, trace: Sequence[TraceStep]) -> str:
 
 def _lack(lack: Lack) -> str:
     if lack.role == TYPE:
-        has = f"is {_some(lack.classes)}, but" if lack.classes else "has no class, and so is"
-        sentence = f"{lack.individual} {has} not a {lack.name}."
+        has = f"is {_some(lack.classes)}, but not" if lack.classes else "has no stated class, and nothing makes it"
+        sentence = f"{lack.individual} {has} a {lack.name}."
     else:
         missing = links_in_words(0, lack.role, lack.value or (lack.name and f"a {lack.name}"))
         if lack.values:

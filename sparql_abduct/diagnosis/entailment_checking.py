@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.diagnosis.case import Case
+from sparql_abduct.diagnosis.ground_patterns import is_anchored_pattern
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.query.conjunctive import Observation
@@ -19,6 +20,7 @@ from sparql_abduct.retrieval.module import Module
 from sparql_abduct.retrieval.stored_answers import StoredAnswers
 from sparql_abduct.rewriting.rolling_up import Rewriting
 from sparql_abduct.sparql.syntax import Path, Query, walk
+from sparql_abduct.store.embedded import EmbeddedStore
 
 Observe: TypeAlias = Callable[[Query, Mapping[str, Term]], Sequence[Observation]]
 
@@ -56,22 +58,28 @@ class EntailmentChecker:
     def needs_reasoning(self, case: Case) -> bool:
         """For a tuple that holds: whether the stored triples alone fall short of it."""
         ontology = self._reasoner.ontology
-        merges = any(isinstance(module, MergedModule) and module.merges for module in self.modules.values())
-        if not (ontology.rules or ontology.facts or ontology.omissions or merges):
+        if not (ontology.rules or ontology.facts or ontology.omissions or self._merges):
             return False
         if any(isinstance(part, Path) and climbs_classes(part) for part in walk(case.query.body)):
             # The query follows the store's own subclass triples, which an observation leaves to the ontology.
             return not self.matches_on_store(case)
+        if any(observation.reads_other_graphs for observation in self._observations(case)):
+            return not self.matches_on_store(case)
+        return not self._holds_without_ontology(case)
+
+    @property
+    def _merges(self) -> bool:
+        return any(isinstance(module, MergedModule) and module.merges for module in self.modules.values())
+
+    def _holds_without_ontology(self, case: Case) -> bool:
         for observation in self._observations(case):
-            if observation.reads_other_graphs:
-                return not self.matches_on_store(case)
             rewriting = without_axioms(observation, self._deadline)
             module = self._module(observation, rewriting)
-            if ontology.facts or merges:
+            if self._reasoner.ontology.facts or self._merges:
                 module = Module(module.reader, FactSet())
             if entails(TabledEvaluator(rewriting.program, module, self._deadline), rewriting):
-                return False
-        return True
+                return True
+        return False
 
     def is_returned(self, case: Case) -> bool:
         """Whether the tuple is among the rows that the store gives for the query as it is written."""
@@ -84,9 +92,16 @@ class EntailmentChecker:
             self._observed[key] = self._observe(case.query, case.answer)
         return self._observed[key]
 
-    def matches_on_store(self, case: Case) -> bool:
-        """Whether the query's pattern matches the tuple in the stored triples, its modifiers aside."""
-        return self.stored.has_match(case.query, case.answer)
+    def matches_on_store(self, case: Case, likely_row: Mapping[str, Term] | None = None) -> bool:
+        """Whether the query's pattern matches the tuple in the stored triples, its modifiers aside.
+
+        A row that is likely to match is tried first, and spares the store a search, however much data it has.
+        """
+        # The embedded store starts a process for each query of the user's, which takes longer than following links.
+        if isinstance(self._reasoner.store, EmbeddedStore) and is_anchored_pattern(case):
+            return self._holds_without_ontology(case)
+        rows = [{**likely_row, **case.answer}] if likely_row else []
+        return any(self.stored.has_match(case.query, row) for row in (*rows, case.answer))
 
     def _evaluator(self, observation: Observation, rewriting: Rewriting) -> TabledEvaluator:
         return TabledEvaluator(rewriting.program, self._module(observation, rewriting), self._deadline)

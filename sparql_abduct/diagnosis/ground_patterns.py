@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from sparql_abduct.diagnosis.case import Case
 from sparql_abduct.diagnosis.partial_match import Row
-from sparql_abduct.logic.terms import Triple, is_literal
+from sparql_abduct.logic.terms import THING, Triple, is_literal
 from sparql_abduct.sparql.syntax import BasicPattern, Node, Optional, TriplePattern, variables_of
 
 
@@ -23,6 +23,18 @@ def required_patterns(case: Case) -> Sequence[TriplePattern]:
         and set(case.answer) <= {name for pattern in patterns for name in variables_of(pattern)}
     )
     return patterns if is_plain else ()
+
+
+def is_anchored_pattern(case: Case) -> bool:
+    """Whether the query is only triples with given classes and properties, and has an individual to start from."""
+    patterns = required_patterns(case)
+    names = (case.fixed(link.end if link.is_typing else link.predicate.value) for link in case.links)
+    return (
+        len(patterns) == len(case.query.triples)
+        and all(isinstance(pattern.predicate, Node) for pattern in patterns)
+        and not {None, THING}.intersection(names)
+        and any(case.fixed(end) for link in case.links for end in link.individuals)
+    )
 
 
 def ground_triple(case: Case, pattern: TriplePattern, row: Row) -> Triple | None:

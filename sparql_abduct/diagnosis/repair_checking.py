@@ -1,7 +1,6 @@
 """The check of a whole match: its corrected query is run, and if that fails, its clauses are the next suspects."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from sparql_abduct.diagnosis.case import Case, PatternEdge
@@ -100,12 +99,9 @@ class RepairChecker:
         self.tried += 1
         if (is_shown := self._shown_by_sample(match, corrected)) is not None:
             return is_shown
-        # A row of the match spares the store a search, however much data it has.
         scope = [] if match.unmatched else in_scope(corrected.query.where)
         row = {name: term for name in scope if is_iri(term := match.rows[0].get(f"?{name}", "?"))}
-        if row and self._checker.matches_on_store(replace(corrected, answer={**row, **corrected.answer})):
-            return True
-        return self._checker.matches_on_store(corrected)
+        return self._checker.matches_on_store(corrected, row)
 
     def _shown_by_sample(self, match: PartialMatch, corrected: Case) -> bool | None:
         """Whether the stored triples match the corrected query, where the replies so far settle that."""

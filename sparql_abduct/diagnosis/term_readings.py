@@ -17,7 +17,7 @@ from sparql_abduct.diagnosis.similarity import (
     value_difference,
 )
 from sparql_abduct.diagnosis.wording import likeness, overlap, words
-from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, is_blank, is_iri, is_literal
+from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.results.model import Finding
 from sparql_abduct.retrieval.samples import Lookup
 from sparql_abduct.values.literals import STRING, literal_parts
@@ -108,13 +108,21 @@ class TermReadings:
         slips = [fix for fix in slips if is_iri(fix.meant[written]) == is_iri(written)]
         if slips or not by_words or not _is_name(written):
             return slips
-        for search in _searches(written):
-            scans = [Lookup(_NAMES_READ, (), some, (), False, search) for some in dict.fromkeys([names[:1], ()])]
-            facts = [fact for scan in scans for fact in look_up(scan)]
+        for properties in dict.fromkeys([names[:1], ()]):
+            facts = self._with_words(tuple(_searches(written)), properties)
             found += (end for s, name, value in facts for end in ((s, value) if is_naming(name) else (value,)))
         alike = [term for term in dict.fromkeys(found) if any(likeness(written, n) for n in self._known.names(term))]
         fixes = self.among(written, [term for term in alike if is_iri(term) or is_literal(written)], by_words=True)
         return [replace(fix, cost=max(fix.cost, GUESS), is_evident=False) for fix in fixes]
+
+    def _with_words(self, searches: tuple[tuple[str, ...], ...], properties: tuple[Term, ...]) -> list[Triple]:
+        """One scan serves all the searches, unless a common word fills its reply and may crowd out the others."""
+
+        def scan(*some: tuple[str, ...]) -> list[Triple]:
+            return self._neighbourhood.look_up(Lookup(len(some) * _NAMES_READ, (), properties, (), False, some))
+
+        facts = scan(*searches) if searches else []
+        return facts if len(facts) < len(searches) * _NAMES_READ else [fact for each in searches for fact in scan(each)]
 
     def _replacement(self, written: Term, term: Term, cost: float, kind: str, remark: str) -> QueryFix:
         case = self._case

@@ -17,7 +17,7 @@ from sparql_abduct.logic.atoms import (
     variables_of,
 )
 from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import TYPE, Argument, Atom, Term, can_be_named
+from sparql_abduct.logic.terms import TYPE, Argument, Atom, Term, can_be_named, is_literal
 from sparql_abduct.results.model import TraceStep
 from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.parser import parse_query
@@ -106,7 +106,9 @@ class Tracer:
                 atoms = filter(None, map(self._atom, self.parts))
                 classes = (predicate_of(each) for each in atoms if arguments_of(each) == (far,))
                 return Break(individuals, role, next(classes, None), far if isinstance(far, str) else None)
-        return None
+        # The match may have gone to an individual that the ontology only implies.
+        link = self.link_to(part, matched) if is_unary(atom) else None
+        return link and Break([link[0]], link[1], name)
 
     def link_to(self, part: Part, matched: Sequence[Part]) -> tuple[Term, Role] | None:
         """For a class pattern on a variable: the given individual, and its role, by which the match got there."""
@@ -139,7 +141,10 @@ class Tracer:
         return ordered
 
     def _matches(self, parts: Sequence[Part]) -> bool:
-        query = self._query
+        query, atoms = self._query, [atom for atom in map(self._atom, parts) if atom]
+        is_about_individuals = len(atoms) == len(parts) and not any(map(is_literal, constants_of(atoms)))
+        if is_about_individuals and not (self._opening or query.dataset):
+            return self._matcher.holds(atoms)
         dataset = " ".join(query.source(clause.span) for clause in query.dataset)
         body = "\n".join(part.text for part in self.parts if part in parts)
         text = f"{query.text[: query.body.head.start]}\nSELECT * {dataset} {{ {self._opening} {{\n{body}\n}} }}"

@@ -1,14 +1,17 @@
 """Matches parts of a question's query under the ontology, reading what the search has not read already."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.atoms import components, is_ground, predicate_of
 from sparql_abduct.logic.terms import Atom, Term, Triple, Variable
 from sparql_abduct.query.conjunctive import Conjunction, Observation
 from sparql_abduct.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoning.branch_rows import branch_rows
 from sparql_abduct.reasoning.entailment import entails
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.reasoning.joins import selection_of
 from sparql_abduct.reasoning.windows import FIRST_WINDOW
 from sparql_abduct.retrieval.module import Module
 from sparql_abduct.rewriting.rolling_up import Rewriting
@@ -24,20 +27,30 @@ class PartMatcher:
         observe: Callable[[Query, Mapping[str, Term]], Sequence[Observation]],
         graphs: tuple[str, ...],
         module: Module | None,
+        evaluator: TabledEvaluator | None,
         deadline: Deadline,
     ) -> None:
-        """`module` is the search's, which read these `graphs`."""
+        """`module` is the search's, which read these `graphs`. Its `evaluator` spares compiling what it decides."""
         self._reasoner = reasoner
         self._observe = observe
         self._graphs = graphs
         self._modules = {graphs: module} if module else {}
+        self._evaluator_of_search = evaluator
         self._deadline = deadline
+        self._holds_together = cache(self._decide)
 
     def matches(self, query: Query, answer: Mapping[str, Term]) -> bool:
         return any(map(self._entails, self._observe(query, answer)))
 
     def holds(self, atoms: Sequence[Atom]) -> bool:
-        return self._entails(Observation((Conjunction(tuple(atoms)),), len(atoms), graphs=self._graphs))
+        """Atoms that share no variable are decided apart, and each group of them once."""
+        return all(self._holds_together(selection_of(group, ()).atoms) for group in components(atoms))
+
+    def _decide(self, atoms: tuple[Atom, ...]) -> bool:
+        evaluator = self._evaluator_of_search
+        if evaluator and is_ground(atoms[0]) and evaluator.program.decides(predicate_of(atoms[0])):
+            return evaluator.holds(atoms[0])
+        return self._entails(Observation((Conjunction(atoms),), len(atoms), graphs=self._graphs))
 
     def values(self, atoms: Sequence[Atom], variable: Variable) -> list[Term]:
         """Some of the stored terms that the variable takes."""
@@ -53,8 +66,12 @@ class PartMatcher:
         return any(facts.has_link(name, subject, value) for facts in every)
 
     def _entails(self, observation: Observation) -> bool:
-        rewritings = self._reasoner.rewritings(observation, self._deadline)
-        return any(entails(self._evaluator(observation, rewriting), rewriting) for rewriting in rewritings)
+        """The summary keeps a part that no given term leads to from scanning the store for a match that it lacks."""
+        for rewriting in self._reasoner.rewritings(observation, self._deadline):
+            summary_filter = self._reasoner.summary_filter(rewriting.program, observation.graphs, self._deadline)
+            if entails(self._evaluator(observation, rewriting), rewriting, summary_filter):
+                return True
+        return False
 
     def _evaluator(self, observation: Observation, rewriting: Rewriting) -> TabledEvaluator:
         graphs, constants = observation.graphs, constants_in(observation)

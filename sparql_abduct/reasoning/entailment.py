@@ -5,19 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from sparql_abduct.logic.atoms import is_negation, match, predicate_of, substitute, variables_of
 from sparql_abduct.logic.terms import Atom
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import Selection, select
+from sparql_abduct.reasoning.joins import Selection, SummaryFilter, select
 from sparql_abduct.reasoning.matching import has_match, matches
 from sparql_abduct.reasoning.view import View
 from sparql_abduct.reasoning.windows import windows
 from sparql_abduct.rewriting.rolling_up import Branch, Rewriting
 
 
-def entails(evaluator: TabledEvaluator, rewriting: Rewriting) -> bool:
+def entails(evaluator: TabledEvaluator, rewriting: Rewriting, summary_filter: SummaryFilter | None = None) -> bool:
     """Reads the store live, and no more of it than it takes to find one match."""
     branches = [_split(branch) for branch in rewriting.branches]
     for window in windows():
         selections = [Selection(atoms, tuple(variables_of(negations))) for atoms, negations in branches]
-        tables = select(evaluator, selections, window)
+        tables = select(evaluator, selections, window, summary_filter)
         for (_, negations), table in zip(branches, tables, strict=True):
             for row in table.rows:
                 binding = dict(zip(table.columns, row, strict=True))

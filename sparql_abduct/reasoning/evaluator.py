@@ -64,6 +64,11 @@ class TabledEvaluator:
         )
 
     @property
+    def is_at_rest(self) -> bool:
+        """False once it was stopped halfway, with work and requests waiting."""
+        return not self._unsettled
+
+    @property
     def is_possible(self) -> Callable[[Concept | Role], bool]:
         return self.planner.is_possible
 

@@ -27,8 +27,9 @@ class Lookup(NamedTuple):
     objects: tuple[Term, ...] = ()
     # Also in the named graphs. Some stores pass over all matches of the default graph to find those.
     everywhere: bool = True
-    # Words in lower case that the object's text must have. Only the first triples of the default graph are scanned.
-    containing: tuple[str, ...] = ()
+    # Sets of words in lower case, of which the object's text must have one whole. Only the first triples of the
+    # default graph are scanned.
+    containing: tuple[tuple[str, ...], ...] = ()
     # Also the triples around its blank nodes, which no later request could name.
     opens_blanks: bool = False
 
@@ -73,7 +74,9 @@ def _pattern(lookup: Lookup, *, in_named_graphs: bool) -> str:
     """Binds those of ?s, ?p and ?o that the look-up leaves a choice for, and in the named graphs ?g."""
     body, variables = _match(lookup, ("?s", "?p", "?o"))
     if lookup.containing:
-        tests = " && ".join(f"CONTAINS(LCASE(STR(?o)), {Literal(word)})" for word in lookup.containing)
+        tests = " || ".join(
+            " && ".join(f"CONTAINS(LCASE(STR(?o)), {Literal(word)})" for word in words) for words in lookup.containing
+        )
         body = f"{{ SELECT {variables} {{ {body} }} LIMIT {SCANNED_ROWS} }} FILTER({tests})"
     where = f"?g {{ GRAPH ?g {{ {body} }} }}" if in_named_graphs else f"{{ {body} }}"
     return f"{{ SELECT {variables} {where} LIMIT {lookup.limit} }}"

@@ -102,6 +102,13 @@ class Inquiry:
         self.is_answer = entails(self._evaluator, rewriting)
         return self.is_answer
 
+    def evaluator(self) -> TabledEvaluator:
+        """That of the search with all that it has derived, or a new one if it was stopped halfway."""
+        assert self.rewriting and self.module
+        if not self._evaluator.is_at_rest:
+            self._evaluator = TabledEvaluator(self.rewriting.program, self.module, self.deadline)
+        return self._evaluator
+
     @cached_property
     def limit(self) -> ResultLimit:
         options = self.question.options

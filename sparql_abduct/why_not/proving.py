@@ -1,7 +1,4 @@
-"""Proofs of an answer and of explanations, and the conflicts that leave a question without any.
-
-Each works in an evaluator of its own, since those of the search may have been stopped halfway.
-"""
+"""Proofs of an answer and of explanations, and the conflicts that leave a question without any."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -32,8 +29,8 @@ def proved(inquiry: Inquiry, entries: Sequence[Explanation]) -> Iterator[Explana
 
 def _proofs(inquiry: Inquiry, assumptions: Sequence[Sequence[Atom]]) -> Iterator[Proof | None]:
     """None only where the data changed in the meantime."""
-    assert inquiry.rewriting and inquiry.module
-    evaluator, name = TabledEvaluator(inquiry.rewriting.program, inquiry.module, inquiry.deadline), namer(inquiry)
+    assert inquiry.rewriting
+    evaluator, name = inquiry.evaluator(), namer(inquiry)
     for assumed in assumptions:
         derivation = derive_query(evaluator, assumed, inquiry.rewriting)
         inquiry.axioms_cited |= dict.fromkeys(derivation.axioms if derivation else ())
@@ -64,6 +61,7 @@ def conflicts(inquiry: Inquiry) -> tuple[Finding, ...]:
     """One finding for each of the first few ways in which a candidate contradicts."""
     name, findings = namer(inquiry), []
     shown: list[set[object]] = []
+    # Those of the search may have been stopped halfway.
     evaluators: dict[object, TabledEvaluator] = {}
     for facts, contradiction, program in inquiry.conflicts:
         assert inquiry.module

@@ -38,7 +38,10 @@ def investigate(known: Circumstances, report: Report, inquiry: Inquiry, observer
     question = inquiry.question
     # A search that was stopped may have left large requests waiting in its module.
     module = inquiry.module if is_searched else None
-    matcher = PartMatcher(inquiry.reasoner, observer.observations, inquiry.observation.graphs, module, inquiry.deadline)
+    # Counting and the rules that are unfolded into the query are not in its program.
+    evaluator = inquiry.evaluator() if module and inquiry.rewriting and not inquiry.rewriting.unfolded else None
+    graphs = inquiry.observation.graphs
+    matcher = PartMatcher(inquiry.reasoner, observer.observations, graphs, module, evaluator, inquiry.deadline)
     tracer = Tracer(question.query, question.answer, question.prefixes, matcher)
     if inquiry.is_answer or report.status == "answer":
         known.trace = tuple(tracer.step(part, matches=True) for part in tracer.parts)

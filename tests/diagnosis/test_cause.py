@@ -114,3 +114,30 @@ def test_starter_questions_come_from_the_gaps_and_the_definitions(kb):
     }
     assert any("is not a" in question["topic"] for question in questions)
     assert all(kb.why_not(each["query"], each["answer"], limit=1).status == "explained" for each in questions)
+
+
+def test_a_contradiction_is_named_by_the_stored_facts_behind_it():
+    kb = knowledge_base(":hasUnit rdfs:range :Unit . :Unit owl:disjointWith :Site .", ":acme :hasUnit :sales .")
+    assert kb.why_not(select("?x a :Site"), {"x": ":sales"}).cause.message == (
+        "sales has no stated class, and nothing makes it a Site. "
+        "The facts that would make it an answer contradict what is stored: acme has a “hasUnit” link to sales."
+    )
+
+
+def test_a_match_that_ends_at_an_implied_individual_lacks_a_link():
+    ontology = ":Vase rdfs:subClassOf [ owl:onProperty :madeAt ; owl:someValuesFrom :Event ] . :Place a owl:Class ."
+    result = knowledge_base(ontology, ":v a :Vase .").why_not(select("?x :madeAt ?y . ?y a :Place"), {"x": ":v"})
+    assert marks(result.trace) == [("?x :madeAt ?y", True), ("?y a :Place", False)]
+    assert result.cause.message == "v is a Vase, but has no “madeAt” link to a Place."
+
+
+def test_the_trace_does_not_scan_the_store_for_a_match_that_the_summary_lacks():
+    def requests(size):
+        facts = " ".join(f":c{n} a :Course . :b{n} a :Book ." for n in range(size))
+        kb = knowledge_base(":takes a owl:ObjectProperty .", f":ann a :Person . {facts}", summary_max_age=60)
+        kb.summaries.refresh()
+        result = kb.why_not(select("?x :takes ?y . ?y a :Course, :Book"), {"x": ":ann"}, limit=1)
+        assert [step.matches for step in result.trace] == [True, False, False]
+        return result.stats["store_requests"]
+
+    assert requests(2_000) == requests(200)

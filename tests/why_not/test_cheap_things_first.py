@@ -1,7 +1,11 @@
 """A question pays for the hard parts of an ontology only if it needs them. Work is counted, never timed."""
 
+import math
+
 import pytest
 
+from sparql_abduct.abduction import search
+from sparql_abduct.abduction.abducer import Abducer
 from sparql_abduct.abduction.search import Search
 from sparql_abduct.datalog import tbox
 from sparql_abduct.deadline import Deadline, OutOfTime
@@ -64,10 +68,10 @@ def test_an_answer_does_not_wait_for_the_constraints(monkeypatch):
 def test_single_facts_are_kept_when_a_larger_size_runs_out_of_time(monkeypatch):
     advance = Search.advance
 
-    def only_single_facts(search, size, steps=float("inf")):
+    def only_single_facts(self, size, steps=float("inf")):
         if size == 2:
             raise OutOfTime
-        advance(search, min(size, 1), steps)
+        advance(self, min(size, 1), steps)
 
     monkeypatch.setattr(Search, "advance", only_single_facts)
     result = ask(FAMILY, ":bob a :Rock", ":ann a :Parent")
@@ -145,3 +149,50 @@ def test_a_slow_stage_is_stopped_by_the_deadline():
     )
     result = knowledge_base(ladder).why_not(f"{PROLOGUE}ASK {{ :ann a :C0 }}", timeout=0.05)
     assert [gap.reason for gap in result.incomplete] == ["timeout"]
+
+
+def with_sweeps_and_without(monkeypatch, steps, *question, **options):
+    """The patterns that each search worked on. Both must give the same explanations."""
+    work, found = [], []
+    for first_sweep in 20, math.inf:
+        monkeypatch.setattr(search, "FIRST_SWEEP", first_sweep)
+        steps.clear()
+        found.append(explanations_of(ask(*question, findings=False, **options)))
+        work.append(len(steps))
+    assert found[0] == found[1] != set()
+    return work
+
+
+def test_a_path_is_not_lengthened_for_facts_that_explain_already(monkeypatch, steps):
+    ontology = ":below a owl:TransitiveProperty . :under rdfs:subPropertyOf :below ; owl:inverseOf :over ."
+    question = ontology, ":leaf :under :top .", ":leaf :below ?y . ?y :over :top"
+    swept, plain = with_sweeps_and_without(monkeypatch, steps, *question)
+    assert swept < plain / 5
+
+
+def test_the_ways_to_a_goal_that_contradicts_the_data_are_not_all_tried(monkeypatch, steps):
+    ontology = f""":colour a owl:FunctionalProperty . :in a owl:TransitiveProperty .
+    :Rose rdfs:subClassOf [ owl:onProperty :colour ; owl:hasValue :pink ] .
+    {some(":in", ":Garden")} rdfs:subClassOf :Rose ."""
+    question = ontology, ":daisy :colour :white .", ":daisy :colour [ a :Warm ]"
+    swept, plain = with_sweeps_and_without(monkeypatch, steps, *question, max_size=6)
+    assert swept < plain / 3
+
+
+def test_a_pattern_that_contradicts_the_data_ends_the_search_whatever_the_others_ask(monkeypatch):
+    sizes, listed = [], Abducer._listed
+    monkeypatch.setattr(Abducer, "_listed", lambda self, size, *rest: sizes.append(size) or listed(self, size, *rest))
+    ontology = f""":colour a owl:FunctionalProperty . :in a owl:TransitiveProperty .
+    :Rose rdfs:subClassOf [ owl:onProperty :colour ; owl:hasValue :pink ] .
+    {some(":in", ":Garden")} rdfs:subClassOf :Rose ."""
+    result = ask(ontology, ":daisy :colour :white .", ":daisy :colour ?any ; a :Rose", max_size=4)
+    assert (result.status, result.complete) == ("unexplained", True)
+    assert "conflict" in [finding.kind for finding in result.findings]
+    assert max(sizes) == 1
+
+
+def test_a_query_is_compiled_once_for_all_of_its_tuples(monkeypatch):
+    kb, query = knowledge_base(FAMILY, ":ann a :Person . :bob a :Person ."), f"{PROLOGUE}SELECT ?x {{ ?x a :Parent }}"
+    first = kb.why_not(query, {"x": ":ann"})
+    monkeypatch.setattr(tbox, "saturate", lambda *arguments: pytest.fail("compiled"))
+    assert len(kb.why_not(query, {"x": ":bob"}).explanations) == len(first.explanations) > 0
