@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _PATIENT_THRESHOLD = 10_000
+_MANY_OBJECTS = 50_000
 
 
 @contextmanager
@@ -16,7 +17,15 @@ def paused_collector() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            _age_without_scan()
             gc.enable()
+
+
+def _age_without_scan() -> None:
+    """Moves many new objects to the oldest generation at once. On the usual way there, each is scanned twice."""
+    if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+        gc.freeze()
+        gc.unfreeze()
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from functools import cache
+from functools import cached_property
 
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import (
@@ -41,7 +41,6 @@ class DependencyGraph:
         for name, heads in self._leads_to.items():
             for head in heads:
                 self._comes_from[head].append(name)
-        self._clashes_of = cache(self._clashes)
 
     def consequences(self, names: Iterable[str]) -> set[str]:
         """The classes, properties and clashes that facts with these names might add to."""
@@ -52,16 +51,18 @@ class DependencyGraph:
         """The names from whose facts one of these might follow. owl:Thing is among them if it takes none."""
         return reachable(names, lambda name: self._comes_from.get(name, ()))
 
-    def _clashes(self, names: frozenset[str]) -> frozenset[str]:
-        return frozenset(filter(is_clash, self.consequences(names)))
+    @cached_property
+    def _sources_of_clashes(self) -> set[str]:
+        return set(self.sources(filter(is_clash, self._comes_from)))
 
     def could_contradict(self, omissions: Iterable[Omission], suggested: Collection[str]) -> Iterator[Omission]:
         """The omissions under which facts with the suggested names might be contradictory."""
         changed = self.consequences(suggested)
+        sources_of_changed = set(self.sources(filter(is_clash, changed)))
         for omission in omissions:
-            clashes = self._clashes_of(omission.concludes)
-            is_set_off = not changed.isdisjoint(omission.reads)
-            if (is_set_off and (omission.constrains or clashes)) or not changed.isdisjoint(clashes):
+            concluded = {THING, *omission.concludes} if omission.concludes else ()
+            may_clash = omission.constrains or not self._sources_of_clashes.isdisjoint(concluded)
+            if (may_clash and not changed.isdisjoint(omission.reads)) or not sources_of_changed.isdisjoint(concluded):
                 yield omission
 
 

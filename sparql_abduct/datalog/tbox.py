@@ -145,6 +145,15 @@ class CompiledTBox:
         relatives = (*self.roles.subs(name), *self.roles.supers(name))
         return any(role != property_of(role) or role in self._read_backward for role in relatives)
 
+    def helper_for(self, role: Role, filler: Concept) -> Concept | None:
+        """The class that stands for ∃role.filler in the condition of some axiom, and for nothing else."""
+        return self._helpers.get((role, filler))
+
+    @cached_property
+    def _helpers(self) -> dict[tuple[Role, Concept], Concept]:
+        definitions = map(self._told.definition, self._index.by_head)
+        return {(rule.role, rule.filler): rule.head for rule in definitions if isinstance(rule, Restriction)}
+
     def roles_with(self, extra: Sequence[Rule]) -> RoleHierarchy:
         """The role hierarchy with the helper roles of a query's paths."""
         added = RoleHierarchy(extra).rules
@@ -267,24 +276,31 @@ class CompiledTBox:
                 self._constraint_slice = self._slice(self._index, concepts, properties, (), deadline, all_automata=True)
         return self._constraint_slice
 
-    def consistency(self, deadline: Deadline, names: Iterable[str] | None = None) -> Program:
-        """The program of the constraints. With `names`, it is exact for facts that use those only, and often small."""
+    def consistency(self, deadline: Deadline, reached: frozenset[str] | None = None) -> Program:
+        """The program of the constraints. With `reached`, it is exact for facts that use those names only."""
         part = self.constraint_slice(deadline)
-        with paused_collector():
-            if names is None:
-                return self._consistency.get(None, lambda: self._program(part, part.rules, deadline))
-            reached = self._constraint_abstraction.consequences(names)
-            existentials = sum(rule.trigger in reached for rule in part.rules if isinstance(rule, Existential))
-            if existentials > _SHARE_WORTH_CUTTING * part.existentials:
-                return self.consistency(deadline)
-            rules = (rule for rule in part.rules if reached.issuperset(names_in_body(rule)))
-            return self._consistency.get(reached, lambda: self._program(part, list(rules), deadline))
+
+        def compiled() -> Program:
+            rules = [rule for rule in part.rules if reached is None or reached.issuperset(names_in_body(rule))]
+            with paused_collector():
+                return self._program(part, rules, deadline)
+
+        return self._consistency.get(reached, compiled)
+
+    def reached_by(self, names: Iterable[str], known: frozenset[str], deadline: Deadline) -> frozenset[str] | None:
+        """The names of the constraints that facts with these lead to, besides the `known` ones. None if too many."""
+        part = self.constraint_slice(deadline)
+        if (reached := self._constraint_abstraction.consequences(names, known)) is known:
+            return known
+        existentials = sum(rule.trigger in reached for rule in part.rules if isinstance(rule, Existential))
+        return None if existentials > _SHARE_WORTH_CUTTING * part.existentials else reached
 
     @cached_property
     def _constraint_abstraction(self) -> Abstraction:
         part = self.constraint_slice(Deadline())
         chains = (chain for name in part.properties for chain in part.roles.chains(name) if chain.sup == name)
-        return Abstraction([*part.rules, *chains], part.properties, part.roles)
+        with paused_collector():
+            return Abstraction([*part.rules, *chains], part.properties, part.roles)
 
 
 def _bearing_on(part: Slice, omissions: Iterable[Omission]) -> list[Omission]:

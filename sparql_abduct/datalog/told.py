@@ -73,7 +73,7 @@ class ToldConsequences:
             if not isinstance(concept, str):
                 return
             yield from self._index.told.get(concept, ())
-            match self._definition(concept):
+            match self.definition(concept):
                 case Inclusion(body=body):
                     yield from body
                 case Restriction(role=role, filler=filler):
@@ -83,7 +83,7 @@ class ToldConsequences:
         starts: list[Concept | Successor] = [*concepts]
         return _Description(frozenset(reachable(starts, implied)), neighbours)
 
-    def _definition(self, concept: Concept) -> ClassRule | None:
+    def definition(self, concept: Concept) -> ClassRule | None:
         """The one rule by which a helper can hold, whose body it therefore implies."""
         rules = self._index.by_head.get(concept, [])
         is_defined = is_helper(concept) and len(rules) == 1 and concept not in self._index.existentials_by_filler

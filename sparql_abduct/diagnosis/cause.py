@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from sparql_abduct.diagnosis.trace import Break
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import TYPE, Term
 from sparql_abduct.results.model import Cause, Finding, Report, TraceStep
@@ -41,6 +42,8 @@ class Circumstances:
     is_diagnosed: bool = False
     expected: Sequence[Term] = ()
     trace: tuple[TraceStep, ...] = ()
+    # Where the match ends, and what is lacking there if that is at one individual.
+    place: Break | None = None
     lack: Lack | None = None
     # The expected individuals that occur nowhere, each with the nearest names that do.
     strangers: dict[Term, Sequence[Term]] = field(default_factory=dict)
@@ -71,7 +74,7 @@ def cause_of(report: Report, known: Circumstances) -> Cause:
         return Cause("unknown", "The store or the time gave out before the cause was found.")
     if fault := next((finding for finding in findings if finding.kind in ("aggregate", "same-individual")), None):
         return Cause("data", fault.message)
-    sentence = _lack(known.lack) if known.lack else _unmatched(it, known.trace)
+    sentence = _lack(known.lack) if known.lack else _unmatched(it, known)
     if conflict := next((finding for finding in findings if finding.kind == "conflict"), None):
         sentence += f" The facts that would make it an answer contradict {_obstacle(conflict)}."
     return Cause("data", sentence)
@@ -120,8 +123,11 @@ def _absences(strangers: Mapping[Term, Sequence[Term]]) -> Iterator[str]:
             yield f"The nearest {'names are' if near[1:] else 'name is'} {listed(near)}."
 
 
-def _unmatched(it: str, trace: Sequence[TraceStep]) -> str:
-    failed = [f"`{step.pattern}`" for step in trace if not step.matches]
+def _unmatched(it: str, known: Circumstances) -> str:
+    if (place := known.place) and place.individuals[1:]:
+        asked = f"not a {place.name}" if place.role == TYPE else links_in_words(0, place.role, _far_end(place))
+        return f"{it} leads to {_few(place.individuals)}, and each {'is' if place.role == TYPE else 'has'} {asked}."
+    failed = [f"`{step.pattern}`" for step in known.trace if not step.matches]
     if not failed:
         return f"{it} lacks facts that the query asks for."
     return f"{it} has no stored facts that match {listed(failed[:_NAMED])}."
@@ -132,7 +138,7 @@ def _lack(lack: Lack) -> str:
         has = f"is {_some(lack.classes)}, but not" if lack.classes else "has no stated class, and nothing makes it"
         sentence = f"{lack.individual} {has} a {lack.name}."
     else:
-        missing = links_in_words(0, lack.role, lack.value or (lack.name and f"a {lack.name}"))
+        missing = links_in_words(0, lack.role, _far_end(lack))
         if lack.values:
             classes = sorted({name for names in lack.values.values() for name in names[:1]})
             has = _some(classes) if classes and lack.name and not lack.value else _few(lack.values)
@@ -145,6 +151,10 @@ def _lack(lack: Lack) -> str:
         return sentence
     share = share_in_words(lack.peers_with_it, lack.peers, str(lack.peer_class))
     return f"{sentence[:-1]}; {share} {'that class' if lack.role == TYPE else 'one'}."
+
+
+def _far_end(link: Break | Lack) -> str | None:
+    return link.value or (link.name and f"a {link.name}")
 
 
 def _some(classes: Iterable[Term]) -> str:

@@ -10,14 +10,13 @@ from sparql_abduct.logic.atoms import (
     constants_of,
     is_binary,
     is_unary,
-    last_argument_of,
     parts_of,
     predicate_of,
     subject_of,
     variables_of,
 )
 from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import TYPE, Argument, Atom, Term, can_be_named, is_literal
+from sparql_abduct.logic.terms import TYPE, Argument, Atom, Link, Term, Variable, can_be_named, is_literal
 from sparql_abduct.results.model import TraceStep
 from sparql_abduct.sparql import syntax
 from sparql_abduct.sparql.parser import parse_query
@@ -88,11 +87,11 @@ class Tracer:
         """None for a clause, a path, or a pattern that the match does not reach."""
         if not (atom := self._atom(part)):
             return None
-        name, subject, value = predicate_of(atom), subject_of(atom), last_argument_of(atom)
+        name = predicate_of(atom)
         known = [each for other in matched if (each := self._atom(other))]
         reached = [each for some in components(known) if constants_of(some) for each in some]
         places: list[tuple[Role, Argument, Argument | None]] = (
-            [(TYPE, subject, None)] if is_unary(atom) else [(name, subject, value), (inverse(name), value, subject)]
+            [(TYPE, subject_of(atom), None)] if is_unary(atom) else [*_directions(atom)]
         )
         # The tuple's own individuals come first, and then those that the match has reached.
         places.sort(key=lambda place: (place[1] not in self._answer.values(), isinstance(place[1], str)))
@@ -100,22 +99,34 @@ class Tracer:
             if isinstance(near, int) and near not in variables_of(reached):
                 continue
             found = self._matcher.values(reached, near) if isinstance(near, int) else [near]
+            if not found and isinstance(near, int) and (link := self._implied_link(near, reached)):
+                return link
             if individuals := list(filter(can_be_named, found))[:_MOST_ENDS]:
                 if role == TYPE:
                     return Break(individuals, role, name)
-                atoms = filter(None, map(self._atom, self.parts))
-                classes = (predicate_of(each) for each in atoms if arguments_of(each) == (far,))
-                return Break(individuals, role, next(classes, None), far if isinstance(far, str) else None)
-        # The match may have gone to an individual that the ontology only implies.
-        link = self.link_to(part, matched) if is_unary(atom) else None
-        return link and Break([link[0]], link[1], name)
+                return Break(individuals, role, self._class_of(far), far if isinstance(far, str) else None)
+        return None
+
+    def _implied_link(self, variable: Variable, matched: Sequence[Atom]) -> Break | None:
+        """Where the match got to the variable through individuals that the ontology only implies: the first link."""
+        [way] = (atoms for atoms in components(matched) if variable in variables_of(atoms))
+        for link in filter(is_binary, way):
+            for role, near, far in _directions(link):
+                is_given = isinstance(near, str) and can_be_named(near)
+                if is_given and isinstance(far, int) and not self._matcher.values([link], far):
+                    return Break([str(near)], role, self._class_of(far))
+        return None
+
+    def _class_of(self, end: Argument | None) -> Term | None:
+        atoms = filter(None, map(self._atom, self.parts))
+        return next((predicate_of(each) for each in atoms if arguments_of(each) == (end,)), None)
 
     def link_to(self, part: Part, matched: Sequence[Part]) -> tuple[Term, Role] | None:
         """For a class pattern on a variable: the given individual, and its role, by which the match got there."""
         if not (atom := self._atom(part)) or not isinstance(member := subject_of(atom), int):
             return None
-        for name, subject, value in map(parts_of, filter(is_binary, filter(None, map(self._atom, matched)))):
-            for role, near, far in (name, subject, value), (inverse(name), value, subject):
+        for link in filter(is_binary, filter(None, map(self._atom, matched))):
+            for role, near, far in _directions(link):
                 if far == member and isinstance(near, str):
                     return (near, role) if can_be_named(near) else None
         return None
@@ -202,3 +213,9 @@ class Tracer:
         subject, predicate, value = map(argument, (triple.subject, triple.predicate, triple.object))
         name, ends = (value, [subject]) if predicate == TYPE else (predicate, [subject, value])
         return (name, *ends) if isinstance(name, str) and can_be_named(name) else None
+
+
+def _directions(link: Atom) -> tuple[Link, Link]:
+    """The link as it runs from its subject, and from its object."""
+    name, subject, value = parts_of(link)
+    return (name, subject, value), (inverse(name), value, subject)

@@ -1,17 +1,15 @@
 """Opens the definition of a class that an individual is not in: a Person, yes; head of a Department, no."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import count
-from weakref import WeakKeyDictionary
 
 from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.diagnosis.trace import Break
 from sparql_abduct.diagnosis.trace_matching import PartMatcher
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.rules import edge
+from sparql_abduct.logic.rules import Concept, edge, nominal
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, can_be_named, value_test
-from sparql_abduct.ontology.axioms import Axiom, Expression, is_data_range
+from sparql_abduct.ontology.axioms import Expression, is_data_range
 from sparql_abduct.ontology.data_ranges import membership_test
 from sparql_abduct.results.english import condition_in_english
 from sparql_abduct.results.model import TraceStep
@@ -21,24 +19,9 @@ _MOST_CONDITIONS = 8
 _MOST_DEFINITIONS = 3
 _VALUES_SHOWN = 3
 
-_DEFINITIONS: WeakKeyDictionary[CompiledTBox, dict[Term, list[Expression]]] = WeakKeyDictionary()
-
 
 class _Untestable(Exception):
     """The signal of a condition with `only`, `not`, `or` or a number of values, which no conjunction of atoms says."""
-
-
-def definitions_in(tbox: CompiledTBox) -> dict[Term, list[Expression]]:
-    """For each class, the expressions that are enough to be in it."""
-    if tbox not in _DEFINITIONS:
-        found = defaultdict(list)
-        for axiom in tbox.ontology.axioms:
-            if isinstance(axiom, Axiom) and axiom.kind in ("EquivalentTo", "SubClassOf"):
-                for sub, sup in [axiom.operands, axiom.operands[::-1]][: 1 + (axiom.kind == "EquivalentTo")]:
-                    if isinstance(sub, Expression) and not isinstance(sup, Expression):
-                        found[sup].append(sub)
-        _DEFINITIONS[tbox] = dict(found)
-    return _DEFINITIONS[tbox]
 
 
 class Definitions:
@@ -48,7 +31,8 @@ class Definitions:
     """
 
     def __init__(self, tbox: CompiledTBox, matcher: PartMatcher) -> None:
-        self._definitions = definitions_in(tbox)
+        self._tbox = tbox
+        self._definitions = tbox.ontology.definitions
         self._matcher = matcher
         # Each link that a condition asks for and the individual lacks.
         self.missing: list[Break] = []
@@ -94,8 +78,19 @@ class Definitions:
             return individual in condition.operands
         if isinstance(condition, Expression) and condition.kind == "or":
             return any(self._holds(each, individual) for each in condition.operands)
+        # The search has most likely decided the helper already.
+        if helper := self._helper_for(condition):
+            return self._matcher.holds([(helper, individual)])
         atoms = list(_atoms(condition, individual, count()))
         return not atoms or self._matcher.holds(atoms)
+
+    def _helper_for(self, condition: str) -> Concept | None:
+        match condition:
+            case Expression(kind="some", operands=(role, filler)):
+                return self._tbox.helper_for(role, filler)
+            case Expression(kind="value", operands=(role, value)):
+                return self._tbox.helper_for(role, nominal(value))
+        return None
 
 
 def conjuncts(expression: str) -> Sequence[str]:

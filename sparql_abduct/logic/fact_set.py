@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from sparql_abduct.logic.facts import Scan, Sources
-from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, Triple, is_literal
 
 _NOBODY: dict[Term, None] = {}
@@ -29,6 +29,10 @@ class FactSet:
 
     def subjects(self, role: Role) -> Collection[Term]:
         return self._links.get(role, _NOBODY).keys()
+
+    def roles_of(self, term: Term) -> list[Role]:
+        """Those by which the term has a link, to a class or from one aside."""
+        return [role for role, by_term in self._links.items() if term in by_term and property_of(role) != TYPE]
 
     def types(self, individual: Term) -> frozenset[Term]:
         return frozenset(self.links(TYPE, individual))

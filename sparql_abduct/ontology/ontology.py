@@ -1,12 +1,15 @@
 """An ontology, read and normalized."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeAlias
 
 from sparql_abduct.logic.clauses import Clause
 from sparql_abduct.logic.rules import Concept, Role, Rule, SourceAxiom
 from sparql_abduct.logic.terms import Term, Triple, is_iri
+from sparql_abduct.ontology.axioms import Axiom, Expression
 
 _AXIOMS_NAMED = 5
 _NAMES_SHOWN = 3
@@ -81,6 +84,17 @@ class Ontology:
     warnings: list[str] = field(default_factory=list)
     # The owl:imports that were neither read nor left out on purpose: <IRI>, or the bare name of a file.
     unread_imports: list[str] = field(default_factory=list)
+
+    @cached_property
+    def definitions(self) -> dict[Term, list[Expression]]:
+        """For each class, the expressions that are enough to be in it."""
+        found = defaultdict(list)
+        for axiom in self.axioms:
+            if isinstance(axiom, Axiom) and axiom.kind in ("EquivalentTo", "SubClassOf"):
+                for sub, sup in [axiom.operands, axiom.operands[::-1]][: 1 + (axiom.kind == "EquivalentTo")]:
+                    if isinstance(sub, Expression) and not isinstance(sup, Expression):
+                        found[sup].append(sub)
+        return dict(found)
 
 
 def unread_imports_in_words(ontology: Ontology) -> list[str]:

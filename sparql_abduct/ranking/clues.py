@@ -4,7 +4,7 @@ Heads work for their department, so a department's missing head is sought among 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, islice, zip_longest
 
@@ -13,8 +13,10 @@ from sparql_abduct.logic.terms import Term, can_be_named
 from sparql_abduct.ranking.evidence import Clue, End, Evidence, Values
 from sparql_abduct.ranking.signals import Gap, common_tokens, is_prefix, name_shares, spread, tokens_of
 from sparql_abduct.retrieval import surveys
-from sparql_abduct.retrieval.surveys import Group, Path, Survey, Surveyor
+from sparql_abduct.retrieval.surveys import MOST_SEARCHED, Group, Path, Rows, Survey, Surveyor
 
+# A column with no more values is not a choice among many: each value is compared with its own peers.
+FEW_VALUES = 3
 _PAIRS = 12
 _PATHS = 4
 _TOKENS = 6
@@ -26,7 +28,7 @@ _WEAK = 0.12
 _NEARLY_ALL = 0.8
 # A search by name reads each member of a class. In a vast one, it would read so small a part that a find is luck.
 _LARGE_CLASS = 1_000
-_VAST_CLASS = 3 * surveys.MOST_SEARCHED
+_VAST_CLASS = 3 * MOST_SEARCHED
 
 
 def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
@@ -34,16 +36,24 @@ def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
 
     Where a path nearly always leads to the other end, a costly search is spared if that path leads to just one.
     """
-    searches = [survey for trail in trails for survey in trail.searches]
-    surveyor.send((), general=(survey for trail in trails for survey in (*trail.routes.values(), *trail.of_gaps)))
+    surveyor.send((), general=(survey for trail in trails for survey in trail.general))
     paths = [trail.paths(surveyor) for trail in trails]
     sure = [[survey for clue, survey in some if clue.reliability > _NEARLY_ALL] for some in paths]
-    waiting = {survey for trail, some in zip(trails, sure, strict=True) if some for survey in trail.costly}
-    surveyor.send([*(each for each in searches if each not in waiting), *(each for some in paths for _, each in some)])
+    surveyor.send(
+        chain(
+            (survey for trail in trails for survey in trail.searches(costly=False)),
+            (
+                each
+                for trail, some in zip(trails, sure, strict=True)
+                if not some
+                for each in trail.searches(costly=True)
+            ),
+            (survey for some in paths for _, survey in some),
+        )
+    )
     for trail, followed in zip(trails, sure, strict=True):
-        reached = ({row["x"] for row in surveyor.rows(survey) if "x" in row} for survey in followed)
-        if not any(len(ends) == 1 for ends in reached):
-            surveyor.send(trail.costly)
+        if not any(len(_individuals_in(surveyor.rows(survey))) == 1 for survey in followed):
+            surveyor.send(trail.searches(costly=True))
     for trail, some in zip(trails, paths, strict=True):
         trail.conclude(some, surveyor)
 
@@ -65,16 +75,13 @@ class Trail:
         """`spelt` gives the spellings of a role that the data uses. `are_all` if there is no other candidate."""
         self._end = end
         self._candidates = candidates
-        self._are_all = are_all
+        self._has_choice = len(candidates) > FEW_VALUES or not are_all
         self._evidence = evidence
         self._size_of = size_of
-        # Those of `searches` that read a large class.
-        self.costly: list[Survey] = []
-        # By class, its members that lack the link.
-        self._gaps: dict[Term, Group] = {}
         self._back = inverse(end.role)
         self._roles, self._roles_back = spelt(end.role), spelt(self._back)
         self._sample = evidence.samples.get(self._back, [])
+        self._is_sampled = not are_all or 0 < len(self._sample) < len(candidates)
         self._peers = peers
         values = {value for some in self._peers.values() for value in some}
         self._common = common_tokens({*(self._sample or candidates), *values}) | common_tokens(self._peers)
@@ -92,38 +99,53 @@ class Trail:
     def routes(self) -> dict[str, Survey]:
         return surveys.routes(self._pairs) if self._pairs else {}
 
-    @property
-    def counts(self) -> list[Survey]:
-        """The sizes of the classes that `searches` go through for a gap."""
-        return [surveys.uses(name, is_class=True) for name in self._gaps]
-
-    @property
-    def of_gaps(self) -> list[Survey]:
-        """Those of `searches` that ask who lacks the link, and `counts`. They are the same for every individual."""
-        return [*(surveys.degrees(group, self._roles_back) for group in self._gaps.values()), *self.counts]
+    @cached_property
+    def _far_classes(self) -> list[tuple[Term, int]]:
+        """The candidates' commonest classes, with their counts in the sample. None if all candidates were sampled."""
+        classes = (name for each in self._sample for name in sorted(self._evidence.classes[each]))
+        return Counter(classes).most_common(2) if self._is_sampled else []
 
     @cached_property
-    def searches(self) -> list[Survey]:
-        is_sampled = not self._are_all or 0 < len(self._sample) < len(self._candidates)
-        return [surveys.degrees(group, self._roles_back) for group in (self._groups() if is_sampled else ())]
+    def _gaps(self) -> dict[Term, Survey]:
+        """For each of those classes whose members nearly all have the link, the survey of those that lack it."""
+        evidence, linked = self._evidence, Counter[Term]()
+        for each in self._sample:
+            linked.update(evidence.classes[each] if evidence.degrees[End(each, self._back)] else ())
+        return {
+            name: self._degrees(surveys.lacking(name, self._roles_back, _LEADS))
+            for name, count in self._far_classes
+            if linked[name] > _NEARLY_ALL * count
+        }
 
-    def _groups(self) -> Iterator[Group]:
-        """The values that peers share. In the candidates' commonest classes: like names, and who lacks the link."""
-        evidence = self._evidence
-        values = Counter(value for some in self._linked for _, value in some)
-        if shared := [each for each, count in values.most_common(_LEADS) if count > 1]:
-            yield surveys.these(shared)
+    @cached_property
+    def _namesakes(self) -> dict[Term, Survey]:
+        """For each of those classes, the survey of its members with a name like the individual's."""
         rare = sorted(tokens_of(self._end.individual) - self._common, key=lambda token: (-len(token), token))
-        for name, count in Counter(name for x in self._sample for name in sorted(evidence.classes[x])).most_common(2):
-            if rare and self._by_token.reliability > _WEAK and self._size_of(name) < _VAST_CLASS:
-                namesakes = surveys.named_like(surveys.members(name, surveys.MOST_SEARCHED), rare[:_TOKENS], _LEADS)
-                if self._size_of(name) >= _LARGE_CLASS:
-                    self.costly.append(surveys.degrees(namesakes, self._roles_back))
-                yield namesakes
-            linked = sum(name in evidence.classes[x] and evidence.degrees[End(x, self._back)] > 0 for x in self._sample)
-            if linked > _NEARLY_ALL * count:
-                self._gaps[name] = surveys.lacking(name, self._roles_back, _LEADS)
-                yield self._gaps[name]
+        return {
+            name: self._degrees(surveys.named_like(surveys.members(name, MOST_SEARCHED), rare[:_TOKENS], _LEADS))
+            for name, _ in self._far_classes
+            if rare and self._by_token.reliability > _WEAK and self._size_of(name) < _VAST_CLASS
+        }
+
+    @cached_property
+    def _favourites(self) -> list[Survey]:
+        """The survey of the values that several peers share, if there are any."""
+        values = Counter(value for some in self._linked for _, value in some) if self._is_sampled else Counter()
+        shared = [each for each, count in values.most_common(_LEADS) if count > 1]
+        return [self._degrees(surveys.these(shared))] if shared else []
+
+    @property
+    def general(self) -> list[Survey]:
+        """The surveys that are the same for every individual of the class."""
+        sizes = (surveys.uses(name, is_class=True) for name in self._gaps)
+        return [*self.routes.values(), *self._favourites, *self._gaps.values(), *sizes]
+
+    def searches(self, *, costly: bool) -> list[Survey]:
+        """The searches by name: those that read a large class, or the others."""
+        return [each for name, each in self._namesakes.items() if (self._size_of(name) >= _LARGE_CLASS) == costly]
+
+    def _degrees(self, group: Group) -> Survey:
+        return surveys.degrees(group, self._roles_back)
 
     def paths(self, surveyor: Surveyor) -> list[tuple[Clue, Survey]]:
         """The paths that join the most pairs, other than the link itself, each with the survey that follows it."""
@@ -134,8 +156,10 @@ class Trail:
                     joined[path].add((row["x"], row["y"]))
         clues = [Clue(path, "", len(self._pairs), len(some), {}) for path, some in joined.items()]
         clues.sort(key=lambda clue: (-clue.hits, len(clue.path), clue.path))
+        # A few candidates have been compared with their own peers already.
+        describe = self._degrees if self._has_choice else surveys.listing
         return [
-            (clue, surveys.degrees(surveys.reached(self._end.individual, clue.path), self._roles_back))
+            (clue, describe(surveys.reached(self._end.individual, clue.path)))
             for clue in clues[:_PATHS]
             if clue.reliability > _WEAK
         ]
@@ -143,14 +167,16 @@ class Trail:
     def conclude(self, paths: Sequence[tuple[Clue, Survey]], surveyor: Surveyor) -> None:
         """Adds the clues and the best leads to the evidence."""
         evidence, own, clues = self._evidence, self._end.individual, []
-        leads = [each for survey in self.searches for each in evidence.note_degrees(self._back, surveyor.rows(survey))]
-        for group, count in zip(self._gaps.values(), self.counts, strict=True):
-            few = {row["x"] for row in surveyor.rows(surveys.degrees(group, self._roles_back)) if "x" in row}
-            size = sum(surveys.number_in(row["z"]) for row in surveyor.rows(count))
+        searches = [*self._favourites, *self._namesakes.values(), *self._gaps.values()]
+        leads = [each for survey in searches for each in evidence.note_degrees(self._back, surveyor.rows(survey))]
+        for name, survey in self._gaps.items():
+            few = _individuals_in(surveyor.rows(survey))
+            size = sum(surveys.number_in(row["z"]) for row in surveyor.rows(surveys.uses(name, is_class=True)))
             if len(few) < _LEADS:
                 evidence.rarities |= {End(each, self._back): size / len(few) for each in few}
         for clue, survey in paths:
-            found = evidence.note_degrees(self._back, surveyor.rows(survey))
+            rows = surveyor.rows(survey)
+            found = evidence.note_degrees(self._back, rows) if self._has_choice else _individuals_in(rows)
             # A path that reaches more than were read narrows nothing down.
             if len(found) < surveys.MOST_REACHED:
                 clues.append(_pointing_to(clue, [each for each in found if each != own]))
@@ -163,7 +189,7 @@ class Trail:
                     clues.append(_pointing_to(clue, [each for each in clues[-1].shares if test(own, each)]))
                     break
         evidence.clues[self._end] = clues
-        evidence.leads += self._best(leads, clues)
+        evidence.leads += self._best(leads, clues) if self._has_choice else ()
 
     def _best(self, leads: Sequence[Term], clues: Sequence[Clue]) -> list[Term]:
         evidence = self._evidence
@@ -185,6 +211,10 @@ class Trail:
     def _by_names(self, words: str, test: Callable[[Term, Term], bool]) -> Clue:
         """How many peers have a value whose name passes the test."""
         return Clue((), words, len(self._linked), sum(any(test(*pair) for pair in some) for some in self._linked), {})
+
+
+def _individuals_in(rows: Rows) -> list[Term]:
+    return sorted({row["x"] for row in rows if "x" in row and can_be_named(row["x"])})
 
 
 def _pointing_to(clue: Clue, individuals: Sequence[Term]) -> Clue:

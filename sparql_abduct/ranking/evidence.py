@@ -12,6 +12,8 @@ from sparql_abduct.retrieval.surveys import Path, Rows, number_in
 
 # An individual's values for one role, each with its classes.
 Values: TypeAlias = Mapping[Term, Collection[Term]]
+# A count below this shows no habit of the data.
+FEW = 5
 _NO_CLASSES = {THING, f"<{OWL}NamedIndividual>"}
 
 
@@ -55,7 +57,8 @@ class Clue(NamedTuple):
 
     @property
     def reliability(self) -> float:
-        return self.hits / (self.pairs + 0.5)
+        """One pair is no pattern."""
+        return self.hits / (self.pairs + 0.5) if self.pairs > 1 else 0
 
 
 @dataclass
@@ -90,6 +93,11 @@ class Evidence:
         found = classes_in(rows)
         self.classes |= {each: telling(names) for each, names in found.items()}
         return sorted(found)
+
+    @property
+    def is_scant(self) -> bool:
+        """Whether the names were counted, and none is used often enough to show how the data says things."""
+        return 0 <= max(self.uses.values(), default=-1) < FEW
 
     def takes_values(self, name: Term) -> bool:
         """Whether the peers' links by the property all lead to literals."""

@@ -15,7 +15,7 @@ from sparql_abduct.abduction.canonical_forms import is_column
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri
-from sparql_abduct.ranking.clues import Trail, follow_clues
+from sparql_abduct.ranking.clues import FEW_VALUES, Trail, follow_clues
 from sparql_abduct.ranking.evidence import Comparison, End, Evidence, Values, classes_in, telling
 from sparql_abduct.ranking.hierarchy import NameHierarchy
 from sparql_abduct.ranking.signals import spread, words_of
@@ -37,8 +37,6 @@ _MOST_TRAILS = 4
 _NEGLIGIBLE = 0.003
 _MEMBERS = 6
 _FEW_LINKS = 3
-# A column with no more values is not a choice among many: each value is compared with its own peers.
-_FEW_VALUES = 3
 
 
 class Gatherer:
@@ -76,14 +74,18 @@ class Gatherer:
         compared = [*ends, *(End(each, TYPE) for each in classified if self.evidence.classes[each])]
         samples: dict[Role, list[Term]] = {}
         for end, others in sorted(ends.items(), key=lambda entry: -len(entry[1])):
-            if len(others) > _FEW_VALUES:
+            if len(others) > FEW_VALUES:
                 samples.setdefault(inverse(end.role), spread(others, PEERS))
         sampled = {role: surveys.degrees(surveys.these(some), self._spelt(role)) for role, some in samples.items()}
         spelt = {end: self._spelt(end.role) for end in ends if ends[end]}
         at_large = {end: surveys.links(surveys.having(roles, _FEW_LINKS * 3), roles) for end, roles in spelt.items()}
         names = dict.fromkeys(chain.from_iterable(classified.values()))
         groups = {name: surveys.members(name, _MEMBERS) for name in names}
-        groups |= {each: surveys.these([each]) for each in classified if classified[each]}
+        described = dict.fromkeys(each for each in classified if classified[each])
+        if self.evidence.is_scant:
+            # With no peers to go by, their other links say what sort of thing they are.
+            described |= dict.fromkeys(end.individual for end in ends)
+        groups |= {each: surveys.these([each]) for each in described}
         own, of_peers = ([self._comparing(end)[side] for end in compared] for side in (0, 1))
         self.surveyor.send(
             chain(own, also, *(_describing(groups[each]) for each in groups if each not in names)),
@@ -95,7 +97,7 @@ class Gatherer:
         for role, survey in sampled.items():
             self.evidence.samples[role] = self.evidence.note_degrees(role, self.surveyor.rows(survey))
         self.evidence.members = {name: self._features(groups[name]) for name in names}
-        for each in classified.keys() & groups.keys():
+        for each in described:
             self.evidence.features |= self._features(groups[each])
         odds = {end: self.evidence.comparisons[end].gap().odds() for end in at_large}
         trails = [
@@ -169,12 +171,12 @@ class Gatherer:
         for family in families:
             for choices, places in zip(family.predicate_choices, family.ends, strict=True):
                 terms = [_stored_at(family, place) for place in places]
-                shared = [some if len(some) <= _FEW_VALUES else [] for some in terms]
+                shared = [some if len(some) <= FEW_VALUES else [] for some in terms]
                 if len(places) == 1:
                     for each in shared[0]:
                         classified[each] |= dict.fromkeys(in_use(choices, self.evidence, MOST_CLASSES))
                     continue
-                for name in in_use(choices, self.evidence, MOST_PROPERTIES):
+                for name in in_use(choices, self.evidence, MOST_PROPERTIES) or choices[: self.evidence.is_scant]:
                     for role, near, far in (name, shared[0], terms[1]), (inverse(name), shared[1], terms[0]):
                         for each in near:
                             ends[End(each, role)] |= dict.fromkeys(far)

@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, product
 from typing import Any, NamedTuple
 
+from sparql_abduct.abduction.canonical_forms import is_column
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import Term, is_iri
-from sparql_abduct.ranking.evidence import Evidence
+from sparql_abduct.ranking.evidence import FEW, Evidence
 from sparql_abduct.ranking.gathering import MOST_CLASSES, MOST_PROPERTIES, in_use
 from sparql_abduct.ranking.scoring import ANYONE, Scorer
 from sparql_abduct.reasoning.joins import Row
@@ -46,7 +47,12 @@ def cells_of(family: Family, scorer: Scorer, evidence: Evidence, deadline: Deadl
         score, reasons = scorer.score(facts)
         is_weighed = ANYONE not in told and not any(some[1:] and evidence.uses.get(some[0]) for some in choices)
         cells.append(Cell(score, tuple(line for line in reasons if ANYONE not in line), members, is_weighed))
-    return sorted(cells, key=lambda cell: -cell.score)
+
+    def distance(cell: Cell) -> list[int]:
+        slots = zip(family.predicate_choices, cell.members.predicate_choices, strict=True)
+        return [names.index(chosen[0]) for names, chosen in slots]
+
+    return sorted(cells, key=lambda cell: (-cell.score, distance(cell)))
 
 
 def _name_groups(family: Family, evidence: Evidence) -> list[list[tuple[Term, ...]]]:
@@ -54,6 +60,9 @@ def _name_groups(family: Family, evidence: Evidence) -> list[list[tuple[Term, ..
     for share in 1, 0.25, 0:
         groups = []
         for names, ends in zip(family.predicate_choices, family.ends, strict=True):
+            if len(ends) == 1 and _is_guess(names, ends[0], evidence):
+                groups.append([names])
+                continue
             apart = in_use(names, evidence, max(1, int(share * (MOST_PROPERTIES if ends[1:] else MOST_CLASSES))))
             used = tuple(name for name in names if name not in apart and evidence.uses.get(name))
             unused = tuple(name for name in names if not evidence.uses.get(name))
@@ -61,6 +70,12 @@ def _name_groups(family: Family, evidence: Evidence) -> list[list[tuple[Term, ..
         if math.prod(map(len, groups)) <= _MOST_COMBINATIONS:
             break
     return groups
+
+
+def _is_guess(classes: Sequence[Term], member: Term, evidence: Evidence) -> bool:
+    """Whether nothing speaks for one of the classes: the individual is new, and none has more than a few members."""
+    is_new = not is_column(member) and not evidence.features.get(member) and not evidence.classes.get(member)
+    return is_new and all(evidence.uses.get(name, 0) < FEW for name in classes)
 
 
 def best_first(family: Family, cells: Sequence[Cell]) -> Family:

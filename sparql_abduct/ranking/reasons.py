@@ -7,6 +7,7 @@ from sparql_abduct.ranking.signals import Gap
 from sparql_abduct.results.prose import counted, links_in_words, quoted, share_in_words
 
 SELF_LINK = "It links an individual to itself."
+CYCLE = "It closes a cycle in a hierarchy."
 
 
 def of_gap(end: End, gap: Gap, peer_class: Term | None, far_class: Term | None) -> tuple[str, ...]:
@@ -36,6 +37,10 @@ def of_second_class(individual: Term, name: Term, comparison: Comparison | None,
         return ()
     share = share_in_words(have, len(comparison.of_peers), comparison.peer_class or "candidate")
     return (f"{individual} is a {comparison.peer_class}; {share} the class {name} too.",)
+
+
+def of_side_effect(end: End, name: Term) -> str:
+    return f"It would make {end.individual} a {name} too."
 
 
 def unclassified(individual: Term) -> str:

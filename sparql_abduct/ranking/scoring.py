@@ -19,9 +19,10 @@ from sparql_abduct.logic.atoms import arity_of, object_of, predicate_of, subject
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Atom, Term, is_blank, is_iri
 from sparql_abduct.ranking import reasons
-from sparql_abduct.ranking.evidence import End, Evidence
+from sparql_abduct.ranking.evidence import FEW, End, Evidence
 from sparql_abduct.ranking.hierarchy import NameHierarchy
 from sparql_abduct.ranking.signals import Gap, fit
+from sparql_abduct.ranking.surroundings import Surroundings
 
 # Stands for each stored individual that no sample has.
 ANYONE = "<>"
@@ -31,16 +32,19 @@ _LOSS = 0.01
 _UNCOMPARED = 0.3
 _UNUSED_NAME = 0.02
 _UNRELATED_CLASS = 0.002
+_UNRELATED_END = 1e-4
 _SUBCLASS = 0.05
 _MISSING_CLASS = 30
 _SELF_LINK = 1e-30
+_CYCLE = 1e-10
+# For each level between the question's individual and one above it, whose other members a link would move too.
+_LEVEL_AWAY = 0.05
 _NEW_INDIVIDUAL = 0.5
 _BESIDE_STORED = 0.1
 _FACT_OF_NEW = 0.3
 # The odds of a class fall by e to this power, from a perfect fit to none.
 _MISFIT = 8
 _CLASS_MATTERS = 30
-_FEW_PEERS = 5
 
 
 class Weight(NamedTuple):
@@ -57,12 +61,14 @@ class Weight(NamedTuple):
 class Scorer:
     """The weigher of facts by one question's evidence."""
 
-    def __init__(self, evidence: Evidence, hierarchy: NameHierarchy) -> None:
+    def __init__(self, evidence: Evidence, hierarchy: NameHierarchy, surroundings: Surroundings) -> None:
         self._evidence = evidence
+        self._is_scant = evidence.is_scant
+        self._surroundings = surroundings
         self._hierarchy = hierarchy
         self._link = cache(self._weigh_link)
         self._gap = cache(lambda end, classes: evidence.comparisons[end].gap(classes))
-        self._end = cache(self._weigh_end)
+        self._end = cache(lambda end, classes: self._weigh_end(end, classes).times(*self._side_effects(end)))
         self._membership = cache(self._weigh_membership)
         self._sampled = cache(self._sampled_degrees)
 
@@ -77,9 +83,12 @@ class Scorer:
             name, terms = predicate_of(fact), terms_of(fact)
             if arity_of(fact) == 2 and subject_of(fact) == object_of(fact) != ANYONE:
                 yield Weight(_SELF_LINK, (reasons.SELF_LINK,))
+            elif arity_of(fact) == 2 and self._surroundings.closes_cycle(fact, facts):
+                yield Weight(_CYCLE, (reasons.CYCLE,))
             elif all(map(is_blank, terms)):
                 # Whatever is new has a class and links of its own, and they are lost with it.
-                yield Weight(_FACT_OF_NEW * (1 + self._uses(name) / 1e4)).times(self._usage(name))
+                odds = _FACT_OF_NEW * _NEW_INDIVIDUAL ** (len(terms) - 1) * (1 + self._uses(name) / 1e4)
+                yield Weight(odds).times(self._usage(name))
             elif arity_of(fact) == 1:
                 yield _probable(self._membership(name, *terms))
             else:
@@ -97,13 +106,13 @@ class Scorer:
         paths = (clue.reliability for clue in self._evidence.clues.get(end, ()) if clue.path)
         odds = _NEW_INDIVIDUAL * (1 - max(paths, default=0)) / self._links(name)
         degrees = self._sampled(inverse(end.role), frozenset())
-        if len(degrees) >= _FEW_PEERS:
+        if len(degrees) >= FEW:
             # By Good and Turing, an unseen value is as likely as the share of links to values that have only one.
             odds *= (degrees.count(1) + 0.5) / (sum(degrees) + 0.5)
         elif end in self._evidence.clues:
             # There are stored candidates, and too few to show that they are taken.
             odds *= _BESIDE_STORED
-        is_taken = len(degrees) >= _FEW_PEERS and set(degrees) == {1}
+        is_taken = len(degrees) >= FEW and set(degrees) == {1}
         return weight.times(self._usage(name), Weight(odds, (reasons.all_taken(end.role, len(degrees)),) * is_taken))
 
     def _weigh_link(self, name: Term, subject: Term, value: Term) -> Weight:
@@ -115,10 +124,29 @@ class Scorer:
         joined = max((self._joined(*each) for each in clued), default=Weight(1))
         return Weight(1 / self._links(name)).times(joined, *gaps, self._usage(name))
 
+    def _side_effects(self, end: End) -> tuple[Weight, Weight]:
+        levels = self._surroundings.steps_away(end.individual) if self._hierarchy.orders(end.role) else 0
+        return self._implied_class(end), Weight(_LEVEL_AWAY ** max(0, levels - 1))
+
+    def _implied_class(self, end: End) -> Weight:
+        """Without enough peers to count, a link is as odd as the class that it would give its end."""
+        comparison, known = self._evidence.comparisons.get(end), self._surroundings.classes(end.individual)
+        is_counted = len(comparison.of_peers) >= FEW if comparison and comparison.peer_class else False
+        if is_counted or not known or self._sampled(end.role, frozenset())[FEW:]:
+            return Weight(1)
+        superclasses = self._hierarchy.superclasses
+        narrowest = {name for name in known if not any(superclasses(name) < superclasses(other) for other in known)}
+        new = sorted(self._hierarchy.domains(end.role) - known)
+        if not new:
+            return Weight(1)
+        if any(not narrowest.isdisjoint(superclasses(name)) for name in new):
+            return Weight(_SUBCLASS)
+        return Weight(_UNRELATED_END, (reasons.of_side_effect(end, min(new, key=lambda n: len(superclasses(n)))),))
+
     def _weigh_end(self, end: End, far_classes: frozenset[Term]) -> Weight:
         """`far_classes` are those of the link's other end."""
         evidence = self._evidence
-        if (comparison := evidence.comparisons.get(end)) and comparison.peer_class:
+        if (comparison := evidence.comparisons.get(end)) and comparison.peer_class and comparison.of_peers:
             gap = self._gap(end, frozenset())
             odds = gap.odds()
             if far_classes:
@@ -131,14 +159,12 @@ class Scorer:
             return Weight(odds, reasons.of_gap(end, gap, comparison.peer_class, far))
         if end in evidence.degrees:
             alike = self._sampled(end.role, evidence.classes[end.individual])
-            gap = Gap(
-                evidence.degrees[end], alike if len(alike) >= _FEW_PEERS else self._sampled(end.role, frozenset())
-            )
+            gap = Gap(evidence.degrees[end], alike if len(alike) >= FEW else self._sampled(end.role, frozenset()))
             return Weight(max(gap.odds(), evidence.rarities.get(end, 0)), reasons.of_gap(end, gap, None, None))
         if degrees := self._sampled(end.role, frozenset()):
             return Weight(0.9 * statistics.median_low(Gap(degree, degrees).odds() for degree in degrees))
         # An individual that was left out of the samples is far from the question's own.
-        is_left_out = evidence.comparisons and not comparison
+        is_left_out = evidence.comparisons and not comparison and not self._is_scant
         return Weight(_UNCOMPARED * (_UNUSED_NAME if is_left_out else 1))
 
     def _classes_of(self, individual: Term, role: Role) -> frozenset[Term]:
@@ -176,16 +202,18 @@ class Scorer:
             if above := classes & self._hierarchy.superclasses(name):
                 # Its class may just be too general, the more so the more usual the narrower one is.
                 odds += _SUBCLASS + min(1, self._uses(name) / (min(map(self._uses, above)) + 1))
-            if len(peers) >= _FEW_PEERS and not self._uses(name):
+            if len(peers) >= FEW and not self._uses(name):
                 # So much data would state the class somewhere, were it not one that is left to the ontology.
                 odds *= _UNUSED_NAME**2
             weight = Weight(odds, reasons.of_second_class(individual, name, comparison, have) if not above else ())
         elif classes is not None:
             weight = Weight(_MISSING_CLASS, (reasons.unclassified(individual),))
-        if individual in evidence.features:
+        if not self._is_scant and self._surroundings.classes(individual) and self._is_meant_to_follow(name):
+            weight = weight.times(Weight(_UNUSED_NAME))
+        if individual in evidence.features and not self._is_scant:
             members = evidence.members.get(name, {})
             likeness = fit(evidence.features[individual], members)
-            popularity = (self._uses(name) / (self._uses(name) + _FEW_PEERS)) or 1
+            popularity = (self._uses(name) / (self._uses(name) + FEW)) or 1
             lines = (reasons.of_fit(individual, name, likeness, len(members)),) if members else ()
             weight = weight.times(Weight(popularity * math.exp(_MISFIT * min(0, likeness - 0.8)), lines))
         return weight.times(self._usage(name))
@@ -193,12 +221,17 @@ class Scorer:
     def _uses(self, name: Term) -> int:
         return self._evidence.uses.get(name, 0)
 
+    def _is_meant_to_follow(self, name: Term) -> bool:
+        """Whether the data leaves the name to the ontology: a defined class, or the closure of a property in use."""
+        hierarchy = self._hierarchy
+        return not self._uses(name) and (name in hierarchy.defined or any(map(self._uses, hierarchy.steps_of(name))))
+
     def _links(self, name: Term) -> int:
         """A property gains nothing from having no links to share the odds with."""
-        return (self._uses(name) or max(self._evidence.uses.values(), default=0)) + 1
+        return (self._uses(name) * (not self._is_scant) or max(self._evidence.uses.values(), default=0)) + 1
 
     def _usage(self, name: Term) -> Weight:
-        if self._uses(name):
+        if self._uses(name) or (self._is_scant and not self._is_meant_to_follow(name)):
             return Weight(1)
         return Weight(_UNUSED_NAME, (reasons.unused(name),) * (name in self._evidence.uses))
 

@@ -100,6 +100,8 @@ class ConstraintsByNames:
         self._tbox = tbox
         self._facts = facts
         self._deadline = deadline
+        # The names that the data and the facts so far lead to; None once all the constraints are needed.
+        self._reached: frozenset[str] | None = frozenset()
         self._on_data = cache(self._with_evaluator)
 
     def for_facts_with(self, names: Iterable[str]) -> tuple[Constraints, TabledEvaluator]:
@@ -107,8 +109,11 @@ class ConstraintsByNames:
         part, assumed = self._tbox.constraint_slice(self._deadline), list(names)
         if not any(name in part.concepts or name in part.properties for name in assumed):
             return self._on_data(NO_AXIOMS.consistency(self._deadline))
-        stored = self._stored_names
-        return self._on_data(self._tbox.consistency(self._deadline, None if stored is None else chain(stored, assumed)))
+        if (stored := self._stored_names) is None:
+            self._reached = None
+        elif self._reached is not None:
+            self._reached = self._tbox.reached_by(chain(stored, assumed), self._reached, self._deadline)
+        return self._on_data(self._tbox.consistency(self._deadline, self._reached))
 
     @cached_property
     def _stored_names(self) -> frozenset[Term] | None:

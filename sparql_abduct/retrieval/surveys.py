@@ -140,6 +140,10 @@ def uses(name: Term, *, is_class: bool) -> Survey:
     return Survey(f"SELECT (COUNT(*) AS ?z) {{ SELECT ?x {{ {triple} }} LIMIT {MOST_COUNTED} }}")
 
 
+def listing(group: Group) -> Survey:
+    return Survey(f"SELECT ?x {{ {group} }}")
+
+
 def classes(group: Group) -> Survey:
     """?z is a class of ?x, if it has one."""
     return Survey(f"SELECT ?x ?z {{ {group} OPTIONAL {{ ?x a ?z }} }} LIMIT {MOST_COUNTED}")

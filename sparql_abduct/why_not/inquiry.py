@@ -151,13 +151,17 @@ class Inquiry:
             asked,
         )
 
+    @property
+    def own_individuals(self) -> list[Term]:
+        """Those of the tuple, or with no tuple those of the query."""
+        return list(filter(is_iri, self.question.answer.values() or constants_in(self.observation)))
+
     @cached_property
     def gatherer(self) -> Gatherer:
         """The samples of the data, which the order and the cause share."""
         reasoner, graphs = self.reasoner, self.observation.graphs
         known_types = self.module.known_types if self.module else lambda _: None
-        own = list(filter(is_iri, self.question.answer.values() or constants_in(self.observation)))
-        given = reasoner.ontology_facts
+        own, given = self.own_individuals, reasoner.ontology_facts
         # Where the ontology's files hold the individuals, they hold the peers too. No summary counts those.
         is_in_ontology = given.size and (any(map(given.types, own)) or not any(map(known_types, own)))
         beside = ontology_store(reasoner.tbox) if is_in_ontology else None

@@ -19,6 +19,7 @@ from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import can_be_named
 from sparql_abduct.ranking.ordering import Cell, best_first, cells_of, without
 from sparql_abduct.ranking.scoring import Scorer
+from sparql_abduct.ranking.surroundings import Surroundings
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Explanation, Weighing
 from sparql_abduct.retrieval import surveys
@@ -86,7 +87,7 @@ class Ranking:
         return Weighing(self._weighed * self._is_sampled, is_all)
 
     def _entries(self) -> Iterator[Explanation]:
-        scorer, ceiling = Scorer(self._gatherer.evidence, self._spelling.hierarchy), 0.0
+        scorer, ceiling = Scorer(self._gatherer.evidence, self._spelling.hierarchy, self._surroundings()), 0.0
         first = self._first_tier()
         for batch in None, *self._later:
             # The pool is listed however late it is.
@@ -99,6 +100,11 @@ class Ranking:
             for entry in _families(tier, cells) if self._is_grouped else _members(cells, self._inquiry.deadline):
                 ceiling = min(ceiling, entry.score or 0)
                 yield replace(entry, score=ceiling)
+
+    def _surroundings(self) -> Surroundings:
+        inquiry = self._inquiry
+        facts = [inquiry.reasoner.ontology_facts, *([inquiry.module.stored] if inquiry.module else [])]
+        return Surroundings(facts, inquiry.own_individuals, self._gatherer.evidence, self._spelling.hierarchy)
 
     def _first_tier(self) -> list[_Found]:
         tier = self._kept(self._pool, [])

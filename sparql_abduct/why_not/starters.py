@@ -10,7 +10,7 @@ from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 from sparql_abduct.deadline import Deadline, OutOfTime
-from sparql_abduct.diagnosis.trace_definitions import conjuncts, definitions_in
+from sparql_abduct.diagnosis.trace_definitions import conjuncts
 from sparql_abduct.logic.terms import Term, can_be_named
 from sparql_abduct.ontology.vocabulary import is_reserved
 from sparql_abduct.ranking.hierarchy import hierarchy_of
@@ -111,7 +111,7 @@ def _near_misses(reasoner: Reasoner, classes: Sequence[Term], surveyor: Surveyor
     above = hierarchy_of(reasoner.tbox).superclasses
     pairs = [
         (-len(above(name) & above(defined)), defined, name)
-        for defined, expressions in definitions_in(reasoner.tbox).items()
+        for defined, expressions in reasoner.ontology.definitions.items()
         for name in classes
         if defined not in above(name) and any(part in above(name) for each in expressions for part in conjuncts(each))
     ]

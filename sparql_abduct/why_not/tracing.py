@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from sparql_abduct.deadline import OutOfTime
 from sparql_abduct.diagnosis.cause import Circumstances, Lack
 from sparql_abduct.diagnosis.trace import MOST_PARTS, Break, Tracer
 from sparql_abduct.diagnosis.trace_definitions import Definitions
@@ -63,16 +64,18 @@ def _trace(known: Circumstances, tracer: Tracer, definitions: Definitions, inqui
     breaks = {at: found for at, part in enumerate(failed[:_BREAKS_SHOWN]) if (found := tracer.break_at(part, matched))}
     if not breaks:
         return
-    for at, place in breaks.items():
-        if place.role == TYPE and place.name and len(place.individuals) == 1:
-            steps[at] = replace(steps[at], definition=definitions.opened(place.name, place.individuals[0]))
-            known.trace = (*opening, *steps)
+    # On a large ontology a definition may take long, and the cause can do without it.
+    with suppress(OutOfTime), inquiry.deadline.shortened(inquiry.deadline.remaining() / 2):
+        for at, place in breaks.items():
+            if place.role == TYPE and place.name and len(place.individuals) == 1:
+                steps[at] = replace(steps[at], definition=definitions.opened(place.name, place.individuals[0]))
     at, first = next(iter(breaks.items()))
     if steps[at].definition and definitions.missing and not all(step.matches for step in steps[at].definition):
         first = definitions.missing[-1]
     elif first.role == TYPE and (link := tracer.link_to(failed[at], matched)):
         first = Break([link[0]], link[1], first.name)
     around = {at: _survey_at(place) for at, place in breaks.items()}
+    known.place = first
     known.lack = _lack(first, inquiry, list(around.values()))
     for at, place in breaks.items():
         steps[at] = _with_instead(steps[at], place, inquiry.gatherer.surveyor.rows(around[at]), inquiry)

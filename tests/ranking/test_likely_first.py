@@ -1,6 +1,7 @@
 """The fact that was taken out of regular data is the first suggestion."""
 
 import re
+from itertools import pairwise
 
 import pytest
 from rdflib import Namespace
@@ -127,3 +128,74 @@ def test_a_vast_class_is_not_searched_by_name(kb, monkeypatch):
     monkeypatch.setattr(clues, "_VAST_CLASS", 0)
     first_of(kb, query, expected)
     assert not searched
+
+
+def some(name, filler):
+    return f"[ owl:onProperty {name} ; owl:someValuesFrom {filler} ]"
+
+
+PLACES = " ".join(f":{a} :in :{b} . :{a} a :Place ." for a, b in pairwise(["vineyard", "valley", "state", "country"]))
+PLACES += " ".join(f":town{n} a :Place ; :in :state ." for n in range(9)) + ":country a :Place . :abroad a :Place ."
+# With too little data to count, or where counts mislead: the ontology, the data, the pattern for :x, and the first fix.
+PRIORS = {
+    "the asked class, not the one subclass in use": (
+        ":Margherita rdfs:subClassOf :Pizza .",
+        ":p a :Margherita .",
+        "?x a :Pizza",
+        ":x a :Pizza",
+    ),
+    "the asked property, not the one subproperty in use": (
+        ":headOf rdfs:subPropertyOf :memberOf .",
+        ":ann :headOf :sales . :x a :Person .",
+        "?x :memberOf :sales",
+        ":x :memberOf :sales",
+    ),
+    "the step, not its transitive closure": (
+        ":within a owl:TransitiveProperty . :unitOf rdfs:subPropertyOf :within .",
+        ":sales :unitOf :acme . :x a :Team .",
+        "?x :within :acme",
+        ":x :unitOf :acme",
+    ),
+    "the class, not a link that implies it": (
+        ":hasUnit rdfs:domain :Company . :Company rdfs:subClassOf :Group .",
+        ":acme a :Company ; :hasUnit :sales . :x a :Group .",
+        "?x a :Company",
+        ":x a :Company",
+    ),
+    "the definition, not the defined class": (
+        f":Meaty owl:equivalentClass [ owl:intersectionOf ( :Pizza {some(':topping', ':Meat')} ) ] .",
+        ":x a :Pizza .",
+        "?x a :Meaty",
+        ":x :topping _:u0, _:u0 a :Meat",
+    ),
+    "no link that gives its end an unrelated class": (
+        ":born rdfs:range :Birth . :made rdfs:range :Production . :at a owl:ObjectProperty .",
+        ":mona :made :painting . :painting :at :florence . :x a :Person .",
+        "?x :born [ :at :florence ]",
+        ":x :born _:u0, _:u0 :at :florence",
+    ),
+    "no cycle in a hierarchy": (
+        ":in a owl:TransitiveProperty .",
+        f"{PLACES} :x a :Wine ; :in :country .",
+        "?x :in :valley",
+        ":x :in :valley",
+    ),
+    "not the top of a hierarchy, with all that lies below it": (
+        ":in a owl:TransitiveProperty .",
+        f"{PLACES} :x a :Wine ; :in :vineyard .",
+        "?x :in :abroad",
+        ":vineyard :in :abroad",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", PRIORS.values(), ids=PRIORS)
+def test_priors_keep_absurd_fixes_from_leading(case):
+    ontology, facts, pattern, fix = case
+    assert first_of(knowledge_base(ontology, facts), select(pattern), ":x", group=True) == fix
+
+
+def test_a_namespace_is_no_rare_part_of_two_names():
+    kb = knowledge_base(":headOf a owl:ObjectProperty .", ":ann :headOf :sales . :x a :Person .")
+    result = kb.why_not(select("?x :headOf :sales"), {"x": ":x"}, order="likely")
+    assert result.explanations and not any("names" in line for line in result.explanations[0].reasons)
