@@ -22,6 +22,8 @@ _PATHS = 4
 _TOKENS = 6
 _LEADS = 12
 _MOST_NAMES = 400
+# A lead with less than this share of the best one's promise is not looked into.
+_WORTH_PROBING = 0.02
 # A clue that is less reliable is not followed.
 _WEAK = 0.12
 # Where more than this share of a class has a link, those who lack it are sought.
@@ -39,23 +41,16 @@ def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
     surveyor.send((), general=(survey for trail in trails for survey in trail.general))
     paths = [trail.paths(surveyor) for trail in trails]
     sure = [[survey for clue, survey in some if clue.reliability > _NEARLY_ALL] for some in paths]
-    surveyor.send(
-        chain(
-            (survey for trail in trails for survey in trail.searches(costly=False)),
-            (
-                each
-                for trail, some in zip(trails, sure, strict=True)
-                if not some
-                for each in trail.searches(costly=True)
-            ),
-            (survey for some in paths for _, survey in some),
-        )
-    )
-    for trail, followed in zip(trails, sure, strict=True):
-        if not any(len(_individuals_in(surveyor.rows(survey))) == 1 for survey in followed):
-            surveyor.send(trail.searches(costly=True))
-    for trail, some in zip(trails, paths, strict=True):
-        trail.conclude(some, surveyor)
+    by_name = [
+        [*trail.searches(surveyor, costly=False), *([] if some else trail.searches(surveyor, costly=True))]
+        for trail, some in zip(trails, sure, strict=True)
+    ]
+    surveyor.send(chain(*by_name, (survey for some in paths for _, survey in some)))
+    for trail, own_paths, followed, searches in zip(trails, paths, sure, by_name, strict=True):
+        if followed and not any(len(_individuals_in(surveyor.rows(survey))) == 1 for survey in followed):
+            searches += trail.searches(surveyor, costly=True)
+            surveyor.send(searches)
+        trail.conclude(own_paths, searches, surveyor)
 
 
 class Trail:
@@ -88,8 +83,9 @@ class Trail:
         # Links to such as the candidates say most.
         far = {name for each in self._sample or candidates for name in evidence.classes.get(each, ())}
         linked = [
-            [(peer, value) for value in sorted(some) if can_be_named(peer) and can_be_named(value)]
+            [(peer, value) for value in sorted(some) if can_be_named(value)]
             for peer, some in sorted(self._peers.items())
+            if some and can_be_named(peer)
         ]
         alike = [[pair for pair in some if not far.isdisjoint(self._peers[pair[0]][pair[1]])] for some in linked]
         self._linked = [some for some in (alike if sum(map(len, alike)) >= _PAIRS / 3 else linked) if some]
@@ -118,16 +114,6 @@ class Trail:
         }
 
     @cached_property
-    def _namesakes(self) -> dict[Term, Survey]:
-        """For each of those classes, the survey of its members with a name like the individual's."""
-        rare = sorted(tokens_of(self._end.individual) - self._common, key=lambda token: (-len(token), token))
-        return {
-            name: self._degrees(surveys.named_like(surveys.members(name, MOST_SEARCHED), rare[:_TOKENS], _LEADS))
-            for name, _ in self._far_classes
-            if rare and self._by_token.reliability > _WEAK and self._size_of(name) < _VAST_CLASS
-        }
-
-    @cached_property
     def _favourites(self) -> list[Survey]:
         """The survey of the values that several peers share, if there are any."""
         values = Counter(value for some in self._linked for _, value in some) if self._is_sampled else Counter()
@@ -140,9 +126,16 @@ class Trail:
         sizes = (surveys.uses(name, is_class=True) for name in self._gaps)
         return [*self.routes.values(), *self._favourites, *self._gaps.values(), *sizes]
 
-    def searches(self, *, costly: bool) -> list[Survey]:
-        """The searches by name: those that read a large class, or the others."""
-        return [each for name, each in self._namesakes.items() if (self._size_of(name) >= _LARGE_CLASS) == costly]
+    def searches(self, surveyor: Surveyor, *, costly: bool) -> list[Survey]:
+        """For members with a like name: in the large ones of the candidates' classes, or in the others."""
+        rare = sorted(tokens_of(self._end.individual) - self._common, key=lambda token: (-len(token), token))
+        sizes = range(_LARGE_CLASS, _VAST_CLASS) if costly else range(_LARGE_CLASS)
+        groups = (
+            surveyor.namesakes(name, rare[:_TOKENS], _LEADS)
+            for name, _ in self._far_classes
+            if self._size_of(name) in sizes and rare and self._by_token.reliability > _WEAK
+        )
+        return list(map(self._degrees, filter(None, groups)))
 
     def _degrees(self, group: Group) -> Survey:
         return surveys.degrees(group, self._roles_back)
@@ -164,10 +157,10 @@ class Trail:
             if clue.reliability > _WEAK
         ]
 
-    def conclude(self, paths: Sequence[tuple[Clue, Survey]], surveyor: Surveyor) -> None:
+    def conclude(self, paths: Sequence[tuple[Clue, Survey]], by_name: Sequence[Survey], surveyor: Surveyor) -> None:
         """Adds the clues and the best leads to the evidence."""
         evidence, own, clues = self._evidence, self._end.individual, []
-        searches = [*self._favourites, *self._namesakes.values(), *self._gaps.values()]
+        searches = [*self._favourites, *by_name, *self._gaps.values()]
         leads = [each for survey in searches for each in evidence.note_degrees(self._back, surveyor.rows(survey))]
         for name, survey in self._gaps.items():
             few = _individuals_in(surveyor.rows(survey))
@@ -201,7 +194,8 @@ class Trail:
             gap = Gap(evidence.degrees[End(lead, self._back)], degrees)
             return evidence.classes[lead] not in usual, -share * gap.odds(), lead
 
-        return sorted(set(leads), key=promise)[:_LEADS]
+        ranked = sorted(map(promise, set(leads)))[:_LEADS]
+        return [lead for _, odds, lead in ranked if odds <= _WORTH_PROBING * ranked[0][1]]
 
     @cached_property
     def _by_token(self) -> Clue:

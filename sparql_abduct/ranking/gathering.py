@@ -227,11 +227,11 @@ class Gatherer:
         return Comparison(own.get(end.individual, {}), self._peer_class(end.individual), peers)
 
     def _features(self, group: Group) -> dict[Term, set[str]]:
-        features: dict[Term, set[str]] = {}
+        features: dict[Term, set[str]] = defaultdict(set)
         for mark, survey in zip(("", "^"), _describing(group), strict=True):
             for row in self.surveyor.rows(survey):
-                features.setdefault(row["x"], words_of(row["x"])).update([mark + row["z"]] * (row["z"] != TYPE))
-        return features
+                features[row["x"]].update([mark + row["z"]] * (row["z"] != TYPE))
+        return {each: roles | words_of(each) for each, roles in features.items()}
 
 
 def in_use(names: Iterable[Term], evidence: Evidence, most: int) -> list[Term]:
@@ -253,7 +253,9 @@ def _values_in(rows: Rows) -> dict[Term, dict[Term, set[Term]]]:
     for row in rows:
         values = found[row["x"]]
         if "y" in row:
-            values.setdefault(row["y"], set()).update(filter(is_iri, [row["z"]] if "z" in row else []))
+            classes = values.setdefault(row["y"], set())
+            if "z" in row and is_iri(row["z"]):
+                classes.add(row["z"])
     if len(rows) >= surveys.MOST_LINKS and len(found) > 1:
         # The reply ends in the middle of this one's values.
         del found[rows[-1]["x"]]

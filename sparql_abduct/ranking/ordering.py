@@ -35,11 +35,12 @@ class Cell(NamedTuple):
 def cells_of(family: Family, scorer: Scorer, evidence: Evidence, deadline: Deadline) -> list[Cell]:
     """The likeliest first. Among equals, the name nearest to the query's is first, which is the more general."""
     names = _name_groups(family, evidence)
-    known, most_rows = evidence.individuals(), _MOST_CELLS // math.prod(map(len, names))
+    known = scorer.told_apart
+    most_rows = max(len(known), _MOST_CELLS // math.prod(map(len, names)))
     rows: dict[Row, list[Row]] = defaultdict(list)
     for row in deadline.watch(family.rows):
         told = tuple([term if term in known or not is_iri(term) else ANYONE for term in row])
-        rows[told if told in rows or len(rows) < max(most_rows, len(known)) else (ANYONE,) * len(row)].append(row)
+        rows[told if told in rows or len(rows) < most_rows else (ANYONE,) * len(row)].append(row)
     cells = []
     for choices, (told, alike) in deadline.watch(product(product(*names), rows.items())):
         members = family._replace(predicate_choices=choices, rows=tuple(alike))

@@ -54,8 +54,10 @@ class Weight(NamedTuple):
     reasons: tuple[str, ...] = ()
 
     def times(self, *others: "Weight") -> "Weight":
-        every = (self, *others)
-        return Weight(math.prod(each.odds for each in every), tuple(line for each in every for line in each.reasons))
+        odds, lines = self
+        for more_odds, more_lines in others:
+            odds, lines = odds * more_odds, lines + more_lines
+        return Weight(odds, lines)
 
 
 class Scorer:
@@ -63,6 +65,7 @@ class Scorer:
 
     def __init__(self, evidence: Evidence, hierarchy: NameHierarchy, surroundings: Surroundings) -> None:
         self._evidence = evidence
+        self.told_apart = evidence.individuals()
         self._is_scant = evidence.is_scant
         self._surroundings = surroundings
         self._hierarchy = hierarchy
@@ -71,6 +74,8 @@ class Scorer:
         self._end = cache(lambda end, classes: self._weigh_end(end, classes).times(*self._side_effects(end)))
         self._membership = cache(self._weigh_membership)
         self._sampled = cache(self._sampled_degrees)
+        self._usage = cache(self._weigh_usage)
+        self._usual_classes = cache(self._commonest_classes)
 
     def score(self, facts: Sequence[Atom]) -> tuple[float, tuple[str, ...]]:
         """At most 0. Higher is likelier."""
@@ -130,14 +135,15 @@ class Scorer:
 
     def _implied_class(self, end: End) -> Weight:
         """Without enough peers to count, a link is as odd as the class that it would give its end."""
-        comparison, known = self._evidence.comparisons.get(end), self._surroundings.classes(end.individual)
+        comparison = self._evidence.comparisons.get(end)
         is_counted = len(comparison.of_peers) >= FEW if comparison and comparison.peer_class else False
-        if is_counted or not known or self._sampled(end.role, frozenset())[FEW:]:
+        if is_counted or len(self._sampled(end.role, frozenset())) >= FEW:
             return Weight(1)
+        known = self._surroundings.classes(end.individual)
         superclasses = self._hierarchy.superclasses
         narrowest = {name for name in known if not any(superclasses(name) < superclasses(other) for other in known)}
         new = sorted(self._hierarchy.domains(end.role) - known)
-        if not new:
+        if not (known and new):
             return Weight(1)
         if any(not narrowest.isdisjoint(superclasses(name)) for name in new):
             return Weight(_SUBCLASS)
@@ -170,8 +176,10 @@ class Scorer:
     def _classes_of(self, individual: Term, role: Role) -> frozenset[Term]:
         """For one that was not sampled, the commonest among those that were."""
         classes = self._evidence.classes
-        if individual in classes:
-            return classes[individual]
+        return classes[individual] if individual in classes else self._usual_classes(role)
+
+    def _commonest_classes(self, role: Role) -> frozenset[Term]:
+        classes = self._evidence.classes
         return statistics.mode([classes[each] for each in self._evidence.samples.get(role, ())] or [frozenset()])
 
     def _sampled_degrees(self, role: Role, classes: frozenset[Term]) -> tuple[int, ...]:
@@ -230,11 +238,11 @@ class Scorer:
         """A property gains nothing from having no links to share the odds with."""
         return (self._uses(name) * (not self._is_scant) or max(self._evidence.uses.values(), default=0)) + 1
 
-    def _usage(self, name: Term) -> Weight:
+    def _weigh_usage(self, name: Term) -> Weight:
         if self._uses(name) or (self._is_scant and not self._is_meant_to_follow(name)):
             return Weight(1)
         return Weight(_UNUSED_NAME, (reasons.unused(name),) * (name in self._evidence.uses))
 
 
 def _probable(weight: Weight) -> Weight:
-    return weight._replace(odds=weight.odds * _LOSS / (1 + weight.odds * _LOSS))
+    return Weight(weight.odds * _LOSS / (1 + weight.odds * _LOSS), weight.reasons)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from sparql_abduct.logic.terms import Term, is_iri
@@ -76,8 +77,9 @@ def spread(terms: Sequence[Term], most: int) -> list[Term]:
 
 
 def common_tokens(terms: Collection[Term]) -> set[str]:
-    counts = Counter(token for term in terms for token in tokens_of(term))
-    return {token for token, count in counts.items() if count > max(1, _COMMON * len(terms))}
+    counts = Counter(chain.from_iterable(map(tokens_of, terms)))
+    most = max(1, _COMMON * len(terms))
+    return {token for token, count in counts.items() if count > most}
 
 
 def name_shares(own: Term, candidates: Iterable[Term], common: Collection[str]) -> dict[Term, float]:

@@ -17,6 +17,7 @@ _BARE_LITERAL = re.compile(rf'"([^"\\]+)"\^\^<{re.escape(XSD)}(?:integer|decimal
 _TERM_IN_EXPRESSION = re.compile(r'"(?:[^"\\]|\\.)*"(?:\^\^<[^<>\s]*>|@[A-Za-z0-9-]+)?|<[A-Za-z][\w+.-]*:[^<>\s]*>')
 # What stands between backticks quotes the query.
 _TERM_IN_SENTENCE = re.compile(rf"`[^`]*`|(?P<lead>\ba |“)?(?P<term>{_TERM_IN_EXPRESSION.pattern})(?P<plural>s\b)?")
+_QUOTATION_OR_TERM = re.compile(rf"`[^`]*`|{_TERM_IN_EXPRESSION.pattern}")
 _LONGEST_LITERAL = 60
 
 
@@ -54,7 +55,7 @@ def local_name(iri: Term) -> str:
 
 def terms_in(sentence: str) -> list[Term]:
     """The terms that stand in it in full."""
-    return [match["term"] for match in _TERM_IN_SENTENCE.finditer(sentence) if match["term"]]
+    return [term for term in _QUOTATION_OR_TERM.findall(sentence) if term[0] != "`"]
 
 
 def _gist(label: str) -> str:

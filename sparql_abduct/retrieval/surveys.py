@@ -3,13 +3,16 @@
 A survey is a SELECT over ?x, ?y, ?z and ?w. Many go into one request. A `Group` says whom a survey is about.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from heapq import nsmallest
 from typing import NewType, TypeAlias
 from weakref import WeakKeyDictionary
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import TYPE, Term
+from sparql_abduct.logic.terms import TYPE, Term, can_be_named
+from sparql_abduct.recent import Recent
 from sparql_abduct.sparql.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
 from sparql_abduct.store.summary import Summary
@@ -30,7 +33,9 @@ MOST_REACHED = 48
 _MOST_MIXED = 1_000
 _MOST_SURVEYS = 96
 _MOST_KEPT = 512
+_MOST_CLASSES_KEPT = 16
 _KEPT: WeakKeyDictionary[Summary, dict[Survey, Rows]] = WeakKeyDictionary()
+_MEMBERS_KEPT: WeakKeyDictionary[Summary, Recent[list[Term]]] = WeakKeyDictionary()
 
 # Ways in which one or two links may join ?x and ?y, by the directions of their steps. These steps are read from their
 # subjects, since an individual has few links of its own and may have millions that point to it.
@@ -67,6 +72,7 @@ class Surveyor:
         self._deadline = deadline
         self._replies: dict[Survey, Rows] = {}
         self._kept = {} if summary is None else _KEPT.setdefault(summary, {})
+        self._members = summary and _MEMBERS_KEPT.setdefault(summary, Recent(_MOST_CLASSES_KEPT))
 
     def send(self, surveys: Iterable[Survey], general: Iterable[Survey] = ()) -> None:
         """The `general` ones are about no individual of the question."""
@@ -91,6 +97,22 @@ class Surveyor:
     def rows(self, survey: Survey) -> Rows:
         """Empty for a survey that was never answered."""
         return self._replies.get(survey, [])
+
+    def namesakes(self, name: Term, tokens: Sequence[str], most: int) -> Group | None:
+        """The members of a class whose IRIs have the most of the tokens, or None if no member is known to have any.
+
+        With a summary, the members are read once and searched here. Otherwise the store searches them each time.
+        """
+        group = members(name, MOST_SEARCHED)
+        if self._members is None:
+            return named_like(group, tokens, most)
+        known = self._members.get(name, lambda: self._listed(group))
+        hits = Counter([each for token in tokens for each in known if token in each])
+        return these(nsmallest(most, hits, key=lambda each: (-hits[each], len(each), each[:-1]))) if hits else None
+
+    def _listed(self, group: Group) -> list[Term]:
+        rows = self._store.select(f"{listing(group)} LIMIT {MOST_SEARCHED}", self._deadline, self._graphs)
+        return [row["x"] for row in rows if can_be_named(row["x"])]
 
 
 def number_in(literal: Term) -> int:

@@ -80,9 +80,12 @@ def test_a_new_individual_is_first_where_all_stored_ones_are_taken(group):
     assert not result.weighed.is_all and "Only some candidates" in result.to_text()
 
 
-def test_a_candidate_beyond_the_first_window_is_found():
+@pytest.mark.parametrize("with_summary", [False, True])
+def test_a_candidate_beyond_the_first_window_is_found(with_summary):
     lost = [f":unit_R{n} :feeds :room_R{n}" for n in (3, 250, 497)]
-    kb = knowledge_base(ONTOLOGY, data(units=500, without=lost))
+    kb = knowledge_base(ONTOLOGY, data(units=500, without=lost), summary_max_age=60 * with_summary)
+    if with_summary:
+        kb.summaries.refresh()
     assert [first_of(kb, QUESTIONS[0][0], fact.split()[0]) for fact in lost] == lost
 
 
@@ -125,6 +128,7 @@ def test_a_vast_class_is_not_searched_by_name(kb, monkeypatch):
     first_of(kb, query, expected)
     assert searched
     searched.clear()
+    monkeypatch.setattr(clues, "_LARGE_CLASS", 0)
     monkeypatch.setattr(clues, "_VAST_CLASS", 0)
     first_of(kb, query, expected)
     assert not searched
