@@ -1,12 +1,17 @@
-"""HermiT confirms results on well-known ontologies where no axiom is flagged: each suggestion holds, and is needed."""
+"""HermiT confirms the results on well-known ontologies that no axiom makes incomplete.
+
+It does not finish on FHKB and the Cell Ontology, and takes minutes on RO. `HERMIT_ONTOLOGIES=ro` chooses others.
+"""
 
 import gzip
 import json
+import os
 from itertools import combinations
 from pathlib import Path
 
 import pytest
 import rdflib
+from rdflib.util import guess_format
 
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.logic.terms import TYPE, is_literal
@@ -15,6 +20,9 @@ from sparql_abduct.why_not.question import Question
 from tests.support import hermit
 
 SHARED = Path(__file__).parents[2] / "shared"
+ONTOLOGIES = os.environ.get("HERMIT_ONTOLOGIES", "org,prov,skos,ssn,crm,pizza,wine").split(",")
+# HermiT takes too long to try each class of a larger ontology.
+MOST_CLASSES_TRIED = 60
 pytestmark = pytest.mark.skipif(not SHARED.is_dir(), reason="the shared questions are not here")
 
 
@@ -27,46 +35,74 @@ def as_class(term, triples):
     return hermit.conjunction(parts)
 
 
-def without_values(graph):
-    """HermiT knows only OWL's datatypes, and these questions read no values."""
-    kept = rdflib.Graph()
+def graph_for_hermit(paths, ontology):
+    """Without values: HermiT knows only OWL's datatypes, and the questions that are compared read none."""
+    graph, kept = rdflib.Graph(), rdflib.Graph()
+    for path in paths:
+        content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+        graph.parse(data=content, format=guess_format(path.name.removesuffix(".gz")))
     kept += (t for t in graph if not isinstance(t[2], rdflib.Literal) or t[1].startswith(str(rdflib.OWL)))
+    # HermiT takes a property that is undeclared, or declared both ways, for an annotation.
+    for term in ontology.object_properties:
+        kept.add((rdflib.URIRef(term[1:-1]), rdflib.RDF.type, rdflib.OWL.ObjectProperty))
+        kept.remove((rdflib.URIRef(term[1:-1]), rdflib.RDF.type, rdflib.OWL.AnnotationProperty))
     return kept
 
 
-@pytest.mark.parametrize("name", ["org", "prov", "skos"])
-def test_hermit_agrees(name, tmp_path):
+class Claims:
+    """What our results say, as HermiT's tests."""
+
+    def __init__(self, problem, kb):
+        self.problem, self._kb = problem, kb
+        # Whether each test must be unsatisfiable.
+        self.expected = {}
+        # The pairs of tests for facts that we do not list, which must contradict or fall short.
+        self.unlisted = []
+
+    def add(self, case):
+        kb, ask = self._kb, lambda **options: self._kb.why_not(case["query"], case["answer"], findings=False, **options)
+        question = Question.read(case["query"], case["answer"], {}, kb.prefixes)
+        patterns = [(t.subject, t.predicate, t.object) for t in question.query.triples]
+        if not all(isinstance(name, Node) and name.value not in kb.ontology.data_properties for _, name, _ in patterns):
+            return
+        result = ask(limit=4)
+        if any(gap.reason != "limit" for gap in result.incomplete):
+            return
+        individual = question.answer["x"]
+        goal = as_class("?x", [tuple(node.value for node in each) for each in patterns])
+        self.expected[self.problem.add([], individual, goal)[1]] = result.status == "answer"
+        for entry in result.explanations:
+            self._add_explanation(entry.facts, individual, goal)
+        if result.status == "unexplained":
+            self.expected[self.problem.add([(individual, TYPE, goal)], individual, goal)[0]] = True
+        elif result.status == "explained" and len(kb.ontology.classes) <= MOST_CLASSES_TRIED:
+            listed = {entry.facts for entry in ask(limit="all", max_size=1, abducible=["classes"]).explanations}
+            facts = ((individual, TYPE, name) for name in sorted(kb.ontology.classes))
+            self.unlisted += (self.problem.add([fact], individual, goal) for fact in facts if (fact,) not in listed)
+
+    def _add_explanation(self, facts, *asked):
+        facts = [tuple(f"<urn:fresh:{term[2:]}>" if term[0] == "_" else term for term in fact) for fact in facts]
+        if not any(name in self._kb.ontology.data_properties or is_literal(value) for _, name, value in facts):
+            self.expected.update(zip(self.problem.add(facts, *asked), (False, True), strict=True))
+            for fewer in combinations(facts, len(facts) - 1):
+                self.expected[self.problem.add(fewer, *asked)[1]] = False
+
+
+@pytest.mark.parametrize("name", ONTOLOGIES)
+def test_each_suggestion_holds_and_is_needed_and_no_class_that_would_do_is_left_out(name, tmp_path):
     hermit.require_hermit()
     cases = map(json.loads, (SHARED / "questions/ontologies.jsonl").read_text("utf-8").splitlines())
     first, *_ = cases = [case for case in cases if case["name"].startswith(f"{name}-")]
     ontology, data = ([SHARED / "data" / file for file in first[key]] for key in ("ontology_files", "data_files"))
     data.append(tmp_path / "data.ttl")
     data[-1].write_text(first["data"], "utf-8")
-    kb, graph = KnowledgeBase(ontology, data), rdflib.Graph()
-    for path in *ontology, *data:
-        graph.parse(data=gzip.decompress(path.read_bytes()), format="xml") if path.suffix == ".gz" else graph.parse(
-            path
-        )
-    # HermiT takes a property that is undeclared, or declared both ways, for an annotation.
-    for term in kb.ontology.object_properties:
-        graph.add((rdflib.URIRef(term[1:-1]), rdflib.RDF.type, rdflib.OWL.ObjectProperty))
-        graph.remove((rdflib.URIRef(term[1:-1]), rdflib.RDF.type, rdflib.OWL.AnnotationProperty))
+    kb = KnowledgeBase(ontology, data)
     stored = kb.query("SELECT DISTINCT ?s { ?s ?p ?o FILTER isIRI(?s) }", reasoning=False)
-    problem = hermit.Problem(without_values(graph), [row.s.n3() for row in stored])
-    valued, expected = kb.ontology.data_properties, {}
+    graph = graph_for_hermit([*ontology, *data], kb.ontology)
+    claims = Claims(hermit.Problem(graph, [row.s.n3() for row in stored]), kb)
     for case in cases:
-        result = kb.why_not(case["query"], case["answer"], limit=4, findings=False)
-        question = Question.read(case["query"], case["answer"], {}, kb.prefixes)
-        patterns = [(t.subject, t.predicate, t.object) for t in question.query.triples]
-        if any(e.reason != "limit" for e in result.incomplete) or not all(isinstance(p[1], Node) for p in patterns):
-            continue
-        asked = question.answer["x"], as_class("?x", [tuple(node.value for node in each) for each in patterns])
-        expected[problem.add([], *asked)[1]] = result.status == "answer"
-        for entry in result.explanations:
-            facts = [tuple(f"<urn:fresh:{t[2:]}>" if t[0] == "_" else t for t in fact) for fact in entry.facts]
-            if not any(predicate in valued or is_literal(value) for _, predicate, value in facts):
-                expected.update(zip(problem.add(facts, *asked), (False, True), strict=True))
-                expected.update((problem.add(fewer, *asked)[1], False) for fewer in combinations(facts, len(facts) - 1))
-    [empty] = hermit.unsatisfiable([problem], tmp_path)
-    assert len(expected) > 20
-    assert empty.intersection(expected) == {test for test in expected if expected[test]}
+        claims.add(case)
+    [empty] = hermit.unsatisfiable([claims.problem], tmp_path)
+    assert set(claims.expected.values()) == {False, True}
+    assert empty.intersection(claims.expected) == {test for test, is_empty in claims.expected.items() if is_empty}
+    assert not [pair for pair in claims.unlisted if pair[0] not in empty and pair[1] in empty]

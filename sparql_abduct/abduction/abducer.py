@@ -66,21 +66,18 @@ class Batch(NamedTuple):
 class Abducer:
     """The explanations of one observation, in batches. It keeps what it has proved when the time runs out."""
 
-    def __init__(
-        self, problem: AbductionProblem, requirements: Requirements, own: Collection[Term], fixed: Collection[Term]
-    ) -> None:
-        """`own` are the question's individuals, and `fixed` all those that are never one choice among many."""
+    def __init__(self, problem: AbductionProblem, requirements: Requirements, fixed: Collection[Term]) -> None:
+        """`fixed` are the individuals that are never one choice among many."""
         self._problem = problem
         self._mode = requirements.mode
-        self._own = own
         self._fixed = fixed
         self._search = Search(problem, is_impossible=self._is_impossible)
         self._lookahead = _LOOKAHEAD if requirements.mode == "representative" else 0
-        self._instantiation = Instantiation(problem, requirements.mode, sorted(own))
+        self._instantiation = Instantiation(problem, requirements.mode)
         self._is_cut = False
         self._is_in_portions = False
         self.checker = CandidateChecker(problem, self._search, requirements)
-        self.probe = Probe(problem, self._search, self.checker, requirements.mode, own, fixed)
+        self.probe = Probe(problem, self._search, self.checker, requirements.mode, fixed)
         self._is_observation_contradictory = cache(self.checker.is_observation_contradictory)
         # Set when data that is inconsistent already may allow more explanations.
         self.may_miss_excused = False
@@ -229,10 +226,10 @@ class Abducer:
                     if (reached := reached + verdict.effort) >= most:
                         break
             except OutOfTime:
-                yield Batch(families(accepted, self._own, rank), is_whole=False)
+                yield Batch(families(accepted, self._problem.own, rank), is_whole=False)
                 raise
             self._is_in_portions |= reached >= most
-            yield Batch(families(accepted, self._own, rank), is_whole)
+            yield Batch(families(accepted, self._problem.own, rank), is_whole)
             if reached < most:
                 return
 

@@ -18,18 +18,26 @@ class Agenda:
         self._later: dict[float, list[Task]] = defaultdict(list)
         self._stack: list[Task] = []
         self._is_stacks_turn = False
+        self._near: dict[int, deque[Task]] = defaultdict(deque)
         self._queues: dict[int, deque[Task]] = defaultdict(deque)
         self._parked: dict[int, list[Task]] = defaultdict(list)
         self._last: list[Task] = []
 
     @property
     def completed_size(self) -> float:
-        is_busy = self._stack or self._queues or self._last
+        is_busy = self._stack or self._near or self._queues or self._last
         return (self.size if is_busy else min(self._later, default=math.inf)) - 1
 
     def enqueue(self, facts: int, task: Task) -> None:
         """Tasks with fewer facts go first, as a smaller pattern can make a larger one needless."""
         self._queues[facts].append(task)
+
+    def enqueue_near(self, facts: int, task: Task) -> None:
+        """For goals about the question's own individuals. They take the stack's turns when it is empty.
+
+        Otherwise their explanations would wait until every open goal had been tried on all of the data.
+        """
+        self._near[facts].append(task)
 
     def stack(self, task: Task) -> None:
         """These go depth first and get every other turn, so that some patterns are soon finished."""
@@ -49,8 +57,8 @@ class Agenda:
 
     def step(self) -> None:
         self._is_stacks_turn = not self._is_stacks_turn
-        if self._stack and (self._is_stacks_turn or not self._queues):
-            self._stack.pop()()
+        if (self._stack or self._near) and (self._is_stacks_turn or not self._queues):
+            (self._stack.pop() if self._stack else self._nearest())()
         elif self._queues:
             self._step_in_queue(min(self._queues))
         elif self._last:
@@ -59,6 +67,12 @@ class Agenda:
         else:
             self.size = min(self._later)
             self._queues[0].extend(self._later.pop(self.size))
+
+    def _nearest(self) -> Task:
+        queue = self._near[facts := min(self._near)]
+        if len(queue) == 1:
+            del self._near[facts]
+        return queue.popleft()
 
     def _step_in_queue(self, facts: int) -> None:
         if queue := self._queues[facts]:

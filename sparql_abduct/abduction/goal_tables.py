@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sparql_abduct.abduction.patterns import Pattern, PatternIndex
-from sparql_abduct.abduction.size_bounds import CallContext, FactNames, GoalNames
+from sparql_abduct.abduction.size_bounds import CallContext, GoalNames, Outlines
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.terms import Atom
 
@@ -14,7 +14,7 @@ class Entry(NamedTuple):
     """A pattern, with the names that its size bound is worked out from."""
 
     pattern: Pattern
-    facts: FactNames
+    facts: Outlines
     goals: GoalNames = ()
 
 
@@ -22,6 +22,8 @@ class Entry(NamedTuple):
 class GoalTable:
     """All that the search knows of one goal."""
 
+    # Whether the goal is about one of the question's own individuals.
+    is_near: bool = False
     # Finished and unfinished patterns alike, since either can make a later one needless.
     index: PatternIndex = field(default_factory=PatternIndex)
     answers: list[Entry] = field(default_factory=list)

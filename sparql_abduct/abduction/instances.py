@@ -80,10 +80,10 @@ def namings(variables: Sequence[Variable]) -> Iterator[Binding]:
 class Instantiation:
     """The making of candidates from patterns, with rows for their conditions and values for their free variables."""
 
-    def __init__(self, problem: AbductionProblem, mode: Mode, own_individuals: Sequence[Term]) -> None:
+    def __init__(self, problem: AbductionProblem, mode: Mode) -> None:
         self._problem = problem
         self._mode = mode
-        self._own = own_individuals
+        self._own = sorted(problem.own)
         self._window = math.inf
         self._is_whole = True
 

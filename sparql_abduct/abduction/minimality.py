@@ -14,7 +14,6 @@ from sparql_abduct.abduction.instances import PatternParts, fresh, namings, part
 from sparql_abduct.abduction.patterns import Pattern, homomorphisms, keys_of, matching_plan
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Guide, Search
-from sparql_abduct.abduction.size_bounds import fact_names
 from sparql_abduct.abduction.verdict_logs import Recorder, VerdictLog
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import (
@@ -133,7 +132,7 @@ class MinimalityChecker:
             return False
         # A larger explanation can subsume a smaller one. Only those that fold onto this one are worth finding.
         guided = self._guided = self._guided or Search(
-            self._problem, Guide(fact_names(self._subject.facts), self._folds_onto_subject)
+            self._problem, Guide(self._problem.bounds.outlines(self._subject.facts), self._folds_onto_subject)
         )
         for larger in count(int(completed) + 1):
             guided.advance(larger)

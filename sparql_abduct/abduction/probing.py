@@ -29,7 +29,6 @@ class Probe:
     search: Search
     checker: CandidateChecker
     mode: Mode
-    own: Collection[Term]
     fixed: Collection[Term]
 
     def with_new_individuals(self, size: int) -> list[Family]:
@@ -61,11 +60,11 @@ class Probe:
     def _checked(self, size: int, patterns: Sequence[Pattern]) -> list[Family]:
         evaluator = self.problem.evaluator
         candidates = PendingCandidates(size, self.fixed, evaluator.deadline)
-        Instantiation(self.problem, self.mode, sorted(self.own)).fill(candidates, patterns, _WINDOW)
+        Instantiation(self.problem, self.mode).fill(candidates, patterns, _WINDOW)
         accepted: list[Family] = []
         effort = 0
         for verdict in self.checker.verdicts(candidates):
             accepted += verdict.families
             if (effort := effort + verdict.effort) >= _VERDICTS:
                 break
-        return families(accepted, self.own, evaluator.program.rank)
+        return families(accepted, self.problem.own, evaluator.program.rank)

@@ -19,7 +19,7 @@ from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.resolution import resolvents
 from sparql_abduct.abduction.simplification import adds_nothing, only_reads_data, simplified, unproved_goals
-from sparql_abduct.abduction.size_bounds import CallContext, FactNames, fact_names, goal_names
+from sparql_abduct.abduction.size_bounds import CallContext, Outlines, goal_names, together
 from sparql_abduct.abduction.subsumption import Subsumption, without_implied
 from sparql_abduct.abduction.unfolding import is_path_goal, predicate_behind
 from sparql_abduct.logic.atoms import (
@@ -29,6 +29,7 @@ from sparql_abduct.logic.atoms import (
     is_ground,
     is_unary,
     predicate_of,
+    subject_of,
     substitute,
     variables_of,
 )
@@ -41,9 +42,9 @@ FIRST_SWEEP = 1_500
 
 
 class Guide(NamedTuple):
-    """A restriction of a search to the patterns over some names that pass a test."""
+    """A restriction of a search to the patterns over the names of some facts that pass a test."""
 
-    names: FactNames
+    facts: Outlines
     # It must reject whatever grows from a pattern that it rejects.
     is_wanted: Callable[[Pattern], bool]
 
@@ -110,6 +111,8 @@ class Search:
     def _schedule(self, table: GoalTable, facts: int, task: Task) -> None:
         if table is self._root:
             self._agenda.stack(task)
+        elif table.is_near:
+            self._agenda.enqueue_near(facts, task)
         else:
             self._agenda.enqueue(facts, task)
 
@@ -166,15 +169,19 @@ class Search:
 
     def _push(self, table: GoalTable, pattern: Pattern) -> None:
         if len(pattern.facts) <= self._problem.max_size:
-            entry = Entry(pattern, fact_names(pattern.facts), goal_names(pattern.goals) if pattern.goals else ())
+            entry = Entry(
+                pattern,
+                self._problem.bounds.outlines(pattern.facts),
+                goal_names(pattern.goals) if pattern.goals else (),
+            )
             if self._is_within_guide(entry):
                 self._admit(table, entry, table.contexts)
 
     def _is_within_guide(self, entry: Entry) -> bool:
         if (guide := self._guide) is None:
             return True
-        has_its_names = all((name, 0) in guide.names for name, _ in entry.facts)
-        return has_its_names and not self._problem.bounds.facts_needed(guide.names, entry.goals)
+        has_its_names = {fact.name for fact in entry.facts} <= {fact.name for fact in guide.facts}
+        return has_its_names and not self._problem.bounds.facts_needed(guide.facts, entry.goals)
 
     def _admit(self, table: GoalTable, entry: Entry, contexts: Sequence[CallContext]) -> None:
         if self._has_room(table, entry, contexts):
@@ -209,7 +216,7 @@ class Search:
         if only_reads_data(pattern) if table is self._root else adds_nothing(pattern, self._problem.evaluator):
             return
         unproved = unproved_goals(pattern.goals)
-        entry = Entry(pattern, fact_names(pattern.facts), goal_names(pattern.goals, unproved))
+        entry = Entry(pattern, self._problem.bounds.outlines(pattern.facts), goal_names(pattern.goals, unproved))
         if unproved and not (self._is_within_guide(entry) and self._has_room(table, entry, table.contexts)):
             return
         keys = keys_of(pattern.facts, pattern.goals)
@@ -266,10 +273,12 @@ class Search:
         key = substitute(goal, {old: new for new, old in enumerate(variables)})
         called = self._tables.get(key)
         if called is None:
-            called = self._tables[key] = GoalTable()
+            called = self._tables[key] = GoalTable(is_near=subject_of(key) in self._problem.own)
             for way in self._problem.unfolding.of(key):
                 self._push(called, way)
-        entry = Entry(rest, fact_names(rest.facts), goal_names(rest.goals, unproved_goals(rest.goals)))
+        entry = Entry(
+            rest, self._problem.bounds.outlines(rest.facts), goal_names(rest.goals, unproved_goals(rest.goals))
+        )
         offset = max([*variables, *rest.variables()], default=-1) + 1
         call = Call(table, entry, goal, goal_names([goal], unproved_goals([goal])), called, offset)
         table.calls.append(call)
@@ -289,7 +298,9 @@ class Search:
         if position not in call.joined and not call.is_dropped:
             call.joined.add(position)
             answer = call.called.answers[position]
-            self._schedule(call.table, len(call.rest.facts | answer.facts), partial(self._join, call, answer.pattern))
+            self._schedule(
+                call.table, len(together(call.rest.facts, answer.facts)), partial(self._join, call, answer.pattern)
+            )
 
     def _join(self, call: Call, answer: Pattern) -> None:
         for joined in resolvents(call.rest.pattern, call.goal, answer, call.offset, self._problem.max_size):

@@ -33,6 +33,7 @@ from sparql_abduct.logic.rules import (
     property_of,
 )
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term
+from sparql_abduct.ontology.open_world import is_partial_definition
 
 # A transitive link is a run of stored and assumed stretches, and so is the way along which a class is handed on.
 # These two helper goals make the stretches alternate. A stored stretch is then one condition, however long it is.
@@ -56,8 +57,15 @@ def predicate_behind(name: str) -> str:
 class Unfolding:
     """The program, read backward: for a goal, one pattern for each way in which facts can make it hold."""
 
-    def __init__(self, program: Program, abducibles: Abducibles, ground_in: Sequence[Term] | None) -> None:
-        """With `ground_in`, an assumed fact takes its individuals from there at once, so that every table is finite."""
+    def __init__(
+        self, program: Program, abducibles: Abducibles, asked: Container[Concept], ground_in: Sequence[Term] | None
+    ) -> None:
+        """With `ground_in`, an assumed fact takes its individuals from there at once, so that every table is finite.
+
+        A definition that is used only in part is unfolded for the `asked` classes alone. The result is incomplete
+        either way, and the others would multiply the search.
+        """
+        self._asked = asked
         self._program = program
         self._abducibles = abducibles
         self._ground_in = ground_in
@@ -158,7 +166,8 @@ class Unfolding:
             return not subs.keys().isdisjoint(rule.body) or (len(rule.body) > 1 and program.told.follows(rule, purpose))
 
         rules = (rule for sub in subs for rule in program.concluding.get(sub, ()) if not is_plain(rule))
-        return [rule for rule in rules if not is_circular(rule)]
+        wanted = (rule for rule in rules if rule.head in self._asked or not is_partial_definition(rule))
+        return [rule for rule in wanted if not is_circular(rule)]
 
     def _hands_on(self, rule: Restriction, concept: Concept) -> bool:
         """Whether the rule, which concludes the class, asks for just that class of the neighbour."""

@@ -1,6 +1,6 @@
 """Opens the definition of a class that an individual is not in: a Person, yes; head of a Department, no."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import count
 
 from sparql_abduct.datalog.tbox import CompiledTBox
@@ -9,7 +9,7 @@ from sparql_abduct.diagnosis.trace_matching import PartMatcher
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.rules import Concept, edge, nominal
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, can_be_named, value_test
-from sparql_abduct.ontology.axioms import Expression, is_data_range
+from sparql_abduct.ontology.axioms import Expression, conjuncts, is_data_range
 from sparql_abduct.ontology.data_ranges import membership_test
 from sparql_abduct.results.english import condition_in_english
 from sparql_abduct.results.model import TraceStep
@@ -91,12 +91,6 @@ class Definitions:
             case Expression(kind="value", operands=(role, value)):
                 return self._tbox.helper_for(role, nominal(value))
         return None
-
-
-def conjuncts(expression: str) -> Sequence[str]:
-    if isinstance(expression, Expression) and expression.kind == "and":
-        return [part for operand in expression.operands for part in conjuncts(operand)]
-    return [expression]
 
 
 def _atoms(expression: str, member: Argument, variables: Iterator[int]) -> Iterator[Atom]:

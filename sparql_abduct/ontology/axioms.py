@@ -1,10 +1,11 @@
 """OWL 2 axioms and expressions, and how they read in Manchester-like words."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import blake2b
 from typing import NamedTuple, Self
 
+from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.terms import THING, XSD, Term
 
 # An axiom that shares its subexpressions can be exponentially longer in words than in triples.
@@ -70,6 +71,15 @@ def _assemble(parts: list[tuple[str, list[str]]]) -> Expression:
 
 def is_data_range(expression: str) -> bool:
     return isinstance(expression, Expression) and expression.is_data
+
+
+def conjuncts(expression: str) -> list[str]:
+    """The parts of an intersection, however it nests. Any other class is its own only part."""
+
+    def operands(part: str) -> Sequence[str]:
+        return part.operands if isinstance(part, Expression) and part.kind == "and" else ()
+
+    return [part for part in reachable([expression], operands) if not operands(part)]
 
 
 def parts_of(expressions: Iterable[str]) -> Iterator[Expression]:

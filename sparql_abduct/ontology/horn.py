@@ -14,7 +14,7 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.terms import THING, Term, value_test
-from sparql_abduct.ontology.axioms import Expression, is_data_range, parts_of, signature
+from sparql_abduct.ontology.axioms import Expression, conjuncts, is_data_range, parts_of, signature
 from sparql_abduct.ontology.data_ranges import ANY_LITERAL, membership_test, outside
 from sparql_abduct.ontology.nesting import Trampoline
 from sparql_abduct.ontology.vocabulary import NOTHING
@@ -201,20 +201,16 @@ def _union(expression: Expression, operands: tuple[str, ...]) -> _Splitting:
     if negated:
         return (yield from _implication(Expression("and", *negated), Expression("or", *others)))
     reason, union = "ObjectUnionOf in a superclass expression", f"#union{expression}"
-    cases = tuple(tuple(map(str, _conjuncts(case))) for case in others)
+    cases = tuple(tuple(map(str, conjuncts(case))) for case in others)
     constrains = all(map(_can_contradict, others))
     gap = NonHornPart(reason, _concluded(expression), constrains=constrains, union=union, cases=cases)
     shared, gaps = yield from _connected("and", _shared_parts(others), is_condition=False)
     return HornPart(union if shared == THING else Expression("and", union, shared), gaps | {gap})
 
 
-def _conjuncts(case: str) -> tuple[str, ...]:
-    return case.operands if isinstance(case, Expression) and case.kind == "and" else (case,)
-
-
 def _shared_parts(cases: Sequence[str]) -> Iterator[str]:
     """The expressions that every case has, and for ∃r.A ⊔ ∃r.B, ∃r.(A ⊔ B)."""
-    first, *others = parts = [[part for part in _conjuncts(case) if isinstance(part, Expression)] for case in cases]
+    first, *others = parts = [[part for part in conjuncts(case) if isinstance(part, Expression)] for case in cases]
     yield from (part for part in first if all(part in other for other in others))
     fillers = [{part.operands[0]: part.operands[1] for part in some if part.kind == "some"} for some in parts]
     for role in fillers[0]:

@@ -33,6 +33,7 @@ from sparql_abduct.ontology.choices import ToldRules, rules_for_choice
 from sparql_abduct.ontology.class_rules import RuleWriter
 from sparql_abduct.ontology.horn import HornSplitter, NonHornPart
 from sparql_abduct.ontology.ontology import Needs, Omission
+from sparql_abduct.ontology.open_world import OpenWorldRules, StatedInclusion
 from sparql_abduct.ontology.swrl import UnusableRule, counting_clause, rule_clauses
 from sparql_abduct.ontology.vocabulary import EQUALITY_ATOMS, NOTHING
 
@@ -50,7 +51,17 @@ def normalize(axioms: Collection[Axiom], scope: str = "") -> tuple[list[Rule], l
         for union, cases in unions.items():
             for rule in rules_for_choice(union, cases, told):
                 writer.add(rule)
+    if unmet := {each.axiom for each in omissions if each.open_world or (each.counted and each.clauses)}:
+        stated = [StatedInclusion(*pair, axiom) for axiom in axioms for pair in inclusions(axiom)]
+        open_world = OpenWorldRules(stated, writer, normalizer.splitter)
+        for each in stated:
+            if each.axiom in unmet and isinstance(each.sub, Expression) and _is_class_name(each.sup):
+                open_world.add(each)
     return list(writer.rules.values()), omissions
+
+
+def _is_class_name(expression: str) -> bool:
+    return is_iri(expression) and expression not in (THING, NOTHING)
 
 
 def _representatives(axioms: Iterable[Axiom]) -> dict[Term, Term]:
@@ -68,7 +79,7 @@ class _Normalizer:
 
     def __init__(self, writer: RuleWriter) -> None:
         self.writer = writer
-        self._splitter = HornSplitter()
+        self.splitter = HornSplitter()
 
     def add(self, axiom: Axiom) -> list[Omission]:
         """Gives what the rules leave out."""
@@ -81,7 +92,7 @@ class _Normalizer:
                 writer.add(loop)
                 used = True
                 continue
-            condition, conclusion, gaps = self._splitter.inclusion(sub, sup)
+            condition, conclusion, gaps = self.splitter.inclusion(sub, sup)
             if gaps:
                 is_definition = axiom.kind == "EquivalentTo" and is_iri(sup) and sup not in (*signature(sub), NOTHING)
                 found = self._omissions(axiom, gaps)
@@ -109,7 +120,7 @@ class _Normalizer:
 
     def _concept_of(self, expression: str) -> Concept | None:
         """A class with just the members of the expression, if rules can decide those."""
-        condition, gaps = self._splitter.condition(expression)
+        condition, gaps = self.splitter.condition(expression)
         return None if gaps else self.writer.concept_for(condition)
 
     def _of_rule(self, axiom: Axiom, body: Expression, head: Expression) -> Omission:

@@ -52,14 +52,15 @@ def abducer_for(
     window = math.inf if options.limit == math.inf else COUNTING_WINDOW
     problem = AbductionProblem(
         [branch.atoms for branch in rewriting.branches],
+        own,
         abducibles,
         max_size,
         _filtered_negations(rewriting),
         evaluator,
         summary_filter,
-        Unfolding(program, abducibles, ground_in),
+        Unfolding(program, abducibles, observation.predicates, ground_in),
         ConditionResolver(evaluator, window, is_eager=bool(ground_in and program.chains)),
-        SizeBounds(evaluator, abducibles),
+        SizeBounds(evaluator, abducibles, own),
     )
     requirements = Requirements(
         options.mode,
@@ -69,7 +70,7 @@ def abducer_for(
         [branch.atoms for branch in observation.branches],
     )
     named_by_rules = program.individuals | reasoner.tbox.constraint_slice(evaluator.deadline).individuals
-    return Abducer(problem, requirements, own, own.union(ground_in or (), named_by_rules))
+    return Abducer(problem, requirements, own.union(ground_in or (), named_by_rules))
 
 
 def _filtered_negations(rewriting: Rewriting) -> set[str]:

@@ -10,8 +10,8 @@ from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 from sparql_abduct.deadline import Deadline, OutOfTime
-from sparql_abduct.diagnosis.trace_definitions import conjuncts
 from sparql_abduct.logic.terms import Term, can_be_named
+from sparql_abduct.ontology.axioms import conjuncts
 from sparql_abduct.ontology.vocabulary import is_reserved
 from sparql_abduct.ranking.hierarchy import hierarchy_of
 from sparql_abduct.reasoner import Reasoner
