@@ -17,7 +17,7 @@ class Agenda:
         self._look_up = look_up
         self._later: dict[float, list[Task]] = defaultdict(list)
         self._stack: list[Task] = []
-        self._is_stacks_turn = False
+        self._turn = 0
         self._near: dict[int, deque[Task]] = defaultdict(deque)
         self._queues: dict[int, deque[Task]] = defaultdict(deque)
         self._parked: dict[int, list[Task]] = defaultdict(list)
@@ -33,7 +33,7 @@ class Agenda:
         self._queues[facts].append(task)
 
     def enqueue_near(self, facts: int, task: Task) -> None:
-        """For goals about the question's own individuals. They take the stack's turns when it is empty.
+        """For goals about the question's own individuals. They take turns with the other queues.
 
         Otherwise their explanations would wait until every open goal had been tried on all of the data.
         """
@@ -56,9 +56,12 @@ class Agenda:
             self._later[size].append(task)
 
     def step(self) -> None:
-        self._is_stacks_turn = not self._is_stacks_turn
-        if (self._stack or self._near) and (self._is_stacks_turn or not self._queues):
-            (self._stack.pop() if self._stack else self._nearest())()
+        self._turn += 1
+        is_stacks_turn, is_queues_turn = self._turn % 2 == 1, self._turn % 4 == 0
+        if self._stack and (is_stacks_turn or not (self._near or self._queues)):
+            self._stack.pop()()
+        elif self._near and not (is_queues_turn and self._queues):
+            self._nearest()()
         elif self._queues:
             self._step_in_queue(min(self._queues))
         elif self._last:

@@ -199,7 +199,8 @@ class Search:
         return False
 
     def _resume(self, table: GoalTable, entry: Entry) -> None:
-        if table.contexts and table.postponed.pop(id(entry), None):
+        if table.contexts and id(entry) in table.postponed:
+            del table.postponed[id(entry)]
             self._schedule(table, len(entry.facts), partial(self._process, table, entry.pattern))
 
     # The work on one pattern.
