@@ -16,11 +16,6 @@ from sparql_abduct.results.model import Finding
 _AXIOMS_SHOWN = 3
 # The first of the links that such an axiom implies is used, and no query can tell a second from it.
 _FURTHER_LINKS = "MinCardinality above 1"
-_PLAIN_REASONS = {
-    "MinCardinality above 1 in a subclass expression": "counting links",
-    "ObjectUnionOf in a superclass expression": "being in one of several classes, without saying which",
-    "a choice between a class and its ObjectComplementOf": "being either in a class or outside it",
-}
 _WITHOUT_DEFINITIONS: WeakKeyDictionary[CompiledTBox, DependencyGraph] = WeakKeyDictionary()
 
 
@@ -47,7 +42,7 @@ def unused_axioms(
         )
         yield Finding("open-world", message, axioms=_rendered(shown, name))
     if shown := first(open_world=False):
-        reasons = "; ".join(dict.fromkeys(_PLAIN_REASONS.get(each.reason, each.reason) for each in shown))
+        reasons = "; ".join(dict.fromkeys(each.plain_reason for each in shown))
         message = (
             f"{'An axiom that bears' if len(shown) == 1 else 'Axioms that bear'} on this question could not be used "
             f"in full ({reasons}). A reasoner for all of OWL 2 might derive the answer."

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from typing import TypeAlias
 
 from sparql_abduct.logic.clauses import Clause
@@ -11,8 +12,22 @@ from sparql_abduct.logic.rules import Concept, Role, Rule, SourceAxiom
 from sparql_abduct.logic.terms import Term, Triple, is_iri
 from sparql_abduct.ontology.axioms import Axiom, Expression
 
-_AXIOMS_NAMED = 5
+_AXIOMS_NAMED = 3
+_IMPORTS_NAMED = 5
 _NAMES_SHOWN = 3
+# What an omitted part is about, for a reader who does not know OWL's words for it. The first key that it has counts.
+_PLAIN_REASONS = {
+    "a choice between a class and its ObjectComplementOf": "being either in a class or outside it",
+    "ObjectUnionOf": "being in one of several classes, without saying which",
+    "ObjectOneOf": "being one of several individuals, without saying which",
+    "ObjectComplementOf": "not being something, which absent facts never show",
+    "AllValuesFrom": "having only certain values, which absent facts never show",
+    "MaxCardinality in": "having at most so many links, which absent facts never show",
+    "Cardinality above 1": "counting links",
+    "ObjectHasSelf": "a link from something to itself",
+    "ObjectHasValue": "a given value for something that the ontology only implies",
+    "ObjectSomeValuesFrom": "whether something that the ontology only implies is the same as another",
+}
 # Groups of classes and properties. One of each group must have a member.
 Needs: TypeAlias = tuple[tuple[Term, ...], ...]
 
@@ -45,6 +60,10 @@ class Omission:
     # What it says of named individuals, where clauses can say that.
     clauses: tuple[Clause, ...] = ()
 
+    @property
+    def plain_reason(self) -> str:
+        return next((words for key, words in _PLAIN_REASONS.items() if key in self.reason), self.reason)
+
     def effect(self, name: Callable[[Term], str]) -> str:
         """What the omitted part might change, in plain words."""
         names = sorted(filter(is_iri, self.concludes))
@@ -55,12 +74,15 @@ class Omission:
 
 
 def omissions_in_words(omissions: Sequence[Omission], name: Callable[[Term], str]) -> list[str]:
-    """A sentence for each of the first few, and one for the rest."""
+    """A sentence for each of the first few axioms, and one for the rest."""
+    firsts: dict[SourceAxiom, Omission] = {}
+    for omission in omissions:
+        firsts.setdefault(omission.axiom, omission)
     sentences = [
-        f"The axiom {omission.axiom.render(name)} is not fully used: {omission.reason}. {omission.effect(name)}"
-        for omission in omissions[:_AXIOMS_NAMED]
+        f"The axiom {axiom.render(name)} is not fully used ({omission.plain_reason}). {omission.effect(name)}"
+        for axiom, omission in islice(firsts.items(), _AXIOMS_NAMED)
     ]
-    if (rest := len(omissions) - _AXIOMS_NAMED) > 0:
+    if (rest := len(firsts) - _AXIOMS_NAMED) > 0:
         sentences.append(f"{rest} more axioms are not fully used. `sparql-abduct check` lists them.")
     return sentences
 
@@ -101,9 +123,9 @@ def unread_imports_in_words(ontology: Ontology) -> list[str]:
     """One sentence with both mends, or none. Nothing is known of such an import, so it may bear on any question."""
     if not (unread := ontology.unread_imports):
         return []
-    rest = f" and {len(unread) - _AXIOMS_NAMED} more" if len(unread) > _AXIOMS_NAMED else ""
+    rest = f" and {len(unread) - _IMPORTS_NAMED} more" if len(unread) > _IMPORTS_NAMED else ""
     return [
-        f"The ontology imports {', '.join(unread[:_AXIOMS_NAMED])}{rest}, whose axioms were not read. "
+        f"The ontology imports {', '.join(unread[:_IMPORTS_NAMED])}{rest}, whose axioms were not read. "
         "Provide each import with the ontology's other sources, as a file or through catalog-v001.xml, "
         "or list it in the setting ignored_imports if it is left out on purpose."
     ]

@@ -52,7 +52,8 @@ def layout_of(report: Report) -> Layout:
         "" if kind == "query" and not explanations else _lead(report, explanations),
         explanations,
         _footnote(report, bool(has_more)) if explanations and not is_mended else "",
-        asides if kind != "query" else (),
+        # The gaps name the axioms that are not fully used.
+        [aside for aside in asides if aside.kind != "ignored-axiom"] if kind != "query" else (),
         [gap for gap in report.incomplete if gap not in has_more],
     )
 

@@ -48,7 +48,7 @@ def of_schema(view: SchemaView, inquiry: Inquiry) -> Iterator[Incompleteness]:
     messages = [
         f"{name(term)} in the query matches stored triples only, without its meaning." for term in view.stored_only
     ]
-    messages += omissions_in_words(list({each.axiom: each for each in view.omissions()}.values()), name)
+    messages += omissions_in_words(list(view.omissions()), name)
     yield from (Incompleteness("ontology", message) for message in messages)
 
 

@@ -196,7 +196,7 @@ class Inquiry:
         found += (
             each for each in self.reasoner.tbox.could_contradict(suggested, self.deadline) if each not in self._idle
         )
-        return list({omission.axiom: omission for omission in found}.values())
+        return list(dict.fromkeys(found))
 
     def find_idle_axioms(self) -> None:
         """Notes the omitted axioms that no stored or abducible fact can set off, or that change nothing."""

@@ -105,3 +105,12 @@ def test_hermit_confirms_each_subclass(tmp_path, monkeypatch):
         assert not [pair for test, pair in claims.items() if test not in empty], ontology
     monkeypatch.setattr(OpenWorldRules, "add", lambda *_: None)
     assert sum(pairs > subclasses(ontology) for pairs, ontology in zip(found, ontologies, strict=True)) >= 3
+
+
+def test_a_list_of_facts_still_meets_no_such_definition():
+    meaty = ("equivalent", ":Meaty", ("and", ":Pizza", ("not", ":Vegetarian")))
+    result = ask(
+        turtle(TOPPINGS, MARGHERITA, VEGETARIAN, meaty), ":x a :Pizza ; :has [ a :Cheese ]", ":x a :Vegetarian"
+    )
+    assert result.cause.kind == "ontology" and "never follows from facts being absent" in result.cause.message
+    assert not any("Object" in gap.message for gap in result.incomplete)
