@@ -29,6 +29,7 @@ def materialize(settings: Settings, only_new: bool, timeout: str | None) -> None
 
     from endpoint.sources import open_knowledge_base
     from sparql_abduct.answering.materialization import materialized
+    from sparql_abduct.answering.prepared import UNMERGED_NAMES
     from sparql_abduct.ontology.ontology import unread_imports_in_words
 
     kb = open_knowledge_base(settings)
@@ -38,5 +39,7 @@ def materialize(settings: Settings, only_new: bool, timeout: str | None) -> None
     warn(reasoner.warnings)
     if unused := {omission.axiom for omission in reasoner.tbox.omissions if omission.concludes}:
         warn([f"axioms that are not fully used: {len(unused)}. `sparql-abduct check` lists them."])
+    if reasoner.ties_names((), deadline):
+        warn([UNMERGED_NAMES])
     warn(unread_imports_in_words(reasoner.ontology))
     write_data((f"{' '.join(triple)} .\n".encode() for triple in triples), "ntriples")

@@ -15,7 +15,7 @@ from sparql_abduct.logic.terms import ABD, Term, is_iri
 from sparql_abduct.rewriting.not_rewritable import NotRewritable
 from sparql_abduct.rewriting.writer import Writer
 from sparql_abduct.sparql.edits import Edit
-from sparql_abduct.sparql.syntax import Graph, Node, ServicePattern, in_scope, variables_of, walk
+from sparql_abduct.sparql.syntax import Graph, Node, in_scope, variables_of, walk
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
 from sparql_abduct.store.replies import ReplyTable
@@ -65,7 +65,7 @@ class Evaluation:
         """The plain rewriting of each pattern, or None if the store is not to run the query."""
         prepared = self._prepared
         # Only a module merges the names that owl:sameAs ties.
-        if prepared.cqs and not self._calls_service and prepared.ties_names(self._dataset.default):
+        if prepared.cqs and not prepared.calls_service and prepared.ties_names(self._dataset.default):
             return None
         try:
             texts = plain_patterns(prepared, Writer(prepared.printer))
@@ -84,7 +84,7 @@ class Evaluation:
 
     def _is_final(self, reply: Reply) -> bool:
         """Whether the reply is as good as any. A module is no help with a SERVICE that fails."""
-        return not reply.is_cut and (reply.status not in _DECLINED or self._calls_service)
+        return not reply.is_cut and (reply.status not in _DECLINED or self._prepared.calls_service)
 
     def _forward(self, text: str, accept: str) -> Reply:
         return self._store.forward(text, self._deadline, parameters=self._parameters, accept=accept)
@@ -105,16 +105,12 @@ class Evaluation:
         except StoreTimeoutError:
             raise
         except StoreError:
-            if self._calls_service:
+            if self._prepared.calls_service:
                 raise
             return None
 
-    @property
-    def _calls_service(self) -> bool:
-        return any(isinstance(part, ServicePattern) for part in walk(self._query.body))
-
     def _on_module(self, edits: list[Edit]) -> list[dict[str, Term]]:
-        if self._calls_service:
+        if self._prepared.calls_service:
             raise UnsupportedQueryError(
                 "The store cannot run this query under the ontology by itself, and SERVICE is called only by the "
                 "store. Put the results of SERVICE in with VALUES."

@@ -5,12 +5,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from sparql_abduct.answering.conjunctive_queries import conjunctive_queries_of
 from sparql_abduct.answering.patterns import BasicGraphPattern, edits_for, patterns_of
 from sparql_abduct.deadline import Deadline
+from sparql_abduct.logic.terms import SAME_AS
 from sparql_abduct.ontology.ontology import omissions_in_words, unread_imports_in_words
 from sparql_abduct.reasoner import Reasoner
 from sparql_abduct.schema.schema_view import SchemaView
 from sparql_abduct.sparql.edits import Edit, apply_edits
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.printer import TermPrinter
+from sparql_abduct.sparql.syntax import ServicePattern, walk
+
+UNMERGED_NAMES = "Names that owl:sameAs ties are not merged here. They are in a query with reasoning and no SERVICE."
 
 
 class PreparedQuery:
@@ -24,6 +28,7 @@ class PreparedQuery:
         self.reasoner, self.query = self.schema.reasoner, self.schema.query
         # The conjunctive queries whose union is each pattern.
         self.cqs = {pattern: conjunctive_queries_of(self.query, pattern) for pattern in patterns_of(self.query)}
+        self.calls_service = any(isinstance(part, ServicePattern) for part in walk(self.query.body))
         self.printer = TermPrinter(self.query, reasoner.ontology.prefixes)
 
     def text_with(self, replacements: Mapping[BasicGraphPattern, str], edits: Iterable[Edit] = ()) -> str:
@@ -41,8 +46,18 @@ class PreparedQuery:
         has_graph = any(pattern.graph for pattern in self.cqs)
         return self.reasoner.ties_names(graphs, self.deadline, in_named_graphs=has_graph)
 
-    def caveats(self, *, with_clauses: bool = True) -> list[str]:
-        """Why the answers may differ from the certain ones. The combined form is run without the unfolded clauses."""
+    def _is_known_to_tie_names(self) -> bool:
+        """As `ties_names`, but a remote store is not asked."""
+        reasoner = self.reasoner
+        if reasoner.knows_every_change or reasoner.ontology_facts.subjects(SAME_AS):
+            return self.ties_names(())
+        return (summary := reasoner.summary()) is not None and SAME_AS in summary.properties
+
+    def caveats(self, *, with_clauses: bool = True, with_module: bool = True) -> list[str]:
+        """Why the answers may differ from the certain ones.
+
+        The combined form is run without the unfolded clauses, and only a module merges names.
+        """
         reasoner, name = self.reasoner, self.printer.name
         cqs = [cq for group in self.cqs.values() for cq in group]
         omissions = [each for cq in cqs for each in cq.rewriting(reasoner, self.deadline).omissions]
@@ -51,7 +66,9 @@ class PreparedQuery:
         omissions += self.schema.omissions()
         if any(cq.open_links for cq in cqs):
             omissions += [omission for omission in reasoner.tbox.omissions if omission.concludes]
-        caveats = omissions_in_words(list({omission.axiom: omission for omission in omissions}.values()), name)
+        caveats = omissions_in_words(omissions, name)
+        if (self.calls_service or not with_module) and cqs and self._is_known_to_tie_names():
+            caveats.append(UNMERGED_NAMES)
         caveats += unread_imports_in_words(reasoner.ontology)
         if schema := [*self.schema.stored_only, *(() if with_clauses else self.schema.predicates)]:
             caveats.append(f"Patterns with {', '.join(map(name, schema))} match stored triples only, not axioms.")

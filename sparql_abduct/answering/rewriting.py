@@ -22,7 +22,7 @@ def rewritten(reasoner: Reasoner, query: str, form: str, timeout: float = 300) -
         with pasted.own_lines():
             prepared = PreparedQuery(reasoner, pasted.text, Deadline(timeout))
             text = prepared.text_with(FORMS[form](prepared, Writer(prepared.printer)))
-        caveats = prepared.caveats(with_clauses=form == "plain")
+        caveats = prepared.caveats(with_clauses=form == "plain", with_module=False)
     except NotRewritable as refusal:
         raise refusal.as_error(prepared.printer.name) from None
     except OutOfTime:

@@ -76,3 +76,9 @@ def test_the_route_gives_the_rewriting_or_a_problem():
     ):
         response = client.post("/rewrite", data=given)
         assert response.status_code == status and detail in response.json["detail"]
+
+
+@pytest.mark.parametrize("command", [("materialize",), ("rewrite", "--query", QUERY)])
+def test_a_command_that_merges_no_names_says_so_where_some_are_tied(run, command):
+    tied, plain = (run(*command, ontology=ontology) for ontology in (f"{EL} . :ann owl:sameAs :anna", EL))
+    assert "are not merged" in tied.stdout + tied.stderr and "are not merged" not in plain.stdout + plain.stderr
