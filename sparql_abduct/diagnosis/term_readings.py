@@ -13,6 +13,7 @@ from sparql_abduct.diagnosis.similarity import (
     iri_similarity,
     iri_variants,
     literal_variants,
+    numbers_in,
     split,
     value_difference,
 )
@@ -167,7 +168,9 @@ class TermReadings:
         if not _is_name(term):
             return None
         score, name = max(((likeness(written, name), name) for name in self._known.names(term)), key=lambda p: p[0])
-        if not score:
+        # Department8 of a university is not that university, however much of its name it has.
+        numbers = numbers_in(split(written)[1]) if is_iri(written) and is_iri(name) else ()
+        if not score or (numbers and numbers != numbers_in(split(name)[1])):
             return None
         remark = "which has a name like it" if name == term else f"which is called {self._case.name(name)}"
         kind = "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"

@@ -5,6 +5,7 @@ import pytest
 from sparql_abduct import KnowledgeBase, RemoteStore
 from sparql_abduct.diagnosis import neighbourhood
 from sparql_abduct.why_not.diagnosing import with_diagnosis
+from tests.support.small_questions import knowledge_base
 from tests.support.turtle import PREFIXES
 
 PROLOGUE = """PREFIX : <http://example.org/>
@@ -316,3 +317,10 @@ def test_a_large_class_is_not_looked_for_in_the_named_graphs(tmp_path, monkeypat
     of_the_class = [each for each in lookups if "<http://example.org/Museum>" in each.objects and not each.predicates]
     assert of_the_class
     assert not any(each.everywhere for each in of_the_class)
+
+
+def test_a_name_with_another_number_is_no_reading_of_an_unknown_one():
+    facts = ":ann :worksFor :Faculty8_Campus0 . :Faculty8_Campus0 :partOf :Main_Campus0 ."
+    kb = knowledge_base(":worksFor a owl:ObjectProperty .", facts)
+    findings = kb.why_not(f"{PROLOGUE}ASK {{ ?y :worksFor :Campus0 }}").findings
+    assert findings[0].kind == "unknown-term" and not any("Faculty8" in each.message for each in findings[:1])
