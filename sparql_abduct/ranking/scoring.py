@@ -44,6 +44,7 @@ _BESIDE_STORED = 0.1
 _FACT_OF_NEW = 0.3
 # The odds of a class fall by e to this power, from a perfect fit to none.
 _MISFIT = 8
+_GOOD_FIT, _NO_FIT = 0.8, 0.1
 _CLASS_MATTERS = 30
 
 
@@ -74,6 +75,7 @@ class Scorer:
         self._end = cache(lambda end, classes: self._weigh_end(end, classes).times(*self._side_effects(end)))
         self._membership = cache(self._weigh_membership)
         self._sampled = cache(self._sampled_degrees)
+        self._fits_none = cache(self._is_unlike_all)
         self._usage = cache(self._weigh_usage)
         self._usual_classes = cache(self._commonest_classes)
 
@@ -202,6 +204,7 @@ class Scorer:
     def _weigh_membership(self, name: Term, individual: Term) -> Weight:
         evidence = self._evidence
         classes, weight = evidence.classes.get(individual), Weight(_UNCOMPARED * _UNRELATED_CLASS)
+        fits_none = self._fits_none(individual)
         if classes:
             comparison = evidence.comparisons.get(End(individual, TYPE))
             peers = comparison.of_peers.values() if comparison else ()
@@ -210,7 +213,7 @@ class Scorer:
             if above := classes & self._hierarchy.superclasses(name):
                 # Its class may just be too general, the more so the more usual the narrower one is.
                 odds += _SUBCLASS + min(1, self._uses(name) / (min(map(self._uses, above)) + 1))
-            if len(peers) >= FEW and not self._uses(name):
+            if len(peers) >= FEW and not self._uses(name) and not fits_none:
                 # So much data would state the class somewhere, were it not one that is left to the ontology.
                 odds *= _UNUSED_NAME**2
             weight = Weight(odds, reasons.of_second_class(individual, name, comparison, have) if not above else ())
@@ -218,13 +221,24 @@ class Scorer:
             weight = Weight(_MISSING_CLASS, (reasons.unclassified(individual),))
         if not self._is_scant and self._surroundings.classes(individual) and self._is_meant_to_follow(name):
             weight = weight.times(Weight(_UNUSED_NAME))
+        if fits_none:
+            # Nothing then speaks for a class that the data uses, and the query's own comes first.
+            return weight.times(Weight(math.exp(-_MISFIT * _GOOD_FIT)))
         if individual in evidence.features and not self._is_scant:
             members = evidence.members.get(name, {})
             likeness = fit(evidence.features[individual], members)
             popularity = (self._uses(name) / (self._uses(name) + FEW)) or 1
             lines = (reasons.of_fit(individual, name, likeness, len(members)),) if members else ()
-            weight = weight.times(Weight(popularity * math.exp(_MISFIT * min(0, likeness - 0.8)), lines))
+            weight = weight.times(Weight(popularity * math.exp(_MISFIT * min(0, likeness - _GOOD_FIT)), lines))
         return weight.times(self._usage(name))
+
+    def _is_unlike_all(self, individual: Term) -> bool:
+        """Whether it has a class, and was compared with the members of others and is like none of them."""
+        evidence = self._evidence
+        features, samples = evidence.features.get(individual), evidence.members.values()
+        if not (features and samples and evidence.classes.get(individual)) or self._is_scant:
+            return False
+        return all(fit(features, members) < _NO_FIT for members in samples)
 
     def _uses(self, name: Term) -> int:
         return self._evidence.uses.get(name, 0)

@@ -148,6 +148,12 @@ PRIORS = {
         "?x a :Pizza",
         ":x a :Pizza",
     ),
+    "the asked class, where the individual is like no subclass": (
+        ":Unit rdfs:subClassOf :Equipment .",
+        f"{data(units=9)} :x a :Room ; :near :room_R1 .",
+        "?x a :Equipment",
+        ":x a :Equipment",
+    ),
     "the asked property, not the one subproperty in use": (
         ":headOf rdfs:subPropertyOf :memberOf .",
         ":ann :headOf :sales . :x a :Person .",
