@@ -15,7 +15,7 @@ def terms_shown(report: Report) -> dict[Term, None]:
     groups = chain(
         [terms_in(report.cause.message)] if report.cause else [],
         _in_steps(report.trace),
-        (fact for entry in entries for fact in entry.facts),
+        dict.fromkeys(fact for entry in entries for fact in entry.facts),
         (choice.sample for entry in entries for choice in entry.choices.values()),
         (fact for proof in proofs for fact in (*proof.stored, *proof.implied)),
         (fact for finding in report.findings for fact in (*finding.candidate, *finding.stored)),

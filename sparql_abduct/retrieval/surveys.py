@@ -72,7 +72,7 @@ class Surveyor:
         self._deadline = deadline
         self._replies: dict[Survey, Rows] = {}
         self._kept = {} if summary is None else _KEPT.setdefault(summary, {})
-        self._members = summary and _MEMBERS_KEPT.setdefault(summary, Recent(_MOST_CLASSES_KEPT))
+        self._members = None if summary is None else _MEMBERS_KEPT.setdefault(summary, Recent(_MOST_CLASSES_KEPT))
 
     def send(self, surveys: Iterable[Survey], general: Iterable[Survey] = ()) -> None:
         """The `general` ones are about no individual of the question."""

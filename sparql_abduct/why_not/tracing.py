@@ -12,8 +12,8 @@ from sparql_abduct.diagnosis.trace import MOST_PARTS, Break, Tracer
 from sparql_abduct.diagnosis.trace_definitions import Definitions
 from sparql_abduct.diagnosis.trace_matching import PartMatcher
 from sparql_abduct.errors import InputError, StoreError
-from sparql_abduct.logic.atoms import arguments_of, is_unary, predicate_of, subject_of
-from sparql_abduct.logic.rules import inverse, property_of
+from sparql_abduct.logic.atoms import arguments_of, as_triple, is_unary, predicate_of, subject_of
+from sparql_abduct.logic.rules import Role, edge, inverse
 from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, can_be_named, is_blank, is_literal
 from sparql_abduct.ranking.evidence import End
 from sparql_abduct.ranking.hierarchy import hierarchy_of
@@ -74,28 +74,31 @@ def _trace(known: Circumstances, tracer: Tracer, definitions: Definitions, inqui
         first = definitions.missing[-1]
     elif first.role == TYPE and (link := tracer.link_to(failed[at], matched)):
         first = Break([link[0]], link[1], first.name)
-    around = {at: _survey_at(place) for at, place in breaks.items()}
+    around = [survey for place in breaks.values() for survey in _surveys_at(place, inquiry).values()]
     known.place = first
-    known.lack = _lack(first, inquiry, list(around.values()))
+    known.lack = _lack(first, inquiry, around)
     for at, place in breaks.items():
-        steps[at] = _with_instead(steps[at], place, inquiry.gatherer.surveyor.rows(around[at]), inquiry)
+        steps[at] = _with_instead(steps[at], place, inquiry)
     known.trace = (*opening, *steps)
 
 
-def _survey_at(place: Break) -> Survey:
-    return surveys.triples(surveys.these(place.individuals), outward=place.role[0] != "^")
+def _surveys_at(place: Break, inquiry: Inquiry) -> dict[bool, Survey]:
+    """By whether they run outward: the triples in each direction in which the data may write the pattern's link."""
+    directions = dict.fromkeys(role[0] != "^" for role in inquiry.reasoner.tbox.roles.subs(place.role))
+    return {each: surveys.triples(surveys.these(place.individuals), outward=each) for each in directions}
 
 
-def _with_instead(step: TraceStep, place: Break, rows: surveys.Rows, inquiry: Inquiry) -> TraceStep:
-    """The triples with the pattern's own property if there are any, and else a few other links."""
-    is_outward = place.role[0] != "^"
-    found: list[Triple] = [
-        (row["x"], row["z"], row["y"]) if is_outward else (row["y"], row["z"], row["x"]) for row in rows
-    ]
-    found = sorted({triple for triple in found if not any(map(is_blank, triple))})
-    below = {property_of(role) for role in inquiry.reasoner.tbox.roles.subs(place.role) if role[0] == place.role[0]}
-    own = [triple for triple in found if triple[1] in below]
-    others = {triple[1]: triple for triple in reversed(found) if not is_literal(triple[2])}.values()
+def _with_instead(step: TraceStep, place: Break, inquiry: Inquiry) -> TraceStep:
+    """The triples that count as links by the pattern's property if there are any, and else a few other links."""
+    found: dict[Triple, Role] = {}
+    for is_outward, survey in _surveys_at(place, inquiry).items():
+        for row in inquiry.gatherer.surveyor.rows(survey):
+            role = row["z"] if is_outward else inverse(row["z"])
+            found[as_triple(edge(role, row["x"], row["y"]))] = role
+    named = sorted(triple for triple in found if not any(map(is_blank, triple)))
+    own = [triple for triple in named if found[triple] in inquiry.reasoner.tbox.roles.subs(place.role)]
+    alongside = (triple for triple in reversed(named) if found[triple][0] == place.role[0])
+    others = {triple[1]: triple for triple in alongside if not is_literal(triple[2])}.values()
     shown = own[:_TRIPLES_SHOWN] or sorted(others, key=lambda triple: (triple[1] != TYPE, triple))[:_OTHERS_SHOWN]
     return replace(step, instead=tuple(shown))
 

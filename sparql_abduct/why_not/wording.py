@@ -38,10 +38,10 @@ def _step_in_words(step: TraceStep, names: PlainNames) -> TraceStep:
 
 def _entry_in_words(entry: Explanation, names: PlainNames, inquiry: Inquiry) -> Explanation:
     last = [(entry.example.get(name, name), value) for _, name, value in entry.facts if is_blank(value)]
+    if not last and not entry.reasons:
+        return entry
     once = [term for fact in entry.facts for term in fact]
     values = tuple(value for name, value in last if once.count(value) == 1 and _takes_values(name, inquiry))
-    if not values and not entry.reasons:
-        return entry
     return replace(entry, values=values, reasons=tuple(map(names.sentence, entry.reasons)))
 
 
