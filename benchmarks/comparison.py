@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
+from pathlib import Path
 
 from benchmarks.baselines.answer_sets import Clingo
 from benchmarks.baselines.problem import Explanations, Outcome, Problem, facts_of
@@ -26,6 +27,8 @@ class _Trial:
     name: str
     first: Reply
     repeated: Reply
+    # Asked for the first time with `findings` off, and so for what the baselines look for.
+    plain: Reply
     baselines: dict[str, Outcome]
     # The library's explanations, given the same data as each baseline.
     expected: dict[str, Explanations]
@@ -41,6 +44,8 @@ def compare(bench: Bench, name: str, speedups: dict[str, float], *, clingo_has_d
     note = f"embedded store; slowest {slowest.name}, {1000 * slowest.first.seconds:.0f} ms"
     yield Figure(f"{len(trials)} cases, asked for the first time", total, "s", note=note)
     yield Figure("The same, asked again", sum(trial.repeated.seconds for trial in trials), "s")
+    plain = sum(trial.plain.seconds for trial in trials)
+    yield Figure("The same, for the first time and without findings", plain, "s")
     late = [trial.name for trial in trials if trial.first.timed_out]
     yield Figure("Timeouts", len(late), at_most=0, note=", ".join(late))
     for baseline in ("clingo", "Prolog"):
@@ -67,16 +72,17 @@ def compare(bench: Bench, name: str, speedups: dict[str, float], *, clingo_has_d
 def _trials(bench: Bench, batch: list[Case], clingo_has_data: bool) -> Iterator[_Trial]:
     ontology = shared(f"data/{batch[0].ontology_file}")
     data = [shared(f"data/{batch[0].data_file}")] if batch[0].data_file else []
-    kb = KnowledgeBase(ontology, data)
-    assert kb.summaries
-    kb.summaries.refresh()
+    # A knowledge base of its own has compiled nothing yet.
+    kb = _summarized(ontology, data)
+    plain = [ask(kb, replace(case, options={**case.options, "findings": False}), bench.timeout, 1) for case in batch]
+    kb = _summarized(ontology, data)
     # These are timed before the baselines' copy of the data exists, which would slow the garbage collector.
     replies = [(ask(kb, case, bench.timeout, repeats=1), ask(kb, case, bench.timeout)) for case in batch]
     bare = KnowledgeBase(ontology, summary_max_age=0) if data and not clingo_has_data else None
     facts = facts_of(triple for path in data for triple in read_document(path).triples)
     clingo = Clingo(kb.ontology.rules, [] if bare else facts)
     with closing(Prolog(kb.ontology, facts)) as prolog:
-        for case, (first, repeated) in zip(batch, replies, strict=True):
+        for case, (first, repeated), without_findings in zip(batch, replies, plain, strict=True):
             problem = Problem.of(case, kb)
             outcomes = {
                 "clingo": clingo.solve(problem, bench.baseline_timeout),
@@ -86,4 +92,11 @@ def _trials(bench: Bench, batch: list[Case], clingo_has_data: bool) -> Iterator[
             expected = {"clingo": like_clingo.explanations, "Prolog": first.explanations}
             times = ", ".join(f"{name} {outcome.seconds:.3f} s" for name, outcome in outcomes.items())
             _log.info("    %s: %.3f s, %s", case.name, first.seconds, times)
-            yield _Trial(case.name, first, repeated, outcomes, expected)
+            yield _Trial(case.name, first, repeated, without_findings, outcomes, expected)
+
+
+def _summarized(ontology: Path, data: list[Path]) -> KnowledgeBase:
+    kb = KnowledgeBase(ontology, data)
+    assert kb.summaries
+    kb.summaries.refresh()
+    return kb
