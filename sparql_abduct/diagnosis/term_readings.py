@@ -168,9 +168,9 @@ class TermReadings:
         if not _is_name(term):
             return None
         score, name = max(((likeness(written, name), name) for name in self._known.names(term)), key=lambda p: p[0])
-        # Department8 of a university is not that university, however much of its name it has.
+        # Department8 of a university is not that university, however much of its name it has. An IRI may be cut off.
         numbers = numbers_in(split(written)[1]) if is_iri(written) and is_iri(name) else ()
-        if not score or (numbers and numbers != numbers_in(split(name)[1])):
+        if not score or (numbers and numbers != numbers_in(split(name)[1])[: len(numbers)]):
             return None
         remark = "which has a name like it" if name == term else f"which is called {self._case.name(name)}"
         kind = "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"

@@ -324,3 +324,9 @@ def test_a_name_with_another_number_is_no_reading_of_an_unknown_one():
     kb = knowledge_base(":worksFor a owl:ObjectProperty .", facts)
     findings = kb.why_not(f"{PROLOGUE}ASK {{ ?y :worksFor :Campus0 }}").findings
     assert findings[0].kind == "unknown-term" and not any("Faculty8" in each.message for each in findings[:1])
+
+
+def test_an_iri_that_is_cut_off_before_its_last_number_is_completed():
+    kb = knowledge_base(":fits a owl:ObjectProperty .", ":part-K450-7731902 :fits :frame .")
+    [finding] = kb.why_not(f"{PROLOGUE}ASK {{ :part-K450 :fits ?y }}").findings
+    assert ":part-K450-7731902 :fits" in finding.query
