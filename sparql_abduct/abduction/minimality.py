@@ -174,8 +174,8 @@ class MinimalityChecker:
 
     def _fits(self, pattern: Pattern, candidate: Candidate) -> Iterator[Binding]:
         """The substitutions under which some of the candidate's facts are an instance of the pattern."""
-        bindings = self._bindings(pattern, candidate, injective=True)
-        return (binding for binding in bindings if self._passes(pattern, binding, candidate))
+        bindings, checks = self._bindings(pattern, candidate, injective=True), matching_plan(pattern).checks
+        return (binding for binding in bindings if self._passes(pattern, checks, binding, candidate))
 
     def _bindings(self, pattern: Pattern, candidate: Candidate, *, injective: bool) -> Iterator[Binding]:
         """The ways to map the pattern's facts to the candidate's, and its conditions to the data, checks aside."""
@@ -184,12 +184,7 @@ class MinimalityChecker:
         def extended(position: int, binding: Binding, unused: Sequence[Atom]) -> Iterator[Binding]:
             if position == len(steps):
                 self._problem.evaluator.deadline.check()
-                if not checks:
-                    parts = components(substitute(atom, binding) for atom in open_conditions)
-                    yield from [binding] if all(self._view.has_match(tuple(part)) for part in parts) else ()
-                    return
-                anything = [(THING, variable) for variable in variables_of(checks) if variable not in binding]
-                yield from matches(self._view, [*open_conditions, *anything], binding)
+                yield from self._completions(open_conditions, checks, binding)
                 return
             fact, conditions = steps[position]
             for image in unused:
@@ -204,9 +199,20 @@ class MinimalityChecker:
 
         return extended(0, {}, candidate.facts)
 
-    def _passes(self, pattern: Pattern, binding: Binding, candidate: Candidate) -> bool:
-        """Whether the pattern's FILTERs and negations hold."""
-        for atom in filter(is_check, pattern.conditions):
+    def _completions(self, conditions: Sequence[Atom], checks: Sequence[Atom], binding: Binding) -> Iterator[Binding]:
+        """The binding with each choice of terms that the checks read. The other conditions need only have a match."""
+        checked = variables_of(checks).keys() - binding.keys()
+        listed: list[Atom] = [(THING, variable) for variable in sorted(checked)]
+        for part in components(substitute(atom, binding) for atom in conditions):
+            if not checked.isdisjoint(variables_of(part)):
+                listed[:0] = part
+            elif not self._view.has_match(tuple(part)):
+                return
+        yield from matches(self._view, listed, binding)
+
+    def _passes(self, pattern: Pattern, checks: Sequence[Atom], binding: Binding, candidate: Candidate) -> bool:
+        """Whether these FILTERs and negations of the pattern hold."""
+        for atom in checks:
             check = substitute(atom, binding)
             if is_negation(predicate_of(check)):
                 used = Candidate(tuple(substitute(fact, binding) for fact in pattern.facts), candidate.conditions)
@@ -247,7 +253,7 @@ class MinimalityChecker:
         conditions = tuple(parts.value_tests())
         conditioned = [value for value in parts.values if value in variables_of(conditions)]
         are_apart = len({binding[value] for value in conditioned}) == len(conditioned)
-        return are_apart and self._passes(pattern._replace(conditions=conditions), binding, self._subject)
+        return are_apart and self._passes(pattern, conditions, binding, self._subject)
 
     def _minimal_above(
         self, pattern: Pattern, parts: PatternParts, binding: Binding, search: Search
@@ -256,7 +262,7 @@ class MinimalityChecker:
 
         The first naming is the most general. If it is only the subject again, or can lose a fact, so is every other.
         """
-        fresh_values = {value: fresh(value) for value in parts.values}
+        fresh_values, checks = {value: fresh(value) for value in parts.values}, matching_plan(pattern).checks
         for attempt, naming in enumerate(namings(parts.free)):
             self._problem.evaluator.deadline.check()
             lifted = {**naming, **fresh_values}
@@ -264,7 +270,7 @@ class MinimalityChecker:
                 instance = {**binding, **lifted}
                 facts = tuple(substitute(fact, instance) for fact in pattern.facts)
                 general = Candidate(facts, tuple(substitute(test, instance) for test in parts.value_tests()))
-                if len(set(facts)) < len(facts) or not self._passes(pattern, instance, general):
+                if len(set(facts)) < len(facts) or not self._passes(pattern, checks, instance, general):
                     continue
                 if self._is_minimal(general, search):
                     yield general

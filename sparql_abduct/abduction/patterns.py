@@ -16,7 +16,7 @@ from sparql_abduct.logic.atoms import (
     substitute_all,
     variables_of,
 )
-from sparql_abduct.logic.terms import Argument, Atom, Variable
+from sparql_abduct.logic.terms import Argument, Atom, Variable, is_test
 
 
 class Pattern(NamedTuple):
@@ -62,8 +62,9 @@ class MatchingPlan(NamedTuple):
     """A pattern's facts in an order that fails early, each with the conditions that have no variable left after it."""
 
     steps: tuple[tuple[Atom, tuple[Atom, ...]], ...]
-    # The conditions on the data that have variables of their own, and the FILTERs and negations.
+    # The conditions on the data that have variables of their own. A FILTER on stored terms alone is one.
     open_conditions: tuple[Atom, ...]
+    # The other FILTERs, and the negations.
     checks: tuple[Atom, ...]
     # Whether a fact has a variable that no condition on the data binds.
     has_free_variables: bool
@@ -72,7 +73,11 @@ class MatchingPlan(NamedTuple):
 @lru_cache(maxsize=1 << 13)
 def matching_plan(pattern: Pattern) -> MatchingPlan:
     facts, stored = list(pattern.facts), [atom for atom in pattern.conditions if not is_check(atom)]
-    has_free_variables = not variables_of(facts).keys() <= variables_of(stored).keys()
+    of_data = variables_of(stored).keys()
+    has_free_variables = not variables_of(facts).keys() <= of_data
+    tests = (atom for atom in pattern.conditions if is_test(predicate_of(atom)))
+    stored += [test for test in tests if variables_of([test]).keys() <= of_data]
+    checks = tuple(atom for atom in pattern.conditions if atom not in stored)
     bound: set[Variable] = set()
 
     def decided_after(fact: Atom) -> tuple[Atom, ...]:
@@ -87,7 +92,7 @@ def matching_plan(pattern: Pattern) -> MatchingPlan:
         facts.remove(fact)
         stored = [atom for atom in stored if atom not in decided]
         bound.update(variables_of([fact]))
-    return MatchingPlan(tuple(steps), tuple(stored), tuple(filter(is_check, pattern.conditions)), has_free_variables)
+    return MatchingPlan(tuple(steps), tuple(stored), checks, has_free_variables)
 
 
 Key: TypeAlias = tuple[Argument, ...]

@@ -23,7 +23,7 @@ def matches(view: View, atoms: Sequence[Atom], binding: Binding) -> Iterator[Bin
     searchable = [atom for atom in open_atoms if not is_check(atom)]
     if not searchable:
         return
-    name, *ends = max(searchable, key=lambda atom: (str in map(type, arguments_of(atom)), -len(atom)))
+    name, *ends = max(searchable, key=_narrowness)
     source, target = ends[0], ends[-1]
     if isinstance(source, str):
         variable, values = target, iter(view.targets(name, source))
@@ -34,6 +34,12 @@ def matches(view: View, atoms: Sequence[Atom], binding: Binding) -> Iterator[Bin
     assert isinstance(variable, int)
     for value in values:
         yield from matches(view, open_atoms, {**binding, variable: value})
+
+
+def _narrowness(atom: Atom) -> tuple[bool, bool, int]:
+    """A subject has few values, while a value such as "EUR" may have many subjects."""
+    is_known = [isinstance(argument, str) for argument in arguments_of(atom)]
+    return any(is_known), is_known[0], -len(atom)
 
 
 def has_match(view: View, atoms: Sequence[Atom], binding: Binding) -> bool:

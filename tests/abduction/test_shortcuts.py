@@ -12,7 +12,7 @@ from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.roles import RoleHierarchy
 from sparql_abduct.datalog.told import ToldConsequences
 from sparql_abduct.results.identity import id_of
-from tests.support import reference
+from tests.support import reference, small_questions
 from tests.support.generate import PROFILES
 from tests.support.generated_questions import ask, base_of, crowded_case, listed, seeds, take_every_shortcut
 from tests.support.reference_chase import DEPTH
@@ -86,3 +86,21 @@ def test_a_proof_needs_only_its_own_facts(profile, seed):
         assert set(stored) <= given
         alone = replace(case, data=(*stored, *assumed))
         assert reference.is_answer(alone, DEPTH + 1), case
+
+
+def test_one_verdict_serves_individuals_that_pass_a_filter_through_different_neighbours(monkeypatch):
+    """Else each item is checked apart, against every price in euros."""
+    verdicts, split = [], verdict_logs.Partitioner.split
+    monkeypatch.setattr(verdict_logs.Partitioner, "split", lambda *given: verdicts.append(1) or split(*given))
+    pattern = '?x a :Offer ; :price [ :currency "EUR" ] ; :from [ :code ?code ] . FILTER (?code > 0)'
+
+    def verdicts_for(items):
+        verdicts.clear()
+        stored = (
+            f':i{n} :price :p{n} ; :from :s{n} . :p{n} :currency "EUR" . :s{n} :code {n + 1} .' for n in range(items)
+        )
+        result = small_questions.ask(":Offer a owl:Class .", " ".join(stored), pattern, abducible=[":Offer"])
+        assert small_questions.explanations_of(result) == {f"i{n} type Offer" for n in range(items)}
+        return len(verdicts)
+
+    assert verdicts_for(40) == verdicts_for(10)
