@@ -1,6 +1,7 @@
 """HermiT confirms the results on well-known ontologies that no axiom makes incomplete.
 
-It does not finish on FHKB and the Cell Ontology, and takes minutes on RO. `HERMIT_ONTOLOGIES=ro` chooses others.
+It takes two minutes on each of CRM and RO, and over five on FHKB and the Cell Ontology. `HERMIT_ONTOLOGIES=crm,ro`
+chooses others.
 """
 
 import gzip
@@ -20,9 +21,11 @@ from sparql_abduct.why_not.question import Question
 from tests.support import hermit
 
 SHARED = Path(__file__).parents[2] / "shared"
-ONTOLOGIES = os.environ.get("HERMIT_ONTOLOGIES", "org,prov,skos,ssn,crm,pizza,wine").split(",")
+ONTOLOGIES = os.environ.get("HERMIT_ONTOLOGIES", "org,prov,skos,ssn,pizza,wine").split(",")
 # HermiT takes too long to try each class of a larger ontology.
 MOST_CLASSES_TRIED = 60
+# Cardinalities and facets are values too.
+AXIOM_NAMESPACES = (str(rdflib.OWL), str(rdflib.XSD))
 pytestmark = pytest.mark.skipif(not SHARED.is_dir(), reason="the shared questions are not here")
 
 
@@ -41,7 +44,10 @@ def graph_for_hermit(paths, ontology):
     for path in paths:
         content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
         graph.parse(data=content, format=guess_format(path.name.removesuffix(".gz")))
-    kept += (t for t in graph if not isinstance(t[2], rdflib.Literal) or t[1].startswith(str(rdflib.OWL)))
+    # Its parser fails on an annotated axiom whose value is gone.
+    for annotated in list(graph.subjects(rdflib.OWL.annotatedSource)):
+        graph.remove((annotated, None, None))
+    kept += (t for t in graph if not isinstance(t[2], rdflib.Literal) or str(t[1]).startswith(AXIOM_NAMESPACES))
     # HermiT takes a property that is undeclared, or declared both ways, for an annotation.
     for term in ontology.object_properties:
         kept.add((rdflib.URIRef(term[1:-1]), rdflib.RDF.type, rdflib.OWL.ObjectProperty))
