@@ -68,6 +68,8 @@ class Scorer:
         self._evidence = evidence
         self.told_apart = evidence.individuals()
         self._is_scant = evidence.is_scant
+        # Where all that little data shows is that it states defined classes, as with OBO's, they are like any other.
+        self._states_defined_classes = self._is_scant and any(map(self._uses, hierarchy.defined))
         self._surroundings = surroundings
         self._hierarchy = hierarchy
         self._link = cache(self._weigh_link)
@@ -246,7 +248,8 @@ class Scorer:
     def _is_meant_to_follow(self, name: Term) -> bool:
         """Whether the data leaves the name to the ontology: a defined class, or the closure of a property in use."""
         hierarchy = self._hierarchy
-        return not self._uses(name) and (name in hierarchy.defined or any(map(self._uses, hierarchy.steps_of(name))))
+        is_derived = name in hierarchy.defined and not self._states_defined_classes
+        return not self._uses(name) and (is_derived or any(map(self._uses, hierarchy.steps_of(name))))
 
     def _links(self, name: Term) -> int:
         """A property gains nothing from having no links to share the odds with."""

@@ -81,8 +81,8 @@ class _Text:
     def _explanation(self, explanation: Explanation) -> Iterator[str]:
         sentences, lines = sentences_of(explanation, self._names, self._report.blank_nodes)
         yield from lines
-        yield from (f"Why: {reason}" for reason in explanation.reasons[:1])
-        yield from indented(explanation.reasons[1:_REASONS_SHOWN], len("Why: "))
+        yield from (f"Evidence: {reason}" for reason in explanation.reasons[:1])
+        yield from indented(explanation.reasons[1:_REASONS_SHOWN], len("Evidence: "))
         for variable, choice in explanation.choices.items():
             yield self._choice(explanation.example.get(variable, variable), choice)
         if explanation.choices and explanation.count is not None:

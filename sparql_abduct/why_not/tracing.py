@@ -70,7 +70,7 @@ def _trace(known: Circumstances, tracer: Tracer, definitions: Definitions, inqui
             if place.role == TYPE and place.name and len(place.individuals) == 1:
                 steps[at] = replace(steps[at], definition=definitions.opened(place.name, place.individuals[0]))
     at, first = next(iter(breaks.items()))
-    if steps[at].definition and definitions.missing and not all(step.matches for step in steps[at].definition):
+    if definitions.missing and _is_nearly_met(steps[at].definition):
         first = definitions.missing[-1]
     elif first.role == TYPE and (link := tracer.link_to(failed[at], matched)):
         first = Break([link[0]], link[1], first.name)
@@ -80,6 +80,12 @@ def _trace(known: Circumstances, tracer: Tracer, definitions: Definitions, inqui
     for at, place in breaks.items():
         steps[at] = _with_instead(steps[at], place, inquiry)
     known.trace = (*opening, *steps)
+
+
+def _is_nearly_met(definition: Sequence[TraceStep]) -> bool:
+    """Where none of several parts is met, the class is what is missing, and no one part of it."""
+    unmet = sum(not step.matches for step in definition)
+    return unmet == 1 or 0 < unmet < len(definition)
 
 
 def _surveys_at(place: Break, inquiry: Inquiry) -> dict[bool, Survey]:

@@ -151,3 +151,9 @@ def test_a_match_that_ends_at_several_individuals_names_them(kb):
 def test_what_is_stored_instead_may_run_the_other_way(kb):
     [step] = kb.why_not(select("?x :isPointOf :unit_R2"), {"x": ":flow_R1"}).trace
     assert in_turtle(step.instead) == ":unit_R1 :hasPoint :flow_R1"
+
+
+def test_where_no_part_of_a_definition_is_met_the_class_is_what_is_missing():
+    parts = ":Blood [ owl:onProperty :has ; owl:someValuesFrom :Nucleus ]"
+    kb = knowledge_base(f":Leukocyte owl:equivalentClass [ owl:intersectionOf ( {parts} ) ] .", ":c a :Cell .")
+    assert kb.why_not(select("?x a :Leukocyte"), {"x": ":c"}).cause.message == "c is a Cell, but not a Leukocyte."

@@ -154,6 +154,19 @@ PRIORS = {
         "?x a :Equipment",
         ":x a :Equipment",
     ),
+    "the asked class, not the one subclass in use, for a described individual": (
+        ":Lymphocyte rdfs:subClassOf :Leukocyte . :Leukocyte rdfs:subClassOf :Cell .",
+        ":c a :Lymphocyte . :x a :Cell .",
+        "?x a :Leukocyte",
+        ":x a :Leukocyte",
+    ),
+    "a defined class, where the data states such classes": (
+        f""":Lymphocyte rdfs:subClassOf :Leukocyte ; owl:equivalentClass {some(":does", ":Immunity")} .
+        :Leukocyte owl:equivalentClass [ owl:intersectionOf ( :Cell {some(":has", ":Nucleus")} ) ] .""",
+        ":c a :Lymphocyte . :x a :Cell .",
+        "?x a :Leukocyte",
+        ":x a :Leukocyte",
+    ),
     "the asked property, not the one subproperty in use": (
         ":headOf rdfs:subPropertyOf :memberOf .",
         ":ann :headOf :sales . :x a :Person .",
