@@ -31,6 +31,8 @@ class Lack(NamedTuple):
     peer_class: Term | None
     peers: int
     peers_with_it: int
+    # Set where any link by the role was counted, since the data states no class of the other ends.
+    counts_any_link: bool
 
 
 @dataclass
@@ -150,7 +152,8 @@ def _lack(lack: Lack) -> str:
     if not lack.peers:
         return sentence
     share = share_in_words(lack.peers_with_it, lack.peers, str(lack.peer_class))
-    return f"{sentence[:-1]}; {share} {'that class' if lack.role == TYPE else 'one'}."
+    link = "a link by that property" if lack.counts_any_link and lack.name else "one"
+    return f"{sentence[:-1]}; {share} {'that class' if lack.role == TYPE else link}."
 
 
 def _far_end(link: Break | Lack) -> str | None:

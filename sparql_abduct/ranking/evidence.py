@@ -31,6 +31,11 @@ class Comparison(NamedTuple):
     peer_class: Term | None
     of_peers: Mapping[Term, Values]
 
+    @property
+    def has_typed_values(self) -> bool:
+        """Whether the data states a class of any of the peers' values."""
+        return any(classes for values in self.of_peers.values() for classes in values.values())
+
     def gap(self, classes: Collection[Term] = ()) -> Gap:
         """With classes, only the values that have one of them count."""
 

@@ -75,9 +75,8 @@ def _name_groups(family: Family, evidence: Evidence) -> list[list[tuple[Term, ..
 
 def _is_guess(classes: Sequence[Term], member: Term, evidence: Evidence) -> bool:
     """Whether nothing speaks for one of the classes: none has more than a few members, and there is none to compare."""
-    is_described = evidence.features.get(member) or evidence.classes.get(member)
-    can_compare = is_column(member) or (is_described and not evidence.is_scant)
-    return not can_compare and all(evidence.uses.get(name, 0) < FEW for name in classes)
+    is_stored = is_column(member) or evidence.features.get(member) or evidence.classes.get(member)
+    return (evidence.is_scant or not is_stored) and all(evidence.uses.get(name, 0) < FEW for name in classes)
 
 
 def best_first(family: Family, cells: Sequence[Cell]) -> Family:

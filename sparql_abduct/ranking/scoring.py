@@ -159,7 +159,7 @@ class Scorer:
         if (comparison := evidence.comparisons.get(end)) and comparison.peer_class and comparison.of_peers:
             gap = self._gap(end, frozenset())
             odds = gap.odds()
-            if far_classes:
+            if far_classes and (comparison.has_typed_values or not any(gap.of_peers)):
                 # The count of all values sets bounds, as a sample may miss a class, or a value may lack its own.
                 typed = self._gap(end, far_classes)
                 gap = typed if any(typed.of_peers) or odds < 1 else gap

@@ -40,8 +40,9 @@ from sparql_abduct.why_not.wording import in_words
 _FOR_LISTING = 0.1
 _FOR_FINDINGS = 0.1
 _MOST_SECONDS_FOR_FINDINGS = 10
-# The most that the trace may take of it.
+# The most that the trace may take of it. It may need a compile step of its own, however short the timeout is.
 _FOR_TRACE = 0.1
+_SECONDS_FOR_TRACE = 3
 
 
 class _Clock:
@@ -201,7 +202,7 @@ class _Stages:
         if not self._options.findings:
             return
         searched, known = self._searched, self._known
-        seconds = min(self._clock.deadline.remaining() / 2, self._options.timeout * _FOR_TRACE)
+        seconds = min(self._clock.deadline.remaining() / 2, max(self._options.timeout * _FOR_TRACE, _SECONDS_FOR_TRACE))
         with self._clock.stage(at_most=seconds, is_essential=False):
             # A class expression has given way to a name by now, and a trace would not be of the user's text.
             if not searched.schema.definitions:

@@ -125,14 +125,14 @@ def _lack(place: Break, inquiry: Inquiry, also: Sequence[Survey]) -> Lack | None
     if place.individuals[1:] or any(fits(*each) for each in own.items()):
         return None
     peers = comparison.of_peers.values() if comparison.peer_class else ()
-    is_typed = any(classes for values in peers for classes in values.values())
     # Where classes are only implied, the link alone is counted.
-    counts_any = place.role != TYPE and not place.value and not is_typed and not own
+    counts_any = place.role != TYPE and not place.value and not comparison.has_typed_values and not own
     have = sum(any(counts_any or fits(value, list(classes)) for value, classes in some.items()) for some in peers)
     # The counts are of stored facts, and a class or a link that the data never states may be implied for all.
     is_telling = have or any(peers) or not inquiry.reasoner.tbox.roles.subs(place.role)[1:]
     classes = sorted(gatherer.evidence.classes[individual])
-    return Lack(individual, *place[1:], classes, own, comparison.peer_class, len(peers) * bool(is_telling), have)
+    compared = len(peers) * bool(is_telling)
+    return Lack(individual, *place[1:], classes, own, comparison.peer_class, compared, have, counts_any)
 
 
 def _strangers(inquiry: Inquiry) -> dict[Term, Sequence[Term]]:

@@ -157,3 +157,9 @@ def test_where_no_part_of_a_definition_is_met_the_class_is_what_is_missing():
     parts = ":Blood [ owl:onProperty :has ; owl:someValuesFrom :Nucleus ]"
     kb = knowledge_base(f":Leukocyte owl:equivalentClass [ owl:intersectionOf ( {parts} ) ] .", ":c a :Cell .")
     assert kb.why_not(select("?x a :Leukocyte"), {"x": ":c"}).cause.message == "c is a Cell, but not a Leukocyte."
+
+
+def test_peers_are_not_said_to_have_a_value_of_a_class_that_was_not_counted():
+    kb = knowledge_base(":at a owl:ObjectProperty . :Place a owl:Class .", ":mona a :Work ; :at :hall . :x a :Work .")
+    message = kb.why_not(select("?x :at [ a :Place ]"), {"x": ":x"}).cause.message
+    assert message.endswith("link to a Place; the only other Work has a link by that property.")

@@ -173,6 +173,18 @@ PRIORS = {
         "?x :memberOf :sales",
         ":x :memberOf :sales",
     ),
+    "the asked class of a stored value, not the one subclass in use": (
+        ":Cell rdfs:subClassOf :Part . :Part rdfs:subClassOf :Entity . :in a owl:ObjectProperty .",
+        ":c a :Cell . :x :in :y , :z . :y a :Entity . :z a :Entity .",
+        "?x :in [ a :Part ]",
+        ":y a :Part",
+    ),
+    "the class of a new value, not a link that implies it, where values have no stated class": (
+        ":at a owl:ObjectProperty . :overlaps rdfs:domain :Place .",
+        ":mona a :Work ; :at :hall . :x a :Work .",
+        "?x :at [ a :Place ]",
+        ":x :at _:u0, _:u0 a :Place",
+    ),
     "the step, not its transitive closure": (
         ":within a owl:TransitiveProperty . :unitOf rdfs:subPropertyOf :within .",
         ":sales :unitOf :acme . :x a :Team .",
