@@ -30,7 +30,7 @@ class GoalTable:
     # The patterns that are too large so far for each context, by their ids.
     postponed: dict[int, Entry] = field(default_factory=dict)
     # The calls that its own patterns make.
-    calls: list["Call"] = field(default_factory=list)
+    calls: list["GoalCall"] = field(default_factory=list)
     # The calls of this goal by their contexts, and the roomiest of those contexts.
     callers: dict[CallContext, "Callers"] = field(default_factory=dict)
     contexts: list[CallContext] = field(default_factory=list)
@@ -45,14 +45,14 @@ class GoalTable:
 class Callers:
     """The calls of one goal in one context."""
 
-    calls: dict["Call", None] = field(default_factory=dict)
+    calls: dict["GoalCall", None] = field(default_factory=dict)
     # The positions of the goal's answers: those that fit at the size that is sought, and by size those that will.
     fitting: list[int] = field(default_factory=list)
     too_large: dict[float, list[int]] = field(default_factory=dict)
 
 
 @dataclass(eq=False, slots=True)
-class Call:
+class GoalCall:
     """A pattern that waits for the answers to one of its goals."""
 
     table: GoalTable
@@ -68,7 +68,7 @@ class Call:
     is_dropped: bool = False
 
 
-def sweep(root: GoalTable, tables: Iterable[GoalTable], is_needless: Callable[[Call], bool]) -> None:
+def sweep(root: GoalTable, tables: Iterable[GoalTable], is_needless: Callable[[GoalCall], bool]) -> None:
     """Drops the needless calls, from the root down, and suspends each table that no other call leads to."""
 
     def called_by(table: GoalTable) -> Iterator[GoalTable]:

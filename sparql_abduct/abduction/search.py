@@ -14,7 +14,7 @@ from functools import partial
 from typing import NamedTuple
 
 from sparql_abduct.abduction.agenda import Agenda
-from sparql_abduct.abduction.goal_tables import Call, Callers, Entry, GoalTable, sweep
+from sparql_abduct.abduction.goal_tables import Callers, Entry, GoalCall, GoalTable, sweep
 from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.resolution import resolvents
@@ -99,7 +99,7 @@ class Search:
                 self._next_sweep *= 2
                 sweep(self._root, self._tables.values(), self._is_needless)
 
-    def _is_needless(self, call: Call) -> bool:
+    def _is_needless(self, call: GoalCall) -> bool:
         """Whether the caller's facts explain already, or its head is impossible."""
         rest = call.rest.pattern
         return self._explains(rest) or (rest.head != ROOT and is_ground(rest.head) and self._is_impossible(rest.head))
@@ -128,7 +128,7 @@ class Search:
         for call in table.calls:
             self._pass_on(call, context)
 
-    def _pass_on(self, call: Call, context: CallContext) -> None:
+    def _pass_on(self, call: GoalCall, context: CallContext) -> None:
         """Makes the call in one of its own table's contexts, once the size that is sought allows it."""
         if call.is_dropped or not call.table.contexts:
             return
@@ -140,7 +140,7 @@ class Search:
         inner = bounds.context_of_call(context, facts, predicate_behind(predicate_of(call.goal)), later_goals)
         self._schedule(call.table, 0, partial(self._enter, call, inner))
 
-    def _enter(self, call: Call, context: CallContext) -> None:
+    def _enter(self, call: GoalCall, context: CallContext) -> None:
         table = call.called
         if (callers := table.callers.get(context)) is None:
             callers = table.callers[context] = Callers()
@@ -281,7 +281,7 @@ class Search:
             rest, self._problem.bounds.outlines(rest.facts), goal_names(rest.goals, unproved_goals(rest.goals))
         )
         offset = max([*variables, *rest.variables()], default=-1) + 1
-        call = Call(table, entry, goal, goal_names([goal], unproved_goals([goal])), called, offset)
+        call = GoalCall(table, entry, goal, goal_names([goal], unproved_goals([goal])), called, offset)
         table.calls.append(call)
         for context in table.contexts:
             self._pass_on(call, context)
@@ -295,7 +295,7 @@ class Search:
         for context, callers in table.callers.items():
             self._hand_out(callers, len(table.answers) - 1, context.size_with(answer.facts))
 
-    def _offer(self, call: Call, position: int) -> None:
+    def _offer(self, call: GoalCall, position: int) -> None:
         if position not in call.joined and not call.is_dropped:
             call.joined.add(position)
             answer = call.called.answers[position]
@@ -303,6 +303,6 @@ class Search:
                 call.table, len(together(call.rest.facts, answer.facts)), partial(self._join, call, answer.pattern)
             )
 
-    def _join(self, call: Call, answer: Pattern) -> None:
+    def _join(self, call: GoalCall, answer: Pattern) -> None:
         for joined in resolvents(call.rest.pattern, call.goal, answer, call.offset, self._problem.max_size):
             self._push(call.table, joined)
