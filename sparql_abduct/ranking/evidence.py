@@ -104,6 +104,11 @@ class Evidence:
         """Whether the names were counted, and none is used often enough to show how the data says things."""
         return 0 <= max(self.uses.values(), default=-1) < FEW
 
+    @property
+    def can_compare_members(self) -> bool:
+        """Whether an individual can be compared with the members of classes. In scant data, that takes two members."""
+        return not self.is_scant or any(len(sample) > 1 for sample in self.members.values())
+
     def takes_values(self, name: Term) -> bool:
         """Whether the peers' links by the property all lead to literals."""
         compared = (each for end, each in self.comparisons.items() if end.role == name)

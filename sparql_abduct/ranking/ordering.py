@@ -76,7 +76,9 @@ def _name_groups(family: Family, evidence: Evidence) -> list[list[tuple[Term, ..
 def _is_guess(classes: Sequence[Term], member: Term, evidence: Evidence) -> bool:
     """Whether nothing speaks for one of the classes: none has more than a few members, and there is none to compare."""
     is_stored = is_column(member) or evidence.features.get(member) or evidence.classes.get(member)
-    return (evidence.is_scant or not is_stored) and all(evidence.uses.get(name, 0) < FEW for name in classes)
+    return not (is_stored and evidence.can_compare_members) and all(
+        evidence.uses.get(name, 0) < FEW for name in classes
+    )
 
 
 def best_first(family: Family, cells: Sequence[Cell]) -> Family:

@@ -226,7 +226,7 @@ class Scorer:
         if fits_none:
             # Nothing then speaks for a class that the data uses, and the query's own comes first.
             return weight.times(Weight(math.exp(-_MISFIT * _GOOD_FIT)))
-        if individual in evidence.features and not self._is_scant:
+        if individual in evidence.features and evidence.can_compare_members:
             members = evidence.members.get(name, {})
             likeness = fit(evidence.features[individual], members)
             popularity = (self._uses(name) / (self._uses(name) + FEW)) or 1
