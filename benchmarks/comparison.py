@@ -72,12 +72,12 @@ def compare(bench: Bench, name: str, speedups: dict[str, float], *, clingo_has_d
 def _trials(bench: Bench, batch: list[Case], clingo_has_data: bool) -> Iterator[_Trial]:
     ontology = shared(f"data/{batch[0].ontology_file}")
     data = [shared(f"data/{batch[0].data_file}")] if batch[0].data_file else []
-    # A knowledge base of its own has compiled nothing yet.
-    kb = _summarized(ontology, data)
-    plain = [ask(kb, replace(case, options={**case.options, "findings": False}), bench.timeout, 1) for case in batch]
     kb = _summarized(ontology, data)
     # These are timed before the baselines' copy of the data exists, which would slow the garbage collector.
     replies = [(ask(kb, case, bench.timeout, repeats=1), ask(kb, case, bench.timeout)) for case in batch]
+    # A new knowledge base has compiled nothing. These come last, so as not to warm the process's caches for the others.
+    kb = _summarized(ontology, data)
+    plain = [ask(kb, replace(case, options={**case.options, "findings": False}), bench.timeout, 1) for case in batch]
     bare = KnowledgeBase(ontology, summary_max_age=0) if data and not clingo_has_data else None
     facts = facts_of(triple for path in data for triple in read_document(path).triples)
     clingo = Clingo(kb.ontology.rules, [] if bare else facts)
