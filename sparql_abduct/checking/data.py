@@ -60,9 +60,8 @@ def traced(evaluator: TabledEvaluator, contradictions: Sequence[Contradiction]) 
 def _pattern(constraint: Constraint) -> tuple[Atom, ...]:
     """What the constraint forbids, or for a maximum, what it counts."""
     match constraint:
-        case Key(roles, keyed):
-            links = (edge(role, end, 2 + n) for end in (0, 1) for n, role in enumerate(roles))
-            return *links, *((keyed, end) for end in (0, 1) if keyed != THING), (DIFFERENT, 0, 1)
+        case Key():
+            return *constraint.shared_by_two(), (DIFFERENT, 0, 1)
         case AtMostOne(trigger, role, filler) | AtMost(trigger, role, filler):
             atoms: list[Atom] = [(trigger, 0), edge(role, 0, 1), (filler, 1)]
             return tuple(atom for atom in atoms if predicate_of(atom) != THING)

@@ -26,8 +26,7 @@ class ToldHierarchy:
         self.valued: set[Term] = set()
         # By class, the expressions that it is stated to be a subclass of.
         self.conditions: dict[Term, list[str]] = defaultdict(list)
-        # The classes that an expression is stated to be enough for.
-        self.defined: set[Term] = set()
+        self.defined = ontology.definitions.keys()
         for axiom in ontology.axioms:
             if isinstance(axiom, Axiom) and axiom.kind in ("SubClassOf", "EquivalentTo"):
                 self._read(axiom)
@@ -44,7 +43,6 @@ class ToldHierarchy:
             self.conditions[first] += others
         pairs = [(first, other) for other in others]
         for sub, sup in pairs + [pair[::-1] for pair in pairs if axiom.kind == "EquivalentTo"]:
-            self.defined.update([sup] if isinstance(sub, Expression) else ())
             parts = sup.operands if isinstance(sup, Expression) and sup.kind == "and" else (sup,)
             for part in filter(is_iri, parts if is_iri(sub) else ()):
                 self._above[sub].append(part)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import NamedTuple, Protocol, TypeAlias
 
-from sparql_abduct.logic.terms import Argument, Link, Term
+from sparql_abduct.logic.terms import THING, Argument, Atom, Link, Term
 
 # A class IRI, owl:Thing, a nominal, a clash, a one-argument value test, or a helper that starts with "#".
 Concept: TypeAlias = str
@@ -178,6 +178,11 @@ class Key(NamedTuple):
     roles: tuple[Role, ...]
     keyed: Concept
     origin: Origin = ()
+
+    def shared_by_two(self) -> list[Atom]:
+        """The atoms by which the variables 0 and 1 have the same key."""
+        links: list[Atom] = [edge(role, end, 2 + n) for end in (0, 1) for n, role in enumerate(self.roles)]
+        return [*links, *((self.keyed, end) for end in (0, 1) if self.keyed != THING)]
 
 
 class DisjointRoles(NamedTuple):

@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import chain, islice
 from typing import TypeVar
 
-from sparql_abduct.abduction.canonical_forms import is_column
+from sparql_abduct.abduction.canonical_forms import column_number, is_column
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri
@@ -176,7 +176,8 @@ class Gatherer:
                     for each in shared[0]:
                         classified[each] |= dict.fromkeys(in_use(choices, self.evidence, MOST_CLASSES))
                     continue
-                for name in in_use(choices, self.evidence, MOST_PROPERTIES) or choices[: self.evidence.is_scant]:
+                used = in_use(choices, self.evidence, MOST_PROPERTIES)
+                for name in choices[:1] if not used and self.evidence.is_scant else used:
                     for role, near, far in (name, shared[0], terms[1]), (inverse(name), shared[1], terms[0]):
                         for each in near:
                             ends[End(each, role)] |= dict.fromkeys(far)
@@ -240,7 +241,7 @@ def in_use(names: Iterable[Term], evidence: Evidence, most: int) -> list[Term]:
 
 
 def _stored_at(family: Family, place: Term) -> list[Term]:
-    terms = dict.fromkeys(row[int(place[1:])] for row in family.rows) if is_column(place) else [place]
+    terms = dict.fromkeys(row[column_number(place)] for row in family.rows) if is_column(place) else [place]
     return list(filter(can_be_named, terms))
 
 

@@ -69,7 +69,8 @@ class Scorer:
         self.told_apart = evidence.individuals()
         self._is_scant = evidence.is_scant
         # Where all that little data shows is that it states defined classes, as with OBO's, they are like any other.
-        self._states_defined_classes = self._is_scant and any(map(self._uses, hierarchy.defined))
+        used = filter(self._uses, evidence.uses)
+        self._states_defined_classes = self._is_scant and not hierarchy.defined.isdisjoint(used)
         self._surroundings = surroundings
         self._hierarchy = hierarchy
         self._link = cache(self._weigh_link)

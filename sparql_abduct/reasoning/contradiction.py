@@ -162,8 +162,7 @@ def _counted(touched: Iterable[tuple[Constraint, Atom]], view: Extension) -> Ite
 
 def _shared_keys(key: Key, new: Atom, view: Extension) -> Iterator[Contradiction]:
     """The pairs of individuals with one key that the new atom may have made."""
-    atoms: list[Atom] = [edge(role, end, 2 + n) for end in (0, 1) for n, role in enumerate(key.roles)]
-    atoms += ((key.keyed, end) for end in (0, 1) if key.keyed != THING)
+    atoms = key.shared_by_two()
     subjects = [subject for role in key.roles for subject, _ in _ends(role, new)]
     for subject in *subjects, *(terms_of(new) if predicate_of(new) == key.keyed else ()):
         for binding in matches(view, atoms, {0: subject}):

@@ -15,12 +15,9 @@ Labels: TypeAlias = Mapping[Term, Mapping[str, str]]
 
 # In order of preference.
 LABELS = (LABEL, PREFERRED_LABEL)
-_WELL_KNOWN_NAMES = (
-    "<http://xmlns.com/foaf/0.1/name>",
-    "<http://schema.org/name>",
-    "<https://schema.org/name>",
-    "<http://purl.org/dc/terms/title>",
-)
+_NAMES = ("<http://xmlns.com/foaf/0.1/name>", "<http://schema.org/name>", "<https://schema.org/name>")
+LABELS_AND_NAMES = (*LABELS, *_NAMES)
+_TITLE = "<http://purl.org/dc/terms/title>"
 _NAME = re.compile(r"[#/:](?:has_?)?(?:full_?)?(?:name|title)>$", re.IGNORECASE)
 _MOST_NAMES = 4
 
@@ -28,7 +25,7 @@ _MOST_NAMES = 4
 def name_properties(known: Iterable[Term]) -> list[Term]:
     """The properties that say what a thing is called, where it has no label. A name is preferred to a title."""
     own = sorted(set(filter(_NAME.search, known)), key=lambda name: (name[-6:].lower() == "title>", name))
-    return list(dict.fromkeys([*own[:_MOST_NAMES], *_WELL_KNOWN_NAMES]))
+    return list(dict.fromkeys([*own[:_MOST_NAMES], *_NAMES, _TITLE]))
 
 
 def labels_of(

@@ -9,12 +9,11 @@ import pyoxigraph
 
 from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import XSD, Term, is_literal
-from sparql_abduct.retrieval.labels import LABELS
+from sparql_abduct.retrieval.labels import LABELS_AND_NAMES
 from sparql_abduct.store.base import Store
 
 SCANNED_ROWS = 20_000
 MOST_FOUND = 50
-_NAMING = (*LABELS, "<http://xmlns.com/foaf/0.1/name>", "<http://schema.org/name>", "<https://schema.org/name>")
 _MOST_NAMESPACES = 100
 _SAMPLED_ROWS = 200
 _NUMBER_OR_TIME = re.compile(r"-?\d[\d+\-.:TZ]*")
@@ -45,7 +44,7 @@ class NamedTerms:
         """By index, and so in a store of any size. The namespaces of a sample of the data are tried too."""
         literal = _literal(name)
         tags = dict.fromkeys(["", "@en", f"@{language}"])
-        patterns = [f"?s {label} {literal}{tag}" for label in _NAMING for tag in tags]
+        patterns = [f"?s {label} {literal}{tag}" for label in LABELS_AND_NAMES for tag in tags]
         sampled = self._subjects(_first(place, _SAMPLED_ROWS) for place in self._places)
         spaces = dict.fromkeys([*namespaces, *sorted(iri[1 : -1 - len(local_name_of(iri))] for iri in sampled)])
         iris = [iri for space in list(spaces)[:_MOST_NAMESPACES] for iri in _iris(space, name)]
@@ -57,7 +56,8 @@ class NamedTerms:
         wanted = _literal(name.lower())
         in_label = f"FILTER(LCASE(STR(?name)) = {wanted})"
         in_iri = " || ".join(f"STRENDS(LCASE(STR(?s)), {_literal(mark + name.lower())})" for mark in "/#:")
-        patterns = [f"{{ SELECT ?s ?name {{ ?s {each} ?name }} LIMIT {SCANNED_ROWS} }} {in_label}" for each in _NAMING]
+        scans = (f"{{ SELECT ?s ?name {{ ?s {each} ?name }} LIMIT {SCANNED_ROWS} }}" for each in LABELS_AND_NAMES)
+        patterns = [f"{scan} {in_label}" for scan in scans]
         if not re.search(r"\s", name):
             patterns += (f"{{ {_first(place, SCANNED_ROWS)} }} FILTER({in_iri})" for place in self._places)
         found: dict[Term, set[str]] = {}

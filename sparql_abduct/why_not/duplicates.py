@@ -13,12 +13,11 @@ from sparql_abduct.ontology.vocabulary import DIFFERENT_FROM
 from sparql_abduct.reasoner import constants_in
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.results.model import Finding
-from sparql_abduct.retrieval.labels import LABELS
+from sparql_abduct.retrieval.labels import LABELS_AND_NAMES
 from sparql_abduct.retrieval.other_names import sharing_values
 from sparql_abduct.why_not.inquiry import Inquiry
 from sparql_abduct.why_not.labelling import namer
 
-_NAMES = (*LABELS, "<http://xmlns.com/foaf/0.1/name>", "<http://schema.org/name>", "<https://schema.org/name>")
 _MOST_INDIVIDUALS = 24
 _NEIGHBOURS = 3
 _MOST_KEYS = 24
@@ -108,7 +107,7 @@ def _identifiers(inquiry: Inquiry) -> Iterator[_Identifier]:
             found.append(_Identifier(rule.roles, rule.keyed, rule.origin))
         elif isinstance(rule, AtMostOne) and rule.trigger == THING and rule.role not in tbox.ontology.data_properties:
             found += (_Identifier((inverse(sub),), rule.filler, rule.origin) for sub in tbox.roles.subs(rule.role))
-    found += (_Identifier((name,)) for name in _NAMES)
+    found += (_Identifier((name,)) for name in LABELS_AND_NAMES)
     summary = inquiry.summary_filter.summary if inquiry.summary_filter else None
     return (
         each for each in found if not summary or all(property_of(role) in summary.properties for role in each.roles)

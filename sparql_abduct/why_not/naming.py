@@ -9,6 +9,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.results.prose import listed
 from sparql_abduct.retrieval.name_search import subjects_named
 from sparql_abduct.retrieval.named_terms import NamedTerms, as_local_name, local_name_of
 from sparql_abduct.sparql.syntax import Bind, Node, Query, TriplePattern, variables_of, walk
@@ -92,8 +93,7 @@ class _NameSearch:
 
     def shown(self, terms: list[Term]) -> str:
         names = [name_for(term, self._question.query.prefixes, self._question.prefixes) for term in terms]
-        *others, last = names[:_CANDIDATES_SHOWN] + ["others"] * (len(names) > _CANDIDATES_SHOWN)
-        return f"{', '.join(others)} or {last}" if others else last
+        return listed(names[:_CANDIDATES_SHOWN] + ["others"] * (len(names) > _CANDIDATES_SHOWN), "or")
 
     def _in_ontology(self) -> Iterable[tuple[Term, str]]:
         ontology, wanted = self._reasoner.ontology, self._name.lower()
