@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sparql_abduct.diagnosis.trace import Break
-from sparql_abduct.logic.rules import Role
-from sparql_abduct.logic.terms import TYPE, Term
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.rules import Role, edge
+from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.results.model import Cause, Finding, Report, TraceStep
 from sparql_abduct.results.prose import links_in_words, listed, quoted, share_in_words
 
@@ -76,15 +77,19 @@ def cause_of(report: Report, known: Circumstances) -> Cause:
         return Cause("unknown", "The store or the time gave out before the cause was found.")
     if fault := next((finding for finding in findings if finding.kind in ("aggregate", "same-individual")), None):
         return Cause("data", fault.message)
-    sentence = _lack(known.lack) if known.lack else _unmatched(it, known)
+    sentence = " ".join([*_way(known.place), _lack(known.lack)]) if known.lack else _unmatched(it, known)
     if conflict := next((finding for finding in findings if finding.kind == "conflict"), None):
         sentence += f" The facts that would make it an answer contradict {_obstacle(conflict)}."
     return Cause("data", sentence)
 
 
 def _obstacle(conflict: Finding) -> str:
-    facts = (f"{s} is a {o}" if p == TYPE else f"{s} has a {quoted(p)} link to {o}" for s, p, o in conflict.stored)
-    return f"what is stored: {_few(facts)}" if conflict.stored else "the ontology"
+    return f"what is stored: {_few(map(_fact, conflict.stored))}" if conflict.stored else "the ontology"
+
+
+def _fact(triple: Triple) -> str:
+    subject, name, value = triple
+    return f"{subject} is a {value}" if name == TYPE else f"{subject} has a {quoted(name)} link to {value}"
 
 
 def _blames_query(finding: Finding) -> bool:
@@ -133,6 +138,13 @@ def _unmatched(it: str, known: Circumstances) -> str:
     if not failed:
         return f"{it} lacks facts that the query asks for."
     return f"{it} has no stored facts that match {listed(failed[:_NAMED])}."
+
+
+def _way(place: Break | None) -> Iterator[str]:
+    """How the individual at which the match ends is related to one that the question names."""
+    if place and place.way:
+        (start, role), reached = place.way, place.individuals[0]
+        yield f"{_fact(as_triple(edge(role, start, reached)))}." if role else f"{start} leads to {reached}."
 
 
 def _lack(lack: Lack) -> str:

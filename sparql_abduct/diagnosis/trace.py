@@ -47,6 +47,8 @@ class Break(NamedTuple):
     name: Term | None = None
     # The other end, where the query or the tuple gives it.
     value: Term | None = None
+    # Where the match went on from a given individual to get here: that one, and its role if it is a single link.
+    way: tuple[Term, Role | None] | None = None
 
 
 class Tracer:
@@ -102,10 +104,21 @@ class Tracer:
             if not found and isinstance(near, int) and (link := self._implied_link(near, reached)):
                 return link
             if individuals := list(filter(can_be_named, found))[:_MOST_ENDS]:
+                way = self._way_to(near, reached) if isinstance(near, int) else None
                 if role == TYPE:
-                    return Break(individuals, role, name)
-                return Break(individuals, role, self._class_of(far), far if isinstance(far, str) else None)
+                    return Break(individuals, role, name, way=way)
+                return Break(individuals, role, self._class_of(far), far if isinstance(far, str) else None, way)
         return None
+
+    def _way_to(self, variable: Variable, matched: Sequence[Atom]) -> tuple[Term, Role | None] | None:
+        [atoms] = (some for some in components(matched) if variable in variables_of(some))
+        ways = [
+            (near, role if far == variable else None)
+            for link in filter(is_binary, atoms)
+            for role, near, far in _directions(link)
+            if isinstance(near, str) and can_be_named(near)
+        ]
+        return min(ways, key=lambda way: (way[1] is None, way[0] not in self._answer.values()), default=None)
 
     def _implied_link(self, variable: Variable, matched: Sequence[Atom]) -> Break | None:
         """Where the match got to the variable through individuals that the ontology only implies: the first link."""
@@ -120,16 +133,6 @@ class Tracer:
     def _class_of(self, end: Argument | None) -> Term | None:
         atoms = filter(None, map(self._atom, self.parts))
         return next((predicate_of(each) for each in atoms if arguments_of(each) == (end,)), None)
-
-    def link_to(self, part: Part, matched: Sequence[Part]) -> tuple[Term, Role] | None:
-        """For a class pattern on a variable: the given individual, and its role, by which the match got there."""
-        if not (atom := self._atom(part)) or not isinstance(member := subject_of(atom), int):
-            return None
-        for link in filter(is_binary, filter(None, map(self._atom, matched))):
-            for role, near, far in _directions(link):
-                if far == member and isinstance(near, str):
-                    return (near, role) if can_be_named(near) else None
-        return None
 
     def _grown(self, without: Part | None) -> list[Part]:
         matched: list[Part] = []

@@ -1,6 +1,6 @@
 """Opens the definition of a class that an individual is not in: a Person, yes; head of a Department, no."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 from sparql_abduct.datalog.tbox import CompiledTBox
@@ -34,8 +34,8 @@ class Definitions:
         self._tbox = tbox
         self._definitions = tbox.ontology.definitions
         self._matcher = matcher
-        # Each link that a condition asks for and the individual lacks.
-        self.missing: list[Break] = []
+        # By the words of its step, each link that a condition asks for and the individual lacks.
+        self._missing: dict[str, Break] = {}
 
     def opened(self, name: Term, individual: Term, depth: int = 1) -> tuple[TraceStep, ...]:
         """The conditions of the definition that the individual comes nearest to. Empty if the class has none."""
@@ -46,6 +46,12 @@ class Definitions:
             for found in sorted(self._definitions.get(name, ()))[:_MOST_DEFINITIONS]
         )
         return min(each, key=lambda steps: (not steps, sum(not step.matches for step in steps)), default=())
+
+    def missing_link(self, steps: Sequence[TraceStep]) -> Break | None:
+        """The first link that these steps lack, at the depth where the lack begins."""
+        unmet = (step for step in steps if not step.matches)
+        links = (self.missing_link(step.definition) or self._missing.get(step.pattern) for step in unmet)
+        return next(filter(None, links), None)
 
     def _step(self, condition: str, individual: Term, depth: int) -> Iterator[TraceStep]:
         """Nothing for a condition that cannot be checked."""
@@ -66,7 +72,7 @@ class Definitions:
         is_class = condition.kind == "some" and not isinstance(filler, Expression) and filler != THING
         if not isinstance(filler, Expression):
             value = filler if condition.kind == "value" else None
-            self.missing.append(Break([individual], role, filler if is_class else None, value))
+            self._missing[words] = Break([individual], role, filler if is_class else None, value)
         values = self._matcher.values([edge(role, individual, 0)], 0)
         is_sole = is_class and len(values) == 1 and can_be_named(values[0])
         links = (as_triple(edge(role, individual, each)) for each in values)

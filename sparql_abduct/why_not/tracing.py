@@ -70,10 +70,10 @@ def _trace(known: Circumstances, tracer: Tracer, definitions: Definitions, inqui
             if place.role == TYPE and place.name and len(place.individuals) == 1:
                 steps[at] = replace(steps[at], definition=definitions.opened(place.name, place.individuals[0]))
     at, first = next(iter(breaks.items()))
-    if definitions.missing and _is_nearly_met(steps[at].definition):
-        first = definitions.missing[-1]
-    elif first.role == TYPE and (link := tracer.link_to(failed[at], matched)):
-        first = Break([link[0]], link[1], first.name)
+    if _is_nearly_met(steps[at].definition) and (missing := definitions.missing_link(steps[at].definition)):
+        first = missing._replace(way=first.way if missing.individuals == first.individuals else None)
+    elif first.role == TYPE and first.way and first.way[1]:
+        first = Break([first.way[0]], first.way[1], first.name)
     around = [survey for place in breaks.values() for survey in _surveys_at(place, inquiry).values()]
     known.place = first
     known.lack = _lack(first, inquiry, around)
@@ -132,7 +132,9 @@ def _lack(place: Break, inquiry: Inquiry, also: Sequence[Survey]) -> Lack | None
     is_telling = have or any(peers) or not inquiry.reasoner.tbox.roles.subs(place.role)[1:]
     classes = sorted(gatherer.evidence.classes[individual])
     compared = len(peers) * bool(is_telling)
-    return Lack(individual, *place[1:], classes, own, comparison.peer_class, compared, have, counts_any)
+    return Lack(
+        individual, place.role, place.name, place.value, classes, own, comparison.peer_class, compared, have, counts_any
+    )
 
 
 def _strangers(inquiry: Inquiry) -> dict[Term, Sequence[Term]]:

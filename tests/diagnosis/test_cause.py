@@ -8,6 +8,7 @@ import pytest
 from sparql_abduct.why_not.starters import starter_questions
 from tests.support.building import HAS_SENSOR, NO_SENSOR, ONTOLOGY, data, in_turtle, select
 from tests.support.small_questions import knowledge_base
+from tests.support.turtle import some
 
 
 @pytest.fixture(scope="module")
@@ -163,3 +164,26 @@ def test_peers_are_not_said_to_have_a_value_of_a_class_that_was_not_counted():
     kb = knowledge_base(":at a owl:ObjectProperty . :Place a owl:Class .", ":mona a :Work ; :at :hall . :x a :Work .")
     message = kb.why_not(select("?x :at [ a :Place ]"), {"x": ":x"}).cause.message
     assert message.endswith("link to a Place; the only other Work has a link by that property.")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "opening"),
+    [
+        ("?x :in ?room . ?room :area ?area", "x has an “in” link to hall. hall has no “area” link."),
+        ("?desk :of ?x . ?desk :area ?area", "desk has an “of” link to x. desk has no “area” link."),
+        ("?x :in [ :on ?floor ] . ?floor :area ?area", "x leads to ground. ground has no “area” link."),
+    ],
+)
+def test_the_cause_says_how_the_match_got_to_the_individual_that_lacks_something(pattern, opening):
+    kb = knowledge_base("", ":x :in :hall . :hall :on :ground . :desk :of :x . :yard :area 3")
+    assert kb.why_not(select(pattern), {"x": ":x"}).cause.message == opening
+
+
+@pytest.mark.parametrize(
+    ("pattern", "link"), [("?x a :Chair , :Parent", "headOf"), ("?x a :Parent , :Chair", "hasChild")]
+)
+def test_the_cause_is_in_the_definition_that_the_trace_leads_with(pattern, link):
+    chair, parent = some(":headOf", ":Department"), some(":hasChild", ":Person")
+    kb = knowledge_base(f":Chair owl:equivalentClass {chair} . :Parent owl:equivalentClass {parent}", ":x a :Person")
+    result = kb.why_not(select(pattern), {"x": ":x"})
+    assert f"“{link}”" in result.cause.message and link in result.trace[0].definition[0].pattern

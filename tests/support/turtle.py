@@ -40,3 +40,7 @@ def graph_of(turtle):
 
 def some(role, filler):
     return f"[ owl:onProperty {role} ; owl:someValuesFrom {filler} ]"
+
+
+def restriction(role, kind, filler):
+    return f"[ owl:onProperty {role} ; owl:{kind} {filler} ]"
