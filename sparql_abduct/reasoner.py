@@ -31,6 +31,8 @@ _REWRITINGS_KEPT = 64
 # How long an answer that needs no implied individuals waits for a small ontology to be compiled.
 _PATIENCE_SECONDS = 0.5
 
+UNMERGED_NAMES = "Names that owl:sameAs ties are not merged here. They are in a query with reasoning and no SERVICE."
+
 
 class Reasoner:
     """An ontology joined to a store. It supplies rewritings, modules and the summary, and evaluates nothing itself.
@@ -140,6 +142,12 @@ class Reasoner:
         if self.knows_every_change and not in_named_graphs and (summary := self.summary(graphs)):
             return SAME_AS in summary.properties
         return has_same_as(self.store, graphs or self.graphs, deadline, in_named_graphs=in_named_graphs)
+
+    def is_known_to_tie_names(self, deadline: Deadline, *, in_named_graphs: bool = False) -> bool:
+        """As `ties_names`, but a remote store is not asked."""
+        if self.knows_every_change or self.ontology_facts.subjects(SAME_AS):
+            return self.ties_names((), deadline, in_named_graphs=in_named_graphs)
+        return (summary := self.summary()) is not None and SAME_AS in summary.properties
 
     def summary(self, graphs: Sequence[str] = ()) -> Summary | None:
         """The summary of these graphs, if one is ready. Never waits."""

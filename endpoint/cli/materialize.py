@@ -29,8 +29,8 @@ def materialize(settings: Settings, only_new: bool, timeout: str | None) -> None
 
     from endpoint.sources import open_knowledge_base
     from sparql_abduct.answering.materialization import materialized
-    from sparql_abduct.answering.prepared import UNMERGED_NAMES
     from sparql_abduct.ontology.ontology import unread_imports_in_words
+    from sparql_abduct.reasoner import UNMERGED_NAMES
 
     kb = open_knowledge_base(settings)
     deadline = Deadline(kb.await_axioms(allowed_seconds), megabytes=math.inf)

@@ -5,16 +5,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from sparql_abduct.answering.conjunctive_queries import conjunctive_queries_of
 from sparql_abduct.answering.patterns import BasicGraphPattern, edits_for, patterns_of
 from sparql_abduct.deadline import Deadline
-from sparql_abduct.logic.terms import SAME_AS
 from sparql_abduct.ontology.ontology import omissions_in_words, unread_imports_in_words
-from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.reasoner import UNMERGED_NAMES, Reasoner
 from sparql_abduct.schema.schema_view import SchemaView
 from sparql_abduct.sparql.edits import Edit, apply_edits
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.printer import TermPrinter
 from sparql_abduct.sparql.syntax import ServicePattern, walk
-
-UNMERGED_NAMES = "Names that owl:sameAs ties are not merged here. They are in a query with reasoning and no SERVICE."
 
 
 class PreparedQuery:
@@ -43,15 +40,11 @@ class PreparedQuery:
 
     def ties_names(self, graphs: Sequence[str]) -> bool:
         """Whether owl:sameAs occurs in the graphs that the query reads."""
-        has_graph = any(pattern.graph for pattern in self.cqs)
-        return self.reasoner.ties_names(graphs, self.deadline, in_named_graphs=has_graph)
+        return self.reasoner.ties_names(graphs, self.deadline, in_named_graphs=self._has_graph)
 
-    def _is_known_to_tie_names(self) -> bool:
-        """As `ties_names`, but a remote store is not asked."""
-        reasoner = self.reasoner
-        if reasoner.knows_every_change or reasoner.ontology_facts.subjects(SAME_AS):
-            return self.ties_names(())
-        return (summary := reasoner.summary()) is not None and SAME_AS in summary.properties
+    @property
+    def _has_graph(self) -> bool:
+        return any(pattern.graph for pattern in self.cqs)
 
     def caveats(self, *, with_clauses: bool = True, with_module: bool = True) -> list[str]:
         """Why the answers may differ from the certain ones.
@@ -67,7 +60,8 @@ class PreparedQuery:
         if any(cq.open_links for cq in cqs):
             omissions += [omission for omission in reasoner.tbox.omissions if omission.concludes]
         caveats = omissions_in_words(omissions, name)
-        if (self.calls_service or not with_module) and cqs and self._is_known_to_tie_names():
+        is_unmerged = bool(cqs) and (self.calls_service or not with_module)
+        if is_unmerged and reasoner.is_known_to_tie_names(self.deadline, in_named_graphs=self._has_graph):
             caveats.append(UNMERGED_NAMES)
         caveats += unread_imports_in_words(reasoner.ontology)
         if schema := [*self.schema.stored_only, *(() if with_clauses else self.schema.predicates)]:

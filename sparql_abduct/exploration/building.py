@@ -19,7 +19,7 @@ from sparql_abduct.exploration.space import QuerySpace
 from sparql_abduct.exploration.template import Slot, Template, VariantChoice, read_template
 from sparql_abduct.logic.terms import Term, Variable, is_iri
 from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.reasoner import UNMERGED_NAMES, Reasoner
 from sparql_abduct.results.names import Names
 from sparql_abduct.sparql.parser import parse_query
 from sparql_abduct.sparql.term_syntax import read_term
@@ -64,6 +64,8 @@ def compile_space(
     warnings = [f"No axiom leads from {names.short(term)} to another term." for term in counts if counts[term] == 1]
     if template.query.body.limit or template.query.body.offset:
         warnings.append("The answers are counted without LIMIT and OFFSET.")
+    if reasoner.is_known_to_tie_names(deadline):
+        warnings.append(UNMERGED_NAMES)
     warnings += dict.fromkeys(
         f"Answers may be missing, since the axiom {omission.axiom.render(names.short)} is not fully used."
         for omission in answers.omissions
