@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
-from itertools import chain, combinations, count, filterfalse, islice, starmap
+from itertools import chain, count, filterfalse, islice, starmap
 from typing import NamedTuple
 
 from sparql_abduct.abduction.canonical_forms import CanonicalForm, PendingCandidates, column, filled
@@ -221,10 +221,9 @@ class CandidateChecker:
             self.conflicts.append(Conflict.of(candidate, contradiction, data.program))
         if self._requirements.mode == "representative":
             self.excuses.note(contradiction, candidate.placeholders(), data)
-        for pair in combinations(contradiction.rivals or (), 2):
-            other, blank = sorted(pair, key=is_blank)
+        for blank, other in contradiction.merges():
             # The other modes try every individual anyway, but not every value.
-            if is_blank(blank) and (self._requirements.mode == "representative" or blank in candidate.placeholders()):
+            if self._requirements.mode == "representative" or blank in candidate.placeholders():
                 outcome.merges[blank, other] = None
 
 

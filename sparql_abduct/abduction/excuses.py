@@ -8,7 +8,6 @@ fresh one could stand, so its result is incomplete if the data has such a breach
 import math
 from collections import defaultdict
 from collections.abc import Collection
-from itertools import combinations
 
 from sparql_abduct.logic.atoms import constants_of, rename
 from sparql_abduct.logic.rules import Concept, risen
@@ -36,10 +35,7 @@ class Excuses:
         if set(blanks).issubset(values):
             return
         variables: dict[Argument, Argument] = {term: number for number, term in enumerate(blanks)}
-        atoms: list[Atom] = [
-            *contradiction.atoms,
-            *((_DIFFER, *pair) for pair in combinations(contradiction.rivals or (), 2)),
-        ]
+        atoms: list[Atom] = [*contradiction.atoms, *((_DIFFER, *pair) for pair in contradiction.merges())]
         self._breaches[data][Selection(tuple(rename(atom, variables) for atom in atoms), ())] = None
 
     def are_in_data(self, most_rows: float) -> bool | None:

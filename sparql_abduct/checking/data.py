@@ -6,7 +6,17 @@ from typing import NamedTuple
 
 from sparql_abduct.checking.report import Clash
 from sparql_abduct.logic.atoms import as_triple, predicate_of, substitute, variables_of
-from sparql_abduct.logic.rules import AtMost, AtMostOne, Constraint, DisjointRoles, Irreflexive, Key, edge, is_clash
+from sparql_abduct.logic.rules import (
+    AtMost,
+    AtMostOne,
+    Constraint,
+    DisjointRoles,
+    Irreflexive,
+    Key,
+    OneOf,
+    edge,
+    is_clash,
+)
 from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, value_test
 from sparql_abduct.ontology.swrl import DIFFERENT
 from sparql_abduct.reasoning.contradiction import Contradiction
@@ -69,6 +79,8 @@ def _pattern(constraint: Constraint) -> tuple[Atom, ...]:
             return edge(first, 0, 1), edge(second, 0, 1)
         case Irreflexive(role):
             return (edge(role, 0, 0),)
+        case OneOf(members, trigger):
+            return (trigger, 0), *((DIFFERENT, 0, member) for member in members)
 
 
 def _rivals(rows: Sequence[Row], most: int) -> Iterator[list[Row]]:

@@ -1,5 +1,7 @@
-"""What constraints and hasValue mean for implied individuals: rules where that is exact, omissions elsewhere."""
+"""What constraints mean for implied individuals: rules where that is exact, omissions elsewhere."""
 
+import math
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
@@ -13,9 +15,9 @@ from sparql_abduct.logic.rules import (
     Existential,
     Inclusion,
     Restriction,
+    Role,
     Rule,
     SourceAxiom,
-    ValueLink,
     clash,
     inverse,
     is_helper,
@@ -40,7 +42,8 @@ def constrain_successors(rules: Sequence[Rule], roles: RoleHierarchy) -> Iterato
                 for existential in existentials.get(role, ()):
                     yield from _merge(constraint, existential, roles, next(numbers), rules)
         elif isinstance(constraint, AtMost):
-            if implied := [rule for role in roles.subs(constraint.role) for rule in existentials.get(role, ())]:
+            implied = [rule for role in roles.subs(constraint.role) for rule in existentials.get(role, ())]
+            if not all(_asks_no_more(rule, constraint, roles) for rule in implied):
                 yield Omission(
                     axiom_behind(constraint, rules),
                     "MaxCardinality above 1 also counts individuals that the ontology only implies",
@@ -55,6 +58,11 @@ def constrain_successors(rules: Sequence[Rule], roles: RoleHierarchy) -> Iterato
                 for existential in *existentials.get(both, ()), *existentials.get(inverse(both), ()):
                     head = clash(f"link{next(numbers)}")
                     yield Inclusion((existential.trigger,), head, (*existential.origin, *constraint.origin))
+
+
+def _asks_no_more(rule: Existential, limit: AtMost, roles: RoleHierarchy) -> bool:
+    """Whether any successor that the limit counts would do for the existential, which then adds none too many."""
+    return rule.filler == limit.filler and roles.are_equivalent(rule.role, limit.role)
 
 
 def _merge(
@@ -86,12 +94,17 @@ def _merge(
 def with_minimums_settled(
     omissions: Sequence[Omission], rules: Sequence[Rule], roles: RoleHierarchy, data_properties: Collection[str]
 ) -> Iterator[Omission]:
-    """Less the minimums on the superclass side that no maximum limits: further successors are copies of the first."""
-    limited = {rule.role for rule in rules if isinstance(rule, AtMostOne | AtMost)}
+    """Less the minimums on the superclass side that no maximum is below: further successors copy the first."""
+    most: dict[Role, float] = defaultdict(lambda: math.inf)
+    for rule in rules:
+        if isinstance(rule, AtMostOne | AtMost):
+            most[rule.role] = min(rule.most, most[rule.role])
     for omission in omissions:
         if not omission.counted or omission.clauses:
             yield omission
-        elif omission.counted in data_properties or not limited.isdisjoint(roles.supers(omission.counted)):
+        elif omission.counted in data_properties or any(
+            most[r] < omission.least for r in roles.supers(omission.counted)
+        ):
             yield replace(omission, constrains=True)
 
 
@@ -105,25 +118,6 @@ def with_enumerations_of_implied(
         links = {(property_of(rule.role), rule.filler) for rule in existentials} if sources else ()
         names = {name for link in links if THING in sources or sources.intersection(link) for name in link} - {THING}
         yield replace(omission, concludes=omission.concludes | names) if names else omission
-
-
-def values_of_implied(rules: Sequence[Rule], dependencies: DependencyGraph) -> Iterator[Omission]:
-    """A link from an implied individual to a named one or a value breaks the tree shape that saturation relies on."""
-    links = [rule for rule in rules if isinstance(rule, ValueLink)]
-    if not links:
-        return
-    existentials = (rule for rule in rules if isinstance(rule, Existential))
-    implied = dependencies.consequences(name for rule in existentials for name in (rule.filler, property_of(rule.role)))
-    for link in links:
-        if link.trigger in implied:
-            yield Omission(
-                axiom_behind(link, rules),
-                "ObjectHasValue or DataHasValue applies to an individual that the ontology only implies",
-                concludes=frozenset([property_of(link.role)]),
-                reads=frozenset([link.trigger]),
-                partly_used=True,
-                needs=((link.trigger,),),
-            )
 
 
 def axiom_behind(rule: Rule, rules: Sequence[Rule]) -> SourceAxiom:

@@ -15,6 +15,7 @@ from sparql_abduct.logic.rules import (
     Inclusion,
     Irreflexive,
     Key,
+    OneOf,
     Reflexive,
     Restriction,
     Rule,
@@ -93,6 +94,6 @@ def _flow(rule: Rule, number: int) -> tuple[Iterable[str], Iterable[str]]:
             return {trigger, role, filler} - {THING}, [clash(f"rule{number}")]
         case DisjointRoles(first, second):
             return [first, second], [clash(f"rule{number}")]
-        case Irreflexive(role):
-            return [role], [clash(f"rule{number}")]
+        case Irreflexive(name) | OneOf(trigger=name):
+            return [name], [clash(f"rule{number}")]
     return [], []

@@ -9,12 +9,12 @@ from sparql_abduct.collector import paused_collector
 from sparql_abduct.datalog.abstraction import Abstraction, names_in_body
 from sparql_abduct.datalog.anonymous_constraints import (
     constrain_successors,
-    values_of_implied,
     with_enumerations_of_implied,
     with_minimums_settled,
 )
 from sparql_abduct.datalog.dependencies import DependencyGraph, names_read
 from sparql_abduct.datalog.harmless import HarmlessAxioms, conditions_of
+from sparql_abduct.datalog.implied_links import LinksOfImplied
 from sparql_abduct.datalog.implied_values import narrow_implied_values
 from sparql_abduct.datalog.program import Program
 from sparql_abduct.datalog.role_automata import RoleAutomata
@@ -36,12 +36,14 @@ from sparql_abduct.logic.rules import (
     Existential,
     Irreflexive,
     Key,
+    OneOf,
     Restriction,
     Role,
     Rule,
     ValueLink,
     inverse,
     is_clash,
+    nominal,
     property_of,
     risen,
 )
@@ -90,8 +92,10 @@ class CompiledTBox:
         self._told = ToldConsequences(self._index, self.roles.with_single_links)
         self.constraints = [rule for rule in self.rules if isinstance(rule, Constraint)]
         self.implies_individuals = bool(self._index.existentials_by_role)
+        self._links_of_implied: LinksOfImplied | None = None
         if self.implies_individuals and any(isinstance(rule, ValueLink) for rule in self.rules):
-            self.omissions += values_of_implied(self.rules, self.dependencies)
+            self._links_of_implied = LinksOfImplied(self.rules, self.dependencies)
+            self.omissions += self._links_of_implied.omissions(self.rules, self.roles, self.omissions)
         if self.implies_individuals and any(omission.reason == ONE_OF for omission in self.omissions):
             self.omissions = list(with_enumerations_of_implied(self.omissions, self.rules, self.dependencies))
         self.is_large = len(self.rules) > _MANY_RULES
@@ -163,6 +167,13 @@ class CompiledTBox:
         """Whether one existential links to its individual by all of these roles."""
         implied = (sub for sub in roles.subs(wanted[0]) if sub in self._index.existentials_by_role)
         return any(set(wanted).issubset(roles.supers(sub)) for sub in implied)
+
+    def leads_to_value(self, role: Role, roles: RoleHierarchy) -> bool:
+        """Whether hasValue gives links that run the way of this role."""
+        links = (
+            (sub, link) for sub in roles.letters(role) for link in self._index.by_property.get(property_of(sub), ())
+        )
+        return any(isinstance(link, ValueLink) and link.role == sub for sub, link in links)
 
     def leaves_tree(self, role: Role, roles: RoleHierarchy) -> bool:
         """Whether an implied individual can have this role otherwise than to its parent or a child."""
@@ -239,7 +250,8 @@ class CompiledTBox:
         automata = self._automata(roles, all_automata)
         slicer = Slicer([index, RuleIndex(extra)], roles, self._told, automata, deadline)
         part = slicer.run(concepts, properties, most_existentials)
-        part.omissions = [*_bearing_on(part, self.omissions), *_irregular(automata.irregular)]
+        of_query = self._links_of_implied.omissions(extra, roles) if self._links_of_implied else []
+        part.omissions = [*_bearing_on(part, [*self.omissions, *of_query]), *_irregular(automata.irregular)]
         return part
 
     def _program(self, part: Slice, rules: Sequence[Rule], deadline: Deadline) -> Program:
@@ -318,6 +330,8 @@ def names_read_by(constraint: Constraint) -> tuple[list[Concept], list[Role]]:
             return [], [first, second]
         case Irreflexive(role):
             return [], [role]
+        case OneOf(members, trigger):
+            return [trigger, *map(nominal, members)], []
 
 
 def _with_stored_form(rule: Rule) -> Rule:

@@ -200,5 +200,13 @@ class Irreflexive(NamedTuple):
     origin: Origin = ()
 
 
-Constraint: TypeAlias = AtMostOne | AtMost | Key | DisjointRoles | Irreflexive
+class OneOf(NamedTuple):
+    """The constraint trigger(x) → x ∈ members"""
+
+    members: tuple[Term, ...]
+    trigger: Concept
+    origin: Origin = ()
+
+
+Constraint: TypeAlias = AtMostOne | AtMost | Key | DisjointRoles | Irreflexive | OneOf
 Rule: TypeAlias = Inclusion | Restriction | Folding | Existential | ValueLink | SubRole | Chain | Reflexive | Constraint

@@ -8,6 +8,7 @@ from sparql_abduct.logic.rules import (
     Concept,
     Existential,
     Inclusion,
+    OneOf,
     Origin,
     Restriction,
     Rule,
@@ -85,6 +86,11 @@ class RuleWriter:
                 self.add(Restriction(inverse(role), trigger, head, origin))
             case "value", (role, value):
                 self.add(ValueLink(self._concept(condition), role, self._representatives.get(value, value), origin))
+            case "one of", _ if condition == THING:
+                self._pending.append((THING, self._filler(conclusion), origin))
+            case "one of", listed:
+                members = sorted({self._representatives.get(each, each) for each in listed})
+                self.add(OneOf(tuple(members), self._concept(condition), origin))
             case _, (role, "1", filler):
                 self.add(AtMostOne(self._concept(condition), role, self._concept(filler), origin))
             case _, (role, most, filler):

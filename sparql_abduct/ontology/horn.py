@@ -4,13 +4,14 @@ What rules cannot say becomes owl:Nothing in a condition (the subclass side) and
 (the superclass side). Either way the axiom only gets weaker. What remains is built from
 
     in a condition:   and, or, one of, some, test
-    in a conclusion:  and, some, only, value, at most (role, number, condition), if (condition, conclusion)
+    in a conclusion:  and, some, only, value, one of, at most (role, number, condition), if (condition, conclusion)
 
 where "test" holds the value test of a data range. A union in a conclusion and a minimum in a condition become
 helper classes, which their gaps describe.
 """
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Container, Generator, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.terms import THING, Term, value_test
@@ -33,8 +34,9 @@ class NonHornPart(NamedTuple):
     union: str = ""
     cases: tuple[tuple[str, ...], ...] = ()
     counted: str = ""
-    # For a minimum in a condition: its helper class, its number and its filler.
-    minimum: tuple[str, int, str] | None = None
+    least: int = 0
+    # For a minimum in a condition: its helper class and its filler.
+    minimum: tuple[str, str] | None = None
 
 
 class HornPart(NamedTuple):
@@ -64,8 +66,9 @@ _UNTESTABLE = "a data range that cannot be tested"
 class HornSplitter:
     """A splitter of class inclusions into their Horn part and the rest. It splits each shared expression once."""
 
-    def __init__(self) -> None:
-        self._split = Trampoline(_split, HornPart(THING))
+    def __init__(self, chained: Container[Term]) -> None:
+        """`chained` are the properties that property chains imply."""
+        self._split = Trampoline(partial(_split, chained), HornPart(THING))
 
     def condition(self, expression: str) -> HornPart:
         return self._split((expression, True))
@@ -77,6 +80,8 @@ class HornSplitter:
             for side, is_condition in ((sub, True), (sup, False))
         )
         gaps = condition.gaps | conclusion.gaps
+        if gaps and sup == NOTHING and not (denial := self._split((Expression("not", sub), False))).gaps:
+            return THING, denial.expression, frozenset()
         if not gaps or sub == NOTHING or sup == THING:
             return condition.expression, conclusion.expression, frozenset()
         reads = signature(sub) | _restricted_roles(sup)
@@ -84,7 +89,7 @@ class HornSplitter:
         return condition.expression, conclusion.expression, frozenset(g._replace(reads=g.reads | reads) for g in gaps)
 
 
-def _split(place: _Place) -> _Splitting:
+def _split(chained: Container[Term], place: _Place) -> _Splitting:
     expression, is_condition = place
     if not isinstance(expression, Expression):
         return HornPart(expression)
@@ -96,7 +101,11 @@ def _split(place: _Place) -> _Splitting:
         return HornPart(THING, frozenset([NonHornPart(reason, concludes=terms)]))
     if (plainer := _plainer(expression)) is not None:
         return (yield plainer, is_condition)
-    return (yield from (_condition if is_condition else _conclusion)(expression))
+    if is_condition:
+        return (yield from _condition(expression))
+    if expression.kind == "not":
+        return (yield from _denial(expression.operands[0], chained))
+    return (yield from _conclusion(expression))
 
 
 def _plainer(expression: Expression) -> str | None:
@@ -139,7 +148,7 @@ def _condition(expression: Expression) -> _Splitting:
             helper = f"#count{expression}"
             reason = "MinCardinality above 1 in a subclass expression"
             gap = NonHornPart(
-                reason, frozenset([helper]), in_condition=True, counted=role, minimum=(helper, int(least), inner)
+                reason, frozenset([helper]), in_condition=True, counted=role, least=int(least), minimum=(helper, inner)
             )
             return HornPart(helper, gaps | {gap})
     reason = f"{_NAMES[expression.kind]} in a subclass expression"
@@ -156,8 +165,6 @@ def _conclusion(expression: Expression) -> _Splitting:
             return (yield from _connected("and", operands, is_condition=False))
         case "or", operands:
             return (yield from _union(expression, operands))
-        case "not", (operand,):
-            return (yield from _implication(operand, NOTHING))
         case "value", _:
             return HornPart(expression)
         case "some", (role, Expression(kind="one of", operands=(value,))):
@@ -177,9 +184,10 @@ def _conclusion(expression: Expression) -> _Splitting:
         case "only", (role, filler):
             inner, gaps = yield filler, False
             return HornPart(THING if inner == THING else Expression("only", role, inner), gaps)
-        case "min", (role, _, filler):
+        case "min", (role, least, filler):
             first, gaps = yield Expression("some", role, filler), False
-            return HornPart(first, gaps | {NonHornPart("MinCardinality above 1", signature(role), counted=role)})
+            further = NonHornPart("MinCardinality above 1", signature(role), counted=role, least=int(least[:18]))
+            return HornPart(first, gaps | {further})
         case "max", (role, most, filler):
             inner, gaps = yield from _filler(filler, is_condition=True)
             usable = THING if inner == NOTHING else Expression("at most", role, most, inner)
@@ -187,7 +195,38 @@ def _conclusion(expression: Expression) -> _Splitting:
         case "self", (role,):
             gap = NonHornPart("ObjectHasSelf in a superclass expression", concludes=signature(role))
             return HornPart(Expression("some", role, THING), frozenset([gap]))
-    return HornPart(THING, frozenset([NonHornPart(ONE_OF, constrains=True)]))
+    # As a constraint, it says all of named individuals, and nothing of one that may be any of those listed.
+    return HornPart(expression, frozenset([NonHornPart(ONE_OF, constrains=True)]))
+
+
+def _denial(denied: str, chained: Container[Term]) -> _Splitting:
+    """A constraint. Where what it forbids is no Horn condition, the opposite may still be a Horn conclusion.
+
+    To have no r outside of C is to have r only in C. That is not used where chains imply r: following them for each
+    such axiom, as for OBO's taxon constraints, takes longer than a question may.
+    """
+    constraint = yield from _implication(denied, NOTHING)
+    if not constraint.gaps or any(name in chained for name in signature(denied)):
+        return constraint
+    parts = []
+    for part in conjuncts(denied):
+        parts.append(_opposite(part) if (yield part, True).gaps else Expression("not", part))
+    if parts == [Expression("not", denied)]:
+        return constraint
+    conclusion = yield Expression("or", *parts) if parts[1:] else parts[0], False
+    return constraint if conclusion.gaps else conclusion
+
+
+def _opposite(expression: str) -> str:
+    """The complement, with the negation moved one step inward where that can be done."""
+    match expression:
+        case Expression(kind="not", operands=(affirmed,)):
+            return affirmed
+        case Expression(kind="or", operands=cases):
+            return Expression("and", *(Expression("not", case) for case in cases))
+        case Expression(kind="some" | "only" as kind, operands=(role, filler)) if not is_data_range(filler):
+            return Expression("only" if kind == "some" else "some", role, Expression("not", filler))
+    return Expression("not", expression)
 
 
 def _union(expression: Expression, operands: tuple[str, ...]) -> _Splitting:

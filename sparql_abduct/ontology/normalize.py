@@ -43,7 +43,8 @@ _MOST_PAIRED = 64
 
 def normalize(axioms: Collection[Axiom], scope: str = "") -> tuple[list[Rule], list[Omission]]:
     """Axioms that are normalized apart from the others need a `scope`, which keeps their helpers apart too."""
-    normalizer = _Normalizer(RuleWriter(scope, _representatives(axioms)))
+    chained = {property_of(axiom.operands[0]) for axiom in axioms if axiom.kind == "SubPropertyChain"}
+    normalizer = _Normalizer(RuleWriter(scope, _representatives(axioms)), HornSplitter(chained))
     omissions = [omission for axiom in axioms for omission in normalizer.add(axiom)]
     writer = normalizer.writer
     if unions := {omission.union: omission.cases for omission in omissions if omission.union}:
@@ -77,9 +78,9 @@ def _representatives(axioms: Iterable[Axiom]) -> dict[Term, Term]:
 class _Normalizer:
     """The translator of axioms into rules, one axiom after another."""
 
-    def __init__(self, writer: RuleWriter) -> None:
+    def __init__(self, writer: RuleWriter, splitter: HornSplitter) -> None:
         self.writer = writer
-        self.splitter = HornSplitter()
+        self.splitter = splitter
 
     def add(self, axiom: Axiom) -> list[Omission]:
         """Gives what the rules leave out."""
@@ -144,8 +145,8 @@ class _Normalizer:
         for _, alike in sorted(groups.items(), key=lambda group: str(group[0])):
             first, clauses = alike[0], []
             if first.minimum:
-                helper, least, filler = first.minimum
-                clauses.append(counting_clause(helper, first.counted, least, self.writer.concept_for(filler)))
+                helper, filler = first.minimum
+                clauses.append(counting_clause(helper, first.counted, first.least, self.writer.concept_for(filler)))
             yield Omission(
                 axiom,
                 first.reason,
@@ -156,6 +157,7 @@ class _Normalizer:
                 union=first.union,
                 cases=first.cases,
                 counted=first.counted,
+                least=max(gap.least for gap in alike),
                 clauses=tuple(clauses),
             )
 

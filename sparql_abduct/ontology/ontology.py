@@ -1,7 +1,7 @@
 """An ontology, read and normalized."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -11,6 +11,7 @@ from sparql_abduct.logic.clauses import Clause
 from sparql_abduct.logic.rules import Concept, Role, Rule, SourceAxiom
 from sparql_abduct.logic.terms import Term, Triple, is_iri
 from sparql_abduct.ontology.axioms import Axiom, Expression
+from sparql_abduct.ontology.horn import ONE_OF
 
 _AXIOMS_NAMED = 3
 _IMPORTS_NAMED = 5
@@ -55,8 +56,9 @@ class Omission:
     # For a union on the superclass side: its helper class, and the conjuncts of each case.
     union: Concept = ""
     cases: tuple[tuple[Concept, ...], ...] = ()
-    # For a minimum above 1, on either side: the role.
+    # For a minimum above 1, on either side: the role and the number.
     counted: Role = ""
+    least: int = 0
     # What it says of named individuals, where clauses can say that.
     clauses: tuple[Clause, ...] = ()
 
@@ -64,23 +66,31 @@ class Omission:
     def plain_reason(self) -> str:
         return next((words for key, words in _PLAIN_REASONS.items() if key in self.reason), self.reason)
 
-    def effect(self, name: Callable[[Term], str]) -> str:
-        """What the omitted part might change, in plain words."""
-        names = sorted(filter(is_iri, self.concludes))
-        listed = ", ".join(map(name, names[:_NAMES_SHOWN])) + (" and others" if len(names) > _NAMES_SHOWN else "")
-        if not names:
+    @property
+    def is_checked_on_names(self) -> bool:
+        """Whether it lists the members of a class that no implied individual is in. A constraint then says it all."""
+        return self.reason == ONE_OF and not self.concludes
+
+    def effect(self, name: Callable[[Term], str], rank: Mapping[Term, int]) -> str:
+        """What the omitted part might change, in plain words. `rank` has the names that the question reads."""
+        if not self.concludes:
             return "Some suggested facts might contradict it."
-        return f"It might give more facts with {listed}, and so add or rule out results."
+        concluded = sorted(filter(is_iri, self.concludes))
+        names = sorted(filter(rank.__contains__, concluded), key=rank.__getitem__) or concluded
+        listed = ", ".join(map(name, names[:_NAMES_SHOWN])) + (" and others" if len(names) > _NAMES_SHOWN else "")
+        return f"It might give more {f'facts with {listed}' if names else 'matches'}, and so add or rule out results."
 
 
-def omissions_in_words(omissions: Sequence[Omission], name: Callable[[Term], str]) -> list[str]:
-    """A sentence for each of the first few axioms, and one for the rest."""
+def omissions_in_words(
+    omissions: Sequence[Omission], name: Callable[[Term], str], rank: Mapping[Term, int] | None = None
+) -> list[str]:
+    """A sentence for each of the first few axioms, and one for the rest. `rank` is that of the question's program."""
     firsts: dict[SourceAxiom, Omission] = {}
     for omission in omissions:
         firsts.setdefault(omission.axiom, omission)
     sentences = [
-        f"The axiom {axiom.render(name)} is not fully used ({omission.plain_reason}). {omission.effect(name)}"
-        for axiom, omission in islice(firsts.items(), _AXIOMS_NAMED)
+        f"The axiom {axiom.render(name)} is not fully used ({part.plain_reason}). {part.effect(name, rank or {})}"
+        for axiom, part in islice(firsts.items(), _AXIOMS_NAMED)
     ]
     if (rest := len(firsts) - _AXIOMS_NAMED) > 0:
         sentences.append(f"{rest} more axioms are not fully used. `sparql-abduct check` lists them.")

@@ -38,7 +38,7 @@ _MISSING_CLASS = 30
 _SELF_LINK = 1e-30
 _CYCLE = 1e-10
 # For each level between the question's individual and one above it, whose other members a link would move too.
-_LEVEL_AWAY = 0.05
+_LEVEL_AWAY = 0.01
 _NEW_INDIVIDUAL = 0.5
 _BESIDE_STORED = 0.1
 _FACT_OF_NEW = 0.3

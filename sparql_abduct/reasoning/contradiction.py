@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
-from itertools import chain
+from itertools import chain, combinations, takewhile
 from typing import NamedTuple
 
 from sparql_abduct.datalog.program import Program
@@ -27,6 +27,7 @@ from sparql_abduct.logic.rules import (
     DisjointRoles,
     Irreflexive,
     Key,
+    OneOf,
     Origin,
     Role,
     edge,
@@ -34,7 +35,7 @@ from sparql_abduct.logic.rules import (
     is_clash,
     property_of,
 )
-from sparql_abduct.logic.terms import THING, Atom, Term
+from sparql_abduct.logic.terms import THING, Atom, Term, is_blank
 from sparql_abduct.reasoning.evaluator import TabledEvaluator
 from sparql_abduct.reasoning.extension import Extension
 from sparql_abduct.reasoning.matching import matches
@@ -53,6 +54,11 @@ class Contradiction(NamedTuple):
     origin: Origin = ()
     # The terms of which two would have to be the same to mend it.
     rivals: tuple[Term, ...] | None = None
+
+    def merges(self) -> Iterator[tuple[Term, Term]]:
+        """Each fresh individual or value still to choose among the rivals, with each term that it might be."""
+        rivals = sorted(self.rivals or (), key=is_blank, reverse=True)
+        return takewhile(lambda pair: is_blank(pair[0]), combinations(rivals, 2))
 
 
 class Constraints:
@@ -85,6 +91,7 @@ class Constraints:
             (each for constraint, atom in touched for each in _broken_by_link(constraint, atom, extension)),
             (each for limit, subject in _counted(touched, extension) for each in _excess(limit, subject, extension)),
             (each for key, atom in touched if isinstance(key, Key) for each in _shared_keys(key, atom, extension)),
+            (each for rule, atom in touched if isinstance(rule, OneOf) for each in _unlisted(rule, atom)),
         )
         return next(found, None)
 
@@ -169,6 +176,11 @@ def _shared_keys(key: Key, new: Atom, view: Extension) -> Iterator[Contradiction
             support = tuple(substitute(atom, binding) for atom in atoms)
             if (other := str(binding[1])) != subject and any(map(view.is_new, support)):
                 yield Contradiction(support, key.origin, (subject, other))
+
+
+def _unlisted(enumeration: OneOf, new: Atom) -> Iterator[Contradiction]:
+    if predicate_of(new) == enumeration.trigger and (member := subject_term_of(new)) not in enumeration.members:
+        yield Contradiction((new,), enumeration.origin, (member, *enumeration.members))
 
 
 def _excess(limit: AtMostOne | AtMost, subject: Term, view: Extension) -> Iterator[Contradiction]:

@@ -220,6 +220,8 @@ class _Folder:
             anchors = [(atom, arc) for atom in edges for arc in _arcs(atom) if arc.target not in existential]
             if len(anchors) < 2 or not any(self._is_inexact(atom, existential) for atom in edges):
                 continue
+            # A hasValue link is followed away from the root, so its value should be a leaf.
+            anchors.sort(key=lambda anchor: self._tbox.leads_to_value(anchor[1].role, self._roles))
             for atom, (source, role, target) in reversed(anchors):
                 if isinstance(target, str):
                     return query.replacing([atom], (self._some(role, nominal(target)), source))

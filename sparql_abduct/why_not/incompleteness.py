@@ -95,7 +95,8 @@ def _unused_meaning(inquiry: Inquiry) -> Iterator[str]:
         for built_in in sorted(observation.predicates & {SAME_AS}):
             yield f"{name(built_in)} in the query matches stored links only. A new one could give more."
     suggested = {name for family in inquiry.families for names in family.predicate_choices for name in names}
-    yield from omissions_in_words(inquiry.omissions(suggested), name)
+    rank = inquiry.rewriting.program.rank if inquiry.rewriting else None
+    yield from omissions_in_words(inquiry.omissions(suggested), name, rank)
     # More axioms can take an answer away only through negation.
     if not inquiry.is_answer or any(branch.absent for branch in observation.branches):
         yield from unread_imports_in_words(inquiry.reasoner.ontology)

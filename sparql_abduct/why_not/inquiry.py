@@ -186,17 +186,22 @@ class Inquiry:
         return 0 if self.is_answer else min((len(family.ends) for family in self.families), default=math.inf)
 
     def omissions(self, suggested: Collection[Term] = ()) -> list[Omission]:
-        """The axioms that could add explanations, or contradict those that use the suggested names."""
+        """The axioms that could add explanations, or contradict those that use the suggested names.
+
+        One that could only contradict is given as concluding nothing.
+        """
         if self.rewriting is None or (self.is_answer and not self.rewriting.negations):
             return []
         # More axioms only add to a contradiction.
         if self.abducer and self.abducer.is_hopeless:
             return []
-        found = [each for each in self.rewriting.omissions if each not in self._idle]
-        found += (
-            each for each in self.reasoner.tbox.could_contradict(suggested, self.deadline) if each not in self._idle
+        adding = dict.fromkeys(each for each in self.rewriting.omissions if each not in self._idle)
+        contradicting = (
+            replace(each, concludes=frozenset())
+            for each in self.reasoner.tbox.could_contradict(suggested, self.deadline)
+            if not (each in adding or each in self._idle or each.is_checked_on_names)
         )
-        return list(dict.fromkeys(found))
+        return [*adding, *contradicting]
 
     def find_idle_axioms(self) -> None:
         """Notes the omitted axioms that no stored or abducible fact can set off, or that change nothing."""

@@ -30,6 +30,10 @@ def generated(seed):
             ("equivalent", first, ("and", second, (rng.choice(["min 2", "only"]), role, fourth))),
             ("subclass", ("min 2", role, filler), first),
             ("subclass", first, (rng.choice(["min 2", "max 2", "max 1"]), role, filler)),
+            ("subclass", first, ("and", ("min 2", role, filler), ("max 2", role, filler))),
+            ("subclass", first, (rng.choice(["only", "some"]), role, ("one of", *rng.sample([*INDIVIDUALS, ":c"], 2)))),
+            ("subclass", first, ("some", role, ("and", second, ("value", rng.choice(ROLES), rng.choice(INDIVIDUALS))))),
+            ("disjoint", first, (rng.choice(["only", "some"]), role, ("not", second))),
         ]
         horn = [("subclass", first, second), ("disjoint", first, second)] * 2
         return beyond, [*horn, ("subclass", first, ("some", role, second)), ("subclass", ("some", role, first), second)]

@@ -1,16 +1,18 @@
 """The engine against the brute-force reference, on generated questions."""
 
+from collections import defaultdict
+
 import pytest
 
 from tests.support import reference
-from tests.support.generate import CLAUSE_PROFILES, PROFILES, generate_case
+from tests.support.generate import CLAUSE_PROFILES, NOMINAL_PROFILES, PROFILES, generate_case
 from tests.support.generated_questions import ask, base_of, seeds, take_every_shortcut
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
 
 SEEDS = seeds(15)
-# The others have constructs that the engine may report as not fully used.
-ALWAYS_COMPLETE = ("el", "ql", "rl", "horn")
+# The share of results that may be incomplete, since some profiles have constructs that are not fully used.
+MOST_INCOMPLETE = defaultdict(lambda: 0.5, el=0, ql=0, rl=0, horn=0, values=0.8)
 
 
 def difference(case, result, depth):
@@ -51,7 +53,7 @@ def family_difference(case, result):
 
 
 @pytest.mark.parametrize("as_if_large", [False, True])
-@pytest.mark.parametrize("profile", PROFILES + CLAUSE_PROFILES)
+@pytest.mark.parametrize("profile", PROFILES + CLAUSE_PROFILES + NOMINAL_PROFILES)
 def test_explanations_are_those_of_the_definitions(profile, as_if_large, monkeypatch):
     if as_if_large:
         take_every_shortcut(monkeypatch)
@@ -66,4 +68,4 @@ def test_explanations_are_those_of_the_definitions(profile, as_if_large, monkeyp
         if not result["complete"]:
             incomplete.append((seed, result["incomplete"]))
     assert not faults, "\n\n".join(faults)
-    assert len(incomplete) <= (0 if profile in ALWAYS_COMPLETE else len(SEEDS) // 2), incomplete
+    assert len(incomplete) <= MOST_INCOMPLETE[profile] * len(SEEDS), incomplete

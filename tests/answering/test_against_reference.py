@@ -4,6 +4,7 @@ TEST_SEEDS sets the seeds of each profile: a number of them ("200"), or a range 
 """
 
 import os
+import random
 import warnings
 from dataclasses import replace
 from functools import cache
@@ -18,7 +19,7 @@ from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.store.embedded import EmbeddedStore
 from tests.support import reference
-from tests.support.generate import CLAUSE_PROFILES, INDIVIDUALS, PROFILES, generate_case
+from tests.support.generate import CLAUSE_PROFILES, INDIVIDUALS, PROFILES, generate_case, generate_query
 from tests.support.generated_questions import base_of
 from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
@@ -79,6 +80,22 @@ def test_query_plain_and_why_not_agree_with_the_reference(profile):
         rewritten += 1
         assert rows_of(kb.store, case, plain) == rows, f"{case}\n{plain}"
     assert rewritten >= len(SEEDS) // (4 if profile in CLAUSE_PROFILES else 2)
+
+
+def test_answers_through_a_value_of_an_implied_individual_are_all_there_or_said_not_to_be():
+    complete = asked = 0
+    for seed in SEEDS:
+        case, rng = generate_case("values", seed), random.Random(seed)
+        implying = [axiom[1] for axiom in case.axioms if axiom[0] == "subclass" and axiom[2][0] == "some"]
+        members = [(rng.choice(INDIVIDUALS), "a", name) for name in implying if isinstance(name, str)]
+        case = replace(case, data=(*case.data, *members))
+        kb, model = base_of(case), reference.chase(case)
+        for _ in range(0 if model.contradictions else 30):
+            case = replace(case, query=generate_query(rng))
+            rows, is_complete = queried(kb, case)
+            check(case, reference.certain_answers(case), rows, is_complete)
+            complete, asked = complete + is_complete, asked + 1
+    assert complete > asked / 3
 
 
 @pytest.mark.parametrize("profile", PROFILES)

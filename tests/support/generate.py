@@ -11,6 +11,8 @@ from tests.support.reference_model import NOTHING, THING, Case, Query
 PROFILES = ("el", "ql", "rl", "horn", "chains", "constraints", "automata")
 # These have axioms that are unfolded into the query, or are only checked.
 CLAUSE_PROFILES = ("counting", "rules")
+# These name individuals in conclusions, which implied individuals may reach.
+NOMINAL_PROFILES = ("values", "enumerations")
 CLASSES = (":A", ":B", ":C", ":D")
 PROPERTIES = (":r", ":s", ":t")
 INDIVIDUALS = (":a", ":b", ":c")
@@ -80,6 +82,9 @@ def generate_ontology(rng, profile):
     if profile in CLAUSE_PROFILES:
         del axioms[:2]
         axioms += [draw.counting() if profile == "counting" else draw.rule() for _ in range(rng.randint(1, 2))]
+    if profile in NOMINAL_PROFILES:
+        del axioms[:2]
+        axioms += draw.implied_value() if profile == "values" else [draw.enumeration()]
     return tuple(dict.fromkeys(axioms))
 
 
@@ -142,7 +147,7 @@ class _Draw:
     def __init__(self, rng, profile):
         self.rng = rng
         self.profile = profile
-        self.has_inverses = profile in ("ql", "horn", "rl", "constraints", "automata")
+        self.has_inverses = profile in ("ql", "horn", "rl", "constraints", "automata", *NOMINAL_PROFILES)
 
     def name(self):
         return self.rng.choice(CLASSES)
@@ -153,14 +158,16 @@ class _Draw:
     def condition(self, depth):
         kinds = ["name", "name", "some", "some", "and"]
         kinds += ["or"] * (self.profile in ("rl", "horn", "constraints"))
-        kinds += ["value", "one of"] * (self.profile == "constraints")
+        kinds += ["value", "one of"] * (self.profile in ("constraints", *NOMINAL_PROFILES))
         if self.profile == "ql":
             return self.rng.choice([self.name(), ("some", self.role(), THING)])
         return self._expression(self.rng.choice(kinds) if depth else "name", self.condition, depth)
 
     def conclusion(self, depth):
         kinds = ["name", "name", "name", "and"]
-        kinds += ["some"] * {"rl": 0, "constraints": 1, "counting": 1, "rules": 1}.get(self.profile, 3)
+        kinds += ["some"] * {"rl": 0, "constraints": 1, "counting": 1, "rules": 1, "enumerations": 1}.get(
+            self.profile, 3
+        )
         kinds += ["only", "not"] * (self.profile in ("rl", "horn", "constraints", "automata"))
         kinds += ["value"] * (self.profile == "constraints")
         return self._expression(self.rng.choice(kinds) if depth else "name", self.conclusion, depth)
@@ -226,6 +233,18 @@ class _Draw:
         return self.rng.choice(
             [at_least, at_least, ("subclass", self.name(), ("max 2", role, filler)), ("key", self.name(), role)]
         )
+
+    def implied_value(self):
+        name, value = self.name(), ("value", self.role(), self.rng.choice(INDIVIDUALS))
+        giving = [("subclass", name, value), ("equivalent", name, ("and", self.name(), value))]
+        others = [self.chain(), self.constraint(), ("subclass", self.name(), ("only", self.role(), self.name()))]
+        implying = "subclass", self.name(), ("some", self.role(), name)
+        return [self.rng.choice(giving), implying, *self.rng.sample(others, self.rng.randint(0, 1))]
+
+    def enumeration(self):
+        listed = ("one of", *self.rng.sample(INDIVIDUALS, self.rng.randint(1, 2)))
+        subclass = "subclass", self.rng.choice([THING, self.name()]), ("only", self.role(), listed)
+        return self.rng.choice([subclass, ("subclass", self.condition(1), listed), ("equivalent", self.name(), listed)])
 
     def rule(self):
         shape = self.rng.choice([shape for shape in _SHAPES if shape])

@@ -199,6 +199,8 @@ class Model:
                 self._contradict(expression, members & self.members(operand))
             case "only", role, filler:
                 self._conclude(filler, {y for x, y in self.pairs(role) if x in members}, expression)
+            case "one of", *individuals:
+                self._contradict(expression, set(filter(is_named, members)).difference(individuals))
             case "value", role, value:
                 self.individuals.add(value)
                 self._link(role, [(x, value) for x in members])

@@ -6,7 +6,7 @@ from sparql_abduct import KnowledgeBase
 from sparql_abduct.checking.checkup import check
 from tests.support.reference_model import rule_turtle
 from tests.support.small_questions import ask, explanations_of, in_words, knowledge_base
-from tests.support.turtle import PREFIXES, PROLOGUE, short, some
+from tests.support.turtle import PREFIXES, PROLOGUE, restriction, short, some
 
 
 def rows(ontology, data, query):
@@ -38,6 +38,13 @@ def test_a_proof_shows_the_stored_names_and_their_ties():
 def test_a_path_is_offered_that_needs_no_reasoning(data, pattern, path):
     (finding,) = ask(data * ("subClassOf" in data), data, pattern).findings
     assert (finding.kind, finding.query) == ("needs-reasoning", f"{PROLOGUE}ASK {{ {path} }}")
+
+
+@pytest.mark.parametrize(("link", "is_said"), [("owl:sameAs", True), (":near", False)])
+def test_explore_says_that_it_merges_no_names(link, is_said):
+    kb = knowledge_base(":A rdfs:subClassOf :B", f":x a :A ; {link} :y")
+    warnings = kb.explore(f"{PROLOGUE}SELECT ?x {{ ?x a :B }}", specialize=[":B"]).warnings
+    assert any("owl:sameAs" in warning for warning in warnings) == is_said
 
 
 def test_answers_have_every_name():
@@ -161,9 +168,46 @@ def test_a_union_flags_only_the_questions_that_a_choice_could_decide():
     ontology = ":member rdfs:range [ owl:unionOf ( :A :B ) ] . :A owl:disjointWith :B"
     assert ask(ontology, "", ":x a :A").complete
     ontology += " . :B owl:disjointWith :C"
-    assert "It might give more facts with :A, :B" in ask(ontology, "", ":x a :A").incomplete[0].message
+    assert "It might give more facts with :A, and so" in ask(ontology, "", ":x a :A").incomplete[0].message
     assert ask(ontology, "", ":x a :A", exclude=[":member"]).complete
     assert not ask(ontology, ":y :member :x", ":x a :A", exclude=[":member"]).complete
+
+
+def test_an_axiom_that_adds_nothing_to_the_question_is_said_to_be_a_possible_contradiction():
+    ontology = ":r rdfs:range [ owl:unionOf ( :A :B ) ] . :C owl:equivalentClass " + some(":s", ":D")
+    ontology += " . :A rdfs:subClassOf :C . :B rdfs:subClassOf [ owl:onProperty :s ; owl:maxCardinality 0 ]"
+    [gap] = ask(ontology, "", ":x :r :y").incomplete
+    assert gap.message.endswith("Some suggested facts might contradict it.")
+
+
+@pytest.mark.parametrize(
+    ("axiom", "pattern"),
+    [
+        (f":V rdfs:subClassOf [ owl:complementOf {some(':eats', '[ owl:complementOf :Plant ]')} ]", ":y a :Plant"),
+        (f"{some(':eats', ':Leaf')} owl:disjointWith {some(':eats', '[ owl:complementOf :Leaf ]')}", ":y a :Leaf"),
+        (f":V owl:disjointWith {restriction(':drinks', 'allValuesFrom', ':Water')}", ":x :drinks []"),
+        (":V owl:disjointWith [ owl:complementOf :Animal ]", ":x a :Animal"),
+    ],
+)
+def test_a_constraint_with_a_negation_inside_is_used_as_its_opposite(axiom, pattern):
+    data = ":x a :V ; :eats :y , :z . :z a :Leaf"
+    assert ask(axiom, data, pattern).status == "answer"
+    assert ask(axiom, "", pattern).complete
+
+
+def test_a_constraint_with_a_negation_along_a_chain_is_reported_as_unused():
+    axiom = f"{some(':taxon', ':Mammal')} owl:disjointWith {some(':taxon', '[ owl:complementOf :Mammal ]')}"
+    result = ask(f"{axiom} . :taxon owl:propertyChainAxiom ( :partOf :taxon )", "", ":x a :Mammal")
+    assert [gap.reason for gap in result.incomplete] == ["ontology"]
+
+
+def test_an_exact_number_of_links_flags_a_question_only_where_it_could_decide_between_names():
+    marriage = f":Marriage rdfs:subClassOf {restriction(':partner', 'cardinality', 2)}"
+    assert ask(marriage, ":m a :Marriage", ":m :partner :ann").complete
+    full = ask(marriage, ":m a :Marriage ; :partner :bob , :eve", ":m :partner :ann")
+    assert (full.status, full.complete) == ("unexplained", True)
+    assert not ask(f"{marriage} , {some(':partner', ':Adult')}", ":m a :Marriage", ":ann a :Adult").complete
+    assert not ask(f"{marriage} , {restriction(':partner', 'minCardinality', 3)}", "", ":m a :Marriage").complete
 
 
 def test_a_definition_that_nothing_reads_flags_only_its_own_class():

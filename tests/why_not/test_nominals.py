@@ -1,0 +1,78 @@
+"""Axioms that name individuals in their conclusions: enumerations, and hasValue on implied individuals."""
+
+import pytest
+
+from sparql_abduct.checking.checkup import check
+from tests.support.small_questions import ask, explanations_of, in_words, knowledge_base
+from tests.support.turtle import restriction, some
+
+COLOURS = ":colour rdfs:range :Colour . :Colour owl:oneOf ( :red :green )"
+MARGHERITA = f"""
+:Margherita rdfs:subClassOf {some(":topping", ":Mozzarella")} .
+:Mozzarella rdfs:subClassOf {restriction(":from", "hasValue", ":italy")}
+"""
+
+
+def test_a_missing_value_is_one_of_those_listed():
+    result = ask(COLOURS, ":x a :Car", ":x :colour ?any")
+    assert (explanations_of(result), result.complete) == ({"x colour red", "x colour green"}, True)
+
+
+def test_a_value_that_is_not_listed_is_a_conflict():
+    result = ask(COLOURS, ":x a :Car . :blue a :Paint", ":x :colour :blue")
+    assert (result.status, result.complete) == ("unexplained", True)
+    [conflict] = (finding for finding in result.findings if finding.kind == "conflict")
+    assert ":Colour EquivalentTo {:green, :red}" in conflict.axioms
+
+
+def test_another_name_of_a_listed_value_is_no_conflict():
+    result = ask(COLOURS, ":x a :Car . :crimson owl:sameAs :red", ":x :colour :crimson")
+    assert explanations_of(result) == {"x colour red"}
+
+
+@pytest.mark.parametrize("mode", ["named", "all"])
+def test_each_mode_offers_the_listed_values_and_no_others(mode):
+    result = ask(COLOURS, ":x a :Car . :y :colour :red , :green", ":x :colour ?any", mode=mode, max_size=1)
+    assert explanations_of(result) == {"x colour red", "x colour green"}
+
+
+def test_check_reports_a_stored_value_that_is_not_listed():
+    report = check(knowledge_base(COLOURS, ":x :colour :red , :blue").reasoner)
+    assert [in_words(clash.facts) for clash in report.contradictions] == ["x colour blue"]
+    assert not report.unsatisfiable
+
+
+def test_an_enumeration_flags_a_question_where_an_unnamed_individual_is_in_it():
+    assert not ask(f"{COLOURS} . :Car rdfs:subClassOf {some(':colour', ':Colour')}", "", ":x :colour :red").complete
+    assert not ask(f"{COLOURS} . :red a :Hue . :green a :Hue", "", ":Colour rdfs:subClassOf :Hue").complete
+
+
+@pytest.mark.parametrize(
+    ("pattern", "status"),
+    [(":p :topping [ :from :italy ]", "answer"), (":p :topping [ :from [] ]", "answer"), (":p :from ?c", "explained")],
+)
+def test_a_value_of_an_implied_individual_flags_nothing_that_reads_only_its_name(pattern, status):
+    result = ask(f"{MARGHERITA} . :from rdfs:range :Country", ":p a :Margherita", pattern)
+    assert (result.status, result.complete) == (status, True)
+
+
+@pytest.mark.parametrize(
+    ("axiom", "data", "pattern"),
+    [
+        ("", ":italy a :Sunny", ":p :topping [ :from [ a :Sunny ] ]"),
+        ("", "", "[] :from :italy"),
+        (":from rdfs:range :Country", "", ":italy a :Country"),
+        (
+            ":imports owl:propertyChainAxiom ( :topping :from ) . :imports rdfs:range :Exporter",
+            "",
+            ":italy a :Exporter",
+        ),
+        (":from a owl:InverseFunctionalProperty", ":m :from :italy", ":m :from [] ; a :Mozzarella"),
+    ],
+)
+def test_a_value_of_an_implied_individual_flags_what_may_follow_for_the_named_one(axiom, data, pattern):
+    """Each pattern follows under OWL."""
+    ontology, data = (" . ".join(filter(None, parts)) for parts in ((MARGHERITA, axiom), (":p a :Margherita", data)))
+    result = ask(ontology, data, pattern)
+    assert result.status != "answer"
+    assert ":Mozzarella SubClassOf :from value :italy" in result.incomplete[0].message
