@@ -11,9 +11,9 @@ from sparql_abduct.logic.rules import (
     AtMostOne,
     Constraint,
     DisjointRoles,
+    Enumeration,
     Irreflexive,
     Key,
-    OneOf,
     edge,
     is_clash,
 )
@@ -79,7 +79,7 @@ def _pattern(constraint: Constraint) -> tuple[Atom, ...]:
             return edge(first, 0, 1), edge(second, 0, 1)
         case Irreflexive(role):
             return (edge(role, 0, 0),)
-        case OneOf(members, trigger):
+        case Enumeration(members, trigger):
             return (trigger, 0), *((DIFFERENT, 0, member) for member in members)
 
 

@@ -114,7 +114,7 @@ def with_enumerations_of_implied(
     """An implied individual in an ObjectOneOf is a named one, which then has its links."""
     existentials = [rule for rule in rules if isinstance(rule, Existential)]
     for omission in omissions:
-        sources = set(dependencies.sources(omission.reads or [THING])) if omission.reason == ONE_OF else set()
+        sources = set(dependencies.sources(omission.reads or [THING])) if ONE_OF in omission.reason else set()
         links = {(property_of(rule.role), rule.filler) for rule in existentials} if sources else ()
         names = {name for link in links if THING in sources or sources.intersection(link) for name in link} - {THING}
         yield replace(omission, concludes=omission.concludes | names) if names else omission

@@ -10,12 +10,12 @@ from sparql_abduct.logic.rules import (
     AtMostOne,
     Chain,
     DisjointRoles,
+    Enumeration,
     Existential,
     Folding,
     Inclusion,
     Irreflexive,
     Key,
-    OneOf,
     Reflexive,
     Restriction,
     Rule,
@@ -94,6 +94,6 @@ def _flow(rule: Rule, number: int) -> tuple[Iterable[str], Iterable[str]]:
             return {trigger, role, filler} - {THING}, [clash(f"rule{number}")]
         case DisjointRoles(first, second):
             return [first, second], [clash(f"rule{number}")]
-        case Irreflexive(name) | OneOf(trigger=name):
+        case Irreflexive(name) | Enumeration(trigger=name):
             return [name], [clash(f"rule{number}")]
     return [], []

@@ -33,10 +33,10 @@ from sparql_abduct.logic.rules import (
     Concept,
     Constraint,
     DisjointRoles,
+    Enumeration,
     Existential,
     Irreflexive,
     Key,
-    OneOf,
     Restriction,
     Role,
     Rule,
@@ -96,7 +96,7 @@ class CompiledTBox:
         if self.implies_individuals and any(isinstance(rule, ValueLink) for rule in self.rules):
             self._links_of_implied = LinksOfImplied(self.rules, self.dependencies)
             self.omissions += self._links_of_implied.omissions(self.rules, self.roles, self.omissions)
-        if self.implies_individuals and any(omission.reason == ONE_OF for omission in self.omissions):
+        if self.implies_individuals and any(ONE_OF in omission.reason for omission in self.omissions):
             self.omissions = list(with_enumerations_of_implied(self.omissions, self.rules, self.dependencies))
         self.is_large = len(self.rules) > _MANY_RULES
         self._constraint_slice: Slice | None = None
@@ -330,7 +330,7 @@ def names_read_by(constraint: Constraint) -> tuple[list[Concept], list[Role]]:
             return [], [first, second]
         case Irreflexive(role):
             return [], [role]
-        case OneOf(members, trigger):
+        case Enumeration(members, trigger):
             return [trigger, *map(nominal, members)], []
 
 

@@ -200,13 +200,17 @@ class Irreflexive(NamedTuple):
     origin: Origin = ()
 
 
-class OneOf(NamedTuple):
-    """The constraint trigger(x) → x ∈ members"""
+# Each member of an enumeration takes a verdict of its own, and so does each pair where two values are missing.
+MOST_OFFERED = 32
+
+
+class Enumeration(NamedTuple):
+    """The constraint trigger(x) → x ∈ members. With over `MOST_OFFERED`, a fresh individual stands for any of them."""
 
     members: tuple[Term, ...]
     trigger: Concept
     origin: Origin = ()
 
 
-Constraint: TypeAlias = AtMostOne | AtMost | Key | DisjointRoles | Irreflexive | OneOf
+Constraint: TypeAlias = AtMostOne | AtMost | Key | DisjointRoles | Irreflexive | Enumeration
 Rule: TypeAlias = Inclusion | Restriction | Folding | Existential | ValueLink | SubRole | Chain | Reflexive | Constraint

@@ -9,6 +9,7 @@ from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.terms import THING, XSD, Term
 
 # An axiom that shares its subexpressions can be exponentially longer in words than in triples.
+_MOST_MEMBERS = 12
 _MOST_WORDS = 20_000
 
 _NAMES_SHOWN = 5
@@ -122,6 +123,13 @@ def in_words(expression: str, name: Callable[[Term], str]) -> str:
     return _rendered(_enclosed(expression), name)
 
 
+def abridged(members: Sequence[str]) -> list[str]:
+    """The members of an enumeration, or the first few of a long one and then the number of the others, in words."""
+    if len(members) <= _MOST_MEMBERS:
+        return list(members)
+    return [*members[:_NAMES_SHOWN], f"{len(members) - _NAMES_SHOWN:,} others"]
+
+
 def _rendered(parts: list[str], name: Callable[[Term], str]) -> str:
     words: list[str] = []
     pending = parts[::-1]
@@ -171,7 +179,7 @@ def _expression_words(expression: Expression) -> list[str]:
         case "not", (operand,):
             return ["not ", *_enclosed(operand)]
         case "one of", members:
-            return ["{", *_separated(members, ", "), "}"]
+            return ["{", *_separated(abridged(members), ", "), "}"]
         case "self", (role,):
             return [role, " Self"]
         case "some" | "only" | "value" as quantifier, (role, filler):

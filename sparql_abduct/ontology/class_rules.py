@@ -6,9 +6,9 @@ from sparql_abduct.logic.rules import (
     AtMost,
     AtMostOne,
     Concept,
+    Enumeration,
     Existential,
     Inclusion,
-    OneOf,
     Origin,
     Restriction,
     Rule,
@@ -90,7 +90,7 @@ class RuleWriter:
                 self._pending.append((THING, self._filler(conclusion), origin))
             case "one of", listed:
                 members = sorted({self._representatives.get(each, each) for each in listed})
-                self.add(OneOf(tuple(members), self._concept(condition), origin))
+                self.add(Enumeration(tuple(members), self._concept(condition), origin))
             case _, (role, "1", filler):
                 self.add(AtMostOne(self._concept(condition), role, self._concept(filler), origin))
             case _, (role, most, filler):

@@ -14,6 +14,7 @@ from collections.abc import Container, Generator, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
+from sparql_abduct.logic.rules import MOST_OFFERED
 from sparql_abduct.logic.terms import THING, Term, value_test
 from sparql_abduct.ontology.axioms import Expression, conjuncts, is_data_range, parts_of, signature
 from sparql_abduct.ontology.data_ranges import ANY_LITERAL, membership_test, outside
@@ -173,7 +174,7 @@ def _conclusion(expression: Expression) -> _Splitting:
             inner, gaps = yield from _filler(filler, is_condition=False)
             # An implied individual that must be one of some named ones links to that named one.
             gaps = frozenset(
-                g._replace(concludes=g.concludes | signature(role)) if "OneOf" in g.reason else g for g in gaps
+                g._replace(concludes=g.concludes | signature(role)) if ONE_OF in g.reason else g for g in gaps
             )
             return HornPart(NOTHING if inner == NOTHING else Expression("some", role, inner), gaps)
         case "only", (role, filler) if is_data_range(filler):
@@ -196,7 +197,8 @@ def _conclusion(expression: Expression) -> _Splitting:
             gap = NonHornPart("ObjectHasSelf in a superclass expression", concludes=signature(role))
             return HornPart(Expression("some", role, THING), frozenset([gap]))
     # As a constraint, it says all of named individuals, and nothing of one that may be any of those listed.
-    return HornPart(expression, frozenset([NonHornPart(ONE_OF, constrains=True)]))
+    reason = ONE_OF if len(expression.operands) <= MOST_OFFERED else f"{ONE_OF}, of over {MOST_OFFERED} individuals"
+    return HornPart(expression, frozenset([NonHornPart(reason, constrains=True)]))
 
 
 def _denial(denied: str, chained: Container[Term]) -> _Splitting:

@@ -68,7 +68,7 @@ class Omission:
 
     @property
     def is_checked_on_names(self) -> bool:
-        """Whether it lists the members of a class that no implied individual is in. A constraint then says it all."""
+        """Whether it is a short enumeration that no implied individual is in. Its constraint then says it all."""
         return self.reason == ONE_OF and not self.concludes
 
     def effect(self, name: Callable[[Term], str], rank: Mapping[Term, int]) -> str:

@@ -3,7 +3,7 @@
 from typing import Any, cast, get_args
 
 from sparql_abduct.logic.clauses import Clause
-from sparql_abduct.logic.rules import Chain, Inclusion, Key, OneOf, Rule
+from sparql_abduct.logic.rules import Chain, Enumeration, Inclusion, Key, Rule
 from sparql_abduct.ontology.axioms import Axiom, Expression, parts_of
 from sparql_abduct.ontology.ontology import Omission, Ontology
 
@@ -52,7 +52,7 @@ def from_plain_data(data: dict[str, Any]) -> Ontology:
     rules = []
     for name, (first, *others), origin in data["rules"]:
         kind = _RULE_KINDS[name]
-        is_list = kind in (Inclusion, Chain, Key, OneOf)
+        is_list = kind in (Inclusion, Chain, Key, Enumeration)
         rules.append(kind(tuple(first) if is_list else first, *others, tuple([axioms[n] for n in origin])))
     omissions = [_omission(part, axioms[part["axiom"]]) for part in data["omissions"]]
     return Ontology(

@@ -28,6 +28,11 @@ def of_clue(end: End, other: Term, clue: Clue) -> str:
     return f"{end.individual} and {other} {joined}, like {clue.hits} of {counted(clue.pairs, 'linked pair')}."
 
 
+def of_favourite(end: End, value: Term, comparison: Comparison, have: int) -> str:
+    share = share_in_words(have, len(comparison.of_peers), comparison.peer_class or "candidate")
+    return f"{end.individual} has {links_in_words(0, end.role, value)}; {share} one."
+
+
 def all_taken(role: Role, sampled: int) -> str:
     return f"Each of {sampled} stored candidates has its one {quoted(property_of(role))} link already."
 

@@ -132,7 +132,18 @@ class Scorer:
         gaps = (self._end(end, self._classes_of(other, inverse(end.role))) for end, other in ends)
         clued = [(end, other) for end, other in ends if end in self._evidence.clues]
         joined = max((self._joined(*each) for each in clued), default=Weight(1))
-        return Weight(1 / self._links(name)).times(joined, *gaps, self._usage(name))
+        favours = (self._favour(end, other) for end, other in ends)
+        return Weight(1 / self._links(name)).times(joined, *gaps, *favours, self._usage(name))
+
+    def _favour(self, end: End, value: Term) -> Weight:
+        """For a value with no peers of its own to be compared with: how many of this end's peers have it."""
+        evidence, far = self._evidence, End(value, inverse(end.role))
+        near, other = evidence.comparisons.get(end), evidence.comparisons.get(far)
+        if not (near and near.peer_class and other) or other.peer_class or far in evidence.degrees:
+            return Weight(1)
+        have = sum(value in values for values in near.of_peers.values())
+        # A value that one peer has may just be taken.
+        return Weight(have, (reasons.of_favourite(end, value, near, have),)) if have > 1 else Weight(1)
 
     def _side_effects(self, end: End) -> tuple[Weight, Weight]:
         levels = self._surroundings.steps_away(end.individual) if self._hierarchy.orders(end.role) else 0

@@ -21,13 +21,14 @@ from sparql_abduct.logic.atoms import (
 )
 from sparql_abduct.logic.facts import Facts
 from sparql_abduct.logic.rules import (
+    MOST_OFFERED,
     AtMost,
     AtMostOne,
     Constraint,
     DisjointRoles,
+    Enumeration,
     Irreflexive,
     Key,
-    OneOf,
     Origin,
     Role,
     edge,
@@ -91,7 +92,7 @@ class Constraints:
             (each for constraint, atom in touched for each in _broken_by_link(constraint, atom, extension)),
             (each for limit, subject in _counted(touched, extension) for each in _excess(limit, subject, extension)),
             (each for key, atom in touched if isinstance(key, Key) for each in _shared_keys(key, atom, extension)),
-            (each for rule, atom in touched if isinstance(rule, OneOf) for each in _unlisted(rule, atom)),
+            (each for rule, atom in touched if isinstance(rule, Enumeration) for each in _unlisted(rule, atom)),
         )
         return next(found, None)
 
@@ -178,9 +179,11 @@ def _shared_keys(key: Key, new: Atom, view: Extension) -> Iterator[Contradiction
                 yield Contradiction(support, key.origin, (subject, other))
 
 
-def _unlisted(enumeration: OneOf, new: Atom) -> Iterator[Contradiction]:
-    if predicate_of(new) == enumeration.trigger and (member := subject_term_of(new)) not in enumeration.members:
-        yield Contradiction((new,), enumeration.origin, (member, *enumeration.members))
+def _unlisted(enumeration: Enumeration, new: Atom) -> Iterator[Contradiction]:
+    (members, trigger, origin), term = enumeration, subject_term_of(new)
+    stands_for_any = is_blank(term) and len(members) > MOST_OFFERED
+    if predicate_of(new) == trigger and not (stands_for_any or term in members):
+        yield Contradiction((new,), origin, (term, *members))
 
 
 def _excess(limit: AtMostOne | AtMost, subject: Term, view: Extension) -> Iterator[Contradiction]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from sparql_abduct.logic.terms import THING, Term
-from sparql_abduct.ontology.axioms import Axiom, Expression, is_data_range, parts_of
+from sparql_abduct.ontology.axioms import Axiom, Expression, abridged, is_data_range, parts_of
 from sparql_abduct.results.prose import listed, quoted, with_articles
 
 Name: TypeAlias = Callable[[Term], str]
@@ -110,7 +110,7 @@ def _thing(expression: str, name: Name) -> str:
     if not isinstance(expression, Expression):
         return "something" if expression == THING else f"a {name(expression)}"
     if expression.kind == "one of":
-        return " or ".join(map(name, expression.operands))
+        return " or ".join(name(each) if each[0] in '<"' else each for each in abridged(expression.operands))
     if is_data_range(expression) or expression.kind in ("atom", "unreadable"):
         return f"a value of the type {Axiom('Fact', (expression,)).render(name)}"
     if expression.kind == "or" and not any(isinstance(each, Expression) for each in expression.operands):

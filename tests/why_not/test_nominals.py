@@ -76,3 +76,19 @@ def test_a_value_of_an_implied_individual_flags_what_may_follow_for_the_named_on
     result = ask(ontology, data, pattern)
     assert result.status != "answer"
     assert ":Mozzarella SubClassOf :from value :italy" in result.incomplete[0].message
+
+
+def test_the_listed_value_that_most_peers_have_comes_first():
+    cars = " . ".join(f":car{n} a :Car ; :colour {':red' if n % 4 else ':green'}" for n in range(12))
+    first = ask(COLOURS, f"{cars} . :x a :Car", ":x :colour ?any", order="likely").explanations[0]
+    assert in_words(first.facts) == "x colour red"
+    assert "x has no “colour” link to red; 9 of 12 other Cars have one." in first.reasons
+
+
+def test_a_long_list_rejects_other_names_and_lets_a_fresh_individual_stand_for_its_own():
+    ontology = f":in rdfs:range [ owl:oneOf ( {' '.join(f':country{n}' for n in range(200))} ) ]"
+    result = ask(ontology, ":x a :Car", ":x :in ?any")
+    assert (explanations_of(result), result.complete) == ({"x in _:u0"}, False)
+    assert ", 195 others} is not fully used" in result.incomplete[0].message
+    rejected = ask(ontology, ":x a :Car . :mars a :Planet", ":x :in :mars")
+    assert rejected.status == "unexplained" and " or 195 others" in rejected.to_text()
