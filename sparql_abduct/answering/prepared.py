@@ -58,7 +58,7 @@ class PreparedQuery:
             omissions += (each for cq in cqs for each in cq.rewriting(reasoner, self.deadline).unfolded)
         omissions += self.schema.omissions()
         if any(cq.open_links for cq in cqs):
-            omissions += [omission for omission in reasoner.tbox.omissions if omission.concludes]
+            omissions += reasoner.tbox.omissions_for_any_goal()
         caveats = omissions_in_words(omissions, name)
         is_unmerged = bool(cqs) and (self.calls_service or not with_module)
         if is_unmerged and reasoner.is_known_to_tie_names(self.deadline, in_named_graphs=self._has_graph):

@@ -21,6 +21,7 @@ from sparql_abduct.logic.rules import (
     Restriction,
     Role,
     Rule,
+    SourceAxiom,
     ValueLink,
     inverse,
     is_nominal,
@@ -62,11 +63,14 @@ class LinksOfImplied:
             return heads if entangled.isdisjoint(map(property_of, supers)) else heads | {property_of(role)}
 
         lost = {role: lost_through(role) for role in {link.role for link, _ in self._links}}
-        return [
-            Omission(axiom, _REASON, lost[role], frozenset([trigger]), partly_used=True, needs=((trigger,),))
-            for (trigger, role, *_), axiom in self._links
-            if lost[role]
-        ]
+        return [_omission(link, axiom, lost[link.role]) for link, axiom in self._links if lost[link.role]]
+
+    def omissions_for_any_reader(self) -> list[Omission]:
+        return [_omission(link, axiom, frozenset([property_of(link.role)])) for link, axiom in self._links]
+
+
+def _omission(link: ValueLink, axiom: SourceAxiom, lost: frozenset[str]) -> Omission:
+    return Omission(axiom, _REASON, lost, frozenset([link.trigger]), partly_used=True, needs=((link.trigger,),))
 
 
 def _fits_stand_in(filler: Concept) -> bool:

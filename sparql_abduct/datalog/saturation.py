@@ -43,6 +43,7 @@ from sparql_abduct.logic.rules import (
     rises,
 )
 from sparql_abduct.logic.terms import THING, is_literal, is_test
+from sparql_abduct.values.equality import denotation
 from sparql_abduct.values.evaluate import passes
 from sparql_abduct.values.witness import implies
 
@@ -126,7 +127,7 @@ class _Saturation:
         for rule in rules:
             if isinstance(rule, Reflexive):
                 self._close_loops(rule)
-        self._tests = sorted(filter(is_test, {*self._inclusions, *self._by_filler}))
+        self._value_classes = sorted(filter(_is_of_values, {*self._inclusions, *self._by_filler}))
         self._premises = Premises(self._by_filler, self._parents)
 
     def run(self, sources: Iterable[Existential | ValueLink]) -> list[Inclusion]:
@@ -191,7 +192,8 @@ class _Saturation:
         for child in general.children:
             context.children[child] = None
             child.parents.append(context)
-        for concept in filler, *(test for test in self._tests if _entails_test(filler, test)):
+        wider = (each for each in self._value_classes if _lies_in(filler, each)) if _is_of_values(filler) else ()
+        for concept in filler, *wider:
             self._derive(context, concept, NO_PREMISE, _Inference())
 
     def _derive(self, context: _Context, concept: Concept, premise: Premise, inference: _Inference) -> None:
@@ -300,7 +302,14 @@ def _add(antichains: dict[Concept, _Antichain], concept: Concept, premise: Premi
     return True
 
 
-def _entails_test(filler: Concept, test: Concept) -> bool:
-    if is_nominal(filler):
-        return is_literal(member_of(filler)) and passes(test, (member_of(filler),))
-    return is_test(filler) and implies([(filler, "_:value")], (test, "_:value"))
+def _is_of_values(concept: Concept) -> bool:
+    return is_test(concept) or (is_nominal(concept) and is_literal(member_of(concept)))
+
+
+def _lies_in(values: Concept, others: Concept) -> bool:
+    """Each is a value test, or the nominal of a literal. Two literals may spell one value."""
+    if is_test(values):
+        return is_test(others) and implies([(values, "_:value")], (others, "_:value"))
+    if is_test(others):
+        return passes(others, (member_of(values),))
+    return denotation(member_of(values)) == denotation(member_of(others))

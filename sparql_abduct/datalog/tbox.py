@@ -112,6 +112,11 @@ class CompiledTBox:
     def _harmless(self) -> HarmlessAxioms:
         return HarmlessAxioms(self.rules, self.ontology.omissions, self.omissions, self.dependencies)
 
+    def omissions_for_any_goal(self) -> list[Omission]:
+        """Those that could add a match to a pattern whose class or property is a variable."""
+        links = self._links_of_implied.omissions_for_any_reader() if self._links_of_implied else []
+        return [*(omission for omission in self.omissions if omission.concludes), *links]
+
     def _unless_idle(self, omissions: Iterable[Omission], asked: Collection[str]) -> list[Omission]:
         """Less the halves of definitions whose class nothing reads."""
         return [

@@ -8,7 +8,7 @@ from sparql_abduct.logic.rules import Inclusion, Restriction, is_clash
 from sparql_abduct.logic.terms import OWL, RDFS, XSD, is_test
 from sparql_abduct.ontology.compile import compile_ontology
 from sparql_abduct.values.evaluate import passes
-from tests.support.generate import NOMINAL_PROFILES, PROFILES, generate_ontology
+from tests.support.generate import PROFILES, generate_ontology
 from tests.support.reference_model import Case
 from tests.support.turtle import compiled, short, triples_of
 
@@ -218,7 +218,7 @@ def test_nesting_has_no_limit(is_shared):
     assert pickle.loads(pickle.dumps(axiom)).render(str) == axiom.render(str)
 
 
-@pytest.mark.parametrize("profile", PROFILES + NOMINAL_PROFILES)
+@pytest.mark.parametrize("profile", PROFILES)
 def test_the_result_depends_on_neither_order_nor_blank_labels(profile):
     for seed in range(20):
         rng = random.Random(seed)

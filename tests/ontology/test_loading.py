@@ -118,7 +118,9 @@ def test_a_missing_file_is_an_input_error(tmp_path):
 
 def test_the_cache_follows_content_and_survives_damage(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    main = write(tmp_path / "main.ttl", f":main owl:imports :listed . {SCHEMA} . {DATA} . {LARGE}")
+    main = write(
+        tmp_path / "main.ttl", f":main owl:imports :listed . {SCHEMA} . {DATA} . {LARGE} . :E owl:oneOf (:e :f)"
+    )
     first = load_ontology([main])
     with monkeypatch.context() as patch:
         patch.delattr(loading, "compile_ontology")

@@ -4,7 +4,7 @@ import pytest
 
 from sparql_abduct.checking.checkup import check
 from tests.support.small_questions import ask, explanations_of, in_words, knowledge_base
-from tests.support.turtle import restriction, some
+from tests.support.turtle import PROLOGUE, restriction, some
 
 COLOURS = ":colour rdfs:range :Colour . :Colour owl:oneOf ( :red :green )"
 MARGHERITA = f"""
@@ -92,3 +92,20 @@ def test_a_long_list_rejects_other_names_and_lets_a_fresh_individual_stand_for_i
     assert ", 195 others} is not fully used" in result.incomplete[0].message
     rejected = ask(ontology, ":x a :Car . :mars a :Planet", ":x :in :mars")
     assert rejected.status == "unexplained" and " or 195 others" in rejected.to_text()
+
+
+@pytest.mark.parametrize(
+    ("given", "read", "status"),
+    [("3", '"3"^^xsd:int', "answer"), ("3.0", "3", "answer"), ("3", "3e0", "explained"), ("3", "4", "explained")],
+)
+def test_a_value_of_an_implied_individual_is_matched_however_it_is_spelt(given, read, status):
+    ontology = f"""
+    :Vip rdfs:subClassOf {some(":card", restriction(":level", "hasValue", given))} .
+    :Welcome owl:equivalentClass {some(":card", restriction(":level", "hasValue", read))}"""
+    result = ask(ontology, ":x a :Vip", ":x a :Welcome")
+    assert (result.status, result.complete) == (status, True)
+
+
+def test_a_query_with_a_variable_property_warns_of_a_value_of_an_implied_individual():
+    with pytest.warns(UserWarning, match=":Mozzarella SubClassOf :from value :italy"):
+        knowledge_base(MARGHERITA, ":p a :Margherita").query(f"{PROLOGUE}SELECT ?link {{ [] ?link :italy }}")
