@@ -27,8 +27,9 @@ def difference(case, result, depth):
     is_answer = reference.is_answer(case, depth)
     if result["status"] == "answer" and not is_answer:
         return "the tuple is no answer"
-    # A clause is not used to find contradictions, which the result must then say.
-    if not result["complete"] and any(axiom[0] == "rule" or "min 2" in str(axiom) for axiom in case.axioms):
+    # A clause, or an implied individual's value, is not used to find contradictions, which the result must then say.
+    has_clause = any(axiom[0] == "rule" or "min 2" in str(axiom) for axiom in case.axioms)
+    if any(has_clause or "a given value" in gap["message"] for gap in result["incomplete"]):
         observation, model = case.query.bound(case.answer), reference.chase(case, depth)
         return None if all(model.extended(facts).entails(observation) for facts in listed) else "no explanation"
     if unsound := [facts for facts in listed if not reference.is_explanation(case, facts, depth)]:
