@@ -147,7 +147,9 @@ class Scorer:
 
     def _side_effects(self, end: End) -> tuple[Weight, Weight]:
         levels = self._surroundings.steps_away(end.individual) if self._hierarchy.orders(end.role) else 0
-        return self._implied_class(end), Weight(_LEVEL_AWAY ** max(0, levels - 1))
+        # The nearest level may well lack its link, unless it has one already.
+        moved = levels and levels - 1 + self._surroundings.has_one_parent(end)
+        return self._implied_class(end), Weight(_LEVEL_AWAY**moved)
 
     def _implied_class(self, end: End) -> Weight:
         """Without enough peers to count, a link is as odd as the class that it would give its end."""

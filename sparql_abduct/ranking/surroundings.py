@@ -9,7 +9,7 @@ from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.rules import Role, edge, inverse, property_of
 from sparql_abduct.logic.terms import Atom, Term, is_iri
-from sparql_abduct.ranking.evidence import Evidence, telling
+from sparql_abduct.ranking.evidence import End, Evidence, telling
 from sparql_abduct.ranking.hierarchy import NameHierarchy
 
 _DEEPEST = 8
@@ -56,6 +56,10 @@ class Surroundings:
     def steps_away(self, individual: Term) -> int:
         """How far along a hierarchy the individual lies from the question's own, or 0 if no such way is known."""
         return self._distances.get(individual, 0)
+
+    def has_one_parent(self, end: End) -> bool:
+        """Whether just one link leads on from the individual, in the hierarchy and the direction of the end's role."""
+        return len(set(self._neighbours([end.individual], self._hierarchy.orders(end.role)))) == 1
 
     @cached_property
     def _distances(self) -> dict[Term, int]:

@@ -215,11 +215,17 @@ PRIORS = {
         "?x :in :valley",
         ":x :in :valley",
     ),
-    "not the top of a hierarchy, with all that lies below it": (
+    "no level of a hierarchy that has its place, with all that lies below it": (
         ":in a owl:TransitiveProperty .",
         f"{PLACES} :x a :Wine ; :in :vineyard .",
         "?x :in :abroad",
-        ":vineyard :in :abroad",
+        ":x :in :abroad",
+    ),
+    "the nearest level of a hierarchy, where that has no place": (
+        ":in a owl:TransitiveProperty .",
+        f"{PLACES} :x a :Wine ; :in :estate . :estate a :Place .",
+        "?x :in :abroad",
+        ":estate :in :abroad",
     ),
 }
 
