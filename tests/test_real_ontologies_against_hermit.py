@@ -110,5 +110,7 @@ def test_each_suggestion_holds_and_is_needed_and_no_class_that_would_do_is_left_
         claims.add(case)
     [empty] = hermit.unsatisfiable([claims.problem], tmp_path)
     assert set(claims.expected.values()) == {False, True}
+    # Most results on pizza and wine are incomplete, and so are not compared.
+    assert len(claims.expected) > 20 or name not in ("org", "prov", "skos", "ssn")
     assert empty.intersection(claims.expected) == {test for test, is_empty in claims.expected.items() if is_empty}
     assert not [pair for pair in claims.unlisted if pair[0] not in empty and pair[1] in empty]

@@ -15,7 +15,7 @@ SEEDS = seeds(15)
 MOST_INCOMPLETE = defaultdict(lambda: 0.5, el=0, ql=0, rl=0, horn=0, values=0.8)
 
 
-def difference(case, result, depth):
+def difference(profile, case, result, depth):
     listed = [
         reference.canonical([tuple(map(shortened, fact)) for fact in entry["facts"]])
         for entry in result["explanations"]
@@ -29,7 +29,8 @@ def difference(case, result, depth):
         return "the tuple is no answer"
     # A clause, or an implied individual's value, is not used to find contradictions, which the result must then say.
     has_clause = any(axiom[0] == "rule" or "min 2" in str(axiom) for axiom in case.axioms)
-    if any(has_clause or "a given value" in gap["message"] for gap in result["incomplete"]):
+    has_value = profile == "values" and any("a given value" in gap["message"] for gap in result["incomplete"])
+    if not result["complete"] and (has_clause or has_value):
         observation, model = case.query.bound(case.answer), reference.chase(case, depth)
         return None if all(model.extended(facts).entails(observation) for facts in listed) else "no explanation"
     if unsound := [facts for facts in listed if not reference.is_explanation(case, facts, depth)]:
@@ -63,7 +64,7 @@ def test_explanations_are_those_of_the_definitions(profile, as_if_large, monkeyp
         case = generate_case(profile, seed)
         result = ask(base_of(case), case, findings=True).to_json()
         # A difference may be due to the reference's bound, so a deeper chase has the last word.
-        fault = difference(case, result, DEPTH) and difference(case, result, DEPTH + 3)
+        fault = difference(profile, case, result, DEPTH) and difference(profile, case, result, DEPTH + 3)
         if fault := fault or family_difference(case, result):
             faults.append(f"seed {seed}: {fault}\n{case}")
         if not result["complete"]:
