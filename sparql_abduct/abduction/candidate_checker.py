@@ -79,7 +79,7 @@ class _Verdict:
     """What the check of one candidate gave."""
 
     accepted: list[tuple[PredicateChoices, tuple[Atom, ...]]] = field(default_factory=list)
-    # Pairs of terms, the first fresh, whose merging would mend a breach of functionality.
+    # Pairs of terms, the first fresh, whose merging would mend a breach of a maximum, a key or an enumeration.
     merges: dict[tuple[Term, Term], None] = field(default_factory=dict)
     choices_tried: int = 0
 

@@ -89,7 +89,7 @@ class CompiledTBox:
         unused = with_minimums_settled(ontology.omissions, self.rules, self.roles, ontology.data_properties)
         self.omissions = [*unused, *(entry for entry in interplay if isinstance(entry, Omission))]
         self._index = RuleIndex(self.rules)
-        self._told = ToldConsequences(self._index, self.roles.with_single_links)
+        self.told = ToldConsequences(self._index, self.roles.with_single_links)
         self.constraints = [rule for rule in self.rules if isinstance(rule, Constraint)]
         self.implies_individuals = bool(self._index.existentials_by_role)
         self._links_of_implied: LinksOfImplied | None = None
@@ -160,7 +160,7 @@ class CompiledTBox:
 
     @cached_property
     def _helpers(self) -> dict[tuple[Role, Concept], Concept]:
-        definitions = map(self._told.definition, self._index.by_head)
+        definitions = map(self.told.definition, self._index.by_head)
         return {(rule.role, rule.filler): rule.head for rule in definitions if isinstance(rule, Restriction)}
 
     def roles_with(self, extra: Sequence[Rule]) -> RoleHierarchy:
@@ -253,7 +253,7 @@ class CompiledTBox:
         roles = self.roles_with(extra)
         roles = roles.with_single_links if self.implies_individuals or all_automata else roles
         automata = self._automata(roles, all_automata)
-        slicer = Slicer([index, RuleIndex(extra)], roles, self._told, automata, deadline)
+        slicer = Slicer([index, RuleIndex(extra)], roles, self.told, automata, deadline)
         part = slicer.run(concepts, properties, most_existentials)
         of_query = self._links_of_implied.omissions(extra, roles) if self._links_of_implied else []
         part.omissions = [*_bearing_on(part, [*self.omissions, *of_query]), *_irregular(automata.irregular)]
@@ -261,7 +261,7 @@ class CompiledTBox:
 
     def _program(self, part: Slice, rules: Sequence[Rule], deadline: Deadline) -> Program:
         saturated = saturate(rules, part.roles, deadline)
-        return Program(saturated, part.roles, part.goal_concepts, part.goal_properties, self._told, deadline)
+        return Program(saturated, part.roles, part.goal_concepts, part.goal_properties, self.told, deadline)
 
     def _automata(self, roles: RoleHierarchy, for_all: bool = False) -> RoleAutomata:
         return RoleAutomata(roles, cache(lambda role: self.leaves_tree(role, roles)), for_all)

@@ -44,7 +44,7 @@ class ToldConsequences:
         # Domains are what the other rules are measured against, so they all stay.
         if rule.filler == THING and rule.head in self._index.domains.get(rule.role, ()):
             return False
-        told = self._description(self._domains(rule.role)).told
+        told = self._description(self.domains(rule.role)).told
         return self._has(_Description(told, [(rule.role, rule.filler)]), consequence, _DEEPEST)
 
     def _has(self, description: _Description, consequence: Concept | Successor, depth: int) -> bool:
@@ -54,7 +54,7 @@ class ToldConsequences:
             return False
         wanted_role, wanted_filler = consequence
         return any(
-            self._is_in(self._description((filler, *self._domains(inverse(role)))), wanted_filler, depth - 1)
+            self._is_in(self._description((filler, *self.domains(inverse(role)))), wanted_filler, depth - 1)
             for role, filler in description.neighbours
             if wanted_role in self._roles.supers(role)
         )
@@ -78,7 +78,7 @@ class ToldConsequences:
                     yield from body
                 case Restriction(role=role, filler=filler):
                     neighbours.append((role, filler))
-                    yield from self._domains(role)
+                    yield from self.domains(role)
 
         starts: list[Concept | Successor] = [*concepts]
         return _Description(frozenset(reachable(starts, implied)), neighbours)
@@ -89,5 +89,6 @@ class ToldConsequences:
         is_defined = is_helper(concept) and len(rules) == 1 and concept not in self._index.existentials_by_filler
         return rules[0] if is_defined else None
 
-    def _domains(self, role: Role) -> tuple[Concept, ...]:
+    def domains(self, role: Role) -> tuple[Concept, ...]:
+        """The classes that one rule gives to whatever has a link by the role."""
         return tuple(head for sup in self._roles.supers(role) for head in self._index.domains.get(sup, ()))

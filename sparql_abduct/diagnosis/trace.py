@@ -15,7 +15,7 @@ from sparql_abduct.logic.atoms import (
     subject_of,
     variables_of,
 )
-from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.rules import Role, edge, inverse
 from sparql_abduct.logic.terms import TYPE, Argument, Atom, Link, Term, Variable, can_be_named, is_literal
 from sparql_abduct.results.model import TraceStep
 from sparql_abduct.sparql import syntax
@@ -111,23 +111,14 @@ class Tracer:
         return None
 
     def _way_to(self, variable: Variable, matched: Sequence[Atom]) -> tuple[Term, Role | None] | None:
-        [atoms] = (some for some in components(matched) if variable in variables_of(some))
-        ways = [
-            (near, role if far == variable else None)
-            for link in filter(is_binary, atoms)
-            for role, near, far in _directions(link)
-            if isinstance(near, str) and can_be_named(near)
-        ]
+        ways = ((given, role if far == variable else None) for given, role, far in _first_links(variable, matched))
         return min(ways, key=lambda way: (way[1] is None, way[0] not in self._answer.values()), default=None)
 
     def _implied_link(self, variable: Variable, matched: Sequence[Atom]) -> Break | None:
         """Where the match got to the variable through individuals that the ontology only implies: the first link."""
-        [way] = (atoms for atoms in components(matched) if variable in variables_of(atoms))
-        for link in filter(is_binary, way):
-            for role, near, far in _directions(link):
-                is_given = isinstance(near, str) and can_be_named(near)
-                if is_given and isinstance(far, int) and not self._matcher.values([link], far):
-                    return Break([str(near)], role, self._class_of(far))
+        for given, role, far in _first_links(variable, matched):
+            if isinstance(far, int) and not self._matcher.values([edge(role, given, far)], far):
+                return Break([given], role, self._class_of(far))
         return None
 
     def _class_of(self, end: Argument | None) -> Term | None:
@@ -216,6 +207,15 @@ class Tracer:
         subject, predicate, value = map(argument, (triple.subject, triple.predicate, triple.object))
         name, ends = (value, [subject]) if predicate == TYPE else (predicate, [subject, value])
         return (name, *ends) if isinstance(name, str) and can_be_named(name) else None
+
+
+def _first_links(variable: Variable, matched: Sequence[Atom]) -> Iterator[tuple[Term, Role, Argument]]:
+    """Each link that leads from a given individual into the part of the match that has the variable."""
+    [part] = (atoms for atoms in components(matched) if variable in variables_of(atoms))
+    for link in filter(is_binary, part):
+        for role, near, far in _directions(link):
+            if isinstance(near, str) and can_be_named(near):
+                yield near, role, far
 
 
 def _directions(link: Atom) -> tuple[Link, Link]:

@@ -9,9 +9,9 @@ from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.terms import THING, XSD, Term
 
 # An axiom that shares its subexpressions can be exponentially longer in words than in triples.
-_MOST_MEMBERS = 12
 _MOST_WORDS = 20_000
 
+_MOST_MEMBERS = 12
 _NAMES_SHOWN = 5
 _FACETS = {
     f"<{XSD}minInclusive>": ">=",
@@ -72,6 +72,11 @@ def _assemble(parts: list[tuple[str, list[str]]]) -> Expression:
 
 def is_data_range(expression: str) -> bool:
     return isinstance(expression, Expression) and expression.is_data
+
+
+def cardinality(digits: str) -> int:
+    """The number of a minimum or a maximum. Python refuses a very long one, and no count can reach 18 digits."""
+    return int(digits[:18])
 
 
 def conjuncts(expression: str) -> list[str]:

@@ -18,7 +18,7 @@ from sparql_abduct.logic.rules import (
     nominal,
 )
 from sparql_abduct.logic.terms import THING, Term
-from sparql_abduct.ontology.axioms import Expression
+from sparql_abduct.ontology.axioms import Expression, cardinality
 from sparql_abduct.ontology.vocabulary import NOTHING
 
 
@@ -94,7 +94,7 @@ class RuleWriter:
             case _, (role, "1", filler):
                 self.add(AtMostOne(self._concept(condition), role, self._concept(filler), origin))
             case _, (role, most, filler):
-                self.add(AtMost(self._concept(condition), role, self._concept(filler), int(most[:18]), origin))
+                self.add(AtMost(self._concept(condition), role, self._concept(filler), cardinality(most), origin))
 
     def _nominal(self, term: Term) -> Concept:
         return nominal(self._representatives.get(term, term))

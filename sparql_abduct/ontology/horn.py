@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.rules import MOST_OFFERED
 from sparql_abduct.logic.terms import THING, Term, value_test
-from sparql_abduct.ontology.axioms import Expression, conjuncts, is_data_range, parts_of, signature
+from sparql_abduct.ontology.axioms import Expression, cardinality, conjuncts, is_data_range, parts_of, signature
 from sparql_abduct.ontology.data_ranges import ANY_LITERAL, membership_test, outside
 from sparql_abduct.ontology.nesting import Trampoline
 from sparql_abduct.ontology.vocabulary import NOTHING
@@ -187,7 +187,7 @@ def _conclusion(expression: Expression) -> _Splitting:
             return HornPart(THING if inner == THING else Expression("only", role, inner), gaps)
         case "min", (role, least, filler):
             first, gaps = yield Expression("some", role, filler), False
-            further = NonHornPart("MinCardinality above 1", signature(role), counted=role, least=int(least[:18]))
+            further = NonHornPart("MinCardinality above 1", signature(role), counted=role, least=cardinality(least))
             return HornPart(first, gaps | {further})
         case "max", (role, most, filler):
             inner, gaps = yield from _filler(filler, is_condition=True)

@@ -27,7 +27,7 @@ from sparql_abduct.logic.rules import (
     SourceAxiom,
 )
 from sparql_abduct.logic.terms import THING, is_iri
-from sparql_abduct.ontology.axioms import Expression, conjuncts
+from sparql_abduct.ontology.axioms import Expression, cardinality, conjuncts
 from sparql_abduct.ontology.choices import ToldRules
 from sparql_abduct.ontology.class_rules import RuleWriter
 from sparql_abduct.ontology.horn import HornSplitter
@@ -105,9 +105,9 @@ class OpenWorldRules:
                 yield from self._ways_to_only(role, filler)
             case Expression(kind="max", operands=(role, most, _)):
                 limits = (rule for rule in self._maximums if rule.role == role and rule.filler == THING)
-                yield from (_Way(rule.trigger, rule.origin) for rule in limits if rule.most <= int(most[:18]))
+                yield from (_Way(rule.trigger, rule.origin) for rule in limits if rule.most <= cardinality(most))
             case Expression(kind="min", operands=(role, least, filler)):
-                yield from self._ways_to_minimum(role, int(least[:18]), filler)
+                yield from self._ways_to_minimum(role, cardinality(least), filler)
             case Expression(kind="not", operands=(negated,)):
                 yield from self._ways_against(negated, depth) if depth < _DEEPEST else ()
             case _:

@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 
 from sparql_abduct.datalog.tbox import CompiledTBox
 from sparql_abduct.logic.digraphs import reachable
-from sparql_abduct.logic.rules import Inclusion, Restriction, Role, inverse, property_of
-from sparql_abduct.logic.terms import THING, Term, is_iri
+from sparql_abduct.logic.rules import Inclusion, Role, inverse, property_of
+from sparql_abduct.logic.terms import Term, is_iri
 
 
 class NameHierarchy:
@@ -15,13 +15,11 @@ class NameHierarchy:
 
     def __init__(self, tbox: CompiledTBox) -> None:
         self._roles = tbox.roles
+        self._told = tbox.told
         self._above: dict[str, list[str]] = defaultdict(list)
-        self._domains: dict[Role, list[str]] = defaultdict(list)
         for rule in tbox.rules:
             if isinstance(rule, Inclusion) and len(rule.body) == 1:
                 self._above[rule.body[0]].append(rule.head)
-            elif isinstance(rule, Restriction) and rule.filler == THING:
-                self._domains[rule.role].append(rule.head)
         self.defined = tbox.ontology.definitions.keys()
         self.domains = cache(self._domains_of)
         self.orders = cache(self._orders)
@@ -34,8 +32,7 @@ class NameHierarchy:
 
     def _domains_of(self, role: Role) -> frozenset[Term]:
         """The classes of whatever has a link by the role."""
-        told = (name for above in self._roles.supers(role) for name in self._domains.get(above, ()))
-        return frozenset[Term]().union(*map(self.superclasses, told))
+        return frozenset[Term]().union(*map(self.superclasses, self._told.domains(role)))
 
     def _orders(self, role: Role) -> tuple[Role, ...]:
         """The roles that run the same way as this one in a hierarchy, which is a transitive role with a direction."""

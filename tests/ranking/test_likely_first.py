@@ -15,7 +15,7 @@ from sparql_abduct.retrieval import surveys
 from sparql_abduct.retrieval.surveys import Surveyor
 from tests.support.building import HAS_SENSOR, NO_SENSOR, ONTOLOGY, data, in_turtle, select
 from tests.support.small_questions import knowledge_base
-from tests.support.turtle import PROLOGUE, graph_of
+from tests.support.turtle import PROLOGUE, graph_of, some
 
 LOST = (
     *NO_SENSOR,
@@ -132,10 +132,6 @@ def test_a_vast_class_is_not_searched_by_name(kb, monkeypatch):
     monkeypatch.setattr(clues, "_VAST_CLASS", 0)
     first_of(kb, query, expected)
     assert not searched
-
-
-def some(name, filler):
-    return f"[ owl:onProperty {name} ; owl:someValuesFrom {filler} ]"
 
 
 PLACES = " ".join(f":{a} :in :{b} . :{a} a :Place ." for a, b in pairwise(["vineyard", "valley", "state", "country"]))

@@ -39,7 +39,7 @@ def graph_of(turtle):
 
 
 def some(role, filler):
-    return f"[ owl:onProperty {role} ; owl:someValuesFrom {filler} ]"
+    return restriction(role, "someValuesFrom", filler)
 
 
 def restriction(role, kind, filler):

@@ -11,11 +11,7 @@ from sparql_abduct.datalog import tbox
 from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.logic.rules import Existential
 from tests.support.small_questions import ask, explanations_of, knowledge_base
-from tests.support.turtle import PROLOGUE
-
-
-def some(name, filler):
-    return f"[ owl:onProperty {name} ; owl:someValuesFrom {filler} ]"
+from tests.support.turtle import PROLOGUE, some
 
 
 def defined(name, *parts):
