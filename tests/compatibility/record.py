@@ -1,12 +1,14 @@
 """Records a release: its public interface, a store's folder, and saved results.
 
-Copy this folder into the `tests/` of a checkout of the release, and run `python -m tests.compatibility.record` there.
+Add the release to `RELEASES`, with a folder that has its inputs. Then copy this folder into the `tests/` of a checkout
+of the release, and run `python -m tests.compatibility.record` there.
 """
 
 import inspect
 import json
 import multiprocessing
 import pkgutil
+import shutil
 import tarfile
 import tempfile
 from dataclasses import fields
@@ -17,10 +19,10 @@ import requests
 from sparql_abduct import EmbeddedStore, KnowledgeBase
 from tests.compatibility.release import (
     DATA,
+    LATEST,
     ONTOLOGY,
     PREFIX,
     RDF_SUFFIXES,
-    RELEASE,
     SOURCES,
     STUDENTS,
     flags_of,
@@ -40,13 +42,15 @@ CALLABLES = {
     "sparql_abduct.checking:as_json": "",
 }
 RESULT_METHODS = {
-    "sparql_abduct:Result": "to_text to_json from_json to_graph serialize to_update",
+    "sparql_abduct:Result": "to_text to_json from_json to_graph serialize to_update to_dataframe",
     "sparql_abduct:Exploration": "to_text to_json from_json",
 }
 # Parameters of public methods that docs/interfaces.md does not list.
 INTERNAL = {("sparql_abduct:RemoteStore", "graphs")} | {
     (f"sparql_abduct:{store}.update", "deadline") for store in ("EmbeddedStore", "RemoteStore")
 }
+# A store notes the path of each file that it loads, and this one says nothing of the checkout.
+NEUTRAL_FOLDER = Path("/var/tmp/sparql-abduct-release")
 COMMANDS = ["", "why-not", "serve", "query", "rewrite", "materialize", "explore", "check", "summary"]
 
 # Between them, their results have the documented keys of a result.
@@ -61,6 +65,10 @@ QUESTIONS = {
     "cut-off": (PREFIX + "SELECT ?x { ?x a :Person } ORDER BY ?x LIMIT 1", ":bob", {}),
     "warning": (PREFIX + "SELECT ?x { ?x a :Student } LIMIT 5", ":bob", {"limit": 1}),
     "graph": (PREFIX + "SELECT ?x FROM :archive { ?x a :Speaker }", ":gus", {}),
+    "likely": (STUDENTS, ":bob", {"order": "likely", "proofs": True, "limit": 3}),
+    "likely-families": (STUDENTS, ":bob", {"order": "likely", "group": True, "mode": "named", "max_size": 1}),
+    "likely-value": (PREFIX + "SELECT ?x { ?x a :Person ; :age ?age }", ":bob", {"order": "likely"}),
+    "reversed": (PREFIX + "SELECT ?x { :logic :takes ?x }", ":ann", {}),
 }
 
 
@@ -89,15 +97,19 @@ def record_interface(scratch):
         "flags": {command: " ".join(flags_of(command)) for command in COMMANDS},
         "routes": {route: " ".join(names) for route, names in routes.items()},
     }
-    write_json(RELEASE / "interface.json", interface)
+    write_json(LATEST / "interface.json", interface)
 
 
 def fill_store(folder):
     """It differs from the data file by updates, so that loading the file again would show."""
-    store = EmbeddedStore([DATA], path=folder)
+    NEUTRAL_FOLDER.mkdir()
+    try:
+        store = EmbeddedStore([shutil.copy(DATA, NEUTRAL_FOLDER)], path=folder)
+    finally:
+        shutil.rmtree(NEUTRAL_FOLDER)
     store.update(PREFIX + "DELETE DATA { :latin a :Course }")
     store.update(PREFIX + 'INSERT DATA { :zoe a :Person ; :takes :ethics . GRAPH :archive { :ann :note "Zoë"@fr } }')
-    write_json(RELEASE / "store-quads.json", quads_of(KnowledgeBase(ONTOLOGY, store=store)))
+    write_json(LATEST / "store-quads.json", quads_of(KnowledgeBase(ONTOLOGY, store=store)))
 
 
 def record_store(folder):
@@ -112,7 +124,7 @@ def record_store(folder):
         is_log = Path(member.name).name.startswith("LOG")
         return None if is_log else member.replace(uid=0, gid=0, uname="", gname="", mtime=0, deep=False)
 
-    with tarfile.open(RELEASE / "store.tar.xz", "w:xz") as archive:
+    with tarfile.open(LATEST / "store.tar.xz", "w:xz") as archive:
         archive.add(folder, "store", filter=portable)
 
 
@@ -124,11 +136,11 @@ def record_results(folder):
         write_json(folder / f"{name}.json", result.to_json())
         for syntax in RDF_SUFFIXES if name == "condition" else ["turtle"]:
             (folder / f"{name}.{RDF_SUFFIXES[syntax]}").write_text(result.serialize(syntax), encoding="utf-8")
-    write_json(RELEASE / "exploration.json", kb.explore(STUDENTS, generalize=[":Student"]).to_json())
+    write_json(LATEST / "exploration.json", kb.explore(STUDENTS, generalize=[":Student"]).to_json())
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         record_interface(scratch)
         record_store(Path(scratch, "store"))
-        record_results(RELEASE / "results")
+        record_results(LATEST / "results")

@@ -1,4 +1,4 @@
-"""The files that a release wrote, and the ways in which both the tests and `record` reach the product."""
+"""The files that each release wrote, and the ways in which both the tests and `record` reach the product."""
 
 import os
 import re
@@ -7,9 +7,11 @@ from pathlib import Path
 
 from tests.support.servers import ROOT, program
 
-# Named after the release's commit. The ontology, the data and the settings are inputs. `record` wrote the rest.
-RELEASE = Path(__file__).parent / "ae9f57f"
-ONTOLOGY, DATA = RELEASE / "ontology.ttl", RELEASE / "data.ttl"
+# A folder for each release, oldest first, named after its commit. The ontology, the data and the settings are inputs,
+# and the first two are the same in each. `record` wrote the rest.
+RELEASES = [Path(__file__).parent / commit for commit in ("ae9f57f", "9cf043b")]
+LATEST = RELEASES[-1]
+ONTOLOGY, DATA = LATEST / "ontology.ttl", LATEST / "data.ttl"
 SOURCES = "--ontology", ONTOLOGY, "--data", DATA
 
 PREFIX = "PREFIX : <http://example.org/> "

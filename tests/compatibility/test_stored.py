@@ -1,4 +1,4 @@
-"""What users stored with the release opens whole: a store's folder, settings files, and saved results."""
+"""What users stored with each release opens whole: a store's folder, settings files, and saved results."""
 
 import json
 import shutil
@@ -11,19 +11,28 @@ from rdflib.compare import isomorphic
 
 from sparql_abduct import EmbeddedStore, Exploration, KnowledgeBase, Result
 from sparql_abduct.client import Client, ServiceError
-from tests.compatibility.release import DATA, ONTOLOGY, PREFIX, RELEASE, STUDENTS, quads_of, run
+from tests.compatibility.release import DATA, ONTOLOGY, PREFIX, RELEASES, STUDENTS, quads_of, run
 from tests.support.servers import ROOT, Served
 
-RESULTS = RELEASE / "results"
-SAVED_JSON = sorted(RESULTS.glob("*.json"))
-SAVED_RDF = sorted(set(RESULTS.iterdir()) - set(SAVED_JSON))
+SAVED = [path for release in RELEASES for path in sorted((release / "results").iterdir())]
+SAVED_JSON = [path for path in SAVED if path.suffix == ".json"]
+SAVED_RDF = [path for path in SAVED if path.suffix != ".json"]
+
+
+def release_and_name(path):
+    return f"{path.parents[1].name}-{path.name}"
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
+def release(request):
+    return request.param
 
 
 @pytest.fixture
-def folder(tmp_path):
+def folder(release, tmp_path):
     """A user's folder, with the ontology, the data, the settings and the store."""
-    shutil.copytree(RELEASE, tmp_path / "user")
-    with tarfile.open(RELEASE / "store.tar.xz") as archive:
+    shutil.copytree(release, tmp_path / "user")
+    with tarfile.open(release / "store.tar.xz") as archive:
         archive.extractall(tmp_path / "user", filter="data")
     return tmp_path / "user"
 
@@ -44,9 +53,20 @@ def restricted(new, old):
 @pytest.mark.parametrize("data", [[], [DATA]], ids=["alone", "with the file that it has loaded"])
 def test_the_store_has_every_quad_and_takes_updates(folder, data):
     kb = KnowledgeBase(ONTOLOGY, store=EmbeddedStore(data, path=folder / "store"))
-    assert quads_of(kb) == read_json(RELEASE / "store-quads.json")
+    assert quads_of(kb) == read_json(folder / "store-quads.json")
     kb.store.update(kb.why_not(STUDENTS, {"x": ":bob"}).to_update())
     assert kb.why_not(STUDENTS, {"x": ":bob"}).status == "answer"
+
+
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda path: path.name)
+def test_the_copy_of_a_loaded_file_still_lets_an_edited_one_take_its_place(folder):
+    def people():
+        sources = "--ontology", ONTOLOGY, "--data", folder / "data.ttl", "--store-path", folder / "store"
+        return run("query", *sources, "--query", PREFIX + "SELECT ?x { ?x a :Person } ORDER BY ?x", "--format", "csv")
+
+    assert "/ann" in people()
+    (folder / "data.ttl").write_text(PREFIX + ":una a :Person .")
+    assert people().split() == ["x", "http://example.org/una", "http://example.org/zoe"]
 
 
 def test_the_settings_of_a_service_over_that_store_take_effect(folder):
@@ -79,7 +99,7 @@ def test_the_settings_of_a_remote_store_take_effect(folder, oxigraph):
     assert rows.split() == ["x", "http://example.org/ann"]
 
 
-@pytest.mark.parametrize("path", SAVED_JSON, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", SAVED_JSON, ids=release_and_name)
 def test_a_result_saved_as_json_loses_nothing_and_renders(path):
     saved = read_json(path)
     result = Result.from_json(saved)
@@ -88,13 +108,13 @@ def test_a_result_saved_as_json_loses_nothing_and_renders(path):
     EmbeddedStore().update(result.to_update())
 
 
-def test_a_saved_exploration_loses_nothing_and_renders():
-    saved = read_json(RELEASE / "exploration.json")
+def test_a_saved_exploration_loses_nothing_and_renders(release):
+    saved = read_json(release / "exploration.json")
     step = Exploration.from_json(saved)
     assert restricted(step.to_json(), saved) == saved and step.to_text()
 
 
-@pytest.mark.parametrize("path", SAVED_RDF, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", SAVED_RDF, ids=release_and_name)
 def test_a_result_saved_as_rdf_loads_and_says_what_it_would_today(path):
     saved = rdflib.Graph().parse(path)
     assert len(quads_of(KnowledgeBase(ONTOLOGY, path))) == len(saved)
