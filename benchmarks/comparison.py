@@ -15,7 +15,7 @@ from benchmarks.harness import Bench
 from benchmarks.inputs import shared
 from benchmarks.questions import Case, Reply, ask, cases
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.sources.rdf import read_document
+from sparql_abduct.files.rdf import read_document
 
 _log = logging.getLogger(__name__)
 

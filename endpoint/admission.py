@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias, TypeVar
 from flask import Flask, g, request
 from werkzeug.exceptions import ServiceUnavailable
 
-from sparql_abduct.deadline import Deadline
+from sparql_abduct.runtime.deadline import Deadline
 
 # Slow questions do not hold up plain queries, and a store that calls back with SERVICE finds the other lane free.
 Lane: TypeAlias = Literal["questions", "store"]

@@ -6,8 +6,8 @@ import os
 import threading
 
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import AbductError, StoreTimeoutError
+from sparql_abduct.runtime.deadline import Deadline
 
 _log = logging.getLogger(__name__)
 

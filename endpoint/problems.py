@@ -6,8 +6,8 @@ from flask import Flask, Response, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound, RequestEntityTooLarge
 
 from endpoint.formats import json_text
-from sparql_abduct.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
 from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.runtime.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.outside_calls import ForbiddenCallError
 

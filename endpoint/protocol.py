@@ -9,7 +9,7 @@ from werkzeug.exceptions import UnsupportedMediaType
 from endpoint.parameters import FORM, body_of, pairs_in
 from endpoint.settings import Settings
 from sparql_abduct.errors import InputError
-from sparql_abduct.option_tables import BOOLEAN, seconds
+from sparql_abduct.runtime.option_tables import BOOLEAN, seconds
 from sparql_abduct.store.protocol import Operation, Parameters
 
 DATASET: dict[Operation, tuple[str, str]] = {

@@ -10,14 +10,14 @@ from urllib.parse import parse_qsl, urlsplit
 from endpoint.admission import Lane
 from endpoint.protocol import SparqlRequest, read_request
 from endpoint.service import ServiceState
-from sparql_abduct.answering.answers import WARNING_HEADER, header, respond
-from sparql_abduct.calls.evaluation import results_for
-from sparql_abduct.calls.held_rows import HeldRows
-from sparql_abduct.calls.inlining import inlined
-from sparql_abduct.calls.scratch import evaluate
-from sparql_abduct.calls.sites import read_call
-from sparql_abduct.deadline import Deadline
-from sparql_abduct.sparql.pasted import read_pasted
+from sparql_abduct.questions.answering.answers import WARNING_HEADER, header, respond
+from sparql_abduct.questions.calls.evaluation import results_for
+from sparql_abduct.questions.calls.held_rows import HeldRows
+from sparql_abduct.questions.calls.inlining import inlined
+from sparql_abduct.questions.calls.scratch import evaluate
+from sparql_abduct.questions.calls.sites import read_call
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.text.pasted import read_pasted
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import JSON_RESULTS, Reply
 

@@ -9,10 +9,10 @@ from endpoint.changes import Changes, Stamp
 from endpoint.metrics import Metrics
 from endpoint.settings import Settings
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.options import Options, read_options
 from sparql_abduct.results.result import Result
+from sparql_abduct.runtime.deadline import Deadline
 
 _LEAST_SECONDS = 0.001
 

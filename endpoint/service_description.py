@@ -9,7 +9,7 @@ from endpoint.formats import MEDIA_TYPES
 from endpoint.parameters import negotiate
 from endpoint.settings import Settings
 from sparql_abduct.logic.terms import ABD
-from sparql_abduct.results.as_rdf import SYNTAXES
+from sparql_abduct.results.formats.as_rdf import SYNTAXES
 
 _PREFIXES = {
     "sd": "http://www.w3.org/ns/sparql-service-description#",

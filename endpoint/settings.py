@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any, Literal
 
 from endpoint import example
-from sparql_abduct.deadline import DEFAULT_MEGABYTES
 from sparql_abduct.errors import InputError
-from sparql_abduct.option_tables import (
+from sparql_abduct.files.text import read_text
+from sparql_abduct.files.unpacking import STANDARD_INPUT
+from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES
+from sparql_abduct.runtime.option_tables import (
     BOOLEAN,
     BOUND,
     ValueType,
@@ -23,10 +25,8 @@ from sparql_abduct.option_tables import (
     table,
     whole_number,
 )
-from sparql_abduct.sources.text import read_text
-from sparql_abduct.sources.unpacking import STANDARD_INPUT
+from sparql_abduct.runtime.suggestions import suggestion
 from sparql_abduct.store.dialects import DIALECTS
-from sparql_abduct.suggestions import suggestion
 
 ENVIRONMENT_PREFIX = "SPARQL_ABDUCT_"
 CONFIG_VARIABLE = f"{ENVIRONMENT_PREFIX}CONFIG"

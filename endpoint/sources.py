@@ -6,7 +6,7 @@ from endpoint.settings import Settings
 from endpoint.terminal import loading_bar
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
-from sparql_abduct.sources.references import ReferringFile
+from sparql_abduct.files.references import ReferringFile
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.remote import RemoteStore
 

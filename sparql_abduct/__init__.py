@@ -14,10 +14,10 @@ from sparql_abduct.errors import (
 )
 
 if TYPE_CHECKING:
-    from sparql_abduct.exploration.result import Exploration
+    from sparql_abduct.files.references import ReferringFile
     from sparql_abduct.knowledge_base import KnowledgeBase
+    from sparql_abduct.questions.exploration.result import Exploration
     from sparql_abduct.results.result import Result
-    from sparql_abduct.sources.references import ReferringFile
     from sparql_abduct.store.embedded import EmbeddedStore
     from sparql_abduct.store.remote import RemoteStore
 
@@ -40,9 +40,9 @@ __all__ = [
 # These load on first use, so that `sparql-abduct --help` need not wait for the engine.
 _HOMES = {
     "EmbeddedStore": "store.embedded",
-    "Exploration": "exploration.result",
+    "Exploration": "questions.exploration.result",
     "KnowledgeBase": "knowledge_base",
-    "ReferringFile": "sources.references",
+    "ReferringFile": "files.references",
     "RemoteStore": "store.remote",
     "Result": "results.result",
 }

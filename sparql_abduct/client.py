@@ -13,15 +13,15 @@ import rdflib
 from SPARQLWrapper import POST, POSTDIRECTLY, SPARQLWrapper
 from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
 
-from sparql_abduct.answering.exchange import form_of, reported
-from sparql_abduct.answering.rdflib_results import QueryResult, graph_result, table_result
-from sparql_abduct.deadline import DEFAULT_MEGABYTES, Deadline
 from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
-from sparql_abduct.exploration.options import EXPLORE_OPTIONS
-from sparql_abduct.exploration.result import Exploration
-from sparql_abduct.option_tables import BOUND, Bound, named_in
 from sparql_abduct.options import OPTIONS, Minimality, Mode, Order
+from sparql_abduct.questions.answering.exchange import form_of, reported
+from sparql_abduct.questions.answering.rdflib_results import QueryResult, graph_result, table_result
+from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
+from sparql_abduct.questions.exploration.result import Exploration
 from sparql_abduct.results.result import Result
+from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, Deadline
+from sparql_abduct.runtime.option_tables import BOUND, Bound, named_in
 from sparql_abduct.store.protocol import JSON_RESULTS, joined
 from sparql_abduct.store.replies import read_table, read_triples
 

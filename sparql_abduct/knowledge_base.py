@@ -12,32 +12,32 @@ from typing import Never, cast
 
 import rdflib
 
-from sparql_abduct.answering.answers import answers, as_pasted
-from sparql_abduct.answering.empty_data import of_empty_data
-from sparql_abduct.answering.rdflib_results import QueryResult
-from sparql_abduct.answering.rewriting import rewritten
-from sparql_abduct.deadline import DEFAULT_MEGABYTES, Deadline
 from sparql_abduct.errors import InputError, InputWarning
-from sparql_abduct.exploration.explorer import explore
-from sparql_abduct.exploration.options import EXPLORE_OPTIONS
-from sparql_abduct.exploration.result import Exploration
-from sparql_abduct.ontology.loading import load_ontology
-from sparql_abduct.ontology.ontology import Ontology
-from sparql_abduct.option_tables import BOUND, Bound, Option, named_in, read_values
+from sparql_abduct.files.rdf import Source
 from sparql_abduct.options import OPTIONS, Minimality, Mode, Order
-from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.owl.loading import load_ontology
+from sparql_abduct.owl.ontology import Ontology
+from sparql_abduct.questions.answering.answers import answers, as_pasted
+from sparql_abduct.questions.answering.empty_data import of_empty_data
+from sparql_abduct.questions.answering.rdflib_results import QueryResult
+from sparql_abduct.questions.answering.rewriting import rewritten
+from sparql_abduct.questions.exploration.explorer import explore
+from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
+from sparql_abduct.questions.exploration.result import Exploration
+from sparql_abduct.questions.why_not.pipeline import why_not
+from sparql_abduct.questions.why_not.question import Question
+from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.reasoner.schema_request import SchemaRequest
+from sparql_abduct.reasoner.stored_schema import read_schema, stored_ontology
 from sparql_abduct.results.prose import printable
 from sparql_abduct.results.result import Result
-from sparql_abduct.retrieval.schema_request import SchemaRequest
-from sparql_abduct.retrieval.stored_schema import read_schema, stored_ontology
-from sparql_abduct.sources.rdf import Source
-from sparql_abduct.sparql.pasted import read_pasted
+from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, Deadline
+from sparql_abduct.runtime.option_tables import BOUND, Bound, Option, named_in, read_values
+from sparql_abduct.sparql.text.pasted import read_pasted
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.listeners import listen
 from sparql_abduct.store.remote import RemoteStore
 from sparql_abduct.store.summaries import DEFAULT_MAX_AGE, Summaries
-from sparql_abduct.why_not.pipeline import why_not
-from sparql_abduct.why_not.question import Question
 
 _LEAST_SECONDS = 0.01
 

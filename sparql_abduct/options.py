@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.option_tables import (
+from sparql_abduct.runtime.option_tables import (
     BOOLEAN,
     BOUND,
     LANGUAGE,

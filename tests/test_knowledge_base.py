@@ -10,8 +10,8 @@ from rdflib.plugins.stores.sparqlstore import SPARQLStore
 
 from sparql_abduct import InputError, InputWarning, KnowledgeBase
 from sparql_abduct.client import Client
-from sparql_abduct.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.options import OPTIONS
+from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
 
 PREFIXES = "PREFIX : <http://e/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#> "
 DATA = PREFIXES + ':A rdfs:subClassOf :B . :a a :A ; :age 3 ; :name "Ann"@en . :b a :A .'

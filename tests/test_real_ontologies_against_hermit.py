@@ -16,8 +16,8 @@ from rdflib.util import guess_format
 
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.logic.terms import TYPE, is_literal
-from sparql_abduct.sparql.syntax import Node
-from sparql_abduct.why_not.question import Question
+from sparql_abduct.questions.why_not.question import Question
+from sparql_abduct.sparql.text.syntax import Node
 from tests.support import hermit
 
 SHARED = Path(__file__).parents[2] / "shared"

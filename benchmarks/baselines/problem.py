@@ -13,8 +13,8 @@ from sparql_abduct import KnowledgeBase
 from sparql_abduct.logic.atoms import Binding, as_atom, constants_of, match
 from sparql_abduct.logic.rules import Chain, Existential, Inclusion, Restriction, Rule, SubRole, edge, is_clash
 from sparql_abduct.logic.terms import THING, Atom, Triple, is_literal
-from sparql_abduct.query.observation import observe
-from sparql_abduct.why_not.question import Question as ReadQuestion
+from sparql_abduct.questions.why_not.question import Question as ReadQuestion
+from sparql_abduct.sparql.conjunctive.observation import observe
 
 Explanations: TypeAlias = set[frozenset[Atom]]
 

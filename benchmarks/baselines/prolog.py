@@ -26,7 +26,7 @@ from sparql_abduct.logic.atoms import (
 )
 from sparql_abduct.logic.rules import Existential, edge
 from sparql_abduct.logic.terms import Argument, Atom
-from sparql_abduct.ontology.ontology import Ontology
+from sparql_abduct.owl.ontology import Ontology
 
 _DRIVER = Path(__file__).with_name("driver.pl")
 

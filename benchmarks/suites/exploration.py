@@ -10,12 +10,12 @@ from benchmarks.figures import Figure
 from benchmarks.harness import Bench
 from benchmarks.timing import timed
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.answering.answers import certain_rows
-from sparql_abduct.deadline import Deadline
-from sparql_abduct.exploration.building import compile_space
-from sparql_abduct.exploration.options import ExploreOptions
-from sparql_abduct.exploration.space import QuerySpace, id_of
-from sparql_abduct.reasoner import Reasoner
+from sparql_abduct.questions.answering.answers import certain_rows
+from sparql_abduct.questions.exploration.building import compile_space
+from sparql_abduct.questions.exploration.options import ExploreOptions
+from sparql_abduct.questions.exploration.space import QuerySpace, id_of
+from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.runtime.deadline import Deadline
 
 _NAMESPACE = "http://swat.cse.lehigh.edu/onto/univ-bench.owl#"
 _UNIVERSITY = "<http://www.University0.edu>"

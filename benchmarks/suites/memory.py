@@ -13,7 +13,7 @@ from benchmarks.harness import SUMMARY_MAX_AGE, Bench
 from benchmarks.inputs import empty_library_cache
 from benchmarks.questions import Question, all_about_named_individuals, atomic
 from benchmarks.service import service
-from sparql_abduct.cache import cache_path
+from sparql_abduct.runtime.disk_cache import cache_path
 
 _SAMPLE_SECONDS = 0.05
 _SUMMARY_SECONDS = 600

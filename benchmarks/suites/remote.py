@@ -12,7 +12,7 @@ from benchmarks.figures import Figure
 from benchmarks.harness import Bench
 from benchmarks.questions import Question, all_about_named_individuals, ask
 from benchmarks.timing import median_time
-from sparql_abduct.deadline import Deadline
+from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.connection import Connection, Request, Response
 
 # A question that takes longer is not asked twice more. It counts against both medians.

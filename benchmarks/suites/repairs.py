@@ -12,8 +12,8 @@ from benchmarks.harness import Bench
 from benchmarks.lubm import UB
 from benchmarks.questions import Question, Reply, ask
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import TYPE
+from sparql_abduct.runtime.deadline import Deadline
 
 _DEPARTMENT = "http://www.Department0.University0.edu"
 _DAMAGES_A_QUERY = 6

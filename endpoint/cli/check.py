@@ -7,10 +7,10 @@ import click
 from endpoint.cli.flags import CommandWithSources, flags, value_of, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
-from sparql_abduct.option_tables import BOUND, Option, seconds
 from sparql_abduct.options import OPTIONS
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.option_tables import BOUND, Option, seconds
 
 _OPTIONS = (
     Option("limit", BOUND, 20, "The most contradictions traced, and in text the most entries of any list."),

@@ -8,7 +8,7 @@ from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_setti
 from endpoint.cli.reports import echo_report, format_flag
 from endpoint.settings import Settings
 from endpoint.terminal import warn
-from sparql_abduct.exploration.options import EXPLORE_OPTIONS, read_explore_options
+from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS, read_explore_options
 
 
 @click.command(cls=CommandWithSources)

@@ -13,9 +13,9 @@ import click
 from endpoint import example
 from endpoint.settings import SECRETS, SETTINGS, SourceSettings, read_settings
 from sparql_abduct.errors import InputError
-from sparql_abduct.option_tables import BOOLEAN, Option, table
-from sparql_abduct.sources.text import read_text
-from sparql_abduct.sources.unpacking import STANDARD_INPUT
+from sparql_abduct.files.text import read_text
+from sparql_abduct.files.unpacking import STANDARD_INPUT
+from sparql_abduct.runtime.option_tables import BOOLEAN, Option, table
 
 Command: TypeAlias = Callable[..., Any]
 

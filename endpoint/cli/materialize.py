@@ -7,8 +7,8 @@ import click
 from endpoint.cli.flags import CommandWithSources, flags, value_of, with_settings
 from endpoint.settings import Settings
 from endpoint.terminal import warn, write_data
-from sparql_abduct.deadline import Deadline
-from sparql_abduct.option_tables import Option, seconds
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.option_tables import Option, seconds
 
 _TIMEOUT = Option("timeout", seconds(zero=False), None, "Seconds after which to give up. By default, no limit.")
 
@@ -28,9 +28,9 @@ def materialize(settings: Settings, only_new: bool, timeout: str | None) -> None
     allowed_seconds = value_of(_TIMEOUT, timeout) if timeout else math.inf
 
     from endpoint.sources import open_knowledge_base
-    from sparql_abduct.answering.materialization import materialized
-    from sparql_abduct.ontology.ontology import unread_imports_in_words
-    from sparql_abduct.reasoner import UNMERGED_NAMES
+    from sparql_abduct.owl.ontology import unread_imports_in_words
+    from sparql_abduct.questions.answering.materialization import materialized
+    from sparql_abduct.reasoner.reasoner import UNMERGED_NAMES
 
     kb = open_knowledge_base(settings)
     deadline = Deadline(kb.await_axioms(allowed_seconds), megabytes=math.inf)

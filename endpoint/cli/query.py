@@ -8,9 +8,9 @@ from endpoint.cli.flags import CommandWithSources, flags, query_flag, value_of, 
 from endpoint.formats import MEDIA_TYPES
 from endpoint.settings import Settings
 from endpoint.terminal import warn, write_data
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
-from sparql_abduct.option_tables import Option, seconds
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.option_tables import Option, seconds
 
 _TIMEOUT = Option("timeout", seconds(zero=False), 300, "Seconds after which to give up.")
 _TABLE_FORMATS = {
@@ -42,9 +42,9 @@ def query(settings: Settings, query: str, reasoning: bool, format_name: str | No
     allowed_seconds = value_of(_TIMEOUT, timeout)
 
     from endpoint.sources import open_knowledge_base
-    from sparql_abduct.answering.answers import as_pasted, whole_reply
-    from sparql_abduct.answering.empty_data import of_empty_data
-    from sparql_abduct.answering.exchange import form_of, reported
+    from sparql_abduct.questions.answering.answers import as_pasted, whole_reply
+    from sparql_abduct.questions.answering.empty_data import of_empty_data
+    from sparql_abduct.questions.answering.exchange import form_of, reported
 
     form = form_of(query)
     formats = _TABLE_FORMATS if form in ("SELECT", "ASK") else _GRAPH_FORMATS

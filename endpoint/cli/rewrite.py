@@ -5,7 +5,7 @@ import click
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, value_of, with_settings
 from endpoint.settings import Settings
 from endpoint.terminal import warn, write_data
-from sparql_abduct.option_tables import Option, seconds
+from sparql_abduct.runtime.option_tables import Option, seconds
 
 _TIMEOUT = Option("timeout", seconds(zero=False), 300, "Seconds after which to give up.")
 

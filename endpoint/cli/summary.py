@@ -7,7 +7,7 @@ from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
 from endpoint.terminal import warn
 from sparql_abduct.errors import InputError
-from sparql_abduct.option_tables import BOUND, Option, seconds
+from sparql_abduct.runtime.option_tables import BOUND, Option, seconds
 
 _LIMIT = Option("limit", BOUND, 20, "The most rows of each table in the text.")
 _TIMEOUT = Option("timeout", seconds(zero=False), 3600, "Seconds after which to give up.")
@@ -23,7 +23,7 @@ def summary(settings: Settings, format_name: str, refresh: bool, limit: str | No
     rows, allowed_seconds = value_of(_LIMIT, limit), value_of(_TIMEOUT, timeout)
 
     from endpoint.sources import open_knowledge_base
-    from sparql_abduct.checking.summary_view import summary_as_json, summary_as_text
+    from sparql_abduct.questions.checking.summary_view import summary_as_json, summary_as_text
     from sparql_abduct.results.names import Names
 
     kb = open_knowledge_base(settings)

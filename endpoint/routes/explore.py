@@ -7,8 +7,8 @@ from flask import Blueprint, Response, request
 from endpoint.formats import MEDIA_TYPES, json_text
 from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import ServiceState, check_cap
-from sparql_abduct.exploration.explorer import explore as explored
-from sparql_abduct.exploration.options import EXPLORE_OPTIONS, read_explore_options
+from sparql_abduct.questions.exploration.explorer import explore as explored
+from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS, read_explore_options
 
 _FORMATS = {name: MEDIA_TYPES[name] for name in ("json", "text")}
 _REPEATED = {name for name, option in EXPLORE_OPTIONS.items() if option.type.repeated}

@@ -6,8 +6,8 @@ from endpoint.access import public
 from endpoint.admission import unqueued
 from endpoint.problems import problem
 from endpoint.service import ServiceState
-from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import StoreError
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.store.base import CutReply
 
 _PATIENCE_SECONDS = 2

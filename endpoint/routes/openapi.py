@@ -16,9 +16,18 @@ from endpoint.routes.status import ACTION
 from endpoint.routes.terms import TERMS_OPTIONS
 from endpoint.service import ServiceState
 from endpoint.settings import Settings
-from sparql_abduct.exploration.options import EXPLORE_OPTIONS
-from sparql_abduct.option_tables import BOOLEAN, Option, ValueType, list_of, matching, one_of, seconds, whole_number
 from sparql_abduct.options import OPTIONS
+from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
+from sparql_abduct.runtime.option_tables import (
+    BOOLEAN,
+    Option,
+    ValueType,
+    list_of,
+    matching,
+    one_of,
+    seconds,
+    whole_number,
+)
 
 Json = dict[str, Any]
 

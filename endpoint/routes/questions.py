@@ -3,7 +3,7 @@
 from flask import Blueprint, Response, jsonify
 
 from endpoint.service import ServiceState
-from sparql_abduct.why_not.starters import starter_questions
+from sparql_abduct.questions.why_not.starters import starter_questions
 
 
 def blueprint(service: ServiceState) -> Blueprint:

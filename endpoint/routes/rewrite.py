@@ -4,8 +4,8 @@ from flask import Blueprint, Response, request
 
 from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import ServiceState
-from sparql_abduct.answering.rewriting import rewritten
-from sparql_abduct.option_tables import check_names
+from sparql_abduct.questions.answering.rewriting import rewritten
+from sparql_abduct.runtime.option_tables import check_names
 
 _PARAMETERS = ("query", "form")
 _MEDIA_TYPES = {"sparql": "application/sparql-query", "text": "text/plain"}

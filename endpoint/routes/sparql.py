@@ -15,8 +15,8 @@ from endpoint.protocol import SparqlRequest, fields_of, read_request
 from endpoint.proxy import Proxy
 from endpoint.service import ServiceState
 from endpoint.service_description import describe_service
-from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import AbductError, InputError
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.outside_calls import is_update
 from sparql_abduct.store.protocol import Reply

@@ -12,8 +12,8 @@ from endpoint.access import check_writer
 from endpoint.admission import unqueued
 from endpoint.parameters import read_parameters
 from endpoint.service import ServiceState
-from sparql_abduct.option_tables import check_names, one_of
 from sparql_abduct.results.names import Names
+from sparql_abduct.runtime.option_tables import check_names, one_of
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.summaries import Summaries
 from sparql_abduct.store.summary import LITERAL, UNTYPED, Summary

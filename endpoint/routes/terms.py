@@ -9,14 +9,14 @@ from flask import Blueprint, Response, jsonify, request
 from endpoint.parameters import read_parameters
 from endpoint.service import ServiceState
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.deadline import Deadline, OutOfTime
+from sparql_abduct.evidence.names.labels import labels_of
+from sparql_abduct.evidence.names.name_search import subjects_named
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.ontology.vocabulary import is_reserved
-from sparql_abduct.option_tables import LANGUAGE, matching, option, read_values, table, whole_number
+from sparql_abduct.owl.vocabulary import is_reserved
+from sparql_abduct.reasoner.module.reader import Reader
 from sparql_abduct.results.names import Names, labels_in
-from sparql_abduct.retrieval.labels import labels_of
-from sparql_abduct.retrieval.name_search import subjects_named
-from sparql_abduct.retrieval.reader import Reader
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
+from sparql_abduct.runtime.option_tables import LANGUAGE, matching, option, read_values, table, whole_number
 
 _SEARCH_SECONDS = 3
 

@@ -10,8 +10,8 @@ from endpoint.formats import MEDIA_TYPES, for_reading, render
 from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import ServiceState
 from sparql_abduct.errors import InputError
-from sparql_abduct.option_tables import check_names, whole_number
 from sparql_abduct.options import OPTIONS
+from sparql_abduct.runtime.option_tables import check_names, whole_number
 
 _PARAMETERS = ("query", "answer", "rank", *OPTIONS)
 _REPEATED = {"answer", *(name for name, option in OPTIONS.items() if option.type.repeated)}

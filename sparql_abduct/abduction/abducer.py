@@ -15,10 +15,10 @@ from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.abduction.probing import Probe
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
-from sparql_abduct.deadline import OutOfTime
 from sparql_abduct.logic.atoms import predicate_of
 from sparql_abduct.logic.terms import Atom, Term
-from sparql_abduct.reasoning.windows import FIRST_WINDOW, windows
+from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW, windows
+from sparql_abduct.runtime.deadline import OutOfTime
 
 # The most rows that are read in order to count families: of one pattern, and of all those of one size.
 COUNTING_WINDOW = 10_000

@@ -5,10 +5,10 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from sparql_abduct.datalog.program import Program
 from sparql_abduct.logic.atoms import arguments_of, is_binary, last_argument_of, object_of, predicate_of, subject_of
 from sparql_abduct.logic.rules import Concept, Role, inverse, property_of
 from sparql_abduct.logic.terms import OWL, THING, Atom, Term, is_iri, is_literal
+from sparql_abduct.reasoner.datalog.program import Program
 
 _NEVER_ASSUMED = {THING, *(f"<{OWL}{name}>" for name in ("Nothing", "bottomObjectProperty", "bottomDataProperty"))}
 

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Callable
 
-from sparql_abduct.reasoning.evaluator import Task
+from sparql_abduct.reasoner.evaluation.evaluator import Task
 
 
 class Agenda:

@@ -31,13 +31,13 @@ from sparql_abduct.logic.atoms import (
 from sparql_abduct.logic.rules import is_clash
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, is_iri, is_literal
 from sparql_abduct.options import Mode
-from sparql_abduct.reasoning.contradiction import Constraints, ConstraintsByNames, Contradiction
-from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import Row
-from sparql_abduct.reasoning.view import View
-from sparql_abduct.rewriting.rolling_up import Branch
-from sparql_abduct.values.evaluate import passes
-from sparql_abduct.values.witness import is_decided
+from sparql_abduct.reasoner.evaluation.contradiction import Constraints, ConstraintsByNames, Contradiction
+from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.evaluation.joins import Row
+from sparql_abduct.reasoner.evaluation.view import View
+from sparql_abduct.reasoner.rewriting.rolling_up import Branch
+from sparql_abduct.reasoner.values.evaluate import passes
+from sparql_abduct.reasoner.values.witness import is_decided
 
 _CONFLICTS_KEPT = 20
 

@@ -9,10 +9,10 @@ from collections.abc import Container, Iterable, Sequence
 from itertools import permutations, product
 from typing import TypeAlias
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import constants_of, is_check, predicate_of, rename, terms_of
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_iri, is_literal
-from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.reasoner.evaluation.joins import Row
+from sparql_abduct.runtime.deadline import Deadline
 
 CanonicalForm: TypeAlias = tuple[Atom, ...]
 Renaming: TypeAlias = dict[Argument, Argument]

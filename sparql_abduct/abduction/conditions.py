@@ -18,9 +18,9 @@ from sparql_abduct.logic.atoms import (
 )
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Atom, Variable
-from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import Selection, Table, select, selection_of
-from sparql_abduct.reasoning.windows import windows
+from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.evaluation.joins import Selection, Table, select, selection_of
+from sparql_abduct.reasoner.evaluation.windows import windows
 
 FEW = 8
 # A search over open facts and without recursion leaves its conditions for the end, unless it meets more than this many.

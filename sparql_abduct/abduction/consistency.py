@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.minimality import Candidate
-from sparql_abduct.datalog.program import Program
 from sparql_abduct.logic.atoms import object_term_of, predicate_of
 from sparql_abduct.logic.terms import Atom, is_blank, is_test, value_test
-from sparql_abduct.ontology.data_ranges import complement
-from sparql_abduct.reasoning.contradiction import Constraints, Contradiction
-from sparql_abduct.reasoning.view import View
+from sparql_abduct.owl.data_ranges import complement
+from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.evaluation.contradiction import Constraints, Contradiction
+from sparql_abduct.reasoner.evaluation.view import View
 
 _IS_LITERAL = value_test("isLiteral(?v0)")
 

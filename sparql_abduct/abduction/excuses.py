@@ -12,10 +12,10 @@ from collections.abc import Collection
 from sparql_abduct.logic.atoms import constants_of, rename
 from sparql_abduct.logic.rules import Concept, risen
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, value_test
-from sparql_abduct.reasoning.contradiction import Contradiction
-from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import Selection, select
-from sparql_abduct.reasoning.windows import FIRST_WINDOW, windows
+from sparql_abduct.reasoner.evaluation.contradiction import Contradiction
+from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.evaluation.joins import Selection, select
+from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW, windows
 
 _DIFFER = value_test("!sameTerm(?v0, ?v1)")
 

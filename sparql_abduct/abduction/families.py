@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from sparql_abduct.abduction.canonical_forms import column, column_number, is_column
 from sparql_abduct.logic.atoms import rename
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, is_iri
-from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.reasoner.evaluation.joins import Row
 
 # For each fact, the classes or properties that it may have.
 PredicateChoices: TypeAlias = tuple[tuple[Term, ...], ...]

@@ -21,8 +21,8 @@ from sparql_abduct.logic.atoms import (
 )
 from sparql_abduct.logic.terms import THING, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.options import Mode
-from sparql_abduct.reasoning.joins import Row, Selection, Table, select, selection_of
-from sparql_abduct.values.evaluate import passes
+from sparql_abduct.reasoner.evaluation.joins import Row, Selection, Table, select, selection_of
+from sparql_abduct.reasoner.values.evaluate import passes
 
 # Independent choices of individuals are listed in every combination, and memory must hold those.
 MOST_COMBINATIONS = 500_000

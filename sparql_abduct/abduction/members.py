@@ -9,8 +9,6 @@ from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.canonical_forms import CanonicalForm, canonical_form
 from sparql_abduct.abduction.families import Family, PredicateChoices
 from sparql_abduct.abduction.minimality import Candidate
-from sparql_abduct.datalog.program import Program
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import (
     arity_of,
     constants_of,
@@ -24,7 +22,9 @@ from sparql_abduct.logic.atoms import (
 )
 from sparql_abduct.logic.rules import edge, property_of
 from sparql_abduct.logic.terms import Atom, Term, is_blank
-from sparql_abduct.reasoning.joins import Row
+from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.evaluation.joins import Row
+from sparql_abduct.runtime.deadline import Deadline
 
 
 class Members:

@@ -15,7 +15,6 @@ from sparql_abduct.abduction.patterns import Pattern, homomorphisms, keys_of, ma
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Guide, Search
 from sparql_abduct.abduction.verdict_logs import Recorder, VerdictLog
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.atoms import (
     Binding,
     components,
@@ -30,11 +29,12 @@ from sparql_abduct.logic.atoms import (
     variables_of,
 )
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, is_blank, is_test
-from sparql_abduct.reasoning.entailment import is_ruled_out
-from sparql_abduct.reasoning.extension import Extension
-from sparql_abduct.reasoning.matching import has_match, matches
-from sparql_abduct.rewriting.rolling_up import Branch
-from sparql_abduct.values.witness import implies, witnesses
+from sparql_abduct.reasoner.evaluation.entailment import is_ruled_out
+from sparql_abduct.reasoner.evaluation.extension import Extension
+from sparql_abduct.reasoner.evaluation.matching import has_match, matches
+from sparql_abduct.reasoner.rewriting.rolling_up import Branch
+from sparql_abduct.reasoner.values.witness import implies, witnesses
+from sparql_abduct.runtime.deadline import Deadline
 
 
 class Candidate(NamedTuple):

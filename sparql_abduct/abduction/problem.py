@@ -8,8 +8,8 @@ from sparql_abduct.abduction.conditions import ConditionResolver
 from sparql_abduct.abduction.size_bounds import SizeBounds
 from sparql_abduct.abduction.unfolding import Unfolding
 from sparql_abduct.logic.terms import Atom, Term
-from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import SummaryFilter
+from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.evaluation.joins import SummaryFilter
 
 
 @dataclass(frozen=True)

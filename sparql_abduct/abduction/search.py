@@ -34,7 +34,7 @@ from sparql_abduct.logic.atoms import (
     variables_of,
 )
 from sparql_abduct.logic.terms import Atom, Term
-from sparql_abduct.reasoning.evaluator import Task
+from sparql_abduct.reasoner.evaluation.evaluator import Task
 
 ROOT: Atom = ("#observation",)
 # The tables are swept of needless work after so many steps, and then whenever the steps have doubled.

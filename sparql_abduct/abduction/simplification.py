@@ -20,7 +20,7 @@ from sparql_abduct.logic.atoms import (
 )
 from sparql_abduct.logic.rules import edge, is_nominal, member_of
 from sparql_abduct.logic.terms import THING, Atom
-from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 
 
 def simplified(pattern: Pattern, problem: AbductionProblem) -> Pattern | None:

@@ -16,7 +16,7 @@ from sparql_abduct.logic.atoms import arguments_of, is_check, predicate_of
 from sparql_abduct.logic.digraphs import strong_components
 from sparql_abduct.logic.rules import is_nominal, property_of
 from sparql_abduct.logic.terms import THING, Atom, Term
-from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 
 # The predicates of some goals, each with whether the goal is known not to hold in the data.
 GoalNames: TypeAlias = tuple[tuple[str, bool], ...]

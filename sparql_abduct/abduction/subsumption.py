@@ -5,7 +5,6 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from sparql_abduct.abduction.patterns import Pattern
-from sparql_abduct.datalog.program import Program
 from sparql_abduct.logic.atoms import (
     Binding,
     arguments_of,
@@ -23,7 +22,8 @@ from sparql_abduct.logic.atoms import (
 )
 from sparql_abduct.logic.rules import edge
 from sparql_abduct.logic.terms import Atom
-from sparql_abduct.reasoning.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 
 # The parts of a pattern that an atom can be in.
 _FACT, _CONDITION, _GOAL = range(3)

@@ -7,9 +7,6 @@ from itertools import product
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.patterns import Pattern
 from sparql_abduct.abduction.subsumption import without_implied
-from sparql_abduct.datalog.program import Program
-from sparql_abduct.datalog.roles import is_transitivity
-from sparql_abduct.datalog.rule_index import Successor, successor_of
 from sparql_abduct.logic.atoms import (
     arguments_of,
     arity_of,
@@ -33,7 +30,10 @@ from sparql_abduct.logic.rules import (
     property_of,
 )
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term
-from sparql_abduct.ontology.open_world import is_partial_definition
+from sparql_abduct.owl.open_world import is_partial_definition
+from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.datalog.roles import is_transitivity
+from sparql_abduct.reasoner.datalog.rule_index import Successor, successor_of
 
 # A transitive link is a run of stored and assumed stretches, and so is the way along which a class is handed on.
 # These two helper goals make the stretches alternate. A stored stretch is then one condition, however long it is.

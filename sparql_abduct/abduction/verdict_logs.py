@@ -15,11 +15,11 @@ from typing import TypeVar
 from sparql_abduct.logic.atoms import arguments_of, arity_of, constants_of, predicate_of, terms_of
 from sparql_abduct.logic.rules import Concept, Role
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_test
-from sparql_abduct.reasoning.evaluator import TabledEvaluator
-from sparql_abduct.reasoning.joins import Row, Selection, select
-from sparql_abduct.reasoning.matching import has_match
-from sparql_abduct.reasoning.plans import Bounds
-from sparql_abduct.reasoning.windows import FIRST_WINDOW
+from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.evaluation.joins import Row, Selection, select
+from sparql_abduct.reasoner.evaluation.matching import has_match
+from sparql_abduct.reasoner.evaluation.plans import Bounds
+from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW
 
 AnyArgument = TypeVar("AnyArgument", Term, Argument)
 

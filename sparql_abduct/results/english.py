@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from sparql_abduct.logic.terms import THING, Term
-from sparql_abduct.ontology.axioms import Axiom, Expression, abridged, is_data_range, parts_of
+from sparql_abduct.owl.axioms import Axiom, Expression, abridged, is_data_range, parts_of
 from sparql_abduct.results.prose import listed, quoted, with_articles
 
 Name: TypeAlias = Callable[[Term], str]

@@ -4,10 +4,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from urllib.parse import unquote
 
 import pyoxigraph as ox
 
+from sparql_abduct.evidence.names.local_names import local_name
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, STORED_BLANK, XSD, Term, is_iri, is_literal
 from sparql_abduct.results.prose import plural, with_articles
 
@@ -48,11 +48,6 @@ def labels_in(language: str, labels: Mapping[Term, Mapping[str, str]]) -> dict[T
 
 
 @lru_cache(maxsize=4096)
-def local_name(iri: Term) -> str:
-    """What follows the last #, / or colon, without percent-encoding."""
-    return unquote(re.split("[#/:]", iri[1:-1].rstrip("/#"))[-1])
-
-
 def terms_in(sentence: str) -> list[Term]:
     """The terms that stand in it in full."""
     return [term for term in _QUOTATION_OR_TERM.findall(sentence) if term[0] != "`"]

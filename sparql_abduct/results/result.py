@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import rdflib
 
-from sparql_abduct.results import as_frame, as_html, as_json, as_rdf, as_text, as_update
+from sparql_abduct.results.formats import as_frame, as_html, as_json, as_rdf, as_text, as_update
 from sparql_abduct.results.model import Report
 
 

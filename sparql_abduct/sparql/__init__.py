@@ -1,1 +1,1 @@
-"""SPARQL as text: tokens, the parser, edits and the printer."""
+"""SPARQL: `text` reads, edits and prints a query, and `conjunctive` reads it and a tuple as conjunctive queries."""

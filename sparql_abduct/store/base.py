@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.runtime.deadline import Deadline
 
 
 class CutReply(Exception):

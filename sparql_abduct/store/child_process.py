@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, suppress
 from tempfile import TemporaryFile
 from typing import IO, NoReturn
 
-from sparql_abduct.deadline import Deadline, OutOfMemory, OutOfTime
+from sparql_abduct.runtime.deadline import Deadline, OutOfMemory, OutOfTime
 from sparql_abduct.store.base import CutReply
 
 _CHUNK = 1 << 16

@@ -20,8 +20,8 @@ import urllib3
 from urllib3.connection import HTTPConnection, HTTPSConnection
 from urllib3.exceptions import HTTPError, NewConnectionError, SSLError
 
-from sparql_abduct.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.errors import StoreError
+from sparql_abduct.runtime.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.store.base import StoreUnavailableError
 from sparql_abduct.store.dialects import is_timeout
 from sparql_abduct.store.digest import DigestChallenge

@@ -13,14 +13,14 @@ from typing import IO, Any
 
 import pyoxigraph
 
-from sparql_abduct.cache import file_digest
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.files.oxigraph_terms import term_of
+from sparql_abduct.files.rdf import Source, expanded, load
+from sparql_abduct.files.unpacking import STANDARD_INPUT, Progress
 from sparql_abduct.logic.terms import Term, Triple
-from sparql_abduct.sources.oxigraph_terms import term_of
-from sparql_abduct.sources.rdf import Source, expanded, load
-from sparql_abduct.sources.unpacking import STANDARD_INPUT, Progress
-from sparql_abduct.sparql.scanning import outer_tokens
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.disk_cache import file_digest
+from sparql_abduct.sparql.text.scanning import outer_tokens
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.embedded_protocol import (

@@ -9,10 +9,10 @@ from typing import IO, Any
 import pyoxigraph
 from pyoxigraph import QueryResultsFormat, RdfFormat
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import ABD
-from sparql_abduct.sparql.scanning import declarations, outer_tokens, replaced
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.text.scanning import declarations, outer_tokens, replaced
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.outside_calls import ForbiddenCallError

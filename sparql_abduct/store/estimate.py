@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import replace
 from time import time
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_literal
-from sparql_abduct.sparql.pattern_text import union, values_clause
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import CutReply, Store
 from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Node, Summary
 

@@ -11,10 +11,10 @@ from enum import Enum
 
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import ABD
-from sparql_abduct.sparql import syntax
-from sparql_abduct.sparql.edits import Edit, apply_edits
-from sparql_abduct.sparql.parser import parse_query
-from sparql_abduct.sparql.syntax import in_scope, variables_of, walk
+from sparql_abduct.sparql.text import syntax
+from sparql_abduct.sparql.text.edits import Edit, apply_edits
+from sparql_abduct.sparql.text.parser import parse_query
+from sparql_abduct.sparql.text.syntax import in_scope, variables_of, walk
 from sparql_abduct.store.replies import iri_term
 
 _NOTHING = f"<{ABD}nothing>"

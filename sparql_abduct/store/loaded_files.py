@@ -14,11 +14,11 @@ from typing import IO, cast
 import pyoxigraph
 from pyoxigraph import Quad, RdfFormat
 
-from sparql_abduct.cache import file_digest, read_json, write_json
 from sparql_abduct.errors import InputError
-from sparql_abduct.sources.rdf import LoadedSource
-from sparql_abduct.sources.rdf_file import Sink
-from sparql_abduct.sources.unpacking import Progress, zstd
+from sparql_abduct.files.rdf import LoadedSource
+from sparql_abduct.files.rdf_file import Sink
+from sparql_abduct.files.unpacking import Progress, zstd
+from sparql_abduct.runtime.disk_cache import file_digest, read_json, write_json
 
 _VERSION = 1
 _BATCH = 10_000

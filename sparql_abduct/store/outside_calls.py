@@ -9,7 +9,7 @@ from urllib.parse import urljoin
 import pyoxigraph
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.sparql.scanning import Token, outer_tokens, replaced, tokens
+from sparql_abduct.sparql.text.scanning import Token, outer_tokens, replaced, tokens
 from sparql_abduct.store.protocol import Operation
 
 # What takes the place of an allowed call in the probe: the same grammar, with no effect.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from sparql_abduct.logic.terms import Term, is_blank
-from sparql_abduct.sparql.scanning import outer_tokens
+from sparql_abduct.sparql.text.scanning import outer_tokens
 from sparql_abduct.store.replies import ReplyTable
 
 # Past this, the rows would cost the service its memory, and sorting them again for each page would hurt the store.

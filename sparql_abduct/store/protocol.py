@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from io import BytesIO
 from typing import Literal, Protocol, TypeAlias
 
-from sparql_abduct.deadline import Deadline
+from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.base import Store
 
 Operation: TypeAlias = Literal["query", "update"]

@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import Literal
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import ABD, XSD, Term, Triple, is_literal
+from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store import dialects, virtuoso
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection

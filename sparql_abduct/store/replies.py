@@ -8,9 +8,9 @@ from urllib.parse import quote
 
 import pyoxigraph
 
-from sparql_abduct.deadline import Deadline
+from sparql_abduct.files.oxigraph_terms import term_of
 from sparql_abduct.logic.terms import XSD, Term, Triple
-from sparql_abduct.sources.oxigraph_terms import term_of
+from sparql_abduct.runtime.deadline import Deadline
 
 _STRING = f"{XSD}string"
 # No term is spelt like one of these, so a row with the variables ?type and ?value is not taken for a cell.

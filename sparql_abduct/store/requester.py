@@ -10,8 +10,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 from urllib3.exceptions import HTTPError
 
-from sparql_abduct.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.errors import StoreError, StoreTimeoutError
+from sparql_abduct.runtime.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.store import dialects
 from sparql_abduct.store.base import CutAtTimeLimit, CutReply, StoreUnavailableError
 from sparql_abduct.store.connection import Connection, Request, Response, discard

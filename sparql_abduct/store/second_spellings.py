@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 
 from sparql_abduct.logic.terms import XSD, Term
-from sparql_abduct.sparql.scanning import Token, replaced, tokens
+from sparql_abduct.sparql.text.scanning import Token, replaced, tokens
 
 _CAPITAL_TAG = re.compile(rb'(?:"@|"xml:lang"\s*:\s*"|xml:lang=")((?=[a-z0-9-]*[A-Z])[A-Za-z]+(?:-[A-Za-z0-9]+)*)')
 _TAG = re.compile(r'"@[a-z]')

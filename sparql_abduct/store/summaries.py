@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
-from sparql_abduct.cache import cache_path, read_json, turn_to_write, write_json
-from sparql_abduct.deadline import Deadline, OutOfTime, StoreOutOfTime
 from sparql_abduct.errors import StoreError, StoreTimeoutError
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime, StoreOutOfTime
+from sparql_abduct.runtime.disk_cache import cache_path, read_json, turn_to_write, write_json
 from sparql_abduct.store.base import CutAtTimeLimit, CutReply, StoreUnavailableError
 from sparql_abduct.store.estimate import Estimator
 from sparql_abduct.store.protocol import ProtocolStore

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import product
 from typing import TypeAlias
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import StoreError, StoreTimeoutError
 from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_iri
+from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.base import CutReply, Store, StoreUnavailableError
 from sparql_abduct.store.replies import iri_term
 from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Node, Summary

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from weakref import WeakKeyDictionary
 
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import ABD, XSD, Term, is_literal
-from sparql_abduct.sparql.edits import Edit, apply_edits
-from sparql_abduct.sparql.parser import parse_query
-from sparql_abduct.sparql.pattern_text import union, values_clause
-from sparql_abduct.sparql.syntax import Group, Part, Query, Values, children, terms_of
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.text.edits import Edit, apply_edits
+from sparql_abduct.sparql.text.parser import parse_query
+from sparql_abduct.sparql.text.pattern_text import union, values_clause
+from sparql_abduct.sparql.text.syntax import Group, Part, Query, Values, children, terms_of
 from sparql_abduct.store.protocol import ROWS, ProtocolStore
 from sparql_abduct.store.second_spellings import with_typed_strings
 

@@ -8,9 +8,9 @@ from contextlib import suppress
 import pyoxigraph
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.files.rdf import Source, load
+from sparql_abduct.files.unpacking import STANDARD_INPUT
 from sparql_abduct.logic.terms import XSD, Term
-from sparql_abduct.sources.rdf import Source, load
-from sparql_abduct.sources.unpacking import STANDARD_INPUT
 
 FIRST_TRIPLES = 50_000
 

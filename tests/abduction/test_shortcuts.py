@@ -7,10 +7,10 @@ import pytest
 
 from sparql_abduct.abduction import abducer, conditions, search, verdict_logs
 from sparql_abduct.abduction.size_bounds import SizeBounds
-from sparql_abduct.datalog import tbox
-from sparql_abduct.datalog.program import Program
-from sparql_abduct.datalog.roles import RoleHierarchy
-from sparql_abduct.datalog.told import ToldConsequences
+from sparql_abduct.reasoner.datalog import tbox
+from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.datalog.roles import RoleHierarchy
+from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.results.identity import id_of
 from tests.support import reference, small_questions
 from tests.support.generate import PROFILES

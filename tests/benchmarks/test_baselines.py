@@ -8,7 +8,7 @@ from benchmarks.baselines.problem import Problem, facts_of
 from benchmarks.baselines.prolog import Prolog
 from benchmarks.questions import Question, ask
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.sources.rdf import read_document
+from sparql_abduct.files.rdf import read_document
 from tests.support.servers import program
 
 PREFIXES = """

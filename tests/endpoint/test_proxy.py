@@ -7,7 +7,7 @@ from endpoint.app import create_app
 from endpoint.settings import Settings
 from endpoint.sources import open_knowledge_base
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.deadline import Deadline
+from sparql_abduct.runtime.deadline import Deadline
 from tests.support import relay as faults
 from tests.support.servers import ROW_CAP
 

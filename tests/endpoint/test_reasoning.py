@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from endpoint.app import create_app
 from endpoint.cli import main
-from tests.answering.campus import ONTOLOGY, PROLOGUE, RECURSION, knowledge_base
+from tests.questions.answering.campus import ONTOLOGY, PROLOGUE, RECURSION, knowledge_base
 from tests.support.turtle import PREFIXES
 
 EL = ":PhD rdfs:subClassOf :Student, [ owl:onProperty :advisor ; owl:someValuesFrom :Teacher ]"

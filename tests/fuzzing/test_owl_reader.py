@@ -11,9 +11,9 @@ from pyoxigraph import RdfFormat
 from endpoint import example
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
+from sparql_abduct.files.rdf import read_document
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, XSD
-from sparql_abduct.ontology import vocabulary
-from sparql_abduct.sources.rdf import read_document
+from sparql_abduct.owl import vocabulary
 
 PREFIXES = f"PREFIX : <urn:x:> PREFIX owl: <{OWL}> PREFIX rdf: <{RDF}> PREFIX rdfs: <{RDFS}> PREFIX xsd: <{XSD}>\n"
 # One use of each construct. Damage then gives near misses, which reach further into the reader than noise does.

@@ -13,8 +13,8 @@ from endpoint.routes.terms import TERMS_OPTIONS
 from endpoint.settings import ENVIRONMENT_PREFIX, SETTINGS, Settings, read_settings
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
-from sparql_abduct.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.options import OPTIONS
+from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
 
 QUERY = "PREFIX : <http://example.org/> SELECT ?c { ?c a :Concert ; :heldAt :castlePark }"
 TEXTS = [

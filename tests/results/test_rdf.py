@@ -5,7 +5,7 @@ import pytest
 from rdflib import RDF, BNode, Graph, Namespace
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.results.as_rdf import SYNTAXES
+from sparql_abduct.results.formats.as_rdf import SYNTAXES
 from sparql_abduct.results.model import Explanation
 from sparql_abduct.results.result import Result
 

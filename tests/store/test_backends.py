@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import XSD
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.store.embedded import EmbeddedStore
 
 GRAPH = "urn:test:people"

@@ -4,8 +4,8 @@ import sys
 import psutil
 import pytest
 
-from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.store.embedded import EmbeddedStore
 from tests.support.relay import refuse
 

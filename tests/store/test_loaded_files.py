@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from sparql_abduct import EmbeddedStore, InputError
-from sparql_abduct.deadline import Deadline
+from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store import loaded_files
 
 STATEMENTS = [":a :p 1", ":a :p 01", ":a :p 2", ":a :q [ :r 3 ]", ":b :p :a", ':b :p "x y"@en', ":g { :a :p 1 }"]

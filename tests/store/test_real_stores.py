@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.logic.terms import XSD
+from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import JSON_RESULTS
 from sparql_abduct.store.summaries import Summaries

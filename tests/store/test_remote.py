@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from sparql_abduct.deadline import Deadline, OutOfTime
 from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.remote import RemoteStore
 from tests.support.relay import Relay, altered, cut, hang_up, refuse, require, stall, trickle

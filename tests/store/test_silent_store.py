@@ -12,7 +12,7 @@ from endpoint.app import create_app
 from endpoint.changes import Stamp
 from endpoint.cli import main
 from sparql_abduct import KnowledgeBase, RemoteStore, StoreError, StoreTimeoutError
-from sparql_abduct.deadline import Deadline, StoreOutOfTime
+from sparql_abduct.runtime.deadline import Deadline, StoreOutOfTime
 from tests.support.relay import passed, refuse, stall, trickle
 
 HANG_SECONDS = 10

@@ -8,8 +8,8 @@ from urllib.request import parse_http_list, parse_keqv_list
 import pytest
 
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.deadline import Deadline
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError
+from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store import summaries as upkeep
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded import EmbeddedStore

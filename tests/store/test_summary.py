@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import pytest
 
-from sparql_abduct.cache import cache_path, read_json, write_json
 from sparql_abduct.logic.terms import TYPE
+from sparql_abduct.runtime.disk_cache import cache_path, read_json, write_json
 from sparql_abduct.store import summaries as upkeep
 from sparql_abduct.store import summarizer
 from sparql_abduct.store.embedded import EmbeddedStore

@@ -8,8 +8,8 @@ from rdflib import Graph
 
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.abduction import abducer, candidate_checker, search
-from sparql_abduct.datalog import tbox
-from sparql_abduct.reasoning import contradiction, evaluator
+from sparql_abduct.reasoner.datalog import tbox
+from sparql_abduct.reasoner.evaluation import contradiction, evaluator
 from tests.support import reference
 from tests.support.generate import CLASSES, INDIVIDUALS, PROPERTIES, generate_case
 from tests.support.reference_model import shortened

@@ -16,7 +16,7 @@ import pyoxigraph
 import pytest
 import requests
 
-from sparql_abduct.sources.rdf import read_document
+from sparql_abduct.files.rdf import read_document
 from sparql_abduct.store.remote import RemoteStore
 
 ROOT = Path(__file__).parents[2]

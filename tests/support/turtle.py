@@ -5,7 +5,7 @@ import re
 import pyoxigraph
 import rdflib
 
-from sparql_abduct.ontology.compile import compile_ontology
+from sparql_abduct.owl.compile import compile_ontology
 
 PREFIXES = """@prefix : <http://example.org/> .
 @prefix owl: <http://www.w3.org/2002/07/owl#> .

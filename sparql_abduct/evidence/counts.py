@@ -1,0 +1,133 @@
+"""What the samples of one question show. It is plain data, and may be empty: scores then rest on priors."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from sparql_abduct.evidence.signals import Gap
+from sparql_abduct.evidence.surveys import Path, Rows, number_in
+from sparql_abduct.logic.rules import Role
+from sparql_abduct.logic.terms import OWL, THING, Term, can_be_named, is_literal
+
+# An individual's values for one role, each with its classes.
+Values: TypeAlias = Mapping[Term, Collection[Term]]
+# A count below this shows no habit of the data.
+FEW = 5
+_NO_CLASSES = {THING, f"<{OWL}NamedIndividual>"}
+
+
+class End(NamedTuple):
+    """One end of a missing link: an individual, and the role that leads from it to the other end."""
+
+    individual: Term
+    role: Role
+
+
+class Comparison(NamedTuple):
+    """An individual's values for a role, and those of its peers, which are other members of `peer_class`."""
+
+    own: Values
+    peer_class: Term | None
+    of_peers: Mapping[Term, Values]
+
+    @property
+    def has_typed_values(self) -> bool:
+        """Whether the data states a class of any of the peers' values."""
+        return any(classes for values in self.of_peers.values() for classes in values.values())
+
+    def gap(self, classes: Collection[Term] = ()) -> Gap:
+        """With classes, only the values that have one of them count."""
+
+        wanted = frozenset(classes)
+
+        def number(values: Values) -> int:
+            return sum(not wanted.isdisjoint(found) for found in values.values()) if wanted else len(values)
+
+        peers = self.of_peers.values() if self.peer_class else ()
+        return Gap(number(self.own), tuple(map(number, peers)))
+
+
+class Clue(NamedTuple):
+    """Something besides the link that joins linked pairs: a path between the two, or a likeness of their names."""
+
+    path: Path
+    # In words, for a clue that is no path.
+    likeness: str
+    # Of so many linked pairs of peers, so many have it.
+    pairs: int
+    hits: int
+    # A share of 1, spread over the individuals that it joins to this end.
+    shares: Mapping[Term, float]
+
+    @property
+    def reliability(self) -> float:
+        """One pair is no pattern."""
+        return self.hits / (self.pairs + 0.5) if self.pairs > 1 else 0
+
+
+@dataclass
+class Evidence:
+    """The counts and samples for the facts that are weighed."""
+
+    # The stored members of a class or links of a property, up to a bound.
+    uses: dict[Term, int] = field(default_factory=dict)
+    # Of a property with an inverse or an equivalent, how many of the peers' links are written with it.
+    spelt: Counter[Term] = field(default_factory=Counter)
+    classes: dict[Term, frozenset[Term]] = field(default_factory=dict)
+    # For the ends that many candidates share.
+    comparisons: dict[End, Comparison] = field(default_factory=dict)
+    clues: dict[End, list[Clue]] = field(default_factory=dict)
+    # For the ends that are one choice among many: their numbers of values, and an unbiased sample of the choices.
+    degrees: dict[End, int] = field(default_factory=dict)
+    samples: dict[Role, list[Term]] = field(default_factory=dict)
+    # For each of the few members of a class that lack a link: how many members there are to one such.
+    rarities: dict[End, float] = field(default_factory=dict)
+    # The properties and the words of individuals that may lack a class, and of a few members of each such class.
+    features: dict[Term, set[str]] = field(default_factory=dict)
+    members: dict[Term, dict[Term, set[str]]] = field(default_factory=dict)
+    # Promising individuals that the search's window of rows may have missed, the best first.
+    leads: list[Term] = field(default_factory=list)
+
+    def note_degrees(self, role: Role, rows: Rows) -> list[Term]:
+        """Takes in the reply to `surveys.degrees`, and gives its individuals."""
+        rows = [row for row in rows if "x" in row and can_be_named(row["x"])]
+        for row in rows:
+            end = End(row["x"], role)
+            self.degrees[end] = max(number_in(row["y"]), self.degrees.get(end, 0))
+        found = classes_in(rows)
+        self.classes |= {each: telling(names) for each, names in found.items()}
+        return sorted(found)
+
+    @property
+    def is_scant(self) -> bool:
+        """Whether the names were counted, and none is used often enough to show how the data says things."""
+        return 0 <= max(self.uses.values(), default=-1) < FEW
+
+    @property
+    def can_compare_members(self) -> bool:
+        """Whether an individual can be compared with the members of classes. In scant data, that takes two members."""
+        return not self.is_scant or any(len(sample) > 1 for sample in self.members.values())
+
+    def takes_values(self, name: Term) -> bool:
+        """Whether the peers' links by the property all lead to literals."""
+        compared = (each for end, each in self.comparisons.items() if end.role == name)
+        values = [value for each in compared for some in each.of_peers.values() for value in some]
+        return bool(values) and all(map(is_literal, values))
+
+    def individuals(self) -> set[Term]:
+        """Those that can be told from the rest."""
+        clued = (each for clues in self.clues.values() for clue in clues for each in clue.shares)
+        return {*(end.individual for end in (*self.comparisons, *self.degrees)), *self.features, *clued}
+
+
+def telling(names: Iterable[Term]) -> frozenset[Term]:
+    """The classes that tell one individual from another."""
+    return frozenset(name for name in names if can_be_named(name) and name not in _NO_CLASSES)
+
+
+def classes_in(rows: Rows) -> dict[Term, list[Term]]:
+    found: dict[Term, list[Term]] = defaultdict(list)
+    for row in rows:
+        found[row["x"]] += [row["z"]] if "z" in row else []
+    return found

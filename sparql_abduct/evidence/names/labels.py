@@ -1,0 +1,58 @@
+"""The look-up of labels: first in the ontology, and then in the store."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import TypeAlias
+
+from sparql_abduct.logic.terms import Term, can_be_named, is_literal
+from sparql_abduct.owl.vocabulary import LABEL, PREFERRED_LABEL
+from sparql_abduct.reasoner.module import fetch_patterns as patterns
+from sparql_abduct.reasoner.module.reader import Reader
+from sparql_abduct.reasoner.values.literals import literal_parts
+
+# By term, and then by language tag.
+Labels: TypeAlias = Mapping[Term, Mapping[str, str]]
+
+# In order of preference.
+LABELS = (LABEL, PREFERRED_LABEL)
+_NAMES = ("<http://xmlns.com/foaf/0.1/name>", "<http://schema.org/name>", "<https://schema.org/name>")
+LABELS_AND_NAMES = (*LABELS, *_NAMES)
+_TITLE = "<http://purl.org/dc/terms/title>"
+_NAME = re.compile(r"[#/:](?:has_?)?(?:full_?)?(?:name|title)>$", re.IGNORECASE)
+_MOST_NAMES = 4
+
+
+def name_properties(known: Iterable[Term]) -> list[Term]:
+    """The properties that say what a thing is called, where it has no label. A name is preferred to a title."""
+    own = sorted(set(filter(_NAME.search, known)), key=lambda name: (name[-6:].lower() == "title>", name))
+    return list(dict.fromkeys([*own[:_MOST_NAMES], *_NAMES, _TITLE]))
+
+
+def labels_of(
+    reader: Reader,
+    declared: Labels,
+    terms: Collection[Term],
+    most_read: int | None = None,
+    properties: Sequence[Term] = LABELS,
+) -> dict[Term, Mapping[str, str]]:
+    """The labels of the terms: those `declared` in the ontology, or else the store's.
+
+    The store is asked about the first `most_read` of the terms that need it, and by default about all.
+    The `properties` that give a label are in order of preference.
+    """
+    undeclared = [term for term in terms if term not in declared]
+    return {term: declared[term] for term in terms if term in declared} | _read_labels(
+        reader, undeclared[:most_read], properties
+    )
+
+
+def _read_labels(reader: Reader, terms: Iterable[Term], properties: Sequence[Term]) -> dict[Term, dict[str, str]]:
+    """The labels that the store has."""
+    names = [term for term in terms if can_be_named(term)]
+    triples = reader.read(list(patterns.all_links([(label, term) for term in names for label in properties])))
+    labels: dict[Term, dict[str, str]] = {}
+    for subject, _, value in sorted(triples, key=lambda triple: (properties.index(triple[1]), triple)):
+        if is_literal(value):
+            parts = literal_parts(value)
+            labels.setdefault(subject, {}).setdefault(parts.language, parts.lexical)
+    return labels

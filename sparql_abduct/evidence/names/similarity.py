@@ -1,0 +1,210 @@
+"""The similarity of two IRIs or two literals: whether one may have been written in mistake for the other."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
+from functools import lru_cache
+from typing import NamedTuple
+from urllib.parse import quote, unquote
+
+from pyoxigraph import Literal, NamedNode
+
+from sparql_abduct.logic.terms import XSD, Term, is_iri, is_literal
+from sparql_abduct.reasoner.values.literals import DATE, DATE_TIME, NUMERIC, STRING, literal_parts, typed
+
+MOST_EDITS = 2
+
+_NUMBER = re.compile(r"\d+")
+_PADDING = re.compile(r"(?<!\d)0+(?=\d)")
+_LONGEST_RESPELT = 24
+_MOST_NAMESPACES = 12
+
+
+class Similarity(NamedTuple):
+    """How near two IRIs are, and in words what they differ in."""
+
+    # Lower is nearer.
+    distance: int
+    difference: str
+
+    @property
+    def is_same_address(self) -> bool:
+        return self.distance == 0
+
+    @property
+    def is_same_name(self) -> bool:
+        """Whether the local names have the same letters, in whatever namespaces."""
+        return self.distance <= 2
+
+
+def split(iri: Term) -> tuple[str, str]:
+    """The namespace and the local name. A trailing slash belongs to the name."""
+    text = iri[1:-1]
+    stem = text.rstrip("/#")
+    # A colon ends the namespace only in an IRI without a path, such as a URN.
+    cut = max(stem.rfind("#"), stem.rfind("/")) + 1 or stem.rfind(":") + 1
+    return text[:cut], text[cut:]
+
+
+def iri_similarity(written: Term, found: Term) -> Similarity | None:
+    if written == found or not is_iri(found) or not _may_be_alike(_name_of(written), _name_of(found)):
+        return None
+    one, other = written[1:-1], found[1:-1]
+    differences = []
+    for distance, difference, plain in _LEVELLERS:
+        if (plain(one) == one) != (plain(other) == other) or plain(one) == plain(other):
+            differences.append(difference)
+        one, other = plain(one), plain(other)
+        if one == other:
+            return Similarity(distance, " and ".join(differences))
+    space, other_space, name, other_name = split(written)[0], split(found)[0], _name_of(written), _name_of(found)
+    if name == other_name:
+        return Similarity(1, "spelling") if space == other_space else Similarity(2, "its namespace")
+    if is_misspelling(name, other_name):
+        return Similarity(3, "spelling") if space == other_space else Similarity(4, "its namespace and spelling")
+    return None
+
+
+def plain_name(iri: Term) -> str:
+    """The letters and digits of the local name, in lower case and without leading zeros."""
+    return _PADDING.sub("", _letters(split(iri)[1]))
+
+
+_name_of = lru_cache(maxsize=1 << 12)(plain_name)
+
+
+def numbers_in(name: str) -> tuple[str, ...]:
+    return tuple(_NUMBER.findall(name))
+
+
+def _may_be_alike(one: str, other: str) -> bool:
+    """A quick test that spares nearly all names the full comparison."""
+    return (
+        one.endswith(other) or other.endswith(one) or (abs(len(one) - len(other)) <= 2 and len({*one} ^ {*other}) <= 4)
+    )
+
+
+_LEVELLERS = (
+    (0, "http or https", lambda text: text.replace("https://", "http://", 1)),
+    (0, "www", lambda text: text.replace("://www.", "://", 1)),
+    (0, "a trailing slash", lambda text: text.rstrip("/#")),
+    (0, "percent-encoding", unquote),
+    (0, "Unicode normalization", lambda text: unicodedata.normalize("NFC", text)),
+    (0, "# or /", lambda text: text.replace("/#", "/").replace("#", "/")),
+    (1, "case", str.casefold),
+    (1, "a # or / after the namespace", lambda text: text.replace("/", "")),
+)
+
+
+def _letters(name: str) -> str:
+    if name.isascii() and name.isalnum():
+        return name.lower()
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", unquote(name)).casefold()))
+
+
+def is_misspelling(one: str, other: str) -> bool:
+    """Names that differ in a number are those of different things, and so are very short ones."""
+    length = max(len(one), len(other))
+    if length < 4 or numbers_in(one) != numbers_in(other):
+        return False
+    return (
+        _is_within(one, other, 1 if length < 8 else MOST_EDITS)
+        or one in (f"has{other}", f"is{other}")
+        or other == f"has{one}"
+    )
+
+
+def _is_within(one: str, other: str, edits: int) -> bool:
+    """Whether so many insertions, deletions, substitutions and swaps of neighbours make the two equal."""
+    if one == other or edits == 0 or abs(len(one) - len(other)) > edits:
+        return one == other
+    same = next((index for index, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), None)
+    if same is None:
+        return True
+    one, other = one[same:], other[same:]
+    rests = [(one[1:], other), (one, other[1:]), (one[1:], other[1:])]
+    rests += [(one[2:], other[2:])] if one[:2] == other[1::-1] else []
+    return any(_is_within(*rest, edits - 1) for rest in rests)
+
+
+def iri_variants(iri: Term, namespaces: Sequence[str]) -> list[Term]:
+    """The IRIs that this one is most often a slip for. An index finds them where a search by similarity would scan."""
+    space, name = split(iri)
+    spaces = [space, space[:-1] + "#", space[:-1] + "/", space + "#", space.replace("://www.", "://")]
+    spaces += [re.sub("^https?", "http" if each.startswith("https") else "https", each) for each in spaces[:3]]
+    names = [name.lower(), name.upper(), name[:1].upper() + name[1:], name[:1].lower() + name[1:], name.title()]
+    # OBO pads its numbers to seven digits.
+    names.append(_NUMBER.sub(lambda number: number[0].zfill(7), name))
+    names += [name.rstrip("/"), name + "/", unquote(name), quote(name, safe="%/"), name.replace("%20", "_")]
+    names += [name.replace(":", "_"), name.replace("-", "_"), name.replace("_", "")]
+    names += [unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)]
+    if len(name) <= _LONGEST_RESPELT:
+        for index in (index for index, letter in enumerate(name) if letter.isalpha()):
+            before, letter, after = name[:index], name[index], name[index + 1 :]
+            names += before + after, before + letter * 2 + after, before + after[:1] + letter + after[1:]
+    texts = [*(each + name for each in [*spaces, *namespaces[:_MOST_NAMESPACES]]), *(space + n for n in names)]
+    unended = (each for each in namespaces if each[-1:].isalnum() and iri[1:].startswith(each))
+    texts += (f"{each}{mark}{iri[1 + len(each) : -1]}" for each in unended for mark in "/#")
+    return [variant for variant in _iris(dict.fromkeys(texts)) if variant != iri]
+
+
+def _iris(texts: Iterable[str]) -> Iterator[Term]:
+    for text in texts:
+        with suppress(ValueError):
+            yield str(NamedNode(text))
+
+
+@lru_cache(maxsize=1 << 14)
+def value_difference(written: Term, found: Term) -> str | None:
+    """How two terms for the same value differ, where at least one is a literal."""
+    if written == found or not (is_literal(written) or is_literal(found)) or found[0] == "_":
+        return None
+    if is_iri(written) or is_iri(found):
+        iri, literal = (written, found) if is_iri(written) else (found, written)
+        text = literal_parts(literal).lexical
+        similarity = iri_similarity(iri, f"<{text.strip()}>")
+        is_address = text.strip() == iri[1:-1] or (similarity and similarity.is_same_address)
+        is_same = is_address or _letters(text) == _letters(split(iri)[1]) != ""
+        return "being an IRI or a literal" if is_same else None
+    one, other = literal_parts(written), literal_parts(found)
+    differences = ["its language tag"] * (one.language != other.language)
+    differences += ["its datatype"] * (one.datatype != other.datatype and not differences)
+    first, second = (unicodedata.normalize("NFKC", "".join(parts.lexical.split())) for parts in (one, other))
+    if first.casefold() == second.casefold():
+        differences += ["case"] * (first != second)
+        differences += ["spacing"] * (re.sub(r"\S", "x", one.lexical) != re.sub(r"\S", "x", other.lexical))
+    elif {one.datatype, other.datatype} & {DATE, DATE_TIME}:
+        if not differences or first[:10] != second[:10]:
+            return None
+    elif not ({one.datatype, other.datatype} & NUMERIC and differences and _is_same_number(first, second)):
+        return None
+    return " and ".join(differences) or "its Unicode form"
+
+
+def _is_same_number(one: str, other: str) -> bool:
+    try:
+        return Decimal(one) == Decimal(other)
+    except InvalidOperation:
+        return False
+
+
+def literal_variants(literal: Term) -> list[Term]:
+    text = " ".join(literal_parts(literal).lexical.split())
+    texts = dict.fromkeys([text, text.lower(), text.upper(), text.title(), text.capitalize()])
+    found = [str(Literal(each, language=language)) for each in texts for language in (None, "en")]
+    found += (str(Literal(text, language=language)) for language in ("en-us", "en-gb", "de", "fr", "es"))
+    for shape, datatypes in _SHAPES:
+        found += (typed(text, XSD + name) for name in datatypes.split() if re.fullmatch(shape, text))
+    return list(dict.fromkeys([literal, *found, typed(text, STRING), *_iris([text])]))
+
+
+_SHAPES = (
+    (r"[+-]?\d{1,18}", "integer"),
+    (r"[+-]?\d{1,18}(\.\d+)?", "decimal double float"),
+    (r"\d{4}", "gYear"),
+    (r"\d{4}-(0\d|1[0-2])-([0-2]\d|3[01])", "date"),
+    ("true|false", "boolean"),
+    (r"\w+://\S+", "anyURI"),
+)

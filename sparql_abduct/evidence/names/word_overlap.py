@@ -1,0 +1,73 @@
+"""How alike two names are in their words: `:isCompatibleWith` and `:compatibleProduct`, "Reef" and "Ida Reef"."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from urllib.parse import unquote
+
+from sparql_abduct.evidence.names.similarity import is_misspelling, split
+from sparql_abduct.logic.terms import Term, is_iri, is_literal
+from sparql_abduct.reasoner.values.literals import literal_parts
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
+# A title or an initial, such as "Dr." or "J.".
+_ABBREVIATION = re.compile(r"\b[A-Z][a-z]{0,3}\.(?=\s)")
+_FUNCTION_WORD = re.compile("an?|and|are|at|by|for|from|ha[ds]|have|i[ns]|o[fn]|the|to|was|with")
+_ENDING = re.compile(r"(?<=...)(?:ies|(?<=[sxh])es|(?<!s)s|y)$")
+_DERIVED = re.compile(r"(?<=....)(?:ing|ed|er|or|ion|ment|e)$")
+_SHARED_LETTERS = 6
+
+
+@lru_cache(maxsize=1 << 14)
+def words(term: Term) -> tuple[str, ...]:
+    """Those of a local name, a literal or a variable: in lower case, in the singular and without accents."""
+    if is_iri(term):
+        text = unquote(split(term)[1])
+    else:
+        text = _ABBREVIATION.sub("", literal_parts(term).lexical) if is_literal(term) else term * (term[0] == "?")
+    found = [word.casefold() for word in _WORD.findall(without_accents(text[:200]))]
+    return tuple(
+        _ENDING.sub("", word) for word in [word for word in found if not _FUNCTION_WORD.fullmatch(word)] or found
+    )
+
+
+def without_accents(text: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=1 << 14)
+def overlap(written: Term, found: Term) -> float:
+    """From 0 to 1, by the share of each name's words that the other has. The written one's share counts for more."""
+    own, other = _shares(words(written), words(found))
+    return 0.6 * own + 0.4 * other
+
+
+@lru_cache(maxsize=1 << 16)
+def likeness(written: Term, found: Term) -> float:
+    """As `overlap`, for the names of things: one must be a part of the other, or its initials."""
+    one, other = words(written), words(found)
+    if "".join(one) == "".join(other):
+        return float(bool(one))
+    if len(one) == 1 and len(other) > 1 and one[0] == "".join(word[0] for word in other):
+        return 0.6
+    shared = [word for word in one if any(_is_same(word, each) for each in other)]
+    is_telling = any(len(word) > 2 for word in shared) or (any(map(str.isalpha, shared)) and len(shared) > 1)
+    return overlap(written, found) if is_telling and 1 in _shares(one, other) else 0.0
+
+
+def _shares(one: tuple[str, ...], other: tuple[str, ...]) -> tuple[float, float]:
+    def share(some: tuple[str, ...], among: tuple[str, ...]) -> float:
+        return sum(any(_is_same(word, each) for each in among) for word in some) / len(some) if some else 0
+
+    return share(one, other), share(other, one)
+
+
+@lru_cache(maxsize=1 << 14)
+def _is_same(one: str, other: str) -> bool:
+    if one == other or one[0] != other[0] or one.isdigit():
+        return one == other
+    return (
+        _DERIVED.sub("", one) == _DERIVED.sub("", other)
+        or (len(one) >= _SHARED_LETTERS and one[:_SHARED_LETTERS] == other[:_SHARED_LETTERS])
+        or (len(one) > 4 and is_misspelling(one, other))
+    )

@@ -1,0 +1,125 @@
+"""Bounded samples of the store's triples, in the default graph and the named ones, many to one request."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from pyoxigraph import Literal
+
+from sparql_abduct.evidence.names.name_search import SCANNED_ROWS
+from sparql_abduct.logic.terms import RDF, Term, Triple
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.text.pattern_text import union, values_clause
+from sparql_abduct.store.base import Store
+from sparql_abduct.store.embedded import EmbeddedStore
+
+# In memory, named graphs have no index of their own. Where there are none, this spares a pass over a hub's triples.
+_ANY_GRAPH = "{ SELECT ?any { GRAPH ?any { } } LIMIT 1 }"
+_BLANK_TRIPLES = 1000
+_LIST_CELLS = 8
+
+
+class Lookup(NamedTuple):
+    """A request for up to `limit` triples with one of the given terms in each place. A place without terms is open."""
+
+    limit: int
+    subjects: tuple[Term, ...] = ()
+    predicates: tuple[Term, ...] = ()
+    objects: tuple[Term, ...] = ()
+    # Also in the named graphs. Some stores pass over all matches of the default graph to find those.
+    everywhere: bool = True
+    # Sets of words in lower case, of which the object's text must have one whole. Only the first triples of the
+    # default graph are scanned.
+    containing: tuple[tuple[str, ...], ...] = ()
+    # Also the triples around its blank nodes, which no later request could name.
+    opens_blanks: bool = False
+
+
+class Sample(NamedTuple):
+    """The store's reply to some look-ups. Its blank node labels mean nothing in another."""
+
+    # By look-up, each triple with its graph. None is the default graph.
+    triples: dict[Lookup, list[tuple[Triple, Term | None]]]
+    around_blanks: list[Triple]
+    existing_graphs: list[Term]
+
+
+def read_sample(
+    store: Store, graphs: Sequence[str], lookups: Sequence[Lookup], graph_names: Sequence[Term], deadline: Deadline
+) -> Sample:
+    """What the look-ups find, and which of `graph_names` hold a triple, in one request."""
+    numbered = [(lookup, f" BIND({number} AS ?n)") for number, lookup in enumerate(lookups)]
+    patterns = [_pattern(lookup, in_named_graphs=False) + mark for lookup, mark in numbered]
+    if named := [_pattern(lookup, in_named_graphs=True) + mark for lookup, mark in numbered if lookup.everywhere]:
+        guard = _ANY_GRAPH if isinstance(store, EmbeddedStore) else ""
+        patterns.append(f"{guard} {{ {union(named)} }}")
+    patterns += (pattern for lookup in lookups if lookup.opens_blanks for pattern in _blank_patterns(lookup))
+    patterns += map(_existence_pattern, graph_names)
+    sample = Sample({lookup: [] for lookup in lookups}, [], [])
+    # Filled in here, since Virtuoso can turn an IRI that BIND gives into a string.
+    inlined = [_only_terms(lookup, "spo") for lookup in lookups]
+    found = [sample.triples[lookup] for lookup in lookups]
+    for row in store.select(f"SELECT ?s ?p ?o ?g ?n WHERE {{ {union(patterns)} }}", deadline, graphs):
+        if "n" in row:
+            number = int(row["n"].split('"')[1])
+            whole = row | inlined[number]
+            found[number].append(((whole["s"], whole["p"], whole["o"]), row.get("g")))
+        elif "p" in row:
+            sample.around_blanks.append((row["s"], row["p"], row["o"]))
+        elif "s" in row:
+            sample.existing_graphs.append(row["g"])
+    return sample
+
+
+def _pattern(lookup: Lookup, *, in_named_graphs: bool) -> str:
+    """Binds those of ?s, ?p and ?o that the look-up leaves a choice for, and in the named graphs ?g."""
+    body, variables = _match(lookup, ("?s", "?p", "?o"))
+    if lookup.containing:
+        tests = " || ".join(
+            " && ".join(f"CONTAINS(LCASE(STR(?o)), {Literal(word)})" for word in words) for words in lookup.containing
+        )
+        body = f"{{ SELECT {variables} {{ {body} }} LIMIT {SCANNED_ROWS} }} FILTER({tests})"
+    where = f"?g {{ GRAPH ?g {{ {body} }} }}" if in_named_graphs else f"{{ {body} }}"
+    return f"{{ SELECT {variables} {where} LIMIT {lookup.limit} }}"
+
+
+def _match(lookup: Lookup, names: Sequence[str]) -> tuple[str, str]:
+    """The look-up's pattern over these variables, and those of them that it binds."""
+    places = dict(zip(names, (lookup.subjects, lookup.predicates, lookup.objects), strict=True))
+    inlined = _only_terms(lookup, names)
+    variables = [variable for variable in places if variable not in inlined]
+    values = "".join(f"{values_clause(variable, places[variable])} " for variable in variables if places[variable])
+    return values + " ".join(inlined.get(variable, variable) for variable in places), " ".join(variables)
+
+
+def _only_terms(lookup: Lookup, names: Sequence[str]) -> dict[str, Term]:
+    """By the name of its place, each term that is written into the triple pattern. A subquery must select one."""
+    places = zip(names, (lookup.subjects, lookup.predicates, lookup.objects), strict=True)
+    return dict([(name, terms[0]) for name, terms in places if len(terms) == 1][:2])
+
+
+def _blank_patterns(lookup: Lookup) -> Iterator[str]:
+    """The triples of the blank nodes that a look-up finds: three steps down, two steps up, and along lists."""
+    body = _match(lookup, ("?a", "?b", "?c"))[0]
+
+    def around(blank: str, *steps: str) -> str:
+        start = f"{{ SELECT {blank} {{ {body} }} LIMIT {lookup.limit} }} FILTER(isBlank({blank}))"
+        return f"SELECT ?s ?p ?o {{ {start} {' '.join(steps)} }} LIMIT {_BLANK_TRIPLES}"
+
+    last = "?s ?p ?o FILTER(isBlank(?s))"
+    if not lookup.objects:
+        yield around("?c", "?c ?p ?o BIND(?c AS ?s)")
+        yield around("?c", "?c ?q ?s .", last)
+        yield around("?c", "?c ?q ?d . ?d ?r ?s FILTER(isBlank(?d))", last)
+        for length in range(2, _LIST_CELLS):
+            yield around("?c", f"?c ?q ?d . ?d {'/'.join([f'<{RDF}rest>'] * length)} ?s .", last)
+    if not lookup.subjects:
+        yield around("?a", "?a ?p ?o BIND(?a AS ?s)")
+        yield around("?a", "?a ?q ?s .", last)
+        yield around("?a", "?s ?p ?a BIND(?a AS ?o)")
+        for length in (0, *range(2, _LIST_CELLS)):
+            yield around("?a", f"?o {'/'.join([f'<{RDF}rest>'] * length) or '?q'} ?a . ?s ?p ?o FILTER(isBlank(?o))")
+
+
+def _existence_pattern(graph: Term) -> str:
+    """Binds ?s and ?g, but not ?p, if the graph holds a triple."""
+    return f"{{ SELECT ?s {{ GRAPH {graph} {{ ?s ?p ?o }} }} LIMIT 1 }} BIND({graph} AS ?g)"

@@ -1,0 +1,231 @@
+"""The bounded samples from which likelihood is judged: peers, their links, and the paths beside those links.
+
+A survey is a SELECT over ?x, ?y, ?z and ?w. Many go into one request. A `Group` says whom a survey is about.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from heapq import nsmallest
+from typing import NewType, TypeAlias
+from weakref import WeakKeyDictionary
+
+from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term, can_be_named
+from sparql_abduct.reasoner.values.literals import literal_parts
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.recent import Recent
+from sparql_abduct.sparql.text.pattern_text import union, values_clause
+from sparql_abduct.store.base import Store
+from sparql_abduct.store.summary import Summary
+
+Survey = NewType("Survey", str)
+# A pattern that binds ?x to a bounded number of individuals.
+Group = NewType("Group", str)
+Rows: TypeAlias = list[dict[str, Term]]
+# One or two roles in a row.
+Path: TypeAlias = tuple[Role, ...]
+
+# Counts stop here, and so do searches through a class. Both then cost the same on a store of any size.
+MOST_COUNTED = 2_000
+MOST_SEARCHED = 10_000
+MOST_LINKS = 240
+MOST_REACHED = 48
+_MOST_MIXED = 1_000
+_MOST_SURVEYS = 96
+_MOST_KEPT = 512
+_MOST_CLASSES_KEPT = 16
+_KEPT: WeakKeyDictionary[Summary, dict[Survey, Rows]] = WeakKeyDictionary()
+_MEMBERS_KEPT: WeakKeyDictionary[Summary, Recent[list[Term]]] = WeakKeyDictionary()
+
+# Ways in which one or two links may join ?x and ?y, by the directions of their steps. These steps are read from their
+# subjects, since an individual has few links of its own and may have millions that point to it.
+_ROUTES = {
+    ">": "?x ?z ?y",
+    "<": "?y ?z ?x",
+    ">>": "?x ?z ?m . ?m ?w ?y",
+    "><": "?x ?z ?m . ?y ?w ?m",
+    "<<": "?y ?w ?m . ?m ?z ?x",
+}
+
+# ?z is the number of members that the class ?x has among the store's first.
+FIRST_CLASSES = Survey(f"SELECT ?x (COUNT(*) AS ?z) {{ SELECT ?x {{ ?y a ?x }} LIMIT {MOST_SEARCHED} }} GROUP BY ?x")
+
+
+class Surveyor:
+    """The sender of one question's surveys, which are small sample queries. None is sent twice."""
+
+    def __init__(
+        self,
+        store: Store,
+        graphs: Sequence[str],
+        deadline: Deadline,
+        summary: Summary | None = None,
+        beside: Store | None = None,
+    ) -> None:
+        """Surveys of whole classes describe the data in small, as a summary does, and are kept as long as it is.
+
+        The rows of a local store `beside` the data are added to each reply.
+        """
+        self._beside = beside
+        self._store = store
+        self._graphs = graphs
+        self._deadline = deadline
+        self._replies: dict[Survey, Rows] = {}
+        self._kept = {} if summary is None else _KEPT.setdefault(summary, {})
+        self._members = None if summary is None else _MEMBERS_KEPT.setdefault(summary, Recent(_MOST_CLASSES_KEPT))
+
+    def send(self, surveys: Iterable[Survey], general: Iterable[Survey] = ()) -> None:
+        """The `general` ones are about no individual of the question."""
+        general = list(general)
+        self._replies |= {survey: rows for survey in general if (rows := self._kept.get(survey)) is not None}
+        new = [survey for survey in dict.fromkeys([*surveys, *general]) if survey not in self._replies]
+        for start in range(0, len(new), _MOST_SURVEYS):
+            batch = new[start : start + _MOST_SURVEYS]
+            patterns = (f'{{ {survey} }} BIND("{number}" AS ?survey)' for number, survey in enumerate(batch))
+            query = f"SELECT * WHERE {{ {union(patterns)} }}"
+            rows = self._store.select(query, self._deadline, self._graphs)
+            if self._beside:
+                rows += self._beside.select(query, Deadline(self._deadline.remaining()))
+            replies: list[Rows] = [[] for _ in batch]
+            for row in rows:
+                replies[int(row.pop("survey").split('"')[1])].append(row)
+            self._replies.update(zip(batch, replies, strict=True))
+        if len(self._kept) > _MOST_KEPT:
+            self._kept.clear()
+        self._kept.update({survey: self._replies[survey] for survey in general})
+
+    def rows(self, survey: Survey) -> Rows:
+        """Empty for a survey that was never answered."""
+        return self._replies.get(survey, [])
+
+    def namesakes(self, name: Term, tokens: Sequence[str], most: int) -> Group | None:
+        """The members of a class whose IRIs have the most of the tokens, or None if no member is known to have any.
+
+        With a summary, the members are read once and searched here. Otherwise the store searches them each time.
+        """
+        group = members(name, MOST_SEARCHED)
+        if self._members is None:
+            return named_like(group, tokens, most)
+        known = self._members.get(name, lambda: self._listed(group))
+        hits = Counter([each for token in tokens for each in known if token in each])
+        return these(nsmallest(most, hits, key=lambda each: (-hits[each], len(each), each[:-1]))) if hits else None
+
+    def _listed(self, group: Group) -> list[Term]:
+        rows = self._store.select(f"{listing(group)} LIMIT {MOST_SEARCHED}", self._deadline, self._graphs)
+        return [row["x"] for row in rows if can_be_named(row["x"])]
+
+
+def number_in(literal: Term) -> int:
+    return int(literal_parts(literal).lexical)
+
+
+def these(individuals: Iterable[Term]) -> Group:
+    return Group(values_clause("?x", individuals))
+
+
+def members(name: Term, most: int) -> Group:
+    return Group(f"{{ SELECT ?x {{ ?x a {name} }} LIMIT {most} }}")
+
+
+def mixed_members(name: Term, most: int) -> Group:
+    """Some members, in the order of a hash. A store's own order follows its files, in which neighbours are alike."""
+    return Group(f"{{ SELECT ?x {{ {members(name, _MOST_MIXED)} }} ORDER BY MD5(STR(?x)) LIMIT {most} }}")
+
+
+def having(roles: Sequence[Role], most: int) -> Group:
+    return Group(f"{{ SELECT ?x {{ {_link(roles, '?any')} }} LIMIT {most} }}")
+
+
+def reached(start: Term, path: Path) -> Group:
+    steps = (
+        _step(start, path[0], "?m") + " . " + _step("?m", path[1], "?x") if path[1:] else _step(start, path[0], "?x")
+    )
+    return Group(f"{{ SELECT DISTINCT ?x {{ {steps} }} LIMIT {MOST_REACHED} }}")
+
+
+def lacking(name: Term, roles: Sequence[Role], most: int) -> Group:
+    """Members of the class with no link by any of the roles."""
+    tests = " ".join(f"FILTER NOT EXISTS {{ {_step('?x', role, '?any')} }}" for role in roles)
+    return Group(f"{{ SELECT ?x {{ {members(name, MOST_SEARCHED)} {tests} }} LIMIT {most} }}")
+
+
+def named_like(group: Group, tokens: Sequence[str], most: int) -> Group:
+    """Those whose IRI has the most of the tokens, which consist of letters and digits."""
+    hits = " + ".join(f'IF(CONTAINS(STR(?x), "{token}"), 1, 0)' for token in tokens)
+    found = f"{group} BIND({hits} AS ?hits) FILTER(?hits > 0)"
+    return Group(f"{{ SELECT ?x {{ {found} }} ORDER BY DESC(?hits) STRLEN(STR(?x)) ?x LIMIT {most} }}")
+
+
+def uses(name: Term, *, is_class: bool) -> Survey:
+    """?z is the number of the name's members or links."""
+    triple = f"?x a {name}" if is_class else f"?x {name} ?y"
+    return Survey(f"SELECT (COUNT(*) AS ?z) {{ SELECT ?x {{ {triple} }} LIMIT {MOST_COUNTED} }}")
+
+
+def listing(group: Group) -> Survey:
+    return Survey(f"SELECT ?x {{ {group} }}")
+
+
+def classes(group: Group) -> Survey:
+    """?z is a class of ?x, if it has one."""
+    return Survey(f"SELECT ?x ?z {{ {group} OPTIONAL {{ ?x a ?z }} }} LIMIT {MOST_COUNTED}")
+
+
+def links(group: Group, roles: Sequence[Role]) -> Survey:
+    """?y is a value of ?x, if it has one, and ?z is a class of that value. Of several roles, ?w is the property."""
+    spelt = union(f"{_step('?x', role, '?y')} BIND({property_of(role)} AS ?w)" for role in roles)
+    optional = f"OPTIONAL {{ {spelt if roles[1:] else _link(roles, '?y')} OPTIONAL {{ ?y a ?z }} }}"
+    return Survey(f"SELECT ?x ?y ?z ?w {{ {group} {optional} }} LIMIT {MOST_LINKS}")
+
+
+def degrees(group: Group, roles: Sequence[Role]) -> Survey:
+    """?y is the number of values that ?x has, and ?z is a class of ?x."""
+    optional = f"OPTIONAL {{ ?x a ?z }} OPTIONAL {{ {_link(roles, '?value')} }}"
+    rows = f"SELECT ?x ?z ?value {{ {group} {optional} }} LIMIT {MOST_COUNTED}"
+    return Survey(f"SELECT ?x ?z (COUNT(DISTINCT ?value) AS ?y) {{ {rows} }} GROUP BY ?x ?z")
+
+
+def properties(group: Group, *, outward: bool) -> Survey:
+    """?z is a property of which ?x is a subject, or else an object."""
+    triple = "?x ?z ?y" if outward else "?y ?z ?x"
+    return Survey(f"SELECT DISTINCT ?x ?z {{ SELECT ?x ?z {{ {group} {triple} }} LIMIT {MOST_COUNTED // 4} }}")
+
+
+def triples(group: Group, *, outward: bool) -> Survey:
+    """?z links ?x to ?y, or else ?y to ?x."""
+    return Survey(f"SELECT ?x ?y ?z {{ {group} {'?x ?z ?y' if outward else '?y ?z ?x'} }} LIMIT {MOST_LINKS}")
+
+
+def mention(term: Term) -> Survey:
+    """One row if any triple has the term."""
+    return Survey(f"SELECT ?y {{ {union([f'{term} ?z ?y', f'?y ?z {term}', f'?y {term} ?z'])} }} LIMIT 1")
+
+
+def routes(pairs: Sequence[tuple[Term, Term]]) -> dict[str, Survey]:
+    """The properties ?z and ?w of each route between ?x and ?y, for these pairs. `path_in` reads a row."""
+    given = values_clause("(?x ?y)", (f"({one} {other})" for one, other in pairs))
+    patterns = {route: f"{given} {steps}" for route, steps in _ROUTES.items()}
+    patterns["<>"] = union(
+        f"{{ SELECT ?m ?z {{ ?m ?z {one} }} LIMIT {MOST_REACHED} }} ?m ?w {other} BIND({one} AS ?x) BIND({other} AS ?y)"
+        for one, other in pairs
+    )
+    return {
+        route: Survey(f"SELECT DISTINCT ?x ?y ?z ?w {{ SELECT * {{ {pattern} }} LIMIT {MOST_COUNTED} }}")
+        for route, pattern in patterns.items()
+    }
+
+
+def path_in(route: str, row: dict[str, Term]) -> Path | None:
+    """None for a route through a class, which says no more than that the two are peers."""
+    names = [row[variable] for variable in "zw"[: len(route)]]
+    if TYPE in names:
+        return None
+    return tuple(name if way == ">" else inverse(name) for name, way in zip(names, route, strict=True))
+
+
+def _link(roles: Sequence[Role], value: str) -> str:
+    return union(_step("?x", role, value) for role in roles) if roles[1:] else _step("?x", roles[0], value)
+
+
+def _step(start: str, role: Role, end: str) -> str:
+    return f"{end} {role[1:]} {start}" if role[0] == "^" else f"{start} {role} {end}"

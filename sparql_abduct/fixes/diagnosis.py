@@ -1,0 +1,240 @@
+"""The diagnosis of one question: the search for a repair of the query, and the findings that come of it."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from sparql_abduct.errors import AbductError
+from sparql_abduct.evidence.names.known_iris import KnownIris
+from sparql_abduct.fixes.ontology.one_way_axioms import one_way_axioms
+from sparql_abduct.fixes.query.aggregate_faults import actual_values
+from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.query.entailment_checking import EntailmentChecker
+from sparql_abduct.fixes.query.expansion import Expansion
+from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
+from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
+from sparql_abduct.fixes.query.repair import RepairSearch
+from sparql_abduct.fixes.query.repair_checking import Repair, RepairChecker, net_fixes
+from sparql_abduct.fixes.query.schema import told_hierarchy
+from sparql_abduct.fixes.query.service_faults import empty_services
+from sparql_abduct.fixes.query.term_readings import absence
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.terms import Term
+from sparql_abduct.reasoner.evaluation.proofs import Derivation
+from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.results.model import Finding
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
+from sparql_abduct.sparql.conjunctive.solution_modifiers import (
+    can_drop_rows,
+    dropping_clauses,
+    is_grouped,
+    keys_of,
+    selects_of,
+)
+from sparql_abduct.store.base import CutReply
+
+
+class Diagnosis:
+    """The search for the faults of one query. It keeps what it has found when the time runs out or the store fails."""
+
+    def __init__(
+        self,
+        reasoner: Reasoner,
+        case: Case,
+        checker: EntailmentChecker,
+        name: Callable[[Term], str],
+        deadline: Deadline,
+    ) -> None:
+        self._reasoner = reasoner
+        self._case = case
+        self._checker = checker
+        self._name = name
+        self._deadline = deadline
+        self._neighbourhood = Neighbourhood(reasoner, deadline)
+        self.findings: list[Finding] = []
+        self.warnings: list[str] = []
+        # LIMIT or OFFSET keeps out a row that the query matches.
+        self.is_cut_off = False
+        # Set where the store's run of the whole query overrules what its pattern alone would say.
+        self.is_returned: bool | None = None
+        # The classes and properties whose patterns are all about given terms, and were all seen to match.
+        self.matched_names: set[Term] = set()
+
+    def run(self, holds: bool | None) -> None:
+        """`holds` says whether the tuple follows, and is None if the time ran out before that was known."""
+        if holds:
+            with self._attempt("Whether the store itself returns the tuple was not checked"):
+                self._examine_answer()
+            return
+        with self._attempt("The search for faults in the query was not finished"):
+            self._examine_absence()
+            # Last, since this is the check for which abduction had too little time.
+            if holds is None and self.findings and self._checker.holds(self._case):
+                self.findings = []
+
+    def _examine_answer(self) -> None:
+        """For a tuple that the pattern matches under the ontology: does the store return it?"""
+        case = self._case
+        if self._checker.needs_reasoning(case):
+            if can_drop_rows(case.query):
+                self.warnings.append(
+                    f"With reasoning on, the query's {dropping_clauses(case.query)} may still cut this row off."
+                )
+            message = (
+                "It follows from the ontology, but the store alone does not return it. "
+                "Ask with reasoning on, or run the rewritten query."
+            )
+            self.findings.append(Finding("needs-reasoning", message))
+            self.findings[-1] = self._with_proof(self.findings[-1], self._checker.derivation(case))
+        elif can_drop_rows(case.query) and not self._checker.is_returned(case):
+            self.is_returned = False
+            self.is_cut_off = not any(map(is_grouped, selects_of(case.query)))
+            self._diagnose(is_matched=True)
+            self.is_cut_off |= any(finding.kind == "excluded" for finding in self.findings)
+
+    def _examine_absence(self) -> None:
+        case = self._case
+        # Without GROUP BY, aggregates give a row even where nothing matches.
+        if (
+            case.answer
+            and is_grouped(case.query.body)
+            and not keys_of(case.query.body)
+            and self._checker.is_returned(case)
+        ):
+            self.is_returned = True
+            return
+        self.findings += empty_services(case, self._checker.stored)
+        if not self.findings:
+            self._diagnose(is_matched=False)
+
+    def _diagnose(self, *, is_matched: bool) -> None:
+        case = self._case
+        for graphs, module in self._checker.modules.items():
+            if len(graphs) <= 1:
+                graph = f"<{graphs[0]}>" if graphs else None
+                self._neighbourhood.adopt(module, graph, [*case.answer.values(), *case.constants])
+        search = self._search(case, is_matched)
+        try:
+            search.run()
+        finally:
+            self.findings = self._findings(search.repairs)
+        nearest, repairs = search.nearest, search.repairs
+        if repairs:
+            best = self._with_optionals_mended(repairs[0])
+            rivals = self.findings[len(repairs[0].fixes) :]
+            strangers = [] if is_matched else self._strangers(search.expansion, best.corrected)
+            self.findings = list(dict.fromkeys([*self._with_exclusions(best), *rivals, *strangers]))
+        elif nearest:
+            self._report_evident(nearest, search.expansion, search.checker.clause_fixes(nearest))
+        else:
+            self.findings = self._strangers(search.expansion, case)
+        self.matched_names = _matched_names(nearest) if nearest else set()
+        if nearest and not (repairs and repairs[0].is_reading):
+            self.findings[:0] = self._one_way_axioms(nearest, search.expansion)
+            if not nearest.fixes and not nearest.unmatched:
+                self.findings += actual_values(nearest, self._checker.stored)
+
+    def _search(self, case: Case, is_matched: bool) -> RepairSearch:
+        reasoner, neighbourhood = self._reasoner, self._neighbourhood
+        checker = RepairChecker(reasoner.ontology, self._checker, neighbourhood, is_matched=is_matched)
+        return RepairSearch(Expansion(reasoner, case, neighbourhood), checker, neighbourhood, self._deadline)
+
+    def _with_optionals_mended(self, repair: Repair) -> Repair:
+        """An unknown term in an OPTIONAL keeps no row out, but a query is not right while it has one."""
+        opened, iris = replace(repair.corrected, opens_optionals=True), KnownIris(self._reasoner)
+        names = {link.predicate.value for link in opened.links} - {
+            link.predicate.value for link in repair.corrected.links
+        }
+        if not repair.is_reading or all(
+            name[0] == "?" or name in iris or name in self._neighbourhood.terms for name in names
+        ):
+            return repair
+        search = self._search(opened, is_matched=True)
+        search.run(with_rivals=False)
+        more = next((each for each in search.repairs if each.is_reading), None)
+        return (
+            more._replace(fixes=[*repair.fixes, *more.fixes], corrected=replace(more.corrected, opens_optionals=False))
+            if more
+            else repair
+        )
+
+    def _findings(self, repairs: Sequence[Repair]) -> list[Finding]:
+        """Those of the best repair, and one for each further reading, which says where it differs."""
+        findings = self._told(repairs[0]) if repairs else []
+        for repair in repairs[1:]:
+            shared = {fix.finding.message for fix in repairs[0].fixes}
+            own = self._told(repair._replace(fixes=[fix for fix in repair.fixes if fix.finding.message not in shared]))
+            message = " ".join(dict.fromkeys(["Another reading:", *(each.message for each in own)]))
+            findings += (replace(each, message=message) for each in own[:1])
+        return findings
+
+    def _told(self, repair: Repair) -> list[Finding]:
+        """One finding for each fix, all with the same corrected query."""
+        # No change to the query returns a tuple that has the slip in it.
+        is_in_tuple = any(term in fix.meant for fix in repair.fixes for term in self._case.answer.values())
+        query = None if is_in_tuple else repair.corrected.query.text
+        closing = " The corrected query needs reasoning on." * (repair.needs_reasoning and not is_in_tuple)
+        findings = (fix.finding for fix in repair.fixes)
+        return [replace(each, message=f"{each.message}{closing}", query=query) for each in findings]
+
+    def _with_exclusions(self, repair: Repair) -> list[Finding]:
+        pairs = zip(repair.fixes, self._told(repair), strict=True)
+        return [
+            self._with_exclusion(finding, fix, repair.fixes) if fix.affirmation else finding for fix, finding in pairs
+        ]
+
+    def _report_evident(self, nearest: PartialMatch, expansion: Expansion, suspects: Sequence[QueryFix]) -> None:
+        """Where no corrected query returns the tuple: the faults that need none to bear them out."""
+        evident = [fix for fix in net_fixes(nearest) if fix.is_evident]
+        evident += [fix for fix in suspects if fix.is_evident][:1]
+        respelt = {term for fix in nearest.fixes if fix.is_evident for term in fix.meant}
+        self.findings = [*self._strangers(expansion, self._case, respelt), *(fix.finding for fix in evident)]
+        for fix in suspects:
+            if fix.witness and (derivation := self._checker.derivation(fix.witness)):
+                self.findings.append(self._with_proof(fix.finding, derivation))
+
+    def _strangers(self, expansion: Expansion, case: Case, respelt: Collection[Term] = ()) -> list[Finding]:
+        """The unknown IRIs that are left in the case. The individual that a question is about may well be new."""
+        needed = {term for link in case.links for term in (link.start, link.predicate.value, link.end)}
+        needed |= {node.value for node in case.graph_names}
+        needed -= {*case.answer.values(), *respelt, *(link.start for link in case.links if case.query.form == "ASK")}
+        return [Finding("unknown-term", absence(case, term)) for term in expansion.known.unknown if term in needed]
+
+    def _one_way_axioms(self, nearest: PartialMatch, expansion: Expansion) -> list[Finding]:
+        def has_members(name: Term) -> bool:
+            return self._neighbourhood.awaiting(lambda: expansion.known.has_members(name))
+
+        return [*one_way_axioms(nearest, told_hierarchy(self._reasoner), has_members, self._checker, self._name)]
+
+    def _with_exclusion(self, finding: Finding, fix: QueryFix, fixes: Sequence[QueryFix]) -> Finding:
+        """Adds the facts that the negated pattern matches."""
+        affirmed = [replace(each, changes=each.affirmation, dropped=()) if each is fix else each for each in fixes]
+        both, rest = (self._checker.derivation(with_fixes(self._case, some)) for some in (affirmed, fixes))
+        if both and rest and (own := [fact for fact in both.stored if fact not in rest.stored]):
+            both = both._replace(stored=own, axioms=tuple(axiom for axiom in both.axioms if axiom not in rest.axioms))
+        return self._with_proof(finding, both)
+
+    def _with_proof(self, finding: Finding, derivation: Derivation | None) -> Finding:
+        if derivation is None:
+            return finding
+        axioms = tuple(dict.fromkeys(axiom.render(self._name) for axiom in derivation.axioms))
+        return replace(finding, axioms=axioms, stored=tuple(map(as_triple, derivation.stored)))
+
+    @contextmanager
+    def _attempt(self, shortfall: str) -> Iterator[None]:
+        try:
+            yield
+        except OutOfTime:
+            self.warnings.append(f"{shortfall}: its share of the timeout ran out.")
+        except (AbductError, CutReply) as error:
+            self.warnings.append(f"{shortfall}. {error}")
+
+
+def _matched_names(match: PartialMatch) -> set[Term]:
+    case, is_matched = match.case, dict[Term, bool]()
+    for link in case.links:
+        name = link.end if link.is_typing else link.predicate.value
+        is_met = bool(case.fixed(link.start) and case.fixed(link.end)) and link in match.facts
+        is_matched[name] = is_met and is_matched.get(name, True)
+    return {name for name in is_matched if is_matched[name]}

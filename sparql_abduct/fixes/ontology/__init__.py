@@ -1,0 +1,1 @@
+"""Faults of the ontology: an axiom that runs one way only, or cannot say what was meant."""

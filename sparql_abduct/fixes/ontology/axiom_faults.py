@@ -1,0 +1,76 @@
+"""The findings `open-world` and `ignored-axiom`: the tuple may depend on an axiom that the reasoner cannot use."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import islice
+from weakref import WeakKeyDictionary
+
+from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.logic.rules import SourceAxiom
+from sparql_abduct.logic.terms import Term
+from sparql_abduct.owl.axioms import Axiom
+from sparql_abduct.owl.ontology import Omission
+from sparql_abduct.reasoner.datalog.dependencies import DependencyGraph
+from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
+from sparql_abduct.results.model import Finding
+
+_AXIOMS_SHOWN = 3
+# The first of the links that such an axiom implies is used, and no query can tell a second from it.
+_FURTHER_LINKS = "MinCardinality above 1"
+_WITHOUT_DEFINITIONS: WeakKeyDictionary[CompiledTBox, DependencyGraph] = WeakKeyDictionary()
+
+
+def unused_axioms(
+    case: Case, tbox: CompiledTBox, omissions: Sequence[Omission], wanted: Collection[str], name: Callable[[Term], str]
+) -> Iterator[Finding]:
+    """One finding of each kind, with the axioms about the query's own names first.
+
+    `wanted` has the classes and properties for which a match is lacking.
+    """
+    ranked = sorted(omissions, key=lambda omission: omission.concludes.isdisjoint(case.constants))
+
+    def first(*, open_world: bool) -> list[Omission]:
+        useful = (each for each in ranked if each.open_world == open_world and _could_help(tbox, each, wanted))
+        return list(islice(useful, _AXIOMS_SHOWN))
+
+    if shown := first(open_world=True):
+        concluded = sorted(shown[0].concludes & case.constants.keys() or shown[0].concludes)
+        classes = " or ".join(map(name, concluded[:_AXIOMS_SHOWN]))
+        message = (
+            f"Being {classes or 'an answer'} depends on something not being so: the ontology says `only`, `max` or "
+            "`not`. That never follows from facts being absent, since OWL allows for facts that nobody has stored. "
+            "State the class outright, or test for the absence with FILTER NOT EXISTS."
+        )
+        yield Finding("open-world", message, axioms=_rendered(shown, name))
+    if shown := first(open_world=False):
+        reasons = "; ".join(dict.fromkeys(each.plain_reason for each in shown))
+        message = (
+            f"{'An axiom that bears' if len(shown) == 1 else 'Axioms that bear'} on this question could not be used "
+            f"in full ({reasons}). A reasoner for all of OWL 2 might derive the answer."
+        )
+        yield Finding("ignored-axiom", message, axioms=_rendered(shown, name))
+
+
+def _could_help(tbox: CompiledTBox, omission: Omission, wanted: Collection[str]) -> bool:
+    if omission.reason == _FURTHER_LINKS:
+        return False
+    # What it could add is not known by name, as with owl:sameAs.
+    if omission.concludes <= omission.reads:
+        return True
+    dependencies = _without_definitions(tbox) if _is_definition(omission.axiom) else tbox.dependencies
+    return not dependencies.consequences(omission.concludes).isdisjoint(wanted)
+
+
+def _without_definitions(tbox: CompiledTBox) -> DependencyGraph:
+    """A vegan dish is a dish, but no dish is found that way: it has to be one to meet the definition."""
+    if tbox not in _WITHOUT_DEFINITIONS:
+        definitions = {each.axiom for each in tbox.omissions if _is_definition(each.axiom)}
+        _WITHOUT_DEFINITIONS[tbox] = DependencyGraph(rule for rule in tbox.rules if definitions.isdisjoint(rule.origin))
+    return _WITHOUT_DEFINITIONS[tbox]
+
+
+def _is_definition(axiom: SourceAxiom) -> bool:
+    return isinstance(axiom, Axiom) and axiom.kind == "EquivalentTo"
+
+
+def _rendered(omissions: Sequence[Omission], name: Callable[[Term], str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(omission.axiom.render(name) for omission in omissions))

@@ -1,0 +1,66 @@
+"""The finding `one-way-axiom`: a class has only necessary conditions, so meeting them makes nothing a member."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import count
+
+from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.query.entailment_checking import EntailmentChecker
+from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.schema import ToldHierarchy
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.terms import THING, TYPE, Term, is_iri
+from sparql_abduct.owl.axioms import Axiom, Expression, signature
+from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.text.parser import parse_query
+
+
+def one_way_axioms(
+    match: PartialMatch,
+    classes: ToldHierarchy,
+    has_members: Callable[[Term], bool],
+    checker: EntailmentChecker,
+    name: Callable[[Term], str],
+) -> Iterator[Finding]:
+    """For each class of the query that has no members, and whose conditions the individual meets."""
+    for link in (link for link in match.unmatched_links if link.is_typing and is_iri(link.end)):
+        conditions = classes.conditions.get(link.end, [])
+        if not any(isinstance(each, Expression) for each in conditions) or link.end in classes.defined:
+            continue
+        whole = conditions[0] if len(conditions) == 1 else Expression("and", *sorted(conditions))
+        individual = next(filter(is_iri, match.values(link.start)), None)
+        patterns = individual and _patterns(individual, whole, count())
+        if individual and patterns and not has_members(link.end):
+            asked: Case = replace(match.case, query=parse_query(f"ASK {{ {patterns} }}"), answer={}, written={})
+            derivation = checker.derivation(asked)
+            # Conditions that follow from the individual's classes alone are met by its siblings too.
+            links = [fact for fact in map(as_triple, derivation.stored if derivation else ()) if fact[1] != TYPE]
+            if derivation and any(subject == individual or link in signature(whole) for subject, link, _ in links):
+                stated = tuple(Axiom("SubClassOf", (link.end, each)).render(name) for each in conditions)
+                message = (
+                    f"{name(individual)} meets all that the ontology asks of a {name(link.end)}, but SubClassOf runs "
+                    "one way: it says what the members are like, and makes nothing a member. If the conditions are "
+                    f"enough, write: {Axiom('EquivalentTo', (link.end, whole)).render(name)}."
+                )
+                yield Finding("one-way-axiom", message, axioms=stated, stored=tuple(map(as_triple, derivation.stored)))
+
+
+def _patterns(subject: str, expression: str, numbers: Iterator[int]) -> str | None:
+    """The triple patterns that say that the subject is a member. None for an expression that facts cannot meet."""
+    if not isinstance(expression, Expression):
+        return "" if expression == THING else f"{subject} a {expression} . "
+    match expression.kind, expression.operands:
+        case "and", operands:
+            parts = [_patterns(subject, each, numbers) for each in operands]
+            return None if None in parts else "".join(filter(None, parts))
+        case "or", operands:
+            choices = filter(None, (_patterns(subject, each, numbers) for each in operands))
+            return " UNION ".join(f"{{ {choice} }}" for choice in choices) or None
+        case "value", (role, value):
+            return f"{subject} {role} {value} . "
+        case ("some", (role, filler)) | ("min", (role, "1", filler)):
+            value = f"?v{next(numbers)}"
+            is_datatype = isinstance(filler, Expression) and filler.kind == "datatype"
+            rest = "" if is_datatype else _patterns(value, filler, numbers)
+            return None if rest is None else f"{subject} {role} {value} . {rest}"
+    return None

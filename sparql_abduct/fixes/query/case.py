@@ -1,0 +1,247 @@
+"""A query and its expected tuple, laid out for diagnosis."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, pairwise, product
+from typing import NamedTuple, TypeAlias
+
+from sparql_abduct.logic.terms import TYPE, Term, is_iri
+from sparql_abduct.sparql.text import syntax
+from sparql_abduct.sparql.text.edits import spell
+from sparql_abduct.sparql.text.syntax import Node, Part, Path, Query, TriplePattern, children, in_scope, walk
+from sparql_abduct.sparql.text.term_syntax import name_for, shorten
+
+_MOST_BRANCHES = 12
+
+
+class PatternEdge(NamedTuple):
+    """An edge of the query's graph: a triple pattern, or one step of its path.
+
+    An end is a term, or the name of a variable or blank node.
+    """
+
+    start: str
+    predicate: Node
+    end: str
+    triple: TriplePattern
+    # Under `?` or `*`, so that its two ends may be the same.
+    may_stay: bool = False
+    # Under `+` or `*`.
+    may_repeat: bool = False
+
+    @property
+    def is_typing(self) -> bool:
+        return self.predicate.value == TYPE
+
+    def other(self, end: str) -> str:
+        return self.end if end == self.start else self.start
+
+    @property
+    def individuals(self) -> tuple[str, ...]:
+        """The ends that are no class."""
+        return (self.start,) if self.is_typing else (self.start, self.end)
+
+
+class FilterTest(NamedTuple):
+    """One of the conditions that `&&` joins in a FILTER."""
+
+    clause: syntax.Filter
+    test: syntax.SparqlExpression
+
+
+class Listing(NamedTuple):
+    """The terms that VALUES or BIND offers for a variable."""
+
+    variable: str
+    nodes: tuple[Node, ...]
+
+
+# What a row must meet.
+Goal: TypeAlias = PatternEdge | FilterTest | Listing
+
+
+@dataclass(frozen=True)
+class Case:
+    """A query and its expected tuple, with the views of the query that the search for faults reads."""
+
+    query: Query
+    # By the variable's name, without `?`.
+    answer: Mapping[str, Term]
+    # The text in which the user gave expected terms. Its meaning changes with the query's PREFIX lines.
+    written: Mapping[str, str]
+    prefixes: Mapping[str, str]
+    # Also the OPTIONAL patterns that cannot keep the tuple out are to be matched.
+    opens_optionals: bool = False
+
+    @cached_property
+    def parts(self) -> list[Part]:
+        """The parts that can keep the tuple out by not matching. A negated pattern is one, and its inside is not."""
+        found: list[Part] = []
+        stack: list[Part] = [self.query.body]
+        while stack:
+            part = stack.pop()
+            found.append(part)
+            if not self._is_opaque(part):
+                stack += reversed(children(part))
+        return found
+
+    def _is_opaque(self, part: Part) -> bool:
+        match part:
+            case syntax.Optional():
+                tests = (each for each in walk(self.query.body) if isinstance(each, syntax.Filter | syntax.Bind))
+                read = (syntax.variables_of(test) for test in tests if not contains(part.span, test.span))
+                is_read = not self._own_variables(part).isdisjoint(set(self.answer).union(*read))
+                return not is_read and not self.opens_optionals
+            case syntax.Exists():
+                return part.negated
+            case syntax.Operation(operator="!"):
+                return isinstance(part.operands[0], syntax.Exists)
+        is_negated_set = isinstance(part, Path) and part.operator == "!"
+        return is_negated_set or isinstance(part, syntax.Minus | syntax.Modifier | syntax.ServicePattern)
+
+    def _own_variables(self, part: syntax.Optional) -> set[str]:
+        outside = (each for each in self.query.triples if not contains(part.span, each.span))
+        return set(in_scope(part)).difference(*map(syntax.variables_of, outside))
+
+    @cached_property
+    def triples(self) -> list[TriplePattern]:
+        return [part for part in self.parts if isinstance(part, TriplePattern)]
+
+    @cached_property
+    def links(self) -> list[PatternEdge]:
+        return [link for t in self.triples for link in steps(t.subject.value, t.predicate, t.object.value, t)]
+
+    @cached_property
+    def constants(self) -> dict[Term, list[Node]]:
+        """Each term that is written in the parts or after FROM, with its places."""
+        found: dict[Term, list[Node]] = {}
+        for node in dict.fromkeys([*(part for part in self.parts if isinstance(part, Node)), *self.graph_names]):
+            if node.is_constant and not node.implicit:
+                found.setdefault(node.value, []).append(node)
+        return found
+
+    @cached_property
+    def graph_names(self) -> list[Node]:
+        inside = (part.name for part in self.parts if isinstance(part, syntax.Graph) and part.name.is_constant)
+        return [*(clause.graph for clause in self.query.dataset), *inside]
+
+    @cached_property
+    def listings(self) -> list[Listing]:
+        found: list[Listing] = []
+        for part in self.parts:
+            if isinstance(part, syntax.Values):
+                columns = zip(part.variables, zip(*part.rows, strict=True), strict=False)
+                found += (Listing(variable.value, nodes) for variable, nodes in columns if all(nodes))
+            elif isinstance(part, syntax.Bind) and isinstance(part.expression, Node) and part.expression.is_constant:
+                found.append(Listing(part.variable.value, (part.expression,)))
+        return found
+
+    @cached_property
+    def tests(self) -> list[FilterTest]:
+        filters = (part for part in self.parts if isinstance(part, syntax.Filter))
+        return [FilterTest(clause, test) for clause in filters for test in syntax.conjuncts(clause.expression)]
+
+    @cached_property
+    def offered(self) -> dict[str, list[Term]]:
+        """The IRIs that VALUES, BIND, `=` or IN allow for a variable of a link."""
+        lists = [(each.variable, each.nodes) for each in self.listings if self.is_required(each.nodes[0])]
+        for _, test in self.tests:
+            if (
+                isinstance(test, syntax.Operation)
+                and test.operator in ("=", "IN", "SAMETERM")
+                and self.is_required(test)
+            ):
+                nodes = tuple(each for each in test.operands if isinstance(each, Node))
+                lists += [(nodes[0].value, nodes[1:])] if len(nodes) == len(test.operands) > 1 else []
+        ends = {link.end for link in self.links if not self.fixed(link.end)}
+        return {
+            name: [node.value for node in nodes]
+            for name, nodes in lists
+            if name in ends and all(is_iri(node.value) for node in nodes)
+        }
+
+    def branches(self) -> Iterator[tuple[Goal, ...]]:
+        """The goals of each way through the query's UNION and `|`."""
+        placed: list[tuple[Goal, syntax.Span]] = [(link, link.predicate.span) for link in self.links]
+        placed += ((listing, listing.nodes[0].span) for listing in self.listings)
+        placed += ((each, each.test.span) for each in self.tests)
+        choices = [children(part) for part in self._choices if not isinstance(part, syntax.Optional)]
+        for chosen in islice(product(*choices), _MOST_BRANCHES):
+            others = [each.span for one, some in zip(chosen, choices, strict=True) for each in some if each is not one]
+            yield tuple(goal for goal, span in placed if not any(contains(other, span) for other in others))
+
+    @cached_property
+    def nodes(self) -> dict[str, list[Node]]:
+        """Each place of each variable, in the whole query."""
+        found: dict[str, dict[Node, None]] = {}
+        outermost: list[Part] = [*self.query.template, self.query.body]
+        for part in (inner for outer in outermost for inner in walk(outer)):
+            if isinstance(part, Node) and not part.is_constant:
+                found.setdefault(part.value, {})[part] = None
+        return {name: list(places) for name, places in found.items()}
+
+    def fixed(self, end: str) -> Term | None:
+        """The term that the query or the tuple puts at an end of a link."""
+        return end if end[0] in '<"' else self.answer.get(end[1:]) if end[0] == "?" else None
+
+    def name(self, term: Term) -> str:
+        return name_for(term, self.query.prefixes, self.prefixes)
+
+    def spelling(self, term: Term) -> str:
+        """The term as it can be written in this query."""
+        return shorten(term, self.query.prefixes)
+
+    def quote(self, part: Part) -> str:
+        if isinstance(part, TriplePattern):
+            text = " ".join(map(self._shown, (part.subject, part.predicate, part.object)))
+        else:
+            text = self.query.source(part.span)
+        line = " ".join(text.split())
+        return f"`{line if len(line) <= 120 else line[:119] + '…'}`"
+
+    def _shown(self, part: Node | Path) -> str:
+        is_anonymous = isinstance(part, Node) and part.implicit and not part.is_constant
+        return "[…]" if is_anonymous else spell(self.query, part)
+
+    def is_required(self, part: Part) -> bool:
+        """False in one of several alternatives, or in OPTIONAL: there a query may expect it to fail."""
+        return not any(contains(choice.span, part.span) for choice in self._choices)
+
+    def is_optional(self, part: Part) -> bool:
+        """Whether the part is in an OPTIONAL of which the tuple expects nothing."""
+        return any(isinstance(each, syntax.Optional) and contains(each.span, part.span) for each in self._choices)
+
+    @cached_property
+    def _choices(self) -> list[Part]:
+        def is_choice(part: Part) -> bool:
+            if isinstance(part, syntax.Optional):
+                return self._own_variables(part).isdisjoint(self.answer)
+            return isinstance(part, syntax.Union) or (isinstance(part, Path) and part.operator == "|")
+
+        return list(filter(is_choice, self.parts))
+
+    def is_inside(self, part: Part, kind: type[Part]) -> bool:
+        return any(isinstance(outer, kind) and contains(outer.span, part.span) for outer in self.parts)
+
+
+def contains(outer: syntax.Span, inner: syntax.Span) -> bool:
+    return outer.start <= inner.start and inner.end <= outer.end
+
+
+def steps(start: str, path: Node | Path, end: str, triple: TriplePattern) -> Iterator[PatternEdge]:
+    """The links of a path between these ends."""
+    if isinstance(path, Node):
+        yield PatternEdge(start, path, end, triple)
+    elif path.operator == "/":
+        stops = [start, *(f"_:step {part.span.start}" for part in path.parts[1:]), end]
+        for part, (here, there) in zip(path.parts, pairwise(stops), strict=True):
+            yield from steps(here, part, there, triple)
+    elif path.operator == "^":
+        yield from steps(end, path.parts[0], start, triple)
+    elif path.operator != "!":
+        for part in path.parts:
+            for link in steps(start, part, end, triple):
+                yield link._replace(
+                    may_stay=link.may_stay or path.operator in "?*", may_repeat=link.may_repeat or path.operator in "+*"
+                )

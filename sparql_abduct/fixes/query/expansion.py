@@ -1,0 +1,163 @@
+"""One step of the repair search: the choice of the next goal, and its readings."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from sparql_abduct.fixes.query.anchoring import Anchoring
+from sparql_abduct.fixes.query.case import Case, FilterTest, Listing, PatternEdge, steps
+from sparql_abduct.fixes.query.filter_faults import filter_readings
+from sparql_abduct.fixes.query.known_terms import KnownTerms
+from sparql_abduct.fixes.query.link_readings import Deferred, LinkReadings
+from sparql_abduct.fixes.query.neighbourhood import MOST_DESCRIBED, Neighbourhood
+from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.peers import Peers
+from sparql_abduct.fixes.query.query_fixes import GUESS
+from sparql_abduct.fixes.query.route_fixes import whole_path_turned
+from sparql_abduct.fixes.query.routes import Navigator
+from sparql_abduct.fixes.query.term_readings import TermReadings
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import Term, is_iri, is_literal
+from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.sparql.text.syntax import Path
+
+_STEPS_AHEAD = 3
+
+
+class Expansion:
+    """An extender of partial matches. It matches all that is certain first, so that a doubtful link is pinned down."""
+
+    def __init__(self, reasoner: Reasoner, case: Case, neighbourhood: Neighbourhood) -> None:
+        self._case = case
+        self._neighbourhood = neighbourhood
+        self._navigator = navigator = Navigator(reasoner, neighbourhood)
+        self.known = KnownTerms(reasoner, case, navigator)
+        self._terms = TermReadings(case, neighbourhood, self.known)
+        peers = Peers(reasoner, navigator, self.known)
+        self._links = LinkReadings(case, navigator, self.known, peers, self._terms)
+        self._anchoring = Anchoring(reasoner, navigator, self.known, self._terms, self._links)
+
+    def starts(self) -> Iterator[PartialMatch | Deferred]:
+        """An empty match for each way through the query. It asks at once for all that the first steps will need."""
+        case = self._case
+        self.known.look_for_terms()
+        self._look_ahead()
+        graphs = [term for term in self.known.unknown if any(node.value == term for node in case.graph_names)]
+        renamings = [fix for term in graphs for fix in self._terms.anywhere(term, (), by_words=False)[:1]]
+        for goals in case.branches():
+            start = PartialMatch(case, goals).fixing(*renamings)
+            yield start
+            # With its allowed terms put in first, a link is pinned down, and may be read as another route to them.
+            for variable, terms in list(case.offered.items())[:1]:
+                yield replace(start.binding(variable, terms[:MOST_DESCRIBED], is_sample=False), cost=start.cost + 0.1)
+
+    def successors(self, match: PartialMatch) -> Iterator[PartialMatch | Deferred]:
+        for goal in match.goals:
+            if isinstance(goal, Listing) and (match.values(goal.variable) or not match.links):
+                return self._anchoring.listed(match, goal)
+        if match.links:
+            return self._by_link(match)
+        goal = match.goals[0]
+        assert isinstance(goal, FilterTest)
+        return iter(filter_readings(match, goal, self._terms))
+
+    def doubts(self, match: PartialMatch) -> int:
+        """The links that are left with an unknown term. Each will take an edit."""
+        terms = ((link.start, link.predicate.value, link.end) for link in match.links)
+        return sum(any(term in self.known.unknown and term not in match.meant for term in some) for some in terms)
+
+    def _by_link(self, match: PartialMatch) -> Iterator[PartialMatch | Deferred]:
+        frontier = [(link, near) for link in match.links if (near := self._links.near_end(match, link))]
+        if not frontier:
+            yield from self._anchoring.readings(match)
+            return
+        whole = replace(match, is_sample=False)
+        # All that lies below a constant takes a request for each level, and the rows so far may get there directly.
+        direct = [(link, near) for link, near in frontier if not self._descends(match, link, near)]
+        tried = [(link, near, self._links.as_written(whole, link, near)) for link, near in direct]
+        if not any(joined and not joined.is_sample for _, _, joined in tried):
+            rest = (pair for pair in frontier if pair not in direct)
+            tried += ((link, near, self._links.as_written(whole, link, near)) for link, near in rest)
+        link, near, joined = min(tried, key=lambda each: self._rank(match, *each))
+        if joined is None:
+            yield from self._links.instead(match, link, near)
+            yield from self._turned_path(match, link)
+            if is_literal(near) and near not in match.meant:
+                yield from self._other_forms(match, near)
+            return
+        if joined.is_sample:
+            # A hub hides the row, and a value of the query in another form may lead straight to it.
+            for end in {each.end for each in match.links if is_literal(each.end) and each.end not in match.meant}:
+                yield from () if self.known.occurs(end) else self._other_forms(match, end)
+        yield from self._links.beside(match, link, near, replace(joined, is_sample=joined.is_sample or match.is_sample))
+
+    def _descends(self, match: PartialMatch, link: PatternEdge, near: str) -> bool:
+        """Whether the link repeats, from a constant of the query to an open end."""
+        repeats = link.may_repeat or (
+            link.predicate.is_constant and self._navigator.is_transitive(link.predicate.value)
+        )
+        return repeats and near[0] == "<" and not match.values(link.other(near))
+
+    def _rank(self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch | None) -> tuple[int, int]:
+        is_pinned = bool(match.values(link.other(near)))
+        # From a constant of the query, and so not joined to the rows so far.
+        is_apart = near[0] in '<"' and not is_pinned
+        if joined and not joined.is_sample:
+            return not is_pinned, len(joined.rows)
+        if joined:
+            return 6 if is_apart else 3, len(joined.rows)
+        if is_pinned:
+            return 2 if link.is_typing and link.end not in self.known.unknown else 4, 0
+        return 5, not (is_apart and is_literal(near))
+
+    def _other_forms(self, match: PartialMatch, literal: Term) -> Iterator[PartialMatch]:
+        fixes = self._terms.among(literal, self._terms.variants(literal), by_words=False)
+        return (match.fixing(replace(fix, is_evident=False)) for fix in fixes)
+
+    def _turned_path(self, match: PartialMatch, link: PatternEdge) -> Iterator[PartialMatch]:
+        """A sequence of steps, none of which has been matched, from the object to the subject."""
+        triple, path = link.triple, link.triple.predicate
+        own = [each for each in self._case.links if each.triple is triple]
+        is_turned = any(fix.subject is triple for fix in match.fixes)
+        if isinstance(path, Path) and path.operator == "/" and not is_turned and all(e in match.links for e in own):
+            turned = steps(triple.object.value, path, triple.subject.value, triple)
+            goals = (*turned, *(goal for goal in match.goals if goal not in own))
+            yield replace(match, goals=goals).fixing(whole_path_turned(self._case, triple, GUESS))
+
+    def _look_ahead(self) -> None:
+        """Describes the terms that the facts at hand lead to, which spares a request for each step."""
+        case, neighbourhood = self._case, self._neighbourhood
+        ends = sorted({end for link in case.links for end in link.individuals})
+        links = [link for link in case.links if link.predicate.is_constant and not link.is_typing]
+        reached = {end: [term] for end in ends if (term := case.fixed(end))}
+        for link in links * _STEPS_AHEAD:
+            for here, role in (link.start, link.predicate.value), (link.end, inverse(link.predicate.value)):
+                if found := self._seen_beyond(reached.get(here, ()), role):
+                    reached.setdefault(link.other(here), found)
+        for end, terms in reached.items():
+            if case.fixed(end) or sum(end in link.individuals for link in case.links) > 1:
+                neighbourhood.describe(terms)
+        if not neighbourhood.fetches:
+            self._guess_ahead(ends)
+
+    def _guess_ahead(self, ends: Sequence[str]) -> None:
+        """Adds to the first request what the two commonest questions would need a second one for."""
+        case, neighbourhood = self._case, self._neighbourhood
+        links = [link for link in case.links if link.predicate.is_constant]
+        # A link between given terms is missing: what the first has instead may lie below the second.
+        for link in links:
+            if (start := case.fixed(link.start)) and (wanted := case.fixed(link.end)):
+                found = self._seen_beyond([start], link.predicate.value)
+                is_declared = link.is_typing and wanted in self._navigator.classes.declared
+                if found and wanted not in found and not is_declared:
+                    neighbourhood.describe(list(filter(is_iri, [*found, wanted])))
+        # An individual is new: a stored one may be spelt like it.
+        for end in ends:
+            term = case.fixed(end)
+            if term and term in self.known.unknown and (end[0] == "?" or term in neighbourhood.unseen):
+                own = [link for link in links if end in link.individuals]
+                self._terms.anywhere(term, own, by_words=False)
+
+    def _seen_beyond(self, terms: Sequence[Term], role: Role) -> list[Term]:
+        """A few of the terms that the role was seen to lead to. It asks for nothing."""
+        roles, neighbours = self._navigator.roles.subs(role), self._neighbourhood.neighbours
+        return [other for term in terms for each in roles for other in neighbours(term, each)][:MOST_DESCRIBED]

@@ -1,0 +1,139 @@
+"""The best-first search for the cheapest edits under which a query returns its tuple.
+
+A state is a partial match of the query against a sample of the store. A step matches one more goal: as it is written,
+which is free, or by an edit, which has a cost. A whole match is a candidate, and running its query decides.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
+
+from sparql_abduct.fixes.query.expansion import Expansion
+from sparql_abduct.fixes.query.link_readings import Deferred
+from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
+from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING
+from sparql_abduct.fixes.query.repair_checking import Repair, RepairChecker
+from sparql_abduct.runtime.deadline import Deadline
+
+MOST_EDITS = 4
+MOST_READINGS = 3
+
+_MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 1500, 60, 30
+_STEPS_FOR_RIVALS = 200
+# A reading that costs this much more than the best one is no rival.
+_MARGIN = 1.0
+# Steps within this much of one that waits for the store are taken first, so that they share its request.
+_LOOK_AHEAD = 2.0
+
+
+class _Entry(NamedTuple):
+    """A whole match to check, or a step to take from a partial one."""
+
+    priority: float
+    order: int
+    match: PartialMatch | None
+    step: Callable[[], Iterator[PartialMatch | Deferred]] | None
+
+
+class RepairSearch:
+    """The search for one question's repairs. It keeps what it has found when the time runs out."""
+
+    def __init__(
+        self, expansion: Expansion, checker: RepairChecker, neighbourhood: Neighbourhood, deadline: Deadline
+    ) -> None:
+        self.expansion = expansion
+        self.checker = checker
+        self._neighbourhood = neighbourhood
+        self._deadline = deadline
+        self._queue: list[_Entry] = []
+        self._waiting: list[_Entry] = []
+        self._order = count()
+        self._bound = float("inf")
+        self._found: list[tuple[float, Repair]] = []
+        # The cheapest whole match, whether or not its query returns the tuple.
+        self.nearest: PartialMatch | None = None
+
+    @property
+    def repairs(self) -> list[Repair]:
+        """The best first. A further one keeps all of the query, and matches other facts than those before it."""
+        ranked = [repair for _, repair in sorted(self._found, key=lambda pair: pair[0])]
+        kept = ranked[:1]
+        for repair in ranked[1:]:
+            is_new = not any(other.facts <= repair.facts or repair.facts <= other.facts for other in kept)
+            kept += [repair] * (is_new and repair.is_reading and kept[0].is_reading)
+        return kept[:MOST_READINGS]
+
+    def run(self, *, with_rivals: bool = True) -> None:
+        heappush(self._queue, _Entry(0, next(self._order), None, self.expansion.starts))
+        steps = _MOST_STEPS
+        while steps := min(steps - 1, _STEPS_FOR_RIVALS * with_rivals if self._found else steps):
+            self._deadline.check()
+            if self._is_time_to_fetch():
+                if self._neighbourhood.fetches < _MOST_REQUESTS:
+                    self._neighbourhood.fetch()
+                    for entry in self._waiting:
+                        heappush(self._queue, entry)
+                self._waiting.clear()
+            if not self._queue or self._queue[0].priority > self._bound or self.checker.tried >= _MOST_CANDIDATES:
+                return
+            entry = heappop(self._queue)
+            if entry.match and self._is_stranded(entry.match) and not self._may_be_nearest(entry.match):
+                continue
+            if entry.step:
+                self._take(entry, entry.step)
+            elif entry.match:
+                self._check(entry.match)
+                if len(self.repairs) == MOST_READINGS:
+                    return
+
+    def _is_stranded(self, match: PartialMatch) -> bool:
+        return match.is_stranded(self.expansion.known.unknown)
+
+    def _may_be_nearest(self, match: PartialMatch) -> bool:
+        """For a match that no query will bear out. It is worth only the faults that are evident without one."""
+        return not self.nearest and all(fix.is_evident or fix.cost < GUESS for fix in match.fixes)
+
+    def _is_time_to_fetch(self) -> bool:
+        if not self._waiting or not self._queue:
+            return bool(self._waiting)
+        first = self._queue[0]
+        cheapest = min(entry.priority for entry in self._waiting)
+        return first.priority > min(cheapest + _LOOK_AHEAD, self._bound) or first.step is None
+
+    def _take(self, entry: _Entry, step: Callable[[], Iterator[PartialMatch | Deferred]]) -> None:
+        misses = self._neighbourhood.misses
+        successors = list(step())
+        if self._neighbourhood.misses > misses:
+            self._waiting.append(entry)
+            return
+        for each in successors:
+            if isinstance(each, PartialMatch):
+                self._push(each)
+            elif entry.match:
+                # The deferred edit is the one that the estimate counted on.
+                priority = max(self._priority(entry.match) + each.cost - GUESS, entry.match.cost + each.cost)
+                heappush(self._queue, _Entry(priority, next(self._order), entry.match, each.readings))
+
+    def _push(self, match: PartialMatch) -> None:
+        guesses = {fix.finding.message for fix in match.fixes if GUESS - 1 < fix.cost < LOOSENING and not fix.meant}
+        if len(guesses) <= MOST_EDITS:
+            step = partial(self.expansion.successors, match) if match.goals else None
+            heappush(self._queue, _Entry(self._priority(match), next(self._order), match, step))
+
+    def _priority(self, match: PartialMatch) -> float:
+        return match.cost + GUESS * self.expansion.doubts(match)
+
+    def _check(self, match: PartialMatch) -> None:
+        self.nearest = self.nearest or match
+        if self._is_stranded(match):
+            return
+        outcome = self.checker.check(match)
+        if isinstance(outcome, Repair):
+            self._found.append((match.cost, outcome))
+            self._bound = min(self._bound, match.cost + _MARGIN * outcome.is_guess)
+        else:
+            for fix in outcome:
+                self._push(match.fixing(fix))

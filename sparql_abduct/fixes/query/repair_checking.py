@@ -1,0 +1,144 @@
+"""The check of a whole match: its corrected query is run, and if that fails, its clauses are the next suspects."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from sparql_abduct.errors import InputError
+from sparql_abduct.fixes.query.case import Case, PatternEdge
+from sparql_abduct.fixes.query.entailment_checking import EntailmentChecker
+from sparql_abduct.fixes.query.exclusions import exclusions
+from sparql_abduct.fixes.query.graph_faults import elsewhere
+from sparql_abduct.fixes.query.ground_patterns import ground_triple, required_patterns
+from sparql_abduct.fixes.query.loosening import optional_conditions, optional_values
+from sparql_abduct.fixes.query.modifier_faults import early_clauses, modifier_fixes
+from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
+from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.prefix_fixes import with_prefix_lines
+from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, QueryFix, with_fixes
+from sparql_abduct.logic.rules import property_of
+from sparql_abduct.logic.terms import Triple, is_iri
+from sparql_abduct.owl.ontology import Ontology
+from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows
+from sparql_abduct.sparql.text.syntax import in_scope
+
+_ROWS_TRIED = 8
+
+
+class Repair(NamedTuple):
+    """Fixes under which the query was seen to return the tuple."""
+
+    fixes: Sequence[QueryFix]
+    corrected: Case
+    needs_reasoning: bool
+    # The stored facts that its patterns were seen to match.
+    facts: frozenset[Triple]
+
+    @property
+    def is_reading(self) -> bool:
+        """Whether it keeps all that the query asks for."""
+        return all(fix.cost < LOOSENING for fix in self.fixes)
+
+    @property
+    def is_guess(self) -> bool:
+        return self.is_reading and any(fix.cost > GUESS - 1 for fix in self.fixes)
+
+
+class RepairChecker:
+    """A checker of whole matches. It asks the sample, then the store, and the reasoner only if both fail."""
+
+    def __init__(
+        self, ontology: Ontology, checker: EntailmentChecker, neighbourhood: Neighbourhood, *, is_matched: bool
+    ) -> None:
+        """`is_matched` says that the query's pattern matches the tuple as it is, and a modifier drops the row."""
+        self._ontology = ontology
+        self._checker = checker
+        self._neighbourhood = neighbourhood
+        self._is_matched = is_matched
+        self._seen: set[object] = set()
+        self._entailed: dict[object, bool] = {}
+        self.tried = 0
+
+    def check(self, match: PartialMatch) -> Repair | list[QueryFix]:
+        """The repair, or else the fixes that might make one of it."""
+        fixes = net_fixes(match)
+        try:
+            corrected = with_fixes(match.case, fixes)
+            if (key := (corrected.query.text, *corrected.answer.values(), *match.unmatched)) in self._seen:
+                return []
+            self._seen.add(key)
+            if not fixes:
+                return [*modifier_fixes(match)] if self._is_matched else self.clause_fixes(match)
+            if self._is_stored(match, corrected):
+                if not can_drop_rows(corrected.query) or self._checker.is_returned(corrected):
+                    return Repair(fixes, corrected, False, _facts(match))
+                return self._untried(match, modifier_fixes(match))
+            if (self._ontology.rules or self._ontology.facts) and self._follows(corrected):
+                return Repair(fixes, corrected, True, _facts(match))
+        except InputError:
+            # Two edits of the same text, or a form that the store or the reasoner refuses.
+            return []
+        return self._untried(match, self.clause_fixes(match))
+
+    def clause_fixes(self, match: PartialMatch) -> list[QueryFix]:
+        return [
+            *elsewhere(match, self._neighbourhood, self._ontology),
+            *early_clauses(match.case),
+            *exclusions(match.case),
+            *optional_values(match),
+            *optional_conditions(match),
+        ]
+
+    def _is_stored(self, match: PartialMatch, corrected: Case) -> bool:
+        case = match.case
+        optional = {triple for fix in match.fixes for wrapping in fix.wrappings for triple in wrapping.triples}
+        lacking = [
+            link for link in match.unmatched_links if link.triple not in optional and case.is_required(link.predicate)
+        ]
+        if lacking and not match.is_sample:
+            return False
+        self.tried += 1
+        if (is_shown := self._shown_by_sample(match, corrected)) is not None:
+            return is_shown
+        scope = [] if match.unmatched else in_scope(corrected.query.where)
+        row = {name: term for name in scope if is_iri(term := match.rows[0].get(f"?{name}", "?"))}
+        return self._checker.matches_on_store(corrected, row)
+
+    def _shown_by_sample(self, match: PartialMatch, corrected: Case) -> bool | None:
+        """Whether the stored triples match the corrected query, where the replies so far settle that."""
+        neighbourhood, patterns = self._neighbourhood, required_patterns(corrected)
+        for row in match.rows[:_ROWS_TRIED] if patterns else ():
+            triples = (ground_triple(corrected, pattern, row) for pattern in patterns)
+            if all(triple and neighbourhood.is_stored(triple) for triple in triples):
+                return True
+        in_every_row = filter(None, (ground_triple(corrected, pattern, {}) for pattern in patterns))
+        return False if any(map(neighbourhood.is_absent, in_every_row)) else None
+
+    def _follows(self, corrected: Case) -> bool:
+        self.tried += 1
+        key = (corrected.query.text, *corrected.answer.values())
+        if key not in self._entailed:
+            self._entailed[key] = self._checker.holds(corrected)
+        return self._entailed[key]
+
+    @staticmethod
+    def _untried(match: PartialMatch, fixes: Iterable[QueryFix]) -> list[QueryFix]:
+        taken = [fix.subject for fix in match.fixes]
+        return [fix for fix in fixes if fix.subject not in taken and "condition" not in taken]
+
+
+def _facts(match: PartialMatch) -> frozenset[Triple]:
+    return frozenset(fact for link in match.facts for fact in match.matches(link))
+
+
+def net_fixes(match: PartialMatch) -> list[QueryFix]:
+    """Without the respelling of a property that a later fix replaces, and with PREFIX lines for their names."""
+    case = match.case
+    rerouted = {fix.subject.predicate: fix.route for fix in match.fixes if isinstance(fix.subject, PatternEdge)}
+
+    def is_replaced(fix: QueryFix) -> bool:
+        uses = [(rerouted.get(node), term) for old, term in fix.meant.items() for node in case.constants.get(old, ())]
+        return bool(uses) and all(
+            route is not None and all(property_of(step.role) != term for step in route) for route, term in uses
+        )
+
+    return with_prefix_lines(case, [fix for fix in match.fixes if not is_replaced(fix)])

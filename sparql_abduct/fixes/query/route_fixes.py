@@ -1,0 +1,149 @@
+"""The edits that write another route in the place of a link, and the findings that tell of them."""
+
+from collections.abc import Sequence
+
+from sparql_abduct.fixes.query.case import Case, PatternEdge
+from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.peers import Assessment, Fit
+from sparql_abduct.fixes.query.query_fixes import Change, QueryFix, insertion
+from sparql_abduct.fixes.query.routes import Route, Step
+from sparql_abduct.logic.rules import inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
+from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.text.syntax import Node, Path, Span, Statement, TriplePattern, walk
+
+
+def route_fix(match: PartialMatch, link: PatternEdge, route: Route, assessment: Assessment, cost: float) -> QueryFix:
+    """For a pattern that does not fit the data. `match` has the link matched by the route."""
+    case, (written,) = match.case, match.route(link)
+    pattern, stored = case.quote(link.triple), evidence(match, link)
+    if route == (written._replace(role=inverse(written.role)),):
+        message = f"The data has the link of {pattern} the other way round{_told(case, stored, written.role)}."
+        is_evident = bool(case.fixed(link.start) and case.fixed(link.end)) and case.is_required(link.predicate)
+        finding = Finding("reversed", message, stored=stored)
+        return QueryFix(finding, cost, link, _turn(match, link, written.role), is_evident=is_evident)
+    names = [property_of(step.role) for step in route]
+    shown = path_text(match, link, route, for_message=True)
+    if len(route) == 1:
+        kind = "unknown-term" if assessment.fit is Fit.UNKNOWN else "other-property"
+        kind = "class-for-link" if link.is_typing else kind
+        way = ", the other way round" if route[0].role[0] == "^" else ""
+        advice = f"The data has {case.name(names[0])} there{way}."
+    else:
+        kind = "unknown-term" if assessment.fit is Fit.UNKNOWN and written.role not in names else "missing-hop"
+        advice = f"The data gets there in {len(route)} steps: {shown}."
+    if len(route) == 1 and route[0].role[0] == "^":
+        changes = _turn(match, link, names[0])
+    else:
+        changes = predicate_changes(match, link, path_text(match, link, route))
+    finding = Finding(kind, f"{assessment.reason} {advice}", stored=stored)
+    return QueryFix(finding, cost, link, changes, route=route)
+
+
+def contraction(match: PartialMatch, link: PatternEdge, gone: str, assessment: Assessment, cost: float) -> QueryFix:
+    """The removal of a link whose two ends are one individual in the data. The end that is `gone` becomes the other."""
+    case, triple = match.case, link.triple
+    kept = case.query.source((triple.object if gone == triple.subject.value else triple.subject).span)
+    message = f"{assessment.reason} The step is needless: what the query asks of {gone}, the data says of {kept}."
+    places = (
+        node for node in case.nodes[gone] if node not in (triple.subject, triple.object) or _is_shared(case, node)
+    )
+    changes = tuple(Change(node.span, (kept,)) for node in places)
+    return QueryFix(Finding("needless-hop", message), cost, link, changes, removed=(triple,), route=())
+
+
+def whole_path_turned(case: Case, triple: TriplePattern, cost: float) -> QueryFix:
+    path = triple.predicate.span
+    change = _swap(triple) if _is_alone(case, triple) else Change(path, ("^(", path, ")"))
+    finding = Finding("reversed", f"The data has the whole path of {case.quote(triple)} the other way round.")
+    return QueryFix(finding, cost, triple, (change,))
+
+
+def value_list(case: Case, link: PatternEdge, terms: Sequence[Term]) -> tuple[Change, ...]:
+    """Changes that let the link end in any of the terms."""
+    variable = "?class" if link.is_typing else "?value"
+    while variable in case.nodes:
+        variable += "_"
+    statement = next(part for part in case.parts if isinstance(part, Statement) and link.triple in part.triples)
+    node = link.triple.object if link.triple.object.value == terms[0] else link.triple.subject
+    listed = insertion(statement.span.end, f" VALUES {variable} {{ {' '.join(map(case.spelling, terms))} }}")
+    return Change(node.span, (variable,)), listed
+
+
+def path_text(match: PartialMatch, link: PatternEdge, route: Route, *, for_message: bool = False) -> str:
+    def step_text(step: Step) -> str:
+        name = property_of(step.role)
+        spelt = match.case.name(name) if for_message else _spelling(match.case, link, name)
+        return f"{'^' * (step.role[0] == '^')}{spelt}{step.modifier}"
+
+    # The text around the link's own property has its modifier.
+    return "/".join(step_text(step._replace(modifier="") if step in match.route(link) else step) for step in route)
+
+
+def predicate_changes(match: PartialMatch, link: PatternEdge, text: str) -> tuple[Change, ...]:
+    """Changes that write the text for the link's property, and for no other object that shares it through `,`."""
+    case, triple, predicate = match.case, link.triple, link.predicate
+    around = [part for part in walk(triple.predicate) if isinstance(part, Path) and predicate in part.parts]
+    is_name = not any(mark in _outside_iris(text) for mark in "/|^*+?")
+    if around and not is_name and (around[0].operator in "^?*+" or "|" in _outside_iris(text)):
+        text = f"({text})"
+    sharing = [other for other in case.triples if other.predicate is triple.predicate]
+    if len(sharing) == 1 or around:
+        return (Change(predicate.span, (text,)),)
+    place, old = sharing.index(triple), _spelling(case, link, match.route(link)[0].role)
+    changes = [] if place else [Change(predicate.span, (text,))]
+    for index in sorted({place, place + 1} & set(range(1, len(sharing)))):
+        comma = Span(sharing[index - 1].object.span.end, sharing[index].object.span.start)
+        changes.append(Change(comma, (f" ; {text if index == place else old} ",)))
+    return tuple(changes)
+
+
+def evidence(match: PartialMatch, link: PatternEdge) -> tuple[Triple, ...]:
+    return tuple(fact for fact in match.matches(link) if not any(map(is_blank, fact)))[:1]
+
+
+def _told(case: Case, stored: Sequence[Triple], name: Term) -> str:
+    """A fact with another property, such as the inverse, would not look like the link without a word on it."""
+    if not stored:
+        return ""
+    text = f": {' '.join(map(case.name, stored[0]))}"
+    return text if stored[0][1] == name else f"{text}, which counts as a link by {case.name(name)}"
+
+
+def _turn(match: PartialMatch, link: PatternEdge, name: Term) -> tuple[Change, ...]:
+    """Changes that turn the link round, with this property."""
+    case, triple, predicate = match.case, link.triple, link.predicate
+    text = _spelling(case, link, name)
+    renaming = Change(predicate.span, (text,))
+    for path in walk(triple.predicate):
+        if isinstance(path, Path) and path.operator == "^" and predicate in walk(path.parts[0]):
+            return Change(path.span, (Span(path.span.start + 1, path.span.end),)), renaming
+    if _is_alone(case, triple) and triple.predicate == predicate:
+        return _swap(triple), renaming
+    if link.may_repeat or link.may_stay:
+        return (Change(predicate.span, (f"^{text}",)),)
+    return predicate_changes(match, link, f"^{text}")
+
+
+def _spelling(case: Case, link: PatternEdge, name: Term) -> str:
+    if name == link.predicate.value:
+        return case.query.source(link.predicate.span)
+    return "a" if name == TYPE else case.spelling(name)
+
+
+def _outside_iris(text: str) -> str:
+    return "".join(piece.rpartition(">")[2] for piece in text.split("<"))
+
+
+def _is_alone(case: Case, triple: TriplePattern) -> bool:
+    return any(isinstance(part, Statement) and part.triples == (triple,) for part in case.parts)
+
+
+def _is_shared(case: Case, node: Node) -> bool:
+    """Whether `;` or `,` makes the node the subject of several patterns."""
+    return sum(triple.subject is node for triple in case.triples) > 1
+
+
+def _swap(triple: TriplePattern) -> Change:
+    subject, value = triple.subject.span, triple.object.span
+    return Change(Span(subject.start, value.end), (value, Span(subject.end, value.start), subject))

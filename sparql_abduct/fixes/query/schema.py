@@ -1,0 +1,95 @@
+"""What the ontology's axioms and the summary say of classes and properties, without reasoning or a request."""
+
+from collections import defaultdict
+from functools import cache
+from weakref import WeakKeyDictionary
+
+from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import THING, Term, Triple, is_iri
+from sparql_abduct.owl.axioms import Axiom, Expression, parts_of, signature
+from sparql_abduct.owl.ontology import Ontology
+from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.store.summary import Summary
+
+
+class ToldHierarchy:
+    """The subclass links that the axioms state between named classes."""
+
+    def __init__(self, ontology: Ontology) -> None:
+        self.declared = ontology.classes
+        self._above: dict[Term, list[Term]] = defaultdict(list)
+        self._below: dict[Term, list[Term]] = defaultdict(list)
+        # The classes and properties of class expressions. Their members and links need not be stored.
+        self.described: set[Term] = set()
+        # The properties that such an expression gives a named value.
+        self.valued: set[Term] = set()
+        # By class, the expressions that it is stated to be a subclass of.
+        self.conditions: dict[Term, list[str]] = defaultdict(list)
+        self.defined = ontology.definitions.keys()
+        for axiom in ontology.axioms:
+            if isinstance(axiom, Axiom) and axiom.kind in ("SubClassOf", "EquivalentTo"):
+                self._read(axiom)
+        self.supers = cache(lambda name: (*reachable([name], lambda each: self._above.get(each, ())), THING))
+        self.subs = cache(lambda name: tuple(reachable([name], lambda each: self._below.get(each, ()))))
+
+    def _read(self, axiom: Axiom) -> None:
+        first, *others = axiom.operands
+        consequences = others if axiom.kind == "SubClassOf" else axiom.operands
+        valued = (part.operands[0] for part in parts_of(consequences) if part.kind in ("value", "self"))
+        self.valued.update(role.removeprefix("^") for role in valued)
+        self.described |= signature(*(each for each in consequences if isinstance(each, Expression)))
+        if axiom.kind == "SubClassOf":
+            self.conditions[first] += others
+        pairs = [(first, other) for other in others]
+        for sub, sup in pairs + [pair[::-1] for pair in pairs if axiom.kind == "EquivalentTo"]:
+            parts = sup.operands if isinstance(sup, Expression) and sup.kind == "and" else (sup,)
+            for part in filter(is_iri, parts if is_iri(sub) else ()):
+                self._above[sub].append(part)
+                self._below[part].append(sub)
+
+
+_HIERARCHIES: WeakKeyDictionary[Reasoner, ToldHierarchy] = WeakKeyDictionary()
+_ASSERTED: WeakKeyDictionary[Reasoner, dict[Term, list[Triple]]] = WeakKeyDictionary()
+_ROLES: WeakKeyDictionary[Reasoner, tuple[Summary, dict[Term, set[Role]]]] = WeakKeyDictionary()
+_UNCHAINED: WeakKeyDictionary[Reasoner, tuple[Summary, set[Term]]] = WeakKeyDictionary()
+
+
+def told_hierarchy(reasoner: Reasoner) -> ToldHierarchy:
+    if reasoner not in _HIERARCHIES:
+        _HIERARCHIES[reasoner] = ToldHierarchy(reasoner.ontology)
+    return _HIERARCHIES[reasoner]
+
+
+def asserted_facts(reasoner: Reasoner) -> dict[Term, list[Triple]]:
+    """The facts in the ontology's files, by each of their ends."""
+    if reasoner not in _ASSERTED:
+        found = defaultdict(list)
+        for fact in reasoner.ontology.facts:
+            found[fact[0]].append(fact)
+            found[fact[2]].append(fact)
+        _ASSERTED[reasoner] = dict(found)
+    return _ASSERTED[reasoner]
+
+
+def unchained_properties(reasoner: Reasoner) -> set[Term]:
+    """Those of the summary whose links never follow one another: none of their values has them."""
+    if (summary := reasoner.summary()) is None:
+        return set()
+    if reasoner not in _UNCHAINED or _UNCHAINED[reasoner][0] is not summary:
+        holders = {(start, name) for start, name, _ in summary.edges}
+        chained = {name for _, name, end in summary.edges if (end, name) in holders}
+        _UNCHAINED[reasoner] = summary, {name for _, name in holders} - chained
+    return _UNCHAINED[reasoner][1]
+
+
+def roles_by_class(reasoner: Reasoner, summary: Summary) -> dict[Term, set[Role]]:
+    """The roles that some member of each class has."""
+    if reasoner not in _ROLES or _ROLES[reasoner][0] is not summary:
+        found: dict[Term, set[Role]] = defaultdict(set)
+        for start, name, end in summary.edges:
+            for classes, role in (start, name), (end, inverse(name)):
+                for each in classes:
+                    found[each].add(role)
+        _ROLES[reasoner] = summary, dict(found)
+    return _ROLES[reasoner][1]

@@ -1,0 +1,204 @@
+"""What a term of the question may have meant: the findings `unknown-term` and `literal-mismatch`."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from urllib.parse import quote
+
+from sparql_abduct.evidence.names.similarity import (
+    Similarity,
+    iri_similarity,
+    iri_variants,
+    literal_variants,
+    numbers_in,
+    split,
+    value_difference,
+)
+from sparql_abduct.evidence.names.word_overlap import likeness, overlap, words
+from sparql_abduct.evidence.samples import Lookup
+from sparql_abduct.fixes.query.case import Case, PatternEdge
+from sparql_abduct.fixes.query.known_terms import KnownTerms, is_naming
+from sparql_abduct.fixes.query.neighbourhood import Neighbourhood, fact_of
+from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, Change, QueryFix
+from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal
+from sparql_abduct.reasoner.values.literals import STRING, literal_parts
+from sparql_abduct.results.model import Finding
+
+_READINGS_KEPT = 5
+_OTHER_CLASS = GUESS + 5.5
+_SAMPLE, _NAMES_READ = 24, 60
+_WORDS_SEARCHED = 2
+
+
+class TermReadings:
+    """A finder of the stored terms that a written one is a slip for, a name for, or a part of."""
+
+    def __init__(self, case: Case, neighbourhood: Neighbourhood, known: KnownTerms) -> None:
+        self._case = case
+        self._neighbourhood = neighbourhood
+        self._known = known
+        self._classes = {link.end for link in case.links if link.is_typing}
+
+    def among(self, written: Term, terms: Sequence[Term], *, by_words: bool) -> list[QueryFix]:
+        """The best readings as one of these terms. Without `by_words`, only slips of spelling and form count."""
+        by_words = by_words and written not in self._case.answer.values() and _is_name(written)
+        if by_words:
+            self._neighbourhood.describe(list(filter(is_iri, terms))[:_NAMES_READ], incoming=False)
+        others = [term for term in terms if term != written and not is_blank(term)]
+        named = set(others[: 2 * _NAMES_READ] if by_words else ())
+        fixes = (
+            self._slip(written, term) or (self._by_words(written, term) if term in named else None) for term in others
+        )
+        return sorted(filter(None, fixes), key=lambda fix: (fix.cost, fix.meant[written]))[:_READINGS_KEPT]
+
+    def of_name(self, written: Term, seen: Collection[Term]) -> list[QueryFix]:
+        """The slips that an unknown class or property may be. Those that were `seen` nearby come first."""
+        alike = set(self._known.iris.like(written, is_individual=False))
+        # A summary lists the data's names, and each look-up of an absent one is slow on a large store.
+        is_listed = any(self._known.is_counted(name) and iri_similarity(written, name) for name in alike)
+        found = {*alike, *seen, *(() if is_listed else self.variants(written))}
+        is_class = written in self._classes
+        fixes = self.among(written, sorted(n for n in found if self._known.is_class(n) == is_class), by_words=False)
+        fixes = sorted((fix.dearer(0.5 * (fix.meant[written] not in seen)) for fix in fixes), key=lambda fix: fix.cost)
+        return [fix for fix in fixes if fix.cost < fixes[0].cost + 0.3]
+
+    def in_place_of(self, written: Term, classes: Sequence[Term], variable: str) -> list[QueryFix]:
+        """An unknown class as each of these. A word in common with it, or with the variable, speaks for one."""
+
+        def cost(name: Term) -> float:
+            names = list(self._known.names(name))
+            return _OTHER_CLASS - max(2 * overlap(written, each) + overlap(variable, each) for each in names)
+
+        remark = "which is the class of what the rest of the query matches"
+        best = sorted(classes, key=cost)[:_READINGS_KEPT]
+        return [self._replacement(written, name, cost(name), "unknown-term", remark) for name in best]
+
+    def variants(self, written: Term) -> list[Term]:
+        """The stored terms that differ from this one in a common way. The store finds them by its indexes."""
+        case, look_up = self._case, self._neighbourhood.look_up
+        if is_literal(written):
+            forms = tuple(literal_variants(written))
+            return sorted({fact[2] for fact in look_up(Lookup(_SAMPLE, objects=forms))})
+        spaces = dict.fromkeys([*case.query.prefixes.values(), *case.prefixes.values()])
+        forms = tuple(iri_variants(written, [space for space in spaces if space not in STANDARD_PREFIXES.values()]))
+        if any(node.value == written for node in case.graph_names):
+            return list(filter(self._neighbourhood.has_graph, forms[: _SAMPLE * 2]))
+        if any(link.predicate.value == written for link in case.links):
+            return sorted({fact[1] for fact in look_up(Lookup(_SAMPLE, predicates=forms, everywhere=False))})
+        facts = [*look_up(Lookup(_SAMPLE, subjects=forms)), *look_up(Lookup(_SAMPLE, objects=forms))]
+        return sorted({end for fact in facts for end in fact if end in forms})
+
+    def in_form_of(self, written: Term, examples: Sequence[Term]) -> list[Term]:
+        """The stored terms that say the same as this one, with the language or in the namespace of an example."""
+        text = literal_parts(written).lexical if is_literal(written) else split(written)[1]
+        spaces = dict.fromkeys(split(term)[0] for term in examples[:_SAMPLE] if is_iri(term))
+        iris = [f"<{space}{quote(text.replace(' ', '_'))}>" for space in spaces]
+        return [*filter(self._known.occurs, iris), *self.variants(written)]
+
+    def anywhere(self, written: Term, links: Sequence[PatternEdge], *, by_words: bool) -> list[QueryFix]:
+        """The readings of a term that no match leads to. `links` are those that it is an end of."""
+        look_up = self._neighbourhood.look_up
+        names = tuple(link.predicate.value for link in links if not link.is_typing)
+        found = [*self.variants(written), *(self._known.iris.like(written, True) if is_iri(written) else ())]
+        for link in links:
+            classes = (link.end,) * (link.is_typing and is_iri(link.end))
+            sample = look_up(Lookup(_SAMPLE, (), (link.predicate.value,), classes, everywhere=False))
+            found += (end for fact in sample for end in (fact[0], fact[2]))
+        found += self._neighbourhood.graph_names
+        slips = self.among(written, list(dict.fromkeys(found)), by_words=False)
+        # The same text as a literal and as an IRI may be chance, where no link leads to it.
+        slips = [fix for fix in slips if is_iri(fix.meant[written]) == is_iri(written)]
+        if slips or not by_words or not _is_name(written):
+            return slips
+        for properties in dict.fromkeys([names[:1], ()]):
+            facts = self._with_words(tuple(_searches(written)), properties)
+            found += (end for s, name, value in facts for end in ((s, value) if is_naming(name) else (value,)))
+        alike = [term for term in dict.fromkeys(found) if any(likeness(written, n) for n in self._known.names(term))]
+        fixes = self.among(written, [term for term in alike if is_iri(term) or is_literal(written)], by_words=True)
+        return [replace(fix, cost=max(fix.cost, GUESS), is_evident=False) for fix in fixes]
+
+    def _with_words(self, searches: tuple[tuple[str, ...], ...], properties: tuple[Term, ...]) -> list[Triple]:
+        """One scan serves all the searches, unless a common word fills its reply and may crowd out the others."""
+
+        def scan(*some: tuple[str, ...]) -> list[Triple]:
+            return self._neighbourhood.look_up(Lookup(len(some) * _NAMES_READ, (), properties, (), False, some))
+
+        facts = scan(*searches) if searches else []
+        return facts if len(facts) < len(searches) * _NAMES_READ else [fact for each in searches for fact in scan(each)]
+
+    def _replacement(self, written: Term, term: Term, cost: float, kind: str, remark: str) -> QueryFix:
+        case = self._case
+        is_expected = written in case.answer.values()
+        if is_literal(written) or not self._known.is_unknown(written):
+            opening = (
+                f"{'The expected value is' if is_expected else 'The query asks for'} {case.name(written)}, but the"
+            )
+        else:
+            opening = f"{'The expected ' * is_expected}{absence(case, written)} The"
+        source = "data" if term in self._neighbourhood.terms else "ontology"
+        advice = " If that is the one you mean, ask again with it." * is_expected
+        links = self._neighbourhood.links(term) if kind == "literal-mismatch" else {}
+        stored = [fact_of(term, role, other) for role, others in links.items() if role[0] == "^" for other in others]
+        stored.sort(key=lambda fact: (fact[0] not in case.answer.values(), fact[1] not in case.constants))
+        return QueryFix(
+            Finding(
+                kind,
+                f"{opening} {source} has {case.name(term)}, {remark}.{advice}",
+                stored=tuple(fact for fact in stored[:1] if not is_blank(fact[0])),
+            ),
+            cost,
+            written,
+            tuple(Change(node.span, (case.spelling(term),)) for node in case.constants.get(written, ())),
+            meant={written: term},
+            is_evident=cost < GUESS,
+        )
+
+    def _slip(self, written: Term, term: Term) -> QueryFix | None:
+        is_class = written in self._classes
+        if difference := value_difference(written, term):
+            cost = (GUESS + 1 if is_class else SLIP) + difference.count(" and ") / 10
+            return self._replacement(written, term, cost, "literal-mismatch", f"which differs in {difference}")
+        similarity = iri_similarity(written, term) if is_iri(written) else None
+        is_namesake = similarity and (similarity.is_same_address or (is_class and similarity.is_same_name))
+        if similarity and (is_namesake or self._known.is_unknown(written)):
+            remark = f"which differs in {similarity.difference}"
+            return self._replacement(written, term, _cost(similarity), "unknown-term", remark)
+        return None
+
+    def _by_words(self, written: Term, term: Term) -> QueryFix | None:
+        if not _is_name(term):
+            return None
+        score, name = max(((likeness(written, name), name) for name in self._known.names(term)), key=lambda p: p[0])
+        # Department8 of a university is not that university, however much of its name it has. An IRI may be cut off.
+        numbers = numbers_in(split(written)[1]) if is_iri(written) and is_iri(name) else ()
+        if not score or (numbers and numbers != numbers_in(split(name)[1])[: len(numbers)]):
+            return None
+        remark = "which has a name like it" if name == term else f"which is called {self._case.name(name)}"
+        kind = "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"
+        cost = GUESS + 2 * (1 - score) + 0.5 * (is_iri(written) != is_iri(term))
+        # Many things share a name, and the one that has it in its IRI too is the one that a guess aims at.
+        cost += 0.5 * (is_iri(term) and not likeness(written, term))
+        # An IRI is guessed from a whole name, or cut off. It is seldom made of one word of a longer name.
+        is_longer = len(words(name)) > len(words(written)) and not term.startswith(written[:-1])
+        return self._replacement(written, term, cost + 2.5 * (is_iri(written) and is_longer), kind, remark)
+
+
+def absence(case: Case, term: Term) -> str:
+    return f"{case.name(term)} occurs in neither the data nor the ontology."
+
+
+def _cost(similarity: Similarity) -> float:
+    return SLIP + similarity.distance / 5
+
+
+def _is_name(term: Term) -> bool:
+    """Numbers and dates are not alike for having digits in common."""
+    return is_iri(term) or (is_literal(term) and literal_parts(term).datatype in (STRING, f"{RDF}langString"))
+
+
+def _searches(written: Term) -> Iterator[tuple[str, ...]]:
+    """All the words of the name together, and then each of the longest."""
+    found = sorted(dict.fromkeys(words(written)), key=len, reverse=True)[: 2 * _WORDS_SEARCHED]
+    # Nearly every text has any one letter in it.
+    if sum(map(len, found)) > 1:
+        yield tuple(found)
+    yield from ((word,) for word in found[: _WORDS_SEARCHED + 1] if len(found) > 1 and len(word) > 3)

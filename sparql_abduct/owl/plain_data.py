@@ -1,0 +1,71 @@
+"""A compiled ontology as JSON values, and back. Unlike a pickle, they can hold no code."""
+
+from typing import Any, cast, get_args
+
+from sparql_abduct.logic.clauses import Clause
+from sparql_abduct.logic.rules import Chain, Enumeration, Inclusion, Key, Rule
+from sparql_abduct.owl.axioms import Axiom, Expression, parts_of
+from sparql_abduct.owl.ontology import Omission, Ontology
+
+_RULE_KINDS = {kind.__name__: kind for kind in get_args(Rule)}
+
+
+def to_plain_data(ontology: Ontology) -> dict[str, Any]:
+    """Axioms are referred to by position, and expressions by their digests."""
+    axioms = cast(list[Axiom], ontology.axioms)
+    position = {axiom: n for n, axiom in enumerate(ontology.axioms)}
+    parts = parts_of(operand for axiom in axioms for operand in axiom.operands)
+    return {
+        "expressions": [(part.kind, part.operands) for part in parts],
+        "axioms": axioms,
+        "rules": [(type(rule).__name__, rule[:-1], [position[a] for a in rule.origin]) for rule in ontology.rules],
+        "omissions": [
+            vars(part) | {"axiom": position[part.axiom], "concludes": [*part.concludes], "reads": [*part.reads]}
+            for part in ontology.omissions
+        ],
+        "facts": ontology.facts,
+        "annotations": ontology.annotations,
+        "classes": [*ontology.classes],
+        "object_properties": [*ontology.object_properties],
+        "data_properties": [*ontology.data_properties],
+        "labels": ontology.labels,
+        "prefixes": ontology.prefixes,
+        "warnings": ontology.warnings,
+        "unread_imports": ontology.unread_imports,
+    }
+
+
+def _omission(part: dict[str, Any], axiom: Axiom) -> Omission:
+    fields: dict[str, Any] = part | {key: frozenset(part[key]) for key in ("concludes", "reads")}
+    fields |= {key: tuple(map(tuple, part[key])) for key in ("needs", "cases")}
+    clauses = tuple(Clause(tuple(head), tuple(map(tuple, body))) for head, body, _ in part["clauses"])
+    fields.update(axiom=axiom, clauses=clauses)
+    return Omission(**fields)
+
+
+def from_plain_data(data: dict[str, Any]) -> Ontology:
+    expressions: dict[str, str] = {}
+    for kind, operands in data["expressions"]:
+        part = Expression(kind, *[expressions.get(operand, operand) for operand in operands])
+        expressions[part] = part
+    axioms = [Axiom(kind, tuple(map(expressions.get, operands, operands))) for kind, operands in data["axioms"]]
+    rules = []
+    for name, (first, *others), origin in data["rules"]:
+        kind = _RULE_KINDS[name]
+        is_list = kind in (Inclusion, Chain, Key, Enumeration)
+        rules.append(kind(tuple(first) if is_list else first, *others, tuple([axioms[n] for n in origin])))
+    omissions = [_omission(part, axioms[part["axiom"]]) for part in data["omissions"]]
+    return Ontology(
+        axioms=list(axioms),
+        rules=rules,
+        omissions=omissions,
+        facts=list(map(tuple, data["facts"])),
+        annotations=list(map(tuple, data["annotations"])),
+        classes=set(data["classes"]),
+        object_properties=set(data["object_properties"]),
+        data_properties=set(data["data_properties"]),
+        labels=data["labels"],
+        prefixes=data["prefixes"],
+        warnings=data["warnings"],
+        unread_imports=data["unread_imports"],
+    )

@@ -1,0 +1,71 @@
+"""SERVICE clauses that name this very service, replaced by their solutions.
+
+A request to ourselves would need a second turn while it holds the first, and the caller's token. Oxigraph evaluates
+a clause once, without the outer bindings, so a table of its solutions means the same and needs neither.
+"""
+
+from collections.abc import Callable
+from itertools import count
+
+from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.logic.terms import Term, is_blank
+from sparql_abduct.questions.calls.held_rows import HeldRows
+from sparql_abduct.questions.calls.scratch import solutions
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.text.scanning import declarations, outer_tokens, replaced
+from sparql_abduct.store.outside_calls import calls_in
+from sparql_abduct.store.protocol import Reply
+
+MOST_CLAUSES = 64
+_tables = count()
+
+
+def inlined(
+    text: str, is_own: Callable[[str], bool], select: Callable[[str, str], Reply], held: HeldRows, deadline: Deadline
+) -> str:
+    """`select` takes a clause's IRI and its pattern as a query, and replies in JSON_RESULTS. The rows go to `held`."""
+    if "service" not in text.lower():
+        return text
+    own = [
+        (keyword, target, iri)
+        for keyword, target, iri, _ in calls_in(text)
+        if keyword[0].upper() == "SERVICE" and iri and is_own(iri)
+    ]
+    if len(own) > MOST_CLAUSES:
+        raise InputError(f"The query has over {MOST_CLAUSES} SERVICE clauses for this service. Join them with VALUES.")
+    changes: list[tuple[int, int, str]] = []
+    for keyword, target, iri in own:
+        braces = outer_tokens(text[target.end() :])
+        opening, closing = next(braces, None), next(braces, None)
+        is_nested = bool(changes) and keyword.start() < changes[-1][1]
+        if is_nested or not opening or not closing or opening[0] != "{":
+            continue
+        end = target.end() + closing.end()
+        query = f"{declarations(text[: keyword.start()])} SELECT * WHERE {text[target.end() : end]}"
+        try:
+            table = _table(*solutions(select(iri, query), deadline), held, deadline)
+        except (InputError, StoreError):
+            if "SILENT" not in text[keyword.end() : target.start()].upper():
+                raise
+            table = "{ }"
+        changes.append((keyword.start(), end, table))
+    return replaced(text, changes)
+
+
+def _table(names: list[str], rows: list[dict[str, Term]], held: HeldRows, deadline: Deadline) -> str:
+    """VALUES cannot hold a blank node. So it holds the label, of which Oxigraph's BNODE makes the same node again."""
+    scope = f"t{next(_tables)}"
+    with_blanks = [name for name in names if any(is_blank(row.get(name, "<")) for row in deadline.watch(rows))]
+    header = [f"?{scope}term{name}" if name in with_blanks else f"?{name}" for name in names]
+    header += [f"?{scope}label{name}" for name in with_blanks]
+
+    def cells(row: dict[str, Term]) -> str:
+        terms = ["UNDEF" if is_blank(row.get(name, "_")) else row[name] for name in names]
+        labels = [f'"{scope}{row[name][2:]}"' if is_blank(row.get(name, "<")) else "UNDEF" for name in with_blanks]
+        return f"({' '.join(terms + labels)})"
+
+    if not names:
+        return "{ " + held.hold(" UNION ".join(["{ }"] * len(rows) or ["{ FILTER(false) }"])) + " }"
+    binds = " ".join(f"BIND(COALESCE(?{scope}term{n}, BNODE(?{scope}label{n})) AS ?{n})" for n in with_blanks)
+    values = f"VALUES ({' '.join(header)}) {{ {held.hold(' '.join(map(cells, deadline.watch(rows))))} }}"
+    return f"{{ SELECT {' '.join(f'?{name}' for name in names)} {{ {values} {binds} }} }}"

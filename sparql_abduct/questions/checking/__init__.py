@@ -1,0 +1,1 @@
+"""What an ontology and its data are like before any question: what is supported, and what contradicts."""

@@ -1,0 +1,87 @@
+"""Runs the checks, each with its share of the time, and keeps what was found when that runs out."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from itertools import chain
+
+from sparql_abduct.evidence.names.labels import labels_of
+from sparql_abduct.owl.ontology import unread_imports_in_words
+from sparql_abduct.questions.checking.data import traced, violations
+from sparql_abduct.questions.checking.report import CheckReport
+from sparql_abduct.questions.checking.schema import coverage, recursion, unsatisfiable_classes
+from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.results.names import labels_in
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
+
+
+def check(
+    reasoner: Reasoner,
+    *,
+    limit: float = 20,
+    scan: float = 10_000,
+    timeout: float = 120,
+    language: str = "en",
+    prefixes: Mapping[str, str] | None = None,
+) -> CheckReport:
+    """Traces up to `limit` contradictions, and tries each constraint on up to `scan` individuals or links.
+
+    Where the summary is ready, a constraint that it shows to hold costs no request.
+    """
+    ontology, tbox, end = reasoner.ontology, reasoner.tbox, Deadline(timeout)
+    report = CheckReport(
+        coverage(tbox),
+        warnings=reasoner.warnings,
+        labels=labels_in(language, ontology.labels),
+        prefixes=ontology.prefixes if prefixes is None else prefixes,
+    )
+
+    if unused := len(report.coverage.partly_used) + len(report.coverage.left_out):
+        message = f"{unused:,} of the axioms are not fully used, and there may be contradictions that need them."
+        report.incomplete.append(Incompleteness("ontology", message))
+    report.incomplete += (Incompleteness("ontology", message) for message in unread_imports_in_words(ontology))
+
+    @contextmanager
+    def step(sought: str, share: float) -> Iterator[Deadline]:
+        try:
+            yield Deadline(end.remaining() * share)
+        except OutOfTime as late:
+            message = f"Time ran out in the search for {sought}. {late}".strip()
+            report.incomplete.append(Incompleteness("timeout", message))
+
+    with step("unsatisfiable classes", 0.5) as deadline:
+        for name, clash in unsatisfiable_classes(tbox, reasoner.ontology_facts, deadline):
+            report.unsatisfiable = report.unsatisfiable or {}
+            report.unsatisfiable[name] = clash
+        report.unsatisfiable = report.unsatisfiable or {}
+    with step("recursive axioms", 0.5) as deadline:
+        report.recursion = recursion(tbox, deadline)
+    with step("contradictions in the data", 1) as deadline:
+        _check_data(reasoner, report, limit, scan, language, deadline)
+    return report
+
+
+def _check_data(
+    reasoner: Reasoner, report: CheckReport, limit: float, scan: float, language: str, deadline: Deadline
+) -> None:
+    program = reasoner.tbox.consistency(deadline)
+    module = reasoner.module([program], (), (), deadline)
+    evaluator = TabledEvaluator(program, module, deadline)
+    found, cut = violations(evaluator, reasoner.tbox.constraints, scan, reasoner.summary_filter(program, (), deadline))
+    report.contradictions, report.blank_nodes = [], module.reader.blank_nodes
+    if cut:
+        message = (
+            f"{cut:,} of the constraints were tried on only {scan:,.0f} individuals or links. Raise scan for more."
+        )
+        report.incomplete.append(Incompleteness("limit", message))
+    for clash in traced(evaluator, found):
+        if len(report.contradictions) >= limit:
+            message = f"The data has more contradictions than the {limit:,.0f} shown. Raise limit for more."
+            report.incomplete.append(Incompleteness("limit", message))
+            break
+        report.contradictions.append(clash)
+    terms = dict.fromkeys(chain.from_iterable(fact for clash in report.contradictions for fact in clash.facts))
+    readable = {term: reasoner.ontology.labels[term] for term in terms if term in report.labels}
+    report.labels = {**report.labels, **labels_in(language, labels_of(module.reader, readable, terms))}
+    report.incomplete += (Incompleteness("store", message) for message in module.reader.cuts)

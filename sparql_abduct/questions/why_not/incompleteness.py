@@ -1,0 +1,102 @@
+"""The reasons why a list of explanations may not be the whole set, in the user's words."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from sparql_abduct.logic.terms import SAME_AS
+from sparql_abduct.owl.ontology import omissions_in_words, unread_imports_in_words
+from sparql_abduct.questions.why_not.inquiry import Inquiry
+from sparql_abduct.questions.why_not.labelling import namer
+from sparql_abduct.reasoner.schema.schema_view import SchemaView
+from sparql_abduct.results.layout import MORE_ENTRIES
+from sparql_abduct.results.model import Incompleteness
+from sparql_abduct.runtime.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
+from sparql_abduct.sparql.conjunctive.model import Observation
+
+# A request that took this share of the timeout is what the time went on.
+_SLOW_REQUEST = 0.25
+
+
+def of_overrun(overrun: OutOfTime | None, timeout: float) -> tuple[Incompleteness, ...]:
+    if overrun is None:
+        return ()
+    if isinstance(overrun, OutOfMemory):
+        return (Incompleteness("limit", "Too many stored individuals fit to hold them in memory. Set a limit."),)
+    if isinstance(overrun, StoreOutOfTime) and overrun.waited >= _SLOW_REQUEST * timeout:
+        advice = f"{overrun} Check that it is running and not overloaded, or raise timeout."
+    else:
+        advice = "Raise timeout, or narrow abducible or max_size."
+    return (Incompleteness("timeout", f"The {timeout:g} s ran out. {advice}"),)
+
+
+def of_observations(by_tuple: Sequence[Sequence[Observation]], graph: str | None) -> Iterator[Incompleteness]:
+    if len(by_tuple) > 1:
+        message = "Several patterns of the template could give the triple, and only the nearest is explained."
+        yield Incompleteness("limit", f"{message} Ask by a tuple for another.")
+    if any(len(observations) > 1 or observations[0].reads_other_graphs for observations in by_tuple):
+        place = f"the graph <{graph}>" if graph else "the default graph"
+        message = f"Only facts for {place} are suggested, and the query reads others too."
+        yield Incompleteness("limit", f"{message} Ask about one graph at a time.")
+
+
+def of_schema(view: SchemaView, inquiry: Inquiry) -> Iterator[Incompleteness]:
+    """For the patterns about classes and properties."""
+    if inquiry.is_answer and not any(branch.absent for branch in inquiry.observation.branches):
+        return
+    name = namer(inquiry)
+    messages = [
+        f"{name(term)} in the query matches stored triples only, without its meaning." for term in view.stored_only
+    ]
+    messages += omissions_in_words(list(view.omissions()), name)
+    yield from (Incompleteness("ontology", message) for message in messages)
+
+
+def of_search(inquiry: Inquiry, has_more: bool, is_searched: bool) -> Iterator[Incompleteness]:
+    """`is_searched` is false where the search ran out of time."""
+    yield from (Incompleteness("limit", message) for message in _limits(inquiry, has_more, is_searched))
+    yield from (Incompleteness("store", message) for message in _doubts_of_data(inquiry))
+    yield from (Incompleteness("ontology", message) for message in _unused_meaning(inquiry))
+
+
+def _limits(inquiry: Inquiry, has_more: bool, is_searched: bool) -> Iterator[str]:
+    options, abducer = inquiry.question.options, inquiry.abducer
+    if has_more:
+        entries = "families" if options.group and not options.family else "explanations"
+        yield f"{MORE_ENTRIES} {inquiry.question.entries_wanted} {entries}. Raise limit."
+    elif abducer and is_searched and not abducer.has_read_all:
+        message = "Too many stored individuals fit to read them all, so counts are lower bounds. Narrow the question"
+        yield f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."
+    if abducer and abducer.checker.met_undecided_condition:
+        yield "A condition on a value still to choose was tried on examples only. Try a simpler FILTER."
+
+
+def _doubts_of_data(inquiry: Inquiry) -> Iterator[str]:
+    if inquiry.module:
+        yield from (f"{message} Entries may be missing or wrong." for message in inquiry.module.reader.cuts)
+    if (summary_filter := inquiry.summary_filter) and summary_filter.is_unconfirmed:
+        yield (
+            f"Some facts were ruled out by a summary of the store that is {summary_filter.summary.age:.0f} s old, and"
+            " only a sample was read to confirm that. If the data has changed since, set limit to all to read it live."
+        )
+    if inquiry.abducer and inquiry.abducer.may_miss_excused:
+        yield (
+            "Some facts contradict the ontology for a new individual, and may pass for a stored one that breaks the"
+            " same constraint already. Those are not listed. `sparql-abduct check` finds such individuals, and mode"
+            " all lists the facts."
+        )
+
+
+def _unused_meaning(inquiry: Inquiry) -> Iterator[str]:
+    name, observation = namer(inquiry), inquiry.observation
+    if not inquiry.is_answer:
+        for one, other in islice(inquiry.tied_in_axioms.items(), 1):
+            yield f"Axioms name both {name(one)} and {name(other)}, and owl:sameAs does not merge them there."
+        for built_in in sorted(observation.predicates & {SAME_AS}):
+            yield f"{name(built_in)} in the query matches stored links only. A new one could give more."
+    suggested = {name for family in inquiry.families for names in family.predicate_choices for name in names}
+    rank = inquiry.rewriting.program.rank if inquiry.rewriting else None
+    yield from omissions_in_words(inquiry.omissions(suggested), name, rank)
+    # More axioms can take an answer away only through negation.
+    if not inquiry.is_answer or any(branch.absent for branch in observation.branches):
+        yield from unread_imports_in_words(inquiry.reasoner.ontology)

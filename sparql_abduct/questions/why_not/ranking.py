@@ -1,0 +1,174 @@
+"""Lists a question's explanations in order of likelihood.
+
+The first batches of the search are the pool, whatever the limit, so that pages fit together. Probes add to it what a
+search in order of size reaches late. Each further batch that a larger limit brings is ranked after the one before.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from sparql_abduct.abduction.abducer import Batch
+from sparql_abduct.abduction.families import Family
+from sparql_abduct.errors import StoreError
+from sparql_abduct.evidence import surveys
+from sparql_abduct.fixes.data.ordering import Cell, best_first, cells_of, without
+from sparql_abduct.fixes.data.scoring import Scorer
+from sparql_abduct.fixes.data.surroundings import Surroundings
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.terms import can_be_named
+from sparql_abduct.questions.why_not.entries import conditions_of, family_entry
+from sparql_abduct.questions.why_not.inquiry import Inquiry
+from sparql_abduct.results.identity import id_of
+from sparql_abduct.results.model import Explanation, Weighing
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.store.base import CutReply
+
+# A fresh individual takes a link and a class, and perhaps one fact more, where a stored one takes the link.
+_FURTHER_SIZES = 2
+
+
+class _Found(NamedTuple):
+    """A family to show, and the one that the search gave, by whose id its members are asked for."""
+
+    shown: Family
+    origin: Family
+    is_whole: bool
+
+
+class Ranking:
+    """One inquiry's explanations, likeliest first. Where no sample could be read, priors decide the order."""
+
+    def __init__(self, inquiry: Inquiry) -> None:
+        self._inquiry = inquiry
+        self._options = inquiry.question.options
+        self._is_grouped = self._options.group and not self._options.family
+        self._gatherer = inquiry.gatherer
+        self._spelling = replace(inquiry.spelling, evidence=self._gatherer.evidence)
+        self._pool, self._later = _split(inquiry)
+        self._probed: list[Family] = []
+        self._is_sampled = False
+        self._weighed = self._unweighed = 0
+
+    def weigh(self, *, may_probe: bool) -> None:
+        """Reads the samples and runs the probes. A store that refuses a sample costs the order, and not the result."""
+        abducer, found = self._inquiry.abducer, [family for batch in self._pool for family in batch.families]
+        if not abducer or not found:
+            return
+        options, smallest = self._options, len(found[0].ends)
+        if may_probe and self._inquiry.fills_pool and not options.family and options.minimal != "cardinality":
+            for size in range(len(found[-1].ends), smallest + _FURTHER_SIZES + 1):
+                if size > smallest and not self._probed:
+                    self._probed += abducer.probe.with_new_individuals(size)
+        with suppress(StoreError, CutReply):
+            self._gatherer.count([*found, *self._probed])
+            # The trace will most likely want these.
+            own = filter(can_be_named, self._inquiry.question.answer.values()) if options.findings else ()
+            also = [surveys.triples(surveys.these([each]), outward=True) for each in own]
+            self._gatherer.gather([each.shown for each in self._first_tier()], also, are_whole=self._pool[0].is_whole)
+            self._is_sampled = True
+        if may_probe and not self._pool[0].is_whole:
+            leads = list(dict.fromkeys(self._gatherer.evidence.leads))
+            self._probed += abducer.probe.naming(leads, smallest) if leads else ()
+
+    def entries(self) -> Iterator[Explanation]:
+        """From the offset: as many as the limit, and one more if there is one."""
+        options = self._options
+        end = None if options.limit == math.inf else options.offset + int(options.limit) + 1
+        return islice(self._entries(), options.offset, end)
+
+    def weighing(self) -> Weighing | None:
+        if not self._weighed + self._unweighed:
+            return None
+        is_all = self._is_sampled and not (self._unweighed or self._later or self._inquiry.is_stopped_by_limit)
+        return Weighing(self._weighed * self._is_sampled, is_all)
+
+    def _entries(self) -> Iterator[Explanation]:
+        scorer, ceiling = Scorer(self._gatherer.evidence, self._spelling.hierarchy, self._surroundings()), 0.0
+        first = self._first_tier()
+        for batch in None, *self._later:
+            # The pool is listed however late it is.
+            deadline = self._inquiry.deadline if batch else Deadline()
+            tier = self._kept([batch], [each.shown for each in first if self._probed]) if batch else first
+            cells = [cells_of(each.shown, scorer, self._gatherer.evidence, deadline) for each in tier]
+            for cell in (cell for some in cells for cell in some):
+                self._weighed += cell.members.size() * cell.is_weighed
+                self._unweighed += not cell.is_weighed
+            for entry in _families(tier, cells) if self._is_grouped else _members(cells, self._inquiry.deadline):
+                ceiling = min(ceiling, entry.score or 0)
+                yield replace(entry, score=ceiling)
+
+    def _surroundings(self) -> Surroundings:
+        inquiry = self._inquiry
+        facts = [inquiry.reasoner.ontology_facts, *([inquiry.module.stored] if inquiry.module else [])]
+        return Surroundings(facts, inquiry.own_individuals, self._gatherer.evidence, self._spelling.hierarchy)
+
+    def _first_tier(self) -> list[_Found]:
+        tier = self._kept(self._pool, [])
+        for family in self._probed:
+            if not (probed := self._spelling.kept(family)):
+                continue
+            if not self._options.family and not any(_is_like(each.shown, probed) for each in tier):
+                tier.append(_Found(probed, family, is_whole=True))
+            elif not self._is_grouped and not self._options.family:
+                tier += (_Found(rest, family, False) for rest in without(probed, (each.shown for each in tier)))
+            else:
+                tier = _joined(tier, probed)
+        # The search may have stopped before it came to the spelling that the data uses.
+        return tier or [_Found(family, family, batch.is_whole) for batch in self._pool for family in batch.families]
+
+    def _kept(self, batches: Sequence[Batch], shown: Sequence[Family]) -> list[_Found]:
+        """One family's members are listed in its own spelling if that is the only one that it has."""
+        return [
+            _Found(rest, family, batch.is_whole)
+            for batch in batches
+            for family in batch.families
+            if (kept := self._spelling.kept(family) or (self._options.family and family))
+            for rest in without(kept, shown)
+        ]
+
+
+def _split(inquiry: Inquiry) -> tuple[list[Batch], list[Batch]]:
+    """The batches of the pool, and the rest."""
+    batches, entries = inquiry.batches, 0
+    for at, batch in enumerate(batches, 1):
+        if (entries := entries + inquiry.limit.entries_in(batch)) > inquiry.pool_size:
+            return batches[:at], batches[at:]
+    return batches, []
+
+
+def _is_like(one: Family, other: Family) -> bool:
+    choices = zip(one.predicate_choices, other.predicate_choices, strict=False)
+    return (one.ends, one.conditions) == (other.ends, other.conditions) and all(set(a) & set(b) for a, b in choices)
+
+
+def _joined(tier: Sequence[_Found], probed: Family) -> list[_Found]:
+    """The probed rows join each family whose choices of names they all allow, unless another has some of those."""
+    joined = list(tier)
+    for at, each in enumerate(joined):
+        if probed.is_continued_by(each.shown):
+            alike = (other.shown for other in joined if _is_like(other.shown, each.shown))
+            taken = {row for other in alike for row in other.rows}
+            rows = (*each.shown.rows, *(row for row in probed.rows if row not in taken))
+            joined[at] = each._replace(shown=each.shown._replace(rows=rows))
+    return joined
+
+
+def _families(tier: Sequence[_Found], cells: Sequence[list[Cell]]) -> Iterator[Explanation]:
+    for found, some in sorted(zip(tier, cells, strict=True), key=lambda pair: -pair[1][0].score):
+        entry = family_entry(best_first(found.shown, some), found.is_whole)
+        family_id = id_of(family_entry(found.origin, is_whole=True)) if entry.choices else None
+        yield replace(entry, score=some[0].score, reasons=some[0].reasons, family_id=family_id)
+
+
+def _members(cells: Sequence[list[Cell]], deadline: Deadline) -> Iterator[Explanation]:
+    listed = 0
+    for cell in sorted((cell for some in cells for cell in some), key=lambda cell: -cell.score):
+        conditions = conditions_of(cell.members.conditions)
+        for facts in cell.members.members():
+            if (listed := listed + 1) % 1_000 == 0:
+                deadline.check()
+            yield Explanation(tuple(map(as_triple, facts)), conditions, score=cell.score, reasons=cell.reasons)

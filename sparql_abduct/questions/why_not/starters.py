@@ -1,0 +1,148 @@
+"""A few questions made from the user's own data, with which the page opens.
+
+Each is about an individual that lacks what its peers have, or that narrowly misses a defined class.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain, zip_longest
+from typing import Any, NamedTuple
+
+from sparql_abduct.evidence import surveys
+from sparql_abduct.evidence.hierarchy import hierarchy_of
+from sparql_abduct.evidence.names.labels import labels_of
+from sparql_abduct.evidence.ontology_store import ontology_store
+from sparql_abduct.evidence.surveys import Surveyor
+from sparql_abduct.logic.terms import Term, can_be_named
+from sparql_abduct.owl.axioms import conjuncts
+from sparql_abduct.owl.vocabulary import is_reserved
+from sparql_abduct.questions.why_not.pipeline import why_not
+from sparql_abduct.questions.why_not.question import Question
+from sparql_abduct.reasoner.module.reader import Reader
+from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.results.names import PlainNames, labels_in
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
+from sparql_abduct.sparql.text.term_syntax import shorten
+from sparql_abduct.store.summary import Summary
+
+_QUESTIONS = 4
+_CLASSES = 12
+_PEERS = 40
+_PROPERTIES = 4
+# What this share of a class has, the rest lack.
+_USUAL = 0.6
+_SECONDS = 5
+
+
+class _Starter(NamedTuple):
+    """A member of a class, and the link or the class that it lacks, or a link to a member of that class."""
+
+    individual: Term
+    own_class: Term
+    link: Term | None
+    name: Term | None
+
+
+def starter_questions(reasoner: Reasoner) -> list[dict[str, Any]]:
+    """In the form of the bundled example's. Each was checked to have an explanation. None, if the store is slow."""
+    deadline, questions = Deadline(_SECONDS), list[dict[str, Any]]()
+    surveyor = Surveyor(reasoner.store, reasoner.graphs, deadline)
+    with suppress(OutOfTime):
+        classes, used = _largest_classes(reasoner.summary(), surveyor), set[Term | None]()
+        if not classes and reasoner.ontology.facts:
+            surveyor = Surveyor(ontology_store(reasoner.tbox), (), deadline)
+            classes = _largest_classes(None, surveyor)
+        kinds = zip_longest(_gaps(classes, surveyor), _near_misses(reasoner, classes, surveyor))
+        for starter in filter(None, chain.from_iterable(kinds)):
+            if used.isdisjoint(topics := {starter.individual, starter.name or starter.link}):
+                question = _question(starter, reasoner, deadline)
+                options = {"limit": 1, "findings": False, "timeout": max(deadline.remaining() / 3, 0.01)}
+                asked = Question.read(question["query"], question["answer"], options, reasoner.prefixes)
+                if why_not(reasoner, asked).status == "explained":
+                    questions.append(question)
+                    used |= topics
+            if len(questions) == _QUESTIONS or not deadline.remaining():
+                break
+    return questions
+
+
+def _largest_classes(summary: Summary | None, surveyor: Surveyor) -> list[Term]:
+    sizes: Mapping[Term, int]
+    if summary:
+        sizes = summary.classes
+    else:
+        surveyor.send([surveys.FIRST_CLASSES])
+        sizes = {row["x"]: surveys.number_in(row["z"]) for row in surveyor.rows(surveys.FIRST_CLASSES) if "x" in row}
+    own = (name for name in sizes if can_be_named(name) and not is_reserved(name))
+    return sorted(own, key=lambda name: (-sizes[name], name))[:_CLASSES]
+
+
+def _gaps(classes: Sequence[Term], surveyor: Surveyor) -> Iterator[_Starter]:
+    """The rarer the gap, the sooner it comes."""
+    groups = {name: surveys.mixed_members(name, _PEERS) for name in classes}
+    described = {name: surveys.properties(group, outward=True) for name, group in groups.items()}
+    surveyor.send(described.values())
+    linked: dict[tuple[Term, Term], surveys.Survey] = {}
+    for name, survey in described.items():
+        rows = surveyor.rows(survey)
+        counts, size = Counter(row["z"] for row in rows if not is_reserved(row["z"])), len({row["x"] for row in rows})
+        usual = sorted((count, link) for link, count in counts.items() if count > _USUAL * size)
+        linked |= {(name, link): surveys.links(groups[name], [link]) for _, link in usual[:_PROPERTIES]}
+    surveyor.send(linked.values())
+    found = []
+    for (name, link), survey in linked.items():
+        rows = surveyor.rows(survey)
+        # The last member of a reply that was cut short may have more.
+        members = {row["x"] for row in rows} - {row["x"] for row in rows[surveys.MOST_LINKS - 1 :]}
+        having: dict[Term | None, set[Term]] = defaultdict(set)
+        for row in (row for row in rows if "y" in row):
+            for far in None, row.get("z"):
+                having[far].add(row["x"])
+        for far, some in having.items():
+            lacking = sorted(filter(can_be_named, members - some))
+            if lacking and len(some) > _USUAL * len(members) and (far is None or can_be_named(far)):
+                found.append((len(lacking) / len(members), far or "", _Starter(lacking[0], name, link, far)))
+    return (starter for *_, starter in sorted(found, key=lambda entry: entry[:2]))
+
+
+def _near_misses(reasoner: Reasoner, classes: Sequence[Term], surveyor: Surveyor) -> Iterator[_Starter]:
+    """A member of a class that meets one condition of a definition, the more narrowly the better."""
+    above = hierarchy_of(reasoner.tbox).superclasses
+    pairs = [
+        (-len(above(name) & above(defined)), defined, name)
+        for defined, expressions in reasoner.ontology.definitions.items()
+        for name in classes
+        if defined not in above(name) and any(part in above(name) for each in expressions for part in conjuncts(each))
+    ]
+    asked = {name: surveys.classes(surveys.mixed_members(name, 1)) for *_, name in sorted(pairs)[:_CLASSES]}
+    surveyor.send(asked.values())
+    for _, defined, name in sorted(pairs)[:_CLASSES]:
+        for row in surveyor.rows(asked[name])[:1]:
+            if can_be_named(row["x"]):
+                yield _Starter(row["x"], name, None, defined)
+
+
+def _question(starter: _Starter, reasoner: Reasoner, deadline: Deadline) -> dict[str, Any]:
+    individual, own_class, link, name = starter
+    terms, prefixes = list(filter(None, starter)), reasoner.prefixes
+    labels = labels_of(Reader(reasoner.store, reasoner.graphs, deadline), reasoner.ontology.labels, terms)
+    names = PlainNames(labels_in("en", labels), prefixes, terms)
+    short = {term: shorten(term, prefixes) for term in terms}
+    if link:
+        patterns = [f"?x a {short[own_class]}", f"?x {short[link]} ?y", *([f"?y a {short[name]}"] if name else [])]
+        lacks = f"a {name}" if name else f"“{link}”"
+        topic, shows = f"{individual} without {lacks}", f"Most other {own_class}s have such a link."
+    else:
+        patterns = [f"?x a {short[name or own_class]}"]
+        topic, shows = f"{individual} is not a {name}", "It meets a part of the class's definition."
+    used = sorted({text.partition(":")[0] for text in short.values()} & prefixes.keys())
+    lines = [*(f"PREFIX {prefix}: <{prefixes[prefix]}>" for prefix in used), "SELECT DISTINCT ?x WHERE {"]
+    return {
+        "topic": names.sentence(topic),
+        "title": names.sentence(f"Why is {individual} not an answer?"),
+        "shows": names.sentence(shows),
+        "query": "\n".join([*lines, *(f"  {pattern} ." for pattern in patterns), "}"]),
+        "answer": {"x": short[individual]},
+        "options": {},
+    }

@@ -1,0 +1,355 @@
+"""An ontology made ready for questions: each gets a program of just the rules that bear on it."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence, Set
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from sparql_abduct.logic.atoms import is_edge, predicate_of
+from sparql_abduct.logic.rules import (
+    AtMost,
+    AtMostOne,
+    Chain,
+    Concept,
+    Constraint,
+    DisjointRoles,
+    Enumeration,
+    Existential,
+    Irreflexive,
+    Key,
+    Restriction,
+    Role,
+    Rule,
+    ValueLink,
+    inverse,
+    is_clash,
+    nominal,
+    property_of,
+    risen,
+)
+from sparql_abduct.logic.terms import THING
+from sparql_abduct.owl.horn import ONE_OF
+from sparql_abduct.owl.ontology import Omission, Ontology
+from sparql_abduct.reasoner.datalog.abstraction import Abstraction, names_in_body
+from sparql_abduct.reasoner.datalog.anonymous_constraints import (
+    constrain_successors,
+    with_enumerations_of_implied,
+    with_minimums_settled,
+)
+from sparql_abduct.reasoner.datalog.dependencies import DependencyGraph, names_read
+from sparql_abduct.reasoner.datalog.harmless import HarmlessAxioms, conditions_of
+from sparql_abduct.reasoner.datalog.implied_links import LinksOfImplied
+from sparql_abduct.reasoner.datalog.implied_values import narrow_implied_values
+from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.datalog.role_automata import RoleAutomata
+from sparql_abduct.reasoner.datalog.roles import RoleHierarchy
+from sparql_abduct.reasoner.datalog.rule_index import RuleIndex
+from sparql_abduct.reasoner.datalog.safe_rules import with_safe_rules
+from sparql_abduct.reasoner.datalog.saturation import saturate
+from sparql_abduct.reasoner.datalog.slicing import Slice, Slicer
+from sparql_abduct.reasoner.datalog.told import ToldConsequences
+from sparql_abduct.reasoner.values.equality import stored_form
+from sparql_abduct.runtime.collector import paused_collector
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.recent import Recent
+
+# A slice with more existentials tends to spread to all of them. The whole ontology is then saturated, once.
+MOST_EXISTENTIALS = 2_000
+_MANY_RULES = 3_000
+# With more of its existentials reached, all of the constraints' slice costs little more, and serves every question.
+_SHARE_WORTH_CUTTING = 0.25
+_CONSISTENCY_PROGRAMS_KEPT = 8
+_COMPILATIONS_KEPT = 64
+
+
+@dataclass(frozen=True)
+class Compilation:
+    """A program, and what it leaves out."""
+
+    program: Program
+    # The omitted axioms that could derive more of the goals, nearest to them first.
+    omissions: tuple[Omission, ...]
+    # If one of those is a union: the names that a goal or a rule reads, for more than a superclass.
+    conditions: frozenset[str]
+
+
+class CompiledTBox:
+    """The rules of an ontology, indexed, from which a program is cut for each question. Threads share it."""
+
+    def __init__(self, ontology: Ontology) -> None:
+        self.ontology = ontology = with_safe_rules(ontology)
+        self.roles = RoleHierarchy(ontology.rules)
+        interplay = list(constrain_successors(ontology.rules, self.roles))
+        stated = [*ontology.rules, *(rule for rule in interplay if not isinstance(rule, Omission))]
+        interplay += narrow_implied_values(stated, self.roles, ontology.data_properties)
+        self.rules = [
+            *map(_with_stored_form, ontology.rules),
+            *(rule for rule in interplay if not isinstance(rule, Omission)),
+        ]
+        unused = with_minimums_settled(ontology.omissions, self.rules, self.roles, ontology.data_properties)
+        self.omissions = [*unused, *(entry for entry in interplay if isinstance(entry, Omission))]
+        self._index = RuleIndex(self.rules)
+        self.told = ToldConsequences(self._index, self.roles.with_single_links)
+        self.constraints = [rule for rule in self.rules if isinstance(rule, Constraint)]
+        self.implies_individuals = bool(self._index.existentials_by_role)
+        self._links_of_implied: LinksOfImplied | None = None
+        if self.implies_individuals and any(isinstance(rule, ValueLink) for rule in self.rules):
+            self._links_of_implied = LinksOfImplied(self.rules, self.dependencies)
+            self.omissions += self._links_of_implied.omissions(self.rules, self.roles, self.omissions)
+        if self.implies_individuals and any(ONE_OF in omission.reason for omission in self.omissions):
+            self.omissions = list(with_enumerations_of_implied(self.omissions, self.rules, self.dependencies))
+        self.is_large = len(self.rules) > _MANY_RULES
+        self._constraint_slice: Slice | None = None
+        self._consistency = Recent[Program](_CONSISTENCY_PROGRAMS_KEPT)
+        self._compilations = Recent[Compilation](_COMPILATIONS_KEPT)
+        self._whole: tuple[RuleIndex, list[Omission]] | None = None
+
+    @cached_property
+    def dependencies(self) -> DependencyGraph:
+        return DependencyGraph(self.rules)
+
+    @cached_property
+    def _harmless(self) -> HarmlessAxioms:
+        return HarmlessAxioms(self.rules, self.ontology.omissions, self.omissions, self.dependencies)
+
+    def omissions_for_any_goal(self) -> list[Omission]:
+        """Those that could add a match to a pattern whose class or property is a variable."""
+        links = self._links_of_implied.omissions_for_any_reader() if self._links_of_implied else []
+        return [*(omission for omission in self.omissions if omission.concludes), *links]
+
+    def _unless_idle(self, omissions: Iterable[Omission], asked: Collection[str]) -> list[Omission]:
+        """Less the halves of definitions whose class nothing reads."""
+        return [
+            each
+            for each in omissions
+            if not each.defines or each.defines in asked or not self._harmless.is_idle_definition(each)
+        ]
+
+    def harmless_unions(self, omissions: Sequence[Omission], conditions: Set[str], deadline: Deadline) -> set[Omission]:
+        """The unions among these that change neither what meets the conditions, nor what is contradictory."""
+        unions = [each for each in omissions if each.union]
+        if not unions:
+            return set()
+        constrained = set(conditions_of([*self.constraint_slice(deadline).rules, *self.constraints]))
+        return {each for each in unions if self._harmless.has_quiet_case(each, conditions, constrained)}
+
+    def is_met_by_clauses(self, omission: Omission) -> bool:
+        """Whether its clauses say all: no implied individual is counted, or lies on one of their links."""
+        links = (predicate_of(atom) for clause in omission.clauses for atom in clause.body if is_edge(atom))
+        if any(self.has_detours(name, self.roles) for name in links):
+            return False
+        subs = self.roles.letters(omission.counted) if omission.counted else ()
+        implied = (rule for sub in subs for rule in self._index.existentials_by_role.get(sub, ()))
+        # A definition's own existential is for those that are in the class already.
+        return all(omission.defines and omission.axiom in rule.origin for rule in implied)
+
+    @cached_property
+    def _read_backward(self) -> set[Role]:
+        roles = (rule.role for rule in self.rules if isinstance(rule, Restriction | Existential | AtMostOne | AtMost))
+        steps = (step for rule in self.roles.rules if isinstance(rule, Chain) for step in rule.steps[:-1])
+        return {*map(inverse, roles), *steps}
+
+    def leads_to_individuals(self, name: Role) -> bool:
+        """Whether the axioms treat the property's values as individuals: it has a range, an inverse or a next step."""
+        relatives = (*self.roles.subs(name), *self.roles.supers(name))
+        return any(role != property_of(role) or role in self._read_backward for role in relatives)
+
+    def helper_for(self, role: Role, filler: Concept) -> Concept | None:
+        """The class that stands for ∃role.filler in the condition of some axiom, and for nothing else."""
+        return self._helpers.get((role, filler))
+
+    @cached_property
+    def _helpers(self) -> dict[tuple[Role, Concept], Concept]:
+        definitions = map(self.told.definition, self._index.by_head)
+        return {(rule.role, rule.filler): rule.head for rule in definitions if isinstance(rule, Restriction)}
+
+    def roles_with(self, extra: Sequence[Rule]) -> RoleHierarchy:
+        """The role hierarchy with the helper roles of a query's paths."""
+        added = RoleHierarchy(extra).rules
+        return RoleHierarchy([*self.roles.rules, *added]) if added else self.roles
+
+    def implies_successor(self, wanted: Sequence[Role], roles: RoleHierarchy) -> bool:
+        """Whether one existential links to its individual by all of these roles."""
+        implied = (sub for sub in roles.subs(wanted[0]) if sub in self._index.existentials_by_role)
+        return any(set(wanted).issubset(roles.supers(sub)) for sub in implied)
+
+    def leads_to_value(self, role: Role, roles: RoleHierarchy) -> bool:
+        """Whether hasValue gives links that run the way of this role."""
+        links = (
+            (sub, link) for sub in roles.letters(role) for link in self._index.by_property.get(property_of(sub), ())
+        )
+        return any(isinstance(link, ValueLink) and link.role == sub for sub, link in links)
+
+    def leaves_tree(self, role: Role, roles: RoleHierarchy) -> bool:
+        """Whether an implied individual can have this role otherwise than to its parent or a child."""
+        if not self.implies_individuals:
+            return False
+        letters = roles.letters(role)
+        if any(property_of(letter) in self._index.by_property for letter in letters):
+            return True
+        implied = self._index.existentials_by_role
+        return bool(roles.chains(role)) and any(letter in implied or inverse(letter) in implied for letter in letters)
+
+    def has_detours(self, role: Role, roles: RoleHierarchy) -> bool:
+        """Whether a chain between two named individuals can pass through implied ones."""
+        letters, implied = roles.letters(role), self._index.existentials_by_role
+        goes_down = any(letter in implied for letter in letters)
+        return bool(roles.chains(role)) and goes_down and any(inverse(letter) in implied for letter in letters)
+
+    def beyond_trees(self, role: Role, roles: RoleHierarchy) -> list[Omission]:
+        """The axioms that link implied individuals by this role in ways that only a tree-shaped query can follow."""
+        reason = "it links individuals that the ontology only implies, and the query is not a tree"
+        letters = roles.letters(role)
+        rules: list[Rule] = [*roles.chains(role)]
+        rules += (link for letter in letters for link in self._index.by_property.get(property_of(letter), ()))
+        if not any(rule.origin for rule in rules):
+            # The chain is a property path of the query, so the existentials are what the user can see.
+            implied = self._index.existentials_by_role
+            rules = [rule for letter in letters for way in (letter, inverse(letter)) for rule in implied.get(way, ())]
+        names = frozenset([property_of(role)])
+        return [Omission(axiom, reason, names, names, partly_used=True) for rule in rules for axiom in rule.origin]
+
+    def compile(
+        self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
+    ) -> Compilation:
+        """The program that derives these classes and properties, under the ontology and a query's own rules.
+
+        It is kept, so a query that is asked about another tuple is not compiled again.
+        """
+        key = tuple(concepts), tuple(properties), tuple(extra)
+        return self._compilations.get(key, lambda: self._compile(*key, deadline))
+
+    def _compile(
+        self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
+    ) -> Compilation:
+        with paused_collector():
+            part = self._slice(self._index, concepts, properties, extra, deadline, MOST_EXISTENTIALS)
+            if not part.is_whole:
+                index, irregular = self._saturated_whole(deadline)
+                part = self._slice(index, concepts, properties, extra, deadline)
+                part.omissions += _bearing_on(part, irregular)
+            program = self._program(part, part.rules, deadline)
+
+        def distance(omission: Omission) -> float:
+            return min(program.rank.get(name, math.inf) for name in omission.concludes)
+
+        asked = {*concepts, *(name for rule in extra for name in names_read(rule))}
+        omissions = self._unless_idle(part.omissions, asked)
+        conditions = frozenset([*asked, *conditions_of(part.rules)] if any(each.union for each in omissions) else ())
+        return Compilation(program, tuple(sorted(omissions, key=distance)), conditions)
+
+    def _slice(
+        self,
+        index: RuleIndex,
+        concepts: Collection[Concept],
+        properties: Collection[str],
+        extra: Sequence[Rule],
+        deadline: Deadline,
+        most_existentials: float = math.inf,
+        *,
+        all_automata: bool = False,
+    ) -> Slice:
+        """A role's automaton is used where its chains reach implied individuals, or with `all_automata` always."""
+        roles = self.roles_with(extra)
+        roles = roles.with_single_links if self.implies_individuals or all_automata else roles
+        automata = self._automata(roles, all_automata)
+        slicer = Slicer([index, RuleIndex(extra)], roles, self.told, automata, deadline)
+        part = slicer.run(concepts, properties, most_existentials)
+        of_query = self._links_of_implied.omissions(extra, roles) if self._links_of_implied else []
+        part.omissions = [*_bearing_on(part, [*self.omissions, *of_query]), *_irregular(automata.irregular)]
+        return part
+
+    def _program(self, part: Slice, rules: Sequence[Rule], deadline: Deadline) -> Program:
+        saturated = saturate(rules, part.roles, deadline)
+        return Program(saturated, part.roles, part.goal_concepts, part.goal_properties, self.told, deadline)
+
+    def _automata(self, roles: RoleHierarchy, for_all: bool = False) -> RoleAutomata:
+        return RoleAutomata(roles, cache(lambda role: self.leaves_tree(role, roles)), for_all)
+
+    def _saturated_whole(self, deadline: Deadline) -> tuple[RuleIndex, list[Omission]]:
+        if self._whole is None:
+            roles = self.roles.with_single_links
+            automata = self._automata(roles)
+            rules = saturate(automata.encode(self.rules), roles, deadline)
+            rules += (rule for group in self._index.existentials_by_role.values() for rule in group)
+            self._whole = RuleIndex(rules, is_saturated=True), _irregular(automata.irregular)
+        return self._whole
+
+    def could_contradict(self, names: Collection[str], deadline: Deadline) -> list[Omission]:
+        """The omitted axioms under which new facts with these names might be contradictory."""
+        unchecked = [*self.omissions, *self.constraint_slice(deadline).omissions] if names else []
+        found = list(dict.fromkeys(self.dependencies.could_contradict(unchecked, names))) if unchecked else []
+        return self._unless_idle(found, ())
+
+    def constraint_slice(self, deadline: Deadline) -> Slice:
+        """The rules that derive every clash, and all that the property constraints read."""
+        if self._constraint_slice is None:
+            read = list(map(names_read_by, self.constraints))
+            clashes = list(filter(is_clash, self._index.by_head))
+            concepts = [*clashes, *map(risen, clashes), *(concept for some, _ in read for concept in some)]
+            properties = [property_of(role) for _, roles in read for role in roles]
+            # Forward from a candidate, handing classes along a path costs less than deriving each link on it.
+            with paused_collector():
+                self._constraint_slice = self._slice(self._index, concepts, properties, (), deadline, all_automata=True)
+        return self._constraint_slice
+
+    def consistency(self, deadline: Deadline, reached: frozenset[str] | None = None) -> Program:
+        """The program of the constraints. With `reached`, it is exact for facts that use those names only."""
+        part = self.constraint_slice(deadline)
+
+        def compiled() -> Program:
+            rules = [rule for rule in part.rules if reached is None or reached.issuperset(names_in_body(rule))]
+            with paused_collector():
+                return self._program(part, rules, deadline)
+
+        return self._consistency.get(reached, compiled)
+
+    def reached_by(self, names: Iterable[str], known: frozenset[str], deadline: Deadline) -> frozenset[str] | None:
+        """The names of the constraints that facts with these lead to, besides the `known` ones. None if too many."""
+        part = self.constraint_slice(deadline)
+        if (reached := self._constraint_abstraction.consequences(names, known)) is known:
+            return known
+        existentials = sum(rule.trigger in reached for rule in part.rules if isinstance(rule, Existential))
+        return None if existentials > _SHARE_WORTH_CUTTING * part.existentials else reached
+
+    @cached_property
+    def _constraint_abstraction(self) -> Abstraction:
+        part = self.constraint_slice(Deadline())
+        chains = (chain for name in part.properties for chain in part.roles.chains(name) if chain.sup == name)
+        with paused_collector():
+            return Abstraction([*part.rules, *chains], part.properties, part.roles)
+
+
+def _bearing_on(part: Slice, omissions: Iterable[Omission]) -> list[Omission]:
+    names = part.concepts.keys() | part.properties.keys()
+    return [omission for omission in omissions if not names.isdisjoint(omission.concludes)]
+
+
+def names_read_by(constraint: Constraint) -> tuple[list[Concept], list[Role]]:
+    match constraint:
+        case Key(roles, keyed):
+            return [keyed] * (keyed != THING), list(roles)
+        case AtMostOne(trigger, role, filler) | AtMost(trigger, role, filler):
+            return [concept for concept in (trigger, filler) if concept != THING], [role]
+        case DisjointRoles(first, second):
+            return [], [first, second]
+        case Irreflexive(role):
+            return [], [role]
+        case Enumeration(members, trigger):
+            return [trigger, *map(nominal, members)], []
+
+
+def _with_stored_form(rule: Rule) -> Rule:
+    return rule._replace(value=stored_form(rule.value)) if isinstance(rule, ValueLink) else rule
+
+
+def _irregular(chains: Iterable[Chain]) -> list[Omission]:
+    reason = "an ObjectPropertyChain that is not regular reaches individuals that the ontology only implies"
+    return [
+        Omission(axiom, reason, frozenset([property_of(chain.sup)]), frozenset(), partly_used=True)
+        for chain in chains
+        for axiom in chain.origin
+    ]
+
+
+NO_AXIOMS = CompiledTBox(Ontology())

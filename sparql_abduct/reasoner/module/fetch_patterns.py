@@ -1,0 +1,159 @@
+"""The graph patterns that fetch a module. Each binds ?s ?p ?o, and a request is a UNION of them.
+
+Each has its own VALUES beside its triple pattern, which is the shape that stores answer quickly.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from sparql_abduct.logic.facts import Sources
+from sparql_abduct.logic.rules import Role, edge, inverse, property_of
+from sparql_abduct.logic.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term, Triple, is_literal
+from sparql_abduct.sparql.text.pattern_text import union, values_clauses
+
+# (property, SUBJECT_OF, x) says that x has the property, and OBJECT_OF that something has it to x.
+SUBJECT_OF = f"<{ABD}subject>"
+OBJECT_OF = f"<{ABD}object>"
+INDIVIDUAL = f"<{ABD}individual>"
+DESCRIBED = f"<{ABD}described>"
+IN_USE = f"<{ABD}inUse>"
+MARKERS = SUBJECT_OF, OBJECT_OF, INDIVIDUAL, DESCRIBED, IN_USE
+
+_SCHEMA_PROPERTIES = [
+    *(f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")),
+    *(f"<{RDF}{name}>" for name in ("first", "rest")),
+]
+
+
+def _at_most(limit: float, variables: str, pattern: str) -> str:
+    bound = "" if limit == math.inf else f" LIMIT {int(limit)}"
+    return f"{{ SELECT DISTINCT {variables} WHERE {{ {pattern} }}{bound} }}"
+
+
+def _is_inverse(role: Role) -> bool:
+    return role != property_of(role)
+
+
+def _marker(role: Role) -> str:
+    return OBJECT_OF if _is_inverse(role) else SUBJECT_OF
+
+
+def role_marked_by(name: Term, marker: Term) -> Role:
+    return inverse(name) if marker == OBJECT_OF else name
+
+
+def descriptions(individuals: Sequence[Term], properties: Sequence[Term], limit: int) -> str:
+    """The individuals' classes and outgoing links."""
+    wanted = ", ".join([TYPE, *properties])
+    return _at_most(limit, "?s ?p ?o", f"VALUES ?s {{ {' '.join(individuals)} }} ?s ?p ?o FILTER(?p IN ({wanted}))")
+
+
+def incoming(individuals: Sequence[Term], properties: Sequence[Term]) -> str:
+    """By which of the properties something links to each individual."""
+    pairs = f"VALUES ?o {{ {' '.join(individuals)} }} VALUES ?s {{ {' '.join(properties)} }}"
+    return f"{pairs} FILTER EXISTS {{ ?any ?s ?o }} BIND({OBJECT_OF} AS ?p)"
+
+
+def presence(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
+    """Whether each term has its role at all. One witness settles it, however large a hub the term is."""
+    for marker, link in (SUBJECT_OF, "?o ?s ?any"), (OBJECT_OF, "?any ?s ?o"):
+        rows = [f"({property_of(role)} {term})" for role, term in pairs if _marker(role) == marker]
+        for values in values_clauses("(?s ?o)", rows):
+            yield f"{values} FILTER EXISTS {{ {link} }} BIND({marker} AS ?p)"
+
+
+def names_in_use(classes: Sequence[Term], properties: Sequence[Term]) -> Iterator[str]:
+    """Whether each class has a member, and each property a link. One witness settles it."""
+    for names, witness in (classes, "?any a ?s"), (properties, "?any ?s ?other"):
+        for values in values_clauses("?s", names):
+            yield f"{values} FILTER EXISTS {{ {witness} }} BIND({IN_USE} AS ?p) BIND({THING} AS ?o)"
+
+
+def all_links(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
+    outgoing = [f"({term} {role})" for role, term in pairs if not _is_inverse(role)]
+    inward = [f"({term} {property_of(role)})" for role, term in pairs if _is_inverse(role)]
+    for values in *values_clauses("(?s ?p)", outgoing), *values_clauses("(?o ?p)", inward):
+        yield f"{values} ?s ?p ?o"
+
+
+def some_links(role: Role, term: Term, limit: float) -> str:
+    name = property_of(role)
+    if _is_inverse(role) and is_literal(term):
+        # In VALUES, the transport can put a literal in the spellings that its store needs.
+        return f"{_at_most(limit, '?s ?o', f'VALUES ?o {{ {term} }} ?s {name} ?o')} BIND({name} AS ?p)"
+    if _is_inverse(role):
+        return f"{_at_most(limit, '?s', f'?s {name} {term}')} BIND({name} AS ?p) BIND({term} AS ?o)"
+    return f"{_at_most(limit, '?o', f'{term} {name} ?o')} BIND({name} AS ?p) BIND({term} AS ?s)"
+
+
+def given_triples(triples: Sequence[tuple[Term, Term, Term]]) -> Iterator[str]:
+    for values in values_clauses("(?s ?p ?o)", [f"({' '.join(triple)})" for triple in triples]):
+        yield f"{values} ?s ?p ?o"
+
+
+def shared_link(name: Term, one: Term, other: Term) -> str:
+    """A subject that the store finds by the property with either of two values."""
+    return f"{_at_most(1, '?s', f'?s {name} {one} . ?s {name} {other}')} BIND({name} AS ?p) BIND({one} AS ?o)"
+
+
+def scan(sources: Sources, limit: float) -> Iterator[str]:
+    for selection, triple in _selections(sources, limit):
+        yield f"{selection} {_bind(*triple)}"
+
+
+def _bind(subject: str, name: str, value: str) -> str:
+    return f"BIND({subject} AS ?s) BIND({name} AS ?p) BIND({value} AS ?o)"
+
+
+def _selections(sources: Sources, limit: float) -> Iterator[tuple[str, Triple]]:
+    """Subqueries that find each ?b0 of the sources, with the triple that reports it."""
+    for values in values_clauses("?class", sources.classes):
+        yield _at_most(limit, "?b0 ?class", f"{values} ?b0 a ?class"), ("?b0", TYPE, "?class")
+    for role in sources.roles:
+        yield _at_most(limit, "?b0", _link("?b0", role, "?any")), (property_of(role), _marker(role), "?b0")
+    if sources.everyone:
+        yield _at_most(limit, "?b0", _individuals()), (THING, INDIVIDUAL, "?b0")
+
+
+def _link(source: str, role: Role, target: str) -> str:
+    return "{1} {0} {2} .".format(*edge(role, source, target))
+
+
+def _individuals() -> str:
+    """The subjects and objects of assertions. Axioms that lie in the store are not such."""
+    schema = ", ".join(_SCHEMA_PROPERTIES)
+    is_assertion = f'?link NOT IN ({TYPE}, {schema}) && !STRSTARTS(STR(?link), "{OWL}")'
+    vocabularies = " || ".join(f'STRSTARTS(STR(?class), "{namespace}")' for namespace in (OWL, RDF, RDFS))
+    is_plain_class = f"!({vocabularies}) || ?class IN ({THING}, <{OWL}NamedIndividual>)"
+    is_no_schema = f"FILTER NOT EXISTS {{ ?b0 a ?class FILTER(!({is_plain_class})) }}"
+    return union(
+        [
+            f"?b0 a ?class FILTER({is_plain_class})",
+            f"?b0 ?link ?any FILTER({is_assertion}) {is_no_schema}",
+            f"?any ?link ?b0 FILTER({is_assertion} && !isLiteral(?b0))",
+        ]
+    )
+
+
+def scan_starts(sources: Sources, limit: float) -> list[str]:
+    """Patterns that bind ?b0 as the scan does."""
+    return [selection for selection, _ in _selections(sources, limit)]
+
+
+def link_starts(role: Role, terms: Sequence[Term]) -> Iterator[str]:
+    """Patterns that bind ?b0 to the neighbours of the terms."""
+    return (f"{values} {_link('?anchor', role, '?b0')}" for values in values_clauses("?anchor", terms))
+
+
+def blanks_along(start: str, path: Sequence[Role], tag: Term) -> Iterator[str]:
+    """Every triple of the blank nodes at the end of a path of blank nodes, and the tag for each such node.
+
+    These are flat patterns with no BIND on the way, which a store joins by look-ups and not by a scan.
+    """
+    links = " ".join(_link(f"?b{n}", role, f"?b{n + 1}") for n, role in enumerate(path))
+    # Virtuoso fails to compile a UNION of these with a bare isBlank.
+    are_blank = f"FILTER({' && '.join(f'IF(isBlank(?b{n}), 1, 0) = 1' for n in range(len(path) + 1))})"
+    end = f"?b{len(path)}"
+    yield f"{start} {links} {end} ?p ?o {are_blank} BIND({end} AS ?s)"
+    yield f"{start} {links} ?s ?p {end} {are_blank} BIND({end} AS ?o)"
+    yield f"{start} {links} {are_blank} {_bind(tag, DESCRIBED, end)}"

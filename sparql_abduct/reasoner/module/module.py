@@ -1,0 +1,215 @@
+"""The module: the part of the store that one question reads, fetched in rounds of one CONSTRUCT each."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from sparql_abduct.logic.fact_set import FactSet
+from sparql_abduct.logic.facts import Scan, Sources
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, Triple, is_iri, is_literal, is_unnameable
+from sparql_abduct.reasoner.module import fetch_patterns as patterns
+from sparql_abduct.reasoner.module.reader import Reader
+from sparql_abduct.reasoner.values.equality import stored_form
+
+# Up to this many individuals are described in full when first met, which saves later rounds.
+FEW_INDIVIDUALS = 48
+# Up to this many neighbour lists get a limit each; more are fetched whole, in one block.
+FEW_LISTS = 32
+_MOST_DESCRIBED_TRIPLES = 2_000
+
+
+@dataclass
+class _Wants:
+    """What the next round is to fetch."""
+
+    individuals: dict[Term, None] = field(default_factory=dict)
+    presence: dict[tuple[Role, Term], None] = field(default_factory=dict)
+    links: dict[tuple[Role, Term], float] = field(default_factory=dict)
+    triples: dict[Triple, None] = field(default_factory=dict)
+    scans: dict[Sources, float] = field(default_factory=dict)
+    # Names of which it is asked whether the data uses them at all.
+    classes: dict[Term, None] = field(default_factory=dict)
+    properties: dict[Term, None] = field(default_factory=dict)
+
+
+class Module:
+    """The `Facts` of one question, fetched from the store as they are asked for.
+
+    Everything is read live: nothing outlasts the question.
+    """
+
+    def __init__(self, reader: Reader, ontology_facts: FactSet) -> None:
+        self.reader = reader
+        self.stored = FactSet()
+        self._given = ontology_facts
+        self._properties = set(reader.properties)
+        self._wants = _Wants()
+        self._expected: dict[Term, None] = {}
+        # Individuals whose outgoing links, or whose incoming properties, are all known.
+        self._described: set[Term] = set()
+        self._probed: set[Term] = set()
+        self._whole: set[tuple[Role, Term]] = set()
+        self._present: set[tuple[Role, Term]] = set()
+        self._absent: set[tuple[Role, Term] | Triple] = set()
+        self._scans: dict[tuple[Sources, float], Scan] = {}
+        self._asked_classes: set[Term] = set()
+        self._asked_properties: set[Term] = set()
+        self._in_use: set[Term] = set()
+
+    @property
+    def size(self) -> int:
+        """The triples fetched, those that only say that a link exists included."""
+        return self.stored.size + len(self._present)
+
+    def has_met(self, individual: Term) -> bool:
+        return individual in self._probed or (TYPE, individual) in self._whole
+
+    def types(self, individual: Term) -> frozenset[Term] | None:
+        found = self.links(TYPE, individual)
+        return None if found is None else frozenset(found)
+
+    def known_types(self, individual: Term) -> frozenset[Term] | None:
+        """As `types`, but asks for nothing."""
+        return self.types(individual) if self._is_whole(TYPE, individual) else None
+
+    def has(self, role: Role, term: Term) -> bool | None:
+        if (role, term) in self._present or self.stored.has(role, term) or self._given.has(role, term):
+            return True
+        if self._is_whole(role, term):
+            return False
+        self._wants.presence[role, term] = self._wants.individuals[term] = None
+        return None
+
+    def has_link(self, name: Term, subject: Term, value: Term) -> bool | None:
+        if self.stored.has_link(name, subject, value) or self._given.has_link(name, subject, stored_form(value)):
+            return True
+        triple = (subject, name, value)
+        if self._is_whole(name, subject) or self._is_whole(inverse(name), value) or triple in self._absent:
+            return False
+        self._wants.triples[triple] = self._wants.individuals[subject] = None
+        return None
+
+    def links(self, role: Role, term: Term, enough: float = math.inf) -> Collection[Term] | None:
+        found, given = self.stored.links(role, term), self._given.links(role, term)
+        if len(found) >= enough or self._is_whole(role, term):
+            return {*found, *given} if given else found
+        self._wants.links[role, term] = max(enough, self._wants.links.get((role, term), 0))
+        self._wants.individuals[term] = None
+        return None
+
+    def scan(self, sources: Sources, window: float) -> Scan | None:
+        found = self._scans.get((sources, window)) or self._scans.get((sources, math.inf))
+        if found is None and sources == Sources():
+            return Scan({}, is_whole=True)
+        if found is None:
+            self._wants.scans[sources] = max(window, self._wants.scans.get(sources, 0))
+        return found
+
+    def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term] | None:
+        if self._asked_classes.issuperset(classes) and self._asked_properties.issuperset(properties):
+            return self._given.vocabulary(classes, properties) | self._in_use.intersection([*classes, *properties])
+        self._wants.classes.update(dict.fromkeys(name for name in classes if name not in self._asked_classes))
+        self._wants.properties.update(dict.fromkeys(name for name in properties if name not in self._asked_properties))
+        return None
+
+    def as_stored(self, fact: Atom) -> Sequence[Atom]:
+        return [fact]
+
+    def expect(self, individuals: Iterable[Term]) -> None:
+        new = dict(self._expected)
+        for individual in filter(self._is_new, individuals):
+            new[individual] = None
+            if len(new) > FEW_INDIVIDUALS:
+                return
+        self._expected = new
+
+    def _is_new(self, term: Term) -> bool:
+        return is_iri(term) and term not in self._probed and not is_unnameable(term)
+
+    def _is_whole(self, role: Role, term: Term) -> bool:
+        if (role, term) in self._whole or (role, term) in self._absent or term[0] == "_":
+            return True
+        if role[0] == "^":
+            is_known_absent = term in self._probed and role[1:] in self._properties
+            return (is_known_absent and (role, term) not in self._present) or is_unnameable(term)
+        is_described = term in self._described and (role == TYPE or role in self._properties)
+        return is_described or is_literal(term) or is_unnameable(term)
+
+    def fetch(self) -> None:
+        wants = self._wants
+        if wants == _Wants():
+            return
+        self.expect(wants.individuals)
+        newcomers = sorted(self._expected)
+        if len(wants.links) > FEW_LISTS:
+            wants.links = dict.fromkeys(wants.links, math.inf)
+        replies = self.reader.read(self._request(wants, newcomers), wants.scans)
+        self._wants, self._expected = _Wants(), {}
+        marked: dict[str, list[Term]] = defaultdict(list)
+        for triple in replies:
+            self._store(triple, marked)
+        self._record(wants, newcomers, replies)
+        for sources, window in wants.scans.items():
+            self._record_scan(sources, window, marked)
+
+    def _request(self, wants: _Wants, newcomers: Sequence[Term]) -> list[str]:
+        request: list[str] = []
+        if newcomers:
+            request.append(patterns.descriptions(newcomers, self.reader.properties, _MOST_DESCRIBED_TRIPLES))
+            unused = self._asked_properties - self._in_use
+            if properties := [name for name in self.reader.properties if name not in unused]:
+                request.append(patterns.incoming(newcomers, properties))
+        request += patterns.names_in_use(list(wants.classes), list(wants.properties))
+
+        def is_left(role: Role, term: Term) -> bool:
+            """What the description of a newcomer will answer is not asked twice."""
+            return term not in self._expected or not (role == TYPE or role in self._properties)
+
+        wants.links = {pair: enough for pair, enough in wants.links.items() if is_left(*pair)}
+        wants.presence = {(role, term): None for role, term in wants.presence if is_left(role.lstrip("^"), term)}
+        wants.triples = {triple: None for triple in wants.triples if is_left(triple[1], triple[0])}
+        request += patterns.presence(list(wants.presence))
+        request += patterns.all_links([pair for pair, enough in wants.links.items() if enough == math.inf])
+        request += (patterns.some_links(*pair, enough) for pair, enough in wants.links.items() if enough < math.inf)
+        request += patterns.given_triples(list(wants.triples))
+        for sources, window in wants.scans.items():
+            request += patterns.scan(sources, window)
+        return list(dict.fromkeys(request))
+
+    def _store(self, triple: Triple, marked: dict[str, list[Term]]) -> None:
+        subject, name, value = triple
+        if name == patterns.INDIVIDUAL:
+            marked[THING].append(value)
+        elif name == patterns.IN_USE:
+            self._in_use.add(subject)
+        elif name in (patterns.SUBJECT_OF, patterns.OBJECT_OF):
+            role = patterns.role_marked_by(subject, name)
+            self._present.add((role, value))
+            marked[role].append(value)
+        else:
+            self.stored.add(subject, name, value)
+            if name == TYPE:
+                marked[value].append(subject)
+
+    def _record(self, wants: _Wants, newcomers: Sequence[Term], replies: Sequence[Triple]) -> None:
+        """Notes what the reply shows not to be there."""
+        described = set(newcomers)
+        self._probed |= described
+        if sum(triple[0] in described for triple in replies) < _MOST_DESCRIBED_TRIPLES:
+            self._described |= described
+        self._absent.update(pair for pair in wants.presence if pair not in self._present)
+        self._absent.update(wants.triples)
+        self._asked_classes.update(wants.classes)
+        self._asked_properties.update(wants.properties)
+        self._whole.update(pair for pair, enough in wants.links.items() if len(self.stored.links(*pair)) < enough)
+
+    def _record_scan(self, sources: Sources, window: float, marked: dict[str, list[Term]]) -> None:
+        names = [*sources.classes, *sources.roles, *([THING] if sources.everyone else [])]
+        counts = [sum(len(marked.get(name, ())) for name in sources.classes)]
+        counts += (len(marked.get(name, ())) for name in names[len(sources.classes) :])
+        given = self._given.scan(sources, window).members
+        members = {name: [*marked.get(name, ()), *given.get(name, ())] for name in names}
+        scan = Scan({name: found for name, found in members.items() if found}, max(counts) < window)
+        self._scans[sources, math.inf if scan.is_whole else window] = scan

@@ -1,0 +1,34 @@
+"""The requests for stored triples whose class or property a query leaves open."""
+
+from collections.abc import Sequence
+
+from sparql_abduct.errors import UnsupportedQueryError
+from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_unnameable
+from sparql_abduct.reasoner.module.reader import Reader
+from sparql_abduct.sparql.text.pattern_text import values_clauses
+
+# A pattern that nothing ties down reads the whole store.
+_MOST_UNANCHORED = 250_000
+
+
+def read_all_triples(reader: Reader, *, only_types: bool) -> list[Triple]:
+    pattern = _pattern(only_types)
+    triples = reader.read([f"{{ SELECT ?s ?p ?o WHERE {{ {pattern} }} LIMIT {_MOST_UNANCHORED} }}"])
+    if len(triples) >= _MOST_UNANCHORED:
+        raise UnsupportedQueryError(
+            f"A pattern with an open class or property matches over {_MOST_UNANCHORED:,} stored triples. "
+            "Tie its subject or object down in the same pattern, or ask without reasoning."
+        )
+    return triples
+
+
+def read_triples_at(reader: Reader, terms: Sequence[Term], *, as_objects: bool, only_types: bool) -> list[Triple]:
+    """The triples that have one of the terms as their subject, or as their object, and perhaps some others."""
+    names = [term for term in terms if not is_unnameable(term) and (as_objects or is_iri(term))]
+    clauses = values_clauses("?o" if as_objects else "?s", names)
+    triples = reader.read([f"{values} {_pattern(only_types)}" for values in clauses])
+    return [*triples, *(triple for term in terms for triple in reader.blank_nodes.get(term, ()))]
+
+
+def _pattern(only_types: bool) -> str:
+    return f"?s a ?o BIND({TYPE} AS ?p)" if only_types else "?s ?p ?o"

@@ -1,0 +1,81 @@
+"""The sending of a module's CONSTRUCT requests, as triples whose terms mean the same in every round."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from sparql_abduct.logic.facts import Sources
+from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.reasoner.module import fetch_patterns as patterns
+from sparql_abduct.reasoner.module.blank_nodes import BlankNodeGroups, BlankNodeTraversal, has_blank
+from sparql_abduct.reasoner.module.spellings import Spellings
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.text.pattern_text import union
+from sparql_abduct.store.base import CutReply, Store
+
+# Stores cap the text of a query, and compile a long UNION slowly.
+_MOST_CHARACTERS = 400_000
+_MOST_PATTERNS = 64
+_LONGEST_BLANK_PATH = 16
+
+
+class Reader:
+    """One question's access to the store's triples.
+
+    It batches patterns into requests, names blank nodes, and notes the replies that were cut.
+    """
+
+    def __init__(
+        self, store: Store, graphs: Sequence[str], deadline: Deadline, properties: Iterable[Term] = ()
+    ) -> None:
+        """`properties` are those that the question's rules read."""
+        self.deadline = deadline
+        self.properties = sorted(properties)
+        # Why some replies were not whole.
+        self.cuts: dict[str, None] = {}
+        self.blank_nodes: dict[Term, tuple[Triple, ...]] = {}
+        self._store = store
+        self._graphs = graphs
+        self._spellings = Spellings(self.construct)
+
+    def keep_spelling(self, terms: Iterable[Term]) -> None:
+        """Replies will have these literals wherever the store matches them, however it spells them."""
+        self._spellings.keep(terms)
+
+    def read(self, request: Sequence[str], scans: Mapping[Sources, float] | None = None) -> list[Triple]:
+        """The triples of the patterns. `scans` names those among them, to find their blank nodes again."""
+        triples: dict[Triple, None] = {}
+        for part in _parts(request):
+            reply = self.construct(part)
+            if any(map(has_blank, reply)):
+                reply = self._with_named_blanks(part, BlankNodeTraversal(reply, scans or {}, self.properties))
+            triples.update(dict.fromkeys(reply))
+        return self._spellings.respelt(list(triples))
+
+    def construct(self, pattern: str) -> list[Triple]:
+        try:
+            return self._store.construct(pattern, self.deadline, self._graphs)
+        except CutReply as cut:
+            self.cuts[str(cut)] = None
+            return list(cut.triples)
+
+    def _with_named_blanks(self, pattern: str, traversal: BlankNodeTraversal) -> list[Triple]:
+        for _ in range(_LONGEST_BLANK_PATH):
+            reply = self.construct(union([pattern, *traversal.request()]))
+            if not traversal.go_further(reply):
+                break
+        else:
+            self.cuts[f"A path of more than {_LONGEST_BLANK_PATH} blank nodes was not followed to its end."] = None
+        names, described = BlankNodeGroups(reply, self.properties).named()
+        self.blank_nodes.update(described)
+        renamed = ((names.get(subject, subject), name, names.get(value, value)) for subject, name, value in reply)
+        return [triple for triple in renamed if not has_blank(triple) and triple[1] != patterns.DESCRIBED]
+
+
+def _parts(request: Sequence[str]) -> Iterator[str]:
+    batch: list[str] = []
+    for pattern in request:
+        if len(batch) == _MOST_PATTERNS or (batch and sum(map(len, batch)) + len(pattern) > _MOST_CHARACTERS):
+            yield union(batch)
+            batch = []
+        batch.append(pattern)
+    if batch:
+        yield union(batch)

@@ -1,0 +1,160 @@
+"""The store's own answers to the user's query and to parts of it, without reasoning."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import takewhile
+from typing import TypeAlias
+
+from sparql_abduct.errors import InputError, StoreError
+from sparql_abduct.logic.terms import Term
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.conjunctive.certain_variables import certainly_bound
+from sparql_abduct.sparql.conjunctive.label_service import without_label_service
+from sparql_abduct.sparql.conjunctive.solution_modifiers import keys_of, without_modifiers
+from sparql_abduct.sparql.text.edits import Edit, apply_edits, asking, spell
+from sparql_abduct.sparql.text.pattern_text import values_clause
+from sparql_abduct.sparql.text.syntax import (
+    BasicPattern,
+    Filter,
+    Group,
+    Operation,
+    Query,
+    Select,
+    ServicePattern,
+    Span,
+    TriplePattern,
+    in_scope,
+    variables_of,
+)
+from sparql_abduct.store.outside_calls import ForbiddenCallError
+from sparql_abduct.store.protocol import JSON_RESULTS, ProtocolStore
+from sparql_abduct.store.replies import BrokenReply, read_table
+
+Rows: TypeAlias = list[dict[str, Term]]
+
+_SCANNED_MATCHES = 5000
+_LONGEST_REFUSAL = 300
+
+
+class StoredAnswers:
+    """Requests that are made of the user's own text. Each is sent once, as /sparql would send it."""
+
+    def __init__(self, store: ProtocolStore, graphs: Sequence[str], deadline: Deadline) -> None:
+        self._store = store
+        self._graphs = graphs
+        self._deadline = deadline
+        self._run = cache(self._send)
+
+    def rows(self, query: Query, answer: Mapping[str, Term]) -> Rows:
+        """Those of the whole query, or at least those that agree with `answer`."""
+        query = without_label_service(query, answer)
+        body, edits = query.body, list[Edit]()
+        if query.form == "CONSTRUCT":
+            edits.append((body.head, "SELECT * "))
+        if not (body.limit or body.offset) and isinstance(next(iter(body.where.elements), None), BasicPattern):
+            keys = {name: answer[name] for name in keys_of(body) if name in answer and name in in_scope(body.where)}
+            edits.append((body.where.span, f"{{ {_starting_from(query, body.where, keys)} }}"))
+        return self._run(apply_edits(query.text, edits))
+
+    def has_match(self, query: Query, answer: Mapping[str, Term]) -> bool:
+        """Whether the query's pattern has a match with the values of `answer`."""
+        query, answer = without_modifiers(without_label_service(query, answer), answer)
+        return bool(self._run(asking(query, _starting_from(query, query.where, answer))))
+
+    def matches(
+        self, query: Query, select: Select, answer: Mapping[str, Term], names: Sequence[str], limit: int
+    ) -> Rows:
+        """The values of the named variables in the matches of a query's or subquery's pattern that have `answer`."""
+        own = {name: term for name, term in answer.items() if name in in_scope(select.where)}
+        return self._select(query, _listed(names), _starting_from(query, select.where, own), f"LIMIT {limit}")
+
+    def aggregates(
+        self, query: Query, select: Select, answer: Mapping[str, Term], calls: Sequence[Operation]
+    ) -> list[Term | None] | None:
+        """The value of each aggregate for the tuple's group, where it has one. None if there is no such group."""
+        keys = {name: answer[name] for name in keys_of(select) if name in answer and name in in_scope(select.where)}
+        stem = _unused(query, "value")
+        head = " ".join(f"({query.source(call.span)} AS ?{stem}{number})" for number, call in enumerate(calls))
+        grouping = "".join(query.source(each.span) for each in select.modifiers if each.keyword == "GROUP BY")
+        # A key that GROUP BY works out has no value before then.
+        late = (name for name in keys_of(select) if name in answer and name not in keys)
+        having = " HAVING" + tests if (tests := "".join(f"(?{name} = {answer[name]})" for name in late)) else ""
+        rows = self._select(query, head, _starting_from(query, select.where, keys), f"{grouping}{having} LIMIT 1")
+        return [rows[0].get(f"{stem}{number}") for number in range(len(calls))] if rows else None
+
+    def of_service(self, query: Query, service: ServicePattern, answer: Mapping[str, Term], limit: int) -> Rows:
+        """The rows of a SERVICE block by itself that agree with `answer`."""
+        given = {name: term for name, term in answer.items() if name in in_scope(service.group)}
+        opening = query.source(Span(service.span.start, service.group.span.start))
+        # Inside the block, since not every store passes bindings on.
+        pattern = f"{opening} {{ {_starting_from(query, service.group, given)} }}"
+        return self._select(query, "DISTINCT *", pattern, f"LIMIT {limit}")
+
+    def of_each(
+        self,
+        query: Query,
+        triples: Sequence[TriplePattern],
+        answer: Mapping[str, Term],
+        names: Sequence[str],
+        limit: int,
+    ) -> Rows:
+        """The values of the named variables where each pattern in turn matches, or is passed over if it does not."""
+        used = {name for triple in triples for name in variables_of(triple)}
+        start = _values({name: term for name, term in answer.items() if name in used})
+        pattern = " ".join([start, *(f"OPTIONAL {{ {_without_labels(query, triple)} }}" for triple in triples)])
+        first = f"{{ SELECT {_listed(names)} {{ {pattern} }} LIMIT {_SCANNED_MATCHES} }}"
+        return self._select(query, f"DISTINCT {_listed(names)}", first, f"LIMIT {limit}")
+
+    def _select(self, query: Query, head: str, pattern: str, tail: str) -> Rows:
+        dataset = " ".join(query.source(clause.span) for clause in query.dataset)
+        return self._run(f"{query.text[: query.body.head.start]}SELECT {head} {dataset} WHERE {{ {pattern} }} {tail}")
+
+    def _send(self, text: str) -> Rows:
+        """It is never paged, which would change LIMIT's rows."""
+        parameters = [("default-graph-uri", graph) for graph in self._graphs]
+        reply = self._store.forward(text, self._deadline, parameters=parameters, accept=JSON_RESULTS)
+        body = reply.read(self._deadline)
+        if reply.status != 200 or reply.is_cut:
+            said = " ".join(body[:_LONGEST_REFUSAL].decode(errors="replace").split()) * (reply.status != 200)
+            if reply.status == 403 and said.startswith("SERVICE"):
+                raise ForbiddenCallError(said)
+            if reply.status == 400:
+                raise InputError(f"The store refused the query. {said}")
+            raise StoreError(f"The store did not answer the query in full. {said}".rstrip())
+        try:
+            return read_table(body, JSON_RESULTS, self._deadline).rows
+        except BrokenReply as error:
+            raise StoreError(f"The store sent a broken reply: {error}.") from None
+
+
+def _starting_from(query: Query, group: Group, row: Mapping[str, Term]) -> str:
+    """The group, joined with the row. Values beside its first patterns start the join, and do not test all matches."""
+    leading = takewhile(lambda each: isinstance(each, BasicPattern | Filter), group.elements)
+    early = [name for each in leading for name in in_scope(each)]
+    certain = certainly_bound(group)
+    inner = _values({name: row[name] for name in row if name in early})
+    outer = _values({name: row[name] for name in row if name in certain and name not in early})
+    # VALUES would also join a solution that leaves the variable unbound.
+    tests = "".join(f" FILTER(?{name} = {row[name]})" for name in row if name not in certain)
+    return f"{outer} {{ {inner} {query.source(group.span)[1:]}{tests}"
+
+
+def _without_labels(query: Query, triple: TriplePattern) -> str:
+    """A blank node's label may not be used in two groups, and a variable may."""
+    parts = triple.subject, triple.predicate, triple.object
+    stem = _unused(query, "blank")
+    return " ".join(f"?{stem}{text[2:]}" if (text := spell(query, part)).startswith("_:") else text for part in parts)
+
+
+def _values(row: Mapping[str, Term]) -> str:
+    return values_clause(f"({_listed(list(row))})", [f"({' '.join(row.values())})"]) if row else ""
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " ".join(f"?{name}" for name in names)
+
+
+def _unused(query: Query, stem: str) -> str:
+    while stem in query.text:
+        stem += "_"
+    return stem

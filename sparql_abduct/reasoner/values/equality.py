@@ -1,0 +1,60 @@
+"""The equality of literals by value, as OWL and as a store see it."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import pyoxigraph
+
+from sparql_abduct.logic.terms import ABD, XSD, Term, is_literal
+from sparql_abduct.reasoner.values.literals import BOOLEAN, DATE_TIME, FLOATING, literal_parts, number_of
+
+
+def denotation(term: Term) -> object:
+    """Equal for 20 and 20.0, which OWL takes for one value. Floating-point numbers are a space of their own."""
+    if not is_literal(term) or (number := number_of(parts := literal_parts(term))) is None:
+        return stored_form(term)
+    return number, parts.datatype if parts.datatype in FLOATING else None
+
+
+def is_value(term: Term) -> bool:
+    """Whether the term is a literal that is no string, and so may have several spellings."""
+    return is_literal(term) and term[-1] == ">"
+
+
+def has_spellings(term: Term) -> bool:
+    """Whether the term is a value, or a string with a language tag like en-GB, which is not always in lower case."""
+    return is_value(term) or (is_literal(term) and "-" in term.rpartition('"')[2])
+
+
+def compared_value(term: Term) -> object:
+    """Equal for any two literals that some store matches with each other, such as 20, 20.0 and 2e1."""
+    number = number_of(literal_parts(term)) if is_value(term) else None
+    return stored_form(term) if number is None else number
+
+
+def value_equality(variable: str, term: Term, spell: Callable[[Term], str]) -> str | None:
+    """A SPARQL test that the variable denotes what the term does. None if the term has no other spelling."""
+    if not is_literal(term):
+        return None
+    parts = literal_parts(term)
+    if "-" in parts.language:
+        return f'(STR({variable}) = {term.rpartition("@")[0]} && LCASE(LANG({variable})) = "{parts.language}")'
+    equals, datatype = f"{variable} = {spell(term)}", f"DATATYPE({variable})"
+    if parts.datatype in (BOOLEAN, DATE_TIME, *FLOATING):
+        return f"({equals} && {datatype} = {spell(f'<{parts.datatype}>')})"
+    if number_of(parts) is None:
+        return None
+    others = ", ".join(spell(f"<{XSD}{name}>") for name in ("double", "float", "boolean"))
+    return f"({equals} && {datatype} NOT IN ({others}))"
+
+
+def stored_form(term: Term) -> Term:
+    """The term as a store that keeps values, not spellings, gives it back: 1.5 for 1.50."""
+    return _through_store(term) if is_value(term) else term
+
+
+@lru_cache(maxsize=1 << 14)
+def _through_store(literal: Term) -> Term:
+    store = pyoxigraph.Store()
+    store.load(f"<{ABD}s> <{ABD}p> {literal} .", pyoxigraph.RdfFormat.N_TRIPLES, lenient=True)
+    return str(next(iter(store)).object)

@@ -1,1 +1,0 @@
-"""Every request that a question makes of the store: the module, labels and samples."""

@@ -1,0 +1,1 @@
+"""What all work runs on: the deadline, caches, and tables of options."""

@@ -1,0 +1,79 @@
+"""Expressions with their variables resolved, on the way to becoming value tests."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import TypeAlias
+
+from pyoxigraph import QuerySolutions, Store
+
+from sparql_abduct.logic.terms import Argument, Atom, Term, Variable, value_test
+from sparql_abduct.sparql.text.expressions import PRECEDENCE
+from sparql_abduct.sparql.text.term_syntax import TRUE, shorten
+
+# Pieces of SPARQL text, and the variables that stand between them.
+Formula: TypeAlias = tuple[str | Variable, ...]
+
+# An expression that always fails, as an unbound variable does.
+ERROR: Formula = ("COALESCE()",)
+
+_TOLERATES_ERRORS = frozenset({"||", "&&", "IF", "COALESCE", "IN", "NOT IN"})
+_SPELLING = {
+    name.upper(): name for name in ("sameTerm", "isIRI", "isURI", "isBlank", "isLiteral", "isNumeric", "langMatches")
+}
+_EMPTY = Store()
+
+
+def formula_of(value: Argument | Formula) -> Formula:
+    if isinstance(value, tuple):
+        return value
+    return (value,) if isinstance(value, int) else (shorten(value, {}),)
+
+
+def apply(operator: str, operands: Sequence[Formula]) -> Formula:
+    """The operator or function applied to the operands. The result is bracketed wherever it may need to be."""
+    if ERROR in operands and operator not in _TOLERATES_ERRORS:
+        return ERROR
+    if operator in ("IN", "NOT IN"):
+        return "(", *operands[0], f" {operator} (", *_joined(", ", [_bare(item) for item in operands[1:]]), ")", ")"
+    if operator in ("!", "+", "-") and len(operands) == 1:
+        return "(", operator if operator == "!" else f"{operator} ", *operands[0], ")"
+    if operator in ("&&", "||"):
+        operands = [operand if " && " in operand or " || " in operand else _bare(operand) for operand in operands]
+    if operator in PRECEDENCE:
+        return "(", *_joined(f" {operator} ", operands), ")"
+    return f"{_SPELLING.get(operator, operator)}(", *_joined(", ", [_bare(operand) for operand in operands]), ")"
+
+
+def _joined(separator: str, formulas: Sequence[Formula]) -> Formula:
+    return tuple(piece for formula in formulas for piece in (separator, *formula))[1:]
+
+
+def _bare(formula: Formula) -> Formula:
+    return formula[1:-1] if formula[0] == "(" else formula
+
+
+def variables_in(formula: Formula) -> list[Variable]:
+    return list(dict.fromkeys(piece for piece in formula if isinstance(piece, int)))
+
+
+def substitute(formula: Formula, value_of: Callable[[Variable], Argument]) -> Formula:
+    return tuple(formula_of(value_of(piece))[0] if isinstance(piece, int) else piece for piece in formula)
+
+
+def as_test(formula: Formula) -> Atom:
+    variables = variables_in(formula)
+    text = "".join(f"?v{variables.index(piece)}" if isinstance(piece, int) else piece for piece in _bare(formula))
+    return value_test(text), *variables
+
+
+@lru_cache(maxsize=4096)
+def evaluate(formula: Formula) -> Term | None:
+    """The value of a formula without variables, or None for an error."""
+    solutions = _EMPTY.query(f"SELECT ({''.join(map(str, formula))} AS ?value) {{}}")
+    assert isinstance(solutions, QuerySolutions)
+    value = next(solutions)[0]
+    return None if value is None else str(value)
+
+
+def is_true(formula: Formula) -> bool:
+    return evaluate(apply("IF", [formula, ("true",), ("false",)])) == TRUE

@@ -1,0 +1,1 @@
+"""SPARQL as text: tokens, the parser, edits and the printer."""

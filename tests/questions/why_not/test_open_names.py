@@ -1,0 +1,48 @@
+"""`?x a ?c` and `?x ?p ?o` on data that is larger than the sample that is read of it."""
+
+import pytest
+
+from sparql_abduct import KnowledgeBase
+from sparql_abduct.evidence.names import name_samples
+from tests.support.turtle import PREFIXES
+
+DATA = "".join(f":a{n} a :Class{n} ; :link{n} :b{n} .\n" for n in range(12))
+
+
+@pytest.fixture(params=["embedded", "oxigraph", "virtuoso"])
+def kb(request, tmp_path, monkeypatch):
+    monkeypatch.setattr(name_samples, "MOST_TRIPLES", 3)
+    if request.param != "embedded":
+        return KnowledgeBase(store=request.getfixturevalue(request.param).replace(PREFIXES + DATA), summary_max_age=0)
+    (tmp_path / "data.ttl").write_text(PREFIXES + DATA)
+    return KnowledgeBase(data=tmp_path / "data.ttl", summary_max_age=0)
+
+
+def ask(kb, clauses, expected):
+    return kb.why_not(f"PREFIX : <http://example.org/> SELECT ?x {clauses}", {"x": expected}, max_size=1)
+
+
+def test_the_names_of_the_questions_individuals_are_always_tried(kb):
+    for n in 0, 5, 11:
+        assert ask(kb, "{ ?x a ?c }", f":a{n}").status == ask(kb, "{ ?s ?p ?x }", f":b{n}").status == "answer"
+
+
+def test_a_result_says_that_only_a_sample_was_tried(kb):
+    result = ask(kb, "{ ?x a ?c }", ":new")
+    assert 3 <= len(result.explanations) < 12
+    assert [gap.reason for gap in result.incomplete] == ["store"]
+
+
+def test_the_summary_lists_the_rest(tmp_path, monkeypatch):
+    monkeypatch.setattr(name_samples, "MOST_TRIPLES", 3)
+    (tmp_path / "data.ttl").write_text(PREFIXES + DATA)
+    kb = KnowledgeBase(data=tmp_path / "data.ttl")
+    kb.summaries.refresh()
+    result = ask(kb, "{ ?x a ?c }", ":new")
+    assert (len(result.explanations), result.complete) == (12, True)
+
+
+@pytest.mark.parametrize("clauses", ["FROM :g { ?x a ?c }", "{ GRAPH :g { ?x a ?c } }"])
+def test_the_names_come_from_the_graphs_that_the_query_reads(tmp_path, clauses):
+    (tmp_path / "data.trig").write_text(f"{PREFIXES} GRAPH :g {{ {DATA} }}")
+    assert ask(KnowledgeBase(data=tmp_path / "data.trig"), clauses, ":a1").status == "answer"
