@@ -11,7 +11,7 @@ from endpoint.service import ServiceState
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.evidence.names.labels import labels_of
 from sparql_abduct.evidence.names.name_search import subjects_named
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.owl.vocabulary import is_reserved
 from sparql_abduct.reasoner.module.reader import Reader
 from sparql_abduct.results.names import Names, labels_in
@@ -71,7 +71,7 @@ def _terms(knowledge_base: KnowledgeBase, options: TermsOptions) -> dict[str, An
         "properties": [entry(term) | {"kind": kinds[term]} for term in sorted(filter(matches, kinds))],
     }
     if text:
-        declared = sorted({subject for subject, _, _ in ontology.facts if subject[0] == "<" and matches(subject)})
+        declared = sorted({subject for subject, _, _ in ontology.facts if is_iri(subject) and matches(subject)})
         found, timed_out = _individuals(knowledge_base, text, options.limit, declared, {*classes, *kinds})
         reader = Reader(knowledge_base.store, knowledge_base.reasoner.graphs, Deadline(_SEARCH_SECONDS))
         labels = labels_of(reader, ontology.labels, found)

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from functools import cache
-from weakref import WeakKeyDictionary
 
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import Inclusion, Role, inverse, property_of
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
+from sparql_abduct.runtime.caches import kept_by_owner
 
 
 class NameHierarchy:
@@ -53,8 +53,6 @@ class NameHierarchy:
         return tuple(sorted(other for other in above if self._roles.are_equivalent(role, other)))
 
 
-_HIERARCHIES: WeakKeyDictionary[CompiledTBox, NameHierarchy] = WeakKeyDictionary()
-
-
+@kept_by_owner
 def hierarchy_of(tbox: CompiledTBox) -> NameHierarchy:
-    return _HIERARCHIES.get(tbox) or _HIERARCHIES.setdefault(tbox, NameHierarchy(tbox))
+    return NameHierarchy(tbox)

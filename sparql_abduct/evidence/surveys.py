@@ -7,13 +7,12 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from heapq import nsmallest
 from typing import NewType, TypeAlias
-from weakref import WeakKeyDictionary
 
-from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named
 from sparql_abduct.reasoner.values.literals import literal_parts
+from sparql_abduct.runtime.caches import Recent, kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.runtime.recent import Recent
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
 from sparql_abduct.store.summary import Summary
@@ -34,8 +33,6 @@ _MOST_MIXED = 1_000
 _MOST_SURVEYS = 96
 _MOST_KEPT = 512
 _MOST_CLASSES_KEPT = 16
-_KEPT: WeakKeyDictionary[Summary, dict[Survey, Rows]] = WeakKeyDictionary()
-_MEMBERS_KEPT: WeakKeyDictionary[Summary, Recent[list[Term]]] = WeakKeyDictionary()
 
 # Ways in which one or two links may join ?x and ?y, by the directions of their steps. These steps are read from their
 # subjects, since an individual has few links of its own and may have millions that point to it.
@@ -49,6 +46,16 @@ _ROUTES = {
 
 # ?z is the number of members that the class ?x has among the store's first.
 FIRST_CLASSES = Survey(f"SELECT ?x (COUNT(*) AS ?z) {{ SELECT ?x {{ ?y a ?x }} LIMIT {MOST_SEARCHED} }} GROUP BY ?x")
+
+
+@kept_by_owner
+def _general_replies(_summary: Summary) -> dict[Survey, Rows]:
+    return {}
+
+
+@kept_by_owner
+def _members_by_class(_summary: Summary) -> Recent[list[Term]]:
+    return Recent(_MOST_CLASSES_KEPT)
 
 
 class Surveyor:
@@ -71,8 +78,8 @@ class Surveyor:
         self._graphs = graphs
         self._deadline = deadline
         self._replies: dict[Survey, Rows] = {}
-        self._kept = {} if summary is None else _KEPT.setdefault(summary, {})
-        self._members = None if summary is None else _MEMBERS_KEPT.setdefault(summary, Recent(_MOST_CLASSES_KEPT))
+        self._kept = {} if summary is None else _general_replies(summary)
+        self._members = None if summary is None else _members_by_class(summary)
 
     def send(self, surveys: Iterable[Survey], general: Iterable[Survey] = ()) -> None:
         """The `general` ones are about no individual of the question."""
@@ -228,4 +235,4 @@ def _link(roles: Sequence[Role], value: str) -> str:
 
 
 def _step(start: str, role: Role, end: str) -> str:
-    return f"{end} {role[1:]} {start}" if role[0] == "^" else f"{start} {role} {end}"
+    return f"{end} {role[1:]} {start}" if is_inverse(role) else f"{start} {role} {end}"

@@ -16,7 +16,7 @@ from sparql_abduct.files.rdf_file import RdfFile, Sink
 from sparql_abduct.files.rdflib_graphs import quads_of
 from sparql_abduct.files.syntax import holds_rdf, may_hold_rdf
 from sparql_abduct.files.unpacking import InputFile, Progress, files_in, paths_in
-from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.logic.terms import Term, Triple, is_blank
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = FilePath | rdflib.Graph
@@ -133,9 +133,9 @@ def _triples(quads: Iterable[pyoxigraph.Quad], origin: str) -> list[Triple]:
     triples: dict[Triple, None] = {}
     for quad in quads:
         subject, value = str(quad.subject), term_of(quad.object)
-        if subject[0] == "_":
+        if is_blank(subject):
             subject = relabelled(subject)
-        if value[0] == "_":
+        if is_blank(value):
             value = relabelled(value)
         triples[subject, str(quad.predicate), value] = None
     return list(triples)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sparql_abduct.fixes.trace import Break
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.rules import Role, edge
+from sparql_abduct.logic.rules import Role, edge, is_inverse
 from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.results.model import Cause, Finding, Report, TraceStep
 from sparql_abduct.results.prose import links_in_words, listed, quoted, share_in_words
@@ -156,7 +156,7 @@ def _lack(lack: Lack) -> str:
         if lack.values:
             classes = sorted({name for names in lack.values.values() for name in names[:1]})
             has = _some(classes) if classes and lack.name and not lack.value else _few(lack.values)
-            sentence = f"{lack.individual} has {missing}, only {'from' if lack.role[0] == '^' else 'to'} {has}."
+            sentence = f"{lack.individual} has {missing}, only {'from' if is_inverse(lack.role) else 'to'} {has}."
         elif lack.classes:
             sentence = f"{lack.individual} is a {lack.peer_class or lack.classes[0]}, but has {missing}."
         else:

@@ -20,7 +20,7 @@ from sparql_abduct.fixes.query.schema import told_hierarchy
 from sparql_abduct.fixes.query.service_faults import empty_services
 from sparql_abduct.fixes.query.term_readings import absence
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import Term, is_variable
 from sparql_abduct.reasoner.evaluation.proofs import Derivation
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.results.model import Finding
@@ -147,7 +147,7 @@ class Diagnosis:
             link.predicate.value for link in repair.corrected.links
         }
         if not repair.is_reading or all(
-            name[0] == "?" or name in iris or name in self._neighbourhood.terms for name in names
+            is_variable(name) or name in iris or name in self._neighbourhood.terms for name in names
         ):
             return repair
         search = self._search(opened, is_matched=True)

@@ -16,7 +16,18 @@ from sparql_abduct.logic.atoms import (
     variables_of,
 )
 from sparql_abduct.logic.rules import Role, edge, inverse
-from sparql_abduct.logic.terms import TYPE, Argument, Atom, Link, Term, Variable, can_be_named, is_literal
+from sparql_abduct.logic.terms import (
+    TYPE,
+    Argument,
+    Atom,
+    Link,
+    Term,
+    Variable,
+    can_be_named,
+    is_blank,
+    is_literal,
+    is_variable,
+)
 from sparql_abduct.results.model import TraceStep
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.parser import parse_query
@@ -162,7 +173,7 @@ class Tracer:
             if isinstance(element, syntax.BasicPattern):
                 for triple in element.triples:
                     nodes = [self._in_query(node) for node in syntax.children(triple)]
-                    names = frozenset(node[1:] for node in nodes if node[0] == "?")
+                    names = frozenset(node[1:] for node in nodes if is_variable(node))
                     yield Part(triple, f"{' '.join(nodes)} .", names, frozenset())
             else:
                 binds = frozenset(syntax.in_scope(element))
@@ -183,7 +194,7 @@ class Tracer:
         return any(names.difference(self._answer) for names in shared)
 
     def _written(self, node: syntax.Part) -> str:
-        return "[]" if isinstance(node, Node) and node.implicit and node.value[0] == "_" else self._as_source(node)
+        return "[]" if isinstance(node, Node) and node.implicit and is_blank(node.value) else self._as_source(node)
 
     def _as_source(self, node: syntax.Part) -> str:
         return node.value if isinstance(node, Node) and node.implicit else self._query.source(node.span)
@@ -191,7 +202,7 @@ class Tracer:
     def _in_query(self, node: syntax.Part) -> str:
         if not isinstance(node, Node):
             return self._as_source(node)
-        return f"?_blank_{node.value[2:].encode().hex()}" if node.value[0] == "_" else node.value
+        return f"?_blank_{node.value[2:].encode().hex()}" if is_blank(node.value) else node.value
 
     def _atom(self, part: Part) -> Atom | None:
         """For a triple pattern with a given class or property. The tuple is put in."""
@@ -202,7 +213,7 @@ class Tracer:
 
         def argument(node: Node) -> Argument:
             term = self._in_query(node)
-            return self._answer.get(term[1:], names.index(term[1:])) if term[0] == "?" else term
+            return self._answer.get(term[1:], names.index(term[1:])) if is_variable(term) else term
 
         subject, predicate, value = map(argument, (triple.subject, triple.predicate, triple.object))
         name, ends = (value, [subject]) if predicate == TYPE else (predicate, [subject, value])

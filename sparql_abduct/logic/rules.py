@@ -11,6 +11,10 @@ Concept: TypeAlias = str
 Role: TypeAlias = str
 
 
+def is_inverse(role: Role) -> bool:
+    return role[0] == "^"
+
+
 def inverse(role: Role) -> Role:
     return role[1:] if role[0] == "^" else f"^{role}"
 

@@ -51,6 +51,16 @@ def is_blank(term: Term) -> bool:
     return term[0] == "_"
 
 
+def is_constant(term: Term) -> bool:
+    """Whether the term is an IRI or a literal."""
+    return term[0] in '<"'
+
+
+def is_variable(term: Term) -> bool:
+    """Whether a term of a query, or of a family's facts, is a ?variable."""
+    return term[0] == "?"
+
+
 def is_triple_term(term: Term) -> bool:
     """RDF 1.2 has these as objects. Reasoning takes one for an individual that nothing is said about."""
     return term.startswith("<<")

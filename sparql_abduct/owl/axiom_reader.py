@@ -50,7 +50,7 @@ class SchemaGraph:
         self.descriptions: dict[Term, dict[Term, list[Term]]] = defaultdict(dict)
         for predicate in sorted(self.pairs):
             for subject, value in self.pairs[predicate]:
-                if subject[0] == "_" or subject in described:
+                if is_blank(subject) or subject in described:
                     self.descriptions[subject].setdefault(predicate, []).append(value)
 
     def instances(self, *kinds: Term) -> set[Term]:

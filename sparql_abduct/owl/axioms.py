@@ -6,7 +6,8 @@ from hashlib import blake2b
 from typing import NamedTuple, Self
 
 from sparql_abduct.logic.digraphs import reachable
-from sparql_abduct.logic.terms import THING, XSD, Term
+from sparql_abduct.logic.rules import is_inverse
+from sparql_abduct.logic.terms import THING, XSD, Term, is_constant, is_literal, is_variable
 
 # An axiom that shares its subexpressions can be exponentially longer in words than in triples.
 _MOST_WORDS = 20_000
@@ -54,7 +55,7 @@ class Expression(str):
         if kind in ("and", "or", "not"):
             self.is_data = any(map(is_data_range, operands))
         else:
-            self.is_data = kind in ("datatype", "facets") or (kind == "one of" and any(o[0] == '"' for o in operands))
+            self.is_data = kind in ("datatype", "facets") or (kind == "one of" and any(is_literal(o) for o in operands))
         return self
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -142,12 +143,12 @@ def _rendered(parts: list[str], name: Callable[[Term], str]) -> str:
         word = pending.pop()
         if isinstance(word, Expression):
             pending += _expression_words(word)[::-1]
-        elif word[0] == "?":
+        elif is_variable(word):
             words.append("?" + re.split("[#/:]", word[:-1])[-1])
-        elif word[0] == "^":
+        elif is_inverse(word):
             words.append(f"inverse {name(word[1:])}")
         else:
-            words.append(name(word) if word[0] in '<"' else word)
+            words.append(name(word) if is_constant(word) else word)
     return "".join(words) + ("…" if pending else "")
 
 

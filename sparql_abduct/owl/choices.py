@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import TypeAlias
 
+from sparql_abduct.logic.atoms import is_negation
 from sparql_abduct.logic.rules import (
     Concept,
     Existential,
@@ -85,7 +86,7 @@ def is_about_cases(rule: Inclusion) -> bool:
 
 def rules_for_choice(union: Concept, cases: Sequence[Case], told: ToldRules) -> Iterator[Rule]:
     above = [told.above(case) for case in cases]
-    shared = [name for name in above[0] if name[0] != "~" and all(name in each for each in above)]
+    shared = [name for name in above[0] if not is_negation(name) and all(name in each for each in above)]
     covered: set[Concept] = set()
     for name in sorted(shared, key=lambda name: (-len(told.above((name,))), is_helper(name))):
         if name not in covered:

@@ -12,6 +12,7 @@ from sparql_abduct.logic.rules import Concept, Role, Rule, SourceAxiom
 from sparql_abduct.logic.terms import Term, Triple, is_iri
 from sparql_abduct.owl.axioms import Axiom, Expression
 from sparql_abduct.owl.horn import ONE_OF
+from sparql_abduct.runtime.caches import CacheOwner
 
 _AXIOMS_NAMED = 3
 _IMPORTS_NAMED = 5
@@ -98,7 +99,7 @@ def omissions_in_words(
 
 
 @dataclass
-class Ontology:
+class Ontology(CacheOwner):
     """An ontology's axioms, the normal-form rules made of them, and its vocabulary."""
 
     axioms: list[SourceAxiom] = field(default_factory=list)

@@ -134,7 +134,7 @@ def _anonymous_individuals(graph: SchemaGraph, candidates: list[Triple]) -> set[
     for subject, _, value in candidates:
         if is_blank(value):
             links[subject].append(value)
-    values = {value for pairs in graph.pairs.values() for _, value in pairs if value[0] == "_"}
+    values = {value for pairs in graph.pairs.values() for _, value in pairs if is_blank(value)}
     unattached = {
         subject
         for subject, _, _ in candidates

@@ -6,7 +6,7 @@ from itertools import combinations
 from sparql_abduct.logic.atoms import arguments_of, is_check, predicate_of, variables_of
 from sparql_abduct.logic.clauses import Clause
 from sparql_abduct.logic.rules import Concept, Role, clash, edge
-from sparql_abduct.logic.terms import THING, Argument, Atom, is_iri, value_test
+from sparql_abduct.logic.terms import THING, Argument, Atom, is_iri, is_variable, value_test
 from sparql_abduct.owl import vocabulary as owl
 from sparql_abduct.owl.axioms import Expression
 from sparql_abduct.owl.data_ranges import membership_test
@@ -54,7 +54,7 @@ def rule_clauses(body: Expression, head: Expression, concept_of: Callable[[str],
         predicate, *terms = atom.operands
         if "[]" in terms or not 0 < len(terms) <= 2:
             raise UnusableRule("a built-in that is no comparison" if _is_built_in(predicate) else "a malformed atom")
-        arguments = [numbers.setdefault(term, len(numbers)) if term[0] == "?" else term for term in terms]
+        arguments = [numbers.setdefault(term, len(numbers)) if is_variable(term) else term for term in terms]
         if is_head and not (is_iri(predicate) and predicate not in _TESTS and not _is_built_in(predicate)):
             raise UnusableRule("a head that is no named class or property")
         return _atom(predicate, arguments, concept_of)

@@ -2,7 +2,7 @@
 
 import json
 
-from sparql_abduct.logic.terms import OWL, RDF, RDFS, XSD, Term
+from sparql_abduct.logic.terms import OWL, RDF, RDFS, XSD, Term, is_literal
 
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 SHACL = "http://www.w3.org/ns/shacl#"
@@ -95,7 +95,7 @@ def is_built_in_datatype(term: Term) -> bool:
 
 def text_of(term: Term) -> str:
     """A literal's text with its escapes undone, or an IRI without its brackets."""
-    text = lexical_form(term) if term[0] == '"' else term[1:-1]
+    text = lexical_form(term) if is_literal(term) else term[1:-1]
     return str(json.loads(f'"{text}"', strict=False)) if "\\" in text else text
 
 

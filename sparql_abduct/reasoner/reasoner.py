@@ -19,8 +19,8 @@ from sparql_abduct.reasoner.module.reader import Reader
 from sparql_abduct.reasoner.module.summary_filter import StoreSummaryFilter
 from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting, rewrite
 from sparql_abduct.reasoner.values.equality import stored_form
+from sparql_abduct.runtime.caches import CacheOwner, Recent
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime
-from sparql_abduct.runtime.recent import Recent
 from sparql_abduct.sparql.conjunctive.model import Observation
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import ProtocolStore
@@ -34,7 +34,7 @@ _PATIENCE_SECONDS = 0.5
 UNMERGED_NAMES = "Names that owl:sameAs ties are not merged here. They are in a query with reasoning and no SERVICE."
 
 
-class Reasoner:
+class Reasoner(CacheOwner):
     """An ontology joined to a store. It supplies rewritings, modules and the summary, and evaluates nothing itself.
 
     Threads share it. It keeps rewritings, and none of the data.
@@ -58,7 +58,8 @@ class Reasoner:
             return Reasoner(ontology, self.store, self.graphs, self.summaries)
         other = copy(self)
         other.ontology = ontology
-        vars(other).pop("ontology_facts", None)
+        for of_the_facts in "ontology_facts", "caches":
+            vars(other).pop(of_the_facts, None)
         return other
 
     @property

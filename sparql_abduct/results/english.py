@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from sparql_abduct.logic.terms import THING, Term
+from sparql_abduct.logic.rules import is_inverse
+from sparql_abduct.logic.terms import THING, Term, is_constant
 from sparql_abduct.owl.axioms import Axiom, Expression, abridged, is_data_range, parts_of
 from sparql_abduct.results.prose import listed, quoted, with_articles
 
@@ -33,7 +34,7 @@ def axiom_in_english(axiom: Axiom, name: Name) -> str | None:
 
 def _sentence(axiom: Axiom, name: Name) -> str | None:
     def link(start: str, role: str, end: str) -> str:
-        return link(end, role[1:], start) if role[0] == "^" else f"{start} {quoted(name(role))} {end}"
+        return link(end, role[1:], start) if is_inverse(role) else f"{start} {quoted(name(role))} {end}"
 
     match axiom:
         case "SubClassOf", (sub, sup):
@@ -60,7 +61,7 @@ def _sentence(axiom: Axiom, name: Name) -> str | None:
         case "SubPropertyChain", (role, *steps) if len(steps) < len("XYZUVW"):
             path = [link("XYZUVW"[at], step, "XYZUVW"[at + 1]) for at, step in enumerate(steps)]
             return f"If {listed(path)}, then {link('X', role, 'XYZUVW'[len(steps)])}."
-        case "Characteristics", (role, word) if role[0] != "^" and word in _CHARACTERISTICS:
+        case "Characteristics", (role, word) if not is_inverse(role) and word in _CHARACTERISTICS:
             return _CHARACTERISTICS[word].format(quoted(name(role)))
         case "Type", (individual, of):
             return f"{name(individual)} {condition_in_english(of, name)}."
@@ -97,7 +98,7 @@ def _each(operands: Sequence[str], connective: str, name: Name) -> list[str]:
 
 
 def _link(role: str, name: Name, *, plural: bool = False) -> str:
-    return f"{quoted(name(role.lstrip('^')))} link{'s' * plural} {'from' if role[0] == '^' else 'to'}"
+    return f"{quoted(name(role.lstrip('^')))} link{'s' * plural} {'from' if is_inverse(role) else 'to'}"
 
 
 def _every(expression: str, name: Name) -> str:
@@ -110,7 +111,7 @@ def _thing(expression: str, name: Name) -> str:
     if not isinstance(expression, Expression):
         return "something" if expression == THING else f"a {name(expression)}"
     if expression.kind == "one of":
-        return " or ".join(name(each) if each[0] in '<"' else each for each in abridged(expression.operands))
+        return " or ".join(name(each) if is_constant(each) else each for each in abridged(expression.operands))
     if is_data_range(expression) or expression.kind in ("atom", "unreadable"):
         return f"a value of the type {Axiom('Fact', (expression,)).render(name)}"
     if expression.kind == "or" and not any(isinstance(each, Expression) for each in expression.operands):

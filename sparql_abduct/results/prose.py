@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from sparql_abduct.logic.rules import is_inverse
+
 # Control characters, and the marks that reorder a line on screen.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _PLURALS = {"class": "classes", "property": "properties"}
@@ -27,7 +29,7 @@ def quoted(term: str) -> str:
 
 def links_in_words(count: int, role: str, far_end: str | None = None) -> str:
     """Such as: no “has point” link to a Sensor."""
-    is_backward = role[0] == "^"
+    is_backward = is_inverse(role)
     links = f"{count or 'no'} {'incoming ' * (is_backward and not far_end)}{quoted(role.lstrip('^'))} link"
     return links + "s" * (count > 1) + (f" {'from' if is_backward else 'to'} {far_end}" if far_end else "")
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from sparql_abduct.logic.terms import RDFS, Term
+from sparql_abduct.runtime.caches import CacheOwner
 
 Node: TypeAlias = frozenset[Term]
 Edge: TypeAlias = tuple[Node, Term, Node]
@@ -28,7 +29,7 @@ class Census:
 
 
 @dataclass(frozen=True)
-class Summary:
+class Summary(CacheOwner):
     """A graph with one node for each set of classes that some individual has.
 
     `nodes` counts individuals, and `edges` triples. rdf:type is an edge only where its object is no IRI.
@@ -43,9 +44,6 @@ class Summary:
     census: Census
     built_at: float
     merged: bool = False
-
-    def __hash__(self) -> int:
-        return hash(self.built_at)
 
     @property
     def classes(self) -> Mapping[Term, int]:

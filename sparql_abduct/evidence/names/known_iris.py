@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
-from weakref import WeakKeyDictionary
 
 from sparql_abduct.evidence.names.similarity import MOST_EDITS, is_misspelling, numbers_in, plain_name
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, Term, is_iri
+from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.store.summary import Summary
 
 STANDARD = frozenset(
@@ -73,8 +74,21 @@ def _letter_pairs(name: str) -> int:
     return bits
 
 
-_OF_ONTOLOGY: WeakKeyDictionary[Reasoner, tuple[NameIndex, NameIndex]] = WeakKeyDictionary()
-_OF_SUMMARY: WeakKeyDictionary[Reasoner, tuple[Summary | None, NameIndex]] = WeakKeyDictionary()
+@kept_by_owner
+def _declared_names(ontology: Ontology) -> NameIndex:
+    return NameIndex(
+        STANDARD.union(ontology.classes, ontology.object_properties, ontology.data_properties, ontology.labels)
+    )
+
+
+@kept_by_owner
+def _asserted_names(ontology: Ontology) -> NameIndex:
+    return NameIndex(term for fact in ontology.facts for term in fact if is_iri(term))
+
+
+@kept_by_owner
+def _summarized_names(summary: Summary) -> NameIndex:
+    return NameIndex([*summary.classes, *summary.properties])
 
 
 class KnownIris:
@@ -85,14 +99,8 @@ class KnownIris:
 
     def __init__(self, reasoner: Reasoner) -> None:
         ontology, summary = reasoner.ontology, reasoner.statistics()
-        if reasoner not in _OF_ONTOLOGY:
-            declared = STANDARD.union(ontology.classes, ontology.object_properties, ontology.data_properties)
-            asserted = (term for fact in ontology.facts for term in fact if is_iri(term))
-            _OF_ONTOLOGY[reasoner] = NameIndex(declared.union(ontology.labels)), NameIndex(asserted)
-        if reasoner not in _OF_SUMMARY or _OF_SUMMARY[reasoner][0] is not summary:
-            _OF_SUMMARY[reasoner] = summary, NameIndex([*summary.classes, *summary.properties] if summary else ())
-        self._declared, self._individuals = _OF_ONTOLOGY[reasoner]
-        self._indexes = self._declared, self._individuals, _OF_SUMMARY[reasoner][1]
+        self._declared, self._individuals = _declared_names(ontology), _asserted_names(ontology)
+        self._indexes = self._declared, self._individuals, _summarized_names(summary) if summary else NameIndex(())
 
     def __contains__(self, term: object) -> bool:
         return any(term in index.terms for index in self._indexes)

@@ -11,7 +11,7 @@ from urllib.parse import quote, unquote
 
 from pyoxigraph import Literal, NamedNode
 
-from sparql_abduct.logic.terms import XSD, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import XSD, Term, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.values.literals import DATE, DATE_TIME, NUMERIC, STRING, literal_parts, typed
 
 MOST_EDITS = 2
@@ -159,7 +159,7 @@ def _iris(texts: Iterable[str]) -> Iterator[Term]:
 @lru_cache(maxsize=1 << 14)
 def value_difference(written: Term, found: Term) -> str | None:
     """How two terms for the same value differ, where at least one is a literal."""
-    if written == found or not (is_literal(written) or is_literal(found)) or found[0] == "_":
+    if written == found or not (is_literal(written) or is_literal(found)) or is_blank(found):
         return None
     if is_iri(written) or is_iri(found):
         iri, literal = (written, found) if is_iri(written) else (found, written)

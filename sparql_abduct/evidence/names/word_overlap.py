@@ -6,7 +6,7 @@ from functools import lru_cache
 from urllib.parse import unquote
 
 from sparql_abduct.evidence.names.similarity import is_misspelling, split
-from sparql_abduct.logic.terms import Term, is_iri, is_literal
+from sparql_abduct.logic.terms import Term, is_iri, is_literal, is_variable
 from sparql_abduct.reasoner.values.literals import literal_parts
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
@@ -24,7 +24,7 @@ def words(term: Term) -> tuple[str, ...]:
     if is_iri(term):
         text = unquote(split(term)[1])
     else:
-        text = _ABBREVIATION.sub("", literal_parts(term).lexical) if is_literal(term) else term * (term[0] == "?")
+        text = _ABBREVIATION.sub("", literal_parts(term).lexical) if is_literal(term) else term * (is_variable(term))
     found = [word.casefold() for word in _WORD.findall(without_accents(text[:200]))]
     return tuple(
         _ENDING.sub("", word) for word in [word for word in found if not _FUNCTION_WORD.fullmatch(word)] or found

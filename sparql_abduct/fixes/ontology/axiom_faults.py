@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
-from weakref import WeakKeyDictionary
 
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.logic.rules import SourceAxiom
@@ -12,11 +11,11 @@ from sparql_abduct.owl.ontology import Omission
 from sparql_abduct.reasoner.datalog.dependencies import DependencyGraph
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
 from sparql_abduct.results.model import Finding
+from sparql_abduct.runtime.caches import kept_by_owner
 
 _AXIOMS_SHOWN = 3
 # The first of the links that such an axiom implies is used, and no query can tell a second from it.
 _FURTHER_LINKS = "MinCardinality above 1"
-_WITHOUT_DEFINITIONS: WeakKeyDictionary[CompiledTBox, DependencyGraph] = WeakKeyDictionary()
 
 
 def unused_axioms(
@@ -60,12 +59,14 @@ def _could_help(tbox: CompiledTBox, omission: Omission, wanted: Collection[str])
     return not dependencies.consequences(omission.concludes).isdisjoint(wanted)
 
 
+@kept_by_owner
 def _without_definitions(tbox: CompiledTBox) -> DependencyGraph:
-    """A vegan dish is a dish, but no dish is found that way: it has to be one to meet the definition."""
-    if tbox not in _WITHOUT_DEFINITIONS:
-        definitions = {each.axiom for each in tbox.omissions if _is_definition(each.axiom)}
-        _WITHOUT_DEFINITIONS[tbox] = DependencyGraph(rule for rule in tbox.rules if definitions.isdisjoint(rule.origin))
-    return _WITHOUT_DEFINITIONS[tbox]
+    """What depends on what, leaving out the definitions that are not fully used.
+
+    A vegan dish is a dish, but no dish is found that way: it has to be one to meet the definition.
+    """
+    definitions = {each.axiom for each in tbox.omissions if _is_definition(each.axiom)}
+    return DependencyGraph(rule for rule in tbox.rules if definitions.isdisjoint(rule.origin))
 
 
 def _is_definition(axiom: SourceAxiom) -> bool:

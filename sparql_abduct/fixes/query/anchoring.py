@@ -13,7 +13,7 @@ from sparql_abduct.fixes.query.query_fixes import LOOSENING, SLIP
 from sparql_abduct.fixes.query.routes import Navigator
 from sparql_abduct.fixes.query.term_readings import TermReadings
 from sparql_abduct.logic.rules import property_of
-from sparql_abduct.logic.terms import TYPE, Term
+from sparql_abduct.logic.terms import TYPE, Term, is_variable
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.stored_schema import VIRTUOSO_SCHEMA
 
@@ -40,13 +40,13 @@ class Anchoring:
             yield from self.listed(match, listing)
             return
         doubtful = [(end, link) for link in match.links for end in link.individuals if _is_unread(match, end)]
-        for end, link in sorted(doubtful, key=lambda pair: pair[0][0] != "?")[:1]:
+        for end, link in sorted(doubtful, key=lambda pair: not is_variable(pair[0]))[:1]:
             readings = list(self._links.elsewhere(match, end))
             yield from readings
             if not case.answer and any(each.fixes[-1].is_evident for each in readings):
                 return
             # The term is new, or is found from another end of the query.
-            if case.answer or all(each.start[0] != "?" or end in each.individuals for each in match.links):
+            if case.answer or all(not is_variable(each.start) or end in each.individuals for each in match.links):
                 yield from self._passing(match, link)
                 return
         for link in (link for link in match.links if link.is_typing and _is_unread(match, link.end)):

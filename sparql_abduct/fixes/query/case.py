@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice, pairwise, product
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.logic.terms import TYPE, Term, is_iri
+from sparql_abduct.logic.terms import TYPE, Term, is_constant, is_iri, is_variable
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.edits import spell
 from sparql_abduct.sparql.text.syntax import Node, Part, Path, Query, TriplePattern, children, in_scope, walk
@@ -183,7 +183,7 @@ class Case:
 
     def fixed(self, end: str) -> Term | None:
         """The term that the query or the tuple puts at an end of a link."""
-        return end if end[0] in '<"' else self.answer.get(end[1:]) if end[0] == "?" else None
+        return end if is_constant(end) else self.answer.get(end[1:]) if is_variable(end) else None
 
     def name(self, term: Term) -> str:
         return name_for(term, self.query.prefixes, self.prefixes)

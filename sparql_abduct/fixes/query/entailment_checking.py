@@ -6,7 +6,7 @@ from typing import TypeAlias
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.ground_patterns import is_anchored_pattern
 from sparql_abduct.logic.fact_set import FactSet
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import Term, is_literal
 from sparql_abduct.reasoner.evaluation.entailment import entails
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.proofs import Derivation, derive_query
@@ -116,4 +116,4 @@ class EntailmentChecker:
 
 
 def _by_value(term: Term) -> Term:
-    return (evaluate((term,)) or term) if term[0] == '"' and term[-1] == ">" else term
+    return (evaluate((term,)) or term) if is_literal(term) and term[-1] == ">" else term

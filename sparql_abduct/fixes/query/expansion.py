@@ -16,7 +16,7 @@ from sparql_abduct.fixes.query.route_fixes import whole_path_turned
 from sparql_abduct.fixes.query.routes import Navigator
 from sparql_abduct.fixes.query.term_readings import TermReadings
 from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import Term, is_iri, is_literal
+from sparql_abduct.logic.terms import Term, is_constant, is_iri, is_literal, is_variable
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.sparql.text.syntax import Path
 
@@ -95,12 +95,12 @@ class Expansion:
         repeats = link.may_repeat or (
             link.predicate.is_constant and self._navigator.is_transitive(link.predicate.value)
         )
-        return repeats and near[0] == "<" and not match.values(link.other(near))
+        return repeats and is_iri(near) and not match.values(link.other(near))
 
     def _rank(self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch | None) -> tuple[int, int]:
         is_pinned = bool(match.values(link.other(near)))
         # From a constant of the query, and so not joined to the rows so far.
-        is_apart = near[0] in '<"' and not is_pinned
+        is_apart = is_constant(near) and not is_pinned
         if joined and not joined.is_sample:
             return not is_pinned, len(joined.rows)
         if joined:
@@ -153,7 +153,7 @@ class Expansion:
         # An individual is new: a stored one may be spelt like it.
         for end in ends:
             term = case.fixed(end)
-            if term and term in self.known.unknown and (end[0] == "?" or term in neighbourhood.unseen):
+            if term and term in self.known.unknown and (is_variable(end) or term in neighbourhood.unseen):
                 own = [link for link in links if end in link.individuals]
                 self._terms.anywhere(term, own, by_words=False)
 

@@ -11,7 +11,7 @@ from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, Change
 from sparql_abduct.fixes.query.rephrasing import ORDERS, rephrasings
 from sparql_abduct.fixes.query.term_readings import TermReadings
 from sparql_abduct.fixes.query.unbound import left_unbound, out_of_scope
-from sparql_abduct.logic.terms import RDF, XSD, Term, is_blank, is_literal
+from sparql_abduct.logic.terms import RDF, XSD, Term, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.values.literals import NUMERIC, literal_parts
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.conjunctive.formulas import ERROR, Formula, apply, evaluate, formula_of
@@ -162,7 +162,7 @@ class _Trial:
     def _cast(
         self, binding: Mapping[str, Term], names: Sequence[str], functions: Sequence[str], is_evident: bool
     ) -> QueryFix:
-        opening = "".join(f"{self._case.spelling(name) if name[0] == '<' else name}(" for name in reversed(functions))
+        opening = "".join(f"{self._case.spelling(name) if is_iri(name) else name}(" for name in reversed(functions))
         closing = ")" * len(functions)
         places = [
             self._test,

@@ -15,7 +15,7 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, Change, QueryFix, insertion
 from sparql_abduct.fixes.query.route_fixes import evidence, path_text, predicate_changes
 from sparql_abduct.fixes.query.routes import Navigator, Reach, Route, Step, backward
-from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, TYPE, Term, is_blank, is_literal
 from sparql_abduct.results.model import Finding
 
@@ -108,7 +108,7 @@ class Idioms:
         if (self._starts and not values) or (link.is_typing and self._ends[0] in navigator.classes.declared):
             return
         self._neighbourhood.describe([term for term in self._ends if not is_literal(term)])
-        arriving = [inverse(role) for role in self._roles(self._ends) if role[0] == "^" and role != inverse(TYPE)]
+        arriving = [inverse(role) for role in self._roles(self._ends) if is_inverse(role) and role != inverse(TYPE)]
         arriving = [role for role in arriving if not values or self._may_lead_up(values, role)]
         if arriving:
             self._neighbourhood.describe([term for term in values if not is_literal(term)])
@@ -142,11 +142,11 @@ class Idioms:
         reach, inside = self._navigator.reach, (Step(_REST, "*"), Step(_FIRST))
         if self._starts:
             nodes = list(filter(is_blank, reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]))
-            roles = [role for role in self._roles(nodes) if role[0] != "^" and role not in (_FIRST, _REST)]
+            roles = [role for role in self._roles(nodes) if not is_inverse(role) and role not in (_FIRST, _REST)]
             holders = [role for role in roles if _FIRST in self._roles(reach(nodes, (Step(role),)).terms)]
         else:
             nodes = reach(self._ends, backward(inside)).terms if inverse(_FIRST) in self._roles(self._ends) else []
-            holders = [inverse(role) for role in self._roles(nodes) if role[0] == "^" and role != inverse(_REST)]
+            holders = [inverse(role) for role in self._roles(nodes) if is_inverse(role) and role != inverse(_REST)]
         ways: list[Route] = [(Step(role), *inside) for role in holders]
         for way in [inside] * (_FIRST in self._roles(nodes)) + ways:
             first, rest = (path_text(self._match, self._link, route) for route in ((self._step,), way))
@@ -194,4 +194,4 @@ class Idioms:
 
 
 def _is_namesake(role: Role, name: Term) -> bool:
-    return role[0] != "^" and plain_name(role) == plain_name(name)
+    return not is_inverse(role) and plain_name(role) == plain_name(name)

@@ -17,8 +17,8 @@ from sparql_abduct.fixes.query.route_fixes import contraction, route_fix, value_
 from sparql_abduct.fixes.query.routes import Navigator, Reach, Route, Step, backward
 from sparql_abduct.fixes.query.term_readings import TermReadings
 from sparql_abduct.fixes.query.variable_uses import Use, uses_of
-from sparql_abduct.logic.rules import inverse, property_of
-from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_iri, is_literal
+from sparql_abduct.logic.rules import inverse, is_inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_constant, is_iri, is_literal, is_variable
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.syntax import Node
 
@@ -53,7 +53,7 @@ class LinkReadings:
         if link.is_typing and not self._known.is_individual(match.fixed(link.end)):
             ends = [end for end in ends if end == link.start]
         bound = [end for end in ends if not match.fixed(end) or self._known.occurs(match.values(end)[0])]
-        return min(bound, key=lambda end: (is_literal(match.values(end)[0]), end[0] in '<"'), default=None)
+        return min(bound, key=lambda end: (is_literal(match.values(end)[0]), is_constant(end)), default=None)
 
     def as_written(self, match: PartialMatch, link: PatternEdge, near: str) -> PartialMatch | None:
         if match.fixed(link.predicate.value):
@@ -112,7 +112,7 @@ class LinkReadings:
     def _respellings(self, match: PartialMatch, link: PatternEdge) -> list[QueryFix]:
         """The slips that the link's class or property may be, if it is unknown."""
         written = link.end if link.is_typing else link.predicate.value
-        if written[0] != "<" or written in match.meant or not self._known.is_unknown(written):
+        if not is_iri(written) or written in match.meant or not self._known.is_unknown(written):
             return []
         terms = [term for end in link.individuals for term in match.values(end)[:MOST_DESCRIBED]]
         roles = self._peers.roles_of(terms)
@@ -143,7 +143,7 @@ class LinkReadings:
                 end: fact_of(term, role, end)
                 for role, some in roles
                 for end in some
-                if (role[0] == "^") != (near == link.start)
+                if (is_inverse(role)) != (near == link.start)
             }
             for term, roles in links.items()
         }
@@ -270,7 +270,7 @@ class LinkReadings:
         reason = f"The query reads {link.end} as a value, but {self._case.quote(link.triple)} leads to a node."
         for role in self._peers.roles_of(nodes[:MOST_DESCRIBED])[:_MOST_ROLES]:
             route = (*match.route(link), Step(role))
-            hopped = self._joined(start, link, link.start, route) if role[0] != "^" else None
+            hopped = self._joined(start, link, link.start, route) if not is_inverse(role) else None
             if hopped and all(map(is_literal, hopped.values(link.end))):
                 fix = route_fix(hopped, link, route, Assessment(Fit.FITS, reason), HOP + 0.2 * is_naming(role))
                 yield self._priced(hopped.fixing(fix), link, link.end, is_edited=True)
@@ -287,10 +287,14 @@ class LinkReadings:
         spare = [
             end
             for end in (link.end, link.start)
-            if end[0] == "?" and end[1:] not in (*case.query.variables, *case.answer)
+            if is_variable(end) and end[1:] not in (*case.query.variables, *case.answer)
         ]
         gone = next(
-            (end for end in spare if (end in linked or (is_name and end in self._uses)) and link.other(end)[0] != "_"),
+            (
+                end
+                for end in spare
+                if (end in linked or (is_name and end in self._uses)) and not is_blank(link.other(end))
+            ),
             None,
         )
         if gone and (match.values(far) or far in linked or is_name):

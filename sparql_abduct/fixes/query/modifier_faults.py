@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, Change, QueryFix, insertion, removal
-from sparql_abduct.logic.terms import XSD, Term, is_literal
+from sparql_abduct.logic.terms import XSD, Term, is_literal, is_variable
 from sparql_abduct.reasoner.values.literals import NUMERIC, literal_parts
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.syntax import (
@@ -73,7 +73,7 @@ def _numbers_as_text(match: PartialMatch) -> Iterator[QueryFix]:
         for node in read:
             places.setdefault(node.value, []).append(node)
     for variable, nodes in places.items():
-        if variable[0] == "?" and (values := match.values(variable)) and all(map(_is_number_as_text, values)):
+        if is_variable(variable) and (values := match.values(variable)) and all(map(_is_number_as_text, values)):
             cast = case.spelling(
                 f"<{XSD}{'decimal' if any('.' in literal_parts(v).lexical for v in values) else 'integer'}>"
             )

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 from sparql_abduct.evidence.samples import Lookup, read_sample
 from sparql_abduct.fixes.query.schema import asserted_facts
-from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -44,7 +44,7 @@ class Neighbourhood:
         self._wanted: dict[Lookup, None] = {}
         self._graph_names: dict[Term, bool | None] = {}
         self._seen_graphs: set[Term] = set()
-        self._asserted = asserted_facts(reasoner)
+        self._asserted = asserted_facts(reasoner.ontology)
         self._met: set[Term] = set()
         # The triples that the ontology's files gave, which the store need not have.
         self._from_files: set[Triple] = set()
@@ -60,13 +60,13 @@ class Neighbourhood:
 
     def follow(self, terms: Iterable[Term], role: Role) -> bool:
         """Asks for the terms' links by the role. False if some have more than were read."""
-        is_whole, everything = True, _INCOMING if role[0] == "^" else _OUTGOING
+        is_whole, everything = True, _INCOMING if is_inverse(role) else _OUTGOING
         for term in terms:
             if term in self._asserted:
                 self._add_asserted(term)
             if (term, role) in self._hidden:
                 self.look_up(self._hidden[term, role]._replace(opens_blanks=True))
-            if is_blank(term) or (is_literal(term) and role[0] != "^") or self._read.get((term, everything)):
+            if is_blank(term) or (is_literal(term) and not is_inverse(role)) or self._read.get((term, everything)):
                 continue
             if (term, role) in self._read:
                 is_whole &= self._read[term, role]
@@ -109,7 +109,7 @@ class Neighbourhood:
 
     def has_all(self, term: Term, role: Role) -> bool:
         """Whether all of the term's links by the role were read."""
-        return any(self._read.get((term, each)) for each in (role, _INCOMING if role[0] == "^" else _OUTGOING))
+        return any(self._read.get((term, each)) for each in (role, _INCOMING if is_inverse(role) else _OUTGOING))
 
     def links(self, term: Term) -> Mapping[Role, Collection[Term]]:
         return self._links.get(term, {})
@@ -164,7 +164,7 @@ class Neighbourhood:
     def _lookup(self, terms: tuple[Term, ...], role: Role) -> Lookup:
         limit = min(len(terms) * (_INCOMING_A_TERM if role == _INCOMING else _TRIPLES_A_TERM), _TRIPLES_A_LOOKUP)
         names = () if role in (_OUTGOING, _INCOMING) else (property_of(role),)
-        if role[0] != "^":
+        if not is_inverse(role):
             return Lookup(limit, terms, names)
         # A large class fills the reply from the default graph, and a look into the named ones would pass over it all.
         summary = self._reasoner.summary() if role == _INCOMING else None
@@ -227,7 +227,7 @@ class Neighbourhood:
 
 
 def fact_of(term: Term, role: Role, other: Term) -> Triple:
-    return (other, inverse(role), term) if role[0] == "^" else (term, role, other)
+    return (other, inverse(role), term) if is_inverse(role) else (term, role, other)
 
 
 def _batches(terms: Sequence[Term], role: Role) -> list[tuple[Term, ...]]:

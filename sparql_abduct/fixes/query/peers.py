@@ -12,8 +12,8 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.routes import Navigator, Step
 from sparql_abduct.fixes.query.schema import roles_by_class
 from sparql_abduct.fixes.query.term_readings import absence
-from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import OWL, TYPE, Term, is_blank, is_iri, is_literal
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
+from sparql_abduct.logic.terms import OWL, TYPE, Term, is_blank, is_iri, is_literal, is_variable
 from sparql_abduct.reasoner.reasoner import Reasoner
 
 _TERMS_COMPARED, _ROLES_COMPARED = 3, 5
@@ -52,14 +52,14 @@ class Peers:
         self._neighbourhood = navigator.neighbourhood
         self._known = known
         self._summary = reasoner.summary()
-        self._roles = roles_by_class(reasoner, self._summary) if self._summary else {}
+        self._roles = roles_by_class(self._summary) if self._summary else {}
 
     def assess(self, match: PartialMatch, link: PatternEdge) -> Assessment:
         """On a link whose predicate is a term."""
         case, known, name = match.case, self._known, match.route(link)[0].role
         if link.is_typing:
             term = match.fixed(link.end)
-            if term and link.end[0] != "?" and (known.is_unknown(term) or known.is_individual(term)):
+            if term and not is_variable(link.end) and (known.is_unknown(term) or known.is_individual(term)):
                 return Assessment(
                     Fit.UNKNOWN, f"{case.name(term)} is no class of the data, but something that it links to."
                 )
@@ -80,7 +80,7 @@ class Peers:
     def lack(self, match: PartialMatch, end: str, role: Role) -> str:
         """The sentence that nothing like what is at the end has the role."""
         case, terms = match.case, match.values(end)[:_TERMS_COMPARED]
-        has = f"is the value of {case.name(property_of(role))}" if role[0] == "^" else f"has {case.name(role)}"
+        has = f"is the value of {case.name(property_of(role))}" if is_inverse(role) else f"has {case.name(role)}"
         stated = (match.fixed(link.end) for link in case.links if link.is_typing and link.start == end)
         if classes := sorted(self.classes_of(terms)) or [name for name in stated if name]:
             return f"No {case.name(classes[0])} in the data {has}."
@@ -126,7 +126,9 @@ class Peers:
         if is_literal(terms[0]):
             # A number may be the value of anything, but a name that is stored says where it belongs.
             is_name = any(map(str.isalpha, words(terms[0]))) and terms[0][-1] != ">"
-            return Fit.MISFIT if role[0] != "^" or (is_name and self._neighbourhood.links(terms[0])) else Fit.UNTRIED
+            return (
+                Fit.MISFIT if not is_inverse(role) or (is_name and self._neighbourhood.links(terms[0])) else Fit.UNTRIED
+            )
         classes = self.classes_of(terms) or self._stated_classes(match, end)
         if self._summary and (counted := classes & self._roles.keys()):
             if self._have(counted | self._stated_classes(match, end), role):
@@ -161,6 +163,6 @@ class Peers:
         roles = [role for role in own if not is_naming(role)] or own
         lookups = {role: Lookup(_PEERS, (), (property_of(role),), everywhere=False) for role in roles[:_ROLES_COMPARED]}
         return [
-            [fact[2 if role[0] == "^" else 0] for fact in self._neighbourhood.look_up(lookups[role])]
+            [fact[2 if is_inverse(role) else 0] for fact in self._neighbourhood.look_up(lookups[role])]
             for role in lookups
         ]

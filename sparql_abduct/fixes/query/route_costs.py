@@ -10,8 +10,8 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Fit
 from sparql_abduct.fixes.query.query_fixes import GUESS
 from sparql_abduct.fixes.query.routes import Route
-from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import TYPE, Term
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term, is_variable
 
 HOP, OTHER_PROPERTY, OTHER_ROUTE = GUESS + 0.8, GUESS + 3, GUESS + 5
 
@@ -40,7 +40,7 @@ class RouteCosts:
         if not fit.is_doubtful or self._says_nothing_new(roles):
             return None
         cost = self._hop(roles, is_pinned) if self._name in names else self._other(roles, is_pinned, is_needed)
-        turns = 0.2 * sum(role[0] == "^" for role in roles)
+        turns = 0.2 * sum(is_inverse(role) for role in roles)
         return None if cost is None else cost + turns + self._precedent(route)
 
     def _hop(self, roles: Sequence[Role], is_pinned: bool) -> float | None:
@@ -89,7 +89,11 @@ class RouteCosts:
         case, link = self._match.case, self._link
         selected = [end[1:] for end in (link.start, link.end) if not self._match.values(end)]
         is_open = self._fit is not Fit.UNUSED and not case.answer and selected == [*case.query.variables[:1]]
-        return OTHER_PROPERTY + 1 if is_open and len(roles) == 1 and roles[0][0] != "^" and roles[0] != TYPE else None
+        return (
+            OTHER_PROPERTY + 1
+            if is_open and len(roles) == 1 and not is_inverse(roles[0]) and roles[0] != TYPE
+            else None
+        )
 
     def _likeness(self, names: Sequence[Term]) -> float:
         # A class such as :WeldingExpert may tell of the link as well as of its end.
@@ -114,7 +118,7 @@ class RouteCosts:
     def _hint(self, roles: Sequence[Role]) -> float:
         """How far a variable is named after the property whose value it gets."""
         arrivals = [(self._link.end, roles[-1]), (self._link.start, inverse(roles[0]))]
-        pairs = ((end, role) for end, role in arrivals if end[0] == "?" and role[0] != "^")
+        pairs = ((end, role) for end, role in arrivals if is_variable(end) and not is_inverse(role))
         return max((overlap(end, name) for end, role in pairs for name in self._known.names(role)), default=0)
 
 

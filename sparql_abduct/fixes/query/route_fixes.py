@@ -7,7 +7,7 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Assessment, Fit
 from sparql_abduct.fixes.query.query_fixes import Change, QueryFix, insertion
 from sparql_abduct.fixes.query.routes import Route, Step
-from sparql_abduct.logic.rules import inverse, property_of
+from sparql_abduct.logic.rules import inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.syntax import Node, Path, Span, Statement, TriplePattern, walk
@@ -27,12 +27,12 @@ def route_fix(match: PartialMatch, link: PatternEdge, route: Route, assessment: 
     if len(route) == 1:
         kind = "unknown-term" if assessment.fit is Fit.UNKNOWN else "other-property"
         kind = "class-for-link" if link.is_typing else kind
-        way = ", the other way round" if route[0].role[0] == "^" else ""
+        way = ", the other way round" if is_inverse(route[0].role) else ""
         advice = f"The data has {case.name(names[0])} there{way}."
     else:
         kind = "unknown-term" if assessment.fit is Fit.UNKNOWN and written.role not in names else "missing-hop"
         advice = f"The data gets there in {len(route)} steps: {shown}."
-    if len(route) == 1 and route[0].role[0] == "^":
+    if len(route) == 1 and is_inverse(route[0].role):
         changes = _turn(match, link, names[0])
     else:
         changes = predicate_changes(match, link, path_text(match, link, route))
@@ -74,7 +74,7 @@ def path_text(match: PartialMatch, link: PatternEdge, route: Route, *, for_messa
     def step_text(step: Step) -> str:
         name = property_of(step.role)
         spelt = match.case.name(name) if for_message else _spelling(match.case, link, name)
-        return f"{'^' * (step.role[0] == '^')}{spelt}{step.modifier}"
+        return f"{'^' * (is_inverse(step.role))}{spelt}{step.modifier}"
 
     # The text around the link's own property has its modifier.
     return "/".join(step_text(step._replace(modifier="") if step in match.route(link) else step) for step in route)

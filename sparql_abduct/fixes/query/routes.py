@@ -65,7 +65,8 @@ class Navigator:
 
     def may_chain(self, name: Term) -> bool:
         """Whether one link by the property may follow another, as far as the summary shows."""
-        return len(self.roles.subs(name)) > 1 or name not in unchained_properties(self._reasoner)
+        summary = self._reasoner.summary()
+        return len(self.roles.subs(name)) > 1 or summary is None or name not in unchained_properties(summary)
 
     def is_transitive(self, role: Role) -> bool:
         return any(chain.steps == (chain.sup, chain.sup) for chain in self.roles.chains(role))

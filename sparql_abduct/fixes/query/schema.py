@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from functools import cache
-from weakref import WeakKeyDictionary
 
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import Role, inverse
@@ -10,6 +9,7 @@ from sparql_abduct.logic.terms import THING, Term, Triple, is_iri
 from sparql_abduct.owl.axioms import Axiom, Expression, parts_of, signature
 from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.store.summary import Summary
 
 
@@ -49,47 +49,35 @@ class ToldHierarchy:
                 self._below[part].append(sub)
 
 
-_HIERARCHIES: WeakKeyDictionary[Reasoner, ToldHierarchy] = WeakKeyDictionary()
-_ASSERTED: WeakKeyDictionary[Reasoner, dict[Term, list[Triple]]] = WeakKeyDictionary()
-_ROLES: WeakKeyDictionary[Reasoner, tuple[Summary, dict[Term, set[Role]]]] = WeakKeyDictionary()
-_UNCHAINED: WeakKeyDictionary[Reasoner, tuple[Summary, set[Term]]] = WeakKeyDictionary()
-
-
+@kept_by_owner
 def told_hierarchy(reasoner: Reasoner) -> ToldHierarchy:
-    if reasoner not in _HIERARCHIES:
-        _HIERARCHIES[reasoner] = ToldHierarchy(reasoner.ontology)
-    return _HIERARCHIES[reasoner]
+    return ToldHierarchy(reasoner.ontology)
 
 
-def asserted_facts(reasoner: Reasoner) -> dict[Term, list[Triple]]:
+@kept_by_owner
+def asserted_facts(ontology: Ontology) -> dict[Term, list[Triple]]:
     """The facts in the ontology's files, by each of their ends."""
-    if reasoner not in _ASSERTED:
-        found = defaultdict(list)
-        for fact in reasoner.ontology.facts:
-            found[fact[0]].append(fact)
-            found[fact[2]].append(fact)
-        _ASSERTED[reasoner] = dict(found)
-    return _ASSERTED[reasoner]
+    found = defaultdict(list)
+    for fact in ontology.facts:
+        found[fact[0]].append(fact)
+        found[fact[2]].append(fact)
+    return dict(found)
 
 
-def unchained_properties(reasoner: Reasoner) -> set[Term]:
-    """Those of the summary whose links never follow one another: none of their values has them."""
-    if (summary := reasoner.summary()) is None:
-        return set()
-    if reasoner not in _UNCHAINED or _UNCHAINED[reasoner][0] is not summary:
-        holders = {(start, name) for start, name, _ in summary.edges}
-        chained = {name for _, name, end in summary.edges if (end, name) in holders}
-        _UNCHAINED[reasoner] = summary, {name for _, name in holders} - chained
-    return _UNCHAINED[reasoner][1]
+@kept_by_owner
+def unchained_properties(summary: Summary) -> set[Term]:
+    """The properties whose links never follow one another: none of their values has them."""
+    holders = {(start, name) for start, name, _ in summary.edges}
+    chained = {name for _, name, end in summary.edges if (end, name) in holders}
+    return {name for _, name in holders} - chained
 
 
-def roles_by_class(reasoner: Reasoner, summary: Summary) -> dict[Term, set[Role]]:
+@kept_by_owner
+def roles_by_class(summary: Summary) -> dict[Term, set[Role]]:
     """The roles that some member of each class has."""
-    if reasoner not in _ROLES or _ROLES[reasoner][0] is not summary:
-        found: dict[Term, set[Role]] = defaultdict(set)
-        for start, name, end in summary.edges:
-            for classes, role in (start, name), (end, inverse(name)):
-                for each in classes:
-                    found[each].add(role)
-        _ROLES[reasoner] = summary, dict(found)
-    return _ROLES[reasoner][1]
+    found: dict[Term, set[Role]] = defaultdict(set)
+    for start, name, end in summary.edges:
+        for classes, role in (start, name), (end, inverse(name)):
+            for each in classes:
+                found[each].add(role)
+    return dict(found)

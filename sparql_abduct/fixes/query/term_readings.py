@@ -19,6 +19,7 @@ from sparql_abduct.fixes.query.case import Case, PatternEdge
 from sparql_abduct.fixes.query.known_terms import KnownTerms, is_naming
 from sparql_abduct.fixes.query.neighbourhood import Neighbourhood, fact_of
 from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, Change, QueryFix
+from sparql_abduct.logic.rules import is_inverse
 from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.values.literals import STRING, literal_parts
 from sparql_abduct.results.model import Finding
@@ -137,7 +138,7 @@ class TermReadings:
         source = "data" if term in self._neighbourhood.terms else "ontology"
         advice = " If that is the one you mean, ask again with it." * is_expected
         links = self._neighbourhood.links(term) if kind == "literal-mismatch" else {}
-        stored = [fact_of(term, role, other) for role, others in links.items() if role[0] == "^" for other in others]
+        stored = [fact_of(term, role, other) for role, others in links.items() if is_inverse(role) for other in others]
         stored.sort(key=lambda fact: (fact[0] not in case.answer.values(), fact[1] not in case.constants))
         return QueryFix(
             Finding(

@@ -22,6 +22,7 @@ from sparql_abduct.logic.rules import (
     SubRole,
     ValueLink,
     inverse,
+    is_helper,
     is_nominal,
     member_of,
     property_of,
@@ -81,7 +82,7 @@ def _axioms(outside: list[Rule], rules: list[Rule]) -> list[SourceAxiom]:
     sharing: dict[Concept, list[int]] = defaultdict(list)
 
     def helpers(rule: Rule) -> list[Concept]:
-        return [part for part in (*_reads(rule), *rule[:-1]) if isinstance(part, str) and part[0] == "#"]
+        return [part for part in (*_reads(rule), *rule[:-1]) if isinstance(part, str) and is_helper(part)]
 
     for number, rule in enumerate(rules):
         for helper in helpers(rule):

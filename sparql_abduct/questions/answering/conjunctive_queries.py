@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import Binding, substitute_among, unify, variables_among, variables_of
 from sparql_abduct.logic.rules import Rule, SubRole, edge, property_of
-from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Variable, is_iri
+from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Variable, is_iri, is_literal, is_variable
 from sparql_abduct.questions.answering.patterns import BasicGraphPattern
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting
@@ -41,7 +41,7 @@ class LinkPattern(NamedTuple):
     def is_open(self) -> bool:
         """Whether the class or the property is not a name."""
         name = self.value if self.predicate == TYPE else self.predicate
-        return isinstance(name, int) or name[0] == '"'
+        return isinstance(name, int) or is_literal(name)
 
 
 def variables_of_links(links: Iterable[LinkPattern]) -> dict[Variable, None]:
@@ -127,7 +127,7 @@ class _PatternReader:
         ]
         linked = variables_of_links(links)
         atoms += [(THING, variable) for variable in variables_among(head) if variable not in linked]
-        names = {number: name for name, number in self._variables.items() if name[0] == "?"}
+        names = {number: name for name, number in self._variables.items() if is_variable(name)}
         open_links = tuple(link for link in links if link.is_open)
         return ConjunctiveQuery(head, tuple(dict.fromkeys(atoms)), open_links, tuple(self._paths.rules), names)
 

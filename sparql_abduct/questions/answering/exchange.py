@@ -11,7 +11,7 @@ import pyoxigraph
 
 from sparql_abduct.errors import InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
 from sparql_abduct.files.oxigraph_terms import term_of
-from sparql_abduct.logic.terms import Term, Triple, is_literal, is_triple_term
+from sparql_abduct.logic.terms import Term, Triple, is_blank, is_literal, is_triple_term
 from sparql_abduct.runtime.deadline import Deadline, OutOfMemory, OutOfTime, StoreOutOfTime
 from sparql_abduct.sparql.text.scanning import outer_tokens
 from sparql_abduct.store.base import CutReply
@@ -91,7 +91,7 @@ def cell_of(term: Term) -> dict[str, Any]:
         parts = zip(("subject", "predicate", "object"), cast(Any, quad.object), strict=True)
         return {"type": "triple", "value": {place: cell_of(term_of(part)) for place, part in parts}}
     if not is_literal(term):
-        return {"type": "bnode", "value": term[2:]} if term[0] == "_" else {"type": "uri", "value": term[1:-1]}
+        return {"type": "bnode", "value": term[2:]} if is_blank(term) else {"type": "uri", "value": term[1:-1]}
     quoted, _, suffix = term.rpartition('"')
     cell = {"type": "literal", "value": json.loads(f'{quoted}"', strict=False)}
     if suffix:

@@ -16,7 +16,7 @@ from sparql_abduct.logic.atoms import (
     variables_of,
 )
 from sparql_abduct.logic.rules import Concept
-from sparql_abduct.logic.terms import Argument, Atom, Variable
+from sparql_abduct.logic.terms import Argument, Atom, Variable, is_variable
 from sparql_abduct.questions.answering.conjunctive_queries import ConjunctiveQuery
 from sparql_abduct.questions.answering.patterns import BasicGraphPattern, distinct
 from sparql_abduct.questions.answering.prepared import PreparedQuery
@@ -159,15 +159,15 @@ class _BranchWriter:
         for link, is_forward in relation.values:
             owners[(source, target, link.value) if is_forward else (target, source, link.value)].append(link.trigger)
         for (owner, end, value), triggers in owners.items():
-            if end[0] == "?" or end == value:
+            if is_variable(end) or end == value:
                 formula = any_of(map(self._unfolder.members, triggers))
                 yield [*writer.find(OneOf((value,)), end), *writer.find(formula, owner)]
         if relation.is_reflexive:
             yield from self._loop(source, target)
 
     def _loop(self, source: str, target: str) -> Iterator[list[str]]:
-        variables = [end for end in dict.fromkeys((source, target)) if end[0] == "?"]
-        constants = [end for end in dict.fromkeys((source, target)) if end[0] != "?"]
+        variables = [end for end in dict.fromkeys((source, target)) if is_variable(end)]
+        constants = [end for end in dict.fromkeys((source, target)) if not is_variable(end)]
         if len(constants) < 2:
             formula: AllOf | OneOf = OneOf(tuple(constants)) if constants else ALWAYS
             lines = [line for variable in variables[:1] for line in self._writer.find(formula, variable)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from weakref import WeakKeyDictionary
 
 import pyoxigraph
 import rdflib
@@ -15,15 +14,13 @@ from sparql_abduct.owl.compile import compile_ontology
 from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.questions.exploration.hierarchy import Hierarchy
 from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline
 
-_HIERARCHIES: WeakKeyDictionary[Reasoner, Hierarchy] = WeakKeyDictionary()
 
-
+@kept_by_owner
 def hierarchy_of(reasoner: Reasoner, deadline: Deadline) -> Hierarchy:
-    if reasoner not in _HIERARCHIES:
-        _HIERARCHIES[reasoner] = Hierarchy(reasoner.tbox, deadline)
-    return _HIERARCHIES[reasoner]
+    return Hierarchy(reasoner.tbox, deadline)
 
 
 def chosen_axioms(source: Source | None, text: str | None) -> Ontology | None:

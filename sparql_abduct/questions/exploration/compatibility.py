@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.atoms import as_atom
-from sparql_abduct.logic.rules import Chain, Concept, Existential, Role, SubRole, edge, inverse, property_of
+from sparql_abduct.logic.rules import Chain, Concept, Existential, Role, SubRole, edge, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import Atom, Triple
 from sparql_abduct.questions.exploration.hierarchy import Hierarchy, role_in, some
 from sparql_abduct.questions.exploration.matching import BatchMatcher
@@ -77,7 +77,7 @@ def _path(*roles: Role) -> SpaceQuery:
 def _written(name: Concept | Role, names: Names) -> str:
     if role := role_in(name):
         return f"{_written(role, names)} some owl:Thing"
-    return ("inverse " if name[0] == "^" else "") + names.short(property_of(name))
+    return ("inverse " if is_inverse(name) else "") + names.short(property_of(name))
 
 
 def _about_concepts(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[_Containment]:

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from operator import ne
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from sparql_abduct.errors import StoreTimeoutError
 from sparql_abduct.files.rdf import Source
@@ -21,10 +20,14 @@ from sparql_abduct.questions.exploration.space_cache import SpaceCache
 from sparql_abduct.questions.exploration.template import VariantChoice
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.results.names import Names
+from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime, StoreOutOfTime
 from sparql_abduct.sparql.text.pasted import read_pasted
 
-_CACHES: WeakKeyDictionary[Reasoner, SpaceCache] = WeakKeyDictionary()
+
+@kept_by_owner
+def _spaces_of(_reasoner: Reasoner) -> SpaceCache:
+    return SpaceCache()
 
 
 def explore(
@@ -46,7 +49,7 @@ def explore(
     marks = frozenset(options.specialize), frozenset(options.generalize)
     content = chosen and (*chosen.axioms, *chosen.facts)
     key = reasoner.data_version, query, marks, content, options.individuals, options.max_queries
-    cache = _CACHES.get(reasoner) or _CACHES.setdefault(reasoner, SpaceCache())
+    cache = _spaces_of(reasoner)
     try:
         with pasted.own_lines():
             space = cache.get(

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from sparql_abduct.errors import StoreError, StoreTimeoutError
 from sparql_abduct.logic.atoms import constants_of, is_edge, parts_of
-from sparql_abduct.logic.rules import Concept, Role, edge, inverse, nominal
+from sparql_abduct.logic.rules import Concept, Role, edge, inverse, is_inverse, nominal
 from sparql_abduct.logic.terms import ABD, TYPE, Argument, Term, is_iri
 from sparql_abduct.questions.exploration.set_evaluator import is_enough
 from sparql_abduct.reasoner.datalog.program import Program
@@ -134,7 +134,7 @@ class Pushdown:
         ways = [(sub, is_enough(program, sub, rule)) for rule in rules for sub in program.stored_subs(rule.role)]
         followed = {sub for sub, suffices in ways if not suffices}.union(*map(program.stored_subs, asked.roles))
         # Lists multiply each other's rows, and incoming links may be a hub's.
-        outgoing = [role for role in program.stored_subs(first) if role in followed and role[0] != "^"]
+        outgoing = [role for role in program.stored_subs(first) if role in followed and not is_inverse(role)]
         return outgoing, [*dict.fromkeys(sub for sub, suffices in ways if suffices)]
 
     def _is_rare(self, role: Role) -> bool:

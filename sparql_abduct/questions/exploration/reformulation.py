@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.digraphs import strong_components
-from sparql_abduct.logic.rules import Role, inverse, is_nominal, member_of, nominal
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, is_nominal, member_of, nominal
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.questions.exploration.assertions import ListedAssertions, Memberships
 from sparql_abduct.questions.exploration.hierarchy import Hierarchy, role_in
@@ -157,7 +157,7 @@ def _merged(original: Variant, steps: RuleApplications) -> RuleApplications:
 
     def awkwardness(variant: Variant) -> tuple[bool, bool, bool, str]:
         role = role_in(variant)
-        return variant != original, role is not None, (role or variant)[0] == "^", variant
+        return variant != original, role is not None, is_inverse(role or variant), variant
 
     below: dict[Variant, list[Variant]] = {variant: [] for variant in steps}
     for variant, outgoing in steps.items():

@@ -8,6 +8,7 @@ from typing import Any
 
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import variables_of
+from sparql_abduct.logic.rules import is_helper
 from sparql_abduct.logic.terms import Term, Variable, is_iri
 from sparql_abduct.questions.exploration.answer_sets import queries_returning
 from sparql_abduct.questions.exploration.assertions import StoredAssertions
@@ -77,7 +78,7 @@ def _least_general(
         returning = queries_returning(reasoner, part, order, columns, row, deadline)
         least = [order.members[number] for number in order.lowest(returning)]
         # In the end only a few are shown, and a named individual lets in fewer answers than a class does.
-        least.sort(key=lambda choice: (sum(variant[0] == "#" for variant in choice), _changes(part, choice), choice))
+        least.sort(key=lambda choice: (sum(is_helper(variant) for variant in choice), _changes(part, choice), choice))
         relaxations_by_part.append([dict(zip(part.slots, choice, strict=True)) for choice in least])
     combinations = islice(product(*relaxations_by_part), _MOST_RELAXATIONS)
     return [_with_variants(template, combination) for combination in combinations]

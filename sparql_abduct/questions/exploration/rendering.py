@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from itertools import count
 
-from sparql_abduct.logic.rules import edge, is_nominal, member_of, property_of
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.rules import edge, is_inverse, is_nominal, member_of, property_of
+from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.questions.exploration.hierarchy import role_in
 from sparql_abduct.questions.exploration.template import Slot, Template, Variant, VariantChoice
 from sparql_abduct.results.names import Names
@@ -27,9 +27,9 @@ def in_words(template: Template, source: VariantChoice, target: VariantChoice, n
         if is_nominal(variant):
             return label
         if len(slot.variables) == 2:
-            return f'"{label}" read backward' if variant[0] == "^" else f'"{label}"'
+            return f'"{label}" read backward' if is_inverse(variant) else f'"{label}"'
         if role := role_in(variant):
-            return f'anything that something "{label}"' if role[0] == "^" else f'anything that "{label}" something'
+            return f'anything that something "{label}"' if is_inverse(role) else f'anything that "{label}" something'
         return f"any {label}"
 
     changes = zip(template.slots, source, target, strict=True)
@@ -39,7 +39,7 @@ def in_words(template: Template, source: VariantChoice, target: VariantChoice, n
 def without_blank_labels(query: Query, prefixes: Mapping[str, str]) -> Query:
     """The query with a variable for each `_:label`, which may not occur on both sides of a VALUES clause."""
     blanks = [
-        part for part in walk(query.body) if isinstance(part, Node) and part.value[0] == "_" and not part.implicit
+        part for part in walk(query.body) if isinstance(part, Node) and is_blank(part.value) and not part.implicit
     ]
     if not blanks:
         return query

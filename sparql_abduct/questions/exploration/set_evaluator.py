@@ -9,7 +9,7 @@ from collections.abc import Iterable
 
 from sparql_abduct.logic.atoms import is_unary, predicate_of, subject_of, subject_term_of
 from sparql_abduct.logic.rules import Concept, Restriction, Role, inverse
-from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, is_test
+from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, is_literal, is_test
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.module.column_facts import ColumnFacts
@@ -112,7 +112,7 @@ class SetEvaluator(TabledEvaluator):
         """Puts newcomers into their first group. Only a literal or a nominal's member can differ from the others."""
         new = terms - self._grouped
         self._grouped |= new
-        plain = {term for term in new if term[0] != '"'}.difference(self.program.nominals)
+        plain = {term for term in new if not is_literal(term)}.difference(self.program.nominals)
         for term in new - plain:
             self._groups[self.classes(term)].add(term)
         if plain:

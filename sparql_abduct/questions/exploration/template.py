@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import components, variables_of
 from sparql_abduct.logic.rules import edge, inverse, nominal
-from sparql_abduct.logic.terms import TYPE, Atom, Term, Variable
+from sparql_abduct.logic.terms import TYPE, Atom, Term, Variable, is_iri
 from sparql_abduct.questions.exploration.hierarchy import role_in, some
 from sparql_abduct.sparql.conjunctive.formulas import ERROR, Formula, apply, as_test, formula_of
 from sparql_abduct.sparql.conjunctive.observation import observe
@@ -145,8 +145,8 @@ def read_template(query: Query, specialize: Collection[Term], generalize: Collec
         if _is_membership(triple):
             slots.append(Slot(triple.object.value, (variable(triple.subject, triple),), triple, triple.object))
             continue
-        name, is_inverse = _property_in(triple)
-        role = inverse(name.value) if is_inverse else name.value
+        name, is_backward = _property_in(triple)
+        role = inverse(name.value) if is_backward else name.value
         ends = variable(triple.subject, triple), variable(triple.object, triple)
         is_free = [not node.is_constant for node in (triple.subject, triple.object)]
         if all(is_free) and uses[triple.object.value] == 1:
@@ -207,4 +207,4 @@ def _check_form(query: Query) -> None:
     long = [p for p in paths if p.operator != "^" or isinstance(p.parts[0], Path) or p.parts[0].value == TYPE]
     refuse(long, "a property path", "Write a triple pattern for each of its steps.")
     names = [triple.object if _is_membership(triple) else _property_in(triple)[0] for triple in triples]
-    refuse([name for name in names if name.value[0] != "<"], "a class or property that is left open", "Name it.")
+    refuse([name for name in names if not is_iri(name.value)], "a class or property that is left open", "Name it.")

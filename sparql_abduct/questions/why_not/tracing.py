@@ -17,7 +17,7 @@ from sparql_abduct.fixes.trace import MOST_PARTS, Break, Tracer
 from sparql_abduct.fixes.trace_definitions import Definitions
 from sparql_abduct.fixes.trace_matching import PartMatcher
 from sparql_abduct.logic.atoms import arguments_of, as_triple, is_unary, predicate_of, subject_of
-from sparql_abduct.logic.rules import Role, edge, inverse
+from sparql_abduct.logic.rules import Role, edge, inverse, is_inverse
 from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, can_be_named, is_blank, is_literal
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.questions.why_not.observer import Observer
@@ -90,7 +90,7 @@ def _is_nearly_met(definition: Sequence[TraceStep]) -> bool:
 
 def _surveys_at(place: Break, inquiry: Inquiry) -> dict[bool, Survey]:
     """By whether they run outward: the triples in each direction in which the data may write the pattern's link."""
-    directions = dict.fromkeys(role[0] != "^" for role in inquiry.reasoner.tbox.roles.subs(place.role))
+    directions = dict.fromkeys(not is_inverse(role) for role in inquiry.reasoner.tbox.roles.subs(place.role))
     return {each: surveys.triples(surveys.these(place.individuals), outward=each) for each in directions}
 
 

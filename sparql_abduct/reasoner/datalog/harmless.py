@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence, Set
 from functools import cache, cached_property
 
+from sparql_abduct.logic.atoms import is_negation
 from sparql_abduct.logic.clauses import is_plain
 from sparql_abduct.logic.rules import Concept, Inclusion, Rule, is_clash
 from sparql_abduct.owl.choices import Case, ToldRules, is_about_cases, is_disjointness
@@ -86,7 +87,7 @@ class HarmlessAxioms:
         def is_quiet(case: Case, known: Collection[Concept]) -> bool:
             added = [name for name in told.above(case) if name not in known]
             return (
-                all(name[0] != "~" and not is_clash(name) for name in added)
+                all(not is_negation(name) and not is_clash(name) for name in added)
                 and all(names.isdisjoint(added) for names in (self._read_by_omissions, *conditions))
                 and told.excluders(case).keys().isdisjoint(added)
             )

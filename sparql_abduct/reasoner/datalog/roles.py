@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 
 from sparql_abduct.logic.digraphs import reachable
-from sparql_abduct.logic.rules import Chain, Origin, Role, Rule, SubRole, inverse, property_of
+from sparql_abduct.logic.rules import Chain, Origin, Role, Rule, SubRole, inverse, is_inverse, property_of
 
 _LINK = "#link"
 _PATH = "#path"
@@ -14,7 +14,7 @@ _PATH = "#path"
 
 def single_link(role: Role) -> Role:
     """The role less its chains: it holds where one link does, of the role or of a subrole."""
-    return f"^{_LINK}{role[1:]}" if role[0] == "^" else f"{_LINK}{role}"
+    return f"^{_LINK}{role[1:]}" if is_inverse(role) else f"{_LINK}{role}"
 
 
 def is_single_link(role: Role) -> bool:

@@ -49,9 +49,9 @@ from sparql_abduct.reasoner.datalog.saturation import saturate
 from sparql_abduct.reasoner.datalog.slicing import Slice, Slicer
 from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.reasoner.values.equality import stored_form
+from sparql_abduct.runtime.caches import CacheOwner, Recent
 from sparql_abduct.runtime.collector import paused_collector
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.runtime.recent import Recent
 
 # A slice with more existentials tends to spread to all of them. The whole ontology is then saturated, once.
 MOST_EXISTENTIALS = 2_000
@@ -73,7 +73,7 @@ class Compilation:
     conditions: frozenset[str]
 
 
-class CompiledTBox:
+class CompiledTBox(CacheOwner):
     """The rules of an ontology, indexed, from which a program is cut for each question. Threads share it."""
 
     def __init__(self, ontology: Ontology) -> None:

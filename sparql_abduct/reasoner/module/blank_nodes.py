@@ -16,7 +16,7 @@ from sparql_abduct.reasoner.module import fetch_patterns as patterns
 
 
 def has_blank(triple: Triple) -> bool:
-    return triple[0][0] == "_" or triple[2][0] == "_"
+    return is_blank(triple[0]) or is_blank(triple[2])
 
 
 class BlankNodeTraversal:

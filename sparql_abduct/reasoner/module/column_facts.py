@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, S
 
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
-from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, is_unnameable
 from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.reasoner.module.module import FEW_LISTS, Module
@@ -61,7 +61,7 @@ class RoleColumn:
 
     def _askable(self, terms: set[Term]) -> set[Term]:
         """A blank node comes with all its links, and a literal has none of its own."""
-        closed = "_" if self.role[0] == "^" else ("_", '"')
+        closed = "_" if is_inverse(self.role) else ("_", '"')
         return {term for term in terms if not term.startswith(closed) and not is_unnameable(term)}
 
 
@@ -175,10 +175,10 @@ class ColumnFacts:
         request = [patterns.some_links(role, term, enough) for (role, term), enough in self._samples.items()]
         request += map(_all_links, sorted(whole))
         request += map(_all_holders, sorted(all_tested))
-        for names, is_inverse, terms in _batches(self._lists, but=whole):
-            request += _links(names, is_inverse, terms)
-        for names, is_inverse, terms in _batches(tests, but=all_tested):
-            request += _holders(names, is_inverse, terms)
+        for names, is_backward, terms in _batches(self._lists, but=whole):
+            request += _links(names, is_backward, terms)
+        for names, is_backward, terms in _batches(tests, but=all_tested):
+            request += _holders(names, is_backward, terms)
         self._store(self.reader.read(request))
         for (role, term), enough in self._samples.items():
             if len(self.column(role).links.get(term, ())) < enough:
@@ -220,20 +220,20 @@ def _batches(wants: Mapping[Role, set[Term]], but: Collection[Role]) -> Iterator
     names: dict[tuple[bool, frozenset[Term]], list[Term]] = defaultdict(list)
     for role, terms in wants.items():
         if role not in but:
-            names[role[0] == "^", frozenset(terms)].append(property_of(role))
-    return ((some, is_inverse, sorted(terms)) for (is_inverse, terms), some in names.items())
+            names[is_inverse(role), frozenset(terms)].append(property_of(role))
+    return ((some, is_backward, sorted(terms)) for (is_backward, terms), some in names.items())
 
 
-def _links(names: Sequence[Term], is_inverse: bool, terms: Sequence[Term]) -> Iterator[str]:
+def _links(names: Sequence[Term], is_backward: bool, terms: Sequence[Term]) -> Iterator[str]:
     # An individual has few links of its own, and one pass over them is quicker than a look-up for each property.
-    if len(names) > 1 and not is_inverse:
+    if len(names) > 1 and not is_backward:
         return (f"{values} ?s ?p ?o FILTER(?p IN ({', '.join(names)}))" for values in values_clauses("?s", terms))
-    lists = values_clauses("?o" if is_inverse else "?s", terms)
+    lists = values_clauses("?o" if is_backward else "?s", terms)
     return (f"{values} ?s {name} ?o BIND({name} AS ?p)" for values in lists for name in names)
 
 
-def _holders(names: Sequence[Term], is_inverse: bool, terms: Sequence[Term]) -> Iterator[str]:
-    link, marker = _WAYS[is_inverse]
+def _holders(names: Sequence[Term], is_backward: bool, terms: Sequence[Term]) -> Iterator[str]:
+    link, marker = _WAYS[is_backward]
     for values in values_clauses("?o", terms):
         yield f"{values} VALUES ?s {{ {' '.join(names)} }} FILTER EXISTS {{ {link} }} BIND({marker} AS ?p)"
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
-from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, Triple, is_iri, is_literal, is_unnameable
+from sparql_abduct.logic.rules import Role, inverse, is_inverse
+from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, Triple, is_blank, is_iri, is_literal, is_unnameable
 from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.reasoner.module.reader import Reader
 from sparql_abduct.reasoner.values.equality import stored_form
@@ -129,9 +129,9 @@ class Module:
         return is_iri(term) and term not in self._probed and not is_unnameable(term)
 
     def _is_whole(self, role: Role, term: Term) -> bool:
-        if (role, term) in self._whole or (role, term) in self._absent or term[0] == "_":
+        if (role, term) in self._whole or (role, term) in self._absent or is_blank(term):
             return True
-        if role[0] == "^":
+        if is_inverse(role):
             is_known_absent = term in self._probed and role[1:] in self._properties
             return (is_known_absent and (role, term) not in self._present) or is_unnameable(term)
         is_described = term in self._described and (role == TYPE or role in self._properties)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from textwrap import indent
 
 from sparql_abduct.logic.rules import property_of
-from sparql_abduct.logic.terms import OWL, RDF, RDFS, THING, TYPE, Term, expression_of, is_iri
+from sparql_abduct.logic.terms import OWL, RDF, RDFS, THING, TYPE, Term, expression_of, is_iri, is_variable
 from sparql_abduct.reasoner.rewriting import formulas
 from sparql_abduct.reasoner.rewriting.formulas import ALWAYS, NEVER, AllOf, AnyOf, AssertedPairs, ClassFormula
 from sparql_abduct.reasoner.rewriting.path_algebra import CompoundPath, PropertyPath, sequence
@@ -37,7 +37,7 @@ class Writer:
 
     def find(self, formula: ClassFormula, subject: str) -> list[str]:
         """A pattern that binds the subject to each term that meets the condition."""
-        if subject[0] != "?":
+        if not is_variable(subject):
             return self.require(formula, subject)
         match formula:
             case _ if not _finds(formula):
@@ -73,12 +73,12 @@ class Writer:
         if not isinstance(step, AssertedPairs):
             if isinstance(step, str) and step != property_of(step):
                 source, step, target = target, property_of(step), source
-            if isinstance(step, CompoundPath) and step.operator == "+" and target[0] != "?":
+            if isinstance(step, CompoundPath) and step.operator == "+" and not is_variable(target):
                 # Virtuoso finds one subject of `:p+ :c` in a join, and all of them this way.
                 step = sequence([CompoundPath("*", step.parts), *step.parts])
             return [f"{self.spell(source)} {self._path(step)} {self.spell(target)} ."]
         ends = (source, target)
-        variables = [end for end in dict.fromkeys(ends) if end[0] == "?"]
+        variables = [end for end in dict.fromkeys(ends) if is_variable(end)]
         bindings = (dict(zip(ends, row, strict=True)) for row in step.rows if source != target or row[0] == row[1])
         matching = [row for row in bindings if all(end in variables or row[end] == end for end in ends)]
         if not (matching and variables):
@@ -106,7 +106,7 @@ class Writer:
         )
 
     def spell(self, argument: str) -> str:
-        return argument if argument[0] == "?" else self._printer.term(argument)
+        return argument if is_variable(argument) else self._printer.term(argument)
 
     def _successor(self, subject: str, step: PropertyPath | AssertedPairs, filler: ClassFormula) -> list[str]:
         only = filler.terms[0] if isinstance(filler, formulas.OneOf) and len(filler.terms) == 1 else None
@@ -129,7 +129,7 @@ class Writer:
                 variable = self._printer.variable("class")
                 among = f"FILTER ({variable} IN ({flowed([*map(self.spell, classes)], ', ')}))"
                 return f"EXISTS {block([f'{self.spell(subject)} a {variable} .', among])}"
-            case formulas.OneOf(terms) if subject[0] != "?":
+            case formulas.OneOf(terms) if not is_variable(subject):
                 return self._test(ALWAYS if subject in terms else NEVER, subject)
             case formulas.OneOf(terms) if all(map(is_iri, terms)):
                 return f"{subject} IN ({flowed([*map(self.spell, terms)], ', ')})"

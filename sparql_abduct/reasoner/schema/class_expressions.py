@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sparql_abduct.logic.digraphs import reachable
-from sparql_abduct.logic.terms import ABD, TYPE, Term, is_blank
+from sparql_abduct.logic.terms import ABD, TYPE, Term, is_blank, is_variable
 from sparql_abduct.owl import vocabulary as owl
 from sparql_abduct.owl.axioms import Expression, parts_of
 from sparql_abduct.owl.expression_reader import CONSTRUCTORS, ExpressionReader
@@ -67,7 +67,7 @@ def _class_places(triple: TriplePattern) -> Iterator[Term]:
 def _expression(node: Term, parts: list[TriplePattern]) -> Expression | None:
     descriptions: dict[Term, dict[Term, list[Term]]] = defaultdict(dict)
     for triple in parts:
-        if triple.object.is_variable or _predicate(triple)[0] == "?":
+        if triple.object.is_variable or is_variable(_predicate(triple)):
             return None
         descriptions[triple.subject.value].setdefault(_predicate(triple), []).append(triple.object.value)
     if descriptions[node].keys().isdisjoint(CONSTRUCTORS):

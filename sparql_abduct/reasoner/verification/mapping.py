@@ -8,6 +8,7 @@ from rdflib import OWL, RDF, RDFS, XSD, BNode, Graph, Literal, URIRef
 from rdflib.collection import Collection
 from rdflib.term import Node
 
+from sparql_abduct.logic.rules import is_inverse
 from sparql_abduct.logic.terms import ABD, Term, Triple, is_iri, is_literal
 from sparql_abduct.owl.axioms import Axiom, Expression, parts_of
 from sparql_abduct.reasoner.values.literals import literal_parts
@@ -58,7 +59,7 @@ class OwlGraph:
             datatype = term.rpartition("^^")[2][1:-1] if term[-1] == ">" else None
             return Literal(parts.lexical, parts.language or None, datatype)
         node = URIRef(f"{ABD}unnamed:{quote(term)}")
-        if term[0] == "^":
+        if is_inverse(term):
             self.graph.add((node, OWL.inverseOf, self.node(term[1:])))
         return node
 

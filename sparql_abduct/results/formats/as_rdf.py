@@ -9,7 +9,7 @@ import pyoxigraph as ox
 import rdflib
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.logic.terms import ABD, RDF, TYPE, XSD, Term, Triple, is_blank
+from sparql_abduct.logic.terms import ABD, RDF, TYPE, XSD, Term, Triple, is_blank, is_variable
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Explanation, Finding, Proof, Report, TraceStep
 from sparql_abduct.results.names import usable_prefixes
@@ -217,6 +217,6 @@ class _Description:
 
 def _scoped(term: Term, scope: str) -> Term:
     """Fresh individuals and a family's variables are blank nodes that no other explanation shares."""
-    if term[0] == "?":
+    if is_variable(term):
         return f"{scope}-{term[1:]}"
     return f"{scope}_{term[2:]}" if is_blank(term) else term

@@ -7,7 +7,7 @@ from itertools import count, pairwise
 from typing import TypeAlias
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
-from sparql_abduct.logic.rules import Rule, property_of
+from sparql_abduct.logic.rules import Rule, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Argument, Term
 from sparql_abduct.sparql.conjunctive.branches import check_size
 from sparql_abduct.sparql.conjunctive.conditions import ExpressionEvaluator
@@ -240,7 +240,7 @@ class SymbolicEvaluator:
                 predicate, inverted = next(self._variables), step.inverted
                 tests.append(apply("NOT IN", [(predicate,), *map(formula_of, step.excluded)]))
             else:
-                predicate, inverted = property_of(step), step[0] == "^"
+                predicate, inverted = property_of(step), is_inverse(step)
             triples.append((there, predicate, here) if inverted else (here, predicate, there))
         return [replace(solution, triples=tuple(triples), tests=tuple(tests))]
 

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import arguments_of, predicate_of
+from sparql_abduct.logic.rules import is_helper
 from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.sparql.conjunctive.branches import MAX_BRANCHES
 from sparql_abduct.sparql.conjunctive.formulas import (
@@ -80,7 +81,7 @@ class Flattener:
                 for term in self._candidates("class" if predicate == TYPE else "property"):
                     yield from self._solve(replace(solution, equal=(*solution.equal, (head, term))), given, outer)
                 return
-            if is_literal(head) or (isinstance(subject, str) and is_literal(subject) and head[0] != "#"):
+            if is_literal(head) or (isinstance(subject, str) and is_literal(subject) and not is_helper(head)):
                 return
             atoms.append((head, subject) if predicate == TYPE else (head, subject, target))
         anchored = outer.union(_variables(atoms))

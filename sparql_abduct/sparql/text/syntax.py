@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import Term, is_constant, is_variable
 
 
 class Span(NamedTuple):
@@ -25,11 +25,11 @@ class Node:
 
     @property
     def is_variable(self) -> bool:
-        return self.value[0] == "?"
+        return is_variable(self.value)
 
     @property
     def is_constant(self) -> bool:
-        return self.value[0] in '<"'
+        return is_constant(self.value)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,64 @@
+"""Caches in memory. Each belongs to the thing whose life it shares, and goes with it."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from functools import cached_property, wraps
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
+
+Value = TypeVar("Value")
+
+
+class CacheOwner:
+    """A long-lived thing, such as an ontology or a summary, that keeps what higher layers work out from it."""
+
+    @cached_property
+    def caches(self) -> dict[object, Any]:
+        return {}
+
+
+_Owner = TypeVar("_Owner", bound=CacheOwner)
+_Further = ParamSpec("_Further")
+
+
+def kept_by_owner(
+    make: Callable[Concatenate[_Owner, _Further], Value],
+) -> Callable[Concatenate[_Owner, _Further], Value]:
+    """Makes a function run once for each first argument, which keeps the value.
+
+    Further arguments, such as a deadline, must not change the value. Threads that race all get the first one made.
+    """
+
+    @wraps(make)
+    def kept(owner: _Owner, /, *further: _Further.args, **named: _Further.kwargs) -> Value:
+        if make not in owner.caches:
+            owner.caches.setdefault(make, make(owner, *further, **named))
+        return cast(Value, owner.caches[make])
+
+    return kept
+
+
+class Recent(Generic[Value]):
+    """A cache of the values that were used last.
+
+    Unlike `lru_cache`, it lets each caller make a missing value within a deadline of its own.
+    """
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._values: OrderedDict[object, Value] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._values
+
+    def get(self, key: object, make: Callable[[], Value]) -> Value:
+        value = self._values.get(key)
+        if value is None:
+            value = make()
+        with self._lock:
+            self._values[key] = value
+            self._values.move_to_end(key)
+            if len(self._values) > self._most:
+                self._values.popitem(last=False)
+        return value
