@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 
 from sparql_abduct.logic.atoms import components, constants_of, is_check
 from sparql_abduct.logic.fact_set import FactSet
@@ -12,6 +12,7 @@ from sparql_abduct.logic.terms import ABD, THING, TYPE, Atom
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.joins import Selection, select
+from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.summary import Summary
 
@@ -58,7 +59,7 @@ class StoreSummaryFilter:
         return TabledEvaluator(program, _as_facts(self.summary), self._deadline)
 
 
-@lru_cache(maxsize=2)
+@kept_by_owner
 def _as_facts(summary: Summary) -> FactSet:
     names = {node: f"<{ABD}node:{number}>" for number, node in enumerate(summary.nodes)}
     memberships = ((name, TYPE, concept) for node, name in names.items() for concept in (*sorted(node), THING))
