@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.results.findings.kinds import FindingKind
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ class TraceStep:
 class Finding:
     """A reason, other than a missing fact, for which the tuple is not returned."""
 
-    kind: str
+    kind: FindingKind
     message: str
     # A corrected query that returns the tuple.
     query: str | None = None

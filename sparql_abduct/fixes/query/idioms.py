@@ -17,6 +17,7 @@ from sparql_abduct.fixes.query.route_fixes import evidence, path_text, predicate
 from sparql_abduct.fixes.query.routes import Navigator, Reach, Route, Step, backward
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, TYPE, Term, is_blank, is_literal
+from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
 
 _FIRST, _REST, _SUBCLASS, _ON_PROPERTY = f"<{RDF}first>", f"<{RDF}rest>", f"<{RDFS}subClassOf>", f"<{OWL}onProperty>"
@@ -29,7 +30,7 @@ class Idiom(NamedTuple):
     """A route for a link, with the finding's kind and words."""
 
     route: Route
-    kind: str
+    kind: FindingKind
     remark: str
     # The path to write, if it is not that of the route.
     text: str = ""

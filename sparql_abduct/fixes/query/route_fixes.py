@@ -9,6 +9,7 @@ from sparql_abduct.fixes.query.query_fixes import Change, QueryFix, insertion
 from sparql_abduct.fixes.query.routes import Route, Step
 from sparql_abduct.logic.rules import inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
+from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.syntax import Node, Path, Span, Statement, TriplePattern, walk
 
@@ -25,7 +26,7 @@ def route_fix(match: PartialMatch, link: PatternEdge, route: Route, assessment: 
     names = [property_of(step.role) for step in route]
     shown = path_text(match, link, route, for_message=True)
     if len(route) == 1:
-        kind = "unknown-term" if assessment.fit is Fit.UNKNOWN else "other-property"
+        kind: FindingKind = "unknown-term" if assessment.fit is Fit.UNKNOWN else "other-property"
         kind = "class-for-link" if link.is_typing else kind
         way = ", the other way round" if is_inverse(route[0].role) else ""
         advice = f"The data has {case.name(names[0])} there{way}."

@@ -22,6 +22,7 @@ from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, Change, QueryFix
 from sparql_abduct.logic.rules import is_inverse
 from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.values.literals import STRING, literal_parts
+from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
 
 _READINGS_KEPT = 5
@@ -126,7 +127,7 @@ class TermReadings:
         facts = scan(*searches) if searches else []
         return facts if len(facts) < len(searches) * _NAMES_READ else [fact for each in searches for fact in scan(each)]
 
-    def _replacement(self, written: Term, term: Term, cost: float, kind: str, remark: str) -> QueryFix:
+    def _replacement(self, written: Term, term: Term, cost: float, kind: FindingKind, remark: str) -> QueryFix:
         case = self._case
         is_expected = written in case.answer.values()
         if is_literal(written) or not self._known.is_unknown(written):
@@ -174,7 +175,9 @@ class TermReadings:
         if not score or (numbers and numbers != numbers_in(split(name)[1])[: len(numbers)]):
             return None
         remark = "which has a name like it" if name == term else f"which is called {self._case.name(name)}"
-        kind = "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"
+        kind: FindingKind = (
+            "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"
+        )
         cost = GUESS + 2 * (1 - score) + 0.5 * (is_iri(written) != is_iri(term))
         # Many things share a name, and the one that has it in its IRI too is the one that a guess aims at.
         cost += 0.5 * (is_iri(term) and not likeness(written, term))
