@@ -16,11 +16,11 @@ from sparql_abduct.abduction.families import Family
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.clues import FEW_VALUES, Trail, follow_clues
 from sparql_abduct.evidence.counts import Comparison, End, Evidence, Values, classes_in, telling
-from sparql_abduct.evidence.hierarchy import NameHierarchy
 from sparql_abduct.evidence.signals import spread, words_of
 from sparql_abduct.evidence.surveys import Group, Rows, Survey, Surveyor
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri
+from sparql_abduct.reasoner.hierarchy import ToldHierarchy
 from sparql_abduct.store.summary import Census
 
 T = TypeVar("T")
@@ -45,7 +45,7 @@ class Gatherer:
     def __init__(
         self,
         surveyor: Surveyor,
-        hierarchy: NameHierarchy,
+        hierarchy: ToldHierarchy,
         census: Census | None,
         known_classes: Callable[[Term], Collection[Term] | None],
     ) -> None:

@@ -1,21 +1,18 @@
 """The counts that tell a likely fact from an unlikely one. Each gives odds: above 1 speaks for the fact."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
-from sparql_abduct.evidence.names.local_names import local_name
+from sparql_abduct.evidence.names.local_names import local_name, split_tokens, split_words
 from sparql_abduct.logic.terms import Term, is_iri
 
 # Among so many values, one more or less is chance.
 MANY_VALUES = 6
 # Where no peer has a property, it is most likely not one for their kind.
 _NOT_APPLICABLE = 0.02
-_TOKEN = re.compile(r"[A-Za-z0-9]+")
-_WORD = re.compile(r"[A-Z]?[a-z]{2,}|[A-Z]{2,}(?![a-z])")
 # A token that more than this share of names have tells none of them apart.
 _COMMON = 0.4
 _NAMESAKES = 24
@@ -57,12 +54,12 @@ def _odds(own: int, peers: tuple[int, ...]) -> float:
 
 @lru_cache(maxsize=4096)
 def tokens_of(term: Term) -> frozenset[str]:
-    return frozenset(_TOKEN.findall(term)) if is_iri(term) else frozenset()
+    return frozenset(split_tokens(term)) if is_iri(term) else frozenset()
 
 
 def words_of(term: Term) -> set[str]:
-    """The words of the local name, without numbers."""
-    return {word.lower() for word in _WORD.findall(local_name(term))}
+    """The words of the local name, without numbers and single letters."""
+    return {word for word in split_words(local_name(term)) if len(word) > 1 and not word.isdigit()}
 
 
 def is_prefix(term: Term, other: Term) -> bool:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import pyoxigraph as ox
 
-from sparql_abduct.evidence.names.local_names import local_name
+from sparql_abduct.evidence.names.local_names import local_name, pieces_of
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, STORED_BLANK, XSD, Term, is_iri, is_literal
 from sparql_abduct.results.prose import plural, with_articles
 
@@ -121,8 +121,8 @@ class PlainNames(Names):
         if (short := self.short(term)) != term:
             return f"{plain} ({short})" if self._labels.get(term) else short
         # The last piece of its IRI that none of its namesakes has.
-        taken = {piece for other in others for piece in _pieces(other)}
-        return f"{plain} ({next((piece for piece in reversed(_pieces(term)) if piece not in taken), term)})"
+        taken = {piece for other in others for piece in pieces_of(other)}
+        return f"{plain} ({next((piece for piece in reversed(pieces_of(term)) if piece not in taken), term)})"
 
     def sentence(self, text: str) -> str:
         """The text with a name for each term that it has in full. A property is in quotes; a plural ends in s."""
@@ -145,7 +145,3 @@ class PlainNames(Names):
         is_number = not any(map(str.isalpha, local)) and self.short(term) != term
         has_path = "://" in term or term.startswith("<urn:") or self.short(term) != term
         return self._labels.get(term) or (local if local and has_path and not is_number else self.short(term))
-
-
-def _pieces(iri: Term) -> list[str]:
-    return re.findall(r"[^#/:.<>]+", iri)

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
-from sparql_abduct.logic.terms import Term, can_be_named, is_literal
+from sparql_abduct.evidence.names.word_overlap import words
+from sparql_abduct.logic.rules import Role
+from sparql_abduct.logic.terms import Term, can_be_named, is_iri, is_literal
 from sparql_abduct.owl.vocabulary import LABEL, PREFERRED_LABEL
 from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.reasoner.module.reader import Reader
@@ -20,12 +23,19 @@ LABELS_AND_NAMES = (*LABELS, *_NAMES)
 _TITLE = "<http://purl.org/dc/terms/title>"
 _NAME = re.compile(r"[#/:](?:has_?)?(?:full_?)?(?:name|title)>$", re.IGNORECASE)
 _MOST_NAMES = 4
+_NAMING_WORDS = ("label", "name", "title")
 
 
 def name_properties(known: Iterable[Term]) -> list[Term]:
     """The properties that say what a thing is called, where it has no label. A name is preferred to a title."""
     own = sorted(set(filter(_NAME.search, known)), key=lambda name: (name[-6:].lower() == "title>", name))
     return list(dict.fromkeys([*own[:_MOST_NAMES], *_NAMES, _TITLE]))
+
+
+@lru_cache(maxsize=1 << 12)
+def is_naming(role: Role) -> bool:
+    """Whether the role gives things any kind of name, as rdfs:label, skos:altLabel and foaf:firstName do."""
+    return is_iri(role) and any(word in _NAMING_WORDS for word in words(role)[-1:])
 
 
 def labels_of(

@@ -2,15 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
-from pyoxigraph import Literal, NamedNode
+from pyoxigraph import Literal
 
+from sparql_abduct.evidence.names.local_names import namespace_of, split_iri, valid_iris
 from sparql_abduct.logic.terms import XSD, Term, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.values.literals import DATE, DATE_TIME, NUMERIC, STRING, literal_parts, typed
 
@@ -39,13 +39,7 @@ class Similarity(NamedTuple):
         return self.distance <= 2
 
 
-def split(iri: Term) -> tuple[str, str]:
-    """The namespace and the local name. A trailing slash belongs to the name."""
-    text = iri[1:-1]
-    stem = text.rstrip("/#")
-    # A colon ends the namespace only in an IRI without a path, such as a URN.
-    cut = max(stem.rfind("#"), stem.rfind("/")) + 1 or stem.rfind(":") + 1
-    return text[:cut], text[cut:]
+split = split_iri
 
 
 def iri_similarity(written: Term, found: Term) -> Similarity | None:
@@ -59,7 +53,12 @@ def iri_similarity(written: Term, found: Term) -> Similarity | None:
         one, other = plain(one), plain(other)
         if one == other:
             return Similarity(distance, " and ".join(differences))
-    space, other_space, name, other_name = split(written)[0], split(found)[0], _name_of(written), _name_of(found)
+    space, other_space, name, other_name = (
+        namespace_of(written),
+        namespace_of(found),
+        _name_of(written),
+        _name_of(found),
+    )
     if name == other_name:
         return Similarity(1, "spelling") if space == other_space else Similarity(2, "its namespace")
     if is_misspelling(name, other_name):
@@ -69,7 +68,7 @@ def iri_similarity(written: Term, found: Term) -> Similarity | None:
 
 def plain_name(iri: Term) -> str:
     """The letters and digits of the local name, in lower case and without leading zeros."""
-    return _PADDING.sub("", _letters(split(iri)[1]))
+    return _PADDING.sub("", _letters(split_iri(iri)[1]))
 
 
 _name_of = lru_cache(maxsize=1 << 12)(plain_name)
@@ -131,7 +130,7 @@ def _is_within(one: str, other: str, edits: int) -> bool:
 
 def iri_variants(iri: Term, namespaces: Sequence[str]) -> list[Term]:
     """The IRIs that this one is most often a slip for. An index finds them where a search by similarity would scan."""
-    space, name = split(iri)
+    space, name = split_iri(iri)
     spaces = [space, space[:-1] + "#", space[:-1] + "/", space + "#", space.replace("://www.", "://")]
     spaces += [re.sub("^https?", "http" if each.startswith("https") else "https", each) for each in spaces[:3]]
     names = [name.lower(), name.upper(), name[:1].upper() + name[1:], name[:1].lower() + name[1:], name.title()]
@@ -147,13 +146,7 @@ def iri_variants(iri: Term, namespaces: Sequence[str]) -> list[Term]:
     texts = [*(each + name for each in [*spaces, *namespaces[:_MOST_NAMESPACES]]), *(space + n for n in names)]
     unended = (each for each in namespaces if each[-1:].isalnum() and iri[1:].startswith(each))
     texts += (f"{each}{mark}{iri[1 + len(each) : -1]}" for each in unended for mark in "/#")
-    return [variant for variant in _iris(dict.fromkeys(texts)) if variant != iri]
-
-
-def _iris(texts: Iterable[str]) -> Iterator[Term]:
-    for text in texts:
-        with suppress(ValueError):
-            yield str(NamedNode(text))
+    return [variant for variant in valid_iris(dict.fromkeys(texts)) if variant != iri]
 
 
 @lru_cache(maxsize=1 << 14)
@@ -166,7 +159,7 @@ def value_difference(written: Term, found: Term) -> str | None:
         text = literal_parts(literal).lexical
         similarity = iri_similarity(iri, f"<{text.strip()}>")
         is_address = text.strip() == iri[1:-1] or (similarity and similarity.is_same_address)
-        is_same = is_address or _letters(text) == _letters(split(iri)[1]) != ""
+        is_same = is_address or _letters(text) == _letters(split_iri(iri)[1]) != ""
         return "being an IRI or a literal" if is_same else None
     one, other = literal_parts(written), literal_parts(found)
     differences = ["its language tag"] * (one.language != other.language)
@@ -197,7 +190,7 @@ def literal_variants(literal: Term) -> list[Term]:
     found += (str(Literal(text, language=language)) for language in ("en-us", "en-gb", "de", "fr", "es"))
     for shape, datatypes in _SHAPES:
         found += (typed(text, XSD + name) for name in datatypes.split() if re.fullmatch(shape, text))
-    return list(dict.fromkeys([literal, *found, typed(text, STRING), *_iris([text])]))
+    return list(dict.fromkeys([literal, *found, typed(text, STRING), *valid_iris([text])]))
 
 
 _SHAPES = (

@@ -1,38 +1,40 @@
 """How alike two names are in their words: `:isCompatibleWith` and `:compatibleProduct`, "Reef" and "Ida Reef"."""
 
 import re
-import unicodedata
 from functools import lru_cache
-from urllib.parse import unquote
 
-from sparql_abduct.evidence.names.similarity import is_misspelling, split
+from sparql_abduct.evidence.names import local_names
+from sparql_abduct.evidence.names.local_names import local_name, split_words
+from sparql_abduct.evidence.names.similarity import is_misspelling
 from sparql_abduct.logic.terms import Term, is_iri, is_literal, is_variable
 from sparql_abduct.reasoner.values.literals import literal_parts
 
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 # A title or an initial, such as "Dr." or "J.".
 _ABBREVIATION = re.compile(r"\b[A-Z][a-z]{0,3}\.(?=\s)")
 _FUNCTION_WORD = re.compile("an?|and|are|at|by|for|from|ha[ds]|have|i[ns]|o[fn]|the|to|was|with")
 _ENDING = re.compile(r"(?<=...)(?:ies|(?<=[sxh])es|(?<!s)s|y)$")
 _DERIVED = re.compile(r"(?<=....)(?:ing|ed|er|or|ion|ment|e)$")
 _SHARED_LETTERS = 6
+_LONGEST_TEXT = 200
 
 
 @lru_cache(maxsize=1 << 14)
 def words(term: Term) -> tuple[str, ...]:
-    """Those of a local name, a literal or a variable: in lower case, in the singular and without accents."""
+    """The telling words of a local name, a literal or a variable, in the singular."""
+    found = split_words(_text_of(term)[:_LONGEST_TEXT])
+    telling = [word for word in found if not _FUNCTION_WORD.fullmatch(word)]
+    return tuple(_ENDING.sub("", word) for word in telling or found)
+
+
+def _text_of(term: Term) -> str:
     if is_iri(term):
-        text = unquote(split(term)[1])
-    else:
-        text = _ABBREVIATION.sub("", literal_parts(term).lexical) if is_literal(term) else term * (is_variable(term))
-    found = [word.casefold() for word in _WORD.findall(without_accents(text[:200]))]
-    return tuple(
-        _ENDING.sub("", word) for word in [word for word in found if not _FUNCTION_WORD.fullmatch(word)] or found
-    )
+        return local_name(term)
+    if is_literal(term):
+        return _ABBREVIATION.sub("", literal_parts(term).lexical)
+    return term if is_variable(term) else ""
 
 
-def without_accents(text: str) -> str:
-    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+without_accents = local_names.without_accents
 
 
 @lru_cache(maxsize=1 << 14)

@@ -16,13 +16,13 @@ from functools import cache
 from typing import NamedTuple
 
 from sparql_abduct.evidence.counts import FEW, End, Evidence
-from sparql_abduct.evidence.hierarchy import NameHierarchy
 from sparql_abduct.evidence.signals import Gap, fit
 from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.surroundings import Surroundings
 from sparql_abduct.logic.atoms import arity_of, object_of, predicate_of, subject_of, terms_of
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Atom, Term, is_blank, is_iri
+from sparql_abduct.reasoner.hierarchy import ToldHierarchy
 
 # Stands for each stored individual that no sample has.
 ANYONE = "<>"
@@ -64,7 +64,7 @@ class Weight(NamedTuple):
 class Scorer:
     """The weigher of facts by one question's evidence."""
 
-    def __init__(self, evidence: Evidence, hierarchy: NameHierarchy, surroundings: Surroundings) -> None:
+    def __init__(self, evidence: Evidence, hierarchy: ToldHierarchy, surroundings: Surroundings) -> None:
         self._evidence = evidence
         self.told_apart = evidence.individuals()
         self._is_scant = evidence.is_scant

@@ -5,12 +5,12 @@ from functools import cache, cached_property
 from itertools import islice
 
 from sparql_abduct.evidence.counts import End, Evidence, telling
-from sparql_abduct.evidence.hierarchy import NameHierarchy
 from sparql_abduct.logic.atoms import predicate_of, terms_of
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.rules import Role, edge, inverse, property_of
 from sparql_abduct.logic.terms import Atom, Term, is_iri
+from sparql_abduct.reasoner.hierarchy import ToldHierarchy
 
 _DEEPEST = 8
 _MOST_REACHED = 64
@@ -20,7 +20,7 @@ class Surroundings:
     """The facts around a question's own individuals, as far as they are at hand."""
 
     def __init__(
-        self, facts: Sequence[FactSet], own: Collection[Term], evidence: Evidence, hierarchy: NameHierarchy
+        self, facts: Sequence[FactSet], own: Collection[Term], evidence: Evidence, hierarchy: ToldHierarchy
     ) -> None:
         self._evidence = evidence
         self._facts = facts

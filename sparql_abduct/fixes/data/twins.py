@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from sparql_abduct.abduction.canonical_forms import is_column
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.evidence.counts import Evidence
-from sparql_abduct.evidence.hierarchy import NameHierarchy
 from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import Term, is_blank
+from sparql_abduct.reasoner.hierarchy import ToldHierarchy
 
 
 @dataclass(frozen=True)
 class Spelling:
     """The choice of one of each set of twins: in the name that peers or the data use most, or else in the query's."""
 
-    hierarchy: NameHierarchy
+    hierarchy: ToldHierarchy
     # Whether a twin with this class, or this property, is sure to be among the explanations.
     may_use_class: Callable[[Term], bool]
     may_use_property: Callable[[Term], bool]

@@ -3,55 +3,60 @@
 from collections import defaultdict
 from functools import cache
 
-from sparql_abduct.logic.digraphs import reachable
-from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import THING, Term, Triple, is_iri
+from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.terms import THING, Term, Triple
 from sparql_abduct.owl.axioms import Axiom, Expression, parts_of, signature
 from sparql_abduct.owl.ontology import Ontology
+from sparql_abduct.reasoner import hierarchy
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.store.summary import Summary
 
 
-class ToldHierarchy:
-    """The subclass links that the axioms state between named classes."""
+class ClassDescriptions:
+    """What the class axioms ask of a class's members, as the user wrote it."""
 
     def __init__(self, ontology: Ontology) -> None:
         self.declared = ontology.classes
-        self._above: dict[Term, list[Term]] = defaultdict(list)
-        self._below: dict[Term, list[Term]] = defaultdict(list)
+        self.defined = ontology.definitions.keys()
         # The classes and properties of class expressions. Their members and links need not be stored.
         self.described: set[Term] = set()
         # The properties that such an expression gives a named value.
         self.valued: set[Term] = set()
         # By class, the expressions that it is stated to be a subclass of.
         self.conditions: dict[Term, list[str]] = defaultdict(list)
-        self.defined = ontology.definitions.keys()
         for axiom in ontology.axioms:
             if isinstance(axiom, Axiom) and axiom.kind in ("SubClassOf", "EquivalentTo"):
                 self._read(axiom)
-        self.supers = cache(lambda name: (*reachable([name], lambda each: self._above.get(each, ())), THING))
-        self.subs = cache(lambda name: tuple(reachable([name], lambda each: self._below.get(each, ()))))
 
     def _read(self, axiom: Axiom) -> None:
         first, *others = axiom.operands
         consequences = others if axiom.kind == "SubClassOf" else axiom.operands
         valued = (part.operands[0] for part in parts_of(consequences) if part.kind in ("value", "self"))
-        self.valued.update(role.removeprefix("^") for role in valued)
+        self.valued.update(map(property_of, valued))
         self.described |= signature(*(each for each in consequences if isinstance(each, Expression)))
         if axiom.kind == "SubClassOf":
             self.conditions[first] += others
-        pairs = [(first, other) for other in others]
-        for sub, sup in pairs + [pair[::-1] for pair in pairs if axiom.kind == "EquivalentTo"]:
-            parts = sup.operands if isinstance(sup, Expression) and sup.kind == "and" else (sup,)
-            for part in filter(is_iri, parts if is_iri(sub) else ()):
-                self._above[sub].append(part)
-                self._below[part].append(sub)
+
+
+@kept_by_owner
+def class_descriptions(ontology: Ontology) -> ClassDescriptions:
+    return ClassDescriptions(ontology)
+
+
+class ToldHierarchy(ClassDescriptions):
+    """The descriptions and the told hierarchy together, until their last callers have moved."""
+
+    def __init__(self, reasoner: Reasoner) -> None:
+        super().__init__(reasoner.ontology)
+        told = hierarchy.told_hierarchy(reasoner.tbox)
+        self.subs = told.subclasses
+        self.supers = cache(lambda name: (*told.superclasses(name), THING))
 
 
 @kept_by_owner
 def told_hierarchy(reasoner: Reasoner) -> ToldHierarchy:
-    return ToldHierarchy(reasoner.ontology)
+    return ToldHierarchy(reasoner)
 
 
 @kept_by_owner

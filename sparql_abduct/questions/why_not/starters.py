@@ -10,7 +10,6 @@ from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 from sparql_abduct.evidence import surveys
-from sparql_abduct.evidence.hierarchy import hierarchy_of
 from sparql_abduct.evidence.names.labels import labels_of
 from sparql_abduct.evidence.ontology_store import ontology_store
 from sparql_abduct.evidence.surveys import Surveyor
@@ -19,6 +18,7 @@ from sparql_abduct.owl.axioms import conjuncts
 from sparql_abduct.owl.vocabulary import is_reserved
 from sparql_abduct.questions.why_not.pipeline import why_not
 from sparql_abduct.questions.why_not.question import Question
+from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.module.reader import Reader
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.results.names import PlainNames, labels_in
@@ -108,7 +108,7 @@ def _gaps(classes: Sequence[Term], surveyor: Surveyor) -> Iterator[_Starter]:
 
 def _near_misses(reasoner: Reasoner, classes: Sequence[Term], surveyor: Surveyor) -> Iterator[_Starter]:
     """A member of a class that meets one condition of a definition, the more narrowly the better."""
-    above = hierarchy_of(reasoner.tbox).superclasses
+    above = told_hierarchy(reasoner.tbox).superclasses
     pairs = [
         (-len(above(name) & above(defined)), defined, name)
         for defined, expressions in reasoner.ontology.definitions.items()
