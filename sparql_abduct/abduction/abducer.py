@@ -67,7 +67,7 @@ class Abducer:
     """The explanations of one observation, in batches. It keeps what it has proved when the time runs out."""
 
     def __init__(self, problem: AbductionProblem, requirements: Requirements, fixed: Collection[Term]) -> None:
-        """`fixed` are the individuals that are never one choice among many."""
+        """Sets up the search and its checks. `fixed` are the individuals that are never one choice among many."""
         self._problem = problem
         self._mode = requirements.mode
         self._fixed = fixed
@@ -112,7 +112,10 @@ class Abducer:
         self._is_cut |= is_excused is None
 
     def _is_impossible(self, atom: Atom) -> bool:
-        """Until there is something to show, contradictory candidates are sought too: they may be the cause."""
+        """Whether the search may drop the atom because it contradicts the data.
+
+        Until there is something to show, contradictory candidates are sought too: they may be the cause.
+        """
         return bool(self.batches or self.checker.conflicts) and self.checker.contradicts_data(atom)
 
     def _is_hopeless(self) -> bool:
@@ -131,13 +134,16 @@ class Abducer:
         return found
 
     def _listed(self, size: int, is_limited: bool) -> Iterator[Batch]:
-        """Reads ever wider windows of rows."""
+        """The batches of single explanations of one size, read in ever wider windows of rows."""
         candidates = PendingCandidates(size, self._fixed, self._problem.evaluator.deadline)
         for patterns in self._patterns(size, is_limited):
             yield from self._read(candidates, patterns, windows(FIRST_WINDOW if is_limited else math.inf), is_limited)
 
     def _counted(self, size: int, is_limited: bool) -> Iterator[Batch]:
-        """Reads the rows of each pattern once, so that they stay in one family."""
+        """The batches of families of one size.
+
+        The rows of each pattern are read once, so that they stay in one family.
+        """
         candidates = PendingCandidates(size, self._fixed, self._problem.evaluator.deadline)
         for patterns in self._patterns(size, is_limited):
             window = self._counting_window(patterns) if is_limited else math.inf
@@ -214,7 +220,10 @@ class Abducer:
         self._is_cut = True
 
     def _checked(self, candidates: PendingCandidates, is_whole: bool, first_portion: float) -> Iterator[Batch]:
-        """A batch for each portion of verdicts. If the time runs out, those reached by then are a last batch."""
+        """Checks the candidates, and yields a batch for each portion of verdicts.
+
+        If the time runs out, those reached by then are a last batch.
+        """
         rank = self._problem.evaluator.program.rank
         verdicts = self.checker.verdicts(candidates)
         for most in _doubling(first_portion):

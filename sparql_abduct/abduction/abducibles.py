@@ -33,7 +33,7 @@ class Abducibles:
     """
 
     def __init__(self, program: Program, signature: AbducibleSignature, apart: Container[str]) -> None:
-        """Each name that is `apart` is a kind of its own."""
+        """Sorts the program's abducible names into kinds. Each name that is `apart` is a kind of its own."""
         self.signature = signature
         self._program = program
         classes = ((name, 1) for name in program.concluding if signature.allows_class(name))

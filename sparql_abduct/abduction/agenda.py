@@ -11,7 +11,7 @@ class Agenda:
     """The tasks of one search. All that are due at the size that is sought are done before it moves to the next."""
 
     def __init__(self, max_size: float, look_up: Callable[[], None]) -> None:
-        """`look_up` fetches what the parked tasks wait for."""
+        """Starts with no task. `look_up` fetches what the parked tasks wait for."""
         self.size: float = -1
         self._max_size = max_size
         self._look_up = look_up
@@ -29,22 +29,25 @@ class Agenda:
         return (self.size if is_busy else min(self._later, default=math.inf)) - 1
 
     def enqueue(self, facts: int, task: Task) -> None:
-        """Tasks with fewer facts go first, as a smaller pattern can make a larger one needless."""
+        """Adds a task to the queue for its number of facts.
+
+        Tasks with fewer facts go first, as a smaller pattern can make a larger one needless.
+        """
         self._queues[facts].append(task)
 
     def enqueue_near(self, facts: int, task: Task) -> None:
-        """For goals about the question's own individuals. They take turns with the other queues.
+        """Queues a task about the question's own individuals, to take turns with the other queues.
 
-        Otherwise their explanations would wait until every open goal had been tried on all of the data.
+        Otherwise its explanations would wait until every open goal had been tried on all of the data.
         """
         self._near[facts].append(task)
 
     def stack(self, task: Task) -> None:
-        """These go depth first and get every other turn, so that some patterns are soon finished."""
+        """Adds a task that goes depth first. These get every other turn, so that some patterns are soon finished."""
         self._stack.append(task)
 
     def park(self, facts: int, task: Task) -> None:
-        """For a task that waits for the data, so that one round of requests serves many."""
+        """Sets aside a task that waits for the data, so that one round of requests serves many."""
         self._queues.setdefault(facts, deque())
         self._parked[facts].append(task)
 

@@ -144,7 +144,10 @@ class CandidateChecker:
         return all(map(is_contradictory, self._requirements.asked))
 
     def contradicts_data(self, atom: Atom) -> bool:
-        """For a ground atom. One with a helper in it says nothing that a constraint could read."""
+        """Whether the ground atom alone contradicts the data.
+
+        One with a helper in it says nothing that a constraint could read.
+        """
         if not is_iri(predicate_of(atom)):
             return False
         constraints, data = self._requirements.constraints.for_facts_with([predicate_of(atom)])
@@ -159,7 +162,9 @@ class CandidateChecker:
         data: TabledEvaluator,
         log: VerdictLog,
     ) -> _Verdict:
-        """First what holds of the candidate's kinds, and then what depends on the names chosen for them."""
+        """Reaches the verdict on one row of a form: first on the candidate's kinds, and then on the names chosen for
+        them.
+        """
         problem, requirements, outcome = self._problem, self._requirements, _Verdict()
         atoms = filled(form, row)
         candidate = Candidate(tuple(filterfalse(is_check, atoms)), tuple(sorted(filter(is_check, atoms))))

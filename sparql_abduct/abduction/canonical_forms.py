@@ -76,7 +76,10 @@ class PendingCandidates:
     """The candidates of one size that have not been checked yet."""
 
     def __init__(self, size: int, fixed: Container[Term], deadline: Deadline) -> None:
-        """`fixed` are the terms that stay themselves in a form. So do literals, which tests can tell apart."""
+        """Starts an empty collection of candidates of one size.
+
+        `fixed` are the terms that stay themselves in a form. So do literals, which tests can tell apart.
+        """
         self.size = size
         self._fixed = fixed
         self._deadline = deadline

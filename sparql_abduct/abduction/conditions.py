@@ -67,7 +67,7 @@ class ConditionResolver:
         return tuple(kept)
 
     def _is_possible(self, atom: Atom) -> bool:
-        """False when the data is already known to have no such link at the atom's constant."""
+        """Whether the data may have the atom, as far as is known without a request."""
         if not self.evaluator.is_possible(predicate_of(atom)):
             return False
         if isinstance(term := subject_of(atom), str):

@@ -25,7 +25,7 @@ class Conflict(NamedTuple):
 
     @classmethod
     def of(cls, candidate: Candidate, contradiction: Contradiction, program: Program) -> "Conflict":
-        """With an example in the place of each value still to choose."""
+        """The conflict of a candidate, with an example in the place of each value still to choose."""
         atoms = candidate._replace(facts=contradiction.atoms).with_example()
         return cls(candidate.with_example(), contradiction._replace(atoms=tuple(atoms)), program)
 
@@ -39,7 +39,10 @@ class ConsistencyChecker:
         self._base = base
 
     def contradiction(self, candidate: Candidate) -> Contradiction | None:
-        """Placeholders are tried as they are first, since an example may pass by happening to equal another value."""
+        """A new contradiction that the candidate brings, if there is one.
+
+        Placeholders are tried as they are first, since an example may pass by happening to equal another value.
+        """
         found = self._constraints.contradiction(self._base, candidate.facts)
         return found or (self._contradiction_of_example(candidate) if candidate.conditions else None)
 

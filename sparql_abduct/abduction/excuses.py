@@ -30,7 +30,10 @@ class Excuses:
         self._breaches: dict[TabledEvaluator, dict[Selection, None]] = defaultdict(dict)
 
     def note(self, contradiction: Contradiction, values: Collection[Term], data: TabledEvaluator) -> None:
-        """`values` are the blank terms that stand for values still to choose."""
+        """Looks in the data for a breach of the constraint that the contradiction breaks.
+
+        `values` are the blank terms that stand for values still to choose.
+        """
         blanks = [term for term in constants_of(contradiction.atoms) if is_blank(term)]
         if set(blanks).issubset(values):
             return

@@ -87,7 +87,9 @@ def _with_columns(family: Family, own: Container[Term]) -> Family:
         return is_column(term) or (is_iri(term) and term not in own)
 
     def reading_order(position: int) -> tuple[list[Term], tuple[Term, ...]]:
-        """Facts about the question's individuals come first, then those about choices, then about fresh ones."""
+        """The sort key of a fact: those about the question's individuals first, then about choices, then about fresh
+        ones.
+        """
         ends = ["~" if is_choice(end) else "~~" if is_blank(end) else end for end in family.ends[position]]
         return ends, family.predicate_choices[position]
 
@@ -121,7 +123,7 @@ def _merged(alike: list[Family]) -> list[Family]:
 
 
 def _united_at(position: int, products: Iterable[_Factors]) -> list[_Factors]:
-    """Products that agree in all other factors become one, with the union of theirs at this position."""
+    """Joins the products that agree in all other factors, with the union of theirs at this position."""
     by_other_factors: dict[_Factors, list[frozenset[Any]]] = defaultdict(list)
     for factors in products:
         by_other_factors[factors[:position] + factors[position + 1 :]].append(factors[position])

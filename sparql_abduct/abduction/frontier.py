@@ -25,7 +25,11 @@ from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank
 
 
 def frontier(facts: Sequence[Atom]) -> list[list[Atom]] | None:
-    """One set for each part that fresh individuals hold together. None if those form a cycle, as it is endless then."""
+    """The most specific sets of facts that are strictly more general than these.
+
+    There is one set for each part that fresh individuals hold together. None if those form a cycle, as the frontier is
+    endless then.
+    """
     fresh: dict[Argument, Argument] = {term: n for n, term in enumerate(filter(is_blank, constants_of(facts)))}
     parts = components(rename(fact, fresh) for fact in facts)
     if not all(map(_is_tree, parts)):
@@ -49,7 +53,7 @@ def _instances(fact: Atom, part: Sequence[Atom], fresh: dict[Argument, Argument]
     """The fact between all copies of its terms. In the part that is weakened, that leaves out the fact itself."""
 
     def copies(term: Term) -> list[Term]:
-        """The first is the one that must not get this fact."""
+        """The copies that stand for the term. The first is the one that must not get this fact."""
         if term not in fresh:
             return [term, f"_:stranger{term}"]
         lacking = sorted((atom for atom in part if fresh[term] in atom), key=lambda atom: atom != rename(fact, fresh))

@@ -36,7 +36,10 @@ class GoalTable:
     contexts: list[CallContext] = field(default_factory=list)
 
     def suspend(self) -> None:
-        """With no context, none of its patterns has room. A new call takes up the work where it stopped."""
+        """Stops the table's work, by forgetting its callers and contexts.
+
+        With no context, none of its patterns has room. A new call takes up the work where it stopped.
+        """
         self.callers.clear()
         self.contexts.clear()
 

@@ -50,7 +50,7 @@ class Members:
         return [tuple(group) for group in groups.values()]
 
     def choices(self, candidate: Candidate, of_constraints: Program, *, may_fold: bool) -> Iterable[PredicateChoices]:
-        """For each fact, names that need one verdict only; in every combination that can be returned."""
+        """The choices of names for the facts that need one verdict each, in every combination that can be returned."""
         facts = candidate.facts
         groups = [self._groups(predicate_of(fact), arity_of(fact), of_constraints) for fact in facts]
         folds = (

@@ -146,7 +146,10 @@ class MinimalityChecker:
 
     @cached_property
     def _is_most_general(self) -> bool:
-        """True if no more general facts, of any number, explain. With FILTERs or negations, that is not known."""
+        """Whether it is proved that no more general facts, of any number, explain.
+
+        With FILTERs or negations, it never is.
+        """
         branches, program = self._problem.branches, self._problem.evaluator.program
         if any(is_check(atom) for atoms in branches for atom in atoms):
             return False
@@ -249,7 +252,10 @@ class MinimalityChecker:
         return False
 
     def _keeps_value_conditions(self, pattern: Pattern, parts: PatternParts, binding: Binding) -> bool:
-        """One value that meets two conditions is a better suggestion than two values, not a special case of it."""
+        """Whether the binding keeps the pattern's conditioned values apart, and meets their conditions.
+
+        One value that meets two conditions is a better suggestion than two values, not a special case of it.
+        """
         conditions = tuple(parts.value_tests())
         conditioned = [value for value in parts.values if value in variables_of(conditions)]
         are_apart = len({binding[value] for value in conditioned}) == len(conditioned)

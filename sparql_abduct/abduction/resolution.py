@@ -8,9 +8,10 @@ from sparql_abduct.logic.terms import Atom
 
 
 def resolvents(rest: Pattern, goal: Atom, answer: Pattern, offset: int, max_size: float) -> Iterator[Pattern]:
-    """`rest` is the pattern without the goal, and uses no variable from `offset` on.
+    """The patterns in which the answer takes the goal's place, one for each way in which facts of the two can be the
+    same.
 
-    There is one resolvent for each way in which facts of the two can be the same fact.
+    `rest` is the pattern without the goal, and uses no variable from `offset` on.
     """
     answer = answer.under({variable: variable + offset for variable in answer.variables()} if offset else {})
     binding = unify(arguments_of(goal), arguments_of(answer.head), {})

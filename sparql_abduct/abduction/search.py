@@ -58,7 +58,10 @@ class Search:
         guide: Guide | None = None,
         is_impossible: Callable[[Atom], bool] = lambda _: False,
     ) -> None:
-        """`is_impossible` tells the ground atoms that contradict the data, which no explanation entails."""
+        """Sets up the tables and the agenda.
+
+        `is_impossible` tells the ground atoms that contradict the data, which no explanation entails.
+        """
         self.found = PatternIndex()
         self.by_size: dict[int, list[Pattern]] = defaultdict(list)
         self.constants: set[Term] = set()
@@ -239,7 +242,9 @@ class Search:
                 self._expand(table, pattern, goal)
 
     def _promise(self, pattern: Pattern, goal: Atom) -> tuple[int, ...]:
-        """Bound goals go before open ones, and links before classes, which their domains and ranges often prove.
+        """How good a choice the goal is for the next step; the highest is taken.
+
+        Bound goals go before open ones, and links before classes, which their domains and ranges often prove.
 
         Recursive ones wait, since the facts for the others may turn out to be enough. Of goals that are alike in all
         this, the one with the fewest ways to hold goes first.
@@ -251,7 +256,7 @@ class Search:
         return is_anchored, not is_recursive, is_binary(goal), is_ground(goal), -ways
 
     def _expand(self, table: GoalTable, pattern: Pattern, goal: Atom) -> None:
-        """The goal holds in the data, or by an answer of its own table."""
+        """Tries both ways to prove the goal: it holds in the data, or by an answer of its own table."""
         rest = pattern._replace(goals=tuple(other for other in pattern.goals if other != goal))
         if not is_ground(goal) and not is_path_goal(goal):
             self._push(table, rest._replace(conditions=(*rest.conditions, goal)))
@@ -265,7 +270,10 @@ class Search:
             self._call(table, rest, goal)
 
     def _call_if_needed(self, table: GoalTable, rest: Pattern, goal: Atom) -> None:
-        """A recursive goal's table grows up to the largest size, so it is not begun for facts that explain already."""
+        """Calls a recursive goal, unless the other facts explain already.
+
+        Its table would grow up to the largest size.
+        """
         if not self._explains(rest):
             self._call(table, rest, goal)
 

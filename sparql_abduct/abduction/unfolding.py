@@ -60,7 +60,9 @@ class Unfolding:
     def __init__(
         self, program: Program, abducibles: Abducibles, asked: Container[Concept], ground_in: Sequence[Term] | None
     ) -> None:
-        """With `ground_in`, an assumed fact takes its individuals from there at once, so that every table is finite.
+        """Prepares the unfolding of the program's goals.
+
+        With `ground_in`, an assumed fact takes its individuals from there at once, so that every table is finite.
 
         A definition that is used only in part is unfolded for the `asked` classes alone. The result is incomplete
         either way, and the others would multiply the search.
@@ -130,7 +132,10 @@ class Unfolding:
         return [way._replace(head=with_predicate(way.head, name)) for way in self._ways(other, arity)]
 
     def _class_ways(self, name: str, purpose: Successor | None = None) -> list[Pattern]:
-        """With a `purpose`, the class is wanted only for the link that it implies by hasValue."""
+        """The patterns that prove a class.
+
+        With a `purpose`, the class is wanted only for the link that it implies by hasValue.
+        """
         program, head, concept = self._program, (name, _X), predicate_behind(name)
         rules = self._rules_for(concept, purpose or concept)
         loops = [rule for rule in rules if isinstance(rule, Restriction) and self._hands_on(rule, concept)]
@@ -149,7 +154,10 @@ class Unfolding:
         return list(dict.fromkeys(ways))
 
     def _by_domain(self, head: Atom, role: Role, subs: Container[Concept]) -> Iterator[Pattern]:
-        """Any link by the role will do. One that a hasValue gives to one of the subclasses adds nothing to that."""
+        """The patterns that prove the head by any link of the role.
+
+        One that a hasValue gives to one of the subclasses adds nothing, and is left out.
+        """
         yield from (Pattern(head, facts=(edge(sub, _X, _Y),)) for sub in self._abducibles.roles_below(role))
         for link, is_forward in self._program.links(role):
             if not (isinstance(link, ValueLink) and is_forward and link.trigger in subs):
@@ -157,7 +165,9 @@ class Unfolding:
                 yield Pattern((predicate_of(head), ends[0]), goals=goals)
 
     def _needed_rules(self, concept: Concept, purpose: Concept | Successor) -> list[Inclusion | Restriction]:
-        """Those for the class and its subclasses, less the conjunctions with a part that serves the purpose already."""
+        """The rules for the class and its subclasses, less the conjunctions with a part that serves the purpose
+        already.
+        """
         program, subs = self._program, dict.fromkeys(self._program.subs(concept))
 
         def is_circular(rule: Inclusion | Restriction) -> bool:

@@ -64,7 +64,7 @@ class Recorder:
         return self._held[atom]
 
     def has_match(self, atoms: tuple[Atom, ...]) -> bool:
-        """One question, however many terms it takes to answer."""
+        """Whether the atoms have a match. It is logged as one question, however many terms it takes to answer."""
         self._log.conjunctions[self._evaluator, atoms] = None
         return has_match(self._evaluator, atoms, {})
 

@@ -128,7 +128,10 @@ def without_bad_lines(chunks: Iterable[str], flaws: Flaws) -> Iterator[str]:
 
 
 def _sound_lines(lines: list[str], first: int, flaws: Flaws) -> Iterator[str]:
-    """Finds the bad ones by halving, since the parser's own recovery may run past the end of a line."""
+    """The lines, with the bad ones emptied.
+
+    They are found by halving, since the parser's own recovery may run past the end of a line.
+    """
     try:
         deque(pyoxigraph.parse("\n".join(lines), pyoxigraph.RdfFormat.N_QUADS), 0)
     except SyntaxError:

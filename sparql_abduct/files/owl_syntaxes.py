@@ -40,7 +40,7 @@ def to_rdf_xml(text: str, syntax: Syntax, name: str) -> tuple[str, dict[str, str
 
 
 def _syntax_error(report: str, text: str, syntax: Syntax, name: str) -> InputError:
-    """The first line of `text` is not the file's."""
+    """The error for the parser's report, with its place in the file. The first line of `text` is not the file's."""
     place = re.search(r"line_col: \w+\(\((\d+), (\d+)\)", report)
     expected = re.search(r"positives: \[([^]]+)\]", report)
     problem = f"expected one of {expected[1]}" if expected else report.removeprefix("Failed to open ontology: ")[:300]

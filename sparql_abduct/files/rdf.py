@@ -59,7 +59,10 @@ def expanded(source: Source, warnings: list[str]) -> list[Source]:
 
 
 def read_document(source: Source, *, allowed: Collection[str] = (), strict: bool = False) -> Document:
-    """`allowed` lists the IRIs of the JSON-LD contexts and XML entities that may be fetched."""
+    """Reads a source into memory as triples.
+
+    `allowed` lists the IRIs of the JSON-LD contexts and XML entities that may be fetched.
+    """
     origin = Path(source).absolute().as_uri() if isinstance(source, str | os.PathLike) else _checked(source).identifier
     quads: list[pyoxigraph.Quad] = []
     loaded = load(source, lambda some: quads.extend(list(some)), allowed=allowed, strict=strict)
@@ -95,7 +98,10 @@ def load(
 def _rdf_files(
     path: FilePath, others: list[str], *, is_found: bool = False, progress: Progress | None = None
 ) -> Iterator[InputFile]:
-    """A file that the user did not name is read only if it looks like RDF. `others` gets the names of the rest."""
+    """The RDF files at a path, or in the archive there.
+
+    A file that the user did not name is read only if it looks like RDF. `others` gets the names of the rest.
+    """
 
     def is_worth_opening(name: str) -> bool:
         if not may_hold_rdf(name):

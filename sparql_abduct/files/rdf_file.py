@@ -63,7 +63,10 @@ class RdfFile:
         raise self._refusal(errors)
 
     def _attempts(self, errors: list[SyntaxError]) -> Iterator[tuple[Iterator[str], RdfFormat]]:
-        """The text as it is comes first, so that a sound file pays nothing for the mending of others."""
+        """Each text and format to try, in turn.
+
+        The text as it is comes first, so that a sound file pays nothing for the mending of others.
+        """
         if formats := _FORMATS.get(self._syntax):
             yield self._text(), formats[0]
             if self._strict:
@@ -141,7 +144,10 @@ class RdfFile:
         self.prefixes.update(xml.prefixes)
 
     def _rewritten_by_rdflib(self) -> str | None:
-        """rdflib takes some RDF/XML that older tools wrote and the standard forbids, such as `about` without rdf:."""
+        """The file as rdflib reads it, in N-Quads, or None if it cannot.
+
+        rdflib takes some RDF/XML that older tools wrote and the standard forbids, such as `about` without rdf:.
+        """
         text = "".join(self._text())
         try:
             graph = rdflib.Graph().parse(data=text, format="xml", publicID=self._file.base)
@@ -150,7 +156,10 @@ class RdfFile:
             return None
 
     def _line_of_xml_error(self) -> int:
-        """pyoxigraph gives no place for an error in RDF/XML, so it is fed line by line until it fails."""
+        """The line at which the RDF/XML parser fails.
+
+        pyoxigraph gives no place for an error in RDF/XML, so it is fed line by line until it fails.
+        """
         lines = enumerate(io.StringIO("".join(self._text())), 1)
         reached = 0
 

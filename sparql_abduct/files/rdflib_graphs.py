@@ -11,7 +11,10 @@ from sparql_abduct.errors import InputError
 
 
 def quads_of(graph: rdflib.Graph) -> Iterator[pyoxigraph.Quad]:
-    """A Dataset keeps its named graphs. A plain Graph is the default graph, whatever its identifier."""
+    """The graph's statements as pyoxigraph's quads.
+
+    A Dataset keeps its named graphs. A plain Graph is the default graph, whatever its identifier.
+    """
     blanks: dict[rdflib.BNode, pyoxigraph.BlankNode] = {}
 
     def convert(node: object) -> Any:

@@ -79,7 +79,10 @@ def _uncommented(head: str) -> str:
 
 
 def syntax_of(head: str, name: str) -> Syntax:
-    """The content decides, since extensions mislead: an .owl file may be in any of these."""
+    """The syntax of a file that starts with `head`.
+
+    The content decides, since extensions mislead: an .owl file may be in any of these.
+    """
     start = _uncommented(head)
     if _HTML.match(start):
         raise InputError(f"{name} is a web page, not RDF. Download the raw file.")

@@ -110,7 +110,10 @@ def _read_standard_input(into: IO[bytes]) -> None:
 
 @contextmanager
 def _opened(path: str | os.PathLike[str], name: str) -> Iterator[IO[bytes]]:
-    """A pipe is copied, since a zip file is read from its end and a parser may need a second attempt."""
+    """Opens the file as a stream that can seek.
+
+    A pipe is copied, since a zip file is read from its end and a parser may need a second attempt.
+    """
     with ExitStack() as files:
         try:
             given = None if os.fspath(path) == STANDARD_INPUT else files.enter_context(open(path, "rb"))

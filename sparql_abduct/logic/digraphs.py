@@ -19,7 +19,7 @@ def reachable(starts: Iterable[Node], successors: Callable[[Node], Iterable[Node
 
 
 def strong_components(nodes: Iterable[Node], successors: Callable[[Node], Iterable[Node]]) -> list[list[Node]]:
-    """Each comes before all those that it leads to. By Kosaraju's two passes."""
+    """The strongly connected components, each before all those that it leads to. By Kosaraju's two passes."""
     predecessors: dict[Node, list[Node]] = {}
     finished: list[Node] = []
     seen: set[Node] = set()

@@ -31,7 +31,7 @@ class FactSet:
         return self._links.get(role, _NOBODY).keys()
 
     def roles_of(self, term: Term) -> list[Role]:
-        """Those by which the term has a link, to a class or from one aside."""
+        """The roles by which the term has a link, other than rdf:type."""
         return [role for role, by_term in self._links.items() if term in by_term and property_of(role) != TYPE]
 
     def types(self, individual: Term) -> frozenset[Term]:
@@ -64,7 +64,7 @@ class FactSet:
         return [fact]
 
     def expect(self, individuals: Iterable[Term]) -> None:
-        """Nothing is ever missing."""
+        """Does nothing, since all facts are at hand."""
 
     def fetch(self) -> None:
-        """Nothing is ever missing."""
+        """Does nothing, since all facts are at hand."""

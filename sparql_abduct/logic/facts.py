@@ -42,7 +42,7 @@ class Facts(Protocol):
         """All members of the sources, or at least `window` of them."""
 
     def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term] | None:
-        """Those of the classes that have a stored member, and of the properties that have a stored link, at least."""
+        """The classes and properties among these that the data uses, and perhaps more of them."""
 
     def as_stored(self, fact: Atom) -> Sequence[Atom]:
         """A fact that was read, as the data has it: under other names perhaps, with the owl:sameAs links to those."""

@@ -60,7 +60,10 @@ def rises(concept: Concept) -> bool:
 
 
 def risen(concept: Concept) -> Concept:
-    """What the parent gets. A clash at an implied individual is another than the same clash at the parent."""
+    """The class that the parent gets for one that rises.
+
+    A clash at an implied individual is another than the same clash at the parent.
+    """
     return f"{concept.removesuffix(' below')} below" if is_clash(concept) else concept
 
 

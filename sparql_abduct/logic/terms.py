@@ -62,7 +62,10 @@ def is_variable(term: Term) -> bool:
 
 
 def is_triple_term(term: Term) -> bool:
-    """RDF 1.2 has these as objects. Reasoning takes one for an individual that nothing is said about."""
+    """Whether the term is one of RDF 1.2's triple terms.
+
+    Reasoning takes it for an individual that nothing is said about.
+    """
     return term.startswith("<<")
 
 

@@ -61,7 +61,10 @@ class SchemaGraph:
 
 
 def read_axioms(graph: SchemaGraph) -> set[Axiom]:
-    """All but the plain assertions. What cannot be read becomes an axiom of the kind "Unreadable"."""
+    """The graph's axioms, but for the plain assertions.
+
+    What cannot be read becomes an axiom of the kind "Unreadable".
+    """
     return _AxiomReader(graph).read()
 
 
@@ -125,7 +128,10 @@ class _AxiomReader:
         return Axiom("Domain" if predicate == owl.DOMAIN else "Range", (role(subject), expression(value)))
 
     def _has_meaning(self, subject: Term, predicate: Term, value: Term) -> bool:
-        """Axioms about annotation properties have none, and neither have truisms and anonymous inverses."""
+        """Whether the triple has a logical meaning.
+
+        Axioms about annotation properties have none, and neither have truisms and anonymous inverses.
+        """
         if predicate == owl.INVERSE_OF and is_blank(subject):
             return False
         if predicate == owl.SUBPROPERTY_OF and (value in owl.TOP_PROPERTIES or subject in owl.BOTTOM_PROPERTIES):

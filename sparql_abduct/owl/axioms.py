@@ -59,7 +59,7 @@ class Expression(str):
         return self
 
     def __reduce__(self) -> tuple[object, ...]:
-        """Pickle recurses, so it is handed a flat list."""
+        """Hands the expression to pickle as a flat list, since pickle recurses."""
         return _assemble, ([(part.kind, [str(o) for o in part.operands]) for part in parts_of([self])],)
 
 

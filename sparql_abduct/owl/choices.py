@@ -67,7 +67,7 @@ class ToldRules:
         return found
 
     def successors(self, case: Case) -> dict[tuple[str, str], Existential | ValueLink]:
-        """By role and filler, each with all the axioms on the way to it."""
+        """The existentials and hasValues of a case by role and filler, each with all the axioms on the way to it."""
         return {
             rule[1:3]: rule._replace(origin=(*path, *rule.origin))
             for concept, path in self.above(case).items()

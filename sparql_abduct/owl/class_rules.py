@@ -26,7 +26,10 @@ class RuleWriter:
     """A collector of normal-form rules, each once, with the first axiom that gave it."""
 
     def __init__(self, scope: str, representatives: Mapping[Term, Term]) -> None:
-        """`representatives` has the name to use for each individual that SameIndividual gives several."""
+        """Starts with no rule.
+
+        `representatives` has the name to use for each individual that SameIndividual gives several.
+        """
         self._representatives = representatives
         self._scope = scope
         self.rules: dict[tuple[object, ...], Rule] = {}
@@ -39,7 +42,10 @@ class RuleWriter:
         self.rules.setdefault((type(rule), *rule[:-1]), rule)
 
     def include(self, condition: str, conclusion: str, origin: Origin) -> None:
-        """Both sides are as `horn` leaves them, or concepts."""
+        """Writes the rules by which the condition implies the conclusion.
+
+        Both sides are as `horn` leaves them, or concepts.
+        """
         self._pending.append((condition, conclusion, origin))
         self._write_pending()
 

@@ -23,7 +23,10 @@ from sparql_abduct.runtime.collector import paused_collector
 
 
 def compile_ontology(triples: Iterable[Triple], prefixes: Mapping[str, str] = MappingProxyType({})) -> Ontology:
-    """The result depends neither on the order of the triples nor on the labels of their blank nodes."""
+    """Reads the triples as axioms, and turns those into rules.
+
+    The result depends neither on the order of the triples nor on the labels of their blank nodes.
+    """
     with paused_collector():
         graph = SchemaGraph(triples)
         found = read_axioms(graph)

@@ -74,7 +74,7 @@ _BINARY = owl.terms_in(XSD, "hexBinary base64Binary")
 
 
 def membership_test(data_range: str) -> str | None:
-    """None where the range has a part that SPARQL cannot test."""
+    """The SPARQL test for being in the data range, or None where it has a part that SPARQL cannot test."""
     return Trampoline(_test, None)(data_range)
 
 
@@ -106,7 +106,7 @@ def _test(data_range: str) -> Generator[str, str | None, str | None]:
 
 
 def outside(test: str) -> str:
-    """True of the literals that fail the test."""
+    """The test that is true of the literals that fail this one."""
     return f"{ANY_LITERAL} && !({test})"
 
 
@@ -130,7 +130,10 @@ def _datatype_test(datatype: Term) -> str:
 
 
 def equality(literal: Term) -> str:
-    """Comparing unlike literals with = is an error, which a negation would not turn into true."""
+    """The test for having the literal's value.
+
+    Comparing unlike literals with = is an error, which a negation would not turn into true.
+    """
     if literal.endswith(">") and _datatype_test(literal.rpartition("^^")[2]).startswith(_DECIMAL):
         return f"({_DECIMAL} && ?v0 = {literal})"
     return f"sameTerm(?v0, {literal})"

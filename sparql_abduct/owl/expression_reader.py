@@ -33,7 +33,10 @@ class ExpressionReader:
     """A reader of the class expression, data range, role or list that a node of an ontology's graph stands for."""
 
     def __init__(self, descriptions: Mapping[Term, Description], datatypes: Set[Term]) -> None:
-        """`descriptions` gives each subject's objects by predicate, and `datatypes` the declared datatypes."""
+        """Prepares to read the expressions of one graph.
+
+        `descriptions` gives each subject's objects by predicate, and `datatypes` the declared datatypes.
+        """
         self._descriptions = descriptions
         self._datatypes = datatypes
         self._read = Trampoline[Term, str](self._read_node, _CYCLIC)

@@ -68,7 +68,7 @@ class HornSplitter:
     """A splitter of class inclusions into their Horn part and the rest. It splits each shared expression once."""
 
     def __init__(self, chained: Container[Term]) -> None:
-        """`chained` are the properties that property chains imply."""
+        """Prepares to split one ontology's axioms. `chained` are the properties that property chains imply."""
         self._split = Trampoline(partial(_split, chained), HornPart(THING))
 
     def condition(self, expression: str) -> HornPart:
@@ -202,10 +202,9 @@ def _conclusion(expression: Expression) -> _Splitting:
 
 
 def _denial(denied: str, chained: Container[Term]) -> _Splitting:
-    """A constraint. Where what it forbids is no Horn condition, the opposite may still be a Horn conclusion.
-
-    To have no r outside of C is to have r only in C. That is not used where chains imply r: following them for each
-    such axiom, as for OBO's taxon constraints, takes longer than a question may.
+    """Splits the constraint that nothing is in `denied`. Where that is no Horn condition, its opposite may still be a
+    Horn conclusion: to have no r outside of C is to have r only in C. That is not used where chains imply r, since
+    following them for each such axiom, as for OBO's taxon constraints, takes longer than a question may.
     """
     constraint = yield from _implication(denied, NOTHING)
     if not constraint.gaps or any(name in chained for name in signature(denied)):
@@ -232,7 +231,7 @@ def _opposite(expression: str) -> str:
 
 
 def _union(expression: Expression, operands: tuple[str, ...]) -> _Splitting:
-    """A union is Horn when all its operands but one are complements."""
+    """Splits a union on the superclass side. It is Horn when all its operands but one are complements."""
     negated = [o.operands[0] for o in operands if isinstance(o, Expression) and o.kind == "not"]
     others = [o for o in operands if o != NOTHING and not (isinstance(o, Expression) and o.kind == "not")]
     if THING in others:

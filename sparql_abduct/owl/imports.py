@@ -90,7 +90,7 @@ class ImportClosure:
         self.unread = _unread(iri for iri in missing if _stem(iri) not in self._provided)
 
     def _import(self, iri: str, folder: Path | None) -> str | None:
-        """None, or why the import is missing."""
+        """Reads one import, and returns why it is missing if it is."""
         catalogs = map(self._catalog, self._catalog_folders(folder))
         listed = next(filter(None, (catalog.get(_stem(iri)) for catalog in catalogs)), None)
         address = listed or iri
@@ -128,7 +128,10 @@ class ImportClosure:
         self._wanted += (_Import(iri, path.name if path else document.name, folder) for iri in imports)
 
     def _catalog_folders(self, importing: Path | None) -> Iterator[Path]:
-        """Those of the given files first. Then upward from the importing file, and then from each other file."""
+        """The folders in which to look for a catalog.
+
+        Those of the given files come first, then those upward from the importing file, and then from each other file.
+        """
         yield from self._given_folders
         for folder in filter(None, [importing, *self._folders]):
             yield folder
@@ -178,7 +181,7 @@ def _download(address: str, allowed: Collection[str], strict: bool) -> Document:
     local = f"<{Path(folder).as_uri()}/"
 
     def rebased(term: Term) -> Term:
-        """Relative IRIs were resolved against the copy."""
+        """The term resolved against the download's address, where the parser resolved it against the local copy."""
         if not term.startswith(local):
             return term
         return f"<{urljoin(reply.url, term[len(local) : -1].removeprefix(copy.name))}>"
@@ -202,7 +205,7 @@ def _imported_by(triples: Iterable[Triple]) -> list[str]:
 
 
 def _is_listed(iri: str, listed: Collection[str]) -> bool:
-    """An import is listed by its IRI, or just as a message shows it."""
+    """Whether the import is listed, by its IRI or just as a message shows it."""
     return any(_stem(entry.strip("<>")) == _stem(iri) or entry == _shown(iri) for entry in listed)
 
 
@@ -215,7 +218,7 @@ def _shown(iri: str) -> str:
 
 
 def _stem(iri: str) -> str:
-    """People import an ontology with and without the last character of its namespace."""
+    """The IRI less its closing "#" or "/", since people import an ontology with and without it."""
     return iri.rstrip("#/")
 
 

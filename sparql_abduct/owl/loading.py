@@ -50,7 +50,10 @@ def load_ontology(
 
 
 def _merged(documents: Sequence[Document]) -> Iterator[Triple]:
-    """Two graphs can have the same name, and then the same blank node labels."""
+    """The triples of all documents, with their blank nodes kept apart.
+
+    Two graphs can have the same name, and then the same labels.
+    """
     for number, document in enumerate(documents):
         if number == 0:
             yield from document.triples
@@ -60,7 +63,10 @@ def _merged(documents: Sequence[Document]) -> Iterator[Triple]:
 
 
 def _cache_entry(sources: Sequence[Source], settings: object) -> Path | None:
-    """None unless all are regular files that fetch nothing. Paths count too, for relative IRIs and catalogs."""
+    """Where the compiled sources are cached, or None unless all are regular files that fetch nothing.
+
+    Paths count too, for relative IRIs and catalogs.
+    """
     paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
     digests = [file_digest(path) for path in paths]
     if len(paths) < len(sources) or not all(digests) or allowed_iris(sources):
@@ -79,7 +85,7 @@ def _read_cached(entry: Path) -> Ontology | None:
 
 @cache
 def _code_digests() -> list[str | None]:
-    """Another release may compile the same file to other rules."""
+    """The digests of the compiler's own source, since another release may compile the same file to other rules."""
     package = Path(__file__).parents[1]
     files = ("logic/rules.py", "logic/terms.py", "owl/*.py", "files/*.py")
     return [file_digest(path) for pattern in files for path in sorted(package.glob(pattern))]

@@ -42,7 +42,10 @@ _MOST_PAIRED = 64
 
 
 def normalize(axioms: Collection[Axiom], scope: str = "") -> tuple[list[Rule], list[Omission]]:
-    """Axioms that are normalized apart from the others need a `scope`, which keeps their helpers apart too."""
+    """The axioms as rules of the normal form, and what those leave out.
+
+    Axioms that are normalized apart from the others need a `scope`, which keeps their helpers apart too.
+    """
     chained = {property_of(axiom.operands[0]) for axiom in axioms if axiom.kind == "SubPropertyChain"}
     normalizer = _Normalizer(RuleWriter(scope, _representatives(axioms)), HornSplitter(chained))
     omissions = [omission for axiom in axioms for omission in normalizer.add(axiom)]
@@ -83,7 +86,7 @@ class _Normalizer:
         self.splitter = splitter
 
     def add(self, axiom: Axiom) -> list[Omission]:
-        """Gives what the rules leave out."""
+        """Writes the axiom's rules, and returns what they leave out."""
         origin, writer, used = (axiom,), self.writer, False
         omissions = list(self._of_whole(axiom))
         for rule in _role_rules(axiom, origin):
@@ -104,7 +107,7 @@ class _Normalizer:
         return [replace(omission, partly_used=True) for omission in omissions] if used else omissions
 
     def _of_whole(self, axiom: Axiom) -> Iterable[Omission]:
-        """For the kinds of axiom that are no inclusions of classes or properties."""
+        """Handles the kinds of axiom that are no inclusions of classes or properties, and returns their omissions."""
         match axiom:
             case "Rule", (Expression() as body, Expression() as head):
                 return [self._of_rule(axiom, body, head)]
@@ -138,7 +141,7 @@ class _Normalizer:
         )
 
     def _omissions(self, axiom: Axiom, gaps: Iterable[NonHornPart]) -> Iterator[Omission]:
-        """One for each reason, and for each union and each minimum."""
+        """The axiom's omissions: one for each reason, and for each union and each minimum."""
         groups: dict[tuple[str, str, str, object], list[NonHornPart]] = defaultdict(list)
         for gap in gaps:
             groups[gap.reason, gap.union, gap.counted, gap.minimum].append(gap)

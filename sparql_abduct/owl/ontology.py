@@ -131,7 +131,10 @@ class Ontology(CacheOwner):
 
 
 def unread_imports_in_words(ontology: Ontology) -> list[str]:
-    """One sentence with both mends, or none. Nothing is known of such an import, so it may bear on any question."""
+    """A sentence that names the unread imports and both mends, if there are any.
+
+    Nothing is known of such an import, so it may bear on any question.
+    """
     if not (unread := ontology.unread_imports):
         return []
     rest = f" and {len(unread) - _IMPORTS_NAMED} more" if len(unread) > _IMPORTS_NAMED else ""

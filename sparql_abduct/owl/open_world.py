@@ -80,7 +80,10 @@ class OpenWorldRules:
                         self._universals[part.operands[0]].append((inclusion.sub, part.operands[1], inclusion.axiom))
 
     def add(self, definition: StatedInclusion) -> None:
-        """Writes nothing unless each condition can be met otherwise than by the definition's own converse."""
+        """Writes the rule by which other axioms meet the definition.
+
+        There is none unless each condition can be met otherwise than by the definition's own converse.
+        """
         parts = conjuncts(definition.sub)
         ways = [[way for way in self._ways(part, 0) if definition.axiom not in way.origin] for part in parts]
         if all(ways):

@@ -11,7 +11,7 @@ _RULE_KINDS = {kind.__name__: kind for kind in get_args(Rule)}
 
 
 def to_plain_data(ontology: Ontology) -> dict[str, Any]:
-    """Axioms are referred to by position, and expressions by their digests."""
+    """The ontology as data that JSON can hold. Axioms are referred to by position, and expressions by their digests."""
     axioms = cast(list[Axiom], ontology.axioms)
     position = {axiom: n for n, axiom in enumerate(ontology.axioms)}
     parts = parts_of(operand for axiom in axioms for operand in axiom.operands)

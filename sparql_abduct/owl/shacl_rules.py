@@ -52,7 +52,7 @@ class ShaclRules:
         self._prologue = "".join(f"PREFIX {name}: <{known[name]}> " for name in usable)
 
     def omissions(self) -> Iterator[Omission]:
-        """One for all the rules of a shape that need the same."""
+        """The omissions for the SHACL rules: one for all those of a shape that need the same."""
         derived: dict[tuple[Term, Needs, bool], set[Term]] = defaultdict(set)
         for shape, rule in self._graph.pairs.get(_RULE, ()):
             names, needs, is_open = self._effect(rule)
@@ -87,7 +87,10 @@ class ShaclRules:
         variables = {*written, *(value for _, predicate, value in required if predicate == TYPE)}
 
         def choices(name: str) -> set[Term]:
-            """A variable for a class or a property is narrowed by what the pattern says of it in the ontology."""
+            """The classes or properties that a name of the rule may stand for.
+
+            A variable for a class or a property is narrowed by what the pattern says of it in the ontology.
+            """
             if is_iri(name):
                 return {name}
             found = self._names

@@ -97,7 +97,8 @@ class Reasoner(CacheOwner):
         yield self.rewrite(observation, deadline)
 
     def partial_rewritings(self, observation: Observation, deadline: Deadline) -> Iterator[Rewriting]:
-        """Where the exact rewriting takes long: one for stored matches, then one for named individuals alone.
+        """Cheap rewritings to try first where the exact one takes long: for stored matches, then for named individuals
+        alone.
 
         A match of these is an answer, as more axioms take one away only through negation.
         """
@@ -145,7 +146,7 @@ class Reasoner(CacheOwner):
         return has_same_as(self.store, graphs or self.graphs, deadline, in_named_graphs=in_named_graphs)
 
     def is_known_to_tie_names(self, deadline: Deadline, *, in_named_graphs: bool = False) -> bool:
-        """As `ties_names`, but a remote store is not asked."""
+        """Whether owl:sameAs is known to be in use, without asking a remote store."""
         if self.knows_every_change or self.ontology_facts.subjects(SAME_AS):
             return self.ties_names((), deadline, in_named_graphs=in_named_graphs)
         return (summary := self.summary()) is not None and SAME_AS in summary.properties

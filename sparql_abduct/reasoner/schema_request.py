@@ -43,7 +43,10 @@ class SchemaRequest:
         return True
 
     def triples(self, deadline: Deadline) -> list[Triple]:
-        """Raises what the request raised, or StoreTimeoutError if the deadline comes first."""
+        """Waits for the axioms' triples.
+
+        Raises what the request raised, or StoreTimeoutError if the deadline comes first.
+        """
         if not self._ended.wait(min(deadline.remaining(), threading.TIMEOUT_MAX)):
             raise self._too_slow("Check the store, raise the timeout, or give the ontology as a file.")
         if isinstance(self._outcome, Exception):

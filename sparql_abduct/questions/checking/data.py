@@ -39,7 +39,10 @@ class Violations(NamedTuple):
 def violations(
     evaluator: TabledEvaluator, constraints: Sequence[Constraint], window: float, summary_filter: SummaryFilter | None
 ) -> Violations:
-    """Reads at most `window` individuals or links in each step of each constraint."""
+    """Finds where the data breaks the constraints.
+
+    Reads at most `window` individuals or links in each step of each constraint.
+    """
     clashes = sorted(filter(is_clash, evaluator.program.concluding))
     patterns: list[tuple[Atom, ...]] = [*map(_pattern, constraints), *(((clash, 0),) for clash in clashes)]
     tables = select(
@@ -57,7 +60,10 @@ def violations(
 
 
 def traced(evaluator: TabledEvaluator, contradictions: Sequence[Contradiction]) -> Iterator[Clash]:
-    """Each with its axioms and stored facts. One that is another seen from the other end comes once."""
+    """The contradictions, each with its axioms and stored facts.
+
+    One that is another seen from the other end comes once.
+    """
     seen: set[frozenset[object]] = set()
     for contradiction in contradictions:
         if proof := derive(evaluator, (), contradiction.atoms):

@@ -51,7 +51,7 @@ def as_json(report: CheckReport) -> dict[str, Any]:
 
 
 def as_text(report: CheckReport, limit: float = math.inf) -> str:
-    """Each list is cut to `limit` entries, and says so."""
+    """The report as plain text. Each list is cut to `limit` entries, and says so."""
     return printable("\n\n".join("\n".join(lines) for lines in _Text(report, limit).paragraphs())) + "\n"
 
 

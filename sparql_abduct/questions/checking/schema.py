@@ -35,7 +35,10 @@ def coverage(tbox: CompiledTBox) -> Coverage:
 
 
 def recursion(tbox: CompiledTBox, deadline: Deadline) -> Recursion:
-    """Judged on the saturated rules for all classes and properties, so existentials alone are no recursion."""
+    """Which axioms make the ontology recursive.
+
+    It is judged on the saturated rules for all classes and properties, so existentials alone are no recursion.
+    """
     ontology = tbox.ontology
     properties = sorted(ontology.object_properties | ontology.data_properties)
     program = tbox.compile(sorted(ontology.classes), properties, (), deadline).program

@@ -10,7 +10,7 @@ from sparql_abduct.store.summary import LITERAL, UNTYPED, Node, Summary
 
 
 def summary_as_json(summary: Summary) -> dict[str, Any]:
-    """An edge gives its two ends as positions in `nodes`."""
+    """The summary as JSON data. An edge gives its two ends as positions in `nodes`."""
     numbers = {node: number for number, node in enumerate(summary.nodes)}
     return {
         "triples": summary.triples,
@@ -30,7 +30,7 @@ def summary_as_json(summary: Summary) -> dict[str, Any]:
 
 
 def summary_as_text(summary: Summary, names: Names, limit: float = math.inf) -> str:
-    """The `limit` largest groups, and as many kinds of link."""
+    """The summary as plain text: the `limit` largest groups, and as many kinds of link."""
 
     def group(node: Node) -> str:
         return "(a value)" if node == LITERAL else " & ".join(sorted(map(names.short, node))) or "(no class)"

@@ -68,7 +68,10 @@ def _asks_no_more(rule: Existential, limit: AtMost, roles: RoleHierarchy) -> boo
 def _merge(
     limit: AtMostOne, rule: Existential, roles: RoleHierarchy, number: int, rules: Sequence[Rule]
 ) -> Iterator[Rule | Omission]:
-    """The one successor that the limit allows is the implied one, so any that is there has the filler."""
+    """The rules by which an existential meets a maximum of one, or the omission where none can.
+
+    The one successor that the limit allows is the implied one, so any that is there has the filler.
+    """
     origin = (*rule.origin, *roles.justify(rule.role, limit.role), *limit.origin)
     is_unqualified = limit.filler in (THING, rule.filler)
     if limit.filler == THING and rule.filler != THING:
@@ -94,7 +97,9 @@ def _merge(
 def with_minimums_settled(
     omissions: Sequence[Omission], rules: Sequence[Rule], roles: RoleHierarchy, data_properties: Collection[str]
 ) -> Iterator[Omission]:
-    """Less the minimums on the superclass side that no maximum is below: further successors copy the first."""
+    """The omissions, less the minimums on the superclass side that no maximum is below: further successors copy the
+    first.
+    """
     most: dict[Role, float] = defaultdict(lambda: math.inf)
     for rule in rules:
         if isinstance(rule, AtMostOne | AtMost):
@@ -111,7 +116,10 @@ def with_minimums_settled(
 def with_enumerations_of_implied(
     omissions: Sequence[Omission], rules: Sequence[Rule], dependencies: DependencyGraph
 ) -> Iterator[Omission]:
-    """An implied individual in an ObjectOneOf is a named one, which then has its links."""
+    """The omissions, with each enumeration widened by the implied individuals that may fall in it.
+
+    An implied individual in an ObjectOneOf is a named one, which then has its links.
+    """
     existentials = [rule for rule in rules if isinstance(rule, Existential)]
     for omission in omissions:
         sources = set(dependencies.sources(omission.reads or [THING])) if ONE_OF in omission.reason else set()

@@ -35,7 +35,10 @@ class HarmlessAxioms:
         omissions: Sequence[Omission],
         dependencies: DependencyGraph,
     ) -> None:
-        """`stated` are those of the omissions that are parts of axioms. The others come of how rules interact."""
+        """Prepares to judge the ontology's omissions.
+
+        `stated` are those of the omissions that are parts of axioms. The others come of how rules interact.
+        """
         self._stated = stated
         self._rules = rules
         self._omissions = omissions

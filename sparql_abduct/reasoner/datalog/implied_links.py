@@ -45,7 +45,7 @@ class LinksOfImplied:
     def omissions(
         self, readers: Sequence[Rule], roles: RoleHierarchy, omitted: Iterable[Omission] = ()
     ) -> list[Omission]:
-        """One for each link of which the readers, or other omitted axioms, need more than the stand-in."""
+        """An omission for each link of which the readers, or other omitted axioms, need more than the stand-in."""
         restrictions: dict[Role, list[Restriction]] = defaultdict(list)
         # Whatever follows from these properties may be lost.
         entangled = {name for omission in omitted for name in omission.reads}

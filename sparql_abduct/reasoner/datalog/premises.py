@@ -17,7 +17,10 @@ class Premises:
     """Bit sets for the classes that a parent must have for something to hold of its implied successor."""
 
     def __init__(self, concepts: Iterable[Concept], parents: Callable[[Concept], Iterable[Concept]]) -> None:
-        """`concepts` are all that a premise can hold, and `parents` gives the direct superclasses of any class."""
+        """Gives each class its bit.
+
+        `concepts` are all that a premise can hold, and `parents` gives the direct superclasses of any class.
+        """
         self._concepts = [concept for concept in dict.fromkeys(concepts) if concept != THING]
         self._bits = {concept: 1 << position for position, concept in enumerate(self._concepts)}
         self._parents = parents

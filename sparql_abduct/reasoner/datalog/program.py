@@ -188,7 +188,10 @@ class Program:
         return tuple(self.close(domain, self._heads(role, other_end)) for role, domain, other_end in ends)
 
     def _necessary_classes(self, predicate: str, arity: int, depth: int = _DEEPEST) -> tuple[frozenset[Concept], ...]:
-        """Like `implied_classes`. But a helper is never stored, so it also gives what all of its rules' bodies give."""
+        """For each argument of an atom, the classes that it must have.
+
+        Beyond `implied_classes`, a helper gives what all of its rules' bodies give, since it is never stored.
+        """
         implied = self.implied_classes(predicate, arity)
         rules = self.concluding.get(predicate) if arity == 1 and is_helper(predicate) and depth else None
         if not rules:

@@ -128,7 +128,10 @@ class RelevantRules:
 
     @cached_property
     def _signatures(self) -> dict[Concept, frozenset[Concept]]:
-        """Worked out from the top down, so that a deep hierarchy is walked once."""
+        """The signature of each class.
+
+        They are worked out from the top down, so that a deep hierarchy is walked once.
+        """
         signatures: dict[Concept, frozenset[Concept]] = {}
         for equivalents in reversed(strong_components(self.concluding, lambda sub: self.parents.get(sub, ()))):
             parents = (parent for each in equivalents for parent in self.parents.get(each, ()))

@@ -22,7 +22,10 @@ class RoleAutomata:
     """The automata of one slice. Restrictions with the same role and filler share their helper classes."""
 
     def __init__(self, roles: RoleHierarchy, reaches_implied: Callable[[Role], bool], for_all: bool) -> None:
-        """Only a role that reaches implied individuals needs an automaton. With `for_all`, the others get one too."""
+        """Starts with no state defined.
+
+        Only a role that reaches implied individuals needs an automaton. With `for_all`, the others get one too.
+        """
         self._for_all = for_all
         self._roles = roles
         self._reaches_implied = reaches_implied
@@ -63,7 +66,10 @@ class RoleAutomata:
         return rules
 
     def _as_loop(self, rule: Restriction) -> list[Inclusion | Restriction] | None:
-        """∃S.Q ⊑ Q needs no automaton for a chain of S whose every step leads from Q to Q as well."""
+        """The rules for a restriction that hands its class along, or None if it needs an automaton.
+
+        ∃S.Q ⊑ Q needs no automaton for a chain of S whose every step leads from Q to Q as well.
+        """
         roles, state = self._roles, rule.head
         if rule.filler != state:
             return None
@@ -135,7 +141,7 @@ class RoleAutomata:
 
 
 def _path(steps: Sequence[Role], filler: Concept, head: Concept, origin: Origin) -> Iterator[Restriction]:
-    """∃steps₁. … ∃stepsₙ.filler ⊑ head"""
+    """The rules for ∃steps₁. … ∃stepsₙ.filler ⊑ head."""
     for step in reversed(steps[1:]):
         rest = f"#rest({step} {filler})"
         yield Restriction(step, filler, rest)

@@ -239,7 +239,7 @@ class _Saturation:
         return found
 
     def _adopt(self, context: _Context, child: _Context) -> None:
-        """The context implies the child, and so gets all that the child concludes."""
+        """Records that the context implies the child, and hands it all that the child concludes."""
         if child not in context.children:
             context.children[child] = None
             child.parents.append(context)
@@ -307,7 +307,10 @@ def _is_of_values(concept: Concept) -> bool:
 
 
 def _lies_in(values: Concept, others: Concept) -> bool:
-    """Each is a value test, or the nominal of a literal. Two literals may spell one value."""
+    """Whether all of the values are among the others.
+
+    Each is a value test, or the nominal of a literal. Two literals may spell one value.
+    """
     if is_test(values):
         return is_test(others) and implies([(values, "_:value")], (others, "_:value"))
     if is_test(others):

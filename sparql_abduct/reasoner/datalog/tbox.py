@@ -113,12 +113,12 @@ class CompiledTBox(CacheOwner):
         return HarmlessAxioms(self.rules, self.ontology.omissions, self.omissions, self.dependencies)
 
     def omissions_for_any_goal(self) -> list[Omission]:
-        """Those that could add a match to a pattern whose class or property is a variable."""
+        """The omissions that could add a match to a pattern whose class or property is a variable."""
         links = self._links_of_implied.omissions_for_any_reader() if self._links_of_implied else []
         return [*(omission for omission in self.omissions if omission.concludes), *links]
 
     def _unless_idle(self, omissions: Iterable[Omission], asked: Collection[str]) -> list[Omission]:
-        """Less the halves of definitions whose class nothing reads."""
+        """The omissions, less the halves of definitions whose class nothing reads."""
         return [
             each
             for each in omissions
@@ -249,7 +249,10 @@ class CompiledTBox(CacheOwner):
         *,
         all_automata: bool = False,
     ) -> Slice:
-        """A role's automaton is used where its chains reach implied individuals, or with `all_automata` always."""
+        """The rules of the index that bear on these classes and properties.
+
+        A role's automaton is used where its chains reach implied individuals, or with `all_automata` always.
+        """
         roles = self.roles_with(extra)
         roles = roles.with_single_links if self.implies_individuals or all_automata else roles
         automata = self._automata(roles, all_automata)

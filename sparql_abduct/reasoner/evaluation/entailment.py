@@ -13,7 +13,7 @@ from sparql_abduct.reasoner.rewriting.rolling_up import Branch, Rewriting
 
 
 def entails(evaluator: TabledEvaluator, rewriting: Rewriting, summary_filter: SummaryFilter | None = None) -> bool:
-    """Reads the store live, and no more of it than it takes to find one match."""
+    """Whether the rewritten query has a match. It reads the store live, and no more of it than it takes to find one."""
     branches = [_split(branch) for branch in rewriting.branches]
     for window in windows():
         selections = [Selection(atoms, tuple(variables_of(negations))) for atoms, negations in branches]

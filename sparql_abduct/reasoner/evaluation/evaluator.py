@@ -56,7 +56,10 @@ class TabledEvaluator:
 
     @cached_property
     def planner(self) -> Planner:
-        """For a large program it first asks which classes and properties the data uses at all."""
+        """The planner of this program's lookups.
+
+        For a large program it first asks which classes and properties the data uses at all.
+        """
         program = self.program
         is_large = len(program.landmarks) + len(program.properties) >= LARGE_PROGRAM
         return Planner(
@@ -65,7 +68,7 @@ class TabledEvaluator:
 
     @property
     def is_at_rest(self) -> bool:
-        """False once it was stopped halfway, with work and requests waiting."""
+        """Whether no work or request is waiting, as it is after a stop halfway."""
         return not self._unsettled
 
     @property
@@ -238,7 +241,10 @@ class TabledEvaluator:
         self._waiting.append(partial(self._decide_class, concept, term))
 
     def _seek_witness(self, rule: Restriction, term: Term) -> None:
-        """Tries a few neighbours first, since a hub is usually needed for one."""
+        """Looks for a neighbour of the term that has the restriction's filler.
+
+        Tries a few neighbours first, since a hub is usually needed for one.
+        """
         samples = [self.facts.links(role, term, WITNESSES) for role in self.planner.stored_subs(rule.role)]
         if None in samples:
             self._waiting.append(partial(self._seek_witness, rule, term))
@@ -269,7 +275,7 @@ class TabledEvaluator:
             self._for_targets(name, subject, lambda target: self._edges.add(atom) if target in spellings else None)
 
     def _close(self, role: Role, term: Term) -> None:
-        """A transitive role is reachability by single steps, each of which is followed once."""
+        """Fills the table of a transitive role, as reachability by single steps, each of which is followed once."""
         step = partial(self._for_targets, _ONE_STEP + role, action=partial(self._add_target, role, term))
         step(term)
         self._for_targets(role, term, step)
@@ -303,7 +309,7 @@ class TabledEvaluator:
         self._for_targets(steps[0], term, partial(self._walk, steps[1:], arrive) if len(steps) > 1 else arrive)
 
     def _gather(self, link: ValueLink, add: Callable[[Term], None]) -> None:
-        """From the value of a hasValue back to each individual that has it."""
+        """Follows a hasValue backward, from its value to each individual that has it."""
         found = self.candidates(self.planner.scan(link.trigger, False), math.inf)
         if found is None:
             self._waiting.append(partial(self._gather, link, add))

@@ -32,7 +32,9 @@ class Extension:
         watched: Container[str] = (),
         until: Set[Concept] = frozenset(),
     ) -> None:
-        """`new_links` has every link of the `watched` properties.
+        """Adds the facts to the base, and chains forward from them.
+
+        `new_links` has every link of the `watched` properties.
 
         The chaining ends early once one of the classes `until` has a new member, which is then `reached`.
         """
@@ -158,7 +160,9 @@ class Extension:
                     self._add_link(edge(chain_rule.sup, start, end))
 
     def _close_over(self, step: Atom) -> None:
-        """One new step of a transitive property joins each path that ends at it to each that starts from it."""
+        """Closes a transitive property over one new step, which joins each path that ends at it to each that starts
+        from it.
+        """
         name, (subject, value) = predicate_of(step), terms_of(step)
         if name in self._program.unread_closures and name not in self._watched:
             self._unclosed.add(name)
@@ -177,7 +181,10 @@ class Extension:
         return reached
 
     def _conclude(self, concepts: Iterable[Concept], term: Term) -> None:
-        """Most links only repeat a class that the individual has, and then nothing more of it need be read."""
+        """Queues the classes that are new to the term.
+
+        Most links only repeat a class that the individual has, and then nothing more of it need be read.
+        """
         known = self._classes.get(term)
         for concept in concepts:
             if not (self.base.holds((concept, term)) if known is None else concept in known):

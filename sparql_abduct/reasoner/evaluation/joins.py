@@ -94,7 +94,10 @@ class _Join:
         self.table = Table((), [()])
 
     def steps(self) -> Steps:
-        """A join that has no match in the summary is tried on a first window only, unless that proves it wrong."""
+        """Runs the join, pausing wherever it waits for the data.
+
+        A join that has no match in the summary is tried on a first window only, unless that proves it wrong.
+        """
         atoms, window, summary = list(self._pending), self._window, self._summary_filter
         if summary and not summary.can_match(atoms):
             if summary.is_current:

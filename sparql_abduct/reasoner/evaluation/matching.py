@@ -37,7 +37,10 @@ def matches(view: View, atoms: Sequence[Atom], binding: Binding) -> Iterator[Bin
 
 
 def _narrowness(atom: Atom) -> tuple[bool, bool, int]:
-    """A subject has few values, while a value such as "EUR" may have many subjects."""
+    """How few matches the atom is likely to have; the highest is matched first.
+
+    A subject has few values, while a value such as "EUR" may have many subjects.
+    """
     is_known = [isinstance(argument, str) for argument in arguments_of(atom)]
     return any(is_known), is_known[0], -len(atom)
 

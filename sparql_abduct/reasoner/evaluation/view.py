@@ -19,7 +19,7 @@ class View(Protocol):
 
     @property
     def is_possible(self) -> Callable[[Concept | Role], bool]:
-        """False if nothing has this class or role."""
+        """A test that is false of a class or role that nothing has."""
 
     def seeds(self, name: Concept | Role, is_role: bool) -> Iterator[Term]:
         """Terms among which are all members of the class, or all subjects of the role."""

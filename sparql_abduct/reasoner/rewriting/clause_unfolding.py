@@ -89,7 +89,7 @@ class ClauseUnfolder:
                     yield Clause((name, 0, 1), (edge(sub, 0, 1),), program.roles.justify(sub, name))
 
     def branches(self, head: tuple[Argument, ...], atoms: Sequence[Atom]) -> list[Unfolded]:
-        """Those that use a clause at least once."""
+        """The branches of the query that use a clause at least once."""
         self._numbers = count(max(variables_among(head) | variables_of(atoms), default=-1) + 1)
         found: dict[frozenset[Atom], Unfolded] = {}
         for goals in self._with_one_unfolded(atoms, ()):
@@ -101,7 +101,7 @@ class ClauseUnfolder:
         return list(found.values())
 
     def _with_one_unfolded(self, atoms: Sequence[Atom], ancestors: tuple[Atom, ...]) -> Iterator[list[_Goal]]:
-        """For each atom that can be the first to be unfolded. Those before it are kept."""
+        """The atoms as goals, once for each atom that can be the first to be unfolded. Those before it are kept."""
         for first, atom in enumerate(atoms):
             if predicate_of(atom) in self._affected:
                 kept = (_Goal(earlier, may_unfold=False) for earlier in atoms[:first])

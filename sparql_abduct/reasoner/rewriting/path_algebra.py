@@ -29,7 +29,7 @@ def sequence(paths: Iterable[PropertyPath]) -> PropertyPath:
 
 
 def repeated(path: PropertyPath, operator: str = "+") -> PropertyPath:
-    """(a | b+)+ is (a | b)+, which is also what a store can follow quickly."""
+    """The path under `+` or `*`. (a | b+)+ is (a | b)+, which is also what a store can follow quickly."""
     parts = [part for choice in operands(path, "|") for part in operands(choice, "+")]
     parts = [part for part in parts if not _follows_from(part, parts)]
     return CompoundPath(operator, (either(parts),))

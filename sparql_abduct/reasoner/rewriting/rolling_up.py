@@ -82,7 +82,10 @@ def rewrite(
     *,
     with_clauses: bool = True,
 ) -> Rewriting:
-    """Without `with_clauses`, counting and the DL-safe rules that have no normal form stay omissions."""
+    """Rolls the conjunctions up, and compiles the program that answers them.
+
+    Without `with_clauses`, counting and the DL-safe rules that have no normal form stay omissions.
+    """
     folder = _Folder(tbox, path_rules, deadline)
     branches = tuple(dict.fromkeys(branch for part in conjunctions for branch in folder.branches(part, tuple(head))))
     every_branch = [*branches, *(branch for group in folder.negations.values() for branch in group)]

@@ -64,7 +64,10 @@ class Unfolder:
     """A translator of a program's classes into conditions on stored triples, and of its roles into property paths."""
 
     def __init__(self, program: Program, facts: FactSet, deadline: Deadline) -> None:
-        """`facts` are those in the ontology's files, which the store lacks."""
+        """Prepares to unfold the program's classes.
+
+        `facts` are those in the ontology's files, which the store lacks.
+        """
         self._program = program
         self._facts = facts
         self._deadline = deadline
@@ -117,7 +120,10 @@ class Unfolder:
         return kept
 
     def _unfold(self, goal: Concept, spent: frozenset[Concept], known: frozenset[Concept]) -> ClassFormula:
-        """`spent` are classes that settle an enclosing goal by themselves, so a rule that needs one adds nothing."""
+        """The formula for being in the class.
+
+        `spent` are classes that settle an enclosing goal by themselves, so a rule that needs one adds nothing.
+        """
         if goal == THING or goal in known:
             return ALWAYS
         self._deadline.check()

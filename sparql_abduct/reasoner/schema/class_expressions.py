@@ -28,7 +28,10 @@ class NamedExpressions(NamedTuple):
 
 
 def with_named_expressions(query: Query, triples: list[TriplePattern]) -> NamedExpressions:
-    """Among `triples`, an expression with a variable in it asks for the shape of an axiom, and is left as it is."""
+    """The query with a name in the place of each class expression.
+
+    Among `triples`, an expression with a variable in it asks for the shape of an axiom, and is left as it is.
+    """
     about: dict[Term, list[TriplePattern]] = defaultdict(list)
     for triple in triples:
         if is_blank(triple.subject.value) and _predicate(triple) not in _BETWEEN_CLASSES:
@@ -54,7 +57,7 @@ def with_named_expressions(query: Query, triples: list[TriplePattern]) -> NamedE
 
 
 def _predicate(triple: TriplePattern) -> str:
-    """A path counts as a variable."""
+    """The triple's predicate, where a path counts as a variable."""
     return triple.predicate.value if isinstance(triple.predicate, Node) else "?"
 
 

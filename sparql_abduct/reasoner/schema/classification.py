@@ -73,7 +73,10 @@ class Classifier:
         self.triples = list(self._entailed())
 
     def _names(self, given: Term | None, arguments: tuple[Term, ...]) -> list[Term]:
-        """A name that the ontology does not know is left to the store."""
+        """The classes or properties that one end of a pattern may be.
+
+        A name that the ontology does not know is left to the store.
+        """
         ontology = self.reasoner.ontology
         if len(arguments) == 1:
             known = {*ontology.classes, THING, owl.NOTHING}

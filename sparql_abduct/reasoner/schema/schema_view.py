@@ -60,7 +60,10 @@ class SchemaView:
         self.reasoner = reasoner
 
     def _defining_axioms(self, triples: list[TriplePattern]) -> Iterator[Axiom]:
-        """An expression whose members alone are asked for is only a condition."""
+        """The axioms that define the names of the query's class expressions.
+
+        An expression whose members alone are asked for is only a condition.
+        """
         conditions = (TYPE, owl.SUBCLASS_OF, owl.DOMAIN, owl.RANGE)
         assumed = {triple.subject.value for triple in triples}
         assumed.update(t.object.value for t in triples if getattr(t.predicate, "value", None) not in conditions)
@@ -76,7 +79,7 @@ class SchemaView:
         return [omission for classifier in self.classifiers for omission in classifier.omissions()]
 
     def axioms_behind(self, triple: Triple) -> Origin | None:
-        """None for a triple that is no entailed axiom."""
+        """The axioms from which the triple follows, or None if it is no entailed axiom."""
         return self._sources[triple].axioms_behind(triple) if triple in self._sources else None
 
     def expression_of(self, name: Term) -> Term | Expression:
@@ -92,7 +95,7 @@ def _declarations(ontology: Ontology, terms: set[Term]) -> Iterator[Triple]:
 
 
 def _own_triples(query: Query) -> list[TriplePattern]:
-    """Those inside SERVICE are another endpoint's business."""
+    """The query's triple patterns, less those inside SERVICE, which are another endpoint's business."""
     parts = list(walk(query.body))
     foreign = {id(inner) for part in parts if isinstance(part, ServicePattern) for inner in walk(part)}
     return [part for part in parts if isinstance(part, TriplePattern) and id(part) not in foreign]

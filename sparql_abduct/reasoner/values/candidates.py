@@ -79,7 +79,7 @@ class ValueCandidates:
         )
 
     def literals(self) -> list[Term]:
-        """Simplest first, starting with the kind that the constants are of."""
+        """The literals to try, simplest first, starting with the kind that the constants are of."""
         kinds = [self._plain_numbers(), self._strings(), self._moments()]
         if any(seconds_of(literal) is not None for literal in self._literals):
             kinds.insert(0, kinds.pop())

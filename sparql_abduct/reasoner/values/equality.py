@@ -10,7 +10,10 @@ from sparql_abduct.reasoner.values.literals import BOOLEAN, DATE_TIME, FLOATING,
 
 
 def denotation(term: Term) -> object:
-    """Equal for 20 and 20.0, which OWL takes for one value. Floating-point numbers are a space of their own."""
+    """A key for the value that the term denotes.
+
+    It is equal for 20 and 20.0, which OWL takes for one value. Floating-point numbers are a space of their own.
+    """
     if not is_literal(term) or (number := number_of(parts := literal_parts(term))) is None:
         return stored_form(term)
     return number, parts.datatype if parts.datatype in FLOATING else None
@@ -27,7 +30,7 @@ def has_spellings(term: Term) -> bool:
 
 
 def compared_value(term: Term) -> object:
-    """Equal for any two literals that some store matches with each other, such as 20, 20.0 and 2e1."""
+    """A key that is equal for any two literals that some store matches with each other, such as 20, 20.0 and 2e1."""
     number = number_of(literal_parts(term)) if is_value(term) else None
     return stored_form(term) if number is None else number
 

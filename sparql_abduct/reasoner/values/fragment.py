@@ -41,7 +41,10 @@ def _is_inside(clause: ValueClause, textual: set[Term]) -> bool:
 
 
 def _is_covered(expression: SparqlExpression, textual: frozenset[str]) -> bool:
-    """`textual` holds the variables whose value matters only where it is a string or like one."""
+    """Whether the expression lies in the fragment.
+
+    `textual` holds the variables whose value matters only where it is a string or like one.
+    """
     if not variables_of(expression):
         return True
     if not isinstance(expression, Operation):

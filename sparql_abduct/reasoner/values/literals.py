@@ -44,7 +44,10 @@ def typed(lexical: str, datatype: str) -> Term:
 
 
 def number_of(literal: LiteralParts) -> Fraction | None:
-    """None for other literals, and for numbers outside the range in which stores compute exactly."""
+    """The literal's exact number.
+
+    None for other literals, and for numbers outside the range in which stores compute exactly.
+    """
     try:
         value = Decimal(literal.lexical) if literal.datatype in NUMERIC else None
     except InvalidOperation:

@@ -13,7 +13,8 @@ _LONGEST = 10_000
 
 
 def examples(pattern: str) -> list[str]:
-    """One set with every repetition at its least, and one with the open ones taken once more."""
+    """Strings that the pattern may match: with every repetition at its least, and with the open ones taken once more.
+    """
     return list(dict.fromkeys(_examples(pattern, 0) + _examples(pattern, 1)))
 
 

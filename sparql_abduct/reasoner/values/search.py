@@ -25,7 +25,7 @@ class ValueSearch:
     def __init__(
         self, clauses: Sequence[ValueClause], candidates: Sequence[Term], failing: ValueClause | None = None
     ) -> None:
-        """A solution passes the clauses, and does not pass `failing`."""
+        """Sets up the search among the candidates. A solution passes the clauses, and does not pass `failing`."""
         self._wanted = [(clause, True) for clause in clauses] + ([(failing, False)] if failing else [])
         self._unknowns = unknowns_of(clause for clause, _ in self._wanted)
         self._candidates = candidates

@@ -36,7 +36,7 @@ def is_decided(tests: Sequence[Atom]) -> bool:
 
 
 def implies(premises: Sequence[Atom], conclusion: Atom) -> bool:
-    """True only where it is proved that all terms, literal or not, that pass the premises pass the conclusion."""
+    """Whether it is proved that all terms, literal or not, that pass the premises pass the conclusion."""
     clauses = clauses_of(premises)
     return all(_follows(clauses, clause) for clause in clauses_of([conclusion]))
 

@@ -28,7 +28,10 @@ class _Semantics(OWLRL_Semantics):  # type: ignore[misc]
         super().rules(triple, cycle)
 
     def _equality(self, triple: Any, cycle: int) -> None:
-        """Different names differ, so an equality is a contradiction and need not be followed up."""
+        """Skips owlrl's rules of equality.
+
+        Different names differ, so an equality is a contradiction and need not be followed up.
+        """
 
 
 class Closure:

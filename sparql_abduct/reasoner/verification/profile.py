@@ -12,7 +12,8 @@ _UNWRITTEN = ("Rule", "Fact", "Unreadable", "SameAs", "HasKey", "DifferentIndivi
 
 
 def is_in_rl(axiom: Axiom) -> bool:
-    """By the grammar of the profile, except that owl:Thing may stand wherever a class does."""
+    """Whether the axiom is in OWL 2 RL by the profile's grammar, except that owl:Thing may stand wherever a class does.
+    """
     if axiom.kind in _UNWRITTEN or (axiom.kind == "Characteristics" and axiom.operands[1] == "Reflexive"):
         return False
     pending = [place for sub, sup in inclusions(axiom) for place in ((sub, True), (sup, False))]
@@ -106,7 +107,10 @@ def _can_hold(condition: str, present: Collection[Term]) -> bool:
 
 
 def _brought_in(conclusion: str) -> frozenset[Term]:
-    """The RL rules make up no individual, so an existential brings in nothing."""
+    """The terms that a conclusion can give new facts about.
+
+    The RL rules make up no individual, so an existential brings in nothing.
+    """
     names: dict[str, frozenset[Term]] = {}
 
     def of(operand: str) -> frozenset[Term]:

@@ -26,7 +26,10 @@ class Verifier:
     def verify(
         self, assumed: Collection[Triple], stored: Collection[Triple], cited: Iterable[SourceAxiom], deadline: Deadline
     ) -> Agreement:
-        """`cited` are the axioms of the engine's proof. They only excuse a failure that is due to OWL 2 RL."""
+        """Has owlrl check one explanation.
+
+        `cited` are the axioms of the engine's proof. They only excuse a failure that is due to OWL 2 RL.
+        """
         branches = self._observation.branches
         constants = (
             end for branch in branches for atom in branch.atoms for end in arguments_of(atom) if isinstance(end, str)
