@@ -162,9 +162,7 @@ class CandidateChecker:
         data: TabledEvaluator,
         log: VerdictLog,
     ) -> _Verdict:
-        """Reaches the verdict on one row of a form: first on the candidate's kinds, and then on the names chosen for
-        them.
-        """
+        """Reaches the verdict on one row: first on the candidate's kinds, then on the names chosen for them."""
         problem, requirements, outcome = self._problem, self._requirements, _Verdict()
         atoms = filled(form, row)
         candidate = Candidate(tuple(filterfalse(is_check, atoms)), tuple(sorted(filter(is_check, atoms))))

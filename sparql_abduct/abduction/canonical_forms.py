@@ -10,7 +10,7 @@ from itertools import permutations, product
 from typing import TypeAlias
 
 from sparql_abduct.logic.atoms import constants_of, is_check, predicate_of, rename, terms_of
-from sparql_abduct.logic.terms import Argument, Atom, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import Argument, Atom, Term, is_blank, is_iri, is_literal, is_variable
 from sparql_abduct.reasoner.evaluation.joins import Row
 from sparql_abduct.runtime.deadline import Deadline
 
@@ -27,7 +27,7 @@ def column_number(column: Term) -> int:
 
 
 def is_column(term: Term) -> bool:
-    return term[0] == "?"
+    return is_variable(term)
 
 
 def filled(atoms: Iterable[Atom], row: Row) -> tuple[Atom, ...]:
@@ -37,7 +37,7 @@ def filled(atoms: Iterable[Atom], row: Row) -> tuple[Atom, ...]:
 
 def canonical_form(atoms: frozenset[Atom], deadline: Deadline) -> tuple[CanonicalForm, list[Renaming]]:
     """The least of the atoms' renamings, and every renaming that gives it: more than one if they are symmetric."""
-    movable = {term for atom in atoms for term in terms_of(atom) if term[0] in "?_"}
+    movable = {term for atom in atoms for term in terms_of(atom) if is_column(term) or is_blank(term)}
     if not movable:
         return tuple(sorted(atoms)), [{}]
     ties: dict[int, list[Term]] = defaultdict(list)

@@ -30,7 +30,7 @@ class Excuses:
         self._breaches: dict[TabledEvaluator, dict[Selection, None]] = defaultdict(dict)
 
     def note(self, contradiction: Contradiction, values: Collection[Term], data: TabledEvaluator) -> None:
-        """Looks in the data for a breach of the constraint that the contradiction breaks.
+        """Keeps the contradiction as a pattern, to be looked for in the data.
 
         `values` are the blank terms that stand for values still to choose.
         """

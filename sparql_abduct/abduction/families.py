@@ -87,9 +87,7 @@ def _with_columns(family: Family, own: Container[Term]) -> Family:
         return is_column(term) or (is_iri(term) and term not in own)
 
     def reading_order(position: int) -> tuple[list[Term], tuple[Term, ...]]:
-        """The sort key of a fact: those about the question's individuals first, then about choices, then about fresh
-        ones.
-        """
+        """A fact's sort key: the question's individuals come first, then choices, then fresh individuals."""
         ends = ["~" if is_choice(end) else "~~" if is_blank(end) else end for end in family.ends[position]]
         return ends, family.predicate_choices[position]
 

@@ -31,7 +31,7 @@ from sparql_abduct.logic.atoms import (
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, is_blank, is_test
 from sparql_abduct.reasoner.evaluation.entailment import is_ruled_out
 from sparql_abduct.reasoner.evaluation.extension import Extension
-from sparql_abduct.reasoner.evaluation.matching import has_match, matches
+from sparql_abduct.reasoner.evaluation.view import has_match, matches
 from sparql_abduct.reasoner.rewriting.rolling_up import Branch
 from sparql_abduct.reasoner.values.witness import implies, witnesses
 from sparql_abduct.runtime.deadline import Deadline

@@ -15,9 +15,8 @@ from typing import NamedTuple
 
 from sparql_abduct.abduction.agenda import Agenda
 from sparql_abduct.abduction.goal_tables import Callers, Entry, GoalCall, GoalTable, sweep
-from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of
+from sparql_abduct.abduction.patterns import Pattern, PatternIndex, keys_of, resolvents
 from sparql_abduct.abduction.problem import AbductionProblem
-from sparql_abduct.abduction.resolution import resolvents
 from sparql_abduct.abduction.simplification import adds_nothing, only_reads_data, simplified, unproved_goals
 from sparql_abduct.abduction.size_bounds import CallContext, Outlines, goal_names, together
 from sparql_abduct.abduction.subsumption import Subsumption, without_implied

@@ -165,9 +165,7 @@ class Unfolding:
                 yield Pattern((predicate_of(head), ends[0]), goals=goals)
 
     def _needed_rules(self, concept: Concept, purpose: Concept | Successor) -> list[Inclusion | Restriction]:
-        """The rules for the class and its subclasses, less the conjunctions with a part that serves the purpose
-        already.
-        """
+        """The rules for the class and its subclasses, less conjunctions of which a part serves the purpose."""
         program, subs = self._program, dict.fromkeys(self._program.subs(concept))
 
         def is_circular(rule: Inclusion | Restriction) -> bool:

@@ -17,8 +17,8 @@ from sparql_abduct.logic.rules import Concept, Role
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_test
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.joins import Row, Selection, select
-from sparql_abduct.reasoner.evaluation.matching import has_match
 from sparql_abduct.reasoner.evaluation.plans import Bounds
+from sparql_abduct.reasoner.evaluation.view import has_match
 from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW
 
 AnyArgument = TypeVar("AnyArgument", Term, Argument)

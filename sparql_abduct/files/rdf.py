@@ -11,9 +11,8 @@ import pyoxigraph
 import rdflib
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.files.oxigraph_terms import term_of
+from sparql_abduct.files.oxigraph_terms import quads_of, term_of
 from sparql_abduct.files.rdf_file import RdfFile, Sink
-from sparql_abduct.files.rdflib_graphs import quads_of
 from sparql_abduct.files.syntax import holds_rdf, may_hold_rdf
 from sparql_abduct.files.unpacking import InputFile, Progress, files_in, paths_in
 from sparql_abduct.logic.terms import Term, Triple, is_blank

@@ -15,8 +15,8 @@ from pyoxigraph import Quad, RdfFormat
 from sparql_abduct.errors import InputError
 from sparql_abduct.files.mending import Flaws, TooManyBadLines, with_terms_mended, without_bad_lines
 from sparql_abduct.files.owl_syntaxes import SERIALIZATIONS, to_rdf_xml
+from sparql_abduct.files.oxigraph_terms import quads_of
 from sparql_abduct.files.plain_xml import PlainXml
-from sparql_abduct.files.rdflib_graphs import quads_of
 from sparql_abduct.files.references import with_contexts_inlined
 from sparql_abduct.files.syntax import Syntax, has_a_triple_a_line, syntax_of
 from sparql_abduct.files.text import error_at, text_chunks

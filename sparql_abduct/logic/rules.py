@@ -16,7 +16,7 @@ def is_inverse(role: Role) -> bool:
 
 
 def inverse(role: Role) -> Role:
-    return role[1:] if role[0] == "^" else f"^{role}"
+    return role[1:] if is_inverse(role) else f"^{role}"
 
 
 def property_of(role: Role) -> str:
@@ -69,7 +69,7 @@ def risen(concept: Concept) -> Concept:
 
 def edge(role: Role, source: Argument, target: Argument) -> Link:
     """The atom for role(source, target). Atoms hold properties, never inverses."""
-    return (role[1:], target, source) if role[0] == "^" else (role, source, target)
+    return (role[1:], target, source) if is_inverse(role) else (role, source, target)
 
 
 class SourceAxiom(Protocol):

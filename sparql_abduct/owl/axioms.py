@@ -6,8 +6,8 @@ from hashlib import blake2b
 from typing import NamedTuple, Self
 
 from sparql_abduct.logic.digraphs import reachable
-from sparql_abduct.logic.rules import is_inverse
-from sparql_abduct.logic.terms import THING, XSD, Term, is_constant, is_literal, is_variable
+from sparql_abduct.logic.rules import is_inverse, property_of
+from sparql_abduct.logic.terms import THING, XSD, Term, is_constant, is_iri, is_literal, is_variable
 
 # An axiom that shares its subexpressions can be exponentially longer in words than in triples.
 _MOST_WORDS = 20_000
@@ -111,7 +111,7 @@ def signature(*expressions: str) -> frozenset[Term]:
             found.append(part.operands[0])
         elif part.kind != "one of" and not part.is_data:
             found += part.operands
-    return frozenset(term.removeprefix("^") for term in found if term[0] in "<^") - {THING}
+    return frozenset(property_of(term) for term in found if is_iri(term) or is_inverse(term)) - {THING}
 
 
 class Axiom(NamedTuple):

@@ -26,7 +26,7 @@ from sparql_abduct.logic.rules import (
 )
 
 # The conjuncts of one case. One that has no name is the digest of its expression.
-Case: TypeAlias = tuple[Concept, ...]
+Disjunct: TypeAlias = tuple[Concept, ...]
 _EXCLUDES = "#excludes"
 
 
@@ -50,7 +50,7 @@ class ToldRules:
         self.above = cache(self._above)
         self.excluders = cache(self._excluders)
 
-    def _above(self, case: Case) -> dict[Concept, Origin]:
+    def _above(self, case: Disjunct) -> dict[Concept, Origin]:
         found: dict[Concept, Origin] = dict.fromkeys(case, ())
         for concept in (pending := list(case)):
             for rule in self._parents.get(concept, ()):
@@ -59,14 +59,14 @@ class ToldRules:
                     pending.append(rule.head)
         return found
 
-    def _excluders(self, case: Case) -> dict[Concept, Origin]:
+    def _excluders(self, case: Disjunct) -> dict[Concept, Origin]:
         found: dict[Concept, Origin] = {}
         for concept, path in self.above(case).items():
             for other, origin in self._disjoint.get(concept, ()):
                 found.setdefault(other, (*path, *origin))
         return found
 
-    def successors(self, case: Case) -> dict[tuple[str, str], Existential | ValueLink]:
+    def successors(self, case: Disjunct) -> dict[tuple[str, str], Existential | ValueLink]:
         """The existentials and hasValues of a case by role and filler, each with all the axioms on the way to it."""
         return {
             rule[1:3]: rule._replace(origin=(*path, *rule.origin))
@@ -84,7 +84,7 @@ def is_about_cases(rule: Inclusion) -> bool:
     return any(concept.startswith((_EXCLUDES, clash("#union"))) for concept in (rule.head, *rule.body))
 
 
-def rules_for_choice(union: Concept, cases: Sequence[Case], told: ToldRules) -> Iterator[Rule]:
+def rules_for_choice(union: Concept, cases: Sequence[Disjunct], told: ToldRules) -> Iterator[Rule]:
     above = [told.above(case) for case in cases]
     shared = [name for name in above[0] if not is_negation(name) and all(name in each for each in above)]
     covered: set[Concept] = set()

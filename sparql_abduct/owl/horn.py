@@ -202,9 +202,11 @@ def _conclusion(expression: Expression) -> _Splitting:
 
 
 def _denial(denied: str, chained: Container[Term]) -> _Splitting:
-    """Splits the constraint that nothing is in `denied`. Where that is no Horn condition, its opposite may still be a
-    Horn conclusion: to have no r outside of C is to have r only in C. That is not used where chains imply r, since
-    following them for each such axiom, as for OBO's taxon constraints, takes longer than a question may.
+    """Splits the constraint that nothing is in `denied`.
+
+    Where that is no Horn condition, its opposite may still be a Horn conclusion: to have no r outside of C is to have
+    r only in C. That is not used where chains imply r: following them for each such axiom, as for OBO's taxon
+    constraints, takes longer than a question may.
     """
     constraint = yield from _implication(denied, NOTHING)
     if not constraint.gaps or any(name in chained for name in signature(denied)):

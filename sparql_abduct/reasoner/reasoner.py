@@ -97,8 +97,7 @@ class Reasoner(CacheOwner):
         yield self.rewrite(observation, deadline)
 
     def partial_rewritings(self, observation: Observation, deadline: Deadline) -> Iterator[Rewriting]:
-        """Cheap rewritings to try first where the exact one takes long: for stored matches, then for named individuals
-        alone.
+        """Cheap rewritings for when the exact one takes long: for stored matches, then for named individuals.
 
         A match of these is an answer, as more axioms take one away only through negation.
         """

@@ -1,7 +1,5 @@
 """The engine against the brute-force reference, on generated questions."""
 
-from collections import defaultdict
-
 import pytest
 
 from tests.support import reference
@@ -11,8 +9,23 @@ from tests.support.reference_chase import DEPTH
 from tests.support.reference_model import shortened
 
 SEEDS = seeds(15)
-# The share of results that may be incomplete, since some profiles have constructs that are not fully used.
-MOST_INCOMPLETE = defaultdict(lambda: 0.5, el=0, ql=0, rl=0, horn=0, values=0.8)
+# Some profiles have constructs that are not fully used. These are the shares of their results that may be incomplete,
+# just above what the seeds give: in the usual short run, and in one of 200 seeds or more.
+MOST_INCOMPLETE = {
+    "chains": (0.07, 0.07),
+    "automata": (0, 0.06),
+    "constraints": (0.14, 0.21),
+    "counting": (0.34, 0.31),
+    "rules": (0.21, 0.33),
+    "values": (0.74, 0.52),
+    "enumerations": (0.34, 0.25),
+}
+
+
+def allowance(profile):
+    """How many of the profile's results may be incomplete."""
+    short, long = MOST_INCOMPLETE.get(profile, (0, 0))
+    return len(SEEDS) * (short if range(15) == SEEDS else long if len(SEEDS) >= 200 else max(short, long))
 
 
 def difference(profile, case, result, depth):
@@ -70,4 +83,4 @@ def test_explanations_are_those_of_the_definitions(profile, as_if_large, monkeyp
         if not result["complete"]:
             incomplete.append((seed, result["incomplete"]))
     assert not faults, "\n\n".join(faults)
-    assert len(incomplete) <= MOST_INCOMPLETE[profile] * len(SEEDS), incomplete
+    assert len(incomplete) <= allowance(profile), incomplete

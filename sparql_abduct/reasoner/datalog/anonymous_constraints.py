@@ -97,9 +97,7 @@ def _merge(
 def with_minimums_settled(
     omissions: Sequence[Omission], rules: Sequence[Rule], roles: RoleHierarchy, data_properties: Collection[str]
 ) -> Iterator[Omission]:
-    """The omissions, less the minimums on the superclass side that no maximum is below: further successors copy the
-    first.
-    """
+    """The omissions, less each implied minimum that no maximum is below: further successors copy the first."""
     most: dict[Role, float] = defaultdict(lambda: math.inf)
     for rule in rules:
         if isinstance(rule, AtMostOne | AtMost):

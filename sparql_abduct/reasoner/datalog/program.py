@@ -23,9 +23,8 @@ from sparql_abduct.logic.rules import (
 )
 from sparql_abduct.logic.terms import THING, Term, is_iri, is_test
 from sparql_abduct.reasoner.datalog.abstraction import Abstraction
-from sparql_abduct.reasoner.datalog.helpful_restrictions import HelpfulRestrictions
 from sparql_abduct.reasoner.datalog.recursion import recursive_names
-from sparql_abduct.reasoner.datalog.relevance import relevant
+from sparql_abduct.reasoner.datalog.relevance import HelpfulRestrictions, relevant
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy, is_transitivity
 from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.reasoner.values.equality import denotation

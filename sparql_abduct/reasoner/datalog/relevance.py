@@ -1,8 +1,8 @@
 """The saturated rules that can help to derive given goals, and no others."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cache, cached_property
 
 from sparql_abduct.logic.clauses import is_plain
 from sparql_abduct.logic.digraphs import reachable, strong_components
@@ -141,3 +141,27 @@ class RelevantRules:
             signature = above.pop() if len(above) == 1 else frozenset[Concept]().union(*above)
             signatures.update(dict.fromkeys(equivalents, signature))
         return signatures
+
+
+class HelpfulRestrictions:
+    """The backward search for the rules `role(x, y) ∧ filler(y) → head(x)` that can help to derive some classes."""
+
+    def __init__(self, concluding: Callable[[Concept], Sequence[Inclusion | Restriction]]) -> None:
+        self._concluding = concluding
+        self._steps_back = cache(self._parts_and_restrictions)
+
+    def __call__(self, concepts: tuple[Concept, ...], known: frozenset[Concept] = frozenset()) -> list[Restriction]:
+        goals = [concept for concept in dict.fromkeys(concepts) if concept not in known]
+        seen, found = {*known, *goals}, []
+        for goal in goals:
+            parts, restrictions = self._steps_back(goal)
+            found += restrictions
+            if not seen.issuperset(parts):
+                goals += [part for part in parts if part not in seen]
+                seen.update(parts)
+        return found
+
+    def _parts_and_restrictions(self, concept: Concept) -> tuple[tuple[Concept, ...], list[Restriction]]:
+        rules = self._concluding(concept)
+        parts = dict.fromkeys(part for rule in rules if isinstance(rule, Inclusion) for part in rule.body)
+        return tuple(parts), [rule for rule in rules if isinstance(rule, Restriction)]

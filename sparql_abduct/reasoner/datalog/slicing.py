@@ -32,7 +32,7 @@ from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.runtime.deadline import Deadline
 
 # What a class is wanted for: a class at or above it that a goal or a rule reads, or a successor that it implies.
-Use: TypeAlias = Concept | Successor
+Purpose: TypeAlias = Concept | Successor
 
 
 @dataclass
@@ -74,8 +74,8 @@ class Slicer:
         self._told = told
         self._automata = automata
         self._deadline = deadline
-        self._pending: list[tuple[Concept, Use]] = []
-        self._uses: dict[Concept, dict[Use, None]] = {}
+        self._pending: list[tuple[Concept, Purpose]] = []
+        self._uses: dict[Concept, dict[Purpose, None]] = {}
         self._subclasses: dict[Concept, list[Concept]] = defaultdict(list)
         # By head, the rules that no use has called for yet.
         self._untaken: dict[Concept, list[Inclusion | Restriction]] = defaultdict(list)
@@ -106,14 +106,14 @@ class Slicer:
     def _read_classes(self, concepts: Iterable[Concept]) -> None:
         self._pending += ((concept, concept) for concept in concepts if concept != THING)
 
-    def _want_condition(self, concept: Concept, use: Use) -> None:
+    def _want_condition(self, concept: Concept, use: Purpose) -> None:
         if concept != THING:
             self._pending.append((concept, use))
         elif not self._has_universal_rule:
             self._has_universal_rule = True
             self._consider_roles(sorted(self._followed))
 
-    def _add_use(self, concept: Concept, use: Use) -> None:
+    def _add_use(self, concept: Concept, use: Purpose) -> None:
         if concept not in self._uses:
             self._meet(concept)
         if use in self._uses[concept]:
@@ -136,7 +136,7 @@ class Slicer:
         for rule in self._automaton_rules.get(concept, ()):
             self._offer(rule, ())
 
-    def _offer(self, rule: ClassRule, uses: Collection[Use]) -> None:
+    def _offer(self, rule: ClassRule, uses: Collection[Purpose]) -> None:
         """Takes a rule whose head has these uses, or keeps it for later ones."""
         if isinstance(rule, Inclusion) and is_plain(rule):
             self._slice.rules.append(rule)

@@ -38,9 +38,8 @@ from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.datalog.tbox import NO_AXIOMS, CompiledTBox, names_read_by
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.extension import Extension
-from sparql_abduct.reasoner.evaluation.matching import matches
 from sparql_abduct.reasoner.evaluation.used_names import read_vocabulary
-from sparql_abduct.reasoner.evaluation.view import View
+from sparql_abduct.reasoner.evaluation.view import View, matches
 from sparql_abduct.reasoner.values.equality import denotation
 from sparql_abduct.runtime.deadline import Deadline
 

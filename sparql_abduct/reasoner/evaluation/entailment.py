@@ -6,8 +6,7 @@ from sparql_abduct.logic.atoms import is_negation, match, predicate_of, substitu
 from sparql_abduct.logic.terms import Atom
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.joins import Selection, SummaryFilter, select
-from sparql_abduct.reasoner.evaluation.matching import has_match, matches
-from sparql_abduct.reasoner.evaluation.view import View
+from sparql_abduct.reasoner.evaluation.view import View, has_match, matches
 from sparql_abduct.reasoner.evaluation.windows import windows
 from sparql_abduct.reasoner.rewriting.rolling_up import Branch, Rewriting
 

@@ -160,9 +160,7 @@ class Extension:
                     self._add_link(edge(chain_rule.sup, start, end))
 
     def _close_over(self, step: Atom) -> None:
-        """Closes a transitive property over one new step, which joins each path that ends at it to each that starts
-        from it.
-        """
+        """Joins each path of a transitive property that ends at a new step to each that starts from it."""
         name, (subject, value) = predicate_of(step), terms_of(step)
         if name in self._program.unread_closures and name not in self._watched:
             self._unclosed.add(name)

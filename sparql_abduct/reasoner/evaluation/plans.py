@@ -20,8 +20,8 @@ from sparql_abduct.logic.rules import (
 )
 from sparql_abduct.logic.terms import THING, Term, is_iri
 from sparql_abduct.reasoner.datalog.abstraction import names_in_body
-from sparql_abduct.reasoner.datalog.helpful_restrictions import HelpfulRestrictions
 from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.datalog.relevance import HelpfulRestrictions
 from sparql_abduct.reasoner.datalog.roles import is_path
 
 

@@ -13,8 +13,8 @@ from sparql_abduct.logic.terms import THING, Atom, Term, is_iri
 from sparql_abduct.reasoner.evaluation.entailment import ground_matches
 from sparql_abduct.reasoner.evaluation.evaluator import WITNESSES, TabledEvaluator
 from sparql_abduct.reasoner.evaluation.extension import Extension
-from sparql_abduct.reasoner.evaluation.matching import matches
 from sparql_abduct.reasoner.evaluation.plans import Bounds
+from sparql_abduct.reasoner.evaluation.view import matches
 from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting
 
 _ROOT: Atom = ("#proved",)

@@ -13,8 +13,7 @@ _LONGEST = 10_000
 
 
 def examples(pattern: str) -> list[str]:
-    """Strings that the pattern may match: with every repetition at its least, and with the open ones taken once more.
-    """
+    """Strings for the pattern: with every repetition at its least, and with the open ones taken once more."""
     return list(dict.fromkeys(_examples(pattern, 0) + _examples(pattern, 1)))
 
 

@@ -12,8 +12,7 @@ _UNWRITTEN = ("Rule", "Fact", "Unreadable", "SameAs", "HasKey", "DifferentIndivi
 
 
 def is_in_rl(axiom: Axiom) -> bool:
-    """Whether the axiom is in OWL 2 RL by the profile's grammar, except that owl:Thing may stand wherever a class does.
-    """
+    """Whether the axiom is in OWL 2 RL, except that owl:Thing may stand wherever a class does."""
     if axiom.kind in _UNWRITTEN or (axiom.kind == "Characteristics" and axiom.operands[1] == "Reflexive"):
         return False
     pending = [place for sub, sup in inclusions(axiom) for place in ((sub, True), (sup, False))]
