@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from sparql_abduct.logic.atoms import is_negation
 from sparql_abduct.logic.clauses import is_plain
 from sparql_abduct.logic.rules import Concept, Inclusion, Rule, is_clash
-from sparql_abduct.owl.choices import Case, ToldRules, is_about_cases, is_disjointness
+from sparql_abduct.owl.choices import Disjunct, ToldRules, is_about_cases, is_disjointness
 from sparql_abduct.owl.ontology import Omission
 from sparql_abduct.reasoner.datalog.dependencies import DependencyGraph, names_read
 
@@ -87,7 +87,7 @@ class HarmlessAxioms:
         """
         told, cases, steps = self._told, omission.cases, iter(range(_MOST_STEPS))
 
-        def is_quiet(case: Case, known: Collection[Concept]) -> bool:
+        def is_quiet(case: Disjunct, known: Collection[Concept]) -> bool:
             added = [name for name in told.above(case) if name not in known]
             return (
                 all(not is_negation(name) and not is_clash(name) for name in added)
