@@ -209,7 +209,7 @@ class Diagnosis:
 
     def _with_exclusion(self, finding: Finding, fix: QueryFix, fixes: Sequence[QueryFix]) -> Finding:
         """Adds the facts that the negated pattern matches."""
-        affirmed = [replace(each, changes=each.affirmation, dropped=()) if each is fix else each for each in fixes]
+        affirmed = [replace(each, edits=each.affirmation, dropped=()) if each is fix else each for each in fixes]
         both, rest = (self._checker.derivation(with_fixes(self._case, some)) for some in (affirmed, fixes))
         if both and rest and (own := [fact for fact in both.stored if fact not in rest.stored]):
             both = both._replace(stored=own, axioms=tuple(axiom for axiom in both.axioms if axiom not in rest.axioms))

@@ -3,7 +3,7 @@ from itertools import product
 
 import pytest
 
-from sparql_abduct.sparql.text.edits import apply_edits, replace_triples, spell
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, apply_nested_edits, insertion, replace_triples, spell
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import Span
 
@@ -54,6 +54,16 @@ def test_any_set_of_patterns_can_be_removed_or_replaced(body):
 
 
 def test_edits_may_repeat_but_not_overlap():
-    assert apply_edits("abcd", [(Span(2, 3), "X"), (Span(0, 0), "_"), (Span(2, 3), "X")]) == "_abXd"
+    assert (
+        apply_edits("abcd", [TextEdit(Span(2, 3), "X"), TextEdit(Span(0, 0), "_"), TextEdit(Span(2, 3), "X")])
+        == "_abXd"
+    )
     with pytest.raises(ValueError, match="overlap"):
-        apply_edits("abcd", [(Span(0, 2), ""), (Span(1, 3), "")])
+        apply_edits("abcd", [TextEdit(Span(0, 2), ""), TextEdit(Span(1, 3), "")])
+
+
+def test_an_edit_inside_another_shows_only_where_the_outer_one_quotes_it():
+    inner = TextEdit(Span(1, 2), "B")
+    quoting = TextEdit(Span(0, 3), ("f(", Span(0, 3), ")"))
+    assert apply_nested_edits("abcd", [inner, quoting, insertion(4, "!")]) == "f(aBc)d!"
+    assert apply_nested_edits("abcd", [inner, TextEdit(Span(0, 3), "x")]) == "xd"

@@ -90,7 +90,7 @@ class Case:
         match part:
             case syntax.Optional():
                 tests = (each for each in walk(self.query.body) if isinstance(each, syntax.Filter | syntax.Bind))
-                read = (syntax.variables_of(test) for test in tests if not contains(part.span, test.span))
+                read = (syntax.variables_of(test) for test in tests if not part.span.contains(test.span))
                 is_read = not self._own_variables(part).isdisjoint(set(self.answer).union(*read))
                 return not is_read and not self.opens_optionals
             case syntax.Exists():
@@ -101,7 +101,7 @@ class Case:
         return is_negated_set or isinstance(part, syntax.Minus | syntax.Modifier | syntax.ServicePattern)
 
     def _own_variables(self, part: syntax.Optional) -> set[str]:
-        outside = (each for each in self.query.triples if not contains(part.span, each.span))
+        outside = (each for each in self.query.triples if not part.span.contains(each.span))
         return set(in_scope(part)).difference(*map(syntax.variables_of, outside))
 
     @cached_property
@@ -169,7 +169,7 @@ class Case:
         choices = [children(part) for part in self._choices if not isinstance(part, syntax.Optional)]
         for chosen in islice(product(*choices), _MOST_BRANCHES):
             others = [each.span for one, some in zip(chosen, choices, strict=True) for each in some if each is not one]
-            yield tuple(goal for goal, span in placed if not any(contains(other, span) for other in others))
+            yield tuple(goal for goal, span in placed if not any(other.contains(span) for other in others))
 
     @cached_property
     def nodes(self) -> dict[str, list[Node]]:
@@ -206,11 +206,11 @@ class Case:
 
     def is_required(self, part: Part) -> bool:
         """False in one of several alternatives, or in OPTIONAL: there a query may expect it to fail."""
-        return not any(contains(choice.span, part.span) for choice in self._choices)
+        return not any(choice.span.contains(part.span) for choice in self._choices)
 
     def is_optional(self, part: Part) -> bool:
         """Whether the part is in an OPTIONAL of which the tuple expects nothing."""
-        return any(isinstance(each, syntax.Optional) and contains(each.span, part.span) for each in self._choices)
+        return any(isinstance(each, syntax.Optional) and each.span.contains(part.span) for each in self._choices)
 
     @cached_property
     def _choices(self) -> list[Part]:
@@ -222,11 +222,7 @@ class Case:
         return list(filter(is_choice, self.parts))
 
     def is_inside(self, part: Part, kind: type[Part]) -> bool:
-        return any(isinstance(outer, kind) and contains(outer.span, part.span) for outer in self.parts)
-
-
-def contains(outer: syntax.Span, inner: syntax.Span) -> bool:
-    return outer.start <= inner.start and inner.end <= outer.end
+        return any(isinstance(outer, kind) and outer.span.contains(part.span) for outer in self.parts)
 
 
 def steps(start: str, path: Node | Path, end: str, triple: TriplePattern) -> Iterator[PatternEdge]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from itertools import zip_longest
 
 from sparql_abduct.fixes.query.case import Case
-from sparql_abduct.sparql.text.edits import Edit
+from sparql_abduct.sparql.text.edits import TextEdit, removal
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,
     Filter,
@@ -20,14 +20,7 @@ from sparql_abduct.sparql.text.syntax import (
 from sparql_abduct.sparql.text.tokens import token_at
 
 
-def with_space(query: Query, span: Span) -> Span:
-    """Also the space before the span, unless taking it would pull what follows into a comment."""
-    before = query.text[: span.start].rstrip()
-    ends_comment = "#" in before.rpartition("\n")[2] and "\n" in query.text[len(before) : span.start]
-    return Span(span.start if ends_comment else len(before), span.end)
-
-
-def without(case: Case, dropped: Collection[Part]) -> Iterator[Edit]:
+def without(case: Case, dropped: Collection[Part]) -> Iterator[TextEdit]:
     """`dropped` has MINUS clauses and conjuncts of filters. Neighbours share their `&&` and their full stops."""
     for part in case.parts if dropped else ():
         if isinstance(part, Group):
@@ -44,19 +37,19 @@ def _is_gone(part: Part, dropped: Collection[Part]) -> bool:
     return isinstance(part, Minus) and part in dropped
 
 
-def _without_clauses(query: Query, group: Group, dropped: Collection[Part]) -> Iterator[Edit]:
+def _without_clauses(query: Query, group: Group, dropped: Collection[Part]) -> Iterator[TextEdit]:
     lacks_stop = False
     for element, following in zip_longest(group.elements, group.elements[1:]):
         stop = token_at(query.text, element.span.end)
         if not _is_gone(element, dropped):
             lacks_stop = isinstance(element, BasicPattern) and stop.kind != "."
         elif not lacks_stop or not isinstance(following, BasicPattern):
-            yield with_space(query, Span(element.span.start, stop.end if stop.kind == "." else element.span.end)), ""
+            yield removal(query, Span(element.span.start, stop.end if stop.kind == "." else element.span.end))
         else:
-            yield (with_space(query, element.span), "") if stop.kind == "." else (element.span, ".")
+            yield removal(query, element.span) if stop.kind == "." else TextEdit(element.span, ".")
 
 
-def _without_conjuncts(text: str, test: SparqlExpression, dropped: Collection[Part]) -> Iterator[Edit]:
+def _without_conjuncts(text: str, test: SparqlExpression, dropped: Collection[Part]) -> Iterator[TextEdit]:
     if not (isinstance(test, Operation) and test.operator == "&&"):
         return
     # Each operand with the brackets around it.
@@ -72,7 +65,7 @@ def _without_conjuncts(text: str, test: SparqlExpression, dropped: Collection[Pa
     has_kept = False
     for index, operand in enumerate(test.operands):
         if _is_gone(operand, dropped):
-            yield Span(ends[index - 1], ends[index]) if has_kept else Span(starts[index], starts[index + 1]), ""
+            yield TextEdit(Span(ends[index - 1], ends[index]) if has_kept else Span(starts[index], starts[index + 1]))
         else:
             has_kept = True
             yield from _without_conjuncts(text, operand, dropped)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from sparql_abduct.fixes.query.case import Case
-from sparql_abduct.fixes.query.query_fixes import LOOSENING, Change, QueryFix
+from sparql_abduct.fixes.query.query_fixes import LOOSENING, QueryFix
 from sparql_abduct.results.model import Finding
-from sparql_abduct.sparql.text.edits import asking
+from sparql_abduct.sparql.text.edits import TextEdit, asking
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import (
     Exists,
@@ -24,26 +24,26 @@ def exclusions(case: Case) -> Iterator[QueryFix]:
     """The removal of each negated pattern. Only running the query shows which of them matches."""
     for part in case.parts:
         if isinstance(part, Minus):
-            yield _exclusion(case, part, Change(part.span, (part.group.span,)))
+            yield _exclusion(case, part, TextEdit(part.span, (part.group.span,)))
     for _, test in case.tests:
-        if change := affirmation(test):
-            yield _exclusion(case, test, change)
+        if edit := affirmation(test):
+            yield _exclusion(case, test, edit)
 
 
-def affirmation(test: SparqlExpression) -> Change | None:
-    """The change that turns a negated pattern into a required one. None for any other test."""
+def affirmation(test: SparqlExpression) -> TextEdit | None:
+    """The edit that turns a negated pattern into a required one. None for any other test."""
     if isinstance(test, Exists):
-        return Change(test.span, ("EXISTS ", test.group.span)) if test.negated else None
+        return TextEdit(test.span, ("EXISTS ", test.group.span)) if test.negated else None
     if isinstance(test, Operation) and test.operator == "!":
         (inner,) = test.operands
         if isinstance(inner, Exists) or (isinstance(inner, Operation) and inner.operator == "BOUND"):
-            return Change(test.span, (inner.span,))
+            return TextEdit(test.span, (inner.span,))
     return None
 
 
-def _exclusion(case: Case, part: Minus | SparqlExpression, change: Change) -> QueryFix:
+def _exclusion(case: Case, part: Minus | SparqlExpression, edit: TextEdit) -> QueryFix:
     finding = Finding("excluded", f"{case.quote(part)} removes it. Adding facts cannot undo that.")
-    return QueryFix(finding, LOOSENING, part, dropped=(part,), affirmation=(change,), witness=_witness(case, part))
+    return QueryFix(finding, LOOSENING, part, dropped=(part,), affirmation=(edit,), witness=_witness(case, part))
 
 
 def _witness(case: Case, part: Minus | SparqlExpression) -> Case | None:

@@ -7,7 +7,7 @@ from itertools import product
 from sparql_abduct.fixes.query.case import FilterTest
 from sparql_abduct.fixes.query.exclusions import affirmation
 from sparql_abduct.fixes.query.partial_match import PartialMatch, Row
-from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix
+from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
 from sparql_abduct.fixes.query.rephrasing import ORDERS, rephrasings
 from sparql_abduct.fixes.query.term_readings import TermReadings
 from sparql_abduct.fixes.query.unbound import left_unbound, out_of_scope
@@ -16,6 +16,7 @@ from sparql_abduct.reasoner.values.literals import NUMERIC, literal_parts
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.conjunctive.formulas import ERROR, Formula, apply, evaluate, formula_of
 from sparql_abduct.sparql.conjunctive.solution_modifiers import aggregated
+from sparql_abduct.sparql.text.edits import TextEdit
 from sparql_abduct.sparql.text.syntax import Bind, Exists, Node, Operation, SparqlExpression, variables_of, walk
 from sparql_abduct.sparql.text.term_syntax import TRUE
 
@@ -79,7 +80,7 @@ class _Trial:
             yield fix, _Trial(match.fixing(fix), test).passing()
         for other, text, cost in dict.fromkeys(each for row in failed for each in rephrasings(self._case, test, row)):
             finding = self._finding(failed[:1], f" It passes as `{text}`.")
-            fix = QueryFix(finding, cost, test, (Change(test.span, (text,)),), is_evident=is_evident)
+            fix = QueryFix(finding, cost, test, (TextEdit(test.span, text),), is_evident=is_evident)
             yield fix, _Trial(match, other).passing()
         # One variable, or all: two IRIs are compared by the STR of both.
         for some in dict.fromkeys([*((name,) for name in self.variables), tuple(self.variables)]):
@@ -105,7 +106,7 @@ class _Trial:
             yield replace(
                 best[0],
                 finding=replace(best[0].finding, message=" ".join(fix.finding.message for fix in best)),
-                changes=tuple(change for fix in best for change in fix.changes),
+                edits=tuple(edit for fix in best for edit in fix.edits),
                 meant={written: term for fix in best for written, term in fix.meant.items()},
                 is_evident=False,
             )
@@ -169,9 +170,9 @@ class _Trial:
             *(self._computed[n.value] for n in self._variables(self._test) if n.value in self._computed),
         ]
         nodes = (node for place in places for node in self._variables(place) if node.value in names)
-        changes = tuple(Change(node.span, (opening, node.span, closing)) for node in nodes)
+        edits = tuple(TextEdit(node.span, (opening, node.span, closing)) for node in nodes)
         finding = self._finding([binding], f" It passes as {' and '.join(opening + name + closing for name in names)}.")
-        return QueryFix(finding, GUESS, self._test, changes, is_evident=is_evident)
+        return QueryFix(finding, GUESS, self._test, edits, is_evident=is_evident)
 
     @staticmethod
     def _variables(expression: SparqlExpression) -> list[Node]:

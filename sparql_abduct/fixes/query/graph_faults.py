@@ -2,13 +2,15 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from sparql_abduct.fixes.query.case import Case, contains
+from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import GUESS, Change, QueryFix, Wrapping, insertion, removal
+from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
 from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.text.edits import TextEdit, insertion, removal
+from sparql_abduct.sparql.text.new_clauses import NewClause
 from sparql_abduct.sparql.text.syntax import Graph, Group, Span, TriplePattern
 
 _GRAPHS_TRIED = 4
@@ -36,12 +38,14 @@ def elsewhere(match: PartialMatch, neighbourhood: Neighbourhood, ontology: Ontol
     graphs = sorted(unread, key=lambda graph: (graph not in strays.values(), -len(unread[graph]), str(graph)))
     graphs = graphs[:_GRAPHS_TRIED]
 
-    def fix(sources: Sequence[Term | None], cost: float, changes: Sequence[Change], *wrappings: Wrapping) -> QueryFix:
+    def fix(
+        sources: Sequence[Term | None], cost: float, edits: Sequence[TextEdit], *new_clauses: NewClause
+    ) -> QueryFix:
         facts = tuple(dict.fromkeys(fact for graph in sources for fact in unread[graph][:_FACTS_SHOWN]))
         names = " and ".join(f"the graph {case.name(graph)}" if graph else "the default graph" for graph in sources)
         finding = Finding("other-graph", f"The facts are in {names}, where the query does not look.", stored=facts)
         is_own = any(case.fixed(each.subject.value) and strays[each] in sources for each in strays.keys() - doubtful)
-        return QueryFix(finding, cost, "graphs", tuple(changes), wrappings, is_evident=is_own)
+        return QueryFix(finding, cost, "graphs", tuple(edits), new_clauses, is_evident=is_own)
 
     for graph in graphs:
         yield fix([graph], GUESS, _reading(case, clauses, [graph] if graph else []))
@@ -51,31 +55,31 @@ def elsewhere(match: PartialMatch, neighbourhood: Neighbourhood, ontology: Ontol
         yield fix(named, GUESS + 1, _reading(case, clauses, merged))
     # No FROM can name the default graph, so facts that are split between it and others need GRAPH.
     if strays and not case.query.dataset:
-        renamings, wrappings = _sending(case, clauses, strays)
-        if renamings or wrappings:
-            yield fix(sorted(set(strays.values()), key=str), GUESS + 2 * bool(wrappings), renamings, *wrappings)
+        renamings, new_clauses = _sending(case, clauses, strays)
+        if renamings or new_clauses:
+            yield fix(sorted(set(strays.values()), key=str), GUESS + 2 * bool(new_clauses), renamings, *new_clauses)
 
 
 def _sending(
     case: Case, clauses: Sequence[Graph], strays: Mapping[TriplePattern, Term | None]
-) -> tuple[list[Change], list[Wrapping]]:
+) -> tuple[list[TextEdit], list[NewClause]]:
     """Makes each stray pattern read its own graph, and leaves the others as they are."""
-    changes, left = [], dict(strays)
+    edits, left = [], dict(strays)
     for clause in clauses:
-        inside = [triple for triple in case.triples if contains(clause.span, triple.span)]
+        inside = [triple for triple in case.triples if clause.span.contains(triple.span)]
         if inside and all(triple in left and left[triple] == left[inside[0]] for triple in inside):
             if not (graph := left[inside[0]]):
-                changes.append(Change(clause.span, (clause.group.span,)))
+                edits.append(TextEdit(clause.span, (clause.group.span,)))
             elif clause.name.is_constant:
-                changes.append(Change(clause.name.span, (case.spelling(graph),)))
+                edits.append(TextEdit(clause.name.span, case.spelling(graph)))
             left = {triple: home for triple, home in left.items() if triple not in inside}
     # Patterns of different groups, such as the sides of a UNION, must not be brought together.
     moves: dict[tuple[Term | None, Span], list[TriplePattern]] = {}
     for triple, graph in left.items():
-        groups = [part.span for part in case.parts if isinstance(part, Group) and contains(part.span, triple.span)]
+        groups = [part.span for part in case.parts if isinstance(part, Group) and part.span.contains(triple.span)]
         moves.setdefault((graph, groups[-1]), []).append(triple)
-    return changes, [
-        Wrapping(f"GRAPH {case.spelling(graph)}" if graph else "", tuple(some)) for (graph, _), some in moves.items()
+    return edits, [
+        NewClause(f"GRAPH {case.spelling(graph)}" if graph else "", tuple(some)) for (graph, _), some in moves.items()
     ]
 
 
@@ -83,7 +87,7 @@ def _read_by(
     match: PartialMatch, triple: TriplePattern, clauses: Sequence[Graph], seen: Collection[Term | None]
 ) -> set[Term | None]:
     dataset = match.case.query.dataset
-    around = [clause.name.value for clause in clauses if contains(clause.span, triple.span)]
+    around = [clause.name.value for clause in clauses if clause.span.contains(triple.span)]
     if not around:
         return {match.fixed(clause.graph.value) for clause in dataset if not clause.named} if dataset else {None}
     allowed = [match.fixed(clause.graph.value) for clause in dataset if clause.named] if dataset else filter(None, seen)
@@ -101,16 +105,16 @@ def _premises(match: PartialMatch, ends: Sequence[str], facts: Collection[Triple
     )
 
 
-def _reading(case: Case, clauses: Sequence[Graph], graphs: Sequence[Term]) -> list[Change]:
-    """The changes that make all patterns read the merge of these graphs, or with none the default graph."""
+def _reading(case: Case, clauses: Sequence[Graph], graphs: Sequence[Term]) -> list[TextEdit]:
+    """The edits that make all patterns read the merge of these graphs, or with none the default graph."""
     query, names = case.query, list(map(case.spelling, graphs))
-    is_all_inside = all(any(contains(clause.span, triple.span) for clause in clauses) for triple in case.triples)
+    is_all_inside = all(any(clause.span.contains(triple.span) for clause in clauses) for triple in case.triples)
     if len(names) == 1 and is_all_inside:
-        changes = [Change(clause.name.span, (names[0],)) for clause in clauses if clause.name.is_constant]
-        return changes + ([insertion(query.dataset[-1].span.end, f" FROM NAMED {names[0]}")] if query.dataset else [])
-    changes = [Change(clause.span, (clause.group.span,)) for clause in clauses]
+        edits = [TextEdit(clause.name.span, names[0]) for clause in clauses if clause.name.is_constant]
+        return edits + ([insertion(query.dataset[-1].span.end, f" FROM NAMED {names[0]}")] if query.dataset else [])
+    edits = [TextEdit(clause.span, (clause.group.span,)) for clause in clauses]
     dataset = " ".join(f"FROM {name}" for name in names)
     if not query.dataset:
-        return changes + ([insertion(query.body.head.end, f" {dataset}")] if names else [])
+        return edits + ([insertion(query.body.head.end, f" {dataset}")] if names else [])
     span = Span(query.dataset[0].span.start, query.dataset[-1].span.end)
-    return [*changes, Change(span, (dataset,)) if names else removal(query, span)]
+    return [*edits, TextEdit(span, dataset) if names else removal(query, span)]

@@ -12,13 +12,14 @@ from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.query.case import PatternEdge
 from sparql_abduct.fixes.query.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import GUESS, Change, QueryFix, insertion
-from sparql_abduct.fixes.query.route_fixes import evidence, path_text, predicate_changes
+from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
+from sparql_abduct.fixes.query.route_fixes import evidence, path_text, predicate_edits
 from sparql_abduct.fixes.query.routes import Navigator, Reach, Route, Step, backward
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, TYPE, Term, is_blank, is_literal
 from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.text.edits import TextEdit, insertion
 
 _FIRST, _REST, _SUBCLASS, _ON_PROPERTY = f"<{RDF}first>", f"<{RDF}rest>", f"<{RDFS}subClassOf>", f"<{OWL}onProperty>"
 _FILLERS = tuple(f"<{OWL}{name}>" for name in ("someValuesFrom", "hasValue", "allValuesFrom", "onClass"))
@@ -68,7 +69,7 @@ class Idioms:
                 text = text or path_text(match, link, route)
                 message = f"{match.case.quote(link.triple)} {remark}. Write {text}."
                 finding = Finding(kind, message, stored=evidence(joined, link))
-                yield joined.fixing(QueryFix(finding, cost, link, predicate_changes(match, link, text)))
+                yield joined.fixing(QueryFix(finding, cost, link, predicate_edits(match, link, text)))
 
     def _aliases(self) -> Iterator[Idiom]:
         """owl:sameAs, or a redirect."""
@@ -176,12 +177,12 @@ class Idioms:
             if joined := match.joining(link, near, Reach(ends, True)):
                 spell, name = match.case.spelling, path_text(match, link, (self._step,))
                 opening = f"{spell(_SUBCLASS)} [ {spell(_ON_PROPERTY)} {name} ; {spell(filler)}"
-                changes = Change(link.predicate.span, (opening,)), insertion(link.triple.object.span.end, " ]")
+                edits = TextEdit(link.predicate.span, opening), insertion(link.triple.object.span.end, " ]")
                 message = (
                     f"{match.case.quote(link.triple)} asks for a triple, and the data says it of a class, with an OWL "
                     f"restriction: {self._name(_SUBCLASS)} some node with {self._name(filler)}."
                 )
-                yield joined.fixing(QueryFix(Finding("missing-hop", message), GUESS - 0.5, link, changes))
+                yield joined.fixing(QueryFix(Finding("missing-hop", message), GUESS - 0.5, link, edits))
 
     def _described(self, terms: Sequence[Term]) -> Sequence[Term]:
         self._neighbourhood.describe(terms[:MOST_DESCRIBED])

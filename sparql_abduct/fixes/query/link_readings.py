@@ -16,7 +16,7 @@ from sparql_abduct.fixes.query.route_costs import HOP, OTHER_PROPERTY, RouteCost
 from sparql_abduct.fixes.query.route_fixes import contraction, route_fix, value_list
 from sparql_abduct.fixes.query.routes import Navigator, Reach, Route, Step, backward
 from sparql_abduct.fixes.query.term_readings import TermReadings
-from sparql_abduct.fixes.query.variable_uses import Use, uses_of
+from sparql_abduct.fixes.query.variable_uses import ValueUse, uses_of
 from sparql_abduct.logic.rules import inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_constant, is_iri, is_literal, is_variable
 from sparql_abduct.results.model import Finding
@@ -186,8 +186,8 @@ class LinkReadings:
     def _widened(self, link: PatternEdge, fix: QueryFix, written: Term) -> QueryFix:
         one, other = self._case.name(written), self._case.name(fix.meant[written])
         message = f"The data uses both {one} and {other}, and the query asks only for the first."
-        changes = value_list(self._case, link, [written, fix.meant[written]])
-        return replace(fix, finding=Finding("other-namespace", message), changes=changes)
+        edits = value_list(self._case, link, [written, fix.meant[written]])
+        return replace(fix, finding=Finding("other-namespace", message), edits=edits)
 
     def _rerouted(
         self, match: PartialMatch, link: PatternEdge, near: str, assessment: Assessment
@@ -312,7 +312,7 @@ class LinkReadings:
     def _priced(self, match: PartialMatch, link: PatternEdge, end: str, *, is_edited: bool) -> PartialMatch:
         """Dearer if an expression could not use the values that the end got."""
         use, values = self._uses.get(end), match.values(end)
-        if use is None or (use is Use.SORT_KEY and not is_edited):
+        if use is None or (use is ValueUse.SORT_KEY and not is_edited):
             return match
         return replace(match, cost=match.cost + _unfitness(use, values))
 
@@ -322,9 +322,9 @@ def _is_bold(fix: QueryFix) -> bool:
     return fix.route is not None and fix.finding.kind != "unknown-term" and fix.cost > OTHER_PROPERTY - 1
 
 
-def _unfitness(use: Use, values: Sequence[Term]) -> float:
+def _unfitness(use: ValueUse, values: Sequence[Term]) -> float:
     if not any(map(is_literal, values)):
-        return HOP + 1 if use is not Use.LITERAL else 0
+        return HOP + 1 if use is not ValueUse.LITERAL else 0
     has_number = any(value[1].isdigit() or value[1] == "-" for value in values if is_literal(value))
     is_typed = any(value[-1] == ">" for value in values)
-    return 0 if use is Use.LITERAL or is_typed else 1 if has_number else 2
+    return 0 if use is ValueUse.LITERAL or is_typed else 1 if has_number else 2

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import GIVING_UP, GUESS, QueryFix, Wrapping
+from sparql_abduct.fixes.query.query_fixes import GIVING_UP, GUESS, QueryFix
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.terms import XSD
 from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.text.new_clauses import NewClause
 from sparql_abduct.sparql.text.syntax import (
     Bind,
     Exists,
@@ -48,7 +49,9 @@ def optional_values(match: PartialMatch) -> Iterator[QueryFix]:
                     finding,
                     cost,
                     triple,
-                    wrappings=(Wrapping("OPTIONAL", moved, tuple(case.query.source(each.span) for each in filters)),),
+                    new_clauses=(
+                        NewClause("OPTIONAL", moved, tuple(case.query.source(each.span) for each in filters)),
+                    ),
                     dropped=tuple(test for each in filters for test in conjuncts(each.expression)),
                 )
 
@@ -64,8 +67,8 @@ def optional_conditions(match: PartialMatch) -> Iterator[QueryFix]:
                 f"The rest of the query matches, but {case.quote(triple)} does not. "
                 "If it need not hold, drop it or put it in OPTIONAL."
             )
-            wrapping = Wrapping("OPTIONAL", (triple,))
-            yield QueryFix(Finding("required-pattern", message), 2 * GIVING_UP, "condition", wrappings=(wrapping,))
+            new_clause = NewClause("OPTIONAL", (triple,))
+            yield QueryFix(Finding("required-pattern", message), 2 * GIVING_UP, "condition", new_clauses=(new_clause,))
 
 
 def _leaves_nothing(case: Case, moved: tuple[TriplePattern, ...]) -> bool:

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, Change, QueryFix, insertion, removal
+from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, QueryFix
 from sparql_abduct.logic.terms import XSD, Term, is_literal, is_variable
 from sparql_abduct.reasoner.values.literals import NUMERIC, literal_parts
 from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.text.edits import TextEdit, insertion, removal
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,
     Bind,
@@ -81,8 +82,8 @@ def _numbers_as_text(match: PartialMatch) -> Iterator[QueryFix]:
                 f"{variable} holds numbers that are stored as text, such as {case.name(values[0])}. "
                 f"Text cannot be summed, and sorts by its characters. Write {cast}({variable})."
             )
-            changes = tuple(Change(node.span, (f"{cast}(", node.span, ")")) for node in nodes)
-            yield QueryFix(Finding("literal-mismatch", message), GUESS, variable, changes)
+            edits = tuple(TextEdit(node.span, (f"{cast}(", node.span, ")")) for node in nodes)
+            yield QueryFix(Finding("literal-mismatch", message), GUESS, variable, edits)
 
 
 def _is_number_as_text(term: Term) -> bool:
@@ -94,14 +95,14 @@ def _turned_order(case: Case, select: Select) -> Iterator[QueryFix]:
     for order in (each for each in select.modifiers if each.keyword == "ORDER BY"):
         key = order.conditions[0].span
         if written := _DIRECTION.search(case.query.text, order.span.start, key.start):
-            change = Change(Span(*written.span(1)), ("ASC" if written[1].upper() == "DESC" else "DESC",))
+            edit = TextEdit(Span(*written.span(1)), "ASC" if written[1].upper() == "DESC" else "DESC")
         else:
-            change = Change(key, ("DESC(", key, ")"))
+            edit = TextEdit(key, ("DESC(", key, ")"))
         message = (
             f"The query matches it, but `{case.query.source(order.span)}` puts it at the far end, and LIMIT cuts it "
             "off. Sorted the other way, it is returned."
         )
-        yield QueryFix(Finding("excluded", message), LOOSENING - 0.5, select.head, (change,))
+        yield QueryFix(Finding("excluded", message), LOOSENING - 0.5, select.head, (edit,))
 
 
 def _cuts(case: Case, select: Select) -> Iterator[QueryFix]:

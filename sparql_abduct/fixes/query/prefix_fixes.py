@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from sparql_abduct.fixes.query.case import Case
-from sparql_abduct.fixes.query.query_fixes import Change, QueryFix
+from sparql_abduct.fixes.query.query_fixes import QueryFix
 from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.text.edits import TextEdit
 from sparql_abduct.sparql.text.syntax import Span
 from sparql_abduct.sparql.text.tokens import Token, token_at
 
@@ -30,7 +31,7 @@ def with_prefix_lines(case: Case, fixes: Sequence[QueryFix]) -> list[QueryFix]:
             Finding("unknown-term", message),
             min(fix.cost for fix in covered),
             prefix,
-            (Change(span, (f"<{space}>",)),),
+            (TextEdit(span, f"<{space}>"),),
             is_evident=any(fix.is_evident for fix in covered),
         )
         kept = [line, *(fix for fix in kept if fix not in covered)]

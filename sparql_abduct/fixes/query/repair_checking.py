@@ -90,7 +90,7 @@ class RepairChecker:
 
     def _is_stored(self, match: PartialMatch, corrected: Case) -> bool:
         case = match.case
-        optional = {triple for fix in match.fixes for wrapping in fix.wrappings for triple in wrapping.triples}
+        optional = {triple for fix in match.fixes for new_clause in fix.new_clauses for triple in new_clause.triples}
         lacking = [
             link for link in match.unmatched_links if link.triple not in optional and case.is_required(link.predicate)
         ]

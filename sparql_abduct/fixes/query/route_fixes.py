@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from sparql_abduct.fixes.query.case import Case, PatternEdge
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Assessment, Fit
-from sparql_abduct.fixes.query.query_fixes import Change, QueryFix, insertion
+from sparql_abduct.fixes.query.query_fixes import QueryFix
 from sparql_abduct.fixes.query.routes import Route, Step
 from sparql_abduct.logic.rules import inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
 from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.text.edits import TextEdit, insertion
 from sparql_abduct.sparql.text.syntax import Node, Path, Span, Statement, TriplePattern, walk
 
 
@@ -34,11 +35,11 @@ def route_fix(match: PartialMatch, link: PatternEdge, route: Route, assessment: 
         kind = "unknown-term" if assessment.fit is Fit.UNKNOWN and written.role not in names else "missing-hop"
         advice = f"The data gets there in {len(route)} steps: {shown}."
     if len(route) == 1 and is_inverse(route[0].role):
-        changes = _turn(match, link, names[0])
+        edits = _turn(match, link, names[0])
     else:
-        changes = predicate_changes(match, link, path_text(match, link, route))
+        edits = predicate_edits(match, link, path_text(match, link, route))
     finding = Finding(kind, f"{assessment.reason} {advice}", stored=stored)
-    return QueryFix(finding, cost, link, changes, route=route)
+    return QueryFix(finding, cost, link, edits, route=route)
 
 
 def contraction(match: PartialMatch, link: PatternEdge, gone: str, assessment: Assessment, cost: float) -> QueryFix:
@@ -49,26 +50,26 @@ def contraction(match: PartialMatch, link: PatternEdge, gone: str, assessment: A
     places = (
         node for node in case.nodes[gone] if node not in (triple.subject, triple.object) or _is_shared(case, node)
     )
-    changes = tuple(Change(node.span, (kept,)) for node in places)
-    return QueryFix(Finding("needless-hop", message), cost, link, changes, removed=(triple,), route=())
+    edits = tuple(TextEdit(node.span, kept) for node in places)
+    return QueryFix(Finding("needless-hop", message), cost, link, edits, removed=(triple,), route=())
 
 
 def whole_path_turned(case: Case, triple: TriplePattern, cost: float) -> QueryFix:
     path = triple.predicate.span
-    change = _swap(triple) if _is_alone(case, triple) else Change(path, ("^(", path, ")"))
+    edit = _swap(triple) if _is_alone(case, triple) else TextEdit(path, ("^(", path, ")"))
     finding = Finding("reversed", f"The data has the whole path of {case.quote(triple)} the other way round.")
-    return QueryFix(finding, cost, triple, (change,))
+    return QueryFix(finding, cost, triple, (edit,))
 
 
-def value_list(case: Case, link: PatternEdge, terms: Sequence[Term]) -> tuple[Change, ...]:
-    """Changes that let the link end in any of the terms."""
+def value_list(case: Case, link: PatternEdge, terms: Sequence[Term]) -> tuple[TextEdit, ...]:
+    """The edits that let the link end in any of the terms."""
     variable = "?class" if link.is_typing else "?value"
     while variable in case.nodes:
         variable += "_"
     statement = next(part for part in case.parts if isinstance(part, Statement) and link.triple in part.triples)
     node = link.triple.object if link.triple.object.value == terms[0] else link.triple.subject
     listed = insertion(statement.span.end, f" VALUES {variable} {{ {' '.join(map(case.spelling, terms))} }}")
-    return Change(node.span, (variable,)), listed
+    return TextEdit(node.span, variable), listed
 
 
 def path_text(match: PartialMatch, link: PatternEdge, route: Route, *, for_message: bool = False) -> str:
@@ -81,8 +82,8 @@ def path_text(match: PartialMatch, link: PatternEdge, route: Route, *, for_messa
     return "/".join(step_text(step._replace(modifier="") if step in match.route(link) else step) for step in route)
 
 
-def predicate_changes(match: PartialMatch, link: PatternEdge, text: str) -> tuple[Change, ...]:
-    """Changes that write the text for the link's property, and for no other object that shares it through `,`."""
+def predicate_edits(match: PartialMatch, link: PatternEdge, text: str) -> tuple[TextEdit, ...]:
+    """The edits that write the text for the link's property, and for no other object that shares it through `,`."""
     case, triple, predicate = match.case, link.triple, link.predicate
     around = [part for part in walk(triple.predicate) if isinstance(part, Path) and predicate in part.parts]
     is_name = not any(mark in _outside_iris(text) for mark in "/|^*+?")
@@ -90,13 +91,13 @@ def predicate_changes(match: PartialMatch, link: PatternEdge, text: str) -> tupl
         text = f"({text})"
     sharing = [other for other in case.triples if other.predicate is triple.predicate]
     if len(sharing) == 1 or around:
-        return (Change(predicate.span, (text,)),)
+        return (TextEdit(predicate.span, text),)
     place, old = sharing.index(triple), _spelling(case, link, match.route(link)[0].role)
-    changes = [] if place else [Change(predicate.span, (text,))]
+    edits = [] if place else [TextEdit(predicate.span, text)]
     for index in sorted({place, place + 1} & set(range(1, len(sharing)))):
         comma = Span(sharing[index - 1].object.span.end, sharing[index].object.span.start)
-        changes.append(Change(comma, (f" ; {text if index == place else old} ",)))
-    return tuple(changes)
+        edits.append(TextEdit(comma, f" ; {text if index == place else old} "))
+    return tuple(edits)
 
 
 def evidence(match: PartialMatch, link: PatternEdge) -> tuple[Triple, ...]:
@@ -111,19 +112,19 @@ def _told(case: Case, stored: Sequence[Triple], name: Term) -> str:
     return text if stored[0][1] == name else f"{text}, which counts as a link by {case.name(name)}"
 
 
-def _turn(match: PartialMatch, link: PatternEdge, name: Term) -> tuple[Change, ...]:
-    """Changes that turn the link round, with this property."""
+def _turn(match: PartialMatch, link: PatternEdge, name: Term) -> tuple[TextEdit, ...]:
+    """The edits that turn the link round, with this property."""
     case, triple, predicate = match.case, link.triple, link.predicate
     text = _spelling(case, link, name)
-    renaming = Change(predicate.span, (text,))
+    renaming = TextEdit(predicate.span, text)
     for path in walk(triple.predicate):
         if isinstance(path, Path) and path.operator == "^" and predicate in walk(path.parts[0]):
-            return Change(path.span, (Span(path.span.start + 1, path.span.end),)), renaming
+            return TextEdit(path.span, (Span(path.span.start + 1, path.span.end),)), renaming
     if _is_alone(case, triple) and triple.predicate == predicate:
         return _swap(triple), renaming
     if link.may_repeat or link.may_stay:
-        return (Change(predicate.span, (f"^{text}",)),)
-    return predicate_changes(match, link, f"^{text}")
+        return (TextEdit(predicate.span, f"^{text}"),)
+    return predicate_edits(match, link, f"^{text}")
 
 
 def _spelling(case: Case, link: PatternEdge, name: Term) -> str:
@@ -145,6 +146,6 @@ def _is_shared(case: Case, node: Node) -> bool:
     return sum(triple.subject is node for triple in case.triples) > 1
 
 
-def _swap(triple: TriplePattern) -> Change:
+def _swap(triple: TriplePattern) -> TextEdit:
     subject, value = triple.subject.span, triple.object.span
-    return Change(Span(subject.start, value.end), (value, Span(subject.end, value.start), subject))
+    return TextEdit(Span(subject.start, value.end), (value, Span(subject.end, value.start), subject))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sparql_abduct.logic.terms import XSD, Term, Triple, is_literal
 from sparql_abduct.reasoner.values.equality import compared_value, is_value
 from sparql_abduct.reasoner.values.literals import literal_parts
-from sparql_abduct.sparql.text.edits import Edit, apply_edits, replace_triples, spell
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, replace_triples, spell
 from sparql_abduct.sparql.text.syntax import Node, Query, TriplePattern
 from sparql_abduct.sparql.text.term_syntax import shorten
 
@@ -18,7 +18,7 @@ class Difference(NamedTuple):
 
     words: str
     stored: tuple[Triple, ...]
-    edits: Sequence[Edit] = ()
+    edits: Sequence[TextEdit] = ()
 
     def corrected(self, query: Query) -> str | None:
         return apply_edits(query.text, self.edits) if self.edits else None
@@ -41,7 +41,7 @@ class SpellingFaults:
                 source = self._query.source(node.span)
                 for triple in self._others(_as_written(node.value, source), pattern):
                     words = f"the query has {source}, and the data has {self._name(triple[2])}"
-                    yield Difference(words, (triple,), [(node.span, shorten(triple[2], self._query.prefixes))])
+                    yield Difference(words, (triple,), [TextEdit(node.span, shorten(triple[2], self._query.prefixes))])
 
     def of_answer(self, answer: Mapping[str, Term]) -> Iterator[Difference]:
         for pattern in self._query.triples:
@@ -65,7 +65,7 @@ class SpellingFaults:
         exact = {triple[:2] for triple in alike if triple[2] == term}
         return list({triple[2]: triple for triple in alike if triple[:2] not in exact}.values())
 
-    def _by_equality(self, pattern: TriplePattern) -> list[Edit]:
+    def _by_equality(self, pattern: TriplePattern) -> list[TextEdit]:
         """The pattern with a variable of its own, which a FILTER compares by value."""
         query, shared = self._query, pattern.object.value
         own = f"{shared}2"

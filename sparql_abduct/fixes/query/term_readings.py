@@ -18,12 +18,13 @@ from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.query.case import Case, PatternEdge
 from sparql_abduct.fixes.query.known_terms import KnownTerms, is_naming
 from sparql_abduct.fixes.query.neighbourhood import Neighbourhood, fact_of
-from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, Change, QueryFix
+from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, QueryFix
 from sparql_abduct.logic.rules import is_inverse
 from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.values.literals import STRING, literal_parts
 from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
+from sparql_abduct.sparql.text.edits import TextEdit
 
 _READINGS_KEPT = 5
 _OTHER_CLASS = GUESS + 5.5
@@ -149,7 +150,7 @@ class TermReadings:
             ),
             cost,
             written,
-            tuple(Change(node.span, (case.spelling(term),)) for node in case.constants.get(written, ())),
+            tuple(TextEdit(node.span, case.spelling(term)) for node in case.constants.get(written, ())),
             meant={written: term},
             is_evident=cost < GUESS,
         )

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from sparql_abduct.evidence.names.similarity import is_misspelling
-from sparql_abduct.fixes.query.case import Case, contains
+from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, Change, QueryFix, insertion
+from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.conjunctive.solution_modifiers import is_grouped, selects_of
+from sparql_abduct.sparql.text.edits import TextEdit, insertion
 from sparql_abduct.sparql.text.syntax import (
     Bind,
     Exists,
@@ -41,16 +42,16 @@ def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator
         for meant in visible:
             if meant.lower() == name.lower() or is_misspelling(f"?{name}", f"?{meant}"):
                 nodes = (node for node in walk(test) if isinstance(node, Node) and node.value == f"?{name}")
-                changes = tuple(Change(node.span, (f"?{meant}",)) for node in nodes)
+                edits = tuple(TextEdit(node.span, f"?{meant}") for node in nodes)
                 yield QueryFix(
-                    Finding("filter", f"{message} The query has ?{meant}."), SLIP, test, changes, is_evident=True
+                    Finding("filter", f"{message} The query has ?{meant}."), SLIP, test, edits, is_evident=True
                 )
     yield QueryFix(Finding("filter", message), LOOSENING, test, dropped=(test,), is_evident=True)
 
 
 def _moved_out(case: Case, clause: Filter, test: SparqlExpression, name: str, message: str) -> Iterator[QueryFix]:
     """The test goes to the end of the nearest group in which its variable has a value."""
-    groups = (part for part in reversed(case.parts) if isinstance(part, Group) and contains(part.span, clause.span))
+    groups = (part for part in reversed(case.parts) if isinstance(part, Group) and part.span.contains(clause.span))
     if group := next((each for each in groups if name in in_scope(each)), None):
         moved = insertion(group.span.end - 1, f"FILTER({case.query.source(test.span)}) ")
         yield QueryFix(Finding("filter", message), GUESS, test, (moved,), dropped=(test,), is_evident=True)
@@ -66,10 +67,10 @@ def _projected(case: Case, test: SparqlExpression, name: str, opening: str) -> I
 def left_unbound(match: PartialMatch, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
     """An OPTIONAL did not match, and the filter on its variable makes it required after all."""
     case = match.case
-    optionals = [part for part in case.parts if isinstance(part, Optional) and not contains(part.span, clause.span)]
+    optionals = [part for part in case.parts if isinstance(part, Optional) and not part.span.contains(clause.span)]
     for name in () if _allows_unbound(test) else variables_of(test):
         binders = [triple for triple in case.triples if name in variables_of(triple)]
-        is_optional = all(any(contains(optional.span, each.span) for optional in optionals) for each in binders)
+        is_optional = all(any(optional.span.contains(each.span) for optional in optionals) for each in binders)
         if binders and is_optional and not match.values(f"?{name}"):
             message = (
                 f"The filter {case.quote(test)} reads ?{name}, which OPTIONAL leaves without a value here, "
@@ -77,8 +78,8 @@ def left_unbound(match: PartialMatch, clause: Filter, test: SparqlExpression) ->
             )
             pieces = (f"!BOUND(?{name}) || ", test.span)
             has_brackets = test is clause.expression and test.span.end < clause.span.end
-            change = Change(test.span, pieces if has_brackets else ("(", *pieces, ")"))
-            yield QueryFix(Finding("filter", message), GUESS + 1, test, (change,))
+            edit = TextEdit(test.span, pieces if has_brackets else ("(", *pieces, ")"))
+            yield QueryFix(Finding("filter", message), GUESS + 1, test, (edit,))
 
 
 def _allows_unbound(test: SparqlExpression) -> bool:
@@ -87,7 +88,7 @@ def _allows_unbound(test: SparqlExpression) -> bool:
 
 def _visible(case: Case, clause: Filter) -> list[str]:
     """A filter sees its own group. That of an OPTIONAL also sees the group around, and one in EXISTS all of them."""
-    around = [part for part in case.parts if contains(part.span, clause.span)]
+    around = [part for part in case.parts if part.span.contains(clause.span)]
     groups = [part for part in around if isinstance(part, Group)]
     if not any(isinstance(part, Exists) for part in around):
         is_optional = any(isinstance(part, Optional) and part.group is groups[-1] for part in around)

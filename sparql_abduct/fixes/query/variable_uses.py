@@ -13,7 +13,7 @@ _OF_LITERALS = frozenset(
 )
 
 
-class Use(IntEnum):
+class ValueUse(IntEnum):
     """What a query's expressions need a variable to be, the weakest need first."""
 
     SORT_KEY = 1
@@ -21,13 +21,13 @@ class Use(IntEnum):
     NUMBER = 3
 
 
-def uses_of(query: Query) -> dict[str, Use]:
+def uses_of(query: Query) -> dict[str, ValueUse]:
     """By variable, for those that an expression reads as a value."""
-    found: dict[str, Use] = {}
+    found: dict[str, ValueUse] = {}
     for part in walk(query.body):
         use, operands = None, list[Node]()
         if isinstance(part, Modifier) and part.keyword == "ORDER BY":
-            use, operands = Use.SORT_KEY, [each for each in part.conditions if isinstance(each, Node)]
+            use, operands = ValueUse.SORT_KEY, [each for each in part.conditions if isinstance(each, Node)]
         elif isinstance(part, Operation):
             use, operands = _use(part), [each for each in part.operands if isinstance(each, Node)]
         for node in operands:
@@ -36,12 +36,12 @@ def uses_of(query: Query) -> dict[str, Use]:
     return found
 
 
-def _use(operation: Operation) -> Use | None:
+def _use(operation: Operation) -> ValueUse | None:
     operator = operation.operator
     literals = [each.value for each in operation.operands if isinstance(each, Node) and is_literal(each.value)]
     is_comparison = operator in (*ORDERS, "=", "IN")
     if operator in _OF_NUMBERS or (is_comparison and any(literal_parts(each).datatype in NUMERIC for each in literals)):
-        return Use.NUMBER
+        return ValueUse.NUMBER
     if operator in _OF_LITERALS or (is_comparison and literals) or operator.startswith(f"<{XSD}"):
-        return Use.LITERAL
-    return Use.SORT_KEY if operator in (*ORDERS, "MIN", "MAX") else None
+        return ValueUse.LITERAL
+    return ValueUse.SORT_KEY if operator in (*ORDERS, "MIN", "MAX") else None

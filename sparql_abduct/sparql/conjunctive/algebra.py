@@ -12,7 +12,7 @@ from sparql_abduct.logic.terms import TYPE, Argument, Term
 from sparql_abduct.sparql.conjunctive.branches import check_size
 from sparql_abduct.sparql.conjunctive.conditions import ExpressionEvaluator
 from sparql_abduct.sparql.conjunctive.formulas import apply, formula_of
-from sparql_abduct.sparql.conjunctive.paths import AnyProperty, PathExpander, Route, climbs_classes
+from sparql_abduct.sparql.conjunctive.paths import AnyProperty, PathExpander, StepSequence, climbs_classes
 from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution, SymbolicTriple, collect
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.syntax import Element, Group, Node, Part, Query, Select, TriplePattern, walk
@@ -227,7 +227,7 @@ class SymbolicEvaluator:
         ]
 
     def _follow(
-        self, solution: SymbolicSolution, subject: Argument, route: Route, target: Argument
+        self, solution: SymbolicSolution, subject: Argument, route: StepSequence, target: Argument
     ) -> list[SymbolicSolution]:
         if not route:
             return replace(solution, nodes=(subject,)).equating(subject, target)

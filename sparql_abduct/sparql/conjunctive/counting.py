@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from sparql_abduct.logic.terms import Term, is_literal
 from sparql_abduct.sparql.conjunctive.solution_modifiers import is_grouped, keys_of, selects_of
-from sparql_abduct.sparql.text.edits import apply_edits
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import (
     Bind,
@@ -77,7 +77,10 @@ def with_more_rows(query: Query, demand: LeastCount, rows: int, stored: Sequence
 
     def copy(number: int) -> str:
         places = ((node, node.span.start - where.span.start) for node in own if node.value not in keys)
-        edits = ((Span(at, at + len(query.source(node.span))), f"{node.value}{mark}row{number}") for node, at in places)
+        edits = (
+            TextEdit(Span(at, at + len(query.source(node.span))), f"{node.value}{mark}row{number}")
+            for node, at in places
+        )
         return apply_edits(query.source(where.span), edits)
 
     added = [{name: f"?{name}{mark}row{number}" for name in demand.variables} for number in range(rows)]
@@ -87,7 +90,7 @@ def with_more_rows(query: Query, demand: LeastCount, rows: int, stored: Sequence
     ]
     tests += (f"BOUND({row[name]})" for row in added for name in _counted(demand.call) if name in row)
     pattern = " ".join([*map(copy, range(rows)), *(f"FILTER({test})" for test in tests if test)])
-    return parse_query(apply_edits(query.text, [(where.span, f"{{ {pattern} }}")]))
+    return parse_query(apply_edits(query.text, [TextEdit(where.span, f"{{ {pattern} }}")]))
 
 
 def _demand(query: Query, select: Select, count: Operation, least: int) -> list[LeastCount]:

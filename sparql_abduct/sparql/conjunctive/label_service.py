@@ -7,9 +7,9 @@ SELECT ?x ?xLabel { ?x wdt:P31 wd:Q5 OPTIONAL { ?x rdfs:label ?xLabel FILTER(LAN
 from collections.abc import Collection, Iterator
 
 from sparql_abduct.logic.terms import RDFS
-from sparql_abduct.sparql.text.edits import Edit, apply_edits, spell
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion, spell
 from sparql_abduct.sparql.text.parser import parse_query
-from sparql_abduct.sparql.text.syntax import Group, Part, Query, ServicePattern, Span, TriplePattern, in_scope, walk
+from sparql_abduct.sparql.text.syntax import Group, Part, Query, ServicePattern, TriplePattern, in_scope, walk
 
 _WIKIBASE = "http://wikiba.se/ontology#"
 _PARAMETER = "<http://www.bigdata.com/rdf#serviceParam>"
@@ -38,7 +38,7 @@ def without_label_service(query: Query, expected: Collection[str]) -> Query:
     return parse_query(apply_edits(query.text, edits)) if edits else query
 
 
-def _replaced(query: Query, group: Group, service: ServicePattern, expected: Collection[str]) -> Iterator[Edit]:
+def _replaced(query: Query, group: Group, service: ServicePattern, expected: Collection[str]) -> Iterator[TextEdit]:
     triples = [part for part in walk(service) if isinstance(part, TriplePattern)]
     lists = (each.object.value[1:].partition('"')[0] for each in triples if each.subject.value == _PARAMETER)
     tags = [tag.strip() for listed in lists for tag in listed.split(",")]
@@ -55,5 +55,5 @@ def _replaced(query: Query, group: Group, service: ServicePattern, expected: Col
         for pattern, value in patterns
     )
     # The service runs last, wherever it stands. The empty group keeps a full stop after it valid.
-    yield service.span, "{ }"
-    yield Span(group.span.end - 1, group.span.end - 1), "".join(clauses)
+    yield TextEdit(service.span, "{ }")
+    yield insertion(group.span.end - 1, "".join(clauses))

@@ -20,7 +20,8 @@ class AnyProperty(NamedTuple):
     inverted: bool
 
 
-Route: TypeAlias = tuple[Role | AnyProperty, ...]
+StepSequence: TypeAlias = tuple[Role | AnyProperty, ...]
+Route: TypeAlias = StepSequence
 
 
 def climbs_classes(path: Node | Path) -> bool:
@@ -37,10 +38,10 @@ class PathExpander:
 
     def __init__(self, text: str) -> None:
         self._text = text
-        self._helpers: dict[tuple[Route, ...], Role] = {}
+        self._helpers: dict[tuple[StepSequence, ...], Role] = {}
         self.rules: list[Rule] = []
 
-    def routes(self, path: Node | Path) -> list[Route]:
+    def routes(self, path: Node | Path) -> list[StepSequence]:
         """The sequences of steps that the path allows. The empty one makes its two ends the same."""
         if isinstance(path, Node):
             return [(path.value,)]
@@ -55,18 +56,18 @@ class PathExpander:
         if path.operator == "|":
             return routes
         steps = [route for route in routes if route]
-        stays: list[Route] = [()] if path.operator != "+" or () in routes else []
+        stays: list[StepSequence] = [()] if path.operator != "+" or () in routes else []
         return [*stays, *steps] if path.operator == "?" else [*stays, (self._closure(steps, path),)]
 
-    def _sequence(self, parts: tuple[Node | Path, ...]) -> list[Route]:
-        routes: list[Route] = [()]
+    def _sequence(self, parts: tuple[Node | Path, ...]) -> list[StepSequence]:
+        routes: list[StepSequence] = [()]
         for index, part in enumerate(parts):
             if not (index and _is(parts[index - 1], TYPE) and climbs_classes(part)):
                 routes = list(dict.fromkeys(head + tail for head, tail in product(routes, self.routes(part))))
                 check_size(max(len(routes), index))
         return routes
 
-    def _closure(self, routes: list[Route], path: Path) -> Role:
+    def _closure(self, routes: list[StepSequence], path: Path) -> Role:
         key = tuple(routes)
         if key not in self._helpers:
             helper = self._helpers[key] = f"#path{len(self._helpers) + 1}"
@@ -86,10 +87,10 @@ def _inverse(step: Role | AnyProperty) -> Role | AnyProperty:
     return inverse(step) if isinstance(step, str) else AnyProperty(step.excluded, not step.inverted)
 
 
-def _negated(path: Path) -> list[Route]:
+def _negated(path: Path) -> list[StepSequence]:
     forward = tuple(part.value for part in path.parts if isinstance(part, Node))
     backward = tuple(
         node.value for part in path.parts if isinstance(part, Path) for node in part.parts if isinstance(node, Node)
     )
-    routes: list[Route] = [(AnyProperty(forward, inverted=False),)] if forward or not backward else []
+    routes: list[StepSequence] = [(AnyProperty(forward, inverted=False),)] if forward or not backward else []
     return [*routes, (AnyProperty(backward, inverted=True),)] if backward else routes

@@ -9,7 +9,7 @@ Abduction explains a match of the pattern, so they are taken off first:
 from collections.abc import Iterator, Mapping
 
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.sparql.text.edits import Edit, apply_edits
+from sparql_abduct.sparql.text.edits import TextEdit, apply_nested_edits, insertion
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import (
     AGGREGATES,
@@ -20,7 +20,6 @@ from sparql_abduct.sparql.text.syntax import (
     Part,
     Query,
     Select,
-    Span,
     conjuncts,
     variables_of,
     walk,
@@ -88,26 +87,21 @@ def without_modifiers(query: Query, answer: Mapping[str, Term]) -> tuple[Query, 
     names = aggregated(query)
     edits = [edit for select in selects for edit in _ungrouped(query, select, names)]
     tests = (test for part in walk(query.body) if isinstance(part, Filter) for test in conjuncts(part.expression))
-    edits += ((test.span, "(true)") for test in tests if not names.isdisjoint(variables_of(test)))
-    outermost = [(span, text) for span, text in edits if not any(_is_around(other, span) for other, _ in edits)]
+    edits += (TextEdit(test.span, "(true)") for test in tests if not names.isdisjoint(variables_of(test)))
     kept = {name: term for name, term in answer.items() if name not in names}
-    return parse_query(apply_edits(query.text, outermost)), kept
+    return parse_query(apply_nested_edits(query.text, edits)), kept
 
 
-def _ungrouped(query: Query, select: Select, names: set[str]) -> Iterator[Edit]:
+def _ungrouped(query: Query, select: Select, names: set[str]) -> Iterator[TextEdit]:
     for item in select.projection or ():
         if isinstance(item, Bind) and item.variable.value[1:] in names:
-            yield item.span, f" {item.variable.value} "
-    yield from ((each.span, "") for each in (*select.modifiers, select.limit, select.offset) if each)
+            yield TextEdit(item.span, f" {item.variable.value} ")
+    yield from (TextEdit(each.span) for each in (*select.modifiers, select.limit, select.offset) if each)
     if keys := [each for modifier in select.modifiers for each in modifier.conditions if isinstance(each, Bind)]:
         start, end = select.where.span
-        yield Span(start, start), "{ "
-        yield Span(end, end), f" {' '.join(f'BIND{query.source(key.span)}' for key in keys)} }}"
+        yield insertion(start, "{ ")
+        yield insertion(end, f" {' '.join(f'BIND{query.source(key.span)}' for key in keys)} }}")
 
 
 def _has_having(select: Select) -> bool:
     return any(modifier.keyword == "HAVING" for modifier in select.modifiers)
-
-
-def _is_around(outer: Span, inner: Span) -> bool:
-    return outer.start < inner.start and inner.end <= outer.end

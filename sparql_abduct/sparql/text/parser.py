@@ -230,8 +230,8 @@ class _QueryReader(TripleReader):
         if self.accept("GRAPH"):
             return Graph(self._name(), self.group(), self.since(start))
         if self.accept("SERVICE"):
-            self.accept("SILENT")
-            return ServicePattern(self._name(), self.group(), self.since(start))
+            is_silent = self.accept("SILENT")
+            return ServicePattern(self._name(), self.group(), self.since(start), is_silent)
         raise self.unexpected("a triple pattern, a keyword such as FILTER, or `}`")
 
     def _name(self) -> Node:

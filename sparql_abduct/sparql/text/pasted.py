@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.sparql.text.scanning import replaced
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
+from sparql_abduct.sparql.text.syntax import Span
 from sparql_abduct.sparql.text.tokens import Token, token_at
 from sparql_abduct.sparql.text.well_known import WELL_KNOWN_PREFIXES
 
@@ -85,7 +86,7 @@ def tokens_of(text: str) -> Iterator[Token]:
 
 def with_plain_characters(text: str) -> str:
     """Literals, IRIs and comments stay as they are."""
-    changes, end = [], 0
+    edits, end = [], 0
     while not text.isascii() and (token := token_at(text, end)).kind != "end":
         end = token.end
         if _is_comparison(token):
@@ -95,14 +96,14 @@ def with_plain_characters(text: str) -> str:
         elif len(token.text) > 1:
             continue
         elif token.text.isspace() or token.text in _INVISIBLE:
-            changes.append((token.start, end, " " if token.text.isspace() else ""))
+            edits.append(TextEdit(Span(token.start, end), " " if token.text.isspace() else ""))
         elif quoted := _QUOTED.match(text, token.start):
             content, end = quoted[quoted.lastindex or 0], quoted.end()
             escaped = re.sub(r'\\.|"', lambda found: '\\"' if found[0] == '"' else found[0], content)
-            changes.append((token.start, end, f'"{escaped}"'))
+            edits.append(TextEdit(Span(token.start, end), f'"{escaped}"'))
         elif token.text in "\"'\u00ab":
             break
-    return replaced(text, changes)
+    return apply_edits(text, edits)
 
 
 def _opens_long_string(token: Token, text: str) -> bool:

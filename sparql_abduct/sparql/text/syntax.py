@@ -13,6 +13,9 @@ class Span(NamedTuple):
     start: int
     end: int
 
+    def contains(self, inner: "Span") -> bool:
+        return self.start <= inner.start and inner.end <= self.end
+
 
 @dataclass(frozen=True, slots=True)
 class Node:
@@ -173,6 +176,7 @@ class ServicePattern:
     name: Node
     group: Group
     span: Span
+    is_silent: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -323,6 +327,24 @@ def in_scope(part: Part) -> list[str]:
         case _:
             inside = children(part)
     return list(dict.fromkeys(name for child in inside for name in in_scope(child)))
+
+
+def certainly_bound(part: Part) -> set[str]:
+    """The name of each variable that every solution of the part binds. One that may be in doubt is left out."""
+    match part:
+        case BasicPattern() | Bind(expression=Node(is_constant=True)):
+            return set(in_scope(part))
+        case Values() if all(map(all, part.rows)):
+            return set(in_scope(part))
+        case Group():
+            return set[str]().union(*map(certainly_bound, part.elements))
+        case Union():
+            return set.intersection(*map(certainly_bound, part.groups))
+        case Graph() | ServicePattern(is_silent=False):
+            return certainly_bound(part.group)
+        case Select():
+            return certainly_bound(part.where).intersection(in_scope(part))
+    return set()
 
 
 def conjuncts(expression: SparqlExpression) -> list[SparqlExpression]:

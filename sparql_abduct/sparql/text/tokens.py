@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.sparql.text.scanning import replaced
 from sparql_abduct.sparql.text.syntax import Span
 
 MAX_NESTING = 40
@@ -56,11 +55,11 @@ def token_at(text: str, position: int) -> Token:
 
 def replace_tokens(text: str, replacement: Callable[[Token], str]) -> str:
     """The text with each token replaced, and the space between tokens kept."""
-    changes, end = [], 0
+    pieces, end = [], 0
     while (token := token_at(text, end)).kind != "end":
-        changes.append((token.start, token.end, replacement(token)))
+        pieces += [text[end : token.start], replacement(token)]
         end = token.end
-    return replaced(text[:end], changes)
+    return "".join(pieces)
 
 
 def error_at(text: str, position: int, message: str, kind: type[InputError] = InputError) -> InputError:
