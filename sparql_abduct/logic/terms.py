@@ -79,6 +79,15 @@ def can_be_named(term: Term) -> bool:
     return is_iri(term) and not term.startswith((STORED_BLANK, "<<"))
 
 
+def split_iri(iri: Term) -> tuple[str, str]:
+    """The namespace and the rest of an IRI, as they are written. A trailing slash belongs to the rest."""
+    text = iri[1:-1]
+    stem = text.rstrip("/#")
+    # A colon ends the namespace only in an IRI without a path, such as a URN.
+    cut = max(stem.rfind("#"), stem.rfind("/")) + 1 or stem.rfind(":") + 1
+    return text[:cut], text[cut:]
+
+
 def value_test(expression: str) -> str:
     """The predicate that holds where a SPARQL expression over ?v0, ?v1, … is true of the atom's arguments.
 

@@ -1,13 +1,12 @@
 """OWL 2 axioms and expressions, and how they read in Manchester-like words."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import blake2b
 from typing import NamedTuple, Self
 
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import is_inverse, property_of
-from sparql_abduct.logic.terms import THING, XSD, Term, is_constant, is_iri, is_literal, is_variable
+from sparql_abduct.logic.terms import THING, XSD, Term, is_constant, is_iri, is_literal, is_variable, split_iri
 
 # An axiom that shares its subexpressions can be exponentially longer in words than in triples.
 _MOST_WORDS = 20_000
@@ -144,7 +143,7 @@ def _rendered(parts: list[str], name: Callable[[Term], str]) -> str:
         if isinstance(word, Expression):
             pending += _expression_words(word)[::-1]
         elif is_variable(word):
-            words.append("?" + re.split("[#/:]", word[:-1])[-1])
+            words.append("?" + split_iri(word[1:])[1])
         elif is_inverse(word):
             words.append(f"inverse {name(word[1:])}")
         else:
@@ -198,7 +197,7 @@ def _expression_words(expression: Expression) -> list[str]:
             words = [datatype]
             for facet, value in zip(facets[::2], facets[1::2], strict=True):
                 words += [
-                    f"{', ' if len(words) > 1 else '['}{_FACETS.get(facet, facet.rpartition('#')[2][:-1])} ",
+                    f"{', ' if len(words) > 1 else '['}{_FACETS.get(facet, split_iri(facet)[1])} ",
                     value,
                 ]
             return [*words, "]"] if facets else words

@@ -31,7 +31,10 @@ _EXCLUDES = "#excludes"
 
 
 class ToldRules:
-    """The superclasses, successors and disjoint classes that rules give a class with no further condition."""
+    """The superclasses, successors and disjoint classes that rules give a class with no further condition.
+
+    It serves normalization, and keeps the axioms of each step. `reasoner.hierarchy` is read from the finished rules.
+    """
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         self._parents: dict[Concept, list[Inclusion]] = defaultdict(list)

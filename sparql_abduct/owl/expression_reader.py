@@ -4,7 +4,7 @@ import re
 from collections.abc import Generator, Mapping, Set
 
 from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import THING, TYPE, Term, is_blank, is_iri, is_literal
+from sparql_abduct.logic.terms import THING, TYPE, Term, is_blank, is_iri, is_literal, split_iri
 from sparql_abduct.owl import vocabulary as owl
 from sparql_abduct.owl.axioms import Expression, is_data_range
 from sparql_abduct.owl.nesting import Trampoline
@@ -69,7 +69,7 @@ class ExpressionReader:
         if is_literal(node):
             raise Malformed("a literal in the place of a property")
         if owl.is_reserved(node) and node not in owl.BUILT_IN_ANNOTATIONS:
-            raise Malformed(f"the built-in property {_local_name(node)}")
+            raise Malformed(f"the built-in property {split_iri(node)[1]}")
         return inverse(node) if len(seen) % 2 else node
 
     def items(self, node: Term) -> list[Term]:
@@ -196,7 +196,7 @@ def _combined(connective: str, operands: list[str]) -> str:
 def _single(description: Description, *predicates: Term) -> Term:
     values = {value for predicate in predicates for value in description.get(predicate, ())}
     if len(values) != 1:
-        raise Malformed(f"a node with {'more than one' if values else 'no'} {_local_name(predicates[0])}")
+        raise Malformed(f"a node with {'more than one' if values else 'no'} {split_iri(predicates[0])[1]}")
     return values.pop()
 
 
@@ -205,7 +205,3 @@ def _number(term: Term) -> str:
     if not digits:
         raise Malformed("a cardinality that is no whole number")
     return digits[1]
-
-
-def _local_name(term: Term) -> str:
-    return term[:-1].rpartition("#")[2]

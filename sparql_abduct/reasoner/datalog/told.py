@@ -6,6 +6,9 @@ A rule that leads to nothing wanted but such told consequences is needless. Give
 
 whoever meets the right side is a Man and has a child already. So recognizing fathers adds nothing, unless the
 question or another axiom reads Father itself.
+
+This is the engine's own, over helper classes and successors. `reasoner.hierarchy` has the told hierarchy of named
+classes.
 """
 
 from collections.abc import Iterable, Iterator
