@@ -69,7 +69,10 @@ def is_loopback(host: str) -> bool:
 
 
 def _check_host(settings: Settings) -> None:
-    """Any site can point its own name at our address (DNS rebinding), and its pages then count as our origin."""
+    """Refuses a request for a host name that the service does not go by.
+
+    Any site can point its own name at our address (DNS rebinding), and its pages then count as our origin.
+    """
     host = _host_name(request.host)
     listed = map(_host_name, (settings.host, *settings.allowed_hosts))
     if not (_address(host) or is_loopback(host) or (host and host in listed)):

@@ -16,7 +16,10 @@ _IDLE_SECONDS = 60
 
 
 def create_app(knowledge_base: KnowledgeBase, settings: Settings | None = None, reloads: Stamp | None = None) -> Flask:
-    """Processes that are forked after this call share the news of changes. Renewing `reloads` reloads the ontology."""
+    """Makes the WSGI application that serves a knowledge base.
+
+    Processes that are forked after this call share the news of changes. Renewing `reloads` reloads the ontology.
+    """
     service = ServiceState(knowledge_base, settings or Settings(), reloads)
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = app.config["MAX_FORM_MEMORY_SIZE"] = service.settings.request_bytes_cap

@@ -46,7 +46,10 @@ class Changes:
             self._data_seen = stamp
 
     def follow(self, deadline: Deadline | None = None) -> None:
-        """A reload that outlasts the deadline is left to the next request, and this one runs out of time."""
+        """Catches up with the changes that other processes made to the data and the ontology.
+
+        A reload that outlasts the deadline is left to the next request, and this one runs out of time.
+        """
         self.follow_data()
         if self.ontology.read() == self._ontology_seen:
             return
@@ -71,7 +74,10 @@ class Changes:
             _log.error(self.failure)
 
     def reload_ontology(self) -> None:
-        """Here first, so that a fault is the caller's to see, and the other processes keep what they have."""
+        """Reads the ontology again, and then tells the other processes to.
+
+        This process goes first, so that a fault is the caller's to see, and the others keep what they have.
+        """
         with self._reloading:
             self._knowledge_base.reload()
             self._ontology_seen, self.failure = self.ontology.renew(), None

@@ -1,8 +1,11 @@
-"""The formats in which a result leaves the program."""
+"""What the command line and HTTP share: how an expected answer is written, and the formats of a result."""
 
 import json
-from collections.abc import Mapping
+import reprlib
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
+
+from sparql_abduct.errors import InputError
 
 if TYPE_CHECKING:
     from sparql_abduct.results.result import Result
@@ -18,6 +21,19 @@ MEDIA_TYPES = {
     "text": "text/plain",
 }
 _BEST_FEW = 5
+
+
+def read_answer(bindings: Iterable[str]) -> dict[str, str]:
+    """The terms by variable, from bindings such as x=:mary."""
+    answer: dict[str, str] = {}
+    for binding in bindings:
+        name, _, term = (part.strip() for part in binding.partition("="))
+        variable = name.lstrip("?$")
+        if not variable or not term:
+            raise InputError(f"Write each answer as VARIABLE=TERM, such as x=:mary, not {reprlib.repr(binding)}.")
+        if answer.setdefault(variable, term) != term:
+            raise InputError(f"The answer gives ?{variable} two values. Ask about one tuple at a time.")
+    return answer
 
 
 def for_reading(options: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300
 
 
 def share_between_processes(folder: str) -> None:
-    """From here on each process keeps its counts in a file of this folder, and any of them can report the sums."""
+    """Makes each process keep its counts in a file of this folder, so that any of them can report the sums."""
     os.environ[_FOLDER_VARIABLE] = folder
     values.ValueClass = values.get_value_class()  # type: ignore[no-untyped-call]
 

@@ -81,6 +81,9 @@ def read_request(fields: Sequence[tuple[str, str]], accept: str, settings: Setti
 
 
 def _timeout(text: str, cap: float) -> float:
-    """Virtuoso's clients send milliseconds, or 0 for none. So that they work unchanged, too long a time is the cap."""
+    """Reads the parameter timeout as seconds, up to the cap.
+
+    Virtuoso's clients send milliseconds, or 0 for none. So that they work unchanged, too long a time is the cap.
+    """
     is_long = text.isascii() and text.isdigit() and len(text) > 6
     return cap if is_long else min(seconds(zero=True).read(text, "The parameter timeout") or cap, cap)

@@ -35,7 +35,7 @@ class Proxy:
     deadline: Deadline
 
     def query(self, request: SparqlRequest) -> Reply:
-        """What is passed through to a remote store stays as it is, byte for byte."""
+        """Answers a query. What is passed through to a remote store stays as it is, byte for byte."""
         knowledge_base = self.service.knowledge_base
         if not request.reasoning and not isinstance(knowledge_base.store, EmbeddedStore):
             return self._answered(request)
@@ -85,7 +85,10 @@ class Proxy:
         return self._in_turn("store", run)
 
     def _inlined(self, text: str, held: HeldRows) -> str:
-        """A remote store makes its own SERVICE requests."""
+        """The query with its SERVICE clauses for this service replaced by their rows.
+
+        A remote store makes its own SERVICE requests.
+        """
         if not isinstance(self.service.knowledge_base.store, EmbeddedStore):
             return text
 
@@ -96,7 +99,10 @@ class Proxy:
         return inlined(text, self.is_own, select, held, self.deadline)
 
     def _in_turn(self, lane: Lane, make: Callable[[], Reply]) -> Reply:
-        """The turn lasts until the reply's body has been read or closed."""
+        """Makes a reply once the lane has a turn for it.
+
+        The turn lasts until the reply's body has been read or closed.
+        """
         made: list[Reply] = []
 
         def body() -> Generator[bytes, None, None]:

@@ -65,7 +65,10 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _bound_heaps() -> None:
-    """glibc gives each thread a heap that it seldom shrinks, so memory would creep up under load."""
+    """Limits the number of heaps.
+
+    glibc gives each thread a heap that it seldom shrinks, so memory would creep up under load.
+    """
     if platform.libc_ver()[0] == "glibc" and "MALLOC_ARENA_MAX" not in os.environ:
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
@@ -78,7 +81,10 @@ class _Arbiter(Arbiter):  # type: ignore[misc]
     """gunicorn's master process, changed so that SIGHUP reloads the ontology."""
 
     def handle_hup(self) -> None:
-        """gunicorn would replace the workers, and lose the updates of a store in memory."""
+        """Has the ontology read again on SIGHUP.
+
+        gunicorn would replace the workers, and lose the updates of a store in memory.
+        """
         _log.info("The ontology will be read again.")
         self.app.reloads.renew()
 
@@ -131,7 +137,7 @@ class _Server(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> Flask:
-        """Runs in each worker."""
+        """Gives a worker its application: the shared one, or one of its own."""
         try:
             return self._shared or self._application()
         except AbductError as error:

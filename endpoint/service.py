@@ -30,7 +30,10 @@ class ServiceState:
     def why_not(
         self, query: str, answer: Mapping[str, str], given: Mapping[str, object], within: Deadline | None = None
     ) -> Result:
-        """The wait for a turn counts toward the question's timeout."""
+        """Answers a why-not question within the service's caps.
+
+        The wait for a turn counts toward the question's timeout.
+        """
         options = self._within_caps(given)
         deadline = Deadline(min(options.timeout, within.remaining() if within else math.inf))
         with self.gate.turn("questions", deadline):

@@ -19,7 +19,10 @@ _PREFIXES = {
 
 
 def describe_service(request: Request, settings: Settings) -> Response:
-    """It claims no entailment regime, since the supported logic is none of the standard ones."""
+    """The description, in the syntax that the client prefers.
+
+    It claims no entailment regime, since the supported logic is none of the standard ones.
+    """
     syntax = negotiate(request, {name: MEDIA_TYPES[name] for name in SYNTAXES})
     turtle = "".join(f"PREFIX {prefix}: <{namespace}>\n" for prefix, namespace in _PREFIXES.items())
     turtle += f"""

@@ -138,7 +138,7 @@ SETTINGS = table(Settings)
 
 
 def read_settings(flags: Mapping[str, object], environment: Mapping[str, str], config: str | None = None) -> Settings:
-    """Flags that are None were not given."""
+    """The settings, from the flags, the environment and the settings file. Flags that are None were not given."""
     config = config or environment.get(CONFIG_VARIABLE)
     values = _from_file(Path(config)) if config else {}
     from_flags = {

@@ -12,7 +12,10 @@ from sparql_abduct.store.remote import RemoteStore
 
 
 def open_knowledge_base(settings: Settings) -> KnowledgeBase:
-    """It has not waited for a remote store, so that a command can do that within its timeout."""
+    """Opens the knowledge base that the settings name.
+
+    It does not wait for a remote store, so that a command can do that within its timeout.
+    """
     if not settings.has_sources:
         raise InputError("There is nothing to ask about. Give --ontology, --data or --store, or try --example.")
     return KnowledgeBase(

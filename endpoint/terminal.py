@@ -27,7 +27,7 @@ _BYTES_WORTH_A_BAR = 1 << 20
 
 
 def write_text(text: str) -> None:
-    """Text for people, in the terminal's encoding."""
+    """Writes text for people, in the terminal's encoding."""
     text = printable(text)
     if _takes_colour(sys.stdout):
         styles = list(_STYLES.values())
@@ -36,7 +36,7 @@ def write_text(text: str) -> None:
 
 
 def write_data(pieces: Iterable[bytes], format_name: str) -> None:
-    """UTF-8 for programs, whatever the terminal's encoding is. In all formats but CSV, the escapes read back."""
+    """Writes UTF-8 for programs, whatever the terminal's encoding is. In all formats but CSV, the escapes read back."""
     escape = "&#x{:X};" if format_name in _XML_FORMATS else "\\u{:04X}"
     decoder = codecs.getincrementaldecoder("utf-8")("backslashreplace")
     held, last = "", "\n"

@@ -31,7 +31,6 @@ class ReportingGroup(click.Group):
 
 
 def _reported(error: Exception) -> click.ClickException:
-
     # A message may quote a file or a store's reply.
     message = printable(str(error))
     if isinstance(error, InputError):

@@ -45,7 +45,7 @@ class CommandWithSources(click.Command):
 
 
 def _with_a_flag_for_each_file(args: list[str]) -> list[str]:
-    """A shell turns --data *.ttl into one flag and several words."""
+    """Repeats a flag before each of its files. A shell turns --data *.ttl into one flag and several words."""
     words: list[str] = []
     flag = None
     for word in args:
@@ -58,7 +58,10 @@ def _with_a_flag_for_each_file(args: list[str]) -> list[str]:
 
 
 def _as_text(value: Any, name: str) -> Any:
-    """Bytes that the locale cannot decode, as in a cron job, arrive as surrogates. They are read as UTF-8."""
+    """Mends a flag's value that the locale could not decode.
+
+    Such bytes, as in a cron job, arrive as surrogates. They are read as UTF-8.
+    """
     if isinstance(value, tuple):
         return tuple(_as_text(item, name) for item in value)
     try:
@@ -68,7 +71,7 @@ def _as_text(value: Any, name: str) -> Any:
 
 
 def flags(rows: Iterable[Option]) -> Callable[[Command], Command]:
-    """A flag for each row. Its value is left as text for the row to check, and is None if it was not given."""
+    """Adds a flag for each row. Its value is left as text for the row to check, and is None if it was not given."""
 
     def decorate(command: Command) -> Command:
         for row in reversed(list(rows)):

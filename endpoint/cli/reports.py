@@ -20,7 +20,7 @@ format_flag = click.option(
 
 
 def echo_report(report: str | dict[str, Any]) -> None:
-    """Text in the terminal's encoding, or JSON in ASCII."""
+    """Prints a report: text in the terminal's encoding, or JSON in ASCII."""
     if isinstance(report, str):
         write_text(report)
     else:
@@ -28,7 +28,7 @@ def echo_report(report: str | dict[str, Any]) -> None:
 
 
 def build_summary(summaries: Summaries, *, reuse: bool, timeout: float) -> Summary:
-    """Waits for it, with a progress bar where a person is watching."""
+    """Builds the summary and waits for it, with a progress bar where a person is watching."""
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 

@@ -5,8 +5,7 @@ from typing import Any
 import click
 
 from endpoint.cli.flags import CommandWithSources, flags, query_flag, with_settings
-from endpoint.expected_answer import read_answer
-from endpoint.formats import MEDIA_TYPES, for_reading, render
+from endpoint.formats import MEDIA_TYPES, for_reading, read_answer, render
 from endpoint.settings import Settings
 from endpoint.terminal import write_data, write_text
 from sparql_abduct.options import OPTIONS, read_options

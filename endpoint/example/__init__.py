@@ -10,5 +10,8 @@ DATA = str(_FOLDER / "data.ttl")
 
 
 def questions() -> list[dict[str, Any]]:
-    """Each has `id`, `topic`, `title`, `shows`, `query`, `answer` and `options`; some `reasoning` or `explore`."""
+    """The bundled example's questions.
+
+    Each has `id`, `topic`, `title`, `shows`, `query`, `answer` and `options`; some `reasoning` or `explore`.
+    """
     return list(json.loads((_FOLDER / "questions.json").read_text(encoding="utf-8")))

@@ -136,7 +136,7 @@ def _get(summary: str, media_types: Iterable[str], rows: Iterable[Option] = (), 
 
 
 def _post(summary: str, media_types: Iterable[str], rows: Iterable[Option]) -> Json:
-    """The first row is required."""
+    """Describes a POST whose body has these parameters. The first is required."""
     first, *others = rows
     body = _body([first, *others], first.name)
     return _operation(summary, media_types, requestBody={"required": True, "content": {FORM: body, _JSON: body}})

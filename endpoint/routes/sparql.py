@@ -86,7 +86,10 @@ def blueprint(service: ServiceState) -> Blueprint:
 
 
 def _is_own(iri: str) -> bool:
-    """The Host header may be trusted here, since a clause for ourselves is answered without a request."""
+    """Whether the IRI is the address of this service's /sparql.
+
+    The Host header may be trusted here, since a clause for ourselves is answered without a request.
+    """
     try:
         address = urlsplit(iri)
         is_local = is_loopback(address.hostname or "") and str(address.port or 80) == request.environ["SERVER_PORT"]

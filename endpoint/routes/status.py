@@ -87,7 +87,10 @@ def _status(service: ServiceState) -> dict[str, Any]:
 
 
 def _failed_reload(service: ServiceState) -> list[str]:
-    """The folders of the ontology's files are no caller's business. The log has them."""
+    """The message of the last reload, if it failed, without the folders of the ontology's files.
+
+    Those are no caller's business. The log has them.
+    """
     if not (failure := service.changes.failure):
         return []
     folders = {os.path.dirname(path) for file in service.settings.ontology for path in (file, os.path.abspath(file))}

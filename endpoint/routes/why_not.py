@@ -5,8 +5,7 @@ import json
 from flask import Blueprint, Response, request
 
 from endpoint.admission import unqueued
-from endpoint.expected_answer import read_answer
-from endpoint.formats import MEDIA_TYPES, for_reading, render
+from endpoint.formats import MEDIA_TYPES, for_reading, read_answer, render
 from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import ServiceState
 from sparql_abduct.errors import InputError

@@ -11,7 +11,7 @@ from itertools import chain, islice, zip_longest
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.counts import Clue, End, Evidence, Values
 from sparql_abduct.evidence.signals import Gap, common_tokens, is_prefix, name_shares, spread, tokens_of
-from sparql_abduct.evidence.surveys import MOST_SEARCHED, Group, Path, Rows, Survey, Surveyor
+from sparql_abduct.evidence.surveys import MOST_SEARCHED, Population, RolePath, Rows, Survey, Surveyor
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Term, can_be_named
 
@@ -34,9 +34,9 @@ _VAST_CLASS = 3 * MOST_SEARCHED
 
 
 def follow_clues(trails: Sequence["Trail"], surveyor: Surveyor) -> None:
-    """Usually in two requests. The first is about peers and whole classes alone, and is kept with the summary.
+    """Sends the surveys of the trails, and adds the clues that they find to the evidence.
 
-    Where a path nearly always leads to the other end, a costly search is spared if that path leads to just one.
+    It usually takes two requests. The first is about peers and whole classes alone, and is kept with the summary.
     """
     surveyor.send((), general=(survey for trail in trails for survey in trail.general))
     paths = [trail.paths(surveyor) for trail in trails]
@@ -67,7 +67,10 @@ class Trail:
         *,
         are_all: bool,
     ) -> None:
-        """`spelt` gives the spellings of a role that the data uses. `are_all` if there is no other candidate."""
+        """Starts the trail from one end of a missing link.
+
+        `spelt` gives the spellings of a role that the data uses. `are_all` if there is no other candidate.
+        """
         self._end = end
         self._candidates = candidates
         self._has_choice = len(candidates) > FEW_VALUES or not are_all
@@ -127,7 +130,7 @@ class Trail:
         return [*self.routes.values(), *self._favourites, *self._gaps.values(), *sizes]
 
     def searches(self, surveyor: Surveyor, *, costly: bool) -> list[Survey]:
-        """For members with a like name: in the large ones of the candidates' classes, or in the others."""
+        """The surveys for members with a like name: in the large ones of the candidates' classes, or in the others."""
         rare = sorted(tokens_of(self._end.individual) - self._common, key=lambda token: (-len(token), token))
         sizes = range(_LARGE_CLASS, _VAST_CLASS) if costly else range(_LARGE_CLASS)
         groups = (
@@ -137,12 +140,12 @@ class Trail:
         )
         return list(map(self._degrees, filter(None, groups)))
 
-    def _degrees(self, group: Group) -> Survey:
-        return surveys.degrees(group, self._roles_back)
+    def _degrees(self, population: Population) -> Survey:
+        return surveys.degrees(population, self._roles_back)
 
     def paths(self, surveyor: Surveyor) -> list[tuple[Clue, Survey]]:
         """The paths that join the most pairs, other than the link itself, each with the survey that follows it."""
-        joined: dict[Path, set[tuple[Term, Term]]] = defaultdict(set)
+        joined: dict[RolePath, set[tuple[Term, Term]]] = defaultdict(set)
         for route, survey in self.routes.items():
             for row in surveyor.rows(survey):
                 if (path := surveys.path_in(route, row)) and (path[1:] or path[0] not in self._roles):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.evidence.signals import Gap
-from sparql_abduct.evidence.surveys import Path, Rows, number_in
+from sparql_abduct.evidence.surveys import RolePath, Rows, number_in
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import OWL, THING, Term, can_be_named, is_literal
 
@@ -37,7 +37,10 @@ class Comparison(NamedTuple):
         return any(classes for values in self.of_peers.values() for classes in values.values())
 
     def gap(self, classes: Collection[Term] = ()) -> Gap:
-        """With classes, only the values that have one of them count."""
+        """The individual's number of values beside its peers'.
+
+        With classes, only the values that have one of them count.
+        """
 
         wanted = frozenset(classes)
 
@@ -51,7 +54,7 @@ class Comparison(NamedTuple):
 class Clue(NamedTuple):
     """Something besides the link that joins linked pairs: a path between the two, or a likeness of their names."""
 
-    path: Path
+    path: RolePath
     # In words, for a clue that is no path.
     likeness: str
     # Of so many linked pairs of peers, so many have it.
@@ -62,7 +65,7 @@ class Clue(NamedTuple):
 
     @property
     def reliability(self) -> float:
-        """One pair is no pattern."""
+        """The share of the pairs that bear the clue out. One pair is no pattern."""
         return self.hits / (self.pairs + 0.5) if self.pairs > 1 else 0
 
 
@@ -116,7 +119,7 @@ class Evidence:
         return bool(values) and all(map(is_literal, values))
 
     def individuals(self) -> set[Term]:
-        """Those that can be told from the rest."""
+        """The individuals that the evidence tells from the rest."""
         clued = (each for clues in self.clues.values() for clue in clues for each in clue.shares)
         return {*(end.individual for end in (*self.comparisons, *self.degrees)), *self.features, *clued}
 

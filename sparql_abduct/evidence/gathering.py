@@ -17,7 +17,7 @@ from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.clues import FEW_VALUES, Trail, follow_clues
 from sparql_abduct.evidence.counts import Comparison, End, Evidence, Values, classes_in, telling
 from sparql_abduct.evidence.signals import spread, words_of
-from sparql_abduct.evidence.surveys import Group, Rows, Survey, Surveyor
+from sparql_abduct.evidence.surveys import Population, Rows, Survey, Surveyor
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri
 from sparql_abduct.reasoner.hierarchy import ToldHierarchy
@@ -65,9 +65,10 @@ class Gatherer:
         self._count(dict(islice(names.items(), _MOST_NAMES)))
 
     def gather(self, families: Sequence[Family], also: Iterable[Survey], *, are_whole: bool) -> None:
-        """`families` have been counted, and the smallest come first. `are_whole` if they have all of their rows.
+        """Reads the evidence for the families' facts from the store.
 
-        The surveys in `also` travel in the same request.
+        `families` have been counted, and the smallest come first. `are_whole` if they have all of their rows. The
+        surveys in `also` travel in the same request.
         """
         ends, classified = self._places(families)
         self._classify([*(end.individual for end in ends), *classified])
@@ -152,7 +153,7 @@ class Gatherer:
         evidence.samples = others | evidence.samples
 
     def _count(self, names: dict[Term, bool]) -> None:
-        """`names` says of each whether it is a class."""
+        """Notes how often the data uses each name. `names` says of each whether it is a class."""
         uses = self.evidence.uses
         names = {name: is_class for name, is_class in names.items() if name not in uses and can_be_named(name)}
         if census := self._census:
@@ -208,8 +209,11 @@ class Gatherer:
         names = self.evidence.classes[individual]
         return min(names, key=lambda name: (uses.get(name, 0) < 2, uses.get(name, 0), name), default=None)
 
-    def _peers(self, end: End) -> Group:
-        """Without a class, those with the role will do as a source of linked pairs."""
+    def _peers(self, end: End) -> Population:
+        """The individuals to compare an end with.
+
+        Without a class, those with the role will do as a source of linked pairs.
+        """
         name = self._peer_class(end.individual)
         return surveys.mixed_members(name, PEERS) if name else surveys.having(self._spelt(end.role), PEERS)
 
@@ -220,16 +224,16 @@ class Gatherer:
 
     def _comparing(self, end: End) -> list[Survey]:
         groups = surveys.these([end.individual]), self._peers(end)
-        return [surveys.links(group, self._spelt(end.role)) for group in groups]
+        return [surveys.links(population, self._spelt(end.role)) for population in groups]
 
     def _comparison(self, end: End) -> Comparison:
         own, peers = (_values_in(self.surveyor.rows(survey)) for survey in self._comparing(end))
         peers.pop(end.individual, None)
         return Comparison(own.get(end.individual, {}), self._peer_class(end.individual), peers)
 
-    def _features(self, group: Group) -> dict[Term, set[str]]:
+    def _features(self, population: Population) -> dict[Term, set[str]]:
         features: dict[Term, set[str]] = defaultdict(set)
-        for mark, survey in zip(("", "^"), _describing(group), strict=True):
+        for mark, survey in zip(("", "^"), _describing(population), strict=True):
             for row in self.surveyor.rows(survey):
                 features[row["x"]].update([mark + row["z"]] * (row["z"] != TYPE))
         return {each: roles | words_of(each) for each, roles in features.items()}
@@ -245,8 +249,8 @@ def _stored_at(family: Family, place: Term) -> list[Term]:
     return list(filter(can_be_named, terms))
 
 
-def _describing(group: Group) -> list[Survey]:
-    return [surveys.properties(group, outward=True), surveys.properties(group, outward=False)]
+def _describing(population: Population) -> list[Survey]:
+    return [surveys.properties(population, outward=True), surveys.properties(population, outward=False)]
 
 
 def _values_in(rows: Rows) -> dict[Term, dict[Term, set[Term]]]:

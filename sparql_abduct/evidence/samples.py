@@ -1,12 +1,12 @@
 """Bounded samples of the store's triples, in the default graph and the named ones, many to one request."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
-from pyoxigraph import Literal
-
-from sparql_abduct.evidence.names.name_search import SCANNED_ROWS
+from sparql_abduct.evidence.names.name_matching import has_words
+from sparql_abduct.evidence.names.name_search import SCANNED_FOR_PART
 from sparql_abduct.logic.terms import RDF, Term, Triple
+from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
@@ -16,6 +16,10 @@ from sparql_abduct.store.embedded import EmbeddedStore
 _ANY_GRAPH = "{ SELECT ?any { GRAPH ?any { } } LIMIT 1 }"
 _BLANK_TRIPLES = 1000
 _LIST_CELLS = 8
+# The triples that a sample of names looks at.
+MOST_TRIPLES = 10_000
+
+NameSort: TypeAlias = Literal["classes", "properties"]
 
 
 class Lookup(NamedTuple):
@@ -41,6 +45,26 @@ class Sample(NamedTuple):
     triples: dict[Lookup, list[tuple[Triple, Term | None]]]
     around_blanks: list[Triple]
     existing_graphs: list[Term]
+
+
+class NameSample(NamedTuple):
+    """Which names to sample: those of all triples, or of the triples that have one of `around` at an end."""
+
+    sort: NameSort
+    graphs: Sequence[str]
+    with_named_graphs: bool
+    around: tuple[Term, ...] = ()
+
+    def read(self, store: Store, deadline: Deadline) -> tuple[set[Term], bool]:
+        """The names in the first triples, and whether those were all."""
+        link, ends = ("?s a ?x", ["?s"]) if self.sort == "classes" else ("?s ?x ?o", ["?s", "?o"])
+        links = [f"VALUES {end} {{ {' '.join(self.around)} }} {link}" for end in ends] if self.around else [link]
+        if self.with_named_graphs:
+            links += [f"GRAPH ?g {{ {each} }}" for each in links]
+        first = f"SELECT ?x WHERE {{ {union(links)} }} LIMIT {MOST_TRIPLES}"
+        rows = store.select(f"SELECT ?x (COUNT(*) AS ?n) WHERE {{ {{ {first} }} }} GROUP BY ?x", deadline, self.graphs)
+        counts = {row["x"]: int(literal_parts(row["n"]).lexical) for row in rows if "x" in row}
+        return set(counts), sum(counts.values()) < MOST_TRIPLES
 
 
 def read_sample(
@@ -71,13 +95,14 @@ def read_sample(
 
 
 def _pattern(lookup: Lookup, *, in_named_graphs: bool) -> str:
-    """Binds those of ?s, ?p and ?o that the look-up leaves a choice for, and in the named graphs ?g."""
+    """The subquery for a look-up.
+
+    It binds those of ?s, ?p and ?o that the look-up leaves a choice for, and in the named graphs ?g.
+    """
     body, variables = _match(lookup, ("?s", "?p", "?o"))
     if lookup.containing:
-        tests = " || ".join(
-            " && ".join(f"CONTAINS(LCASE(STR(?o)), {Literal(word)})" for word in words) for words in lookup.containing
-        )
-        body = f"{{ SELECT {variables} {{ {body} }} LIMIT {SCANNED_ROWS} }} FILTER({tests})"
+        tests = " || ".join(has_words("?o", words) for words in lookup.containing)
+        body = f"{{ SELECT {variables} {{ {body} }} LIMIT {SCANNED_FOR_PART} }} FILTER({tests})"
     where = f"?g {{ GRAPH ?g {{ {body} }} }}" if in_named_graphs else f"{{ {body} }}"
     return f"{{ SELECT {variables} {where} LIMIT {lookup.limit} }}"
 
@@ -121,5 +146,5 @@ def _blank_patterns(lookup: Lookup) -> Iterator[str]:
 
 
 def _existence_pattern(graph: Term) -> str:
-    """Binds ?s and ?g, but not ?p, if the graph holds a triple."""
+    """The pattern that asks whether a graph holds a triple. It binds ?s and ?g, but not ?p."""
     return f"{{ SELECT ?s {{ GRAPH {graph} {{ ?s ?p ?o }} }} LIMIT 1 }} BIND({graph} AS ?g)"

@@ -1,28 +1,33 @@
 """The bounded samples from which likelihood is judged: peers, their links, and the paths beside those links.
 
-A survey is a SELECT over ?x, ?y, ?z and ?w. Many go into one request. A `Group` says whom a survey is about.
+A survey is a SELECT over ?x, ?y, ?z and ?w. Many go into one request. A `Population` says whom a survey is about.
 """
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from heapq import nsmallest
 from typing import NewType, TypeAlias
 
+from sparql_abduct.errors import AbductError
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named
+from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
 from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.runtime.caches import Recent, kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
+from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.summary import Summary
 
 Survey = NewType("Survey", str)
 # A pattern that binds ?x to a bounded number of individuals.
-Group = NewType("Group", str)
+Population = NewType("Population", str)
+Group = Population
 Rows: TypeAlias = list[dict[str, Term]]
 # One or two roles in a row.
-Path: TypeAlias = tuple[Role, ...]
+RolePath: TypeAlias = tuple[Role, ...]
 
 # Counts stop here, and so do searches through a class. Both then cost the same on a store of any size.
 MOST_COUNTED = 2_000
@@ -69,9 +74,10 @@ class Surveyor:
         summary: Summary | None = None,
         beside: Store | None = None,
     ) -> None:
-        """Surveys of whole classes describe the data in small, as a summary does, and are kept as long as it is.
+        """Prepares to survey a store.
 
-        The rows of a local store `beside` the data are added to each reply.
+        Surveys of whole classes describe the data in small, as a summary does, and are kept as long as it is. The rows
+        of a local store `beside` the data are added to each reply.
         """
         self._beside = beside
         self._store = store
@@ -82,7 +88,10 @@ class Surveyor:
         self._members = None if summary is None else _members_by_class(summary)
 
     def send(self, surveys: Iterable[Survey], general: Iterable[Survey] = ()) -> None:
-        """The `general` ones are about no individual of the question."""
+        """Sends the surveys that have no reply yet, in batches.
+
+        The `general` ones are about no individual of the question.
+        """
         general = list(general)
         self._replies |= {survey: rows for survey in general if (rows := self._kept.get(survey)) is not None}
         new = [survey for survey in dict.fromkeys([*surveys, *general]) if survey not in self._replies]
@@ -102,23 +111,23 @@ class Surveyor:
         self._kept.update({survey: self._replies[survey] for survey in general})
 
     def rows(self, survey: Survey) -> Rows:
-        """Empty for a survey that was never answered."""
+        """The reply to a survey. It is empty for one that was never answered."""
         return self._replies.get(survey, [])
 
-    def namesakes(self, name: Term, tokens: Sequence[str], most: int) -> Group | None:
+    def namesakes(self, name: Term, tokens: Sequence[str], most: int) -> Population | None:
         """The members of a class whose IRIs have the most of the tokens, or None if no member is known to have any.
 
         With a summary, the members are read once and searched here. Otherwise the store searches them each time.
         """
-        group = members(name, MOST_SEARCHED)
+        population = members(name, MOST_SEARCHED)
         if self._members is None:
-            return named_like(group, tokens, most)
-        known = self._members.get(name, lambda: self._listed(group))
+            return named_like(population, tokens, most)
+        known = self._members.get(name, lambda: self._listed(population))
         hits = Counter([each for token in tokens for each in known if token in each])
         return these(nsmallest(most, hits, key=lambda each: (-hits[each], len(each), each[:-1]))) if hits else None
 
-    def _listed(self, group: Group) -> list[Term]:
-        rows = self._store.select(f"{listing(group)} LIMIT {MOST_SEARCHED}", self._deadline, self._graphs)
+    def _listed(self, population: Population) -> list[Term]:
+        rows = self._store.select(f"{listing(population)} LIMIT {MOST_SEARCHED}", self._deadline, self._graphs)
         return [row["x"] for row in rows if can_be_named(row["x"])]
 
 
@@ -126,85 +135,85 @@ def number_in(literal: Term) -> int:
     return int(literal_parts(literal).lexical)
 
 
-def these(individuals: Iterable[Term]) -> Group:
-    return Group(values_clause("?x", individuals))
+def these(individuals: Iterable[Term]) -> Population:
+    return Population(values_clause("?x", individuals))
 
 
-def members(name: Term, most: int) -> Group:
-    return Group(f"{{ SELECT ?x {{ ?x a {name} }} LIMIT {most} }}")
+def members(name: Term, most: int) -> Population:
+    return Population(f"{{ SELECT ?x {{ ?x a {name} }} LIMIT {most} }}")
 
 
-def mixed_members(name: Term, most: int) -> Group:
+def mixed_members(name: Term, most: int) -> Population:
     """Some members, in the order of a hash. A store's own order follows its files, in which neighbours are alike."""
-    return Group(f"{{ SELECT ?x {{ {members(name, _MOST_MIXED)} }} ORDER BY MD5(STR(?x)) LIMIT {most} }}")
+    return Population(f"{{ SELECT ?x {{ {members(name, _MOST_MIXED)} }} ORDER BY MD5(STR(?x)) LIMIT {most} }}")
 
 
-def having(roles: Sequence[Role], most: int) -> Group:
-    return Group(f"{{ SELECT ?x {{ {_link(roles, '?any')} }} LIMIT {most} }}")
+def having(roles: Sequence[Role], most: int) -> Population:
+    return Population(f"{{ SELECT ?x {{ {_link(roles, '?any')} }} LIMIT {most} }}")
 
 
-def reached(start: Term, path: Path) -> Group:
+def reached(start: Term, path: RolePath) -> Population:
     steps = (
         _step(start, path[0], "?m") + " . " + _step("?m", path[1], "?x") if path[1:] else _step(start, path[0], "?x")
     )
-    return Group(f"{{ SELECT DISTINCT ?x {{ {steps} }} LIMIT {MOST_REACHED} }}")
+    return Population(f"{{ SELECT DISTINCT ?x {{ {steps} }} LIMIT {MOST_REACHED} }}")
 
 
-def lacking(name: Term, roles: Sequence[Role], most: int) -> Group:
+def lacking(name: Term, roles: Sequence[Role], most: int) -> Population:
     """Members of the class with no link by any of the roles."""
     tests = " ".join(f"FILTER NOT EXISTS {{ {_step('?x', role, '?any')} }}" for role in roles)
-    return Group(f"{{ SELECT ?x {{ {members(name, MOST_SEARCHED)} {tests} }} LIMIT {most} }}")
+    return Population(f"{{ SELECT ?x {{ {members(name, MOST_SEARCHED)} {tests} }} LIMIT {most} }}")
 
 
-def named_like(group: Group, tokens: Sequence[str], most: int) -> Group:
-    """Those whose IRI has the most of the tokens, which consist of letters and digits."""
+def named_like(population: Population, tokens: Sequence[str], most: int) -> Population:
+    """The individuals whose IRIs have the most of the tokens, which consist of letters and digits."""
     hits = " + ".join(f'IF(CONTAINS(STR(?x), "{token}"), 1, 0)' for token in tokens)
-    found = f"{group} BIND({hits} AS ?hits) FILTER(?hits > 0)"
-    return Group(f"{{ SELECT ?x {{ {found} }} ORDER BY DESC(?hits) STRLEN(STR(?x)) ?x LIMIT {most} }}")
+    found = f"{population} BIND({hits} AS ?hits) FILTER(?hits > 0)"
+    return Population(f"{{ SELECT ?x {{ {found} }} ORDER BY DESC(?hits) STRLEN(STR(?x)) ?x LIMIT {most} }}")
 
 
 def uses(name: Term, *, is_class: bool) -> Survey:
-    """?z is the number of the name's members or links."""
+    """Counts a name's members or links, as ?z."""
     triple = f"?x a {name}" if is_class else f"?x {name} ?y"
     return Survey(f"SELECT (COUNT(*) AS ?z) {{ SELECT ?x {{ {triple} }} LIMIT {MOST_COUNTED} }}")
 
 
-def listing(group: Group) -> Survey:
-    return Survey(f"SELECT ?x {{ {group} }}")
+def listing(population: Population) -> Survey:
+    return Survey(f"SELECT ?x {{ {population} }}")
 
 
-def classes(group: Group) -> Survey:
-    """?z is a class of ?x, if it has one."""
-    return Survey(f"SELECT ?x ?z {{ {group} OPTIONAL {{ ?x a ?z }} }} LIMIT {MOST_COUNTED}")
+def classes(population: Population) -> Survey:
+    """Lists the classes ?z of each ?x, if it has any."""
+    return Survey(f"SELECT ?x ?z {{ {population} OPTIONAL {{ ?x a ?z }} }} LIMIT {MOST_COUNTED}")
 
 
-def links(group: Group, roles: Sequence[Role]) -> Survey:
-    """?y is a value of ?x, if it has one, and ?z is a class of that value. Of several roles, ?w is the property."""
+def links(population: Population, roles: Sequence[Role]) -> Survey:
+    """Lists the values ?y of each ?x, if it has any, with their classes ?z. Of several roles, ?w is the property."""
     spelt = union(f"{_step('?x', role, '?y')} BIND({property_of(role)} AS ?w)" for role in roles)
     optional = f"OPTIONAL {{ {spelt if roles[1:] else _link(roles, '?y')} OPTIONAL {{ ?y a ?z }} }}"
-    return Survey(f"SELECT ?x ?y ?z ?w {{ {group} {optional} }} LIMIT {MOST_LINKS}")
+    return Survey(f"SELECT ?x ?y ?z ?w {{ {population} {optional} }} LIMIT {MOST_LINKS}")
 
 
-def degrees(group: Group, roles: Sequence[Role]) -> Survey:
-    """?y is the number of values that ?x has, and ?z is a class of ?x."""
+def degrees(population: Population, roles: Sequence[Role]) -> Survey:
+    """Counts the values of each ?x, as ?y, and lists its classes ?z."""
     optional = f"OPTIONAL {{ ?x a ?z }} OPTIONAL {{ {_link(roles, '?value')} }}"
-    rows = f"SELECT ?x ?z ?value {{ {group} {optional} }} LIMIT {MOST_COUNTED}"
+    rows = f"SELECT ?x ?z ?value {{ {population} {optional} }} LIMIT {MOST_COUNTED}"
     return Survey(f"SELECT ?x ?z (COUNT(DISTINCT ?value) AS ?y) {{ {rows} }} GROUP BY ?x ?z")
 
 
-def properties(group: Group, *, outward: bool) -> Survey:
-    """?z is a property of which ?x is a subject, or else an object."""
+def properties(population: Population, *, outward: bool) -> Survey:
+    """Lists the properties ?z of which each ?x is a subject, or else an object."""
     triple = "?x ?z ?y" if outward else "?y ?z ?x"
-    return Survey(f"SELECT DISTINCT ?x ?z {{ SELECT ?x ?z {{ {group} {triple} }} LIMIT {MOST_COUNTED // 4} }}")
+    return Survey(f"SELECT DISTINCT ?x ?z {{ SELECT ?x ?z {{ {population} {triple} }} LIMIT {MOST_COUNTED // 4} }}")
 
 
-def triples(group: Group, *, outward: bool) -> Survey:
-    """?z links ?x to ?y, or else ?y to ?x."""
-    return Survey(f"SELECT ?x ?y ?z {{ {group} {'?x ?z ?y' if outward else '?y ?z ?x'} }} LIMIT {MOST_LINKS}")
+def triples(population: Population, *, outward: bool) -> Survey:
+    """Lists the links ?z from each ?x to some ?y, or else from ?y to ?x."""
+    return Survey(f"SELECT ?x ?y ?z {{ {population} {'?x ?z ?y' if outward else '?y ?z ?x'} }} LIMIT {MOST_LINKS}")
 
 
 def mention(term: Term) -> Survey:
-    """One row if any triple has the term."""
+    """Asks whether any triple has the term. If so, the reply has one row."""
     return Survey(f"SELECT ?y {{ {union([f'{term} ?z ?y', f'?y ?z {term}', f'?y {term} ?z'])} }} LIMIT 1")
 
 
@@ -222,8 +231,11 @@ def routes(pairs: Sequence[tuple[Term, Term]]) -> dict[str, Survey]:
     }
 
 
-def path_in(route: str, row: dict[str, Term]) -> Path | None:
-    """None for a route through a class, which says no more than that the two are peers."""
+def path_in(route: str, row: dict[str, Term]) -> RolePath | None:
+    """The path that a row of `routes` stands for.
+
+    None for a route through a class, which says no more than that the two are peers.
+    """
     names = [row[variable] for variable in "zw"[: len(route)]]
     if TYPE in names:
         return None
@@ -236,3 +248,12 @@ def _link(roles: Sequence[Role], value: str) -> str:
 
 def _step(start: str, role: Role, end: str) -> str:
     return f"{end} {role[1:]} {start}" if is_inverse(role) else f"{start} {role} {end}"
+
+
+@kept_by_owner
+def ontology_store(tbox: CompiledTBox) -> EmbeddedStore:
+    """The ontology's facts as a store, to be surveyed like the data. It is empty if SPARQL cannot write one of them."""
+    store = EmbeddedStore()
+    with suppress(AbductError):
+        store.update(f"INSERT DATA {{ {' . '.join(' '.join(fact) for fact in tbox.ontology.facts)} }}")
+    return store

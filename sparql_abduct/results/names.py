@@ -49,12 +49,16 @@ def labels_in(language: str, labels: Mapping[Term, Mapping[str, str]]) -> dict[T
 
 @lru_cache(maxsize=4096)
 def terms_in(sentence: str) -> list[Term]:
-    """The terms that stand in it in full."""
-    return [term for term in _QUOTATION_OR_TERM.findall(sentence) if term[0] != "`"]
+    """The terms that stand in a sentence in full."""
+    return [term for term in _QUOTATION_OR_TERM.findall(sentence) if not _is_quotation(term)]
+
+
+def _is_quotation(text: str) -> bool:
+    return text.startswith("`")
 
 
 def _gist(label: str) -> str:
-    """A reader takes "Has point" and "hasPoint" for the same thing."""
+    """The label without its case and spacing. A reader takes "Has point" and "hasPoint" for the same thing."""
     return label.replace(" ", "").replace("_", "").casefold()
 
 
@@ -73,18 +77,23 @@ class Names:
         return label if self._bearers[_gist(label)] == 1 else f"{label} ({self.short(term)})"
 
     def verb(self, term: Term) -> str:
-        """A label such as "Is fed by" is capitalized as a heading, and stands here in the middle of a sentence."""
+        """A property's name for the middle of a sentence, where a label such as "Is fed by" loses its capital."""
         label = self.label(term)
         is_heading = self._labels.get(term) and re.fullmatch(r"[A-Z][a-z]+( [a-z]+)*( \(.*\))?", label)
         return label[0].lower() + label[1:] if is_heading else label
 
     def in_axiom(self, term: Term) -> str:
-        """A label of several words is quoted, as in Protégé."""
+        """The term's name in an axiom. A label of several words is quoted, as in Protégé."""
         label = self._labels.get(term)
-        return self.short(term) if not label else label if label.isidentifier() else f"'{label}'"
+        if not label:
+            return self.short(term)
+        return label if label.isidentifier() else f"'{label}'"
 
     def short(self, term: Term) -> str:
-        """For reading only. `sparql.term_syntax.shorten` writes a term that a query reads back the same."""
+        """The term with a prefix, or as a bare number, where that is possible.
+
+        This is for reading only. `term_syntax.shorten` writes a term that a query reads back the same.
+        """
         if is_iri(term):
             for prefix, namespace in self._prefixes:
                 if term.startswith(namespace, 1) and _LOCAL_NAME.fullmatch(local := term[1 + len(namespace) : -1]):
@@ -105,7 +114,10 @@ class PlainNames(Names):
     """A printer for sentences: by label, else by local name. An IRI is whole only if nothing else sets it apart."""
 
     def __init__(self, labels: Mapping[Term, str], prefixes: Mapping[str, str], shown: Iterable[Term]) -> None:
-        """`shown` are the terms that a reader sees together, of which no two may read alike."""
+        """Notes which terms share a name.
+
+        `shown` are the terms that a reader sees together, of which no two may read alike.
+        """
         super().__init__(labels, prefixes)
         self._namesakes: dict[str, set[Term]] = defaultdict(set)
         for term in filter(is_iri, (*shown, *labels)):
@@ -122,7 +134,8 @@ class PlainNames(Names):
             return f"{plain} ({short})" if self._labels.get(term) else short
         # The last piece of its IRI that none of its namesakes has.
         taken = {piece for other in others for piece in pieces_of(other)}
-        return f"{plain} ({next((piece for piece in reversed(pieces_of(term)) if piece not in taken), term)})"
+        qualifier = next((piece for piece in reversed(pieces_of(term)) if piece not in taken), term)
+        return f"{plain} ({qualifier})"
 
     def sentence(self, text: str) -> str:
         """The text with a name for each term that it has in full. A property is in quotes; a plural ends in s."""
@@ -140,8 +153,11 @@ class PlainNames(Names):
     def _plain(self, term: Term) -> str:
         if term.startswith(STORED_BLANK):
             return "a stored blank node"
-        local = local_name(term)
-        # A number says little without its prefix.
-        is_number = not any(map(str.isalpha, local)) and self.short(term) != term
-        has_path = "://" in term or term.startswith("<urn:") or self.short(term) != term
-        return self._labels.get(term) or (local if local and has_path and not is_number else self.short(term))
+        if label := self._labels.get(term):
+            return label
+        local, short = local_name(term), self.short(term)
+        if short != term:
+            # A number says little without its prefix.
+            return local if any(map(str.isalpha, local)) else short
+        has_namespace = "://" in term or term.startswith("<urn:")
+        return local if local and has_namespace else term

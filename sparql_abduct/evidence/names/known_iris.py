@@ -42,7 +42,10 @@ class NameIndex:
 
     @cached_property
     def _by_shape(self) -> dict[tuple[int, tuple[str, ...]], list[str]]:
-        """A misspelling has the same numbers, and nearly the same length."""
+        """The names by their length and their numbers.
+
+        A misspelling has the same numbers, and nearly the same length.
+        """
         found = defaultdict(list)
         for name in self._by_name:
             found[len(name), numbers_in(name)].append(name)
@@ -104,6 +107,9 @@ class KnownIris:
 
     def __contains__(self, term: object) -> bool:
         return any(term in index.terms for index in self._indexes)
+
+    def __iter__(self) -> Iterator[Term]:
+        return (term for index in self._indexes for term in index.terms)
 
     def like(self, term: Term, is_individual: bool) -> Iterator[Term]:
         """The candidates for what was meant, among which `iri_similarity` decides."""

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 from typing import NamedTuple
@@ -104,7 +104,10 @@ def _letters(name: str) -> str:
 
 
 def is_misspelling(one: str, other: str) -> bool:
-    """Names that differ in a number are those of different things, and so are very short ones."""
+    """Whether one name may be a slip for the other.
+
+    Names that differ in a number are those of different things, and so are very short ones.
+    """
     length = max(len(one), len(other))
     if length < 4 or numbers_in(one) != numbers_in(other):
         return False
@@ -131,22 +134,39 @@ def _is_within(one: str, other: str, edits: int) -> bool:
 def iri_variants(iri: Term, namespaces: Sequence[str]) -> list[Term]:
     """The IRIs that this one is most often a slip for. An index finds them where a search by similarity would scan."""
     space, name = split_iri(iri)
-    spaces = [space, space[:-1] + "#", space[:-1] + "/", space + "#", space.replace("://www.", "://")]
-    spaces += [re.sub("^https?", "http" if each.startswith("https") else "https", each) for each in spaces[:3]]
+    texts = [other + name for other in [*_namespace_variants(space), *namespaces[:_MOST_NAMESPACES]]]
+    texts += (space + other for other in [*_name_variants(name), *_respellings(name)])
+    # A namespace that lacks its last character runs into the name.
+    unended = (each for each in namespaces if each[-1:].isalnum() and iri[1:].startswith(each))
+    texts += (f"{each}{mark}{iri[1 + len(each) : -1]}" for each in unended for mark in "/#")
+    return [variant for variant in valid_iris(dict.fromkeys(texts)) if variant != iri]
+
+
+def _namespace_variants(space: str) -> list[str]:
+    """The namespace with another last character, without www, and with the other of http and https."""
+    endings = [space, space[:-1] + "#", space[:-1] + "/"]
+    other_scheme = [re.sub("^https?", "http" if each.startswith("https") else "https", each) for each in endings]
+    return [*endings, space + "#", space.replace("://www.", "://"), *other_scheme]
+
+
+def _name_variants(name: str) -> list[str]:
+    """The local name in another case, padding, encoding, punctuation or Unicode form."""
     names = [name.lower(), name.upper(), name[:1].upper() + name[1:], name[:1].lower() + name[1:], name.title()]
     # OBO pads its numbers to seven digits.
     names.append(_NUMBER.sub(lambda number: number[0].zfill(7), name))
     names += [name.rstrip("/"), name + "/", unquote(name), quote(name, safe="%/"), name.replace("%20", "_")]
     names += [name.replace(":", "_"), name.replace("-", "_"), name.replace("_", "")]
-    names += [unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)]
-    if len(name) <= _LONGEST_RESPELT:
-        for index in (index for index, letter in enumerate(name) if letter.isalpha()):
-            before, letter, after = name[:index], name[index], name[index + 1 :]
-            names += before + after, before + letter * 2 + after, before + after[:1] + letter + after[1:]
-    texts = [*(each + name for each in [*spaces, *namespaces[:_MOST_NAMESPACES]]), *(space + n for n in names)]
-    unended = (each for each in namespaces if each[-1:].isalnum() and iri[1:].startswith(each))
-    texts += (f"{each}{mark}{iri[1 + len(each) : -1]}" for each in unended for mark in "/#")
-    return [variant for variant in valid_iris(dict.fromkeys(texts)) if variant != iri]
+    return [*names, unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)]
+
+
+def _respellings(name: str) -> Iterator[str]:
+    """A short name with one letter dropped, doubled, or swapped with the next."""
+    if len(name) > _LONGEST_RESPELT:
+        return
+    for index, letter in enumerate(name):
+        if letter.isalpha():
+            before, after = name[:index], name[index + 1 :]
+            yield from (before + after, before + letter * 2 + after, before + after[:1] + letter + after[1:])
 
 
 @lru_cache(maxsize=1 << 14)
@@ -162,12 +182,17 @@ def value_difference(written: Term, found: Term) -> str | None:
         is_same = is_address or _letters(text) == _letters(split_iri(iri)[1]) != ""
         return "being an IRI or a literal" if is_same else None
     one, other = literal_parts(written), literal_parts(found)
-    differences = ["its language tag"] * (one.language != other.language)
-    differences += ["its datatype"] * (one.datatype != other.datatype and not differences)
+    differences = []
+    if one.language != other.language:
+        differences.append("its language tag")
+    elif one.datatype != other.datatype:
+        differences.append("its datatype")
     first, second = (unicodedata.normalize("NFKC", "".join(parts.lexical.split())) for parts in (one, other))
     if first.casefold() == second.casefold():
-        differences += ["case"] * (first != second)
-        differences += ["spacing"] * (re.sub(r"\S", "x", one.lexical) != re.sub(r"\S", "x", other.lexical))
+        if first != second:
+            differences.append("case")
+        if re.sub(r"\S", "x", one.lexical) != re.sub(r"\S", "x", other.lexical):
+            differences.append("spacing")
     elif {one.datatype, other.datatype} & {DATE, DATE_TIME}:
         if not differences or first[:10] != second[:10]:
             return None

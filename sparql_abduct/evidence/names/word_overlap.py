@@ -39,14 +39,17 @@ without_accents = local_names.without_accents
 
 @lru_cache(maxsize=1 << 14)
 def overlap(written: Term, found: Term) -> float:
-    """From 0 to 1, by the share of each name's words that the other has. The written one's share counts for more."""
+    """How many of their words two names share, from 0 to 1.
+
+    The share of the written name's words counts for more than the other's.
+    """
     own, other = _shares(words(written), words(found))
     return 0.6 * own + 0.4 * other
 
 
 @lru_cache(maxsize=1 << 16)
 def likeness(written: Term, found: Term) -> float:
-    """As `overlap`, for the names of things: one must be a part of the other, or its initials."""
+    """The `overlap` of the names of two things, if one is a part of the other or its initials, and else 0."""
     one, other = words(written), words(found)
     if "".join(one) == "".join(other):
         return float(bool(one))

@@ -33,7 +33,10 @@ class Cell(NamedTuple):
 
 
 def cells_of(family: Family, scorer: Scorer, evidence: Evidence, deadline: Deadline) -> list[Cell]:
-    """The likeliest first. Among equals, the name nearest to the query's is first, which is the more general."""
+    """Splits a family into cells of members that score alike, the likeliest first.
+
+    Among equals, the name nearest to the query's is first, which is the more general.
+    """
     names = _name_groups(family, evidence)
     known = scorer.told_apart
     most_rows = max(len(known), _MOST_CELLS // math.prod(map(len, names)))
@@ -57,7 +60,10 @@ def cells_of(family: Family, scorer: Scorer, evidence: Evidence, deadline: Deadl
 
 
 def _name_groups(family: Family, evidence: Evidence) -> list[list[tuple[Term, ...]]]:
-    """For each fact: each of the most used names alone, then the other used ones, then those that are never used."""
+    """Groups the names that each fact may have.
+
+    Each of the most used names stands alone. Then come the other used ones, and then those that are never used.
+    """
     for share in 1, 0.25, 0:
         groups = []
         for names, ends in zip(family.predicate_choices, family.ends, strict=True):

@@ -83,7 +83,7 @@ class Scorer:
         self._usual_classes = cache(self._commonest_classes)
 
     def score(self, facts: Sequence[Atom]) -> tuple[float, tuple[str, ...]]:
-        """At most 0. Higher is likelier."""
+        """The score of an explanation's facts, with its reasons. It is at most 0, and higher is likelier."""
         weights = list(self._probabilities(facts))
         lines = dict.fromkeys(line for weight in weights for line in weight.reasons)
         return round(sum(math.log(weight.odds) for weight in weights), 3), tuple(lines)
@@ -105,7 +105,10 @@ class Scorer:
                 yield _probable(self._with_new(fact, facts) if any(map(is_blank, terms)) else self._link(*fact))
 
     def _with_new(self, link: Atom, facts: Sequence[Atom]) -> Weight:
-        """A link to a fresh individual. Of which nothing else is said, it stands for a link to anything."""
+        """Weighs a link to a fresh individual.
+
+        If nothing else is said of that individual, it stands for a link to anything.
+        """
         name, (subject, value) = predicate_of(link), terms_of(link)
         end, new = (End(value, inverse(name)), subject) if is_blank(subject) else (End(subject, name), value)
         about_new = [fact for fact in facts if new in fact and fact != link]
@@ -136,7 +139,7 @@ class Scorer:
         return Weight(1 / self._links(name)).times(joined, *gaps, *favours, self._usage(name))
 
     def _favour(self, end: End, value: Term) -> Weight:
-        """For a value with no peers of its own to be compared with: how many of this end's peers have it."""
+        """Weighs a value that has no peers of its own, by how many of this end's peers have it."""
         evidence, far = self._evidence, End(value, inverse(end.role))
         near, other = evidence.comparisons.get(end), evidence.comparisons.get(far)
         if not (near and near.peer_class and other) or other.peer_class or far in evidence.degrees:
@@ -152,7 +155,7 @@ class Scorer:
         return self._implied_class(end), Weight(_LEVEL_AWAY**moved)
 
     def _implied_class(self, end: End) -> Weight:
-        """Without enough peers to count, a link is as odd as the class that it would give its end."""
+        """Weighs a link by the class that it would give its end. It serves where there are too few peers to count."""
         comparison = self._evidence.comparisons.get(end)
         is_counted = len(comparison.of_peers) >= FEW if comparison and comparison.peer_class else False
         if is_counted or len(self._sampled(end.role, frozenset())) >= FEW:
@@ -168,7 +171,7 @@ class Scorer:
         return Weight(_UNRELATED_END, (reasons.of_side_effect(end, min(new, key=lambda n: len(superclasses(n)))),))
 
     def _weigh_end(self, end: End, far_classes: frozenset[Term]) -> Weight:
-        """`far_classes` are those of the link's other end."""
+        """Weighs one more link at this end. `far_classes` are those of the link's other end."""
         evidence = self._evidence
         if (comparison := evidence.comparisons.get(end)) and comparison.peer_class and comparison.of_peers:
             gap = self._gap(end, frozenset())
@@ -192,7 +195,7 @@ class Scorer:
         return Weight(_UNCOMPARED * (_UNUSED_NAME if is_left_out else 1))
 
     def _classes_of(self, individual: Term, role: Role) -> frozenset[Term]:
-        """For one that was not sampled, the commonest among those that were."""
+        """The individual's classes. One that was not sampled gets the commonest among those that were."""
         classes = self._evidence.classes
         return classes[individual] if individual in classes else self._usual_classes(role)
 
@@ -201,13 +204,16 @@ class Scorer:
         return statistics.mode([classes[each] for each in self._evidence.samples.get(role, ())] or [frozenset()])
 
     def _sampled_degrees(self, role: Role, classes: frozenset[Term]) -> tuple[int, ...]:
-        """Of the sampled candidates that have these classes."""
+        """The numbers of links of the sampled candidates that have these classes."""
         evidence = self._evidence
         sample = evidence.samples.get(role, ())
         return tuple(evidence.degrees[End(each, role)] for each in sample if classes <= evidence.classes[each])
 
     def _joined(self, end: End, other: Term) -> Weight:
-        """With a clue, the link goes to one of the few that it points to, in place of one of all."""
+        """Weighs a link by the clues that join its ends.
+
+        With a clue, the link goes to one of the few that it points to, in place of one of all.
+        """
         clues = self._evidence.clues[end]
         degrees = self._sampled(inverse(end.role), frozenset())
         choices = self._links(property_of(end.role)) * (len(degrees) + 1) / (sum(degrees) + 1)
@@ -266,7 +272,7 @@ class Scorer:
         return not self._uses(name) and (is_derived or any(map(self._uses, hierarchy.steps_of(name))))
 
     def _links(self, name: Term) -> int:
-        """A property gains nothing from having no links to share the odds with."""
+        """The number of links among which a property's odds are shared. A property gains nothing from having none."""
         return (self._uses(name) * (not self._is_scant) or max(self._evidence.uses.values(), default=0)) + 1
 
     def _weigh_usage(self, name: Term) -> Weight:

@@ -30,7 +30,7 @@ class Surroundings:
         self._above = cache(self._levels_above)
 
     def _classes(self, individual: Term) -> frozenset[Term]:
-        """Those that are stated, those that its links give it, and all above these."""
+        """The individual's classes: those that are stated, those that its links give it, and all above these."""
         stated = (name for facts in self._facts for name in telling(facts.types(individual)))
         sampled = (each for each in self._evidence.features.get(individual, ()) if is_iri(property_of(each)))
         linked = map(self._hierarchy.domains, (*self._roles_of(individual), *sampled))

@@ -43,6 +43,9 @@ class Spelling:
 
 
 def _place(end: Term) -> tuple[bool, bool, Term]:
-    """A symmetric link starts at the question's own individual, and ends at a new one."""
+    """The key that orders the ends of a symmetric link.
+
+    Such a link starts at the question's own individual, and ends at a new one.
+    """
     is_open = is_column(end) or is_blank(end)
     return is_open, is_blank(end), "" if is_open else end

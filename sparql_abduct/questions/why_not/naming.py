@@ -1,14 +1,13 @@
 """The stage that finds the terms of an expected answer that was given by labels or local names."""
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.evidence.names.name_search import subjects_named
-from sparql_abduct.evidence.names.named_terms import NamedTerms, as_local_name, local_name_of
-from sparql_abduct.logic.terms import Term, is_iri
+from sparql_abduct.evidence.names.name_matching import as_literal
+from sparql_abduct.evidence.names.name_search import NameSearch
+from sparql_abduct.logic.terms import Term, is_iri, is_literal
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.values.literals import literal_parts
@@ -20,73 +19,73 @@ from sparql_abduct.sparql.text.term_syntax import name_for
 _CANDIDATES_SHOWN = 10
 _MOST_PLACES = 3
 _WORDS_TRIED = 3
+_FOUND_BY_A_WORD = 20
+_NEAR_SHOWN = 3
 
 
 def with_names_resolved(reasoner: Reasoner, question: Question, deadline: Deadline) -> Question:
-    """A string is a label too where the query has its variable as a subject, which no literal can be."""
+    """The question with a term in place of each expected text that is a name."""
     answer, written, remarks = dict(question.answer), dict(question.written), list(question.remarks)
-    for variable, term in question.answer.items():
-        is_bare = variable in question.unreadable
-        if not is_bare and not (term.endswith('"') and _is_subject(variable, question.query)):
+    for variable in question.answer:
+        is_unreadable = variable in question.unreadable
+        if not is_unreadable and not _may_be_name(variable, question):
             continue
         if question.query.form == "SELECT" and variable not in variables_of(question.query.body):
             continue  # A later stage names the valid variables.
-        if is_bare and _is_computed(variable, question.query):
+        if is_unreadable and _is_computed(variable, question.query):
             raise InputError(question.unreadable[variable])
-        search = _NameSearch(reasoner, question, variable, literal_parts(term).lexical, deadline)
-        if found := search.term():
+        name = _ExpectedName(reasoner, question, variable, deadline)
+        if found := name.term():
             answer[variable] = found
             written.pop(variable, None)
-            remarks.append(f"The expected answer {term} was read as {search.shown([found])}.")
-        elif is_bare:
-            raise search.failure()
+            remarks.append(f"The expected answer {as_literal(name.text)} was read as {name.shown([found])}.")
+        elif is_unreadable:
+            raise name.failure()
     return replace(question, answer=answer, written=written, remarks=tuple(remarks), unreadable={})
 
 
-class _NameSearch:
-    """The search for the one term that a name means, in the ontology and the store."""
+def _may_be_name(variable: str, question: Question) -> bool:
+    """Whether the expected term is a string or a bare number, and stands as a subject, which no literal can be."""
+    term = question.answer[variable]
+    if not is_literal(term) or not _is_subject(variable, question.query):
+        return False
+    return term.endswith('"') or literal_parts(term).lexical == question.written.get(variable)
 
-    def __init__(self, reasoner: Reasoner, question: Question, variable: str, name: str, deadline: Deadline) -> None:
-        self._reasoner, self._question, self._deadline = reasoner, question, deadline
-        self._variable, self._name = variable, name
+
+class _ExpectedName:
+    """The name that was given for one variable, and the one term that it means."""
+
+    def __init__(self, reasoner: Reasoner, question: Question, variable: str, deadline: Deadline) -> None:
+        self.text = literal_parts(question.answer[variable]).lexical
+        self._question = question
+        self._variable = variable
         self._patterns = [
             pattern
             for pattern in _patterns_of(question.query)
             if isinstance(pattern.predicate, Node) and pattern.predicate.is_constant
         ]
-        self._graphs = [each.graph.value[1:-1] for each in question.query.dataset] or reasoner.graphs
-        self._stored = NamedTerms(reasoner.store, self._graphs, deadline, self._places())
+        graphs = [each.graph.value[1:-1] for each in question.query.dataset] or reasoner.graphs
+        language = question.options.language
+        self._search = NameSearch(reasoner, graphs, question.prefixes, language, deadline, self._places())
 
     def term(self) -> Term | None:
-        language = self._question.options.language
-        if not _is_subject(self._variable, self._question.query):
-            links = [each for each in self._patterns if each.object.value == f"?{self._variable}"]
-            for link in links[:_MOST_PLACES]:
-                if value := self._stored.stored_value(_predicate_of(link), self._name, language):
-                    return value
-        spellings = self._stored.in_any_case(self._name)
-        for term, spelling in self._in_ontology():
-            spellings.setdefault(term, set()).add(spelling)
-        exact = self._stored.exactly(self._name, language, self._question.prefixes.values())
-        found = sorted(exact | {term for term in spellings if self._name in spellings[term]} or spellings)
+        """The literal or the IRI that the text means. It is an error if several terms have the name."""
+        if literal := self._as_value():
+            return literal
+        found = self._search.named(self.text)
         if len(found) > 1:
             raise InputError(
-                f"{self._name!r} could mean {self.shown(found)}. Give one of them as the answer for ?{self._variable}."
+                f"{self.text!r} could mean {self.shown(found)}. Give one of them as the answer for ?{self._variable}."
             )
         return found[0] if found else None
 
     def failure(self) -> InputError:
-        if ":" in self._name:
+        """The error for a text that is neither a term nor a name."""
+        if ":" in self.text or self._opens_quotes:
             return InputError(f"{self._question.unreadable[self._variable]} Nor was it found as a label.")
-        store, words = self._reasoner.store, sorted(self._name.split(), key=len, reverse=True)[:_WORDS_TRIED]
-        hits = Counter(
-            term
-            for word in words
-            for term in dict.fromkeys(islice(subjects_named(store, self._graphs, word, (), 20, self._deadline), 20))
-        )
-        near = [term for term, count in hits.most_common(3) if count == max(hits.values())]
+        near = self._with_most_words()
         return InputError(
-            f"Nothing was found with the label or local name {self._name[:200]!r}."
+            f"Nothing was found with the label or local name {self.text[:200]!r}."
             + (f" Did you mean {self.shown(near)}?" if near else "")
             + ' Write a term as <http://example.org/mary> or :mary, and a literal in quotes, as "Mary"@en.'
         )
@@ -95,23 +94,34 @@ class _NameSearch:
         names = [name_for(term, self._question.query.prefixes, self._question.prefixes) for term in terms]
         return listed(names[:_CANDIDATES_SHOWN] + ["others"] * (len(names) > _CANDIDATES_SHOWN), "or")
 
-    def _in_ontology(self) -> Iterable[tuple[Term, str]]:
-        ontology, wanted = self._reasoner.ontology, self._name.lower()
-        individuals = {term for subject, _, value in ontology.facts for term in (subject, value) if is_iri(term)}
-        terms = individuals | ontology.classes | ontology.object_properties | ontology.data_properties
-        names = [(term, label) for term, labels in ontology.labels.items() for label in labels.values()]
-        found = [(term, name) for term, name in names if name.lower() == wanted and is_iri(term)]
-        local = as_local_name(wanted)
-        named = (term for term in terms if local in term.lower() and local_name_of(term).lower() == local)
-        return found + [(term, local_name_of(term)) for term in named]
+    @property
+    def _opens_quotes(self) -> bool:
+        """Whether the text starts with a quote, as a faulty literal does, and the name 's-Hertogenbosch."""
+        return self.text.startswith(('"', "'"))
+
+    def _as_value(self) -> Term | None:
+        """The text as a literal, if the query has the variable as the value of a property that takes literals."""
+        if self._opens_quotes or _is_subject(self._variable, self._question.query):
+            return None
+        links = [each for each in self._patterns if each.object.value == f"?{self._variable}"]
+        literals = (self._search.literal_of(_predicate_of(link), self.text) for link in links[:_MOST_PLACES])
+        return next(filter(None, literals), None)
+
+    def _with_most_words(self) -> list[Term]:
+        """A few stored terms whose names have the most of the text's longest words."""
+        hits = Counter[Term]()
+        for word in sorted(self.text.split(), key=len, reverse=True)[:_WORDS_TRIED]:
+            found = islice(self._search.containing(word, _FOUND_BY_A_WORD), _FOUND_BY_A_WORD)
+            hits.update(dict.fromkeys(found, 1))
+        return [term for term, count in hits.most_common(_NEAR_SHOWN) if count == max(hits.values())]
 
     def _places(self) -> list[str]:
+        """The query's patterns about the variable, with ?s in its place."""
         places = []
         for pattern in self._patterns:
             if pattern.subject.value == f"?{self._variable}":
-                places.append(
-                    f"?s {_predicate_of(pattern)} {pattern.object.value if is_iri(pattern.object.value) else '?o'}"
-                )
+                value = pattern.object.value
+                places.append(f"?s {_predicate_of(pattern)} {value if is_iri(value) else '?o'}")
             elif pattern.object.value == f"?{self._variable}":
                 places.append(f"?o {_predicate_of(pattern)} ?s")
         return places[:_MOST_PLACES]
@@ -127,12 +137,12 @@ def _predicate_of(pattern: TriplePattern) -> Term:
 
 
 def _is_computed(variable: str, query: Query) -> bool:
-    """Nothing then tells whether its value is an individual or a text."""
+    """Whether an expression gives the variable its value. Nothing then tells an individual from a text."""
     binds = (part for part in walk(query.body) if isinstance(part, Bind))
     return any(bind.variable.value == f"?{variable}" and not isinstance(bind.expression, Node) for bind in binds)
 
 
 def _is_subject(variable: str, query: Query) -> bool:
-    """A path may run backward from a literal."""
+    """Whether the variable is the subject of a plain link. A path does not count: it may run back from a literal."""
     subjects = (each.subject.value for each in _patterns_of(query) if isinstance(each.predicate, Node))
     return f"?{variable}" in subjects

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.names.labels import labels_of
-from sparql_abduct.evidence.ontology_store import ontology_store
-from sparql_abduct.evidence.surveys import Surveyor
+from sparql_abduct.evidence.surveys import Surveyor, ontology_store
 from sparql_abduct.logic.terms import Term, can_be_named
 from sparql_abduct.owl.axioms import conjuncts
 from sparql_abduct.owl.vocabulary import is_reserved
@@ -45,7 +44,10 @@ class _Starter(NamedTuple):
 
 
 def starter_questions(reasoner: Reasoner) -> list[dict[str, Any]]:
-    """In the form of the bundled example's. Each was checked to have an explanation. None, if the store is slow."""
+    """Makes a few questions, in the form of the bundled example's.
+
+    Each was checked to have an explanation. A slow store gives fewer, or none.
+    """
     deadline, questions = Deadline(_SECONDS), list[dict[str, Any]]()
     surveyor = Surveyor(reasoner.store, reasoner.graphs, deadline)
     with suppress(OutOfTime):
@@ -79,7 +81,7 @@ def _largest_classes(summary: Summary | None, surveyor: Surveyor) -> list[Term]:
 
 
 def _gaps(classes: Sequence[Term], surveyor: Surveyor) -> Iterator[_Starter]:
-    """The rarer the gap, the sooner it comes."""
+    """The members that lack a link which most of their class have, the rarest gap first."""
     groups = {name: surveys.mixed_members(name, _PEERS) for name in classes}
     described = {name: surveys.properties(group, outward=True) for name, group in groups.items()}
     surveyor.send(described.values())

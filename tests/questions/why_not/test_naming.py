@@ -2,7 +2,7 @@ import pytest
 import rdflib
 
 from sparql_abduct import InputError, KnowledgeBase
-from sparql_abduct.evidence.names import named_terms
+from sparql_abduct.evidence.names import name_search
 
 DATA = """
 @prefix : <http://e/> . @prefix rdfs: <http://www.w3.org/2000/01/rdf-schema#> .
@@ -78,6 +78,6 @@ def test_an_answer_may_use_a_well_known_prefix(kb):
 
 
 def test_an_exact_name_is_found_past_the_scan(monkeypatch):
-    monkeypatch.setattr(named_terms, "SCANNED_ROWS", 0)
+    monkeypatch.setattr(name_search, "SCANNED_FOR_WHOLE", 0)
     kb = KnowledgeBase(data=rdflib.Graph().parse(data=DATA))
     assert {kb.why_not(PEOPLE, {"x": name}).status for name in ("Mary Smith", "carl")} == {"answer"}

@@ -1,0 +1,44 @@
+"""Ranking and diagnosis read one told hierarchy, however an axiom states a subclass."""
+
+import pytest
+
+from sparql_abduct import KnowledgeBase
+from sparql_abduct.reasoner.hierarchy import told_hierarchy
+
+PREFIXES = """
+PREFIX : <http://e/> PREFIX owl: <http://www.w3.org/2002/07/owl#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+"""
+AXIOMS = {
+    "subclasses": ":Car rdfs:subClassOf :Vehicle . :Bike rdfs:subClassOf :Vehicle .",
+    "definition": ":Vehicle owl:equivalentClass [ owl:unionOf (:Car :Bike) ] .",
+    "union below": "[ owl:unionOf (:Car :Bike) ] rdfs:subClassOf :Vehicle .",
+}
+TAXI = """
+:Taxi owl:equivalentClass [ owl:intersectionOf (:Car [ owl:onProperty :has ; owl:someValuesFrom :Licence ]) ] .
+:Cab owl:equivalentClass :Taxi . :drives rdfs:range :Car .
+"""
+DATA = ":beetle a :Car ; :owner :ann . :fiesta a :Car ; :owner :bob . :brompton a :Bike ; :owner :cy ."
+VEHICLE, CAR, BIKE, TAXI_CLASS, CAB = (f"<http://e/{name}>" for name in ("Vehicle", "Car", "Bike", "Taxi", "Cab"))
+
+
+@pytest.fixture(params=AXIOMS)
+def kb(request, tmp_path):
+    (tmp_path / "ontology.ttl").write_text(PREFIXES + AXIOMS[request.param] + TAXI)
+    (tmp_path / "data.ttl").write_text(PREFIXES + DATA)
+    return KnowledgeBase(tmp_path / "ontology.ttl", tmp_path / "data.ttl")
+
+
+def test_a_query_about_the_superclass_is_corrected(kb):
+    result = kb.why_not(PREFIXES + "SELECT ?who { ?x a :Vehicle . ?who :owner ?x }", {"who": ":ann"})
+    assert [finding.kind for finding in result.findings] == ["reversed"]
+    assert result.cause.kind == "query"
+
+
+def test_the_hierarchy_holds_the_named_classes_nearest_first(kb):
+    hierarchy = told_hierarchy(kb.reasoner.tbox)
+    assert list(hierarchy.superclasses(CAR)) == [CAR, VEHICLE]
+    assert set(hierarchy.superclasses(CAB)) == {CAB, TAXI_CLASS, CAR, VEHICLE}
+    assert set(hierarchy.subclasses(VEHICLE)) == {VEHICLE, CAR, BIKE, TAXI_CLASS, CAB}
+    assert hierarchy.equivalent_classes(TAXI_CLASS) == (CAB, TAXI_CLASS)
+    assert hierarchy.domains("^<http://e/drives>") == {CAR, VEHICLE}
+    assert told_hierarchy(kb.reasoner.tbox) is hierarchy
