@@ -94,7 +94,10 @@ class Client:
         language: str | None = None,
         **unknown: Never,
     ) -> Result:
-        """An option that is None is left to the service."""
+        """Why the query does not return the tuple `answer`, as `KnowledgeBase.why_not` tells it.
+
+        An option that is None is left to the service.
+        """
         options = named_in(locals(), OPTIONS) | unknown
         return Result.from_json(self._json("why-not", {"query": query, "answer": answer, **options}))
 
@@ -115,16 +118,23 @@ class Client:
         language: str | None = None,
         **unknown: Never,
     ) -> Exploration:
-        """The option `axioms` is text here, not a path."""
+        """The narrower and broader queries that come of changing the marked terms, as in `KnowledgeBase.explore`.
+
+        The option `axioms` is text here, not a path.
+        """
         options = named_in(locals(), EXPLORE_OPTIONS) | unknown
         return Exploration.from_json(self._json("explore", {"query": query, "axioms": axioms, **options}))
 
     def rewrite(self, query: str, form: str = "plain") -> str:
+        """SPARQL that has the certain answers on the bare store (`plain`), or on the materialized one (`combined`)."""
         body = json.dumps({"query": query, "form": form})
         return self._post("rewrite", body, _JSON, "application/sparql-query", self._token)[1].decode()
 
     def query(self, query: str, *, reasoning: bool | None = None, timeout: float = _DEFAULT_SECONDS) -> QueryResult:
-        """Unless `reasoning` is given, the service's setting decides."""
+        """The answers of a query.
+
+        Unless `reasoning` is given, the service's setting says whether the ontology counts.
+        """
         fields = {"timeout": str(timeout)} | ({} if reasoning is None else {"reasoning": str(reasoning).lower()})
         # The service is the first to notice the timeout, and has the better message.
         deadline = Deadline((timeout or math.inf) + _LAG_SECONDS, self._query_memory)

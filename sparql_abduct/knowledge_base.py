@@ -90,14 +90,17 @@ class KnowledgeBase:
 
     @property
     def reasoner(self) -> Reasoner:
+        """The ontology joined to the store. It waits for the store's axioms, if they are still to come."""
         return self._reasoner or self._install(self._pending_request(), Deadline())
 
     @property
     def ontology(self) -> Ontology:
+        """The axioms and facts that were loaded."""
         return self.reasoner.ontology
 
     @property
     def prefixes(self) -> dict[str, str]:
+        """The prefixes that a query may use undeclared: the ontology's, and those of the data's files."""
         return self.reasoner.prefixes
 
     def reload(self, timeout: float = math.inf) -> None:

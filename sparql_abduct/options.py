@@ -78,6 +78,7 @@ OPTIONS = table(Options)
 
 
 def read_options(given: Mapping[str, object]) -> Options:
+    """The options of a why-not question, checked one by one and against each other."""
     options = Options(**read_values(given, OPTIONS, "option"))
     if options.domain is not None and options.mode != "named":
         raise InputError(f"The option domain has no meaning in mode {options.mode}. Set mode to named, or drop domain.")

@@ -10,7 +10,7 @@ _MANY_OBJECTS = 50_000
 
 @contextmanager
 def paused_collector() -> Iterator[None]:
-    """The collector would scan those objects again and again, and free none."""
+    """Turns the collector off within the block. It would scan the new objects again and again, and free none."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -30,7 +30,10 @@ def _age_without_scan() -> None:
 
 @contextmanager
 def patient_collector() -> Iterator[None]:
-    """For work that makes garbage too: the collector runs, but seldom enough not to rescan a large ontology."""
+    """Lets the collector run seldom within the block.
+
+    It suits work that makes garbage too, and spares it the rescanning of a large ontology.
+    """
     usual = gc.get_threshold()
     is_first = 0 < usual[0] < _PATIENT_THRESHOLD
     if is_first:

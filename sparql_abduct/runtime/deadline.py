@@ -56,7 +56,7 @@ class Deadline:
 
     @contextmanager
     def shortened(self, seconds: float) -> Iterator[None]:
-        """For one stage of the work, the deadline is at most so many seconds away."""
+        """Brings the deadline to at most so many seconds away, within the block."""
         end, self._end = self._end, min(self._end, time.monotonic() + seconds)
         try:
             yield
@@ -64,17 +64,21 @@ class Deadline:
             self._end = end
 
     def remaining(self) -> float:
+        """The seconds that are left."""
         return max(0.0, self._end - time.monotonic())
 
     def check(self) -> None:
+        """Raises OutOfTime if the deadline has passed."""
         if time.monotonic() >= self._end:
             raise OutOfTime
 
     def check_bytes(self, size: float) -> None:
+        """Raises OutOfMemory if a result of this size does not fit."""
         if size > self.megabytes * 2**20:
             raise OutOfMemory(self.megabytes)
 
     def check_rows(self, count: int, width: int) -> None:
+        """Raises OutOfMemory if so many rows of `width` values do not fit."""
         self.check_bytes(count * (width + 1) * _BYTES_A_VALUE)
 
     def watch(self, items: Iterable[T], width: int | None = None) -> Iterator[T]:

@@ -67,7 +67,7 @@ def turn_to_write(path: Path, deadline: Deadline) -> Iterator[None]:
 
 
 def file_digest(path: str | os.PathLike[str]) -> str | None:
-    """None unless it is a regular file that can be read."""
+    """The SHA-256 of a file's content, or None unless it is a regular file that can be read."""
     with suppress(OSError):
         if os.path.isfile(path):
             with open(path, "rb") as file:

@@ -39,14 +39,18 @@ class ValueType:
 
 
 def one_of(*words: str) -> ValueType:
+    """The type of an option that is one of these words."""
     return ValueType(f"one of {', '.join(words)}", "|".join(words), lambda v: str(v) if v in words else None, words)
 
 
 def matching(pattern: str, expected: str, metavar: str) -> ValueType:
+    """The type of an option that is text of a regular expression's form."""
     return ValueType(expected, metavar, lambda v: str(v) if isinstance(v, str) and re.fullmatch(pattern, v) else None)
 
 
 def whole_number(least: int, most: float = math.inf) -> ValueType:
+    """The type of an option that is a whole number within these bounds."""
+
     def convert(value: object) -> int | None:
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             return None
@@ -58,6 +62,8 @@ def whole_number(least: int, most: float = math.inf) -> ValueType:
 
 
 def seconds(*, zero: bool) -> ValueType:
+    """The type of an option that is a duration. `zero` says whether it may be 0."""
+
     def convert(value: object) -> float | None:
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             return None
@@ -71,6 +77,8 @@ def seconds(*, zero: bool) -> ValueType:
 
 
 def list_of(item: ValueType) -> ValueType:
+    """The type of an option that takes one item or several."""
+
     def convert(value: object) -> tuple[Any, ...] | None:
         if isinstance(value, str):
             value = [value]
@@ -117,6 +125,7 @@ def option(value_type: ValueType, default: Any, help_text: str) -> Any:
 
 
 def table(owner: type[Any]) -> Mapping[str, Option]:
+    """The options of a dataclass whose fields were made by `option`, by name."""
     return {f.name: Option(f.name, f.metadata["type"], f.default, f.metadata["help"]) for f in fields(owner)}
 
 
@@ -126,7 +135,10 @@ def named_in(arguments: Mapping[str, object], rows: Mapping[str, Option]) -> dic
 
 
 def check_names(given: Iterable[str], valid: Collection[str], noun: str) -> None:
-    """`noun` is what the caller knows a name as: an option, or a parameter."""
+    """Raises InputError for a name that is not valid.
+
+    `noun` is what the caller knows a name as: an option, or a parameter.
+    """
     for name in given:
         if name not in valid:
             raise InputError(

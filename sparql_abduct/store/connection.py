@@ -87,7 +87,9 @@ class Connection:
         self.accepted_at: float | None = None
 
     def post(self, request: Callable[[], Request], deadline: Deadline, *, repeatable: bool = True) -> Response:
-        """The last reply. The request is made anew for each attempt, as it tells the time that is left.
+        """Sends a request, with retries, and returns the last reply.
+
+        The request is made anew for each attempt, as it tells the time that is left.
 
         An update is not `repeatable` once it may have arrived. A query that timed out is never sent again.
         """
@@ -127,7 +129,10 @@ class Connection:
         return True
 
     def _respect_retry_after(self, deadline: Deadline) -> None:
-        """Retry-After binds every thread, not only the one that was told."""
+        """Waits for as long as the store has asked, or fails if that is too long.
+
+        Retry-After binds every thread, not only the one that was told.
+        """
         wait = self._quiet_until - time.monotonic()
         if wait <= 0:
             return
@@ -180,6 +185,7 @@ class Connection:
 
 
 def discard(reply: urllib3.BaseHTTPResponse) -> None:
+    """Closes a reply that will not be read, and frees its place in the pool."""
     reply.close()
     reply.release_conn()
 

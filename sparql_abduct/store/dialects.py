@@ -87,22 +87,28 @@ DIALECTS = {
 
 
 def dialect_named(name: str) -> Dialect:
+    """The dialect that the user names. An unknown name raises InputError."""
     if name not in DIALECTS:
         raise InputError(f"The store's dialect is one of {', '.join(DIALECTS)}, not {name!r}.")
     return DIALECTS[name]
 
 
 def dialect_of_url(url: str) -> Dialect | None:
+    """The dialect that the host or path of a URL suggests."""
     address = urlsplit(url)
     return _showing("sign_in_url", f"{address.hostname}{address.path}")
 
 
 def dialect_of_headers(headers: Mapping[str, str]) -> Dialect | None:
+    """The dialect that shows in a reply's headers."""
     return _showing("sign_in_headers", "\n".join(f"{name}: {value}" for name, value in headers.items()))
 
 
 def dialect_of_body(body: bytes, query: str) -> Dialect | None:
-    """For an error or the reply to a probe, since any other body holds data. An echo of the query is no sign."""
+    """The dialect that shows in an error, or in the reply to a probe.
+
+    Any other body holds data, and must not be given. An echo of the query is no sign.
+    """
     dialect = _showing("sign_in_body", body.decode(errors="replace"))
     return dialect if dialect and not _showing("sign_in_body", query) else None
 
@@ -123,4 +129,5 @@ def is_timeout(status: int, body: bytes) -> bool:
 
 
 def refuses_time_limit(status: int, body: bytes) -> bool:
+    """Whether an error says that the store does not allow the time limit that the request set."""
     return status == 403 and _LIMIT_REFUSED in body

@@ -95,7 +95,10 @@ class EmbeddedStore:
         self._load([source], None, replaces=False)
 
     def _load(self, sources: list[Source], progress: Progress | None, *, replaces: bool) -> None:
-        """With `replaces`, what a store on disk has of an earlier state of these files is removed."""
+        """Loads the sources, and tells the listeners.
+
+        With `replaces`, what a store on disk has of an earlier state of these files is removed.
+        """
         with self._writing:
             store, files, digests = self._writable(), self._files, {}
             try:
@@ -148,7 +151,10 @@ class EmbeddedStore:
         return rows
 
     def update(self, text: str, deadline: Deadline | None = None) -> None:
-        """An update is one transaction, and is not stopped once it has begun."""
+        """Runs a SPARQL Update, and tells each knowledge base on this store.
+
+        An update is one transaction, and is not stopped once it has begun.
+        """
         self._apply(text, deadline)
         announce_change(self)
 
@@ -175,7 +181,10 @@ class EmbeddedStore:
         parameters: Parameters = (),
         accept: str = "*/*",
     ) -> Reply:
-        """A query runs in a child process, so that the deadline really ends it, and a crash harms nothing."""
+        """Answers a request of the SPARQL Protocol.
+
+        A query runs in a child process, so that the deadline really ends it, and a crash harms nothing.
+        """
         deadline.requests += 1
         try:
             if operation == "update":
@@ -189,7 +198,10 @@ class EmbeddedStore:
             return Reply.message(status_of(error), str(error))
 
     def _rehearse(self, update: str, deadline: Deadline, _output: IO[bytes]) -> None:
-        """An update cannot be stopped. So a child first does what could crash or run on: the parse and the searches."""
+        """Does those parts of an update that could crash or run on: the parse and the searches.
+
+        An update cannot be stopped, so a child process does this first.
+        """
         # The parser reads all of the text before it meets the stray brace, and nothing is run.
         with suppress(SyntaxError):
             pyoxigraph.Store().update(update + "\n}", base_iri=BASE)
@@ -245,7 +257,10 @@ def _path_of(source: Source) -> Path | None:
 
 
 def _open_to_read(path: Path) -> pyoxigraph.Store:
-    """The owner merges files in the background after a change, and one may vanish while they are being opened."""
+    """Opens a store on disk read-only, in several attempts.
+
+    The owner merges files in the background after a change, and one may vanish while they are being opened.
+    """
     for pause in 0.01, 0.05, 0.2, 0.5:
         with suppress(OSError, RuntimeError):
             return pyoxigraph.Store.read_only(str(path))
@@ -254,7 +269,10 @@ def _open_to_read(path: Path) -> pyoxigraph.Store:
 
 
 def _renew_locks() -> None:
-    """A thread that held a lock at the fork does not exist in the child to release it."""
+    """Gives each store a new lock in the child of a fork.
+
+    A thread that held a lock at the fork does not exist in the child to release it.
+    """
     for store in _stores:
         store._writing = threading.RLock()
 

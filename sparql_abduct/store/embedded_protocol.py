@@ -89,6 +89,7 @@ def read_reply(output: Generator[bytes, None, None]) -> Reply:
 
 
 def status_of(error: Exception) -> int:
+    """The HTTP status with which the embedded store reports an error."""
     if isinstance(error, ForbiddenCallError):
         return 403
     # A child that dies before it replies was asked for more than its stack or memory holds.
@@ -114,6 +115,7 @@ def _negotiate(accept: str, offers: Sequence[str]) -> str | None:
 
 
 def graph_nodes(iris: Sequence[str]) -> list[Any]:
+    """The names of graphs as pyoxigraph takes them. One that is no absolute IRI raises InputError."""
     try:
         return [pyoxigraph.NamedNode(iri) for iri in iris]
     except ValueError as error:

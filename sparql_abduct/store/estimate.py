@@ -30,7 +30,10 @@ class Estimator:
         self._graphs = graphs
 
     def summary(self) -> Summary:
-        """Its counts are fit to compare, but what it lacks may well be in the data."""
+        """An estimate of the summary, from samples and the store's VoID description.
+
+        Its counts are fit to compare, but what it lacks may well be in the data.
+        """
         classes, properties = self._void_counts("class", "entities"), self._void_counts("property", "triples")
         common = [name for name, _ in Counter(properties).most_common(_PROPERTIES_SAMPLED)]
         triples = self._triples(
@@ -73,7 +76,10 @@ def _first(name: Term, limit: int, start: str = "") -> str:
 
 
 def _summary_of(triples: Sequence[Triple], asked: set[Term]) -> Summary:
-    """A link is an edge only if the classes of its ends are known: they were seen, or `asked` for."""
+    """The summary of a sample.
+
+    A link is an edge only if the classes of its ends are known: they were seen, or `asked` for.
+    """
     typings = [(member, name) for member, link, name in triples if link == TYPE and is_iri(name)]
     typed: dict[Term, Node] = {}
     for member, name in typings:

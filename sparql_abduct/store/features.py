@@ -43,7 +43,7 @@ class LackingFeature(StoreError):
 
 
 def features_in(text: str) -> list[Feature]:
-    """No feature is found in a query that has a store's own syntax."""
+    """The features that a query uses. None is found in one that has a store's own syntax."""
     query = _parsed(text)
     parts = list(walk(query.body)) if query else []
     uses = {
@@ -92,7 +92,10 @@ def _graph_edits(query: syntax.Query, part: syntax.Part) -> Iterator[Edit]:
 
 
 def _exists_edits(query: syntax.Query, part: syntax.Part) -> Iterator[Edit]:
-    """The body of an EXISTS is left alone, since it sees variables from outside."""
+    """The edits that replace each FILTER EXISTS that can be a join.
+
+    The body of an EXISTS is left alone, since it sees variables from outside.
+    """
     for place, child in enumerate(syntax.children(part)):
         if isinstance(part, syntax.Group) and (replacement := _as_join(query, part, place)):
             yield child.span, replacement
@@ -101,7 +104,10 @@ def _exists_edits(query: syntax.Query, part: syntax.Part) -> Iterator[Edit]:
 
 
 def _as_join(query: syntax.Query, group: syntax.Group, place: int) -> str | None:
-    """For a FILTER that is one EXISTS over triples, whose shared variables are all bound by then."""
+    """The join or MINUS that can stand for the group's element at `place`, or None.
+
+    The element must be a FILTER that is one EXISTS over triples, whose shared variables are all bound by then.
+    """
     clause, earlier = group.elements[place], group.elements[:place]
     if not (isinstance(clause, syntax.Filter) and isinstance(test := clause.expression, syntax.Exists)):
         return None

@@ -22,6 +22,7 @@ def listen(store: ProtocolStore, listener: ChangeListener) -> None:
 
 
 def announce_change(store: ProtocolStore) -> None:
+    """Tells each listener of this store's data that it has changed."""
     data = _data_of(store)
     for reference in _listeners.keyrefs():
         if (listener := reference()) and _listeners.get(listener) == data:
@@ -29,5 +30,8 @@ def announce_change(store: ProtocolStore) -> None:
 
 
 def _data_of(store: ProtocolStore) -> object:
-    """Two objects for one URL are one store. The listener holds a store in memory, so its id is not used again."""
+    """A key that is equal for stores with the same data, as two objects for one URL are.
+
+    The listener holds a store in memory, so its id is not used again.
+    """
     return store.identity if store.persistent else id(store)

@@ -117,7 +117,10 @@ class LoadedFiles:
     def _copy_and_load(
         self, digest: str, read: Callable[[Sink], LoadedSource], name: str, progress: Progress | None
     ) -> LoadedSource:
-        """The copy is made first, so that an archive is loaded whole or not at all."""
+        """Writes a compressed copy of a file's quads, and loads the store from it.
+
+        The copy is made first, so that an archive is loaded whole or not at all.
+        """
         copy, draft = self._copy_of(digest), self._copies / "draft"
         self._copies.mkdir(exist_ok=True)
         if copy.exists():  # A load was killed, and its blank nodes have other labels.

@@ -16,16 +16,19 @@ class CannotPage(Exception):
 
 
 def limit_of(query: str) -> int | None:
+    """The query's own LIMIT, leaving those of its subqueries aside."""
     words = (token[0].upper() for token in outer_tokens(query))
     return next((int(number) for word, number in pairwise(words) if word == "LIMIT" and number.isdecimal()), None)
 
 
 def count_query(query: str) -> str:
+    """A query that counts the rows of this one."""
     prologue, body = _split(query)
     return f"{prologue}SELECT (COUNT(*) AS ?rowsInAll) WHERE {{ {{ {body}\n}} }}"
 
 
 def count_in(table: ReplyTable) -> int:
+    """The number in the reply to a `count_query`."""
     try:
         return int(table.rows[0]["rowsInAll"].split('"')[1])
     except (LookupError, ValueError):

@@ -77,7 +77,9 @@ class RemoteStore:
         self._longest_reply = 0
 
     def construct(self, pattern: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[Triple]:
-        """A store may cut a CONSTRUCT without a sign, so a branch at each end adds a triple, of which a cut loses one.
+        """The triples that a pattern binds to ?s ?p ?o.
+
+        A store may cut a CONSTRUCT without a sign, so a branch at each end adds a triple, of which a cut loses one.
 
         Where a reply is in doubt, the same triples are asked for as rows, which can be counted and paged.
         """
@@ -101,9 +103,11 @@ class RemoteStore:
         return _triples(virtuoso.triple_rows(pattern, lambda query: self._rows(query, deadline, graphs)))
 
     def select(self, query: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[dict[str, Term]]:
+        """All rows of a SELECT. They are read in pages if the store caps its replies."""
         return self._rows(query, deadline, graphs)
 
     def update(self, text: str, deadline: Deadline | None = None) -> None:
+        """Runs a SPARQL Update at the `update_url`, and tells each knowledge base on this store."""
         try:
             reply, body = self.forward(text, deadline or Deadline(), operation="update"), b""
             with suppress(CutReply):
@@ -125,6 +129,7 @@ class RemoteStore:
         parameters: Parameters = (),
         accept: str = "*/*",
     ) -> Reply:
+        """Passes a request of the SPARQL Protocol on, and returns the store's reply."""
         url = self._url if operation == "query" else self._update_url
         if not url:
             return Reply.message(403, f"The store at {self.identity} has no update URL. Set one to allow updates.")
@@ -143,7 +148,7 @@ class RemoteStore:
 
     @property
     def dialect(self) -> dialects.Dialect:
-        """As it was named, or as far as it has been recognized."""
+        """The kind of store, as it was named or as far as it has been recognized."""
         return self._requester.dialect
 
     @property
@@ -162,7 +167,10 @@ class RemoteStore:
     def _rows(
         self, query: str, deadline: Deadline, graphs: Sequence[str], marked: str | None = None
     ) -> list[dict[str, Term]]:
-        """Rows that are in doubt come with `marked`, the same query with two more rows, which a cut count loses."""
+        """All rows of a query, counted and paged if the first reply may be cut.
+
+        Rows that are in doubt come with `marked`, the same query with two more rows, which a cut count loses.
+        """
         first, is_capped = self._table(query, deadline, graphs)
         must_count = is_capped or marked is not None
         if not (must_count or self._may_be_cap(len(first.rows))) or limit_of(query) == len(first.rows):
@@ -190,7 +198,10 @@ class RemoteStore:
             ) from None
 
     def _may_be_cap(self, size: int) -> bool:
-        """A cap is a round number, or one more, and no reply has been longer."""
+        """Notes the size of a reply, and says whether it may be the store's row cap.
+
+        A cap is a round number, or one more, and no reply has been longer.
+        """
         self._longest_reply = max(self._longest_reply, size)
         is_round = size % 50 <= 1 or (size >= 256 and size.bit_count() == 1)
         return is_round and size >= 50 and size == self._longest_reply

@@ -32,6 +32,7 @@ class ReplyTable:
 
 
 def read_triples(body: bytes, media_type: str, deadline: Deadline) -> list[Triple]:
+    """The distinct triples of a graph in a reply. A body that does not parse raises BrokenReply."""
     format = pyoxigraph.RdfFormat.from_media_type(media_type) or pyoxigraph.RdfFormat.TURTLE
     # Some stores label Turtle as N-Triples, and the parser of the first reads both.
     if format == pyoxigraph.RdfFormat.N_TRIPLES:
@@ -59,7 +60,10 @@ def _json_table(body: bytes, deadline: Deadline) -> ReplyTable:
     terms: dict[Term, Term] = {}
 
     def converted(member: dict[str, Any]) -> Any:
-        """The parser's only pause is at the end of each object. A cell becomes a term there, and rows share it."""
+        """Turns a cell into a term that all rows share, and checks the deadline at any other object.
+
+        The parser's only pause is here, at the end of each object.
+        """
         if member.get("type") not in _KINDS or "value" not in member:
             deadline.check()
             return member
@@ -109,7 +113,10 @@ def _term(term: Any) -> Term:
 
 
 def iri_term(value: str) -> Term:
-    """Lenient stores hold IRIs with spaces or brackets, which would break out of the next query."""
+    """The IRI as a term, with illegal characters percent-encoded.
+
+    Lenient stores hold IRIs with spaces or brackets, which would break out of the next query.
+    """
     return f"<{_NOT_IN_IRI.sub(lambda found: quote(found[0]), value)}>"
 
 

@@ -40,7 +40,10 @@ class Requester:
     def __init__(
         self, url: str, identity: str, connection: Connection, graphs: Sequence[str], dialect: str | None
     ) -> None:
-        """`identity` names the store in messages. `graphs` are read when a query names none."""
+        """Sets up the requests to one URL.
+
+        `identity` names the store in messages. `graphs` are read when a query names none.
+        """
         self._url = url
         self._identity = identity
         self._connection = connection
@@ -54,7 +57,7 @@ class Requester:
 
     @property
     def dialect(self) -> dialects.Dialect:
-        """As it was named, or as far as it has been recognized."""
+        """The kind of store, as it was named or as far as it has been recognized."""
         return self._dialect or dialects.STANDARD
 
     def ask(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Reply, bytes]:
@@ -93,7 +96,7 @@ class Requester:
         return self._supports[feature]
 
     def _recognize(self, dialect: dialects.Dialect | None) -> None:
-        """The store's word replaces a guess from the URL."""
+        """Adopts the dialect that a reply shows, which replaces a guess from the URL."""
         if dialect and not self._is_known:
             self._is_known = True
             self._dialect = dialect
@@ -138,7 +141,10 @@ class Requester:
         return Reply(stream.status, stream.headers.get("Content-Type", "text/plain"), body, headers)
 
     def _request(self, url: str, fields: Parameters, accept: str, deadline: Deadline) -> Request:
-        """A query is told its time limit, unless the user has set one or the store's own is known to be shorter."""
+        """Builds one attempt at a request.
+
+        A query is told its time limit, unless the user has set one or the store's own is known to be shorter.
+        """
         headers, given = {"Accept": accept}, dict([*fields, *parse_qsl(urlsplit(url).query)])
         url, fields = _addressed(self.dialect, url, fields)
         limit, seconds = self.dialect.time_limit, dialects.seconds_allowed(deadline.remaining())
@@ -205,7 +211,10 @@ def _form(fields: Parameters) -> bytes:
 
 
 def _quoted(text: str) -> bytes:
-    """One pass for each distinct byte. urllib takes a step for each byte, a tenth of a small question's time."""
+    """Percent-encodes the text, in one pass for each distinct byte.
+
+    urllib takes a step for each byte, a tenth of a small question's time.
+    """
     quoted = text.encode().replace(b"%", b"%25")
     for byte in set(quoted).difference(_UNRESERVED):
         quoted = quoted.replace(bytes([byte]), b"%%%02X" % byte)

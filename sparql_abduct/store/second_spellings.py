@@ -42,7 +42,7 @@ class LanguageTags:
 
 
 def _customary(tag: str) -> str:
-    """As BCP 47 recommends: en-GB, zh-Hant."""
+    """The language tag in the case that BCP 47 recommends: en-GB, zh-Hant."""
     first, *rest = tag.split("-")
     return "-".join([first, *({2: part.upper(), 4: part.title()}.get(len(part), part) for part in rest)])
 

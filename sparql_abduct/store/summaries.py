@@ -82,7 +82,10 @@ class Summaries:
         return summary if summary and 0 <= summary.age <= self.max_age else None
 
     def current_or_estimate(self) -> Summary | None:
-        """For ranking and suggesting. An estimate rules nothing out, since it lacks whatever its sample missed."""
+        """The summary, or else an estimate, for ranking and suggesting.
+
+        An estimate rules nothing out, since it lacks whatever its sample missed.
+        """
         return self.current() or self._estimate
 
     def refresh(
@@ -110,7 +113,7 @@ class Summaries:
             self._building.release()
 
     def invalidate(self) -> None:
-        """The data has changed: drop the summary, the cached one and the one being built."""
+        """Drops the summary, the cached one and the one being built, since the data has changed."""
         with self._state:
             self._generation += 1
             self._summary = None

@@ -161,7 +161,10 @@ class Summarizer:
 
 
 def _edges(nodes: Iterable[Node], links: _Links) -> dict[Edge, int] | None:
-    """A triple between two nodes is counted for every pair of their classes, so the least count bounds them."""
+    """The edges between the nodes, each with a bound on its triples, or None if they are too many.
+
+    A triple between two nodes is counted for every pair of their classes, so the least count bounds them.
+    """
     parts = {node: [frozenset([name]) for name in sorted(node)] for node in nodes}
     parts |= {UNTYPED: [UNTYPED], LITERAL: [LITERAL]}
     # Each node is filed under one of its classes, so that each pair of nodes is met once.

@@ -33,7 +33,7 @@ def is_virtuoso(store: ProtocolStore, deadline: Deadline) -> bool:
 
 
 def with_worded_booleans(rows: list[dict[str, Term]]) -> list[dict[str, Term]]:
-    """It writes true and false as 1 and 0, whatever was stored."""
+    """The rows with true and false where Virtuoso writes 1 and 0, as it does whatever was stored."""
     return [{name: _BOOLEANS.get(term, term) for name, term in row.items()} for row in rows]
 
 
@@ -54,7 +54,9 @@ def triple_rows(pattern: str, select: Callable[[str], list[dict[str, Term]]]) ->
 
 
 def _with_safe_values(pattern: str) -> str:
-    """Among several VALUES rows it misses strings, and of a single row it gives back true as the integer 1.
+    """The pattern with its VALUES clauses in a form that Virtuoso gets right.
+
+    Among several rows it misses strings, and of a single row it gives back true as the integer 1.
 
     So each row with a string gets a copy of its group, and any other row is never alone.
     """

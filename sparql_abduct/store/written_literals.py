@@ -27,12 +27,13 @@ class WrittenLiterals:
         self._values: dict[tuple[Term, Term], list[Term]] = defaultdict(list)
 
     def add(self, source: Source) -> None:
-        """A pipe cannot be read again."""
+        """Notes a source to read later, unless it is a pipe, which cannot be read again."""
         path = os.fspath(source) if isinstance(source, str | os.PathLike) else None
         if path is None or (path != STANDARD_INPUT and os.path.isfile(path)):
             self._unread.append(source)
 
     def values(self, subject: Term, name: Term) -> list[Term]:
+        """The typed literals that the sources give the subject by this property, as they were written."""
         unread, self._unread = self._unread, []
         for source in unread:
             # A file may have been changed or removed since.

@@ -30,12 +30,16 @@ _TABLE_FORMS = ("SELECT", "ASK")
 
 
 def as_pasted(reasoner: Reasoner, query: str, *, reasoning: bool) -> PastedQuery:
-    """A remote store that gets the query as it is may have prefixes of its own, which no guess must override."""
+    """Reads a pasted query, with guesses for the prefixes that it lacks.
+
+    A remote store that gets the query as it is may have prefixes of its own, which no guess must override.
+    """
     is_passed_on = not reasoning and not isinstance(reasoner.store, EmbeddedStore)
     return read_pasted(query, reasoner.prefixes, well_known=STANDARD_PREFIXES if is_passed_on else WELL_KNOWN_PREFIXES)
 
 
 def answers(reasoner: Reasoner, query: str, deadline: Deadline, *, reasoning: bool) -> QueryResult:
+    """The result of a query for the library: its certain answers, or without `reasoning` the store's own."""
     form = exchange.form_of(query)
     with exchange.reported(deadline):
         if reasoning:
@@ -71,7 +75,9 @@ def respond(
     accept: str = "*/*",
     finish: Callable[[str], str] = str,
 ) -> Reply:
-    """As the store's `forward`, under the ontology. A query that cannot be read or answered raises AbductError.
+    """The reply to a query under the ontology, in the manner of the store's `forward`.
+
+    A query that cannot be read or answered raises AbductError.
 
     `finish` is applied to the rewritten text before it is run.
     """
@@ -83,7 +89,7 @@ def respond(
 
 
 def certain_rows(reasoner: Reasoner, query: str, deadline: Deadline) -> list[dict[str, Term]]:
-    """As the store's `select`, under the ontology. A true ASK is one empty row."""
+    """The certain answers of a SELECT, as rows. A true ASK is one empty row."""
     prepared = PreparedQuery(reasoner, query, deadline)
     if prepared.query.form not in _TABLE_FORMS:
         raise UnsupportedQueryError(f"A {prepared.query.form} query has no rows. Ask with SELECT or ASK.")
@@ -91,11 +97,12 @@ def certain_rows(reasoner: Reasoner, query: str, deadline: Deadline) -> list[dic
 
 
 def header(name: str, sentences: Sequence[str]) -> dict[str, str]:
+    """An HTTP header that holds the sentences, or none if there are none."""
     return {name: quote(" ".join(sentences)[:_HEADER_CHARACTERS], safe=_PRINTABLE)} if sentences else {}
 
 
 def _stored_reply(reasoner: Reasoner, query: str, deadline: Deadline, accept: str) -> Reply:
-    """The query is not parsed, so that the store's own syntax passes."""
+    """The store's own whole reply. The query is not parsed, so that the store's own syntax passes."""
     has_dataset = any(token[0].upper() == "FROM" for token in outer_tokens(query))
     dataset = QueryGraphs() if has_dataset else QueryGraphs(reasoner.graphs, reasoner.graphs)
     form = exchange.form_of(query)

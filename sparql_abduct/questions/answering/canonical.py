@@ -78,7 +78,10 @@ def _is_elh(rule: Rule) -> bool:
 
 
 def _axioms(outside: list[Rule], rules: list[Rule]) -> list[SourceAxiom]:
-    """A rule for a nested expression has no axiom of its own, but shares a helper class with a rule that has."""
+    """The source axioms that the rules of `outside` came from.
+
+    A rule for a nested expression has no axiom of its own, but shares a helper class with a rule that has.
+    """
     sharing: dict[Concept, list[int]] = defaultdict(list)
 
     def helpers(rule: Rule) -> list[Concept]:

@@ -33,6 +33,7 @@ from sparql_abduct.sparql.text.syntax import Path, walk
 
 
 def combined_patterns(prepared: PreparedQuery, writer: Writer) -> dict[BasicGraphPattern, str]:
+    """The text for each pattern on the materialized store. Raises UnsupportedQueryError if one has none."""
     elh_rules(prepared.reasoner.tbox, prepared.printer.name)
     if prepared.schema.definitions:
         raise UnsupportedQueryError(

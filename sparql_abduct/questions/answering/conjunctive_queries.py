@@ -45,6 +45,7 @@ class LinkPattern(NamedTuple):
 
 
 def variables_of_links(links: Iterable[LinkPattern]) -> dict[Variable, None]:
+    """The variables of the links, in the order in which they occur."""
     return variables_among(argument for link in links for argument in link.arguments)
 
 
@@ -67,7 +68,7 @@ class ConjunctiveQuery:
         return tuple(variable for variable in variables_of(self.atoms) if variable in wanted)
 
     def renamed(self, names: Mapping[Term, Term]) -> "ConjunctiveQuery":
-        """With other names for its individuals."""
+        """The query with other names for its individuals."""
         others: dict[Argument, Argument] = dict(names.items())
         links = tuple(
             link._replace(subject=others.get(link.subject, link.subject), value=others.get(link.value, link.value))
@@ -82,6 +83,7 @@ class ConjunctiveQuery:
 
 
 def conjunctive_queries_of(query: Query, pattern: BasicGraphPattern) -> list[ConjunctiveQuery]:
+    """The conjunctive queries whose union is the pattern."""
     return _PatternReader(query).cqs(pattern)
 
 
@@ -156,7 +158,10 @@ class _PatternReader:
         return LinkPattern(source, name, target)
 
     def _merged(self, routes: list[Route]) -> list[Route]:
-        """Alternatives of one step become one helper role, so that they do not multiply with other paths."""
+        """The routes, with all those of one step joined into one helper role.
+
+        They then do not multiply with other paths.
+        """
         steps = [route[0] for route in routes if len(route) == 1]
         roles = [step for step in steps if isinstance(step, str) and is_iri(name := property_of(step)) and name != TYPE]
         if len(roles) < 2:

@@ -6,6 +6,7 @@ from sparql_abduct.sparql.text.pasted import tokens_of
 
 
 def of_empty_data(reasoner: Reasoner, query: str, deadline: Deadline) -> list[str]:
+    """The warning that the graphs which the query reads are empty, if they are."""
     store, graphs = reasoner.store, reasoner.graphs
     if reasoner.ontology.facts or _chooses_graphs(query) or store.select("ASK { ?s ?p ?o }", deadline, graphs):
         return []

@@ -36,7 +36,10 @@ class Evaluation:
         self._is_embedded = isinstance(self._store, EmbeddedStore)
 
     def reply(self, accept: str, *, may_stream: bool = True) -> Reply:
-        """A remote store's reply that is streamed is checked for a cut by its headers alone."""
+        """The certain answers, in a format that `accept` allows.
+
+        A remote store's reply that is streamed is checked for a cut by its headers alone.
+        """
         form = self._query.form
         # A remote store may cut a graph with no sign, and answer an ASK in a form of its own.
         if self._plain is not None and (self._is_embedded or (may_stream and form == "SELECT")):
@@ -90,7 +93,7 @@ class Evaluation:
         return self._store.forward(text, self._deadline, parameters=self._parameters, accept=accept)
 
     def _pushed_down(self, edits: list[Edit]) -> list[dict[str, Term]] | None:
-        """None where the store cannot run the rewriting."""
+        """The rows that the store gives for the plain rewriting, or None where it cannot run that."""
         text = self._prepared.text_with(self._replacements or {}, edits)
         has_graph = any(isinstance(part, Graph) for part in walk(self._query.body))
         # Only `forward` can stop the embedded store, or name the graphs for GRAPH. Only `select` pages.
@@ -141,7 +144,7 @@ class Evaluation:
         return row_store.reply(text, accept, self._deadline)
 
     def _described(self, accept: str) -> Reply:
-        """The ontology chooses the resources, and the store describes them in its own way."""
+        """The reply to a DESCRIBE. The ontology chooses the resources, and the store describes them in its own way."""
         body = self._query.body
         nodes = [node for node in body.projection or () if isinstance(node, Node)]
         terms = [node.value for node in nodes if node.is_constant]

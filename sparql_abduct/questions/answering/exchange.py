@@ -44,16 +44,18 @@ def reported(deadline: Deadline) -> Iterator[None]:
 
 
 def form_of(query: str) -> str:
-    """Told without parsing, so that a store's own syntax passes."""
+    """The query's form, such as SELECT. It is told without parsing, so that a store's own syntax passes."""
     words = (token[0].upper() for token in outer_tokens(query))
     return next((word for word in words if word in ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")), "SELECT")
 
 
 def table_in(reply: Reply, deadline: Deadline) -> ReplyTable:
+    """The rows in a reply. A refusal raises an error."""
     return read_table(granted(reply).read(deadline), reply.media_type, deadline)
 
 
 def triples_in(reply: Reply, deadline: Deadline) -> list[Triple]:
+    """The triples in a reply. A refusal raises an error."""
     return read_triples(granted(reply).read(deadline), reply.media_type, deadline)
 
 

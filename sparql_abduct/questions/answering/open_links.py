@@ -30,7 +30,7 @@ class OpenLinks:
     """The join of solutions with open links: triple patterns whose class or property is a variable."""
 
     def __init__(self, ontology: Ontology, evaluator: TabledEvaluator, module: MergedModule) -> None:
-        """The evaluator's program derives every class and property of the ontology."""
+        """Takes an evaluator whose program derives every class and property of the ontology."""
         self._ontology = ontology
         self._evaluator = evaluator
         self._module = module
@@ -40,7 +40,10 @@ class OpenLinks:
     def join(
         self, solutions: list[Solution], links: Collection[LinkPattern], head: tuple[Argument, ...]
     ) -> list[Solution]:
-        """A variable is dropped once neither the head nor a link reads it, so that it multiplies no rows."""
+        """Extends the solutions by the matches of each link.
+
+        A variable is dropped once neither the head nor a link reads it, so that it multiplies no rows.
+        """
         pending = list(links)
         while pending and solutions:
             link = min(

@@ -50,7 +50,7 @@ class _Surroundings:
 
 
 def patterns_of(query: Query) -> list[BasicGraphPattern]:
-    """Those inside SERVICE are another endpoint's business."""
+    """The basic graph patterns of a query, but for those inside SERVICE, which are another endpoint's business."""
     template = [name for triple in query.template for name in syntax.variables_of(triple)]
     return list(_in_select(query.body, query.form, _Surroundings(frozenset(template))))
 

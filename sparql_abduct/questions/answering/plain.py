@@ -104,7 +104,7 @@ class _BranchWriter:
         self.has_bind = len({*variables_among(head)}) < sum(isinstance(value, int) for value in head)
 
     def lines(self, program: Program) -> list[str] | None:
-        """None where the branch cannot match."""
+        """The branch as lines of SPARQL, or None where it cannot match."""
         edges = _anchored_first([atom for atom in self._atoms if is_binary(atom)])
         known: dict[Argument, frozenset[Concept]] = defaultdict(frozenset)
         for name, *ends in edges:

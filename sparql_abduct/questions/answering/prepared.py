@@ -18,7 +18,7 @@ class PreparedQuery:
     """A parsed query, with the conjunctive queries of each of its basic graph patterns."""
 
     def __init__(self, reasoner: Reasoner, text: str, deadline: Deadline, finish: Callable[[str], str] = str) -> None:
-        """`finish` puts back into each rewritten text what was kept from the parser."""
+        """Parses the query. `finish` puts back into each rewritten text what was kept from the parser."""
         self._finish = finish
         self.deadline = deadline
         self.schema = SchemaView(reasoner, parse_query(text, reasoner.ontology.prefixes), deadline)

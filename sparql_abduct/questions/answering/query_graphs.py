@@ -24,7 +24,10 @@ class QueryGraphs(NamedTuple):
 
     @classmethod
     def of(cls, query: Query, parameters: Parameters, graphs: Sequence[str]) -> "QueryGraphs":
-        """The request's parameters come first, then FROM, then the `graphs` of the knowledge base."""
+        """The dataset that a query reads.
+
+        The request's parameters come first, then FROM, then the `graphs` of the knowledge base.
+        """
         default, named = ([value for key, value in parameters if key == name and value] for name in (_DEFAULT, _NAMED))
         graph_nodes([*default, *named])
         if not (default or named):

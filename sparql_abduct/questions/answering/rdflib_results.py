@@ -16,7 +16,10 @@ class QueryResult(rdflib.query.Result):
     """An rdflib result that also goes into a DataFrame."""
 
     def to_dataframe(self) -> Any:
-        """A column for each variable, or for subject, predicate and object. Literals become Python values."""
+        """The result as a pandas DataFrame, in which literals are Python values.
+
+        It has a column for each variable, or for subject, predicate and object.
+        """
         try:
             import pandas  # An optional extra.
         except ImportError:
@@ -38,7 +41,10 @@ def _value(node: rdflib.term.Node | None) -> object:
 
 
 def table_result(table: ReplyTable, form: str, deadline: Deadline, *, normalize: bool = False) -> QueryResult:
-    """With `normalize`, literals get the canonical spelling that rdflib's own parsers give them."""
+    """The rows of a SELECT, or the truth of an ASK, as an rdflib result.
+
+    With `normalize`, literals get the canonical spelling that rdflib's own parsers give them.
+    """
     result = QueryResult(form)
     if form == "ASK":
         result.askAnswer = bool(table.rows)
@@ -51,6 +57,7 @@ def table_result(table: ReplyTable, form: str, deadline: Deadline, *, normalize:
 
 
 def graph_result(triples: list[Triple], form: str, deadline: Deadline, *, normalize: bool = False) -> QueryResult:
+    """The triples of a CONSTRUCT or DESCRIBE as an rdflib result. `normalize` is as in `table_result`."""
     result = QueryResult(form)
     result.graph = rdflib.Graph()
     node = cache(partial(_node, normalize=normalize))

@@ -14,7 +14,7 @@ FORMS = {"plain": plain_patterns, "combined": combined_patterns}
 
 
 def rewritten(reasoner: Reasoner, query: str, form: str, timeout: float = 300) -> str:
-    """What the answers may lack is said in comments at the top."""
+    """The query's rewriting in one of the `FORMS`. What the answers may lack is said in comments at the top."""
     if form not in FORMS:
         raise InputError(f"There is no form {str(form)[:100]!r} of rewriting. The forms are {' and '.join(FORMS)}.")
     pasted = read_pasted(query, reasoner.prefixes)

@@ -30,11 +30,14 @@ class RowStore:
         self._blanks: dict[Term, Term] = {}
 
     def add(self, table: int, rows: Iterable[Cells], graph: Term | None = None) -> None:
-        """The rows are read only by `reply`. A table with no rows still makes its graph exist."""
+        """Adds a table, whose rows are read only by `reply`. One with no rows still makes its graph exist."""
         self._tables.append((table, rows, graph))
 
     def reply(self, query: str, accept: str, deadline: Deadline) -> Reply:
-        """Neither the load nor the query can be cancelled, so a child process does both."""
+        """Runs a query over the tables.
+
+        Neither the load nor the query can be cancelled, so a child process does both.
+        """
 
         def result() -> Any:
             store, statements = pyoxigraph.Store(), self._statements()

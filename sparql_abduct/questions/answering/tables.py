@@ -23,6 +23,7 @@ Tables: TypeAlias = dict[Term | None, dict[BasicGraphPattern, list[Row]]]
 
 
 def tables_of(prepared: PreparedQuery, dataset: QueryGraphs) -> Tables:
+    """The certain answers of each pattern, in each graph of the dataset that it reads."""
     readers: dict[Term | None, list[BasicGraphPattern]] = {}
     named = [f"<{iri}>" for iri in dataset.named]
     if not dataset.default and any(pattern.graph and pattern.graph.is_variable for pattern in prepared.cqs):
@@ -46,7 +47,10 @@ def tables_of(prepared: PreparedQuery, dataset: QueryGraphs) -> Tables:
 def _tables(
     prepared: PreparedQuery, patterns: list[BasicGraphPattern], graphs: Sequence[str]
 ) -> dict[BasicGraphPattern, list[Row]]:
-    """The patterns share one module, so that a blank node has the same name in all of them."""
+    """The rows of each pattern over the merge of the graphs.
+
+    The patterns share one module, so that a blank node has the same name in all of them.
+    """
     reasoner, deadline, ontology = prepared.reasoner, prepared.deadline, prepared.reasoner.ontology
     cqs = [(pattern, cq) for pattern in patterns for cq in prepared.cqs[pattern]]
     rewritings = [cq.rewriting(reasoner, deadline) for _, cq in cqs]

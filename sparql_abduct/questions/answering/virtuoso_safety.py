@@ -15,6 +15,7 @@ from sparql_abduct.sparql.text.syntax import Node, Part, Path, TriplePattern, wa
 
 
 def is_safe(pattern: str, prologue: str) -> bool:
+    """Whether the pattern avoids the forms that Virtuoso gets wrong. `prologue` declares its prefixes."""
     try:
         parts = list(walk(parse_query(f"{prologue}ASK {{ {pattern}\n}}").where))
     except InputError:  # It nests more deeply than a query may.

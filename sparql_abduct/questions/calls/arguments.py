@@ -88,6 +88,7 @@ class Call:
 
 
 def calls_at(site: Site, query: Query, held: HeldRows, deadline: Deadline) -> list[Call]:
+    """The distinct calls that a site makes, one for each row of values that its input variables get."""
     wanted = [t.object.value[1:] for t in site.inputs if t.object.is_variable and predicate_of(t) != BIND]
     rows = _rows(site, query, list(dict.fromkeys(wanted)), held, deadline)
     return list(dict.fromkeys(_call(site, row) for row in rows))

@@ -25,7 +25,7 @@ _OF_ONE_RESULT = {f"<{ABD}{name}>" for name in ("rank", "proof", "count", "atLea
 
 
 def results_for(query: Query, ask: Ask, held: HeldRows, deadline: Deadline) -> tuple[str, list[Triple]]:
-    """The text to evaluate, and the graph to evaluate it over."""
+    """Asks each call of the query. Returns the text to evaluate, and the graph of results to evaluate it over."""
     sites = sites_of(query)
     calls: list[tuple[int, Call]] = []
     for number, site in enumerate(sites):
@@ -48,7 +48,10 @@ def results_for(query: Query, ask: Ask, held: HeldRows, deadline: Deadline) -> t
 
 
 def _without_graphs(query: Query) -> Iterator[Edit]:
-    """Comunica may wrap the patterns in GRAPH <>. Results have one graph, which answers to any name."""
+    """The edits that take out each GRAPH with a constant name.
+
+    Comunica may wrap the patterns in GRAPH <>. Results have one graph, which answers to any name.
+    """
     for part in syntax.walk(query.body):
         if isinstance(part, syntax.Graph) and part.name.is_constant:
             yield Span(part.span.start, part.group.span.start), ""

@@ -12,11 +12,12 @@ class HeldRows:
         self._pieces: list[str] = []
 
     def hold(self, piece: str) -> str:
-        """The comment that stands for the piece."""
+        """Keeps the piece, and returns the comment that stands for it."""
         self._pieces.append(piece)
         return f"#{self._mark}:{len(self._pieces) - 1}\n"
 
     def put_back(self, text: str) -> str:
+        """The text with each held piece in the place of its comment."""
         if not self._pieces:
             return text
         return re.sub(rf"#{self._mark}:(\d+)", lambda comment: self._pieces[int(comment[1])], text)

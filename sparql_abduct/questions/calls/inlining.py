@@ -23,7 +23,10 @@ _tables = count()
 def inlined(
     text: str, is_own: Callable[[str], bool], select: Callable[[str, str], Reply], held: HeldRows, deadline: Deadline
 ) -> str:
-    """`select` takes a clause's IRI and its pattern as a query, and replies in JSON_RESULTS. The rows go to `held`."""
+    """The text with each SERVICE clause that `is_own` replaced by its solutions.
+
+    `select` takes a clause's IRI and its pattern as a query, and replies in JSON_RESULTS. The rows go to `held`.
+    """
     if "service" not in text.lower():
         return text
     own = [
@@ -53,7 +56,10 @@ def inlined(
 
 
 def _table(names: list[str], rows: list[dict[str, Term]], held: HeldRows, deadline: Deadline) -> str:
-    """VALUES cannot hold a blank node. So it holds the label, of which Oxigraph's BNODE makes the same node again."""
+    """The rows as a group with a VALUES clause.
+
+    VALUES cannot hold a blank node. So it holds the label, of which Oxigraph's BNODE makes the same node again.
+    """
     scope = f"t{next(_tables)}"
     with_blanks = [name for name in names if any(is_blank(row.get(name, "<")) for row in deadline.watch(rows))]
     header = [f"?{scope}term{name}" if name in with_blanks else f"?{name}" for name in names]

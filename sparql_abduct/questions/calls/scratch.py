@@ -16,7 +16,10 @@ _MOST_BYTES = 64 << 20
 
 
 def evaluate(query: str, triples: Iterable[Triple], deadline: Deadline, accept: str = JSON_RESULTS) -> Reply:
-    """The triples are the default graph, whatever FROM says. The query is the caller's, so a child process runs it."""
+    """Runs a query over the triples.
+
+    The triples are the default graph, whatever FROM says. The query is the caller's, so a child process runs it.
+    """
 
     def result() -> Any:
         store = pyoxigraph.Store()

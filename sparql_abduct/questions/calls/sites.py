@@ -51,15 +51,20 @@ def read_call(text: str) -> Query | None:
 
 
 def sites_of(query: Query) -> list[Site]:
-    """A call inside a SERVICE clause is not among them: it is for the endpoint that the clause names."""
+    """The places at which the query calls why-not.
+
+    A call inside a SERVICE clause is not among them: it is for the endpoint that the clause names.
+    """
     return list(_sites(query.body, ()))
 
 
 def predicate_of(triple: TriplePattern) -> Term:
+    """The pattern's predicate, or the empty string for a property path."""
     return triple.predicate.value if isinstance(triple.predicate, Node) else ""
 
 
 def short(predicate: Term) -> str:
+    """A predicate of the abd: namespace as a prefixed name."""
     return f"abd:{predicate[len(ABD) + 1 : -1]}"
 
 
@@ -83,7 +88,10 @@ def _sites(part: syntax.Part, outer: tuple[Element, ...]) -> Iterator[Site]:
 
 
 def _joined(group: syntax.Group) -> Iterator[Element]:
-    """Clients put brackets of their own around the parts of a call."""
+    """The elements of a group, with nested groups opened.
+
+    Clients put brackets of their own around the parts of a call.
+    """
     for element in group.elements:
         if isinstance(element, syntax.Group | syntax.Graph):
             yield from _joined(element if isinstance(element, syntax.Group) else element.group)

@@ -101,7 +101,10 @@ class AnswerSets:
         return [levels[depth] for depth in sorted(levels)]
 
     def _test(self, rows: list[Row], untested: dict[SpaceQuery, int]) -> None:
-        """Where one class of a column is due, all are decided, which costs little more."""
+        """Tests each block on its untested rows, and notes those that pass.
+
+        Where one class of a column is due, all are decided, which costs little more.
+        """
         batches = []
         for columns, classes in self._classes.items():
             if bits := reduce(or_, (untested.pop(block, 0) for block in classes)):

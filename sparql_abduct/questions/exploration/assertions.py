@@ -21,6 +21,7 @@ Memberships: TypeAlias = dict[Term, set[Concept]]
 
 
 def is_nameable(term: Term) -> bool:
+    """Whether a variant may name the term: an IRI of the data that is not of the built-in vocabulary."""
     return can_be_named(term) and not is_reserved(term)
 
 
@@ -45,7 +46,7 @@ class ListedAssertions:
         return {(one, role, other) for role in roles for one in individuals for other in self._facts.links(role, one)}
 
     def memberships(self) -> Memberships:
-        """Of every individual in the listed facts."""
+        """The basic concepts of every individual in the listed facts."""
         return self.concepts(self._concepts)
 
 

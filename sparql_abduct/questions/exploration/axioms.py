@@ -20,6 +20,7 @@ from sparql_abduct.runtime.deadline import Deadline
 
 @kept_by_owner
 def hierarchy_of(reasoner: Reasoner, deadline: Deadline) -> Hierarchy:
+    """The hierarchy that the reasoner's own ontology entails."""
     return Hierarchy(reasoner.tbox, deadline)
 
 

@@ -36,6 +36,7 @@ class BatchRewriting(NamedTuple):
 
 
 def rewrite_together(tbox: CompiledTBox, queries: Iterable[SpaceQuery], deadline: Deadline) -> BatchRewriting:
+    """Rewrites the queries into one program, and gives the branches of each."""
     branches: dict[SpaceQuery, list[Branch]] = {query: [] for query in queries}
     by_tag = {_tag(number): query for number, query in enumerate(branches)}
     rewriting = rewrite(tbox, [_tagged(query, tag) for tag, query in by_tag.items()], (), deadline, with_clauses=False)

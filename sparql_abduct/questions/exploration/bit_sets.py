@@ -10,6 +10,7 @@ _DIGITS_TO_FLAGS, _FLAGS_TO_DIGITS = bytes.maketrans(b"01", b"\0\1"), bytes.make
 
 
 def positions(bits: int) -> Iterator[int]:
+    """The members of a bit set, in ascending order."""
     digits = f"{bits:b}"
     end = len(digits)
     while (end := digits.rfind("1", 0, end)) >= 0:
@@ -22,6 +23,7 @@ def bit_set(flags: Iterable[int]) -> int:
 
 
 def flags_of(bits: int) -> bytes:
+    """The bit set as one byte for each position, which is 1 for a member."""
     return f"{bits:b}".encode()[::-1].translate(_DIGITS_TO_FLAGS)
 
 

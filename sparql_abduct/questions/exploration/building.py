@@ -29,7 +29,10 @@ from sparql_abduct.sparql.text.term_syntax import read_term
 def compile_space(
     reasoner: Reasoner, query: str, options: ExploreOptions, chosen: Ontology | None, deadline: Deadline
 ) -> QuerySpace:
-    """`chosen` holds the user's reformulation axioms, if there are any."""
+    """Derives the queries that the marked terms give, and works out the answers of each.
+
+    `chosen` holds the user's reformulation axioms, if there are any.
+    """
     started = time.monotonic()
     known = reasoner.prefixes
     template = _template(query, options, known)

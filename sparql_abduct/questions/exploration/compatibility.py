@@ -40,6 +40,7 @@ def check_compatible(
     names: Names,
     deadline: Deadline,
 ) -> None:
+    """Raises InputError for the first of the user's axioms, `given` and `facts`, that may be untrue of the data."""
     containments = [*_about_roles(own, given, names), *_about_concepts(own, given, names)]
     asserted = {SpaceQuery((), (as_atom(fact),)): fact for fact in facts}
     firing = {rule: SpaceQuery((), ((rule.trigger, 0),)) for containment in containments for rule in containment.doubts}

@@ -47,6 +47,7 @@ class SpaceCompiler:
         self._tops: dict[VariantChoice, tuple[set[Row], bool]] = {}
 
     def answers(self, order: Preorder[VariantChoice]) -> SpaceAnswers:
+        """The answers of each query of the order."""
         self._drop_unshareable()
         tops = [choice for choice, parents in zip(order.members, order.parents, strict=True) if not parents]
         new = {top: self._pattern(top).with_constants() for top in tops if top not in self._tops}
@@ -82,7 +83,10 @@ class SpaceCompiler:
         return {variable: values for variable, values in found.items() if 0 < len(values) <= most}
 
     def _drop_unshareable(self) -> None:
-        """The names of blank nodes depend on the reader, and each matcher has its own."""
+        """Forgets what was read, if it has blank nodes or was cut.
+
+        The names of blank nodes depend on the reader, and each matcher has its own.
+        """
         if self._stored and (self._stored.reader.blank_nodes or self._stored.reader.cuts):
             self._stored, self._tops = None, {}
 

@@ -40,7 +40,10 @@ def explore(
     axioms_text: str | None = None,
     **given: Any,
 ) -> Exploration:
-    """docs/exploration.md lists the options."""
+    """Takes one step in the query's space, which is compiled unless it is cached.
+
+    docs/exploration.md lists the options.
+    """
     started = time.monotonic()
     options = read_explore_options({**given, "specialize": specialize, "generalize": generalize})
     pasted = read_pasted(query, reasoner.prefixes)

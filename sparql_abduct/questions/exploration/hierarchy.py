@@ -17,6 +17,7 @@ _SOME = "#some "
 
 
 def some(role: Role) -> Concept:
+    """The basic concept of whatever has the role."""
     return _SOME + role
 
 
@@ -82,7 +83,7 @@ class Hierarchy:
         return self.implied_by([rule.filler, some(inverse(rule.role))])
 
     def _dimensions(self, role: Role) -> frozenset[Role]:
-        """Each S with role · S ⊑ role."""
+        """The roles along which a link by this role rolls up: each S with role · S ⊑ role."""
         chains = (chain.steps for chain in self.roles.chains(role) if len(chain.steps) == 2)
         seconds = (second for first, second in chains if first in self.roles.supers(role))
         return frozenset(sub for second in seconds for sub in self.roles.subs(second) if is_iri(property_of(sub)))

@@ -49,7 +49,7 @@ class BatchMatcher:
         deadline: Deadline,
         earlier: ColumnFacts | None = None,
     ) -> None:
-        """What `earlier` holds of the same graphs is not read again."""
+        """Rewrites the patterns together. What `earlier` holds of the same graphs is not read again."""
         rewriting = rewrite_together(reasoner.tbox, patterns, deadline)
         self._branches = rewriting.branches
         self.omissions = rewriting.omissions
@@ -64,6 +64,7 @@ class BatchMatcher:
         self._summary_filter = reasoner.summary_filter(rewriting.program, graphs, deadline)
 
     def rows(self, patterns: Sequence[SpaceQuery]) -> list[set[Row]]:
+        """The certain answers of each pattern."""
         return self._rows(patterns, math.inf)[0]
 
     def candidates(self, pattern: SpaceQuery, limit: float = math.inf) -> set[Row] | None:
@@ -107,7 +108,10 @@ class BatchMatcher:
         )
 
     def few_rows(self, pattern: SpaceQuery, most: int) -> set[Row] | None:
-        """The rows, or None as soon as more than `most` are found. The matcher must have it `with_constants` too."""
+        """The pattern's rows, or None as soon as more than `most` are found.
+
+        The matcher must have the pattern `with_constants` too.
+        """
         window, anchored = 2 * most + 8, pattern.with_constants()
         if (sample := self.candidates(anchored, window)) is not None:
             rows = self.accepted({pattern: sample})[pattern]
@@ -138,7 +142,10 @@ class BatchMatcher:
         return None
 
     def demand_classes(self, concepts: tuple[Concept, ...], terms: set[Term]) -> None:
-        """They are decided in the same requests as whatever is asked next."""
+        """Notes that these classes of the terms are wanted.
+
+        They are decided in the same requests as whatever is asked next.
+        """
         self._evaluator.demand_among(concepts, terms)
 
     def classes(self, terms: Iterable[Term]) -> list[frozenset[Concept]]:

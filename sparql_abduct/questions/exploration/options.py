@@ -46,6 +46,7 @@ EXPLORE_OPTIONS = table(ExploreOptions)
 
 
 def read_explore_options(given: Mapping[str, object]) -> ExploreOptions:
+    """The options of an exploration, checked. At least one term must be marked."""
     # The caller has taken out `axioms`, which is no plain value, but a slip for it should still be recognized.
     check_names(given, [*EXPLORE_OPTIONS, "axioms"], "option")
     options = ExploreOptions(**read_values(given, EXPLORE_OPTIONS, "option"))

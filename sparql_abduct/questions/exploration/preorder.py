@@ -36,12 +36,14 @@ class Preorder(Generic[Node]):
                 self.down[parent] |= self.down[number]
 
     def highest(self, classes: int) -> Iterator[int]:
+        """Those of a set of classes that have no other of the set above them."""
         while classes:
             number = (classes & -classes).bit_length() - 1
             yield number
             classes &= ~self.down[number]
 
     def lowest(self, classes: int) -> Iterator[int]:
+        """Those of a set of classes that have no other of the set below them."""
         while classes:
             number = classes.bit_length() - 1
             yield number

@@ -88,10 +88,10 @@ class Pushdown:
     def starts(
         self, chain: Sequence[Role], end: Term, proven: frozenset[Concept], asked: AskedPredicates, limit: float
     ) -> set[Term] | None:
-        """Up to `limit` that have the chain to `end`. What decides the questions about them goes into the facts.
+        """Finds up to `limit` individuals that have the chain to `end`, and records what decides `asked` of them.
 
-        None where the store cannot say: for a role that is no path, for blank nodes, and on Virtuoso, whose paths
-        lose rows.
+        None where the store cannot say: for a role that is no path, for blank nodes, and on Virtuoso, whose paths lose
+        rows.
         """
         store, paths = self._reasoner.store, self._paths(chain)
         if paths is None or (not isinstance(store, EmbeddedStore) and is_virtuoso(store, self._deadline)):
@@ -168,7 +168,10 @@ class Pushdown:
 
 
 def _iris_in(literal: Term) -> list[Term]:
-    """None of them if one has a character that could break out of a later request."""
+    """The IRIs that a GROUP_CONCAT lists.
+
+    There are none if one has a character that could break out of a later request.
+    """
     iris = literal[1 : literal.rfind('"')].split()
     joined = "".join(iris)
     return [f"<{iri}>" for iri in iris] if iri_term(joined) == f"<{joined}>" else []
@@ -177,7 +180,10 @@ def _iris_in(literal: Term) -> list[Term]:
 def _query(
     paths: Sequence[PropertyPath], end: Term, listed: Mapping[Role, bool], tested: Sequence[Role], limit: float
 ) -> str:
-    """`listed` says of each role whether the store is to read it whole, which a subquery makes it do."""
+    """The SELECT that follows the paths to `end`, and groups their starts by the links that they have.
+
+    `listed` says of each role whether the store is to read it whole, which a subquery makes it do.
+    """
     printer = TermPrinter(parse_query("ASK {}"), {})
     # A store may reorder the steps of a sequence, and then scan a property. It follows a choice of paths from its end.
     [path] = Writer(printer).link("?x", either([sequence(paths), _NO_LINK]), end)

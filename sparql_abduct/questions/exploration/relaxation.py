@@ -37,7 +37,9 @@ def relaxations(
     deadline: Deadline,
     language: str = "en",
 ) -> tuple[dict[str, Any], ...]:
-    """Those with the fewest answers first. At the deadline, those that were counted by then.
+    """The least general queries that return the tuple, those with the fewest answers first.
+
+    At the deadline, it gives those that were counted by then.
 
     There are none if the tuple is an answer already, or if the query's form cannot be explored.
     """
@@ -65,7 +67,10 @@ def relaxations(
 def _least_general(
     reasoner: Reasoner, template: Template, expected: Mapping[Variable, Term], deadline: Deadline
 ) -> list[VariantChoice]:
-    """The tuple cuts the query into parts that match independently, so each has a small space of its own."""
+    """The least general queries of the space that return the tuple.
+
+    The tuple cuts the query into parts that match independently, so each has a small space of its own.
+    """
     hierarchy = hierarchy_of(reasoner, deadline)
     assertions = StoredAssertions(reasoner, template.graphs, deadline)
     columns, row = tuple(expected), tuple(expected.values())

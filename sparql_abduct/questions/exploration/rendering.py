@@ -18,10 +18,13 @@ from sparql_abduct.sparql.text.term_syntax import shorten
 
 @lru_cache(maxsize=4096)
 def term_in(variant: Variant) -> Term:
+    """The class, property or individual that a variant names."""
     return member_of(variant) if is_nominal(variant) else property_of(role_in(variant) or variant)
 
 
 def in_words(template: Template, source: VariantChoice, target: VariantChoice, names: Names) -> str:
+    """The edit that leads from one query of the space to another, as a sentence."""
+
     def words(slot: Slot, variant: Variant) -> str:
         label = names.label(term_in(variant))
         if is_nominal(variant):
@@ -50,6 +53,7 @@ def without_blank_labels(query: Query, prefixes: Mapping[str, str]) -> Query:
 
 
 def as_sparql(template: Template, choice: VariantChoice) -> str:
+    """The user's text, edited into the chosen query of the space."""
     query = template.query
     fresh = _fresh_variables(query, "any")
     edits: list[Edit] = []
@@ -69,7 +73,7 @@ def as_sparql(template: Template, choice: VariantChoice) -> str:
 
 
 def _shape(variant: Variant) -> str:
-    """Variants of one shape differ in their term alone."""
+    """The variant without its term. Variants of one shape differ in their term alone."""
     return variant.removesuffix(term_in(variant))
 
 
@@ -105,7 +109,7 @@ def _fresh_variables(query: Query, stem: str) -> Iterator[str]:
 
 
 def _fixed_projection(query: Query) -> list[Edit]:
-    """`SELECT *` would return the variables that an edit brings in."""
+    """The edit that spells out a `SELECT *`, which would return the variables that other edits bring in."""
     if query.form != "SELECT" or query.body.projection is not None or not query.variables:
         return []
     end = query.body.head.end

@@ -63,6 +63,7 @@ class Exploration:
     stats: Mapping[str, float] = field(default_factory=dict, compare=False)
 
     def to_json(self) -> dict[str, Any]:
+        """The step as a JSON document, which `from_json` reads back."""
         return {
             "id": self.id,
             "query": self.query,
@@ -78,6 +79,7 @@ class Exploration:
 
     @classmethod
     def from_json(cls, document: Mapping[str, Any]) -> Self:
+        """The step that `to_json` wrote."""
         members = {
             name: document[name] for name in ("id", "query", "answers", "omitted", "labels", "prefixes", "stats")
         }
@@ -86,6 +88,7 @@ class Exploration:
         return cls(**members)
 
     def to_text(self) -> str:
+        """The step as text for a terminal."""
         return printable("\n\n".join("\n".join(block) for block in self._blocks())) + "\n"
 
     def _blocks(self) -> Iterator[list[str]]:

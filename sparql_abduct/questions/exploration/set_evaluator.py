@@ -50,7 +50,7 @@ class SetEvaluator(TabledEvaluator):
             super().demand(atom)
 
     def demand_among(self, concepts: tuple[Concept, ...], terms: set[Term]) -> None:
-        """Many classes at once cost little more than one."""
+        """Notes that these classes are to be decided for the terms. Many classes at once cost little more than one."""
         new = terms - self._decided[concepts]
         if new and not new <= self._goals[concepts]:
             self._goals[concepts] |= new
@@ -184,7 +184,10 @@ class SetEvaluator(TabledEvaluator):
             self._wake(term)
 
     def _read_on(self, rules: list[tuple[Restriction, set[Term]]], untyped: set[Term]) -> bool:
-        """False if there is nothing left to read. Classes close most rules, so they come first, and chains last."""
+        """Reads what the open rules still need, and says whether there was anything.
+
+        Classes close most rules, so they come first, and chains last.
+        """
         stored = self._stored
         is_missing = stored.want_links(TYPE, untyped)
         for rule, terms in rules:
@@ -197,7 +200,7 @@ class SetEvaluator(TabledEvaluator):
         return is_missing or bool(untyped) or self._follow_implied(rules)
 
     def _follow_implied(self, rules: list[tuple[Restriction, set[Term]]]) -> bool:
-        """Whether any implied links are yet to be followed."""
+        """Demands the implied links that the rules read, and says whether any were new."""
         implied = ((rule.role, terms) for rule, terms in rules if not self.program.is_stored(rule.role))
         new = [(role, term) for role, terms in implied for term in sorted(terms) if (role, term) not in self._targets]
         for role, term in new:

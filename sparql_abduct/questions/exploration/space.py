@@ -25,6 +25,7 @@ _BYTES_A_ROW = 300
 
 @lru_cache(maxsize=4096)
 def id_of(choice: VariantChoice) -> str:
+    """A short name for a query of a space, which is the same in every process."""
     return hashlib.blake2b(" ".join(choice).encode(), digest_size=6).hexdigest()
 
 
@@ -68,7 +69,10 @@ class QuerySpace:
         return tuple([dict(zip(names, rows[at], strict=True)) for at in islice(positions(answers), size)])
 
     def neighbours(self, choice: VariantChoice) -> dict[str, list[VariantChoice]]:
-        """Definition 4 of Andreşel et al., with one query for each set of equivalent ones."""
+        """The nearest narrower, broader, tightest and loosest queries.
+
+        This is Definition 4 of Andreşel et al., with one query for each set of equivalent ones.
+        """
         order = self.order
         number = order.number[choice]
         up, down, alike = order.up[number] ^ 1 << number, order.down[number] ^ 1 << number, self._alike[number]

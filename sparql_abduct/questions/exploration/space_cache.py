@@ -26,6 +26,7 @@ class SpaceCache:
     def get(
         self, key: Hashable, max_age: float, compile_space: Callable[[], QuerySpace], deadline: Deadline
     ) -> QuerySpace:
+        """The space under the key, which is compiled unless one younger than `max_age` is kept."""
         with self._changed:
             while key in self._under_way:
                 deadline.check()
@@ -45,7 +46,10 @@ class SpaceCache:
                 self._changed.notify_all()
 
     def _keep(self, key: Hashable, space: QuerySpace) -> None:
-        """The newest stays whatever its size, or each of its steps would compile it again."""
+        """Stores a space, and drops the least recently used until the rest fit.
+
+        The newest stays whatever its size, or each of its steps would compile it again.
+        """
         with self._changed:
             spaces = self._spaces
             spaces[key] = space

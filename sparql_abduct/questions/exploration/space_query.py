@@ -16,7 +16,7 @@ class SpaceQuery(NamedTuple):
     named: frozenset[Variable] = frozenset()
 
     def with_constants(self) -> "SpaceQuery":
-        """Each individual in the place of the variable that equals it, where a join can start from it."""
+        """The query with each individual in the place of the variable that equals it, so a join can start there."""
         individuals = {
             subject_of(atom): member_of(predicate_of(atom)) for atom in self.atoms if is_nominal(predicate_of(atom))
         }

@@ -122,6 +122,7 @@ class Template:
 
 
 def read_template(query: Query, specialize: Collection[Term], generalize: Collection[Term]) -> Template:
+    """The template of a query with these marks. Raises UnsupportedQueryError for a form that cannot be explored."""
     _check_form(query)
     graphs = observe(query, {}).graphs
     nodes: list[Node] = []

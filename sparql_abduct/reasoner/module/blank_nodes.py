@@ -16,6 +16,7 @@ from sparql_abduct.reasoner.module import fetch_patterns as patterns
 
 
 def has_blank(triple: Triple) -> bool:
+    """Whether the triple's subject or object is a blank node."""
     return is_blank(triple[0]) or is_blank(triple[2])
 
 

@@ -60,7 +60,10 @@ class RoleColumn:
         return set() if self.is_tested else self._askable(terms - self.holders - self.tested)
 
     def _askable(self, terms: set[Term]) -> set[Term]:
-        """A blank node comes with all its links, and a literal has none of its own."""
+        """Those of the terms that a request can tell more about.
+
+        A blank node comes with all its links, and a literal has none of its own.
+        """
         closed = "_" if is_inverse(self.role) else ("_", '"')
         return {term for term in terms if not term.startswith(closed) and not is_unnameable(term)}
 
@@ -91,7 +94,7 @@ class ColumnFacts:
         return self._columns[role]
 
     def has_at_most(self, role: Role, triples: int) -> bool:
-        """As far as the summary knows."""
+        """Whether the summary shows that the role's property has at most so many triples."""
         return self._summary is not None and self._summary.properties.get(property_of(role), 0) <= triples
 
     def note(
@@ -115,12 +118,13 @@ class ColumnFacts:
             self.column(role).holders.update(holders.get(role, ()))
 
     def want_links(self, role: Role, terms: set[Term]) -> bool:
-        """Whether any have to be fetched."""
+        """Notes that all links of the terms by the role are wanted, and says whether any have to be fetched."""
         if missing := self.column(role).unlisted(terms):
             self._lists[role] |= missing
         return bool(missing)
 
     def want_presence(self, role: Role, terms: set[Term]) -> bool:
+        """Notes the question whether each term has the role, and says whether any answer has to be fetched."""
         if missing := self.column(role).untested(terms):
             self._tests[role] |= missing
         return bool(missing)
@@ -160,9 +164,10 @@ class ColumnFacts:
         return [fact]
 
     def expect(self, individuals: Iterable[Term]) -> None:
-        """Nothing is read before it is asked for."""
+        """Does nothing, since no column is read before it is asked for."""
 
     def fetch(self) -> None:
+        """Reads all that is wanted, and records which columns are then known for which terms."""
         if self._wants_scan:
             self._fetch_scans()
         if len(self._samples) > FEW_LISTS:

@@ -39,23 +39,27 @@ def _marker(role: Role) -> str:
 
 
 def role_marked_by(name: Term, marker: Term) -> Role:
+    """The role that a marker triple reports: the property, or for OBJECT_OF its inverse."""
     return inverse(name) if marker == OBJECT_OF else name
 
 
 def descriptions(individuals: Sequence[Term], properties: Sequence[Term], limit: int) -> str:
-    """The individuals' classes and outgoing links."""
+    """The pattern for the individuals' classes and outgoing links."""
     wanted = ", ".join([TYPE, *properties])
     return _at_most(limit, "?s ?p ?o", f"VALUES ?s {{ {' '.join(individuals)} }} ?s ?p ?o FILTER(?p IN ({wanted}))")
 
 
 def incoming(individuals: Sequence[Term], properties: Sequence[Term]) -> str:
-    """By which of the properties something links to each individual."""
+    """The pattern that tells by which of the properties something links to each individual."""
     pairs = f"VALUES ?o {{ {' '.join(individuals)} }} VALUES ?s {{ {' '.join(properties)} }}"
     return f"{pairs} FILTER EXISTS {{ ?any ?s ?o }} BIND({OBJECT_OF} AS ?p)"
 
 
 def presence(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
-    """Whether each term has its role at all. One witness settles it, however large a hub the term is."""
+    """Patterns that tell whether each term has its role at all.
+
+    One witness settles it, however large a hub the term is.
+    """
     for marker, link in (SUBJECT_OF, "?o ?s ?any"), (OBJECT_OF, "?any ?s ?o"):
         rows = [f"({property_of(role)} {term})" for role, term in pairs if _marker(role) == marker]
         for values in values_clauses("(?s ?o)", rows):
@@ -63,13 +67,14 @@ def presence(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
 
 
 def names_in_use(classes: Sequence[Term], properties: Sequence[Term]) -> Iterator[str]:
-    """Whether each class has a member, and each property a link. One witness settles it."""
+    """Patterns that tell whether each class has a member, and each property a link. One witness settles it."""
     for names, witness in (classes, "?any a ?s"), (properties, "?any ?s ?other"):
         for values in values_clauses("?s", names):
             yield f"{values} FILTER EXISTS {{ {witness} }} BIND({IN_USE} AS ?p) BIND({THING} AS ?o)"
 
 
 def all_links(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
+    """Patterns for all links of each term by its role."""
     outgoing = [f"({term} {role})" for role, term in pairs if not _is_inverse(role)]
     inward = [f"({term} {property_of(role)})" for role, term in pairs if _is_inverse(role)]
     for values in *values_clauses("(?s ?p)", outgoing), *values_clauses("(?o ?p)", inward):
@@ -77,6 +82,7 @@ def all_links(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
 
 
 def some_links(role: Role, term: Term, limit: float) -> str:
+    """The pattern for up to `limit` links of the term by the role."""
     name = property_of(role)
     if _is_inverse(role) and is_literal(term):
         # In VALUES, the transport can put a literal in the spellings that its store needs.
@@ -87,6 +93,7 @@ def some_links(role: Role, term: Term, limit: float) -> str:
 
 
 def given_triples(triples: Sequence[tuple[Term, Term, Term]]) -> Iterator[str]:
+    """Patterns for those of the triples that are stored."""
     for values in values_clauses("(?s ?p ?o)", [f"({' '.join(triple)})" for triple in triples]):
         yield f"{values} ?s ?p ?o"
 
@@ -97,6 +104,7 @@ def shared_link(name: Term, one: Term, other: Term) -> str:
 
 
 def scan(sources: Sources, limit: float) -> Iterator[str]:
+    """Patterns for the members of the sources, each with a limit."""
     for selection, triple in _selections(sources, limit):
         yield f"{selection} {_bind(*triple)}"
 

@@ -21,7 +21,10 @@ class MergedModule(Module):
     """
 
     def __init__(self, reader: Reader, ontology_facts: FactSet, preferred: Iterable[Term]) -> None:
-        """The representative is the first name among `preferred`, and otherwise the first in the alphabet."""
+        """Starts an empty module.
+
+        Of an individual's names, the first among `preferred` stands for it, or else the first in the alphabet.
+        """
         super().__init__(reader, ontology_facts)
         # None until the store has said.
         self.merges: bool | None = True if ontology_facts.subjects(SAME_AS) else None

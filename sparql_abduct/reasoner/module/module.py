@@ -71,7 +71,7 @@ class Module:
         return None if found is None else frozenset(found)
 
     def known_types(self, individual: Term) -> frozenset[Term] | None:
-        """As `types`, but asks for nothing."""
+        """The individual's stored classes if they have been read. Unlike `types`, it asks for nothing."""
         return self.types(individual) if self._is_whole(TYPE, individual) else None
 
     def has(self, role: Role, term: Term) -> bool | None:
@@ -164,7 +164,7 @@ class Module:
         request += patterns.names_in_use(list(wants.classes), list(wants.properties))
 
         def is_left(role: Role, term: Term) -> bool:
-            """What the description of a newcomer will answer is not asked twice."""
+            """Whether the question is still to be asked: the description of a newcomer will not answer it."""
             return term not in self._expected or not (role == TYPE or role in self._properties)
 
         wants.links = {pair: enough for pair, enough in wants.links.items() if is_left(*pair)}

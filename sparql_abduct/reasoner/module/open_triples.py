@@ -12,6 +12,7 @@ _MOST_UNANCHORED = 250_000
 
 
 def read_all_triples(reader: Reader, *, only_types: bool) -> list[Triple]:
+    """Every stored triple, or every class assertion. Too many raise UnsupportedQueryError."""
     pattern = _pattern(only_types)
     triples = reader.read([f"{{ SELECT ?s ?p ?o WHERE {{ {pattern} }} LIMIT {_MOST_UNANCHORED} }}"])
     if len(triples) >= _MOST_UNANCHORED:

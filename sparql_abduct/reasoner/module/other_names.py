@@ -13,6 +13,7 @@ _MOST_PAIRS = 32
 
 
 def has_same_as(store: Store, graphs: Sequence[str], deadline: Deadline, *, in_named_graphs: bool) -> bool:
+    """Whether the graphs have an owl:sameAs link, or with `in_named_graphs` any named graph has."""
     link = f"?s {SAME_AS} ?o"
     if in_named_graphs and store.select(f"SELECT ?s WHERE {{ GRAPH ?g {{ {link} }} }} LIMIT 1", deadline, ()):
         return True

@@ -26,7 +26,7 @@ class Reader:
     def __init__(
         self, store: Store, graphs: Sequence[str], deadline: Deadline, properties: Iterable[Term] = ()
     ) -> None:
-        """`properties` are those that the question's rules read."""
+        """Sets up a reader of the graphs. `properties` are those that the question's rules read."""
         self.deadline = deadline
         self.properties = sorted(properties)
         # Why some replies were not whole.
@@ -37,7 +37,7 @@ class Reader:
         self._spellings = Spellings(self.construct)
 
     def keep_spelling(self, terms: Iterable[Term]) -> None:
-        """Replies will have these literals wherever the store matches them, however it spells them."""
+        """Makes replies have these literals wherever the store matches them, however it spells them."""
         self._spellings.keep(terms)
 
     def read(self, request: Sequence[str], scans: Mapping[Sources, float] | None = None) -> list[Triple]:

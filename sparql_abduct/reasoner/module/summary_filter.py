@@ -36,7 +36,10 @@ class StoreSummaryFilter:
         return members + sum(self.summary.properties.get(property_of(role), 0) for role in sources.roles)
 
     def can_match(self, atoms: Sequence[Atom]) -> bool:
-        """A join from a given individual is quick anyway, and is not tried."""
+        """Whether the atoms may have a match, as far as the summary tells.
+
+        A join from a given individual is quick anyway, and is not tried.
+        """
         stored = tuple(atom for atom in atoms if not is_check(atom))
         is_open = any(not constants_of(part) for part in components(stored))
         open_atoms = tuple(atom for atom in stored if not constants_of([atom]))
@@ -48,7 +51,10 @@ class StoreSummaryFilter:
 
     @cached_property
     def _evaluator(self) -> TabledEvaluator | None:
-        """None where the program reads what a summary does not keep: who is who, values, or the ontology's facts."""
+        """An evaluator of the program over the summary.
+
+        None where the program reads what a summary does not keep: who is who, values, or the ontology's facts.
+        """
         program, facts = self._program, self._ontology_facts
         if program.tests or any(map(is_nominal, program.concluding)) or any(map(program.links, program.properties)):
             return None
