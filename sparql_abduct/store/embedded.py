@@ -39,6 +39,7 @@ from sparql_abduct.store.outside_calls import confined
 from sparql_abduct.store.protocol import Operation, Parameters, Reply
 from sparql_abduct.store.written_literals import WrittenLiterals
 
+# It is process-wide because a fork is, and a hook of os.register_at_fork cannot be removed with its store.
 _stores: "weakref.WeakSet[EmbeddedStore]" = weakref.WeakSet()
 
 
@@ -149,6 +150,9 @@ class EmbeddedStore:
         finally:
             result = None  # It must be freed by the thread that made it, and a traceback may outlive that.
         return rows
+
+    def is_virtuoso(self, deadline: Deadline) -> bool:
+        return False
 
     def update(self, text: str, deadline: Deadline | None = None) -> None:
         """Runs a SPARQL Update, and tells each knowledge base on this store.

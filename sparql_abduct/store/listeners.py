@@ -12,7 +12,8 @@ class ChangeListener(Protocol):
     def data_changed(self) -> None: ...
 
 
-# Each listener, and its store.
+# Each listener, and the key of its store's data. No store can own this: an update through one object for a URL
+# must reach the listeners of every other object for that URL.
 _listeners: WeakKeyDictionary[ChangeListener, object] = WeakKeyDictionary()
 
 

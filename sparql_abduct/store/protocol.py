@@ -81,6 +81,9 @@ class ProtocolStore(Store, Protocol):
     def persistent(self) -> bool:
         """Whether the data outlives this process."""
 
+    def is_virtuoso(self, deadline: Deadline) -> bool:
+        """Whether the store is Virtuoso, which gets some standard queries wrong."""
+
     def forward(
         self,
         text: str,

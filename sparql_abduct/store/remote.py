@@ -75,6 +75,8 @@ class RemoteStore:
         )
         self._requester = Requester(self._url, self.identity, self._connection, graphs, dialect)
         self._longest_reply = 0
+        # None until a probe has told.
+        self._is_virtuoso: bool | None = None
 
     def construct(self, pattern: str, deadline: Deadline, graphs: Sequence[str] = ()) -> list[Triple]:
         """The triples that a pattern binds to ?s ?p ?o.
@@ -84,17 +86,17 @@ class RemoteStore:
         Where a reply is in doubt, the same triples are asked for as rows, which can be counted and paged.
         """
         pattern = self._requester.language_tags.with_second_spellings(pattern)
-        if not self._is_virtuoso:
+        if not self._has_virtuoso_dialect:
             pattern = with_typed_strings(pattern) if self.dialect.has_typed_strings else pattern
             query = f"CONSTRUCT {{ ?s ?p ?o }} WHERE {{ {_FIRST_BRANCH} UNION {{ {pattern}\n}} UNION {_LAST_BRANCH} }}"
             try:
                 triples = self._whole_graph(query, deadline, graphs)
             except Declined:
-                if not self._is_virtuoso:
+                if not self._has_virtuoso_dialect:
                     raise
                 triples = None
             # The first reply is what tells that the store is Virtuoso.
-            if not self._is_virtuoso:
+            if not self._has_virtuoso_dialect:
                 if triples is not None:
                     return triples
                 query = f"SELECT DISTINCT ?s ?p ?o WHERE {{ {pattern}\n}}"
@@ -135,6 +137,15 @@ class RemoteStore:
             return Reply.message(403, f"The store at {self.identity} has no update URL. Set one to allow updates.")
         return self._requester.post(url, [(operation, text), *parameters], accept, deadline)
 
+    def is_virtuoso(self, deadline: Deadline) -> bool:
+        """Whether the store is Virtuoso, even behind a proxy. Unlike `dialect`, it costs one request."""
+        if self._is_virtuoso is not None:
+            return self._is_virtuoso
+        verdict, is_lasting = virtuoso.probe(self, deadline)
+        if is_lasting:
+            self._is_virtuoso = verdict
+        return verdict
+
     def other_spellings(self, term: Term) -> list[Term]:
         """The terms that RDF takes for this one and the store may not. Its replies have them all as this one."""
         if self.dialect.has_typed_strings and term.endswith('"'):
@@ -152,7 +163,7 @@ class RemoteStore:
         return self._requester.dialect
 
     @property
-    def _is_virtuoso(self) -> bool:
+    def _has_virtuoso_dialect(self) -> bool:
         return self.dialect is dialects.VIRTUOSO
 
     def _whole_graph(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> list[Triple] | None:
@@ -212,7 +223,7 @@ class RemoteStore:
             try:
                 reply, body = self._requester.ask(query, ROWS, deadline, graphs)
                 table = read_table(body, reply.media_type, deadline)
-                if self._is_virtuoso and b"boolean" in body:
+                if self._has_virtuoso_dialect and b"boolean" in body:
                     table = ReplyTable(table.variables, virtuoso.with_worded_booleans(table.rows))
                 return table, reply.is_cut
             except BrokenReply as error:

@@ -33,6 +33,7 @@ _REMEMBERED_SECONDS = 86_400.0
 _RENEW_AT = 0.75
 
 _log = logging.getLogger(__name__)
+# It is process-wide because a fork is, and a hook of os.register_at_fork cannot be removed with its keeper.
 _instances: "weakref.WeakSet[Summaries]" = weakref.WeakSet()
 
 

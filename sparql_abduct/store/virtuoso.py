@@ -1,7 +1,6 @@
 """Telling Virtuoso from other stores, and where it needs another query than the standard one."""
 
 from collections.abc import Callable, Iterator
-from weakref import WeakKeyDictionary
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import ABD, XSD, Term, is_literal
@@ -18,18 +17,12 @@ _BOOLEANS = {f'"1"^^<{XSD}boolean>': f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boo
 _MOST_LONE_STRINGS = 64
 # Only Virtuoso has this function, and unlike the Server header no proxy hides it.
 _PROBE = 'SELECT (<bif:upper>("virtuoso") AS ?name) WHERE { }'
-_known: WeakKeyDictionary[ProtocolStore, bool] = WeakKeyDictionary()
 
 
-def is_virtuoso(store: ProtocolStore, deadline: Deadline) -> bool:
-    """Costs one request a store. `RemoteStore` goes by the Server header, which is free, for its own dialect."""
-    if store in _known:
-        return _known[store]
+def probe(store: ProtocolStore, deadline: Deadline) -> tuple[bool, bool]:
+    """Asks the store whether it is Virtuoso. Also says whether that answer lasts, as a busy store's does not."""
     reply = store.forward(_PROBE, deadline, accept=ROWS)
-    verdict = b"VIRTUOSO" in reply.read(deadline)
-    if reply.status in (200, 400, 422, 500):
-        _known[store] = verdict
-    return verdict
+    return b"VIRTUOSO" in reply.read(deadline), reply.status in (200, 400, 422, 500)
 
 
 def with_worded_booleans(rows: list[dict[str, Term]]) -> list[dict[str, Term]]:

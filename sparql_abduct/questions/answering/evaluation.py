@@ -19,7 +19,6 @@ from sparql_abduct.sparql.text.syntax import Graph, Node, in_scope, variables_of
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
 from sparql_abduct.store.replies import ReplyTable
-from sparql_abduct.store.virtuoso import is_virtuoso
 
 # A store that answers a rewriting with one of these could not compile it.
 _DECLINED = (400, 500)
@@ -79,7 +78,7 @@ class Evaluation:
         sent = (texts.get(each) or " . ".join(self._query.source(p.span) for p in each.parts) for each in prepared.cqs)
         prologue = prepared.printer.declarations() + self._query.text[: self._query.body.head.start]
         is_safe = all(virtuoso_safety.is_safe(text, prologue) for text in sent)
-        return texts if is_safe or not is_virtuoso(self._store, self._deadline) else None
+        return texts if is_safe or not self._store.is_virtuoso(self._deadline) else None
 
     @property
     def _plain(self) -> str | None:

@@ -29,9 +29,7 @@ from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.printer import TermPrinter
 from sparql_abduct.store.base import CutReply
-from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.replies import iri_term
-from sparql_abduct.store.virtuoso import is_virtuoso
 
 # Any further roles are asked for when they are needed.
 _MOST_ROLES, _MOST_LISTS = 16, 2
@@ -94,7 +92,7 @@ class Pushdown:
         rows.
         """
         store, paths = self._reasoner.store, self._paths(chain)
-        if paths is None or (not isinstance(store, EmbeddedStore) and is_virtuoso(store, self._deadline)):
+        if paths is None or store.is_virtuoso(self._deadline):
             return None
         followed, deciding = self._deciding_roles(chain[0], proven, asked)
         listed = [TYPE, *self._large(followed)[:_MOST_LISTS]]
