@@ -96,6 +96,8 @@ def cell_of(term: Term) -> dict[str, Any]:
         return {"type": "bnode", "value": term[2:]} if is_blank(term) else {"type": "uri", "value": term[1:-1]}
     quoted, _, suffix = term.rpartition('"')
     cell = {"type": "literal", "value": json.loads(f'{quoted}"', strict=False)}
-    if suffix:
-        cell |= {"xml:lang": suffix[1:].partition("--")[0]} if suffix[0] == "@" else {"datatype": suffix[3:-1]}
+    if suffix.startswith("@"):
+        cell["xml:lang"], _, _direction = suffix.removeprefix("@").partition("--")
+    elif suffix:
+        cell["datatype"] = suffix.removeprefix("^^<").removesuffix(">")
     return cell

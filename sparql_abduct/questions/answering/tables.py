@@ -1,7 +1,7 @@
 """The certain answers of each pattern, worked out on a module of the store."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import product
 from typing import TypeAlias
 
@@ -15,8 +15,10 @@ from sparql_abduct.questions.answering.query_graphs import QueryGraphs
 from sparql_abduct.reasoner.evaluation.branch_rows import branch_rows
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.joins import Row
+from sparql_abduct.reasoner.module.merged_module import MergedModule
 from sparql_abduct.reasoner.module.whole_graphs import read_graph_names
 from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting
+from sparql_abduct.runtime.deadline import Deadline
 
 # By the named graph, or None for the default one, the rows of each pattern that reads it.
 Tables: TypeAlias = dict[Term | None, dict[BasicGraphPattern, list[Row]]]
@@ -63,9 +65,8 @@ def _tables(
     open_links = (
         OpenLinks(ontology, TabledEvaluator(programs[-1], module, deadline), module) if has_open_links else None
     )
-    if names := module.representatives(
-        [*constants, *constants_of(("", link.subject, link.value) for _, cq in cqs for link in cq.open_links)]
-    ):
+    open_ends = constants_of(("", link.subject, link.value) for _, cq in cqs for link in cq.open_links)
+    if names := module.representatives([*constants, *open_ends]):
         cqs = [(pattern, cq.renamed(names)) for pattern, cq in cqs]
         rewritings = [cq.rewriting(reasoner, deadline) for _, cq in cqs]
 
@@ -77,13 +78,20 @@ def _tables(
             solutions = open_links.join(solutions, cq.open_links, cq.head)
         rows[pattern].update((grounded(cq.head, solution), None) for solution in deadline.watch(solutions))
         deadline.check_rows(len(rows[pattern]), len(pattern.columns))
-    for pattern, found in rows.items() if module.merges else ():
-        aliases = module.names({term for row in found for term in row})
-        spellings = (each for row in found for each in product(*(aliases.get(term, [term]) for term in row)))
-        rows[pattern] = dict.fromkeys(deadline.watch(spellings, width=len(pattern.columns)))
+    if module.merges:
+        rows = {pattern: _under_all_names(pattern, found, module, deadline) for pattern, found in rows.items()}
     if module.reader.cuts:
         raise StoreError(f"Answers would be missing. {next(iter(module.reader.cuts))}")
     return {pattern: list(found) for pattern, found in rows.items()}
+
+
+def _under_all_names(
+    pattern: BasicGraphPattern, rows: Collection[Row], module: MergedModule, deadline: Deadline
+) -> dict[Row, None]:
+    """Each row in every combination of the names that owl:sameAs gives its terms."""
+    aliases = module.names({term for row in rows for term in row})
+    spellings = (each for row in rows for each in product(*(aliases.get(term, [term]) for term in row)))
+    return dict.fromkeys(deadline.watch(spellings, width=len(pattern.columns)))
 
 
 def _solutions(evaluator: TabledEvaluator, rewriting: Rewriting, named: Sequence[Variable]) -> Iterator[Solution]:

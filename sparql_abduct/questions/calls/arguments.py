@@ -1,7 +1,8 @@
 """The calls that a site makes: its inputs, with the values that VALUES, BIND or a FILTER give their variables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import ABD, Term, Triple, is_iri, is_literal
@@ -87,9 +88,16 @@ class Call:
         return values[0]
 
 
+class _Table(NamedTuple):
+    """A part of a query that lists values and reads no triple."""
+
+    text: str
+    variables: set[str]
+
+
 def calls_at(site: Site, query: Query, held: HeldRows, deadline: Deadline) -> list[Call]:
     """The distinct calls that a site makes, one for each row of values that its input variables get."""
-    wanted = [t.object.value[1:] for t in site.inputs if t.object.is_variable and predicate_of(t) != BIND]
+    wanted = [_name(t.object) for t in site.inputs if t.object.is_variable and predicate_of(t) != BIND]
     rows = _rows(site, query, list(dict.fromkeys(wanted)), held, deadline)
     return list(dict.fromkeys(_call(site, row) for row in rows))
 
@@ -103,7 +111,7 @@ def _call(site: Site, row: Mapping[str, Term]) -> Call:
     inputs = []
     for triple in site.inputs:
         predicate, written = predicate_of(triple), triple.object
-        value = written.value if written.is_constant else row.get(written.value[1:])
+        value = written.value if written.is_constant else row.get(_name(written))
         if predicate == BIND:
             value = nodes[written.value]
         if value is not None:
@@ -129,26 +137,48 @@ def _rows(site: Site, query: Query, wanted: list[str], held: HeldRows, deadline:
     """The solutions of those parts of the context that read no result and bear on the wanted variables."""
     if not wanted:
         return [{}]
-    tables = [(f"{{ {query.source(part.span)} }}", set(in_scope(part))) for part in site.context if _is_table(part)]
-    binds = [part for part in site.context if isinstance(part, syntax.Bind)]
-    listed = {name for _, names in tables for name in names}
-    binds = [bind for bind in binds if bind.variable.value[1:] not in listed]
-    listed.update(bind.variable.value[1:] for bind in binds)
-    filters = [part.expression for part in site.context if isinstance(part, syntax.Filter)]
-    for name in (name for name in wanted if name not in listed):
-        deadline.check()
-        pinned = filter(None, (_candidates(expression, f"?{name}") for expression in filters))
-        tables += [(f"VALUES ?{name} {{ {' '.join(terms)} }}", {name}) for terms in pinned]
+    tables = [
+        _Table(f"{{ {query.source(part.span)} }}", set(in_scope(part))) for part in site.context if _is_table(part)
+    ]
+    listed = {name for table in tables for name in table.variables}
+    binds = [part for part in site.context if isinstance(part, syntax.Bind) and _name(part.variable) not in listed]
+    listed.update(_name(bind.variable) for bind in binds)
+    tables += _tables_from_filters(site, [name for name in wanted if name not in listed], deadline)
 
-    needed, size = set(wanted), 0
-    while size < (size := len(needed)):
-        deadline.check()
-        needed.update(name for _, names in tables if names & needed for name in names)
-        needed.update(name for bind in binds if bind.variable.value[1:] in needed for name in variables_of(bind))
-    parts = [text for text, names in tables if names & needed]
-    parts += [query.source(bind.span) for bind in binds if bind.variable.value[1:] in needed]
+    needed = _needed_variables(wanted, tables, binds, deadline)
+    parts = [table.text for table in tables if table.variables & needed]
+    parts += [query.source(bind.span) for bind in binds if _name(bind.variable) in needed]
     select = f"SELECT DISTINCT {' '.join(f'?{name}' for name in wanted)} {{ {' '.join(parts)} }} LIMIT {MOST_CALLS + 1}"
-    return solutions(evaluate(f"{declarations(query.text)} {held.put_back(select)}", (), deadline), deadline)[1]
+    _, rows = solutions(evaluate(f"{declarations(query.text)} {held.put_back(select)}", (), deadline), deadline)
+    return rows
+
+
+def _tables_from_filters(site: Site, names: list[str], deadline: Deadline) -> Iterator[_Table]:
+    """A VALUES clause for each FILTER that pins one of the variables to some terms."""
+    filters = [part.expression for part in site.context if isinstance(part, syntax.Filter)]
+    for name in names:
+        deadline.check()
+        for expression in filters:
+            if terms := _candidates(expression, f"?{name}"):
+                yield _Table(f"VALUES ?{name} {{ {' '.join(terms)} }}", {name})
+
+
+def _needed_variables(
+    wanted: list[str], tables: list[_Table], binds: list[syntax.Bind], deadline: Deadline
+) -> set[str]:
+    """The wanted variables, and all on which their values depend through the tables and the BINDs."""
+    needed = set(wanted)
+    while True:
+        deadline.check()
+        size = len(needed)
+        needed.update(name for table in tables if table.variables & needed for name in table.variables)
+        needed.update(name for bind in binds if _name(bind.variable) in needed for name in variables_of(bind))
+        if len(needed) == size:
+            return needed
+
+
+def _name(variable: Node) -> str:
+    return variable.value[1:]
 
 
 def _is_table(part: syntax.Part) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TypeAlias
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.logic.terms import ABD, XSD, Term, Triple, is_blank
+from sparql_abduct.logic.terms import ABD, XSD, Term, Triple, is_blank, is_iri
 from sparql_abduct.questions.calls.arguments import MOST_CALLS, Call, calls_at
 from sparql_abduct.questions.calls.held_rows import HeldRows
 from sparql_abduct.questions.calls.sites import predicate_of, sites_of
@@ -14,7 +14,7 @@ from sparql_abduct.results.model import Report
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.edits import Edit, apply_edits
-from sparql_abduct.sparql.text.syntax import Query, Span
+from sparql_abduct.sparql.text.syntax import Query, Span, TriplePattern
 
 # Takes the query, the answer and the options of a why-not question.
 Ask: TypeAlias = Callable[[str, Mapping[str, Term], Mapping[str, object]], Report]
@@ -57,6 +57,12 @@ def _without_graphs(query: Query) -> Iterator[Edit]:
             yield Span(part.span.start, part.group.span.start), ""
 
 
+def _may_read_version(triple: TriplePattern) -> bool:
+    """Whether the pattern may match what two results say differently of one explanation, as a variable or path may."""
+    predicate = predicate_of(triple)
+    return not predicate or not is_iri(predicate) or predicate in _OF_ONE_RESULT
+
+
 class _Results:
     """Several results in one graph, in which no call's rows are multiplied by what another call found."""
 
@@ -64,11 +70,24 @@ class _Results:
         self.triples: list[Triple] = []
         self._calls = 0
         self._versions: dict[Term, list[object]] = {}
-        read = map(predicate_of, query.triples)
-        self._reads_versions = any(predicate in _OF_ONE_RESULT or not predicate.startswith("<") for predicate in read)
+        self._reads_versions = any(map(_may_read_version, query.triples))
 
     def add(self, call: Call, report: Report, marks: list[Triple]) -> None:
+        """Adds the call's inputs and its result, with blank nodes of their own."""
         self._calls += 1
+        names, described = self._note_versions(report)
+
+        def renamed(term: Term) -> Term:
+            return f"_:c{self._calls}{term[2:]}" if is_blank(term) else names.get(term, term)
+
+        own = _without_parts(as_rdf.triples(report, call.root), described)
+        self.triples += [(renamed(s), p, renamed(o)) for s, p, o in (*call.inputs, *marks, *own)]
+
+    def _note_versions(self, report: Report) -> tuple[dict[Term, Term], set[Term]]:
+        """Compares the report's explanations with those of earlier calls.
+
+        Returns another IRI for each that an earlier result describes differently, and those that are in the graph.
+        """
         names, described = {}, set()
         for rank, explanation in enumerate(report.explanations, 1):
             iri = f"<{ABD}explanation:{id_of(explanation)}>"
@@ -80,12 +99,7 @@ class _Results:
                 versions.append(version)
             if place := versions.index(version):
                 names[iri] = f"{iri[:-1]}:{place + 1}>"
-
-        def renamed(term: Term) -> Term:
-            return f"_:c{self._calls}{term[2:]}" if is_blank(term) else names.get(term, term)
-
-        own = _without_parts(as_rdf.triples(report, call.root), described)
-        self.triples += [(renamed(s), p, renamed(o)) for s, p, o in (*call.inputs, *marks, *own)]
+        return names, described
 
 
 def _without_parts(triples: list[Triple], subjects: set[Term]) -> Iterator[Triple]:

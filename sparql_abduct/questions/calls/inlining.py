@@ -55,19 +55,23 @@ def inlined(
     return replaced(text, changes)
 
 
+def _has_blank(row: dict[str, Term], name: str) -> bool:
+    return name in row and is_blank(row[name])
+
+
 def _table(names: list[str], rows: list[dict[str, Term]], held: HeldRows, deadline: Deadline) -> str:
     """The rows as a group with a VALUES clause.
 
     VALUES cannot hold a blank node. So it holds the label, of which Oxigraph's BNODE makes the same node again.
     """
     scope = f"t{next(_tables)}"
-    with_blanks = [name for name in names if any(is_blank(row.get(name, "<")) for row in deadline.watch(rows))]
+    with_blanks = [name for name in names if any(_has_blank(row, name) for row in deadline.watch(rows))]
     header = [f"?{scope}term{name}" if name in with_blanks else f"?{name}" for name in names]
     header += [f"?{scope}label{name}" for name in with_blanks]
 
     def cells(row: dict[str, Term]) -> str:
-        terms = ["UNDEF" if is_blank(row.get(name, "_")) else row[name] for name in names]
-        labels = [f'"{scope}{row[name][2:]}"' if is_blank(row.get(name, "<")) else "UNDEF" for name in with_blanks]
+        terms = ["UNDEF" if _has_blank(row, name) else row.get(name, "UNDEF") for name in names]
+        labels = [f'"{scope}{row[name][2:]}"' if _has_blank(row, name) else "UNDEF" for name in with_blanks]
         return f"({' '.join(terms + labels)})"
 
     if not names:

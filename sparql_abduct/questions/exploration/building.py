@@ -7,10 +7,9 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import Term, Variable, is_iri
 from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.questions.exploration.assertions import ListedAssertions, Memberships, StoredAssertions, is_nameable
-from sparql_abduct.questions.exploration.axioms import hierarchy_of
 from sparql_abduct.questions.exploration.compatibility import check_compatible
 from sparql_abduct.questions.exploration.compilation import SpaceCompiler
-from sparql_abduct.questions.exploration.hierarchy import Hierarchy
+from sparql_abduct.questions.exploration.hierarchy import EntailedHierarchy, hierarchy_of
 from sparql_abduct.questions.exploration.options import MOST_QUERIES, ExploreOptions
 from sparql_abduct.questions.exploration.preorder import Preorder
 from sparql_abduct.questions.exploration.reformulation import Reformulations
@@ -40,7 +39,7 @@ def compile_space(
     hierarchy = hierarchy_of(reasoner, deadline)
     assertions: ListedAssertions
     if chosen:
-        own, hierarchy = hierarchy, Hierarchy(CompiledTBox(chosen), deadline)
+        own, hierarchy = hierarchy, EntailedHierarchy(CompiledTBox(chosen), deadline)
         check_compatible(reasoner, own, hierarchy, chosen.facts, template.graphs, names, deadline)
         assertions = ListedAssertions(chosen.facts)
     else:

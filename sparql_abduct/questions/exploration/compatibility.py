@@ -11,7 +11,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.logic.atoms import as_atom
 from sparql_abduct.logic.rules import Chain, Concept, Existential, Role, SubRole, edge, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import Atom, Triple
-from sparql_abduct.questions.exploration.hierarchy import Hierarchy, role_in, some
+from sparql_abduct.questions.exploration.hierarchy import EntailedHierarchy, role_in, some
 from sparql_abduct.questions.exploration.matching import BatchMatcher
 from sparql_abduct.questions.exploration.space_query import SpaceQuery
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -33,8 +33,8 @@ class _Containment(NamedTuple):
 
 def check_compatible(
     reasoner: Reasoner,
-    own: Hierarchy,
-    given: Hierarchy,
+    own: EntailedHierarchy,
+    given: EntailedHierarchy,
     facts: Sequence[Triple],
     graphs: Sequence[str],
     names: Names,
@@ -81,7 +81,7 @@ def _written(name: Concept | Role, names: Names) -> str:
     return ("inverse " if is_inverse(name) else "") + names.short(property_of(name))
 
 
-def _about_concepts(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[_Containment]:
+def _about_concepts(own: EntailedHierarchy, given: EntailedHierarchy, names: Names) -> Iterator[_Containment]:
     def doubts(concept: Concept, suffices: Callable[[frozenset[Concept]], bool]) -> list[Existential]:
         """The existentials whose individual can be in the concept, without the classes that would suffice."""
         return [
@@ -111,14 +111,14 @@ def _meets(concepts: set[Concept]) -> Callable[[frozenset[Concept]], bool]:
     return lambda others: not concepts.isdisjoint(others)
 
 
-def _at_most(own: Hierarchy, rule: Existential) -> frozenset[Concept]:
+def _at_most(own: EntailedHierarchy, rule: Existential) -> frozenset[Concept]:
     """The classes that an implied individual has if its parent hands down all that it can."""
     back = own.roles.supers(inverse(rule.role))
     handed = (restriction.head for restriction in own.program.restrictions if restriction.role in back)
     return own.implied_by([rule.filler, some(inverse(rule.role)), *handed])
 
 
-def _about_roles(own: Hierarchy, given: Hierarchy, names: Names) -> Iterator[_Containment]:
+def _about_roles(own: EntailedHierarchy, given: EntailedHierarchy, names: Names) -> Iterator[_Containment]:
     def linking(role: Role, but: Role | None = None) -> list[Existential]:
         """The existentials that link to their individual by the role, and not also by `but`."""
         supers = {rule: own.roles.supers(rule.role) for rule in own.existentials}

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Iterable
 from dataclasses import replace
 from operator import ne
 from typing import Any
 
-from sparql_abduct.errors import StoreTimeoutError
-from sparql_abduct.files.rdf import Source
-from sparql_abduct.questions.exploration.axioms import chosen_axioms
+import pyoxigraph
+import rdflib
+
+from sparql_abduct.errors import InputError, StoreTimeoutError
+from sparql_abduct.files.oxigraph_terms import term_of
+from sparql_abduct.files.rdf import Source, read_document
+from sparql_abduct.owl.compile import compile_ontology
+from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.questions.exploration.building import compile_space
 from sparql_abduct.questions.exploration.options import ExploreOptions, read_explore_options
 from sparql_abduct.questions.exploration.rendering import in_words, term_in
@@ -47,7 +53,7 @@ def explore(
     started = time.monotonic()
     options = read_explore_options({**given, "specialize": specialize, "generalize": generalize})
     pasted = read_pasted(query, reasoner.prefixes)
-    chosen = chosen_axioms(axioms, axioms_text)
+    chosen = _chosen_axioms(axioms, axioms_text)
     deadline = Deadline(options.timeout)
     marks = frozenset(options.specialize), frozenset(options.generalize)
     content = chosen and (*chosen.axioms, *chosen.facts)
@@ -70,6 +76,27 @@ def explore(
             f"The queries were not all answered in {options.timeout:g} seconds. Unmark a term, above all one to"
             " generalize, add a pattern that narrows the query, or raise the timeout."
         ) from None
+
+
+def _chosen_axioms(source: Source | None, text: str | None) -> Ontology | None:
+    """The user's reformulation axioms, from a file, a graph or Turtle text. Imports are not followed."""
+    if source is not None and text is not None:
+        raise InputError("Both axioms and axioms_text are given. Give one of the two.")
+    if source is not None:
+        if not isinstance(source, str | os.PathLike | rdflib.Graph):
+            raise InputError("The option axioms must be a path or an rdflib graph.")
+        return compile_ontology(read_document(source).triples)
+    if text is None:
+        return None
+    if not isinstance(text, str):
+        raise InputError("The axioms must be text in Turtle.")
+    try:
+        quads = list(pyoxigraph.parse(text, pyoxigraph.RdfFormat.TURTLE))
+    except (SyntaxError, ValueError) as error:
+        raise InputError(
+            f"The axioms are not Turtle: {error}. Send the text itself, with its @prefix lines, and not a file's name."
+        ) from None
+    return compile_ontology((str(quad.subject), str(quad.predicate), term_of(quad.object)) for quad in quads)
 
 
 def _step(

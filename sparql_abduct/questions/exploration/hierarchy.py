@@ -11,6 +11,8 @@ from sparql_abduct.logic.rules import Concept, Existential, Restriction, Role, i
 from sparql_abduct.logic.terms import THING, is_iri
 from sparql_abduct.owl.vocabulary import NOTHING, is_reserved
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
+from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline
 
 _SOME = "#some "
@@ -26,10 +28,11 @@ def role_in(concept: Concept) -> Role | None:
     return concept.removeprefix(_SOME) if concept.startswith(_SOME) else None
 
 
-class Hierarchy:
+class EntailedHierarchy:
     """The entailed hierarchy of basic concepts and of roles, which serves rules R1 to R5 of `reformulation`.
 
-    `above` and `below` go one step, or to an equivalent.
+    It takes saturation, unlike the told hierarchy of `reasoner.hierarchy`. `above` and `below` go one step, or to an
+    equivalent.
     """
 
     def __init__(self, tbox: CompiledTBox, deadline: Deadline) -> None:
@@ -87,6 +90,12 @@ class Hierarchy:
         chains = (chain.steps for chain in self.roles.chains(role) if len(chain.steps) == 2)
         seconds = (second for first, second in chains if first in self.roles.supers(role))
         return frozenset(sub for second in seconds for sub in self.roles.subs(second) if is_iri(property_of(sub)))
+
+
+@kept_by_owner
+def hierarchy_of(reasoner: Reasoner, deadline: Deadline) -> EntailedHierarchy:
+    """The hierarchy that the reasoner's own ontology entails."""
+    return EntailedHierarchy(reasoner.tbox, deadline)
 
 
 def _nearest(name: str, supers: dict[str, frozenset[str]]) -> list[str]:

@@ -8,7 +8,6 @@ from operator import itemgetter
 from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.atoms import (
     arguments_of,
-    arity_of,
     constants_of,
     grounded,
     is_binary,
@@ -24,10 +23,9 @@ from sparql_abduct.logic.atoms import (
 )
 from sparql_abduct.logic.rules import Concept, Role, inverse, is_nominal, member_of
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, is_test
-from sparql_abduct.questions.exploration.batch_rewriting import rewrite_together
 from sparql_abduct.questions.exploration.pushdown import AskedPredicates, Pushdown, chain_of, concepts_of
 from sparql_abduct.questions.exploration.set_evaluator import SetEvaluator
-from sparql_abduct.questions.exploration.space_query import SpaceQuery
+from sparql_abduct.questions.exploration.space_query import SpaceQuery, rewrite_together
 from sparql_abduct.reasoner.evaluation.branch_rows import branch_rows
 from sparql_abduct.reasoner.evaluation.joins import Row, Selection, select
 from sparql_abduct.reasoner.evaluation.windows import windows
@@ -93,19 +91,20 @@ class BatchMatcher:
 
     def _asked_beside(self, pattern: SpaceQuery) -> AskedPredicates:
         """What the other patterns ask about their one column."""
-        arities: dict[str, int] = {}
+        concepts: dict[Concept, None] = {}
+        roles: dict[Role, None] = {}
         branches = (branch for other, some in self._branches.items() if other != pattern for branch in some)
         for branch in (branch for branch in branches if len(branch.head) == 1):
             [column] = branch.head
             for atom in branch.atoms:
-                if column in arguments_of(atom) and not is_check(atom):
-                    arities[predicate_of(atom) if subject_of(atom) == column else inverse(predicate_of(atom))] = (
-                        arity_of(atom)
-                    )
-        return AskedPredicates(
-            concepts=[name for name, arity in arities.items() if arity == 1],
-            roles=[name for name, arity in arities.items() if arity == 2],
-        )
+                if column not in arguments_of(atom) or is_check(atom):
+                    continue
+                name = predicate_of(atom)
+                if is_unary(atom):
+                    concepts[name] = None
+                else:
+                    roles[name if subject_of(atom) == column else inverse(name)] = None
+        return AskedPredicates(list(concepts), list(roles))
 
     def few_rows(self, pattern: SpaceQuery, most: int) -> set[Row] | None:
         """The pattern's rows, or None as soon as more than `most` are found.

@@ -15,7 +15,7 @@ from sparql_abduct.logic.digraphs import strong_components
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, is_nominal, member_of, nominal
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.questions.exploration.assertions import ListedAssertions, Memberships
-from sparql_abduct.questions.exploration.hierarchy import Hierarchy, role_in
+from sparql_abduct.questions.exploration.hierarchy import EntailedHierarchy, role_in
 from sparql_abduct.questions.exploration.preorder import Preorder
 from sparql_abduct.questions.exploration.template import Slot, Template, Variant, VariantChoice
 from sparql_abduct.runtime.deadline import Deadline
@@ -44,7 +44,7 @@ class Reformulations:
     def __init__(
         self,
         template: Template,
-        hierarchy: Hierarchy,
+        hierarchy: EntailedHierarchy,
         assertions: ListedAssertions,
         instances: Mapping[Slot, Memberships],
         most: int,
@@ -60,7 +60,7 @@ class Reformulations:
         for position, slot in sorted(enumerate(template.slots), key=lambda pair: -len(pair[1].variables)):
             roles: list[Role] = []
             if entry := self._entries[position]:
-                roles = [role if entry[1] else inverse(role) for role in self._steps[entry[0]]]
+                roles = list(map(entry.inward, self._steps[entry.position]))
             dimensions = {along for role in roles for along in hierarchy.dimensions(role)}
             self._steps[position] = _merged(slot.original, self._closure(slot, dimensions))
 
@@ -93,7 +93,7 @@ class Reformulations:
         for position, (variant, entry) in enumerate(zip(choice, self._entries, strict=True)):
             dimensions: Collection[Role] = ()
             if entry:
-                dimensions = self._hierarchy.dimensions(choice[entry[0]] if entry[1] else inverse(choice[entry[0]]))
+                dimensions = self._hierarchy.dimensions(entry.inward(choice[entry.position]))
             for step in self._steps[position][variant]:
                 if step.along is None or step.along in dimensions:
                     yield (*choice[:position], step.target, *choice[position + 1 :]), step.is_down

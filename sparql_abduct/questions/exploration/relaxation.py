@@ -12,7 +12,7 @@ from sparql_abduct.logic.rules import is_helper
 from sparql_abduct.logic.terms import Term, Variable, is_iri
 from sparql_abduct.questions.exploration.answer_sets import queries_returning
 from sparql_abduct.questions.exploration.assertions import StoredAssertions
-from sparql_abduct.questions.exploration.axioms import hierarchy_of
+from sparql_abduct.questions.exploration.hierarchy import hierarchy_of
 from sparql_abduct.questions.exploration.label_cache import LabelCache
 from sparql_abduct.questions.exploration.matching import BatchMatcher
 from sparql_abduct.questions.exploration.preorder import Preorder

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import components, variables_of
-from sparql_abduct.logic.rules import edge, inverse, nominal
+from sparql_abduct.logic.rules import Role, edge, inverse, nominal
 from sparql_abduct.logic.terms import TYPE, Atom, Term, Variable, is_iri
 from sparql_abduct.questions.exploration.hierarchy import role_in, some
 from sparql_abduct.sparql.conjunctive.formulas import ERROR, Formula, apply, as_test, formula_of
@@ -44,6 +44,17 @@ class Slot(NamedTuple):
     triple: TriplePattern
     # The term as it is written, which is what a mark names.
     node: Node
+
+
+class EntryLink(NamedTuple):
+    """The one link that leads to a slot's variable: the position of its slot, and whether it does so forward."""
+
+    position: int
+    is_forward: bool
+
+    def inward(self, role: Role) -> Role:
+        """A variant of the link, read toward the variable."""
+        return role if self.is_forward else inverse(role)
 
 
 class Component(NamedTuple):
@@ -104,8 +115,8 @@ class Template:
             slots = sorted(positions[item] for item in group if item in positions)
             yield Component(tuple(slots), tuple(test for test in self.tests if test in group))
 
-    def entry(self, slot: Slot) -> tuple[int, bool] | None:
-        """The position of the link that leads to the slot's variable, and whether it does so forward.
+    def entry(self, slot: Slot) -> EntryLink | None:
+        """The link that leads to the slot's variable, if the slot can roll up along it.
 
         Rolling up moves the variable to another individual, so nothing else may read it.
         """
@@ -118,7 +129,7 @@ class Template:
         if len(readers) != 1 or len(set(readers[0][1].variables)) != 2:
             return None
         position, link = readers[0]
-        return position, link.variables[1] == variable
+        return EntryLink(position, is_forward=link.variables[1] == variable)
 
 
 def read_template(query: Query, specialize: Collection[Term], generalize: Collection[Term]) -> Template:

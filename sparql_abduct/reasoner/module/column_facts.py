@@ -7,11 +7,12 @@ are thousands, and all are asked about the same few properties.
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
+from itertools import filterfalse
 
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
-from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, is_unnameable
+from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, is_blank, is_literal, is_unnameable
 from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.reasoner.module.module import FEW_LISTS, Module
 from sparql_abduct.reasoner.module.reader import Reader
@@ -64,8 +65,8 @@ class RoleColumn:
 
         A blank node comes with all its links, and a literal has none of its own.
         """
-        closed = "_" if is_inverse(self.role) else ("_", '"')
-        return {term for term in terms if not term.startswith(closed) and not is_unnameable(term)}
+        named = {term for term in terms if not is_blank(term) and not is_unnameable(term)}
+        return named if is_inverse(self.role) else set(filterfalse(is_literal, named))
 
 
 class ColumnFacts:
@@ -174,28 +175,39 @@ class ColumnFacts:
             for role, term in self._samples:
                 self._lists[role].add(term)
             self._samples.clear()
-        whole = {role for role, terms in self._lists.items() if self._is_small(role, terms)}
-        tests = {role: terms - self._lists.get(role, set()) for role, terms in self._tests.items() if role not in whole}
+        # A small property is read whole, and a list answers the test for presence too.
+        all_listed = {role for role, terms in self._lists.items() if self._is_small(role, terms)}
+        tests = {
+            role: terms - self._lists.get(role, set()) for role, terms in self._tests.items() if role not in all_listed
+        }
         all_tested = {role for role, terms in tests.items() if terms and self._is_small(role, terms)}
-        request = [patterns.some_links(role, term, enough) for (role, term), enough in self._samples.items()]
-        request += map(_all_links, sorted(whole))
-        request += map(_all_holders, sorted(all_tested))
-        for names, is_backward, terms in _batches(self._lists, but=whole):
-            request += _links(names, is_backward, terms)
+        self._store(self.reader.read(list(self._request(tests, all_listed, all_tested))))
+        self._mark_known(tests, all_listed, all_tested)
+        for wants in self._lists, self._tests, self._samples:
+            wants.clear()
+
+    def _request(self, tests: Mapping[Role, set[Term]], all_listed: Set[Role], all_tested: Set[Role]) -> Iterator[str]:
+        """The patterns for all that is wanted. The last two sets have the roles to read for every individual."""
+        yield from (patterns.some_links(role, term, enough) for (role, term), enough in self._samples.items())
+        yield from map(_all_links, sorted(all_listed))
+        yield from map(_all_holders, sorted(all_tested))
+        for names, is_backward, terms in _batches(self._lists, but=all_listed):
+            yield from _links(names, is_backward, terms)
         for names, is_backward, terms in _batches(tests, but=all_tested):
-            request += _holders(names, is_backward, terms)
-        self._store(self.reader.read(request))
+            yield from _holders(names, is_backward, terms)
+
+    def _mark_known(self, tests: Mapping[Role, set[Term]], all_listed: Set[Role], all_tested: Set[Role]) -> None:
+        """Notes in each column for which terms the reply has settled it."""
         for (role, term), enough in self._samples.items():
+            # A sample that falls short is the whole list.
             if len(self.column(role).links.get(term, ())) < enough:
                 self._lists[role].add(term)
         for role in {*self._lists, *tests}:
             column = self.column(role)
             column.listed.update(self._lists.get(role, ()))
             column.tested.update(self._lists.get(role, ()), tests.get(role, ()))
-            column.is_listed |= role in whole
-            column.is_tested |= role in whole or role in all_tested
-        for wants in self._lists, self._tests, self._samples:
-            wants.clear()
+            column.is_listed |= role in all_listed
+            column.is_tested |= role in all_listed or role in all_tested
 
     def _fetch_scans(self) -> None:
         self._scanner.fetch()

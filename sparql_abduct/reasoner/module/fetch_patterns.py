@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.logic.facts import Sources
-from sparql_abduct.logic.rules import Role, edge, inverse, property_of
+from sparql_abduct.logic.rules import Role, edge, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term, Triple, is_literal
 from sparql_abduct.sparql.text.pattern_text import union, values_clauses
 
@@ -30,12 +30,8 @@ def _at_most(limit: float, variables: str, pattern: str) -> str:
     return f"{{ SELECT DISTINCT {variables} WHERE {{ {pattern} }}{bound} }}"
 
 
-def _is_inverse(role: Role) -> bool:
-    return role != property_of(role)
-
-
 def _marker(role: Role) -> str:
-    return OBJECT_OF if _is_inverse(role) else SUBJECT_OF
+    return OBJECT_OF if is_inverse(role) else SUBJECT_OF
 
 
 def role_marked_by(name: Term, marker: Term) -> Role:
@@ -75,8 +71,8 @@ def names_in_use(classes: Sequence[Term], properties: Sequence[Term]) -> Iterato
 
 def all_links(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
     """Patterns for all links of each term by its role."""
-    outgoing = [f"({term} {role})" for role, term in pairs if not _is_inverse(role)]
-    inward = [f"({term} {property_of(role)})" for role, term in pairs if _is_inverse(role)]
+    outgoing = [f"({term} {role})" for role, term in pairs if not is_inverse(role)]
+    inward = [f"({term} {property_of(role)})" for role, term in pairs if is_inverse(role)]
     for values in *values_clauses("(?s ?p)", outgoing), *values_clauses("(?o ?p)", inward):
         yield f"{values} ?s ?p ?o"
 
@@ -84,10 +80,10 @@ def all_links(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
 def some_links(role: Role, term: Term, limit: float) -> str:
     """The pattern for up to `limit` links of the term by the role."""
     name = property_of(role)
-    if _is_inverse(role) and is_literal(term):
+    if is_inverse(role) and is_literal(term):
         # In VALUES, the transport can put a literal in the spellings that its store needs.
         return f"{_at_most(limit, '?s ?o', f'VALUES ?o {{ {term} }} ?s {name} ?o')} BIND({name} AS ?p)"
-    if _is_inverse(role):
+    if is_inverse(role):
         return f"{_at_most(limit, '?s', f'?s {name} {term}')} BIND({name} AS ?p) BIND({term} AS ?o)"
     return f"{_at_most(limit, '?o', f'{term} {name} ?o')} BIND({name} AS ?p) BIND({term} AS ?s)"
 

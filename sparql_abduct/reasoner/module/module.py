@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
-from sparql_abduct.logic.rules import Role, inverse, is_inverse
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, Triple, is_blank, is_iri, is_literal, is_unnameable
 from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.reasoner.module.reader import Reader
@@ -132,7 +132,7 @@ class Module:
         if (role, term) in self._whole or (role, term) in self._absent or is_blank(term):
             return True
         if is_inverse(role):
-            is_known_absent = term in self._probed and role[1:] in self._properties
+            is_known_absent = term in self._probed and property_of(role) in self._properties
             return (is_known_absent and (role, term) not in self._present) or is_unnameable(term)
         is_described = term in self._described and (role == TYPE or role in self._properties)
         return is_described or is_literal(term) or is_unnameable(term)
@@ -168,8 +168,8 @@ class Module:
             return term not in self._expected or not (role == TYPE or role in self._properties)
 
         wants.links = {pair: enough for pair, enough in wants.links.items() if is_left(*pair)}
-        wants.presence = {(role, term): None for role, term in wants.presence if is_left(role.lstrip("^"), term)}
-        wants.triples = {triple: None for triple in wants.triples if is_left(triple[1], triple[0])}
+        wants.presence = {(role, term): None for role, term in wants.presence if is_left(property_of(role), term)}
+        wants.triples = {(s, name, o): None for s, name, o in wants.triples if is_left(name, s)}
         request += patterns.presence(list(wants.presence))
         request += patterns.all_links([pair for pair, enough in wants.links.items() if enough == math.inf])
         request += (patterns.some_links(*pair, enough) for pair, enough in wants.links.items() if enough < math.inf)
@@ -197,7 +197,7 @@ class Module:
         """Notes what the reply shows not to be there."""
         described = set(newcomers)
         self._probed |= described
-        if sum(triple[0] in described for triple in replies) < _MOST_DESCRIBED_TRIPLES:
+        if sum(subject in described for subject, _, _ in replies) < _MOST_DESCRIBED_TRIPLES:
             self._described |= described
         self._absent.update(pair for pair in wants.presence if pair not in self._present)
         self._absent.update(wants.triples)
