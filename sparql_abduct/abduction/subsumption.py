@@ -1,6 +1,6 @@
 """Whether a pattern is needless: each of its instances has the facts of an instance of another."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -24,6 +24,7 @@ from sparql_abduct.logic.rules import edge
 from sparql_abduct.logic.terms import Atom
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.sparql.conjunctive.join_order import in_join_order
 
 # The parts of a pattern that an atom can be in.
 _FACT, _CONDITION, _GOAL = range(3)
@@ -86,22 +87,15 @@ class Subsumption:
 @lru_cache(maxsize=1 << 13)
 def _steps(pattern: Pattern) -> list[_PlacedAtom]:
     """The atoms in an order that fails early: each next to those before it, and a condition once it is bound."""
-    bound = set(variables_of([pattern.head]))
     parts = (_CONDITION, pattern.conditions), (_FACT, pattern.facts), (_GOAL, pattern.goals)
-    left = [(part, atom) for part, atoms in parts for atom in atoms]
+    placed = [(part, atom) for part, atoms in parts for atom in atoms]
 
-    def openness(step: _PlacedAtom) -> tuple[bool, bool, int]:
+    def openness(step: _PlacedAtom, bound: Set[int]) -> tuple[bool, bool, int]:
         part, atom = step
         unbound = sum(type(argument) is int and argument not in bound for argument in atom)
         return part == _CONDITION and unbound > 0, unbound == arity_of(atom), unbound
 
-    steps = []
-    while left:
-        _, atom = step = min(left, key=openness)
-        steps.append(step)
-        left.remove(step)
-        bound.update(variables_of([atom]))
-    return steps
+    return in_join_order(placed, lambda step: variables_of(step[1:]), variables_of([pattern.head]), cost=openness)
 
 
 def _consequences(wanted: Atom, atoms: Iterable[Atom], program: Program) -> Iterator[Atom]:

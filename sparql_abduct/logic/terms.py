@@ -47,6 +47,11 @@ def is_literal(term: Term) -> bool:
     return term[0] == '"'
 
 
+def has_datatype(term: Term) -> bool:
+    """Whether the term is a literal that is written with a datatype."""
+    return is_literal(term) and term[-1] == ">"
+
+
 def is_blank(term: Term) -> bool:
     return term[0] == "_"
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Generator
 from itertools import accumulate
 
-from sparql_abduct.logic.terms import OWL, RDF, THING, XSD, Term, expression_of, is_literal, value_test
+from sparql_abduct.logic.terms import OWL, RDF, THING, XSD, Term, expression_of, has_datatype, is_literal, value_test
 from sparql_abduct.owl import vocabulary as owl
 from sparql_abduct.owl.axioms import Expression
 from sparql_abduct.owl.nesting import Trampoline
@@ -134,7 +134,7 @@ def equality(literal: Term) -> str:
 
     Comparing unlike literals with = is an error, which a negation would not turn into true.
     """
-    if literal.endswith(">") and _datatype_test(literal.rpartition("^^")[2]).startswith(_DECIMAL):
+    if has_datatype(literal) and _datatype_test(literal.rpartition("^^")[2]).startswith(_DECIMAL):
         return f"({_DECIMAL} && ?v0 = {literal})"
     return f"sameTerm(?v0, {literal})"
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import pyoxigraph
 
-from sparql_abduct.logic.terms import ABD, XSD, Term, is_literal
+from sparql_abduct.logic.terms import ABD, XSD, Term, has_datatype, is_literal
 from sparql_abduct.reasoner.values.literals import BOOLEAN, DATE_TIME, FLOATING, literal_parts, number_of
 
 
@@ -26,12 +26,12 @@ def is_value(term: Term) -> bool:
 
 def has_spellings(term: Term) -> bool:
     """Whether the term is a value, or a string with a language tag like en-GB, which is not always in lower case."""
-    return is_value(term) or (is_literal(term) and "-" in term.rpartition('"')[2])
+    return has_datatype(term) or (is_literal(term) and "-" in term.rpartition('"')[2])
 
 
 def compared_value(term: Term) -> object:
     """A key that is equal for any two literals that some store matches with each other, such as 20, 20.0 and 2e1."""
-    number = number_of(literal_parts(term)) if is_value(term) else None
+    number = number_of(literal_parts(term)) if has_datatype(term) else None
     return stored_form(term) if number is None else number
 
 
@@ -53,7 +53,7 @@ def value_equality(variable: str, term: Term, spell: Callable[[Term], str]) -> s
 
 def stored_form(term: Term) -> Term:
     """The term as a store that keeps values, not spellings, gives it back: 1.5 for 1.50."""
-    return _through_store(term) if is_value(term) else term
+    return _through_store(term) if has_datatype(term) else term
 
 
 @lru_cache(maxsize=1 << 14)

@@ -9,7 +9,7 @@ from rdflib.collection import Collection
 from rdflib.term import Node
 
 from sparql_abduct.logic.rules import is_inverse
-from sparql_abduct.logic.terms import ABD, Term, Triple, is_iri, is_literal
+from sparql_abduct.logic.terms import ABD, Term, Triple, has_datatype, is_iri, is_literal
 from sparql_abduct.owl.axioms import Axiom, Expression, parts_of
 from sparql_abduct.reasoner.values.literals import literal_parts
 
@@ -56,7 +56,7 @@ class OwlGraph:
             return URIRef(term[1:-1])
         if is_literal(term):
             parts = literal_parts(term)
-            datatype = term.rpartition("^^")[2][1:-1] if term[-1] == ">" else None
+            datatype = term.rpartition("^^")[2][1:-1] if has_datatype(term) else None
             return Literal(parts.lexical, parts.language or None, datatype)
         node = URIRef(f"{ABD}unnamed:{quote(term)}")
         if is_inverse(term):
