@@ -36,7 +36,7 @@ class Lack(NamedTuple):
     counts_any_link: bool
 
 
-@dataclass
+@dataclass(frozen=True)
 class Circumstances:
     """What has been learnt for the cause. Whatever the time did not allow is left empty."""
 
@@ -53,6 +53,7 @@ class Circumstances:
 
 
 def cause_of(report: Report, known: Circumstances) -> Cause:
+    """Decides where the fault lies, trying the query first, then the ontology, and then the data."""
     findings = report.findings
     it = listed(known.expected) if len(known.expected) == 1 else "The expected answer"
     if report.status == "answer":
@@ -103,7 +104,10 @@ def _has_given_out(report: Report) -> bool:
 
 
 def _axiom_at_fault(report: Report, known: Circumstances) -> Finding | None:
-    """An axiom that is not used bears on many questions. It is the cause where no plain fact is missing."""
+    """The finding about an axiom that is the cause, if one is.
+
+    An axiom that is not used bears on many questions. It is the cause only where no plain fact is missing.
+    """
     for finding in report.findings:
         if finding.kind in ("one-way-axiom", "missing-axiom"):
             return finding

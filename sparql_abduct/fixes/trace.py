@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from sparql_abduct.fixes.trace_matching import PartMatcher
 from sparql_abduct.logic.atoms import (
     arguments_of,
     components,
@@ -28,6 +27,7 @@ from sparql_abduct.logic.terms import (
     is_literal,
     is_variable,
 )
+from sparql_abduct.reasoner.entailment_check import PartCheck
 from sparql_abduct.results.model import TraceStep
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.parser import parse_query
@@ -37,7 +37,7 @@ MOST_PARTS = 24
 _MOST_ENDS = 4
 
 
-class Part(NamedTuple):
+class TracedPart(NamedTuple):
     """A triple pattern of the query, or a clause that is matched as a whole, such as a FILTER or a UNION."""
 
     element: syntax.Element | TriplePattern
@@ -65,11 +65,11 @@ class Break(NamedTuple):
 class Tracer:
     """The search for the trace of one query and tuple."""
 
-    def __init__(self, query: Query, answer: Mapping[str, Term], prefixes: Mapping[str, str], matcher: PartMatcher):
+    def __init__(self, query: Query, answer: Mapping[str, Term], prefixes: Mapping[str, str], check: PartCheck):
         self._query = query
         self._answer = answer
         self._prefixes = prefixes
-        self._matcher = matcher
+        self._check = check
         group, self._opening = query.where, ""
         if len(group.elements) == 1 and isinstance(graph := group.elements[0], syntax.Graph):
             group, self._opening = graph.group, f"GRAPH {query.source(graph.name.span)}"
@@ -80,14 +80,16 @@ class Tracer:
         parts = list(self._parts_in(group))
         self.parts = [part for part in parts if self._can_matter(part, parts)]
 
-    def step(self, part: Part, *, matches: bool) -> TraceStep:
+    def step(self, part: TracedPart, *, matches: bool) -> TraceStep:
         element = part.element
         if isinstance(element, TriplePattern):
-            return TraceStep(" ".join(map(self._written, syntax.children(element))), matches, span=tuple(element.span))  # type: ignore[arg-type]
-        return TraceStep(" ".join(self._query.source(element.span).split()), matches, span=tuple(element.span))  # type: ignore[arg-type]
+            words = list(map(self._written, syntax.children(element)))
+        else:
+            words = self._query.source(element.span).split()
+        return TraceStep(" ".join(words), matches, span=(element.span.start, element.span.end))
 
-    def split(self) -> tuple[list[Part], list[Part]]:
-        """For a query that does not match: the parts that do, from the tuple outward, and the rest."""
+    def split(self) -> tuple[list[TracedPart], list[TracedPart]]:
+        """Splits a query that does not match into the parts that do, from the tuple outward, and the rest."""
         best = self._grown(None)
         # One pattern that matches may have shut out several.
         for blocker in best[::-1] if len(best) < len(self.parts) - 1 else ():
@@ -96,8 +98,8 @@ class Tracer:
                 break
         return best, [part for part in self._outward() if part not in best]
 
-    def break_at(self, part: Part, matched: Sequence[Part]) -> Break | None:
-        """None for a clause, a path, or a pattern that the match does not reach."""
+    def break_at(self, part: TracedPart, matched: Sequence[TracedPart]) -> Break | None:
+        """Finds where the match ends at a failed part. None for a clause, a path, or a pattern out of its reach."""
         if not (atom := self._atom(part)):
             return None
         name = predicate_of(atom)
@@ -111,7 +113,7 @@ class Tracer:
         for role, near, far in places:
             if isinstance(near, int) and near not in variables_of(reached):
                 continue
-            found = self._matcher.values(reached, near) if isinstance(near, int) else [near]
+            found = self._check.values(reached, near) if isinstance(near, int) else [near]
             if not found and isinstance(near, int) and (link := self._implied_link(near, reached)):
                 return link
             if individuals := list(filter(can_be_named, found))[:_MOST_ENDS]:
@@ -122,13 +124,14 @@ class Tracer:
         return None
 
     def _way_to(self, variable: Variable, matched: Sequence[Atom]) -> tuple[Term, Role | None] | None:
+        """The given individual from which the match reached the variable, with the role if one link did that."""
         ways = ((given, role if far == variable else None) for given, role, far in _first_links(variable, matched))
         return min(ways, key=lambda way: (way[1] is None, way[0] not in self._answer.values()), default=None)
 
     def _implied_link(self, variable: Variable, matched: Sequence[Atom]) -> Break | None:
-        """Where the match got to the variable through individuals that the ontology only implies: the first link."""
+        """The first link of a match that got to the variable through individuals which the ontology only implies."""
         for given, role, far in _first_links(variable, matched):
-            if isinstance(far, int) and not self._matcher.values([edge(role, given, far)], far):
+            if isinstance(far, int) and not self._check.values([edge(role, given, far)], far):
                 return Break([given], role, self._class_of(far))
         return None
 
@@ -136,8 +139,9 @@ class Tracer:
         atoms = filter(None, map(self._atom, self.parts))
         return next((predicate_of(each) for each in atoms if arguments_of(each) == (end,)), None)
 
-    def _grown(self, without: Part | None) -> list[Part]:
-        matched: list[Part] = []
+    def _grown(self, without: TracedPart | None) -> list[TracedPart]:
+        """Grows a match from the tuple outward, by each part that matches together with those before it."""
+        matched: list[TracedPart] = []
         for part in self._outward():
             bound = frozenset().union(*(each.binds for each in matched))
             is_all = self._is_plain and len(matched) + 1 == len(self.parts)
@@ -145,9 +149,9 @@ class Tracer:
                 matched.append(part)
         return matched
 
-    def _outward(self) -> list[Part]:
-        """Each part next to the tuple or to an earlier one. A test comes as soon as it can."""
-        left, ordered, reached = list(self.parts), list[Part](), set(self._answer)
+    def _outward(self) -> list[TracedPart]:
+        """Orders the parts so that each is next to the tuple or to an earlier one. A test comes as soon as it can."""
+        left, ordered, reached = list(self.parts), list[TracedPart](), set(self._answer)
         while left:
             bound = {name for part in ordered for name in part.binds}
             part = min(left, key=lambda p: (not p.reads <= bound, bool(p.binds) and reached.isdisjoint(p.binds)))
@@ -156,40 +160,40 @@ class Tracer:
             reached |= part.binds
         return ordered
 
-    def _matches(self, parts: Sequence[Part]) -> bool:
+    def _matches(self, parts: Sequence[TracedPart]) -> bool:
         query, atoms = self._query, [atom for atom in map(self._atom, parts) if atom]
         is_about_individuals = len(atoms) == len(parts) and not any(map(is_literal, constants_of(atoms)))
         if is_about_individuals and not (self._opening or query.dataset):
-            return self._matcher.holds(atoms)
+            return self._check.atoms_hold(atoms)
         dataset = " ".join(query.source(clause.span) for clause in query.dataset)
         body = "\n".join(part.text for part in self.parts if part in parts)
         text = f"{query.text[: query.body.head.start]}\nSELECT * {dataset} {{ {self._opening} {{\n{body}\n}} }}"
         trial = parse_query(text, self._prefixes)
-        return self._matcher.matches(trial, {k: term for k, term in self._answer.items() if k in trial.variables})
+        return self._check.holds(trial, {k: term for k, term in self._answer.items() if k in trial.variables})
 
-    def _parts_in(self, group: syntax.Group) -> Iterator[Part]:
+    def _parts_in(self, group: syntax.Group) -> Iterator[TracedPart]:
         everywhere = set(syntax.in_scope(group))
         for element in group.elements:
             if isinstance(element, syntax.BasicPattern):
                 for triple in element.triples:
                     nodes = [self._in_query(node) for node in syntax.children(triple)]
                     names = frozenset(node[1:] for node in nodes if is_variable(node))
-                    yield Part(triple, f"{' '.join(nodes)} .", names, frozenset())
+                    yield TracedPart(triple, f"{' '.join(nodes)} .", names, frozenset())
             else:
                 binds = frozenset(syntax.in_scope(element))
                 reads = frozenset(everywhere.intersection(syntax.variables_of(element)) - binds)
                 text = self._query.source(element.span)
-                yield Part(element, f"{{ {text} }}" if isinstance(element, syntax.Select) else text, binds, reads)
+                yield TracedPart(element, f"{{ {text} }}" if isinstance(element, syntax.Select) else text, binds, reads)
 
-    def _can_matter(self, part: Part, parts: Sequence[Part]) -> bool:
-        """An OPTIONAL does only if the tuple or a test needs a variable that it alone binds."""
+    def _can_matter(self, part: TracedPart, parts: Sequence[TracedPart]) -> bool:
+        """Whether a part can keep the tuple out. An OPTIONAL can if the tuple or a test needs what it alone binds."""
         if not isinstance(part.element, syntax.Optional):
             return True
         required = (each.binds for each in parts if not isinstance(each.element, syntax.Optional))
         needed = set(self._answer).union(*(each.reads for each in parts))
         return not needed.isdisjoint(part.binds.difference(*required))
 
-    def _has_open_variable(self, part: Part) -> bool:
+    def _has_open_variable(self, part: TracedPart) -> bool:
         shared = (part.binds & (each.binds | each.reads) for each in self.parts if each is not part)
         return any(names.difference(self._answer) for names in shared)
 
@@ -204,8 +208,8 @@ class Tracer:
             return self._as_source(node)
         return f"?_blank_{node.value[2:].encode().hex()}" if is_blank(node.value) else node.value
 
-    def _atom(self, part: Part) -> Atom | None:
-        """For a triple pattern with a given class or property. The tuple is put in."""
+    def _atom(self, part: TracedPart) -> Atom | None:
+        """The part as an atom with the tuple put in, if it is a triple pattern with a given class or property."""
         triple = part.element
         if not isinstance(triple, TriplePattern) or not isinstance(triple.predicate, Node):
             return None

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 
 from sparql_abduct.fixes.trace import Break
-from sparql_abduct.fixes.trace_matching import PartMatcher
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.rules import Concept, edge, nominal
 from sparql_abduct.logic.terms import THING, Argument, Atom, Term, can_be_named, value_test
 from sparql_abduct.owl.axioms import Expression, conjuncts, is_data_range
 from sparql_abduct.owl.data_ranges import membership_test
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
+from sparql_abduct.reasoner.entailment_check import PartCheck
 from sparql_abduct.results.english import condition_in_english
 from sparql_abduct.results.model import TraceStep
 
@@ -30,10 +30,10 @@ class Definitions:
     The patterns of its steps are in words, with their terms in full.
     """
 
-    def __init__(self, tbox: CompiledTBox, matcher: PartMatcher) -> None:
+    def __init__(self, tbox: CompiledTBox, check: PartCheck) -> None:
         self._tbox = tbox
         self._definitions = tbox.ontology.definitions
-        self._matcher = matcher
+        self._check = check
         # By the words of its step, each link that a condition asks for and the individual lacks.
         self._missing: dict[str, Break] = {}
 
@@ -54,7 +54,7 @@ class Definitions:
         return next(filter(None, links), None)
 
     def _step(self, condition: str, individual: Term, depth: int) -> Iterator[TraceStep]:
-        """Nothing for a condition that cannot be checked."""
+        """Yields the step for one condition of a definition, unless it cannot be checked."""
         words = f"{individual} {condition_in_english(condition, str)}"
         try:
             if self._holds(condition, individual):
@@ -73,10 +73,10 @@ class Definitions:
         if not isinstance(filler, Expression):
             value = filler if condition.kind == "value" else None
             self._missing[words] = Break([individual], role, filler if is_class else None, value)
-        values = self._matcher.values([edge(role, individual, 0)], 0)
+        values = self._check.values([edge(role, individual, 0)], 0)
         is_sole = is_class and len(values) == 1 and can_be_named(values[0])
         links = (as_triple(edge(role, individual, each)) for each in values)
-        instead = tuple(filter(self._matcher.is_stored, links))[:_VALUES_SHOWN]
+        instead = tuple(filter(self._check.is_stored, links))[:_VALUES_SHOWN]
         yield TraceStep(words, False, instead, definition=self.opened(filler, values[0], depth + 1) if is_sole else ())
 
     def _holds(self, condition: str, individual: Term) -> bool:
@@ -86,9 +86,9 @@ class Definitions:
             return any(self._holds(each, individual) for each in condition.operands)
         # The search has most likely decided the helper already.
         if helper := self._helper_for(condition):
-            return self._matcher.holds([(helper, individual)])
+            return self._check.atoms_hold([(helper, individual)])
         atoms = list(_atoms(condition, individual, count()))
-        return not atoms or self._matcher.holds(atoms)
+        return not atoms or self._check.atoms_hold(atoms)
 
     def _helper_for(self, condition: str) -> Concept | None:
         match condition:
@@ -100,12 +100,14 @@ class Definitions:
 
 
 def _atoms(expression: str, member: Argument, variables: Iterator[int]) -> Iterator[Atom]:
+    """The atoms which say that `member` is in the class expression or data range."""
     if is_data_range(expression):
         if (test := membership_test(expression)) is None:
             raise _Untestable
         yield value_test(test), member
     elif not isinstance(expression, Expression):
-        yield from [(expression, member)] * (expression != THING)
+        if expression != THING:
+            yield expression, member
     elif expression.kind == "and":
         yield from (atom for operand in expression.operands for atom in _atoms(operand, member, variables))
     elif expression.kind == "value":

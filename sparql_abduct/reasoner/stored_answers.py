@@ -6,7 +6,7 @@ from itertools import takewhile
 from typing import TypeAlias
 
 from sparql_abduct.errors import InputError, StoreError
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.conjunctive.certain_variables import certainly_bound
 from sparql_abduct.sparql.conjunctive.label_service import without_label_service
@@ -46,7 +46,7 @@ class StoredAnswers:
         self._run = cache(self._send)
 
     def rows(self, query: Query, answer: Mapping[str, Term]) -> Rows:
-        """Those of the whole query, or at least those that agree with `answer`."""
+        """The rows of the whole query, or at least those that agree with `answer`."""
         query = without_label_service(query, answer)
         body, edits = query.body, list[Edit]()
         if query.form == "CONSTRUCT":
@@ -78,7 +78,8 @@ class StoredAnswers:
         grouping = "".join(query.source(each.span) for each in select.modifiers if each.keyword == "GROUP BY")
         # A key that GROUP BY works out has no value before then.
         late = (name for name in keys_of(select) if name in answer and name not in keys)
-        having = " HAVING" + tests if (tests := "".join(f"(?{name} = {answer[name]})" for name in late)) else ""
+        tests = "".join(f"(?{name} = {answer[name]})" for name in late)
+        having = f" HAVING{tests}" if tests else ""
         rows = self._select(query, head, _starting_from(query, select.where, keys), f"{grouping}{having} LIMIT 1")
         return [rows[0].get(f"{stem}{number}") for number in range(len(calls))] if rows else None
 
@@ -110,12 +111,13 @@ class StoredAnswers:
         return self._run(f"{query.text[: query.body.head.start]}SELECT {head} {dataset} WHERE {{ {pattern} }} {tail}")
 
     def _send(self, text: str) -> Rows:
-        """It is never paged, which would change LIMIT's rows."""
+        """Sends a query and reads its rows. It is never paged, which would change LIMIT's rows."""
         parameters = [("default-graph-uri", graph) for graph in self._graphs]
         reply = self._store.forward(text, self._deadline, parameters=parameters, accept=JSON_RESULTS)
         body = reply.read(self._deadline)
         if reply.status != 200 or reply.is_cut:
-            said = " ".join(body[:_LONGEST_REFUSAL].decode(errors="replace").split()) * (reply.status != 200)
+            refusal = b"" if reply.status == 200 else body[:_LONGEST_REFUSAL]
+            said = " ".join(refusal.decode(errors="replace").split())
             if reply.status == 403 and said.startswith("SERVICE"):
                 raise ForbiddenCallError(said)
             if reply.status == 400:
@@ -140,10 +142,11 @@ def _starting_from(query: Query, group: Group, row: Mapping[str, Term]) -> str:
 
 
 def _without_labels(query: Query, triple: TriplePattern) -> str:
-    """A blank node's label may not be used in two groups, and a variable may."""
+    """The pattern's text with variables for its blank nodes, whose labels may not be used in two groups."""
     parts = triple.subject, triple.predicate, triple.object
     stem = _unused(query, "blank")
-    return " ".join(f"?{stem}{text[2:]}" if (text := spell(query, part)).startswith("_:") else text for part in parts)
+    texts = (spell(query, part) for part in parts)
+    return " ".join(f"?{stem}{text[2:]}" if is_blank(text) else text for text in texts)
 
 
 def _values(row: Mapping[str, Term]) -> str:

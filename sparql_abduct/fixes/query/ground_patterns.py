@@ -5,12 +5,12 @@ from itertools import takewhile
 
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.partial_match import Row
-from sparql_abduct.logic.terms import THING, Triple, is_literal
+from sparql_abduct.logic.terms import THING, Term, Triple, is_literal
 from sparql_abduct.sparql.text.syntax import BasicPattern, Node, Optional, TriplePattern, variables_of
 
 
 def required_patterns(case: Case) -> Sequence[TriplePattern]:
-    """Those of a plain query, and none of any other.
+    """The triple patterns that every row of a plain query matches. Any other query has none.
 
     A plain query reads the default graph, and is a basic graph pattern that binds the tuple, with only OPTIONAL after.
     """
@@ -38,11 +38,18 @@ def is_anchored_pattern(case: Case) -> bool:
 
 
 def ground_triple(case: Case, pattern: TriplePattern, row: Row) -> Triple | None:
-    """None for a path, an open variable, or a typed literal: stores disagree on which of those are the same term."""
+    """The triple that a pattern becomes under a row.
+
+    None for a path, an open variable, or a typed literal: stores disagree on which of those are the same term.
+    """
     if not isinstance(pattern.predicate, Node):
         return None
     nodes = pattern.subject, pattern.predicate, pattern.object
     subject, name, value = (case.fixed(node.value) or row.get(node.value) for node in nodes)
-    if not (subject and name and value) or (is_literal(value) and value[-1] == ">"):
+    if not (subject and name and value) or is_typed_literal(value):
         return None
     return subject, name, value
+
+
+def is_typed_literal(term: Term) -> bool:
+    return is_literal(term) and term.endswith(">")

@@ -1,13 +1,14 @@
 """The reasons why a list of explanations may not be the whole set, in the user's words."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import islice
 
 from sparql_abduct.logic.terms import SAME_AS
-from sparql_abduct.owl.ontology import omissions_in_words, unread_imports_in_words
+from sparql_abduct.owl.ontology import Omission, omissions_in_words, unread_imports_in_words
+from sparql_abduct.questions.why_not.entries import lists_families
 from sparql_abduct.questions.why_not.inquiry import Inquiry
-from sparql_abduct.questions.why_not.labelling import namer
+from sparql_abduct.questions.why_not.omitted_axioms import bearing_omissions
 from sparql_abduct.reasoner.schema.schema_view import SchemaView
 from sparql_abduct.results.layout import MORE_ENTRIES
 from sparql_abduct.results.model import Incompleteness
@@ -41,10 +42,10 @@ def of_observations(by_tuple: Sequence[Sequence[Observation]], graph: str | None
 
 
 def of_schema(view: SchemaView, inquiry: Inquiry) -> Iterator[Incompleteness]:
-    """For the patterns about classes and properties."""
+    """The reasons that come of the query's patterns about classes and properties."""
     if inquiry.is_answer and not any(branch.absent for branch in inquiry.observation.branches):
         return
-    name = namer(inquiry)
+    name = inquiry.name
     messages = [
         f"{name(term)} in the query matches stored triples only, without its meaning." for term in view.stored_only
     ]
@@ -52,19 +53,19 @@ def of_schema(view: SchemaView, inquiry: Inquiry) -> Iterator[Incompleteness]:
     yield from (Incompleteness("ontology", message) for message in messages)
 
 
-def of_search(inquiry: Inquiry, has_more: bool, is_searched: bool) -> Iterator[Incompleteness]:
-    """`is_searched` is false where the search ran out of time."""
-    yield from (Incompleteness("limit", message) for message in _limits(inquiry, has_more, is_searched))
+def of_search(inquiry: Inquiry, has_more: bool, idle: Set[Omission]) -> Iterator[Incompleteness]:
+    """The reasons that come of the search: its limits, what it could not read, and the axioms that it did not use."""
+    yield from (Incompleteness("limit", message) for message in _limits(inquiry, has_more))
     yield from (Incompleteness("store", message) for message in _doubts_of_data(inquiry))
-    yield from (Incompleteness("ontology", message) for message in _unused_meaning(inquiry))
+    yield from (Incompleteness("ontology", message) for message in _unused_meaning(inquiry, idle))
 
 
-def _limits(inquiry: Inquiry, has_more: bool, is_searched: bool) -> Iterator[str]:
+def _limits(inquiry: Inquiry, has_more: bool) -> Iterator[str]:
     options, abducer = inquiry.question.options, inquiry.abducer
     if has_more:
-        entries = "families" if options.group and not options.family else "explanations"
+        entries = "families" if lists_families(options) else "explanations"
         yield f"{MORE_ENTRIES} {inquiry.question.entries_wanted} {entries}. Raise limit."
-    elif abducer and is_searched and not abducer.has_read_all:
+    elif abducer and inquiry.is_finished and not abducer.has_read_all:
         message = "Too many stored individuals fit to read them all, so counts are lower bounds. Narrow the question"
         yield f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."
     if abducer and abducer.checker.met_undecided_condition:
@@ -87,16 +88,15 @@ def _doubts_of_data(inquiry: Inquiry) -> Iterator[str]:
         )
 
 
-def _unused_meaning(inquiry: Inquiry) -> Iterator[str]:
-    name, observation = namer(inquiry), inquiry.observation
+def _unused_meaning(inquiry: Inquiry, idle: Set[Omission]) -> Iterator[str]:
+    name, observation = inquiry.name, inquiry.observation
     if not inquiry.is_answer:
-        for one, other in islice(inquiry.tied_in_axioms.items(), 1):
+        for one, other in islice(inquiry.decision.tied_in_axioms.items(), 1):
             yield f"Axioms name both {name(one)} and {name(other)}, and owl:sameAs does not merge them there."
         for built_in in sorted(observation.predicates & {SAME_AS}):
             yield f"{name(built_in)} in the query matches stored links only. A new one could give more."
-    suggested = {name for family in inquiry.families for names in family.predicate_choices for name in names}
     rank = inquiry.rewriting.program.rank if inquiry.rewriting else None
-    yield from omissions_in_words(inquiry.omissions(suggested), name, rank)
+    yield from omissions_in_words(bearing_omissions(inquiry, idle, inquiry.suggested_names), name, rank)
     # More axioms can take an answer away only through negation.
     if not inquiry.is_answer or any(branch.absent for branch in observation.branches):
         yield from unread_imports_in_words(inquiry.reasoner.ontology)

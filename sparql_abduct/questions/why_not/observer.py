@@ -1,13 +1,13 @@
 """Turns a query into observations, asking the store for what the query leaves open."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache, cached_property
 
-from sparql_abduct.logic.terms import Argument, Term
-from sparql_abduct.questions.why_not.open_names import OpenNames
+from sparql_abduct.evidence.names import name_samples
+from sparql_abduct.evidence.names.name_samples import NameSample, NameSort
+from sparql_abduct.logic.terms import Argument, Term, is_iri
 from sparql_abduct.questions.why_not.plain_queries import PlainQueries, open_places
-from sparql_abduct.reasoner.evaluation.branch_rows import branch_rows
-from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.entailment_check import Trial
 from sparql_abduct.reasoner.evaluation.joins import Row
 from sparql_abduct.reasoner.module.whole_graphs import read_graph_names
 from sparql_abduct.reasoner.reasoner import Reasoner, constants_in
@@ -18,7 +18,10 @@ from sparql_abduct.sparql.conjunctive.branches import MAX_BRANCHES
 from sparql_abduct.sparql.conjunctive.flattening import TooManyNames
 from sparql_abduct.sparql.conjunctive.model import Observation
 from sparql_abduct.sparql.conjunctive.observation import observe_per_graph
+from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.syntax import Query
+
+_MOST_INDIVIDUALS = 48
 
 
 class Observer:
@@ -27,7 +30,7 @@ class Observer:
     def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
         self._reasoner = reasoner
         self._deadline = deadline
-        self._names = OpenNames(reasoner, deadline)
+        self._names = _OpenNames(reasoner, deadline)
         self._plain = PlainQueries(StoredAnswers(reasoner.store, reasoner.graphs, deadline))
         self._matches = cache(self._select)
 
@@ -36,7 +39,7 @@ class Observer:
         return [*self._names.incomplete, *self._plain.incomplete]
 
     def observations(self, query: Query, answer: Mapping[str, Term]) -> list[Observation]:
-        """One for each graph that the query can read; nearly always there is one."""
+        """Puts the tuple into the query, once for each graph that it can read. Nearly always there is one."""
         query, answer = self._plain.plain(query, answer)
         try:
             return self._observe(query, answer)
@@ -66,6 +69,52 @@ class Observer:
         reasoner, deadline = self._reasoner, self._deadline
         rewriting = reasoner.rewrite(observation, deadline, head)
         module = reasoner.module([rewriting.program], constants_in(observation), observation.graphs, deadline)
-        found = branch_rows(TabledEvaluator(rewriting.program, module, deadline), rewriting.branches, MAX_BRANCHES)
+        found = Trial(rewriting, module, deadline).rows(MAX_BRANCHES)
         is_whole = not module.reader.cuts and all(branch.is_whole for branch in found)
         return [row for branch in found for row in branch.rows] if is_whole else None
+
+
+class _OpenNames:
+    """The classes or properties to try for the variable in `?x a ?c` or `?x ?p ?o`.
+
+    They come from a sample of the data, the ontology, the summary and the question's individuals.
+    """
+
+    def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
+        self._reasoner = reasoner
+        self._read = cache(lambda sample: sample.read(reasoner.store, deadline))
+        self.incomplete: dict[Incompleteness, None] = {}
+
+    def of(self, sort: NameSort, query: Query, answer: Mapping[str, Term]) -> list[Term]:
+        reasoner, ontology = self._reasoner, self._reasoner.ontology
+        graphs = tuple(clause.graph.value[1:-1] for clause in query.dataset)
+        with_named_graphs = not graphs and any(isinstance(part, syntax.Graph) for part in syntax.walk(query.body))
+        sample = NameSample(sort, graphs or reasoner.graphs, with_named_graphs)
+        found, is_whole = self._read(sample)
+        names: list[Collection[Term]] = [found]
+        names += [ontology.classes] if sort == "classes" else [ontology.object_properties, ontology.data_properties]
+        if not is_whole:
+            if own := _individuals_of(query, answer):
+                names.append(self._read(sample._replace(around=own))[0])
+            summary = None if with_named_graphs else reasoner.summary(graphs)
+            if summary:
+                names.append(summary.classes if sort == "classes" else summary.properties)
+            if not (summary and reasoner.knows_every_change):
+                self.incomplete[_not_all_tried(sort, summary.age if summary else None)] = None
+        return sorted(filter(is_iri, set[Term]().union(*names)))
+
+
+def _individuals_of(query: Query, answer: Mapping[str, Term]) -> tuple[Term, ...]:
+    ends = (node.value for triple in query.triples for node in (triple.subject, triple.object))
+    return tuple(dict.fromkeys(filter(is_iri, (*answer.values(), *ends))))[:_MOST_INDIVIDUALS]
+
+
+def _not_all_tried(sort: NameSort, summary_age: float | None) -> Incompleteness:
+    if summary_age is None:
+        rest = (
+            "there is no summary to list those of the data. Only those of the ontology, of the question's individuals"
+            f" and of {name_samples.MOST_TRIPLES:,} triples were tried."
+        )
+    else:
+        rest = f"those of the data come from a summary that is {summary_age:.0f} s old. Newer ones may be missing."
+    return Incompleteness("store", f"The query leaves its {sort} open, and {rest}")

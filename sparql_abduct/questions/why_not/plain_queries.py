@@ -46,7 +46,7 @@ class PlainQueries:
         return self._with_service_rows(query, answer), answer
 
     def with_stored_names(self, query: Query, answer: Mapping[str, Term], spare: Callable[[NameSort], Term]) -> Query:
-        """For open properties and classes that are too many to try: with those that the data has in their places.
+        """Narrows open properties and classes that are too many to try to those that the data has in their places.
 
         `spare` gives a class or a property for a place in which the data has none.
         """
@@ -71,12 +71,12 @@ class PlainQueries:
         )
         self.incomplete[Incompleteness("store", message)] = None
         start, end = query.where.span
-        clause = _as_values(names, list({tuple(row.items()): row for row in rows}.values())[:_MOST_NAMINGS])
+        clause = _as_values(names, _distinct(rows)[:_MOST_NAMINGS])
         edits = [(Span(start, start), f"{{ {clause} "), (Span(end, end), " }")]
         return parse_query(apply_edits(query.text, edits))
 
     def _counted(self, query: Query, answer: Mapping[str, Term]) -> Query:
-        """With the rows that a group lacks for its COUNT, if they are few."""
+        """Adds to the query's pattern the rows that a group lacks for its COUNT, if they are few."""
         demand = least_count(query, answer)
         if demand is None or not 1 <= demand.least <= MOST_ROWS:
             return query
@@ -87,15 +87,14 @@ class PlainQueries:
             (count,) = self._stored.aggregates(query, demand.select, group, [demand.call]) or [None]
             lacking -= int(count.split('"')[1]) if count else 0
             if 0 < lacking < demand.least:
-                stored = self._stored.matches(query, demand.select, group, demand.variables, MOST_ROWS)
-                stored = list({tuple(row.items()): row for row in stored}.values())
+                stored = _distinct(self._stored.matches(query, demand.select, group, demand.variables, MOST_ROWS))
         if any(is_blank(term) for row in stored for term in row.values()):
             # No filter can name a blank node, so the stored rows are matched anew.
             lacking, stored = demand.least, []
         return with_more_rows(query, demand, lacking, stored) if 0 < lacking <= MOST_ROWS_LACKING else query
 
     def _with_service_rows(self, query: Query, answer: Mapping[str, Term]) -> Query:
-        """With each SERVICE block's rows in its place, so that no fact is suggested inside it."""
+        """Puts each SERVICE block's rows in its place, so that no fact is suggested inside it."""
         services = [part for part in walk(query.body) if isinstance(part, ServicePattern)]
         inner = {part.span for service in services for part in walk(service.group)}
         edits = [
@@ -124,9 +123,13 @@ def open_places(query: Query, answer: Mapping[str, Term]) -> dict[str, bool]:
     return {
         node.value[1:]: node is triple.object
         for triple in query.triples
-        for node in (triple.predicate, *[triple.object] * _is_typing(triple))
+        for node in ((triple.predicate, triple.object) if _is_typing(triple) else (triple.predicate,))
         if isinstance(node, Node) and node.is_variable and node.value[1:] in open_names
     }
+
+
+def _distinct(rows: Rows) -> Rows:
+    return list({tuple(row.items()): row for row in rows}.values())
 
 
 def _as_values(names: Sequence[str], rows: Rows) -> str:

@@ -48,6 +48,7 @@ class Question:
     def read(
         cls, text: str, answer: Mapping[str, object] | None, options: Mapping[str, object], known: Mapping[str, str]
     ) -> "Question":
+        """Parses the query, and checks the tuple and the options. `known` has the ontology's and data's prefixes."""
         checked = read_options(options)
         if answer is not None and not isinstance(answer, Mapping):
             raise InputError('The answer must map variables to terms, such as {"x": ":mary"}.')
@@ -83,11 +84,11 @@ class Question:
 
     @property
     def individuals(self) -> list[Term]:
-        """Those of the expected tuple and of the domain."""
+        """The individuals of the expected tuple and of the domain."""
         return [*self.answer.values(), *self.terms(self.options.domain or ())]
 
     def renamed(self, names: Mapping[Term, Term]) -> "Question":
-        """With other names for its individuals."""
+        """The same question, with other names for its individuals."""
         if not names:
             return self
         domain = self.options.domain and tuple(
@@ -122,7 +123,7 @@ class Question:
         ]
 
     def _of_unknown_abducibles(self, known: Sequence[Collection[Term]]) -> list[str]:
-        """For each listed abducible that nothing knows, which is most likely a slip."""
+        """Warns of each listed abducible that nothing knows, which is most likely a slip."""
         unknown = sorted(name for names in self._listed for name in names if not any(name in some for some in known))
         valid = [shorten(name, self.prefixes) for some in known for name in some] if unknown else []
         names = [shorten(name, self.prefixes) for name in unknown[:5]]

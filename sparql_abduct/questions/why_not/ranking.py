@@ -4,7 +4,6 @@ The first batches of the search are the pool, whatever the limit, so that pages 
 search in order of size reaches late. Each further batch that a larger limit brings is ranked after the one before.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -15,12 +14,19 @@ from sparql_abduct.abduction.abducer import Batch
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.errors import StoreError
 from sparql_abduct.evidence import surveys
+from sparql_abduct.evidence.gathering import Gatherer
 from sparql_abduct.fixes.data.ordering import Cell, best_first, cells_of, without
 from sparql_abduct.fixes.data.scoring import Scorer
 from sparql_abduct.fixes.data.surroundings import Surroundings
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import can_be_named
-from sparql_abduct.questions.why_not.entries import conditions_of, family_entry
+from sparql_abduct.questions.why_not.entries import (
+    BETWEEN_CHECKS,
+    conditions_of,
+    end_of_page,
+    family_entry,
+    lists_families,
+)
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Explanation, Weighing
@@ -42,13 +48,16 @@ class _Found(NamedTuple):
 class Ranking:
     """One inquiry's explanations, likeliest first. Where no sample could be read, priors decide the order."""
 
-    def __init__(self, inquiry: Inquiry) -> None:
+    def __init__(self, inquiry: Inquiry, gatherer: Gatherer) -> None:
         self._inquiry = inquiry
         self._options = inquiry.question.options
-        self._is_grouped = self._options.group and not self._options.family
-        self._gatherer = inquiry.gatherer
-        self._spelling = replace(inquiry.spelling, evidence=self._gatherer.evidence)
+        self._is_grouped = lists_families(self._options)
+        self._gatherer = gatherer
+        self._spelling = replace(inquiry.quota.spelling, evidence=self._gatherer.evidence)
         self._pool, self._later = _split(inquiry)
+        found = sum(map(inquiry.quota.limit.entries_in, inquiry.batches))
+        self._fills_pool = found > inquiry.quota.pool_size
+        self.is_stopped_by_limit = found > inquiry.quota.limit.entries
         self._probed: list[Family] = []
         self._is_sampled = False
         self._weighed = self._unweighed = 0
@@ -59,7 +68,7 @@ class Ranking:
         if not abducer or not found:
             return
         options, smallest = self._options, len(found[0].ends)
-        if may_probe and self._inquiry.fills_pool and not options.family and options.minimal != "cardinality":
+        if may_probe and self._fills_pool and not options.family and options.minimal != "cardinality":
             for size in range(len(found[-1].ends), smallest + _FURTHER_SIZES + 1):
                 if size > smallest and not self._probed:
                     self._probed += abducer.probe.with_new_individuals(size)
@@ -75,15 +84,13 @@ class Ranking:
             self._probed += abducer.probe.naming(leads, smallest) if leads else ()
 
     def entries(self) -> Iterator[Explanation]:
-        """From the offset: as many as the limit, and one more if there is one."""
-        options = self._options
-        end = None if options.limit == math.inf else options.offset + int(options.limit) + 1
-        return islice(self._entries(), options.offset, end)
+        """Lists the entries from the offset to the end of the page, likeliest first."""
+        return islice(self._entries(), self._options.offset, end_of_page(self._options))
 
     def weighing(self) -> Weighing | None:
         if not self._weighed + self._unweighed:
             return None
-        is_all = self._is_sampled and not (self._unweighed or self._later or self._inquiry.is_stopped_by_limit)
+        is_all = self._is_sampled and not (self._unweighed or self._later or self.is_stopped_by_limit)
         return Weighing(self._weighed * self._is_sampled, is_all)
 
     def _entries(self) -> Iterator[Explanation]:
@@ -107,6 +114,7 @@ class Ranking:
         return Surroundings(facts, inquiry.own_individuals, self._gatherer.evidence, self._spelling.hierarchy)
 
     def _first_tier(self) -> list[_Found]:
+        """The families that are ranked first: those of the pool, with what the probes add."""
         tier = self._kept(self._pool, [])
         for family in self._probed:
             if not (probed := self._spelling.kept(family)):
@@ -121,7 +129,10 @@ class Ranking:
         return tier or [_Found(family, family, batch.is_whole) for batch in self._pool for family in batch.families]
 
     def _kept(self, batches: Sequence[Batch], shown: Sequence[Family]) -> list[_Found]:
-        """One family's members are listed in its own spelling if that is the only one that it has."""
+        """The batches' families in the preferred spelling, without the members that are shown already.
+
+        Where one family is asked for, it keeps its own spelling if it has no other.
+        """
         return [
             _Found(rest, family, batch.is_whole)
             for batch in batches
@@ -135,18 +146,19 @@ def _split(inquiry: Inquiry) -> tuple[list[Batch], list[Batch]]:
     """The batches of the pool, and the rest."""
     batches, entries = inquiry.batches, 0
     for at, batch in enumerate(batches, 1):
-        if (entries := entries + inquiry.limit.entries_in(batch)) > inquiry.pool_size:
+        if (entries := entries + inquiry.quota.limit.entries_in(batch)) > inquiry.quota.pool_size:
             return batches[:at], batches[at:]
     return batches, []
 
 
 def _is_like(one: Family, other: Family) -> bool:
+    """Whether two families have one shape, and share a class or property in each fact."""
     choices = zip(one.predicate_choices, other.predicate_choices, strict=False)
     return (one.ends, one.conditions) == (other.ends, other.conditions) and all(set(a) & set(b) for a, b in choices)
 
 
 def _joined(tier: Sequence[_Found], probed: Family) -> list[_Found]:
-    """The probed rows join each family whose choices of names they all allow, unless another has some of those."""
+    """Adds the probed rows to each family whose choices of names they all allow, unless another has some of those."""
     joined = list(tier)
     for at, each in enumerate(joined):
         if probed.is_continued_by(each.shown):
@@ -169,6 +181,7 @@ def _members(cells: Sequence[list[Cell]], deadline: Deadline) -> Iterator[Explan
     for cell in sorted((cell for some in cells for cell in some), key=lambda cell: -cell.score):
         conditions = conditions_of(cell.members.conditions)
         for facts in cell.members.members():
-            if (listed := listed + 1) % 1_000 == 0:
+            listed += 1
+            if listed % BETWEEN_CHECKS == 0:
                 deadline.check()
             yield Explanation(tuple(map(as_triple, facts)), conditions, score=cell.score, reasons=cell.reasons)

@@ -1,29 +1,30 @@
 """Learns what the cause rests on: the trace, what is stored where the match ends, and how peers compare there."""
 
 import difflib
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.counts import End
-from sparql_abduct.evidence.hierarchy import hierarchy_of
-from sparql_abduct.evidence.names.local_names import local_name
-from sparql_abduct.evidence.surveys import Survey
+from sparql_abduct.evidence.gathering import Gatherer
+from sparql_abduct.evidence.names.local_names import local_name, split_tokens
+from sparql_abduct.evidence.surveys import Survey, Surveyor
 from sparql_abduct.fixes.cause import Circumstances, Lack
 from sparql_abduct.fixes.trace import MOST_PARTS, Break, Tracer
 from sparql_abduct.fixes.trace_definitions import Definitions
-from sparql_abduct.fixes.trace_matching import PartMatcher
 from sparql_abduct.logic.atoms import arguments_of, as_triple, is_unary, predicate_of, subject_of
 from sparql_abduct.logic.rules import Role, edge, inverse, is_inverse
 from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, can_be_named, is_blank, is_literal
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.questions.why_not.observer import Observer
-from sparql_abduct.questions.why_not.proving import proof_of_answer
+from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
+from sparql_abduct.reasoner.entailment_check import PartCheck
+from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.results.model import Report, TraceStep
 from sparql_abduct.runtime.deadline import OutOfTime
+from sparql_abduct.sparql.conjunctive.model import Observation
 from sparql_abduct.store.base import CutReply
 
 _BREAKS_SHOWN = 3
@@ -34,84 +35,94 @@ _FRAGMENT = 4
 _FRAGMENTS = 6
 
 
-def investigate(known: Circumstances, report: Report, inquiry: Inquiry, observer: Observer, is_searched: bool) -> None:
-    """Fills `known` step by step. A part of the query that cannot be matched alone leaves the trace empty."""
+def investigate(
+    known: Circumstances, report: Report, inquiry: Inquiry, observer: Observer, samples: Callable[[], Gatherer]
+) -> Iterator[Circumstances]:
+    """Yields all that is known after each step. A part that cannot be matched alone leaves the trace empty."""
     question = inquiry.question
-    # A search that was stopped may have left large requests waiting in its module.
-    module = inquiry.module if is_searched else None
-    # Counting and the rules that are unfolded into the query are not in its program.
-    evaluator = inquiry.evaluator() if module and inquiry.rewriting and not inquiry.rewriting.unfolded else None
-    graphs = inquiry.observation.graphs
-    matcher = PartMatcher(inquiry.reasoner, observer.observations, graphs, module, evaluator, inquiry.deadline)
-    tracer = Tracer(question.query, question.answer, question.prefixes, matcher)
+    check = PartCheck(inquiry.decision, observer.observations, shares_module=inquiry.is_finished)
+    tracer = Tracer(question.query, question.answer, question.prefixes, check)
     if inquiry.is_answer or report.status == "answer":
-        known.trace = tuple(tracer.step(part, matches=True) for part in tracer.parts)
-        if inquiry.is_answer and report.findings and not report.proof:
-            # Notes the axioms that a finding cites, so that they too are put into words.
-            proof_of_answer(inquiry)
+        yield replace(known, trace=tuple(tracer.step(part, matches=True) for part in tracer.parts))
         return
     with suppress(InputError, StoreError, CutReply):
-        known.strangers = _strangers(inquiry)
+        known = replace(known, strangers=_strangers(inquiry, samples().surveyor))
+        yield known
         if inquiry.abducer and len(tracer.parts) <= MOST_PARTS:
-            _trace(known, tracer, Definitions(inquiry.reasoner.tbox, matcher), inquiry)
+            yield from _trace(known, tracer, Definitions(inquiry.reasoner.tbox, check), inquiry, samples())
 
 
-def _trace(known: Circumstances, tracer: Tracer, definitions: Definitions, inquiry: Inquiry) -> None:
+def _trace(
+    known: Circumstances, tracer: Tracer, definitions: Definitions, inquiry: Inquiry, gatherer: Gatherer
+) -> Iterator[Circumstances]:
+    """Learns the trace, then where the match ends, then what is lacking there, and then what is there instead."""
+    tbox, deadline = inquiry.reasoner.tbox, inquiry.deadline
     matched, failed = tracer.split()
     opening = [tracer.step(part, matches=True) for part in matched]
     steps = [tracer.step(part, matches=False) for part in failed]
-    known.trace = (*opening, *steps)
+    yield (known := replace(known, trace=(*opening, *steps)))
+
     breaks = {at: found for at, part in enumerate(failed[:_BREAKS_SHOWN]) if (found := tracer.break_at(part, matched))}
     if not breaks:
         return
     # On a large ontology a definition may take long, and the cause can do without it.
-    with suppress(OutOfTime), inquiry.deadline.shortened(inquiry.deadline.remaining() / 2):
+    with suppress(OutOfTime), deadline.shortened(deadline.remaining() / 2):
         for at, place in breaks.items():
             if place.role == TYPE and place.name and len(place.individuals) == 1:
                 steps[at] = replace(steps[at], definition=definitions.opened(place.name, place.individuals[0]))
-    at, first = next(iter(breaks.items()))
-    if _is_nearly_met(steps[at].definition) and (missing := definitions.missing_link(steps[at].definition)):
-        first = missing._replace(way=first.way if missing.individuals == first.individuals else None)
-    elif first.role == TYPE and first.way and first.way[1]:
-        first = Break([first.way[0]], first.way[1], first.name)
-    around = [survey for place in breaks.values() for survey in _surveys_at(place, inquiry).values()]
-    known.place = first
-    known.lack = _lack(first, inquiry, around)
+    at = min(breaks)
+    first = _innermost(breaks[at], steps[at].definition, definitions)
+    yield (known := replace(known, place=first))
+
+    around = [survey for place in breaks.values() for survey in _surveys_at(place, tbox).values()]
+    yield (known := replace(known, lack=_lack(first, tbox, gatherer, around)))
+
     for at, place in breaks.items():
-        steps[at] = _with_instead(steps[at], place, inquiry)
-    known.trace = (*opening, *steps)
+        steps[at] = _with_instead(steps[at], place, tbox, gatherer.surveyor)
+    yield replace(known, trace=(*opening, *steps))
+
+
+def _innermost(place: Break, definition: Sequence[TraceStep], definitions: Definitions) -> Break:
+    """The link that is lacking behind a lacking class: one of its definition, or the one that led to its member."""
+    if _is_nearly_met(definition) and (missing := definitions.missing_link(definition)):
+        return missing._replace(way=place.way if missing.individuals == place.individuals else None)
+    start, role = place.way or (None, None)
+    return Break([start], role, place.name) if place.role == TYPE and start and role else place
 
 
 def _is_nearly_met(definition: Sequence[TraceStep]) -> bool:
-    """Where none of several parts is met, the class is what is missing, and no one part of it."""
+    """Whether one part of the definition is to blame. Where none of several is met, the class is what is missing."""
     unmet = sum(not step.matches for step in definition)
     return unmet == 1 or 0 < unmet < len(definition)
 
 
-def _surveys_at(place: Break, inquiry: Inquiry) -> dict[bool, Survey]:
-    """By whether they run outward: the triples in each direction in which the data may write the pattern's link."""
-    directions = dict.fromkeys(not is_inverse(role) for role in inquiry.reasoner.tbox.roles.subs(place.role))
+def _surveys_at(place: Break, tbox: CompiledTBox) -> dict[bool, Survey]:
+    """A survey for each direction in which the data may write the pattern's link, by whether that is outward."""
+    directions = dict.fromkeys(not is_inverse(role) for role in tbox.roles.subs(place.role))
     return {each: surveys.triples(surveys.these(place.individuals), outward=each) for each in directions}
 
 
-def _with_instead(step: TraceStep, place: Break, inquiry: Inquiry) -> TraceStep:
-    """The triples that count as links by the pattern's property if there are any, and else a few other links."""
+def _with_instead(step: TraceStep, place: Break, tbox: CompiledTBox, surveyor: Surveyor) -> TraceStep:
+    """Adds to a step what is stored there: the links by the pattern's property, or else a few other links."""
     found: dict[Triple, Role] = {}
-    for is_outward, survey in _surveys_at(place, inquiry).items():
-        for row in inquiry.gatherer.surveyor.rows(survey):
+    for is_outward, survey in _surveys_at(place, tbox).items():
+        for row in surveyor.rows(survey):
             role = row["z"] if is_outward else inverse(row["z"])
             found[as_triple(edge(role, row["x"], row["y"]))] = role
     named = sorted(triple for triple in found if not any(map(is_blank, triple)))
-    own = [triple for triple in named if found[triple] in inquiry.reasoner.tbox.roles.subs(place.role)]
-    alongside = (triple for triple in reversed(named) if found[triple][0] == place.role[0])
+    own = [triple for triple in named if found[triple] in tbox.roles.subs(place.role)]
+    alongside = (triple for triple in reversed(named) if is_inverse(found[triple]) == is_inverse(place.role))
     others = {triple[1]: triple for triple in alongside if not is_literal(triple[2])}.values()
     shown = own[:_TRIPLES_SHOWN] or sorted(others, key=lambda triple: (triple[1] != TYPE, triple))[:_OTHERS_SHOWN]
     return replace(step, instead=tuple(shown))
 
 
-def _lack(place: Break, inquiry: Inquiry, also: Sequence[Survey]) -> Lack | None:
-    """None where the individual has such a link, and the pattern fails for a reason that lies further on."""
-    individual, gatherer, hierarchy = place.individuals[0], inquiry.gatherer, hierarchy_of(inquiry.reasoner.tbox)
+def _lack(place: Break, tbox: CompiledTBox, gatherer: Gatherer, also: Sequence[Survey]) -> Lack | None:
+    """Compares the individual at which the match ends with its peers.
+
+    None where it has such a link, and the pattern fails for a reason that lies further on.
+    """
+    individual, hierarchy = place.individuals[0], told_hierarchy(tbox)
     comparison = gatherer.compare(End(individual, place.role), also)
 
     def fits(value: Term, classes: Sequence[Term]) -> bool:
@@ -129,17 +140,17 @@ def _lack(place: Break, inquiry: Inquiry, also: Sequence[Survey]) -> Lack | None
     counts_any = place.role != TYPE and not place.value and not comparison.has_typed_values and not own
     have = sum(any(counts_any or fits(value, list(classes)) for value, classes in some.items()) for some in peers)
     # The counts are of stored facts, and a class or a link that the data never states may be implied for all.
-    is_telling = have or any(peers) or not inquiry.reasoner.tbox.roles.subs(place.role)[1:]
+    is_telling = have or any(peers) or not tbox.roles.subs(place.role)[1:]
     classes = sorted(gatherer.evidence.classes[individual])
-    compared = len(peers) * bool(is_telling)
+    compared = len(peers) if is_telling else 0
     return Lack(
         individual, place.role, place.name, place.value, classes, own, comparison.peer_class, compared, have, counts_any
     )
 
 
-def _strangers(inquiry: Inquiry) -> dict[Term, Sequence[Term]]:
-    reasoner, module, surveyor = inquiry.reasoner, inquiry.module, inquiry.gatherer.surveyor
-    ontology = reasoner.ontology
+def _strangers(inquiry: Inquiry, surveyor: Surveyor) -> dict[Term, Sequence[Term]]:
+    """The expected individuals that occur nowhere, each with the nearest names that do."""
+    ontology, module = inquiry.reasoner.ontology, inquiry.module
 
     def is_known(term: Term) -> bool:
         declared = ontology.classes, ontology.object_properties, ontology.data_properties, ontology.labels
@@ -149,27 +160,23 @@ def _strangers(inquiry: Inquiry) -> dict[Term, Sequence[Term]]:
     doubtful = [term for term in doubtful if not any(term in fact for fact in ontology.facts)]
     surveyor.send(map(surveys.mention, doubtful))
     strangers = [term for term in doubtful if not surveyor.rows(surveys.mention(term))]
-    # The individuals that the query asks about are searched besides the store's first ones.
-    atoms = [
-        atom for branch in inquiry.observation.branches[:1] for atom in branch.atoms if can_be_named(predicate_of(atom))
-    ]
-    searches = {
-        term: [
-            surveys.classes(surveys.named_like(group, _fragments(term), 4 * _NEAR_NAMES))
-            for group in (
-                *(_group(atom, term) for atom in atoms if term in arguments_of(atom)),
-                _group((TYPE, term, 0), term),
-            )
-        ]
-        for term in strangers
-        if _fragments(term)
-    }
+    searches = {term: _searches_for(term, inquiry.observation) for term in strangers if _fragments(term)}
     surveyor.send(survey for some in searches.values() for survey in some)
     found = {term: {row["x"] for each in some for row in surveyor.rows(each)} for term, some in searches.items()}
     return {term: _nearest(term, found.get(term, set())) for term in strangers}
 
 
-def _group(atom: Atom, term: Term) -> surveys.Group:
+def _searches_for(term: Term, observation: Observation) -> list[Survey]:
+    """The surveys for names like the term's: among those that the query asks about, and the store's first ones."""
+    atoms = (atom for branch in observation.branches[:1] for atom in branch.atoms)
+    about_term = [atom for atom in atoms if can_be_named(predicate_of(atom)) and term in arguments_of(atom)]
+    has_a_class: Atom = (TYPE, term, 0)
+    groups = (_in_place_of(term, atom) for atom in (*about_term, has_a_class))
+    return [surveys.classes(surveys.named_like(group, _fragments(term), 4 * _NEAR_NAMES)) for group in groups]
+
+
+def _in_place_of(term: Term, atom: Atom) -> surveys.Group:
+    """The stored individuals that have the atom's class or link, as the term is asked to."""
     name = predicate_of(atom)
     if is_unary(atom):
         return surveys.members(name, surveys.MOST_SEARCHED)
@@ -178,7 +185,7 @@ def _group(atom: Atom, term: Term) -> surveys.Group:
 
 def _fragments(term: Term) -> list[str]:
     """Overlapping pieces of the local name, of which a slip spoils only some."""
-    words = re.findall("[A-Za-z0-9]+", local_name(term))
+    words = split_tokens(local_name(term))
     pieces = [word[start : start + _FRAGMENT] for word in words for start in range(0, max(1, len(word) - 2), 2)]
     return list(dict.fromkeys([*pieces[: _FRAGMENTS // 2], *pieces[-_FRAGMENTS // 2 :]]))
 

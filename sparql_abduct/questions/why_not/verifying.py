@@ -9,8 +9,7 @@ from sparql_abduct.logic.rules import edge, inverse
 from sparql_abduct.logic.terms import SAME_AS, TYPE, Term, Triple, is_iri
 from sparql_abduct.questions.why_not.entries import ground_facts
 from sparql_abduct.questions.why_not.inquiry import Inquiry
-from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
-from sparql_abduct.reasoner.evaluation.proofs import derive_query
+from sparql_abduct.reasoner.entailment_check import Trial
 from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.results.model import Explanation
 
@@ -30,11 +29,11 @@ def verified(inquiry: Inquiry, entries: Sequence[Explanation]) -> Iterator[Expla
     from sparql_abduct.reasoner.verification.verdicts import Verifier
 
     verifier = Verifier(inquiry.reasoner.ontology.axioms, inquiry.observation)
-    evaluator = TabledEvaluator(rewriting.program, module, deadline)
+    trial = Trial(rewriting, module, deadline)
     for entry in list(entries):
         deadline.check()
         assumed = ground_facts(entry)
-        proof = derive_query(evaluator, assumed, rewriting)
+        proof = trial.derivation(assumed)
         stored = _surroundings(module, list(filter(is_iri, constants_of(assumed))))
         stored += map(as_triple, proof.stored if proof else ())
         verdict = verifier.verify(list(map(as_triple, assumed)), stored, proof.axioms if proof else (), deadline)
@@ -52,6 +51,7 @@ def _surroundings(module: Module, individuals: Sequence[Term]) -> list[Triple]:
 
 
 def _fetched(module: Module, keys: Iterable[_Key], ask: Callable[[_Key], _Reply | None]) -> dict[_Key, _Reply]:
+    """Asks the module about each key, and fetches until it has every reply."""
     questions: Collection[_Key] = dict.fromkeys(keys)
     while len(replies := {key: reply for key in questions if (reply := ask(key)) is not None}) < len(questions):
         module.fetch()

@@ -1,22 +1,61 @@
-"""Puts a result into plain words, once its labels are known. It asks the store nothing."""
+"""Reads the labels of the terms that a result shows, and then puts the result into plain words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
+from itertools import chain
 
-from sparql_abduct.logic.terms import Term, is_blank
+from sparql_abduct.evidence.gathering import Gatherer
+from sparql_abduct.evidence.names.labels import LABELS, labels_of, name_properties
+from sparql_abduct.logic.rules import SourceAxiom
+from sparql_abduct.logic.terms import Term, is_blank, is_iri
 from sparql_abduct.owl.axioms import Axiom
 from sparql_abduct.questions.why_not.inquiry import Inquiry
-from sparql_abduct.questions.why_not.labelling import namer
+from sparql_abduct.results.conflicts import conflict_message
 from sparql_abduct.results.english import axiom_in_english
-from sparql_abduct.results.model import Explanation, TraceStep
+from sparql_abduct.results.model import Explanation, Finding, TraceStep
 from sparql_abduct.results.names import PlainNames, labels_in
 from sparql_abduct.results.result import Result
 from sparql_abduct.results.shown_terms import terms_shown
 
+_MOST_LABELS = 500
 
-def in_words(result: Result, inquiry: Inquiry) -> Result:
-    """Until now, the terms in the cause, the reasons and the conditions of definitions stood there in full."""
+
+def with_labels(result: Result, inquiry: Inquiry) -> Result:
+    """Adds labels to a result, and the triples that identify its stored blank nodes."""
+    if not inquiry.module:
+        return result
+    reader, declared = inquiry.module.reader, inquiry.reasoner.ontology.labels
+    terms = list(filter(is_iri, terms_shown(result)))
+    summary = inquiry.summary
+    properties = [*LABELS]
+    if inquiry.question.options.order == "likely":
+        properties += name_properties(
+            [*inquiry.reasoner.ontology.data_properties, *(summary.properties if summary else ())]
+        )
+    properties = [name for name in properties if summary is None or name in summary.properties]
+    labels = labels_of(reader, declared, terms, most_read=_MOST_LABELS if properties else 0, properties=properties)
+    chosen = labels_in(inquiry.question.options.language, labels)
+    return replace(
+        result,
+        findings=tuple(_with_labelled_individuals(finding, inquiry, chosen) for finding in result.findings),
+        labels=chosen,
+        blank_nodes={term: reader.blank_nodes[term] for term in terms if term in reader.blank_nodes},
+    )
+
+
+def _with_labelled_individuals(finding: Finding, inquiry: Inquiry, labels: Mapping[Term, str]) -> Finding:
+    """Words a conflict again, since it was found before the labels were read. Other findings quote the query."""
+    if finding.kind != "conflict":
+        return finding
+    label = PlainNames(labels, inquiry.question.prefixes, chain(*finding.candidate)).label
+    return replace(finding, message=conflict_message(finding.candidate, bool(finding.stored), inquiry.name, label))
+
+
+def in_words(result: Result, inquiry: Inquiry, samples: Callable[[], Gatherer], cited: Iterable[SourceAxiom]) -> Result:
+    """Replaces each IRI in a result's sentences by its label, and adds English for its axioms. It reads nothing."""
     names = PlainNames(result.labels, result.prefixes, terms_shown(result))
+    takes_values = partial(_takes_values, inquiry=inquiry, samples=samples)
     cause = result.cause
     if cause:
         # A finding quotes the query's terms as they are, since their spelling may be the point.
@@ -26,8 +65,8 @@ def in_words(result: Result, inquiry: Inquiry) -> Result:
         result,
         cause=cause,
         trace=tuple(_step_in_words(step, names) for step in result.trace),
-        explanations=tuple(_entry_in_words(entry, names, inquiry) for entry in result.explanations),
-        axioms_in_words=_axioms_in_words(result, inquiry),
+        explanations=tuple(_entry_in_words(entry, names, takes_values) for entry in result.explanations),
+        axioms_in_words=_axioms_in_words(result, inquiry, cited),
     )
 
 
@@ -36,31 +75,33 @@ def _step_in_words(step: TraceStep, names: PlainNames) -> TraceStep:
     return replace(step, definition=tuple(_step_in_words(each, names) for each in inner))
 
 
-def _entry_in_words(entry: Explanation, names: PlainNames, inquiry: Inquiry) -> Explanation:
-    last = [(entry.example.get(name, name), value) for _, name, value in entry.facts if is_blank(value)]
-    if not last and not entry.reasons:
+def _entry_in_words(entry: Explanation, names: PlainNames, takes_values: Callable[[Term], bool]) -> Explanation:
+    """Words the entry's reasons, and marks the blank nodes that stand for values."""
+    blank_objects = [(entry.example.get(name, name), value) for _, name, value in entry.facts if is_blank(value)]
+    if not blank_objects and not entry.reasons:
         return entry
-    once = [term for fact in entry.facts for term in fact]
-    values = tuple(value for name, value in last if once.count(value) == 1 and _takes_values(name, inquiry))
+    terms = [term for fact in entry.facts for term in fact]
+    values = tuple(value for name, value in blank_objects if terms.count(value) == 1 and takes_values(name))
     return replace(entry, values=values, reasons=tuple(map(names.sentence, entry.reasons)))
 
 
-def _takes_values(name: Term, inquiry: Inquiry) -> bool:
-    """By the ontology, or else by what the peers have."""
+def _takes_values(name: Term, inquiry: Inquiry, samples: Callable[[], Gatherer]) -> bool:
+    """Whether a property leads to literals, by the ontology or else by what the peers have."""
     ontology = inquiry.reasoner.ontology
     if name in ontology.data_properties or name in ontology.object_properties:
         return name not in ontology.object_properties
-    return inquiry.question.options.order == "likely" and inquiry.gatherer.evidence.takes_values(name)
+    return inquiry.question.options.order == "likely" and samples().evidence.takes_values(name)
 
 
-def _axioms_in_words(result: Result, inquiry: Inquiry) -> dict[str, str]:
+def _axioms_in_words(result: Result, inquiry: Inquiry, cited: Iterable[SourceAxiom]) -> dict[str, str]:
+    """The English for each axiom that the result shows, by its text."""
     proofs = filter(None, (result.proof, *(entry.proof for entry in result.explanations)))
     shown = {axiom for proof in proofs for axiom in proof.axioms}.union(*(each.axioms for each in result.findings))
     if not shown:
         return {}
-    written, plain = namer(inquiry), _plain_namer(inquiry)
+    written, plain = inquiry.name, _plain_namer(inquiry)
     omitted = (omission.axiom for omission in inquiry.rewriting.omissions) if inquiry.rewriting else ()
-    axioms = {each.render(written): each for each in (*inquiry.axioms_cited, *omitted) if isinstance(each, Axiom)}
+    axioms = {each.render(written): each for each in (*cited, *omitted) if isinstance(each, Axiom)}
     return {text: words for text in sorted(shown & axioms.keys()) if (words := axiom_in_english(axioms[text], plain))}
 
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from sparql_abduct.questions.why_not.inquiry import Inquiry
+from sparql_abduct.questions.why_not.inquiry import inquiries_into
 from sparql_abduct.questions.why_not.observer import Observer
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.questions.why_not.verifying import verified
@@ -20,9 +20,8 @@ PARENT = f"{some(':child', ':Person')} rdfs:subClassOf :Parent"
 def inquire(kb, pattern, **options):
     query = f"{PROLOGUE}ASK {{ {pattern} }}"
     question = Question.read(query, None, options, kb.prefixes)
-    (observation,) = Observer(kb.reasoner, Deadline()).observations(question.query, question.answer)
-    inquiry = Inquiry(kb.reasoner, question, observation, Deadline())
-    inquiry.run()
+    observations = Observer(kb.reasoner, Deadline()).observations(question.query, question.answer)
+    (inquiry,) = inquiries_into(kb.reasoner, [(question, observations)], Deadline())
     return kb.why_not(query, **options), inquiry
 
 

@@ -1,6 +1,6 @@
 """Lets the store decide whether it returns the tuple, where that hangs on how it matches and compares literals."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, islice, product
 
@@ -8,9 +8,11 @@ from sparql_abduct.errors import AbductError
 from sparql_abduct.fixes.query.spelling_faults import Difference, SpellingFaults, value_joins
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Term, Triple, is_literal
-from sparql_abduct.questions.why_not.inquiry import Inquiry
+from sparql_abduct.reasoner.entailment_check import Decision
+from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
 from sparql_abduct.reasoner.values.equality import has_spellings, stored_form
+from sparql_abduct.results.findings import of_question
 from sparql_abduct.results.model import Finding, Incompleteness
 from sparql_abduct.results.result import Result
 from sparql_abduct.runtime.deadline import OutOfTime
@@ -22,63 +24,68 @@ from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.remote import RemoteStore
 
-_MISMATCH = "literal-mismatch"
 _MOST_TRIED = 3
 _NOT_SEARCHED = Incompleteness(
     "store", "The stored values match the query, but not as the store compares them. No facts were searched for."
 )
 
 
-def with_store_comparison(result: Result, inquiry: Inquiry) -> tuple[Result, bool]:
-    """Also says whether the store could be asked. Costs nothing where no literal has a second spelling."""
-    comparison = _StoreComparison(inquiry)
-    store = inquiry.reasoner.store
-    if not comparison.has_literals or result.is_cut_off or _has(result, "needs-reasoning"):
-        return result, True
-    if isinstance(store, EmbeddedStore):
-        warnings = comparison.warnings(store) if inquiry.is_answer else ()
-        return replace(result, warnings=(*result.warnings, *warnings)), True
-    try:
-        checked = comparison.applied_to(result)
-    except (AbductError, CutReply, OutOfTime) as error:
-        warning = f"Whether the store itself returns the tuple was not checked. {str(error) or 'The time ran out.'}"
-        return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, warning]))), False
-    return checked if inquiry.question.options.findings else replace(checked, findings=()), True
-
-
-class _StoreComparison:
+class StoreComparison:
     """The comparison of one question's outcome with the store's own."""
 
-    def __init__(self, inquiry: Inquiry) -> None:
-        self._inquiry = inquiry
-        self._stored = StoredAnswers(inquiry.reasoner.store, inquiry.reasoner.graphs, inquiry.deadline)
-        self._query, self._answer = inquiry.question.query, inquiry.question.answer
-        self._triples = [triple for triple in _literal_triples(inquiry) if self._varies(triple[2])]
-        self._own = list(filter(self._varies, (*terms_of(self._query.body), *self._answer.values())))
-        self.has_literals = bool(self._triples or self._own)
+    def __init__(
+        self, decision: Decision, query: Query, answer: Mapping[str, Term], prefixes: Mapping[str, str]
+    ) -> None:
+        self._decision = decision
+        self._store = decision.reasoner.store
+        self._stored = StoredAnswers(self._store, decision.reasoner.graphs, decision.deadline)
+        self._query, self._answer, self._prefixes = query, answer, prefixes
+        # The stored triples, and the question's own terms, with a literal that has more than one spelling.
+        self._triples = [triple for triple in _literal_triples(decision.module) if self._varies(triple[2])]
+        self._own = list(filter(self._varies, (*terms_of(query.body), *answer.values())))
 
-    def applied_to(self, result: Result) -> Result:
-        inquiry = self._inquiry
-        if result.status == "answer":
-            if not inquiry.is_answer or self._matches(self._query):
-                return result
-            result = replace(result, status="unexplained", proof=None, incomplete=(*result.incomplete, _NOT_SEARCHED))
-            return replace(result, findings=(self._mismatch() or self._other_comparison(), *result.findings))
-        if inquiry.is_answer:
+    def applied_to(self, result: Result, *, with_findings: bool) -> tuple[Result, bool]:
+        """Corrects a result by the store's own answer, and says whether the store could be asked.
+
+        It costs nothing where no literal has a second spelling.
+        """
+        if not (self._triples or self._own) or result.is_cut_off or _has(result, "needs-reasoning"):
+            return result, True
+        if isinstance(self._store, EmbeddedStore):
+            warnings = self._warnings(self._store) if self._decision.holds else ()
+            return replace(result, warnings=(*result.warnings, *warnings)), True
+        try:
+            checked = self._of_answer(result) if result.status == "answer" else self._of_absence(result, with_findings)
+        except (AbductError, CutReply, OutOfTime) as error:
+            warning = f"Whether the store itself returns the tuple was not checked. {str(error) or 'The time ran out.'}"
+            return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, warning]))), False
+        return checked if with_findings else replace(checked, findings=()), True
+
+    def _of_answer(self, result: Result) -> Result:
+        """Takes back an answer that the store does not return."""
+        if not self._decision.holds or self._matches(self._query):
+            return result
+        result = replace(result, status="unexplained", proof=None, incomplete=(*result.incomplete, _NOT_SEARCHED))
+        return replace(result, findings=(self._mismatch() or self._other_comparison(), *result.findings))
+
+    def _of_absence(self, result: Result, with_findings: bool) -> Result:
+        """Makes an answer of a tuple that the store returns after all, or adds the spelling under which it would."""
+        decision = self._decision
+        if decision.holds:
             return result
         # Under negation, the ontology can take away a tuple that the store returns.
-        has_negation = any(branch.absent for branch in inquiry.observation.branches)
-        may_differ = can_drop_rows(self._query) or (has_negation and inquiry.reasoner.ontology.rules)
+        has_negation = any(branch.absent for branch in decision.observation.branches)
+        may_differ = can_drop_rows(self._query) or (has_negation and decision.reasoner.ontology.rules)
         if not may_differ and self._matches(self._query):
             return replace(result, status="answer", explanations=(), findings=(), incomplete=())
-        if inquiry.question.options.findings and not _has(result, _MISMATCH):
+        if with_findings and not _has(result, "literal-mismatch"):
             finding = self._mismatch()
             if finding and finding.query:
                 return replace(result, findings=(finding, *result.findings))
         return result
 
-    def warnings(self, store: EmbeddedStore) -> Iterator[str]:
-        """The embedded store keeps values and forgets their spellings, so these are read from its sources."""
+    def _warnings(self, store: EmbeddedStore) -> Iterator[str]:
+        """Warns where another store may not return the tuple. This one forgets spellings, so its sources are read."""
         if self._own or value_joins(self._query):
             written = {
                 (subject, name, each)
@@ -108,45 +115,41 @@ class _StoreComparison:
 
     def _other_comparison(self) -> Finding:
         shown = self._triples[:_MOST_TRIED]
-        values = ", ".join(dict.fromkeys(map(self._name, [*self._own, *(triple[2] for triple in shown)])))
-        message = (
-            f"By their values, the literals ({values}) match the query, but the store does not return the tuple. "
-            "It goes by their datatypes or spellings somewhere, as in a join, sameTerm, STR or DATATYPE."
-        )
-        return Finding(_MISMATCH, message, stored=tuple(shown))
+        values = dict.fromkeys(map(self._name, [*self._own, *(triple[2] for triple in shown)]))
+        return Finding("literal-mismatch", of_question.compared_otherwise(values), stored=tuple(shown))
 
     def _differences(self, triples: Iterable[Triple]) -> Iterator[Difference]:
         faults = SpellingFaults(self._query, list(triples), self._name)
         return chain(faults.of_constants(), faults.of_answer(self._answer), faults.of_joins())
 
     def _matches(self, query: Query) -> bool:
-        """A string of the tuple counts in any of its spellings."""
+        """Whether the store matches the query with the tuple, whose strings count in any of their spellings."""
         choices = (dict.fromkeys([*self._spellings(term), term]) for term in self._answer.values())
         answers = (dict(zip(self._answer, terms, strict=True)) for terms in product(*choices))
         return any(self._stored.has_match(query, answer) for answer in islice(answers, _MOST_TRIED))
 
     def _spellings(self, term: Term) -> list[Term]:
-        store = self._inquiry.reasoner.store
-        return store.other_spellings(term) if isinstance(store, RemoteStore) else []
+        return self._store.other_spellings(term) if isinstance(self._store, RemoteStore) else []
 
     def _varies(self, term: Term) -> bool:
         return has_spellings(term) or bool(self._spellings(term))
 
     def _name(self, term: Term) -> str:
-        return name_for(term, self._query.prefixes, self._inquiry.question.prefixes)
+        return name_for(term, self._query.prefixes, self._prefixes)
 
 
-def _literal_triples(inquiry: Inquiry) -> Iterator[Triple]:
-    """Those that the question has read."""
-    if module := inquiry.module:
+def _literal_triples(module: Module | None) -> Iterator[Triple]:
+    """The triples with a literal that the module has read."""
+    if module:
         for name in module.reader.properties:
             for value in filter(is_literal, module.stored.subjects(inverse(name))):
                 yield from ((subject, name, value) for subject in module.stored.links(inverse(name), value))
 
 
 def _finding(difference: Difference, corrected: str | None) -> Finding:
-    message = f"The store matches literals as they are written, and not by value: {difference.words}."
-    return Finding(_MISMATCH, message, corrected, stored=difference.stored)
+    return Finding(
+        "literal-mismatch", of_question.matched_as_written(difference.words), corrected, stored=difference.stored
+    )
 
 
 def _has(result: Result, kind: str) -> bool:

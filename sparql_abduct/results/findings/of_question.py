@@ -1,0 +1,55 @@
+"""The sentences of the findings about a question as a whole: its names, its axioms, and the store's own answer."""
+
+from collections.abc import Iterable, Sequence
+
+DIFFERENT_NAMES = (
+    "This counts different names as different individuals. Other OWL reasoners do so only where "
+    "owl:differentFrom or owl:AllDifferent says that they differ."
+)
+
+
+def same_individual(one: str, other: str, shared: Sequence[tuple[str, bool]], tie: str, *, is_entailed: bool) -> str:
+    """Says that two names seem to be of one individual, and that the property `tie` would make them so.
+
+    `shared` has each property by which they agree, with whether they are its objects.
+    """
+    agreement = " and ".join(
+        f"are the {name} of one individual" if are_objects else f"the same {name}" for name, are_objects in shared
+    )
+    if not agreement.startswith("are"):
+        agreement = f"have {agreement}"
+    verdict = "so the ontology makes them one individual" if is_entailed else "and may be duplicates"
+    return (
+        f"{one} and {other} {agreement}, {verdict}. Different names count as different individuals here. "
+        f"If they are one, add `{one} {tie} {other}`, and the tuple is an answer with reasoning on."
+    )
+
+
+def missing_axiom(asked: str, shortfalls: Iterable[str], *, has_omissions: bool) -> str:
+    """Says that an axiom does not follow, with a sentence for each definition that falls short of it."""
+    subject = "axioms that are used do" if has_omissions else "ontology does"
+    return " ".join([f"The {subject} not entail {asked}.", *shortfalls, "If it should hold, add an axiom."])
+
+
+def unmet_definition(subclass: str, met: Sequence[str], unmet: Sequence[str]) -> str:
+    """Says which conditions of a definition the members of a class are known to meet."""
+    known = f" is known to be {' and '.join(met)}, but" if met else ""
+    return f"A member of {subclass}{known} is not known to be {' and '.join(unmet)}."
+
+
+def also_by_path(message: str) -> str:
+    """Adds to the message of `needs-reasoning` that its corrected query needs none."""
+    return f"{message} A property path returns it too."
+
+
+def matched_as_written(difference: str) -> str:
+    """Says that the store tells two spellings of one value apart."""
+    return f"The store matches literals as they are written, and not by value: {difference}."
+
+
+def compared_otherwise(literals: Iterable[str]) -> str:
+    """Says that the store does not go by the values of some literals, where no one spelling is to blame."""
+    return (
+        f"By their values, the literals ({', '.join(literals)}) match the query, but the store does not return the"
+        " tuple. It goes by their datatypes or spellings somewhere, as in a join, sameTerm, STR or DATATYPE."
+    )
