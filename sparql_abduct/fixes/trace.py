@@ -1,6 +1,6 @@
 """The trace: the largest part of a query that matches together with the tuple, and where that match ends."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
 from sparql_abduct.logic.atoms import (
@@ -29,6 +29,7 @@ from sparql_abduct.logic.terms import (
 )
 from sparql_abduct.reasoner.entailment_check import PartCheck
 from sparql_abduct.results.model import TraceStep
+from sparql_abduct.sparql.conjunctive.join_order import in_join_order
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import Node, Query, TriplePattern
@@ -151,14 +152,13 @@ class Tracer:
 
     def _outward(self) -> list[TracedPart]:
         """Orders the parts so that each is next to the tuple or to an earlier one. A test comes as soon as it can."""
-        left, ordered, reached = list(self.parts), list[TracedPart](), set(self._answer)
-        while left:
-            bound = {name for part in ordered for name in part.binds}
-            part = min(left, key=lambda p: (not p.reads <= bound, bool(p.binds) and reached.isdisjoint(p.binds)))
-            left.remove(part)
-            ordered.append(part)
-            reached |= part.binds
-        return ordered
+
+        def cost(part: TracedPart, bound: Set[str]) -> tuple[bool, bool]:
+            must_wait = not part.reads <= bound
+            is_apart = bool(part.binds) and part.binds.isdisjoint({*bound, *self._answer})
+            return must_wait, is_apart
+
+        return in_join_order(self.parts, lambda part: part.binds, cost=cost)
 
     def _matches(self, parts: Sequence[TracedPart]) -> bool:
         query, atoms = self._query, [atom for atom in map(self._atom, parts) if atom]

@@ -8,10 +8,9 @@ from typing import TypeAlias
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.conjunctive.certain_variables import certainly_bound
 from sparql_abduct.sparql.conjunctive.label_service import without_label_service
 from sparql_abduct.sparql.conjunctive.solution_modifiers import keys_of, without_modifiers
-from sparql_abduct.sparql.text.edits import Edit, apply_edits, asking, spell
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, asking, spell
 from sparql_abduct.sparql.text.pattern_text import values_clause
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,
@@ -23,6 +22,7 @@ from sparql_abduct.sparql.text.syntax import (
     ServicePattern,
     Span,
     TriplePattern,
+    certainly_bound,
     in_scope,
     variables_of,
 )
@@ -48,12 +48,12 @@ class StoredAnswers:
     def rows(self, query: Query, answer: Mapping[str, Term]) -> Rows:
         """The rows of the whole query, or at least those that agree with `answer`."""
         query = without_label_service(query, answer)
-        body, edits = query.body, list[Edit]()
+        body, edits = query.body, list[TextEdit]()
         if query.form == "CONSTRUCT":
-            edits.append((body.head, "SELECT * "))
+            edits.append(TextEdit(body.head, "SELECT * "))
         if not (body.limit or body.offset) and isinstance(next(iter(body.where.elements), None), BasicPattern):
             keys = {name: answer[name] for name in keys_of(body) if name in answer and name in in_scope(body.where)}
-            edits.append((body.where.span, f"{{ {_starting_from(query, body.where, keys)} }}"))
+            edits.append(TextEdit(body.where.span, f"{{ {_starting_from(query, body.where, keys)} }}"))
         return self._run(apply_edits(query.text, edits))
 
     def has_match(self, query: Query, answer: Mapping[str, Term]) -> bool:

@@ -12,7 +12,7 @@ from sparql_abduct.owl.vocabulary import SUBCLASS_OF, SUBPROPERTY_OF
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
 from sparql_abduct.results.findings import of_question
 from sparql_abduct.results.model import Finding
-from sparql_abduct.sparql.text.edits import apply_edits
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import Node, Query
 from sparql_abduct.sparql.text.term_syntax import shorten
@@ -34,10 +34,10 @@ def _with_paths(query: Query, has_ties: bool) -> Iterator[str]:
     predicates = [triple.predicate for triple in query.triples]
     named = [node for node in predicates if isinstance(node, Node) and node.is_constant and not node.implicit]
     if steps := [node for node in named if node.value in (SUBCLASS_OF, SUBPROPERTY_OF)]:
-        yield apply_edits(query.text, [(node.span, f"{query.source(node.span)}+") for node in steps])
+        yield apply_edits(query.text, [TextEdit(node.span, f"{query.source(node.span)}+") for node in steps])
     if has_ties:
         ties = "({0}|^{0})*".format(shorten(SAME_AS, query.prefixes))
         from_any_name = {node: f"{ties}/{query.source(node.span)}" for node in named}
         to_any_name = {node: path if node.value == TYPE else f"{path}/{ties}" for node, path in from_any_name.items()}
         for paths in from_any_name, to_any_name:
-            yield apply_edits(query.text, [(node.span, paths[node]) for node in named])
+            yield apply_edits(query.text, [TextEdit(node.span, paths[node]) for node in named])

@@ -9,8 +9,7 @@ from sparql_abduct.abduction.abducer import Abducer, Batch
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.errors import InputError
 from sparql_abduct.evidence.gathering import Gatherer
-from sparql_abduct.evidence.ontology_store import ontology_store
-from sparql_abduct.evidence.surveys import Surveyor
+from sparql_abduct.evidence.surveys import Surveyor, ontology_store
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.questions.why_not.entries import Quota
 from sparql_abduct.questions.why_not.problem_setup import abducer_for

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache, cached_property
 
-from sparql_abduct.evidence.names import name_samples
-from sparql_abduct.evidence.names.name_samples import NameSample, NameSort
+from sparql_abduct.evidence import samples
+from sparql_abduct.evidence.samples import NameSample, NameSort
 from sparql_abduct.logic.terms import Argument, Term, is_iri
 from sparql_abduct.questions.why_not.plain_queries import PlainQueries, open_places
 from sparql_abduct.reasoner.entailment_check import Trial
@@ -113,7 +113,7 @@ def _not_all_tried(sort: NameSort, summary_age: float | None) -> Incompleteness:
     if summary_age is None:
         rest = (
             "there is no summary to list those of the data. Only those of the ontology, of the question's individuals"
-            f" and of {name_samples.MOST_TRIPLES:,} triples were tried."
+            f" and of {samples.MOST_TRIPLES:,} triples were tried."
         )
     else:
         rest = f"those of the data come from a summary that is {summary_age:.0f} s old. Newer ones may be missing."

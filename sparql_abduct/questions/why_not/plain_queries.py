@@ -2,21 +2,21 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from sparql_abduct.evidence.names.name_samples import NameSort
+from sparql_abduct.evidence.samples import NameSort
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, is_blank
 from sparql_abduct.reasoner.stored_answers import Rows, StoredAnswers
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.sparql.conjunctive.counting import least_count, with_more_rows
+from sparql_abduct.sparql.conjunctive.join_order import in_join_order
 from sparql_abduct.sparql.conjunctive.label_service import without_label_service
 from sparql_abduct.sparql.conjunctive.solution_modifiers import aggregated, keys_of, without_modifiers
-from sparql_abduct.sparql.text.edits import apply_edits
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.pattern_text import values_clause
 from sparql_abduct.sparql.text.syntax import (
     Node,
     Query,
     ServicePattern,
-    Span,
     TriplePattern,
     in_scope,
     variables_of,
@@ -59,7 +59,8 @@ class PlainQueries:
         }
         names = [name for name in dict.fromkeys([*places, *values]) if name in in_scope(query.where)]
         found = self._stored.matches(query, query.body, answer, names, 1)
-        found = found + self._stored.of_each(query, _outward(query.triples, answer), answer, names, MOST_ROWS)
+        outward = in_join_order(query.triples, variables_of, answer)
+        found = found + self._stored.of_each(query, outward, answer, names, MOST_ROWS)
         rows = [
             {name: row.get(name) or spare("classes" if is_class else "properties") for name, is_class in places.items()}
             | {name: row[name] for name, link in values.items() if row.get(link) == TYPE and name in row}
@@ -72,7 +73,7 @@ class PlainQueries:
         self.incomplete[Incompleteness("store", message)] = None
         start, end = query.where.span
         clause = _as_values(names, _distinct(rows)[:_MOST_NAMINGS])
-        edits = [(Span(start, start), f"{{ {clause} "), (Span(end, end), " }")]
+        edits = [insertion(start, f"{{ {clause} "), insertion(end, " }")]
         return parse_query(apply_edits(query.text, edits))
 
     def _counted(self, query: Query, answer: Mapping[str, Term]) -> Query:
@@ -98,7 +99,7 @@ class PlainQueries:
         services = [part for part in walk(query.body) if isinstance(part, ServicePattern)]
         inner = {part.span for service in services for part in walk(service.group)}
         edits = [
-            (service.span, _as_values(in_scope(service.group), self._rows_of(query, service, answer)))
+            TextEdit(service.span, _as_values(in_scope(service.group), self._rows_of(query, service, answer)))
             for service in services
             if service.span not in inner
         ]
@@ -143,14 +144,3 @@ def _as_values(names: Sequence[str], rows: Rows) -> str:
 
 def _is_typing(triple: TriplePattern) -> bool:
     return isinstance(triple.predicate, Node) and triple.predicate.value == TYPE
-
-
-def _outward(triples: Sequence[TriplePattern], answer: Mapping[str, Term]) -> list[TriplePattern]:
-    """The patterns in an order in which each shares a variable with the tuple or an earlier one, where it can."""
-    left, ordered, bound = list(triples), [], set(answer)
-    while left:
-        following = next((triple for triple in left if not bound.isdisjoint(variables_of(triple))), left[0])
-        left.remove(following)
-        ordered.append(following)
-        bound.update(variables_of(following))
-    return ordered

@@ -11,7 +11,6 @@ from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.proofs import derive
 from sparql_abduct.reasoner.schema.schema_view import SchemaView
-from sparql_abduct.results.conflicts import conflict_message
 from sparql_abduct.results.findings import of_question
 from sparql_abduct.results.model import Explanation, Finding, Proof
 from sparql_abduct.results.result import Result
@@ -60,7 +59,7 @@ class Prover:
                 continue
             shown.append(reasons)
             candidate, stored = _triples(facts), _triples(stored_facts)
-            message = conflict_message(candidate, bool(stored), name, name)
+            message = of_question.conflict(candidate, bool(stored), name, name)
             findings.append(Finding("conflict", message, candidate=candidate, axioms=self._cite(axioms), stored=stored))
             if len(findings) == _CONFLICTS_SHOWN:
                 break

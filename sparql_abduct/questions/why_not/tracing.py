@@ -175,7 +175,7 @@ def _searches_for(term: Term, observation: Observation) -> list[Survey]:
     return [surveys.classes(surveys.named_like(group, _fragments(term), 4 * _NEAR_NAMES)) for group in groups]
 
 
-def _in_place_of(term: Term, atom: Atom) -> surveys.Group:
+def _in_place_of(term: Term, atom: Atom) -> surveys.Population:
     """The stored individuals that have the atom's class or link, as the term is asked to."""
     name = predicate_of(atom)
     if is_unary(atom):

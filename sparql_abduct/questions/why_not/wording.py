@@ -11,8 +11,8 @@ from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.logic.terms import Term, is_blank, is_iri
 from sparql_abduct.owl.axioms import Axiom
 from sparql_abduct.questions.why_not.inquiry import Inquiry
-from sparql_abduct.results.conflicts import conflict_message
 from sparql_abduct.results.english import axiom_in_english
+from sparql_abduct.results.findings import of_question
 from sparql_abduct.results.model import Explanation, Finding, TraceStep
 from sparql_abduct.results.names import PlainNames, labels_in
 from sparql_abduct.results.result import Result
@@ -49,7 +49,7 @@ def _with_labelled_individuals(finding: Finding, inquiry: Inquiry, labels: Mappi
     if finding.kind != "conflict":
         return finding
     label = PlainNames(labels, inquiry.question.prefixes, chain(*finding.candidate)).label
-    return replace(finding, message=conflict_message(finding.candidate, bool(finding.stored), inquiry.name, label))
+    return replace(finding, message=of_question.conflict(finding.candidate, bool(finding.stored), inquiry.name, label))
 
 
 def in_words(result: Result, inquiry: Inquiry, samples: Callable[[], Gatherer], cited: Iterable[SourceAxiom]) -> Result:

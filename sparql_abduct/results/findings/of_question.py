@@ -1,11 +1,39 @@
 """The sentences of the findings about a question as a whole: its names, its axioms, and the store's own answer."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+
+from sparql_abduct.logic.atoms import as_atom, predicate_of, terms_of
+from sparql_abduct.logic.terms import Term, Triple, is_blank
+
+_FACTS_NAMED = 3
 
 DIFFERENT_NAMES = (
     "This counts different names as different individuals. Other OWL reasoners do so only where "
     "owl:differentFrom or owl:AllDifferent says that they differ."
 )
+
+
+def conflict(
+    candidate: Sequence[Triple], has_stored: bool, name: Callable[[Term], str], label: Callable[[Term], str]
+) -> str:
+    """Says which facts would make an answer, were they not contradictory.
+
+    `name` writes a class or property, and `label` an individual or a value.
+    """
+
+    def clause(fact: Triple) -> str:
+        atom = as_atom(fact)
+        predicate, ends = predicate_of(atom), terms_of(atom)
+        subject, *value = ("something" if is_blank(end) else label(end) for end in ends)
+        return (
+            f"{subject} had {name(predicate)} {value[0]}" if value else f"{subject} were of the class {name(predicate)}"
+        )
+
+    needed = " and ".join(map(clause, candidate[:_FACTS_NAMED]))
+    if len(candidate) > _FACTS_NAMED:
+        needed += " …"
+    against = "stored facts, which would have to go" if has_stored else "the ontology"
+    return f"It would be an answer if {needed}, but that contradicts {against}."
 
 
 def same_individual(one: str, other: str, shared: Sequence[tuple[str, bool]], tie: str, *, is_entailed: bool) -> str:

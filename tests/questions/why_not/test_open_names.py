@@ -3,7 +3,7 @@
 import pytest
 
 from sparql_abduct import KnowledgeBase
-from sparql_abduct.evidence.names import name_samples
+from sparql_abduct.evidence import samples
 from tests.support.turtle import PREFIXES
 
 DATA = "".join(f":a{n} a :Class{n} ; :link{n} :b{n} .\n" for n in range(12))
@@ -11,7 +11,7 @@ DATA = "".join(f":a{n} a :Class{n} ; :link{n} :b{n} .\n" for n in range(12))
 
 @pytest.fixture(params=["embedded", "oxigraph", "virtuoso"])
 def kb(request, tmp_path, monkeypatch):
-    monkeypatch.setattr(name_samples, "MOST_TRIPLES", 3)
+    monkeypatch.setattr(samples, "MOST_TRIPLES", 3)
     if request.param != "embedded":
         return KnowledgeBase(store=request.getfixturevalue(request.param).replace(PREFIXES + DATA), summary_max_age=0)
     (tmp_path / "data.ttl").write_text(PREFIXES + DATA)
@@ -34,7 +34,7 @@ def test_a_result_says_that_only_a_sample_was_tried(kb):
 
 
 def test_the_summary_lists_the_rest(tmp_path, monkeypatch):
-    monkeypatch.setattr(name_samples, "MOST_TRIPLES", 3)
+    monkeypatch.setattr(samples, "MOST_TRIPLES", 3)
     (tmp_path / "data.ttl").write_text(PREFIXES + DATA)
     kb = KnowledgeBase(data=tmp_path / "data.ttl")
     kb.summaries.refresh()
