@@ -7,8 +7,8 @@ from dataclasses import replace
 from sparql_abduct.errors import AbductError
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.fixes.ontology.one_way_axioms import one_way_axioms
-from sparql_abduct.fixes.query.aggregate_faults import actual_values
 from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.query.computed_faults import actual_values, empty_services
 from sparql_abduct.fixes.query.entailment_checking import EntailmentChecker
 from sparql_abduct.fixes.query.expansion import Expansion
 from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
@@ -16,13 +16,12 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
 from sparql_abduct.fixes.query.repair import RepairSearch
 from sparql_abduct.fixes.query.repair_checking import Repair, RepairChecker, net_fixes
-from sparql_abduct.fixes.query.schema import told_hierarchy
-from sparql_abduct.fixes.query.service_faults import empty_services
-from sparql_abduct.fixes.query.term_readings import absence
+from sparql_abduct.fixes.query.schema import class_descriptions
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import Term, is_variable
 from sparql_abduct.reasoner.evaluation.proofs import Derivation
 from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.results.findings import of_ontology, of_repairs, of_terms
 from sparql_abduct.results.model import Finding
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.sparql.conjunctive.solution_modifiers import (
@@ -62,7 +61,7 @@ class Diagnosis:
         self.matched_names: set[Term] = set()
 
     def run(self, holds: bool | None) -> None:
-        """`holds` says whether the tuple follows, and is None if the time ran out before that was known."""
+        """Looks for the faults. `holds` says whether the tuple follows, or is None if there was no time to tell."""
         if holds:
             with self._attempt("Whether the store itself returns the tuple was not checked"):
                 self._examine_answer()
@@ -74,19 +73,14 @@ class Diagnosis:
                 self.findings = []
 
     def _examine_answer(self) -> None:
-        """For a tuple that the pattern matches under the ontology: does the store return it?"""
+        """Finds out whether the store returns a tuple that the pattern matches under the ontology, and if not, why."""
         case = self._case
         if self._checker.needs_reasoning(case):
             if can_drop_rows(case.query):
                 self.warnings.append(
                     f"With reasoning on, the query's {dropping_clauses(case.query)} may still cut this row off."
                 )
-            message = (
-                "It follows from the ontology, but the store alone does not return it. "
-                "Ask with reasoning on, or run the rewritten query."
-            )
-            self.findings.append(Finding("needs-reasoning", message))
-            self.findings[-1] = self._with_proof(self.findings[-1], self._checker.derivation(case))
+            self.findings.append(self._with_proof(of_ontology.needs_reasoning(), self._checker.derivation(case)))
         elif can_drop_rows(case.query) and not self._checker.is_returned(case):
             self.is_returned = False
             self.is_cut_off = not any(map(is_grouped, selects_of(case.query)))
@@ -141,42 +135,45 @@ class Diagnosis:
         return RepairSearch(Expansion(reasoner, case, neighbourhood), checker, neighbourhood, self._deadline)
 
     def _with_optionals_mended(self, repair: Repair) -> Repair:
-        """An unknown term in an OPTIONAL keeps no row out, but a query is not right while it has one."""
+        """The repair, with fixes for the unknown properties in its OPTIONAL clauses.
+
+        They keep no row out, but a query is not right while it has one.
+        """
         opened, iris = replace(repair.corrected, opens_optionals=True), KnownIris(self._reasoner)
-        names = {link.predicate.value for link in opened.links} - {
-            link.predicate.value for link in repair.corrected.links
-        }
-        if not repair.is_reading or all(
-            is_variable(name) or name in iris or name in self._neighbourhood.terms for name in names
-        ):
+        required = {link.predicate.value for link in repair.corrected.links}
+        optional = {link.predicate.value for link in opened.links} - required
+
+        def is_known(name: Term) -> bool:
+            return is_variable(name) or name in iris or name in self._neighbourhood.terms
+
+        if not repair.is_reading or all(map(is_known, optional)):
             return repair
         search = self._search(opened, is_matched=True)
         search.run(with_rivals=False)
         more = next((each for each in search.repairs if each.is_reading), None)
-        return (
-            more._replace(fixes=[*repair.fixes, *more.fixes], corrected=replace(more.corrected, opens_optionals=False))
-            if more
-            else repair
-        )
+        if more is None:
+            return repair
+        corrected = replace(more.corrected, opens_optionals=False)
+        return more._replace(fixes=[*repair.fixes, *more.fixes], corrected=corrected)
 
     def _findings(self, repairs: Sequence[Repair]) -> list[Finding]:
-        """Those of the best repair, and one for each further reading, which says where it differs."""
+        """The findings of the best repair, and one for each further reading, which says where it differs."""
         findings = self._told(repairs[0]) if repairs else []
         for repair in repairs[1:]:
             shared = {fix.finding.message for fix in repairs[0].fixes}
             own = self._told(repair._replace(fixes=[fix for fix in repair.fixes if fix.finding.message not in shared]))
-            message = " ".join(dict.fromkeys(["Another reading:", *(each.message for each in own)]))
-            findings += (replace(each, message=message) for each in own[:1])
+            if own:
+                findings.append(of_repairs.another_reading(own))
         return findings
 
     def _told(self, repair: Repair) -> list[Finding]:
         """One finding for each fix, all with the same corrected query."""
+        findings = [fix.finding for fix in repair.fixes]
         # No change to the query returns a tuple that has the slip in it.
-        is_in_tuple = any(term in fix.meant for fix in repair.fixes for term in self._case.answer.values())
-        query = None if is_in_tuple else repair.corrected.query.text
-        closing = " The corrected query needs reasoning on." * (repair.needs_reasoning and not is_in_tuple)
-        findings = (fix.finding for fix in repair.fixes)
-        return [replace(each, message=f"{each.message}{closing}", query=query) for each in findings]
+        if any(term in fix.meant for fix in repair.fixes for term in self._case.answer.values()):
+            return findings
+        query, needs_reasoning = repair.corrected.query.text, repair.needs_reasoning
+        return [of_repairs.with_corrected_query(each, query, needs_reasoning=needs_reasoning) for each in findings]
 
     def _with_exclusions(self, repair: Repair) -> list[Finding]:
         pairs = zip(repair.fixes, self._told(repair), strict=True)
@@ -185,7 +182,7 @@ class Diagnosis:
         ]
 
     def _report_evident(self, nearest: PartialMatch, expansion: Expansion, suspects: Sequence[QueryFix]) -> None:
-        """Where no corrected query returns the tuple: the faults that need none to bear them out."""
+        """Reports the faults that need no corrected query to bear them out, since none returns the tuple."""
         evident = [fix for fix in net_fixes(nearest) if fix.is_evident]
         evident += [fix for fix in suspects if fix.is_evident][:1]
         respelt = {term for fix in nearest.fixes if fix.is_evident for term in fix.meant}
@@ -195,20 +192,21 @@ class Diagnosis:
                 self.findings.append(self._with_proof(fix.finding, derivation))
 
     def _strangers(self, expansion: Expansion, case: Case, respelt: Collection[Term] = ()) -> list[Finding]:
-        """The unknown IRIs that are left in the case. The individual that a question is about may well be new."""
+        """A finding for each unknown IRI that is left, but for the individual in question, which may well be new."""
         needed = {term for link in case.links for term in (link.start, link.predicate.value, link.end)}
         needed |= {node.value for node in case.graph_names}
         needed -= {*case.answer.values(), *respelt, *(link.start for link in case.links if case.query.form == "ASK")}
-        return [Finding("unknown-term", absence(case, term)) for term in expansion.known.unknown if term in needed]
+        return [of_terms.unknown_term(case.name(term)) for term in expansion.known.unknown if term in needed]
 
     def _one_way_axioms(self, nearest: PartialMatch, expansion: Expansion) -> list[Finding]:
         def has_members(name: Term) -> bool:
             return self._neighbourhood.awaiting(lambda: expansion.known.has_members(name))
 
-        return [*one_way_axioms(nearest, told_hierarchy(self._reasoner), has_members, self._checker, self._name)]
+        classes = class_descriptions(self._reasoner.ontology)
+        return [*one_way_axioms(nearest, classes, has_members, self._checker, self._name)]
 
     def _with_exclusion(self, finding: Finding, fix: QueryFix, fixes: Sequence[QueryFix]) -> Finding:
-        """Adds the facts that the negated pattern matches."""
+        """The finding, with the facts that its negated pattern matches."""
         affirmed = [replace(each, edits=each.affirmation, dropped=()) if each is fix else each for each in fixes]
         both, rest = (self._checker.derivation(with_fixes(self._case, some)) for some in (affirmed, fixes))
         if both and rest and (own := [fact for fact in both.stored if fact not in rest.stored]):

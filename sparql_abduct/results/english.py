@@ -25,7 +25,7 @@ _CHARACTERISTICS = {
 
 
 def axiom_in_english(axiom: Axiom, name: Name) -> str | None:
-    """None for a kind of axiom that has no plain reading."""
+    """The axiom as an English sentence, or None for a kind that has no plain reading."""
     if sum(1 for _ in parts_of(axiom.operands)) > _MOST_PARTS:
         return None
     sentence = _sentence(axiom, name)
@@ -91,7 +91,7 @@ def condition_in_english(expression: str, name: Name) -> str:
 
 
 def _each(operands: Sequence[str], connective: str, name: Name) -> list[str]:
-    """Brackets show where an inner `and` or `or` ends."""
+    """Each operand in English. Brackets show where an inner `and` or `or` ends."""
     words = [condition_in_english(operand, name) for operand in operands]
     is_nested = (isinstance(each, Expression) and each.kind in {"and", "or"} - {connective} for each in operands)
     return [f"({text})" if nested else text for text, nested in zip(words, is_nested, strict=True)]

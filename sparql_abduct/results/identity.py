@@ -10,7 +10,10 @@ from sparql_abduct.results.model import Condition, Explanation
 def explanation_id(
     facts: Iterable[Triple], conditions: Iterable[Condition] = (), example: Mapping[str, Term] | None = None
 ) -> str:
-    """Fresh individuals and variables must have their canonical names. A condition's example does not count."""
+    """A hash of the facts, the conditions and a family's example.
+
+    Fresh individuals and variables must have their canonical names. A condition's example does not count.
+    """
     lines = sorted(" ".join(fact) for fact in facts) + sorted(f"FILTER {c.expression}" for c in conditions)
     # Two families can read alike, but they never share their first member.
     lines += sorted(f"{variable} {term}" for variable, term in (example or {}).items())

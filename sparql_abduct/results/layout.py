@@ -59,7 +59,10 @@ def layout_of(report: Report) -> Layout:
 
 
 def _is_slip(finding: Finding) -> bool:
-    """An unknown term that is like no known one has just the one sentence, and may be new to the data."""
+    """Whether the finding says that a term of the question was meant as another.
+
+    An unknown term that is like no known one has just the one sentence, and may be new to the data.
+    """
     return finding.kind in _SLIPS and bool(finding.query or ". " in finding.message)
 
 

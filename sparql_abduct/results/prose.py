@@ -28,7 +28,7 @@ def quoted(term: str) -> str:
 
 
 def links_in_words(count: int, role: str, far_end: str | None = None) -> str:
-    """Such as: no “has point” link to a Sensor."""
+    """A number of links by a role in words, such as: no “has point” link to a Sensor."""
     is_backward = is_inverse(role)
     links = f"{count or 'no'} {'incoming ' * (is_backward and not far_end)}{quoted(role.lstrip('^'))} link"
     return links + "s" * (count > 1) + (f" {'from' if is_backward else 'to'} {far_end}" if far_end else "")
@@ -39,14 +39,14 @@ def listed(words: Sequence[str], connective: str = "and") -> str:
 
 
 def with_articles(text: str) -> str:
-    """With "an" for each "a" before a vowel, or before an initial that is spoken with one. A prefix is silent."""
+    """The text with "an" for "a" before a vowel, or an initial that is spoken with one. A prefix is silent."""
     return re.sub(
         r"(?<!\S)a (?=“?(?:[\w.-]*:)?(?![\w.-]*:)(?:(?i:[aeio]|u(?!ni|s[ae]|ti))|[FHLMNRSX][A-Z]))", "an ", text
     )
 
 
 def share_in_words(count: int, total: int, noun: str) -> str:
-    """With its verb, such as: 3 of 4 other candidates have."""
+    """A share in words, with its verb, such as: 3 of 4 other candidates have."""
     if total == 1:
         return f"the only other {noun} {'has' if count else 'does not have'}"
     if count == total:
@@ -55,7 +55,7 @@ def share_in_words(count: int, total: int, noun: str) -> str:
 
 
 def plural(noun: str) -> str:
-    """A remark in brackets stays at the end."""
+    """The plural of an English noun. A remark in brackets stays at the end."""
     noun, bracket, remark = noun.partition(" (")
     stem = re.sub("(?<=[^aeiou])y$", "ie", noun) + "e" * noun.endswith(("s", "x", "ch", "sh"))
     return f"{stem}s{bracket}{remark}"

@@ -25,7 +25,10 @@ class Sentences:
         values: Iterable[Term] = (),
         conditioned: Iterable[Term] = (),
     ) -> None:
-        """`values` are the blank nodes that stand for a value, and a condition will mention the `conditioned`."""
+        """Sets up the writing of one explanation or proof.
+
+        `values` are the blank nodes that stand for a value, and a condition will mention the `conditioned`.
+        """
         self._names = names
         self._descriptions = descriptions
         self._fresh = Counter(term for fact in suggested for term in fact if is_blank(term))

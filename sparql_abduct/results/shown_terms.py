@@ -9,7 +9,7 @@ from sparql_abduct.results.names import terms_in
 
 
 def terms_shown(report: Report) -> dict[Term, None]:
-    """In the order of their weight, for when only some can be looked up."""
+    """The terms that the report shows, the weightiest first, for when only some can be looked up."""
     entries = report.explanations
     proofs = [proof for proof in (report.proof, *(entry.proof for entry in entries)) if proof]
     groups = chain(

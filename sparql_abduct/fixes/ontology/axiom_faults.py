@@ -10,6 +10,7 @@ from sparql_abduct.owl.axioms import Axiom
 from sparql_abduct.owl.ontology import Omission
 from sparql_abduct.reasoner.datalog.dependencies import DependencyGraph
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
+from sparql_abduct.results.findings import of_ontology
 from sparql_abduct.results.model import Finding
 from sparql_abduct.runtime.caches import kept_by_owner
 
@@ -33,20 +34,9 @@ def unused_axioms(
 
     if shown := first(open_world=True):
         concluded = sorted(shown[0].concludes & case.constants.keys() or shown[0].concludes)
-        classes = " or ".join(map(name, concluded[:_AXIOMS_SHOWN]))
-        message = (
-            f"Being {classes or 'an answer'} depends on something not being so: the ontology says `only`, `max` or "
-            "`not`. That never follows from facts being absent, since OWL allows for facts that nobody has stored. "
-            "State the class outright, or test for the absence with FILTER NOT EXISTS."
-        )
-        yield Finding("open-world", message, axioms=_rendered(shown, name))
+        yield of_ontology.open_world([*map(name, concluded[:_AXIOMS_SHOWN])], _rendered(shown, name))
     if shown := first(open_world=False):
-        reasons = "; ".join(dict.fromkeys(each.plain_reason for each in shown))
-        message = (
-            f"{'An axiom that bears' if len(shown) == 1 else 'Axioms that bear'} on this question could not be used "
-            f"in full ({reasons}). A reasoner for all of OWL 2 might derive the answer."
-        )
-        yield Finding("ignored-axiom", message, axioms=_rendered(shown, name))
+        yield of_ontology.ignored_axioms([each.plain_reason for each in shown], _rendered(shown, name))
 
 
 def _could_help(tbox: CompiledTBox, omission: Omission, wanted: Collection[str]) -> bool:

@@ -7,22 +7,23 @@ from itertools import count
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.entailment_checking import EntailmentChecker
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.schema import ToldHierarchy
+from sparql_abduct.fixes.query.schema import ClassDescriptions
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import THING, TYPE, Term, is_iri
 from sparql_abduct.owl.axioms import Axiom, Expression, signature
+from sparql_abduct.results.findings import of_ontology
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.parser import parse_query
 
 
 def one_way_axioms(
     match: PartialMatch,
-    classes: ToldHierarchy,
+    classes: ClassDescriptions,
     has_members: Callable[[Term], bool],
     checker: EntailmentChecker,
     name: Callable[[Term], str],
 ) -> Iterator[Finding]:
-    """For each class of the query that has no members, and whose conditions the individual meets."""
+    """A finding for each class of the query that has no members, and whose conditions the individual meets."""
     for link in (link for link in match.unmatched_links if link.is_typing and is_iri(link.end)):
         conditions = classes.conditions.get(link.end, [])
         if not any(isinstance(each, Expression) for each in conditions) or link.end in classes.defined:
@@ -37,12 +38,9 @@ def one_way_axioms(
             links = [fact for fact in map(as_triple, derivation.stored if derivation else ()) if fact[1] != TYPE]
             if derivation and any(subject == individual or link in signature(whole) for subject, link, _ in links):
                 stated = tuple(Axiom("SubClassOf", (link.end, each)).render(name) for each in conditions)
-                message = (
-                    f"{name(individual)} meets all that the ontology asks of a {name(link.end)}, but SubClassOf runs "
-                    "one way: it says what the members are like, and makes nothing a member. If the conditions are "
-                    f"enough, write: {Axiom('EquivalentTo', (link.end, whole)).render(name)}."
-                )
-                yield Finding("one-way-axiom", message, axioms=stated, stored=tuple(map(as_triple, derivation.stored)))
+                definition = Axiom("EquivalentTo", (link.end, whole)).render(name)
+                stored = tuple(map(as_triple, derivation.stored))
+                yield of_ontology.one_way_axiom(name(individual), name(link.end), definition, stated, stored)
 
 
 def _patterns(subject: str, expression: str, numbers: Iterator[int]) -> str | None:

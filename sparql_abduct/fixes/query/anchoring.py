@@ -88,10 +88,12 @@ class Anchoring:
         name = _name(match, link)
         is_unknown = name is not None and self._known.is_unknown(name)
         fixes = self._terms.of_name(name, ())[:1] if name and is_unknown else []
-        yield match.fixing(*fixes).passing(link, LOOSENING * ((is_unknown and not fixes) or not match.unmatched))
+        # Once a link is passed over, those beyond it are free, unless their own name is unknown and like no other.
+        is_free = bool(match.unmatched) and not (is_unknown and not fixes)
+        yield match.fixing(*fixes).passing(link, 0 if is_free else LOOSENING)
 
     def _size(self, match: PartialMatch, link: PatternEdge) -> tuple[bool, float]:
-        """For the choice of a link to sample: a known name first, and then the rarest."""
+        """The key by which a link is chosen to sample: a known name first, and then the rarest."""
         name, summary = _name(match, link), self._summary
         if name is None or self._known.is_unknown(name):
             return True, not link.is_typing
@@ -129,14 +131,15 @@ class Anchoring:
         return [fact[0 if is_forward or fact[1] in names else 2] for fact in facts], len(facts) < _SAMPLE
 
     def _below(self, link: PatternEdge, name: Term) -> tuple[Term, ...]:
-        return self._navigator.classes.subs(name) if link.is_typing else self._navigator.roles.subs(name)
+        return self._navigator.classes.subclasses(name) if link.is_typing else self._navigator.roles.subs(name)
 
     def _names(self, link: PatternEdge) -> list[Term]:
         """The classes or the properties of the data, as far as they are known."""
         if self._summary:
             names = list(self._summary.classes if link.is_typing else self._summary.properties)
         else:
-            facts = self._neighbourhood.look_up(Lookup(_WIDE_SAMPLE, (), (TYPE,) * link.is_typing, everywhere=False))
+            properties = (TYPE,) if link.is_typing else ()
+            facts = self._neighbourhood.look_up(Lookup(_WIDE_SAMPLE, (), properties, everywhere=False))
             names = [fact[2 if link.is_typing else 1] for fact in facts]
         return [name for name in dict.fromkeys(names) if not name.startswith(VIRTUOSO_SCHEMA)]
 

@@ -153,7 +153,8 @@ class Case:
                 and self.is_required(test)
             ):
                 nodes = tuple(each for each in test.operands if isinstance(each, Node))
-                lists += [(nodes[0].value, nodes[1:])] if len(nodes) == len(test.operands) > 1 else []
+                if len(nodes) == len(test.operands) > 1:
+                    lists.append((nodes[0].value, nodes[1:]))
         ends = {link.end for link in self.links if not self.fixed(link.end)}
         return {
             name: [node.value for node in nodes]
@@ -205,7 +206,7 @@ class Case:
         return "[…]" if is_anonymous else spell(self.query, part)
 
     def is_required(self, part: Part) -> bool:
-        """False in one of several alternatives, or in OPTIONAL: there a query may expect it to fail."""
+        """Whether the part must match. In one of several alternatives, or in OPTIONAL, it may be meant to fail."""
         return not any(choice.span.contains(part.span) for choice in self._choices)
 
     def is_optional(self, part: Part) -> bool:

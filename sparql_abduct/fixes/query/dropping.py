@@ -21,7 +21,7 @@ from sparql_abduct.sparql.text.tokens import token_at
 
 
 def without(case: Case, dropped: Collection[Part]) -> Iterator[TextEdit]:
-    """`dropped` has MINUS clauses and conjuncts of filters. Neighbours share their `&&` and their full stops."""
+    """The edits that take out MINUS clauses and conjuncts of filters. Neighbours share their `&&` and full stops."""
     for part in case.parts if dropped else ():
         if isinstance(part, Group):
             yield from _without_clauses(case.query, part, dropped)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.query_fixes import LOOSENING, QueryFix
-from sparql_abduct.results.model import Finding
+from sparql_abduct.results.findings import of_clauses
 from sparql_abduct.sparql.text.edits import TextEdit, asking
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import (
@@ -42,7 +42,7 @@ def affirmation(test: SparqlExpression) -> TextEdit | None:
 
 
 def _exclusion(case: Case, part: Minus | SparqlExpression, edit: TextEdit) -> QueryFix:
-    finding = Finding("excluded", f"{case.quote(part)} removes it. Adding facts cannot undo that.")
+    finding = of_clauses.negated(case.quote(part))
     return QueryFix(finding, LOOSENING, part, dropped=(part,), affirmation=(edit,), witness=_witness(case, part))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from enum import IntEnum, auto
 
 from sparql_abduct.fixes.query.anchoring import Anchoring
 from sparql_abduct.fixes.query.case import Case, FilterTest, Listing, PatternEdge, steps
@@ -21,6 +22,20 @@ from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.sparql.text.syntax import Path
 
 _STEPS_AHEAD = 3
+
+
+class _Turn(IntEnum):
+    """When a link is taken, by how it fares as it is written. A link is pinned if both its ends have values."""
+
+    PINNED_MATCH = auto()
+    OPEN_MATCH = auto()
+    # A pinned typing that fails, with a known class.
+    LACKING_CLASS = auto()
+    SAMPLED_MATCH = auto()
+    PINNED_FAILURE = auto()
+    OPEN_FAILURE = auto()
+    # A sample of the matches from a constant of the query, which are not joined to the rows so far.
+    SAMPLED_APART = auto()
 
 
 class Expansion:
@@ -61,7 +76,7 @@ class Expansion:
         return iter(filter_readings(match, goal, self._terms))
 
     def doubts(self, match: PartialMatch) -> int:
-        """The links that are left with an unknown term. Each will take an edit."""
+        """The number of links that are left with an unknown term. Each will take an edit."""
         terms = ((link.start, link.predicate.value, link.end) for link in match.links)
         return sum(any(term in self.known.unknown and term not in match.meant for term in some) for some in terms)
 
@@ -87,7 +102,8 @@ class Expansion:
         if joined.is_sample:
             # A hub hides the row, and a value of the query in another form may lead straight to it.
             for end in {each.end for each in match.links if is_literal(each.end) and each.end not in match.meant}:
-                yield from () if self.known.occurs(end) else self._other_forms(match, end)
+                if not self.known.occurs(end):
+                    yield from self._other_forms(match, end)
         yield from self._links.beside(match, link, near, replace(joined, is_sample=joined.is_sample or match.is_sample))
 
     def _descends(self, match: PartialMatch, link: PatternEdge, near: str) -> bool:
@@ -97,24 +113,28 @@ class Expansion:
         )
         return repeats and is_iri(near) and not match.values(link.other(near))
 
-    def _rank(self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch | None) -> tuple[int, int]:
+    def _rank(
+        self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch | None
+    ) -> tuple[_Turn, int]:
+        """The key by which the next link is chosen: its turn, and then the fewest rows."""
         is_pinned = bool(match.values(link.other(near)))
-        # From a constant of the query, and so not joined to the rows so far.
-        is_apart = is_constant(near) and not is_pinned
         if joined and not joined.is_sample:
-            return not is_pinned, len(joined.rows)
+            return _Turn.PINNED_MATCH if is_pinned else _Turn.OPEN_MATCH, len(joined.rows)
         if joined:
-            return 6 if is_apart else 3, len(joined.rows)
+            is_apart = is_constant(near) and not is_pinned
+            return _Turn.SAMPLED_APART if is_apart else _Turn.SAMPLED_MATCH, len(joined.rows)
         if is_pinned:
-            return 2 if link.is_typing and link.end not in self.known.unknown else 4, 0
-        return 5, not (is_apart and is_literal(near))
+            lacks_class = link.is_typing and link.end not in self.known.unknown
+            return _Turn.LACKING_CLASS if lacks_class else _Turn.PINNED_FAILURE, 0
+        # A literal of the query comes first, since it may be stored in another form.
+        return _Turn.OPEN_FAILURE, 0 if is_literal(near) else 1
 
     def _other_forms(self, match: PartialMatch, literal: Term) -> Iterator[PartialMatch]:
         fixes = self._terms.among(literal, self._terms.variants(literal), by_words=False)
         return (match.fixing(replace(fix, is_evident=False)) for fix in fixes)
 
     def _turned_path(self, match: PartialMatch, link: PatternEdge) -> Iterator[PartialMatch]:
-        """A sequence of steps, none of which has been matched, from the object to the subject."""
+        """The match that reads a sequence of steps, none of them matched yet, from the object to the subject."""
         triple, path = link.triple, link.triple.predicate
         own = [each for each in self._case.links if each.triple is triple]
         is_turned = any(fix.subject is triple for fix in match.fixes)
@@ -147,7 +167,7 @@ class Expansion:
         for link in links:
             if (start := case.fixed(link.start)) and (wanted := case.fixed(link.end)):
                 found = self._seen_beyond([start], link.predicate.value)
-                is_declared = link.is_typing and wanted in self._navigator.classes.declared
+                is_declared = link.is_typing and wanted in self._navigator.descriptions.declared
                 if found and wanted not in found and not is_declared:
                     neighbourhood.describe(list(filter(is_iri, [*found, wanted])))
         # An individual is new: a stored one may be spelt like it.

@@ -11,8 +11,9 @@ from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryF
 from sparql_abduct.fixes.query.rephrasing import ORDERS, rephrasings
 from sparql_abduct.fixes.query.term_readings import TermReadings
 from sparql_abduct.fixes.query.unbound import left_unbound, out_of_scope
-from sparql_abduct.logic.terms import RDF, XSD, Term, is_blank, is_iri, is_literal
+from sparql_abduct.logic.terms import XSD, Term, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.values.literals import NUMERIC, literal_parts
+from sparql_abduct.results.findings import of_filters, of_repairs
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.conjunctive.formulas import ERROR, Formula, apply, evaluate, formula_of
 from sparql_abduct.sparql.conjunctive.solution_modifiers import aggregated
@@ -48,12 +49,14 @@ def filter_readings(match: PartialMatch, goal: FilterTest, terms: TermReadings) 
         return [match.meeting(goal, rows)]
     readings = [match.meeting(goal, rows).fixing(fix) for fix, rows in trial.fixes(terms) if rows]
     is_sample = match.is_sample or len(match.rows) > _ROWS_TRIED
-    return readings + [replace(match.passing(goal, SLIP), is_sample=True)] * is_sample
+    if is_sample:
+        readings.append(replace(match.passing(goal, SLIP), is_sample=True))
+    return readings
 
 
 def _is_extension(part: object) -> bool:
     """Whether it calls a function that only the store knows."""
-    return isinstance(part, Operation) and ":" in part.operator and not part.operator.startswith(f"<{XSD}")
+    return isinstance(part, Operation) and part.calls_iri and not part.operator.startswith(f"<{XSD}")
 
 
 class _Trial:
@@ -71,7 +74,7 @@ class _Trial:
         return [row for row in self._match.rows[:_ROWS_TRIED] if self._outcome(self._binding(row), cast) == TRUE]
 
     def fixes(self, terms: TermReadings) -> Iterator[tuple[QueryFix, Sequence[Row]]]:
-        """For a test that no row passes. Each comes with the rows that pass it then."""
+        """The fixes for a test that no row passes, each with the rows that pass it then."""
         match, test = self._match, self._test
         failed = list({tuple(each.values()): each for each in map(self._binding, match.rows)}.values())[:_VALUES_SHOWN]
         is_evident = len(self.variables) <= 1 and all(map(self._is_own, self.variables)) and not match.is_sample
@@ -79,7 +82,7 @@ class _Trial:
         for fix in self._respellings(terms):
             yield fix, _Trial(match.fixing(fix), test).passing()
         for other, text, cost in dict.fromkeys(each for row in failed for each in rephrasings(self._case, test, row)):
-            finding = self._finding(failed[:1], f" It passes as `{text}`.")
+            finding = of_filters.with_rephrasing(self._finding(failed[:1]), text)
             fix = QueryFix(finding, cost, test, (TextEdit(test.span, text),), is_evident=is_evident)
             yield fix, _Trial(match, other).passing()
         # One variable, or all: two IRIs are compared by the STR of both.
@@ -100,12 +103,16 @@ class _Trial:
                 values = [value for node in nodes if node.is_variable for value in self._match.values(node.value)]
                 for written in [node.value for node in nodes if node.is_constant][:_CONSTANTS_TRIED]:
                     # The others of a list are in the same form as the one that the rows have.
-                    found = values + terms.in_form_of(written, values) * (len(nodes) > 2 or part is not self._test)
+                    alike, is_one_of_several = (
+                        terms.in_form_of(written, values),
+                        len(nodes) > 2 or part is not self._test,
+                    )
+                    found = values + alike if is_one_of_several else values
                     best += terms.among(written, found, by_words=True)[:1]
         if best:
             yield replace(
                 best[0],
-                finding=replace(best[0].finding, message=" ".join(fix.finding.message for fix in best)),
+                finding=of_repairs.as_one([fix.finding for fix in best]),
                 edits=tuple(edit for fix in best for edit in fix.edits),
                 meant={written: term for fix in best for written, term in fix.meant.items()},
                 is_evident=False,
@@ -126,7 +133,7 @@ class _Trial:
         return bool(case.fixed(variable)) or any(link.end == variable and case.fixed(link.start) for link in case.links)
 
     def _keeps_meaning(self, binding: Mapping[str, Term], variable: str, functions: Sequence[str]) -> bool:
-        """Rounding a number, or ordering numbers as text, would pass the test by changing what it asks."""
+        """Whether the test asks the same after the cast, as it does not of a rounded number or of numbers as text."""
         operators = {part.operator for part in walk(self._test) if isinstance(part, Operation)}
         if self._outcome(binding) is not None and operators & _EVADED:
             return False
@@ -144,7 +151,7 @@ class _Trial:
     def _outcome(
         self, binding: Mapping[str, Term], cast: tuple[Sequence[str], Sequence[str]] = ((), ())
     ) -> Term | None:
-        """True, false, or None for an error."""
+        """The value of the test under the binding: true, false, or None for an error."""
 
         def formula(expression: SparqlExpression, inside: frozenset[str]) -> Formula:
             if isinstance(expression, Operation):
@@ -171,39 +178,23 @@ class _Trial:
         ]
         nodes = (node for place in places for node in self._variables(place) if node.value in names)
         edits = tuple(TextEdit(node.span, (opening, node.span, closing)) for node in nodes)
-        finding = self._finding([binding], f" It passes as {' and '.join(opening + name + closing for name in names)}.")
+        finding = of_filters.with_casts(self._finding([binding]), (opening + name + closing for name in names))
         return QueryFix(finding, GUESS, self._test, edits, is_evident=is_evident)
 
     @staticmethod
     def _variables(expression: SparqlExpression) -> list[Node]:
         return [node for node in walk(expression) if isinstance(node, Node) and node.is_variable]
 
-    def _finding(self, bindings: Sequence[Mapping[str, Term]], advice: str = "") -> Finding:
+    def _finding(self, bindings: Sequence[Mapping[str, Term]]) -> Finding:
         case = self._case
-        values = "; ".join(
-            ", ".join(f"{name} = {'[…]' if is_blank(term) else case.name(term)}" for name, term in b.items())
-            for b in bindings
-        )
-        if self._outcome(bindings[0]) is None:
-            kinds = " and ".join(dict.fromkeys(self._kind(term) for term in bindings[0].values()))
-            verdict = f"cannot be worked out for {values} ({kinds}), and an error counts as false"
-        else:
-            verdict = f"rejects {values or 'every row'}"
         stored = dict.fromkeys(
             fact
             for link in case.links
             for fact in self._match.matches(link)
             if any(binding.get(link.end) == fact[2] for binding in bindings) and not any(map(is_blank, fact))
         )
-        message = f"The filter {case.quote(self._test)} {verdict}.{advice}"
-        return Finding("filter", message, stored=tuple(stored)[:_VALUES_SHOWN])
-
-    def _kind(self, term: Term) -> str:
-        if not is_literal(term):
-            return "a blank node" if is_blank(term) else "an IRI"
-        datatype = literal_parts(term).datatype
-        words = {f"{XSD}string": "a string", f"{RDF}langString": "a string with a language tag"}
-        return words.get(datatype) or f"of type {self._case.name(f'<{datatype}>')}"
+        shown, is_error = tuple(stored)[:_VALUES_SHOWN], self._outcome(bindings[0]) is None
+        return of_filters.failed_test(case.quote(self._test), bindings, case.name, shown, is_error=is_error)
 
 
 def _converted(formula: Formula, functions: Sequence[str]) -> Formula:

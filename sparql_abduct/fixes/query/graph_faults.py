@@ -8,7 +8,7 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
 from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.owl.ontology import Ontology
-from sparql_abduct.results.model import Finding
+from sparql_abduct.results.findings import of_clauses
 from sparql_abduct.sparql.text.edits import TextEdit, insertion, removal
 from sparql_abduct.sparql.text.new_clauses import NewClause
 from sparql_abduct.sparql.text.syntax import Graph, Group, Span, TriplePattern
@@ -18,6 +18,7 @@ _FACTS_SHOWN = 3
 
 
 def elsewhere(match: PartialMatch, neighbourhood: Neighbourhood, ontology: Ontology) -> Iterator[QueryFix]:
+    """The fixes that make the query read the graphs in which the facts of the match were seen."""
     case, homes = match.case, neighbourhood.graphs
     clauses = [part for part in case.parts if isinstance(part, Graph)]
     if not clauses and not case.query.dataset and not neighbourhood.graph_names:
@@ -32,9 +33,12 @@ def elsewhere(match: PartialMatch, neighbourhood: Neighbourhood, ontology: Ontol
         read, facts = _read_by(match, link.triple, clauses, seen), match.matches(link)
         if all(read.isdisjoint(homes[fact]) for fact in facts):
             for fact in facts or _premises(match, link.individuals, homes, ontology):
-                for graph in sorted(homes[fact], key=str) if read.isdisjoint(homes[fact]) else ():
+                if not read.isdisjoint(homes[fact]):
+                    continue
+                for graph in sorted(homes[fact], key=str):
                     unread.setdefault(graph, []).append(fact)
-                    strays |= {link.triple: graph} if facts and link.triple not in strays else {}
+                    if facts:
+                        strays.setdefault(link.triple, graph)
     graphs = sorted(unread, key=lambda graph: (graph not in strays.values(), -len(unread[graph]), str(graph)))
     graphs = graphs[:_GRAPHS_TRIED]
 
@@ -42,8 +46,7 @@ def elsewhere(match: PartialMatch, neighbourhood: Neighbourhood, ontology: Ontol
         sources: Sequence[Term | None], cost: float, edits: Sequence[TextEdit], *new_clauses: NewClause
     ) -> QueryFix:
         facts = tuple(dict.fromkeys(fact for graph in sources for fact in unread[graph][:_FACTS_SHOWN]))
-        names = " and ".join(f"the graph {case.name(graph)}" if graph else "the default graph" for graph in sources)
-        finding = Finding("other-graph", f"The facts are in {names}, where the query does not look.", stored=facts)
+        finding = of_clauses.other_graphs([graph and case.name(graph) for graph in sources], facts)
         is_own = any(case.fixed(each.subject.value) and strays[each] in sources for each in strays.keys() - doubtful)
         return QueryFix(finding, cost, "graphs", tuple(edits), new_clauses, is_evident=is_own)
 
@@ -63,7 +66,7 @@ def elsewhere(match: PartialMatch, neighbourhood: Neighbourhood, ontology: Ontol
 def _sending(
     case: Case, clauses: Sequence[Graph], strays: Mapping[TriplePattern, Term | None]
 ) -> tuple[list[TextEdit], list[NewClause]]:
-    """Makes each stray pattern read its own graph, and leaves the others as they are."""
+    """The edits and clauses that make each stray pattern read its own graph, and leave the others as they are."""
     edits, left = [], dict(strays)
     for clause in clauses:
         inside = [triple for triple in case.triples if clause.span.contains(triple.span)]

@@ -3,7 +3,9 @@
 So each fix widens the pattern, and the query keeps the answers that it had.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from sparql_abduct.evidence.names.similarity import plain_name
@@ -17,7 +19,7 @@ from sparql_abduct.fixes.query.route_fixes import evidence, path_text, predicate
 from sparql_abduct.fixes.query.routes import Navigator, Reach, Route, Step, backward
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, TYPE, Term, is_blank, is_literal
-from sparql_abduct.results.findings.kinds import FindingKind
+from sparql_abduct.results.findings import of_links
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.edits import TextEdit, insertion
 
@@ -28,11 +30,11 @@ _IDENTITIES = ("sameas", "exactmatch")
 
 
 class Idiom(NamedTuple):
-    """A route for a link, with the finding's kind and words."""
+    """A route for a link, with the finding that tells of it."""
 
     route: Route
-    kind: FindingKind
-    remark: str
+    # Takes the quoted pattern, and the path to write.
+    finding: Callable[[str, str], Finding]
     # The path to write, if it is not that of the route.
     text: str = ""
     cost: float = GUESS
@@ -50,29 +52,28 @@ class Idioms:
         self._starts, self._ends = (match.values(end)[:MOST_DESCRIBED] for end in (link.start, link.end))
 
     def readings(self) -> Iterator[PartialMatch]:
-        """For a link that has no match as it is written."""
+        """The matches by each idiom, for a link that has none as it is written."""
         self._neighbourhood.describe([*self._starts, *(() if self._link.is_typing else self._ends)])
         for idioms in self._aliases(), self._namesakes(), self._hierarchies(), self._lists():
             yield from self._joined(idioms)
         yield from self._restrictions()
 
     def list_members(self) -> Iterator[PartialMatch]:
-        """For a link that matches, but leads to a list."""
+        """The matches with the members of the list that the link leads to."""
         return self._joined(self._lists())
 
     def _joined(self, idioms: Iterator[Idiom]) -> Iterator[PartialMatch]:
         match, link = self._match, self._link
         near = link.start if self._starts else link.end
-        for route, kind, remark, text, cost in idioms:
+        for route, finding_for, text, cost in idioms:
             reach = self._navigator.reach(match.values(near), route if self._starts else backward(route))
             if joined := match.joining(link, near, reach):
                 text = text or path_text(match, link, route)
-                message = f"{match.case.quote(link.triple)} {remark}. Write {text}."
-                finding = Finding(kind, message, stored=evidence(joined, link))
+                finding = replace(finding_for(match.case.quote(link.triple), text), stored=evidence(joined, link))
                 yield joined.fixing(QueryFix(finding, cost, link, predicate_edits(match, link, text)))
 
     def _aliases(self) -> Iterator[Idiom]:
-        """owl:sameAs, or a redirect."""
+        """The routes by way of another IRI for either end: owl:sameAs, or a redirect."""
         for terms, is_start in (self._starts, True), (self._ends, False):
             for role in () if self._link.is_typing and not is_start else self._roles(terms):
                 name = property_of(role)
@@ -80,34 +81,32 @@ class Idioms:
                     is_chain = role in self._roles(self._described(self._navigator.reach(terms, (Step(role),)).terms))
                     alias = Step(role, "*" if is_chain else "?")
                     route = (alias, self._step) if is_start else (self._step, *backward((alias,)))
-                    remark = f"misses facts that are stored under another IRI, which {self._name(name)} leads to"
-                    yield Idiom(route, "missing-hop", remark)
+                    yield Idiom(route, partial(of_links.under_alias, alias=self._name(name)))
 
     def _namesakes(self) -> Iterator[Idiom]:
-        """A property of the same name in another namespace, as a link or by way of a statement node."""
+        """The routes by a property of the same name in another namespace, as a link or through a statement node."""
         match, link, name = self._match, self._link, self._step.role
         roles = self._roles(self._starts) if self._starts else map(inverse, self._roles(self._ends))
         for role in (role for role in roles if _is_namesake(role, name) and role != name):
             text = f"{path_text(match, link, (self._step,))}|{path_text(match, link, (Step(role),))}"
-            remark = f"misses the facts that use {self._name(role)}, since the data has that name in two namespaces"
             way = (Step(role if self._starts else inverse(role)),)
             nodes = self._described(self._navigator.reach(self._starts or self._ends, way).terms)
             beyond = self._roles(nodes) if self._starts else map(inverse, self._roles(nodes))
             onward = [each for each in beyond if _is_namesake(each, name) and each not in (name, role)]
             for other in onward:
                 route = (Step(role), Step(other)) if self._starts else (Step(other), Step(role))
-                yield Idiom(route, "missing-hop", "misses values that only a statement node has")
+                yield Idiom(route, of_links.in_statement_node)
             if not onward:
-                yield Idiom((Step(role),), "other-namespace", remark, text)
+                yield Idiom((Step(role),), partial(of_links.under_namesake, namesake=self._name(role)), text)
 
     def _hierarchies(self) -> Iterator[Idiom]:
-        """The link, or another one after it, leads up to a given term in several steps."""
+        """The routes on which the link, or another one after it, leads up to a given term in several steps."""
         match, link, navigator = self._match, self._link, self._navigator
         is_given = match.fixed(link.end) or (link.end in match.case.offered and self._ends)
         if not is_given or self._step.modifier or navigator.roles.chains(self._step.role):
             return
         values = navigator.reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]
-        if (self._starts and not values) or (link.is_typing and self._ends[0] in navigator.classes.declared):
+        if (self._starts and not values) or (link.is_typing and self._ends[0] in navigator.descriptions.declared):
             return
         self._neighbourhood.describe([term for term in self._ends if not is_literal(term)])
         arriving = [inverse(role) for role in self._roles(self._ends) if is_inverse(role) and role != inverse(TYPE)]
@@ -123,13 +122,16 @@ class Idioms:
             if any(term in ends for term, ends in above.ends.items()):
                 continue
             if role == self._step.role:
-                yield Idiom((Step(role, "+"),), "repeated-link", "follows one link, and the data has a chain of them")
+                yield Idiom((Step(role, "+"),), of_links.in_chain)
             else:
-                remark = f"misses what lies below {self._name(self._ends[0])} by {self._name(role)}"
-                yield Idiom((self._step, Step(role, "*")), "repeated-link", remark, cost=GUESS + 0.6)
+                finding = partial(of_links.in_hierarchy, top=self._name(self._ends[0]), link=self._name(role))
+                yield Idiom((self._step, Step(role, "*")), finding, cost=GUESS + 0.6)
 
     def _may_lead_up(self, values: Sequence[Term], role: Role) -> bool:
-        """False where the role takes one step at most, and all that it links to the given end is known."""
+        """Whether the role may lead from the values up to the given end.
+
+        It cannot where it takes one step at most, and all that it links to that end is known and is none of them.
+        """
         neighbourhood, back = self._neighbourhood, inverse(role)
         if self._navigator.may_chain(role) or not all(neighbourhood.has_all(end, back) for end in self._ends):
             return True
@@ -140,7 +142,7 @@ class Idioms:
         return bool(self._navigator.reach([fact[2] for fact in facts], (Step(role),)).terms)
 
     def _lists(self) -> Iterator[Idiom]:
-        """The link ends at a list, or at a node that has one, as a union of classes does."""
+        """The routes into a list at which the link ends, or which the node there has, as a union of classes does."""
         reach, inside = self._navigator.reach, (Step(_REST, "*"), Step(_FIRST))
         if self._starts:
             nodes = list(filter(is_blank, reach(self._starts, (self._step,)).terms[:MOST_DESCRIBED]))
@@ -150,14 +152,16 @@ class Idioms:
             nodes = reach(self._ends, backward(inside)).terms if inverse(_FIRST) in self._roles(self._ends) else []
             holders = [inverse(role) for role in self._roles(nodes) if is_inverse(role) and role != inverse(_REST)]
         ways: list[Route] = [(Step(role), *inside) for role in holders]
-        for way in [inside] * (_FIRST in self._roles(nodes)) + ways:
+        if _FIRST in self._roles(nodes):
+            ways.insert(0, inside)
+        for way in ways:
             first, rest = (path_text(self._match, self._link, route) for route in ((self._step,), way))
             # A variable would take the list itself for a value too.
             text = f"{first}/({rest})?" if self._match.case.fixed(self._link.end) == self._link.end else ""
-            yield Idiom((self._step, *way), "missing-hop", "ends at an RDF list, and not at its members", text)
+            yield Idiom((self._step, *way), of_links.in_list, text)
 
     def _restrictions(self) -> Iterator[PartialMatch]:
-        """OWL says of a class, by a restriction, what the query asks as a triple."""
+        """The matches in which an OWL restriction says of a class what the query asks as a triple."""
         match, link, neighbours = self._match, self._link, self._neighbourhood.neighbours
         near = link.start if self._starts else link.end
         for filler in _FILLERS if link.predicate is link.triple.predicate else ():
@@ -178,11 +182,10 @@ class Idioms:
                 spell, name = match.case.spelling, path_text(match, link, (self._step,))
                 opening = f"{spell(_SUBCLASS)} [ {spell(_ON_PROPERTY)} {name} ; {spell(filler)}"
                 edits = TextEdit(link.predicate.span, opening), insertion(link.triple.object.span.end, " ]")
-                message = (
-                    f"{match.case.quote(link.triple)} asks for a triple, and the data says it of a class, with an OWL "
-                    f"restriction: {self._name(_SUBCLASS)} some node with {self._name(filler)}."
+                finding = of_links.said_by_restriction(
+                    match.case.quote(link.triple), self._name(_SUBCLASS), self._name(filler)
                 )
-                yield joined.fixing(QueryFix(Finding("missing-hop", message), GUESS - 0.5, link, edits))
+                yield joined.fixing(QueryFix(finding, GUESS - 0.5, link, edits))
 
     def _described(self, terms: Sequence[Term]) -> Sequence[Term]:
         self._neighbourhood.describe(terms[:MOST_DESCRIBED])

@@ -1,21 +1,19 @@
 """Which of a question's terms the data and the ontology know, and what they are called."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import islice
 
 from pyoxigraph import Literal
 
 from sparql_abduct.evidence.names.known_iris import KnownIris
-from sparql_abduct.evidence.names.word_overlap import words
+from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.routes import Navigator
-from sparql_abduct.logic.rules import Role, property_of
+from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_literal
 from sparql_abduct.reasoner.reasoner import Reasoner
 
-_NAMING_WORDS = ("label", "name", "title")
 _MOST_LOOKED_FOR = 40
 
 
@@ -70,7 +68,11 @@ class KnownTerms:
 
     def is_class(self, term: Term) -> bool:
         is_listed = self._summary is not None and term in self._summary.classes
-        return is_listed or term in self._navigator.classes.declared or f"^{TYPE}" in self._neighbourhood.links(term)
+        return (
+            is_listed
+            or term in self._navigator.descriptions.declared
+            or inverse(TYPE) in self._neighbourhood.links(term)
+        )
 
     def is_individual(self, term: Term | None) -> bool:
         """Whether what stands in the place of a class is something that the data links to, and no class."""
@@ -86,7 +88,7 @@ class KnownTerms:
 
     def has_members(self, name: Term) -> bool:
         """Whether a stored individual has the class, or one below it."""
-        names = self._navigator.classes.subs(name)
+        names = self._navigator.classes.subclasses(name)
         if self._summary:
             return any(each in self._summary.classes for each in names)
         return self._exists(Lookup(1, (), (TYPE,), names[:_MOST_LOOKED_FOR]))
@@ -99,7 +101,7 @@ class KnownTerms:
             yield from filter(is_literal, values) if is_naming(role) else ()
 
     def uses_of_names(self, lookup: Lookup) -> list[Triple]:
-        """For a look-up by classes or properties: the triples of the default graph, or else of the named ones.
+        """The triples for a look-up by classes or properties: of the default graph, or else of the named ones.
 
         A name may have millions of triples there, which a look into the named graphs would pass over.
         """
@@ -112,9 +114,3 @@ class KnownTerms:
 
     def _exists(self, lookup: Lookup) -> bool:
         return bool(self.uses_of_names(lookup))
-
-
-@lru_cache(maxsize=1 << 12)
-def is_naming(role: Role) -> bool:
-    """Whether the role gives things their names, as rdfs:label, foaf:name and dct:title do."""
-    return is_iri(role) and any(word in _NAMING_WORDS for word in words(role)[-1:])

@@ -5,9 +5,10 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.fixes.query.case import Case, PatternEdge
 from sparql_abduct.fixes.query.idioms import Idioms
-from sparql_abduct.fixes.query.known_terms import KnownTerms, is_naming
+from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.neighbourhood import MOST_DESCRIBED, fact_of
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Assessment, Fit, Peers
@@ -18,8 +19,8 @@ from sparql_abduct.fixes.query.routes import Navigator, Reach, Route, Step, back
 from sparql_abduct.fixes.query.term_readings import TermReadings
 from sparql_abduct.fixes.query.variable_uses import ValueUse, uses_of
 from sparql_abduct.logic.rules import inverse, is_inverse, property_of
-from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_constant, is_iri, is_literal, is_variable
-from sparql_abduct.results.model import Finding
+from sparql_abduct.logic.terms import TYPE, Term, has_datatype, is_blank, is_constant, is_iri, is_literal, is_variable
+from sparql_abduct.results.findings import of_links, of_terms
 from sparql_abduct.sparql.text.syntax import Node
 
 # What it costs to leave a link unmatched that fits the data. No dearer reading of it is worth having.
@@ -63,7 +64,7 @@ class LinkReadings:
     def beside(
         self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch
     ) -> Iterator[PartialMatch | Deferred]:
-        """For a link that matches. It has other readings only if it leads to the wrong sort of thing."""
+        """The readings of a link that matches: as it is, and others only if it leads to the wrong sort of thing."""
         far, name = link.other(near), match.fixed(link.predicate.value)
         yield self._priced(joined, link, far, is_edited=bool(match.fixes))
         if name is None or link.is_typing:
@@ -82,7 +83,7 @@ class LinkReadings:
             yield Deferred(GUESS, partial(self._rerouted, match, link, near, Assessment(Fit.UNTRIED, "")))
 
     def instead(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[PartialMatch | Deferred]:
-        """For a link that does not match."""
+        """The readings of a link that does not match, of which the last is to pass over it."""
         name = match.fixed(link.predicate.value)
         if respelt := self._respellings(match, link):
             yield from (match.fixing(fix) for fix in respelt)
@@ -120,7 +121,7 @@ class LinkReadings:
         return self._terms.of_name(written, seen)
 
     def _own_classes(self, match: PartialMatch, link: PatternEdge) -> Iterator[PartialMatch]:
-        """An unknown class, read as one that the individuals in its place have."""
+        """The matches that read an unknown class as one that the individuals in its place have."""
         classes = sorted(self._peers.classes_of(match.values(link.start)))
         for fix in self._terms.in_place_of(link.end, classes, link.start):
             yield from filter(None, [self._joined(match.fixing(fix), link, link.start, match.route(link))])
@@ -150,11 +151,11 @@ class LinkReadings:
         return Reach(ends, is_whole=False)
 
     def _by_any_property(self, match: PartialMatch, link: PatternEdge, near: str) -> PartialMatch | None:
-        """For a variable in the place of the property, which is left unbound."""
+        """The match of a link that has a variable in the place of its property. That variable is left unbound."""
         return match.joining(link, near, self._reach(match, link, near, ()))
 
     def _other_ends(self, match: PartialMatch, link: PatternEdge, near: str, route: Route) -> Iterator[PartialMatch]:
-        """The route as it is, with a stored term that the one at the far end may have meant."""
+        """The matches by the route as it is, with a stored term that the one at the far end may have meant."""
         written = self._case.fixed(link.other(near))
         if written is None or written in match.meant:
             return
@@ -184,10 +185,9 @@ class LinkReadings:
         return not link.is_typing and all(map(is_literal, reach.terms))
 
     def _widened(self, link: PatternEdge, fix: QueryFix, written: Term) -> QueryFix:
-        one, other = self._case.name(written), self._case.name(fix.meant[written])
-        message = f"The data uses both {one} and {other}, and the query asks only for the first."
+        finding = of_terms.two_namesakes(self._case.name(written), self._case.name(fix.meant[written]))
         edits = value_list(self._case, link, [written, fix.meant[written]])
-        return replace(fix, finding=Finding("other-namespace", message), edits=edits)
+        return replace(fix, finding=finding, edits=edits)
 
     def _rerouted(
         self, match: PartialMatch, link: PatternEdge, near: str, assessment: Assessment
@@ -217,19 +217,19 @@ class LinkReadings:
                 yield Deferred(GUESS + 1, partial(self.elsewhere, match, far))
 
     def _may_turn(self, match: PartialMatch, link: PatternEdge) -> bool:
-        """`:ada a :Person` is no slip for `:Person a :ada`."""
+        """Whether the link may have been meant the other way round. `:ada a :Person` is no slip for the reverse."""
         starts, ends = match.values(link.start), match.values(link.end)
         is_class = self._known.is_class
         return not (link.is_typing and starts and any(map(is_class, ends)) and not any(map(is_class, starts)))
 
     def elsewhere(self, match: PartialMatch, end: str) -> Iterator[PartialMatch]:
-        """With the term at this end read as one from anywhere in the data."""
+        """The matches that read the term at this end as one from anywhere in the data."""
         links = [link for link in match.links if end in link.individuals and link.predicate.is_constant]
         written = self._case.fixed(end) or ""
         return map(match.fixing, self._terms.anywhere(written, links, by_words=end == written))
 
     def _routes(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[Route]:
-        """Those of one step and of two that the data has from the near end, each from the link's start to its end."""
+        """The routes of one or two steps that the data has from the near end, each from the link's start to its end."""
         here, there = (match.values(end)[:MOST_DESCRIBED] for end in (near, link.other(near)))
         firsts = self._peers.roles_of(here)[:_MOST_ROLES]
         is_pinned = bool(there) and any(map(self._known.occurs, there))
@@ -262,12 +262,12 @@ class LinkReadings:
             )
 
     def _value_hops(self, match: PartialMatch, link: PatternEdge, joined: PartialMatch) -> Iterator[PartialMatch]:
-        """The link leads to a node, and the query reads a value: that of one of the node's properties."""
+        """The matches that go on to a property's value, where the link leads to a node and the query reads a value."""
         if sum(link.end in (other.start, other.end) for other in self._case.links) > 1:
             return
         nodes, rest = joined.values(link.end), [{k: v for k, v in row.items() if k != link.end} for row in joined.rows]
         start = replace(joined, goals=match.goals, rows=list({tuple(row.values()): row for row in rest}.values()))
-        reason = f"The query reads {link.end} as a value, but {self._case.quote(link.triple)} leads to a node."
+        reason = of_links.node_for_value(link.end, self._case.quote(link.triple))
         for role in self._peers.roles_of(nodes[:MOST_DESCRIBED])[:_MOST_ROLES]:
             route = (*match.route(link), Step(role))
             hopped = self._joined(start, link, link.start, route) if not is_inverse(role) else None
@@ -278,25 +278,20 @@ class LinkReadings:
     def _contractions(
         self, match: PartialMatch, link: PatternEdge, near: str, assessment: Assessment
     ) -> Iterator[PartialMatch]:
-        """The link's two ends as one individual. A name that nothing has gives way to the IRI itself."""
+        """The matches that take the link's two ends for one. A name that nothing has gives way to the IRI."""
         far, case = link.other(near), self._case
         if link.is_typing or not isinstance(link.triple.predicate, Node) or assessment.fit is Fit.UNTRIED:
             return
         is_name = is_naming(match.route(link)[0].role) and far == link.end and assessment.fit is not Fit.UNKNOWN
         linked = {end for other in case.links if other != link for end in (other.start, other.end)}
-        spare = [
-            end
-            for end in (link.end, link.start)
-            if is_variable(end) and end[1:] not in (*case.query.variables, *case.answer)
-        ]
-        gone = next(
-            (
-                end
-                for end in spare
-                if (end in linked or (is_name and end in self._uses)) and not is_blank(link.other(end))
-            ),
-            None,
-        )
+
+        def can_go(end: str) -> bool:
+            """Whether the end is a variable that is not selected, and that only leads on to something else."""
+            is_spare = is_variable(end) and end[1:] not in (*case.query.variables, *case.answer)
+            leads_on = end in linked or (is_name and end in self._uses)
+            return is_spare and leads_on and not is_blank(link.other(end))
+
+        gone = next(filter(can_go, (link.end, link.start)), None)
         if gone and (match.values(far) or far in linked or is_name):
             staying = Reach({term: {term: None} for term in match.values(near)}, is_whole=True)
             if joined := match.joining(link, near, staying):
@@ -310,7 +305,7 @@ class LinkReadings:
         return end in self._uses or any(end in (other.start, other.end) for other in others)
 
     def _priced(self, match: PartialMatch, link: PatternEdge, end: str, *, is_edited: bool) -> PartialMatch:
-        """Dearer if an expression could not use the values that the end got."""
+        """The match, made dearer if an expression could not use the values that the end got."""
         use, values = self._uses.get(end), match.values(end)
         if use is None or (use is ValueUse.SORT_KEY and not is_edited):
             return match
@@ -326,5 +321,5 @@ def _unfitness(use: ValueUse, values: Sequence[Term]) -> float:
     if not any(map(is_literal, values)):
         return HOP + 1 if use is not ValueUse.LITERAL else 0
     has_number = any(value[1].isdigit() or value[1] == "-" for value in values if is_literal(value))
-    is_typed = any(value[-1] == ">" for value in values)
+    is_typed = any(is_iri(value) or has_datatype(value) for value in values)
     return 0 if use is ValueUse.LITERAL or is_typed else 1 if has_number else 2

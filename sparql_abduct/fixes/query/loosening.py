@@ -7,7 +7,7 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GIVING_UP, GUESS, QueryFix
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.terms import XSD
-from sparql_abduct.results.model import Finding
+from sparql_abduct.results.findings import of_clauses
 from sparql_abduct.sparql.text.new_clauses import NewClause
 from sparql_abduct.sparql.text.syntax import (
     Bind,
@@ -28,7 +28,7 @@ _ZERO = f'"0"^^<{XSD}integer>'
 
 
 def optional_values(match: PartialMatch) -> Iterator[QueryFix]:
-    """A pattern that only fetches a value may be meant as optional, whatever else is wrong with the query."""
+    """The fixes that make a pattern optional which only fetches a value, whatever else is wrong with the query."""
     case = match.case
     links = (link for link in match.unmatched_links if not (link.is_typing and case.fixed(link.end)))
     # An OPTIONAL inside EXISTS always holds.
@@ -37,13 +37,11 @@ def optional_values(match: PartialMatch) -> Iterator[QueryFix]:
             if (holders := match.values(near.value)) and (moved := _dependents(case, triple, near, far)):
                 if _leaves_nothing(case, moved):
                     continue
-                holder = " or ".join(map(case.name, holders[:_HOLDERS_SHOWN]))
-                opening = f"The rest of the query matches, but {case.quote(triple)} has no match for {holder}."
-                finding = Finding("required-pattern", f"{opening} If it need not have one, put it in OPTIONAL.")
-                cost = GIVING_UP + len(moved)
+                pattern, names = case.quote(triple), [*map(case.name, holders[:_HOLDERS_SHOWN])]
                 if _is_counted_as_none(case, moved):
-                    message = f"{opening} A group without rows is left out, and not counted as 0. Use OPTIONAL."
-                    finding, cost = Finding("empty-group", message), GUESS
+                    finding, cost = of_clauses.empty_group(pattern, names), GUESS
+                else:
+                    finding, cost = of_clauses.required_value(pattern, names), GIVING_UP + len(moved)
                 filters = _language_filters(case, moved)
                 yield QueryFix(
                     finding,
@@ -57,18 +55,18 @@ def optional_values(match: PartialMatch) -> Iterator[QueryFix]:
 
 
 def optional_conditions(match: PartialMatch) -> Iterator[QueryFix]:
-    """Only where nothing else is wrong, since any query returns the tuple once enough of it is given up."""
+    """The fixes that make any unmatched pattern optional.
+
+    There are some only where nothing else is wrong, since any query returns the tuple once enough of it is given up.
+    """
     case = match.case
     if match.fixes or len(case.triples) < 2 or not match.facts:
         return
     for triple in list(dict.fromkeys(link.triple for link in match.unmatched_links))[:_CONDITIONS_TRIED]:
         if not case.is_inside(triple, Exists):
-            message = (
-                f"The rest of the query matches, but {case.quote(triple)} does not. "
-                "If it need not hold, drop it or put it in OPTIONAL."
-            )
+            finding = of_clauses.required_condition(case.quote(triple))
             new_clause = NewClause("OPTIONAL", (triple,))
-            yield QueryFix(Finding("required-pattern", message), 2 * GIVING_UP, "condition", new_clauses=(new_clause,))
+            yield QueryFix(finding, 2 * GIVING_UP, "condition", new_clauses=(new_clause,))
 
 
 def _leaves_nothing(case: Case, moved: tuple[TriplePattern, ...]) -> bool:
@@ -86,7 +84,7 @@ def _is_counted_as_none(case: Case, moved: tuple[TriplePattern, ...]) -> bool:
 
 
 def _language_filters(case: Case, moved: tuple[TriplePattern, ...]) -> list[Filter]:
-    """Those that only choose the language of a value that these patterns fetch, and so belong with them."""
+    """The filters that only choose the language of a value that these patterns fetch, and so belong with them."""
     others = (variables_of(triple) for triple in case.triples if triple not in moved)
     own = {name for triple in moved for name in variables_of(triple)}.difference(*others)
 

@@ -8,7 +8,7 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, QueryFix
 from sparql_abduct.logic.terms import XSD, Term, is_literal, is_variable
 from sparql_abduct.reasoner.values.literals import NUMERIC, literal_parts
-from sparql_abduct.results.model import Finding
+from sparql_abduct.results.findings import of_clauses, of_terms
 from sparql_abduct.sparql.text.edits import TextEdit, insertion, removal
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,
@@ -31,7 +31,7 @@ _DIRECTION = re.compile(r"(?i)\b(ASC|DESC)\s*\(\s*$")
 
 
 def early_clauses(case: Case) -> Iterator[QueryFix]:
-    """An OPTIONAL or a BIND comes before the pattern that binds one of its variables."""
+    """The fixes that move an OPTIONAL or a BIND after the later pattern that binds one of its variables."""
     for group in (part for part in case.parts if isinstance(part, Group)):
         bound: set[str] = set()
         for index, element in enumerate(group.elements):
@@ -39,20 +39,16 @@ def early_clauses(case: Case) -> Iterator[QueryFix]:
             read = variables_of(element.expression) if isinstance(element, Bind) else in_scope(element)
             early = [name for each in later for name in in_scope(each) if name in read and name not in bound]
             if isinstance(element, Optional | Bind) and early:
-                effect = "has no value to read" if isinstance(element, Bind) else "restricts it as if it were required"
-                message = (
-                    f"{case.quote(element)} comes before the pattern that binds ?{early[0]}, "
-                    f"so it {effect}. Move it after that pattern."
-                )
+                finding = of_clauses.early_clause(case.quote(element), early[0], is_bind=isinstance(element, Bind))
                 stop = token_at(case.query.text, element.span.end)
                 place = Span(element.span.start, stop.end if stop.kind == "." else element.span.end)
                 moved = insertion(later[-1].span.end, f" {case.query.source(element.span)}")
-                yield QueryFix(Finding("scope", message), GUESS, element, (removal(case.query, place), moved))
+                yield QueryFix(finding, GUESS, element, (removal(case.query, place), moved))
             bound.update(in_scope(element))
 
 
 def modifier_fixes(match: PartialMatch) -> Iterator[QueryFix]:
-    """For a tuple that the pattern matches, and that is not among the rows."""
+    """The fixes for a tuple that the pattern matches, and that is not among the rows."""
     case = match.case
     yield from _numbers_as_text(match)
     for select in (part for part in case.parts if isinstance(part, Select)):
@@ -75,15 +71,11 @@ def _numbers_as_text(match: PartialMatch) -> Iterator[QueryFix]:
             places.setdefault(node.value, []).append(node)
     for variable, nodes in places.items():
         if is_variable(variable) and (values := match.values(variable)) and all(map(_is_number_as_text, values)):
-            cast = case.spelling(
-                f"<{XSD}{'decimal' if any('.' in literal_parts(v).lexical for v in values) else 'integer'}>"
-            )
-            message = (
-                f"{variable} holds numbers that are stored as text, such as {case.name(values[0])}. "
-                f"Text cannot be summed, and sorts by its characters. Write {cast}({variable})."
-            )
+            has_fraction = any("." in literal_parts(value).lexical for value in values)
+            cast = case.spelling(f"<{XSD}decimal>" if has_fraction else f"<{XSD}integer>")
+            finding = of_terms.numbers_as_text(variable, case.name(values[0]), cast)
             edits = tuple(TextEdit(node.span, (f"{cast}(", node.span, ")")) for node in nodes)
-            yield QueryFix(Finding("literal-mismatch", message), GUESS, variable, edits)
+            yield QueryFix(finding, GUESS, variable, edits)
 
 
 def _is_number_as_text(term: Term) -> bool:
@@ -98,11 +90,8 @@ def _turned_order(case: Case, select: Select) -> Iterator[QueryFix]:
             edit = TextEdit(Span(*written.span(1)), "ASC" if written[1].upper() == "DESC" else "DESC")
         else:
             edit = TextEdit(key, ("DESC(", key, ")"))
-        message = (
-            f"The query matches it, but `{case.query.source(order.span)}` puts it at the far end, and LIMIT cuts it "
-            "off. Sorted the other way, it is returned."
-        )
-        yield QueryFix(Finding("excluded", message), LOOSENING - 0.5, select.head, (edit,))
+        finding = of_clauses.sorted_last(case.query.source(order.span))
+        yield QueryFix(finding, LOOSENING - 0.5, select.head, (edit,))
 
 
 def _cuts(case: Case, select: Select) -> Iterator[QueryFix]:
@@ -110,12 +99,10 @@ def _cuts(case: Case, select: Select) -> Iterator[QueryFix]:
     query = case.query
     spans = [bound.span for bound in (select.offset, select.limit) if bound]
     is_sorted = any(modifier.keyword == "ORDER BY" for modifier in select.modifiers)
-    advice = "" if is_sorted else " Without ORDER BY, the store is free to choose which rows it keeps."
-    where = "" if select is query.body else " in the subquery"
 
     def removing(some: Sequence[Span]) -> QueryFix:
         clauses = " ".join(query.source(span) for span in sorted(some))
-        finding = Finding("excluded", f"The query matches it, but `{clauses}`{where} cuts it off.{advice}")
+        finding = of_clauses.cut_off(clauses, is_sorted=is_sorted, is_subquery=select is not query.body)
         return QueryFix(finding, LOOSENING + len(some) - 1, select.head, tuple(removal(query, span) for span in some))
 
     return (removing(spans[: number + 1]) for number in range(len(spans)))

@@ -137,7 +137,7 @@ class Neighbourhood:
         self.unseen |= asked - self.terms
 
     def fetch(self) -> None:
-        """One request for what was missed."""
+        """Sends one request for all that was missed."""
         covered = {
             self._lookup(terms, role): (terms, role)
             for role, wanted in self._wanted_links.items()
@@ -200,7 +200,7 @@ class Neighbourhood:
         self.terms.update(triple)
 
     def _own(self, triple: Triple) -> Triple:
-        """With blank node labels that no other reply has."""
+        """The triple with blank node labels that no other reply has."""
         subject, name, value = triple
         subject, value = (f"{end}.{self.fetches}" if is_blank(end) else end for end in (subject, value))
         return subject, name, value

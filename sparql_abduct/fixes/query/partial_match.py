@@ -12,6 +12,8 @@ from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.reasoner.values.equality import stored_form
 
 MOST_ROWS = 400
+# By whether a link may stay, and whether it may repeat.
+_MODIFIERS = {(False, False): "", (True, False): "?", (False, True): "+", (True, True): "*"}
 
 Row: TypeAlias = Mapping[str, Term]
 
@@ -57,12 +59,12 @@ class PartialMatch:
 
     def route(self, link: PatternEdge) -> Route:
         """The link as it is written, from its start to its end. Its predicate must be a term."""
-        modifier = ("", "?", "+", "*")[link.may_stay + 2 * link.may_repeat]
+        modifier = _MODIFIERS[link.may_stay, link.may_repeat]
         return (Step(self.fixed(link.predicate.value) or "", modifier),)
 
     @property
     def links(self) -> list[PatternEdge]:
-        """Those that are left."""
+        """The links that are left to match."""
         return [goal for goal in self.goals if isinstance(goal, PatternEdge)]
 
     @property
@@ -92,7 +94,7 @@ class PartialMatch:
         return replace(self.meeting(goal), unmatched=(*self.unmatched, goal), cost=self.cost + cost)
 
     def joining(self, link: PatternEdge, near: str, reach: Reach) -> Self | None:
-        """With the link matched by a route from its `near` end. None if no row is left."""
+        """The match with the link met by a route from its `near` end. None if no row is left."""
         far = link.other(near)
         rows: list[Row] = []
         facts: dict[tuple[Term, Term], Triple | None] = {}
@@ -115,6 +117,6 @@ class PartialMatch:
         return replace(met, facts={**self.facts, link: facts}, is_sample=met.is_sample or (is_open and not is_whole))
 
     def binding(self, end: str, terms: Sequence[Term], *, is_sample: bool) -> Self:
-        """With each of the terms for a variable that has none yet."""
+        """The match with each of the terms for a variable that has none yet."""
         rows = [{**row, end: term} for term in terms for row in self.rows]
         return replace(self, rows=rows[:MOST_ROWS], is_sample=self.is_sample or is_sample or len(rows) > MOST_ROWS)

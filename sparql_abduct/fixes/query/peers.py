@@ -4,17 +4,18 @@ from collections.abc import Collection, Sequence
 from enum import Enum
 from typing import NamedTuple
 
+from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.query.case import PatternEdge
-from sparql_abduct.fixes.query.known_terms import KnownTerms, is_naming
+from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.routes import Navigator, Step
 from sparql_abduct.fixes.query.schema import roles_by_class
-from sparql_abduct.fixes.query.term_readings import absence
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
-from sparql_abduct.logic.terms import OWL, TYPE, Term, is_blank, is_iri, is_literal, is_variable
+from sparql_abduct.logic.terms import OWL, TYPE, Term, has_datatype, is_blank, is_iri, is_literal, is_variable
 from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.results.findings import of_links, of_terms
 
 _TERMS_COMPARED, _ROLES_COMPARED = 3, 5
 _PEERS = 40
@@ -55,37 +56,35 @@ class Peers:
         self._roles = roles_by_class(self._summary) if self._summary else {}
 
     def assess(self, match: PartialMatch, link: PatternEdge) -> Assessment:
-        """On a link whose predicate is a term."""
+        """How a link that does not match fits the data. Its predicate must be a term."""
         case, known, name = match.case, self._known, match.route(link)[0].role
         if link.is_typing:
             term = match.fixed(link.end)
             if term and not is_variable(link.end) and (known.is_unknown(term) or known.is_individual(term)):
-                return Assessment(
-                    Fit.UNKNOWN, f"{case.name(term)} is no class of the data, but something that it links to."
-                )
+                return Assessment(Fit.UNKNOWN, of_links.no_class(case.name(term)))
             return Assessment(Fit.FITS, "")
         if known.is_unknown(name):
-            return Assessment(Fit.UNKNOWN, absence(case, name))
+            return Assessment(Fit.UNKNOWN, of_terms.absence(case.name(name)))
         is_implied = self._is_implied(name, is_pinned=bool(match.values(link.start) and match.values(link.end)))
         if not is_implied and not known.is_used(name):
-            return Assessment(Fit.UNUSED, f"The ontology declares {case.name(name)}, but the data never uses it.")
+            return Assessment(Fit.UNUSED, of_links.unused_property(case.name(name)))
         ends = {
             (end, role): self._fit(match, end, role) for end, role in ((link.start, name), (link.end, inverse(name)))
         }
         if misfit := next((pair for pair in ends if ends[pair] is Fit.MISFIT), None):
             return Assessment(Fit.UNSTORED if is_implied else Fit.MISFIT, self.lack(match, *misfit))
         fit = Fit.IMPLIED if is_implied else Fit.FITS if Fit.FITS in ends.values() else Fit.UNTRIED
-        return Assessment(fit, f"{case.quote(link.triple)} has no match.")
+        return Assessment(fit, of_links.no_match(case.quote(link.triple)))
 
     def lack(self, match: PartialMatch, end: str, role: Role) -> str:
         """The sentence that nothing like what is at the end has the role."""
         case, terms = match.case, match.values(end)[:_TERMS_COMPARED]
-        has = f"is the value of {case.name(property_of(role))}" if is_inverse(role) else f"has {case.name(role)}"
+        name, is_incoming = case.name(property_of(role)), is_inverse(role)
         stated = (match.fixed(link.end) for link in case.links if link.is_typing and link.start == end)
-        if classes := sorted(self.classes_of(terms)) or [name for name in stated if name]:
-            return f"No {case.name(classes[0])} in the data {has}."
+        if classes := sorted(self.classes_of(terms)) or list(filter(None, stated)):
+            return of_links.no_member_has(case.name(classes[0]), name, is_incoming=is_incoming)
         like = case.name(terms[0]) if terms and not is_blank(terms[0]) else end
-        return f"Nothing like {like} in the data {has}."
+        return of_links.nothing_alike_has(like, name, is_incoming=is_incoming)
 
     def is_astray(self, match: PartialMatch, end: str, role: Role) -> bool:
         """Whether the role has led the end to individuals of another class than the query gives it, as it must."""
@@ -107,7 +106,7 @@ class Peers:
         return bool(members) and not self._navigator.reach(members, (Step(role),)).terms
 
     def roles_of(self, terms: Sequence[Term]) -> list[Role]:
-        """Those that the terms were seen to have, and those of their classes, which a hub's sample may hide."""
+        """The roles that the terms were seen to have, and those of their classes, which a hub's sample may hide."""
         self._neighbourhood.describe(terms)
         seen = {role for term in terms for role in self._neighbourhood.links(term)}
         return sorted(seen.union(*(self._roles.get(name, ()) for name in self.classes_of(terms))))
@@ -125,7 +124,7 @@ class Peers:
             return Fit.FITS
         if is_literal(terms[0]):
             # A number may be the value of anything, but a name that is stored says where it belongs.
-            is_name = any(map(str.isalpha, words(terms[0]))) and terms[0][-1] != ">"
+            is_name = any(map(str.isalpha, words(terms[0]))) and not has_datatype(terms[0])
             return (
                 Fit.MISFIT if not is_inverse(role) or (is_name and self._neighbourhood.links(terms[0])) else Fit.UNTRIED
             )
@@ -140,8 +139,11 @@ class Peers:
         return Fit.UNTRIED if not peers else Fit.FITS if 2 * have >= len(peers) else Fit.MISFIT
 
     def _is_implied(self, name: Term, *, is_pinned: bool) -> bool:
-        """An existential restriction implies a link to someone, and never to a given individual."""
-        roles, classes = self._navigator.roles, self._navigator.classes
+        """Whether the ontology implies links by the property.
+
+        An existential restriction implies a link to someone, and so counts only if the ends are not both given.
+        """
+        roles, classes = self._navigator.roles, self._navigator.descriptions
         names = map(property_of, roles.subs(name))
         return bool(roles.chains(name)) or not (classes.valued if is_pinned else classes.described).isdisjoint(names)
 
@@ -151,14 +153,14 @@ class Peers:
 
     def _stated_classes(self, match: PartialMatch, end: str) -> set[Term]:
         stated = (match.fixed(link.end) for link in match.case.links if link.is_typing and link.start == end)
-        return {sub for name in stated if name for sub in self._navigator.classes.subs(name)}
+        return {sub for name in stated if name for sub in self._navigator.classes.subclasses(name)}
 
     def _members(self, classes: Collection[Term]) -> list[Term]:
         members = Lookup(_PEERS, (), (TYPE,), tuple(sorted(classes)[:_PEERS]), everywhere=False)
         return [fact[0] for fact in self._neighbourhood.look_up(members)]
 
     def _holders(self, term: Term) -> list[list[Term]]:
-        """For each of a few of the term's roles, some that have it. Anything may have a name, so those come last."""
+        """Some holders of each of a few of the term's roles. Anything may have a name, so naming roles come last."""
         own = sorted(self._neighbourhood.links(term))
         roles = [role for role in own if not is_naming(role)] or own
         lookups = {role: Lookup(_PEERS, (), (property_of(role),), everywhere=False) for role in roles[:_ROLES_COMPARED]}

@@ -5,14 +5,17 @@ from itertools import pairwise
 
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.query_fixes import QueryFix
-from sparql_abduct.results.model import Finding
+from sparql_abduct.results.findings import of_terms
 from sparql_abduct.sparql.text.edits import TextEdit
 from sparql_abduct.sparql.text.syntax import Span
 from sparql_abduct.sparql.text.tokens import Token, token_at
 
 
 def with_prefix_lines(case: Case, fixes: Sequence[QueryFix]) -> list[QueryFix]:
-    """A line is at fault if all its names were meant in one other namespace, which no other prefix has."""
+    """The fixes, with one for each faulty PREFIX line in the place of those for its names.
+
+    A line is at fault if all its names were meant in one other namespace, which no other prefix has.
+    """
     written = [(term, case.query.source(node.span)) for term, nodes in case.constants.items() for node in nodes]
     written += ((case.answer[name], text) for name, text in case.written.items())
     meant = {term: other for fix in fixes if fix.finding.kind == "unknown-term" for term, other in fix.meant.items()}
@@ -26,9 +29,8 @@ def with_prefix_lines(case: Case, fixes: Sequence[QueryFix]) -> list[QueryFix]:
         if others or space in case.query.prefixes.values():
             continue
         covered = [fix for fix in kept if not fix.meant.keys().isdisjoint(terms)]
-        message = f"The prefix {prefix}: makes {terms[0]}, but the data has {meant[terms[0]]}. Declare it as <{space}>."
         line = QueryFix(
-            Finding("unknown-term", message),
+            of_terms.wrong_prefix(prefix, terms[0], meant[terms[0]], space),
             min(fix.cost for fix in covered),
             prefix,
             (TextEdit(span, f"<{space}>"),),

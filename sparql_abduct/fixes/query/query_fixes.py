@@ -41,12 +41,19 @@ class QueryFix:
     meant: Mapping[Term, Term] = field(default_factory=dict)
     # The route that it reads a link as. That of a needless link is empty.
     route: Route | None = None
+    # The class or property that the route stands for, and that route. However often it is made, it is one guess.
+    substitution: tuple[Term, Route] | None = None
     # The fault is there even if no corrected query returns the tuple, as when a fact is missing too.
     is_evident: bool = False
     # For a negated pattern: the edits that make it a required one, whose match shows the facts that exclude.
     affirmation: tuple[TextEdit, ...] = ()
     # For a negated pattern that reads only the tuple: that pattern as a query, which matches whatever else fails.
     witness: Case | None = None
+
+    @property
+    def is_guess(self) -> bool:
+        """Whether it changes the shape of the query on a guess. A respelt term and a condition given up are none."""
+        return GUESS - 1 < self.cost < LOOSENING and not self.meant
 
     def dearer(self, more: float) -> "QueryFix":
         return replace(self, cost=self.cost + more)

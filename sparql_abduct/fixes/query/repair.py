@@ -14,11 +14,11 @@ from sparql_abduct.fixes.query.expansion import Expansion
 from sparql_abduct.fixes.query.link_readings import Deferred
 from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING
+from sparql_abduct.fixes.query.query_fixes import GUESS
 from sparql_abduct.fixes.query.repair_checking import Repair, RepairChecker
 from sparql_abduct.runtime.deadline import Deadline
 
-MOST_EDITS = 4
+MOST_GUESSES = 4
 MOST_READINGS = 3
 
 _MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 1500, 60, 30
@@ -58,25 +58,28 @@ class RepairSearch:
 
     @property
     def repairs(self) -> list[Repair]:
-        """The best first. A further one keeps all of the query, and matches other facts than those before it."""
+        """The repairs, best first. A further one keeps all of the query, and matches other facts than those before."""
         ranked = [repair for _, repair in sorted(self._found, key=lambda pair: pair[0])]
         kept = ranked[:1]
         for repair in ranked[1:]:
             is_new = not any(other.facts <= repair.facts or repair.facts <= other.facts for other in kept)
-            kept += [repair] * (is_new and repair.is_reading and kept[0].is_reading)
+            if is_new and repair.is_reading and kept[0].is_reading:
+                kept.append(repair)
         return kept[:MOST_READINGS]
 
     def run(self, *, with_rivals: bool = True) -> None:
+        """Searches until no cheap enough match is left, or a limit is reached. Rivals are further readings."""
         heappush(self._queue, _Entry(0, next(self._order), None, self.expansion.starts))
-        steps = _MOST_STEPS
-        while steps := min(steps - 1, _STEPS_FOR_RIVALS * with_rivals if self._found else steps):
+        steps_left = _MOST_STEPS
+        while True:
+            steps_left -= 1
+            if self._found:
+                steps_left = min(steps_left, _STEPS_FOR_RIVALS if with_rivals else 0)
+            if not steps_left:
+                return
             self._deadline.check()
             if self._is_time_to_fetch():
-                if self._neighbourhood.fetches < _MOST_REQUESTS:
-                    self._neighbourhood.fetch()
-                    for entry in self._waiting:
-                        heappush(self._queue, entry)
-                self._waiting.clear()
+                self._fetch()
             if not self._queue or self._queue[0].priority > self._bound or self.checker.tried >= _MOST_CANDIDATES:
                 return
             entry = heappop(self._queue)
@@ -89,11 +92,19 @@ class RepairSearch:
                 if len(self.repairs) == MOST_READINGS:
                     return
 
+    def _fetch(self) -> None:
+        """Sends the request that steps are waiting for, and queues them again. Past the limit, they are given up."""
+        if self._neighbourhood.fetches < _MOST_REQUESTS:
+            self._neighbourhood.fetch()
+            for entry in self._waiting:
+                heappush(self._queue, entry)
+        self._waiting.clear()
+
     def _is_stranded(self, match: PartialMatch) -> bool:
         return match.is_stranded(self.expansion.known.unknown)
 
     def _may_be_nearest(self, match: PartialMatch) -> bool:
-        """For a match that no query will bear out. It is worth only the faults that are evident without one."""
+        """Whether a match that no query will bear out is worth going on with, for faults that are evident anyway."""
         return not self.nearest and all(fix.is_evident or fix.cost < GUESS for fix in match.fixes)
 
     def _is_time_to_fetch(self) -> bool:
@@ -118,8 +129,8 @@ class RepairSearch:
                 heappush(self._queue, _Entry(priority, next(self._order), entry.match, each.readings))
 
     def _push(self, match: PartialMatch) -> None:
-        guesses = {fix.finding.message for fix in match.fixes if GUESS - 1 < fix.cost < LOOSENING and not fix.meant}
-        if len(guesses) <= MOST_EDITS:
+        guesses = {fix.substitution or fix for fix in match.fixes if fix.is_guess}
+        if len(guesses) <= MOST_GUESSES:
             step = partial(self.expansion.successors, match) if match.goals else None
             heappush(self._queue, _Entry(self._priority(match), next(self._order), match, step))
 
@@ -133,7 +144,7 @@ class RepairSearch:
         outcome = self.checker.check(match)
         if isinstance(outcome, Repair):
             self._found.append((match.cost, outcome))
-            self._bound = min(self._bound, match.cost + _MARGIN * outcome.is_guess)
+            self._bound = min(self._bound, match.cost + (_MARGIN if outcome.is_guess else 0))
         else:
             for fix in outcome:
                 self._push(match.fixing(fix))

@@ -49,7 +49,7 @@ class RepairChecker:
     def __init__(
         self, ontology: Ontology, checker: EntailmentChecker, neighbourhood: Neighbourhood, *, is_matched: bool
     ) -> None:
-        """`is_matched` says that the query's pattern matches the tuple as it is, and a modifier drops the row."""
+        """Sets up the checks. With `is_matched`, the pattern matches as it is, and a modifier drops the row."""
         self._ontology = ontology
         self._checker = checker
         self._neighbourhood = neighbourhood
@@ -131,7 +131,7 @@ def _facts(match: PartialMatch) -> frozenset[Triple]:
 
 
 def net_fixes(match: PartialMatch) -> list[QueryFix]:
-    """Without the respelling of a property that a later fix replaces, and with PREFIX lines for their names."""
+    """The match's fixes, less each respelling that a later fix replaces, and with PREFIX lines for their names."""
     case = match.case
     rerouted = {fix.subject.predicate: fix.route for fix in match.fixes if isinstance(fix.subject, PatternEdge)}
 

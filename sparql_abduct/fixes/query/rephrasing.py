@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from pyoxigraph import Literal
 
+from sparql_abduct.evidence.names.local_names import without_accents
 from sparql_abduct.evidence.names.similarity import iri_similarity
-from sparql_abduct.evidence.names.word_overlap import without_accents
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP
 from sparql_abduct.logic.terms import RDF, XSD, Term, is_literal
@@ -33,7 +33,7 @@ class Rephrasing(NamedTuple):
 
 
 def rephrasings(case: Case, test: SparqlExpression, binding: Mapping[str, Term]) -> Iterator[Rephrasing]:
-    """`binding` has the stored values that the test rejects."""
+    """The other ways to write the test that may let it pass the stored values in `binding`, which it rejects."""
     if not isinstance(test, Operation) or len(test.operands) != 2:
         return
     for other, constant in test.operands, test.operands[::-1]:
@@ -66,7 +66,7 @@ def _of_language(
 
 
 def _in_datatype(case: Case, test: Operation, constant: Node, datatype: str) -> Iterator[Rephrasing]:
-    """With the constant in the datatype of the stored value."""
+    """The test with its constant in the datatype of the stored value."""
     written = literal_parts(constant.value)
     is_slip = written.datatype == STRING or iri_similarity(f"<{written.datatype}>", f"<{datatype}>")
     if is_slip and datatype not in (STRING, f"{RDF}langString") and test.operator != "=":
@@ -77,7 +77,7 @@ def _in_datatype(case: Case, test: Operation, constant: Node, datatype: str) -> 
 
 
 def _as_period(case: Case, test: Operation, constant: Node, datatype: str) -> Rephrasing:
-    """No store compares a year or a month with a date. As a number or as text, they are in the right order."""
+    """The test on a year or a month as a number or as text, since no store compares either with a date."""
     (variable,) = (each for each in test.operands if each is not constant)
     lexical, integer = literal_parts(constant.value).lexical, f"<{XSD}integer>"
     value, call = Operation("STR", (variable,), variable.span), f"STR({case.query.source(variable.span)})"
@@ -91,7 +91,7 @@ def _as_period(case: Case, test: Operation, constant: Node, datatype: str) -> Re
 
 
 def _with_accents(case: Case, test: Operation, constant: Node, stored: str) -> Iterator[Rephrasing]:
-    """With the part of the stored text that the constant is a plain spelling of."""
+    """The test with the part of the stored text that the constant is a plain spelling of."""
     wanted = without_accents(literal_parts(constant.value).lexical).lower()
     parts = (stored[start : start + len(wanted)] for start in range(min(len(stored), _LONGEST_TEXT)))
     if part := next((each for each in parts if not each.isascii() and without_accents(each).lower() == wanted), None):

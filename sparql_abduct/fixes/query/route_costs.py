@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.word_overlap import likeness, overlap
 from sparql_abduct.fixes.query.case import PatternEdge
-from sparql_abduct.fixes.query.known_terms import KnownTerms, is_naming
+from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Fit
 from sparql_abduct.fixes.query.query_fixes import GUESS
@@ -32,7 +33,10 @@ class RouteCosts:
         self._name = match.route(link)[0].role
 
     def cost(self, route: Route, *, is_pinned: bool, is_needed: bool) -> float | None:
-        """`is_pinned`: both ends are given. `is_needed`: the rest of the query asks something of the open one."""
+        """What it costs to read the link as the route, or None if nothing speaks for it.
+
+        `is_pinned`: both ends are given. `is_needed`: the rest of the query asks something of the open one.
+        """
         fit, roles = self._fit, [step.role for step in route]
         names = [property_of(role) for role in roles]
         if roles == [inverse(self._name)] and not (self._link.is_typing and fit is Fit.UNKNOWN):
@@ -44,14 +48,14 @@ class RouteCosts:
         return None if cost is None else cost + turns + self._precedent(route)
 
     def _hop(self, roles: Sequence[Role], is_pinned: bool) -> float | None:
-        """For the written property with a step before or after it."""
+        """The cost of the written property with a step before or after it."""
         is_turned = self._name not in roles
         if not is_pinned and (is_turned or self._fit is Fit.UNTRIED):
             return None
         return HOP + is_turned - self._hint(roles) / 2
 
     def _other(self, roles: Sequence[Role], is_pinned: bool, is_needed: bool) -> float | None:
-        """For a route without the written property. Names must speak for it, or the rest of the query."""
+        """The cost of a route without the written property. Names must speak for it, or the rest of the query."""
         fit, is_link = self._fit, len(roles) == 1
         alike, hinted = self._likeness([property_of(role) for role in roles]), self._hint(roles)
         # In a little data, a declared property is unused because its facts are missing.
@@ -78,22 +82,22 @@ class RouteCosts:
         return list(roles) == [self._name] or passes_class or goes_back or self._repeats_link(roles)
 
     def _precedent(self, route: Route) -> float:
-        """A property that the query has twice most likely means the same both times."""
+        """What is added or taken off because a property that the query has twice likely means the same both times."""
         routes = {fix.subject: fix.route for fix in self._match.fixes if fix.route}
         same = (link for link in self._match.case.links if link.predicate.value == self._link.predicate.value)
         earlier = [routes[link] for link in same if link in routes and not link.is_typing]
         return 0 if not earlier else -1.5 if route in earlier else 1.5
 
     def _blind(self, roles: Sequence[Role]) -> float | None:
-        """With no tuple, any link that runs the same way is a reading of the one that the query selects by."""
+        """The cost of a route that no name speaks for.
+
+        With no tuple, any link that runs the same way is a reading of the one that the query selects by.
+        """
         case, link = self._match.case, self._link
         selected = [end[1:] for end in (link.start, link.end) if not self._match.values(end)]
         is_open = self._fit is not Fit.UNUSED and not case.answer and selected == [*case.query.variables[:1]]
-        return (
-            OTHER_PROPERTY + 1
-            if is_open and len(roles) == 1 and not is_inverse(roles[0]) and roles[0] != TYPE
-            else None
-        )
+        is_forward_link = len(roles) == 1 and not is_inverse(roles[0]) and roles[0] != TYPE
+        return OTHER_PROPERTY + 1 if is_open and is_forward_link else None
 
     def _likeness(self, names: Sequence[Term]) -> float:
         # A class such as :WeldingExpert may tell of the link as well as of its end.

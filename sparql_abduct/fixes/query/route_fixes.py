@@ -9,6 +9,7 @@ from sparql_abduct.fixes.query.query_fixes import QueryFix
 from sparql_abduct.fixes.query.routes import Route, Step
 from sparql_abduct.logic.rules import inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
+from sparql_abduct.results.findings import of_links
 from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.edits import TextEdit, insertion
@@ -16,48 +17,57 @@ from sparql_abduct.sparql.text.syntax import Node, Path, Span, Statement, Triple
 
 
 def route_fix(match: PartialMatch, link: PatternEdge, route: Route, assessment: Assessment, cost: float) -> QueryFix:
-    """For a pattern that does not fit the data. `match` has the link matched by the route."""
+    """The fix that writes the route for a link that does not fit the data. `match` has the link matched by it."""
     case, (written,) = match.case, match.route(link)
-    pattern, stored = case.quote(link.triple), evidence(match, link)
     if route == (written._replace(role=inverse(written.role)),):
-        message = f"The data has the link of {pattern} the other way round{_told(case, stored, written.role)}."
         is_evident = bool(case.fixed(link.start) and case.fixed(link.end)) and case.is_required(link.predicate)
-        finding = Finding("reversed", message, stored=stored)
-        return QueryFix(finding, cost, link, _turn(match, link, written.role), is_evident=is_evident)
-    names = [property_of(step.role) for step in route]
-    shown = path_text(match, link, route, for_message=True)
-    if len(route) == 1:
-        kind: FindingKind = "unknown-term" if assessment.fit is Fit.UNKNOWN else "other-property"
-        kind = "class-for-link" if link.is_typing else kind
-        way = ", the other way round" if is_inverse(route[0].role) else ""
-        advice = f"The data has {case.name(names[0])} there{way}."
-    else:
-        kind = "unknown-term" if assessment.fit is Fit.UNKNOWN and written.role not in names else "missing-hop"
-        advice = f"The data gets there in {len(route)} steps: {shown}."
+        edits = _turn(match, link, written.role)
+        return QueryFix(_reversal(match, link, written.role), cost, link, edits, is_evident=is_evident)
     if len(route) == 1 and is_inverse(route[0].role):
-        edits = _turn(match, link, names[0])
+        edits = _turn(match, link, property_of(route[0].role))
     else:
         edits = predicate_edits(match, link, path_text(match, link, route))
-    finding = Finding(kind, f"{assessment.reason} {advice}", stored=stored)
-    return QueryFix(finding, cost, link, edits, route=route)
+    replaced_name = link.end if link.is_typing else written.role
+    finding = _rerouting(match, link, route, assessment)
+    return QueryFix(finding, cost, link, edits, route=route, substitution=(replaced_name, route))
+
+
+def _reversal(match: PartialMatch, link: PatternEdge, name: Term) -> Finding:
+    case, stored = match.case, evidence(match, link)
+    example = [case.name(term) for fact in stored for term in fact]
+    counts_as = case.name(name) if any(stored_name != name for _, stored_name, _ in stored) else None
+    return of_links.reversed_link(case.quote(link.triple), example, counts_as, stored)
+
+
+def _rerouting(match: PartialMatch, link: PatternEdge, route: Route, assessment: Assessment) -> Finding:
+    (written,), stored = match.route(link), evidence(match, link)
+    names, is_unknown = [property_of(step.role) for step in route], assessment.fit is Fit.UNKNOWN
+    kind: FindingKind
+    if len(route) > 1:
+        kind = "unknown-term" if is_unknown and written.role not in names else "missing-hop"
+        path = path_text(match, link, route, for_message=True)
+        return of_links.longer_path(kind, assessment.reason, len(route), path, stored)
+    kind = "class-for-link" if link.is_typing else "unknown-term" if is_unknown else "other-property"
+    name, is_turned = match.case.name(names[0]), is_inverse(route[0].role)
+    return of_links.other_link(kind, assessment.reason, name, stored, is_turned=is_turned)
 
 
 def contraction(match: PartialMatch, link: PatternEdge, gone: str, assessment: Assessment, cost: float) -> QueryFix:
     """The removal of a link whose two ends are one individual in the data. The end that is `gone` becomes the other."""
     case, triple = match.case, link.triple
     kept = case.query.source((triple.object if gone == triple.subject.value else triple.subject).span)
-    message = f"{assessment.reason} The step is needless: what the query asks of {gone}, the data says of {kept}."
+    finding = of_links.needless_hop(assessment.reason, gone, kept)
     places = (
         node for node in case.nodes[gone] if node not in (triple.subject, triple.object) or _is_shared(case, node)
     )
     edits = tuple(TextEdit(node.span, kept) for node in places)
-    return QueryFix(Finding("needless-hop", message), cost, link, edits, removed=(triple,), route=())
+    return QueryFix(finding, cost, link, edits, removed=(triple,), route=())
 
 
 def whole_path_turned(case: Case, triple: TriplePattern, cost: float) -> QueryFix:
     path = triple.predicate.span
     edit = _swap(triple) if _is_alone(case, triple) else TextEdit(path, ("^(", path, ")"))
-    finding = Finding("reversed", f"The data has the whole path of {case.quote(triple)} the other way round.")
+    finding = of_links.reversed_path(case.quote(triple))
     return QueryFix(finding, cost, triple, (edit,))
 
 
@@ -76,7 +86,7 @@ def path_text(match: PartialMatch, link: PatternEdge, route: Route, *, for_messa
     def step_text(step: Step) -> str:
         name = property_of(step.role)
         spelt = match.case.name(name) if for_message else _spelling(match.case, link, name)
-        return f"{'^' * (is_inverse(step.role))}{spelt}{step.modifier}"
+        return f"{'^' if is_inverse(step.role) else ''}{spelt}{step.modifier}"
 
     # The text around the link's own property has its modifier.
     return "/".join(step_text(step._replace(modifier="") if step in match.route(link) else step) for step in route)
@@ -102,14 +112,6 @@ def predicate_edits(match: PartialMatch, link: PatternEdge, text: str) -> tuple[
 
 def evidence(match: PartialMatch, link: PatternEdge) -> tuple[Triple, ...]:
     return tuple(fact for fact in match.matches(link) if not any(map(is_blank, fact)))[:1]
-
-
-def _told(case: Case, stored: Sequence[Triple], name: Term) -> str:
-    """A fact with another property, such as the inverse, would not look like the link without a word on it."""
-    if not stored:
-        return ""
-    text = f": {' '.join(map(case.name, stored[0]))}"
-    return text if stored[0][1] == name else f"{text}, which counts as a link by {case.name(name)}"
 
 
 def _turn(match: PartialMatch, link: PatternEdge, name: Term) -> tuple[TextEdit, ...]:

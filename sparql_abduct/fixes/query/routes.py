@@ -4,9 +4,10 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.fixes.query.neighbourhood import Neighbourhood, fact_of
-from sparql_abduct.fixes.query.schema import told_hierarchy, unchained_properties
+from sparql_abduct.fixes.query.schema import class_descriptions, unchained_properties
 from sparql_abduct.logic.rules import Role, inverse
-from sparql_abduct.logic.terms import TYPE, Term, Triple, is_literal
+from sparql_abduct.logic.terms import THING, TYPE, Term, Triple, is_literal
+from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.reasoner import Reasoner
 
 _MOST_ROLES = 8
@@ -45,7 +46,8 @@ class Navigator:
 
     def __init__(self, reasoner: Reasoner, neighbourhood: Neighbourhood) -> None:
         self.neighbourhood = neighbourhood
-        self.classes = told_hierarchy(reasoner)
+        self.classes = told_hierarchy(reasoner.tbox)
+        self.descriptions = class_descriptions(reasoner.ontology)
         self.roles = reasoner.tbox.roles
         self._reasoner = reasoner
         self._known: dict[object, Reach] = {}
@@ -94,15 +96,16 @@ class Navigator:
             for term, reached in fringe.items():
                 ends[term] |= reached
             is_whole &= onward.is_whole
-        for term in terms if step.modifier in ("*", "?") else ():
-            ends[term].setdefault(term, None)
+        if step.modifier in ("*", "?"):
+            for term in terms:
+                ends[term].setdefault(term, None)
         return Reach(ends, is_whole)
 
     def _once(self, terms: Sequence[Term], role: Role) -> Reach:
         return self._closure(terms, role) if self.is_transitive(role) else self._stored(terms, role)
 
     def _closure(self, terms: Sequence[Term], role: Role) -> Reach:
-        """For a transitive role. Other chains are left to the reasoner, which checks the corrected query."""
+        """Where a transitive role leads. Other chains are left to the reasoner, which checks the corrected query."""
         reach = self._stored(terms, role)
         for _ in range(_MOST_REPEATS):
             onward = self._stored(reach.terms[:_MOST_REACHED], role)
@@ -116,15 +119,17 @@ class Navigator:
         neighbourhood, roles = self.neighbourhood, self.roles.subs(role)
         if len(roles) > _MOST_ROLES:
             neighbourhood.describe(terms)
-        is_whole = False not in [neighbourhood.follow(terms, each) for each in roles[:_MOST_ROLES]]
+        # A list, so that every role is asked for.
+        are_whole = [neighbourhood.follow(terms, each) for each in roles[:_MOST_ROLES]]
         ends: dict[Term, dict[Term, Triple | None]] = {term: {} for term in terms}
         for term, each in ((term, each) for term in terms for each in roles):
             for other in neighbourhood.neighbours(term, each):
                 fact = fact_of(term, each, other)
-                for end in self.classes.supers(other) if role == TYPE and not is_literal(other) else (other,):
+                is_class = role == TYPE and not is_literal(other)
+                for end in (*self.classes.superclasses(other), THING) if is_class else (other,):
                     if end == other or end not in ends[term]:
                         ends[term][end] = fact
-        return Reach(ends, is_whole)
+        return Reach(ends, all(are_whole))
 
 
 def _onward(terms: Iterable[Term], reach: Reach) -> dict[Term, Triple | None]:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from sparql_abduct.logic.terms import XSD, Term, Triple, is_literal
+from sparql_abduct.logic.terms import XSD, Term, Triple, has_datatype, is_literal
 from sparql_abduct.reasoner.values.equality import compared_value, is_value
 from sparql_abduct.reasoner.values.literals import literal_parts
+from sparql_abduct.results.findings import of_terms
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, replace_triples, spell
 from sparql_abduct.sparql.text.syntax import Node, Query, TriplePattern
 from sparql_abduct.sparql.text.term_syntax import shorten
@@ -40,7 +41,7 @@ class SpellingFaults:
             if is_literal(node.value):
                 source = self._query.source(node.span)
                 for triple in self._others(_as_written(node.value, source), pattern):
-                    words = f"the query has {source}, and the data has {self._name(triple[2])}"
+                    words = of_terms.other_spelling(source, self._name(triple[2]), is_expected=False)
                     yield Difference(words, (triple,), [TextEdit(node.span, shorten(triple[2], self._query.prefixes))])
 
     def of_answer(self, answer: Mapping[str, Term]) -> Iterator[Difference]:
@@ -48,7 +49,7 @@ class SpellingFaults:
             term = answer.get(pattern.object.value[1:]) if pattern.object.is_variable else None
             if term and is_value(term):
                 for triple in self._others(term, pattern):
-                    words = f"the expected answer has {self._name(term)}, and the data has {self._name(triple[2])}"
+                    words = of_terms.other_spelling(self._name(term), self._name(triple[2]), is_expected=True)
                     yield Difference(words, (triple,))
 
     def of_joins(self) -> Iterator[Difference]:
@@ -56,8 +57,8 @@ class SpellingFaults:
             for triples in self._by_value.values():
                 left, right = ([each for each in triples if _fits(each, pattern)] for pattern in (first, second))
                 if pair := next(((one, other) for one in left for other in right if one[2] != other[2]), None):
-                    spellings = " with ".join(self._name(triple[2]) for triple in pair)
-                    yield Difference(f"{first.object.value} has to join {spellings}", pair, self._by_equality(second))
+                    words = of_terms.joined_spellings(first.object.value, [self._name(triple[2]) for triple in pair])
+                    yield Difference(words, pair, self._by_equality(second))
 
     def _others(self, term: Term, pattern: TriplePattern) -> list[Triple]:
         """A triple for each other spelling, of a subject that lacks this one."""
@@ -66,7 +67,7 @@ class SpellingFaults:
         return list({triple[2]: triple for triple in alike if triple[:2] not in exact}.values())
 
     def _by_equality(self, pattern: TriplePattern) -> list[TextEdit]:
-        """The pattern with a variable of its own, which a FILTER compares by value."""
+        """The edits that give the pattern a variable of its own, which a FILTER compares by value."""
         query, shared = self._query, pattern.object.value
         own = f"{shared}2"
         while own in query.text:
@@ -87,13 +88,15 @@ def _fits(triple: Triple, pattern: TriplePattern) -> bool:
 
 
 def _as_written(term: Term, source: str) -> Term:
-    """With what the parser drops: the case of a language tag, and xsd:string."""
+    """The literal with what the parser drops: the case of a language tag, and xsd:string."""
     if language := literal_parts(term).language:
         return term.removesuffix(language) + source[-len(language) :]
-    return f"{term}^^<{XSD}string>" if term[-1] == '"' and source[-1] not in "\"'" else term
+    is_bare_string = source.endswith(('"', "'"))
+    return term if has_datatype(term) or is_bare_string else f"{term}^^<{XSD}string>"
 
 
 def _in_lower_case(term: Term) -> Term:
-    """With its language tag as the engine has it."""
+    """The term with its language tag in lower case, as the engine has it."""
     text, _, tag = term.rpartition("@")
-    return term if term[-1] in '">' else f"{text}@{tag.lower()}"
+    has_no_tag = term.endswith(('"', ">"))
+    return term if has_no_tag else f"{text}@{tag.lower()}"

@@ -2,28 +2,28 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from urllib.parse import quote
 
+from sparql_abduct.evidence.names.labels import is_naming
+from sparql_abduct.evidence.names.local_names import iris_with_name, local_name, namespace_of, split_iri
 from sparql_abduct.evidence.names.similarity import (
     Similarity,
     iri_similarity,
     iri_variants,
     literal_variants,
     numbers_in,
-    split,
     value_difference,
 )
 from sparql_abduct.evidence.names.word_overlap import likeness, overlap, words
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.query.case import Case, PatternEdge
-from sparql_abduct.fixes.query.known_terms import KnownTerms, is_naming
+from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.neighbourhood import Neighbourhood, fact_of
 from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, QueryFix
 from sparql_abduct.logic.rules import is_inverse
 from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.values.literals import STRING, literal_parts
+from sparql_abduct.results.findings import of_terms
 from sparql_abduct.results.findings.kinds import FindingKind
-from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.edits import TextEdit
 
 _READINGS_KEPT = 5
@@ -65,15 +65,16 @@ class TermReadings:
         return [fix for fix in fixes if fix.cost < fixes[0].cost + 0.3]
 
     def in_place_of(self, written: Term, classes: Sequence[Term], variable: str) -> list[QueryFix]:
-        """An unknown class as each of these. A word in common with it, or with the variable, speaks for one."""
+        """The readings of an unknown class as one of these. A word shared with it or the variable speaks for one."""
 
         def cost(name: Term) -> float:
             names = list(self._known.names(name))
             return _OTHER_CLASS - max(2 * overlap(written, each) + overlap(variable, each) for each in names)
 
-        remark = "which is the class of what the rest of the query matches"
         best = sorted(classes, key=cost)[:_READINGS_KEPT]
-        return [self._replacement(written, name, cost(name), "unknown-term", remark) for name in best]
+        return [
+            self._replacement(written, name, cost(name), "unknown-term", of_terms.IS_CLASS_OF_MATCH) for name in best
+        ]
 
     def variants(self, written: Term) -> list[Term]:
         """The stored terms that differ from this one in a common way. The store finds them by its indexes."""
@@ -92,10 +93,9 @@ class TermReadings:
 
     def in_form_of(self, written: Term, examples: Sequence[Term]) -> list[Term]:
         """The stored terms that say the same as this one, with the language or in the namespace of an example."""
-        text = literal_parts(written).lexical if is_literal(written) else split(written)[1]
-        spaces = dict.fromkeys(split(term)[0] for term in examples[:_SAMPLE] if is_iri(term))
-        iris = [f"<{space}{quote(text.replace(' ', '_'))}>" for space in spaces]
-        return [*filter(self._known.occurs, iris), *self.variants(written)]
+        text = literal_parts(written).lexical if is_literal(written) else local_name(written)
+        spaces = dict.fromkeys(namespace_of(term) for term in examples[:_SAMPLE] if is_iri(term))
+        return [*filter(self._known.occurs, iris_with_name(text, spaces)), *self.variants(written)]
 
     def anywhere(self, written: Term, links: Sequence[PatternEdge], *, by_words: bool) -> list[QueryFix]:
         """The readings of a term that no match leads to. `links` are those that it is an end of."""
@@ -103,7 +103,7 @@ class TermReadings:
         names = tuple(link.predicate.value for link in links if not link.is_typing)
         found = [*self.variants(written), *(self._known.iris.like(written, True) if is_iri(written) else ())]
         for link in links:
-            classes = (link.end,) * (link.is_typing and is_iri(link.end))
+            classes = (link.end,) if link.is_typing and is_iri(link.end) else ()
             sample = look_up(Lookup(_SAMPLE, (), (link.predicate.value,), classes, everywhere=False))
             found += (end for fact in sample for end in (fact[0], fact[2]))
         found += self._neighbourhood.graph_names
@@ -120,7 +120,10 @@ class TermReadings:
         return [replace(fix, cost=max(fix.cost, GUESS), is_evident=False) for fix in fixes]
 
     def _with_words(self, searches: tuple[tuple[str, ...], ...], properties: tuple[Term, ...]) -> list[Triple]:
-        """One scan serves all the searches, unless a common word fills its reply and may crowd out the others."""
+        """The triples whose text has all the words of one of the searches.
+
+        One scan serves all, unless a common word fills its reply and may crowd out the others.
+        """
 
         def scan(*some: tuple[str, ...]) -> list[Triple]:
             return self._neighbourhood.look_up(Lookup(len(some) * _NAMES_READ, (), properties, (), False, some))
@@ -130,24 +133,21 @@ class TermReadings:
 
     def _replacement(self, written: Term, term: Term, cost: float, kind: FindingKind, remark: str) -> QueryFix:
         case = self._case
-        is_expected = written in case.answer.values()
-        if is_literal(written) or not self._known.is_unknown(written):
-            opening = (
-                f"{'The expected value is' if is_expected else 'The query asks for'} {case.name(written)}, but the"
-            )
-        else:
-            opening = f"{'The expected ' * is_expected}{absence(case, written)} The"
-        source = "data" if term in self._neighbourhood.terms else "ontology"
-        advice = " If that is the one you mean, ask again with it." * is_expected
         links = self._neighbourhood.links(term) if kind == "literal-mismatch" else {}
         stored = [fact_of(term, role, other) for role, others in links.items() if is_inverse(role) for other in others]
         stored.sort(key=lambda fact: (fact[0] not in case.answer.values(), fact[1] not in case.constants))
+        finding = of_terms.other_term(
+            kind,
+            case.name(written),
+            case.name(term),
+            remark,
+            tuple(fact for fact in stored[:1] if not is_blank(fact[0])),
+            is_unknown=self._known.is_unknown(written),
+            is_expected=written in case.answer.values(),
+            is_in_data=term in self._neighbourhood.terms,
+        )
         return QueryFix(
-            Finding(
-                kind,
-                f"{opening} {source} has {case.name(term)}, {remark}.{advice}",
-                stored=tuple(fact for fact in stored[:1] if not is_blank(fact[0])),
-            ),
+            finding,
             cost,
             written,
             tuple(TextEdit(node.span, case.spelling(term)) for node in case.constants.get(written, ())),
@@ -159,11 +159,11 @@ class TermReadings:
         is_class = written in self._classes
         if difference := value_difference(written, term):
             cost = (GUESS + 1 if is_class else SLIP) + difference.count(" and ") / 10
-            return self._replacement(written, term, cost, "literal-mismatch", f"which differs in {difference}")
+            return self._replacement(written, term, cost, "literal-mismatch", of_terms.differs_in(difference))
         similarity = iri_similarity(written, term) if is_iri(written) else None
         is_namesake = similarity and (similarity.is_same_address or (is_class and similarity.is_same_name))
         if similarity and (is_namesake or self._known.is_unknown(written)):
-            remark = f"which differs in {similarity.difference}"
+            remark = of_terms.differs_in(similarity.difference)
             return self._replacement(written, term, _cost(similarity), "unknown-term", remark)
         return None
 
@@ -172,10 +172,10 @@ class TermReadings:
             return None
         score, name = max(((likeness(written, name), name) for name in self._known.names(term)), key=lambda p: p[0])
         # Department8 of a university is not that university, however much of its name it has. An IRI may be cut off.
-        numbers = numbers_in(split(written)[1]) if is_iri(written) and is_iri(name) else ()
-        if not score or (numbers and numbers != numbers_in(split(name)[1])[: len(numbers)]):
+        numbers = numbers_in(split_iri(written)[1]) if is_iri(written) and is_iri(name) else ()
+        if not score or (numbers and numbers != numbers_in(split_iri(name)[1])[: len(numbers)]):
             return None
-        remark = "which has a name like it" if name == term else f"which is called {self._case.name(name)}"
+        remark = of_terms.HAS_LIKE_NAME if name == term else of_terms.is_called(self._case.name(name))
         kind: FindingKind = (
             "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"
         )
@@ -187,21 +187,17 @@ class TermReadings:
         return self._replacement(written, term, cost + 2.5 * (is_iri(written) and is_longer), kind, remark)
 
 
-def absence(case: Case, term: Term) -> str:
-    return f"{case.name(term)} occurs in neither the data nor the ontology."
-
-
 def _cost(similarity: Similarity) -> float:
     return SLIP + similarity.distance / 5
 
 
 def _is_name(term: Term) -> bool:
-    """Numbers and dates are not alike for having digits in common."""
+    """Whether the term is an IRI or text. Numbers and dates are not alike for having digits in common."""
     return is_iri(term) or (is_literal(term) and literal_parts(term).datatype in (STRING, f"{RDF}langString"))
 
 
 def _searches(written: Term) -> Iterator[tuple[str, ...]]:
-    """All the words of the name together, and then each of the longest."""
+    """The words to search for: all those of the name together, and then each of the longest."""
     found = sorted(dict.fromkeys(words(written)), key=len, reverse=True)[: 2 * _WORDS_SEARCHED]
     # Nearly every text has any one letter in it.
     if sum(map(len, found)) > 1:

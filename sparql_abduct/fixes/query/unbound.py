@@ -6,6 +6,7 @@ from sparql_abduct.evidence.names.similarity import is_misspelling
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
+from sparql_abduct.results.findings import of_filters
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.conjunctive.solution_modifiers import is_grouped, selects_of
 from sparql_abduct.sparql.text.edits import TextEdit, insertion
@@ -27,59 +28,54 @@ from sparql_abduct.sparql.text.syntax import (
 
 
 def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
-    """The variable is misspelt, or is bound outside the braces that hold the filter."""
+    """The fixes for a test whose variable is misspelt, or is bound outside the braces that hold the filter."""
     visible = _visible(case, clause)
     if _allows_unbound(test) or not (name := next((n for n in variables_of(test) if n not in visible), None)):
         return
-    opening = f"The filter {case.quote(test)} reads ?{name}, which"
+    quoted = case.quote(test)
     binders = (part for part in walk(case.query.body) if isinstance(part, TriplePattern | Bind | Values))
     if any(name in variables_of(part.variable if isinstance(part, Bind) else part) for part in binders):
-        message = f"{opening} gets its value only outside the braces that hold the filter. Move the two together."
-        yield from _moved_out(case, clause, test, name, message)
-        yield from _projected(case, test, name, opening)
+        finding = of_filters.bound_outside(quoted, name)
+        yield from _moved_out(case, clause, test, name, finding)
+        yield from _projected(case, test, name)
     else:
-        message = f"{opening} no pattern gives a value."
+        finding = of_filters.never_bound(quoted, name)
         for meant in visible:
             if meant.lower() == name.lower() or is_misspelling(f"?{name}", f"?{meant}"):
                 nodes = (node for node in walk(test) if isinstance(node, Node) and node.value == f"?{name}")
                 edits = tuple(TextEdit(node.span, f"?{meant}") for node in nodes)
-                yield QueryFix(
-                    Finding("filter", f"{message} The query has ?{meant}."), SLIP, test, edits, is_evident=True
-                )
-    yield QueryFix(Finding("filter", message), LOOSENING, test, dropped=(test,), is_evident=True)
+                yield QueryFix(of_filters.misspelt_variable(quoted, name, meant), SLIP, test, edits, is_evident=True)
+    yield QueryFix(finding, LOOSENING, test, dropped=(test,), is_evident=True)
 
 
-def _moved_out(case: Case, clause: Filter, test: SparqlExpression, name: str, message: str) -> Iterator[QueryFix]:
-    """The test goes to the end of the nearest group in which its variable has a value."""
+def _moved_out(case: Case, clause: Filter, test: SparqlExpression, name: str, finding: Finding) -> Iterator[QueryFix]:
+    """The fix that moves the test to the end of the nearest group in which its variable has a value."""
     groups = (part for part in reversed(case.parts) if isinstance(part, Group) and part.span.contains(clause.span))
     if group := next((each for each in groups if name in in_scope(each)), None):
         moved = insertion(group.span.end - 1, f"FILTER({case.query.source(test.span)}) ")
-        yield QueryFix(Finding("filter", message), GUESS, test, (moved,), dropped=(test,), is_evident=True)
+        yield QueryFix(finding, GUESS, test, (moved,), dropped=(test,), is_evident=True)
 
 
-def _projected(case: Case, test: SparqlExpression, name: str, opening: str) -> Iterator[QueryFix]:
+def _projected(case: Case, test: SparqlExpression, name: str) -> Iterator[QueryFix]:
     for select in selects_of(case.query)[1:]:
         if name in in_scope(select.where) and name not in in_scope(select) and not is_grouped(select):
-            finding = Finding("filter", f"{opening} the subquery binds and does not select.")
+            finding = of_filters.not_selected(case.quote(test), name)
             yield QueryFix(finding, GUESS, test, (insertion(select.head.end, f" ?{name}"),), is_evident=True)
 
 
 def left_unbound(match: PartialMatch, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
-    """An OPTIONAL did not match, and the filter on its variable makes it required after all."""
+    """The fixes for a test on the variable of an unmatched OPTIONAL, which makes that required after all."""
     case = match.case
     optionals = [part for part in case.parts if isinstance(part, Optional) and not part.span.contains(clause.span)]
     for name in () if _allows_unbound(test) else variables_of(test):
         binders = [triple for triple in case.triples if name in variables_of(triple)]
         is_optional = all(any(optional.span.contains(each.span) for optional in optionals) for each in binders)
         if binders and is_optional and not match.values(f"?{name}"):
-            message = (
-                f"The filter {case.quote(test)} reads ?{name}, which OPTIONAL leaves without a value here, "
-                "and that counts as false."
-            )
+            finding = of_filters.left_unbound(case.quote(test), name)
             pieces = (f"!BOUND(?{name}) || ", test.span)
             has_brackets = test is clause.expression and test.span.end < clause.span.end
             edit = TextEdit(test.span, pieces if has_brackets else ("(", *pieces, ")"))
-            yield QueryFix(Finding("filter", message), GUESS + 1, test, (edit,))
+            yield QueryFix(finding, GUESS + 1, test, (edit,))
 
 
 def _allows_unbound(test: SparqlExpression) -> bool:
@@ -87,7 +83,10 @@ def _allows_unbound(test: SparqlExpression) -> bool:
 
 
 def _visible(case: Case, clause: Filter) -> list[str]:
-    """A filter sees its own group. That of an OPTIONAL also sees the group around, and one in EXISTS all of them."""
+    """The names of the variables that the filter sees.
+
+    Those are its own group's. That of an OPTIONAL also sees the group around, and one in EXISTS all of them.
+    """
     around = [part for part in case.parts if part.span.contains(clause.span)]
     groups = [part for part in around if isinstance(part, Group)]
     if not any(isinstance(part, Exists) for part in around):

@@ -216,7 +216,7 @@ class _Description:
 
 
 def _scoped(term: Term, scope: str) -> Term:
-    """Fresh individuals and a family's variables are blank nodes that no other explanation shares."""
+    """The term, with a fresh individual or a family's variable as a blank node that no other explanation shares."""
     if is_variable(term):
         return f"{scope}-{term[1:]}"
     return f"{scope}_{term[2:]}" if is_blank(term) else term

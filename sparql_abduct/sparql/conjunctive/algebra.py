@@ -52,7 +52,7 @@ class SymbolicEvaluator:
     """
 
     def __init__(self, query: Query, graph: Term | None, replace_pattern: PatternReplacer | None = None) -> None:
-        """`graph` is the graph that `GRAPH ?g` stands for."""
+        """Sets up the reading of one query. `graph` is the graph that `GRAPH ?g` stands for."""
         self._replace_pattern = replace_pattern
         self._query = query
         self._graph = graph
@@ -114,7 +114,7 @@ class SymbolicEvaluator:
     def _extend(
         self, left: list[SymbolicSolution], element: Element, context: Context, read: frozenset[str]
     ) -> Iterator[SymbolicSolution]:
-        """`read` holds the variables that anything after the element reads."""
+        """The solutions so far, extended by one element. `read` has the variables that anything after it reads."""
         self._step()
         if isinstance(element, syntax.Optional):
             yield from self._left_join(left, element.group, context, read)

@@ -23,7 +23,7 @@ class ExpressionEvaluator:
     """An evaluator of FILTER and BIND expressions on symbolic solutions."""
 
     def __init__(self, text: str, matches: Callable[[Group, SymbolicSolution], list[SymbolicSolution]]) -> None:
-        """`matches` gives the solutions of an EXISTS pattern under the bindings of a solution."""
+        """Sets up the reading of one query. `matches` gives an EXISTS pattern's solutions under a solution."""
         self._text = text
         self._matches = matches
 
@@ -123,7 +123,7 @@ class ExpressionEvaluator:
         operator = expression.operator
         if operator in _CHANGING:
             raise self._refusal(expression, f"{operator}() differs from run to run. Put a fixed value in its place.")
-        if operator[0] == "<" and operator[-1] == ">" and (operator not in _CASTS or len(expression.operands) != 1):
+        if expression.calls_iri and (operator not in _CASTS or len(expression.operands) != 1):
             raise self._refusal(expression, f"the function {operator} is not SPARQL 1.1. Use a standard one.")
         values = [self._value(solution, operand, truths) for operand in expression.operands]
         if operator == "BOUND":

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from sparql_abduct.logic.terms import Term, is_literal
+from sparql_abduct.logic.terms import Term, has_datatype
 from sparql_abduct.sparql.conjunctive.solution_modifiers import is_grouped, keys_of, selects_of
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
 from sparql_abduct.sparql.text.parser import parse_query
@@ -120,5 +120,5 @@ def _bounds(test: SparqlExpression) -> Iterator[tuple[SparqlExpression, float | 
 
 
 def _number(term: Term) -> float | None:
-    digits = term[1:].partition('"')[0] if is_literal(term) and term[-1] == ">" else ""
+    digits = term[1:].partition('"')[0] if has_datatype(term) else ""
     return float(digits) if len(digits) < 10 and digits.replace(".", "", 1).isdecimal() else None

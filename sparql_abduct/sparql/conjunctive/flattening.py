@@ -62,7 +62,10 @@ class Flattener:
     def _solve(
         self, solution: SymbolicSolution, given: _Substitution, outer: frozenset[Variable]
     ) -> Iterator[tuple[Conjunction, _Substitution]]:
-        """`given` and `outer` are the substitution and variables of the conjunction that this one is absent from."""
+        """The conjunctions that a solution comes to, each with the substitution that solves its equalities.
+
+        `given` and `outer` are the substitution and variables of the conjunction that this one is absent from.
+        """
         solved = dict(given)
         conditions = _unify(solution.equal, solved, outer)
         if conditions is None:
@@ -139,7 +142,7 @@ def _variables(atoms: Iterable[Atom]) -> list[Variable]:
 
 
 def _renumbered(conjunction: Conjunction) -> Conjunction:
-    """Variables count from 0 in order of appearance, so that equal conjunctions compare equal."""
+    """The conjunction with its variables numbered in order of appearance, so that equal ones compare equal."""
     numbers: dict[Variable, Variable] = {}
 
     def renumber(part: Conjunction) -> Conjunction:

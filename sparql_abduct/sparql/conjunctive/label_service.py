@@ -26,7 +26,10 @@ def is_label_service(part: Part) -> bool:
 
 
 def without_label_service(query: Query, expected: Collection[str]) -> Query:
-    """`expected` has the variables of the tuple. No other label that the service adds by itself can matter."""
+    """The query with OPTIONAL patterns in the place of its label service.
+
+    `expected` has the variables of the tuple. No other label that the service adds by itself can matter.
+    """
     groups = (part for part in walk(query.body) if isinstance(part, Group))
     edits = [
         edit

@@ -19,7 +19,7 @@ from sparql_abduct.sparql.text.syntax import Query, in_scope
 def observe(
     query: Query, answer: Mapping[str, Term], *, classes: KnownTerms | None = None, properties: KnownTerms | None = None
 ) -> Observation:
-    """As `observe_per_graph`, for a query that reads one graph, or one merge of graphs."""
+    """The one observation of a query that reads one graph, or one merge of graphs. See `observe_per_graph`."""
     first, *others = observe_per_graph(query, answer, classes=classes, properties=properties)
     if others:
         raise _open_graph()
@@ -99,7 +99,7 @@ class _Translation:
         self._flattener = flattener
 
     def observations(self, matches: Matches | None) -> list[Observation]:
-        """One for each graph, or merge of graphs, that the query's patterns read."""
+        """An observation for each graph, or merge of graphs, that the query's patterns read."""
         evaluator = SymbolicEvaluator(self._query, self._graph)
         solutions = self._solutions(evaluator)
         names = sorted(evaluator.graphs, key=lambda name: name or "")
@@ -116,7 +116,7 @@ class _Translation:
         return self._one_for_each([graphs for graphs in read if graphs is not None], matches)
 
     def _one_for_each(self, read: Sequence[tuple[str, ...]], matches: Matches) -> list[Observation]:
-        """The query is refused only if it can be explained in none of the graphs."""
+        """The observation in each graph. The query is refused only if it can be explained in none."""
         observations, refusals = [], []
         for graphs in read:
             try:

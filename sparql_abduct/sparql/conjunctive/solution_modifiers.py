@@ -49,7 +49,7 @@ def can_drop_rows(query: Query) -> bool:
 
 
 def dropping_clauses(query: Query) -> str:
-    """In words, what it is that can drop a row."""
+    """The clauses that can drop a row, in words."""
     selects = selects_of(query)
     clauses = ["LIMIT or OFFSET"] * any(select.limit or select.offset for select in selects)
     return " or its ".join(clauses + ["aggregates"] * any(is_grouped(each) or _has_having(each) for each in selects))

@@ -16,7 +16,7 @@ def is_triple(query: Query, answer: Mapping[str, Term]) -> bool:
 
 
 def tuples_for(query: Query, triple: Mapping[str, Term]) -> list[dict[str, Term]]:
-    """One for each pattern of the template that the triple fits. A place that it leaves out may hold anything."""
+    """A tuple for each pattern of the template that the triple fits. A place that it leaves out may hold anything."""
     found = [row for pattern in query.template if (row := _unified(pattern, triple)) is not None]
     if not found:
         shown = " ".join(triple.get(place, "…") for place in PLACES)

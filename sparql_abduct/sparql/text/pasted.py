@@ -34,7 +34,7 @@ class PastedQuery:
 
     @contextmanager
     def own_lines(self) -> Iterator[None]:
-        """Has an error count the lines of the text that the user gave."""
+        """Makes an error count the lines of the text that the user gave."""
         try:
             yield
         except InputError as error:
@@ -47,7 +47,10 @@ class PastedQuery:
 def read_pasted(
     text: str, known: Mapping[str, str], well_known: Mapping[str, str] = WELL_KNOWN_PREFIXES
 ) -> PastedQuery:
-    """The query is not parsed, so that a store's own syntax passes. A prefix that nobody knows stays undeclared."""
+    """The pasted query with plain characters, and with the prefixes declared that it lacks.
+
+    It is not parsed, so that a store's own syntax passes. A prefix that nobody knows stays undeclared.
+    """
     if not isinstance(text, str):
         raise InputError("The query must be SPARQL text.")
     warnings = []
@@ -77,7 +80,7 @@ def undeclared_prefixes(text: str) -> list[str]:
 
 
 def tokens_of(text: str) -> Iterator[Token]:
-    """Up to a string that is not closed. To go on would scan the rest of the text again for each quote in it."""
+    """The tokens up to a string that is not closed. To go on would scan the rest again for each quote in it."""
     token = token_at(text, 0)
     while token.kind not in ("end", '"', "'") and not _opens_long_string(token, text):
         yield token
@@ -85,7 +88,7 @@ def tokens_of(text: str) -> Iterator[Token]:
 
 
 def with_plain_characters(text: str) -> str:
-    """Literals, IRIs and comments stay as they are."""
+    """The text with plain quotes and spaces for typographic ones. Literals, IRIs and comments stay as they are."""
     edits, end = [], 0
     while not text.isascii() and (token := token_at(text, end)).kind != "end":
         end = token.end
@@ -111,5 +114,5 @@ def _opens_long_string(token: Token, text: str) -> bool:
 
 
 def _is_comparison(token: Token) -> bool:
-    """With no-break spaces, `< 5 && ?b >` has the form of an IRI."""
+    """Whether a seeming IRI is part of comparisons. With no-break spaces, `< 5 && ?b >` has the form of one."""
     return token.kind == "iri" and (token.text[1].isspace() or (token.text[1] == "=" and token.text[2].isspace()))

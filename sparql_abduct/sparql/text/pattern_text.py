@@ -15,6 +15,6 @@ def values_clause(variables: str, rows: Iterable[str]) -> str:
 
 
 def values_clauses(variables: str, rows: Sequence[str]) -> Iterator[str]:
-    """As many clauses as it takes for each to be short enough for any store."""
+    """The rows in as many VALUES clauses as it takes for each to be short enough for any store."""
     for start in range(0, len(rows), MOST_VALUES):
         yield values_clause(variables, rows[start : start + MOST_VALUES])

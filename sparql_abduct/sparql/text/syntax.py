@@ -88,6 +88,11 @@ class Operation:
     span: Span
     height: int = 1
 
+    @property
+    def calls_iri(self) -> bool:
+        """Whether the operator is a cast or another function with an IRI, and not a built-in one such as `<`."""
+        return self.operator.startswith("<") and self.operator.endswith(">")
+
 
 @dataclass(frozen=True, slots=True)
 class Exists:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pyoxigraph import Literal, NamedNode, RdfFormat, parse
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.logic.terms import STANDARD_PREFIXES, XSD, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, XSD, Term, has_datatype, is_iri
 from sparql_abduct.sparql.text.syntax import Node, Span
 from sparql_abduct.sparql.text.tokens import Cursor, token_at
 
@@ -152,7 +152,7 @@ def shorten(term: Term, prefixes: Mapping[str, str]) -> str:
         names = [f"{prefix}:{iri[len(space) :]}" for prefix, space in prefixes.items() if iri.startswith(space)]
         valid = [name for name in names if token_at(name, 0)[:2] == ("name", name)]
         return min(valid, key=lambda name: (len(name.partition(":")[2]), len(name), name), default=term)
-    if is_literal(term) and term[-1] == ">":
+    if has_datatype(term):
         quoted, _, datatype = term.rpartition("^^")
         bare = quoted[1:-1]
         if term in (TRUE, FALSE) or (token_at(bare, 0)[:2] == ("number", bare) and _number(bare) == term):

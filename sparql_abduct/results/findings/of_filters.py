@@ -1,0 +1,70 @@
+"""The findings about a FILTER: it rejects the stored values, fails on their type, or reads an unbound variable."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from sparql_abduct.logic.terms import RDF, XSD, Term, Triple, is_blank, is_literal
+from sparql_abduct.reasoner.values.literals import literal_parts
+from sparql_abduct.results.model import Finding
+
+_STRINGS = {f"{XSD}string": "a string", f"{RDF}langString": "a string with a language tag"}
+
+
+def failed_test(
+    test: str,
+    bindings: Sequence[Mapping[str, Term]],
+    name: Callable[[Term], str],
+    stored: tuple[Triple, ...],
+    *,
+    is_error: bool,
+) -> Finding:
+    """The finding for a test that is false for these values of its variables, or an error for the first of them."""
+    values = "; ".join(
+        ", ".join(f"{variable} = {'[…]' if is_blank(term) else name(term)}" for variable, term in binding.items())
+        for binding in bindings
+    )
+    if is_error:
+        sorts = " and ".join(dict.fromkeys(_sort_of(term, name) for term in bindings[0].values()))
+        verdict = f"cannot be worked out for {values} ({sorts}), and an error counts as false"
+    else:
+        verdict = f"rejects {values or 'every row'}"
+    return Finding("filter", f"The filter {test} {verdict}.", stored=stored)
+
+
+def _sort_of(term: Term, name: Callable[[Term], str]) -> str:
+    if not is_literal(term):
+        return "a blank node" if is_blank(term) else "an IRI"
+    datatype = literal_parts(term).datatype
+    return _STRINGS.get(datatype) or f"of type {name(f'<{datatype}>')}"
+
+
+def with_rephrasing(failure: Finding, test: str) -> Finding:
+    return replace(failure, message=f"{failure.message} It passes as `{test}`.")
+
+
+def with_casts(failure: Finding, casts: Iterable[str]) -> Finding:
+    return replace(failure, message=f"{failure.message} It passes as {' and '.join(casts)}.")
+
+
+def bound_outside(test: str, name: str) -> Finding:
+    return _unbound(test, name, "gets its value only outside the braces that hold the filter. Move the two together.")
+
+
+def not_selected(test: str, name: str) -> Finding:
+    return _unbound(test, name, "the subquery binds and does not select.")
+
+
+def never_bound(test: str, name: str) -> Finding:
+    return _unbound(test, name, "no pattern gives a value.")
+
+
+def misspelt_variable(test: str, name: str, meant: str) -> Finding:
+    return _unbound(test, name, f"no pattern gives a value. The query has ?{meant}.")
+
+
+def left_unbound(test: str, name: str) -> Finding:
+    return _unbound(test, name, "OPTIONAL leaves without a value here, and that counts as false.")
+
+
+def _unbound(test: str, name: str, remark: str) -> Finding:
+    return Finding("filter", f"The filter {test} reads ?{name}, which {remark}")

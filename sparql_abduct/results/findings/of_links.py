@@ -1,0 +1,109 @@
+"""The findings about a link: the data joins the terms in another way than a pattern of the query does."""
+
+from collections.abc import Sequence
+
+from sparql_abduct.logic.terms import Triple
+from sparql_abduct.results.findings.kinds import FindingKind
+from sparql_abduct.results.model import Finding
+
+# The reasons to doubt a link. A finding opens with one.
+
+
+def no_match(pattern: str) -> str:
+    return f"{pattern} has no match."
+
+
+def no_class(term: str) -> str:
+    return f"{term} is no class of the data, but something that it links to."
+
+
+def unused_property(name: str) -> str:
+    return f"The ontology declares {name}, but the data never uses it."
+
+
+def no_member_has(class_name: str, name: str, *, is_incoming: bool) -> str:
+    return f"No {class_name} in the data {_has(name, is_incoming)}."
+
+
+def nothing_alike_has(individual: str, name: str, *, is_incoming: bool) -> str:
+    return f"Nothing like {individual} in the data {_has(name, is_incoming)}."
+
+
+def _has(name: str, is_incoming: bool) -> str:
+    return f"is the value of {name}" if is_incoming else f"has {name}"
+
+
+def node_for_value(variable: str, pattern: str) -> str:
+    return f"The query reads {variable} as a value, but {pattern} leads to a node."
+
+
+# The link was meant as another route.
+
+
+def reversed_link(pattern: str, example: Sequence[str], counts_as: str | None, stored: tuple[Triple, ...]) -> Finding:
+    """The finding for a link that is stored the other way round. `example` has the names of a stored fact, if any.
+
+    Where that fact has another property, such as the inverse, `counts_as` is the one that the query has.
+    """
+    shown = f": {' '.join(example)}" if example else ""
+    remark = f", which counts as a link by {counts_as}" if counts_as else ""
+    return Finding("reversed", f"The data has the link of {pattern} the other way round{shown}{remark}.", stored=stored)
+
+
+def reversed_path(pattern: str) -> Finding:
+    return Finding("reversed", f"The data has the whole path of {pattern} the other way round.")
+
+
+def other_link(kind: FindingKind, reason: str, name: str, stored: tuple[Triple, ...], *, is_turned: bool) -> Finding:
+    way = ", the other way round" if is_turned else ""
+    return Finding(kind, f"{reason} The data has {name} there{way}.", stored=stored)
+
+
+def longer_path(kind: FindingKind, reason: str, steps: int, path: str, stored: tuple[Triple, ...]) -> Finding:
+    return Finding(kind, f"{reason} The data gets there in {steps} steps: {path}.", stored=stored)
+
+
+def needless_hop(reason: str, gone: str, kept: str) -> Finding:
+    message = f"{reason} The step is needless: what the query asks of {gone}, the data says of {kept}."
+    return Finding("needless-hop", message)
+
+
+def said_by_restriction(pattern: str, subclass_of: str, filler: str) -> Finding:
+    message = (
+        f"{pattern} asks for a triple, and the data says it of a class, with an OWL "
+        f"restriction: {subclass_of} some node with {filler}."
+    )
+    return Finding("missing-hop", message)
+
+
+# The link misses some of the data, and a wider path takes that in.
+
+
+def under_alias(pattern: str, path: str, *, alias: str) -> Finding:
+    remark = f"misses facts that are stored under another IRI, which {alias} leads to"
+    return _widening("missing-hop", pattern, remark, path)
+
+
+def in_statement_node(pattern: str, path: str) -> Finding:
+    return _widening("missing-hop", pattern, "misses values that only a statement node has", path)
+
+
+def in_list(pattern: str, path: str) -> Finding:
+    return _widening("missing-hop", pattern, "ends at an RDF list, and not at its members", path)
+
+
+def under_namesake(pattern: str, path: str, *, namesake: str) -> Finding:
+    remark = f"misses the facts that use {namesake}, since the data has that name in two namespaces"
+    return _widening("other-namespace", pattern, remark, path)
+
+
+def in_chain(pattern: str, path: str) -> Finding:
+    return _widening("repeated-link", pattern, "follows one link, and the data has a chain of them", path)
+
+
+def in_hierarchy(pattern: str, path: str, *, top: str, link: str) -> Finding:
+    return _widening("repeated-link", pattern, f"misses what lies below {top} by {link}", path)
+
+
+def _widening(kind: FindingKind, pattern: str, remark: str, path: str) -> Finding:
+    return Finding(kind, f"{pattern} {remark}. Write {path}.")

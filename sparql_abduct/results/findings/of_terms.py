@@ -1,0 +1,79 @@
+"""The findings about a term: the data has another IRI or literal than the query or the tuple."""
+
+from collections.abc import Sequence
+
+from sparql_abduct.logic.terms import Triple
+from sparql_abduct.results.findings.kinds import FindingKind
+from sparql_abduct.results.model import Finding
+
+
+def absence(term: str) -> str:
+    return f"{term} occurs in neither the data nor the ontology."
+
+
+def unknown_term(term: str) -> Finding:
+    """The finding for an IRI that is like no known one."""
+    return Finding("unknown-term", absence(term))
+
+
+def other_term(
+    kind: FindingKind,
+    written: str,
+    meant: str,
+    remark: str,
+    stored: tuple[Triple, ...],
+    *,
+    is_unknown: bool,
+    is_expected: bool,
+    is_in_data: bool,
+) -> Finding:
+    """The finding that a written term stands for a known one. The remark, one of the four below, says why.
+
+    `is_unknown` and `is_expected` describe the written term, and `is_in_data` the one that was meant.
+    """
+    if is_unknown:
+        opening = f"The expected {absence(written)} The" if is_expected else f"{absence(written)} The"
+    else:
+        opening = f"{'The expected value is' if is_expected else 'The query asks for'} {written}, but the"
+    source = "data" if is_in_data else "ontology"
+    advice = " If that is the one you mean, ask again with it." if is_expected else ""
+    return Finding(kind, f"{opening} {source} has {meant}, {remark}.{advice}", stored=stored)
+
+
+IS_CLASS_OF_MATCH = "which is the class of what the rest of the query matches"
+HAS_LIKE_NAME = "which has a name like it"
+
+
+def differs_in(difference: str) -> str:
+    return f"which differs in {difference}"
+
+
+def is_called(name: str) -> str:
+    return f"which is called {name}"
+
+
+def wrong_prefix(prefix: str, written: str, meant: str, namespace: str) -> Finding:
+    message = f"The prefix {prefix}: makes {written}, but the data has {meant}. Declare it as <{namespace}>."
+    return Finding("unknown-term", message)
+
+
+def two_namesakes(written: str, other: str) -> Finding:
+    message = f"The data uses both {written} and {other}, and the query asks only for the first."
+    return Finding("other-namespace", message)
+
+
+def numbers_as_text(variable: str, example: str, cast: str) -> Finding:
+    message = (
+        f"{variable} holds numbers that are stored as text, such as {example}. "
+        f"Text cannot be summed, and sorts by its characters. Write {cast}({variable})."
+    )
+    return Finding("literal-mismatch", message)
+
+
+def other_spelling(written: str, stored: str, *, is_expected: bool) -> str:
+    """The clause that sets two spellings of one value side by side."""
+    return f"the {'expected answer' if is_expected else 'query'} has {written}, and the data has {stored}"
+
+
+def joined_spellings(variable: str, spellings: Sequence[str]) -> str:
+    return f"{variable} has to join {' with '.join(spellings)}"
