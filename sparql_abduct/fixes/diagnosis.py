@@ -7,9 +7,9 @@ from dataclasses import replace
 from sparql_abduct.errors import AbductError
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.fixes.ontology.one_way_axioms import one_way_axioms
+from sparql_abduct.fixes.query.answer_checking import AnswerChecker
 from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.computed_faults import actual_values, empty_services
-from sparql_abduct.fixes.query.entailment_checking import EntailmentChecker
 from sparql_abduct.fixes.query.expansion import Expansion
 from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.query.partial_match import PartialMatch
@@ -41,7 +41,7 @@ class Diagnosis:
         self,
         reasoner: Reasoner,
         case: Case,
-        checker: EntailmentChecker,
+        checker: AnswerChecker,
         name: Callable[[Term], str],
         deadline: Deadline,
     ) -> None:

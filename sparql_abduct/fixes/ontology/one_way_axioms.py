@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 
+from sparql_abduct.fixes.query.answer_checking import AnswerChecker
 from sparql_abduct.fixes.query.case import Case
-from sparql_abduct.fixes.query.entailment_checking import EntailmentChecker
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.schema import ClassDescriptions
 from sparql_abduct.logic.atoms import as_triple
@@ -20,7 +20,7 @@ def one_way_axioms(
     match: PartialMatch,
     classes: ClassDescriptions,
     has_members: Callable[[Term], bool],
-    checker: EntailmentChecker,
+    checker: AnswerChecker,
     name: Callable[[Term], str],
 ) -> Iterator[Finding]:
     """A finding for each class of the query that has no members, and whose conditions the individual meets."""

@@ -6,7 +6,7 @@ from itertools import product
 
 from sparql_abduct.fixes.query.case import FilterTest
 from sparql_abduct.fixes.query.exclusions import affirmation
-from sparql_abduct.fixes.query.partial_match import PartialMatch, Row
+from sparql_abduct.fixes.query.partial_match import MatchedRow, PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
 from sparql_abduct.fixes.query.rephrasing import ORDERS, rephrasings
 from sparql_abduct.fixes.query.term_readings import TermReadings
@@ -69,11 +69,11 @@ class _Trial:
         self._computed = {part.variable.value: part.expression for part in self._case.parts if isinstance(part, Bind)}
         self.variables = list(dict.fromkeys(self._inputs(test, frozenset())))
 
-    def passing(self, cast: tuple[Sequence[str], Sequence[str]] = ((), ())) -> list[Row]:
+    def passing(self, cast: tuple[Sequence[str], Sequence[str]] = ((), ())) -> list[MatchedRow]:
         """The rows that pass, with the functions of `cast` around its variables."""
         return [row for row in self._match.rows[:_ROWS_TRIED] if self._outcome(self._binding(row), cast) == TRUE]
 
-    def fixes(self, terms: TermReadings) -> Iterator[tuple[QueryFix, Sequence[Row]]]:
+    def fixes(self, terms: TermReadings) -> Iterator[tuple[QueryFix, Sequence[MatchedRow]]]:
         """The fixes for a test that no row passes, each with the rows that pass it then."""
         match, test = self._match, self._test
         failed = list({tuple(each.values()): each for each in map(self._binding, match.rows)}.values())[:_VALUES_SHOWN]
@@ -118,7 +118,7 @@ class _Trial:
                 is_evident=False,
             )
 
-    def _binding(self, row: Row) -> dict[str, Term]:
+    def _binding(self, row: MatchedRow) -> dict[str, Term]:
         return {name: self._match.value(row, name) or "" for name in self.variables}
 
     def _inputs(self, expression: SparqlExpression, inside: frozenset[str]) -> Iterator[str]:

@@ -15,7 +15,8 @@ MOST_ROWS = 400
 # By whether a link may stay, and whether it may repeat.
 _MODIFIERS = {(False, False): "", (True, False): "?", (False, True): "+", (True, True): "*"}
 
-Row: TypeAlias = Mapping[str, Term]
+MatchedRow: TypeAlias = Mapping[str, Term]
+Row: TypeAlias = MatchedRow
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class PartialMatch:
     case: Case
     goals: tuple[Goal, ...]
     # All rows bind the same variables.
-    rows: Sequence[Row] = ({},)
+    rows: Sequence[MatchedRow] = ({},)
     fixes: tuple[QueryFix, ...] = ()
     cost: float = 0
     # The terms that the fixes put in the place of written ones.
@@ -42,7 +43,7 @@ class PartialMatch:
         term = self.case.fixed(end)
         return term and stored_form(self.meant.get(term, term))
 
-    def value(self, row: Row, end: str) -> Term | None:
+    def value(self, row: MatchedRow, end: str) -> Term | None:
         return row.get(end) or self.fixed(end)
 
     def values(self, end: str) -> list[Term]:
@@ -85,7 +86,7 @@ class PartialMatch:
         meant = {**self.meant, **{written: term for fix in fixes for written, term in fix.meant.items()}}
         return replace(self, fixes=self.fixes + fixes, meant=meant, cost=self.cost + sum(fix.cost for fix in fixes))
 
-    def meeting(self, goal: Goal, rows: Iterable[Row] | None = None) -> Self:
+    def meeting(self, goal: Goal, rows: Iterable[MatchedRow] | None = None) -> Self:
         kept = self.rows if rows is None else list(rows)
         goals = tuple(each for each in self.goals if each is not goal)
         return replace(self, goals=goals, rows=kept[:MOST_ROWS], is_sample=self.is_sample or len(kept) > MOST_ROWS)
@@ -96,7 +97,7 @@ class PartialMatch:
     def joining(self, link: PatternEdge, near: str, reach: Reach) -> Self | None:
         """The match with the link met by a route from its `near` end. None if no row is left."""
         far = link.other(near)
-        rows: list[Row] = []
+        rows: list[MatchedRow] = []
         facts: dict[tuple[Term, Term], Triple | None] = {}
         is_open = not self.values(far)
         # A hub in the first row must not crowd out the others.

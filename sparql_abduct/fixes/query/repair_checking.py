@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.fixes.query.answer_checking import AnswerChecker
 from sparql_abduct.fixes.query.case import Case, PatternEdge
-from sparql_abduct.fixes.query.entailment_checking import EntailmentChecker
 from sparql_abduct.fixes.query.exclusions import exclusions
 from sparql_abduct.fixes.query.graph_faults import elsewhere
 from sparql_abduct.fixes.query.ground_patterns import ground_triple, required_patterns
@@ -47,7 +47,7 @@ class RepairChecker:
     """A checker of whole matches. It asks the sample, then the store, and the reasoner only if both fail."""
 
     def __init__(
-        self, ontology: Ontology, checker: EntailmentChecker, neighbourhood: Neighbourhood, *, is_matched: bool
+        self, ontology: Ontology, checker: AnswerChecker, neighbourhood: Neighbourhood, *, is_matched: bool
     ) -> None:
         """Sets up the checks. With `is_matched`, the pattern matches as it is, and a modifier drops the row."""
         self._ontology = ontology

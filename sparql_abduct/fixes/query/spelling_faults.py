@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from sparql_abduct.logic.terms import XSD, Term, Triple, has_datatype, is_literal
-from sparql_abduct.reasoner.values.equality import compared_value, is_value
+from sparql_abduct.reasoner.values.equality import compared_value
 from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.results.findings import of_terms
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, replace_triples, spell
@@ -47,7 +47,7 @@ class SpellingFaults:
     def of_answer(self, answer: Mapping[str, Term]) -> Iterator[Difference]:
         for pattern in self._query.triples:
             term = answer.get(pattern.object.value[1:]) if pattern.object.is_variable else None
-            if term and is_value(term):
+            if term and has_datatype(term):
                 for triple in self._others(term, pattern):
                     words = of_terms.other_spelling(self._name(term), self._name(triple[2]), is_expected=True)
                     yield Difference(words, (triple,))

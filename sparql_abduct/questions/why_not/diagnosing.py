@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from sparql_abduct.fixes.diagnosis import Diagnosis
 from sparql_abduct.fixes.ontology.axiom_faults import unused_axioms
+from sparql_abduct.fixes.query.answer_checking import AnswerChecker
 from sparql_abduct.fixes.query.case import Case
-from sparql_abduct.fixes.query.entailment_checking import EntailmentChecker
 from sparql_abduct.fixes.query.store_comparison import StoreComparison
 from sparql_abduct.fixes.query.stored_paths import with_stored_path
 from sparql_abduct.owl.ontology import Omission
@@ -37,7 +37,7 @@ def with_diagnosis(result: Result, inquiry: Inquiry, observer: Observer, idle: S
 
     case = Case(query, question.answer, question.written, question.prefixes)
     entailment = EntailmentCheck(inquiry.decision, observer.observations, shares_module=inquiry.is_finished)
-    diagnosis = Diagnosis(inquiry.reasoner, case, EntailmentChecker(entailment), inquiry.name, inquiry.deadline)
+    diagnosis = Diagnosis(inquiry.reasoner, case, AnswerChecker(entailment), inquiry.name, inquiry.deadline)
     diagnosis.run(inquiry.is_answer if inquiry.is_settled else None)
     findings = (*diagnosis.findings, *result.findings)
     if not inquiry.is_answer and (omissions := bearing_omissions(inquiry, idle)):

@@ -9,9 +9,9 @@ from typing import TypeAlias
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.rules import Rule, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Argument, Term
-from sparql_abduct.sparql.conjunctive.branches import check_size
 from sparql_abduct.sparql.conjunctive.conditions import ExpressionEvaluator
 from sparql_abduct.sparql.conjunctive.formulas import apply, formula_of
+from sparql_abduct.sparql.conjunctive.model import check_size
 from sparql_abduct.sparql.conjunctive.paths import AnyProperty, PathExpander, StepSequence, climbs_classes
 from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution, SymbolicTriple, collect
 from sparql_abduct.sparql.text import syntax

@@ -11,7 +11,6 @@ from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import arguments_of, predicate_of
 from sparql_abduct.logic.rules import is_helper
 from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Variable, is_literal, is_test
-from sparql_abduct.sparql.conjunctive.branches import MAX_BRANCHES
 from sparql_abduct.sparql.conjunctive.formulas import (
     Formula,
     apply,
@@ -21,10 +20,10 @@ from sparql_abduct.sparql.conjunctive.formulas import (
     substitute,
     variables_in,
 )
-from sparql_abduct.sparql.conjunctive.model import Conjunction
+from sparql_abduct.sparql.conjunctive.model import MAX_BRANCHES, Conjunction
 from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution
 
-KnownTerms: TypeAlias = Callable[[], Iterable[Term]]
+TermSource: TypeAlias = Callable[[], Iterable[Term]]
 _Substitution: TypeAlias = dict[Variable, Argument]
 
 
@@ -38,7 +37,7 @@ class Flattener:
     It tries each known class or property for a variable in such a place.
     """
 
-    def __init__(self, classes: KnownTerms | None, properties: KnownTerms | None) -> None:
+    def __init__(self, classes: TermSource | None, properties: TermSource | None) -> None:
         self._known = {"class": classes, "property": properties}
         self._choices: dict[str, list[Term]] = {}
         self._tried = 0

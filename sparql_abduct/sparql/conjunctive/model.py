@@ -3,9 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import predicate_of, rename
 from sparql_abduct.logic.rules import Rule
 from sparql_abduct.logic.terms import Argument, Atom, Term, Variable
+
+MAX_BRANCHES = 512
 
 
 @dataclass(frozen=True)
@@ -42,3 +45,12 @@ class Observation:
     def predicates(self) -> set[str]:
         """The classes, properties and tests that it asks for."""
         return {predicate_of(atom) for branch in self.branches for atom in branch.atoms}
+
+
+def check_size(branches: int) -> None:
+    """Refuses a query that has too many branches."""
+    if branches > MAX_BRANCHES:
+        raise UnsupportedQueryError(
+            f"The query has more than {MAX_BRANCHES} ways to match, through its UNION, OPTIONAL, VALUES, IN and paths. "
+            "Give more of the expected answer, or keep only the alternatives that should return it."
+        )

@@ -8,16 +8,15 @@ from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.rules import Rule
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.sparql.conjunctive.algebra import Context, GraphNeeded, SymbolicEvaluator
-from sparql_abduct.sparql.conjunctive.branches import check_size
-from sparql_abduct.sparql.conjunctive.flattening import Flattener, KnownTerms
-from sparql_abduct.sparql.conjunctive.model import Observation
+from sparql_abduct.sparql.conjunctive.flattening import Flattener, TermSource
+from sparql_abduct.sparql.conjunctive.model import Observation, check_size
 from sparql_abduct.sparql.conjunctive.other_graphs import Matches, stored_solutions
 from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution
 from sparql_abduct.sparql.text.syntax import Query, in_scope
 
 
 def observe(
-    query: Query, answer: Mapping[str, Term], *, classes: KnownTerms | None = None, properties: KnownTerms | None = None
+    query: Query, answer: Mapping[str, Term], *, classes: TermSource | None = None, properties: TermSource | None = None
 ) -> Observation:
     """The one observation of a query that reads one graph, or one merge of graphs. See `observe_per_graph`."""
     first, *others = observe_per_graph(query, answer, classes=classes, properties=properties)
@@ -30,9 +29,9 @@ def observe_per_graph(
     query: Query,
     answer: Mapping[str, Term],
     *,
-    classes: KnownTerms | None = None,
-    properties: KnownTerms | None = None,
-    graphs: KnownTerms | None = None,
+    classes: TermSource | None = None,
+    properties: TermSource | None = None,
+    graphs: TermSource | None = None,
     matches: Matches | None = None,
 ) -> list[Observation]:
     """What must hold for the query to return the tuple, LIMIT and OFFSET aside. No branch means that nothing can.

@@ -11,9 +11,8 @@ from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import predicate_of, subject_of, variables_of
 from sparql_abduct.logic.rules import Rule
 from sparql_abduct.logic.terms import Argument, Atom, Term
-from sparql_abduct.sparql.conjunctive.branches import MAX_BRANCHES
 from sparql_abduct.sparql.conjunctive.flattening import Flattener
-from sparql_abduct.sparql.conjunctive.model import Conjunction, Observation
+from sparql_abduct.sparql.conjunctive.model import MAX_BRANCHES, Conjunction, Observation
 from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution
 
 # The values of the arguments in each match of the observation, or None if they are too many to list.

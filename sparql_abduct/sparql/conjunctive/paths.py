@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.rules import Chain, Role, Rule, SubRole, inverse, property_of
 from sparql_abduct.logic.terms import RDFS, TYPE, Term
-from sparql_abduct.sparql.conjunctive.branches import check_size
+from sparql_abduct.sparql.conjunctive.model import check_size
 from sparql_abduct.sparql.text.syntax import Node, Path
 from sparql_abduct.sparql.text.tokens import error_at
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from sparql_abduct.logic.terms import Argument, Variable
-from sparql_abduct.sparql.conjunctive.branches import check_size
 from sparql_abduct.sparql.conjunctive.formulas import Formula, apply, formula_of, is_true, variables_in
+from sparql_abduct.sparql.conjunctive.model import check_size
 
 # A formula is the value of a BIND, which leaves its variable unbound where it fails.
 Value: TypeAlias = Argument | Formula

@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
-Token: TypeAlias = re.Match[str]
+ScannedToken: TypeAlias = re.Match[str]
+Token: TypeAlias = ScannedToken
 
 # A string that is not closed is a token too, and a prefix has a bound, so that no text is scanned again and again.
 _TOKEN = re.compile(
@@ -24,12 +25,12 @@ _TOKEN = re.compile(
 )
 
 
-def tokens(text: str) -> Iterator[Token]:
+def tokens(text: str) -> Iterator[ScannedToken]:
     """Each token but the comments. Its `lastgroup` is its kind."""
     return (token for token in _TOKEN.finditer(text) if token.lastgroup != "comment")
 
 
-def outer_tokens(text: str) -> Iterator[Token]:
+def outer_tokens(text: str) -> Iterator[ScannedToken]:
     """The tokens outside all braces, and the outermost braces themselves."""
     depth = 0
     for token in tokens(text):

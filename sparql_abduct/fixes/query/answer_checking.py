@@ -14,7 +14,7 @@ from sparql_abduct.sparql.text.syntax import Path, walk
 from sparql_abduct.store.embedded import EmbeddedStore
 
 
-class EntailmentChecker:
+class AnswerChecker:
     """The questions that a diagnosis asks of a query. Each goes to the reasoner or to the store, whichever can say."""
 
     def __init__(self, entailment: EntailmentCheck) -> None:
