@@ -12,7 +12,8 @@ from pyoxigraph import QueryResultsFormat, RdfFormat
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import ABD
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.text.scanning import declarations, outer_tokens, replaced
+from sparql_abduct.sparql.text.edits import apply_edits, insertion
+from sparql_abduct.sparql.text.scanning import declarations, outer_tokens
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
 from sparql_abduct.store.outside_calls import ForbiddenCallError
@@ -138,7 +139,7 @@ def with_dataset(update: str, parameters: Parameters) -> str:
     if any(token[0].upper() in ("USING", "WITH") for token in outer):
         raise InputError("The update has USING or WITH, and the request names graphs too. Keep one of the two.")
     places = [token.start() for before, token in pairwise(outer) if before[0] == "}" and token[0].upper() == "WHERE"]
-    return replaced(update, [(place, place, "".join(clauses)) for place in places])
+    return apply_edits(update, [insertion(place, "".join(clauses)) for place in places])
 
 
 def searches_of(update: str) -> Iterator[str]:

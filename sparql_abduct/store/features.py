@@ -12,9 +12,9 @@ from enum import Enum
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import ABD
 from sparql_abduct.sparql.text import syntax
-from sparql_abduct.sparql.text.edits import Edit, apply_edits
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
 from sparql_abduct.sparql.text.parser import parse_query
-from sparql_abduct.sparql.text.syntax import in_scope, variables_of, walk
+from sparql_abduct.sparql.text.syntax import certainly_bound, in_scope, variables_of, walk
 from sparql_abduct.store.replies import iri_term
 
 _NOTHING = f"<{ABD}nothing>"
@@ -70,8 +70,9 @@ def reading(graphs: Sequence[str], text: str) -> str:
     head, where = query.body.head, query.where.span
     # rdflib downloads a graph that FROM names and it lacks.
     if len(graphs) == 1 and (query.form in ("SELECT", "ASK") or query.source(head).endswith("}")):
-        return apply_edits(text, [(where, f"{{ GRAPH {iri_term(graphs[0])} {query.source(where)} }}")])
-    return apply_edits(text, [(head, " ".join([query.source(head), *(f"FROM {iri_term(each)}" for each in graphs)]))])
+        return apply_edits(text, [TextEdit(where, f"{{ GRAPH {iri_term(graphs[0])} {query.source(where)} }}")])
+    clauses = (f"FROM {iri_term(each)}" for each in graphs)
+    return apply_edits(text, [TextEdit(head, " ".join([query.source(head), *clauses]))])
 
 
 def _parsed(text: str) -> syntax.Query | None:
@@ -81,24 +82,24 @@ def _parsed(text: str) -> syntax.Query | None:
         return None
 
 
-def _graph_edits(query: syntax.Query, part: syntax.Part) -> Iterator[Edit]:
+def _graph_edits(query: syntax.Query, part: syntax.Part) -> Iterator[TextEdit]:
     if isinstance(part, syntax.Graph):
         # It keeps its variables in scope, since some stores refuse to select one that is not.
         names = [f"?{name}" for name in in_scope(part)] or [_NOTHING]
-        yield part.span, f"{{ {' '.join(f'{_NOTHING} {_NOTHING} {name} .' for name in names)} }}"
+        yield TextEdit(part.span, f"{{ {' '.join(f'{_NOTHING} {_NOTHING} {name} .' for name in names)} }}")
     else:
         for child in syntax.children(part):
             yield from _graph_edits(query, child)
 
 
-def _exists_edits(query: syntax.Query, part: syntax.Part) -> Iterator[Edit]:
+def _exists_edits(query: syntax.Query, part: syntax.Part) -> Iterator[TextEdit]:
     """The edits that replace each FILTER EXISTS that can be a join.
 
     The body of an EXISTS is left alone, since it sees variables from outside.
     """
     for place, child in enumerate(syntax.children(part)):
         if isinstance(part, syntax.Group) and (replacement := _as_join(query, part, place)):
-            yield child.span, replacement
+            yield TextEdit(child.span, replacement)
         elif not isinstance(child, syntax.Exists):
             yield from _exists_edits(query, child)
 
@@ -111,29 +112,14 @@ def _as_join(query: syntax.Query, group: syntax.Group, place: int) -> str | None
     clause, earlier = group.elements[place], group.elements[:place]
     if not (isinstance(clause, syntax.Filter) and isinstance(test := clause.expression, syntax.Exists)):
         return None
-    own = _always_bound(test.group)
+    own = certainly_bound(test.group)
     shared = [name for name in in_scope(group) if name in own]
     is_flat = all(isinstance(each, syntax.BasicPattern | syntax.Filter) for each in test.group.elements)
-    is_bound = set(shared) <= set[str]().union(*map(_always_bound, earlier))
+    is_bound = set(shared) <= set[str]().union(*map(certainly_bound, earlier))
     if not (is_flat and shared and is_bound and own.issuperset(variables_of(test.group))):
         return None
     # The rows that are tested go inside too, so that the store starts from them.
-    lists = [each for each in earlier if isinstance(each, syntax.Values) and _always_bound(each) & own]
+    lists = [each for each in earlier if isinstance(each, syntax.Values) and certainly_bound(each) & own]
     body = " ".join([*(query.source(each.span) for each in lists), query.source(test.group.span)[1:-1]])
     matches = f"{{ SELECT DISTINCT {' '.join(f'?{name}' for name in shared)} WHERE {{ {body} }} }}"
     return f"MINUS {matches}" if test.negated else matches
-
-
-def _always_bound(part: syntax.Part) -> set[str]:
-    match part:
-        case syntax.BasicPattern():
-            return set(variables_of(part))
-        case syntax.Values() if all(map(all, part.rows)):
-            return set(in_scope(part))
-        case syntax.Bind(expression=syntax.Node(is_constant=True)):
-            return set(in_scope(part))
-        case syntax.Group() | syntax.Graph():
-            return set[str]().union(*map(_always_bound, syntax.children(part)))
-        case syntax.Select():
-            return _always_bound(part.where).intersection(in_scope(part))
-    return set()

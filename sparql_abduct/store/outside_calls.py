@@ -9,7 +9,9 @@ from urllib.parse import urljoin
 import pyoxigraph
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.sparql.text.scanning import Token, outer_tokens, replaced, tokens
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, apply_nested_edits
+from sparql_abduct.sparql.text.scanning import Token, outer_tokens, tokens
+from sparql_abduct.sparql.text.syntax import Span
 from sparql_abduct.store.protocol import Operation
 
 # What takes the place of an allowed call in the probe: the same grammar, with no effect.
@@ -45,14 +47,15 @@ def confined(text: str, operation: Operation, allowed: Collection[str]) -> str:
             raise ForbiddenCallError(
                 f"{call} {target[0][:200]} is refused: the embedded store fetches only IRIs that are listed as allowed."
             )
-        spelt_out.append((target.start(), target.end(), f"<{iri}>"))
-        taken_out.append((keyword.start(), end, _HARMLESS[call]))
-    probe = _KEYWORD.sub(_misspelt, _unescaped(replaced(text, taken_out)))
+        spelt_out.append(TextEdit(Span(*target.span()), f"<{iri}>"))
+        taken_out.append(TextEdit(Span(keyword.start(), end), _HARMLESS[call]))
+    # In a malformed text, one call can lie inside another.
+    probe = _KEYWORD.sub(_misspelt, _unescaped(apply_nested_edits(text, taken_out)))
     empty = pyoxigraph.Store()
     # A failure at run time says nothing here: the probe did parse, and the store is not the real one.
     with suppress(RuntimeError, OSError):
         (empty.query if operation == "query" else empty.update)(probe, base_iri="urn:x:/")
-    return replaced(text, spelt_out)
+    return apply_edits(text, spelt_out)
 
 
 def is_update(text: str) -> bool:

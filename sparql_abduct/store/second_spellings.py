@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 
 from sparql_abduct.logic.terms import XSD, Term
-from sparql_abduct.sparql.text.scanning import Token, replaced, tokens
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion
+from sparql_abduct.sparql.text.scanning import Token, tokens
+from sparql_abduct.sparql.text.syntax import Span
 
 _CAPITAL_TAG = re.compile(rb'(?:"@|"xml:lang"\s*:\s*"|xml:lang=")((?=[a-z0-9-]*[A-Z])[A-Za-z]+(?:-[A-Za-z0-9]+)*)')
 _TAG = re.compile(r'"@[a-z]')
@@ -58,18 +60,21 @@ def _with_second_spellings(query: str, others: Callable[[str], Iterable[str]]) -
     """The query with more VALUES rows. `others` gives more endings for a string, from its `@tag` or from nothing."""
     added = []
     for row in _values_rows(query):
-        choices = []
-        for place, token in enumerate(row):
-            following = row[place + 1][0] if place + 1 < len(row) else ""
-            if token.lastgroup == "string" and following != "^^":
-                ending = following if following.startswith("@") else ""
-                endings = dict.fromkeys([ending, *others(ending)])
-                choices.append([(token.end(), token.end() + len(ending), each) for each in endings])
         start, end = row[0].start(), row[-1].end()
-        for changes in list(product(*choices))[1:]:
-            respelt = replaced(query[start:end], [(first - start, last - start, text) for first, last, text in changes])
-            added.append((start, start, respelt + " "))
-    return replaced(query, added)
+        _as_written, *respellings = product(*_ending_choices(row, others))
+        added += [insertion(start, apply_edits(query[start:end], edits) + " ") for edits in respellings]
+    return apply_edits(query, added)
+
+
+def _ending_choices(row: list[Token], others: Callable[[str], Iterable[str]]) -> Iterator[list[TextEdit]]:
+    """For each string with no datatype, an edit of the row's text for each of its endings, the written one first."""
+    for place, token in enumerate(row):
+        following = row[place + 1][0] if place + 1 < len(row) else ""
+        if token.lastgroup == "string" and following != "^^":
+            ending = following if following.startswith("@") else ""
+            start = token.end() - row[0].start()
+            span = Span(start, start + len(ending))
+            yield [TextEdit(span, each) for each in dict.fromkeys([ending, *others(ending)])]
 
 
 def _values_rows(query: str) -> Iterator[list[Token]]:

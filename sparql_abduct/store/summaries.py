@@ -15,7 +15,7 @@ from sparql_abduct.runtime.disk_cache import cache_path, read_json, turn_to_writ
 from sparql_abduct.store.base import CutAtTimeLimit, CutReply, StoreUnavailableError
 from sparql_abduct.store.estimate import Estimator
 from sparql_abduct.store.protocol import ProtocolStore
-from sparql_abduct.store.summarizer import Progress, Summarizer, TooVaried
+from sparql_abduct.store.summarizer import Summarizer, SummaryProgress, TooVaried
 from sparql_abduct.store.summary import Summary
 
 DEFAULT_MAX_AGE = 3600.0
@@ -48,7 +48,7 @@ class Summaries:
     Once a store has shown that it cannot be summarized, `has_given_up` is true, and only `refresh` tries again.
     """
 
-    progress: Progress | None
+    progress: SummaryProgress | None
     _worker: threading.Thread | None
     _state: threading.Lock
     _building: threading.Lock
@@ -91,7 +91,7 @@ class Summaries:
 
     def refresh(
         self,
-        progress: Callable[[Progress], None] | None = None,
+        progress: Callable[[SummaryProgress], None] | None = None,
         *,
         reuse: bool = False,
         timeout: float = _BUILD_SECONDS,
@@ -167,10 +167,12 @@ class Summaries:
             self.failure, self.has_given_up = saved["failure"], True
         return self.has_given_up
 
-    def _obtain(self, listener: Callable[[Progress], None] | None, deadline: Deadline, *, reuse: bool) -> Summary:
+    def _obtain(
+        self, listener: Callable[[SummaryProgress], None] | None, deadline: Deadline, *, reuse: bool
+    ) -> Summary:
         generation = self._generation
 
-        def report(progress: Progress) -> None:
+        def report(progress: SummaryProgress) -> None:
             if generation != self._generation:
                 raise _Outdated
             self.progress = progress

@@ -34,7 +34,7 @@ class TooVaried(StoreError):
 
 
 @dataclass(frozen=True)
-class Progress:
+class SummaryProgress:
     """How far the build of a summary has come."""
 
     step: str
@@ -53,7 +53,7 @@ class Summarizer:
         store: Store,
         deadline: Deadline,
         graphs: Sequence[str] = (),
-        report: Callable[[Progress], None] = lambda _: None,
+        report: Callable[[SummaryProgress], None] = lambda _: None,
     ) -> None:
         self._store = store
         self._deadline = deadline
@@ -62,7 +62,7 @@ class Summarizer:
         self._started = time.time()
 
     def census(self) -> Census:
-        self._report(Progress("counting classes and properties", 0, 1))
+        self._report(SummaryProgress("counting classes and properties", 0, 1))
         classes = self._counts("?c", "?s a ?c FILTER(isIRI(?c))")
         properties = self._counts("?p", "?s ?p ?o")
         rows = self._select(f"SELECT ?s ?p ?o WHERE {{ ?s ?p ?o }} LIMIT {_SAMPLE}")
@@ -78,12 +78,12 @@ class Summarizer:
 
     def summary(self, census: Census) -> Summary:
         steps = len(census.properties) + 2
-        self._report(Progress("grouping individuals by their classes", 1, steps))
+        self._report(SummaryProgress("grouping individuals by their classes", 1, steps))
         if (nodes := self._class_sets()) is not None:
             self._check_members(nodes, census)
         links: _Links = {}
         for done, link in enumerate(census.properties, 2):
-            self._report(Progress(f"following {link}", done, steps))
+            self._report(SummaryProgress(f"following {link}", done, steps))
             links[link] = self._links(link)
             # Each triple is counted once for each pair of classes that its ends have.
             typings = sum(census.classes.values()) if link == TYPE else 0
@@ -99,7 +99,7 @@ class Summarizer:
             for node in start, end:
                 if node in (UNTYPED, LITERAL):
                     nodes[node] = nodes.get(node, 0) + count
-        self._report(Progress("done", steps, steps))
+        self._report(SummaryProgress("done", steps, steps))
         return Summary(nodes, edges, census, self._started, merged)
 
     def _check_members(self, nodes: Mapping[Node, int], census: Census) -> None:

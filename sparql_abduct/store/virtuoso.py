@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import ABD, XSD, Term, is_literal
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.text.edits import Edit, apply_edits
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.sparql.text.syntax import Group, Part, Query, Values, children, terms_of
@@ -60,7 +60,7 @@ def _with_safe_values(pattern: str) -> str:
     return apply_edits(query.text, _values_edits(query, query.where)).removeprefix("ASK ")
 
 
-def _values_edits(query: Query, part: Part) -> Iterator[Edit]:
+def _values_edits(query: Query, part: Part) -> Iterator[TextEdit]:
     clause = part.elements[0] if isinstance(part, Group) and part.elements else None
     if not (isinstance(clause, Values) and any(map(is_literal, terms_of(clause)))):
         for child in children(part):
@@ -72,7 +72,7 @@ def _values_edits(query: Query, part: Part) -> Iterator[Edit]:
     blocks = [[row] for row in lone] + [[*others, [f"<{ABD}nothing>"] * len(clause.variables)]] * bool(others)
     variables, rest = " ".join(node.value for node in clause.variables), query.text[clause.span.end : part.span.end - 1]
     clauses = (values_clause(f"({variables})", (f"({' '.join(row)})" for row in block)) for block in blocks)
-    yield part.span, f"{{ {union(each + rest for each in clauses)} }}"
+    yield TextEdit(part.span, f"{{ {union(each + rest for each in clauses)} }}")
 
 
 def _is_string(term: Term) -> bool:

@@ -66,6 +66,13 @@ def test_load_runs_only_when_listed(relay):
     assert (size(store), len(relay.requests)) == (1, 2)
 
 
+def test_a_call_inside_another_is_bad_input(relay):
+    store = EmbeddedStore(allowed=[relay.url])
+    with pytest.raises(InputError):
+        store.update(f"LOAD <{relay.url}> INTO GRAPH LOAD <{relay.url}>")
+    assert relay.requests == []
+
+
 def test_the_deadline_ends_the_work():
     before = set(psutil.Process().children())
     with pytest.raises(OutOfTime):

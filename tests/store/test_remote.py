@@ -87,6 +87,20 @@ def test_blank_nodes_of_an_unknown_store_are_not_joined_across_pages(relay, oxig
     assert len(error.value.triples) == 50
 
 
+def test_virtuoso_is_told_by_one_probe_behind_a_proxy_that_hides_its_name(virtuoso):
+    with Relay(virtuoso.url) as relay:
+        store = relay.store()
+        assert [store.is_virtuoso(Deadline(20)) for _ in range(2)] == [True, True]
+        assert len(relay.requests) == 1
+
+
+def test_the_probe_of_a_busy_store_is_sent_again(relay):
+    relay.faults = [refuse(503)]
+    store = relay.store(retries=0)
+    assert [store.is_virtuoso(Deadline(20)) for _ in range(3)] == [False] * 3
+    assert len(relay.requests) == 2
+
+
 def test_virtuoso_is_paged_behind_a_proxy_that_hides_its_name(virtuoso):
     virtuoso.replace(DATA)
     with Relay(virtuoso.url) as relay:

@@ -16,7 +16,7 @@ from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.conjunctive.branches import MAX_BRANCHES
 from sparql_abduct.sparql.conjunctive.model import Conjunction, Observation
-from sparql_abduct.sparql.conjunctive.paths import AnyProperty, PathExpander, Route
+from sparql_abduct.sparql.conjunctive.paths import AnyProperty, PathExpander, StepSequence
 from sparql_abduct.sparql.text.syntax import Node, Query, TriplePattern
 
 
@@ -157,7 +157,7 @@ class _PatternReader:
         name, source, target = edge(step, source, target)
         return LinkPattern(source, name, target)
 
-    def _merged(self, routes: list[Route]) -> list[Route]:
+    def _merged(self, routes: list[StepSequence]) -> list[StepSequence]:
         """The routes, with all those of one step joined into one helper role.
 
         They then do not multiply with other paths.

@@ -14,7 +14,7 @@ from sparql_abduct.questions.answering.row_store import RowStore, partial_rows_p
 from sparql_abduct.questions.answering.tables import tables_of
 from sparql_abduct.reasoner.rewriting.not_rewritable import NotRewritable
 from sparql_abduct.reasoner.rewriting.writer import Writer
-from sparql_abduct.sparql.text.edits import Edit
+from sparql_abduct.sparql.text.edits import TextEdit
 from sparql_abduct.sparql.text.syntax import Graph, Node, in_scope, variables_of, walk
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
@@ -56,9 +56,9 @@ class Evaluation:
         """The rows of a SELECT or ASK."""
         return ReplyTable(list(self._query.variables), self._rows([]))
 
-    def _rows(self, edits: list[Edit]) -> list[dict[str, Term]]:
+    def _rows(self, edits: list[TextEdit]) -> list[dict[str, Term]]:
         # The dataset travels beside the query, which can then be nested in the queries that page through it.
-        edits = [*edits, *((clause.span, "") for clause in self._query.dataset)]
+        edits = [*edits, *(TextEdit(clause.span) for clause in self._query.dataset)]
         rows = self._pushed_down(edits) if self._replacements is not None else None
         return self._on_module(edits) if rows is None else rows
 
@@ -91,7 +91,7 @@ class Evaluation:
     def _forward(self, text: str, accept: str) -> Reply:
         return self._store.forward(text, self._deadline, parameters=self._parameters, accept=accept)
 
-    def _pushed_down(self, edits: list[Edit]) -> list[dict[str, Term]] | None:
+    def _pushed_down(self, edits: list[TextEdit]) -> list[dict[str, Term]] | None:
         """The rows that the store gives for the plain rewriting, or None where it cannot run that."""
         text = self._prepared.text_with(self._replacements or {}, edits)
         has_graph = any(isinstance(part, Graph) for part in walk(self._query.body))
@@ -111,7 +111,7 @@ class Evaluation:
                 raise
             return None
 
-    def _on_module(self, edits: list[Edit]) -> list[dict[str, Term]]:
+    def _on_module(self, edits: list[TextEdit]) -> list[dict[str, Term]]:
         if self._prepared.calls_service:
             raise UnsupportedQueryError(
                 "The store cannot run this query under the ontology by itself, and SERVICE is called only by the "
@@ -129,7 +129,7 @@ class Evaluation:
     def _solutions(self, names: list[str]) -> list[dict[str, Term]]:
         """The rows that a CONSTRUCT or DESCRIBE starts from."""
         projection = " ".join(f"?{name}" for name in names) or f"(1 AS {self._prepared.printer.variable()})"
-        return self._rows([(self._query.body.head, f"SELECT {projection} ")])
+        return self._rows([TextEdit(self._query.body.head, f"SELECT {projection} ")])
 
     def _constructed(self, accept: str) -> Reply:
         query = self._query

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from textwrap import indent
 
 from sparql_abduct.sparql.text import syntax
-from sparql_abduct.sparql.text.edits import Edit
+from sparql_abduct.sparql.text.edits import TextEdit
 from sparql_abduct.sparql.text.printer import block
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,
@@ -55,9 +55,9 @@ def patterns_of(query: Query) -> list[BasicGraphPattern]:
     return list(_in_select(query.body, query.form, _Surroundings(frozenset(template))))
 
 
-def edits_for(query: Query, replacements: Mapping[BasicGraphPattern, str]) -> list[Edit]:
+def edits_for(query: Query, replacements: Mapping[BasicGraphPattern, str]) -> list[TextEdit]:
     """Edits that put other text in the place of patterns, indented as they were."""
-    edits: list[Edit] = []
+    edits: list[TextEdit] = []
     for pattern, text in replacements.items():
         first, *others = (_with_full_stop(query.text, part.span) for part in pattern.parts)
         before = query.text[: first.start].rpartition("\n")[2]
@@ -67,7 +67,7 @@ def edits_for(query: Query, replacements: Mapping[BasicGraphPattern, str]) -> li
             first = _with_spaces(query.text, first)
         else:
             text = indent(text, margin).lstrip()
-        edits += [(first, text), *((span, "") for span in others)]
+        edits += [TextEdit(first, text), *map(TextEdit, others)]
     return edits
 
 

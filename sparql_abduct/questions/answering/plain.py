@@ -1,7 +1,7 @@
 """The plain rewriting of a pattern: SPARQL that has its certain answers on the bare store."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 
 from sparql_abduct.logic.atoms import (
     arguments_of,
@@ -27,6 +27,7 @@ from sparql_abduct.reasoner.rewriting.path_algebra import CompoundPath
 from sparql_abduct.reasoner.rewriting.rolling_up import Branch
 from sparql_abduct.reasoner.rewriting.unfolding import Unfolder
 from sparql_abduct.reasoner.rewriting.writer import Writer
+from sparql_abduct.sparql.conjunctive.join_order import in_join_order
 from sparql_abduct.sparql.text.printer import union
 from sparql_abduct.sparql.text.syntax import Node
 
@@ -180,11 +181,8 @@ class _BranchWriter:
 
 def _anchored_first(edges: Sequence[Atom], found: Sequence[Argument] = ()) -> list[Atom]:
     """An order in which each edge touches a constant or an earlier one, for stores that join as they read."""
-    ordered: list[Atom] = []
-    pending = list(edges)
-    while pending:
-        bound = {*found, *variables_of(ordered)}
-        best = max(pending, key=lambda atom: sum(isinstance(end, str) or end in bound for end in arguments_of(atom)))
-        pending.remove(best)
-        ordered.append(best)
-    return ordered
+
+    def cost(atom: Atom, bound: Set[Argument]) -> int:
+        return -sum(isinstance(end, str) or end in bound for end in arguments_of(atom))
+
+    return in_join_order(edges, lambda atom: variables_of([atom]), found, cost)

@@ -8,7 +8,7 @@ from sparql_abduct.questions.answering.patterns import BasicGraphPattern, edits_
 from sparql_abduct.reasoner.reasoner import UNMERGED_NAMES, Reasoner
 from sparql_abduct.reasoner.schema.schema_view import SchemaView
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.text.edits import Edit, apply_edits
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.printer import TermPrinter
 from sparql_abduct.sparql.text.syntax import ServicePattern, walk
@@ -28,14 +28,15 @@ class PreparedQuery:
         self.calls_service = any(isinstance(part, ServicePattern) for part in walk(self.query.body))
         self.printer = TermPrinter(self.query, reasoner.ontology.prefixes)
 
-    def text_with(self, replacements: Mapping[BasicGraphPattern, str], edits: Iterable[Edit] = ()) -> str:
+    def text_with(self, replacements: Mapping[BasicGraphPattern, str], edits: Iterable[TextEdit] = ()) -> str:
         """The query with other text in the place of patterns, and with further edits."""
         query, head = self.query, self.query.body.head
-        further = dict(edits)
-        if query.form == "CONSTRUCT" and "{" not in query.source(head):
+        further = list(edits)
+        is_short_form = query.form == "CONSTRUCT" and "{" not in query.source(head)
+        if is_short_form and all(head != edit.span for edit in further):
             # The short form takes its pattern for its template.
-            further.setdefault(head, f"{query.source(head)} {query.source(query.where.span)}")
-        text = apply_edits(query.text, [*edits_for(query, replacements), *further.items()])
+            further.append(TextEdit(head, f"{query.source(head)} {query.source(query.where.span)}"))
+        text = apply_edits(query.text, [*edits_for(query, replacements), *further])
         return self.printer.declarations() + self._finish(text)
 
     def ties_names(self, graphs: Sequence[str]) -> bool:

@@ -13,7 +13,7 @@ from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Report
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text import syntax
-from sparql_abduct.sparql.text.edits import Edit, apply_edits
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion
 from sparql_abduct.sparql.text.syntax import Query, Span, TriplePattern
 
 # Takes the query, the answer and the options of a why-not question.
@@ -38,7 +38,7 @@ def results_for(query: Query, ask: Ask, held: HeldRows, deadline: Deadline) -> t
     is_marked = len(sites) > 1
     if is_marked:
         ends = (site.head.object.span.end for site in sites)
-        edits += [(Span(end, end), f" ; {_SITE} {number} ") for number, end in enumerate(ends)]
+        edits += [insertion(end, f" ; {_SITE} {number} ") for number, end in enumerate(ends)]
     graph = _Results(query)
     for number, call in calls:
         deadline.check()
@@ -47,14 +47,14 @@ def results_for(query: Query, ask: Ask, held: HeldRows, deadline: Deadline) -> t
     return held.put_back(apply_edits(query.text, edits)), graph.triples
 
 
-def _without_graphs(query: Query) -> Iterator[Edit]:
+def _without_graphs(query: Query) -> Iterator[TextEdit]:
     """The edits that take out each GRAPH with a constant name.
 
     Comunica may wrap the patterns in GRAPH <>. Results have one graph, which answers to any name.
     """
     for part in syntax.walk(query.body):
         if isinstance(part, syntax.Graph) and part.name.is_constant:
-            yield Span(part.span.start, part.group.span.start), ""
+            yield TextEdit(Span(part.span.start, part.group.span.start))
 
 
 def _may_read_version(triple: TriplePattern) -> bool:

@@ -12,7 +12,9 @@ from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.questions.calls.held_rows import HeldRows
 from sparql_abduct.questions.calls.scratch import solutions
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.text.scanning import declarations, outer_tokens, replaced
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
+from sparql_abduct.sparql.text.scanning import declarations, outer_tokens
+from sparql_abduct.sparql.text.syntax import Span
 from sparql_abduct.store.outside_calls import calls_in
 from sparql_abduct.store.protocol import Reply
 
@@ -36,11 +38,11 @@ def inlined(
     ]
     if len(own) > MOST_CLAUSES:
         raise InputError(f"The query has over {MOST_CLAUSES} SERVICE clauses for this service. Join them with VALUES.")
-    changes: list[tuple[int, int, str]] = []
+    edits: list[TextEdit] = []
     for keyword, target, iri in own:
         braces = outer_tokens(text[target.end() :])
         opening, closing = next(braces, None), next(braces, None)
-        is_nested = bool(changes) and keyword.start() < changes[-1][1]
+        is_nested = bool(edits) and keyword.start() < edits[-1].span.end
         if is_nested or not opening or not closing or opening[0] != "{":
             continue
         end = target.end() + closing.end()
@@ -51,8 +53,8 @@ def inlined(
             if "SILENT" not in text[keyword.end() : target.start()].upper():
                 raise
             table = "{ }"
-        changes.append((keyword.start(), end, table))
-    return replaced(text, changes)
+        edits.append(TextEdit(Span(keyword.start(), end), table))
+    return apply_edits(text, edits)
 
 
 def _has_blank(row: dict[str, Term], name: str) -> bool:

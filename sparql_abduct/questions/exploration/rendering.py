@@ -10,7 +10,7 @@ from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.questions.exploration.hierarchy import role_in
 from sparql_abduct.questions.exploration.template import Slot, Template, Variant, VariantChoice
 from sparql_abduct.results.names import Names
-from sparql_abduct.sparql.text.edits import Edit, apply_edits, replace_triples, spell
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, replace_triples, spell
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import Node, Query, Span, TriplePattern, walk
 from sparql_abduct.sparql.text.term_syntax import shorten
@@ -48,7 +48,7 @@ def without_blank_labels(query: Query, prefixes: Mapping[str, str]) -> Query:
         return query
     fresh = _fresh_variables(query, "blank")
     names = {label: next(fresh) for label in dict.fromkeys(blank.value for blank in blanks)}
-    edits = [*((blank.span, names[blank.value]) for blank in blanks), *_fixed_projection(query)]
+    edits = [*(TextEdit(blank.span, names[blank.value]) for blank in blanks), *_fixed_projection(query)]
     return parse_query(apply_edits(query.text, edits), prefixes)
 
 
@@ -56,14 +56,14 @@ def as_sparql(template: Template, choice: VariantChoice) -> str:
     """The user's text, edited into the chosen query of the space."""
     query = template.query
     fresh = _fresh_variables(query, "any")
-    edits: list[Edit] = []
+    edits: list[TextEdit] = []
     replacements: dict[TriplePattern, str] = {}
     for positions in template.statements:
         slots = [(template.slots[position], choice[position]) for position in positions]
         changes = [(slot, variant) for slot, variant in slots if variant != slot.original]
         spans = [slot.node.span for slot, _ in slots]
         if all(spans.count(slot.node.span) == 1 and _shape(slot.original) == _shape(new) for slot, new in changes):
-            edits += ((slot.node.span, shorten(term_in(variant), query.prefixes)) for slot, variant in changes)
+            edits += (TextEdit(slot.node.span, shorten(term_in(variant), query.prefixes)) for slot, variant in changes)
         else:
             for triple in dict.fromkeys(slot.triple for slot, _ in changes):
                 replacements[triple] = _patterns(template, [pair for pair in slots if pair[0].triple is triple], fresh)
@@ -108,9 +108,9 @@ def _fresh_variables(query: Query, stem: str) -> Iterator[str]:
     return (f"?{name}" for name in names if name not in used)
 
 
-def _fixed_projection(query: Query) -> list[Edit]:
+def _fixed_projection(query: Query) -> list[TextEdit]:
     """The edit that spells out a `SELECT *`, which would return the variables that other edits bring in."""
     if query.form != "SELECT" or query.body.projection is not None or not query.variables:
         return []
     end = query.body.head.end
-    return [(Span(end - 1, end), " ".join(f"?{name}" for name in query.variables))]
+    return [TextEdit(Span(end - 1, end), " ".join(f"?{name}" for name in query.variables))]

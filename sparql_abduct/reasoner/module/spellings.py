@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from sparql_abduct.logic.terms import Term, Triple, can_be_named
+from sparql_abduct.logic.terms import Term, Triple, can_be_named, has_datatype
 from sparql_abduct.reasoner.module import fetch_patterns as patterns
-from sparql_abduct.reasoner.values.equality import compared_value, is_value
+from sparql_abduct.reasoner.values.equality import compared_value
 from sparql_abduct.sparql.text.pattern_text import union
 
 
@@ -22,7 +22,7 @@ class Spellings:
         self._matches: dict[tuple[Term, Term], bool] = {}
 
     def keep(self, terms: Iterable[Term]) -> None:
-        for term in filter(is_value, terms):
+        for term in filter(has_datatype, terms):
             self._own[compared_value(term)][term] = None
 
     def respelt(self, triples: list[Triple]) -> list[Triple]:
@@ -32,7 +32,7 @@ class Spellings:
 
     def _terms(self, triple: Triple, reply: Sequence[Triple]) -> list[Term]:
         stored = triple[2]
-        own = self._own.get(compared_value(stored), ()) if is_value(stored) else ()
+        own = self._own.get(compared_value(stored), ()) if has_datatype(stored) else ()
         return [term for term in own if term == stored or self._is_match(term, stored, reply)] or [stored]
 
     def _is_match(self, term: Term, stored: Term, reply: Sequence[Triple]) -> bool:
