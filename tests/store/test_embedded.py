@@ -140,7 +140,7 @@ def test_a_killed_load_loses_nothing(tmp_path):
     EmbeddedStore(path=tmp_path / "store").update("INSERT DATA { <a:s> <a:p> 1 }")
     script = """
 import os, sys
-from sparql_abduct.sources import rdf_file
+from sparql_abduct.files import rdf_file
 from sparql_abduct.store.embedded import EmbeddedStore
 
 def killed_midway(path):
