@@ -9,9 +9,9 @@ from functools import cached_property
 from itertools import chain, islice, zip_longest
 
 from sparql_abduct.evidence import surveys
-from sparql_abduct.evidence.counts import Clue, End, Evidence, Values
+from sparql_abduct.evidence.counts import Clue, End, Evidence, TypedValues
 from sparql_abduct.evidence.signals import Gap, common_tokens, is_prefix, name_shares, spread, tokens_of
-from sparql_abduct.evidence.surveys import MOST_SEARCHED, Population, RolePath, Rows, Survey, Surveyor
+from sparql_abduct.evidence.surveys import MOST_SEARCHED, Population, RolePath, Survey, Surveyor, SurveyRows
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Term, can_be_named
 
@@ -60,7 +60,7 @@ class Trail:
         self,
         end: End,
         candidates: Sequence[Term],
-        peers: Mapping[Term, Values],
+        peers: Mapping[Term, TypedValues],
         evidence: Evidence,
         spelt: Callable[[Role], list[Role]],
         size_of: Callable[[Term], int],
@@ -210,7 +210,7 @@ class Trail:
         return Clue((), words, len(self._linked), sum(any(test(*pair) for pair in some) for some in self._linked), {})
 
 
-def _individuals_in(rows: Rows) -> list[Term]:
+def _individuals_in(rows: SurveyRows) -> list[Term]:
     return sorted({row["x"] for row in rows if "x" in row and can_be_named(row["x"])})
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.evidence.signals import Gap
-from sparql_abduct.evidence.surveys import RolePath, Rows, number_in
+from sparql_abduct.evidence.surveys import RolePath, SurveyRows, number_in
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import OWL, THING, Term, can_be_named, is_literal
 
 # An individual's values for one role, each with its classes.
-Values: TypeAlias = Mapping[Term, Collection[Term]]
+TypedValues: TypeAlias = Mapping[Term, Collection[Term]]
 # A count below this shows no habit of the data.
 FEW = 5
 _NO_CLASSES = {THING, f"<{OWL}NamedIndividual>"}
@@ -27,9 +27,9 @@ class End(NamedTuple):
 class Comparison(NamedTuple):
     """An individual's values for a role, and those of its peers, which are other members of `peer_class`."""
 
-    own: Values
+    own: TypedValues
     peer_class: Term | None
-    of_peers: Mapping[Term, Values]
+    of_peers: Mapping[Term, TypedValues]
 
     @property
     def has_typed_values(self) -> bool:
@@ -44,7 +44,7 @@ class Comparison(NamedTuple):
 
         wanted = frozenset(classes)
 
-        def number(values: Values) -> int:
+        def number(values: TypedValues) -> int:
             return sum(not wanted.isdisjoint(found) for found in values.values()) if wanted else len(values)
 
         peers = self.of_peers.values() if self.peer_class else ()
@@ -92,7 +92,7 @@ class Evidence:
     # Promising individuals that the search's window of rows may have missed, the best first.
     leads: list[Term] = field(default_factory=list)
 
-    def note_degrees(self, role: Role, rows: Rows) -> list[Term]:
+    def note_degrees(self, role: Role, rows: SurveyRows) -> list[Term]:
         """Takes in the reply to `surveys.degrees`, and gives its individuals."""
         rows = [row for row in rows if "x" in row and can_be_named(row["x"])]
         for row in rows:
@@ -129,7 +129,7 @@ def telling(names: Iterable[Term]) -> frozenset[Term]:
     return frozenset(name for name in names if can_be_named(name) and name not in _NO_CLASSES)
 
 
-def classes_in(rows: Rows) -> dict[Term, list[Term]]:
+def classes_in(rows: SurveyRows) -> dict[Term, list[Term]]:
     found: dict[Term, list[Term]] = defaultdict(list)
     for row in rows:
         found[row["x"]] += [row["z"]] if "z" in row else []

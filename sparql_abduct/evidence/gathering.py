@@ -15,9 +15,9 @@ from sparql_abduct.abduction.canonical_forms import column_number, is_column
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.clues import FEW_VALUES, Trail, follow_clues
-from sparql_abduct.evidence.counts import Comparison, End, Evidence, Values, classes_in, telling
+from sparql_abduct.evidence.counts import Comparison, End, Evidence, TypedValues, classes_in, telling
 from sparql_abduct.evidence.signals import spread, words_of
-from sparql_abduct.evidence.surveys import Population, Rows, Survey, Surveyor
+from sparql_abduct.evidence.surveys import Population, Survey, Surveyor, SurveyRows
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri
 from sparql_abduct.reasoner.hierarchy import ToldHierarchy
@@ -127,7 +127,7 @@ class Gatherer:
         self.surveyor.send([own, *also], general=[of_peers])
         return self._comparison(end)
 
-    def _linked(self, end: End, at_large: Survey) -> Mapping[Term, Values]:
+    def _linked(self, end: End, at_large: Survey) -> Mapping[Term, TypedValues]:
         """The peers with their values. Where hardly any has one, whoever has the role."""
         peers = self.evidence.comparisons[end].of_peers
         if sum(map(bool, peers.values())) >= _FEW_LINKS:
@@ -253,7 +253,7 @@ def _describing(population: Population) -> list[Survey]:
     return [surveys.properties(population, outward=True), surveys.properties(population, outward=False)]
 
 
-def _values_in(rows: Rows) -> dict[Term, dict[Term, set[Term]]]:
+def _values_in(rows: SurveyRows) -> dict[Term, dict[Term, set[Term]]]:
     found: dict[Term, dict[Term, set[Term]]] = defaultdict(dict)
     for row in rows:
         values = found[row["x"]]

@@ -24,8 +24,7 @@ from sparql_abduct.store.summary import Summary
 Survey = NewType("Survey", str)
 # A pattern that binds ?x to a bounded number of individuals.
 Population = NewType("Population", str)
-Group = Population
-Rows: TypeAlias = list[dict[str, Term]]
+SurveyRows: TypeAlias = list[dict[str, Term]]
 # One or two roles in a row.
 RolePath: TypeAlias = tuple[Role, ...]
 
@@ -54,7 +53,7 @@ FIRST_CLASSES = Survey(f"SELECT ?x (COUNT(*) AS ?z) {{ SELECT ?x {{ ?y a ?x }} L
 
 
 @kept_by_owner
-def _general_replies(_summary: Summary) -> dict[Survey, Rows]:
+def _general_replies(_summary: Summary) -> dict[Survey, SurveyRows]:
     return {}
 
 
@@ -83,7 +82,7 @@ class Surveyor:
         self._store = store
         self._graphs = graphs
         self._deadline = deadline
-        self._replies: dict[Survey, Rows] = {}
+        self._replies: dict[Survey, SurveyRows] = {}
         self._kept = {} if summary is None else _general_replies(summary)
         self._members = None if summary is None else _members_by_class(summary)
 
@@ -102,7 +101,7 @@ class Surveyor:
             rows = self._store.select(query, self._deadline, self._graphs)
             if self._beside:
                 rows += self._beside.select(query, Deadline(self._deadline.remaining()))
-            replies: list[Rows] = [[] for _ in batch]
+            replies: list[SurveyRows] = [[] for _ in batch]
             for row in rows:
                 replies[int(row.pop("survey").split('"')[1])].append(row)
             self._replies.update(zip(batch, replies, strict=True))
@@ -110,7 +109,7 @@ class Surveyor:
             self._kept.clear()
         self._kept.update({survey: self._replies[survey] for survey in general})
 
-    def rows(self, survey: Survey) -> Rows:
+    def rows(self, survey: Survey) -> SurveyRows:
         """The reply to a survey. It is empty for one that was never answered."""
         return self._replies.get(survey, [])
 

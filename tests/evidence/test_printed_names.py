@@ -28,6 +28,7 @@ PRINTED = {
     "<http://other/oslo/>": "oslo",
     "<http://other/K%F6ln>": "K%F6ln",
     "<http://other/1066>": "1066",
+    "<http://other/'s-Hertogenbosch>": "'s-Hertogenbosch",
     "<urn:place:bern>": "bern",
     "<http://north/twin>": "twin (north)",
     "<http://south/twin>": "twin (south)",

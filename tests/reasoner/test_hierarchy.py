@@ -17,7 +17,10 @@ TAXI = """
 :Taxi owl:equivalentClass [ owl:intersectionOf (:Car [ owl:onProperty :has ; owl:someValuesFrom :Licence ]) ] .
 :Cab owl:equivalentClass :Taxi . :drives rdfs:range :Car .
 """
-DATA = ":beetle a :Car ; :owner :ann . :fiesta a :Car ; :owner :bob . :brompton a :Bike ; :owner :cy ."
+DATA = """
+:beetle a :Car ; :owner :ann . :fiesta a :Car ; :owner :bob . :brompton a :Bike ; :owner :cy .
+:hut a :House ; :owner :ed . :ann a :Person ; :name "Ann" . :bob a :Person ; :name "Bob" .
+"""
 VEHICLE, CAR, BIKE, TAXI_CLASS, CAB = (f"<http://e/{name}>" for name in ("Vehicle", "Car", "Bike", "Taxi", "Cab"))
 
 
@@ -28,10 +31,17 @@ def kb(request, tmp_path):
     return KnowledgeBase(tmp_path / "ontology.ttl", tmp_path / "data.ttl")
 
 
-def test_a_query_about_the_superclass_is_corrected(kb):
-    result = kb.why_not(PREFIXES + "SELECT ?who { ?x a :Vehicle . ?who :owner ?x }", {"who": ":ann"})
-    assert [finding.kind for finding in result.findings] == ["reversed"]
-    assert result.cause.kind == "query"
+def test_a_reversed_link_is_found_among_the_members_of_subclasses(kb):
+    result = kb.why_not(PREFIXES + "SELECT ?who { ?x a :Vehicle . ?who :owner ?x }")
+    (finding,) = result.findings
+    assert (finding.kind, result.cause.kind) == ("reversed", "query")
+    assert finding.query.endswith("{ ?x a :Vehicle . ?x :owner ?who }")
+
+
+def test_a_missing_hop_is_found_from_the_members_of_subclasses(kb):
+    result = kb.why_not(PREFIXES + "SELECT ?name { ?x a :Vehicle ; :name ?name }", {"name": '"Ann"'})
+    assert (result.findings[0].kind, result.cause.kind) == ("missing-hop", "query")
+    assert result.findings[0].query.endswith("{ ?x a :Vehicle ; :owner/:name ?name }")
 
 
 def test_the_hierarchy_holds_the_named_classes_nearest_first(kb):

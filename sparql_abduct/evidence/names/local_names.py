@@ -8,21 +8,12 @@ from urllib.parse import quote, unquote
 
 from pyoxigraph import NamedNode
 
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import Term, split_iri
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
 _TOKEN = re.compile(r"[A-Za-z0-9]+")
 # The signs that a local name may hold without percent-encoding.
 _ALLOWED_SIGNS = "!$&'()*+,;=:@"
-
-
-def split_iri(iri: Term) -> tuple[str, str]:
-    """The namespace and the rest of an IRI, as they are written. A trailing slash belongs to the rest."""
-    text = iri[1:-1]
-    stem = text.rstrip("/#")
-    # A colon ends the namespace only in an IRI without a path, such as a URN.
-    cut = max(stem.rfind("#"), stem.rfind("/")) + 1 or stem.rfind(":") + 1
-    return text[:cut], text[cut:]
 
 
 def namespace_of(iri: Term) -> str:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from pyoxigraph import Literal
 
-from sparql_abduct.evidence.names.local_names import local_name, split_iri
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.evidence.names.local_names import local_name
+from sparql_abduct.logic.terms import Term, split_iri
 
 # The signs that mean something in a regular expression, and that an IRI may hold as they are.
 _SPECIAL_SIGNS = ".?*+()[]$-"

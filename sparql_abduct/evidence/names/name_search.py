@@ -13,9 +13,9 @@ from functools import cached_property
 from sparql_abduct.errors import InputError
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.evidence.names.labels import LABELS, name_properties
-from sparql_abduct.evidence.names.local_names import iris_with_name, local_name, namespace_of, pieces_of, split_iri
+from sparql_abduct.evidence.names.local_names import iris_with_name, local_name, namespace_of, pieces_of
 from sparql_abduct.evidence.names.name_matching import TypedName, as_literal
-from sparql_abduct.logic.terms import XSD, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import XSD, Term, is_iri, is_literal, split_iri
 from sparql_abduct.owl.vocabulary import is_reserved
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.values.literals import literal_parts

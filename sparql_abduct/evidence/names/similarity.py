@@ -10,8 +10,8 @@ from urllib.parse import quote, unquote
 
 from pyoxigraph import Literal
 
-from sparql_abduct.evidence.names.local_names import namespace_of, split_iri, valid_iris
-from sparql_abduct.logic.terms import XSD, Term, is_blank, is_iri, is_literal
+from sparql_abduct.evidence.names.local_names import namespace_of, valid_iris
+from sparql_abduct.logic.terms import XSD, Term, is_blank, is_iri, is_literal, split_iri
 from sparql_abduct.reasoner.values.literals import DATE, DATE_TIME, NUMERIC, STRING, literal_parts, typed
 
 MOST_EDITS = 2

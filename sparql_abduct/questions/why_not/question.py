@@ -22,8 +22,8 @@ from sparql_abduct.sparql.text.term_syntax import read_term, shorten
 from sparql_abduct.sparql.text.well_known import WELL_KNOWN_PREFIXES
 
 _SORTS = ("classes", "properties")
-# What may be a label: it does not start as an IRI, a literal, a blank node or a variable does.
-_BARE = re.compile(r"""(?![<"'?:]|_:|\w+://)[^\ud800-\udfff]{1,1000}""")
+# What may be a label: it does not start as an IRI, a blank node or a variable does.
+_BARE = re.compile(r"""(?![<?:]|_:|\w+://)[^\ud800-\udfff]{1,1000}""")
 
 
 @dataclass(frozen=True)

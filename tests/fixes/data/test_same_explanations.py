@@ -2,13 +2,13 @@
 
 import pytest
 
-from sparql_abduct.evidence.hierarchy import hierarchy_of
+from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.results.identity import id_of
 from tests.support.generated_questions import ask, base_of, crowded_case, listed, seeds
 
 
 def has_twins(kb):
-    hierarchy, ontology = hierarchy_of(kb.reasoner.tbox), kb.ontology
+    hierarchy, ontology = told_hierarchy(kb.reasoner.tbox), kb.ontology
     spellings = (
         *map(hierarchy.equivalent_roles, ontology.object_properties),
         *map(hierarchy.equivalent_classes, ontology.classes),

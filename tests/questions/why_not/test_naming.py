@@ -54,6 +54,7 @@ def test_a_label_or_local_name_stands_for_its_term(kb, name, meant):
         ("twin", "could mean :twin or <http://other/twin>"),
         ("Nobody", "Nothing was found"),
         ("Marie Smith", "Did you mean :p1"),
+        ('"Mary Smith', "Cannot read"),
         ("nope:p1", "prefix `nope:`"),
     ],
 )
