@@ -39,9 +39,6 @@ class Similarity(NamedTuple):
         return self.distance <= 2
 
 
-split = split_iri
-
-
 def iri_similarity(written: Term, found: Term) -> Similarity | None:
     if written == found or not is_iri(found) or not _may_be_alike(_name_of(written), _name_of(found)):
         return None

@@ -3,7 +3,6 @@
 import re
 from functools import lru_cache
 
-from sparql_abduct.evidence.names import local_names
 from sparql_abduct.evidence.names.local_names import local_name, split_words
 from sparql_abduct.evidence.names.similarity import is_misspelling
 from sparql_abduct.logic.terms import Term, is_iri, is_literal, is_variable
@@ -32,9 +31,6 @@ def _text_of(term: Term) -> str:
     if is_literal(term):
         return _ABBREVIATION.sub("", literal_parts(term).lexical)
     return term if is_variable(term) else ""
-
-
-without_accents = local_names.without_accents
 
 
 @lru_cache(maxsize=1 << 14)

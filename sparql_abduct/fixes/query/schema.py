@@ -1,14 +1,11 @@
 """What the ontology's axioms and the summary say of classes and properties, without reasoning or a request."""
 
 from collections import defaultdict
-from functools import cache
 
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import THING, Term, Triple
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.owl.axioms import Axiom, Expression, parts_of, signature
 from sparql_abduct.owl.ontology import Ontology
-from sparql_abduct.reasoner import hierarchy
-from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.store.summary import Summary
 
@@ -42,21 +39,6 @@ class ClassDescriptions:
 @kept_by_owner
 def class_descriptions(ontology: Ontology) -> ClassDescriptions:
     return ClassDescriptions(ontology)
-
-
-class ToldHierarchy(ClassDescriptions):
-    """The descriptions and the told hierarchy together, until their last callers have moved."""
-
-    def __init__(self, reasoner: Reasoner) -> None:
-        super().__init__(reasoner.ontology)
-        told = hierarchy.told_hierarchy(reasoner.tbox)
-        self.subs = told.subclasses
-        self.supers = cache(lambda name: (*told.superclasses(name), THING))
-
-
-@kept_by_owner
-def told_hierarchy(reasoner: Reasoner) -> ToldHierarchy:
-    return ToldHierarchy(reasoner)
 
 
 @kept_by_owner
