@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 from sparql_abduct.fixes.query.case import Case
-from sparql_abduct.fixes.query.partial_match import Row
+from sparql_abduct.fixes.query.partial_match import MatchedRow
 from sparql_abduct.logic.terms import THING, Term, Triple, is_literal
 from sparql_abduct.sparql.text.syntax import BasicPattern, Node, Optional, TriplePattern, variables_of
 
@@ -37,7 +37,7 @@ def is_anchored_pattern(case: Case) -> bool:
     )
 
 
-def ground_triple(case: Case, pattern: TriplePattern, row: Row) -> Triple | None:
+def ground_triple(case: Case, pattern: TriplePattern, row: MatchedRow) -> Triple | None:
     """The triple that a pattern becomes under a row.
 
     None for a path, an open variable, or a typed literal: stores disagree on which of those are the same term.

@@ -14,9 +14,8 @@ from sparql_abduct.reasoner.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.conjunctive.branches import MAX_BRANCHES
 from sparql_abduct.sparql.conjunctive.flattening import TooManyNames
-from sparql_abduct.sparql.conjunctive.model import Observation
+from sparql_abduct.sparql.conjunctive.model import MAX_BRANCHES, Observation
 from sparql_abduct.sparql.conjunctive.observation import observe_per_graph
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.syntax import Query
