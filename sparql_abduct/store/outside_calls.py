@@ -10,7 +10,7 @@ import pyoxigraph
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, apply_nested_edits
-from sparql_abduct.sparql.text.scanning import Token, outer_tokens, tokens
+from sparql_abduct.sparql.text.scanning import ScannedToken, outer_tokens, tokens
 from sparql_abduct.sparql.text.syntax import Span
 from sparql_abduct.store.protocol import Operation
 
@@ -64,7 +64,7 @@ def is_update(text: str) -> bool:
     return bool(_UPDATE.search(text)) and any(_UPDATE.fullmatch(token[0]) for token in outer_tokens(text))
 
 
-def calls_in(text: str) -> Iterator[tuple[Token, Token, str | None, int]]:
+def calls_in(text: str) -> Iterator[tuple[ScannedToken, ScannedToken, str | None, int]]:
     """The keyword, target, target IRI and end of each call."""
     found = list(tokens(text))
     prefixes: dict[str, str] = {}
@@ -81,7 +81,7 @@ def calls_in(text: str) -> Iterator[tuple[Token, Token, str | None, int]]:
             yield token, rest[0], _iri(rest[0], prefixes, base), rest[3 if has_destination else 0].end()
 
 
-def _iri(token: Token, prefixes: dict[str, str], base: str) -> str | None:
+def _iri(token: ScannedToken, prefixes: dict[str, str], base: str) -> str | None:
     if token.lastgroup == "iri":
         with suppress(ValueError):
             return urljoin(base, _unescaped(token[0][1:-1]))

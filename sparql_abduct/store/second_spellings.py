@@ -6,7 +6,7 @@ from itertools import product
 
 from sparql_abduct.logic.terms import XSD, Term
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion
-from sparql_abduct.sparql.text.scanning import Token, tokens
+from sparql_abduct.sparql.text.scanning import ScannedToken, tokens
 from sparql_abduct.sparql.text.syntax import Span
 
 _CAPITAL_TAG = re.compile(rb'(?:"@|"xml:lang"\s*:\s*"|xml:lang=")((?=[a-z0-9-]*[A-Z])[A-Za-z]+(?:-[A-Za-z0-9]+)*)')
@@ -66,7 +66,7 @@ def _with_second_spellings(query: str, others: Callable[[str], Iterable[str]]) -
     return apply_edits(query, added)
 
 
-def _ending_choices(row: list[Token], others: Callable[[str], Iterable[str]]) -> Iterator[list[TextEdit]]:
+def _ending_choices(row: list[ScannedToken], others: Callable[[str], Iterable[str]]) -> Iterator[list[TextEdit]]:
     """For each string with no datatype, an edit of the row's text for each of its endings, the written one first."""
     for place, token in enumerate(row):
         following = row[place + 1][0] if place + 1 < len(row) else ""
@@ -77,7 +77,7 @@ def _ending_choices(row: list[Token], others: Callable[[str], Iterable[str]]) ->
             yield [TextEdit(span, each) for each in dict.fromkeys([ending, *others(ending)])]
 
 
-def _values_rows(query: str) -> Iterator[list[Token]]:
+def _values_rows(query: str) -> Iterator[list[ScannedToken]]:
     found = tokens(query)
     for keyword in found:
         if keyword[0].upper() != "VALUES":
@@ -85,7 +85,7 @@ def _values_rows(query: str) -> Iterator[list[Token]]:
         for token in found:
             if token[0] == "{":
                 break
-        row: list[Token] = []
+        row: list[ScannedToken] = []
         for token in found:
             is_open = bool(row) and row[0][0] == "(" and row[-1][0] != ")"
             continues = token.lastgroup == "language" or "^^" in (token[0], row and row[-1][0])

@@ -14,8 +14,7 @@ from sparql_abduct.questions.answering.patterns import BasicGraphPattern
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.conjunctive.branches import MAX_BRANCHES
-from sparql_abduct.sparql.conjunctive.model import Conjunction, Observation
+from sparql_abduct.sparql.conjunctive.model import MAX_BRANCHES, Conjunction, Observation
 from sparql_abduct.sparql.conjunctive.paths import AnyProperty, PathExpander, StepSequence
 from sparql_abduct.sparql.text.syntax import Node, Query, TriplePattern
 
