@@ -10,9 +10,9 @@ from endpoint.parameters import FORM, body_of, pairs_in
 from endpoint.settings import Settings
 from sparql_abduct.errors import InputError
 from sparql_abduct.runtime.option_tables import BOOLEAN, seconds
-from sparql_abduct.store.protocol import Operation, Parameters
+from sparql_abduct.store.protocol import Parameters, ProtocolOperation
 
-DATASET: dict[Operation, tuple[str, str]] = {
+DATASET: dict[ProtocolOperation, tuple[str, str]] = {
     "query": ("default-graph-uri", "named-graph-uri"),
     "update": ("using-graph-uri", "using-named-graph-uri"),
 }
@@ -24,7 +24,7 @@ _OWN = ("query", "update", "reasoning", "timeout")
 class SparqlRequest:
     """A query or an update, with its checked parameters."""
 
-    operation: Operation
+    operation: ProtocolOperation
     text: str
     # Those for the store.
     parameters: Parameters
@@ -67,7 +67,7 @@ def read_request(fields: Sequence[tuple[str, str]], accept: str, settings: Setti
             own[name] = value
     if ("query" in own) == ("update" in own):
         raise InputError("The request must have one query or one update. Send its text as the parameter query.")
-    operation: Operation = "query" if "query" in own else "update"
+    operation: ProtocolOperation = "query" if "query" in own else "update"
     passed = {*DATASET[operation], *settings.passed_parameters}
     return SparqlRequest(
         operation,

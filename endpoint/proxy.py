@@ -12,8 +12,7 @@ from endpoint.protocol import SparqlRequest, read_request
 from endpoint.service import ServiceState
 from sparql_abduct.questions.answering.answers import WARNING_HEADER, header, respond
 from sparql_abduct.questions.calls.evaluation import results_for
-from sparql_abduct.questions.calls.held_rows import HeldRows
-from sparql_abduct.questions.calls.inlining import inlined
+from sparql_abduct.questions.calls.inlining import HeldRows, inlined
 from sparql_abduct.questions.calls.scratch import evaluate
 from sparql_abduct.questions.calls.sites import read_call
 from sparql_abduct.runtime.deadline import Deadline

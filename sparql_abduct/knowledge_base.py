@@ -17,8 +17,7 @@ from sparql_abduct.files.rdf import Source
 from sparql_abduct.options import OPTIONS, Minimality, Mode, Order
 from sparql_abduct.owl.loading import load_ontology
 from sparql_abduct.owl.ontology import Ontology
-from sparql_abduct.questions.answering.answers import answers, as_pasted
-from sparql_abduct.questions.answering.empty_data import of_empty_data
+from sparql_abduct.questions.answering.answers import answers, as_pasted, of_empty_data
 from sparql_abduct.questions.answering.rdflib_results import QueryResult
 from sparql_abduct.questions.answering.rewriting import rewritten
 from sparql_abduct.questions.exploration.explorer import explore

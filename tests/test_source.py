@@ -1,4 +1,4 @@
-"""The source keeps to CONTRIBUTING.md: modules and classes say what they are, and a class name has one meaning."""
+"""The source keeps to CONTRIBUTING.md: modules and classes say what they are, and a type's name has one meaning."""
 
 import ast
 from collections import defaultdict
@@ -30,9 +30,22 @@ def test_every_class_has_a_docstring(classes):
     assert [f"{path}: {node.name}" for path, node in classes if not ast.get_docstring(node)] == []
 
 
-def test_no_public_class_name_is_defined_twice(classes):
+def type_named_by(statement):
+    """The name of the class, alias or NewType that a statement defines, if any."""
+    match statement:
+        case ast.ClassDef(name=name):
+            return name
+        case ast.AnnAssign(target=ast.Name(id=name), annotation=ast.Name(id="TypeAlias")):
+            return name
+        case ast.Assign(targets=[ast.Name(id=name)], value=ast.Call(func=ast.Name(id="NewType"))):
+            return name
+    return None
+
+
+def test_no_public_name_of_a_type_is_defined_twice(modules):
     places = defaultdict(list)
-    for path, node in classes:
-        if not node.name.startswith("_"):
-            places[node.name].append(path)
-    assert {name: paths for name, paths in places.items() if len(paths) > 1} == {}
+    for path, tree in modules.items():
+        for name in filter(None, map(type_named_by, ast.walk(tree))):
+            places[name].append(path)
+    assert {"Term", "Survey", "Reasoner"} <= places.keys()
+    assert {name: paths for name, paths in places.items() if paths[1:] and not name.startswith("_")} == {}

@@ -42,8 +42,7 @@ def query(settings: Settings, query: str, reasoning: bool, format_name: str | No
     allowed_seconds = value_of(_TIMEOUT, timeout)
 
     from endpoint.sources import open_knowledge_base
-    from sparql_abduct.questions.answering.answers import as_pasted, whole_reply
-    from sparql_abduct.questions.answering.empty_data import of_empty_data
+    from sparql_abduct.questions.answering.answers import as_pasted, of_empty_data, whole_reply
     from sparql_abduct.questions.answering.exchange import form_of, reported
 
     form = form_of(query)

@@ -97,14 +97,14 @@ def matching_plan(pattern: Pattern) -> MatchingPlan:
     return MatchingPlan(tuple(steps), tuple(stored), checks, has_free_variables)
 
 
-Key: TypeAlias = tuple[Argument, ...]
+IndexKey: TypeAlias = tuple[Argument, ...]
 
 
 @dataclass(slots=True)
 class _TrieNode:
     """A node of the index of patterns: those whose keys end here, and the nodes for one more key."""
 
-    children: dict[Key, "_TrieNode"] = field(default_factory=dict)
+    children: dict[IndexKey, "_TrieNode"] = field(default_factory=dict)
     patterns: list[Pattern] = field(default_factory=list)
 
 
@@ -121,7 +121,7 @@ class PatternIndex:
             node = node.children.get(key) or node.children.setdefault(key, _TrieNode())
         node.patterns.append(pattern)
 
-    def within(self, keys: Collection[Key]) -> list[Pattern]:
+    def within(self, keys: Collection[IndexKey]) -> list[Pattern]:
         found: list[Pattern] = []
         nodes = [self._root]
         for node in nodes:
@@ -132,9 +132,9 @@ class PatternIndex:
         return found
 
 
-def keys_of(facts: Iterable[Atom], goals: Iterable[Atom] = ()) -> dict[Key, None]:
+def keys_of(facts: Iterable[Atom], goals: Iterable[Atom] = ()) -> dict[IndexKey, None]:
     """The index keys of every atom that one of these is an instance of."""
-    keys: list[Key] = [(predicate_of(goal),) for goal in goals]
+    keys: list[IndexKey] = [(predicate_of(goal),) for goal in goals]
     for fact in facts:
         if is_unary(fact):
             keys += fact, (predicate_of(fact), "")

@@ -17,8 +17,7 @@ from sparql_abduct.logic.atoms import components, constants_of, is_ground, predi
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.terms import Atom, Term, Triple, Variable
 from sparql_abduct.reasoner.datalog.slicing import Slice
-from sparql_abduct.reasoner.evaluation.branch_rows import BranchRows, branch_rows
-from sparql_abduct.reasoner.evaluation.entailment import entails
+from sparql_abduct.reasoner.evaluation.entailment import BranchRows, branch_rows, entails
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.joins import SummaryFilter, selection_of
 from sparql_abduct.reasoner.evaluation.proofs import Derivation, derive_query

@@ -36,7 +36,7 @@ from sparql_abduct.store.embedded_protocol import (
 from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.loaded_files import LoadedFiles
 from sparql_abduct.store.outside_calls import confined
-from sparql_abduct.store.protocol import Operation, Parameters, Reply
+from sparql_abduct.store.protocol import Parameters, ProtocolOperation, Reply
 from sparql_abduct.store.written_literals import WrittenLiterals
 
 # It is process-wide because a fork is, and a hook of os.register_at_fork cannot be removed with its store.
@@ -181,7 +181,7 @@ class EmbeddedStore:
         text: str,
         deadline: Deadline,
         *,
-        operation: Operation = "query",
+        operation: ProtocolOperation = "query",
         parameters: Parameters = (),
         accept: str = "*/*",
     ) -> Reply:

@@ -11,7 +11,7 @@ from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_literal
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import CutReply, Store
-from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Node, Summary
+from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Summary, SummaryNode
 
 _VOID = "http://rdfs.org/ns/void#"
 _FIRST_TRIPLES = 4_999
@@ -81,7 +81,7 @@ def _summary_of(triples: Sequence[Triple], asked: set[Term]) -> Summary:
     A link is an edge only if the classes of its ends are known: they were seen, or `asked` for.
     """
     typings = [(member, name) for member, link, name in triples if link == TYPE and is_iri(name)]
-    typed: dict[Term, Node] = {}
+    typed: dict[Term, SummaryNode] = {}
     for member, name in typings:
         typed[member] = typed.get(member, UNTYPED) | {name}
     known = dict.fromkeys(asked, UNTYPED) | typed

@@ -12,7 +12,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, apply_nested_edits
 from sparql_abduct.sparql.text.scanning import ScannedToken, outer_tokens, tokens
 from sparql_abduct.sparql.text.syntax import Span
-from sparql_abduct.store.protocol import Operation
+from sparql_abduct.store.protocol import ProtocolOperation
 
 # What takes the place of an allowed call in the probe: the same grammar, with no effect.
 _HARMLESS = {"SERVICE": "GRAPH <urn:x>", "LOAD": "CLEAR SILENT GRAPH <urn:x>"}
@@ -30,7 +30,7 @@ class ForbiddenCallError(InputError):
     """A SERVICE or LOAD whose IRI is not listed as allowed."""
 
 
-def confined(text: str, operation: Operation, allowed: Collection[str]) -> str:
+def confined(text: str, operation: ProtocolOperation, allowed: Collection[str]) -> str:
     """The text to run, in which each SERVICE and LOAD spells out an allowed IRI.
 
     Tokens find the calls as people write them. They prove nothing, since the parser also reads `1SERVICE:x`

@@ -9,7 +9,7 @@ from typing import Literal, Protocol, TypeAlias
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.base import Store
 
-Operation: TypeAlias = Literal["query", "update"]
+ProtocolOperation: TypeAlias = Literal["query", "update"]
 Parameters: TypeAlias = Sequence[tuple[str, str]]
 
 JSON_RESULTS = "application/sparql-results+json"
@@ -89,7 +89,7 @@ class ProtocolStore(Store, Protocol):
         text: str,
         deadline: Deadline,
         *,
-        operation: Operation = "query",
+        operation: ProtocolOperation = "query",
         parameters: Parameters = (),
         accept: str = "*/*",
     ) -> Reply:

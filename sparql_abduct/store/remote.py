@@ -14,7 +14,7 @@ from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection
 from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
-from sparql_abduct.store.protocol import ROWS, Operation, Parameters, Reply
+from sparql_abduct.store.protocol import ROWS, Parameters, ProtocolOperation, Reply
 from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
 from sparql_abduct.store.requester import Declined, Requester, excerpt_of
 from sparql_abduct.store.second_spellings import with_typed_strings
@@ -127,7 +127,7 @@ class RemoteStore:
         text: str,
         deadline: Deadline,
         *,
-        operation: Operation = "query",
+        operation: ProtocolOperation = "query",
         parameters: Parameters = (),
         accept: str = "*/*",
     ) -> Reply:

@@ -13,7 +13,7 @@ from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_iri
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.base import CutReply, Store, StoreUnavailableError
 from sparql_abduct.store.replies import iri_term
-from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Node, Summary
+from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Summary, SummaryNode
 
 # These bound the service's memory, whatever the size of the data.
 MOST_NODES = 2_000
@@ -23,7 +23,7 @@ _SAMPLE = 997
 _FIRST_ROW, _LAST_ROW = (f"{{ SELECT ({end} AS ?end) {{ }} }}" for end in (1, 2))
 
 # For each property, how many of its triples join a member of one class, or an UNTYPED, to another, or a LITERAL.
-_Links: TypeAlias = dict[Term, dict[tuple[Node, Node], int]]
+_Links: TypeAlias = dict[Term, dict[tuple[SummaryNode, SummaryNode], int]]
 
 
 class TooVaried(StoreError):
@@ -102,7 +102,7 @@ class Summarizer:
         self._report(SummaryProgress("done", steps, steps))
         return Summary(nodes, edges, census, self._started, merged)
 
-    def _check_members(self, nodes: Mapping[Node, int], census: Census) -> None:
+    def _check_members(self, nodes: Mapping[SummaryNode, int], census: Census) -> None:
         members: Counter[Term] = Counter()
         for node, count in nodes.items():
             members.update(dict.fromkeys(node, count))
@@ -112,13 +112,13 @@ class Summarizer:
             typed = "{ SELECT DISTINCT ?s ?c WHERE { ?s a ?c FILTER(isIRI(?c)) } }"
             _check(all(members[row["c"]] >= count for row, count in self._counts("?c", typed)), "class members")
 
-    def _class_sets(self) -> dict[Node, int] | None:
+    def _class_sets(self) -> dict[SummaryNode, int] | None:
         # Sorting inside GROUP_CONCAT makes a store 20 times slower, so one set may come in several orders.
         by_individual = (
             '{ SELECT ?s (GROUP_CONCAT(DISTINCT STR(?c); separator=">") AS ?classes) '
             "WHERE { ?s a ?c FILTER(isIRI(?c)) } GROUP BY ?s }"
         )
-        nodes: Counter[Node] = Counter()
+        nodes: Counter[SummaryNode] = Counter()
         try:
             rows = self._counts("?classes", by_individual, most=5 * MOST_NODES)
         except (StoreTimeoutError, StoreUnavailableError):
@@ -129,18 +129,18 @@ class Summarizer:
             nodes[frozenset(iri_term(iri) for iri in row["classes"][1:-1].split(">"))] += count
         return dict(sorted(nodes.items(), key=lambda entry: sorted(entry[0]))) if len(nodes) <= MOST_NODES else None
 
-    def _overlaps(self) -> list[Node]:
+    def _overlaps(self) -> list[SummaryNode]:
         pairs = self._counts("?a ?b", "?s a ?a, ?b FILTER(isIRI(?a) && isIRI(?b) && STR(?a) < STR(?b))")
         return [frozenset(row.values()) for row, _ in pairs]
 
-    def _links(self, link: Term) -> dict[tuple[Node, Node], int]:
+    def _links(self, link: Term) -> dict[tuple[SummaryNode, SummaryNode], int]:
         rows = self._counts(
             "?a ?b ?literal",
             f"?s {link} ?o {'FILTER(!isIRI(?o))' if link == TYPE else ''} "
             "OPTIONAL { ?s a ?a FILTER(isIRI(?a)) } OPTIONAL { ?o a ?b FILTER(isIRI(?b)) } "
             "BIND(IF(isLiteral(?o), 1, 0) AS ?literal)",
         )
-        links: Counter[tuple[Node, Node]] = Counter()
+        links: Counter[tuple[SummaryNode, SummaryNode]] = Counter()
         for row, count in rows:
             start, end = (frozenset([row[name]]) if name in row else UNTYPED for name in "ab")
             links[start, LITERAL if row["literal"].startswith('"1"') else end] += count
@@ -160,7 +160,7 @@ class Summarizer:
         return self._store.select(query, self._deadline, self._graphs)
 
 
-def _edges(nodes: Iterable[Node], links: _Links) -> dict[Edge, int] | None:
+def _edges(nodes: Iterable[SummaryNode], links: _Links) -> dict[Edge, int] | None:
     """The edges between the nodes, each with a bound on its triples, or None if they are too many.
 
     A triple between two nodes is counted for every pair of their classes, so the least count bounds them.
@@ -182,7 +182,7 @@ def _edges(nodes: Iterable[Node], links: _Links) -> dict[Edge, int] | None:
     return edges
 
 
-def _merged_nodes(overlapping: Iterable[Node], classes: Mapping[Term, int]) -> dict[Node, int]:
+def _merged_nodes(overlapping: Iterable[SummaryNode], classes: Mapping[Term, int]) -> dict[SummaryNode, int]:
     group = {name: {name} for name in classes}
     for names in overlapping:
         largest, *others = sorted((group.setdefault(name, {name}) for name in names), key=len, reverse=True)
@@ -194,7 +194,7 @@ def _merged_nodes(overlapping: Iterable[Node], classes: Mapping[Term, int]) -> d
     return {frozenset(names): sum(classes.get(name, 0) for name in names) for names in distinct}
 
 
-def _merged_edges(nodes: Iterable[Node], links: _Links) -> dict[Edge, int]:
+def _merged_edges(nodes: Iterable[SummaryNode], links: _Links) -> dict[Edge, int]:
     node_of = {frozenset([name]): node for node in nodes for name in node} | {UNTYPED: UNTYPED, LITERAL: LITERAL}
     edges: Counter[Edge] = Counter()
     for link, counts in links.items():

@@ -11,12 +11,12 @@ from typing import Any, TypeAlias
 from sparql_abduct.logic.terms import RDFS, Term
 from sparql_abduct.runtime.caches import CacheOwner
 
-Node: TypeAlias = frozenset[Term]
-Edge: TypeAlias = tuple[Node, Term, Node]
+SummaryNode: TypeAlias = frozenset[Term]
+Edge: TypeAlias = tuple[SummaryNode, Term, SummaryNode]
 
-UNTYPED: Node = frozenset()
+UNTYPED: SummaryNode = frozenset()
 # No IRI is spelt like this, so it stands apart even where rdfs:Literal is used as a class.
-LITERAL: Node = frozenset({f'"{RDFS}Literal"'})
+LITERAL: SummaryNode = frozenset({f'"{RDFS}Literal"'})
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Summary(CacheOwner):
     Where class sets are too many, `merged` is true: sets that overlap are then one node, their union.
     """
 
-    nodes: dict[Node, int]
+    nodes: dict[SummaryNode, int]
     edges: dict[Edge, int]
     census: Census
     built_at: float

@@ -3,7 +3,7 @@
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, Triple, is_triple_term
 from sparql_abduct.questions.answering.canonical import CanonicalModel, elh_rules
 from sparql_abduct.questions.answering.exchange import reported
-from sparql_abduct.reasoner.module.whole_graphs import read_whole_graph
+from sparql_abduct.reasoner.module.open_triples import read_whole_graph
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.term_syntax import shorten

@@ -23,7 +23,7 @@ from sparql_abduct.questions.answering.prepared import PreparedQuery
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.rewriting.formulas import ALWAYS, NEVER, AllOf, ClassFormula, HasType, OneOf, all_of, any_of
 from sparql_abduct.reasoner.rewriting.not_rewritable import NotRewritable, check_size
-from sparql_abduct.reasoner.rewriting.path_algebra import CompoundPath
+from sparql_abduct.reasoner.rewriting.property_paths import CompoundPath
 from sparql_abduct.reasoner.rewriting.rolling_up import Branch
 from sparql_abduct.reasoner.rewriting.unfolding import Unfolder
 from sparql_abduct.reasoner.rewriting.writer import Writer

@@ -12,11 +12,11 @@ from sparql_abduct.questions.answering.open_links import OpenLinks, Solution
 from sparql_abduct.questions.answering.patterns import BasicGraphPattern
 from sparql_abduct.questions.answering.prepared import PreparedQuery
 from sparql_abduct.questions.answering.query_graphs import QueryGraphs
-from sparql_abduct.reasoner.evaluation.branch_rows import branch_rows
+from sparql_abduct.reasoner.evaluation.entailment import branch_rows
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.joins import Row
 from sparql_abduct.reasoner.module.merged_module import MergedModule
-from sparql_abduct.reasoner.module.whole_graphs import read_graph_names
+from sparql_abduct.reasoner.module.open_triples import read_graph_names
 from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting
 from sparql_abduct.runtime.deadline import Deadline
 

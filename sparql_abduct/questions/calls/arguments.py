@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import ABD, Term, Triple, is_iri, is_literal
 from sparql_abduct.options import OPTIONS
-from sparql_abduct.questions.calls.held_rows import HeldRows
+from sparql_abduct.questions.calls.inlining import HeldRows
 from sparql_abduct.questions.calls.scratch import evaluate, solutions
 from sparql_abduct.questions.calls.sites import (
     BIND,

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import ABD, XSD, Term, Triple, is_blank, is_iri
 from sparql_abduct.questions.calls.arguments import MOST_CALLS, Call, calls_at
-from sparql_abduct.questions.calls.held_rows import HeldRows
+from sparql_abduct.questions.calls.inlining import HeldRows
 from sparql_abduct.questions.calls.sites import predicate_of, sites_of
 from sparql_abduct.results.formats import as_rdf
 from sparql_abduct.results.identity import id_of

@@ -4,12 +4,13 @@ A request to ourselves would need a second turn while it holds the first, and th
 a clause once, without the outer bindings, so a table of its solutions means the same and needs neither.
 """
 
+import re
+import uuid
 from collections.abc import Callable
 from itertools import count
 
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import Term, is_blank
-from sparql_abduct.questions.calls.held_rows import HeldRows
 from sparql_abduct.questions.calls.scratch import solutions
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
@@ -20,6 +21,25 @@ from sparql_abduct.store.protocol import Reply
 
 MOST_CLAUSES = 64
 _tables = count()
+
+
+class HeldRows:
+    """Pieces of SPARQL text, each replaced by a comment. Parsing many rows here would outlast any deadline."""
+
+    def __init__(self) -> None:
+        self._mark = uuid.uuid4().hex
+        self._pieces: list[str] = []
+
+    def hold(self, piece: str) -> str:
+        """Keeps the piece, and returns the comment that stands for it."""
+        self._pieces.append(piece)
+        return f"#{self._mark}:{len(self._pieces) - 1}\n"
+
+    def put_back(self, text: str) -> str:
+        """The text with each held piece in the place of its comment."""
+        if not self._pieces:
+            return text
+        return re.sub(rf"#{self._mark}:(\d+)", lambda comment: self._pieces[int(comment[1])], text)
 
 
 def inlined(

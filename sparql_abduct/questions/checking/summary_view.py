@@ -6,7 +6,7 @@ from typing import Any
 
 from sparql_abduct.results.names import Names
 from sparql_abduct.results.prose import counted, printable
-from sparql_abduct.store.summary import LITERAL, UNTYPED, Node, Summary
+from sparql_abduct.store.summary import LITERAL, UNTYPED, Summary, SummaryNode
 
 
 def summary_as_json(summary: Summary) -> dict[str, Any]:
@@ -32,7 +32,7 @@ def summary_as_json(summary: Summary) -> dict[str, Any]:
 def summary_as_text(summary: Summary, names: Names, limit: float = math.inf) -> str:
     """The summary as plain text: the `limit` largest groups, and as many kinds of link."""
 
-    def group(node: Node) -> str:
+    def group(node: SummaryNode) -> str:
         return "(a value)" if node == LITERAL else " & ".join(sorted(map(names.short, node))) or "(no class)"
 
     groups = {group(node): count for node, count in summary.nodes.items() if node not in (LITERAL, UNTYPED)}

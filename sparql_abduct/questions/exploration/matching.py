@@ -26,7 +26,7 @@ from sparql_abduct.logic.terms import THING, Argument, Atom, Term, is_test
 from sparql_abduct.questions.exploration.pushdown import AskedPredicates, Pushdown, chain_of, concepts_of
 from sparql_abduct.questions.exploration.set_evaluator import SetEvaluator
 from sparql_abduct.questions.exploration.space_query import SpaceQuery, rewrite_together
-from sparql_abduct.reasoner.evaluation.branch_rows import branch_rows
+from sparql_abduct.reasoner.evaluation.entailment import branch_rows
 from sparql_abduct.reasoner.evaluation.joins import Row, Selection, select
 from sparql_abduct.reasoner.evaluation.windows import windows
 from sparql_abduct.reasoner.module.column_facts import ColumnFacts

@@ -19,8 +19,7 @@ from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.module.column_facts import ColumnFacts
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.rewriting.not_rewritable import NotRewritable
-from sparql_abduct.reasoner.rewriting.path_algebra import PropertyPath, either, sequence
-from sparql_abduct.reasoner.rewriting.property_paths import path_of
+from sparql_abduct.reasoner.rewriting.property_paths import PropertyPath, either, path_of, sequence
 from sparql_abduct.reasoner.rewriting.rolling_up import Branch
 from sparql_abduct.reasoner.rewriting.unfolding import Unfolder
 from sparql_abduct.reasoner.rewriting.writer import Writer

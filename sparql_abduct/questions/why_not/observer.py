@@ -9,7 +9,7 @@ from sparql_abduct.logic.terms import Argument, Term, is_iri
 from sparql_abduct.questions.why_not.plain_queries import PlainQueries, open_places
 from sparql_abduct.reasoner.entailment_check import Trial
 from sparql_abduct.reasoner.evaluation.joins import Row
-from sparql_abduct.reasoner.module.whole_graphs import read_graph_names
+from sparql_abduct.reasoner.module.open_triples import read_graph_names
 from sparql_abduct.reasoner.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
 from sparql_abduct.results.model import Incompleteness

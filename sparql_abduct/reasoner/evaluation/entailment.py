@@ -1,14 +1,24 @@
 """Whether a rewritten query holds, and with which terms."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from sparql_abduct.logic.atoms import is_negation, match, predicate_of, substitute, variables_of
+from sparql_abduct.logic.atoms import (
+    grounded,
+    is_negation,
+    match,
+    predicate_of,
+    substitute,
+    variables_among,
+    variables_of,
+)
 from sparql_abduct.logic.terms import Atom
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
-from sparql_abduct.reasoner.evaluation.joins import Selection, SummaryFilter, select
+from sparql_abduct.reasoner.evaluation.joins import Row, Selection, SummaryFilter, Table, select
 from sparql_abduct.reasoner.evaluation.view import View, has_match, matches
 from sparql_abduct.reasoner.evaluation.windows import windows
 from sparql_abduct.reasoner.rewriting.rolling_up import Branch, Rewriting
+from sparql_abduct.runtime.deadline import Deadline
 
 
 def entails(evaluator: TabledEvaluator, rewriting: Rewriting, summary_filter: SummaryFilter | None = None) -> bool:
@@ -50,3 +60,29 @@ def is_ruled_out(view: View, negation: Atom, negations: Mapping[str, Sequence[Br
 def _split(branch: Branch) -> tuple[tuple[Atom, ...], list[Atom]]:
     negations = [atom for atom in branch.atoms if is_negation(predicate_of(atom))]
     return tuple(atom for atom in branch.atoms if atom not in negations), negations
+
+
+class BranchRows(NamedTuple):
+    """The answers of one branch. A row has a term for each argument of the head, the constants included."""
+
+    rows: list[Row]
+    # False if the window may have cut some off.
+    is_whole: bool
+
+
+def branch_rows(
+    evaluator: TabledEvaluator, branches: Sequence[Branch], window: float, summary_filter: SummaryFilter | None = None
+) -> list[BranchRows]:
+    """The answers of each branch. All share their requests, and no step of a join keeps more than `window` rows."""
+    selections = [Selection(branch.atoms, tuple(variables_among(branch.head))) for branch in branches]
+    tables = select(evaluator, selections, window, summary_filter)
+    return [
+        BranchRows(_head_rows(branch, table, evaluator.deadline), table.is_whole)
+        for branch, table in zip(branches, tables, strict=True)
+    ]
+
+
+def _head_rows(branch: Branch, table: Table, deadline: Deadline) -> list[Row]:
+    if table.columns == branch.head:
+        return table.rows
+    return [grounded(branch.head, dict(zip(table.columns, row, strict=True))) for row in deadline.watch(table.rows)]

@@ -1,11 +1,13 @@
-"""The requests for stored triples whose class or property a query leaves open."""
+"""The requests for stored triples whose class or property a query leaves open, and for whole graphs."""
 
 from collections.abc import Sequence
 
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_unnameable
 from sparql_abduct.reasoner.module.reader import Reader
+from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.pattern_text import values_clauses
+from sparql_abduct.store.base import Store
 
 # A pattern that nothing ties down reads the whole store.
 _MOST_UNANCHORED = 250_000
@@ -33,3 +35,15 @@ def read_triples_at(reader: Reader, terms: Sequence[Term], *, as_objects: bool, 
 
 def _pattern(only_types: bool) -> str:
     return f"?s a ?o BIND({TYPE} AS ?p)" if only_types else "?s ?p ?o"
+
+
+def read_graph_names(store: Store, deadline: Deadline) -> list[Term]:
+    """The named graphs that have a triple."""
+    rows = store.select("SELECT DISTINCT ?g WHERE { GRAPH ?g { ?s ?p ?o } }", deadline)
+    # Some stores give a row without ?g where there is no such graph.
+    return sorted(filter(is_iri, (row["g"] for row in rows if "g" in row)))
+
+
+def read_whole_graph(store: Store, graphs: Sequence[str], deadline: Deadline) -> list[Triple]:
+    """The merge of the graphs, or the default graph if there are none."""
+    return store.construct("?s ?p ?o", deadline, graphs)

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from sparql_abduct.logic.rules import Concept
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.reasoner.rewriting.path_algebra import PropertyPath, either, steps_in
+from sparql_abduct.reasoner.rewriting.property_paths import PropertyPath, either, steps_in
 
 
 @dataclass(frozen=True)

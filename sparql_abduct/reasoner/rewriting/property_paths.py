@@ -3,13 +3,57 @@
 Regular chains have the shapes R∘R ⊑ R, S∘R ⊑ R, R∘T ⊑ R and U ⊑ R, which add up to (S* / (R | U) / T*)+.
 """
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeAlias
+
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.rewriting.not_rewritable import NotRewritable, check_size
-from sparql_abduct.reasoner.rewriting.path_algebra import PropertyPath, either, repeated, sequence, steps_in
+
+
+@dataclass(frozen=True)
+class CompoundPath:
+    """A property path whose operator is one of `| / + *`."""
+
+    operator: str
+    parts: tuple["PropertyPath", ...]
+
+
+PropertyPath: TypeAlias = Role | CompoundPath
+
+
+def either(paths: Iterable[PropertyPath]) -> PropertyPath:
+    parts = tuple(dict.fromkeys(part for path in paths for part in operands(path, "|")))
+    return parts[0] if len(parts) == 1 else CompoundPath("|", parts)
+
+
+def sequence(paths: Iterable[PropertyPath]) -> PropertyPath:
+    parts = tuple(part for path in paths for part in operands(path, "/"))
+    return parts[0] if len(parts) == 1 else CompoundPath("/", parts)
+
+
+def repeated(path: PropertyPath, operator: str = "+") -> PropertyPath:
+    """The path under `+` or `*`. (a | b+)+ is (a | b)+, which is also what a store can follow quickly."""
+    parts = [part for choice in operands(path, "|") for part in operands(choice, "+")]
+    parts = [part for part in parts if not _follows_from(part, parts)]
+    return CompoundPath(operator, (either(parts),))
+
+
+def _follows_from(path: PropertyPath, steps: list[PropertyPath]) -> bool:
+    return isinstance(path, CompoundPath) and path.operator == "/" and all(part in steps for part in path.parts)
+
+
+def steps_in(path: PropertyPath) -> int:
+    return sum(map(steps_in, path.parts)) if isinstance(path, CompoundPath) else 1
+
+
+def operands(path: PropertyPath, operator: str) -> tuple[PropertyPath, ...]:
+    return path.parts if isinstance(path, CompoundPath) and path.operator == operator else (path,)
 
 
 def path_of(role: Role, program: Program, enclosing: tuple[Role, ...] = ()) -> PropertyPath:
+    """The path over stored triples that has the role's links under the ontology."""
     roles = program.roles
     if role in enclosing:
         cycle = enclosing[enclosing.index(role) :]

@@ -38,8 +38,7 @@ from sparql_abduct.reasoner.rewriting.formulas import (
     some,
 )
 from sparql_abduct.reasoner.rewriting.not_rewritable import NotRewritable, check_size, recursion_of
-from sparql_abduct.reasoner.rewriting.path_algebra import PropertyPath, either, repeated, sequence
-from sparql_abduct.reasoner.rewriting.property_paths import path_of
+from sparql_abduct.reasoner.rewriting.property_paths import PropertyPath, either, path_of, repeated, sequence
 from sparql_abduct.runtime.deadline import Deadline
 
 # Past these, reading a module is quicker than what a store makes of the text.

@@ -11,7 +11,7 @@ from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, THING, TYPE, Term, expression_of, is_iri, is_variable
 from sparql_abduct.reasoner.rewriting import formulas
 from sparql_abduct.reasoner.rewriting.formulas import ALWAYS, NEVER, AllOf, AnyOf, AssertedPairs, ClassFormula
-from sparql_abduct.reasoner.rewriting.path_algebra import CompoundPath, PropertyPath, sequence
+from sparql_abduct.reasoner.rewriting.property_paths import CompoundPath, PropertyPath, sequence
 from sparql_abduct.reasoner.values.equality import value_equality
 from sparql_abduct.sparql.text.printer import TermPrinter, block, flowed, union
 from sparql_abduct.sparql.text.tokens import Token, replace_tokens
