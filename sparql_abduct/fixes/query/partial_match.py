@@ -16,7 +16,6 @@ MOST_ROWS = 400
 _MODIFIERS = {(False, False): "", (True, False): "?", (False, True): "+", (True, True): "*"}
 
 MatchedRow: TypeAlias = Mapping[str, Term]
-Row: TypeAlias = MatchedRow
 
 
 @dataclass(frozen=True, eq=False)

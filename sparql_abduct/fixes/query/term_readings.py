@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from sparql_abduct.evidence.names.labels import is_naming
-from sparql_abduct.evidence.names.local_names import iris_with_name, local_name, namespace_of, split_iri
+from sparql_abduct.evidence.names.local_names import iris_with_name, local_name, namespace_of
 from sparql_abduct.evidence.names.similarity import (
     Similarity,
     iri_similarity,
@@ -20,7 +20,7 @@ from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.neighbourhood import Neighbourhood, fact_of
 from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, QueryFix
 from sparql_abduct.logic.rules import is_inverse
-from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal
+from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal, split_iri
 from sparql_abduct.reasoner.values.literals import STRING, literal_parts
 from sparql_abduct.results.findings import of_terms
 from sparql_abduct.results.findings.kinds import FindingKind

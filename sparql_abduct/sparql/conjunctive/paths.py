@@ -21,7 +21,6 @@ class AnyProperty(NamedTuple):
 
 
 StepSequence: TypeAlias = tuple[Role | AnyProperty, ...]
-Route: TypeAlias = StepSequence
 
 
 def climbs_classes(path: Node | Path) -> bool:

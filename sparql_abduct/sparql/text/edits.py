@@ -3,14 +3,11 @@
 import re
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from sparql_abduct.sparql.text.syntax import Node, Path, Query, Span, Statement, TriplePattern, walk
 from sparql_abduct.sparql.text.term_syntax import shorten
 from sparql_abduct.sparql.text.tokens import token_at
-
-Replacement: TypeAlias = str | tuple[str | Span, ...]
-Edit: TypeAlias = tuple[Span, str]
 
 
 class TextEdit(NamedTuple):
@@ -20,7 +17,7 @@ class TextEdit(NamedTuple):
     """
 
     span: Span
-    replacement: Replacement = ""
+    replacement: str | tuple[str | Span, ...] = ""
 
     @property
     def quotes_text(self) -> bool:
@@ -38,9 +35,9 @@ def removal(query: Query, span: Span) -> TextEdit:
     return TextEdit(Span(span.start if ends_comment else len(before), span.end))
 
 
-def apply_edits(text: str, edits: Iterable[tuple[Span, Replacement]]) -> str:
+def apply_edits(text: str, edits: Iterable[TextEdit]) -> str:
     """Put each replacement in the place of its span. An edit given twice counts once; others may not overlap."""
-    ordered = sorted(map(TextEdit._make, dict.fromkeys(edits)), key=_outermost_first)
+    ordered = sorted(dict.fromkeys(edits), key=_outermost_first)
     for earlier, later in pairwise(ordered):
         if later.span.start < earlier.span.end:
             raise ValueError(f"two edits overlap at offset {later.span.start}")

@@ -1,14 +1,13 @@
-"""A lenient scanner of SPARQL text, and the splicing of changes into such text.
+"""A lenient scanner of SPARQL text.
 
 Unlike `tokens`, which serves a strict parser of queries, this takes updates and a store's own syntax too.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TypeAlias
 
 ScannedToken: TypeAlias = re.Match[str]
-Token: TypeAlias = ScannedToken
 
 # A string that is not closed is a token too, and a prefix has a bound, so that no text is scanned again and again.
 _TOKEN = re.compile(
@@ -38,15 +37,6 @@ def outer_tokens(text: str) -> Iterator[ScannedToken]:
         if depth == 0:
             yield token
         depth += token[0] == "{"
-
-
-def replaced(text: str, changes: Iterable[tuple[int, int, str]]) -> str:
-    """The text with each (start, end, replacement) put in. The changes come in order, and do not overlap."""
-    pieces, position = [], 0
-    for start, end, replacement in changes:
-        pieces += [text[position:start], replacement]
-        position = end
-    return "".join(pieces) + text[position:]
 
 
 def declarations(text: str) -> str:
