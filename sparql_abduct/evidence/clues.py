@@ -10,7 +10,7 @@ from itertools import chain, islice, zip_longest
 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.counts import Clue, End, Evidence, TypedValues
-from sparql_abduct.evidence.signals import Gap, common_tokens, is_prefix, name_shares, spread, tokens_of
+from sparql_abduct.evidence.odds import Gap, common_tokens, is_prefix, name_shares, spread, tokens_of
 from sparql_abduct.evidence.surveys import MOST_SEARCHED, Population, RolePath, Survey, Surveyor, SurveyRows
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Term, can_be_named

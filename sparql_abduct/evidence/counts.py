@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.evidence.signals import Gap
+from sparql_abduct.evidence.odds import Gap
 from sparql_abduct.evidence.surveys import RolePath, SurveyRows, number_in
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import OWL, THING, Term, can_be_named, is_literal

@@ -16,7 +16,7 @@ from sparql_abduct.abduction.families import Family
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.clues import FEW_VALUES, Trail, follow_clues
 from sparql_abduct.evidence.counts import Comparison, End, Evidence, TypedValues, classes_in, telling
-from sparql_abduct.evidence.signals import spread, words_of
+from sparql_abduct.evidence.odds import spread, words_of
 from sparql_abduct.evidence.surveys import Population, Survey, Surveyor, SurveyRows
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri

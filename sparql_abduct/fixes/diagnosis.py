@@ -6,12 +6,12 @@ from dataclasses import replace
 
 from sparql_abduct.errors import AbductError
 from sparql_abduct.evidence.names.known_iris import KnownIris
+from sparql_abduct.evidence.neighbourhood import Neighbourhood
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.ontology.one_way_axioms import one_way_axioms
 from sparql_abduct.fixes.query.answer_checking import AnswerChecker
-from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.computed_faults import actual_values, empty_services
 from sparql_abduct.fixes.query.expansion import Expansion
-from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
 from sparql_abduct.fixes.query.repair import RepairSearch
@@ -42,15 +42,16 @@ class Diagnosis:
         reasoner: Reasoner,
         case: Case,
         checker: AnswerChecker,
+        neighbourhood: Neighbourhood,
         name: Callable[[Term], str],
         deadline: Deadline,
     ) -> None:
         self._reasoner = reasoner
-        self._case = case
+        self.case = case
         self._checker = checker
         self._name = name
         self._deadline = deadline
-        self._neighbourhood = Neighbourhood(reasoner, deadline)
+        self._neighbourhood = neighbourhood
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
         # LIMIT or OFFSET keeps out a row that the query matches.
@@ -69,12 +70,12 @@ class Diagnosis:
         with self._attempt("The search for faults in the query was not finished"):
             self._examine_absence()
             # Last, since this is the check for which abduction had too little time.
-            if holds is None and self.findings and self._checker.holds(self._case):
+            if holds is None and self.findings and self._checker.holds(self.case):
                 self.findings = []
 
     def _examine_answer(self) -> None:
         """Finds out whether the store returns a tuple that the pattern matches under the ontology, and if not, why."""
-        case = self._case
+        case = self.case
         if self._checker.needs_reasoning(case):
             if can_drop_rows(case.query):
                 self.warnings.append(
@@ -88,7 +89,7 @@ class Diagnosis:
             self.is_cut_off |= any(finding.kind == "excluded" for finding in self.findings)
 
     def _examine_absence(self) -> None:
-        case = self._case
+        case = self.case
         # Without GROUP BY, aggregates give a row even where nothing matches.
         if (
             case.answer
@@ -103,7 +104,7 @@ class Diagnosis:
             self._diagnose(is_matched=False)
 
     def _diagnose(self, *, is_matched: bool) -> None:
-        case = self._case
+        case = self.case
         for graphs, module in self._checker.modules.items():
             if len(graphs) <= 1:
                 graph = f"<{graphs[0]}>" if graphs else None
@@ -170,7 +171,7 @@ class Diagnosis:
         """One finding for each fix, all with the same corrected query."""
         findings = [fix.finding for fix in repair.fixes]
         # No change to the query returns a tuple that has the slip in it.
-        if any(term in fix.meant for fix in repair.fixes for term in self._case.answer.values()):
+        if any(term in fix.meant for fix in repair.fixes for term in self.case.answer.values()):
             return findings
         query, needs_reasoning = repair.corrected.query.text, repair.needs_reasoning
         return [of_repairs.with_corrected_query(each, query, needs_reasoning=needs_reasoning) for each in findings]
@@ -186,7 +187,7 @@ class Diagnosis:
         evident = [fix for fix in net_fixes(nearest) if fix.is_evident]
         evident += [fix for fix in suspects if fix.is_evident][:1]
         respelt = {term for fix in nearest.fixes if fix.is_evident for term in fix.meant}
-        self.findings = [*self._strangers(expansion, self._case, respelt), *(fix.finding for fix in evident)]
+        self.findings = [*self._strangers(expansion, self.case, respelt), *(fix.finding for fix in evident)]
         for fix in suspects:
             if fix.witness and (derivation := self._checker.derivation(fix.witness)):
                 self.findings.append(self._with_proof(fix.finding, derivation))
@@ -208,7 +209,7 @@ class Diagnosis:
     def _with_exclusion(self, finding: Finding, fix: QueryFix, fixes: Sequence[QueryFix]) -> Finding:
         """The finding, with the facts that its negated pattern matches."""
         affirmed = [replace(each, edits=each.affirmation, dropped=()) if each is fix else each for each in fixes]
-        both, rest = (self._checker.derivation(with_fixes(self._case, some)) for some in (affirmed, fixes))
+        both, rest = (self._checker.derivation(with_fixes(self.case, some)) for some in (affirmed, fixes))
         if both and rest and (own := [fact for fact in both.stored if fact not in rest.stored]):
             both = both._replace(stored=own, axioms=tuple(axiom for axiom in both.axioms if axiom not in rest.axioms))
         return self._with_proof(finding, both)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.results.findings.kinds import FindingKind
@@ -77,12 +77,52 @@ class Weighing:
     is_all: bool
 
 
+CauseKind: TypeAlias = Literal["query", "data", "reasoning", "ontology", "none", "unknown"]
+
+
 @dataclass(frozen=True)
 class Cause:
     """Where the fault lies, with a sentence that says what the expected answer has and lacks."""
 
-    kind: Literal["query", "data", "reasoning", "ontology", "none", "unknown"]
+    kind: CauseKind
     message: str
+    # The chance that the fault lies there. Results of earlier releases have none.
+    confidence: float | None = None
+
+
+# From this confidence on, a reply is stated without doubt.
+SURE = 0.8
+
+
+@dataclass(frozen=True)
+class RowChange:
+    """What a corrected query does to the rows of the user's."""
+
+    kept: int
+    gained: int
+    lost: int
+    # False where counting was cut short.
+    is_exact: bool = True
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A change of the data, the query or the ontology that gives the tuple, or turning reasoning on."""
+
+    kind: Literal["data", "query", "ontology", "reasoning"]
+    message: str
+    # The chance that this is the change that the user needs.
+    confidence: float = 0
+    reasons: tuple[str, ...] = ()
+    delete: tuple[Triple, ...] = ()
+    # A blank node is a new individual, or a value still to choose.
+    insert: tuple[Triple, ...] = ()
+    # What the values still to choose must meet, and which of the blank nodes stand for values.
+    conditions: tuple[Condition, ...] = ()
+    values: tuple[Term, ...] = ()
+    # The user's text, corrected.
+    query: str | None = None
+    rows: RowChange | None = None
 
 
 @dataclass(frozen=True)
@@ -152,6 +192,8 @@ class Report:
     axioms_in_words: Mapping[str, str] = field(default_factory=dict)
     # Set in order of likelihood.
     weighed: Weighing | None = None
+    # The best few changes of any kind, likeliest first.
+    fixes: tuple[Fix, ...] = ()
 
     @property
     def complete(self) -> bool:

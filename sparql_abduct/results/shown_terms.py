@@ -14,6 +14,8 @@ def terms_shown(report: Report) -> dict[Term, None]:
     proofs = [proof for proof in (report.proof, *(entry.proof for entry in entries)) if proof]
     groups = chain(
         [terms_in(report.cause.message)] if report.cause else [],
+        (fact for fix in report.fixes for fact in (*fix.delete, *fix.insert)),
+        (terms_in(sentence) for fix in report.fixes for sentence in (fix.message, *fix.reasons)),
         _in_steps(report.trace),
         dict.fromkeys(fact for entry in entries for fact in entry.facts),
         (choice.sample for entry in entries for choice in entry.choices.values()),

@@ -16,7 +16,7 @@ from functools import cache
 from typing import NamedTuple
 
 from sparql_abduct.evidence.counts import FEW, End, Evidence
-from sparql_abduct.evidence.signals import Gap, fit
+from sparql_abduct.evidence.odds import Gap, fit
 from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.surroundings import Surroundings
 from sparql_abduct.logic.atoms import arity_of, object_of, predicate_of, subject_of, terms_of

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import islice
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.owl.axioms import Axiom

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.answer_checking import AnswerChecker
-from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.schema import ClassDescriptions
 from sparql_abduct.logic.atoms import as_triple

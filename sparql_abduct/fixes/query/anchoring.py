@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.evidence.samples import Lookup
-from sparql_abduct.fixes.query.case import Listing, PatternEdge
+from sparql_abduct.fixes.case import Listing, PatternEdge
 from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.link_readings import LinkReadings
 from sparql_abduct.fixes.query.partial_match import PartialMatch

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.ground_patterns import is_anchored_pattern, is_typed_literal
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.reasoner.entailment_check import EntailmentCheck

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.logic.terms import is_blank
 from sparql_abduct.reasoner.stored_answers import StoredAnswers

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from itertools import zip_longest
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.sparql.text.edits import TextEdit, removal
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.query_fixes import LOOSENING, QueryFix
 from sparql_abduct.results.findings import of_clauses
 from sparql_abduct.sparql.text.edits import TextEdit, asking

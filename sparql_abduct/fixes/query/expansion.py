@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum, auto
 
+from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED, Neighbourhood
+from sparql_abduct.fixes.case import Case, FilterTest, Listing, PatternEdge, steps
 from sparql_abduct.fixes.query.anchoring import Anchoring
-from sparql_abduct.fixes.query.case import Case, FilterTest, Listing, PatternEdge, steps
 from sparql_abduct.fixes.query.filter_faults import filter_readings
 from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.link_readings import Deferred, LinkReadings
-from sparql_abduct.fixes.query.neighbourhood import MOST_DESCRIBED, Neighbourhood
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Peers
 from sparql_abduct.fixes.query.query_fixes import GUESS

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
-from sparql_abduct.fixes.query.case import FilterTest
+from sparql_abduct.fixes.case import FilterTest
 from sparql_abduct.fixes.query.exclusions import affirmation
 from sparql_abduct.fixes.query.partial_match import MatchedRow, PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix

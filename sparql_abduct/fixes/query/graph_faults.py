@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from sparql_abduct.fixes.query.case import Case
-from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
+from sparql_abduct.evidence.neighbourhood import Neighbourhood
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
 from sparql_abduct.logic.terms import TYPE, Term, Triple

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import takewhile
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.partial_match import MatchedRow
 from sparql_abduct.logic.terms import THING, Term, Triple, is_literal
 from sparql_abduct.sparql.text.syntax import BasicPattern, Node, Optional, TriplePattern, variables_of

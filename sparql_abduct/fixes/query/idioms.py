@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from sparql_abduct.evidence.names.similarity import plain_name
 from sparql_abduct.evidence.names.word_overlap import words
+from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.evidence.samples import Lookup
-from sparql_abduct.fixes.query.case import PatternEdge
-from sparql_abduct.fixes.query.neighbourhood import MOST_DESCRIBED
+from sparql_abduct.fixes.case import PatternEdge
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
 from sparql_abduct.fixes.query.route_fixes import evidence, path_text, predicate_edits

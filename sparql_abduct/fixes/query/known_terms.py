@@ -8,7 +8,7 @@ from pyoxigraph import Literal
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.samples import Lookup
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.routes import Navigator
 from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_literal

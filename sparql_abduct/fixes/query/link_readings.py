@@ -6,10 +6,10 @@ from functools import partial
 from typing import NamedTuple
 
 from sparql_abduct.evidence.names.labels import is_naming
-from sparql_abduct.fixes.query.case import Case, PatternEdge
+from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED, fact_of
+from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.idioms import Idioms
 from sparql_abduct.fixes.query.known_terms import KnownTerms
-from sparql_abduct.fixes.query.neighbourhood import MOST_DESCRIBED, fact_of
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Assessment, Fit, Peers
 from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GIVING_UP, GUESS, QueryFix
 from sparql_abduct.logic.digraphs import reachable

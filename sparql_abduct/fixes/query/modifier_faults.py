@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, QueryFix
 from sparql_abduct.logic.terms import XSD, Term, is_literal, is_variable

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from typing import Self, TypeAlias
 
-from sparql_abduct.fixes.query.case import Case, Goal, PatternEdge
+from sparql_abduct.fixes.case import Case, Goal, PatternEdge
 from sparql_abduct.fixes.query.query_fixes import QueryFix
 from sparql_abduct.fixes.query.routes import Reach, Route, Step
 from sparql_abduct.logic.terms import Term, Triple

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.samples import Lookup
-from sparql_abduct.fixes.query.case import PatternEdge
+from sparql_abduct.fixes.case import PatternEdge
 from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.routes import Navigator, Step

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.query_fixes import QueryFix
 from sparql_abduct.results.findings import of_terms
 from sparql_abduct.sparql.text.edits import TextEdit

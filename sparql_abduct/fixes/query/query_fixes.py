@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.dropping import without
 from sparql_abduct.fixes.query.routes import Route
 from sparql_abduct.logic.terms import Term

@@ -10,9 +10,9 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple
 
+from sparql_abduct.evidence.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.query.expansion import Expansion
 from sparql_abduct.fixes.query.link_readings import Deferred
-from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS
 from sparql_abduct.fixes.query.repair_checking import Repair, RepairChecker

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.evidence.neighbourhood import Neighbourhood
+from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.answer_checking import AnswerChecker
-from sparql_abduct.fixes.query.case import Case, PatternEdge
 from sparql_abduct.fixes.query.exclusions import exclusions
 from sparql_abduct.fixes.query.graph_faults import elsewhere
 from sparql_abduct.fixes.query.ground_patterns import ground_triple, required_patterns
 from sparql_abduct.fixes.query.loosening import optional_conditions, optional_values
 from sparql_abduct.fixes.query.modifier_faults import early_clauses, modifier_fixes
-from sparql_abduct.fixes.query.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.prefix_fixes import with_prefix_lines
 from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, QueryFix, with_fixes

@@ -9,7 +9,7 @@ from pyoxigraph import Literal
 
 from sparql_abduct.evidence.names.local_names import without_accents
 from sparql_abduct.evidence.names.similarity import iri_similarity
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP
 from sparql_abduct.logic.terms import RDF, XSD, Term, is_literal
 from sparql_abduct.reasoner.values.literals import DATE, DATE_TIME, STRING, literal_parts, typed

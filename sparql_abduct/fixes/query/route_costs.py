@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.word_overlap import likeness, overlap
-from sparql_abduct.fixes.query.case import PatternEdge
+from sparql_abduct.fixes.case import PatternEdge
 from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Fit

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sparql_abduct.fixes.query.case import Case, PatternEdge
+from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Assessment, Fit
 from sparql_abduct.fixes.query.query_fixes import QueryFix

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.fixes.query.neighbourhood import Neighbourhood, fact_of
+from sparql_abduct.evidence.neighbourhood import Neighbourhood, fact_of
 from sparql_abduct.fixes.query.schema import class_descriptions, unchained_properties
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import THING, TYPE, Term, Triple, is_literal

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.owl.axioms import Axiom, Expression, parts_of, signature
 from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.runtime.caches import kept_by_owner
@@ -39,16 +39,6 @@ class ClassDescriptions:
 @kept_by_owner
 def class_descriptions(ontology: Ontology) -> ClassDescriptions:
     return ClassDescriptions(ontology)
-
-
-@kept_by_owner
-def asserted_facts(ontology: Ontology) -> dict[Term, list[Triple]]:
-    """The facts in the ontology's files, by each of their ends."""
-    found = defaultdict(list)
-    for fact in ontology.facts:
-        found[fact[0]].append(fact)
-        found[fact[2]].append(fact)
-    return dict(found)
 
 
 @kept_by_owner

@@ -14,10 +14,10 @@ from sparql_abduct.evidence.names.similarity import (
     value_difference,
 )
 from sparql_abduct.evidence.names.word_overlap import likeness, overlap, words
+from sparql_abduct.evidence.neighbourhood import Neighbourhood, fact_of
 from sparql_abduct.evidence.samples import Lookup
-from sparql_abduct.fixes.query.case import Case, PatternEdge
+from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.known_terms import KnownTerms
-from sparql_abduct.fixes.query.neighbourhood import Neighbourhood, fact_of
 from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, QueryFix
 from sparql_abduct.logic.rules import is_inverse
 from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal, split_iri

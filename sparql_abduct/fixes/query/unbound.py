@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sparql_abduct.evidence.names.similarity import is_misspelling
-from sparql_abduct.fixes.query.case import Case
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
 from sparql_abduct.results.findings import of_filters

@@ -5,15 +5,11 @@ from dataclasses import replace
 
 from sparql_abduct.fixes.diagnosis import Diagnosis
 from sparql_abduct.fixes.ontology.axiom_faults import unused_axioms
-from sparql_abduct.fixes.query.answer_checking import AnswerChecker
-from sparql_abduct.fixes.query.case import Case
 from sparql_abduct.fixes.query.store_comparison import StoreComparison
 from sparql_abduct.fixes.query.stored_paths import with_stored_path
 from sparql_abduct.owl.ontology import Omission
 from sparql_abduct.questions.why_not.inquiry import Inquiry
-from sparql_abduct.questions.why_not.observer import Observer
 from sparql_abduct.questions.why_not.omitted_axioms import bearing_omissions
-from sparql_abduct.reasoner.entailment_check import EntailmentCheck
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.results.result import Result
@@ -24,7 +20,7 @@ _MAY_BE_CUT = "These facts would make the query match the tuple, but its {} may 
 _VALUE_STAYS = Incompleteness("limit", "Facts that would change the value of an aggregate were not searched for.")
 
 
-def with_diagnosis(result: Result, inquiry: Inquiry, observer: Observer, idle: Set[Omission]) -> Result:
+def with_diagnosis(result: Result, inquiry: Inquiry, diagnosis: Diagnosis, idle: Set[Omission]) -> Result:
     """Adds the faults of the query, and lets the store's run of the whole query overrule the status."""
     question, options, query = inquiry.question, inquiry.question.options, inquiry.question.query
     if not inquiry.is_answer and expects_none(query, question.answer):
@@ -35,9 +31,7 @@ def with_diagnosis(result: Result, inquiry: Inquiry, observer: Observer, idle: S
     if not (options.findings or store_decides_status):
         return result
 
-    case = Case(query, question.answer, question.written, question.prefixes)
-    entailment = EntailmentCheck(inquiry.decision, observer.observations, shares_module=inquiry.is_finished)
-    diagnosis = Diagnosis(inquiry.reasoner, case, AnswerChecker(entailment), inquiry.name, inquiry.deadline)
+    case = diagnosis.case
     diagnosis.run(inquiry.is_answer if inquiry.is_settled else None)
     findings = (*diagnosis.findings, *result.findings)
     if not inquiry.is_answer and (omissions := bearing_omissions(inquiry, idle)):

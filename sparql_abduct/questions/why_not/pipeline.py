@@ -14,14 +14,20 @@ from typing import Any, NamedTuple
 
 from sparql_abduct.errors import AbductError
 from sparql_abduct.evidence.gathering import Gatherer
-from sparql_abduct.fixes.cause import Circumstances, cause_of
+from sparql_abduct.evidence.neighbourhood import Neighbourhood
+from sparql_abduct.fixes.case import Case
+from sparql_abduct.fixes.cause import NOT_FOUND
 from sparql_abduct.fixes.data.duplicates import duplicates
+from sparql_abduct.fixes.diagnosis import Diagnosis
 from sparql_abduct.fixes.ontology.missing_axioms import missing_axioms
+from sparql_abduct.fixes.query.answer_checking import AnswerChecker
+from sparql_abduct.fixes.situation import Circumstances, Situation
 from sparql_abduct.owl.ontology import Omission
 from sparql_abduct.questions.exploration.relaxation import relaxations
 from sparql_abduct.questions.why_not.clock import Clock
 from sparql_abduct.questions.why_not.diagnosing import with_diagnosis, with_store_comparison, with_stored_paths
 from sparql_abduct.questions.why_not.entries import entries_by_size
+from sparql_abduct.questions.why_not.fixing import with_fixes_and_cause
 from sparql_abduct.questions.why_not.incompleteness import of_observations, of_overrun, of_schema, of_search
 from sparql_abduct.questions.why_not.inquiry import Inquiry, gatherer_for, inquiries_into
 from sparql_abduct.questions.why_not.naming import with_names_resolved
@@ -33,6 +39,7 @@ from sparql_abduct.questions.why_not.ranking import Ranking
 from sparql_abduct.questions.why_not.tracing import investigate
 from sparql_abduct.questions.why_not.verifying import verified
 from sparql_abduct.questions.why_not.wording import in_words, with_labels
+from sparql_abduct.reasoner.entailment_check import EntailmentCheck
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.reasoner.schema.schema_view import SchemaView
@@ -54,7 +61,7 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
         inquiries += inquiries_into(observed.schema.reasoner, observed.tuples, clock.deadline)
     if not inquiries:
         result = Result("unexplained", incomplete=of_overrun(clock.overrun, options.timeout))
-        return replace(result, cause=cause_of(result, Circumstances()) if options.findings else None)
+        return replace(result, cause=NOT_FOUND if options.findings else None)
     inquiry = replace(min(inquiries, key=Inquiry.distance_from_answer), is_finished=not clock.overrun)
     # The order and the cause share their samples. Many questions need none.
     samples = cache(partial(gatherer_for, inquiry))
@@ -71,10 +78,27 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     # Before the diagnosis, whose reading of the store says nothing of the explanations.
     result = replace(result, incomplete=_incompleteness(inquiry, observed, page, set(idle), clock))
 
-    result, is_diagnosed = _diagnose(result, inquiry, observed, set(idle), clock)
+    asked, deadline = inquiry.question, clock.deadline
+    case = Case(asked.query, asked.answer, asked.written, asked.prefixes)
+    entailment = EntailmentCheck(inquiry.decision, observed.observer.observations, shares_module=inquiry.is_finished)
+    neighbourhood = Neighbourhood(inquiry.reasoner, deadline)
+    diagnosis = Diagnosis(inquiry.reasoner, case, AnswerChecker(entailment), neighbourhood, inquiry.name, deadline)
+    result, is_diagnosed = _diagnose(result, inquiry, observed, diagnosis, set(idle), clock)
     if options.findings:
-        known = _trace(result, inquiry, observed, samples, prover, clock)
-        result = replace(result, cause=cause_of(result, replace(known, is_diagnosed=is_diagnosed)), trace=known.trace)
+        known = replace(_trace(result, inquiry, observed, samples, prover, clock), is_diagnosed=is_diagnosed)
+        situation = Situation(
+            case,
+            options,
+            observed.schema,
+            inquiry.decision,
+            entailment,
+            neighbourhood,
+            samples(),
+            result,
+            known,
+            inquiry.name,
+        )
+        result = with_fixes_and_cause(replace(result, trace=known.trace), situation, inquiry, diagnosis, clock)
     if options.relax and not inquiry.is_answer:
         with clock.optional():
             result = _relax(result, inquiry)
@@ -176,13 +200,13 @@ def _incompleteness(
 
 
 def _diagnose(
-    result: Result, inquiry: Inquiry, observed: _Observed, idle: set[Omission], clock: Clock
+    result: Result, inquiry: Inquiry, observed: _Observed, diagnosis: Diagnosis, idle: set[Omission], clock: Clock
 ) -> tuple[Result, bool]:
     """Adds the findings about the query, the names and the axioms. Also says whether the store's answer was checked."""
     options, schema, seconds = inquiry.question.options, observed.schema, clock.seconds_for_findings()
     is_diagnosed = False
     with clock.optional(seconds):
-        result = with_diagnosis(result, inquiry, observed.observer, idle)
+        result = with_diagnosis(result, inquiry, diagnosis, idle)
         is_diagnosed = clock.deadline.remaining() > 0
     with clock.optional(seconds):
         result, is_compared = with_store_comparison(result, inquiry)

@@ -15,9 +15,11 @@ from sparql_abduct.abduction.families import Family
 from sparql_abduct.errors import StoreError
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.gathering import Gatherer
+from sparql_abduct.fixes.candidates import Candidate, Signal
 from sparql_abduct.fixes.data.ordering import Cell, best_first, cells_of, without
 from sparql_abduct.fixes.data.scoring import Scorer
 from sparql_abduct.fixes.data.surroundings import Surroundings
+from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import can_be_named
 from sparql_abduct.questions.why_not.entries import (
@@ -29,12 +31,22 @@ from sparql_abduct.questions.why_not.entries import (
 )
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.model import Explanation, Weighing
+from sparql_abduct.results.model import Explanation, Fix, Weighing, first_member
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.base import CutReply
 
 # A fresh individual takes a link and a class, and perhaps one fact more, where a stored one takes the link.
 _FURTHER_SIZES = 2
+
+
+MISSING_FACTS = Signal("missing-facts", 1)
+
+
+def missing_facts(inquiry: Inquiry, situation: Situation) -> Iterator[Candidate]:
+    """The candidates that only add facts: the likeliest explanations."""
+    for rank, entry in enumerate(situation.report.explanations[:3]):
+        fix = Fix("data", "Add these facts.", insert=tuple(first_member(entry)), conditions=entry.conditions)
+        yield Candidate("data", "", (MISSING_FACTS.of(1 - rank, *entry.reasons),), fix)
 
 
 class _Found(NamedTuple):

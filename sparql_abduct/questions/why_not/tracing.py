@@ -11,7 +11,7 @@ from sparql_abduct.evidence.counts import End
 from sparql_abduct.evidence.gathering import Gatherer
 from sparql_abduct.evidence.names.local_names import local_name, split_tokens
 from sparql_abduct.evidence.surveys import Survey, Surveyor
-from sparql_abduct.fixes.cause import Circumstances, Lack
+from sparql_abduct.fixes.situation import Circumstances, Lack
 from sparql_abduct.fixes.trace import MOST_PARTS, Break, Tracer
 from sparql_abduct.fixes.trace_definitions import Definitions
 from sparql_abduct.logic.atoms import arguments_of, as_triple, is_unary, predicate_of, subject_of

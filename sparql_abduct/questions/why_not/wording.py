@@ -56,14 +56,17 @@ def in_words(result: Result, inquiry: Inquiry, samples: Callable[[], Gatherer], 
     """Replaces each IRI in a result's sentences by its label, and adds English for its axioms. It reads nothing."""
     names = PlainNames(result.labels, result.prefixes, terms_shown(result))
     takes_values = partial(_takes_values, inquiry=inquiry, samples=samples)
-    cause = result.cause
-    if cause:
+
+    def worded(sentence: str) -> str:
         # A finding quotes the query's terms as they are, since their spelling may be the point.
-        quoted = next((each.message for each in result.findings if cause.message.endswith(each.message)), "")
-        cause = replace(cause, message=names.sentence(cause.message.removesuffix(quoted)) + quoted)
+        quoted = next((each.message for each in result.findings if sentence.endswith(each.message)), "")
+        return names.sentence(sentence.removesuffix(quoted)) + quoted
+
+    fixes = (replace(fix, message=worded(fix.message), reasons=tuple(map(worded, fix.reasons))) for fix in result.fixes)
     return replace(
         result,
-        cause=cause,
+        cause=result.cause and replace(result.cause, message=worded(result.cause.message)),
+        fixes=tuple(fixes),
         trace=tuple(_step_in_words(step, names) for step in result.trace),
         explanations=tuple(_entry_in_words(entry, names, takes_values) for entry in result.explanations),
         axioms_in_words=_axioms_in_words(result, inquiry, cited),

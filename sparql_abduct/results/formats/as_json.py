@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
+from dataclasses import asdict
 from typing import Any
 
 from sparql_abduct.errors import InputError
@@ -13,6 +14,7 @@ from sparql_abduct.results.model import (
     Condition,
     Explanation,
     Finding,
+    Fix,
     Incompleteness,
     Proof,
     Report,
@@ -31,9 +33,10 @@ def write(report: Report) -> dict[str, Any]:
         "max_size": "all" if report.max_size is None else report.max_size,
         "explanations": [_write_explanation(explanation) for explanation in report.explanations],
         "findings": [_write_finding(finding) for finding in report.findings],
+        **({"fixes": list(map(_write_fix, report.fixes))} if report.cause else {}),
         "stats": deepcopy(dict(report.stats)),
     } | _filled(
-        cause=report.cause and {"kind": report.cause.kind, "message": report.cause.message},
+        cause=report.cause and _filled(**asdict(report.cause)),
         trace=list(map(_write_step, report.trace)),
         weighed=report.weighed and {"count": report.weighed.count, "all": report.weighed.is_all},
         axioms_in_words=dict(report.axioms_in_words),
@@ -79,6 +82,13 @@ def _write_explanation(explanation: Explanation) -> dict[str, Any]:
         )
         | ({} if explanation.score is None else {"score": explanation.score, "reasons": list(explanation.reasons)})
     )
+
+
+def _write_fix(fix: Fix) -> dict[str, Any]:
+    entry = {"kind": fix.kind, "confidence": fix.confidence, "message": fix.message, "reasons": list(fix.reasons)}
+    if fix.kind in ("data", "ontology"):
+        return entry | {"delete": _lists(fix.delete), "insert": _lists(fix.insert)}
+    return entry | _filled(query=fix.query, rows=fix.rows and asdict(fix.rows))
 
 
 def _write_step(step: TraceStep) -> dict[str, Any]:

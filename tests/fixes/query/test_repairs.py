@@ -3,7 +3,7 @@
 import pytest
 
 from sparql_abduct import KnowledgeBase, RemoteStore
-from sparql_abduct.fixes.query import neighbourhood
+from sparql_abduct.evidence import neighbourhood
 from sparql_abduct.questions.why_not.diagnosing import with_diagnosis
 from tests.support.small_questions import knowledge_base
 from tests.support.turtle import PREFIXES

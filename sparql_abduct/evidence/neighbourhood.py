@@ -4,15 +4,19 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import islice
 from operator import itemgetter
+from typing import TypeVar
 
 from sparql_abduct.evidence.samples import Lookup, read_sample
-from sparql_abduct.fixes.query.schema import asserted_facts
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_iri, is_literal
+from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.values.equality import stored_form
+from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline
+
+T = TypeVar("T")
 
 MOST_DESCRIBED = 12
 
@@ -23,6 +27,16 @@ _FOLLOWED_A_LOOKUP, _DESCRIBED_A_LOOKUP = 400, 40
 _TRIPLES_A_TERM, _INCOMING_A_TERM, _TRIPLES_A_LOOKUP = 200, 40, 2000
 # In the place of a role: every link from a term, and every link to it.
 _OUTGOING, _INCOMING = "*", "^*"
+
+
+@kept_by_owner
+def _asserted_facts(ontology: Ontology) -> dict[Term, list[Triple]]:
+    """The facts in the ontology's files, by each of their ends."""
+    found = defaultdict(list)
+    for fact in ontology.facts:
+        found[fact[0]].append(fact)
+        found[fact[2]].append(fact)
+    return dict(found)
 
 
 class Neighbourhood:
@@ -44,7 +58,7 @@ class Neighbourhood:
         self._wanted: dict[Lookup, None] = {}
         self._graph_names: dict[Term, bool | None] = {}
         self._seen_graphs: set[Term] = set()
-        self._asserted = asserted_facts(reasoner.ontology)
+        self._asserted = _asserted_facts(reasoner.ontology)
         self._met: set[Term] = set()
         # The triples that the ontology's files gave, which the store need not have.
         self._from_files: set[Triple] = set()
@@ -153,7 +167,7 @@ class Neighbourhood:
             terms, role = covered[lookup]
             self._read |= {(term, role): len(replies[lookup]) < lookup.limit for term in terms}
 
-    def awaiting(self, question: Callable[[], bool]) -> bool:
+    def awaiting(self, question: Callable[[], T]) -> T:
         """The answer to a question that reads the sample, once nothing that it needs is missing."""
         while True:
             misses, answer = self.misses, question()

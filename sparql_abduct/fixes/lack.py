@@ -1,0 +1,92 @@
+"""The sentences that say what a tuple lacks where its match ends. Terms stand in them in full."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from sparql_abduct.fixes.situation import Circumstances, Lack
+from sparql_abduct.fixes.trace import Break
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.rules import edge, is_inverse
+from sparql_abduct.logic.terms import TYPE, Term, Triple
+from sparql_abduct.results.model import Finding
+from sparql_abduct.results.prose import links_in_words, listed, quoted, share_in_words
+
+_NAMED = 3
+
+
+def what_is_lacking(known: Circumstances, findings: Sequence[Finding]) -> str:
+    """What the tuple has and lacks, and what stands in the way of adding that."""
+    if known.strangers:
+        return " ".join(absences(known.strangers))
+    if aggregate := next((finding for finding in findings if finding.kind == "aggregate"), None):
+        return aggregate.message
+    sentence = " ".join([*_way(known.place), _lack(known.lack)]) if known.lack else _unmatched(known.it, known)
+    if conflict := next((finding for finding in findings if finding.kind == "conflict"), None):
+        sentence += f" The facts that would make it an answer contradict {_obstacle(conflict)}."
+    return sentence
+
+
+def _obstacle(conflict: Finding) -> str:
+    return f"what is stored: {_few(map(_fact, conflict.stored))}" if conflict.stored else "the ontology"
+
+
+def _fact(triple: Triple) -> str:
+    subject, name, value = triple
+    return f"{subject} is a {value}" if name == TYPE else f"{subject} has a {quoted(name)} link to {value}"
+
+
+def absences(strangers: Mapping[Term, Sequence[Term]]) -> Iterator[str]:
+    for term, near in strangers.items():
+        yield f"{term} occurs nowhere in the data or the ontology."
+        if near:
+            yield f"The nearest {'names are' if near[1:] else 'name is'} {listed(near)}."
+
+
+def _unmatched(it: str, known: Circumstances) -> str:
+    if (place := known.place) and place.individuals[1:]:
+        asked = f"not a {place.name}" if place.role == TYPE else links_in_words(0, place.role, _far_end(place))
+        return f"{it} leads to {_few(place.individuals)}, and each {'is' if place.role == TYPE else 'has'} {asked}."
+    failed = [f"`{step.pattern}`" for step in known.trace if not step.matches]
+    if not failed:
+        return f"{it} lacks facts that the query asks for."
+    return f"{it} has no stored facts that match {listed(failed[:_NAMED])}."
+
+
+def _way(place: Break | None) -> Iterator[str]:
+    """How the individual at which the match ends is related to one that the question names."""
+    if place and place.way:
+        (start, role), reached = place.way, place.individuals[0]
+        yield f"{_fact(as_triple(edge(role, start, reached)))}." if role else f"{start} leads to {reached}."
+
+
+def _lack(lack: Lack) -> str:
+    if lack.role == TYPE:
+        has = f"is {_some(lack.classes)}, but not" if lack.classes else "has no stated class, and nothing makes it"
+        sentence = f"{lack.individual} {has} a {lack.name}."
+    else:
+        missing = links_in_words(0, lack.role, _far_end(lack))
+        if lack.values:
+            classes = sorted({name for names in lack.values.values() for name in names[:1]})
+            has = _some(classes) if classes and lack.name and not lack.value else _few(lack.values)
+            sentence = f"{lack.individual} has {missing}, only {'from' if is_inverse(lack.role) else 'to'} {has}."
+        elif lack.classes:
+            sentence = f"{lack.individual} is a {lack.peer_class or lack.classes[0]}, but has {missing}."
+        else:
+            sentence = f"{lack.individual} has {missing}."
+    if not lack.peers:
+        return sentence
+    share = share_in_words(lack.peers_with_it, lack.peers, str(lack.peer_class))
+    link = "a link by that property" if lack.counts_any_link and lack.name else "one"
+    return f"{sentence[:-1]}; {share} {'that class' if lack.role == TYPE else link}."
+
+
+def _far_end(link: Break | Lack) -> str | None:
+    return link.value or (link.name and f"a {link.name}")
+
+
+def _some(classes: Iterable[Term]) -> str:
+    return _few(f"a {name}" for name in classes)
+
+
+def _few(words: Iterable[str]) -> str:
+    every = list(words)
+    return listed(every if len(every) <= _NAMED else [*every[: _NAMED - 1], "others"])
