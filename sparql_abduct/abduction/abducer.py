@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import chain, count, islice
 from typing import NamedTuple
 
@@ -83,6 +83,9 @@ class Abducer:
         self.may_miss_excused = False
         # Set when the observation itself contradicts the data.
         self.is_hopeless = False
+        self._may_stop: Callable[[int, float], bool] | None = None
+        # The size whose search was left unfinished at the caller's word, if any.
+        self.stopped_at: int | None = None
         # Smallest first. A larger limit only adds batches at the end, so pages of a result fit together.
         self.batches: list[Batch] = []
 
@@ -91,8 +94,12 @@ class Abducer:
         """Whether no scan of the data was cut short."""
         return not (self._is_cut or self._problem.conditions.is_cut)
 
-    def run(self, limit: ResultLimit) -> None:
-        """Fills `batches` with more entries than the limit, if there are so many."""
+    def run(self, limit: ResultLimit, may_stop: Callable[[int, float], bool] | None = None) -> None:
+        """Fills `batches` with more entries than the limit, if there are so many.
+
+        `may_stop` is asked between steps, with the size that is sought and the smallest that has been found.
+        """
+        self._may_stop = may_stop
         wanted = limit.entries + 1
         for size in count(1):
             if limit.is_sought:
@@ -102,7 +109,7 @@ class Abducer:
                 wanted -= self._keep(self._counted(size, wanted < math.inf), wanted, limit.entries_in)
             else:
                 wanted -= self._keep(self._listed(size, wanted < math.inf), wanted, limit.entries_in)
-            if wanted <= 0 or self._is_hopeless():
+            if wanted <= 0 or self._is_hopeless() or self.stopped_at:
                 return
             # After a scan that was cut short, larger explanations may not be the smallest.
             if (limit.only_smallest and (self.batches or self._is_cut)) or self._search.ends_at(size):
@@ -110,6 +117,10 @@ class Abducer:
         is_excused = self.checker.excuses.are_in_data(COUNTING_WINDOW if wanted < math.inf else math.inf)
         self.may_miss_excused = bool(is_excused)
         self._is_cut |= is_excused is None
+
+    def _may_stop_at(self, size: int) -> bool:
+        smallest = len(self.batches[0].families[0].ends) if self.batches else math.inf
+        return self._may_stop is not None and self._may_stop(size, smallest)
 
     def _is_impossible(self, atom: Atom) -> bool:
         """Whether the search may drop the atom because it contradicts the data.
@@ -129,7 +140,7 @@ class Abducer:
             if batch.families:
                 self.batches.append(batch)
                 found += entries_in(batch)
-            if found >= wanted or self._is_hopeless():
+            if found >= wanted or self._is_hopeless() or self.stopped_at:
                 break
         return found
 
@@ -182,13 +193,17 @@ class Abducer:
     def _patterns(self, size: int, is_limited: bool) -> Iterator[list[Pattern]]:
         """The patterns of one size, a portion at a time."""
         search, given = self._search, 0
+        may_stop = partial(self._may_stop_at, size)
         for steps in _doubling(FIRST_STEPS if is_limited else math.inf):
-            search.advance(size, steps)
+            search.advance(size, steps, may_stop)
             is_last = search.completed_size >= size
             self._is_in_portions |= not is_last
             if is_last and search.by_size.get(size):
-                search.advance(self._problem.max_size, self._lookahead)
+                search.advance(self._problem.max_size, self._lookahead, may_stop)
                 self._lookahead = 0
+            if not is_last and may_stop():
+                self.stopped_at = size
+                return
             if patterns := search.by_size.get(size, [])[given:]:
                 given += len(patterns)
                 yield sorted(patterns, key=self._distance)
@@ -234,11 +249,14 @@ class Abducer:
                     accepted += verdict.families
                     if (reached := reached + verdict.effort) >= most:
                         break
+                    if self._may_stop_at(candidates.size):
+                        self.stopped_at = candidates.size
+                        break
             except OutOfTime:
                 yield Batch(families(accepted, self._problem.own, rank), is_whole=False)
                 raise
             self._is_in_portions |= reached >= most
-            yield Batch(families(accepted, self._problem.own, rank), is_whole)
+            yield Batch(families(accepted, self._problem.own, rank), is_whole and not self.stopped_at)
             if reached < most:
                 return
 

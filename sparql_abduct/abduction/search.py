@@ -89,11 +89,11 @@ class Search:
         """Whether no larger pattern has been found, and none will be."""
         return self.is_finished and size >= max(self.by_size, default=0)
 
-    def advance(self, size: float, steps: float = math.inf) -> None:
-        """Finds all patterns of at most this size, unless the steps run out."""
+    def advance(self, size: float, steps: float = math.inf, until: Callable[[], bool] = lambda: False) -> None:
+        """Finds all patterns of at most this size, unless the steps run out or `until` says to stop."""
         agenda, deadline = self._agenda, self._problem.evaluator.deadline
         last_step = self.steps_taken + steps
-        while self.steps_taken < last_step and agenda.completed_size < size:
+        while self.steps_taken < last_step and agenda.completed_size < size and not until():
             deadline.check()
             self.steps_taken += 1
             agenda.step()

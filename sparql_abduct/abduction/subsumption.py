@@ -56,6 +56,7 @@ class Subsumption:
     ) -> bool:
         if position == len(steps):
             return True
+        self._evaluator.deadline.check()
         part, atom = steps[position]
         if part == _CONDITION and not is_check(atom):
             bound = substitute(atom, binding)

@@ -65,6 +65,9 @@ def _limits(inquiry: Inquiry, has_more: bool) -> Iterator[str]:
     if has_more:
         entries = "families" if lists_families(options) else "explanations"
         yield f"{MORE_ENTRIES} {inquiry.question.entries_wanted} {entries}. Raise limit."
+    elif abducer and abducer.stopped_at:
+        sets = "single facts" if abducer.stopped_at == 1 else f"sets of {abducer.stopped_at} or more facts"
+        yield f"The search for {sets} was cut, as they are unlikely to be the fix. Set order to size to find them."
     elif abducer and inquiry.is_finished and not abducer.has_read_all:
         message = "Too many stored individuals fit to read them all, so counts are lower bounds. Narrow the question"
         yield f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."

@@ -12,6 +12,7 @@ from sparql_abduct.evidence.gathering import Gatherer
 from sparql_abduct.evidence.surveys import Surveyor, ontology_store
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.questions.why_not.entries import Quota
+from sparql_abduct.questions.why_not.patience import Patience
 from sparql_abduct.questions.why_not.problem_setup import abducer_for
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.entailment_check import Decision
@@ -59,6 +60,11 @@ class Inquiry:
     def is_settled(self) -> bool:
         """Whether it is known that the tuple follows, or that it does not."""
         return self.is_answer or self.abducer is not None
+
+    @property
+    def may_probe(self) -> bool:
+        """Whether the search can be taken further: neither the time nor its patience has run out."""
+        return self.is_finished and not (self.abducer and self.abducer.stopped_at)
 
     @property
     def rewriting(self) -> Rewriting | None:
@@ -151,7 +157,7 @@ def _inquire(
             if not module.merges:
                 summary_filter = reasoner.summary_filter(trial.rewriting.program, observation.graphs, deadline)
             abducer = abducer_for(reasoner, renamed, decision.observation, trial, summary_filter)
-            abducer.run(quota.limit)
+            abducer.run(quota.limit, Patience(reasoner, question, observation).has_run_out)
     except OutOfTime as error:
         overrun = error
     return Inquiry(question, decision, quota, summary_filter, abducer, is_finished=not overrun), overrun

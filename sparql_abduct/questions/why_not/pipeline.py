@@ -142,8 +142,7 @@ def _list_entries(inquiry: Inquiry, samples: Callable[[], Gatherer], clock: Cloc
     ranking = Ranking(inquiry, samples()) if options.order == "likely" and inquiry.batches else None
     if ranking:
         with clock.weighing():
-            # A search that was stopped halfway cannot go on.
-            ranking.weigh(may_probe=inquiry.is_finished)
+            ranking.weigh(may_probe=inquiry.may_probe)
     entries: list[Explanation] = []
     with clock.listing():
         inquiry.check_family_id()
