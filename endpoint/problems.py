@@ -1,5 +1,6 @@
 """Errors as application/problem+json (RFC 9457)."""
 
+from dataclasses import asdict
 from http import HTTPStatus
 
 from flask import Flask, Response, request
@@ -31,8 +32,9 @@ def register(app: Flask) -> None:
     @app.errorhandler(AbductError)
     def expected(error: AbductError) -> Response:
         status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
-        place = {"line": error.line, "column": error.column} if isinstance(error, InputError) else {}
-        return problem(status, str(error), **place)
+        if not isinstance(error, InputError):
+            return problem(status, str(error))
+        return problem(status, str(error), line=error.line, column=error.column, fixes=[*map(asdict, error.fixes)])
 
     @app.errorhandler(OutOfTime)
     def late(error: OutOfTime) -> Response:

@@ -10,6 +10,7 @@ from sparql_abduct.errors import (
     InputWarning,
     StoreError,
     StoreTimeoutError,
+    SyntaxFix,
     UnsupportedQueryError,
 )
 
@@ -34,6 +35,7 @@ __all__ = [
     "Result",
     "StoreError",
     "StoreTimeoutError",
+    "SyntaxFix",
     "UnsupportedQueryError",
 ]
 

@@ -1,17 +1,34 @@
 """The errors that reach a user. Each message names the cause and what to do about it."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SyntaxFix:
+    """A corrected text for a query that does not parse. The corrected one does."""
+
+    query: str
+    message: str
+    # The chance that this is the query that was meant.
+    confidence: float
+    kind: str = "query"
+
 
 class AbductError(Exception):
     """The base of every error that this package raises on purpose."""
 
 
 class InputError(AbductError, ValueError):
-    """A query, file or option that cannot be read."""
+    """A query, file or option that cannot be read. Where small edits make a query parse, `fixes` has the results."""
 
-    def __init__(self, message: str, *, line: int | None = None, column: int | None = None) -> None:
+    def __init__(
+        self, message: str, *, line: int | None = None, column: int | None = None, fixes: Iterable[SyntaxFix] = ()
+    ) -> None:
         super().__init__(message)
         self.line = line
         self.column = column
+        self.fixes = list(fixes)
 
 
 class UnsupportedQueryError(InputError):

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from endpoint.settings import DEBUG_VARIABLE
-from sparql_abduct.errors import AbductError, InputError
+from sparql_abduct.errors import AbductError, InputError, SyntaxFix
 from sparql_abduct.results.prose import printable
 
 
@@ -30,11 +30,16 @@ class ReportingGroup(click.Group):
             raise _reported(error) from error
 
 
+def _offered(fix: SyntaxFix) -> str:
+    query = "\n".join(printable(line) for line in fix.query.splitlines())
+    return f"\n\n{printable(fix.message)} This query parses:\n\n{query}"
+
+
 def _reported(error: Exception) -> click.ClickException:
     # A message may quote a file or a store's reply.
     message = printable(str(error))
     if isinstance(error, InputError):
-        return _BadInput(message)
+        return _BadInput(message + "".join(map(_offered, error.fixes[:1])))
     if isinstance(error, AbductError | OSError):
         return click.ClickException(message)
     return click.ClickException(

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from pyoxigraph import QuerySolutions, Store
 
-from sparql_abduct.logic.terms import Argument, Atom, Term, Variable, value_test
+from sparql_abduct.logic.terms import XSD, Argument, Atom, Term, Variable, value_test
 from sparql_abduct.sparql.text.expressions import PRECEDENCE
 from sparql_abduct.sparql.text.term_syntax import TRUE, shorten
 
@@ -20,6 +20,10 @@ _TOLERATES_ERRORS = frozenset({"||", "&&", "IF", "COALESCE", "IN", "NOT IN"})
 _SPELLING = {
     name.upper(): name for name in ("sameTerm", "isIRI", "isURI", "isBlank", "isLiteral", "isNumeric", "langMatches")
 }
+_CAST_NAMES = (
+    "string boolean integer decimal float double dateTime date time duration dayTimeDuration yearMonthDuration"
+)
+CASTS = frozenset(f"<{XSD}{name}>" for name in [*_CAST_NAMES.split(), "gYear", "gYearMonth", "gMonth", "gDay"])
 _EMPTY = Store()
 
 
@@ -68,11 +72,24 @@ def as_test(formula: Formula) -> Atom:
 
 @lru_cache(maxsize=4096)
 def evaluate(formula: Formula) -> Term | None:
-    """The value of a formula without variables, or None for an error."""
-    solutions = _EMPTY.query(f"SELECT ({''.join(map(str, formula))} AS ?value) {{}}")
+    """The value of a formula without variables, or None for an error. A function that is not built in is one."""
+    try:
+        solutions = _EMPTY.query(f"SELECT ({''.join(map(str, formula))} AS ?value) {{}}")
+    except RuntimeError:
+        return None
     assert isinstance(solutions, QuerySolutions)
     value = next(solutions)[0]
     return None if value is None else str(value)
+
+
+@lru_cache(maxsize=1024)
+def is_built_in(function: Term) -> bool:
+    """Whether pyoxigraph has the function with this IRI, as it has the casts and most of GeoSPARQL."""
+    try:
+        _EMPTY.query(f"SELECT ({function}(1) AS ?value) {{}}")
+    except RuntimeError:
+        return False
+    return True
 
 
 def is_true(formula: Formula) -> bool:

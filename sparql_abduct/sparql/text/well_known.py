@@ -30,6 +30,11 @@ WELL_KNOWN_PREFIXES: Mapping[str, str] = {
     "time": "http://www.w3.org/2006/time#",
     "vcard": "http://www.w3.org/2006/vcard/ns#",
     "void": "http://rdfs.org/ns/void#",
+    "uom": "http://www.opengis.net/def/uom/OGC/1.0/",
+    # Stores' own
+    "bds": "http://www.bigdata.com/rdf/search#",
+    "bif": "bif:",
+    "hint": "http://www.bigdata.com/queryHints#",
     # DBpedia
     "dbc": "http://dbpedia.org/resource/Category:",
     "dbo": "http://dbpedia.org/ontology/",
@@ -45,7 +50,9 @@ WELL_KNOWN_PREFIXES: Mapping[str, str] = {
     "ps": f"{_WIKIDATA}prop/statement/",
     "psv": f"{_WIKIDATA}prop/statement/value/",
     "wd": f"{_WIKIDATA}entity/",
+    "wdno": f"{_WIKIDATA}prop/novalue/",
     "wds": f"{_WIKIDATA}entity/statement/",
     "wdt": f"{_WIKIDATA}prop/direct/",
+    "wdtn": f"{_WIKIDATA}prop/direct-normalized/",
     "wikibase": "http://wikiba.se/ontology#",
 }
