@@ -11,6 +11,7 @@ from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.ontology.one_way_axioms import one_way_axioms
 from sparql_abduct.fixes.query.answer_checking import AnswerChecker
 from sparql_abduct.fixes.query.computed_faults import actual_values, empty_services
+from sparql_abduct.fixes.query.context import SearchContext
 from sparql_abduct.fixes.query.expansion import Expansion
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
@@ -54,6 +55,8 @@ class Diagnosis:
         self._neighbourhood = neighbourhood
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
+        # The corrected queries that return the tuple, cheapest first.
+        self.repairs: list[Repair] = []
         # LIMIT or OFFSET keeps out a row that the query matches.
         self.is_cut_off = False
         # Set where the store's run of the whole query overrules what its pattern alone would say.
@@ -71,7 +74,7 @@ class Diagnosis:
             self._examine_absence()
             # Last, since this is the check for which abduction had too little time.
             if holds is None and self.findings and self._checker.holds(self.case):
-                self.findings = []
+                self.findings, self.repairs = [], []
 
     def _examine_answer(self) -> None:
         """Finds out whether the store returns a tuple that the pattern matches under the ontology, and if not, why."""
@@ -113,10 +116,11 @@ class Diagnosis:
         try:
             search.run()
         finally:
+            self.repairs = search.repairs
             self.findings = self._findings(search.repairs)
         nearest, repairs = search.nearest, search.repairs
         if repairs:
-            best = self._with_optionals_mended(repairs[0])
+            best = self.repairs[0] = self._with_optionals_mended(repairs[0])
             rivals = self.findings[len(repairs[0].fixes) :]
             strangers = [] if is_matched else self._strangers(search.expansion, best.corrected)
             self.findings = list(dict.fromkeys([*self._with_exclusions(best), *rivals, *strangers]))
@@ -131,9 +135,9 @@ class Diagnosis:
                 self.findings += actual_values(nearest, self._checker.stored)
 
     def _search(self, case: Case, is_matched: bool) -> RepairSearch:
-        reasoner, neighbourhood = self._reasoner, self._neighbourhood
-        checker = RepairChecker(reasoner.ontology, self._checker, neighbourhood, is_matched=is_matched)
-        return RepairSearch(Expansion(reasoner, case, neighbourhood), checker, neighbourhood, self._deadline)
+        context = SearchContext(self._reasoner, case, self._neighbourhood)
+        checker = RepairChecker(context, self._checker, is_matched=is_matched)
+        return RepairSearch(Expansion(self._reasoner, context), checker, self._neighbourhood, self._deadline)
 
     def _with_optionals_mended(self, repair: Repair) -> Repair:
         """The repair, with fixes for the unknown properties in its OPTIONAL clauses.
@@ -170,8 +174,7 @@ class Diagnosis:
     def _told(self, repair: Repair) -> list[Finding]:
         """One finding for each fix, all with the same corrected query."""
         findings = [fix.finding for fix in repair.fixes]
-        # No change to the query returns a tuple that has the slip in it.
-        if any(term in fix.meant for fix in repair.fixes for term in self.case.answer.values()):
+        if repair.changes_tuple:
             return findings
         query, needs_reasoning = repair.corrected.query.text, repair.needs_reasoning
         return [of_repairs.with_corrected_query(each, query, needs_reasoning=needs_reasoning) for each in findings]

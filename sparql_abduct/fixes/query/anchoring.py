@@ -6,12 +6,10 @@ from dataclasses import replace
 from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.case import Listing, PatternEdge
-from sparql_abduct.fixes.query.known_terms import KnownTerms
+from sparql_abduct.fixes.query.context import SearchContext
 from sparql_abduct.fixes.query.link_readings import LinkReadings
-from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import LOOSENING, SLIP
-from sparql_abduct.fixes.query.routes import Navigator
-from sparql_abduct.fixes.query.term_readings import TermReadings
+from sparql_abduct.fixes.query.occasions import FAILED_LISTING
+from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
 from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import TYPE, Term, is_variable
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -24,17 +22,16 @@ _NAMES_TRIED, _NAMES_LOOKED_FOR = 3, 40
 class Anchoring:
     """A binder of one more variable or term, from which the links can be followed."""
 
-    def __init__(
-        self, reasoner: Reasoner, navigator: Navigator, known: KnownTerms, terms: TermReadings, links: LinkReadings
-    ) -> None:
+    def __init__(self, reasoner: Reasoner, context: SearchContext, links: LinkReadings) -> None:
         self._summary = reasoner.statistics()
-        self._navigator = navigator
-        self._neighbourhood = navigator.neighbourhood
-        self._known = known
-        self._terms = terms
+        self._context = context
+        self._navigator = context.navigator
+        self._neighbourhood = context.neighbourhood
+        self._known = context.known
+        self._terms = context.terms
         self._links = links
 
-    def readings(self, match: PartialMatch) -> Iterator[PartialMatch]:
+    def readings(self, match: PartialMatch) -> Iterator[Reading]:
         case = match.case
         if listing := next((goal for goal in match.goals if isinstance(goal, Listing)), None):
             yield from self.listed(match, listing)
@@ -59,12 +56,12 @@ class Anchoring:
         elif open_links := [link for link in match.links if not match.values(link.start)]:
             # A sample may miss the rows, where a term leads straight to them.
             yield from self._sampled(
-                replace(match, cost=match.cost + SLIP), min(open_links, key=lambda link: self._size(match, link))
+                replace(match, cost=match.cost + 1), min(open_links, key=lambda link: self._size(match, link))
             )
         else:
             yield from self._passing(match, match.links[0])
 
-    def listed(self, match: PartialMatch, listing: Listing) -> Iterator[PartialMatch]:
+    def listed(self, match: PartialMatch, listing: Listing) -> Iterator[Reading]:
         """The rows with a listed term for the variable, as the term is written or as it may have been meant."""
         variable, written = listing.variable, [node.value for node in listing.nodes]
         terms = list(filter(None, map(match.fixed, written)))
@@ -78,7 +75,8 @@ class Anchoring:
         elif rows := [row for row in match.rows if match.value(row, variable) in terms]:
             yield match.meeting(listing, rows)
         else:
-            yield match.passing(listing, LOOSENING)
+            yield match.passing(listing, 9)
+            yield from FAILED_LISTING.proposals(match, listing, self._context)
             for term in written[:_NAMES_LOOKED_FOR]:
                 for fix in self._terms.among(term, values, by_words=len(written) <= _NAMES_TRIED):
                     kept = [row for row in match.rows if match.value(row, variable) == fix.meant[term]]
@@ -90,7 +88,7 @@ class Anchoring:
         fixes = self._terms.of_name(name, ())[:1] if name and is_unknown else []
         # Once a link is passed over, those beyond it are free, unless their own name is unknown and like no other.
         is_free = bool(match.unmatched) and not (is_unknown and not fixes)
-        yield match.fixing(*fixes).passing(link, 0 if is_free else LOOSENING)
+        yield match.fixing(*fixes).passing(link, 0 if is_free else 9)
 
     def _size(self, match: PartialMatch, link: PatternEdge) -> tuple[bool, float]:
         """The key by which a link is chosen to sample: a known name first, and then the rarest."""

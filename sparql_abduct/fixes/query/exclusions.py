@@ -43,7 +43,9 @@ def affirmation(test: SparqlExpression) -> TextEdit | None:
 
 def _exclusion(case: Case, part: Minus | SparqlExpression, edit: TextEdit) -> QueryFix:
     finding = of_clauses.negated(case.quote(part))
-    return QueryFix(finding, LOOSENING, part, dropped=(part,), affirmation=(edit,), witness=_witness(case, part))
+    return QueryFix(
+        finding, (LOOSENING.of(),), part, dropped=(part,), affirmation=(edit,), witness=_witness(case, part)
+    )
 
 
 def _witness(case: Case, part: Minus | SparqlExpression) -> Case | None:

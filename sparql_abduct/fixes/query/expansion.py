@@ -4,18 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum, auto
 
-from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED, Neighbourhood
-from sparql_abduct.fixes.case import Case, FilterTest, Listing, PatternEdge, steps
+from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
+from sparql_abduct.fixes.case import FilterTest, Listing, PatternEdge, steps
 from sparql_abduct.fixes.query.anchoring import Anchoring
-from sparql_abduct.fixes.query.filter_faults import filter_readings
-from sparql_abduct.fixes.query.known_terms import KnownTerms
-from sparql_abduct.fixes.query.link_readings import Deferred, LinkReadings
-from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.peers import Peers
-from sparql_abduct.fixes.query.query_fixes import GUESS
+from sparql_abduct.fixes.query.context import SearchContext
+from sparql_abduct.fixes.query.link_readings import LinkReadings
+from sparql_abduct.fixes.query.occasions import FILTER_TEST
+from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
 from sparql_abduct.fixes.query.route_fixes import whole_path_turned
-from sparql_abduct.fixes.query.routes import Navigator
-from sparql_abduct.fixes.query.term_readings import TermReadings
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Term, is_constant, is_iri, is_literal, is_variable
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -41,17 +37,18 @@ class _Turn(IntEnum):
 class Expansion:
     """An extender of partial matches. It matches all that is certain first, so that a doubtful link is pinned down."""
 
-    def __init__(self, reasoner: Reasoner, case: Case, neighbourhood: Neighbourhood) -> None:
-        self._case = case
-        self._neighbourhood = neighbourhood
-        self._navigator = navigator = Navigator(reasoner, neighbourhood)
-        self.known = KnownTerms(reasoner, case, navigator)
-        self._terms = TermReadings(case, neighbourhood, self.known)
-        peers = Peers(reasoner, navigator, self.known)
+    def __init__(self, reasoner: Reasoner, context: SearchContext) -> None:
+        self._context = context
+        self._case = case = context.case
+        self._neighbourhood = context.neighbourhood
+        self._navigator = navigator = context.navigator
+        self.known = context.known
+        self._terms = context.terms
+        peers = context.peers
         self._links = LinkReadings(case, navigator, self.known, peers, self._terms)
-        self._anchoring = Anchoring(reasoner, navigator, self.known, self._terms, self._links)
+        self._anchoring = Anchoring(reasoner, context, self._links)
 
-    def starts(self) -> Iterator[PartialMatch | Deferred]:
+    def starts(self) -> Iterator[Reading]:
         """An empty match for each way through the query. It asks at once for all that the first steps will need."""
         case = self._case
         self.known.look_for_terms()
@@ -65,7 +62,7 @@ class Expansion:
             for variable, terms in list(case.offered.items())[:1]:
                 yield replace(start.binding(variable, terms[:MOST_DESCRIBED], is_sample=False), cost=start.cost + 0.1)
 
-    def successors(self, match: PartialMatch) -> Iterator[PartialMatch | Deferred]:
+    def successors(self, match: PartialMatch) -> Iterator[Reading]:
         for goal in match.goals:
             if isinstance(goal, Listing) and (match.values(goal.variable) or not match.links):
                 return self._anchoring.listed(match, goal)
@@ -73,14 +70,14 @@ class Expansion:
             return self._by_link(match)
         goal = match.goals[0]
         assert isinstance(goal, FilterTest)
-        return iter(filter_readings(match, goal, self._terms))
+        return FILTER_TEST.proposals(match, goal, self._context)
 
     def doubts(self, match: PartialMatch) -> int:
         """The number of links that are left with an unknown term. Each will take an edit."""
         terms = ((link.start, link.predicate.value, link.end) for link in match.links)
         return sum(any(term in self.known.unknown and term not in match.meant for term in some) for some in terms)
 
-    def _by_link(self, match: PartialMatch) -> Iterator[PartialMatch | Deferred]:
+    def _by_link(self, match: PartialMatch) -> Iterator[Reading]:
         frontier = [(link, near) for link in match.links if (near := self._links.near_end(match, link))]
         if not frontier:
             yield from self._anchoring.readings(match)
@@ -141,7 +138,7 @@ class Expansion:
         if isinstance(path, Path) and path.operator == "/" and not is_turned and all(e in match.links for e in own):
             turned = steps(triple.object.value, path, triple.subject.value, triple)
             goals = (*turned, *(goal for goal in match.goals if goal not in own))
-            yield replace(match, goals=goals).fixing(whole_path_turned(self._case, triple, GUESS))
+            yield replace(match, goals=goals).fixing(whole_path_turned(self._case, triple, 3))
 
     def _look_ahead(self) -> None:
         """Describes the terms that the facts at hand lead to, which spares a request for each step."""

@@ -7,7 +7,7 @@ from itertools import product
 from sparql_abduct.fixes.case import FilterTest
 from sparql_abduct.fixes.query.exclusions import affirmation
 from sparql_abduct.fixes.query.partial_match import MatchedRow, PartialMatch
-from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
+from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix, cost_of
 from sparql_abduct.fixes.query.rephrasing import ORDERS, rephrasings
 from sparql_abduct.fixes.query.term_readings import TermReadings
 from sparql_abduct.fixes.query.unbound import left_unbound, out_of_scope
@@ -50,7 +50,7 @@ def filter_readings(match: PartialMatch, goal: FilterTest, terms: TermReadings) 
     readings = [match.meeting(goal, rows).fixing(fix) for fix, rows in trial.fixes(terms) if rows]
     is_sample = match.is_sample or len(match.rows) > _ROWS_TRIED
     if is_sample:
-        readings.append(replace(match.passing(goal, SLIP), is_sample=True))
+        readings.append(replace(match.passing(goal, cost_of(SLIP.of())), is_sample=True))
     return readings
 
 
@@ -81,9 +81,11 @@ class _Trial:
         is_evident &= self._case.is_required(test)
         for fix in self._respellings(terms):
             yield fix, _Trial(match.fixing(fix), test).passing()
-        for other, text, cost in dict.fromkeys(each for row in failed for each in rephrasings(self._case, test, row)):
+        for other, text, measure in dict.fromkeys(
+            each for row in failed for each in rephrasings(self._case, test, row)
+        ):
             finding = of_filters.with_rephrasing(self._finding(failed[:1]), text)
-            fix = QueryFix(finding, cost, test, (TextEdit(test.span, text),), is_evident=is_evident)
+            fix = QueryFix(finding, (measure,), test, (TextEdit(test.span, text),), is_evident=is_evident)
             yield fix, _Trial(match, other).passing()
         # One variable, or all: two IRIs are compared by the STR of both.
         for some in dict.fromkeys([*((name,) for name in self.variables), tuple(self.variables)]):
@@ -92,7 +94,10 @@ class _Trial:
                 if is_sound and (rows := self.passing((some, functions))):
                     yield self._cast(self._binding(rows[0]), some, functions, is_evident), rows
                     break
-        yield QueryFix(self._finding(failed), LOOSENING, test, dropped=(test,), is_evident=is_evident), match.rows
+        yield (
+            QueryFix(self._finding(failed), (LOOSENING.of(),), test, dropped=(test,), is_evident=is_evident),
+            match.rows,
+        )
 
     def _respellings(self, terms: TermReadings) -> Iterator[QueryFix]:
         """The stored values that the constants of `=`, IN and sameTerm may have meant, as one fix."""
@@ -179,7 +184,7 @@ class _Trial:
         nodes = (node for place in places for node in self._variables(place) if node.value in names)
         edits = tuple(TextEdit(node.span, (opening, node.span, closing)) for node in nodes)
         finding = of_filters.with_casts(self._finding([binding]), (opening + name + closing for name in names))
-        return QueryFix(finding, GUESS, self._test, edits, is_evident=is_evident)
+        return QueryFix(finding, (GUESS.of(),), self._test, edits, is_evident=is_evident)
 
     @staticmethod
     def _variables(expression: SparqlExpression) -> list[Node]:

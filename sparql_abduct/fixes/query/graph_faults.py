@@ -43,24 +43,24 @@ def elsewhere(match: PartialMatch, neighbourhood: Neighbourhood, ontology: Ontol
     graphs = graphs[:_GRAPHS_TRIED]
 
     def fix(
-        sources: Sequence[Term | None], cost: float, edits: Sequence[TextEdit], *new_clauses: NewClause
+        sources: Sequence[Term | None], size: float, edits: Sequence[TextEdit], *new_clauses: NewClause
     ) -> QueryFix:
         facts = tuple(dict.fromkeys(fact for graph in sources for fact in unread[graph][:_FACTS_SHOWN]))
         finding = of_clauses.other_graphs([graph and case.name(graph) for graph in sources], facts)
         is_own = any(case.fixed(each.subject.value) and strays[each] in sources for each in strays.keys() - doubtful)
-        return QueryFix(finding, cost, "graphs", tuple(edits), new_clauses, is_evident=is_own)
+        return QueryFix(finding, (GUESS.of(size),), "graphs", tuple(edits), new_clauses, is_evident=is_own)
 
     for graph in graphs:
-        yield fix([graph], GUESS, _reading(case, clauses, [graph] if graph else []))
+        yield fix([graph], 1, _reading(case, clauses, [graph] if graph else []))
     named = [graph for graph in graphs if graph]
     kept = [node.value for node in case.graph_names if node.value in neighbourhood.terms]
     if named and len(merged := list(dict.fromkeys([*kept, *named]))) > 1:
-        yield fix(named, GUESS + 1, _reading(case, clauses, merged))
+        yield fix(named, 1.33, _reading(case, clauses, merged))
     # No FROM can name the default graph, so facts that are split between it and others need GRAPH.
     if strays and not case.query.dataset:
         renamings, new_clauses = _sending(case, clauses, strays)
         if renamings or new_clauses:
-            yield fix(sorted(set(strays.values()), key=str), GUESS + 2 * bool(new_clauses), renamings, *new_clauses)
+            yield fix(sorted(set(strays.values()), key=str), 1 + 0.67 * bool(new_clauses), renamings, *new_clauses)
 
 
 def _sending(

@@ -14,7 +14,7 @@ from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.case import PatternEdge
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
+from sparql_abduct.fixes.query.query_fixes import QueryFix, costing
 from sparql_abduct.fixes.query.route_fixes import evidence, path_text, predicate_edits
 from sparql_abduct.fixes.query.routes import Navigator, Reach, Route, Step, backward
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
@@ -37,7 +37,7 @@ class Idiom(NamedTuple):
     finding: Callable[[str, str], Finding]
     # The path to write, if it is not that of the route.
     text: str = ""
-    cost: float = GUESS
+    cost: float = 3
 
 
 class Idioms:
@@ -70,7 +70,7 @@ class Idioms:
             if joined := match.joining(link, near, reach):
                 text = text or path_text(match, link, route)
                 finding = replace(finding_for(match.case.quote(link.triple), text), stored=evidence(joined, link))
-                yield joined.fixing(QueryFix(finding, cost, link, predicate_edits(match, link, text)))
+                yield joined.fixing(QueryFix(finding, costing(cost), link, predicate_edits(match, link, text)))
 
     def _aliases(self) -> Iterator[Idiom]:
         """The routes by way of another IRI for either end: owl:sameAs, or a redirect."""
@@ -125,7 +125,7 @@ class Idioms:
                 yield Idiom((Step(role, "+"),), of_links.in_chain)
             else:
                 finding = partial(of_links.in_hierarchy, top=self._name(self._ends[0]), link=self._name(role))
-                yield Idiom((self._step, Step(role, "*")), finding, cost=GUESS + 0.6)
+                yield Idiom((self._step, Step(role, "*")), finding, cost=3 + 0.6)
 
     def _may_lead_up(self, values: Sequence[Term], role: Role) -> bool:
         """Whether the role may lead from the values up to the given end.
@@ -185,7 +185,7 @@ class Idioms:
                 finding = of_links.said_by_restriction(
                     match.case.quote(link.triple), self._name(_SUBCLASS), self._name(filler)
                 )
-                yield joined.fixing(QueryFix(finding, GUESS - 0.5, link, edits))
+                yield joined.fixing(QueryFix(finding, costing(2.5), link, edits))
 
     def _described(self, terms: Sequence[Term]) -> Sequence[Term]:
         self._neighbourhood.describe(terms[:MOST_DESCRIBED])

@@ -1,18 +1,17 @@
 """The readings of one link of the query: as it is written, with another term at its end, or as another route."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED, fact_of
 from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.idioms import Idioms
 from sparql_abduct.fixes.query.known_terms import KnownTerms
-from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.partial_match import Deferred, PartialMatch, Reading
 from sparql_abduct.fixes.query.peers import Assessment, Fit, Peers
-from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
+from sparql_abduct.fixes.query.query_fixes import QueryFix
 from sparql_abduct.fixes.query.route_costs import HOP, OTHER_PROPERTY, RouteCosts, for_classes
 from sparql_abduct.fixes.query.route_fixes import contraction, route_fix, value_list
 from sparql_abduct.fixes.query.routes import Navigator, Reach, Route, Step, backward
@@ -24,16 +23,9 @@ from sparql_abduct.results.findings import of_links, of_terms
 from sparql_abduct.sparql.text.syntax import Node
 
 # What it costs to leave a link unmatched that fits the data. No dearer reading of it is worth having.
-_MISSING = GUESS + 2
+_MISSING = 3 + 2
 _MOST_ROLES = 60
 _MIDDLES_SEEN = 3
-
-
-class Deferred(NamedTuple):
-    """Readings that are not worked out yet, and the least that they add to the cost of a match."""
-
-    cost: float
-    readings: Callable[[], "Iterator[PartialMatch | Deferred]"]
 
 
 class LinkReadings:
@@ -61,9 +53,7 @@ class LinkReadings:
             return self._joined(match, link, near, match.route(link))
         return self._by_any_property(match, link, near)
 
-    def beside(
-        self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch
-    ) -> Iterator[PartialMatch | Deferred]:
+    def beside(self, match: PartialMatch, link: PatternEdge, near: str, joined: PartialMatch) -> Iterator[Reading]:
         """The readings of a link that matches: as it is, and others only if it leads to the wrong sort of thing."""
         far, name = link.other(near), match.fixed(link.predicate.value)
         yield self._priced(joined, link, far, is_edited=bool(match.fixes))
@@ -78,16 +68,16 @@ class LinkReadings:
             yield from Idioms(self._navigator, match, link).list_members()
         if self._peers.is_astray(joined, far, role := inverse(name) if far == link.end else name):
             assessment = Assessment(Fit.MISFIT, self._peers.lack(match, far, role))
-            yield Deferred(GUESS, partial(self._rerouted, match, link, near, assessment))
+            yield Deferred(3, partial(self._rerouted, match, link, near, assessment))
         elif match.fixes and self._is_needed(match, link, far):
-            yield Deferred(GUESS, partial(self._rerouted, match, link, near, Assessment(Fit.UNTRIED, "")))
+            yield Deferred(3, partial(self._rerouted, match, link, near, Assessment(Fit.UNTRIED, "")))
 
-    def instead(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[PartialMatch | Deferred]:
+    def instead(self, match: PartialMatch, link: PatternEdge, near: str) -> Iterator[Reading]:
         """The readings of a link that does not match, of which the last is to pass over it."""
         name = match.fixed(link.predicate.value)
         if respelt := self._respellings(match, link):
             yield from (match.fixing(fix) for fix in respelt)
-            if respelt[0].cost < SLIP + 1:
+            if respelt[0].cost < 1 + 1:
                 return
         if name is None:
             yield from self._other_ends(match, link, near, ())
@@ -100,15 +90,15 @@ class LinkReadings:
             yield from Idioms(self._navigator, match, link).readings()
         elif link.end not in match.meant and len(self._case.triples) > 1 and near == link.start:
             yield from self._own_classes(match, link)
-        yield Deferred(GUESS, partial(self._rerouted, match, link, near, assessment))
+        yield Deferred(3, partial(self._rerouted, match, link, near, assessment))
         if self._case.is_optional(link.predicate) and fit is not Fit.UNKNOWN:
             yield match.passing(link, 0)
         elif fit in (Fit.IMPLIED, Fit.UNSTORED):
-            yield match.passing(link, SLIP + 1)
+            yield match.passing(link, 1 + 1)
         elif fit in (Fit.FITS, Fit.UNTRIED):
-            yield match.passing(link, SLIP + 1 if match.is_sample else _MISSING)
+            yield match.passing(link, 1 + 1 if match.is_sample else _MISSING)
         else:
-            yield match.passing(link, LOOSENING)
+            yield match.passing(link, 9)
 
     def _respellings(self, match: PartialMatch, link: PatternEdge) -> list[QueryFix]:
         """The slips that the link's class or property may be, if it is unknown."""
@@ -189,9 +179,7 @@ class LinkReadings:
         edits = value_list(self._case, link, [written, fix.meant[written]])
         return replace(fix, finding=finding, edits=edits)
 
-    def _rerouted(
-        self, match: PartialMatch, link: PatternEdge, near: str, assessment: Assessment
-    ) -> Iterator[PartialMatch | Deferred]:
+    def _rerouted(self, match: PartialMatch, link: PatternEdge, near: str, assessment: Assessment) -> Iterator[Reading]:
         far, fit = link.other(near), assessment.fit
         costs = RouteCosts(self._known, match, link, fit)
         is_pinned = bool(match.values(far))
@@ -214,7 +202,7 @@ class LinkReadings:
             # A value that nothing has may be the very fact that is missing.
             is_doubtful = fit in (Fit.MISFIT, Fit.UNUSED, Fit.UNKNOWN) or self._known.is_unknown(far)
             if is_doubtful and not self._known.occurs(far):
-                yield Deferred(GUESS + 1, partial(self.elsewhere, match, far))
+                yield Deferred(3 + 1, partial(self.elsewhere, match, far))
 
     def _may_turn(self, match: PartialMatch, link: PatternEdge) -> bool:
         """Whether the link may have been meant the other way round. `:ada a :Person` is no slip for the reverse."""

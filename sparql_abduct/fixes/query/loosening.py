@@ -39,13 +39,13 @@ def optional_values(match: PartialMatch) -> Iterator[QueryFix]:
                     continue
                 pattern, names = case.quote(triple), [*map(case.name, holders[:_HOLDERS_SHOWN])]
                 if _is_counted_as_none(case, moved):
-                    finding, cost = of_clauses.empty_group(pattern, names), GUESS
+                    finding, measure = of_clauses.empty_group(pattern, names), GUESS.of()
                 else:
-                    finding, cost = of_clauses.required_value(pattern, names), GIVING_UP + len(moved)
+                    finding, measure = of_clauses.required_value(pattern, names), GIVING_UP.of(1 + len(moved) / 20)
                 filters = _language_filters(case, moved)
                 yield QueryFix(
                     finding,
-                    cost,
+                    (measure,),
                     triple,
                     new_clauses=(
                         NewClause("OPTIONAL", moved, tuple(case.query.source(each.span) for each in filters)),
@@ -66,7 +66,7 @@ def optional_conditions(match: PartialMatch) -> Iterator[QueryFix]:
         if not case.is_inside(triple, Exists):
             finding = of_clauses.required_condition(case.quote(triple))
             new_clause = NewClause("OPTIONAL", (triple,))
-            yield QueryFix(finding, 2 * GIVING_UP, "condition", new_clauses=(new_clause,))
+            yield QueryFix(finding, (GIVING_UP.of(2),), "condition", new_clauses=(new_clause,))
 
 
 def _leaves_nothing(case: Case, moved: tuple[TriplePattern, ...]) -> bool:

@@ -43,7 +43,7 @@ def early_clauses(case: Case) -> Iterator[QueryFix]:
                 stop = token_at(case.query.text, element.span.end)
                 place = Span(element.span.start, stop.end if stop.kind == "." else element.span.end)
                 moved = insertion(later[-1].span.end, f" {case.query.source(element.span)}")
-                yield QueryFix(finding, GUESS, element, (removal(case.query, place), moved))
+                yield QueryFix(finding, (GUESS.of(),), element, (removal(case.query, place), moved))
             bound.update(in_scope(element))
 
 
@@ -75,7 +75,7 @@ def _numbers_as_text(match: PartialMatch) -> Iterator[QueryFix]:
             cast = case.spelling(f"<{XSD}decimal>" if has_fraction else f"<{XSD}integer>")
             finding = of_terms.numbers_as_text(variable, case.name(values[0]), cast)
             edits = tuple(TextEdit(node.span, (f"{cast}(", node.span, ")")) for node in nodes)
-            yield QueryFix(finding, GUESS, variable, edits)
+            yield QueryFix(finding, (GUESS.of(),), variable, edits)
 
 
 def _is_number_as_text(term: Term) -> bool:
@@ -91,7 +91,7 @@ def _turned_order(case: Case, select: Select) -> Iterator[QueryFix]:
         else:
             edit = TextEdit(key, ("DESC(", key, ")"))
         finding = of_clauses.sorted_last(case.query.source(order.span))
-        yield QueryFix(finding, LOOSENING - 0.5, select.head, (edit,))
+        yield QueryFix(finding, (LOOSENING.of(0.95),), select.head, (edit,))
 
 
 def _cuts(case: Case, select: Select) -> Iterator[QueryFix]:
@@ -103,6 +103,8 @@ def _cuts(case: Case, select: Select) -> Iterator[QueryFix]:
     def removing(some: Sequence[Span]) -> QueryFix:
         clauses = " ".join(query.source(span) for span in sorted(some))
         finding = of_clauses.cut_off(clauses, is_sorted=is_sorted, is_subquery=select is not query.body)
-        return QueryFix(finding, LOOSENING + len(some) - 1, select.head, tuple(removal(query, span) for span in some))
+        return QueryFix(
+            finding, (LOOSENING.of(1 + (len(some) - 1) / 9),), select.head, tuple(removal(query, span) for span in some)
+        )
 
     return (removing(spans[: number + 1]) for number in range(len(spans)))

@@ -1,9 +1,9 @@
 """A state of the repair search: the part of the query that has been matched, and the edits that this took."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
-from typing import Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 from sparql_abduct.fixes.case import Case, Goal, PatternEdge
 from sparql_abduct.fixes.query.query_fixes import QueryFix
@@ -120,3 +120,14 @@ class PartialMatch:
         """The match with each of the terms for a variable that has none yet."""
         rows = [{**row, end: term} for term in terms for row in self.rows]
         return replace(self, rows=rows[:MOST_ROWS], is_sample=self.is_sample or is_sample or len(rows) > MOST_ROWS)
+
+
+class Deferred(NamedTuple):
+    """Readings that are not worked out yet, and the least that they add to the cost of a match."""
+
+    cost: float
+    readings: Callable[[], "Iterable[Reading]"]
+
+
+# A way to go on from a match.
+Reading: TypeAlias = PartialMatch | Deferred

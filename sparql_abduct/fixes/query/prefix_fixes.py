@@ -31,7 +31,7 @@ def with_prefix_lines(case: Case, fixes: Sequence[QueryFix]) -> list[QueryFix]:
         covered = [fix for fix in kept if not fix.meant.keys().isdisjoint(terms)]
         line = QueryFix(
             of_terms.wrong_prefix(prefix, terms[0], meant[terms[0]], space),
-            min(fix.cost for fix in covered),
+            min(covered, key=lambda fix: fix.cost).measures,
             prefix,
             (TextEdit(span, f"<{space}>"),),
             is_evident=any(fix.is_evident for fix in covered),

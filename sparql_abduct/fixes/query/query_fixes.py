@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
+from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.case import Case
+from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.query.dropping import without
 from sparql_abduct.fixes.query.routes import Route
 from sparql_abduct.logic.terms import Term
@@ -19,16 +22,28 @@ from sparql_abduct.sparql.text.syntax import (
 )
 from sparql_abduct.sparql.text.term_syntax import read_term
 
-# What a fix costs: a slip of the pen, a guess at what was meant, a condition given up, and a pattern given up.
-SLIP, GUESS, LOOSENING, GIVING_UP = 1, 3, 9, 20
+# How far an edit departs from what was written: a slip of the pen, a guess at what was meant, a condition given up,
+# and a pattern given up. Every edit has one such measure, and others for what speaks for or against it.
+SLIP = Signal("edit-slip", -1)
+GUESS = Signal("edit-guess", -3)
+LOOSENING = Signal("edit-loosening", -9)
+GIVING_UP = Signal("edit-giving-up", -20)
+
+# However much speaks for an edit, the query as it is written is tried first.
+_LEAST_COST = 0.5
+
+
+def cost_of(*measures: Measure) -> float:
+    """What an edit with these measures costs in the search: the log-odds that they take from a repair."""
+    return max(-score(measures), _LEAST_COST)
 
 
 @dataclass(frozen=True, eq=False)
 class QueryFix:
-    """A suspected fault, with the edits of the query or the tuple that would correct it, and their cost."""
+    """A suspected fault, with the edits of the query or the tuple that would correct it."""
 
     finding: Finding
-    cost: float
+    measures: tuple[Measure, ...]
     # What it changes. Two fixes of the same thing are alternatives.
     subject: object
     edits: tuple[TextEdit, ...] = ()
@@ -43,6 +58,8 @@ class QueryFix:
     route: Route | None = None
     # The class or property that the route stands for, and that route. However often it is made, it is one guess.
     substitution: tuple[Term, Route] | None = None
+    # What to do, as in "Write :author for :autor." Without it, the change of the text is put into words.
+    advice: str = ""
     # The fault is there even if no corrected query returns the tuple, as when a fact is missing too.
     is_evident: bool = False
     # For a negated pattern: the edits that make it a required one, whose match shows the facts that exclude.
@@ -50,13 +67,30 @@ class QueryFix:
     # For a negated pattern that reads only the tuple: that pattern as a query, which matches whatever else fails.
     witness: Case | None = None
 
+    @cached_property
+    def cost(self) -> float:
+        return cost_of(*self.measures)
+
+    @property
+    def loosens(self) -> bool:
+        """Whether it gives up a part of what the query asks for."""
+        return any(each.signal in (LOOSENING, GIVING_UP) for each in self.measures)
+
+    @property
+    def is_slip(self) -> bool:
+        return any(each.signal == SLIP for each in self.measures)
+
     @property
     def is_guess(self) -> bool:
         """Whether it changes the shape of the query on a guess. A respelt term and a condition given up are none."""
-        return GUESS - 1 < self.cost < LOOSENING and not self.meant
+        return not (self.is_slip or self.loosens or self.meant)
 
-    def dearer(self, more: float) -> "QueryFix":
-        return replace(self, cost=self.cost + more)
+    def measured(self, *more: Measure) -> "QueryFix":
+        return replace(self, measures=(*self.measures, *more))
+
+
+def costing(cost: float) -> tuple[Measure, ...]:
+    return (SLIP.of(cost),) if cost <= 2 else (GUESS.of(cost / 3),)
 
 
 def with_fixes(case: Case, fixes: Sequence[QueryFix]) -> Case:

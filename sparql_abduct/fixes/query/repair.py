@@ -4,7 +4,7 @@ A state is a partial match of the query against a sample of the store. A step ma
 which is free, or by an edit, which has a cost. A whole match is a candidate, and running its query decides.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 from heapq import heappop, heappush
 from itertools import count
@@ -12,9 +12,7 @@ from typing import NamedTuple
 
 from sparql_abduct.evidence.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.query.expansion import Expansion
-from sparql_abduct.fixes.query.link_readings import Deferred
-from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import GUESS
+from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
 from sparql_abduct.fixes.query.repair_checking import Repair, RepairChecker
 from sparql_abduct.runtime.deadline import Deadline
 
@@ -35,7 +33,7 @@ class _Entry(NamedTuple):
     priority: float
     order: int
     match: PartialMatch | None
-    step: Callable[[], Iterator[PartialMatch | Deferred]] | None
+    step: Callable[[], Iterable[Reading]] | None
 
 
 class RepairSearch:
@@ -105,7 +103,7 @@ class RepairSearch:
 
     def _may_be_nearest(self, match: PartialMatch) -> bool:
         """Whether a match that no query will bear out is worth going on with, for faults that are evident anyway."""
-        return not self.nearest and all(fix.is_evident or fix.cost < GUESS for fix in match.fixes)
+        return not self.nearest and all(fix.is_evident or fix.cost < 3 for fix in match.fixes)
 
     def _is_time_to_fetch(self) -> bool:
         if not self._waiting or not self._queue:
@@ -114,7 +112,7 @@ class RepairSearch:
         cheapest = min(entry.priority for entry in self._waiting)
         return first.priority > min(cheapest + _LOOK_AHEAD, self._bound) or first.step is None
 
-    def _take(self, entry: _Entry, step: Callable[[], Iterator[PartialMatch | Deferred]]) -> None:
+    def _take(self, entry: _Entry, step: Callable[[], Iterable[Reading]]) -> None:
         misses = self._neighbourhood.misses
         successors = list(step())
         if self._neighbourhood.misses > misses:
@@ -125,7 +123,7 @@ class RepairSearch:
                 self._push(each)
             elif entry.match:
                 # The deferred edit is the one that the estimate counted on.
-                priority = max(self._priority(entry.match) + each.cost - GUESS, entry.match.cost + each.cost)
+                priority = max(self._priority(entry.match) + each.cost - 3, entry.match.cost + each.cost)
                 heappush(self._queue, _Entry(priority, next(self._order), entry.match, each.readings))
 
     def _push(self, match: PartialMatch) -> None:
@@ -135,7 +133,7 @@ class RepairSearch:
             heappush(self._queue, _Entry(self._priority(match), next(self._order), match, step))
 
     def _priority(self, match: PartialMatch) -> float:
-        return match.cost + GUESS * self.expansion.doubts(match)
+        return match.cost + 3 * self.expansion.doubts(match)
 
     def _check(self, match: PartialMatch) -> None:
         self.nearest = self.nearest or match

@@ -4,20 +4,16 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.evidence.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.answer_checking import AnswerChecker
-from sparql_abduct.fixes.query.exclusions import exclusions
-from sparql_abduct.fixes.query.graph_faults import elsewhere
+from sparql_abduct.fixes.query.context import SearchContext
 from sparql_abduct.fixes.query.ground_patterns import ground_triple, required_patterns
-from sparql_abduct.fixes.query.loosening import optional_conditions, optional_values
-from sparql_abduct.fixes.query.modifier_faults import early_clauses, modifier_fixes
+from sparql_abduct.fixes.query.occasions import DROPPED_ROW, WHOLE_MATCH
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.prefix_fixes import with_prefix_lines
-from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, QueryFix, with_fixes
+from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
 from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import Triple, is_iri
-from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows
 from sparql_abduct.sparql.text.syntax import in_scope
 
@@ -30,29 +26,38 @@ class Repair(NamedTuple):
     fixes: Sequence[QueryFix]
     corrected: Case
     needs_reasoning: bool
-    # The stored facts that its patterns were seen to match.
-    facts: frozenset[Triple]
+    # The match of the query as it is written, under these fixes.
+    match: PartialMatch
+
+    @property
+    def facts(self) -> frozenset[Triple]:
+        """The stored facts that its patterns were seen to match."""
+        return frozenset(fact for link in self.match.facts for fact in self.match.matches(link))
+
+    @property
+    def changes_tuple(self) -> bool:
+        """Whether it takes a term of the expected tuple for a slip. No change to the query returns that tuple."""
+        return any(term in fix.meant for fix in self.fixes for term in self.match.case.answer.values())
 
     @property
     def is_reading(self) -> bool:
         """Whether it keeps all that the query asks for."""
-        return all(fix.cost < LOOSENING for fix in self.fixes)
+        return not any(fix.loosens for fix in self.fixes)
 
     @property
     def is_guess(self) -> bool:
-        return self.is_reading and any(fix.cost > GUESS - 1 for fix in self.fixes)
+        return self.is_reading and not all(fix.is_slip for fix in self.fixes)
 
 
 class RepairChecker:
     """A checker of whole matches. It asks the sample, then the store, and the reasoner only if both fail."""
 
-    def __init__(
-        self, ontology: Ontology, checker: AnswerChecker, neighbourhood: Neighbourhood, *, is_matched: bool
-    ) -> None:
+    def __init__(self, context: SearchContext, checker: AnswerChecker, *, is_matched: bool) -> None:
         """Sets up the checks. With `is_matched`, the pattern matches as it is, and a modifier drops the row."""
-        self._ontology = ontology
+        self._context = context
+        self._ontology = context.ontology
         self._checker = checker
-        self._neighbourhood = neighbourhood
+        self._neighbourhood = context.neighbourhood
         self._is_matched = is_matched
         self._seen: set[object] = set()
         self._entailed: dict[object, bool] = {}
@@ -67,26 +72,23 @@ class RepairChecker:
                 return []
             self._seen.add(key)
             if not fixes:
-                return [*modifier_fixes(match)] if self._is_matched else self.clause_fixes(match)
+                return self._modifier_fixes(match) if self._is_matched else self.clause_fixes(match)
             if self._is_stored(match, corrected):
                 if not can_drop_rows(corrected.query) or self._checker.is_returned(corrected):
-                    return Repair(fixes, corrected, False, _facts(match))
-                return self._untried(match, modifier_fixes(match))
+                    return Repair(fixes, corrected, False, match)
+                return self._untried(match, self._modifier_fixes(match))
             if (self._ontology.rules or self._ontology.facts) and self._follows(corrected):
-                return Repair(fixes, corrected, True, _facts(match))
+                return Repair(fixes, corrected, True, match)
         except InputError:
             # Two edits of the same text, or a form that the store or the reasoner refuses.
             return []
         return self._untried(match, self.clause_fixes(match))
 
     def clause_fixes(self, match: PartialMatch) -> list[QueryFix]:
-        return [
-            *elsewhere(match, self._neighbourhood, self._ontology),
-            *early_clauses(match.case),
-            *exclusions(match.case),
-            *optional_values(match),
-            *optional_conditions(match),
-        ]
+        return self._neighbourhood.awaiting(lambda: [*WHOLE_MATCH.proposals(match, self._context)])
+
+    def _modifier_fixes(self, match: PartialMatch) -> list[QueryFix]:
+        return self._neighbourhood.awaiting(lambda: [*DROPPED_ROW.proposals(match, self._context)])
 
     def _is_stored(self, match: PartialMatch, corrected: Case) -> bool:
         case = match.case
@@ -124,10 +126,6 @@ class RepairChecker:
     def _untried(match: PartialMatch, fixes: Iterable[QueryFix]) -> list[QueryFix]:
         taken = [fix.subject for fix in match.fixes]
         return [fix for fix in fixes if fix.subject not in taken and "condition" not in taken]
-
-
-def _facts(match: PartialMatch) -> frozenset[Triple]:
-    return frozenset(fact for link in match.facts for fact in match.matches(link))
 
 
 def net_fixes(match: PartialMatch) -> list[QueryFix]:

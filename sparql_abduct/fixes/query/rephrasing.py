@@ -9,6 +9,7 @@ from pyoxigraph import Literal
 
 from sparql_abduct.evidence.names.local_names import without_accents
 from sparql_abduct.evidence.names.similarity import iri_similarity
+from sparql_abduct.fixes.candidates import Measure
 from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP
 from sparql_abduct.logic.terms import RDF, XSD, Term, is_literal
@@ -29,7 +30,7 @@ class Rephrasing(NamedTuple):
 
     test: SparqlExpression
     text: str
-    cost: float
+    measure: Measure
 
 
 def rephrasings(case: Case, test: SparqlExpression, binding: Mapping[str, Term]) -> Iterator[Rephrasing]:
@@ -56,13 +57,13 @@ def _of_language(
     call, wanted = case.query.source(language.span), case.query.source(constant.span)
     matching = replace(test, operator="LANGMATCHES", operands=(language, constant))
     if test.operator == "=":
-        yield Rephrasing(matching, f"LANGMATCHES({call}, {wanted})", SLIP)
+        yield Rephrasing(matching, f"LANGMATCHES({call}, {wanted})", SLIP.of())
     for tag in {literal_parts(value).language for value in binding.values() if is_literal(value)} & {*_ANY_LANGUAGE}:
         either = replace(test, operator="IN", operands=(language, constant, replace(constant, value=f'"{tag}"')))
         if test.operator == "=":
-            yield Rephrasing(either, f'{call} IN ({wanted}, "{tag}")', GUESS)
+            yield Rephrasing(either, f'{call} IN ({wanted}, "{tag}")', GUESS.of())
         else:
-            yield Rephrasing(either, f'({case.query.source(test.span)} || {call} = "{tag}")', GUESS)
+            yield Rephrasing(either, f'({case.query.source(test.span)} || {call} = "{tag}")', GUESS.of())
 
 
 def _in_datatype(case: Case, test: Operation, constant: Node, datatype: str) -> Iterator[Rephrasing]:
@@ -71,7 +72,7 @@ def _in_datatype(case: Case, test: Operation, constant: Node, datatype: str) -> 
     is_slip = written.datatype == STRING or iri_similarity(f"<{written.datatype}>", f"<{datatype}>")
     if is_slip and datatype not in (STRING, f"{RDF}langString") and test.operator != "=":
         meant = typed(written.lexical, datatype)
-        yield Rephrasing(*_with_constant(case, test, constant, meant), SLIP)
+        yield Rephrasing(*_with_constant(case, test, constant, meant), SLIP.of())
     if datatype in _PERIODS and written.datatype in (DATE, DATE_TIME) and test.operator != "=":
         yield _as_period(case, test, constant, datatype)
 
@@ -87,7 +88,7 @@ def _as_period(case: Case, test: Operation, constant: Node, datatype: str) -> Re
         bound = typed(str(int(year[1])), integer[1:-1])
     operands = tuple(replace(constant, value=bound) if each is constant else value for each in test.operands)
     text = f" {test.operator} ".join(case.spelling(bound) if each is constant else call for each in test.operands)
-    return Rephrasing(replace(test, operands=operands), text, GUESS)
+    return Rephrasing(replace(test, operands=operands), text, GUESS.of())
 
 
 def _with_accents(case: Case, test: Operation, constant: Node, stored: str) -> Iterator[Rephrasing]:
@@ -95,18 +96,18 @@ def _with_accents(case: Case, test: Operation, constant: Node, stored: str) -> I
     wanted = without_accents(literal_parts(constant.value).lexical).lower()
     parts = (stored[start : start + len(wanted)] for start in range(min(len(stored), _LONGEST_TEXT)))
     if part := next((each for each in parts if not each.isascii() and without_accents(each).lower() == wanted), None):
-        yield Rephrasing(*_with_constant(case, test, constant, str(Literal(part))), SLIP)
+        yield Rephrasing(*_with_constant(case, test, constant, str(Literal(part))), SLIP.of())
 
 
 def _in_any_case(case: Case, test: Operation, constant: Node) -> Iterator[Rephrasing]:
     subject, pattern = (case.query.source(each.span) for each in test.operands)
     if test.operator == "REGEX":
         flagged = replace(test, operands=(*test.operands, replace(constant, value='"i"')))
-        yield Rephrasing(flagged, f'REGEX({subject}, {pattern}, "i")', GUESS - 0.5)
+        yield Rephrasing(flagged, f'REGEX({subject}, {pattern}, "i")', GUESS.of(0.83))
     else:
         lowered = tuple(Operation("LCASE", (each,), each.span) for each in test.operands)
         yield Rephrasing(
-            replace(test, operands=lowered), f"{test.operator}(LCASE({subject}), LCASE({pattern}))", GUESS + 0.5
+            replace(test, operands=lowered), f"{test.operator}(LCASE({subject}), LCASE({pattern}))", GUESS.of(1.17)
         )
 
 

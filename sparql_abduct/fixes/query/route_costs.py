@@ -9,12 +9,11 @@ from sparql_abduct.fixes.case import PatternEdge
 from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Fit
-from sparql_abduct.fixes.query.query_fixes import GUESS
 from sparql_abduct.fixes.query.routes import Route
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, is_variable
 
-HOP, OTHER_PROPERTY, OTHER_ROUTE = GUESS + 0.8, GUESS + 3, GUESS + 5
+HOP, OTHER_PROPERTY, OTHER_ROUTE = 3 + 0.8, 3 + 3, 3 + 5
 
 # What names can take off: the property's own, and that of the variable which it leads to.
 _FOR_NAME, _FOR_VARIABLE = 3.0, 1.2
@@ -40,7 +39,7 @@ class RouteCosts:
         fit, roles = self._fit, [step.role for step in route]
         names = [property_of(role) for role in roles]
         if roles == [inverse(self._name)] and not (self._link.is_typing and fit is Fit.UNKNOWN):
-            return GUESS if is_pinned or fit not in (Fit.FITS, Fit.IMPLIED) else None
+            return 3 if is_pinned or fit not in (Fit.FITS, Fit.IMPLIED) else None
         if not fit.is_doubtful or self._says_nothing_new(roles):
             return None
         cost = self._hop(roles, is_pinned) if self._name in names else self._other(roles, is_pinned, is_needed)
@@ -70,7 +69,7 @@ class RouteCosts:
         if not is_supported or (not is_pinned and property_of(roles[0]) == TYPE and max(alike, hinted) < _ALIKE):
             return self._blind(roles)
         # For a class, the name of the term that the route leads to bears most of the weight.
-        base: float = (OTHER_PROPERTY if is_link else OTHER_ROUTE) - GUESS * self._link.is_typing
+        base: float = (OTHER_PROPERTY if is_link else OTHER_ROUTE) - 3 * self._link.is_typing
         # Where names decide nothing, the property that the data uses more is the likelier.
         base -= math.log10(1 + min(self._known.uses(property_of(role)) for role in roles)) / 20
         return base + 0.5 * (fit is Fit.MISFIT) - _FOR_NAME * alike - _FOR_VARIABLE * hinted

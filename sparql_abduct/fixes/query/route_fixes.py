@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.peers import Assessment, Fit
-from sparql_abduct.fixes.query.query_fixes import QueryFix
+from sparql_abduct.fixes.query.query_fixes import QueryFix, costing
 from sparql_abduct.fixes.query.routes import Route, Step
 from sparql_abduct.logic.rules import inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
@@ -22,14 +22,14 @@ def route_fix(match: PartialMatch, link: PatternEdge, route: Route, assessment: 
     if route == (written._replace(role=inverse(written.role)),):
         is_evident = bool(case.fixed(link.start) and case.fixed(link.end)) and case.is_required(link.predicate)
         edits = _turn(match, link, written.role)
-        return QueryFix(_reversal(match, link, written.role), cost, link, edits, is_evident=is_evident)
+        return QueryFix(_reversal(match, link, written.role), costing(cost), link, edits, is_evident=is_evident)
     if len(route) == 1 and is_inverse(route[0].role):
         edits = _turn(match, link, property_of(route[0].role))
     else:
         edits = predicate_edits(match, link, path_text(match, link, route))
     replaced_name = link.end if link.is_typing else written.role
     finding = _rerouting(match, link, route, assessment)
-    return QueryFix(finding, cost, link, edits, route=route, substitution=(replaced_name, route))
+    return QueryFix(finding, costing(cost), link, edits, route=route, substitution=(replaced_name, route))
 
 
 def _reversal(match: PartialMatch, link: PatternEdge, name: Term) -> Finding:
@@ -61,14 +61,14 @@ def contraction(match: PartialMatch, link: PatternEdge, gone: str, assessment: A
         node for node in case.nodes[gone] if node not in (triple.subject, triple.object) or _is_shared(case, node)
     )
     edits = tuple(TextEdit(node.span, kept) for node in places)
-    return QueryFix(finding, cost, link, edits, removed=(triple,), route=())
+    return QueryFix(finding, costing(cost), link, edits, removed=(triple,), route=())
 
 
 def whole_path_turned(case: Case, triple: TriplePattern, cost: float) -> QueryFix:
     path = triple.predicate.span
     edit = _swap(triple) if _is_alone(case, triple) else TextEdit(path, ("^(", path, ")"))
     finding = of_links.reversed_path(case.quote(triple))
-    return QueryFix(finding, cost, triple, (edit,))
+    return QueryFix(finding, costing(cost), triple, (edit,))
 
 
 def value_list(case: Case, link: PatternEdge, terms: Sequence[Term]) -> tuple[TextEdit, ...]:

@@ -18,7 +18,7 @@ from sparql_abduct.evidence.neighbourhood import Neighbourhood, fact_of
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.known_terms import KnownTerms
-from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, QueryFix
+from sparql_abduct.fixes.query.query_fixes import QueryFix, costing
 from sparql_abduct.logic.rules import is_inverse
 from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal, split_iri
 from sparql_abduct.reasoner.values.literals import STRING, literal_parts
@@ -27,7 +27,7 @@ from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.sparql.text.edits import TextEdit
 
 _READINGS_KEPT = 5
-_OTHER_CLASS = GUESS + 5.5
+_OTHER_CLASS = 3 + 5.5
 _SAMPLE, _NAMES_READ = 24, 60
 _WORDS_SEARCHED = 2
 
@@ -61,7 +61,10 @@ class TermReadings:
         found = {*alike, *seen, *(() if is_listed else self.variants(written))}
         is_class = written in self._classes
         fixes = self.among(written, sorted(n for n in found if self._known.is_class(n) == is_class), by_words=False)
-        fixes = sorted((fix.dearer(0.5 * (fix.meant[written] not in seen)) for fix in fixes), key=lambda fix: fix.cost)
+        fixes = sorted(
+            (replace(fix, measures=costing(fix.cost + 0.5 * (fix.meant[written] not in seen))) for fix in fixes),
+            key=lambda fix: fix.cost,
+        )
         return [fix for fix in fixes if fix.cost < fixes[0].cost + 0.3]
 
     def in_place_of(self, written: Term, classes: Sequence[Term], variable: str) -> list[QueryFix]:
@@ -117,7 +120,7 @@ class TermReadings:
             found += (end for s, name, value in facts for end in ((s, value) if is_naming(name) else (value,)))
         alike = [term for term in dict.fromkeys(found) if any(likeness(written, n) for n in self._known.names(term))]
         fixes = self.among(written, [term for term in alike if is_iri(term) or is_literal(written)], by_words=True)
-        return [replace(fix, cost=max(fix.cost, GUESS), is_evident=False) for fix in fixes]
+        return [replace(fix, measures=costing(max(fix.cost, 3)), is_evident=False) for fix in fixes]
 
     def _with_words(self, searches: tuple[tuple[str, ...], ...], properties: tuple[Term, ...]) -> list[Triple]:
         """The triples whose text has all the words of one of the searches.
@@ -148,17 +151,17 @@ class TermReadings:
         )
         return QueryFix(
             finding,
-            cost,
+            costing(cost),
             written,
             tuple(TextEdit(node.span, case.spelling(term)) for node in case.constants.get(written, ())),
             meant={written: term},
-            is_evident=cost < GUESS,
+            is_evident=cost < 3,
         )
 
     def _slip(self, written: Term, term: Term) -> QueryFix | None:
         is_class = written in self._classes
         if difference := value_difference(written, term):
-            cost = (GUESS + 1 if is_class else SLIP) + difference.count(" and ") / 10
+            cost = (3 + 1 if is_class else 1) + difference.count(" and ") / 10
             return self._replacement(written, term, cost, "literal-mismatch", of_terms.differs_in(difference))
         similarity = iri_similarity(written, term) if is_iri(written) else None
         is_namesake = similarity and (similarity.is_same_address or (is_class and similarity.is_same_name))
@@ -179,7 +182,7 @@ class TermReadings:
         kind: FindingKind = (
             "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"
         )
-        cost = GUESS + 2 * (1 - score) + 0.5 * (is_iri(written) != is_iri(term))
+        cost = 3 + 2 * (1 - score) + 0.5 * (is_iri(written) != is_iri(term))
         # Many things share a name, and the one that has it in its IRI too is the one that a guess aims at.
         cost += 0.5 * (is_iri(term) and not likeness(written, term))
         # An IRI is guessed from a whole name, or cut off. It is seldom made of one word of a longer name.
@@ -188,7 +191,7 @@ class TermReadings:
 
 
 def _cost(similarity: Similarity) -> float:
-    return SLIP + similarity.distance / 5
+    return 1 + similarity.distance / 5
 
 
 def _is_name(term: Term) -> bool:

@@ -44,8 +44,10 @@ def out_of_scope(case: Case, clause: Filter, test: SparqlExpression) -> Iterator
             if meant.lower() == name.lower() or is_misspelling(f"?{name}", f"?{meant}"):
                 nodes = (node for node in walk(test) if isinstance(node, Node) and node.value == f"?{name}")
                 edits = tuple(TextEdit(node.span, f"?{meant}") for node in nodes)
-                yield QueryFix(of_filters.misspelt_variable(quoted, name, meant), SLIP, test, edits, is_evident=True)
-    yield QueryFix(finding, LOOSENING, test, dropped=(test,), is_evident=True)
+                yield QueryFix(
+                    of_filters.misspelt_variable(quoted, name, meant), (SLIP.of(),), test, edits, is_evident=True
+                )
+    yield QueryFix(finding, (LOOSENING.of(),), test, dropped=(test,), is_evident=True)
 
 
 def _moved_out(case: Case, clause: Filter, test: SparqlExpression, name: str, finding: Finding) -> Iterator[QueryFix]:
@@ -53,14 +55,14 @@ def _moved_out(case: Case, clause: Filter, test: SparqlExpression, name: str, fi
     groups = (part for part in reversed(case.parts) if isinstance(part, Group) and part.span.contains(clause.span))
     if group := next((each for each in groups if name in in_scope(each)), None):
         moved = insertion(group.span.end - 1, f"FILTER({case.query.source(test.span)}) ")
-        yield QueryFix(finding, GUESS, test, (moved,), dropped=(test,), is_evident=True)
+        yield QueryFix(finding, (GUESS.of(),), test, (moved,), dropped=(test,), is_evident=True)
 
 
 def _projected(case: Case, test: SparqlExpression, name: str) -> Iterator[QueryFix]:
     for select in selects_of(case.query)[1:]:
         if name in in_scope(select.where) and name not in in_scope(select) and not is_grouped(select):
             finding = of_filters.not_selected(case.quote(test), name)
-            yield QueryFix(finding, GUESS, test, (insertion(select.head.end, f" ?{name}"),), is_evident=True)
+            yield QueryFix(finding, (GUESS.of(),), test, (insertion(select.head.end, f" ?{name}"),), is_evident=True)
 
 
 def left_unbound(match: PartialMatch, clause: Filter, test: SparqlExpression) -> Iterator[QueryFix]:
@@ -75,7 +77,7 @@ def left_unbound(match: PartialMatch, clause: Filter, test: SparqlExpression) ->
             pieces = (f"!BOUND(?{name}) || ", test.span)
             has_brackets = test is clause.expression and test.span.end < clause.span.end
             edit = TextEdit(test.span, pieces if has_brackets else ("(", *pieces, ")"))
-            yield QueryFix(finding, GUESS + 1, test, (edit,))
+            yield QueryFix(finding, (GUESS.of(1.33),), test, (edit,))
 
 
 def _allows_unbound(test: SparqlExpression) -> bool:

@@ -1,0 +1,26 @@
+"""What the repair search and its operators know of one question, and their ways to learn more."""
+
+from sparql_abduct.evidence.neighbourhood import Neighbourhood
+from sparql_abduct.fixes.case import Case
+from sparql_abduct.fixes.query.known_terms import KnownTerms
+from sparql_abduct.fixes.query.peers import Peers
+from sparql_abduct.fixes.query.routes import Navigator
+from sparql_abduct.fixes.query.term_readings import TermReadings
+from sparql_abduct.reasoner.reasoner import Reasoner
+
+
+class SearchContext:
+    """The readers of the sample that all steps of one search share.
+
+    None of them waits for the store. A step that asks for something new is taken again once that has been fetched.
+    """
+
+    def __init__(self, reasoner: Reasoner, case: Case, neighbourhood: Neighbourhood) -> None:
+        self.case = case
+        self.ontology = reasoner.ontology
+        self.summary = reasoner.summary()
+        self.neighbourhood = neighbourhood
+        self.navigator = Navigator(reasoner, neighbourhood)
+        self.known = KnownTerms(reasoner, case, self.navigator)
+        self.terms = TermReadings(case, neighbourhood, self.known)
+        self.peers = Peers(reasoner, self.navigator, self.known)
