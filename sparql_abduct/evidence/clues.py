@@ -9,7 +9,8 @@ from functools import cached_property
 from itertools import chain, islice, zip_longest
 
 from sparql_abduct.evidence import surveys
-from sparql_abduct.evidence.counts import Clue, End, Evidence, TypedValues
+from sparql_abduct.evidence.comparisons import TypedValues
+from sparql_abduct.evidence.counts import Clue, Counts, End
 from sparql_abduct.evidence.odds import Gap, common_tokens, is_prefix, name_shares, spread, tokens_of
 from sparql_abduct.evidence.surveys import MOST_SEARCHED, Population, RolePath, Survey, Surveyor, SurveyRows
 from sparql_abduct.logic.rules import Role, inverse
@@ -61,7 +62,7 @@ class Trail:
         end: End,
         candidates: Sequence[Term],
         peers: Mapping[Term, TypedValues],
-        evidence: Evidence,
+        evidence: Counts,
         spelt: Callable[[Role], list[Role]],
         size_of: Callable[[Term], int],
         *,

@@ -1,20 +1,18 @@
 """What the samples of one question show. It is plain data, and may be empty: scores then rest on priors."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from sparql_abduct.evidence.odds import Gap
+from sparql_abduct.evidence.comparisons import Comparison
+from sparql_abduct.evidence.peers import telling
 from sparql_abduct.evidence.surveys import RolePath, SurveyRows, number_in
 from sparql_abduct.logic.rules import Role
-from sparql_abduct.logic.terms import OWL, THING, Term, can_be_named, is_literal
+from sparql_abduct.logic.terms import Term, can_be_named, is_literal
 
-# An individual's values for one role, each with its classes.
-TypedValues: TypeAlias = Mapping[Term, Collection[Term]]
 # A count below this shows no habit of the data.
 FEW = 5
-_NO_CLASSES = {THING, f"<{OWL}NamedIndividual>"}
 
 
 class End(NamedTuple):
@@ -22,33 +20,6 @@ class End(NamedTuple):
 
     individual: Term
     role: Role
-
-
-class Comparison(NamedTuple):
-    """An individual's values for a role, and those of its peers, which are other members of `peer_class`."""
-
-    own: TypedValues
-    peer_class: Term | None
-    of_peers: Mapping[Term, TypedValues]
-
-    @property
-    def has_typed_values(self) -> bool:
-        """Whether the data states a class of any of the peers' values."""
-        return any(classes for values in self.of_peers.values() for classes in values.values())
-
-    def gap(self, classes: Collection[Term] = ()) -> Gap:
-        """The individual's number of values beside its peers'.
-
-        With classes, only the values that have one of them count.
-        """
-
-        wanted = frozenset(classes)
-
-        def number(values: TypedValues) -> int:
-            return sum(not wanted.isdisjoint(found) for found in values.values()) if wanted else len(values)
-
-        peers = self.of_peers.values() if self.peer_class else ()
-        return Gap(number(self.own), tuple(map(number, peers)))
 
 
 class Clue(NamedTuple):
@@ -70,7 +41,7 @@ class Clue(NamedTuple):
 
 
 @dataclass
-class Evidence:
+class Counts:
     """The counts and samples for the facts that are weighed."""
 
     # The stored members of a class or links of a property, up to a bound.
@@ -122,11 +93,6 @@ class Evidence:
         """The individuals that the evidence tells from the rest."""
         clued = (each for clues in self.clues.values() for clue in clues for each in clue.shares)
         return {*(end.individual for end in (*self.comparisons, *self.degrees)), *self.features, *clued}
-
-
-def telling(names: Iterable[Term]) -> frozenset[Term]:
-    """The classes that tell one individual from another."""
-    return frozenset(name for name in names if can_be_named(name) and name not in _NO_CLASSES)
 
 
 def classes_in(rows: SurveyRows) -> dict[Term, list[Term]]:

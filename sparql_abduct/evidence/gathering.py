@@ -15,17 +15,19 @@ from sparql_abduct.abduction.canonical_forms import column_number, is_column
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.clues import FEW_VALUES, Trail, follow_clues
-from sparql_abduct.evidence.counts import Comparison, End, Evidence, TypedValues, classes_in, telling
+from sparql_abduct.evidence.comparisons import Comparison, TypedValues
+from sparql_abduct.evidence.counts import Counts, End, classes_in
+from sparql_abduct.evidence.groups import Group
 from sparql_abduct.evidence.odds import spread, words_of
-from sparql_abduct.evidence.surveys import Population, Survey, Surveyor, SurveyRows
+from sparql_abduct.evidence.peers import PEERS, telling, values_in
+from sparql_abduct.evidence.surveys import Population, Survey, Surveyor
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri
+from sparql_abduct.logic.terms import TYPE, Term, can_be_named
 from sparql_abduct.reasoner.hierarchy import ToldHierarchy
 from sparql_abduct.store.summary import Census
 
 T = TypeVar("T")
 
-PEERS = 32
 # The classes, and the properties, of one choice that are told apart.
 MOST_CLASSES = 10
 MOST_PROPERTIES = 4
@@ -49,7 +51,7 @@ class Gatherer:
         census: Census | None,
         known_classes: Callable[[Term], Collection[Term] | None],
     ) -> None:
-        self.evidence = Evidence()
+        self.evidence = Counts()
         self.surveyor = surveyor
         self._hierarchy = hierarchy
         self._census = census
@@ -132,7 +134,7 @@ class Gatherer:
         peers = self.evidence.comparisons[end].of_peers
         if sum(map(bool, peers.values())) >= _FEW_LINKS:
             return peers
-        others = _values_in(self.surveyor.rows(at_large))
+        others = values_in(self.surveyor.rows(at_large))
         return {each: some for each, some in {**peers, **others}.items() if each != end.individual}
 
     def _respell(self, ends: Mapping[End, Sequence[Term]]) -> None:
@@ -215,7 +217,7 @@ class Gatherer:
         Without a class, those with the role will do as a source of linked pairs.
         """
         name = self._peer_class(end.individual)
-        return surveys.mixed_members(name, PEERS) if name else surveys.having(self._spelt(end.role), PEERS)
+        return surveys.mixed(Group.of_class(name), PEERS) if name else surveys.having(self._spelt(end.role), PEERS)
 
     def _spelt(self, role: Role) -> list[Role]:
         """The spellings of the role that the data uses."""
@@ -227,9 +229,10 @@ class Gatherer:
         return [surveys.links(population, self._spelt(end.role)) for population in groups]
 
     def _comparison(self, end: End) -> Comparison:
-        own, peers = (_values_in(self.surveyor.rows(survey)) for survey in self._comparing(end))
+        own, peers = (values_in(self.surveyor.rows(survey)) for survey in self._comparing(end))
         peers.pop(end.individual, None)
-        return Comparison(own.get(end.individual, {}), self._peer_class(end.individual), peers)
+        name = self._peer_class(end.individual)
+        return Comparison(own.get(end.individual, {}), Group.of_class(name) if name else None, peers)
 
     def _features(self, population: Population) -> dict[Term, set[str]]:
         features: dict[Term, set[str]] = defaultdict(set)
@@ -239,7 +242,7 @@ class Gatherer:
         return {each: roles | words_of(each) for each, roles in features.items()}
 
 
-def in_use(names: Iterable[Term], evidence: Evidence, most: int) -> list[Term]:
+def in_use(names: Iterable[Term], evidence: Counts, most: int) -> list[Term]:
     """The names that the data uses most."""
     return sorted(filter(evidence.uses.get, names), key=lambda name: -evidence.uses[name])[:most]
 
@@ -251,17 +254,3 @@ def _stored_at(family: Family, place: Term) -> list[Term]:
 
 def _describing(population: Population) -> list[Survey]:
     return [surveys.properties(population, outward=True), surveys.properties(population, outward=False)]
-
-
-def _values_in(rows: SurveyRows) -> dict[Term, dict[Term, set[Term]]]:
-    found: dict[Term, dict[Term, set[Term]]] = defaultdict(dict)
-    for row in rows:
-        values = found[row["x"]]
-        if "y" in row:
-            classes = values.setdefault(row["y"], set())
-            if "z" in row and is_iri(row["z"]):
-                classes.add(row["z"])
-    if len(rows) >= surveys.MOST_LINKS and len(found) > 1:
-        # The reply ends in the middle of this one's values.
-        del found[rows[-1]["x"]]
-    return dict(found)

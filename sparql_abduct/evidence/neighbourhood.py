@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import TypeVar
 
 from sparql_abduct.evidence.samples import Lookup, read_sample
+from sparql_abduct.evidence.surveys import Surveyor
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.owl.ontology import Ontology
@@ -45,9 +46,9 @@ class Neighbourhood:
     Reading never waits. What is not there yet is noted and counted in `misses`, and `fetch` asks for it all at once.
     """
 
-    def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
+    def __init__(self, reasoner: Reasoner, deadline: Deadline, surveyor: Surveyor | None = None) -> None:
         self._reasoner = reasoner
-        self._deadline = deadline
+        self._surveyor = surveyor or Surveyor(reasoner.store, reasoner.graphs, deadline)
         self._links: dict[Term, dict[Role, dict[Term, None]]] = defaultdict(lambda: defaultdict(dict))
         # For each term and role that was read, whether the reply was whole.
         self._read: dict[tuple[Term, Role], bool] = {}
@@ -62,7 +63,6 @@ class Neighbourhood:
         self._met: set[Term] = set()
         # The triples that the ontology's files gave, which the store need not have.
         self._from_files: set[Triple] = set()
-        self.misses = 0
         self.fetches = 0
         # The graphs in which each triple was seen. None is the default graph.
         self.graphs: dict[Triple, set[Term | None]] = defaultdict(set)
@@ -71,6 +71,11 @@ class Neighbourhood:
         self.terms: set[Term] = set()
         # The individuals of which abduction looked for facts and found none.
         self.unseen: set[Term] = set()
+
+    @property
+    def misses(self) -> int:
+        """How often a read has found nothing yet, here or among the surveys."""
+        return self._surveyor.misses
 
     def follow(self, terms: Iterable[Term], role: Role) -> bool:
         """Asks for the terms' links by the role. False if some have more than were read."""
@@ -86,7 +91,7 @@ class Neighbourhood:
                 is_whole &= self._read[term, role]
             else:
                 self._wanted_links[role][term] = None
-                self.misses += 1
+                self._surveyor.misses += 1
         return is_whole
 
     def describe(self, terms: Collection[Term], *, incoming: bool = True) -> None:
@@ -97,14 +102,14 @@ class Neighbourhood:
     def look_up(self, lookup: Lookup) -> list[Triple]:
         if lookup not in self._replies:
             self._wanted[lookup] = None
-            self.misses += 1
+            self._surveyor.misses += 1
         found = self._replies.get(lookup, [])
         if not lookup.opens_blanks and not lookup.containing and lookup.limit > 1 and any(map(_has_blank, found)):
             return self.look_up(lookup._replace(opens_blanks=True))
         return found
 
     def has_graph(self, name: Term) -> bool:
-        self.misses += self._graph_names.setdefault(name, None) is None
+        self._surveyor.misses += self._graph_names.setdefault(name, None) is None
         return bool(self._graph_names[name])
 
     @property
@@ -162,6 +167,7 @@ class Neighbourhood:
         self._wanted.clear()
         self._wanted_links.clear()
         replies = self._send(lookups, names) if lookups or names else {}
+        self._surveyor.send()
         self._replies |= replies
         for lookup in replies.keys() & covered.keys():
             terms, role = covered[lookup]
@@ -187,7 +193,7 @@ class Neighbourhood:
 
     def _send(self, lookups: Sequence[Lookup], names: Sequence[Term]) -> dict[Lookup, list[Triple]]:
         self.fetches += 1
-        sample = read_sample(self._reasoner.store, self._reasoner.graphs, lookups, names, self._deadline)
+        sample = read_sample(self._surveyor, self._reasoner.graphs, lookups, names)
         self._graph_names |= {name: name in sample.existing_graphs for name in names}
         self.terms.update(sample.existing_graphs)
         for triple in sorted(sample.around_blanks):

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from sparql_abduct.evidence.names.name_matching import has_words
 from sparql_abduct.evidence.names.name_search import SCANNED_FOR_PART
+from sparql_abduct.evidence.surveys import Surveyor
 from sparql_abduct.logic.terms import RDF, Term, Triple
 from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.runtime.deadline import Deadline
@@ -68,13 +69,13 @@ class NameSample(NamedTuple):
 
 
 def read_sample(
-    store: Store, graphs: Sequence[str], lookups: Sequence[Lookup], graph_names: Sequence[Term], deadline: Deadline
+    surveyor: Surveyor, graphs: Sequence[str], lookups: Sequence[Lookup], graph_names: Sequence[Term]
 ) -> Sample:
     """What the look-ups find, and which of `graph_names` hold a triple, in one request."""
     numbered = [(lookup, f" BIND({number} AS ?n)") for number, lookup in enumerate(lookups)]
     patterns = [_pattern(lookup, in_named_graphs=False) + mark for lookup, mark in numbered]
     if named := [_pattern(lookup, in_named_graphs=True) + mark for lookup, mark in numbered if lookup.everywhere]:
-        guard = _ANY_GRAPH if isinstance(store, EmbeddedStore) else ""
+        guard = _ANY_GRAPH if isinstance(surveyor.store, EmbeddedStore) else ""
         patterns.append(f"{guard} {{ {union(named)} }}")
     patterns += (pattern for lookup in lookups if lookup.opens_blanks for pattern in _blank_patterns(lookup))
     patterns += map(_existence_pattern, graph_names)
@@ -82,7 +83,7 @@ def read_sample(
     # Filled in here, since Virtuoso can turn an IRI that BIND gives into a string.
     inlined = [_only_terms(lookup, "spo") for lookup in lookups]
     found = [sample.triples[lookup] for lookup in lookups]
-    for row in store.select(f"SELECT ?s ?p ?o ?g ?n WHERE {{ {union(patterns)} }}", deadline, graphs):
+    for row in surveyor.select(union(patterns), graphs):
         if "n" in row:
             number = int(row["n"].split('"')[1])
             whole = row | inlined[number]

@@ -4,12 +4,13 @@ A survey is a SELECT over ?x, ?y, ?z and ?w. Many go into one request. A `Popula
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from heapq import nsmallest
-from typing import NewType, TypeAlias
+from typing import NewType, TypeAlias, TypeVar
 
 from sparql_abduct.errors import AbductError
+from sparql_abduct.evidence.groups import Group
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
@@ -20,6 +21,8 @@ from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.summary import Summary
+
+T = TypeVar("T")
 
 Survey = NewType("Survey", str)
 # A pattern that binds ?x to a bounded number of individuals.
@@ -71,43 +74,75 @@ class Surveyor:
         graphs: Sequence[str],
         deadline: Deadline,
         summary: Summary | None = None,
-        beside: Store | None = None,
+        beside: CompiledTBox | Store | None = None,
     ) -> None:
         """Prepares to survey a store.
 
         Surveys of whole classes describe the data in small, as a summary does, and are kept as long as it is. The rows
-        of a local store `beside` the data are added to each reply.
+        that the facts of the ontology `beside` the data give are added to each reply.
         """
+        self.census = summary.census if summary else None
+        self.misses = 0
+        # The surveys that were read before they had a reply, each with whether it is general.
+        self._wanted: dict[Survey, bool] = {}
         self._beside = beside
-        self._store = store
+        self.store = store
         self._graphs = graphs
         self._deadline = deadline
         self._replies: dict[Survey, SurveyRows] = {}
         self._kept = {} if summary is None else _general_replies(summary)
         self._members = None if summary is None else _members_by_class(summary)
 
-    def send(self, surveys: Iterable[Survey], general: Iterable[Survey] = ()) -> None:
-        """Sends the surveys that have no reply yet, in batches.
+    def read(self, survey: Survey, *, is_general: bool = False) -> SurveyRows:
+        """The reply to a survey. Without one yet, it is empty, and the survey travels with the next request.
 
-        The `general` ones are about no individual of the question.
+        A general survey is about no individual of the question.
         """
-        general = list(general)
-        self._replies |= {survey: rows for survey in general if (rows := self._kept.get(survey)) is not None}
-        new = [survey for survey in dict.fromkeys([*surveys, *general]) if survey not in self._replies]
-        for start in range(0, len(new), _MOST_SURVEYS):
-            batch = new[start : start + _MOST_SURVEYS]
-            patterns = (f'{{ {survey} }} BIND("{number}" AS ?survey)' for number, survey in enumerate(batch))
-            query = f"SELECT * WHERE {{ {union(patterns)} }}"
-            rows = self._store.select(query, self._deadline, self._graphs)
-            if self._beside:
-                rows += self._beside.select(query, Deadline(self._deadline.remaining()))
-            replies: list[SurveyRows] = [[] for _ in batch]
-            for row in rows:
-                replies[int(row.pop("survey").split('"')[1])].append(row)
-            self._replies.update(zip(batch, replies, strict=True))
+        if survey not in self._replies and (kept := self._kept.get(survey)) is not None:
+            self._replies[survey] = kept
+        if survey not in self._replies:
+            self._wanted[survey] = is_general
+            self.misses += 1
+        return self.rows(survey)
+
+    def send(self, surveys: Iterable[Survey] = (), general: Iterable[Survey] = ()) -> None:
+        """Sends all surveys that have no reply yet, in batches: these, and those that were missed."""
+        for some, is_general in (surveys, False), (general, True):
+            for survey in some:
+                self.read(survey, is_general=is_general)
+        while self._wanted:
+            self._request()
+
+    def select(self, pattern: str, graphs: Sequence[str]) -> SurveyRows:
+        """The store's rows for a pattern over ?s, ?p, ?o, ?g and ?n. The surveys that were missed travel along."""
+        if self._wanted and tuple(graphs) == tuple(self._graphs):
+            return self._request(pattern)
+        return self.store.select(f"SELECT ?s ?p ?o ?g ?n WHERE {{ {pattern} }}", self._deadline, graphs)
+
+    def awaiting(self, question: Callable[[], T]) -> T:
+        """The answer to a question that reads surveys, once all of them have their replies."""
+        while True:
+            misses, answer = self.misses, question()
+            if misses == self.misses:
+                return answer
+            self.send()
+
+    def _request(self, *others: str) -> SurveyRows:
+        """Sends a batch of the surveys that are wanted, with some other patterns, and gives the rows of those."""
+        batch = {survey: self._wanted.pop(survey) for survey in list(self._wanted)[:_MOST_SURVEYS]}
+        patterns = [f'{{ {survey} }} BIND("{number}" AS ?survey)' for number, survey in enumerate(batch)]
+        rows = self.store.select(f"SELECT * WHERE {{ {union([*patterns, *others])} }}", self._deadline, self._graphs)
+        if self._beside:
+            facts = ontology_store(self._beside) if isinstance(self._beside, CompiledTBox) else self._beside
+            rows += facts.select(f"SELECT * WHERE {{ {union(patterns)} }}", Deadline(self._deadline.remaining()))
+        replies: list[SurveyRows] = [[] for _ in range(len(batch) + 1)]
+        for row in rows:
+            replies[number_in(row.pop("survey")) if "survey" in row else -1].append(row)
+        self._replies.update(zip(batch, replies, strict=False))
         if len(self._kept) > _MOST_KEPT:
             self._kept.clear()
-        self._kept.update({survey: self._replies[survey] for survey in general})
+        self._kept.update({survey: self._replies[survey] for survey, is_general in batch.items() if is_general})
+        return replies[-1]
 
     def rows(self, survey: Survey) -> SurveyRows:
         """The reply to a survey. It is empty for one that was never answered."""
@@ -126,7 +161,7 @@ class Surveyor:
         return these(nsmallest(most, hits, key=lambda each: (-hits[each], len(each), each[:-1]))) if hits else None
 
     def _listed(self, population: Population) -> list[Term]:
-        rows = self._store.select(f"{listing(population)} LIMIT {MOST_SEARCHED}", self._deadline, self._graphs)
+        rows = self.store.select(f"{listing(population)} LIMIT {MOST_SEARCHED}", self._deadline, self._graphs)
         return [row["x"] for row in rows if can_be_named(row["x"])]
 
 
@@ -142,9 +177,20 @@ def members(name: Term, most: int) -> Population:
     return Population(f"{{ SELECT ?x {{ ?x a {name} }} LIMIT {most} }}")
 
 
-def mixed_members(name: Term, most: int) -> Population:
+def first(group: Group, most: int) -> Population:
+    """The members that the store's first so many links give."""
+    return in_any([group], most)
+
+
+def in_any(groups: Sequence[Group], most: int) -> Population:
+    links = union(map(_membership, groups)) if groups[1:] else _membership(groups[0])
+    found = f"{{ SELECT ?x {{ {links} }} LIMIT {most} }}"
+    return Population(found if groups[0].value and not groups[1:] else f"{{ SELECT DISTINCT ?x {{ {found} }} }}")
+
+
+def mixed(group: Group, most: int) -> Population:
     """Some members, in the order of a hash. A store's own order follows its files, in which neighbours are alike."""
-    return Population(f"{{ SELECT ?x {{ {members(name, _MOST_MIXED)} }} ORDER BY MD5(STR(?x)) LIMIT {most} }}")
+    return Population(f"{{ SELECT ?x {{ {first(group, _MOST_MIXED)} }} ORDER BY MD5(STR(?x)) LIMIT {most} }}")
 
 
 def having(roles: Sequence[Role], most: int) -> Population:
@@ -177,6 +223,12 @@ def uses(name: Term, *, is_class: bool) -> Survey:
     return Survey(f"SELECT (COUNT(*) AS ?z) {{ SELECT ?x {{ {triple} }} LIMIT {MOST_COUNTED} }}")
 
 
+def number(population: Population, groups: Sequence[Group]) -> Survey:
+    """Counts the individuals, as ?z. With groups, it counts those that are in one of them."""
+    tests = " || ".join(f"EXISTS {{ {_membership(group)} }}" for group in groups)
+    return Survey(f"SELECT (COUNT(*) AS ?z) {{ {population} {f'FILTER({tests})' if tests else ''} }}")
+
+
 def listing(population: Population) -> Survey:
     return Survey(f"SELECT ?x {{ {population} }}")
 
@@ -203,7 +255,7 @@ def degrees(population: Population, roles: Sequence[Role]) -> Survey:
 def properties(population: Population, *, outward: bool) -> Survey:
     """Lists the properties ?z of which each ?x is a subject, or else an object."""
     triple = "?x ?z ?y" if outward else "?y ?z ?x"
-    return Survey(f"SELECT DISTINCT ?x ?z {{ SELECT ?x ?z {{ {population} {triple} }} LIMIT {MOST_COUNTED // 4} }}")
+    return Survey(f"SELECT DISTINCT ?x ?z {{ SELECT ?x ?z {{ {population} {triple} }} LIMIT {MOST_COUNTED} }}")
 
 
 def triples(population: Population, *, outward: bool) -> Survey:
@@ -239,6 +291,10 @@ def path_in(route: str, row: dict[str, Term]) -> RolePath | None:
     if TYPE in names:
         return None
     return tuple(name if way == ">" else inverse(name) for name, way in zip(names, route, strict=True))
+
+
+def _membership(group: Group) -> str:
+    return _step("?x", group.role, group.value or "?any")
 
 
 def _link(roles: Sequence[Role], value: str) -> str:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from sparql_abduct.abduction.canonical_forms import is_column
 from sparql_abduct.abduction.families import Family
-from sparql_abduct.evidence.counts import FEW, Evidence
+from sparql_abduct.evidence.counts import FEW, Counts
 from sparql_abduct.evidence.gathering import MOST_CLASSES, MOST_PROPERTIES, in_use
 from sparql_abduct.fixes.data.scoring import ANYONE, Scorer
 from sparql_abduct.logic.terms import Term, is_iri
@@ -32,7 +32,7 @@ class Cell(NamedTuple):
     is_weighed: bool
 
 
-def cells_of(family: Family, scorer: Scorer, evidence: Evidence, deadline: Deadline) -> list[Cell]:
+def cells_of(family: Family, scorer: Scorer, evidence: Counts, deadline: Deadline) -> list[Cell]:
     """Splits a family into cells of members that score alike, the likeliest first.
 
     Among equals, the name nearest to the query's is first, which is the more general.
@@ -59,7 +59,7 @@ def cells_of(family: Family, scorer: Scorer, evidence: Evidence, deadline: Deadl
     return sorted(cells, key=lambda cell: (-cell.score, distance(cell)))
 
 
-def _name_groups(family: Family, evidence: Evidence) -> list[list[tuple[Term, ...]]]:
+def _name_groups(family: Family, evidence: Counts) -> list[list[tuple[Term, ...]]]:
     """Groups the names that each fact may have.
 
     Each of the most used names stands alone. Then come the other used ones, and then those that are never used.
@@ -79,7 +79,7 @@ def _name_groups(family: Family, evidence: Evidence) -> list[list[tuple[Term, ..
     return groups
 
 
-def _is_guess(classes: Sequence[Term], member: Term, evidence: Evidence) -> bool:
+def _is_guess(classes: Sequence[Term], member: Term, evidence: Counts) -> bool:
     """Whether nothing speaks for one of the classes: none has more than a few members, and there is none to compare."""
     is_stored = is_column(member) or evidence.features.get(member) or evidence.classes.get(member)
     return not (is_stored and evidence.can_compare_members) and all(

@@ -1,6 +1,7 @@
 """The sentences that give the counts behind a score. Terms stand in them in full, until their labels are known."""
 
-from sparql_abduct.evidence.counts import Clue, Comparison, End
+from sparql_abduct.evidence.comparisons import Comparison
+from sparql_abduct.evidence.counts import Clue, End
 from sparql_abduct.evidence.odds import Gap
 from sparql_abduct.logic.rules import Role, property_of
 from sparql_abduct.logic.terms import Term

@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from sparql_abduct.evidence.counts import FEW, End, Evidence
+from sparql_abduct.evidence.counts import FEW, Counts, End
 from sparql_abduct.evidence.odds import Gap, fit
 from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.surroundings import Surroundings
@@ -64,7 +64,7 @@ class Weight(NamedTuple):
 class Scorer:
     """The weigher of facts by one question's evidence."""
 
-    def __init__(self, evidence: Evidence, hierarchy: ToldHierarchy, surroundings: Surroundings) -> None:
+    def __init__(self, evidence: Counts, hierarchy: ToldHierarchy, surroundings: Surroundings) -> None:
         self._evidence = evidence
         self.told_apart = evidence.individuals()
         self._is_scant = evidence.is_scant

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import islice
 
-from sparql_abduct.evidence.counts import End, Evidence, telling
+from sparql_abduct.evidence.counts import Counts, End
+from sparql_abduct.evidence.peers import telling
 from sparql_abduct.logic.atoms import predicate_of, terms_of
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.fact_set import FactSet
@@ -20,7 +21,7 @@ class Surroundings:
     """The facts around a question's own individuals, as far as they are at hand."""
 
     def __init__(
-        self, facts: Sequence[FactSet], own: Collection[Term], evidence: Evidence, hierarchy: ToldHierarchy
+        self, facts: Sequence[FactSet], own: Collection[Term], evidence: Counts, hierarchy: ToldHierarchy
     ) -> None:
         self._evidence = evidence
         self._facts = facts

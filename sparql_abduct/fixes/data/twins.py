@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from sparql_abduct.abduction.canonical_forms import is_column
 from sparql_abduct.abduction.families import Family
-from sparql_abduct.evidence.counts import Evidence
+from sparql_abduct.evidence.counts import Counts
 from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.reasoner.hierarchy import ToldHierarchy
@@ -20,7 +20,7 @@ class Spelling:
     may_use_class: Callable[[Term], bool]
     may_use_property: Callable[[Term], bool]
     asked: Collection[Term]
-    evidence: Evidence = field(default_factory=Evidence)
+    evidence: Counts = field(default_factory=Counts)
 
     def kept(self, family: Family) -> Family | None:
         """The family less the members whose twin is shown in their place."""

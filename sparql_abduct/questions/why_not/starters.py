@@ -10,6 +10,7 @@ from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 from sparql_abduct.evidence import surveys
+from sparql_abduct.evidence.groups import Group
 from sparql_abduct.evidence.names.labels import labels_of
 from sparql_abduct.evidence.surveys import Surveyor, ontology_store
 from sparql_abduct.logic.terms import Term, can_be_named
@@ -82,7 +83,7 @@ def _largest_classes(summary: Summary | None, surveyor: Surveyor) -> list[Term]:
 
 def _gaps(classes: Sequence[Term], surveyor: Surveyor) -> Iterator[_Starter]:
     """The members that lack a link which most of their class have, the rarest gap first."""
-    groups = {name: surveys.mixed_members(name, _PEERS) for name in classes}
+    groups = {name: surveys.mixed(Group.of_class(name), _PEERS) for name in classes}
     described = {name: surveys.properties(group, outward=True) for name, group in groups.items()}
     surveyor.send(described.values())
     linked: dict[tuple[Term, Term], surveys.Survey] = {}
@@ -117,7 +118,7 @@ def _near_misses(reasoner: Reasoner, classes: Sequence[Term], surveyor: Surveyor
         for name in classes
         if defined not in above(name) and any(part in above(name) for each in expressions for part in conjuncts(each))
     ]
-    asked = {name: surveys.classes(surveys.mixed_members(name, 1)) for *_, name in sorted(pairs)[:_CLASSES]}
+    asked = {name: surveys.classes(surveys.mixed(Group.of_class(name), 1)) for *_, name in sorted(pairs)[:_CLASSES]}
     surveyor.send(asked.values())
     for _, defined, name in sorted(pairs)[:_CLASSES]:
         for row in surveyor.rows(asked[name])[:1]:

@@ -1,0 +1,193 @@
+"""Peers: the individuals that are like a given one, and what a bounded sample of them has.
+
+An individual's peers are the other members of its narrowest class. Without such a class, they are those that have its
+rarest property. Reading never waits: what is not there yet is noted, and the answer is empty until it has been fetched.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+
+from sparql_abduct.evidence import surveys
+from sparql_abduct.evidence.comparisons import Comparison
+from sparql_abduct.evidence.groups import Group, Share
+from sparql_abduct.evidence.names.labels import is_naming
+from sparql_abduct.evidence.surveys import Survey, Surveyor, SurveyRows
+from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.terms import OWL, THING, TYPE, Term, can_be_named, is_blank, is_iri, is_literal
+from sparql_abduct.reasoner.hierarchy import ToldHierarchy
+from sparql_abduct.store.summary import Census
+
+PEERS = 32
+# A group with fewer members shows no habit, and serves only where the individual is in no larger one.
+_SMALLEST_GROUP = 4
+_MOST_GROUPS = 12
+_MOST_SPELLINGS = 8
+_NO_CLASSES = {THING, f"<{OWL}NamedIndividual>"}
+
+
+class Peers:
+    """The reader of groups and their samples, for one question. Samples are kept with the summary, if there is one."""
+
+    def __init__(
+        self,
+        surveyor: Surveyor,
+        hierarchy: ToldHierarchy,
+        census: Census | None,
+        known_classes: Callable[[Term], Collection[Term] | None] = lambda _: None,
+    ) -> None:
+        """`known_classes` gives an individual's stated classes, where these have been read already."""
+        self._surveyor = surveyor
+        self._hierarchy = hierarchy
+        self._census = census
+        self._known_classes = known_classes
+
+    def classes_of(self, individual: Term) -> frozenset[Term]:
+        """The individual's stated classes, but for those that anything may have."""
+        known = self._known_classes(individual)
+        if known is None and can_be_named(individual):
+            known = [
+                row["z"] for row in self._surveyor.read(surveys.classes(surveys.these([individual]))) if "z" in row
+            ]
+        return telling(known or ())
+
+    def roles_of(self, individual: Term) -> list[Role]:
+        """The roles of the individual's first links, other than rdf:type."""
+        if not can_be_named(individual):
+            return []
+        return sorted(self._roles(surveys.these([individual]), (True, False), is_general=False).keys() - {TYPE})
+
+    def uses(self, name: Term, *, is_class: bool = False) -> int:
+        """The number of a property's links, or of a class's members. With no summary, counting stops at a bound."""
+        if self._census:
+            return (self._census.classes if is_class else self._census.properties).get(name, 0)
+        return self._number(surveys.uses(name, is_class=is_class)) if can_be_named(name) else 0
+
+    def group_of(self, individual: Term, apart_from: Role | None = None) -> Group | None:
+        """The group of the individual's peers, or None if it has none.
+
+        A group that is defined by the role `apart_from` is passed over, since it says nothing of who has that role.
+        """
+        misses = self._surveyor.misses
+        classes = [Group.of_class(name) for name in sorted(self.classes_of(individual))]
+        found = self._narrowest(classes)
+        if self._surveyor.misses > misses:
+            # An only class is nearly sure to be the one, so its sample can travel with its count.
+            return classes[0] if len(classes) == 1 else None
+        if found:
+            return found
+        passed_over = self._hierarchy.equivalent_roles(apart_from) if apart_from else ()
+        roles = [role for role in self.roles_of(individual) if role not in passed_over]
+        # Anything may have a name.
+        return self._narrowest(Group(role) for role in [role for role in roles if not is_naming(role)] or roles)
+
+    def compare(
+        self, individual: Term, role: Role, group: Group | None = None, *, with_subroles: bool = False
+    ) -> Comparison:
+        """The individual's values for the role beside those of its peers, or of the other members of a given group."""
+        group, roles = group or self.group_of(individual, role), self.spellings(role, with_subroles=with_subroles)
+        rows = (
+            self._surveyor.read(surveys.links(surveys.these([individual]), roles)) if can_be_named(individual) else []
+        )
+        own = values_in(rows).get(individual, {})
+        if not group:
+            return Comparison(own, None, {})
+        sample = self.sample(group, role, with_subroles=with_subroles)
+        others = {peer: values for peer, values in sample.of_peers.items() if peer != individual}
+        return Comparison(own, group, others, sample.is_whole)
+
+    def sample(self, group: Group, role: Role, *, with_subroles: bool = False) -> Comparison:
+        """The values for the role of a well-mixed sample of the group."""
+        survey = self.survey_of(group, role, with_subroles=with_subroles)
+        rows = self._surveyor.read(survey, is_general=True) if _can_be_asked(group) else []
+        members = values_in(rows)
+        return Comparison({}, group, members, len(members) < PEERS and len(rows) < surveys.MOST_LINKS, False)
+
+    def survey_of(self, group: Group, role: Role, *, with_subroles: bool = False) -> Survey:
+        return surveys.links(surveys.mixed(group, PEERS), self.spellings(role, with_subroles=with_subroles))
+
+    def beside(self, role: Role, value: Term, other: Term) -> Share:
+        """Of those that have the value by the role, the ones that have the other value too."""
+        return self.sample(Group(role, value), role).with_value(other)
+
+    def usual_roles(self, group: Group, *, incoming: bool = False) -> dict[Role, Share]:
+        """How many of a sample of the group have each of the properties, or with `incoming` each inverse."""
+        if not _can_be_asked(group):
+            return {}
+        population = surveys.mixed(group, PEERS)
+        size = len(self._surveyor.read(surveys.listing(population), is_general=True))
+        holders = self._roles(population, [not incoming], is_general=True)
+        return {role: Share(len(some), size, group, size < PEERS) for role, some in sorted(holders.items())}
+
+    def count(self, group: Group, role: Role, value: Term | None = None) -> Share:
+        """The members with a link by the role, as the store counts them among thousands.
+
+        It costs more than a sample, and is for a sentence that is shown. Nothing else can say that no member has one.
+        """
+        if not (_can_be_asked(group) and _can_be_asked(Group(role, value))):
+            return Share(0, 0, group, is_whole=False)
+        links = [Group(each, value) for each in self.spellings(role)]
+        members = surveys.first(group, surveys.MOST_COUNTED)
+        counted, have = (self._number(surveys.number(members, tests)) for tests in ((), links))
+        if not (self._census and group.class_name) or self.uses(group.class_name, is_class=True) < surveys.MOST_COUNTED:
+            return Share(have, counted, group, counted < surveys.MOST_COUNTED)
+        # The class is too large to go through, but the links may be few.
+        if sum(self.uses(property_of(link.role)) for link in links) < surveys.MOST_SEARCHED:
+            have = self._number(surveys.number(surveys.in_any(links, surveys.MOST_SEARCHED), [group]))
+            return Share(have, max(have, self.uses(group.class_name, is_class=True)), group, is_whole=True)
+        return Share(have, counted, group, is_whole=False)
+
+    def spellings(self, role: Role, *, with_subroles: bool = False) -> list[Role]:
+        """The role and its equivalents and inverses, less those that the summary shows to be unused."""
+        if property_of(role) == TYPE:
+            return [role]
+        roles = self._hierarchy.roles.subs(role) if with_subroles else self._hierarchy.equivalent_roles(role)
+        named = (each for each in dict.fromkeys([role, *roles]) if is_iri(property_of(each)))
+        used = [each for each in named if not self._census or self.uses(property_of(each))]
+        return sorted(used[:_MOST_SPELLINGS]) or [role]
+
+    def _narrowest(self, groups: Iterable[Group]) -> Group | None:
+        misses = self._surveyor.misses
+        sizes = {group: self._size_of(group) for group in list(groups)[: None if self._census else _MOST_GROUPS]}
+        shared = [group for group, size in sizes.items() if size > 1 and self._surveyor.misses == misses]
+        return min(shared, key=lambda group: (-min(sizes[group], _SMALLEST_GROUP), sizes[group]), default=None)
+
+    def _size_of(self, group: Group) -> int:
+        return self.uses(group.class_name or property_of(group.role), is_class=bool(group.class_name))
+
+    def _number(self, survey: Survey) -> int:
+        return sum(surveys.number_in(row["z"]) for row in self._surveyor.read(survey, is_general=True) if "z" in row)
+
+    def _roles(
+        self, population: surveys.Population, directions: Iterable[bool], *, is_general: bool
+    ) -> Mapping[Role, set[Term]]:
+        """Each role with its holders. A direction is true if it is outward."""
+        holders = defaultdict(set)
+        for outward in directions:
+            for row in self._surveyor.read(surveys.properties(population, outward=outward), is_general=is_general):
+                holders[row["z"] if outward else inverse(row["z"])].add(row["x"])
+        return holders
+
+
+def telling(names: Iterable[Term]) -> frozenset[Term]:
+    """The classes that tell one individual from another."""
+    return frozenset(name for name in names if can_be_named(name) and name not in _NO_CLASSES)
+
+
+def values_in(rows: SurveyRows) -> dict[Term, dict[Term, set[Term]]]:
+    """The reply to `surveys.links`: each individual's values, with their classes."""
+    found: dict[Term, dict[Term, set[Term]]] = defaultdict(dict)
+    for row in rows:
+        values = found[row["x"]]
+        if "y" in row:
+            classes = values.setdefault(row["y"], set())
+            if "z" in row and is_iri(row["z"]):
+                classes.add(row["z"])
+    if len(rows) >= surveys.MOST_LINKS and len(found) > 1:
+        # The reply ends in the middle of this one's values.
+        del found[rows[-1]["x"]]
+    return dict(found)
+
+
+def _can_be_asked(group: Group) -> bool:
+    value = group.value
+    return value is None or (not is_blank(value) and (can_be_named(value) or is_literal(value)))
