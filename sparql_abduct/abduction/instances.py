@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice, product
+from itertools import chain, compress, islice, product
 from typing import NamedTuple
 
 from sparql_abduct.abduction.abducibles import Abducibles
@@ -22,7 +22,7 @@ from sparql_abduct.logic.atoms import (
 from sparql_abduct.logic.terms import THING, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.options import Mode
 from sparql_abduct.reasoner.evaluation.joins import Row, Selection, Table, select, selection_of
-from sparql_abduct.reasoner.values.evaluate import passes
+from sparql_abduct.reasoner.values.evaluate import passes, passing
 
 # Independent choices of individuals are listed in every combination, and memory must hold those.
 MOST_COMBINATIONS = 500_000
@@ -157,7 +157,9 @@ class Instantiation:
         binding = {**naming, **{variable: fresh(variable) for variable in parts.values}}
         conditions = parts.value_tests()
         tests = [substitute(test, binding) for test in parts.tests if test not in conditions]
-        kept = [row for row in rows if _pass(tests, dict(zip(columns, row, strict=True)))] if tests else rows
+        kept = rows
+        for test in tests:
+            kept = _passing(test, columns, kept)
         candidates.add([substitute(atom, binding) for atom in (*pattern.facts, *conditions)], columns, kept)
         return len(kept) == len(rows)
 
@@ -181,5 +183,8 @@ class Instantiation:
         return list(dict.fromkeys([*((term,) for term in self._own), *table.rows]))
 
 
-def _pass(tests: Sequence[Atom], binding: Binding) -> bool:
-    return all(passes(predicate_of(test), terms_of(substitute(test, binding))) for test in tests)
+def _passing(test: Atom, columns: Sequence[Variable], rows: list[Row]) -> list[Row]:
+    """The rows that pass a test. Many are decided in one evaluation, and one is likely to be asked about again."""
+    terms = [terms_of(substitute(test, dict(zip(columns, row, strict=True)))) for row in rows]
+    name = predicate_of(test)
+    return list(compress(rows, [passes(name, terms[0])] if len(rows) == 1 else passing(name, terms)))

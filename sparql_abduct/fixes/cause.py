@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from sparql_abduct.fixes.judgement import Judged
 from sparql_abduct.fixes.situation import Circumstances
-from sparql_abduct.results.model import Cause, CauseKind, Fix, Report
+from sparql_abduct.results.model import Cause, CauseKind, Finding, Fix, Report
 
 MOST_FIXES = 5
+LESS_LIKELY = "Less likely: "
 NOT_FOUND = Cause("unknown", "The store or the time gave out before the cause was found.")
 
 
@@ -30,6 +31,14 @@ def cause_of(judged: Sequence[Judged]) -> Cause:
     kind = max(totals, key=totals.__getitem__)
     sentences = (candidate.sentence for candidate, _ in judged if candidate.cause == kind and candidate.sentence)
     return Cause(kind, next(sentences), round(totals[kind], 3))
+
+
+def findings_in_order(findings: Sequence[Finding], judged: Sequence[Judged], cause: Cause) -> tuple[Finding, ...]:
+    """The findings in the order of their candidates. A corrected query is played down where the cause is elsewhere."""
+    ordered = dict.fromkeys([*(finding for candidate, _ in judged for finding in candidate.findings), *findings])
+    if cause.kind == "query":
+        return tuple(ordered)
+    return tuple(replace(each, message=f"{LESS_LIKELY}{each.message}") if each.query else each for each in ordered)
 
 
 def of_answer(report: Report, known: Circumstances) -> tuple[Cause, tuple[Fix, ...]]:

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from sparql_abduct.fixes.nearest_miss import stored_in_words
 from sparql_abduct.fixes.situation import Circumstances, Lack
 from sparql_abduct.fixes.trace import Break
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.rules import edge, is_inverse
 from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.results.model import Finding
-from sparql_abduct.results.prose import links_in_words, listed, quoted, share_in_words
+from sparql_abduct.results.prose import links_in_words, listed, quoted
 
 _NAMED = 3
 
@@ -19,7 +20,7 @@ def what_is_lacking(known: Circumstances, findings: Sequence[Finding]) -> str:
         return " ".join(absences(known.strangers))
     if aggregate := next((finding for finding in findings if finding.kind == "aggregate"), None):
         return aggregate.message
-    sentence = " ".join([*_way(known.place), _lack(known.lack)]) if known.lack else _unmatched(known.it, known)
+    sentence = " ".join([*_way(known.place), _lack(known.lack)]) if known.lack else _unmatched(known)
     if conflict := next((finding for finding in findings if finding.kind == "conflict"), None):
         sentence += f" The facts that would make it an answer contradict {_obstacle(conflict)}."
     return sentence
@@ -41,14 +42,23 @@ def absences(strangers: Mapping[Term, Sequence[Term]]) -> Iterator[str]:
             yield f"The nearest {'names are' if near[1:] else 'name is'} {listed(near)}."
 
 
-def _unmatched(it: str, known: Circumstances) -> str:
-    if (place := known.place) and place.individuals[1:]:
+def _unmatched(known: Circumstances) -> str:
+    """What fails, where that is not at one individual."""
+    it = known.it
+    if known.expected and (place := known.place) and place.individuals[1:]:
         asked = f"not a {place.name}" if place.role == TYPE else links_in_words(0, place.role, _far_end(place))
         return f"{it} leads to {_few(place.individuals)}, and each {'is' if place.role == TYPE else 'has'} {asked}."
     failed = [f"`{step.pattern}`" for step in known.trace if not step.matches]
     if not failed:
         return f"{it} lacks facts that the query asks for."
-    return f"{it} has no stored facts that match {listed(failed[:_NAMED])}."
+    matched = [f"`{step.pattern}`" for step in known.trace if step.matches]
+    if known.expected:
+        sentence = f"{it} matches {_few(matched)}, but not" if matched else f"{it} has no stored facts that match"
+    else:
+        sentence = f"Nothing that matches {_few(matched)} also matches" if matched else "Nothing in the data matches"
+    return " ".join(
+        [f"{sentence} {listed(failed[:_NAMED], 'or')}.", *map(stored_in_words, filter(None, [known.instead]))]
+    )
 
 
 def _way(place: Break | None) -> Iterator[str]:
@@ -69,14 +79,15 @@ def _lack(lack: Lack) -> str:
             has = _some(classes) if classes and lack.name and not lack.value else _few(lack.values)
             sentence = f"{lack.individual} has {missing}, only {'from' if is_inverse(lack.role) else 'to'} {has}."
         elif lack.classes:
-            sentence = f"{lack.individual} is a {lack.peer_class or lack.classes[0]}, but has {missing}."
+            peer_class = lack.peers and lack.peers.group and lack.peers.group.class_name
+            sentence = f"{lack.individual} is a {peer_class or lack.classes[0]}, but has {missing}."
         else:
             sentence = f"{lack.individual} has {missing}."
     if not lack.peers:
         return sentence
-    share = share_in_words(lack.peers_with_it, lack.peers, str(lack.peer_class))
     link = "a link by that property" if lack.counts_any_link and lack.name else "one"
-    return f"{sentence[:-1]}; {share} {'that class' if lack.role == TYPE else link}."
+    what = "that class" if lack.role == TYPE else "that link" if lack.value else link
+    return f"{sentence} {lack.peers.in_words(has=f'has {what}', have=f'have {what}')}".strip()
 
 
 def _far_end(link: Break | Lack) -> str | None:

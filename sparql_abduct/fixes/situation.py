@@ -4,10 +4,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from sparql_abduct.evidence.gathering import Gatherer
-from sparql_abduct.evidence.neighbourhood import Neighbourhood
+from sparql_abduct.evidence.evidence import Evidence
+from sparql_abduct.evidence.groups import Share
 from sparql_abduct.fixes.case import Case
-from sparql_abduct.fixes.trace import Break
+from sparql_abduct.fixes.trace import Break, StoredInstead
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.options import Options
@@ -28,9 +28,8 @@ class Lack(NamedTuple):
     classes: Sequence[Term]
     # Its values for the role, with their classes.
     values: Mapping[Term, Sequence[Term]]
-    peer_class: Term | None
-    peers: int
-    peers_with_it: int
+    # The members of its class that have what it lacks.
+    peers: Share | None
     # Set where any link by the role was counted, since the data states no class of the other ends.
     counts_any_link: bool
 
@@ -47,6 +46,8 @@ class Circumstances:
     # Where the match ends, and what is lacking there if that is at one individual.
     place: Break | None = None
     lack: Lack | None = None
+    # What the data has in the place of a value that the query names or filters.
+    instead: StoredInstead | None = None
     # The expected individuals that occur nowhere, each with the nearest names that do.
     strangers: dict[Term, Sequence[Term]] = field(default_factory=dict)
 
@@ -67,8 +68,7 @@ class Situation:
     decision: Decision
     entailment: EntailmentCheck
     # The samples of the store, which all searches share.
-    neighbourhood: Neighbourhood
-    gatherer: Gatherer
+    evidence: Evidence
     # The status and the findings. Its explanations are those of one page, which no fix may depend on.
     report: Report
     known: Circumstances

@@ -9,6 +9,7 @@ from sparql_abduct.logic.atoms import (
     constants_of,
     is_binary,
     is_unary,
+    object_of,
     parts_of,
     predicate_of,
     subject_of,
@@ -36,6 +37,7 @@ from sparql_abduct.sparql.text.syntax import Node, Query, TriplePattern
 
 MOST_PARTS = 24
 _MOST_ENDS = 4
+_MOST_VALUES = 1024
 
 
 class TracedPart(NamedTuple):
@@ -63,6 +65,16 @@ class Break(NamedTuple):
     way: tuple[Term, Role | None] | None = None
 
 
+class StoredInstead(NamedTuple):
+    """The values of a property where a pattern or a filter asks for another, each with an individual that has it."""
+
+    name: Term
+    # None for a filter.
+    wanted: Term | None
+    holders: Mapping[Term, Term]
+    is_whole: bool
+
+
 class Tracer:
     """The search for the trace of one query and tuple."""
 
@@ -80,6 +92,7 @@ class Tracer:
         self._is_plain = not (has_having or body.values) and set(answer) <= set(syntax.in_scope(query.where))
         parts = list(self._parts_in(group))
         self.parts = [part for part in parts if self._can_matter(part, parts)]
+        self._variables = sorted({name for part in self.parts for name in part.binds})
 
     def step(self, part: TracedPart, *, matches: bool) -> TraceStep:
         element = part.element
@@ -123,6 +136,24 @@ class Tracer:
                     return Break(individuals, role, name, way=way)
                 return Break(individuals, role, self._class_of(far), far if isinstance(far, str) else None, way)
         return None
+
+    def stored_instead(self, part: TracedPart, matched: Sequence[TracedPart]) -> StoredInstead | None:
+        """Reads the values that the match has where a failed part names or filters one."""
+        known = [each for other in matched if (each := self._atom(other))]
+        failed, wanted = self._atom(part), None
+        if failed and is_binary(failed) and isinstance(value := object_of(failed), str):
+            links, wanted = [edge(predicate_of(failed), subject_of(failed), len(self._variables))], value
+        else:
+            tested = [number for number, name in enumerate(self._variables) if name in part.reads]
+            links = [parts_of(each) for each in known if is_binary(each) and [object_of(each)] == tested]
+        if not links:
+            return None
+        link = name, subject, _ = links[0]
+        head = variables_of([link])
+        [atoms] = (some for some in components(list(dict.fromkeys([link, *known]))) if link in some)
+        found = self._check.rows(atoms, list(head), _MOST_VALUES)
+        holders = {row[-1]: subject if isinstance(subject, str) else row[0] for row in reversed(found.rows)}
+        return StoredInstead(name, wanted, holders, found.is_whole) if holders else None
 
     def _way_to(self, variable: Variable, matched: Sequence[Atom]) -> tuple[Term, Role | None] | None:
         """The given individual from which the match reached the variable, with the role if one link did that."""
@@ -213,11 +244,10 @@ class Tracer:
         triple = part.element
         if not isinstance(triple, TriplePattern) or not isinstance(triple.predicate, Node):
             return None
-        names = sorted({name for each in self.parts for name in each.binds})
 
         def argument(node: Node) -> Argument:
             term = self._in_query(node)
-            return self._answer.get(term[1:], names.index(term[1:])) if is_variable(term) else term
+            return self._answer.get(term[1:], self._variables.index(term[1:])) if is_variable(term) else term
 
         subject, predicate, value = map(argument, (triple.subject, triple.predicate, triple.object))
         name, ends = (value, [subject]) if predicate == TYPE else (predicate, [subject, value])

@@ -210,10 +210,14 @@ class PartCheck(EntailmentCheck):
 
     def values(self, atoms: Sequence[Atom], variable: Variable) -> list[Term]:
         """Some of the stored terms that the variable takes in matches of the atoms."""
-        observation = self._observation_of(Conjunction(tuple(atoms), frozenset([variable])))
-        rewriting = self.reasoner.rewrite(observation, self.deadline, [variable])
-        found = Trial(rewriting, self._module(observation, rewriting), self.deadline).rows(FIRST_WINDOW)
-        return sorted({term for branch in found for (term,) in branch.rows})
+        return [term for (term,) in self.rows(atoms, [variable], FIRST_WINDOW).rows]
+
+    def rows(self, atoms: Sequence[Atom], head: Sequence[Variable], window: float) -> BranchRows:
+        """The stored terms that the head takes in matches of the atoms, as far as the window allows."""
+        observation = self._observation_of(Conjunction(tuple(atoms), frozenset(head)))
+        rewriting = self.reasoner.rewrite(observation, self.deadline, head)
+        found = Trial(rewriting, self._module(observation, rewriting), self.deadline).rows(window)
+        return BranchRows(sorted({row for each in found for row in each.rows}), all(each.is_whole for each in found))
 
     def is_stored(self, triple: Triple) -> bool:
         """Whether a triple that a match has used is stored, and not just implied. It asks the store nothing."""

@@ -26,7 +26,7 @@ def _axiom_at_fault(report: Report, known: Circumstances) -> Finding | None:
             return finding
     failed = [step for step in known.trace if not step.matches]
     meets_definitions = bool(failed) and all(map(_meets_definition, failed))
-    lacks_only_class = bool(known.lack and known.lack.role == TYPE and not known.lack.peers_with_it)
+    lacks_only_class = bool(known.lack and known.lack.role == TYPE and not (known.lack.peers and known.lack.peers.have))
     is_undefined = not any(step.definition for step in failed)
     for finding in report.findings:
         is_closed = finding.kind == "open-world" and lacks_only_class and is_undefined

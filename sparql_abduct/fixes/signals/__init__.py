@@ -22,4 +22,4 @@ def measured(candidates: Sequence[Candidate], situation: Situation) -> list[Cand
     def measure_all() -> list[Candidate]:
         return [each.measured(one for measure in _MEASURERS for one in measure(each, situation)) for each in candidates]
 
-    return situation.neighbourhood.awaiting(measure_all)
+    return situation.evidence.awaiting(measure_all)

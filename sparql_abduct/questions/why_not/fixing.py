@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from sparql_abduct.errors import AbductError
 from sparql_abduct.fixes.candidates import Candidate
-from sparql_abduct.fixes.cause import NOT_FOUND, cause_of, fixes_of, of_answer
+from sparql_abduct.fixes.cause import NOT_FOUND, cause_of, findings_in_order, fixes_of, of_answer
 from sparql_abduct.fixes.data.wrong_facts import wrong_facts
 from sparql_abduct.fixes.diagnosis import Diagnosis
 from sparql_abduct.fixes.judgement import judge
@@ -49,4 +49,7 @@ def with_fixes_and_cause(
         return replace(result, cause=NOT_FOUND)
     candidates += unmended(situation)
     judged = judge(proposed(lambda: measured(candidates, situation)) or candidates)
-    return replace(result, cause=cause_of(judged), fixes=fixes_of(judged))
+    cause = cause_of(judged)
+    return replace(
+        result, cause=cause, fixes=fixes_of(judged), findings=findings_in_order(result.findings, judged, cause)
+    )

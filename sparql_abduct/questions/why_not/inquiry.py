@@ -8,15 +8,13 @@ from functools import cache, cached_property
 from sparql_abduct.abduction.abducer import Abducer, Batch
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.errors import InputError
-from sparql_abduct.evidence.gathering import Gatherer
-from sparql_abduct.evidence.surveys import Surveyor, ontology_store
+from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.questions.why_not.entries import Quota
 from sparql_abduct.questions.why_not.patience import Patience
 from sparql_abduct.questions.why_not.problem_setup import abducer_for
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.entailment_check import Decision
-from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.module.merged_module import MergedModule
 from sparql_abduct.reasoner.module.summary_filter import StoreSummaryFilter
 from sparql_abduct.reasoner.reasoner import Reasoner, constants_in
@@ -163,14 +161,8 @@ def _inquire(
     return Inquiry(question, decision, quota, summary_filter, abducer, is_finished=not overrun), overrun
 
 
-def gatherer_for(inquiry: Inquiry) -> Gatherer:
-    """Sets up the sampling of the data around the inquiry's individuals."""
-    reasoner, graphs = inquiry.reasoner, inquiry.observation.graphs
-    known_types = inquiry.module.known_types if inquiry.module else lambda _: None
-    own, given = inquiry.own_individuals, reasoner.ontology_facts
-    # Where the ontology's files hold the individuals, they hold the peers too. No summary counts those.
-    is_in_ontology = given.size and (any(map(given.types, own)) or not any(map(known_types, own)))
-    beside = ontology_store(reasoner.tbox) if is_in_ontology else None
-    summary = None if beside else reasoner.summary(graphs)
-    surveyor = Surveyor(reasoner.store, graphs or reasoner.graphs, inquiry.deadline, summary, beside)
-    return Gatherer(surveyor, told_hierarchy(reasoner.tbox), summary.census if summary else None, known_types)
+def evidence_for(inquiry: Inquiry) -> Evidence:
+    """Prepares the sampling of the data around the inquiry's individuals. Nothing is read until it is needed."""
+    known_classes = inquiry.module.known_types if inquiry.module else lambda _: None
+    graphs, individuals = inquiry.observation.graphs, inquiry.own_individuals
+    return Evidence(inquiry.reasoner, graphs, inquiry.deadline, individuals, known_classes)

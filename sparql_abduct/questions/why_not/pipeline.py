@@ -6,15 +6,13 @@ one loses only the rest when it is stopped, since `some += stage()` keeps those 
 
 import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
 from typing import Any, NamedTuple
 
 from sparql_abduct.errors import AbductError
-from sparql_abduct.evidence.gathering import Gatherer
-from sparql_abduct.evidence.neighbourhood import Neighbourhood
+from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.cause import NOT_FOUND
 from sparql_abduct.fixes.data.duplicates import duplicates
@@ -29,7 +27,7 @@ from sparql_abduct.questions.why_not.diagnosing import with_diagnosis, with_stor
 from sparql_abduct.questions.why_not.entries import entries_by_size
 from sparql_abduct.questions.why_not.fixing import with_fixes_and_cause
 from sparql_abduct.questions.why_not.incompleteness import of_observations, of_overrun, of_schema, of_search
-from sparql_abduct.questions.why_not.inquiry import Inquiry, gatherer_for, inquiries_into
+from sparql_abduct.questions.why_not.inquiry import Inquiry, evidence_for, inquiries_into
 from sparql_abduct.questions.why_not.naming import with_names_resolved
 from sparql_abduct.questions.why_not.observer import Observer
 from sparql_abduct.questions.why_not.omitted_axioms import idle_omissions
@@ -63,11 +61,10 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
         result = Result("unexplained", incomplete=of_overrun(clock.overrun, options.timeout))
         return replace(result, cause=NOT_FOUND if options.findings else None)
     inquiry = replace(min(inquiries, key=Inquiry.distance_from_answer), is_finished=not clock.overrun)
-    # The order and the cause share their samples. Many questions need none.
-    samples = cache(partial(gatherer_for, inquiry))
+    evidence = evidence_for(inquiry)
     prover = Prover(inquiry)
 
-    page = _list_entries(inquiry, samples, clock)
+    page = _list_entries(inquiry, evidence, clock)
     result = _prove(_bare_result(inquiry, page), inquiry, prover, clock)
 
     idle: list[Omission] = []
@@ -81,19 +78,19 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     asked, deadline = inquiry.question, clock.deadline
     case = Case(asked.query, asked.answer, asked.written, asked.prefixes)
     entailment = EntailmentCheck(inquiry.decision, observed.observer.observations, shares_module=inquiry.is_finished)
-    neighbourhood = Neighbourhood(inquiry.reasoner, deadline)
-    diagnosis = Diagnosis(inquiry.reasoner, case, AnswerChecker(entailment), neighbourhood, inquiry.name, deadline)
+    diagnosis = Diagnosis(
+        inquiry.reasoner, case, AnswerChecker(entailment), evidence.neighbourhood, inquiry.name, deadline
+    )
     result, is_diagnosed = _diagnose(result, inquiry, observed, diagnosis, set(idle), clock)
     if options.findings:
-        known = replace(_trace(result, inquiry, observed, samples, prover, clock), is_diagnosed=is_diagnosed)
+        known = replace(_trace(result, inquiry, observed, evidence, prover, clock), is_diagnosed=is_diagnosed)
         situation = Situation(
             case,
             options,
             observed.schema,
             inquiry.decision,
             entailment,
-            neighbourhood,
-            samples(),
+            evidence,
             result,
             known,
             inquiry.name,
@@ -105,7 +102,7 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
 
     with clock.optional():
         result = with_labels(result, inquiry)
-    result = in_words(result, inquiry, samples, prover.axioms_cited)
+    result = in_words(result, inquiry, evidence, prover.axioms_cited)
     return replace(result, stats=_statistics(inquiries, clock.deadline.requests, time.perf_counter() - started))
 
 
@@ -136,10 +133,10 @@ class _Page(NamedTuple):
     weighed: Weighing | None
 
 
-def _list_entries(inquiry: Inquiry, samples: Callable[[], Gatherer], clock: Clock) -> _Page:
+def _list_entries(inquiry: Inquiry, evidence: Evidence, clock: Clock) -> _Page:
     """Lists what the search found, by likelihood or by size."""
     options = inquiry.question.options
-    ranking = Ranking(inquiry, samples()) if options.order == "likely" and inquiry.batches else None
+    ranking = Ranking(inquiry, evidence.gatherer) if options.order == "likely" and inquiry.batches else None
     if ranking:
         with clock.weighing():
             ranking.weigh(may_probe=inquiry.may_probe)
@@ -224,7 +221,7 @@ def _diagnose(
 
 
 def _trace(
-    result: Result, inquiry: Inquiry, observed: _Observed, samples: Callable[[], Gatherer], prover: Prover, clock: Clock
+    result: Result, inquiry: Inquiry, observed: _Observed, evidence: Evidence, prover: Prover, clock: Clock
 ) -> Circumstances:
     """Learns what the cause rests on."""
     known = Circumstances(inquiry.is_settled, expected=list(inquiry.question.answer.values()))
@@ -233,7 +230,7 @@ def _trace(
         return known
     learnt = [known]
     with clock.tracing():
-        learnt += investigate(known, result, inquiry, observed.observer, samples)
+        learnt += investigate(known, result, inquiry, observed.observer, evidence)
         if inquiry.is_answer and result.findings and not result.proof:
             # Notes the axioms that a finding cites, so that they too are put into words.
             prover.proof_of_answer()

@@ -1,14 +1,14 @@
 """Learns what the cause rests on: the trace, what is stored where the match ends, and how peers compare there."""
 
 import difflib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.evidence import surveys
-from sparql_abduct.evidence.counts import End
-from sparql_abduct.evidence.gathering import Gatherer
+from sparql_abduct.evidence.comparisons import Comparison
+from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.evidence.names.local_names import local_name, split_tokens
 from sparql_abduct.evidence.surveys import Survey, Surveyor
 from sparql_abduct.fixes.situation import Circumstances, Lack
@@ -36,7 +36,7 @@ _FRAGMENTS = 6
 
 
 def investigate(
-    known: Circumstances, report: Report, inquiry: Inquiry, observer: Observer, samples: Callable[[], Gatherer]
+    known: Circumstances, report: Report, inquiry: Inquiry, observer: Observer, evidence: Evidence
 ) -> Iterator[Circumstances]:
     """Yields all that is known after each step. A part that cannot be matched alone leaves the trace empty."""
     question = inquiry.question
@@ -46,14 +46,14 @@ def investigate(
         yield replace(known, trace=tuple(tracer.step(part, matches=True) for part in tracer.parts))
         return
     with suppress(InputError, StoreError, CutReply):
-        known = replace(known, strangers=_strangers(inquiry, samples().surveyor))
+        known = replace(known, strangers=_strangers(inquiry, evidence.surveyor))
         yield known
         if inquiry.abducer and len(tracer.parts) <= MOST_PARTS:
-            yield from _trace(known, tracer, Definitions(inquiry.reasoner.tbox, check), inquiry, samples())
+            yield from _trace(known, tracer, Definitions(inquiry.reasoner.tbox, check), inquiry, evidence)
 
 
 def _trace(
-    known: Circumstances, tracer: Tracer, definitions: Definitions, inquiry: Inquiry, gatherer: Gatherer
+    known: Circumstances, tracer: Tracer, definitions: Definitions, inquiry: Inquiry, evidence: Evidence
 ) -> Iterator[Circumstances]:
     """Learns the trace, then where the match ends, then what is lacking there, and then what is there instead."""
     tbox, deadline = inquiry.reasoner.tbox, inquiry.deadline
@@ -63,6 +63,8 @@ def _trace(
     yield (known := replace(known, trace=(*opening, *steps)))
 
     breaks = {at: found for at, part in enumerate(failed[:_BREAKS_SHOWN]) if (found := tracer.break_at(part, matched))}
+    if failed and not (breaks and known.expected):
+        yield (known := replace(known, instead=tracer.stored_instead(failed[0], matched)))
     if not breaks:
         return
     # On a large ontology a definition may take long, and the cause can do without it.
@@ -75,10 +77,10 @@ def _trace(
     yield (known := replace(known, place=first))
 
     around = [survey for place in breaks.values() for survey in _surveys_at(place, tbox).values()]
-    yield (known := replace(known, lack=_lack(first, tbox, gatherer, around)))
+    yield (known := replace(known, lack=_lack(first, tbox, evidence, around)))
 
     for at, place in breaks.items():
-        steps[at] = _with_instead(steps[at], place, tbox, gatherer.surveyor)
+        steps[at] = _with_instead(steps[at], place, tbox, evidence.surveyor)
     yield replace(known, trace=(*opening, *steps))
 
 
@@ -117,13 +119,19 @@ def _with_instead(step: TraceStep, place: Break, tbox: CompiledTBox, surveyor: S
     return replace(step, instead=tuple(shown))
 
 
-def _lack(place: Break, tbox: CompiledTBox, gatherer: Gatherer, also: Sequence[Survey]) -> Lack | None:
+def _lack(place: Break, tbox: CompiledTBox, evidence: Evidence, also: Sequence[Survey]) -> Lack | None:
     """Compares the individual at which the match ends with its peers.
 
     None where it has such a link, and the pattern fails for a reason that lies further on.
     """
     individual, hierarchy = place.individuals[0], told_hierarchy(tbox)
-    comparison = gatherer.compare(End(individual, place.role), also)
+
+    def compare() -> tuple[Comparison, frozenset[Term]]:
+        for survey in also:
+            evidence.surveyor.read(survey)
+        return evidence.peers.compare(individual, place.role), evidence.peers.classes_of(individual)
+
+    comparison, classes = evidence.awaiting(compare)
 
     def fits(value: Term, classes: Sequence[Term]) -> bool:
         if place.role == TYPE:
@@ -135,17 +143,13 @@ def _lack(place: Break, tbox: CompiledTBox, gatherer: Gatherer, also: Sequence[S
     own = {value: sorted(classes) for value, classes in sorted(comparison.own.items()) if not is_blank(value)}
     if place.individuals[1:] or any(fits(*each) for each in own.items()):
         return None
-    peers = comparison.of_peers.values() if comparison.peer_class else ()
     # Where classes are only implied, the link alone is counted.
     counts_any = place.role != TYPE and not place.value and not comparison.has_typed_values and not own
-    have = sum(any(counts_any or fits(value, list(classes)) for value, classes in some.items()) for some in peers)
+    share = comparison.share(lambda values: any(counts_any or fits(each, list(values[each])) for each in values))
     # The counts are of stored facts, and a class or a link that the data never states may be implied for all.
-    is_telling = have or any(peers) or not tbox.roles.subs(place.role)[1:]
-    classes = sorted(gatherer.evidence.classes[individual])
-    compared = len(peers) if is_telling else 0
-    return Lack(
-        individual, place.role, place.name, place.value, classes, own, comparison.peer_class, compared, have, counts_any
-    )
+    is_telling = share.have or comparison.values or not tbox.roles.subs(place.role)[1:]
+    peers = share if comparison.peer_class and is_telling else None
+    return Lack(individual, place.role, place.name, place.value, sorted(classes), own, peers, counts_any)
 
 
 def _strangers(inquiry: Inquiry, surveyor: Surveyor) -> dict[Term, Sequence[Term]]:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 
-from sparql_abduct.evidence.gathering import Gatherer
+from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.evidence.names.labels import LABELS, labels_of, name_properties
+from sparql_abduct.fixes.cause import LESS_LIKELY
 from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.logic.terms import Term, is_blank, is_iri
 from sparql_abduct.owl.axioms import Axiom
@@ -52,14 +53,15 @@ def _with_labelled_individuals(finding: Finding, inquiry: Inquiry, labels: Mappi
     return replace(finding, message=of_question.conflict(finding.candidate, bool(finding.stored), inquiry.name, label))
 
 
-def in_words(result: Result, inquiry: Inquiry, samples: Callable[[], Gatherer], cited: Iterable[SourceAxiom]) -> Result:
+def in_words(result: Result, inquiry: Inquiry, evidence: Evidence, cited: Iterable[SourceAxiom]) -> Result:
     """Replaces each IRI in a result's sentences by its label, and adds English for its axioms. It reads nothing."""
     names = PlainNames(result.labels, result.prefixes, terms_shown(result))
-    takes_values = partial(_takes_values, inquiry=inquiry, samples=samples)
+    takes_values = partial(_takes_values, inquiry=inquiry, evidence=evidence)
+    messages = [finding.message.removeprefix(LESS_LIKELY) for finding in result.findings]
 
     def worded(sentence: str) -> str:
         # A finding quotes the query's terms as they are, since their spelling may be the point.
-        quoted = next((each.message for each in result.findings if sentence.endswith(each.message)), "")
+        quoted = next(filter(sentence.endswith, messages), "")
         return names.sentence(sentence.removesuffix(quoted)) + quoted
 
     fixes = (replace(fix, message=worded(fix.message), reasons=tuple(map(worded, fix.reasons))) for fix in result.fixes)
@@ -88,12 +90,12 @@ def _entry_in_words(entry: Explanation, names: PlainNames, takes_values: Callabl
     return replace(entry, values=values, reasons=tuple(map(names.sentence, entry.reasons)))
 
 
-def _takes_values(name: Term, inquiry: Inquiry, samples: Callable[[], Gatherer]) -> bool:
+def _takes_values(name: Term, inquiry: Inquiry, evidence: Evidence) -> bool:
     """Whether a property leads to literals, by the ontology or else by what the peers have."""
     ontology = inquiry.reasoner.ontology
     if name in ontology.data_properties or name in ontology.object_properties:
         return name not in ontology.object_properties
-    return inquiry.question.options.order == "likely" and samples().evidence.takes_values(name)
+    return inquiry.question.options.order == "likely" and evidence.gatherer.evidence.takes_values(name)
 
 
 def _axioms_in_words(result: Result, inquiry: Inquiry, cited: Iterable[SourceAxiom]) -> dict[str, str]:
