@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from sparql_abduct.errors import AbductError
+from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.evidence.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.case import Case
@@ -43,7 +44,7 @@ class Diagnosis:
         reasoner: Reasoner,
         case: Case,
         checker: AnswerChecker,
-        neighbourhood: Neighbourhood,
+        evidence: Evidence | Neighbourhood,
         name: Callable[[Term], str],
         deadline: Deadline,
     ) -> None:
@@ -52,7 +53,8 @@ class Diagnosis:
         self._checker = checker
         self._name = name
         self._deadline = deadline
-        self._neighbourhood = neighbourhood
+        self._evidence = evidence if isinstance(evidence, Evidence) else Evidence(reasoner, (), deadline)
+        self._neighbourhood = self._evidence.neighbourhood
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
         # The corrected queries that return the tuple, cheapest first.
@@ -135,7 +137,7 @@ class Diagnosis:
                 self.findings += actual_values(nearest, self._checker.stored)
 
     def _search(self, case: Case, is_matched: bool) -> RepairSearch:
-        context = SearchContext(self._reasoner, case, self._neighbourhood)
+        context = SearchContext(self._reasoner, case, self._evidence)
         checker = RepairChecker(context, self._checker, is_matched=is_matched)
         return RepairSearch(Expansion(self._reasoner, context), checker, self._neighbourhood, self._deadline)
 

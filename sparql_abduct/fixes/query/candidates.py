@@ -23,6 +23,10 @@ def query_candidates(situation: Situation, diagnosis: Diagnosis) -> Iterator[Can
         own = [each for each in findings if _tells_of(each, repair)]
         findings = [each for each in findings if each not in own]
         yield _of_repair(repair, own)
+    if ruled := next(
+        (each.fixes[0] for each in diagnosis.repairs if len(each.fixes) == 1 and each.fixes[0].ruling), None
+    ):
+        yield Candidate("query", ruled.finding.message, ruled.ruling)
     for each in findings:
         if each.query:
             yield Candidate(

@@ -1,6 +1,6 @@
 """What the repair search and its operators know of one question, and their ways to learn more."""
 
-from sparql_abduct.evidence.neighbourhood import Neighbourhood
+from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.known_terms import KnownTerms
 from sparql_abduct.fixes.query.peers import Peers
@@ -15,7 +15,9 @@ class SearchContext:
     None of them waits for the store. A step that asks for something new is taken again once that has been fetched.
     """
 
-    def __init__(self, reasoner: Reasoner, case: Case, neighbourhood: Neighbourhood) -> None:
+    def __init__(self, reasoner: Reasoner, case: Case, evidence: Evidence) -> None:
+        self.evidence = evidence
+        neighbourhood = evidence.neighbourhood
         self.case = case
         self.ontology = reasoner.ontology
         self.summary = reasoner.summary()

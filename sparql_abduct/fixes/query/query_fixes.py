@@ -62,6 +62,8 @@ class QueryFix:
     advice: str = ""
     # The fault is there even if no corrected query returns the tuple, as when a fact is missing too.
     is_evident: bool = False
+    # The measures of the account that the clause rules the tuple out as it is meant to, with nothing to mend.
+    ruling: tuple[Measure, ...] = ()
     # For a negated pattern: the edits that make it a required one, whose match shows the facts that exclude.
     affirmation: tuple[TextEdit, ...] = ()
     # For a negated pattern that reads only the tuple: that pattern as a query, which matches whatever else fails.
