@@ -78,9 +78,7 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
     asked, deadline = inquiry.question, clock.deadline
     case = Case(asked.query, asked.answer, asked.written, asked.prefixes)
     entailment = EntailmentCheck(inquiry.decision, observed.observer.observations, shares_module=inquiry.is_finished)
-    diagnosis = Diagnosis(
-        inquiry.reasoner, case, AnswerChecker(entailment), evidence.neighbourhood, inquiry.name, deadline
-    )
+    diagnosis = Diagnosis(inquiry.reasoner, case, AnswerChecker(entailment), evidence, inquiry.name, deadline)
     result, is_diagnosed = _diagnose(result, inquiry, observed, diagnosis, set(idle), clock)
     if options.findings:
         known = replace(_trace(result, inquiry, observed, evidence, prover, clock), is_diagnosed=is_diagnosed)
