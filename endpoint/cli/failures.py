@@ -31,8 +31,7 @@ class ReportingGroup(click.Group):
 
 
 def _offered(fix: SyntaxFix) -> str:
-    query = "\n".join(printable(line) for line in fix.query.splitlines())
-    return f"\n\n{printable(fix.message)} This query parses:\n\n{query}"
+    return printable(f"\n\n{fix.message} This query parses:\n\n{fix.query.strip()}")
 
 
 def _reported(error: Exception) -> click.ClickException:

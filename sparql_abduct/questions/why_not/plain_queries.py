@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.evidence.samples import NameSort
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, is_blank
 from sparql_abduct.reasoner.stored_answers import Rows, StoredAnswers
@@ -10,12 +11,18 @@ from sparql_abduct.sparql.conjunctive.counting import least_count, with_more_row
 from sparql_abduct.sparql.conjunctive.join_order import in_join_order
 from sparql_abduct.sparql.conjunctive.label_service import without_label_service
 from sparql_abduct.sparql.conjunctive.solution_modifiers import aggregated, keys_of, without_modifiers
-from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion
+from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion, replace_triples
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.pattern_text import values_clause
+from sparql_abduct.sparql.text.store_patterns import StoreBlock, store_blocks
 from sparql_abduct.sparql.text.syntax import (
+    Bind,
+    Exists,
+    Filter,
+    Minus,
     Node,
     Query,
+    Select,
     ServicePattern,
     TriplePattern,
     in_scope,
@@ -27,6 +34,11 @@ MOST_ROWS = 128
 MOST_ROWS_LACKING = 4
 
 _MOST_NAMINGS = 16
+_SEARCHES_STORED = Incompleteness(
+    "store",
+    f"The store ran the query's search, and up to {MOST_ROWS} of its matches were tried."
+    " Facts that would change those matches were not looked for.",
+)
 
 
 class PlainQueries:
@@ -40,10 +52,10 @@ class PlainQueries:
         self.incomplete: dict[Incompleteness, None] = {}
 
     def plain(self, query: Query, answer: Mapping[str, Term]) -> tuple[Query, dict[str, Term]]:
-        """The query without SERVICE, aggregates and the limits of subqueries, and what is left of the tuple."""
+        """The query without SERVICE, searches, aggregates and limits of subqueries, and what is left of the tuple."""
         query = self._counted(without_label_service(query, answer), answer)
         query, answer = without_modifiers(query, answer)
-        return self._with_service_rows(query, answer), answer
+        return self._with_service_rows(self._with_search_rows(query, answer), answer), answer
 
     def with_stored_names(self, query: Query, answer: Mapping[str, Term], spare: Callable[[NameSort], Term]) -> Query:
         """Narrows open properties and classes that are too many to try to those that the data has in their places.
@@ -71,10 +83,16 @@ class PlainQueries:
             "Only some that the data has in those places were tried."
         )
         self.incomplete[Incompleteness("store", message)] = None
-        start, end = query.where.span
-        clause = _as_values(names, _distinct(rows)[:_MOST_NAMINGS])
-        edits = [insertion(start, f"{{ {clause} "), insertion(end, " }")]
-        return parse_query(apply_edits(query.text, edits))
+        return _joined_with(query, names, _distinct(rows)[:_MOST_NAMINGS])
+
+    def as_the_store_matches(self, query: Query, answer: Mapping[str, Term]) -> Query | None:
+        """The query with the values that its expressions read in one match of the store's, if there is a match."""
+        expressions = (part for part in walk(query.where) if isinstance(part, Filter | Bind))
+        read = {name for part in expressions for name in variables_of(part)}
+        read -= {part.variable.value[1:] for part in walk(query.where) if isinstance(part, Bind)}
+        names = [name for name in in_scope(query.where) if name in read]
+        rows = self._stored.matches(query, query.body, answer, names, 1) if names else []
+        return _joined_with(query, names, rows) if rows else None
 
     def _counted(self, query: Query, answer: Mapping[str, Term]) -> Query:
         """Adds to the query's pattern the rows that a group lacks for its COUNT, if they are few."""
@@ -93,6 +111,33 @@ class PlainQueries:
             # No filter can name a blank node, so the stored rows are matched anew.
             lacking, stored = demand.least, []
         return with_more_rows(query, demand, lacking, stored) if 0 < lacking <= MOST_ROWS_LACKING else query
+
+    def _with_search_rows(self, query: Query, answer: Mapping[str, Term]) -> Query:
+        """Puts the store's matches in the place of each search and hint, so that no fact is suggested for one."""
+        replacements: dict[TriplePattern, str] = {}
+        for block in store_blocks(query):
+            replacements |= block.replaced(_as_values(block.variables, self._matches_of(query, block, answer)))
+        return parse_query(apply_edits(query.text, replace_triples(query, replacements))) if replacements else query
+
+    def _matches_of(self, query: Query, block: StoreBlock, answer: Mapping[str, Term]) -> Rows:
+        alone = block.by_itself(query)
+        if block.vocabulary.harmless_hint or not block.variables:
+            return [{}] if self._stored.has_match(alone, {}) else []
+        self.incomplete[_SEARCHES_STORED] = None
+        around = [part for part in walk(query.where) if part.span.contains(block.triples[0].span)]
+        # The variables of a subquery may be others of the same name.
+        given = {} if any(isinstance(part, Select) for part in around) else answer
+        rows = self._stored.matches(alone, alone.body, given, block.variables, MOST_ROWS + 1)
+        if len(rows) <= MOST_ROWS:
+            return rows
+        if any(isinstance(part, Minus | Exists) for part in around):
+            raise UnsupportedQueryError(
+                f"A search inside MINUS or EXISTS has more than {MOST_ROWS} matches, and all of them matter. "
+                "Narrow the search, or put the variable of the expected answer into its pattern."
+            )
+        names = [name for name in block.variables if name in in_scope(query.where)]
+        joined = self._stored.matches(query, query.body, answer, names, 1) if names else []
+        return [row for row in joined if len(row) == len(block.variables)] + rows[:MOST_ROWS]
 
     def _with_service_rows(self, query: Query, answer: Mapping[str, Term]) -> Query:
         """Puts each SERVICE block's rows in its place, so that no fact is suggested inside it."""
@@ -127,6 +172,12 @@ def open_places(query: Query, answer: Mapping[str, Term]) -> dict[str, bool]:
         for node in ((triple.predicate, triple.object) if _is_typing(triple) else (triple.predicate,))
         if isinstance(node, Node) and node.is_variable and node.value[1:] in open_names
     }
+
+
+def _joined_with(query: Query, names: Sequence[str], rows: Rows) -> Query:
+    start, end = query.where.span
+    edits = [insertion(start, f"{{ {_as_values(names, rows)} "), insertion(end, " }")]
+    return parse_query(apply_edits(query.text, edits))
 
 
 def _distinct(rows: Rows) -> Rows:

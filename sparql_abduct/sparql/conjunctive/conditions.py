@@ -4,8 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
-from sparql_abduct.logic.terms import XSD, is_iri
-from sparql_abduct.sparql.conjunctive.formulas import ERROR, Formula, apply, evaluate, formula_of, variables_in
+from sparql_abduct.logic.terms import is_iri
+from sparql_abduct.sparql.conjunctive.formulas import (
+    CASTS,
+    ERROR,
+    Formula,
+    apply,
+    evaluate,
+    formula_of,
+    is_constant_formula,
+)
 from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution, Value, collect
 from sparql_abduct.sparql.text.syntax import Bind, Exists, Group, Node, Operation, SparqlExpression, variables_of
 from sparql_abduct.sparql.text.tokens import error_at
@@ -13,10 +21,6 @@ from sparql_abduct.sparql.text.tokens import error_at
 MAX_FORMULA_PIECES = 20_000
 
 _CHANGING = frozenset({"RAND", "NOW", "UUID", "STRUUID", "BNODE"})
-_CAST_NAMES = (
-    "string boolean integer decimal float double dateTime date time duration dayTimeDuration yearMonthDuration"
-)
-_CASTS = frozenset(f"<{XSD}{name}>" for name in [*_CAST_NAMES.split(), "gYear", "gYearMonth", "gMonth", "gDay"])
 
 
 class ExpressionEvaluator:
@@ -35,7 +39,7 @@ class ExpressionEvaluator:
         extended = []
         for case, truths in self._cases(solution, bind.expression):
             value = self._value(case, bind.expression, truths)
-            if isinstance(value, tuple) and not variables_in(value):
+            if isinstance(value, tuple) and is_constant_formula(value):
                 value = evaluate(value) or ERROR
             extended += [case] if value == ERROR else case.join(SymbolicSolution({bind.variable.value: value}))
         return extended
@@ -123,8 +127,8 @@ class ExpressionEvaluator:
         operator = expression.operator
         if operator in _CHANGING:
             raise self._refusal(expression, f"{operator}() differs from run to run. Put a fixed value in its place.")
-        if expression.calls_iri and (operator not in _CASTS or len(expression.operands) != 1):
-            raise self._refusal(expression, f"the function {operator} is not SPARQL 1.1. Use a standard one.")
+        if operator in CASTS and len(expression.operands) != 1:
+            raise self._refusal(expression, f"the cast {operator} takes 1 argument.")
         values = [self._value(solution, operand, truths) for operand in expression.operands]
         if operator == "BOUND":
             (value,) = values

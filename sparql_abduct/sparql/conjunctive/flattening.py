@@ -16,9 +16,9 @@ from sparql_abduct.sparql.conjunctive.formulas import (
     apply,
     as_test,
     formula_of,
+    is_constant_formula,
     is_true,
     substitute,
-    variables_in,
 )
 from sparql_abduct.sparql.conjunctive.model import MAX_BRANCHES, Conjunction
 from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution
@@ -74,7 +74,7 @@ class Flattener:
             return _resolved(argument, solved)
 
         tests = [substitute(formula, value) for formula in (*solution.tests, *conditions)]
-        if not all(variables_in(formula) or is_true(formula) for formula in tests):
+        if not all(map(is_true, filter(is_constant_formula, tests))):
             return
         atoms: list[Atom] = []
         for subject, predicate, target in (map(value, triple) for triple in solution.triples):
@@ -90,7 +90,7 @@ class Flattener:
         atoms += [
             (THING, node) for node in map(value, solution.nodes) if isinstance(node, int) and node not in anchored
         ]
-        atoms += [as_test(formula) for formula in tests if variables_in(formula)]
+        atoms += [as_test(formula) for formula in tests if not is_constant_formula(formula)]
         named = {value(variable) for variable in solution.named}.union(
             *(arguments_of(atom) for atom in atoms if is_test(predicate_of(atom)))
         )

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import TypeAlias
 
 from pyoxigraph import QuerySolutions, Store
 
 from sparql_abduct.logic.terms import XSD, Argument, Atom, Term, Variable, value_test
 from sparql_abduct.sparql.text.expressions import PRECEDENCE
+from sparql_abduct.sparql.text.scanning import tokens
 from sparql_abduct.sparql.text.term_syntax import TRUE, shorten
 
 # Pieces of SPARQL text, and the variables that stand between them.
@@ -58,6 +60,17 @@ def _bare(formula: Formula) -> Formula:
 
 def variables_in(formula: Formula) -> list[Variable]:
     return list(dict.fromkeys(piece for piece in formula if isinstance(piece, int)))
+
+
+def extensions_in(expression: str) -> list[Term]:
+    """The functions beyond SPARQL 1.1 that the text of a formula or a test calls."""
+    pairs = pairwise(tokens(expression)) if ">(" in expression else ()
+    return [name[0] for name, after in pairs if name.lastgroup == "iri" and after[0] == "(" and name[0] not in CASTS]
+
+
+def is_constant_formula(formula: Formula) -> bool:
+    """Whether its value is known without the store: it has no variable, and calls no extension function."""
+    return not variables_in(formula) and not extensions_in("".join(map(str, formula)))
 
 
 def substitute(formula: Formula, value_of: Callable[[Variable], Argument]) -> Formula:

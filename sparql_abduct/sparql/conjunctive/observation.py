@@ -6,9 +6,10 @@ from itertools import chain
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.rules import Rule
-from sparql_abduct.logic.terms import Term, is_iri
+from sparql_abduct.logic.terms import Term, is_iri, is_test
 from sparql_abduct.sparql.conjunctive.algebra import Context, GraphNeeded, SymbolicEvaluator
 from sparql_abduct.sparql.conjunctive.flattening import Flattener, TermSource
+from sparql_abduct.sparql.conjunctive.formulas import extensions_in
 from sparql_abduct.sparql.conjunctive.model import Observation, check_size
 from sparql_abduct.sparql.conjunctive.other_graphs import Matches, stored_solutions
 from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution
@@ -18,10 +19,16 @@ from sparql_abduct.sparql.text.syntax import Query, in_scope
 def observe(
     query: Query, answer: Mapping[str, Term], *, classes: TermSource | None = None, properties: TermSource | None = None
 ) -> Observation:
-    """The one observation of a query that reads one graph, or one merge of graphs. See `observe_per_graph`."""
+    """The one observation of a query that reads one graph, or one merge of graphs, and needs no store to read it.
+
+    See `observe_per_graph`.
+    """
     first, *others = observe_per_graph(query, answer, classes=classes, properties=properties)
     if others:
         raise _open_graph()
+    tests = (name for name in first.predicates if is_test(name))
+    if functions := sorted(function for test in tests for function in extensions_in(test)):
+        raise UnsupportedQueryError(f"The function {functions[0]} is not SPARQL 1.1. Use a standard one.")
     return first
 
 
@@ -41,6 +48,8 @@ def observe_per_graph(
 
     `classes`, `properties` and `graphs` list the known ones as terms. They are called only for a variable in
     such a position that neither the answer nor the query binds.
+
+    A test that calls an extension function is left undecided, even where it has no variable.
     """
     if query.form == "DESCRIBE":
         raise UnsupportedQueryError(

@@ -8,7 +8,14 @@ from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 from sparql_abduct.logic.terms import Argument, Variable
-from sparql_abduct.sparql.conjunctive.formulas import Formula, apply, formula_of, is_true, variables_in
+from sparql_abduct.sparql.conjunctive.formulas import (
+    Formula,
+    apply,
+    formula_of,
+    is_constant_formula,
+    is_true,
+    variables_in,
+)
 from sparql_abduct.sparql.conjunctive.model import check_size
 
 # A formula is the value of a BIND, which leaves its variable unbound where it fails.
@@ -49,7 +56,7 @@ class SymbolicSolution:
         return replace(self, absent=(*self.absent, *others))
 
     def testing(self, formula: Formula) -> list["SymbolicSolution"]:
-        if variables_in(formula):
+        if not is_constant_formula(formula):
             return [replace(self, tests=(*self.tests, formula))]
         return [self] if is_true(formula) else []
 

@@ -24,6 +24,29 @@ _SIGNATURES = {
     (3, 4): "REPLACE",
 }
 _ARITY = {name: arity for arity, names in _SIGNATURES.items() for name in names.split()}
+# What SQL, XPath and programming languages call some of them, in capitals and without `_` or `-`.
+_OTHER_NAMES = {
+    "LCASE": "LOWER LOWERCASE TOLOWER TOLOWERCASE",
+    "UCASE": "UPPER UPPERCASE TOUPPER TOUPPERCASE",
+    "STRLEN": "LEN LENGTH STRINGLENGTH",
+    "SUBSTR": "SUBSTRING",
+    "STRSTARTS": "STARTSWITH STRSTARTSWITH",
+    "STRENDS": "ENDSWITH STRENDSWITH",
+    "STRBEFORE": "SUBSTRINGBEFORE",
+    "STRAFTER": "SUBSTRINGAFTER",
+    "CONTAINS": "STRCONTAINS",
+    "REGEX": "MATCHES REGEXP",
+    "STR": "STRING TOSTRING",
+    "CEIL": "CEILING",
+    "COALESCE": "IFNULL NVL",
+    "NOW": "CURRENTDATETIME",
+    "YEAR": "YEARFROMDATE YEARFROMDATETIME",
+    "MONTH": "MONTHFROMDATE MONTHFROMDATETIME",
+    "DAY": "DAYFROMDATE DAYFROMDATETIME",
+}
+_BY_ANY_NAME = {name: name for name in _ARITY} | {
+    other: name for name, others in _OTHER_NAMES.items() for other in others.split()
+}
 CALL_STARTS = frozenset({*_ARITY, *AGGREGATES, "EXISTS", "NOT", "iri", "name"})
 
 
@@ -155,6 +178,15 @@ class ExpressionParser(TermReader):
 def _height(expression: SparqlExpression) -> int:
     # Counting an EXISTS as high keeps chains of operators from piling up through nested groups.
     return expression.height if isinstance(expression, Operation) else 90 * isinstance(expression, Exists)
+
+
+def built_in_like(name: str, arity: int | None = None) -> str | None:
+    """The built-in function that has this name here or in another language, if it takes so many arguments."""
+    found = _BY_ANY_NAME.get(name.upper().replace("_", "").replace("-", ""))
+    if found is None or arity is None:
+        return found
+    fewest, most = _ARITY[found]
+    return found if fewest <= arity <= most else None
 
 
 def parse_expression(text: str) -> SparqlExpression:

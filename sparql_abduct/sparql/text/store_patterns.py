@@ -7,7 +7,18 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from sparql_abduct.logic.terms import TYPE
-from sparql_abduct.sparql.text.syntax import Node, Query, ServicePattern, TriplePattern, walk
+from sparql_abduct.sparql.text.edits import asking, spell
+from sparql_abduct.sparql.text.parser import parse_query
+from sparql_abduct.sparql.text.syntax import (
+    BasicPattern,
+    Group,
+    Node,
+    Query,
+    ServicePattern,
+    TriplePattern,
+    variables_of,
+    walk,
+)
 
 
 class StoreVocabulary(NamedTuple):
@@ -76,3 +87,53 @@ def store_triples(query: Query) -> set[TriplePattern]:
 
 def _implicit_ends(triples: Iterable[TriplePattern]) -> set[str]:
     return {node.value for triple in triples for node in (triple.subject, triple.object) if node.implicit}
+
+
+class StoreBlock(NamedTuple):
+    """The searches, or else the hints, of one basic graph pattern."""
+
+    vocabulary: StoreVocabulary
+    triples: tuple[TriplePattern, ...]
+    # The ordinary patterns that bind the literals which are searched. Virtuoso runs no search without them.
+    companions: tuple[TriplePattern, ...]
+
+    @property
+    def variables(self) -> list[str]:
+        return list(dict.fromkeys(name for triple in self.triples for name in variables_of(triple)))
+
+    def by_itself(self, query: Query) -> Query:
+        """An ASK that the store can run for the block, without the rest of the query."""
+        patterns = (_written(query, triple) for triple in (*self.companions, *self.triples))
+        return parse_query(asking(query, self.vocabulary.harmless_hint or " . ".join(patterns)))
+
+    def replaced(self, text: str) -> dict[TriplePattern, str]:
+        """The argument for `replace_triples` that puts the text in the block's place."""
+        return dict.fromkeys(self.triples, "") | {self.triples[0]: text}
+
+
+def store_blocks(query: Query) -> list[StoreBlock]:
+    """The query's searches and hints, as the store is to be asked for them."""
+    own, blocks = store_triples(query), []
+    for pattern in (part for part in walk(query.body) if own and isinstance(part, BasicPattern)):
+        found = {triple: vocabulary_of(triple) for triple in pattern.triples if triple in own}
+        hints = [triple for triple, vocabulary in found.items() if vocabulary and vocabulary.harmless_hint]
+        for triples in hints, [triple for triple in found if triple not in hints]:
+            if vocabulary := next(filter(None, map(found.get, triples)), None):
+                searched = {each.subject.value for each in triples if vocabulary.searches_literals}
+                others = (each for each in _nearest_first(query, pattern) if each not in own)
+                binding = {each.object.value: each for each in reversed([*others]) if each.object.value in searched}
+                blocks.append(StoreBlock(vocabulary, tuple(triples), tuple(binding.values())))
+    return blocks
+
+
+def _nearest_first(query: Query, pattern: BasicPattern) -> list[TriplePattern]:
+    """The triple patterns that are joined with the pattern in its group, its own first."""
+    group = next(part for part in walk(query.body) if isinstance(part, Group) and pattern in part.elements)
+    patterns = [pattern, *(each for each in group.elements if isinstance(each, BasicPattern))]
+    return [triple for each in patterns for triple in each.triples]
+
+
+def _written(query: Query, triple: TriplePattern) -> str:
+    """The pattern by itself. The cells of a list stay blank nodes, which is how a store knows them for arguments."""
+    parts = triple.subject, triple.predicate, triple.object
+    return " ".join(part.value if isinstance(part, Node) and part.implicit else spell(query, part) for part in parts)
