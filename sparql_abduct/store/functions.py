@@ -14,6 +14,8 @@ from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.requester import Declined
 
 _NOTHING = f"<{ABD}nothing>"
+# Virtuoso compiles a call of any IRI.
+_FOUND_MISSING_WHEN_CALLED = "Undefined procedure"
 # The calls that each store has accepted. One that it has refused is asked for again by the next question.
 _accepted: WeakKeyDictionary[Store, set[tuple[Term, int]]] = WeakKeyDictionary()
 
@@ -47,15 +49,21 @@ class StoreFunctions:
             return is_built_in(function)
         accepted, call = _accepted.setdefault(self._store, set()), (function, arity)
         if call not in accepted and call not in self._refused:
-            arguments = ", ".join(["?x"] * arity)
-            try:
-                # With no row to work on, only a function that is not there can fail.
-                probe = f"SELECT ({function}({arguments}) AS ?value) WHERE {{ {_NOTHING} {_NOTHING} ?x }}"
-                self._store.select(probe, self._deadline)
-                accepted.add(call)
-            except Declined:
-                self._refused.add(call)
+            (accepted if self._probe(function, arity) else self._refused).add(call)
         return call in accepted
+
+    def _probe(self, function: Term, arity: int) -> bool:
+        """Calls the function on a made-up row. If that fails, it may be for the row's value, so it tries with none."""
+        head = f"SELECT ({function}({', '.join(['?x'] * arity)}) AS ?value) WHERE"
+        for pattern in "VALUES ?x { 1 }", f"{_NOTHING} {_NOTHING} ?x":
+            try:
+                self._store.select(f"{head} {{ {pattern} }}", self._deadline)
+            except Declined as refusal:
+                if _FOUND_MISSING_WHEN_CALLED in str(refusal):
+                    return False
+            else:
+                return True
+        return False
 
     def verdicts(self, expression: str, rows: Sequence[Sequence[Term]]) -> list[bool]:
         """Whether the expression is true with each row's terms for ?v0, ?v1, …. An error counts as false."""
