@@ -21,6 +21,7 @@ _PROPERTY_AXIOMS = {
 }
 _INDIVIDUAL_AXIOMS = {owl.SAME_AS: "SameAs", owl.DIFFERENT_FROM: "DifferentIndividuals"}
 _OTHER_AXIOMS = (owl.DOMAIN, owl.RANGE, owl.PROPERTY_CHAIN, owl.DISJOINT_UNION_OF, owl.HAS_KEY)
+AXIOM_PREDICATES = (*_CLASS_AXIOMS, *_PROPERTY_AXIOMS, *_INDIVIDUAL_AXIOMS, *_OTHER_AXIOMS)
 _AXIOM_TYPES = (owl.ALL_DISJOINT_CLASSES, owl.ALL_DISJOINT_PROPERTIES, owl.ALL_DIFFERENT, owl.RULE)
 
 
@@ -79,7 +80,7 @@ class _AxiomReader:
 
     def read(self) -> set[Axiom]:
         graph = self._graph
-        for predicate in (*_CLASS_AXIOMS, *_PROPERTY_AXIOMS, *_INDIVIDUAL_AXIOMS, *_OTHER_AXIOMS):
+        for predicate in AXIOM_PREDICATES:
             for subject, value in graph.pairs.get(predicate, ()):
                 self._add(self._of_triple, subject, predicate, value)
         for kind, members in graph.members.items():

@@ -18,6 +18,7 @@ from sparql_abduct.owl.signature import (
     labels_of,
     properties_of,
     schema_signature,
+    unread_links,
 )
 from sparql_abduct.runtime.collector import paused_collector
 
@@ -54,6 +55,7 @@ def compile_ontology(triples: Iterable[Triple], prefixes: Mapping[str, str] = Ma
             omissions=[*omissions, *unrun],
             facts=sorted(facts),
             annotations=annotations_of(graph, names),
+            unread_links=unread_links(graph, names),
             classes=classes,
             object_properties=object_properties,
             data_properties=data_properties,

@@ -16,7 +16,7 @@ from sparql_abduct.owl.plain_data import from_plain_data, to_plain_data
 from sparql_abduct.runtime.collector import paused_collector
 from sparql_abduct.runtime.disk_cache import cache_path, file_digest, read_json, write_json
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 # A smaller ontology compiles in a few milliseconds.
 _FEWEST_TRIPLES_CACHED = 2_000
 

@@ -108,6 +108,8 @@ class Ontology(CacheOwner):
     # Class and property assertions that sit in the ontology's files.
     facts: list[Triple] = field(default_factory=list)
     annotations: list[Triple] = field(default_factory=list)
+    # The links from a class or a property that mean nothing here, such as those by a misspelt rdfs:subClassOf.
+    unread_links: list[Triple] = field(default_factory=list)
     classes: set[Term] = field(default_factory=set)
     object_properties: set[Term] = field(default_factory=set)
     data_properties: set[Term] = field(default_factory=set)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import THING, TYPE, Term, Triple, is_blank, is_iri, is_literal
 from sparql_abduct.owl import vocabulary as owl
-from sparql_abduct.owl.axiom_reader import SchemaGraph
+from sparql_abduct.owl.axiom_reader import AXIOM_PREDICATES, SchemaGraph
 from sparql_abduct.owl.axioms import Axiom, Expression, is_data_range, parts_of
 
 _CLASS_AXIOMS = frozenset(("SubClassOf", "EquivalentTo", "DisjointClasses", "DisjointUnionOf"))
@@ -159,6 +159,14 @@ def annotations_of(graph: SchemaGraph, names: Collection[Term]) -> list[Triple]:
     predicates = {*graph.annotation_properties, owl.PREFERRED_LABEL}.intersection(graph.pairs)
     triples = ((subject, predicate, value) for predicate in predicates for subject, value in graph.pairs[predicate])
     return sorted({triple for triple in triples if triple[0] in names and not is_blank(triple[2])})
+
+
+def unread_links(graph: SchemaGraph, names: Collection[Term]) -> list[Triple]:
+    """The links between two IRIs, one of them among the names, that are neither axioms, facts nor annotations."""
+    read = {TYPE, *AXIOM_PREDICATES, *graph.annotation_properties}
+    unread = (predicate for predicate in graph.pairs if predicate not in read and predicate not in names)
+    triples = ((subject, predicate, value) for predicate in unread for subject, value in graph.pairs[predicate])
+    return sorted({(s, p, o) for s, p, o in triples if is_iri(s) and is_iri(o) and (s in names or o in names)})
 
 
 def labels_of(graph: SchemaGraph) -> dict[Term, dict[str, str]]:

@@ -116,7 +116,7 @@ class _Observed(NamedTuple):
 def _observe(reasoner: Reasoner, question: Question, deadline: Deadline) -> _Observed:
     """Looks up the names in the question, and puts its tuple into its query."""
     question = with_names_resolved(reasoner, question, deadline)
-    schema = SchemaView(reasoner, question.query, deadline, question.answer)
+    schema = SchemaView(reasoner, question.query, deadline, question.answer, with_truisms=False)
     question = replace(question, query=schema.query, never_assumed=frozenset([*RELATIONS, *schema.definitions]))
     observer = Observer(schema.reasoner, deadline)
     tuples = [(each, observer.observations(each.query, each.answer)) for each in question.per_tuple()]

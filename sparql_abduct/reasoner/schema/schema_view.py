@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from types import MappingProxyType
 
 from sparql_abduct.logic.rules import Origin
@@ -29,8 +30,17 @@ class SchemaView:
     """
 
     def __init__(
-        self, reasoner: Reasoner, query: Query, deadline: Deadline, answer: Mapping[str, Term] = MappingProxyType({})
+        self,
+        reasoner: Reasoner,
+        query: Query,
+        deadline: Deadline,
+        answer: Mapping[str, Term] = MappingProxyType({}),
+        *,
+        with_truisms: bool = True,
     ) -> None:
+        """Without truisms, an open end is matched neither by the other end nor by owl:Thing or owl:Nothing."""
+        self.given = reasoner
+        self._under = partial(SchemaView, query=query, deadline=deadline, answer=answer, with_truisms=with_truisms)
         self.query, self.definitions = with_named_expressions(query, _own_triples(query))
         triples = _own_triples(self.query)
         self.defining_axioms = list(self._defining_axioms(triples))
@@ -50,6 +60,7 @@ class SchemaView:
             for triple in classifier.triples
             if (classifier.start or triple[0] not in self.definitions)
             and (classifier.end or triple[2] not in self.definitions)
+            and (with_truisms or (classifier.start and classifier.end) or not _is_truism(triple))
         }
         ontology = reasoner.ontology
         facts = [*self._sources, *_declarations(ontology, terms)]
@@ -58,6 +69,10 @@ class SchemaView:
             classes = ontology.classes - self.definitions.keys()
             reasoner = reasoner.under(replace(ontology, facts=[*ontology.facts, *facts], classes=classes))
         self.reasoner = reasoner
+
+    def under(self, ontology: Ontology) -> "SchemaView":
+        """The same query's view of another ontology."""
+        return self._under(self.given.under(ontology))
 
     def _defining_axioms(self, triples: list[TriplePattern]) -> Iterator[Axiom]:
         """The axioms that define the names of the query's class expressions.
@@ -84,6 +99,16 @@ class SchemaView:
 
     def expression_of(self, name: Term) -> Term | Expression:
         return self.definitions.get(name, name)
+
+
+def _is_truism(triple: Triple) -> bool:
+    """Whether the axiom holds under any ontology."""
+    subject, predicate, value = triple
+    if predicate in _TRANSITIVE and subject == value:
+        return True
+    if predicate == owl.DISJOINT_WITH:
+        return owl.NOTHING in (subject, value)
+    return predicate not in (owl.EQUIVALENT_CLASS, owl.INVERSE_OF) and (value == THING or subject == owl.NOTHING)
 
 
 def _declarations(ontology: Ontology, terms: set[Term]) -> Iterator[Triple]:
