@@ -30,10 +30,18 @@ def write(page, query):
     page.keyboard.insert_text(query)
 
 
-def opened(page, sentence):
+def family(page, sentence):
+    """Opens the explanations, and the one that has this sentence."""
+    listing = page.locator(".explanations")
+    if listing.get_attribute("open") is None:
+        listing.locator("> summary").click()
     card = page.locator(".family").filter(has=page.locator(".facts", has_text=sentence)).first
     card.locator("summary").click()
     return card
+
+
+def first_fix(page):
+    return page.get_by_role("article", name="Fix 1")
 
 
 def test_ask_explain_apply_ask_again_and_undo(visit):
@@ -47,7 +55,9 @@ def test_ask_explain_apply_ask_again_and_undo(visit):
     expect(verdict(page)).to_have_text("Harbour Jazz Night is not an answer")
     expect(page.locator("tr.missing")).to_contain_text("Harbour Jazz Night")
 
-    card = opened(page, "Permit 17 is an approved permit")
+    card = first_fix(page)
+    expect(card.locator("ins")).to_have_text("+ :permit17 a :ApprovedPermit")
+    card.get_by_text("Proof and update").click()
     expect(card.locator(".proof")).to_contain_text("Blue Warehouse has permit Permit 17")
     look = "rect => [getComputedStyle(rect).strokeDasharray, getComputedStyle(rect).fill]"
     looks = [card.locator(f".tag.{kind} rect").first.evaluate(look) for kind in ("stored", "suggested", "implied")]
@@ -57,25 +67,25 @@ def test_ask_explain_apply_ask_again_and_undo(visit):
     press(page.get_by_role("dialog"), "Cancel")
     press(page, "Run")
     expect(verdict(page)).to_have_text("Harbour Jazz Night is not an answer")
-    press(opened(page, "Permit 17 is an approved permit"), "Apply…")
+    press(first_fix(page), "Apply…")
     press(page.get_by_role("dialog"), "Apply")
     expect(verdict(page)).to_have_text("Harbour Jazz Night is an answer")
     expect(page.locator("tr.found")).to_contain_text("Harbour Jazz Night")
 
     press(page, "Undo…")
-    press(page.get_by_role("dialog"), "Remove")
+    press(page.get_by_role("dialog"), "Undo")
     expect(page.locator("#row-count")).to_have_text("3 rows")
 
 
 def test_each_ready_question_shows_its_ability(visit):
     shown = {
-        "missing-fact": "Permit 17 is an approved permit",
+        "missing-fact": "+:permit17 a :ApprovedPermit",
         "implied-individual": "Every headliner has a “performs at” link to a concert.",
         "family": "the drummer plays in Brass Tacks (or 2 others)",
         "value-condition": "where X >= 500",
         "conflict": "Riverside Hall is an indoor venue",
-        "misspelt-term": "+?event a :Concert .",
-        "reversed-link": "+?artist :performsAt :summerSounds .",
+        "misspelt-term": "+:Concert",
+        "reversed-link": "where your query returns none",
         "needs-reasoning": "is an answer, but only with reasoning",
         "property-chain": "Replace Porto with Portugal",
     }
@@ -86,19 +96,29 @@ def test_each_ready_question_shows_its_ability(visit):
         view = page.locator("main > section:visible")
         expect(view).to_contain_text(question["title"])
         text = shown[question["id"]]
-        expect(view.locator("ins") if text[0] == "+" else view).to_contain_text(text.lstrip("+"), use_inner_text=True)
+        expect(first_fix(view).locator("ins") if text[0] == "+" else view).to_contain_text(text.lstrip("+"))
 
 
-@pytest.mark.parametrize(
-    ("topic", "mend"), [("Misspelt term", "Use the corrected query"), ("Needs reasoning", "Run with reasoning")]
-)
-def test_a_finding_comes_first_and_its_button_brings_the_answer(visit, topic, mend):
+@pytest.mark.parametrize("topic", ["Misspelt term", "Needs reasoning"])
+def test_a_fix_of_the_question_brings_the_answer_and_is_undone(visit, topic):
     page = visit()
     press(page, topic)
     expect(page.locator("tr.missing")).to_contain_text("Summer Sounds")
-    press(page.locator("#why article").first, mend)
+    address = page.url
+    press(first_fix(page), "Apply")
     expect(verdict(page)).to_have_text("Summer Sounds is an answer")
     expect(page.locator("tr.found")).to_contain_text("Summer Sounds")
+    press(page, "Undo")
+    expect(page.locator("tr.missing")).to_contain_text("Summer Sounds")
+    assert page.url == address
+
+
+@pytest.mark.parametrize("reasoning", ["true", "false"])
+def test_a_query_that_does_not_parse_is_corrected(visit, reasoning):
+    page = visit(query=PREFIX + "SELECT ?c { ?c a :Concert ", reasoning=reasoning)
+    expect(first_fix(page).locator("ins")).to_have_text("}")
+    press(first_fix(page), "Apply")
+    expect(page.locator("#row-count")).to_have_text("4 rows")
 
 
 def test_a_row_is_proved_and_is_gone_without_reasoning(visit):
@@ -113,7 +133,7 @@ def test_a_row_is_proved_and_is_gone_without_reasoning(visit):
 def test_a_choice_changes_the_proof_and_the_copied_update(visit):
     page = visit()
     press(page, "Many choices")
-    card = opened(page, "(or 2 others)")
+    card = family(page, "(or 2 others)")
     card.get_by_label("Pick the individual").select_option(label="Paper Boats")
     expect(card.locator(".proof")).to_contain_text("Paper Boats performs at Summer Sounds")
     press(card, "Copy update")
@@ -123,10 +143,12 @@ def test_a_choice_changes_the_proof_and_the_copied_update(visit):
 
 def test_the_cause_leads_and_the_trace_is_shown_on_the_query(visit):
     page = visit(query=f"# 😀\n{BOOKABLE}", answer=JAZZ)
-    expect(page.locator(".cause")).to_contain_text("The cause is in the dataBlue Warehouse has no “has permit” link")
+    expect(page.locator(".cause")).to_contain_text("in the data")
+    expect(page.locator(".cause")).to_contain_text("Blue Warehouse")
     expect(page.locator("#editor .fails")).to_have_text("?c a :BookableConcert")
     expect(page.locator(".trace .matches")).to_contain_text("Harbour Jazz Night is a concert")
-    expect(page.locator(".facts").first).to_have_text("Permit 17 is an approved permit")
+    page.set_viewport_size({"width": 1366, "height": 768})
+    expect(first_fix(page).get_by_role("button", name="Apply…")).to_be_in_viewport()
 
 
 def test_the_rewritten_query_runs_without_reasoning(visit):
@@ -139,8 +161,8 @@ def test_the_rewritten_query_runs_without_reasoning(visit):
 
 def test_a_new_individual_takes_a_new_name_into_the_turtle(visit):
     page = visit(query=BOOKABLE, answer=JAZZ)
-    card = opened(page, "a new approved permit")
-    expect(card.locator("pre")).to_contain_text("urn:uuid:")
+    card = family(page, "a new approved permit")
+    expect(card.get_by_role("button", name="Apply…")).to_be_disabled()
     for name, complaint in ((":a> . <b", "Write X as a full IRI"), (":permit11", "in the data already")):
         card.get_by_label("Name the new individual X").fill(name)
         expect(card.get_by_role("alert")).to_contain_text(complaint)
@@ -155,11 +177,14 @@ def test_a_new_individual_takes_a_new_name_into_the_turtle(visit):
 def test_a_value_must_meet_its_condition(visit):
     page = visit()
     press(page, "Missing value")
-    card = opened(page, "has capacity")
+    card = first_fix(page)
+    expect(card.get_by_label("The true value of X")).to_be_empty()
+    expect(card.get_by_role("button", name="Apply…")).to_be_disabled()
     card.get_by_label("The true value of X").fill("499")
     expect(card.get_by_role("alert")).to_contain_text("needs X >= 500")
     card.get_by_label("The true value of X").fill("650")
-    expect(card.locator("pre")).to_contain_text(":blueWarehouse :capacity 650 .")
+    press(card, "Apply…")
+    expect(page.get_by_role("dialog")).to_contain_text(":blueWarehouse :capacity 650 .")
 
 
 def test_the_options_restrict_the_fixes_and_the_address_shares_them(visit):
@@ -169,10 +194,10 @@ def test_the_options_restrict_the_fixes_and_the_address_shares_them(visit):
         page.get_by_role("combobox", name="Suggest only facts that use").fill(label)
         page.get_by_role("option", name=label).click()
     page.get_by_label("Known individuals only").check()
-    page.get_by_label("Most facts in a fix").fill("1")
+    page.get_by_label("Most facts in a set").fill("1")
     press(page, "Why not?")
     expect(page.locator(".family")).to_have_count(2)
-    press(opened(page, "is a licensed venue"), "Never suggest “licensed venue”")
+    press(family(page, "is a licensed venue"), "Never suggest “licensed venue”")
     expect(page.locator(".facts")).to_have_text(["Permit 17 is an approved permit"])
 
     page.reload()
@@ -231,14 +256,12 @@ def test_the_keyboard_alone_writes_asks_and_opens_a_fix(visit):
     expect(page.get_by_role("option")).to_have_count(1)
     for key in ("ArrowDown", "Enter", "Enter"):
         keys.press(key)
-    tab_to(page.locator(".family summary").first)
-    keys.press("Enter")
-    expect(page.get_by_role("button", name="Apply…")).to_be_enabled()
-    tab_to(page.get_by_role("button", name="Apply…"))
+    apply = first_fix(page).get_by_role("button", name="Apply…")
+    tab_to(apply)
     keys.press("Enter")
     expect(page.get_by_role("dialog")).to_contain_text("INSERT DATA")
     keys.press("Escape")
-    expect(page.get_by_role("button", name="Apply…")).to_be_focused()
+    expect(apply).to_be_focused()
 
 
 def test_a_narrow_window_never_scrolls_sideways(visit):
@@ -248,9 +271,9 @@ def test_a_narrow_window_never_scrolls_sideways(visit):
     page.get_by_role("combobox", name="?c").press("Enter")
     expect(verdict(page)).to_have_text("Harbour Jazz Night is not an answer")
     expect(verdict(page)).to_be_in_viewport()
-    opened(page, "a new approved permit")
+    family(page, "a new approved permit")
     page.get_by_text("Restrict the suggestions").click()
-    for view, content in (("Why not", ".workings pre"), ("Explore", ".here"), ("Status", "#status svg")):
+    for view, content in (("Why not", ".family .workings pre"), ("Explore", ".here"), ("Status", "#status svg")):
         if view != "Why not":
             press(page, view)
         expect(page.locator(content)).to_be_visible()

@@ -45,6 +45,13 @@ def apply(page, card):
     page.get_by_role("dialog").get_by_role("button", name="Apply").click()
 
 
+def explanations(page):
+    listing = page.locator(".explanations")
+    if listing.get_attribute("open") is None:
+        listing.locator("> summary").click()
+    return listing
+
+
 def test_a_label_full_of_markup_is_shown_as_text(visit):
     page = visit(query=PREFIX + "SELECT ?x { ?x a :Marked }")
     page.get_by_role("combobox", name="?x").fill("bold")
@@ -52,8 +59,9 @@ def test_a_label_full_of_markup_is_shown_as_text(visit):
     expect(option).to_contain_text(MARKUP)
     option.click()
     page.get_by_role("button", name="Why not?").click()
-    page.locator(".family summary").click()
-    for place in ("#why h2", "tr.missing", ".facts", ".proof", ".node > text", ".tag text"):
+    expect(page.locator(".cause")).to_contain_text(MARKUP)
+    explanations(page).locator(".family summary").click()
+    for place in ("#why h2", "tr.missing", ".facts", ".family .proof", ".family .node > text", ".family .tag text"):
         expect(page.locator(place)).to_contain_text(MARKUP)
     expect(page.locator("main :is(img, script)")).to_have_count(0)
 
@@ -69,7 +77,7 @@ def test_only_web_iris_become_links(visit):
 def test_coupled_choices_beyond_the_sample_stay_a_member(visit):
     query = PREFIX + "SELECT ?x { ?x :likes ?a ; :knows ?b . ?a :matches ?b }"
     page = visit(query=query, answer="x=:odd", max_size=2, mode="named")
-    card = page.locator(".family", has_text="8 variants")
+    card = explanations(page).locator(".family", has_text="8 variants")
     card.locator("summary").click()
     card.locator("select", has_text="left7").select_option(label="left7")
     expect(card.locator("select", has_text="right7")).to_have_value("<http://example.org/right7>")
@@ -82,19 +90,19 @@ def test_the_last_individual_of_a_large_family_can_be_reached(visit):
     page = visit(query=PREFIX + "ASK { ?a :matches ?b ; a :Wanted }", max_size=1)
     for mend in ("Load more choices", "Ask again with only"):
         page.reload()
-        page.locator(".family", has_text="800 variants").locator("summary").click()
+        explanations(page).locator(".family", has_text="800 variants").locator("summary").click()
         expect(page.get_by_label("Pick the class (one of 100)")).to_be_visible()
         expect(page.get_by_label("5 of 8 listed")).to_be_visible()
         page.get_by_role("button", name=mend).click()
         if "again" in mend:
-            page.locator(".family", has_text="8 variants").locator("summary").click()
+            explanations(page).locator(".family", has_text="8 variants").locator("summary").click()
         page.get_by_label("Pick the individual").select_option(label="left7")
-        expect(page.locator("details[open] .proof")).to_contain_text("left7 matches right7")
+        expect(page.locator(".family details[open] .proof")).to_contain_text("left7 matches right7")
 
 
 def test_a_fix_about_a_stored_blank_node_is_applied_by_a_pattern(visit):
     page = visit(query=PREFIX + "SELECT ?x { ?x :holds [ a :Gift ] }", answer="x=:box")
-    card = page.locator(".family", has_text="a stored blank node is a Gift")
+    card = explanations(page).locator(".family", has_text="a stored blank node is a Gift")
     card.locator("summary").click()
     expect(card.locator("pre")).to_contain_text("isBlank")
     expect(card.get_by_role("button", name="Download Turtle")).to_be_disabled()
@@ -105,10 +113,10 @@ def test_a_fix_about_a_stored_blank_node_is_applied_by_a_pattern(visit):
 def test_more_fixes_come_a_page_at_a_time(visit):
     union = " UNION ".join(f"{{ ?x a :A{n} ; :p{n} :c{n} }}" for n in range(12))
     page = visit(query=f"{PREFIX}SELECT ?x {{ {union} }}", answer="x=:box")
-    expect(page.locator(".family")).to_have_count(5)
-    page.get_by_role("button", name="Show more fixes").click()
+    expect(explanations(page).locator(".family")).to_have_count(5)
+    page.get_by_role("button", name="Show more").click()
     expect(page.locator(".family")).to_have_count(10)
-    page.get_by_role("button", name="Show more fixes").click()
+    page.get_by_role("button", name="Show more").click()
     expect(page.locator(".family")).to_have_count(12)
     assert len(set(page.locator(".facts").all_inner_texts())) == 12
 
@@ -126,7 +134,7 @@ def test_the_page_opens_with_a_question_made_from_the_data(visit, tmp_path):
     with Served(tmp_path, "--data", tmp_path / "all.ttl", "--workers", 1) as own:
         page = visit(own)
         expect(page.locator("#examples button").first).to_contain_text("without")
-        expect(page.locator(".facts").first).to_contain_text("unit_R3 hasPoint a new ZoneSensor")
+        expect(page.get_by_role("article", name="Fix 1")).to_contain_text("X a :ZoneSensor")
         page.get_by_text("Use other files, or a store").click()
         expect(page.locator("#own-data pre")).to_be_visible()
         page.goto("about:blank")
@@ -141,8 +149,8 @@ def test_a_guarded_service_asks_for_its_tokens(visit, sources):
         page = visit(guarded, query=PREFIX + "ASK { :box a :Odd }")
         enter("This service needs a token", "wrong")
         enter("That token was refused", "reader")
-        page.locator(".family summary").click()
-        apply(page, page)
+        explanations(page).locator(".family summary").click()
+        apply(page, page.locator(".family"))
         enter("A change needs the update token", "writer")
         expect(page.locator("#rows")).to_contain_text("Yes")
         assert "reader" not in page.url and "writer" not in page.url
@@ -157,10 +165,11 @@ def test_in_front_of_virtuoso_a_value_is_checked_and_written_for_its_graph(visit
             read_only, query=PREFIX + "SELECT ?v { ?v :capacity ?n FILTER(?n > 500) }", answer="v=:blueWarehouse"
         )
         expect(page.locator("#rows")).to_contain_text("Castle Park")
-        page.locator(".family summary").click()
-        page.get_by_label("The true value of X").fill("499")
+        card = explanations(page).locator(".family")
+        card.locator("summary").click()
+        card.get_by_label("The true value of X").fill("499")
         expect(page.get_by_role("alert")).to_contain_text("needs X > 500")
-        page.get_by_label("The true value of X").fill("650")
-        expect(page.locator("#why pre")).to_contain_text("GRAPH <urn:test:data> { :blueWarehouse :capacity 650 . }")
+        card.get_by_label("The true value of X").fill("650")
+        expect(card.locator("pre")).to_contain_text("GRAPH <urn:test:data> { :blueWarehouse :capacity 650 . }")
         expect(page.get_by_role("button", name="Apply…")).to_have_count(0)
         page.goto("about:blank")

@@ -1,8 +1,9 @@
-// The names of a fix's new individuals, and its values still to choose.
+// The fields that ask for the values and individuals that a fix or an explanation leaves open.
 
 import { h } from "./dom.js";
 import { escaped } from "./patch.js";
 import * as service from "./service.js";
+import { termInput } from "./term-input.js";
 import { parse, parseIri } from "./terms.js";
 
 export class Blanks {
@@ -10,41 +11,53 @@ export class Blanks {
   #conditions;
   #sentences;
   #prefixes;
+  #mustBeNew;
 
-  constructor(family, sentences, names, oninput) {
-    this.#conditions = family.conditions ?? [];
+  /** With `search`, which completes the names of individuals, one of the data will do. Without, each must be new. */
+  constructor(entry, sentences, names, oninput, search) {
+    this.#conditions = entry.conditions ?? [];
     this.#sentences = sentences;
     this.#prefixes = names.prefixes;
+    this.#mustBeNew = !search;
     this.#fields = sentences.fresh.map((blank) => {
-      const example = sentences.values[blank] ?? (family.values?.includes(blank) && '"to be filled in"');
-      const hint = example
-        ? { value: names.short(example) }
-        : { placeholder: "A prefixed name or IRI; empty for a urn:uuid" };
-      const input = h("input", { type: "text", spellcheck: "false", autocapitalize: "off", oninput, ...hint });
-      return { blank, input, letter: sentences.letter(blank), isValue: Boolean(example), minted: mint() };
+      const letter = sentences.letter(blank);
+      const isValue = blank in sentences.values || Boolean(entry.values?.includes(blank));
+      const placeholder = isValue ? 'As in Turtle: 12, or "text"' : "A prefixed name or IRI";
+      const complete = (text, signal) => (search && !isValue && text ? search(text, ["individual"], signal) : []);
+      const { input, element } = termInput({ placeholder, oninput, required: true }, complete, oninput);
+      const individual = search ? `The individual ${letter}, known or new` : `Name the new individual ${letter}`;
+      const title = isValue ? `The true value of ${letter}` : individual;
+      input.ariaLabel = title;
+      return {
+        blank,
+        input,
+        letter,
+        isValue,
+        element: h("div.field", h("span", { "aria-hidden": "true" }, title), element),
+      };
     });
-    this.elements = this.#fields.map(({ input, letter, isValue }) =>
-      h("label.field", isValue ? `The true value of ${letter}` : `Name the new individual ${letter}`, input),
-    );
+    this.elements = this.#fields.map(({ element }) => element);
   }
 
-  /** A term for each blank node. Throws an error that says what to mend. */
+  /** A term for each blank node, or null while a field is empty. Throws an error that says what to mend. */
   async read(signal) {
-    const terms = Object.fromEntries(this.#fields.map((field) => [field.blank, this.#termOf(field)]));
-    const named = this.#fields.filter((field) => !field.isValue && terms[field.blank] !== field.minted);
+    const filled = this.#fields.filter(({ input }) => input.value.trim());
+    const terms = Object.fromEntries(filled.map((field) => [field.blank, this.#termOf(field)]));
+    const named = filled.filter((field) => !field.isValue);
     if (new Set(named.map(({ blank }) => terms[blank])).size < named.length) {
-      throw new Error("Two new individuals have one name. Give each its own.");
+      throw new Error("Two individuals have one name. Give each its own.");
     }
-    const holds = async (pattern) => (await service.query(`ASK { ${pattern} }`, false, signal)).boolean;
-    for (const { blank, input } of named) {
+    const holds = (pattern) => service.ask(`ASK { ${pattern} }`, signal);
+    for (const { blank, input } of this.#mustBeNew ? named : []) {
       if (await holds(`{ ${terms[blank]} ?p ?o } UNION { ?s ?p ${terms[blank]} }`)) {
         throw new Error(`${input.value} is in the data already. Choose a new name, or ask for known individuals only.`);
       }
     }
+    if (filled.length < this.#fields.length) return null;
     for (const condition of this.#conditions) {
-      const blanks = Object.keys(condition.example);
-      if (blanks.every((blank) => terms[blank] === condition.example[blank])) continue;
-      const bindings = blanks.map((blank) => `BIND(${escaped(terms[blank])} AS ?${blank.slice(2)})`);
+      const bindings = Object.keys(condition.example).map(
+        (blank) => `BIND(${escaped(terms[blank])} AS ?${blank.slice(2)})`,
+      );
       if (!(await holds(`${bindings.join(" ")} FILTER(${condition.expression})`))) {
         throw new Error(`That would not make it an answer: the query needs ${this.#sentences.condition(condition)}.`);
       }
@@ -52,9 +65,8 @@ export class Blanks {
     return terms;
   }
 
-  #termOf({ input, letter, isValue, minted }) {
-    const text = input.value.trim();
-    const term = isValue ? parse(text, this.#prefixes) : text ? parseIri(text, this.#prefixes) : minted;
+  #termOf({ input, letter, isValue }) {
+    const term = (isValue ? parse : parseIri)(input.value.trim(), this.#prefixes);
     if (term) return term;
     const forms = isValue
       ? 'as in Turtle, such as 12, "text" or "2030-01-31"^^xsd:date'
@@ -63,9 +75,5 @@ export class Blanks {
   }
 }
 
-/** A version 4 UUID. Browsers offer crypto.randomUUID only over https and on localhost. */
-function mint() {
-  const digit = (mask) => crypto.getRandomValues(new Uint8Array(1))[0] & mask;
-  const fill = (place) => (place === "x" ? digit(15) : 8 + digit(3)).toString(16);
-  return `<urn:uuid:${"xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx".replace(/[xy]/g, fill)}>`;
-}
+/** The facts with the chosen terms in the place of their blank nodes. */
+export const filledIn = (facts, terms) => facts.map((fact) => fact.map((term) => terms[term] ?? term));

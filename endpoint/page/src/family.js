@@ -1,11 +1,11 @@
 // One family of explanations: its sentence and graph, and when opened, its choices, proof and update.
 
 import { Activity } from "./activity.js";
-import { Blanks } from "./blanks.js";
+import { Blanks, filledIn } from "./blanks.js";
 import { button, h, replace } from "./dom.js";
 import { Members } from "./members.js";
 import { PatchPanel } from "./patch-panel.js";
-import { Patch } from "./patch.js";
+import { patchOf } from "./patch.js";
 import { proofGraph, proofList } from "./proof.js";
 import { Sentences } from "./sentences.js";
 import { TYPE } from "./terms.js";
@@ -14,7 +14,7 @@ import { counted, number } from "./words.js";
 const REASONS_SHOWN = 2;
 
 /** `inquiry` is the question that the family answers: its `names`, `expected` terms, `origin`, `ask` and `workbench`. */
-export function familyCard(family, rank, inquiry) {
+export function familyCard(family, inquiry) {
   const sentences = new Sentences(inquiry.names, family);
   const members = new Members(family, inquiry.ask);
   const heading = h("div.facts");
@@ -25,16 +25,13 @@ export function familyCard(family, rank, inquiry) {
 
   function showMember(proof) {
     const worded = new Sentences(inquiry.names, { ...family, example: members.picked });
-    const conditions = (family.conditions ?? [])
-      .filter(({ expression }) => !/^isLiteral\(\?\w+\)$/.test(expression))
-      .map((condition) => h("p.where", "where ", h("code", worded.condition(condition))));
     // The reasons are those of the family's first member.
     const isFirst = members.choices.every(([variable]) => members.picked[variable] === family.example[variable]);
     const reasons = (isFirst && family.reasons) || [];
     replace(
       heading,
       worded.suggestions(family.facts).map((sentence) => h("p.fact", sentence)),
-      conditions,
+      worded.conditions(),
     );
     replace(
       why,
@@ -54,8 +51,8 @@ export function familyCard(family, rank, inquiry) {
   const variants =
     hasChoices && h("span.badge", `${"at_least" in family ? "at least " : ""}${counted(count, "variant")}`);
   const size = h("span.badge", counted(family.facts.length, "fact"));
-  const header = h("header", h("span.rank", String(rank)), heading, h("div.badges", variants, size));
-  return h("article.card.family", { "aria-label": `Fix ${rank}` }, header, why, picture, details);
+  const header = h("header", heading, h("div.badges", variants, size));
+  return h("article.card.family", header, why, picture, details);
 }
 
 const predicatesOf = (facts) => [
@@ -65,7 +62,7 @@ const predicatesOf = (facts) => [
 function workings(family, members, sentences, inquiry, evidence, showMember) {
   const { names, workbench } = inquiry;
   const [loading, proving, checking] = [new Activity(), new Activity(), new Activity()];
-  const panel = new PatchPanel(workbench.apply);
+  const panel = new PatchPanel(workbench.applyPatch);
   const blanks = new Blanks(family, sentences, names, showPatch);
   const pickers = members.choices.map(([variable, choice]) => picker(variable, choice));
   const more = button("Load more choices", () => loadMore().then(showProof), "link");
@@ -130,8 +127,7 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
     panel.show(null);
     const patch = await checking.run("Checking", async (signal) => {
       const terms = await blanks.read(signal);
-      const facts = members.facts.map((fact) => fact.map((term) => terms[term] ?? term));
-      return new Patch(facts, names.prefixes, inquiry.origin);
+      return terms && patchOf({ insert: filledIn(members.facts, terms) }, names.prefixes, inquiry.origin);
     });
     if (patch) panel.show(patch);
   }
@@ -159,6 +155,7 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
       pickers.length && [coupling, reach, loading.element],
       checking.element,
       panel.element,
+      panel.action,
     ),
     bans.length && h("div.bar", h("span.muted", "Not what you want?"), bans),
   );

@@ -4,9 +4,9 @@ import { button, h, replace } from "./dom.js";
 import { termInput } from "./term-input.js";
 
 const MODES = {
-  representative: ["The most general fixes", "May invent individuals, and leaves out special cases."],
+  representative: ["The most general ones", "May invent individuals, and leaves out special cases."],
   named: ["Known individuals only", "Never invents an individual."],
-  all: ["Every fix", "Known and invented individuals, with special cases."],
+  all: ["All of them", "Known and invented individuals, with special cases."],
 };
 const SORTS = [
   { name: "classes", label: "Any class", kind: "all" },
@@ -46,17 +46,17 @@ export class OptionsForm {
       h(
         "fieldset",
         { onchange: followMode },
-        h("legend", "Which fixes"),
+        h("legend", "Which sets of facts"),
         Object.keys(MODES).map((mode) => this.#mode(mode)),
       ),
       domain,
       h(
         "div.pair",
-        this.#number("max_size", "Most facts in a fix", { placeholder: "Patterns + 2", min: 1 }),
+        this.#number("max_size", "Most facts in a set", { placeholder: "Patterns + 2", min: 1 }),
         this.#number("timeout", "Seconds to search", { placeholder: "30", min: 0, step: "any" }),
       ),
-      this.#flag("minimal", "cardinality", "Keep only the smallest fixes"),
-      this.#flag("nontrivial", true, "Hide fixes that only restate the query"),
+      this.#flag("minimal", "cardinality", "Keep only the smallest sets"),
+      this.#flag("nontrivial", true, "Hide sets that only restate the query"),
       this.#flag("relax", true, "Also look for broader queries that return it"),
     );
     followMode();

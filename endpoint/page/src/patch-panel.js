@@ -4,22 +4,23 @@ import { button, h, replace } from "./dom.js";
 
 export class PatchPanel {
   #patch = null;
-  #text = h("pre", { tabindex: 0, "aria-label": "SPARQL Update" });
+  #text = h(
+    "pre",
+    { tabindex: 0, "aria-label": "SPARQL Update" },
+    "# The update follows once each field is filled in.",
+  );
   #note = h("span.muted", { role: "status" });
   #copy = button("Copy update", () => this.#copyUpdate());
   #download = button("Download Turtle", () => this.#downloadTurtle());
   #apply;
 
-  /** `apply` is absent where the service takes no updates. */
+  /** `apply` is absent where the service takes no updates. `action` is its button, or a sentence that says so. */
   constructor(apply) {
     this.#apply = button("Apply…", () => apply(this.#patch), "primary");
-    const readOnly = !apply && h("p.muted", "This service takes no updates. Send it to the store, and ask again.");
-    this.element = h(
-      "div",
-      this.#text,
-      h("div.bar", apply && this.#apply, this.#copy, this.#download, this.#note),
-      readOnly,
-    );
+    this.action = apply
+      ? h("div.bar", this.#apply)
+      : h("p.muted", "This service takes no updates. Send the update to the store, and ask again.");
+    this.element = h("div", this.#text, h("div.bar", this.#copy, this.#download, this.#note));
     this.show(null);
   }
 
@@ -27,10 +28,10 @@ export class PatchPanel {
   show(patch) {
     this.#patch = patch;
     this.#apply.disabled = this.#copy.disabled = !patch;
-    this.#download.disabled = !patch?.isGround;
+    this.#download.disabled = !patch || Boolean(patch.turtleObstacle);
     this.#text.classList.toggle("stale", !patch);
     if (patch) replace(this.#text, patch.update);
-    replace(this.#note, patch && !patch.isGround && "Turtle cannot name a blank node of the data.");
+    replace(this.#note, patch?.turtleObstacle);
   }
 
   async #copyUpdate() {

@@ -9,6 +9,11 @@ const tokens = (query) => (query.match(TOKEN) ?? []).filter((token) => !token.st
 const isVariable = (token) => /^[?$]./.test(token);
 const is = (token, ...keywords) => keywords.includes(token?.toUpperCase());
 
+const PIECE = new RegExp(`\\s+|\\d+(?:\\.\\d+)?|[<>!]=|${TOKEN.source}`, "gu");
+
+/** The tokens and the space between them, which together are the whole text. */
+export const piecesOf = (query) => query.match(PIECE) ?? [];
+
 export function declaredPrefixes(query) {
   const all = tokens(query);
   const declarations = all.flatMap((token, at) =>

@@ -89,6 +89,13 @@ export class Sentences {
     });
   }
 
+  /** The conditions on values, but for those that only say that it is a value. */
+  conditions() {
+    return (this.#entry.conditions ?? [])
+      .filter(({ expression }) => !/^isLiteral\(\?\w+\)$/.test(expression))
+      .map((condition) => h("p.where", "where ", h("code", this.condition(condition))));
+  }
+
   condition({ expression }) {
     return expression.replace(/"(?:[^"\\]|\\.)*"|<[^<>\s]*>|\?(\w+)/g, (token, name) =>
       name ? this.letter(`_:${name}`) : this.#names.short(token),

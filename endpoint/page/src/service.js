@@ -8,9 +8,9 @@ const MOST_MEGABYTES = 30;
 const LABELS = ["http://www.w3.org/2000/01/rdf-schema#label", "http://www.w3.org/2004/02/skos/core#prefLabel"];
 
 export class Problem extends Error {
-  constructor({ detail, status, line, column }) {
+  constructor({ detail, status, line, column, fixes = [] }) {
     super(detail);
-    Object.assign(this, { status, line, column });
+    Object.assign(this, { status, line, column, fixes });
   }
 }
 
@@ -23,6 +23,9 @@ export const rewrite = async (query, signal) =>
 export const terms = async (fields, signal) => (await send(`terms?${new URLSearchParams(fields)}`, { signal })).json();
 export const update = (text) => send("sparql", { ...form({ update: text }), isChange: true });
 export const command = async (action) => (await send("status", { ...form({ action }), isChange: true })).json();
+
+/** The store's own answer to an ASK. */
+export const ask = async (text, signal) => (await query(text, false, signal)).boolean;
 
 /** Gives `{ variables, rows }`, `{ boolean }`, or the `{ text }` of a graph. */
 export async function query(text, reasoning, signal) {

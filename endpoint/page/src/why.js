@@ -1,9 +1,10 @@
-// The why-not view: the cause, the trace, and then what mends it, the likeliest first.
+// The why-not view: the cause, the fixes, the trace, and the findings and explanations behind them.
 
 import { Activity } from "./activity.js";
 import { button, h, replace } from "./dom.js";
 import { familyCard } from "./family.js";
 import { findingCard, withCode } from "./findings.js";
+import { fixCard } from "./fix.js";
 import { legend, proofGraph, proofList } from "./proof.js";
 import { queryChange } from "./query-change.js";
 import { Sentences } from "./sentences.js";
@@ -13,19 +14,7 @@ import { traceList } from "./trace.js";
 import { counted, duration, joined, number } from "./words.js";
 
 const PAGE = 5;
-const CAUSES = {
-  query: "The cause is in the query",
-  data: "The cause is in the data",
-  reasoning: "It takes reasoning",
-  ontology: "The cause is in the ontology",
-};
-const OF_AXIOMS = ["open-world", "ignored-axiom"];
-// By cause, the findings that are then beside the point.
-const MINOR = { data: OF_AXIOMS, query: [...OF_AXIOMS, "conflict"] };
-// Any fact that made such a query match would put the slip into the data.
-const SLIPS = ["unknown-term", "other-namespace"];
-// An unknown term that is like no known one has just the one sentence, and may be new to the data.
-const isSlip = ({ kind, query, message }) => SLIPS.includes(kind) && (query || message.includes(". "));
+const RESTRICTIONS = ["abducible", "exclude", "mode", "max_size", "minimal"];
 const GAPS = { limit: "Limit", timeout: "Out of time", store: "Store", ontology: "Ontology" };
 
 export class WhyView {
@@ -44,6 +33,15 @@ export class WhyView {
     replace(this.#news, notice);
   }
 
+  /** Shows the corrections of a query that does not parse. */
+  offerCorrections(query, fixes) {
+    const inquiry = { question: { query }, workbench: this.#workbench };
+    replace(
+      this.#body,
+      fixes.map((fix, place) => fixCard({ ...fix, number: place + 1 }, inquiry)),
+    );
+  }
+
   /** Dims a result that is about another query than the editor's. */
   markStale(isStale) {
     this.#body.classList.toggle("stale", isStale);
@@ -56,7 +54,7 @@ export class WhyView {
       ["Name the answer that is missing", "Or click a row, to see why it is an answer."],
       [
         "See why, and fix it",
-        "You get the cause, and then the corrected query or the facts that are most likely missing.",
+        "You get the cause, and then the likeliest fixes of the query, the data or the ontology.",
       ],
     ];
     const list = h(
@@ -110,15 +108,10 @@ export class WhyView {
   #show(result, inquiry, caption) {
     const { seconds, store_requests: requests } = result.stats;
     const gaps = h("div", gapNotice(result));
-    const { cause, findings, trace = [] } = result;
+    const { cause, display, trace = [] } = result;
     const isMissing = result.status !== "answer";
-    const blamesQuery = cause.kind === "query";
-    const minor = ["required-pattern", ...(MINOR[cause.kind] ?? [])];
-    const isAside = ({ kind }) => minor.includes(kind);
-    const cards = (some) => some.map((finding) => findingCard(finding, inquiry, result));
-    const facts = () => (result.explanations.length ? fixes(result, inquiry, gaps) : h("p.lead", deadEnd(result)));
-    const offersFacts = result.explanations.length && !findings.some(isSlip);
-    const open = !findings.some(({ query }) => query);
+    // With reasoning on, the fix of turning it on has been made.
+    const isMended = cause.kind === "reasoning" && inquiry.question.reasoning;
     if (isMissing) this.#workbench.showTrace(inquiry.question.query, trace);
     replace(
       this.#body,
@@ -126,18 +119,17 @@ export class WhyView {
         "header.verdict",
         caption,
         h("h2", { role: "status" }, verdict(result, inquiry)),
-        isMissing && h("p.cause", CAUSES[cause.kind] && h("b", CAUSES[cause.kind]), withCode(cause.message)),
+        !isMended &&
+          cause.kind !== "none" &&
+          h("p.cause", display.heading && h("b", display.heading), withCode(cause.message)),
+        isMended && h("p.doubt", "The store alone would not return it. It is in the rows because reasoning is on."),
+        display.doubt && h("p.doubt", display.doubt),
       ),
-      isMissing && !blamesQuery && trace.length && traceList(trace, inquiry.names),
-      cards(findings.filter((finding) => !isAside(finding))),
+      !isMended && fixCards(result, inquiry),
+      isMissing && trace.length && [h("h3", "How far the query matches"), traceList(trace, inquiry.names)],
+      display.findings.map((finding) => findingCard(finding, inquiry, cause)),
       result.proof && answerProof(result.proof, inquiry),
-      isMissing && !blamesQuery && facts(),
-      blamesQuery &&
-        offersFacts &&
-        h("details.aside", { open }, h("summary", "If the query is as you meant it"), facts()),
-      !blamesQuery &&
-        findings.some(isAside) &&
-        h("details.aside", h("summary", "Less likely causes"), cards(findings.filter(isAside))),
+      isMissing && explanations(result, inquiry, gaps),
       gaps,
       relaxations(result, inquiry),
       result.warnings?.length &&
@@ -154,7 +146,7 @@ export class WhyView {
   }
 }
 
-function verdict({ status, incomplete, findings }, { names, expected, question }) {
+function verdict({ status, incomplete, cause }, { names, expected, question }) {
   const subject = expected.length
     ? joined(
         expected.map((term) => h("bdi", names.label(term))),
@@ -162,7 +154,7 @@ function verdict({ status, incomplete, findings }, { names, expected, question }
       )
     : "“Yes”";
   if (status === "answer") {
-    const isHidden = !question.reasoning && findings.some(({ kind }) => kind === "needs-reasoning");
+    const isHidden = !question.reasoning && cause.kind === "reasoning";
     return [subject, " ", h("span.yes", isHidden ? "is an answer, but only with reasoning" : "is an answer")];
   }
   const isCertain = incomplete.every(({ reason }) => reason === "limit");
@@ -204,25 +196,45 @@ function answerProof(proof, { names, expected }) {
   ];
 }
 
-function fixes(first, inquiry, gaps) {
+/** A card for each fix. The weak guesses are folded away. */
+function fixCards({ fixes, display, explanations }, inquiry) {
+  const all = fixes.map((fix, place) => {
+    const proof = explanations.find(({ id }) => id === display.fixes[place].explanation)?.proof;
+    return { ...fix, number: place + 1, display: display.fixes[place], proof };
+  });
+  const cards = (some) => some.map((fix) => fixCard(fix, inquiry));
+  const guesses = all.filter((fix) => fix.display.prominence === "guess");
+  return [
+    cards(all.filter((fix) => fix.display.prominence === "full")),
+    guesses.length && h("details.aside.guesses", h("summary", counted(guesses.length, "weak guess")), cards(guesses)),
+  ];
+}
+
+/** The sets of facts that would make it an answer. They are folded away, unless there is no fix or they were asked for. */
+function explanations(result, inquiry, gaps) {
+  const { cause, fixes, display } = result;
+  const shown = display.fixes.filter(({ prominence }) => prominence !== "negligible");
+  // Facts that made a faulty query match would put its slip into the data.
+  if (cause.kind === "query" && !shown.some((_, place) => fixes[place].kind === "data")) return null;
+  if (!result.explanations.length) return !fixes.length && h("p.lead", deadEnd(result));
+  const open = !fixes.length || Object.keys(inquiry.question.options).some((name) => RESTRICTIONS.includes(name));
+  const summary = h("summary", "All the sets of facts that would make it an answer");
+  return h("details.aside.explanations", { open }, summary, families(result, inquiry, gaps));
+}
+
+function families(first, inquiry, gaps) {
   const list = h("div.families");
   const activity = new Activity();
   const end = h("div.bar");
 
   function append(result) {
-    const cards = result.explanations.map((family, place) =>
-      familyCard(family, list.children.length + place + 1, inquiry),
-    );
+    const cards = result.explanations.map((family) => familyCard(family, inquiry));
     list.append(...cards);
     replace(gaps, gapNotice(result));
     const bound = result.max_size === "all" ? "" : ` of up to ${counted(result.max_size, "fact")}`;
     if (result.incomplete.some(isPageEnd)) {
-      replace(
-        end,
-        button("Show more fixes", more),
-        h("span.muted", `These are only the first ${list.children.length}.`),
-      );
-    } else replace(end, result.complete && h("span.muted", `With these options, there is no other fix${bound}.`));
+      replace(end, button("Show more", more), h("span.muted", `These are only the first ${list.children.length}.`));
+    } else replace(end, result.complete && h("span.muted", `With these options, there is no other set${bound}.`));
     return cards;
   }
 
@@ -233,9 +245,8 @@ function fixes(first, inquiry, gaps) {
   }
 
   append(first);
-  const lead =
-    first.explanations.length === 1 ? "This fix would do." : "Any one of these would do, the likeliest first.";
-  const { count, all } = first.weighed;
+  const lead = first.explanations.length === 1 ? "Adding this would do." : "Adding any one of these would do.";
+  const { count, all = true } = first.weighed ?? {};
   const partly = !all && h("p.muted.stats", `Only some candidates (${number(count)}) were weighed against the data.`);
   return [h("div.lead", h("p", lead), legend()), list, activity.element, end, partly];
 }

@@ -1,6 +1,12 @@
 // English for numbers and lists.
 
-const PLURALS = { class: "classes", property: "properties", family: "families", query: "queries" };
+const PLURALS = {
+  class: "classes",
+  property: "properties",
+  family: "families",
+  query: "queries",
+  "weak guess": "weak guesses",
+};
 
 export const number = (count) => count.toLocaleString("en");
 

@@ -38,8 +38,8 @@ export class Workbench {
 
   constructor(status, vocabulary) {
     this.vocabulary = vocabulary;
-    this.apply = status.updates.enabled ? (patch) => this.#apply(patch) : null;
-    const search = (text, kinds, signal) => this.#search(text, kinds, signal);
+    this.applyPatch = status.updates.enabled ? (patch, kind) => this.#applyPatch(patch, kind) : null;
+    const search = (this.search = (text, kinds, signal) => this.#search(text, kinds, signal));
     this.#editor = new Editor(part("editor"), vocabulary, () => this.#followQuery());
     this.#answer = new AnswerForm(part("answer"), search);
     this.#options = new OptionsForm(part("options"), search);
@@ -108,6 +108,17 @@ export class Workbench {
     return this.#answerQuestion();
   }
 
+  /** Applies a fix of the query or of reasoning, and offers to take it back. */
+  async applyToQuestion(changes, news) {
+    const { query, reasoning } = this.question;
+    const answered = this.change(changes);
+    this.#offerUndo(
+      news,
+      button("Undo", () => this.change({ query, reasoning }), "link"),
+    );
+    return answered;
+  }
+
   explain(answer) {
     this.change({ answer, view: "why" });
     this.#revealResult();
@@ -119,12 +130,14 @@ export class Workbench {
     return this.change({ options: { ...options, [name]: edit(options[name] ?? []) } });
   }
 
-  /** Passes a reply on, and shows its error in the editor if that names a line of the query there. */
+  /** Passes a reply on, and shows the line and the corrections that its error has for the editor's query. */
   async marking(query, reply) {
     try {
       return await reply;
     } catch (problem) {
-      if (!problem.line || query !== this.#editor.text) throw problem;
+      if (query !== this.#editor.text) throw problem;
+      if (problem.fixes?.length) this.#why.offerCorrections(query, problem.fixes);
+      if (!problem.line) throw problem;
       this.#editor.mark(problem);
       throw new Error(`Mend line ${problem.line} of the query.`);
     }
@@ -217,29 +230,34 @@ export class Workbench {
     return Object.assign(button(example.topic, choose, "chip"), { title: example.title });
   }
 
-  async #apply(patch) {
-    const facts = counted(patch.size, "fact");
+  async #applyPatch(patch, { isAxiom } = {}) {
     const caution = h("p.muted", "This makes it an answer. Only you can tell whether it is true.");
-    if (!(await this.#update(`Add ${facts} to the store?`, "Apply", patch.update, caution))) return;
-    const undo = () => this.#update(`Remove the ${facts} again?`, "Remove", patch.reversal);
-    this.#why.announce(
-      h(
-        "p.notice.good",
-        { role: "status" },
-        `Added ${facts} to the store.`,
-        patch.isGround && button("Undo…", undo, "link"),
-      ),
-    );
+    if (!(await confirmed(`${inWords(patch, "Delete", "Add")}?`, "Apply", h("pre", patch.update), caution))) return;
+    let reversal;
+    const isApplied = await this.#update(isAxiom, async () => {
+      reversal = await patch.reversal(service.ask);
+      await service.update(patch.update);
+    });
+    if (!isApplied) return;
+    const done = { deletes: reversal.inserts, inserts: reversal.deletes };
+    if (!done.deletes && !done.inserts) return this.#offerUndo("The store had this change already.", null);
+    const undo = async () => {
+      const isAgreed = await confirmed(`${inWords(reversal, "Delete", "Add")}?`, "Undo", h("pre", reversal.update));
+      if (isAgreed) await this.#update(isAxiom, () => service.update(reversal.update), undoButton);
+    };
+    const undoButton = button("Undo…", undo, "link");
+    this.#offerUndo(`${inWords(done, "Deleted", "Added")}.`, undoButton);
   }
 
-  async #update(title, action, text, note) {
-    if (!(await confirmed(title, action, h("pre", text), note))) return false;
+  /** Runs `send` and asks the question again. Gives whether it went through; if not, `retry` stays on offer. */
+  async #update(isAxiom, send, retry) {
     // An update cannot be taken back once it is sent, so this offers no Cancel.
     this.#why.announce(h("p.notice.progress", { role: "status" }, h("span.spinner"), "Sending the update"));
     try {
-      await service.update(text);
+      await send();
+      if (isAxiom) await service.command("reload-ontology");
     } catch (problem) {
-      this.#why.announce(failure(problem));
+      this.#why.announce([failure(problem), retry]);
       this.#revealResult();
       return false;
     }
@@ -247,6 +265,16 @@ export class Workbench {
     this.#revealResult();
     return true;
   }
+
+  #offerUndo(news, undo) {
+    this.#why.announce(h("p.notice.good", { role: "status" }, news, undo));
+  }
+}
+
+/** Such as "Delete 1 fact and add 2 facts". */
+function inWords({ deletes, inserts }, deleting, adding) {
+  const added = inserts && `${deletes ? adding.toLowerCase() : adding} ${counted(inserts, "fact")}`;
+  return [deletes && `${deleting} ${counted(deletes, "fact")}`, added].filter(Boolean).join(" and ");
 }
 
 const isAskable = ({ query, answer }) => Object.keys(answer).length > 0 || formOf(query) === "ASK";

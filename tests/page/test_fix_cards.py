@@ -1,0 +1,119 @@
+"""Apply and Undo in Chromium. The fixes are given, so that each kind is met; the service and its store are real."""
+
+import pytest
+from playwright.sync_api import expect
+
+from sparql_abduct import Result
+from sparql_abduct.client import Client
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE
+from sparql_abduct.results.model import Cause, Fix, RowChange
+from tests.support.servers import Served
+
+HEAD = "PREFIX : <http://e/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>\n"
+QUERY = HEAD + "SELECT ?b { ?b :author ?p }"
+DATA = """:book :autor :ines ; :author :rui ; :part [ :autor :ines ; :name "I" ], [ :autor :ines ; :name "II" ] .
+    :ines rdfs:label "Inês Faro" . :book a :Novel ."""
+GRAPH = "http://e/graph"
+BOOK, AUTOR, AUTHOR, INES, RUI = (f"<http://e/{name}>" for name in ("book", "autor", "author", "ines", "rui"))
+PART = f"{STORED_BLANK}1>"
+DESCRIBED = {PART: ((BOOK, "<http://e/part>", PART), (PART, "<http://e/name>", '"II"'), (PART, AUTOR, INES))}
+AXIOM = "<http://e/Novel>", "<http://www.w3.org/2000/01/rdf-schema#subClassOf>", "<http://e/Book>"
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("books")
+    (folder / "data.trig").write_text(f"{HEAD} {DATA} <{GRAPH}> {{ {DATA} }}", encoding="utf-8")
+    with Served(folder, "--data", folder / "data.trig", "--allow-updates", "--workers", 1) as served:
+        yield served
+
+
+@pytest.fixture
+def show(visit, tab):
+    """Loads the page with these fixes as the reply to its question."""
+
+    def load(*fixes, cause="data", **parts):
+        stats, blame = {"seconds": 0.01, "store_requests": 1}, Cause(cause, "Something is amiss.", 0.9)
+        document = Result("explained", cause=blame, fixes=fixes, stats=stats, **parts).to_json()
+        tab.route("**/why-not", lambda route: route.fulfill(json=document))
+        return visit(query=QUERY, answer="b=:book")
+
+    return load
+
+
+def stored(service):
+    """Each quad, with a blank node by its name."""
+    query = """SELECT ?g (COALESCE(?name, ?s) AS ?subject) ?p (IF(isBlank(?o), "", ?o) AS ?object) {
+        { ?s ?p ?o OPTIONAL { ?s :name ?name } } UNION { GRAPH ?g { ?s ?p ?o OPTIONAL { ?s :name ?name } } } }"""
+    rows = Client(service.url).query(HEAD + query, reasoning=False)
+    return {" ".join(term.rpartition("/")[2] for term in row if term is not None) for row in rows}
+
+
+def confirm(page, button, action, news):
+    page.get_by_role("button", name=button).first.click()
+    page.get_by_role("dialog").get_by_role("button", name=action).click()
+    expect(page.locator("#why .notice.good, #why .error")).to_have_text([f"{news}Undo…"] if news else [])
+    expect(page.locator("#why .progress")).to_have_count(0)
+    expect(page.get_by_role("article", name="Fix 1")).to_be_visible()
+
+
+@pytest.mark.parametrize("graph", [None, GRAPH])
+@pytest.mark.parametrize(("subject", "name"), [(BOOK, "book"), (PART, "II")])
+def test_a_replacement_is_applied_and_undone(show, service, graph, subject, name):
+    before, place = stored(service), "graph " * bool(graph)
+    fix = Fix("data", "Respell it.", 0.9, delete=((subject, AUTOR, INES),), insert=((subject, AUTHOR, INES),))
+    page = show(fix, graph=graph, blank_nodes=DESCRIBED)
+    expect(page.locator(".fix .badge")).to_have_text("very likely")
+    expect(page.locator(".fix del")).to_contain_text(":autor :ines")
+    confirm(page, "Apply…", "Apply", "Deleted 1 fact and added 1 fact.")
+    assert stored(service) == before - {f"{place}{name} autor ines"} | {f"{place}{name} author ines"}
+    confirm(page, "Undo…", "Undo", None)
+    assert stored(service) == before
+
+
+def test_undo_takes_back_only_what_really_changed(show, service):
+    before = stored(service)
+    delete, insert = ((BOOK, AUTOR, INES), (BOOK, AUTOR, RUI)), ((BOOK, AUTHOR, RUI),)
+    page = show(Fix("data", "Respell both.", 0.9, delete=delete, insert=insert))
+    confirm(page, "Apply…", "Apply", "Deleted 1 fact.")
+    confirm(page, "Undo…", "Undo", None)
+    assert stored(service) == before
+
+
+def test_an_individual_is_asked_for_and_may_be_a_known_one(show):
+    page = show(Fix("data", "Give it an author.", 0.9, insert=((BOOK, AUTHOR, "_:u0"),)))
+    expect(page.get_by_role("button", name="Apply…")).to_be_disabled()
+    page.get_by_label("The individual X").fill("Faro")
+    page.get_by_role("option", name="Inês Faro").click()
+    page.get_by_role("button", name="Apply…").click()
+    expect(page.get_by_role("dialog")).to_contain_text(":book :author :ines .")
+
+
+def test_an_axiom_takes_effect_at_once_unless_it_is_in_a_file(show, service):
+    def follows():
+        return Client(service.url).query(f"ASK {{ {BOOK} {TYPE} <http://e/Book> }}", reasoning=True).askAnswer
+
+    stored_one, filed = (Fix("ontology", "Add it.", 0.45, insert=(AXIOM,), is_in_file=each) for each in (False, True))
+    page = show(stored_one, filed, cause="ontology")
+    expect(page.get_by_role("article", name="Fix 2")).to_contain_text("Edit the file")
+    expect(page.get_by_role("button", name="Apply…")).to_have_count(1)
+    confirm(page, "Apply…", "Apply", "Added 1 fact.")
+    assert follows()
+    confirm(page, "Undo…", "Undo", None)
+    assert not follows()
+
+
+def test_a_corrected_query_has_its_changed_words_marked_and_its_rows(show):
+    corrected = QUERY.replace(":author ?p", ":autor ?q")
+    page = show(Fix("query", "Respell it.", 0.9, query=corrected, rows=RowChange(1, 2, 0)), cause="query")
+    expect(page.locator(".fix del")).to_have_text([":author", "?p"])
+    expect(page.locator(".fix ins")).to_have_text([":autor", "?q"])
+    expect(page.locator(".fix")).to_contain_text("It keeps 1 row, gains 2 and loses none.")
+
+
+def test_with_nothing_to_mend_the_guesses_are_folded_away_and_keep_their_numbers(show):
+    page = show(*(Fix("data", "Add it.", each, insert=((BOOK, AUTHOR, INES),)) for each in (0.1, 0.05, 0.001)))
+    expect(page.locator("#why .verdict")).to_contain_text("There may be nothing to mend.")
+    expect(page.get_by_role("article")).to_have_count(0)
+    page.get_by_text("2 weak guesses").click()
+    expect(page.locator(".fix header b")).to_have_text(["Fix 1", "Fix 2"])
