@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.results.formats.as_update import check_choice
 
 if TYPE_CHECKING:
     from sparql_abduct.results.result import Result
@@ -40,17 +41,29 @@ def for_reading(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, with those that are not set as suits a reader: the best few families, the likeliest first."""
     given = {name: value for name, value in options.items() if value is not None}
     is_ranked = given.get("order", "likely") == "likely" and "family" not in given
-    return {"group": True, "order": "likely", **({"limit": _BEST_FEW} if is_ranked else {}), **given}
+    defaults = {"group": True, "order": "likely", **({"limit": _BEST_FEW} if is_ranked else {})}
+    # Whoever asks for a family wants its members, and fixes would stand in for some of them.
+    return defaults | ({"findings": False} if "family" in given else {}) | given
 
 
-def render(result: "Result", format_name: str, rank: int = 1) -> str:
+def check_update_choice(format_name: str, rank: int | None, fix: int | None) -> None:
+    """Refuses a choice of update that cannot be met, before the question takes its time."""
+    check_choice(rank, fix)
+    if fix is not None and format_name != "update":
+        raise InputError(
+            f"The option fix chooses an update, and the format is {format_name}."
+            f" Add --format update, or over HTTP set Accept to {MEDIA_TYPES['update']}."
+        )
+
+
+def render(result: "Result", format_name: str, rank: int | None = None, fix: int | None = None) -> str:
     match format_name:
         case "text":
             return result.to_text()
         case "json":
             return json_text(result.to_json())
         case "update":
-            return result.to_update(rank)
+            return result.to_update(rank, fix=fix)
         case _:
             return result.serialize(format_name)
 

@@ -17,7 +17,9 @@ _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028-\u202e\u2066-
 _XML_FORMATS = ("xml", "rdfxml")
 _STYLES: dict[str, dict[str, Any]] = {
     r"\A.+": {"bold": True},
-    r"^ *(?:\d+\. +)?\+ .*": {"fg": "green"},
+    r"^Fix \d+ \(.*?\):": {"bold": True},
+    r"^ *(?:\d+\. +|\* )?\+ .*": {"fg": "green"},
+    r"^  - \S*:\S* .*": {"fg": "red"},
     r"^ *(?:Warning|Incomplete)\b.*?:": {"fg": "yellow"},
     r"^ *Finding\b.*?:": {"fg": "cyan"},
 }

@@ -13,7 +13,14 @@ import rdflib
 from SPARQLWrapper import POST, POSTDIRECTLY, SPARQLWrapper
 from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
 
-from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.errors import (
+    AbductError,
+    InputError,
+    StoreError,
+    StoreTimeoutError,
+    SyntaxFix,
+    UnsupportedQueryError,
+)
 from sparql_abduct.options import OPTIONS, Minimality, Mode, Order
 from sparql_abduct.questions.answering.exchange import form_of, reported
 from sparql_abduct.questions.answering.rdflib_results import QueryResult, graph_result, table_result
@@ -217,7 +224,8 @@ def _refusal(reply: HTTPError, body: bytes) -> AbductError:
     message = problem.get("detail") or body[:1000].decode(errors="replace") or f"The service answered {reply.code}."
     if reply.code in (400, 413, 422):
         kind = UnsupportedQueryError if reply.code == 422 else InputError
-        return kind(message, line=problem.get("line"), column=problem.get("column"))
+        fixes = [SyntaxFix(each["query"], each["message"], each["confidence"]) for each in problem.get("fixes", ())]
+        return kind(message, line=problem.get("line"), column=problem.get("column"), fixes=fixes)
     if reply.code in (502, 504):
         return (StoreTimeoutError if reply.code == 504 else StoreError)(message)
     wait = reply.headers.get("Retry-After", "")

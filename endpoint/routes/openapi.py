@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from importlib.metadata import version
-from typing import Any
+from typing import Any, get_args
 
 from flask import Blueprint, Response, jsonify
 
@@ -18,6 +18,7 @@ from endpoint.service import ServiceState
 from endpoint.settings import Settings
 from sparql_abduct.options import OPTIONS
 from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
+from sparql_abduct.results.model import CauseKind
 from sparql_abduct.runtime.option_tables import (
     BOOLEAN,
     Option,
@@ -37,7 +38,8 @@ _QUERY = Option("query", _TEXT, None, "The text of a SPARQL query.")
 _WHY_NOT = (
     _QUERY,
     Option("answer", list_of(_TEXT), None, "What you expected, as x=:mary. One for each variable."),
-    Option("rank", whole_number(1), 1, "The explanation that application/sparql-update applies."),
+    Option("fix", whole_number(1), None, "The fix that application/sparql-update applies."),
+    Option("rank", whole_number(1), None, "Without fix, the explanation that it applies. By default, the first."),
     *OPTIONS.values(),
 )
 _SPARQL = (
@@ -58,11 +60,49 @@ _RESULTS = (
     *("text/csv", "text/tab-separated-values"),
     *(MEDIA_TYPES[name] for name in ("turtle", "ntriples", "rdfxml", "jsonld")),
 )
+_STRING = {"type": "string"}
+_CONFIDENCE = {"type": "number", "minimum": 0, "maximum": 1}
+_TRIPLES = {"type": "array", "items": {"type": "array", "items": _STRING, "minItems": 3, "maxItems": 3}}
+_FIX = {
+    "type": "object",
+    "required": ["kind", "confidence", "message"],
+    "properties": {
+        "kind": {"enum": ["data", "query", "ontology", "reasoning"]},
+        "confidence": _CONFIDENCE,
+        **dict.fromkeys(("message", "query"), _STRING),
+        **{name: {"type": "array", "items": _STRING} for name in ("reasons", "values", "graphs")},
+        **dict.fromkeys(("delete", "insert"), _TRIPLES),
+        "conditions": {"type": "array", "items": {"type": "object", "required": ["expression", "example"]}},
+        "rows": {
+            "type": "object",
+            "properties": {name: {"type": "integer"} for name in ("kept", "gained", "lost")}
+            | {"cut_short": {"type": "boolean"}},
+        },
+        "in_file": {"type": "boolean"},
+    },
+}
+_FIXES = {"type": "array", "description": "Likeliest first.", "items": {"$ref": "#/components/schemas/Fix"}}
+_RESULT = {
+    "type": "object",
+    "description": "The main keys of a why-not result.",
+    "required": ["status", "complete", "incomplete", "explanations", "findings"],
+    "properties": {
+        "status": {"enum": ["answer", "explained", "unexplained"]},
+        "complete": {"type": "boolean"},
+        "cause": {
+            "type": "object",
+            "properties": {"kind": {"enum": get_args(CauseKind)}, "message": _STRING, "confidence": _CONFIDENCE},
+        },
+        "fixes": _FIXES,
+        **{name: {"type": "array"} for name in ("incomplete", "explanations", "findings", "trace")},
+    },
+}
 _PROBLEM = {
     "type": "object",
     "required": ["status", "detail"],
     "properties": {name: {"type": "string"} for name in ("type", "title", "detail")}
-    | {name: {"type": "integer"} for name in ("status", "line", "column")},
+    | {name: {"type": "integer"} for name in ("status", "line", "column")}
+    | {"fixes": _FIXES},
 }
 
 
@@ -89,7 +129,7 @@ def _document(settings: Settings) -> Json:
         "paths": _paths(),
         "security": [{"token": []}] if settings.token else [{}, {"token": []}],
         "components": {
-            "schemas": {"Problem": _PROBLEM},
+            "schemas": {"Result": _RESULT, "Fix": _FIX, "Problem": _PROBLEM},
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
     }
@@ -98,8 +138,11 @@ def _document(settings: Settings) -> Json:
 def _paths() -> Json:
     sparql = "The SPARQL 1.1 Protocol. A GET without a query gives the service description."
     direct = {f"application/sparql-{name}": {"schema": {"type": "string"}} for name in DATASET}
+    why_not = _question("Why a query misses an expected answer.", _WHY_NOT, MEDIA_TYPES.values())
+    for operation in why_not.values():
+        operation["responses"]["200"]["content"][_JSON] = {"schema": {"$ref": "#/components/schemas/Result"}}
     return {
-        "/why-not": _question("Why a query misses an expected answer.", _WHY_NOT, MEDIA_TYPES.values()),
+        "/why-not": why_not,
         "/rewrite": _question("The query under the ontology.", _REWRITE, ["application/sparql-query", "text/plain"]),
         "/explore": _question("The nearest narrower and broader queries.", _EXPLORE, [_JSON, "text/plain"]),
         "/sparql": {

@@ -5,14 +5,14 @@ import json
 from flask import Blueprint, Response, request
 
 from endpoint.admission import unqueued
-from endpoint.formats import MEDIA_TYPES, for_reading, read_answer, render
+from endpoint.formats import MEDIA_TYPES, check_update_choice, for_reading, read_answer, render
 from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import ServiceState
 from sparql_abduct.errors import InputError
 from sparql_abduct.options import OPTIONS
 from sparql_abduct.runtime.option_tables import check_names, whole_number
 
-_PARAMETERS = ("query", "answer", "rank", *OPTIONS)
+_PARAMETERS = ("query", "answer", "fix", "rank", *OPTIONS)
 _REPEATED = {"answer", *(name for name, option in OPTIONS.items() if option.type.repeated)}
 
 
@@ -27,13 +27,18 @@ def blueprint(service: ServiceState) -> Blueprint:
         check_names(given, _PARAMETERS, "parameter")
         query = take_query(given)
         answer = _answer(given.pop("answer", None))
-        rank = whole_number(1).read(given.pop("rank", 1), "The parameter rank")
+        rank, fix = (_number(given.pop(name, None), name) for name in ("rank", "fix"))
+        check_update_choice(format_name, rank, fix)
         if format_name == "text":
             given = for_reading(given)
-        body = render(service.why_not(query, answer, given), format_name, rank)
+        body = render(service.why_not(query, answer, given), format_name, rank, fix)
         return Response(body, mimetype=MEDIA_TYPES[format_name], headers={"Vary": "Accept"})
 
     return routes
+
+
+def _number(given: object, name: str) -> int | None:
+    return None if given is None else int(whole_number(1).read(given, f"The parameter {name}"))
 
 
 def _answer(given: object) -> dict[str, str]:

@@ -1,30 +1,61 @@
-"""What a reader is shown of a result, and in which order. The text and the notebook share it."""
+"""What a reader is shown of a result, and in which order. The text, the notebook and the page share it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from sparql_abduct.results.model import Explanation, Finding, Incompleteness, Report, TraceStep
+from sparql_abduct.logic.terms import Triple, is_blank
+from sparql_abduct.results.model import Explanation, Finding, Fix, Incompleteness, Report, TraceStep, first_member
 from sparql_abduct.results.prose import counted
+from sparql_abduct.results.verdict import (
+    Prominence,
+    doubt_of,
+    heading_of,
+    is_judged,
+    likelihood_of,
+    prominences,
+    rows_in_words,
+)
 
 MORE_ENTRIES = "There are more than"
 
-_CAUSES = {
-    "query": "The cause is in the query:",
-    "data": "The cause is in the data:",
-    "reasoning": "It takes reasoning:",
-    "ontology": "The cause is in the ontology:",
-    "none": "",
-    "unknown": "",
-}
-# Any fact that made such a query match would put the slip into the data.
+_LEFT_OUT = "To list the facts that would make it an answer, likely or not, use --no-findings or findings=false."
+# With one of these, any fact that made the query match would put the query's slip into the data.
 _SLIPS = ("unknown-term", "other-namespace")
 _OF_AXIOMS = ("open-world", "ignored-axiom")
+# The findings that show facts or axioms, with the causes that each agrees with. All others blame the query.
+_CAUSES_OF = {
+    "needs-reasoning": ("reasoning",),
+    "one-way-axiom": ("ontology",),
+    "open-world": ("ontology",),
+    "missing-axiom": ("ontology",),
+    "ignored-axiom": ("ontology",),
+    "conflict": ("data", "ontology"),
+    "same-individual": ("data",),
+    "different-names": ("data", "none"),
+}
+
+
+class ShownFix(NamedTuple):
+    """A fix, with the words that go with it."""
+
+    number: int
+    fix: Fix
+    prominence: Prominence
+    likelihood: str
+    # What its query does to the rows, in a sentence.
+    rows: str
+    # The explanation that adds the same facts, and may have a proof and other choices.
+    explanation: Explanation | None
 
 
 class Layout(NamedTuple):
     """The parts, from top to bottom."""
 
+    heading: str
     headline: str
+    doubt: str
+    fixes: Sequence[ShownFix]
     trace: Sequence[TraceStep]
     findings: Sequence[Finding]
     lead: str
@@ -35,35 +66,104 @@ class Layout(NamedTuple):
 
 
 def layout_of(report: Report) -> Layout:
+    heading = heading_of(report)
+    more = [gap for gap in report.incomplete if report.cause and gap.message.startswith(MORE_ENTRIES)]
+    frame = Layout(
+        heading=heading,
+        headline=f"{heading}{': ' * bool(heading)}{report.cause.message}".strip() if report.cause else _status(report),
+        doubt="",
+        fixes=(),
+        trace=report.trace if report.status != "answer" and not report.is_cut_off else (),
+        findings=(),
+        lead="",
+        explanations=(),
+        footnote=_footnote(report, bool(more)),
+        asides=(),
+        gaps=[gap for gap in report.incomplete if gap not in more],
+    )
+    return _led_by_fixes(report, frame) if is_judged(report) else _led_by_findings(report, frame)
+
+
+def _led_by_fixes(report: Report, frame: Layout) -> Layout:
+    """The fixes, and of the findings and explanations those that neither repeat nor contradict them."""
+    by_facts = {_gist(first_member(entry)): entry for entry in reversed(report.explanations)}
+    fixes = [
+        ShownFix(
+            number,
+            fix,
+            prominence,
+            likelihood_of(fix.confidence),
+            rows_in_words(fix.rows) if fix.rows else "",
+            None if fix.delete else by_facts.get(_gist(fix.insert)),
+        )
+        for number, (fix, prominence) in enumerate(zip(report.fixes, prominences(report), strict=True), 1)
+    ]
+    said = [each.explanation for each in fixes if _shows_explanation(each)]
+    others = [entry for entry in report.explanations if entry not in said]
+    # A corrected query is shown once, as a fix.
+    agreeing = (replace(finding, query=None) for finding in report.findings if _agrees(finding, report))
+    findings = [finding for finding in agreeing if _adds_to_headline(finding, report)]
+    frame = frame._replace(doubt=doubt_of(report), fixes=fixes, findings=findings)
+    if not others or not _lists_explanations(report):
+        return frame._replace(footnote=_LEFT_OUT if others else "")
+    lead = _lead(report, others)
+    if len(others) < len(report.explanations):
+        lead = f"Adding {'this' if len(others) == 1 else 'any one of these'} would also make it an answer"
+    return frame._replace(lead=lead, explanations=others)
+
+
+def _shows_explanation(shown: ShownFix) -> bool:
+    """Whether the fix is shown with all that its explanation would add. A guess is one line, and has no proof."""
+    entry = shown.explanation
+    is_plain = entry is not None and not (entry.proof or entry.choices or entry.verification)
+    return shown.prominence == "full" or (shown.prominence == "guess" and is_plain)
+
+
+def _gist(facts: Iterable[Triple]) -> frozenset[tuple[str, ...]]:
+    """The facts without the labels of their blank nodes, which differ from search to search."""
+    return frozenset(tuple("_:" if is_blank(term) else term for term in fact) for fact in facts)
+
+
+def _agrees(finding: Finding, report: Report) -> bool:
+    """Whether the finding tells more of the cause. One that has a query is a fix already, or lost against them."""
+    assert report.cause
+    if finding.kind == "needs-reasoning" and report.proof:
+        return False
+    if finding.kind in _CAUSES_OF:
+        return report.cause.kind in _CAUSES_OF[finding.kind]
+    is_unmended = not any(fix.kind == "query" for fix in report.fixes)
+    return report.cause.kind in ("query", "none") and is_unmended and not finding.query
+
+
+def _lists_explanations(report: Report) -> bool:
+    """Whether facts to add are in line with the verdict, or the user asked to see them proved."""
+    assert report.cause
+    if report.cause.kind == "query":
+        return False
+    if any(entry.proof or entry.verification for entry in report.explanations[:1]) or not report.fixes:
+        return True
+    first = report.fixes[0]
+    return first.kind == "data" and not first.delete and prominences(report)[0] == "full"
+
+
+def _led_by_findings(report: Report, frame: Layout) -> Layout:
+    """The findings and then the explanations, for a result whose fixes were not sought."""
     kind = report.cause and report.cause.kind
     minor = ("required-pattern", *(_OF_AXIOMS if kind in ("data", "query") else ()))
     asides = [finding for finding in report.findings if kind and finding.kind in minor]
     findings = [finding for finding in report.findings if finding not in asides and _adds_to_headline(finding, report)]
     if kind == "query":
         findings = [finding for finding in findings if finding.kind != "conflict"]
-    has_slip = kind == "query" and any(map(_is_slip, report.findings))
-    is_mended = kind == "query" and any(finding.query for finding in findings)
-    explanations = () if has_slip else report.explanations[:1] if is_mended else report.explanations
-    has_more = [gap for gap in report.incomplete if kind and gap.message.startswith(MORE_ENTRIES)]
-    return Layout(
-        f"{_CAUSES[report.cause.kind]} {report.cause.message}".strip() if report.cause else _status(report),
-        report.trace if report.status != "answer" and not report.is_cut_off else (),
-        findings,
-        "" if kind == "query" and not explanations else _lead(report, explanations),
-        explanations,
-        _footnote(report, bool(has_more)) if explanations and not is_mended else "",
+    mended = [finding.kind for finding in findings if finding.query and kind == "query"]
+    explanations = () if set(mended) & set(_SLIPS) else report.explanations[:1] if mended else report.explanations
+    return frame._replace(
+        findings=findings,
+        lead="" if kind == "query" and not explanations else _lead(report, explanations),
+        explanations=explanations,
+        footnote=frame.footnote if explanations and not mended else "",
         # The gaps name the axioms that are not fully used.
-        [aside for aside in asides if aside.kind != "ignored-axiom"] if kind != "query" else (),
-        [gap for gap in report.incomplete if gap not in has_more],
+        asides=[aside for aside in asides if aside.kind != "ignored-axiom"] if kind != "query" else (),
     )
-
-
-def _is_slip(finding: Finding) -> bool:
-    """Whether the finding says that a term of the question was meant as another.
-
-    An unknown term that is like no known one has just the one sentence, and may be new to the data.
-    """
-    return finding.kind in _SLIPS and bool(finding.query or ". " in finding.message)
 
 
 def _adds_to_headline(finding: Finding, report: Report) -> bool:

@@ -123,6 +123,20 @@ class Fix:
     # The user's text, corrected.
     query: str | None = None
     rows: RowChange | None = None
+    # The named graphs to delete from, where that is not just the result's graph. The first takes what is inserted.
+    graphs: tuple[str, ...] = ()
+    # It changes a file of the ontology, which no update of the store does.
+    is_in_file: bool = False
+
+    @property
+    def changes_triples(self) -> bool:
+        """Whether it has `delete` and `insert`, and so no query."""
+        return self.kind in ("data", "ontology")
+
+    @property
+    def has_update(self) -> bool:
+        """Whether an update of the store applies it."""
+        return self.changes_triples and not self.is_in_file
 
 
 @dataclass(frozen=True)

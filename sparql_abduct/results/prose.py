@@ -7,7 +7,7 @@ from sparql_abduct.logic.rules import is_inverse
 
 # Control characters, and the marks that reorder a line on screen.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-_PLURALS = {"class": "classes", "property": "properties"}
+_PLURALS = {"class": "classes", "property": "properties", "fix": "fixes"}
 
 
 def printable(text: str) -> str:

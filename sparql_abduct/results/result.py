@@ -10,7 +10,7 @@ from sparql_abduct.results.model import Report
 
 
 class Result(Report):
-    """Why a tuple is missing: the findings about the query, and the sets of facts that would make it an answer."""
+    """Why a tuple is missing: the cause, the fixes, and the findings and explanations behind them."""
 
     def to_json(self) -> dict[str, Any]:
         return as_json.write(self)
@@ -28,16 +28,23 @@ class Result(Report):
         """The graph in turtle, ntriples, rdfxml or jsonld."""
         return as_rdf.serialize(self, format)
 
-    def to_update(self, rank: int = 1) -> str:
-        """A SPARQL Update that applies one explanation, and so makes the tuple an answer."""
-        return as_update.write(self, rank)
+    def to_update(self, rank: int | None = None, *, fix: int | None = None) -> str:
+        """A SPARQL Update that makes the tuple an answer.
+
+        It applies the fix with the number `fix`, or the explanation at `rank`. With neither, that is the first
+        explanation.
+        """
+        as_update.check_choice(rank, fix)
+        if fix is not None:
+            return as_update.of_fix(self, fix)
+        return as_update.of_explanation(self, 1 if rank is None else rank)
 
     def to_text(self) -> str:
         return as_text.write(self)
 
-    def to_dataframe(self) -> Any:
-        """A pandas DataFrame with one row for each suggested fact. A family gives its first member."""
-        return as_frame.write(self)
+    def to_dataframe(self, *, fixes: bool = False) -> Any:
+        """A pandas DataFrame with one row for each fact of the explanations, or with `fixes` of the fixes."""
+        return as_frame.write(self, fixes=fixes)
 
     def __str__(self) -> str:
         return self.to_text().removesuffix("\n")

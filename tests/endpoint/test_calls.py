@@ -177,3 +177,12 @@ def test_an_update_can_apply_what_a_call_suggests():
     update = f"{PREFIXES} INSERT {{ ?s ?p ?o }} WHERE {{ SERVICE <http://localhost/sparql> {{ {PERMIT} }} }}"
     assert client.post("/sparql", data={"update": update}).status_code == 204
     assert rows(client, f"SELECT ?status {{ VALUES ?c {{ :harbourJazzNight }} {CALL} }}") == [("answer",)]
+
+
+def test_a_call_reads_the_cause_the_trace_the_weighing_and_the_first_fix(client):
+    call = f"""?call abd:query {BOOKABLE} ; abd:expected :harbourJazzNight ; abd:order "likely" ;
+        abd:cause [ abd:kind ?kind ; abd:confidence ?sure ] ; abd:trace [ abd:matches ?matches ] ;
+        abd:weighed ?count ; abd:allWeighed ?all ;
+        abd:fix [ abd:rank 1 ; abd:confidence ?likely ; abd:inserts [ rdf:subject ?s ] ] ."""
+    query = f"SELECT ?kind ?matches ?s {{ {call} FILTER(?likely > 0 && ?likely <= ?sure) }}"
+    assert rows(client, query) == [("data", "false", "permit17")]

@@ -27,7 +27,15 @@ def run(*arguments, **keywords):
 def test_the_query_may_be_text_a_file_or_standard_input(tmp_path):
     (tmp_path / "query.rq").write_text(QUERY, encoding="utf-16")
     outputs = {run(*QUESTION, "--query", q, input=QUERY).stdout for q in (QUERY, str(tmp_path / "query.rq"), "-")}
-    assert len(outputs) == 1 and "+ Permit 17 is an approved permit" in outputs.pop()
+    assert len(outputs) == 1 and "+ :permit17 a :ApprovedPermit" in outputs.pop()
+
+
+def test_the_update_of_a_fix_is_the_one_that_the_text_shows():
+    shown = re.findall(r"^Fix (\d) \(.*\n  \+ :(\w+)", run(*QUESTION[:4], "--query", QUERY).stdout, re.MULTILINE)
+    assert shown[0] == ("1", "permit17")
+    for number, subject in shown:
+        update = run(*QUESTION[:4], "--query", QUERY, "--format", "update", "--fix", number).stdout
+        assert f"INSERT DATA {{\n  <http://example.org/{subject}> " in update
 
 
 def test_json_is_grouped_only_on_request():
@@ -43,6 +51,9 @@ def test_json_is_grouped_only_on_request():
         ([*QUESTION, "--query", "missing.rq"], "neither a file nor a SPARQL query"),
         ([*QUESTION, "--query", "SELECT { nonsense"], "line 1"),
         ([*QUESTION, "--query", QUERY, "--mode", "nameed"], "Did you mean 'named'"),
+        ([*QUESTION, "--query", QUERY, "--fix", "1"], "Add --format update"),
+        ([*QUESTION, "--query", QUERY, "--format", "update", "--fix", "1", "--rank", "1"], "Both rank and fix"),
+        ([*QUESTION, "--query", QUERY, "--format", "update", "--fix", "9"], "There is no fix 9"),
         ([*QUESTION, "--query", QUERY, "--data", "missing.ttl"], "missing.ttl"),
         ([*QUESTION, "--query", QUERY, "--config", "missing.toml"], "missing.toml"),
         ([*QUESTION, "--query", QUERY, "--store", "http://127.0.0.1/query"], "Both --example and a store"),
@@ -120,7 +131,7 @@ def test_serve_prints_a_request_that_works_takes_updates_and_stops_cleanly():
             assert requests.post(url.replace("why-not", "sparql"), {"update": "CLEAR ALL"}, timeout=60).ok
         finally:
             server.terminate()
-    assert url.startswith("http://127.0.0.1:") and "+ Permit 17 is an approved permit" in reply.text
+    assert url.startswith("http://127.0.0.1:") and "+ :permit17 a :ApprovedPermit" in reply.text
     assert server.returncode == 0
 
 

@@ -62,6 +62,15 @@ def test_errors_are_the_librarys(client):
         Client(f"http://127.0.0.1:{reserved.getsockname()[1]}").rewrite(BOOKABLE)
 
 
+def test_a_query_that_does_not_parse_has_the_librarys_fixes(client, concerts):
+    def fixes(kb):
+        with pytest.raises(InputError) as refusal:
+            kb.why_not(f"{EX} SELECT ?c {{ ?c a :Concert ", {"c": ":posterArt"})
+        return refusal.value.fixes
+
+    assert fixes(client) == fixes(concerts) != []
+
+
 def test_tokens(tmp_path):
     with Served(tmp_path, token="reader", update_token="writer") as service:
         for tokens, status in ({}, 401), ({"token": "reader"}, 403):

@@ -39,6 +39,13 @@ def test_get_form_and_json_ask_the_same_question(client):
     assert len(first) == 2 and all(other == first for other in others)
 
 
+def test_fix_picks_the_update_and_a_fix_of_the_query_has_none(client):
+    update = {"Accept": MEDIA_TYPES["update"]}
+    assert "permit17" in client.post("/why-not", json=FORM | {"fix": 1}, headers=update).text
+    misspelt = FORM | {"query": QUERY.replace("BookableConcert", "Concret"), "fix": "1"}
+    assert_problem(client.post("/why-not", data=misspelt, headers=update), 400, "Run its corrected query")
+
+
 def test_turtle_is_the_default(client):
     response = client.get("/why-not", query_string=FORM)
     assert response.mimetype == "text/turtle"
@@ -62,6 +69,9 @@ def test_accept_picks_the_format(client, media_type):
         ({"answer": ["c=:a", "?c=:b"]}, "two values"),
         ({"limit": "100001"}, "limit of at most 100000"),
         ({"max_size": "all"}, "max_size_cap"),
+        ({"fix": "first"}, "fix must be a whole number"),
+        ({"fix": "1"}, "set Accept to application/sparql-update"),
+        ({"fix": "1", "rank": "2"}, "Both rank and fix"),
         ({"timeout": "301"}, "timeout of at most 300"),
     ],
 )

@@ -12,8 +12,10 @@ from sparql_abduct.results.model import (
     Condition,
     Explanation,
     Finding,
+    Fix,
     Incompleteness,
     Proof,
+    RowChange,
     TraceStep,
     Weighing,
 )
@@ -61,6 +63,28 @@ def generate(seed):
             parts |= {"score": -chance.random(), "reasons": some(text)}
         return Explanation(facts, **parts)
 
+    def fix():
+        kind = chance.choice(["data", "query", "ontology", "reasoning"])
+        head = kind, text(), round(chance.random(), 3), some(text)
+        if kind in ("query", "reasoning"):
+            return Fix(*head, query=text(), rows=chance.choice([None, RowChange(4, 1, 0, chance.random() < 0.5)]))
+        return Fix(
+            *head,
+            delete=some(lambda: (IRIS[2], IRIS[3], chance.choice(LITERALS))),
+            insert=(*some(fact), (IRIS[0], IRIS[1], "_:u2")),
+            conditions=chance.choice([(), (Condition("?u2 > 3", {"_:u2": LITERALS[-1]}),)]),
+            values=chance.choice([(), ("_:u2",)]),
+            graphs=chance.choice([(), (f"{EX}one", f"{EX}two")]),
+            is_in_file=chance.random() < 0.2,
+        )
+
+    def verdict():
+        """The cause and the fixes, as they are without findings, in an earlier release, or today."""
+        if chance.random() < 0.4:
+            return {"cause": chance.choice([None, Cause("data", text())])}
+        fixes = sorted(some(fix), key=lambda each: -each.confidence)
+        return {"cause": Cause(chance.choice(["data", "query"]), text(), chance.random()), "fixes": tuple(fixes)}
+
     def step(span=(3, 9)):
         return TraceStep(text(), chance.random() < 0.5, some(fact), span, some(lambda: step(None)) if span else ())
 
@@ -76,12 +100,12 @@ def generate(seed):
         warnings=some(text),
         labels={iri: text() for iri in chance.sample(IRIS, 3)},
         prefixes=chance.choice([{}, {"": EX}, {"abd": EX, "rdf": "urn:x:"}, {"not a prefix": EX, "r": "relative/"}]),
-        cause=chance.choice([None, Cause("data", text())]),
         trace=some(step),
         weighed=chance.choice([None, Weighing(7, is_all=False)]),
         axioms_in_words={text(): text()},
         graph=chance.choice([None, f"{EX}graph"]),
         blank_nodes=chance.choice([{}, {BLANK: ((IRIS[0], IRIS[1], BLANK),)}]),
+        **verdict(),
     )
 
 

@@ -47,6 +47,17 @@ def test_facts_are_reified_and_fresh_individuals_are_not_shared(results):
             seen |= fresh
 
 
+def test_each_fix_is_numbered_and_has_its_facts_reified(results):
+    for result in results:
+        graph = result.to_graph()
+        nodes = sorted(graph.objects(None, ABD.fix), key=lambda node: graph.value(node, ABD.rank).value)
+        for node, fix in zip(nodes, result.fixes, strict=True):
+            assert graph.value(node, ABD.confidence).value == fix.confidence
+            for link, facts in (ABD.deletes, fix.delete), (ABD.inserts, fix.insert):
+                stated = (f"<{graph.value(fact, RDF.predicate)}>" for fact in graph.objects(node, link))
+                assert sorted(stated) == sorted(name for _, name, _ in facts)
+
+
 def test_the_vocabulary_has_just_the_terms_in_use(results):
     used = set()
     for graph in map(Result.to_graph, results):

@@ -19,7 +19,10 @@ QUERY, EXPECTED, BIND, VARIABLE, VALUE = (
 )
 OPTION_OF = {f"<{ABD}{re.sub('_(.)', lambda letter: letter[1].upper(), name)}>": name for name in OPTIONS}
 _INPUTS = (QUERY, EXPECTED, BIND, *OPTION_OF)
-_OUTPUTS = "status complete explanation finding incomplete relaxation warning graph blankNode statistic proof"
+_OUTPUTS = (
+    "status complete cause fix trace explanation weighed allWeighed finding incomplete relaxation warning graph"
+    " blankNode statistic proof"
+)
 _PROPERTIES = (*_INPUTS, *(f"<{ABD}{name}>" for name in _OUTPUTS.split()))
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from html import escape
 
-from sparql_abduct.results.layout import layout_of
+from sparql_abduct.results.changes import changed_triples, how_to_apply, query_heading
+from sparql_abduct.results.layout import ShownFix, layout_of
 from sparql_abduct.results.model import Explanation, Finding, Report, TraceStep
 from sparql_abduct.results.names import PlainNames
 from sparql_abduct.results.prose import counted
 from sparql_abduct.results.sentences import Sentences, sentences_of
 from sparql_abduct.results.shown_terms import terms_shown
+from sparql_abduct.results.verdict import guesses_heading, is_judged
 
 _ENTRIES_SHOWN = 5
 _LIST = "list-style:none;margin:.4em 0;padding-left:1.2em"
@@ -28,13 +30,35 @@ def write(report: Report) -> str:
     ]
     parts = [
         f"<p><b>{escape(layout.headline)}</b></p>",
+        f"<p>{escape(layout.doubt)}</p>" * bool(layout.doubt),
+        *(_fix(shown, names) for shown in layout.fixes if shown.prominence == "full"),
+        _guesses([shown for shown in layout.fixes if shown.prominence == "guess"], names),
         _trace(layout.trace, Sentences(names, report.blank_nodes)),
         *(_finding(finding, layout.headline) for finding in layout.findings),
         f"<p>{escape(layout.lead)}{':' * bool(entries)}</p>" * bool(layout.lead),
-        f"<ol>{entries}</ol>" * bool(entries),
+        (f"<ul>{entries}</ul>" if is_judged(report) else f"<ol>{entries}</ol>") * bool(entries),
         *(f'<p style="opacity:.7">{escape(note)}</p>' for note in notes if note),
     ]
     return f"<div>{''.join(parts)}</div>"
+
+
+def _fix(shown: ShownFix, names: PlainNames) -> str:
+    fix = shown.fix
+    title = f"<p><b>Fix {shown.number}</b> ({shown.likelihood}): {escape(fix.message)}</p>"
+    change = fix.query or "\n".join(changed_triples(fix, names))
+    notes = filter(None, [shown.rows, *fix.reasons, how_to_apply(fix, shown.number)])
+    parts = [
+        title,
+        f"<p>{query_heading(fix)}</p>" * bool(fix.query),
+        f"<pre>{escape(change)}</pre>" * bool(change),
+        f"<p><small>{'<br>'.join(map(escape, notes))}</small></p>",
+    ]
+    return "".join(parts)
+
+
+def _guesses(guesses: Sequence[ShownFix], names: PlainNames) -> str:
+    fixes = "".join(_fix(shown, names) for shown in guesses)
+    return f"<details><summary>{guesses_heading(len(guesses))}</summary>{fixes}</details>" * bool(guesses)
 
 
 def _trace(steps: Sequence[TraceStep], sentences: Sentences) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.identity import id_of
+from sparql_abduct.results.layout import layout_of
 from sparql_abduct.results.model import (
     Cause,
     Choice,
@@ -18,6 +19,7 @@ from sparql_abduct.results.model import (
     Incompleteness,
     Proof,
     Report,
+    RowChange,
     TraceStep,
     Weighing,
 )
@@ -33,10 +35,11 @@ def write(report: Report) -> dict[str, Any]:
         "max_size": "all" if report.max_size is None else report.max_size,
         "explanations": [_write_explanation(explanation) for explanation in report.explanations],
         "findings": [_write_finding(finding) for finding in report.findings],
-        **({"fixes": list(map(_write_fix, report.fixes))} if report.cause else {}),
+        **({"fixes": list(map(_write_fix, report.fixes))} if report.cause or report.fixes else {}),
         "stats": deepcopy(dict(report.stats)),
     } | _filled(
         cause=report.cause and _filled(**asdict(report.cause)),
+        display=report.cause and _write_display(report),
         trace=list(map(_write_step, report.trace)),
         weighed=report.weighed and {"count": report.weighed.count, "all": report.weighed.is_all},
         axioms_in_words=dict(report.axioms_in_words),
@@ -75,7 +78,7 @@ def _write_explanation(explanation: Explanation) -> dict[str, Any]:
         entry
         | _filled(
             example=dict(explanation.example),
-            conditions=[{"expression": c.expression, "example": dict(c.example)} for c in explanation.conditions],
+            conditions=_write_conditions(explanation.conditions),
             proof=_write_proof(explanation.proof),
             verification=explanation.verification,
             values=list(explanation.values),
@@ -84,11 +87,44 @@ def _write_explanation(explanation: Explanation) -> dict[str, Any]:
     )
 
 
+def _write_conditions(conditions: Iterable[Condition]) -> list[dict[str, Any]]:
+    return [{"expression": each.expression, "example": dict(each.example)} for each in conditions]
+
+
 def _write_fix(fix: Fix) -> dict[str, Any]:
-    entry = {"kind": fix.kind, "confidence": fix.confidence, "message": fix.message, "reasons": list(fix.reasons)}
-    if fix.kind in ("data", "ontology"):
-        return entry | {"delete": _lists(fix.delete), "insert": _lists(fix.insert)}
-    return entry | _filled(query=fix.query, rows=fix.rows and asdict(fix.rows))
+    entry: dict[str, Any] = {
+        "kind": fix.kind,
+        "confidence": fix.confidence,
+        "message": fix.message,
+        "reasons": list(fix.reasons),
+    }
+    if fix.changes_triples:
+        entry |= {"delete": _lists(fix.delete), "insert": _lists(fix.insert)}
+    return entry | _filled(
+        conditions=_write_conditions(fix.conditions),
+        values=list(fix.values),
+        query=fix.query,
+        rows=fix.rows and _write_rows(fix.rows),
+        graphs=list(fix.graphs),
+        in_file=fix.is_in_file or None,
+    )
+
+
+def _write_rows(rows: RowChange) -> dict[str, int]:
+    counts = {"kept": rows.kept, "gained": rows.gained, "lost": rows.lost}
+    return counts if rows.is_exact else counts | {"cut_short": True}
+
+
+def _write_display(report: Report) -> dict[str, Any]:
+    """The words and choices of the text, so that the page needs no copy of them. They follow from the rest."""
+    layout = layout_of(report)
+    fixes = [
+        {"likelihood": each.likelihood, "prominence": each.prominence}
+        | _filled(rows=each.rows or None, explanation=each.explanation and id_of(each.explanation))
+        for each in layout.fixes
+    ]
+    findings = list(map(_write_finding, layout.findings))
+    return {"heading": layout.heading, "doubt": layout.doubt, "fixes": fixes, "findings": findings}
 
 
 def _write_step(step: TraceStep) -> dict[str, Any]:
@@ -130,7 +166,8 @@ def read(document: Json) -> dict[str, Any]:
             "max_size": None if document["max_size"] == "all" else document["max_size"],
             "stats": dict(document["stats"]),
             "proof": _read_proof(document.get("proof")),
-            "cause": Cause(cause["kind"], cause["message"]) if (cause := document.get("cause")) else None,
+            "cause": _read_cause(document.get("cause")),
+            "fixes": tuple(map(_read_fix, document.get("fixes", ()))),
             "trace": tuple(map(_read_step, document.get("trace", ()))),
             "weighed": Weighing(some["count"], some["all"]) if (some := document.get("weighed")) else None,
             "axioms_in_words": dict(document.get("axioms_in_words", {})),
@@ -154,7 +191,7 @@ def _triples(rows: Iterable[Iterable[str]]) -> tuple[Triple, ...]:
 def _read_explanation(entry: Json) -> Explanation:
     return Explanation(
         facts=_triples(entry["facts"]),
-        conditions=tuple(Condition(c["expression"], dict(c["example"])) for c in entry.get("conditions", ())),
+        conditions=_read_conditions(entry),
         choices={
             variable: Choice(choice["kind"], choice["count"], tuple(choice["sample"]))
             for variable, choice in entry.get("choices", {}).items()
@@ -168,6 +205,32 @@ def _read_explanation(entry: Json) -> Explanation:
         reasons=tuple(entry.get("reasons", ())),
         values=tuple(entry.get("values", ())),
         family_id=entry["id"] if "score" in entry and entry.get("choices") else None,
+    )
+
+
+def _read_conditions(entry: Json) -> tuple[Condition, ...]:
+    return tuple(Condition(each["expression"], dict(each["example"])) for each in entry.get("conditions", ()))
+
+
+def _read_cause(entry: Json | None) -> Cause | None:
+    return Cause(entry["kind"], entry["message"], entry.get("confidence")) if entry else None
+
+
+def _read_fix(entry: Json) -> Fix:
+    rows = entry.get("rows")
+    return Fix(
+        entry["kind"],
+        entry["message"],
+        entry["confidence"],
+        tuple(entry["reasons"]),
+        delete=_triples(entry.get("delete", ())),
+        insert=_triples(entry.get("insert", ())),
+        conditions=_read_conditions(entry),
+        values=tuple(entry.get("values", ())),
+        query=entry.get("query"),
+        rows=RowChange(rows["kept"], rows["gained"], rows["lost"], not rows.get("cut_short")) if rows else None,
+        graphs=tuple(entry.get("graphs", ())),
+        is_in_file=entry.get("in_file", False),
     )
 
 

@@ -11,7 +11,7 @@ import rdflib
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import ABD, RDF, TYPE, XSD, Term, Triple, is_blank, is_variable
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.model import Explanation, Finding, Proof, Report, TraceStep
+from sparql_abduct.results.model import Condition, Explanation, Finding, Fix, Proof, Report, TraceStep
 from sparql_abduct.results.names import usable_prefixes
 from sparql_abduct.runtime.option_tables import one_of
 
@@ -111,8 +111,11 @@ class _Description:
         self._values(node, maxSize="all" if report.max_size is None else report.max_size)
         if report.graph:
             self._link(node, "graph", f"<{report.graph}>")
-        if report.cause:
-            self._values(self._part(node, "cause"), kind=report.cause.kind, message=report.cause.message)
+        if cause := report.cause:
+            confidence = None if cause.confidence is None else float(cause.confidence)
+            self._values(self._part(node, "cause"), kind=cause.kind, message=cause.message, confidence=confidence)
+        for rank, fix in enumerate(report.fixes, 1):
+            self._fix(self._part(node, "fix"), rank, fix)
         self._steps(node, "trace", report.trace)
         if report.weighed:
             self._values(node, weighed=report.weighed.count, allWeighed=report.weighed.is_all)
@@ -141,6 +144,22 @@ class _Description:
         for name, value in report.stats.items():
             self._values(self._part(node, "statistic"), name=name, value=value)
 
+    def _fix(self, node: Term, rank: int, fix: Fix) -> None:
+        self.by_subject[node].append((TYPE, f"<{ABD}Fix>"))
+        self._values(node, rank=rank, kind=fix.kind, confidence=float(fix.confidence), message=fix.message)
+        for reason in fix.reasons:
+            self._values(node, reason=reason)
+        self._facts(node, "deletes", fix.delete, node)
+        self._facts(node, "inserts", fix.insert, node)
+        self._conditions(node, fix.conditions, node)
+        for placeholder in fix.values:
+            self._link(node, "placeholder", _scoped(placeholder, node))
+        for graph in fix.graphs:
+            self._link(node, "graph", f"<{graph}>")
+        self._values(node, inFile=fix.is_in_file or None, correctedQuery=fix.query)
+        if rows := fix.rows:
+            self._values(node, kept=rows.kept, gained=rows.gained, lost=rows.lost, allCounted=rows.is_exact)
+
     def _explanation(self, node: Term, rank: int, explanation: Explanation) -> None:
         scope = f"_:e{rank}"
         self.by_subject[node].append((TYPE, f"<{ABD}Explanation>"))
@@ -158,15 +177,18 @@ class _Description:
                 self._link(slot, "sample", _scoped(term, scope))
             if variable in explanation.example:
                 self._link(slot, "example", _scoped(explanation.example[variable], scope))
-        for condition in explanation.conditions:
-            part = self._part(node, "condition")
+        self._conditions(node, explanation.conditions, scope)
+        self._proof(node, explanation.proof, scope)
+
+    def _conditions(self, owner: Term, conditions: Sequence[Condition], scope: str) -> None:
+        for condition in conditions:
+            part = self._part(owner, "condition")
             self._values(part, expression=condition.expression)
             for placeholder in condition.example:
                 self._link(part, "placeholder", _scoped(placeholder, scope))
-        for placeholder, value in {p: v for c in explanation.conditions for p, v in c.example.items()}.items():
+        for placeholder, value in {p: v for c in conditions for p, v in c.example.items()}.items():
             self._values(_scoped(placeholder, scope), variable=placeholder[2:])
             self._link(_scoped(placeholder, scope), "example", value)
-        self._proof(node, explanation.proof, scope)
 
     def _steps(self, owner: Term, name: str, steps: Sequence[TraceStep]) -> None:
         for rank, step in enumerate(steps, 1):
@@ -216,7 +238,7 @@ class _Description:
 
 
 def _scoped(term: Term, scope: str) -> Term:
-    """The term, with a fresh individual or a family's variable as a blank node that no other explanation shares."""
+    """The term, with a fresh individual or a family's variable as a blank node that no other part shares."""
     if is_variable(term):
         return f"{scope}-{term[1:]}"
     return f"{scope}_{term[2:]}" if is_blank(term) else term

@@ -1,4 +1,4 @@
-"""A result in plain sentences, for someone who has never heard of abduction. The cause decides what comes first."""
+"""A result in plain sentences, for someone who has never heard of abduction. It opens with the cause and the fixes."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -6,13 +6,15 @@ from itertools import zip_longest
 from typing import Any
 
 from sparql_abduct.logic.terms import Triple
+from sparql_abduct.results.changes import changed_triples, how_to_apply, query_heading
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.layout import Layout, layout_of
+from sparql_abduct.results.layout import Layout, ShownFix, layout_of
 from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report, TraceStep
 from sparql_abduct.results.names import PlainNames
 from sparql_abduct.results.prose import counted, indented, listed, printable
 from sparql_abduct.results.sentences import Sentences, sentences_of
 from sparql_abduct.results.shown_terms import terms_shown
+from sparql_abduct.results.verdict import guesses_heading, is_judged
 
 _VERDICTS = {
     "agreed": "The owlrl reasoner agrees.",
@@ -33,13 +35,15 @@ class _Text:
 
     def __init__(self, report: Report) -> None:
         self._report = report
+        self._is_judged = is_judged(report)
         self._names = PlainNames(report.labels, report.prefixes, terms_shown(report))
 
     def paragraphs(self) -> Iterator[Iterable[str]]:
         report, layout = self._report, layout_of(self._report)
-        yield [layout.headline]
+        yield filter(None, [layout.headline, layout.doubt])
+        yield from self._fixes(layout.fixes)
         if layout.trace:
-            yield indented(self._trace(layout.trace))
+            yield ["How far the query matches:"] * self._is_judged + indented(self._trace(layout.trace))
         if report.proof:
             yield ["It follows from:", *indented(self._proof(report.proof, self._sentences()))]
         for finding, following in zip_longest(layout.findings, layout.findings[1:]):
@@ -47,7 +51,7 @@ class _Text:
             yield self._finding(
                 replace(finding, query=None) if following and following.query == finding.query else finding
             )
-        yield from self._fixes(layout)
+        yield from self._explanations(layout)
         for aside in layout.asides:
             yield [f"Aside: {aside.message}"]
         if report.relaxations:
@@ -68,12 +72,35 @@ class _Text:
                 yield from indented((f"stored: {self._sentences().fact(fact)}" for fact in step.instead), 5)
             yield from indented(self._trace(step.definition), 5)
 
-    def _fixes(self, layout: Layout) -> Iterator[Iterable[str]]:
+    def _fixes(self, fixes: Sequence[ShownFix]) -> Iterator[Iterable[str]]:
+        has_said_how = False
+        for shown in (each for each in fixes if each.prominence == "full"):
+            # One update shows how to get the others.
+            how = "" if has_said_how and shown.fix.has_update else how_to_apply(shown.fix, shown.number)
+            has_said_how |= shown.fix.has_update
+            title = f"Fix {shown.number} ({shown.likelihood}): {shown.fix.message}"
+            yield [title, *indented(filter(None, [*self._fix(shown), how]))]
+        if guesses := [f"Fix {each.number}: {each.fix.message}" for each in fixes if each.prominence == "guess"]:
+            yield [f"{guesses_heading(len(guesses))}:", *indented(guesses)]
+
+    def _fix(self, shown: ShownFix) -> Iterator[str]:
+        fix = shown.fix
+        yield from changed_triples(fix, self._names)
+        if fix.query:
+            yield query_heading(fix)
+            yield from indented([fix.query.strip()])
+        yield shown.rows
+        yield from self._evidence(fix.reasons)
+        if entry := shown.explanation:
+            yield from self._workings(entry, sentences_of(entry, self._names, self._report.blank_nodes)[0])
+
+    def _explanations(self, layout: Layout) -> Iterator[Iterable[str]]:
         if layout.lead:
             yield [layout.lead + " (+ marks a fact to add):" * bool(layout.explanations)]
         for rank, explanation in enumerate(layout.explanations, 1):
             first, *rest = self._explanation(explanation)
-            number = f"{rank:>3}. "
+            # Beside fixes, a number would be taken for one of theirs.
+            number = "   * " if self._is_judged else f"{rank:>3}. "
             yield [number + first, *indented(rest, len(number))]
         if layout.footnote:
             yield [layout.footnote]
@@ -81,8 +108,15 @@ class _Text:
     def _explanation(self, explanation: Explanation) -> Iterator[str]:
         sentences, lines = sentences_of(explanation, self._names, self._report.blank_nodes)
         yield from lines
-        yield from (f"Evidence: {reason}" for reason in explanation.reasons[:1])
-        yield from indented(explanation.reasons[1:_REASONS_SHOWN], len("Evidence: "))
+        yield from self._evidence(explanation.reasons)
+        yield from self._workings(explanation, sentences)
+
+    def _evidence(self, reasons: Sequence[str]) -> Iterator[str]:
+        yield from (f"Evidence: {reason}" for reason in reasons[:1])
+        yield from indented(reasons[1:_REASONS_SHOWN], len("Evidence: "))
+
+    def _workings(self, explanation: Explanation, sentences: Sentences) -> Iterator[str]:
+        """An explanation's other choices, its proof and its verification."""
         for variable, choice in explanation.choices.items():
             yield self._choice(explanation.example.get(variable, variable), choice)
         if explanation.choices and explanation.count is not None:
@@ -115,7 +149,10 @@ class _Text:
     def _finding(self, finding: Finding) -> Iterator[str]:
         sentences, cause = self._sentences(finding.candidate), self._report.cause
         is_said = cause and cause.message.endswith(finding.message)
-        yield f"Finding ({finding.kind}): {'as above.' if is_said else finding.message}"
+        if self._is_judged:
+            yield "This rests on:" if is_said else finding.message
+        else:
+            yield f"Finding ({finding.kind}): {'as above.' if is_said else finding.message}"
         if not (finding.kind == "needs-reasoning" and self._report.proof):
             yield from indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)
             yield from indented(f"stored   {sentences.fact(fact)}" for fact in finding.stored)

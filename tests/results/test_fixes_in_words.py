@@ -1,0 +1,109 @@
+"""The text of a result that has fixes."""
+
+from dataclasses import replace
+
+import pytest
+
+from sparql_abduct.logic.terms import XSD
+from sparql_abduct.results.model import Cause, Condition, Explanation, Finding, Fix, Incompleteness, Proof, RowChange
+from sparql_abduct.results.result import Result
+from sparql_abduct.results.verdict import rows_in_words
+
+BOOK, AUTOR, AUTHOR, INES, RUI = (f"<http://e/{name}>" for name in ("book", "autor", "author", "ines", "rui"))
+RESPELL = Fix("data", "Respell it.", delete=((BOOK, AUTOR, INES),), insert=((BOOK, AUTHOR, INES),))
+ADD = Fix("data", "Name Rui.", insert=((BOOK, AUTHOR, RUI),))
+CORRECT = Fix("query", "Ask for autor.", query="SELECT * { ?b :autor ?p }", rows=RowChange(0, 1, 360))
+
+
+def text_of(kind, confidence, *weighed, **parts):
+    fixes = tuple(replace(fix, confidence=own) for fix, own in weighed)
+    cause = Cause(kind, "Something is amiss.", confidence)
+    return Result("explained", cause=cause, fixes=fixes, prefixes={"": "http://e/"}, **parts).to_text()
+
+
+def test_a_sure_reply_is_the_cause_the_fix_and_how_to_apply_it():
+    respell = replace(RESPELL, reasons=("360 books have an author.",))
+    assert text_of("data", 0.97, (respell, 0.9), (ADD, 0.07), (CORRECT, 0.001)) == (
+        "The cause is in the data: Something is amiss.\n"
+        "\n"
+        "Fix 1 (very likely): Respell it.\n"
+        "  - :book :autor :ines\n"
+        "  + :book :author :ines\n"
+        "  Evidence: 360 books have an author.\n"
+        "  For its SPARQL Update, use --format update --fix 1, or result.to_update(fix=1).\n"
+        "\n"
+        "A weak guess, with little support in the data:\n"
+        "  Fix 2: Name Rui.\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "confidence", "fixes", "heading", "doubt"),
+    [
+        ("data", 0.8, [(ADD, 0.8)], "The cause is in the data", ""),
+        ("data", 0.79, [(RESPELL, 0.5), (ADD, 0.29), (CORRECT, 0.1)], "probably in the data", "query: see fix 3."),
+        ("query", 0.45, [(CORRECT, 0.45), (ADD, 0.3)], "may be in the query", "be in the data: see fix 2."),
+        ("data", 0.6, [(CORRECT, 0.4), (ADD, 0.3)], "probably in the data", "query: see fix 1."),
+        ("data", 0.99, [(ADD, 0.4), (RESPELL, 0.1)], "The cause is in the data", "The runner-up is fix 2."),
+        ("data", 0.99, [(ADD, 0.19)] * 5, "The cause is in the data", "The runner-up is fix 2."),
+        ("query", 0.7, [(CORRECT, 0.7)], "probably in the query", "or there may be nothing to mend."),
+        ("data", 0.95, [], "The query looks right, and the data has no match", "There may be nothing to mend."),
+        ("data", 0.9, [(CORRECT, 0.1)], "The query looks right", "There may be nothing to mend."),
+        ("ontology", 0.9, [], "The cause is in the ontology", "No fix was found."),
+    ],
+)
+def test_the_words_show_the_doubt_and_name_the_runner_up(kind, confidence, fixes, heading, doubt):
+    text = text_of(kind, confidence, *fixes)
+    first, second, *_ = text.split("\n")
+    assert heading in first and second.endswith(doubt) and bool(second) == bool(doubt)
+    if "fix " in doubt and doubt[-2].isdigit():
+        assert f"\nFix {doubt[-2]} (" in text
+
+
+def test_a_search_that_gave_out_does_not_say_that_the_query_is_right():
+    text = text_of("data", 1, incomplete=(Incompleteness("timeout", "Time ran out."),))
+    assert "looks right" not in text and "No fix was found before the store or the time gave out." in text
+
+
+def test_two_faults_give_one_query_and_no_facts():
+    findings = (Finding("unknown-term", "First.", CORRECT.query), Finding("reversed", "Second.", CORRECT.query))
+    text = text_of("query", 0.9, (CORRECT, 0.9), findings=findings, explanations=(Explanation(ADD.insert),))
+    assert text.count(CORRECT.query) == 1 and "It keeps no row, gains 1 and loses 360." in text
+    assert "+ " not in text and "--no-findings" in text
+
+
+def test_nothing_below_a_replacement_speaks_against_it():
+    findings = (Finding("unknown-term", "The query is misspelt.", CORRECT.query),)
+    text = text_of("data", 0.9, (RESPELL, 0.9), findings=findings, explanations=(Explanation(ADD.insert),))
+    assert "rui" not in text and "misspelt" not in text
+
+
+def test_an_explanation_that_is_a_fix_is_shown_once_with_its_proof_and_the_others_have_no_number():
+    proved = Explanation(ADD.insert, proof=Proof((), (), ADD.insert, ()))
+    text = text_of("data", 0.9, (ADD, 0.9), explanations=(Explanation(RESPELL.insert), proved))
+    fix, _, rest = text.partition("would also make it an answer")
+    assert "added    book author rui" in fix and "rui" not in rest and "\n   * + book author ines\n" in rest
+
+
+def test_a_value_still_to_choose_is_left_open():
+    condition = Condition(f'?u0 > "3"^^<{XSD}integer>', {"_:u0": f'"4"^^<{XSD}integer>'})
+    fix = Fix("data", "Give it one.", insert=((BOOK, AUTHOR, "_:u0"),), conditions=(condition,))
+    text = text_of("data", 1, (fix, 0.9))
+    assert "  + :book :author ?X\n  ?X is a value for you to choose.\n  The query needs ?X > 3.\n" in text
+
+
+def test_an_axiom_in_a_file_is_not_offered_as_an_update():
+    text = text_of("ontology", 1, (replace(RESPELL, kind="ontology", is_in_file=True), 0.9))
+    assert "in the ontology's file" in text and "--fix" not in text
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (RowChange(1412, 1, 0), "It keeps 1,412 rows, gains 1 and loses none."),
+        (RowChange(0, 3, 0), "It returns 3 rows, where your query returns none."),
+        (RowChange(0, 50, 0, is_exact=False), "Counting was cut short. As far as it went, it gains 50 rows."),
+    ],
+)
+def test_rows_in_words(rows, words):
+    assert rows_in_words(rows) == words
