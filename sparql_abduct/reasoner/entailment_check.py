@@ -156,7 +156,7 @@ class EntailmentCheck:
         """Whether the stored triples alone match: with no axiom, no fact of the ontology and no merging of names."""
         for observation in self.observations(query, answer):
             rewriting = without_axioms(observation, self.deadline)
-            module: Module = self._module(observation, rewriting)
+            module: Module = self.module_for(observation, rewriting)
             if self.reasoner.ontology.facts or self.merges_names:
                 module = Module(module.reader, FactSet())
             if Trial(rewriting, module, self.deadline).holds():
@@ -173,7 +173,7 @@ class EntailmentCheck:
         for observation in observations:
             for rewriting in self.reasoner.rewritings(observation, self.deadline):
                 summary_filter = self._summary_filter(observation, rewriting)
-                trial = Trial(rewriting, self._module(observation, rewriting), self.deadline)
+                trial = Trial(rewriting, self.module_for(observation, rewriting), self.deadline)
                 if trial.holds(summary_filter):
                     yield trial
 
@@ -181,7 +181,8 @@ class EntailmentCheck:
         """No filter, since a whole query is decided on the live data alone."""
         return None
 
-    def _module(self, observation: Observation, rewriting: Rewriting) -> MergedModule:
+    def module_for(self, observation: Observation, rewriting: Rewriting) -> MergedModule:
+        """The module of the observation's graphs. If there is none yet, it is opened for the rewriting."""
         graphs, constants = observation.graphs, constants_in(observation)
         if graphs not in self.modules:
             self.modules[graphs] = self.reasoner.module([rewriting.program], constants, graphs, self.deadline)
@@ -216,7 +217,7 @@ class PartCheck(EntailmentCheck):
         """The stored terms that the head takes in matches of the atoms, as far as the window allows."""
         observation = self._observation_of(Conjunction(tuple(atoms), frozenset(head)))
         rewriting = self.reasoner.rewrite(observation, self.deadline, head)
-        found = Trial(rewriting, self._module(observation, rewriting), self.deadline).rows(window)
+        found = Trial(rewriting, self.module_for(observation, rewriting), self.deadline).rows(window)
         return BranchRows(sorted({row for each in found for row in each.rows}), all(each.is_whole for each in found))
 
     def is_stored(self, triple: Triple) -> bool:

@@ -12,7 +12,7 @@ from pyoxigraph import Literal
 
 from sparql_abduct.evidence.names.local_names import namespace_of, valid_iris
 from sparql_abduct.logic.terms import XSD, Term, is_blank, is_iri, is_literal, split_iri
-from sparql_abduct.reasoner.values.literals import DATE, DATE_TIME, NUMERIC, STRING, literal_parts, typed
+from sparql_abduct.reasoner.values.literals import DATE, DATE_TIME, NUMERIC, STRING, literal_parts, number_of, typed
 
 MOST_EDITS = 2
 
@@ -223,3 +223,41 @@ _SHAPES = (
     ("true|false", "boolean"),
     (r"\w+://\S+", "anyURI"),
 )
+
+
+@lru_cache(maxsize=1 << 14)
+def is_same_thing(one: Term, other: Term) -> bool:
+    """Whether two IRIs or literals may be two ways to write one thing, of which one is a slip."""
+    if is_iri(one) and is_iri(other):
+        return iri_similarity(one, other) is not None
+    if value_difference(one, other):
+        return True
+    if is_literal(one) and is_literal(other):
+        texts = _bare_text(one), _bare_text(other)
+        return texts[0] == texts[1] or is_misspelling(*texts)
+    iri, literal = (one, other) if is_iri(one) else (other, one)
+    # The text may be a prefixed name.
+    name = _letters(re.split("[:/#]", _bare_text(literal))[-1])
+    return bool(name) and (name == _letters(split_iri(iri)[1]) or is_misspelling(name, plain_name(iri)))
+
+
+def restatements(literal: Term, example: Term | None = None) -> list[Term]:
+    """What a literal says, in other forms: tidied, then with the example's tag or datatype, then with others."""
+    text, forms = _bare_text(literal), [literal, *([example] if example else [])]
+    variants = literal_variants(str(Literal(text)))
+    found = []
+    for _, datatype, language in map(literal_parts, forms):
+        restated = str(Literal(text, language=language)) if language else typed(text, datatype)
+        # Only a text of the right shape is a number or a date.
+        if restated in variants or number_of(literal_parts(restated)) is not None or datatype not in _SHAPED:
+            found.append(restated)
+    return [each for each in dict.fromkeys([*found, *variants]) if each != literal]
+
+
+_SHAPED = {*NUMERIC, DATE_TIME, *(XSD + name for _, names in _SHAPES for name in names.split())}
+
+
+def _bare_text(literal: Term) -> str:
+    """The literal's text without stray spaces, and without the tags of XML or HTML."""
+    text, datatype, _ = literal_parts(literal)
+    return " ".join((re.sub("<[^<>]*>", "", text) if datatype.endswith(("#XMLLiteral", "#HTML")) else text).split())

@@ -2,10 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
+from sparql_abduct.evidence.comparisons import form_of
 from sparql_abduct.evidence.names.labels import LABELS_AND_NAMES
+from sparql_abduct.fixes.candidates import Candidate, Signal
+from sparql_abduct.fixes.data.slips import StoredLink, links_of
+from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.rules import AtMostOne, Concept, Key, Origin, Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import SAME_AS, THING, Term, can_be_named
 from sparql_abduct.owl.axioms import Axiom
@@ -16,8 +21,13 @@ from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.module.other_names import sharing_values
 from sparql_abduct.reasoner.reasoner import constants_in
 from sparql_abduct.results.findings import of_question
-from sparql_abduct.results.model import Finding
+from sparql_abduct.results.model import Finding, Fix
 from sparql_abduct.store.summary import Summary
+
+# 1 for tying two names that share a label or a key.
+DUPLICATE = Signal("duplicate-individual", -2)
+# The share of the properties that both have on which they agree. It is 1 where the ontology says that they are one.
+AGREEMENT = Signal("duplicates-agree", 6.5)
 
 _MOST_INDIVIDUALS = 24
 _NEIGHBOURS = 3
@@ -45,6 +55,26 @@ def duplicates(decision: Decision, summary: Summary | None, name: Callable[[Term
             axioms = tuple(axiom.render(name) for axiom in identifier.origin)
             yield Finding("same-individual", message, candidate=(link,), axioms=axioms)
             return
+
+
+def duplicate_candidates(situation: Situation) -> Iterator[Candidate]:
+    """The candidate that ties the two names of the finding, if there is one."""
+    for finding in situation.report.findings:
+        if finding.kind == "same-individual":
+            [(one, _, other)] = finding.candidate
+            fix = Fix("data", f"State that {one} and {other} are one individual.", insert=finding.candidate)
+            agreement = 1 if finding.axioms else situation.evidence.awaiting(partial(_agreement, one, other, situation))
+            yield Candidate("data", finding.message, (DUPLICATE.of(), AGREEMENT.of(agreement)), fix, (finding,))
+
+
+def _agreement(one: Term, other: Term, situation: Situation) -> float:
+    """Compares two individuals property by property, and their texts language by language."""
+    first, second = (set(links_of(term, situation, outward=True)) for term in (one, other))
+
+    def places(links: set[StoredLink]) -> set[tuple[Role, str | None]]:
+        return {(role, form_of(value)) for role, value in links}
+
+    return len(places(first & second)) / max(1, len(places(first) & places(second)))
 
 
 def _suspects(decision: Decision, summary: Summary | None) -> Iterator[tuple[tuple[Term, Term], _Identifier]]:

@@ -1,17 +1,133 @@
-"""The candidates that replace or remove a stored fact."""
+"""The candidates that replace or remove a stored triple, of a fact or of an axiom.
+
+wants ─ slips ─ checked ─ measured      one triple that should be another
+obstacles ───── checked                 triples that a constraint or a negation sets against the tuple
+duplicates                              two names of one individual
+"""
 
 from collections.abc import Iterator, Sequence
 
-from sparql_abduct.fixes.candidates import Candidate, Signal
+from sparql_abduct.fixes.candidates import Candidate
+from sparql_abduct.fixes.data.duplicates import duplicate_candidates
+from sparql_abduct.fixes.data.obstacles import obstacles
+from sparql_abduct.fixes.data.slip_signals import measures_of
+from sparql_abduct.fixes.data.slips import TO_CHOOSE, Slip, slips_against
+from sparql_abduct.fixes.data.wants import of_axioms_behind, wants_of
+from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.results.model import Fix
+from sparql_abduct.logic.rules import is_inverse
+from sparql_abduct.logic.terms import TYPE, Term, Triple, is_literal
+from sparql_abduct.reasoner.change_check import Change, ChangeCheck, axioms_in
+from sparql_abduct.reasoner.values.witness import describe, witnesses
+from sparql_abduct.results.model import Condition, Fix
+from sparql_abduct.results.prose import quoted
 
-DUPLICATE = Signal("duplicate-individual", 3)
+_MOST_CHECKED = 10
+_MOST_PROPOSED = 4
 
 
 def wrong_facts(situation: Situation, missing: Sequence[Candidate]) -> Iterator[Candidate]:
-    """The changes of stored facts that give the tuple. `missing` has the candidates that only add facts."""
-    for finding in situation.report.findings:
-        if finding.kind == "same-individual":
-            fix = Fix("data", finding.message, insert=finding.candidate)
-            yield Candidate("data", finding.message, (DUPLICATE.of(),), fix, (finding,))
+    """The changes of stored triples that give the tuple. `missing` has the candidates that only add facts."""
+    yield from duplicate_candidates(situation)
+    if check := change_check_for(situation):
+        yield from (replacements := _replacements(situation, check, missing))
+        proposed = {each.fix.delete for each in replacements if each.fix}
+        yield from (each for each in obstacles(situation, check) if each.fix and each.fix.delete not in proposed)
+
+
+def change_check_for(situation: Situation) -> ChangeCheck | None:
+    """The check of changes, unless the observation holds as it is or the time ran out before it was rewritten."""
+    decision = situation.decision
+    if decision.holds or not decision.trial:
+        return None
+    module = situation.entailment.module_for(decision.observation, decision.trial.rewriting)
+    return ChangeCheck(decision, situation.schema, module)
+
+
+def _replacements(situation: Situation, check: ChangeCheck, missing: Sequence[Candidate]) -> list[Candidate]:
+    """The likeliest slips whose mending gives the tuple, one for each stored triple."""
+    wants = wants_of(situation, check, [triple for each in missing if each.fix for triple in each.fix.insert])
+    wants += of_axioms_behind(wants, situation)
+    found = situation.evidence.awaiting(lambda: [slip for want in wants for slip in slips_against(want, situation)])
+    by_change: dict[tuple[Triple, Triple], Slip] = {}
+    for slip in sorted(found, key=lambda slip: -slip.likeness):
+        by_change.setdefault((slip.deleted, slip.inserted), slip)
+    fixes = {slip: _fix_of(slip) for slip in list(by_change.values())[:_MOST_CHECKED]}
+    changes = {slip: _with_examples(fix) for slip, fix in fixes.items() if fix}
+    # Whether the old triple has to go matters only where nothing else ties the two together.
+    is_forced = {
+        slip: slip.likeness < 1 and not slip.is_in_role and check.contradicts(Change((), change.inserted))
+        for slip, change in changes.items()
+        if check.mends(change)
+    }
+
+    def candidate(slip: Slip) -> Candidate:
+        fix, measures = fixes[slip], measures_of(slip, situation, is_forced=is_forced[slip])
+        assert fix
+        return Candidate("ontology" if fix.kind == "ontology" else "data", _in_words(slip)[0], tuple(measures), fix)
+
+    best: dict[tuple[Triple, ...], Candidate] = {}
+    for each in sorted(situation.evidence.awaiting(lambda: [*map(candidate, is_forced)]), key=_unlikelihood):
+        assert each.fix
+        best.setdefault(each.fix.delete, each)
+    return list(best.values())[:_MOST_PROPOSED]
+
+
+def _unlikelihood(candidate: Candidate) -> float:
+    return -score(candidate.measures)
+
+
+def _fix_of(slip: Slip) -> Fix | None:
+    """The change that mends a slip. None if a value is to be chosen, and none is found that passes the tests."""
+    want, inserted, conditions = slip.want, [slip.inserted], list[Condition]()
+    if slip.new.value == TO_CHOOSE:
+        inserted += ((TO_CHOOSE, TYPE, name) for name in want.classes)
+        if (tests := [(test, TO_CHOOSE) for test in want.tests]) and not want.classes:
+            if not (example := next(witnesses(tests), None)):
+                return None
+            conditions.append(Condition(describe(tests), example))
+    return Fix(
+        "ontology" if axioms_in([slip.inserted]) else "data",
+        _in_words(slip)[1],
+        delete=(slip.deleted,),
+        insert=tuple(inserted),
+        conditions=tuple(conditions),
+        values=(TO_CHOOSE,) if conditions else (),
+    )
+
+
+def _with_examples(fix: Fix) -> Change:
+    examples = {blank: value for condition in fix.conditions for blank, value in condition.example.items()}
+    return Change(fix.delete, tuple((s, name, examples.get(o, o)) for s, name, o in fix.insert))
+
+
+def _in_words(slip: Slip) -> tuple[str, str]:
+    """What is wrong, and what to do about it."""
+    (subject, name, value), (new_subject, new_name, new_value) = slip.deleted, slip.inserted
+    link = f"{quoted(name)} link from {subject} to {value}"
+    if slip.is_in_role and name == new_name:
+        return f"The {link} is stored the wrong way round.", f"Turn the {link} round."
+    if slip.is_in_role:
+        turned = "" if subject == new_subject else ", the other way round"
+        wrong = f"{subject} has {value} as its {quoted(name)}, where {quoted(new_name)} is asked for{turned}."
+        return wrong, f"Replace {quoted(name)} by {quoted(new_name)} between {subject} and {value}{turned}."
+    old, new = slip.old.value, _described(slip)
+    if name == TYPE:
+        return f"{subject} is stored as a {old}, not as a {new}.", f"Make {subject} a {new} in place of a {old}."
+    if is_inverse(slip.old.role):
+        wrong = f"{value} is stored as the {quoted(name)} of {old}, not of {new}."
+        return wrong, f"Make {value} the {quoted(name)} of {new}, in place of {old}."
+    is_rejected = new_value == TO_CHOOSE and slip.want.tests
+    wrong = f"{subject} has {_shown(old, new)} as its {quoted(name)}, "
+    wrong += "which the filter rejects." if is_rejected else f"not {new}."
+    return wrong, f"Change the {quoted(name)} of {subject} from {old} to {new}."
+
+
+def _shown(old: Term, new: str) -> str:
+    return f"the text {old}" if is_literal(old) and old.endswith('"') and not new.startswith('"') else old
+
+
+def _described(slip: Slip) -> str:
+    if slip.new.value != TO_CHOOSE:
+        return slip.new.value
+    return f"a {slip.want.classes[0]}" if slip.want.classes else "a value that passes the filter"

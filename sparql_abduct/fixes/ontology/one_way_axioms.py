@@ -28,7 +28,8 @@ def one_way_axioms(
         conditions = classes.conditions.get(link.end, [])
         if not any(isinstance(each, Expression) for each in conditions) or link.end in classes.defined:
             continue
-        whole = conditions[0] if len(conditions) == 1 else Expression("and", *sorted(conditions))
+        definition = both_ways(link.end, classes)
+        _, whole = definition.operands
         individual = next(filter(is_iri, match.values(link.start)), None)
         patterns = individual and _patterns(individual, whole, count())
         if individual and patterns and not has_members(link.end):
@@ -37,10 +38,23 @@ def one_way_axioms(
             # Conditions that follow from the individual's classes alone are met by its siblings too.
             links = [fact for fact in map(as_triple, derivation.stored if derivation else ()) if fact[1] != TYPE]
             if derivation and any(subject == individual or link in signature(whole) for subject, link, _ in links):
-                stated = tuple(Axiom("SubClassOf", (link.end, each)).render(name) for each in conditions)
-                definition = Axiom("EquivalentTo", (link.end, whole)).render(name)
-                stored = tuple(map(as_triple, derivation.stored))
-                yield of_ontology.one_way_axiom(name(individual), name(link.end), definition, stated, stored)
+                stated, stored = stated_conditions(link.end, classes, name), tuple(map(as_triple, derivation.stored))
+                yield of_ontology.one_way_axiom(
+                    name(individual), name(link.end), definition.render(name), stated, stored
+                )
+
+
+def both_ways(class_name: Term, classes: ClassDescriptions) -> Axiom:
+    """The definition that makes a class's necessary conditions sufficient too."""
+    conditions = classes.conditions[class_name]
+    return Axiom(
+        "EquivalentTo", (class_name, Expression("and", *sorted(conditions)) if conditions[1:] else conditions[0])
+    )
+
+
+def stated_conditions(class_name: Term, classes: ClassDescriptions, name: Callable[[Term], str]) -> tuple[str, ...]:
+    """The axioms that give a class its necessary conditions, as a finding shows them."""
+    return tuple(Axiom("SubClassOf", (class_name, each)).render(name) for each in classes.conditions[class_name])
 
 
 def _patterns(subject: str, expression: str, numbers: Iterator[int]) -> str | None:

@@ -1,0 +1,228 @@
+"""What speaks for and against a slip: how alike its two triples are, and which of them the peers have.
+
+Peers show what the true state of an individual looks like:
+
+    they have the new link and not the old      the stored triple is the odd one out, and is to be replaced
+    they have both                              the new one is missing, and is to be added
+    they have the old link and not the new      the data is as it should be, and the query is at fault
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+
+from sparql_abduct.evidence import surveys
+from sparql_abduct.evidence.comparisons import Comparison, TypedValues, form_of
+from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.names.word_overlap import overlap
+from sparql_abduct.fixes.candidates import Measure, Signal
+from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described
+from sparql_abduct.fixes.situation import Situation
+from sparql_abduct.logic.rules import property_of
+from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri, is_literal
+from sparql_abduct.reasoner.schema.classification import RELATIONS
+from sparql_abduct.reasoner.values.literals import literal_parts
+from sparql_abduct.results.prose import quoted
+
+# 1 for each candidate that replaces a stored triple.
+WRONG_FACT = Signal("wrong-fact", -3)
+# How far the old and the new triple say the same, from 0 to 1.
+LIKENESS = Signal("slip-likeness", 4.5)
+# 1 where the old triple joins the very two ends that the question gives, by an unlike role.
+SAME_ENDS = Signal("slip-same-ends", 4)
+# The log of the peers that have only the new link or form, over those that have only the old.
+ODD_ONE_OUT = Signal("odd-one-out", 1.5)
+# The square of the share of those with one of the two that have the other beside it. A minority says little.
+SIDE_BY_SIDE = Signal("side-by-side", -6)
+# 1 where the question gives the tuple another value. For a test that the stored one fails, more as more peers pass it.
+OTHER_VALUE_ASKED = Signal("other-value-asked", 2.5)
+# The log of the peers that have as many values as the individual, over those that have more.
+NO_ROOM = Signal("no-room-for-another", 1.1)
+# How much more of its name the individual shares with the new value than with the old, from -1 to 1.
+NAME_FITS = Signal("name-fits-new-value", 2)
+# The log of the number of values that might as well be the wrong one.
+RIVAL_VALUES = Signal("rival-values", -2)
+# 1 where nothing is said of the old value, and something of the new.
+DANGLING = Signal("dangling-link", 2.5)
+# A half where no other individual has the new value, and 1 where the data does not have that term at all.
+UNATTESTED = Signal("unattested-value", -3)
+# 1 where the ontology has the new term and not the old, or asks for a link where a text is stored.
+ONTOLOGY_AGREES = Signal("ontology-agrees", 4)
+
+# Odds beyond those of a whole sample are not claimed.
+_MOST_LOG_ODDS = 3.5
+
+
+def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Measure]:
+    """Measures a slip. It is forced where the ontology forbids the new triple beside the old. Reading never waits."""
+    measures = [WRONG_FACT.of(), LIKENESS.of(slip.likeness), *_of_ontology(slip, situation)]
+    if slip.is_in_role:
+        return [*measures, SAME_ENDS.of(bool(slip.want.value) * (1 - slip.likeness)), *_of_roles(slip, situation)]
+    is_dangling = _is_dangling(slip, situation)
+    if is_dangling:
+        measures.append(DANGLING.of(1, f"Nothing else is said of {slip.old.value}."))
+    comparison = situation.evidence.peers.compare(slip.want.individual, slip.old.role)
+    holders = _holders(slip, situation)
+    if slip.likeness < ALIKE:
+        measures += _of_other_value(slip, comparison, holders, is_forced=is_forced)
+    elif slip.want.value and _form(slip.old.value) == _form(slip.new.value):
+        measures += _of_spellings(slip, holders)
+    if not slip.want.value or _form(slip.old.value) != _form(slip.new.value):
+        measures += _of_forms(slip, comparison) if slip.likeness >= ALIKE or is_dangling else ()
+    return [*measures, *_if_unattested(slip, comparison, holders, situation)]
+
+
+def _of_roles(slip: Slip, situation: Situation) -> Iterator[Measure]:
+    """Compares the two roles. Texts count language by language, since each language has its own labels."""
+    peers, individual = situation.evidence.peers, slip.want.individual
+    new = peers.compare(individual, slip.new.role)
+    old = peers.compare(individual, slip.old.role, new.group) if new.group else new
+    has_already = 0 if slip.new.role == TYPE else Counter(map(form_of, new.own))[form_of(slip.new.value)]
+
+    def forms_with_room(values: TypedValues) -> set[str | None]:
+        return {form for form, number in Counter(map(form_of, values)).items() if number > has_already}
+
+    pairs = [
+        ({*map(form_of, old.of_peers[peer])}, forms_with_room(values))
+        for peer, values in new.of_peers.items()
+        if peer in old.of_peers
+    ]
+    reasons = (_with_link(comparison, link.role) for comparison, link in ((new, slip.new), (old, slip.old)))
+    return _odd_one_out(pairs, *reasons)
+
+
+def _with_link(comparison: Comparison, role: str) -> str:
+    link = "a class" if role == TYPE else f"{'a' if is_iri(role) else 'an incoming'} {quoted(property_of(role))} link"
+    return comparison.with_any().in_words(f"has {link}", f"have {link}")
+
+
+def _of_forms(slip: Slip, comparison: Comparison) -> Iterator[Measure]:
+    """Compares the forms of the two values. Of two links, it is whether they lead to something that has a class."""
+    old, new = _form(slip.old.value), _form(slip.new.value)
+
+    def has_form(form: Hashable, *, has_class: bool) -> Callable[[TypedValues], bool]:
+        if old == new and not is_literal(slip.old.value):
+            return lambda values: any(bool(classes) == has_class for classes in values.values())
+        return lambda values: old != new and form in map(_form, values)
+
+    has_old, has_new = has_form(old, has_class=False), has_form(new, has_class=True)
+    pairs = [(_if(has_old(values)), _if(has_new(values))) for values in comparison.of_peers.values()]
+    like_new = "a value of that form" if is_literal(slip.new.value) else "a link to an individual there"
+    return _odd_one_out(pairs, comparison.share(has_new).in_words(f"has {like_new}", f"have {like_new}") * (old != new))
+
+
+def _of_spellings(slip: Slip, holders: Mapping[Term, Comparison]) -> Iterator[Measure]:
+    """Compares how many others have each of two spellings of a value."""
+    old, new = slip.old.value, slip.new.value
+    everyone = {peer: values for each in holders.values() for peer, values in each.of_peers.items()}
+    pairs = [(_if(peer in holders[old].of_peers), _if(peer in holders[new].of_peers)) for peer in everyone]
+    is_alone = holders[old].is_whole and not holders[old].of_peers
+    return _odd_one_out(pairs, f"No other individual has {old} there." * is_alone)
+
+
+def _of_other_value(
+    slip: Slip, comparison: Comparison, holders: Mapping[Term, Comparison], *, is_forced: bool
+) -> Iterator[Measure]:
+    """Weighs replacing a value against adding a second, by how many values the peers have."""
+    number, name = max(1, len(comparison.own)), quoted(property_of(slip.old.role))
+    if slip.want.tests:
+        passing = comparison.share(lambda values: any(map(slip.want.admits, values)))
+        reasons = filter(None, [passing.in_words("passes the filter", "pass the filter")])
+        yield OTHER_VALUE_ASKED.of(min(1, 1.5 * passing.rate), *reasons)
+    if slip.want.value:
+        yield OTHER_VALUE_ASKED.of(not slip.want.is_of_other_end)
+        yield NAME_FITS.of(
+            overlap(slip.new.value, slip.want.individual) - overlap(slip.old.value, slip.want.individual)
+        )
+    if is_forced:
+        yield NO_ROOM.of(_MOST_LOG_ODDS, "The ontology does not allow both.")
+        return
+    of_new = holders[slip.new.value].of_peers if holders else {}
+    numbers = [len(values) for values in {**comparison.of_peers, **of_new}.values()]
+    more = f"more than {'one' if number == 1 else number} {'class' if slip.old.role == TYPE else name}"
+    reason = comparison.with_more_than(number).in_words(f"has {more}", f"have {more}")
+    yield NO_ROOM.of(
+        bounded_log_odds(numbers.count(number), sum(each > number for each in numbers)), *filter(None, [reason])
+    )
+    yield RIVAL_VALUES.of(math.log(number))
+    if holders:
+        shares = holders[slip.new.value].with_value(slip.old.value), holders[slip.old.value].with_value(slip.new.value)
+        yield SIDE_BY_SIDE.of(max(share.have / (share.counted + 1) for share in shares) ** 2)
+
+
+def _holders(slip: Slip, situation: Situation) -> dict[Term, Comparison]:
+    """For the old value and a given new one, a sample of the other individuals that have it."""
+    role, found = slip.old.role, {}
+    for value in (slip.old.value, slip.new.value) if slip.want.value else ():
+        sample = situation.evidence.peers.sample(Group(role, value), role)
+        others = {peer: values for peer, values in sample.of_peers.items() if peer != slip.want.individual}
+        found[value] = sample._replace(of_peers=others, is_of_others=True)
+    return found
+
+
+def _if_unattested(
+    slip: Slip, comparison: Comparison, holders: Mapping[Term, Comparison], situation: Situation
+) -> Iterator[Measure]:
+    """What nobody else has is less likely to be what this one should have."""
+    new = slip.new.value
+    if holders and not holders[new].of_peers and _form(slip.old.value) == _form(new):
+        is_known = is_declared(new, situation) or (
+            can_be_named(new) and situation.evidence.surveyor.read(surveys.mention(new))
+        )
+        yield UNATTESTED.of(0.5 if is_known else 1)
+    elif slip.want.tests and comparison.values and not any(map(slip.want.admits, comparison.values)):
+        yield UNATTESTED.of(0.5)
+
+
+def _is_dangling(slip: Slip, situation: Situation) -> bool:
+    old, new = slip.old.value, slip.new.value
+    if not is_iri(old) or is_literal(new):
+        return False
+    is_new_described = (new == TO_CHOOSE and bool(slip.want.classes)) or (is_iri(new) and is_described(new, situation))
+    return not is_described(old, situation) and is_new_described and not is_declared(old, situation)
+
+
+def _of_ontology(slip: Slip, situation: Situation) -> Iterator[Measure]:
+    ontology, (role, value) = situation.decision.reasoner.ontology, slip.old
+    if slip.is_in_role:
+        old, new = property_of(role), property_of(slip.new.role)
+        if slip.likeness == 1 and is_declared(new, situation) and not is_declared(old, situation):
+            yield ONTOLOGY_AGREES.of(0.5, f"The ontology knows {quoted(new)}, and not {quoted(old)}.")
+    elif is_literal(value) and is_iri(slip.new.value) and role in ontology.object_properties:
+        yield ONTOLOGY_AGREES.of(1, f"By the ontology, {quoted(role)} links to an individual.")
+
+
+def is_declared(term: Term, situation: Situation) -> bool:
+    ontology = situation.decision.reasoner.ontology
+    known = RELATIONS, ontology.classes, ontology.object_properties, ontology.data_properties
+    return any(term in names for names in known)
+
+
+def _odd_one_out(
+    pairs: Iterable[tuple[Collection[Hashable], Collection[Hashable]]], *reasons: str
+) -> Iterator[Measure]:
+    """Weighs what each peer has of the old and of the new. A peer counts once, however many forms it has."""
+    old_only = both = new_only = 0.0
+    for old, new in pairs:
+        for form in (forms := {*old, *new}):
+            old_only += (form not in new) / len(forms)
+            both += (form in old and form in new) / len(forms)
+            new_only += (form not in old) / len(forms)
+    yield ODD_ONE_OUT.of(bounded_log_odds(new_only, old_only), *filter(None, reasons))
+    yield SIDE_BY_SIDE.of((both / (both + new_only + 0.5)) ** 2)
+
+
+def _if(has_it: bool) -> list[bool]:
+    return [True] * has_it
+
+
+def bounded_log_odds(for_it: float, against: float) -> float:
+    return max(-_MOST_LOG_ODDS, min(_MOST_LOG_ODDS, math.log((for_it + 0.5) / (against + 0.5))))
+
+
+def _form(value: Term) -> Hashable:
+    """A literal's tag or datatype, and whether it has stray spaces. None for an individual."""
+    if not is_literal(value):
+        return None
+    text = literal_parts(value).lexical
+    return form_of(value), text != text.strip() or "  " in text

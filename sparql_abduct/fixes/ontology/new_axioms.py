@@ -1,0 +1,129 @@
+"""The candidates that add an axiom between two names, or with one still to choose.
+
+?c rdfs:subClassOf* :Process     with ?c = :HomeVisit     :Visit, which is above it, lost its parent
+?p rdfs:domain ?class            with ?p = :created       :created lacks a domain
+?x a :Sensor                     with ?x a :FlowSensor    :FlowSensor is not under :Sensor
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sparql_abduct.evidence.names.word_overlap import words
+from sparql_abduct.evidence.peers import telling
+from sparql_abduct.fixes.candidates import Candidate, Measure, Signal
+from sparql_abduct.fixes.data.slip_signals import bounded_log_odds, is_declared
+from sparql_abduct.fixes.data.slips import TO_CHOOSE
+from sparql_abduct.fixes.data.wants import Want, wants_of
+from sparql_abduct.fixes.judgement import score
+from sparql_abduct.fixes.situation import Situation
+from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.terms import TYPE, Term, Triple
+from sparql_abduct.owl.axiom_triples import stated_links
+from sparql_abduct.owl.vocabulary import SUBCLASS_OF, SUBPROPERTY_OF
+from sparql_abduct.reasoner.change_check import Change, ChangeCheck
+from sparql_abduct.reasoner.hierarchy import told_hierarchy
+from sparql_abduct.reasoner.schema.classification import RELATIONS
+from sparql_abduct.results.model import Fix
+from sparql_abduct.results.prose import quoted
+
+# 1 where the query asks for an axiom that does not follow.
+AXIOM_ASKED = Signal("axiom-asked", 1)
+# 1 where the query asks about an individual, and the axiom would speak for the whole of its class.
+FOR_A_WHOLE_CLASS = Signal("axiom-for-a-class", -4)
+# The log of the peers that have more such axioms, over those that have as many.
+PEERS_HAVE_MORE = Signal("peers-have-more-axioms", 0.7)
+# 1 where a class or property has no parent, and the one that it would get has other children.
+ORPHAN = Signal("orphan", 2)
+# 1 where a class's name ends in that of the parent that it would get, as FlowSensor does in Sensor.
+NAMED_AFTER_PARENT = Signal("named-after-parent", 3)
+# 1 where the data puts no individual straight into the class that is asked for.
+ABSTRACT_CLASS = Signal("abstract-class", 2)
+
+_HIERARCHIES = (SUBCLASS_OF, SUBPROPERTY_OF)
+_MOST_CHECKED = 2
+# Checking an axiom compiles the ontology again, which is not worth doing for one that is this unlikely.
+_LEAST_SCORE = -1.5
+
+
+class _Proposal(NamedTuple):
+    """The triples of an axiom, the axiom's own first, and what was measured of it."""
+
+    triples: tuple[Triple, ...]
+    measures: tuple[Measure, ...]
+
+
+def new_axioms(situation: Situation, check: ChangeCheck) -> Iterator[Candidate]:
+    """The likeliest axioms that give the tuple. If the query asks for one and none does, a candidate with no fix."""
+    findings = tuple(each for each in situation.report.findings if each.kind == "missing-axiom")
+    wants = [want for want in wants_of(situation, check) if want.is_expected]
+    proposals = situation.evidence.awaiting(lambda: [each for want in wants for each in _proposals(want, situation)])
+    likeliest = sorted({each.triples: each for each in proposals}.values(), key=lambda each: -score(each.measures))
+    is_mended = False
+    for triples, measures in likeliest[:_MOST_CHECKED]:
+        if (findings or score(measures) > _LEAST_SCORE) and check.mends(Change((), triples)):
+            is_mended = True
+            sentence, message = _in_words(triples[0], situation)
+            yield Candidate("ontology", sentence, measures, Fix("ontology", message, insert=triples), findings)
+    if findings and not is_mended:
+        yield Candidate("ontology", findings[0].message, (AXIOM_ASKED.of(),), findings=findings)
+
+
+def _proposals(want: Want, situation: Situation) -> Iterator[_Proposal]:
+    if want.value and not is_declared(want.value, situation):
+        return
+    if want.role == TYPE and want.value:
+        yield from _above_its_classes(want.individual, want.value, situation)
+    elif want.role in RELATIONS and not want.tests:
+        triple = (want.individual, want.role, want.value or TO_CHOOSE)
+        classes = ((TO_CHOOSE, TYPE, name) for name in want.classes)
+        measures = AXIOM_ASKED.of(), _by_peers(want, situation), *_of_hierarchy(triple, situation)
+        yield _Proposal((triple, *classes), measures)
+
+
+def _above_its_classes(individual: Term, wanted: Term, situation: Situation) -> Iterator[_Proposal]:
+    """Puts each class of the individual under the wanted one, unless the two are related already."""
+    hierarchy, peers = told_hierarchy(situation.decision.reasoner.tbox), situation.evidence.peers
+    own = sorted(telling(peers.classes_of(individual)))
+    for name in dict.fromkeys(name for each in own for name in hierarchy.superclasses(each)):
+        triple = (name, SUBCLASS_OF, wanted)
+        if name not in hierarchy.superclasses(wanted) and (measures := list(_of_hierarchy(triple, situation))):
+            is_abstract = not peers.uses(wanted, is_class=True)
+            yield _Proposal((triple,), (FOR_A_WHOLE_CLASS.of(), ABSTRACT_CLASS.of(is_abstract), *measures))
+
+
+def _by_peers(want: Want, situation: Situation) -> Measure:
+    comparison = situation.evidence.peers.compare(want.individual, want.role)
+    number = len(_stated(want.individual, want.role, situation))
+    more = comparison.with_more_than(number)
+    as_many = comparison.share(lambda values: len(values) == number)
+    what = f"{f'more than {number}' if number else 'a'} {quoted(want.role)}"
+    reasons = filter(None, [more.in_words(f"has {what}", f"have {what}")])
+    return PEERS_HAVE_MORE.of(bounded_log_odds(more.have, as_many.have), *reasons)
+
+
+def _of_hierarchy(triple: Triple, situation: Situation) -> Iterator[Measure]:
+    """What speaks for putting one class or property under another."""
+    child, relation, parent = triple
+    if relation not in _HIERARCHIES or parent == TO_CHOOSE:
+        return
+    if not _stated(child, relation, situation) and _stated(parent, inverse(relation), situation):
+        yield ORPHAN.of(1, f"{child} has no parent at all.")
+    if (ending := words(parent)) and words(child)[-len(ending) :] == ending:
+        yield NAMED_AFTER_PARENT.of(1, f"The name of {child} ends in that of {parent}.")
+
+
+def _stated(term: Term, role: Role, situation: Situation) -> list[Term]:
+    links = stated_links(situation.schema.given.ontology).get(term, ())
+    return [value for each, value in links if each == role]
+
+
+def _in_words(triple: Triple, situation: Situation) -> tuple[str, str]:
+    """What is wrong, and what to do about it."""
+    subject, relation, value = triple
+    if value == TO_CHOOSE:
+        return f"No axiom gives {subject} a {quoted(relation)}.", f"Give {subject} a {quoted(relation)}."
+    if relation in _HIERARCHIES:
+        has = "is not" if _stated(subject, relation, situation) else "has no parent, and so is not"
+        return f"{subject} {has} under {value}.", f"Put {subject} under {value}, by {quoted(relation)}."
+    axiom = f"{subject} has {value} as its {quoted(relation)}"
+    return f"No axiom says that {axiom}.", f"Add the axiom that {axiom}."
