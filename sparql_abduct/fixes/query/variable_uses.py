@@ -1,11 +1,13 @@
 """What a query's expressions ask of its variables: a number, some literal, or something to sort by."""
 
+from collections.abc import Collection
 from enum import IntEnum
 
-from sparql_abduct.fixes.query.rephrasing import ORDERS
 from sparql_abduct.logic.terms import XSD, is_literal
 from sparql_abduct.reasoner.values.literals import NUMERIC, literal_parts
-from sparql_abduct.sparql.text.syntax import Modifier, Node, Operation, Query, walk
+from sparql_abduct.sparql.text.syntax import Bind, Modifier, Node, Operation, Query, variables_of, walk
+
+ORDERS = ("<", "<=", ">", ">=")
 
 _OF_NUMBERS = frozenset(["+", "-", "*", "/", "ABS", "CEIL", "FLOOR", "ROUND", "SUM", "AVG"])
 _OF_LITERALS = frozenset(
@@ -45,3 +47,16 @@ def _use(operation: Operation) -> ValueUse | None:
     if operator in _OF_LITERALS or (is_comparison and literals) or operator.startswith(f"<{XSD}"):
         return ValueUse.LITERAL
     return ValueUse.SORT_KEY if operator in (*ORDERS, "MIN", "MAX") else None
+
+
+def is_shown(query: Query, names: Collection[str]) -> bool:
+    """Whether the query's results have the value of one of the named variables, or something worked out from it."""
+    wanted = set(names)
+    for bind in (part for part in walk(query.where) if isinstance(part, Bind)):
+        if not wanted.isdisjoint(variables_of(bind.expression)):
+            wanted.add(bind.variable.value[1:])
+    shown = query.template or query.body.projection or ([query.where] if query.form == "SELECT" else [])
+    # The label service binds ?xLabel for ?x.
+    return any(
+        not wanted.isdisjoint({name, name.removesuffix("Label")}) for each in shown for name in variables_of(each)
+    )

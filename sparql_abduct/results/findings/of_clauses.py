@@ -26,6 +26,15 @@ def early_clause(clause: str, name: str, *, is_bind: bool) -> Finding:
     return Finding("scope", message)
 
 
+def outside_optional(pattern: str, name: str) -> Finding:
+    message = f"{pattern} stands outside the OPTIONAL that binds ?{name}, and so is required. Move it inside."
+    return Finding("scope", message)
+
+
+def not_listed(clause: str, variable: str, value: str, stored: tuple[Triple, ...]) -> Finding:
+    return Finding("filter", f"{clause} does not list {value}, which is the value of {variable} here.", stored=stored)
+
+
 def required_value(pattern: str, holders: Sequence[str]) -> Finding:
     return Finding("required-pattern", f"{_lacking(pattern, holders)} If it need not have one, put it in OPTIONAL.")
 
@@ -51,10 +60,7 @@ def negated(clause: str) -> Finding:
 
 
 def sorted_last(order: str) -> Finding:
-    message = (
-        f"The query matches it, but `{order}` puts it at the far end, and LIMIT cuts it "
-        "off. Sorted the other way, it is returned."
-    )
+    message = f"The query matches it, but under `{order}` LIMIT cuts it off. Sorted the other way, it is returned."
     return Finding("excluded", message)
 
 

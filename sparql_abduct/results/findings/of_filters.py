@@ -38,12 +38,20 @@ def _sort_of(term: Term, name: Callable[[Term], str]) -> str:
     return _STRINGS.get(datatype) or f"of type {name(f'<{datatype}>')}"
 
 
-def with_rephrasing(failure: Finding, test: str) -> Finding:
-    return replace(failure, message=f"{failure.message} It passes as `{test}`.")
+def with_worked_out(failure: Finding, values: Mapping[str, str]) -> Finding:
+    """The finding, with what the calculations in its test come to."""
+    sentences = (f"{calculation} is {value}." for calculation, value in values.items())
+    return replace(failure, message=" ".join([failure.message, *sentences]))
 
 
-def with_casts(failure: Finding, casts: Iterable[str]) -> Finding:
-    return replace(failure, message=f"{failure.message} It passes as {' and '.join(casts)}.")
+def with_rephrasing(failure: Finding, expressions: Iterable[str]) -> Finding:
+    quoted = (f"`{' '.join(each.split())}`" for each in expressions)
+    return replace(failure, message=f"{failure.message} It passes as {' and '.join(quoted)}.")
+
+
+def outside_optional(test: str) -> Finding:
+    message = f"The filter {test} stands outside the OPTIONAL that it tests, and so makes that required."
+    return Finding("filter", message)
 
 
 def bound_outside(test: str, name: str) -> Finding:

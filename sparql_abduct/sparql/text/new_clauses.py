@@ -16,6 +16,7 @@ from sparql_abduct.sparql.text.syntax import (
     Optional,
     Query,
     TriplePattern,
+    in_scope,
     variables_of,
     walk,
 )
@@ -30,6 +31,8 @@ class NewClause(NamedTuple):
     triples: tuple[TriplePattern, ...]
     # The text of the filters that go with them.
     filters: tuple[str, ...] = ()
+    # The variable of an earlier OPTIONAL, at whose end the clause goes.
+    follows: str = ""
 
 
 def move_triples(query: Query, clauses: Sequence[NewClause], removed: Iterable[TriplePattern]) -> Iterator[TextEdit]:
@@ -42,8 +45,11 @@ def move_triples(query: Query, clauses: Sequence[NewClause], removed: Iterable[T
         patterns = " ".join([" . ".join(spell(query, triple) for triple in triples), *clause.filters])
         text = f"{clause.keyword} {{ {patterns} }}" if clause.keyword else patterns
         graph = next((part for part in around if isinstance(part, Graph)), None)
-        if graph is None or clause.keyword == "OPTIONAL":
-            yield _placed(query, [part for part in around if isinstance(part, Group)][-1], triples, text)
+        group = [part for part in around if isinstance(part, Group)][-1]
+        if clause.follows:
+            yield at_end_of(query, optional_binding(group, clause.follows) or group, text)
+        elif graph is None or clause.keyword == "OPTIONAL":
+            yield _placed(query, group, triples, text)
         else:
             # Stores disagree on a GRAPH clause inside another, so it follows the one that it leaves.
             needs_stop = not clause.keyword and token_at(query.text, graph.span.end).kind not in (".", "}")
@@ -61,6 +67,17 @@ def _placed(query: Query, group: Group, triples: Sequence[TriplePattern], clause
             start = element.span.start
             line = query.text[:start].rpartition("\n")[2]
             return insertion(start, f"{clause} " if line.strip() else f"{clause}\n{line}")
+    return at_end_of(query, group, clause)
+
+
+def optional_binding(group: Group, name: str) -> Group | None:
+    """The braces of the innermost OPTIONAL in the group that is the first to bind the named variable, if one is."""
+    binder = next((each for each in group.elements if name in in_scope(each)), None)
+    return optional_binding(binder.group, name) or binder.group if isinstance(binder, Optional) else None
+
+
+def at_end_of(query: Query, group: Group, clause: str) -> TextEdit:
+    """The insertion of a clause before the group's closing brace."""
     brace = group.span.end - 1
     line = query.text[:brace].rpartition("\n")[2]
     if not line.strip():

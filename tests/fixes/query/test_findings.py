@@ -79,28 +79,28 @@ CORRECTED = [
         "reversed",
         "?x :author ?a . :cassandra :knows :martha ; ^:knows ?a",
     ),
-    ("?x :weight ?w FILTER(?w > 100)", "filter", "?x :weight ?w FILTER(xsd:integer(?w) > 100)"),
-    ("?x :pages ?n FILTER(?n > 500)", "filter", "?x :pages ?n"),
+    ("?x :weight ?w FILTER(?w > 100)", "filter", "?x :weight ?w FILTER(xsd:decimal(?w) > 100)"),
+    ("?x :pages ?n FILTER(?n > 500)", "filter", "?x :pages ?n FILTER(?n >= 474)"),
     ("?x :pages ?n ; a :Film", "required-pattern", "?x :pages ?n OPTIONAL { ?x a :Film }"),
-    ("?x :pages ?n FILTER(?n > 500) ?x a :Book", "filter", "?x :pages ?n . ?x a :Book"),
-    ("?x :pages ?n FILTER(?n > 5 && ?n < 9)", "filter", "?x :pages ?n FILTER(?n > 5)"),
+    ("?x :pages ?n FILTER(?n != 474) ?x a :Book", "filter", "?x :pages ?n . ?x a :Book"),
+    ("?x :pages ?n FILTER(?n > 5 && ?n != 474)", "filter", "?x :pages ?n FILTER(?n > 5)"),
     ('?x :author ?a FILTER(CONTAINS(?a, "aus"))', "filter", '?x :author ?a FILTER(CONTAINS(STR(?a), "aus"))'),
     (
         "?x :weight ?w BIND(?w * 2 AS ?d) FILTER(?d > 9)",
         "filter",
-        "?x :weight ?w BIND(xsd:integer(?w) * 2 AS ?d) FILTER(?d > 9)",
+        "?x :weight ?w BIND(xsd:decimal(?w) * 2 AS ?d) FILTER(?d > 9)",
     ),
-    ("?x :pages ?n FILTER((?n > 500) && (?n > 5))", "filter", "?x :pages ?n FILTER((?n > 5))"),
-    ("?x :pages ?n FILTER(?n > 500 && ?n > 600)", "filter filter", "?x :pages ?n"),
-    ("?x :pages ?n FILTER(?n < 9 && (?n < 8 && ?n > 5))", "filter filter", "?x :pages ?n FILTER((?n > 5))"),
-    ("?x :pages ?n FILTER(?n > 5 # mine\n && ?n < 9)", "filter", "?x :pages ?n FILTER(?n > 5 # mine\n )"),
-    ("?x :pages ?n FILTER(?n < 9) FILTER(?n < 8) ?x a :Book", "filter filter", "?x :pages ?n . ?x a :Book"),
-    ("?x :pages ?n FILTER(?n < 9) FILTER(?n > 5)", "filter", "?x :pages ?n FILTER(?n > 5)"),
+    ("?x :pages ?n FILTER((?n != 474) && (?n > 5))", "filter", "?x :pages ?n FILTER((?n > 5))"),
+    ("?x :pages ?n FILTER(?n != 474 && ?n - 4 != 470)", "filter filter", "?x :pages ?n"),
+    ("?x :pages ?n FILTER(?n != 474 && (?n - 4 != 470 && ?n > 5))", "filter filter", "?x :pages ?n FILTER((?n > 5))"),
+    ("?x :pages ?n FILTER(?n > 5 # mine\n && ?n != 474)", "filter", "?x :pages ?n FILTER(?n > 5 # mine\n )"),
+    ("?x :pages ?n FILTER(?n != 474) FILTER(?n - 4 != 470) ?x a :Book", "filter filter", "?x :pages ?n . ?x a :Book"),
+    ("?x :pages ?n FILTER(?n != 474) FILTER(?n > 5)", "filter", "?x :pages ?n FILTER(?n > 5)"),
     ("?x :author ?a FILTER(?a != :austen)", "filter", "?x :author ?a"),
     ('?x rdfs:label ?l FILTER(!CONTAINS(?l, "Em"))', "filter", "?x rdfs:label ?l"),
-    ('?x rdfs:label ?l FILTER(LANG(?l) = "")', "filter", "?x rdfs:label ?l"),
+    ('?x rdfs:label ?l FILTER(LANG(?l) = "")', "filter", '?x rdfs:label ?l FILTER(LANG(?l) IN ("", "en"))'),
     ('?x :pages ?n FILTER(?n > "1000")', "filter", "?x :pages ?n"),
-    ('?x rdfs:label ?l FILTER CONTAINS(?l, "EM")', "filter", '?x rdfs:label ?l FILTER CONTAINS(UCASE(?l), "EM")'),
+    ('?x rdfs:label ?l FILTER CONTAINS(?l, "EM")', "filter", '?x rdfs:label ?l FILTER CONTAINS(LCASE(?l), "em")'),
     ('?x :added ?d FILTER(?d > "2019-01-01"^^xsd:Date)', "filter", '?x :added ?d FILTER(?d > "2019-01-01"^^xsd:date)'),
     ("VALUES ?m { 500 } ?x :pages ?n FILTER(?n > ?m)", "filter", "VALUES ?m { 500 } ?x :pages ?n"),
     ("?x :pages ?pages FILTER(?page > 5)", "filter", "?x :pages ?pages FILTER(?pages > 5)"),
@@ -141,7 +141,7 @@ CORRECTED = [
     ('?x a :book ; rdfs:label "Emma"', "unknown-term literal-mismatch", '?x a :Book ; rdfs:label "Emma"@en'),
     (":austen :Author ?x", "unknown-term reversed", "?x :author :austen"),
     ("?x :Year 1815", "unknown-term literal-mismatch", '?x :year "1815"'),
-    ("?x :wieght ?w FILTER(?w > 9)", "unknown-term filter", "?x :weight ?w FILTER(xsd:integer(?w) > 9)"),
+    ("?x :wieght ?w FILTER(?w > 9)", "unknown-term filter", "?x :weight ?w FILTER(xsd:decimal(?w) > 9)"),
     ("?x a :book ; :setIn ?b", "unknown-term required-pattern", "?x a :Book OPTIONAL { ?x :setIn ?b }"),
     ("?x a :book MINUS { ?x :lentTo ?y }", "unknown-term excluded", "?x a :Book"),
     (
@@ -151,24 +151,30 @@ CORRECTED = [
     ),
 ]
 
+BOOKS_IN_BOTH = "{ { ?x a :Book } UNION { GRAPH :imports { ?x a :Book } } }"
 # What follows SELECT ?x, the expected term, the kinds of finding, and the corrected text.
 ELSEWHERE = [
-    ("{ ?x a :Book }", ":dracula", "other-graph", "FROM :imports { ?x a :Book }"),
-    ("FROM :prices { ?x a :Book }", ":dracula", "other-graph", "FROM :imports { ?x a :Book }"),
+    ("{ ?x a :Book }", ":dracula", "other-graph", BOOKS_IN_BOTH),
+    ("FROM :prices { ?x a :Book }", ":dracula", "other-graph", "FROM :prices FROM :imports { ?x a :Book }"),
     ("FROM :imports { ?x :pages ?n }", ":emma", "other-graph", "{ ?x :pages ?n }"),
-    ("{ GRAPH :prices { ?x a :Book } }", ":dracula", "other-graph", "{ GRAPH :imports { ?x a :Book } }"),
+    (
+        "{ GRAPH :prices { ?x a :Book } }",
+        ":dracula",
+        "other-graph",
+        "{ { GRAPH :prices { ?x a :Book } } UNION { GRAPH :imports { ?x a :Book } } }",
+    ),
     ("{ GRAPH ?g { ?x :pages ?n } }", ":emma", "other-graph", "{ { ?x :pages ?n } }"),
     ("{ ?x a :Book ; :price ?p }", ":dracula", "other-graph", "FROM :imports FROM :prices { ?x a :Book ; :price ?p }"),
     ("{ ?x a :Book ; :price ?p }", ":emma", "other-graph", "{ ?x a :Book GRAPH :imports { ?x :price ?p } }"),
     ("{ GRAPH :Imports { ?x a :Book } }", ":dracula", "unknown-term", "{ GRAPH :imports { ?x a :Book } }"),
     ("FROM :import { ?x a :Book }", ":dracula", "unknown-term", "FROM :imports { ?x a :Book }"),
-    ("{ ?x a :book }", ":dracula", "unknown-term other-graph", "FROM :imports { ?x a :Book }"),
+    ("{ ?x a :book }", ":dracula", "unknown-term other-graph", BOOKS_IN_BOTH),
     ("{ :Book a ?x }", ":dracula", "reversed other-graph", "FROM :imports { ?x a :Book }"),
     (
         "{ ?x a :Book GRAPH :prices { ?x :price ?p } }",
         ":emma",
         "other-graph",
-        "{ ?x a :Book GRAPH :imports { ?x :price ?p } }",
+        "{ ?x a :Book { GRAPH :prices { ?x :price ?p } } UNION { GRAPH :imports { ?x :price ?p } } }",
     ),
     (
         "{ GRAPH :imports { ?x :price ?p ; :pages ?n } ?x a :Book }",
@@ -257,7 +263,7 @@ def test_facts_in_another_graph(kb, text, expected, expected_kinds, corrected):
 
 def test_a_wrong_graph_on_each_store(any_kb):
     result = ask(any_kb, "FROM :prices { ?x a :Book }", ":dracula")
-    assert_corrected(result, "other-graph", "FROM :imports { ?x a :Book }", ":dracula")
+    assert_corrected(result, "other-graph", "FROM :prices FROM :imports { ?x a :Book }", ":dracula")
 
 
 def test_a_corrected_query_says_when_it_needs_reasoning(kb):
@@ -372,7 +378,7 @@ def test_a_message_has_the_names_that_the_user_knows(kb, pattern, words):
 
 def test_findings_show_the_stored_facts(kb):
     (finding,) = ask(kb, "{ ?x :pages ?n FILTER(?n > 500) }").findings
-    assert finding.message == "The filter `?n > 500` rejects ?n = 474."
+    assert finding.message == "The filter `?n > 500` rejects ?n = 474. It passes as `?n >= 474`."
     (finding,) = ask(kb, "{ ?x :author ?a MINUS { ?x a :Book } }", ":persuasion").findings
     assert [fact[2] for fact in finding.stored] == ["<http://example.org/Novel>"]
     assert len(finding.axioms) == 1

@@ -1,0 +1,53 @@
+"""An OPTIONAL or a BIND moved after the later pattern that binds one of its variables.
+
+data:       :a :rank 1 ; :note "first" . :b :rank 2 .
+query:      SELECT ?x { OPTIONAL { ?x :note ?n } ?x :rank ?r }
+expected:   x=:b
+corrected:  SELECT ?x { ?x :rank ?r OPTIONAL { ?x :note ?n } }
+"""
+
+from collections.abc import Iterator
+
+from sparql_abduct.fixes.query.context import SearchContext
+from sparql_abduct.fixes.query.occasions import WHOLE_MATCH
+from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.query_fixes import SLIP, QueryFix
+from sparql_abduct.results.findings import of_clauses
+from sparql_abduct.sparql.text.edits import insertion, removal
+from sparql_abduct.sparql.text.syntax import (
+    BasicPattern,
+    Bind,
+    Group,
+    Optional,
+    Span,
+    in_scope,
+    variables_of,
+)
+from sparql_abduct.sparql.text.tokens import token_at
+
+
+@WHOLE_MATCH.operator
+def moved_down(match: PartialMatch, _: SearchContext) -> Iterator[QueryFix]:
+    case = match.case
+    for group in (part for part in case.parts if isinstance(part, Group)):
+        bound: set[str] = set()
+        for index, element in enumerate(group.elements):
+            later = [each for each in group.elements[index + 1 :] if isinstance(each, BasicPattern)]
+            names = [name for each in later for name in in_scope(each)]
+            read = variables_of(element.expression) if isinstance(element, Bind) else in_scope(element)
+            early = [name for name in names if name in read and name not in bound]
+            # Without an OPTIONAL that is all that joins them, the patterns before and after it are a cross product.
+            is_bridge = isinstance(element, Optional) and not bound.isdisjoint(read) and bound.isdisjoint(names)
+            if isinstance(element, Optional | Bind) and early and not is_bridge:
+                yield _moved(match, element, early[0], later[-1])
+            bound.update(in_scope(element))
+
+
+def _moved(match: PartialMatch, clause: Optional | Bind, name: str, last: BasicPattern) -> QueryFix:
+    case = match.case
+    finding = of_clauses.early_clause(case.quote(clause), name, is_bind=isinstance(clause, Bind))
+    stop = token_at(case.query.text, clause.span.end)
+    place = Span(clause.span.start, stop.end if stop.kind == "." else clause.span.end)
+    edits = removal(case.query, place), insertion(last.span.end, f" {case.query.source(clause.span)}")
+    advice = f"Move {case.quote(clause)} after the pattern that binds ?{name}."
+    return QueryFix(finding, (SLIP.of(),), clause, edits, advice=advice)
