@@ -34,7 +34,7 @@ def letting_individuals_pass(rejection: Rejection) -> Iterator[Reading]:
         advice = f"Apply the test only where {variable} is a literal."
         # An open property has values of all kinds. One that only leads to individuals was meant to go on to a label.
         if any(link.end == variable and link.predicate.is_variable for link in case.links):
-            yield from rejection.reworded([edit], advice, SLIP.of())
+            yield from rejection.reworded([edit], advice, SLIP.of() if case.fixed(variable) else GUESS.of())
         elif any(map(is_literal, rejection.peer_values(variable, others[0]).values)):
             yield from rejection.reworded([edit], advice, GUESS.of(), suits=variable)
         elif case.answer:

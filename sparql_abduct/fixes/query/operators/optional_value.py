@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from sparql_abduct.evidence.groups import Share
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.case import Case, FilterTest
+from sparql_abduct.fixes.query.clause_measures import LIKELY_GUESS
 from sparql_abduct.fixes.query.context import SearchContext
 from sparql_abduct.fixes.query.filter_readings import (
     REJECTION,
@@ -18,7 +19,7 @@ from sparql_abduct.fixes.query.filter_readings import (
 )
 from sparql_abduct.fixes.query.occasions import WHOLE_MATCH
 from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
-from sparql_abduct.fixes.query.query_fixes import GIVING_UP, GUESS, LOOSENING, QueryFix
+from sparql_abduct.fixes.query.query_fixes import GIVING_UP, LOOSENING, QueryFix
 from sparql_abduct.fixes.query.rejections import (
     Rejection,
     picks_by_sort,
@@ -77,7 +78,7 @@ def for_value_of_other_sort(rejection: Rejection) -> Iterator[Reading]:
         if is_open and triple.object.value in rejection.test.variables:
             moved = _dependents(case, triple, triple.subject, triple.object)
             if moved and is_shown(case.query, _own_variables(case, moved)):
-                fix = _made_optional(case, rejection.finding(rejection.failed), triple, moved, (GUESS.of(),))
+                fix = _made_optional(case, rejection.finding(rejection.failed), triple, moved, LIKELY_GUESS)
                 yield match.meeting(goal).fixing(fix)
 
 
