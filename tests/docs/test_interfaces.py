@@ -4,7 +4,7 @@ import re
 
 import sparql_abduct
 from sparql_abduct import Result, checking, client
-from sparql_abduct.results.model import Proof
+from sparql_abduct.results.model import Cause, Condition, Fix, Proof, RowChange
 from tests.support.servers import ROOT
 
 PAGE = (ROOT / "docs/interfaces.md").read_text()
@@ -28,6 +28,13 @@ def test_each_key_of_a_result_is_listed():
         prefixes={"a": "urn:a"},
         graph="urn:g",
         blank_nodes={"<urn:b>": ()},
+        cause=Cause("data", "", 1),
+        fixes=(
+            Fix("data", "", conditions=(Condition("", {}),), values=("_:u0",), graphs=("urn:g",), is_in_file=True),
+            Fix("query", "", query="ASK {}", rows=RowChange(0, 1, 0, is_exact=False)),
+        ),
     )
     section = PAGE.partition("### JSON")[2]
-    assert [key for key in result.to_json() if f"`{key}`" not in section] == []
+    document = result.to_json()
+    keys = [*document, *document["display"], *document["fixes"][0], *document["fixes"][1], *document["fixes"][1]["rows"]]
+    assert [key for key in keys if f"`{key}`" not in section] == []
