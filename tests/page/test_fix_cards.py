@@ -7,7 +7,7 @@ from sparql_abduct import Result
 from sparql_abduct.client import Client
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE
 from sparql_abduct.results.model import Cause, Fix, RowChange
-from tests.support.servers import Served
+from tests.support.servers import Served, Virtuoso
 
 HEAD = "PREFIX : <http://e/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>\n"
 QUERY = HEAD + "SELECT ?b { ?b :author ?p }"
@@ -28,15 +28,23 @@ def service(tmp_path_factory):
         yield served
 
 
+@pytest.fixture(scope="module")
+def on_virtuoso(tmp_path_factory, virtuoso):
+    virtuoso.replace(HEAD + DATA)
+    store = "--store", virtuoso.url, "--update-url", virtuoso.url, "--graphs", Virtuoso.GRAPH
+    with Served(tmp_path_factory.mktemp("virtuoso"), *store, "--allow-updates", "--workers", 1) as served:
+        yield served
+
+
 @pytest.fixture
-def show(visit, tab):
+def show(visit, tab, service):
     """Loads the page with these fixes as the reply to its question."""
 
-    def load(*fixes, cause="data", **parts):
+    def load(*fixes, cause="data", at=service, **parts):
         stats, blame = {"seconds": 0.01, "store_requests": 1}, Cause(cause, "Something is amiss.", 0.9)
         document = Result("explained", cause=blame, fixes=fixes, stats=stats, **parts).to_json()
         tab.route("**/why-not", lambda route: route.fulfill(json=document))
-        return visit(query=QUERY, answer="b=:book")
+        return visit(at, query=QUERY, answer="b=:book")
 
     return load
 
@@ -117,3 +125,19 @@ def test_with_nothing_to_mend_the_guesses_are_folded_away_and_keep_their_numbers
     expect(page.get_by_role("article")).to_have_count(0)
     page.get_by_text("2 weak guesses").click()
     expect(page.locator(".fix header b")).to_have_text(["Fix 1", "Fix 2"])
+
+
+@pytest.mark.parametrize(("subject", "name"), [(BOOK, "book"), (PART, "II")])
+def test_in_front_of_virtuoso_a_replacement_is_applied_and_undone(show, on_virtuoso, subject, name):
+    fix = Fix("data", "Respell it.", 0.9, delete=((subject, AUTOR, INES),), insert=((subject, AUTHOR, INES),))
+    page = show(fix, at=on_virtuoso, graph=Virtuoso.GRAPH, blank_nodes=DESCRIBED)
+
+    def having(link):
+        pattern = f"?s {link} :ines OPTIONAL {{ ?s :name ?name }}"
+        query = f'{HEAD} SELECT (COALESCE(?name, "book") AS ?it) FROM <{Virtuoso.GRAPH}> {{ {pattern} }}'
+        return {str(row.it) for row in Client(on_virtuoso.url).query(query, reasoning=False)}
+
+    confirm(page, "Apply…", "Apply", "Deleted 1 fact and added 1 fact.")
+    assert (having(":autor"), having(":author")) == ({"book", "I", "II"} - {name}, {name})
+    confirm(page, "Undo…", "Undo", None)
+    assert (having(":autor"), having(":author")) == ({"book", "I", "II"}, set())
