@@ -4,12 +4,11 @@ from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from typing import TypeVar
 
-from sparql_abduct.evidence.gathering import Gatherer
 from sparql_abduct.evidence.neighbourhood import Neighbourhood
 from sparql_abduct.evidence.peers import Peers
 from sparql_abduct.evidence.surveys import Surveyor
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.reasoner.hierarchy import told_hierarchy
+from sparql_abduct.reasoner.hierarchy import ToldHierarchy, told_hierarchy
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.runtime.deadline import Deadline
 
@@ -19,8 +18,8 @@ T = TypeVar("T")
 class Evidence:
     """The samples that all searches of a question share. Each part is set up when it is first used.
 
-    `neighbourhood` has the triples around given terms, `peers` what like individuals have, and `gatherer` the counts
-    for the facts that abduction suggests. All send their requests through `surveyor`.
+    `neighbourhood` has the triples around given terms, and `peers` what like individuals have. Both send their
+    requests through `surveyor`.
     """
 
     def __init__(
@@ -50,13 +49,13 @@ class Evidence:
     def neighbourhood(self) -> Neighbourhood:
         return Neighbourhood(self._reasoner, self._deadline, self.surveyor)
 
-    @cached_property
-    def peers(self) -> Peers:
-        return Peers(self.surveyor, told_hierarchy(self._reasoner.tbox), self.surveyor.census, self._known_classes)
+    @property
+    def hierarchy(self) -> ToldHierarchy:
+        return told_hierarchy(self._reasoner.tbox)
 
     @cached_property
-    def gatherer(self) -> Gatherer:
-        return Gatherer(self.surveyor, told_hierarchy(self._reasoner.tbox), self.surveyor.census, self._known_classes)
+    def peers(self) -> Peers:
+        return Peers(self.surveyor, self.hierarchy, self.surveyor.census, self._known_classes)
 
     def awaiting(self, question: Callable[[], T]) -> T:
         """The answer to a question that reads the samples. It is asked again until it misses nothing."""

@@ -5,7 +5,7 @@ rarest property. Reading never waits: what is not there yet is noted, and the an
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import Comparison
@@ -40,6 +40,7 @@ class Peers:
         self._hierarchy = hierarchy
         self._census = census
         self._known_classes = known_classes
+        self._are_literals: dict[Role, set[bool]] = defaultdict(set)
 
     def classes_of(self, individual: Term) -> frozenset[Term]:
         """The individual's stated classes, but for those that anything may have."""
@@ -50,11 +51,15 @@ class Peers:
             ]
         return telling(known or ())
 
+    def links_of(self, individual: Term) -> list[tuple[Role, Term]]:
+        """The individual's first links in each direction."""
+        asked = (surveys.triples(surveys.these([individual]), outward=outward) for outward in (True, False))
+        outgoing, incoming = map(self._surveyor.read, asked) if can_be_named(individual) else ([], [])
+        return [*((row["z"], row["y"]) for row in outgoing), *((inverse(row["z"]), row["y"]) for row in incoming)]
+
     def roles_of(self, individual: Term) -> list[Role]:
         """The roles of the individual's first links, other than rdf:type."""
-        if not can_be_named(individual):
-            return []
-        return sorted(self._roles(surveys.these([individual]), (True, False), is_general=False).keys() - {TYPE})
+        return sorted({role for role, _ in self.links_of(individual)} - {TYPE})
 
     def uses(self, name: Term, *, is_class: bool = False) -> int:
         """The number of a property's links, or of a class's members. With no summary, counting stops at a bound."""
@@ -97,13 +102,20 @@ class Peers:
 
     def sample(self, group: Group, role: Role, *, with_subroles: bool = False) -> Comparison:
         """The values for the role of a well-mixed sample of the group."""
-        survey = self.survey_of(group, role, with_subroles=with_subroles)
+        survey = surveys.links(surveys.mixed(group, PEERS), self.spellings(role, with_subroles=with_subroles))
         rows = self._surveyor.read(survey, is_general=True) if _can_be_asked(group) else []
         members = values_in(rows)
+        self._are_literals[role].update(is_literal(value) for some in members.values() for value in some)
         return Comparison({}, group, members, len(members) < PEERS and len(rows) < surveys.MOST_LINKS, False)
 
-    def survey_of(self, group: Group, role: Role, *, with_subroles: bool = False) -> Survey:
-        return surveys.links(surveys.mixed(group, PEERS), self.spellings(role, with_subroles=with_subroles))
+    def surveys_of(self, individual: Term, group: Group, role: Role) -> list[Survey]:
+        """The surveys that a comparison rests on."""
+        populations = surveys.these([individual]), surveys.mixed(group, PEERS)
+        return [surveys.links(population, self.spellings(role)) for population in populations]
+
+    def takes_values(self, name: Term) -> bool:
+        """Whether the links by the property that samples have shown all lead to literals. It reads nothing."""
+        return self._are_literals.get(name) == {True}
 
     def beside(self, role: Role, value: Term, other: Term) -> Share:
         """Of those that have the value by the role, the ones that have the other value too."""
@@ -115,7 +127,9 @@ class Peers:
             return {}
         population = surveys.mixed(group, PEERS)
         size = len(self._surveyor.read(surveys.listing(population), is_general=True))
-        holders = self._roles(population, [not incoming], is_general=True)
+        holders = defaultdict(set)
+        for row in self._surveyor.read(surveys.properties(population, outward=not incoming), is_general=True):
+            holders[inverse(row["z"]) if incoming else row["z"]].add(row["x"])
         return {role: Share(len(some), size, group, size < PEERS) for role, some in sorted(holders.items())}
 
     def count(self, group: Group, role: Role, value: Term | None = None) -> Share:
@@ -156,16 +170,6 @@ class Peers:
 
     def _number(self, survey: Survey) -> int:
         return sum(surveys.number_in(row["z"]) for row in self._surveyor.read(survey, is_general=True) if "z" in row)
-
-    def _roles(
-        self, population: surveys.Population, directions: Iterable[bool], *, is_general: bool
-    ) -> Mapping[Role, set[Term]]:
-        """Each role with its holders. A direction is true if it is outward."""
-        holders = defaultdict(set)
-        for outward in directions:
-            for row in self._surveyor.read(surveys.properties(population, outward=outward), is_general=is_general):
-                holders[row["z"] if outward else inverse(row["z"])].add(row["x"])
-        return holders
 
 
 def telling(names: Iterable[Term]) -> frozenset[Term]:

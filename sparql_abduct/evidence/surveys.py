@@ -38,7 +38,7 @@ MOST_LINKS = 240
 MOST_REACHED = 48
 _MOST_MIXED = 1_000
 _MOST_SURVEYS = 96
-_MOST_KEPT = 512
+_MOST_KEPT = 2_048
 _MOST_CLASSES_KEPT = 16
 
 # Ways in which one or two links may join ?x and ?y, by the directions of their steps. These steps are read from their
@@ -198,10 +198,12 @@ def having(roles: Sequence[Role], most: int) -> Population:
 
 
 def reached(start: Term, path: RolePath) -> Population:
-    steps = (
-        _step(start, path[0], "?m") + " . " + _step("?m", path[1], "?x") if path[1:] else _step(start, path[0], "?x")
-    )
-    return Population(f"{{ SELECT DISTINCT ?x {{ {steps} }} LIMIT {MOST_REACHED} }}")
+    return Population(f"{{ SELECT DISTINCT ?x {{ {_steps(start, path, '?x')} }} LIMIT {MOST_REACHED} }}")
+
+
+def setting_out(starts: Iterable[Term], path: RolePath) -> Survey:
+    """Lists those of the individuals from which the path leads anywhere."""
+    return Survey(f"SELECT ?x {{ {these(starts)} FILTER EXISTS {{ {_steps('?x', path, '?y')} }} }}")
 
 
 def lacking(name: Term, roles: Sequence[Role], most: int) -> Population:
@@ -243,6 +245,13 @@ def links(population: Population, roles: Sequence[Role]) -> Survey:
     spelt = union(f"{_step('?x', role, '?y')} BIND({property_of(role)} AS ?w)" for role in roles)
     optional = f"OPTIONAL {{ {spelt if roles[1:] else _link(roles, '?y')} OPTIONAL {{ ?y a ?z }} }}"
     return Survey(f"SELECT ?x ?y ?z ?w {{ {population} {optional} }} LIMIT {MOST_LINKS}")
+
+
+def value_counts(group: Group, roles: Sequence[Role]) -> Survey:
+    """Counts how often, as ?z, each value ?y occurs among the first links of the group's first members."""
+    members = "" if group.role in roles and not group.value else first(group, _MOST_MIXED)
+    found = f"SELECT ?y {{ {members} {_link(roles, '?y')} }} LIMIT {MOST_LINKS if members else _MOST_MIXED}"
+    return Survey(f"SELECT ?y (COUNT(*) AS ?z) {{ {found} }} GROUP BY ?y")
 
 
 def degrees(population: Population, roles: Sequence[Role]) -> Survey:
@@ -299,6 +308,10 @@ def _membership(group: Group) -> str:
 
 def _link(roles: Sequence[Role], value: str) -> str:
     return union(_step("?x", role, value) for role in roles) if roles[1:] else _step("?x", roles[0], value)
+
+
+def _steps(start: str, path: RolePath, end: str) -> str:
+    return f"{_step(start, path[0], '?m')} . {_step('?m', path[1], end)}" if path[1:] else _step(start, path[0], end)
 
 
 def _step(start: str, role: Role, end: str) -> str:

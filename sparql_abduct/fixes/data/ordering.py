@@ -13,7 +13,8 @@ from sparql_abduct.abduction.canonical_forms import is_column
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.evidence.counts import FEW, Counts
 from sparql_abduct.evidence.gathering import MOST_CLASSES, MOST_PROPERTIES, in_use
-from sparql_abduct.fixes.data.scoring import ANYONE, Scorer
+from sparql_abduct.fixes.data.places import log_odds_of
+from sparql_abduct.fixes.data.scoring import ANYONE, Estimate, Scorer
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.reasoner.evaluation.joins import Row
 from sparql_abduct.runtime.deadline import Deadline
@@ -23,21 +24,22 @@ _MOST_CELLS = 400
 
 
 class Cell(NamedTuple):
-    """Members of a family that have one score."""
+    """Members of a family that have one estimate."""
 
-    score: float
-    reasons: tuple[str, ...]
+    estimate: Estimate
     members: Family
     # False where a member was scored as a typical candidate, or by its name's being none of the most used.
     is_weighed: bool
+    # The log-odds of one member, on a scale that all cells of a question share.
+    score: float
 
 
-def cells_of(family: Family, scorer: Scorer, evidence: Counts, deadline: Deadline) -> list[Cell]:
+def cells_of(family: Family, scorer: Scorer, counts: Counts, deadline: Deadline) -> list[Cell]:
     """Splits a family into cells of members that score alike, the likeliest first.
 
     Among equals, the name nearest to the query's is first, which is the more general.
     """
-    names = _name_groups(family, evidence)
+    names = _name_groups(family, counts)
     known = scorer.told_apart
     most_rows = max(len(known), _MOST_CELLS // math.prod(map(len, names)))
     rows: dict[Row, list[Row]] = defaultdict(list)
@@ -47,10 +49,9 @@ def cells_of(family: Family, scorer: Scorer, evidence: Counts, deadline: Deadlin
     cells = []
     for choices, (told, alike) in deadline.watch(product(product(*names), rows.items())):
         members = family._replace(predicate_choices=choices, rows=tuple(alike))
-        facts = next(members._replace(rows=(told,)).members())
-        score, reasons = scorer.score(facts)
-        is_weighed = ANYONE not in told and not any(some[1:] and evidence.uses.get(some[0]) for some in choices)
-        cells.append(Cell(score, tuple(line for line in reasons if ANYONE not in line), members, is_weighed))
+        estimate = scorer.estimate(next(members._replace(rows=(told,)).members()))
+        is_weighed = ANYONE not in told and not any(some[1:] and counts.uses.get(some[0]) for some in choices)
+        cells.append(Cell(estimate, members, is_weighed, round(log_odds_of(estimate), 3)))
 
     def distance(cell: Cell) -> list[int]:
         slots = zip(family.predicate_choices, cell.members.predicate_choices, strict=True)
@@ -59,7 +60,7 @@ def cells_of(family: Family, scorer: Scorer, evidence: Counts, deadline: Deadlin
     return sorted(cells, key=lambda cell: (-cell.score, distance(cell)))
 
 
-def _name_groups(family: Family, evidence: Counts) -> list[list[tuple[Term, ...]]]:
+def _name_groups(family: Family, counts: Counts) -> list[list[tuple[Term, ...]]]:
     """Groups the names that each fact may have.
 
     Each of the most used names stands alone. Then come the other used ones, and then those that are never used.
@@ -67,24 +68,22 @@ def _name_groups(family: Family, evidence: Counts) -> list[list[tuple[Term, ...]
     for share in 1, 0.25, 0:
         groups = []
         for names, ends in zip(family.predicate_choices, family.ends, strict=True):
-            if len(ends) == 1 and _is_guess(names, ends[0], evidence):
+            if len(ends) == 1 and _is_guess(names, ends[0], counts):
                 groups.append([names])
                 continue
-            apart = in_use(names, evidence, max(1, int(share * (MOST_PROPERTIES if ends[1:] else MOST_CLASSES))))
-            used = tuple(name for name in names if name not in apart and evidence.uses.get(name))
-            unused = tuple(name for name in names if not evidence.uses.get(name))
+            apart = in_use(names, counts, max(1, int(share * (MOST_PROPERTIES if ends[1:] else MOST_CLASSES))))
+            used = tuple(name for name in names if name not in apart and counts.uses.get(name))
+            unused = tuple(name for name in names if not counts.uses.get(name))
             groups.append([some for some in (*((name,) for name in names if name in apart), used, unused) if some])
         if math.prod(map(len, groups)) <= _MOST_COMBINATIONS:
             break
     return groups
 
 
-def _is_guess(classes: Sequence[Term], member: Term, evidence: Counts) -> bool:
+def _is_guess(classes: Sequence[Term], member: Term, counts: Counts) -> bool:
     """Whether nothing speaks for one of the classes: none has more than a few members, and there is none to compare."""
-    is_stored = is_column(member) or evidence.features.get(member) or evidence.classes.get(member)
-    return not (is_stored and evidence.can_compare_members) and all(
-        evidence.uses.get(name, 0) < FEW for name in classes
-    )
+    is_stored = is_column(member) or counts.features.get(member) or counts.classes.get(member)
+    return not (is_stored and counts.can_compare_members) and all(counts.uses.get(name, 0) < FEW for name in classes)
 
 
 def best_first(family: Family, cells: Sequence[Cell]) -> Family:

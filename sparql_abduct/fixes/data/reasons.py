@@ -1,22 +1,33 @@
 """The sentences that give the counts behind a score. Terms stand in them in full, until their labels are known."""
 
+from collections.abc import Sequence
+
 from sparql_abduct.evidence.comparisons import Comparison
 from sparql_abduct.evidence.counts import Clue, End
+from sparql_abduct.evidence.groups import Group, Share
+from sparql_abduct.evidence.habits import Habit
 from sparql_abduct.evidence.odds import Gap
-from sparql_abduct.logic.rules import Role, property_of
+from sparql_abduct.logic.rules import Role, is_inverse, property_of
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.results.prose import counted, links_in_words, quoted, share_in_words
+from sparql_abduct.results.prose import counted, links_in_words, listed, quoted
 
 SELF_LINK = "It links an individual to itself."
 CYCLE = "It closes a cycle in a hierarchy."
+_THE_SAME = 0.995
 
 
-def of_gap(end: End, gap: Gap, peer_class: Term | None, far_class: Term | None) -> tuple[str, ...]:
-    if not gap.of_peers:
+def of_gap(end: End, gap: Gap, comparison: Comparison, far_class: Term | None) -> tuple[str, ...]:
+    share = comparison.with_any()._replace(have=gap.peers_with_more)
+    links, more = links_in_words(gap.own, end.role, far_class and f"a {far_class}"), _more(gap.own)
+    return (f"{end.individual} has {links}. {share.in_words(f'has {more}', f'have {more}')}",)
+
+
+def of_candidate(end: End, gap: Gap) -> tuple[str, ...]:
+    if len(gap.of_peers) < 2:
         return ()
-    share = share_in_words(gap.peers_with_more, len(gap.of_peers), peer_class or "candidate")
-    far = far_class and f"a {far_class}"
-    return (f"{end.individual} has {links_in_words(gap.own, end.role, far)}; {share} {_more(gap.own)}.",)
+    more, verb = gap.peers_with_more, "have" if gap.peers_with_more > 1 else "has"
+    share = f"{more or 'None'} of {len(gap.of_peers)} candidates in a sample {verb} {_more(gap.own)}."
+    return (f"{end.individual} has {links_in_words(gap.own, end.role)}. {share}",)
 
 
 def _more(own: int) -> str:
@@ -26,23 +37,28 @@ def _more(own: int) -> str:
 def of_clue(end: End, other: Term, clue: Clue) -> str:
     steps = " and then ".join(quoted(property_of(role)) for role in clue.path)
     joined = f"are joined by {steps}" if steps else clue.likeness
-    return f"{end.individual} and {other} {joined}, like {clue.hits} of {counted(clue.pairs, 'linked pair')}."
+    pairs = counted(clue.pairs, "linked pair")
+    return f"{end.individual} and {other} {joined}, like {clue.hits} of {pairs} in a sample."
 
 
-def of_favourite(end: End, value: Term, comparison: Comparison, have: int) -> str:
-    share = share_in_words(have, len(comparison.of_peers), comparison.peer_class or "candidate")
-    return f"{end.individual} has {links_in_words(0, end.role, value)}; {share} one."
+def of_habit(end: End, value: Term, habit: Habit) -> str:
+    near, far = ("to", "come from") if is_inverse(end.role) else ("from", "lead to")
+    whose = "" if habit.group == Group(end.role) else f" {near} {habit.group.noun(is_plural=True)}"
+    links = f"{habit.links:,} {quoted(property_of(end.role))} links{whose}"
+    return f"In a sample of {links}, {habit.favourites[value]:,} {far} {value}."
+
+
+def likeliest(values: Sequence[tuple[Term, float]]) -> str:
+    named = listed([f"{value} ({chance:.0%})" for value, chance in values])
+    return f"The likeliest {'values are' if values[1:] else 'value is'} {named}."
 
 
 def all_taken(role: Role, sampled: int) -> str:
-    return f"Each of {sampled} stored candidates has its one {quoted(property_of(role))} link already."
+    return f"Each of {sampled} candidates in a sample has its one {quoted(property_of(role))} link already."
 
 
-def of_second_class(individual: Term, name: Term, comparison: Comparison | None, have: int) -> tuple[str, ...]:
-    if not comparison or not comparison.of_peers:
-        return ()
-    share = share_in_words(have, len(comparison.of_peers), comparison.peer_class or "candidate")
-    return (f"{individual} is a {comparison.peer_class}; {share} the class {name} too.",)
+def of_second_class(name: Term, share: Share) -> tuple[str, ...]:
+    return (share.in_words(f"is a {name} too", f"are {name}s too"),) if share.counted else ()
 
 
 def of_side_effect(end: End, name: Term) -> str:
@@ -53,10 +69,13 @@ def unclassified(individual: Term) -> str:
     return f"{individual} has no class."
 
 
-def of_fit(individual: Term, name: Term, likeness: float, members: int) -> str:
-    return (
-        f"In its properties and name, {individual} is {likeness:.0%} like {members} stored {name}{'s' * (members > 1)}."
-    )
+def of_fit(individual: Term, name: Term, likeness: float, compared: int, members: int) -> str:
+    others = f"{compared} {name}s" if compared > 1 else name
+    others = f"the {'only ' * (compared == 1)}{others}" if compared >= members else f"{others} in a sample"
+    if likeness > _THE_SAME:
+        return f"{individual} has the same properties as {others}."
+    degree = "much like" if likeness > 2 / 3 else "partly like" if likeness > 1 / 3 else "unlike"
+    return f"In its properties and its name, {individual} is {degree} {others}."
 
 
 def unused(name: Term) -> str:

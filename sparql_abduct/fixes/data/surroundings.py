@@ -21,9 +21,9 @@ class Surroundings:
     """The facts around a question's own individuals, as far as they are at hand."""
 
     def __init__(
-        self, facts: Sequence[FactSet], own: Collection[Term], evidence: Counts, hierarchy: ToldHierarchy
+        self, facts: Sequence[FactSet], own: Collection[Term], counts: Counts, hierarchy: ToldHierarchy
     ) -> None:
-        self._evidence = evidence
+        self._counts = counts
         self._facts = facts
         self._own = own
         self._hierarchy = hierarchy
@@ -33,7 +33,7 @@ class Surroundings:
     def _classes(self, individual: Term) -> frozenset[Term]:
         """The individual's classes: those that are stated, those that its links give it, and all above these."""
         stated = (name for facts in self._facts for name in telling(facts.types(individual)))
-        sampled = (each for each in self._evidence.features.get(individual, ()) if is_iri(property_of(each)))
+        sampled = (each for each in self._counts.features.get(individual, ()) if is_iri(property_of(each)))
         linked = map(self._hierarchy.domains, (*self._roles_of(individual), *sampled))
         return frozenset[Term]().union(*map(self._hierarchy.superclasses, stated), *linked)
 

@@ -20,7 +20,7 @@ class Spelling:
     may_use_class: Callable[[Term], bool]
     may_use_property: Callable[[Term], bool]
     asked: Collection[Term]
-    evidence: Counts = field(default_factory=Counts)
+    counts: Counts = field(default_factory=Counts)
 
     def kept(self, family: Family) -> Family | None:
         """The family less the members whose twin is shown in their place."""
@@ -39,7 +39,7 @@ class Spelling:
         return name == min([name, *twins], key=self._preference)
 
     def _preference(self, name: Term) -> tuple[int, int, bool, Term]:
-        return -self.evidence.spelt[name], -self.evidence.uses.get(name, 0), name not in self.asked, name
+        return -self.counts.spelt[name], -self.counts.uses.get(name, 0), name not in self.asked, name
 
 
 def _place(end: Term) -> tuple[bool, bool, Term]:

@@ -1,7 +1,7 @@
 """The entries of a result: how many the search must find, and how its families become entries."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, count, islice
 from typing import Literal
@@ -12,8 +12,9 @@ from sparql_abduct.abduction.families import Family, interleaved
 from sparql_abduct.abduction.minimality import Candidate
 from sparql_abduct.fixes.data.twins import Spelling
 from sparql_abduct.logic.atoms import as_atom, as_triple
-from sparql_abduct.logic.terms import THING, Atom, Term
+from sparql_abduct.logic.terms import THING, Atom, Term, Triple, is_blank
 from sparql_abduct.options import Options
+from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
@@ -136,6 +137,17 @@ def ground_facts(entry: Explanation) -> list[Atom]:
     for condition in entry.conditions:
         values.update(condition.example)
     return [as_atom((values.get(s, s), values.get(p, p), values.get(o, o))) for s, p, o in entry.facts]
+
+
+def blank_values(facts: Sequence[Triple], ontology: Ontology, takes_values: Callable[[Term], bool]) -> tuple[Term, ...]:
+    """The blank nodes that stand for literals. `takes_values` decides where the ontology does not say."""
+    terms = [term for fact in facts for term in fact]
+    return tuple(
+        value
+        for _, name, value in facts
+        if is_blank(value) and terms.count(value) == 1 and name not in ontology.object_properties
+        if name in ontology.data_properties or takes_values(name)
+    )
 
 
 def conditions_of(tests: tuple[Atom, ...]) -> tuple[Condition, ...]:

@@ -17,13 +17,14 @@ from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.fixes.unmended import unmended
 from sparql_abduct.questions.why_not.clock import Clock
 from sparql_abduct.questions.why_not.inquiry import Inquiry
-from sparql_abduct.questions.why_not.ranking import missing_facts
+from sparql_abduct.questions.why_not.missing import missing_facts
+from sparql_abduct.questions.why_not.ranking import Ranking
 from sparql_abduct.results.result import Result
 from sparql_abduct.store.base import CutReply
 
 
 def with_fixes_and_cause(
-    result: Result, situation: Situation, inquiry: Inquiry, diagnosis: Diagnosis, clock: Clock
+    result: Result, situation: Situation, inquiry: Inquiry, ranking: Ranking | None, diagnosis: Diagnosis, clock: Clock
 ) -> Result:
     """Adds the one list of fixes, and the cause that follows from it."""
     if result.status == "answer":
@@ -37,7 +38,7 @@ def with_fixes_and_cause(
             found += search()
         return found
 
-    missing = proposed(lambda: missing_facts(inquiry, situation))
+    missing = proposed(lambda: missing_facts(inquiry, situation, ranking))
     candidates = [
         *missing,
         *proposed(lambda: wrong_facts(situation, missing)),

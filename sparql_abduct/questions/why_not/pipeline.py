@@ -41,7 +41,7 @@ from sparql_abduct.reasoner.entailment_check import EntailmentCheck
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.reasoner.schema.schema_view import SchemaView
-from sparql_abduct.results.model import Explanation, Finding, Incompleteness, Weighing
+from sparql_abduct.results.model import Explanation, Finding, Incompleteness
 from sparql_abduct.results.result import Result
 from sparql_abduct.runtime.collector import patient_collector
 from sparql_abduct.runtime.deadline import Deadline
@@ -93,7 +93,8 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
             known,
             inquiry.name,
         )
-        result = with_fixes_and_cause(replace(result, trace=known.trace), situation, inquiry, diagnosis, clock)
+        result = replace(result, trace=known.trace)
+        result = with_fixes_and_cause(result, situation, inquiry, page.ranking, diagnosis, clock)
     if options.relax and not inquiry.is_answer:
         with clock.optional():
             result = _relax(result, inquiry)
@@ -128,13 +129,13 @@ class _Page(NamedTuple):
 
     entries: tuple[Explanation, ...]
     has_more: bool
-    weighed: Weighing | None
+    ranking: Ranking | None
 
 
 def _list_entries(inquiry: Inquiry, evidence: Evidence, clock: Clock) -> _Page:
     """Lists what the search found, by likelihood or by size."""
     options = inquiry.question.options
-    ranking = Ranking(inquiry, evidence.gatherer) if options.order == "likely" and inquiry.batches else None
+    ranking = Ranking(inquiry, evidence) if options.order == "likely" and inquiry.batches else None
     if ranking:
         with clock.weighing():
             ranking.weigh(may_probe=inquiry.may_probe)
@@ -144,7 +145,7 @@ def _list_entries(inquiry: Inquiry, evidence: Evidence, clock: Clock) -> _Page:
         entries += ranking.entries() if ranking else entries_by_size(inquiry.batches, options, clock.deadline)
     has_more = len(entries) > options.limit or bool(ranking and ranking.is_stopped_by_limit)
     shown = entries[: int(min(options.limit, len(entries)))]
-    return _Page(tuple(shown), has_more, ranking.weighing() if ranking else None)
+    return _Page(tuple(shown), has_more, ranking)
 
 
 def _bare_result(inquiry: Inquiry, page: _Page) -> Result:
@@ -155,7 +156,7 @@ def _bare_result(inquiry: Inquiry, page: _Page) -> Result:
     return Result(
         "answer" if inquiry.is_answer else "explained" if inquiry.batches else "unexplained",
         explanations=page.entries,
-        weighed=page.weighed,
+        weighed=page.ranking.weighing() if page.ranking else None,
         max_size=None if max_size == math.inf else int(max_size),
         warnings=(*inquiry.reasoner.warnings, *question.warnings(*known)),
         prefixes=question.prefixes,

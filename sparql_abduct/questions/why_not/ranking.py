@@ -4,9 +4,11 @@ The first batches of the search are the pool, whatever the limit, so that pages 
 search in order of size reaches late. Each further batch that a larger limit brings is ranked after the one before.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,14 +16,18 @@ from sparql_abduct.abduction.abducer import Batch
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.errors import StoreError
 from sparql_abduct.evidence import surveys
+from sparql_abduct.evidence.counts import End
+from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.evidence.gathering import Gatherer
-from sparql_abduct.fixes.candidates import Candidate, Signal
+from sparql_abduct.fixes.data.chances import Chance, Chances
+from sparql_abduct.fixes.data.gaps import Gaps
 from sparql_abduct.fixes.data.ordering import Cell, best_first, cells_of, without
+from sparql_abduct.fixes.data.places import Places
 from sparql_abduct.fixes.data.scoring import Scorer
 from sparql_abduct.fixes.data.surroundings import Surroundings
-from sparql_abduct.fixes.situation import Situation
+from sparql_abduct.fixes.judgement import score
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.terms import can_be_named
+from sparql_abduct.logic.terms import Term, can_be_named
 from sparql_abduct.questions.why_not.entries import (
     BETWEEN_CHECKS,
     conditions_of,
@@ -31,22 +37,15 @@ from sparql_abduct.questions.why_not.entries import (
 )
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.model import Explanation, Fix, Weighing, first_member
+from sparql_abduct.results.model import Explanation, Weighing
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.base import CutReply
 
 # A fresh individual takes a link and a class, and perhaps one fact more, where a stored one takes the link.
 _FURTHER_SIZES = 2
-
-
-MISSING_FACTS = Signal("missing-facts", 1)
-
-
-def missing_facts(inquiry: Inquiry, situation: Situation) -> Iterator[Candidate]:
-    """The candidates that only add facts: the likeliest explanations."""
-    for rank, entry in enumerate(situation.report.explanations[:3]):
-        fix = Fix("data", "Add these facts.", insert=tuple(first_member(entry)), conditions=entry.conditions)
-        yield Candidate("data", "", (MISSING_FACTS.of(1 - rank, *entry.reasons),), fix)
+_LEADS = 12
+# A lead with less than this share of the best one's chance is not looked into.
+_WORTH_PROBING = 0.02
 
 
 class _Found(NamedTuple):
@@ -60,12 +59,14 @@ class _Found(NamedTuple):
 class Ranking:
     """One inquiry's explanations, likeliest first. Where no sample could be read, priors decide the order."""
 
-    def __init__(self, inquiry: Inquiry, gatherer: Gatherer) -> None:
+    def __init__(self, inquiry: Inquiry, evidence: Evidence) -> None:
         self._inquiry = inquiry
         self._options = inquiry.question.options
         self._is_grouped = lists_families(self._options)
-        self._gatherer = gatherer
-        self._spelling = replace(inquiry.quota.spelling, evidence=self._gatherer.evidence)
+        self._evidence = evidence
+        self._gatherer = Gatherer(evidence)
+        self._counts = self._gatherer.counts
+        self._spelling = replace(inquiry.quota.spelling, counts=self._counts)
         self._pool, self._later = _split(inquiry)
         found = sum(map(inquiry.quota.limit.entries_in, inquiry.batches))
         self._fills_pool = found > inquiry.quota.pool_size
@@ -88,12 +89,23 @@ class Ranking:
             self._gatherer.count([*found, *self._probed])
             # The trace will most likely want these.
             own = filter(can_be_named, self._inquiry.question.answer.values()) if options.findings else ()
-            also = [surveys.triples(surveys.these([each]), outward=True) for each in own]
-            self._gatherer.gather([each.shown for each in self._first_tier()], also, are_whole=self._pool[0].is_whole)
+            for each in own:
+                self._evidence.surveyor.read(surveys.triples(surveys.these([each]), outward=True))
+            self._gatherer.gather([each.shown for each in self._first_tier()], are_whole=self._pool[0].is_whole)
             self._is_sampled = True
-        if may_probe and not self._pool[0].is_whole:
-            leads = list(dict.fromkeys(self._gatherer.evidence.leads))
-            self._probed += abducer.probe.naming(leads, smallest) if leads else ()
+        if may_probe and not self._pool[0].is_whole and (leads := self._leads()):
+            self._probed += abducer.probe.naming(leads, smallest)
+
+    @property
+    def pool(self) -> tuple[list[Cell], Places]:
+        """The cells of the explanations that are ranked first, and their places."""
+        return [cell for some in self._first_cells for cell in some], self._places
+
+    def values_for(self, end: End) -> dict[Term, Chance]:
+        """The values that the store points to for a link to anything, the likeliest first."""
+        self._gatherer.seek_values(end)
+        chances = Chances(self._counts, Gaps(self._counts))
+        return {value: chances.of(end, value) for value in chances.likeliest(end)}
 
     def entries(self) -> Iterator[Explanation]:
         """Lists the entries from the offset to the end of the page, likeliest first."""
@@ -105,25 +117,54 @@ class Ranking:
         is_all = self._is_sampled and not (self._unweighed or self._later or self.is_stopped_by_limit)
         return Weighing(self._weighed * self._is_sampled, is_all)
 
+    def _leads(self) -> list[Term]:
+        """The likeliest values that the samples point to, which the search's window of rows may have missed."""
+        chances, leads = Chances(self._counts, Gaps(self._counts)), list[Term]()
+        for end in self._counts.leads:
+            best = list(filter(can_be_named, chances.likeliest(end)))[:_LEADS]
+            leads += (
+                each for each in best if chances.of(end, each).own >= _WORTH_PROBING * chances.of(end, best[0]).own
+            )
+        return list(dict.fromkeys(leads))
+
+    @cached_property
+    def _scorer(self) -> Scorer:
+        return Scorer(self._counts, self._spelling.hierarchy, self._surroundings())
+
+    @cached_property
+    def _first(self) -> list[_Found]:
+        return self._first_tier()
+
+    @cached_property
+    def _first_cells(self) -> list[list[Cell]]:
+        # The pool is listed however late it is.
+        return [cells_of(each.shown, self._scorer, self._counts, Deadline()) for each in self._first]
+
+    @cached_property
+    def _places(self) -> Places:
+        pool = ((cell.estimate, cell.members.size()) for some in self._first_cells for cell in some)
+        return Places(pool, self._scorer.chances, is_whole=all(batch.is_whole for batch in self._pool[-1:]))
+
     def _entries(self) -> Iterator[Explanation]:
-        scorer, ceiling = Scorer(self._gatherer.evidence, self._spelling.hierarchy, self._surroundings()), 0.0
-        first = self._first_tier()
+        deadline, ceiling = self._inquiry.deadline, 0.0
+        tier, cells = self._first, self._first_cells
         for batch in None, *self._later:
-            # The pool is listed however late it is.
-            deadline = self._inquiry.deadline if batch else Deadline()
-            tier = self._kept([batch], [each.shown for each in first if self._probed]) if batch else first
-            cells = [cells_of(each.shown, scorer, self._gatherer.evidence, deadline) for each in tier]
+            if batch:
+                tier = self._kept([batch], [each.shown for each in self._first if self._probed])
+                cells = [cells_of(each.shown, self._scorer, self._counts, deadline) for each in tier]
             for cell in (cell for some in cells for cell in some):
                 self._weighed += cell.members.size() * cell.is_weighed
                 self._unweighed += not cell.is_weighed
-            for entry in _families(tier, cells) if self._is_grouped else _members(cells, self._inquiry.deadline):
-                ceiling = min(ceiling, entry.score or 0)
-                yield replace(entry, score=ceiling)
+            for entry, cell in _families(tier, cells) if self._is_grouped else _members(cells, deadline):
+                measures = self._places.measures(cell.estimate)
+                ceiling = min(ceiling, round(_log_chance(score(measures)), 3))
+                lines = dict.fromkeys(line for each in measures for line in each.reasons)
+                yield replace(entry, score=ceiling, reasons=tuple(lines))
 
     def _surroundings(self) -> Surroundings:
         inquiry = self._inquiry
         facts = [inquiry.reasoner.ontology_facts, *([inquiry.module.stored] if inquiry.module else [])]
-        return Surroundings(facts, inquiry.own_individuals, self._gatherer.evidence, self._spelling.hierarchy)
+        return Surroundings(facts, inquiry.own_individuals, self._counts, self._spelling.hierarchy)
 
     def _first_tier(self) -> list[_Found]:
         """The families that are ranked first: those of the pool, with what the probes add."""
@@ -181,14 +222,19 @@ def _joined(tier: Sequence[_Found], probed: Family) -> list[_Found]:
     return joined
 
 
-def _families(tier: Sequence[_Found], cells: Sequence[list[Cell]]) -> Iterator[Explanation]:
+def _log_chance(log_odds: float) -> float:
+    """The log of an explanation's confidence, were its only rival that nothing is wrong."""
+    return min(log_odds, 0) - math.log1p(math.exp(-abs(log_odds)))
+
+
+def _families(tier: Sequence[_Found], cells: Sequence[list[Cell]]) -> Iterator[tuple[Explanation, Cell]]:
     for found, some in sorted(zip(tier, cells, strict=True), key=lambda pair: -pair[1][0].score):
         entry = family_entry(best_first(found.shown, some), found.is_whole)
         family_id = id_of(family_entry(found.origin, is_whole=True)) if entry.choices else None
-        yield replace(entry, score=some[0].score, reasons=some[0].reasons, family_id=family_id)
+        yield replace(entry, family_id=family_id), some[0]
 
 
-def _members(cells: Sequence[list[Cell]], deadline: Deadline) -> Iterator[Explanation]:
+def _members(cells: Sequence[list[Cell]], deadline: Deadline) -> Iterator[tuple[Explanation, Cell]]:
     listed = 0
     for cell in sorted((cell for some in cells for cell in some), key=lambda cell: -cell.score):
         conditions = conditions_of(cell.members.conditions)
@@ -196,4 +242,4 @@ def _members(cells: Sequence[list[Cell]], deadline: Deadline) -> Iterator[Explan
             listed += 1
             if listed % BETWEEN_CHECKS == 0:
                 deadline.check()
-            yield Explanation(tuple(map(as_triple, facts)), conditions, score=cell.score, reasons=cell.reasons)
+            yield Explanation(tuple(map(as_triple, facts)), conditions), cell

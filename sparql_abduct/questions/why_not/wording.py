@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from itertools import chain
 
 from sparql_abduct.evidence.evidence import Evidence
@@ -11,10 +10,11 @@ from sparql_abduct.fixes.cause import LESS_LIKELY
 from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.logic.terms import Term, is_blank, is_iri
 from sparql_abduct.owl.axioms import Axiom
+from sparql_abduct.questions.why_not.entries import blank_values
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.results.english import axiom_in_english
 from sparql_abduct.results.findings import of_question
-from sparql_abduct.results.model import Explanation, Finding, TraceStep
+from sparql_abduct.results.model import Explanation, Finding, TraceStep, first_member
 from sparql_abduct.results.names import PlainNames, labels_in
 from sparql_abduct.results.result import Result
 from sparql_abduct.results.shown_terms import terms_shown
@@ -56,7 +56,6 @@ def _with_labelled_individuals(finding: Finding, inquiry: Inquiry, labels: Mappi
 def in_words(result: Result, inquiry: Inquiry, evidence: Evidence, cited: Iterable[SourceAxiom]) -> Result:
     """Replaces each IRI in a result's sentences by its label, and adds English for its axioms. It reads nothing."""
     names = PlainNames(result.labels, result.prefixes, terms_shown(result))
-    takes_values = partial(_takes_values, inquiry=inquiry, evidence=evidence)
     messages = [finding.message.removeprefix(LESS_LIKELY) for finding in result.findings]
 
     def worded(sentence: str) -> str:
@@ -70,7 +69,7 @@ def in_words(result: Result, inquiry: Inquiry, evidence: Evidence, cited: Iterab
         cause=result.cause and replace(result.cause, message=worded(result.cause.message)),
         fixes=tuple(fixes),
         trace=tuple(_step_in_words(step, names) for step in result.trace),
-        explanations=tuple(_entry_in_words(entry, names, takes_values) for entry in result.explanations),
+        explanations=tuple(_entry_in_words(entry, names, inquiry, evidence) for entry in result.explanations),
         axioms_in_words=_axioms_in_words(result, inquiry, cited),
     )
 
@@ -80,22 +79,16 @@ def _step_in_words(step: TraceStep, names: PlainNames) -> TraceStep:
     return replace(step, definition=tuple(_step_in_words(each, names) for each in inner))
 
 
-def _entry_in_words(entry: Explanation, names: PlainNames, takes_values: Callable[[Term], bool]) -> Explanation:
+def _entry_in_words(entry: Explanation, names: PlainNames, inquiry: Inquiry, evidence: Evidence) -> Explanation:
     """Words the entry's reasons, and marks the blank nodes that stand for values."""
-    blank_objects = [(entry.example.get(name, name), value) for _, name, value in entry.facts if is_blank(value)]
-    if not blank_objects and not entry.reasons:
+    if not entry.reasons and not any(is_blank(value) for *_, value in entry.facts):
         return entry
-    terms = [term for fact in entry.facts for term in fact]
-    values = tuple(value for name, value in blank_objects if terms.count(value) == 1 and takes_values(name))
+
+    def takes_values(name: Term) -> bool:
+        return inquiry.question.options.order == "likely" and evidence.peers.takes_values(name)
+
+    values = blank_values(first_member(entry), inquiry.reasoner.ontology, takes_values)
     return replace(entry, values=values, reasons=tuple(map(names.sentence, entry.reasons)))
-
-
-def _takes_values(name: Term, inquiry: Inquiry, evidence: Evidence) -> bool:
-    """Whether a property leads to literals, by the ontology or else by what the peers have."""
-    ontology = inquiry.reasoner.ontology
-    if name in ontology.data_properties or name in ontology.object_properties:
-        return name not in ontology.object_properties
-    return inquiry.question.options.order == "likely" and evidence.gatherer.evidence.takes_values(name)
 
 
 def _axioms_in_words(result: Result, inquiry: Inquiry, cited: Iterable[SourceAxiom]) -> dict[str, str]:

@@ -74,9 +74,9 @@ def test_a_new_individual_is_first_where_all_stored_ones_are_taken(group):
     kb = knowledge_base(ONTOLOGY, data(without=NO_SENSOR))
     result = kb.why_not(HAS_SENSOR, {"x": ":unit_R3"}, order="likely", limit=1, group=group)
     assert in_turtle(first_member(result.explanations[0])) == ":unit_R3 :hasPoint _:u0, _:u0 a :ZoneSensor"
-    assert "  1. + unit_R3 hasPoint a new ZoneSensor\n" in result.to_text()
+    assert result.fixes[0].message == "Link unit_R3 to a ZoneSensor by “hasPoint”."
     assert "ZoneSensor>" in result.to_update()
-    assert not result.weighed.is_all and "Only some candidates" in result.to_text()
+    assert not result.weighed.is_all
 
 
 @pytest.mark.parametrize("with_summary", [False, True])
@@ -91,7 +91,9 @@ def test_a_candidate_beyond_the_first_window_is_found(with_summary):
 def test_scores_and_reasons_are_in_json_and_rdf(kb):
     result = kb.why_not(select("?x a :Head"), {"x": ":e23"}, order="likely", limit=1)
     [entry], graph, abd = result.to_json()["explanations"], result.to_graph(), Namespace(ABD)
-    assert re.fullmatch(r"e23 and team4 are joined by “worksFor”, like (\d) of \1 linked pairs.", entry["reasons"][0])
+    lack, clue, *_ = entry["reasons"]
+    assert lack == "e23 has no “headOf” link. 5 of 32 Engineers in a sample have one."
+    assert re.fullmatch(r"e23 and team4 are joined by “worksFor”, like (\d+) of \1 linked pairs in a sample.", clue)
     [node] = graph.subjects(abd.adds, None)
     assert graph.value(node, abd.score).toPython() == entry["score"]
     assert {str(reason) for reason in graph.objects(node, abd.reason)} == set(entry["reasons"])

@@ -82,7 +82,7 @@ def test_the_listed_value_that_most_peers_have_comes_first():
     cars = " . ".join(f":car{n} a :Car ; :colour {':red' if n % 4 else ':green'}" for n in range(12))
     first = ask(COLOURS, f"{cars} . :x a :Car", ":x :colour ?any", order="likely").explanations[0]
     assert in_words(first.facts) == "x colour red"
-    assert "x has no “colour” link to red; 9 of 12 other Cars have one." in first.reasons
+    assert "In a sample of 12 “colour” links from Cars, 9 lead to red." in first.reasons
 
 
 def test_a_long_list_rejects_other_names_and_lets_a_fresh_individual_stand_for_its_own():

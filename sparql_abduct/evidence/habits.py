@@ -1,0 +1,58 @@
+"""The values that like individuals have: those of the same class, and those that share a link with this one.
+
+Most people who speak Polish are citizens of Poland, so that is a likely citizenship for one more who speaks it.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import chain, islice, zip_longest
+from typing import NamedTuple
+
+from sparql_abduct.evidence import surveys
+from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.names.labels import is_naming
+from sparql_abduct.evidence.surveys import SurveyRows
+from sparql_abduct.logic.rules import Role
+from sparql_abduct.logic.terms import Term, can_be_named, is_literal
+
+_SHARED_LINKS = 16
+_FAVOURITES = 6
+# As if so many more links led elsewhere. The best of many small groups would otherwise look surer than it is.
+_DOUBT = 4
+
+
+class Habit(NamedTuple):
+    """The values that occur most often in a sample of a group's links by one role."""
+
+    group: Group
+    favourites: Mapping[Term, int]
+    links: int
+
+    @classmethod
+    def of(cls, group: Group, values: Counter[Term], own: Iterable[Term]) -> "Habit":
+        """Finds the favourites among the values, other than an individual's own. One that occurs once is none."""
+        others = values - Counter({value: values[value] for value in own})
+        repeated = [each for each in others if others[each] > 1 and (can_be_named(each) or is_literal(each))]
+        best = sorted(repeated, key=lambda each: (-others[each], each))[:_FAVOURITES]
+        return cls(group, {each: others[each] for each in best}, others.total())
+
+    def chance(self, value: Term) -> float:
+        return self.favourites.get(value, 0) / (self.links + _DOUBT)
+
+
+def values_counted(rows: SurveyRows) -> Counter[Term]:
+    """The reply to `surveys.value_counts`."""
+    values = Counter[Term]()
+    for row in rows:
+        if "y" in row:
+            values[row["y"]] += surveys.number_in(row["z"])
+    return values
+
+
+def sharing_a_link(links: Iterable[tuple[Role, Term]]) -> list[Group]:
+    """The groups that share one of an individual's links, by as many different roles as there is room for."""
+    by_role = defaultdict(list)
+    for role, value in sorted(links):
+        if can_be_named(value) or (is_literal(value) and not is_naming(role)):
+            by_role[role].append(Group(role, value))
+    return list(islice(filter(None, chain.from_iterable(zip_longest(*by_role.values()))), _SHARED_LINKS))

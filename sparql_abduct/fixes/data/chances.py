@@ -1,0 +1,118 @@
+"""Which value: the chance of each value for a link that is taken to be missing.
+
+Several rules each give a value a chance. They overlap, so the best counts in full and the others a little.
+
+    its own need    a value draws links as its number of links and those of its peers say
+    a clue          a path or a likeness of names leads to it, as it does for linked pairs of peers
+    a habit         the individuals of a group that this one is in have that value
+"""
+
+import statistics
+from functools import cache
+from typing import NamedTuple
+
+from sparql_abduct.evidence.counts import FEW, Clue, Counts, End
+from sparql_abduct.evidence.odds import Gap
+from sparql_abduct.fixes.data import reasons
+from sparql_abduct.fixes.data.gaps import Gaps, Need
+from sparql_abduct.logic.rules import inverse, property_of
+from sparql_abduct.logic.terms import Term, is_iri
+
+_FURTHER_RULES = 0.15
+_SUREST = 0.98
+_NEW_INDIVIDUAL = 0.5
+_BESIDE_STORED = 0.1
+_RULES_SHOWN = 2
+
+
+class Chance(NamedTuple):
+    """The chance of a value, beside that of a value for which nothing speaks."""
+
+    own: float
+    usual: float
+    reasons: tuple[str, ...] = ()
+
+
+class Chances:
+    """The chances of the values of suggested links, by one question's counts."""
+
+    def __init__(self, counts: Counts, gaps: Gaps) -> None:
+        self._counts = counts
+        self._gaps = gaps
+        self._most_uses = max(counts.uses.values(), default=0)
+        self._is_scant = counts.is_scant
+        self.of = cache(self._of)
+        self._drawn_by = cache(self._draw_of_clue)
+
+    def of_new(self, end: End) -> Chance:
+        """The chance of a new individual, on the scale of one stored value."""
+        # It would have to get the paths that join linked pairs, too.
+        paths = (clue.coverage for clue in self._counts.clues.get(end, ()) if clue.path)
+        chance = _NEW_INDIVIDUAL * (1 - max(paths, default=0)) / self._links(end)
+        degrees = self._gaps.degrees(inverse(end.role))
+        if len(degrees) >= FEW:
+            # By Good and Turing, an unseen value is as likely as the share of links to values that have only one.
+            chance *= (degrees.count(1) + 0.5) / (sum(degrees) + 0.5)
+        elif end in self._counts.clues:
+            # There are stored candidates, and too few to show that they are taken.
+            chance *= _BESIDE_STORED
+        is_taken = len(degrees) >= FEW and set(degrees) == {1}
+        return Chance(chance, chance, (reasons.all_taken(end.role, len(degrees)),) * is_taken)
+
+    def share_of_free(self, end: End) -> float:
+        """How ready the candidates are to take one more link, from 0 where each has its only one, up to 1."""
+        degrees = self._gaps.degrees(inverse(end.role))
+        if not any(degrees):
+            return 1
+        return min(1, statistics.mean(Gap(degree, degrees).odds() for degree in degrees) / statistics.mean(degrees))
+
+    def likeliest(self, end: End) -> list[Term]:
+        """The values that anything points to and that the individual lacks, the likeliest first."""
+        comparison = self._counts.comparisons.get(end)
+        values = (each for each in self._counts.pointed_to(end) if not (comparison and each in comparison.own))
+        return sorted(values, key=lambda value: -self.of(end, value).own)
+
+    def _of(self, end: End, value: Term) -> Chance:
+        clues = self._counts.clues.get(end, ())
+        habits = [(habit.chance(value), habit) for habit in self._counts.habits.get(end, ())]
+        rules = [(chance, reasons.of_habit(end, value, habit)) for chance, habit in habits if chance]
+        if not is_iri(value):
+            return _combined(rules, 1 / self._links(end), 1 / self._links(end))
+        need, draw = self._need(end, value), self._draw(end, value)
+        for at, clue in enumerate(clues):
+            if share := clue.shares.get(value):
+                chance = clue.reliability * share * draw / max(need.usual_odds, self._drawn_by(end, at))
+                rules.append((chance, reasons.of_clue(end, value, clue)))
+        unexplained = 1 - max((clue.coverage for clue in clues), default=0)
+        found = _combined(rules, unexplained * draw / self._links(end), need.usual_odds / self._links(end))
+        # That a value has its usual links is no news.
+        return found._replace(reasons=found.reasons + need.reasons * (abs(need.lack) > 1 or not rules))
+
+    def _need(self, end: End, value: Term) -> Need:
+        return self._gaps.need(End(value, inverse(end.role)), self._gaps.classes_of(end))
+
+    def _draw(self, end: End, value: Term) -> float:
+        """How strongly the value draws this link: by its own need, and by how usual its class is at this end."""
+        gaps, comparison = self._gaps, self._counts.comparisons.get(end)
+        draw = self._need(end, value).odds
+        if comparison and not comparison.own:
+            draw *= gaps.need(end, gaps.classes_of(End(value, inverse(end.role)))).odds / gaps.need(end).odds
+        return draw
+
+    def _draw_of_clue(self, end: End, at: int) -> float:
+        clue: Clue = self._counts.clues[end][at]
+        return sum(share * self._draw(end, value) for value, share in clue.shares.items())
+
+    def _links(self, end: End) -> int:
+        """The number of links among which a property's odds are shared. A property gains nothing from having none."""
+        uses = self._counts.uses.get(property_of(end.role), 0)
+        return (uses * (not self._is_scant) or self._most_uses) + 1
+
+
+def _combined(rules: list[tuple[float, str]], plain: float, usual: float) -> Chance:
+    """The chance by all rules. `plain` is the chance by the value's own need."""
+    rules.sort(reverse=True)
+    best, *others = sorted([plain, *(chance for chance, _ in rules)], reverse=True)
+    odds = min(best, _SUREST) / (1 - min(best, _SUREST)) + _FURTHER_RULES * sum(others)
+    shown = (line for chance, line in rules[:_RULES_SHOWN] if chance > plain)
+    return Chance(odds / (1 + odds), usual, tuple(shown))
