@@ -162,7 +162,9 @@ def stored_in_wrong_class(draw: Draw) -> Flaw:
 def stored_with_wrong_target(draw: Draw) -> Flaw:
     pattern = draw.constant(draw.root, is_iri)
     subject, link, _ = draw.fact(pattern)
-    return _stored_as(draw, pattern, (subject, link, draw.one_of(draw.graph.outgoing[draw.one_of(draw.peers)].get(link, ()))))
+    return _stored_as(
+        draw, pattern, (subject, link, draw.one_of(draw.graph.outgoing[draw.one_of(draw.peers)].get(link, ())))
+    )
 
 
 def stray_excluding_fact(draw: Draw) -> Flaw:

@@ -67,7 +67,9 @@ def sibling_class(draw: Draw) -> Damage:
     """A class of the ontology that the data never uses, for one that means much the same."""
     right, graph = draw.everyday(), draw.graph
     name = draw.one_of(value for _, link, value in right.patterns if link == TYPE)
-    unused = (other for other in graph.parents if other not in graph.members and other not in graph.parents.get(name, ()))
+    unused = (
+        other for other in graph.parents if other not in graph.members and other not in graph.parents.get(name, ())
+    )
     return Damage(right, right.renaming(name, draw.one_of(each for each in unused if slips.mean_the_same(each, name))))
 
 

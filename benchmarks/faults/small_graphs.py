@@ -47,7 +47,10 @@ DOMAINS = {
         _Table("Department", 6, {"label": "label", "subUnitOf": "Department"}),
         _Table("Ward", 8, {"wardName": "title", "inDepartment": "Department", "beds": "number"}),
         _Table(
-            "Doctor", 15, {"name": "person", "worksIn": "Ward", "staffId": "id"}, "HeartSurgeon EyeSurgeon CardiacSurgeon"
+            "Doctor",
+            15,
+            {"name": "person", "worksIn": "Ward", "staffId": "id"},
+            "HeartSurgeon EyeSurgeon CardiacSurgeon",
         ),
         _Table(
             "Patient",
