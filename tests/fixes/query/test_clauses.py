@@ -17,7 +17,7 @@ DATA = """
     :built "2019-04-02"^^xsd:date ; :motto "Fish & Ships" ; :crew 12 ; :yard :y1 ; :note "new" ; :draught 4 ;
     :at "POINT(1 1)"^^geo:wktLiteral ; :call "MS Aurora Star" .
 :ferry2 a :Ferry ; :name "Boreas"@en-US, "Borée"@fr ; :port :bergen ; :tons "1.2e3" ; :code "NO-2020-F-02" ;
-    :fuel :heavyOil ; :built "2020-06-01"^^xsd:date ; :motto "L’été du Nord" ; :crew 30 ; :yard :y2 ; :note "old" ;
+    :fuel :heavyOil ; :built "2020-06-01"^^xsd:date ; :motto "L\u2019été du Nord" ; :crew 30 ; :yard :y2 ; :note "old" ;
     :draught 5 ; :at "POINT(9 9)"^^geo:wktLiteral ; :call "MS Boreas" .
 :ferry3 a :Ferry ; :name "Castor"@mul ; :port :bergen ; :tons "999.5" ; :code "NO-2019-R-03" ; :fuel :marineGas ;
     :built "2001-01-09"^^xsd:date ; :motto "Go (fast)" ; :crew 31 ; :note "old" ; :draught 6 ; :laidUp true ;
