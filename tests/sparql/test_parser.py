@@ -7,7 +7,7 @@ from pyoxigraph import Store
 from sparql_abduct.errors import InputError
 from sparql_abduct.sparql.conjunctive.observation import observe
 from sparql_abduct.sparql.text.edits import spell
-from sparql_abduct.sparql.text.parser import parse_query
+from sparql_abduct.sparql.text.parser import parse_query, parse_valid_query
 from sparql_abduct.sparql.text.syntax import BasicPattern, Filter, Node, conjuncts, terms_of, variables_of, walk
 from sparql_abduct.sparql.text.term_syntax import read_term
 
@@ -71,12 +71,15 @@ def test_lexical_corners():
         ("ASK { FILTER(STRLEN()) }", "takes 1 argument,", (1, 14)),
         (r'ASK { FILTER(REGEX(?x, "\d")) }', "backslash", (1, 24)),
         ("ASK { ?x ?p ?y BIND(1 AS ?x) }", "bound already", (1, 26)),
+        ("SELECT ?n { ?x ?p ?n FILTER(?n = MAX(?n)) }", "MAX cannot stand here", (1, 22)),
+        ("SELECT ?x (COUNT(*) AS ?n) { ?x ?p ?y }", "?x is selected from groups", (1, 8)),
+        ("SELECT (MAX(COUNT(*)) AS ?n) { ?x ?p ?y }", "cannot hold another", (1, 9)),
         ("INSERT DATA {}", "update", (1, 1)),
     ],
 )
 def test_an_error_gives_the_cause_and_the_place(text, message, position):
     with pytest.raises(InputError, match=re.escape(message)) as caught:
-        parse_query(text, {"foaf": "http://xmlns.com/foaf/0.1/"})
+        parse_valid_query(text, {"foaf": "http://xmlns.com/foaf/0.1/"})
     assert (caught.value.line, caught.value.column) == position
 
 

@@ -9,7 +9,7 @@ from sparql_abduct.reasoner.reasoner import UNMERGED_NAMES, Reasoner
 from sparql_abduct.reasoner.schema.schema_view import SchemaView
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
-from sparql_abduct.sparql.text.parser import parse_query
+from sparql_abduct.sparql.text.parser import parse_valid_query
 from sparql_abduct.sparql.text.printer import TermPrinter
 from sparql_abduct.sparql.text.syntax import ServicePattern, walk
 
@@ -21,7 +21,7 @@ class PreparedQuery:
         """Parses the query. `finish` puts back into each rewritten text what was kept from the parser."""
         self._finish = finish
         self.deadline = deadline
-        self.schema = SchemaView(reasoner, parse_query(text, reasoner.ontology.prefixes), deadline)
+        self.schema = SchemaView(reasoner, parse_valid_query(text, reasoner.ontology.prefixes), deadline)
         self.reasoner, self.query = self.schema.reasoner, self.schema.query
         # The conjunctive queries whose union is each pattern.
         self.cqs = {pattern: conjunctive_queries_of(self.query, pattern) for pattern in patterns_of(self.query)}

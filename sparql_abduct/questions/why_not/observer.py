@@ -1,11 +1,10 @@
 """Turns a query into observations, asking the store for what the query leaves open."""
 
-from collections.abc import Collection, Mapping, Sequence
-from functools import cache, cached_property
+from collections.abc import Mapping, Sequence
+from functools import cache, cached_property, partial
 
-from sparql_abduct.evidence import samples
-from sparql_abduct.evidence.samples import NameSample, NameSort
-from sparql_abduct.logic.terms import Argument, Term, is_iri
+from sparql_abduct.logic.terms import Argument, Term
+from sparql_abduct.questions.why_not.open_names import OpenNames
 from sparql_abduct.questions.why_not.plain_queries import PlainQueries, open_places
 from sparql_abduct.questions.why_not.store_tests import StoreTests
 from sparql_abduct.reasoner.entailment_check import Trial
@@ -16,14 +15,11 @@ from sparql_abduct.reasoner.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.conjunctive.flattening import TooManyNames
+from sparql_abduct.sparql.conjunctive.flattening import Narrower, TooManyNames
 from sparql_abduct.sparql.conjunctive.model import MAX_BRANCHES, Observation
 from sparql_abduct.sparql.conjunctive.observation import observe_per_graph
-from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.syntax import Query
 from sparql_abduct.store.functions import StoreFunctions
-
-_MOST_INDIVIDUALS = 48
 
 
 class Observer:
@@ -32,11 +28,11 @@ class Observer:
     def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
         self._reasoner = reasoner
         self._deadline = deadline
-        self._names = _OpenNames(reasoner, deadline)
         self._plain = PlainQueries(StoredAnswers(reasoner.store, reasoner.graphs, deadline))
         self._functions = StoreFunctions(reasoner.store, deadline)
-        self._sample = cache(self._select)
-        self._tests = StoreTests(self._functions, lambda observation, head: self._sample(observation, tuple(head)))
+        self._selected = cache(self._select)
+        self._names = OpenNames(reasoner, deadline, self._sample)
+        self._tests = StoreTests(self._functions, self._sample)
 
     @property
     def incomplete(self) -> list[Incompleteness]:
@@ -59,12 +55,14 @@ class Observer:
         try:
             return self._observe(query, answer)
         except TooManyNames:
-            if not open_places(query, answer):
-                raise
-            named = self._plain.with_stored_names(query, answer, lambda sort: self._names.of(sort, query, answer)[0])
-            return self._observe(named, answer)
+            # Names that are chosen for each place by itself would multiply.
+            if len(open_places(query, answer)) > 1:
+                query = self._plain.with_stored_names(
+                    query, answer, lambda sort: self._names.of(sort, query, answer)[0]
+                )
+            return self._observe(query, answer, partial(self._names.narrowed, query))
 
-    def _observe(self, query: Query, answer: Mapping[str, Term]) -> list[Observation]:
+    def _observe(self, query: Query, answer: Mapping[str, Term], narrow: Narrower | None = None) -> list[Observation]:
         observations = observe_per_graph(
             query,
             answer,
@@ -72,6 +70,7 @@ class Observer:
             properties=lambda: self._names.of("properties", query, answer),
             graphs=lambda: self._graphs,
             matches=self._matches,
+            narrow=narrow,
         )
         return [self._tests.settled(observation) for observation in observations]
 
@@ -82,8 +81,11 @@ class Observer:
 
     def _matches(self, observation: Observation, head: Sequence[Argument]) -> list[Row] | None:
         """The observation's matches, or None if they are too many."""
-        rows, is_whole = self._sample(observation, tuple(head))
+        rows, is_whole = self._sample(observation, head)
         return rows if is_whole else None
+
+    def _sample(self, observation: Observation, head: Sequence[Argument]) -> BranchRows:
+        return self._selected(observation, tuple(head))
 
     def _select(self, observation: Observation, head: Sequence[Argument]) -> BranchRows:
         reasoner, deadline = self._reasoner, self._deadline
@@ -92,49 +94,3 @@ class Observer:
         found = Trial(rewriting, module, deadline).rows(MAX_BRANCHES)
         is_whole = not module.reader.cuts and all(branch.is_whole for branch in found)
         return BranchRows([row for branch in found for row in branch.rows], is_whole)
-
-
-class _OpenNames:
-    """The classes or properties to try for the variable in `?x a ?c` or `?x ?p ?o`.
-
-    They come from a sample of the data, the ontology, the summary and the question's individuals.
-    """
-
-    def __init__(self, reasoner: Reasoner, deadline: Deadline) -> None:
-        self._reasoner = reasoner
-        self._read = cache(lambda sample: sample.read(reasoner.store, deadline))
-        self.incomplete: dict[Incompleteness, None] = {}
-
-    def of(self, sort: NameSort, query: Query, answer: Mapping[str, Term]) -> list[Term]:
-        reasoner, ontology = self._reasoner, self._reasoner.ontology
-        graphs = tuple(clause.graph.value[1:-1] for clause in query.dataset)
-        with_named_graphs = not graphs and any(isinstance(part, syntax.Graph) for part in syntax.walk(query.body))
-        sample = NameSample(sort, graphs or reasoner.graphs, with_named_graphs)
-        found, is_whole = self._read(sample)
-        names: list[Collection[Term]] = [found]
-        names += [ontology.classes] if sort == "classes" else [ontology.object_properties, ontology.data_properties]
-        if not is_whole:
-            if own := _individuals_of(query, answer):
-                names.append(self._read(sample._replace(around=own))[0])
-            summary = None if with_named_graphs else reasoner.summary(graphs)
-            if summary:
-                names.append(summary.classes if sort == "classes" else summary.properties)
-            if not (summary and reasoner.knows_every_change):
-                self.incomplete[_not_all_tried(sort, summary.age if summary else None)] = None
-        return sorted(filter(is_iri, set[Term]().union(*names)))
-
-
-def _individuals_of(query: Query, answer: Mapping[str, Term]) -> tuple[Term, ...]:
-    ends = (node.value for triple in query.triples for node in (triple.subject, triple.object))
-    return tuple(dict.fromkeys(filter(is_iri, (*answer.values(), *ends))))[:_MOST_INDIVIDUALS]
-
-
-def _not_all_tried(sort: NameSort, summary_age: float | None) -> Incompleteness:
-    if summary_age is None:
-        rest = (
-            "there is no summary to list those of the data. Only those of the ontology, of the question's individuals"
-            f" and of {samples.MOST_TRIPLES:,} triples were tried."
-        )
-    else:
-        rest = f"those of the data come from a summary that is {summary_age:.0f} s old. Newer ones may be missing."
-    return Incompleteness("store", f"The query leaves its {sort} open, and {rest}")

@@ -15,10 +15,10 @@ from sparql_abduct.options import Options, read_options
 from sparql_abduct.runtime.suggestions import suggestion
 from sparql_abduct.sparql.conjunctive.model import Observation
 from sparql_abduct.sparql.conjunctive.templates import is_triple, tuples_for
-from sparql_abduct.sparql.text.parser import parse_query
+from sparql_abduct.sparql.text.parser import parse_valid_query
 from sparql_abduct.sparql.text.pasted import with_plain_characters
-from sparql_abduct.sparql.text.syntax import Query
-from sparql_abduct.sparql.text.term_syntax import read_term, shorten
+from sparql_abduct.sparql.text.syntax import Query, terms_of
+from sparql_abduct.sparql.text.term_syntax import STAND_IN_BASE, read_term, shorten
 from sparql_abduct.sparql.text.well_known import WELL_KNOWN_PREFIXES
 
 _SORTS = ("classes", "properties")
@@ -52,7 +52,7 @@ class Question:
         checked = read_options(options)
         if answer is not None and not isinstance(answer, Mapping):
             raise InputError('The answer must map variables to terms, such as {"x": ":mary"}.')
-        query = parse_query(text, known)
+        query = parse_valid_query(text, known, STAND_IN_BASE)
         given = {str(name).lstrip("?$"): value for name, value in (answer or {}).items()}
         written = {name: _as_typed(value) for name, value in given.items() if type(value) is str}
         # geo: is a scheme of IRIs as well.
@@ -112,7 +112,12 @@ class Question:
         return lambda name: (is_whole_sort or name in included) and sort not in options.exclude and name not in excluded
 
     def warnings(self, *known: Collection[Term]) -> list[str]:
-        return [*self.remarks, *self._of_missing_answer(), *self._of_unknown_abducibles(known)]
+        return [
+            *self.remarks,
+            *self._of_missing_answer(),
+            *self._of_relative_iris(),
+            *self._of_unknown_abducibles(known),
+        ]
 
     def _of_missing_answer(self) -> list[str]:
         if self.answer or not self.query.variables:
@@ -121,6 +126,11 @@ class Question:
             "No expected answer was given, so the question is whether the query has any row at all."
             f" To ask about one row, give an answer for ?{self.query.variables[0]}."
         ]
+
+    def _of_relative_iris(self) -> list[str]:
+        if not any(term.startswith(f"<{STAND_IN_BASE}") for term in terms_of(self.query.body)):
+            return []
+        return [f"The query has relative IRIs and no BASE, so they were read under <{STAND_IN_BASE}>."]
 
     def _of_unknown_abducibles(self, known: Sequence[Collection[Term]]) -> list[str]:
         """Warns of each listed abducible that nothing knows, which is most likely a slip."""

@@ -7,9 +7,8 @@ The store gives its verdict on the stored values that a test can meet, and the t
 Any other value counts against the tuple, so explanations stay sound, and some may be missing.
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeAlias
 
 from sparql_abduct.logic.atoms import (
     arguments_of,
@@ -21,6 +20,7 @@ from sparql_abduct.logic.atoms import (
     variables_of,
 )
 from sparql_abduct.logic.terms import STORED_BLANK, Argument, Atom, Term, expression_of, is_test
+from sparql_abduct.questions.why_not.value_samples import Sampler, way_to_a_term
 from sparql_abduct.reasoner.evaluation.entailment import BranchRows
 from sparql_abduct.reasoner.evaluation.joins import Row
 from sparql_abduct.reasoner.values.evaluate import passing
@@ -28,9 +28,6 @@ from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.sparql.conjunctive.formulas import apply, as_test, extensions_in, formula_of, is_built_in
 from sparql_abduct.sparql.conjunctive.model import Conjunction, Observation
 from sparql_abduct.store.functions import StoreFunctions
-
-# Some of the values that an observation's matches give to the arguments, and whether those are all.
-Sampler: TypeAlias = Callable[[Observation, Sequence[Argument]], BranchRows]
 
 _MOST_IN_TABLE = 128
 _MOST_EXAMPLES = 3
@@ -118,7 +115,7 @@ class StoreTests:
 
         joined = [atom for group in components(atoms) if variables_of(group).keys() & head for atom in group]
         links = [atom for atom in joined if not is_check(atom)]
-        rows, is_whole = sample(dict.fromkeys(link for start in head for link in _way_to_a_term(start, links)))
+        rows, is_whole = sample(dict.fromkeys(link for start in head for link in way_to_a_term(start, links)))
         if not is_whole:
             matching = sample(joined)
             self.cut_tables += not matching.is_whole
@@ -131,20 +128,6 @@ class StoreTests:
 
 def _functions_of(atom: Atom) -> list[Term]:
     return extensions_in(predicate_of(atom)) if is_test(predicate_of(atom)) else []
-
-
-def _way_to_a_term(start: Argument, atoms: Sequence[Atom]) -> list[Atom]:
-    """The fewest atoms that lead from a variable to a constant. If none do, those that have the variable."""
-    ways: dict[Argument, list[Atom]] = {start: []}
-    queue = [start]
-    for here in queue:
-        for atom in (each for each in atoms if here in arguments_of(each)):
-            if constants_of([atom]):
-                return [*ways[here], atom]
-            for there in (each for each in arguments_of(atom) if each not in ways):
-                ways[there] = [*ways[here], atom]
-                queue.append(there)
-    return [atom for atom in atoms if start in arguments_of(atom)]
 
 
 def _with_open_ends(atoms: Sequence[Atom], first_unused: int) -> Iterator[Atom]:

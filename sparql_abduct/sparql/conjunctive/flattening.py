@@ -3,9 +3,9 @@
 Equalities are solved, ground tests are decided, and open classes and properties are named.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import arguments_of, predicate_of
@@ -21,10 +21,28 @@ from sparql_abduct.sparql.conjunctive.formulas import (
     substitute,
 )
 from sparql_abduct.sparql.conjunctive.model import MAX_BRANCHES, Conjunction
-from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution
+from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution, SymbolicTriple
 
 TermSource: TypeAlias = Callable[[], Iterable[Term]]
 _Substitution: TypeAlias = dict[Variable, Argument]
+# How many names may be tried in all, once each place has its own few.
+_MOST_NARROWED = 4 * MAX_BRANCHES
+
+
+class OpenPlace(NamedTuple):
+    """A triple whose class or property is a variable, with what else is asked of the same match."""
+
+    triple: SymbolicTriple
+    # For a pattern that must be absent, they include those of the pattern that it is absent from.
+    others: tuple[SymbolicTriple, ...]
+    tests: tuple[Formula, ...]
+    is_absent: bool
+    # Whether a pattern that must be absent reads the variable.
+    is_read_by_negation: bool
+
+
+# Chooses the names to try in a place, from the known ones.
+Narrower: TypeAlias = Callable[[OpenPlace, Sequence[Term]], Sequence[Term]]
 
 
 class TooManyNames(UnsupportedQueryError):
@@ -34,20 +52,23 @@ class TooManyNames(UnsupportedQueryError):
 class Flattener:
     """A translator of symbolic solutions into conjunctive queries.
 
-    It tries each known class or property for a variable in such a place.
+    It tries each known class or property for a variable in such a place, or those that `narrow` chooses.
     """
 
-    def __init__(self, classes: TermSource | None, properties: TermSource | None) -> None:
+    def __init__(
+        self, classes: TermSource | None, properties: TermSource | None, narrow: Narrower | None = None
+    ) -> None:
+        self._narrow = narrow
         self._known = {"class": classes, "property": properties}
         self._choices: dict[str, list[Term]] = {}
         self._tried = 0
 
     def conjunctions(self, solution: SymbolicSolution) -> Iterator[Conjunction]:
-        for positive, solved in self._solve(solution, {}, frozenset()):
+        for positive, solved in self._solve(solution, {}, None):
             outer = frozenset(_variables(positive.atoms))
             absent: dict[Conjunction, None] = {}
             for other in solution.absent:
-                for negative, _ in self._solve(other, solved, outer):
+                for negative, _ in self._solve(other, solved, positive):
                     if other.absent:
                         raise UnsupportedQueryError(
                             "Nested negation cannot be explained: a MINUS, NOT EXISTS or unmatched OPTIONAL inside "
@@ -59,13 +80,13 @@ class Flattener:
                 yield _renumbered(Conjunction(positive.atoms, positive.named | shared, tuple(absent)))
 
     def _solve(
-        self, solution: SymbolicSolution, given: _Substitution, outer: frozenset[Variable]
+        self, solution: SymbolicSolution, given: _Substitution, host: Conjunction | None
     ) -> Iterator[tuple[Conjunction, _Substitution]]:
         """The conjunctions that a solution comes to, each with the substitution that solves its equalities.
 
-        `given` and `outer` are the substitution and variables of the conjunction that this one is absent from.
+        `host` is the conjunction that this one is absent from, and `given` is its substitution.
         """
-        solved = dict(given)
+        solved, outer = dict(given), frozenset(_variables(host.atoms if host else ()))
         conditions = _unify(solution.equal, solved, outer)
         if conditions is None:
             return
@@ -77,11 +98,15 @@ class Flattener:
         if not all(map(is_true, filter(is_constant_formula, tests))):
             return
         atoms: list[Atom] = []
-        for subject, predicate, target in (map(value, triple) for triple in solution.triples):
+        triples = [(value(subject), value(link), value(target)) for subject, link, target in solution.triples]
+        for triple in triples:
+            subject, predicate, target = triple
             head = target if predicate == TYPE else predicate
             if isinstance(head, int):
-                for term in self._candidates("class" if predicate == TYPE else "property"):
-                    yield from self._solve(replace(solution, equal=(*solution.equal, (head, term))), given, outer)
+                others = (*(each for each in triples if each != triple), *_triples_of(host.atoms if host else ()))
+                is_read = any(head in map(value, _arguments_in(part)) for part in solution.absent)
+                for term in self._candidates(OpenPlace(triple, others, tuple(tests), bool(host), is_read)):
+                    yield from self._solve(replace(solution, equal=(*solution.equal, (head, term))), given, host)
                 return
             if is_literal(head) or (isinstance(subject, str) and is_literal(subject) and not is_helper(head)):
                 return
@@ -96,18 +121,33 @@ class Flattener:
         )
         yield Conjunction(tuple(dict.fromkeys(atoms)), frozenset(_variables(atoms)) & named), solved
 
-    def _candidates(self, sort: str) -> list[Term]:
+    def _candidates(self, place: OpenPlace) -> Sequence[Term]:
+        _, predicate, _ = place.triple
+        sort = "class" if predicate == TYPE else "property"
         known = self._known[sort]
         if known and sort not in self._choices:
             self._choices[sort] = sorted({*known(), *([TYPE] if sort == "property" else [])} - {THING})
-        self._tried += len(self._choices.get(sort, ()))
-        if not known or self._tried > MAX_BRANCHES:
+        names: Sequence[Term] = self._choices.get(sort, ())
+        names = self._narrow(place, names) if self._narrow else names
+        self._tried += len(names)
+        if not known or self._tried > (_MOST_NARROWED if self._narrow else MAX_BRANCHES):
             form = "`?x a ?class`" if sort == "class" else "`?x ?property ?y` or a negated property set"
             raise TooManyNames(
                 f"A pattern such as {form} leaves the {sort} open, among too many to try. "
                 f"Name the {sort} in the pattern, in VALUES or in the expected answer."
             )
-        return self._choices[sort]
+        return names
+
+
+def _triples_of(atoms: Iterable[Atom]) -> Iterator[SymbolicTriple]:
+    for atom in atoms:
+        if not is_test(name := predicate_of(atom)):
+            subject, *value = arguments_of(atom)
+            yield (subject, name, value[0]) if value else (subject, TYPE, name)
+
+
+def _arguments_in(solution: SymbolicSolution) -> list[Argument]:
+    return [argument for part in (*solution.triples, *solution.equal, *solution.tests) for argument in part]
 
 
 def _resolved(argument: Argument, solved: _Substitution) -> Argument:

@@ -8,7 +8,7 @@ from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.rules import Rule
 from sparql_abduct.logic.terms import Term, is_iri, is_test
 from sparql_abduct.sparql.conjunctive.algebra import Context, GraphNeeded, SymbolicEvaluator
-from sparql_abduct.sparql.conjunctive.flattening import Flattener, TermSource
+from sparql_abduct.sparql.conjunctive.flattening import Flattener, Narrower, TermSource
 from sparql_abduct.sparql.conjunctive.formulas import extensions_in
 from sparql_abduct.sparql.conjunctive.model import Observation, check_size
 from sparql_abduct.sparql.conjunctive.other_graphs import Matches, stored_solutions
@@ -40,6 +40,7 @@ def observe_per_graph(
     properties: TermSource | None = None,
     graphs: TermSource | None = None,
     matches: Matches | None = None,
+    narrow: Narrower | None = None,
 ) -> list[Observation]:
     """What must hold for the query to return the tuple, LIMIT and OFFSET aside. No branch means that nothing can.
 
@@ -47,7 +48,7 @@ def observe_per_graph(
     that an open `GRAPH ?g` can stand for and, given `matches`, each of several that are read.
 
     `classes`, `properties` and `graphs` list the known ones as terms. They are called only for a variable in
-    such a position that neither the answer nor the query binds.
+    such a position that neither the answer nor the query binds. `narrow` chooses among them for each place.
 
     A test that calls an extension function is left undecided, even where it has no variable.
     """
@@ -57,7 +58,7 @@ def observe_per_graph(
         )
     expected = _expected(query, answer)
     try:
-        return _Translation(query, expected, None, Flattener(classes, properties)).observations(matches)
+        return _Translation(query, expected, None, Flattener(classes, properties, narrow)).observations(matches)
     except GraphNeeded as needed:
         (variable,) = needed.args
     if variable in expected and variable[1:] in in_scope(query.where):
@@ -72,7 +73,9 @@ def observe_per_graph(
     observations = (
         observation
         for graph in sorted(set(filter(is_iri, candidates)))
-        for observation in _Translation(query, expected, graph, Flattener(classes, properties)).observations(matches)
+        for observation in _Translation(query, expected, graph, Flattener(classes, properties, narrow)).observations(
+            matches
+        )
     )
     return [each for each in observations if each.branches or each.reads_other_graphs] or [
         Observation((), len(query.triples))

@@ -10,12 +10,13 @@ from collections.abc import Iterator, Mapping
 
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.sparql.text.edits import TextEdit, apply_nested_edits, insertion
+from sparql_abduct.sparql.text.grouping import is_grouped as is_grouped
+from sparql_abduct.sparql.text.grouping import keys_of as keys_of
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import (
     AGGREGATES,
     Bind,
     Filter,
-    Node,
     Operation,
     Part,
     Query,
@@ -28,12 +29,6 @@ from sparql_abduct.sparql.text.syntax import (
 
 def aggregates_in(part: Part) -> list[Operation]:
     return [inner for inner in walk(part) if isinstance(inner, Operation) and inner.operator in AGGREGATES]
-
-
-def is_grouped(select: Select) -> bool:
-    """Whether its solutions are groups, by GROUP BY or by an aggregate."""
-    has_aggregate = any(map(aggregates_in, (*(select.projection or ()), *select.modifiers)))
-    return has_aggregate or any(modifier.keyword == "GROUP BY" for modifier in select.modifiers)
 
 
 def selects_of(query: Query) -> list[Select]:
@@ -53,15 +48,6 @@ def dropping_clauses(query: Query) -> str:
     selects = selects_of(query)
     clauses = ["LIMIT or OFFSET"] * any(select.limit or select.offset for select in selects)
     return " or its ".join(clauses + ["aggregates"] * any(is_grouped(each) or _has_having(each) for each in selects))
-
-
-def keys_of(select: Select) -> list[str]:
-    """The names of the variables that its groups are formed by."""
-    conditions = (
-        each for modifier in select.modifiers if modifier.keyword == "GROUP BY" for each in modifier.conditions
-    )
-    nodes = (each.variable if isinstance(each, Bind) else each for each in conditions)
-    return [node.value[1:] for node in nodes if isinstance(node, Node) and node.is_variable]
 
 
 def aggregated(query: Query) -> set[str]:

@@ -5,7 +5,9 @@ rdflib's parser keeps none, and diagnosis and rewriting edit the user's own text
 
 from collections.abc import Mapping
 
+from sparql_abduct.errors import InputError
 from sparql_abduct.sparql.text.expressions import CALL_STARTS
+from sparql_abduct.sparql.text.grouping import grouping_faults
 from sparql_abduct.sparql.text.syntax import (
     Bind,
     DatasetClause,
@@ -28,6 +30,8 @@ from sparql_abduct.sparql.text.syntax import (
     Values,
     in_scope,
 )
+from sparql_abduct.sparql.text.term_syntax import STAND_IN_BASE
+from sparql_abduct.sparql.text.tokens import error_at, offset_of, token_at
 from sparql_abduct.sparql.text.triples import TRIPLE_STARTS, TripleReader
 
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
@@ -35,8 +39,41 @@ _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE
 
 
 def parse_query(text: str, prefixes: Mapping[str, str] | None = None) -> Query:
-    """Read a query. `prefixes` only serve to suggest the declaration of a prefix that the query lacks."""
-    return _QueryReader(text, prefixes or {}).query()
+    """Read a query by the grammar alone. A relative IRI is read under `STAND_IN_BASE`, unless there is a BASE.
+
+    `prefixes` only serve to suggest the declaration of a prefix that the query lacks.
+    """
+    return _QueryReader(text, prefixes or {}, STAND_IN_BASE).query()
+
+
+def parse_valid_query(text: str, prefixes: Mapping[str, str], base: str | None = None) -> Query:
+    """Read a query that a user gave, which must also keep the rules on grouping. A relative IRI needs a base."""
+    query = _QueryReader(text, prefixes, base).query()
+    for _, part, message in grouping_faults(query):
+        raise error_at(text, part.span.start, message)
+    return query
+
+
+def parse_until_error(text: str, prefixes: Mapping[str, str]) -> tuple[Query | int, dict[str, str]]:
+    """The query or else the offset of its first error, and the prefixes by then. The given ones count as declared."""
+    reader = _QueryReader(text, {}, STAND_IN_BASE)
+    reader.prefixes |= prefixes
+    try:
+        return reader.query(), reader.prefixes
+    except InputError as error:
+        return offset_of(error, text), reader.prefixes
+
+
+def expression_end(text: str, start: int, prefixes: Mapping[str, str]) -> int | None:
+    """The offset at which the longest expression from `start` on ends, or None if none starts there."""
+    reader = _QueryReader(text, {}, STAND_IN_BASE)
+    reader.prefixes |= prefixes
+    reader.token = token_at(text, start)
+    try:
+        reader.expression()
+    except InputError:
+        return None
+    return reader.since(start).end
 
 
 class _QueryReader(TripleReader):

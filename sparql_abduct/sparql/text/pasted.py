@@ -7,11 +7,12 @@ ASK { ?x foaf:name “Mary” }         ASK { ?x foaf:name "Mary" }
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from sparql_abduct.errors import InputError
+from sparql_abduct.errors import InputError, SyntaxFix
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
 from sparql_abduct.sparql.text.syntax import Span
+from sparql_abduct.sparql.text.syntax_fixes.search import syntax_fixes
 from sparql_abduct.sparql.text.tokens import Token, token_at
 from sparql_abduct.sparql.text.well_known import WELL_KNOWN_PREFIXES
 
@@ -29,19 +30,28 @@ class PastedQuery:
     """The standard text of a query, and a warning for each kind of guess that it took."""
 
     text: str
-    warnings: tuple[str, ...] = ()
-    added_lines: int = 0
+    warnings: tuple[str, ...]
+    added_lines: int
+    # The prefixes that may go undeclared.
+    namespaces: Mapping[str, str]
 
     @contextmanager
     def own_lines(self) -> Iterator[None]:
-        """Makes an error count the lines of the text that the user gave."""
+        """Makes an error count the lines of the text that the user gave, and gives one of syntax its fixes."""
         try:
             yield
         except InputError as error:
+            if str(error).startswith(("Query, line", "The store refused the query")):
+                error.fixes = self._fixes()
             if self.added_lines and error.line and str(error).startswith(place := f"Query, line {error.line},"):
                 error.line -= self.added_lines
                 error.args = (str(error).replace(place, f"Query, line {error.line},", 1),)
             raise
+
+    def _fixes(self) -> list[SyntaxFix]:
+        own_text = self.text.split("\n", self.added_lines)[-1]
+        fixes = syntax_fixes(own_text, self.namespaces)
+        return [replace(fix, query=read_pasted(fix.query, self.namespaces).text) for fix in fixes]
 
 
 def read_pasted(
@@ -62,7 +72,7 @@ def read_pasted(
         read_as = ", ".join(f"{prefix}: as <{namespace}>" for prefix, namespace in added.items())
         warnings.append(f"The query lacks PREFIX lines, so it was read with {read_as}.")
     lines = "".join(f"PREFIX {prefix}: <{namespace}>\n" for prefix, namespace in added.items())
-    return PastedQuery(lines + plain, tuple(warnings), len(added))
+    return PastedQuery(lines + plain, tuple(warnings), len(added), namespaces)
 
 
 def undeclared_prefixes(text: str) -> list[str]:

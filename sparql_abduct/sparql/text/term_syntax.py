@@ -12,6 +12,8 @@ from sparql_abduct.sparql.text.tokens import Cursor, token_at
 
 TRUE = f'"true"^^<{XSD}boolean>'
 FALSE = f'"false"^^<{XSD}boolean>'
+# What a relative IRI is read under where a query has no BASE. No data has such IRIs.
+STAND_IN_BASE = "http://relative.invalid/"
 
 # Without `//`, only these tell an absolute IRI from a name whose prefix is misspelt.
 _SCHEMES = frozenset({"urn", "mailto", "tag", "tel", "did", "doi", "file", "geo", "info", "ark", "data", "news"})
@@ -23,10 +25,10 @@ _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.\-]*:")
 class TermReader(Cursor):
     """The part of the SPARQL parser that reads variables, IRIs and literals, and resolves prefixes."""
 
-    def __init__(self, text: str, known_prefixes: Mapping[str, str]) -> None:
+    def __init__(self, text: str, known_prefixes: Mapping[str, str], base: str | None = None) -> None:
         super().__init__(text)
         self.prefixes: dict[str, str] = {}
-        self.base: str | None = None
+        self.base = base
         self._known_prefixes = known_prefixes
 
     def variable(self) -> Node:

@@ -68,6 +68,12 @@ def error_at(text: str, position: int, message: str, kind: type[InputError] = In
     return kind(f"Query, line {line}, column {column}: {message}", line=line, column=column)
 
 
+def offset_of(error: InputError, text: str) -> int:
+    """The position in the text that `error_at` was given."""
+    assert error.line and error.column
+    return sum(len(line) + 1 for line in text.split("\n")[: error.line - 1]) + error.column - 1
+
+
 class Cursor:
     """A position in a query's tokens.
 

@@ -15,8 +15,8 @@ _VERB_STARTS = frozenset({"variable", "iri", "name", "a", "^", "!", "("})
 class TripleReader(ExpressionParser):
     """A parser of basic graph patterns, which expands their abbreviations into triple patterns."""
 
-    def __init__(self, text: str, known_prefixes: Mapping[str, str]) -> None:
-        super().__init__(text, known_prefixes)
+    def __init__(self, text: str, known_prefixes: Mapping[str, str], base: str | None) -> None:
+        super().__init__(text, known_prefixes, base)
         self._triples: list[TriplePattern] = []
         self._blanks = 0
         self._blank_stem = "anon"

@@ -46,3 +46,42 @@ def test_the_summary_lists_the_rest(tmp_path, monkeypatch):
 def test_the_names_come_from_the_graphs_that_the_query_reads(tmp_path, clauses):
     (tmp_path / "data.trig").write_text(f"{PREFIXES} GRAPH :g {{ {DATA} }}")
     assert ask(KnowledgeBase(data=tmp_path / "data.trig"), clauses, ":a1").status == "answer"
+
+
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    """An ontology with more classes than can be tried, in two trees."""
+    folder = tmp_path_factory.mktemp("large")
+    trees = "".join(f":Tool{n} rdfs:subClassOf :Tool . :Part{n} rdfs:subClassOf :Part .\n" for n in range(300))
+    (folder / "ontology.ttl").write_text(f"{PREFIXES} {trees} :fits a owl:ObjectProperty ; rdfs:domain :Part .")
+    (folder / "data.ttl").write_text(
+        f"{PREFIXES} :ann :has :saw . :saw a :Tool250 . :bo :has :nut . :nut :fits :saw . :cy :has :box ."
+    )
+    return KnowledgeBase(folder / "ontology.ttl", folder / "data.ttl")
+
+
+@pytest.mark.parametrize(
+    ("clauses", "answers"),
+    [
+        ("{ ?x :has ?y . ?y a ?c }", {":ann", ":bo"}),
+        ("{ ?x :has/a [] }", {":ann", ":bo"}),
+        ("{ { SELECT ?x { ?x :has ?y FILTER EXISTS { ?y a ?c } } } }", {":ann", ":bo"}),
+        ("{ ?x :has ?y . ?y a ?c FILTER(STRENDS(STR(?c), 'Tool')) }", {":ann"}),
+        ("{ ?x :has ?y FILTER NOT EXISTS { ?y a ?c } }", {":cy"}),
+    ],
+)
+def test_an_open_class_is_answered_on_a_large_ontology(large, clauses, answers):
+    assert {each for each in (":ann", ":bo", ":cy") if ask(large, clauses, each).status == "answer"} == answers
+
+
+def test_a_list_of_classes_that_is_cut_says_so(large):
+    result = ask(large, "{ ?x a ?c }", ":new")
+    classes = {entry.facts[0][2] for entry in result.explanations}
+    assert {"<http://example.org/Tool>", "<http://example.org/Part>"} <= classes
+    assert "limit" in [gap.reason for gap in result.incomplete]
+
+
+def test_a_filter_that_leaves_few_classes_keeps_the_list_whole(large):
+    result = ask(large, "{ ?x a ?c FILTER(REGEX(STR(?c), 'Tool29.$')) }", ":new")
+    assert len(result.explanations) == 10
+    assert not [gap for gap in result.incomplete if gap.reason == "limit"]
