@@ -198,6 +198,7 @@ class Trail:
             size = sum(surveys.number_in(row["z"]) for row in surveyor.rows(surveys.uses(name, is_class=True)))
             if len(few) < _LEADS:
                 counts.rarities |= {End(each, self._back): size / len(few) for each in few}
+        taken = {own, *counts.comparisons[self._end].own}
         for clue, from_individual, from_peers in paths:
             rows = surveyor.rows(from_individual) if from_individual else []
             found = counts.note_degrees(self._back, rows) if self._has_choice else _individuals_in(rows)
@@ -205,7 +206,7 @@ class Trail:
             tried = sum(starts is None or peer in starts for peer, _ in self._pairs)
             # A path that reaches more than were read narrows nothing down.
             if len(found) < surveys.MOST_REACHED:
-                clues.append(_pointing_to(clue._replace(tried=tried), [each for each in found if each != own]))
+                clues.append(_pointing_to(clue._replace(tried=tried), [each for each in found if each not in taken]))
                 leads += clues[-1].shares
         pool = list(dict.fromkeys([*leads, *spread(self._candidates, _MOST_NAMES)]))
         counts.clues[self._end] = [*clues, *self._clues_by_name(pool)]

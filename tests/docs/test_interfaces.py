@@ -36,5 +36,11 @@ def test_each_key_of_a_result_is_listed():
     )
     section = PAGE.partition("### JSON")[2]
     document = result.to_json()
-    keys = [*document, *document["display"], *document["fixes"][0], *document["fixes"][1], *document["fixes"][1]["rows"]]
+    keys = [
+        *document,
+        *document["display"],
+        *document["fixes"][0],
+        *document["fixes"][1],
+        *document["fixes"][1]["rows"],
+    ]
     assert [key for key in keys if f"`{key}`" not in section] == []

@@ -11,7 +11,7 @@ import statistics
 from functools import cache
 from typing import NamedTuple
 
-from sparql_abduct.evidence.counts import FEW, Clue, Counts, End
+from sparql_abduct.evidence.counts import FEW, Counts, End
 from sparql_abduct.evidence.odds import Gap
 from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.gaps import Gaps, Need
@@ -20,9 +20,10 @@ from sparql_abduct.logic.terms import Term, is_iri
 
 _FURTHER_RULES = 0.15
 _SUREST = 0.98
+# A rule is cited if it gives at least this share of the chance that the value has without it.
+_WORTH_SAYING = 0.5
 _NEW_INDIVIDUAL = 0.5
 _BESIDE_STORED = 0.1
-_RULES_SHOWN = 2
 
 
 class Chance(NamedTuple):
@@ -31,6 +32,15 @@ class Chance(NamedTuple):
     own: float
     usual: float
     reasons: tuple[str, ...] = ()
+    # Whether it rests on what others have, and on nothing that joins the value to this individual.
+    is_by_habit: bool = False
+
+
+class _Rule(NamedTuple):
+    """The chance that one clue or habit gives a value."""
+
+    chance: float
+    reason: str
 
 
 class Chances:
@@ -73,20 +83,27 @@ class Chances:
         return sorted(values, key=lambda value: -self.of(end, value).own)
 
     def _of(self, end: End, value: Term) -> Chance:
-        clues = self._counts.clues.get(end, ())
-        habits = [(habit.chance(value), habit) for habit in self._counts.habits.get(end, ())]
-        rules = [(chance, reasons.of_habit(end, value, habit)) for chance, habit in habits if chance]
+        habits = self._counts.habits.get(end, ())
+        by_habit = [
+            _Rule(habit.chance(value), reasons.of_habit(end, value, habit))
+            for habit in habits
+            if value in habit.favourites
+        ]
         if not is_iri(value):
-            return _combined(rules, 1 / self._links(end), 1 / self._links(end))
-        need, draw = self._need(end, value), self._draw(end, value)
-        for at, clue in enumerate(clues):
-            if share := clue.shares.get(value):
-                chance = clue.reliability * share * draw / max(need.usual_odds, self._drawn_by(end, at))
-                rules.append((chance, reasons.of_clue(end, value, clue)))
-        unexplained = 1 - max((clue.coverage for clue in clues), default=0)
-        found = _combined(rules, unexplained * draw / self._links(end), need.usual_odds / self._links(end))
+            return _combined([], by_habit, 1 / self._links(end), 1 / self._links(end))
+        clues, need, draw = self._counts.clues.get(end, ()), self._need(end, value), self._draw(end, value)
+        by_clue = [
+            _Rule(
+                clue.reliability * clue.shares[value] * draw / max(need.usual_odds, self._drawn_by(end, at)),
+                reasons.of_clue(end, value, clue),
+            )
+            for at, clue in enumerate(clues)
+            if value in clue.shares
+        ]
+        plain = draw * (1 - max((clue.coverage for clue in clues), default=0)) / self._links(end)
+        found = _combined(by_clue, by_habit, plain, need.usual_odds / self._links(end))
         # That a value has its usual links is no news.
-        return found._replace(reasons=found.reasons + need.reasons * (abs(need.lack) > 1 or not rules))
+        return found._replace(reasons=found.reasons + need.reasons * (abs(need.lack) > 1))
 
     def _need(self, end: End, value: Term) -> Need:
         return self._gaps.need(End(value, inverse(end.role)), self._gaps.classes_of(end))
@@ -100,7 +117,7 @@ class Chances:
         return draw
 
     def _draw_of_clue(self, end: End, at: int) -> float:
-        clue: Clue = self._counts.clues[end][at]
+        clue = self._counts.clues[end][at]
         return sum(share * self._draw(end, value) for value, share in clue.shares.items())
 
     def _links(self, end: End) -> int:
@@ -109,10 +126,11 @@ class Chances:
         return (uses * (not self._is_scant) or self._most_uses) + 1
 
 
-def _combined(rules: list[tuple[float, str]], plain: float, usual: float) -> Chance:
+def _combined(by_clue: list[_Rule], by_habit: list[_Rule], plain: float, usual: float) -> Chance:
     """The chance by all rules. `plain` is the chance by the value's own need."""
-    rules.sort(reverse=True)
-    best, *others = sorted([plain, *(chance for chance, _ in rules)], reverse=True)
+    best, *others = sorted([plain, *(rule.chance for rule in (*by_clue, *by_habit))], reverse=True)
     odds = min(best, _SUREST) / (1 - min(best, _SUREST)) + _FURTHER_RULES * sum(others)
-    shown = (line for chance, line in rules[:_RULES_SHOWN] if chance > plain)
-    return Chance(odds / (1 + odds), usual, tuple(shown))
+    strongest = sorted((max(rules) for rules in (by_clue, by_habit) if rules), reverse=True)
+    lines = tuple(rule.reason for rule in strongest if rule.chance > plain * _WORTH_SAYING)
+    is_by_habit = bool(by_habit) and all(rule.chance < best / 2 for rule in by_clue)
+    return Chance(odds / (1 + odds), usual, lines, is_by_habit)

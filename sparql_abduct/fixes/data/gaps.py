@@ -12,8 +12,8 @@ from sparql_abduct.fixes.data import reasons
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import Term
 
-# A sample of peers shows odds of no more than about 50 to 1, either way.
-MOST_LOG_ODDS = 4
+# A sample of peers shows odds of no more than about 30 to 1, either way.
+MOST_LOG_ODDS = 3.5
 # The odds of one more link where there is nobody to compare with.
 UNCOMPARED = 0.3
 # An individual that was left out of the samples is far from the question's own.
@@ -52,9 +52,8 @@ class Gaps:
     def has_peers(self, end: End) -> bool:
         """Whether the end was compared with enough others."""
         comparison = self._counts.comparisons.get(end)
-        return (bool(comparison and comparison.peer_class and len(comparison.of_peers) >= FEW)) or len(
-            self.degrees(end.role)
-        ) >= FEW
+        peers = comparison.of_peers if comparison and comparison.peer_class else ()
+        return max(len(peers), len(self.degrees(end.role))) >= FEW
 
     def _need(self, end: End, far_classes: frozenset[Term] = frozenset()) -> Need:
         """The need of a link to a value with these classes."""
@@ -78,7 +77,7 @@ class Gaps:
         if far_classes and (comparison.has_typed_values or not any(gap.of_peers)):
             typed = comparison.gap(far_classes)
             # With no link at all, the class is a matter of which value, and not of whether one is missing.
-            if gap.own and (any(typed.of_peers) or odds < 1):
+            if gap.own and typed != gap and (any(typed.of_peers) or odds < 1):
                 gap, far = typed, min(far_classes, key=lambda name: (self._counts.uses.get(name, math.inf), name))
             # The count of all values sets bounds, as a sample may miss a class, or a value may lack its own.
             odds = min(max(typed.odds(), odds / _CLASS_MATTERS), odds * _CLASS_MATTERS)

@@ -12,6 +12,7 @@ from sparql_abduct.evidence.counts import End
 from sparql_abduct.fixes.candidates import Candidate, Measure
 from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.additions import addition_in_words
+from sparql_abduct.fixes.data.chances import Chance
 from sparql_abduct.fixes.data.ordering import Cell
 from sparql_abduct.fixes.data.places import Places
 from sparql_abduct.fixes.judgement import score
@@ -35,7 +36,7 @@ class Guess(NamedTuple):
 
     facts: tuple[Atom, ...]
     chance: float
-    reasons: tuple[str, ...]
+    grounds: Chance
     conditions: tuple[Atom, ...] = ()
 
 
@@ -72,22 +73,24 @@ class MissingFacts(NamedTuple):
         is_choice = fewest < most or not fewest
         open_cell = next((cell for at, cell in enumerate(cells) if blanks[at] > fewest or not is_choice), None)
         guesses = [
-            Guess(facts, self.places.share(cell.estimate), cell.estimate.chance.reasons, cell.members.conditions)
+            Guess(facts, self.places.share(cell.estimate), cell.estimate.chance, cell.members.conditions)
             for at, cell in enumerate(cells)
             if is_choice and blanks[at] == fewest
             for facts, _ in zip(cell.members.members(), range(_VALUES), strict=False)
         ]
+        is_only_one = len(guesses) == 1
         if is_first and not guesses and len(_first_member(cells[0])) == len(ends) == 1:
             guesses = list(self.guesses_at(ends[0]))
         named = [each for each in guesses[: _VALUES if is_first else 1] if each.chance >= _WORTH_NAMING]
-        if open_cell and not (guesses and guesses[0].chance > _LIKELIER_THAN_NOT):
+        is_known = guesses and guesses[0].chance > _LIKELIER_THAN_NOT
+        if open_cell and not (is_known and (is_only_one or not guesses[0].grounds.is_by_habit)):
             values = [(value, each.chance) for each in named if (value := _value_at(ends, each.facts))]
             lines = [reasons.likeliest(values)] if values else open_cell.estimate.chance.reasons
             yield self._candidate(_first_member(open_cell), open_cell.members.conditions, measures(1, *lines))
             return
         offered = named or guesses[:1]
         for each in offered:
-            yield self._candidate(each.facts, each.conditions, measures(each.chance, *each.reasons))
+            yield self._candidate(each.facts, each.conditions, measures(each.chance, *each.grounds.reasons))
         if (rest := 1 - sum(each.chance for each in offered)) > 1e-3:
             yield Candidate("data", "", measures(rest))
 

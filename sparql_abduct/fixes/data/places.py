@@ -13,14 +13,16 @@ from typing import NamedTuple
 from sparql_abduct.evidence.counts import End
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.data.chances import Chances
-from sparql_abduct.fixes.data.scoring import Estimate
+from sparql_abduct.fixes.data.gaps import MOST_LOG_ODDS
+from sparql_abduct.fixes.data.scoring import PEERS_HAVE_IT, Estimate
 from sparql_abduct.fixes.judgement import score
 
 # The log of the chance of the values, given that facts are missing at the likeliest place.
 VALUE_CHANCE = Signal("value-chance", 1)
-# The log of how much likelier than usual ones the stored values are that the query admits, from -2 to 2.
-VALUES_FIT = Signal("values-fit", 0.7)
-_MOST_FIT = 2
+# The log of how much likelier than usual ones the stored values are that the query admits. With the lack itself,
+# it never says more than a sample can.
+VALUES_FIT = Signal("values-fit", 0.8)
+_LEAST_FIT = -2
 
 
 class Place(NamedTuple):
@@ -78,5 +80,6 @@ def _place(pool: list[tuple[Estimate, int]], chances: Chances, *, is_whole: bool
     if not is_whole and len(best.place) == 1 and isinstance(end := best.place[0], End):
         total += max(0, 1 - chance) * chances.share_of_free(end) / best.chance.own
     # Where a new individual would do, it does not matter that the stored ones are taken.
-    least = 0 if any(estimate.chance.own == estimate.chance.usual for estimate, _ in pool) else -_MOST_FIT
-    return Place(most + math.log(total), best, max(least, min(math.log(chance / usual), _MOST_FIT)))
+    least = 0 if any(estimate.chance.own == estimate.chance.usual for estimate, _ in pool) else _LEAST_FIT
+    room = MOST_LOG_ODDS - max([0, *(each.value for each in best.measures if each.signal == PEERS_HAVE_IT)])
+    return Place(most + math.log(total), best, max(least, min(math.log(chance / usual), room)))

@@ -59,8 +59,10 @@ class Estimate(NamedTuple):
     excess: float = 0
 
     def plus(self, other: "Estimate") -> "Estimate":
-        own, usual, lines = self.chance
-        chance = Chance(own * other.chance.own, usual * other.chance.usual, lines + other.chance.reasons)
+        one, two = self.chance, other.chance
+        chance = Chance(
+            one.own * two.own, one.usual * two.usual, one.reasons + two.reasons, one.is_by_habit or two.is_by_habit
+        )
         return Estimate(self.place + other.place, self.measures + other.measures, chance, self.excess + other.excess)
 
 

@@ -86,7 +86,7 @@ def _guesses_at(end: End, inquiry: Inquiry, ranking: Ranking) -> list[Guess]:
             if chance.own < _WORTH_CHECKING or value == end.individual:
                 continue
             if trial.derivation([fact]) and not abducer.checker.contradicts_data(fact):
-                guesses.append(Guess((fact,), chance.own / total, chance.reasons))
+                guesses.append(Guess((fact,), chance.own / total, chance))
     return guesses
 
 
