@@ -67,10 +67,9 @@ def _contradictions(situation: Situation, check: ChangeCheck) -> Iterator[Candid
         mending = (fact for fact in tried if check.mends(Change((fact,), finding.candidate)))
         for rank, fact in enumerate(mending):
             wanted = listed(list(map(_in_words, finding.candidate)))
-            sentence = f"It is stored that {_in_words(fact)}, which rules out that {wanted}."
             message = f"State that {wanted}, and remove that {_in_words(fact)}."
             measures = CONTRADICTING_FACT.of(), FURTHER_FAULTS.of(rank + len(finding.candidate) - 1)
-            yield Candidate("data", sentence, measures, Fix("data", message, delete=(fact,), insert=finding.candidate))
+            yield Candidate("data", "", measures, Fix("data", message, delete=(fact,), insert=finding.candidate))
 
 
 def _nearest_first(facts: Sequence[Triple], situation: Situation) -> list[Triple]:

@@ -65,6 +65,7 @@ def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Me
     holders = _holders(slip, situation)
     if slip.likeness < ALIKE:
         measures += _of_other_value(slip, comparison, holders, is_forced=is_forced)
+        measures += _of_way_there(slip, situation)
     elif slip.want.value and _form(slip.old.value) == _form(slip.new.value):
         measures += _of_spellings(slip, holders)
     if not slip.want.value or _form(slip.old.value) != _form(slip.new.value):
@@ -148,6 +149,18 @@ def _of_other_value(
     if holders:
         shares = holders[slip.new.value].with_value(slip.old.value), holders[slip.old.value].with_value(slip.new.value)
         yield SIDE_BY_SIDE.of(max(share.have / (share.counted + 1) for share in shares) ** 2)
+
+
+def _of_way_there(slip: Slip, situation: Situation) -> Iterator[Measure]:
+    """Weighs that a neighbour is as it should be, and that the individual before it lacks another neighbour."""
+    if not (slip.want.reached_from and can_be_named(slip.want.reached_from[0])):
+        return
+    comparison = situation.evidence.peers.compare(*slip.want.reached_from)
+    shares = [comparison.with_more_than(len(comparison.own))]
+    shares += [comparison.with_class([slip.old.value])] * (slip.old.role == TYPE)
+    yield SIDE_BY_SIDE.of(max(share.have / (share.counted + 1) for share in shares) ** 2)
+    # The link to it may be the wrong one, too.
+    yield RIVAL_VALUES.of(math.log(len(comparison.own) + 1))
 
 
 def _holders(slip: Slip, situation: Situation) -> dict[Term, Comparison]:

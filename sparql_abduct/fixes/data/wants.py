@@ -49,6 +49,8 @@ class Want(NamedTuple):
     is_expected: bool = False
     # Whether this is a link of the tuple's individual, as seen from the term that the query gives.
     is_of_other_end: bool = False
+    # The individual and the role by which the walk came here, unless it began here.
+    reached_from: tuple[Term, Role] | None = None
 
     @property
     def role(self) -> Role:
@@ -136,7 +138,7 @@ class _Walk:
         for value in filter(want.admits, values[: FEW_NEIGHBOURS + 1]):
             if not (lacking := list(islice(self.wants(value, far, passed), _MOST_WANTS))):
                 return
-            further += lacking
+            further += (each._replace(reached_from=each.reached_from or (term, roles[0])) for each in lacking)
         yield want
         yield from further if len(values) <= FEW_NEIGHBOURS else ()
 
