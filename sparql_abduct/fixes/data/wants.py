@@ -18,7 +18,7 @@ from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.atoms import arguments_of, constants_of, is_edge, is_unary, parts_of, predicate_of
 from sparql_abduct.logic.facts import Facts
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Triple, can_be_named, is_iri, is_test
+from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Triple, can_be_named, is_iri, is_literal, is_test
 from sparql_abduct.owl.vocabulary import EQUIVALENT_CLASS, EQUIVALENT_PROPERTY, INVERSE_OF, SUBCLASS_OF, SUBPROPERTY_OF
 from sparql_abduct.reasoner.change_check import ChangeCheck
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
@@ -71,7 +71,9 @@ def wants_of(situation: Situation, check: ChangeCheck, missing: Iterable[Triple]
     decision, expected = situation.decision, situation.case.answer.values()
     found: dict[Want, None] = {}
     for branch in decision.observation.branches[:_MOST_BRANCHES]:
-        starts = sorted(filter(can_be_named, constants_of(branch.atoms)), key=lambda term: term not in expected)
+        # A value of the tuple leads to its holder, as a name does to its bearer.
+        starts = [term for term in constants_of(branch.atoms) if can_be_named(term) or term in expected]
+        starts.sort(key=lambda term: (term not in expected, is_literal(term)))
         for start in starts[:_MOST_STARTS]:
             is_expected = start in expected or (not expected and situation.case.query.form == "ASK")
             walk = _Walk(situation, check.module, branch.atoms, is_expected=is_expected)
