@@ -80,7 +80,9 @@ def test_a_change_of_facts_is_judged_as_if_it_were_made(profile):
 def test_a_change_of_axioms_is_judged_as_if_it_were_made(pattern):
     axioms = [(sub, "rdfs:subClassOf", sup) for sub in CLASSES for sup in CLASSES if sub != sup]
     axioms += [(sub, "rdfs:subPropertyOf", sup) for sub in PROPERTIES for sup in PROPERTIES if sub != sup]
-    axioms += [(name, end, each) for name in PROPERTIES for end in ("rdfs:domain", "rdfs:range") for each in CLASSES[:2]]
+    axioms += [
+        (name, end, each) for name in PROPERTIES for end in ("rdfs:domain", "rdfs:range") for each in CLASSES[:2]
+    ]
     declared = [*((name, "a", "owl:Class") for name in CLASSES), *((p, "a", "owl:ObjectProperty") for p in PROPERTIES)]
     text, outcomes = f"{PROLOGUE}ASK {{ {pattern} }}", set()
     for seed in seeds(6):

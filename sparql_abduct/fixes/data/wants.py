@@ -18,7 +18,19 @@ from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.atoms import arguments_of, constants_of, is_edge, is_unary, parts_of, predicate_of
 from sparql_abduct.logic.facts import Facts
 from sparql_abduct.logic.rules import Role, inverse, property_of
-from sparql_abduct.logic.terms import THING, TYPE, Argument, Atom, Term, Triple, can_be_named, is_iri, is_literal, is_test
+from sparql_abduct.logic.terms import (
+    THING,
+    TYPE,
+    Argument,
+    Atom,
+    Term,
+    Triple,
+    can_be_named,
+    is_iri,
+    is_literal,
+    is_test,
+)
+from sparql_abduct.owl.axiom_triples import stated_links
 from sparql_abduct.owl.vocabulary import EQUIVALENT_CLASS, EQUIVALENT_PROPERTY, INVERSE_OF, SUBCLASS_OF, SUBPROPERTY_OF
 from sparql_abduct.reasoner.change_check import ChangeCheck
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
@@ -28,6 +40,7 @@ from sparql_abduct.reasoner.values.evaluate import passes
 
 # The walk goes on to an individual's neighbours only where they are so few.
 FEW_NEIGHBOURS = 6
+HIERARCHIES = (SUBCLASS_OF, SUBPROPERTY_OF)
 _MOST_BRANCHES = 8
 _MOST_STARTS = 6
 _MOST_WANTS = 12
@@ -112,6 +125,7 @@ class _Walk:
         self._roles = decision.trial.rewriting.program.roles
         self._hierarchy = told_hierarchy(decision.reasoner.tbox)
         self._expected = situation.case.answer.values()
+        self._stated = stated_links(situation.schema.given.ontology)
         self._atoms = atoms
         self._is_expected = is_expected
 
@@ -131,7 +145,7 @@ class _Walk:
         if isinstance(far, str):
             is_other_end = far in self._expected and not self._is_expected
             want = Want(term, roles, far, is_expected=self._is_expected or is_other_end, is_of_other_end=is_other_end)
-            yield from self._toward_given(want, is_transitive=self._roles.is_transitive(role))
+            yield from self._toward_given(want, is_transitive=self._roles.is_transitive(role) or role in HIERARCHIES)
             return
         tests = tuple(filter(is_test, self._said_of(far)))
         want = Want(term, roles, None, self._classes_at(far), tests, self._is_expected)
@@ -161,7 +175,8 @@ class _Walk:
         """The term, and the first few that links by the roles lead to from there."""
         reached = [start]
         for term in islice(reached, FEW_NEIGHBOURS):
-            reached += (each for each in self._values(term, roles, FEW_NEIGHBOURS) if each not in reached)
+            stated = (value for role, value in self._stated.get(term, ()) if role in roles)
+            reached += (each for each in (*self._values(term, roles, FEW_NEIGHBOURS), *stated) if each not in reached)
         return reached[:FEW_NEIGHBOURS]
 
     def _has_link(self, term: Term, role: Role, value: Term) -> bool | None:

@@ -13,13 +13,13 @@ from sparql_abduct.evidence.peers import telling
 from sparql_abduct.fixes.candidates import Candidate, Measure, Signal
 from sparql_abduct.fixes.data.slip_signals import bounded_log_odds, is_declared
 from sparql_abduct.fixes.data.slips import TO_CHOOSE
-from sparql_abduct.fixes.data.wants import Want, wants_of
+from sparql_abduct.fixes.data.wants import HIERARCHIES, Want, wants_of
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.owl.axiom_triples import stated_links
-from sparql_abduct.owl.vocabulary import SUBCLASS_OF, SUBPROPERTY_OF
+from sparql_abduct.owl.vocabulary import SUBCLASS_OF
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.schema.classification import RELATIONS
@@ -39,7 +39,6 @@ NAMED_AFTER_PARENT = Signal("named-after-parent", 3)
 # 1 where the data puts no individual straight into the class that is asked for.
 ABSTRACT_CLASS = Signal("abstract-class", 2)
 
-_HIERARCHIES = (SUBCLASS_OF, SUBPROPERTY_OF)
 _MOST_CHECKED = 2
 # Checking an axiom compiles the ontology again, which is not worth doing for one that is this unlikely.
 _LEAST_SCORE = -1.5
@@ -104,7 +103,7 @@ def _by_peers(want: Want, situation: Situation) -> Measure:
 def _of_hierarchy(triple: Triple, situation: Situation) -> Iterator[Measure]:
     """What speaks for putting one class or property under another."""
     child, relation, parent = triple
-    if relation not in _HIERARCHIES or parent == TO_CHOOSE:
+    if relation not in HIERARCHIES or parent == TO_CHOOSE:
         return
     if not _stated(child, relation, situation) and _stated(parent, inverse(relation), situation):
         yield ORPHAN.of(1, f"{child} has no parent at all.")
@@ -122,7 +121,7 @@ def _in_words(triple: Triple, situation: Situation) -> tuple[str, str]:
     subject, relation, value = triple
     if value == TO_CHOOSE:
         return f"No axiom gives {subject} a {quoted(relation)}.", f"Give {subject} a {quoted(relation)}."
-    if relation in _HIERARCHIES:
+    if relation in HIERARCHIES:
         has = "is not" if _stated(subject, relation, situation) else "has no parent, and so is not"
         return f"{subject} {has} under {value}.", f"Put {subject} under {value}, by {quoted(relation)}."
     axiom = f"{subject} has {value} as its {quoted(relation)}"

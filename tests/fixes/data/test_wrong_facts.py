@@ -1,0 +1,160 @@
+"""Stored facts that are wrong: each is found beside peers that have it right, and only there."""
+
+import pytest
+
+from tests.support.first_fix import change, change_of, why_not_x
+
+YARDS = """
+:dunmore a :Yard ; rdfs:label "Dunmore Slip" . :elbe a :Yard ; rdfs:label "Elbe Works" .
+:cork a :Port ; :in :eire . :riga a :Port ; :in :latvia . :eire a :State . :latvia a :State .
+"""
+FACTS = {
+    "class": ":x a :Ferry",
+    "yard": ":x :builder :elbe",
+    "tons": ":x :tonnage 900",
+    "port": ":x :homePort :cork",
+    "name": ':x :name "Tern"@en',
+}
+QUERY = "?x a :Ferry ; :builder ?y ; :tonnage ?t ; :name ?n . ?y a :Yard FILTER(?t > 500) FILTER(LANG(?n) = 'en')"
+IN_CORK = "?x a :Ferry ; :homePort :cork"
+
+
+def fleet(more="", **own):
+    """Eight ferries that are stored rightly, and :x with some of its facts written otherwise."""
+    peers = (
+        f":f{n} a :Ferry ; :builder {(':dunmore', ':elbe')[n % 2]} ; :tonnage {600 + n} ; "
+        f':homePort {(":cork", ":riga")[n % 2]} ; :name "Gull {n}"@en'
+        for n in range(8)
+    )
+    return YARDS + " . ".join(filter(None, [*peers, *(FACTS | own).values(), more]))
+
+
+@pytest.mark.parametrize(
+    ("fact", "stored"),
+    [
+        ("yard", ":x :bilder :elbe"),
+        ("yard", ":x <http://example.com/old#builder> :elbe"),
+        ("yard", ":x :shipBuilder :elbe"),
+        ("yard", ":elbe :builder :x"),
+        ("yard", ":x :builder :Elbe"),
+        ("yard", ":x :builder :ebbe"),
+        ("yard", ':x :builder "Elbe Works"'),
+        ("yard", ':x :builder "http://example.org/elbe"'),
+        ("class", ":x a :Fery"),
+        ("class", ":x a <https://example.org/Ferry>"),
+        ("class", ":x rdfs:subClassOf :Ferry"),
+        ("tons", ':x :tonnage "900"'),
+        ("tons", ':x :tonnage " 900"@en'),
+        ("name", ':x :name "Tern"'),
+        ("name", ':x :name "Tern"@de'),
+    ],
+)
+def test_the_odd_one_out_is_replaced(fact, stored):
+    result = why_not_x(fleet(**{fact: stored}), QUERY)
+    assert change_of(result.fixes[0]) == change(stored, FACTS[fact])
+    assert (result.cause.kind, result.fixes[0].kind) == ("data", "data")
+
+
+def test_a_slip_is_said_with_the_counts_behind_it():
+    result = why_not_x(fleet(yard=":x :bilder :elbe"), QUERY)
+    assert result.cause.message == "Tern has Elbe Works as its “bilder”, where “builder” is asked for."
+    assert result.fixes[0].message == "Replace “bilder” by “builder” between Tern and Elbe Works."
+    assert result.fixes[0].reasons[:2] == (
+        "All 8 other Ferries have a “builder” link.",
+        "None of the 8 other Ferries has a “bilder” link.",
+    )
+    assert result.fixes[0].confidence >= 0.8
+
+
+@pytest.mark.parametrize("pattern", ["?x :bilder ?y", "?x a :Fery", "?y :builder ?x", "?x :homePort :Cork"])
+def test_where_all_are_stored_alike_the_query_is_at_fault(pattern):
+    result = why_not_x(fleet(), pattern)
+    assert result.cause.kind == "query"
+    assert all(fix.confidence < 0.05 for fix in result.fixes if fix.delete)
+
+
+def test_a_link_that_each_has_once_is_replaced():
+    result = why_not_x(fleet(port=":x :homePort :riga"), IN_CORK)
+    assert change_of(result.fixes[0]) == change(":x :homePort :riga", ":x :homePort :cork")
+
+
+def test_a_link_that_peers_have_several_times_is_added():
+    both = " . ".join(f":f{n} :homePort :cork, :riga" for n in range(8))
+    result = why_not_x(fleet(both, port=":x :homePort :riga"), IN_CORK)
+    assert change_of(result.fixes[0]) == change("", ":x :homePort :cork")
+
+
+def test_a_constraint_decides_without_peers():
+    data = ":x a :Ferry ; :homePort :riga . :cork a :Port . :riga a :Port"
+    result = why_not_x(data, IN_CORK, ontology=":homePort a owl:FunctionalProperty, owl:ObjectProperty")
+    [fix] = (fix for fix in result.fixes if fix.delete)
+    assert change_of(fix) == change(":x :homePort :riga", ":x :homePort :cork")
+    assert "The ontology does not allow both." in fix.reasons
+
+
+@pytest.mark.parametrize("fact", ["yard", "tons", "class", "name"])
+def test_a_fact_that_was_taken_out_is_put_back_and_nothing_is_deleted(fact):
+    first = why_not_x(fleet(**{fact: ""}), QUERY).fixes[0]
+    assert first.insert and not first.delete
+
+
+def test_a_link_to_an_iri_of_which_nothing_is_said_gives_way_to_one_still_to_choose():
+    first = why_not_x(fleet(yard=":x :builder :y77"), QUERY).fixes[0]
+    assert change_of(first) == change(":x :builder :y77", ":x :builder :TO_CHOOSE . :TO_CHOOSE a :Yard")
+
+
+def test_a_value_that_the_filter_rejects_gives_way_to_one_still_to_choose():
+    first = why_not_x(fleet(tons=":x :tonnage 9"), QUERY).fixes[0]
+    assert change_of(first) == change(":x :tonnage 9", ":x :tonnage :TO_CHOOSE")
+    assert (first.values, [each.expression for each in first.conditions]) == (("_:u0",), ["?u0 > 500"])
+
+
+def test_a_slip_is_found_further_along_the_match():
+    data = fleet(":oslo a :Port ; :inn :eire", port=":x :homePort :oslo")
+    first = why_not_x(data.replace(":in", ":within"), "?x :homePort ?p . ?p :within :eire").fixes[0]
+    assert change_of(first) == change(":oslo :withinn :eire", ":oslo :within :eire")
+
+
+def test_a_slip_is_found_from_a_value_of_the_tuple():
+    result = why_not_x(fleet(tons=':x :tonnage "900"'), "?f :name ?x ; :tonnage ?t FILTER(?t > 500)", '"Tern"@en')
+    assert change_of(result.fixes[0]) == change(':x :tonnage "900"', ":x :tonnage 900")
+
+
+def test_a_slip_is_found_behind_a_definition():
+    ontology = ":Built owl:equivalentClass [ owl:onProperty :builder ; owl:someValuesFrom :Yard ]"
+    first = why_not_x(fleet(yard=":x :bilder :elbe"), "?x a :Built", ontology=ontology).fixes[0]
+    assert change_of(first) == change(":x :bilder :elbe", ":x :builder :elbe")
+
+
+def test_a_misspelt_class_may_be_one_below_the_query_s():
+    data = fleet(**{"class": ":x a :Fery"})
+    first = why_not_x(data, "?x a :Ship", ontology=":Ferry rdfs:subClassOf :Ship").fixes[0]
+    assert change_of(first) == change(":x a :Fery", ":x a :Ferry")
+
+
+def test_a_change_that_would_contradict_the_rest_is_not_offered():
+    ontology = ":Ferry owl:disjointWith :Wreck"
+    result = why_not_x(fleet(":x a :Wreck", **{"class": ":x a :Fery"}), "?x a :Ferry", ontology=ontology)
+    deleted = [fix.delete for fix in result.fixes if fix.delete]
+    assert deleted == [tuple(change(":x a :Wreck", "")[0])]
+
+
+@pytest.mark.parametrize("negation", ["FILTER NOT EXISTS { ?x :detainedAt ?p }", "MINUS { ?x :detainedAt ?p }"])
+def test_all_that_a_negation_matches_is_removed(negation):
+    first = why_not_x(fleet(":x :detainedAt :cork, :riga"), f"?x a :Ferry {negation}").fixes[0]
+    assert change_of(first) == change(":x :detainedAt :cork, :riga", "")
+
+
+def test_a_link_that_implies_a_contradicting_class_is_removed():
+    ontology = ":builder rdfs:domain :Ship . :Ship owl:disjointWith :Yard"
+    result = why_not_x(f"{YARDS} :x :builder :elbe", "?x a :Yard", ontology=ontology)
+    assert change(":x :builder :elbe", ":x a :Yard") in map(change_of, result.fixes)
+
+
+@pytest.mark.parametrize(
+    ("twin", "is_first"), [(":tonnage 900 ; :homePort :cork", True), (":tonnage 5 ; :homePort :riga", False)]
+)
+def test_namesakes_are_one_individual_only_if_they_agree(twin, is_first):
+    data = fleet(f':x rdfs:label "Tern" . :twin a :Ferry ; rdfs:label "Tern" ; :builder :elbe ; {twin}', yard="")
+    first = why_not_x(data, QUERY).fixes[0]
+    assert (change_of(first) == change("", ":x owl:sameAs :twin")) == is_first
