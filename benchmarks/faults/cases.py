@@ -52,7 +52,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Scene:
-    """Data and an ontology, with the cases that are asked of them. A text is Turtle or TriG."""
+    """Data and an ontology, with the cases that are asked of them. A text is N-Triples, Turtle or TriG."""
 
     data_set: str
     data: Sequence[Path | str]
@@ -77,7 +77,13 @@ def _files(sources: Iterable[Path | str], stem: Path) -> list[Path]:
     files = []
     for number, source in enumerate(sources):
         if isinstance(source, str):
-            text, source = source, Path(f"{stem}{number}.{'trig' if 'GRAPH' in source else 'ttl'}")
+            text, source = source, Path(f"{stem}{number}.{_suffix(source)}")
             source.write_text(text, "utf-8")
         files.append(source)
     return files
+
+
+def _suffix(text: str) -> str:
+    if text.startswith(("<", "_:")):
+        return "nt"
+    return "trig" if "GRAPH" in text else "ttl"

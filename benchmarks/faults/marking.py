@@ -58,7 +58,7 @@ class Examiner:
 
     def is_needed(self, fix: Fix) -> bool:
         case = self._case
-        if fix.kind in case.barred or fix.kind not in case.causes:
+        if case.barred or fix.kind not in case.causes:
             return False
         if not knows_fix(case, fix.kind):
             return True

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from benchmarks.faults.cases import Case, Scene
+from benchmarks.faults.generation import FAMILY_OF
 from benchmarks.faults.marking import Examiner, Mark, mark
 from benchmarks.timing import timed
 from sparql_abduct import KnowledgeBase
@@ -23,8 +24,9 @@ class Trial(NamedTuple):
 
     @property
     def is_void(self) -> bool:
-        """Whether the ontology makes up for the fault, so that the tuple is not missing."""
-        return isinstance(self.reply, Result) and self.reply.status == "answer" and "reasoning" not in self.case.causes
+        """Whether the ontology makes up for a generated fault, so that the tuple is not missing."""
+        follows = isinstance(self.reply, Result) and self.reply.status == "answer"
+        return follows and self.case.kind in FAMILY_OF
 
 
 def trial(data_set: str, case: Case, kb: KnowledgeBase, examiner: Examiner | None = None) -> Trial:
