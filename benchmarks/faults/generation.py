@@ -56,7 +56,9 @@ class Generator:
     def scene(self, data_set: str) -> Scene:
         """The graph with its flaws, and the cases of all kinds."""
         flawed = [case for fault in of_data.FAULTS for case in self._cases(fault, self._with_flawed_data)]
-        flawed += [case for fault in of_axioms.FAULTS for case in self._cases(fault, self._with_flawed_axiom)]
+        # A small ontology has room for only a few flaws, so no kind is always the first.
+        of_ontology = Random(f"{self._seed} {self._name}").sample(of_axioms.FAULTS, len(of_axioms.FAULTS))
+        flawed += [case for fault in of_ontology for case in self._cases(fault, self._with_flawed_axiom)]
         empty = [case for kind in right_queries.KINDS for case in self._cases(kind, self._rightly_empty)]
         ontology = [as_text(self._ontology)] if self._ontology else []
         return Scene(data_set, [as_text(self._data)], ontology, [*self.wrong_queries(), *flawed, *empty])

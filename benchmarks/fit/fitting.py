@@ -45,7 +45,7 @@ class Fitting:
         return self._fitted(without, [0] * len(self._signals), [_SPREAD_AROUND_ZERO] * len(self._signals))
 
     def surprise(self, weights: Mapping[str, float], data_set: str) -> float:
-        """The mean of −log of the confidence that the data set's right candidates get."""
+        """The mean of -log of the confidence that the data set's right candidates get."""
         own = [question._replace(share=1) for name, question in self._questions if name == data_set]
         return Logit(own).loss(np.array([weights[each.name] for each in self._signals])) / len(own)
 

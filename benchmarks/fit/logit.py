@@ -2,7 +2,7 @@
 
 Where the candidates c of a question q have the values x(c), the weights w minimize
 
-    − Σ_q  share(q) · log Σ_{c right} p(c)  +  Σ_s (w_s − centre_s)² / 2 spread_s²,     p = softmax(x · w) within q
+    - Σ_q  share(q) · log Σ_{c right} p(c)  +  Σ_s (w_s - centre_s)² / 2 spread_s²,     p = softmax(x · w) within q
 
 Several candidates may be right, so the loss is not convex. Steps use the curvature that it has where one is, which
 always leads downhill.
