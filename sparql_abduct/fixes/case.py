@@ -1,7 +1,7 @@
 """A query and its expected tuple, laid out for diagnosis."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice, pairwise, product
 from typing import NamedTuple, TypeAlias
@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 from sparql_abduct.logic.terms import TYPE, Term, is_constant, is_iri, is_variable
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.edits import spell
+from sparql_abduct.sparql.text.store_patterns import store_triples
 from sparql_abduct.sparql.text.syntax import Node, Part, Path, Query, TriplePattern, children, in_scope, walk
 from sparql_abduct.sparql.text.term_syntax import name_for, shorten
 
@@ -71,28 +72,41 @@ class Case:
     # The text in which the user gave expected terms. Its meaning changes with the query's PREFIX lines.
     written: Mapping[str, str]
     prefixes: Mapping[str, str]
-    # Also the OPTIONAL patterns that cannot keep the tuple out are to be matched.
-    opens_optionals: bool = False
+    # A group, such as that of a negation, that is to be matched by itself in the place of the whole query.
+    focus: syntax.Group | None = None
 
     @cached_property
     def parts(self) -> list[Part]:
         """The parts that can keep the tuple out by not matching. A negated pattern is one, and its inside is not."""
         found: list[Part] = []
-        stack: list[Part] = [self.query.body]
+        stack: list[Part] = [*self._around(self.focus), self.focus] if self.focus else [self.query.body]
+        evaluated = {triple.span for triple in store_triples(self.query)}
         while stack:
             part = stack.pop()
+            if isinstance(part, TriplePattern) and part.span in evaluated:
+                continue
             found.append(part)
             if not self._is_opaque(part):
                 stack += reversed(children(part))
         return found
+
+    def _around(self, group: syntax.Group) -> list[TriplePattern]:
+        """The patterns outside a group that say which sort of thing its variables stand for."""
+        whole, inside = replace(self, focus=None), set(syntax.variables_of(group))
+        return [
+            triple
+            for triple in whole.triples
+            if whole.is_required(triple) and not group.span.contains(triple.span)
+            if not inside.isdisjoint(syntax.variables_of(triple))
+            if not any(map(is_constant, (end for link in _links([triple]) for end in link.individuals)))
+        ]
 
     def _is_opaque(self, part: Part) -> bool:
         match part:
             case syntax.Optional():
                 tests = (each for each in walk(self.query.body) if isinstance(each, syntax.Filter | syntax.Bind))
                 read = (syntax.variables_of(test) for test in tests if not part.span.contains(test.span))
-                is_read = not self._own_variables(part).isdisjoint(set(self.answer).union(*read))
-                return not is_read and not self.opens_optionals
+                return self._own_variables(part).isdisjoint(set(self.answer).union(*read))
             case syntax.Exists():
                 return part.negated
             case syntax.Operation(operator="!"):
@@ -110,7 +124,14 @@ class Case:
 
     @cached_property
     def links(self) -> list[PatternEdge]:
-        return [link for t in self.triples for link in steps(t.subject.value, t.predicate, t.object.value, t)]
+        return _links(self.triples)
+
+    @cached_property
+    def all_links(self) -> list[PatternEdge]:
+        """The links of the whole query that read this store's triples, also those that keep no row out."""
+        services = (part for part in walk(self.query.body) if isinstance(part, syntax.ServicePattern))
+        foreign = store_triples(self.query).union(*map(walk, services))
+        return _links(triple for triple in self.query.triples if triple not in foreign)
 
     @cached_property
     def constants(self) -> dict[Term, list[Node]]:
@@ -139,7 +160,7 @@ class Case:
 
     @cached_property
     def tests(self) -> list[FilterTest]:
-        filters = (part for part in self.parts if isinstance(part, syntax.Filter))
+        filters = (part for part in self.parts if isinstance(part, syntax.Filter) and not self.focus)
         return [FilterTest(clause, test) for clause in filters for test in syntax.conjuncts(clause.expression)]
 
     @cached_property
@@ -224,6 +245,10 @@ class Case:
 
     def is_inside(self, part: Part, kind: type[Part]) -> bool:
         return any(isinstance(outer, kind) and outer.span.contains(part.span) for outer in self.parts)
+
+
+def _links(triples: Iterable[TriplePattern]) -> list[PatternEdge]:
+    return [link for t in triples for link in steps(t.subject.value, t.predicate, t.object.value, t)]
 
 
 def steps(start: str, path: Node | Path, end: str, triple: TriplePattern) -> Iterator[PatternEdge]:

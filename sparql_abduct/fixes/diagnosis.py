@@ -3,27 +3,29 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 
 from sparql_abduct.errors import AbductError
 from sparql_abduct.evidence.evidence import Evidence
-from sparql_abduct.evidence.names.known_iris import KnownIris
-from sparql_abduct.evidence.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.ontology.one_way_axioms import one_way_axioms
 from sparql_abduct.fixes.query.answer_checking import AnswerChecker
 from sparql_abduct.fixes.query.computed_faults import actual_values, empty_services
 from sparql_abduct.fixes.query.context import SearchContext
 from sparql_abduct.fixes.query.expansion import Expansion
+from sparql_abduct.fixes.query.net_fixes import net_fixes
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
-from sparql_abduct.fixes.query.repair import RepairSearch
-from sparql_abduct.fixes.query.repair_checking import Repair, RepairChecker, net_fixes
+from sparql_abduct.fixes.query.repair import MatchChecker, RepairSearch, readings_among
+from sparql_abduct.fixes.query.repair_checking import Repair, RepairChecker, SidePartChecker
+from sparql_abduct.fixes.query.routes import MOST_REPEATS
 from sparql_abduct.fixes.query.schema import class_descriptions
+from sparql_abduct.fixes.query.store_faults import store_faults
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.terms import Term, is_variable
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.reasoner.evaluation.proofs import Derivation
 from sparql_abduct.reasoner.reasoner import Reasoner
-from sparql_abduct.results.findings import of_ontology, of_repairs, of_terms
+from sparql_abduct.results.findings import of_links, of_ontology, of_repairs, of_terms
 from sparql_abduct.results.model import Finding
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.sparql.conjunctive.solution_modifiers import (
@@ -34,6 +36,7 @@ from sparql_abduct.sparql.conjunctive.solution_modifiers import (
     selects_of,
 )
 from sparql_abduct.store.base import CutReply
+from sparql_abduct.store.functions import StoreFunctions
 
 
 class Diagnosis:
@@ -44,7 +47,7 @@ class Diagnosis:
         reasoner: Reasoner,
         case: Case,
         checker: AnswerChecker,
-        evidence: Evidence | Neighbourhood,
+        evidence: Evidence,
         name: Callable[[Term], str],
         deadline: Deadline,
     ) -> None:
@@ -53,10 +56,14 @@ class Diagnosis:
         self._checker = checker
         self._name = name
         self._deadline = deadline
-        self._evidence = evidence if isinstance(evidence, Evidence) else Evidence(reasoner, (), deadline)
-        self._neighbourhood = self._evidence.neighbourhood
+        self._evidence = evidence
+        self.stored = checker.stored
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
+        # The findings that do not show the query to be wrong, such as a filter that nothing meets.
+        self.inconclusive: list[Finding] = []
+        # The IRIs that the query needs and the graph lacks.
+        self.unknown_names: list[Term] = []
         # The corrected queries that return the tuple, cheapest first.
         self.repairs: list[Repair] = []
         # LIMIT or OFFSET keeps out a row that the query matches.
@@ -105,108 +112,114 @@ class Diagnosis:
             self.is_returned = True
             return
         self.findings += empty_services(case, self._checker.stored)
+        self.findings += store_faults(case, self._checker, StoreFunctions(self._reasoner.store, self._deadline))
         if not self.findings:
             self._diagnose(is_matched=False)
 
     def _diagnose(self, *, is_matched: bool) -> None:
-        case = self.case
+        case, context = self.case, self._context
         for graphs, module in self._checker.modules.items():
             if len(graphs) <= 1:
                 graph = f"<{graphs[0]}>" if graphs else None
-                self._neighbourhood.adopt(module, graph, [*case.answer.values(), *case.constants])
-        search = self._search(case, is_matched)
+                context.neighbourhood.adopt(module, graph, [*case.answer.values(), *case.constants])
+        checker = RepairChecker(context, self._checker, self._nearest_match, is_matched=is_matched)
+        search = self._search(context, checker)
         try:
             search.run()
         finally:
             self.repairs = search.repairs
-            self.findings = self._findings(search.repairs)
-        nearest, repairs = search.nearest, search.repairs
-        if repairs:
-            best = self.repairs[0] = self._with_optionals_mended(repairs[0])
-            rivals = self.findings[len(repairs[0].fixes) :]
-            strangers = [] if is_matched else self._strangers(search.expansion, best.corrected)
+            self.findings = self._findings(readings_among(self.repairs))
+        nearest, best = search.nearest, next(iter(self.repairs), None)
+        self.unknown_names = [] if is_matched else self._strangers(case)
+        if best:
+            rivals = self.findings[len(self.told(best)) :]
+            strangers = [] if is_matched else self._absences(best.corrected)
             self.findings = list(dict.fromkeys([*self._with_exclusions(best), *rivals, *strangers]))
         elif nearest:
-            self._report_evident(nearest, search.expansion, search.checker.clause_fixes(nearest))
+            self._report_evident(nearest, checker.clause_fixes(nearest))
         else:
-            self.findings = self._strangers(search.expansion, case)
+            self.findings = self._absences(case)
         self.matched_names = _matched_names(nearest) if nearest else set()
-        if nearest and not (repairs and repairs[0].is_reading):
-            self.findings[:0] = self._one_way_axioms(nearest, search.expansion)
+        if best and best.is_reading:
+            return
+        self.warnings += context.remarks
+        if context.navigator.has_cut_path:
+            self.warnings.append(of_links.path_cut(MOST_REPEATS + 1))
+        if nearest:
+            self.findings[:0] = self._one_way_axioms(nearest)
             if not nearest.fixes and not nearest.unmatched:
-                self.findings += actual_values(nearest, self._checker.stored)
+                self.findings += actual_values(nearest, self.stored)
 
-    def _search(self, case: Case, is_matched: bool) -> RepairSearch:
-        context = SearchContext(self._reasoner, case, self._evidence)
-        checker = RepairChecker(context, self._checker, is_matched=is_matched)
-        return RepairSearch(Expansion(self._reasoner, context), checker, self._neighbourhood, self._deadline)
+    @cached_property
+    def _context(self) -> SearchContext:
+        return SearchContext(self._reasoner, self.case, self._evidence)
 
-    def _with_optionals_mended(self, repair: Repair) -> Repair:
-        """The repair, with fixes for the unknown properties in its OPTIONAL clauses.
+    def _search(self, context: SearchContext, checker: MatchChecker) -> RepairSearch:
+        return RepairSearch(Expansion(self._reasoner, context), checker, context.neighbourhood, self._deadline)
 
-        They keep no row out, but a query is not right while it has one.
-        """
-        opened, iris = replace(repair.corrected, opens_optionals=True), KnownIris(self._reasoner)
-        required = {link.predicate.value for link in repair.corrected.links}
-        optional = {link.predicate.value for link in opened.links} - required
-
-        def is_known(name: Term) -> bool:
-            return is_variable(name) or name in iris or name in self._neighbourhood.terms
-
-        if not repair.is_reading or all(map(is_known, optional)):
-            return repair
-        search = self._search(opened, is_matched=True)
+    def _nearest_match(self, side_part: Case) -> PartialMatch | None:
+        search = self._search(SearchContext(self._reasoner, side_part, self._evidence), SidePartChecker())
         search.run(with_rivals=False)
-        more = next((each for each in search.repairs if each.is_reading), None)
-        if more is None:
-            return repair
-        corrected = replace(more.corrected, opens_optionals=False)
-        return more._replace(fixes=[*repair.fixes, *more.fixes], corrected=corrected)
+        return search.nearest
+
+    def unknown_in(self, case: Case) -> list[Term]:
+        """The IRIs anywhere in the patterns of the query, or of a correction of it, that the graph lacks."""
+        return self._evidence.awaiting(lambda: self._context.known.unknown_in(case.all_links))
 
     def _findings(self, repairs: Sequence[Repair]) -> list[Finding]:
         """The findings of the best repair, and one for each further reading, which says where it differs."""
-        findings = self._told(repairs[0]) if repairs else []
+        findings = self.told(repairs[0]) if repairs else []
         for repair in repairs[1:]:
-            shared = {fix.finding.message for fix in repairs[0].fixes}
-            own = self._told(repair._replace(fixes=[fix for fix in repair.fixes if fix.finding.message not in shared]))
+            shared = {fix.finding.message for fix in (*repairs[0].fixes, *repairs[0].asides)}
+            own = self.told(
+                replace(repair, fixes=[fix for fix in repair.fixes if fix.finding.message not in shared], asides=())
+            )
             if own:
                 findings.append(of_repairs.another_reading(own))
         return findings
 
-    def _told(self, repair: Repair) -> list[Finding]:
+    def told(self, repair: Repair) -> list[Finding]:
         """One finding for each fix, all with the same corrected query."""
-        findings = [fix.finding for fix in repair.fixes]
+        findings = [fix.finding for fix in (*repair.fixes, *repair.asides)]
         if repair.changes_tuple:
             return findings
         query, needs_reasoning = repair.corrected.query.text, repair.needs_reasoning
         return [of_repairs.with_corrected_query(each, query, needs_reasoning=needs_reasoning) for each in findings]
 
     def _with_exclusions(self, repair: Repair) -> list[Finding]:
-        pairs = zip(repair.fixes, self._told(repair), strict=True)
+        pairs = zip((*repair.fixes, *repair.asides), self.told(repair), strict=True)
         return [
             self._with_exclusion(finding, fix, repair.fixes) if fix.affirmation else finding for fix, finding in pairs
         ]
 
-    def _report_evident(self, nearest: PartialMatch, expansion: Expansion, suspects: Sequence[QueryFix]) -> None:
+    def _report_evident(self, nearest: PartialMatch, suspects: Sequence[QueryFix]) -> None:
         """Reports the faults that need no corrected query to bear them out, since none returns the tuple."""
         evident = [fix for fix in net_fixes(nearest) if fix.is_evident]
         evident += [fix for fix in suspects if fix.is_evident][:1]
         respelt = {term for fix in nearest.fixes if fix.is_evident for term in fix.meant}
-        self.findings = [*self._strangers(expansion, self.case, respelt), *(fix.finding for fix in evident)]
+        self.findings = [*self._absences(self.case, respelt), *(fix.finding for fix in evident)]
+        if not self.case.answer:
+            self.inconclusive += (fix.finding for fix in evident if fix.loosens)
         for fix in suspects:
             if fix.witness and (derivation := self._checker.derivation(fix.witness)):
                 self.findings.append(self._with_proof(fix.finding, derivation))
 
-    def _strangers(self, expansion: Expansion, case: Case, respelt: Collection[Term] = ()) -> list[Finding]:
-        """A finding for each unknown IRI that is left, but for the individual in question, which may well be new."""
+    def _strangers(self, case: Case) -> list[Term]:
+        """The unknown IRIs that the query needs, but for the individual in question, which may well be new."""
         needed = {term for link in case.links for term in (link.start, link.predicate.value, link.end)}
         needed |= {node.value for node in case.graph_names}
-        needed -= {*case.answer.values(), *respelt, *(link.start for link in case.links if case.query.form == "ASK")}
-        return [of_terms.unknown_term(case.name(term)) for term in expansion.known.unknown if term in needed]
+        needed -= {*case.answer.values(), *(link.start for link in case.links if case.query.form == "ASK")}
+        return [term for term in self._context.known.unknown if term in needed]
 
-    def _one_way_axioms(self, nearest: PartialMatch, expansion: Expansion) -> list[Finding]:
+    def _absences(self, case: Case, respelt: Collection[Term] = ()) -> list[Finding]:
+        """A finding for each such IRI that is like no known one."""
+        findings = [of_terms.unknown_term(case.name(term)) for term in self._strangers(case) if term not in respelt]
+        self.inconclusive += findings
+        return findings
+
+    def _one_way_axioms(self, nearest: PartialMatch) -> list[Finding]:
         def has_members(name: Term) -> bool:
-            return self._neighbourhood.awaiting(lambda: expansion.known.has_members(name))
+            return self._evidence.awaiting(lambda: self._context.known.has_members(name))
 
         classes = class_descriptions(self._reasoner.ontology)
         return [*one_way_axioms(nearest, classes, has_members, self._checker, self._name)]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import takewhile
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import Term, is_blank
@@ -11,9 +11,10 @@ from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.conjunctive.label_service import without_label_service
 from sparql_abduct.sparql.conjunctive.solution_modifiers import keys_of, without_modifiers
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, asking, spell
-from sparql_abduct.sparql.text.pattern_text import values_clause
+from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,
+    Bind,
     Filter,
     Group,
     Operation,
@@ -34,6 +35,17 @@ Rows: TypeAlias = list[dict[str, Term]]
 
 _SCANNED_MATCHES = 5000
 _LONGEST_REFUSAL = 300
+
+
+class Subquery(NamedTuple):
+    """A query of which the first rows are wanted, in some of its variables."""
+
+    query: Query
+    columns: Sequence[str]
+    # The matches of its pattern are wanted, unsorted and uncut.
+    is_pattern: bool = False
+    # If there are any, only the matches that agree with one of these rows.
+    among: Sequence[Mapping[str, Term]] = ()
 
 
 class StoredAnswers:
@@ -106,6 +118,26 @@ class StoredAnswers:
         first = f"{{ SELECT {_listed(names)} {{ {pattern} }} LIMIT {_SCANNED_MATCHES} }}"
         return self._select(query, f"DISTINCT {_listed(names)}", first, f"LIMIT {limit}")
 
+    def first_rows(self, subqueries: Sequence[Subquery], limit: int) -> list[Rows]:
+        """Up to so many rows of each query. Those with the same prefixes and dataset share a request."""
+        batches: dict[object, list[int]] = {}
+        for number, (query, *_) in enumerate(subqueries):
+            dataset = (query.source(clause.span) for clause in query.dataset)
+            # A blank node's label may not be used in two groups.
+            has_labels = "_:" in query.source(query.where.span)
+            batches.setdefault(number if has_labels else (query.text[: query.body.head.start], *dataset), []).append(
+                number
+            )
+        found: list[Rows] = [[] for _ in subqueries]
+        for numbers in batches.values():
+            query = subqueries[numbers[0]].query
+            mark = _unused(query, "which")
+            blocks = [f"{{ {_limited(subqueries[number], limit)} }} BIND({number} AS ?{mark})" for number in numbers]
+            for row in self._select(query, "*", union(blocks), ""):
+                number = int(row[mark].split('"')[1])
+                found[number].append({name: row[name] for name in subqueries[number].columns if name in row})
+        return found
+
     def _select(self, query: Query, head: str, pattern: str, tail: str) -> Rows:
         dataset = " ".join(query.source(clause.span) for clause in query.dataset)
         return self._run(f"{query.text[: query.body.head.start]}SELECT {head} {dataset} WHERE {{ {pattern} }} {tail}")
@@ -127,6 +159,28 @@ class StoredAnswers:
             return read_table(body, JSON_RESULTS, self._deadline).rows
         except BrokenReply as error:
             raise StoreError(f"The store sent a broken reply: {error}.") from None
+
+
+def _limited(subquery: Subquery, limit: int) -> str:
+    """The text of a SELECT for the subquery's first rows."""
+    query, columns, is_pattern, among = subquery
+    body, pattern = query.body, query.source(query.where.span)
+    if query.form == "SELECT" and not is_pattern:
+        whole = f"{query.source(body.head)} {query.source(Span(query.where.span.start, body.span.end))}"
+        return f"SELECT * {{ {{ {whole}\n}} }} LIMIT {limit}"
+    if among:
+        names = [name for name in columns if name in certainly_bound(query.where)]
+        rows = dict.fromkeys(f"({' '.join(row.get(name, 'UNDEF') for name in names)})" for row in among)
+        given = values_clause(f"({_listed(names)})", list(rows)) if names else ""
+        is_early = isinstance(next(iter(query.where.elements), None), BasicPattern)
+        pattern = f"{{ {given} {pattern[1:]}" if is_early else f"{{ {given} {pattern} }}"
+    computed = {
+        each.variable.value[1:]: query.source(each.span) for each in body.projection or () if isinstance(each, Bind)
+    }
+    head = " ".join({**{name: f"?{name}" for name in columns if name not in computed}, **computed}.values()) or "*"
+    distinct = "DISTINCT " * bool(among or (body.distinct and set(columns) == set(query.variables)))
+    values = query.source(body.values.span) if body.values else ""
+    return f"SELECT {distinct}{head} {pattern} LIMIT {limit} {values}"
 
 
 def _starting_from(query: Query, group: Group, row: Mapping[str, Term]) -> str:

@@ -13,6 +13,10 @@ _ABBREVIATION = re.compile(r"\b[A-Z][a-z]{0,3}\.(?=\s)")
 _FUNCTION_WORD = re.compile("an?|and|are|at|by|for|from|ha[ds]|have|i[ns]|o[fn]|the|to|was|with")
 _ENDING = re.compile(r"(?<=...)(?:ies|(?<=[sxh])es|(?<!s)s|y)$")
 _DERIVED = re.compile(r"(?<=....)(?:ing|ed|er|or|ion|ment|e)$")
+_NEGATIONS = frozenset(["not", "no", "non", "never", "without", "un"])
+_NEGATING_PREFIXES = ("un", "in", "im", "il", "ir", "non", "dis", "de", "anti", "ex")
+_ANTONYMS = "min max, minimum maximum, male female, import export, input output, inner outer, upper lower"
+_OPPOSED = {frozenset(pair.split()) for pair in _ANTONYMS.split(",")} | {frozenset(["enabled", "disabled"])}
 _SHARED_LETTERS = 6
 _LONGEST_TEXT = 200
 
@@ -54,6 +58,19 @@ def likeness(written: Term, found: Term) -> float:
     shared = [word for word in one if any(_is_same(word, each) for each in other)]
     is_telling = any(len(word) > 2 for word in shared) or (any(map(str.isalpha, shared)) and len(shared) > 1)
     return overlap(written, found) if is_telling and 1 in _shares(one, other) else 0.0
+
+
+def are_opposites(one: Term, other: Term) -> bool:
+    """Whether one name denies the other, however alike they are: Active and Inactive, approved and not approved."""
+    first, second = set(words(one)), set(words(other))
+    if not first.isdisjoint(second) and _NEGATIONS.isdisjoint(first) != _NEGATIONS.isdisjoint(second):
+        # A last word, as in `partNo`, denies nothing.
+        return any(set(words(name)[:-1]) & _NEGATIONS for name in (one, other))
+    pairs = (sorted((own, its), key=len) for own in first - second for its in second - first)
+    return any(
+        frozenset((short, long)) in _OPPOSED or (len(short) > 3 and long.removesuffix(short) in _NEGATING_PREFIXES)
+        for short, long in pairs
+    )
 
 
 def _shares(one: tuple[str, ...], other: tuple[str, ...]) -> tuple[float, float]:

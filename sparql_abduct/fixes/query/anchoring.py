@@ -7,9 +7,10 @@ from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.case import Listing, PatternEdge
 from sparql_abduct.fixes.query.context import SearchContext
-from sparql_abduct.fixes.query.link_readings import LinkReadings
 from sparql_abduct.fixes.query.occasions import FAILED_LISTING
+from sparql_abduct.fixes.query.other_ends import elsewhere
 from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
+from sparql_abduct.fixes.query.query_fixes import LOOSENING, SLIP, cost_of
 from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import TYPE, Term, is_variable
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -22,14 +23,13 @@ _NAMES_TRIED, _NAMES_LOOKED_FOR = 3, 40
 class Anchoring:
     """A binder of one more variable or term, from which the links can be followed."""
 
-    def __init__(self, reasoner: Reasoner, context: SearchContext, links: LinkReadings) -> None:
+    def __init__(self, reasoner: Reasoner, context: SearchContext) -> None:
         self._summary = reasoner.statistics()
         self._context = context
         self._navigator = context.navigator
         self._neighbourhood = context.neighbourhood
         self._known = context.known
         self._terms = context.terms
-        self._links = links
 
     def readings(self, match: PartialMatch) -> Iterator[Reading]:
         case = match.case
@@ -38,7 +38,7 @@ class Anchoring:
             return
         doubtful = [(end, link) for link in match.links for end in link.individuals if _is_unread(match, end)]
         for end, link in sorted(doubtful, key=lambda pair: not is_variable(pair[0]))[:1]:
-            readings = list(self._links.elsewhere(match, end))
+            readings = list(elsewhere(match, end, self._context))
             yield from readings
             if not case.answer and any(each.fixes[-1].is_evident for each in readings):
                 return
@@ -49,14 +49,15 @@ class Anchoring:
         for link in (link for link in match.links if link.is_typing and _is_unread(match, link.end)):
             if self._known.is_unknown(link.end) and not self._terms.of_name(link.end, self._names(link)):
                 # The class may be a category, which leads to few rows where a sample would have any.
-                yield from self._links.elsewhere(match, link.end)
+                yield from elsewhere(match, link.end, self._context)
         if match.unmatched_links and not match.is_sample:
             # The link that would lead here is missing.
             yield from self._passing(match, match.links[0])
         elif open_links := [link for link in match.links if not match.values(link.start)]:
             # A sample may miss the rows, where a term leads straight to them.
             yield from self._sampled(
-                replace(match, cost=match.cost + 1), min(open_links, key=lambda link: self._size(match, link))
+                replace(match, cost=match.cost + cost_of(SLIP.of())),
+                min(open_links, key=lambda link: self._size(match, link)),
             )
         else:
             yield from self._passing(match, match.links[0])
@@ -75,7 +76,7 @@ class Anchoring:
         elif rows := [row for row in match.rows if match.value(row, variable) in terms]:
             yield match.meeting(listing, rows)
         else:
-            yield match.passing(listing, 9)
+            yield match.passing(listing, cost_of(LOOSENING.of()))
             yield from FAILED_LISTING.proposals(match, listing, self._context)
             for term in written[:_NAMES_LOOKED_FOR]:
                 for fix in self._terms.among(term, values, by_words=len(written) <= _NAMES_TRIED):
@@ -88,7 +89,7 @@ class Anchoring:
         fixes = self._terms.of_name(name, ())[:1] if name and is_unknown else []
         # Once a link is passed over, those beyond it are free, unless their own name is unknown and like no other.
         is_free = bool(match.unmatched) and not (is_unknown and not fixes)
-        yield match.fixing(*fixes).passing(link, 0 if is_free else 9)
+        yield match.fixing(*fixes).passing(link, 0 if is_free else cost_of(LOOSENING.of()))
 
     def _size(self, match: PartialMatch, link: PatternEdge) -> tuple[bool, float]:
         """The key by which a link is chosen to sample: a known name first, and then the rarest."""

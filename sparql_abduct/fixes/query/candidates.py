@@ -1,39 +1,81 @@
 """The candidates that blame the query: its best few repairs, and the faults that have no correction."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
 
+from sparql_abduct.errors import AbductError, InputError
 from sparql_abduct.fixes.candidates import Candidate, Signal
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.diagnosis import Diagnosis
+from sparql_abduct.fixes.judgement import score
+from sparql_abduct.fixes.query.advice import advice_for
+from sparql_abduct.fixes.query.query_fixes import with_fixes
 from sparql_abduct.fixes.query.repair_checking import Repair
+from sparql_abduct.fixes.query.row_changes import RowComparison, compared_rows
+from sparql_abduct.fixes.query.row_signals import row_measures
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.results.model import Finding, Fix
+from sparql_abduct.results.findings import of_repairs, of_terms
+from sparql_abduct.results.model import Finding, Fix, RowChange
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
+from sparql_abduct.sparql.text.syntax import Query
+from sparql_abduct.store.base import CutReply
 
 # A corrected query returns the tuple. The measures of its edits take from this.
 CORRECTED = Signal("corrected-query", 6)
+# The number of names that the graph lacks and the repair mends. Data that was right would have to lack each.
+NAMES_MENDED = Signal("unknown-names-mended", 2)
+# The number of such names that the corrected query still has, in a part that keeps no row out or excludes none.
+NAMES_LEFT = Signal("unknown-names-left", -1)
+# The number of guesses in such parts.
+GUESSES_ASIDE = Signal("guesses-in-side-parts", -1)
+# The repair guesses, and no expected answer bears it out. Some edit always makes a query match.
+UNVOUCHED = Signal("guess-without-answer", -2)
 # The query has a fault that is evident, though no corrected query returns the tuple.
 UNCORRECTED = Signal("fault-without-correction", 3)
+# The query needs a name that the graph lacks, and may have meant something that was not found.
+UNKNOWN_NAME_NEEDED = Signal("unknown-name", 0.5)
+
+# A repair that scores less cannot come first, whatever its rows are.
+_HOPELESS = -7
+_SECONDS_FOR_ROWS = 2
+_MOST_ADVICE = 4
+_UNCOUNTED = RowChange(0, 1, 0, is_exact=False)
 _OF_OTHERS = ("conflict", "aggregate", "same-individual", "different-names", "required-pattern")
 _OF_ONTOLOGY = ("one-way-axiom", "missing-axiom", "open-world", "ignored-axiom")
 
 
 def query_candidates(situation: Situation, diagnosis: Diagnosis) -> Iterator[Candidate]:
-    """One candidate for each repair, and one for the faults that have none."""
+    """One candidate for each repair with rows of its own, and some for the faults that have no correction."""
     findings = [each for each in situation.report.findings if each.kind not in _OF_ONTOLOGY]
-    for repair in diagnosis.repairs:
-        own = [each for each in findings if _tells_of(each, repair)]
-        findings = [each for each in findings if each not in own]
-        yield _of_repair(repair, own)
-    if ruled := next(
-        (each.fixes[0] for each in diagnosis.repairs if len(each.fixes) == 1 and each.fixes[0].ruling), None
-    ):
+    told = [[each for each in findings if _tells_of(each, repair)] for repair in diagnosis.repairs]
+    yield from _of_faults(diagnosis, [each for each in findings if not any(each in own for own in told)])
+    candidates = [_of_repair(diagnosis, repair, own) for repair, own in zip(diagnosis.repairs, told, strict=True)]
+    judged = sorted(
+        _with_rows(diagnosis, candidates, situation.entailment.deadline), key=lambda each: -score(each[1].measures)
+    )
+    for rank, (repair, candidate) in enumerate(judged):
+        # The findings tell of the cheapest repair and its rival readings, and the rows may prefer another.
+        yield candidate if rank or candidate.findings else replace(candidate, findings=tuple(diagnosis.told(repair)))
+
+
+def _of_faults(diagnosis: Diagnosis, findings: Sequence[Finding]) -> Iterator[Candidate]:
+    """The candidates that no repair of the search stands behind."""
+    only_fixes = (repair.fixes[0] for repair in diagnosis.repairs if len(repair.fixes) == 1)
+    if ruled := next((fix for fix in only_fixes if fix.ruling), None):
         yield Candidate("query", ruled.finding.message, ruled.ruling)
     for each in findings:
         if each.query:
-            yield Candidate(
-                "query", each.message, (CORRECTED.of(),), Fix("query", each.message, query=each.query), (each,)
-            )
-    if faults := tuple(each for each in findings if not each.query and each.kind not in _OF_OTHERS):
-        yield Candidate("query", faults[0].message, (UNCORRECTED.of(),), findings=faults)
+            fix = Fix("query", each.message, query=each.query, rows=_UNCOUNTED)
+            yield Candidate("query", each.message, (CORRECTED.of(),), fix, (each,))
+    faults = [each for each in findings if not each.query and each.kind not in _OF_OTHERS]
+    if evident := tuple(each for each in faults if each not in diagnosis.inconclusive):
+        yield Candidate("query", evident[0].message, (UNCORRECTED.of(),), findings=evident)
+    elif diagnosis.unknown_names:
+        sentence = of_terms.absence(diagnosis.case.name(diagnosis.unknown_names[0]))
+        yield Candidate("query", sentence, (UNKNOWN_NAME_NEEDED.of(),), findings=tuple(faults))
 
 
 def _tells_of(finding: Finding, repair: Repair) -> bool:
@@ -42,8 +84,60 @@ def _tells_of(finding: Finding, repair: Repair) -> bool:
     return finding.query == repair.corrected.query.text
 
 
-def _of_repair(repair: Repair, findings: list[Finding]) -> Candidate:
-    measures = (CORRECTED.of(), *(measure for fix in repair.fixes for measure in fix.measures))
-    sentence = " ".join(dict.fromkeys(fix.finding.message for fix in repair.fixes))
-    fix = None if repair.changes_tuple else Fix("query", sentence, query=repair.corrected.query.text)
+def _of_repair(diagnosis: Diagnosis, repair: Repair, findings: Sequence[Finding]) -> Candidate:
+    case, fixes = diagnosis.case, (*repair.fixes, *repair.asides)
+    written, left = (diagnosis.unknown_in(each) for each in (case, repair.corrected))
+    measures = (
+        CORRECTED.of(),
+        *(measure for fix in repair.fixes for measure in fix.measures),
+        NAMES_MENDED.of(len(set(written).difference(left)) if repair.is_reading else 0),
+        NAMES_LEFT.of(len(left), *(of_repairs.name_left(case.name(name)) for name in left[:1])),
+        GUESSES_ASIDE.of(sum(not fix.is_slip for fix in repair.asides)),
+        UNVOUCHED.of(not case.answer and bool(written) and repair.is_guess),
+    )
+    sentence = " ".join(islice(dict.fromkeys(fix.finding.message for fix in fixes), _MOST_ADVICE))
+    if repair.changes_tuple or score(measures) < _HOPELESS:
+        return Candidate("query", sentence, measures, findings=tuple(findings))
+    advice = of_repairs.in_turn(list(dict.fromkeys(advice_for(case, fix) for fix in fixes)), _MOST_ADVICE)
+    fix = Fix("query", advice, query=repair.corrected.query.text, rows=_UNCOUNTED)
     return Candidate("query", sentence, measures, fix, tuple(findings))
+
+
+def _with_rows(
+    diagnosis: Diagnosis, candidates: Sequence[Candidate], deadline: Deadline
+) -> Iterator[tuple[Repair, Candidate]]:
+    """The repairs' candidates, measured by their rows. Of several with the same rows, only the first is left."""
+    case, pairs = diagnosis.case, list(zip(diagnosis.repairs, candidates, strict=True))
+    counted = [repair for repair, candidate in pairs if candidate.fix]
+    bare = {id(repair): query for repair in counted if (query := _without_conditions(case, repair))}
+    queries = [*(repair.corrected.query for repair in counted), *bare.values()]
+    rows: dict[str, RowComparison] = {}
+    if queries:
+        with deadline.shortened(_SECONDS_FOR_ROWS), suppress(OutOfTime, AbductError, CutReply):
+            comparisons = compared_rows(diagnosis.stored, case.query, queries)
+            rows = {query.text: each for query, each in zip(queries, comparisons, strict=True)}
+    seen = set()
+    for repair, candidate in pairs:
+        if not (candidate.fix and (own := rows.get(repair.corrected.query.text))):
+            yield repair, candidate
+        elif (key := (frozenset(Counter(own.after.rows).items()), own.change)) not in seen or repair.needs_reasoning:
+            seen.add(key)
+            unconditional = rows[bare[id(repair)].text] if id(repair) in bare else None
+            # A mended negation is meant to lose rows.
+            measures = row_measures(case, own._replace(lost_share=0) if repair.asides else own, unconditional)
+            # The store alone has only some of the rows of a query that needs reasoning.
+            change = replace(own.change, gained=max(own.change.gained, 1), is_exact=False) if repair.needs_reasoning else own.change
+            yield repair, replace(candidate, fix=replace(candidate.fix, rows=change)).measured(measures)
+
+
+def _without_conditions(case: Case, repair: Repair) -> Query | None:
+    """The corrected query without the conditions that the repair rewrites. None if it rewrites none."""
+    tests = {test: None for _, test in case.tests}
+    rewritten = {fix: test for fix in repair.fixes for test in tests if fix.subject is test and not fix.dropped}
+    if not rewritten or repair.asides:
+        return None
+    fixes = [replace(fix, edits=(), dropped=(rewritten[fix],)) if fix in rewritten else fix for fix in repair.fixes]
+    try:
+        return with_fixes(case, fixes).query
+    except InputError:
+        return None

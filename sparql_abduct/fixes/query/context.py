@@ -2,10 +2,11 @@
 
 from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.fixes.case import Case
+from sparql_abduct.fixes.query.fit import FitCheck
 from sparql_abduct.fixes.query.known_terms import KnownTerms
-from sparql_abduct.fixes.query.peers import Peers
 from sparql_abduct.fixes.query.routes import Navigator
 from sparql_abduct.fixes.query.term_readings import TermReadings
+from sparql_abduct.fixes.query.variable_uses import uses_of
 from sparql_abduct.reasoner.reasoner import Reasoner
 
 
@@ -25,4 +26,7 @@ class SearchContext:
         self.navigator = Navigator(reasoner, neighbourhood)
         self.known = KnownTerms(reasoner, case, self.navigator)
         self.terms = TermReadings(case, neighbourhood, self.known)
-        self.peers = Peers(reasoner, self.navigator, self.known)
+        self.fit = FitCheck(self.summary, evidence.peers, self.navigator, self.known)
+        self.uses = uses_of(case.query)
+        # Sentences on where the search stopped short, for the case that it finds nothing.
+        self.remarks: dict[str, None] = {}

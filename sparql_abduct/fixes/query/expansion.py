@@ -5,17 +5,16 @@ from dataclasses import replace
 from enum import IntEnum, auto
 
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
-from sparql_abduct.fixes.case import FilterTest, Listing, PatternEdge, steps
+from sparql_abduct.fixes.case import FilterTest, Listing, PatternEdge
 from sparql_abduct.fixes.query.anchoring import Anchoring
 from sparql_abduct.fixes.query.context import SearchContext
-from sparql_abduct.fixes.query.link_readings import LinkReadings
+from sparql_abduct.fixes.query.link_readings import as_written, readings_beside, readings_instead
+from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import FILTER_TEST
 from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
-from sparql_abduct.fixes.query.route_fixes import whole_path_turned
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Term, is_constant, is_iri, is_literal, is_variable
 from sparql_abduct.reasoner.reasoner import Reasoner
-from sparql_abduct.sparql.text.syntax import Path
 
 _STEPS_AHEAD = 3
 
@@ -39,14 +38,12 @@ class Expansion:
 
     def __init__(self, reasoner: Reasoner, context: SearchContext) -> None:
         self._context = context
-        self._case = case = context.case
+        self._case = context.case
         self._neighbourhood = context.neighbourhood
-        self._navigator = navigator = context.navigator
+        self._navigator = context.navigator
         self.known = context.known
         self._terms = context.terms
-        peers = context.peers
-        self._links = LinkReadings(case, navigator, self.known, peers, self._terms)
-        self._anchoring = Anchoring(reasoner, context, self._links)
+        self._anchoring = Anchoring(reasoner, context)
 
     def starts(self) -> Iterator[Reading]:
         """An empty match for each way through the query. It asks at once for all that the first steps will need."""
@@ -56,7 +53,7 @@ class Expansion:
         graphs = [term for term in self.known.unknown if any(node.value == term for node in case.graph_names)]
         renamings = [fix for term in graphs for fix in self._terms.anywhere(term, (), by_words=False)[:1]]
         for goals in case.branches():
-            start = PartialMatch(case, goals).fixing(*renamings)
+            start = PartialMatch(case, goals, branch=goals).fixing(*renamings)
             yield start
             # With its allowed terms put in first, a link is pinned down, and may be read as another route to them.
             for variable, terms in list(case.offered.items())[:1]:
@@ -78,21 +75,21 @@ class Expansion:
         return sum(any(term in self.known.unknown and term not in match.meant for term in some) for some in terms)
 
     def _by_link(self, match: PartialMatch) -> Iterator[Reading]:
-        frontier = [(link, near) for link in match.links if (near := self._links.near_end(match, link))]
+        frontier = [(link, near) for link in match.links if (near := self._near_end(match, link))]
         if not frontier:
             yield from self._anchoring.readings(match)
             return
         whole = replace(match, is_sample=False)
         # All that lies below a constant takes a request for each level, and the rows so far may get there directly.
         direct = [(link, near) for link, near in frontier if not self._descends(match, link, near)]
-        tried = [(link, near, self._links.as_written(whole, link, near)) for link, near in direct]
+        tried = [(link, near, as_written(LinkSite(whole, link, near, self._context))) for link, near in direct]
         if not any(joined and not joined.is_sample for _, _, joined in tried):
             rest = (pair for pair in frontier if pair not in direct)
-            tried += ((link, near, self._links.as_written(whole, link, near)) for link, near in rest)
+            tried += ((link, near, as_written(LinkSite(whole, link, near, self._context))) for link, near in rest)
         link, near, joined = min(tried, key=lambda each: self._rank(match, *each))
+        site = LinkSite(match, link, near, self._context)
         if joined is None:
-            yield from self._links.instead(match, link, near)
-            yield from self._turned_path(match, link)
+            yield from readings_instead(site)
             if is_literal(near) and near not in match.meant:
                 yield from self._other_forms(match, near)
             return
@@ -101,7 +98,15 @@ class Expansion:
             for end in {each.end for each in match.links if is_literal(each.end) and each.end not in match.meant}:
                 if not self.known.occurs(end):
                     yield from self._other_forms(match, end)
-        yield from self._links.beside(match, link, near, replace(joined, is_sample=joined.is_sample or match.is_sample))
+        yield from readings_beside(site, replace(joined, is_sample=joined.is_sample or match.is_sample))
+
+    def _near_end(self, match: PartialMatch, link: PatternEdge) -> str | None:
+        """The end to follow the link from: a bound variable, or a term that the data has. Never a class."""
+        ends = [end for end in (link.start, link.end) if match.values(end)]
+        if link.is_typing and not self.known.is_individual(match.fixed(link.end)):
+            ends = [end for end in ends if end == link.start]
+        bound = [end for end in ends if not match.fixed(end) or self.known.occurs(match.values(end)[0])]
+        return min(bound, key=lambda end: (is_literal(match.values(end)[0]), is_constant(end)), default=None)
 
     def _descends(self, match: PartialMatch, link: PatternEdge, near: str) -> bool:
         """Whether the link repeats, from a constant of the query to an open end."""
@@ -129,16 +134,6 @@ class Expansion:
     def _other_forms(self, match: PartialMatch, literal: Term) -> Iterator[PartialMatch]:
         fixes = self._terms.among(literal, self._terms.variants(literal), by_words=False)
         return (match.fixing(replace(fix, is_evident=False)) for fix in fixes)
-
-    def _turned_path(self, match: PartialMatch, link: PatternEdge) -> Iterator[PartialMatch]:
-        """The match that reads a sequence of steps, none of them matched yet, from the object to the subject."""
-        triple, path = link.triple, link.triple.predicate
-        own = [each for each in self._case.links if each.triple is triple]
-        is_turned = any(fix.subject is triple for fix in match.fixes)
-        if isinstance(path, Path) and path.operator == "/" and not is_turned and all(e in match.links for e in own):
-            turned = steps(triple.object.value, path, triple.subject.value, triple)
-            goals = (*turned, *(goal for goal in match.goals if goal not in own))
-            yield replace(match, goals=goals).fixing(whole_path_turned(self._case, triple, 3))
 
     def _look_ahead(self) -> None:
         """Describes the terms that the facts at hand lead to, which spares a request for each step."""

@@ -1,6 +1,6 @@
 """Which of a question's terms the data and the ontology know, and what they are called."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from pyoxigraph import Literal
@@ -8,7 +8,7 @@ from pyoxigraph import Literal
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.samples import Lookup
-from sparql_abduct.fixes.case import Case
+from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.routes import Navigator
 from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri, is_literal
@@ -27,14 +27,19 @@ class KnownTerms:
         self._neighbourhood = navigator.neighbourhood
         self._labels = reasoner.ontology.labels
         self._summary = reasoner.summary()
-        self._properties = {link.predicate.value for link in case.links}
-        self._classes = {link.end for link in case.links if link.is_typing}
+        self._properties = {link.predicate.value for link in case.all_links}
+        self._classes = {link.end for link in case.all_links if link.is_typing}
         # The question's own IRIs that are unknown, once `look_for_terms` has had its replies.
         self.unknown: list[Term] = []
 
     def look_for_terms(self) -> None:
         iris = filter(is_iri, dict.fromkeys([*self._case.answer.values(), *self._case.constants]))
         self.unknown = list(filter(self.is_unknown, islice(iris, _MOST_LOOKED_FOR)))
+
+    def unknown_in(self, links: Iterable[PatternEdge]) -> list[Term]:
+        """The unknown IRIs of the links."""
+        terms = dict.fromkeys(term for link in links for term in (link.start, link.predicate.value, link.end))
+        return list(filter(self.is_unknown, islice(filter(is_iri, terms), _MOST_LOOKED_FOR)))
 
     def is_unknown(self, term: Term) -> bool:
         """Whether the term is an IRI that is in neither the data nor the ontology."""

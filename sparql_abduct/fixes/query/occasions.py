@@ -5,6 +5,8 @@ from typing import Generic, ParamSpec, TypeVar
 
 from sparql_abduct.fixes.case import FilterTest, Listing
 from sparql_abduct.fixes.query.context import SearchContext
+from sparql_abduct.fixes.query.fit import Assessment
+from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
 from sparql_abduct.fixes.query.query_fixes import QueryFix
 
@@ -36,3 +38,11 @@ FAILED_LISTING = Occasion[[PartialMatch, Listing, SearchContext], Reading]()
 WHOLE_MATCH = Occasion[[PartialMatch, SearchContext], QueryFix]()
 # The pattern matches the tuple, and what follows it drops the row or gives it other values.
 DROPPED_ROW = Occasion[[PartialMatch, SearchContext], QueryFix]()
+# A link has no match, and its class or property may be unknown. A near slip spares the search the other occasions.
+UNKNOWN_NAME = Occasion[[LinkSite], QueryFix]()
+# A link has no match, whether or not it fits the data.
+FAILED_LINK = Occasion[[LinkSite, Assessment], Reading]()
+# A link matches, which the second argument shows. It may still lead to the wrong sort of thing.
+MATCHED_LINK = Occasion[[LinkSite, PartialMatch], Reading]()
+# A link has no match or leads astray, and nothing cheaper than a guess has mended the query.
+DOUBTFUL_LINK = Occasion[[LinkSite, Assessment], Reading]()

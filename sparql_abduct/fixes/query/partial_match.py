@@ -36,6 +36,8 @@ class PartialMatch:
     facts: Mapping[PatternEdge, Mapping[tuple[Term, Term], Triple | None]] = field(default_factory=dict)
     # There may be more rows than these.
     is_sample: bool = False
+    # All goals of its way through the query, met or not.
+    branch: tuple[Goal, ...] = ()
 
     def fixed(self, end: str) -> Term | None:
         """The term that the query or the tuple, as corrected, puts at an end of a link."""
@@ -68,6 +70,10 @@ class PartialMatch:
         return [goal for goal in self.goals if isinstance(goal, PatternEdge)]
 
     @property
+    def all_links(self) -> list[PatternEdge]:
+        return [goal for goal in self.branch if isinstance(goal, PatternEdge)]
+
+    @property
     def unmatched_links(self) -> list[PatternEdge]:
         return [goal for goal in self.unmatched if isinstance(goal, PatternEdge)]
 
@@ -84,6 +90,12 @@ class PartialMatch:
     def fixing(self, *fixes: QueryFix) -> Self:
         meant = {**self.meant, **{written: term for fix in fixes for written, term in fix.meant.items()}}
         return replace(self, fixes=self.fixes + fixes, meant=meant, cost=self.cost + sum(fix.cost for fix in fixes))
+
+    def restarted(self, fix: QueryFix) -> "PartialMatch":
+        """An empty match under a fix that changes what the variables stand for. The respellings so far are kept."""
+        goals = tuple(fix.relinked.get(goal, goal) if isinstance(goal, PatternEdge) else goal for goal in self.branch)
+        kept = (each for each in self.fixes if each.meant or each.relinked)
+        return PartialMatch(self.case, goals, branch=goals).fixing(*kept, fix)
 
     def meeting(self, goal: Goal, rows: Iterable[MatchedRow] | None = None) -> Self:
         kept = self.rows if rows is None else list(rows)

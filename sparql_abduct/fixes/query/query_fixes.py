@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from sparql_abduct.fixes.candidates import Measure, Signal
-from sparql_abduct.fixes.case import Case
+from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.query.dropping import without
 from sparql_abduct.fixes.query.routes import Route
@@ -56,6 +56,8 @@ class QueryFix:
     meant: Mapping[Term, Term] = field(default_factory=dict)
     # The route that it reads a link as. That of a needless link is empty.
     route: Route | None = None
+    # The links that it gives another end, each with what it becomes.
+    relinked: Mapping[PatternEdge, PatternEdge] = field(default_factory=dict)
     # The class or property that the route stands for, and that route. However often it is made, it is one guess.
     substitution: tuple[Term, Route] | None = None
     # What to do, as in "Write :author for :autor." Without it, the change of the text is put into words.
@@ -89,10 +91,6 @@ class QueryFix:
 
     def measured(self, *more: Measure) -> "QueryFix":
         return replace(self, measures=(*self.measures, *more))
-
-
-def costing(cost: float) -> tuple[Measure, ...]:
-    return (SLIP.of(cost),) if cost <= 2 else (GUESS.of(cost / 3),)
 
 
 def with_fixes(case: Case, fixes: Sequence[QueryFix]) -> Case:

@@ -4,20 +4,22 @@ A state is a partial match of the query against a sample of the store. A step ma
 which is free, or by an edit, which has a cost. A whole match is a candidate, and running its query decides.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from heapq import heappop, heappush
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from sparql_abduct.evidence.neighbourhood import Neighbourhood
 from sparql_abduct.fixes.query.expansion import Expansion
 from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
-from sparql_abduct.fixes.query.repair_checking import Repair, RepairChecker
+from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix, cost_of
+from sparql_abduct.fixes.query.repair_checking import Repair
 from sparql_abduct.runtime.deadline import Deadline
 
 MOST_GUESSES = 4
 MOST_READINGS = 3
+MOST_REPAIRS = 4
 
 _MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 1500, 60, 30
 _STEPS_FOR_RIVALS = 200
@@ -25,6 +27,16 @@ _STEPS_FOR_RIVALS = 200
 _MARGIN = 1.0
 # Steps within this much of one that waits for the store are taken first, so that they share its request.
 _LOOK_AHEAD = 2.0
+
+
+class MatchChecker(Protocol):
+    """What the search asks of each whole match."""
+
+    # The number of queries that it has run.
+    tried: int
+
+    def check(self, match: PartialMatch) -> Repair | list[QueryFix]:
+        """The repair, or else the fixes that might make one of it."""
 
 
 class _Entry(NamedTuple):
@@ -40,7 +52,7 @@ class RepairSearch:
     """The search for one question's repairs. It keeps what it has found when the time runs out."""
 
     def __init__(
-        self, expansion: Expansion, checker: RepairChecker, neighbourhood: Neighbourhood, deadline: Deadline
+        self, expansion: Expansion, checker: MatchChecker, neighbourhood: Neighbourhood, deadline: Deadline
     ) -> None:
         self.expansion = expansion
         self.checker = checker
@@ -56,14 +68,11 @@ class RepairSearch:
 
     @property
     def repairs(self) -> list[Repair]:
-        """The repairs, best first. A further one keeps all of the query, and matches other facts than those before."""
+        """The repairs, cheapest first. Those that differ from a cheaper one in their facts are the last to be cut."""
         ranked = [repair for _, repair in sorted(self._found, key=lambda pair: pair[0])]
-        kept = ranked[:1]
-        for repair in ranked[1:]:
-            is_new = not any(other.facts <= repair.facts or repair.facts <= other.facts for other in kept)
-            if is_new and repair.is_reading and kept[0].is_reading:
-                kept.append(repair)
-        return kept[:MOST_READINGS]
+        readings = readings_among(ranked)
+        others = [each for each in ranked if each not in readings][: MOST_REPAIRS - len(readings)]
+        return [each for each in ranked if each in readings or each in others]
 
     def run(self, *, with_rivals: bool = True) -> None:
         """Searches until no cheap enough match is left, or a limit is reached. Rivals are further readings."""
@@ -87,7 +96,7 @@ class RepairSearch:
                 self._take(entry, entry.step)
             elif entry.match:
                 self._check(entry.match)
-                if len(self.repairs) == MOST_READINGS:
+                if len(readings_among(self.repairs)) == MOST_READINGS:
                     return
 
     def _fetch(self) -> None:
@@ -103,7 +112,7 @@ class RepairSearch:
 
     def _may_be_nearest(self, match: PartialMatch) -> bool:
         """Whether a match that no query will bear out is worth going on with, for faults that are evident anyway."""
-        return not self.nearest and all(fix.is_evident or fix.cost < 3 for fix in match.fixes)
+        return not self.nearest and all(fix.is_evident or fix.is_slip for fix in match.fixes)
 
     def _is_time_to_fetch(self) -> bool:
         if not self._waiting or not self._queue:
@@ -123,7 +132,9 @@ class RepairSearch:
                 self._push(each)
             elif entry.match:
                 # The deferred edit is the one that the estimate counted on.
-                priority = max(self._priority(entry.match) + each.cost - 3, entry.match.cost + each.cost)
+                priority = max(
+                    self._priority(entry.match) + each.cost - cost_of(GUESS.of()), entry.match.cost + each.cost
+                )
                 heappush(self._queue, _Entry(priority, next(self._order), entry.match, each.readings))
 
     def _push(self, match: PartialMatch) -> None:
@@ -133,7 +144,7 @@ class RepairSearch:
             heappush(self._queue, _Entry(self._priority(match), next(self._order), match, step))
 
     def _priority(self, match: PartialMatch) -> float:
-        return match.cost + 3 * self.expansion.doubts(match)
+        return match.cost + cost_of(GUESS.of()) * self.expansion.doubts(match)
 
     def _check(self, match: PartialMatch) -> None:
         self.nearest = self.nearest or match
@@ -146,3 +157,13 @@ class RepairSearch:
         else:
             for fix in outcome:
                 self._push(match.fixing(fix))
+
+
+def readings_among(repairs: Sequence[Repair]) -> list[Repair]:
+    """The first repair, and its rival readings: they keep all of the query, and match other facts than those before."""
+    kept = [*repairs[:1]]
+    for repair in repairs[1:]:
+        is_new = not any(other.facts <= repair.facts or repair.facts <= other.facts for other in kept)
+        if is_new and repair.is_reading and kept[0].is_reading:
+            kept.append(repair)
+    return kept[:MOST_READINGS]

@@ -1,18 +1,19 @@
 """The check of a whole match: its corrected query is run, and if that fails, its clauses are the next suspects."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.fixes.case import Case, PatternEdge
+from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.answer_checking import AnswerChecker
 from sparql_abduct.fixes.query.context import SearchContext
 from sparql_abduct.fixes.query.ground_patterns import ground_triple, required_patterns
+from sparql_abduct.fixes.query.net_fixes import net_fixes
 from sparql_abduct.fixes.query.occasions import DROPPED_ROW, WHOLE_MATCH
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.prefix_fixes import with_prefix_lines
 from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
-from sparql_abduct.logic.rules import property_of
+from sparql_abduct.fixes.query.side_parts import with_side_parts_mended
 from sparql_abduct.logic.terms import Triple, is_iri
 from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows
 from sparql_abduct.sparql.text.syntax import in_scope
@@ -20,7 +21,8 @@ from sparql_abduct.sparql.text.syntax import in_scope
 _ROWS_TRIED = 8
 
 
-class Repair(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Repair:
     """Fixes under which the query was seen to return the tuple."""
 
     fixes: Sequence[QueryFix]
@@ -28,8 +30,10 @@ class Repair(NamedTuple):
     needs_reasoning: bool
     # The match of the query as it is written, under these fixes.
     match: PartialMatch
+    # Further fixes, of the parts that the tuple does not have to match. They edit the text that `fixes` give.
+    asides: Sequence[QueryFix] = ()
 
-    @property
+    @cached_property
     def facts(self) -> frozenset[Triple]:
         """The stored facts that its patterns were seen to match."""
         return frozenset(fact for link in self.match.facts for fact in self.match.matches(link))
@@ -52,8 +56,19 @@ class Repair(NamedTuple):
 class RepairChecker:
     """A checker of whole matches. It asks the sample, then the store, and the reasoner only if both fail."""
 
-    def __init__(self, context: SearchContext, checker: AnswerChecker, *, is_matched: bool) -> None:
-        """Sets up the checks. With `is_matched`, the pattern matches as it is, and a modifier drops the row."""
+    def __init__(
+        self,
+        context: SearchContext,
+        checker: AnswerChecker,
+        nearest_match: Callable[[Case], PartialMatch | None],
+        *,
+        is_matched: bool,
+    ) -> None:
+        """Sets up the checks. With `is_matched`, the pattern matches as it is, and a modifier drops the row.
+
+        `nearest_match` searches for the cheapest whole match of a side part.
+        """
+        self._nearest_match = nearest_match
         self._context = context
         self._ontology = context.ontology
         self._checker = checker
@@ -71,13 +86,19 @@ class RepairChecker:
             if (key := (corrected.query.text, *corrected.answer.values(), *match.unmatched)) in self._seen:
                 return []
             self._seen.add(key)
-            if not fixes:
-                return self._modifier_fixes(match) if self._is_matched else self.clause_fixes(match)
-            if self._is_stored(match, corrected):
-                if not can_drop_rows(corrected.query) or self._checker.is_returned(corrected):
+            if not fixes and not self._is_matched:
+                return self.clause_fixes(match)
+            if not fixes or self._is_stored(match, corrected):
+                mended, asides = self._with_side_parts(match, corrected)
+                if asides and self._checker.matches_on_store(mended) and self._keeps_row(mended):
+                    return Repair(fixes, mended, False, match, asides)
+                if fixes and self._keeps_row(corrected):
                     return Repair(fixes, corrected, False, match)
                 return self._untried(match, self._modifier_fixes(match))
             if (self._ontology.rules or self._ontology.facts) and self._follows(corrected):
+                mended, asides = self._with_side_parts(match, corrected)
+                if asides and self._follows(mended):
+                    return Repair(fixes, mended, True, match, asides)
                 return Repair(fixes, corrected, True, match)
         except InputError:
             # Two edits of the same text, or a form that the store or the reasoner refuses.
@@ -86,6 +107,13 @@ class RepairChecker:
 
     def clause_fixes(self, match: PartialMatch) -> list[QueryFix]:
         return self._neighbourhood.awaiting(lambda: [*WHOLE_MATCH.proposals(match, self._context)])
+
+    def _with_side_parts(self, match: PartialMatch, corrected: Case) -> tuple[Case, list[QueryFix]]:
+        return with_side_parts_mended(corrected, match.meant.keys(), self._context, self._nearest_match)
+
+    def _keeps_row(self, case: Case) -> bool:
+        """Whether a tuple that the pattern matches is among the rows."""
+        return not can_drop_rows(case.query) or self._checker.is_returned(case)
 
     def _modifier_fixes(self, match: PartialMatch) -> list[QueryFix]:
         return self._neighbourhood.awaiting(lambda: [*DROPPED_ROW.proposals(match, self._context)])
@@ -128,15 +156,10 @@ class RepairChecker:
         return [fix for fix in fixes if fix.subject not in taken and "condition" not in taken]
 
 
-def net_fixes(match: PartialMatch) -> list[QueryFix]:
-    """The match's fixes, less each respelling that a later fix replaces, and with PREFIX lines for their names."""
-    case = match.case
-    rerouted = {fix.subject.predicate: fix.route for fix in match.fixes if isinstance(fix.subject, PatternEdge)}
+class SidePartChecker:
+    """The checker for a side part, which need not match anything: its first whole match stands."""
 
-    def is_replaced(fix: QueryFix) -> bool:
-        uses = [(rerouted.get(node), term) for old, term in fix.meant.items() for node in case.constants.get(old, ())]
-        return bool(uses) and all(
-            route is not None and all(property_of(step.role) != term for step in route) for route, term in uses
-        )
+    tried = 0
 
-    return with_prefix_lines(case, [fix for fix in match.fixes if not is_replaced(fix)])
+    def check(self, match: PartialMatch) -> Repair:
+        return Repair(match.fixes, match.case, False, match)

@@ -1,35 +1,38 @@
 """The edits that write another route in the place of a link, and the findings that tell of them."""
 
-from collections.abc import Sequence
-
+from sparql_abduct.fixes.candidates import Measure
 from sparql_abduct.fixes.case import Case, PatternEdge
+from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.peers import Assessment, Fit
-from sparql_abduct.fixes.query.query_fixes import QueryFix, costing
+from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
 from sparql_abduct.fixes.query.routes import Route, Step
 from sparql_abduct.logic.rules import inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank
 from sparql_abduct.results.findings import of_links
 from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
-from sparql_abduct.sparql.text.edits import TextEdit, insertion
+from sparql_abduct.sparql.text.edits import TextEdit, spell
 from sparql_abduct.sparql.text.syntax import Node, Path, Span, Statement, TriplePattern, walk
 
 
-def route_fix(match: PartialMatch, link: PatternEdge, route: Route, assessment: Assessment, cost: float) -> QueryFix:
+def route_fix(
+    match: PartialMatch, link: PatternEdge, route: Route, assessment: Assessment, measures: tuple[Measure, ...]
+) -> QueryFix:
     """The fix that writes the route for a link that does not fit the data. `match` has the link matched by it."""
     case, (written,) = match.case, match.route(link)
     if route == (written._replace(role=inverse(written.role)),):
         is_evident = bool(case.fixed(link.start) and case.fixed(link.end)) and case.is_required(link.predicate)
         edits = _turn(match, link, written.role)
-        return QueryFix(_reversal(match, link, written.role), costing(cost), link, edits, is_evident=is_evident)
+        finding, advice = _reversal(match, link, written.role), of_links.turn_round(case.quote(link.triple))
+        return QueryFix(finding, measures, link, edits, advice=advice, is_evident=is_evident)
     if len(route) == 1 and is_inverse(route[0].role):
         edits = _turn(match, link, property_of(route[0].role))
     else:
         edits = predicate_edits(match, link, path_text(match, link, route))
     replaced_name = link.end if link.is_typing else written.role
     finding = _rerouting(match, link, route, assessment)
-    return QueryFix(finding, costing(cost), link, edits, route=route, substitution=(replaced_name, route))
+    advice = of_links.write_for(path_text(match, link, route), spell(case.query, link.predicate))
+    return QueryFix(finding, measures, link, edits, advice=advice, route=route, substitution=(replaced_name, route))
 
 
 def _reversal(match: PartialMatch, link: PatternEdge, name: Term) -> Finding:
@@ -52,7 +55,9 @@ def _rerouting(match: PartialMatch, link: PatternEdge, route: Route, assessment:
     return of_links.other_link(kind, assessment.reason, name, stored, is_turned=is_turned)
 
 
-def contraction(match: PartialMatch, link: PatternEdge, gone: str, assessment: Assessment, cost: float) -> QueryFix:
+def contraction(
+    match: PartialMatch, link: PatternEdge, gone: str, assessment: Assessment, measures: tuple[Measure, ...]
+) -> QueryFix:
     """The removal of a link whose two ends are one individual in the data. The end that is `gone` becomes the other."""
     case, triple = match.case, link.triple
     kept = case.query.source((triple.object if gone == triple.subject.value else triple.subject).span)
@@ -61,25 +66,15 @@ def contraction(match: PartialMatch, link: PatternEdge, gone: str, assessment: A
         node for node in case.nodes[gone] if node not in (triple.subject, triple.object) or _is_shared(case, node)
     )
     edits = tuple(TextEdit(node.span, kept) for node in places)
-    return QueryFix(finding, costing(cost), link, edits, removed=(triple,), route=())
+    advice = of_links.take_out(case.quote(triple), gone, kept)
+    return QueryFix(finding, measures, link, edits, advice=advice, removed=(triple,), route=())
 
 
-def whole_path_turned(case: Case, triple: TriplePattern, cost: float) -> QueryFix:
+def whole_path_turned(case: Case, triple: TriplePattern) -> QueryFix:
     path = triple.predicate.span
     edit = _swap(triple) if _is_alone(case, triple) else TextEdit(path, ("^(", path, ")"))
     finding = of_links.reversed_path(case.quote(triple))
-    return QueryFix(finding, costing(cost), triple, (edit,))
-
-
-def value_list(case: Case, link: PatternEdge, terms: Sequence[Term]) -> tuple[TextEdit, ...]:
-    """The edits that let the link end in any of the terms."""
-    variable = "?class" if link.is_typing else "?value"
-    while variable in case.nodes:
-        variable += "_"
-    statement = next(part for part in case.parts if isinstance(part, Statement) and link.triple in part.triples)
-    node = link.triple.object if link.triple.object.value == terms[0] else link.triple.subject
-    listed = insertion(statement.span.end, f" VALUES {variable} {{ {' '.join(map(case.spelling, terms))} }}")
-    return TextEdit(node.span, variable), listed
+    return QueryFix(finding, (GUESS.of(),), triple, (edit,), advice=of_links.turn_round(case.quote(triple)))
 
 
 def path_text(match: PartialMatch, link: PatternEdge, route: Route, *, for_message: bool = False) -> str:

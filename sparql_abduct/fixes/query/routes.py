@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.evidence.neighbourhood import Neighbourhood, fact_of
+from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED, Neighbourhood, fact_of
 from sparql_abduct.fixes.query.schema import class_descriptions, unchained_properties
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import THING, TYPE, Term, Triple, is_literal
@@ -11,7 +11,7 @@ from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.reasoner import Reasoner
 
 _MOST_ROLES = 8
-_MOST_REPEATS = 6
+MOST_REPEATS = 6
 _MOST_REACHED = 400
 
 
@@ -35,6 +35,8 @@ class Reach(NamedTuple):
     ends: Mapping[Term, Mapping[Term, Triple | None]]
     # False if some of the links on the way were not read.
     is_whole: bool
+    # A repeated link led on beyond the steps that were followed.
+    is_too_long: bool = False
 
     @property
     def terms(self) -> list[Term]:
@@ -50,6 +52,7 @@ class Navigator:
         self.descriptions = class_descriptions(reasoner.ontology)
         self.roles = reasoner.tbox.roles
         self._reasoner = reasoner
+        self.has_cut_path = False
         self._known: dict[object, Reach] = {}
 
     def reach(self, terms: Collection[Term], route: Route) -> Reach:
@@ -65,6 +68,11 @@ class Navigator:
         is_seen = any(self.neighbourhood.neighbours(term, role) for term in terms for role in roles)
         return is_seen or bool(self.reach(terms, route).terms)
 
+    def roles_seen(self, terms: Sequence[Term]) -> list[Role]:
+        """The roles that the first few of the terms have."""
+        self.neighbourhood.describe(described := terms[:MOST_DESCRIBED])
+        return sorted({role for term in described for role in self.neighbourhood.links(term)})
+
     def may_chain(self, name: Term) -> bool:
         """Whether one link by the property may follow another, as far as the summary shows."""
         summary = self._reasoner.summary()
@@ -75,19 +83,21 @@ class Navigator:
 
     def _reach(self, terms: Collection[Term], route: Route) -> Reach:
         ends: dict[Term, dict[Term, Triple | None]] = {term: {term: None} for term in terms}
-        is_whole = True
+        is_whole, is_too_long = True, False
         for step in route:
             here = list(dict.fromkeys(end for reached in ends.values() for end in reached))
             onward = self._repeated(here[:_MOST_REACHED], step)
             is_whole &= onward.is_whole and len(here) <= _MOST_REACHED
+            is_too_long |= onward.is_too_long
             ends = {term: _onward(reached, onward) for term, reached in ends.items()}
-        return Reach(ends, is_whole)
+        self.has_cut_path |= is_too_long
+        return Reach(ends, is_whole and not is_too_long, is_too_long)
 
     def _repeated(self, terms: Sequence[Term], step: Step) -> Reach:
         first = self._once(terms, step.role)
         ends, is_whole = {term: dict(first.ends[term]) for term in terms}, first.is_whole
         fringe = first.ends
-        for _ in range(_MOST_REPEATS if step.modifier in ("*", "+") else 0):
+        for _ in range(MOST_REPEATS if step.modifier in ("*", "+") else 0):
             onward = self._once(Reach(fringe, True).terms[:_MOST_REACHED], step.role)
             fringe = {
                 term: {end: fact for end, fact in _onward(reached, onward).items() if end not in ends[term]}
@@ -99,7 +109,7 @@ class Navigator:
         if step.modifier in ("*", "?"):
             for term in terms:
                 ends[term].setdefault(term, None)
-        return Reach(ends, is_whole)
+        return Reach(ends, is_whole, first.is_too_long or (step.modifier in ("*", "+") and any(fringe.values())))
 
     def _once(self, terms: Sequence[Term], role: Role) -> Reach:
         return self._closure(terms, role) if self.is_transitive(role) else self._stored(terms, role)
@@ -107,13 +117,13 @@ class Navigator:
     def _closure(self, terms: Sequence[Term], role: Role) -> Reach:
         """Where a transitive role leads. Other chains are left to the reasoner, which checks the corrected query."""
         reach = self._stored(terms, role)
-        for _ in range(_MOST_REPEATS):
+        for _ in range(MOST_REPEATS):
             onward = self._stored(reach.terms[:_MOST_REACHED], role)
             ends = {term: {**_onward(reached, onward), **reached} for term, reached in reach.ends.items()}
             if ends == reach.ends:
-                break
+                return reach
             reach = Reach(ends, reach.is_whole and onward.is_whole)
-        return reach
+        return reach._replace(is_too_long=True)
 
     def _stored(self, terms: Sequence[Term], role: Role) -> Reach:
         neighbourhood, roles = self.neighbourhood, self.roles.subs(role)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.owl.axioms import Axiom, Expression, parts_of, signature
 from sparql_abduct.owl.ontology import Ontology
@@ -47,14 +47,3 @@ def unchained_properties(summary: Summary) -> set[Term]:
     holders = {(start, name) for start, name, _ in summary.edges}
     chained = {name for _, name, end in summary.edges if (end, name) in holders}
     return {name for _, name in holders} - chained
-
-
-@kept_by_owner
-def roles_by_class(summary: Summary) -> dict[Term, set[Role]]:
-    """The roles that some member of each class has."""
-    found: dict[Term, set[Role]] = defaultdict(set)
-    for start, name, end in summary.edges:
-        for classes, role in (start, name), (end, inverse(name)):
-            for each in classes:
-                found[each].add(role)
-    return dict(found)

@@ -6,28 +6,40 @@ from dataclasses import replace
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import iris_with_name, local_name, namespace_of
 from sparql_abduct.evidence.names.similarity import (
-    Similarity,
     iri_similarity,
     iri_variants,
     literal_variants,
     numbers_in,
     value_difference,
 )
-from sparql_abduct.evidence.names.word_overlap import likeness, overlap, words
+from sparql_abduct.evidence.names.word_overlap import are_opposites, likeness, words
 from sparql_abduct.evidence.neighbourhood import Neighbourhood, fact_of
 from sparql_abduct.evidence.samples import Lookup
+from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.known_terms import KnownTerms
-from sparql_abduct.fixes.query.query_fixes import QueryFix, costing
+from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, QueryFix
 from sparql_abduct.logic.rules import is_inverse
 from sparql_abduct.logic.terms import RDF, STANDARD_PREFIXES, Term, Triple, is_blank, is_iri, is_literal, split_iri
 from sparql_abduct.reasoner.values.literals import STRING, literal_parts
-from sparql_abduct.results.findings import of_terms
+from sparql_abduct.results.findings import of_links, of_terms
 from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.sparql.text.edits import TextEdit
 
+# How far a slip is from the stored IRI: 0 for the same address, up to 4 for another namespace and spelling.
+SPELLING_DISTANCE = Signal("term-spelling-distance", -0.2)
+# None of the individuals at hand has the class or property.
+NOT_NEARBY = Signal("term-not-nearby", -0.5)
+# The share of their words that two names do not have in common.
+WORDS_APART = Signal("term-words-apart", -2)
+# The number of these that hold: one is text and the other an IRI; only the label of the stored IRI is alike.
+OTHER_FORM = Signal("term-other-form", -0.5)
+# The written IRI has only some of the words of a longer name.
+PART_OF_NAME = Signal("term-part-of-name", -2.5)
+# The stored term is another one, and no way of writing the one that was meant.
+OTHER_TERM = Signal("term-other", -3.5)
+
 _READINGS_KEPT = 5
-_OTHER_CLASS = 3 + 5.5
 _SAMPLE, _NAMES_READ = 24, 60
 _WORDS_SEARCHED = 2
 
@@ -51,7 +63,8 @@ class TermReadings:
         fixes = (
             self._slip(written, term) or (self._by_words(written, term) if term in named else None) for term in others
         )
-        return sorted(filter(None, fixes), key=lambda fix: (fix.cost, fix.meant[written]))[:_READINGS_KEPT]
+        kept = (fix for fix in fixes if fix and not are_opposites(written, fix.meant[written]))
+        return sorted(kept, key=lambda fix: (fix.cost, fix.meant[written]))[:_READINGS_KEPT]
 
     def of_name(self, written: Term, seen: Collection[Term]) -> list[QueryFix]:
         """The slips that an unknown class or property may be. Those that were `seen` nearby come first."""
@@ -60,24 +73,14 @@ class TermReadings:
         is_listed = any(self._known.is_counted(name) and iri_similarity(written, name) for name in alike)
         found = {*alike, *seen, *(() if is_listed else self.variants(written))}
         is_class = written in self._classes
-        fixes = self.among(written, sorted(n for n in found if self._known.is_class(n) == is_class), by_words=False)
-        fixes = sorted(
-            (replace(fix, measures=costing(fix.cost + 0.5 * (fix.meant[written] not in seen))) for fix in fixes),
-            key=lambda fix: fix.cost,
-        )
-        return [fix for fix in fixes if fix.cost < fixes[0].cost + 0.3]
-
-    def in_place_of(self, written: Term, classes: Sequence[Term], variable: str) -> list[QueryFix]:
-        """The readings of an unknown class as one of these. A word shared with it or the variable speaks for one."""
-
-        def cost(name: Term) -> float:
-            names = list(self._known.names(name))
-            return _OTHER_CLASS - max(2 * overlap(written, each) + overlap(variable, each) for each in names)
-
-        best = sorted(classes, key=cost)[:_READINGS_KEPT]
-        return [
-            self._replacement(written, name, cost(name), "unknown-term", of_terms.IS_CLASS_OF_MATCH) for name in best
+        names = sorted(name for name in found if self._known.is_class(name) == is_class)
+        fixes = [
+            fix.measured(NOT_NEARBY.of(not is_seen))
+            for is_seen in (True, False)
+            for fix in self.among(written, [name for name in names if (name in seen) == is_seen], by_words=False)
         ]
+        fixes.sort(key=lambda fix: fix.cost)
+        return [fix for fix in fixes if fix.cost < fixes[0].cost + 0.3]
 
     def variants(self, written: Term) -> list[Term]:
         """The stored terms that differ from this one in a common way. The store finds them by its indexes."""
@@ -120,7 +123,9 @@ class TermReadings:
             found += (end for s, name, value in facts for end in ((s, value) if is_naming(name) else (value,)))
         alike = [term for term in dict.fromkeys(found) if any(likeness(written, n) for n in self._known.names(term))]
         fixes = self.among(written, [term for term in alike if is_iri(term) or is_literal(written)], by_words=True)
-        return [replace(fix, measures=costing(max(fix.cost, 3)), is_evident=False) for fix in fixes]
+        return [
+            replace(fix, measures=(GUESS.of(),) if fix.is_slip else fix.measures, is_evident=False) for fix in fixes
+        ]
 
     def _with_words(self, searches: tuple[tuple[str, ...], ...], properties: tuple[Term, ...]) -> list[Triple]:
         """The triples whose text has all the words of one of the searches.
@@ -134,7 +139,10 @@ class TermReadings:
         facts = scan(*searches) if searches else []
         return facts if len(facts) < len(searches) * _NAMES_READ else [fact for each in searches for fact in scan(each)]
 
-    def _replacement(self, written: Term, term: Term, cost: float, kind: FindingKind, remark: str) -> QueryFix:
+    def replacement(
+        self, written: Term, term: Term, measures: tuple[Measure, ...], kind: FindingKind, remark: str
+    ) -> QueryFix:
+        """The fix that puts the term in each place of the written one. The remark says why."""
         case = self._case
         links = self._neighbourhood.links(term) if kind == "literal-mismatch" else {}
         stored = [fact_of(term, role, other) for role, others in links.items() if is_inverse(role) for other in others]
@@ -147,27 +155,29 @@ class TermReadings:
             tuple(fact for fact in stored[:1] if not is_blank(fact[0])),
             is_unknown=self._known.is_unknown(written),
             is_expected=written in case.answer.values(),
-            is_in_data=term in self._neighbourhood.terms,
+            is_in_data=term in self._neighbourhood.terms or self._known.is_counted(term),
         )
         return QueryFix(
             finding,
-            costing(cost),
+            measures,
             written,
             tuple(TextEdit(node.span, case.spelling(term)) for node in case.constants.get(written, ())),
             meant={written: term},
-            is_evident=cost < 3,
+            advice=of_links.write_for(case.spelling(term), case.spelling(written)),
+            is_evident=measures[0].signal == SLIP,
         )
 
     def _slip(self, written: Term, term: Term) -> QueryFix | None:
         is_class = written in self._classes
         if difference := value_difference(written, term):
-            cost = (3 + 1 if is_class else 1) + difference.count(" and ") / 10
-            return self._replacement(written, term, cost, "literal-mismatch", of_terms.differs_in(difference))
+            measures = (GUESS.of(), OTHER_FORM.of(2)) if is_class else (SLIP.of(),)
+            return self.replacement(written, term, measures, "literal-mismatch", of_terms.differs_in(difference))
         similarity = iri_similarity(written, term) if is_iri(written) else None
         is_namesake = similarity and (similarity.is_same_address or (is_class and similarity.is_same_name))
         if similarity and (is_namesake or self._known.is_unknown(written)):
             remark = of_terms.differs_in(similarity.difference)
-            return self._replacement(written, term, _cost(similarity), "unknown-term", remark)
+            measures = SLIP.of(), SPELLING_DISTANCE.of(similarity.distance)
+            return self.replacement(written, term, measures, "unknown-term", remark)
         return None
 
     def _by_words(self, written: Term, term: Term) -> QueryFix | None:
@@ -182,16 +192,12 @@ class TermReadings:
         kind: FindingKind = (
             "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"
         )
-        cost = 3 + 2 * (1 - score) + 0.5 * (is_iri(written) != is_iri(term))
         # Many things share a name, and the one that has it in its IRI too is the one that a guess aims at.
-        cost += 0.5 * (is_iri(term) and not likeness(written, term))
+        other_form = (is_iri(written) != is_iri(term)) + (is_iri(term) and not likeness(written, term))
         # An IRI is guessed from a whole name, or cut off. It is seldom made of one word of a longer name.
-        is_longer = len(words(name)) > len(words(written)) and not term.startswith(written[:-1])
-        return self._replacement(written, term, cost + 2.5 * (is_iri(written) and is_longer), kind, remark)
-
-
-def _cost(similarity: Similarity) -> float:
-    return 1 + similarity.distance / 5
+        is_part = is_iri(written) and len(words(name)) > len(words(written)) and not term.startswith(written[:-1])
+        measures = GUESS.of(), WORDS_APART.of(1 - score), OTHER_FORM.of(other_form), PART_OF_NAME.of(is_part)
+        return self.replacement(written, term, measures, kind, remark)
 
 
 def _is_name(term: Term) -> bool:

@@ -14,6 +14,8 @@ FindingKind: TypeAlias = Literal[
     "needless-hop",
     "repeated-link",
     "other-namespace",
+    "other-term",
+    "exclusive-values",
     # A clause of the query keeps the tuple out.
     "other-graph",
     "scope",

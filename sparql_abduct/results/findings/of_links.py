@@ -21,12 +21,24 @@ def unused_property(name: str) -> str:
     return f"The ontology declares {name}, but the data never uses it."
 
 
-def no_member_has(class_name: str, name: str, *, is_incoming: bool) -> str:
-    return f"No {class_name} in the data {_has(name, is_incoming)}."
+def no_member_has(class_name: str, name: str, *, is_incoming: bool, is_whole: bool) -> str:
+    return f"No {class_name} in {_data(is_whole)} {_has(name, is_incoming)}."
 
 
-def nothing_alike_has(individual: str, name: str, *, is_incoming: bool) -> str:
-    return f"Nothing like {individual} in the data {_has(name, is_incoming)}."
+def nothing_alike_has(individual: str, name: str, *, is_incoming: bool, is_whole: bool) -> str:
+    return f"Nothing like {individual} in {_data(is_whole)} {_has(name, is_incoming)}."
+
+
+def nothing_of_literal(literal: str, name: str, *, is_incoming: bool) -> str:
+    return f"{literal} is no value of {name}." if is_incoming else f"{literal} is a literal, and so cannot have {name}."
+
+
+def never_joined(start: str, name: str, end: str) -> str:
+    return f"No {start} in the data is linked by {name} to a member of {end}."
+
+
+def _data(is_whole: bool) -> str:
+    return "the data" if is_whole else "a sample of the data"
 
 
 def _has(name: str, is_incoming: bool) -> str:
@@ -68,6 +80,22 @@ def needless_hop(reason: str, gone: str, kept: str) -> Finding:
     return Finding("needless-hop", message)
 
 
+def joined_to_id(variable: str, reference: str, identifier: str, owner: str) -> Finding:
+    message = (
+        f"{variable} is an individual in {reference} and a literal in {identifier}, so the two never join. "
+        f"The data links to {owner} itself."
+    )
+    return Finding("missing-hop", message)
+
+
+def exclusive_values(variable: str, values: Sequence[str], *, is_whole: bool) -> Finding:
+    message = (
+        f"The query asks that {variable} has {' and '.join(values)} at once, "
+        f"and nothing in {_data(is_whole)} has more than one of them."
+    )
+    return Finding("exclusive-values", message)
+
+
 def said_by_restriction(pattern: str, subclass_of: str, filler: str) -> Finding:
     message = (
         f"{pattern} asks for a triple, and the data says it of a class, with an OWL "
@@ -107,3 +135,33 @@ def in_hierarchy(pattern: str, path: str, *, top: str, link: str) -> Finding:
 
 def _widening(kind: FindingKind, pattern: str, remark: str, path: str) -> Finding:
     return Finding(kind, f"{pattern} {remark}. Write {path}.")
+
+
+# What to do.
+
+
+def write_for(new: str, old: str) -> str:
+    return f"Write `{new}` for `{old}`."
+
+
+def turn_round(pattern: str) -> str:
+    return f"Turn {pattern} round."
+
+
+def take_out(pattern: str, gone: str, kept: str) -> str:
+    return f"Take out {pattern}, and write `{kept}` for `{gone}`."
+
+
+def accept_any(values: Sequence[str]) -> str:
+    return f"Accept {' or '.join(f'`{each}`' for each in values)}."
+
+
+# Where the search for a repair stopped short.
+
+
+def path_cut(links: int) -> str:
+    return f"The search for faults in the query followed a repeated link for {links} steps, and the data has more."
+
+
+def too_far(pattern: str, steps: int, most: int) -> str:
+    return f"The ends of {pattern} are at least {steps} steps apart in the data. Paths of up to {most} were tried."

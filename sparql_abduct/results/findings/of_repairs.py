@@ -20,3 +20,40 @@ def another_reading(findings: Sequence[Finding]) -> Finding:
     """One finding for a repair that is not the best, from those in which it differs from the best."""
     messages = dict.fromkeys(each.message for each in findings)
     return replace(findings[0], message=" ".join(["Another reading:", *messages]))
+
+
+def changes(pairs: Sequence[tuple[str, str]]) -> str:
+    """The advice to make these changes, each from some words of the query to others."""
+    clauses = [
+        f"write `{new}` for `{old}`" if old and new else f"add `{new}`" if new else f"remove `{old}`"
+        for old, new in pairs
+    ]
+    sentence = ", and ".join(clauses)
+    return f"{sentence[0].upper()}{sentence[1:]}."
+
+
+def in_turn(advice: Sequence[str], most: int) -> str:
+    """The first few sentences of advice, and the number of the others."""
+    if len(advice) <= most + 1:
+        return " ".join(advice)
+    return f"{' '.join(advice[:most])} The corrected query has {len(advice) - most} more changes."
+
+
+# What speaks against a repair.
+
+LOSES_ROWS = "Most of the query's present rows would be lost."
+EXCLUDES_NOTHING = "The corrected condition excludes no row."
+
+
+def has_rows(count: int, *, is_whole: bool) -> str:
+    return (
+        f"As it is written, the query's pattern has {'' if is_whole else 'over '}{count:,} matches, so it may be right."
+    )
+
+
+def cross_product(one: str, other: str) -> str:
+    return f"The corrected query pairs every ?{one} with every ?{other}."
+
+
+def name_left(name: str) -> str:
+    return f"The corrected query still has `{name}`, which occurs in neither the data nor the ontology."

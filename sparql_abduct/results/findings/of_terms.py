@@ -62,6 +62,27 @@ def two_namesakes(written: str, other: str) -> Finding:
     return Finding("other-namespace", message)
 
 
+def no_typing(written: str) -> Finding:
+    return Finding("unknown-term", f"No triple has {written} as its property. A class is given by rdf:type, or `a`.")
+
+
+def sibling_class(written: str, other: str, variable: str) -> Finding:
+    return Finding("other-term", f"What the query finds for {variable} is no {written}, but of the like class {other}.")
+
+
+def same_name(written: str, other: str, name: str) -> Finding:
+    return Finding(
+        "other-term", f"The query asks for {written}, but the data has {other}, which is also called {name}."
+    )
+
+
+def fits_namesake(written: str, other: str, name: str) -> Finding:
+    message = (
+        f"Several individuals are called {name}. {written} picks another than the one that matches, which has {other}."
+    )
+    return Finding("other-term", message)
+
+
 def numbers_as_text(variable: str, example: str, cast: str) -> Finding:
     message = (
         f"{variable} holds numbers that are stored as text, such as {example}. "

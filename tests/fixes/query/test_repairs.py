@@ -207,7 +207,7 @@ def test_an_empty_query_is_corrected_without_an_expected_answer(kb, number):
         ("{ ?x :rooms ?r } ORDER BY ?r LIMIT 1", "{ ?x :rooms ?r } ORDER BY xsd:decimal(?r) LIMIT 1"),
         (
             "{ ?x :rooms ?r } GROUP BY ?x HAVING(SUM(?r) = 9)",
-            "{ ?x :rooms ?r } GROUP BY ?x HAVING(SUM(xsd:integer(?r)) = 9)",
+            "{ ?x :rooms ?r } GROUP BY ?x HAVING(SUM(xsd:decimal(?r)) = 9)",
         ),
     ],
 )

@@ -1,0 +1,64 @@
+"""Joins on an individual, where one variable stands for it in one pattern and for its id in another.
+
+data:       :u1 :memberId 1 ; :name "Ada" . :u2 :memberId 2 ; :name "Bob" . :l1 :member :u1 .
+query:      SELECT ?n { ?l :member ?id . ?u :memberId ?id ; :name ?n }
+expected:   n="Ada"
+corrected:  SELECT ?n { ?l :member ?u . ?u :memberId ?id ; :name ?n }
+"""
+
+from collections.abc import Iterator, Sequence
+
+from sparql_abduct.evidence.samples import Lookup
+from sparql_abduct.fixes.candidates import Signal
+from sparql_abduct.fixes.case import Case, PatternEdge
+from sparql_abduct.fixes.query.fit import Assessment, Fit
+from sparql_abduct.fixes.query.link_site import LinkSite
+from sparql_abduct.fixes.query.occasions import FAILED_LINK
+from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
+from sparql_abduct.logic.terms import is_literal, is_variable
+from sparql_abduct.results.findings import of_links
+from sparql_abduct.sparql.text.edits import TextEdit
+
+# One variable has to be both an individual and a literal, which nothing can.
+CLASH_OF_SORTS = Signal("individual-joined-to-literal", 1.5)
+
+_SAMPLE = 5
+
+
+@FAILED_LINK.operator
+def joins_by_individual(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
+    match, link, variable = site.match, site.link, site.link.end
+    if link.is_typing or not is_variable(variable) or not site.ends or assessment.fit is Fit.UNKNOWN:
+        return
+    others = [each for each in match.all_links if each.end == variable and each.start != link.start]
+    others = [each for each in others if each.predicate.is_constant and not each.is_typing]
+    has_literals = all(map(is_literal, site.ends))
+    if not others or _leads_to_literals(site, link) is not (not has_literals):
+        return
+    if has_literals:
+        pairs = [([link], each) for each in others if _leads_to_literals(site, each) is not False]
+    else:
+        pairs = [([each for each in others if each in match.facts], link)]
+    for references, identifier in pairs:
+        is_plain = all(each.triple.object.value == variable for each in references)
+        if references and is_plain and is_variable(identifier.start):
+            yield match.restarted(_fix(match.case, references, identifier))
+
+
+def _leads_to_literals(site: LinkSite, link: PatternEdge) -> bool | None:
+    """Whether the first few values of the link's property are literals. None if it has no value."""
+    lookup = Lookup(_SAMPLE, predicates=(site.match.route(link)[0].role,), everywhere=False)
+    facts = site.context.neighbourhood.look_up(lookup)
+    return all(is_literal(value) for _, _, value in facts) if facts else None
+
+
+def _fix(case: Case, references: Sequence[PatternEdge], identifier: PatternEdge) -> QueryFix:
+    owner, variable = identifier.start, identifier.end
+    return QueryFix(
+        of_links.joined_to_id(variable, case.quote(references[0].triple), case.quote(identifier.triple), owner),
+        (GUESS.of(), CLASH_OF_SORTS.of()),
+        (variable, *references),
+        tuple(TextEdit(each.triple.object.span, owner) for each in references),
+        relinked={each: each._replace(end=owner) for each in references},
+    )

@@ -1,0 +1,90 @@
+"""Repeats a link that forms a hierarchy, so that it leads up to a given term in any number of steps.
+
+data:       :lille :within :flanders . :flanders :within :europe . :kiel :within :holstein . :holstein :within :europe .
+query:      SELECT ?x { ?x :within :europe }
+expected:   x=:lille
+corrected:  SELECT ?x { ?x :within+ :europe }
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from sparql_abduct.evidence.names.similarity import plain_name
+from sparql_abduct.evidence.names.word_overlap import words
+from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
+from sparql_abduct.evidence.samples import Lookup
+from sparql_abduct.fixes.query.fit import Assessment, Fit
+from sparql_abduct.fixes.query.link_site import LinkSite
+from sparql_abduct.fixes.query.occasions import FAILED_LINK
+from sparql_abduct.fixes.query.partial_match import PartialMatch
+from sparql_abduct.fixes.query.route_measures import DETOUR
+from sparql_abduct.fixes.query.routes import Step
+from sparql_abduct.fixes.query.widening import widened
+from sparql_abduct.logic.rules import Role, inverse, is_inverse
+from sparql_abduct.logic.terms import TYPE, Term, is_literal
+from sparql_abduct.results.findings import of_links
+
+_SAMPLE = 100
+_HIERARCHY_WORDS = re.compile(
+    "sub|super|broader|narrower|parent|child|ancestor|descendant|part|within|inside|under|below|above|located"
+    "|contain(ed)?|subclass|subcategor|subdivision|subregion|subsidiar|subtype"
+)
+# Wikidata's subclass of, located in, part of, parent taxon and parent organization.
+_WIKIDATA_HIERARCHIES = ("p279", "p131", "p361", "p171", "p749")
+
+
+@FAILED_LINK.operator
+def hierarchies(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
+    match, link, step, navigator = site.match, site.link, site.step, site.context.navigator
+    starts, ends = site.starts, site.ends
+    is_given = match.fixed(link.end) or (link.end in match.case.offered and ends)
+    if not is_given or is_literal(ends[0]) or step.modifier or navigator.roles.chains(step.role):
+        return
+    if link.is_typing and (assessment.fit is Fit.UNKNOWN or ends[0] in navigator.descriptions.declared):
+        return
+    values = navigator.reach(starts, (step,)).terms[:MOST_DESCRIBED]
+    if starts and not values:
+        return
+    arriving = [inverse(role) for role in navigator.roles_seen(ends) if is_inverse(role) and role != inverse(TYPE)]
+    arriving = [role for role in arriving if not values or _may_lead_up(site, values, role)]
+    onward = navigator.roles_seen(values) if arriving and starts else arriving
+    for role in (role for role in arriving if role in onward):
+        above = navigator.reach([*values, *ends], (Step(role, "+"),))
+        # A link that comes back to its start, as between friends, is no hierarchy.
+        if any(term in reached for term, reached in above.ends.items()) or not _forms_hierarchy(site, role):
+            continue
+        if role == step.role:
+            yield from widened(site, (Step(role, "+"),), of_links.in_chain)
+        else:
+            finding = partial(of_links.in_hierarchy, top=match.case.name(ends[0]), link=match.case.name(role))
+            yield from widened(site, (step, Step(role, "*")), finding, DETOUR.of())
+
+
+def _may_lead_up(site: LinkSite, values: Sequence[Term], role: Role) -> bool:
+    """Whether the role may lead from the values up to the given end.
+
+    It cannot where it takes one step at most, and all that it links to that end is known and is none of them.
+    """
+    neighbourhood, back = site.context.neighbourhood, inverse(role)
+    if site.context.navigator.may_chain(role) or not all(neighbourhood.has_all(end, back) for end in site.ends):
+        return True
+    return any(value in neighbourhood.neighbours(end, back) for end in site.ends for value in values)
+
+
+def _forms_hierarchy(site: LinkSite, role: Role) -> bool:
+    """Whether the role is named or declared as a hierarchy, or its links form a tree of several levels.
+
+    With no individual to start from, it must also be seen to repeat.
+    """
+    navigator = site.context.navigator
+    names = (word for name in site.context.known.names(role) for word in words(name))
+    is_named = any(map(_HIERARCHY_WORDS.fullmatch, names)) or plain_name(role) in _WIKIDATA_HIERARCHIES
+    is_said = is_named or navigator.is_transitive(role)
+    if is_said and site.starts:
+        return True
+    facts = site.context.neighbourhood.look_up(Lookup(_SAMPLE, predicates=(role,), everywhere=False))
+    lower, upper = {fact[0] for fact in facts}, sorted({fact[2] for fact in facts})
+    # In a tree, nearly everything has one parent, and parents have several children.
+    is_tree = len(facts) <= 1.5 * len(lower) and len(upper) < len(lower)
+    return (is_said or is_tree) and bool(navigator.reach(upper, (Step(role),)).terms)
