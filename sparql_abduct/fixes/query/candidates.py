@@ -38,7 +38,7 @@ UNCORRECTED = Signal("fault-without-correction", 3)
 # The query needs a name that the graph lacks, and may have meant something that was not found.
 UNKNOWN_NAME_NEEDED = Signal("unknown-name", 0.5)
 
-# A repair that scores less cannot come first, whatever its rows are.
+# A repair that scores less cannot come first, so its rows are not counted.
 _HOPELESS = -7
 _SECONDS_FOR_ROWS = 2
 _MOST_ADVICE = 4
@@ -96,7 +96,7 @@ def _of_repair(diagnosis: Diagnosis, repair: Repair, findings: Sequence[Finding]
         UNVOUCHED.of(not case.answer and bool(written) and repair.is_guess),
     )
     sentence = " ".join(islice(dict.fromkeys(fix.finding.message for fix in fixes), _MOST_ADVICE))
-    if repair.changes_tuple or score(measures) < _HOPELESS:
+    if repair.changes_tuple:
         return Candidate("query", sentence, measures, findings=tuple(findings))
     advice = of_repairs.in_turn(list(dict.fromkeys(advice_for(case, fix) for fix in fixes)), _MOST_ADVICE)
     fix = Fix("query", advice, query=repair.corrected.query.text, rows=_UNCOUNTED)
@@ -108,7 +108,7 @@ def _with_rows(
 ) -> Iterator[tuple[Repair, Candidate]]:
     """The repairs' candidates, measured by their rows. Of several with the same rows, only the first is left."""
     case, pairs = diagnosis.case, list(zip(diagnosis.repairs, candidates, strict=True))
-    counted = [repair for repair, candidate in pairs if candidate.fix]
+    counted = [repair for repair, candidate in pairs if candidate.fix and score(candidate.measures) > _HOPELESS]
     bare = {id(repair): query for repair in counted if (query := _without_conditions(case, repair))}
     queries = [*(repair.corrected.query for repair in counted), *bare.values()]
     rows: dict[str, RowComparison] = {}
@@ -126,7 +126,11 @@ def _with_rows(
             # A mended negation is meant to lose rows.
             measures = row_measures(case, own._replace(lost_share=0) if repair.asides else own, unconditional)
             # The store alone has only some of the rows of a query that needs reasoning.
-            change = replace(own.change, gained=max(own.change.gained, 1), is_exact=False) if repair.needs_reasoning else own.change
+            change = (
+                replace(own.change, gained=max(own.change.gained, 1), is_exact=False)
+                if repair.needs_reasoning
+                else own.change
+            )
             yield repair, replace(candidate, fix=replace(candidate.fix, rows=change)).measured(measures)
 
 

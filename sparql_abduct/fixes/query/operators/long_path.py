@@ -56,7 +56,9 @@ def _best_paths(site: LinkSite, assessment: Assessment, graph: ClassGraph) -> It
         for roles, before_last in islice(routes, _ROUTES_WEIGHED):
             route = tuple(map(Step, roles)) if is_forward else backward(tuple(map(Step, roles)))
             # Some path leads to nearly anything, so a property in use gives way only for the stated class.
-            is_meant = last in roles or assessment.fit is Fit.UNKNOWN or site.context.fit.stated_classes(site.match, site.far)
+            is_meant = (
+                last in roles or assessment.fit is Fit.UNKNOWN or site.context.fit.stated_classes(site.match, site.far)
+            )
             if is_meant and (own := measures.of(route)):
                 found.append((route, (*own, *_hints(site, before_last if ends_as_written else (), own))))
     distances = graph.distances(targets)
