@@ -94,9 +94,11 @@ class Gatherer:
         uses = {name: peers.uses(name, is_class=True) for some in classes.values() for name in sorted(some)}
         compared = [*ends, *(End(each, TYPE) for each in classified if classes[each])]
         comparisons = {end: peers.compare(*end) for end in compared}
-        for end in filter(ends.get, ends):
+        for end in ends:
+            # The trails will want these.
             peers.links_of(end.individual)
-            peers.sample(Group(end.role), end.role)
+            if ends[end] and not self._surveyor.census:
+                peers.sample(Group(end.role), end.role)
         self._sample(ends)
         described = [each for each in classified if classified[each]]
         if max((*counts.uses.values(), *uses.values()), default=0) < FEW:

@@ -79,7 +79,8 @@ class Chances:
     def likeliest(self, end: End) -> list[Term]:
         """The values that anything points to and that the individual lacks, the likeliest first."""
         comparison = self._counts.comparisons.get(end)
-        values = (each for each in self._counts.pointed_to(end) if not (comparison and each in comparison.own))
+        taken = {end.individual, *(comparison.own if comparison else ())}
+        values = (each for each in self._counts.pointed_to(end) if each not in taken)
         return sorted(values, key=lambda value: -self.of(end, value).own)
 
     def _of(self, end: End, value: Term) -> Chance:

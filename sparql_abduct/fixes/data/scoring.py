@@ -29,6 +29,8 @@ MISSING_FACTS = Signal("missing-facts", 0)
 PEERS_HAVE_IT = Signal("peers-have-it", 1)
 # The number of facts about stored individuals, less one.
 FURTHER_FACTS = Signal("further-facts", -4.6)
+# 1 where no fact is about a stored individual, so that the answer itself would be made up.
+MADE_UP = Signal("made-up", -3.5)
 # 1 for each name that the data never uses, and more where the data leaves that name to the ontology.
 UNUSED_NAME = Signal("unused-name-added", -3.9)
 # 1 for a link from an individual to itself, or one that closes a cycle in a hierarchy.
@@ -102,8 +104,9 @@ class Scorer:
         for fact in facts:
             total = total.plus(self._of_fact(fact, facts))
         total = _without_anyone(total) if any(ANYONE in fact for fact in facts) else total
-        further = max(len(total.place) - 1, 0)
-        return total._replace(measures=(*total.measures, FURTHER_FACTS.of(further))) if further else total
+        if not total.place:
+            return total.plus(Estimate(measures=(MADE_UP.of(),)))
+        return total.plus(Estimate(measures=(FURTHER_FACTS.of(len(total.place) - 1),))) if total.place[1:] else total
 
     def _of_fact(self, fact: Atom, facts: Sequence[Atom]) -> Estimate:
         name, terms = predicate_of(fact), terms_of(fact)

@@ -1,31 +1,33 @@
 """Proposes the facts that may be missing, from a pool of explanations that no option of listing changes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 from sparql_abduct.errors import StoreError
 from sparql_abduct.evidence.counts import End
 from sparql_abduct.evidence.evidence import Evidence
-from sparql_abduct.fixes.candidates import Candidate
-from sparql_abduct.fixes.data.missing_facts import Guess, MissingFacts
+from sparql_abduct.fixes.candidates import Candidate, Signal
+from sparql_abduct.fixes.data.additions import addition_in_words
+from sparql_abduct.fixes.data.chances import Chance
+from sparql_abduct.fixes.data.missing_facts import MissingFacts
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.logic.rules import edge
-from sparql_abduct.logic.terms import Term, Triple
+from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.terms import Atom, Term
 from sparql_abduct.questions.why_not.entries import Quota, blank_values, conditions_of
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.questions.why_not.patience import Patience
 from sparql_abduct.questions.why_not.problem_setup import abducer_for
 from sparql_abduct.questions.why_not.ranking import Ranking
+from sparql_abduct.results.model import Fix
 from sparql_abduct.runtime.deadline import OutOfTime
 from sparql_abduct.sparql.conjunctive.counting import expects_none
 from sparql_abduct.store.base import CutReply
 
-_GUESSES = 3
-_WORTH_CHECKING = 0.02
+# 1 where no answer was expected, so that nobody has said that anything is missing.
+NOTHING_EXPECTED = Signal("nothing-expected", -1.5)
 
 
 def missing_facts(inquiry: Inquiry, situation: Situation, listed: Ranking | None) -> Iterator[Candidate]:
@@ -39,10 +41,11 @@ def missing_facts(inquiry: Inquiry, situation: Situation, listed: Ranking | None
         ranking = Ranking(inquiry, evidence)
         with suppress(OutOfTime), inquiry.deadline.shortened(inquiry.deadline.remaining() / 2):
             ranking.weigh(may_probe=inquiry.may_probe)
-    guesses_at = partial(_guesses_at, inquiry=inquiry, ranking=ranking)
-    values_in = partial(_values_in, inquiry=inquiry, evidence=evidence)
     cells, places = ranking.pool
-    yield from MissingFacts(places, guesses_at, conditions_of, values_in).candidates(cells)
+    shared = () if question.answer else (NOTHING_EXPECTED.of(),)
+    values_for, is_sound = partial(_values_for, inquiry=inquiry, ranking=ranking), partial(_is_sound, inquiry=inquiry)
+    fix_of = partial(_fix_of, inquiry=inquiry, evidence=evidence)
+    yield from MissingFacts(places, shared, values_for, is_sound, fix_of).candidates(cells)
 
 
 def _lists_singly(inquiry: Inquiry) -> bool:
@@ -73,22 +76,21 @@ def _with_pool(inquiry: Inquiry) -> Inquiry:
     return replace(pooled, abducer=abducer)
 
 
-def _guesses_at(end: End, inquiry: Inquiry, ranking: Ranking) -> list[Guess]:
-    """The likeliest values for a link to anything, each checked to give the tuple and no new contradiction."""
-    abducer, trial, guesses = inquiry.abducer, inquiry.decision.trial, list[Guess]()
-    if not (abducer and trial and inquiry.is_finished):
-        return guesses
+def _values_for(end: End, inquiry: Inquiry, ranking: Ranking) -> Mapping[Term, Chance]:
+    """The likeliest values for a link to anything. A store that is slow or refuses costs these, and not the fix."""
     with suppress(OutOfTime, StoreError, CutReply), inquiry.deadline.shortened(inquiry.deadline.remaining() / 2):
-        chances = ranking.values_for(end)
-        total = max(1, sum(chance.own for chance in chances.values()))
-        for value, chance in islice(chances.items(), _GUESSES):
-            fact = edge(end.role, end.individual, value)
-            if chance.own < _WORTH_CHECKING or value == end.individual:
-                continue
-            if trial.derivation([fact]) and not abducer.checker.contradicts_data(fact):
-                guesses.append(Guess((fact,), chance.own / total, chance))
-    return guesses
+        return ranking.values_for(end)
+    return {}
 
 
-def _values_in(facts: Sequence[Triple], inquiry: Inquiry, evidence: Evidence) -> tuple[Term, ...]:
-    return blank_values(facts, inquiry.reasoner.ontology, evidence.peers.takes_values)
+def _is_sound(fact: Atom, inquiry: Inquiry) -> bool:
+    abducer, trial = inquiry.abducer, inquiry.decision.trial
+    if not (abducer and trial and inquiry.is_finished):
+        return False
+    return trial.derivation([fact]) is not None and not abducer.checker.contradicts_data(fact)
+
+
+def _fix_of(facts: Sequence[Atom], tests: tuple[Atom, ...], inquiry: Inquiry, evidence: Evidence) -> Fix:
+    triples, conditions = tuple(map(as_triple, facts)), conditions_of(tests)
+    values = blank_values(triples, inquiry.reasoner.ontology, evidence.peers.takes_values)
+    return Fix("data", addition_in_words(triples, conditions), insert=triples, conditions=conditions, values=values)
