@@ -9,6 +9,7 @@ COMMON_MISTAKE = Signal("common-mistake", 1.2)
 # 1 if the edit relaxes a clause no further than it must, so that the clause still keeps rows out.
 STILL_RESTRICTS = Signal("still-restricts", 1)
 
+LIKELY_SLIP = (SLIP.of(), COMMON_MISTAKE.of())
 LIKELY_GUESS = (GUESS.of(), COMMON_MISTAKE.of())
 RELAXING = (LOOSENING.of(), STILL_RESTRICTS.of())
 

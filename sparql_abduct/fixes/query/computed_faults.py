@@ -12,10 +12,9 @@ from sparql_abduct.sparql.conjunctive.label_service import is_label_service, wit
 from sparql_abduct.sparql.conjunctive.solution_modifiers import (
     aggregated,
     aggregates_in,
-    is_grouped,
-    keys_of,
     selects_of,
 )
+from sparql_abduct.sparql.text.grouping import is_grouped, keys_of
 from sparql_abduct.sparql.text.syntax import Bind, Modifier, Part, Query, ServicePattern, in_scope, variables_of
 
 

@@ -40,7 +40,8 @@ def filter_readings(match: PartialMatch, goal: FilterTest, context: SearchContex
     """The match with the rows that pass the test. If none does, one for each way to mend the test."""
     case, test, met = match.case, goal.test, match.meeting(goal)
     rejection = Rejection(match, goal, context)
-    has_pattern = affirmation(test) or any(isinstance(part, Exists) for part in walk(test))
+    parts = (part for source in rejection.test.sources.values() for part in walk(source))
+    has_pattern = affirmation(test) or any(isinstance(part, Exists) for part in parts)
     if has_pattern or any(each.calls_iri and not is_built_in(each.operator) for each in rejection.test.operations):
         yield met
         return

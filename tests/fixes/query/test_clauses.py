@@ -13,9 +13,9 @@ PREFIX geof: <http://www.opengis.net/def/function/geosparql/>
 """
 DATA = """
 @prefix geo: <http://www.opengis.net/ont/geosparql#> .
-:ferry1 a :Ferry ; :name "Aurora"@en, "Aurore"@fr ; :port :oslo ; :tons "950" ; :code "NO-2019-F-01" ; :fuel :marineGas ;
-    :built "2019-04-02"^^xsd:date ; :motto "Fish & Ships" ; :crew 12 ; :yard :y1 ; :note "new" ; :draught 4 ;
-    :at "POINT(1 1)"^^geo:wktLiteral ; :call "MS Aurora Star" .
+:ferry1 a :Ferry ; :name "Aurora"@en, "Aurore"@fr ; :port :oslo ; :tons "950" ; :code "NO-2019-F-01" ;
+    :fuel :marineGas ; :built "2019-04-02"^^xsd:date ; :motto "Fish & Ships" ; :crew 12 ; :yard :y1 ; :note "new" ;
+    :draught 4 ; :at "POINT(1 1)"^^geo:wktLiteral ; :call "MS Aurora Star" .
 :ferry2 a :Ferry ; :name "Boreas"@en-US, "Borée"@fr ; :port :bergen ; :tons "1.2e3" ; :code "NO-2020-F-02" ;
     :fuel :heavyOil ; :built "2020-06-01"^^xsd:date ; :motto "L\u2019été du Nord" ; :crew 30 ; :yard :y2 ; :note "old" ;
     :draught 5 ; :at "POINT(9 9)"^^geo:wktLiteral ; :call "MS Boreas" .
@@ -28,7 +28,7 @@ DATA = """
 :ferry5 a :Ferry ; :name "Eos" ; :port :kiel ; :tons "20" ; :crew 45 ; :draught 3 ; :yard :y3 ;
     :page <http://example.org/wiki/Eos_of%20Kiel> .
 :y1 a :Yard ; :town "Ulstein" . :y2 a :Yard ; :town "Turku" . :y3 a :Yard .
-:oslo :twin :kiel .
+:ferry3 :flag :NO . :ferry4 :flag :NO, :DE . :ferry5 :flag :DE .
 :trip1 :by :ferry1 . :trip2 :by :ferry1 . :trip3 :by :ferry2 . :trip4 :by :ferry3 .
 GRAPH :north { :buoy1 a :Buoy } GRAPH :south { :buoy2 a :Buoy } GRAPH :west { :buoy3 a :Buoy }
 """
@@ -74,7 +74,7 @@ MENDED = {
     "individuals of a listing": (
         'SELECT ?x { :ferry5 ?p ?x FILTER(LANG(?x) = "fr" || LANG(?x) = "de") }',
         "kiel",
-        "Eos_of%20Kiel Ferry kiel y3",
+        "DE Eos_of%20Kiel Ferry kiel y3",
     ),
     "no literal in a listing": (
         "SELECT ?x ?v { ?x a :Yard ; ?p ?v FILTER(DATATYPE(?v) = xsd:string) }",
@@ -166,6 +166,7 @@ def test_the_first_fix_keeps_the_meaning(kb, store, query, expected, rows):
         ("?x a :Ferry ; :sister ?s", "ferry5"),
         ('?x :name ?n FILTER(LANG(?n) = "fr")', "ferry4"),
         ("?x :crew ?c FILTER(?c > 20)", "ferry1"),
+        ("?x a :Ferry FILTER NOT EXISTS { ?x :flag :NO }", "ferry4"),
     ],
 )
 def test_the_odd_one_out_is_the_datas_fault(kb, query, expected):
@@ -180,7 +181,7 @@ def test_the_odd_one_out_is_the_datas_fault(kb, query, expected):
         '?x :call ?c FILTER(REGEX(?c, "^active", "i"))',
         '?x :code ?c FILTER(REGEX(?c, "^NO-2024-F-[0-9]+$"))',
         '?x :name ?n FILTER(CONTAINS(?n, "Zephyr"))',
-        "?x :port ?p ; :laidUp true FILTER(?p IN (:oslo))",
+        "?x :port ?p FILTER(?p IN (:calais, :dover))",
     ],
 )
 def test_a_filter_that_nothing_meets_stays(kb, pattern):

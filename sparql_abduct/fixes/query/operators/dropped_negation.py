@@ -9,6 +9,7 @@ corrected:  SELECT ?x { ?x a :Term }
 from collections.abc import Iterator
 from dataclasses import replace
 
+from sparql_abduct.evidence.comparisons import Comparison
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.query.context import SearchContext
@@ -69,12 +70,19 @@ def _for_dropping(match: PartialMatch, part: Minus | SparqlExpression, context: 
         name = triple.predicate.value
         for near, role, far in (triple.subject, name, triple.object), (triple.object, inverse(name), triple.subject):
             if near.is_variable and (holders := match.values(near.value)):
-                peers = context.evidence.peers.compare(holders[0], role)
-                share = peers.with_value(far.value) if far.is_constant else peers.with_any()
-                if share.counted:
-                    reason = share.in_words("matches the negated pattern too", "match the negated pattern too")
-                    yield PEERS_NEGATED.of(1 if share.have else -1, reason)
+                yield from _by_peers(context.evidence.peers.compare(holders[0], role), far)
                 return
+
+
+def _by_peers(peers: Comparison, far: Node) -> Iterator[Measure]:
+    """The measure of whether the negated link is an ordinary one, given the pattern's far end."""
+    as_many = peers.with_more_than(len(peers.own) - 1)
+    matching = peers.with_value(far.value) if far.is_constant else peers.with_any()
+    if len(peers.own) > 1 and as_many.counted and not as_many.have:
+        yield PEERS_NEGATED.of(-1, as_many.in_words("has as many such values", "have as many such values"))
+    elif matching.counted:
+        reason = matching.in_words("matches the negated pattern too", "match the negated pattern too")
+        yield PEERS_NEGATED.of(1 if matching.have else -1, reason)
 
 
 def _witness(case: Case, part: Minus | SparqlExpression) -> Case | None:

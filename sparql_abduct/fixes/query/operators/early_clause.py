@@ -8,10 +8,11 @@ corrected:  SELECT ?x { ?x :rank ?r OPTIONAL { ?x :note ?n } }
 
 from collections.abc import Iterator
 
+from sparql_abduct.fixes.query.clause_measures import LIKELY_SLIP
 from sparql_abduct.fixes.query.context import SearchContext
 from sparql_abduct.fixes.query.occasions import WHOLE_MATCH
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import SLIP, QueryFix
+from sparql_abduct.fixes.query.query_fixes import QueryFix
 from sparql_abduct.results.findings import of_clauses
 from sparql_abduct.sparql.text.edits import insertion, removal
 from sparql_abduct.sparql.text.syntax import (
@@ -50,4 +51,4 @@ def _moved(match: PartialMatch, clause: Optional | Bind, name: str, last: BasicP
     place = Span(clause.span.start, stop.end if stop.kind == "." else clause.span.end)
     edits = removal(case.query, place), insertion(last.span.end, f" {case.query.source(clause.span)}")
     advice = f"Move {case.quote(clause)} after the pattern that binds ?{name}."
-    return QueryFix(finding, (SLIP.of(),), clause, edits, advice=advice)
+    return QueryFix(finding, LIKELY_SLIP, clause, edits, advice=advice)

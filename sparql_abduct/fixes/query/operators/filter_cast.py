@@ -91,7 +91,7 @@ def _keeps_meaning(test: ResolvedTest, inputs: Inputs, variable: str, functions:
         return functions == ("STR",) and not any(literal_parts(each).datatype in NUMERIC for each in literals)
     if literal_parts(value).datatype in NUMERIC:
         return functions == ("STR",) and (operators.isdisjoint(ORDERS) or "STRLEN" in operators)
-    return True
+    return _converted(value, functions) not in (None, value)
 
 
 def _edits(rejection: Rejection, variables: Sequence[str], functions: Sequence[str]) -> list[TextEdit]:

@@ -10,14 +10,14 @@ from collections.abc import Iterator
 
 from sparql_abduct.fixes.candidates import Measure
 from sparql_abduct.fixes.case import FilterTest
-from sparql_abduct.fixes.query.clause_measures import LIKELY_GUESS, once
+from sparql_abduct.fixes.query.clause_measures import LIKELY_GUESS, LIKELY_SLIP, once
 from sparql_abduct.fixes.query.filter_readings import (
     REJECTION,
     UNBOUND_VARIABLE,
     is_only_optional,
 )
 from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
-from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, SLIP, QueryFix
+from sparql_abduct.fixes.query.query_fixes import GUESS, LOOSENING, QueryFix
 from sparql_abduct.fixes.query.rejections import Rejection, picks_by_sort, widening
 from sparql_abduct.fixes.query.variable_uses import is_shown
 from sparql_abduct.results.findings import of_filters
@@ -33,7 +33,7 @@ def without_value(match: PartialMatch, goal: FilterTest, name: str) -> Iterator[
     """The fix for a test on an OPTIONAL that does not match. A value that is not shown is only there to be tested."""
     case = match.case
     if picks_by_sort(goal.test) or is_shown(case.query, [name]):
-        yield from _moved_in(match, goal, name, *((SLIP.of(),) if picks_by_sort(goal.test) else LIKELY_GUESS))
+        yield from _moved_in(match, goal, name, *(LIKELY_SLIP if picks_by_sort(goal.test) else LIKELY_GUESS))
     edit, advice = (
         widening(goal, goal.test, before=f"!BOUND(?{name}) || "),
         f"Let rows without ?{name} pass the filter.",
@@ -49,8 +49,9 @@ def with_rejected_value(rejection: Rejection) -> Iterator[Reading]:
     for name in variables_of(goal.test):
         if name not in case.answer and is_only_optional(case, goal, name) and is_shown(case.query, [name]):
             # Any other test then keeps no row out, which is as good as to drop it.
-            measure = SLIP.of() if picks_by_sort(goal.test) else GUESS.of() if case.answer else LOOSENING.of()
-            yield from map(match.meeting(goal).fixing, _moved_in(match, goal, name, measure))
+            guess = GUESS.of() if case.answer else LOOSENING.of()
+            measures = LIKELY_SLIP if picks_by_sort(goal.test) else (guess,)
+            yield from map(match.meeting(goal).fixing, _moved_in(match, goal, name, *measures))
 
 
 def _moved_in(match: PartialMatch, goal: FilterTest, name: str, *measures: Measure) -> Iterator[QueryFix]:

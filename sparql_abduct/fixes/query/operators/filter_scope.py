@@ -14,8 +14,9 @@ from sparql_abduct.fixes.query.filter_readings import (
 )
 from sparql_abduct.fixes.query.query_fixes import SLIP, QueryFix
 from sparql_abduct.results.findings import of_filters
-from sparql_abduct.sparql.conjunctive.solution_modifiers import is_grouped, selects_of
+from sparql_abduct.sparql.conjunctive.solution_modifiers import selects_of
 from sparql_abduct.sparql.text.edits import insertion
+from sparql_abduct.sparql.text.grouping import is_grouped
 from sparql_abduct.sparql.text.new_clauses import at_end_of
 from sparql_abduct.sparql.text.syntax import (
     Group,

@@ -8,12 +8,12 @@ corrected:  SELECT ?x { ?x rdfs:label ?l FILTER(LANGMATCHES(LANG(?l), "en")) }
 
 from collections.abc import Iterator, Sequence
 
-from sparql_abduct.fixes.query.clause_measures import RELAXING
+from sparql_abduct.fixes.query.clause_measures import LIKELY_SLIP, RELAXING
 from sparql_abduct.fixes.query.filter_readings import (
     REJECTION,
 )
 from sparql_abduct.fixes.query.partial_match import Reading
-from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP
+from sparql_abduct.fixes.query.query_fixes import GUESS
 from sparql_abduct.fixes.query.rejections import Rejection, widening
 from sparql_abduct.fixes.query.resolved_tests import ResolvedTest
 from sparql_abduct.logic.terms import is_literal
@@ -51,7 +51,7 @@ def _accepting(
     language = next((each for each in wanted if f"{tag}-".startswith(f"{each}-")), None)
 
     is_near = not tag or _primary(tag) in map(_primary, wanted)
-    measures = (SLIP.of(),) if language or tag in _NEUTRAL else (GUESS.of(),) if is_near else RELAXING
+    measures = LIKELY_SLIP if language or tag in _NEUTRAL else (GUESS.of(),) if is_near else RELAXING
     if language:
         advice = f"Accept every variety of the language `{language}`."
         tests = [each for each in demands if _asks_for(rejection.test, each, language)]

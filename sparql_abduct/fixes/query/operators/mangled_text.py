@@ -10,6 +10,7 @@ import html
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from urllib.parse import unquote
 
 from sparql_abduct.evidence.names.local_names import split_words, without_accents
@@ -98,6 +99,7 @@ def _part_spelt_like(sought: str, text: str) -> str | None:
     return part if is_spaced_alike or (len(wanted) > _SHORTEST and not is_inside_word) else None
 
 
+@lru_cache(maxsize=4096)
 def _plain(text: str) -> str:
     decoded = "".join(map(_decoded, _CHARACTER.findall(text)))
     return without_accents(decoded.translate(_PLAIN_SIGNS)).casefold()

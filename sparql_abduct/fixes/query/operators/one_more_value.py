@@ -33,12 +33,13 @@ from sparql_abduct.sparql.text.syntax import (
     Values,
 )
 
-# 1 if peers have the unlisted value too, and -1 if it is the odd one out. The tuple's own term counts as shared.
-VALUE_IS_SHARED = Signal("unlisted-value-is-shared", 1.5)
+# 1 if peers have the unlisted value too, and down to -1 if it is the odd one out. The tuple's own term is 1.
+VALUE_IS_SHARED = Signal("unlisted-value-is-shared", 2.5)
 # 1 if no listed term is in the data. The list is then wrong, and not just short.
 LIST_IS_UNKNOWN = Signal("list-is-unknown", -4)
 
 _VALUES_TRIED = 3
+_FEW = 4
 
 
 @FAILED_LISTING.operator
@@ -119,4 +120,4 @@ def _for_adding(
     share = peers_in_place_of(match, variable, value, context).with_value(value)
     if share.counted:
         reason = share.in_words(f"has {value} too", f"have {value} too")
-        yield VALUE_IS_SHARED.of(1 if share.have else -1, reason)
+        yield VALUE_IS_SHARED.of(1 if share.have else -share.counted / (share.counted + _FEW), reason)

@@ -9,10 +9,11 @@ corrected:  SELECT ?x ?n { ?x a :Paper OPTIONAL { ?x :venue ?v OPTIONAL { ?v :na
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.fixes.case import Case
+from sparql_abduct.fixes.query.clause_measures import LIKELY_SLIP
 from sparql_abduct.fixes.query.context import SearchContext
 from sparql_abduct.fixes.query.occasions import WHOLE_MATCH
 from sparql_abduct.fixes.query.partial_match import PartialMatch
-from sparql_abduct.fixes.query.query_fixes import SLIP, QueryFix
+from sparql_abduct.fixes.query.query_fixes import QueryFix
 from sparql_abduct.fixes.query.rejections import (
     picks_by_sort,
 )
@@ -62,4 +63,4 @@ def _about(case: Case, name: str, later: Sequence[TriplePattern], earlier: set[s
         of_clauses.outside_optional(case.quote(moved[0]), name),
         f"Move {case.quote(moved[0])} inside the OPTIONAL.",
     )
-    yield QueryFix(finding, (SLIP.of(),), moved[0], new_clauses=(clause,), dropped=tuple(tests), advice=advice)
+    yield QueryFix(finding, LIKELY_SLIP, moved[0], new_clauses=(clause,), dropped=tuple(tests), advice=advice)
