@@ -36,7 +36,8 @@ def changed_triples(fix: Fix, names: Names) -> Iterator[str]:
             expression = names.expression(condition.expression)
             for placeholder in condition.example:
                 expression = re.sub(rf"\?{re.escape(placeholder[2:])}\b", written(placeholder), expression)
-            yield f"The query needs {expression}."
+            if expression.replace("?", "") not in fix.message:
+                yield f"The query needs {expression}."
 
 
 def query_heading(fix: Fix) -> str:

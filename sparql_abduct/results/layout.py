@@ -103,12 +103,15 @@ def _led_by_fixes(report: Report, frame: Layout) -> Layout:
     # A corrected query is shown once, as a fix.
     agreeing = (replace(finding, query=None) for finding in report.findings if _agrees(finding, report))
     findings = [finding for finding in agreeing if _adds_to_headline(finding, report)]
+    if any(each.prominence == "full" for each in fixes):
+        # The fixes have said what is wrong. A finding can still show the facts and axioms behind that.
+        findings = [finding for finding in findings if finding.stored or finding.axioms]
     frame = frame._replace(doubt=doubt_of(report), fixes=fixes, findings=findings)
     if not others or not _lists_explanations(report):
-        return frame._replace(footnote=_LEFT_OUT if others else "")
+        return frame._replace(footnote=_LEFT_OUT if others and report.cause and report.cause.kind == "data" else "")
     lead = _lead(report, others)
-    if len(others) < len(report.explanations):
-        lead = f"Adding {'this' if len(others) == 1 else 'any one of these'} would also make it an answer"
+    if any(each.prominence == "full" for each in fixes):
+        lead = f"Less likely, adding {'this' if len(others) == 1 else 'any one of these'} would also make it an answer"
     return frame._replace(lead=lead, explanations=others)
 
 

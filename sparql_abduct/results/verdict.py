@@ -21,9 +21,7 @@ _HEADINGS = {
     },
     "reasoning": ("It takes reasoning", "It probably takes reasoning", "It may take reasoning"),
 }
-_NOTHING_TO_MEND = tuple(
-    f"The query {verb} right, and the data has no match" for verb in ("looks", "is probably", "may be")
-)
+_NOTHING_TO_MEND = tuple(f"The data {verb} no such thing" for verb in ("has", "probably has", "may have"))
 _INSTEAD = {
     **{place: f"The cause may instead be in the {place}" for place in ("query", "data", "ontology")},
     "reasoning": "It may instead take reasoning",
@@ -121,9 +119,13 @@ def _has_nothing_to_mend(report: Report) -> bool:
 
 def _why_no_fix(report: Report) -> str:
     if _has_nothing_to_mend(report):
-        return "There may be nothing to mend."
+        return "The query may be right as it is, with nothing to mend."
     found = f"No {'likely ' * bool(report.fixes)}fix was found"
-    return f"{found} before the store or the time gave out." if _has_given_out(report) else f"{found}."
+    if _has_given_out(report):
+        return f"{found} before the store or the time gave out."
+    # The cause itself says what to do where that is no change to check, such as loading an ontology.
+    is_advised = report.cause and report.cause.kind != "query" and _confidence_of_cause(report) >= SURE
+    return "" if is_advised else f"{found}."
 
 
 def _runner_up(report: Report) -> int | None:

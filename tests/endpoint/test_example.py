@@ -16,18 +16,25 @@ def ask(knowledge_base, name):
 @pytest.mark.parametrize(
     ("name", "sentence"),
     [
-        ("missing-fact", "+ Permit 17 is an approved permit"),
-        ("implied-individual", "+ Tin Foxes is a headliner"),
-        ("family", "+ the drummer plays in Brass Tacks"),
-        ("value-condition", "+ Blue Warehouse has capacity a value X"),
-        ("property-chain", "+ Riverside Hall is in Porto"),
+        ("missing-fact", "+ :permit17 a :ApprovedPermit"),
+        ("implied-individual", "+ :tinFoxes :performsAt ?X"),
+        ("family", "+ :tinFoxes :performsAt :summerSounds"),
+        ("value-condition", "+ :blueWarehouse :capacity ?X"),
+        ("conflict", "- :riversideHall a :IndoorVenue"),
     ],
 )
-def test_a_question_shows_its_explanation_and_the_update_answers_it(name, sentence):
+def test_a_question_shows_its_first_fix_and_the_update_answers_it(name, sentence):
     knowledge_base = KnowledgeBase(ontology=[example.ONTOLOGY], data=[example.DATA])
     result = ask(knowledge_base, name)
-    assert result.complete and sentence in result.to_text()
-    knowledge_base.store.update(result.to_update())
+    assert result.complete and sentence in result.to_text().split("\n\n")[1]
+    knowledge_base.store.update(result.to_update(fix=1))
+    assert ask(knowledge_base, name).status == "answer"
+
+
+@pytest.mark.parametrize("name", ["missing-fact", "implied-individual", "family", "value-condition", "property-chain"])
+def test_the_update_of_the_first_explanation_answers_it_too(name):
+    knowledge_base = KnowledgeBase(ontology=[example.ONTOLOGY], data=[example.DATA])
+    knowledge_base.store.update(ask(knowledge_base, name).to_update())
     assert ask(knowledge_base, name).status == "answer"
 
 

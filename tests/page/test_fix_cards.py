@@ -121,7 +121,7 @@ def test_a_corrected_query_has_its_changed_words_marked_and_its_rows(show):
 
 def test_with_nothing_to_mend_the_guesses_are_folded_away_and_keep_their_numbers(show):
     page = show(*(Fix("data", "Add it.", each, insert=((BOOK, AUTHOR, INES),)) for each in (0.1, 0.05, 0.001)))
-    expect(page.locator("#why .verdict")).to_contain_text("There may be nothing to mend.")
+    expect(page.locator("#why .verdict")).to_contain_text("The query may be right as it is, with nothing to mend.")
     expect(page.get_by_role("article")).to_have_count(0)
     page.get_by_text("2 weak guesses").click()
     expect(page.locator(".fix header b")).to_have_text(["Fix 1", "Fix 2"])

@@ -47,9 +47,10 @@ def test_a_sure_reply_is_the_cause_the_fix_and_how_to_apply_it():
         ("data", 0.99, [(ADD, 0.4), (RESPELL, 0.1)], "The cause is in the data", "The runner-up is fix 2."),
         ("data", 0.99, [(ADD, 0.19)] * 5, "The cause is in the data", "The runner-up is fix 2."),
         ("query", 0.7, [(CORRECT, 0.7)], "probably in the query", "or there may be nothing to mend."),
-        ("data", 0.95, [], "The query looks right, and the data has no match", "There may be nothing to mend."),
-        ("data", 0.9, [(CORRECT, 0.1)], "The query looks right", "There may be nothing to mend."),
-        ("ontology", 0.9, [], "The cause is in the ontology", "No fix was found."),
+        ("data", 0.95, [], "The data has no such thing", "right as it is, with nothing to mend."),
+        ("data", 0.9, [(CORRECT, 0.1)], "The data has no such thing", "right as it is, with nothing to mend."),
+        ("ontology", 0.9, [], "The cause is in the ontology", ""),
+        ("query", 0.9, [(CORRECT, 0.1)], "The cause is in the query", "No likely fix was found."),
     ],
 )
 def test_the_words_show_the_doubt_and_name_the_runner_up(kind, confidence, fixes, heading, doubt):
@@ -62,20 +63,20 @@ def test_the_words_show_the_doubt_and_name_the_runner_up(kind, confidence, fixes
 
 def test_a_search_that_gave_out_does_not_say_that_the_query_is_right():
     text = text_of("data", 1, incomplete=(Incompleteness("timeout", "Time ran out."),))
-    assert "looks right" not in text and "No fix was found before the store or the time gave out." in text
+    assert "no such thing" not in text and "No fix was found before the store or the time gave out." in text
 
 
 def test_two_faults_give_one_query_and_no_facts():
     findings = (Finding("unknown-term", "First.", CORRECT.query), Finding("reversed", "Second.", CORRECT.query))
     text = text_of("query", 0.9, (CORRECT, 0.9), findings=findings, explanations=(Explanation(ADD.insert),))
     assert text.count(CORRECT.query) == 1 and "It keeps no row, gains 1 and loses 360." in text
-    assert "+ " not in text and "--no-findings" in text
+    assert "+ " not in text
 
 
 def test_nothing_below_a_replacement_speaks_against_it():
     findings = (Finding("unknown-term", "The query is misspelt.", CORRECT.query),)
     text = text_of("data", 0.9, (RESPELL, 0.9), findings=findings, explanations=(Explanation(ADD.insert),))
-    assert "rui" not in text and "misspelt" not in text
+    assert "rui" not in text and "misspelt" not in text and "--no-findings" in text
 
 
 def test_an_explanation_that_is_a_fix_is_shown_once_with_its_proof_and_the_others_have_no_number():
