@@ -23,7 +23,7 @@ from urllib3.exceptions import HTTPError, NewConnectionError, SSLError
 from sparql_abduct.errors import StoreError
 from sparql_abduct.runtime.deadline import Deadline, StoreOutOfTime
 from sparql_abduct.store.base import StoreUnavailableError
-from sparql_abduct.store.dialects import is_timeout
+from sparql_abduct.store.dialects import is_busy, is_timeout, seconds_banned
 from sparql_abduct.store.digest import DigestChallenge
 
 _CONNECT_SECONDS = 10.0
@@ -31,7 +31,7 @@ _FIRST_PAUSE = 0.1
 _LONGEST_PAUSE = 60.0
 _MOST_DETOURS = 5
 _POOL_SIZE = 32
-_BUSY = (429, 503)
+_TOO_MANY_REQUESTS = 429
 _GATEWAY_FAILED = 502
 # Some stores echo the query before they say what went wrong.
 _LONGEST_ERROR = 1 << 20
@@ -46,6 +46,8 @@ class Request(NamedTuple):
     url: str
     form: bytes
     headers: Mapping[str, str]
+    # How long to keep away after a 429 that has no Retry-After.
+    seconds_when_throttled: float = 0
 
 
 class Response(NamedTuple):
@@ -82,7 +84,7 @@ class Connection:
             "Content-Type": "application/x-www-form-urlencoded",
         }
         self._pools: dict[tuple[int, str], urllib3.PoolManager] = {}
-        self._quiet_until = 0.0
+        self._quiet_until = self._banned_until = 0.0
         # When the store last accepted a request, by the monotonic clock.
         self.accepted_at: float | None = None
 
@@ -97,8 +99,9 @@ class Connection:
         _sender.set(self)
         while True:
             self._respect_retry_after(deadline)
+            made = request()
             try:
-                reply = self._follow(request(), deadline)
+                reply = self._follow(made, deadline)
                 said = reply.read(_LONGEST_ERROR) if reply.status >= 400 else b""
             except HTTPError as error:
                 if deadline.remaining() < 0.005:
@@ -110,10 +113,13 @@ class Connection:
                         "Check that it is running, and that the URL is right."
                     ) from None
             else:
-                is_passing = reply.status in _BUSY or (repeatable and reply.status == _GATEWAY_FAILED)
+                self._banned_until = max(self._banned_until, time.monotonic() + seconds_banned(reply.status, said))
+                is_passing = is_busy(reply.status, said) or (repeatable and reply.status == _GATEWAY_FAILED)
                 if not is_passing:
                     return Response(reply, said)
                 wait = _retry_after(reply.headers.get("Retry-After", ""))
+                if reply.status == _TOO_MANY_REQUESTS and "Retry-After" not in reply.headers:
+                    wait = made.seconds_when_throttled
                 self._quiet_until = time.monotonic() + wait
                 if is_timeout(reply.status, said) or not self.pause(attempt, deadline, wait):
                     return Response(reply, said)
@@ -129,10 +135,15 @@ class Connection:
         return True
 
     def _respect_retry_after(self, deadline: Deadline) -> None:
-        """Waits for as long as the store has asked, or fails if that is too long.
+        """Waits for as long as the store has asked, or fails if that is too long or a ban.
 
         Retry-After binds every thread, not only the one that was told.
         """
+        if (ban := self._banned_until - time.monotonic()) > 0:
+            raise StoreUnavailableError(
+                f"The store at {self._identity} has banned this client for {math.ceil(ban / 60)} more minutes, "
+                "and is sent nothing until then. Set store_contact, and ask less often."
+            )
         wait = self._quiet_until - time.monotonic()
         if wait <= 0:
             return
@@ -144,7 +155,7 @@ class Connection:
 
     def _follow(self, request: Request, deadline: Deadline) -> urllib3.BaseHTTPResponse:
         """Follow redirects and one Digest challenge. Credentials go only to the store's own host."""
-        url, form, own_headers = request
+        url, form, own_headers, _ = request
         home, is_trusted, was_challenged = url, True, False
         for _ in range(_MOST_DETOURS):
             deadline.check()

@@ -2,8 +2,10 @@
 
 import math
 import re
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
@@ -16,9 +18,24 @@ _TIMED_OUT = re.compile(
     rb"|Query evaluation took too long"  # RDF4J and GraphDB
     rb"|(?:Operation|Query) (?:\w+ ){0,2}timed out"  # QLever
     rb"|\.(?:Query)?TimeoutException"  # Blazegraph
+    rb"|TimeLimitExceededException"  # Neptune
     rb"|Error SR171|exceeds the limit of \d+ \(sec\)",  # Virtuoso
     re.IGNORECASE,
 )
+# What a store writes after the data that it has sent by then.
+_STOPPED_IN_MID_REPLY = re.compile(
+    rb"Query cancelled due to timeout"  # Fuseki
+    rb"|!!!!>># An error has occurred"  # QLever
+    rb"|operation has been cancelled|" + _TIMED_OUT.pattern,  # Oxigraph, and the others
+    re.IGNORECASE,
+)
+# Blazegraph adds a stack trace.
+_LONGEST_ENDING = 1 << 16
+# Neptune gives these the status 500, and says to try again.
+_THROTTLED = re.compile(rb'"code"\s*:\s*"(?:Throttling|ConcurrentModification|QueryLimitExceeded)Exception"')
+_OUT_OF_MEMORY = b"MemoryLimitExceededException"  # Neptune
+_BANNED = re.compile(rb"You have been banned(?: until ([\dT:.Z+-]+\w))?")  # Wikidata
+_BAN_SECONDS = 86_400.0
 _LIMIT_REFUSED = b"timeout was higher than"  # QLever
 
 
@@ -48,6 +65,8 @@ class Dialect:
     takes_url_parameters: bool = True
     # It heeds default-graph-uri.
     takes_dataset: bool = True
+    # How long to keep away after a 429 that has no Retry-After.
+    seconds_when_throttled: float = 0
 
 
 STANDARD = Dialect("standard")
@@ -58,6 +77,8 @@ VIRTUOSO = Dialect(
     has_stable_blanks=True,
     has_typed_strings=True,
 )
+# It runs Blazegraph, behind a server that sets the time limit itself.
+WIKIDATA = Dialect("wikidata", sign_in_url=r"^query(?:-[\w-]+)?\.wikidata\.org/", seconds_when_throttled=60)
 DIALECTS = {
     dialect.name: dialect
     for dialect in (
@@ -76,10 +97,12 @@ DIALECTS = {
             scans_for_exists=True,
             takes_url_parameters=False,
         ),
+        Dialect("neptune", sign_in_url=r"\.neptune\.amazonaws\.com/", sign_in_body=r'"detailedMessage"\s*:'),
+        WIKIDATA,
         Dialect(
             "blazegraph",
             sign_in_body=r"\bat com\.bigdata\.",
-            sign_in_url=r"/(?:bigdata|blazegraph)/|^query\.wikidata\.org/",
+            sign_in_url=r"/(?:bigdata|blazegraph)/",
             time_limit=TimeLimit("X-BIGDATA-MAX-QUERY-MILLIS", "{}000", is_header=True),
         ),
     )
@@ -126,6 +149,30 @@ def seconds_allowed(remaining: float) -> float:
 def is_timeout(status: int, body: bytes) -> bool:
     """Whether an error says that the query ran too long. Several stores give that the status of being busy."""
     return status in (408, 504) or (status in (429, 500, 503) and bool(_TIMED_OUT.search(body)))
+
+
+def stopped_in_mid_reply(body: bytes) -> bool:
+    """Whether a reply that is not whole ends in the store's message that it stopped the query."""
+    return bool(_STOPPED_IN_MID_REPLY.search(body[-_LONGEST_ENDING:]))
+
+
+def is_busy(status: int, body: bytes) -> bool:
+    """Whether an error says that the same request may succeed later."""
+    return status in (429, 503) or (status == 500 and bool(_THROTTLED.search(body)))
+
+
+def is_out_of_memory(status: int, body: bytes) -> bool:
+    return status == 500 and _OUT_OF_MEMORY in body
+
+
+def seconds_banned(status: int, body: bytes) -> float:
+    """How long the store has shut this client out, or 0 if it has not."""
+    if not (ban := _BANNED.search(body) if status == 403 else None):
+        return 0
+    try:
+        return max(datetime.fromisoformat((ban[1] or b"").decode()).timestamp() - time.time(), 1)
+    except ValueError:
+        return _BAN_SECONDS
 
 
 def refuses_time_limit(status: int, body: bytes) -> bool:

@@ -14,6 +14,7 @@ from sparql_abduct.store.base import CutReply, Store
 from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Summary, SummaryNode
 
 _VOID = "http://rdfs.org/ns/void#"
+VAST_TRIPLES = 100_000_000
 _FIRST_TRIPLES = 4_999
 _MOST_NAMES = 4_999
 _PROPERTIES_SAMPLED = 60
@@ -22,7 +23,7 @@ _TYPED_ENDS = 1_000
 
 
 class Estimator:
-    """Five requests at most, each with a LIMIT and without an aggregate. One that fails is done without."""
+    """The reader of an estimate. Its requests have a LIMIT and no aggregate, and one that fails is done without."""
 
     def __init__(self, store: Store, deadline: Deadline, graphs: Sequence[str] = ()) -> None:
         self._store = store
@@ -50,6 +51,15 @@ class Estimator:
         sampled = _summary_of(list(dict.fromkeys(triples)), set(ends))
         census = Census({**sampled.classes, **classes}, {**sampled.properties, **properties}, "")
         return replace(sampled, census=census)
+
+    def is_described_as_vast(self) -> bool:
+        """Whether a VoID description counts the properties, and has too many triples for a scan to be worth trying.
+
+        It may describe other data, so the store must also be seen to be large.
+        """
+        if sum(self._void_counts("property", "triples").values()) < VAST_TRIPLES:
+            return False
+        return bool(self._select(f"SELECT ?p WHERE {{ ?s ?p ?o }} OFFSET {VAST_TRIPLES // 100} LIMIT 1"))
 
     def _void_counts(self, name: str, count: str) -> dict[Term, int]:
         """The sizes of the partitions that the store describes among its triples."""

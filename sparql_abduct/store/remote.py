@@ -24,6 +24,7 @@ _END = f"<{ABD}end>"
 _FIRST_BRANCH, _LAST_BRANCH = (f"{{ VALUES (?s ?p ?o) {{ ({_END} {_END} {end}) }} }}" for end in (1, 2))
 # The same for a count, in which a Virtuoso that is not recognized would drop those.
 _FIRST_ROW, _LAST_ROW = (f"{{ SELECT ({_END} AS ?s) ({_END} AS ?p) ({end} AS ?o) {{ }} }}" for end in (1, 2))
+_LINES_OF_A_MESSAGE = 10
 _SECRET_PARAMETER = re.compile("key|token|secret|pass|auth|sig|cred", re.IGNORECASE)
 
 
@@ -167,13 +168,17 @@ class RemoteStore:
         return self.dialect is dialects.VIRTUOSO
 
     def _whole_graph(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> list[Triple] | None:
-        try:
+        body = b""
+        with suppress(BrokenReply):
             reply, body = self._requester.ask(query, _TRIPLES, deadline, graphs)
             triples = read_triples(body, reply.media_type, deadline)
-        except BrokenReply:
-            return None
-        found = [triple for triple in triples if triple[1] != _END]
-        return None if reply.is_cut or len(triples) - len(found) < 2 or self._may_be_cap(len(triples)) else found
+            found = [triple for triple in triples if triple[1] != _END]
+            if len(triples) - len(found) >= 2:
+                return None if reply.is_cut or self._may_be_cap(len(triples)) else found
+            # Data that parses is no message of the store's. Fuseki writes one as a comment.
+            body = b"".join(line for line in body.splitlines()[-_LINES_OF_A_MESSAGE:] if line.startswith(b"#"))
+        self._requester.check_ending(body)
+        return None
 
     def _rows(
         self, query: str, deadline: Deadline, graphs: Sequence[str], marked: str | None = None
@@ -220,6 +225,7 @@ class RemoteStore:
     def _table(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[ReplyTable, bool]:
         attempt = 0
         while True:
+            body = b""
             try:
                 reply, body = self._requester.ask(query, ROWS, deadline, graphs)
                 table = read_table(body, reply.media_type, deadline)
@@ -227,6 +233,7 @@ class RemoteStore:
                     table = ReplyTable(table.variables, virtuoso.with_worded_booleans(table.rows))
                 return table, reply.is_cut
             except BrokenReply as error:
+                self._requester.check_ending(body)
                 if not self._connection.pause(attempt, deadline):
                     raise CutReply(f"The store at {self.identity} sent a broken reply: {error}.") from None
             attempt += 1

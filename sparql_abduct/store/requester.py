@@ -1,10 +1,13 @@
 """One request to a remote store and its reply, put in the dialect and the features that this store understands."""
 
+import json
 import math
 import re
 import string
 import time
-from collections.abc import Generator, Sequence
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing, suppress
 from functools import partial
 from urllib.parse import parse_qsl, urlsplit
 
@@ -16,7 +19,7 @@ from sparql_abduct.store import dialects
 from sparql_abduct.store.base import CutAtTimeLimit, CutReply, StoreUnavailableError
 from sparql_abduct.store.connection import Connection, Request, Response, discard
 from sparql_abduct.store.features import PLAIN_PROBE, Feature, LackingFeature, features_in, reading, without
-from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Parameters, Reply
+from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Parameters, Reply, joined
 from sparql_abduct.store.replies import BrokenReply
 from sparql_abduct.store.second_spellings import LanguageTags
 
@@ -29,8 +32,6 @@ _MENDS = {
     403: "Check that these credentials may do this.",
     404: "Check the path of the URL: it often ends in /sparql or /query.",
     405: "Check the path of the URL: it often ends in /sparql or /query.",
-    429: "Try again later.",
-    503: "Try again later.",
 }
 
 
@@ -51,6 +52,8 @@ class Requester:
         self.language_tags = LanguageTags()
         self._is_known = dialect is not None
         self._dialect = dialects.dialect_of_url(self._url) if dialect is None else dialects.dialect_named(dialect)
+        # A reply would show only the Blazegraph behind it.
+        self._is_known |= self._dialect is dialects.WIKIDATA
         # What probes have shown of the store, each made once.
         self._supports: dict[Feature, bool] = {}
         self._refused_seconds = math.inf
@@ -104,10 +107,13 @@ class Requester:
     def _send(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Reply, bytes]:
         fields = [("query", query), *(("default-graph-uri", graph) for graph in graphs or self._graphs)]
         reply = self.post(self._url, fields, accept, deadline)
+        last_pieces: deque[bytes] = deque(maxlen=2)
         try:
-            body = reply.read(deadline)
+            with closing(reply.body):
+                body = joined(_noted(reply.body, last_pieces), deadline)
         except CutReply:
             if reply.status < 300:
+                self.check_ending(b"".join(last_pieces))
                 raise BrokenReply("the connection broke") from None
             body = b""
         if reply.status >= 300:
@@ -115,9 +121,17 @@ class Requester:
         if reply.media_type == "text/html":
             raise StoreError(f"{self._identity} sent a web page, not SPARQL results. {_MENDS[404]}")
         if reply.met_time_limit:
-            raise CutAtTimeLimit(f"The store at {self._identity} stopped at its own time limit. Raise that limit.")
+            raise self._cut_at_time_limit()
         self.language_tags.learn(body)
         return reply, body
+
+    def check_ending(self, body: bytes) -> None:
+        """Raises CutAtTimeLimit if that is why a reply is not whole. To send the query again would end the same way."""
+        if dialects.stopped_in_mid_reply(body):
+            raise self._cut_at_time_limit() from None
+
+    def _cut_at_time_limit(self) -> CutAtTimeLimit:
+        return CutAtTimeLimit(f"The store at {self._identity} stopped at its own time limit. Raise that limit.")
 
     def post(self, url: str, fields: Parameters, accept: str, deadline: Deadline) -> Reply:
         deadline.requests += 1
@@ -154,7 +168,7 @@ class Requester:
                 headers[limit.name] = value
             elif limit.name not in given:
                 fields = [*fields, (limit.name, value)]
-        return Request(url, _form(fields), headers)
+        return Request(url, _form(fields), headers, self.dialect.seconds_when_throttled)
 
     def _streamed(self, response: Response, deadline: Deadline, sent: float) -> Generator[bytes, None, None]:
         try:
@@ -177,10 +191,17 @@ class Requester:
                 f"The store at {self._identity} stopped a query at its own time limit ({said}). "
                 "Raise that limit, or ask a narrower question."
             )
-        message = f"The store at {self._identity} answered {said}. {_MENDS.get(status, '')}".strip()
+        answered = f"The store at {self._identity} answered {said}."
+        if dialects.seconds_banned(status, body):
+            return StoreUnavailableError(f"{answered} Wait for the ban to end, and set store_contact.")
+        if dialects.is_busy(status, body):
+            return StoreUnavailableError(f"{answered} Try again later.")
+        if dialects.is_out_of_memory(status, body):
+            return StoreError(f"{answered} Ask a narrower question.")
+        message = f"{answered} {_MENDS.get(status, '')}".strip()
         if status in _DECLINED:
             return Declined(message, status)
-        return StoreUnavailableError(message) if status in (429, 502, 503) else StoreError(message)
+        return StoreUnavailableError(message) if status == 502 else StoreError(message)
 
 
 class Declined(StoreError):
@@ -189,6 +210,12 @@ class Declined(StoreError):
     def __init__(self, message: str, status: int) -> None:
         super().__init__(message)
         self.status = status
+
+
+def _noted(pieces: Iterable[bytes], latest: deque[bytes]) -> Iterator[bytes]:
+    for piece in pieces:
+        latest.append(piece)
+        yield piece
 
 
 def _addressed(dialect: dialects.Dialect, url: str, fields: Parameters) -> tuple[str, Parameters]:
@@ -223,6 +250,9 @@ def _quoted(text: str) -> bytes:
 
 def excerpt_of(body: bytes) -> str:
     """The start of an error message, without markup or the echo of the query."""
+    with suppress(ValueError, LookupError, TypeError, RecursionError):  # Neptune's
+        error = json.loads(body)
+        body = f"{error['code']}: {error['detailedMessage']}".encode(errors="replace")
     text = body[:4000].decode(errors="replace").partition("SPARQL query:")[0]
     if text.lstrip().startswith("<"):
         text = re.sub(r"<[^>]*>", " ", text)

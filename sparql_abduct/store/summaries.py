@@ -13,8 +13,9 @@ from sparql_abduct.errors import StoreError, StoreTimeoutError
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime, StoreOutOfTime
 from sparql_abduct.runtime.disk_cache import cache_path, read_json, turn_to_write, write_json
 from sparql_abduct.store.base import CutAtTimeLimit, CutReply, StoreUnavailableError
-from sparql_abduct.store.estimate import Estimator
+from sparql_abduct.store.estimate import VAST_TRIPLES, Estimator
 from sparql_abduct.store.protocol import ProtocolStore
+from sparql_abduct.store.remote import RemoteStore
 from sparql_abduct.store.summarizer import Summarizer, SummaryProgress, TooVaried
 from sparql_abduct.store.summary import Summary
 
@@ -27,6 +28,7 @@ _ESTIMATE_SECONDS = 60.0
 # A refusal may pass, and counts that do not add up may come of an update. A timeout is not tried twice.
 _MOST_REFUSALS = 3
 _LASTING = (StoreTimeoutError, CutAtTimeLimit, OutOfTime, TooVaried)
+_MOST_TRIPLES_RECOUNTED = 50_000
 # How long other processes take it on trust that the store cannot be summarized.
 _REMEMBERED_SECONDS = 86_400.0
 # The next summary is begun at this share of the greatest age, so that there is usually no gap.
@@ -39,6 +41,10 @@ _instances: "weakref.WeakSet[Summaries]" = weakref.WeakSet()
 
 class _Outdated(Exception):
     """The data changed during a build."""
+
+
+class _Vast(Exception):
+    """The store describes itself as too large to count."""
 
 
 class Summaries:
@@ -58,6 +64,7 @@ class Summaries:
         self.failure: str | None = None
         self._store = store
         self._graphs = tuple(graphs)
+        self._is_remote = isinstance(store, RemoteStore)
         key = " ".join([store.identity, *sorted(graphs)])
         self._file = cache_path("summaries", key) if store.persistent else None
         self._estimate_file = cache_path("estimates", key) if store.persistent else None
@@ -127,14 +134,14 @@ class Summaries:
             started = time.monotonic()
             pause = 0.0
             try:
-                self._obtain(None, Deadline(_BUILD_SECONDS), reuse=True)
+                self._obtain(None, Deadline(_BUILD_SECONDS), reuse=True, may_estimate=self._is_remote)
             except _Outdated:
                 pass
             except Exception as error:  # Questions are answered without a summary, so no failure may escape.
                 self.failure = str(error) or type(error).__name__
                 _log.info("The summary of %s was not built: %s", self._store.identity, self.failure)
                 self._refusals += not isinstance(error, StoreUnavailableError)
-                if isinstance(error, _LASTING) or self._refusals >= _MOST_REFUSALS:
+                if isinstance(error, (*_LASTING, _Vast)) or self._refusals >= _MOST_REFUSALS:
                     self._give_up(self.failure)
                 pause = self._retry_seconds
                 self._retry_seconds = min(2 * pause, _LAST_RETRY_SECONDS)
@@ -168,7 +175,12 @@ class Summaries:
         return self.has_given_up
 
     def _obtain(
-        self, listener: Callable[[SummaryProgress], None] | None, deadline: Deadline, *, reuse: bool
+        self,
+        listener: Callable[[SummaryProgress], None] | None,
+        deadline: Deadline,
+        *,
+        reuse: bool,
+        may_estimate: bool = False,
     ) -> Summary:
         generation = self._generation
 
@@ -183,9 +195,15 @@ class Summaries:
             # Of several workers on one store, one builds, and the others then find its file.
             with turn_to_write(self._file, deadline) if self._file and reuse else nullcontext():
                 summarizer = Summarizer(self._store, deadline, self._graphs, report)
-                census = summarizer.census()
                 cached = self._cached() if reuse else None
-                summary = cached if cached and cached.census == census else summarizer.summary(census)
+                if cached and self._is_costly_to_count(cached) and summarizer.seems_unchanged(cached.census):
+                    summary = cached
+                else:
+                    if may_estimate and not cached:
+                        report(SummaryProgress("looking for a VoID description", 0, 1))
+                        self._refuse_if_vast(deadline)
+                    census = summarizer.census()
+                    summary = cached if cached and cached.census == census else summarizer.summary(census)
                 if self._file and summary is not cached:
                     write_json(self._file, FORMAT_VERSION, summary.to_json())
         finally:
@@ -198,6 +216,14 @@ class Summaries:
                 return summary
         self.invalidate()
         raise _Outdated
+
+    def _is_costly_to_count(self, summary: Summary) -> bool:
+        """Whether a sample must do to check a cached summary. That of an embedded store is trusted to be exact."""
+        return self._is_remote and summary.triples > _MOST_TRIPLES_RECOUNTED
+
+    def _refuse_if_vast(self, deadline: Deadline) -> None:
+        if Estimator(self._store, deadline, self._graphs).is_described_as_vast():
+            raise _Vast(f"By that description it has over {VAST_TRIPLES:,} triples, so it was not scanned.")
 
     def _cached(self) -> Summary | None:
         saved = self._file and read_json(self._file, FORMAT_VERSION)

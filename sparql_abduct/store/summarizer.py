@@ -11,6 +11,7 @@ from typing import TypeAlias
 from sparql_abduct.errors import StoreError, StoreTimeoutError
 from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_iri
 from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.text.pattern_text import values_clause
 from sparql_abduct.store.base import CutReply, Store, StoreUnavailableError
 from sparql_abduct.store.replies import iri_term
 from sparql_abduct.store.summary import LITERAL, UNTYPED, Census, Edge, Summary, SummaryNode
@@ -20,6 +21,8 @@ MOST_NODES = 2_000
 MOST_EDGES = 200_000
 MOST_ROWS = 50_000
 _SAMPLE = 997
+_TRIPLES_A_BATCH = 50_000
+_PROPERTIES_A_BATCH = 200
 _FIRST_ROW, _LAST_ROW = (f"{{ SELECT ({end} AS ?end) {{ }} }}" for end in (1, 2))
 
 # For each property, how many of its triples join a member of one class, or an UNTYPED, to another, or a LITERAL.
@@ -65,31 +68,44 @@ class Summarizer:
         self._report(SummaryProgress("counting classes and properties", 0, 1))
         classes = self._counts("?c", "?s a ?c FILTER(isIRI(?c))")
         properties = self._counts("?p", "?s ?p ?o")
-        rows = self._select(f"SELECT ?s ?p ?o WHERE {{ ?s ?p ?o }} LIMIT {_SAMPLE}")
-        sample = sorted(" ".join("_" if is_blank(row[name]) else row[name] for name in "spo") for row in rows)
+        rows = self._first_triples()
         census = Census(
             dict(sorted((row["c"], count) for row, count in classes)),
             dict(sorted((row["p"], count) for row, count in properties)),
-            hashlib.sha256("\n".join(sample).encode()).hexdigest(),
+            _digest_of(rows),
         )
         _check(all(row["p"] in census.properties for row in rows), "properties")
         _check(all(row["o"] in census.classes for row in rows if row["p"] == TYPE and is_iri(row["o"])), "classes")
         return census
 
+    def seems_unchanged(self, census: Census) -> bool:
+        """Whether the first triples and the counts of the rarest properties are as they were. It scans nothing."""
+        self._report(SummaryProgress("comparing a sample with the cached summary", 0, 1))
+        if _digest_of(self._first_triples()) != census.sample:
+            return False
+        rarest = _batches(census.properties)[0] if census.properties else []
+        counts = {link: census.properties[link] for link in rarest if census.properties[link] <= _TRIPLES_A_BATCH}
+        first = f"SELECT ?p WHERE {{ {values_clause('?p', counts)} ?s ?p ?o }} LIMIT {sum(counts.values()) + 1}"
+        return not counts or {row["p"]: count for row, count in self._counts("?p", f"{{ {first} }}")} == counts
+
     def summary(self, census: Census) -> Summary:
-        steps = len(census.properties) + 2
+        batches = _batches(census.properties)
+        steps = len(batches) + 2
         self._report(SummaryProgress("grouping individuals by their classes", 1, steps))
         if (nodes := self._class_sets()) is not None:
             self._check_members(nodes, census)
         links: _Links = {}
-        for done, link in enumerate(census.properties, 2):
-            self._report(SummaryProgress(f"following {link}", done, steps))
-            links[link] = self._links(link)
-            # Each triple is counted once for each pair of classes that its ends have.
-            typings = sum(census.classes.values()) if link == TYPE else 0
-            _check(sum(links[link].values()) + typings >= census.properties[link], link)
+        for done, batch in enumerate(batches, 2):
+            others = f" and {len(batch) - 1} more" if batch[1:] else ""
+            self._report(SummaryProgress(f"following {batch[0]}{others}", done, steps))
+            links |= self._links(batch)
+            for link in batch:
+                # Each triple is counted once for each pair of classes that its ends have.
+                typings = sum(census.classes.values()) if link == TYPE else 0
+                _check(sum(links[link].values()) + typings >= census.properties[link], link)
             if sum(map(len, links.values())) > MOST_EDGES:
                 raise TooVaried()
+        links = dict(sorted(links.items()))
         edges = None if nodes is None else _edges(nodes, links)
         merged = nodes is None or edges is None
         if nodes is None or edges is None:
@@ -133,18 +149,29 @@ class Summarizer:
         pairs = self._counts("?a ?b", "?s a ?a, ?b FILTER(isIRI(?a) && isIRI(?b) && STR(?a) < STR(?b))")
         return [frozenset(row.values()) for row, _ in pairs]
 
-    def _links(self, link: Term) -> dict[tuple[SummaryNode, SummaryNode], int]:
-        rows = self._counts(
-            "?a ?b ?literal",
-            f"?s {link} ?o {'FILTER(!isIRI(?o))' if link == TYPE else ''} "
-            "OPTIONAL { ?s a ?a FILTER(isIRI(?a)) } OPTIONAL { ?o a ?b FILTER(isIRI(?b)) } "
-            "BIND(IF(isLiteral(?o), 1, 0) AS ?literal)",
-        )
-        links: Counter[tuple[SummaryNode, SummaryNode]] = Counter()
+    def _links(self, batch: Sequence[Term]) -> _Links:
+        """The counts for some properties, in one request, or in halves if its rows are too many."""
+        first, *others = batch
+        triples = f"{values_clause('?p', batch)} ?s ?p ?o" if others else f"?s {first} ?o"
+        try:
+            rows = self._counts(
+                f"{'?p ' * bool(others)}?a ?b ?literal",
+                f"{triples} {'FILTER(!isIRI(?o))' if first == TYPE else ''} "
+                "OPTIONAL { ?s a ?a FILTER(isIRI(?a)) } OPTIONAL { ?o a ?b FILTER(isIRI(?b)) } "
+                "BIND(IF(isLiteral(?o), 1, 0) AS ?literal)",
+            )
+        except TooVaried:
+            if not others:
+                raise
+            return self._links(batch[: len(batch) // 2]) | self._links(batch[len(batch) // 2 :])
+        links: _Links = {link: Counter() for link in batch}
         for row, count in rows:
             start, end = (frozenset([row[name]]) if name in row else UNTYPED for name in "ab")
-            links[start, LITERAL if row["literal"].startswith('"1"') else end] += count
+            links[row.get("p", first)][start, LITERAL if row["literal"].startswith('"1"') else end] += count
         return links
+
+    def _first_triples(self) -> list[dict[str, Term]]:
+        return self._select(f"SELECT ?s ?p ?o WHERE {{ ?s ?p ?o }} LIMIT {_SAMPLE}")
 
     def _counts(self, keys: str, pattern: str, most: int = MOST_ROWS) -> list[tuple[dict[str, Term], int]]:
         groups = f"SELECT {keys} (COUNT(*) AS ?n) WHERE {{ {pattern} }} GROUP BY {keys} LIMIT {most + 1}"
@@ -158,6 +185,24 @@ class Summarizer:
 
     def _select(self, query: str) -> list[dict[str, Term]]:
         return self._store.select(query, self._deadline, self._graphs)
+
+
+def _digest_of(rows: Iterable[Mapping[str, Term]]) -> str:
+    lines = sorted(" ".join("_" if is_blank(row[name]) else row[name] for name in "spo") for row in rows)
+    return hashlib.sha256("\n".join(lines).encode()).hexdigest()
+
+
+def _batches(properties: Mapping[Term, int]) -> list[list[Term]]:
+    """The properties in groups that share a request, rarest first. A common one is alone, and so is rdf:type."""
+    batches: list[list[Term]] = []
+    triples = 0
+    for link in sorted(properties.keys() - {TYPE}, key=lambda link: (properties[link], link)):
+        triples += properties[link]
+        if not batches or triples > _TRIPLES_A_BATCH or len(batches[-1]) == _PROPERTIES_A_BATCH:
+            batches.append([])
+            triples = properties[link]
+        batches[-1].append(link)
+    return batches + [[TYPE]] * (TYPE in properties)
 
 
 def _edges(nodes: Iterable[SummaryNode], links: _Links) -> dict[Edge, int] | None:

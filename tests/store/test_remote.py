@@ -14,7 +14,7 @@ DATA = "".join(f"<a:s> <a:p> <a:o{n}> ." for n in range(SIZE))
 ENDLESS = " ".join(f"?s <a:p> ?{name} ." for name in "abcde") + (
     ' FILTER(CONCAT(STR(?a), STR(?b), STR(?c), STR(?d), STR(?e)) = "")'
 )
-MID_STREAM_ERROR = altered(lambda body: body[: len(body) // 2] + b"\nThe SPARQL operation has been cancelled")
+MID_STREAM_ERROR = altered(lambda body: body[: len(body) // 2] + b"\nInternal error")
 
 
 @pytest.fixture(autouse=True)
@@ -69,8 +69,8 @@ def test_oxigraphs_own_time_limit(tmp_path):
     with Oxigraph(tmp_path, "--timeout-s", "1") as server:
         server.load(DATA)
         rows = "{ ?s ?p ?o }"
-        with pytest.raises(CutReply, match="broken reply"):
-            server.store(retries=0).select(f"SELECT * {{ {rows} UNION {{ {ENDLESS} }} UNION {rows} }}", Deadline(10))
+        with pytest.raises(CutReply, match="its own time limit"):
+            server.store().select(f"SELECT * {{ {rows} UNION {{ {ENDLESS} }} UNION {rows} }}", Deadline(10))
 
 
 @pytest.mark.parametrize("keep", [lambda rows: rows[:37], lambda rows: rows[-50:]], ids=["first", "last"])

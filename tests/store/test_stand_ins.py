@@ -185,7 +185,7 @@ def test_digest_answers_the_challenge(relay, algorithm, function):
 
 
 @pytest.mark.parametrize("keep", [lambda rows: rows[:-1], lambda rows: rows[:1] + rows[2:]], ids=["end", "middle"])
-@pytest.mark.parametrize("aggregate", [r"GROUP BY \?c ", r"GROUP BY \?p ", r"GROUP BY \?classes", "/room> .o"])
+@pytest.mark.parametrize("aggregate", [r"GROUP BY \?c ", r"GROUP BY \?p ", r"GROUP BY \?classes", r"GROUP BY \?p \?a"])
 def test_a_summary_that_was_cut_in_silence_is_not_trusted(relay, aggregate, keep):
     relay.always = on(aggregate, with_rows(keep))
     with pytest.raises(StoreError, match="do not add up"):

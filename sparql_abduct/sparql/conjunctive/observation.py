@@ -6,29 +6,33 @@ from itertools import chain
 
 from sparql_abduct.errors import InputError, UnsupportedQueryError
 from sparql_abduct.logic.rules import Rule
-from sparql_abduct.logic.terms import Term, is_iri, is_test
+from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.sparql.conjunctive.algebra import Context, GraphNeeded, SymbolicEvaluator
 from sparql_abduct.sparql.conjunctive.flattening import Flattener, Narrower, TermSource
-from sparql_abduct.sparql.conjunctive.formulas import extensions_in
+from sparql_abduct.sparql.conjunctive.formulas import CASTS
 from sparql_abduct.sparql.conjunctive.model import Observation, check_size
 from sparql_abduct.sparql.conjunctive.other_graphs import Matches, stored_solutions
 from sparql_abduct.sparql.conjunctive.symbolic_solutions import SymbolicSolution
-from sparql_abduct.sparql.text.syntax import Query, in_scope
+from sparql_abduct.sparql.text.parser import parse_valid_query
+from sparql_abduct.sparql.text.syntax import Operation, Query, in_scope, walk
+from sparql_abduct.sparql.text.tokens import error_at
 
 
 def observe(
     query: Query, answer: Mapping[str, Term], *, classes: TermSource | None = None, properties: TermSource | None = None
 ) -> Observation:
-    """The one observation of a query that reads one graph, or one merge of graphs, and needs no store to read it.
+    """The one observation of a valid query that reads one graph, or one merge of graphs, and needs no store to read it.
 
     See `observe_per_graph`.
     """
+    parse_valid_query(query.text, {})
+    for call in walk(query.where):
+        if isinstance(call, Operation) and call.calls_iri and (call.operator not in CASTS or len(call.operands) != 1):
+            message = f"the function {call.operator} is not SPARQL 1.1. Use a standard one."
+            raise error_at(query.text, call.span.start, message, UnsupportedQueryError)
     first, *others = observe_per_graph(query, answer, classes=classes, properties=properties)
     if others:
         raise _open_graph()
-    tests = (name for name in first.predicates if is_test(name))
-    if functions := sorted(function for test in tests for function in extensions_in(test)):
-        raise UnsupportedQueryError(f"The function {functions[0]} is not SPARQL 1.1. Use a standard one.")
     return first
 
 
