@@ -27,6 +27,7 @@ _UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
 # What a store answers to a query that it cannot compile.
 _DECLINED = (400, 422, 500, 501)
 _CHUNK = 1 << 16
+_PIECES_OF_AN_ENDING = 32
 _MENDS = {
     401: "Check the user and password or the token, and whether the store wants Basic or Digest.",
     403: "Check that these credentials may do this.",
@@ -107,7 +108,7 @@ class Requester:
     def _send(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Reply, bytes]:
         fields = [("query", query), *(("default-graph-uri", graph) for graph in graphs or self._graphs)]
         reply = self.post(self._url, fields, accept, deadline)
-        last_pieces: deque[bytes] = deque(maxlen=2)
+        last_pieces: deque[bytes] = deque(maxlen=_PIECES_OF_AN_ENDING)
         try:
             with closing(reply.body):
                 body = joined(_noted(reply.body, last_pieces), deadline)
@@ -175,7 +176,8 @@ class Requester:
             yield b""
             if response.error:
                 yield response.error
-            while chunk := response.stream.read(_CHUNK):
+            # Unlike read, read1 hands over what came before the connection broke.
+            while chunk := response.stream.read1(_CHUNK):
                 yield chunk
         except HTTPError:
             if deadline.remaining() < 0.005:

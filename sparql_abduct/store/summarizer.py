@@ -9,7 +9,7 @@ from itertools import product
 from typing import TypeAlias
 
 from sparql_abduct.errors import StoreError, StoreTimeoutError
-from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_iri
+from sparql_abduct.logic.terms import ABD, TYPE, Term, is_blank, is_iri
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.pattern_text import values_clause
 from sparql_abduct.store.base import CutReply, Store, StoreUnavailableError
@@ -21,6 +21,8 @@ MOST_NODES = 2_000
 MOST_EDGES = 200_000
 MOST_ROWS = 50_000
 _SAMPLE = 997
+# Virtuoso miscounts groups that have an unbound key.
+_NO_CLASS = f"<{ABD}nothing>"
 _TRIPLES_A_BATCH = 50_000
 _PROPERTIES_A_BATCH = 200
 _FIRST_ROW, _LAST_ROW = (f"{{ SELECT ({end} AS ?end) {{ }} }}" for end in (1, 2))
@@ -157,7 +159,8 @@ class Summarizer:
             rows = self._counts(
                 f"{'?p ' * bool(others)}?a ?b ?literal",
                 f"{triples} {'FILTER(!isIRI(?o))' if first == TYPE else ''} "
-                "OPTIONAL { ?s a ?a FILTER(isIRI(?a)) } OPTIONAL { ?o a ?b FILTER(isIRI(?b)) } "
+                "OPTIONAL { ?s a ?x FILTER(isIRI(?x)) } OPTIONAL { ?o a ?y FILTER(isIRI(?y)) } "
+                f"BIND(IF(BOUND(?x), ?x, {_NO_CLASS}) AS ?a) BIND(IF(BOUND(?y), ?y, {_NO_CLASS}) AS ?b) "
                 "BIND(IF(isLiteral(?o), 1, 0) AS ?literal)",
             )
         except TooVaried:
@@ -166,7 +169,7 @@ class Summarizer:
             return self._links(batch[: len(batch) // 2]) | self._links(batch[len(batch) // 2 :])
         links: _Links = {link: Counter() for link in batch}
         for row, count in rows:
-            start, end = (frozenset([row[name]]) if name in row else UNTYPED for name in "ab")
+            start, end = (UNTYPED if row[name] == _NO_CLASS else frozenset([row[name]]) for name in "ab")
             links[row.get("p", first)][start, LITERAL if row["literal"].startswith('"1"') else end] += count
         return links
 

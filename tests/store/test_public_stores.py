@@ -67,12 +67,12 @@ def test_nor_is_it_when_the_connection_breaks_after_the_message(relay):
     assert len(relay.requests) == 1
 
 
-def test_the_cause_is_unknown_where_a_timeout_hid_the_answer(relay):
+def test_a_result_is_incomplete_where_a_timeout_hid_the_answer(relay):
     kb = KnowledgeBase(store=relay.store(), summary_max_age=0)
     assert kb.why_not("SELECT ?x { ?x <a:p1> <a:o> }", {"x": "<a:s1>"}).status == "answer"
     relay.faults = [ending_in(ENDINGS["wikidata"])]
     result = kb.why_not("SELECT ?x { ?x <a:p1> <a:o> }", {"x": "<a:s1>"})
-    assert (result.complete, result.cause.kind) == (False, "unknown")
+    assert any(gap.reason == "store" and "time limit" in gap.message for gap in result.incomplete)
 
 
 @pytest.mark.parametrize("host", ["query", "query-main", "query-scholarly"])

@@ -35,7 +35,7 @@ MOST_ROWS_LACKING = 4
 
 _MOST_NAMINGS = 16
 _SEARCHES_STORED = Incompleteness(
-    "store",
+    "limit",
     f"The store ran the query's search, and up to {MOST_ROWS} of its matches were tried."
     " Facts that would change those matches were not looked for.",
 )

@@ -32,7 +32,7 @@ from sparql_abduct.store.functions import StoreFunctions
 _MOST_IN_TABLE = 128
 _MOST_EXAMPLES = 3
 _ONLY_STORED = Incompleteness(
-    "store", "Only the store can evaluate a function of the query, so it was tried on some stored values only."
+    "limit", "Only the store can evaluate a function of the query, so it was tried on some stored values only."
 )
 
 
