@@ -67,7 +67,7 @@ class Flaws:
 
     def note_skipped(self, line: int, text: str) -> None:
         self.skipped_count += 1
-        self._note(self.skipped, line, _brief(text.strip()))
+        self._note(self.skipped, line, brief(text.strip()))
 
     def warnings(self, name: str) -> list[str]:
         unit = "line" if self.has_lines else "triple"
@@ -105,8 +105,8 @@ def with_terms_mended(chunks: Iterable[str], flaws: Flaws) -> Iterator[str]:
             elif kind and (mended := _mended(kind, found[kind], declared)) != found[kind]:
                 pieces += text[done : found.start(kind)], mended
                 line, done = line + pieces[-2].count("\n"), found.end()
-                how = "without its prefix declared" if kind == "name" else f"read as {_brief(mended)}"
-                flaws.note_mended(line, f"{_brief(found[kind])} {how}")
+                how = "without its prefix declared" if kind == "name" else f"read as {brief(mended)}"
+                flaws.note_mended(line, f"{brief(found[kind])} {how}")
         line += text.count("\n", done)
         yield "".join([*pieces, text[done:]])
     yield open_string
@@ -162,10 +162,10 @@ def _mended(kind: str, written: str, declared: set[str]) -> str:
     if kind == "name":
         prefix, _, local = written.partition(":")
         return written if prefix in declared else f"<{STANDARD_PREFIXES[prefix]}{local}>"
-    return _mended_iri(written) if kind == "iri" else written
+    return mended_iri(written) if kind == "iri" else written
 
 
-def _mended_iri(written: str) -> str:
+def mended_iri(written: str) -> str:
     iri = _CHARACTER_ESCAPE.sub(lambda found: chr(int(found[1] or found[2], 16)), written[1:-1])
     encoded = _NOT_IN_IRI.sub(lambda found: quote(found[0]), iri.strip(" \t"))
     # Square brackets belong only around an IPv6 address, and only the first # starts a fragment.
@@ -175,5 +175,5 @@ def _mended_iri(written: str) -> str:
     return written if mended == iri else f"<{mended}>"
 
 
-def _brief(text: str) -> str:
+def brief(text: str) -> str:
     return text if len(text) <= 100 else f"{text[:60]}…{text[-39:]}"

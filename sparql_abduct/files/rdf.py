@@ -85,7 +85,7 @@ def load(
         parsed = RdfFile(file, allowed, strict=strict)
         parsed.read(sink)
         prefixes = parsed.prefixes | prefixes
-        flaws = parsed.flaws.warnings(file.short_name)
+        flaws = parsed.warnings()
         warnings += flaws + [f"{file.short_name} has no triples. Check that it is the right file."] * parsed.is_empty
         has_flaws, has_files = has_flaws or bool(flaws), True
     others = [name.partition("/")[2] for name in others]

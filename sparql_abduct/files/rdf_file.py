@@ -21,6 +21,8 @@ from sparql_abduct.files.references import with_contexts_inlined
 from sparql_abduct.files.syntax import Syntax, has_a_triple_a_line, syntax_of
 from sparql_abduct.files.text import error_at, text_chunks
 from sparql_abduct.files.unpacking import InputFile
+from sparql_abduct.files.xml_ids import with_stand_ins, without_stand_ins
+from sparql_abduct.logic.terms import RDF
 
 # Takes the quads of a file. If their iterator raises an error, it keeps none of them.
 Sink: TypeAlias = Callable[[Iterator[Quad]], object]
@@ -31,11 +33,12 @@ _PLACE = re.compile(r"^Parser error (?:at|between) line .*?: ")
 
 
 class RdfFile:
-    """An RDF or OWL file, with the attempts at parsing it. `read` fills `prefixes`, `flaws` and `is_empty`."""
+    """An RDF or OWL file, with the attempts at parsing it. `read` fills `prefixes` and `is_empty`."""
 
     def __init__(self, file: InputFile, allowed: Collection[str], *, strict: bool) -> None:
         self.prefixes: dict[str, str] = {}
-        self.flaws = Flaws()
+        self._flaws = Flaws()
+        self._id_flaws = Flaws()
         self.is_empty = True
         self._file = file
         self._allowed = allowed
@@ -62,6 +65,10 @@ class RdfFile:
                 return
         raise self._refusal(errors)
 
+    def warnings(self) -> list[str]:
+        """What was mended or skipped in reading the file."""
+        return [warning for flaws in (self._id_flaws, self._flaws) for warning in flaws.warnings(self._file.short_name)]
+
     def _attempts(self, errors: list[SyntaxError]) -> Iterator[tuple[Iterator[str], RdfFormat]]:
         """Each text and format to try, in turn.
 
@@ -75,31 +82,41 @@ class RdfFile:
             for format in formats:
                 yield self._mended(self._text()), format
             if self._is_by_line:
-                yield without_bad_lines(self._mended(self._text()), self.flaws), RdfFormat.N_QUADS
+                yield without_bad_lines(self._mended(self._text()), self._flaws), RdfFormat.N_QUADS
         elif self._syntax is Syntax.JSON_LD:
             # Its standard drops a triple with a bad IRI in silence, so those are looked for first.
             text = list(self._text())
             with suppress(SyntaxError):
                 deque(self._mended(self._as_lines(iter(text), RdfFormat.JSON_LD), has_lines=False), 0)
-            if self.flaws.mended_count:
+            if self._flaws.mended_count:
                 lines = self._as_lines(iter(text), RdfFormat.JSON_LD)
                 yield lines if self._strict else self._mended_translation(lines), RdfFormat.N_QUADS
             else:
                 yield iter(text), RdfFormat.JSON_LD
         else:
             yield self._text(), RdfFormat.RDF_XML
-            has_bad_term = re.search("IRI|language tag", errors[0].msg)
+            has_bad_term = re.search("IRI|language tag|rdf:(node)?ID value", errors[0].msg)
             if has_bad_term and not self._strict:
-                yield self._mended_translation(self._as_lines(self._text(), RdfFormat.RDF_XML)), RdfFormat.N_QUADS
+                yield from self._mended_xml()
             if self._syntax is Syntax.RDF_XML and not has_bad_term and (rewritten := self._rewritten_by_rdflib()):
                 yield iter([rewritten]), RdfFormat.N_TRIPLES
 
+    def _mended_xml(self) -> Iterator[tuple[Iterator[str], RdfFormat]]:
+        """The RDF/XML with its ids mended, and then with its terms mended too, which takes longer."""
+        text, self._id_flaws = "".join(self._text()), Flaws()
+        rdf_prefixes = {"rdf", *(prefix for prefix, iri in self.prefixes.items() if iri == RDF)}
+        text = with_stand_ins(text, rdf_prefixes, self._id_flaws)
+        if self._id_flaws.mended_count:
+            yield without_stand_ins(self._as_lines(iter([text]), RdfFormat.RDF_XML)), RdfFormat.N_QUADS
+        lines = without_stand_ins(self._as_lines(iter([text]), RdfFormat.RDF_XML))
+        yield self._mended_translation(lines), RdfFormat.N_QUADS
+
     def _mended(self, text: Iterator[str], *, has_lines: bool = True) -> Iterator[str]:
-        self.flaws = Flaws(has_lines=has_lines)
-        return with_terms_mended(text, self.flaws)
+        self._flaws = Flaws(has_lines=has_lines)
+        return with_terms_mended(text, self._flaws)
 
     def _mended_translation(self, lines: Iterator[str]) -> Iterator[str]:
-        return without_bad_lines(self._mended(lines, has_lines=False), self.flaws)
+        return without_bad_lines(self._mended(lines, has_lines=False), self._flaws)
 
     def _as_lines(self, text: Iterator[str], format: RdfFormat) -> Iterator[str]:
         """The file as N-Quads, with no check of its terms. A key that a JSON-LD context does not map says nothing."""
@@ -112,7 +129,7 @@ class RdfFile:
         name = self._file.name
         if not errors:
             return error_at(
-                name, f"not valid {self._syntax.value}: {self.flaws.skipped[0]} is no triple, like many more."
+                name, f"not valid {self._syntax.value}: {self._flaws.skipped[0]} is no triple, like many more."
             )
         # The first attempt may have met only a flaw that the later ones mend.
         furthest = max(errors if self._strict else errors[1:] or errors, key=lambda error: error.lineno or 0)
