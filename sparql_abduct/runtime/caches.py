@@ -44,8 +44,10 @@ class Recent(Generic[Value]):
     Unlike `lru_cache`, it lets each caller make a missing value within a deadline of its own.
     """
 
-    def __init__(self, most: int) -> None:
+    def __init__(self, most: int, room_taken: Callable[[Value], int] = lambda _: 1) -> None:
+        """Has room for `most` values. A large one may take the room of several."""
         self._most = most
+        self._room_taken = room_taken
         self._values: OrderedDict[object, Value] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -57,8 +59,9 @@ class Recent(Generic[Value]):
         if value is None:
             value = make()
         with self._lock:
+            is_new = key not in self._values
             self._values[key] = value
             self._values.move_to_end(key)
-            if len(self._values) > self._most:
+            while is_new and len(self._values) > 1 and sum(map(self._room_taken, self._values.values())) > self._most:
                 self._values.popitem(last=False)
         return value

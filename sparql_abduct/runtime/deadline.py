@@ -9,6 +9,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+MEGABYTE = 2**20
 DEFAULT_MEGABYTES = 2048
 # About what a row, or one value in it, takes in Python.
 _BYTES_A_VALUE = 200
@@ -74,7 +75,7 @@ class Deadline:
 
     def check_bytes(self, size: float) -> None:
         """Raises OutOfMemory if a result of this size does not fit."""
-        if size > self.megabytes * 2**20:
+        if size > self.megabytes * MEGABYTE:
             raise OutOfMemory(self.megabytes)
 
     def check_rows(self, count: int, width: int) -> None:

@@ -1,0 +1,111 @@
+"""The cap on a question's memory, and the return of what the question has left behind."""
+
+import ctypes
+import gc
+import math
+import mmap
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, MEGABYTE, Deadline, OutOfMemory, OutOfTime
+
+_SECONDS_BETWEEN_WEIGHINGS = 0.02
+# The share of its memory at which a question is stopped first. The rest is for listing what it has proved.
+_FIRST_STOP = 0.8
+# About what one of Python's small objects takes, with its share of the large ones.
+_BYTES_A_BLOCK = 120
+# A full collection takes a tenth of a second or more, so it waits until this much may be garbage.
+_WORTH_COLLECTING = 96 * MEGABYTE
+
+_held_after_collection: int | None = None
+
+
+class MemoryCapReached(OutOfMemory):
+    """A question has made the process grow by as much as it may."""
+
+
+class CappedDeadline(Deadline):
+    """A deadline that also passes once the process has grown by its `megabytes`, or nears the system's limit.
+
+    It weighs the whole process, since a search fills many tables and no one of them tells. So questions that run at
+    the same time count against each other.
+    """
+
+    def __init__(self, seconds: float, megabytes: float = DEFAULT_MEGABYTES) -> None:
+        super().__init__(seconds, megabytes)
+        self._held_at_start = held_bytes()
+        self._share = _FIRST_STOP
+        self._next_weighing = time.monotonic() + _SECONDS_BETWEEN_WEIGHINGS
+
+    @contextmanager
+    def shortened(self, seconds: float) -> Iterator[None]:
+        """For one stage of the work, the deadline is at most so many seconds away. A failed allocation ends it too."""
+        try:
+            with super().shortened(seconds):
+                yield
+        except MemoryError:
+            raise MemoryCapReached(self._grown() / MEGABYTE) from None
+
+    def check(self) -> None:
+        now = time.monotonic()
+        if now >= self._end:
+            raise OutOfTime
+        if now >= self._next_weighing:
+            self._weigh()
+            self._next_weighing = now + _SECONDS_BETWEEN_WEIGHINGS
+
+    def _weigh(self) -> None:
+        grown = self._grown()
+        cap = min(self.megabytes * MEGABYTE, _FIRST_STOP * (grown + bytes_left()))
+        if grown > self._share * cap:
+            self._share = 1
+            raise MemoryCapReached(cap / MEGABYTE)
+
+    def _grown(self) -> int:
+        return held_bytes() - self._held_at_start
+
+
+def held_bytes() -> int:
+    """The resident memory of the process. Where the system does not tell, it is judged by Python's objects."""
+    sizes = _sizes()
+    return sizes[1] if sizes else sys.getallocatedblocks() * _BYTES_A_BLOCK
+
+
+def bytes_left() -> float:
+    """What the process may still take under its limit on address space, as `ulimit -v` sets it."""
+    if sys.platform == "linux" and (sizes := _sizes()):
+        import resource
+
+        limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+        return math.inf if limit == resource.RLIM_INFINITY else limit - sizes[0]
+    return math.inf
+
+
+def _sizes() -> list[int]:
+    """The bytes of address space and of resident memory, on Linux."""
+    try:
+        return [int(pages) * mmap.PAGESIZE for pages in Path("/proc/self/statm").read_bytes().split()[:2]]
+    except OSError:
+        return []
+
+
+@contextmanager
+def memory_given_back() -> Iterator[None]:
+    """After the work, frees its garbage and hands the pages back to the system, if the process has grown by much.
+
+    The tables of a search refer to each other, and the collector would not get to them for many questions.
+    """
+    global _held_after_collection
+    before = _held_after_collection = min(held_bytes(), _held_after_collection or sys.maxsize)
+    try:
+        yield
+    finally:
+        if held_bytes() - before > _WORTH_COLLECTING:
+            gc.collect()
+            # Only glibc has this, and only it keeps freed pages for long.
+            with suppress(AttributeError, OSError, TypeError):
+                ctypes.CDLL(None).malloc_trim(0)
+            _held_after_collection = held_bytes()
