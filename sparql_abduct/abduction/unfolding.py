@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterator, Sequence
 from functools import cache
-from itertools import product
+from itertools import filterfalse, product
 
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.patterns import Pattern
@@ -175,7 +175,15 @@ class Unfolding:
 
         rules = (rule for sub in subs for rule in program.concluding.get(sub, ()) if not is_plain(rule))
         wanted = (rule for rule in rules if rule.head in self._asked or not is_partial_definition(rule))
-        return [rule for rule in wanted if not is_circular(rule)]
+        needed: list[Inclusion | Restriction] = []
+        conjunctions: list[Inclusion] = []
+        for rule in filterfalse(is_circular, wanted):
+            if isinstance(rule, Inclusion):
+                if purpose == concept and program.roundabout.leads_round(rule, concept, conjunctions):
+                    continue
+                conjunctions.append(rule)
+            needed.append(rule)
+        return needed
 
     def _hands_on(self, rule: Restriction, concept: Concept) -> bool:
         """Whether the rule, which concludes the class, asks for just that class of the neighbour."""

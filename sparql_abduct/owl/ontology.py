@@ -17,6 +17,7 @@ from sparql_abduct.runtime.caches import CacheOwner
 _AXIOMS_NAMED = 3
 _IMPORTS_NAMED = 5
 _NAMES_SHOWN = 3
+COMBINATIONS = "what it implies depends on too many combinations of classes to try them all"
 # What an omitted part is about, for a reader who does not know OWL's words for it. The first key that it has counts.
 _PLAIN_REASONS = {
     "a choice between a class and its ObjectComplementOf": "being either in a class or outside it",
@@ -119,6 +120,8 @@ class Ontology(CacheOwner):
     warnings: list[str] = field(default_factory=list)
     # The owl:imports that were neither read nor left out on purpose: <IRI>, or the bare name of a file.
     unread_imports: list[str] = field(default_factory=list)
+    # The graphs of the store that the axioms were read from: none for its default graph, and None for files.
+    stored_in: tuple[str, ...] | None = None
 
     @cached_property
     def definitions(self) -> dict[Term, list[Expression]]:

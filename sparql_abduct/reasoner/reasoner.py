@@ -50,7 +50,7 @@ class Reasoner(CacheOwner):
         self.tbox = CompiledTBox(ontology)
         # Goes up with each update that is known of, so that whatever was kept of the data can be dropped.
         self.data_version = 0
-        self._rewritings = Recent[Rewriting](_REWRITINGS_KEPT)
+        self._rewritings = Recent[Rewriting](_REWRITINGS_KEPT, lambda kept: kept.program.room_taken)
 
     def under(self, ontology: Ontology) -> "Reasoner":
         """A reasoner for the same store. If only the ontology's facts differ, it shares what was compiled."""
@@ -108,7 +108,8 @@ class Reasoner(CacheOwner):
                 self.rewrite(observation, deadline)
                 return
         yield without_axioms(observation, deadline)
-        if self.tbox.implies_individuals:
+        # Where many successors merge, the rules for named individuals are nearly all the rules.
+        if self.tbox.implies_individuals and not self.tbox.merges_many:
             yield self._rewritings.get(
                 ("named individuals", _key_of(observation, ())),
                 lambda: rewrite(self._without_existentials, observation.branches, observation.path_rules, deadline),

@@ -64,6 +64,7 @@ def stored_ontology(
         if triple[0] == THING or not (owl.is_reserved(triple[0]) or triple[0].startswith(VIRTUOSO_SCHEMA))
     ]
     ontology = compile_ontology(own)
+    ontology.stored_in = tuple(graphs)
     ontology.unread_imports = imports_lacking(own, ignored_imports)
     if graphs and not triples:
         ontology.warnings.append(f"No axioms were found in {', '.join(graphs)}. If there should be, check the IRI.")

@@ -10,6 +10,7 @@ from sparql_abduct.abduction.size_bounds import SizeBounds
 from sparql_abduct.reasoner.datalog import tbox
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy
+from sparql_abduct.reasoner.datalog.roundabout import RoundaboutRules
 from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.results.identity import id_of
 from tests.support import reference, small_questions
@@ -33,6 +34,7 @@ def test_shortcuts_change_nothing(profile, seed, monkeypatch):
     monkeypatch.setattr(abducer, "_LOOKAHEAD", math.inf)
     monkeypatch.setattr(search, "FIRST_SWEEP", math.inf)
     monkeypatch.setattr(ToldConsequences, "follows", lambda self, rule, consequence: False)
+    monkeypatch.setattr(RoundaboutRules, "leads_round", lambda *_: False)
     monkeypatch.setattr(RoleHierarchy, "_covers", lambda self, general, special: False)
     monkeypatch.setattr(SizeBounds, "_facts_needed", lambda self, assumed, goals: 0)
     monkeypatch.setattr(tbox, "MOST_EXISTENTIALS", -1)

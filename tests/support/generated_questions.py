@@ -8,7 +8,7 @@ from rdflib import Graph
 
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.abduction import abducer, candidate_checker, search
-from sparql_abduct.reasoner.datalog import tbox
+from sparql_abduct.reasoner.datalog import relevance, tbox
 from sparql_abduct.reasoner.evaluation import contradiction, evaluator
 from tests.support import reference
 from tests.support.generate import CLASSES, INDIVIDUALS, PROPERTIES, generate_case
@@ -27,6 +27,7 @@ def take_every_shortcut(monkeypatch):
     monkeypatch.setattr(candidate_checker, "FIRST_CHOICES", 1)
     monkeypatch.setattr(evaluator, "LARGE_PROGRAM", 0)
     monkeypatch.setattr(contradiction, "MANY_EXISTENTIALS", -1)
+    monkeypatch.setattr(relevance, "FEW_RULES", -1)
     monkeypatch.setattr(tbox, "_MANY_RULES", -1)
     monkeypatch.setattr(tbox, "_SHARE_WORTH_CUTTING", 1)
 

@@ -13,9 +13,11 @@ from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.results.names import labels_in
-from sparql_abduct.runtime.deadline import Deadline, OutOfTime
+from sparql_abduct.runtime.deadline import Deadline, OutOfMemory, OutOfTime
+from sparql_abduct.runtime.memory import CappedDeadline, memory_given_back
 
 
+@memory_given_back()
 def check(
     reasoner: Reasoner,
     *,
@@ -45,7 +47,12 @@ def check(
     @contextmanager
     def step(sought: str, share: float) -> Iterator[Deadline]:
         try:
-            yield Deadline(end.remaining() * share)
+            deadline = CappedDeadline(end.remaining() * share)
+            with deadline.shortened(deadline.seconds):
+                yield deadline
+        except OutOfMemory as full:
+            message = f"The search for {sought} was stopped, as it had filled {full.megabytes:,.0f} MB."
+            report.incomplete.append(Incompleteness("limit", message))
         except OutOfTime as late:
             message = f"Time ran out in the search for {sought}. {late}".strip()
             report.incomplete.append(Incompleteness("timeout", message))
@@ -59,6 +66,11 @@ def check(
         report.recursion = recursion(tbox, deadline)
     with step("contradictions in the data", 1) as deadline:
         _check_data(reasoner, report, limit, scan, language, deadline)
+    if tbox.unsettled_constraints:
+        message = (
+            "The classes of an individual can combine in too many ways to try all, so a contradiction may be missed."
+        )
+        report.incomplete.append(Incompleteness("ontology", message))
     return report
 
 

@@ -1,14 +1,15 @@
 """What constraints mean for implied individuals: rules where that is exact, omissions elsewhere."""
 
 import math
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import count
 
 from sparql_abduct.logic.rules import (
     AtMost,
     AtMostOne,
+    Concept,
     DisjointRoles,
     Existential,
     Inclusion,
@@ -27,6 +28,9 @@ from sparql_abduct.owl.horn import ONE_OF
 from sparql_abduct.owl.ontology import Omission
 from sparql_abduct.reasoner.datalog.dependencies import DependencyGraph, names_read
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy
+from sparql_abduct.reasoner.datalog.rule_index import Successor, successor_of
+
+_LIMITED = "#limited"
 
 
 def constrain_successors(rules: Sequence[Rule], roles: RoleHierarchy) -> Iterator[Rule | Omission]:
@@ -36,11 +40,13 @@ def constrain_successors(rules: Sequence[Rule], roles: RoleHierarchy) -> Iterato
         if isinstance(rule, Existential):
             existentials.setdefault(rule.role, []).append(rule)
     numbers = count()
+    functional = {rule.role for rule in rules if isinstance(rule, AtMostOne) and rule.trigger == rule.filler == THING}
     for constraint in rules:
         if isinstance(constraint, AtMostOne):
-            for role in roles.subs(constraint.role):
-                for existential in existentials.get(role, ()):
-                    yield from _merge(constraint, existential, roles, next(numbers), rules)
+            implied = [rule for role in roles.subs(constraint.role) for rule in existentials.get(role, ())]
+            yield from _inexact_merges(constraint, implied, roles, rules)
+            if constraint.filler == THING and not _is_covered(constraint, functional, roles):
+                yield from _merges(constraint, implied, roles, numbers)
         elif isinstance(constraint, AtMost):
             implied = [rule for role in roles.subs(constraint.role) for rule in existentials.get(role, ())]
             if not all(_asks_no_more(rule, constraint, roles) for rule in implied):
@@ -65,32 +71,57 @@ def _asks_no_more(rule: Existential, limit: AtMost, roles: RoleHierarchy) -> boo
     return rule.filler == limit.filler and roles.are_equivalent(rule.role, limit.role)
 
 
-def _merge(
-    limit: AtMostOne, rule: Existential, roles: RoleHierarchy, number: int, rules: Sequence[Rule]
-) -> Iterator[Rule | Omission]:
-    """The rules by which an existential meets a maximum of one, or the omission where none can.
+def _is_covered(limit: AtMostOne, functional: Set[Role], roles: RoleHierarchy) -> bool:
+    """Whether a wider property is functional, and so merges all that the limit would."""
+    return any(sup in functional and not roles.are_equivalent(sup, limit.role) for sup in roles.supers(limit.role))
+
+
+def _merges(
+    limit: AtMostOne, existentials: Sequence[Existential], roles: RoleHierarchy, numbers: Iterator[int]
+) -> Iterator[Rule]:
+    """The rules by which existentials meet a maximum of one.
 
     The one successor that the limit allows is the implied one, so any that is there has the filler.
     """
-    origin = (*rule.origin, *roles.justify(rule.role, limit.role), *limit.origin)
-    is_unqualified = limit.filler in (THING, rule.filler)
-    if limit.filler == THING and rule.filler != THING:
-        source = f"#limited{number}"
-        yield Inclusion(tuple(sorted({rule.trigger, limit.trigger} - {THING})) or (THING,), source, origin)
-        if is_test(rule.filler):
+    by_filler: dict[Concept, list[Existential]] = defaultdict(list)
+    for rule in existentials:
+        if rule.filler != THING:
+            by_filler[rule.filler].append(rule)
+    for (filler, alike), number in zip(by_filler.items(), numbers, strict=False):
+        source = f"{_LIMITED}{number}"
+        for rule in alike:
+            origin = (*rule.origin, *roles.justify(rule.role, limit.role), *limit.origin)
+            yield Inclusion(tuple(sorted({rule.trigger, limit.trigger} - {THING})) or (THING,), source, origin)
+        if is_test(filler):
             outside = f"#outside{number}"
-            yield Restriction(limit.role, complement(rule.filler), outside)
+            yield Restriction(limit.role, complement(filler), outside)
             yield Inclusion((source, outside), clash(f"value{number}"))
         else:
-            yield Restriction(inverse(limit.role), source, rule.filler)
-    if not (is_unqualified and roles.are_equivalent(rule.role, limit.role)):
+            yield Restriction(inverse(limit.role), source, filler)
+
+
+def pairs_merged(rules: Iterable[Rule]) -> int:
+    """How many pairs of fillers the maximums of one can put on one successor."""
+    merging = Counter(rule.role for rule in rules if isinstance(rule, Restriction) and rule.filler.startswith(_LIMITED))
+    return sum(math.comb(fillers, 2) for fillers in merging.values())
+
+
+def _inexact_merges(
+    limit: AtMostOne, existentials: Sequence[Existential], roles: RoleHierarchy, rules: Sequence[Rule]
+) -> Iterator[Omission]:
+    """An omission for each role and filler whose meeting with a maximum of one the rules do not say in full."""
+    triggers: dict[Successor, list[Concept]] = defaultdict(list)
+    for rule in existentials:
+        if not (limit.filler in (THING, rule.filler) and roles.are_equivalent(rule.role, limit.role)):
+            triggers[successor_of(rule)].append(rule.trigger)
+    for (role, filler), implying in triggers.items():
         yield Omission(
             axiom_behind(limit, rules),
             "an individual that ObjectSomeValuesFrom implies may have to be the same as another",
-            concludes=frozenset([property_of(rule.role), rule.filler]),
-            reads=frozenset([rule.trigger, property_of(limit.role)]),
+            concludes=frozenset([property_of(role), filler]),
+            reads=frozenset([*implying, property_of(limit.role)]),
             partly_used=True,
-            needs=((rule.trigger,), (limit.trigger,)),
+            needs=(tuple(implying), (limit.trigger,)),
         )
 
 

@@ -1,7 +1,7 @@
 """Which omitted axioms could change a result, judged by the names that rules pass facts along."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cached_property
 
 from sparql_abduct.logic.digraphs import reachable
@@ -51,6 +51,11 @@ class DependencyGraph:
     def sources(self, names: Iterable[str]) -> list[str]:
         """The names from whose facts one of these might follow. owl:Thing is among them if it takes none."""
         return reachable(names, lambda name: self._comes_from.get(name, ()))
+
+    def names_fed_by(self, is_source: Callable[[str], bool]) -> Callable[[str], bool]:
+        """A test of whether a name has one of the accepted names among its `sources`."""
+        fed = set(reachable(filter(is_source, self._leads_to), lambda name: self._leads_to.get(name, ())))
+        return lambda name: name in fed or is_source(name)
 
     @cached_property
     def _sources_of_clashes(self) -> set[str]:

@@ -1,7 +1,7 @@
 """A datalog program over named individuals, indexed for reasoning in both directions."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from functools import cache, cached_property, lru_cache
 
 from sparql_abduct.logic.clauses import Clause, as_clause, is_plain
@@ -26,6 +26,7 @@ from sparql_abduct.reasoner.datalog.abstraction import Abstraction
 from sparql_abduct.reasoner.datalog.recursion import recursive_names
 from sparql_abduct.reasoner.datalog.relevance import HelpfulRestrictions, relevant
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy, is_transitivity
+from sparql_abduct.reasoner.datalog.roundabout import RoundaboutRules
 from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.reasoner.values.equality import denotation
 from sparql_abduct.runtime.deadline import Deadline
@@ -33,6 +34,9 @@ from sparql_abduct.runtime.deadline import Deadline
 _CLOSURES_KEPT = 4096
 # How far helpers are looked into for what they imply.
 _DEEPEST = 4
+_CLASSES_OF_A_SMALL_PROGRAM = 600
+# So that a cache still holds the few programs of one question, however large they are.
+_MOST_ROOM = 16
 
 
 class Program:
@@ -40,7 +44,7 @@ class Program:
 
     def __init__(
         self,
-        rules: Iterable[Rule],
+        rules: Sequence[Rule],
         roles: RoleHierarchy,
         concepts: Collection[Concept],
         properties: Collection[str],
@@ -61,6 +65,7 @@ class Program:
         for concept in filter(is_nominal, self.concluding):
             self.nominals[denotation(member_of(concept))].append(concept)
         self.signature = kept.signature
+        self.roundabout = RoundaboutRules(kept.concluding, kept.parents, roles, self._goal_concepts)
         self.subs = cache(self._subs)
         self.stored_subs = cache(self._stored_subs)
         self.roles_above = cache(self._roles_above)
@@ -69,6 +74,11 @@ class Program:
         self.restrictions_for = lru_cache(_CLOSURES_KEPT)(HelpfulRestrictions(self._rules_concluding))
         self.implied_classes = cache(self._implied_classes)
         self.necessary_classes = cache(self._necessary_classes)
+
+    @property
+    def room_taken(self) -> int:
+        """For how many small programs it counts in a cache. A class takes some 2 kB with all that is kept of it."""
+        return min(1 + len(self.concluding) // _CLASSES_OF_A_SMALL_PROGRAM, _MOST_ROOM)
 
     def _rules_concluding(self, concept: Concept) -> Sequence[Inclusion | Restriction]:
         return self.concluding.get(concept, ())

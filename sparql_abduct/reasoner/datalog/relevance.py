@@ -9,19 +9,24 @@ from sparql_abduct.logic.digraphs import reachable, strong_components
 from sparql_abduct.logic.rules import Concept, Inclusion, Reflexive, Restriction, Role, Rule, ValueLink, property_of
 from sparql_abduct.reasoner.datalog.closure import InclusionClosure
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy, is_single_link
+from sparql_abduct.reasoner.datalog.roundabout import without_roundabout
 from sparql_abduct.runtime.deadline import Deadline
 
 # Trying a conjunction takes a closure. With more of them, that costs more time than it saves.
 _MOST_CONJUNCTIONS_TRIED = 1_000
+# With no more rules than this, a first pass for the roundabout ones does not pay.
+FEW_RULES = 500
 
 
 def relevant(
-    rules: Iterable[Rule],
+    rules: Sequence[Rule],
     roles: RoleHierarchy,
     concepts: Collection[Concept],
     properties: Collection[str],
     deadline: Deadline,
 ) -> "RelevantRules":
+    if len(rules) > FEW_RULES:
+        rules = without_roundabout(rules, roles, concepts, deadline)
     kept = RelevantRules(rules, roles, concepts, properties, deadline)
     while needless := kept.needless(deadline):
         links = (link for group in kept.value_links.values() for link in group)

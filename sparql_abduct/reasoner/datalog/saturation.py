@@ -9,15 +9,19 @@ Ortiz, Šimkus, Tran and Xiao, "Query Rewriting for Horn-SHIQ Plus Rules"):
      ∅ ⊢ B             {P} ⊢ C                    M₁ ⊓ M₂ ⊢ C                     A ⊓ M ⊑ D
 
 What follows from the role alone is derived once, for (R, owl:Thing), and every (R, B) starts from there.
+
+The premises can be exponentially many. Past a fixed effort the calculus gives up, and `shared_contexts` takes over.
 """
 
+import math
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, reduce
-from itertools import product
+from functools import reduce
+from itertools import chain, product
 from operator import getitem, or_
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.logic.rules import (
@@ -26,28 +30,22 @@ from sparql_abduct.logic.rules import (
     Folding,
     Inclusion,
     Origin,
-    Reflexive,
-    Restriction,
     Role,
     Rule,
     SourceAxiom,
-    ValueLink,
-    inverse,
-    is_nominal,
-    member_of,
-    risen,
-    rises,
 )
-from sparql_abduct.logic.terms import THING, is_literal, is_test
+from sparql_abduct.logic.terms import THING
 from sparql_abduct.reasoner.datalog.premises import NO_PREMISE, Premise, Premises
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy
-from sparql_abduct.reasoner.datalog.rule_index import Successor, successor_of
-from sparql_abduct.reasoner.values.equality import denotation
-from sparql_abduct.reasoner.values.evaluate import passes
-from sparql_abduct.reasoner.values.witness import implies
+from sparql_abduct.reasoner.datalog.rule_index import Successor
+from sparql_abduct.reasoner.datalog.shared_contexts import by_shared_contexts
+from sparql_abduct.reasoner.datalog.successor_rules import SuccessorRules, Transfers, implying
 from sparql_abduct.runtime.deadline import Deadline
 
 _BETWEEN_CHECKS = 16
+# The effort is counted in comparisons of premises, and not in seconds, so that every run gives the same rules.
+MOST_EFFORT = 1_000_000
+_EFFORT_OF_A_CLASS = 10
 
 
 @dataclass(eq=False, slots=True)
@@ -90,56 +88,73 @@ class _Context:
     conditional: dict[Concept, list[tuple[Premise, Concept]]] = field(default_factory=dict)
 
 
-def saturate(rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline) -> list[Rule]:
-    """Rules without Existential and Folding that entail the same about named individuals."""
-    kept: list[Rule] = [rule for rule in rules if not isinstance(rule, Existential | Folding)]
+class Saturated(NamedTuple):
+    """Rules without Existential and Folding, for named individuals."""
+
+    rules: list[Rule]
+    # Where they may entail less than the given rules: by role, what passes down to a successor and up from it.
+    unsettled: dict[Role, tuple[Transfers, Transfers]]
+
+
+class _TooManyPremises(Exception):
+    """The exact calculus has used up its effort."""
+
+
+def saturate(rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline) -> Saturated:
+    """Compiles the existentials away: exactly if that takes little enough effort, and otherwise by shared contexts."""
     if not any(isinstance(rule, Existential) for rule in rules):
-        return kept
-    # A hasValue on an implied individual is followed to a stand-in for the value.
-    sources = [rule for rule in rules if isinstance(rule, Existential | ValueLink)]
-    return [*kept, *_Saturation(rules, roles, deadline).run(sources)]
+        return Saturated(_kept(rules), {})
+    with suppress(_TooManyPremises):
+        return Saturated([*_kept(rules), *_Saturation(SuccessorRules(rules, roles), deadline).run()], {})
+    return saturate_cheaply(rules, roles, deadline)
+
+
+def saturate_cheaply(rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline) -> Saturated:
+    """Compiles the existentials away by shared contexts."""
+    if not any(isinstance(rule, Existential) for rule in rules):
+        return Saturated(_kept(rules), {})
+    indexed = SuccessorRules(rules, roles)
+    return Saturated(
+        [*_kept(rules), *indexed.added, *by_shared_contexts(indexed, deadline)],
+        {role: (indexed.downward(role), indexed.upward(role)) for role in indexed.roles if indexed.is_two_way(role)},
+    )
+
+
+def _kept(rules: Sequence[Rule]) -> list[Rule]:
+    return [rule for rule in rules if not isinstance(rule, Existential | Folding)]
 
 
 class _Saturation:
-    """One run of the calculus above: the indexed rules, and the contexts of the implied individuals."""
+    """One run of the calculus above, with the contexts of the implied individuals."""
 
-    def __init__(self, rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline) -> None:
-        self._roles = roles
+    def __init__(self, rules: SuccessorRules, deadline: Deadline) -> None:
+        self._rules = rules
+        self._inclusions = rules.inclusions
         self._deadline = deadline
-        self._inclusions: dict[Concept, list[Inclusion]] = defaultdict(list)
-        self._by_filler: dict[Concept, list[Folding]] = defaultdict(list)
-        self._by_role: dict[Role, list[Restriction]] = defaultdict(list)
         self._contexts: dict[Concept, _Context] = {}
         # The classes that any conclusion needs of a parent.
         self._needed: set[Concept] = set()
-        self._new_rules: list[Inclusion] = []
         # By the size of the premise. The weakest go first, since they make others needless.
         self._agenda: dict[int, deque[tuple[_Context, Concept, Premise, _Inference]]] = defaultdict(deque)
-        self._upward = cache(self._upward_rules)
-        for rule in rules:
-            if isinstance(rule, Inclusion):
-                self._index(rule)
-            elif isinstance(rule, Restriction):
-                self._by_role[rule.role].append(rule)
-                self._by_filler[rule.filler].append(Folding((rule.role,), rule.filler, rule.head, rule.origin))
-            elif isinstance(rule, Folding):
-                self._by_filler[rule.filler].append(rule)
-        for rule in rules:
-            if isinstance(rule, Reflexive):
-                self._close_loops(rule)
-        self._value_classes = sorted(filter(_is_of_values, {*self._inclusions, *self._by_filler}))
-        self._premises = Premises(self._by_filler, self._parents)
+        self._premises = Premises(rules.fillers, rules.parents)
+        self._effort_left = MOST_EFFORT
 
-    def run(self, sources: Iterable[Existential | ValueLink]) -> list[Inclusion]:
+    def run(self) -> list[Inclusion]:
+        try:
+            return self._saturated()
+        finally:
+            # Contexts refer to each other, and would stay in memory until the cycle collector had scanned them all.
+            for context in self._contexts.values():
+                context.parents.clear()
+                context.children.clear()
+                context.classes.clear()
+
+    def _saturated(self) -> list[Inclusion]:
         successors: dict[Successor, _Context] = {}
-        for rule in sources:
-            role, filler = successor = successor_of(rule)
-            if successor not in successors:
-                general = successors[role, THING] = self._context(role, THING)
-                successors[successor] = self._context(role, filler)
-                if filler != THING:
-                    self._add_rule(successors[successor].parent, general.parent, ())
-            self._add_rule(rule.trigger, successors[successor].parent, rule.origin)
+        for role, filler in self._rules.successors.values():
+            general = successors[role, THING] = self._context(role, THING)
+            successors[role, filler] = self._context(role, filler)
+            self._rules.add(successors[role, filler].parent, general.parent, ())
         for (_, filler), context in successors.items():
             if filler == THING:
                 self._start_from_role(context)
@@ -148,56 +163,32 @@ class _Saturation:
             if filler != THING:
                 self._start_from_filler(context, successors[role, THING], filler)
         self._run_to_fixpoint()
-        rules = [*self._new_rules, *(rule for context in successors.values() for rule in self._rules_of(context))]
-        # Contexts refer to each other, and would stay in memory until the cycle collector had scanned them all.
-        for context in successors.values():
-            context.parents.clear()
-            context.children.clear()
-            context.classes.clear()
-        return rules
-
-    def _parents(self, concept: Concept) -> list[Concept]:
-        return [rule.head for rule in self._inclusions.get(concept, ()) if len(rule.body) == 1]
+        return [*self._rules.added, *(rule for context in successors.values() for rule in self._rules_of(context))]
 
     def _context(self, role: Role, filler: Concept) -> _Context:
-        parent = f"#implies({role} {filler})"
+        parent = implying((role, filler))
         return self._contexts.setdefault(parent, _Context(role, parent))
-
-    def _index(self, rule: Inclusion) -> None:
-        for concept in rule.body:
-            self._inclusions[concept].append(rule)
-
-    def _add_rule(self, sub: Concept, sup: Concept, origin: Origin) -> None:
-        if sub != sup:
-            self._new_rules.append(Inclusion((sub,), sup, origin))
-            self._index(self._new_rules[-1])
-
-    def _close_loops(self, rule: Reflexive) -> None:
-        for loop in rule.role, inverse(rule.role):
-            for role in self._roles.supers(loop):
-                for restriction in self._by_role.get(role, ()):
-                    origin = (*rule.origin, *self._roles.justify(loop, role), *restriction.origin)
-                    self._add_rule(restriction.filler, restriction.head, origin)
 
     def _start_from_role(self, context: _Context) -> None:
         self._derive(context, THING, NO_PREMISE, _Inference())
-        upward = inverse(context.role)
-        for role in self._roles.supers(upward):
-            for rule in self._by_role.get(role, ()):
-                inference = _Inference((*self._roles.justify(upward, role), *rule.origin))
-                self._derive(context, rule.head, self._premises.of(rule.filler), inference)
+        for source, head, origin in chain.from_iterable(self._rules.downward(context.role).values()):
+            self._derive(context, head, self._premises.of(source), _Inference(origin))
 
     def _start_from_filler(self, context: _Context, general: _Context, filler: Concept) -> None:
         context.classes, context.inherited = dict(general.classes), general.conclusions
         for child in general.children:
             context.children[child] = None
             child.parents.append(context)
-        wider = (each for each in self._value_classes if _lies_in(filler, each)) if _is_of_values(filler) else ()
-        for concept in filler, *wider:
+        for concept in self._rules.classes_of(filler):
             self._derive(context, concept, NO_PREMISE, _Inference())
 
     def _derive(self, context: _Context, concept: Concept, premise: Premise, inference: _Inference) -> None:
         self._agenda[premise.bit_count()].append((context, concept, premise, inference))
+
+    def _spend(self, effort: int) -> None:
+        self._effort_left -= effort
+        if self._effort_left < 0:
+            raise _TooManyPremises
 
     def _run_to_fixpoint(self) -> None:
         while self._agenda:
@@ -210,6 +201,8 @@ class _Saturation:
 
     def _record(self, context: _Context, concept: Concept, premise: Premise, inference: _Inference) -> None:
         classes = context.classes
+        if premise:
+            self._spend(_EFFORT_OF_A_CLASS + len(classes.get(concept, ())))
         if not _add(classes, concept, premise, inference):
             return
         for body, head, origin in self._inclusions.get(concept, ()):
@@ -225,18 +218,8 @@ class _Saturation:
             for needed, head in child.conditional.get(concept, ()):
                 if not _covers(classes.get(head), premise):
                     self._hand_up(context, child, needed, head)
-        for head, origin in self._upward(context.role, concept):
+        for _, head, origin in self._rules.upward(context.role).get(concept, ()):
             self._conclude(context, head, premise, _Inference(origin, (inference,)))
-
-    def _upward_rules(self, role: Role, concept: Concept) -> list[tuple[Concept, Origin]]:
-        """The classes that a parent gets from a successor by this role in this class, each with its axioms."""
-        supers = self._roles.supers(role)
-        found: list[tuple[Concept, Origin]] = [(risen(concept), ())] if rises(concept) else []
-        for rule in self._by_filler.get(concept, ()):
-            if all(wanted in supers for wanted in rule.roles):
-                steps = (axiom for wanted in rule.roles for axiom in self._roles.justify(role, wanted))
-                found.append((rule.head, (*rule.origin, *steps)))
-        return found
 
     def _adopt(self, context: _Context, child: _Context) -> None:
         """Records that the context implies the child, and hands it all that the child concludes."""
@@ -273,6 +256,7 @@ class _Saturation:
     def _combine(self, context: _Context, ways: Sequence[_Antichain], head: Concept, step: _Inference) -> None:
         """Derives the head under each choice of one premise from each of the ways."""
         known = context.classes.get(head)
+        self._spend(math.prod(map(len, ways)) - 1)
         for premises in product(*ways):
             if not _covers(known, premise := reduce(or_, premises)):
                 self._deadline.check()
@@ -300,19 +284,3 @@ def _add(antichains: dict[Concept, _Antichain], concept: Concept, premise: Premi
     else:
         antichains[concept] = {other: way for other, way in known.items() if premise & ~other} | {premise: inference}
     return True
-
-
-def _is_of_values(concept: Concept) -> bool:
-    return is_test(concept) or (is_nominal(concept) and is_literal(member_of(concept)))
-
-
-def _lies_in(values: Concept, others: Concept) -> bool:
-    """Whether all of the values are among the others.
-
-    Each is a value test, or the nominal of a literal. Two literals may spell one value.
-    """
-    if is_test(values):
-        return is_test(others) and implies([(values, "_:value")], (others, "_:value"))
-    if is_test(others):
-        return passes(others, (member_of(values),))
-    return denotation(member_of(values)) == denotation(member_of(others))

@@ -20,6 +20,7 @@ from sparql_abduct.logic.rules import (
     Restriction,
     Role,
     Rule,
+    SourceAxiom,
     ValueLink,
     inverse,
     is_clash,
@@ -29,10 +30,12 @@ from sparql_abduct.logic.rules import (
 )
 from sparql_abduct.logic.terms import THING
 from sparql_abduct.owl.horn import ONE_OF
-from sparql_abduct.owl.ontology import Omission, Ontology
+from sparql_abduct.owl.ontology import COMBINATIONS, Omission, Ontology
 from sparql_abduct.reasoner.datalog.abstraction import Abstraction, names_in_body
 from sparql_abduct.reasoner.datalog.anonymous_constraints import (
+    axiom_behind,
     constrain_successors,
+    pairs_merged,
     with_enumerations_of_implied,
     with_minimums_settled,
 )
@@ -45,8 +48,9 @@ from sparql_abduct.reasoner.datalog.role_automata import RoleAutomata
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy
 from sparql_abduct.reasoner.datalog.rule_index import RuleIndex
 from sparql_abduct.reasoner.datalog.safe_rules import with_safe_rules
-from sparql_abduct.reasoner.datalog.saturation import saturate
+from sparql_abduct.reasoner.datalog.saturation import saturate, saturate_cheaply
 from sparql_abduct.reasoner.datalog.slicing import Slice, Slicer
+from sparql_abduct.reasoner.datalog.successor_rules import Transfers
 from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.runtime.caches import CacheOwner, Recent
@@ -56,6 +60,8 @@ from sparql_abduct.runtime.deadline import Deadline
 # A slice with more existentials tends to spread to all of them. The whole ontology is then saturated, once.
 MOST_EXISTENTIALS = 2_000
 _MANY_RULES = 3_000
+# Where functional properties can merge more pairs of fillers, exact saturation is not even tried.
+MOST_PAIRS_MERGED = 2_000
 # With more of its existentials reached, all of the constraints' slice costs little more, and serves every question.
 _SHARE_WORTH_CUTTING = 0.25
 _CONSISTENCY_PROGRAMS_KEPT = 8
@@ -99,9 +105,12 @@ class CompiledTBox(CacheOwner):
         if self.implies_individuals and any(ONE_OF in omission.reason for omission in self.omissions):
             self.omissions = list(with_enumerations_of_implied(self.omissions, self.rules, self.dependencies))
         self.is_large = len(self.rules) > _MANY_RULES
+        self.merges_many = pairs_merged(self.rules) > MOST_PAIRS_MERGED
+        # What the programs of the constraints leave out, of those that were compiled so far.
+        self.unsettled_constraints: tuple[Omission, ...] = ()
         self._constraint_slice: Slice | None = None
         self._consistency = Recent[Program](_CONSISTENCY_PROGRAMS_KEPT)
-        self._compilations = Recent[Compilation](_COMPILATIONS_KEPT)
+        self._compilations = Recent[Compilation](_COMPILATIONS_KEPT, lambda kept: kept.program.room_taken)
         self._whole: tuple[RuleIndex, list[Omission]] | None = None
 
     @cached_property
@@ -223,12 +232,15 @@ class CompiledTBox(CacheOwner):
         self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
     ) -> Compilation:
         with paused_collector():
-            part = self._slice(self._index, concepts, properties, extra, deadline, MOST_EXISTENTIALS)
-            if not part.is_whole:
-                index, irregular = self._saturated_whole(deadline)
+            part = None
+            if not self.merges_many:
+                part = self._slice(self._index, concepts, properties, extra, deadline, MOST_EXISTENTIALS)
+            if part is None or not part.is_whole:
+                index, left_out = self._saturated_whole(deadline)
                 part = self._slice(index, concepts, properties, extra, deadline)
-                part.omissions += _bearing_on(part, irregular)
-            program = self._program(part, part.rules, deadline)
+                part.omissions += _bearing_on(part, left_out)
+            program, unsettled = self._program(part, part.rules, deadline)
+            part.omissions += _bearing_on(part, unsettled)
 
         def distance(omission: Omission) -> float:
             return min(program.rank.get(name, math.inf) for name in omission.concludes)
@@ -262,9 +274,22 @@ class CompiledTBox(CacheOwner):
         part.omissions = [*_bearing_on(part, [*self.omissions, *of_query]), *_irregular(automata.irregular)]
         return part
 
-    def _program(self, part: Slice, rules: Sequence[Rule], deadline: Deadline) -> Program:
-        saturated = saturate(rules, part.roles, deadline)
-        return Program(saturated, part.roles, part.goal_concepts, part.goal_properties, self.told, deadline)
+    def _program(self, part: Slice, rules: Sequence[Rule], deadline: Deadline) -> tuple[Program, list[Omission]]:
+        """The program of a slice's rules, and what their saturation leaves out."""
+        saturated, unsettled = self._saturate(rules, part.roles, deadline)
+        return Program(saturated, part.roles, part.goal_concepts, part.goal_properties, self.told, deadline), unsettled
+
+    def _saturate(
+        self, rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline
+    ) -> tuple[list[Rule], list[Omission]]:
+        """The saturated rules, and what they leave out."""
+        is_hopeless = self.merges_many and pairs_merged(rules) > MOST_PAIRS_MERGED
+        saturated = (saturate_cheaply if is_hopeless else saturate)(rules, roles, deadline)
+        sources = {rule.role: rule for rule in reversed(rules) if isinstance(rule, Existential | ValueLink)}
+        return saturated.rules, [
+            _unsettled(axiom_behind(sources[role], self.rules), *transfers)
+            for role, transfers in saturated.unsettled.items()
+        ]
 
     def _automata(self, roles: RoleHierarchy, for_all: bool = False) -> RoleAutomata:
         return RoleAutomata(roles, cache(lambda role: self.leaves_tree(role, roles)), for_all)
@@ -273,16 +298,16 @@ class CompiledTBox(CacheOwner):
         if self._whole is None:
             roles = self.roles.with_single_links
             automata = self._automata(roles)
-            rules = saturate(automata.encode(self.rules), roles, deadline)
+            rules, unsettled = self._saturate(automata.encode(self.rules), roles, deadline)
             rules += (rule for group in self._index.existentials_by_role.values() for rule in group)
-            self._whole = RuleIndex(rules, is_saturated=True), _irregular(automata.irregular)
+            self._whole = RuleIndex(rules, is_saturated=True), [*_irregular(automata.irregular), *unsettled]
         return self._whole
 
     def could_contradict(self, names: Collection[str], deadline: Deadline) -> list[Omission]:
         """The omitted axioms under which new facts with these names might be contradictory."""
         unchecked = [*self.omissions, *self.constraint_slice(deadline).omissions] if names else []
         found = list(dict.fromkeys(self.dependencies.could_contradict(unchecked, names))) if unchecked else []
-        return self._unless_idle(found, ())
+        return [*self._unless_idle(found, ()), *(self.unsettled_constraints if names else ())]
 
     def constraint_slice(self, deadline: Deadline) -> Slice:
         """The rules that derive every clash, and all that the property constraints read."""
@@ -303,7 +328,9 @@ class CompiledTBox(CacheOwner):
         def compiled() -> Program:
             rules = [rule for rule in part.rules if reached is None or reached.issuperset(names_in_body(rule))]
             with paused_collector():
-                return self._program(part, rules, deadline)
+                program, unsettled = self._program(part, rules, deadline)
+            self.unsettled_constraints = tuple(dict.fromkeys([*self.unsettled_constraints, *unsettled]))
+            return program
 
         return self._consistency.get(reached, compiled)
 
@@ -321,6 +348,12 @@ class CompiledTBox(CacheOwner):
         chains = (chain for name in part.properties for chain in part.roles.chains(name) if chain.sup == name)
         with paused_collector():
             return Abstraction([*part.rules, *chains], part.properties, part.roles)
+
+
+def _unsettled(axiom: SourceAxiom, downward: Transfers, upward: Transfers) -> Omission:
+    """The omission of what several classes of one individual might do together to the successor that an axiom gives."""
+    heads = frozenset(transfer.head for transfers in upward.values() for transfer in transfers)
+    return Omission(axiom, COMBINATIONS, heads, frozenset(downward), partly_used=True)
 
 
 def _bearing_on(part: Slice, omissions: Iterable[Omission]) -> list[Omission]:

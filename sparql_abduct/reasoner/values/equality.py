@@ -19,11 +19,6 @@ def denotation(term: Term) -> object:
     return number, parts.datatype if parts.datatype in FLOATING else None
 
 
-def is_value(term: Term) -> bool:
-    """Whether the term is a literal that is no string, and so may have several spellings."""
-    return is_literal(term) and term[-1] == ">"
-
-
 def has_spellings(term: Term) -> bool:
     """Whether the term is a value, or a string with a language tag like en-GB, which is not always in lower case."""
     return has_datatype(term) or (is_literal(term) and "-" in term.rpartition('"')[2])
