@@ -1,8 +1,8 @@
 """The finding `same-individual`: two names seem to be of one individual, and tying them gives the answer."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
-from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -25,9 +25,9 @@ from sparql_abduct.results.model import Finding, Fix
 from sparql_abduct.store.summary import Summary
 
 # 1 for tying two names that share a label or a key.
-DUPLICATE = Signal("duplicate-individual", -2)
-# The share of the properties that both have on which they agree. It is 1 where the ontology says that they are one.
-AGREEMENT = Signal("duplicates-agree", 6.5)
+DUPLICATE = Signal("duplicate-individual", 4)
+# The log of one more than the number of properties that both have with no value in common. A key overrules those.
+DIFFERENCES = Signal("duplicates-differ", -3)
 
 _MOST_INDIVIDUALS = 24
 _NEIGHBOURS = 3
@@ -63,18 +63,21 @@ def duplicate_candidates(situation: Situation) -> Iterator[Candidate]:
         if finding.kind == "same-individual":
             [(one, _, other)] = finding.candidate
             fix = Fix("data", f"State that {one} and {other} are one individual.", insert=finding.candidate)
-            agreement = 1 if finding.axioms else situation.evidence.awaiting(partial(_agreement, one, other, situation))
-            yield Candidate("data", finding.message, (DUPLICATE.of(), AGREEMENT.of(agreement)), fix, (finding,))
+            differences = 0 if finding.axioms else _differences(one, other, situation)
+            measures = DUPLICATE.of(), DIFFERENCES.of(math.log1p(differences))
+            yield Candidate("data", finding.message, measures, fix, (finding,))
 
 
-def _agreement(one: Term, other: Term, situation: Situation) -> float:
+def _differences(one: Term, other: Term, situation: Situation) -> int:
     """Compares two individuals property by property, and their texts language by language."""
-    first, second = (set(links_of(term, situation, outward=True)) for term in (one, other))
+    evidence = situation.evidence
+    evidence.awaiting(lambda: evidence.neighbourhood.describe([one, other], incoming=False))
+    first, second = ({link for link in links_of(term, situation) if not is_inverse(link.role)} for term in (one, other))
 
     def places(links: set[StoredLink]) -> set[tuple[Role, str | None]]:
         return {(role, form_of(value)) for role, value in links}
 
-    return len(places(first & second)) / max(1, len(places(first) & places(second)))
+    return len((places(first) & places(second)) - places(first & second))
 
 
 def _suspects(decision: Decision, summary: Summary | None) -> Iterator[tuple[tuple[Term, Term], _Identifier]]:

@@ -14,6 +14,8 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import Comparison, TypedValues, form_of
 from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.names.labels import is_naming
+from sparql_abduct.evidence.names.local_names import local_name, split_words
 from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described
@@ -42,9 +44,11 @@ NO_ROOM = Signal("no-room-for-another", 1.1)
 NAME_FITS = Signal("name-fits-new-value", 2)
 # The log of the number of values that might as well be the wrong one.
 RIVAL_VALUES = Signal("rival-values", -2)
+# 1 where a name is stored as one kind of name, such as an alternative label, and peers have the kind that is wanted.
+OTHER_KIND_OF_NAME = Signal("other-kind-of-name", 2)
 # 1 where nothing is said of the old value, and something of the new.
 DANGLING = Signal("dangling-link", 2.5)
-# A half where no other individual has the new value, and 1 where the data does not have that term at all.
+# A half where no other individual has the new value, and 1 for a class, or a term that the data lacks.
 UNATTESTED = Signal("unattested-value", -3)
 # 1 where the ontology has the new term and not the old, or asks for a link where a text is stored.
 ONTOLOGY_AGREES = Signal("ontology-agrees", 4)
@@ -89,7 +93,16 @@ def _of_roles(slip: Slip, situation: Situation) -> Iterator[Measure]:
         if peer in old.of_peers
     ]
     reasons = (_with_link(comparison, link.role) for comparison, link in ((new, slip.new), (old, slip.old)))
-    return _odd_one_out(pairs, *reasons)
+    odd_one_out, side_by_side = _odd_one_out(pairs, *reasons)
+    if not any(has_old or has_new for has_old, has_new in pairs):
+        # The data as a whole says less than peers would.
+        new_uses, old_uses = (peers.uses(property_of(link.role)) for link in (slip.new, slip.old))
+        odd_one_out = odd_one_out._replace(value=bounded_log_odds(new_uses, max(0, old_uses - 1)) / 2)
+    yield from (odd_one_out, side_by_side)
+    are_names = is_naming(slip.old.role) and is_naming(slip.new.role)
+    yield OTHER_KIND_OF_NAME.of(are_names and slip.likeness < 1 and odd_one_out.value > 0)
+    if not slip.want.value:
+        yield RIVAL_VALUES.of(math.log(max(1, sum(map(slip.want.admits, old.own)))) / 2)
 
 
 def _with_link(comparison: Comparison, role: str) -> str:
@@ -118,7 +131,9 @@ def _of_spellings(slip: Slip, holders: Mapping[Term, Comparison]) -> Iterator[Me
     everyone = {peer: values for each in holders.values() for peer, values in each.of_peers.items()}
     pairs = [(_if(peer in holders[old].of_peers), _if(peer in holders[new].of_peers)) for peer in everyone]
     is_alone = holders[old].is_whole and not holders[old].of_peers
-    return _odd_one_out(pairs, f"No other individual has {old} there." * is_alone)
+    yield from _odd_one_out(pairs, f"No other individual has {old} there." * is_alone)
+    name = set(split_words(local_name(slip.want.individual)))
+    yield NAME_FITS.of((name <= set(split_words(new))) - (name <= set(split_words(old))))
 
 
 def _of_other_value(
@@ -177,12 +192,15 @@ def _if_unattested(
     slip: Slip, comparison: Comparison, holders: Mapping[Term, Comparison], situation: Situation
 ) -> Iterator[Measure]:
     """What nobody else has is less likely to be what this one should have."""
-    new = slip.new.value
-    if holders and not holders[new].of_peers and _form(slip.old.value) == _form(new):
+    old, new = slip.old.value, slip.new.value
+    if holders and not holders[new].of_peers and _form(old) == _form(new):
+        if slip.likeness == 1 and is_literal(old) and not holders[old].of_peers:
+            # Such a text is the individual's own, however it is spelt.
+            return
         is_known = is_declared(new, situation) or (
             can_be_named(new) and situation.evidence.surveyor.read(surveys.mention(new))
         )
-        yield UNATTESTED.of(0.5 if is_known else 1)
+        yield UNATTESTED.of(0.5 if is_known and slip.new.role != TYPE else 1)
     elif slip.want.tests and comparison.values and not any(map(slip.want.admits, comparison.values)):
         yield UNATTESTED.of(0.5)
 
@@ -192,7 +210,9 @@ def _is_dangling(slip: Slip, situation: Situation) -> bool:
     if not is_iri(old) or is_literal(new):
         return False
     is_new_described = (new == TO_CHOOSE and bool(slip.want.classes)) or (is_iri(new) and is_described(new, situation))
-    return not is_described(old, situation) and is_new_described and not is_declared(old, situation)
+    # The ontology has each name that an axiom uses, a misspelt one too.
+    is_own_term = is_declared(old, situation) and slip.likeness < 1
+    return not is_described(old, situation) and is_new_described and not is_own_term
 
 
 def _of_ontology(slip: Slip, situation: Situation) -> Iterator[Measure]:

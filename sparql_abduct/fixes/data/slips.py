@@ -20,7 +20,7 @@ from sparql_abduct.evidence.groups import Group
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import iris_with_name, namespace_of
 from sparql_abduct.evidence.names.similarity import iri_variants, is_same_thing, literal_variants, restatements
-from sparql_abduct.evidence.names.word_overlap import overlap
+from sparql_abduct.evidence.names.word_overlap import overlap, words
 from sparql_abduct.evidence.neighbourhood import fact_of
 from sparql_abduct.evidence.peers import telling
 from sparql_abduct.evidence.samples import Lookup
@@ -31,6 +31,7 @@ from sparql_abduct.logic.terms import RDFS, SAME_AS, TYPE, Term, Triple, can_be_
 from sparql_abduct.owl.axiom_triples import stated_links
 from sparql_abduct.owl.vocabulary import PROPERTY, RESOURCE
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
+from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.reasoner.values.witness import witnesses
 
@@ -78,9 +79,10 @@ class Slip(NamedTuple):
 
 def slips_against(want: Want, situation: Situation) -> list[Slip]:
     """The stored triples of the want's individual that one change would make into what is wanted."""
-    links = links_of(want.individual, situation, outward=True)
-    if want.is_expected or any(map(is_inverse, want.roles)):
-        links += links_of(want.individual, situation, outward=False)
+    if want.is_worth_a_request:
+        is_incoming_needed = want.is_expected or any(map(is_inverse, want.roles))
+        situation.evidence.neighbourhood.describe([want.individual], incoming=is_incoming_needed)
+    links = links_of(want.individual, situation)
     links = [link for link in links if SAME_AS not in (property_of(link.role), property_of(want.role))]
     own = [
         link for link in links if link.role in want.roles and (link.role != TYPE or telling([link.value]) - _ANY_TERM)
@@ -93,18 +95,32 @@ def slips_against(want: Want, situation: Situation) -> list[Slip]:
     return [slip for slip in slips if want.is_expected or slip.likeness == 1]
 
 
-def links_of(term: Term, situation: Situation, *, outward: bool) -> list[StoredLink]:
-    """The first links from or to a term that an update can name: those stored, and those that state an axiom."""
-    rows = situation.evidence.surveyor.read(surveys.triples(surveys.these([term]), outward=outward))
-    found = {StoredLink(row["z"] if outward else inverse(row["z"]), row["y"]) for row in rows}
-    stated = stated_links(situation.schema.given.ontology).get(term, ())
-    found.update(StoredLink(role, value) for role, value in stated if is_inverse(role) != outward)
+def links_of(term: Term, situation: Situation) -> list[StoredLink]:
+    """A term's links that an update could delete: those sampled in the question's graphs, and those of its axioms."""
+    neighbourhood, entailed = situation.evidence.neighbourhood, situation.schema.reasoner.ontology_facts
+    graphs: set[Term | None] = {f"<{graph}>" for graph in situation.decision.observation.graphs} or {None}
+    found = {
+        StoredLink(role, value)
+        for role, values in neighbourhood.links(term).items()
+        for value in values
+        if not neighbourhood.graphs[fact_of(term, role, value)].isdisjoint(graphs)
+        and not (property_of(role) in RELATIONS and entailed.has_link(role, term, value))
+    }
+    found.update(StoredLink(*link) for link in stated_links(situation.schema.given.ontology).get(term, ()))
     return sorted(link for link in found if can_be_named(link.value) or is_literal(link.value))
 
 
 def is_described(term: Term, situation: Situation) -> bool:
     """Whether the store or the ontology says anything of an IRI."""
-    return bool(links_of(term, situation, outward=True) or situation.decision.reasoner.ontology_facts.types(term))
+    neighbourhood = situation.evidence.neighbourhood
+
+    def is_subject() -> bool:
+        stated = (role for role, _ in stated_links(situation.schema.given.ontology).get(term, ()))
+        return not all(map(is_inverse, (*neighbourhood.links(term), *stated)))
+
+    if not is_subject():
+        neighbourhood.describe([term], incoming=False)
+    return is_subject()
 
 
 def _in_role(want: Want, link: StoredLink) -> Iterator[Slip]:
@@ -130,7 +146,14 @@ def _likeness_of_roles(old: Role, new: Role, *, is_own: bool) -> float:
     if is_inverse(old) != is_inverse(new):
         return 0
     names = property_of(old), property_of(new)
-    return 1 if is_same_thing(*names) else min(math.sqrt(overlap(*names)), ALIKE) * is_own
+    if is_same_thing(*names):
+        return 1
+    return min(math.sqrt(_shared_words(*names)), ALIKE) * is_own
+
+
+def _shared_words(one: Term, other: Term) -> float:
+    """The overlap of two names. Codes such as P131 and P1585 have none."""
+    return overlap(one, other) if any(len(word) > 2 and word.isalpha() for word in words(one)) else 0
 
 
 def _in_value(want: Want, link: StoredLink, situation: Situation, *, is_one_of_few: bool) -> Iterator[Slip]:
@@ -150,7 +173,7 @@ def _in_value(want: Want, link: StoredLink, situation: Situation, *, is_one_of_f
     for value in same:
         yield Slip(want, link, StoredLink(role, value), ALIKE if _is_translated(old, value) else 1)
     if not same and is_one_of_few and (want.value or want.tests or want.classes):
-        likeness = min(overlap(old, want.value), ALIKE) / 2 if role == TYPE and want.value else 0
+        likeness = min(_shared_words(old, want.value), ALIKE) / 2 if role == TYPE and want.value else 0
         yield Slip(want, link, StoredLink(role, want.value or TO_CHOOSE), likeness)
 
 

@@ -13,6 +13,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from sparql_abduct.evidence.names.similarity import iri_similarity
 from sparql_abduct.evidence.peers import telling
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.atoms import arguments_of, constants_of, is_edge, is_unary, parts_of, predicate_of
@@ -37,6 +38,8 @@ from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.reasoner.values.evaluate import passes
+from sparql_abduct.runtime.caches import kept_by_owner
+from sparql_abduct.store.summary import Summary
 
 # The walk goes on to an individual's neighbours only where they are so few.
 FEW_NEIGHBOURS = 6
@@ -62,6 +65,8 @@ class Want(NamedTuple):
     is_expected: bool = False
     # Whether this is a link of the tuple's individual, as seen from the term that the query gives.
     is_of_other_end: bool = False
+    # If not, a slip is looked for only among the triples that have been read anyway.
+    is_worth_a_request: bool = True
     # The individual and the role by which the walk came here, unless it began here.
     reached_from: tuple[Term, Role] | None = None
 
@@ -112,7 +117,16 @@ def of_axioms_behind(wants: Iterable[Want], situation: Situation) -> list[Want]:
             found |= {Want(name, (SUBCLASS_OF, EQUIVALENT_CLASS), want.value): None for name in above}
         else:
             found[Want(property_of(want.role), _TO_A_PROPERTY)] = None
-    return list(found)[:FEW_NEIGHBOURS]
+    summary = situation.decision.reasoner.summary()
+    may_be_stored = not summary or _has_misspelt_keyword(summary)
+    return [want._replace(is_worth_a_request=may_be_stored) for want in list(found)[:FEW_NEIGHBOURS]]
+
+
+@kept_by_owner
+def _has_misspelt_keyword(summary: Summary) -> bool:
+    """Whether the data has a property that was perhaps meant to state axioms, and does not."""
+    others = summary.properties.keys() - RELATIONS.keys()
+    return any(iri_similarity(keyword, name) for keyword in RELATIONS for name in others)
 
 
 class _Walk:
@@ -143,8 +157,9 @@ class _Walk:
         if not roles:
             return
         if isinstance(far, str):
-            is_other_end = far in self._expected and not self._is_expected
-            want = Want(term, roles, far, is_expected=self._is_expected or is_other_end, is_of_other_end=is_other_end)
+            want = Want(term, roles, far, is_expected=self._is_expected)
+            if far in self._expected and not self._is_expected:
+                want = want._replace(is_expected=True, is_of_other_end=True, is_worth_a_request=False)
             yield from self._toward_given(want, is_transitive=self._roles.is_transitive(role) or role in HIERARCHIES)
             return
         tests = tuple(filter(is_test, self._said_of(far)))
@@ -165,7 +180,7 @@ class _Walk:
         if any(stored):
             return
         yield want
-        if is_transitive and want.is_expected:
+        if is_transitive and want.is_expected and not want.is_of_other_end:
             # A link from what lies beyond the value would close a cycle.
             beyond = self._onward(str(want.value), want.roles)
             on_the_way = self._onward(want.individual, want.roles)[1:]

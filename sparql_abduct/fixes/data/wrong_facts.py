@@ -6,22 +6,27 @@ duplicates                              two names of one individual
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from sparql_abduct.evidence import surveys
 from sparql_abduct.fixes.candidates import Candidate
 from sparql_abduct.fixes.data.duplicates import duplicate_candidates
 from sparql_abduct.fixes.data.obstacles import obstacles
 from sparql_abduct.fixes.data.slip_signals import measures_of
-from sparql_abduct.fixes.data.slips import TO_CHOOSE, Slip, slips_against
+from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, slips_against
 from sparql_abduct.fixes.data.wants import of_axioms_behind, wants_of
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.rules import is_inverse
-from sparql_abduct.logic.terms import TYPE, Term, Triple, is_literal
+from sparql_abduct.logic.terms import TYPE, Term, Triple, has_datatype, is_literal
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck, axioms_in
+from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.reasoner.values.witness import describe, witnesses
 from sparql_abduct.results.model import Condition, Fix
 from sparql_abduct.results.prose import quoted
 
+# Checking an axiom compiles the ontology again, which a candidate with a lower score is not worth.
+WORTH_COMPILING = -1.5
 _MOST_CHECKED = 10
 _MOST_PROPOSED = 4
 
@@ -45,36 +50,52 @@ def change_check_for(situation: Situation) -> ChangeCheck | None:
 
 
 def _replacements(situation: Situation, check: ChangeCheck, missing: Sequence[Candidate]) -> list[Candidate]:
-    """The likeliest slips whose mending gives the tuple, one for each stored triple."""
+    """The likeliest slips whose mending gives the tuple, one for each stored triple.
+
+    A change of facts is checked before it is measured, which may spare a request. Checking a change of axioms compiles
+    the ontology again, so that is done only for the likeliest.
+    """
+    fixes = {slip: fix for slip in _suspects(situation, check, missing) if (fix := _fix_of(slip))}
+    changes = {slip: _with_examples(fix) for slip, fix in fixes.items()}
+    of_axioms = {slip for slip in fixes if axioms_in([slip.deleted, slip.inserted])}
+    slips = [slip for slip in fixes if slip in of_axioms or check.mends(changes[slip])]
+    of_values = (slip for slip in slips if slip not in of_axioms and slip.likeness < ALIKE and not slip.is_in_role)
+    forced = {slip for slip in of_values if check.contradicts(Change((), changes[slip].inserted))}
+
+    def candidate(slip: Slip) -> Candidate:
+        fix = replace(fixes[slip], delete=(_as_stored(slip.deleted, situation),))
+        measures = tuple(measures_of(slip, situation, is_forced=slip in forced))
+        return Candidate("ontology" if fix.kind == "ontology" else "data", _in_words(slip)[0], measures, fix)
+
+    candidates = situation.evidence.awaiting(lambda: {slip: candidate(slip) for slip in slips})
+    best: dict[Triple, Slip] = {}
+    for slip in sorted(slips, key=lambda slip: -score(candidates[slip].measures)):
+        best.setdefault(slip.deleted, slip)
+    return [
+        candidates[slip]
+        for slip in list(best.values())[:_MOST_PROPOSED]
+        if slip not in of_axioms or (score(candidates[slip].measures) > WORTH_COMPILING and check.mends(changes[slip]))
+    ]
+
+
+def _suspects(situation: Situation, check: ChangeCheck, missing: Sequence[Candidate]) -> list[Slip]:
+    """The slips against all wants, each change once, and the plainest first."""
     wants = wants_of(situation, check, [triple for each in missing if each.fix for triple in each.fix.insert])
     wants += of_axioms_behind(wants, situation)
     found = situation.evidence.awaiting(lambda: [slip for want in wants for slip in slips_against(want, situation)])
     by_change: dict[tuple[Triple, Triple], Slip] = {}
     for slip in sorted(found, key=lambda slip: -slip.likeness):
         by_change.setdefault((slip.deleted, slip.inserted), slip)
-    fixes = {slip: _fix_of(slip) for slip in list(by_change.values())[:_MOST_CHECKED]}
-    changes = {slip: _with_examples(fix) for slip, fix in fixes.items() if fix}
-    # Whether the old triple has to go matters only where nothing else ties the two together.
-    is_forced = {
-        slip: slip.likeness < 1 and not slip.is_in_role and check.contradicts(Change((), change.inserted))
-        for slip, change in changes.items()
-        if check.mends(change)
-    }
-
-    def candidate(slip: Slip) -> Candidate:
-        fix, measures = fixes[slip], measures_of(slip, situation, is_forced=is_forced[slip])
-        assert fix
-        return Candidate("ontology" if fix.kind == "ontology" else "data", _in_words(slip)[0], tuple(measures), fix)
-
-    best: dict[tuple[Triple, ...], Candidate] = {}
-    for each in sorted(situation.evidence.awaiting(lambda: [*map(candidate, is_forced)]), key=_unlikelihood):
-        assert each.fix
-        best.setdefault(each.fix.delete, each)
-    return list(best.values())[:_MOST_PROPOSED]
+    return list(by_change.values())[:_MOST_CHECKED]
 
 
-def _unlikelihood(candidate: Candidate) -> float:
-    return -score(candidate.measures)
+def _as_stored(triple: Triple, situation: Situation) -> Triple:
+    """The triple with its value as the store spells it. A sample has 1.5 for the 1.50 that an update must name."""
+    subject, name, value = triple
+    if not has_datatype(value):
+        return triple
+    rows = situation.evidence.surveyor.read(surveys.links(surveys.these([subject]), [name]))
+    return subject, name, next((row["y"] for row in rows if "y" in row and stored_form(row["y"]) == value), value)
 
 
 def _fix_of(slip: Slip) -> Fix | None:

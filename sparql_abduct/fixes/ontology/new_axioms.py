@@ -8,15 +8,18 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.peers import telling
 from sparql_abduct.fixes.candidates import Candidate, Measure, Signal
 from sparql_abduct.fixes.data.slip_signals import bounded_log_odds, is_declared
-from sparql_abduct.fixes.data.slips import TO_CHOOSE
-from sparql_abduct.fixes.data.wants import HIERARCHIES, Want, wants_of
+from sparql_abduct.fixes.data.slips import TO_CHOOSE, links_of
+from sparql_abduct.fixes.data.wants import FEW_NEIGHBOURS, HIERARCHIES, Want, wants_of
+from sparql_abduct.fixes.data.wrong_facts import WORTH_COMPILING
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.logic.rules import Role, inverse
+from sparql_abduct.logic.rules import Role, inverse, is_inverse
 from sparql_abduct.logic.terms import TYPE, Term, Triple
 from sparql_abduct.owl.axiom_triples import stated_links
 from sparql_abduct.owl.vocabulary import SUBCLASS_OF
@@ -29,7 +32,7 @@ from sparql_abduct.results.prose import quoted
 # 1 where the query asks for an axiom that does not follow.
 AXIOM_ASKED = Signal("axiom-asked", 1)
 # 1 where the query asks about an individual, and the axiom would speak for the whole of its class.
-FOR_A_WHOLE_CLASS = Signal("axiom-for-a-class", -4)
+FOR_A_WHOLE_CLASS = Signal("axiom-for-a-class", -5)
 # The log of the peers that have more such axioms, over those that have as many.
 PEERS_HAVE_MORE = Signal("peers-have-more-axioms", 0.7)
 # 1 where a class or property has no parent, and the one that it would get has other children.
@@ -38,10 +41,11 @@ ORPHAN = Signal("orphan", 2)
 NAMED_AFTER_PARENT = Signal("named-after-parent", 3)
 # 1 where the data puts no individual straight into the class that is asked for.
 ABSTRACT_CLASS = Signal("abstract-class", 2)
+# The share of the individual's properties, names aside, that members of the wanted class have too.
+LIKE_THE_MEMBERS = Signal("like-the-members", 3.5)
 
+_CLASSES_SAMPLED = 3
 _MOST_CHECKED = 2
-# Checking an axiom compiles the ontology again, which is not worth doing for one that is this unlikely.
-_LEAST_SCORE = -1.5
 
 
 class _Proposal(NamedTuple):
@@ -59,7 +63,7 @@ def new_axioms(situation: Situation, check: ChangeCheck) -> Iterator[Candidate]:
     likeliest = sorted({each.triples: each for each in proposals}.values(), key=lambda each: -score(each.measures))
     is_mended = False
     for triples, measures in likeliest[:_MOST_CHECKED]:
-        if (findings or score(measures) > _LEAST_SCORE) and check.mends(Change((), triples)):
+        if (findings or score(measures) > WORTH_COMPILING) and check.mends(Change((), triples)):
             is_mended = True
             sentence, message = _in_words(triples[0], situation)
             yield Candidate("ontology", sentence, measures, Fix("ontology", message, insert=triples), findings)
@@ -87,7 +91,20 @@ def _above_its_classes(individual: Term, wanted: Term, situation: Situation) -> 
         triple = (name, SUBCLASS_OF, wanted)
         if name not in hierarchy.superclasses(wanted) and (measures := list(_of_hierarchy(triple, situation))):
             is_abstract = not peers.uses(wanted, is_class=True)
-            yield _Proposal((triple,), (FOR_A_WHOLE_CLASS.of(), ABSTRACT_CLASS.of(is_abstract), *measures))
+            measures += (
+                ABSTRACT_CLASS.of(is_abstract),
+                LIKE_THE_MEMBERS.of(_shared_roles(individual, wanted, situation)),
+            )
+            yield _Proposal((triple,), (FOR_A_WHOLE_CLASS.of(), *measures))
+
+
+def _shared_roles(individual: Term, name: Term, situation: Situation) -> float:
+    """The share of the individual's properties that a class's members have. It is a half if it has none."""
+    peers, below = situation.evidence.peers, told_hierarchy(situation.decision.reasoner.tbox).subclasses(name)
+    used = [each for each in below[:FEW_NEIGHBOURS] if peers.uses(each, is_class=True)][:_CLASSES_SAMPLED]
+    usual = {role for each in used for role in peers.usual_roles(Group.of_class(each))}
+    own = {role for role, _ in links_of(individual, situation) if not (is_inverse(role) or is_naming(role))} - {TYPE}
+    return (len(own & usual) + 0.25) / (len(own) + 0.5)
 
 
 def _by_peers(want: Want, situation: Situation) -> Measure:
