@@ -66,7 +66,9 @@ def test_a_slip_is_said_with_the_counts_behind_it():
     assert result.fixes[0].confidence >= 0.8
 
 
-@pytest.mark.parametrize("pattern", ["?x :bilder ?y", "?x a :Fery", "?x a :Ferry . ?y :builder ?x", "?x :homePort :Cork"])
+@pytest.mark.parametrize(
+    "pattern", ["?x :bilder ?y", "?x a :Fery", "?x a :Ferry . ?y :builder ?x", "?x :homePort :Cork"]
+)
 def test_where_all_are_stored_alike_the_query_is_at_fault(pattern):
     result = why_not_x(fleet(), pattern)
     assert result.cause.kind == "query"
