@@ -33,16 +33,18 @@ _MEMBERS_BY_RDFS = {f"<{RDFS}Resource>": "Everything", f"<{RDF}Property>": "Ever
 
 def unmended(situation: Situation) -> Iterator[Candidate]:
     """The account that the data has no such thing, against which all others are measured, and its sharper forms."""
-    case = situation.case
+    case, summary = situation.case, situation.decision.reasoner.summary(situation.decision.observation.graphs)
     yield Candidate(
         "data", what_is_lacking(situation.known, situation.report.findings), (NO_TUPLE.of(not case.answer),)
     )
-    for name in _names_in(case):
-        if members := _MEMBERS_BY_RDFS.get(name):
+    failed = [step.span for step in situation.known.trace if not step.matches]
+    for name in dict.fromkeys(link.end for link in case.links if link.is_typing and link.triple.span in failed):
+        # Data that states the class has its reasons to leave it out here.
+        if (members := _MEMBERS_BY_RDFS.get(name)) and not (summary and name in summary.classes):
             sentence = f"{members} is a `{case.name(name)}` only under RDFS entailment, and no triple states it."
             yield Candidate("reasoning", f"{sentence} Ask for the terms of `?s ?p ?o` instead.", (RDFS_CLASS.of(),))
     # Only a summary can tell that the store has nothing of a kind.
-    if summary := situation.decision.reasoner.summary(situation.decision.observation.graphs):
+    if summary:
         yield from _data_not_loaded(situation, summary)
         yield from _ontology_not_loaded(situation, summary)
 

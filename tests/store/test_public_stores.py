@@ -142,3 +142,11 @@ def test_a_store_that_describes_itself_as_vast_is_not_scanned(relay, oxigraph, m
     statistics = eventually(Summaries(relay.store()).current_or_estimate)
     assert statistics.properties["<a:p1>"] == (1 if is_scanned else 900_000)
     assert any("GROUP BY" in query for query in queries(relay)) is is_scanned
+
+
+def test_the_cause_is_unknown_where_a_timeout_hid_the_answer(relay):
+    kb = KnowledgeBase(store=relay.store(), summary_max_age=0)
+    assert kb.why_not("SELECT ?x { ?x <a:p1> <a:o> }", {"x": "<a:s1>"}).status == "answer"
+    relay.faults = [ending_in(ENDINGS["wikidata"])]
+    result = kb.why_not("SELECT ?x { ?x <a:p1> <a:o> }", {"x": "<a:s1>"})
+    assert (result.complete, result.cause.kind) == (False, "unknown")

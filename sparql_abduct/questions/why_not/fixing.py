@@ -30,6 +30,9 @@ def with_fixes_and_cause(
     if result.status == "answer":
         cause, fixes = of_answer(result, situation.known)
         return replace(result, cause=cause, fixes=fixes)
+    if inquiry.module and inquiry.module.reader.cuts:
+        # The part of a reply that was cut off may well hold the facts that seem to be missing.
+        return replace(result, cause=NOT_FOUND)
 
     def proposed(search: Callable[[], Iterable[Candidate]]) -> list[Candidate]:
         """The candidates that a search gives before its time runs out or the store fails."""
