@@ -243,6 +243,9 @@ class Case:
 
         return list(filter(is_choice, self.parts))
 
+    def may_edit(self, span: syntax.Span) -> bool:
+        return self.focus is None or self.focus.span.contains(span)
+
     def is_inside(self, part: Part, kind: type[Part]) -> bool:
         return any(isinstance(outer, kind) and outer.span.contains(part.span) for outer in self.parts)
 

@@ -28,13 +28,8 @@ from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.results.findings import of_links, of_ontology, of_repairs, of_terms
 from sparql_abduct.results.model import Finding
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime
-from sparql_abduct.sparql.conjunctive.solution_modifiers import (
-    can_drop_rows,
-    dropping_clauses,
-    is_grouped,
-    keys_of,
-    selects_of,
-)
+from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, dropping_clauses, selects_of
+from sparql_abduct.sparql.text.grouping import is_grouped, keys_of
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.functions import StoreFunctions
 
@@ -128,15 +123,17 @@ class Diagnosis:
             search.run()
         finally:
             self.repairs = search.repairs
+            self.unknown_names = [] if is_matched else self._strangers(case)
             self.findings = self._findings(readings_among(self.repairs))
         nearest, best = search.nearest, next(iter(self.repairs), None)
-        self.unknown_names = [] if is_matched else self._strangers(case)
         if best:
             rivals = self.findings[len(self.told(best)) :]
             strangers = [] if is_matched else self._absences(best.corrected)
             self.findings = list(dict.fromkeys([*self._with_exclusions(best), *rivals, *strangers]))
         elif nearest:
             self._report_evident(nearest, checker.clause_fixes(nearest))
+        elif search.furthest:
+            self._report_evident(search.furthest, ())
         else:
             self.findings = self._absences(case)
         self.matched_names = _matched_names(nearest) if nearest else set()
@@ -159,8 +156,8 @@ class Diagnosis:
 
     def _nearest_match(self, side_part: Case) -> PartialMatch | None:
         search = self._search(SearchContext(self._reasoner, side_part, self._evidence), SidePartChecker())
-        search.run(with_rivals=False)
-        return search.nearest
+        search.run()
+        return search.nearest or search.furthest
 
     def unknown_in(self, case: Case) -> list[Term]:
         """The IRIs anywhere in the patterns of the query, or of a correction of it, that the graph lacks."""

@@ -9,8 +9,9 @@ from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.conjunctive.label_service import without_label_service
-from sparql_abduct.sparql.conjunctive.solution_modifiers import keys_of, without_modifiers
+from sparql_abduct.sparql.conjunctive.solution_modifiers import without_modifiers
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, asking, spell
+from sparql_abduct.sparql.text.grouping import keys_of
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,

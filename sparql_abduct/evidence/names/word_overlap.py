@@ -60,6 +60,11 @@ def likeness(written: Term, found: Term) -> float:
     return overlap(written, found) if is_telling and 1 in _shares(one, other) else 0.0
 
 
+def has_words_of(name: Term, other: Term) -> bool:
+    """Whether a name has every word of the other."""
+    return _shares(words(other), words(name))[0] == 1
+
+
 def are_opposites(one: Term, other: Term) -> bool:
     """Whether one name denies the other, however alike they are: Active and Inactive, approved and not approved."""
     first, second = set(words(one)), set(words(other))

@@ -12,8 +12,9 @@ from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.diagnosis import Diagnosis
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.query.advice import advice_for
-from sparql_abduct.fixes.query.query_fixes import with_fixes
+from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
 from sparql_abduct.fixes.query.repair_checking import Repair
+from sparql_abduct.fixes.query.rerouting import MISFIT
 from sparql_abduct.fixes.query.row_changes import RowComparison, compared_rows
 from sparql_abduct.fixes.query.row_signals import row_measures
 from sparql_abduct.fixes.situation import Situation
@@ -73,9 +74,16 @@ def _of_faults(diagnosis: Diagnosis, findings: Sequence[Finding]) -> Iterator[Ca
     faults = [each for each in findings if not each.query and each.kind not in _OF_OTHERS]
     if evident := tuple(each for each in faults if each not in diagnosis.inconclusive):
         yield Candidate("query", evident[0].message, (UNCORRECTED.of(),), findings=evident)
+    elif slips := _slips_beside_loosening(diagnosis.repairs):
+        yield Candidate("query", slips[0].finding.message, (UNCORRECTED.of(),))
     elif diagnosis.unknown_names:
         sentence = of_terms.absence(diagnosis.case.name(diagnosis.unknown_names[0]))
         yield Candidate("query", sentence, (UNKNOWN_NAME_NEEDED.of(),), findings=tuple(faults))
+
+
+def _slips_beside_loosening(repairs: Sequence[Repair]) -> list[QueryFix]:
+    """The evident slips of the best repair, if that also gives something up. They are faults even if it is wrong."""
+    return [fix for best in repairs[:1] if not best.is_reading for fix in best.fixes if fix.is_evident and fix.is_slip]
 
 
 def _tells_of(finding: Finding, repair: Repair) -> bool:
@@ -123,8 +131,8 @@ def _with_rows(
         elif (key := (frozenset(Counter(own.after.rows).items()), own.change)) not in seen or repair.needs_reasoning:
             seen.add(key)
             unconditional = rows[bare[id(repair)].text] if id(repair) in bare else None
-            # A mended negation is meant to lose rows.
-            measures = row_measures(case, own._replace(lost_share=0) if repair.asides else own, unconditional)
+            is_loss_meant = _is_loss_meant(repair)
+            measures = row_measures(case, own._replace(lost_share=0) if is_loss_meant else own, unconditional)
             # The store alone has only some of the rows of a query that needs reasoning.
             change = (
                 replace(own.change, gained=max(own.change.gained, 1), is_exact=False)
@@ -132,6 +140,13 @@ def _with_rows(
                 else own.change
             )
             yield repair, replace(candidate, fix=replace(candidate.fix, rows=change)).measured(measures)
+
+
+def _is_loss_meant(repair: Repair) -> bool:
+    """Whether the rows that go were false: let in by an idle negation, a misplaced clause, or a link that misfits."""
+    return bool(repair.asides) or any(
+        fix.finding.kind == "scope" or MISFIT.of() in fix.measures for fix in repair.fixes
+    )
 
 
 def _without_conditions(case: Case, repair: Repair) -> Query | None:

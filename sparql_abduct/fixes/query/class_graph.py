@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import islice
 from typing import TypeAlias
 
 from sparql_abduct.logic.rules import Role, inverse
@@ -10,6 +12,9 @@ from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.store.summary import LITERAL, Summary, SummaryNode
 
 Nodes: TypeAlias = frozenset[SummaryNode]
+
+_KEPT = 64
+_MOST_ROUTES = 2000
 
 
 class ClassGraph:
@@ -24,6 +29,8 @@ class ClassGraph:
         for node in summary.nodes:
             for name in node:
                 self._by_class[name].add(node)
+        self.distances = lru_cache(maxsize=_KEPT)(self._distances)
+        self.routes = lru_cache(maxsize=_KEPT)(self._routes)
 
     def nodes_with(self, classes: Iterable[Term]) -> Nodes:
         return frozenset(node for name in classes for node in self._by_class.get(name, ()))
@@ -37,7 +44,7 @@ class ClassGraph:
     def onward(self, nodes: Iterable[SummaryNode], role: Role) -> Nodes:
         return frozenset(end for node in nodes for end in self._edges.get(node, {}).get(role, ()))
 
-    def distances(self, targets: Nodes) -> dict[SummaryNode, int]:
+    def _distances(self, targets: Nodes) -> dict[SummaryNode, int]:
         """The fewest steps from each node to a target. No way leads through a literal."""
         found, fringe, distance = dict.fromkeys(targets, 0), set(targets), 0
         while fringe:
@@ -47,7 +54,7 @@ class ClassGraph:
             found |= dict.fromkeys(fringe, distance)
         return found
 
-    def routes(self, starts: Nodes, targets: Nodes, length: int) -> Iterator[tuple[tuple[Role, ...], Nodes]]:
+    def _routes(self, starts: Nodes, targets: Nodes, length: int) -> list[tuple[tuple[Role, ...], Nodes]]:
         """The routes of so many steps that never turn straight back, each with the nodes before its last step."""
         distances = self.distances(targets)
 
@@ -60,7 +67,7 @@ class ClassGraph:
                 elif onward := near - {LITERAL}:
                     yield from extended((*roles, role), onward)
 
-        return extended((), starts)
+        return list(islice(extended((), starts), _MOST_ROUTES))
 
 
 @kept_by_owner

@@ -38,7 +38,7 @@ class Expansion:
 
     def __init__(self, reasoner: Reasoner, context: SearchContext) -> None:
         self._context = context
-        self._case = context.case
+        self.case = context.case
         self._neighbourhood = context.neighbourhood
         self._navigator = context.navigator
         self.known = context.known
@@ -47,7 +47,7 @@ class Expansion:
 
     def starts(self) -> Iterator[Reading]:
         """An empty match for each way through the query. It asks at once for all that the first steps will need."""
-        case = self._case
+        case = self.case
         self.known.look_for_terms()
         self._look_ahead()
         graphs = [term for term in self.known.unknown if any(node.value == term for node in case.graph_names)]
@@ -137,7 +137,7 @@ class Expansion:
 
     def _look_ahead(self) -> None:
         """Describes the terms that the facts at hand lead to, which spares a request for each step."""
-        case, neighbourhood = self._case, self._neighbourhood
+        case, neighbourhood = self.case, self._neighbourhood
         ends = sorted({end for link in case.links for end in link.individuals})
         links = [link for link in case.links if link.predicate.is_constant and not link.is_typing]
         reached = {end: [term] for end in ends if (term := case.fixed(end))}
@@ -153,7 +153,7 @@ class Expansion:
 
     def _guess_ahead(self, ends: Sequence[str]) -> None:
         """Adds to the first request what the two commonest questions would need a second one for."""
-        case, neighbourhood = self._case, self._neighbourhood
+        case, neighbourhood = self.case, self._neighbourhood
         links = [link for link in case.links if link.predicate.is_constant]
         # A link between given terms is missing: what the first has instead may lie below the second.
         for link in links:

@@ -63,7 +63,7 @@ class KnownTerms:
         """Whether a stored triple has the property, or one below it."""
         names = tuple(dict.fromkeys(map(property_of, self._navigator.roles.subs(name))))[:_MOST_LOOKED_FOR]
         counted = self._summary.properties if self._summary else ()
-        if any(each in self._neighbourhood.terms or each in counted for each in names):
+        if any(self._neighbourhood.uses[each] or each in counted for each in names):
             return True
         return self._exists(Lookup(1, predicates=names))
 

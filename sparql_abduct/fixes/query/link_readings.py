@@ -19,6 +19,8 @@ from sparql_abduct.logic.rules import is_inverse
 # What it costs to pass over a link that the reasoner or the rest of the store may yet match, and one that fits the
 # data and is missing. No dearer reading of such a link is worth having.
 _UNSETTLED, _MISSING = 2, 5
+# A side part need not match, so even a link that does not fit is passed over sooner there.
+_UNREAD = 7
 
 
 def as_written(site: LinkSite) -> PartialMatch | None:
@@ -72,8 +74,8 @@ def _cost_of_passing(match: PartialMatch, link: PatternEdge, fit: Fit) -> float:
     if fit in (Fit.IMPLIED, Fit.UNSTORED):
         return _UNSETTLED
     if fit in (Fit.FITS, Fit.UNTRIED):
-        return _UNSETTLED if match.is_sample else _MISSING
-    return cost_of(LOOSENING.of())
+        return _UNSETTLED if match.is_sample or match.case.focus else _MISSING
+    return _UNREAD if match.case.focus else cost_of(LOOSENING.of())
 
 
 def _by_any_property(site: LinkSite) -> PartialMatch | None:

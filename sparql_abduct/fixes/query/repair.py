@@ -21,8 +21,8 @@ MOST_GUESSES = 4
 MOST_READINGS = 3
 MOST_REPAIRS = 4
 
-_MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 1500, 60, 30
-_STEPS_FOR_RIVALS = 200
+_MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 800, 60, 30
+_STEPS_FOR_RIVALS, _STEPS_FOR_SIDE_PART = 120, 120
 # A reading that costs this much more than the best one is no rival.
 _MARGIN = 1.0
 # Steps within this much of one that waits for the store are taken first, so that they share its request.
@@ -65,6 +65,8 @@ class RepairSearch:
         self._found: list[tuple[float, Repair]] = []
         # The cheapest whole match, whether or not its query returns the tuple.
         self.nearest: PartialMatch | None = None
+        # The cheapest of the matches that have the fewest goals left.
+        self.furthest: PartialMatch | None = None
 
     @property
     def repairs(self) -> list[Repair]:
@@ -74,14 +76,15 @@ class RepairSearch:
         others = [each for each in ranked if each not in readings][: MOST_REPAIRS - len(readings)]
         return [each for each in ranked if each in readings or each in others]
 
-    def run(self, *, with_rivals: bool = True) -> None:
-        """Searches until no cheap enough match is left, or a limit is reached. Rivals are further readings."""
+    def run(self) -> None:
+        """Searches until no cheap enough match is left, or a limit is reached."""
         heappush(self._queue, _Entry(0, next(self._order), None, self.expansion.starts))
-        steps_left = _MOST_STEPS
+        is_side_part = self.expansion.case.focus is not None
+        steps_left = _STEPS_FOR_SIDE_PART if is_side_part else _MOST_STEPS
         while True:
             steps_left -= 1
             if self._found:
-                steps_left = min(steps_left, _STEPS_FOR_RIVALS if with_rivals else 0)
+                steps_left = min(steps_left, 0 if is_side_part else _STEPS_FOR_RIVALS)
             if not steps_left:
                 return
             self._deadline.check()
@@ -92,6 +95,8 @@ class RepairSearch:
             entry = heappop(self._queue)
             if entry.match and self._is_stranded(entry.match) and not self._may_be_nearest(entry.match):
                 continue
+            if entry.match and (not self.furthest or len(entry.match.goals) < len(self.furthest.goals)):
+                self.furthest = entry.match
             if entry.step:
                 self._take(entry, entry.step)
             elif entry.match:
@@ -139,7 +144,9 @@ class RepairSearch:
 
     def _push(self, match: PartialMatch) -> None:
         guesses = {fix.substitution or fix for fix in match.fixes if fix.is_guess}
-        if len(guesses) <= MOST_GUESSES:
+        if len(guesses) <= MOST_GUESSES and all(
+            map(match.case.may_edit, (edit.span for fix in match.fixes for edit in fix.edits))
+        ):
             step = partial(self.expansion.successors, match) if match.goals else None
             heappush(self._queue, _Entry(self._priority(match), next(self._order), match, step))
 

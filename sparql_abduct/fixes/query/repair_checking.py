@@ -120,9 +120,10 @@ class RepairChecker:
 
     def _is_stored(self, match: PartialMatch, corrected: Case) -> bool:
         case = match.case
-        optional = {triple for fix in match.fixes for new_clause in fix.new_clauses for triple in new_clause.triples}
+        given_up = {triple for fix in match.fixes for new_clause in fix.new_clauses for triple in new_clause.triples}
+        given_up.update(triple for fix in match.fixes for triple in fix.removed)
         lacking = [
-            link for link in match.unmatched_links if link.triple not in optional and case.is_required(link.predicate)
+            link for link in match.unmatched_links if link.triple not in given_up and case.is_required(link.predicate)
         ]
         if lacking and not match.is_sample:
             return False

@@ -7,20 +7,24 @@ from functools import partial
 from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.judgement import score
-from sparql_abduct.fixes.query.fit import Assessment
+from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.other_ends import other_ends
 from sparql_abduct.fixes.query.partial_match import Deferred, PartialMatch
 from sparql_abduct.fixes.query.query_fixes import cost_of
 from sparql_abduct.fixes.query.route_fixes import route_fix
 from sparql_abduct.fixes.query.route_measures import VARIABLE_HINT
-from sparql_abduct.fixes.query.routes import Route
+from sparql_abduct.fixes.query.routes import Route, backward
 from sparql_abduct.fixes.query.variable_uses import ValueUse
 from sparql_abduct.logic.terms import TYPE, has_datatype, is_iri, is_literal
 
+# Nothing like what is at an end of the written link has that link, so its present rows are of another sort.
+MISFIT = Signal("link-misfit", 1)
+# Both ends of the link have values, and one link by another property joins just those.
+GIVEN_ENDS = Signal("route-joins-given-ends", 1)
 # The route leads to individuals of the class that the query gives its far end.
 TYPED_END = Signal("route-reaches-stated-class", 2)
-# The logarithm of the number of terms that a route of several steps leads to from each start. Through a hub, any two
+# The logarithm of the number of terms that a route of over two steps leads to from each start. Through a hub, any two
 # things are linked.
 FAN_OUT = Signal("route-fan-out", -0.5)
 # An expression of the query could not use the values: 1 for text with digits, 2 for other text or for nodes.
@@ -32,7 +36,9 @@ _ENDS_SEEN = 3
 def by_route(site: LinkSite, route: Route, assessment: Assessment, measures: Sequence[Measure]) -> Deferred:
     """The readings of the link as the route, to be worked out when the search gets to their cost."""
     # The rows may still speak for the route.
-    credit = score([TYPED_END.of()]) if site.context.fit.stated_classes(site.match, site.far) else 1
+    credit = (
+        score([TYPED_END.of()]) if site.context.fit.stated_classes(site.match, site.far) else score([GIVEN_ENDS.of()])
+    )
     return Deferred(cost_of(*measures) - credit, partial(_matches, site, route, assessment, measures))
 
 
@@ -42,14 +48,15 @@ def _matches(
     joined = site.joined(route)
     for each in [joined] if joined else other_ends(site, route):
         if not any(map(is_literal, each.values(site.link.start))):
-            own = (*measures, *_of_rows(site, route, each))
+            own = (*measures, MISFIT.of(assessment.fit is Fit.MISFIT), *_of_rows(site, route, each))
             yield each.fixing(route_fix(each, site.link, route, assessment, own))
 
 
 def _of_rows(site: LinkSite, route: Route, joined: PartialMatch) -> Iterator[Measure]:
     context, far = site.context, site.far
     yield unfitness(site, joined, far)
-    if len(route) > 1:
+    yield GIVEN_ENDS.of(bool(site.match.values(far)) and len(route) == 1 and route != backward((site.step,)))
+    if len(route) > 2:
         sizes = [len(ends) for ends in site.reach(route).ends.values() if ends]
         yield FAN_OUT.of(math.log(sum(sizes) / len(sizes)) if sizes else 0)
     stated = context.fit.stated_classes(site.match, far) if not site.link.is_typing else set()

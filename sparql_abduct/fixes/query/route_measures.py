@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from sparql_abduct.evidence.names.labels import is_naming
-from sparql_abduct.evidence.names.word_overlap import are_opposites, likeness, overlap
+from sparql_abduct.evidence.names.word_overlap import are_opposites, has_words_of, likeness, overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.query.class_graph import class_graph
 from sparql_abduct.fixes.query.fit import Fit
@@ -78,6 +78,15 @@ class RouteMeasures:
             is_supported = is_pinned or (is_borne and (self._is_needed or alike >= _ALIKE))
         if not is_supported or (not is_pinned and property_of(roles[0]) == TYPE and max(alike, hinted) < _ALIKE):
             return [OTHER_PROPERTY.of(), UNSUPPORTED.of()] if self._is_blind_guess(roles) else None
+        if not (is_pinned or self._is_needed or self._has_all_words(roles)):
+            # Only names speak for it, and a variable that is named after the written property adds nothing to that.
+            is_echo = overlap(self._link.end, self._name) == 1
+            return [
+                OTHER_PROPERTY.of(),
+                OTHER_PATH.of(not is_link),
+                NAME_ALIKE.of(alike / 2),
+                VARIABLE_HINT.of(hinted * (not is_echo)),
+            ]
         # For a class, the name of the term that the route leads to bears most of the weight.
         other = OTHER_PROPERTY.of(not self._link.is_typing), OTHER_PATH.of(not is_link)
         return [*other, NAME_ALIKE.of(alike), VARIABLE_HINT.of(hinted)]
@@ -114,6 +123,12 @@ class RouteMeasures:
             (compare(own, other) for other in others for own in owns if not are_opposites(own, other)), default=0
         )
         return max(best, _BOTH_NAMING * (is_naming(self._name) and is_naming(property_of(roles[-1]))))
+
+    def _has_all_words(self, roles: Sequence[Role]) -> bool:
+        """Whether the route has every word of the written name, as `type` has not of `bloodType`."""
+        names = [name for role in roles for name in self._known.names(property_of(role))]
+        is_name = is_naming(self._name) and is_naming(property_of(roles[-1]))
+        return is_name or any(has_words_of(name, self._name) for name in names)
 
     def _passes_namesake_class(self, roles: Sequence[Role]) -> bool:
         """Whether the written property is a class that reifies the link, and the first step leads to its members."""

@@ -13,7 +13,8 @@ from sparql_abduct.logic.terms import Term, is_blank
 from sparql_abduct.reasoner.stored_answers import StoredAnswers, Subquery
 from sparql_abduct.results.model import RowChange
 from sparql_abduct.sparql.conjunctive.label_service import without_label_service
-from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, is_grouped, without_modifiers
+from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, without_modifiers
+from sparql_abduct.sparql.text.grouping import is_grouped
 from sparql_abduct.sparql.text.syntax import Query, in_scope
 
 Row: TypeAlias = frozenset[tuple[str, Term]]

@@ -43,7 +43,7 @@ def with_side_parts_mended(
             continue
         tried += 1
         match = nearest_match(focused)
-        if fixes := [fix for fix in (net_fixes(match) if match else ()) if _is_sound(focused, fix)]:
+        if fixes := [fix for fix in (net_fixes(match) if match else ()) if _is_sound(fix)]:
             with suppress(InputError):
                 case = replace(case, query=with_fixes(focused, fixes).query)
                 made += (replace(fix, advice=advice_for(focused, fix)) for fix in fixes)
@@ -67,7 +67,6 @@ def _has_doubtful_term(case: Case, respelt: Collection[Term], known: KnownTerms)
     return bool(known.unknown_in(case.links)) or has_misplaced or any(term in respelt for term in case.constants)
 
 
-def _is_sound(case: Case, fix: QueryFix) -> bool:
-    """Whether the fix changes only the part, keeps all of it, and is no wild guess."""
-    is_inside = all(case.focus and case.focus.span.contains(edit.span) for edit in fix.edits)
-    return is_inside and not (fix.loosens or fix.removed) and fix.cost <= _DEAREST_EDIT
+def _is_sound(fix: QueryFix) -> bool:
+    """Whether the fix keeps all of the part, and is no wild guess."""
+    return not (fix.loosens or fix.removed) and fix.cost <= _DEAREST_EDIT

@@ -16,8 +16,9 @@ from sparql_abduct.fixes.query.routes import Route
 from sparql_abduct.logic.terms import Term, is_blank, is_constant, is_variable
 from sparql_abduct.results.findings import of_links
 from sparql_abduct.results.model import Finding
-from sparql_abduct.sparql.conjunctive.solution_modifiers import is_grouped, selects_of
+from sparql_abduct.sparql.conjunctive.solution_modifiers import selects_of
 from sparql_abduct.sparql.text.edits import TextEdit, insertion, replace_triples, spell
+from sparql_abduct.sparql.text.grouping import is_grouped
 from sparql_abduct.sparql.text.syntax import Statement
 
 

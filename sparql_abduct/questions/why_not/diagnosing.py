@@ -14,7 +14,8 @@ from sparql_abduct.reasoner.stored_answers import StoredAnswers
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.results.result import Result
 from sparql_abduct.sparql.conjunctive.counting import expects_none
-from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, dropping_clauses, is_grouped
+from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, dropping_clauses
+from sparql_abduct.sparql.text.grouping import is_grouped
 
 _MAY_BE_CUT = "These facts would make the query match the tuple, but its {} may still cut that row off."
 _VALUE_STAYS = Incompleteness("limit", "Facts that would change the value of an aggregate were not searched for.")

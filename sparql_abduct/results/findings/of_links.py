@@ -96,6 +96,12 @@ def exclusive_values(variable: str, values: Sequence[str], *, is_whole: bool) ->
     return Finding("exclusive-values", message)
 
 
+def invented_value(pattern: str) -> Finding:
+    return Finding(
+        "required-pattern", f"Nothing in the data matches {pattern}, and the rest of the query matches the tuple."
+    )
+
+
 def said_by_restriction(pattern: str, subclass_of: str, filler: str) -> Finding:
     message = (
         f"{pattern} asks for a triple, and the data says it of a class, with an OWL "
@@ -150,6 +156,10 @@ def turn_round(pattern: str) -> str:
 
 def take_out(pattern: str, gone: str, kept: str) -> str:
     return f"Take out {pattern}, and write `{kept}` for `{gone}`."
+
+
+def give_up(pattern: str) -> str:
+    return f"Take out {pattern}, if the question can do without it."
 
 
 def accept_any(values: Sequence[str]) -> str:

@@ -29,7 +29,7 @@ from sparql_abduct.results.findings import of_links
 from sparql_abduct.store.summary import LITERAL, SummaryNode
 
 _LENGTHS = (3, 4)
-_ROUTES_WEIGHED, _ROUTES_TRIED = 300, 8
+_ROUTES_WEIGHED, _ROUTES_TRIED = 100, 8
 
 
 @DOUBTFUL_LINK.operator
@@ -42,9 +42,10 @@ def long_paths(site: LinkSite, assessment: Assessment) -> Iterator[Reading]:
 
 
 def _best_paths(site: LinkSite, assessment: Assessment, graph: ClassGraph) -> Iterator[Reading]:
-    if site.match.is_stranded(site.context.known.unknown):
-        return
+    misses = site.context.neighbourhood.misses
     starts, targets = _nodes(site, site.near, graph), _nodes(site, site.far, graph)
+    if site.context.neighbourhood.misses > misses or site.match.is_stranded(site.context.known.unknown):
+        return
     is_forward, measures = site.near == site.link.start, RouteMeasures(site, assessment.fit)
     last = site.step.role if is_forward else inverse(site.step.role)
     # With no sort of thing to arrive at, the written property must be the last step.

@@ -30,8 +30,11 @@ def short_routes(site: LinkSite, assessment: Assessment) -> Iterator[Reading]:
         return
     # After one bold guess, a property in use that does not fit speaks against that guess, and not for another.
     keeps_property = assessment.fit is Fit.MISFIT and any(map(_is_bold, site.match.fixes))
+    misses, routes = site.context.neighbourhood.misses, dict.fromkeys(_routes(site))
+    if site.context.neighbourhood.misses > misses:
+        return
     measures = RouteMeasures(site, assessment.fit)
-    for route in dict.fromkeys(_routes(site)):
+    for route in routes:
         if (not keeps_property or Step(site.step.role) in route) and (own := measures.of(route)):
             yield by_route(site, route, assessment, own)
 
