@@ -19,6 +19,7 @@ QUERIES = [
     "CONSTRUCT { ?c a :Concert } { GRAPH ?g { ?c a :Concert ; rdfs:label ?l . ?l bif:contains 'jazz' } }",
 ]
 STRAYS = [*"\\\"'<#@\0é`", "<a>", ":a#b", "MAX ( ?n )", "COUNT ( * )", ":f ( )", "NOW ( )", "hint:Prior hint:x 1 ."]
+STRAYS += ["# \ud800\n", "xsd:date ( )"]
 WORDS = [*sorted({word for query in QUERIES for word in query.split()}), *STRAYS]
 QUESTIONS = {
     "why_not": lambda kb, text: kb.why_not(text, {"c": ":posterArt"}, max_size=1, limit=3).to_text(),

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -21,6 +22,8 @@ from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, rea
 
 TRIPLES = "application/n-triples, text/turtle;q=0.9, application/rdf+xml;q=0.5"
 _QUOTED_CHARACTERS = 400
+# Oxigraph and Virtuoso give the status 500 to a call of a function that they do not have.
+_BAD_CALL = re.compile("The custom function <|Undefined procedure")
 # Writing cannot be stopped. So few take too little time to be worth a child process.
 _VALUES_WRITTEN_IN_PLACE = 50_000
 
@@ -63,7 +66,7 @@ def granted(reply: Reply) -> Reply:
     """The reply, unless it is a refusal."""
     if reply.status >= 300:
         said = " ".join(reply.read().decode(errors="replace").split())[:_QUOTED_CHARACTERS]
-        kind = InputError if reply.status == 400 else StoreError
+        kind = InputError if reply.status == 400 or _BAD_CALL.search(said) else StoreError
         raise kind(f"The store refused the query with status {reply.status}: {said}")
     return reply
 

@@ -13,10 +13,11 @@ from sparql_abduct.errors import InputError, SyntaxFix
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
 from sparql_abduct.sparql.text.syntax import Span
 from sparql_abduct.sparql.text.syntax_fixes.search import syntax_fixes
-from sparql_abduct.sparql.text.tokens import Token, token_at
+from sparql_abduct.sparql.text.tokens import Token, error_at, token_at
 from sparql_abduct.sparql.text.well_known import WELL_KNOWN_PREFIXES
 
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060"
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 # A word processor may have curled only one quote of a pair. An apostrophe within a word ends nothing.
 _QUOTED = re.compile(
     r'[\u201c-\u201f"]((?:[^\u201c-\u201f"\\\n]|\\.)*+)[\u201c-\u201f"]'
@@ -63,6 +64,10 @@ def read_pasted(
     """
     if not isinstance(text, str):
         raise InputError("The query must be SPARQL text.")
+    if half := _SURROGATE.search(text):
+        raise error_at(
+            text, half.start(), "this is half of a surrogate pair. Write the character as \\U and eight digits."
+        )
     warnings = []
     if (plain := with_plain_characters(text)) != text:
         warnings.append("The query has typographic quotes or spaces, which were read as plain ones.")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sparql_abduct import KnowledgeBase
+from sparql_abduct import InputError, KnowledgeBase
 from sparql_abduct.questions.why_not import observer
 
 PREFIXES = """PREFIX : <http://example.org/>
@@ -69,6 +69,8 @@ def test_a_function_that_nobody_has_is_named(kb):
     result = ask(kb, "?x :floors ?n BIND(:luck(?n) AS ?unread)", ":mill")
     assert (result.status, result.cause.kind, result.fixes) == ("unexplained", "query", ())
     assert "no function `:luck`" in result.cause.message
+    with pytest.raises(InputError, match=r"function <\S+luck> is not supported"):
+        kb.query(f"{PREFIXES} SELECT ?x {{ ?x :floors ?n FILTER(:luck(?n)) }}")
 
 
 def test_a_hint_for_another_store_is_taken_out(kb):
@@ -95,6 +97,13 @@ def test_a_full_text_search_runs_on_virtuoso(on_virtuoso):
     lacking = ask(on_virtuoso, pattern, ":pier")
     assert (facts(lacking), lacking.complete) == ([[SITE]], False)
     assert 'does not find ?n = "North barn"' in ask(on_virtuoso, pattern, ":barn").cause.message
+
+
+def test_a_search_runs_with_reasoning_too(on_virtuoso):
+    assert (
+        len(on_virtuoso.query(f"{PREFIXES} PREFIX bif: <bif:> SELECT ?x {{ ?x :name ?n . ?n bif:contains 'harbour' }}"))
+        == 2
+    )
 
 
 def test_a_search_for_a_part_of_a_word_is_corrected(on_virtuoso):

@@ -30,6 +30,8 @@ def unnamed_selection(failure: Failure) -> Iterator[SmallEdit]:
     if not (span := failure.expression_from(start)):
         return
     written = failure.source(span)
+    if not re.search(r"[(?$]", written):
+        return
     if brackets and (closer := failure.closer_of(start)) is not None and failure[closer].end == span.end:
         written = written[1:-1].strip()
     if alias := re.compile(r"\s*AS\s+[?$]?(\w+)", re.IGNORECASE).match(failure.text, span.end):
