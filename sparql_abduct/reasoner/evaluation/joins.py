@@ -147,7 +147,9 @@ class _Join:
         return [row[position] for row in self.table.rows]
 
     def _instances(self, atom: Atom) -> list[Atom]:
-        rows = zip(*map(self._values, arguments_of(atom)), strict=True)
+        columns = list(map(self._values, arguments_of(atom)))
+        # A test that reads no term is the same in each row.
+        rows = zip(*columns, strict=True) if columns else [()] * len(self.table.rows)
         return [(predicate_of(atom), *terms) for terms in self._evaluator.deadline.watch(rows)]
 
     def _filter(self, atoms: list[Atom]) -> Steps:
