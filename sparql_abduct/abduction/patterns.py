@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.atoms import (
@@ -19,6 +18,7 @@ from sparql_abduct.logic.atoms import (
     variables_of,
 )
 from sparql_abduct.logic.terms import Argument, Atom, Variable, is_test
+from sparql_abduct.runtime.caches import scratch_cache
 
 
 class Pattern(NamedTuple):
@@ -72,7 +72,7 @@ class MatchingPlan(NamedTuple):
     has_free_variables: bool
 
 
-@lru_cache(maxsize=1 << 13)
+@scratch_cache(1 << 13)
 def matching_plan(pattern: Pattern) -> MatchingPlan:
     facts, stored = list(pattern.facts), [atom for atom in pattern.conditions if not is_check(atom)]
     of_data = variables_of(stored).keys()

@@ -7,7 +7,7 @@ nothing while explanations of two are sought.
 import math
 from collections import Counter
 from collections.abc import Collection, Container, Iterable
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.abduction.abducibles import Abducibles
@@ -17,6 +17,7 @@ from sparql_abduct.logic.digraphs import strong_components
 from sparql_abduct.logic.rules import is_nominal, property_of
 from sparql_abduct.logic.terms import THING, Atom, Term
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.runtime.caches import scratch_cache
 
 # The predicates of some goals, each with whether the goal is known not to hold in the data.
 GoalNames: TypeAlias = tuple[tuple[str, bool], ...]
@@ -44,7 +45,7 @@ class FactOutline(NamedTuple):
 Outlines: TypeAlias = frozenset[FactOutline]
 
 
-@lru_cache(maxsize=1 << 14)
+@scratch_cache(1 << 14)
 def together(first: Outlines, second: Outlines) -> Outlines:
     """Facts that stay different when the two sets are joined, although some of one may turn out to be the other's."""
     apart = {fact for fact in second if not any(map(fact.may_be, first))}

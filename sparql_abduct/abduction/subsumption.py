@@ -1,7 +1,6 @@
 """Whether a pattern is needless: each of its instances has the facts of an instance of another."""
 
 from collections.abc import Iterable, Iterator, Sequence, Set
-from functools import lru_cache
 from typing import TypeAlias
 
 from sparql_abduct.abduction.patterns import Pattern
@@ -24,6 +23,7 @@ from sparql_abduct.logic.rules import edge
 from sparql_abduct.logic.terms import Atom
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.runtime.caches import scratch_cache
 from sparql_abduct.sparql.conjunctive.join_order import in_join_order
 
 # The parts of a pattern that an atom can be in.
@@ -85,7 +85,7 @@ class Subsumption:
         return options
 
 
-@lru_cache(maxsize=1 << 13)
+@scratch_cache(1 << 13)
 def _steps(pattern: Pattern) -> list[_PlacedAtom]:
     """The atoms in an order that fails early: each next to those before it, and a condition once it is bound."""
     parts = (_CONDITION, pattern.conditions), (_FACT, pattern.facts), (_GOAL, pattern.goals)

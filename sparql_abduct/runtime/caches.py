@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from functools import cached_property, wraps
+from functools import cached_property, lru_cache, wraps
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, cast
 
 Value = TypeVar("Value")
@@ -36,6 +36,27 @@ def kept_by_owner(
         return cast(Value, owner.caches[make])
 
     return kept
+
+
+_scratch_caches: list[Any] = []
+
+
+def scratch_cache(most: int) -> Callable[[Callable[_Further, Value]], Callable[_Further, Value]]:
+    """An `lru_cache` for the values that a search makes. It is emptied when memory is given back.
+
+    Its few entries lie scattered among all that the search has freed, and would keep those pages from the system.
+    """
+
+    def cached(function: Callable[_Further, Value]) -> Callable[_Further, Value]:
+        _scratch_caches.append(lru_cache(most)(function))
+        return cast(Callable[_Further, Value], _scratch_caches[-1])
+
+    return cached
+
+
+def empty_scratch_caches() -> None:
+    for cache in _scratch_caches:
+        cache.cache_clear()
 
 
 class Recent(Generic[Value]):

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from sparql_abduct.runtime.caches import empty_scratch_caches
 from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, MEGABYTE, Deadline, OutOfMemory, OutOfTime
 
 _SECONDS_BETWEEN_WEIGHINGS = 0.02
@@ -25,6 +26,11 @@ _held_after_collection: int | None = None
 
 class MemoryCapReached(OutOfMemory):
     """A question has made the process grow by as much as it may."""
+
+    @classmethod
+    def by_failed_allocation(cls) -> "MemoryCapReached":
+        """Stands for a MemoryError, after which the cap is what the process holds."""
+        return cls(held_bytes() / MEGABYTE)
 
 
 class CappedDeadline(Deadline):
@@ -47,7 +53,7 @@ class CappedDeadline(Deadline):
             with super().shortened(seconds):
                 yield
         except MemoryError:
-            raise MemoryCapReached(self._grown() / MEGABYTE) from None
+            raise MemoryCapReached.by_failed_allocation() from None
 
     def check(self) -> None:
         now = time.monotonic()
@@ -58,14 +64,11 @@ class CappedDeadline(Deadline):
             self._next_weighing = now + _SECONDS_BETWEEN_WEIGHINGS
 
     def _weigh(self) -> None:
-        grown = self._grown()
+        grown = held_bytes() - self._held_at_start
         cap = min(self.megabytes * MEGABYTE, _FIRST_STOP * (grown + bytes_left()))
         if grown > self._share * cap:
             self._share = 1
             raise MemoryCapReached(cap / MEGABYTE)
-
-    def _grown(self) -> int:
-        return held_bytes() - self._held_at_start
 
 
 def held_bytes() -> int:
@@ -104,6 +107,7 @@ def memory_given_back() -> Iterator[None]:
         yield
     finally:
         if held_bytes() - before > _WORTH_COLLECTING:
+            empty_scratch_caches()
             gc.collect()
             # Only glibc has this, and only it keeps freed pages for long.
             with suppress(AttributeError, OSError, TypeError):
