@@ -29,6 +29,7 @@ DATA = """
     :page <http://example.org/wiki/Eos_of%20Kiel> .
 :y1 a :Yard ; :town "Ulstein" . :y2 a :Yard ; :town "Turku" . :y3 a :Yard .
 :ferry3 :flag :NO . :ferry4 :flag :NO, :DE . :ferry5 :flag :DE .
+:tug1 a :Tug . :tug2 a :Tug . :Tug rdfs:subClassOf :Boat .
 :trip1 :by :ferry1 . :trip2 :by :ferry1 . :trip3 :by :ferry2 . :trip4 :by :ferry3 .
 GRAPH :north { :buoy1 a :Buoy } GRAPH :south { :buoy2 a :Buoy } GRAPH :west { :buoy3 a :Buoy }
 """
@@ -112,6 +113,7 @@ MENDED = {
     "cast for a range": ("?x :tons ?t FILTER(?t >= 900) FILTER(2000 > ?t)", "ferry1", "ferry1 ferry2 ferry3"),
     "bound": ("?x :crew ?c FILTER(31 > (?c))", "ferry3", "ferry1 ferry2 ferry3"),
     "row of VALUES": ("VALUES (?p) { (:oslo) } ?x :port ?p", "ferry2", "ferry1 ferry2 ferry3"),
+    "narrowest class for VALUES": ("VALUES ?c { :Yard } ?x a ?c", "tug1", "tug1 tug2 y1 y2 y3"),
     "row for the tuple": ("VALUES ?x { :ferry1 } ?x :port ?p", "ferry4", "ferry1 ferry4"),
     "row of two columns": (
         "?x :port ?p ; :fuel ?f VALUES (?p ?f) { (:oslo :marineGas) }",

@@ -49,7 +49,7 @@ def one_more_row(match: PartialMatch, listing: Listing, context: SearchContext) 
     # Without an expected tuple, a list that nothing is on is just why there is no row.
     if not (clause and case.answer):
         return
-    for value in _addable(match.values(variable), listing.nodes):
+    for value in _addable(match, variable, listing.nodes):
         rows = [row for row in match.rows if match.value(row, variable) == value]
         own = (match.value(rows[0], each.value) for each in clause.variables)
         cells = " ".join(case.spelling(term) if term and not is_blank(term) else "UNDEF" for term in own)
@@ -77,7 +77,7 @@ def one_more_term(rejection: Rejection) -> Iterator[Reading]:
     for variable in test.variables if case.answer else ():
         demands = [each for each in test.demands if _listed(test, each, variable)]
         nodes = [node for each in demands for node in _listed(test, each, variable)]
-        for value in _addable([inputs[variable] for inputs in rejection.failed], nodes) if demands else ():
+        for value in _addable(rejection.match, variable, nodes) if demands else ():
             last, term = demands[-1], case.spelling(value)
             if last.operator == "IN":
                 edit = insertion(last.operands[-1].span.end, f", {term}")
@@ -99,12 +99,13 @@ def _listed(test: ResolvedTest, demand: Operation, variable: str) -> list[Node]:
     return constants if has_variable and demand.operator in ("=", "IN", "SAMETERM") else []
 
 
-def _addable(values: Sequence[Term], listed: Sequence[Node]) -> list[Term]:
+def _addable(match: PartialMatch, variable: str, listed: Sequence[Node]) -> list[Term]:
     """The few values of the same sort as the listed ones that are most like them. A slip for one is no further one."""
-    written = [node.value for node in listed]
-    fitting = (
-        value for value in dict.fromkeys(values) if not is_blank(value) and form_of(value) in map(form_of, written)
-    )
+    written, values = [node.value for node in listed], match.values(variable)
+    # The classes above a stored one match too, and would let in far more.
+    stored = {end for link in match.facts for fact in match.matches(link) for end in fact}
+    values = [value for value in values if value in stored] or values
+    fitting = (value for value in values if not is_blank(value) and form_of(value) in map(form_of, written))
     others = [value for value in fitting if not any(value_difference(term, value) for term in written)]
     return sorted(others, key=lambda value: (-max(overlap(term, value) for term in written), value))[:_VALUES_TRIED]
 
