@@ -48,8 +48,8 @@ class KnowledgeBase:
     store; `store` is the URL of a SPARQL endpoint to use instead. With no `ontology`, the axioms are those in the data,
     or in `ontology_graph`. `graphs` are the named graphs to read in place of the default graph.
     A `summary_max_age` of 0 seconds turns the summary off. `query_memory` is the megabytes that the rows
-    of one query may fill. `ignored_imports` are the owl:imports that are left out on purpose. `strict` refuses a file
-    with bad lines, which are otherwise mended or skipped with a warning.
+    of one query, or one why-not question, may fill. `ignored_imports` are the owl:imports that are left out on purpose.
+    `strict` refuses a file with bad lines, which are otherwise mended or skipped with a warning.
 
     The constructor does not wait for the axioms of a remote store that is slow to send them, and with `lazy` it
     does not wait for a remote store at all. The first question then waits, within its timeout.
@@ -148,7 +148,7 @@ class KnowledgeBase:
         pasted = read_pasted(query, self.prefixes)
         with pasted.own_lines():
             question = Question.read(pasted.text, answer, options, self.prefixes)
-            return why_not(self.reasoner, replace(question, remarks=pasted.warnings))
+            return why_not(self.reasoner, replace(question, remarks=pasted.warnings), self._query_memory)
 
     def query(self, query: str, *, reasoning: bool = True, timeout: float = 300) -> QueryResult:
         """The certain answers under the ontology, or without `reasoning` the store's own."""

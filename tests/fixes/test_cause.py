@@ -46,12 +46,13 @@ def test_the_cause_is_unknown_without_time_and_absent_without_findings(kb):
 def test_a_gap_in_the_data_is_compared_with_peers_and_its_facts_come_first(kb):
     result = kb.why_not(HAS_SENSOR, {"x": ":unit_R3"}, order="likely", group=True)
     assert result.cause.message == (
-        "unit_R3 has no “hasPoint” link to a TemperatureSensor, only to a FlowSensor; all 9 other Units have one."
+        "unit_R3 has no “hasPoint” link to a TemperatureSensor, only to a FlowSensor. All 9 other Units have one."
     )
     assert marks(result.trace) == [("?x a :Unit", True), ("?x :hasPoint ?s", True), ("?s a :TemperatureSensor", False)]
     assert in_turtle(result.trace[-1].instead) == ":flow_R3 a :FlowSensor"
     assert HAS_SENSOR[slice(*result.trace[-1].span)] == "?s a :TemperatureSensor"
-    before, _, _ = result.to_text().partition("1. +")
+    before, first_fix, _ = result.to_text().partition("Fix 1")
+    assert first_fix and result.fixes[0].kind == "data"
     assert "OPTIONAL" not in before and "?individual" not in result.to_text() and "<http" not in result.to_text()
 
 
@@ -77,12 +78,13 @@ def test_an_individual_that_occurs_nowhere_is_said_to_with_the_near_ones(kb):
 
 
 def test_a_missing_number_is_a_value(kb):
-    assert "+ unit_R6 installed a value\n" in kb.why_not(select("?x :installed ?year"), {"x": ":unit_R6"}).to_text()
+    fix = kb.why_not(select("?x :installed ?year"), {"x": ":unit_R6"}).fixes[0]
+    assert (fix.message, fix.values) == ("Give unit_R6 a value for “installed”.", ("_:u0",))
 
 
 def test_a_name_stands_in_for_a_label():
     kb = knowledge_base(":name a owl:DatatypeProperty . :Pilot a owl:Class .", ':p1 a :Person ; :name "Ada" .')
-    assert "+ Ada is a Pilot" in kb.why_not(select("?x a :Pilot"), {"x": ":p1"}, order="likely").to_text()
+    assert "Record Ada as a Pilot." in kb.why_not(select("?x a :Pilot"), {"x": ":p1"}, order="likely").to_text()
 
 
 def test_the_axioms_of_a_proof_read_as_english(kb):
@@ -163,7 +165,7 @@ def test_where_no_part_of_a_definition_is_met_the_class_is_what_is_missing():
 def test_peers_are_not_said_to_have_a_value_of_a_class_that_was_not_counted():
     kb = knowledge_base(":at a owl:ObjectProperty . :Place a owl:Class .", ":mona a :Work ; :at :hall . :x a :Work .")
     message = kb.why_not(select("?x :at [ a :Place ]"), {"x": ":x"}).cause.message
-    assert message.endswith("link to a Place; the only other Work has a link by that property.")
+    assert message.endswith("link to a Place. The only other Work has a link by that property.")
 
 
 @pytest.mark.parametrize(

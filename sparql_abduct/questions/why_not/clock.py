@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from sparql_abduct.options import Options
-from sparql_abduct.runtime.deadline import Deadline, OutOfTime
+from sparql_abduct.runtime.deadline import OutOfTime
+from sparql_abduct.runtime.memory import CappedDeadline
 
 # Shares of the timeout that the search leaves: for listing and proofs, and for the findings.
 _FOR_LISTING = 0.1
@@ -22,8 +23,8 @@ class Clock:
     Each `with` block gets its part of the timeout. When that runs out, the block ends and the question goes on.
     """
 
-    def __init__(self, options: Options) -> None:
-        self.deadline = Deadline(options.timeout)
+    def __init__(self, options: Options, megabytes: float) -> None:
+        self.deadline = CappedDeadline(options.timeout, megabytes)
         # Why the first essential stage was stopped. The result is then incomplete.
         self.overrun: OutOfTime | None = None
         self._timeout = options.timeout

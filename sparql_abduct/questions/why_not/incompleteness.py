@@ -13,6 +13,7 @@ from sparql_abduct.reasoner.schema.schema_view import SchemaView
 from sparql_abduct.results.layout import MORE_ENTRIES
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.runtime.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
+from sparql_abduct.runtime.memory import MemoryCapReached
 from sparql_abduct.sparql.conjunctive.model import Observation
 
 # A request that took this share of the timeout is what the time went on.
@@ -22,6 +23,9 @@ _SLOW_REQUEST = 0.25
 def of_overrun(overrun: OutOfTime | None, timeout: float) -> tuple[Incompleteness, ...]:
     if overrun is None:
         return ()
+    if isinstance(overrun, MemoryCapReached):
+        advice = "Narrow abducible or max_size, set a limit, or raise the setting query_memory."
+        return (Incompleteness("limit", f"The {overrun.megabytes:,.0f} MB of memory ran out. {advice}"),)
     if isinstance(overrun, OutOfMemory):
         return (Incompleteness("limit", "Too many stored individuals fit to hold them in memory. Set a limit."),)
     if isinstance(overrun, StoreOutOfTime) and overrun.waited >= _SLOW_REQUEST * timeout:

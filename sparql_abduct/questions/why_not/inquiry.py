@@ -21,6 +21,7 @@ from sparql_abduct.reasoner.reasoner import Reasoner, constants_in
 from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting
 from sparql_abduct.results.names import Names, labels_in
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime
+from sparql_abduct.runtime.memory import MemoryCapReached
 from sparql_abduct.sparql.conjunctive.model import Observation
 from sparql_abduct.store.summary import Summary
 
@@ -158,6 +159,8 @@ def _inquire(
             abducer.run(quota.limit, Patience(reasoner, question, observation).has_run_out)
     except OutOfTime as error:
         overrun = error
+    except MemoryError:
+        overrun = MemoryCapReached.by_failed_allocation()
     return Inquiry(question, decision, quota, summary_filter, abducer, is_finished=not overrun), overrun
 
 

@@ -49,6 +49,8 @@ def _open_to_more_axioms(inquiry: Inquiry) -> Rewriting | None:
 
 def _unable_to_fire(bearing: Sequence[Omission], tbox: CompiledTBox, question: Question, facts: Facts) -> set[Omission]:
     """Those of the omissions that neither stored facts, nor abducible ones, nor other omissions can set off."""
+    if not any(omission.needs for omission in bearing):
+        return set()
     ontology, allows_class, allows_property = tbox.ontology, question.allows("classes"), question.allows("properties")
     properties = ontology.object_properties | ontology.data_properties
 
@@ -58,12 +60,13 @@ def _unable_to_fire(bearing: Sequence[Omission], tbox: CompiledTBox, question: Q
     def is_abducible(name: str) -> bool:
         return is_iri(name) and (allows_property if name in properties else allows_class)(name)
 
+    is_fed = tbox.dependencies.names_fed_by(lambda name: is_given(name) or is_abducible(name))
+
     def lacking(omission: Omission) -> list[Collection[str]]:
         """The names that would meet each of the omission's needs that only the data can meet."""
         if omission.needs_stored:
             return list(omission.needs)
-        groups = (tbox.dependencies.sources(names) for names in omission.needs if not any(map(is_abducible, names)))
-        return [names for names in groups if not any(is_given(name) or is_abducible(name) for name in names)]
+        return [tbox.dependencies.sources(names) for names in omission.needs if not any(map(is_fed, names))]
 
     needs = {omission: groups for omission in bearing if (groups := lacking(omission))}
     if not needs:

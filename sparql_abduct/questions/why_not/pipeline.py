@@ -31,6 +31,7 @@ from sparql_abduct.questions.why_not.inquiry import Inquiry, evidence_for, inqui
 from sparql_abduct.questions.why_not.naming import with_names_resolved
 from sparql_abduct.questions.why_not.observer import Observer
 from sparql_abduct.questions.why_not.omitted_axioms import idle_omissions
+from sparql_abduct.questions.why_not.placing import with_places
 from sparql_abduct.questions.why_not.proving import Prover, with_axioms_shown
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.questions.why_not.ranking import Ranking
@@ -44,14 +45,16 @@ from sparql_abduct.reasoner.schema.schema_view import SchemaView
 from sparql_abduct.results.model import Explanation, Finding, Incompleteness
 from sparql_abduct.results.result import Result
 from sparql_abduct.runtime.collector import patient_collector
-from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, Deadline
+from sparql_abduct.runtime.memory import memory_given_back
 from sparql_abduct.sparql.conjunctive.model import Observation
 
 
+@memory_given_back()
 @patient_collector()
-def why_not(reasoner: Reasoner, question: Question) -> Result:
-    """Answers a why-not question. Whichever stage runs out of time, the result holds all that was proved by then."""
-    started, options, clock = time.perf_counter(), question.options, Clock(question.options)
+def why_not(reasoner: Reasoner, question: Question, megabytes: float = DEFAULT_MEGABYTES) -> Result:
+    """Answers a why-not question. Whichever stage runs out of time or memory, the result holds what was proved."""
+    started, options, clock = time.perf_counter(), question.options, Clock(question.options, megabytes)
 
     inquiries: list[Inquiry] = []
     with clock.searching():
@@ -95,6 +98,7 @@ def why_not(reasoner: Reasoner, question: Question) -> Result:
         )
         result = replace(result, trace=known.trace)
         result = with_fixes_and_cause(result, situation, inquiry, page.ranking, diagnosis, clock)
+        result = with_places(result, reasoner, inquiry.observation.graphs or reasoner.graphs, clock.deadline)
     if options.relax and not inquiry.is_answer:
         with clock.optional():
             result = _relax(result, inquiry)

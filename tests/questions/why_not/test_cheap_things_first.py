@@ -9,6 +9,7 @@ from sparql_abduct.abduction.abducer import Abducer
 from sparql_abduct.abduction.search import Search
 from sparql_abduct.logic.rules import Existential
 from sparql_abduct.reasoner.datalog import tbox
+from sparql_abduct.reasoner.datalog.saturation import Saturated
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from tests.support.small_questions import ask, explanations_of, knowledge_base
 from tests.support.turtle import PROLOGUE, some
@@ -47,7 +48,7 @@ def test_an_answer_among_named_individuals_does_not_wait_for_saturation(monkeypa
     def endless(rules, roles, deadline):
         if any(isinstance(rule, Existential) for rule in rules):
             raise OutOfTime
-        return rules
+        return Saturated(rules, {})
 
     monkeypatch.setattr(tbox, "saturate", endless)
     result = ask(FAMILY, data, ":ann a :Parent", proofs=True)
