@@ -1,11 +1,11 @@
 """Axioms as the triples that state them, for a fix that deletes or inserts one."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
-from sparql_abduct.logic.terms import OWL, THING, TYPE, Term, Triple, is_iri
+from sparql_abduct.logic.terms import OWL, TYPE, Term, Triple, is_iri
 from sparql_abduct.owl import vocabulary as owl
 from sparql_abduct.owl.axioms import Axiom, Expression
 from sparql_abduct.owl.ontology import Ontology
@@ -37,12 +37,12 @@ def stated_links(ontology: Ontology) -> Mapping[Term, Sequence[tuple[Role, Term]
     return dict(found)
 
 
-def triples_of(axiom: Axiom, data_properties: Collection[Term] = ()) -> list[Triple] | None:
+def triples_of(axiom: Axiom) -> list[Triple] | None:
     """The triples of an axiom between two classes, with blank nodes for its expressions.
 
     None unless those are such as facts can meet: `and`, `or`, `some`, `value` and enumerations.
     """
-    writer = _ExpressionWriter(data_properties)
+    writer = _ExpressionWriter()
     try:
         subject, value = map(writer.node, axiom.operands)
     except _Unwritable:
@@ -57,8 +57,7 @@ class _Unwritable(Exception):
 class _ExpressionWriter:
     """A collector of the triples of class expressions."""
 
-    def __init__(self, data_properties: Collection[Term]) -> None:
-        self._data_properties = data_properties
+    def __init__(self) -> None:
         self.triples: list[Triple] = []
         self._blanks: Iterator[Term] = (f"_:e{number}" for number in count())
 
@@ -71,7 +70,6 @@ class _ExpressionWriter:
             case "and" | "or" | "one of" as kind, parts if not operand.is_data:
                 return self._described((TYPE, _CLASS), (_LISTS[kind], self._list(parts)))
             case "some" | "value" as kind, (role, filler):
-                filler = owl.LITERAL if filler == THING and role in self._data_properties else filler
                 restricted = (owl.ON_PROPERTY, self.node(role)), (_RESTRICTIONS[kind], self.node(filler))
                 return self._described((TYPE, _RESTRICTION), *restricted)
         raise _Unwritable

@@ -18,9 +18,10 @@ from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import local_name, split_words
 from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
-from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described
+from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described, stated
+from sparql_abduct.fixes.data.wants import HIERARCHIES
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.logic.rules import property_of
+from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri, is_literal
 from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.reasoner.values.literals import literal_parts
@@ -55,6 +56,8 @@ ONTOLOGY_AGREES = Signal("ontology-agrees", 4)
 
 # Odds beyond those of a whole sample are not claimed.
 _MOST_LOG_ODDS = 3.5
+# However rare a property is, one that only has a like name may be there in its own right.
+_MOST_FOR_LIKE_NAMES = 2.3
 
 
 def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Measure]:
@@ -94,10 +97,17 @@ def _of_roles(slip: Slip, situation: Situation) -> Iterator[Measure]:
     ]
     reasons = (_with_link(comparison, link.role) for comparison, link in ((new, slip.new), (old, slip.old)))
     odd_one_out, side_by_side = _odd_one_out(pairs, *reasons)
-    if not any(has_old or has_new for has_old, has_new in pairs):
+    if slip.old.role == inverse(slip.new.role) and property_of(slip.old.role) in HIERARCHIES:
+        # Of two classes or properties, the parent is the one with the children.
+        (_, name, old_parent), (_, _, new_parent) = slip.deleted, slip.inserted
+        children = (len(stated(each, inverse(name), situation)) for each in (new_parent, old_parent))
+        odd_one_out, side_by_side = ODD_ONE_OUT.of(bounded_log_odds(*children)), SIDE_BY_SIDE.of(0)
+    elif not any(has_old or has_new for has_old, has_new in pairs):
         # The data as a whole says less than peers would.
         new_uses, old_uses = (peers.uses(property_of(link.role)) for link in (slip.new, slip.old))
         odd_one_out = odd_one_out._replace(value=bounded_log_odds(new_uses, max(0, old_uses - 1)) / 2)
+    if slip.likeness < 1 and not slip.want.value:
+        odd_one_out = odd_one_out._replace(value=min(odd_one_out.value, _MOST_FOR_LIKE_NAMES))
     yield from (odd_one_out, side_by_side)
     are_names = is_naming(slip.old.role) and is_naming(slip.new.role)
     yield OTHER_KIND_OF_NAME.of(are_names and slip.likeness < 1 and odd_one_out.value > 0)
@@ -114,12 +124,15 @@ def _of_forms(slip: Slip, comparison: Comparison) -> Iterator[Measure]:
     """Compares the forms of the two values. Of two links, it is whether they lead to something that has a class."""
     old, new = _form(slip.old.value), _form(slip.new.value)
 
-    def has_form(form: Hashable, *, has_class: bool) -> Callable[[TypedValues], bool]:
+    own = Counter(map(_form, comparison.own))
+
+    def has_form(form: Hashable, least: int, *, has_class: bool) -> Callable[[TypedValues], bool]:
         if old == new and not is_literal(slip.old.value):
             return lambda values: any(bool(classes) == has_class for classes in values.values())
-        return lambda values: old != new and form in map(_form, values)
+        return lambda values: old != new and Counter(map(_form, values))[form] >= least
 
-    has_old, has_new = has_form(old, has_class=False), has_form(new, has_class=True)
+    # Two English labels and no Spanish one are odd among peers that have one of each.
+    has_old, has_new = has_form(old, max(1, own[old]), has_class=False), has_form(new, own[new] + 1, has_class=True)
     pairs = [(_if(has_old(values)), _if(has_new(values))) for values in comparison.of_peers.values()]
     like_new = "a value of that form" if is_literal(slip.new.value) else "a link to an individual there"
     return _odd_one_out(pairs, comparison.share(has_new).in_words(f"has {like_new}", f"have {like_new}") * (old != new))
@@ -193,6 +206,8 @@ def _if_unattested(
 ) -> Iterator[Measure]:
     """What nobody else has is less likely to be what this one should have."""
     old, new = slip.old.value, slip.new.value
+    if stated(new, inverse(slip.new.role), situation):
+        return
     if holders and not holders[new].of_peers and _form(old) == _form(new):
         if slip.likeness == 1 and is_literal(old) and not holders[old].of_peers:
             # Such a text is the individual's own, however it is spelt.

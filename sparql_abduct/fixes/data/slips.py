@@ -91,8 +91,10 @@ def slips_against(want: Want, situation: Situation) -> list[Slip]:
     is_one_of_few = len(own) <= (1 if want.is_of_other_end else _FEW_VALUES)
     slips = [slip for link in own for slip in _in_value(want, link, situation, is_one_of_few=is_one_of_few)]
     slips += (slip for link in links if link.role not in want.roles for slip in _in_role(want, link))
-    # Of some individual or other, only a plain slip is worth suspecting.
-    return [slip for slip in slips if want.is_expected or slip.likeness == 1]
+    if not want.is_expected or any(slip.likeness == 1 and not slip.is_in_role for slip in slips):
+        # Where the wanted value is there in another form, or any individual would do, only a plain slip is suspected.
+        return [slip for slip in slips if slip.likeness == 1]
+    return slips
 
 
 def links_of(term: Term, situation: Situation) -> list[StoredLink]:
@@ -110,13 +112,18 @@ def links_of(term: Term, situation: Situation) -> list[StoredLink]:
     return sorted(link for link in found if can_be_named(link.value) or is_literal(link.value))
 
 
+def stated(term: Term, role: Role, situation: Situation) -> list[Term]:
+    """The names to which the ontology's own axioms link a class or property by the role."""
+    return [value for each, value in stated_links(situation.schema.given.ontology).get(term, ()) if each == role]
+
+
 def is_described(term: Term, situation: Situation) -> bool:
     """Whether the store or the ontology says anything of an IRI."""
     neighbourhood = situation.evidence.neighbourhood
 
     def is_subject() -> bool:
-        stated = (role for role, _ in stated_links(situation.schema.given.ontology).get(term, ()))
-        return not all(map(is_inverse, (*neighbourhood.links(term), *stated)))
+        in_axioms = (role for role, _ in stated_links(situation.schema.given.ontology).get(term, ()))
+        return not all(map(is_inverse, (*neighbourhood.links(term), *in_axioms)))
 
     if not is_subject():
         neighbourhood.describe([term], incoming=False)
@@ -171,7 +178,7 @@ def _in_value(want: Want, link: StoredLink, situation: Situation, *, is_one_of_f
         same = _restated(old, want) if is_literal(old) else []
         same = same or list(filter(want.admits, _named_by(old, want, situation)))
     for value in same:
-        yield Slip(want, link, StoredLink(role, value), ALIKE if _is_translated(old, value) else 1)
+        yield Slip(want, link, StoredLink(role, value), ALIKE if not want.value and _is_translated(old, value) else 1)
     if not same and is_one_of_few and (want.value or want.tests or want.classes):
         likeness = min(_shared_words(old, want.value), ALIKE) / 2 if role == TYPE and want.value else 0
         yield Slip(want, link, StoredLink(role, want.value or TO_CHOOSE), likeness)

@@ -1,20 +1,21 @@
 """The candidates that blame a class's definition: it runs one way only, or asks for what no facts can show.
 
     Parent SubClassOf (hasChild some Person)            add  Parent EquivalentTo (hasChild some Person)
-    Past EquivalentTo (Event and endedAt exactly 1)     add  (Event and endedAt some Thing) SubClassOf Past
+    Past EquivalentTo (Event and endedAt exactly 1)     add  (Event and endedAt some Literal) SubClassOf Past
 
 Any other axiom that the reasoner cannot use is a candidate without a fix.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from sparql_abduct.fixes.candidates import Candidate, Measure, Signal
 from sparql_abduct.fixes.ontology.one_way_axioms import both_ways, stated_conditions
 from sparql_abduct.fixes.query.schema import class_descriptions
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.logic.terms import TYPE
+from sparql_abduct.logic.terms import THING, TYPE, Term
 from sparql_abduct.owl.axiom_triples import triples_of
 from sparql_abduct.owl.axioms import Axiom, Expression
+from sparql_abduct.owl.vocabulary import LITERAL
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck
 from sparql_abduct.results.model import Finding, Fix, TraceStep
 
@@ -54,23 +55,24 @@ def _with_some_for_exactly(findings: tuple[Finding, ...], situation: Situation, 
     omitted = (each for each in ontology.omissions if each.open_world and each.axiom.render(situation.name) in shown)
     for name in sorted({name for omission in omitted for name in omission.concludes})[:_MOST_TRIED]:
         for definition in ontology.definitions.get(name, ()):
-            if (weaker := _with_some(definition)) != definition:
+            if (weaker := _with_some(definition, ontology.data_properties)) != definition:
                 yield from filter(None, [_added(Axiom("SubClassOf", (weaker, name)), situation, check)])
 
 
-def _with_some(expression: str) -> str:
+def _with_some(expression: str, data_properties: Collection[Term]) -> str:
     if not isinstance(expression, Expression) or expression.is_data:
         return expression
-    match expression.kind, expression.operands:
+    operands = [_with_some(each, data_properties) for each in expression.operands]
+    match expression.kind, operands:
         case "exactly", (role, "1", filler):
-            return Expression("some", role, _with_some(filler))
-    return Expression(expression.kind, *map(_with_some, expression.operands))
+            is_any_value = filler == THING and role in data_properties
+            return Expression("some", role, Expression("datatype", LITERAL) if is_any_value else filler)
+    return Expression(expression.kind, *operands)
 
 
 def _added(axiom: Axiom, situation: Situation, check: ChangeCheck) -> Fix | None:
     """The fix that adds the axiom, if that gives the tuple."""
-    ontology = situation.decision.reasoner.ontology
-    if not (triples := triples_of(axiom, ontology.data_properties)) or not check.mends(Change((), tuple(triples))):
+    if not (triples := triples_of(axiom)) or not check.mends(Change((), tuple(triples))):
         return None
     return Fix("ontology", f"Add the axiom `{axiom.render(situation.name)}`.", insert=tuple(triples))
 

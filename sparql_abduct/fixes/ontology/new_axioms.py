@@ -14,14 +14,13 @@ from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.peers import telling
 from sparql_abduct.fixes.candidates import Candidate, Measure, Signal
 from sparql_abduct.fixes.data.slip_signals import bounded_log_odds, is_declared
-from sparql_abduct.fixes.data.slips import TO_CHOOSE, links_of
+from sparql_abduct.fixes.data.slips import TO_CHOOSE, links_of, slips_against, stated
 from sparql_abduct.fixes.data.wants import FEW_NEIGHBOURS, HIERARCHIES, Want, wants_of
 from sparql_abduct.fixes.data.wrong_facts import WORTH_COMPILING
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.logic.rules import Role, inverse, is_inverse
+from sparql_abduct.logic.rules import inverse, is_inverse
 from sparql_abduct.logic.terms import TYPE, Term, Triple
-from sparql_abduct.owl.axiom_triples import stated_links
 from sparql_abduct.owl.vocabulary import SUBCLASS_OF
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
@@ -60,6 +59,7 @@ def new_axioms(situation: Situation, check: ChangeCheck) -> Iterator[Candidate]:
     findings = tuple(each for each in situation.report.findings if each.kind == "missing-axiom")
     wants = [want for want in wants_of(situation, check) if want.is_expected]
     proposals = situation.evidence.awaiting(lambda: [each for want in wants for each in _proposals(want, situation)])
+    proposals = [each for each in proposals if not _is_there_with_a_slip(each.triples[0], situation)]
     likeliest = sorted({each.triples: each for each in proposals}.values(), key=lambda each: -score(each.measures))
     is_mended = False
     for triples, measures in likeliest[:_MOST_CHECKED]:
@@ -69,6 +69,18 @@ def new_axioms(situation: Situation, check: ChangeCheck) -> Iterator[Candidate]:
             yield Candidate("ontology", sentence, measures, Fix("ontology", message, insert=triples), findings)
     if findings and not is_mended:
         yield Candidate("ontology", findings[0].message, (AXIOM_ASKED.of(),), findings=findings)
+
+
+def _is_there_with_a_slip(triple: Triple, situation: Situation) -> bool:
+    """Whether the ontology has the axiom misspelt. Mending that triple is better than adding another."""
+    subject, relation, value = triple
+    if value == TO_CHOOSE:
+        return False
+    # The subject itself may be the slip, in the axiom of a class below it.
+    holders = [subject, *stated(subject, inverse(relation), situation)[:1]]
+    wants = [Want(each, (relation,), value, is_worth_a_request=False) for each in holders]
+    slips = situation.evidence.awaiting(lambda: [slip for want in wants for slip in slips_against(want, situation)])
+    return any(slip.old.role != inverse(relation) for slip in slips)
 
 
 def _proposals(want: Want, situation: Situation) -> Iterator[_Proposal]:
@@ -109,7 +121,7 @@ def _shared_roles(individual: Term, name: Term, situation: Situation) -> float:
 
 def _by_peers(want: Want, situation: Situation) -> Measure:
     comparison = situation.evidence.peers.compare(want.individual, want.role)
-    number = len(_stated(want.individual, want.role, situation))
+    number = len(stated(want.individual, want.role, situation))
     more = comparison.with_more_than(number)
     as_many = comparison.share(lambda values: len(values) == number)
     what = f"{f'more than {number}' if number else 'a'} {quoted(want.role)}"
@@ -122,15 +134,10 @@ def _of_hierarchy(triple: Triple, situation: Situation) -> Iterator[Measure]:
     child, relation, parent = triple
     if relation not in HIERARCHIES or parent == TO_CHOOSE:
         return
-    if not _stated(child, relation, situation) and _stated(parent, inverse(relation), situation):
+    if not stated(child, relation, situation) and stated(parent, inverse(relation), situation):
         yield ORPHAN.of(1, f"{child} has no parent at all.")
     if (ending := words(parent)) and words(child)[-len(ending) :] == ending:
         yield NAMED_AFTER_PARENT.of(1, f"The name of {child} ends in that of {parent}.")
-
-
-def _stated(term: Term, role: Role, situation: Situation) -> list[Term]:
-    links = stated_links(situation.schema.given.ontology).get(term, ())
-    return [value for each, value in links if each == role]
 
 
 def _in_words(triple: Triple, situation: Situation) -> tuple[str, str]:
@@ -139,7 +146,7 @@ def _in_words(triple: Triple, situation: Situation) -> tuple[str, str]:
     if value == TO_CHOOSE:
         return f"No axiom gives {subject} a {quoted(relation)}.", f"Give {subject} a {quoted(relation)}."
     if relation in HIERARCHIES:
-        has = "is not" if _stated(subject, relation, situation) else "has no parent, and so is not"
+        has = "is not" if stated(subject, relation, situation) else "has no parent, and so is not"
         return f"{subject} {has} under {value}.", f"Put {subject} under {value}, by {quoted(relation)}."
     axiom = f"{subject} has {value} as its {quoted(relation)}"
     return f"No axiom says that {axiom}.", f"Add the axiom that {axiom}."

@@ -75,6 +75,23 @@ def test_where_all_are_stored_alike_the_query_is_at_fault(pattern):
     assert all(fix.confidence < 0.05 for fix in result.fixes if fix.delete)
 
 
+def test_a_second_name_in_one_language_gets_the_tag_that_is_lacking():
+    in_german = " . ".join(f':f{n} :name "Möwe {n}"@de' for n in range(8))
+    first = why_not_x(fleet(f'{in_german} . :x :name "Schwalbe"@en'), '?x :name "Schwalbe"@de').fixes[0]
+    assert change_of(first) == change(':x :name "Schwalbe"@en', ':x :name "Schwalbe"@de')
+
+
+def test_another_kind_of_name_becomes_the_one_that_peers_have():
+    first = why_not_x(fleet(name=':x :otherName "Tern"@en'), QUERY).fixes[0]
+    assert change_of(first) == change(':x :otherName "Tern"@en', FACTS["name"])
+
+
+def test_a_like_property_that_peers_have_beside_the_wanted_one_stays():
+    former = " . ".join(f':f{n} :formerName "Skua {n}"@en' for n in range(8))
+    first = why_not_x(fleet(former, name=':x :formerName "Tern"@en'), QUERY).fixes[0]
+    assert first.insert and not first.delete
+
+
 def test_a_link_that_each_has_once_is_replaced():
     result = why_not_x(fleet(port=":x :homePort :riga"), IN_CORK)
     assert change_of(result.fixes[0]) == change(":x :homePort :riga", ":x :homePort :cork")

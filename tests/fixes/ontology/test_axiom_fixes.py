@@ -49,6 +49,15 @@ def test_a_class_that_lost_its_parent_gets_it_back(path, in_file):
     assert result.cause.message == "Tree has no parent, and so is not under Plant."
 
 
+@pytest.mark.parametrize("in_file", [False, True])
+def test_an_axiom_is_turned_round_only_toward_the_class_with_the_children(in_file):
+    backwards = ":Plant rdfs:subClassOf :Oak"
+    first = ask(PLANTS + backwards, GARDEN, "?x a :Plant", in_file=in_file).fixes[0]
+    assert change_of(first) == change(backwards, ":Oak rdfs:subClassOf :Plant")
+    result = ask(PLANTS + UNDER_PLANT, GARDEN, "?x a :Fern", in_file=in_file)
+    assert all(fix.confidence < 0.1 for fix in result.fixes if fix.kind == "ontology")
+
+
 def test_no_axiom_closes_a_cycle():
     result = why_not_x(PLANTS + GARDEN, "?x rdfs:subClassOf+ :Fern", ":Moss")
     assert result.fixes and all(fix.insert[0][0].endswith("/Moss>") for fix in result.fixes if fix.insert)
