@@ -65,10 +65,10 @@ def test_an_answer_does_not_wait_for_the_constraints(monkeypatch):
 def test_single_facts_are_kept_when_a_larger_size_runs_out_of_time(monkeypatch):
     advance = Search.advance
 
-    def only_single_facts(self, size, steps=float("inf")):
+    def only_single_facts(self, size, *limits):
         if size == 2:
             raise OutOfTime
-        advance(self, min(size, 1), steps)
+        advance(self, min(size, 1), *limits)
 
     monkeypatch.setattr(Search, "advance", only_single_facts)
     result = ask(FAMILY, ":bob a :Rock", ":ann a :Parent")
