@@ -26,7 +26,7 @@ Row = tuple[str | None, ...]
 
 _OF_QUERIES = (*of_names.FAULTS, *of_links.FAULTS, *of_conditions.FAULTS)
 _FAMILIES = {"query": _OF_QUERIES, "data": of_data.FAULTS, "axiom": of_axioms.FAULTS, "none": right_queries.KINDS}
-_DRAWS_A_CASE = 60
+_DRAWS_A_CASE = 100
 _MOST_ROWS = 3000
 # At most this share of the uses of a property or a class is flawed, so that flaws stay the exception.
 _MOST_FLAWED = 0.1

@@ -5,6 +5,7 @@ import lzma
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 
 import pyoxigraph
@@ -103,6 +104,24 @@ class Graph:
         """The namespace of most of the properties."""
         spaces = [split_iri(link)[0] for link in self.pairs]
         return max(dict.fromkeys(spaces), key=spaces.count)
+
+    def distance(self, start: str, end: str) -> int:
+        """The fewest links, in either direction, from one class to another that it is connected with."""
+        reached, steps = {start}, 0
+        while end not in reached:
+            reached |= {other for name in reached for other in self._neighbours[name]}
+            steps += 1
+        return steps
+
+    @cached_property
+    def _neighbours(self) -> dict[str, set[str]]:
+        """The classes whose members are linked to those of each class. An individual without one stands for itself."""
+        neighbours = defaultdict(set)
+        for pair in (pair for pairs in self.pairs.values() for pair in pairs if is_iri(pair[1])):
+            for one, other in product(*(self.classes.get(each) or [each] for each in pair)):
+                neighbours[one].add(other)
+                neighbours[other].add(one)
+        return neighbours
 
     def label(self, individual: str) -> str | None:
         """A literal by which people would call the individual."""

@@ -43,17 +43,16 @@ def needless_hop(draw: Draw) -> Damage:
 
 
 def _shortcut(draw: Draw, steps: int) -> Damage:
-    """One link for a path between typed ends. The path passes no class twice, as one that people mean does not."""
+    """One link for a path between typed ends. It is a shortest one, or nobody could tell that it was meant."""
     require(draw.root_class)
     end = draw.root
     for left in reversed(range(steps)):
         end = draw.step(end, typed=0 if left else 1)
-    classes = [name for node in draw.match.values() for name in draw.graph.classes.get(node, ())]
-    require(len(classes) == len(set(classes)))
     right = draw.query.selecting(end)
     last = right.links[-1][1]
     link = last if draw.chance(0.6) else vague_link(draw, last)
     first_type, last_type = (each for each in right.patterns if each[1] == TYPE)
+    require(draw.graph.distance(first_type[2], last_type[2]) == steps)
     return Damage(right, Query(right.columns, (first_type, (draw.root, link, end), last_type)))
 
 
