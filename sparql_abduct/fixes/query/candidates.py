@@ -14,7 +14,8 @@ from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.query.advice import advice_for
 from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
 from sparql_abduct.fixes.query.repair_checking import Repair
-from sparql_abduct.fixes.query.rerouting import MISFIT
+from sparql_abduct.fixes.query.rerouting import MISFIT, TYPED_END
+from sparql_abduct.fixes.query.route_measures import DETOUR, NAME_ALIKE, OTHER_PROPERTY
 from sparql_abduct.fixes.query.row_changes import RowComparison, compared_rows
 from sparql_abduct.fixes.query.row_signals import row_measures
 from sparql_abduct.fixes.situation import Situation
@@ -32,12 +33,14 @@ NAMES_MENDED = Signal("unknown-names-mended", 2)
 NAMES_LEFT = Signal("unknown-names-left", -1)
 # The number of guesses in such parts.
 GUESSES_ASIDE = Signal("guesses-in-side-parts", -1)
-# The repair guesses, and no expected answer bears it out. Some edit always makes a query match.
+# The repair guesses, and neither an expected answer nor a stated class bears it out.
 UNVOUCHED = Signal("guess-without-answer", -2)
 # The query has a fault that is evident, though no corrected query returns the tuple.
 UNCORRECTED = Signal("fault-without-correction", 3)
 # The query needs a name that the graph lacks, and may have meant something that was not found.
 UNKNOWN_NAME_NEEDED = Signal("unknown-name", 0.5)
+# Beside the measures of the best repair: its link is at fault, and a route was meant that was not found.
+ANOTHER_ROUTE = Signal("another-route-meant", -1.5)
 
 # A repair that scores less cannot come first, so its rows are not counted.
 _HOPELESS = -7
@@ -60,6 +63,14 @@ def query_candidates(situation: Situation, diagnosis: Diagnosis) -> Iterator[Can
     for rank, (repair, candidate) in enumerate(judged):
         # The findings tell of the cheapest repair and its rival readings, and the rows may prefer another.
         yield candidate if rank or candidate.findings else replace(candidate, findings=tuple(diagnosis.told(repair)))
+        if not rank and any(map(_is_open_route, repair.fixes)):
+            yield Candidate("query", candidate.sentence, (*candidate.measures, ANOTHER_ROUTE.of()))
+
+
+def _is_open_route(fix: QueryFix) -> bool:
+    """Whether the fix takes one of many routes that might do: a long one, or one that no name speaks for."""
+    values = {measure.signal: measure.value for measure in fix.measures}
+    return values.get(DETOUR, 0) > 1 or bool(values.get(OTHER_PROPERTY) and not values.get(NAME_ALIKE))
 
 
 def _of_faults(diagnosis: Diagnosis, findings: Sequence[Finding]) -> Iterator[Candidate]:
@@ -95,13 +106,14 @@ def _tells_of(finding: Finding, repair: Repair) -> bool:
 def _of_repair(diagnosis: Diagnosis, repair: Repair, findings: Sequence[Finding]) -> Candidate:
     case, fixes = diagnosis.case, (*repair.fixes, *repair.asides)
     written, left = (diagnosis.unknown_in(each) for each in (case, repair.corrected))
+    has_typed_end = any(TYPED_END.of() in fix.measures for fix in repair.fixes)
     measures = (
         CORRECTED.of(),
         *(measure for fix in repair.fixes for measure in fix.measures),
         NAMES_MENDED.of(len(set(written).difference(left)) if repair.is_reading else 0),
         NAMES_LEFT.of(len(left), *(of_repairs.name_left(case.name(name)) for name in left[:1])),
         GUESSES_ASIDE.of(sum(not fix.is_slip for fix in repair.asides)),
-        UNVOUCHED.of(not case.answer and bool(written) and repair.is_guess),
+        UNVOUCHED.of(not case.answer and bool(written) and repair.is_guess and not has_typed_end),
     )
     sentence = " ".join(islice(dict.fromkeys(fix.finding.message for fix in fixes), _MOST_ADVICE))
     if repair.changes_tuple:

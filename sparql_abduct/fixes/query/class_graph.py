@@ -1,7 +1,7 @@
 """The summary as a graph to walk: from the individuals of some classes, by a role, to those of others."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 from typing import TypeAlias
@@ -23,7 +23,10 @@ class ClassGraph:
     def __init__(self, summary: Summary) -> None:
         self._edges = defaultdict[SummaryNode, dict[Role, set[SummaryNode]]](lambda: defaultdict(set))
         self._by_class = defaultdict[Term, set[SummaryNode]](set)
-        for start, name, end in summary.edges:
+        self._counts = Counter[tuple[SummaryNode, Role]]()
+        for (start, name, end), count in summary.edges.items():
+            self._counts[start, name] += count
+            self._counts[end, inverse(name)] += count
             self._edges[start][name].add(end)
             self._edges[end][inverse(name)].add(start)
         for node in summary.nodes:
@@ -40,6 +43,10 @@ class ClassGraph:
 
     def roles(self, nodes: Iterable[SummaryNode]) -> set[Role]:
         return {role for node in nodes for role in self._edges.get(node, ())}
+
+    def links(self, nodes: Iterable[SummaryNode], roles: Collection[Role]) -> int:
+        """The most links by these roles that the individuals of the nodes may have in all."""
+        return sum(self._counts[node, role] for node in nodes for role in roles)
 
     def onward(self, nodes: Iterable[SummaryNode], role: Role) -> Nodes:
         return frozenset(end for node in nodes for end in self._edges.get(node, {}).get(role, ()))

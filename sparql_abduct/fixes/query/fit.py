@@ -19,7 +19,7 @@ from sparql_abduct.store.summary import LITERAL, Summary
 
 _TERMS_COMPARED, _TERMS_TYPED = 3, 40
 _CLASSES_SAMPLED = 6
-_FEWEST_MEMBERS = 3
+_FEWEST_MEMBERS, _MANY_MEMBERS = 3, 10
 
 
 class Fit(Enum):
@@ -70,10 +70,14 @@ class FitCheck:
             return Assessment(Fit.FITS, "")
         if known.is_unknown(name):
             return Assessment(Fit.UNKNOWN, of_terms.absence(case.name(name)))
-        is_implied = self._is_implied(name, is_pinned=bool(match.values(link.start) and match.values(link.end)))
+        is_pinned = bool(match.values(link.start) and match.values(link.end))
+        is_implied = self._is_implied(name, is_pinned=is_pinned)
         if not is_implied and not known.is_used(name):
             return Assessment(Fit.UNUSED, of_links.unused_property(case.name(name)))
-        ends = [self._at_end(match, end, role) for end, role in ((link.start, name), (link.end, inverse(name)))]
+        ends = [
+            self._at_end(match, end, role, is_pinned=is_pinned)
+            for end, role in ((link.start, name), (link.end, inverse(name)))
+        ]
         reasons = (each.reason for each in ends if each.fit is Fit.MISFIT)
         if reason := next(reasons, None) or self.never_joins(match, link):
             return Assessment(Fit.UNSTORED if is_implied else Fit.MISFIT, reason)
@@ -132,7 +136,7 @@ class FitCheck:
     def _stated(match: PartialMatch, end: str) -> Term | None:
         return next(_typings(match, end), None)
 
-    def _at_end(self, match: PartialMatch, end: str, role: Role) -> Assessment:
+    def _at_end(self, match: PartialMatch, end: str, role: Role, *, is_pinned: bool) -> Assessment:
         """Whether what is at one end, or its like, has the role."""
         terms, case = match.values(end)[:_TERMS_COMPARED], match.case
         if not terms:
@@ -146,10 +150,14 @@ class FitCheck:
         classes = self.classes_of(terms) or stated
         if self._summary and (counted := sorted(classes & self._summary.classes.keys())):
             if self._have({*counted, *stated}, role):
-                return _FITS
+                return _FITS if is_pinned else self._of_frequency(case, counted, role)
             shared = [name for name in counted if self._summary.classes[name] > 1]
             return _misfit(case, shared[0], role, is_whole=True) if shared else _UNTRIED
-        groups = [*map(Group.of_class, sorted(classes)[:_CLASSES_SAMPLED])] or [self._peers.group_of(terms[0], role)]
+        groups = (
+            map(Group.of_class, sorted(classes)[:_CLASSES_SAMPLED])
+            if classes
+            else [self._peers.group_of(terms[0], role)]
+        )
         samples = [self._peers.sample(group, role, with_subroles=True) for group in groups if group]
         others = [values for each in samples for peer, values in each.of_peers.items() if peer not in terms]
         if not others or any(others):
@@ -161,6 +169,15 @@ class FitCheck:
         return Assessment(
             Fit.MISFIT, of_links.nothing_alike_has(like, name, is_incoming=is_inverse(role), is_whole=is_whole)
         )
+
+    def _of_frequency(self, case: Case, classes: Sequence[Term], role: Role) -> Assessment:
+        """A misfit, if the classes have many members and a single such link, which may itself be a mistake."""
+        graph, roles = self._graph, self._navigator.roles.subs(role)
+        is_large = self._summary and self._summary.classes[classes[0]] >= _MANY_MEMBERS
+        if not (graph and is_large and graph.links(graph.nodes_with(classes), roles) == 1):
+            return _FITS
+        names = case.name(classes[0]), case.name(property_of(role))
+        return Assessment(Fit.MISFIT, of_links.one_member_has(*names, is_incoming=is_inverse(role)))
 
     def _of_literal(self, match: PartialMatch, literal: Term, role: Role) -> Assessment:
         # A number may be the value of anything, but a name that is stored says where it belongs.

@@ -86,9 +86,9 @@ class KnownTerms:
         return bool(self._neighbourhood.links(term)) and not self.has_members(term)
 
     def uses(self, name: Term) -> int:
-        """The number of triples with the property, as far as the summary or the sample shows."""
+        """The number of a property's triples or a class's members, as far as the summary or the sample shows."""
         if self._summary:
-            return self._summary.properties.get(name, 0)
+            return self._summary.properties.get(name) or self._summary.classes.get(name, 0)
         return self._neighbourhood.uses[name]
 
     def has_members(self, name: Term) -> bool:

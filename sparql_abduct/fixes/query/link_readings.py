@@ -50,7 +50,8 @@ def readings_instead(site: LinkSite) -> Iterator[Reading]:
     match, link = site.match, site.link
     respelt = [*UNKNOWN_NAME.proposals(site)]
     yield from map(match.fixing, respelt)
-    if any(fix.is_slip and fix.cost < cost_of(SLIP.of(2)) for fix in respelt):
+    near_slips = (term for fix in respelt if fix.cost < cost_of(SLIP.of(2)) for term in fix.meant.values())
+    if any(link.is_typing or site.context.known.is_used(term) for term in near_slips):
         return
     if match.fixed(link.predicate.value) is None:
         yield from other_ends(site, ())

@@ -20,6 +20,8 @@ from sparql_abduct.logic.terms import TYPE, has_datatype, is_iri, is_literal
 
 # Nothing like what is at an end of the written link has that link, so its present rows are of another sort.
 MISFIT = Signal("link-misfit", 1)
+# Others like them do have it, just as it is written.
+FITS = Signal("link-fits", -1.5)
 # Both ends of the link have values, and one link by another property joins just those.
 GIVEN_ENDS = Signal("route-joins-given-ends", 1)
 # The route leads to individuals of the class that the query gives its far end.
@@ -27,6 +29,8 @@ TYPED_END = Signal("route-reaches-stated-class", 2)
 # The logarithm of the number of terms that a route of over two steps leads to from each start. Through a hub, any two
 # things are linked.
 FAN_OUT = Signal("route-fan-out", -0.5)
+# The share of the individuals at hand that do not have the route.
+UNUSUAL_ROUTE = Signal("route-unusual", -1)
 # An expression of the query could not use the values: 1 for text with digits, 2 for other text or for nodes.
 UNUSABLE_VALUES = Signal("unusable-values", -1)
 
@@ -48,7 +52,12 @@ def _matches(
     joined = site.joined(route)
     for each in [joined] if joined else other_ends(site, route):
         if not any(map(is_literal, each.values(site.link.start))):
-            own = (*measures, MISFIT.of(assessment.fit is Fit.MISFIT), *_of_rows(site, route, each))
+            own = (
+                *measures,
+                MISFIT.of(assessment.fit is Fit.MISFIT),
+                FITS.of(assessment.fit is Fit.FITS),
+                *_of_rows(site, route, each),
+            )
             yield each.fixing(route_fix(each, site.link, route, assessment, own))
 
 
@@ -60,11 +69,16 @@ def _of_rows(site: LinkSite, route: Route, joined: PartialMatch) -> Iterator[Mea
         sizes = [len(ends) for ends in site.reach(route).ends.values() if ends]
         yield FAN_OUT.of(math.log(sum(sizes) / len(sizes)) if sizes else 0)
     stated = context.fit.stated_classes(site.match, far) if not site.link.is_typing else set()
+    rows = joined.rows
     if stated or not site.match.values(far):
         context.neighbourhood.follow(terms := joined.values(far)[: None if stated else _ENDS_SEEN], TYPE)
         classes = context.fit.classes_of(terms)
         yield TYPED_END.of(not stated.isdisjoint(classes))
         yield VARIABLE_HINT.of(max((overlap(far, name) for name in classes), default=0) / 2)
+        if typed := {term for term in terms if not stated.isdisjoint(context.fit.classes_of([term]))}:
+            rows = [row for row in rows if joined.value(row, far) in typed]
+    starts = {joined.value(row, site.near) for row in rows}
+    yield UNUSUAL_ROUTE.of(1 - len(starts) / len(site.match.values(site.near)))
 
 
 def unfitness(site: LinkSite, match: PartialMatch, end: str) -> Measure:

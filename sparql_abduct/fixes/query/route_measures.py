@@ -42,6 +42,7 @@ class RouteMeasures:
         self._fit = fit
         self._name = site.step.role
         self._is_pinned = bool(site.match.values(site.far))
+        self._is_typed = bool(site.context.fit.stated_classes(site.match, site.far))
         # Another use of a property that does not fit would be read anew too, and so bears out no reading of this one.
         self._is_needed = site.is_needed(apart_from=link.predicate.value if fit is Fit.MISFIT else None)
 
@@ -58,7 +59,7 @@ class RouteMeasures:
     def _with_written(self, roles: Sequence[Role]) -> list[Measure] | None:
         """The measures of the written property with steps before or after it."""
         is_turned = self._name not in roles
-        if not self._is_pinned and (is_turned or self._fit is Fit.UNTRIED):
+        if not self._is_pinned and ((is_turned and not self._is_typed) or self._fit is Fit.UNTRIED):
             return None
         return [UNSUPPORTED.of(is_turned), VARIABLE_HINT.of(self._hint(roles) / 2)]
 
@@ -74,8 +75,8 @@ class RouteMeasures:
             is_named = max(alike, hinted) >= _ALIKE if is_link else hinted == 1
             is_supported = is_pinned or self._is_needed or is_named
         else:
-            is_borne = is_link or alike == 1 or len(roles) > 2
-            is_supported = is_pinned or (is_borne and (self._is_needed or alike >= _ALIKE))
+            is_borne = is_link or alike == 1 or self._is_typed
+            is_supported = is_pinned or (is_borne and (self._is_needed or alike >= _ALIKE or hinted == 1))
         if not is_supported or (not is_pinned and property_of(roles[0]) == TYPE and max(alike, hinted) < _ALIKE):
             return [OTHER_PROPERTY.of(), UNSUPPORTED.of()] if self._is_blind_guess(roles) else None
         if not (is_pinned or self._is_needed or self._has_all_words(roles)):
@@ -85,7 +86,7 @@ class RouteMeasures:
                 OTHER_PROPERTY.of(),
                 OTHER_PATH.of(not is_link),
                 NAME_ALIKE.of(alike / 2),
-                VARIABLE_HINT.of(hinted * (not is_echo)),
+                VARIABLE_HINT.of(0 if is_echo else 2 if hinted == 1 else hinted),
             ]
         # For a class, the name of the term that the route leads to bears most of the weight.
         other = OTHER_PROPERTY.of(not self._link.is_typing), OTHER_PATH.of(not is_link)

@@ -34,10 +34,12 @@ NOT_NEARBY = Signal("term-not-nearby", -0.5)
 WORDS_APART = Signal("term-words-apart", -2)
 # The number of these that hold: one is text and the other an IRI; only the label of the stored IRI is alike.
 OTHER_FORM = Signal("term-other-form", -0.5)
-# The written IRI has only some of the words of a longer name.
+# The written IRI has only some of the words of a longer name, or a stored class only some of the written one's.
 PART_OF_NAME = Signal("term-part-of-name", -2.5)
-# The stored term is another one, and no way of writing the one that was meant.
-OTHER_TERM = Signal("term-other", -3.5)
+# The stored class is another one than the written: the share of their words that they do not have in common.
+OTHER_CLASS = Signal("term-other-class", -5.5)
+# The name is used once and another reading often, so that this one may be a slip in the data.
+SELDOM_USED = Signal("term-seldom-used", -0.5)
 
 _READINGS_KEPT = 5
 _SAMPLE, _NAMES_READ = 24, 60
@@ -78,6 +80,11 @@ class TermReadings:
             fix.measured(NOT_NEARBY.of(not is_seen))
             for is_seen in (True, False)
             for fix in self.among(written, [name for name in names if (name in seen) == is_seen], by_words=False)
+        ]
+        counts = [self._known.uses(fix.meant[written]) for fix in fixes]
+        fixes = [
+            fix.measured(SELDOM_USED.of(count == 1 and max(counts) >= 10))
+            for fix, count in zip(fixes, counts, strict=True)
         ]
         fixes.sort(key=lambda fix: fix.cost)
         return [fix for fix in fixes if fix.cost < fixes[0].cost + 0.3]
@@ -196,6 +203,7 @@ class TermReadings:
         other_form = (is_iri(written) != is_iri(term)) + (is_iri(term) and not likeness(written, term))
         # An IRI is guessed from a whole name, or cut off. It is seldom made of one word of a longer name.
         is_part = is_iri(written) and len(words(name)) > len(words(written)) and not term.startswith(written[:-1])
+        is_part |= self._known.is_class(term) and len(words(name)) < len(words(written))
         measures = GUESS.of(), WORDS_APART.of(1 - score), OTHER_FORM.of(other_form), PART_OF_NAME.of(is_part)
         return self.replacement(written, term, measures, kind, remark)
 

@@ -19,7 +19,7 @@ from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.conjunctive.solution_modifiers import selects_of
 from sparql_abduct.sparql.text.edits import TextEdit, insertion, replace_triples, spell
 from sparql_abduct.sparql.text.grouping import is_grouped
-from sparql_abduct.sparql.text.syntax import Statement
+from sparql_abduct.sparql.text.syntax import Statement, walk
 
 
 def widened(
@@ -49,7 +49,7 @@ def any_of(case: Case, link: PatternEdge, terms: Sequence[Term]) -> tuple[TextEd
     if _is_counted(case, link):
         start, end = (variable if each == terms[0] else each for each in (link.start, link.end))
         return _once_each(case, link, [start, spell(case.query, link.predicate), end], listing)
-    statement = next(part for part in case.parts if isinstance(part, Statement) and triple in part.triples)
+    statement = next(part for part in walk(case.query.body) if isinstance(part, Statement) and triple in part.triples)
     node = triple.object if triple.object.value == terms[0] else triple.subject
     return TextEdit(node.span, variable), insertion(statement.span.end, listing)
 

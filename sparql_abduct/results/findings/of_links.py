@@ -25,6 +25,10 @@ def no_member_has(class_name: str, name: str, *, is_incoming: bool, is_whole: bo
     return f"No {class_name} in {_data(is_whole)} {_has(name, is_incoming)}."
 
 
+def one_member_has(class_name: str, name: str, *, is_incoming: bool) -> str:
+    return f"At most one {class_name} in the data {_has(name, is_incoming)}."
+
+
 def nothing_alike_has(individual: str, name: str, *, is_incoming: bool, is_whole: bool) -> str:
     return f"Nothing like {individual} in {_data(is_whole)} {_has(name, is_incoming)}."
 

@@ -22,7 +22,7 @@ from sparql_abduct.fixes.query.widening import any_of
 from sparql_abduct.logic.terms import is_constant, is_variable
 from sparql_abduct.results.findings import of_links
 
-# The logarithm of the number of individuals that were seen to have one of the values and no second.
+# The logarithm of the number of individuals that were seen to have one value and no second.
 SINGLE_VALUED = Signal("single-valued-link", 0.5)
 # Any link that has two values can be read so.
 AS_ALTERNATIVES = Signal("values-as-alternatives", -2)
@@ -38,14 +38,16 @@ def alternatives(site: LinkSite, _: Assessment) -> Iterator[PartialMatch]:
         return
     fellows.sort(key=lambda each: each.triple.span)
     values = [each.end for each in fellows]
-    samples = [site.context.evidence.peers.sample(Group(role, value), role) for value in values]
-    holders = [own for sample in samples for own in sample.of_peers.values()]
+    # An id has one holder, so the link's other holders must show that it is single-valued.
+    groups = [*(Group(role, value) for value in values), *([] if link.is_typing else [Group(role)])]
+    samples = [site.context.evidence.peers.sample(group, role) for group in groups]
+    holders = [*{peer: own for sample in samples for peer, own in sample.of_peers.items()}.values()]
     # Anything may have further classes.
     are_single = all(len(own.keys() & values if link.is_typing else own) == 1 for own in holders)
     if are_single and all(sample.of_peers for sample in samples) and len(holders) >= _FEWEST_HOLDERS:
         names = [*map(case.name, values)]
         fix = QueryFix(
-            of_links.exclusive_values(link.start, names, is_whole=all(sample.is_whole for sample in samples)),
+            of_links.exclusive_values(link.start, names, is_whole=samples[0].is_whole),
             (GUESS.of(), AS_ALTERNATIVES.of(), SINGLE_VALUED.of(math.log(len(holders)))),
             link,
             any_of(case, fellows[0], values),

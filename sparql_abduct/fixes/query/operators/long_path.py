@@ -29,6 +29,7 @@ from sparql_abduct.results.findings import of_links
 from sparql_abduct.store.summary import LITERAL, SummaryNode
 
 _LENGTHS = (3, 4)
+_VERY_ALIKE = 0.7
 _ROUTES_WEIGHED, _ROUTES_TRIED = 100, 8
 
 
@@ -78,7 +79,11 @@ def _nodes(site: LinkSite, end: str, graph: ClassGraph) -> frozenset[SummaryNode
             [LITERAL if is_literal(values[0]) else frozenset()]
         )
     if stated := fit.stated_classes(match, end):
-        return graph.nodes_with(stated)
+        # A class without members may be meant as a like one.
+        classes = site.context.summary.classes if site.context.summary else ()
+        written = [each.end for each in match.case.links if each.is_typing and each.start == end]
+        alike = (name for name in classes if any(overlap(each, name) >= _VERY_ALIKE for each in written))
+        return graph.nodes_with(stated) or graph.nodes_with(alike)
     others = (each for each in match.links if each is not site.link and end in (each.start, each.end))
     names = ((match.fixed(each.predicate.value) or "", each.start == end) for each in others)
     holders = [

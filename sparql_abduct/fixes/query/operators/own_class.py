@@ -15,7 +15,7 @@ from sparql_abduct.fixes.query.occasions import FAILED_LINK
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS
 from sparql_abduct.fixes.query.route_measures import VARIABLE_HINT
-from sparql_abduct.fixes.query.term_readings import OTHER_TERM, WORDS_APART
+from sparql_abduct.fixes.query.term_readings import OTHER_CLASS
 from sparql_abduct.results.findings import of_terms
 
 _CLASSES_TRIED = 5
@@ -33,7 +33,7 @@ def own_classes(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch
             alike, hinted = (
                 max(overlap(own, each) for each in context.known.names(name)) for own in (link.end, link.start)
             )
-            measures = GUESS.of(), OTHER_TERM.of(), WORDS_APART.of(1 - alike), VARIABLE_HINT.of(hinted)
+            measures = GUESS.of(), OTHER_CLASS.of(1 - alike), VARIABLE_HINT.of(hinted)
             fixes.append(
                 context.terms.replacement(link.end, name, measures, "unknown-term", of_terms.IS_CLASS_OF_MATCH)
             )

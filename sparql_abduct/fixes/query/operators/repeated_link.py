@@ -14,6 +14,7 @@ from sparql_abduct.evidence.names.similarity import plain_name
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.evidence.samples import Lookup
+from sparql_abduct.fixes.candidates import Signal
 from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import FAILED_LINK
@@ -24,6 +25,9 @@ from sparql_abduct.fixes.query.widening import widened
 from sparql_abduct.logic.rules import Role, inverse, is_inverse
 from sparql_abduct.logic.terms import TYPE, Term, is_literal
 from sparql_abduct.results.findings import of_links
+
+# The written link itself leads to the given term, in several steps of a hierarchy.
+CHAIN = Signal("chain-of-written-link", 1)
 
 _SAMPLE = 100
 _HIERARCHY_WORDS = re.compile(
@@ -55,7 +59,7 @@ def hierarchies(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch
         if any(term in reached for term, reached in above.ends.items()) or not _forms_hierarchy(site, role):
             continue
         if role == step.role:
-            yield from widened(site, (Step(role, "+"),), of_links.in_chain)
+            yield from widened(site, (Step(role, "+"),), of_links.in_chain, CHAIN.of())
         else:
             finding = partial(of_links.in_hierarchy, top=match.case.name(ends[0]), link=match.case.name(role))
             yield from widened(site, (step, Step(role, "*")), finding, DETOUR.of())

@@ -8,6 +8,7 @@ expected:   x=:v1
 corrected:  SELECT ?x { ?x :hasPoint ?s . ?s a :Zone_Air_Sensor }
 """
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
@@ -18,16 +19,19 @@ from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import FAILED_LINK
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
-from sparql_abduct.fixes.query.term_readings import OTHER_TERM, WORDS_APART
+from sparql_abduct.fixes.query.term_readings import OTHER_CLASS
 from sparql_abduct.logic.terms import is_iri, is_variable
 from sparql_abduct.results.findings import of_terms
 from sparql_abduct.sparql.text.edits import TextEdit
 
 # The two classes lie directly below a common one.
 SAME_PARENT = Signal("class-same-parent", 1)
+# The logarithm of the number of members that the stored class has, up to 4.
+USUAL_CLASS = Signal("class-usual", 0.5)
 
 _FEWEST_MEMBERS = 3
-_ALIKE = 0.5
+# After a guess at the route, more individuals are at hand, and one of them is likelier to be alike by chance.
+_ALIKE, _VERY_ALIKE = 0.3, 0.7
 # A class itself, and the few that lie nearest above it.
 _NEAREST_CLASSES = 3
 
@@ -40,15 +44,27 @@ def siblings(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
     if not is_unread or assessment.fit is Fit.UNKNOWN or written in hierarchy.defined:
         return
     above = hierarchy.superclasses(written)
-    for name in sorted(context.fit.classes_of(match.values(link.start)).difference(above)):
+    for name in sorted(context.fit.classes_of(match.values(link.start))):
         alike = overlap(written, name)
-        if alike < _ALIKE or are_opposites(written, name) or not _is_out_of_place(site):
+        if (
+            alike < (_VERY_ALIKE if any(fix.is_guess for fix in match.fixes) else _ALIKE)
+            or are_opposites(written, name)
+            or not _is_out_of_place(site)
+        ):
             continue
-        if context.evidence.peers.uses(name, is_class=True) >= _FEWEST_MEMBERS:
+        # The individual may just lack the narrower class, if others have it.
+        if name in above and context.known.has_members(written):
+            continue
+        if (members := context.evidence.peers.uses(name, is_class=True)) >= _FEWEST_MEMBERS:
             parents = set(islice(above, _NEAREST_CLASSES)).intersection(
                 islice(hierarchy.superclasses(name), _NEAREST_CLASSES)
             )
-            measures = GUESS.of(), OTHER_TERM.of(), WORDS_APART.of(1 - alike), SAME_PARENT.of(bool(parents))
+            measures = (
+                GUESS.of(),
+                OTHER_CLASS.of(1 - alike),
+                SAME_PARENT.of(bool(parents)),
+                USUAL_CLASS.of(min(math.log(members), 4)),
+            )
             finding = of_terms.sibling_class(match.case.name(written), match.case.name(name), link.start)
             fix = QueryFix(finding, measures, link, (TextEdit(link.triple.object.span, match.case.spelling(name)),))
             rows = [row for row in match.rows if name in context.fit.classes_of([match.value(row, link.start) or ""])]
