@@ -20,6 +20,7 @@ from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described, stated
 from sparql_abduct.fixes.data.wants import HIERARCHIES
+from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri, is_literal
@@ -56,6 +57,8 @@ ONTOLOGY_AGREES = Signal("ontology-agrees", 4)
 
 # Odds beyond those of a whole sample are not claimed.
 _MOST_LOG_ODDS = 3.5
+# Where the peers alone give a lower score, those that hold the two values are not sampled as well.
+_WORTH_SAMPLING = -2
 # However rare a property is, one that only has a like name may be there in its own right.
 _MOST_FOR_LIKE_NAMES = 2.3
 
@@ -63,12 +66,18 @@ _MOST_FOR_LIKE_NAMES = 2.3
 def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Measure]:
     """Measures a slip. It is forced where the ontology forbids the new triple beside the old. Reading never waits."""
     measures = [WRONG_FACT.of(), LIKENESS.of(slip.likeness), *_of_ontology(slip, situation)]
+    if slip.old.role == inverse(slip.new.role) and property_of(slip.old.role) in HIERARCHIES:
+        return [*measures, _by_children(slip, situation)]
     if slip.is_in_role:
         return [*measures, SAME_ENDS.of(bool(slip.want.value) * (1 - slip.likeness)), *_of_roles(slip, situation)]
-    is_dangling = _is_dangling(slip, situation)
+    comparison = situation.evidence.peers.compare(slip.want.individual, slip.old.role)
+    is_dangling = not comparison.own.get(slip.old.value) and _is_dangling(slip, situation)
     if is_dangling:
         measures.append(DANGLING.of(1, f"Nothing else is said of {slip.old.value}."))
-    comparison = situation.evidence.peers.compare(slip.want.individual, slip.old.role)
+    elif slip.likeness < ALIKE and comparison.of_peers:
+        by_peers = [*measures, *_of_other_value(slip, comparison, {}, is_forced=is_forced)]
+        if score(by_peers) < _WORTH_SAMPLING:
+            return by_peers
     holders = _holders(slip, situation)
     if slip.likeness < ALIKE:
         measures += _of_other_value(slip, comparison, holders, is_forced=is_forced)
@@ -78,6 +87,13 @@ def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Me
     if not slip.want.value or _form(slip.old.value) != _form(slip.new.value):
         measures += _of_forms(slip, comparison) if slip.likeness >= ALIKE or is_dangling else ()
     return [*measures, *_if_unattested(slip, comparison, holders, situation)]
+
+
+def _by_children(slip: Slip, situation: Situation) -> Measure:
+    """Weighs turning an axiom round. Of two classes or properties, the parent is the one with more children."""
+    (_, name, old_parent), (_, _, new_parent) = slip.deleted, slip.inserted
+    new, old = (len(stated(each, inverse(name), situation)) for each in (new_parent, old_parent))
+    return ODD_ONE_OUT.of(bounded_log_odds(new, old))
 
 
 def _of_roles(slip: Slip, situation: Situation) -> Iterator[Measure]:
@@ -97,12 +113,7 @@ def _of_roles(slip: Slip, situation: Situation) -> Iterator[Measure]:
     ]
     reasons = (_with_link(comparison, link.role) for comparison, link in ((new, slip.new), (old, slip.old)))
     odd_one_out, side_by_side = _odd_one_out(pairs, *reasons)
-    if slip.old.role == inverse(slip.new.role) and property_of(slip.old.role) in HIERARCHIES:
-        # Of two classes or properties, the parent is the one with the children.
-        (_, name, old_parent), (_, _, new_parent) = slip.deleted, slip.inserted
-        children = (len(stated(each, inverse(name), situation)) for each in (new_parent, old_parent))
-        odd_one_out, side_by_side = ODD_ONE_OUT.of(bounded_log_odds(*children)), SIDE_BY_SIDE.of(0)
-    elif not any(has_old or has_new for has_old, has_new in pairs):
+    if not any(has_old or has_new for has_old, has_new in pairs):
         # The data as a whole says less than peers would.
         new_uses, old_uses = (peers.uses(property_of(link.role)) for link in (slip.new, slip.old))
         odd_one_out = odd_one_out._replace(value=bounded_log_odds(new_uses, max(0, old_uses - 1)) / 2)
@@ -196,7 +207,9 @@ def _holders(slip: Slip, situation: Situation) -> dict[Term, Comparison]:
     role, found = slip.old.role, {}
     for value in (slip.old.value, slip.new.value) if slip.want.value else ():
         sample = situation.evidence.peers.sample(Group(role, value), role)
-        others = {peer: values for peer, values in sample.of_peers.items() if peer != slip.want.individual}
+        in_axioms: dict[Term, TypedValues] = {each: {value: ()} for each in stated(value, inverse(role), situation)}
+        everyone = {**in_axioms, **sample.of_peers}
+        others = {peer: values for peer, values in everyone.items() if peer != slip.want.individual}
         found[value] = sample._replace(of_peers=others, is_of_others=True)
     return found
 
@@ -206,8 +219,6 @@ def _if_unattested(
 ) -> Iterator[Measure]:
     """What nobody else has is less likely to be what this one should have."""
     old, new = slip.old.value, slip.new.value
-    if stated(new, inverse(slip.new.role), situation):
-        return
     if holders and not holders[new].of_peers and _form(old) == _form(new):
         if slip.likeness == 1 and is_literal(old) and not holders[old].of_peers:
             # Such a text is the individual's own, however it is spelt.
@@ -224,18 +235,22 @@ def _is_dangling(slip: Slip, situation: Situation) -> bool:
     old, new = slip.old.value, slip.new.value
     if not is_iri(old) or is_literal(new):
         return False
-    is_new_described = (new == TO_CHOOSE and bool(slip.want.classes)) or (is_iri(new) and is_described(new, situation))
+    if new == TO_CHOOSE:
+        is_new_described = bool(slip.want.classes)
+    else:
+        is_new_described = is_declared(new, situation) or is_described(new, situation)
     # The ontology has each name that an axiom uses, a misspelt one too.
     is_own_term = is_declared(old, situation) and slip.likeness < 1
-    return not is_described(old, situation) and is_new_described and not is_own_term
+    return is_new_described and not is_own_term and not is_described(old, situation)
 
 
 def _of_ontology(slip: Slip, situation: Situation) -> Iterator[Measure]:
     ontology, (role, value) = situation.decision.reasoner.ontology, slip.old
     if slip.is_in_role:
         old, new = property_of(role), property_of(slip.new.role)
-        if slip.likeness == 1 and is_declared(new, situation) and not is_declared(old, situation):
-            yield ONTOLOGY_AGREES.of(0.5, f"The ontology knows {quoted(new)}, and not {quoted(old)}.")
+        is_keyword = new in RELATIONS and old not in RELATIONS
+        if slip.likeness == 1 and (is_keyword or (is_declared(new, situation) and not is_declared(old, situation))):
+            yield ONTOLOGY_AGREES.of(0.5, f"The ontology gives {quoted(new)} a meaning, and {quoted(old)} none.")
     elif is_literal(value) and is_iri(slip.new.value) and role in ontology.object_properties:
         yield ONTOLOGY_AGREES.of(1, f"By the ontology, {quoted(role)} links to an individual.")
 

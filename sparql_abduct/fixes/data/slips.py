@@ -19,7 +19,13 @@ from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.groups import Group
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import iris_with_name, namespace_of
-from sparql_abduct.evidence.names.similarity import iri_variants, is_same_thing, literal_variants, restatements
+from sparql_abduct.evidence.names.similarity import (
+    iri_similarity,
+    iri_variants,
+    is_same_thing,
+    literal_variants,
+    restatements,
+)
 from sparql_abduct.evidence.names.word_overlap import overlap, words
 from sparql_abduct.evidence.neighbourhood import fact_of
 from sparql_abduct.evidence.peers import telling
@@ -29,7 +35,7 @@ from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import RDFS, SAME_AS, TYPE, Term, Triple, can_be_named, is_blank, is_iri, is_literal
 from sparql_abduct.owl.axiom_triples import stated_links
-from sparql_abduct.owl.vocabulary import PROPERTY, RESOURCE
+from sparql_abduct.owl.vocabulary import PROPERTY, RESOURCE, SUBCLASS_OF
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.reasoner.values.literals import literal_parts
@@ -91,6 +97,7 @@ def slips_against(want: Want, situation: Situation) -> list[Slip]:
     is_one_of_few = len(own) <= (1 if want.is_of_other_end else _FEW_VALUES)
     slips = [slip for link in own for slip in _in_value(want, link, situation, is_one_of_few=is_one_of_few)]
     slips += (slip for link in links if link.role not in want.roles for slip in _in_role(want, link))
+    slips = [slip for slip in slips if not _goes_against_hierarchy(slip, situation)]
     if not want.is_expected or any(slip.likeness == 1 and not slip.is_in_role for slip in slips):
         # Where the wanted value is there in another form, or any individual would do, only a plain slip is suspected.
         return [slip for slip in slips if slip.likeness == 1]
@@ -128,6 +135,20 @@ def is_described(term: Term, situation: Situation) -> bool:
     if not is_subject():
         neighbourhood.describe([term], incoming=False)
     return is_subject()
+
+
+def _goes_against_hierarchy(slip: Slip, situation: Situation) -> bool:
+    """Whether it would put an individual straight into an abstract class, or overturn an axiom that nobody asked about.
+
+    A class whose axiom does run backwards is left without a parent.
+    """
+    (role, value), individual = slip.new, slip.want.individual
+    if role == TYPE and not slip.is_in_role and slip.likeness < 1:
+        has_subclasses = stated(value, inverse(SUBCLASS_OF), situation)
+        return bool(has_subclasses) and not situation.evidence.peers.uses(value, is_class=True)
+    if slip.old.role == inverse(role) and property_of(role) in RELATIONS and not slip.want.is_expected:
+        return role != SUBCLASS_OF or bool(stated(individual, role, situation))
+    return False
 
 
 def _in_role(want: Want, link: StoredLink) -> Iterator[Slip]:
@@ -185,8 +206,9 @@ def _in_value(want: Want, link: StoredLink, situation: Situation, *, is_one_of_f
 
 
 def _is_its_own(old: Term, new: Term, situation: Situation) -> bool:
-    """Whether an IRI names a thing of its own, however like its neighbour's the name is."""
-    return is_iri(old) and is_iri(new) and namespace_of(old) == namespace_of(new) and is_described(old, situation)
+    """Whether an IRI names a thing of its own, however like another's it is."""
+    similarity = iri_similarity(old, new) if is_iri(old) and is_iri(new) else None
+    return similarity is not None and not similarity.is_same_address and is_described(old, situation)
 
 
 def _is_translated(old: Term, new: Term) -> bool:

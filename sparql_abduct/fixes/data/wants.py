@@ -32,6 +32,7 @@ from sparql_abduct.logic.terms import (
     is_test,
 )
 from sparql_abduct.owl.axiom_triples import stated_links
+from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.owl.vocabulary import EQUIVALENT_CLASS, EQUIVALENT_PROPERTY, INVERSE_OF, SUBCLASS_OF, SUBPROPERTY_OF
 from sparql_abduct.reasoner.change_check import ChangeCheck
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
@@ -117,15 +118,15 @@ def of_axioms_behind(wants: Iterable[Want], situation: Situation) -> list[Want]:
             found |= {Want(name, (SUBCLASS_OF, EQUIVALENT_CLASS), want.value): None for name in above}
         else:
             found[Want(property_of(want.role), _TO_A_PROPERTY)] = None
-    summary = situation.decision.reasoner.summary()
-    may_be_stored = not summary or _has_misspelt_keyword(summary)
+    summary, ontology = situation.decision.reasoner.summary(), situation.schema.given.ontology
+    may_be_stored = not summary or _has_misspelt_keyword(summary) or _has_misspelt_keyword(ontology)
     return [want._replace(is_worth_a_request=may_be_stored) for want in list(found)[:FEW_NEIGHBOURS]]
 
 
 @kept_by_owner
-def _has_misspelt_keyword(summary: Summary) -> bool:
-    """Whether the data has a property that was perhaps meant to state axioms, and does not."""
-    others = summary.properties.keys() - RELATIONS.keys()
+def _has_misspelt_keyword(source: Summary | Ontology) -> bool:
+    """Whether the facts have a property that was perhaps meant to state axioms, and does not."""
+    others = {*(source.properties if isinstance(source, Summary) else source.object_properties)} - RELATIONS.keys()
     return any(iri_similarity(keyword, name) for keyword in RELATIONS for name in others)
 
 

@@ -25,9 +25,9 @@ from sparql_abduct.reasoner.values.witness import describe, witnesses
 from sparql_abduct.results.model import Condition, Fix
 from sparql_abduct.results.prose import quoted
 
-# Checking an axiom compiles the ontology again, which a candidate with a lower score is not worth.
-WORTH_COMPILING = -1.5
-_MOST_CHECKED = 10
+# A candidate that scores so much less than another gets under 3% of the confidence, and is not worth its check.
+_MOST_BEHIND = 3.5
+_MOST_MEASURED = 10
 _MOST_PROPOSED = 4
 
 
@@ -52,30 +52,29 @@ def change_check_for(situation: Situation) -> ChangeCheck | None:
 def _replacements(situation: Situation, check: ChangeCheck, missing: Sequence[Candidate]) -> list[Candidate]:
     """The likeliest slips whose mending gives the tuple, one for each stored triple.
 
-    A change of facts is checked before it is measured, which may spare a request. Checking a change of axioms compiles
-    the ontology again, so that is done only for the likeliest.
+    A check costs more than the measures, so one that is far behind the best candidate so far is dropped unchecked.
     """
     fixes = {slip: fix for slip in _suspects(situation, check, missing) if (fix := _fix_of(slip))}
-    changes = {slip: _with_examples(fix) for slip, fix in fixes.items()}
-    of_axioms = {slip for slip in fixes if axioms_in([slip.deleted, slip.inserted])}
-    slips = [slip for slip in fixes if slip in of_axioms or check.mends(changes[slip])]
-    of_values = (slip for slip in slips if slip not in of_axioms and slip.likeness < ALIKE and not slip.is_in_role)
-    forced = {slip for slip in of_values if check.contradicts(Change((), changes[slip].inserted))}
+    of_values = (
+        slip for slip, fix in fixes.items() if fix.kind == "data" and slip.likeness < ALIKE and not slip.is_in_role
+    )
+    forced = {slip for slip in of_values if check.contradicts(Change((), _with_examples(fixes[slip]).inserted))}
 
     def candidate(slip: Slip) -> Candidate:
         fix = replace(fixes[slip], delete=(_as_stored(slip.deleted, situation),))
         measures = tuple(measures_of(slip, situation, is_forced=slip in forced))
         return Candidate("ontology" if fix.kind == "ontology" else "data", _in_words(slip)[0], measures, fix)
 
-    candidates = situation.evidence.awaiting(lambda: {slip: candidate(slip) for slip in slips})
-    best: dict[Triple, Slip] = {}
-    for slip in sorted(slips, key=lambda slip: -score(candidates[slip].measures)):
-        best.setdefault(slip.deleted, slip)
-    return [
-        candidates[slip]
-        for slip in list(best.values())[:_MOST_PROPOSED]
-        if slip not in of_axioms or (score(candidates[slip].measures) > WORTH_COMPILING and check.mends(changes[slip]))
-    ]
+    candidates = situation.evidence.awaiting(lambda: [*map(candidate, fixes)])
+    best = max([0, *(score(each.measures) for each in missing)])
+    mending: dict[tuple[Triple, ...], Candidate] = {}
+    for each in sorted(candidates, key=lambda each: -score(each.measures)):
+        if score(each.measures) < best - _MOST_BEHIND or len(mending) == _MOST_PROPOSED:
+            break
+        if each.fix and each.fix.delete not in mending and check.mends(_with_examples(each.fix)):
+            mending[each.fix.delete] = each
+            best = max(best, score(each.measures))
+    return list(mending.values())
 
 
 def _suspects(situation: Situation, check: ChangeCheck, missing: Sequence[Candidate]) -> list[Slip]:
@@ -86,7 +85,7 @@ def _suspects(situation: Situation, check: ChangeCheck, missing: Sequence[Candid
     by_change: dict[tuple[Triple, Triple], Slip] = {}
     for slip in sorted(found, key=lambda slip: -slip.likeness):
         by_change.setdefault((slip.deleted, slip.inserted), slip)
-    return list(by_change.values())[:_MOST_CHECKED]
+    return list(by_change.values())[:_MOST_MEASURED]
 
 
 def _as_stored(triple: Triple, situation: Situation) -> Triple:

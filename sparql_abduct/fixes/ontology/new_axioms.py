@@ -16,7 +16,6 @@ from sparql_abduct.fixes.candidates import Candidate, Measure, Signal
 from sparql_abduct.fixes.data.slip_signals import bounded_log_odds, is_declared
 from sparql_abduct.fixes.data.slips import TO_CHOOSE, links_of, slips_against, stated
 from sparql_abduct.fixes.data.wants import FEW_NEIGHBOURS, HIERARCHIES, Want, wants_of
-from sparql_abduct.fixes.data.wrong_facts import WORTH_COMPILING
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.rules import inverse, is_inverse
@@ -43,6 +42,8 @@ ABSTRACT_CLASS = Signal("abstract-class", 2)
 # The share of the individual's properties, names aside, that members of the wanted class have too.
 LIKE_THE_MEMBERS = Signal("like-the-members", 3.5)
 
+# Checking an axiom compiles the ontology again, which a candidate with a lower score is not worth.
+_WORTH_COMPILING = -0.5
 _CLASSES_SAMPLED = 3
 _MOST_CHECKED = 2
 
@@ -63,7 +64,7 @@ def new_axioms(situation: Situation, check: ChangeCheck) -> Iterator[Candidate]:
     likeliest = sorted({each.triples: each for each in proposals}.values(), key=lambda each: -score(each.measures))
     is_mended = False
     for triples, measures in likeliest[:_MOST_CHECKED]:
-        if (findings or score(measures) > WORTH_COMPILING) and check.mends(Change((), triples)):
+        if (findings or score(measures) > _WORTH_COMPILING) and check.mends(Change((), triples)):
             is_mended = True
             sentence, message = _in_words(triples[0], situation)
             yield Candidate("ontology", sentence, measures, Fix("ontology", message, insert=triples), findings)
@@ -111,12 +112,12 @@ def _above_its_classes(individual: Term, wanted: Term, situation: Situation) -> 
 
 
 def _shared_roles(individual: Term, name: Term, situation: Situation) -> float:
-    """The share of the individual's properties that a class's members have. It is a half if it has none."""
-    peers, below = situation.evidence.peers, told_hierarchy(situation.decision.reasoner.tbox).subclasses(name)
-    used = [each for each in below[:FEW_NEIGHBOURS] if peers.uses(each, is_class=True)][:_CLASSES_SAMPLED]
-    usual = {role for each in used for role in peers.usual_roles(Group.of_class(each))}
+    """The share of the individual's properties that a class's members have."""
     own = {role for role, _ in links_of(individual, situation) if not (is_inverse(role) or is_naming(role))} - {TYPE}
-    return (len(own & usual) + 0.25) / (len(own) + 0.5)
+    peers, below = situation.evidence.peers, told_hierarchy(situation.decision.reasoner.tbox).subclasses(name)
+    used = [each for each in below[:FEW_NEIGHBOURS] if own and peers.uses(each, is_class=True)][:_CLASSES_SAMPLED]
+    usual = {role for each in used for role in peers.usual_roles(Group.of_class(each))}
+    return len(own & usual) / (len(own) + 0.25)
 
 
 def _by_peers(want: Want, situation: Situation) -> Measure:
@@ -134,7 +135,9 @@ def _of_hierarchy(triple: Triple, situation: Situation) -> Iterator[Measure]:
     child, relation, parent = triple
     if relation not in HIERARCHIES or parent == TO_CHOOSE:
         return
-    if not stated(child, relation, situation) and stated(parent, inverse(relation), situation):
+    # A definition puts a class under another too.
+    above = told_hierarchy(situation.decision.reasoner.tbox).superclasses(child) - {child}
+    if not above and not stated(child, relation, situation) and stated(parent, inverse(relation), situation):
         yield ORPHAN.of(1, f"{child} has no parent at all.")
     if (ending := words(parent)) and words(child)[-len(ending) :] == ending:
         yield NAMED_AFTER_PARENT.of(1, f"The name of {child} ends in that of {parent}.")

@@ -2,7 +2,9 @@
 
 import pytest
 
+from sparql_abduct import KnowledgeBase
 from tests.support.first_fix import change, change_of, why_not_x
+from tests.support.turtle import PREFIXES, PROLOGUE
 
 YARDS = """
 :dunmore a :Yard ; rdfs:label "Dunmore Slip" . :elbe a :Yard ; rdfs:label "Elbe Works" .
@@ -90,6 +92,28 @@ def test_a_like_property_that_peers_have_beside_the_wanted_one_stays():
     former = " . ".join(f':f{n} :formerName "Skua {n}"@en' for n in range(8))
     first = why_not_x(fleet(former, name=':x :formerName "Tern"@en'), QUERY).fixes[0]
     assert first.insert and not first.delete
+
+
+def test_a_namesake_that_is_described_is_no_slip_for_the_wanted_individual():
+    namesake = "<http://example.org/north/cork>"
+    both = " . ".join(f":f{n} :homePort :cork, :riga" for n in range(8))
+    first = why_not_x(fleet(f"{both} . {namesake} a :Port", port=f":x :homePort {namesake}"), IN_CORK).fixes[0]
+    assert change_of(first) == change("", ":x :homePort :cork")
+
+
+def test_a_neighbour_that_peers_have_too_keeps_its_class():
+    gear = " . ".join(f":f{n} :has :boat{n}, :raft{n} . :boat{n} a :Boat . :raft{n} a :Raft" for n in range(8))
+    first = why_not_x(fleet(f"{gear} . :x :has :boat . :boat a :Boat"), "?x :has ?r . ?r a :Raft").fixes[0]
+    assert first.insert and not first.delete
+
+
+@pytest.mark.parametrize(("graph", "is_found"), [(":fleet", True), (":archive", False)])
+def test_only_a_triple_in_the_query_s_graph_is_replaced(tmp_path, graph, is_found):
+    (data := tmp_path / "data.trig").write_text(
+        f"{PREFIXES} :fleet {{ {fleet(yard='')} }} {graph} {{ :x :bilder :elbe }}"
+    )
+    result = KnowledgeBase(data=data).why_not(f"{PROLOGUE}SELECT ?x FROM :fleet {{ {QUERY} }}", {"x": ":x"})
+    assert (change(":x :bilder :elbe", FACTS["yard"]) in map(change_of, result.fixes)) == is_found
 
 
 def test_a_link_that_each_has_once_is_replaced():

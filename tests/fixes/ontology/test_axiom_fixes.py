@@ -50,12 +50,12 @@ def test_a_class_that_lost_its_parent_gets_it_back(path, in_file):
 
 
 @pytest.mark.parametrize("in_file", [False, True])
-def test_an_axiom_is_turned_round_only_toward_the_class_with_the_children(in_file):
-    backwards = ":Plant rdfs:subClassOf :Oak"
+def test_an_axiom_is_turned_round_only_where_it_leaves_a_class_without_a_parent(in_file):
+    backwards = ":Plant rdfs:subClassOf :Tree"
     first = ask(PLANTS + backwards, GARDEN, "?x a :Plant", in_file=in_file).fixes[0]
-    assert change_of(first) == change(backwards, ":Oak rdfs:subClassOf :Plant")
+    assert change_of(first) == change(backwards, UNDER_PLANT)
     result = ask(PLANTS + UNDER_PLANT, GARDEN, "?x a :Fern", in_file=in_file)
-    assert all(fix.confidence < 0.1 for fix in result.fixes if fix.kind == "ontology")
+    assert not [fix for fix in result.fixes if fix.kind == "ontology"]
 
 
 def test_no_axiom_closes_a_cycle():
