@@ -124,3 +124,38 @@ def test_a_result_has_the_warning(tmp_path, role):
     assert result.status == "answer" and "rdf:type without its prefix declared" in result.warnings[0]
     with pytest.raises(InputError, match="rdf:"):
         KnowledgeBase(**{role: tmp_path / "a.ttl"}, strict=True)
+
+
+def rdf_xml(body):
+    namespaces = 'xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:e="http://e/"'
+    return f'<rdf:RDF {namespaces} xml:base="http://e/o">\n{body}\n</rdf:RDF>'
+
+
+@pytest.mark.parametrize(
+    ("body", "subjects", "fault"),
+    [
+        ('<e:C rdf:ID="1.0"/>', ["<http://e/o#1.0>"], 'line 2, rdf:ID="1.0" is not an XML name'),
+        ("<!-- <e:C rdf:ID='2'/> -->\n<e:C rdf:ID='a b'/>", ["<http://e/o#a%20b>"], 'line 3, rdf:ID="a b" is not'),
+        ('<e:C rdf:ID="a"/>\n<e:D rdf:ID="a"/>', ["<http://e/o#a>"] * 2, 'line 3, rdf:ID="a" is used twice'),
+    ],
+)
+def test_a_bad_id_in_rdf_xml_is_read_with_a_warning(tmp_path, body, subjects, fault):
+    (path := tmp_path / "old.owl").write_text(rdf_xml(body))
+    document = read_document(path)
+    assert [subject for subject, _, _ in document.triples] == subjects
+    [warning] = document.warnings
+    assert "1 bad term was mended" in warning
+    assert fault in warning
+
+
+def test_a_bad_node_id_still_joins_its_triples_and_text_about_ids_stays(tmp_path):
+    body = '<e:C rdf:nodeID="1"><e:note>rdf:ID="1"</e:note></e:C><e:D rdf:about="#d"><e:r rdf:nodeID="1"/></e:D>'
+    (path := tmp_path / "old.owl").write_text(rdf_xml(body))
+    by_predicate = {predicate: (subject, value) for subject, predicate, value in read_document(path).triples}
+    assert by_predicate["<http://e/note>"] == (by_predicate["<http://e/r>"][1], r'"rdf:ID=\"1\""')
+
+
+def test_a_strict_reading_refuses_a_bad_id(tmp_path):
+    (path := tmp_path / "old.owl").write_text(rdf_xml('<e:C rdf:ID="1.0"/>'))
+    with pytest.raises(InputError, match="is not a valid rdf:ID"):
+        read_document(path, strict=True)
