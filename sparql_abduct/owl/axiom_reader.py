@@ -87,6 +87,8 @@ class _AxiomReader:
             if kind in owl.CHARACTERISTICS or kind in _AXIOM_TYPES or kind == owl.NOTHING or is_blank(kind):
                 for member in members:
                     self._add(self._of_type, member, kind)
+        for node in graph.subjects(*owl.BOTTOM_PROPERTIES):
+            self._add(self._of_type, node, owl.NOTHING)
         for node in graph.subjects(owl.SOURCE_INDIVIDUAL) | graph.instances(owl.NEGATIVE_ASSERTION):
             self._add(self._negative_fact, node)
         for node in graph.subjects(*CONSTRUCTORS):

@@ -6,6 +6,8 @@ from contextlib import suppress
 from sparql_abduct.errors import StoreError
 from sparql_abduct.logic.terms import RDF, THING, TYPE, XSD, Triple
 from sparql_abduct.owl import vocabulary as owl
+from sparql_abduct.owl.axiom_reader import SchemaGraph, read_axioms
+from sparql_abduct.owl.axioms import Axiom
 from sparql_abduct.owl.compile import compile_ontology
 from sparql_abduct.owl.expression_reader import CONSTRUCTORS
 from sparql_abduct.owl.imports import imports_lacking
@@ -94,3 +96,28 @@ def schema_pattern(*, follows_lists: bool = True) -> str:
     ]
     # Virtuoso's compiler fails on this union unless each branch is a query of its own.
     return union(f"SELECT ?s ?p ?o WHERE {{ {branch} }}" for branch in branches)
+
+
+def stated_differences(ontology: Ontology, store: Store, deadline: Deadline, graphs: Sequence[str]) -> list[Axiom]:
+    """The ontology's DifferentIndividuals axioms, and the data's owl:AllDifferent. It takes one request.
+
+    Names differ anyway, so these matter only where owl:sameAs ties some, or might. The data's owl:differentFrom links
+    are facts like any other, and are not among them.
+    """
+    stored = sorted(read_axioms(SchemaGraph(_stored_lists(store, deadline, graphs))))
+    axioms = (axiom for axiom in (*ontology.axioms, *stored) if isinstance(axiom, Axiom))
+    return list(dict.fromkeys(axiom for axiom in axioms if axiom.kind == "DifferentIndividuals"))
+
+
+def _stored_lists(store: Store, deadline: Deadline, graphs: Sequence[str]) -> list[Triple]:
+    with suppress(LackingFeature):
+        return store.construct(_all_different_pattern(f"?owner ?link ?head . ?head {owl.REST}* ?s ."), deadline, graphs)
+    return store.construct(_all_different_pattern(""), deadline, graphs)
+
+
+def _all_different_pattern(to_cells: str) -> str:
+    """Binds ?s, ?p and ?o to the triples of each owl:AllDifferent. With no way to the cells, all lists match."""
+    cells = (
+        f"{{ SELECT DISTINCT ?s WHERE {{ ?owner {TYPE} {owl.ALL_DIFFERENT} . {to_cells} ?s {owl.FIRST} ?member }} }}"
+    )
+    return f"{{ ?s {TYPE} {owl.ALL_DIFFERENT} . ?s ?p ?o }} UNION {{ {cells} ?s ?p ?o }}"

@@ -1,18 +1,21 @@
 """Runs the checks, each with its share of the time, and keeps what was found when that runs out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from itertools import chain
 
 from sparql_abduct.evidence.names.labels import labels_of
 from sparql_abduct.owl.ontology import unread_imports_in_words
+from sparql_abduct.questions.checking.built_ins import BUILT_IN_CONSTRAINTS, tied_but_different
 from sparql_abduct.questions.checking.data import traced, violations
-from sparql_abduct.questions.checking.report import CheckReport
+from sparql_abduct.questions.checking.report import CheckReport, Clash
 from sparql_abduct.questions.checking.schema import coverage, recursion, unsatisfiable_classes
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.reasoner.stored_schema import stated_differences
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.results.names import labels_in
+from sparql_abduct.results.prose import counted
 from sparql_abduct.runtime.deadline import Deadline, OutOfMemory, OutOfTime
 from sparql_abduct.runtime.memory import CappedDeadline, memory_given_back
 
@@ -77,17 +80,29 @@ def check(
 def _check_data(
     reasoner: Reasoner, report: CheckReport, limit: float, scan: float, language: str, deadline: Deadline
 ) -> None:
-    program = reasoner.tbox.consistency(deadline)
-    module = reasoner.module([program], (), (), deadline)
-    evaluator = TabledEvaluator(program, module, deadline)
-    found, cut = violations(evaluator, reasoner.tbox.constraints, scan, reasoner.summary_filter(program, (), deadline))
+    programs = {tbox: tbox.consistency(deadline) for tbox in (reasoner.tbox, BUILT_IN_CONSTRAINTS)}
+    module = reasoner.module(programs.values(), (), (), deadline)
+    clashes: list[Iterable[Clash]] = []
+    cut = merges = 0
+    for tbox, program in programs.items():
+        evaluator = TabledEvaluator(program, module, deadline)
+        # A summary has no classes of OWL's own.
+        summary_filter = reasoner.summary_filter(program, (), deadline) if tbox is reasoner.tbox else None
+        broken = violations(evaluator, tbox, scan, summary_filter)
+        clashes.append(traced(evaluator, broken.found))
+        cut, merges = cut + broken.cut, merges + broken.merges
+    differences = stated_differences(reasoner.ontology, reasoner.store, deadline, reasoner.graphs)
+    clashes.append(tied_but_different(differences, module))
     report.contradictions, report.blank_nodes = [], module.reader.blank_nodes
+    if merges:
+        message = f"In {counted(merges, 'place')}, a blank node must be the same as another individual. What follows"
+        report.incomplete.append(Incompleteness("ontology", f"{message} from that was not checked."))
     if cut:
         message = (
             f"{cut:,} of the constraints were tried on only {scan:,.0f} individuals or links. Raise scan for more."
         )
         report.incomplete.append(Incompleteness("limit", message))
-    for clash in traced(evaluator, found):
+    for clash in chain.from_iterable(clashes):
         if len(report.contradictions) >= limit:
             message = f"The data has more contradictions than the {limit:,.0f} shown. Raise limit for more."
             report.incomplete.append(Incompleteness("limit", message))

@@ -1,7 +1,7 @@
 """Finds the contradictions that the data has already. All constraints share each request to the store."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from sparql_abduct.logic.atoms import as_triple, predicate_of, substitute, variables_of
@@ -16,16 +16,18 @@ from sparql_abduct.logic.rules import (
     edge,
     is_clash,
 )
-from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, value_test
+from sparql_abduct.logic.terms import THING, Atom, Term, is_unnameable
 from sparql_abduct.owl.swrl import DIFFERENT
 from sparql_abduct.questions.checking.report import Clash
+from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
 from sparql_abduct.reasoner.evaluation.contradiction import Contradiction
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.joins import Row, Selection, SummaryFilter, select
 from sparql_abduct.reasoner.evaluation.proofs import derive
-from sparql_abduct.reasoner.values.evaluate import passes
+from sparql_abduct.reasoner.values.equality import denotation
 
-_SAME_VALUE = value_test("?v0 = ?v1")
+# Stands for the individual that any model has, whatever the data names.
+_ANYONE = "_:anyone"
 
 
 class Violations(NamedTuple):
@@ -34,29 +36,56 @@ class Violations(NamedTuple):
     found: list[Contradiction]
     # How many constraints were tried on only a part of the data that they apply to.
     cut: int
+    # How often a constraint holds only if a blank node is the same as another individual.
+    merges: int
 
 
 def violations(
-    evaluator: TabledEvaluator, constraints: Sequence[Constraint], window: float, summary_filter: SummaryFilter | None
+    evaluator: TabledEvaluator, tbox: CompiledTBox, window: float, summary_filter: SummaryFilter | None
 ) -> Violations:
-    """Finds where the data breaks the constraints.
+    """Finds where the data breaks the constraints, or else where any individual at all would.
 
     Reads at most `window` individuals or links in each step of each constraint.
     """
     clashes = sorted(filter(is_clash, evaluator.program.concluding))
-    patterns: list[tuple[Atom, ...]] = [*map(_pattern, constraints), *(((clash, 0),) for clash in clashes)]
+    constraints = [*tbox.constraints, *[None] * len(clashes)]
+    patterns = [_pattern(constraint, tbox.ontology.data_properties) for constraint in tbox.constraints]
+    patterns += (((clash, 0),) for clash in clashes)
     tables = select(
         evaluator, [Selection(atoms, tuple(sorted(variables_of(atoms)))) for atoms in patterns], window, summary_filter
     )
-    found = []
-    for constraint, atoms, table in zip([*constraints, *[None] * len(clashes)], patterns, tables, strict=True):
+    found, merges = [], 0
+    for constraint, atoms, table in zip(constraints, patterns, tables, strict=True):
         rows = sorted(table.rows)
-        for group in (
-            _rivals(rows, constraint.most) if isinstance(constraint, AtMostOne | AtMost) else ([row] for row in rows)
-        ):
+        breaches = _breaches(constraint, [row for row in rows if not _has_blank_rival(constraint, row)])
+        merges += len(_breaches(constraint, rows)) - len(breaches) if not isinstance(constraint, Key) else 0
+        for group in breaches:
             ground = (substitute(atom, dict(enumerate(row))) for row in group for atom in atoms)
             found.append(Contradiction(tuple(dict.fromkeys(ground)), constraint.origin if constraint else ()))
-    return Violations(found, sum(not table.is_whole for table in tables))
+    for constraint, atoms in zip(constraints, patterns, strict=True) if not found else ():
+        loops = tuple(substitute(atom, dict.fromkeys(variables_of(atoms), _ANYONE)) for atom in atoms)
+        if isinstance(constraint, Irreflexive | DisjointRoles | None) and all(map(evaluator.holds, loops)):
+            found.append(Contradiction(loops, constraint.origin if constraint else ()))
+    return Violations(found, sum(not table.is_whole for table in tables), merges)
+
+
+def _has_blank_rival(constraint: Constraint | None, row: Row) -> bool:
+    """Whether the row counts on a blank node being different from another individual. Only names are."""
+    match constraint:
+        case AtMostOne() | AtMost():
+            return is_unnameable(row[1])
+        case Key() | Enumeration():
+            return any(map(is_unnameable, row[:2]))
+    return False
+
+
+def _breaches(constraint: Constraint | None, rows: Sequence[Row]) -> list[list[Row]]:
+    """The groups of rows that each break the constraint."""
+    if isinstance(constraint, AtMostOne | AtMost):
+        return list(_rivals(rows, constraint.most))
+    if isinstance(constraint, DisjointRoles):
+        return [[row] for row in rows if denotation(row[1]) == denotation(row[-1])]
+    return [[row] for row in rows]
 
 
 def traced(evaluator: TabledEvaluator, contradictions: Sequence[Contradiction]) -> Iterator[Clash]:
@@ -73,7 +102,7 @@ def traced(evaluator: TabledEvaluator, contradictions: Sequence[Contradiction]) 
                 yield Clash(axioms, tuple(sorted(map(as_triple, proof.stored))))
 
 
-def _pattern(constraint: Constraint) -> tuple[Atom, ...]:
+def _pattern(constraint: Constraint, data_properties: Container[Term]) -> tuple[Atom, ...]:
     """What the constraint forbids, or for a maximum, what it counts."""
     match constraint:
         case Key():
@@ -82,7 +111,8 @@ def _pattern(constraint: Constraint) -> tuple[Atom, ...]:
             atoms: list[Atom] = [(trigger, 0), edge(role, 0, 1), (filler, 1)]
             return tuple(atom for atom in atoms if predicate_of(atom) != THING)
         case DisjointRoles(first, second):
-            return edge(first, 0, 1), edge(second, 0, 1)
+            # One value may have two spellings.
+            return edge(first, 0, 1), edge(second, 0, 2 if first in data_properties else 1)
         case Irreflexive(role):
             return (edge(role, 0, 0),)
         case Enumeration(members, trigger):
@@ -94,6 +124,6 @@ def _rivals(rows: Sequence[Row], most: int) -> Iterator[list[Row]]:
     values: dict[Term, list[Term]] = defaultdict(list)
     for subject, value in rows:
         known = values[subject]
-        if len(known) <= most and not (is_literal(value) and any(passes(_SAME_VALUE, (k, value)) for k in known)):
+        if len(known) <= most and denotation(value) not in map(denotation, known):
             known.append(value)
     return ([(subject, value) for value in known] for subject, known in values.items() if len(known) > most)

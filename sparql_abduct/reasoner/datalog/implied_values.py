@@ -9,9 +9,11 @@ from itertools import islice
 
 from sparql_abduct.logic.atoms import predicate_of
 from sparql_abduct.logic.rules import (
+    DisjointRoles,
     Existential,
     Inclusion,
     Restriction,
+    Role,
     Rule,
     ValueLink,
     clash,
@@ -36,21 +38,25 @@ def narrow_implied_values(
 ) -> Iterator[Rule | Omission]:
     implied = [r for r in rules if isinstance(r, Existential) and (is_test(r.filler) or r.role in data_properties)]
     reading = [rule for rule in rules if isinstance(rule, Restriction) and _test_of(rule.filler)] if implied else []
+    pairs = [(r.first, r.second) for r in rules if isinstance(r, DisjointRoles)] if implied else []
+    disjoint = [*pairs, *(pair[::-1] for pair in pairs)]
     for number, rule in enumerate(implied):
         readers = [reader for reader in reading if reader.role in roles.supers(rule.role)]
+        taken_by = [other for one, other in disjoint if one in roles.supers(rule.role)]
         if is_test(rule.filler) or (rule.filler == THING and readers):
-            yield from _narrowed(rule, readers, number, rules)
+            yield from _narrowed(rule, readers, taken_by, number, rules)
 
 
 def _narrowed(
-    rule: Existential, readers: Sequence[Restriction], number: int, rules: Sequence[Rule]
+    rule: Existential, readers: Sequence[Restriction], taken_by: Sequence[Role], number: int, rules: Sequence[Rule]
 ) -> Iterator[Rule | Omission]:
+    """What is known of one implied value. The properties that it is `taken_by` may use up all that it could be."""
     ranges = [reader for reader in readers if is_clash(reader.head)]
     own = _atom(rule.filler if is_test(rule.filler) else value_test(ANY_LITERAL))
     limits = [_atom(complement(_test_of(reader.filler))) for reader in ranges]
     known = [own, *(limit for limit in limits if not implies([own], limit))]
     origin = (*rule.origin, *(axiom for reader in ranges for axiom in reader.origin))
-    values = _few_values(known)
+    values = few_values(known)
     if values == []:
         yield Inclusion((rule.trigger,), clash(f"no value{number}"), origin)
         return
@@ -62,27 +68,38 @@ def _narrowed(
         yield Existential(rule.trigger, rule.role, narrowed, origin)
     tests = dict.fromkeys(_test_of(reader.filler) for reader in readers if reader not in ranges)
     typical = [*known, *(_atom(complement(test)) for test in tests if not implies(known, _atom(test)))]
-    if _few_values(typical) is not None or (len(typical) > 1 and not any(witnesses(typical))):
-        reason = "a value that DataSomeValuesFrom implies has only a few cases"
+    if taken_by or _may_be_few(typical):
+        reason = "a value that DataSomeValuesFrom implies may have only a few cases"
         yield Omission(
             axiom_behind(rule, rules),
             reason,
             concludes=frozenset([rule.role]),
-            reads=frozenset([rule.trigger]),
-            constrains=len(typical) > len(known),
+            reads=frozenset([rule.trigger, *taken_by]),
+            constrains=bool(taken_by) or len(typical) > len(known) or not any(witnesses(known)),
             partly_used=True,
         )
 
 
-def _few_values(tests: Sequence[Atom]) -> list[Term] | None:
-    """All the values that pass the tests, where it is proved that there are only a few."""
+def few_values(tests: Sequence[Atom]) -> list[Term] | None:
+    """All the values of `_:value` that pass the tests, where it is proved that there are only a few."""
+    found, is_proved = _first_values(tests)
+    return found if is_proved else None
+
+
+def _may_be_few(tests: Sequence[Atom]) -> bool:
+    """Whether no more than a few values were found. A pattern, or an interval of floats, may well have no others."""
+    return len(_first_values(tests)[0]) <= _FEW_VALUES
+
+
+def _first_values(tests: Sequence[Atom]) -> tuple[list[Term], bool]:
+    """Up to one more than a few of the values that pass the tests, and whether it is proved that those are all."""
     found: list[Term] = []
     for _ in range(_FEW_VALUES + 1):
         others = [*tests, *(_atom(complement(value_test(equality(value)))) for value in found)]
         if not (examples := list(islice(witnesses(others), 1))):
-            return found if is_decided(others) else None
+            return found, is_decided(others)
         found.append(examples[0][_VALUE])
-    return None
+    return found, False
 
 
 def _test_of(filler: str) -> str:

@@ -33,7 +33,7 @@ from sparql_abduct.logic.rules import (
     is_clash,
     property_of,
 )
-from sparql_abduct.logic.terms import THING, Atom, Term, is_blank
+from sparql_abduct.logic.terms import THING, Atom, Term, is_blank, is_literal
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.datalog.tbox import NO_AXIOMS, CompiledTBox, names_read_by
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
@@ -147,9 +147,11 @@ def _broken_by_link(constraint: Constraint, atom: Atom, view: Extension) -> Iter
                 yield Contradiction((atom,), origin)
         case DisjointRoles(first, second, origin):
             for one, other in (first, second), (second, first):
-                for ends in _ends(one, atom):
-                    if view.holds(edge(other, *ends)):
-                        yield Contradiction((atom, edge(other, *ends)), origin)
+                for subject, value in _ends(one, atom):
+                    spellings = view.targets(other, subject) if is_literal(value) else ()
+                    for same in value, *(each for each in spellings if denotation(each) == denotation(value)):
+                        if view.holds(edge(other, subject, same)):
+                            yield Contradiction((atom, edge(other, subject, same)), origin)
 
 
 def _counted(touched: Iterable[tuple[Constraint, Atom]], view: Extension) -> Iterator[tuple[AtMostOne | AtMost, Term]]:

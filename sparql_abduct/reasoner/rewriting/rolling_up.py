@@ -21,6 +21,7 @@ from sparql_abduct.logic.atoms import (
     subject_of,
     substitute,
     unify,
+    variables_among,
     variables_of,
 )
 from sparql_abduct.logic.digraphs import reachable
@@ -40,6 +41,7 @@ from sparql_abduct.logic.terms import THING, Argument, Atom, Variable
 from sparql_abduct.owl.ontology import Omission
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.datalog.tbox import Compilation, CompiledTBox
+from sparql_abduct.reasoner.rewriting.anyone import without_parts_of_anyone
 from sparql_abduct.reasoner.rewriting.clause_unfolding import ClauseUnfolder
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.conjunctive.model import Conjunction
@@ -87,7 +89,13 @@ def rewrite(
     Without `with_clauses`, counting and the DL-safe rules that have no normal form stay omissions.
     """
     folder = _Folder(tbox, path_rules, deadline)
-    branches = tuple(dict.fromkeys(branch for part in conjunctions for branch in folder.branches(part, tuple(head))))
+    # Each branch with the variables that must match an individual of the data.
+    named = {
+        branch: part.named.union(variables_among(branch.head))
+        for part in conjunctions
+        for branch in folder.branches(part, tuple(head))
+    }
+    branches = tuple(named)
     every_branch = [*branches, *(branch for group in folder.negations.values() for branch in group)]
     atoms = [atom for branch in every_branch for atom in branch.atoms]
 
@@ -106,6 +114,8 @@ def rewrite(
             break
         atoms += (atom for each in more for clause in each.clauses for atom in (clause.head, *clause.body))
         compiled = compiled_for(atoms)
+    shorter = (Branch(b.head, without_parts_of_anyone(b.atoms, named[b], compiled.program)) for b in named)
+    branches = tuple(dict.fromkeys([*branches, *shorter]))
     rewriting = Rewriting(
         branches, folder.negations, compiled.program, (*compiled.omissions, *folder.omissions), compiled.conditions
     )

@@ -8,22 +8,26 @@ from functools import cache, cached_property
 from itertools import product
 from typing import NamedTuple
 
-from sparql_abduct.logic.atoms import predicate_of
+from sparql_abduct.logic.atoms import is_binary, object_term_of, rename, subject_term_of
 from sparql_abduct.logic.rules import Origin, SourceAxiom
-from sparql_abduct.logic.terms import THING, Atom, Term, Triple
+from sparql_abduct.logic.terms import THING, Atom, Term, Triple, is_literal, value_test
 from sparql_abduct.owl import vocabulary as owl
 from sparql_abduct.owl.axioms import Axiom, Expression
+from sparql_abduct.owl.data_ranges import complement, membership_test
 from sparql_abduct.owl.ontology import Omission
 from sparql_abduct.reasoner.datalog.tbox import Compilation
-from sparql_abduct.reasoner.evaluation.contradiction import Constraints, ConstraintsByNames, Contradiction
+from sparql_abduct.reasoner.evaluation.contradiction import ConstraintsByNames
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.extension import Extension
 from sparql_abduct.reasoner.evaluation.proofs import derive
 from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.reasoner.schema.instances import MEMBER, VALUE, Assumption, Identities, InstanceFinder, in_case
+from sparql_abduct.reasoner.values.equality import denotation
+from sparql_abduct.reasoner.values.evaluate import passes
+from sparql_abduct.reasoner.values.witness import implies, witnesses
 from sparql_abduct.runtime.deadline import Deadline
 
-_X, _Y = "_:member", "_:value"
-_MEMBER, _LINK = (_X,), (_X, _Y)
+_MEMBER, _LINK = (MEMBER,), (MEMBER, VALUE)
 
 
 class _Relation(NamedTuple):
@@ -43,9 +47,9 @@ RELATIONS = {
     owl.SUBPROPERTY_OF: _Relation(_LINK, _LINK),
     owl.EQUIVALENT_PROPERTY: _Relation(_LINK, _LINK, is_mutual=True),
     owl.PROPERTY_DISJOINT_WITH: _Relation(_LINK, _LINK, excludes=True),
-    owl.INVERSE_OF: _Relation(_LINK, (_Y, _X), is_mutual=True),
+    owl.INVERSE_OF: _Relation(_LINK, (VALUE, MEMBER), is_mutual=True),
     owl.DOMAIN: _Relation(_LINK, _MEMBER),
-    owl.RANGE: _Relation(_LINK, (_Y,)),
+    owl.RANGE: _Relation(_LINK, (VALUE,)),
 }
 
 
@@ -69,7 +73,8 @@ class Classifier:
         self._evaluator = TabledEvaluator(program, module, deadline)
         self._constraints = ConstraintsByNames(reasoner.tbox, module, deadline)
         self._above = cache(self._names_above)
-        self._clash = cache(self._contradiction)
+        # The ranges of which it could not be told whether they lie in the datatype that is asked for.
+        self._undecided: list[Omission] = []
         self.triples = list(self._entailed())
 
     def _names(self, given: Term | None, arguments: tuple[Term, ...]) -> list[Term]:
@@ -88,13 +93,13 @@ class Classifier:
         relation, objects = self._relation, set(self._objects)
         if relation.excludes:
             for pair in self._deadline.watch(product(self._subjects, self._objects)):
-                if self._is_impossible(self._assumed(*pair)):
+                if not self._instances.of(self._assumed(*pair)).cases:
                     yield pair[0], self.predicate, pair[1]
             return
         for subject in self._subjects:
             self._deadline.check()
             if self.predicate == owl.RANGE and subject in self.reasoner.ontology.data_properties:
-                found = [name for name in self._datatypes(subject) if self.end in (None, name)]
+                found = list(self._datatypes(subject))
             else:
                 found = sorted(objects.intersection(self._above(subject)))
             yield from (
@@ -104,39 +109,61 @@ class Classifier:
             )
 
     def _datatypes(self, name: Term) -> dict[Term, Origin]:
-        """The named ranges that are stated for a data property, or for one above it."""
+        """The datatypes that match the end and hold all values of a data property. An open end gets the stated ones."""
         roles, found = self.reasoner.tbox.roles, dict[Term, Origin]()
         for axiom in self.reasoner.ontology.axioms:
             match axiom:
                 case Axiom("Range", (sup, Expression(kind="datatype") as datatype)) if sup in roles.supers(name):
                     found.setdefault(datatype.operands[0], (*roles.justify(name, sup), axiom))
-        return found
+        if self.end is None:
+            return found
+        origin = found.get(self.end) or self._why_values_lie_in(self.end, name)
+        return {} if origin is None else {self.end: origin}
+
+    def _why_values_lie_in(self, datatype: Term, name: Term) -> Origin | None:
+        """The axioms by which each value of the property is of the datatype, or None if one may be outside."""
+        if not owl.is_built_in_datatype(datatype):
+            return None
+        test, instances = value_test(membership_test(datatype) or ""), self._instances.of(self._assumed(name))
+        if all(VALUE in case and passes(test, (case[VALUE],)) for case in instances.cases):
+            return self._instances.axioms_against(instances.ruled_out)
+        tests, ruled_out = self._instances.range_of(name)
+        if implies(tests, (test, VALUE)):
+            return self._instances.axioms_against(ruled_out)
+        if not any(witnesses([*tests, (complement(test), VALUE)])):
+            reason = "a data range that was compared with a datatype on examples only"
+            axioms = self._instances.axioms_against(ruled_out)
+            self._undecided += (Omission(axiom, reason, frozenset([name]), frozenset()) for axiom in axioms)
+        return None
 
     def _assumed(self, *names: Term) -> tuple[Atom, ...]:
         return tuple((name, *self._relation.subject) for name in names)
 
     def _names_above(self, name: Term) -> Collection[Term]:
-        if self._is_impossible(self._assumed(name)):
-            return {*self._subjects, *self._objects}
-        program, ends = self._compiled.program, self._relation.object
-        view = Extension(program, self._evaluator, self._assumed(name))
-        if len(ends) == 2:
-            return {goal for goal in self._goals if view.holds((goal, *ends))}
-        certain, uncertain = view.bounds(ends[0])
-        return {THING, *certain, *(goal for goal in uncertain if view.holds((goal, *ends)))}
+        assumed = self._assumed(name)
+        above = [self._names_in_case(assumed, case) for case in self._instances.of(assumed).cases]
+        return set.intersection(*above) if above else {*self._subjects, *self._objects}
 
-    def _is_impossible(self, facts: tuple[Atom, ...]) -> bool:
-        return owl.NOTHING in map(predicate_of, facts) or self._clash(facts) is not None
+    def _names_in_case(self, assumed: Assumption, case: Identities) -> set[Term]:
+        view = Extension(self._compiled.program, self._evaluator, in_case(assumed, case))
+        if len(self._relation.object) == 2:
+            return {goal for goal in self._goals if view.holds(self._goal_in_case(goal, case, view))}
+        end = str(case.get(self._relation.object[0], self._relation.object[0]))
+        certain, uncertain = view.bounds(end)
+        return {THING, *certain, *(goal for goal in uncertain if view.holds((goal, end)))}
 
-    def _contradiction(self, facts: tuple[Atom, ...]) -> tuple[Contradiction, TabledEvaluator] | None:
-        constraints, data = self._all_constraints
-        found = constraints.contradiction(data, facts)
-        # A member that would have to be a named individual is still a member.
-        return None if found is None or {_X, _Y}.intersection(found.rivals or ()) else (found, data)
+    def _goal_in_case(self, goal: Term, case: Identities, view: Extension) -> Atom:
+        """The atom that the object's class or property must hold of, with a value spelt as the view has it."""
+        atom = rename((goal, *self._relation.object), case)
+        if is_binary(atom) and is_literal(value := object_term_of(atom)):
+            spellings = view.targets(goal, subject := subject_term_of(atom))
+            return goal, subject, next((each for each in spellings if denotation(each) == denotation(value)), value)
+        return atom
 
     @cached_property
-    def _all_constraints(self) -> tuple[Constraints, TabledEvaluator]:
-        return self._constraints.for_facts_with([*self._subjects, *self._objects])
+    def _instances(self) -> InstanceFinder:
+        constraints = self._constraints.for_facts_with([*self._subjects, *self._objects])
+        return InstanceFinder(self.reasoner.tbox, *constraints)
 
     def axioms_behind(self, triple: Triple) -> Origin:
         """The axioms from which one of the entailed triples follows."""
@@ -144,19 +171,21 @@ class Classifier:
         if self.predicate == owl.RANGE and subject in self.reasoner.ontology.data_properties:
             return self._datatypes(subject)[value]
         if self._relation.excludes:
-            return self._axioms_against(self._assumed(subject, value))
+            return self._instances.axioms_against(self._instances.of(self._assumed(subject, value)).ruled_out)
         ways = [(subject, value), (value, subject)] if self._relation.is_mutual else [(subject, value)]
-        axioms: list[SourceAxiom] = []
-        for sub, sup in ways:
-            proof = derive(self._evaluator, self._assumed(sub), [(sup, *self._relation.object)])
-            axioms += proof.axioms if proof else self._axioms_against(self._assumed(sub))
-        return tuple(dict.fromkeys(axioms))
+        return tuple(dict.fromkeys(axiom for way in ways for axiom in self._axioms_from(*way)))
 
-    def _axioms_against(self, facts: tuple[Atom, ...]) -> Origin:
-        if (clash := self._clash(facts)) is None:
-            return ()
-        proof = derive(clash[1], facts, clash[0].atoms)
-        return (*(proof.axioms if proof else ()), *clash[0].origin)
+    def _axioms_from(self, sub: Term, sup: Term) -> Iterator[SourceAxiom]:
+        assumed = self._assumed(sub)
+        if proof := derive(self._evaluator, assumed, [(sup, *self._relation.object)]):
+            yield from proof.axioms
+            return
+        instances = self._instances.of(assumed)
+        yield from self._instances.axioms_against(instances.ruled_out)
+        for case in instances.cases:
+            facts = in_case(assumed, case)
+            goal = self._goal_in_case(sup, case, Extension(self._compiled.program, self._evaluator, facts))
+            yield from proof.axioms if (proof := derive(self._evaluator, facts, [goal])) else ()
 
     @property
     def is_refuted(self) -> bool:
@@ -166,7 +195,7 @@ class Classifier:
     def omissions(self) -> Sequence[Omission]:
         """The axioms under which more triples might match."""
         if len(self.triples) >= len(self._subjects) * len(self._objects):
-            return []
+            return self._undecided
         assumed = [*self._subjects, *(self._objects if self._relation.excludes or self._relation.is_mutual else ())]
         tbox, compiled = self.reasoner.tbox, self._compiled
         bearing = [*compiled.omissions, *tbox.could_contradict(assumed, self._deadline)]

@@ -41,11 +41,11 @@ _SAMPLES = {
     f"{XSD}gMonth": "--01 --02 --03 --01Z --02Z --03Z",
     f"{XSD}gMonthDay": "--01-01 --01-02 --01-03 --01-01Z --01-02Z --01-03Z",
     f"{XSD}gDay": "---01 ---02 ---03 ---01Z ---02Z ---03Z",
-    f"{XSD}duration": "P1D P2D P3D",
-    f"{XSD}dayTimeDuration": "P1D P2D P3D",
-    f"{XSD}yearMonthDuration": "P1Y P2Y P3Y",
-    f"{XSD}hexBinary": "00 01 02",
-    f"{XSD}base64Binary": "AA== AQ== Ag==",
+    f"{XSD}duration": "P1D P2D P3D P4D",
+    f"{XSD}dayTimeDuration": "P1D P2D P3D P4D",
+    f"{XSD}yearMonthDuration": "P1Y P2Y P3Y P4Y",
+    f"{XSD}hexBinary": "00 01 02 03",
+    f"{XSD}base64Binary": "AA== AQ== Ag== Aw==",
 }
 _NOT_TEXT = NUMERIC | _SAMPLES.keys() | {BOOLEAN, DATE, DATE_TIME, f"{DATE_TIME}Stamp"}
 _TEXT_FUNCTIONS = frozenset({"REGEX", "CONTAINS", "STRSTARTS", "STRENDS", "STR", "LCASE", "UCASE", "CONCAT", "SUBSTR"})

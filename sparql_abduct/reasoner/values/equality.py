@@ -1,22 +1,43 @@
 """The equality of literals by value, as OWL and as a store see it."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache
+from xml.etree import ElementTree
 
 import pyoxigraph
 
-from sparql_abduct.logic.terms import ABD, XSD, Term, has_datatype, is_literal
-from sparql_abduct.reasoner.values.literals import BOOLEAN, DATE_TIME, FLOATING, literal_parts, number_of
+from sparql_abduct.logic.terms import ABD, OWL, RDF, XSD, Term, has_datatype, is_literal
+from sparql_abduct.reasoner.values.literals import BOOLEAN, DATE_TIME, FLOATING, STRING, literal_parts, number_of, typed
+
+_RATIONAL = re.compile(r"[+-]?\d+/\d+")
+_STRING_SUBTYPES = {XSD + name for name in ("normalizedString", "token", "language", "Name", "NCName", "NMTOKEN")}
 
 
 def denotation(term: Term) -> object:
     """A key for the value that the term denotes.
 
-    It is equal for 20 and 20.0, which OWL takes for one value. Floating-point numbers are a space of their own.
+    It is equal for 20 and 20.0, which OWL takes for one value. Each type of floating-point number is a space of its
+    own, in which 0.0 and -0.0 differ.
     """
-    if not is_literal(term) or (number := number_of(parts := literal_parts(term))) is None:
-        return stored_form(term)
-    return number, parts.datatype if parts.datatype in FLOATING else None
+    return _value_of(term) if has_datatype(term) else term
+
+
+@lru_cache(maxsize=1 << 14)
+def _value_of(literal: Term) -> object:
+    lexical, datatype, _ = parts = literal_parts(literal)
+    if datatype not in FLOATING and (number := number_of(parts)) is not None:
+        return number
+    with suppress(ValueError, ZeroDivisionError, ElementTree.ParseError):
+        if datatype == f"{OWL}rational" and _RATIONAL.fullmatch(lexical):
+            return Fraction(lexical)
+        if datatype == f"{RDF}XMLLiteral":
+            return datatype, ElementTree.canonicalize(f"<literal>{lexical}</literal>", with_comments=True)
+        if datatype == f"{XSD}hexBinary":
+            return datatype, bytes.fromhex(lexical)
+    return typed(lexical, STRING) if datatype in _STRING_SUBTYPES else stored_form(literal)
 
 
 def has_spellings(term: Term) -> bool:
