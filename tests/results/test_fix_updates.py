@@ -137,3 +137,25 @@ def test_without_fix_the_update_is_that_of_an_explanation():
 def test_a_fix_without_an_update_says_why_and_what_to_do(parts, choice, reply):
     with pytest.raises(InputError, match=reply):
         Result(**{"status": "explained"} | parts).to_update(**choice)
+
+
+BOOKS = "".join(f":b{n} a :Book ; :author :p{n % 3} . :p{n % 3} a :Person .\n" for n in range(20))
+AUTHORED = HEAD + "SELECT ?b { ?b :author ?p }"
+
+
+def test_a_questions_own_fix_replaces_the_slip_where_it_is(holding):
+    store = holding(f":one {{ {BOOKS} }} :two {{ :book a :Book ; :autor :p1 }}")
+    kb = KnowledgeBase(store=store, graphs=[ONE, TWO])
+    store.update(kb.why_not(AUTHORED, {"b": ":book"}).to_update(fix=1))
+    assert graphs_with(store, ":book :author :p1") == [TWO] and not graphs_with(store, "?b :autor ?p")
+
+
+def test_a_questions_own_fix_knows_that_its_triple_is_in_the_ontologys_file(tmp_path):
+    (tmp_path / "ontology.ttl").write_text(
+        HEAD + ":Book <http://www.w3.org/2002/07/owl#disjointWith> :Film . :it a :Film ."
+    )
+    (tmp_path / "data.ttl").write_text(HEAD + BOOKS + ":it :author :p1 .")
+    kb = KnowledgeBase(tmp_path / "ontology.ttl", tmp_path / "data.ttl")
+    result = kb.why_not(HEAD + "SELECT ?b { ?b a :Book }", {"b": ":it"})
+    with pytest.raises(InputError, match=r"In that file, delete \{ <http://e/it> a <http://e/Film>"):
+        result.to_update(fix=1)
