@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 from urllib.parse import quote
 
@@ -58,23 +59,30 @@ def read_table(body: bytes, media_type: str, deadline: Deadline) -> ReplyTable:
 
 def _json_table(body: bytes, deadline: Deadline) -> ReplyTable:
     terms: dict[Term, Term] = {}
+    # Most cells are IRIs that the reply has had before.
+    iris: dict[str, Term] = {}
 
     def converted(member: dict[str, Any]) -> Any:
         """Turns a cell into a term that all rows share, and checks the deadline at any other object.
 
         The parser's only pause is here, at the end of each object.
         """
-        if member.get("type") not in _KINDS or "value" not in member:
+        kind = member.get("type")
+        if kind == "uri" and (known := iris.get(member["value"])):
+            return known
+        if kind not in _KINDS or "value" not in member:
             deadline.check()
             return member
         term = _term(member)
+        if kind == "uri":
+            iris[member["value"]] = term
         return terms.setdefault(term, term)
 
     reply = json.loads(body, object_hook=converted)
     if "boolean" in reply:
         return _answer(reply["boolean"])
     rows = reply["results"]["bindings"]
-    if not all(term in terms for row in deadline.watch(rows) for term in row.values()):
+    if not all(map(terms.__contains__, chain.from_iterable(map(dict.values, deadline.watch(rows))))):
         raise ValueError("a cell is no term")
     # Comunica lists no variables for an empty result.
     return ReplyTable(reply["head"]["vars"] if rows else reply["head"].get("vars", []), rows)
@@ -117,7 +125,11 @@ def iri_term(value: str) -> Term:
 
     Lenient stores hold IRIs with spaces or brackets, which would break out of the next query.
     """
-    return f"<{_NOT_IN_IRI.sub(lambda found: quote(found[0]), value)}>"
+    return f"<{_NOT_IN_IRI.sub(_encoded, value)}>"
+
+
+def _encoded(character: re.Match[str]) -> str:
+    return quote(character[0])
 
 
 def _ending(body: bytes) -> str:

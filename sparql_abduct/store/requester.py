@@ -5,9 +5,8 @@ import math
 import re
 import string
 import time
-from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import closing, suppress
+from collections.abc import Generator, Sequence
+from contextlib import suppress
 from functools import partial
 from urllib.parse import parse_qsl, urlsplit
 
@@ -19,7 +18,7 @@ from sparql_abduct.store import dialects
 from sparql_abduct.store.base import CutAtTimeLimit, CutReply, StoreUnavailableError
 from sparql_abduct.store.connection import Connection, Request, Response, discard
 from sparql_abduct.store.features import PLAIN_PROBE, Feature, LackingFeature, features_in, reading, without
-from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Parameters, Reply, joined
+from sparql_abduct.store.protocol import PASSED_HEADERS, ROWS, Parameters, Reply
 from sparql_abduct.store.replies import BrokenReply
 from sparql_abduct.store.second_spellings import LanguageTags
 
@@ -27,7 +26,8 @@ _UNRESERVED = f"%-._~{string.ascii_letters}{string.digits}".encode()
 # What a store answers to a query that it cannot compile.
 _DECLINED = (400, 422, 500, 501)
 _CHUNK = 1 << 16
-_PIECES_OF_AN_ENDING = 32
+# A connection that breaks this late in a reply was most likely cut by a time limit, whose message is then lost.
+LATE_BREAK_SECONDS = 10.0
 _MENDS = {
     401: "Check the user and password or the token, and whether the store wants Basic or Digest.",
     403: "Check that these credentials may do this.",
@@ -107,14 +107,14 @@ class Requester:
 
     def _send(self, query: str, accept: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[Reply, bytes]:
         fields = [("query", query), *(("default-graph-uri", graph) for graph in graphs or self._graphs)]
+        sent = time.monotonic()
         reply = self.post(self._url, fields, accept, deadline)
-        last_pieces: deque[bytes] = deque(maxlen=_PIECES_OF_AN_ENDING)
         try:
-            with closing(reply.body):
-                body = joined(_noted(reply.body, last_pieces), deadline)
-        except CutReply:
+            body = reply.read(deadline)
+        except CutReply as cut:
+            if reply.status < 300 and (seconds := time.monotonic() - sent) >= LATE_BREAK_SECONDS:
+                raise CutAtTimeLimit(f"{cut} That was after {seconds:.0f} s, so raise its time limit.") from None
             if reply.status < 300:
-                self.check_ending(b"".join(last_pieces))
                 raise BrokenReply("the connection broke") from None
             body = b""
         if reply.status >= 300:
@@ -143,7 +143,8 @@ class Requester:
             request = partial(self._request, url, fields, accept, deadline)
             response = self._connection.post(request, deadline, repeatable=is_query)
             stream, error = response
-            self._recognize(dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error, text))
+            if not self._is_known:
+                self._recognize(dialects.dialect_of_headers(stream.headers) or dialects.dialect_of_body(error, text))
             if dialects.refuses_time_limit(stream.status, error) and seconds < self._refused_seconds:
                 self._refused_seconds = seconds
             # The reply that tells which store it is may be to a request that this store misreads.
@@ -176,8 +177,7 @@ class Requester:
             yield b""
             if response.error:
                 yield response.error
-            # Unlike read, read1 hands over what came before the connection broke.
-            while chunk := response.stream.read1(_CHUNK):
+            while chunk := response.stream.read(_CHUNK):
                 yield chunk
         except HTTPError:
             if deadline.remaining() < 0.005:
@@ -212,12 +212,6 @@ class Declined(StoreError):
     def __init__(self, message: str, status: int) -> None:
         super().__init__(message)
         self.status = status
-
-
-def _noted(pieces: Iterable[bytes], latest: deque[bytes]) -> Iterator[bytes]:
-    for piece in pieces:
-        latest.append(piece)
-        yield piece
 
 
 def _addressed(dialect: dialects.Dialect, url: str, fields: Parameters) -> tuple[str, Parameters]:

@@ -8,12 +8,12 @@ import pytest
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import StoreError, StoreTimeoutError
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.store import estimate
+from sparql_abduct.store import estimate, requester
 from sparql_abduct.store import summaries as upkeep
 from sparql_abduct.store.base import CutAtTimeLimit, StoreUnavailableError
 from sparql_abduct.store.dialects import dialect_of_url
 from sparql_abduct.store.summaries import Summaries
-from tests.support.relay import altered, hang_up, refuse
+from tests.support.relay import altered, cut, refuse
 from tests.support.servers import eventually
 
 DATA = "".join(f"<a:s{n}> a <a:C> ; <a:p{n}> <a:o> ." for n in range(450))
@@ -56,12 +56,9 @@ def test_a_reply_that_a_timeout_cuts_is_not_asked_for_again(relay, name):
     assert len(relay.requests) == 2
 
 
-def test_nor_is_it_when_the_connection_breaks_after_the_message(relay):
-    def broken(exchange):
-        exchange.send(200, {"Content-Type": "application/sparql-results+json"}, ENDINGS["wikidata"], length=10**6)
-        hang_up(exchange)
-
-    relay.always = broken
+def test_nor_is_it_when_the_connection_breaks_late(relay, monkeypatch):
+    monkeypatch.setattr(requester, "LATE_BREAK_SECONDS", 0)
+    relay.always = cut
     with pytest.raises(CutAtTimeLimit):
         ask(relay.store())
     assert len(relay.requests) == 1

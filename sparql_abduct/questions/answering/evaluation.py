@@ -67,7 +67,7 @@ class Evaluation:
         """The plain rewriting of each pattern, or None if the store is not to run the query."""
         prepared = self._prepared
         # Only a module merges the names that owl:sameAs ties.
-        if prepared.cqs and not prepared.calls_service and prepared.ties_names(self._dataset.default):
+        if prepared.cqs and not prepared.needs_store and prepared.ties_names(self._dataset.default):
             return None
         try:
             texts = plain_patterns(prepared, Writer(prepared.printer))
@@ -86,7 +86,7 @@ class Evaluation:
 
     def _is_final(self, reply: Reply) -> bool:
         """Whether the reply is as good as any. A module is no help with a SERVICE that fails."""
-        return not reply.is_cut and (reply.status not in _DECLINED or self._prepared.calls_service)
+        return not reply.is_cut and (reply.status not in _DECLINED or self._prepared.needs_store)
 
     def _forward(self, text: str, accept: str) -> Reply:
         return self._store.forward(text, self._deadline, parameters=self._parameters, accept=accept)
@@ -107,15 +107,15 @@ class Evaluation:
         except StoreTimeoutError:
             raise
         except StoreError:
-            if self._prepared.calls_service:
+            if self._prepared.needs_store:
                 raise
             return None
 
     def _on_module(self, edits: list[TextEdit]) -> list[dict[str, Term]]:
-        if self._prepared.calls_service:
+        if self._prepared.needs_store:
             raise UnsupportedQueryError(
-                "The store cannot run this query under the ontology by itself, and SERVICE is called only by the "
-                "store. Put the results of SERVICE in with VALUES."
+                "The store cannot run this query under the ontology by itself, and only the store runs a SERVICE "
+                "or a search. Put the results of those in with VALUES."
             )
         numbers = {pattern: number for number, pattern in enumerate(self._prepared.cqs)}
         row_store = RowStore()

@@ -11,6 +11,7 @@ from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
 from sparql_abduct.sparql.text.parser import parse_valid_query
 from sparql_abduct.sparql.text.printer import TermPrinter
+from sparql_abduct.sparql.text.store_patterns import store_triples, with_searches_apart
 from sparql_abduct.sparql.text.syntax import ServicePattern, walk
 
 
@@ -21,11 +22,17 @@ class PreparedQuery:
         """Parses the query. `finish` puts back into each rewritten text what was kept from the parser."""
         self._finish = finish
         self.deadline = deadline
-        self.schema = SchemaView(reasoner, parse_valid_query(text, reasoner.ontology.prefixes), deadline)
+        query = with_searches_apart(parse_valid_query(text, reasoner.ontology.prefixes))
+        self.schema = SchemaView(reasoner, query, deadline)
         self.reasoner, self.query = self.schema.reasoner, self.schema.query
+        self._searches = store_triples(self.query)
+        patterns = (pattern for pattern in patterns_of(self.query) if self._searches.isdisjoint(pattern.triples))
         # The conjunctive queries whose union is each pattern.
-        self.cqs = {pattern: conjunctive_queries_of(self.query, pattern) for pattern in patterns_of(self.query)}
-        self.calls_service = any(isinstance(part, ServicePattern) for part in walk(self.query.body))
+        self.cqs = {pattern: conjunctive_queries_of(self.query, pattern) for pattern in patterns}
+        # Only the store can run a search or call a SERVICE.
+        self.needs_store = bool(self._searches) or any(
+            isinstance(part, ServicePattern) for part in walk(self.query.body)
+        )
         self.printer = TermPrinter(self.query, reasoner.ontology.prefixes)
 
     def text_with(self, replacements: Mapping[BasicGraphPattern, str], edits: Iterable[TextEdit] = ()) -> str:
@@ -61,10 +68,12 @@ class PreparedQuery:
         if any(cq.open_links for cq in cqs):
             omissions += reasoner.tbox.omissions_for_any_goal()
         caveats = omissions_in_words(omissions, name)
-        is_unmerged = bool(cqs) and (self.calls_service or not with_module)
+        is_unmerged = bool(cqs) and (self.needs_store or not with_module)
         if is_unmerged and reasoner.is_known_to_tie_names(self.deadline, in_named_graphs=self._has_graph):
             caveats.append(UNMERGED_NAMES)
         caveats += unread_imports_in_words(reasoner.ontology)
         if schema := [*self.schema.stored_only, *(() if with_clauses else self.schema.predicates)]:
             caveats.append(f"Patterns with {', '.join(map(name, schema))} match stored triples only, not axioms.")
+        if self._searches and (reasoner.ontology.rules or reasoner.ontology.facts):
+            caveats.append("A search, and the pattern that binds the literal it searches, match stored triples only.")
         return caveats

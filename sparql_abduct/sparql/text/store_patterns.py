@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from sparql_abduct.logic.terms import TYPE
-from sparql_abduct.sparql.text.edits import asking, spell
+from sparql_abduct.sparql.text.edits import apply_edits, asking, replace_triples, spell
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,
@@ -103,8 +103,10 @@ class StoreBlock(NamedTuple):
 
     def by_itself(self, query: Query) -> Query:
         """An ASK that the store can run for the block, without the rest of the query."""
-        patterns = (_written(query, triple) for triple in (*self.companions, *self.triples))
-        return parse_query(asking(query, self.vocabulary.harmless_hint or " . ".join(patterns)))
+        return parse_query(asking(query, self.vocabulary.harmless_hint or self.text(query)))
+
+    def text(self, query: Query) -> str:
+        return " . ".join(_written(query, triple) for triple in (*self.companions, *self.triples))
 
     def replaced(self, text: str) -> dict[TriplePattern, str]:
         """The argument for `replace_triples` that puts the text in the block's place."""
@@ -124,6 +126,18 @@ def store_blocks(query: Query) -> list[StoreBlock]:
                 binding = {each.object.value: each for each in reversed([*others]) if each.object.value in searched}
                 blocks.append(StoreBlock(vocabulary, tuple(triples), tuple(binding.values())))
     return blocks
+
+
+def with_searches_apart(query: Query) -> Query:
+    """The query with each search in a group of its own, so that the other patterns can be rewritten without it.
+
+    Hints are left out, since they are about joins that a rewriting changes.
+    """
+    replacements: dict[TriplePattern, str] = {}
+    for block in store_blocks(query):
+        group = "" if block.vocabulary.harmless_hint else f"{{ {block.text(query)} }}"
+        replacements |= dict.fromkeys(block.companions, "") | block.replaced(group)
+    return parse_query(apply_edits(query.text, replace_triples(query, replacements))) if replacements else query
 
 
 def _nearest_first(query: Query, pattern: BasicPattern) -> list[TriplePattern]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from sparql_abduct import InputError, KnowledgeBase
+from sparql_abduct import IncompleteAnswersWarning, InputError, KnowledgeBase
 from sparql_abduct.questions.why_not import observer
 
 PREFIXES = """PREFIX : <http://example.org/>
@@ -99,11 +99,12 @@ def test_a_full_text_search_runs_on_virtuoso(on_virtuoso):
     assert 'does not find ?n = "North barn"' in ask(on_virtuoso, pattern, ":barn").cause.message
 
 
-def test_a_search_runs_with_reasoning_too(on_virtuoso):
-    assert (
-        len(on_virtuoso.query(f"{PREFIXES} PREFIX bif: <bif:> SELECT ?x {{ ?x :name ?n . ?n bif:contains 'harbour' }}"))
-        == 2
-    )
+def test_the_patterns_beside_a_search_are_read_under_the_ontology(on_virtuoso, tmp_path):
+    (tmp_path / "sites.ttl").write_text(f"{PREFIXES} :Site <http://www.w3.org/2000/01/rdf-schema#subClassOf> :Place .")
+    kb = KnowledgeBase(tmp_path / "sites.ttl", store=on_virtuoso.store, summary_max_age=0)
+    query = f"{PREFIXES} PREFIX bif: <bif:> SELECT ?x {{ ?x a :Place ; :name ?n . ?n bif:contains 'harbour' }}"
+    with pytest.warns(IncompleteAnswersWarning, match="A search"):
+        assert [str(row.x) for row in kb.query(query)] == ["http://example.org/mill"]
 
 
 def test_a_search_for_a_part_of_a_word_is_corrected(on_virtuoso):
