@@ -13,7 +13,7 @@ from sparql_abduct import InputError, KnowledgeBase, StoreTimeoutError, Unsuppor
 from sparql_abduct.client import Client
 from sparql_abduct.questions.answering import prepared
 from sparql_abduct.runtime.deadline import Deadline, OutOfMemory, OutOfTime
-from sparql_abduct.sparql.text.parser import parse_query
+from sparql_abduct.sparql.text.parser import parse_valid_query
 from sparql_abduct.store.replies import BrokenReply, read_table
 from tests.support.servers import Served
 from tests.support.turtle import PREFIXES
@@ -111,7 +111,9 @@ def test_a_service_clause_ends_at_the_timeout(files, hang_guard):
 
 def test_the_rows_of_a_service_clause_are_not_parsed_again(files, monkeypatch):
     parsed = []
-    monkeypatch.setattr(prepared, "parse_query", lambda text, known: parsed.append(text) or parse_query(text, known))
+    monkeypatch.setattr(
+        prepared, "parse_valid_query", lambda text, known: parsed.append(text) or parse_valid_query(text, known)
+    )
     query = EX + "SELECT (COUNT(*) AS ?n) { ?a a :R SERVICE <http://localhost/sparql> { ?a :p ?b . ?c :p ?d } }"
     reply = create_app(KnowledgeBase(*files)).test_client().post("/sparql", data={"query": query, "reasoning": "true"})
     assert reply.json["results"]["bindings"][0]["n"]["value"] == str(59 * 59)
