@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import pyoxigraph
 
-from benchmarks.faults import of_axioms, of_conditions, of_data, of_links, of_names, right_queries
+from benchmarks.faults import of_axioms, of_conditions, of_data, of_links, of_names, of_syntax, right_queries
 from benchmarks.faults.cases import Case, Scene
 from benchmarks.faults.drawing import Draw, Unsuitable, require
 from benchmarks.faults.graph import Graph, as_text
@@ -24,7 +24,7 @@ from sparql_abduct.logic.terms import TYPE
 T = TypeVar("T")
 Row = tuple[str | None, ...]
 
-_OF_QUERIES = (*of_names.FAULTS, *of_links.FAULTS, *of_conditions.FAULTS)
+_OF_QUERIES = (*of_names.FAULTS, *of_links.FAULTS, *of_conditions.FAULTS, *of_syntax.FAULTS)
 _FAMILIES = {"query": _OF_QUERIES, "data": of_data.FAULTS, "axiom": of_axioms.FAULTS, "none": right_queries.KINDS}
 _DRAWS_A_CASE = 100
 _MOST_ROWS = 3000
@@ -83,7 +83,7 @@ class Generator:
     def _with_wrong_query(self, draw: Draw, damage: Damage) -> dict[str, Any]:
         right, wrong = damage
         require(right.text != wrong.text)
-        kept = self._rows(wrong)
+        kept = set() if wrong.mistyped else self._rows(wrong)
         row = draw.one_of(sorted(self._rows(right) - kept, key=str))
         answer = {name: value for name, value in zip(right.variables, row, strict=True) if value}
         if all(each[0] != row[0] for each in kept):

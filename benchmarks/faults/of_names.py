@@ -111,6 +111,17 @@ def guessed_individual(draw: Draw) -> Damage:
     return Damage(right, right.renaming(individual, guess))
 
 
+def namesake(draw: Draw) -> Damage:
+    """An individual that has the same name as the one that was meant."""
+    right, individual = _with_individual(draw)
+    graph, label = draw.graph, draw.graph.label(individual)
+    require(label)
+    others = (each for members in graph.members.values() for each in members if graph.label(each) == label)
+    other = draw.one_of(others)
+    require(right.links[-1][1] not in graph.incoming[other])
+    return Damage(right, right.renaming(individual, other))
+
+
 def text_for_iri(draw: Draw) -> Damage:
     right, individual = _with_individual(draw)
     label = draw.graph.label(individual)
@@ -182,6 +193,7 @@ FAULTS = (
     wrong_type_property,
     relative_iri,
     guessed_individual,
+    namesake,
     text_for_iri,
     iri_for_text,
     two_wrong_names,

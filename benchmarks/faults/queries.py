@@ -21,6 +21,8 @@ class Query:
     clauses: tuple[str, ...] = ()
     # A variable that is counted for each value of the columns, as ?count.
     counted: str | None = None
+    # A piece of the text, and what is typed for it where it first stands.
+    mistyped: tuple[str, str] | None = None
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -56,11 +58,9 @@ class Query:
     def text(self) -> str:
         columns = " ".join(self.columns)
         body = "".join(f"  {line}\n" for line in (*(f"{written(each)} ." for each in self.patterns), *self.clauses))
-        if self.counted:
-            return _prefixed(
-                f"SELECT {columns} (COUNT({self.counted}) AS ?count) WHERE {{\n{body}}} GROUP BY {columns}"
-            )
-        return _prefixed(f"SELECT {columns} WHERE {{\n{body}}}")
+        count, grouping = (f" (COUNT({self.counted}) AS ?count)", f" GROUP BY {columns}") if self.counted else ("", "")
+        text = _prefixed(f"SELECT {columns}{count} WHERE {{\n{body}}}{grouping}")
+        return text.replace(*self.mistyped, 1) if self.mistyped else text
 
 
 class Damage(NamedTuple):

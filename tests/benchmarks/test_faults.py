@@ -37,7 +37,10 @@ def store_of(domain):
 
 
 def answers(store, query, case):
-    rows = store.query(query, base_iri="http://base.example/")
+    try:
+        rows = store.query(query, base_iri="http://base.example/")
+    except SyntaxError:
+        return False
     return any(all(str(row[name]) == value for name, value in case.answer.items()) for row in rows)
 
 
