@@ -50,7 +50,8 @@ RIVAL_VALUES = Signal("rival-values", -2)
 OTHER_KIND_OF_NAME = Signal("other-kind-of-name", 2)
 # 1 where nothing is said of the old value, and something of the new.
 DANGLING = Signal("dangling-link", 2.5)
-# A half where no other individual has the new value, and 1 for a class, or a term that the data lacks.
+# Where no other individual has the new value: a half, and 1 if the data lacks that term. For a class, it is from 1 to
+# 2, as more individuals are in the old one.
 UNATTESTED = Signal("unattested-value", -3)
 # 1 where the ontology has the new term and not the old, or asks for a link where a text is stored.
 ONTOLOGY_AGREES = Signal("ontology-agrees", 4)
@@ -101,6 +102,11 @@ def _of_roles(slip: Slip, situation: Situation) -> Iterator[Measure]:
     peers, individual = situation.evidence.peers, slip.want.individual
     new = peers.compare(individual, slip.new.role)
     old = peers.compare(individual, slip.old.role, new.group) if new.group else new
+    reasons = [_with_link(comparison, link.role) for comparison, link in ((new, slip.new), (old, slip.old))]
+    if (classes := old.own.get(slip.old.value)) and new.with_class(classes).have:
+        # A floor has rooms as parts, and yet it is odd for it to have the building as one.
+        reasons = reasons[:1] if old.with_any().have else reasons
+        new, old = (_only_of(each, classes) for each in (new, old))
     has_already = 0 if slip.new.role == TYPE else Counter(map(form_of, new.own))[form_of(slip.new.value)]
 
     def forms_with_room(values: TypedValues) -> set[str | None]:
@@ -111,7 +117,6 @@ def _of_roles(slip: Slip, situation: Situation) -> Iterator[Measure]:
         for peer, values in new.of_peers.items()
         if peer in old.of_peers
     ]
-    reasons = (_with_link(comparison, link.role) for comparison, link in ((new, slip.new), (old, slip.old)))
     odd_one_out, side_by_side = _odd_one_out(pairs, *reasons)
     if not any(has_old or has_new for has_old, has_new in pairs):
         # The data as a whole says less than peers would.
@@ -124,6 +129,16 @@ def _of_roles(slip: Slip, situation: Situation) -> Iterator[Measure]:
     yield OTHER_KIND_OF_NAME.of(are_names and slip.likeness < 1 and odd_one_out.value > 0)
     if not slip.want.value:
         yield RIVAL_VALUES.of(math.log(max(1, sum(map(slip.want.admits, old.own)))) / 2)
+
+
+def _only_of(comparison: Comparison, classes: Collection[Term]) -> Comparison:
+    """The comparison of the values that have one of the classes."""
+
+    def kept(values: TypedValues) -> TypedValues:
+        return {value: names for value, names in values.items() if any(name in classes for name in names)}
+
+    of_peers = {peer: kept(values) for peer, values in comparison.of_peers.items()}
+    return comparison._replace(own=kept(comparison.own), of_peers=of_peers)
 
 
 def _with_link(comparison: Comparison, role: str) -> str:
@@ -226,7 +241,8 @@ def _if_unattested(
         is_known = is_declared(new, situation) or (
             can_be_named(new) and situation.evidence.surveyor.read(surveys.mention(new))
         )
-        yield UNATTESTED.of(0.5 if is_known and slip.new.role != TYPE else 1)
+        alike = len(holders[old].of_peers)
+        yield UNATTESTED.of(1 + alike / (alike + 2) if slip.new.role == TYPE else 0.5 if is_known else 1)
     elif slip.want.tests and comparison.values and not any(map(slip.want.admits, comparison.values)):
         yield UNATTESTED.of(0.5)
 
@@ -239,8 +255,8 @@ def _is_dangling(slip: Slip, situation: Situation) -> bool:
         is_new_described = bool(slip.want.classes)
     else:
         is_new_described = is_declared(new, situation) or is_described(new, situation)
-    # The ontology has each name that an axiom uses, a misspelt one too.
-    is_own_term = is_declared(old, situation) and slip.likeness < 1
+    # Many a class is never described. But the ontology has each name that an axiom uses, a misspelt one too.
+    is_own_term = (slip.old.role == TYPE or is_declared(old, situation)) and slip.likeness < 1
     return is_new_described and not is_own_term and not is_described(old, situation)
 
 

@@ -3,6 +3,7 @@
 ?c rdfs:subClassOf* :Process     with ?c = :HomeVisit     :Visit, which is above it, lost its parent
 ?p rdfs:domain ?class            with ?p = :created       :created lacks a domain
 ?x a :Sensor                     with ?x a :FlowSensor    :FlowSensor is not under :Sensor
+    ?x :partOf :car                  with :car :hasPart ?x    :hasPart is not its inverse
 """
 
 from collections.abc import Iterator
@@ -18,9 +19,9 @@ from sparql_abduct.fixes.data.slips import TO_CHOOSE, links_of, slips_against, s
 from sparql_abduct.fixes.data.wants import FEW_NEIGHBOURS, HIERARCHIES, Want, wants_of
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.logic.rules import inverse, is_inverse
-from sparql_abduct.logic.terms import TYPE, Term, Triple
-from sparql_abduct.owl.vocabulary import SUBCLASS_OF
+from sparql_abduct.logic.rules import inverse, is_inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term, Triple, is_iri
+from sparql_abduct.owl.vocabulary import INVERSE_OF, SUBCLASS_OF, SUBPROPERTY_OF
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.schema.classification import RELATIONS
@@ -29,17 +30,19 @@ from sparql_abduct.results.prose import quoted
 
 # 1 where the query asks for an axiom that does not follow.
 AXIOM_ASKED = Signal("axiom-asked", 1)
-# 1 where the query asks about an individual, and the axiom would speak for the whole of its class.
+# 1 where the query asks about an individual, and the axiom would speak for a whole class or property.
 FOR_A_WHOLE_CLASS = Signal("axiom-for-a-class", -5)
 # The log of the peers that have more such axioms, over those that have as many.
 PEERS_HAVE_MORE = Signal("peers-have-more-axioms", 0.7)
 # 1 where a class or property has no parent, and the one that it would get has other children.
 ORPHAN = Signal("orphan", 2)
-# 1 where a class's name ends in that of the parent that it would get, as FlowSensor does in Sensor.
+# 1 where a name ends in that of the parent that it would get, as FlowSensor does in Sensor. Also
+# for a property whose name has the words of its inverse, as hasPart has those of partOf.
 NAMED_AFTER_PARENT = Signal("named-after-parent", 3)
-# 1 where the data puts no individual straight into the class that is asked for.
-ABSTRACT_CLASS = Signal("abstract-class", 2)
-# The share of the individual's properties, names aside, that members of the wanted class have too.
+# 1 where the data never uses the very class or property that is asked for.
+ABSTRACT = Signal("abstract-name", 2)
+# The share of the individual's properties, names aside, that members of the wanted class have too. For a property, a
+# half where its link joins the very two ends that the question gives.
 LIKE_THE_MEMBERS = Signal("like-the-members", 3.5)
 
 # Checking an axiom compiles the ontology again, which a candidate with a lower score is not worth.
@@ -85,7 +88,8 @@ def _is_there_with_a_slip(triple: Triple, situation: Situation) -> bool:
 
 
 def _proposals(want: Want, situation: Situation) -> Iterator[_Proposal]:
-    if want.value and not is_declared(want.value, situation):
+    is_of_terms = want.role == TYPE or want.role in RELATIONS
+    if is_of_terms and want.value and not is_declared(want.value, situation):
         return
     if want.role == TYPE and want.value:
         yield from _above_its_classes(want.individual, want.value, situation)
@@ -94,6 +98,8 @@ def _proposals(want: Want, situation: Situation) -> Iterator[_Proposal]:
         classes = ((TO_CHOOSE, TYPE, name) for name in want.classes)
         measures = AXIOM_ASKED.of(), _by_peers(want, situation), *_of_hierarchy(triple, situation)
         yield _Proposal((triple, *classes), measures)
+    elif not (is_of_terms or want.is_of_other_end):
+        yield from _above_its_properties(want, situation)
 
 
 def _above_its_classes(individual: Term, wanted: Term, situation: Situation) -> Iterator[_Proposal]:
@@ -105,9 +111,25 @@ def _above_its_classes(individual: Term, wanted: Term, situation: Situation) -> 
         if name not in hierarchy.superclasses(wanted) and (measures := list(_of_hierarchy(triple, situation))):
             is_abstract = not peers.uses(wanted, is_class=True)
             measures += (
-                ABSTRACT_CLASS.of(is_abstract),
+                ABSTRACT.of(is_abstract),
                 LIKE_THE_MEMBERS.of(_shared_roles(individual, wanted, situation)),
             )
+            yield _Proposal((triple,), (FOR_A_WHOLE_CLASS.of(), *measures))
+
+
+def _above_its_properties(want: Want, situation: Situation) -> Iterator[_Proposal]:
+    """Puts a property by which the individual has a fitting link under the wanted one, or makes it its inverse."""
+    wanted, declared = property_of(want.role), situation.decision.reasoner.ontology.object_properties
+    if wanted not in declared:
+        return
+    links = [link for link in links_of(want.individual, situation) if is_iri(link.value) and want.admits(link.value)]
+    for role in dict.fromkeys(role for role, _ in links if property_of(role) in declared - {wanted}):
+        name, is_turned = property_of(role), is_inverse(role) != is_inverse(want.role)
+        triple = (name, INVERSE_OF if is_turned else SUBPROPERTY_OF, wanted)
+        measures = list(_of_hierarchy(triple, situation))
+        measures += [NAMED_AFTER_PARENT.of()] * (is_turned and words(name) == words(wanted))
+        if role not in want.roles and measures and not situation.evidence.peers.uses(wanted):
+            measures += ABSTRACT.of(), LIKE_THE_MEMBERS.of(bool(want.value) / 2)
             yield _Proposal((triple,), (FOR_A_WHOLE_CLASS.of(), *measures))
 
 

@@ -116,6 +116,17 @@ def test_only_a_triple_in_the_query_s_graph_is_replaced(tmp_path, graph, is_foun
     assert (change(":x :bilder :elbe", FACTS["yard"]) in map(change_of, result.fixes)) == is_found
 
 
+def test_a_property_that_peers_have_only_for_other_things_is_replaced():
+    boats = " . ".join(f":f{n} :builderOf :boat{n} . :boat{n} a :Boat" for n in range(8))
+    first = why_not_x(fleet(boats, yard=":x :builderOf :elbe"), QUERY).fixes[0]
+    assert change_of(first) == change(":x :builderOf :elbe", FACTS["yard"])
+
+
+def test_one_of_many_is_not_moved_into_a_class_that_nobody_has():
+    result = why_not_x(fleet(), "?x a :Liner", ontology=":Liner a owl:Class")
+    assert all(fix.confidence < 0.1 for fix in result.fixes if fix.delete)
+
+
 def test_a_link_that_each_has_once_is_replaced():
     result = why_not_x(fleet(port=":x :homePort :riga"), IN_CORK)
     assert change_of(result.fixes[0]) == change(":x :homePort :riga", ":x :homePort :cork")

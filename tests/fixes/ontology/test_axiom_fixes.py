@@ -26,7 +26,13 @@ def made(result, axioms, data, pattern):
 
 @pytest.mark.parametrize("in_file", [False, True])
 @pytest.mark.parametrize(
-    "stored", [":Tree :subClassOf :Plant", ":Tree rdfs:subclassOf :Plant", ":Tree rdfs:subClassOf :Plnat"]
+    "stored",
+    [
+        ":Tree :subClassOf :Plant",
+        ":Tree owl:subClassOf :Plant",
+        ":Tree rdfs:subclassOf :Plant",
+        ":Tree rdfs:subClassOf :Plnat",
+    ],
 )
 def test_a_slip_in_an_axiom_is_mended_for_the_whole_class(stored, in_file):
     result = ask(PLANTS + stored, GARDEN, "?x a :Plant", in_file=in_file)
@@ -56,6 +62,19 @@ def test_an_axiom_is_turned_round_only_where_it_leaves_a_class_without_a_parent(
     assert change_of(first) == change(backwards, UNDER_PLANT)
     result = ask(PLANTS + UNDER_PLANT, GARDEN, "?x a :Fern", in_file=in_file)
     assert not [fix for fix in result.fixes if fix.kind == "ontology"]
+
+
+@pytest.mark.parametrize(
+    ("data", "axiom"),
+    [
+        (":x :livingPartOf :hedge", ":livingPartOf rdfs:subPropertyOf :partOf"),
+        (":hedge :hasPart :x", ":hasPart owl:inverseOf :partOf"),
+    ],
+)
+def test_a_property_that_the_data_never_uses_may_lack_an_axiom(data, axiom):
+    declared = " . ".join(f":{name} a owl:ObjectProperty" for name in ("partOf", "livingPartOf", "hasPart"))
+    result = why_not_x(data, "?x :partOf :hedge", ontology=declared)
+    assert change("", axiom) in map(change_of, result.fixes)
 
 
 def test_no_axiom_closes_a_cycle():
