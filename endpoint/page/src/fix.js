@@ -6,7 +6,7 @@ import { button, h } from "./dom.js";
 import { withCode } from "./findings.js";
 import { PatchPanel } from "./patch-panel.js";
 import { patchOf } from "./patch.js";
-import { proofGraph, proofList } from "./proof.js";
+import { legend, proofGraph, proofList } from "./proof.js";
 import { queryChange } from "./query-change.js";
 import { Sentences } from "./sentences.js";
 import * as service from "./service.js";
@@ -77,7 +77,7 @@ function ofTriples(fix, { names, expected, origin, workbench }) {
   }
   showPatch();
 
-  const proof = fix.proof && [proofGraph(fix.proof, sentences, expected), proofList(fix.proof, sentences)];
+  const proof = fix.proof && [legend(), proofGraph(fix.proof, sentences, expected), proofList(fix.proof, sentences)];
   const details = h(
     "details",
     h("summary", proof ? "Proof and update" : "Update"),
