@@ -36,6 +36,7 @@ RULES_OUT = Signal("filter-rules-out", 2)
 PEERS_REJECTED = Signal("peers-rejected", 5)
 
 _VALUES_SHOWN = 3
+_FEWEST_PEERS = 3
 _LONGEST_TEXT = 500
 _SEARCHES = ("CONTAINS", "REGEX", "STRSTARTS", "STRENDS")
 _OF_SORT = {"LANG", "DATATYPE", "ISIRI", "ISURI", "ISBLANK", "ISLITERAL", "ISNUMERIC"}
@@ -167,8 +168,9 @@ def peers_in_place_of(match: PartialMatch, variable: str, value: Term, context: 
         for subject, name, end in match.matches(link) if variable in (link.start, link.end) else ():
             if value in (subject, end):
                 holder, role = (subject, name) if value == end else (end, inverse(name))
-                # Where nothing else makes any alike, the peers are those with such a link.
-                return peers.compare(holder, role, peers.group_of(holder, role) or Group(role))
+                alike = peers.compare(holder, role)
+                # Where few of them have such a link, all that have one say more about how it is stored.
+                return alike if alike.with_any().have >= _FEWEST_PEERS else peers.compare(holder, role, Group(role))
     return Comparison({}, None, {})
 
 

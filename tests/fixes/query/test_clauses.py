@@ -204,3 +204,9 @@ def test_a_row_in_the_middle_is_not_said_to_be_last(kb):
     assert result.cause.message == (
         "The query matches it, but under `ORDER BY ?c` LIMIT cuts it off. Sorted the other way, it is returned."
     )
+
+
+def test_optional_is_no_sure_fix_for_a_link_that_nothing_alike_has(kb):
+    result = ask(kb, "SELECT ?x ?s { ?x a :Tug ; :sister ?s }", "tug1")
+    (optional,) = (fix for fix in result.fixes if fix.query and "OPTIONAL" in fix.query)
+    assert optional.confidence < 0.6

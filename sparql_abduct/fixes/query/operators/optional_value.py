@@ -48,6 +48,8 @@ VALUE_IS_SHOWN = Signal("optional-value-is-shown", 2)
 PEERS_LACK_VALUE = Signal("peers-lack-value", 4.5)
 # 1 if the matches of the pattern are counted, so that to have none is a result. 2 if the tuple expects that count.
 COUNTED = Signal("optional-value-is-counted", 2.5)
+# 1 if nothing of the holder's kind was seen to have the link, so that the value would be missing in every row.
+NEVER_FILLED = Signal("optional-value-never-filled", -2.5)
 
 _MOST = 0.6
 _HOLDERS_SHOWN = 3
@@ -114,14 +116,18 @@ def _measures(
     weight = 1 if all(picks_by_sort(test) for _, test in _tests_of(case, own)) else 0.5
     yield from (LOOSENING.of(), VALUE_IS_SHOWN.of(weight), COUNTED.of(counting))
     if len(names) == 1 and isinstance(triple.predicate, Node) and (name := names[0]):
-        share = _peers_with(match, near.value, name if near is triple.subject else inverse(name), context)
+        role = name if near is triple.subject else inverse(name)
+        of_kind = context.evidence.peers.compare(match.values(near.value)[0], role).with_any()
+        share = _by_way_of_tuple(match, near.value, role, context) or of_kind
+        if of_kind.counted and not (share.have or of_kind.have):
+            yield NEVER_FILLED.of()
         if share.counted:
             lack = min((1 - share.have / share.counted) / _MOST, 1) * share.counted / (share.counted + 0.5)
             yield PEERS_LACK_VALUE.of(weight * lack, share.in_words())
 
 
-def _peers_with(match: PartialMatch, end: str, role: Role, context: SearchContext) -> Share:
-    """The peers that have the role. Where the end hangs on the expected individual, those are its peers' ends."""
+def _by_way_of_tuple(match: PartialMatch, end: str, role: Role, context: SearchContext) -> Share | None:
+    """Where the end hangs on the expected individual, that one's peers at whose own ends the role is found."""
     peers, neighbourhood = context.evidence.peers, context.neighbourhood
     for link in match.facts if not match.fixed(end) else ():
         owner, name = link.other(end), match.fixed(link.predicate.value)
@@ -132,7 +138,7 @@ def _peers_with(match: PartialMatch, end: str, role: Role, context: SearchContex
                 holders = owners._replace(of_peers={peer: some for peer, some in owners.of_peers.items() if some})
                 share = holders.share(lambda values: any(neighbourhood.neighbours(each, role) for each in values))
                 return share._replace(is_whole=share.is_whole and share.counted == len(owners.of_peers))
-    return peers.compare(match.values(end)[0], role).with_any()
+    return None
 
 
 def _own_variables(case: Case, moved: Sequence[TriplePattern]) -> set[str]:
