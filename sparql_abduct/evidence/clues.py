@@ -22,14 +22,15 @@ from sparql_abduct.logic.terms import Term, can_be_named
 
 # A column with no more values is not a choice among many: each value is compared with its own peers.
 FEW_VALUES = 3
-_PAIRS = 24
+# The linked pairs that are studied. Where the query admits any value, weak clues are all that there is.
+_PAIRS, _PAIRS_FOR_ANY = 12, 64
 _FEW_PAIRS = 4
-_PATHS = 5
+_PATHS = 6
 _TOKENS = 6
 _LEADS = 12
 _MOST_NAMES = 400
-# A clue that fewer of the pairs bear out is not followed.
-_WEAK = 0.07
+# A likeness of names that fewer of the pairs bear out is not followed.
+_WEAK = 0.12
 # Where more than this share of a class has a link, those who lack it are sought.
 _NEARLY_ALL = 0.8
 # A search by name reads each member of a class. In a vast one, it would read so small a part that a find is luck.
@@ -96,6 +97,7 @@ class Trail:
         self._roles, self._roles_back = peers.spellings(end.role), peers.spellings(self._back)
         self._sample = counts.samples.get(self._back, [])
         self._is_sampled = not are_all or 0 < len(self._sample) < len(candidates)
+        self._are_strangers = self._is_sampled and counts.are_strangers(self._back)
         self._values = Counter(value for some in linked.values() for value in some)
         self._common = common_tokens({*(self._sample or candidates), *self._values}) | common_tokens(linked)
         # Links to such as the candidates say most.
@@ -106,8 +108,10 @@ class Trail:
             if some and can_be_named(peer)
         ]
         alike = [[(peer, value) for peer, value in some if not far.isdisjoint(linked[peer][value])] for some in pairs]
-        self._linked = [some for some in (alike if sum(map(len, alike)) >= _FEW_PAIRS else pairs) if some]
-        self._pairs = list(islice(filter(None, chain.from_iterable(zip_longest(*self._linked))), _PAIRS))
+        has_alike = sum(map(len, alike)) >= _FEW_PAIRS and not self._are_strangers
+        self._linked = [some for some in (alike if has_alike else pairs) if some]
+        in_turn = filter(None, chain.from_iterable(zip_longest(*self._linked)))
+        self._pairs = list(islice(in_turn, _PAIRS_FOR_ANY if self._are_strangers else _PAIRS))
 
     @cached_property
     def routes(self) -> dict[str, Survey]:
@@ -116,10 +120,16 @@ class Trail:
     @cached_property
     def habits(self) -> dict[Group, Survey]:
         """The surveys of the values that like individuals have. There are none where no two peers share a value."""
-        if not self._has_choice or len(self._values) == self._values.total():
+        if not self._has_choice or (len(self._values) == self._values.total() and not self._are_strangers):
             return {}
         groups = [Group(self._end.role), *sharing_a_link(self._own_links)]
         return {group: surveys.value_counts(group, self._roles) for group in groups}
+
+    @cached_property
+    def _known_values(self) -> list[Survey]:
+        """The survey of a few of the peers' values, which are better candidates than strangers."""
+        values = [each for each, _ in self._values.most_common() if can_be_named(each)][:_LEADS]
+        return [self._degrees(surveys.these(sorted(values)))] if values and self._are_strangers else []
 
     @cached_property
     def _far_classes(self) -> list[tuple[Term, int]]:
@@ -143,7 +153,7 @@ class Trail:
     def general(self) -> list[Survey]:
         """The surveys that are the same for every individual of the class."""
         sizes = (surveys.uses(name, is_class=True) for name in self._gaps)
-        return [*self.routes.values(), *self._gaps.values(), *sizes]
+        return [*self.routes.values(), *self._known_values, *self._gaps.values(), *sizes]
 
     def searches(self, surveyor: Surveyor, *, costly: bool) -> list[Survey]:
         """The surveys for members with a like name: in the large ones of the candidates' classes, or in the others."""
@@ -169,7 +179,7 @@ class Trail:
                     joined[path].add((row["x"], row["y"]))
         pairs = len(self._pairs)
         clues = [Clue(path, "", pairs, len(some), pairs, {}) for path, some in joined.items()]
-        clues = sorted((clue for clue in clues if clue.coverage > _WEAK), key=lambda c: (-c.hits, len(c.path), c.path))
+        clues = sorted((clue for clue in clues if clue.hits > 1), key=lambda c: (-c.hits, len(c.path), c.path))
         own_roles = {role for role, _ in self._own_links}
         is_cut = len(self._own_links) >= surveys.MOST_LINKS
         followed = [clue for clue in clues if is_cut or clue.path[0] in own_roles][:_PATHS]
@@ -191,7 +201,7 @@ class Trail:
     def conclude(self, paths: Sequence[_Path], by_name: Sequence[Survey], surveyor: Surveyor) -> None:
         """Adds the clues, the habits and the leads to the counts."""
         counts, own, clues = self._counts, self._end.individual, []
-        searches = [*by_name, *self._gaps.values()]
+        searches = [*by_name, *self._known_values, *self._gaps.values()]
         leads = [each for survey in searches for each in counts.note_degrees(self._back, surveyor.rows(survey))]
         for name, survey in self._gaps.items():
             few = _individuals_in(surveyor.rows(survey))

@@ -93,6 +93,11 @@ class Counts:
         """Whether an individual can be compared with the members of classes. In scant data, that takes two members."""
         return not self.is_scant or any(len(sample) > 1 for sample in self.members.values())
 
+    def are_strangers(self, role: Role) -> bool:
+        """Whether most of the sampled candidates have no link by the role, as where any individual would do."""
+        degrees = [self.degrees[End(each, role)] for each in self.samples.get(role, ())]
+        return 2 * degrees.count(0) > len(degrees)
+
     def pointed_to(self, end: End) -> list[Term]:
         """The values that anything speaks for at an end."""
         clued = (each for clue in self.clues.get(end, ()) for each in clue.shares)

@@ -139,7 +139,7 @@ class Gatherer:
         """The peers with their values. Where few have one, also whoever has the role."""
         peers = self.counts.comparisons[end].of_peers
         have = sum(map(bool, peers.values()))
-        if have >= _FEW_LINKS or have == len(peers) > FEW_VALUES:
+        if (have >= _FEW_LINKS or have == len(peers) > FEW_VALUES) and not self.counts.are_strangers(inverse(end.role)):
             return peers
         others = self._peers.sample(Group(end.role), end.role).of_peers
         return {each: some for each, some in {**peers, **others}.items() if each != end.individual}

@@ -18,7 +18,7 @@ from sparql_abduct.logic.terms import Term, can_be_named, is_literal
 _SHARED_LINKS = 16
 _FAVOURITES = 6
 # As if so many more links led elsewhere. The best of many small groups would otherwise look surer than it is.
-_DOUBT = 4
+_DOUBT = 2
 
 
 class Habit(NamedTuple):

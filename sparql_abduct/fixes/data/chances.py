@@ -7,6 +7,7 @@ Several rules each give a value a chance. They overlap, so the best counts in fu
     a habit         the individuals of a group that this one is in have that value
 """
 
+import math
 import statistics
 from functools import cache
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from sparql_abduct.logic.terms import Term, is_iri
 
 _FURTHER_RULES = 0.15
 _SUREST = 0.98
+_LEAST_LEFT = 0.02
 # A rule is cited if it gives at least this share of the chance that the value has without it.
 _WORTH_SAYING = 0.5
 _NEW_INDIVIDUAL = 0.5
@@ -51,7 +53,10 @@ class Chances:
         self._gaps = gaps
         self._most_uses = max(counts.uses.values(), default=0)
         self._is_scant = counts.is_scant
+        self._are_strangers = cache(counts.are_strangers)
         self.of = cache(self._of)
+        self._alone = cache(self._by_rules)
+        self._rivals = cache(self._chances_at)
         self._drawn_by = cache(self._draw_of_clue)
 
     def of_new(self, end: End) -> Chance:
@@ -84,6 +89,17 @@ class Chances:
         return sorted(values, key=lambda value: -self.of(end, value).own)
 
     def _of(self, end: End, value: Term) -> Chance:
+        chance, rivals = self._alone(end, value), self._rivals(end)
+        if sum(rivals) <= 1:
+            return chance
+        # The rules promise more than there is, so each value gets its share of what the likelier ones have left.
+        left = max(math.prod(1 - rival for rival in rivals if rival > chance.own), _LEAST_LEFT)
+        return chance._replace(own=chance.own * left)
+
+    def _chances_at(self, end: End) -> list[float]:
+        return [self._alone(end, value).own for value in self._counts.pointed_to(end)]
+
+    def _by_rules(self, end: End, value: Term) -> Chance:
         habits = self._counts.habits.get(end, ())
         by_habit = [
             _Rule(habit.chance(value), reasons.of_habit(end, value, habit))
@@ -93,9 +109,11 @@ class Chances:
         if not is_iri(value):
             return _combined([], by_habit, 1 / self._links(end), 1 / self._links(end))
         clues, need, draw = self._counts.clues.get(end, ()), self._need(end, value), self._draw(end, value)
+        # A clue counts less where it points only to values that are taken. Strangers do not show what is usual.
+        usual = 0 if self._are_strangers(inverse(end.role)) else need.usual_odds
         by_clue = [
             _Rule(
-                clue.reliability * clue.shares[value] * draw / max(need.usual_odds, self._drawn_by(end, at)),
+                clue.reliability * clue.shares[value] * draw / max(usual, self._drawn_by(end, at)),
                 reasons.of_clue(end, value, clue),
             )
             for at, clue in enumerate(clues)

@@ -63,7 +63,10 @@ class Gaps:
         if end in counts.degrees:
             alike = self.degrees(end.role, counts.classes[end.individual])
             gap = Gap(counts.degrees[end], alike if len(alike) >= FEW else self.degrees(end.role))
-            return _need_of(gap, max(gap.odds(), counts.rarities.get(end, 0)), reasons.of_candidate(end, gap))
+            # Among candidates that have hardly any links, a value with many is best judged by itself.
+            by_itself = gap.own - 1 if sum(map(bool, gap.of_peers)) < FEW else 0
+            odds = max(gap.odds(), by_itself, counts.rarities.get(end, 0))
+            return _need_of(gap, odds, reasons.of_candidate(end, gap))
         if degrees := self.degrees(end.role):
             odds = 0.9 * statistics.median_low(Gap(degree, degrees).odds() for degree in degrees)
             return Need(odds, _mean(degrees), _bounded(math.log(min(odds, 1))))

@@ -79,17 +79,17 @@ class MissingFacts(NamedTuple):
             guesses = self._guesses_for(ends[0])
         named = [each for each in guesses[:most] if each.share >= _WORTH_NAMING]
         if not open_cell or (is_in_pool and _is_known(guesses[0], has_rival=len(guesses) > 1)):
-            offered = named or guesses[:1]
+            offered = named or [each for each in guesses[:1] if each.share > _NO_CHANCE]
         else:
             offered = [each for each in named[:1] if _is_known(each, has_rival=True) and self.is_sound(*each.facts)]
         for each in offered:
             yield candidate(each.share, each.grounds.reasons, self.fix_of(each.facts, each.conditions))
-        if offered and (rest := 1 - sum(each.share for each in offered)) > _NO_CHANCE:
-            yield candidate(rest)
-        elif open_cell and not offered:
+        if open_cell and not offered:
             values = [(value, each.share) for each in named if (value := _value_at(ends, each.facts))]
             lines = [reasons.likeliest(values)] if values else open_cell.estimate.chance.reasons
             yield candidate(1, lines, self.fix_of(_first_member(open_cell), open_cell.members.conditions))
+        elif (rest := 1 - sum(each.share for each in offered)) > _NO_CHANCE:
+            yield candidate(rest)
 
     def _guesses_in(self, cells: Sequence[Cell]) -> Iterator[_Guess]:
         for estimate, members, *_ in cells:
