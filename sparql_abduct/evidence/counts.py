@@ -1,5 +1,6 @@
 """What the samples show of the facts that abduction suggests. It is plain data, and may be empty."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -92,6 +93,11 @@ class Counts:
     def can_compare_members(self) -> bool:
         """Whether an individual can be compared with the members of classes. In scant data, that takes two members."""
         return not self.is_scant or any(len(sample) > 1 for sample in self.members.values())
+
+    def precedence(self, end: End) -> tuple[int, float]:
+        """The key that picks the end from which a link is judged: that with the choice, or else the lesser hub."""
+        comparison = self.comparisons.get(end)
+        return -self.choices.get(end, 0), comparison.gap().odds() if comparison and comparison.of_peers else math.inf
 
     def are_strangers(self, role: Role) -> bool:
         """Whether most of the sampled candidates have no link by the role, as where any individual would do."""

@@ -47,7 +47,7 @@ class Evidence:
 
     @cached_property
     def neighbourhood(self) -> Neighbourhood:
-        return Neighbourhood(self._reasoner, self._deadline, self.surveyor)
+        return Neighbourhood(self._reasoner, self.surveyor)
 
     @property
     def hierarchy(self) -> ToldHierarchy:

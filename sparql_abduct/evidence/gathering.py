@@ -7,6 +7,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -35,6 +36,7 @@ _MOST_CLASSIFIED = 8
 _MOST_TRAILS = 4
 # An end whose gap is this much less than the best one's is not worth a search for its other end.
 _NEGLIGIBLE = 0.003
+_PLAINLY_LACKING = 10
 _MEMBERS = 6
 # Where fewer peers have a link, those who have one at all show where such links lead.
 _FEW_LINKS = 8
@@ -70,13 +72,23 @@ class Gatherer:
         self.counts.choices |= {end: len(candidates) for end, candidates in ends.items()}
         try:
             self._surveyor.awaiting(lambda: self._read(ends, classified))
-            odds = {end: self.counts.comparisons[end].gap().odds() for end in ends if ends[end]}
-            followed = sorted(odds, key=lambda end: -odds[end])[:_MOST_TRAILS]
-            self._follow(
-                {end: ends[end] for end in followed if odds[end] > _NEGLIGIBLE * max(odds.values())}, are_all=are_whole
-            )
+            is_only_one = are_whole and sum(family.size() for family in families) == 1
+            self._follow({end: ends[end] for end in self._worth_following(ends, is_only_one)}, are_all=are_whole)
         finally:
             self._respell(ends)
+
+    def _worth_following(self, ends: Mapping[End, Sequence[Term]], is_only_one: bool) -> list[End]:
+        """The ends at which clues could change the order, or show a lack that the peers do not."""
+        precedence = cache(self.counts.precedence)
+        gaps = {end: self.counts.comparisons[end].gap() for end in ends}
+        odds = {
+            end: gaps[end].odds()
+            for end, candidates in ends.items()
+            if any(precedence(end) <= precedence(End(each, inverse(end.role))) for each in candidates)
+            and not (is_only_one and not gaps[end].own and gaps[end].odds() > _PLAINLY_LACKING)
+        }
+        best = sorted(odds, key=lambda end: -odds[end])[:_MOST_TRAILS]
+        return [end for end in best if odds[end] > _NEGLIGIBLE * odds[best[0]]]
 
     def seek_values(self, end: End) -> None:
         """Reads what points to a value for an end that was compared with its peers, and had no stored candidates."""

@@ -15,7 +15,6 @@ from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.runtime.caches import kept_by_owner
-from sparql_abduct.runtime.deadline import Deadline
 
 T = TypeVar("T")
 
@@ -46,9 +45,9 @@ class Neighbourhood:
     Reading never waits. What is not there yet is noted and counted in `misses`, and `fetch` asks for it all at once.
     """
 
-    def __init__(self, reasoner: Reasoner, deadline: Deadline, surveyor: Surveyor | None = None) -> None:
+    def __init__(self, reasoner: Reasoner, surveyor: Surveyor) -> None:
         self._reasoner = reasoner
-        self._surveyor = surveyor or Surveyor(reasoner.store, reasoner.graphs, deadline)
+        self._surveyor = surveyor
         self._links: dict[Term, dict[Role, dict[Term, None]]] = defaultdict(lambda: defaultdict(dict))
         # For each term and role that was read, whether the reply was whole.
         self._read: dict[tuple[Term, Role], bool] = {}

@@ -26,7 +26,7 @@ class Gap(NamedTuple):
 
     @property
     def peers_with_more(self) -> int:
-        return sum(number > self.own for number in self.of_peers)
+        return _more_than(self.own, self.of_peers)
 
     def odds(self) -> float:
         """How much more often a peer has one value more than the individual, than as many.
@@ -35,6 +35,11 @@ class Gap(NamedTuple):
         Where links fall by chance, it is their mean number.
         """
         return _odds(self.own, self.of_peers)
+
+
+@lru_cache(maxsize=1024)
+def _more_than(own: int, peers: tuple[int, ...]) -> int:
+    return sum(number > own for number in peers)
 
 
 @lru_cache(maxsize=1024)
@@ -62,6 +67,7 @@ def words_of(term: Term) -> set[str]:
     return {word for word in split_words(local_name(term)) if len(word) > 1 and not word.isdigit()}
 
 
+@lru_cache(maxsize=4096)
 def is_prefix(term: Term, other: Term) -> bool:
     """Whether the other's local name starts with this one's, and then with a new word."""
     start, whole = local_name(term), local_name(other)

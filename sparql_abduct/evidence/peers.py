@@ -5,10 +5,10 @@ rarest property. Reading never waits: what is not there yet is noted, and the an
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 
 from sparql_abduct.evidence import surveys
-from sparql_abduct.evidence.comparisons import Comparison
+from sparql_abduct.evidence.comparisons import Comparison, TypedValues
 from sparql_abduct.evidence.groups import Group, Share
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.surveys import Survey, Surveyor, SurveyRows
@@ -40,6 +40,7 @@ class Peers:
         self._hierarchy = hierarchy
         self._census = census
         self._known_classes = known_classes
+        self._samples: dict[Survey, Mapping[Term, TypedValues]] = {}
         self._are_literals: dict[Role, set[bool]] = defaultdict(set)
 
     def classes_of(self, individual: Term) -> frozenset[Term]:
@@ -104,8 +105,10 @@ class Peers:
         """The values for the role of a well-mixed sample of the group."""
         survey = surveys.links(surveys.mixed(group, PEERS), self.spellings(role, with_subroles=with_subroles))
         rows = self._surveyor.read(survey, is_general=True) if _can_be_asked(group) else []
-        members = values_in(rows)
-        self._are_literals[role].update(is_literal(value) for some in members.values() for value in some)
+        if rows and survey not in self._samples:
+            self._samples[survey] = found = values_in(rows)
+            self._are_literals[role].update(is_literal(value) for some in found.values() for value in some)
+        members = self._samples.get(survey, {})
         return Comparison({}, group, members, len(members) < PEERS and len(rows) < surveys.MOST_LINKS, False)
 
     def surveys_of(self, individual: Term, group: Group, role: Role) -> list[Survey]:

@@ -74,7 +74,7 @@ class Surveyor:
         graphs: Sequence[str],
         deadline: Deadline,
         summary: Summary | None = None,
-        beside: CompiledTBox | Store | None = None,
+        beside: CompiledTBox | None = None,
     ) -> None:
         """Prepares to survey a store.
 
@@ -133,7 +133,7 @@ class Surveyor:
         patterns = [f'{{ {survey} }} BIND("{number}" AS ?survey)' for number, survey in enumerate(batch)]
         rows = self.store.select(f"SELECT * WHERE {{ {union([*patterns, *others])} }}", self._deadline, self._graphs)
         if self._beside:
-            facts = ontology_store(self._beside) if isinstance(self._beside, CompiledTBox) else self._beside
+            facts = _ontology_store(self._beside)
             rows += facts.select(f"SELECT * WHERE {{ {union(patterns)} }}", Deadline(self._deadline.remaining()))
         replies: list[SurveyRows] = [[] for _ in range(len(batch) + 1)]
         for row in rows:
@@ -319,7 +319,7 @@ def _step(start: str, role: Role, end: str) -> str:
 
 
 @kept_by_owner
-def ontology_store(tbox: CompiledTBox) -> EmbeddedStore:
+def _ontology_store(tbox: CompiledTBox) -> EmbeddedStore:
     """The ontology's facts as a store, to be surveyed like the data. It is empty if SPARQL cannot write one of them."""
     store = EmbeddedStore()
     with suppress(AbductError):

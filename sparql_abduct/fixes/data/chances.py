@@ -19,7 +19,7 @@ from sparql_abduct.fixes.data.gaps import Gaps, Need
 from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import Term, is_iri
 
-_FURTHER_RULES = 0.15
+_FURTHER_RULES = 0.05
 _SUREST = 0.98
 _LEAST_LEFT = 0.02
 # A rule is cited if it gives at least this share of the chance that the value has without it.

@@ -5,7 +5,6 @@ import statistics
 from functools import cache
 from typing import NamedTuple
 
-from sparql_abduct.evidence.comparisons import Comparison
 from sparql_abduct.evidence.counts import FEW, Counts, End
 from sparql_abduct.evidence.odds import Gap
 from sparql_abduct.fixes.data import reasons
@@ -40,7 +39,9 @@ class Gaps:
 
     def __init__(self, counts: Counts) -> None:
         self._counts = counts
-        self.need = cache(self._need)
+        self._beside_peers = cache(self._need_beside_peers)
+        self._alone = cache(self._need_alone)
+        self._typical = cache(self._need_of_typical)
         self.degrees = cache(self._degrees)
         self._usual_classes = cache(self._commonest_classes)
 
@@ -55,11 +56,14 @@ class Gaps:
         peers = comparison.of_peers if comparison and comparison.peer_class else ()
         return max(len(peers), len(self.degrees(end.role))) >= FEW
 
-    def _need(self, end: End, far_classes: frozenset[Term] = frozenset()) -> Need:
+    def need(self, end: End, far_classes: frozenset[Term] = frozenset()) -> Need:
         """The need of a link to a value with these classes."""
+        comparison = self._counts.comparisons.get(end)
+        return self._beside_peers(end, far_classes) if comparison and comparison.of_peers else self._alone(end)
+
+    def _need_alone(self, end: End) -> Need:
+        """The need of an end that has no peers of its own, beside the other candidates if there are any."""
         counts = self._counts
-        if (comparison := counts.comparisons.get(end)) and comparison.of_peers:
-            return self._beside_peers(end, comparison, far_classes)
         if end in counts.degrees:
             alike = self.degrees(end.role, counts.classes[end.individual])
             gap = Gap(counts.degrees[end], alike if len(alike) >= FEW else self.degrees(end.role))
@@ -67,14 +71,20 @@ class Gaps:
             by_itself = gap.own - 1 if sum(map(bool, gap.of_peers)) < FEW else 0
             odds = max(gap.odds(), by_itself, counts.rarities.get(end, 0))
             return _need_of(gap, odds, reasons.of_candidate(end, gap))
-        if degrees := self.degrees(end.role):
-            odds = 0.9 * statistics.median_low(Gap(degree, degrees).odds() for degree in degrees)
-            return Need(odds, _mean(degrees), _bounded(math.log(min(odds, 1))))
-        is_left_out = counts.comparisons and not comparison and not counts.is_scant
+        if self.degrees(end.role):
+            return self._typical(end.role)
+        is_left_out = counts.comparisons and end not in counts.comparisons and not counts.is_scant
         odds = UNCOMPARED * (_LEFT_OUT if is_left_out else 1)
         return Need(odds, UNCOMPARED, _bounded(math.log(odds)))
 
-    def _beside_peers(self, end: End, comparison: Comparison, far_classes: frozenset[Term]) -> Need:
+    def _need_of_typical(self, role: Role) -> Need:
+        """The need of a candidate that was not sampled. It comes just after its like that were."""
+        degrees = self.degrees(role)
+        odds = 0.9 * statistics.median_low(Gap(degree, degrees).odds() for degree in degrees)
+        return Need(odds, _mean(degrees), _bounded(math.log(min(odds, 1))))
+
+    def _need_beside_peers(self, end: End, far_classes: frozenset[Term]) -> Need:
+        comparison = self._counts.comparisons[end]
         gap = comparison.gap()
         odds, far = gap.odds(), None
         if far_classes and (comparison.has_typed_values or not any(gap.of_peers)):

@@ -92,6 +92,7 @@ class Scorer:
         self._states_defined_classes = self._is_scant and not hierarchy.defined.isdisjoint(used)
         self._surroundings = surroundings
         self._hierarchy = hierarchy
+        self._precedence = cache(counts.precedence)
         self._link = cache(self._of_link)
         self._membership = cache(self._of_membership)
         self._side_effects = cache(lambda end: tuple(self._side_effects_at(end)))
@@ -131,12 +132,12 @@ class Scorer:
         return self._at(end, need, self.chances.of_new(end) if about_new else Chance(1, 1), self._usage(name))
 
     def _of_link(self, name: Term, subject: Term, value: Term) -> Estimate:
-        """Measures a link from the end that has the choice. If neither has, from the one that draws links less."""
+        """Measures a link as a lack at one end, and a value at the other."""
         gaps, counts = self._gaps, self._counts
         near, far = End(subject, name), End(value, inverse(name))
         if not is_iri(value):
             return self._at(near, gaps.need(near), Chance(_FACT_OF_NEW, _FACT_OF_NEW), self._usage(name))
-        near, far = sorted((near, far), key=lambda end: (-counts.choices.get(end, 0), gaps.need(end).odds))
+        near, far = sorted((near, far), key=self._precedence)
         comparison = counts.comparisons.get(near)
         need = gaps.need(near, gaps.classes_of(far)) if comparison and comparison.own else gaps.need(near)
         chance = self.chances.of(near, far.individual)

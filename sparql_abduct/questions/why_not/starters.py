@@ -3,7 +3,7 @@
 Each is about an individual that lacks what its peers have, or that narrowly misses a defined class.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain, zip_longest
@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.groups import Group
 from sparql_abduct.evidence.names.labels import labels_of
-from sparql_abduct.evidence.surveys import Surveyor, ontology_store
-from sparql_abduct.logic.terms import Term, can_be_named
+from sparql_abduct.evidence.peers import Peers
+from sparql_abduct.evidence.surveys import Surveyor
+from sparql_abduct.logic.terms import TYPE, Term, can_be_named
 from sparql_abduct.owl.axioms import conjuncts
 from sparql_abduct.owl.vocabulary import is_reserved
 from sparql_abduct.questions.why_not.pipeline import why_not
@@ -24,11 +25,9 @@ from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.results.names import PlainNames, labels_in
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.sparql.text.term_syntax import shorten
-from sparql_abduct.store.summary import Summary
 
 _QUESTIONS = 4
 _CLASSES = 12
-_PEERS = 40
 _PROPERTIES = 4
 # What this share of a class has, the rest lack.
 _USUAL = 0.6
@@ -50,13 +49,16 @@ def starter_questions(reasoner: Reasoner) -> list[dict[str, Any]]:
     Each was checked to have an explanation. A slow store gives fewer, or none.
     """
     deadline, questions = Deadline(_SECONDS), list[dict[str, Any]]()
-    surveyor = Surveyor(reasoner.store, reasoner.graphs, deadline)
+    summary = reasoner.summary()
+    surveyor = Surveyor(reasoner.store, reasoner.graphs, deadline, summary)
     with suppress(OutOfTime):
-        classes, used = _largest_classes(reasoner.summary(), surveyor), set[Term | None]()
+        classes, used = _largest_classes(surveyor), set[Term | None]()
         if not classes and reasoner.ontology.facts:
-            surveyor = Surveyor(ontology_store(reasoner.tbox), (), deadline)
-            classes = _largest_classes(None, surveyor)
-        kinds = zip_longest(_gaps(classes, surveyor), _near_misses(reasoner, classes, surveyor))
+            surveyor = Surveyor(reasoner.store, reasoner.graphs, deadline, beside=reasoner.tbox)
+            classes = _largest_classes(surveyor)
+        peers = Peers(surveyor, told_hierarchy(reasoner.tbox), surveyor.census)
+        gaps = surveyor.awaiting(lambda: _gaps(classes, peers))
+        kinds = zip_longest(gaps, surveyor.awaiting(lambda: list(_near_misses(reasoner, classes, peers))))
         for starter in filter(None, chain.from_iterable(kinds)):
             if used.isdisjoint(topics := {starter.individual, starter.name or starter.link}):
                 question = _question(starter, reasoner, deadline)
@@ -70,10 +72,10 @@ def starter_questions(reasoner: Reasoner) -> list[dict[str, Any]]:
     return questions
 
 
-def _largest_classes(summary: Summary | None, surveyor: Surveyor) -> list[Term]:
+def _largest_classes(surveyor: Surveyor) -> list[Term]:
     sizes: Mapping[Term, int]
-    if summary:
-        sizes = summary.classes
+    if surveyor.census:
+        sizes = surveyor.census.classes
     else:
         surveyor.send([surveys.FIRST_CLASSES])
         sizes = {row["x"]: surveys.number_in(row["z"]) for row in surveyor.rows(surveys.FIRST_CLASSES) if "x" in row}
@@ -81,35 +83,27 @@ def _largest_classes(summary: Summary | None, surveyor: Surveyor) -> list[Term]:
     return sorted(own, key=lambda name: (-sizes[name], name))[:_CLASSES]
 
 
-def _gaps(classes: Sequence[Term], surveyor: Surveyor) -> Iterator[_Starter]:
+def _gaps(classes: Sequence[Term], peers: Peers) -> list[_Starter]:
     """The members that lack a link which most of their class have, the rarest gap first."""
-    groups = {name: surveys.mixed(Group.of_class(name), _PEERS) for name in classes}
-    described = {name: surveys.properties(group, outward=True) for name, group in groups.items()}
-    surveyor.send(described.values())
-    linked: dict[tuple[Term, Term], surveys.Survey] = {}
-    for name, survey in described.items():
-        rows = surveyor.rows(survey)
-        counts, size = Counter(row["z"] for row in rows if not is_reserved(row["z"])), len({row["x"] for row in rows})
-        usual = sorted((count, link) for link, count in counts.items() if count > _USUAL * size)
-        linked |= {(name, link): surveys.links(groups[name], [link]) for _, link in usual[:_PROPERTIES]}
-    surveyor.send(linked.values())
     found = []
-    for (name, link), survey in linked.items():
-        rows = surveyor.rows(survey)
-        # The last member of a reply that was cut short may have more.
-        members = {row["x"] for row in rows} - {row["x"] for row in rows[surveys.MOST_LINKS - 1 :]}
-        having: dict[Term | None, set[Term]] = defaultdict(set)
-        for row in (row for row in rows if "y" in row):
-            for far in None, row.get("z"):
-                having[far].add(row["x"])
-        for far, some in having.items():
-            lacking = sorted(filter(can_be_named, members - some))
-            if lacking and len(some) > _USUAL * len(members) and (far is None or can_be_named(far)):
-                found.append((len(lacking) / len(members), far or "", _Starter(lacking[0], name, link, far)))
-    return (starter for *_, starter in sorted(found, key=lambda entry: entry[:2]))
+    for name in classes:
+        group = Group.of_class(name)
+        shares = {link: share for link, share in peers.usual_roles(group).items() if not is_reserved(link)}
+        usual = sorted((share.have, link) for link, share in shares.items() if share.have > _USUAL * share.counted)
+        for _, link in usual[:_PROPERTIES]:
+            members = peers.sample(group, link).of_peers
+            having: dict[Term | None, set[Term]] = defaultdict(set)
+            for member, values in members.items():
+                for far in chain([None] if values else [], *values.values()):
+                    having[far].add(member)
+            for far, some in having.items():
+                lacking = sorted(filter(can_be_named, members.keys() - some))
+                if lacking and len(some) > _USUAL * len(members) and (far is None or can_be_named(far)):
+                    found.append((len(lacking) / len(members), far or "", _Starter(lacking[0], name, link, far)))
+    return [starter for *_, starter in sorted(found, key=lambda entry: entry[:2])]
 
 
-def _near_misses(reasoner: Reasoner, classes: Sequence[Term], surveyor: Surveyor) -> Iterator[_Starter]:
+def _near_misses(reasoner: Reasoner, classes: Sequence[Term], peers: Peers) -> Iterator[_Starter]:
     """A member of a class that meets one condition of a definition, the more narrowly the better."""
     above = told_hierarchy(reasoner.tbox).superclasses
     pairs = [
@@ -118,12 +112,9 @@ def _near_misses(reasoner: Reasoner, classes: Sequence[Term], surveyor: Surveyor
         for name in classes
         if defined not in above(name) and any(part in above(name) for each in expressions for part in conjuncts(each))
     ]
-    asked = {name: surveys.classes(surveys.mixed(Group.of_class(name), 1)) for *_, name in sorted(pairs)[:_CLASSES]}
-    surveyor.send(asked.values())
     for _, defined, name in sorted(pairs)[:_CLASSES]:
-        for row in surveyor.rows(asked[name])[:1]:
-            if can_be_named(row["x"]):
-                yield _Starter(row["x"], name, None, defined)
+        members = sorted(filter(can_be_named, peers.sample(Group.of_class(name), TYPE).of_peers))
+        yield from (_Starter(member, name, None, defined) for member in members[:1])
 
 
 def _question(starter: _Starter, reasoner: Reasoner, deadline: Deadline) -> dict[str, Any]:
@@ -135,7 +126,7 @@ def _question(starter: _Starter, reasoner: Reasoner, deadline: Deadline) -> dict
     if link:
         patterns = [f"?x a {short[own_class]}", f"?x {short[link]} ?y", *([f"?y a {short[name]}"] if name else [])]
         lacks = f"a {name}" if name else f"“{link}”"
-        topic, shows = f"{individual} without {lacks}", f"Most other {own_class}s have such a link."
+        topic, shows = f"{individual} without {lacks}", f"Most {own_class}s in a sample have such a link."
     else:
         patterns = [f"?x a {short[name or own_class]}"]
         topic, shows = f"{individual} is not a {name}", "It meets a part of the class's definition."
