@@ -24,13 +24,17 @@ def fixes_of(judged: Sequence[Judged]) -> tuple[Fix, ...]:
 
 
 def cause_of(judged: Sequence[Judged]) -> Cause:
-    """The place that has the most confidence in all, with the sentence of its likeliest candidate."""
-    totals = defaultdict[CauseKind, float](float)
+    """The place whose candidates have the most confidence, with the sentence of its likeliest one.
+
+    Those with a fix and those without are different accounts. Together they would outvote a fix that leads.
+    """
+    totals = defaultdict[tuple[CauseKind, bool], float](float)
     for candidate, confidence in judged:
-        totals[candidate.cause] += confidence
-    kind = max(totals, key=totals.__getitem__)
-    sentences = (candidate.sentence for candidate, _ in judged if candidate.cause == kind and candidate.sentence)
-    return Cause(kind, next(sentences), round(totals[kind], 3))
+        totals[candidate.cause, candidate.fix is None] += confidence
+    kind, _ = max(totals, key=totals.__getitem__)
+    there = [each for each in judged if each.candidate.cause == kind]
+    sentence = next(candidate.sentence for candidate, _ in there if candidate.sentence)
+    return Cause(kind, sentence, round(sum(confidence for _, confidence in there), 3))
 
 
 def findings_in_order(findings: Sequence[Finding], judged: Sequence[Judged], cause: Cause) -> tuple[Finding, ...]:
