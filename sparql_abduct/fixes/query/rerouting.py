@@ -50,11 +50,11 @@ def _matches(
     site: LinkSite, route: Route, assessment: Assessment, measures: Sequence[Measure]
 ) -> Iterator[PartialMatch]:
     joined = site.joined(route)
-    for each in [joined] if joined else other_ends(site, route):
+    for each in [joined] if joined else other_ends(site, route) if assessment.fit.is_doubtful else ():
         if not any(map(is_literal, each.values(site.link.start))):
             own = (
                 *measures,
-                MISFIT.of(assessment.fit is Fit.MISFIT),
+                MISFIT.of(bool(joined) and assessment.fit is Fit.MISFIT),
                 FITS.of(assessment.fit is Fit.FITS),
                 *_of_rows(site, route, each),
             )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from sparql_abduct.evidence.names.labels import is_naming
+from sparql_abduct.evidence.names.similarity import plain_name
 from sparql_abduct.evidence.names.word_overlap import are_opposites, has_words_of, likeness, overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.query.class_graph import class_graph
@@ -81,6 +82,8 @@ class RouteMeasures:
             return [OTHER_PROPERTY.of(), UNSUPPORTED.of()] if self._is_blind_guess(roles) else None
         if not (is_pinned or self._is_needed or self._has_all_words(roles)):
             # Only names speak for it, and a variable that is named after the written property adds nothing to that.
+            if property_of(roles[0]) == TYPE:
+                return None
             is_echo = overlap(self._link.end, self._name) == 1
             return [
                 OTHER_PROPERTY.of(),
@@ -97,7 +100,10 @@ class RouteMeasures:
         passes_class = any(property_of(role) == TYPE for role in roles) and (len(roles) > 1 or self._link.is_typing)
         goes_back = len(roles) > 1 and roles[0] == inverse(roles[1])
         is_own = len(roles) == 1 and property_of(roles[0]) == self._name
-        return is_own or passes_class or goes_back or self._repeats_link(roles)
+        # A namesake of a property in use is taken in beside it, and not in its place.
+        is_in_use = self._fit is Fit.MISFIT and self._link.predicate.value not in self._match.meant
+        is_namesake = is_in_use and len(roles) == 1 and not is_inverse(roles[0]) and plain_name(roles[0]) == plain_name(self._name)
+        return is_own or is_namesake or passes_class or goes_back or self._repeats_link(roles)
 
     def _precedent(self, route: Route) -> int:
         routes = {fix.subject: fix.route for fix in self._match.fixes if fix.route and not fix.is_slip}

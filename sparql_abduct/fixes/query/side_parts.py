@@ -34,6 +34,8 @@ def with_side_parts_mended(
 ) -> tuple[Case, list[QueryFix]]:
     """The case with those parts corrected that have an unknown or a `respelt` term, and the fixes that this took."""
     made: list[QueryFix] = []
+    if not _side_parts(context.case.query):
+        return case, made
     tried, number = 0, 0
     # No edit here adds or removes a part, so each keeps its number.
     while tried < _MOST_PARTS and number < len(parts := _side_parts(case.query)):

@@ -32,7 +32,7 @@ SPELLING_DISTANCE = Signal("term-spelling-distance", -0.2)
 NOT_NEARBY = Signal("term-not-nearby", -0.5)
 # The share of their words that two names do not have in common.
 WORDS_APART = Signal("term-words-apart", -2)
-# The number of these that hold: one is text and the other an IRI; only the label of the stored IRI is alike.
+# One term is text and the other an IRI, or only the label of the stored IRI is alike.
 OTHER_FORM = Signal("term-other-form", -0.5)
 # The written IRI has only some of the words of a longer name, or a stored class only some of the written one's.
 PART_OF_NAME = Signal("term-part-of-name", -2.5)
@@ -200,7 +200,7 @@ class TermReadings:
             "unknown-term" if is_iri(written) and self._known.is_unknown(written) else "literal-mismatch"
         )
         # Many things share a name, and the one that has it in its IRI too is the one that a guess aims at.
-        other_form = (is_iri(written) != is_iri(term)) + (is_iri(term) and not likeness(written, term))
+        other_form = is_iri(written) != is_iri(term) or (is_iri(term) and not likeness(written, term))
         # An IRI is guessed from a whole name, or cut off. It is seldom made of one word of a longer name.
         is_part = is_iri(written) and len(words(name)) > len(words(written)) and not term.startswith(written[:-1])
         is_part |= self._known.is_class(term) and len(words(name)) < len(words(written))

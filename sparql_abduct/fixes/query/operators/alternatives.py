@@ -38,10 +38,11 @@ def alternatives(site: LinkSite, _: Assessment) -> Iterator[PartialMatch]:
         return
     fellows.sort(key=lambda each: each.triple.span)
     values = [each.end for each in fellows]
-    # An id has one holder, so the link's other holders must show that it is single-valued.
-    groups = [*(Group(role, value) for value in values), *([] if link.is_typing else [Group(role)])]
-    samples = [site.context.evidence.peers.sample(group, role) for group in groups]
-    holders = [*{peer: own for sample in samples for peer, own in sample.of_peers.items()}.values()]
+    peers = site.context.evidence.peers
+    samples = [peers.sample(Group(role, value), role) for value in values]
+    # An id has one holder, so the peers must show that the link is single-valued.
+    alike = [] if link.is_typing else [peers.compare(start, role) for start in site.starts[:1]]
+    holders = [*{peer: own for each in (*samples, *alike) for peer, own in each.of_peers.items() if own}.values()]
     # Anything may have further classes.
     are_single = all(len(own.keys() & values if link.is_typing else own) == 1 for own in holders)
     if are_single and all(sample.of_peers for sample in samples) and len(holders) >= _FEWEST_HOLDERS:

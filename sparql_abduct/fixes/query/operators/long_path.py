@@ -20,15 +20,16 @@ from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import DOUBTFUL_LINK
 from sparql_abduct.fixes.query.partial_match import Deferred, Reading
 from sparql_abduct.fixes.query.query_fixes import GUESS, cost_of
-from sparql_abduct.fixes.query.rerouting import by_route
+from sparql_abduct.fixes.query.rerouting import UNUSUAL_ROUTE, by_route
 from sparql_abduct.fixes.query.route_measures import DETOUR, NAME_ALIKE, OTHER_PROPERTY, VARIABLE_HINT, RouteMeasures
 from sparql_abduct.fixes.query.routes import Route, Step, backward
-from sparql_abduct.logic.rules import inverse
+from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, is_literal
 from sparql_abduct.results.findings import of_links
 from sparql_abduct.store.summary import LITERAL, SummaryNode
 
 _LENGTHS = (3, 4)
+_WELL_USED, _STRAY = 10, 3
 _VERY_ALIKE = 0.7
 _ROUTES_WEIGHED, _ROUTES_TRIED = 100, 8
 
@@ -62,12 +63,22 @@ def _best_paths(site: LinkSite, assessment: Assessment, graph: ClassGraph) -> It
                 last in roles or assessment.fit is Fit.UNKNOWN or site.context.fit.stated_classes(site.match, site.far)
             )
             if is_meant and (own := measures.of(route)):
-                found.append((route, (*own, *_hints(site, before_last if ends_as_written else (), own))))
+                stray = UNUSUAL_ROUTE.of(_STRAY * _has_stray_step(site, graph, starts, roles))
+                found.append((route, (*own, stray, *_hints(site, before_last if ends_as_written else (), own))))
     distances = graph.distances(targets)
     if (nearest := min((distances[node] for node in starts if node in distances), default=0)) > max(_LENGTHS):
         site.context.remarks[of_links.too_far(site.match.case.quote(site.link.triple), nearest, max(_LENGTHS))] = None
     for route, own in sorted(found, key=lambda each: -score(each[1]))[:_ROUTES_TRIED]:
         yield by_route(site, route, assessment, own)
+
+
+def _has_stray_step(site: LinkSite, graph: ClassGraph, nodes: frozenset[SummaryNode], roles: Sequence[Role]) -> bool:
+    """Whether a step rests on one triple of a well-used property, which is then likely a mistake in the data."""
+    for role in roles:
+        if graph.links(nodes, [role]) == 1 and site.context.known.uses(property_of(role)) >= _WELL_USED:
+            return True
+        nodes = graph.onward(nodes, role)
+    return False
 
 
 def _nodes(site: LinkSite, end: str, graph: ClassGraph) -> frozenset[SummaryNode]:

@@ -18,6 +18,7 @@ from sparql_abduct.fixes.query.query_fixes import GUESS
 from sparql_abduct.fixes.query.rerouting import by_route
 from sparql_abduct.fixes.query.route_fixes import whole_path_turned
 from sparql_abduct.fixes.query.routes import backward
+from sparql_abduct.logic.rules import inverse
 from sparql_abduct.sparql.text.syntax import Path
 
 
@@ -28,8 +29,18 @@ def turned_link(site: LinkSite, assessment: Assessment) -> Iterator[Reading]:
     is_sound_typing = site.starts and any(map(is_class, site.ends)) and not any(map(is_class, site.starts))
     if site.link.is_typing and (is_sound_typing or fit is Fit.UNKNOWN):
         return
+    if not (fit.is_doubtful or _is_seen_turned(site)):
+        return
     if site.match.values(site.far) or fit not in (Fit.FITS, Fit.IMPLIED):
         yield by_route(site, backward((site.step,)), assessment, [GUESS.of()])
+
+
+def _is_seen_turned(site: LinkSite) -> bool:
+    """Whether the sample at hand has the link the other way round at the near end, or cannot tell."""
+    neighbourhood, terms = site.context.neighbourhood, site.match.values(site.near)
+    turned = inverse(site.step.role) if site.near == site.link.start else site.step.role
+    roles = site.context.navigator.roles.subs(turned)
+    return any(role in neighbourhood.links(term) or not neighbourhood.has_all(term, role) for term in terms for role in roles)
 
 
 @FAILED_LINK.operator
