@@ -62,7 +62,8 @@ def readings_instead(site: LinkSite) -> Iterator[Reading]:
     yield _doubted(site, assessment)
     if site.reach(match.route(link)).is_too_long:
         match = replace(match, is_sample=True)
-    yield match.passing(link, _cost_of_passing(match, link, assessment.fit))
+    is_unread = match.case.focus and match.fixed(site.far) in site.context.known.unknown
+    yield match.passing(link, _UNREAD if is_unread else _cost_of_passing(match, link, assessment.fit))
 
 
 def _doubted(site: LinkSite, assessment: Assessment) -> Deferred:

@@ -102,7 +102,12 @@ class RouteMeasures:
         is_own = len(roles) == 1 and property_of(roles[0]) == self._name
         # A namesake of a property in use is taken in beside it, and not in its place.
         is_in_use = self._fit is Fit.MISFIT and self._link.predicate.value not in self._match.meant
-        is_namesake = is_in_use and len(roles) == 1 and not is_inverse(roles[0]) and plain_name(roles[0]) == plain_name(self._name)
+        is_namesake = (
+            is_in_use
+            and len(roles) == 1
+            and not is_inverse(roles[0])
+            and plain_name(roles[0]) == plain_name(self._name)
+        )
         return is_own or is_namesake or passes_class or goes_back or self._repeats_link(roles)
 
     def _precedent(self, route: Route) -> int:

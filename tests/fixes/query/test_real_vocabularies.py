@@ -70,7 +70,6 @@ FAULTS = [
     (CURIE, '?x dbo:name "Maria Sklodowska"', "literal-mismatch", '"Maria Sklodowska"@en'),
     (CURIE, "?x dbo:doctoralStudent dbr:Gabriel_Lippmann", "reversed", "Lippmann dbo:doctoralStudent ?x"),
     (CURIE, '?a dbo:doctoralStudent ?x ; rdfs:label "Gabriel Lippmann"@en', "literal-mismatch", "@en-gb"),
-    (CURIE, '?x dbo:birthDate ?d FILTER(?d < "1900-01-01")', "filter", '"1900-01-01"^^xsd:date'),
     (CURIE, "?x dbo:birthDate ?d FILTER(?d < 1900)", "filter", "YEAR(xsd:date(?d)) < 1900"),
     (LIPPMANN, '?x dbo:birthDate ?d FILTER(?d < "1900-01-01"^^xsd:date)', "filter", "xsd:date(?d)"),
     (LIPPMANN, '?x rdfs:label ?l FILTER(LANG(?l) = "en")', "filter", 'LANGMATCHES(LANG(?l), "en")'),
@@ -156,6 +155,13 @@ def test_the_fault_is_named_and_mended(kb, expected, pattern, kinds, mend):
     [corrected] = {finding.query for finding in result.findings}
     assert mend in corrected.removeprefix(PROLOGUE)
     assert read_term(expected, NAMESPACES) in {row["x"].n3() for row in kb.query(corrected, reasoning=True)}
+
+
+def test_of_two_mended_filters_the_one_that_loses_no_row_comes_first(kb):
+    result = ask(kb, CURIE, '?x dbo:birthDate ?d FILTER(?d < "1900-01-01")')
+    first, second = (fix for fix in result.fixes if fix.query)
+    assert ('STR(?d) < "1900-01-01"' in first.query, first.rows.lost) == (True, 0)
+    assert ('"1900-01-01"^^xsd:date' in second.query, second.rows.lost) == (True, 1)
 
 
 @pytest.mark.parametrize(("expected", "pattern"), SOUND)

@@ -40,7 +40,9 @@ def _is_seen_turned(site: LinkSite) -> bool:
     neighbourhood, terms = site.context.neighbourhood, site.match.values(site.near)
     turned = inverse(site.step.role) if site.near == site.link.start else site.step.role
     roles = site.context.navigator.roles.subs(turned)
-    return any(role in neighbourhood.links(term) or not neighbourhood.has_all(term, role) for term in terms for role in roles)
+    return any(
+        role in neighbourhood.links(term) or not neighbourhood.has_all(term, role) for term in terms for role in roles
+    )
 
 
 @FAILED_LINK.operator
