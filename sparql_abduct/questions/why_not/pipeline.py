@@ -56,6 +56,7 @@ def why_not(reasoner: Reasoner, question: Question, megabytes: float = DEFAULT_M
     """Answers a why-not question. Whichever stage runs out of time or memory, the result holds what was proved."""
     started, options, clock = time.perf_counter(), question.options, Clock(question.options, megabytes)
 
+    # The exact part: does the tuple follow, and if not, which facts does abduction find missing?
     inquiries: list[Inquiry] = []
     with clock.searching():
         observed = _observe(reasoner, question, clock.deadline)
@@ -78,6 +79,7 @@ def why_not(reasoner: Reasoner, question: Question, megabytes: float = DEFAULT_M
     # Before the diagnosis, whose reading of the store says nothing of the explanations.
     result = replace(result, incomplete=_incompleteness(inquiry, observed, page, set(idle), clock))
 
+    # The likely part: what else may be wrong, and which of all that is the fix?
     asked, deadline = inquiry.question, clock.deadline
     case = Case(asked.query, asked.answer, asked.written, asked.prefixes)
     entailment = EntailmentCheck(inquiry.decision, observed.observer.observations, shares_module=inquiry.is_finished)
