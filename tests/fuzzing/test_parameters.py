@@ -26,7 +26,7 @@ TEXTS = [
 ]
 VALUES = [*TEXTS, None, True, 0, 1, -1, 0.5, 10**400, math.inf, math.nan, [], {}, [[]], [None], {"c": None}, {"c": 1}]
 ROUTES = {
-    "/why-not": ({"query": QUERY, "answer": "c=:posterArt", "max_size": "1"}, [*OPTIONS, "rank"]),
+    "/why-not": ({"query": QUERY, "answer": "c=:posterArt", "max_size": "1"}, [*OPTIONS, "rank", "fix"]),
     "/explore": ({"query": QUERY, "generalize": ":Concert"}, [*EXPLORE_OPTIONS, "axioms"]),
     "/rewrite": ({"query": QUERY}, ["form"]),
     "/sparql": ({"query": QUERY}, ["reasoning", "timeout", "default-graph-uri", "named-graph-uri", "update", "format"]),
@@ -93,7 +93,9 @@ def test_http(chance, knowledge_base, route):
 def test_flags(chance):
     for _ in range(40):
         given = {"query": QUERY, "answer": "c=:posterArt", "max_size": "1"}
-        given |= some(chance, [*OPTIONS, "answer", "query", "rank", "format", "graphs", "summary_max_age"], TEXTS)
+        given |= some(
+            chance, [*OPTIONS, "answer", "query", "rank", "fix", "format", "graphs", "summary_max_age"], TEXTS
+        )
         flags = [f"--{name.replace('_', '-')}={value}" for name, value in pairs(given)]
         done = CliRunner().invoke(main, ["why-not", "--example", *flags])
         assert done.exit_code in (0, 2), (flags, done.output)

@@ -10,8 +10,9 @@ from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.sparql.conjunctive.counting import least_count, with_more_rows
 from sparql_abduct.sparql.conjunctive.join_order import in_join_order
 from sparql_abduct.sparql.conjunctive.label_service import without_label_service
-from sparql_abduct.sparql.conjunctive.solution_modifiers import aggregated, keys_of, without_modifiers
+from sparql_abduct.sparql.conjunctive.solution_modifiers import aggregated, without_modifiers
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion, replace_triples
+from sparql_abduct.sparql.text.grouping import keys_of
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.pattern_text import values_clause
 from sparql_abduct.sparql.text.store_patterns import StoreBlock, store_blocks

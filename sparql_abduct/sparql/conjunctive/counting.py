@@ -10,8 +10,9 @@ from itertools import combinations
 from typing import NamedTuple
 
 from sparql_abduct.logic.terms import Term, has_datatype
-from sparql_abduct.sparql.conjunctive.solution_modifiers import is_grouped, keys_of, selects_of
+from sparql_abduct.sparql.conjunctive.solution_modifiers import selects_of
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits
+from sparql_abduct.sparql.text.grouping import is_grouped, keys_of
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import (
     Bind,

@@ -10,8 +10,7 @@ from collections.abc import Iterator, Mapping
 
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.sparql.text.edits import TextEdit, apply_nested_edits, insertion
-from sparql_abduct.sparql.text.grouping import is_grouped as is_grouped
-from sparql_abduct.sparql.text.grouping import keys_of as keys_of
+from sparql_abduct.sparql.text.grouping import is_grouped
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import (
     AGGREGATES,
