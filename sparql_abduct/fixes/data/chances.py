@@ -10,12 +10,12 @@ Several rules each give a value a chance. They overlap, so the best counts in fu
 import math
 import statistics
 from functools import cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from sparql_abduct.evidence.counts import FEW, Counts, End
 from sparql_abduct.evidence.odds import Gap
 from sparql_abduct.fixes.data import reasons
-from sparql_abduct.fixes.data.gaps import Gaps, Need
+from sparql_abduct.fixes.data.gaps import Gaps, LinkNeed
 from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import Term, is_iri
 
@@ -34,8 +34,8 @@ class Chance(NamedTuple):
     own: float
     usual: float
     reasons: tuple[str, ...] = ()
-    # Whether it rests on what others have, and on nothing that joins the value to this individual.
-    is_by_habit: bool = False
+    # What it mainly rests on, if not on the value's own need.
+    basis: Literal["clue", "habit"] | None = None
 
 
 class _Rule(NamedTuple):
@@ -124,7 +124,7 @@ class Chances:
         # That a value has its usual links is no news.
         return found._replace(reasons=found.reasons + need.reasons * (abs(need.lack) > 1))
 
-    def _need(self, end: End, value: Term) -> Need:
+    def _need(self, end: End, value: Term) -> LinkNeed:
         return self._gaps.need(End(value, inverse(end.role)), self._gaps.classes_of(end))
 
     def _draw(self, end: End, value: Term) -> float:
@@ -151,5 +151,6 @@ def _combined(by_clue: list[_Rule], by_habit: list[_Rule], plain: float, usual: 
     odds = min(best, _SUREST) / (1 - min(best, _SUREST)) + _FURTHER_RULES * sum(others)
     strongest = sorted((max(rules) for rules in (by_clue, by_habit) if rules), reverse=True)
     lines = tuple(rule.reason for rule in strongest if rule.chance > plain * _WORTH_SAYING)
-    is_by_habit = bool(by_habit) and all(rule.chance < best / 2 for rule in by_clue)
-    return Chance(odds / (1 + odds), usual, lines, is_by_habit)
+    if any(rule.chance >= best / 2 for rule in by_clue):
+        return Chance(odds / (1 + odds), usual, lines, "clue")
+    return Chance(odds / (1 + odds), usual, lines, "habit" if by_habit else None)

@@ -23,7 +23,7 @@ _CLASS_MATTERS = 30
 _ONE_MORE = 0.5
 
 
-class Need(NamedTuple):
+class LinkNeed(NamedTuple):
     """What the counts say of one more link at an end."""
 
     # How much likelier the data becomes with the link, and how much that is for a usual end.
@@ -56,12 +56,12 @@ class Gaps:
         peers = comparison.of_peers if comparison and comparison.peer_class else ()
         return max(len(peers), len(self.degrees(end.role))) >= FEW
 
-    def need(self, end: End, far_classes: frozenset[Term] = frozenset()) -> Need:
+    def need(self, end: End, far_classes: frozenset[Term] = frozenset()) -> LinkNeed:
         """The need of a link to a value with these classes."""
         comparison = self._counts.comparisons.get(end)
         return self._beside_peers(end, far_classes) if comparison and comparison.of_peers else self._alone(end)
 
-    def _need_alone(self, end: End) -> Need:
+    def _need_alone(self, end: End) -> LinkNeed:
         """The need of an end that has no peers of its own, beside the other candidates if there are any."""
         counts = self._counts
         if end in counts.degrees:
@@ -75,15 +75,15 @@ class Gaps:
             return self._typical(end.role)
         is_left_out = counts.comparisons and end not in counts.comparisons and not counts.is_scant
         odds = UNCOMPARED * (_LEFT_OUT if is_left_out else 1)
-        return Need(odds, UNCOMPARED, _bounded(math.log(odds)))
+        return LinkNeed(odds, UNCOMPARED, _bounded(math.log(odds)))
 
-    def _need_of_typical(self, role: Role) -> Need:
+    def _need_of_typical(self, role: Role) -> LinkNeed:
         """The need of a candidate that was not sampled. It comes just after its like that were."""
         degrees = self.degrees(role)
         odds = 0.9 * statistics.median_low(Gap(degree, degrees).odds() for degree in degrees)
-        return Need(odds, _mean(degrees), _bounded(math.log(min(odds, 1))))
+        return LinkNeed(odds, _mean(degrees), _bounded(math.log(min(odds, 1))))
 
-    def _need_beside_peers(self, end: End, far_classes: frozenset[Term]) -> Need:
+    def _need_beside_peers(self, end: End, far_classes: frozenset[Term]) -> LinkNeed:
         comparison = self._counts.comparisons[end]
         gap = comparison.gap()
         odds, far = gap.odds(), None
@@ -107,12 +107,12 @@ class Gaps:
         return statistics.mode([classes[each] for each in self._counts.samples.get(role, ())] or [frozenset()])
 
 
-def _need_of(gap: Gap, odds: float, lines: tuple[str, ...]) -> Need:
+def _need_of(gap: Gap, odds: float, lines: tuple[str, ...]) -> LinkNeed:
     more = gap.peers_with_more
     lack = math.log((more + 0.5) / (len(gap.of_peers) - more + 0.5))
     if gap.own:
         lack = min(math.log(gap.odds()), max(lack, _ONE_MORE))
-    return Need(odds, _mean(gap.of_peers), _bounded(lack), lines)
+    return LinkNeed(odds, _mean(gap.of_peers), _bounded(lack), lines)
 
 
 def _mean(degrees: tuple[int, ...]) -> float:

@@ -118,7 +118,7 @@ def _by_openness(cells: Sequence[Cell]) -> tuple[list[Cell], Cell | None]:
 
 def _is_known(guess: _Guess, *, has_rival: bool) -> bool:
     """Whether the value is likelier than not. What is usual says too little, since a value that is missing is not."""
-    return guess.share > _LIKELIER_THAN_NOT and not (has_rival and guess.grounds.is_by_habit)
+    return guess.share > _LIKELIER_THAN_NOT and not (has_rival and guess.grounds.basis == "habit")
 
 
 def _first_member(cell: Cell) -> tuple[Atom, ...]:

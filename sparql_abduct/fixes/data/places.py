@@ -23,6 +23,9 @@ VALUE_CHANCE = Signal("value-chance", 1)
 # it never says more than a sample can.
 VALUES_FIT = Signal("values-fit", 0.8)
 _LEAST_FIT = -2
+# Where a clue makes one value likelier than not, it shows the lack by itself. This is its chance, times the log-odds
+# that the peers fall short of showing it.
+CLUE_SHOWS_LACK = Signal("clue-shows-lack", 0.8)
 
 
 class Place(NamedTuple):
@@ -31,7 +34,7 @@ class Place(NamedTuple):
     # The log of their odds together, with those of the values that the search did not come to.
     log_odds: float
     best: Estimate
-    fit: float
+    fit: tuple[Measure, ...] = ()
 
 
 def log_odds_of(estimate: Estimate) -> float:
@@ -49,7 +52,7 @@ class Places:
         self._places = {key: _place(some, chances, is_whole=is_whole) for key, some in by_place.items()}
         first = max(self._places.values(), key=lambda place: place.log_odds, default=None)
         self._scale = first.log_odds - score(first.best.measures) if first else 0
-        self._fit = (VALUES_FIT.of(first.fit),) if first and first.fit else ()
+        self._fit = first.fit if first else ()
 
     def measures(self, estimate: Estimate) -> tuple[Measure, ...]:
         """All measures of an explanation."""
@@ -73,13 +76,17 @@ def _place(pool: list[tuple[Estimate, int]], chances: Chances, *, is_whole: bool
     best = pool[log_odds.index(most)][0]
     if any(estimate.chance.own == 1 for estimate, _ in pool):
         # A link to anything holds all the others.
-        return Place(most, best, 0)
+        return Place(most, best)
     total = sum(math.exp(own - most) * size for own, (_, size) in zip(log_odds, pool, strict=True))
     chance = sum(each.chance.own * size for each, size in pool)
     usual = sum(each.chance.usual * size for each, size in pool)
     if not is_whole and len(best.place) == 1 and isinstance(end := best.place[0], End):
         total += max(0, 1 - chance) * chances.share_of_free(end) / best.chance.own
-    # Where a new individual would do, it does not matter that the stored ones are taken.
-    least = 0 if any(estimate.chance.own == estimate.chance.usual for estimate, _ in pool) else _LEAST_FIT
-    room = MOST_LOG_ODDS - max([0, *(each.value for each in best.measures if each.signal == PEERS_HAVE_IT)])
-    return Place(most + math.log(total), best, max(least, min(math.log(chance / usual), room)))
+    lack = max((each.value for each in best.measures if each.signal == PEERS_HAVE_IT), default=0)
+    if best.chance.basis == "clue" and best.chance.own > 1 / 2:
+        fit = CLUE_SHOWS_LACK.of(best.chance.own * (MOST_LOG_ODDS - lack))
+    else:
+        # Where a new individual would do, it does not matter that the stored ones are taken.
+        least = 0 if any(estimate.chance.own == estimate.chance.usual for estimate, _ in pool) else _LEAST_FIT
+        fit = VALUES_FIT.of(max(least, min(math.log(chance / usual), MOST_LOG_ODDS - max(lack, 0))))
+    return Place(most + math.log(total), best, (fit,) if fit.value else ())

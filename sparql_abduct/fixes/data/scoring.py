@@ -13,7 +13,7 @@ from sparql_abduct.evidence.odds import fit
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.chances import Chance, Chances
-from sparql_abduct.fixes.data.gaps import MOST_LOG_ODDS, UNCOMPARED, Gaps, Need
+from sparql_abduct.fixes.data.gaps import MOST_LOG_ODDS, UNCOMPARED, Gaps, LinkNeed
 from sparql_abduct.fixes.data.surroundings import Surroundings
 from sparql_abduct.logic.atoms import arity_of, predicate_of, terms_of
 from sparql_abduct.logic.rules import inverse
@@ -63,7 +63,7 @@ class Estimate(NamedTuple):
     def plus(self, other: "Estimate") -> "Estimate":
         one, two = self.chance, other.chance
         chance = Chance(
-            one.own * two.own, one.usual * two.usual, one.reasons + two.reasons, one.is_by_habit or two.is_by_habit
+            one.own * two.own, one.usual * two.usual, one.reasons + two.reasons, one.basis or two.basis
         )
         return Estimate(self.place + other.place, self.measures + other.measures, chance, self.excess + other.excess)
 
@@ -143,7 +143,7 @@ class Scorer:
         chance = self.chances.of(near, far.individual)
         return self._at(near, need, chance, (*self._usage(name), *self._side_effects(far)))
 
-    def _at(self, end: End, need: Need, chance: Chance, more: Sequence[Measure]) -> Estimate:
+    def _at(self, end: End, need: LinkNeed, chance: Chance, more: Sequence[Measure]) -> Estimate:
         measures = PEERS_HAVE_IT.of(need.lack, *need.reasons), *self._side_effects(end), *more
         return Estimate((end,), measures, chance, math.log(need.odds) - need.lack)
 

@@ -96,3 +96,9 @@ def test_an_addition_in_words(facts, words):
 def test_that_a_value_is_a_literal_goes_without_saying():
     condition = Condition("isLiteral(?u0)", {"_:u0": '"a"'})
     assert addition_in_words([("<urn:a>", "<urn:p>", "_:u0")], [condition]) == "Give <urn:a> a value for “<urn:p>”."
+
+
+def test_a_clue_shows_a_lack_that_few_peers_would():
+    singles = " ".join(f":single{n} a :Person ." for n in range(400))
+    first, *_ = additions(knowledge_base("", f"{PEOPLE} {singles}"), select("?x :spouse ?y"), mode="named")
+    assert in_turtle(first.insert) == ":x :spouse :y" and first.confidence > 0.5
