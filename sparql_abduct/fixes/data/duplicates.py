@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from sparql_abduct.reasoner.entailment_check import Decision
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.module.other_names import sharing_values
 from sparql_abduct.reasoner.reasoner import constants_in
+from sparql_abduct.reasoner.stored_schema import stated_differences
 from sparql_abduct.results.findings import of_question
 from sparql_abduct.results.model import Finding, Fix
 from sparql_abduct.store.summary import Summary
@@ -45,9 +47,11 @@ class _Identifier(NamedTuple):
 
 def duplicates(decision: Decision, summary: Summary | None, name: Callable[[Term], str]) -> Iterator[Finding]:
     """Finds at most one pair of duplicates, among the individuals of a failed observation and their neighbours."""
+    reasoner, graphs = decision.reasoner, decision.observation.graphs or decision.reasoner.graphs
+    differences = cache(partial(stated_differences, reasoner.ontology, reasoner.store, decision.deadline, graphs))
     for (one, other), identifier in islice(_suspects(decision, summary), _MOST_TRIED):
         link = (one, SAME_AS, other)
-        if decision.holds_with_tie(link):
+        if decision.holds_with_tie(link) and not _are_listed_as_different(decision, one, other, differences()):
             shared = [(name(property_of(role)), is_inverse(role)) for role in identifier.roles]
             message = of_question.same_individual(
                 name(one), name(other), shared, name(SAME_AS), is_entailed=bool(identifier.origin)
@@ -101,13 +105,12 @@ def _suspects(decision: Decision, summary: Summary | None) -> Iterator[tuple[tup
 
 
 def _fits(decision: Decision, pair: tuple[Term, Term], identifier: _Identifier) -> bool:
-    """Whether nothing says that the two differ, and their classes suit the identifier."""
+    """Whether no owl:differentFrom link joins the two, and their classes suit the identifier."""
     module, deadline = decision.module, decision.deadline
     assert module
     while None in (stated := [module.has_link(DIFFERENT_FROM, *ends) for ends in (pair, pair[::-1])]):
         module.fetch()
-    axioms = (axiom for axiom in decision.reasoner.ontology.axioms if isinstance(axiom, Axiom))
-    if any(stated) or any(kind == "DifferentIndividuals" and set(pair) <= set(names) for kind, names in axioms):
+    if any(stated):
         return False
     if not identifier.origin:
         while None in (types := list(map(module.types, pair))):
@@ -118,6 +121,13 @@ def _fits(decision: Decision, pair: tuple[Term, Term], identifier: _Identifier) 
         return True
     program = decision.reasoner.tbox.compile([identifier.among], (), (), deadline).program
     return len(TabledEvaluator(program, module, deadline).members_among(identifier.among, pair)) == 2
+
+
+def _are_listed_as_different(decision: Decision, one: Term, other: Term, differences: Iterable[Axiom]) -> bool:
+    """Whether one of the axioms has a name of each."""
+    tied = decision.module.names((one, other)) if decision.module else {}
+    both = [set(tied.get(term, (term,))) for term in (one, other)]
+    return any(all(not names.isdisjoint(axiom.operands) for names in both) for axiom in differences)
 
 
 def _individuals(decision: Decision) -> list[Term]:

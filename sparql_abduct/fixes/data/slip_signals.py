@@ -16,10 +16,11 @@ from sparql_abduct.evidence.comparisons import Comparison, TypedValues, form_of
 from sparql_abduct.evidence.groups import Group
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import local_name, split_words
+from sparql_abduct.evidence.names.similarity import numbers_in
 from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
-from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described, stated
-from sparql_abduct.fixes.data.wants import HIERARCHIES
+from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described, links_of, stated
+from sparql_abduct.fixes.data.wants import FEW_NEIGHBOURS, HIERARCHIES
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.rules import inverse, property_of
@@ -38,7 +39,8 @@ SAME_ENDS = Signal("slip-same-ends", 4)
 ODD_ONE_OUT = Signal("odd-one-out", 1.5)
 # The square of the share of those with one of the two that have the other beside it. A minority says little.
 SIDE_BY_SIDE = Signal("side-by-side", -6)
-# 1 where the question gives the tuple another value. For a test that the stored one fails, more as more peers pass it.
+# 1 where the question gives the tuple another value, and a half where it gives some neighbour one. For a test that the
+# stored value fails, it grows with the share of the peers that pass.
 OTHER_VALUE_ASKED = Signal("other-value-asked", 2.5)
 # The log of the peers that have as many values as the individual, over those that have more.
 NO_ROOM = Signal("no-room-for-another", 1.1)
@@ -48,8 +50,8 @@ NAME_FITS = Signal("name-fits-new-value", 2)
 RIVAL_VALUES = Signal("rival-values", -2)
 # 1 where a name is stored as one kind of name, such as an alternative label, and peers have the kind that is wanted.
 OTHER_KIND_OF_NAME = Signal("other-kind-of-name", 2)
-# 1 where nothing is said of the old value, and something of the new.
-DANGLING = Signal("dangling-link", 2.5)
+# 1 where nothing is said of the old value, and something of the new. -1 where it is known, and just has no class.
+DANGLING = Signal("dangling-link", 3.5)
 # Where no other individual has the new value: a half, and 1 if the data lacks that term. For a class, it is from 1 to
 # 2, as more individuals are in the old one.
 UNATTESTED = Signal("unattested-value", -3)
@@ -75,6 +77,8 @@ def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Me
     is_dangling = not comparison.own.get(slip.old.value) and _is_dangling(slip, situation)
     if is_dangling:
         measures.append(DANGLING.of(1, f"Nothing else is said of {slip.old.value}."))
+    elif slip.new.value == TO_CHOOSE and slip.want.classes and not comparison.own.get(slip.old.value):
+        return [*measures, DANGLING.of(-1)]
     elif slip.likeness < ALIKE and comparison.of_peers:
         by_peers = [*measures, *_of_other_value(slip, comparison, {}, is_forced=is_forced)]
         if score(by_peers) < _WORTH_SAMPLING:
@@ -85,8 +89,8 @@ def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Me
         measures += _of_way_there(slip, situation)
     elif slip.want.value and _form(slip.old.value) == _form(slip.new.value):
         measures += _of_spellings(slip, holders)
-    if not slip.want.value or _form(slip.old.value) != _form(slip.new.value):
-        measures += _of_forms(slip, comparison) if slip.likeness >= ALIKE or is_dangling else ()
+    else:
+        measures += _of_forms(slip, comparison)
     return [*measures, *_if_unattested(slip, comparison, holders, situation)]
 
 
@@ -185,7 +189,7 @@ def _of_other_value(
         reasons = filter(None, [passing.in_words("passes the filter", "pass the filter")])
         yield OTHER_VALUE_ASKED.of(min(1, 1.5 * passing.rate), *reasons)
     if slip.want.value:
-        yield OTHER_VALUE_ASKED.of(not slip.want.is_of_other_end)
+        yield OTHER_VALUE_ASKED.of(0 if slip.want.is_of_other_end else 0.5 if slip.want.reached_from else 1)
         yield NAME_FITS.of(
             overlap(slip.new.value, slip.want.individual) - overlap(slip.old.value, slip.want.individual)
         )
@@ -252,12 +256,22 @@ def _is_dangling(slip: Slip, situation: Situation) -> bool:
     if not is_iri(old) or is_literal(new):
         return False
     if new == TO_CHOOSE:
-        is_new_described = bool(slip.want.classes)
+        is_new_described = bool(slip.want.classes) and not _is_known_otherwise(slip, situation)
     else:
         is_new_described = is_declared(new, situation) or is_described(new, situation)
     # Many a class is never described. But the ontology has each name that an axiom uses, a misspelt one too.
     is_own_term = (slip.old.role == TYPE or is_declared(old, situation)) and slip.likeness < 1
     return is_new_described and not is_own_term and not is_described(old, situation)
+
+
+def _is_known_otherwise(slip: Slip, situation: Situation) -> bool:
+    """Whether many links or other properties lead to the old value, or its name has the individual's number."""
+    old = slip.old.value
+    situation.evidence.neighbourhood.describe([old])
+    roles = [role for role, _ in links_of(old, situation)]
+    is_in_use = len(roles) > FEW_NEIGHBOURS or any(role != inverse(slip.old.role) for role in roles)
+    numbers = set(numbers_in(local_name(old)))
+    return is_in_use or not numbers.isdisjoint(numbers_in(local_name(slip.want.individual)))
 
 
 def _of_ontology(slip: Slip, situation: Situation) -> Iterator[Measure]:

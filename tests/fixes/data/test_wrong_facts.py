@@ -127,6 +127,22 @@ def test_one_of_many_is_not_moved_into_a_class_that_nobody_has():
     assert all(fix.confidence < 0.1 for fix in result.fixes if fix.delete)
 
 
+def test_an_individual_that_others_know_gets_its_class_and_keeps_its_link():
+    first = why_not_x(fleet(":cork :nearest :wharf", yard=":x :builder :wharf"), QUERY).fixes[0]
+    assert change_of(first) == change("", ":wharf a :Yard")
+
+
+def test_namesakes_that_the_data_lists_as_different_are_not_tied():
+    twins = ':x rdfs:label "Tern" . :twin a :Ferry ; rdfs:label "Tern" ; :builder :elbe ; owl:sameAs :alias'
+
+    def kinds(more):
+        result = why_not_x(fleet(twins + more, yard=""), QUERY, ontology=":Ferry a owl:Class")
+        return {finding.kind for finding in result.findings}
+
+    assert "same-individual" in kinds("")
+    assert "same-individual" not in kinds(" . [] a owl:AllDifferent ; owl:members (:x :alias)")
+
+
 def test_a_link_that_each_has_once_is_replaced():
     result = why_not_x(fleet(port=":x :homePort :riga"), IN_CORK)
     assert change_of(result.fixes[0]) == change(":x :homePort :riga", ":x :homePort :cork")
