@@ -18,10 +18,18 @@ _SECONDS_BETWEEN_WEIGHINGS = 0.02
 _FIRST_STOP = 0.8
 # About what one of Python's small objects takes, with its share of the large ones.
 _BYTES_A_BLOCK = 120
-# A full collection takes a tenth of a second or more, so it waits until this much may be garbage.
+# A full collection takes longer the more the process holds. It waits until so much, and such a share, may be garbage.
 _WORTH_COLLECTING = 96 * MEGABYTE
+_SHARE_WORTH_COLLECTING = 0.5
 
-_held_after_collection: int | None = None
+
+class _Garbage:
+    """What is known of the garbage in the process."""
+
+    # What it held when it was last collected, or at its least since.
+    held_without = math.inf
+    # Set once a question has reached its cap.
+    is_much = False
 
 
 class MemoryCapReached(OutOfMemory):
@@ -68,6 +76,7 @@ class CappedDeadline(Deadline):
         cap = min(self.megabytes * MEGABYTE, _FIRST_STOP * (grown + bytes_left()))
         if grown > self._share * cap:
             self._share = 1
+            _Garbage.is_much = True
             raise MemoryCapReached(cap / MEGABYTE)
 
 
@@ -101,15 +110,14 @@ def memory_given_back() -> Iterator[None]:
 
     The tables of a search refer to each other, and the collector would not get to them for many questions.
     """
-    global _held_after_collection
-    before = _held_after_collection = min(held_bytes(), _held_after_collection or sys.maxsize)
+    before = _Garbage.held_without = min(held_bytes(), _Garbage.held_without)
     try:
         yield
     finally:
-        if held_bytes() - before > _WORTH_COLLECTING:
+        if _Garbage.is_much or held_bytes() - before > max(_WORTH_COLLECTING, _SHARE_WORTH_COLLECTING * before):
             empty_scratch_caches()
             gc.collect()
             # Only glibc has this, and only it keeps freed pages for long.
             with suppress(AttributeError, OSError, TypeError):
                 ctypes.CDLL(None).malloc_trim(0)
-            _held_after_collection = held_bytes()
+            _Garbage.held_without, _Garbage.is_much = held_bytes(), False
