@@ -1,6 +1,8 @@
 """The shortcuts for large ontologies against the reference: shared contexts, and leaving out roundabout rules."""
 
 import json
+import random
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +16,7 @@ from tests.support import reference, small_questions
 from tests.support.generate import PROFILES, generate_case
 from tests.support.generated_questions import ask, base_of, listed, seeds
 from tests.support.reference_chase import DEPTH, Model
-from tests.support.reference_model import NAMESPACE, shortened
+from tests.support.reference_model import NAMESPACE, Query, shortened
 from tests.support.terminologies import CLASSES, STYLES, generate_terminology
 from tests.support.turtle import short, some
 
@@ -37,6 +39,24 @@ def test_shared_contexts_give_each_single_class_all_its_superclasses(style):
             model = Model(case.axioms, DEPTH + 2).extended([(":a", "a", name)])
             derived = set(map(shortened, program.close(frozenset(), frozenset([term])) & set(names.values())))
             assert derived == {each for each in CLASSES if model.holds((":a", "a", each))}, f"{name}\n{case}"
+
+
+@pytest.mark.usefixtures("shared_contexts")
+@pytest.mark.parametrize("style", STYLES)
+def test_the_kept_model_answers_queries_about_a_member_of_one_class(style):
+    for seed in seeds(10):
+        rng, case = random.Random(seed), generate_terminology(style, seed)
+        case = replace(case, data=tuple((f":i{name[2:]}", "a", name) for name in CLASSES))
+        kb = base_of(case)
+        for _ in range(4):
+            first, second = rng.choices([":r", ":r", ":s"], k=2)
+            links = rng.choice([[("?x", first, "?y")], [("?x", first, "?z"), ("?z", second, "?y")]])
+            query = Query(
+                ("?x",), (*links, *(("?y", "a", name) for name in rng.sample(CLASSES[:5], rng.randint(1, 2))))
+            )
+            with warnings.catch_warnings(action="ignore"):
+                found = {(shortened(row.x.n3()),) for row in kb.query(query.sparql(), reasoning=True)}
+            assert found == reference.certain_answers(replace(case, query=query), DEPTH + 2), f"{query}\n{case}"
 
 
 @pytest.mark.usefixtures("shared_contexts")

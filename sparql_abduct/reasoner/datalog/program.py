@@ -13,7 +13,6 @@ from sparql_abduct.logic.rules import (
     Reflexive,
     Restriction,
     Role,
-    Rule,
     ValueLink,
     inverse,
     is_helper,
@@ -24,12 +23,11 @@ from sparql_abduct.logic.rules import (
 from sparql_abduct.logic.terms import THING, Term, is_iri, is_test
 from sparql_abduct.reasoner.datalog.abstraction import Abstraction
 from sparql_abduct.reasoner.datalog.recursion import recursive_names
-from sparql_abduct.reasoner.datalog.relevance import HelpfulRestrictions, relevant
-from sparql_abduct.reasoner.datalog.roles import RoleHierarchy, is_transitivity
+from sparql_abduct.reasoner.datalog.relevance import HelpfulRestrictions, RelevantRules
+from sparql_abduct.reasoner.datalog.roles import is_transitivity
 from sparql_abduct.reasoner.datalog.roundabout import RoundaboutRules
 from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.reasoner.values.equality import denotation
-from sparql_abduct.runtime.deadline import Deadline
 
 _CLOSURES_KEPT = 4096
 # How far helpers are looked into for what they imply.
@@ -42,30 +40,21 @@ _MOST_ROOM = 16
 class Program:
     """The rules that can help to derive the goals. Threads share it: what it caches depends on the rules alone."""
 
-    def __init__(
-        self,
-        rules: Sequence[Rule],
-        roles: RoleHierarchy,
-        concepts: Collection[Concept],
-        properties: Collection[str],
-        told: ToldConsequences,
-        deadline: Deadline,
-    ) -> None:
-        self.roles = roles
+    def __init__(self, kept: RelevantRules, told: ToldConsequences) -> None:
+        self.roles = kept.roles
         self.told = told
-        kept = relevant(rules, roles, concepts, properties, deadline)
         self.concluding, self.properties = kept.concluding, kept.properties
         self.landmarks, self.rank = kept.landmarks, kept.rank
         self._links = kept.value_links
         self._chained, self._children, self._closure = kept.chained, kept.children, kept.closure
-        self._goal_concepts, self._goal_properties = frozenset(concepts), properties
+        self._goal_concepts, self._goal_properties = kept.goal_concepts, kept.goal_properties
         self.tests = [concept for concept in self.concluding if is_test(concept)]
         # By what their members denote.
         self.nominals: dict[object, list[Concept]] = defaultdict(list)
         for concept in filter(is_nominal, self.concluding):
             self.nominals[denotation(member_of(concept))].append(concept)
         self.signature = kept.signature
-        self.roundabout = RoundaboutRules(kept.concluding, kept.parents, roles, self._goal_concepts)
+        self.roundabout = RoundaboutRules(kept.concluding, kept.parents, kept.roles, self._goal_concepts)
         self.subs = cache(self._subs)
         self.stored_subs = cache(self._stored_subs)
         self.roles_above = cache(self._roles_above)

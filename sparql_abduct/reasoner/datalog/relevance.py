@@ -16,6 +16,22 @@ from sparql_abduct.runtime.deadline import Deadline
 _MOST_CONJUNCTIONS_TRIED = 1_000
 # With no more rules than this, a first pass for the roundabout ones does not pay.
 FEW_RULES = 500
+# Where functional properties tie so many classes together, pruning leaves nearly all, and takes longer than a search.
+_MOST_CLASSES_PRUNED = 2_000
+
+
+def relevant_of_whole(
+    rules: Sequence[Rule],
+    roles: RoleHierarchy,
+    concepts: Collection[Concept],
+    properties: Collection[str],
+    deadline: Deadline,
+) -> "RelevantRules":
+    """As `relevant`, for the unsliced rules of an ontology in which most goals lead back to most classes."""
+    kept = RelevantRules(rules, roles, concepts, properties, deadline)
+    if len(kept.concluding) > _MOST_CLASSES_PRUNED:
+        return kept
+    return relevant(kept.rules(), roles, concepts, properties, deadline)
 
 
 def relevant(
@@ -29,9 +45,8 @@ def relevant(
         rules = without_roundabout(rules, roles, concepts, deadline)
     kept = RelevantRules(rules, roles, concepts, properties, deadline)
     while needless := kept.needless(deadline):
-        links = (link for group in kept.value_links.values() for link in group)
-        useful = (rule for group in kept.concluding.values() for rule in group if id(rule) not in needless)
-        kept = RelevantRules([*useful, *links], roles, concepts, properties, deadline)
+        useful = [rule for rule in kept.rules() if id(rule) not in needless]
+        kept = RelevantRules(useful, roles, concepts, properties, deadline)
     return kept
 
 
@@ -62,7 +77,8 @@ class RelevantRules:
         self.landmarks = set(concepts)
         # Names in the order of their distance from the goals.
         self.rank = dict.fromkeys([*properties, *concepts], 0)
-        self._roles = roles
+        self.roles = roles
+        self.goal_concepts, self.goal_properties = frozenset(concepts), properties
         self._deadline = deadline
         self._read_roles: set[Role] = set()
         self._by_head: dict[Concept, list[Inclusion | Restriction]] = defaultdict(list)
@@ -73,13 +89,17 @@ class RelevantRules:
                 self.value_links[property_of(rule.role)].append(rule)
         triggers = [trigger for name in properties for trigger in self._read_role(name)]
         reachable([*concepts, *triggers], self._read_concept)
+        self._by_head.clear()
+
+    def rules(self) -> list[Rule]:
+        return [rule for groups in (self.concluding, self.value_links) for group in groups.values() for rule in group]
 
     def _read_role(self, role: Role) -> Iterator[Concept]:
         """Notes the properties that can imply the role, and gives the classes that imply those by hasValue."""
         if role in self._read_roles:
             return
         self._read_roles.add(role)
-        names = list(map(property_of, self._roles.letters(role)))
+        names = list(map(property_of, self.roles.letters(role)))
         self.chained.update(() if is_single_link(role) else names)
         for name in names:
             if name not in self.properties:

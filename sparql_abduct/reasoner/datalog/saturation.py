@@ -38,7 +38,7 @@ from sparql_abduct.logic.terms import THING
 from sparql_abduct.reasoner.datalog.premises import NO_PREMISE, Premise, Premises
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy
 from sparql_abduct.reasoner.datalog.rule_index import Successor
-from sparql_abduct.reasoner.datalog.shared_contexts import by_shared_contexts
+from sparql_abduct.reasoner.datalog.shared_contexts import SharedModel
 from sparql_abduct.reasoner.datalog.successor_rules import SuccessorRules, Transfers, implying
 from sparql_abduct.runtime.deadline import Deadline
 
@@ -94,6 +94,8 @@ class Saturated(NamedTuple):
     rules: list[Rule]
     # Where they may entail less than the given rules: by role, what passes down to a successor and up from it.
     unsettled: dict[Role, tuple[Transfers, Transfers]]
+    # The model that they were read from, if they come from shared contexts.
+    model: SharedModel | None = None
 
 
 class _TooManyPremises(Exception):
@@ -113,11 +115,25 @@ def saturate_cheaply(rules: Sequence[Rule], roles: RoleHierarchy, deadline: Dead
     """Compiles the existentials away by shared contexts."""
     if not any(isinstance(rule, Existential) for rule in rules):
         return Saturated(_kept(rules), {})
-    indexed = SuccessorRules(rules, roles)
-    return Saturated(
-        [*_kept(rules), *indexed.added, *by_shared_contexts(indexed, deadline)],
-        {role: (indexed.downward(role), indexed.upward(role)) for role in indexed.roles if indexed.is_two_way(role)},
-    )
+    model = SharedModel(indexed := SuccessorRules(rules, roles), deadline)
+    return Saturated([*_kept(rules), *indexed.added, *model.derived], _two_way(indexed, indexed), model)
+
+
+def saturate_further(
+    model: SharedModel, rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline
+) -> Saturated | None:
+    """What a query's own rules add to those of a model. None if they would change more than its helper classes."""
+    further = SuccessorRules(rules, roles)
+    if not model.is_extended_by(further):
+        return None
+    derived = model.derived_with(further, deadline)
+    return Saturated([*_kept(rules), *further.added, *derived], _two_way(model.rules, further))
+
+
+def _two_way(down: SuccessorRules, up: SuccessorRules) -> dict[Role, tuple[Transfers, Transfers]]:
+    """The roles by which a successor may get something for its parent's classes, and give something back."""
+    transfers = {role: (down.downward(role), up.upward(role)) for role in down.roles}
+    return {role: ways for role, ways in transfers.items() if ways[0].keys() - {THING} and ways[1]}
 
 
 def _kept(rules: Sequence[Rule]) -> list[Rule]:

@@ -22,7 +22,7 @@ from sparql_abduct.logic.rules import (
     risen,
     rises,
 )
-from sparql_abduct.logic.terms import THING, is_literal, is_test
+from sparql_abduct.logic.terms import is_literal, is_test
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy
 from sparql_abduct.reasoner.datalog.rule_index import Successor, successor_of
 from sparql_abduct.reasoner.values.equality import denotation
@@ -89,9 +89,9 @@ class SuccessorRules:
         """The roles that lead to successors."""
         return list(dict.fromkeys(role for role, _ in self.successors.values()))
 
-    def is_two_way(self, role: Role) -> bool:
-        """Whether a successor by the role may get something for its parent's classes, and give something back."""
-        return bool(self.downward(role).keys() - {THING} and self.upward(role))
+    @property
+    def reads_values(self) -> bool:
+        return bool(self._value_classes)
 
     def add(self, sub: Concept, sup: Concept, origin: Origin) -> None:
         if sub != sup:

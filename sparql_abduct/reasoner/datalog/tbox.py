@@ -17,10 +17,10 @@ from sparql_abduct.logic.rules import (
     Existential,
     Irreflexive,
     Key,
+    Reflexive,
     Restriction,
     Role,
     Rule,
-    SourceAxiom,
     ValueLink,
     inverse,
     is_clash,
@@ -44,13 +44,13 @@ from sparql_abduct.reasoner.datalog.harmless import HarmlessAxioms, conditions_o
 from sparql_abduct.reasoner.datalog.implied_links import LinksOfImplied
 from sparql_abduct.reasoner.datalog.implied_values import narrow_implied_values
 from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.datalog.relevance import relevant, relevant_of_whole
 from sparql_abduct.reasoner.datalog.role_automata import RoleAutomata
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy
 from sparql_abduct.reasoner.datalog.rule_index import RuleIndex
 from sparql_abduct.reasoner.datalog.safe_rules import with_safe_rules
-from sparql_abduct.reasoner.datalog.saturation import saturate, saturate_cheaply
+from sparql_abduct.reasoner.datalog.saturation import Saturated, saturate, saturate_cheaply, saturate_further
 from sparql_abduct.reasoner.datalog.slicing import Slice, Slicer
-from sparql_abduct.reasoner.datalog.successor_rules import Transfers
 from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.runtime.caches import CacheOwner, Recent
@@ -77,6 +77,19 @@ class Compilation:
     omissions: tuple[Omission, ...]
     # If one of those is a union: the names that a goal or a rule reads, for more than a superclass.
     conditions: frozenset[str]
+
+
+@dataclass(frozen=True)
+class _Whole:
+    """The whole ontology, saturated."""
+
+    saturated: Saturated
+    omissions: list[Omission]
+    existentials: list[Existential]
+
+    @cached_property
+    def index(self) -> RuleIndex:
+        return RuleIndex([*self.saturated.rules, *self.existentials], is_saturated=True)
 
 
 class CompiledTBox(CacheOwner):
@@ -111,7 +124,7 @@ class CompiledTBox(CacheOwner):
         self._constraint_slice: Slice | None = None
         self._consistency = Recent[Program](_CONSISTENCY_PROGRAMS_KEPT)
         self._compilations = Recent[Compilation](_COMPILATIONS_KEPT, lambda kept: kept.program.room_taken)
-        self._whole: tuple[RuleIndex, list[Omission]] | None = None
+        self._whole: _Whole | None = None
 
     @cached_property
     def dependencies(self) -> DependencyGraph:
@@ -232,15 +245,8 @@ class CompiledTBox(CacheOwner):
         self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
     ) -> Compilation:
         with paused_collector():
-            part = None
-            if not self.merges_many:
-                part = self._slice(self._index, concepts, properties, extra, deadline, MOST_EXISTENTIALS)
-            if part is None or not part.is_whole:
-                index, left_out = self._saturated_whole(deadline)
-                part = self._slice(index, concepts, properties, extra, deadline)
-                part.omissions += _bearing_on(part, left_out)
-            program, unsettled = self._program(part, part.rules, deadline)
-            part.omissions += _bearing_on(part, unsettled)
+            goals = concepts, properties, extra, deadline
+            part, program = (self.merges_many and self._from_model(*goals)) or self._from_slice(*goals)
 
         def distance(omission: Omission) -> float:
             return min(program.rank.get(name, math.inf) for name in omission.concludes)
@@ -249,6 +255,39 @@ class CompiledTBox(CacheOwner):
         omissions = self._unless_idle(part.omissions, asked)
         conditions = frozenset([*asked, *conditions_of(part.rules)] if any(each.union for each in omissions) else ())
         return Compilation(program, tuple(sorted(omissions, key=distance)), conditions)
+
+    def _from_slice(
+        self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
+    ) -> tuple[Slice, Program]:
+        """Slices the rules, or the saturated whole where the slice spreads too far, and saturates the slice."""
+        part = None
+        if not self.merges_many:
+            part = self._slice(self._index, concepts, properties, extra, deadline, MOST_EXISTENTIALS)
+        if part is None or not part.is_whole:
+            whole = self._saturated_whole(deadline)
+            part = self._slice(whole.index, concepts, properties, extra, deadline)
+            part.omissions += _bearing_on(part, whole.omissions)
+        program, unsettled = self._program(part, part.rules, deadline)
+        part.omissions += _bearing_on(part, unsettled)
+        return part, program
+
+    def _from_model(
+        self, concepts: Collection[Concept], properties: Collection[str], extra: Sequence[Rule], deadline: Deadline
+    ) -> tuple[Slice, Program] | None:
+        """Runs the query's rules on the model of the whole ontology, with no slicing. None if they cannot run there."""
+        whole, roles = self._saturated_whole(deadline), self.roles.with_single_links
+        if whole.saturated.model is None or self.roles_with(extra) is not self.roles:
+            return None
+        automata, loops = self._automata(roles), (rule for rule in self.rules if isinstance(rule, Reflexive))
+        further = saturate_further(whole.saturated.model, [*automata.encode(extra), *loops], roles, deadline)
+        if further is None:
+            return None
+        kept = relevant_of_whole([*whole.saturated.rules, *further.rules], roles, concepts, properties, deadline)
+        part = Slice(concepts, properties, roles, kept.rules(), dict.fromkeys(kept.concluding), kept.properties)
+        of_query = self._links_of_implied.omissions(extra, roles) if self._links_of_implied else []
+        left_out = [*self.omissions, *of_query, *whole.omissions, *self._unsettled(further)]
+        part.omissions = [*_bearing_on(part, left_out), *_irregular(automata.irregular)]
+        return part, Program(kept, self.told)
 
     def _slice(
         self,
@@ -276,31 +315,39 @@ class CompiledTBox(CacheOwner):
 
     def _program(self, part: Slice, rules: Sequence[Rule], deadline: Deadline) -> tuple[Program, list[Omission]]:
         """The program of a slice's rules, and what their saturation leaves out."""
-        saturated, unsettled = self._saturate(rules, part.roles, deadline)
-        return Program(saturated, part.roles, part.goal_concepts, part.goal_properties, self.told, deadline), unsettled
+        saturated = self._saturate(rules, part.roles, deadline)
+        kept = relevant(saturated.rules, part.roles, part.goal_concepts, part.goal_properties, deadline)
+        return Program(kept, self.told), self._unsettled(saturated)
 
-    def _saturate(
-        self, rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline
-    ) -> tuple[list[Rule], list[Omission]]:
-        """The saturated rules, and what they leave out."""
+    def _saturate(self, rules: Sequence[Rule], roles: RoleHierarchy, deadline: Deadline) -> Saturated:
         is_hopeless = self.merges_many and pairs_merged(rules) > MOST_PAIRS_MERGED
-        saturated = (saturate_cheaply if is_hopeless else saturate)(rules, roles, deadline)
-        sources = {rule.role: rule for rule in reversed(rules) if isinstance(rule, Existential | ValueLink)}
-        return saturated.rules, [
-            _unsettled(axiom_behind(sources[role], self.rules), *transfers)
-            for role, transfers in saturated.unsettled.items()
-        ]
+        return (saturate_cheaply if is_hopeless else saturate)(rules, roles, deadline)
+
+    def _unsettled(self, saturated: Saturated) -> list[Omission]:
+        """For each role, the omission of what several classes of one individual might do together to a successor."""
+        omissions = []
+        for role, (downward, upward) in saturated.unsettled.items():
+            heads = frozenset(transfer.head for transfers in upward.values() for transfer in transfers)
+            axiom = axiom_behind(self._first_implying[role], self.rules)
+            omissions.append(Omission(axiom, COMBINATIONS, heads, frozenset(downward), partly_used=True))
+        return omissions
+
+    @cached_property
+    def _first_implying(self) -> dict[Role, Rule]:
+        return {rule.role: rule for rule in reversed(self.rules) if isinstance(rule, Existential | ValueLink)}
 
     def _automata(self, roles: RoleHierarchy, for_all: bool = False) -> RoleAutomata:
         return RoleAutomata(roles, cache(lambda role: self.leaves_tree(role, roles)), for_all)
 
-    def _saturated_whole(self, deadline: Deadline) -> tuple[RuleIndex, list[Omission]]:
+    def _saturated_whole(self, deadline: Deadline) -> _Whole:
         if self._whole is None:
             roles = self.roles.with_single_links
             automata = self._automata(roles)
-            rules, unsettled = self._saturate(automata.encode(self.rules), roles, deadline)
-            rules += (rule for group in self._index.existentials_by_role.values() for rule in group)
-            self._whole = RuleIndex(rules, is_saturated=True), [*_irregular(automata.irregular), *unsettled]
+            saturated = self._saturate(automata.encode(self.rules), roles, deadline)
+            existentials = [rule for group in self._index.existentials_by_role.values() for rule in group]
+            self._whole = _Whole(
+                saturated, [*_irregular(automata.irregular), *self._unsettled(saturated)], existentials
+            )
         return self._whole
 
     def could_contradict(self, names: Collection[str], deadline: Deadline) -> list[Omission]:
@@ -348,12 +395,6 @@ class CompiledTBox(CacheOwner):
         chains = (chain for name in part.properties for chain in part.roles.chains(name) if chain.sup == name)
         with paused_collector():
             return Abstraction([*part.rules, *chains], part.properties, part.roles)
-
-
-def _unsettled(axiom: SourceAxiom, downward: Transfers, upward: Transfers) -> Omission:
-    """The omission of what several classes of one individual might do together to the successor that an axiom gives."""
-    heads = frozenset(transfer.head for transfers in upward.values() for transfer in transfers)
-    return Omission(axiom, COMBINATIONS, heads, frozenset(downward), partly_used=True)
 
 
 def _bearing_on(part: Slice, omissions: Iterable[Omission]) -> list[Omission]:

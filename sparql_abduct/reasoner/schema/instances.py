@@ -10,7 +10,7 @@ from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.logic.atoms import is_binary, predicate_of, rename
-from sparql_abduct.logic.rules import Key, Origin
+from sparql_abduct.logic.rules import Key, Origin, SourceAxiom
 from sparql_abduct.logic.terms import Argument, Atom, Term, value_test
 from sparql_abduct.owl.data_ranges import ANY_LITERAL, complement
 from sparql_abduct.owl.vocabulary import NOTHING
@@ -104,9 +104,10 @@ class InstanceFinder:
 
     def axioms_against(self, assumptions: Collection[Assumption]) -> Origin:
         """The axioms that these assumptions contradict."""
-        axioms = []
+        axioms: list[SourceAxiom] = []
         for facts in assumptions:
             found = self._contradiction(facts)
+            assert found
             proof = derive(self._data, facts, found.atoms)
             axioms += *(proof.axioms if proof else ()), *found.origin
         return tuple(dict.fromkeys(axioms))
