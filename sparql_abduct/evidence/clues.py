@@ -213,7 +213,7 @@ class Trail:
             rows = surveyor.rows(from_individual) if from_individual else []
             found = counts.note_degrees(self._back, rows) if self._has_choice else _individuals_in(rows)
             starts = set(_individuals_in(surveyor.rows(from_peers))) if from_peers else None
-            tried = sum(starts is None or peer in starts for peer, _ in self._pairs)
+            tried = max(clue.hits, sum(starts is None or peer in starts for peer, _ in self._pairs))
             # A path that reaches more than were read narrows nothing down.
             if len(found) < surveys.MOST_REACHED:
                 clues.append(_pointing_to(clue._replace(tried=tried), [each for each in found if each not in taken]))

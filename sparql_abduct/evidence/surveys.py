@@ -203,7 +203,10 @@ def reached(start: Term, path: RolePath) -> Population:
 
 def setting_out(starts: Iterable[Term], path: RolePath) -> Survey:
     """Lists those of the individuals from which the path leads anywhere."""
-    return Survey(f"SELECT ?x {{ {these(starts)} FILTER EXISTS {{ {_steps('?x', path, '?y')} }} }}")
+    # One step at a time, since a store may answer an EXISTS of two by joining all such links.
+    first_step = f"{{ SELECT ?x ?m {{ {these(starts)} {_step('?x', path[0], '?m')} }} LIMIT {MOST_COUNTED} }}"
+    second_step = f"FILTER EXISTS {{ {_step('?m', path[1], '?y')} }}" if path[1:] else ""
+    return Survey(f"SELECT DISTINCT ?x {{ {first_step} {second_step} }}")
 
 
 def lacking(name: Term, roles: Sequence[Role], most: int) -> Population:

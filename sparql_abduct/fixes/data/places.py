@@ -25,7 +25,7 @@ VALUES_FIT = Signal("values-fit", 0.8)
 _LEAST_FIT = -2
 # Where a clue makes one value likelier than not, it shows the lack by itself. This is its chance, times the log-odds
 # that the peers fall short of showing it.
-CLUE_SHOWS_LACK = Signal("clue-shows-lack", 0.8)
+CLUE_SHOWS_LACK = Signal("clue-shows-lack", 1)
 
 
 class Place(NamedTuple):

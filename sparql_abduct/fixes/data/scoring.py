@@ -62,9 +62,7 @@ class Estimate(NamedTuple):
 
     def plus(self, other: "Estimate") -> "Estimate":
         one, two = self.chance, other.chance
-        chance = Chance(
-            one.own * two.own, one.usual * two.usual, one.reasons + two.reasons, one.basis or two.basis
-        )
+        chance = Chance(one.own * two.own, one.usual * two.usual, one.reasons + two.reasons, one.basis or two.basis)
         return Estimate(self.place + other.place, self.measures + other.measures, chance, self.excess + other.excess)
 
 
