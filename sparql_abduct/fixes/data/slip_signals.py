@@ -20,10 +20,10 @@ from sparql_abduct.evidence.names.similarity import numbers_in
 from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described, links_of, stated
-from sparql_abduct.fixes.data.wants import FEW_NEIGHBOURS, HIERARCHIES
+from sparql_abduct.fixes.data.wants import HIERARCHIES
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.logic.rules import inverse, property_of
+from sparql_abduct.logic.rules import inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri, is_literal
 from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.reasoner.values.literals import literal_parts
@@ -48,6 +48,8 @@ NO_ROOM = Signal("no-room-for-another", 1.1)
 NAME_FITS = Signal("name-fits-new-value", 2)
 # The log of the number of values that might as well be the wrong one.
 RIVAL_VALUES = Signal("rival-values", -2)
+# For a link that is turned round: the share of either end's peers that have as many links in the stored direction.
+USUAL_DIRECTION = Signal("usual-direction", -6)
 # 1 where a name is stored as one kind of name, such as an alternative label, and peers have the kind that is wanted.
 OTHER_KIND_OF_NAME = Signal("other-kind-of-name", 2)
 # 1 where nothing is said of the old value, and something of the new. -1 where it is known, and just has no class.
@@ -60,6 +62,8 @@ ONTOLOGY_AGREES = Signal("ontology-agrees", 4)
 
 # Odds beyond those of a whole sample are not claimed.
 _MOST_LOG_ODDS = 3.5
+# Between two individuals of one kind, neither direction is ever quite unusual.
+_BETWEEN_EQUALS = 0.25
 # Where the peers alone give a lower score, those that hold the two values are not sampled as well.
 _WORTH_SAMPLING = -2
 # However rare a property is, one that only has a like name may be there in its own right.
@@ -129,10 +133,20 @@ def _of_roles(slip: Slip, situation: Situation) -> Iterator[Measure]:
     if slip.likeness < 1 and not slip.want.value:
         odd_one_out = odd_one_out._replace(value=min(odd_one_out.value, _MOST_FOR_LIKE_NAMES))
     yield from (odd_one_out, side_by_side)
+    if is_inverse(slip.old.role) != is_inverse(slip.new.role) and slip.new.role != TYPE:
+        yield _of_other_end(slip, old, situation)
     are_names = is_naming(slip.old.role) and is_naming(slip.new.role)
     yield OTHER_KIND_OF_NAME.of(are_names and slip.likeness < 1 and odd_one_out.value > 0)
     if not slip.want.value:
         yield RIVAL_VALUES.of(math.log(max(1, sum(map(slip.want.admits, old.own)))) / 2)
+
+
+def _of_other_end(slip: Slip, old: Comparison, situation: Situation) -> Measure:
+    """Weighs turning a link round by how usual the stored direction is, at the end where it is the more usual."""
+    other = situation.evidence.peers.compare(slip.old.value, inverse(slip.old.role))
+    shares = (each.with_more_than(max(0, len(each.own) - 1)) for each in (old, other))
+    least = _BETWEEN_EQUALS if old.group == other.group else 0
+    return USUAL_DIRECTION.of(max(least, *(share.have / (share.counted + 1) for share in shares)))
 
 
 def _only_of(comparison: Comparison, classes: Collection[Term]) -> Comparison:
@@ -265,11 +279,10 @@ def _is_dangling(slip: Slip, situation: Situation) -> bool:
 
 
 def _is_known_otherwise(slip: Slip, situation: Situation) -> bool:
-    """Whether many links or other properties lead to the old value, or its name has the individual's number."""
+    """Whether other properties lead to the old value, or its name has the individual's number."""
     old = slip.old.value
     situation.evidence.neighbourhood.describe([old])
-    roles = [role for role, _ in links_of(old, situation)]
-    is_in_use = len(roles) > FEW_NEIGHBOURS or any(role != inverse(slip.old.role) for role in roles)
+    is_in_use = any(role != inverse(slip.old.role) for role, _ in links_of(old, situation))
     numbers = set(numbers_in(local_name(old)))
     return is_in_use or not numbers.isdisjoint(numbers_in(local_name(slip.want.individual)))
 

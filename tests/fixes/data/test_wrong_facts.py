@@ -128,8 +128,16 @@ def test_one_of_many_is_not_moved_into_a_class_that_nobody_has():
 
 
 def test_an_individual_that_others_know_gets_its_class_and_keeps_its_link():
-    first = why_not_x(fleet(":cork :nearest :wharf", yard=":x :builder :wharf"), QUERY).fixes[0]
-    assert change_of(first) == change("", ":wharf a :Yard")
+    fixes = why_not_x(fleet(":cork :nearest :wharf", yard=":x :builder :wharf"), QUERY).fixes
+    assert change("", ":wharf a :Yard") in map(change_of, fixes)
+    assert not any(fix.delete for fix in fixes)
+
+
+def test_a_link_of_a_hierarchy_is_turned_round_only_if_its_subject_has_one_too_many():
+    tree = " . ".join(f":k{n} a :Kind ; :kindOf :k{n // 4}" for n in range(1, 17)) + " . :k0 a :Kind . :x a :Kind"
+    wrong_way = why_not_x(f"{tree} . :k2 :kindOf :x", "?x :kindOf ?kind").fixes[0]
+    assert change_of(wrong_way) == change(":k2 :kindOf :x", ":x :kindOf :k2")
+    assert not why_not_x(f"{tree} . :leaf a :Kind ; :kindOf :x", "?x :kindOf ?kind").fixes[0].delete
 
 
 def test_namesakes_that_the_data_lists_as_different_are_not_tied():
