@@ -21,7 +21,7 @@ from sparql_abduct.fixes.query.row_signals import row_measures
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.results.findings import of_repairs, of_terms
 from sparql_abduct.results.model import Finding, Fix, RowChange
-from sparql_abduct.runtime.deadline import Deadline, OutOfTime
+from sparql_abduct.runtime.deadline import OutOfTime
 from sparql_abduct.sparql.text.syntax import Query
 from sparql_abduct.store.base import CutReply
 
@@ -44,7 +44,9 @@ ANOTHER_ROUTE = Signal("another-route-meant", -1.5)
 
 # A repair that scores less cannot come first, so its rows are not counted.
 _HOPELESS = -7
-_SECONDS_FOR_ROWS = 2
+# The rows to read of each query, and the seconds to wait for them. A large store may search long for each row.
+_ROW_BUDGET, _ROW_BUDGET_IF_LARGE = (1000, 2.0), (200, 0.4)
+_LARGE_STORE = 1_000_000
 _MOST_ADVICE = 4
 _UNCOUNTED = RowChange(0, 1, 0, is_exact=False)
 _OF_OTHERS = ("conflict", "aggregate", "same-individual", "different-names", "required-pattern")
@@ -57,9 +59,7 @@ def query_candidates(situation: Situation, diagnosis: Diagnosis) -> Iterator[Can
     told = [[each for each in findings if _tells_of(each, repair)] for repair in diagnosis.repairs]
     yield from _of_faults(diagnosis, [each for each in findings if not any(each in own for own in told)])
     candidates = [_of_repair(diagnosis, repair, own) for repair, own in zip(diagnosis.repairs, told, strict=True)]
-    judged = sorted(
-        _with_rows(diagnosis, candidates, situation.entailment.deadline), key=lambda each: -score(each[1].measures)
-    )
+    judged = sorted(_with_rows(diagnosis, candidates, situation), key=lambda each: -score(each[1].measures))
     for rank, (repair, candidate) in enumerate(judged):
         # The findings tell of the cheapest repair and its rival readings, and the rows may prefer another.
         yield candidate if rank or candidate.findings else replace(candidate, findings=tuple(diagnosis.told(repair)))
@@ -124,7 +124,7 @@ def _of_repair(diagnosis: Diagnosis, repair: Repair, findings: Sequence[Finding]
 
 
 def _with_rows(
-    diagnosis: Diagnosis, candidates: Sequence[Candidate], deadline: Deadline
+    diagnosis: Diagnosis, candidates: Sequence[Candidate], situation: Situation
 ) -> Iterator[tuple[Repair, Candidate]]:
     """The repairs' candidates, measured by their rows. Of several with the same rows, only the first is left."""
     case, pairs = diagnosis.case, list(zip(diagnosis.repairs, candidates, strict=True))
@@ -133,8 +133,10 @@ def _with_rows(
     queries = [*(repair.corrected.query for repair in counted), *bare.values()]
     rows: dict[str, RowComparison] = {}
     if queries:
-        with deadline.shortened(_SECONDS_FOR_ROWS), suppress(OutOfTime, AbductError, CutReply):
-            comparisons = compared_rows(diagnosis.stored, case.query, queries)
+        summary = situation.decision.reasoner.summary()
+        most, seconds = _ROW_BUDGET_IF_LARGE if summary and summary.triples > _LARGE_STORE else _ROW_BUDGET
+        with situation.entailment.deadline.shortened(seconds), suppress(OutOfTime, AbductError, CutReply):
+            comparisons = compared_rows(diagnosis.stored, case.query, queries, most)
             rows = {query.text: each for query, each in zip(queries, comparisons, strict=True)}
     seen = set()
     for repair, candidate in pairs:

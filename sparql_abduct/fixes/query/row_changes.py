@@ -19,7 +19,6 @@ from sparql_abduct.sparql.text.syntax import Query, in_scope
 
 Row: TypeAlias = frozenset[tuple[str, Term]]
 
-MOST_ROWS = 1000
 _ROWS_PROBED = 40
 
 
@@ -42,24 +41,24 @@ class RowComparison(NamedTuple):
     change: RowChange
 
 
-def compared_rows(stored: StoredAnswers, written: Query, corrected: Sequence[Query]) -> list[RowComparison]:
-    """A comparison of the written query with each corrected one."""
+def compared_rows(stored: StoredAnswers, written: Query, corrected: Sequence[Query], most: int) -> list[RowComparison]:
+    """A comparison of the written query with each corrected one, from up to `most` rows of each."""
     queries = [without_label_service(query, ()) for query in (written, *corrected)]
     patterns = [without_modifiers(query, {})[0] for query in queries]
     columns = _columns(queries[0])
-    before, *afters = _samples(stored, [Subquery(each, columns, is_pattern=True) for each in patterns])
+    before, *afters = _samples(stored, most, [Subquery(each, columns, is_pattern=True) for each in patterns])
     probes: list[Subquery] = []
     for pattern, after in zip(patterns[1:], afters, strict=True):
         probes += _probe(pattern, columns, before, after), _probe(patterns[0], columns, after, before)
     asked = [probe for probe in probes if probe.among]
-    replies = iter(_samples(stored, asked))
+    replies = iter(_samples(stored, most, asked))
     found = [_Probed(_rows(probe.among), next(replies).rows) if probe.among else None for probe in probes]
     comparisons = [_compared(before, after, *found[2 * number : 2 * number + 2]) for number, after in enumerate(afters)]
     if not any(map(can_drop_rows, queries)):
         return comparisons
     if not all(each.change.is_exact for each in comparisons):
         return [each._replace(change=replace(each.change, is_exact=False)) for each in comparisons]
-    old, *news = _samples(stored, [Subquery(query, written.variables or columns) for query in queries])
+    old, *news = _samples(stored, most, [Subquery(query, written.variables or columns) for query in queries])
     return [each._replace(change=_compared(old, new).change) for each, new in zip(comparisons, news, strict=True)]
 
 
@@ -73,9 +72,9 @@ def _columns(query: Query) -> tuple[str, ...]:
     return query.variables if query.variables and not is_grouped(query.body) else tuple(in_scope(query.where))
 
 
-def _samples(stored: StoredAnswers, subqueries: Sequence[Subquery]) -> list[RowSample]:
-    replies = stored.first_rows(subqueries, MOST_ROWS + 1)
-    return [RowSample(_rows(rows[:MOST_ROWS]), len(rows) <= MOST_ROWS) for rows in replies]
+def _samples(stored: StoredAnswers, most: int, subqueries: Sequence[Subquery]) -> list[RowSample]:
+    replies = stored.first_rows(subqueries, most + 1)
+    return [RowSample(_rows(rows[:most]), len(rows) <= most) for rows in replies]
 
 
 def _rows(rows: Iterable[Mapping[str, Term]]) -> list[Row]:

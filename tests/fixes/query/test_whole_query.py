@@ -4,7 +4,6 @@ import pytest
 
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.evidence.names.word_overlap import are_opposites
-from sparql_abduct.fixes.query import row_changes
 from sparql_abduct.results.model import RowChange
 from tests.support.turtle import PREFIXES
 
@@ -93,6 +92,12 @@ def test_values_of_a_link_that_may_have_several_are_no_alternatives(club):
     assert not corrections(ask(club, "SELECT ?x { ?x :plays :chess, :goBoard }", x=":ann"), 0.2)
 
 
+def test_an_individual_of_another_sort_is_taken_for_its_namesake(tmp_path):
+    data = ':l1 :borrower :r1 . :r1 a :Reader ; :fullName "Ida Reef" . :a7 a :Author ; :name "Ida Reef" .'
+    result = ask(loaded(tmp_path, data), "SELECT ?x { ?x :borrower :a7 }", x=":l1")
+    assert corrections(result)[0].query.endswith("{ ?x :borrower :r1 }")
+
+
 def test_a_value_is_not_taken_for_a_node(club):
     fix = ask(club, "SELECT ?x ?m { ?x :mail ?node . ?node :value ?m }", x=":ann").fixes[0]
     assert rows(club, fix.query) == ["ann a@x", "cy c@x"]
@@ -106,7 +111,7 @@ def test_a_slip_in_the_expected_answer_is_the_cause_and_has_no_corrected_query(c
 
 
 def test_rows_are_lower_bounds_where_they_were_cut(tmp_path, monkeypatch):
-    monkeypatch.setattr(row_changes, "MOST_ROWS", 10)
+    monkeypatch.setattr("sparql_abduct.fixes.query.candidates._ROW_BUDGET", (10, 10.0))
     direct = " ".join(f":a{number} :partOf :top ." for number in range(30))
     kb = loaded(tmp_path, f"{direct} :b :partOf :a0 .")
     change = corrections(ask(kb, "SELECT ?x { ?x :partOf :top }", x=":b"))[0].rows

@@ -17,14 +17,18 @@ from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import FAILED_LINK
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
+from sparql_abduct.fixes.query.rerouting import MISFIT
 from sparql_abduct.fixes.query.routes import Step, backward
-from sparql_abduct.logic.rules import inverse
+from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Term, is_iri, is_literal
 from sparql_abduct.results.findings import of_terms
 from sparql_abduct.sparql.text.edits import TextEdit
 
 # The query finds an individual by its name, and its constant fits another that has the same name.
 THROUGH_NAMESAKE = Signal("constant-of-namesake", 0.5)
+
+# A first name or a surname is shared by many.
+_PARTS_OF_NAMES = ("first", "last", "given", "family", "middle", "sur", "surname", "nick")
 
 
 @FAILED_LINK.operator
@@ -36,9 +40,14 @@ def namesakes(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
         return
     values = [term for term in site.reach((site.step,)).terms if is_iri(term)][:MOST_DESCRIBED]
     shared = _name_of_twin(site) if values else None
+    back = backward((site.step,)) if site.near == link.start else (site.step,)
+    is_misplaced = bool(values) and not site.context.navigator.leads_on([written], back)
     for value in values:
-        if name := _common_name(site, written, value):
-            finding, measures = of_terms.same_name(*map(case.name, (written, value, name))), [GUESS.of()]
+        if name := _common_name(site, written, value, is_misplaced=is_misplaced):
+            finding, measures = (
+                of_terms.same_name(*map(case.name, (written, value, name))),
+                [GUESS.of(), MISFIT.of(is_misplaced)],
+            )
         elif shared:
             finding = of_terms.fits_namesake(*map(case.name, (written, value, shared)))
             measures = [GUESS.of(), THROUGH_NAMESAKE.of()]
@@ -49,20 +58,23 @@ def namesakes(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
         yield from filter(None, [site.fixing(fix).joined((site.step,))])
 
 
-def _common_name(site: LinkSite, one: Term, other: Term) -> Term | None:
+def _common_name(site: LinkSite, written: Term, other: Term, *, is_misplaced: bool) -> Term | None:
+    """The name that both have. A misplaced individual is of another sort, and may have it by another property."""
     neighbourhood = site.context.neighbourhood
-    neighbourhood.describe([one], incoming=False)
-    # A first name or a surname is shared by many.
-    roles = [
-        role
-        for role in neighbourhood.links(one)
-        if is_naming(role) and words(role)[0] in ("label", "pref", "name", "title")
-    ]
-    for role in sorted(roles):
+    neighbourhood.describe([written, other] if is_misplaced else [written], incoming=False)
+
+    def names_of(term: Term) -> dict[tuple[str, ...], Term]:
+        roles = sorted(filter(_is_whole_name, neighbourhood.links(term)))
+        return {words(name): name for role in roles for name in sorted(neighbourhood.neighbours(term, role))}
+
+    for role in filter(_is_whole_name, neighbourhood.links(written)):
         neighbourhood.follow([other], role)
-        if names := set(neighbourhood.neighbours(one, role)).intersection(neighbourhood.neighbours(other, role)):
-            return min(names)
-    return None
+    own = names_of(written)
+    return next((name for key, name in names_of(other).items() if key in own and is_literal(name)), None)
+
+
+def _is_whole_name(role: Role) -> bool:
+    return is_naming(role) and words(role)[0] not in _PARTS_OF_NAMES
 
 
 def _name_of_twin(site: LinkSite) -> Term | None:

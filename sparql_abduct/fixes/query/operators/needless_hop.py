@@ -15,12 +15,13 @@ from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import DOUBTFUL_LINK
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS
+from sparql_abduct.fixes.query.rerouting import MISFIT
 from sparql_abduct.fixes.query.route_fixes import contraction
 from sparql_abduct.fixes.query.routes import Reach
 from sparql_abduct.logic.terms import is_blank, is_literal, is_variable
 from sparql_abduct.sparql.text.syntax import Node
 
-# A link is taken out. It counts for less where the two ends were seen to have the same value.
+# A link is taken out. It counts for less where the two ends stand for one value.
 LINK_REMOVED = Signal("link-removed", -3.8)
 _WITH_SAME_VALUE = 0.4
 
@@ -45,8 +46,9 @@ def contractions(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatc
     gone = next(filter(can_go, (link.end, link.start)), None)
     # The query takes a literal for a node that has the value.
     is_value = gone == site.near == link.start and all(map(is_literal, site.starts))
+    is_read = is_name and far in site.context.uses
     if gone and (match.values(far) or far in linked or is_name or is_value):
         staying = Reach({term: {term: None} for term in match.values(site.near)}, is_whole=True)
         if joined := match.joining(link, site.near, staying):
-            measures = GUESS.of(), LINK_REMOVED.of(_WITH_SAME_VALUE if match.values(far) or is_value else 1)
+            measures = GUESS.of(), LINK_REMOVED.of(_WITH_SAME_VALUE if match.values(far) or is_value or is_read else 1), MISFIT.of(assessment.fit is Fit.MISFIT)
             yield joined.fixing(contraction(joined, link, gone, assessment, measures))
