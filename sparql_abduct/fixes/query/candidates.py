@@ -39,6 +39,8 @@ UNVOUCHED = Signal("guess-without-answer", -2)
 UNCORRECTED = Signal("fault-without-correction", 3)
 # The query needs a name that the graph lacks, and may have meant something that was not found.
 UNKNOWN_NAME_NEEDED = Signal("unknown-name", 0.5)
+# The query needs a link that nothing of that sort has, whether or not its repair is the right one.
+LINK_UNHEARD_OF = Signal("link-unheard-of", 0.5)
 # Beside the measures of the best repair: its link is at fault, and a route was meant that was not found.
 ANOTHER_ROUTE = Signal("another-route-meant", -1.5)
 
@@ -90,6 +92,8 @@ def _of_faults(diagnosis: Diagnosis, findings: Sequence[Finding]) -> Iterator[Ca
     elif diagnosis.unknown_names:
         sentence = of_terms.absence(diagnosis.case.name(diagnosis.unknown_names[0]))
         yield Candidate("query", sentence, (UNKNOWN_NAME_NEEDED.of(),), findings=tuple(faults))
+    elif misfit := next((fix for each in diagnosis.repairs for fix in each.fixes if MISFIT.of() in fix.measures), None):
+        yield Candidate("query", misfit.finding.message, (LINK_UNHEARD_OF.of(),))
 
 
 def _slips_beside_loosening(repairs: Sequence[Repair]) -> list[QueryFix]:

@@ -85,9 +85,11 @@ class FitCheck:
         return Assessment(fit, of_links.no_match(case.quote(link.triple)))
 
     def astray(self, match: PartialMatch, link: PatternEdge, end: str) -> str | None:
-        """Why the link is wrong, if it has led the end to another class than the query gives it, as it always must."""
+        """Why the link is wrong, if it can lead the end only to another sort of thing than the query takes it for."""
         name = match.route(link)[0].role
         stated, terms = self.stated_classes(match, end), match.values(end)[:_TERMS_TYPED]
+        if all(map(is_literal, terms)) and any(each.start == end and not each.may_stay for each in match.links):
+            return of_links.value_for_node(end, match.case.quote(link.triple))
         if not stated or self._is_implied(name, is_pinned=False):
             return None
         self._neighbourhood.follow(terms, TYPE)

@@ -62,7 +62,10 @@ def readings_instead(site: LinkSite) -> Iterator[Reading]:
     yield _doubted(site, assessment)
     if site.reach(match.route(link)).is_too_long:
         match = replace(match, is_sample=True)
-    is_unread = match.case.focus and match.fixed(site.far) in site.context.known.unknown
+    # In a side part, an unknown individual must be read, and the patterns around the part must hold.
+    is_unread = match.case.focus and (
+        match.fixed(site.far) in site.context.known.unknown or not match.case.may_edit(link.triple.span)
+    )
     yield match.passing(link, _UNREAD if is_unread else _cost_of_passing(match, link, assessment.fit))
 
 

@@ -140,7 +140,7 @@ class RouteMeasures:
         """Whether the route has every word of the written name, as `type` has not of `bloodType`."""
         names = [name for role in roles for name in self._known.names(property_of(role))]
         is_name = is_naming(self._name) and is_naming(property_of(roles[-1]))
-        return is_name or any(has_words_of(name, self._name) for name in names)
+        return is_name or self._passes_namesake_class(roles) or any(has_words_of(name, self._name) for name in names)
 
     def _passes_namesake_class(self, roles: Sequence[Role]) -> bool:
         """Whether the written property is a class that reifies the link, and the first step leads to its members."""

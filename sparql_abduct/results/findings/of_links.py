@@ -49,6 +49,10 @@ def _has(name: str, is_incoming: bool) -> str:
     return f"is the value of {name}" if is_incoming else f"has {name}"
 
 
+def value_for_node(variable: str, pattern: str) -> str:
+    return f"The query reads {variable} as a node, but {pattern} leads to a literal."
+
+
 def node_for_value(variable: str, pattern: str) -> str:
     return f"The query reads {variable} as a value, but {pattern} leads to a node."
 

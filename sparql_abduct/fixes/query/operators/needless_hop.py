@@ -32,7 +32,8 @@ def contractions(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatc
     is_misfit = assessment.fit in (Fit.MISFIT, Fit.UNUSED, Fit.UNKNOWN)
     if not is_misfit or link.is_typing or not isinstance(link.triple.predicate, Node):
         return
-    if match.is_stranded(site.context.known.unknown):
+    # Enough links taken out would make any query match.
+    if any(fix.removed for fix in match.fixes) or match.is_stranded(site.context.known.unknown):
         return
     is_name = is_naming(site.step.role) and far == link.end and assessment.fit is not Fit.UNKNOWN
     linked = {end for other in case.links if other != link for end in (other.start, other.end)}
@@ -45,10 +46,14 @@ def contractions(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatc
 
     gone = next(filter(can_go, (link.end, link.start)), None)
     # The query takes a literal for a node that has the value.
-    is_value = gone == site.near == link.start and all(map(is_literal, site.starts))
+    is_value = gone == site.near == link.start and all(map(is_literal, site.starts)) and assessment.fit is not Fit.MISFIT
     is_read = is_name and far in site.context.uses
     if gone and (match.values(far) or far in linked or is_name or is_value):
         staying = Reach({term: {term: None} for term in match.values(site.near)}, is_whole=True)
         if joined := match.joining(link, site.near, staying):
-            measures = GUESS.of(), LINK_REMOVED.of(_WITH_SAME_VALUE if match.values(far) or is_value or is_read else 1), MISFIT.of(assessment.fit is Fit.MISFIT)
+            measures = (
+                GUESS.of(),
+                LINK_REMOVED.of(_WITH_SAME_VALUE if match.values(far) or is_value or is_read else 1),
+                MISFIT.of(assessment.fit is Fit.MISFIT),
+            )
             yield joined.fixing(contraction(joined, link, gone, assessment, measures))

@@ -18,6 +18,7 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
 from sparql_abduct.logic.terms import is_literal, is_variable
 from sparql_abduct.results.findings import of_links
+from sparql_abduct.sparql.conjunctive.solution_modifiers import selects_of
 from sparql_abduct.sparql.text.edits import TextEdit
 
 # One variable has to be both an individual and a literal, which nothing can.
@@ -42,7 +43,12 @@ def joins_by_individual(site: LinkSite, assessment: Assessment) -> Iterator[Part
         pairs = [([each for each in others if each in match.facts], link)]
     for references, identifier in pairs:
         is_plain = all(each.triple.object.value == variable for each in references)
-        if references and is_plain and is_variable(identifier.start):
+        if (
+            references
+            and is_plain
+            and _share_scope(match.case, [*references, identifier])
+            and is_variable(identifier.start)
+        ):
             yield match.restarted(_fix(match.case, references, identifier))
 
 
@@ -51,6 +57,13 @@ def _leads_to_literals(site: LinkSite, link: PatternEdge) -> bool | None:
     lookup = Lookup(_SAMPLE, predicates=(site.match.route(link)[0].role,), everywhere=False)
     facts = site.context.neighbourhood.look_up(lookup)
     return all(is_literal(value) for _, _, value in facts) if facts else None
+
+
+def _share_scope(case: Case, links: Sequence[PatternEdge]) -> bool:
+    """Whether no subquery has only some of the links. It would hide the individual's variable from the others."""
+    return all(
+        len({select.span.contains(link.triple.span) for link in links}) == 1 for select in selects_of(case.query)
+    )
 
 
 def _fix(case: Case, references: Sequence[PatternEdge], identifier: PatternEdge) -> QueryFix:
