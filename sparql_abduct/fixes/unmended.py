@@ -63,10 +63,16 @@ def _data_not_loaded(situation: Situation, summary: Summary) -> Iterator[Candida
         if names[1:] and used.isdisjoint(below):
             sentence = f"The ontology declares {listed(names)}, but the data uses none of them."
             yield Candidate("data", f"{sentence} Such facts were never loaded.", (UNUSED_VOCABULARY.of(),))
-    elif set(map(namespace_of, filter(can_be_named, used))).isdisjoint(spaces):
+    elif not _has_tuple(situation) and set(map(namespace_of, filter(can_be_named, used))).isdisjoint(spaces):
         sentence = f"The store has no class or property from {listed([f'`{space}`' for space in spaces], 'or')}."
         advice = "Either that data is not loaded, or the query is meant for another store."
         yield Candidate("data", f"{sentence} {advice}", (FOREIGN_VOCABULARY.of(),))
+
+
+def _has_tuple(situation: Situation) -> bool:
+    """Whether the store has an individual of the tuple, and so is the right one."""
+    individuals = filter(can_be_named, situation.case.answer.values())
+    return any(term not in situation.known.strangers for term in individuals)
 
 
 def _ontology_not_loaded(situation: Situation, summary: Summary) -> Iterator[Candidate]:

@@ -52,6 +52,10 @@ def test_a_vocabulary_of_which_the_store_has_no_term_is_not_loaded():
     assert cause.kind == "data" and "no class or property from `http://far.example/`" in cause.message
 
 
+def test_a_store_that_has_the_expected_individual_is_not_the_wrong_one():
+    assert "another store" not in ask("?x a far:Glacier ; far:thickness ?t", {"x": ":lake1"}).message
+
+
 def test_declared_names_that_nothing_has_are_facts_that_were_never_loaded():
     cause = ask("?x a v:Dam ; v:built ?year", ontology="v:Dam a owl:Class . v:built a owl:DatatypeProperty .")
     assert cause.kind == "data" and "the data uses none of them" in cause.message
