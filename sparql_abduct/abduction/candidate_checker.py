@@ -13,7 +13,7 @@ from sparql_abduct.abduction.excuses import Excuses, is_nowhere
 from sparql_abduct.abduction.families import Family, PredicateChoices
 from sparql_abduct.abduction.instances import fresh
 from sparql_abduct.abduction.members import Members, as_member, families_of
-from sparql_abduct.abduction.minimality import Candidate, MinimalityChecker
+from sparql_abduct.abduction.minimality import AssumedFacts, MinimalityChecker
 from sparql_abduct.abduction.problem import AbductionProblem
 from sparql_abduct.abduction.search import Search
 from sparql_abduct.abduction.verdict_logs import Partitioner, Recorder, VerdictLog
@@ -165,7 +165,7 @@ class CandidateChecker:
         """Reaches the verdict on one row: first on the candidate's kinds, then on the names chosen for them."""
         problem, requirements, outcome = self._problem, self._requirements, _Verdict()
         atoms = filled(form, row)
-        candidate = Candidate(tuple(filterfalse(is_check, atoms)), tuple(sorted(filter(is_check, atoms))))
+        candidate = AssumedFacts(tuple(filterfalse(is_check, atoms)), tuple(sorted(filter(is_check, atoms))))
         log.mentioned.update(constants_of(candidate.conditions))
         minimality = MinimalityChecker(problem, self._search, requirements.negations, candidate, log)
         if not self._is_minimal_explanation(candidate, minimality):
@@ -192,7 +192,7 @@ class CandidateChecker:
                 outcome.accepted.append((predicate_choices, member.conditions))
         return outcome
 
-    def _is_minimal_explanation(self, candidate: Candidate, minimality: MinimalityChecker) -> bool:
+    def _is_minimal_explanation(self, candidate: AssumedFacts, minimality: MinimalityChecker) -> bool:
         if not self._problem.abducibles.admits(candidate.facts):
             return False
         if candidate.example() is None:
@@ -206,9 +206,9 @@ class CandidateChecker:
     def _is_rival(
         self,
         consistency: ConsistencyChecker,
-        own: Candidate,
+        own: AssumedFacts,
         names: Mapping[Atom, str],
-        general: Candidate,
+        general: AssumedFacts,
         images: Sequence[Atom],
     ) -> bool:
         """Whether the general candidate, with the names of its images, is consistent and not subsumed in turn."""
@@ -218,7 +218,7 @@ class CandidateChecker:
         return consistency.contradiction(consistency.with_safe_values(general._replace(facts=facts))) is None
 
     def _note(
-        self, contradiction: Contradiction, candidate: Candidate, data: TabledEvaluator, outcome: _Verdict
+        self, contradiction: Contradiction, candidate: AssumedFacts, data: TabledEvaluator, outcome: _Verdict
     ) -> None:
         if len(self.conflicts) < _CONFLICTS_KEPT:
             self.conflicts.append(Conflict.of(candidate, contradiction, data.program))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sparql_abduct.abduction.abducibles import Abducibles
-from sparql_abduct.abduction.minimality import Candidate
+from sparql_abduct.abduction.minimality import AssumedFacts
 from sparql_abduct.logic.atoms import object_term_of, predicate_of
 from sparql_abduct.logic.terms import Atom, is_blank, is_test, value_test
 from sparql_abduct.owl.data_ranges import complement
@@ -24,7 +24,7 @@ class Conflict(NamedTuple):
     program: Program
 
     @classmethod
-    def of(cls, candidate: Candidate, contradiction: Contradiction, program: Program) -> "Conflict":
+    def of(cls, candidate: AssumedFacts, contradiction: Contradiction, program: Program) -> "Conflict":
         """The conflict of a candidate, with an example in the place of each value still to choose."""
         atoms = candidate._replace(facts=contradiction.atoms).with_example()
         return cls(candidate.with_example(), contradiction._replace(atoms=tuple(atoms)), program)
@@ -38,7 +38,7 @@ class ConsistencyChecker:
         self._abducibles = abducibles
         self._base = base
 
-    def contradiction(self, candidate: Candidate) -> Contradiction | None:
+    def contradiction(self, candidate: AssumedFacts) -> Contradiction | None:
         """A new contradiction that the candidate brings, if there is one.
 
         Placeholders are tried as they are first, since an example may pass by happening to equal another value.
@@ -46,10 +46,10 @@ class ConsistencyChecker:
         found = self._constraints.contradiction(self._base, candidate.facts)
         return found or (self._contradiction_of_example(candidate) if candidate.conditions else None)
 
-    def _contradiction_of_example(self, candidate: Candidate) -> Contradiction | None:
+    def _contradiction_of_example(self, candidate: AssumedFacts) -> Contradiction | None:
         return self._constraints.contradiction(self._base, candidate.with_example())
 
-    def with_safe_values(self, candidate: Candidate) -> Candidate:
+    def with_safe_values(self, candidate: AssumedFacts) -> AssumedFacts:
         """The candidate with conditions that keep each value to choose out of the ranges that would contradict."""
         program = self._constraints.program
         for fact in filter(self._abducibles.takes_values, candidate.facts):
@@ -66,5 +66,5 @@ class ConsistencyChecker:
         return candidate
 
 
-def _also(candidate: Candidate, condition: Atom) -> Candidate:
+def _also(candidate: AssumedFacts, condition: Atom) -> AssumedFacts:
     return candidate._replace(conditions=(*candidate.conditions, condition))

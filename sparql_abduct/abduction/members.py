@@ -8,7 +8,7 @@ from itertools import product
 from sparql_abduct.abduction.abducibles import Abducibles
 from sparql_abduct.abduction.canonical_forms import CanonicalForm, canonical_form
 from sparql_abduct.abduction.families import Family, PredicateChoices
-from sparql_abduct.abduction.minimality import Candidate
+from sparql_abduct.abduction.minimality import AssumedFacts
 from sparql_abduct.logic.atoms import (
     arity_of,
     constants_of,
@@ -49,7 +49,9 @@ class Members:
             groups[member == property_of(member), of_constraints.effect(member, arity)].append(member)
         return [tuple(group) for group in groups.values()]
 
-    def choices(self, candidate: Candidate, of_constraints: Program, *, may_fold: bool) -> Iterable[PredicateChoices]:
+    def choices(
+        self, candidate: AssumedFacts, of_constraints: Program, *, may_fold: bool
+    ) -> Iterable[PredicateChoices]:
         """The choices of names for the facts that need one verdict each, in every combination that can be returned."""
         facts = candidate.facts
         groups = [self._groups(predicate_of(fact), arity_of(fact), of_constraints) for fact in facts]

@@ -37,7 +37,7 @@ from sparql_abduct.reasoner.values.witness import implies, witnesses
 from sparql_abduct.runtime.deadline import Deadline
 
 
-class Candidate(NamedTuple):
+class AssumedFacts(NamedTuple):
     """A set of facts that may be an explanation."""
 
     facts: tuple[Atom, ...]
@@ -66,7 +66,7 @@ class Candidate(NamedTuple):
 
 
 # Whether a more general candidate counts against the subject, given the image of each of its facts there.
-IsRival: TypeAlias = Callable[[Candidate, Sequence[Atom]], bool]
+IsRival: TypeAlias = Callable[[AssumedFacts, Sequence[Atom]], bool]
 
 
 class MinimalityChecker:
@@ -80,7 +80,7 @@ class MinimalityChecker:
         problem: AbductionProblem,
         search: Search,
         negations: Mapping[str, Sequence[Branch]],
-        subject: Candidate,
+        subject: AssumedFacts,
         log: VerdictLog,
     ) -> None:
         self._problem = problem
@@ -170,17 +170,17 @@ class MinimalityChecker:
                 return True
         return False
 
-    def _is_minimal(self, candidate: Candidate, search: Search) -> bool:
+    def _is_minimal(self, candidate: AssumedFacts, search: Search) -> bool:
         patterns = search.found.within(keys_of(candidate.facts))
         smaller = (pattern for pattern in patterns if len(pattern.facts) < len(candidate.facts))
         return not any(True for pattern in smaller for _ in self._fits(pattern, candidate))
 
-    def _fits(self, pattern: Pattern, candidate: Candidate) -> Iterator[Binding]:
+    def _fits(self, pattern: Pattern, candidate: AssumedFacts) -> Iterator[Binding]:
         """The substitutions under which some of the candidate's facts are an instance of the pattern."""
         bindings, checks = self._bindings(pattern, candidate, injective=True), matching_plan(pattern).checks
         return (binding for binding in bindings if self._passes(pattern, checks, binding, candidate))
 
-    def _bindings(self, pattern: Pattern, candidate: Candidate, *, injective: bool) -> Iterator[Binding]:
+    def _bindings(self, pattern: Pattern, candidate: AssumedFacts, *, injective: bool) -> Iterator[Binding]:
         """The ways to map the pattern's facts to the candidate's, and its conditions to the data, checks aside."""
         steps, open_conditions, checks, _ = matching_plan(pattern)
 
@@ -213,12 +213,12 @@ class MinimalityChecker:
                 return
         yield from matches(self._view, listed, binding)
 
-    def _passes(self, pattern: Pattern, checks: Sequence[Atom], binding: Binding, candidate: Candidate) -> bool:
+    def _passes(self, pattern: Pattern, checks: Sequence[Atom], binding: Binding, candidate: AssumedFacts) -> bool:
         """Whether these FILTERs and negations of the pattern hold."""
         for atom in checks:
             check = substitute(atom, binding)
             if is_negation(predicate_of(check)):
-                used = Candidate(tuple(substitute(fact, binding) for fact in pattern.facts), candidate.conditions)
+                used = AssumedFacts(tuple(substitute(fact, binding) for fact in pattern.facts), candidate.conditions)
                 holds = not self._is_excluded(check, used)
             elif any(term in check for term in candidate.placeholders()):
                 holds = implies(candidate.conditions, check)
@@ -228,9 +228,9 @@ class MinimalityChecker:
                 return False
         return True
 
-    def _is_excluded(self, negation: Atom, candidate: Candidate) -> bool:
+    def _is_excluded(self, negation: Atom, candidate: AssumedFacts) -> bool:
         self.negation_read_example |= any(term in negation for term in candidate.placeholders())
-        *facts, negation = Candidate((*candidate.facts, negation), candidate.conditions).with_example()
+        *facts, negation = AssumedFacts((*candidate.facts, negation), candidate.conditions).with_example()
         view = Extension(self._problem.evaluator.program, self._view, facts)
         return is_ruled_out(view, negation, self._negations)
 
@@ -263,7 +263,7 @@ class MinimalityChecker:
 
     def _minimal_above(
         self, pattern: Pattern, parts: PatternParts, binding: Binding, search: Search
-    ) -> Iterator[Candidate]:
+    ) -> Iterator[AssumedFacts]:
         """The pattern's minimal instances that the binding maps onto the subject, by more than a renaming.
 
         The first naming is the most general. If it is only the subject again, or can lose a fact, so is every other.
@@ -275,7 +275,7 @@ class MinimalityChecker:
             if _is_strictly_above(lifted, parts.free, binding):
                 instance = {**binding, **lifted}
                 facts = tuple(substitute(fact, instance) for fact in pattern.facts)
-                general = Candidate(facts, tuple(substitute(test, instance) for test in parts.value_tests()))
+                general = AssumedFacts(facts, tuple(substitute(test, instance) for test in parts.value_tests()))
                 if len(set(facts)) < len(facts) or not self._passes(pattern, checks, instance, general):
                     continue
                 if self._is_minimal(general, search):

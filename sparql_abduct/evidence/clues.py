@@ -12,7 +12,7 @@ from typing import NamedTuple
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import TypedValues
 from sparql_abduct.evidence.counts import Clue, Counts, End
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.habits import Habit, sharing_a_link, values_counted
 from sparql_abduct.evidence.odds import common_tokens, is_prefix, name_shares, spread, tokens_of
 from sparql_abduct.evidence.peers import Peers
@@ -118,11 +118,11 @@ class Trail:
         return surveys.routes(self._pairs) if self._pairs else {}
 
     @cached_property
-    def habits(self) -> dict[Group, Survey]:
+    def habits(self) -> dict[PeerGroup, Survey]:
         """The surveys of the values that like individuals have. There are none where no two peers share a value."""
         if not self._has_choice or (len(self._values) == self._values.total() and not self._are_strangers):
             return {}
-        groups = [Group(self._end.role), *sharing_a_link(self._own_links)]
+        groups = [PeerGroup(self._end.role), *sharing_a_link(self._own_links)]
         return {group: surveys.value_counts(group, self._roles) for group in groups}
 
     @cached_property

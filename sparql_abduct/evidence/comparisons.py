@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.evidence.groups import Group, Share
+from sparql_abduct.evidence.groups import PeerGroup, Share
 from sparql_abduct.evidence.odds import Gap
 from sparql_abduct.logic.terms import Term, is_literal
 from sparql_abduct.reasoner.values.equality import stored_form
@@ -16,7 +16,7 @@ class Comparison(NamedTuple):
     """An individual's values for a role, and those of some other members of its group."""
 
     own: TypedValues
-    group: Group | None
+    group: PeerGroup | None
     # A peer without a value is here too.
     of_peers: Mapping[Term, TypedValues]
     # Whether these are all the other members.

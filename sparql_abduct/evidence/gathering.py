@@ -18,7 +18,7 @@ from sparql_abduct.evidence.clues import FEW_VALUES, Trail, follow_clues
 from sparql_abduct.evidence.comparisons import TypedValues
 from sparql_abduct.evidence.counts import FEW, Counts, End
 from sparql_abduct.evidence.evidence import Evidence
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.odds import spread, words_of
 from sparql_abduct.evidence.peers import PEERS
 from sparql_abduct.evidence.surveys import Population
@@ -110,7 +110,7 @@ class Gatherer:
             # The trails will want these.
             peers.links_of(end.individual)
             if ends[end] and not self._surveyor.census:
-                peers.sample(Group(end.role), end.role)
+                peers.sample(PeerGroup(end.role), end.role)
         self._sample(ends)
         described = [each for each in classified if classified[each]]
         if max((*counts.uses.values(), *uses.values()), default=0) < FEW:
@@ -153,7 +153,7 @@ class Gatherer:
         have = sum(map(bool, peers.values()))
         if (have >= _FEW_LINKS or have == len(peers) > FEW_VALUES) and not self.counts.are_strangers(inverse(end.role)):
             return peers
-        others = self._peers.sample(Group(end.role), end.role).of_peers
+        others = self._peers.sample(PeerGroup(end.role), end.role).of_peers
         return {each: some for each, some in {**peers, **others}.items() if each != end.individual}
 
     def _respell(self, ends: Mapping[End, Sequence[Term]]) -> None:
@@ -162,7 +162,7 @@ class Gatherer:
         for end, candidates in ends.items():
             if comparison := counts.comparisons.get(end):
                 far = {name for each in candidates for name in counts.classes.get(each, ())}
-                read = self._peers.surveys_of(end.individual, comparison.group or Group(end.role), end.role)
+                read = self._peers.surveys_of(end.individual, comparison.group or PeerGroup(end.role), end.role)
                 rows = [row for survey in read for row in self._surveyor.rows(survey) if "w" in row]
                 counts.spelt.update(row["w"] for row in [row for row in rows if row.get("z") in far] or rows)
 

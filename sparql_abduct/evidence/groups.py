@@ -6,7 +6,7 @@ from sparql_abduct.logic.rules import Role, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term
 
 
-class Group(NamedTuple):
+class PeerGroup(NamedTuple):
     """The individuals that have a link by a role: to this value, or with None to any. A class is such a group."""
 
     role: Role
@@ -35,7 +35,7 @@ class Share(NamedTuple):
 
     have: int
     counted: int
-    group: Group | None
+    group: PeerGroup | None
     # False where the group has members that were not counted.
     is_whole: bool
     # Whether the individual that is compared with them was left out.

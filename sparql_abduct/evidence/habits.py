@@ -9,7 +9,7 @@ from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from sparql_abduct.evidence import surveys
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.surveys import SurveyRows
 from sparql_abduct.logic.rules import Role
@@ -24,12 +24,12 @@ _DOUBT = 2
 class Habit(NamedTuple):
     """The values that occur most often in a sample of a group's links by one role."""
 
-    group: Group
+    group: PeerGroup
     favourites: Mapping[Term, int]
     links: int
 
     @classmethod
-    def of(cls, group: Group, values: Counter[Term], own: Iterable[Term]) -> "Habit":
+    def of(cls, group: PeerGroup, values: Counter[Term], own: Iterable[Term]) -> "Habit":
         """Finds the favourites among the values, other than an individual's own. One that occurs once is none."""
         others = values - Counter({value: values[value] for value in own})
         repeated = [each for each in others if others[each] > 1 and (can_be_named(each) or is_literal(each))]
@@ -49,10 +49,10 @@ def values_counted(rows: SurveyRows) -> Counter[Term]:
     return values
 
 
-def sharing_a_link(links: Iterable[tuple[Role, Term]]) -> list[Group]:
+def sharing_a_link(links: Iterable[tuple[Role, Term]]) -> list[PeerGroup]:
     """The groups that share one of an individual's links, by as many different roles as there is room for."""
     by_role = defaultdict(list)
     for role, value in sorted(links):
         if can_be_named(value) or (is_literal(value) and not is_naming(role)):
-            by_role[role].append(Group(role, value))
+            by_role[role].append(PeerGroup(role, value))
     return list(islice(filter(None, chain.from_iterable(zip_longest(*by_role.values()))), _SHARED_LINKS))

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import Comparison, TypedValues
-from sparql_abduct.evidence.groups import Group, Share
+from sparql_abduct.evidence.groups import PeerGroup, Share
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.surveys import Survey, Surveyor, SurveyRows
 from sparql_abduct.logic.rules import Role, inverse, property_of
@@ -68,13 +68,13 @@ class Peers:
             return (self._census.classes if is_class else self._census.properties).get(name, 0)
         return self._number(surveys.uses(name, is_class=is_class)) if can_be_named(name) else 0
 
-    def group_of(self, individual: Term, apart_from: Role | None = None) -> Group | None:
+    def group_of(self, individual: Term, apart_from: Role | None = None) -> PeerGroup | None:
         """The group of the individual's peers, or None if it has none.
 
         A group that is defined by the role `apart_from` is passed over, since it says nothing of who has that role.
         """
         misses = self._surveyor.misses
-        classes = [Group.of_class(name) for name in sorted(self.classes_of(individual))]
+        classes = [PeerGroup.of_class(name) for name in sorted(self.classes_of(individual))]
         found = self._narrowest(classes)
         if self._surveyor.misses > misses:
             # An only class is nearly sure to be the one, so its sample can travel with its count.
@@ -84,10 +84,10 @@ class Peers:
         passed_over = self._hierarchy.equivalent_roles(apart_from) if apart_from else ()
         roles = [role for role in self.roles_of(individual) if role not in passed_over]
         # Anything may have a name.
-        return self._narrowest(Group(role) for role in [role for role in roles if not is_naming(role)] or roles)
+        return self._narrowest(PeerGroup(role) for role in [role for role in roles if not is_naming(role)] or roles)
 
     def compare(
-        self, individual: Term, role: Role, group: Group | None = None, *, with_subroles: bool = False
+        self, individual: Term, role: Role, group: PeerGroup | None = None, *, with_subroles: bool = False
     ) -> Comparison:
         """The individual's values for the role beside those of its peers, or of the other members of a given group."""
         group, roles = group or self.group_of(individual, role), self.spellings(role, with_subroles=with_subroles)
@@ -101,7 +101,7 @@ class Peers:
         others = {peer: values for peer, values in sample.of_peers.items() if peer != individual}
         return Comparison(own, group, others, sample.is_whole)
 
-    def sample(self, group: Group, role: Role, *, with_subroles: bool = False) -> Comparison:
+    def sample(self, group: PeerGroup, role: Role, *, with_subroles: bool = False) -> Comparison:
         """The values for the role of a well-mixed sample of the group."""
         survey = surveys.links(surveys.mixed(group, PEERS), self.spellings(role, with_subroles=with_subroles))
         rows = self._surveyor.read(survey, is_general=True) if _can_be_asked(group) else []
@@ -111,7 +111,7 @@ class Peers:
         members = self._samples.get(survey, {})
         return Comparison({}, group, members, len(members) < PEERS and len(rows) < surveys.MOST_LINKS, False)
 
-    def surveys_of(self, individual: Term, group: Group, role: Role) -> list[Survey]:
+    def surveys_of(self, individual: Term, group: PeerGroup, role: Role) -> list[Survey]:
         """The surveys that a comparison rests on."""
         populations = surveys.these([individual]), surveys.mixed(group, PEERS)
         return [surveys.links(population, self.spellings(role)) for population in populations]
@@ -122,9 +122,9 @@ class Peers:
 
     def beside(self, role: Role, value: Term, other: Term) -> Share:
         """Of those that have the value by the role, the ones that have the other value too."""
-        return self.sample(Group(role, value), role).with_value(other)
+        return self.sample(PeerGroup(role, value), role).with_value(other)
 
-    def usual_roles(self, group: Group, *, incoming: bool = False) -> dict[Role, Share]:
+    def usual_roles(self, group: PeerGroup, *, incoming: bool = False) -> dict[Role, Share]:
         """How many of a sample of the group have each of the properties, or with `incoming` each inverse."""
         if not _can_be_asked(group):
             return {}
@@ -135,14 +135,14 @@ class Peers:
             holders[inverse(row["z"]) if incoming else row["z"]].add(row["x"])
         return {role: Share(len(some), size, group, size < PEERS) for role, some in sorted(holders.items())}
 
-    def count(self, group: Group, role: Role, value: Term | None = None) -> Share:
+    def count(self, group: PeerGroup, role: Role, value: Term | None = None) -> Share:
         """The members with a link by the role, as the store counts them among thousands.
 
         It costs more than a sample, and is for a sentence that is shown. Nothing else can say that no member has one.
         """
-        if not (_can_be_asked(group) and _can_be_asked(Group(role, value))):
+        if not (_can_be_asked(group) and _can_be_asked(PeerGroup(role, value))):
             return Share(0, 0, group, is_whole=False)
-        links = [Group(each, value) for each in self.spellings(role)]
+        links = [PeerGroup(each, value) for each in self.spellings(role)]
         members = surveys.first(group, surveys.MOST_COUNTED)
         counted, have = (self._number(surveys.number(members, tests)) for tests in ((), links))
         if not (self._census and group.class_name) or self.uses(group.class_name, is_class=True) < surveys.MOST_COUNTED:
@@ -162,13 +162,13 @@ class Peers:
         used = [each for each in named if not self._census or self.uses(property_of(each))]
         return sorted(used[:_MOST_SPELLINGS]) or [role]
 
-    def _narrowest(self, groups: Iterable[Group]) -> Group | None:
+    def _narrowest(self, groups: Iterable[PeerGroup]) -> PeerGroup | None:
         misses = self._surveyor.misses
         sizes = {group: self._size_of(group) for group in list(groups)[: None if self._census else _MOST_GROUPS]}
         shared = [group for group, size in sizes.items() if size > 1 and self._surveyor.misses == misses]
         return min(shared, key=lambda group: (-min(sizes[group], _SMALLEST_GROUP), sizes[group]), default=None)
 
-    def _size_of(self, group: Group) -> int:
+    def _size_of(self, group: PeerGroup) -> int:
         return self.uses(group.class_name or property_of(group.role), is_class=bool(group.class_name))
 
     def _number(self, survey: Survey) -> int:
@@ -195,6 +195,6 @@ def values_in(rows: SurveyRows) -> dict[Term, dict[Term, set[Term]]]:
     return dict(found)
 
 
-def _can_be_asked(group: Group) -> bool:
+def _can_be_asked(group: PeerGroup) -> bool:
     value = group.value
     return value is None or (not is_blank(value) and (can_be_named(value) or is_literal(value)))

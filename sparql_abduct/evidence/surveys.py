@@ -10,7 +10,7 @@ from heapq import nsmallest
 from typing import NewType, TypeAlias, TypeVar
 
 from sparql_abduct.errors import AbductError
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
@@ -177,18 +177,18 @@ def members(name: Term, most: int) -> Population:
     return Population(f"{{ SELECT ?x {{ ?x a {name} }} LIMIT {most} }}")
 
 
-def first(group: Group, most: int) -> Population:
+def first(group: PeerGroup, most: int) -> Population:
     """The members that the store's first so many links give."""
     return in_any([group], most)
 
 
-def in_any(groups: Sequence[Group], most: int) -> Population:
+def in_any(groups: Sequence[PeerGroup], most: int) -> Population:
     links = union(map(_membership, groups)) if groups[1:] else _membership(groups[0])
     found = f"{{ SELECT ?x {{ {links} }} LIMIT {most} }}"
     return Population(found if groups[0].value and not groups[1:] else f"{{ SELECT DISTINCT ?x {{ {found} }} }}")
 
 
-def mixed(group: Group, most: int) -> Population:
+def mixed(group: PeerGroup, most: int) -> Population:
     """Some members, in the order of a hash. A store's own order follows its files, in which neighbours are alike."""
     return Population(f"{{ SELECT ?x {{ {first(group, _MOST_MIXED)} }} ORDER BY MD5(STR(?x)) LIMIT {most} }}")
 
@@ -228,7 +228,7 @@ def uses(name: Term, *, is_class: bool) -> Survey:
     return Survey(f"SELECT (COUNT(*) AS ?z) {{ SELECT ?x {{ {triple} }} LIMIT {MOST_COUNTED} }}")
 
 
-def number(population: Population, groups: Sequence[Group]) -> Survey:
+def number(population: Population, groups: Sequence[PeerGroup]) -> Survey:
     """Counts the individuals, as ?z. With groups, it counts those that are in one of them."""
     tests = " || ".join(f"EXISTS {{ {_membership(group)} }}" for group in groups)
     return Survey(f"SELECT (COUNT(*) AS ?z) {{ {population} {f'FILTER({tests})' if tests else ''} }}")
@@ -250,7 +250,7 @@ def links(population: Population, roles: Sequence[Role]) -> Survey:
     return Survey(f"SELECT ?x ?y ?z ?w {{ {population} {optional} }} LIMIT {MOST_LINKS}")
 
 
-def value_counts(group: Group, roles: Sequence[Role]) -> Survey:
+def value_counts(group: PeerGroup, roles: Sequence[Role]) -> Survey:
     """Counts how often, as ?z, each value ?y occurs among the first links of the group's first members."""
     members = "" if group.role in roles and not group.value else first(group, _MOST_MIXED)
     found = f"SELECT ?y {{ {members} {_link(roles, '?y')} }} LIMIT {MOST_LINKS if members else _MOST_MIXED}"
@@ -305,7 +305,7 @@ def path_in(route: str, row: dict[str, Term]) -> RolePath | None:
     return tuple(name if way == ">" else inverse(name) for name, way in zip(names, route, strict=True))
 
 
-def _membership(group: Group) -> str:
+def _membership(group: PeerGroup) -> str:
     return _step("?x", group.role, group.value or "?any")
 
 

@@ -45,15 +45,6 @@ def with_articles(text: str) -> str:
     )
 
 
-def share_in_words(count: int, total: int, noun: str) -> str:
-    """A share in words, with its verb, such as: 3 of 4 other candidates have."""
-    if total == 1:
-        return f"the only other {noun} {'has' if count else 'does not have'}"
-    if count == total:
-        return f"all {total} other {noun}s have"
-    return f"{count or 'none'} of {total} other {noun}s {'has' if count < 2 else 'have'}"
-
-
 def plural(noun: str) -> str:
     """The plural of an English noun. A remark in brackets stays at the end."""
     noun, bracket, remark = noun.partition(" (")

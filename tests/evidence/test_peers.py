@@ -7,7 +7,7 @@ from rdflib import Graph
 
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.evidence.evidence import Evidence
-from sparql_abduct.evidence.groups import Group, Share
+from sparql_abduct.evidence.groups import PeerGroup, Share
 from sparql_abduct.runtime.deadline import Deadline
 
 SONG, HIT, GENRE, TITLE, ABOUT, RARE = (f"<urn:{name}>" for name in ("Song", "Hit", "genre", "title", "about", "rare"))
@@ -47,28 +47,28 @@ def test_peers_are_of_the_narrowest_class_that_has_other_members(sampler: Sample
 
 def test_without_a_class_peers_are_those_with_the_rarest_property(sampler: Sampler) -> None:
     evidence, _ = sampler()
-    assert evidence.awaiting(lambda: evidence.peers.group_of("<urn:n0>")) == Group(ABOUT)
-    assert evidence.awaiting(lambda: evidence.peers.group_of("<urn:n0>", apart_from=ABOUT)) == Group(TITLE)
+    assert evidence.awaiting(lambda: evidence.peers.group_of("<urn:n0>")) == PeerGroup(ABOUT)
+    assert evidence.awaiting(lambda: evidence.peers.group_of("<urn:n0>", apart_from=ABOUT)) == PeerGroup(TITLE)
     assert evidence.awaiting(lambda: evidence.peers.group_of("<urn:nobody>")) is None
 
 
 def test_a_sample_is_called_one(sampler: Sampler) -> None:
     evidence, _ = sampler()
-    sample = evidence.awaiting(lambda: evidence.peers.sample(Group.of_class(SONG), TITLE))
+    sample = evidence.awaiting(lambda: evidence.peers.sample(PeerGroup.of_class(SONG), TITLE))
     assert sample.with_form_of('"x"@en').in_words() == f"All 32 {SONG}s in a sample have one."
     assert sample.with_form_of('"x"').in_words() == f"None of 32 {SONG}s in a sample has one."
-    usual = evidence.awaiting(lambda: evidence.peers.usual_roles(Group.of_class(HIT)))
-    assert usual[GENRE] == Share(5, 6, Group.of_class(HIT), is_whole=True)
+    usual = evidence.awaiting(lambda: evidence.peers.usual_roles(PeerGroup.of_class(HIT)))
+    assert usual[GENRE] == Share(5, 6, PeerGroup.of_class(HIT), is_whole=True)
 
 
 def test_the_store_counts_what_a_sample_would_miss(sampler: Sampler) -> None:
     evidence, _ = sampler()
-    share = evidence.awaiting(lambda: evidence.peers.count(Group.of_class(SONG), RARE))
+    share = evidence.awaiting(lambda: evidence.peers.count(PeerGroup.of_class(SONG), RARE))
     if evidence.surveyor.census:
         assert share.in_words() == f"1 of the 2,100 {SONG}s has one."
     else:
         assert (share.counted, share.is_whole) == (2000, False)
-    share = evidence.awaiting(lambda: evidence.peers.count(Group.of_class(HIT), GENRE, "<urn:pop>"))
+    share = evidence.awaiting(lambda: evidence.peers.count(PeerGroup.of_class(HIT), GENRE, "<urn:pop>"))
     assert share.in_words() == f"5 of the 6 {HIT}s have one."
 
 
@@ -80,5 +80,5 @@ def test_surveys_and_triples_share_one_request(sampler: Sampler) -> None:
         beside = evidence.peers.beside(GENRE, "<urn:pop>", "<urn:rock>")
         return beside, list(evidence.neighbourhood.neighbours("<urn:n1>", ABOUT))
 
-    assert evidence.awaiting(read) == (Share(1, 5, Group(GENRE, "<urn:pop>"), is_whole=True), ["<urn:s1>"])
+    assert evidence.awaiting(read) == (Share(1, 5, PeerGroup(GENRE, "<urn:pop>"), is_whole=True), ["<urn:s1>"])
     assert deadline.requests == 1

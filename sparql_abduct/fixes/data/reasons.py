@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from sparql_abduct.evidence.comparisons import Comparison
 from sparql_abduct.evidence.counts import Clue, End
-from sparql_abduct.evidence.groups import Group, Share
+from sparql_abduct.evidence.groups import PeerGroup, Share
 from sparql_abduct.evidence.habits import Habit
 from sparql_abduct.evidence.odds import Gap
 from sparql_abduct.logic.rules import Role, is_inverse, property_of
@@ -43,7 +43,7 @@ def of_clue(end: End, other: Term, clue: Clue) -> str:
 
 def of_habit(end: End, value: Term, habit: Habit) -> str:
     near, far = ("to", "come from") if is_inverse(end.role) else ("from", "lead to")
-    whose = "" if habit.group == Group(end.role) else f" {near} {habit.group.noun(is_plural=True)}"
+    whose = "" if habit.group == PeerGroup(end.role) else f" {near} {habit.group.noun(is_plural=True)}"
     links = f"{habit.links:,} {quoted(property_of(end.role))} links{whose}"
     return f"In a sample of {links}, {habit.favourites[value]:,} {far} {value}."
 

@@ -13,7 +13,7 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, 
 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import Comparison, TypedValues, form_of
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import local_name, split_words
 from sparql_abduct.evidence.names.similarity import numbers_in
@@ -239,7 +239,7 @@ def _holders(slip: Slip, situation: Situation) -> dict[Term, Comparison]:
     """For the old value and a given new one, a sample of the other individuals that have it."""
     role, found = slip.old.role, {}
     for value in (slip.old.value, slip.new.value) if slip.want.value else ():
-        sample = situation.evidence.peers.sample(Group(role, value), role)
+        sample = situation.evidence.peers.sample(PeerGroup(role, value), role)
         in_axioms: dict[Term, TypedValues] = {each: {value: ()} for each in stated(value, inverse(role), situation)}
         everyone = {**in_axioms, **sample.of_peers}
         others = {peer: values for peer, values in everyone.items() if peer != slip.want.individual}

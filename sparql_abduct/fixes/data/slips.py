@@ -16,7 +16,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sparql_abduct.evidence import surveys
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import iris_with_name, namespace_of
 from sparql_abduct.evidence.names.similarity import (
@@ -230,7 +230,7 @@ def _named_by(old: Term, want: Want, situation: Situation) -> list[Term]:
     surveyor, misses = situation.evidence.surveyor, situation.evidence.neighbourhood.misses
     if not is_literal(old) and (is_described(old, situation) or situation.evidence.neighbourhood.misses > misses):
         return []
-    groups = [Group(inverse(want.role)), *map(Group.of_class, want.classes[:1])]
+    groups = [PeerGroup(inverse(want.role)), *map(PeerGroup.of_class, want.classes[:1])]
     listings = (surveys.listing(surveys.first(group, _NAMES_LISTED)) for group in groups)
     listed = {row["x"] for survey in listings for row in surveyor.read(survey, is_general=True)}
     namespaces = list(dict.fromkeys([namespace_of(want.individual), *situation.case.prefixes.values()]))

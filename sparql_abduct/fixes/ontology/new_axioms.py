@@ -9,7 +9,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.peers import telling
@@ -138,7 +138,7 @@ def _shared_roles(individual: Term, name: Term, situation: Situation) -> float:
     own = {role for role, _ in links_of(individual, situation) if not (is_inverse(role) or is_naming(role))} - {TYPE}
     peers, below = situation.evidence.peers, told_hierarchy(situation.decision.reasoner.tbox).subclasses(name)
     used = [each for each in below[:FEW_NEIGHBOURS] if own and peers.uses(each, is_class=True)][:_CLASSES_SAMPLED]
-    usual = {role for each in used for role in peers.usual_roles(Group.of_class(each))}
+    usual = {role for each in used for role in peers.usual_roles(PeerGroup.of_class(each))}
     return len(own & usual) / (len(own) + 0.25)
 
 

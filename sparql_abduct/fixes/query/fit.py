@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from enum import Enum
 from typing import NamedTuple
 
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.peers import Peers, telling
 from sparql_abduct.fixes.case import Case, PatternEdge
@@ -156,7 +156,7 @@ class FitCheck:
             shared = [name for name in counted if self._summary.classes[name] > 1]
             return _misfit(case, shared[0], role, is_whole=True) if shared else _UNTRIED
         groups = (
-            map(Group.of_class, sorted(classes)[:_CLASSES_SAMPLED])
+            map(PeerGroup.of_class, sorted(classes)[:_CLASSES_SAMPLED])
             if classes
             else [self._peers.group_of(terms[0], role)]
         )
@@ -199,7 +199,7 @@ class FitCheck:
             is_ruled_out = not stated.isdisjoint(self._summary.classes) and not self._have(stated, role)
             return _misfit(match.case, name, role, is_whole=True) if is_ruled_out else _UNTRIED
         sampled = self._navigator.classes.subclasses(name)[:_CLASSES_SAMPLED]
-        samples = [self._peers.sample(Group.of_class(each), role, with_subroles=True) for each in sampled]
+        samples = [self._peers.sample(PeerGroup.of_class(each), role, with_subroles=True) for each in sampled]
         members = [values for each in samples for values in each.of_peers.values()]
         is_whole = len(sampled) == len(stated) and all(each.is_whole for each in samples)
         return _misfit(match.case, name, role, is_whole=is_whole) if members and not any(members) else _UNTRIED

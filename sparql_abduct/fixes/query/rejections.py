@@ -8,7 +8,7 @@ from functools import cached_property
 from pyoxigraph import Literal
 
 from sparql_abduct.evidence.comparisons import Comparison, form_of
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.case import FilterTest
 from sparql_abduct.fixes.query.clause_measures import once
@@ -170,7 +170,7 @@ def peers_in_place_of(match: PartialMatch, variable: str, value: Term, context: 
                 holder, role = (subject, name) if value == end else (end, inverse(name))
                 alike = peers.compare(holder, role)
                 # Where few of them have such a link, all that have one say more about how it is stored.
-                return alike if alike.with_any().have >= _FEWEST_PEERS else peers.compare(holder, role, Group(role))
+                return alike if alike.with_any().have >= _FEWEST_PEERS else peers.compare(holder, role, PeerGroup(role))
     return Comparison({}, None, {})
 
 

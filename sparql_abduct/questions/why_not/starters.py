@@ -10,7 +10,7 @@ from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 from sparql_abduct.evidence import surveys
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.labels import labels_of
 from sparql_abduct.evidence.peers import Peers
 from sparql_abduct.evidence.surveys import Surveyor
@@ -87,7 +87,7 @@ def _gaps(classes: Sequence[Term], peers: Peers) -> list[_Starter]:
     """The members that lack a link which most of their class have, the rarest gap first."""
     found = []
     for name in classes:
-        group = Group.of_class(name)
+        group = PeerGroup.of_class(name)
         shares = {link: share for link, share in peers.usual_roles(group).items() if not is_reserved(link)}
         usual = sorted((share.have, link) for link, share in shares.items() if share.have > _USUAL * share.counted)
         for _, link in usual[:_PROPERTIES]:
@@ -113,7 +113,7 @@ def _near_misses(reasoner: Reasoner, classes: Sequence[Term], peers: Peers) -> I
         if defined not in above(name) and any(part in above(name) for each in expressions for part in conjuncts(each))
     ]
     for _, defined, name in sorted(pairs)[:_CLASSES]:
-        members = sorted(filter(can_be_named, peers.sample(Group.of_class(name), TYPE).of_peers))
+        members = sorted(filter(can_be_named, peers.sample(PeerGroup.of_class(name), TYPE).of_peers))
         yield from (_Starter(member, name, None, defined) for member in members[:1])
 
 

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.fixes.candidates import Signal
 from sparql_abduct.fixes.case import PatternEdge
 from sparql_abduct.fixes.query.fit import Assessment
@@ -39,7 +39,7 @@ def alternatives(site: LinkSite, _: Assessment) -> Iterator[PartialMatch]:
     fellows.sort(key=lambda each: each.triple.span)
     values = [each.end for each in fellows]
     peers = site.context.evidence.peers
-    samples = [peers.sample(Group(role, value), role) for value in values]
+    samples = [peers.sample(PeerGroup(role, value), role) for value in values]
     # An id has one holder, so the peers must show that the link is single-valued.
     alike = [] if link.is_typing else [peers.compare(start, role) for start in site.starts[:1]]
     holders = [*{peer: own for each in (*samples, *alike) for peer, own in each.of_peers.items() if own}.values()]

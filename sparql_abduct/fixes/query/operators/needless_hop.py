@@ -46,7 +46,9 @@ def contractions(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatc
 
     gone = next(filter(can_go, (link.end, link.start)), None)
     # The query takes a literal for a node that has the value.
-    is_value = gone == site.near == link.start and all(map(is_literal, site.starts)) and assessment.fit is not Fit.MISFIT
+    is_value = (
+        gone == site.near == link.start and all(map(is_literal, site.starts)) and assessment.fit is not Fit.MISFIT
+    )
     is_read = is_name and far in site.context.uses
     if gone and (match.values(far) or far in linked or is_name or is_value):
         staying = Reach({term: {term: None} for term in match.values(site.near)}, is_whole=True)
