@@ -9,7 +9,7 @@ from typing import Literal
 from sparql_abduct.abduction.abducer import Batch, ResultLimit
 from sparql_abduct.abduction.canonical_forms import column
 from sparql_abduct.abduction.families import Family, interleaved
-from sparql_abduct.abduction.minimality import Candidate
+from sparql_abduct.abduction.minimality import AssumedFacts
 from sparql_abduct.fixes.data.twins import Spelling
 from sparql_abduct.logic.atoms import as_atom, as_triple
 from sparql_abduct.logic.terms import THING, Atom, Term, Triple, is_blank
@@ -153,4 +153,4 @@ def blank_values(facts: Sequence[Triple], ontology: Ontology, takes_values: Call
 def conditions_of(tests: tuple[Atom, ...]) -> tuple[Condition, ...]:
     if not tests:
         return ()
-    return (Condition(describe(tests), Candidate((), tests).example() or {}),)
+    return (Condition(describe(tests), AssumedFacts((), tests).example() or {}),)
