@@ -21,6 +21,7 @@ _BYTES_A_BLOCK = 120
 # A full collection takes longer the more the process holds. It waits until so much, and such a share, may be garbage.
 _WORTH_COLLECTING = 96 * MEGABYTE
 _SHARE_WORTH_COLLECTING = 0.5
+_QUICK_SECONDS = 2
 
 
 class _Garbage:
@@ -110,11 +111,15 @@ def memory_given_back() -> Iterator[None]:
 
     The tables of a search refer to each other, and the collector would not get to them for many questions.
     """
+    started = time.monotonic()
     before = _Garbage.held_without = min(held_bytes(), _Garbage.held_without)
     try:
         yield
     finally:
-        if _Garbage.is_much or held_bytes() - before > max(_WORTH_COLLECTING, _SHARE_WORTH_COLLECTING * before):
+        worth = max(_WORTH_COLLECTING, _SHARE_WORTH_COLLECTING * before)
+        # A slow question is not made slower for a little garbage. The next quick one collects it.
+        is_slow = time.monotonic() - started > _QUICK_SECONDS
+        if _Garbage.is_much or held_bytes() - before > (2 * worth if is_slow else worth):
             empty_scratch_caches()
             gc.collect()
             # Only glibc has this, and only it keeps freed pages for long.

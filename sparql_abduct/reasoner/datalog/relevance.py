@@ -6,7 +6,17 @@ from functools import cache, cached_property
 
 from sparql_abduct.logic.clauses import is_plain
 from sparql_abduct.logic.digraphs import reachable, strong_components
-from sparql_abduct.logic.rules import Concept, Inclusion, Reflexive, Restriction, Role, Rule, ValueLink, property_of
+from sparql_abduct.logic.rules import (
+    Concept,
+    Inclusion,
+    Reflexive,
+    Restriction,
+    Role,
+    Rule,
+    ValueLink,
+    is_clash,
+    property_of,
+)
 from sparql_abduct.reasoner.datalog.closure import InclusionClosure
 from sparql_abduct.reasoner.datalog.roles import RoleHierarchy, is_single_link
 from sparql_abduct.reasoner.datalog.roundabout import without_roundabout
@@ -41,7 +51,8 @@ def relevant(
     properties: Collection[str],
     deadline: Deadline,
 ) -> "RelevantRules":
-    if len(rules) > FEW_RULES:
+    # The constraints are only run forward, where a roundabout rule costs less than finding it does.
+    if len(rules) > FEW_RULES and not any(map(is_clash, concepts)):
         rules = without_roundabout(rules, roles, concepts, deadline)
     kept = RelevantRules(rules, roles, concepts, properties, deadline)
     while needless := kept.needless(deadline):
