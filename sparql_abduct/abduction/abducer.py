@@ -224,6 +224,9 @@ class Abducer:
     ) -> Iterator[Batch]:
         """The instances of the patterns that pass, from one window of rows after another until one holds all."""
         for window in widths:
+            if self._may_stop_at(candidates.size):
+                self.stopped_at = candidates.size
+                return
             is_whole = self._instantiation.fill(candidates, patterns, window)
             yield from self._checked(
                 candidates, is_whole, FIRST_VERDICTS if is_limited and candidates.size > 1 else math.inf

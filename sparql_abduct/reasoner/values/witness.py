@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from sparql_abduct.logic.atoms import arguments_of
-from sparql_abduct.logic.terms import Atom, Term, is_blank
+from sparql_abduct.logic.terms import Atom, Term, is_blank, value_test
 from sparql_abduct.reasoner.values.candidates import ValueCandidates
 from sparql_abduct.reasoner.values.clauses import ValueClause, clauses_of, linked
 from sparql_abduct.reasoner.values.fragment import decided_part
 from sparql_abduct.reasoner.values.search import SearchOutcome, ValueSearch
 from sparql_abduct.reasoner.values.wording import opposite, with_named_datatypes, written
+
+# A count has one of these for each pair of rows, and a search through all values would take seconds to turn it round.
+_SYMMETRIC = set(map(value_test, ["!sameTerm(?v0, ?v1)", "sameTerm(?v0, ?v1)"]))
 
 
 def witnesses(tests: Sequence[Atom]) -> Iterator[dict[Term, Term]]:
@@ -94,7 +97,8 @@ def _is_refuted(clauses: tuple[ValueClause, ...]) -> bool:
 
 @lru_cache(maxsize=1 << 14)
 def _follows(premises: tuple[ValueClause, ...], conclusion: ValueClause) -> bool:
-    if conclusion in premises:
+    mirrored = conclusion._replace(arguments=conclusion.arguments[::-1])
+    if conclusion in premises or (conclusion.test in _SYMMETRIC and mirrored in premises):
         return True
     decided = decided_part((*premises, conclusion), premises)
     for clauses in linked(decided):
