@@ -63,7 +63,7 @@ def compared_rows(stored: StoredAnswers, written: Query, corrected: Sequence[Que
 
 
 class _Probed(NamedTuple):
-    """The rows of one query that were looked for in another, and those of them that it has."""
+    """The rows that were looked for in a query, and those of them that it has."""
 
     asked: Sequence[AnswerRow]
     found: Sequence[AnswerRow]
