@@ -19,6 +19,7 @@ from sparql_abduct.evidence.peers import Peers
 from sparql_abduct.evidence.surveys import MOST_SEARCHED, Population, RolePath, Survey, Surveyor, SurveyRows
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Term, can_be_named
+from sparql_abduct.runtime.caches import kept_by_owner
 
 # A column with no more values is not a choice among many: each value is compared with its own peers.
 FEW_VALUES = 3
@@ -98,8 +99,9 @@ class Trail:
         self._sample = counts.samples.get(self._back, [])
         self._is_sampled = not are_all or 0 < len(self._sample) < len(candidates)
         self._are_strangers = self._is_sampled and counts.are_strangers(self._back)
-        self._values = Counter(value for some in linked.values() for value in some)
-        self._common = common_tokens({*(self._sample or candidates), *self._values}) | common_tokens(linked)
+        self._values = Counter(chain.from_iterable(linked.values()))
+        self._common = common_tokens(frozenset([*(self._sample or candidates), *self._values]))
+        self._common |= common_tokens(frozenset(linked))
         # Links to such as the candidates say most.
         far = {name for each in self._sample or candidates for name in counts.classes.get(each, ())}
         pairs = [
@@ -174,9 +176,9 @@ class Trail:
         """The paths that join the most pairs, other than the link itself."""
         joined: dict[RolePath, set[tuple[Term, Term]]] = defaultdict(set)
         for route, survey in self.routes.items():
-            for row in surveyor.rows(survey):
-                if (path := surveys.path_in(route, row)) and (path[1:] or path[0] not in self._roles):
-                    joined[path].add((row["x"], row["y"]))
+            for path, some in _pairs_by_path(surveyor.rows(survey), route).items():
+                if path[1:] or path[0] not in self._roles:
+                    joined[path] |= some
         pairs = len(self._pairs)
         clues = [Clue(path, "", pairs, len(some), pairs, {}) for path, some in joined.items()]
         clues = sorted((clue for clue in clues if clue.hits > 1), key=lambda c: (-c.hits, len(c.path), c.path))
@@ -210,7 +212,7 @@ class Trail:
                 counts.rarities |= {End(each, self._back): size / len(few) for each in few}
         taken = {own, *counts.comparisons[self._end].own}
         for clue, from_individual, from_peers in paths:
-            rows = surveyor.rows(from_individual) if from_individual else []
+            rows = surveyor.rows(from_individual) if from_individual else SurveyRows()
             found = counts.note_degrees(self._back, rows) if self._has_choice else _individuals_in(rows)
             starts = set(_individuals_in(surveyor.rows(from_peers))) if from_peers else None
             tried = max(clue.hits, sum(starts is None or peer in starts for peer, _ in self._pairs))
@@ -252,6 +254,17 @@ class Trail:
         return Clue((), words, len(self._linked), hits, len(self._linked), {})
 
 
+@kept_by_owner
+def _pairs_by_path(rows: SurveyRows, route: str) -> dict[RolePath, set[tuple[Term, Term]]]:
+    """The reply to one of `surveys.routes`."""
+    pairs = defaultdict(set)
+    for row in rows:
+        if path := surveys.path_in(route, row):
+            pairs[path].add((row["x"], row["y"]))
+    return pairs
+
+
+@kept_by_owner
 def _individuals_in(rows: SurveyRows) -> list[Term]:
     return sorted({row["x"] for row in rows if "x" in row and can_be_named(row["x"])})
 

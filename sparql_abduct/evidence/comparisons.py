@@ -1,7 +1,9 @@
 """An individual's values for one role, beside those of its peers."""
 
 from collections.abc import Callable, Collection, Mapping
-from typing import NamedTuple, TypeAlias
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
 
 from sparql_abduct.evidence.groups import PeerGroup, Share
 from sparql_abduct.evidence.odds import Gap
@@ -12,7 +14,8 @@ from sparql_abduct.reasoner.values.equality import stored_form
 TypedValues: TypeAlias = Mapping[Term, Collection[Term]]
 
 
-class Comparison(NamedTuple):
+@dataclass(frozen=True)
+class Comparison:
     """An individual's values for a role, and those of some other members of its group."""
 
     own: TypedValues
@@ -32,7 +35,7 @@ class Comparison(NamedTuple):
         """The peers' values, each as often as it occurs."""
         return [value for some in self.of_peers.values() for value in some]
 
-    @property
+    @cached_property
     def has_typed_values(self) -> bool:
         """Whether the data states a class of any of the peers' values."""
         return any(classes for values in self.of_peers.values() for classes in values.values())
@@ -43,7 +46,8 @@ class Comparison(NamedTuple):
         return Share(have, len(self.of_peers), self.group, self.is_whole, self.is_of_others)
 
     def with_any(self) -> Share:
-        return self.share(bool)
+        have = len(self.of_peers) - self._gap.of_peers.count(0)
+        return Share(have, len(self.of_peers), self.group, self.is_whole, self.is_of_others)
 
     def with_more_than(self, number: int) -> Share:
         return self.share(lambda values: len(values) > number)
@@ -62,12 +66,18 @@ class Comparison(NamedTuple):
 
     def gap(self, classes: Collection[Term] = ()) -> Gap:
         """The individual's number of values beside its peers'. With classes, only values that have one count."""
+        if not classes:
+            return self._gap
         wanted = frozenset(classes)
 
         def number(values: TypedValues) -> int:
-            return sum(not wanted.isdisjoint(found) for found in values.values()) if wanted else len(values)
+            return len(values) - sum(map(wanted.isdisjoint, values.values()))
 
         return Gap(number(self.own), tuple(map(number, self.of_peers.values())))
+
+    @cached_property
+    def _gap(self) -> Gap:
+        return Gap(len(self.own), tuple(map(len, self.of_peers.values())))
 
 
 def form_of(value: Term) -> str | None:

@@ -12,6 +12,7 @@ from sparql_abduct.evidence.peers import telling
 from sparql_abduct.evidence.surveys import RolePath, SurveyRows, number_in
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import Term, can_be_named
+from sparql_abduct.runtime.caches import kept_by_owner
 
 # A count below this shows no habit of the data.
 FEW = 5
@@ -75,13 +76,11 @@ class Counts:
 
     def note_degrees(self, role: Role, rows: SurveyRows) -> list[Term]:
         """Takes in the reply to `surveys.degrees`, and gives its individuals."""
-        classes: dict[Term, list[Term]] = defaultdict(list)
-        for row in rows:
-            if "x" in row and can_be_named(row["x"]):
-                end = End(row["x"], role)
-                self.degrees[end] = max(number_in(row["y"]), self.degrees.get(end, 0))
-                classes[row["x"]] += [row["z"]] if "z" in row else []
-        self.classes |= {each: telling(names) for each, names in classes.items()}
+        degrees, classes = _degrees_and_classes(rows)
+        for each, degree in degrees.items():
+            end = End(each, role)
+            self.degrees[end] = max(degree, self.degrees.get(end, 0))
+        self.classes |= classes
         return sorted(classes)
 
     @property
@@ -114,3 +113,14 @@ class Counts:
         """The individuals that the counts tell from the rest."""
         pointed_to = (each for end in self.comparisons for each in self.pointed_to(end))
         return {*(end.individual for end in (*self.comparisons, *self.degrees)), *self.features, *pointed_to}
+
+
+@kept_by_owner
+def _degrees_and_classes(rows: SurveyRows) -> tuple[dict[Term, int], dict[Term, frozenset[Term]]]:
+    degrees: dict[Term, int] = {}
+    classes: dict[Term, list[Term]] = defaultdict(list)
+    for row in rows:
+        if "x" in row and can_be_named(each := row["x"]):
+            degrees[each] = max(number_in(row["y"]), degrees.get(each, 0))
+            classes[each] += [row["z"]] if "z" in row else []
+    return degrees, {each: telling(names) for each, names in classes.items()}

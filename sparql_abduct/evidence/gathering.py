@@ -21,9 +21,10 @@ from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.odds import spread, words_of
 from sparql_abduct.evidence.peers import PEERS
-from sparql_abduct.evidence.surveys import Population
+from sparql_abduct.evidence.surveys import Population, SurveyRows
 from sparql_abduct.logic.rules import Role, inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named
+from sparql_abduct.runtime.caches import kept_by_owner
 
 T = TypeVar("T")
 
@@ -47,6 +48,7 @@ class Gatherer:
 
     def __init__(self, evidence: Evidence) -> None:
         self.counts = Counts()
+        self._evidence = evidence
         self._surveyor = evidence.surveyor
         self._peers = evidence.peers
         self._hierarchy = evidence.hierarchy
@@ -71,7 +73,7 @@ class Gatherer:
         ends, classified = self._places(families)
         self.counts.choices |= {end: len(candidates) for end, candidates in ends.items()}
         try:
-            self._surveyor.awaiting(lambda: self._read(ends, classified))
+            self._evidence.awaiting(lambda: self._read(ends, classified))
             is_only_one = are_whole and sum(family.size() for family in families) == 1
             self._follow({end: ends[end] for end in self._worth_following(ends, is_only_one)}, are_all=are_whole)
         finally:
@@ -202,11 +204,21 @@ class Gatherer:
 
     def _features(self, population: Population, *, is_general: bool) -> dict[Term, set[str]]:
         """The roles of each individual, and the words of its name."""
-        features: dict[Term, set[str]] = defaultdict(set)
-        for outward in True, False:
-            for row in self._surveyor.read(surveys.properties(population, outward=outward), is_general=is_general):
-                features[row["x"]].update([row["z"] if outward else inverse(row["z"])] * (row["z"] != TYPE))
-        return {each: roles | words_of(each) for each, roles in features.items()}
+        outgoing, incoming = (
+            _features_in(self._surveyor.read(surveys.properties(population, outward=way), is_general=is_general), way)
+            for way in (True, False)
+        )
+        return {each: {*outgoing.get(each, ()), *incoming.get(each, ())} for each in outgoing | incoming}
+
+
+@kept_by_owner
+def _features_in(rows: SurveyRows, is_outward: bool) -> dict[Term, set[str]]:
+    """The features that a reply to `surveys.properties` shows."""
+    features = {each: words_of(each) for each in dict.fromkeys(row["x"] for row in rows)}
+    for row in rows:
+        if row["z"] != TYPE:
+            features[row["x"]].add(row["z"] if is_outward else inverse(row["z"]))
+    return features
 
 
 def in_use(names: Iterable[Term], counts: Counts, most: int) -> list[Term]:

@@ -14,6 +14,7 @@ from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.surveys import SurveyRows
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import Term, can_be_named, is_literal
+from sparql_abduct.runtime.caches import kept_by_owner
 
 _SHARED_LINKS = 16
 _FAVOURITES = 6
@@ -31,15 +32,16 @@ class Habit(NamedTuple):
     @classmethod
     def of(cls, group: PeerGroup, values: Counter[Term], own: Iterable[Term]) -> "Habit":
         """Finds the favourites among the values, other than an individual's own. One that occurs once is none."""
-        others = values - Counter({value: values[value] for value in own})
-        repeated = [each for each in others if others[each] > 1 and (can_be_named(each) or is_literal(each))]
-        best = sorted(repeated, key=lambda each: (-others[each], each))[:_FAVOURITES]
-        return cls(group, {each: others[each] for each in best}, others.total())
+        taken = set(own)
+        repeated = sorted([(-times, each) for each, times in values.items() if times > 1 and each not in taken])
+        best = islice((each for _, each in repeated if can_be_named(each) or is_literal(each)), _FAVOURITES)
+        return cls(group, {each: values[each] for each in best}, values.total() - sum(values[each] for each in taken))
 
     def chance(self, value: Term) -> float:
         return self.favourites.get(value, 0) / (self.links + _DOUBT)
 
 
+@kept_by_owner
 def values_counted(rows: SurveyRows) -> Counter[Term]:
     """The reply to `surveys.value_counts`."""
     values = Counter[Term]()

@@ -79,10 +79,11 @@ def spread(terms: Sequence[Term], most: int) -> list[Term]:
     return list(terms) if len(terms) <= most else [terms[step * len(terms) // most] for step in range(most)]
 
 
-def common_tokens(terms: Collection[Term]) -> set[str]:
+@lru_cache(maxsize=64)
+def common_tokens(terms: frozenset[Term]) -> frozenset[str]:
     counts = Counter(chain.from_iterable(map(tokens_of, terms)))
     most = max(1, _COMMON * len(terms))
-    return {token for token, count in counts.items() if count > most}
+    return frozenset(token for token, count in counts.items() if count > most)
 
 
 def name_shares(own: Term, candidates: Iterable[Term], common: Collection[str]) -> dict[Term, float]:
@@ -103,7 +104,7 @@ def name_shares(own: Term, candidates: Iterable[Term], common: Collection[str]) 
 
 def likeness(one: Collection[str], other: Collection[str]) -> float:
     """Jaccard's index."""
-    both = sum(feature in other for feature in one)
+    both = sum(map(other.__contains__, one))
     return both / (len(one) + len(other) - both or 1)
 
 

@@ -4,17 +4,18 @@ An individual's peers are the other members of its narrowest class. Without such
 rarest property. Reading never waits: what is not there yet is noted, and the answer is empty until it has been fetched.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import Comparison, TypedValues
 from sparql_abduct.evidence.groups import PeerGroup, Share
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.surveys import Survey, Surveyor, SurveyRows
-from sparql_abduct.logic.rules import Role, inverse, property_of
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import OWL, THING, TYPE, Term, can_be_named, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.hierarchy import ToldHierarchy
+from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.store.summary import Census
 
 PEERS = 32
@@ -40,8 +41,12 @@ class Peers:
         self._hierarchy = hierarchy
         self._census = census
         self._known_classes = known_classes
-        self._samples: dict[Survey, Mapping[Term, TypedValues]] = {}
         self._are_literals: dict[Role, set[bool]] = defaultdict(set)
+        self.links_of = surveyor.remembering(self._links_of)
+        self.group_of = surveyor.remembering(self._group_of)
+        self.compare = surveyor.remembering(self._compare)
+        self.sample = surveyor.remembering(self._sample)
+        self.spellings = surveyor.remembering(self._spellings)
 
     def classes_of(self, individual: Term) -> frozenset[Term]:
         """The individual's stated classes, but for those that anything may have."""
@@ -52,7 +57,7 @@ class Peers:
             ]
         return telling(known or ())
 
-    def links_of(self, individual: Term) -> list[tuple[Role, Term]]:
+    def _links_of(self, individual: Term) -> list[tuple[Role, Term]]:
         """The individual's first links in each direction."""
         asked = (surveys.triples(surveys.these([individual]), outward=outward) for outward in (True, False))
         outgoing, incoming = map(self._surveyor.read, asked) if can_be_named(individual) else ([], [])
@@ -68,7 +73,7 @@ class Peers:
             return (self._census.classes if is_class else self._census.properties).get(name, 0)
         return self._number(surveys.uses(name, is_class=is_class)) if can_be_named(name) else 0
 
-    def group_of(self, individual: Term, apart_from: Role | None = None) -> PeerGroup | None:
+    def _group_of(self, individual: Term, apart_from: Role | None = None) -> PeerGroup | None:
         """The group of the individual's peers, or None if it has none.
 
         A group that is defined by the role `apart_from` is passed over, since it says nothing of who has that role.
@@ -86,29 +91,35 @@ class Peers:
         # Anything may have a name.
         return self._narrowest(PeerGroup(role) for role in [role for role in roles if not is_naming(role)] or roles)
 
-    def compare(
+    def _compare(
         self, individual: Term, role: Role, group: PeerGroup | None = None, *, with_subroles: bool = False
     ) -> Comparison:
         """The individual's values for the role beside those of its peers, or of the other members of a given group."""
         group, roles = group or self.group_of(individual, role), self.spellings(role, with_subroles=with_subroles)
-        rows = (
-            self._surveyor.read(surveys.links(surveys.these([individual]), roles)) if can_be_named(individual) else []
-        )
-        own = values_in(rows).get(individual, {})
+        own = self._values_of(individual, roles) if can_be_named(individual) else {}
         if not group:
             return Comparison(own, None, {})
         sample = self.sample(group, role, with_subroles=with_subroles)
         others = {peer: values for peer, values in sample.of_peers.items() if peer != individual}
         return Comparison(own, group, others, sample.is_whole)
 
-    def sample(self, group: PeerGroup, role: Role, *, with_subroles: bool = False) -> Comparison:
+    def _values_of(self, individual: Term, roles: Sequence[Role]) -> TypedValues:
+        population = surveys.these([individual])
+
+        def is_known_to_lack(role: Role) -> bool:
+            every, name = surveys.triples(population, outward=not is_inverse(role)), property_of(role)
+            return self._surveyor.is_whole(every) and all(row["z"] != name for row in self._surveyor.rows(every))
+
+        if all(map(is_known_to_lack, roles)):
+            return {}
+        return values_in(self._surveyor.read(surveys.links(population, roles))).get(individual, {})
+
+    def _sample(self, group: PeerGroup, role: Role, *, with_subroles: bool = False) -> Comparison:
         """The values for the role of a well-mixed sample of the group."""
         survey = surveys.links(surveys.mixed(group, PEERS), self.spellings(role, with_subroles=with_subroles))
-        rows = self._surveyor.read(survey, is_general=True) if _can_be_asked(group) else []
-        if rows and survey not in self._samples:
-            self._samples[survey] = found = values_in(rows)
-            self._are_literals[role].update(is_literal(value) for some in found.values() for value in some)
-        members = self._samples.get(survey, {})
+        rows = self._surveyor.read(survey, is_general=True) if _can_be_asked(group) else SurveyRows()
+        members = values_in(rows)
+        self._are_literals[role] |= _whether_literal(rows)
         return Comparison({}, group, members, len(members) < PEERS and len(rows) < surveys.MOST_LINKS, False)
 
     def surveys_of(self, individual: Term, group: PeerGroup, role: Role) -> list[Survey]:
@@ -130,10 +141,10 @@ class Peers:
             return {}
         population = surveys.mixed(group, PEERS)
         size = len(self._surveyor.read(surveys.listing(population), is_general=True))
-        holders = defaultdict(set)
-        for row in self._surveyor.read(surveys.properties(population, outward=not incoming), is_general=True):
-            holders[inverse(row["z"]) if incoming else row["z"]].add(row["x"])
-        return {role: Share(len(some), size, group, size < PEERS) for role, some in sorted(holders.items())}
+        holders = _holders_in(
+            self._surveyor.read(surveys.properties(population, outward=not incoming), is_general=True)
+        )
+        return {inverse(name) if incoming else name: Share(have, size, group, size < PEERS) for name, have in holders}
 
     def count(self, group: PeerGroup, role: Role, value: Term | None = None) -> Share:
         """The members with a link by the role, as the store counts them among thousands.
@@ -153,7 +164,7 @@ class Peers:
             return Share(have, max(have, self.uses(group.class_name, is_class=True)), group, is_whole=True)
         return Share(have, counted, group, is_whole=False)
 
-    def spellings(self, role: Role, *, with_subroles: bool = False) -> list[Role]:
+    def _spellings(self, role: Role, *, with_subroles: bool = False) -> list[Role]:
         """The role and its equivalents and inverses, less those that the summary shows to be unused."""
         if property_of(role) == TYPE:
             return [role]
@@ -180,7 +191,8 @@ def telling(names: Iterable[Term]) -> frozenset[Term]:
     return frozenset(name for name in names if can_be_named(name) and name not in _NO_CLASSES)
 
 
-def values_in(rows: SurveyRows) -> dict[Term, dict[Term, set[Term]]]:
+@kept_by_owner
+def values_in(rows: SurveyRows) -> Mapping[Term, TypedValues]:
     """The reply to `surveys.links`: each individual's values, with their classes."""
     found: dict[Term, dict[Term, set[Term]]] = defaultdict(dict)
     for row in rows:
@@ -193,6 +205,17 @@ def values_in(rows: SurveyRows) -> dict[Term, dict[Term, set[Term]]]:
         # The reply ends in the middle of this one's values.
         del found[rows[-1]["x"]]
     return dict(found)
+
+
+@kept_by_owner
+def _whether_literal(rows: SurveyRows) -> set[bool]:
+    return {is_literal(value) for some in values_in(rows).values() for value in some}
+
+
+@kept_by_owner
+def _holders_in(rows: SurveyRows) -> list[tuple[Term, int]]:
+    """The reply to `surveys.properties`: each property, with the number of individuals that have it."""
+    return sorted(Counter(name for _, name in {(row["x"], row["z"]) for row in rows}).items())
 
 
 def _can_be_asked(group: PeerGroup) -> bool:

@@ -6,8 +6,9 @@ A survey is a SELECT over ?x, ?y, ?z and ?w. Many go into one request. A `Popula
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from heapq import nsmallest
-from typing import NewType, TypeAlias, TypeVar
+from typing import NewType, ParamSpec, TypeAlias, TypeVar
 
 from sparql_abduct.errors import AbductError
 from sparql_abduct.evidence.groups import PeerGroup
@@ -15,7 +16,7 @@ from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
 from sparql_abduct.reasoner.values.literals import literal_parts
-from sparql_abduct.runtime.caches import Recent, kept_by_owner
+from sparql_abduct.runtime.caches import CacheOwner, Recent, kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
@@ -23,11 +24,11 @@ from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.summary import Summary
 
 T = TypeVar("T")
+_Asked = ParamSpec("_Asked")
 
 Survey = NewType("Survey", str)
 # A pattern that binds ?x to a bounded number of individuals.
 Population = NewType("Population", str)
-SurveyRows: TypeAlias = list[dict[str, Term]]
 # One or two roles in a row.
 RolePath: TypeAlias = tuple[Role, ...]
 
@@ -53,6 +54,10 @@ _ROUTES = {
 
 # ?z is the number of members that the class ?x has among the store's first.
 FIRST_CLASSES = Survey(f"SELECT ?x (COUNT(*) AS ?z) {{ SELECT ?x {{ ?y a ?x }} LIMIT {MOST_SEARCHED} }} GROUP BY ?x")
+
+
+class SurveyRows(list[dict[str, Term]], CacheOwner):
+    """The reply to a survey. What is worked out from it lasts as long as the reply does, so nobody may change it."""
 
 
 @kept_by_owner
@@ -98,12 +103,12 @@ class Surveyor:
 
         A general survey is about no individual of the question.
         """
-        if survey not in self._replies and (kept := self._kept.get(survey)) is not None:
-            self._replies[survey] = kept
-        if survey not in self._replies:
-            self._wanted[survey] = is_general
-            self.misses += 1
-        return self.rows(survey)
+        if (rows := self._replies.get(survey, self._kept.get(survey))) is not None:
+            self._replies[survey] = rows
+            return rows
+        self._wanted[survey] = is_general
+        self.misses += 1
+        return SurveyRows()
 
     def send(self, surveys: Iterable[Survey] = (), general: Iterable[Survey] = ()) -> None:
         """Sends all surveys that have no reply yet, in batches: these, and those that were missed."""
@@ -113,7 +118,7 @@ class Surveyor:
         while self._wanted:
             self._request()
 
-    def select(self, pattern: str, graphs: Sequence[str]) -> SurveyRows:
+    def select(self, pattern: str, graphs: Sequence[str]) -> list[dict[str, Term]]:
         """The store's rows for a pattern over ?s, ?p, ?o, ?g and ?n. The surveys that were missed travel along."""
         if self._wanted and tuple(graphs) == tuple(self._graphs):
             return self._request(pattern)
@@ -127,6 +132,20 @@ class Surveyor:
                 return answer
             self.send()
 
+    def remembering(self, question: Callable[_Asked, T]) -> Callable[_Asked, T]:
+        """Wraps a question that reads surveys, so that an answer which missed none is not worked out again."""
+        answers: dict[object, T] = {}
+
+        def asked(*arguments: _Asked.args, **named: _Asked.kwargs) -> T:
+            if (key := (*arguments, *named.items())) in answers:
+                return answers[key]
+            misses, answer = self.misses, question(*arguments, **named)
+            if misses == self.misses:
+                answers[key] = answer
+            return answer
+
+        return asked
+
     def _request(self, *others: str) -> SurveyRows:
         """Sends a batch of the surveys that are wanted, with some other patterns, and gives the rows of those."""
         batch = {survey: self._wanted.pop(survey) for survey in list(self._wanted)[:_MOST_SURVEYS]}
@@ -135,7 +154,7 @@ class Surveyor:
         if self._beside:
             facts = _ontology_store(self._beside)
             rows += facts.select(f"SELECT * WHERE {{ {union(patterns)} }}", Deadline(self._deadline.remaining()))
-        replies: list[SurveyRows] = [[] for _ in range(len(batch) + 1)]
+        replies = [SurveyRows() for _ in range(len(batch) + 1)]
         for row in rows:
             replies[number_in(row.pop("survey")) if "survey" in row else -1].append(row)
         self._replies.update(zip(batch, replies, strict=False))
@@ -144,9 +163,13 @@ class Surveyor:
         self._kept.update({survey: self._replies[survey] for survey, is_general in batch.items() if is_general})
         return replies[-1]
 
+    def is_whole(self, survey: Survey) -> bool:
+        """Whether a survey of links has its reply, and that ended before its limit."""
+        return survey in self._replies and len(self._replies[survey]) < MOST_LINKS
+
     def rows(self, survey: Survey) -> SurveyRows:
         """The reply to a survey. It is empty for one that was never answered."""
-        return self._replies.get(survey, [])
+        return self._replies.get(survey) or SurveyRows()
 
     def namesakes(self, name: Term, tokens: Sequence[str], most: int) -> Population | None:
         """The members of a class whose IRIs have the most of the tokens, or None if no member is known to have any.
@@ -165,6 +188,7 @@ class Surveyor:
         return [row["x"] for row in rows if can_be_named(row["x"])]
 
 
+@lru_cache(maxsize=1024)
 def number_in(literal: Term) -> int:
     return int(literal_parts(literal).lexical)
 

@@ -52,6 +52,7 @@ class Diagnosis:
         self._name = name
         self._deadline = deadline
         self._evidence = evidence
+        self._adopted: set[tuple[str, ...]] = set()
         self.stored = checker.stored
         self.findings: list[Finding] = []
         self.warnings: list[str] = []
@@ -67,6 +68,11 @@ class Diagnosis:
         self.is_returned: bool | None = None
         # The classes and properties whose patterns are all about given terms, and were all seen to match.
         self.matched_names: set[Term] = set()
+
+    def prepare(self) -> None:
+        """Notes what the search for repairs will read first, so that it can travel with another request."""
+        self._adopt_modules()
+        list(Expansion(self._reasoner, self._context).starts())
 
     def run(self, holds: bool | None) -> None:
         """Looks for the faults. `holds` says whether the tuple follows, or is None if there was no time to tell."""
@@ -113,10 +119,7 @@ class Diagnosis:
 
     def _diagnose(self, *, is_matched: bool) -> None:
         case, context = self.case, self._context
-        for graphs, module in self._checker.modules.items():
-            if len(graphs) <= 1:
-                graph = f"<{graphs[0]}>" if graphs else None
-                context.neighbourhood.adopt(module, graph, [*case.answer.values(), *case.constants])
+        self._adopt_modules()
         checker = RepairChecker(context, self._checker, self._nearest_match, is_matched=is_matched)
         search = self._search(context, checker)
         try:
@@ -146,6 +149,14 @@ class Diagnosis:
             self.findings[:0] = self._one_way_axioms(nearest)
             if not nearest.fixes and not nearest.unmatched:
                 self.findings += actual_values(nearest, self.stored)
+
+    def _adopt_modules(self) -> None:
+        """Starts the sample with what the checks have read."""
+        for graphs, module in self._checker.modules.items():
+            if len(graphs) <= 1 and graphs not in self._adopted:
+                self._adopted.add(graphs)
+                graph = f"<{graphs[0]}>" if graphs else None
+                self._context.neighbourhood.adopt(module, graph, [*self.case.answer.values(), *self.case.constants])
 
     @cached_property
     def _context(self) -> SearchContext:

@@ -25,7 +25,7 @@ class Judged(NamedTuple):
 
 def score(measures: Iterable[Measure], weights: Mapping[str, float] = WEIGHTS) -> float:
     """The log-odds that the measures add up to."""
-    return sum(each.value * weights.get(each.signal.name, each.signal.prior) for each in measures)
+    return sum([value * weights.get(name, prior) for (name, prior), value, _ in measures])
 
 
 def judge(candidates: Sequence[Candidate], weights: Mapping[str, float] = WEIGHTS) -> list[Judged]:

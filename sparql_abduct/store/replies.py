@@ -59,8 +59,9 @@ def read_table(body: bytes, media_type: str, deadline: Deadline) -> ReplyTable:
 
 def _json_table(body: bytes, deadline: Deadline) -> ReplyTable:
     terms: dict[Term, Term] = {}
-    # Most cells are IRIs that the reply has had before.
+    # Most cells are terms that the reply has had before.
     iris: dict[str, Term] = {}
+    literals: dict[object, Term] = {}
 
     def converted(member: dict[str, Any]) -> Any:
         """Turns a cell into a term that all rows share, and checks the deadline at any other object.
@@ -70,12 +71,16 @@ def _json_table(body: bytes, deadline: Deadline) -> ReplyTable:
         kind = member.get("type")
         if kind == "uri" and (known := iris.get(member["value"])):
             return known
+        if kind == "literal" and (known := literals.get(tuple(member.items()))):
+            return known
         if kind not in _KINDS or "value" not in member:
             deadline.check()
             return member
         term = _term(member)
         if kind == "uri":
             iris[member["value"]] = term
+        elif kind == "literal":
+            literals[tuple(member.items())] = term
         return terms.setdefault(term, term)
 
     reply = json.loads(body, object_hook=converted)

@@ -48,15 +48,17 @@ class _Rule(NamedTuple):
 class Chances:
     """The chances of the values of suggested links, by one question's counts."""
 
-    def __init__(self, counts: Counts, gaps: Gaps) -> None:
+    def __init__(self, counts: Counts) -> None:
         self._counts = counts
-        self._gaps = gaps
+        self.gaps = Gaps(counts)
         self._most_uses = max(counts.uses.values(), default=0)
         self._is_scant = counts.is_scant
         self._are_strangers = cache(counts.are_strangers)
         self.of = cache(self._of)
         self._alone = cache(self._by_rules)
         self._rivals = cache(self._chances_at)
+        self._need_and_draw = cache(self._need_and_draw_of)
+        self._coverage = cache(self._best_coverage)
         self._drawn_by = cache(self._draw_of_clue)
 
     def of_new(self, end: End) -> Chance:
@@ -64,7 +66,7 @@ class Chances:
         # It would have to get the paths that join linked pairs, too.
         paths = (clue.coverage for clue in self._counts.clues.get(end, ()) if clue.path)
         chance = _NEW_INDIVIDUAL * (1 - max(paths, default=0)) / self._links(end)
-        degrees = self._gaps.degrees(inverse(end.role))
+        degrees = self.gaps.degrees(inverse(end.role))
         if len(degrees) >= FEW:
             # By Good and Turing, an unseen value is as likely as the share of links to values that have only one.
             chance *= (degrees.count(1) + 0.5) / (sum(degrees) + 0.5)
@@ -76,7 +78,7 @@ class Chances:
 
     def share_of_free(self, end: End) -> float:
         """How ready the candidates are to take one more link, from 0 where each has its only one, up to 1."""
-        degrees = self._gaps.degrees(inverse(end.role))
+        degrees = self.gaps.degrees(inverse(end.role))
         if not any(degrees):
             return 1
         return min(1, statistics.mean(Gap(degree, degrees).odds() for degree in degrees) / statistics.mean(degrees))
@@ -108,7 +110,8 @@ class Chances:
         ]
         if not is_iri(value):
             return _combined([], by_habit, 1 / self._links(end), 1 / self._links(end))
-        clues, need, draw = self._counts.clues.get(end, ()), self._need(end, value), self._draw(end, value)
+        clues, links = self._counts.clues.get(end, ()), self._links(end)
+        need, draw = self._need_and_draw(end, value)
         # A clue counts less where it points only to values that are taken. Strangers do not show what is usual.
         usual = 0 if self._are_strangers(inverse(end.role)) else need.usual_odds
         by_clue = [
@@ -119,25 +122,25 @@ class Chances:
             for at, clue in enumerate(clues)
             if value in clue.shares
         ]
-        plain = draw * (1 - max((clue.coverage for clue in clues), default=0)) / self._links(end)
-        found = _combined(by_clue, by_habit, plain, need.usual_odds / self._links(end))
+        plain = draw * (1 - self._coverage(end)) / links
+        found = _combined(by_clue, by_habit, plain, need.usual_odds / links)
         # That a value has its usual links is no news.
-        return found._replace(reasons=found.reasons + need.reasons * (abs(need.lack) > 1))
+        return found._replace(reasons=found.reasons + need.reasons) if abs(need.lack) > 1 else found
 
-    def _need(self, end: End, value: Term) -> LinkNeed:
-        return self._gaps.need(End(value, inverse(end.role)), self._gaps.classes_of(end))
-
-    def _draw(self, end: End, value: Term) -> float:
-        """How strongly the value draws this link: by its own need, and by how usual its class is at this end."""
-        gaps, comparison = self._gaps, self._counts.comparisons.get(end)
-        draw = self._need(end, value).odds
+    def _need_and_draw_of(self, end: End, value: Term) -> tuple[LinkNeed, float]:
+        """The value's own need, and how strongly it draws this link: by that, and by how usual its class is here."""
+        gaps, comparison, far = self.gaps, self._counts.comparisons.get(end), End(value, inverse(end.role))
+        need = gaps.need(far, gaps.classes_of(end))
         if comparison and not comparison.own:
-            draw *= gaps.need(end, gaps.classes_of(End(value, inverse(end.role)))).odds / gaps.need(end).odds
-        return draw
+            return need, need.odds * (gaps.need(end, gaps.classes_of(far)).odds / gaps.need(end).odds)
+        return need, need.odds
+
+    def _best_coverage(self, end: End) -> float:
+        return max((clue.coverage for clue in self._counts.clues.get(end, ())), default=0)
 
     def _draw_of_clue(self, end: End, at: int) -> float:
         clue = self._counts.clues[end][at]
-        return sum(share * self._draw(end, value) for value, share in clue.shares.items())
+        return sum(share * self._need_and_draw(end, value)[1] for value, share in clue.shares.items())
 
     def _links(self, end: End) -> int:
         """The number of links among which a property's odds are shared. A property gains nothing from having none."""
@@ -147,6 +150,8 @@ class Chances:
 
 def _combined(by_clue: list[_Rule], by_habit: list[_Rule], plain: float, usual: float) -> Chance:
     """The chance by all rules. `plain` is the chance by the value's own need."""
+    if not (by_clue or by_habit):
+        return Chance(min(plain, _SUREST), usual)
     best, *others = sorted([plain, *(rule.chance for rule in (*by_clue, *by_habit))], reverse=True)
     odds = min(best, _SUREST) / (1 - min(best, _SUREST)) + _FURTHER_RULES * sum(others)
     strongest = sorted((max(rules) for rules in (by_clue, by_habit) if rules), reverse=True)

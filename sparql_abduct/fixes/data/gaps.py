@@ -39,7 +39,7 @@ class Gaps:
 
     def __init__(self, counts: Counts) -> None:
         self._counts = counts
-        self._beside_peers = cache(self._need_beside_peers)
+        self.need = cache(self._need)
         self._alone = cache(self._need_alone)
         self._typical = cache(self._need_of_typical)
         self.degrees = cache(self._degrees)
@@ -56,10 +56,10 @@ class Gaps:
         peers = comparison.of_peers if comparison and comparison.peer_class else ()
         return max(len(peers), len(self.degrees(end.role))) >= FEW
 
-    def need(self, end: End, far_classes: frozenset[Term] = frozenset()) -> LinkNeed:
+    def _need(self, end: End, far_classes: frozenset[Term] = frozenset()) -> LinkNeed:
         """The need of a link to a value with these classes."""
         comparison = self._counts.comparisons.get(end)
-        return self._beside_peers(end, far_classes) if comparison and comparison.of_peers else self._alone(end)
+        return self._need_beside_peers(end, far_classes) if comparison and comparison.of_peers else self._alone(end)
 
     def _need_alone(self, end: End) -> LinkNeed:
         """The need of an end that has no peers of its own, beside the other candidates if there are any."""

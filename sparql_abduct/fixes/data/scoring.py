@@ -13,7 +13,7 @@ from sparql_abduct.evidence.odds import fit
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.chances import Chance, Chances
-from sparql_abduct.fixes.data.gaps import MOST_LOG_ODDS, UNCOMPARED, Gaps, LinkNeed
+from sparql_abduct.fixes.data.gaps import MOST_LOG_ODDS, UNCOMPARED, LinkNeed
 from sparql_abduct.fixes.data.surroundings import Surroundings
 from sparql_abduct.logic.atoms import arity_of, predicate_of, terms_of
 from sparql_abduct.logic.rules import inverse
@@ -66,6 +66,9 @@ class Estimate(NamedTuple):
         return Estimate(self.place + other.place, self.measures + other.measures, chance, self.excess + other.excess)
 
 
+_NO_FACTS = Estimate(measures=(MISSING_FACTS.of(),))
+
+
 def _without_anyone(estimate: Estimate) -> Estimate:
     """The estimate less the reasons that speak of an individual for which another stood in."""
 
@@ -79,10 +82,10 @@ def _without_anyone(estimate: Estimate) -> Estimate:
 class Scorer:
     """The measurer of facts by one question's counts."""
 
-    def __init__(self, counts: Counts, hierarchy: ToldHierarchy, surroundings: Surroundings) -> None:
+    def __init__(self, counts: Counts, chances: Chances, hierarchy: ToldHierarchy, surroundings: Surroundings) -> None:
         self._counts = counts
-        self._gaps = Gaps(counts)
-        self.chances = Chances(counts, self._gaps)
+        self._gaps = chances.gaps
+        self.chances = chances
         self.told_apart = counts.individuals()
         self._is_scant = counts.is_scant
         # Where all that little data shows is that it states defined classes, as with OBO's, they are like any other.
@@ -99,13 +102,14 @@ class Scorer:
 
     def estimate(self, facts: Sequence[Atom]) -> Estimate:
         """The measures of an explanation's facts."""
-        total = Estimate(measures=(MISSING_FACTS.of(),))
+        total = _NO_FACTS
         for fact in facts:
             total = total.plus(self._of_fact(fact, facts))
         total = _without_anyone(total) if any(ANYONE in fact for fact in facts) else total
-        if not total.place:
-            return total.plus(Estimate(measures=(MADE_UP.of(),)))
-        return total.plus(Estimate(measures=(FURTHER_FACTS.of(len(total.place) - 1),))) if total.place[1:] else total
+        if len(total.place) == 1:
+            return total
+        size = FURTHER_FACTS.of(len(total.place) - 1) if total.place else MADE_UP.of()
+        return Estimate(total.place, (*total.measures, size), total.chance, total.excess)
 
     def _of_fact(self, fact: Atom, facts: Sequence[Atom]) -> Estimate:
         name, terms = predicate_of(fact), terms_of(fact)

@@ -10,6 +10,7 @@ Peers show what the true state of an individual looks like:
 import math
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import Comparison, TypedValues, form_of
@@ -156,7 +157,7 @@ def _only_of(comparison: Comparison, classes: Collection[Term]) -> Comparison:
         return {value: names for value, names in values.items() if any(name in classes for name in names)}
 
     of_peers = {peer: kept(values) for peer, values in comparison.of_peers.items()}
-    return comparison._replace(own=kept(comparison.own), of_peers=of_peers)
+    return replace(comparison, own=kept(comparison.own), of_peers=of_peers)
 
 
 def _with_link(comparison: Comparison, role: str) -> str:
@@ -243,7 +244,7 @@ def _holders(slip: Slip, situation: Situation) -> dict[Term, Comparison]:
         in_axioms: dict[Term, TypedValues] = {each: {value: ()} for each in stated(value, inverse(role), situation)}
         everyone = {**in_axioms, **sample.of_peers}
         others = {peer: values for peer, values in everyone.items() if peer != slip.want.individual}
-        found[value] = sample._replace(of_peers=others, is_of_others=True)
+        found[value] = replace(sample, of_peers=others, is_of_others=True)
     return found
 
 

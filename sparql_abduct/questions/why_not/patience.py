@@ -26,10 +26,14 @@ class Patience:
         self._observation = observation
         options = question.options
         seeks_fixes = options.order == "likely" and options.findings and options.limit < math.inf and not options.family
-        self._end = time.thread_time() + _SECONDS if seeks_fixes else math.inf
+        seconds = _SECONDS if seeks_fixes else math.inf
+        self._earliest_end, self._end = time.monotonic() + seconds, time.thread_time() + seconds
 
     def has_run_out(self, size: int, smallest_found: float) -> bool:
         """Whether to stop seeking explanations of this size."""
+        # The wall clock is much quicker to read, and the processor's cannot run ahead of it.
+        if time.monotonic() < self._earliest_end:
+            return False
         is_unlikely = size > smallest_found or size >= _UNLIKELY_SIZE
         return time.thread_time() > self._end and (is_unlikely or (size > 1 and self._is_misspelt) or self._counts)
 

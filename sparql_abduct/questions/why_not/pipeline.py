@@ -67,6 +67,13 @@ def why_not(reasoner: Reasoner, question: Question, megabytes: float = DEFAULT_M
     inquiry = replace(min(inquiries, key=Inquiry.distance_from_answer), is_finished=not clock.overrun)
     evidence = evidence_for(inquiry)
     prover = Prover(inquiry)
+    asked, deadline = inquiry.question, clock.deadline
+    case = Case(asked.query, asked.answer, asked.written, asked.prefixes)
+    entailment = EntailmentCheck(inquiry.decision, observed.observer.observations, shares_module=inquiry.is_finished)
+    diagnosis = Diagnosis(inquiry.reasoner, case, AnswerChecker(entailment), evidence, inquiry.name, deadline)
+    if options.findings and inquiry.is_finished and inquiry.batches:
+        with clock.weighing():
+            diagnosis.prepare()
 
     page = _list_entries(inquiry, evidence, clock)
     result = _prove(_bare_result(inquiry, page), inquiry, prover, clock)
@@ -80,10 +87,6 @@ def why_not(reasoner: Reasoner, question: Question, megabytes: float = DEFAULT_M
     result = replace(result, incomplete=_incompleteness(inquiry, observed, page, set(idle), clock))
 
     # The likely part: what else may be wrong, and which of all that is the fix?
-    asked, deadline = inquiry.question, clock.deadline
-    case = Case(asked.query, asked.answer, asked.written, asked.prefixes)
-    entailment = EntailmentCheck(inquiry.decision, observed.observer.observations, shares_module=inquiry.is_finished)
-    diagnosis = Diagnosis(inquiry.reasoner, case, AnswerChecker(entailment), evidence, inquiry.name, deadline)
     result, is_diagnosed = _diagnose(result, inquiry, observed, diagnosis, set(idle), clock)
     if options.findings:
         known = replace(_trace(result, inquiry, observed, evidence, prover, clock), is_diagnosed=is_diagnosed)

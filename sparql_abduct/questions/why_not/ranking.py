@@ -20,7 +20,6 @@ from sparql_abduct.evidence.counts import End
 from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.evidence.gathering import Gatherer
 from sparql_abduct.fixes.data.chances import Chance, Chances
-from sparql_abduct.fixes.data.gaps import Gaps
 from sparql_abduct.fixes.data.ordering import Cell, best_first, cells_of, without
 from sparql_abduct.fixes.data.places import Places
 from sparql_abduct.fixes.data.scoring import Scorer
@@ -104,7 +103,7 @@ class Ranking:
     def values_for(self, end: End) -> dict[Term, Chance]:
         """The values that the store points to for a link to anything, the likeliest first."""
         self._gatherer.seek_values(end)
-        chances = Chances(self._counts, Gaps(self._counts))
+        chances = Chances(self._counts)
         return {value: chances.of(end, value) for value in chances.likeliest(end)}
 
     def entries(self) -> Iterator[Explanation]:
@@ -119,7 +118,7 @@ class Ranking:
 
     def _leads(self) -> list[Term]:
         """The likeliest values that the samples point to, which the search's window of rows may have missed."""
-        chances, leads = Chances(self._counts, Gaps(self._counts)), list[Term]()
+        chances, leads = self._chances, list[Term]()
         for end in self._counts.leads:
             best = list(filter(can_be_named, chances.likeliest(end)))[:_LEADS]
             leads += (
@@ -128,8 +127,12 @@ class Ranking:
         return list(dict.fromkeys(leads))
 
     @cached_property
+    def _chances(self) -> Chances:
+        return Chances(self._counts)
+
+    @cached_property
     def _scorer(self) -> Scorer:
-        return Scorer(self._counts, self._spelling.hierarchy, self._surroundings())
+        return Scorer(self._counts, self._chances, self._spelling.hierarchy, self._surroundings())
 
     @cached_property
     def _first(self) -> list[_Found]:

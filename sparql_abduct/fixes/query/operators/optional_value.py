@@ -6,6 +6,7 @@ expected:   x=:d
 corrected:  SELECT ?x ?next { ?x a :Book OPTIONAL { ?x :sequel ?next } }
 """
 
+from dataclasses import replace
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.evidence.groups import Share
@@ -135,7 +136,7 @@ def _by_way_of_tuple(match: PartialMatch, end: str, role: Role, context: SearchC
             owners = peers.compare(match.values(owner)[0], name if end == link.end else inverse(name))
             if owners.values and all(map(is_iri, owners.values)):
                 neighbourhood.follow(owners.values, role)
-                holders = owners._replace(of_peers={peer: some for peer, some in owners.of_peers.items() if some})
+                holders = replace(owners, of_peers={peer: some for peer, some in owners.of_peers.items() if some})
                 share = holders.share(lambda values: any(neighbourhood.neighbours(each, role) for each in values))
                 return share._replace(is_whole=share.is_whole and share.counted == len(owners.of_peers))
     return None
