@@ -6,8 +6,8 @@ expected:   x=:d
 corrected:  SELECT ?x ?next { ?x a :Book OPTIONAL { ?x :sequel ?next } }
 """
 
-from dataclasses import replace
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sparql_abduct.evidence.groups import Share
 from sparql_abduct.fixes.candidates import Measure, Signal
