@@ -79,6 +79,9 @@ def test_roundabout_rules_give_no_explanation_of_their_own(style, monkeypatch):
     for seed in seeds(12):
         case = generate_terminology(style, seed)
         result = ask(base_of(case), case)
+        # Data that is inconsistent already has rules of its own.
+        if reference.chase(case).contradictions:
+            continue
         assert result.complete, case
         assert set(listed(result)) == reference.explanations(case, DEPTH + 2), case
 
