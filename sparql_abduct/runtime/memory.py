@@ -8,7 +8,6 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 from sparql_abduct.runtime.caches import empty_scratch_caches
 from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, MEGABYTE, Deadline, OutOfMemory, OutOfTime
@@ -18,6 +17,7 @@ _SECONDS_BETWEEN_WEIGHINGS = 0.02
 _FIRST_STOP = 0.8
 # About what one of Python's small objects takes, with its share of the large ones.
 _BYTES_A_BLOCK = 120
+_LONGEST_STATM = 256
 # A full collection takes longer the more the process holds. It waits until so much, and such a share, may be garbage.
 _WORTH_COLLECTING = 96 * MEGABYTE
 _SHARE_WORTH_COLLECTING = 0.5
@@ -89,18 +89,20 @@ def held_bytes() -> int:
 
 def bytes_left() -> float:
     """What the process may still take under its limit on address space, as `ulimit -v` sets it."""
-    if sys.platform == "linux" and (sizes := _sizes()):
+    if sys.platform == "linux":
         import resource
 
         limit, _ = resource.getrlimit(resource.RLIMIT_AS)
-        return math.inf if limit == resource.RLIM_INFINITY else limit - sizes[0]
+        if limit != resource.RLIM_INFINITY and (sizes := _sizes()):
+            return limit - sizes[0]
     return math.inf
 
 
 def _sizes() -> list[int]:
     """The bytes of address space and of resident memory, on Linux."""
     try:
-        return [int(pages) * mmap.PAGESIZE for pages in Path("/proc/self/statm").read_bytes().split()[:2]]
+        with open("/proc/self/statm", "rb", buffering=0) as file:
+            return [int(pages) * mmap.PAGESIZE for pages in file.read(_LONGEST_STATM).split()[:2]]
     except OSError:
         return []
 

@@ -28,6 +28,7 @@ from sparql_abduct.reasoner.datalog.roles import is_transitivity
 from sparql_abduct.reasoner.datalog.roundabout import RoundaboutRules
 from sparql_abduct.reasoner.datalog.told import ToldConsequences
 from sparql_abduct.reasoner.values.equality import denotation
+from sparql_abduct.runtime.caches import CacheOwner
 
 _CLOSURES_KEPT = 4096
 # How far helpers are looked into for what they imply.
@@ -37,7 +38,7 @@ _CLASSES_OF_A_SMALL_PROGRAM = 600
 _MOST_ROOM = 16
 
 
-class Program:
+class Program(CacheOwner):
     """The rules that can help to derive the goals. Threads share it: what it caches depends on the rules alone."""
 
     def __init__(self, kept: RelevantRules, told: ToldConsequences) -> None:

@@ -13,7 +13,7 @@ from sparql_abduct.logic.rules import Concept, Reflexive, Restriction, Role, Val
 from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, is_test
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.datalog.roles import is_transitivity
-from sparql_abduct.reasoner.evaluation.plans import Bounds, Planner, ScanPlan
+from sparql_abduct.reasoner.evaluation.plans import Bounds, Planner, ScanPlan, planner_for_any_data
 from sparql_abduct.reasoner.evaluation.used_names import read_vocabulary
 from sparql_abduct.reasoner.evaluation.windows import windows
 from sparql_abduct.reasoner.values.equality import denotation, stored_form
@@ -61,10 +61,9 @@ class TabledEvaluator:
         For a large program it first asks which classes and properties the data uses at all.
         """
         program = self.program
-        is_large = len(program.landmarks) + len(program.properties) >= LARGE_PROGRAM
-        return Planner(
-            program, read_vocabulary(self.facts, program.concluding, program.properties) if is_large else None
-        )
+        if len(program.landmarks) + len(program.properties) < LARGE_PROGRAM:
+            return planner_for_any_data(program)
+        return Planner(program, read_vocabulary(self.facts, program.concluding, program.properties))
 
     @property
     def is_at_rest(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 from sparql_abduct.logic.digraphs import reachable
@@ -23,6 +23,9 @@ from sparql_abduct.reasoner.datalog.abstraction import names_in_body
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.datalog.relevance import HelpfulRestrictions
 from sparql_abduct.reasoner.datalog.roles import is_path
+from sparql_abduct.runtime.caches import kept_by_owner
+
+_PLANS_KEPT = 4096
 
 
 @dataclass(frozen=True)
@@ -63,12 +66,12 @@ class Planner:
         self.chains = cache(self._chains)
         self.first_steps = cache(self._first_steps)
         self.telling_roles = cache(self._telling_roles)
-        self.plan = cache(self._plan)
-        self.bounds = cache(self._bounds)
+        self.plan = lru_cache(_PLANS_KEPT)(self._plan)
+        self.bounds = lru_cache(_PLANS_KEPT)(self._bounds)
         self.scan = cache(self._scan)
-        self._applicable = cache(self._applicable_rules)
+        self._applicable = lru_cache(_PLANS_KEPT)(self._applicable_rules)
         self._concluding = cache(self._possible_rules)
-        self._restrictions_for = cache(HelpfulRestrictions(self._concluding))
+        self._restrictions_for = lru_cache(_PLANS_KEPT)(HelpfulRestrictions(self._concluding))
 
     def _is_possible(self, name: Concept | Role) -> bool:
         return self.possible is None or property_of(name) in self.possible or is_nominal(name) or is_path(name)
@@ -167,3 +170,9 @@ class Planner:
         classes = filter(is_iri, seen if self._vocabulary is None else self._vocabulary.intersection(seen))
         sources = Sources(tuple(sorted(classes)), tuple(sorted(stored)))
         return ScanPlan(Sources(everyone=True) if THING in seen else sources, tuple(individuals), program)
+
+
+@kept_by_owner
+def planner_for_any_data(program: Program) -> Planner:
+    """The planner that knows no vocabulary. Its plans depend on the rules alone, so all questions share it."""
+    return Planner(program, None)
