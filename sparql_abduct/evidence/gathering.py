@@ -109,8 +109,10 @@ class Gatherer:
         compared = [*ends, *(End(each, TYPE) for each in classified if classes[each])]
         comparisons = {end: peers.compare(*end) for end in compared}
         for end in ends:
-            # The trails will want these.
-            peers.links_of(end.individual)
+            # A trail will want these, and starts only from the end that has the most to choose from.
+            far = (End(each, inverse(end.role)) for each in ends[end])
+            if not ends[end] or any(len(ends.get(each, ())) <= len(ends[end]) for each in far):
+                peers.links_of(end.individual)
             if ends[end] and not self._surveyor.census:
                 peers.sample(PeerGroup(end.role), end.role)
         self._sample(ends)

@@ -120,15 +120,21 @@ class PlainNames(Names):
         """
         super().__init__(labels, prefixes)
         self._namesakes: dict[str, set[Term]] = defaultdict(set)
-        for term in filter(is_iri, (*shown, *labels)):
+        for term in filter(is_iri, {*shown, *labels}):
             self._namesakes[_gist(self._plain(term))].add(term)
+        self._named: dict[Term, str] = {}
 
     def label(self, term: Term) -> str:
+        if term not in self._named:
+            self._named[term] = self._name(term)
+        return self._named[term]
+
+    def _name(self, term: Term) -> str:
         if not is_iri(term):
             short = self.short(term)
             return short if len(short) <= _LONGEST_LITERAL else f'{short[:_LONGEST_LITERAL]}…"'
-        plain, others = self._plain(term), self._namesakes[_gist(self._plain(term))] - {term}
-        if not others:
+        plain = self._plain(term)
+        if not (others := self._namesakes[_gist(plain)] - {term}):
             return plain
         if (short := self.short(term)) != term:
             return f"{plain} ({short})" if self._labels.get(term) else short

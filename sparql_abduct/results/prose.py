@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from sparql_abduct.logic.rules import is_inverse
 
@@ -38,6 +39,7 @@ def listed(words: Sequence[str], connective: str = "and") -> str:
     return f" {connective} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+@lru_cache(maxsize=1024)
 def with_articles(text: str) -> str:
     """The text with "an" for "a" before a vowel, or an initial that is spoken with one. A prefix is silent."""
     return re.sub(

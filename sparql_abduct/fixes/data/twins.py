@@ -36,7 +36,7 @@ class Spelling:
             if inverse(name) in roles and self.may_use_property(name) and _place(ends[1]) < _place(ends[0]):
                 return False
             twins = list(filter(self.may_use_property, map(property_of, roles)))
-        return name == min([name, *twins], key=self._preference)
+        return all(twin == name or self._preference(name) < self._preference(twin) for twin in twins)
 
     def _preference(self, name: Term) -> tuple[int, int, bool, Term]:
         return -self.counts.spelt[name], -self.counts.uses.get(name, 0), name not in self.asked, name

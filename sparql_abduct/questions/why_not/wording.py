@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 from itertools import chain
 
 from sparql_abduct.evidence.evidence import Evidence
@@ -63,13 +64,15 @@ def in_words(result: Result, inquiry: Inquiry, evidence: Evidence, cited: Iterab
         quoted = next(filter(sentence.endswith, messages), "")
         return names.sentence(sentence.removesuffix(quoted)) + quoted
 
+    # Most entries share their reasons.
+    reason_in_words = cache(names.sentence)
     fixes = (replace(fix, message=worded(fix.message), reasons=tuple(map(worded, fix.reasons))) for fix in result.fixes)
     return replace(
         result,
         cause=result.cause and replace(result.cause, message=worded(result.cause.message)),
         fixes=tuple(fixes),
         trace=tuple(_step_in_words(step, names) for step in result.trace),
-        explanations=tuple(_entry_in_words(entry, names, inquiry, evidence) for entry in result.explanations),
+        explanations=tuple(_entry_in_words(entry, reason_in_words, inquiry, evidence) for entry in result.explanations),
         axioms_in_words=_axioms_in_words(result, inquiry, cited),
     )
 
@@ -79,7 +82,9 @@ def _step_in_words(step: TraceStep, names: PlainNames) -> TraceStep:
     return replace(step, definition=tuple(_step_in_words(each, names) for each in inner))
 
 
-def _entry_in_words(entry: Explanation, names: PlainNames, inquiry: Inquiry, evidence: Evidence) -> Explanation:
+def _entry_in_words(
+    entry: Explanation, worded: Callable[[str], str], inquiry: Inquiry, evidence: Evidence
+) -> Explanation:
     """Words the entry's reasons, and marks the blank nodes that stand for values."""
     if not entry.reasons and not any(is_blank(value) for *_, value in entry.facts):
         return entry
@@ -88,7 +93,7 @@ def _entry_in_words(entry: Explanation, names: PlainNames, inquiry: Inquiry, evi
         return inquiry.question.options.order == "likely" and evidence.peers.takes_values(name)
 
     values = blank_values(first_member(entry), inquiry.reasoner.ontology, takes_values)
-    return replace(entry, values=values, reasons=tuple(map(names.sentence, entry.reasons)))
+    return replace(entry, values=values, reasons=tuple(map(worded, entry.reasons)))
 
 
 def _axioms_in_words(result: Result, inquiry: Inquiry, cited: Iterable[SourceAxiom]) -> dict[str, str]:

@@ -6,6 +6,7 @@ rdflib's parser keeps none, and diagnosis and rewriting edit the user's own text
 from collections.abc import Mapping
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.runtime.caches import Recent
 from sparql_abduct.sparql.text.expressions import CALL_STARTS
 from sparql_abduct.sparql.text.grouping import grouping_faults
 from sparql_abduct.sparql.text.syntax import (
@@ -36,6 +37,10 @@ from sparql_abduct.sparql.text.triples import TRIPLE_STARTS, TripleReader
 
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH")
+_LONGEST_KEPT = 4_000
+
+# A query is asked about one tuple after another, and its corrections recur with it.
+_recent_queries = Recent[Query](64)
 
 
 def parse_query(text: str, prefixes: Mapping[str, str] | None = None) -> Query:
@@ -43,15 +48,22 @@ def parse_query(text: str, prefixes: Mapping[str, str] | None = None) -> Query:
 
     `prefixes` only serve to suggest the declaration of a prefix that the query lacks.
     """
-    return _QueryReader(text, prefixes or {}, STAND_IN_BASE).query()
+    return _read(text, prefixes or {}, STAND_IN_BASE)
 
 
 def parse_valid_query(text: str, prefixes: Mapping[str, str], base: str | None = None) -> Query:
     """Read a query that a user gave, which must also keep the rules on grouping. A relative IRI needs a base."""
-    query = _QueryReader(text, prefixes, base).query()
+    query = _read(text, prefixes, base)
     for _, part, message in grouping_faults(query):
         raise error_at(text, part.span.start, message)
     return query
+
+
+def _read(text: str, prefixes: Mapping[str, str], base: str | None) -> Query:
+    def read() -> Query:
+        return _QueryReader(text, prefixes, base).query()
+
+    return _recent_queries.get((text, base), read) if len(text) <= _LONGEST_KEPT else read()
 
 
 def parse_until_error(text: str, prefixes: Mapping[str, str]) -> tuple[Query | int, dict[str, str]]:

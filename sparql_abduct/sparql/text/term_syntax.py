@@ -20,6 +20,7 @@ _SCHEMES = frozenset({"urn", "mailto", "tag", "tel", "did", "doi", "file", "geo"
 _ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)", re.DOTALL)
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", '"': '"', "'": "'", "\\": "\\"}
 _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.\-]*:")
+_NAME_ESCAPE = re.compile(r"\\(\W|_)")
 
 
 class TermReader(Cursor):
@@ -140,7 +141,7 @@ def _read_name(text: str, prefixes: Mapping[str, str]) -> Term:
     if prefix == "_":
         raise ValueError("a blank node has no name outside its own document")
     if prefix in prefixes and not local.startswith("//"):
-        return str(NamedNode(prefixes[prefix] + re.sub(r"\\(\W|_)", r"\1", local)))
+        return str(NamedNode(prefixes[prefix] + (_NAME_ESCAPE.sub(r"\1", local) if "\\" in local else local)))
     if local.startswith("//") or prefix.lower() in _SCHEMES:
         return str(NamedNode(text))
     known = ", ".join(f"{name}:" for name in sorted(prefixes)[:30])
