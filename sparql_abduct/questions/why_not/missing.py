@@ -31,21 +31,37 @@ NOTHING_EXPECTED = Signal("nothing-expected", -1.5)
 
 
 def missing_facts(inquiry: Inquiry, situation: Situation, listed: Ranking | None) -> Iterator[Candidate]:
-    """The candidates that only add facts. `listed` is the ranking of the result's explanations, if they have one."""
+    """The candidates that only add facts. `listed` is the ranking that was made already, if any."""
     question, evidence = inquiry.question, situation.evidence
     if situation.report.status != "explained" or expects_none(question.query, question.answer):
         return
     ranking = listed
     if not (ranking and _lists_singly(inquiry)):
         inquiry = _with_pool(inquiry)
-        ranking = Ranking(inquiry, evidence)
-        with suppress(OutOfTime), inquiry.deadline.shortened(inquiry.deadline.remaining() / 2):
-            ranking.weigh(may_probe=inquiry.may_probe)
+        ranking = _weighed(inquiry, evidence, inquiry.deadline.remaining() / 2)
     cells, places = ranking.pool
     shared = () if question.answer else (NOTHING_EXPECTED.of(),)
     values_for, is_sound = partial(_values_for, inquiry=inquiry, ranking=ranking), partial(_is_sound, inquiry=inquiry)
     fix_of = partial(_fix_of, inquiry=inquiry, evidence=evidence)
     yield from MissingFacts(places, shared, values_for, is_sound, fix_of).candidates(cells)
+
+
+def ranking_at_hand(inquiry: Inquiry, evidence: Evidence) -> Ranking | None:
+    """The ranking for the fixes, if the search in order of size has found the pool.
+
+    It is best made before the search for repairs, whose first request then travels with its own.
+    """
+    pooled = _for_pool(inquiry)
+    if not (inquiry.batches and _has_pool(inquiry, pooled)):
+        return None
+    return _weighed(pooled, evidence, inquiry.deadline.remaining() / 4)
+
+
+def _weighed(inquiry: Inquiry, evidence: Evidence, seconds: float) -> Ranking:
+    ranking = Ranking(inquiry, evidence)
+    with suppress(OutOfTime), inquiry.deadline.shortened(seconds):
+        ranking.weigh(may_probe=inquiry.may_probe)
+    return ranking
 
 
 def _lists_singly(inquiry: Inquiry) -> bool:
@@ -54,18 +70,28 @@ def _lists_singly(inquiry: Inquiry) -> bool:
     return not options.group and not options.family and options.limit < math.inf
 
 
-def _with_pool(inquiry: Inquiry) -> Inquiry:
-    """The inquiry as it is with `order=likely` and a short page. It searches again only if it has to."""
-    asked, decision = inquiry.question, inquiry.decision
+def _for_pool(inquiry: Inquiry) -> Inquiry:
+    """The inquiry with the options `order=likely` and a short page."""
+    asked = inquiry.question
     question = replace(
         asked, options=replace(asked.options, order="likely", group=False, family=None, limit=1, offset=0)
     )
-    pooled = replace(inquiry, question=question, quota=Quota(question, inquiry.observation, inquiry.reasoner.tbox))
+    return replace(inquiry, question=question, quota=Quota(question, inquiry.observation, inquiry.reasoner.tbox))
+
+
+def _has_pool(inquiry: Inquiry, pooled: Inquiry) -> bool:
+    """Whether the inquiry's search has found all that the pooled one would."""
     found = sum(map(pooled.quota.limit.entries_in, inquiry.batches))
     was_exhausted = sum(map(inquiry.quota.limit.entries_in, inquiry.batches)) <= inquiry.quota.limit.entries
-    has_pool = _lists_singly(inquiry) and (found > pooled.quota.pool_size or was_exhausted)
-    if has_pool or not (inquiry.is_finished and decision.module and decision.trial):
+    return _lists_singly(inquiry) and (found > pooled.quota.pool_size or was_exhausted)
+
+
+def _with_pool(inquiry: Inquiry) -> Inquiry:
+    """The inquiry as it is with `order=likely` and a short page. It searches again only if it has to."""
+    pooled, decision = _for_pool(inquiry), inquiry.decision
+    if _has_pool(inquiry, pooled) or not (inquiry.is_finished and decision.module and decision.trial):
         return pooled
+    question = pooled.question
     renamed = question.renamed(decision.module.representatives(question.individuals))
     abducer = abducer_for(inquiry.reasoner, renamed, inquiry.observation, decision.trial, inquiry.summary_filter)
     try:

@@ -4,6 +4,7 @@ A stage takes what the earlier ones returned, and has its own part of the timeou
 one loses only the rest when it is stopped, since `some += stage()` keeps those that came.
 """
 
+from sparql_abduct.questions.why_not.missing import ranking_at_hand
 import math
 import time
 from collections.abc import Iterable, Sequence
@@ -87,6 +88,10 @@ def why_not(reasoner: Reasoner, question: Question, megabytes: float = DEFAULT_M
     result = replace(result, incomplete=_incompleteness(inquiry, observed, page, set(idle), clock))
 
     # The likely part: what else may be wrong, and which of all that is the fix?
+    ranking = page.ranking
+    if options.findings and inquiry.is_finished and not ranking:
+        with clock.optional():
+            ranking = ranking_at_hand(inquiry, evidence)
     result, is_diagnosed = _diagnose(result, inquiry, observed, diagnosis, set(idle), clock)
     if options.findings:
         known = replace(_trace(result, inquiry, observed, evidence, prover, clock), is_diagnosed=is_diagnosed)
@@ -102,7 +107,7 @@ def why_not(reasoner: Reasoner, question: Question, megabytes: float = DEFAULT_M
             inquiry.name,
         )
         result = replace(result, trace=known.trace)
-        result = with_fixes_and_cause(result, situation, inquiry, page.ranking, diagnosis, clock)
+        result = with_fixes_and_cause(result, situation, inquiry, ranking, diagnosis, clock)
         result = with_places(result, reasoner, inquiry.observation.graphs or reasoner.graphs, clock.deadline)
     if options.relax and not inquiry.is_answer:
         with clock.optional():
