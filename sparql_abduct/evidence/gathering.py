@@ -113,7 +113,8 @@ class Gatherer:
             far = (End(each, inverse(end.role)) for each in ends[end])
             if not ends[end] or any(len(ends.get(each, ())) <= len(ends[end]) for each in far):
                 peers.links_of(end.individual)
-            if ends[end] and not self._surveyor.census:
+            # An only link that leads to anything is nearly sure to have its value sought.
+            if (ends[end] and not self._surveyor.census) or (not ends[end] and len(ends) == 1):
                 peers.sample(PeerGroup(end.role), end.role)
         self._sample(ends)
         described = [each for each in classified if classified[each]]

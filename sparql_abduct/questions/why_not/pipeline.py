@@ -4,7 +4,6 @@ A stage takes what the earlier ones returned, and has its own part of the timeou
 one loses only the rest when it is stopped, since `some += stage()` keeps those that came.
 """
 
-from sparql_abduct.questions.why_not.missing import ranking_at_hand
 import math
 import time
 from collections.abc import Iterable, Sequence
@@ -29,6 +28,7 @@ from sparql_abduct.questions.why_not.entries import entries_by_size
 from sparql_abduct.questions.why_not.fixing import with_fixes_and_cause
 from sparql_abduct.questions.why_not.incompleteness import of_observations, of_overrun, of_schema, of_search
 from sparql_abduct.questions.why_not.inquiry import Inquiry, evidence_for, inquiries_into
+from sparql_abduct.questions.why_not.missing import ranking_at_hand
 from sparql_abduct.questions.why_not.naming import with_names_resolved
 from sparql_abduct.questions.why_not.observer import Observer
 from sparql_abduct.questions.why_not.omitted_axioms import idle_omissions

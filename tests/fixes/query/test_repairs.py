@@ -251,7 +251,7 @@ def test_an_axiom_that_runs_one_way(kb):
     assert ask(kb, "{ ?x a :Forger }", ":otto").findings == ()
 
 
-def test_with_a_summary_a_plain_missing_fact_costs_one_request_each_for_repairs_duplicates_and_peers(files):
+def test_with_a_summary_a_plain_missing_fact_costs_one_request_each_for_samples_duplicates_and_clues(files):
     kb = KnowledgeBase(*files)
     kb.summaries.refresh()
     query, answer = f"{PROLOGUE}SELECT ?x {{ ?x :copied ?w }}", {"x": ":otto"}
@@ -269,7 +269,7 @@ def test_with_a_summary_a_plain_missing_fact_costs_one_request_each_for_repairs_
         ("?x a :Museum ; :city :c2", ":m1", ["required-pattern"]),
     ],
 )
-def test_the_search_costs_a_right_query_one_request(tmp_path, monkeypatch, pattern, expected, kinds):
+def test_the_search_costs_a_right_query_no_request_of_its_own(tmp_path, monkeypatch, pattern, expected, kinds):
     data = ":m1 a :Museum ; :city :c1 . :m2 a :Museum ; :city :c2 . :otto a :Artist ."
     (tmp_path / "data.ttl").write_text(f"{PREFIXES} {data}")
     kb = KnowledgeBase(data=tmp_path / "data.ttl")
@@ -284,7 +284,7 @@ def test_the_search_costs_a_right_query_one_request(tmp_path, monkeypatch, patte
 
     monkeypatch.setattr("sparql_abduct.questions.why_not.pipeline.with_diagnosis", counted)
     assert [each.kind for each in ask(kb, f"{{ {pattern} }}", expected).findings] == kinds
-    assert requests == [1]
+    assert requests == [0]
 
 
 def test_an_individual_that_occurs_nowhere_is_named_and_its_pattern_is_not_dropped(kb):
