@@ -22,12 +22,14 @@ from sparql_abduct.evidence.names.word_overlap import overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described, links_of, stated
 from sparql_abduct.fixes.data.wants import HIERARCHIES
+from sparql_abduct.fixes.hierarchy_names import leads_up
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.rules import inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri, is_literal
+from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.schema.classification import RELATIONS
-from sparql_abduct.reasoner.values.literals import literal_parts
+from sparql_abduct.reasoner.values.literals import literal_parts, number_of, typed
 from sparql_abduct.results.prose import quoted
 
 # 1 for each candidate that replaces a stored triple.
@@ -56,10 +58,14 @@ OTHER_KIND_OF_NAME = Signal("other-kind-of-name", 2)
 # 1 where nothing is said of the old value, and something of the new. -1 where it is known, and just has no class.
 DANGLING = Signal("dangling-link", 3.5)
 # Where no other individual has the new value: a half, and 1 if the data lacks that term. For a class, it is from 1 to
-# 2, as more individuals are in the old one.
+# 2, as more individuals are in the old one. It is 1 too where no peer has a value of the wanted class.
 UNATTESTED = Signal("unattested-value", -3)
 # 1 where the ontology has the new term and not the old, or asks for a link where a text is stored.
 ONTOLOGY_AGREES = Signal("ontology-agrees", 4)
+# 1 where the old value lies directly below the new one, and so says the same more exactly.
+NARROWER_VALUE = Signal("narrower-value-stored", -4)
+# 1 where the number passes the tests with the other sign, which peers have too.
+OTHER_SIGN = Signal("passes-with-other-sign", 2.5)
 
 # Odds beyond those of a whole sample are not claimed.
 _MOST_LOG_ODDS = 3.5
@@ -92,6 +98,7 @@ def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Me
     if slip.likeness < ALIKE:
         measures += _of_other_value(slip, comparison, holders, is_forced=is_forced)
         measures += _of_way_there(slip, situation)
+        measures += _if_narrower(slip, situation)
     elif slip.want.value and _form(slip.old.value) == _form(slip.new.value):
         measures += _of_spellings(slip, holders)
     else:
@@ -203,6 +210,7 @@ def _of_other_value(
         passing = comparison.share(lambda values: any(map(slip.want.admits, values)))
         reasons = filter(None, [passing.in_words("passes the filter", "pass the filter")])
         yield OTHER_VALUE_ASKED.of(min(1, 1.5 * passing.rate), *reasons)
+        yield from _if_sign_is_wrong(slip, comparison)
     if slip.want.value:
         yield OTHER_VALUE_ASKED.of(0 if slip.want.is_of_other_end else 0.5 if slip.want.reached_from else 1)
         yield NAME_FITS.of(
@@ -222,6 +230,26 @@ def _of_other_value(
     if holders:
         shares = holders[slip.new.value].with_value(slip.old.value), holders[slip.old.value].with_value(slip.new.value)
         yield SIDE_BY_SIDE.of(max(share.have / (share.counted + 1) for share in shares) ** 2)
+
+
+def _if_sign_is_wrong(slip: Slip, comparison: Comparison) -> Iterator[Measure]:
+    def number(value: Term) -> float:
+        return float(number_of(literal_parts(value)) or 0) if is_literal(value) else 0
+
+    if own := number(slip.old.value):
+        text, datatype, _ = literal_parts(slip.old.value)
+        negated = typed(f"{'-' * (own > 0)}{text.lstrip('+-')}", datatype)
+        if slip.want.admits(negated) and any(own * number(value) < 0 for value in comparison.values):
+            yield OTHER_SIGN.of(1, f"It would pass with the other sign, as {negated}.")
+
+
+def _if_narrower(slip: Slip, situation: Situation) -> Iterator[Measure]:
+    """Looks among the links that were read anyway for one that leads up from the old value to the new."""
+    old, new = slip.old.value, slip.new.value
+    for role, values in situation.evidence.neighbourhood.links(old).items():
+        if new in values and is_iri(role) and role != slip.old.role and leads_up(role):
+            yield NARROWER_VALUE.of(1, f"{old} is linked to {new} by {quoted(role)}.")
+            return
 
 
 def _of_way_there(slip: Slip, situation: Situation) -> Iterator[Measure]:
@@ -264,6 +292,9 @@ def _if_unattested(
         yield UNATTESTED.of(1 + alike / (alike + 2) if slip.new.role == TYPE else 0.5 if is_known else 1)
     elif slip.want.tests and comparison.values and not any(map(slip.want.admits, comparison.values)):
         yield UNATTESTED.of(0.5)
+    elif new == TO_CHOOSE and slip.want.classes and comparison.has_typed_values:
+        wanted = told_hierarchy(situation.decision.reasoner.tbox).subclasses(slip.want.classes[0])
+        yield UNATTESTED.of(not comparison.with_class(wanted).have)
 
 
 def _is_dangling(slip: Slip, situation: Situation) -> bool:

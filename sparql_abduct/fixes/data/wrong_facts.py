@@ -3,6 +3,7 @@
 wants ─ slips ─ checked ─ measured      one triple that should be another
 obstacles ───── checked                 triples that a constraint or a negation sets against the tuple
 duplicates                              two names of one individual
+missing ids ─── checked                 an identifier that an IRI spells, and that no triple states
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,6 +12,7 @@ from dataclasses import replace
 from sparql_abduct.evidence import surveys
 from sparql_abduct.fixes.candidates import Candidate
 from sparql_abduct.fixes.data.duplicates import duplicate_candidates
+from sparql_abduct.fixes.data.missing_ids import missing_ids
 from sparql_abduct.fixes.data.obstacles import obstacles
 from sparql_abduct.fixes.data.slip_signals import measures_of
 from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, slips_against
@@ -38,6 +40,7 @@ def wrong_facts(situation: Situation, missing: Sequence[Candidate]) -> Iterator[
         yield from (replacements := _replacements(situation, check, missing))
         proposed = {each.fix.delete for each in replacements if each.fix}
         yield from (each for each in obstacles(situation, check) if each.fix and each.fix.delete not in proposed)
+        yield from missing_ids(situation, check)
 
 
 def change_check_for(situation: Situation) -> ChangeCheck | None:

@@ -4,7 +4,7 @@ import pytest
 
 from sparql_abduct import KnowledgeBase
 from tests.support.first_fix import change, change_of, why_not_x
-from tests.support.turtle import PREFIXES, PROLOGUE
+from tests.support.turtle import PREFIXES, PROLOGUE, graph_of
 
 YARDS = """
 :dunmore a :Yard ; rdfs:label "Dunmore Slip" . :elbe a :Yard ; rdfs:label "Elbe Works" .
@@ -236,3 +236,41 @@ def test_namesakes_are_one_individual_only_if_they_agree(twin, is_first):
     data = fleet(f':x rdfs:label "Tern" . :twin a :Ferry ; rdfs:label "Tern" ; :builder :elbe ; {twin}', yard="")
     first = why_not_x(data, QUERY).fixes[0]
     assert (change_of(first) == change("", ":x owl:sameAs :twin")) == is_first
+
+
+def test_a_number_that_passes_with_the_other_sign_is_suspected():
+    depths = " ".join(f":x{n} a :Site ; :height {height} ." for n, height in enumerate([-30, -8, 120, 75, 300]))
+    first = why_not_x(f"{depths} :x a :Site ; :height 41 .", "?x :height ?h FILTER(?h < 0)").fixes[0]
+    assert change_of(first) == change(":x :height 41", ":x :height :TO_CHOOSE")
+    assert "It would pass with the other sign, as -41." in first.reasons
+
+
+def test_a_value_that_lies_below_the_wanted_one_is_not_wrong():
+    data = fleet(":cobh a :Port ; :partOf :cork", port=":x :homePort :cobh")
+    first = why_not_x(data, IN_CORK).fixes[0]
+    assert first.kind == "query" and ":homePort/:partOf*" in first.query
+
+
+def test_a_link_is_not_replaced_by_one_to_a_class_that_no_peer_links_to():
+    result = why_not_x(fleet(), "?x :homePort ?p . ?p a :Yard")
+    assert not any(fix.delete and fix.confidence > 0.3 for fix in result.fixes)
+
+
+def looked_up(pattern, more):
+    hulls = " ".join(f':HULL_{n} a :Ferry ; :number "HULL:{n}" .' for n in (11, 12, 25))
+    kb = KnowledgeBase([], graph_of(f"{hulls} {more}".strip()))
+    return kb.why_not(f"{PROLOGUE}SELECT ?x {{ {pattern} }}", {})
+
+
+@pytest.mark.parametrize(
+    "pattern", ['?x :number "HULL:31"', 'VALUES ?n { "HULL:31" } ?x :number ?n', '?x :number ?n FILTER("HULL:31" = ?n)']
+)
+def test_an_identifier_goes_to_the_individual_whose_iri_spells_it(pattern):
+    first = looked_up(pattern, ":HULL_30 a :Ferry . :HULL_31 a :Ferry .").fixes[0]
+    assert change_of(first) == change("", ':HULL_31 :number "HULL:31"')
+    assert first.confidence >= 0.8
+
+
+@pytest.mark.parametrize("more", ["", ':HULL_31 a :Ferry ; :number "OLD:7" .'])
+def test_an_identifier_is_not_given_to_a_stranger_or_beside_another(more):
+    assert all(fix.confidence < 0.5 for fix in looked_up('?x :number "HULL:31"', more).fixes)
