@@ -1,9 +1,10 @@
 """The candidates that have no fix: the query may be right, and what it asks about absent or not loaded."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.evidence.names.local_names import namespace_of
+from sparql_abduct.evidence.names.word_overlap import are_opposites, has_words_of, likeness, overlap
 from sparql_abduct.fixes.candidates import Candidate, Signal
 from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.lack import what_is_lacking
@@ -12,6 +13,7 @@ from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import OWL, RDF, RDFS, STANDARD_PREFIXES, TYPE, Term, can_be_named
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.results.prose import listed
+from sparql_abduct.sparql.text.term_syntax import STAND_IN_BASE
 from sparql_abduct.store.summary import Summary
 
 # No answer was named, so nobody has vouched that there is one.
@@ -25,6 +27,8 @@ NO_AXIOMS = Signal("ontology-not-loaded", 2.5)
 # The query asks for a class whose members only RDFS entailment supplies.
 RDFS_CLASS = Signal("class-of-rdfs-entailment", 5)
 
+# Names that share so many of their words, or of which one is the other's initials, are of classes side by side.
+_SIBLINGS = 0.6
 _OF_AXIOMS = {f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range", "Class")} | {
     f"<{OWL}{name}>" for name in ("Class", "ObjectProperty", "DatatypeProperty", "equivalentClass", "inverseOf")
 }
@@ -52,7 +56,8 @@ def unmended(situation: Situation) -> Iterator[Candidate]:
 def _data_not_loaded(situation: Situation, summary: Summary) -> Iterator[Candidate]:
     """The store has nothing in the query's vocabulary."""
     reasoner = situation.decision.reasoner
-    names = [name for name in _names_in(situation.case) if namespace_of(name) not in STANDARD_PREFIXES.values()]
+    of_no_vocabulary = {*STANDARD_PREFIXES.values(), STAND_IN_BASE}
+    names = [name for name in _names_in(situation.case) if namespace_of(name) not in of_no_vocabulary]
     used = {*summary.classes, *summary.properties, *(term for fact in reasoner.ontology.facts for term in fact)}
     if not names or not used.isdisjoint(names):
         return
@@ -93,10 +98,19 @@ def _ontology_not_loaded(situation: Situation, summary: Summary) -> Iterator[Can
     vocabularies = set(map(namespace_of, summary.classes)) - of_individuals
     for link in case.links:
         is_unused = link.is_typing and can_be_named(link.end) and link.end not in used
-        if is_unused and of_individuals and namespace_of(link.end) in vocabularies:
+        is_published = is_unused and of_individuals and namespace_of(link.end) in vocabularies
+        if is_published and _may_be_superclass(link.end, summary.classes):
             sentence = f"Nothing is stated to be a {link.end}. It may be a superclass of the classes in the data."
             yield Candidate("ontology", f"{sentence} {advice}", (NO_AXIOMS.of(),))
             return
+
+
+def _may_be_superclass(name: Term, classes: Collection[Term]) -> bool:
+    """Whether the name is no stored class's opposite, and is a part of one's name or else like none."""
+    if any(are_opposites(name, each) for each in classes):
+        return False
+    alike = (overlap(name, each) >= _SIBLINGS or likeness(each, name) >= _SIBLINGS for each in classes)
+    return any(has_words_of(each, name) for each in classes) or not any(alike)
 
 
 def _names_in(case: Case) -> list[Term]:

@@ -69,6 +69,18 @@ def test_a_query_that_counts_on_axioms_is_told_that_none_are_loaded(pattern, ans
     assert cause.kind == "ontology" and cause.message.endswith("load the ontology too.")
 
 
+@pytest.mark.parametrize(
+    ("asked", "stored"),
+    [("Clean", "Unclean"), ("Deep_Salt_Water_Lake", "Deep_Fresh_Water_Lake"), ("Dam_Reservoir", "DR")],
+)
+def test_an_opposite_a_sibling_or_a_name_written_out_is_no_superclass(asked, stored):
+    assert ask(f"?x a v:{asked}", {"x": ":lake1"}, data=f":lake1 a v:{stored} .").kind != "ontology"
+
+
+def test_a_part_of_a_stored_name_may_be_a_superclass():
+    assert ask("?x a v:Water_Lake", {"x": ":lake1"}, data=":lake1 a v:Salt_Water_Lake .").kind == "ontology"
+
+
 def test_no_triple_states_that_something_is_a_resource():
     cause = ask("?x a rdfs:Resource")
     assert cause.kind == "reasoning" and "only under RDFS entailment" in cause.message

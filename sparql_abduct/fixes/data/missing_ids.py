@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from sparql_abduct.evidence.groups import Group
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.local_names import valid_iris
 from sparql_abduct.fixes.candidates import Candidate, Signal
 from sparql_abduct.fixes.case import Case
@@ -67,7 +67,7 @@ def _identifiers_in(case: Case) -> Iterator[tuple[Term, Term]]:
 
 def _for_owner(name: Term, identifier: Term, situation: Situation, check: ChangeCheck) -> Iterator[Candidate]:
     evidence = situation.evidence
-    holders = evidence.awaiting(lambda: evidence.peers.sample(Group(name), name)).of_peers
+    holders = evidence.awaiting(lambda: evidence.peers.sample(PeerGroup(name), name)).of_peers
     pairs = [(holder, value) for holder, values in holders.items() for value in values if is_literal(value)]
     spellings = Counter(spelling for holder, value in pairs if (spelling := _spelling_of(holder, value)))
     for spelling, count in spellings.most_common(1):

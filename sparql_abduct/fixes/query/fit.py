@@ -19,6 +19,7 @@ from sparql_abduct.store.summary import LITERAL, Summary
 
 _TERMS_COMPARED, _TERMS_TYPED = 3, 40
 _CLASSES_SAMPLED = 6
+_MANY_PAIRS = 20
 _FEWEST_MEMBERS, _MANY_MEMBERS = 3, 10
 
 
@@ -93,12 +94,14 @@ class FitCheck:
         if not stated or self._is_implied(name, is_pinned=False):
             return None
         self._neighbourhood.follow(terms, TYPE)
-        # An individual without a class may lack just that fact.
-        if not (classes := self.classes_of(terms)) or not stated.isdisjoint(classes):
+        role, classes = inverse(name) if end == link.end else name, self.classes_of(terms)
+        if not classes:
+            # An individual without a class may lack just that fact, unless no member of the class has such a link.
+            return (self._of_stated_class(match, end, role).reason or None) if self._summary else None
+        if not stated.isdisjoint(classes):
             return None
         if unknown := next(filter(self._known.is_unknown, sorted(stated)), None):
             return of_terms.absence(match.case.name(unknown))
-        role = inverse(name) if end == link.end else name
         return self._of_stated_class(match, end, role).reason or self.never_joins(match, link)
 
     def never_joins(self, match: PartialMatch, link: PatternEdge) -> str | None:
@@ -110,7 +113,9 @@ class FitCheck:
         classes = [
             own or self.classes_of(match.values(end)[:_TERMS_TYPED]) for own, end in zip(stated, ends, strict=True)
         ]
-        if any(sum(self._summary.classes.get(each, 0) for each in some) < _FEWEST_MEMBERS for some in classes):
+        fewer, more = sorted(sum(self._summary.classes.get(each, 0) for each in some) for some in classes)
+        # Many rooms show as much of their one building as a few do of several.
+        if fewer < _FEWEST_MEMBERS and fewer * more < _MANY_PAIRS:
             return None
         starts, targets = map(self._graph.nodes_with, classes)
         if any(not targets.isdisjoint(self._graph.onward(starts, role)) for role in self._navigator.roles.subs(name)):

@@ -7,6 +7,7 @@ from pyoxigraph import Literal
 
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.evidence.names.labels import is_naming
+from sparql_abduct.evidence.names.local_names import namespace_of
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.routes import Navigator
@@ -66,6 +67,10 @@ class KnownTerms:
         if any(self._neighbourhood.uses[each] or each in counted for each in names):
             return True
         return self._exists(Lookup(1, predicates=names))
+
+    def namespaces(self) -> list[str]:
+        """The namespaces of the data's properties, if there is a summary."""
+        return sorted(set(map(namespace_of, self._summary.properties))) if self._summary else []
 
     def is_counted(self, name: Term) -> bool:
         """Whether the summary has the class or property."""

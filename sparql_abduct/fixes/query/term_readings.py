@@ -25,6 +25,7 @@ from sparql_abduct.reasoner.values.literals import STRING, literal_parts
 from sparql_abduct.results.findings import of_links, of_terms
 from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.sparql.text.edits import TextEdit
+from sparql_abduct.sparql.text.term_syntax import STAND_IN_BASE
 
 # How far a slip is from the stored IRI: 0 for the same address, up to 4 for another namespace and spelling.
 SPELLING_DISTANCE = Signal("term-spelling-distance", -0.2)
@@ -95,7 +96,9 @@ class TermReadings:
         if is_literal(written):
             forms = tuple(literal_variants(written))
             return sorted({fact[2] for fact in look_up(Lookup(_SAMPLE, objects=forms))})
-        spaces = dict.fromkeys([*case.query.prefixes.values(), *case.prefixes.values()])
+        # A relative IRI was written for the base that the data was loaded with.
+        bases = self._known.namespaces() if written.startswith(f"<{STAND_IN_BASE}") else []
+        spaces = dict.fromkeys([*bases, *case.query.prefixes.values(), *case.prefixes.values()])
         forms = tuple(iri_variants(written, [space for space in spaces if space not in STANDARD_PREFIXES.values()]))
         if any(node.value == written for node in case.graph_names):
             return list(filter(self._neighbourhood.has_graph, forms[: _SAMPLE * 2]))

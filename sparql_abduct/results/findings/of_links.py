@@ -96,6 +96,14 @@ def joined_to_id(variable: str, reference: str, identifier: str, owner: str) -> 
     return Finding("missing-hop", message)
 
 
+def compared_with_id(reference: str, identifier: str, owner: str) -> Finding:
+    message = (
+        f"{reference} is an individual and {identifier} a literal, so the two are never equal. "
+        f"The data links to {owner} itself."
+    )
+    return Finding("missing-hop", message)
+
+
 def exclusive_values(variable: str, values: Sequence[str], *, is_whole: bool) -> Finding:
     message = (
         f"The query asks that {variable} has {' and '.join(values)} at once, "

@@ -1,4 +1,4 @@
-"""Follows owl:sameAs or a redirect to another IRI for either end of a link.
+"""Follows owl:sameAs, a redirect or a replacement to another IRI for either end of a link.
 
 data:       :OldHarbour :redirectsTo :m2 . :m2 :city :kiel .
 query:      SELECT ?x { :OldHarbour :city ?x }
@@ -21,6 +21,7 @@ from sparql_abduct.logic.rules import property_of
 from sparql_abduct.results.findings import of_links
 
 _IDENTITIES = ("sameas", "exactmatch")
+_FORWARDING = frozenset(["redirect", "replaced", "superseded"])
 
 
 @FAILED_LINK.operator
@@ -31,7 +32,7 @@ def aliases(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
     for terms, is_start in (site.starts, True), ([] if is_typing else site.ends, False):
         for role in navigator.roles_seen(terms):
             name = property_of(role)
-            if plain_name(name) in _IDENTITIES or "redirect" in words(name):
+            if plain_name(name) in _IDENTITIES or not _FORWARDING.isdisjoint(words(name)):
                 is_chain = role in navigator.roles_seen(navigator.reach(terms, (Step(role),)).terms)
                 alias = Step(role, "*" if is_chain else "?")
                 route = (alias, site.step) if is_start else (site.step, *backward((alias,)))

@@ -8,6 +8,7 @@ corrected:  SELECT ?x { ?x rdfs:label ?l FILTER(LANGMATCHES(LANG(?l), "en")) }
 
 from collections.abc import Iterator, Sequence
 
+from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.query.clause_measures import LIKELY_SLIP, RELAXING
 from sparql_abduct.fixes.query.filter_readings import (
     REJECTION,
@@ -23,7 +24,11 @@ from sparql_abduct.sparql.text.syntax import (
     Node,
     Operation,
     variables_of,
+    walk,
 )
+
+# The query asks for the same language of another text too, so that it is after that language and no other.
+ONE_LANGUAGE = Signal("language-asked-twice", -2)
 
 # The tags of text that is in no one language, and so serves for any.
 _NEUTRAL = ("mul", "und", "zxx")
@@ -51,7 +56,11 @@ def _accepting(
     language = next((each for each in wanted if f"{tag}-".startswith(f"{each}-")), None)
 
     is_near = not tag or _primary(tag) in map(_primary, wanted)
-    measures = LIKELY_SLIP if language or tag in _NEUTRAL else (GUESS.of(),) if is_near else RELAXING
+    measures: tuple[Measure, ...] = (
+        LIKELY_SLIP if language or tag in _NEUTRAL else (GUESS.of(),) if is_near else RELAXING
+    )
+    if measures is RELAXING and _is_asked_of_another(rejection, variable, wanted):
+        measures = (*measures, ONE_LANGUAGE.of())
     if language:
         advice = f"Accept every variety of the language `{language}`."
         tests = [each for each in demands if _asks_for(rejection.test, each, language)]
@@ -60,6 +69,12 @@ def _accepting(
         advice = f"Accept the language tag `{tag}` as well." if tag else "Accept text without a language tag as well."
         edits = [_with_tag(rejection, variable, each, tag) for each in _last_alternatives(rejection.test, demands)]
     return rejection.reworded(edits, advice, *measures, suits=None if tag else variable)
+
+
+def _is_asked_of_another(rejection: Rejection, variable: str, wanted: Sequence[str]) -> bool:
+    tests = (test for _, test in rejection.case.tests if variable[1:] not in variables_of(test))
+    constants = (part.value for test in tests for part in walk(test) if isinstance(part, Node))
+    return any(is_literal(each) and literal_parts(each).lexical.lower() in wanted for each in constants)
 
 
 def _by_range(rejection: Rejection, variable: str, demand: Operation, language: str) -> TextEdit:

@@ -19,7 +19,7 @@ from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import DOUBTFUL_LINK
 from sparql_abduct.fixes.query.partial_match import Deferred, Reading
-from sparql_abduct.fixes.query.query_fixes import GUESS, cost_of
+from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix, cost_of
 from sparql_abduct.fixes.query.rerouting import UNUSUAL_ROUTE, by_route
 from sparql_abduct.fixes.query.route_measures import DETOUR, NAME_ALIKE, OTHER_PROPERTY, VARIABLE_HINT, RouteMeasures
 from sparql_abduct.fixes.query.routes import Route, Step, backward
@@ -38,9 +38,14 @@ _ROUTES_WEIGHED, _ROUTES_TRIED = 100, 8
 def long_paths(site: LinkSite, assessment: Assessment) -> Iterator[Reading]:
     summary, is_misfit = site.context.summary, assessment.fit in (Fit.MISFIT, Fit.UNUSED, Fit.UNKNOWN)
     # A long path on top of a guess at another property would fit any query to the data.
-    has_guessed = any(each.signal == OTHER_PROPERTY for fix in site.match.fixes for each in fix.measures)
+    has_guessed = any(map(_is_guess_at_property, site.match.fixes))
     if summary and is_misfit and not (site.link.is_typing or has_guessed):
         yield Deferred(cost_of(GUESS.of(), DETOUR.of()), partial(_best_paths, site, assessment, class_graph(summary)))
+
+
+def _is_guess_at_property(fix: QueryFix) -> bool:
+    """Whether the fix takes another property, and not just one with the same words, as `hasPoint` for `isPointOf`."""
+    return any(each.signal == OTHER_PROPERTY for each in fix.measures) and NAME_ALIKE.of() not in fix.measures
 
 
 def _best_paths(site: LinkSite, assessment: Assessment, graph: ClassGraph) -> Iterator[Reading]:

@@ -50,6 +50,7 @@ PEERS_LACK_VALUE = Signal("peers-lack-value", 4.5)
 # 1 if the matches of the pattern are counted, so that to have none is a result. 2 if the tuple expects that count.
 COUNTED = Signal("optional-value-is-counted", 2.5)
 # 1 if nothing of the holder's kind was seen to have the link, so that the value would be missing in every row.
+# A half if the query states no class of the holder, and so has rows of other kinds too.
 NEVER_FILLED = Signal("optional-value-never-filled", -2.5)
 
 _MOST = 0.6
@@ -121,7 +122,7 @@ def _measures(
         of_kind = context.evidence.peers.compare(match.values(near.value)[0], role).with_any()
         share = _by_way_of_tuple(match, near.value, role, context) or of_kind
         if of_kind.counted and not (share.have or of_kind.have):
-            yield NEVER_FILLED.of()
+            yield NEVER_FILLED.of(1 if context.fit.stated_classes(match, near.value) else 0.5)
         if share.counted:
             lack = min((1 - share.have / share.counted) / _MOST, 1) * share.counted / (share.counted + 0.5)
             yield PEERS_LACK_VALUE.of(weight * lack, share.in_words())

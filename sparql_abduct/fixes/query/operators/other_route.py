@@ -6,7 +6,7 @@ expected:   x=:w1
 corrected:  SELECT ?x { ?x :hangsIn/:city :lille }
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.fixes.query.fit import Assessment, Fit
@@ -18,7 +18,7 @@ from sparql_abduct.fixes.query.rerouting import by_route
 from sparql_abduct.fixes.query.route_measures import RouteMeasures
 from sparql_abduct.fixes.query.routes import Route, Step, backward
 from sparql_abduct.logic.rules import inverse
-from sparql_abduct.logic.terms import TYPE, is_literal
+from sparql_abduct.logic.terms import TYPE, Term, is_blank, is_literal
 
 _MOST_ROLES = 60
 _MIDDLES_SEEN = 3
@@ -49,11 +49,16 @@ def _routes(site: LinkSite) -> Iterator[Route]:
     for first in firsts:
         middles = [term for term in reach(here, (Step(first),)).terms if not is_literal(term)]
         if there:
-            seconds = [role for role, terms in arriving.items() if not terms.isdisjoint(middles)]
+            seconds = [role for role, terms in arriving.items() if _may_meet(terms, middles)]
         else:
             seconds = roles_of(middles[:_MIDDLES_SEEN]) if first != TYPE else []
         for route in (Step(first),), *((Step(first), Step(second)) for second in seconds):
             yield route if site.near == site.link.start else backward(route)
+
+
+def _may_meet(some: set[Term], others: Collection[Term]) -> bool:
+    """Whether the two may have a term in common. A blank node has another label in each reply."""
+    return not some.isdisjoint(others) or (any(map(is_blank, some)) and any(map(is_blank, others)))
 
 
 def _is_bold(fix: QueryFix) -> bool:

@@ -7,19 +7,23 @@ corrected:  SELECT ?n { ?l :member ?u . ?u :memberId ?id ; :name ?n }
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import permutations
 
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.candidates import Signal
 from sparql_abduct.fixes.case import Case, PatternEdge
+from sparql_abduct.fixes.query.filter_readings import REJECTION
 from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import FAILED_LINK
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
+from sparql_abduct.fixes.query.rejections import Rejection
 from sparql_abduct.logic.terms import is_literal, is_variable
 from sparql_abduct.results.findings import of_links
 from sparql_abduct.sparql.conjunctive.solution_modifiers import selects_of
 from sparql_abduct.sparql.text.edits import TextEdit
+from sparql_abduct.sparql.text.syntax import Node, Operation, SparqlExpression
 
 # One variable has to be both an individual and a literal, which nothing can.
 CLASH_OF_SORTS = Signal("individual-joined-to-literal", 1.5)
@@ -50,6 +54,26 @@ def joins_by_individual(site: LinkSite, assessment: Assessment) -> Iterator[Part
             and is_variable(identifier.start)
         ):
             yield match.restarted(_fix(match.case, references, identifier))
+
+
+@REJECTION.operator
+def compares_by_individual(rejection: Rejection) -> Iterator[PartialMatch]:
+    """The reading of `FILTER(?member = ?id)` that compares with the id's owner."""
+    match, test = rejection.match, rejection.goal.test
+    if not (isinstance(test, Operation) and test.operator in ("=", "SAMETERM")):
+        return
+    sides = [(node, link) for node in test.operands for link in match.facts if _is_end_of(node, link)]
+    for (_, reference), (node, identifier) in permutations(sides, 2):
+        owner = identifier.start
+        rows = [row for row in match.rows if match.value(row, reference.end) == match.value(row, owner)]
+        if rows and is_variable(owner) and all(map(is_literal, match.values(identifier.end))):
+            finding = of_links.compared_with_id(reference.end, identifier.end, owner)
+            fix = QueryFix(finding, (GUESS.of(), CLASH_OF_SORTS.of()), test, (TextEdit(node.span, owner),))
+            yield match.meeting(rejection.goal, rows).fixing(fix)
+
+
+def _is_end_of(operand: SparqlExpression, link: PatternEdge) -> bool:
+    return isinstance(operand, Node) and operand.is_variable and operand.value == link.end
 
 
 def _leads_to_literals(site: LinkSite, link: PatternEdge) -> bool | None:

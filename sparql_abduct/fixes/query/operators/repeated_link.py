@@ -6,15 +6,13 @@ expected:   x=:lille
 corrected:  SELECT ?x { ?x :within+ :europe }
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from sparql_abduct.evidence.names.similarity import plain_name
-from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.candidates import Signal
+from sparql_abduct.fixes.hierarchy_names import leads_up, names_hierarchy
 from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import FAILED_LINK
@@ -28,14 +26,10 @@ from sparql_abduct.results.findings import of_links
 
 # The written link itself leads to the given term, in several steps of a hierarchy.
 CHAIN = Signal("chain-of-written-link", 1)
+# The stored value lies below the given term, by a link whose name says so.
+BELOW_GIVEN = Signal("value-below-given-term", 2)
 
 _SAMPLE = 100
-_HIERARCHY_WORDS = re.compile(
-    "sub|super|broader|narrower|parent|child|ancestor|descendant|part|within|inside|under|below|above|located"
-    "|contain(ed)?|subclass|subcategor|subdivision|subregion|subsidiar|subtype"
-)
-# Wikidata's subclass of, located in, part of, parent taxon and parent organization.
-_WIKIDATA_HIERARCHIES = ("p279", "p131", "p361", "p171", "p749")
 
 
 @FAILED_LINK.operator
@@ -62,7 +56,7 @@ def hierarchies(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch
             yield from widened(site, (Step(role, "+"),), of_links.in_chain, CHAIN.of())
         else:
             finding = partial(of_links.in_hierarchy, top=match.case.name(ends[0]), link=match.case.name(role))
-            yield from widened(site, (step, Step(role, "*")), finding, DETOUR.of())
+            yield from widened(site, (step, Step(role, "*")), finding, DETOUR.of(), BELOW_GIVEN.of(leads_up(role)))
 
 
 def _may_lead_up(site: LinkSite, values: Sequence[Term], role: Role) -> bool:
@@ -82,9 +76,7 @@ def _forms_hierarchy(site: LinkSite, role: Role) -> bool:
     With no individual to start from, it must also be seen to repeat.
     """
     navigator = site.context.navigator
-    names = (word for name in site.context.known.names(role) for word in words(name))
-    is_named = any(map(_HIERARCHY_WORDS.fullmatch, names)) or plain_name(role) in _WIKIDATA_HIERARCHIES
-    is_said = is_named or navigator.is_transitive(role)
+    is_said = any(map(names_hierarchy, site.context.known.names(role))) or navigator.is_transitive(role)
     if is_said and site.starts:
         return True
     facts = site.context.neighbourhood.look_up(Lookup(_SAMPLE, predicates=(role,), everywhere=False))
