@@ -45,7 +45,8 @@ def with_side_parts_mended(
             continue
         tried += 1
         match = nearest_match(focused)
-        if fixes := [fix for fix in (net_fixes(match) if match else ()) if _is_sound(fix)]:
+        fixes = [fix for fix in net_fixes(match) if _is_sound(fix, match, context.known)] if match else []
+        if fixes:
             with suppress(InputError):
                 case = replace(case, query=with_fixes(focused, fixes).query)
                 made += (replace(fix, advice=advice_for(focused, fix)) for fix in fixes)
@@ -69,6 +70,8 @@ def _has_doubtful_term(case: Case, respelt: Collection[Term], known: KnownTerms)
     return bool(known.unknown_in(case.links)) or has_misplaced or any(term in respelt for term in case.constants)
 
 
-def _is_sound(fix: QueryFix) -> bool:
-    """Whether the fix keeps all of the part, and is no wild guess."""
-    return not (fix.loosens or fix.removed) and fix.cost <= _DEAREST_EDIT
+def _is_sound(fix: QueryFix, match: PartialMatch, known: KnownTerms) -> bool:
+    """Whether the fix keeps all of the part, is no wild guess, and reads no class as an individual in vain."""
+    unmet = (link.end for link in match.unmatched_links if link.is_typing)
+    is_in_vain = any(name in fix.meant and not known.is_class(fix.meant[name]) for name in unmet)
+    return not (fix.loosens or fix.removed or is_in_vain) and fix.cost <= _DEAREST_EDIT
