@@ -239,7 +239,7 @@ def _quoted(text: str) -> bytes:
     urllib takes a step for each byte, a tenth of a small question's time.
     """
     quoted = text.encode().replace(b"%", b"%25")
-    for byte in set(quoted).difference(_UNRESERVED):
+    for byte in set(quoted.translate(None, _UNRESERVED)):
         quoted = quoted.replace(bytes([byte]), b"%%%02X" % byte)
     return quoted
 

@@ -49,7 +49,8 @@ def cells_of(family: Family, scorer: Scorer, counts: Counts, deadline: Deadline)
     cells = []
     for choices, (told, alike) in deadline.watch(product(product(*names), rows.items())):
         members = family._replace(predicate_choices=choices, rows=tuple(alike))
-        estimate = scorer.estimate(next(members._replace(rows=(told,)).members()))
+        typical = members if told == alike[0] else members._replace(rows=(told,))
+        estimate = scorer.estimate(next(typical.members()))
         is_weighed = ANYONE not in told and not any(some[1:] and counts.uses.get(some[0]) for some in choices)
         cells.append(Cell(estimate, members, is_weighed, round(log_odds_of(estimate), 3)))
 

@@ -75,7 +75,7 @@ def _without_anyone(estimate: Estimate) -> Estimate:
     def kept(lines: Sequence[str]) -> tuple[str, ...]:
         return tuple(line for line in lines if ANYONE not in line)
 
-    measures = tuple(each._replace(reasons=kept(each.reasons)) for each in estimate.measures)
+    measures = tuple(each._replace(reasons=kept(each.reasons)) if each.reasons else each for each in estimate.measures)
     return estimate._replace(measures=measures, chance=estimate.chance._replace(reasons=kept(estimate.chance.reasons)))
 
 
