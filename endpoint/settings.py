@@ -90,7 +90,7 @@ class SourceSettings:
         seconds(zero=True), 3600.0, "Seconds for which the summary of the data is trusted; 0 turns it off."
     )
     query_memory: int | float = option(
-        BOUND, DEFAULT_MEGABYTES, "The megabytes that the rows of one query may fill before it is refused."
+        BOUND, DEFAULT_MEGABYTES, "The megabytes that one query's rows, or one why-not question, may fill."
     )
 
     @property

@@ -16,7 +16,7 @@ from benchmarks.figures import Figure
 from benchmarks.harness import Bench
 from benchmarks.inputs import shared
 from benchmarks.questions import Question, Reply, ask
-from benchmarks.suites.real_ontologies import _in_new_process, _peak_megabytes
+from benchmarks.suites.real_ontologies import in_new_process, peak_megabytes
 from benchmarks.timing import timed
 from sparql_abduct import KnowledgeBase
 
@@ -48,7 +48,7 @@ def measure(
     classifying, sessions = [], []
     for _ in range(rounds):
         classifying.append(_classification_seconds(ontology))
-        sessions.append(_in_new_process(_session, ontology, turtle, questions, timeout))
+        sessions.append(in_new_process(_session, ontology, turtle, questions, timeout))
     hermit = median(classifying)
     first = median(session.loading + session.replies[0].seconds for session in sessions)
     later = median(median(reply.seconds for reply in session.replies[1:]) for session in sessions)
@@ -84,4 +84,4 @@ def _session(ontology: Path, turtle: str, questions: Sequence[Question], timeout
     with tempfile.TemporaryDirectory() as folder:
         (data := Path(folder, "data.ttl")).write_text(turtle, "utf-8")
         loading, kb = timed(lambda: KnowledgeBase([ontology], [data]))
-    return _Session(loading, [ask(kb, question, timeout, repeats=1) for question in questions], _peak_megabytes())
+    return _Session(loading, [ask(kb, question, timeout, repeats=1) for question in questions], peak_megabytes())

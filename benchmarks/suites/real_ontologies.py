@@ -61,11 +61,11 @@ def questions_by_sources() -> dict[Sources, list[Question]]:
 
 def measure(groups: dict[Sources, list[Question]], timeout: float) -> Iterator[Figure]:
     ontologies = list(dict.fromkeys(sources.ontology for sources in groups))
-    ours, parsing = (sum(_in_new_process(work, files) for files in ontologies) for work in (_loading, _parsing))
+    ours, parsing = (sum(in_new_process(work, files) for files in ontologies) for work in (_loading, _parsing))
     name = f"Loading and compiling {len(ontologies)} ontologies over rdflib's parse"
     yield Figure(name, ours / parsing, "times", at_most=3, note=f"{ours:.2f} s over {parsing:.2f} s")
 
-    sessions = {sources: _in_new_process(_session, sources, some, timeout) for sources, some in groups.items()}
+    sessions = {sources: in_new_process(_session, sources, some, timeout) for sources, some in groups.items()}
     replies = {name: reply for session in sessions.values() for name, reply in session.replies.items()}
     late = [name for name, reply in replies.items() if reply.timed_out or reply.seconds > timeout]
     middle = median(reply.seconds for reply in replies.values())
@@ -79,7 +79,7 @@ def measure(groups: dict[Sources, list[Question]], timeout: float) -> Iterator[F
     yield Figure("Peak memory", sessions[largest].megabytes, "MB", at_most=500, note=note)
 
 
-def _in_new_process(work: Callable[..., T], *arguments: object) -> T:
+def in_new_process(work: Callable[..., T], *arguments: object) -> T:
     """Nothing is warm there, and its peak memory owes nothing to other benchmarks."""
     with empty_library_cache(), ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         return process.submit(work, *arguments).result()
@@ -106,10 +106,10 @@ def _session(sources: Sources, questions: Sequence[Question], timeout: float) ->
         further.write_text(sources.turtle, "utf-8")
         kb = KnowledgeBase(sources.ontology, [*sources.data, *([further] if sources.turtle else [])])
     replies = {question.name: ask(kb, question, timeout, repeats=1) for question in questions}
-    return _Session(replies, _peak_megabytes())
+    return _Session(replies, peak_megabytes())
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     # On Linux, getrusage would also count the peak of the process that started this one.
     if (status := Path("/proc/self/status")).exists():
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 2**10

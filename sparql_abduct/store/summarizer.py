@@ -96,11 +96,13 @@ class Summarizer:
         self._report(SummaryProgress("grouping individuals by their classes", 1, steps))
         if (nodes := self._class_sets()) is not None:
             self._check_members(nodes, census)
+        # Individuals of several classes are counted several times, so the census alone could hide a lost row.
+        with_totals = nodes is None or any(len(node) > 1 for node in nodes)
         links: _Links = {}
         for done, batch in enumerate(batches, 2):
             others = f" and {len(batch) - 1} more" if batch[1:] else ""
             self._report(SummaryProgress(f"following {batch[0]}{others}", done, steps))
-            links |= self._links(batch)
+            links |= self._links(batch, with_totals)
             for link in batch:
                 # Each triple is counted once for each pair of classes that its ends have.
                 typings = sum(census.classes.values()) if link == TYPE else 0
@@ -151,22 +153,26 @@ class Summarizer:
         pairs = self._counts("?a ?b", "?s a ?a, ?b FILTER(isIRI(?a) && isIRI(?b) && STR(?a) < STR(?b))")
         return [frozenset(row.values()) for row, _ in pairs]
 
-    def _links(self, batch: Sequence[Term]) -> _Links:
-        """The counts for some properties, in one request, or in halves if its rows are too many."""
+    def _links(self, batch: Sequence[Term], with_totals: bool) -> _Links:
+        """The counts for some properties, together, or in halves if its rows are too many."""
         first, *others = batch
         triples = f"{values_clause('?p', batch)} ?s ?p ?o" if others else f"?s {first} ?o"
+        pattern = (
+            f"{triples} {'FILTER(!isIRI(?o))' if first == TYPE else ''} "
+            "OPTIONAL { ?s a ?x FILTER(isIRI(?x)) } OPTIONAL { ?o a ?y FILTER(isIRI(?y)) } "
+            f"BIND(IF(BOUND(?x), ?x, {_NO_CLASS}) AS ?a) BIND(IF(BOUND(?y), ?y, {_NO_CLASS}) AS ?b) "
+            "BIND(IF(isLiteral(?o), 1, 0) AS ?literal)"
+        )
         try:
-            rows = self._counts(
-                f"{'?p ' * bool(others)}?a ?b ?literal",
-                f"{triples} {'FILTER(!isIRI(?o))' if first == TYPE else ''} "
-                "OPTIONAL { ?s a ?x FILTER(isIRI(?x)) } OPTIONAL { ?o a ?y FILTER(isIRI(?y)) } "
-                f"BIND(IF(BOUND(?x), ?x, {_NO_CLASS}) AS ?a) BIND(IF(BOUND(?y), ?y, {_NO_CLASS}) AS ?b) "
-                "BIND(IF(isLiteral(?o), 1, 0) AS ?literal)",
-            )
+            rows = self._counts(f"{'?p ' * bool(others)}?a ?b ?literal", pattern)
         except TooVaried:
             if not others:
                 raise
-            return self._links(batch[: len(batch) // 2]) | self._links(batch[len(batch) // 2 :])
+            half = len(batch) // 2
+            return self._links(batch[:half], with_totals) | self._links(batch[half:], with_totals)
+        if others and with_totals:
+            totals = self._counts("?literal", pattern)
+            _check(sum(count for _, count in rows) == sum(count for _, count in totals), first)
         links: _Links = {link: Counter() for link in batch}
         for row, count in rows:
             start, end = (UNTYPED if row[name] == _NO_CLASS else frozenset([row[name]]) for name in "ab")
