@@ -13,9 +13,16 @@ from sparql_abduct.fixes.candidates import Signal
 _MOST_QUESTIONS = 80
 # A prior is thought to be right to within about this many log-odds.
 _SPREAD = 1.0
-# These are logarithms of chances, which are right as they are. The order of explanations rests on them too.
-_LOG_CHANCES = ("peers-have-it", "value-chance")
-_SPREAD_OF_LOG_CHANCE = 0.05
+# The fit sees only the candidates that the searches let through, so it cannot judge the weights that steer those.
+HELD_AT_PRIOR = (
+    # Logarithms of chances, which are right as they are.
+    *("peers-have-it", "value-chance"),
+    # The order of the explanations.
+    *("class-by-side-effect", "further-facts", "levels-moved", "loop-added", "unlike-members", "unused-name-added"),
+    # The order of the repair search.
+    *("edit-giving-up", "edit-guess", "edit-loosening", "edit-slip"),
+)
+_SPREAD_IF_HELD = 0.001
 # Without the priors, all that is known is that weights are a few log-odds.
 _SPREAD_AROUND_ZERO = 3.0
 
@@ -38,7 +45,7 @@ class Fitting:
         return dict(self._signals)
 
     def toward_priors(self, without: str = "") -> dict[str, float]:
-        spread = [_SPREAD_OF_LOG_CHANCE if each.name in _LOG_CHANCES else _SPREAD for each in self._signals]
+        spread = [_SPREAD_IF_HELD if each.name in HELD_AT_PRIOR else _SPREAD for each in self._signals]
         return self._fitted(without, [each.prior for each in self._signals], spread)
 
     def toward_zero(self, without: str = "") -> dict[str, float]:

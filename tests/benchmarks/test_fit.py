@@ -7,11 +7,12 @@ import pytest
 from benchmarks.faults.cases import Case, Change, Scene
 from benchmarks.faults.marking import Mark
 from benchmarks.fit.choices import Choice, choices_in
-from benchmarks.fit.fitting import Fitting
+from benchmarks.fit.fitting import HELD_AT_PRIOR, Fitting
 from benchmarks.fit.logit import Logit, Question
-from benchmarks.fit.signals import table_text
+from benchmarks.fit.signals import declared_signals, table_text
 from benchmarks.fit.validation import signals_table
 from sparql_abduct.fixes.candidates import Candidate, Signal
+from sparql_abduct.fixes.weights import WEIGHTS
 from sparql_abduct.results.model import Fix
 from tests.support.turtle import PREFIXES
 
@@ -84,3 +85,12 @@ def test_collected_candidates_give_the_product_s_own_reply_again():
 def test_the_table_is_written_sorted_and_rounded(tmp_path):
     (tmp_path / "weights.py").write_text(table_text({"b": 1.234, "a": -2}))
     assert list(runpy.run_path(tmp_path / "weights.py")["WEIGHTS"].items()) == [("a", -2), ("b", 1.23)]
+
+
+def test_the_table_has_one_weight_for_each_declared_signal_in_order():
+    assert list(WEIGHTS) == [signal.name for signal in declared_signals()]
+
+
+def test_the_weights_that_steer_the_searches_are_their_priors():
+    priors = dict(declared_signals())
+    assert {name: WEIGHTS[name] for name in HELD_AT_PRIOR} == {name: priors[name] for name in HELD_AT_PRIOR}
