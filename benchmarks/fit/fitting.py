@@ -13,7 +13,7 @@ from sparql_abduct.fixes.candidates import Signal
 _MOST_QUESTIONS = 80
 # A prior is thought to be right to within about this many log-odds. A wider spread fits the confidences better, but
 # turns the sign of some small weights, and puts the right fix first a little less often on the shared sets.
-_SPREAD = 0.15
+_SPREAD = 0.1
 # The fit sees only the candidates that the searches let through, so it cannot judge the weights that steer those.
 HELD_AT_PRIOR = (
     # Logarithms of chances, which are right as they are.

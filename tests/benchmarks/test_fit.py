@@ -50,7 +50,7 @@ def test_a_weight_follows_the_data_and_stays_at_its_prior_without_any():
     fitting = Fitting([choice("one", number % 4 > 0) for number in range(80)], [IDLE, USEFUL])
     weights = fitting.toward_priors()
     assert weights["idle"] == 2
-    assert USEFUL.prior + 0.5 < weights["useful"] < math.log(3)
+    assert USEFUL.prior + 0.3 < weights["useful"] < math.log(3)
     assert fitting.toward_zero()["idle"] == 0
 
 
