@@ -19,6 +19,7 @@ from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import local_name, split_words
 from sparql_abduct.evidence.names.similarity import numbers_in
 from sparql_abduct.evidence.names.word_overlap import overlap
+from sparql_abduct.evidence.neighbourhood import fact_of
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described, links_of, stated
 from sparql_abduct.fixes.data.wants import HIERARCHIES
@@ -285,9 +286,7 @@ def _if_unattested(
         if slip.likeness == 1 and is_literal(old) and not holders[old].of_peers:
             # Such a text is the individual's own, however it is spelt.
             return
-        is_known = is_declared(new, situation) or (
-            can_be_named(new) and situation.evidence.surveyor.read(surveys.mention(new))
-        )
+        is_known = is_declared(new, situation) or (can_be_named(new) and _is_mentioned(new, situation))
         alike = len(holders[old].of_peers)
         yield UNATTESTED.of(1 + alike / (alike + 2) if slip.new.role == TYPE else 0.5 if is_known else 1)
     elif slip.want.tests and comparison.values and not any(map(slip.want.admits, comparison.values)):
@@ -364,3 +363,12 @@ def _form(value: Term) -> Hashable:
         return None
     text = literal_parts(value).lexical
     return form_of(value), text != text.strip() or "  " in text
+
+
+def _is_mentioned(term: Term, situation: Situation) -> bool:
+    """Whether the question's graphs have the term. The store is asked only if no sample has shown it."""
+    evidence = situation.evidence
+    seen = (fact_of(term, role, other) for role, some in evidence.neighbourhood.links(term).items() for other in some)
+    if not situation.decision.observation.graphs and any(map(evidence.neighbourhood.is_stored, seen)):
+        return True
+    return bool(evidence.surveyor.read(surveys.mention(term)))
