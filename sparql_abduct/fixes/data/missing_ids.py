@@ -22,7 +22,7 @@ from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.results.model import Fix
 from sparql_abduct.results.prose import quoted
-from sparql_abduct.sparql.text.syntax import Node, Operation
+from sparql_abduct.sparql.text.syntax import Node, Operation, SparqlExpression
 
 # The share of the identifiers in a sample that are spelt by their holders' IRIs in the same way.
 SPELT_BY_IRI = Signal("identifier-spelt-by-iri", 4)
@@ -56,13 +56,17 @@ def _identifiers_in(case: Case) -> Iterator[tuple[Term, Term]]:
     given = {each.variable: each.nodes[0].value for each in case.listings if len(each.nodes) == 1}
     for _, test in case.tests:
         if isinstance(test, Operation) and test.operator == "=":
-            sides = [each.value for each in test.operands if isinstance(each, Node)]
+            sides = [each.value for each in map(_without_str, test.operands) if isinstance(each, Node)]
             given.update(zip(sides, reversed(sides), strict=True))
     for link in case.links:
         value = given.get(link.end, link.end) if is_variable(link.end) else link.end
         is_identifier = is_literal(value) and _IDENTIFIER.fullmatch(literal_parts(value).lexical)
         if is_identifier and link.predicate.is_constant and not case.fixed(link.start):
             yield link.predicate.value, stored_form(value)
+
+
+def _without_str(expression: SparqlExpression) -> SparqlExpression:
+    return expression.operands[0] if isinstance(expression, Operation) and expression.operator == "STR" else expression
 
 
 def _for_owner(name: Term, identifier: Term, situation: Situation, check: ChangeCheck) -> Iterator[Candidate]:

@@ -150,13 +150,18 @@ class RouteMeasures:
         return bool(graph.onward(graph.nodes_with([self._name]), inverse(roles[0])))
 
     def _repeats_link(self, roles: Sequence[Role]) -> bool:
-        """Whether the route starts along a link that the query has at the same end, and so says nothing new."""
+        """Whether the route starts along a link that the query has at the same end, and so says nothing new.
+
+        A long route may go back along one, since the far end may hang on another individual of the query.
+        """
         match, link = self._match, self._link
         for other in (other for other in match.case.links if other.triple is not link.triple and not other.is_typing):
             name = match.fixed(other.predicate.value)
             if name and other.predicate.value != link.predicate.value and name != self._name:
                 ways = [(other.start, name), (other.end, inverse(name))]
-                if (link.start, roles[0]) in ways and (len(roles) == 1 or link.start == other.end):
+                if (link.start, roles[0]) in ways and (
+                    len(roles) == 1 or (len(roles) == 2 and link.start == other.end)
+                ):
                     return True
         return False
 

@@ -263,7 +263,8 @@ def looked_up(pattern, more):
 
 
 @pytest.mark.parametrize(
-    "pattern", ['?x :number "HULL:31"', 'VALUES ?n { "HULL:31" } ?x :number ?n', '?x :number ?n FILTER("HULL:31" = ?n)']
+    "pattern",
+    ['?x :number "HULL:31"', 'VALUES ?n { "HULL:31" } ?x :number ?n', '?x :number ?n FILTER("HULL:31" = STR(?n))'],
 )
 def test_an_identifier_goes_to_the_individual_whose_iri_spells_it(pattern):
     first = looked_up(pattern, ":HULL_30 a :Ferry . :HULL_31 a :Ferry .").fixes[0]

@@ -80,3 +80,26 @@ def test_a_language_that_is_asked_of_two_texts_is_not_given_up_for_one():
     kb = loaded(" . ".join(f':ore{n} a :Ore ; :name "ore {n}"@en ; :alias "malm {n}"@sv' for n in range(5)))
     fix = first_fix(kb, "?x :name ?y ; :alias ?a FILTER(LANG(?y) = 'sv' && LANG(?a) = 'sv')", {"x": ":ore1"})
     assert fix.kind == "data" and fix.insert[0][1] == "<http://example.org/name>"
+
+
+def test_a_long_path_may_go_back_along_a_link_of_the_query(mine):
+    pattern = "?x a :Duct ; :endsIn ?d . ?d :hasProbe ?y . ?y a :Gas_Probe"
+    assert_repaired(mine, pattern, {"x": ":duct3"}, "?x ^:vents/:hasProbe ?y")
+
+
+def test_several_leading_optionals_move_together():
+    kb = loaded(":a :depth 1 ; :gas 2 . :b :depth 3 ; :water 4 . :c :depth 5")
+    pattern = "OPTIONAL { ?x :gas ?g } OPTIONAL { ?x :water ?y } ?x :depth ?d"
+    assert_repaired(kb, pattern, {"x": ":c"}, "?x :depth ?d OPTIONAL { ?x :water ?y }")
+
+
+def test_an_apostrophe_that_is_doubled_as_in_sql_is_one():
+    kb = loaded(''':a :name "Devil's Drift" . :b :name "Devon Shaft"''')
+    assert_repaired(kb, """?x :name ?y FILTER(STRSTARTS(?y, "Devil''s"))""", {"x": ":a"}, "?x :name ?y FILTER(?x = :a)")
+
+
+def test_a_value_of_a_node_in_brackets_can_be_optional():
+    drills = " . ".join(f":drill{n} a :Drill ; :spec [ :mass {n} ; :volts 230 ]" for n in range(3))
+    picks = " . ".join(f":pick{n} a :Pick ; :spec :s{n} . :s{n} :mass {n}" for n in range(4))
+    meant = "?x :spec ?s OPTIONAL { ?s :volts ?y }"
+    assert_repaired(loaded(f"{drills} . {picks}"), "?x :spec [ :mass ?m ; :volts ?y ]", {"x": ":pick1"}, meant)

@@ -7,6 +7,7 @@ corrected:  SELECT ?x { ?x :rank ?r OPTIONAL { ?x :note ?n } }
 """
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from sparql_abduct.fixes.query.clause_measures import LIKELY_SLIP
 from sparql_abduct.fixes.query.context import SearchContext
@@ -40,15 +41,18 @@ def moved_down(match: PartialMatch, _: SearchContext) -> Iterator[QueryFix]:
             # Without an OPTIONAL that is all that joins them, the patterns before and after it are a cross product.
             is_bridge = isinstance(element, Optional) and not bound.isdisjoint(read) and bound.isdisjoint(names)
             if isinstance(element, Optional | Bind) and early and not is_bridge:
-                yield _moved(match, element, early[0], later[-1])
+                # The next OPTIONAL would otherwise come first in its place.
+                run = [*takewhile(lambda each: isinstance(each, Optional), group.elements[index:])] or [element]
+                yield _moved(match, element, Span(element.span.start, run[-1].span.end), early[0], later[-1])
             bound.update(in_scope(element))
 
 
-def _moved(match: PartialMatch, clause: Optional | Bind, name: str, last: BasicPattern) -> QueryFix:
+def _moved(match: PartialMatch, clause: Optional | Bind, moved: Span, name: str, last: BasicPattern) -> QueryFix:
+    """The fix that moves the clause, with those that follow it within the span."""
     case = match.case
     finding = of_clauses.early_clause(case.quote(clause), name, is_bind=isinstance(clause, Bind))
-    stop = token_at(case.query.text, clause.span.end)
-    place = Span(clause.span.start, stop.end if stop.kind == "." else clause.span.end)
-    edits = removal(case.query, place), insertion(last.span.end, f" {case.query.source(clause.span)}")
+    stop = token_at(case.query.text, moved.end)
+    place = Span(moved.start, stop.end if stop.kind == "." else moved.end)
+    edits = removal(case.query, place), insertion(last.span.end, f" {case.query.source(moved)}")
     advice = f"Move {case.quote(clause)} after the pattern that binds ?{name}."
     return QueryFix(finding, LIKELY_SLIP, clause, edits, advice=advice)

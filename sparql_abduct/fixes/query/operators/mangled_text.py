@@ -31,9 +31,9 @@ from sparql_abduct.sparql.text.syntax import (
     SparqlExpression,
 )
 
-# One character: percent-encoded, as an entity, as an escape, as UTF-8 that was read as Windows-1252, or plain.
+# One character: percent-encoded, an entity, an escape (SQL's too), UTF-8 that was read as Windows-1252, or plain.
 _CHARACTER = re.compile(
-    r"(?:%[0-9A-Fa-f]{2})+|&(?:amp;)*#?\w+;|\\u[0-9A-Fa-f]{4}|\\['\"]|[ÂÃÄÅ][^\x00-\x7f]|â€.|.", re.DOTALL
+    r"(?:%[0-9A-Fa-f]{2})+|&(?:amp;)*#?\w+;|\\u[0-9A-Fa-f]{4}|\\['\"]|''|[ÂÃÄÅ][^\x00-\x7f]|â€.|.", re.DOTALL
 )
 # Each apostrophe and quotation mark becomes the plain one. Spaces, underscores and dashes go.
 _PLAIN_SIGNS = str.maketrans("\u2018\u2019\u02bc`\xb4“”„", "'" * 5 + '"' * 3, " \t\n\xa0_-\u2010\u2011\u2013\u2014")
@@ -108,6 +108,8 @@ def _plain(text: str) -> str:
 def _decoded(character: str) -> str:
     if len(character) == 1:
         return character
+    if character == "''":
+        return "'"
     if character[0] == "%":
         return unquote(character)
     if character[0] == "&":

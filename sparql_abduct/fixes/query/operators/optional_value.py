@@ -50,7 +50,7 @@ PEERS_LACK_VALUE = Signal("peers-lack-value", 4.5)
 # 1 if the matches of the pattern are counted, so that to have none is a result. 2 if the tuple expects that count.
 COUNTED = Signal("optional-value-is-counted", 2.5)
 # 1 if nothing of the holder's kind was seen to have the link, so that the value would be missing in every row.
-# A half if the query states no class of the holder, and so has rows of other kinds too.
+# A half if the query states no class, and so has rows of other kinds too.
 NEVER_FILLED = Signal("optional-value-never-filled", -2.5)
 
 _MOST = 0.6
@@ -122,7 +122,7 @@ def _measures(
         of_kind = context.evidence.peers.compare(match.values(near.value)[0], role).with_any()
         share = _by_way_of_tuple(match, near.value, role, context) or of_kind
         if of_kind.counted and not (share.have or of_kind.have):
-            yield NEVER_FILLED.of(1 if context.fit.stated_classes(match, near.value) else 0.5)
+            yield NEVER_FILLED.of(1 if any(link.is_typing for link in case.links) else 0.5)
         if share.counted:
             lack = min((1 - share.have / share.counted) / _MOST, 1) * share.counted / (share.counted + 0.5)
             yield PEERS_LACK_VALUE.of(weight * lack, share.in_words())
@@ -170,7 +170,7 @@ def _dependents(case: Case, triple: TriplePattern, near: Node, far: Node) -> tup
     """The pattern and those that say more about its far end, if the rest of the query stands without them."""
     is_listed = any(far.value == each.variable for each in case.listings)
     # An OPTIONAL inside EXISTS always holds.
-    if case.fixed(far.value) or is_listed or near.implicit or case.is_inside(triple, Exists):
+    if case.fixed(far.value) or is_listed or case.is_inside(triple, Exists):
         return ()
 
     def joined(end: str) -> Iterator[str]:
