@@ -5,7 +5,7 @@ rarest property. Reading never waits: what is not there yet is noted, and the an
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import Comparison, TypedValues
@@ -15,6 +15,7 @@ from sparql_abduct.evidence.surveys import Survey, Surveyor, SurveyRows
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import OWL, THING, TYPE, Term, can_be_named, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.hierarchy import ToldHierarchy
+from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.store.summary import Census
 
@@ -34,13 +35,13 @@ class Peers:
         surveyor: Surveyor,
         hierarchy: ToldHierarchy,
         census: Census | None,
-        known_classes: Callable[[Term], Collection[Term] | None] = lambda _: None,
+        module: Module | None = None,
     ) -> None:
-        """`known_classes` gives an individual's stated classes, where these have been read already."""
+        """What the `module` has read of an individual is not asked for again."""
         self._surveyor = surveyor
         self._hierarchy = hierarchy
         self._census = census
-        self._known_classes = known_classes
+        self._module = module
         self._are_literals: dict[Role, set[bool]] = defaultdict(set)
         self.links_of = surveyor.remembering(self._links_of)
         self.group_of = surveyor.remembering(self._group_of)
@@ -50,7 +51,7 @@ class Peers:
 
     def classes_of(self, individual: Term) -> frozenset[Term]:
         """The individual's stated classes, but for those that anything may have."""
-        known = self._known_classes(individual)
+        known: Collection[Term] | None = self._module.known_types(individual) if self._module else None
         if known is None and can_be_named(individual):
             known = [
                 row["z"] for row in self._surveyor.read(surveys.classes(surveys.these([individual]))) if "z" in row
@@ -107,6 +108,8 @@ class Peers:
         population = surveys.these([individual])
 
         def is_known_to_lack(role: Role) -> bool:
+            if self._module and self._module.is_known_to_lack(role, individual):
+                return True
             every, name = surveys.triples(population, outward=not is_inverse(role)), property_of(role)
             return self._surveyor.is_whole(every) and all(row["z"] != name for row in self._surveyor.rows(every))
 

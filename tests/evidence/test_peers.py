@@ -82,3 +82,11 @@ def test_surveys_and_triples_share_one_request(sampler: Sampler) -> None:
 
     assert evidence.awaiting(read) == (Share(1, 5, PeerGroup(GENRE, "<urn:pop>"), is_whole=True), ["<urn:s1>"])
     assert deadline.requests == 1
+
+
+def test_links_that_a_whole_description_rules_out_are_not_asked_for(sampler: Sampler) -> None:
+    evidence, deadline = sampler()
+    evidence.awaiting(lambda: (evidence.peers.links_of("<urn:s0>"), evidence.peers.compare("<urn:s1>", GENRE)))
+    requests = deadline.requests
+    comparison = evidence.awaiting(lambda: evidence.peers.compare("<urn:s0>", GENRE, PeerGroup.of_class(HIT)))
+    assert (comparison.own, comparison.with_any().have, deadline.requests) == ({}, 5, requests)

@@ -166,6 +166,5 @@ def _inquire(
 
 def evidence_for(inquiry: Inquiry) -> Evidence:
     """Prepares the sampling of the data around the inquiry's individuals. Nothing is read until it is needed."""
-    known_classes = inquiry.module.known_types if inquiry.module else lambda _: None
     graphs, individuals = inquiry.observation.graphs, inquiry.own_individuals
-    return Evidence(inquiry.reasoner, graphs, inquiry.deadline, individuals, known_classes)
+    return Evidence(inquiry.reasoner, graphs, inquiry.deadline, individuals, inquiry.module)

@@ -74,6 +74,10 @@ class Module:
         """The individual's stored classes if they have been read. Unlike `types`, it asks for nothing."""
         return self.types(individual) if self._is_whole(TYPE, individual) else None
 
+    def is_known_to_lack(self, role: Role, term: Term) -> bool:
+        """Whether the replies so far show that the term has no link by the role. It asks for nothing."""
+        return self._is_whole(role, term) and not (self.stored.has(role, term) or self._given.has(role, term))
+
     def has(self, role: Role, term: Term) -> bool | None:
         if (role, term) in self._present or self.stored.has(role, term) or self._given.has(role, term):
             return True
