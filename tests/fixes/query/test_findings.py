@@ -365,7 +365,7 @@ def test_a_pattern_inside_exists_is_not_made_optional(kb):
 @pytest.mark.parametrize(
     ("pattern", "words"),
     [
-        ("?x :author [ :pages ?n ]", "`[…] :pages ?n` does not."),
+        ("?x :author [ :pages ?n ]", "`[…] :pages ?n` has no match for :austen."),
         ("?x :author ?a . ?a :pages ?n", "has no match for :austen."),
         (":austen :Author ?x", "the other way round: :emma :author :austen."),
         ("?x :pages ?n FILTER(?size > 5)", "reads ?size, which no pattern gives a value."),
