@@ -338,8 +338,8 @@ def test_a_fault_beside_a_missing_fact_has_no_corrected_query(kb, pattern, kind)
 def test_a_plain_missing_fact_has_no_finding_and_costs_few_requests(any_kb, pattern, expected):
     result, without = (ask(any_kb, f"{{ {pattern} }}", expected, findings=findings) for findings in (True, False))
     assert (result.status, result.findings, result.warnings) == ("explained", (), ())
-    # Without a summary: up to four samples for repairs, one look for duplicates, and two to count and compare peers.
-    assert result.stats["store_requests"] <= without.stats["store_requests"] + 7
+    # Without a summary: counts, samples, clues and a look for duplicates. Virtuoso is also asked where a triple lies.
+    assert result.stats["store_requests"] <= without.stats["store_requests"] + 8
 
 
 @pytest.mark.parametrize(
