@@ -1,3 +1,4 @@
+import dataclasses
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -148,7 +149,7 @@ def test_a_store_gives_its_axioms_and_no_data(server, tmp_path, request):
     graphs = ["urn:test:data"] if server == "virtuoso" else []
     ontology, expected = load_from_store(store, Deadline(30), graphs), compiled(SCHEMA)
     assert words(ontology) == words(expected)
-    assert ontology == expected
+    assert ontology == dataclasses.replace(expected, stored_in=tuple(graphs))
     terms = {short(term) for triple in store.construct(schema_pattern(), Deadline(30), graphs) for term in triple}
     assert not terms & {"bob", "tea"}
 
