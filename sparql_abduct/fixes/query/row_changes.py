@@ -17,7 +17,7 @@ from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, w
 from sparql_abduct.sparql.text.grouping import is_grouped
 from sparql_abduct.sparql.text.syntax import Query, in_scope
 
-AnswerRow: TypeAlias = frozenset[tuple[str, Term]]
+ReturnedRow: TypeAlias = frozenset[tuple[str, Term]]
 
 _ROWS_PROBED = 40
 
@@ -25,7 +25,7 @@ _ROWS_PROBED = 40
 class RowSample(NamedTuple):
     """The first rows of a query, with their repetitions."""
 
-    rows: Sequence[AnswerRow]
+    rows: Sequence[ReturnedRow]
     is_whole: bool
 
 
@@ -65,8 +65,8 @@ def compared_rows(stored: StoredAnswers, written: Query, corrected: Sequence[Que
 class _Probed(NamedTuple):
     """The rows that were looked for in a query, and those of them that it has."""
 
-    asked: Sequence[AnswerRow]
-    found: Sequence[AnswerRow]
+    asked: Sequence[ReturnedRow]
+    found: Sequence[ReturnedRow]
 
 
 def _columns(query: Query) -> tuple[str, ...]:
@@ -79,7 +79,7 @@ def _samples(stored: StoredAnswers, most: int, subqueries: Sequence[Subquery]) -
     return [RowSample(_rows(rows[:most]), len(rows) <= most) for rows in replies]
 
 
-def _rows(rows: Iterable[Mapping[str, Term]]) -> list[AnswerRow]:
+def _rows(rows: Iterable[Mapping[str, Term]]) -> list[ReturnedRow]:
     """The rows, with all blank nodes alike, since their labels mean nothing in another reply."""
     return [frozenset((name, "_:" if is_blank(term) else term) for name, term in row.items()) for row in rows]
 
@@ -91,7 +91,7 @@ def _probe(query: Query, columns: Sequence[str], own: RowSample, other: RowSampl
     return Subquery(query, columns, is_pattern=True, among=list(islice(named, _ROWS_PROBED)))
 
 
-def _absent(rows: Iterable[AnswerRow], others: Iterable[AnswerRow]) -> list[AnswerRow]:
+def _absent(rows: Iterable[ReturnedRow], others: Iterable[ReturnedRow]) -> list[ReturnedRow]:
     seen = set(others)
     return [row for row in dict.fromkeys(rows) if row not in seen]
 
@@ -108,7 +108,7 @@ def _compared(
     return RowComparison(before, after, lost_share, gained_rate * len(new - old) / len(new) if new else 0, change)
 
 
-def _missing(unseen: Collection[AnswerRow], other: RowSample, probed: _Probed | None) -> tuple[int, float]:
+def _missing(unseen: Collection[ReturnedRow], other: RowSample, probed: _Probed | None) -> tuple[int, float]:
     """Of the rows that a query's sample lacks, how many the query is known to lack, and which share it likely does."""
     if other.is_whole:
         return len(unseen), 1
@@ -116,7 +116,7 @@ def _missing(unseen: Collection[AnswerRow], other: RowSample, probed: _Probed | 
     return absent, absent / len(probed.asked) if probed else 0
 
 
-def _not_extended(rows: Collection[AnswerRow], others: Collection[AnswerRow]) -> list[AnswerRow]:
+def _not_extended(rows: Collection[ReturnedRow], others: Collection[ReturnedRow]) -> list[ReturnedRow]:
     """The rows that are no part of any of the others."""
     shapes = {frozenset(name for name, _ in row) for row in rows}
     parts = {frozenset(pair for pair in row if pair[0] in shape) for shape in shapes for row in others}
