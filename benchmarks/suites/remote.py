@@ -62,9 +62,9 @@ def recorded_requests() -> Iterator[list[Request]]:
 
 
 def replay(connection: HTTPConnection, path: str, requests: list[Request]) -> None:
-    for _, form, headers in requests:
-        sent = {"Accept": headers["Accept"], "Content-Type": "application/x-www-form-urlencoded"}
-        connection.request("POST", path, form, sent)
+    for request in requests:
+        sent = {"Accept": request.headers["Accept"], "Content-Type": "application/x-www-form-urlencoded"}
+        connection.request("POST", path, request.form, sent)
         reply = connection.getresponse()
         body = reply.read()
         if reply.status != 200:
