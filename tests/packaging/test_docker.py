@@ -30,7 +30,7 @@ def assignments(keyword):
 
 def explains(url):
     reply = requests.post(f"{url}/why-not", QUESTION, headers={"Accept": "text/plain"}, timeout=60)
-    return "Permit 17 is an approved permit" in reply.text
+    return "Record Permit 17 as an approved permit." in reply.text
 
 
 class ComposedOxigraph(Oxigraph):

@@ -15,7 +15,7 @@ from tests.support.servers import ROOT
 
 PACKAGES = {"sparql_abduct", "endpoint"}
 QUERY = "PREFIX : <http://example.org/> SELECT ?c { ?c a :BookableConcert }"
-EXPLANATION = "Permit 17 is an approved permit"
+EXPLANATION = "Record Permit 17 as an approved permit."
 
 
 def wheel(machine, clone):
