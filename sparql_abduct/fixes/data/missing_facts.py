@@ -31,6 +31,8 @@ _NO_CHANCE = 0.001
 # Beside the likeliest place, another is left out if its score is so much lower, or is so low in itself.
 _FAR_BEHIND = 3
 _ABSURD = -5
+# The store is not asked for values at a place with a lower score, where one time in twenty anything is missing.
+_UNLIKELY = -3
 
 
 class _Guess(NamedTuple):
@@ -75,7 +77,8 @@ class MissingFacts(NamedTuple):
         specific, open_cell = _by_openness(cells)
         guesses = list(islice(self._guesses_in(specific), _VALUES))
         is_in_pool = bool(guesses)
-        if most > 1 and not is_in_pool and len(_first_member(cells[0])) == len(ends) == 1:
+        is_worth_seeking = most > 1 and score(self.places.at_place_of(estimate, 1)) > _UNLIKELY
+        if is_worth_seeking and not is_in_pool and len(_first_member(cells[0])) == len(ends) == 1:
             guesses = self._guesses_for(ends[0])
         named = [each for each in guesses[:most] if each.share >= _WORTH_NAMING]
         if not open_cell or (is_in_pool and _is_known(guesses[0], has_rival=len(guesses) > 1)):
