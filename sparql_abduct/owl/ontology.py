@@ -1,7 +1,7 @@
 """An ontology, read and normalized."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -14,7 +14,7 @@ from sparql_abduct.owl.axioms import Axiom, Expression
 from sparql_abduct.owl.horn import ONE_OF
 from sparql_abduct.runtime.caches import CacheOwner
 
-_AXIOMS_NAMED = 3
+_AXIOMS_NAMED = 5
 _IMPORTS_NAMED = 5
 _NAMES_SHOWN = 3
 COMBINATIONS = "what it implies depends on too many combinations of classes to try them all"
@@ -77,26 +77,42 @@ class Omission:
         """What the omitted part might change, in plain words. `rank` has the names that the question reads."""
         if not self.concludes:
             return "Some suggested facts might contradict it."
-        concluded = sorted(filter(is_iri, self.concludes))
-        names = sorted(filter(rank.__contains__, concluded), key=rank.__getitem__) or concluded
-        listed = ", ".join(map(name, names[:_NAMES_SHOWN])) + (" and others" if len(names) > _NAMES_SHOWN else "")
-        return f"It might give more {f'facts with {listed}' if names else 'matches'}, and so add or rule out results."
+        names = _some_names(self.concludes, name, rank)
+        return f"It might give more {f'facts with {names}' if names else 'matches'}, and so add or rule out results."
 
 
 def omissions_in_words(
     omissions: Sequence[Omission], name: Callable[[Term], str], rank: Mapping[Term, int] | None = None
 ) -> list[str]:
-    """A sentence for each of the first few axioms, and one for the rest. `rank` is that of the question's program."""
+    """One line for all of the axioms, if there are any. `rank` is that of the question's program."""
+    count = len({omission.axiom for omission in omissions})
+    if count < 2:
+        return each_omission_in_words(omissions, name, rank)
+    concluded = _some_names({term for omission in omissions for term in omission.concludes}, name, rank or {})
+    return [
+        f"{count:,} axioms{f' about {concluded}' if concluded else ''} are not fully used, and might add or rule out"
+        " results. `sparql-abduct check` lists them."
+    ]
+
+
+def each_omission_in_words(
+    omissions: Sequence[Omission], name: Callable[[Term], str], rank: Mapping[Term, int] | None = None
+) -> list[str]:
+    """A sentence for each of the first few axioms."""
     firsts: dict[SourceAxiom, Omission] = {}
     for omission in omissions:
         firsts.setdefault(omission.axiom, omission)
-    sentences = [
+    return [
         f"The axiom {axiom.render(name)} is not fully used ({part.plain_reason}). {part.effect(name, rank or {})}"
         for axiom, part in islice(firsts.items(), _AXIOMS_NAMED)
     ]
-    if (rest := len(firsts) - _AXIOMS_NAMED) > 0:
-        sentences.append(f"{rest} more axioms are not fully used. `sparql-abduct check` lists them.")
-    return sentences
+
+
+def _some_names(terms: Iterable[Term], name: Callable[[Term], str], rank: Mapping[Term, int]) -> str:
+    """The first few of the classes and properties, those that the question reads if there are any."""
+    named = sorted(filter(is_iri, terms))
+    names = sorted(filter(rank.__contains__, named), key=rank.__getitem__) or named
+    return ", ".join(map(name, names[:_NAMES_SHOWN])) + (" and others" if len(names) > _NAMES_SHOWN else "")
 
 
 @dataclass

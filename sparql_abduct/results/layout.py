@@ -18,6 +18,8 @@ from sparql_abduct.results.verdict import (
 )
 
 MORE_ENTRIES = "There are more than"
+MAY_BE_INCOMPLETE = "This result may be incomplete"
+BROADER_QUERIES = "These broader queries return it"
 
 _LEFT_OUT = "To list the facts that would make it an answer, likely or not, use --no-findings or findings=false."
 # With one of these, any fact that made the query match would put the query's slip into the data.
@@ -109,7 +111,7 @@ def _led_by_fixes(report: Report, frame: Layout) -> Layout:
     frame = frame._replace(doubt=doubt_of(report), fixes=fixes, findings=findings)
     if not others or not _lists_explanations(report):
         return frame._replace(footnote=_LEFT_OUT if others and report.cause and report.cause.kind == "data" else "")
-    lead = _lead(report, others)
+    lead = lead_of(report, others)
     if any(each.prominence == "full" for each in fixes):
         lead = f"Less likely, adding {'this' if len(others) == 1 else 'any one of these'} would also make it an answer"
     return frame._replace(lead=lead, explanations=others)
@@ -161,7 +163,7 @@ def _led_by_findings(report: Report, frame: Layout) -> Layout:
     explanations = () if set(mended) & set(_SLIPS) else report.explanations[:1] if mended else report.explanations
     return frame._replace(
         findings=findings,
-        lead="" if kind == "query" and not explanations else _lead(report, explanations),
+        lead="" if kind == "query" and not explanations else lead_of(report, explanations),
         explanations=explanations,
         footnote=frame.footnote if explanations and not mended else "",
         # The gaps name the axioms that are not fully used.
@@ -184,7 +186,8 @@ def _status(report: Report) -> str:
     return "The expected answer does not follow from the data and the ontology."
 
 
-def _lead(report: Report, shown: Sequence[Explanation]) -> str:
+def lead_of(report: Report, shown: Sequence[Explanation]) -> str:
+    """The words before these explanations, or in their place if there are none."""
     if not shown:
         return "" if report.status == "answer" or report.is_cut_off else _dead_end(report)
     each = "this" if len(shown) == 1 else "any one of these"
@@ -209,7 +212,11 @@ def _dead_end(report: Report) -> str:
 
 
 def _footnote(report: Report, has_more: bool) -> str:
-    sentences = ["There are more. Raise limit to see them."] * has_more
+    return f"{'There are more. Raise limit to see them. ' * has_more}{weighing_in_words(report)}".strip()
+
+
+def weighing_in_words(report: Report) -> str:
+    """A sentence if only some of the explanations were weighed."""
     if (weighed := report.weighed) and not weighed.is_all:
-        sentences.append(f"Only some candidates ({weighed.count:,}) were weighed against the data.")
-    return " ".join(sentences)
+        return f"Only some candidates ({weighed.count:,}) were weighed against the data."
+    return ""

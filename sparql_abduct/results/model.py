@@ -173,6 +173,8 @@ class Incompleteness:
 
     reason: Literal["limit", "timeout", "store", "ontology"]
     message: str
+    # Where the message stands for several axioms that are not fully used, a sentence on each of the first few.
+    axioms: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -208,6 +210,8 @@ class Report:
     weighed: Weighing | None = None
     # The best few changes of any kind, likeliest first.
     fixes: tuple[Fix, ...] = ()
+    # The expected tuple, with a term in the place of each name that was typed.
+    answer: Mapping[str, Term] = field(default_factory=dict)
 
     @property
     def complete(self) -> bool:

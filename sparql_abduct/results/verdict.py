@@ -40,6 +40,18 @@ def likelihood_of(confidence: float) -> str:
     return "possible" if confidence >= _POSSIBLE else "a weak guess"
 
 
+def verdict_of(report: Report, *, is_reasoning_on: bool) -> str:
+    """Whether the query returns the expected answer, in words that follow its name. With none, a whole sentence."""
+    if report.status != "answer":
+        # An axiom that is not fully used seldom changes this, and the result's gaps speak of it.
+        if _has_given_out(report):
+            return "was not found to be an answer" if report.answer else "No match was found"
+        return "is not an answer" if report.answer else "Nothing matches the query"
+    words = "is an answer" if report.answer else "The query has a match"
+    needs_reasoning = report.cause and report.cause.kind == "reasoning"
+    return f"{words}, but only with reasoning" if needs_reasoning and not is_reasoning_on else words
+
+
 def heading_of(report: Report) -> str:
     """The words before the cause's own sentence. Empty where that says it all."""
     if not report.cause or report.cause.kind not in _HEADINGS:

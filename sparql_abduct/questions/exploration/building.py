@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import Term, Variable, is_iri
-from sparql_abduct.owl.ontology import Ontology
+from sparql_abduct.owl.ontology import Ontology, omissions_in_words
 from sparql_abduct.questions.exploration.assertions import ListedAssertions, Memberships, StoredAssertions, is_nameable
 from sparql_abduct.questions.exploration.compatibility import check_compatible
 from sparql_abduct.questions.exploration.compilation import SpaceCompiler
@@ -68,10 +68,7 @@ def compile_space(
         warnings.append("The answers are counted without LIMIT and OFFSET.")
     if reasoner.is_known_to_tie_names(deadline):
         warnings.append(UNMERGED_NAMES)
-    warnings += dict.fromkeys(
-        f"Answers may be missing, since the axiom {omission.axiom.render(names.short)} is not fully used."
-        for omission in answers.omissions
-    )
+    warnings += omissions_in_words(answers.omissions, names.short)
     return QuerySpace(template, order, answers, warnings, time.monotonic() - started)
 
 

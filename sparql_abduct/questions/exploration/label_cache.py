@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from sparql_abduct.evidence.names.labels import labels_of
+from sparql_abduct.evidence.names.labels import LABELS, labels_of, name_properties
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.reasoner.module.reader import Reader
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -30,6 +30,7 @@ class LabelCache:
     def _texts(self, terms: Sequence[Term], reasoner: Reasoner, deadline: Deadline) -> dict[Term, Mapping[str, str]]:
         if new := [term for term in terms if term not in self._found]:
             reader = Reader(reasoner.store, self._graphs or reasoner.graphs, deadline)
-            found = labels_of(reader, reasoner.ontology.labels, new)
+            properties = [*LABELS, *name_properties(reasoner.ontology.data_properties)]
+            found = labels_of(reader, reasoner.ontology.labels, new, properties=properties)
             self._found.update({term: found.get(term, {}) for term in new})
         return {term: self._found[term] for term in terms}

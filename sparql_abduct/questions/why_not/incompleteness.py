@@ -1,11 +1,11 @@
 """The reasons why a list of explanations may not be the whole set, in the user's words."""
 
 import math
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from itertools import islice
 
-from sparql_abduct.logic.terms import SAME_AS
-from sparql_abduct.owl.ontology import Omission, omissions_in_words, unread_imports_in_words
+from sparql_abduct.logic.terms import SAME_AS, Term
+from sparql_abduct.owl.ontology import Omission, each_omission_in_words, omissions_in_words, unread_imports_in_words
 from sparql_abduct.questions.why_not.entries import lists_families
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.questions.why_not.omitted_axioms import bearing_omissions
@@ -53,15 +53,25 @@ def of_schema(view: SchemaView, inquiry: Inquiry) -> Iterator[Incompleteness]:
     messages = [
         f"{name(term)} in the query matches stored triples only, without its meaning." for term in view.stored_only
     ]
-    messages += omissions_in_words(list(view.omissions()), name)
     yield from (Incompleteness("ontology", message) for message in messages)
+    yield from _of_omissions(view.omissions(), name)
 
 
 def of_search(inquiry: Inquiry, has_more: bool, idle: Set[Omission]) -> Iterator[Incompleteness]:
     """The reasons that come of the search: its limits, what it could not read, and the axioms that it did not use."""
     yield from (Incompleteness("limit", message) for message in _limits(inquiry, has_more))
     yield from (Incompleteness("store", message) for message in _doubts_of_data(inquiry))
-    yield from (Incompleteness("ontology", message) for message in _unused_meaning(inquiry, idle))
+    rank = inquiry.rewriting.program.rank if inquiry.rewriting else None
+    yield from _of_omissions(bearing_omissions(inquiry, idle, inquiry.suggested_names), inquiry.name, rank)
+    yield from (Incompleteness("ontology", message) for message in _unused_meaning(inquiry))
+
+
+def _of_omissions(
+    omissions: Sequence[Omission], name: Callable[[Term], str], rank: Mapping[Term, int] | None = None
+) -> Iterator[Incompleteness]:
+    each = each_omission_in_words(omissions, name, rank)
+    for line in omissions_in_words(omissions, name, rank):
+        yield Incompleteness("ontology", line, tuple(each) if len(each) > 1 else ())
 
 
 def _limits(inquiry: Inquiry, has_more: bool) -> Iterator[str]:
@@ -95,15 +105,13 @@ def _doubts_of_data(inquiry: Inquiry) -> Iterator[str]:
         )
 
 
-def _unused_meaning(inquiry: Inquiry, idle: Set[Omission]) -> Iterator[str]:
+def _unused_meaning(inquiry: Inquiry) -> Iterator[str]:
     name, observation = inquiry.name, inquiry.observation
     if not inquiry.is_answer:
         for one, other in islice(inquiry.decision.tied_in_axioms.items(), 1):
             yield f"Axioms name both {name(one)} and {name(other)}, and owl:sameAs does not merge them there."
         for built_in in sorted(observation.predicates & {SAME_AS}):
             yield f"{name(built_in)} in the query matches stored links only. A new one could give more."
-    rank = inquiry.rewriting.program.rank if inquiry.rewriting else None
-    yield from omissions_in_words(bearing_omissions(inquiry, idle, inquiry.suggested_names), name, rank)
     # More axioms can take an answer away only through negation.
     if not inquiry.is_answer or any(branch.absent for branch in observation.branches):
         yield from unread_imports_in_words(inquiry.reasoner.ontology)

@@ -7,6 +7,7 @@ from typing import Any
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.logic.terms import Triple
+from sparql_abduct.results.formats.display import display_of, gaps_as_json
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.layout import layout_of
 from sparql_abduct.results.model import (
@@ -31,13 +32,14 @@ def write(report: Report) -> dict[str, Any]:
     return {
         "status": report.status,
         "complete": report.complete,
-        "incomplete": [{"reason": gap.reason, "message": gap.message} for gap in report.incomplete],
+        "incomplete": gaps_as_json(report.incomplete),
         "max_size": "all" if report.max_size is None else report.max_size,
         "explanations": [_write_explanation(explanation) for explanation in report.explanations],
         "findings": [_write_finding(finding) for finding in report.findings],
         **({"fixes": list(map(_write_fix, report.fixes))} if report.cause or report.fixes else {}),
         "stats": deepcopy(dict(report.stats)),
     } | _filled(
+        answer=dict(report.answer),
         cause=report.cause and _filled(**asdict(report.cause)),
         display=report.cause and _write_display(report),
         trace=list(map(_write_step, report.trace)),
@@ -116,15 +118,8 @@ def _write_rows(rows: RowChange) -> dict[str, int]:
 
 
 def _write_display(report: Report) -> dict[str, Any]:
-    """The words and choices of the text, so that the page needs no copy of them. They follow from the rest."""
     layout = layout_of(report)
-    fixes = [
-        {"likelihood": each.likelihood, "prominence": each.prominence}
-        | _filled(rows=each.rows or None, explanation=each.explanation and id_of(each.explanation))
-        for each in layout.fixes
-    ]
-    findings = list(map(_write_finding, layout.findings))
-    return {"heading": layout.heading, "doubt": layout.doubt, "fixes": fixes, "findings": findings}
+    return display_of(report, layout) | {"findings": list(map(_write_finding, layout.findings))}
 
 
 def _write_step(step: TraceStep) -> dict[str, Any]:
@@ -162,7 +157,8 @@ def read(document: Json) -> dict[str, Any]:
             "status": document["status"],
             "explanations": tuple(map(_read_explanation, document["explanations"])),
             "findings": tuple(map(_read_finding, document["findings"])),
-            "incomplete": tuple(Incompleteness(gap["reason"], gap["message"]) for gap in document["incomplete"]),
+            "incomplete": tuple(map(_read_gap, document["incomplete"])),
+            "answer": dict(document.get("answer", {})),
             "max_size": None if document["max_size"] == "all" else document["max_size"],
             "stats": dict(document["stats"]),
             "proof": _read_proof(document.get("proof")),
@@ -206,6 +202,10 @@ def _read_explanation(entry: Json) -> Explanation:
         values=tuple(entry.get("values", ())),
         family_id=entry["id"] if "score" in entry and entry.get("choices") else None,
     )
+
+
+def _read_gap(entry: Json) -> Incompleteness:
+    return Incompleteness(entry["reason"], entry["message"], tuple(entry.get("axioms", ())))
 
 
 def _read_conditions(entry: Json) -> tuple[Condition, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.changes import changed_triples, how_to_apply, query_heading
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.layout import Layout, ShownFix, layout_of
+from sparql_abduct.results.layout import BROADER_QUERIES, MAY_BE_INCOMPLETE, Layout, ShownFix, layout_of
 from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report, TraceStep
 from sparql_abduct.results.names import PlainNames
 from sparql_abduct.results.prose import counted, indented, listed, printable
@@ -55,10 +55,10 @@ class _Text:
         for aside in layout.asides:
             yield [f"Aside: {aside.message}"]
         if report.relaxations:
-            yield ["These broader queries return it:"]
+            yield [f"{BROADER_QUERIES}:"]
             yield from map(_relaxation, report.relaxations)
         if layout.gaps:
-            yield ["This result may be incomplete:", *indented(f"- {gap.message}" for gap in layout.gaps)]
+            yield [f"{MAY_BE_INCOMPLETE}:", *indented(f"- {gap.message}" for gap in layout.gaps)]
         if report.warnings:
             yield [f"Warning: {warning}" for warning in report.warnings]
 
