@@ -22,11 +22,11 @@ class Result(Report):
 
     def to_graph(self) -> rdflib.Graph:
         """The result as RDF. Suggested facts are reified, so merging the graph into another asserts none."""
-        return as_rdf.graph(self)
+        return as_rdf.graph(as_rdf.triples(self), self.prefixes)
 
     def serialize(self, format: str = "turtle") -> str:
         """The graph in turtle, ntriples, rdfxml or jsonld."""
-        return as_rdf.serialize(self, format)
+        return as_rdf.serialize(as_rdf.triples(self), self.prefixes, format)
 
     def to_update(self, rank: int | None = None, *, fix: int | None = None) -> str:
         """A SPARQL Update that makes the tuple an answer.

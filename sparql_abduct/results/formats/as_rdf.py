@@ -3,7 +3,7 @@
 import json
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pyoxigraph as ox
 import rdflib
@@ -25,11 +25,12 @@ _OWN_PREFIXES = {"abd": ABD, "rdf": RDF}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def serialize(report: Report, syntax: str) -> str:
+def serialize(described: Iterable[Triple], known: Mapping[str, str], syntax: str) -> str:
+    """The triples of a result as a document, with those of the `known` prefixes that they use."""
     rdf_format = SYNTAXES[one_of(*SYNTAXES).read(syntax, "The format")]
-    text = _ntriples(report)
+    text = _ntriples(described)
     # Only Turtle's prefixes help a reader, and XML and JSON-LD each forbid some that Turtle allows.
-    prefixes = _prefixes(report, text) if syntax == "turtle" else _OWN_PREFIXES if syntax == "rdfxml" else None
+    prefixes = _prefixes(known, text) if syntax == "turtle" else _OWN_PREFIXES if syntax == "rdfxml" else None
     written = ox.serialize(_parse(text), format=rdf_format, prefixes=prefixes)
     assert written is not None
     document = written.decode()
@@ -41,7 +42,7 @@ def serialize(report: Report, syntax: str) -> str:
     return document
 
 
-def graph(report: Report) -> rdflib.Graph:
+def graph(described: Iterable[Triple], known: Mapping[str, str]) -> rdflib.Graph:
     # New labels keep the nodes of two results apart when their graphs are added together.
     blanks: defaultdict[str, rdflib.BNode] = defaultdict(rdflib.BNode)
 
@@ -54,9 +55,9 @@ def graph(report: Report) -> rdflib.Graph:
         datatype = None if term.language or term.datatype.value == f"{XSD}string" else term.datatype.value
         return rdflib.Literal(term.value, term.language, datatype, normalize=False)
 
-    text = _ntriples(report)
+    text = _ntriples(described)
     result = rdflib.Graph(bind_namespaces="core")
-    for prefix, namespace in _prefixes(report, text).items():
+    for prefix, namespace in _prefixes(known, text).items():
         result.bind(prefix, namespace)
     for quad in _parse(text):
         result.add((convert(quad.subject), convert(quad.predicate), convert(quad.object)))
@@ -65,13 +66,13 @@ def graph(report: Report) -> rdflib.Graph:
 
 def triples(report: Report, root: Term = "_:result") -> list[Triple]:
     """The graph with `root` as its abd:Result. The triples of one subject stay together."""
-    description = _Description()
+    description = RdfDescription()
     description.result(root, report)
-    return [(subject, *pair) for subject, pairs in description.by_subject.items() for pair in pairs]
+    return description.triples()
 
 
-def _ntriples(report: Report) -> str:
-    return "".join(f"{subject} {predicate} {value} .\n" for subject, predicate, value in triples(report))
+def _ntriples(described: Iterable[Triple]) -> str:
+    return "".join(f"{subject} {predicate} {value} .\n" for subject, predicate, value in described)
 
 
 def _parse(text: str) -> Iterable[ox.Quad]:
@@ -79,12 +80,12 @@ def _parse(text: str) -> Iterable[ox.Quad]:
     return ox.parse(text, format=ox.RdfFormat.N_TRIPLES, lenient=True)
 
 
-def _prefixes(report: Report, text: str) -> dict[str, str]:
+def _prefixes(known: Mapping[str, str], text: str) -> dict[str, str]:
     # rdflib cannot read a prefixed name that ends in an escaped dot, so such a namespace is written in full.
     dotted = re.findall(r"<([^<>\s]*\.)>", text) if ".>" in text else []
     used = {
         prefix: namespace
-        for prefix, namespace in usable_prefixes(report.prefixes).items()
+        for prefix, namespace in usable_prefixes(known).items()
         if f"<{namespace}" in text
         and namespace not in _OWN_PREFIXES.values()
         and not any(iri.startswith(namespace) for iri in dotted)
@@ -98,143 +99,146 @@ def _literal(value: object) -> Term:
     return json.dumps(value if isinstance(value, str) else json.dumps(value), ensure_ascii=False)
 
 
-class _Description:
+class RdfDescription:
     """A builder of the triples that describe one result."""
 
     def __init__(self) -> None:
         self.by_subject: defaultdict[Term, list[tuple[Term, Term]]] = defaultdict(list)
         self._made: Counter[str] = Counter()
 
+    def triples(self) -> list[Triple]:
+        return [(subject, *pair) for subject, pairs in self.by_subject.items() for pair in pairs]
+
     def result(self, node: Term, report: Report) -> None:
         self.by_subject[node].append((TYPE, f"<{ABD}Result>"))
-        self._values(node, status=report.status, complete=report.complete)
-        self._values(node, maxSize="all" if report.max_size is None else report.max_size)
+        self.values(node, status=report.status, complete=report.complete)
+        self.values(node, maxSize="all" if report.max_size is None else report.max_size)
         if report.graph:
-            self._link(node, "graph", f"<{report.graph}>")
+            self.link(node, "graph", f"<{report.graph}>")
         if cause := report.cause:
             confidence = None if cause.confidence is None else float(cause.confidence)
-            self._values(self._part(node, "cause"), kind=cause.kind, message=cause.message, confidence=confidence)
+            self.values(self.part(node, "cause"), kind=cause.kind, message=cause.message, confidence=confidence)
         for rank, fix in enumerate(report.fixes, 1):
-            self._fix(self._part(node, "fix"), rank, fix)
+            self.fix(self.part(node, "fix"), rank, fix)
         self._steps(node, "trace", report.trace)
         if report.weighed:
-            self._values(node, weighed=report.weighed.count, allWeighed=report.weighed.is_all)
+            self.values(node, weighed=report.weighed.count, allWeighed=report.weighed.is_all)
         for warning in report.warnings:
-            self._values(node, warning=warning)
+            self.values(node, warning=warning)
         for gap in report.incomplete:
-            self._values(self._part(node, "incomplete"), reason=gap.reason, message=gap.message)
+            self.values(self.part(node, "incomplete"), reason=gap.reason, message=gap.message)
         for finding in report.findings:
-            self._finding(self._part(node, "finding"), finding)
+            self._finding(self.part(node, "finding"), finding)
         for rank, explanation in enumerate(report.explanations, 1):
             iri = f"<{ABD}explanation:{id_of(explanation)}>"
-            self._link(node, "explanation", iri)
+            self.link(node, "explanation", iri)
             self._explanation(iri, rank, explanation)
         self._proof(node, report.proof, "_:answer")
         for relaxation in report.relaxations:
-            self._values(
-                self._part(node, "relaxation"),
+            self.values(
+                self.part(node, "relaxation"),
                 relaxedQuery=relaxation["query"],
                 edit=relaxation["edit"],
                 answers=relaxation["answers"],
                 gained=relaxation["gained"],
             )
         for blank, stored in report.blank_nodes.items():
-            self._link(node, "blankNode", blank)
-            self._facts(blank, "stored", stored, "_:stored")
+            self.link(node, "blankNode", blank)
+            self.facts(blank, "stored", stored, "_:stored")
         for name, value in report.stats.items():
-            self._values(self._part(node, "statistic"), name=name, value=value)
+            self.values(self.part(node, "statistic"), name=name, value=value)
 
-    def _fix(self, node: Term, rank: int, fix: Fix) -> None:
+    def fix(self, node: Term, rank: int, fix: Fix) -> None:
         self.by_subject[node].append((TYPE, f"<{ABD}Fix>"))
-        self._values(node, rank=rank, kind=fix.kind, confidence=float(fix.confidence), message=fix.message)
+        self.values(node, rank=rank, kind=fix.kind, confidence=float(fix.confidence), message=fix.message)
         for reason in fix.reasons:
-            self._values(node, reason=reason)
-        self._facts(node, "deletes", fix.delete, node)
-        self._facts(node, "inserts", fix.insert, node)
+            self.values(node, reason=reason)
+        self.facts(node, "deletes", fix.delete, node)
+        self.facts(node, "inserts", fix.insert, node)
         self._conditions(node, fix.conditions, node)
         for placeholder in fix.values:
-            self._link(node, "placeholder", _scoped(placeholder, node))
+            self.link(node, "placeholder", _scoped(placeholder, node))
         for graph in fix.graphs:
-            self._link(node, "graph", f"<{graph}>")
-        self._values(node, inFile=fix.is_in_file or None, correctedQuery=fix.query)
+            self.link(node, "graph", f"<{graph}>")
+        self.values(node, inFile=fix.is_in_file or None, correctedQuery=fix.query)
         if rows := fix.rows:
-            self._values(node, kept=rows.kept, gained=rows.gained, lost=rows.lost, allCounted=rows.is_exact)
+            self.values(node, kept=rows.kept, gained=rows.gained, lost=rows.lost, allCounted=rows.is_exact)
 
     def _explanation(self, node: Term, rank: int, explanation: Explanation) -> None:
         scope = f"_:e{rank}"
         self.by_subject[node].append((TYPE, f"<{ABD}Explanation>"))
-        self._values(node, rank=rank, size=len(explanation.facts), verification=explanation.verification)
-        self._values(node, **{"count" if explanation.count_is_exact else "atLeast": explanation.count})
-        self._values(node, score=explanation.score)
+        self.values(node, rank=rank, size=len(explanation.facts), verification=explanation.verification)
+        self.values(node, **{"count" if explanation.count_is_exact else "atLeast": explanation.count})
+        self.values(node, score=explanation.score)
         for reason in explanation.reasons:
-            self._values(node, reason=reason)
-        self._facts(node, "adds", explanation.facts, scope)
+            self.values(node, reason=reason)
+        self.facts(node, "adds", explanation.facts, scope)
         for variable, choice in explanation.choices.items():
             slot = _scoped(variable, scope)
-            self._link(node, "choice", slot)
-            self._values(slot, variable=variable[1:], kind=choice.kind, count=choice.count)
+            self.link(node, "choice", slot)
+            self.values(slot, variable=variable[1:], kind=choice.kind, count=choice.count)
             for term in choice.sample:
-                self._link(slot, "sample", _scoped(term, scope))
+                self.link(slot, "sample", _scoped(term, scope))
             if variable in explanation.example:
-                self._link(slot, "example", _scoped(explanation.example[variable], scope))
+                self.link(slot, "example", _scoped(explanation.example[variable], scope))
         self._conditions(node, explanation.conditions, scope)
         self._proof(node, explanation.proof, scope)
 
     def _conditions(self, owner: Term, conditions: Sequence[Condition], scope: str) -> None:
         for condition in conditions:
-            part = self._part(owner, "condition")
-            self._values(part, expression=condition.expression)
+            part = self.part(owner, "condition")
+            self.values(part, expression=condition.expression)
             for placeholder in condition.example:
-                self._link(part, "placeholder", _scoped(placeholder, scope))
+                self.link(part, "placeholder", _scoped(placeholder, scope))
         for placeholder, value in {p: v for c in conditions for p, v in c.example.items()}.items():
-            self._values(_scoped(placeholder, scope), variable=placeholder[2:])
-            self._link(_scoped(placeholder, scope), "example", value)
+            self.values(_scoped(placeholder, scope), variable=placeholder[2:])
+            self.link(_scoped(placeholder, scope), "example", value)
 
     def _steps(self, owner: Term, name: str, steps: Sequence[TraceStep]) -> None:
         for rank, step in enumerate(steps, 1):
-            node = self._part(owner, name, "step")
-            self._values(node, rank=rank, pattern=step.pattern, matches=step.matches)
-            self._facts(node, "instead", step.instead, node)
+            node = self.part(owner, name, "step")
+            self.values(node, rank=rank, pattern=step.pattern, matches=step.matches)
+            self.facts(node, "instead", step.instead, node)
             self._steps(node, "definition", step.definition)
 
     def _finding(self, node: Term, finding: Finding) -> None:
-        self._values(node, kind=finding.kind, message=finding.message, correctedQuery=finding.query)
+        self.values(node, kind=finding.kind, message=finding.message, correctedQuery=finding.query)
         for axiom in finding.axioms:
-            self._values(node, axiom=axiom)
-        self._facts(node, "candidate", finding.candidate, node)
-        self._facts(node, "stored", finding.stored, node)
+            self.values(node, axiom=axiom)
+        self.facts(node, "candidate", finding.candidate, node)
+        self.facts(node, "stored", finding.stored, node)
 
     def _proof(self, owner: Term, proof: Proof | None, scope: str) -> None:
         if proof is None:
             return
-        node = self._part(owner, "proof")
+        node = self.part(owner, "proof")
         for axiom in proof.axioms:
-            self._values(node, axiom=axiom)
-        self._facts(node, "stored", proof.stored, scope)
-        self._facts(node, "assumed", proof.assumed, scope)
-        self._facts(node, "implied", proof.implied, scope)
+            self.values(node, axiom=axiom)
+        self.facts(node, "stored", proof.stored, scope)
+        self.facts(node, "assumed", proof.assumed, scope)
+        self.facts(node, "implied", proof.implied, scope)
 
-    def _facts(self, owner: Term, name: str, facts: Iterable[Triple], scope: str) -> None:
+    def facts(self, owner: Term, name: str, facts: Iterable[Triple], scope: str) -> None:
         for fact in facts:
-            self.by_subject[self._part(owner, name, "fact")] += [
+            self.by_subject[self.part(owner, name, "fact")] += [
                 (f"<{RDF}{place}>", _scoped(term, scope))
                 for place, term in zip(("subject", "predicate", "object"), fact, strict=True)
             ]
 
-    def _part(self, owner: Term, name: str, label: str = "") -> Term:
+    def part(self, owner: Term, name: str, label: str = "") -> Term:
         label = label or name
         self._made[label] += 1
         node = f"_:{label}{self._made[label]}"
-        self._link(owner, name, node)
+        self.link(owner, name, node)
         return node
 
-    def _link(self, subject: Term, name: str, term: Term) -> None:
+    def link(self, subject: Term, name: str, term: Term) -> None:
         self.by_subject[subject].append((f"<{ABD}{name}>", term))
 
-    def _values(self, subject: Term, **values: object) -> None:
+    def values(self, subject: Term, **values: object) -> None:
         for name, value in values.items():
             if value is not None:
-                self._link(subject, name, _literal(value))
+                self.link(subject, name, _literal(value))
 
 
 def _scoped(term: Term, scope: str) -> Term:
