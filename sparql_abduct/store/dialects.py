@@ -58,6 +58,8 @@ class Dialect:
     time_limit: TimeLimit | None = None
     # A blank node has the same label in every reply.
     has_stable_blanks: bool = False
+    # Its tab-separated rows keep every term whole, and it never ends them early without a sign.
+    has_exact_tsv: bool = False
     # It tells "x" from "x"^^xsd:string.
     has_typed_strings: bool = False
     # It evaluates the body of an EXISTS by itself, and so reads all that the body matches.
@@ -84,7 +86,7 @@ DIALECTS = {
     for dialect in (
         STANDARD,
         VIRTUOSO,
-        Dialect("oxigraph", sign_in_headers="^server: .*oxigraph", has_stable_blanks=True),
+        Dialect("oxigraph", sign_in_headers="^server: .*oxigraph", has_stable_blanks=True, has_exact_tsv=True),
         Dialect("fuseki", sign_in_headers="^fuseki-request-id:|^server: .*fuseki", time_limit=TimeLimit("timeout")),
         Dialect("rdf4j", sign_in_url="/repositories/[^/]+$", time_limit=TimeLimit("timeout")),
         Dialect("graphdb", sign_in_headers="^server: .*graphdb", time_limit=TimeLimit("timeout")),

@@ -9,16 +9,17 @@ from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import ABD, XSD, Term, Triple, is_literal
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.store import dialects, virtuoso
+from sparql_abduct.store import dialects, tab_separated, virtuoso
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection
 from sparql_abduct.store.listeners import announce_change
 from sparql_abduct.store.paging import CannotPage, all_rows, count_in, count_query, limit_of
-from sparql_abduct.store.protocol import ROWS, Parameters, ProtocolOperation, Reply
+from sparql_abduct.store.protocol import JSON_RESULTS, ROWS, Parameters, ProtocolOperation, Reply
 from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
 from sparql_abduct.store.requester import Declined, Requester, excerpt_of
 from sparql_abduct.store.second_spellings import with_typed_strings
 
+_QUICKEST_ROWS = f"{tab_separated.MEDIA_TYPE}, {JSON_RESULTS};q=0.9"
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
 _END = f"<{ABD}end>"
 _FIRST_BRANCH, _LAST_BRANCH = (f"{{ VALUES (?s ?p ?o) {{ ({_END} {_END} {end}) }} }}" for end in (1, 2))
@@ -223,17 +224,21 @@ class RemoteStore:
         return is_round and size >= 50 and size == self._longest_reply
 
     def _table(self, query: str, deadline: Deadline, graphs: Sequence[str]) -> tuple[ReplyTable, bool]:
-        attempt = 0
+        attempt, accept = 0, _QUICKEST_ROWS if self.dialect.has_exact_tsv else ROWS
         while True:
             body = b""
             try:
-                reply, body = self._requester.ask(query, ROWS, deadline, graphs)
+                reply, body = self._requester.ask(query, accept, deadline, graphs)
                 table = read_table(body, reply.media_type, deadline)
                 if self._has_virtuoso_dialect and b"boolean" in body:
                     table = ReplyTable(table.variables, virtuoso.with_worded_booleans(table.rows))
                 return table, reply.is_cut
             except BrokenReply as error:
                 self._requester.check_ending(body)
+                if accept != ROWS:
+                    # JSON can hold an IRI that is not legal.
+                    accept = ROWS
+                    continue
                 if not self._connection.pause(attempt, deadline):
                     raise CutReply(f"The store at {self.identity} sent a broken reply: {error}.") from None
             attempt += 1

@@ -12,6 +12,7 @@ import pyoxigraph
 from sparql_abduct.files.oxigraph_terms import term_of
 from sparql_abduct.logic.terms import XSD, Term, Triple
 from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.store import tab_separated
 
 _STRING = f"{XSD}string"
 # No term is spelt like one of these, so a row with the variables ?type and ?value is not taken for a cell.
@@ -49,6 +50,8 @@ def read_triples(body: bytes, media_type: str, deadline: Deadline) -> list[Tripl
 def read_table(body: bytes, media_type: str, deadline: Deadline) -> ReplyTable:
     """The rows of a SELECT. A true ASK is one empty row."""
     try:
+        if media_type == tab_separated.MEDIA_TYPE:
+            return ReplyTable(*tab_separated.read_rows(body, deadline))
         table = _xml_table(body, deadline) if "xml" in media_type else _json_table(body, deadline)
     except (SyntaxError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise BrokenReply(_ending(body)) from error
