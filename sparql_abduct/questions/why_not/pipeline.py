@@ -175,6 +175,7 @@ def _bare_result(inquiry: Inquiry, page: _Page) -> Result:
         warnings=(*inquiry.reasoner.warnings, *question.warnings(*known)),
         prefixes=question.prefixes,
         graph=inquiry.graph,
+        answer=question.answer,
     )
 
 
