@@ -70,7 +70,10 @@ class Connection:
         token: str | None,
         retries: int,
         contact: str | None,
+        sign: Callable[[str, bytes], Mapping[str, str]] | None = None,
     ) -> None:
+        """Sets up the client. `sign` gives the headers that sign a form for a URL."""
+        self._sign = sign
         self.retries = retries
         self._identity = identity
         self._digest = (user, password) if user and digest else None
@@ -162,6 +165,8 @@ class Connection:
             headers = {**self._headers, **own_headers}
             if is_trusted and (authorization := self._authorize(url)):
                 headers["Authorization"] = authorization
+            if is_trusted and self._sign:
+                headers |= self._sign(url, form)
             left = max(deadline.remaining(), 0.001)
             timeout = urllib3.Timeout(total=left if left < 1e6 else None, connect=_CONNECT_SECONDS, read=None)
             reply = self._pool(url).urlopen(
