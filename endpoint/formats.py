@@ -37,6 +37,21 @@ def read_answer(bindings: Iterable[str]) -> dict[str, str]:
     return answer
 
 
+def answer_in_json(given: object) -> dict[str, str]:
+    """The terms by variable, from an object, a binding or a list of bindings."""
+    match given:
+        case None:
+            return {}
+        case str():
+            return read_answer([given])
+        case list() if all(isinstance(binding, str) for binding in given):
+            return read_answer(given)
+        case dict() if all(isinstance(term, str | int | float) for term in given.values()):
+            # JSON writes numbers and truth values as Turtle does.
+            return read_answer(f"{name}={t if isinstance(t, str) else json.dumps(t)}" for name, t in given.items())
+    raise InputError('The answer must give a term for each variable, such as {"x": ":mary"} or ["x=:mary"].')
+
+
 def for_reading(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options, with those that are not set as suits a reader: the best few families, the likeliest first."""
     given = {name: value for name, value in options.items() if value is not None}

@@ -1,9 +1,8 @@
 """/openapi.json: the routes, described from the tables that check their parameters."""
 
-import math
 from collections.abc import Iterable
 from importlib.metadata import version
-from typing import Any, get_args
+from typing import get_args
 
 from flask import Blueprint, Response, jsonify
 
@@ -13,47 +12,42 @@ from endpoint.formats import MEDIA_TYPES
 from endpoint.parameters import FORM
 from endpoint.protocol import DATASET
 from endpoint.routes.status import ACTION
-from endpoint.routes.terms import TERMS_OPTIONS
+from endpoint.schemas import QUERY, TEXT, Json, object_schema, schema_of
 from endpoint.service import ServiceState
 from endpoint.settings import Settings
+from endpoint.terms import TERMS_OPTIONS
 from sparql_abduct.options import OPTIONS
 from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.results.model import CauseKind
 from sparql_abduct.runtime.option_tables import (
     BOOLEAN,
     Option,
-    ValueType,
     list_of,
-    matching,
     one_of,
     seconds,
     whole_number,
 )
 
-Json = dict[str, Any]
-
-_TEXT = matching("(?s).*", "text", "TEXT")
 _JSON = "application/json"
-_QUERY = Option("query", _TEXT, None, "The text of a SPARQL query.")
 _WHY_NOT = (
-    _QUERY,
-    Option("answer", list_of(_TEXT), None, "What you expected, as x=:mary. One for each variable."),
+    QUERY,
+    Option("answer", list_of(TEXT), None, "What you expected, as x=:mary. One for each variable."),
     Option("fix", whole_number(1), None, "The fix that application/sparql-update applies."),
     Option("rank", whole_number(1), None, "Without fix, the explanation that it applies. By default, the first."),
     *OPTIONS.values(),
 )
 _SPARQL = (
-    _QUERY,
+    QUERY,
     Option("reasoning", BOOLEAN, None, "Give the answers under the ontology. The default is a setting."),
     Option("timeout", seconds(zero=True), None, "Seconds after which to stop; at most, and by default, timeout_cap."),
-    *(Option(name, list_of(_TEXT), None, "A graph of the query's dataset.") for name in DATASET["query"]),
+    *(Option(name, list_of(TEXT), None, "A graph of the query's dataset.") for name in DATASET["query"]),
 )
 _UPDATE = (
-    Option("update", _TEXT, None, "The text of a SPARQL update, in place of a query."),
-    *(Option(name, list_of(_TEXT), None, "A graph of the update's dataset.") for name in DATASET["update"]),
+    Option("update", TEXT, None, "The text of a SPARQL update, in place of a query."),
+    *(Option(name, list_of(TEXT), None, "A graph of the update's dataset.") for name in DATASET["update"]),
 )
-_REWRITE = (_QUERY, Option("form", one_of("plain", "combined"), "plain", "For the bare store, or a materialized one."))
-_EXPLORE = (_QUERY, Option("axioms", _TEXT, None, "More axioms, for this request only."), *EXPLORE_OPTIONS.values())
+_REWRITE = (QUERY, Option("form", one_of("plain", "combined"), "plain", "For the bare store, or a materialized one."))
+_EXPLORE = (QUERY, Option("axioms", TEXT, None, "More axioms, for this request only."), *EXPLORE_OPTIONS.values())
 _ACTION = Option("action", ACTION, None, "What to do again.")
 _RESULTS = (
     *(f"application/sparql-results+{syntax}" for syntax in ("json", "xml")),
@@ -141,13 +135,14 @@ def _paths() -> Json:
     why_not = _question("Why a query misses an expected answer.", _WHY_NOT, MEDIA_TYPES.values())
     for operation in why_not.values():
         operation["responses"]["200"]["content"][_JSON] = {"schema": {"$ref": "#/components/schemas/Result"}}
+    form = {FORM: {"schema": object_schema(_SPARQL + _UPDATE)}}
     return {
         "/why-not": why_not,
         "/rewrite": _question("The query under the ontology.", _REWRITE, ["application/sparql-query", "text/plain"]),
         "/explore": _question("The nearest narrower and broader queries.", _EXPLORE, [_JSON, "text/plain"]),
         "/sparql": {
             "get": _get(sparql, _RESULTS, _SPARQL),
-            "post": _operation(sparql, _RESULTS, requestBody={"content": {FORM: _body(_SPARQL + _UPDATE)} | direct}),
+            "post": _operation(sparql, _RESULTS, requestBody={"content": form | direct}),
         },
         "/terms": {"get": _get("Classes, properties and individuals, with labels.", [_JSON], TERMS_OPTIONS.values())},
         "/questions": {"get": _get("A few why-not questions made from the data.", [_JSON])},
@@ -172,7 +167,7 @@ def _question(summary: str, rows: tuple[Option, ...], media_types: Iterable[str]
 
 def _get(summary: str, media_types: Iterable[str], rows: Iterable[Option] = (), required: str = "") -> Json:
     parameters = [
-        {"name": r.name, "in": "query", "required": r.name == required, "description": r.help, "schema": _schema(r)}
+        {"name": r.name, "in": "query", "required": r.name == required, "description": r.help, "schema": schema_of(r)}
         for r in rows
     ]
     return _operation(summary, media_types, parameters=parameters)
@@ -181,13 +176,8 @@ def _get(summary: str, media_types: Iterable[str], rows: Iterable[Option] = (), 
 def _post(summary: str, media_types: Iterable[str], rows: Iterable[Option]) -> Json:
     """Describes a POST whose body has these parameters. The first is required."""
     first, *others = rows
-    body = _body([first, *others], first.name)
+    body = {"schema": object_schema([first, *others], first.name)}
     return _operation(summary, media_types, requestBody={"required": True, "content": {FORM: body, _JSON: body}})
-
-
-def _body(rows: Iterable[Option], *required: str) -> Json:
-    properties = {row.name: _schema(row) | {"description": row.help} for row in rows}
-    return {"schema": {"type": "object", "required": required, "properties": properties}}
 
 
 def _operation(summary: str, media_types: Iterable[str], **members: object) -> Json:
@@ -197,21 +187,3 @@ def _operation(summary: str, media_types: Iterable[str], **members: object) -> J
         "default": {"description": "A refusal or a failure, with its cause and the mend.", "content": problem},
     }
     return {"summary": summary, "responses": responses, **members}
-
-
-def _schema(row: Option) -> Json:
-    schema = {"type": "array", "items": {"type": "string"}} if row.type.repeated else _value(row.type)
-    return schema if row.default in (None, (), "", math.inf) else schema | {"default": row.default}
-
-
-def _value(value_type: ValueType) -> Json:
-    match value_type.metavar:
-        case "true|false":
-            return {"type": "boolean"}
-        case "N":
-            return {"type": "integer", "minimum": 0 if value_type.convert(0) == 0 else 1}
-        case "N|all":
-            return {"oneOf": [{"type": "integer", "minimum": 1}, {"const": "all"}]}
-        case "SECONDS":
-            return {"type": "number", "minimum": 0}
-    return {"type": "string"} | ({"enum": value_type.words} if value_type.words else {})

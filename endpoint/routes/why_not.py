@@ -1,14 +1,11 @@
 """/why-not: why a query misses an expected answer."""
 
-import json
-
 from flask import Blueprint, Response, request
 
 from endpoint.admission import unqueued
-from endpoint.formats import MEDIA_TYPES, check_update_choice, for_reading, read_answer, render
+from endpoint.formats import MEDIA_TYPES, answer_in_json, check_update_choice, for_reading, render
 from endpoint.parameters import negotiate, read_parameters, take_query
 from endpoint.service import ServiceState
-from sparql_abduct.errors import InputError
 from sparql_abduct.options import OPTIONS
 from sparql_abduct.runtime.option_tables import check_names, whole_number
 
@@ -26,7 +23,7 @@ def blueprint(service: ServiceState) -> Blueprint:
         given = read_parameters(request, _REPEATED)
         check_names(given, _PARAMETERS, "parameter")
         query = take_query(given)
-        answer = _answer(given.pop("answer", None))
+        answer = answer_in_json(given.pop("answer", None))
         rank, fix = (_number(given.pop(name, None), name) for name in ("rank", "fix"))
         check_update_choice(format_name, rank, fix)
         if format_name == "text":
@@ -39,17 +36,3 @@ def blueprint(service: ServiceState) -> Blueprint:
 
 def _number(given: object, name: str) -> int | None:
     return None if given is None else int(whole_number(1).read(given, f"The parameter {name}"))
-
-
-def _answer(given: object) -> dict[str, str]:
-    match given:
-        case None:
-            return {}
-        case str():
-            return read_answer([given])
-        case list() if all(isinstance(binding, str) for binding in given):
-            return read_answer(given)
-        case dict() if all(isinstance(term, str | int | float) for term in given.values()):
-            # JSON writes numbers and truth values as Turtle does.
-            return read_answer(f"{name}={t if isinstance(t, str) else json.dumps(t)}" for name, t in given.items())
-    raise InputError('The answer must give a term for each variable, such as {"x": ":mary"} or ["x=:mary"].')

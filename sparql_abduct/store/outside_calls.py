@@ -60,8 +60,13 @@ def confined(text: str, operation: ProtocolOperation, allowed: Collection[str]) 
 
 def is_update(text: str) -> bool:
     """Virtuoso runs an update that is sent as a query, so a proxy has to tell the two apart by their words."""
-    text = _ESCAPE.sub(lambda escape: chr(min(int(escape[1] or escape[2], 16), sys.maxunicode)), text)
+    text = with_escapes_read(text)
     return bool(_UPDATE.search(text)) and any(_UPDATE.fullmatch(token[0]) for token in outer_tokens(text))
+
+
+def with_escapes_read(text: str) -> str:
+    """The text as a store sees it that reads the escapes of code points before it parses."""
+    return _ESCAPE.sub(lambda escape: chr(min(int(escape[1] or escape[2], 16), sys.maxunicode)), text)
 
 
 def calls_in(text: str) -> Iterator[tuple[ScannedToken, ScannedToken, str | None, int]]:

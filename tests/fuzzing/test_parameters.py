@@ -9,8 +9,8 @@ from click.testing import CliRunner
 from endpoint import example
 from endpoint.app import create_app
 from endpoint.cli import main
-from endpoint.routes.terms import TERMS_OPTIONS
 from endpoint.settings import ENVIRONMENT_PREFIX, SETTINGS, Settings, read_settings
+from endpoint.terms import TERMS_OPTIONS
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
 from sparql_abduct.options import OPTIONS

@@ -12,6 +12,7 @@ from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import Group, Part, Query, ServicePattern, TriplePattern, in_scope, walk
 
 _WIKIBASE = "http://wikiba.se/ontology#"
+LABEL_SERVICE = f"<{_WIKIBASE}label>"
 _PARAMETER = "<http://www.bigdata.com/rdf#serviceParam>"
 # The service fills a projected variable by the end of its name.
 _SUFFIXES = {
@@ -22,7 +23,7 @@ _SUFFIXES = {
 
 
 def is_label_service(part: Part) -> bool:
-    return isinstance(part, ServicePattern) and part.name.value == f"<{_WIKIBASE}label>"
+    return isinstance(part, ServicePattern) and part.name.value == LABEL_SERVICE
 
 
 def without_label_service(query: Query, expected: Collection[str]) -> Query:

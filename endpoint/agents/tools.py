@@ -1,0 +1,151 @@
+"""The tools that an agent may call: what each takes, and what it replies."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from endpoint.agents import advice
+from endpoint.agents.fitting import REPLY_BYTES, ReplyPart, clipped, fitted
+from endpoint.agents.guard import permitted_query
+from endpoint.agents.rows import RowFetcher, as_table, of_unbound_variables
+from endpoint.formats import answer_in_json
+from endpoint.schemas import QUERY
+from endpoint.settings import Settings
+from endpoint.terms import TERMS_OPTIONS, TermsOptions, look_up_terms
+from sparql_abduct import KnowledgeBase
+from sparql_abduct.errors import AbductError, InputError
+from sparql_abduct.logic.terms import STANDARD_PREFIXES
+from sparql_abduct.results.result import Result
+from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.option_tables import BOOLEAN, Option, ValueType, read_values, whole_number
+from sparql_abduct.sparql.text.pasted import PastedQuery, read_pasted
+from sparql_abduct.sparql.text.syntax import Query
+from sparql_abduct.sparql.text.term_syntax import shorten
+
+_ANSWER = Option(
+    "answer",
+    ValueType("an object", "VARIABLE=TERM", answer_in_json),
+    None,
+    'The row, as a term for some or all variables, such as {"x": ":mary"}. A label will do for a term.',
+)
+_ROWS = Option("limit", whole_number(1, 1000), 20, "The most rows returned.")
+_REASONING = Option("reasoning", BOOLEAN, True, "Whether rows that follow from the ontology count.")
+_BYTES_A_ROW = 180
+_BYTES_FOR_WARNINGS = 700
+_LEAST_SECONDS = 0.01
+
+
+@dataclass(frozen=True)
+class ToolCall:
+    """One call of a tool, with what it may read and the time that it has."""
+
+    knowledge_base: KnowledgeBase
+    settings: Settings
+    deadline: Deadline
+    language: str
+
+    def query(self, query: str, limit: int, reasoning: bool) -> str:
+        pasted, parsed = self._read(query)
+        fetcher = RowFetcher(self.knowledge_base.reasoner, self.deadline, reasoning)
+        with pasted.own_lines():
+            found = fetcher.first_rows(parsed, limit)
+        # A prefix that was guessed matters only where the guess may have kept rows out.
+        remarks = [*of_unbound_variables(parsed), *found.caveats, *(() if found.rows else pasted.warnings)]
+        warnings = [f"Warning: {clipped(remark, _BYTES_FOR_WARNINGS // 2)}" for remark in remarks]
+        prefixes = {**STANDARD_PREFIXES, **self.knowledge_base.prefixes, **parsed.prefixes}
+        if not found.rows:
+            return fitted(["False." if parsed.form == "ASK" else "No rows.", *self._verdict(query), *warnings])
+        if parsed.form == "ASK":
+            return fitted(["True.", *warnings])
+        if len(found.rows) == 1 and fetcher.aggregates_nothing(parsed):
+            row = as_table(found, limit, prefixes, _BYTES_FOR_WARNINGS // 2)
+            return fitted([row, "An aggregate in this row is over no match.", *self._verdict(query), *warnings])
+        size = max(REPLY_BYTES, limit * _BYTES_A_ROW)
+        return fitted([as_table(found, limit, prefixes, size - _BYTES_FOR_WARNINGS), *warnings], size)
+
+    def why_not(self, query: str, answer: Mapping[str, str] | None) -> str:
+        self._read(query)
+        return fitted(advice.of_missing_answer(self._why_not(query, answer), query))
+
+    def terms(self, search: str) -> str:
+        knowledge_base = self.knowledge_base
+        listing = look_up_terms(knowledge_base, TermsOptions(search, language=self.language))
+        summary = knowledge_base.reasoner.statistics()
+        uses = {**summary.classes, **summary.properties} if summary else {}
+
+        def line(entry: Mapping[str, Any]) -> str:
+            label, count = entry["label"] or "", uses.get(entry["term"], 0)
+            name = shorten(entry["term"], knowledge_base.prefixes)
+            return "\t".join(filter(None, [name, " ".join(label.split()), f"{count:,} stored" * bool(count)]))
+
+        sorts = [sort for sort in ("classes", "properties", "individuals") if listing.get(sort)]
+        parts = []
+        for sort in sorts:
+            entries = sorted(listing[sort], key=lambda entry: -uses.get(entry["term"], 0))
+            lines = advice.short_list([*map(line, entries)], REPLY_BYTES // len(sorts) - 100)
+            parts.append("\n".join([f"{sort.capitalize()}:", *lines]))
+        if listing.get("timed_out"):
+            parts.append("The search for individuals ran out of time, so there may be more.")
+        return fitted(parts) or "No term was found. Search for one word or a part of one, or leave search out."
+
+    def _read(self, query: str) -> tuple[PastedQuery, Query]:
+        if len(query.encode(errors="replace")) > self.settings.request_bytes_cap:
+            raise InputError(f"The query is over {self.settings.request_bytes_cap:,} bytes. Send a shorter one.")
+        pasted = read_pasted(query, self.knowledge_base.prefixes)
+        return pasted, permitted_query(pasted, self.settings.allowed_iris)
+
+    def _why_not(self, query: str, answer: Mapping[str, str] | None) -> Result:
+        return self.knowledge_base.why_not(
+            query, answer, order="likely", limit=5, timeout=self._seconds_left(), language=self.language
+        )
+
+    def _verdict(self, query: str) -> Iterable[ReplyPart]:
+        """Whether a query that has no match is broken. Its result stands even if that cannot be found out."""
+        try:
+            return advice.of_no_match(self._why_not(query, None), query)
+        except AbductError as error:
+            return [f"{advice.NOT_KNOWN} {clipped(str(error))}"]
+
+    def _seconds_left(self) -> float:
+        return max(self.deadline.remaining(), _LEAST_SECONDS)
+
+
+class Tool(NamedTuple):
+    """A tool: the method that replies, what the agent is told of it, and its arguments."""
+
+    reply: Callable[..., str]
+    description: str
+    arguments: tuple[Option, ...]
+    required: tuple[str, ...] = ()
+
+    def read(self, given: Mapping[str, object]) -> dict[str, Any]:
+        """The checked arguments, with the defaults of those that are not given."""
+        rows = {row.name: row for row in self.arguments}
+        values = {name: row.default for name, row in rows.items()} | read_values(given, rows, "argument")
+        for name in self.required:
+            if not values[name]:
+                raise InputError(f"The argument {name} is missing. {rows[name].help}")
+        return values
+
+
+TOOLS = {
+    "query": Tool(
+        ToolCall.query,
+        "Runs a SPARQL query and returns its first rows. If it has none, aggregates over no match or does not parse,"
+        " the reply says whether the query is broken or rightly empty, with a corrected query and its confidence.",
+        (QUERY, _ROWS, _REASONING),
+        ("query",),
+    ),
+    "why_not": Tool(
+        ToolCall.why_not,
+        "Says why a query does not return a row that you expected, and how to mend the query or the data.",
+        (QUERY, _ANSWER),
+        ("query",),
+    ),
+    "terms": Tool(
+        ToolCall.terms,
+        "Finds classes, properties and individuals by a part of their name or label. With no search, it lists the"
+        " classes and properties that the data uses most. Use it before you guess a name.",
+        (TERMS_OPTIONS["search"],),
+    ),
+}
