@@ -8,6 +8,7 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound, Reque
 
 from endpoint.formats import json_text
 from sparql_abduct.errors import AbductError, InputError, StoreError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.results.verdict import likelihood_of
 from sparql_abduct.runtime.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.outside_calls import ForbiddenCallError
@@ -34,7 +35,8 @@ def register(app: Flask) -> None:
         status = next((status for kind, status in _STATUSES.items() if isinstance(error, kind)), 500)
         if not isinstance(error, InputError):
             return problem(status, str(error))
-        return problem(status, str(error), line=error.line, column=error.column, fixes=[*map(asdict, error.fixes)])
+        fixes = [asdict(fix) | {"display": {"likelihood": likelihood_of(fix.confidence)}} for fix in error.fixes]
+        return problem(status, str(error), line=error.line, column=error.column, fixes=fixes)
 
     @app.errorhandler(OutOfTime)
     def late(error: OutOfTime) -> Response:

@@ -11,6 +11,7 @@ from endpoint.admission import unqueued
 from endpoint.formats import MEDIA_TYPES
 from endpoint.parameters import FORM
 from endpoint.protocol import DATASET
+from endpoint.routes.names import NAMES_OPTIONS
 from endpoint.routes.status import ACTION
 from endpoint.schemas import QUERY, TEXT, Json, object_schema, schema_of
 from endpoint.service import ServiceState
@@ -145,6 +146,10 @@ def _paths() -> Json:
             "post": _operation(sparql, _RESULTS, requestBody={"content": form | direct}),
         },
         "/terms": {"get": _get("Classes, properties and individuals, with labels.", [_JSON], TERMS_OPTIONS.values())},
+        "/names": {
+            "get": _get("What terms are called in the sentences of a result.", [_JSON], NAMES_OPTIONS.values()),
+            "post": _post("The same, for many terms.", [_JSON], NAMES_OPTIONS.values()),
+        },
         "/questions": {"get": _get("A few why-not questions made from the data.", [_JSON])},
         "/status": {
             "get": _get("The store, the ontology, the summary, and what is allowed.", [_JSON]),
