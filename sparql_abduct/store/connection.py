@@ -11,8 +11,9 @@ from base64 import b64encode
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from email.utils import parsedate_to_datetime
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 from urllib.parse import urljoin, urlsplit
 
 import requests
@@ -38,6 +39,8 @@ _LONGEST_ERROR = 1 << 20
 _MOVED = (301, 302, 307, 308)
 # urllib3 makes the response as soon as a request is sent, and passes it nothing of ours.
 _sender: ContextVar["Connection"] = ContextVar("sender")
+# Posts to one URL, over pooled connections.
+_Poster: TypeAlias = Callable[..., urllib3.BaseHTTPResponse]
 
 
 class Request(NamedTuple):
@@ -86,7 +89,7 @@ class Connection:
             "Accept-Encoding": "gzip",
             "Content-Type": "application/x-www-form-urlencoded",
         }
-        self._pools: dict[tuple[int, str], urllib3.PoolManager] = {}
+        self._posters: dict[tuple[int, str], _Poster] = {}
         self._quiet_until = self._banned_until = 0.0
         # When the store last accepted a request, by the monotonic clock.
         self.accepted_at: float | None = None
@@ -169,9 +172,7 @@ class Connection:
                 headers |= self._sign(url, form)
             left = max(deadline.remaining(), 0.001)
             timeout = urllib3.Timeout(total=left if left < 1e6 else None, connect=_CONNECT_SECONDS, read=None)
-            reply = self._pool(url).urlopen(
-                "POST", url, False, body=form, headers=headers, timeout=timeout, retries=False, preload_content=False
-            )
+            reply = self._poster(url)(body=form, headers=headers, timeout=timeout)
             if reply.status in _MOVED and "Location" in reply.headers:
                 url = urljoin(url, reply.headers["Location"])
                 is_trusted = _is_same_site(home, url)
@@ -192,12 +193,12 @@ class Connection:
             return self._challenge.authorization(*self._digest, url)
         return self._authorization
 
-    def _pool(self, url: str) -> urllib3.PoolManager:
+    def _poster(self, url: str) -> _Poster:
         # A forked process must not share its parent's sockets.
         key = os.getpid(), url
-        if key not in self._pools:
-            self._pools[key] = _new_pool(url)
-        return self._pools[key]
+        if key not in self._posters:
+            self._posters[key] = _new_poster(url)
+        return self._posters[key]
 
 
 def discard(reply: urllib3.BaseHTTPResponse) -> None:
@@ -267,8 +268,8 @@ class _HttpsPool(urllib3.HTTPSConnectionPool):
     ConnectionCls = _TimedHttps
 
 
-def _new_pool(url: str) -> urllib3.PoolManager:
-    """The pool that requests would use, by the same environment variables, without its cost for each call."""
+def _new_poster(url: str) -> _Poster:
+    """Posts through the pool that requests would use, by the same environment variables, at less cost for each call."""
     certificates = os.environ.get("REQUESTS_CA_BUNDLE") or os.environ.get("SSL_CERT_FILE")
     options: dict[str, Any] = {"maxsize": _POOL_SIZE, "ca_certs": certificates or requests.utils.DEFAULT_CA_BUNDLE_PATH}
     is_local = urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
@@ -279,7 +280,11 @@ def _new_pool(url: str) -> urllib3.PoolManager:
     else:
         pool = urllib3.PoolManager(**options)
     pool.pool_classes_by_scheme = {"http": _HttpPool, "https": _HttpsPool}
-    return pool
+    plainly: dict[str, Any] = {"redirect": False, "retries": False, "preload_content": False}
+    if proxy:
+        return partial(pool.urlopen, "POST", url, **plainly)
+    path = urllib3.util.parse_url(url).request_uri
+    return partial(pool.connection_from_url(url).urlopen, "POST", path, assert_same_host=False, **plainly)
 
 
 def _is_same_site(home: str, url: str) -> bool:

@@ -62,6 +62,7 @@ class Program(CacheOwner):
         self.links = cache(self._links_below)
         self.close = lru_cache(_CLOSURES_KEPT)(self._close)
         self.restrictions_for = lru_cache(_CLOSURES_KEPT)(HelpfulRestrictions(self._rules_concluding))
+        self.effect = cache(self._effect)
         self.implied_classes = cache(self._implied_classes)
         self.necessary_classes = cache(self._necessary_classes)
 
@@ -89,7 +90,7 @@ class Program(CacheOwner):
         is_read_in_full = name in self.landmarks and name not in self.value_links_by_trigger
         return is_read_in_full or name in self._goal_concepts or name in self._goal_properties
 
-    def effect(self, name: Concept | Role, arity: int) -> Hashable:
+    def _effect(self, name: Concept | Role, arity: int) -> Hashable:
         """All that a fact with this class or role means to the program. Names with one effect are alike."""
         if arity == 1:
             return self.signature(name)
