@@ -22,6 +22,7 @@ def stored_in_words(stored: StoredInstead) -> str:
     if len(sizes) == len(values):
         least, most = (_with_holder(pick(sizes, key=sizes.__getitem__), stored) for pick in (min, max))
         return f"The values of {name} {scope} run from {least} to {most}."
+    values.sort(key=lambda value: (value not in sizes, sizes.get(value, 0)))
     if len(values) <= _NAMED:
         return f"The values of {name} {scope} are {listed([_with_holder(value, stored) for value in values])}."
     if nearest := stored.wanted and _nearest(stored.wanted, values):

@@ -84,3 +84,9 @@ def test_a_part_of_a_stored_name_may_be_a_superclass():
 def test_no_triple_states_that_something_is_a_resource():
     cause = ask("?x a rdfs:Resource")
     assert cause.kind == "reasoning" and "only under RDFS entailment" in cause.message
+
+
+def test_numbers_among_text_are_listed_by_size():
+    data = ':a v:depth 100 . :b v:depth "unknown" . :c v:depth 9 .'
+    message = ask("?x v:depth ?d FILTER(?d > 900)", data=data).message
+    assert message.index("9 (for c)") < message.index("100 (for a)") < message.index('"unknown" (for b)')
