@@ -3,13 +3,10 @@
 import json
 import reprlib
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.results.formats.as_update import check_choice
-
-if TYPE_CHECKING:
-    from sparql_abduct.results.result import Result
 
 # In the order of preference for a client that accepts several.
 MEDIA_TYPES = {
@@ -44,7 +41,7 @@ def answer_in_json(given: object) -> dict[str, str]:
             return {}
         case str():
             return read_answer([given])
-        case list() if all(isinstance(binding, str) for binding in given):
+        case list() | tuple() if all(isinstance(binding, str) for binding in given):
             return read_answer(given)
         case dict() if all(isinstance(term, str | int | float) for term in given.values()):
             # JSON writes numbers and truth values as Turtle does.
@@ -71,16 +68,17 @@ def check_update_choice(format_name: str, rank: int | None, fix: int | None) -> 
         )
 
 
-def render(result: "Result", format_name: str, rank: int | None = None, fix: int | None = None) -> str:
+def render(result: Any, format_name: str, **choice: int) -> str:
+    """The result of any question in a format. `choice` names the fix or the rank that an update applies."""
     match format_name:
         case "text":
-            return result.to_text()
+            return str(result.to_text())
         case "json":
             return json_text(result.to_json())
         case "update":
-            return result.to_update(rank, fix=fix)
+            return str(result.to_update(**choice))
         case _:
-            return result.serialize(format_name)
+            return str(result.serialize(format_name))
 
 
 def json_text(document: object) -> str:

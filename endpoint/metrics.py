@@ -1,10 +1,9 @@
 """What the service counts, for Prometheus."""
 
 import os
+from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest, multiprocess, values
-
-from sparql_abduct.results.model import Report
 
 _FOLDER_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"
 _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
@@ -35,12 +34,15 @@ class Metrics:
             "sparql_abduct_open_requests", "Requests that run or wait.", registry=own, multiprocess_mode="livesum"
         )
         self.cut = Counter("sparql_abduct_cut_replies", "Streamed replies that broke off.", registry=own)
+        self._questions = Counter("sparql_abduct_questions", "Questions answered.", ["question"], registry=own)
         self._results = Counter("sparql_abduct_results", "Why-not results.", ["status"], registry=own)
         self._gaps = Counter("sparql_abduct_incomplete_results", "Incomplete results.", ["reason"], registry=own)
-        self._fetches = Counter("sparql_abduct_store_requests", "Store requests for why-not.", registry=own)
+        self._fetches = Counter("sparql_abduct_store_requests", "Store requests for questions.", registry=own)
 
-    def count_result(self, result: Report) -> None:
-        self._results.labels(result.status).inc()
+    def count_result(self, question: str, result: Any) -> None:
+        self._questions.labels(question).inc()
+        if question == "why-not":
+            self._results.labels(result.status).inc()
         self._fetches.inc(result.stats.get("store_requests", 0))
         for reason in {gap.reason for gap in result.incomplete}:
             self._gaps.labels(reason).inc()

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
+from functools import partialmethod
+from typing import Any
 
 from endpoint.admission import Gate
 from endpoint.changes import Changes, Stamp
 from endpoint.metrics import Metrics
+from endpoint.questions import WHY_NOT, QuestionKind
 from endpoint.settings import Settings
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
-from sparql_abduct.options import Options, read_options
-from sparql_abduct.results.result import Result
 from sparql_abduct.runtime.deadline import Deadline
 
 _LEAST_SECONDS = 0.001
@@ -27,33 +28,36 @@ class ServiceState:
         self.changes = Changes(knowledge_base, reloads)
         self.metrics = Metrics()
 
-    def why_not(
-        self, query: str, answer: Mapping[str, str], given: Mapping[str, object], within: Deadline | None = None
-    ) -> Result:
-        """Answers a why-not question within the service's caps.
-
-        The wait for a turn counts toward the question's timeout.
-        """
-        options = self._within_caps(given)
-        deadline = Deadline(min(options.timeout, within.remaining() if within else math.inf))
+    def ask(
+        self,
+        kind: QuestionKind,
+        query: str,
+        answer: Mapping[str, str],
+        given: Mapping[str, object],
+        within: Deadline | None = None,
+    ) -> Any:
+        """Answers a question within the service's caps. The wait for a turn counts toward its timeout."""
+        options = self._within_caps(asdict(kind.read_options(given)), given)
+        deadline = Deadline(min(options["timeout"], within.remaining() if within else math.inf))
         with self.gate.turn("questions", deadline):
             self.changes.follow(deadline)
-            options = replace(options, timeout=max(round(deadline.remaining(), 2), _LEAST_SECONDS))
-            result = self.knowledge_base.why_not(query, answer or None, **asdict(options))
-        self.metrics.count_result(result)
+            options["timeout"] = max(round(deadline.remaining(), 2), _LEAST_SECONDS)
+            result = kind.ask(self.knowledge_base, query, answer, **options)
+        self.metrics.count_result(kind.name, result)
         return result
 
-    def _within_caps(self, given: Mapping[str, object]) -> Options:
-        options = read_options(given)
+    why_not = partialmethod(ask, WHY_NOT)
+
+    def _within_caps(self, options: dict[str, Any], given: Mapping[str, object]) -> dict[str, Any]:
         caps = self.settings
         # A list that is cut at the cap says so, which makes the cap a fair reading of limit=all.
-        if given.get("limit") is None or options.limit == math.inf:
-            options = replace(options, limit=min(options.limit, caps.limit_cap))
+        if given.get("limit") is None or options["limit"] == math.inf:
+            options["limit"] = min(options["limit"], caps.limit_cap)
         if given.get("timeout") is None:
-            options = replace(options, timeout=min(options.timeout, caps.timeout_cap))
-        check_cap("limit", options.limit, caps.limit_cap)
-        check_cap("max_size", options.max_size or 0, caps.max_size_cap)
-        check_cap("timeout", options.timeout, caps.timeout_cap)
+            options["timeout"] = min(options["timeout"], caps.timeout_cap)
+        check_cap("limit", options["limit"], caps.limit_cap)
+        check_cap("max_size", options.get("max_size") or 0, caps.max_size_cap)
+        check_cap("timeout", options["timeout"], caps.timeout_cap)
         return options
 
 

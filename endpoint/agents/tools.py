@@ -15,8 +15,9 @@ from endpoint.terms import TERMS_OPTIONS, TermsOptions, look_up_terms
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import AbductError, InputError
 from sparql_abduct.logic.terms import STANDARD_PREFIXES
+from sparql_abduct.questions.answering.answers import of_empty_data
 from sparql_abduct.results.result import Result
-from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.runtime.option_tables import BOOLEAN, Option, ValueType, read_values, whole_number
 from sparql_abduct.sparql.text.pasted import PastedQuery, read_pasted
 from sparql_abduct.sparql.text.syntax import Query
@@ -33,6 +34,7 @@ _REASONING = Option("reasoning", BOOLEAN, True, "Whether rows that follow from t
 _BYTES_A_ROW = 180
 _BYTES_FOR_WARNINGS = 700
 _LEAST_SECONDS = 0.01
+_CHECK_SECONDS = 3
 
 
 @dataclass(frozen=True)
@@ -102,8 +104,15 @@ class ToolCall:
     def _verdict(self, query: str) -> Iterable[ReplyPart]:
         """Whether a query that has no match is broken. Its result stands even if that cannot be found out."""
         try:
-            return advice.of_no_match(self._why_not(query, None), query)
-        except AbductError as error:
+            result = self._why_not(query, None)
+            blames_data = result.cause and result.cause.kind == "data"
+            # Where no data was given at all, it would mislead to call a query rightly empty.
+            if blames_data and (
+                remarks := of_empty_data(self.knowledge_base.reasoner, query, Deadline(_CHECK_SECONDS))
+            ):
+                return [f"{advice.NOT_KNOWN} {clipped(remarks[0])}"]
+            return advice.of_no_match(result, query)
+        except (AbductError, OutOfTime) as error:
             return [f"{advice.NOT_KNOWN} {clipped(str(error))}"]
 
     def _seconds_left(self) -> float:

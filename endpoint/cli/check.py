@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import click
 
+from endpoint.cli.exit_codes import exit_by_outcome, exit_code_flag
 from endpoint.cli.flags import CommandWithSources, flags, value_of, with_settings
 from endpoint.cli.reports import build_summary, echo_report, format_flag
 from endpoint.settings import Settings
@@ -23,9 +24,10 @@ _SHARE_FOR_SUMMARY = 0.5
 
 @click.command(cls=CommandWithSources, short_help="Show the axioms left out, and what is contradictory already.")
 @format_flag
+@exit_code_flag("the data contradicts the ontology")
 @with_settings()
 @flags(_OPTIONS)
-def check(settings: Settings, format_name: str, **given: str | None) -> None:
+def check(settings: Settings, format_name: str, exit_code: bool, **given: str | None) -> None:
     """Show which axioms are used, and what is contradictory already.
 
     It also says whether the ontology is first-order rewritable, and lists the classes that can have no member.
@@ -43,3 +45,5 @@ def check(settings: Settings, format_name: str, **given: str | None) -> None:
             build_summary(kb.summaries, reuse=True, timeout=deadline.remaining() * _SHARE_FOR_SUMMARY)
     report = checking.check(kb.reasoner, prefixes=kb.prefixes, timeout=deadline.remaining(), **options)
     echo_report(checking.as_text(report, options["limit"]) if format_name == "text" else checking.as_json(report))
+    if exit_code:
+        exit_by_outcome(is_found=bool(report.contradictions), incomplete=report.incomplete)

@@ -11,13 +11,13 @@ from endpoint.admission import unqueued
 from endpoint.formats import MEDIA_TYPES
 from endpoint.parameters import FORM
 from endpoint.protocol import DATASET
+from endpoint.questions import QUESTIONS, QuestionKind
 from endpoint.routes.names import NAMES_OPTIONS
 from endpoint.routes.status import ACTION
 from endpoint.schemas import QUERY, TEXT, Json, object_schema, schema_of
 from endpoint.service import ServiceState
 from endpoint.settings import Settings
 from endpoint.terms import TERMS_OPTIONS
-from sparql_abduct.options import OPTIONS
 from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.results.model import CauseKind
 from sparql_abduct.runtime.option_tables import (
@@ -26,17 +26,9 @@ from sparql_abduct.runtime.option_tables import (
     list_of,
     one_of,
     seconds,
-    whole_number,
 )
 
 _JSON = "application/json"
-_WHY_NOT = (
-    QUERY,
-    Option("answer", list_of(TEXT), None, "What you expected, as x=:mary. One for each variable."),
-    Option("fix", whole_number(1), None, "The fix that application/sparql-update applies."),
-    Option("rank", whole_number(1), None, "Without fix, the explanation that it applies. By default, the first."),
-    *OPTIONS.values(),
-)
 _SPARQL = (
     QUERY,
     Option("reasoning", BOOLEAN, None, "Give the answers under the ontology. The default is a setting."),
@@ -92,6 +84,7 @@ _RESULT = {
         **{name: {"type": "array"} for name in ("incomplete", "explanations", "findings", "trace")},
     },
 }
+_RESULT_NAMES = {"why-not": "Result"}
 _PROBLEM = {
     "type": "object",
     "required": ["status", "detail"],
@@ -133,12 +126,9 @@ def _document(settings: Settings) -> Json:
 def _paths() -> Json:
     sparql = "The SPARQL 1.1 Protocol. A GET without a query gives the service description."
     direct = {f"application/sparql-{name}": {"schema": {"type": "string"}} for name in DATASET}
-    why_not = _question("Why a query misses an expected answer.", _WHY_NOT, MEDIA_TYPES.values())
-    for operation in why_not.values():
-        operation["responses"]["200"]["content"][_JSON] = {"schema": {"$ref": "#/components/schemas/Result"}}
     form = {FORM: {"schema": object_schema(_SPARQL + _UPDATE)}}
     return {
-        "/why-not": why_not,
+        **{f"/{kind.name}": _asking(kind) for kind in QUESTIONS},
         "/rewrite": _question("The query under the ontology.", _REWRITE, ["application/sparql-query", "text/plain"]),
         "/explore": _question("The nearest narrower and broader queries.", _EXPLORE, [_JSON, "text/plain"]),
         "/sparql": {
@@ -164,6 +154,15 @@ def _paths() -> Json:
         "/metrics": {"get": _get("Counts for Prometheus, summed over the workers.", ["text/plain"])},
         "/openapi.json": {"get": _get("This description.", [_JSON]) | {"security": []}},
     }
+
+
+def _asking(kind: QuestionKind) -> Json:
+    rows = (QUERY, *kind.parameters, *kind.options.values())
+    operations = _question(kind.summary, rows, kind.media_types.values())
+    for operation in operations.values():
+        schema = {"$ref": f"#/components/schemas/{_RESULT_NAMES[kind.name]}"}
+        operation["responses"]["200"]["content"][_JSON] = {"schema": schema}
+    return operations
 
 
 def _question(summary: str, rows: tuple[Option, ...], media_types: Iterable[str]) -> Json:
