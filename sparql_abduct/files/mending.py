@@ -13,14 +13,14 @@ from urllib.parse import quote
 
 import pyoxigraph
 
+from sparql_abduct.files.text import LONGEST_TERM_MEGABYTES
 from sparql_abduct.logic.terms import STANDARD_PREFIXES
 
 _PLACES_SHOWN = 3
 # More bad lines than this number, and than this share of the good ones, are no slips: the file is in another syntax.
 _FEW_LINES = 20
 _FEW_SHARE = 0.1
-# The parser itself takes no longer token.
-_LONGEST_TOKEN = 1 << 24
+_LONGEST_TOKEN = LONGEST_TERM_MEGABYTES << 20
 _STANDARD = "|".join(STANDARD_PREFIXES)
 _IRI_PART = r"(?:[A-Za-z0-9\-._~:/?@!$&'()*+,;=]++|%[0-9A-Fa-f]{2})*+"
 _STRING = (

@@ -14,6 +14,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.files.oxigraph_terms import quads_of, term_of
 from sparql_abduct.files.rdf_file import RdfFile, Sink
 from sparql_abduct.files.syntax import holds_rdf, may_hold_rdf
+from sparql_abduct.files.text import refusing_long_terms
 from sparql_abduct.files.unpacking import InputFile, Progress, files_in, paths_in
 from sparql_abduct.logic.terms import Term, Triple, is_blank
 
@@ -83,7 +84,8 @@ def load(
     has_flaws = has_files = False
     for file in _rdf_files(source, others, progress=progress):
         parsed = RdfFile(file, allowed, strict=strict)
-        parsed.read(sink)
+        with refusing_long_terms(file.name):
+            parsed.read(sink)
         prefixes = parsed.prefixes | prefixes
         flaws = parsed.warnings()
         warnings += flaws + [f"{file.short_name} has no triples. Check that it is the right file."] * parsed.is_empty

@@ -5,11 +5,16 @@ import io
 import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 
 from sparql_abduct.errors import InputError
 from sparql_abduct.files.unpacking import InputFile, files_in
 
+# pyoxigraph's parsers hold no longer token, and raise MemoryError.
+LONGEST_TERM_MEGABYTES = 16
+# Archives of blank lines are small, and take minutes to read.
+_MOST_BLANK_MEGABYTES = 16
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -44,13 +49,25 @@ def error_at(name: str, problem: str, line: int | None = None, column: int | Non
     return InputError(f"{place}: {problem}", line=line, column=column)
 
 
+@contextmanager
+def refusing_long_terms(name: str) -> Iterator[None]:
+    """Reports as bad input that a parser gives up on a long token of this file. A real lack of memory passes."""
+    try:
+        yield
+    except MemoryError as error:
+        if "buffer" not in str(error):
+            raise
+        limit = f"a literal, an IRI or a comment is longer than {LONGEST_TERM_MEGABYTES} MB, which is the limit"
+        raise error_at(name, f"{limit}. Shorten it, or look for a quote that is not closed.") from None
+
+
 def _decoded(chunks: Iterable[bytes], name: str) -> Iterator[str]:
     chunks = iter(chunks)
     head = next(chunks, b"")
     encoding = _encoding(head, name)
     decoder = codecs.getincrementaldecoder(encoding)()
     line_ends = io.IncrementalNewlineDecoder(None, translate=True)
-    line = 1
+    line, blanks = 1, 0
     for chunk in chain([head], chunks, [b""]):
         try:
             text = line_ends.decode(decoder.decode(chunk, not chunk), not chunk)
@@ -61,6 +78,10 @@ def _decoded(chunks: Iterable[bytes], name: str) -> Iterator[str]:
                 "Save the file as UTF-8."
             )
             raise error_at(name, problem, line + len(lines) - 1, len(lines[-1]) + 1) from None
+        blanks = blanks + len(text) if text.isspace() else 0
+        if blanks > _MOST_BLANK_MEGABYTES << 20:
+            limit = f"more than {_MOST_BLANK_MEGABYTES} MB of white space in a row, which is the limit"
+            raise InputError(f"{name} has {limit}. Check that it is the right file, or take out the blank lines.")
         line += text.count("\n")
         if text:
             yield text.lstrip("\ufeff") if chunk is head else text

@@ -95,10 +95,9 @@ def files_in(
     short_name = Path(name).name
     with _opened(path, name) as stream:
         size = stream.seek(0, os.SEEK_END)
-        if progress:
-            stream = _watched(stream, name, lambda reached, _: progress(short_name, reached, size))
-        file = InputFile(name, short_name, Path(path).absolute().as_uri(), stream)
-        yield from _Unpacker(name, size, wanted).files(file, 0)
+        packed = _WatchedStream(stream, name, progress and (lambda reached, _: progress(short_name, reached, size)))
+        file = InputFile(name, short_name, Path(path).absolute().as_uri(), io.BufferedReader(packed))
+        yield from _Unpacker(name, lambda: min(packed.bytes_read, size), wanted).files(file, 0)
 
 
 def _read_standard_input(into: IO[bytes]) -> None:
@@ -133,12 +132,16 @@ def _opened(path: str | os.PathLike[str], name: str) -> Iterator[IO[bytes]]:
 
 
 class _Unpacker:
-    """The reader that takes the layers off one file, and bounds the bytes that come out of them all."""
+    """The reader that takes the layers off one file, and bounds the bytes that come out of them all.
 
-    def __init__(self, name: str, size: int, wanted: Callable[[str], bool]) -> None:
+    The bound grows with the packed bytes that were read so far, so that a large bomb is refused as soon as a small one.
+    """
+
+    def __init__(self, name: str, packed_bytes: Callable[[], int], wanted: Callable[[str], bool]) -> None:
         self._name = name
         self._wanted = wanted
-        self._bytes_left = max(size * MOST_GROWTH, SMALL_MEGABYTES << 20)
+        self._packed_bytes = packed_bytes
+        self._unpacked_bytes = 0
 
     def files(self, file: InputFile, layers: int) -> Iterator[InputFile]:
         if layers > _MOST_LAYERS:
@@ -193,8 +196,8 @@ class _Unpacker:
 
     def _bounded(self, stream: IO[bytes], name: str) -> IO[bytes]:
         def count(_reached: int, new_bytes: int) -> None:
-            self._bytes_left -= new_bytes
-            if self._bytes_left < 0:
+            self._unpacked_bytes += new_bytes
+            if self._unpacked_bytes > max(self._packed_bytes() * MOST_GROWTH, SMALL_MEGABYTES << 20):
                 raise InputError(
                     f"{self._name} unpacks to more than {SMALL_MEGABYTES} MB and {MOST_GROWTH} times its size. "
                     "If you trust it, unpack it yourself."
@@ -211,6 +214,7 @@ class _WatchedStream(io.RawIOBase):
         self._name = name
         self._tell = tell
         self._furthest = 0
+        self.bytes_read = 0
 
     def readable(self) -> bool:
         return True
@@ -227,6 +231,7 @@ class _WatchedStream(io.RawIOBase):
             data = self._stream.read(len(buffer))
             reached = self._stream.tell()
         buffer[: len(data)] = data
+        self.bytes_read += len(data)
         if self._tell:
             self._tell(reached, max(reached - self._furthest, 0))
         self._furthest = max(reached, self._furthest)

@@ -17,6 +17,7 @@ from pyoxigraph import Quad, RdfFormat
 from sparql_abduct.errors import InputError
 from sparql_abduct.files.rdf import LoadedSource
 from sparql_abduct.files.rdf_file import Sink
+from sparql_abduct.files.text import refusing_long_terms
 from sparql_abduct.files.unpacking import Progress, zstd
 from sparql_abduct.runtime.disk_cache import file_digest, read_json, write_json
 
@@ -140,7 +141,13 @@ class LoadedFiles:
                     if progress:
                         progress(f"{name} into the store", file.tell(), size)
 
-        self._store.bulk_extend(quads())
+        try:
+            # RDF/XML may have a literal that is too long for the parser of the copy.
+            with refusing_long_terms(name):
+                self._store.bulk_extend(quads())
+        except InputError:
+            copy.unlink()
+            raise
         self._store.flush()
         return loaded
 

@@ -43,7 +43,7 @@ def read_triples(body: bytes, media_type: str, deadline: Deadline) -> list[Tripl
         quads = deadline.watch(pyoxigraph.parse(body, format), width=3)
         triples = ((str(quad.subject), str(quad.predicate), term_of(quad.object)) for quad in quads)
         return list(dict.fromkeys(triples))
-    except SyntaxError as error:
+    except (SyntaxError, MemoryError) as error:  # The second is for a literal that only rows in JSON can hold.
         raise BrokenReply(_ending(body)) from error
 
 
@@ -53,7 +53,7 @@ def read_table(body: bytes, media_type: str, deadline: Deadline) -> ReplyTable:
         if media_type == tab_separated.MEDIA_TYPE:
             return ReplyTable(*tab_separated.read_rows(body, deadline))
         table = _xml_table(body, deadline) if "xml" in media_type else _json_table(body, deadline)
-    except (SyntaxError, ValueError, LookupError, TypeError, AttributeError) as error:
+    except (SyntaxError, MemoryError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise BrokenReply(_ending(body)) from error
     if table.variables == ["__ASK_RETVAL"]:  # Virtuoso
         return _answer(any(row["__ASK_RETVAL"].startswith(('"1"', '"true"')) for row in table.rows))
