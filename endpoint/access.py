@@ -2,6 +2,8 @@
 
 import hmac
 import ipaddress
+from base64 import b64decode
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from flask import Flask, Response, request
@@ -11,6 +13,8 @@ from werkzeug.exceptions import Forbidden, Unauthorized
 from endpoint.admission import View
 from endpoint.settings import Settings
 
+# Some clients read a realm only in quotes, which werkzeug puts around one that has a space.
+_REALM = "sparql-abduct service"
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, POST",
     "Access-Control-Allow-Headers": "Accept, Authorization, Content-Type",
@@ -63,6 +67,12 @@ def check_writer(settings: Settings) -> None:
         raise _unauthorized("A change needs the update token.")
 
 
+def takes_anyones_updates(settings: Settings) -> bool:
+    """Whether other machines can change the data without a token. Allowed hosts mean that a proxy leads here."""
+    is_reachable = bool(settings.allowed_hosts) or not is_loopback(settings.host)
+    return bool(settings.allow_updates) and not settings.update_token and is_reachable
+
+
 def is_loopback(host: str) -> bool:
     address = _address(host)
     return address.is_loopback if address else host == "localhost" or host.endswith(".localhost")
@@ -94,11 +104,23 @@ def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 
 def _bears(*tokens: str | None) -> bool:
+    sent = _sent_token().encode()
+    return any(hmac.compare_digest(sent, token.encode()) for token in tokens if token)
+
+
+def _sent_token() -> str:
+    """The request's bearer token, or its password of Basic authentication, which is all that some clients can send."""
     scheme, _, sent = request.headers.get("Authorization", "").partition(" ")
-    is_bearer = scheme.lower() == "bearer"
-    return is_bearer and any(hmac.compare_digest(sent.strip().encode(), token.encode()) for token in tokens if token)
+    if scheme.lower() == "basic":
+        with suppress(ValueError):
+            # A user's name may be in any encoding, and a token is ASCII.
+            return b64decode(sent).decode("latin-1").partition(":")[2]
+    return sent.strip() if scheme.lower() == "bearer" else ""
 
 
 def _unauthorized(reason: str) -> Unauthorized:
-    detail = f"{reason} Send it as the header Authorization: Bearer TOKEN."
-    return Unauthorized(detail, www_authenticate=WWWAuthenticate("bearer", {"realm": "sparql-abduct"}))
+    detail = f"{reason} Send it as the header Authorization: Bearer TOKEN, or as the password of any user."
+    # Many clients send a password only when asked to. A browser would open a dialog over the page's own field.
+    is_page = any(name in request.headers for name in ("Sec-Fetch-Site", "Origin", "Referer"))
+    schemes = ["bearer"] if is_page else ["bearer", "basic"]
+    return Unauthorized(detail, www_authenticate=[WWWAuthenticate(each, {"realm": _REALM}) for each in schemes])

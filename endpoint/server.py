@@ -18,7 +18,7 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
 
 from endpoint import logs, metrics
-from endpoint.access import is_loopback
+from endpoint.access import takes_anyones_updates
 from endpoint.admission import Gate
 from endpoint.app import create_app
 from endpoint.changes import Stamp
@@ -39,8 +39,9 @@ def serve(settings: Settings, announce: Callable[[str], None]) -> None:
     url = f"http://{host}:{listener.getsockname()[1]}"
     logs.start(settings)
     _bound_heaps()
-    if settings.allow_updates and not settings.update_token and not is_loopback(settings.host):
-        _log.warning("Whoever can reach %s can change the data. Set SPARQL_ABDUCT_UPDATE_TOKEN.", url)
+    if takes_anyones_updates(settings):
+        places = " or ".join([url, *settings.allowed_hosts])
+        _log.warning("Whoever can reach %s can change the data. Set SPARQL_ABDUCT_UPDATE_TOKEN.", places)
     master = os.getpid()
     with TemporaryDirectory(prefix="sparql-abduct-") as folder:
         metrics.share_between_processes(folder)

@@ -1,9 +1,11 @@
 import pytest
 
 from endpoint import example
+from endpoint.access import takes_anyones_updates
 from endpoint.app import create_app
 from endpoint.settings import Settings, read_settings
 from sparql_abduct import InputError, KnowledgeBase
+from tests.support.servers import Served
 
 READ, WRITE = {"Authorization": "Bearer reader"}, {"Authorization": "Bearer writer"}
 TOKENS = {"token": "reader", "update_token": "writer"}
@@ -103,3 +105,39 @@ def test_cors_is_by_setting(app_with):
 def test_settings_that_would_not_protect_or_work_are_refused(flags, mend):
     with pytest.raises(InputError, match=mend):
         read_settings(flags, {})
+
+
+def test_a_token_is_also_the_password_of_any_user(app_with):
+    client = app_with(allow_updates=True, **TOKENS).test_client()
+    pairs = ("é", "reader"), ("", "writer"), ("reader", ""), ("a", "wrong")
+    assert [client.get(ASK, auth=pair).status_code for pair in pairs] == [200, 200, 401, 401]
+    assert [client.post("/sparql", data=CHANGES[0][1], auth=pair).status_code for pair in pairs] == [403, 204, 401, 401]
+    for broken in "Basic", "Basic é", "Basic a", "Basic reader":
+        assert client.get(ASK, headers={"Authorization": broken}).status_code == 401
+
+
+def test_a_program_is_asked_for_a_password_and_a_page_is_not(app_with):
+    def challenges(headers):
+        return app_with(**TOKENS).test_client().get(ASK, headers=headers).headers.getlist("WWW-Authenticate")
+
+    assert challenges({})[1:] == ['Basic realm="sparql-abduct service"']
+    assert challenges({"Sec-Fetch-Site": "same-origin"})[1:] == []
+
+
+@pytest.mark.parametrize(
+    ("settings", "is_open"),
+    [
+        ({}, False),
+        ({"host": "0.0.0.0"}, True),
+        ({"allowed_hosts": ("front.example",)}, True),
+        ({"host": "0.0.0.0", "update_token": "writer"}, False),
+        ({"host": "0.0.0.0", "allow_updates": False}, False),
+    ],
+)
+def test_updates_are_open_to_anyone_who_reaches_the_service_without_a_token(settings, is_open):
+    assert takes_anyones_updates(Settings(**{"allow_updates": True, **settings})) is is_open
+
+
+def test_the_service_warns_of_that_at_its_start(tmp_path):
+    with Served(tmp_path, "--allowed-hosts", "front.example") as service:
+        assert any("front.example can change the data" in str(event) for event in service.events())
