@@ -1,5 +1,6 @@
 """A request of the SPARQL 1.1 Protocol, read from HTTP."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,9 @@ DATASET: dict[ProtocolOperation, tuple[str, str]] = {
 }
 _DIRECT = {"application/sparql-query": "query", "application/sparql-update": "update"}
 _OWN = ("query", "update", "reasoning", "timeout")
+# QLever's clients write a time with its unit.
+_SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3600}
+_WITH_UNIT = re.compile(rf"\s*([0-9]+(?:\.[0-9]+)?)\s*({'|'.join(_SECONDS_IN)})\s*")
 
 
 @dataclass(frozen=True)
@@ -68,22 +72,26 @@ def read_request(fields: Sequence[tuple[str, str]], accept: str, settings: Setti
     if ("query" in own) == ("update" in own):
         raise InputError("The request must have one query or one update. Send its text as the parameter query.")
     operation: ProtocolOperation = "query" if "query" in own else "update"
-    passed = {*DATASET[operation], *settings.passed_parameters}
+    passed = {*DATASET[operation], *settings.passed_parameters} - {"query", "update"}
+    # Stardog has a parameter of this name too. One that is passed on asks for the store's reasoning, and not for ours.
+    reasoning = None if "reasoning" in passed else own.get("reasoning")
     return SparqlRequest(
         operation,
         own[operation].removeprefix("\ufeff"),
-        [(name, value) for name, value in fields if name in passed and name not in _OWN and value],
+        [(name, value) for name, value in fields if name in passed and value],
         tuple(dict.fromkeys(name for name, _ in fields if name not in passed and name not in _OWN)),
         accept or "*/*",
-        BOOLEAN.read(own.get("reasoning") or settings.reasoning, "The parameter reasoning"),
+        BOOLEAN.read(reasoning or settings.reasoning, "The parameter reasoning"),
         _timeout(own.get("timeout") or "0", settings.timeout_cap),
     )
 
 
 def _timeout(text: str, cap: float) -> float:
-    """Reads the parameter timeout as seconds, up to the cap.
+    """Reads the parameter timeout as seconds, or in the unit that it names, up to the cap.
 
     Virtuoso's clients send milliseconds, or 0 for none. So that they work unchanged, too long a time is the cap.
     """
+    if with_unit := _WITH_UNIT.fullmatch(text):
+        return min(float(with_unit[1]) * _SECONDS_IN[with_unit[2]] or cap, cap)
     is_long = text.isascii() and text.isdigit() and len(text) > 6
     return cap if is_long else min(seconds(zero=True).read(text, "The parameter timeout") or cap, cap)

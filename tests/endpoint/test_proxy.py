@@ -9,6 +9,7 @@ from endpoint.sources import open_knowledge_base
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.runtime.deadline import Deadline
 from tests.support import relay as faults
+from tests.support import stand_ins
 from tests.support.servers import ROW_CAP
 
 SD = Namespace("http://www.w3.org/ns/sparql-service-description#")
@@ -129,3 +130,16 @@ def test_a_query_too_deep_for_the_embedded_store_is_a_400_and_harms_nothing():
     client = proxy()
     response = client.post("/sparql", data="ASK " + "{" * 200_000, content_type="application/sparql-query")
     assert (response.status_code, "nested too deeply" in response.text) == (400, True) and is_true(client, "ASK {}")
+
+
+def test_stardogs_reasoning_reaches_the_store_where_it_is_listed(relay):
+    client = proxy(relay.store(), passed_parameters=("reasoning", "timeout"))
+    client.post("/sparql", data={"query": BOOKABLE, "reasoning": "true", "timeout": "5000"})
+    assert relay.requests[-1].form == {"query": [BOOKABLE], "reasoning": ["true"], "timeout": ["5000"]}
+
+
+@pytest.mark.parametrize(("written", "told"), [("20s", "21s"), ("1500ms", "3s"), ("0.25min", "16s"), ("1h", None)])
+def test_qlevers_timeout_is_read_in_its_unit(relay, written, told):
+    relay.always = stand_ins.qlever
+    assert is_true(proxy(relay.store(dialect="qlever")), "ASK {}", timeout=written)
+    assert relay.requests[-1].form.get("timeout", [None]) == [told]
