@@ -4,12 +4,13 @@ import math
 import re
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from sparql_abduct.errors import InputError
+from sparql_abduct.sparql.text.well_known import WIKIDATA_PREFIXES
 
 # The store's limit is this much later than our deadline, so that we never read a reply which that limit has cut.
 _GRACE_SECONDS = 1
@@ -69,6 +70,8 @@ class Dialect:
     takes_dataset: bool = True
     # How long to keep away after a 429 that has no Retry-After.
     seconds_when_throttled: float = 0
+    # The prefixes that it declares for every query.
+    prefixes: Mapping[str, str] = field(default_factory=dict, compare=False)
 
 
 STANDARD = Dialect("standard")
@@ -80,7 +83,10 @@ VIRTUOSO = Dialect(
     has_typed_strings=True,
 )
 # It runs Blazegraph, behind a server that sets the time limit itself.
-WIKIDATA = Dialect("wikidata", sign_in_url=r"^query(?:-[\w-]+)?\.wikidata\.org/", seconds_when_throttled=60)
+WIKIDATA = Dialect(
+    "wikidata", sign_in_url=r"^query(?:-[\w-]+)?\.wikidata\.org/", seconds_when_throttled=60, prefixes=WIKIDATA_PREFIXES
+)
+NEPTUNE = Dialect("neptune", sign_in_url=r"\.neptune\.amazonaws\.com/", sign_in_body=r'"detailedMessage"\s*:')
 DIALECTS = {
     dialect.name: dialect
     for dialect in (
@@ -99,7 +105,7 @@ DIALECTS = {
             scans_for_exists=True,
             takes_url_parameters=False,
         ),
-        Dialect("neptune", sign_in_url=r"\.neptune\.amazonaws\.com/", sign_in_body=r'"detailedMessage"\s*:'),
+        NEPTUNE,
         WIKIDATA,
         Dialect(
             "blazegraph",

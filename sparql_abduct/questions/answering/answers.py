@@ -20,6 +20,7 @@ from sparql_abduct.sparql.text.well_known import WELL_KNOWN_PREFIXES
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import ROWS, Parameters, Reply
+from sparql_abduct.store.remote import RemoteStore
 from sparql_abduct.store.replies import ReplyTable
 
 INCOMPLETE_HEADER = "Sparql-Abduct-Incomplete"
@@ -34,8 +35,10 @@ def as_pasted(reasoner: Reasoner, query: str, *, reasoning: bool) -> PastedQuery
 
     A remote store that gets the query as it is may have prefixes of its own, which no guess must override.
     """
-    is_passed_on = not reasoning and not isinstance(reasoner.store, EmbeddedStore)
-    return read_pasted(query, reasoner.prefixes, well_known=STANDARD_PREFIXES if is_passed_on else WELL_KNOWN_PREFIXES)
+    store = reasoner.store
+    is_passed_on = not reasoning and not isinstance(store, EmbeddedStore)
+    built_in = store.dialect.prefixes if isinstance(store, RemoteStore) else None
+    return read_pasted(query, reasoner.prefixes, STANDARD_PREFIXES if is_passed_on else WELL_KNOWN_PREFIXES, built_in)
 
 
 def answers(reasoner: Reasoner, query: str, deadline: Deadline, *, reasoning: bool) -> QueryResult:

@@ -19,6 +19,7 @@ from sparql_abduct.questions.why_not.clock import Clock
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.questions.why_not.missing import missing_facts
 from sparql_abduct.questions.why_not.ranking import Ranking
+from sparql_abduct.questions.why_not.split_store import with_other_part
 from sparql_abduct.results.result import Result
 from sparql_abduct.store.base import CutReply
 
@@ -54,6 +55,5 @@ def with_fixes_and_cause(
     candidates += unmended(situation)
     judged = judge(proposed(lambda: measured(candidates, situation)) or candidates)
     cause = cause_of(judged)
-    return replace(
-        result, cause=cause, fixes=fixes_of(judged), findings=findings_in_order(result.findings, judged, cause)
-    )
+    findings = findings_in_order(result.findings, judged, cause)
+    return with_other_part(replace(result, cause=cause, fixes=fixes_of(judged), findings=findings), situation, clock)

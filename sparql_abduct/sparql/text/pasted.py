@@ -56,11 +56,15 @@ class PastedQuery:
 
 
 def read_pasted(
-    text: str, known: Mapping[str, str], well_known: Mapping[str, str] = WELL_KNOWN_PREFIXES
+    text: str,
+    known: Mapping[str, str],
+    well_known: Mapping[str, str] = WELL_KNOWN_PREFIXES,
+    built_in: Mapping[str, str] | None = None,
 ) -> PastedQuery:
     """The pasted query with plain characters, and with the prefixes declared that it lacks.
 
     It is not parsed, so that a store's own syntax passes. A prefix that nobody knows stays undeclared.
+    The prefixes that are `built_in` to the store come first, and are no guess.
     """
     if not isinstance(text, str):
         raise InputError("The query must be SPARQL text.")
@@ -71,10 +75,11 @@ def read_pasted(
     warnings = []
     if (plain := with_plain_characters(text)) != text:
         warnings.append("The query has typographic quotes or spaces, which were read as plain ones.")
-    namespaces = {**well_known, **known}
+    built_in = built_in or {}
+    namespaces = {**well_known, **known, **built_in}
     added = {prefix: namespaces[prefix] for prefix in undeclared_prefixes(plain) if prefix in namespaces}
-    if added:
-        read_as = ", ".join(f"{prefix}: as <{namespace}>" for prefix, namespace in added.items())
+    if guessed := [prefix for prefix in added if prefix not in built_in]:
+        read_as = ", ".join(f"{prefix}: as <{added[prefix]}>" for prefix in guessed)
         warnings.append(f"The query lacks PREFIX lines, so it was read with {read_as}.")
     lines = "".join(f"PREFIX {prefix}: <{namespace}>\n" for prefix, namespace in added.items())
     return PastedQuery(lines + plain, tuple(warnings), len(added), namespaces)
