@@ -10,13 +10,13 @@ from urllib.parse import parse_qsl, urlsplit
 from endpoint.admission import Lane
 from endpoint.protocol import SparqlRequest, read_request
 from endpoint.service import ServiceState
-from sparql_abduct.questions.answering.answers import WARNING_HEADER, header, respond
+from sparql_abduct.questions.answering.answers import WARNING_HEADER, as_pasted, header, respond
 from sparql_abduct.questions.calls.evaluation import results_for
 from sparql_abduct.questions.calls.inlining import HeldRows, inlined
 from sparql_abduct.questions.calls.scratch import evaluate
 from sparql_abduct.questions.calls.sites import read_call
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.text.pasted import read_pasted
+from sparql_abduct.sparql.text.nesting import check_nesting
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.protocol import JSON_RESULTS, Reply
 
@@ -35,10 +35,11 @@ class Proxy:
 
     def query(self, request: SparqlRequest) -> Reply:
         """Answers a query. What is passed through to a remote store stays as it is, byte for byte."""
+        check_nesting(request.text)
         knowledge_base = self.service.knowledge_base
         if not request.reasoning and not isinstance(knowledge_base.store, EmbeddedStore):
             return self._answered(request)
-        pasted = read_pasted(request.text, knowledge_base.prefixes)
+        pasted = as_pasted(knowledge_base.reasoner, request.text, reasoning=request.reasoning)
         with pasted.own_lines():
             reply = self._answered(replace(request, text=pasted.text))
         return replace(reply, headers={**reply.headers, **header(WARNING_HEADER, pasted.warnings)})
@@ -65,6 +66,7 @@ class Proxy:
         return self._in_turn("questions", reasoned) if request.reasoning else self._in_turn("store", passed)
 
     def update(self, request: SparqlRequest) -> Reply:
+        check_nesting(request.text)
         held = HeldRows()
         text = held.put_back(self._inlined(request.text, held))
         store, changes = self.service.knowledge_base.store, self.service.changes

@@ -20,6 +20,7 @@ from sparql_abduct.files.unpacking import STANDARD_INPUT, Progress
 from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.runtime.disk_cache import file_digest
+from sparql_abduct.sparql.text.nesting import check_nesting
 from sparql_abduct.sparql.text.scanning import outer_tokens
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.child_process import output_of
@@ -159,6 +160,7 @@ class EmbeddedStore:
 
         An update is one transaction, and is not stopped once it has begun.
         """
+        check_nesting(text)
         self._apply(text, deadline)
         announce_change(self)
 
@@ -191,6 +193,7 @@ class EmbeddedStore:
         """
         deadline.requests += 1
         try:
+            check_nesting(text)
             if operation == "update":
                 text = with_dataset(text, parameters)
                 b"".join(output_of(partial(self._rehearse, text, deadline), deadline, self._writing))

@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 from sparql_abduct.errors import InputError, StoreError
 from sparql_abduct.logic.terms import ABD, XSD, Term, Triple, is_literal
 from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.text.nesting import check_nesting
 from sparql_abduct.store import dialects, tab_separated, virtuoso
 from sparql_abduct.store.base import CutReply
 from sparql_abduct.store.connection import Connection
@@ -18,6 +19,7 @@ from sparql_abduct.store.protocol import JSON_RESULTS, ROWS, Parameters, Protoco
 from sparql_abduct.store.replies import BrokenReply, ReplyTable, read_table, read_triples
 from sparql_abduct.store.requester import Declined, Requester, excerpt_of
 from sparql_abduct.store.second_spellings import with_typed_strings
+from sparql_abduct.store.signing import AwsSigner
 
 _QUICKEST_ROWS = f"{tab_separated.MEDIA_TYPE}, {JSON_RESULTS};q=0.9"
 _TRIPLES = "application/n-triples, text/turtle;q=0.9, text/plain;q=0.8, application/rdf+xml;q=0.5"
@@ -34,6 +36,7 @@ class RemoteStore:
 
     `graphs` are read when a call names none. Parameters in the URL, such as infer=false, go with each request.
     `dialect` names the kind of store, where it is not to be recognized. `contact` goes into the User-Agent.
+    With `auth="sigv4"`, `user` and `password` are an AWS access key and its secret, if they are not to be looked up.
     """
 
     persistent = True
@@ -45,7 +48,7 @@ class RemoteStore:
         update_url: str | None = None,
         user: str | None = None,
         password: str | None = None,
-        auth: Literal["basic", "digest"] = "basic",
+        auth: Literal["basic", "digest", "sigv4"] = "basic",
         token: str | None = None,
         retries: int = 3,
         graphs: Sequence[str] = (),
@@ -56,8 +59,12 @@ class RemoteStore:
         self._update_url = update_url and _without_credentials(update_url)
         address = urlsplit(url)
         user = user or unquote(address.username or "")
-        if auth not in ("basic", "digest"):
-            raise InputError(f"The store's auth is basic or digest, not {auth!r}. For a bearer token, set the token.")
+        if auth not in ("basic", "digest", "sigv4"):
+            raise InputError(
+                f"The store's auth is basic, digest or sigv4, not {auth!r}. For a bearer token, set the token."
+            )
+        if token and auth == "sigv4":
+            raise InputError("SigV4 takes no token. Drop it, and set temporary AWS keys in the environment.")
         if user and token:
             raise InputError("The store has both a user and a token. Keep one of the two.")
         if token and not re.fullmatch(r"[!-~]+", token := token.strip()):
@@ -66,14 +73,17 @@ class RemoteStore:
             raise InputError("The store's contact must be ASCII without round brackets, as an email address is.")
         public = [pair for pair in parse_qsl(address.query) if not _SECRET_PARAMETER.search(pair[0])]
         self.identity = urlsplit(self._url)._replace(query=urlencode(public)).geturl()
+        password = password or unquote(address.password or "")
+        signer = AwsSigner(self._url, user, password) if auth == "sigv4" else None
         self._connection = Connection(
             self.identity,
-            user=user,
-            password=password or unquote(address.password or ""),
+            user=None if signer else user,
+            password=password,
             digest=auth == "digest",
             token=token,
             retries=retries,
             contact=contact,
+            sign=signer.headers if signer else None,
         )
         self._requester = Requester(self._url, self.identity, self._connection, graphs, dialect)
         self._longest_reply = 0
@@ -137,6 +147,10 @@ class RemoteStore:
         url = self._url if operation == "query" else self._update_url
         if not url:
             return Reply.message(403, f"The store at {self.identity} has no update URL. Set one to allow updates.")
+        try:
+            check_nesting(text)
+        except InputError as error:
+            return Reply.message(400, str(error))
         return self._requester.post(url, [(operation, text), *parameters], accept, deadline)
 
     def is_virtuoso(self, deadline: Deadline) -> bool:

@@ -200,6 +200,10 @@ class Requester:
             return StoreUnavailableError(f"{answered} Try again later.")
         if dialects.is_out_of_memory(status, body):
             return StoreError(f"{answered} Ask a narrower question.")
+        if status == 403 and self.dialect is dialects.NEPTUNE:
+            return StoreError(
+                f"{answered} Where IAM is on, set store_auth to sigv4, and check the keys and the region."
+            )
         message = f"{answered} {_MENDS.get(status, '')}".strip()
         if status in _DECLINED:
             return Declined(message, status)
