@@ -37,6 +37,8 @@ SAME_AS = f"<{OWL}sameAs>"
 
 # A blank node of the data gets an IRI under this prefix, since "_:" in a result means a fresh individual.
 STORED_BLANK = f"<{ABD}blank:"
+# Where RDF 1.2 cannot be written, a triple term is a literal of this datatype, with its N-Triples as the text.
+TRIPLE_TERM_DATATYPE = f"{ABD}tripleTerm"
 
 
 def is_iri(term: Term) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 import rdflib
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.logic.terms import ABD, Term, Triple, is_triple_term
+from sparql_abduct.logic.terms import TRIPLE_TERM_DATATYPE, Term, Triple, is_triple_term
 from sparql_abduct.questions.answering.exchange import cell_of
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.replies import ReplyTable
@@ -68,7 +68,7 @@ def graph_result(triples: list[Triple], form: str, deadline: Deadline, *, normal
 
 def _node(term: Term, *, normalize: bool) -> rdflib.term.Identifier:
     if is_triple_term(term):  # rdflib has no such node.
-        return rdflib.Literal(term, datatype=f"{ABD}tripleTerm")
+        return rdflib.Literal(term, datatype=TRIPLE_TERM_DATATYPE)
     cell = cell_of(term)
     if cell["type"] != "literal":
         return rdflib.BNode(cell["value"]) if cell["type"] == "bnode" else rdflib.URIRef(cell["value"])

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from pyoxigraph import Literal, NamedNode, QuerySolutions, Store
+from pyoxigraph import Literal, NamedNode, QuerySolutions, Store, Triple
 
-from sparql_abduct.logic.terms import ABD, STORED_BLANK, XSD, Term, expression_of, is_blank
+from sparql_abduct.logic.terms import ABD, STORED_BLANK, XSD, Term, expression_of, is_blank, is_triple_term
 from sparql_abduct.sparql.text.tokens import Token, replace_tokens, token_at
 
 _FRESH = f"<{ABD}fresh:"
@@ -18,11 +18,11 @@ def _is_nameless(term: object) -> bool:
 
 
 def _is_stored_blank(term: object) -> bool:
-    return str(term).startswith(STORED_BLANK)
+    return isinstance(term, NamedNode) and str(term).startswith(STORED_BLANK)
 
 
-def _string(term: NamedNode | Literal) -> Literal | None:
-    return None if _is_nameless(term) else Literal(term.value)
+def _string(term: NamedNode | Literal | Triple) -> Literal | None:
+    return None if isinstance(term, Triple) or _is_nameless(term) else Literal(term.value)
 
 
 # Fresh individuals and the data's blank nodes travel as IRIs. These stand in for the functions that could tell.
@@ -61,6 +61,11 @@ def passing(test: str, rows: Sequence[Sequence[Term]]) -> list[bool]:
 
 
 def _written(term: Term) -> str:
+    if is_triple_term(term):
+        # VALUES takes no blank node, not even inside a triple term.
+        return replace_tokens(
+            term, lambda token: f"{STORED_BLANK}{token.text[2:]}>" if token.kind == "blank" else token.text
+        )
     return f"{_FRESH}{term[2:].encode().hex()}>" if is_blank(term) else term
 
 

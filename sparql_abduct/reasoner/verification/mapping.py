@@ -9,7 +9,7 @@ from rdflib.collection import Collection
 from rdflib.term import Node
 
 from sparql_abduct.logic.rules import is_inverse
-from sparql_abduct.logic.terms import ABD, Term, Triple, has_datatype, is_iri, is_literal
+from sparql_abduct.logic.terms import ABD, Term, Triple, has_datatype, is_iri, is_literal, is_triple_term
 from sparql_abduct.owl.axioms import Axiom, Expression, parts_of
 from sparql_abduct.reasoner.values.literals import literal_parts
 
@@ -52,7 +52,7 @@ class OwlGraph:
     def node(self, term: str) -> Node:
         if isinstance(term, Expression) and term.kind == "datatype":
             return self.node(term.operands[0])
-        if is_iri(term):
+        if is_iri(term) and not is_triple_term(term):
             return URIRef(term[1:-1])
         if is_literal(term):
             parts = literal_parts(term)

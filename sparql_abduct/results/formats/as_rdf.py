@@ -9,7 +9,18 @@ import pyoxigraph as ox
 import rdflib
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.logic.terms import ABD, RDF, TYPE, XSD, Term, Triple, is_blank, is_variable
+from sparql_abduct.logic.terms import (
+    ABD,
+    RDF,
+    TRIPLE_TERM_DATATYPE,
+    TYPE,
+    XSD,
+    Term,
+    Triple,
+    is_blank,
+    is_triple_term,
+    is_variable,
+)
 from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.model import Condition, Explanation, Finding, Fix, Proof, Report, TraceStep
 from sparql_abduct.results.names import usable_prefixes
@@ -221,7 +232,7 @@ class RdfDescription:
     def facts(self, owner: Term, name: str, facts: Iterable[Triple], scope: str) -> None:
         for fact in facts:
             self.by_subject[self.part(owner, name, "fact")] += [
-                (f"<{RDF}{place}>", _scoped(term, scope))
+                (f"<{RDF}{place}>", _in_rdf_11(_scoped(term, scope)))
                 for place, term in zip(("subject", "predicate", "object"), fact, strict=True)
             ]
 
@@ -233,12 +244,17 @@ class RdfDescription:
         return node
 
     def link(self, subject: Term, name: str, term: Term) -> None:
-        self.by_subject[subject].append((f"<{ABD}{name}>", term))
+        self.by_subject[subject].append((f"<{ABD}{name}>", _in_rdf_11(term)))
 
     def values(self, subject: Term, **values: object) -> None:
         for name, value in values.items():
             if value is not None:
                 self.link(subject, name, _literal(value))
+
+
+def _in_rdf_11(term: Term) -> Term:
+    """The term, with a triple term as a literal. JSON-LD, rdflib and most clients know no such term."""
+    return f"{_literal(term)}^^<{TRIPLE_TERM_DATATYPE}>" if is_triple_term(term) else term
 
 
 def _scoped(term: Term, scope: str) -> Term:

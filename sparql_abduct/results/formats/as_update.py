@@ -6,7 +6,16 @@ import uuid
 from collections.abc import Iterable, Mapping, Sequence
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_literal
+from sparql_abduct.logic.terms import (
+    STORED_BLANK,
+    TYPE,
+    Term,
+    Triple,
+    is_blank,
+    is_literal,
+    is_triple_term,
+    is_unnameable,
+)
 from sparql_abduct.results.model import Condition, Fix, Report, first_member
 from sparql_abduct.results.prose import counted, printable
 from sparql_abduct.runtime.option_tables import whole_number
@@ -106,6 +115,11 @@ def _on_values(conditions: Sequence[Condition], values: Sequence[Term]) -> list[
 
 def _update(fix: Fix, report: Report, notes: list[str]) -> str:
     """The notes as comments, and then one request that makes the change."""
+    if any(is_triple_term(term) and is_unnameable(term) for fact in (*fix.delete, *fix.insert) for term in fact):
+        raise InputError(
+            "This change is about a triple term that holds a blank node, so no update can name it."
+            " Apply another, or give the node an IRI."
+        )
     variables, context = _stored_blanks(fix, report.blank_nodes)
     values = dict.fromkeys(fix.values, '"to be filled in"')
     for condition in fix.conditions:
@@ -167,7 +181,7 @@ def _where(variables: Mapping[Term, str], context: Iterable[Triple], graphs: Seq
 
 def _patterns(triples: Iterable[Triple], renamed: Mapping[Term, str]) -> list[str]:
     def written(term: Term) -> str:
-        if is_literal(term):
+        if is_literal(term) or is_triple_term(term):
             return _UNSAFE_IN_LITERAL.sub(lambda match: f"\\U{ord(match[0]):08X}", term)
         return renamed.get(term, term)
 
