@@ -144,8 +144,7 @@ class Neighbourhood:
             facts = [
                 fact_of(term, role, other)
                 for term in sorted(terms)[:MOST_DESCRIBED]
-                for name in (TYPE, *module.reader.properties)
-                for role in (name, inverse(name))
+                for role in (TYPE, inverse(TYPE), *module.stored.roles_of(term))
                 for other in islice(module.stored.links(role, term), MOST_DESCRIBED)
                 if not other.startswith(STORED_BLANK)
             ]

@@ -13,6 +13,9 @@ Reading never waits, as with all samples.
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from sparql_abduct.evidence import surveys
@@ -96,7 +99,10 @@ def slips_against(want: Want, situation: Situation) -> list[Slip]:
     # Seen from the other end of the tuple's link, a change takes that link away from somebody else.
     is_one_of_few = len(own) <= (1 if want.is_of_other_end else _FEW_VALUES)
     slips = [slip for link in own for slip in _in_value(want, link, situation, is_one_of_few=is_one_of_few)]
-    slips += (slip for link in links if link.role not in want.roles for slip in _in_role(want, link))
+    others = (link for link in links if link.role not in want.roles)
+    for role, some in groupby(others, key=attrgetter("role")):
+        if want.value or _is_like_any(role, want.roles):
+            slips += (slip for link in some for slip in _in_role(want, link))
     slips = [slip for slip in slips if not _goes_against_hierarchy(slip, situation)]
     if not want.is_expected or any(slip.likeness == 1 and not slip.is_in_role for slip in slips):
         # Where the wanted value is there in another form, or any individual would do, only a plain slip is suspected.
@@ -149,6 +155,12 @@ def _goes_against_hierarchy(slip: Slip, situation: Situation) -> bool:
     if slip.old.role == inverse(role) and property_of(role) in RELATIONS and not slip.want.is_expected:
         return role != SUBCLASS_OF or bool(stated(individual, role, situation))
     return False
+
+
+@lru_cache(maxsize=4096)
+def _is_like_any(role: Role, wanted: tuple[Role, ...]) -> bool:
+    """Whether a role may be a slip for one of those wanted, of which the first is the query's own."""
+    return any(_likeness_of_roles(role, each, is_own=each == wanted[0]) for each in wanted)
 
 
 def _in_role(want: Want, link: StoredLink) -> Iterator[Slip]:
