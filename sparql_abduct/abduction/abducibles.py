@@ -7,7 +7,7 @@ from functools import cache
 
 from sparql_abduct.logic.atoms import arguments_of, is_binary, last_argument_of, object_of, predicate_of, subject_of
 from sparql_abduct.logic.rules import Concept, Role, inverse, property_of
-from sparql_abduct.logic.terms import OWL, THING, Atom, Term, is_blank, is_iri, is_literal
+from sparql_abduct.logic.terms import OWL, THING, Atom, Term, is_blank, is_iri, is_literal, is_triple_term
 from sparql_abduct.reasoner.datalog.program import Program
 
 _NEVER_ASSUMED = {THING, *(f"<{OWL}{name}>" for name in ("Nothing", "bottomObjectProperty", "bottomDataProperty"))}
@@ -81,6 +81,8 @@ class Abducibles:
         for position, term in enumerate(arguments_of(fact)):
             if isinstance(term, int) or is_blank(term):
                 continue
+            if position == 0 and is_triple_term(term):  # RDF 1.2 has one only as an object.
+                return False
             if is_literal(term):
                 if position == 0 or predicate_of(fact) in self.signature.object_properties:
                     return False
