@@ -86,7 +86,10 @@ class ChangeCheck:
         if self._clashes(after, change.deleted, change.inserted):
             return True
         names = {name for axiom in axioms_in(change.inserted) for name in signature(*axiom.operands)}
-        if not names or (not after.constraint_slice(self._deadline).goal_concepts and not after.constraints):
+        if not names:
+            return False
+        part = after.part_with(names)
+        if not (part.constraint_slice(self._deadline).goal_concepts or part.constraints):
             return False
         for fact in self._facts_with(sorted(names), after.ontology):
             # The fact is taken out and put back, since only a contradiction that it brings is found.

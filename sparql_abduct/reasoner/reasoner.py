@@ -1,9 +1,10 @@
 """An ontology and a store, joined: what every kind of question starts from."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import cached_property
+from itertools import chain
 
 from sparql_abduct.logic.atoms import constants_of
 from sparql_abduct.logic.fact_set import FactSet
@@ -28,7 +29,7 @@ from sparql_abduct.store.summaries import Summaries
 from sparql_abduct.store.summary import Summary
 
 _REWRITINGS_KEPT = 64
-# How long an answer that needs no implied individuals waits for a small ontology to be compiled.
+# How long an answer that needs no implied individuals waits for a simple ontology to be compiled.
 _PATIENCE_SECONDS = 0.5
 
 UNMERGED_NAMES = "Names that owl:sameAs ties are not merged here. They are in a query with reasoning and no SERVICE."
@@ -103,7 +104,7 @@ class Reasoner(CacheOwner):
         """
         if _key_of(observation, ()) in self._rewritings or any(branch.absent for branch in observation.branches):
             return
-        if not self.tbox.is_large:
+        if not (self.tbox.is_large and self.tbox.implies_individuals):
             with suppress(OutOfTime), deadline.shortened(min(_PATIENCE_SECONDS, deadline.remaining() / 2)):
                 self.rewrite(observation, deadline)
                 return
@@ -121,7 +122,7 @@ class Reasoner(CacheOwner):
 
     def module(
         self,
-        programs: Iterable[Program | Slice],
+        programs: Collection[Program | Slice],
         constants: Collection[Term],
         graphs: Sequence[str],
         deadline: Deadline,
@@ -133,7 +134,8 @@ class Reasoner(CacheOwner):
             nominals += sorted(program.individuals)
         reader = Reader(self.store, graphs or self.graphs, deadline, properties)
         reader.keep_spelling([*nominals, *constants])
-        module = MergedModule(reader, self.ontology_facts, [*nominals, *constants])
+        goals = (name for program in programs for name in program.goal_properties if is_iri(name))
+        module = MergedModule(reader, self.ontology_facts, [*nominals, *constants], chain([SAME_AS], goals))
         module.expect(constants)
         return module
 

@@ -10,6 +10,7 @@ from sparql_abduct import KnowledgeBase
 from sparql_abduct.abduction import abducer, candidate_checker, search
 from sparql_abduct.reasoner.datalog import relevance, tbox
 from sparql_abduct.reasoner.evaluation import contradiction, evaluator
+from sparql_abduct.reasoner.module import fetch_patterns, module
 from tests.support import reference
 from tests.support.generate import CLASSES, INDIVIDUALS, PROPERTIES, generate_case
 from tests.support.reference_model import shortened
@@ -29,6 +30,10 @@ def take_every_shortcut(monkeypatch):
     monkeypatch.setattr(contradiction, "MANY_EXISTENTIALS", -1)
     monkeypatch.setattr(relevance, "FEW_RULES", -1)
     monkeypatch.setattr(tbox, "_MANY_RULES", -1)
+    monkeypatch.setattr(module, "MOST_LISTED", 2)
+    monkeypatch.setattr(module, "_MOST_FOREMOST", 2)
+    monkeypatch.setattr(module, "_MOST_CLASSES_LISTED", 2)
+    monkeypatch.setattr(fetch_patterns, "FEW_ROLES", 1)
     monkeypatch.setattr(tbox, "_SHARE_WORTH_CUTTING", 1)
 
 

@@ -81,7 +81,8 @@ def abducer_for(
         partial(_restates, observation) if options.nontrivial else None,
         [branch.atoms for branch in observation.branches],
     )
-    named_by_rules = program.individuals | reasoner.tbox.constraint_slice(evaluator.deadline).individuals
+    constraints = reasoner.tbox.part_with(program.names).constraint_slice(evaluator.deadline)
+    named_by_rules = program.individuals | constraints.individuals
     return Abducer(problem, requirements, own.union(ground_in or (), named_by_rules))
 
 

@@ -36,7 +36,7 @@ class DependencyGraph:
         self._leads_to: dict[str, list[str]] = defaultdict(list)
         self._comes_from: dict[str, list[str]] = defaultdict(list)
         for number, rule in enumerate(rules):
-            reads, concludes = _flow(rule, number)
+            reads, concludes = names_passed(rule, number)
             for name in reads:
                 self._leads_to[property_of(name)] += map(property_of, concludes)
         for name, heads in self._leads_to.items():
@@ -73,11 +73,11 @@ class DependencyGraph:
 
 
 def names_read(rule: Rule) -> Iterable[str]:
-    return [*rule.roles, rule.filler] if isinstance(rule, Folding) else _flow(rule, 0)[0]
+    return [*rule.roles, rule.filler] if isinstance(rule, Folding) else names_passed(rule)[0]
 
 
-def _flow(rule: Rule, number: int) -> tuple[Iterable[str], Iterable[str]]:
-    """What a rule reads, and what it concludes."""
+def names_passed(rule: Rule, number: int = 0) -> tuple[Collection[str], Collection[str]]:
+    """What a rule reads, and what it concludes. A constraint concludes the clash with this number."""
     match rule:
         case Inclusion(body, head):
             return body, [head]

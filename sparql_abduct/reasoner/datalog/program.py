@@ -48,7 +48,7 @@ class Program(CacheOwner):
         self.landmarks, self.rank = kept.landmarks, kept.rank
         self._links = kept.value_links
         self._chained, self._children, self._closure = kept.chained, kept.children, kept.closure
-        self._goal_concepts, self._goal_properties = kept.goal_concepts, kept.goal_properties
+        self._goal_concepts, self.goal_properties = kept.goal_concepts, kept.goal_properties
         self.tests = [concept for concept in self.concluding if is_test(concept)]
         # By what their members denote.
         self.nominals: dict[object, list[Concept]] = defaultdict(list)
@@ -65,6 +65,11 @@ class Program(CacheOwner):
         self.effect = cache(self._effect)
         self.implied_classes = cache(self._implied_classes)
         self.necessary_classes = cache(self._necessary_classes)
+
+    @property
+    def names(self) -> list[str]:
+        """The classes and properties that it reads or derives."""
+        return [*self.concluding, *self.properties]
 
     @property
     def room_taken(self) -> int:
@@ -88,7 +93,7 @@ class Program(CacheOwner):
         A class that is read only for its hasValue lacks the rules whose bodies give that link anyway.
         """
         is_read_in_full = name in self.landmarks and name not in self.value_links_by_trigger
-        return is_read_in_full or name in self._goal_concepts or name in self._goal_properties
+        return is_read_in_full or name in self._goal_concepts or name in self.goal_properties
 
     def _effect(self, name: Concept | Role, arity: int) -> Hashable:
         """All that a fact with this class or role means to the program. Names with one effect are alike."""
@@ -102,7 +107,7 @@ class Program(CacheOwner):
         """The properties whose links matter for more than a domain or a range."""
         qualified = (rule.role for rule in self.restrictions if rule.filler != THING)
         steps = (step for chain in self.chains for step in chain.steps)
-        return {*self._goal_properties, *map(property_of, qualified), *map(property_of, steps)}
+        return {*self.goal_properties, *map(property_of, qualified), *map(property_of, steps)}
 
     @cached_property
     def _read(self) -> set[str]:

@@ -39,6 +39,7 @@ from sparql_abduct.reasoner.datalog.anonymous_constraints import (
     with_enumerations_of_implied,
     with_minimums_settled,
 )
+from sparql_abduct.reasoner.datalog.components import Components
 from sparql_abduct.reasoner.datalog.dependencies import DependencyGraph, names_read
 from sparql_abduct.reasoner.datalog.harmless import HarmlessAxioms, conditions_of
 from sparql_abduct.reasoner.datalog.implied_links import LinksOfImplied
@@ -66,6 +67,8 @@ MOST_PAIRS_MERGED = 2_000
 _SHARE_WORTH_CUTTING = 0.25
 _CONSISTENCY_PROGRAMS_KEPT = 8
 _COMPILATIONS_KEPT = 64
+_PARTS_KEPT = 64
+_MOST_RULES_OF_A_PART = 1_000
 
 
 @dataclass(frozen=True)
@@ -125,6 +128,30 @@ class CompiledTBox(CacheOwner):
         self._consistency = Recent[Program](_CONSISTENCY_PROGRAMS_KEPT)
         self._compilations = Recent[Compilation](_COMPILATIONS_KEPT, lambda kept: kept.program.room_taken)
         self._whole: _Whole | None = None
+        self._parts = Recent[CompiledTBox](_PARTS_KEPT)
+
+    def part_with(self, names: Iterable[str]) -> "CompiledTBox":
+        """The rules that facts with these classes and properties can set off or contradict, and perhaps more.
+
+        Only a large ontology is cut, and only where that leaves little of it.
+        """
+        if self._components is None:
+            return self
+        chosen = self._components.with_names(names)
+        return self._parts.get(chosen, lambda: self._part_of(chosen))
+
+    @cached_property
+    def _components(self) -> Components | None:
+        existentials = sum(map(len, self._index.existentials_by_role.values()))
+        return Components(self.ontology) if self.is_large and existentials <= MOST_EXISTENTIALS else None
+
+    def _part_of(self, components: Collection[frozenset[int]]) -> "CompiledTBox":
+        assert self._components is not None
+        if sum(map(len, components)) > _MOST_RULES_OF_A_PART:
+            return self
+        part = self._components.ontology_of(components)
+        # What saturation leaves out of the constraints is noted in one place, so implied individuals stay there.
+        return self if any(isinstance(rule, Existential | ValueLink) for rule in part.rules) else _Part(part)
 
     @cached_property
     def dependencies(self) -> DependencyGraph:
@@ -141,19 +168,20 @@ class CompiledTBox(CacheOwner):
 
     def _unless_idle(self, omissions: Iterable[Omission], asked: Collection[str]) -> list[Omission]:
         """The omissions, less the halves of definitions whose class nothing reads."""
-        return [
-            each
-            for each in omissions
-            if not each.defines or each.defines in asked or not self._harmless.is_idle_definition(each)
-        ]
+
+        def is_idle(omission: Omission) -> bool:
+            return self.part_with([omission.defines])._harmless.is_idle_definition(omission)
+
+        return [each for each in omissions if not each.defines or each.defines in asked or not is_idle(each)]
 
     def harmless_unions(self, omissions: Sequence[Omission], conditions: Set[str], deadline: Deadline) -> set[Omission]:
         """The unions among these that change neither what meets the conditions, nor what is contradictory."""
         unions = [each for each in omissions if each.union]
         if not unions:
             return set()
-        constrained = set(conditions_of([*self.constraint_slice(deadline).rules, *self.constraints]))
-        return {each for each in unions if self._harmless.has_quiet_case(each, conditions, constrained)}
+        part = self.part_with(each.union for each in unions)
+        constrained = set(conditions_of([*part.constraint_slice(deadline).rules, *part.constraints]))
+        return {each for each in unions if part._harmless.has_quiet_case(each, conditions, constrained)}
 
     def is_met_by_clauses(self, omission: Omission) -> bool:
         """Whether its clauses say all: no implied individual is counted, or lies on one of their links."""
@@ -352,8 +380,9 @@ class CompiledTBox(CacheOwner):
 
     def could_contradict(self, names: Collection[str], deadline: Deadline) -> list[Omission]:
         """The omitted axioms under which new facts with these names might be contradictory."""
-        unchecked = [*self.omissions, *self.constraint_slice(deadline).omissions] if names else []
-        found = list(dict.fromkeys(self.dependencies.could_contradict(unchecked, names))) if unchecked else []
+        part = self.part_with(names)
+        unchecked = [*part.omissions, *part.constraint_slice(deadline).omissions] if names else []
+        found = list(dict.fromkeys(part.dependencies.could_contradict(unchecked, names))) if unchecked else []
         return [*self._unless_idle(found, ()), *(self.unsettled_constraints if names else ())]
 
     def constraint_slice(self, deadline: Deadline) -> Slice:
@@ -395,6 +424,13 @@ class CompiledTBox(CacheOwner):
         chains = (chain for name in part.properties for chain in part.roles.chains(name) if chain.sup == name)
         with paused_collector():
             return Abstraction([*part.rules, *chains], part.properties, part.roles)
+
+
+class _Part(CompiledTBox):
+    """Some components of an ontology, which are not cut further."""
+
+    def part_with(self, names: Iterable[str]) -> CompiledTBox:
+        return self
 
 
 def _bearing_on(part: Slice, omissions: Iterable[Omission]) -> list[Omission]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.rules import Role, edge, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term, Triple, is_literal
-from sparql_abduct.sparql.text.pattern_text import union, values_clauses
+from sparql_abduct.sparql.text.pattern_text import MOST_VALUES, in_batches, union, values_clause, values_clauses
 
 # (property, SUBJECT_OF, x) says that x has the property, and OBJECT_OF that something has it to x.
 SUBJECT_OF = f"<{ABD}subject>"
@@ -17,7 +17,16 @@ OBJECT_OF = f"<{ABD}object>"
 INDIVIDUAL = f"<{ABD}individual>"
 DESCRIBED = f"<{ABD}described>"
 IN_USE = f"<{ABD}inUse>"
-MARKERS = SUBJECT_OF, OBJECT_OF, INDIVIDUAL, DESCRIBED, IN_USE
+# It says that a pattern stopped at its bound, before the end of the triples.
+MORE = f"<{ABD}more>"
+MARKERS = SUBJECT_OF, OBJECT_OF, INDIVIDUAL, DESCRIBED, IN_USE, MORE
+
+# A scan for the holders of a role passes over at most so many links for each that it is to find.
+_LINKS_A_HOLDER = 1_000
+# Up to this many roles are scanned with a limit each; more share one.
+FEW_ROLES = 32
+# For a list that a pattern has twice.
+CHARACTERS_OF_NAMES = 16_000
 
 _SCHEMA_PROPERTIES = [
     *(f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range")),
@@ -30,7 +39,16 @@ def _at_most(limit: float, variables: str, pattern: str) -> str:
     return f"{{ SELECT DISTINCT {variables} WHERE {{ {pattern} }}{bound} }}"
 
 
-def _marker(role: Role) -> str:
+def _first(limit: float, variables: str, pattern: str) -> str:
+    return f"{{ SELECT {variables} WHERE {{ {pattern} }} LIMIT {int(limit)} }}"
+
+
+def _beyond(limit: float, projection: str, pattern: str) -> str:
+    """A subquery with one row if the pattern has more matches than the limit."""
+    return f"{{ SELECT {projection} WHERE {{ {pattern} }} OFFSET {int(limit)} LIMIT 1 }}"
+
+
+def marker_of(role: Role) -> str:
     return OBJECT_OF if is_inverse(role) else SUBJECT_OF
 
 
@@ -57,9 +75,30 @@ def presence(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
     One witness settles it, however large a hub the term is.
     """
     for marker, link in (SUBJECT_OF, "?o ?s ?any"), (OBJECT_OF, "?any ?s ?o"):
-        rows = [f"({property_of(role)} {term})" for role, term in pairs if _marker(role) == marker]
+        rows = [f"({property_of(role)} {term})" for role, term in pairs if marker_of(role) == marker]
         for values in values_clauses("(?s ?o)", rows):
             yield f"{values} FILTER EXISTS {{ {link} }} BIND({marker} AS ?p)"
+
+
+def roles_of(terms: Sequence[Term], marker: Term, limit: int) -> Iterator[str]:
+    """Patterns for the properties of which the terms are subjects, or else objects, by their first triples.
+
+    Where there are more than `limit`, the reply has (marker, MORE, the first term).
+    """
+    link = f"{values_clause('?o', terms)} {'?o ?s ?any' if marker == SUBJECT_OF else '?any ?s ?o'}"
+    yield f"{_at_most(math.inf, '?s ?o', _first(limit, '?s ?o', link))} BIND({marker} AS ?p)"
+    yield f"{_beyond(limit, '?any', link)} {_bind(marker, MORE, terms[0])}"
+
+
+def first_names(limit: int, *, are_classes: bool) -> Iterator[str]:
+    """Patterns for the classes, or the properties, of the store's first triples.
+
+    Where there are more than `limit`, the reply has (IN_USE, MORE, rdf:type) for classes, or else owl:Thing last.
+    """
+    link = "?any a ?s" if are_classes else "?any ?s ?other"
+    names = _at_most(math.inf, "?s", f"{_first(limit, '?s', link)} FILTER(isIRI(?s))")
+    yield f"{names} BIND({IN_USE} AS ?p) BIND({THING} AS ?o)"
+    yield f"{_beyond(limit, '?any', link)} {_bind(IN_USE, MORE, TYPE if are_classes else THING)}"
 
 
 def names_in_use(classes: Sequence[Term], properties: Sequence[Term]) -> Iterator[str]:
@@ -69,12 +108,12 @@ def names_in_use(classes: Sequence[Term], properties: Sequence[Term]) -> Iterato
             yield f"{values} FILTER EXISTS {{ {witness} }} BIND({IN_USE} AS ?p) BIND({THING} AS ?o)"
 
 
-def all_links(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
-    """Patterns for all links of each term by its role."""
+def all_links(pairs: Sequence[tuple[Role, Term]], limit: float = math.inf) -> Iterator[str]:
+    """Patterns for all links of each term by its role. Each stops at the limit."""
     outgoing = [f"({term} {role})" for role, term in pairs if not is_inverse(role)]
     inward = [f"({term} {property_of(role)})" for role, term in pairs if is_inverse(role)]
     for values in *values_clauses("(?s ?p)", outgoing), *values_clauses("(?o ?p)", inward):
-        yield f"{values} ?s ?p ?o"
+        yield f"{values} ?s ?p ?o" if limit == math.inf else _at_most(limit, "?s ?p ?o", f"{values} ?s ?p ?o")
 
 
 def some_links(role: Role, term: Term, limit: float) -> str:
@@ -100,7 +139,7 @@ def shared_link(name: Term, one: Term, other: Term) -> str:
 
 
 def scan(sources: Sources, limit: float) -> Iterator[str]:
-    """Patterns for the members of the sources, each with a limit."""
+    """Patterns for the members of the sources, each with a limit. A role has the member MORE if it is cut short."""
     for selection, triple in _selections(sources, limit):
         yield f"{selection} {_bind(*triple)}"
 
@@ -113,10 +152,25 @@ def _selections(sources: Sources, limit: float) -> Iterator[tuple[str, Triple]]:
     """Subqueries that find each ?b0 of the sources, with the triple that reports it."""
     for values in values_clauses("?class", sources.classes):
         yield _at_most(limit, "?b0 ?class", f"{values} ?b0 a ?class"), ("?b0", TYPE, "?class")
-    for role in sources.roles:
-        yield _at_most(limit, "?b0", _link("?b0", role, "?any")), (property_of(role), _marker(role), "?b0")
+    if len(sources.roles) <= FEW_ROLES:
+        for role in sources.roles:
+            yield _holders(limit, "?b0", _link("?b0", role, "?any")), (property_of(role), marker_of(role), "?b0")
+    else:
+        for marker, link in (SUBJECT_OF, "?b0 ?link ?any"), (OBJECT_OF, "?any ?link ?b0"):
+            names = [property_of(role) for role in sources.roles if marker_of(role) == marker]
+            for batch in in_batches(names, MOST_VALUES, CHARACTERS_OF_NAMES):
+                yield _holders(limit, "?b0 ?link", f"{values_clause('?link', batch)} {link}"), ("?link", marker, "?b0")
     if sources.everyone:
         yield _at_most(limit, "?b0", _individuals()), (THING, INDIVIDUAL, "?b0")
+
+
+def _holders(limit: float, variables: str, links: str) -> str:
+    """The subquery for the ends ?b0 of some links. Millions may share a few ends, so the links have a limit too."""
+    if limit == math.inf:
+        return _at_most(limit, variables, links)
+    most = limit * _LINKS_A_HOLDER
+    more = _beyond(most, variables.replace("?b0", f"({MORE} AS ?b0)"), links.replace("?b0", "?end"))
+    return _at_most(limit, variables, f"{_first(most, variables, links)} UNION {more}")
 
 
 def _link(source: str, role: Role, target: str) -> str:

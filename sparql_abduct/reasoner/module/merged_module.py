@@ -20,12 +20,14 @@ class MergedModule(Module):
     The first request also asks whether the data has owl:sameAs at all. If not, this is a plain module.
     """
 
-    def __init__(self, reader: Reader, ontology_facts: FactSet, preferred: Iterable[Term]) -> None:
+    def __init__(
+        self, reader: Reader, ontology_facts: FactSet, preferred: Iterable[Term], foremost: Iterable[Term]
+    ) -> None:
         """Starts an empty module.
 
         Of an individual's names, the first among `preferred` stands for it, or else the first in the alphabet.
         """
-        super().__init__(reader, ontology_facts)
+        super().__init__(reader, ontology_facts, foremost)
         # None until the store has said.
         self.merges: bool | None = True if ontology_facts.subjects(SAME_AS) else None
         self._ranks = {term: rank for rank, term in enumerate(dict.fromkeys(preferred))}

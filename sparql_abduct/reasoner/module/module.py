@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
@@ -11,13 +12,23 @@ from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, Triple, is_blank, is_iri, is_literal, is_unnameable
 from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.reasoner.module.reader import Reader
+from sparql_abduct.reasoner.module.role_lists import RoleLists
 from sparql_abduct.reasoner.values.equality import stored_form
 
 # Up to this many individuals are described in full when first met, which saves later rounds.
 FEW_INDIVIDUALS = 48
-# Up to this many neighbour lists get a limit each; more are fetched whole, in one block.
+# Up to this many neighbour lists get a limit each; more share one, in a block.
 FEW_LISTS = 32
+# The most properties that a request names. Beyond that, it asks which ones an individual or the data has.
+MOST_LISTED = 150
+_MOST_FOREMOST = 16
+_MOST_CLASSES_LISTED = 500
 _MOST_DESCRIBED_TRIPLES = 2_000
+# What a block of lists may hold beyond what was asked for, before a hub among them is taken to crowd out the others.
+_SPARE_LINKS = 20_000
+_LARGEST_LIMIT = 10**9
+# In data with no more triples, the names in use are read from those.
+_SMALL_DATA = 20_000
 
 
 @dataclass
@@ -32,6 +43,8 @@ class _Wants:
     # Names of which it is asked whether the data uses them at all.
     classes: dict[Term, None] = field(default_factory=dict)
     properties: dict[Term, None] = field(default_factory=dict)
+    # The sorts of name that are to be read from the store's first triples: rdf:type for classes, or else owl:Thing.
+    first_names: dict[Term, None] = field(default_factory=dict)
 
 
 class Module:
@@ -40,11 +53,20 @@ class Module:
     Everything is read live: nothing outlasts the question.
     """
 
-    def __init__(self, reader: Reader, ontology_facts: FactSet) -> None:
+    def __init__(self, reader: Reader, ontology_facts: FactSet, foremost: Iterable[Term] = ()) -> None:
+        """Starts an empty module.
+
+        An individual's description has its links by the properties that the reader follows. If those are many, it has
+        its links by the `foremost` ones, and says which other roles the individual has.
+        """
         self.reader = reader
         self.stored = FactSet()
         self._given = ontology_facts
-        self._properties = set(reader.properties)
+        self._lists_roles = len(reader.properties) > MOST_LISTED
+        self._properties = dict.fromkeys(islice(foremost, _MOST_FOREMOST) if self._lists_roles else reader.properties)
+        self._role_lists = RoleLists()
+        # The lists whose block a hub filled.
+        self._crowded: set[tuple[Role, Term]] = set()
         self._wants = _Wants()
         self._expected: dict[Term, None] = {}
         # Individuals whose outgoing links, or whose incoming properties, are all known.
@@ -57,6 +79,8 @@ class Module:
         self._asked_classes: set[Term] = set()
         self._asked_properties: set[Term] = set()
         self._in_use: set[Term] = set()
+        # For each sort of name that was read from the first triples, whether those were all.
+        self._first_names: dict[Term, bool] = {}
 
     @property
     def size(self) -> int:
@@ -83,7 +107,9 @@ class Module:
             return True
         if self._is_whole(role, term):
             return False
-        self._wants.presence[role, term] = self._wants.individuals[term] = None
+        if not (self._lists_roles and self._role_lists.want(role, term)):
+            self._wants.presence[role, term] = None
+        self._wants.individuals[term] = None
         return None
 
     def has_link(self, name: Term, subject: Term, value: Term) -> bool | None:
@@ -107,16 +133,39 @@ class Module:
         found = self._scans.get((sources, window)) or self._scans.get((sources, math.inf))
         if found is None and sources == Sources():
             return Scan({}, is_whole=True)
+        if found is None and sources.classes and len(sources.roles) > MOST_LISTED and window < math.inf:
+            # The members that are stated mostly fill the window, and then the roles need not be named.
+            stated = Module.scan(self, Sources(sources.classes), window)
+            if stated is None or not stated.is_whole:
+                return stated
         if found is None:
             self._wants.scans[sources] = max(window, self._wants.scans.get(sources, 0))
         return found
 
     def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term] | None:
-        if self._asked_classes.issuperset(classes) and self._asked_properties.issuperset(properties):
-            return self._given.vocabulary(classes, properties) | self._in_use.intersection([*classes, *properties])
-        self._wants.classes.update(dict.fromkeys(name for name in classes if name not in self._asked_classes))
-        self._wants.properties.update(dict.fromkeys(name for name in properties if name not in self._asked_properties))
+        unasked_classes, unasked = self._unasked(classes, TYPE), self._unasked(properties, THING)
+        # Large data uses most of an ontology's properties, so little is lost by taking them all as used.
+        taken = unasked if len(unasked) > MOST_LISTED and THING in self._first_names else []
+        if not unasked_classes and len(taken) == len(unasked):
+            used = self._in_use.intersection([*classes, *properties])
+            return self._given.vocabulary(classes, properties).union(used, taken)
+        wants = self._wants
+        if len(unasked_classes) > _MOST_CLASSES_LISTED and TYPE not in self._first_names:
+            wants.first_names[TYPE] = None
+        else:
+            wants.classes.update(dict.fromkeys(unasked_classes))
+        if len(unasked) <= MOST_LISTED:
+            wants.properties.update(dict.fromkeys(unasked))
+        elif not taken:
+            wants.first_names[THING] = None
         return None
+
+    def _unasked(self, names: Sequence[Term], sort: Term) -> list[Term]:
+        """Those of the classes, or of the properties, of which it is not known whether the data uses them."""
+        if self._first_names.get(sort):
+            return []
+        asked = self._asked_classes if sort == TYPE else self._asked_properties
+        return [name for name in names if name not in asked]
 
     def as_stored(self, fact: Atom) -> Sequence[Atom]:
         return [fact]
@@ -135,6 +184,8 @@ class Module:
     def _is_whole(self, role: Role, term: Term) -> bool:
         if (role, term) in self._whole or (role, term) in self._absent or is_blank(term):
             return True
+        if self._lists_roles and self._role_lists.has_all(role, term) and (role, term) not in self._present:
+            return True
         if is_inverse(role):
             is_known_absent = term in self._probed and property_of(role) in self._properties
             return (is_known_absent and (role, term) not in self._present) or is_unnameable(term)
@@ -143,29 +194,39 @@ class Module:
 
     def fetch(self) -> None:
         wants = self._wants
-        if wants == _Wants():
+        if wants == _Wants() and not self._role_lists.are_wanted:
             return
         self.expect(wants.individuals)
         newcomers = sorted(self._expected)
-        if len(wants.links) > FEW_LISTS:
-            wants.links = dict.fromkeys(wants.links, math.inf)
-        replies = self.reader.read(self._request(wants, newcomers), wants.scans)
+        block = self._block_among(wants.links)
+        replies = self.reader.read(self._request(wants, newcomers, block), wants.scans)
         self._wants, self._expected = _Wants(), {}
         marked: dict[str, list[Term]] = defaultdict(list)
         for triple in replies:
-            self._store(triple, marked)
+            if triple[1] != patterns.MORE:
+                self._store(triple, marked)
         self._record(wants, newcomers, replies)
+        self._record_links(wants, block)
         for sources, window in wants.scans.items():
             self._record_scan(sources, window, marked)
 
-    def _request(self, wants: _Wants, newcomers: Sequence[Term]) -> list[str]:
+    def _block_among(self, links: Mapping[tuple[Role, Term], float]) -> dict[tuple[Role, Term], float]:
+        """The lists that share a limit, with how much is wanted of each."""
+        untried = {pair: enough for pair, enough in links.items() if enough < math.inf and pair not in self._crowded}
+        return untried if len(links) > FEW_LISTS else {}
+
+    def _request(self, wants: _Wants, newcomers: Sequence[Term], block: dict[tuple[Role, Term], float]) -> list[str]:
         request: list[str] = []
         if newcomers:
-            request.append(patterns.descriptions(newcomers, self.reader.properties, _MOST_DESCRIBED_TRIPLES))
+            request.append(patterns.descriptions(newcomers, list(self._properties), _MOST_DESCRIBED_TRIPLES))
             unused = self._asked_properties - self._in_use
-            if properties := [name for name in self.reader.properties if name not in unused]:
+            if properties := [name for name in self._properties if name not in unused]:
                 request.append(patterns.incoming(newcomers, properties))
         request += patterns.names_in_use(list(wants.classes), list(wants.properties))
+        for sort in wants.first_names:
+            request += patterns.first_names(_SMALL_DATA, are_classes=sort == TYPE)
+        if self._lists_roles:
+            request += self._role_lists.request(newcomers)
 
         def is_left(role: Role, term: Term) -> bool:
             """Whether the question is still to be asked: the description of a newcomer will not answer it."""
@@ -176,7 +237,9 @@ class Module:
         wants.triples = {(s, name, o): None for s, name, o in wants.triples if is_left(name, s)}
         request += patterns.presence(list(wants.presence))
         request += patterns.all_links([pair for pair, enough in wants.links.items() if enough == math.inf])
-        request += (patterns.some_links(*pair, enough) for pair, enough in wants.links.items() if enough < math.inf)
+        request += patterns.all_links([pair for pair in block if pair in wants.links], _limit_of(block))
+        alone = {pair: enough for pair, enough in wants.links.items() if enough < math.inf and pair not in block}
+        request += (patterns.some_links(*pair, enough) for pair, enough in alone.items())
         request += patterns.given_triples(list(wants.triples))
         for sources, window in wants.scans.items():
             request += patterns.scan(sources, window)
@@ -190,8 +253,11 @@ class Module:
             self._in_use.add(subject)
         elif name in (patterns.SUBJECT_OF, patterns.OBJECT_OF):
             role = patterns.role_marked_by(subject, name)
-            self._present.add((role, value))
-            marked[role].append(value)
+            if value == patterns.MORE:
+                marked[value].append(role)
+            else:
+                self._present.add((role, value))
+                marked[role].append(value)
         else:
             self.stored.add(subject, name, value)
             if name == TYPE:
@@ -207,13 +273,29 @@ class Module:
         self._absent.update(wants.triples)
         self._asked_classes.update(wants.classes)
         self._asked_properties.update(wants.properties)
-        self._whole.update(pair for pair, enough in wants.links.items() if len(self.stored.links(*pair)) < enough)
+        stopped = {triple for triple in replies if triple[1] == patterns.MORE}
+        self._first_names |= {sort: (patterns.IN_USE, patterns.MORE, sort) not in stopped for sort in wants.first_names}
+        self._role_lists.record(stopped)
+
+    def _record_links(self, wants: _Wants, block: Mapping[tuple[Role, Term], float]) -> None:
+        """Notes the lists that ended before their limit."""
+        sizes = {pair: len(self.stored.links(*pair)) for pair in wants.links}
+        self._whole.update(pair for pair, size in sizes.items() if size < wants.links[pair] and pair not in block)
+        is_filled = sum(sizes.get(pair, 0) for pair in block) >= _limit_of(block)
+        (self._crowded if is_filled else self._whole).update(sizes.keys() & block)
 
     def _record_scan(self, sources: Sources, window: float, marked: dict[str, list[Term]]) -> None:
+        stopped = marked.get(patterns.MORE, ())
         names = [*sources.classes, *sources.roles, *([THING] if sources.everyone else [])]
-        counts = [sum(len(marked.get(name, ())) for name in sources.classes)]
-        counts += (len(marked.get(name, ())) for name in names[len(sources.classes) :])
+        with_one_limit = [sources.classes, *([name] for name in names[len(sources.classes) :])]
+        with_one_limit += [sources.roles] * (len(sources.roles) > patterns.FEW_ROLES)
+        is_whole = all(sum(len(marked.get(name, ())) for name in group) < window for group in with_one_limit)
+        is_whole &= not any(role in stopped for role in sources.roles)
         given = self._given.scan(sources, window).members
         members = {name: [*marked.get(name, ()), *given.get(name, ())] for name in names}
-        scan = Scan({name: found for name, found in members.items() if found}, max(counts) < window)
+        scan = Scan({name: found for name, found in members.items() if found}, is_whole)
         self._scans[sources, math.inf if scan.is_whole else window] = scan
+
+
+def _limit_of(block: Mapping[tuple[Role, Term], float]) -> float:
+    return min(sum(block.values()) + _SPARE_LINKS, _LARGEST_LIMIT)

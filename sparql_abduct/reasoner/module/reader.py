@@ -1,6 +1,6 @@
 """The sending of a module's CONSTRUCT requests, as triples whose terms mean the same in every round."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.terms import Term, Triple
@@ -8,12 +8,13 @@ from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.reasoner.module.blank_nodes import BlankNodeGroups, BlankNodeTraversal, has_blank
 from sparql_abduct.reasoner.module.spellings import Spellings
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.text.pattern_text import union
+from sparql_abduct.sparql.text.pattern_text import MOST_CHARACTERS, in_batches, union
 from sparql_abduct.store.base import CutReply, Store
+from sparql_abduct.store.embedded import EmbeddedStore
 
-# Stores cap the text of a query, and compile a long UNION slowly.
-_MOST_CHARACTERS = 400_000
+# Stores compile a long UNION slowly.
 _MOST_PATTERNS = 64
+_CHARACTERS_WHEN_EMBEDDED = 400_000
 _LONGEST_BLANK_PATH = 16
 
 
@@ -28,7 +29,8 @@ class Reader:
     ) -> None:
         """Sets up a reader of the graphs. `properties` are those that the question's rules read."""
         self.deadline = deadline
-        self.properties = sorted(properties)
+        self._followed = frozenset(properties)
+        self.properties = sorted(self._followed)
         # Why some replies were not whole.
         self.cuts: dict[str, None] = {}
         self.blank_nodes: dict[Term, tuple[Triple, ...]] = {}
@@ -43,10 +45,11 @@ class Reader:
     def read(self, request: Sequence[str], scans: Mapping[Sources, float] | None = None) -> list[Triple]:
         """The triples of the patterns. `scans` names those among them, to find their blank nodes again."""
         triples: dict[Triple, None] = {}
-        for part in _parts(request):
+        characters = _CHARACTERS_WHEN_EMBEDDED if isinstance(self._store, EmbeddedStore) else MOST_CHARACTERS
+        for part in map(union, in_batches(request, _MOST_PATTERNS, characters)):
             reply = self.construct(part)
             if any(map(has_blank, reply)):
-                reply = self._with_named_blanks(part, BlankNodeTraversal(reply, scans or {}, self.properties))
+                reply = self._with_named_blanks(part, BlankNodeTraversal(reply, scans or {}, self._followed))
             triples.update(dict.fromkeys(reply))
         return self._spellings.respelt(list(triples))
 
@@ -64,18 +67,7 @@ class Reader:
                 break
         else:
             self.cuts[f"A path of more than {_LONGEST_BLANK_PATH} blank nodes was not followed to its end."] = None
-        names, described = BlankNodeGroups(reply, self.properties).named()
+        names, described = BlankNodeGroups(reply, self._followed).named()
         self.blank_nodes.update(described)
         renamed = ((names.get(subject, subject), name, names.get(value, value)) for subject, name, value in reply)
         return [triple for triple in renamed if not has_blank(triple) and triple[1] != patterns.DESCRIBED]
-
-
-def _parts(request: Sequence[str]) -> Iterator[str]:
-    batch: list[str] = []
-    for pattern in request:
-        if len(batch) == _MOST_PATTERNS or (batch and sum(map(len, batch)) + len(pattern) > _MOST_CHARACTERS):
-            yield union(batch)
-            batch = []
-        batch.append(pattern)
-    if batch:
-        yield union(batch)
