@@ -36,7 +36,7 @@ def write(report: Report) -> dict[str, Any]:
         "max_size": "all" if report.max_size is None else report.max_size,
         "explanations": [_write_explanation(explanation) for explanation in report.explanations],
         "findings": [_write_finding(finding) for finding in report.findings],
-        **({"fixes": list(map(_write_fix, report.fixes))} if report.cause or report.fixes else {}),
+        **({"fixes": list(map(write_fix, report.fixes))} if report.cause or report.fixes else {}),
         "stats": deepcopy(dict(report.stats)),
     } | _filled(
         answer=dict(report.answer),
@@ -93,7 +93,7 @@ def _write_conditions(conditions: Iterable[Condition]) -> list[dict[str, Any]]:
     return [{"expression": each.expression, "example": dict(each.example)} for each in conditions]
 
 
-def _write_fix(fix: Fix) -> dict[str, Any]:
+def write_fix(fix: Fix) -> dict[str, Any]:
     entry: dict[str, Any] = {
         "kind": fix.kind,
         "confidence": fix.confidence,
@@ -157,13 +157,13 @@ def read(document: Json) -> dict[str, Any]:
             "status": document["status"],
             "explanations": tuple(map(_read_explanation, document["explanations"])),
             "findings": tuple(map(_read_finding, document["findings"])),
-            "incomplete": tuple(map(_read_gap, document["incomplete"])),
+            "incomplete": tuple(map(read_gap, document["incomplete"])),
             "answer": dict(document.get("answer", {})),
             "max_size": None if document["max_size"] == "all" else document["max_size"],
             "stats": dict(document["stats"]),
             "proof": _read_proof(document.get("proof")),
             "cause": _read_cause(document.get("cause")),
-            "fixes": tuple(map(_read_fix, document.get("fixes", ()))),
+            "fixes": tuple(map(read_fix, document.get("fixes", ()))),
             "trace": tuple(map(_read_step, document.get("trace", ()))),
             "weighed": Weighing(some["count"], some["all"]) if (some := document.get("weighed")) else None,
             "axioms_in_words": dict(document.get("axioms_in_words", {})),
@@ -204,7 +204,7 @@ def _read_explanation(entry: Json) -> Explanation:
     )
 
 
-def _read_gap(entry: Json) -> Incompleteness:
+def read_gap(entry: Json) -> Incompleteness:
     return Incompleteness(entry["reason"], entry["message"], tuple(entry.get("axioms", ())))
 
 
@@ -216,7 +216,7 @@ def _read_cause(entry: Json | None) -> Cause | None:
     return Cause(entry["kind"], entry["message"], entry.get("confidence")) if entry else None
 
 
-def _read_fix(entry: Json) -> Fix:
+def read_fix(entry: Json) -> Fix:
     rows = entry.get("rows")
     return Fix(
         entry["kind"],
