@@ -65,7 +65,9 @@ class SourceSettings:
         _TEXT, None, "The user name for the store. Set the password as SPARQL_ABDUCT_STORE_PASSWORD."
     )
     store_password: str | None = option(_TEXT, None, "The password of that user.")
-    store_auth: Literal["basic", "digest"] = option(one_of("basic", "digest"), "basic", "How the password is sent.")
+    store_auth: Literal["basic", "digest", "sigv4"] = option(
+        one_of("basic", "digest", "sigv4"), "basic", "How the password is sent, or sigv4 to sign with AWS keys."
+    )
     store_token: str | None = option(_TEXT, None, "A bearer token for the store.")
     store_dialect: str | None = option(
         one_of(*DIALECTS), None, "The kind of store, where a proxy hides it. By default it is recognized."

@@ -32,7 +32,6 @@ from sparql_abduct.results.prose import printable
 from sparql_abduct.results.result import Result
 from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, Deadline
 from sparql_abduct.runtime.option_tables import BOUND, Bound, Option, named_in, read_values
-from sparql_abduct.sparql.text.pasted import read_pasted
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.listeners import listen
 from sparql_abduct.store.remote import RemoteStore
@@ -145,7 +144,7 @@ class KnowledgeBase:
         options = named_in(locals(), OPTIONS) | unknown
         if not self._reasoner:
             options["timeout"] = self.await_axioms(_timeout_in(options, OPTIONS))
-        pasted = read_pasted(query, self.prefixes)
+        pasted = as_pasted(self.reasoner, query, reasoning=True)
         with pasted.own_lines():
             question = Question.read(pasted.text, answer, options, self.prefixes)
             return why_not(self.reasoner, replace(question, remarks=pasted.warnings), self._query_memory)

@@ -115,10 +115,13 @@ def _document(settings: Settings) -> Json:
             "version": version("sparql-abduct"),
         },
         "paths": _paths(),
-        "security": [{"token": []}] if settings.token else [{}, {"token": []}],
+        "security": [*([] if settings.token else [{}]), {"token": []}, {"password": []}],
         "components": {
             "schemas": {"Result": _RESULT, "Fix": _FIX, "Problem": _PROBLEM},
-            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+            "securitySchemes": {
+                "token": {"type": "http", "scheme": "bearer"},
+                "password": {"type": "http", "scheme": "basic", "description": "The token, with any user name."},
+            },
         },
     }
 
