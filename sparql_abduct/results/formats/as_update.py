@@ -47,7 +47,7 @@ def of_explanation(report: Report, rank: int) -> str:
     if report.cause and report.cause.kind == "query":
         notes.append("The cause lies in the query. Add these facts only if it is as you meant it.")
     addition = Fix("data", "", insert=tuple(first_member(entry)), conditions=entry.conditions, values=entry.values)
-    return _update(addition, report, notes)
+    return of_change(addition, report, notes)
 
 
 def _pointer_to_fix(report: Report) -> str:
@@ -64,15 +64,15 @@ def of_fix(report: Report, number: int) -> str:
     if not fix.has_update:
         raise InputError(_why_no_update(report, number))
     notes = [
-        f"Fix {number} of {len(report.fixes)}: {_in_comment(fix.message)}",
+        f"Fix {number} of {len(report.fixes)}: {in_comment(fix.message)}",
         *_on_values(fix.conditions, fix.values),
     ]
     if fix.kind == "ontology":
         notes.append("A running service or knowledge base must then reload its ontology.")
-    return _update(fix, report, notes)
+    return of_change(fix, report, notes)
 
 
-def _in_comment(text: str) -> str:
+def in_comment(text: str) -> str:
     """The text on one line, and without an escape that a parser would expand to a line break."""
     return re.sub(r"\\(?=[uU])", r"\\ ", printable(" ".join(text.split())))
 
@@ -113,7 +113,7 @@ def _on_values(conditions: Sequence[Condition], values: Sequence[Term]) -> list[
     return ["Put the true values in the place of those that are to be filled in."] if values else []
 
 
-def _update(fix: Fix, report: Report, notes: list[str]) -> str:
+def of_change(fix: Fix, report: Report, notes: list[str]) -> str:
     """The notes as comments, and then one request that makes the change."""
     if any(is_triple_term(term) and is_unnameable(term) for fact in (*fix.delete, *fix.insert) for term in fact):
         raise InputError(
