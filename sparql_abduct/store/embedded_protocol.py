@@ -4,13 +4,14 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import nullcontext
 from functools import partial
 from itertools import pairwise
-from typing import IO, Any
+from typing import IO, Any, cast
 
 import pyoxigraph
 from pyoxigraph import QueryResultsFormat, RdfFormat
 
 from sparql_abduct.errors import InputError, StoreError
-from sparql_abduct.logic.terms import ABD
+from sparql_abduct.files.oxigraph_terms import term_of
+from sparql_abduct.logic.terms import ABD, TRIPLE_TERM_DATATYPE
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.edits import apply_edits, insertion
 from sparql_abduct.sparql.text.scanning import declarations, outer_tokens
@@ -55,12 +56,23 @@ def write_reply(evaluate: Callable[[], Any], accept: str, output: IO[bytes]) -> 
             return
         charset = "; charset=utf-8" if media_type.startswith("text/") else ""
         body = _Body(output, f"200 {media_type}{charset}\n".encode())
-        result.serialize(body, formats[media_type])
+        if formats[media_type] == RdfFormat.JSON_LD:
+            pyoxigraph.serialize(map(_in_rdf_11, result), cast(IO[bytes], body), RdfFormat.JSON_LD)
+        else:
+            result.serialize(body, formats[media_type])
         body.release()
     except (InputError, StoreError, SyntaxError, OSError, RuntimeError) as error:
         if body and body.is_released:
             raise
         output.write(f"{status_of(error)} text/plain; charset=utf-8\n{error}".encode())
+
+
+def _in_rdf_11(triple: pyoxigraph.Triple) -> pyoxigraph.Triple:
+    """The triple, with a triple term as a literal, since JSON-LD has no such term."""
+    if not isinstance(triple.object, pyoxigraph.Triple):
+        return triple
+    value = pyoxigraph.Literal(term_of(triple.object), datatype=pyoxigraph.NamedNode(TRIPLE_TERM_DATATYPE))
+    return pyoxigraph.Triple(triple.subject, triple.predicate, value)
 
 
 def reply_from_child(evaluate: Callable[[], Any], accept: str, deadline: Deadline) -> Reply:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.evidence.samples import NameSort
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, is_blank
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, is_blank, is_triple_term
 from sparql_abduct.reasoner.stored_answers import Rows, StoredAnswers
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.sparql.conjunctive.counting import least_count, with_more_rows
@@ -108,8 +108,8 @@ class PlainQueries:
             lacking -= int(count.split('"')[1]) if count else 0
             if 0 < lacking < demand.least:
                 stored = _distinct(self._stored.matches(query, demand.select, group, demand.variables, MOST_ROWS))
-        if any(is_blank(term) for row in stored for term in row.values()):
-            # No filter can name a blank node, so the stored rows are matched anew.
+        if any(is_blank(term) or is_triple_term(term) for row in stored for term in row.values()):
+            # No filter can name a blank node or a triple term, so the stored rows are matched anew.
             lacking, stored = demand.least, []
         return with_more_rows(query, demand, lacking, stored) if 0 < lacking <= MOST_ROWS_LACKING else query
 

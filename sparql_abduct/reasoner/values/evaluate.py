@@ -6,7 +6,8 @@ from typing import Any
 
 from pyoxigraph import Literal, NamedNode, QuerySolutions, Store, Triple
 
-from sparql_abduct.logic.terms import ABD, STORED_BLANK, XSD, Term, expression_of, is_blank, is_triple_term
+from sparql_abduct.logic.terms import ABD, STORED_BLANK, XSD, Term, expression_of, is_blank
+from sparql_abduct.sparql.text.term_syntax import with_blanks_named
 from sparql_abduct.sparql.text.tokens import Token, replace_tokens, token_at
 
 _FRESH = f"<{ABD}fresh:"
@@ -61,12 +62,7 @@ def passing(test: str, rows: Sequence[Sequence[Term]]) -> list[bool]:
 
 
 def _written(term: Term) -> str:
-    if is_triple_term(term):
-        # VALUES takes no blank node, not even inside a triple term.
-        return replace_tokens(
-            term, lambda token: f"{STORED_BLANK}{token.text[2:]}>" if token.kind == "blank" else token.text
-        )
-    return f"{_FRESH}{term[2:].encode().hex()}>" if is_blank(term) else term
+    return f"{_FRESH}{term[2:].encode().hex()}>" if is_blank(term) else with_blanks_named(term)
 
 
 @lru_cache(maxsize=1024)

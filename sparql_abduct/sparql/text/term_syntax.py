@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pyoxigraph import Literal, NamedNode, RdfFormat, parse
 
 from sparql_abduct.errors import InputError
-from sparql_abduct.logic.terms import STANDARD_PREFIXES, XSD, Term, has_datatype, is_iri
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, STORED_BLANK, XSD, Term, has_datatype, is_iri, is_triple_term
 from sparql_abduct.sparql.text.syntax import Node, Span
-from sparql_abduct.sparql.text.tokens import Cursor, token_at
+from sparql_abduct.sparql.text.tokens import Cursor, replace_tokens, token_at
 
 TRUE = f'"true"^^<{XSD}boolean>'
 FALSE = f'"false"^^<{XSD}boolean>'
@@ -162,6 +162,15 @@ def shorten(term: Term, prefixes: Mapping[str, str]) -> str:
             return bare
         return f"{quoted}^^{shorten(datatype, prefixes)}"
     return term
+
+
+def with_blanks_named(term: Term) -> Term:
+    """The term, with an IRI for each blank node inside a triple term. No expression and no VALUES may hold one."""
+    if not is_triple_term(term):
+        return term
+    return replace_tokens(
+        term, lambda token: f"{STORED_BLANK}{token.text[2:]}>" if token.kind == "blank" else token.text
+    )
 
 
 def name_for(term: Term, own: Mapping[str, str], others: Mapping[str, str]) -> str:
