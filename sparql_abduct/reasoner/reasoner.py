@@ -5,6 +5,7 @@ from contextlib import suppress
 from copy import copy
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
 
 from sparql_abduct.logic.atoms import constants_of
 from sparql_abduct.logic.fact_set import FactSet
@@ -35,6 +36,13 @@ _PATIENCE_SECONDS = 0.5
 UNMERGED_NAMES = "Names that owl:sameAs ties are not merged here. They are in a query with reasoning and no SERVICE."
 
 
+class ClassLinks(NamedTuple):
+    """The properties that the data has in the place of rdf:type and rdfs:subClassOf. They take no part in reasoning."""
+
+    instance_of: Term | None = None
+    subclass_of: Term | None = None
+
+
 class Reasoner(CacheOwner):
     """An ontology joined to a store. It supplies rewritings, modules and the summary, and evaluates nothing itself.
 
@@ -42,12 +50,19 @@ class Reasoner(CacheOwner):
     """
 
     def __init__(
-        self, ontology: Ontology, store: ProtocolStore, graphs: Sequence[str], summaries: Summaries | None
+        self,
+        ontology: Ontology,
+        store: ProtocolStore,
+        graphs: Sequence[str],
+        summaries: Summaries | None,
+        class_links: ClassLinks | None = None,
     ) -> None:
         self.ontology = ontology
         self.store = store
         self.graphs = tuple(graphs)
         self.summaries = summaries
+        # As the settings give them. Those that are not given are learnt from the data.
+        self.class_links = class_links or ClassLinks()
         self.tbox = CompiledTBox(ontology)
         # Goes up with each update that is known of, so that whatever was kept of the data can be dropped.
         self.data_version = 0
@@ -56,7 +71,7 @@ class Reasoner(CacheOwner):
     def under(self, ontology: Ontology) -> "Reasoner":
         """A reasoner for the same store. If only the ontology's facts differ, it shares what was compiled."""
         if ontology.rules is not self.ontology.rules:
-            return Reasoner(ontology, self.store, self.graphs, self.summaries)
+            return Reasoner(ontology, self.store, self.graphs, self.summaries, self.class_links)
         other = copy(self)
         other.ontology = ontology
         for of_the_facts in "ontology_facts", "caches":
