@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 
 from endpoint.agents.fitting import ReplyPart, clipped, first_lines
@@ -48,7 +48,10 @@ def of_no_match(report: Report, query: str) -> Iterator[ReplyPart]:
     if cause.kind not in _VERDICTS or cause.confidence is None:
         yield f"{NOT_KNOWN} {clipped(cause.message)}"
         return
-    verdict = _VERDICTS[cause.kind][0 if cause.confidence >= SURE else 1 if cause.confidence >= _LIKELY else 2]
+    # Weak corrections can add up to a likely cause, and yet none of them be worth running.
+    corrections = [fix.confidence for fix in report.fixes if fix.kind == cause.kind == "query"]
+    is_likely = min([cause.confidence, *corrections[:1]]) >= _LIKELY
+    verdict = _VERDICTS[cause.kind][0 if cause.confidence >= SURE else 1 if is_likely else 2]
     yield f"{verdict} ({_confidence(cause.confidence)}). {clipped(cause.message)}"
     if cause.kind == "query" and not any(fix.query for fix in report.fixes):
         yield "No corrected query was found."
@@ -62,7 +65,7 @@ def of_missing_answer(report: Report, query: str) -> Iterator[ReplyPart]:
     yield clipped(layout.headline) + (f" ({_confidence(confidence)})" if confidence and layout.heading else "")
     yield layout.doubt
     yield from _grounds(report, query, lambda _: True)
-    yield from (f"Warning: {clipped(warning)}" for warning in report.warnings)
+    yield from warnings(report.warnings)
 
 
 def of_bad_input(error: InputError, query: str) -> Iterator[ReplyPart]:
@@ -83,6 +86,10 @@ def of_fix(number: int, fix: Fix, names: Names, query: str) -> ReplyPart:
     if fix.query:
         return _with_query(f"{title} {rows_in_words(fix.rows)}" if fix.rows else title, query, fix.query)
     return "\n".join([title, *short_list([*changed_triples(fix, names)])])
+
+
+def warnings(remarks: Iterable[str]) -> Iterator[str]:
+    return (f"Warning: {clipped(remark, 320)}" for remark in remarks)
 
 
 def short_list(lines: Sequence[str], most: int = _LIST_BYTES) -> list[str]:

@@ -11,12 +11,9 @@ from sparql_abduct.questions.answering.answers import whole_reply
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.results.prose import counted
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.runtime.suggestions import suggestion
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, asking, insertion
 from sparql_abduct.sparql.text.grouping import is_grouped
 from sparql_abduct.sparql.text.syntax import (
-    BasicPattern,
-    Bind,
     Exists,
     Graph,
     Minus,
@@ -24,11 +21,7 @@ from sparql_abduct.sparql.text.syntax import (
     Query,
     Select,
     ServicePattern,
-    Values,
     children,
-    in_scope,
-    variables_of,
-    walk,
 )
 from sparql_abduct.sparql.text.term_syntax import shorten
 from sparql_abduct.store.protocol import ROWS
@@ -84,17 +77,6 @@ def as_table(found: FirstRows, limit: int, prefixes: Mapping[str, str], most_byt
     if shown == len(found.rows):
         return "\n".join([f"{counted(shown, 'row')}:", *lines])
     return "\n".join([f"The first {counted(shown, 'row')}. There are more: raise limit, or use OFFSET.", *lines])
-
-
-def of_unbound_variables(query: Query) -> Iterator[str]:
-    """A sentence for each variable that is selected, aggregated or in the template, and that nothing binds."""
-    returned = (*(query.body.projection or ()), *query.template)
-    binders = (part for part in walk(query.body) if isinstance(part, BasicPattern | Bind | Graph | Values))
-    bound = {name for part in binders for name in in_scope(part)}
-    for name in dict.fromkeys(name for item in returned for name in variables_of(item)):
-        if name not in bound:
-            hint = suggestion(f"?{name}", (f"?{each}" for each in in_scope(query.where)))
-            yield f"?{name} occurs in no pattern of the query, so it has no value.{hint}"
 
 
 def _grouped_selects(part: Part) -> Iterator[Select]:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from endpoint.agents import advice
 from endpoint.agents.fitting import REPLY_BYTES, ReplyPart, clipped, fitted
 from endpoint.agents.guard import permitted_query
-from endpoint.agents.rows import RowFetcher, as_table, of_unbound_variables
+from endpoint.agents.rows import RowFetcher, as_table
+from endpoint.agents.slips import of_unbound_variables, of_unknown_names
 from endpoint.formats import answer_in_json
 from endpoint.schemas import QUERY
 from endpoint.settings import Settings
@@ -15,11 +16,11 @@ from endpoint.terms import TERMS_OPTIONS, TermsOptions, look_up_terms
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import AbductError, InputError
 from sparql_abduct.logic.terms import STANDARD_PREFIXES
-from sparql_abduct.questions.answering.answers import of_empty_data
+from sparql_abduct.questions.answering.answers import as_pasted, of_empty_data
 from sparql_abduct.results.result import Result
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.runtime.option_tables import BOOLEAN, Option, ValueType, read_values, whole_number
-from sparql_abduct.sparql.text.pasted import PastedQuery, read_pasted
+from sparql_abduct.sparql.text.pasted import PastedQuery
 from sparql_abduct.sparql.text.syntax import Query
 from sparql_abduct.sparql.text.term_syntax import shorten
 
@@ -32,6 +33,7 @@ _ANSWER = Option(
 _ROWS = Option("limit", whole_number(1, 1000), 20, "The most rows returned.")
 _REASONING = Option("reasoning", BOOLEAN, True, "Whether rows that follow from the ontology count.")
 _BYTES_A_ROW = 180
+_BYTES_FOR_ONE_ROW = 450
 _BYTES_FOR_WARNINGS = 700
 _LEAST_SECONDS = 0.01
 _CHECK_SECONDS = 3
@@ -51,19 +53,16 @@ class ToolCall:
         fetcher = RowFetcher(self.knowledge_base.reasoner, self.deadline, reasoning)
         with pasted.own_lines():
             found = fetcher.first_rows(parsed, limit)
-        # A prefix that was guessed matters only where the guess may have kept rows out.
-        remarks = [*of_unbound_variables(parsed), *found.caveats, *(() if found.rows else pasted.warnings)]
-        warnings = [f"Warning: {clipped(remark, _BYTES_FOR_WARNINGS // 2)}" for remark in remarks]
+        remarks = [*of_unbound_variables(parsed), *found.caveats]
         prefixes = {**STANDARD_PREFIXES, **self.knowledge_base.prefixes, **parsed.prefixes}
-        if not found.rows:
-            return fitted(["False." if parsed.form == "ASK" else "No rows.", *self._verdict(query), *warnings])
-        if parsed.form == "ASK":
-            return fitted(["True.", *warnings])
-        if len(found.rows) == 1 and fetcher.aggregates_nothing(parsed):
-            row = as_table(found, limit, prefixes, _BYTES_FOR_WARNINGS // 2)
-            return fitted([row, "An aggregate in this row is over no match.", *self._verdict(query), *warnings])
+        if not found.rows or (len(found.rows) == 1 and fetcher.aggregates_nothing(parsed)):
+            opening = ["False." if parsed.form == "ASK" else "No rows."]
+            if found.rows:
+                opening = [as_table(found, limit, prefixes, _BYTES_FOR_ONE_ROW), "An aggregate is over no match."]
+            return fitted([*opening, *self._verdict(query), *advice.warnings([*remarks, *pasted.warnings])])
         size = max(REPLY_BYTES, limit * _BYTES_A_ROW)
-        return fitted([as_table(found, limit, prefixes, size - _BYTES_FOR_WARNINGS), *warnings], size)
+        rows = "True." if parsed.form == "ASK" else as_table(found, limit, prefixes, size - _BYTES_FOR_WARNINGS)
+        return fitted([rows, *advice.warnings([*of_unknown_names(parsed, fetcher.reasoner), *remarks])], size)
 
     def why_not(self, query: str, answer: Mapping[str, str] | None) -> str:
         self._read(query)
@@ -93,7 +92,7 @@ class ToolCall:
     def _read(self, query: str) -> tuple[PastedQuery, Query]:
         if len(query.encode(errors="replace")) > self.settings.request_bytes_cap:
             raise InputError(f"The query is over {self.settings.request_bytes_cap:,} bytes. Send a shorter one.")
-        pasted = read_pasted(query, self.knowledge_base.prefixes)
+        pasted = as_pasted(self.knowledge_base.reasoner, query, reasoning=True)
         return pasted, permitted_query(pasted, self.settings.allowed_iris)
 
     def _why_not(self, query: str, answer: Mapping[str, str] | None) -> Result:

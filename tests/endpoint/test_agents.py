@@ -142,6 +142,12 @@ def test_other_reasons_for_no_value_are_named(concerts):
     assert "not known whether the query is right. A DESCRIBE" in ask(concerts, "DESCRIBE :nothing")
 
 
+def test_a_slip_that_leaves_the_rows_in_gets_a_warning(concerts):
+    concerts.summaries.refresh()
+    text = ask(concerts, "SELECT ?v { ?v a :Venue FILTER NOT EXISTS { ?v :hasPermitt [] } }")
+    assert text.startswith("4 rows:") and "Warning: <http://example.org/hasPermitt> occurs in neither" in text
+
+
 def test_a_query_that_does_not_parse_comes_back_corrected(concerts):
     text, is_error = call(concerts, "query", query=EX + "SELECT COUNT(?c) { ?c a :Concert }")
     assert is_error and text.startswith("The query is broken: it does not parse. Query, line 2,")
