@@ -110,7 +110,7 @@ class Decision:
         The module's first request also reads what the constraints need, for the check of candidates.
         """
         rewriting = self.reasoner.rewrite(self.observation, self.deadline)
-        constraints = self.reasoner.tbox.constraint_slice(self.deadline)
+        constraints = self.reasoner.tbox.part_with(rewriting.program.names).constraint_slice(self.deadline)
         clauses = (clause for unfolded in rewriting.unfolded for clause in unfolded.clauses)
         in_clauses = constants_of(atom for clause in clauses for atom in (clause.head, *clause.body))
         named_by_rules = rewriting.program.individuals.union(in_clauses, constraints.individuals)

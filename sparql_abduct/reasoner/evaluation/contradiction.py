@@ -113,14 +113,18 @@ class ConstraintsByNames:
 
     def for_facts_with(self, names: Iterable[str]) -> tuple[Constraints, TabledEvaluator]:
         """Constraints that are exact for such facts, and the evaluator of their program on the data."""
-        part, assumed = self._tbox.constraint_slice(self._deadline), list(names)
+        assumed = list(names)
+        tbox = self._tbox.part_with(assumed)
+        part = tbox.constraint_slice(self._deadline)
         if not any(name in part.concepts or name in part.properties for name in assumed):
-            return self._on_data(NO_AXIOMS.consistency(self._deadline))
+            tbox = NO_AXIOMS
+        if tbox is not self._tbox:
+            return self._on_data(tbox.consistency(self._deadline), tbox)
         if (stored := self._stored_names) is None:
             self._reached = None
         elif self._reached is not None:
             self._reached = self._tbox.reached_by(chain(stored, assumed), self._reached, self._deadline)
-        return self._on_data(self._tbox.consistency(self._deadline, self._reached))
+        return self._on_data(self._tbox.consistency(self._deadline, self._reached), tbox)
 
     @cached_property
     def _stored_names(self) -> frozenset[Term] | None:
@@ -128,8 +132,8 @@ class ConstraintsByNames:
         is_large = part.existentials > MANY_EXISTENTIALS
         return read_vocabulary(self._facts, part.concepts, part.properties) if is_large else None
 
-    def _with_evaluator(self, program: Program) -> tuple[Constraints, TabledEvaluator]:
-        return Constraints(program, self._tbox.constraints), TabledEvaluator(program, self._facts, self._deadline)
+    def _with_evaluator(self, program: Program, tbox: CompiledTBox) -> tuple[Constraints, TabledEvaluator]:
+        return Constraints(program, tbox.constraints), TabledEvaluator(program, self._facts, self._deadline)
 
 
 def _ends(role: Role, atom: Atom) -> list[tuple[Term, Term]]:
