@@ -5,12 +5,12 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import TypeAlias
 
-from pyoxigraph import QuerySolutions, Store
+from pyoxigraph import QuerySolutions, Store, Triple
 
 from sparql_abduct.logic.terms import XSD, Argument, Atom, Term, Variable, value_test
 from sparql_abduct.sparql.text.expressions import PRECEDENCE
 from sparql_abduct.sparql.text.scanning import tokens
-from sparql_abduct.sparql.text.term_syntax import TRUE, shorten
+from sparql_abduct.sparql.text.term_syntax import TRUE, shorten, with_blanks_named
 
 # Pieces of SPARQL text, and the variables that stand between them.
 Formula: TypeAlias = tuple[str | Variable, ...]
@@ -32,7 +32,7 @@ _EMPTY = Store()
 def formula_of(value: Argument | Formula) -> Formula:
     if isinstance(value, tuple):
         return value
-    return (value,) if isinstance(value, int) else (shorten(value, {}),)
+    return (value,) if isinstance(value, int) else (shorten(with_blanks_named(value), {}),)
 
 
 def apply(operator: str, operands: Sequence[Formula]) -> Formula:
@@ -92,6 +92,8 @@ def evaluate(formula: Formula) -> Term | None:
         return None
     assert isinstance(solutions, QuerySolutions)
     value = next(solutions)[0]
+    if isinstance(value, Triple):
+        return f"<<( {value} )>>"
     return None if value is None else str(value)
 
 
