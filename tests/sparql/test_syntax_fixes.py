@@ -177,6 +177,6 @@ def test_another_error_has_none(kb):
 def test_the_problem_document_and_the_command_line_have_them(kb):
     reply = create_app(kb, Settings()).test_client().post("/why-not", json={"query": BROKEN})
     assert (reply.status_code, reply.json["fixes"][0]["query"]) == (400, MENDED)
-    assert list(reply.json["fixes"][0]) == ["query", "message", "confidence", "kind"]
+    assert list(reply.json["fixes"][0]) == ["query", "message", "confidence", "kind", "display"]
     run = CliRunner().invoke(main, ["why-not", "--example", "--query", BROKEN])
     assert run.exit_code == 2 and MENDED in run.output and "Group by ?v." in run.output
