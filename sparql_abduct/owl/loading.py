@@ -12,13 +12,9 @@ from sparql_abduct.logic.terms import Triple, is_blank
 from sparql_abduct.owl.compile import compile_ontology
 from sparql_abduct.owl.imports import ImportClosure, allowed_iris
 from sparql_abduct.owl.ontology import Ontology
-from sparql_abduct.owl.plain_data import from_plain_data, to_plain_data
+from sparql_abduct.owl.plain_data import FEWEST_TRIPLES_CACHED, FORMAT_VERSION, from_plain_data, to_plain_data
 from sparql_abduct.runtime.collector import paused_collector
 from sparql_abduct.runtime.disk_cache import cache_path, file_digest, read_json, write_json
-
-_FORMAT_VERSION = 2
-# A smaller ontology compiles in a few milliseconds.
-_FEWEST_TRIPLES_CACHED = 2_000
 
 
 def load_ontology(
@@ -41,11 +37,11 @@ def load_ontology(
         ontology = compile_ontology(_merged(closure.documents), prefixes)
         ontology.warnings += closure.warnings
         ontology.unread_imports = closure.unread
-        is_large = sum(len(document.triples) for document in closure.documents) >= _FEWEST_TRIPLES_CACHED
+        is_large = sum(len(document.triples) for document in closure.documents) >= FEWEST_TRIPLES_CACHED
         # A file that changed while it was read has another entry by now.
         if entry and is_large and not closure.used_network and entry == _cache_entry(sources, settings):
             files = {str(path): file_digest(path) for path in closure.consulted}
-            write_json(entry, _FORMAT_VERSION, {"files": files, "ontology": to_plain_data(ontology)})
+            write_json(entry, FORMAT_VERSION, {"files": files, "ontology": to_plain_data(ontology)})
         return ontology
 
 
@@ -72,11 +68,11 @@ def _cache_entry(sources: Sequence[Source], settings: object) -> Path | None:
     if len(paths) < len(sources) or not all(digests) or allowed_iris(sources):
         return None
     names = [(str(path), str(path.absolute())) for path in paths]
-    return cache_path("ontologies", json.dumps([names, digests, settings, _code_digests()]))
+    return cache_path("ontologies", json.dumps([names, digests, settings, compiler_digests()]))
 
 
 def _read_cached(entry: Path) -> Ontology | None:
-    saved = read_json(entry, _FORMAT_VERSION)
+    saved = read_json(entry, FORMAT_VERSION)
     with suppress(LookupError, TypeError, ValueError, AttributeError):
         if saved and all(file_digest(Path(path)) == digest for path, digest in saved["files"].items()):
             return from_plain_data(saved["ontology"])
@@ -84,7 +80,7 @@ def _read_cached(entry: Path) -> Ontology | None:
 
 
 @cache
-def _code_digests() -> list[str | None]:
+def compiler_digests() -> list[str | None]:
     """The digests of the compiler's own source, since another release may compile the same file to other rules."""
     package = Path(__file__).parents[1]
     files = ("logic/rules.py", "logic/terms.py", "owl/*.py", "files/*.py")

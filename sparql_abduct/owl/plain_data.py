@@ -1,5 +1,6 @@
 """A compiled ontology as JSON values, and back. Unlike a pickle, they can hold no code."""
 
+from dataclasses import MISSING, fields
 from typing import Any, cast, get_args
 
 from sparql_abduct.logic.clauses import Clause
@@ -7,6 +8,10 @@ from sparql_abduct.logic.rules import Chain, Enumeration, Inclusion, Key, Rule
 from sparql_abduct.owl.axioms import Axiom, Expression, parts_of
 from sparql_abduct.owl.ontology import Omission, Ontology
 
+FORMAT_VERSION = 3
+# A smaller ontology compiles in a few milliseconds.
+FEWEST_TRIPLES_CACHED = 2_000
+_OMISSION_DEFAULTS = {each.name: each.default for each in fields(Omission) if each.default is not MISSING}
 _RULE_KINDS = {kind.__name__: kind for kind in get_args(Rule)}
 
 
@@ -20,7 +25,7 @@ def to_plain_data(ontology: Ontology) -> dict[str, Any]:
         "axioms": axioms,
         "rules": [(type(rule).__name__, rule[:-1], [position[a] for a in rule.origin]) for rule in ontology.rules],
         "omissions": [
-            vars(part) | {"axiom": position[part.axiom], "concludes": [*part.concludes], "reads": [*part.reads]}
+            (position[part.axiom], part.reason, [*part.concludes], [*part.reads], _details_of(part))
             for part in ontology.omissions
         ],
         "facts": ontology.facts,
@@ -36,12 +41,17 @@ def to_plain_data(ontology: Ontology) -> dict[str, Any]:
     }
 
 
-def _omission(part: dict[str, Any], axiom: Axiom) -> Omission:
-    fields: dict[str, Any] = part | {key: frozenset(part[key]) for key in ("concludes", "reads")}
-    fields |= {key: tuple(map(tuple, part[key])) for key in ("needs", "cases")}
-    clauses = tuple(Clause(tuple(head), tuple(map(tuple, body))) for head, body, _ in part["clauses"])
-    fields.update(axiom=axiom, clauses=clauses)
-    return Omission(**fields)
+def _details_of(omission: Omission) -> dict[str, Any]:
+    """The optional fields that are not at their defaults."""
+    return {name: value for name, default in _OMISSION_DEFAULTS.items() if (value := vars(omission)[name]) != default}
+
+
+def _omission(axiom: Axiom, reason: str, concludes: list[str], reads: list[str], details: dict[str, Any]) -> Omission:
+    for name in details.keys() & ("needs", "cases"):
+        details[name] = tuple(map(tuple, details[name]))
+    if "clauses" in details:
+        details["clauses"] = tuple(Clause(tuple(head), tuple(map(tuple, body))) for head, body, _ in details["clauses"])
+    return Omission(axiom, reason, frozenset(concludes), frozenset(reads), **details)
 
 
 def from_plain_data(data: dict[str, Any]) -> Ontology:
@@ -55,7 +65,7 @@ def from_plain_data(data: dict[str, Any]) -> Ontology:
         kind = _RULE_KINDS[name]
         is_list = kind in (Inclusion, Chain, Key, Enumeration)
         rules.append(kind(tuple(first) if is_list else first, *others, tuple([axioms[n] for n in origin])))
-    omissions = [_omission(part, axioms[part["axiom"]]) for part in data["omissions"]]
+    omissions = [_omission(axioms[position], *others) for position, *others in data["omissions"]]
     return Ontology(
         axioms=list(axioms),
         rules=rules,

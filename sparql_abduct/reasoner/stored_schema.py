@@ -12,6 +12,7 @@ from sparql_abduct.owl.compile import compile_ontology
 from sparql_abduct.owl.expression_reader import CONSTRUCTORS
 from sparql_abduct.owl.imports import imports_lacking
 from sparql_abduct.owl.ontology import Ontology
+from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import CutReply, Store
@@ -40,6 +41,8 @@ _DECLARATIONS = (
 )
 _AXIOM_TYPES = (owl.ALL_DISJOINT_CLASSES, owl.ALL_DISJOINT_PROPERTIES, owl.RULE, owl.RULE_VARIABLE, *owl.EQUALITY_ATOMS)
 _IN_HEADERS = (owl.IMPORTS, owl.VERSION_IRI)
+_AXIOM_PROPERTIES = (*_BETWEEN_TERMS, *_WITH_LISTS, *_WITHIN_AXIOMS, *_IN_HEADERS)
+_SCHEMA_TYPES = (*_DECLARATIONS, *_AXIOM_TYPES, owl.ONTOLOGY)
 VIRTUOSO_SCHEMA = "<http://www.openlinksw.com/"
 
 
@@ -53,6 +56,15 @@ def read_schema(store: Store, deadline: Deadline, graphs: Sequence[str]) -> list
         raise StoreError(
             f"The store sent only a part of its axioms: {str(cut).rstrip('.')}. Give the ontology as a file."
         ) from None
+
+
+def count_schema(store: Store, deadline: Deadline, graphs: Sequence[str]) -> dict[str, int]:
+    """How many triples each kind of axiom has among the data, by its property or type. It reads only those."""
+    by_property = f"{values_clause('?kind', _AXIOM_PROPERTIES)} ?s ?kind ?o"
+    by_type = f"{values_clause('?kind', _SCHEMA_TYPES)} ?s {TYPE} ?kind"
+    counts = (f"SELECT ?kind (COUNT(*) AS ?n) WHERE {{ {each} }} GROUP BY ?kind" for each in (by_property, by_type))
+    rows = store.select(f"SELECT ?kind ?n WHERE {{ {union(counts)} }}", deadline, graphs)
+    return {row["kind"]: int(literal_parts(row["n"]).lexical) for row in rows if "kind" in row}
 
 
 def stored_ontology(
@@ -85,8 +97,8 @@ def schema_pattern(*, follows_lists: bool = True) -> str:
     ]
     cells = f"{values_clause('?link', _WITH_LISTS)} ?owner ?link ?head . ?head {owl.REST}* ?s ." * follows_lists
     branches = [
-        f"{values_clause('?p', (*_BETWEEN_TERMS, *_WITH_LISTS, *_WITHIN_AXIOMS, *_IN_HEADERS))} ?s ?p ?o",
-        f"{values_clause('?o', (*_DECLARATIONS, *_AXIOM_TYPES, owl.ONTOLOGY))} ?s {TYPE} ?o BIND({TYPE} AS ?p)",
+        f"{values_clause('?p', _AXIOM_PROPERTIES)} ?s ?p ?o",
+        f"{values_clause('?o', _SCHEMA_TYPES)} ?s {TYPE} ?o BIND({TYPE} AS ?p)",
         f"{values_clause('?link', CONSTRUCTORS)} ?o ?link ?part FILTER(isBlank(?o)) ?s {TYPE} ?o BIND({TYPE} AS ?p)",
         *(f"{cells} ?s {step} ?o BIND({step} AS ?p)" for step in (owl.FIRST, owl.REST)),
         *(

@@ -25,6 +25,7 @@ FIRST_RETRY_SECONDS = 5.0
 _LAST_RETRY_SECONDS = 900.0
 _BUILD_SECONDS = 3600.0
 _ESTIMATE_SECONDS = 60.0
+_RECALL_SECONDS = 1.0
 # A refusal may pass, and counts that do not add up may come of an update. A timeout is not tried twice.
 _MOST_REFUSALS = 3
 _LASTING = (StoreTimeoutError, CutAtTimeLimit, OutOfTime, TooVaried)
@@ -52,6 +53,7 @@ class Summaries:
 
     `progress` is that of the build that is running, and `failure` says why the last one failed.
     Once a store has shown that it cannot be summarized, `has_given_up` is true, and only `refresh` tries again.
+    A program that ends after one question turns `builds_unasked` off, since it would abandon the build.
     """
 
     progress: SummaryProgress | None
@@ -61,6 +63,7 @@ class Summaries:
 
     def __init__(self, store: ProtocolStore, graphs: Sequence[str] = (), max_age: float = DEFAULT_MAX_AGE) -> None:
         self.max_age = max_age
+        self.builds_unasked = True
         self.failure: str | None = None
         self._store = store
         self._graphs = tuple(graphs)
@@ -69,6 +72,7 @@ class Summaries:
         self._file = cache_path("summaries", key) if store.persistent else None
         self._estimate_file = cache_path("estimates", key) if store.persistent else None
         self.has_given_up = False
+        self._has_recalled = False
         self._refusals = 0
         self._estimate: Summary | None = None
         self._summary: Summary | None = None
@@ -79,7 +83,10 @@ class Summaries:
         _instances.add(self)
 
     def current(self) -> Summary | None:
-        """A summary no older than `max_age`, if there is one. Never waits, but may start a build."""
+        """A summary no older than `max_age`, if there is one. It may start a build, and never waits for that."""
+        if self._is_remote and not self.builds_unasked:
+            self._recall()
+            return self._summary
         summary = self._summary
         if not (self._is_young(summary) or self.has_given_up) and time.monotonic() >= self._rest_until:
             with self._state:
@@ -126,6 +133,19 @@ class Summaries:
             self._generation += 1
             self._summary = None
             _remove(self._file)
+
+    def _recall(self) -> None:
+        """Takes the cached summary if the store shows promptly that it still fits, or else a cached estimate."""
+        with self._state:
+            if self._has_recalled or self._summary:
+                return
+            self._has_recalled = True
+        if not self._recall_failure() and (cached := self._cached(share=1)):
+            with suppress(StoreError, CutReply, OutOfTime):
+                summarizer = Summarizer(self._store, Deadline(_RECALL_SECONDS), self._graphs)
+                is_costly = self._is_costly_to_count(cached)
+                if summarizer.seems_unchanged(cached.census) if is_costly else summarizer.census() == cached.census:
+                    self._summary = cached
 
     def _renew(self) -> None:
         with self._building:
@@ -225,13 +245,13 @@ class Summaries:
         if Estimator(self._store, deadline, self._graphs).is_described_as_vast():
             raise _Vast(f"By that description it has over {VAST_TRIPLES:,} triples, so it was not scanned.")
 
-    def _cached(self) -> Summary | None:
+    def _cached(self, share: float = _RENEW_AT) -> Summary | None:
         saved = self._file and read_json(self._file, FORMAT_VERSION)
         summary = Summary.from_json(saved) if saved else None
-        return summary if self._is_young(summary) else None
+        return summary if self._is_young(summary, share) else None
 
-    def _is_young(self, summary: Summary | None) -> bool:
-        return summary is not None and 0 <= summary.age < _RENEW_AT * self.max_age
+    def _is_young(self, summary: Summary | None, share: float = _RENEW_AT) -> bool:
+        return summary is not None and 0 <= summary.age < share * self.max_age
 
     def _forget_threads(self) -> None:
         self.progress = None

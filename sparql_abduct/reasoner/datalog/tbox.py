@@ -143,7 +143,10 @@ class CompiledTBox(CacheOwner):
     @cached_property
     def _components(self) -> Components | None:
         existentials = sum(map(len, self._index.existentials_by_role.values()))
-        return Components(self.ontology) if self.is_large and existentials <= MOST_EXISTENTIALS else None
+        if not self.is_large or existentials > MOST_EXISTENTIALS:
+            return None
+        with paused_collector():
+            return Components(self.ontology)
 
     def _part_of(self, components: Collection[frozenset[int]]) -> "CompiledTBox":
         assert self._components is not None
