@@ -89,7 +89,9 @@ class SourceSettings:
         "An IRI that may be fetched: one that a file refers to, or by SERVICE or LOAD on the embedded store.",
     )
     summary_max_age: float = option(
-        seconds(zero=True), 3600.0, "Seconds for which the summary of the data is trusted; 0 turns it off."
+        seconds(zero=True),
+        3600.0,
+        "Seconds for which the data's summary and a store's cached axioms are trusted; 0 turns both off.",
     )
     query_memory: int | float = option(
         BOUND, DEFAULT_MEGABYTES, "The megabytes that one query's rows, or one why-not question, may fill."

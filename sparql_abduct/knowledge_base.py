@@ -26,7 +26,7 @@ from sparql_abduct.questions.exploration.result import Exploration
 from sparql_abduct.questions.why_not.pipeline import why_not
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.reasoner import Reasoner
-from sparql_abduct.reasoner.schema_request import SchemaRequest
+from sparql_abduct.reasoner.schema_request import SchemaRequest, forget_axioms
 from sparql_abduct.reasoner.stored_schema import read_schema, stored_ontology
 from sparql_abduct.results.prose import printable
 from sparql_abduct.results.result import Result
@@ -46,8 +46,9 @@ class KnowledgeBase:
     `ontology` and `data` are rdflib graphs, or the paths of files, archives or folders. The data goes into an embedded
     store; `store` is the URL of a SPARQL endpoint to use instead. With no `ontology`, the axioms are those in the data,
     or in `ontology_graph`. `graphs` are the named graphs to read in place of the default graph.
-    A `summary_max_age` of 0 seconds turns the summary off. `query_memory` is the megabytes that the rows
-    of one query, or one why-not question, may fill. `ignored_imports` are the owl:imports that are left out on purpose.
+    A `summary_max_age` of 0 seconds turns the summary off, and the disk cache of a remote store's axioms.
+    `query_memory` is the megabytes that the rows of one query, or one question, may fill.
+    `ignored_imports` are the owl:imports that are left out on purpose.
     `strict` refuses a file with bad lines, which are otherwise mended or skipped with a warning.
 
     The constructor does not wait for the axioms of a remote store that is slow to send them, and with `lazy` it
@@ -80,6 +81,7 @@ class KnowledgeBase:
             raise InputError("Both ontology files and an ontology graph are given. Give one of the two.")
         self.store = _open_store(_as_list(data), store, strict)
         self.summaries = Summaries(self.store, self._graphs, summary_max_age) if summary_max_age else None
+        self._max_age = summary_max_age
         self._reasoner: Reasoner | None = None
         self._request = self._request_schema()
         listen(self.store, self)
@@ -106,10 +108,12 @@ class KnowledgeBase:
 
         `timeout` bounds the wait for the axioms of a remote store.
         """
-        self._install(self._request_schema(), Deadline(timeout))
+        self._install(self._request_schema(reuse=False), Deadline(timeout))
 
     def data_changed(self) -> None:
-        """Drops the summary and the explored query spaces. All else is read live."""
+        """Drops the summary, the explored query spaces and the axioms' disk cache. All else is read live."""
+        if isinstance(self.store, RemoteStore):
+            forget_axioms(self.store)
         if self._reasoner:
             self._reasoner.data_version += 1
         if self.summaries:
@@ -200,16 +204,16 @@ class KnowledgeBase:
         started = time.monotonic()
         request = self._pending_request()
         if request:
-            request.triples(Deadline(timeout))
+            request.wait(Deadline(timeout))
         left = max(round(timeout - (time.monotonic() - started), 2), _LEAST_SECONDS)
         # Compiling is a part of loading, as it is for files, and so no part of the question.
         self._install(request, Deadline())
         return left
 
-    def _request_schema(self) -> SchemaRequest | None:
+    def _request_schema(self, *, reuse: bool = True) -> SchemaRequest | None:
         if self._sources or not isinstance(self.store, RemoteStore):
             return None
-        return SchemaRequest(self.store, self._schema_graphs)
+        return SchemaRequest(self.store, self._schema_graphs, self._ignored_imports, self._max_age, reuse=reuse)
 
     def _pending_request(self) -> SchemaRequest | None:
         """The request that is under way or has succeeded. A store that failed is asked again."""
@@ -224,10 +228,11 @@ class KnowledgeBase:
             ontology = load_ontology(
                 self._sources, allow_network=self._allow_network_imports, ignored_imports=ignored, strict=self._strict
             )
+        elif request:
+            ontology = request.ontology(deadline)
         else:
             graphs = self._schema_graphs
-            triples = request.triples(deadline) if request else read_schema(self.store, Deadline(), graphs)
-            ontology = stored_ontology(triples, graphs, ignored)
+            ontology = stored_ontology(read_schema(self.store, Deadline(), graphs), graphs, ignored)
         self._reasoner = reasoner = Reasoner(ontology, self.store, self._graphs, self.summaries)
         self._request = None
         return reasoner
