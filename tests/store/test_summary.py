@@ -152,6 +152,20 @@ def test_a_damaged_cache_is_rebuilt(oxigraph, cache, damage):
     assert second != first == replace(second, built_at=first.built_at)
 
 
+def test_a_command_uses_a_cached_summary_and_starts_no_build(oxigraph, relay):
+    def of_a_command():
+        summaries = Summaries(relay.store())
+        summaries.builds_unasked = False
+        return summaries.current()
+
+    oxigraph.replace(DATA)
+    assert (of_a_command(), relay.requests) == (None, [])
+    built = Summaries(relay.store()).refresh()
+    assert of_a_command().edges == built.edges
+    oxigraph.load("<a:dan> a <a:C> .")
+    assert of_a_command() is None
+
+
 def test_a_store_in_memory_is_not_cached(cache):
     Summaries(embedded(DATA)).refresh()
     assert list(cache.iterdir()) == []

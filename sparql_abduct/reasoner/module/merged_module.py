@@ -21,7 +21,7 @@ class MergedModule(Module):
     """
 
     def __init__(
-        self, reader: Reader, ontology_facts: FactSet, preferred: Iterable[Term], foremost: Iterable[Term]
+        self, reader: Reader, ontology_facts: FactSet, preferred: Iterable[Term], foremost: Iterable[Term] = ()
     ) -> None:
         """Starts an empty module.
 

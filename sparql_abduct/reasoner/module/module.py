@@ -192,10 +192,15 @@ class Module:
         is_described = term in self._described and (role == TYPE or role in self._properties)
         return is_described or is_literal(term) or is_unnameable(term)
 
+    @property
+    def has_wants(self) -> bool:
+        """Whether a question waits for the next fetch."""
+        return self._wants != _Wants() or self._role_lists.are_wanted
+
     def fetch(self) -> None:
-        wants = self._wants
-        if wants == _Wants() and not self._role_lists.are_wanted:
+        if not self.has_wants:
             return
+        wants = self._wants
         self.expect(wants.individuals)
         newcomers = sorted(self._expected)
         block = self._block_among(wants.links)
