@@ -1,0 +1,1 @@
+"""An audit as text, JSON, RDF, a CSV work list and a SPARQL Update."""
