@@ -30,7 +30,7 @@ def lost_together(
     """
     root, reasoner, deadline = lookups.query.root, lookups.reasoner, lookups.deadline
     at_root = [part for part in parts if part.head.kind == "pattern" and part.anchors == [root]]
-    observed = {part: found for part in at_root if (found := _observation_of(part, lookups))}
+    observed = {part: asked for part in at_root if (asked := _observation_of(part, lookups))}
     if len(observed) < 2 or not reasoner.ontology.rules:
         return {}
 

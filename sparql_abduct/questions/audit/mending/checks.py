@@ -49,7 +49,8 @@ class Checks:
         rules = reasoner.rewrite(observation, deadline).program, reasoner.tbox.constraint_slice(deadline)
         constants = [*sorted({*rules[0].individuals, *rules[1].individuals}), *constants_in(observation)]
         reader = reasoner.module(rules, constants, query.graphs, deadline).reader
-        self._module = _SharedModule(reader, reasoner.ontology_facts, constants)
+        asked = sorted(observation.predicates.intersection(reader.properties))
+        self._module = _SharedModule(reader, reasoner.ontology_facts, constants, asked)
         self._check_for = cache(self._prepare)
         self._member = member
         self.has_negation = any(branch.absent for branch in observation.branches)

@@ -38,6 +38,8 @@ _WEAK = 0.2
 _MOST_NAMESAKES = 200
 _LIKELIER_THAN_NOT = 0.5
 _WORTH_NAMING = 0.1
+# The chance that a namesake serves the member as well as its one owner. No peer shows it, so it is a prior.
+_SHARED = 0.55
 _VALUES_NAMED = 3
 
 
@@ -55,6 +57,15 @@ class _Rule(NamedTuple):
     pointing: Callable[[Term], Collection[Term]]
 
 
+class _Pool(NamedTuple):
+    """The members of the classes that the peers' values are in."""
+
+    everyone: set[Term]
+    # Those that have room for the link. None stands for anything, where the values have no class.
+    free: set[Term] | None
+    share_taken: float
+
+
 def guessed_values(scene: Scene) -> Guesses:
     """Seeks the far end of the part's link, where that is left open."""
     guesses, part = Guesses({}, {}), scene.part
@@ -69,8 +80,8 @@ def guessed_values(scene: Scene) -> Guesses:
         chances = [(value, chance / scene.sites[member].choices, why) for value, chance, why in chances_at(near)]
         if chances and chances[0][1] > _LIKELIER_THAN_NOT:
             guesses.proposals[member] = [finder.proposal(member, near, *chances[0])]
-        if named := [(value, chance) for value, chance, _ in chances if chance >= _WORTH_NAMING]:
-            guesses.hints[member] = [reasons.likeliest(named)]
+        if weaker := [(value, chance) for value, chance, _ in chances if chance >= _WORTH_NAMING]:
+            guesses.hints[member] = [reasons.likeliest(weaker)]
     return guesses
 
 
@@ -92,14 +103,16 @@ class _ValueFinder:
         # Whether each value has just one such link, as a sensor has one owner.
         self._is_exclusive = owned >= _NEARLY_ALL * len(pairs)
         paths = self._commonest_paths(dict(zip(routes, found, strict=True)))
-        (self._pool, self._share_taken), _ = self._lookups.together(
+        pool, _ = self._lookups.together(
             self._read_pool, lambda: self._lookups.surveyed(self._walk(list(linked), path) for path in paths)
         )
+        self._everyone, self._pool, self._share_taken = pool
         tried = [(path, self._rule(path, "", self._reaching(list(linked), path))) for path in paths]
         followed = [(path, rule.clue) for path, rule in tried if self._yield_of(rule) >= _WEAK]
         nears = sorted({*scene.nears.values()})
         self._lookups.surveyed(self._walk(some, path) for path, _ in followed for some in batches(nears))
         self._rules = [_Rule(clue, self._reaching(nears, path)) for path, clue in followed]
+        self._taken_namesakes: _Rule | None = None
         self._rules += self._by_name()
 
     def _commonest_paths(self, routes: Mapping[str, Sequence[dict[str, Term]]]) -> list[RolePath]:
@@ -111,10 +124,9 @@ class _ValueFinder:
             :_MOST_PATHS
         ]
 
-    def _read_pool(self) -> tuple[set[Term] | None, float]:
-        """The individuals that could take the link, and the share of their classes that cannot. None stands for any."""
+    def _read_pool(self) -> _Pool:
         if not self._classes:
-            return None, 0
+            return _Pool(set(), None, 0)
         asked = [surveys.listing(surveys.members(name, MOST_SEARCHED)) for name in self._classes]
         if self._is_exclusive:
             back = [inverse(self._role)]
@@ -123,7 +135,7 @@ class _ValueFinder:
         everyone, free = (set[Term]().union(*some) for some in (replies, replies[-len(self._classes) :]))
         # Of a larger class only a part was read, in which a sole free member proves nothing.
         is_whole = all(len(some) < MOST_SEARCHED for some in replies)
-        return free, (len(everyone) - len(free)) / (len(everyone) + 1) if is_whole else 0
+        return _Pool(everyone, free, (len(everyone) - len(free)) / (len(everyone) + 1) if is_whole else 0)
 
     def _walk(self, starts: Sequence[Term], path: RolePath) -> Survey:
         ends = ["?x", *["?m"] * (len(path) - 1), "?y"]
@@ -146,7 +158,7 @@ class _ValueFinder:
 
     def _by_name(self) -> Iterator[_Rule]:
         """The rule that points to the likest name, if that is as like as those of linked pairs are."""
-        values = frozenset().union(self._pool or (), *self._linked.values())
+        values = frozenset(self._everyone).union(*self._linked.values())
         common = common_tokens(values) | common_tokens(frozenset(self._linked))
         rare = cache(lambda term: tokens_of(term) - common)
         alike = sorted(max(likeness(rare(peer), rare(each)) for each in some) for peer, some in self._linked.items())
@@ -157,14 +169,24 @@ class _ValueFinder:
             for token in rare(value):
                 bearers[token].append(value)
 
-        def pointing(start: Term) -> list[Term]:
-            named = (bearers[token] for token in rare(start))
-            namesakes = {each for some in named if len(some) <= _MOST_NAMESAKES for each in some}
-            scores = {each: likeness(rare(start), rare(each)) for each in namesakes if self._could_take(start, each)}
+        def namesakes(start: Term) -> set[Term]:
+            named = (bearers.get(token, ()) for token in rare(start))
+            return {each for some in named if len(some) <= _MOST_NAMESAKES for each in some}
+
+        def likest(start: Term) -> list[Term]:
+            scores = {
+                each: likeness(rare(start), rare(each)) for each in namesakes(start) if self._could_take(start, each)
+            }
             best = max([least, *scores.values()])
             return [each for each, score in scores.items() if score == best]
 
-        yield self._rule((), "have a rare part of their names in common", pointing)
+        def taken(start: Term) -> list[Term]:
+            found = (each for each in namesakes(start) if rare(each) <= rare(start) and each != start)
+            return [] if likest(start) else [each for each in found if not self._could_take(start, each)]
+
+        rule = self._rule((), "have a rare part of their names in common", likest)
+        self._taken_namesakes = _Rule(rule.clue, taken) if self._is_exclusive else None
+        yield rule
 
     def _rule(self, path: RolePath, words: str, pointing: Callable[[Term], Collection[Term]]) -> _Rule:
         found = {peer: pointing(peer) for peer in self._linked}
@@ -191,14 +213,20 @@ class _ValueFinder:
                     chance *= 1 - clue.coverage
             why = (reasons.of_clue(End(near, self._role), value, clue) for _, clue in clues)
             chances.append((value, chance, tuple(why)))
+        if self._taken_namesakes and not any(chance > _WORTH_NAMING for _, chance, _ in chances):
+            clue, taken = self._taken_namesakes.clue, self._taken_namesakes.pointing(near)
+            chance = _SHARED * clue.coverage / (len(taken) or 1)
+            chances += ((each, chance, (reasons.of_clue(End(near, self._role), each, clue),)) for each in taken)
         return sorted(chances, key=lambda each: (-each[1], each[0]))[:_VALUES_NAMED]
 
     def proposal(self, member: Term, near: Term, value: Term, chance: float, why: tuple[str, ...]) -> Proposal:
         """The fix that adds the link. That one is missing is the surer where the value lacks its own."""
         scene, back, triple = self._scene, inverse(self._role), link_between(near, self._role, value)
-        fault = 1 - (1 - scene.peers_of(member).rate) * (1 - self._share_taken)
-        lines = *scene.reason_for(member), *why
-        if self._share_taken > _LIKELIER_THAN_NOT:
+        is_free, lines = self._could_take(near, value), (*scene.reason_for(member), *why)
+        fault = 1 - (1 - scene.peers_of(member).rate) * (1 - self._share_taken * is_free)
+        if not is_free:
+            lines += (f"{value} has {links_in_words(1, back)} already, and those of its class seldom have more.",)
+        elif self._share_taken > _LIKELIER_THAN_NOT:
             lines += (f"{value} has {links_in_words(0, back)}, unlike most others of its class.",)
         fix = Fix("data", addition_in_words([triple]), fault * chance, lines, insert=(triple,))
-        return Proposal(fix, End(value, back) if self._is_exclusive else None)
+        return Proposal(fix, End(value, back) if self._is_exclusive and is_free else None)
