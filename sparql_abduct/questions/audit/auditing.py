@@ -27,6 +27,7 @@ from sparql_abduct.questions.audit.options import AuditOptions, read_audit_optio
 from sparql_abduct.questions.audit.parts import QueryPart, parts_of
 from sparql_abduct.questions.audit.result import Audit
 from sparql_abduct.questions.audit.samples import Counted, counted_on_store
+from sparql_abduct.questions.audit.ties import without_idle_ties
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.results.model import Fix, Incompleteness
 from sparql_abduct.results.prose import counted
@@ -66,7 +67,8 @@ def audit(
         with pasted.own_lines():
             audited = AuditedQuery(parse_valid_query(pasted.text, reasoner.ontology.prefixes), reasoner.graphs)
             prepared = PreparedQuery(reasoner, pasted.text, deadline)
-        auditor = _Auditor(prepared, Lookups(reasoner, audited, deadline), checked, progress or (lambda _: None))
+        lookups = Lookups(without_idle_ties(reasoner, prepared, audited), audited, deadline)
+        auditor = _Auditor(prepared, lookups, checked, progress or (lambda _: None))
         answers = auditor.count_answers(name)
         shortfalls = auditor.find_gaps(answers)
     fixes = auditor.find_fixes(shortfalls) if checked.fixes else {}

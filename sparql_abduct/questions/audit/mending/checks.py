@@ -28,7 +28,8 @@ class _SharedModule(MergedModule):
     """A module that postpones a check in place of fetching for it alone."""
 
     def fetch(self) -> None:
-        raise Postponed
+        if self.has_wants:
+            raise Postponed
 
     def fetch_for_all(self) -> None:
         super().fetch()
