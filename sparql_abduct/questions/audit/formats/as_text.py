@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from sparql_abduct.logic.terms import is_blank
 from sparql_abduct.questions.audit.model import AuditGap, AuditReport, GapMember
 from sparql_abduct.results.changes import changed_triples
 from sparql_abduct.results.names import PlainNames
@@ -9,8 +10,7 @@ from sparql_abduct.results.prose import counted, indented, printable
 from sparql_abduct.results.verdict import likelihood_of
 
 _MEMBERS_SHOWN = 20
-# A fix with at least this confidence is shown with its triples and reasons.
-_IN_FULL = 0.5
+_LIKELY = 0.5
 
 
 def write(audit: AuditReport) -> str:
@@ -39,7 +39,9 @@ def _opening(audit: AuditReport) -> str:
 
 def _gap(number: int, gap: AuditGap, names: PlainNames) -> Iterator[str]:
     yield f"{number}. {gap.message}"
-    shown = sorted(gap.members, key=lambda each: -each.fix.confidence if each.fix else 0)[:_MEMBERS_SHOWN]
+    shown = sorted(gap.members, key=lambda each: (not _is_in_full(each), -each.fix.confidence if each.fix else 0))[
+        :_MEMBERS_SHOWN
+    ]
     for member in shown:
         yield from indented(_member(member, names), 3)
     if more := gap.count - len(shown):
@@ -53,5 +55,11 @@ def _member(member: GapMember, names: PlainNames) -> Iterator[str]:
         yield f"- {name}"
         return
     yield f"- {name}: {fix.message} ({likelihood_of(fix.confidence)}, {fix.confidence:.0%})"
-    if fix.confidence >= _IN_FULL and not any(term[0] == "_" for triple in fix.insert for term in triple):
+    if _is_in_full(member):
         yield from indented([*changed_triples(fix, names), *fix.reasons], 4)
+
+
+def _is_in_full(member: GapMember) -> bool:
+    """Whether the member's fix is likely and leaves nothing to choose. It is shown with its triples and reasons."""
+    fix = member.fix
+    return bool(fix and fix.confidence >= _LIKELY and not any(is_blank(term) for fact in fix.insert for term in fact))
