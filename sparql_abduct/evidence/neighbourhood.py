@@ -9,7 +9,7 @@ from typing import TypeVar
 from sparql_abduct.evidence.samples import Lookup, read_sample
 from sparql_abduct.evidence.surveys import Surveyor
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_iri, is_literal
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_iri, is_literal, is_unnameable
 from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -84,7 +84,8 @@ class Neighbourhood:
                 self._add_asserted(term)
             if (term, role) in self._hidden:
                 self.look_up(self._hidden[term, role]._replace(opens_blanks=True))
-            if is_blank(term) or (is_literal(term) and not is_inverse(role)) or self._read.get((term, everything)):
+            is_nameless = is_blank(term) or is_unnameable(term)
+            if is_nameless or (is_literal(term) and not is_inverse(role)) or self._read.get((term, everything)):
                 continue
             if (term, role) in self._read:
                 is_whole &= self._read[term, role]

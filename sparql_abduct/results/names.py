@@ -8,7 +8,7 @@ from functools import lru_cache
 import pyoxigraph as ox
 
 from sparql_abduct.evidence.names.local_names import local_name, pieces_of
-from sparql_abduct.logic.terms import STANDARD_PREFIXES, STORED_BLANK, XSD, Term, is_iri, is_literal
+from sparql_abduct.logic.terms import STANDARD_PREFIXES, STORED_BLANK, XSD, Term, is_iri, is_literal, is_triple_term
 from sparql_abduct.results.prose import plural, with_articles
 
 _PREFIX = re.compile(r"([A-Za-z]([A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
@@ -94,6 +94,8 @@ class Names:
 
         This is for reading only. `term_syntax.shorten` writes a term that a query reads back the same.
         """
+        if is_triple_term(term):
+            return self.expression(term)
         if is_iri(term):
             for prefix, namespace in self._prefixes:
                 if term.startswith(namespace, 1) and _LOCAL_NAME.fullmatch(local := term[1 + len(namespace) : -1]):
@@ -130,6 +132,8 @@ class PlainNames(Names):
         return self._named[term]
 
     def _name(self, term: Term) -> str:
+        if is_triple_term(term):
+            return _TERM_IN_EXPRESSION.sub(lambda part: self.label(part[0]), term)
         if not is_iri(term):
             short = self.short(term)
             return short if len(short) <= _LONGEST_LITERAL else f'{short[:_LONGEST_LITERAL]}…"'

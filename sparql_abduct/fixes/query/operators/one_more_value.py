@@ -23,7 +23,7 @@ from sparql_abduct.fixes.query.partial_match import PartialMatch, Reading
 from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
 from sparql_abduct.fixes.query.rejections import Rejection, peers_in_place_of, widening
 from sparql_abduct.fixes.query.resolved_tests import ResolvedTest
-from sparql_abduct.logic.terms import Term, is_blank
+from sparql_abduct.logic.terms import Term, is_blank, is_triple_term
 from sparql_abduct.results.findings import of_clauses
 from sparql_abduct.sparql.text.edits import insertion
 from sparql_abduct.sparql.text.syntax import (
@@ -105,7 +105,8 @@ def _addable(match: PartialMatch, variable: str, listed: Sequence[Node]) -> list
     # The classes above a stored one match too, and would let in far more.
     stored = {end for link in match.facts for fact in match.matches(link) for end in fact}
     values = [value for value in values if value in stored] or values
-    fitting = (value for value in values if not is_blank(value) and form_of(value) in map(form_of, written))
+    writable = (value for value in values if not (is_blank(value) or is_triple_term(value)))
+    fitting = (value for value in writable if form_of(value) in map(form_of, written))
     others = [value for value in fitting if not any(value_difference(term, value) for term in written)]
     return sorted(others, key=lambda value: (-max(overlap(term, value) for term in written), value))[:_VALUES_TRIED]
 
