@@ -1,6 +1,7 @@
 """What the ontology's axioms and the summary say of classes and properties, without reasoning or a request."""
 
 from collections import defaultdict
+from functools import cached_property
 
 from sparql_abduct.logic.rules import property_of
 from sparql_abduct.logic.terms import Term
@@ -16,24 +17,28 @@ class ClassDescriptions:
     def __init__(self, ontology: Ontology) -> None:
         self.declared = ontology.classes
         self.defined = ontology.definitions.keys()
-        # The classes and properties of class expressions. Their members and links need not be stored.
-        self.described: set[Term] = set()
-        # The properties that such an expression gives a named value.
-        self.valued: set[Term] = set()
         # By class, the expressions that it is stated to be a subclass of.
         self.conditions: dict[Term, list[str]] = defaultdict(list)
+        consequences: list[str] = []
         for axiom in ontology.axioms:
-            if isinstance(axiom, Axiom) and axiom.kind in ("SubClassOf", "EquivalentTo"):
-                self._read(axiom)
+            if isinstance(axiom, Axiom) and axiom.kind == "SubClassOf":
+                first, *others = axiom.operands
+                self.conditions[first] += others
+                consequences += others
+            elif isinstance(axiom, Axiom) and axiom.kind == "EquivalentTo":
+                consequences += axiom.operands
+        self._expressions = [each for each in consequences if isinstance(each, Expression)]
 
-    def _read(self, axiom: Axiom) -> None:
-        first, *others = axiom.operands
-        consequences = others if axiom.kind == "SubClassOf" else axiom.operands
-        valued = (part.operands[0] for part in parts_of(consequences) if part.kind in ("value", "self"))
-        self.valued.update(map(property_of, valued))
-        self.described |= signature(*(each for each in consequences if isinstance(each, Expression)))
-        if axiom.kind == "SubClassOf":
-            self.conditions[first] += others
+    @cached_property
+    def described(self) -> frozenset[Term]:
+        """The classes and properties of class expressions. Their members and links need not be stored."""
+        return signature(*self._expressions)
+
+    @cached_property
+    def valued(self) -> set[Term]:
+        """The properties that such an expression gives a named value."""
+        parts = parts_of(self._expressions)
+        return {property_of(part.operands[0]) for part in parts if part.kind in ("value", "self")}
 
 
 @kept_by_owner
