@@ -34,4 +34,7 @@ FindingKind: TypeAlias = Literal[
     "ignored-axiom",
     "same-individual",
     "different-names",
+    # The tuple is an answer, and the query is at fault for that. docs/why.md describes these.
+    "repeated-row",
+    "excludes-nothing",
 ]

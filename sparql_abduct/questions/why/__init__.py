@@ -1,0 +1,1 @@
+"""Why a tuple is an answer, and what would take it out."""

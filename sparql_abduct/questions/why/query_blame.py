@@ -1,0 +1,50 @@
+"""The stage that looks for a fault in the query: a repeated row, or a clause that should have excluded the tuple."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from sparql_abduct.errors import InputError
+from sparql_abduct.fixes.candidates import Candidate
+from sparql_abduct.fixes.query.row_changes import compared_rows
+from sparql_abduct.questions.why.grounds import Grounds
+from sparql_abduct.questions.why.idle_clauses import Correction, corrections_of_form
+from sparql_abduct.questions.why.idle_terms import corrections_of_terms
+from sparql_abduct.questions.why.repeated_rows import Repetition, may_repeat
+from sparql_abduct.questions.why.rows import CertainAnswers
+from sparql_abduct.reasoner.stored_answers import StoredAnswers
+from sparql_abduct.results.model import Finding, Fix
+from sparql_abduct.sparql.text.parser import parse_valid_query
+
+_MOST_CORRECTIONS = 3
+_ROWS_COMPARED = 500
+
+
+def repeated_row_candidates(grounds: Grounds, stored: StoredAnswers, *, needs_axioms: bool) -> Iterator[Candidate]:
+    """Counts the rows in the store alone, and under the ontology if only its axioms can repeat the tuple."""
+    query, question = grounds.query, grounds.inquiry.question
+    if may_repeat(query, question.answer):
+        repetition = Repetition(query, question.answer, stored, question.options.language)
+        if len(repetition.matches) < 2 and needs_axioms:
+            certain = CertainAnswers(grounds.schema.given, grounds.deadline)
+            repetition = Repetition(query, question.answer, certain, question.options.language)
+        yield from repetition.candidates()
+
+
+def idle_clause_candidates(grounds: Grounds, stored: StoredAnswers) -> Iterator[Candidate]:
+    """The corrections of a clause that exclude the tuple. One of its form makes a look at its terms needless."""
+    found = list(_excluding(corrections_of_form(grounds.query), grounds, stored))
+    yield from found or _excluding(corrections_of_terms(grounds, stored), grounds, stored)
+
+
+def _excluding(corrections: Iterable[Correction], grounds: Grounds, stored: StoredAnswers) -> Iterator[Candidate]:
+    count = 0
+    for fault, advice, text, measures, kind in corrections:
+        # The corrected query may be of a form that is not supported.
+        with suppress(InputError):
+            corrected = parse_valid_query(text, {})
+            if count < _MOST_CORRECTIONS and not grounds.returns_tuple(corrected):
+                count += 1
+                [comparison] = compared_rows(stored, grounds.query, [corrected], _ROWS_COMPARED)
+                # A store that does not reason may have no row to lose.
+                fix = Fix("query", advice, query=text, rows=comparison.change if comparison.before.rows else None)
+                yield Candidate("query", fault, measures, fix, (Finding(kind, fault, text),))
