@@ -70,14 +70,14 @@ def test_both_lists_in_each_profile(profile):
 
 @pytest.mark.parametrize("profile", ALL_PROFILES)
 def test_both_lists_where_names_are_tied(profile):
-    assert any([compare(answered_case(profile, seed, ties=1 + seed % 2)) for seed in seeds(3)])
+    assert sum(compare(answered_case(profile, seed, ties=1 + seed % 2)) for seed in seeds(3)) > 0
 
 
 @pytest.mark.parametrize("profile", ["el", "horn", "automata"])
 def test_both_lists_with_the_shortcuts_for_large_questions(profile, monkeypatch):
     take_every_shortcut(monkeypatch)
     monkeypatch.setattr(removing, "_STEPS_IN_ORDER", 0)
-    assert any([compare(answered_case(profile, f"large {seed}")) for seed in seeds(2)])
+    assert sum(compare(answered_case(profile, f"large {seed}")) for seed in seeds(2)) > 0
 
 
 @pytest.mark.parametrize("profile", ["rl", "chains"])
