@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import rdflib
 
+from sparql_abduct.logic.terms import Term, Triple
 from sparql_abduct.results.formats import as_frame, as_html, as_json, as_rdf, as_text, as_update
 from sparql_abduct.results.model import Report
 
@@ -20,13 +21,17 @@ class Result(Report):
         """The result whose `to_json()` is the document."""
         return cls(**as_json.read(document))
 
+    def to_triples(self, root: Term = "_:result") -> list[Triple]:
+        """The graph as terms of N-Triples, with `root` as its abd:Result."""
+        return as_rdf.triples(self, root)
+
     def to_graph(self) -> rdflib.Graph:
         """The result as RDF. Suggested facts are reified, so merging the graph into another asserts none."""
-        return as_rdf.graph(as_rdf.triples(self), self.prefixes)
+        return as_rdf.graph(self.to_triples(), self.prefixes)
 
     def serialize(self, format: str = "turtle") -> str:
         """The graph in turtle, ntriples, rdfxml or jsonld."""
-        return as_rdf.serialize(as_rdf.triples(self), self.prefixes, format)
+        return as_rdf.serialize(self.to_triples(), self.prefixes, format)
 
     def to_update(self, rank: int | None = None, *, fix: int | None = None) -> str:
         """A SPARQL Update that makes the tuple an answer.
