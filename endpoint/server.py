@@ -146,7 +146,7 @@ class _Server(BaseApplication):  # type: ignore[misc]
             sys.exit(Arbiter.WORKER_BOOT_ERROR)
 
     def _application(self) -> Flask:
-        knowledge_base = open_knowledge_base(self._settings)
+        knowledge_base = open_knowledge_base(self._settings, is_lasting=True)
         # A service that starts has its axioms, and the workers share them.
         knowledge_base.await_axioms(math.inf)
         for warning in knowledge_base.reasoner.warnings:

@@ -11,14 +11,15 @@ from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.remote import RemoteStore
 
 
-def open_knowledge_base(settings: Settings) -> KnowledgeBase:
+def open_knowledge_base(settings: Settings, *, is_lasting: bool = False) -> KnowledgeBase:
     """Opens the knowledge base that the settings name.
 
-    It does not wait for a remote store, so that a command can do that within its timeout.
+    It does not wait for a remote store, so that a command can do that within its timeout. Only one that
+    `is_lasting` builds a remote store's summary unasked, since a command would end before the build.
     """
     if not settings.has_sources:
         raise InputError("There is nothing to ask about. Give --ontology, --data or --store, or try --example.")
-    return KnowledgeBase(
+    knowledge_base = KnowledgeBase(
         ontology=[ReferringFile(path, settings.allowed_iris) for path in settings.ontology],
         store=_store(settings),
         graphs=settings.graphs,
@@ -30,6 +31,9 @@ def open_knowledge_base(settings: Settings) -> KnowledgeBase:
         strict=settings.strict,
         lazy=True,
     )
+    if knowledge_base.summaries:
+        knowledge_base.summaries.builds_unasked = is_lasting
+    return knowledge_base
 
 
 def _store(settings: Settings) -> RemoteStore | EmbeddedStore:
