@@ -2,7 +2,7 @@
 
 import json
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 from sparql_abduct.errors import InputError
@@ -18,7 +18,6 @@ MEDIA_TYPES = {
     "update": "application/sparql-update",
     "text": "text/plain",
 }
-_BEST_FEW = 5
 
 
 def read_answer(bindings: Iterable[str]) -> dict[str, str]:
@@ -49,15 +48,6 @@ def answer_in_json(given: object) -> dict[str, str]:
     raise InputError('The answer must give a term for each variable, such as {"x": ":mary"} or ["x=:mary"].')
 
 
-def for_reading(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options, with those that are not set as suits a reader: the best few families, the likeliest first."""
-    given = {name: value for name, value in options.items() if value is not None}
-    is_ranked = given.get("order", "likely") == "likely" and "family" not in given
-    defaults = {"group": True, "order": "likely", **({"limit": _BEST_FEW} if is_ranked else {})}
-    # Whoever asks for a family wants its members, and fixes would stand in for some of them.
-    return defaults | ({"findings": False} if "family" in given else {}) | given
-
-
 def check_update_choice(format_name: str, rank: int | None, fix: int | None) -> None:
     """Refuses a choice of update that cannot be met, before the question takes its time."""
     check_choice(rank, fix)
@@ -75,6 +65,8 @@ def render(result: Any, format_name: str, **choice: int) -> str:
             return str(result.to_text())
         case "json":
             return json_text(result.to_json())
+        case "csv":
+            return str(result.to_csv())
         case "update":
             return str(result.to_update(**choice))
         case _:

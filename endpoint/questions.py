@@ -4,9 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from endpoint.formats import MEDIA_TYPES, answer_in_json, check_update_choice, for_reading, render
+from endpoint.formats import MEDIA_TYPES, answer_in_json, check_update_choice, render
 from endpoint.schemas import TEXT
 from sparql_abduct.options import OPTIONS, read_options
+from sparql_abduct.questions.audit.options import AUDIT_OPTIONS, read_audit_options
+from sparql_abduct.questions.why.options import WHY_OPTIONS, read_why_options
 from sparql_abduct.runtime.option_tables import Option, list_of, whole_number
 
 if TYPE_CHECKING:
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 ANSWER = Option("answer", list_of(TEXT), None, "The row, as x=:mary. One for each variable.")
 FIX = Option("fix", whole_number(1), None, "The fix that the format update applies.")
 RANK = Option("rank", whole_number(1), None, "Without fix, the explanation that it applies. By default, the first.")
+_BEST_FEW = 5
 
 
 @dataclass(frozen=True)
@@ -26,11 +29,12 @@ class QuestionKind:
     options: Mapping[str, Option]
     # Checks the options, and gives them as a dataclass.
     read_options: Callable[[Mapping[str, object]], Any]
-    # Adds the defaults of the text format to the options that were given.
-    for_reading: Callable[[Mapping[str, object]], dict[str, Any]]
     media_types: Mapping[str, str]
     # What it takes besides the query and the options.
-    parameters: tuple[Option, ...]
+    parameters: tuple[Option, ...] = ()
+    # The options that suit a reader of the text, unless the given ones say otherwise.
+    for_reading: Callable[[Mapping[str, object]], dict[str, object]] = lambda _given: {}
+    reports_progress: bool = False
 
     def pose(self, query: str, given: Mapping[str, object], format_name: str) -> "PosedQuestion":
         """The question with these parameters and options. A slip in them is reported before any data is read."""
@@ -39,7 +43,7 @@ class QuestionKind:
         rows = (row for row in (RANK, FIX) if row.name in values)
         choice = {row.name: row.type.read(values.pop(row.name), f"The parameter {row.name}") for row in rows}
         check_update_choice(format_name, choice.get(RANK.name), choice.get(FIX.name))
-        options = self.for_reading(values) if format_name == "text" else values
+        options = self.for_reading(values) | values if format_name == "text" else values
         self.read_options(options)
         return PosedQuestion(self, query, answer, options, format_name, choice)
 
@@ -65,13 +69,38 @@ class PosedQuestion:
         return render(result, self.format_name, **self.choice)
 
 
+def _best_few_families(given: Mapping[str, object]) -> dict[str, object]:
+    defaults = {"group": True, "order": "likely"}
+    if "family" in given:
+        # Whoever asks for a family wants its members, and fixes would stand in for some of them.
+        return defaults | {"findings": False}
+    return defaults | ({"limit": _BEST_FEW} if given.get("order", "likely") == "likely" else {})
+
+
 WHY_NOT = QuestionKind(
     "why-not",
     "Why a query misses an expected answer.",
     OPTIONS,
     read_options,
-    for_reading,
     MEDIA_TYPES,
-    (ANSWER, FIX, RANK),
+    parameters=(ANSWER, FIX, RANK),
+    for_reading=_best_few_families,
 )
-QUESTIONS = (WHY_NOT,)
+WHY = QuestionKind(
+    "why",
+    "Why a query returns a row, and what would remove it.",
+    WHY_OPTIONS,
+    read_why_options,
+    MEDIA_TYPES,
+    parameters=(ANSWER, FIX),
+    for_reading=lambda _given: {"limit": _BEST_FEW},
+)
+AUDIT = QuestionKind(
+    "audit",
+    "Which individuals nearly are answers of a query, or members of a class, and what each lacks.",
+    AUDIT_OPTIONS,
+    read_audit_options,
+    MEDIA_TYPES | {"csv": "text/csv"},
+    reports_progress=True,
+)
+QUESTIONS = (WHY_NOT, WHY, AUDIT)

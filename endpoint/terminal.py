@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import click
 
@@ -24,8 +24,11 @@ _STYLES: dict[str, dict[str, Any]] = {
     r"^ *Finding\b.*?:": {"fg": "cyan"},
 }
 _STYLED = re.compile("|".join(f"({pattern})" for pattern in _STYLES), re.MULTILINE)
-# A shorter load is over before a bar could be read.
-_BYTES_WORTH_A_BAR = 1 << 20
+# Work of this size, such as the bytes of a file, lasts long enough for a bar to be read.
+_WORTH_A_BAR = 1 << 20
+_NEVER_QUITE = 1.001
+
+ShowProgress: TypeAlias = Callable[[str, int, int], None]
 
 
 def write_text(text: str) -> None:
@@ -58,10 +61,10 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def loading_bar() -> Iterator[Callable[[str, int, int], None] | None]:
-    """Gives what a load reports its progress to, or None where nobody is watching."""
+def progress_bar(patience: float = 0) -> Iterator[ShowProgress]:
+    """Gives what some work reports its stage and progress to. A terminal shows that after `patience` seconds."""
     if not sys.stderr.isatty():
-        yield None
+        yield lambda _stage, _done, _total: None
         return
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -70,10 +73,10 @@ def loading_bar() -> Iterator[Callable[[str, int, int], None] | None]:
     bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
     task = bar.add_task("", total=None)
 
-    def show(name: str, done: int, size: int) -> None:
-        # A task that is complete stops its clock, and more files may follow.
-        bar.update(task, description=f"Loading {printable(name)}", completed=done, total=size + 1)
-        if size >= _BYTES_WORTH_A_BAR or (bar.tasks[0].elapsed or 0) > 1:
+    def show(stage: str, done: int, total: int) -> None:
+        # A task that is complete stops its clock, and more stages may follow.
+        bar.update(task, description=printable(stage), completed=done, total=max(total, done) * _NEVER_QUITE or 1)
+        if total >= _WORTH_A_BAR or (bar.tasks[0].elapsed or 0) >= patience:
             bar.start()
 
     try:
@@ -81,6 +84,13 @@ def loading_bar() -> Iterator[Callable[[str, int, int], None] | None]:
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+@contextmanager
+def loading_bar() -> Iterator[ShowProgress | None]:
+    """Gives what a load reports its progress to, or None where nobody is watching."""
+    with progress_bar(patience=1) as show:
+        yield (lambda name, done, size: show(f"Loading {name}", done, size)) if sys.stderr.isatty() else None
 
 
 def _takes_colour(stream: IO[str]) -> bool:

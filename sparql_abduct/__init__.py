@@ -17,13 +17,16 @@ from sparql_abduct.errors import (
 if TYPE_CHECKING:
     from sparql_abduct.files.references import ReferringFile
     from sparql_abduct.knowledge_base import KnowledgeBase
+    from sparql_abduct.questions.audit.result import Audit
     from sparql_abduct.questions.exploration.result import Exploration
+    from sparql_abduct.questions.why.result import WhyResult
     from sparql_abduct.results.result import Result
     from sparql_abduct.store.embedded import EmbeddedStore
     from sparql_abduct.store.remote import RemoteStore
 
 __all__ = [
     "AbductError",
+    "Audit",
     "EmbeddedStore",
     "Exploration",
     "IncompleteAnswersWarning",
@@ -37,16 +40,19 @@ __all__ = [
     "StoreTimeoutError",
     "SyntaxFix",
     "UnsupportedQueryError",
+    "WhyResult",
 ]
 
 # These load on first use, so that `sparql-abduct --help` need not wait for the engine.
 _HOMES = {
+    "Audit": "questions.audit.result",
     "EmbeddedStore": "store.embedded",
     "Exploration": "questions.exploration.result",
     "KnowledgeBase": "knowledge_base",
     "ReferringFile": "files.references",
     "RemoteStore": "store.remote",
     "Result": "results.result",
+    "WhyResult": "questions.why.result",
 }
 
 

@@ -24,8 +24,12 @@ from sparql_abduct.errors import (
 from sparql_abduct.options import OPTIONS, Minimality, Mode, Order
 from sparql_abduct.questions.answering.exchange import form_of, reported
 from sparql_abduct.questions.answering.rdflib_results import QueryResult, graph_result, table_result
+from sparql_abduct.questions.audit.options import AUDIT_OPTIONS
+from sparql_abduct.questions.audit.result import Audit
 from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.questions.exploration.result import Exploration
+from sparql_abduct.questions.why.options import WHY_OPTIONS
+from sparql_abduct.questions.why.result import WhyResult
 from sparql_abduct.results.result import Result
 from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, Deadline
 from sparql_abduct.runtime.option_tables import BOUND, Bound, named_in
@@ -107,6 +111,36 @@ class Client:
         """
         options = named_in(locals(), OPTIONS) | unknown
         return Result.from_json(self._json("why-not", {"query": query, "answer": answer, **options}))
+
+    def why(
+        self,
+        query: str,
+        answer: Mapping[str, object] | None = None,
+        *,
+        limit: Bound | None = None,
+        timeout: float | None = None,
+        findings: bool | None = None,
+        language: str | None = None,
+        **unknown: Never,
+    ) -> WhyResult:
+        """Why the query returns the tuple `answer`, as `KnowledgeBase.why` tells it."""
+        options = named_in(locals(), WHY_OPTIONS) | unknown
+        return WhyResult.from_json(self._json("why", {"query": query, "answer": answer, **options}))
+
+    def audit(
+        self,
+        query: str,
+        *,
+        limit: Bound | None = None,
+        offset: int | None = None,
+        fixes: bool | None = None,
+        timeout: float | None = None,
+        language: str | None = None,
+        **unknown: Never,
+    ) -> Audit:
+        """Which individuals nearly are answers, as `KnowledgeBase.audit` tells it."""
+        options = named_in(locals(), AUDIT_OPTIONS) | unknown
+        return Audit.from_json(self._json("audit", {"query": query, **options}))
 
     def explore(
         self,

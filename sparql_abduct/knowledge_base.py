@@ -6,9 +6,9 @@ import math
 import os
 import time
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Never, cast
+from typing import Any, Never, cast
 
 import rdflib
 
@@ -20,9 +20,15 @@ from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.questions.answering.answers import answers, as_pasted, of_empty_data
 from sparql_abduct.questions.answering.rdflib_results import QueryResult
 from sparql_abduct.questions.answering.rewriting import rewritten
+from sparql_abduct.questions.audit.auditing import audit
+from sparql_abduct.questions.audit.options import AUDIT_OPTIONS
+from sparql_abduct.questions.audit.result import Audit
 from sparql_abduct.questions.exploration.explorer import explore
 from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
 from sparql_abduct.questions.exploration.result import Exploration
+from sparql_abduct.questions.why.options import WHY_OPTIONS, read_why_options
+from sparql_abduct.questions.why.pipeline import why
+from sparql_abduct.questions.why.result import WhyResult
 from sparql_abduct.questions.why_not.pipeline import why_not
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -145,13 +151,48 @@ class KnowledgeBase:
         **unknown: Never,
     ) -> Result:
         """Why the query does not return the tuple `answer`. docs/interfaces.md describes the options."""
-        options = named_in(locals(), OPTIONS) | unknown
-        if not self._reasoner:
-            options["timeout"] = self.await_axioms(_timeout_in(options, OPTIONS))
+        options = self._once_ready(named_in(locals(), OPTIONS) | unknown, OPTIONS)
         pasted = as_pasted(self.reasoner, query, reasoning=True)
         with pasted.own_lines():
             question = Question.read(pasted.text, answer, options, self.prefixes)
             return why_not(self.reasoner, replace(question, remarks=pasted.warnings), self._query_memory)
+
+    def why(
+        self,
+        query: str,
+        answer: Mapping[str, object] | None = None,
+        *,
+        limit: Bound = 100,
+        timeout: float = 30,
+        findings: bool = True,
+        language: str = "en",
+        **unknown: Never,
+    ) -> WhyResult:
+        """Why the query returns the tuple `answer`, and what would remove it."""
+        options = read_why_options(self._once_ready(named_in(locals(), WHY_OPTIONS) | unknown, WHY_OPTIONS))
+        pasted = as_pasted(self.reasoner, query, reasoning=True)
+        with pasted.own_lines():
+            return why(self.reasoner, pasted.text, answer, options, pasted.warnings, self._query_memory)
+
+    def audit(
+        self,
+        query: str,
+        *,
+        limit: Bound = 1000,
+        offset: int = 0,
+        fixes: bool = True,
+        timeout: float = 60,
+        language: str = "en",
+        progress: Callable[[str, int, int], None] | None = None,
+        **unknown: Never,
+    ) -> Audit:
+        """Which individuals nearly are answers of a SELECT, or members of a class, and what each lacks.
+
+        `progress` is called with the name of a stage, and with how much of it is done and there is in all.
+        """
+        options = self._once_ready(named_in(locals(), AUDIT_OPTIONS) | unknown, AUDIT_OPTIONS)
+        report = (lambda now: progress(*now)) if progress else None
+        return audit(self.reasoner, query, options, self._query_memory, report)
 
     def query(self, query: str, *, reasoning: bool = True, timeout: float = 300) -> QueryResult:
         """The certain answers under the ontology, or without `reasoning` the store's own."""
@@ -190,9 +231,7 @@ class KnowledgeBase:
         **unknown: Never,
     ) -> Exploration:
         """The narrower and broader queries that come of changing the marked terms. See docs/exploration.md."""
-        options = named_in(locals(), EXPLORE_OPTIONS) | unknown
-        if not self._reasoner:
-            options["timeout"] = self.await_axioms(_timeout_in(options, EXPLORE_OPTIONS))
+        options = self._once_ready(named_in(locals(), EXPLORE_OPTIONS) | unknown, EXPLORE_OPTIONS)
         return explore(self.reasoner, query, axioms=axioms, **options)
 
     def await_axioms(self, timeout: float) -> float:
@@ -209,6 +248,13 @@ class KnowledgeBase:
         # Compiling is a part of loading, as it is for files, and so no part of the question.
         self._install(request, Deadline())
         return left
+
+    def _once_ready(self, options: dict[str, Any], rows: Mapping[str, Option]) -> dict[str, Any]:
+        """A question's options once the store's axioms have come, with what is left of its timeout."""
+        if self._reasoner:
+            return options
+        timeout = read_values(options, rows, "option").get("timeout", rows["timeout"].default)
+        return options | {"timeout": self.await_axioms(timeout)}
 
     def _request_schema(self, *, reuse: bool = True) -> SchemaRequest | None:
         if self._sources or not isinstance(self.store, RemoteStore):
@@ -236,11 +282,6 @@ class KnowledgeBase:
         self._reasoner = reasoner = Reasoner(ontology, self.store, self._graphs, self.summaries)
         self._request = None
         return reasoner
-
-
-def _timeout_in(options: Mapping[str, object], rows: Mapping[str, Option]) -> float:
-    checked = read_values({"timeout": options.get("timeout")}, rows, "option")
-    return float(checked.get("timeout", rows["timeout"].default))
 
 
 def _as_list(sources: Source | Iterable[Source] | None) -> list[Source]:

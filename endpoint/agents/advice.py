@@ -7,6 +7,8 @@ from difflib import SequenceMatcher
 
 from endpoint.agents.fitting import ReplyPart, clipped, first_lines
 from sparql_abduct.errors import InputError
+from sparql_abduct.questions.why.model import WhyReport
+from sparql_abduct.questions.why.text import summary_of
 from sparql_abduct.results.changes import changed_triples
 from sparql_abduct.results.layout import layout_of
 from sparql_abduct.results.model import SURE, Fix, Report, TraceStep
@@ -31,6 +33,11 @@ _VERDICTS = {
         f"{opening} right, and the ontology lacks what it needs"
         for opening in ("The query is", "The query is probably", "Not sure. The query may be")
     ),
+}
+_STATUSES = {
+    "answer": "The query returns this row.",
+    "missing": "The query does not return this row.",
+    "unknown": "It is not known whether the query returns this row.",
 }
 NOT_KNOWN = "It is not known whether the query is right."
 
@@ -65,6 +72,22 @@ def of_missing_answer(report: Report, query: str) -> Iterator[ReplyPart]:
     yield clipped(layout.headline) + (f" ({_confidence(confidence)})" if confidence and layout.heading else "")
     yield layout.doubt
     yield from _grounds(report, query, lambda _: True)
+    yield from warnings(report.warnings)
+
+
+def of_present_answer(report: WhyReport, query: str) -> Iterator[ReplyPart]:
+    """Why a tuple is an answer: the cause, the first fix, the justifications, and then the other fixes."""
+    names, confidence = Names({}, report.prefixes), report.cause and report.cause.confidence
+    summary = clipped(summary_of(report)) + (f" ({_confidence(confidence)})" if confidence and report.fixes else "")
+    yield f"{_STATUSES[report.status]} {summary}"
+    yield from _incompleteness(report)
+    fixes = [of_fix(number, fix, names, query) for number, fix in enumerate(report.fixes, 1)]
+    yield from fixes[:1]
+    for number, justification in enumerate(report.justifications, 1):
+        facts = (f"stored: {' '.join(map(names.short, fact))}" for fact in justification.stored)
+        axioms = (f"axiom: {axiom}" for axiom in justification.axioms)
+        yield "\n".join([f"Reason {number} of {len(report.justifications)}:", *short_list([*facts, *axioms])])
+    yield from fixes[1:]
     yield from warnings(report.warnings)
 
 
@@ -106,7 +129,11 @@ def _grounds(report: Report, query: str, is_wanted: Callable[[Fix], bool]) -> It
             yield of_fix(number, fix, names, query)
     if trace := layout_of(report).trace:
         yield "\n".join(["How far the query matches:", *short_list([*_steps(trace, names)])])
-    yield from (f"Incomplete: {clipped(gap.message)}" for gap in report.incomplete if gap.reason != "limit")
+    yield from _incompleteness(report, but_for="limit")
+
+
+def _incompleteness(report: Report, but_for: str = "") -> Iterator[str]:
+    return (f"Incomplete: {clipped(gap.message, 320)}" for gap in report.incomplete[:3] if gap.reason != but_for)
 
 
 def _steps(trace: Sequence[TraceStep], names: Names) -> Iterator[str]:

@@ -68,6 +68,11 @@ class ToolCall:
         self._read(query)
         return fitted(advice.of_missing_answer(self._why_not(query, answer), query))
 
+    def why(self, query: str, answer: Mapping[str, str] | None) -> str:
+        self._read(query)
+        result = self.knowledge_base.why(query, answer, limit=5, timeout=self._seconds_left(), language=self.language)
+        return fitted(advice.of_present_answer(result, query))
+
     def terms(self, search: str) -> str:
         knowledge_base = self.knowledge_base
         listing = look_up_terms(knowledge_base, TermsOptions(search, language=self.language))
@@ -147,6 +152,13 @@ TOOLS = {
     "why_not": Tool(
         ToolCall.why_not,
         "Says why a query does not return a row that you expected, and how to mend the query or the data.",
+        (QUERY, _ANSWER),
+        ("query",),
+    ),
+    "why": Tool(
+        ToolCall.why,
+        "Says why a query returns a row, or returns it several times: the stored facts and axioms that it rests on,"
+        " and what would remove it.",
         (QUERY, _ANSWER),
         ("query",),
     ),

@@ -9,7 +9,7 @@ from endpoint.cli.exit_codes import exit_code_flag
 from endpoint.cli.flags import Command, flags, with_settings
 from endpoint.questions import ANSWER, QuestionKind
 from endpoint.settings import Settings
-from endpoint.terminal import write_data, write_text
+from endpoint.terminal import progress_bar, write_data, write_text
 
 
 def question_flags(kind: QuestionKind, fails_if: str) -> Callable[[Command], Command]:
@@ -40,7 +40,10 @@ def ask_and_print(
 
     from endpoint.sources import open_knowledge_base
 
-    result = kind.ask(open_knowledge_base(settings), query, posed.answer, **posed.options)
+    knowledge_base = open_knowledge_base(settings)
+    with progress_bar() as show:
+        watched = {"progress": show} if kind.reports_progress else {}
+        result = kind.ask(knowledge_base, query, posed.answer, **posed.options, **watched)
     output = posed.render(result)
     if format_name == "text":
         write_text(output)

@@ -135,6 +135,18 @@ def _query_text(_context: click.Context, _parameter: click.Parameter, value: str
     return read_text(Path(value))
 
 
+def _query_or_class(context: click.Context, parameter: click.Parameter, value: str) -> str:
+    is_class = re.fullmatch(r"<\S*>|[^\s/\\]*:[^\s\\]\S*", value.strip()) and not os.path.exists(value)
+    return value if is_class else _query_text(context, parameter, value)
+
+
+query_or_class_flag = click.option(
+    "--query",
+    required=True,
+    metavar="FILE_OR_TEXT",
+    callback=_query_or_class,
+    help="A class such as brick:VAV, or a SELECT query, a file that holds it, or - for standard input.",
+)
 query_flag = click.option(
     "--query",
     required=True,

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from endpoint.formats import json_text
-from endpoint.terminal import write_text
-from sparql_abduct.results.prose import printable
+from endpoint.terminal import progress_bar, write_text
 
 if TYPE_CHECKING:
     from sparql_abduct.store.summaries import Summaries
@@ -29,15 +28,7 @@ def echo_report(report: str | dict[str, Any]) -> None:
 
 def build_summary(summaries: Summaries, *, reuse: bool, timeout: float) -> Summary:
     """Builds the summary and waits for it, with a progress bar where a person is watching."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    console = Console(stderr=True)
-    columns = BarColumn(), TimeElapsedColumn(), TextColumn("Summarizing the data: {task.description}", markup=False)
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("starting", total=None)
+    with progress_bar() as show:
         return summaries.refresh(
-            lambda now: bar.update(task, description=printable(now.step), completed=now.done, total=now.total),
-            reuse=reuse,
-            timeout=timeout,
+            lambda now: show(f"Summarizing the data: {now.step}", now.done, now.total), reuse=reuse, timeout=timeout
         )

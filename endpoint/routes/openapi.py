@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from importlib.metadata import version
-from typing import get_args
 
 from flask import Blueprint, Response, jsonify
 
@@ -12,6 +11,7 @@ from endpoint.formats import MEDIA_TYPES
 from endpoint.parameters import FORM
 from endpoint.protocol import DATASET
 from endpoint.questions import QUESTIONS, QuestionKind
+from endpoint.result_schemas import RESULT_NAMES, SCHEMAS
 from endpoint.routes.names import NAMES_OPTIONS
 from endpoint.routes.status import ACTION
 from endpoint.schemas import QUERY, TEXT, Json, object_schema, schema_of
@@ -19,7 +19,6 @@ from endpoint.service import ServiceState
 from endpoint.settings import Settings
 from endpoint.terms import TERMS_OPTIONS
 from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
-from sparql_abduct.results.model import CauseKind
 from sparql_abduct.runtime.option_tables import (
     BOOLEAN,
     Option,
@@ -47,51 +46,6 @@ _RESULTS = (
     *("text/csv", "text/tab-separated-values"),
     *(MEDIA_TYPES[name] for name in ("turtle", "ntriples", "rdfxml", "jsonld")),
 )
-_STRING = {"type": "string"}
-_CONFIDENCE = {"type": "number", "minimum": 0, "maximum": 1}
-_TRIPLES = {"type": "array", "items": {"type": "array", "items": _STRING, "minItems": 3, "maxItems": 3}}
-_FIX = {
-    "type": "object",
-    "required": ["kind", "confidence", "message"],
-    "properties": {
-        "kind": {"enum": ["data", "query", "ontology", "reasoning"]},
-        "confidence": _CONFIDENCE,
-        **dict.fromkeys(("message", "query"), _STRING),
-        **{name: {"type": "array", "items": _STRING} for name in ("reasons", "values", "graphs")},
-        **dict.fromkeys(("delete", "insert"), _TRIPLES),
-        "conditions": {"type": "array", "items": {"type": "object", "required": ["expression", "example"]}},
-        "rows": {
-            "type": "object",
-            "properties": {name: {"type": "integer"} for name in ("kept", "gained", "lost")}
-            | {"cut_short": {"type": "boolean"}},
-        },
-        "in_file": {"type": "boolean"},
-    },
-}
-_FIXES = {"type": "array", "description": "Likeliest first.", "items": {"$ref": "#/components/schemas/Fix"}}
-_RESULT = {
-    "type": "object",
-    "description": "The main keys of a why-not result.",
-    "required": ["status", "complete", "incomplete", "explanations", "findings"],
-    "properties": {
-        "status": {"enum": ["answer", "explained", "unexplained"]},
-        "complete": {"type": "boolean"},
-        "cause": {
-            "type": "object",
-            "properties": {"kind": {"enum": get_args(CauseKind)}, "message": _STRING, "confidence": _CONFIDENCE},
-        },
-        "fixes": _FIXES,
-        **{name: {"type": "array"} for name in ("incomplete", "explanations", "findings", "trace")},
-    },
-}
-_RESULT_NAMES = {"why-not": "Result"}
-_PROBLEM = {
-    "type": "object",
-    "required": ["status", "detail"],
-    "properties": {name: {"type": "string"} for name in ("type", "title", "detail")}
-    | {name: {"type": "integer"} for name in ("status", "line", "column")}
-    | {"fixes": _FIXES},
-}
 
 
 def blueprint(service: ServiceState) -> Blueprint:
@@ -117,7 +71,7 @@ def _document(settings: Settings) -> Json:
         "paths": _paths(),
         "security": [*([] if settings.token else [{}]), {"token": []}, {"password": []}],
         "components": {
-            "schemas": {"Result": _RESULT, "Fix": _FIX, "Problem": _PROBLEM},
+            "schemas": SCHEMAS,
             "securitySchemes": {
                 "token": {"type": "http", "scheme": "bearer"},
                 "password": {"type": "http", "scheme": "basic", "description": "The token, with any user name."},
@@ -163,7 +117,7 @@ def _asking(kind: QuestionKind) -> Json:
     rows = (QUERY, *kind.parameters, *kind.options.values())
     operations = _question(kind.summary, rows, kind.media_types.values())
     for operation in operations.values():
-        schema = {"$ref": f"#/components/schemas/{_RESULT_NAMES[kind.name]}"}
+        schema = {"$ref": f"#/components/schemas/{RESULT_NAMES[kind.name]}"}
         operation["responses"]["200"]["content"][_JSON] = {"schema": schema}
     return operations
 

@@ -53,7 +53,7 @@ def test_the_command_serves_tools_that_only_read():
             return (await client.list_tools()).tools, await client.call_tool("query", {"query": MISSPELT})
 
     tools, reply = anyio.run(run)
-    assert {tool.name for tool in tools if tool.annotations.read_only_hint} == {"query", "why_not", "terms"}
+    assert {tool.name for tool in tools if tool.annotations.read_only_hint} == {"query", "why_not", "why", "terms"}
     assert tools[0].input_schema["required"] == ["query"]
     assert corrected_in(reply.content[0].text) == MISSPELT.replace("Concrt", "Concert")
 
@@ -190,7 +190,7 @@ def test_terms_are_found_by_a_part_of_their_name(concerts):
     assert "\n  :heldAt\tis held at" in call(concerts, "terms")[0]
 
 
-@pytest.mark.parametrize("tool", ["query", "why_not"])
+@pytest.mark.parametrize("tool", ["query", "why_not", "why"])
 @pytest.mark.parametrize(
     ("text", "said"),
     [
@@ -214,7 +214,7 @@ def test_a_service_that_is_allowed_is_called(oxigraph):
     assert ask(local, f"{EX}ASK {{ SERVICE <{oxigraph.url}> {{ :porto a :City }} }}", settings=settings) == "True."
 
 
-@pytest.mark.parametrize("tool", ["query", "why_not", "terms"])
+@pytest.mark.parametrize("tool", ["query", "why_not", "why", "terms"])
 def test_a_store_that_fails_is_an_error_and_no_verdict(relay, tool):
     relay.always = refuse(500, body=b"disk full")
     remote = KnowledgeBase(example.ONTOLOGY, store=relay.store(retries=0), summary_max_age=0)
