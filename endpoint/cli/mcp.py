@@ -38,7 +38,7 @@ def mcp(settings: Settings, timeout: str | None, language: str | None) -> None:
         raise InputError("This command needs the package mcp: pip install 'sparql-abduct[mcp]'.") from None
     from endpoint.sources import open_knowledge_base
 
-    kb = open_knowledge_base(settings)
+    kb = open_knowledge_base(settings, is_lasting=True)
     # A remote store is not waited for, so that a call can tell the agent when it is down.
     if not settings.store:
         warn(kb.reasoner.warnings)

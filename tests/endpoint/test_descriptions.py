@@ -39,7 +39,7 @@ def test_the_described_parameters_and_formats_are_the_ones_taken(app):
     client = app.test_client()
     paths = client.get("/openapi.json").json["paths"]
     assert {parameter["name"] for parameter in paths["/why-not"]["get"]["parameters"]} >= OPTIONS.keys()
-    for path in "/why-not", "/rewrite", "/explore":
+    for path in "/why-not", "/why", "/audit", "/rewrite", "/explore":
         operation = paths[path]["get"]
         fields = {p["name"]: p["schema"]["default"] for p in operation["parameters"] if "default" in p["schema"]}
         fields["query"] = "PREFIX : <http://example.org/> SELECT ?c { ?c a :Concert }"
