@@ -4,12 +4,13 @@ import codecs
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import IO, Any, TypeAlias
+from typing import IO, Any
 
 import click
 
+from sparql_abduct.files.unpacking import Progress
 from sparql_abduct.results.prose import printable
 
 # As `printable` has them, but for the line ends of CSV.
@@ -27,8 +28,6 @@ _STYLED = re.compile("|".join(f"({pattern})" for pattern in _STYLES), re.MULTILI
 # Work of this size, such as the bytes of a file, lasts long enough for a bar to be read.
 _WORTH_A_BAR = 1 << 20
 _NEVER_QUITE = 1.001
-
-ShowProgress: TypeAlias = Callable[[str, int, int], None]
 
 
 def write_text(text: str) -> None:
@@ -61,16 +60,17 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress_bar(patience: float = 0) -> Iterator[ShowProgress]:
+def progress_bar(patience: float = 0) -> Iterator[Progress]:
     """Gives what some work reports its stage and progress to. A terminal shows that after `patience` seconds."""
     if not sys.stderr.isatty():
         yield lambda _stage, _done, _total: None
         return
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import Progress as Bar
 
     columns = BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+    bar = Bar(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
     task = bar.add_task("", total=None)
 
     def show(stage: str, done: int, total: int) -> None:
@@ -87,7 +87,7 @@ def progress_bar(patience: float = 0) -> Iterator[ShowProgress]:
 
 
 @contextmanager
-def loading_bar() -> Iterator[ShowProgress | None]:
+def loading_bar() -> Iterator[Progress | None]:
     """Gives what a load reports its progress to, or None where nobody is watching."""
     with progress_bar(patience=1) as show:
         yield (lambda name, done, size: show(f"Loading {name}", done, size)) if sys.stderr.isatty() else None

@@ -185,6 +185,18 @@ def test_why_not_gives_the_fix_and_its_confidence(concerts):
     assert re.search(r"Fix 1, of the data \(confidence 0\.\d\d\): .*\n  \+ :permit17 a :ApprovedPermit", text)
 
 
+def test_why_gives_what_a_row_rests_on_and_what_would_remove_it(concerts):
+    text, _ = call(concerts, "why", query="SELECT ?v { ?v a :Venue }", answer={"v": "Blue Warehouse"})
+    assert text.startswith("The query returns this row.") and "\n  - :blueWarehouse a :IndoorVenue\n" in text
+    assert re.search(r"Reason \d of 4:\n  stored: :blueWarehouse rdf:type :IndoorVenue\n  axiom: ", text)
+
+
+@pytest.mark.parametrize("tool", ["why_not", "why"])
+def test_an_unknown_row_is_an_error(concerts, tool):
+    text, is_error = call(concerts, tool, query="SELECT ?v { ?v a :Venue }", answer={"v": "No Such Hall"})
+    assert is_error and "Nothing was found with the label or local name 'No Such Hall'" in text
+
+
 def test_terms_are_found_by_a_part_of_their_name(concerts):
     assert call(concerts, "terms", search="jazz")[0] == "Individuals:\n  :harbourJazzNight\tHarbour Jazz Night"
     assert "\n  :heldAt\tis held at" in call(concerts, "terms")[0]
