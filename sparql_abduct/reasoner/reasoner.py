@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import cached_property
-from itertools import chain
+from itertools import islice
 from typing import NamedTuple
 
 from sparql_abduct.logic.atoms import constants_of
@@ -149,8 +149,15 @@ class Reasoner(CacheOwner):
             nominals += sorted(program.individuals)
         reader = Reader(self.store, graphs or self.graphs, deadline, properties)
         reader.keep_spelling([*nominals, *constants])
-        goals = (name for program in programs for name in program.goal_properties if is_iri(name))
-        module = MergedModule(reader, self.ontology_facts, [*nominals, *constants], chain([SAME_AS], goals))
+        goals = (name for program in islice(programs, 1) for name in program.goal_properties if is_iri(name))
+        # Where individuals are implied, each class that the data does not use spares many rules.
+        module = MergedModule(
+            reader,
+            self.ontology_facts,
+            [*nominals, *constants],
+            [SAME_AS, *goals],
+            lists_classes=self.tbox.implies_individuals,
+        )
         module.expect(constants)
         return module
 

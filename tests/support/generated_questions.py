@@ -30,9 +30,8 @@ def take_every_shortcut(monkeypatch):
     monkeypatch.setattr(contradiction, "MANY_EXISTENTIALS", -1)
     monkeypatch.setattr(relevance, "FEW_RULES", -1)
     monkeypatch.setattr(tbox, "_MANY_RULES", -1)
-    monkeypatch.setattr(module, "MOST_LISTED", 2)
+    monkeypatch.setattr(fetch_patterns, "MOST_LISTED", 2)
     monkeypatch.setattr(module, "_MOST_FOREMOST", 2)
-    monkeypatch.setattr(module, "_MOST_CLASSES_LISTED", 2)
     monkeypatch.setattr(fetch_patterns, "FEW_ROLES", 1)
     monkeypatch.setattr(tbox, "_SHARE_WORTH_CUTTING", 1)
 

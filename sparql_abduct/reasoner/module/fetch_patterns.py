@@ -21,6 +21,8 @@ IN_USE = f"<{ABD}inUse>"
 MORE = f"<{ABD}more>"
 MARKERS = SUBJECT_OF, OBJECT_OF, INDIVIDUAL, DESCRIBED, IN_USE, MORE
 
+# The most properties that a request names. Beyond that, it asks which ones an individual or the data has.
+MOST_LISTED = 150
 # A scan for the holders of a role passes over at most so many links for each that it is to find.
 _LINKS_A_HOLDER = 1_000
 # Up to this many roles are scanned with a limit each; more share one.
@@ -80,25 +82,25 @@ def presence(pairs: Sequence[tuple[Role, Term]]) -> Iterator[str]:
             yield f"{values} FILTER EXISTS {{ {link} }} BIND({marker} AS ?p)"
 
 
-def roles_of(terms: Sequence[Term], marker: Term, limit: int) -> Iterator[str]:
+def roles_of(terms: Sequence[Term], marker: Term, limit: int, tag: Term) -> Iterator[str]:
     """Patterns for the properties of which the terms are subjects, or else objects, by their first triples.
 
-    Where there are more than `limit`, the reply has (marker, MORE, the first term).
+    Where there are more than `limit`, the reply has (tag, MORE, owl:Thing).
     """
     link = f"{values_clause('?o', terms)} {'?o ?s ?any' if marker == SUBJECT_OF else '?any ?s ?o'}"
     yield f"{_at_most(math.inf, '?s ?o', _first(limit, '?s ?o', link))} BIND({marker} AS ?p)"
-    yield f"{_beyond(limit, '?any', link)} {_bind(marker, MORE, terms[0])}"
+    yield f"{_beyond(limit, '?any', link)} {_bind(tag, MORE, THING)}"
 
 
-def first_names(limit: int, *, are_classes: bool) -> Iterator[str]:
-    """Patterns for the classes, or the properties, of the store's first triples.
+def first_names(limit: int) -> Iterator[str]:
+    """Patterns for the classes and properties of the store's first triples.
 
-    Where there are more than `limit`, the reply has (IN_USE, MORE, rdf:type) for classes, or else owl:Thing last.
+    Where there are more than `limit`, the reply has (IN_USE, MORE, owl:Thing).
     """
-    link = "?any a ?s" if are_classes else "?any ?s ?other"
-    names = _at_most(math.inf, "?s", f"{_first(limit, '?s', link)} FILTER(isIRI(?s))")
-    yield f"{names} BIND({IN_USE} AS ?p) BIND({THING} AS ?o)"
-    yield f"{_beyond(limit, '?any', link)} {_bind(IN_USE, MORE, TYPE if are_classes else THING)}"
+    for link in "?any a ?s", "?any ?s ?other":
+        names = _at_most(math.inf, "?s", f"{_first(limit, '?s', link)} FILTER(isIRI(?s))")
+        yield f"{names} BIND({IN_USE} AS ?p) BIND({THING} AS ?o)"
+    yield f"{_beyond(limit, '?any', '?any ?link ?other')} {_bind(IN_USE, MORE, THING)}"
 
 
 def names_in_use(classes: Sequence[Term], properties: Sequence[Term]) -> Iterator[str]:

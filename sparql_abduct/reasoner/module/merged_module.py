@@ -21,17 +21,28 @@ class MergedModule(Module):
     """
 
     def __init__(
-        self, reader: Reader, ontology_facts: FactSet, preferred: Iterable[Term], foremost: Iterable[Term] = ()
+        self,
+        reader: Reader,
+        ontology_facts: FactSet,
+        preferred: Iterable[Term],
+        foremost: Iterable[Term] = (),
+        *,
+        lists_classes: bool = False,
     ) -> None:
         """Starts an empty module.
 
         Of an individual's names, the first among `preferred` stands for it, or else the first in the alphabet.
         """
-        super().__init__(reader, ontology_facts, foremost)
+        super().__init__(reader, ontology_facts, foremost, lists_classes=lists_classes)
         # None until the store has said.
         self.merges: bool | None = True if ontology_facts.subjects(SAME_AS) else None
         self._ranks = {term: rank for rank, term in enumerate(dict.fromkeys(preferred))}
         self._names: dict[Term, tuple[Term, ...]] = {}
+
+    def fetch(self) -> None:
+        if self.has_wants:
+            self._may_merge()
+        super().fetch()
 
     def _may_merge(self) -> bool:
         if self.merges is None and (used := self.vocabulary((), (SAME_AS,))) is not None:

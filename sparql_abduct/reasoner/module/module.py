@@ -13,22 +13,18 @@ from sparql_abduct.logic.terms import THING, TYPE, Atom, Term, Triple, is_blank,
 from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.reasoner.module.reader import Reader
 from sparql_abduct.reasoner.module.role_lists import RoleLists
+from sparql_abduct.reasoner.module.vocabulary import UsedNames
 from sparql_abduct.reasoner.values.equality import stored_form
 
 # Up to this many individuals are described in full when first met, which saves later rounds.
 FEW_INDIVIDUALS = 48
 # Up to this many neighbour lists get a limit each; more share one, in a block.
 FEW_LISTS = 32
-# The most properties that a request names. Beyond that, it asks which ones an individual or the data has.
-MOST_LISTED = 150
 _MOST_FOREMOST = 16
-_MOST_CLASSES_LISTED = 500
 _MOST_DESCRIBED_TRIPLES = 2_000
 # What a block of lists may hold beyond what was asked for, before a hub among them is taken to crowd out the others.
 _SPARE_LINKS = 20_000
 _LARGEST_LIMIT = 10**9
-# In data with no more triples, the names in use are read from those.
-_SMALL_DATA = 20_000
 
 
 @dataclass
@@ -40,11 +36,6 @@ class _Wants:
     links: dict[tuple[Role, Term], float] = field(default_factory=dict)
     triples: dict[Triple, None] = field(default_factory=dict)
     scans: dict[Sources, float] = field(default_factory=dict)
-    # Names of which it is asked whether the data uses them at all.
-    classes: dict[Term, None] = field(default_factory=dict)
-    properties: dict[Term, None] = field(default_factory=dict)
-    # The sorts of name that are to be read from the store's first triples: rdf:type for classes, or else owl:Thing.
-    first_names: dict[Term, None] = field(default_factory=dict)
 
 
 class Module:
@@ -53,18 +44,22 @@ class Module:
     Everything is read live: nothing outlasts the question.
     """
 
-    def __init__(self, reader: Reader, ontology_facts: FactSet, foremost: Iterable[Term] = ()) -> None:
+    def __init__(
+        self, reader: Reader, ontology_facts: FactSet, foremost: Iterable[Term] = (), *, lists_classes: bool = False
+    ) -> None:
         """Starts an empty module.
 
         An individual's description has its links by the properties that the reader follows. If those are many, it has
         its links by the `foremost` ones, and says which other roles the individual has.
+        With `lists_classes`, it asks by name which classes are in use, however many they are.
         """
         self.reader = reader
         self.stored = FactSet()
         self._given = ontology_facts
-        self._lists_roles = len(reader.properties) > MOST_LISTED
+        self._lists_roles = len(reader.properties) > patterns.MOST_LISTED
         self._properties = dict.fromkeys(islice(foremost, _MOST_FOREMOST) if self._lists_roles else reader.properties)
         self._role_lists = RoleLists()
+        self._vocabulary = UsedNames(lists_classes=lists_classes, expects_many=self._lists_roles)
         # The lists whose block a hub filled.
         self._crowded: set[tuple[Role, Term]] = set()
         self._wants = _Wants()
@@ -76,11 +71,6 @@ class Module:
         self._present: set[tuple[Role, Term]] = set()
         self._absent: set[tuple[Role, Term] | Triple] = set()
         self._scans: dict[tuple[Sources, float], Scan] = {}
-        self._asked_classes: set[Term] = set()
-        self._asked_properties: set[Term] = set()
-        self._in_use: set[Term] = set()
-        # For each sort of name that was read from the first triples, whether those were all.
-        self._first_names: dict[Term, bool] = {}
 
     @property
     def size(self) -> int:
@@ -133,7 +123,7 @@ class Module:
         found = self._scans.get((sources, window)) or self._scans.get((sources, math.inf))
         if found is None and sources == Sources():
             return Scan({}, is_whole=True)
-        if found is None and sources.classes and len(sources.roles) > MOST_LISTED and window < math.inf:
+        if found is None and sources.classes and len(sources.roles) > patterns.MOST_LISTED and window < math.inf:
             # The members that are stated mostly fill the window, and then the roles need not be named.
             stated = Module.scan(self, Sources(sources.classes), window)
             if stated is None or not stated.is_whole:
@@ -143,29 +133,9 @@ class Module:
         return found
 
     def vocabulary(self, classes: Sequence[Term], properties: Sequence[Term]) -> frozenset[Term] | None:
-        unasked_classes, unasked = self._unasked(classes, TYPE), self._unasked(properties, THING)
-        # Large data uses most of an ontology's properties, so little is lost by taking them all as used.
-        taken = unasked if len(unasked) > MOST_LISTED and THING in self._first_names else []
-        if not unasked_classes and len(taken) == len(unasked):
-            used = self._in_use.intersection([*classes, *properties])
-            return self._given.vocabulary(classes, properties).union(used, taken)
-        wants = self._wants
-        if len(unasked_classes) > _MOST_CLASSES_LISTED and TYPE not in self._first_names:
-            wants.first_names[TYPE] = None
-        else:
-            wants.classes.update(dict.fromkeys(unasked_classes))
-        if len(unasked) <= MOST_LISTED:
-            wants.properties.update(dict.fromkeys(unasked))
-        elif not taken:
-            wants.first_names[THING] = None
-        return None
-
-    def _unasked(self, names: Sequence[Term], sort: Term) -> list[Term]:
-        """Those of the classes, or of the properties, of which it is not known whether the data uses them."""
-        if self._first_names.get(sort):
-            return []
-        asked = self._asked_classes if sort == TYPE else self._asked_properties
-        return [name for name in names if name not in asked]
+        if (used := self._vocabulary.among(classes, properties)) is None:
+            return None
+        return self._given.vocabulary(classes, properties) | used
 
     def as_stored(self, fact: Atom) -> Sequence[Atom]:
         return [fact]
@@ -195,7 +165,7 @@ class Module:
     @property
     def has_wants(self) -> bool:
         """Whether a question waits for the next fetch."""
-        return self._wants != _Wants() or self._role_lists.are_wanted
+        return self._wants != _Wants() or self._role_lists.are_wanted or self._vocabulary.is_wanted
 
     def fetch(self) -> None:
         if not self.has_wants:
@@ -208,7 +178,7 @@ class Module:
         self._wants, self._expected = _Wants(), {}
         marked: dict[str, list[Term]] = defaultdict(list)
         for triple in replies:
-            if triple[1] != patterns.MORE:
+            if triple[1] not in (patterns.MORE, patterns.IN_USE):
                 self._store(triple, marked)
         self._record(wants, newcomers, replies)
         self._record_links(wants, block)
@@ -224,12 +194,9 @@ class Module:
         request: list[str] = []
         if newcomers:
             request.append(patterns.descriptions(newcomers, list(self._properties), _MOST_DESCRIBED_TRIPLES))
-            unused = self._asked_properties - self._in_use
-            if properties := [name for name in self._properties if name not in unused]:
+            if properties := [name for name in self._properties if not self._vocabulary.lacks_property(name)]:
                 request.append(patterns.incoming(newcomers, properties))
-        request += patterns.names_in_use(list(wants.classes), list(wants.properties))
-        for sort in wants.first_names:
-            request += patterns.first_names(_SMALL_DATA, are_classes=sort == TYPE)
+        request += self._vocabulary.request()
         if self._lists_roles:
             request += self._role_lists.request(newcomers)
 
@@ -254,8 +221,6 @@ class Module:
         subject, name, value = triple
         if name == patterns.INDIVIDUAL:
             marked[THING].append(value)
-        elif name == patterns.IN_USE:
-            self._in_use.add(subject)
         elif name in (patterns.SUBJECT_OF, patterns.OBJECT_OF):
             role = patterns.role_marked_by(subject, name)
             if value == patterns.MORE:
@@ -276,10 +241,8 @@ class Module:
             self._described |= described
         self._absent.update(pair for pair in wants.presence if pair not in self._present)
         self._absent.update(wants.triples)
-        self._asked_classes.update(wants.classes)
-        self._asked_properties.update(wants.properties)
-        stopped = {triple for triple in replies if triple[1] == patterns.MORE}
-        self._first_names |= {sort: (patterns.IN_USE, patterns.MORE, sort) not in stopped for sort in wants.first_names}
+        stopped = {tag for tag, name, _ in replies if name == patterns.MORE}
+        self._vocabulary.record((subject for subject, name, _ in replies if name == patterns.IN_USE), stopped)
         self._role_lists.record(stopped)
 
     def _record_links(self, wants: _Wants, block: Mapping[tuple[Role, Term], float]) -> None:

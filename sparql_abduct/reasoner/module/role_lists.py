@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from sparql_abduct.logic.rules import Role
-from sparql_abduct.logic.terms import Term, Triple, is_iri
+from sparql_abduct.logic.terms import ABD, Term
 from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.sparql.text.pattern_text import in_batches
 
@@ -39,7 +39,7 @@ class RoleLists:
     def want(self, role: Role, term: Term) -> bool:
         """Asks for the term's roles in the direction of this one. False if they cannot be listed."""
         key = patterns.marker_of(role), term
-        if is_listable := is_iri(term) and self._tries[key] < len(_TRIPLES_A_BLOCK):
+        if is_listable := self._tries[key] < len(_TRIPLES_A_BLOCK):
             self._wanted[key] = None
         return is_listable
 
@@ -51,15 +51,19 @@ class RoleLists:
         for marker in directions:
             terms = [term for direction, term in wanted if direction == marker]
             for block in in_batches(terms, math.ceil(len(terms) / _BLOCKS), patterns.CHARACTERS_OF_NAMES):
-                self._sent.append((marker, block))
                 tries = max(self._tries[marker, term] for term in block)
-                yield from patterns.roles_of(block, marker, _TRIPLES_A_BLOCK[tries])
+                yield from patterns.roles_of(block, marker, _TRIPLES_A_BLOCK[tries], _tag(len(self._sent)))
+                self._sent.append((marker, block))
 
-    def record(self, stopped: Collection[Triple]) -> None:
-        """Notes the outcome of the last request, whose reply had these triples with MORE."""
-        for marker, block in self._sent:
+    def record(self, stopped: Collection[Term]) -> None:
+        """Notes the outcome of the last request, given the tags of the patterns that stopped at their bound."""
+        for number, (marker, block) in enumerate(self._sent):
             keys = [(marker, term) for term in block]
             self._tries.update(keys)
-            if (marker, patterns.MORE, block[0]) not in stopped:
+            if _tag(number) not in stopped:
                 self._whole.update(keys)
         self._wanted = {}
+
+
+def _tag(number: int) -> Term:
+    return f"<{ABD}block:{number}>"
