@@ -40,6 +40,9 @@ class FactSet:
     def has(self, role: Role, term: Term) -> bool:
         return term in self.subjects(role)
 
+    def narrowed(self, roles: Sequence[Role], term: Term) -> Sequence[Role]:
+        return roles
+
     def has_link(self, name: Term, subject: Term, value: Term) -> bool:
         return value in self.links(name, subject)
 

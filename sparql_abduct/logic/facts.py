@@ -33,6 +33,9 @@ class Facts(Protocol):
 
     def has(self, role: Role, term: Term) -> bool | None: ...
 
+    def narrowed(self, roles: Sequence[Role], term: Term) -> Sequence[Role] | None:
+        """Those of the roles that the term has, and perhaps more of them. It spares asking for thousands one by one."""
+
     def has_link(self, name: Term, subject: Term, value: Term) -> bool | None: ...
 
     def links(self, role: Role, term: Term, enough: float = ...) -> Collection[Term] | None:

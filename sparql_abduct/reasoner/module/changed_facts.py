@@ -54,6 +54,12 @@ class ChangedFacts:
         left = self.links(role, term, 1)
         return None if left is None else bool(left)
 
+    def narrowed(self, roles: Sequence[Role], term: Term) -> Sequence[Role] | None:
+        found = self._module.narrowed(roles, term)
+        if found is None or found is roles:
+            return found
+        return [*found, *filter(roles.__contains__, self._inserted.roles_of(self._one_name(term)))]
+
     def has_link(self, name: Term, subject: Term, value: Term) -> bool | None:
         ends = self._one_name(subject), self._one_name(value)
         if self._inserted.has_link(name, *ends):

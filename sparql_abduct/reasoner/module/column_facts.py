@@ -137,6 +137,9 @@ class ColumnFacts:
     def has(self, role: Role, term: Term) -> bool | None:
         return None if self.want_presence(role, {term}) else term in self.column(role).holders
 
+    def narrowed(self, roles: Sequence[Role], term: Term) -> Sequence[Role]:
+        return roles
+
     def has_link(self, name: Term, subject: Term, value: Term) -> bool | None:
         if value in self.column(name).links.get(subject, ()):
             return True

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from itertools import product
+from itertools import chain, product
 
 from sparql_abduct.logic.atoms import arity_of, predicate_of, terms_of
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Scan, Sources
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import SAME_AS, TYPE, Atom, Term, can_be_named, is_blank, is_iri
+from sparql_abduct.reasoner.module import fetch_patterns as patterns
 from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.reasoner.module.reader import Reader
 
@@ -87,6 +88,13 @@ class MergedModule(Module):
             return super().has(role, term)
         names = self._names_at_hand(term)
         return _any([Module.has(self, role, name) for name in names or [term]], is_whole=names is not None)
+
+    def narrowed(self, roles: Sequence[Role], term: Term) -> Sequence[Role] | None:
+        if self.merges is False or len(roles) <= patterns.MOST_LISTED:
+            return super().narrowed(roles, term)
+        names = self._names_at_hand(term)
+        lists = [Module.narrowed(self, roles, name) for name in names or [term]]
+        return None if names is None or None in lists else list(dict.fromkeys(chain(*filter(None, lists))))
 
     def has_link(self, name: Term, subject: Term, value: Term) -> bool | None:
         if self.merges is False:

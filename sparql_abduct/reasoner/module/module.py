@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 
 from sparql_abduct.logic.fact_set import FactSet
@@ -69,6 +70,7 @@ class Module:
         self._probed: set[Term] = set()
         self._whole: set[tuple[Role, Term]] = set()
         self._present: set[tuple[Role, Term]] = set()
+        self._marked_roles: dict[Term, list[Role]] = defaultdict(list)
         self._absent: set[tuple[Role, Term] | Triple] = set()
         self._scans: dict[tuple[Sources, float], Scan] = {}
 
@@ -101,6 +103,22 @@ class Module:
             self._wants.presence[role, term] = None
         self._wants.individuals[term] = None
         return None
+
+    def narrowed(self, roles: Sequence[Role], term: Term) -> Sequence[Role] | None:
+        if len(roles) <= patterns.MOST_LISTED or not self._lists_roles:
+            return roles
+        asked, kept = _by_direction(tuple(roles)), {*self.stored.roles_of(term), *self._given.roles_of(term)}
+        kept.update(self._marked_roles.get(term, ()), [TYPE, inverse(TYPE)])
+        is_waiting = False
+        for any_role, some in asked.items():
+            has_none = is_blank(term) or is_unnameable(term) or (is_literal(term) and not is_inverse(any_role))
+            if has_none or self._role_lists.has_all(any_role, term):
+                continue
+            if self._role_lists.want(any_role, term):
+                is_waiting, self._wants.individuals[term] = True, None
+            else:
+                kept |= some
+        return None if is_waiting else sorted(role for some in asked.values() for role in some & kept)
 
     def has_link(self, name: Term, subject: Term, value: Term) -> bool | None:
         if self.stored.has_link(name, subject, value) or self._given.has_link(name, subject, stored_form(value)):
@@ -227,6 +245,7 @@ class Module:
                 marked[value].append(role)
             else:
                 self._present.add((role, value))
+                self._marked_roles[value].append(role)
                 marked[role].append(value)
         else:
             self.stored.add(subject, name, value)
@@ -263,6 +282,13 @@ class Module:
         members = {name: [*marked.get(name, ()), *given.get(name, ())] for name in names}
         scan = Scan({name: found for name, found in members.items() if found}, is_whole)
         self._scans[sources, math.inf if scan.is_whole else window] = scan
+
+
+@lru_cache(maxsize=64)
+def _by_direction(roles: tuple[Role, ...]) -> dict[Role, frozenset[Role]]:
+    """The properties among the roles, and the inverses, each under any one of them."""
+    groups = [role for role in roles if not is_inverse(role)], list(filter(is_inverse, roles))
+    return {group[0]: frozenset(group) for group in groups if group}
 
 
 def _limit_of(block: Mapping[tuple[Role, Term], float]) -> float:
