@@ -40,7 +40,7 @@ def test_shortcuts_change_nothing(profile, seed, monkeypatch):
     monkeypatch.setattr(tbox, "MOST_EXISTENTIALS", -1)
     monkeypatch.setattr(conditions, "FEW", 100)
     monkeypatch.setattr(conditions, "_PATIENCE", 0)
-    monkeypatch.setattr(Program, "effect", lambda self, name, arity: name)
+    monkeypatch.setattr(Program, "_effect", lambda self, name, arity: name)
     monkeypatch.setattr(verdict_logs.Partitioner, "split", lambda self, rows, log: (rows[:1], [[r] for r in rows[1:]]))
     plain = listed(ask(base_of(case), case))
 
