@@ -18,7 +18,7 @@ Formula: TypeAlias = tuple[str | Variable, ...]
 # An expression that always fails, as an unbound variable does.
 ERROR: Formula = ("COALESCE()",)
 
-_TOLERATES_ERRORS = frozenset({"||", "&&", "IF", "COALESCE", "IN", "NOT IN"})
+TOLERATES_ERRORS = frozenset({"||", "&&", "IF", "COALESCE", "IN", "NOT IN"})
 _SPELLING = {
     name.upper(): name for name in ("sameTerm", "isIRI", "isURI", "isBlank", "isLiteral", "isNumeric", "langMatches")
 }
@@ -37,7 +37,7 @@ def formula_of(value: Argument | Formula) -> Formula:
 
 def apply(operator: str, operands: Sequence[Formula]) -> Formula:
     """The operator or function applied to the operands. The result is bracketed wherever it may need to be."""
-    if ERROR in operands and operator not in _TOLERATES_ERRORS:
+    if ERROR in operands and operator not in TOLERATES_ERRORS:
         return ERROR
     if operator in ("IN", "NOT IN"):
         return "(", *operands[0], f" {operator} (", *_joined(", ", [_bare(item) for item in operands[1:]]), ")", ")"
