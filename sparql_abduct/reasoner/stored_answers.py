@@ -12,6 +12,7 @@ from sparql_abduct.sparql.conjunctive.label_service import without_label_service
 from sparql_abduct.sparql.conjunctive.solution_modifiers import without_modifiers
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, asking, spell
 from sparql_abduct.sparql.text.grouping import keys_of
+from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.sparql.text.syntax import (
     BasicPattern,
@@ -19,6 +20,7 @@ from sparql_abduct.sparql.text.syntax import (
     Filter,
     Group,
     Operation,
+    Optional,
     Query,
     Select,
     ServicePattern,
@@ -72,6 +74,7 @@ class StoredAnswers:
     def has_match(self, query: Query, answer: Mapping[str, Term]) -> bool:
         """Whether the query's pattern has a match with the values of `answer`."""
         query, answer = without_modifiers(without_label_service(query, answer), answer)
+        query = _without_idle_optionals(query, answer)
         return bool(self._run(asking(query, _starting_from(query, query.where, answer))))
 
     def matches(
@@ -182,6 +185,22 @@ def _limited(subquery: Subquery, limit: int) -> str:
     distinct = "DISTINCT " * bool(among or (body.distinct and set(columns) == set(query.variables)))
     values = query.source(body.values.span) if body.values else ""
     return f"SELECT {distinct}{head} {pattern} LIMIT {limit} {values}"
+
+
+def _without_idle_optionals(query: Query, answer: Mapping[str, Term]) -> Query:
+    """The query without the last OPTIONALs, if nothing reads what only they bind.
+
+    They take no match away, and a store may work one out for all of its data before it joins it.
+    """
+    tests = [each for each in query.where.elements if isinstance(each, Filter)]
+    clauses = [each for each in query.where.elements if not isinstance(each, Filter)]
+    read = set(answer).union(*map(variables_of, tests))
+    idle = []
+    while clauses and isinstance(last := clauses.pop(), Optional):
+        if read.intersection(in_scope(last)).difference(*map(certainly_bound, clauses)):
+            break
+        idle.append(TextEdit(last.span, "{}"))
+    return parse_query(apply_edits(query.text, idle), query.prefixes) if idle else query
 
 
 def _starting_from(query: Query, group: Group, row: Mapping[str, Term]) -> str:
