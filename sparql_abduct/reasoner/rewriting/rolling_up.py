@@ -158,6 +158,10 @@ class _Query(NamedTuple):
             (inverse(predicate_of(atom)), object_of(atom)) for atom in edges if subject_of(atom) == variable
         ]
 
+    def is_described(self, variable: Variable) -> bool:
+        """Whether the variable has a class, or a link of its own."""
+        return any(subject_of(atom) == variable for atom in self.about(variable))
+
     def replacing(self, old: Iterable[Atom], new: Atom) -> "_Query":
         return self._replace(atoms=_in_order({*self.atoms} - {*old} | {new}))
 
@@ -213,7 +217,8 @@ class _Folder:
         return query
 
     def _roll_leaf(self, query: _Query) -> _Query | None:
-        for variable in query.existential():
+        # The variable that is left last is scanned. A bare value is the worst for that, as millions may share it.
+        for variable in sorted(query.existential(), key=query.is_described):
             links = query.links(variable)
             if len(links) == 1:
                 [(role, parent)] = links
