@@ -16,10 +16,9 @@ from sparql_abduct.logic.atoms import arguments_of, arity_of, constants_of, pred
 from sparql_abduct.logic.rules import Concept, Role
 from sparql_abduct.logic.terms import Argument, Atom, Term, is_test
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
-from sparql_abduct.reasoner.evaluation.joins import Row, Selection, select
+from sparql_abduct.reasoner.evaluation.joins import Row, have_rows
 from sparql_abduct.reasoner.evaluation.plans import Bounds
 from sparql_abduct.reasoner.evaluation.view import has_match
-from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW
 
 AnyArgument = TypeVar("AnyArgument", Term, Argument)
 
@@ -66,7 +65,8 @@ class Recorder:
     def has_match(self, atoms: tuple[Atom, ...]) -> bool:
         """Whether the atoms have a match. It is logged as one question, however many terms it takes to answer."""
         self._log.conjunctions[self._evaluator, atoms] = None
-        return has_match(self._evaluator, atoms, {})
+        # One term at a time, a join through a hub would take a request for each of its neighbours.
+        return have_rows(self._evaluator, [atoms])[atoms] if atoms[1:] else has_match(self._evaluator, atoms, {})
 
     def bounds(self, term: Term) -> Bounds:
         if term not in self._bounds:
@@ -193,10 +193,7 @@ class Partitioner:
         self, evaluator: TabledEvaluator, conjunctions: Iterable[tuple[Atom, ...]]
     ) -> Mapping[tuple[Atom, ...], bool]:
         known = self._matched[evaluator]
-        new = [atoms for atoms in dict.fromkeys(conjunctions) if atoms not in known]
-        tables = select(evaluator, [Selection(atoms, ()) for atoms in new], FIRST_WINDOW)
-        for atoms, table in zip(new, tables, strict=True):
-            known[atoms] = bool(table.rows) or (not table.is_whole and has_match(evaluator, atoms, {}))
+        known |= have_rows(evaluator, (atoms for atoms in conjunctions if atoms not in known))
         return known
 
     def _unasked(self, evaluator: TabledEvaluator, concept: Concept, terms: set[Term]) -> list[Term]:

@@ -1,7 +1,7 @@
 """Evaluates conjunctions a set at a time. Several advance in step, and so share each request."""
 
 import math
-from collections.abc import Collection, Generator, Iterator, Sequence
+from collections.abc import Collection, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, Protocol, TypeAlias
@@ -78,6 +78,19 @@ def select(
         evaluator.run_to_fixpoint()
         evaluator.facts.fetch()
     return [join.table for join in joins]
+
+
+def have_rows(evaluator: TabledEvaluator, conjunctions: Iterable[tuple[Atom, ...]]) -> dict[tuple[Atom, ...], bool]:
+    """Whether each conjunction has a match. The windows grow only until that is known."""
+    known: dict[tuple[Atom, ...], bool] = {}
+    undecided, widths = list(dict.fromkeys(conjunctions)), windows()
+    while undecided:
+        tables = select(evaluator, [Selection(atoms, ()) for atoms in undecided], next(widths))
+        for atoms, table in zip(undecided, tables, strict=True):
+            if table.rows or table.is_whole:
+                known[atoms] = bool(table.rows)
+        undecided = [atoms for atoms in undecided if atoms not in known]
+    return known
 
 
 class _Join:
