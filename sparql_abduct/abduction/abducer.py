@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import chain, count, islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from sparql_abduct.abduction.candidate_checker import CandidateChecker, Requirements
 from sparql_abduct.abduction.canonical_forms import PendingCandidates
@@ -32,6 +32,11 @@ _LOOKAHEAD = 300
 # Single facts are all checked at once, which keeps the families of the first page whole.
 FIRST_STEPS = 2_500
 FIRST_VERDICTS = 400
+# About what the other kinds of work take, in steps of the search.
+_STEPS_A_COMPARISON, _STEPS_A_ROW, _STEPS_A_VERDICT = 0.01, 0.1, 10
+
+# Whether to give up, by the size that is sought, the smallest that has been found, and the work done.
+MayStop: TypeAlias = Callable[[int, float, float], bool]
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,8 @@ class Batch(NamedTuple):
 
     families: list[Family]
     is_whole: bool
+    # The abducer's work up to its end.
+    work: float = 0
 
     def size(self) -> int:
         return sum(family.size() for family in self.families)
@@ -83,7 +90,8 @@ class Abducer:
         self.may_miss_excused = False
         # Set when the observation itself contradicts the data.
         self.is_hopeless = False
-        self._may_stop: Callable[[int, float], bool] | None = None
+        self._may_stop: MayStop | None = None
+        self._verdicts = 0
         # The size whose search was left unfinished at the caller's word, if any.
         self.stopped_at: int | None = None
         # Smallest first. A larger limit only adds batches at the end, so pages of a result fit together.
@@ -94,11 +102,14 @@ class Abducer:
         """Whether no scan of the data was cut short."""
         return not (self._is_cut or self._problem.conditions.is_cut)
 
-    def run(self, limit: ResultLimit, may_stop: Callable[[int, float], bool] | None = None) -> None:
-        """Fills `batches` with more entries than the limit, if there are so many.
+    @property
+    def work(self) -> float:
+        """The work so far, in steps. It is counted, so neither the machine nor what is cached changes it."""
+        searched = self._search.steps_taken + _STEPS_A_COMPARISON * self._search.comparisons
+        return searched + _STEPS_A_ROW * self._instantiation.rows_read + _STEPS_A_VERDICT * self._verdicts
 
-        `may_stop` is asked between steps, with the size that is sought and the smallest that has been found.
-        """
+    def run(self, limit: ResultLimit, may_stop: MayStop | None = None) -> None:
+        """Fills `batches` with more entries than the limit, if there are so many. `may_stop` is asked between steps."""
         self._may_stop = may_stop
         wanted = limit.entries + 1
         for size in count(1):
@@ -120,7 +131,7 @@ class Abducer:
 
     def _may_stop_at(self, size: int) -> bool:
         smallest = len(self.batches[0].families[0].ends) if self.batches else math.inf
-        return self._may_stop is not None and self._may_stop(size, smallest)
+        return self._may_stop is not None and self._may_stop(size, smallest, self.work)
 
     def _is_impossible(self, atom: Atom) -> bool:
         """Whether the search may drop the atom because it contradicts the data.
@@ -138,7 +149,7 @@ class Abducer:
         found = 0
         for batch in batches:
             if batch.families:
-                self.batches.append(batch)
+                self.batches.append(batch._replace(work=self.work))
                 found += entries_in(batch)
             if found >= wanted or self._is_hopeless() or self.stopped_at:
                 break
@@ -250,6 +261,7 @@ class Abducer:
             try:
                 for verdict in verdicts:
                     accepted += verdict.families
+                    self._verdicts += verdict.effort
                     if (reached := reached + verdict.effort) >= most:
                         break
                     if self._may_stop_at(candidates.size):

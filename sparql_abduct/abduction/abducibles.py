@@ -5,10 +5,19 @@ from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from sparql_abduct.logic.atoms import arguments_of, is_binary, last_argument_of, object_of, predicate_of, subject_of
+from sparql_abduct.logic.atoms import (
+    arguments_of,
+    is_binary,
+    is_ground,
+    last_argument_of,
+    object_of,
+    predicate_of,
+    subject_of,
+)
 from sparql_abduct.logic.rules import Concept, Role, inverse, property_of
 from sparql_abduct.logic.terms import OWL, THING, Atom, Term, is_blank, is_iri, is_literal, is_triple_term
 from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.values.sorts import IS_LITERAL, NOT_LITERAL
 
 _NEVER_ASSUMED = {THING, *(f"<{OWL}{name}>" for name in ("Nothing", "bottomObjectProperty", "bottomDataProperty"))}
 
@@ -75,6 +84,16 @@ class Abducibles:
             subject_of(fact) in values or (predicate_of(fact) in linked and last_argument_of(fact) in values)
             for fact in facts
         )
+
+    def tests_of_sort(self, facts: Sequence[Atom]) -> list[Atom]:
+        """What `admits` asks of the facts' variables, as tests of whether each is a literal."""
+        tests: list[Atom] = [(NOT_LITERAL, subject_of(fact)) for fact in facts]
+        for link in filter(is_binary, facts):
+            if predicate_of(link) in self.signature.object_properties:
+                tests.append((NOT_LITERAL, object_of(link)))
+            elif self.takes_values(link):
+                tests.append((IS_LITERAL, object_of(link)))
+        return [test for test in dict.fromkeys(tests) if not is_ground(test)]
 
     def _has_right_terms(self, fact: Atom) -> bool:
         domain = self.signature.domain

@@ -19,7 +19,7 @@ from sparql_abduct.logic.atoms import (
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import Atom, Variable
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
-from sparql_abduct.reasoner.evaluation.joins import Selection, Table, select, selection_of
+from sparql_abduct.reasoner.evaluation.joins import Selection, SummaryFilter, Table, select, selection_of
 from sparql_abduct.reasoner.evaluation.windows import windows
 
 FEW = 8
@@ -44,8 +44,12 @@ class ConditionResolver:
     It batches look-ups.
     """
 
-    def __init__(self, evaluator: TabledEvaluator, window: float, *, is_eager: bool) -> None:
+    def __init__(
+        self, evaluator: TabledEvaluator, window: float, summary_filter: SummaryFilter | None = None, *, is_eager: bool
+    ) -> None:
+        """Prepares the look-ups. With a stale summary, the search may give explanations that are not minimal."""
         self.evaluator = evaluator
+        self._summary_filter = summary_filter
         # Set when a recursive rule matched more stored facts than the window holds.
         self.is_cut = False
         self._window = window
@@ -127,8 +131,7 @@ class ConditionResolver:
             wanted = list(self._wanted)
             if not wanted:
                 return
-            # Without the summary: were it stale, the search would go on to explanations that are not minimal.
-            tables = select(self.evaluator, [selection for selection, _ in wanted], window)
+            tables = select(self.evaluator, [selection for selection, _ in wanted], window, self._summary_filter)
             for (selection, need), table in zip(wanted, tables, strict=True):
                 is_enough = {
                     Need.EXISTENCE: bool(table.rows),

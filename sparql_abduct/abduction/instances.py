@@ -15,6 +15,7 @@ from sparql_abduct.logic.atoms import (
     is_check,
     object_of,
     predicate_of,
+    subject_of,
     substitute,
     terms_of,
     variables_of,
@@ -22,7 +23,9 @@ from sparql_abduct.logic.atoms import (
 from sparql_abduct.logic.terms import THING, Atom, Term, Variable, is_literal, is_test
 from sparql_abduct.options import Mode
 from sparql_abduct.reasoner.evaluation.joins import Row, Selection, Table, select, selection_of
+from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW
 from sparql_abduct.reasoner.values.evaluate import passes, passing
+from sparql_abduct.reasoner.values.sorts import literal_arguments
 
 # Independent choices of individuals are listed in every combination, and memory must hold those.
 MOST_COMBINATIONS = 500_000
@@ -81,36 +84,72 @@ class Instantiation:
     """The making of candidates from patterns, with rows for their conditions and values for their free variables."""
 
     def __init__(self, problem: AbductionProblem, mode: Mode) -> None:
+        # The rows of all selections so far. One that was cut counts as a whole window, however few rows it kept.
+        self.rows_read: float = 0
         self._problem = problem
         self._mode = mode
         self._own = sorted(problem.own)
         self._window = math.inf
         self._is_whole = True
+        # The patterns with a condition of which no row may stand in the facts.
+        self._misfits: set[Pattern] = set()
 
     def fill(self, candidates: PendingCandidates, patterns: Sequence[Pattern], window: float) -> bool:
         """Adds up to `window` instances of each pattern, and says whether those are all."""
         self._window, self._is_whole = window, True
-        parts = [parts_of(pattern, self._problem.abducibles) for pattern in patterns]
-        wanted = [self._selections(pattern, part) for pattern, part in zip(patterns, parts, strict=True)]
+        parted = ((pattern, parts_of(pattern, self._problem.abducibles)) for pattern in patterns)
+        possible = [(pattern, part) for pattern, part in parted if not self._has_wrong_sorts(pattern, part)]
+        wanted = [self._selections(pattern, part) for pattern, part in possible]
         selections = list(dict.fromkeys(selection for group in wanted for selection, _ in group))
         tables = dict(zip(selections, self._select(selections), strict=True))
-        for pattern, part, group in zip(patterns, parts, wanted, strict=True):
+        for (pattern, part), group in zip(possible, wanted, strict=True):
             self._problem.evaluator.deadline.check()
             factors = [
                 Table(columns, tables[selection].rows, tables[selection].is_whole) for selection, columns in group
             ]
-            if not any(table.is_whole and not table.rows for table in factors):
+            if any(table.is_whole and table.rows and not self._has_fitting_row(table, pattern) for table in factors):
+                self._misfits.add(pattern)
+            elif not any(table.is_whole and not table.rows for table in factors):
                 self._is_whole &= all(table.is_whole for table in factors)
                 self._add(candidates, pattern, part, [self._in_domain(table, pattern) for table in factors])
         return self._is_whole
 
     def _select(self, selections: Sequence[Selection]) -> list[Table]:
-        return select(self._problem.evaluator, selections, self._window, self._problem.summary_filter)
+        tables = select(self._problem.evaluator, selections, self._window, self._problem.summary_filter)
+        self.rows_read += sum(len(table.rows) if table.is_whole else self._window for table in tables)
+        return tables
 
     def _selections(self, pattern: Pattern, parts: PatternParts) -> list[tuple[Selection, tuple[Variable, ...]]]:
         shown = variables_of([*pattern.facts, *parts.tests])
         groups = ((atoms, tuple(v for v in variables_of(atoms) if v in shown)) for atoms in components(parts.stored))
         return [(selection_of(atoms, columns), columns) for atoms, columns in groups]
+
+    def _has_wrong_sorts(self, pattern: Pattern, parts: PatternParts) -> bool:
+        """Whether the pattern has no instance, since it wants literals for individuals or the reverse.
+
+        Otherwise all of the store's e-mail addresses would be read, and each rejected as the author of a book. The
+        summary is asked only about scans that a first window did not end.
+        """
+        if any(argument in parts.free for test in parts.tests for argument in literal_arguments(test)):
+            return True
+        if self._misfits and pattern in self._misfits:
+            return True
+        summary = self._problem.summary_filter
+        if summary is None or self._window <= FIRST_WINDOW:
+            return False
+        tests = (
+            test for test in self._problem.abducibles.tests_of_sort(pattern.facts) if subject_of(test) in parts.bound
+        )
+        doubted = [
+            selection_of(atoms, ()) for atoms in components([*parts.stored, *tests]) if not summary.can_match(atoms)
+        ]
+        return any(table.is_whole and not table.rows for table in self._select(doubted))
+
+    def _has_fitting_row(self, table: Table, pattern: Pattern) -> bool:
+        """Whether the terms of some row may stand in the facts. If none may, the other tables need not be read on."""
+        bindings: Iterator[Binding] = (dict(zip(table.columns, row, strict=True)) for row in table.rows)
+        admits = self._problem.abducibles.admits
+        return any(admits([substitute(fact, binding) for fact in pattern.facts]) for binding in bindings)
 
     def _in_domain(self, table: Table, pattern: Pattern) -> Table:
         domain = self._problem.abducibles.signature.domain

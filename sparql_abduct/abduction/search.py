@@ -65,6 +65,7 @@ class Search:
         self.by_size: dict[int, list[Pattern]] = defaultdict(list)
         self.constants: set[Term] = set()
         self.steps_taken = 0
+        self.comparisons = 0
         self._problem = problem
         self._guide = guide
         self._is_impossible = is_impossible
@@ -108,7 +109,13 @@ class Search:
 
     def _explains(self, pattern: Pattern) -> bool:
         """Whether its facts and conditions hold those of a pattern that was found."""
-        return Subsumption(pattern, self._problem.evaluator).is_by_any(self.found.within(keys_of(pattern.facts)))
+        return self._is_subsumed(pattern, self.found.within(keys_of(pattern.facts)))
+
+    def _is_subsumed(self, pattern: Pattern, others: Sequence[Pattern]) -> bool:
+        subsumption = Subsumption(pattern, self._problem.evaluator)
+        is_subsumed = subsumption.is_by_any(others)
+        self.comparisons += subsumption.comparisons
+        return is_subsumed
 
     def _schedule(self, table: GoalTable, facts: int, task: Task) -> None:
         if table is self._root:
@@ -224,7 +231,7 @@ class Search:
             return
         keys = keys_of(pattern.facts, pattern.goals)
         known = table.index.within(keys) + ([] if table is self._root else self.found.within(keys))
-        if known and Subsumption(pattern, self._problem.evaluator).is_by_any(known):
+        if known and self._is_subsumed(pattern, known):
             return
         goal = max(pattern.goals, key=partial(self._promise, pattern), default=None)
         instances = self._problem.conditions.resolve(pattern, goal)

@@ -38,6 +38,8 @@ class Subsumption:
     """
 
     def __init__(self, special: Pattern, evaluator: TabledEvaluator) -> None:
+        # The patterns and atoms that have been held against it.
+        self.comparisons = 0
         self._special = special
         self._evaluator = evaluator
         self._options: dict[tuple[int, str, int], list[Atom]] = {}
@@ -45,6 +47,7 @@ class Subsumption:
     def is_by_any(self, patterns: Iterable[Pattern]) -> bool:
         special = self._special
         for general in patterns:
+            self.comparisons += 1
             if len(general.facts) <= len(special.facts) and len(general.goals) <= len(special.goals):
                 start = match(general.head, special.head, {})
                 if start is not None and self._fits(_steps(general), 0, start, ()):
@@ -62,7 +65,9 @@ class Subsumption:
             bound = substitute(atom, binding)
             if type(subject_of(bound)) is str and type(last_argument_of(bound)) is str:
                 return self._evaluator.holds(bound) and self._fits(steps, position + 1, binding, used)
-        for option in self._options_for(part, atom):
+        options = self._options_for(part, atom)
+        self.comparisons += 1 + len(options)
+        for option in options:
             extended = match(atom, option, binding)
             if extended is None or (part != _CONDITION and (part, option) in used):
                 continue

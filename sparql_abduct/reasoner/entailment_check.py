@@ -24,6 +24,7 @@ from sparql_abduct.reasoner.evaluation.proofs import Derivation, derive_query
 from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW
 from sparql_abduct.reasoner.module.merged_module import MergedModule
 from sparql_abduct.reasoner.module.module import Module
+from sparql_abduct.reasoner.module.summary_filter import StoreSummaryFilter
 from sparql_abduct.reasoner.reasoner import Reasoner, constants_in, without_axioms
 from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting
 from sparql_abduct.runtime.deadline import Deadline
@@ -68,9 +69,20 @@ class Decision:
     """
 
     def __init__(
-        self, reasoner: Reasoner, observation: Observation, deadline: Deadline, expected: Collection[Term] = ()
+        self,
+        reasoner: Reasoner,
+        observation: Observation,
+        deadline: Deadline,
+        expected: Collection[Term] = (),
+        *,
+        trusts_summary: bool = False,
     ) -> None:
-        """Prepares the check. The first request will describe the `expected` individuals too."""
+        """Prepares the check. The first request will describe the `expected` individuals too.
+
+        With `trusts_summary`, a join that no given term leads to, and that has no match in the summary, is read only
+        for a first window. The summary of a store that cannot change unnoticed is always trusted.
+        """
+        self.trusts_summary = trusts_summary or reasoner.knows_every_change
         self.reasoner = reasoner
         self.deadline = deadline
         # Where owl:sameAs ties one of its names to a preferred one, `run` puts that one in.
@@ -79,6 +91,8 @@ class Decision:
         # The last trial that was begun, and its module.
         self.trial: Trial | None = None
         self.module: MergedModule | None = None
+        # The filter for that trial's program. It knows whether a join has rested on the summary's word.
+        self.summary_filter: StoreSummaryFilter | None = None
         # The names in axioms for which the module uses another, since that one is in an axiom too.
         self.tied_in_axioms: dict[Term, Term] = {}
         self._expected = expected
@@ -122,7 +136,8 @@ class Decision:
         module = self.reasoner.module([rewriting.program, *more_rules], constants, graphs, self.deadline)
         module.expect(self._expected)
         self.module, self.trial = module, Trial(rewriting, module, self.deadline)
-        self.holds = self.trial.holds()
+        self.summary_filter = self.reasoner.summary_filter(rewriting.program, graphs, self.deadline)
+        self.holds = self.trial.holds(self.summary_filter if self.trusts_summary else None)
         return module
 
 
@@ -137,6 +152,7 @@ class EntailmentCheck:
         if decision.module and shares_module:
             self.modules[decision.observation.graphs] = decision.module
         self._observe = observe
+        self._trusts_summary = decision.trusts_summary
         self._observed: dict[object, Sequence[Observation]] = {}
 
     def observations(self, query: Query, answer: Mapping[str, Term]) -> Sequence[Observation]:
@@ -178,8 +194,10 @@ class EntailmentCheck:
                     yield trial
 
     def _summary_filter(self, observation: Observation, rewriting: Rewriting) -> SummaryFilter | None:
-        """No filter, since a whole query is decided on the live data alone."""
-        return None
+        """The filter that keeps a join which no given term leads to from scanning the store for a match in vain."""
+        if not self._trusts_summary:
+            return None
+        return self.reasoner.summary_filter(rewriting.program, observation.graphs, self.deadline)
 
     def module_for(self, observation: Observation, rewriting: Rewriting) -> MergedModule:
         """The module of the observation's graphs. If there is none yet, it is opened for the rewriting."""
@@ -199,6 +217,7 @@ class PartCheck(EntailmentCheck):
 
     def __init__(self, decision: Decision, observe: Observe, *, shares_module: bool) -> None:
         super().__init__(decision, observe, shares_module=shares_module)
+        self._trusts_summary = True
         self._graphs = decision.observation.graphs
         trial = decision.trial if shares_module else None
         # It spares compiling what it decides. Counting and the rules that are unfolded are not in its program.
@@ -234,10 +253,6 @@ class PartCheck(EntailmentCheck):
 
     def _observation_of(self, conjunction: Conjunction) -> Observation:
         return Observation((conjunction,), len(conjunction.atoms), graphs=self._graphs)
-
-    def _summary_filter(self, observation: Observation, rewriting: Rewriting) -> SummaryFilter | None:
-        """The filter that keeps a part which no given term leads to from scanning the store for a match in vain."""
-        return self.reasoner.summary_filter(rewriting.program, observation.graphs, self.deadline)
 
     def _introduce(self, constants: Sequence[Term], module: Module) -> None:
         """Has the next request describe the part's individuals, which the match may only just have reached."""

@@ -11,7 +11,7 @@ from sparql_abduct.errors import InputError
 from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.questions.why_not.entries import Quota
-from sparql_abduct.questions.why_not.patience import Patience
+from sparql_abduct.questions.why_not.patience import Patience, seeks_fixes
 from sparql_abduct.questions.why_not.problem_setup import abducer_for
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.entailment_check import Decision
@@ -145,7 +145,8 @@ def _inquire(
     reasoner: Reasoner, question: Question, observation: Observation, deadline: Deadline
 ) -> tuple[Inquiry, OutOfTime | None]:
     """Decides one observation, and searches for its explanations. Also returns what stopped that, if anything did."""
-    decision = Decision(reasoner, observation, deadline, question.terms(question.options.domain or ()))
+    expected = question.terms(question.options.domain or ())
+    decision = Decision(reasoner, observation, deadline, expected, trusts_summary=seeks_fixes(question.options))
     quota = Quota(question, observation, reasoner.tbox)
     summary_filter = abducer = overrun = None
     try:
@@ -154,7 +155,7 @@ def _inquire(
             assert module and trial
             renamed = question.renamed(module.representatives(question.individuals))
             if not module.merges:
-                summary_filter = reasoner.summary_filter(trial.rewriting.program, observation.graphs, deadline)
+                summary_filter = decision.summary_filter
             abducer = abducer_for(reasoner, renamed, decision.observation, trial, summary_filter)
             abducer.run(quota.limit, Patience(reasoner, question, observation).has_run_out)
     except OutOfTime as error:

@@ -16,9 +16,10 @@ from sparql_abduct.fixes.data.missing_facts import MissingFacts
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import Atom, Term
+from sparql_abduct.questions.why_not import patience
 from sparql_abduct.questions.why_not.entries import Quota, blank_values, conditions_of
 from sparql_abduct.questions.why_not.inquiry import Inquiry
-from sparql_abduct.questions.why_not.patience import Patience
+from sparql_abduct.questions.why_not.patience import Patience, seeks_fixes
 from sparql_abduct.questions.why_not.problem_setup import abducer_for
 from sparql_abduct.questions.why_not.ranking import Ranking
 from sparql_abduct.results.model import Fix
@@ -80,9 +81,11 @@ def _for_pool(inquiry: Inquiry) -> Inquiry:
 
 
 def _has_pool(inquiry: Inquiry, pooled: Inquiry) -> bool:
-    """Whether the inquiry's search has found all that the pooled one would."""
-    found = sum(map(pooled.quota.limit.entries_in, inquiry.batches))
+    """Whether the inquiry's search has found all that the pooled one would, and before that one might give up."""
+    steps = math.inf if seeks_fixes(inquiry.question.options) or not inquiry.is_finished else patience.STEPS
+    found = sum(pooled.quota.limit.entries_in(batch) for batch in inquiry.batches if batch.work <= steps)
     was_exhausted = sum(map(inquiry.quota.limit.entries_in, inquiry.batches)) <= inquiry.quota.limit.entries
+    was_exhausted &= not inquiry.abducer or inquiry.abducer.work <= steps
     return _lists_singly(inquiry) and (found > pooled.quota.pool_size or was_exhausted)
 
 

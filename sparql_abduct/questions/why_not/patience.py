@@ -1,20 +1,25 @@
 """When a search in order of likelihood may stop, because what it has yet to find cannot be the first fix."""
 
 import math
-import time
 from functools import cached_property
 
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.logic.terms import can_be_named
+from sparql_abduct.options import Options
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.sparql.conjunctive.counting import least_count
 from sparql_abduct.sparql.conjunctive.model import Observation
 
-# Of the processor, so that a busy machine or a slow store changes no result. Most searches end long before.
-_SECONDS = 0.5
+# Counted work, so that neither a busy machine nor a slow store changes a result. Most searches end long before.
+STEPS = 1_500
 # Facts are seldom lost so many at a time.
 _UNLIKELY_SIZE = 4
+
+
+def seeks_fixes(options: Options) -> bool:
+    """Whether the question is after the likeliest fixes, and not after a whole list of explanations."""
+    return options.order == "likely" and options.findings and options.limit < math.inf and not options.family
 
 
 class Patience:
@@ -24,18 +29,13 @@ class Patience:
         self._reasoner = reasoner
         self._question = question
         self._observation = observation
-        options = question.options
-        seeks_fixes = options.order == "likely" and options.findings and options.limit < math.inf and not options.family
-        seconds = _SECONDS if seeks_fixes else math.inf
-        self._earliest_end, self._end = time.monotonic() + seconds, time.thread_time() + seconds
+        self._steps = STEPS if seeks_fixes(question.options) else math.inf
 
-    def has_run_out(self, size: int, smallest_found: float) -> bool:
+    def has_run_out(self, size: int, smallest_found: float, work: float) -> bool:
         """Whether to stop seeking explanations of this size."""
-        # The wall clock is much quicker to read, and the processor's cannot run ahead of it.
-        if time.monotonic() < self._earliest_end:
+        if work <= self._steps:
             return False
-        is_unlikely = size > smallest_found or size >= _UNLIKELY_SIZE
-        return time.thread_time() > self._end and (is_unlikely or (size > 1 and self._is_misspelt) or self._counts)
+        return size > smallest_found or size >= _UNLIKELY_SIZE or (size > 1 and self._is_misspelt) or self._counts
 
     @cached_property
     def _counts(self) -> bool:

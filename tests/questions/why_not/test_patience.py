@@ -13,7 +13,7 @@ MISSPELT = "SELECT ?b { ?b :titel ?t ; :autor ?a }"
 
 @pytest.fixture
 def ask(monkeypatch):
-    monkeypatch.setattr(patience, "_SECONDS", -1)
+    monkeypatch.setattr(patience, "STEPS", -1)
     kb = KnowledgeBase(data=rdflib.Graph().parse(data=PREFIX + DATA))
     kb.summaries.refresh()
     return lambda query, book, **options: kb.why_not(PREFIX + query, {"b": book}, **{"order": "likely"} | options)
@@ -34,3 +34,12 @@ def test_whoever_asks_for_explanations_gets_them(ask, options):
 def test_a_few_missing_facts_of_a_right_query_are_waited_for(ask):
     result = ask("SELECT ?b { ?b :title ?t ; :author ?a ; :pages ?n }", ":b2")
     assert len(result.explanations[0].facts) == len(result.fixes[0].insert) == 3
+
+
+@pytest.mark.parametrize("steps", [0, 20, 1000])
+def test_the_fixes_are_the_same_in_either_order_wherever_the_search_gives_up(ask, monkeypatch, steps):
+    monkeypatch.setattr(patience, "STEPS", steps)
+    query = "SELECT ?b { ?b :title ?t ; :author ?a ; :pages ?n ; :isbn ?i }"
+    by_likelihood, by_size = (ask(query, ":b2", order=order) for order in ("likely", "size"))
+    assert by_likelihood.fixes == by_size.fixes and by_size.explanations
+    assert steps not in (0, 1000) or bool(by_likelihood.explanations) == bool(steps)
