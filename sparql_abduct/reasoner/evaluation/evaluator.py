@@ -13,7 +13,7 @@ from sparql_abduct.logic.rules import Concept, Reflexive, Restriction, Role, Val
 from sparql_abduct.logic.terms import THING, Atom, Term, is_literal, is_test
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.datalog.roles import is_transitivity
-from sparql_abduct.reasoner.evaluation.plans import Bounds, Planner, ScanPlan, planner_for_any_data
+from sparql_abduct.reasoner.evaluation.plans import Bounds, Planner, ScanPlan, planner_for
 from sparql_abduct.reasoner.evaluation.used_names import read_vocabulary
 from sparql_abduct.reasoner.evaluation.windows import windows
 from sparql_abduct.reasoner.values.equality import denotation, stored_form
@@ -62,8 +62,8 @@ class TabledEvaluator:
         """
         program = self.program
         if len(program.landmarks) + len(program.properties) < LARGE_PROGRAM:
-            return planner_for_any_data(program)
-        return Planner(program, read_vocabulary(self.facts, program.concluding, program.properties))
+            return planner_for(program, None)
+        return planner_for(program, read_vocabulary(self.facts, program.concluding, program.properties))
 
     @property
     def is_at_rest(self) -> bool:
@@ -95,8 +95,10 @@ class TabledEvaluator:
 
     def _present(self, roles: Sequence[Role], term: Term) -> frozenset[Role] | None:
         """Those of the stored roles that the term has, or None until all are known."""
-        presence = [self.facts.has(role, term) for role in roles]
-        return None if None in presence else frozenset(compress(roles, presence))
+        if (possible := self.facts.narrowed(roles, term)) is None:
+            return None
+        presence = [self.facts.has(role, term) for role in possible]
+        return None if None in presence else frozenset(compress(possible, presence))
 
     def holds(self, atom: Atom) -> bool:
         self.deadline.check()

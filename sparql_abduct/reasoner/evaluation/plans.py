@@ -23,9 +23,10 @@ from sparql_abduct.reasoner.datalog.abstraction import names_in_body
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.datalog.relevance import HelpfulRestrictions
 from sparql_abduct.reasoner.datalog.roles import is_path
-from sparql_abduct.runtime.caches import kept_by_owner
+from sparql_abduct.runtime.caches import Recent, kept_by_owner
 
 _PLANS_KEPT = 4096
+_PLANNERS_KEPT = 2
 
 
 @dataclass(frozen=True)
@@ -172,7 +173,11 @@ class Planner:
         return ScanPlan(Sources(everyone=True) if THING in seen else sources, tuple(individuals), program)
 
 
+def planner_for(program: Program, vocabulary: frozenset[Term] | None) -> Planner:
+    """The planner for data with this vocabulary, or for any. It reads no data, so questions share it."""
+    return _planners_of(program).get(vocabulary, lambda: Planner(program, vocabulary))
+
+
 @kept_by_owner
-def planner_for_any_data(program: Program) -> Planner:
-    """The planner that knows no vocabulary. Its plans depend on the rules alone, so all questions share it."""
-    return Planner(program, None)
+def _planners_of(_program: Program) -> Recent[Planner]:
+    return Recent(_PLANNERS_KEPT)
