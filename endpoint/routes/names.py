@@ -1,6 +1,7 @@
 """/names: what given terms are called, by the same rules as in the sentences of a result."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from flask import Blueprint, Response, jsonify, request
@@ -11,7 +12,7 @@ from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
 from sparql_abduct.evidence.names.labels import labels_of
 from sparql_abduct.evidence.names.name_search import NameSearch
-from sparql_abduct.logic.terms import is_iri
+from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.reasoner.module.reader import Reader
 from sparql_abduct.results.names import PlainNames, labels_in
 from sparql_abduct.runtime.deadline import Deadline
@@ -26,7 +27,9 @@ _MOST_TERMS = 1000
 class NamesOptions:
     """The parameters of /names."""
 
-    term: tuple[str, ...] = option(TERMS, (), f"A term to name, up to {_MOST_TERMS:,} of them.")
+    term: tuple[str, ...] = option(
+        TERMS, (), f"A term to name, up to {_MOST_TERMS:,} of them. One that is not valid is left out."
+    )
     prefix: tuple[str, ...] = option(
         list_of(matching(r"[^\s=:]*=\S+", "a prefix and its namespace, as ex=http://example.org/", "PREFIX=IRI")),
         (),
@@ -53,7 +56,11 @@ def _names(knowledge_base: KnowledgeBase, options: NamesOptions) -> Mapping[str,
     if len(options.term) > _MOST_TERMS:
         raise InputError(f"The request has {len(options.term):,} terms. Send at most {_MOST_TERMS:,} at a time.")
     prefixes = {**knowledge_base.prefixes, **dict(each.split("=", 1) for each in options.prefix)}
-    terms = {written: read_term(written, prefixes) for written in options.term}
+    terms: dict[str, Term] = {}
+    for written in options.term:
+        # A store may hold an IRI that is not valid, which must not cost the others their names.
+        with suppress(InputError):
+            terms[written] = read_term(written, prefixes)
     reasoner, deadline = knowledge_base.reasoner, Deadline(_SECONDS)
     labels = labels_of(
         Reader(reasoner.store, reasoner.graphs, deadline),
@@ -62,4 +69,10 @@ def _names(knowledge_base: KnowledgeBase, options: NamesOptions) -> Mapping[str,
         properties=NameSearch(reasoner, reasoner.graphs, prefixes, options.language, deadline).label_properties,
     )
     names = PlainNames(labels_in(options.language, labels), prefixes, terms.values())
-    return {written: names.label(term) for written, term in terms.items()}
+    ontology = reasoner.ontology
+
+    def name(term: Term) -> str:
+        is_property = term in ontology.object_properties or term in ontology.data_properties
+        return names.verb(term) if is_property else names.label(term)
+
+    return {written: name(term) for written, term in terms.items()}

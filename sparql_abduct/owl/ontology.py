@@ -88,9 +88,12 @@ def omissions_in_words(
     count = len({omission.axiom for omission in omissions})
     if count < 2:
         return each_omission_in_words(omissions, name, rank)
-    concluded = _some_names({term for omission in omissions for term in omission.concludes}, name, rank or {})
+    concluded = {term for omission in omissions for term in omission.concludes}
+    # Of many names, the first few would mislead unless the question reads them.
+    is_telling = len(concluded) <= _NAMES_SHOWN or not concluded.isdisjoint(rank or ())
+    names = _some_names(concluded, name, rank or {}) if is_telling else ""
     return [
-        f"{count:,} axioms{f' about {concluded}' if concluded else ''} are not fully used, and might add or rule out"
+        f"{count:,} axioms{f' about {names}' if names else ''} are not fully used, and might add or rule out"
         " results. `sparql-abduct check` lists them."
     ]
 

@@ -46,7 +46,9 @@ def verdict_of(report: Report, *, is_reasoning_on: bool) -> str:
         # An axiom that is not fully used seldom changes this, and the result's gaps speak of it.
         if _has_given_out(report):
             return "was not found to be an answer" if report.answer else "No match was found"
-        return "is not an answer" if report.answer else "Nothing matches the query"
+        if report.answer:
+            return "is not an answer"
+        return "The query returns no row" if report.is_cut_off else "Nothing matches the query"
     words = "is an answer" if report.answer else "The query has a match"
     needs_reasoning = report.cause and report.cause.kind == "reasoning"
     return f"{words}, but only with reasoning" if needs_reasoning and not is_reasoning_on else words

@@ -7,6 +7,7 @@ from sparql_abduct import KnowledgeBase
 
 DATA = """PREFIX : <http://e/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
 :Abbey_Road a :Album ; :title "Abbey Road" . :Help a :Album ; :year 1965 .
+:year a <http://www.w3.org/2002/07/owl#DatatypeProperty> ; rdfs:label "Has year" .
 :a1 rdfs:label "Springfield" . :a2 rdfs:label "Springfield" . :rome rdfs:label "Rome"@en, "Roma"@it ."""
 
 
@@ -22,11 +23,17 @@ def test_a_term_has_the_name_that_the_cause_gives_it(client):
     question = {"query": "SELECT ?a { ?a a :Album ; :year ?y }", "answer": {"a": "Abbey Road"}, "order": "likely"}
     result = client.post("/why-not", json=question, headers={"Accept": "application/json"}).json
     assert "Abbey Road" in result["cause"]["message"]
-    assert client.post("/names", json={"term": [":Abbey_Road"]}).json == {"names": {":Abbey_Road": "Abbey Road"}}
+    assert client.post("/names", json={"term": [":Abbey_Road", ":year"]}).json == {
+        "names": {":Abbey_Road": "Abbey Road", ":year": "has year"}
+    }
 
 
 def test_namesakes_are_told_apart_by_the_callers_prefixes(client):
-    fields = {"term": [":a1", ":a2", ":Help", ":rome", "<http://n/7>"], "prefix": "n=http://n/", "language": "it"}
+    fields = {
+        "term": [":a1", ":a2", ":Help", ":rome", "<http://n/7>", "<a b>"],
+        "prefix": "n=http://n/",
+        "language": "it",
+    }
     assert client.get("/names", query_string=fields).json["names"] == {
         ":a1": "Springfield (:a1)",
         ":a2": "Springfield (:a2)",
@@ -38,7 +45,7 @@ def test_namesakes_are_told_apart_by_the_callers_prefixes(client):
 
 @pytest.mark.parametrize(
     ("fields", "complaint"),
-    [({"term": "<a b>"}, "a b"), ({"prefix": "n"}, "namespace"), ({"term": [f":t{n}" for n in range(1001)]}, "1,000")],
+    [({"prefix": "n"}, "namespace"), ({"term": [f":t{n}" for n in range(1001)]}, "1,000")],
 )
 def test_bad_input_is_named(client, fields, complaint):
     response = client.post("/names", json=fields)
