@@ -1,35 +1,56 @@
+from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.servers import Served, program
+from endpoint import example
+from tests.page import odd_data
+from tests.support.servers import Served, Virtuoso, program
 
 PATIENCE_MS = 30_000
+LAPTOP = {"width": 1366, "height": 768}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def tab():
-    """One tab serves all of a module's tests, since a new one takes longer than most of them."""
+    """One tab serves all tests, since a new one takes longer than most of them."""
     chromium = program("chromium")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        context = playwright.chromium.launch(executable_path=chromium).new_context()
+        context = playwright.chromium.launch(executable_path=chromium).new_context(reduced_motion="reduce")
         context.set_default_timeout(PATIENCE_MS)
         context.grant_permissions(["clipboard-read", "clipboard-write"])
         yield context.new_page()
 
 
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
+@pytest.fixture(scope="package")
+def concerts(tmp_path_factory):
     """The bundled example, as `make run` serves it."""
     with Served(tmp_path_factory.mktemp("example")) as served:
         yield served
 
 
+@pytest.fixture(scope="package")
+def odd(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("odd")
+    (folder / "data.trig").write_text(odd_data.TRIG, encoding="utf-8")
+    with Served(folder, "--data", folder / "data.trig", "--allow-updates", "--workers", 1) as served:
+        yield served
+
+
+@pytest.fixture(scope="package")
+def on_virtuoso(tmp_path_factory, virtuoso):
+    virtuoso.replace(Path(example.DATA).read_text(encoding="utf-8") + odd_data.HEAD + odd_data.BOOKS)
+    store = "--store", virtuoso.url, "--update-url", virtuoso.url, "--graphs", Virtuoso.GRAPH
+    flags = "--ontology", example.ONTOLOGY, *store, "--allow-updates", "--workers", 1
+    with Served(tmp_path_factory.mktemp("virtuoso"), *flags) as served:
+        yield served
+
+
 @pytest.fixture
 def visit(tab, service):
-    """Loads the page with a question in its address. Any visit fails on a script error or a request elsewhere."""
+    """Loads the page of the module's `service` with a question. It fails on a script error or a request elsewhere."""
     faults, origins, addresses = [], set(), []
     listeners = {
         "pageerror": lambda error: faults.append(error),
@@ -39,9 +60,12 @@ def visit(tab, service):
     }
     for event, listener in listeners.items():
         tab.on(event, listener)
-    tab.set_viewport_size({"width": 1280, "height": 900})
+    tab.set_viewport_size(LAPTOP)
 
     def load(at=service, **question):
+        if question:
+            # Making the questions to try takes the service longer than most tests.
+            tab.route("**/questions", lambda route: route.fulfill(json={"questions": []}))
         origins.add(f"{at.url}/")
         tab.goto(f"{at.url}/#{urlencode(question, doseq=True)}")
         return tab

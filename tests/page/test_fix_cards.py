@@ -7,75 +7,64 @@ from sparql_abduct import Result
 from sparql_abduct.client import Client
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE
 from sparql_abduct.results.model import Cause, Fix, RowChange
-from tests.support.servers import Served, Virtuoso
+from tests.page.odd_data import GRAPH, HEAD
+from tests.page.parts import Mouse, button, editor, fix
+from tests.support.servers import Virtuoso
 
-HEAD = "PREFIX : <http://e/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>\n"
 QUERY = HEAD + "SELECT ?b { ?b :author ?p }"
-DATA = """:book :autor :ines ; :author :rui ; :part [ :autor :ines ; :name "I" ], [ :autor :ines ; :name "II" ] .
-    :ines rdfs:label "Inês Faro" . :book a :Novel ."""
-GRAPH = "http://e/graph"
-BOOK, AUTOR, AUTHOR, INES, RUI = (f"<http://e/{name}>" for name in ("book", "autor", "author", "ines", "rui"))
+BOOK, AUTOR, AUTHOR, INES, RUI = (f"<http://example.org/{name}>" for name in ("book", "autor", "author", "ines", "rui"))
 PART = f"{STORED_BLANK}1>"
-DESCRIBED = {PART: ((BOOK, "<http://e/part>", PART), (PART, "<http://e/name>", '"II"'), (PART, AUTOR, INES))}
-AXIOM = "<http://e/Novel>", "<http://www.w3.org/2000/01/rdf-schema#subClassOf>", "<http://e/Book>"
+DESCRIBED = {
+    PART: ((BOOK, "<http://example.org/part>", PART), (PART, "<http://example.org/name>", '"II"'), (PART, AUTOR, INES))
+}
+AXIOM = "<http://example.org/Novel>", "<http://www.w3.org/2000/01/rdf-schema#subClassOf>", "<http://example.org/Book>"
 
 
-@pytest.fixture(scope="module")
-def service(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("books")
-    (folder / "data.trig").write_text(f"{HEAD} {DATA} <{GRAPH}> {{ {DATA} }}", encoding="utf-8")
-    with Served(folder, "--data", folder / "data.trig", "--allow-updates", "--workers", 1) as served:
-        yield served
-
-
-@pytest.fixture(scope="module")
-def on_virtuoso(tmp_path_factory, virtuoso):
-    virtuoso.replace(HEAD + DATA)
-    store = "--store", virtuoso.url, "--update-url", virtuoso.url, "--graphs", Virtuoso.GRAPH
-    with Served(tmp_path_factory.mktemp("virtuoso"), *store, "--allow-updates", "--workers", 1) as served:
-        yield served
+@pytest.fixture
+def service(odd):
+    return odd
 
 
 @pytest.fixture
 def show(visit, tab, service):
-    """Loads the page with these fixes as the reply to its question."""
+    """Loads the page with these fixes as the reply to its question. Its `display` has the service's words for them."""
 
-    def load(*fixes, cause="data", at=service, **parts):
+    def load(*fixes, cause="data", at=service, query=QUERY, **parts):
         stats, blame = {"seconds": 0.01, "store_requests": 1}, Cause(cause, "Something is amiss.", 0.9)
-        document = Result("explained", cause=blame, fixes=fixes, stats=stats, **parts).to_json()
+        document = Result("explained", cause=blame, fixes=fixes, stats=stats, answer={"b": BOOK}, **parts).to_json()
         tab.route("**/why-not", lambda route: route.fulfill(json=document))
-        return visit(at, query=QUERY, answer="b=:book")
+        load.display = document["display"]
+        return visit(at, query=query, answer="b=:book")
 
     return load
 
 
 def stored(service):
     """Each quad, with a blank node by its name."""
-    query = """SELECT ?g (COALESCE(?name, ?s) AS ?subject) ?p (IF(isBlank(?o), "", ?o) AS ?object) {
+    query = """SELECT ?g (COALESCE(?name, IF(isBlank(?s), "", ?s)) AS ?subject)
+        ?p (IF(isBlank(?o), "", ?o) AS ?object) {
         { ?s ?p ?o OPTIONAL { ?s :name ?name } } UNION { GRAPH ?g { ?s ?p ?o OPTIONAL { ?s :name ?name } } } }"""
     rows = Client(service.url).query(HEAD + query, reasoning=False)
     return {" ".join(term.rpartition("/")[2] for term in row if term is not None) for row in rows}
 
 
-def confirm(page, button, action, news):
-    page.get_by_role("button", name=button).first.click()
-    page.get_by_role("dialog").get_by_role("button", name=action).click()
-    expect(page.locator("#why .notice.good, #why .error")).to_have_text([f"{news}Undo…"] if news else [])
-    expect(page.locator("#why .progress")).to_have_count(0)
-    expect(page.get_by_role("article", name="Fix 1")).to_be_visible()
+def confirm(page, action, news, number=1):
+    Mouse(page).confirm(button(fix(page, number) if action == "Apply" else page, f"{action}…"), action)
+    expect(page.locator("#changes :is(b, .error, .progress)")).to_have_text([news] if news else [])
+    expect(fix(page)).to_be_visible()
 
 
 @pytest.mark.parametrize("graph", [None, GRAPH])
 @pytest.mark.parametrize(("subject", "name"), [(BOOK, "book"), (PART, "II")])
 def test_a_replacement_is_applied_and_undone(show, service, graph, subject, name):
     before, place = stored(service), "graph " * bool(graph)
-    fix = Fix("data", "Respell it.", 0.9, delete=((subject, AUTOR, INES),), insert=((subject, AUTHOR, INES),))
-    page = show(fix, graph=graph, blank_nodes=DESCRIBED)
-    expect(page.locator(".fix .badge")).to_have_text("very likely")
+    respell = Fix("data", "Respell it.", 0.9, delete=((subject, AUTOR, INES),), insert=((subject, AUTHOR, INES),))
+    page = show(respell, graph=graph, blank_nodes=DESCRIBED)
+    expect(page.locator(".fix .badge")).to_have_text(show.display["fixes"][0]["likelihood"])
     expect(page.locator(".fix del")).to_contain_text(":autor :ines")
-    confirm(page, "Apply…", "Apply", "Deleted 1 fact and added 1 fact.")
+    confirm(page, "Apply", "Deleted 1 fact and added 1 fact.")
     assert stored(service) == before - {f"{place}{name} autor ines"} | {f"{place}{name} author ines"}
-    confirm(page, "Undo…", "Undo", None)
+    confirm(page, "Undo", None)
     assert stored(service) == before
 
 
@@ -83,8 +72,24 @@ def test_undo_takes_back_only_what_really_changed(show, service):
     before = stored(service)
     delete, insert = ((BOOK, AUTOR, INES), (BOOK, AUTOR, RUI)), ((BOOK, AUTHOR, RUI),)
     page = show(Fix("data", "Respell both.", 0.9, delete=delete, insert=insert))
-    confirm(page, "Apply…", "Apply", "Deleted 1 fact.")
-    confirm(page, "Undo…", "Undo", None)
+    confirm(page, "Apply", "Deleted 1 fact.")
+    confirm(page, "Undo", None)
+    assert stored(service) == before
+
+
+def test_changes_are_undone_in_turn_even_after_another_query(show, service):
+    before = stored(service)
+    page = show(
+        Fix("data", "Add it.", 0.5, insert=((INES, AUTHOR, RUI),)),
+        Fix("data", "Remove it.", 0.4, delete=((BOOK, AUTHOR, RUI),)),
+    )
+    confirm(page, "Apply", "Added 1 fact.")
+    expect(page.locator("#changes")).to_contain_text("1 row gained, none lost.")
+    confirm(page, "Apply", "Deleted 1 fact.", number=2)
+    expect(page.locator("#changes")).to_contain_text("0 rows gained, 1 lost.")
+    Mouse(page).run(QUERY + " LIMIT 5")
+    confirm(page, "Undo", "Added 1 fact.")
+    confirm(page, "Undo", None)
     assert stored(service) == before
 
 
@@ -99,15 +104,15 @@ def test_an_individual_is_asked_for_and_may_be_a_known_one(show):
 
 def test_an_axiom_takes_effect_at_once_unless_it_is_in_a_file(show, service):
     def follows():
-        return Client(service.url).query(f"ASK {{ {BOOK} {TYPE} <http://e/Book> }}", reasoning=True).askAnswer
+        return Client(service.url).query(f"ASK {{ {BOOK} {TYPE} <http://example.org/Book> }}", reasoning=True).askAnswer
 
     stored_one, filed = (Fix("ontology", "Add it.", 0.45, insert=(AXIOM,), is_in_file=each) for each in (False, True))
     page = show(stored_one, filed, cause="ontology")
-    expect(page.get_by_role("article", name="Fix 2")).to_contain_text("Edit the file")
+    expect(fix(page, 2)).to_contain_text(show.display["fixes"][1]["how"])
     expect(page.get_by_role("button", name="Apply…")).to_have_count(1)
-    confirm(page, "Apply…", "Apply", "Added 1 fact.")
+    confirm(page, "Apply", "Added 1 fact.")
     assert follows()
-    confirm(page, "Undo…", "Undo", None)
+    confirm(page, "Undo", None)
     assert not follows()
 
 
@@ -116,28 +121,38 @@ def test_a_corrected_query_has_its_changed_words_marked_and_its_rows(show):
     page = show(Fix("query", "Respell it.", 0.9, query=corrected, rows=RowChange(1, 2, 0)), cause="query")
     expect(page.locator(".fix del")).to_have_text([":author", "?p"])
     expect(page.locator(".fix ins")).to_have_text([":autor", "?q"])
-    expect(page.locator(".fix")).to_contain_text("It keeps 1 row, gains 2 and loses none.")
+    expect(page.locator(".fix")).to_contain_text(show.display["fixes"][0]["rows"])
+
+
+def test_in_a_long_query_only_the_lines_around_the_change_are_shown_and_the_fix_is_in_view(show):
+    query = HEAD + "SELECT ?b {\n" + "".join(f"  ?b :author ?p{n} .\n" for n in range(30)) + "}"
+    corrected = query.replace(":author ?p20", ":autor ?p20")
+    page = show(Fix("query", "Respell it.", 0.9, query=corrected), cause="query", query=query)
+    expect(fix(page).locator("pre")).to_have_text("⋯ ?b :author ?p19 . ?b :author:autor ?p20 . ?b :author ?p21 . ⋯")
+    expect(fix(page)).to_be_in_viewport(ratio=1)
+    expect(editor(page)).to_be_in_viewport()
+    assert page.evaluate("scrollY") == 0
 
 
 def test_with_nothing_to_mend_the_guesses_are_folded_away_and_keep_their_numbers(show):
     page = show(*(Fix("data", "Add it.", each, insert=((BOOK, AUTHOR, INES),)) for each in (0.1, 0.05, 0.001)))
-    expect(page.locator("#why .verdict")).to_contain_text("The query may be right as it is, with nothing to mend.")
+    expect(page.locator("#why .verdict")).to_contain_text(show.display["doubt"])
     expect(page.get_by_role("article")).to_have_count(0)
-    page.get_by_text("2 weak guesses").click()
+    page.get_by_text(show.display["guesses"]).click()
     expect(page.locator(".fix header b")).to_have_text(["Fix 1", "Fix 2"])
 
 
 @pytest.mark.parametrize(("subject", "name"), [(BOOK, "book"), (PART, "II")])
 def test_in_front_of_virtuoso_a_replacement_is_applied_and_undone(show, on_virtuoso, subject, name):
-    fix = Fix("data", "Respell it.", 0.9, delete=((subject, AUTOR, INES),), insert=((subject, AUTHOR, INES),))
-    page = show(fix, at=on_virtuoso, graph=Virtuoso.GRAPH, blank_nodes=DESCRIBED)
+    respell = Fix("data", "Respell it.", 0.9, delete=((subject, AUTOR, INES),), insert=((subject, AUTHOR, INES),))
+    page = show(respell, at=on_virtuoso, graph=Virtuoso.GRAPH, blank_nodes=DESCRIBED)
 
     def having(link):
         pattern = f"?s {link} :ines OPTIONAL {{ ?s :name ?name }}"
         query = f'{HEAD} SELECT (COALESCE(?name, "book") AS ?it) FROM <{Virtuoso.GRAPH}> {{ {pattern} }}'
         return {str(row.it) for row in Client(on_virtuoso.url).query(query, reasoning=False)}
 
-    confirm(page, "Apply…", "Apply", "Deleted 1 fact and added 1 fact.")
+    confirm(page, "Apply", "Deleted 1 fact and added 1 fact.")
     assert (having(":autor"), having(":author")) == ({"book", "I", "II"} - {name}, {name})
-    confirm(page, "Undo…", "Undo", None)
+    confirm(page, "Undo", None)
     assert (having(":autor"), having(":author")) == ({"book", "I", "II"}, set())

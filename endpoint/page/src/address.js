@@ -10,10 +10,12 @@ export function readAddress() {
   const fields = new URLSearchParams(location.hash.slice(1));
   if (!fields.has("query")) return null;
   const given = (names, read) => names.filter((name) => fields.has(name)).map((name) => [name, read(name)]);
+  const tuple = (name) => Object.fromEntries(fields.getAll(name).map((binding) => binding.split(/=(.*)/s, 2)));
   return {
     view: VIEWS.find((view) => view === fields.get("view")) ?? "why",
     query: fields.get("query"),
-    answer: Object.fromEntries(fields.getAll("answer").map((binding) => binding.split(/=(.*)/s, 2))),
+    answer: tuple("answer"),
+    row: tuple("row"),
     reasoning: fields.get("reasoning") !== "false",
     options: Object.fromEntries([
       ...given(LISTS, (name) => fields.getAll(name)),
@@ -24,9 +26,17 @@ export function readAddress() {
   };
 }
 
-export function writeAddress({ view, query, answer, reasoning, options, explore }) {
-  const bindings = Object.entries(answer).map((binding) => binding.join("="));
-  const members = Object.entries({ view, query, answer: bindings, reasoning, ...options, ...explore });
+export function writeAddress({ view, query, answer, row, reasoning, options, explore }) {
+  const bindings = (tuple) => Object.entries(tuple).map((binding) => binding.join("="));
+  const members = Object.entries({
+    view,
+    query,
+    answer: bindings(answer),
+    row: bindings(row),
+    reasoning,
+    ...options,
+    ...explore,
+  });
   const fields = members.flatMap(([name, value]) => [value ?? []].flat().map((item) => [name, item]));
   const fragment = `#${new URLSearchParams(fields)}`;
   if (fragment !== location.hash) history[location.hash ? "pushState" : "replaceState"](null, "", fragment);

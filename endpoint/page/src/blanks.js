@@ -9,19 +9,19 @@ import { parse, parseIri } from "./terms.js";
 export class Blanks {
   #fields;
   #conditions;
-  #sentences;
+  #writer;
   #prefixes;
   #mustBeNew;
 
   /** With `search`, which completes the names of individuals, one of the data will do. Without, each must be new. */
-  constructor(entry, sentences, names, oninput, search) {
+  constructor(entry, writer, names, oninput, search) {
     this.#conditions = entry.conditions ?? [];
-    this.#sentences = sentences;
+    this.#writer = writer;
     this.#prefixes = names.prefixes;
     this.#mustBeNew = !search;
-    this.#fields = sentences.fresh.map((blank) => {
-      const letter = sentences.letter(blank);
-      const isValue = blank in sentences.values || Boolean(entry.values?.includes(blank));
+    this.#fields = writer.fresh.map((blank) => {
+      const letter = writer.letter(blank);
+      const isValue = writer.isValue(blank);
       const placeholder = isValue ? 'As in Turtle: 12, or "text"' : "A prefixed name or IRI";
       const complete = (text, signal) => (search && !isValue && text ? search(text, ["individual"], signal) : []);
       const { input, element } = termInput({ placeholder, oninput, required: true }, complete, oninput);
@@ -59,7 +59,7 @@ export class Blanks {
         (blank) => `BIND(${escaped(terms[blank])} AS ?${blank.slice(2)})`,
       );
       if (!(await holds(`${bindings.join(" ")} FILTER(${condition.expression})`))) {
-        throw new Error(`That would not make it an answer: the query needs ${this.#sentences.condition(condition)}.`);
+        throw new Error(`That would not make it an answer: the query needs ${this.#writer.condition(condition)}.`);
       }
     }
     return terms;

@@ -4,11 +4,12 @@ import { acceptCompletion, autocompletion, closeBrackets, closeCompletion } from
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { HighlightStyle, StreamLanguage, bracketMatching, syntaxHighlighting } from "@codemirror/language";
 import { sparql } from "@codemirror/legacy-modes/mode/sparql";
-import { StateEffect, StateField } from "@codemirror/state";
+import { StateEffect, StateField, Transaction } from "@codemirror/state";
 import { Decoration, EditorView, WidgetType, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { completionSource } from "./completion.js";
 import { h } from "./dom.js";
+import { withCode } from "./findings.js";
 
 const colours = HighlightStyle.define([
   { tag: [tags.keyword, tags.standard(tags.variableName)], color: "var(--accent)", fontWeight: "600" },
@@ -19,10 +20,10 @@ const colours = HighlightStyle.define([
 ]);
 
 const theme = EditorView.theme({
-  "&": { maxHeight: "45vh", fontSize: "13px" },
+  "&": { height: "100%", maxHeight: "var(--editor-height)", fontSize: "13px" },
   "&.cm-focused": { outline: "none" },
   ".cm-scroller": { fontFamily: "var(--mono)", lineHeight: "1.6" },
-  ".cm-content": { minHeight: "110px", padding: "8px 0", caretColor: "var(--ink)" },
+  ".cm-content": { minHeight: "100px", padding: "8px 0", caretColor: "var(--ink)" },
   ".cm-gutters": { background: "none", border: "none", color: "var(--muted)", padding: "0 2px 0 6px" },
   ".cm-tooltip": { background: "var(--card)", border: "1px solid var(--edge)", borderRadius: "6px" },
   ".cm-tooltip.cm-tooltip-autocomplete > ul": { fontFamily: "var(--mono)", maxHeight: "15em" },
@@ -48,7 +49,7 @@ class Message extends WidgetType {
   }
 
   toDOM() {
-    return h("div.message", { role: "alert" }, this.text);
+    return h("div.message", withCode(this.text));
   }
 }
 
@@ -70,6 +71,13 @@ const typingOver = EditorView.domEventHandlers({
     return true;
   },
 });
+
+/** Whether the user made the edit, and whether it replaced the whole text. */
+function editOf({ transactions, changes, startState }) {
+  let isWhole = false;
+  changes.iterChangedRanges((from, to) => (isWhole ||= to - from === startState.doc.length));
+  return { isTyped: transactions.some((each) => each.annotation(Transaction.userEvent)), isWhole };
+}
 
 export class Editor {
   #view;
@@ -99,7 +107,7 @@ export class Editor {
         theme,
         EditorView.lineWrapping,
         EditorView.contentAttributes.of({ "aria-label": "SPARQL query" }),
-        EditorView.updateListener.of(({ docChanged }) => docChanged && onChange()),
+        EditorView.updateListener.of((update) => update.docChanged && onChange(editOf(update))),
       ],
     });
   }
@@ -120,6 +128,14 @@ export class Editor {
       return to > from && Decoration.mark({ class: matches ? "matches" : "fails" }).range(from, to);
     });
     this.#view.dispatch({ effects: setFault.of(Decoration.set(marks.filter(Boolean), true)) });
+    // Only the editor scrolls, and not the window.
+    const failing = marks.find((mark, place) => mark && !steps[place].matches);
+    if (failing) requestAnimationFrame(() => this.#centre(failing.from));
+  }
+
+  #centre(position) {
+    const { scrollDOM, state } = this.#view;
+    scrollDOM.scrollTop = this.#view.lineBlockAt(Math.min(position, state.doc.length)).top - scrollDOM.clientHeight / 2;
   }
 
   /** Shows a problem under the line that it names. */

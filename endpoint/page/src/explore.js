@@ -4,6 +4,7 @@ import { Activity } from "./activity.js";
 import { button, h, replace } from "./dom.js";
 import { queryChange } from "./query-change.js";
 import { termsOf } from "./query-text.js";
+import { remarks } from "./remarks.js";
 import * as service from "./service.js";
 import { parseIri } from "./terms.js";
 import { counted, number } from "./words.js";
@@ -46,8 +47,8 @@ export class ExploreView {
       marks = { specialize: first ? [first] : [], generalize: first ? [first] : [] };
     }
     const labels = this.#showMarks(terms, marks, names);
-    await this.#explore(query, marks, explore.at, names, PAGE);
-    // The labels of individuals come with the result.
+    this.#explore(query, marks, explore.at, names, PAGE);
+    await names.load(terms);
     for (const [term, element] of labels) replace(element, names.label(term));
   }
 
@@ -93,11 +94,13 @@ export class ExploreView {
       return;
     }
     replace(this.#body);
-    const result = await this.#activity.run("Comparing the nearby queries", (signal) =>
-      this.#workbench.marking(query, service.explore({ query, ...marks, ...(at && { at }), limit }, signal)),
-    );
+    const result = await this.#activity.run("Comparing the nearby queries", async (signal) => {
+      const reply = service.explore({ query, ...marks, ...(at && { at }), limit }, signal);
+      const result = await this.#workbench.marking(query, reply);
+      await names.load(result, signal);
+      return result;
+    });
     if (!result) return;
-    names.learn(result.labels);
 
     const step = async (id) => {
       await this.#go(marks, id, names);
@@ -154,12 +157,12 @@ export class ExploreView {
           ),
         ],
       ),
-      result.warnings.map((warning) => h("p.notice.caution", warning)),
       h(
         "div.columns",
         column("narrower", "Narrower", "specialize", "tightest", "Tightest with the same answers"),
         column("broader", "Broader", "generalize", "loosest", "Loosest with the same answers"),
       ),
+      remarks(result.warnings),
     );
   }
 }

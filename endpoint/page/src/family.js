@@ -1,4 +1,4 @@
-// One family of explanations: its sentence and graph, and when opened, its choices, proof and update.
+// One family of explanations: its facts and graph, and when opened, its choices, proof and update.
 
 import { Activity } from "./activity.js";
 import { Blanks, filledIn } from "./blanks.js";
@@ -7,15 +7,15 @@ import { Members } from "./members.js";
 import { PatchPanel } from "./patch-panel.js";
 import { patchOf } from "./patch.js";
 import { proofGraph, proofList } from "./proof.js";
-import { Sentences } from "./sentences.js";
+import { Facts } from "./facts.js";
 import { TYPE } from "./terms.js";
 import { counted, number } from "./words.js";
 
 const REASONS_SHOWN = 2;
 
-/** `inquiry` is the question that the family answers: its `names`, `expected` terms, `origin`, `ask` and `workbench`. */
+/** `inquiry` is the question that the family answers: its `names`, `axioms`, `expected` terms, `origin`, `ask` and `workbench`. */
 export function familyCard(family, inquiry) {
-  const sentences = new Sentences(inquiry.names, family);
+  const writer = new Facts(inquiry.names, family);
   const members = new Members(family, inquiry.ask);
   const heading = h("div.facts");
   const why = h("div.reasons");
@@ -24,28 +24,28 @@ export function familyCard(family, inquiry) {
   const hasChoices = members.choices.length > 0;
 
   function showMember(proof) {
-    const worded = new Sentences(inquiry.names, { ...family, example: members.picked });
+    const picked = new Facts(inquiry.names, { ...family, example: members.picked });
     // The reasons are those of the family's first member.
     const isFirst = members.choices.every(([variable]) => members.picked[variable] === family.example[variable]);
     const reasons = (isFirst && family.reasons) || [];
     replace(
       heading,
-      worded.suggestions(family.facts).map((sentence) => h("p.fact", sentence)),
-      worded.conditions(),
+      picked.triples(family.facts).map((triple) => h("p.fact", triple)),
+      picked.conditions(),
     );
     replace(
       why,
       reasons.slice(0, REASONS_SHOWN).map((reason) => h("p", reason)),
     );
     // A proof has the example in the place of a value still to choose.
-    replace(picture, proofGraph({ ...proof, assumed: members.facts }, sentences, inquiry.expected));
+    replace(picture, proofGraph({ ...proof, assumed: members.facts }, writer, inquiry));
     const absent = hasChoices ? "Load more choices to see the proof for these." : "The time ran out before the proof.";
-    replace(evidence, proof ? proofList(proof, sentences) : h("p.muted", absent));
+    replace(evidence, proof ? proofList(proof, writer, inquiry) : h("p.muted", absent));
   }
 
   showMember(family.proof);
   const details = h("details", h("summary", hasChoices ? "Choices, proof and update" : "Proof and update"));
-  const open = () => details.append(workings(family, members, sentences, inquiry, evidence, showMember));
+  const open = () => details.append(workings(family, members, writer, inquiry, evidence, showMember));
   details.addEventListener("toggle", open, { once: true });
   const count = family.count ?? family.at_least;
   const variants =
@@ -59,11 +59,11 @@ const predicatesOf = (facts) => [
   ...new Set(facts.map(([, property, value]) => (property === TYPE ? value : property))),
 ];
 
-function workings(family, members, sentences, inquiry, evidence, showMember) {
+function workings(family, members, writer, inquiry, evidence, showMember) {
   const { names, workbench } = inquiry;
   const [loading, proving, checking] = [new Activity(), new Activity(), new Activity()];
-  const panel = new PatchPanel(workbench.applyPatch);
-  const blanks = new Blanks(family, sentences, names, showPatch);
+  const panel = new PatchPanel(workbench);
+  const blanks = new Blanks(family, writer, names, showPatch);
   const pickers = members.choices.map(([variable, choice]) => picker(variable, choice));
   const more = button("Load more choices", () => loadMore().then(showProof), "link");
 
@@ -155,7 +155,7 @@ function workings(family, members, sentences, inquiry, evidence, showMember) {
       pickers.length && [coupling, reach, loading.element],
       checking.element,
       panel.element,
-      panel.action,
+      panel.apply && h("div.bar", panel.apply),
     ),
     bans.length && h("div.bar", h("span.muted", "Not what you want?"), bans),
   );

@@ -2,7 +2,7 @@
 
 import { h } from "./dom.js";
 import { proofGraph, proofList } from "./proof.js";
-import { Sentences } from "./sentences.js";
+import { Facts } from "./facts.js";
 
 const CODE = /(`[^`]*`|<[^\s<>]+>|(?<![^\s(])(?:[a-z][\w-]*)?:\w(?:[\w.-]*\w)?)/;
 
@@ -10,13 +10,13 @@ const CODE = /(`[^`]*`|<[^\s<>]+>|(?<![^\s(])(?:[a-z][\w-]*)?:\w(?:[\w.-]*\w)?)/
 export const withCode = (message) =>
   message.split(CODE).map((part, place) => (place % 2 ? h("code", part.replace(/^`|`$/g, "")) : part));
 
-export function findingCard({ kind, message, candidate = [], stored = [], axioms = [] }, { names, expected }, cause) {
-  const sentences = new Sentences(names, { facts: candidate });
+export function findingCard({ kind, message, candidate = [], stored = [], axioms = [] }, inquiry, cause) {
+  const writer = new Facts(inquiry.names, { facts: candidate });
   const proof = { assumed: candidate, stored, axioms };
   return h(
     "article.card.finding",
     !cause.message.endsWith(message) && h("p", withCode(message)),
-    kind === "conflict" && proofGraph(proof, sentences, expected),
-    proofList(proof, sentences, { suggested: "Needed" }),
+    kind === "conflict" && proofGraph(proof, writer, inquiry),
+    proofList(proof, writer, inquiry, { suggested: "Needed" }),
   );
 }

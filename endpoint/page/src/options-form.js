@@ -22,6 +22,14 @@ export class OptionsForm {
   constructor(element, search) {
     this.#element = element;
     this.#search = search;
+    // The panel covers the result, so it closes as a menu does.
+    addEventListener("pointerdown", ({ target }) => element.contains(target) || (element.open = false));
+    element.addEventListener("keydown", (event) => {
+      if (event.key !== "Escape" || event.defaultPrevented) return;
+      event.preventDefault();
+      element.open = false;
+      this.#summary.focus();
+    });
   }
 
   get value() {
@@ -35,29 +43,32 @@ export class OptionsForm {
     replace(
       this.#element,
       this.#summary,
-      this.#terms("abducible", "Suggest only facts that use", "Any class or property", ["class", "property"], SORTS),
-      this.#terms(
-        "exclude",
-        "Never suggest facts that use",
-        "Search classes and properties",
-        ["class", "property"],
-        SORTS,
-      ),
       h(
-        "fieldset",
-        { onchange: followMode },
-        h("legend", "Which sets of facts"),
-        Object.keys(MODES).map((mode) => this.#mode(mode)),
+        "div.card",
+        this.#terms("abducible", "Suggest only facts that use", "Any class or property", ["class", "property"], SORTS),
+        this.#terms(
+          "exclude",
+          "Never suggest facts that use",
+          "Search classes and properties",
+          ["class", "property"],
+          SORTS,
+        ),
+        h(
+          "fieldset",
+          { onchange: followMode },
+          h("legend", "Which sets of facts"),
+          Object.keys(MODES).map((mode) => this.#mode(mode)),
+        ),
+        domain,
+        h(
+          "div.pair",
+          this.#number("max_size", "Most facts in a set", { placeholder: "Patterns + 2", min: 1 }),
+          this.#number("timeout", "Seconds to search", { placeholder: "30", min: 0, step: "any" }),
+        ),
+        this.#flag("minimal", "cardinality", "Keep only the smallest sets"),
+        this.#flag("nontrivial", true, "Hide sets that only restate the query"),
+        this.#flag("relax", true, "Also look for broader queries that return it"),
       ),
-      domain,
-      h(
-        "div.pair",
-        this.#number("max_size", "Most facts in a set", { placeholder: "Patterns + 2", min: 1 }),
-        this.#number("timeout", "Seconds to search", { placeholder: "30", min: 0, step: "any" }),
-      ),
-      this.#flag("minimal", "cardinality", "Keep only the smallest sets"),
-      this.#flag("nontrivial", true, "Hide sets that only restate the query"),
-      this.#flag("relax", true, "Also look for broader queries that return it"),
     );
     followMode();
     this.#summarize();
@@ -71,7 +82,7 @@ export class OptionsForm {
 
   #summarize() {
     const count = Object.keys(this.#options).length;
-    replace(this.#summary, "Restrict the suggestions", count && h("span.badge", `${count} set`));
+    replace(this.#summary, "Options", count && h("span.badge", `${count} set`));
   }
 
   #mode(mode) {

@@ -27,6 +27,9 @@ export const formOf = (query) =>
     .find((token) => is(token, "SELECT", "ASK", "CONSTRUCT", "DESCRIBE"))
     ?.toUpperCase();
 
+export const hasAggregate = (query) =>
+  tokens(query).some((token) => is(token, "COUNT", "SUM", "AVG", "MIN", "MAX", "SAMPLE", "GROUP_CONCAT"));
+
 export const variablesOf = (query) => [
   ...new Set(
     tokens(query)

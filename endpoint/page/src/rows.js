@@ -1,19 +1,28 @@
-// The query's rows, with the expected one marked as present or missing.
+// The query's result: a table, a graph, or yes or no.
 
 import { Activity } from "./activity.js";
 import { button, h, replace } from "./dom.js";
+import { download } from "./download.js";
+import { formOf, hasAggregate } from "./query-text.js";
+import { remarks } from "./remarks.js";
 import * as service from "./service.js";
-import { isBlank, parse } from "./terms.js";
-import { clipped, counted, number } from "./words.js";
+import { Table } from "./table.js";
+import { literalParts } from "./terms.js";
+import { clipped, counted, duration } from "./words.js";
 
-const PAGE = 100;
 const MOST_CHARACTERS = 100_000;
+const DECLARATION = /^\s*(?:@?prefix|@?base|#).*$/gim;
 
 export class Rows {
   #activity = new Activity();
   #body = h("div");
   #count;
   #workbench;
+  #table = null;
+  #order;
+  #subject = null;
+  /** The last result, if it came. */
+  result;
 
   constructor(element, count, workbench) {
     this.#count = count;
@@ -23,78 +32,70 @@ export class Rows {
 
   clear() {
     this.#activity.clear();
+    this.#order = this.#table?.order ?? this.#order;
+    this.#table = this.#subject = this.result = null;
     replace(this.#body);
     replace(this.#count);
   }
 
-  async run({ query, reasoning, answer }) {
-    const names = this.#workbench.vocabulary.names(query);
-    const expected = Object.entries(answer).map(([variable, text]) => [variable, parse(text, names.prefixes) ?? text]);
-    const isExpected = (row) => expected.length > 0 && expected.every(([variable, term]) => row[variable] === term);
+  /** Gives the result, with `wantsReason` if it shows no match, or nothing if the query failed or was cancelled. */
+  async run({ query, reasoning }) {
     this.clear();
-    const result = await this.#activity.run("Running the query", async (signal) => {
+    const outcome = await this.#activity.run("Running the query", async (signal) => {
+      const started = performance.now();
       const result = await this.#workbench.marking(query, service.query(query, reasoning, signal));
-      if (!result.rows) return result;
-      // The expected row comes first, so that it is in view however many there are.
-      const found = result.rows.filter(isExpected);
-      const rows = [...found, ...result.rows.filter((row) => !isExpected(row))];
-      const missing = expected.length && !found.length ? [Object.fromEntries(expected)] : [];
-      await this.#learnLabels(names, [...missing, ...rows.slice(0, PAGE)], signal);
-      return { ...result, rows, missing };
+      const seconds = (performance.now() - started) / 1000;
+      const names = this.#workbench.vocabulary.names(query);
+      const table = result?.rows?.length && new Table(result, names, (row) => this.#workbench.explainRow(row, names));
+      if (table) await table.open(this.#order, signal);
+      return result && { result, table, seconds };
     });
-    if (!result) return;
-    if (result.rows) this.#showTable(result, names, isExpected);
-    else if ("text" in result) replace(this.#body, h("pre", { tabindex: 0 }, clipped(result.text, MOST_CHARACTERS)));
-    else
-      replace(
-        this.#body,
-        h("p.notice", result.boolean ? "Yes: the pattern matches." : "No: the pattern does not match."),
-      );
+    if (outcome) this.#show(outcome, query);
+    return outcome && this.result;
   }
 
-  async #learnLabels(names, rows, signal) {
-    const terms = rows.flatMap(Object.values);
-    names.learn(this.#workbench.vocabulary.labels(terms));
-    names.learn(await service.labels(terms, signal));
+  /** Marks the row that the verdict is about. It may come before the rows do. */
+  mark(subject) {
+    if (subject || this.#subject) this.#table?.mark(subject);
+    this.#subject = subject;
   }
 
-  #showTable({ variables, rows, missing }, names, isExpected) {
-    const cells = (row) => variables.map((variable) => h("td", row[variable] && names.element(row[variable])));
-    const line = (row) => {
-      // A blank node cannot be named in another request, so any value will do for it.
-      const named = Object.entries(row).filter(([, term]) => !isBlank(term));
-      const answer = Object.fromEntries(named.map(([variable, term]) => [variable, names.short(term)]));
-      const onclick = ({ target }) => target.closest("a") || this.#workbench.explain(answer);
-      const why = h("button.link", { type: "button", title: "Why is this an answer?" }, "Why?");
-      const mark = isExpected(row) && h("span.badge.good", { role: "img", "aria-label": "expected" }, "✓");
-      return h(mark ? "tr.found" : "tr", { onclick }, cells(row), h("td.aside", mark, why));
-    };
-    const body = h(
-      "tbody",
-      missing.map((row) => h("tr.missing", cells(row), h("td.aside", h("span.badge.suggested", "missing")))),
-      rows.slice(0, PAGE).map(line),
-    );
-    let shown = PAGE;
-    const more = button(
-      `Show ${number(PAGE)} more`,
-      async () => {
-        const page = rows.slice(shown, (shown += PAGE));
-        more.hidden = shown >= rows.length;
-        await this.#learnLabels(names, page);
-        body.append(...page.map(line));
-      },
-      "link",
-    );
-    more.hidden = shown >= rows.length;
-    const head = h(
-      "thead",
-      h(
-        "tr",
-        variables.map((variable) => h("th", { scope: "col" }, `?${variable}`)),
-        h("td"),
-      ),
-    );
-    replace(this.#count, counted(rows.length, "row"));
-    replace(this.#body, body.children.length && h("div.rows", h("table", head, body), more));
+  focus() {
+    this.#table?.focus();
   }
+
+  #show({ result, table, seconds }, query) {
+    const { rows, text, boolean } = result;
+    const isEmpty = rows ? !rows.length : text === undefined ? !boolean : !text.replace(DECLARATION, "").trim();
+    this.result = { ...result, wantsReason: (isEmpty && formOf(query) !== "DESCRIBE") || countsNothing(rows, query) };
+    this.#table = table || null;
+    this.mark(this.#subject);
+    const size = rows ? counted(rows.length, "row") : text === undefined ? (boolean ? "Yes" : "No") : "Triples";
+    const title = text !== undefined && isEmpty ? "No triples" : size;
+    const hasGraph = text && !isEmpty;
+    const tools =
+      table?.tools ?? (hasGraph && button("Download Turtle", () => download("graph.ttl", "text/turtle", text)));
+    replace(this.#count, title);
+    replace(
+      this.#body,
+      !isEmpty && h("header.bar", h("h2", title), h("span.muted", duration(seconds)), h("div.tools.end", tools)),
+      table && table.element,
+      hasGraph && h("pre", { tabindex: 0 }, clipped(text, MOST_CHARACTERS)),
+      remarks(result.remarks),
+    );
+  }
+}
+
+/** Whether the only row is what aggregates give over no match. */
+const countsNothing = (rows, query) =>
+  rows?.length === 1 &&
+  hasAggregate(query) &&
+  Object.values(rows[0]).every((term) => /^0?$/.test(literalParts(term)?.lexical));
+
+/** How many rows the second result has that the first has not. A blank node's label differs from reply to reply. */
+export function rowsGained(before, after) {
+  const keyOf = (row) => JSON.stringify(after.variables.map((variable) => row[variable]?.replace(/^_:.*/, "_:")));
+  const left = new Map();
+  for (const key of before.rows.map(keyOf)) left.set(key, (left.get(key) ?? 0) + 1);
+  return after.rows.map(keyOf).filter((key) => left.set(key, (left.get(key) ?? 0) - 1).get(key) < 0).length;
 }

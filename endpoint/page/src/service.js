@@ -1,11 +1,11 @@
 // The service's public HTTP routes. Addresses are relative, so that the page also works under a path prefix.
 
 import { askForToken } from "./dialog.js";
-import { fromBinding, parseIri } from "./terms.js";
+import { fromBinding } from "./terms.js";
 
 const RESULTS = "application/sparql-results+json";
 const MOST_MEGABYTES = 30;
-const LABELS = ["http://www.w3.org/2000/01/rdf-schema#label", "http://www.w3.org/2004/02/skos/core#prefLabel"];
+const REMARKS = ["Sparql-Abduct-Warning", "Sparql-Abduct-Incomplete"];
 
 export class Problem extends Error {
   constructor({ detail, status, line, column, fixes = [] }) {
@@ -15,6 +15,10 @@ export class Problem extends Error {
 }
 
 export const whyNot = (question, signal) => postJson("why-not", question, signal);
+export const why = (question, signal) => postJson("why", question, signal);
+export const audit = (question, signal) => postJson("audit", question, signal);
+export const workList = async (query, signal) =>
+  (await send("audit", { ...form({ query }), accept: "text/csv", signal })).text();
 export const explore = (question, signal) => postJson("explore", question, signal);
 export const status = async (signal) => (await send("status", { signal })).json();
 export const questions = async (signal) => (await (await send("questions", { signal })).json()).questions;
@@ -24,35 +28,40 @@ export const terms = async (fields, signal) => (await send(`terms?${new URLSearc
 export const update = (text) => send("sparql", { ...form({ update: text }), isChange: true });
 export const command = async (action) => (await send("status", { ...form({ action }), isChange: true })).json();
 
+/** What results call each of these terms. */
+export async function names(term, prefixes, signal) {
+  const used = Object.entries(prefixes).filter(
+    ([, namespace]) => namespace && term.some((iri) => iri.startsWith(namespace, 1)),
+  );
+  return (await postJson("names", { term, prefix: used.map((entry) => entry.join("=")) }, signal)).names;
+}
+
 /** The store's own answer to an ASK. */
 export const ask = async (text, signal) => (await query(text, false, signal)).boolean;
 
-/** Gives `{ variables, rows }`, `{ boolean }`, or the `{ text }` of a graph. */
+/** Gives `{ variables, rows, bindingOf }`, `{ boolean }`, or the `{ text }` of a graph, each with the service's `remarks`. */
 export async function query(text, reasoning, signal) {
   const accept = `${RESULTS}, text/turtle;q=0.9`;
   const response = await send("sparql", { ...form({ query: text, reasoning }), accept, signal }).catch((problem) =>
     located(problem, text, signal),
   );
   const body = await bounded(response);
-  if (!response.headers.get("Content-Type")?.includes("json")) return { text: body };
+  const remarks = REMARKS.flatMap((name) => response.headers.get(name) ?? []).map(percentDecoded);
+  return { ...(response.headers.get("Content-Type")?.includes("json") ? readResults(body) : { text: body }), remarks };
+}
+
+/** A percent sign that starts no character stays as it is. */
+const percentDecoded = (text) => new URLSearchParams(`=${text.replace(/[+&]/g, encodeURIComponent)}`).get("");
+
+function readResults(body) {
   const { head, results, boolean } = JSON.parse(body);
   if (!results) return { boolean };
   // Virtuoso can answer an ASK with a table.
   if (head.vars[0] === "__ASK_RETVAL")
     return { boolean: results.bindings.some((row) => row.__ASK_RETVAL.value !== "0") };
   const row = (binding) => Object.fromEntries(Object.entries(binding).map(([name, term]) => [name, fromBinding(term)]));
-  return { variables: head.vars, rows: results.bindings.map(row) };
-}
-
-/** The stored labels of these terms, in English where there is a choice. Without them the page still works. */
-export async function labels(of, signal) {
-  const iris = [...new Set(of)].filter((term) => parseIri(term, {}) === term);
-  if (!iris.length) return {};
-  const patterns = LABELS.map((property) => `{ VALUES ?term { ${iris.join(" ")} } ?term <${property}> ?label }`);
-  const text = `SELECT ?term (STR(?label) AS ?text) { ${patterns.join(" UNION ")}
-    FILTER(LANG(?label) = "" || LANGMATCHES(LANG(?label), "en")) }`;
-  const { rows = [] } = await query(text, false, signal).catch(() => ({}));
-  return Object.fromEntries(rows.reverse().map((row) => [row.term, JSON.parse(row.text)]));
+  const bindingOf = new Map(results.bindings.map((binding) => [row(binding), binding]));
+  return { variables: head.vars, rows: [...bindingOf.keys()], bindingOf };
 }
 
 /** A store refuses a query in words of its own. The service's parser can name the line. */

@@ -24,7 +24,12 @@ export class StatusView {
 
   async show(read = service.status) {
     clearTimeout(this.#poll);
-    const status = await this.#activity.run("Reading the status", read);
+    const names = this.#vocabulary.names("");
+    const status = await this.#activity.run("Reading the status", async (signal) => {
+      const status = await read(signal);
+      await names.load(status.summary, signal);
+      return status;
+    });
     if (!status) return;
     const command = (text, action) =>
       status.commands &&
@@ -45,14 +50,14 @@ export class StatusView {
           command("Reload the ontology", "reload-ontology"),
         ),
       ),
-      h("section.card", h("h2", "The data at a glance"), this.#summary(status.summary)),
+      h("section.card", h("h2", "The data at a glance"), this.#summary(status.summary, names)),
       h("section.card", h("h2", "Axioms left out"), omissions(status.ontology)),
     );
     if (status.summary.state === "building")
-      this.#poll = setTimeout(() => this.#element.hidden || this.show(), POLL_MS);
+      this.#poll = setTimeout(() => this.#element.offsetParent && this.show(), POLL_MS);
   }
 
-  #summary(summary) {
+  #summary(summary, names) {
     const { state, progress } = summary;
     if (state === "off") return h("p.muted", "The summary is turned off, by the setting summary_max_age.");
     if (state === "failed") return h("p.notice.error", `The summary could not be built. ${summary.failure}`);
@@ -60,9 +65,6 @@ export class StatusView {
       const bar = h("progress", progress?.total ? { value: progress.done, max: progress.total } : {});
       return h("p.bar", bar, "The summary is being built. Questions are answered meanwhile.");
     }
-    const names = this.#vocabulary.names("");
-    const terms = [...summary.nodes.flatMap((node) => node.classes), ...summary.edges.map((edge) => edge.property)];
-    names.learn(this.#vocabulary.labels(terms));
     const age = `Counted ${number(Math.round(summary.age))} s ago.`;
     return [h("p.muted", `Individuals with the same classes make one group. ${age}`), summaryPicture(summary, names)];
   }

@@ -34,7 +34,7 @@ function picture(groups, links, names) {
     if (!edges.has(key)) edges.set(key, { from, to, kind: "stored", lines: [] });
     const { lines } = edges.get(key);
     lines[Math.min(lines.length, MOST_LINES)] =
-      lines.length < MOST_LINES ? `${names.verb(property)} × ${number(count)}` : "…";
+      lines.length < MOST_LINES ? `${names.label(property)} × ${number(count)}` : "…";
   }
   const linked = new Set([...edges.values()].flatMap(({ from, to }) => [from, to]));
   const apart = nodes.filter(({ id }) => !linked.has(id)).map(({ title, tags }) => `${title} (${tags[0].text})`);

@@ -7,7 +7,7 @@ const XSD = "http://www.w3.org/2001/XMLSchema#";
 export const WELL_KNOWN = { rdf: RDF, rdfs: RDFS, xsd: XSD, owl: "http://www.w3.org/2002/07/owl#" };
 export const TYPE = `<${RDF}type>`;
 
-export const isIri = (term) => term.startsWith("<");
+export const isIri = (term) => term.startsWith("<") && !term.startsWith("<<");
 export const isLiteral = (term) => term.startsWith('"');
 export const isBlank = (term) => term.startsWith("_:");
 export const isStoredBlank = (term) => term.startsWith("<urn:sparql-abduct:blank:");
@@ -16,6 +16,8 @@ const ABSOLUTE_IRI = /^[a-z][a-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*$/i;
 const LOCAL_NAME = /^[\p{L}\d_]([\p{L}\d_.-]*[\p{L}\d_-])?$/u;
 const QUOTED =
   /^("(?:[^"\\\n\r]|\\[tbnrf"'\\]|\\u[\da-fA-F]{4}|\\U[\da-fA-F]{8})*")(?:@([a-zA-Z]+(?:-[a-zA-Z\d]+)*)|\^\^(.+))?$/;
+const ESCAPES = { t: "\t", b: "\b", n: "\n", r: "\r", f: "\f" };
+const NUMERIC = /(integer|int|long|short|byte|decimal|float|double)$/i;
 const BARE = {
   integer: /^[+-]?\d+$/,
   decimal: /^[+-]?\d*\.\d+$/,
@@ -54,6 +56,28 @@ export function fromBinding({ type, value, datatype, "xml:lang": language }) {
 function literal(quoted, language, datatype) {
   if (language) return `${quoted}@${language.toLowerCase()}`;
   return datatype && datatype !== `<${XSD}string>` ? `${quoted}^^${datatype}` : quoted;
+}
+
+/** `{ lexical, language, datatype }` for a literal, and null for any other term. */
+export function literalParts(term) {
+  const [, quoted, language, datatype] = /^(".*")(?:@([^"]+)|\^\^(<[^"]*>))?$/s.exec(term) ?? [];
+  if (!quoted) return null;
+  const unescaped = (_, short, long, mark) =>
+    mark ? (ESCAPES[mark] ?? mark) : String.fromCodePoint(parseInt(short ?? long, 16));
+  return { lexical: quoted.slice(1, -1).replace(/\\(?:u(\w{4})|U(\w{8})|(.))/g, unescaped), language, datatype };
+}
+
+/** The value of a numeric literal, and null for any other term. */
+export const numberOf = (term) => valueOf(term, NUMERIC, (text) => Number(text.replace("INF", "Infinity")));
+
+/** The milliseconds of a date or a date with a time, and null for any other term. A year may be negative. */
+export const timeOf = (term) =>
+  valueOf(term, /^date(Time(Stamp)?)?$/, (text) => Date.parse(text.replace(/^-(?=\d{4}-)/, "-00")));
+
+function valueOf(term, types, read) {
+  const { lexical, datatype } = literalParts(term) ?? {};
+  const value = datatype?.startsWith(XSD, 1) && types.test(datatype.slice(XSD.length + 1, -1)) ? read(lexical) : NaN;
+  return Number.isNaN(value) ? null : value;
 }
 
 /** The shortest way to write the term in Turtle with these prefixes. */

@@ -1,7 +1,7 @@
 // The trace: which patterns of the query match, where the match ends, and what is stored there instead.
 
 import { h } from "./dom.js";
-import { Sentences } from "./sentences.js";
+import { Facts } from "./facts.js";
 
 export function traceList(steps, names) {
   const item = ({ pattern, matches, span, instead = [], definition = [] }) =>
@@ -11,8 +11,7 @@ export function traceList(steps, names) {
       h(
         "div",
         h(span ? "code" : "span", pattern),
-        !definition.length &&
-          new Sentences(names).facts(instead).map((sentence) => h("p.instead", "stored: ", sentence)),
+        !definition.length && new Facts(names).triples(instead).map((triple) => h("p.instead", "stored: ", triple)),
         definition.length && traceList(definition, names),
       ),
     );

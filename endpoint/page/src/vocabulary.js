@@ -1,7 +1,7 @@
 // The knowledge base's prefixes, classes and properties, and the search for terms by label.
 
-import { Names, gist } from "./names.js";
-import { declaredPrefixes, termsOf } from "./query-text.js";
+import { Names } from "./names.js";
+import { declaredPrefixes } from "./query-text.js";
 import * as service from "./service.js";
 import { WELL_KNOWN } from "./terms.js";
 
@@ -20,15 +20,8 @@ export class Vocabulary {
   }
 
   /** As in the service, the query's own prefixes come first. */
-  names(query, labels) {
-    const names = new Names({ ...this.prefixes, ...declaredPrefixes(query) }, labels);
-    names.learn(this.#labelsIn(query));
-    return names;
-  }
-
-  labels(terms) {
-    const wanted = new Set(terms);
-    return labelsOf(this.#entries.filter(({ term }) => wanted.has(term)));
+  names(query) {
+    return new Names({ ...this.prefixes, ...declaredPrefixes(query) });
   }
 
   kindOf(term) {
@@ -62,11 +55,9 @@ export class Vocabulary {
     const { individuals = [] } = await service.terms({ search }, signal).catch(() => ({}));
     return ofKind("individual", individuals);
   }
-
-  #labelsIn(query) {
-    return this.labels(termsOf(query, { ...this.prefixes, ...declaredPrefixes(query) }));
-  }
 }
 
 const ofKind = (kind, entries) => entries.map(({ term, label }) => ({ term, label, kind }));
-const labelsOf = (entries) => Object.fromEntries(entries.map(({ term, label }) => [term, label ?? ""]));
+
+/** A reader takes "Has point" and "hasPoint" for the same thing. */
+const gist = (text) => text.toLowerCase().replace(/[\s_]/g, "");

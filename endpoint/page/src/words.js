@@ -5,7 +5,7 @@ const PLURALS = {
   property: "properties",
   family: "families",
   query: "queries",
-  "weak guess": "weak guesses",
+  "near miss": "near misses",
 };
 
 export const number = (count) => count.toLocaleString("en");

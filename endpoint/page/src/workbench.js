@@ -1,85 +1,78 @@
 // Joins the forms, the address and the views. The forms hold the question; the views are told when to answer it.
 
-import { failure } from "./activity.js";
 import { readAddress, writeAddress } from "./address.js";
 import { AnswerForm } from "./answer-form.js";
-import { confirmed } from "./dialog.js";
-import { button, h, replace } from "./dom.js";
+import { Changes } from "./changes.js";
 import { Editor } from "./editor.js";
+import { ExplanationView } from "./explanation-view.js";
 import { ExploreView } from "./explore.js";
+import { NearMisses } from "./near-misses.js";
 import { OptionsForm } from "./options-form.js";
-import { formOf } from "./query-text.js";
+import { ReadyQuestions } from "./ready-questions.js";
 import { Rows } from "./rows.js";
 import * as service from "./service.js";
 import { StatusView } from "./status.js";
-import { WhyView } from "./why.js";
-import { counted } from "./words.js";
+import { isBlank } from "./terms.js";
 
 const FIRST_QUERY = "SELECT ?thing ?class WHERE {\n  ?thing a ?class .\n}\nLIMIT 100";
-const DEFAULTS = { view: "why", query: FIRST_QUERY, answer: {}, reasoning: true, options: {}, explore: {} };
+const DEFAULTS = { view: "why", query: FIRST_QUERY, answer: {}, row: {}, reasoning: true, options: {}, explore: {} };
 
 const part = (id) => document.getElementById(id);
-const gist = ({ query, answer }) => JSON.stringify([query.trim(), answer]);
+const isGiven = (tuple) => Boolean(tuple) && Object.keys(tuple).length > 0;
 
 export class Workbench {
-  #examples;
-  #isOwnData;
+  #ready;
+  #wantsStarters;
   #editor;
   #answer;
   #options;
   #rows;
-  #why;
+  #nearMisses;
+  #explanation;
   #explorer;
   #status;
   #view = "why";
   #explore = {};
-  #askedQuery = null;
-  #resolving = null;
+  // The row of which the user asked why it is there.
+  #row = {};
+  // The question that was answered last, and the last run of a query.
+  #answered = null;
+  #run = null;
 
   constructor(status, vocabulary) {
     this.vocabulary = vocabulary;
-    this.applyPatch = status.updates.enabled ? (patch, kind) => this.#applyPatch(patch, kind) : null;
+    this.changes = new Changes(part("changes"), this);
+    this.takesUpdates = status.updates.enabled;
     const search = (this.search = (text, kinds, signal) => this.#search(text, kinds, signal));
-    this.#editor = new Editor(part("editor"), vocabulary, () => this.#followQuery());
+    this.#editor = new Editor(part("editor"), vocabulary, (edit) => this.#followQuery(edit));
     this.#answer = new AnswerForm(part("answer"), search);
     this.#options = new OptionsForm(part("options"), search);
     this.#rows = new Rows(part("rows"), part("row-count"), this);
-    this.#why = new WhyView(part("why"), this);
+    this.#nearMisses = new NearMisses(part("near-misses"), part("near-miss-count"), this);
+    this.#explanation = new ExplanationView(part("why"), this);
     this.#explorer = new ExploreView(part("explore"), this);
     this.#status = new StatusView(part("status"), vocabulary);
-    this.#offer(status.questions);
-    this.#isOwnData = !status.questions.length;
+    this.#ready = new ReadyQuestions(part("examples"), (question) => this.#open(question));
+    this.#ready.offer(status.questions);
+    this.#wantsStarters = !status.questions.length;
     this.#listen();
   }
 
   /** Answers the address's question, else the first ready one, so that the page explains itself. */
   async start() {
-    const question = readAddress() ?? (this.#examples[0] && questionOf(this.#examples[0]));
+    const question = readAddress() ?? this.#ready.first;
+    this.changes.forgetThoseOfQuestion();
     this.#fill({ ...DEFAULTS, ...(question ?? { reasoning: false }) });
-    const answered = this.#answerQuestion();
-    if (this.#isOwnData && !this.#examples.length) await this.#offerStarters(!question);
-    return answered;
+    this.#answerQuestion();
+    if (this.#wantsStarters) await this.#offerStarters(!question);
   }
 
   /** Questions made from the user's data. The first is asked, unless the user has begun on one of their own. */
   async #offerStarters(isWelcome) {
+    this.#wantsStarters = false;
     const before = JSON.stringify(this.question);
-    this.#offer(await service.questions().catch(() => []));
-    this.#fill({});
-    if (isWelcome && this.#examples.length && before === JSON.stringify(this.question)) await this.start();
-  }
-
-  #offer(questions) {
-    this.#examples = questions.map((example) => ({ ...example, button: this.#exampleButton(example) }));
-    replace(
-      part("examples"),
-      h("span.muted", "Try a question"),
-      this.#examples.map((example) => example.button),
-    );
-  }
-
-  showTrace(query, steps) {
-    if (query === this.#editor.text) this.#editor.trace(steps);
+    this.#ready.offer(await service.questions().catch(() => []));
+    if (isWelcome && this.#ready.first && before === JSON.stringify(this.question)) await this.start();
   }
 
   get question() {
@@ -87,10 +80,15 @@ export class Workbench {
       view: this.#view,
       query: this.#editor.text,
       answer: this.#answer.value,
+      row: this.#row,
       reasoning: part("reasoning").checked,
       options: this.#options.value,
       explore: this.#explore,
     };
+  }
+
+  get result() {
+    return this.#rows.result;
   }
 
   /** Changes the question and the address, and gives the new question. */
@@ -100,194 +98,159 @@ export class Workbench {
     return this.question;
   }
 
-  /** Changes the question, and answers it. */
-  change(changes) {
+  /** Changes the question and answers it. Gives the query's result, which may come before the rest. */
+  change(changes, { keepsRows = false } = {}) {
     const replacesFocus = document.activeElement.closest("#why");
     this.record(changes);
-    if (replacesFocus) this.#revealResult();
-    return this.#answerQuestion();
+    const result = this.#answerQuestion(keepsRows);
+    if (replacesFocus) this.reveal();
+    return result;
   }
 
-  /** Applies a fix of the query or of reasoning, and offers to take it back. */
-  async applyToQuestion(changes, news) {
-    const { query, reasoning } = this.question;
-    const answered = this.change(changes);
-    this.#offerUndo(
-      news,
-      button("Undo", () => this.change({ query, reasoning }), "link"),
-    );
-    return answered;
+  explainRow(row, names) {
+    // A blank node cannot be named in another request, so any value will do for it.
+    const named = Object.entries(row).filter(([, term]) => !isBlank(term));
+    this.change({ view: "why", answer: {}, row: written(named, names) }, { keepsRows: true });
+    this.reveal();
   }
 
-  explain(answer) {
-    this.change({ answer, view: "why" });
-    this.#revealResult();
+  explainAbsence(answer, names) {
+    this.change({ view: "why", answer: written(Object.entries(answer), names), row: {} }, { keepsRows: true });
+    this.reveal();
+  }
+
+  /** Drops the question about one row, and goes back to the rows. */
+  dismiss() {
+    this.change({ answer: {}, row: {} }, { keepsRows: true });
+    this.#rows.focus();
   }
 
   /** Asks again, with a list option changed by `edit`. */
   restrict(name, edit) {
     const { options } = this.question;
-    return this.change({ options: { ...options, [name]: edit(options[name] ?? []) } });
+    return this.change({ options: { ...options, [name]: edit(options[name] ?? []) } }, { keepsRows: true });
   }
 
-  /** Passes a reply on, and shows the line and the corrections that its error has for the editor's query. */
+  /** Moves the focus to a part of the page, and scrolls to it unless it starts in the upper part of the window. */
+  reveal(element = part("why")) {
+    element.focus({ preventScroll: true });
+    scrollTo(element);
+  }
+
+  showTrace(query, steps) {
+    if (query === this.#editor.text) this.#editor.trace(steps);
+  }
+
+  /** `look` is "missing", "found" or "asked". */
+  markRow(answer, look) {
+    this.#rows.mark(isGiven(answer) ? { answer, look } : null);
+  }
+
+  /** Passes a reply on. If the editor's query does not parse, it shows the line and the corrections instead. */
   async marking(query, reply) {
     try {
       return await reply;
     } catch (problem) {
-      if (query !== this.#editor.text) throw problem;
-      if (problem.fixes?.length) this.#why.offerCorrections(query, problem.fixes);
-      if (!problem.line) throw problem;
+      if (query !== this.#editor.text || problem.status !== 400 || !problem.line) throw problem;
       this.#editor.mark(problem);
-      throw new Error(`Mend line ${problem.line} of the query.`);
+      this.#explanation.showSyntaxError(query, problem);
+      return undefined;
     }
   }
 
   #listen() {
-    part("run").onclick = part("reasoning").onchange = () => this.#submit();
+    const run = () => this.change({ row: {} });
+    part("run").onclick = part("reasoning").onchange = run;
     part("ask").onsubmit = async (event) => {
       event.preventDefault();
-      await this.#submit({ view: "why" });
-      if (isAskable(this.question)) this.#revealResult();
-      else this.#answer.focus();
+      const isNamed = isGiven(this.#answer.value);
+      const result = this.change({ view: "why", row: {} });
+      if (isNamed || (await result)?.wantsReason !== false) this.reveal();
+      else this.#answer.askForValue();
     };
-    for (const tab of document.querySelectorAll("[data-view]"))
-      tab.onclick = () => this.change({ view: tab.dataset.view });
+    for (const tab of document.querySelectorAll("nav [data-view]"))
+      tab.onclick = () => this.change({ view: tab.dataset.view }, { keepsRows: true });
     addEventListener("popstate", () => this.start());
     addEventListener("keydown", (event) => {
       if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || document.querySelector("dialog[open]")) return;
       event.preventDefault();
-      this.#submit().then(() => this.#view === "why" && isAskable(this.question) && this.#scrollToResult());
+      run();
     });
   }
 
-  async #submit(changes = {}) {
-    this.#resolving?.abort();
-    const { signal } = (this.#resolving = new AbortController());
-    await this.#answer.resolveLabels(this.vocabulary.names(this.#editor.text).prefixes, signal);
-    if (!signal.aborted) this.change(changes);
+  #open(question) {
+    this.changes.forgetThoseOfQuestion();
+    this.change({ ...DEFAULTS, ...question });
+    if (this.#view === "why") this.reveal();
   }
 
-  #fill({ view, query, answer, reasoning, options, explore }) {
+  #fill({ view, query, answer, row, reasoning, options, explore }) {
     if (query !== undefined) this.#editor.text = query;
     if (reasoning !== undefined) part("reasoning").checked = reasoning;
     if (answer) this.#answer.value = answer;
     if (options) this.#options.value = options;
+    this.#row = row ?? this.#row;
     this.#explore = explore ?? this.#explore;
-    this.#view = view ?? this.#view;
-    for (const tab of document.querySelectorAll("[data-view]")) {
-      const isCurrent = tab.dataset.view === this.#view;
-      tab.ariaCurrent = isCurrent ? "page" : null;
-      part(tab.dataset.view).hidden = !isCurrent;
-    }
-    part("question").hidden = this.#view === "status";
-    part("examples").hidden = this.#view === "status" || !this.#examples.length;
+    this.#view = document.body.dataset.view = view ?? this.#view;
+    for (const tab of document.querySelectorAll("nav [data-view]"))
+      tab.ariaCurrent = tab.dataset.view === this.#view ? "page" : null;
   }
 
-  #followQuery() {
+  #followQuery({ isTyped, isWhole }) {
+    // A ready question's answer and options do not go with a query that is written in its place.
+    if (isTyped && isWhole && this.#ready.hasAnswer(this.#answer.value)) this.#fill({ answer: {}, options: {} });
+    if (isTyped) this.changes.forgetThoseOfQuestion();
     this.#answer.follow(this.#editor.text);
-    this.#why.markStale(this.#askedQuery !== null && this.#askedQuery !== this.#editor.text);
+    this.#explanation.markStale(this.#answered?.query !== this.#editor.text);
     // A step belongs to the query that it was taken from.
     this.#explore = { ...this.#explore, at: null };
   }
 
-  async #answerQuestion() {
-    const question = this.question;
-    if (question.view === "status") return this.#status.show();
-    const example = this.#examples.find((candidate) => gist(candidate) === gist(question));
-    for (const other of this.#examples) other.button.ariaPressed = String(other === example);
+  #answerQuestion(keepsRows = false) {
+    const question = (this.#answered = this.question);
+    if (question.view === "status") return void this.#status.show();
+    part("options").open = false;
     this.#editor.trace([]);
-    if (question.query.trim()) this.#rows.run(question);
-    else this.#rows.clear();
-    const caption = example && h("p.example", h("b", example.title), " ", example.shows);
-    if (question.view === "explore") return this.#explorer.show(question, caption);
-    this.#askedQuery = isAskable(question) ? question.query : null;
-    return isAskable(question) ? this.#why.ask(question, caption) : this.#why.invite();
+    this.#explanation.clear();
+    this.markRow(null);
+    const { query, reasoning } = question;
+    const isSameRun = keepsRows && this.#rows.result && this.#run.query === query && this.#run.reasoning === reasoning;
+    if (!isSameRun) {
+      this.#rows.clear();
+      this.#nearMisses.clear();
+      this.#run = { query, reasoning, result: query.trim() ? this.#rows.run(question) : null };
+    }
+    const caption = this.#ready.follow(question);
+    if (question.view === "explore") this.#explorer.show(question, caption);
+    else if (query.trim()) this.#explain(question, caption, this.#run);
+    return this.#run.result;
   }
 
-  /** In a narrow window the result is below the forms. */
-  #revealResult() {
-    part("why").focus({ preventScroll: true });
-    this.#scrollToResult();
-  }
-
-  #scrollToResult() {
-    const { top } = part("why").getBoundingClientRect();
-    if (top < 0 || top > innerHeight / 2) part("why").scrollIntoView();
+  /** Explains the row that was named, or else an empty result. The near misses come last, so as to delay nothing. */
+  async #explain(question, caption, run) {
+    const isCurrent = () => this.#answered === question;
+    if (isGiven(question.row)) await this.#explanation.why(question);
+    else if (isGiven(question.answer) || ((await run.result)?.wantsReason && isCurrent())) {
+      const reply = this.#explanation.whyNot(question, caption);
+      scrollTo(part("why"));
+      await reply;
+    }
+    const { rows, wantsReason } = (await run.result) ?? {};
+    if (!rows || wantsReason || !isCurrent() || run.isAudited) return;
+    run.isAudited = true;
+    this.#nearMisses.show(question.query);
   }
 
   async #search(text, kinds, signal) {
     const names = this.vocabulary.names(this.#editor.text);
     const entries = await this.vocabulary.search(text, kinds, names, signal);
-    return entries.map((entry) => ({ ...entry, name: names.short(entry.term), isExact: entry.rank < 2 }));
-  }
-
-  #exampleButton(example) {
-    const choose = () => {
-      this.change({ ...DEFAULTS, ...questionOf(example) });
-      if (this.#view === "why") this.#revealResult();
-    };
-    return Object.assign(button(example.topic, choose, "chip"), { title: example.title });
-  }
-
-  async #applyPatch(patch, { isAxiom } = {}) {
-    const caution = h("p.muted", "This makes it an answer. Only you can tell whether it is true.");
-    if (!(await confirmed(`${inWords(patch, "Delete", "Add")}?`, "Apply", h("pre", patch.update), caution))) return;
-    let reversal;
-    const isApplied = await this.#update(isAxiom, async () => {
-      reversal = await patch.reversal(service.ask);
-      await service.update(patch.update);
-    });
-    if (!isApplied) return;
-    const done = { deletes: reversal.inserts, inserts: reversal.deletes };
-    if (!done.deletes && !done.inserts) return this.#offerUndo("The store had this change already.", null);
-    const undo = async () => {
-      const isAgreed = await confirmed(`${inWords(reversal, "Delete", "Add")}?`, "Undo", h("pre", reversal.update));
-      if (isAgreed) await this.#update(isAxiom, () => service.update(reversal.update), undoButton);
-    };
-    const undoButton = button("Undo…", undo, "link");
-    this.#offerUndo(`${inWords(done, "Deleted", "Added")}.`, undoButton);
-  }
-
-  /** Runs `send` and asks the question again. Gives whether it went through; if not, `retry` stays on offer. */
-  async #update(isAxiom, send, retry) {
-    // An update cannot be taken back once it is sent, so this offers no Cancel.
-    this.#why.announce(h("p.notice.progress", { role: "status" }, h("span.spinner"), "Sending the update"));
-    try {
-      await send();
-      if (isAxiom) await service.command("reload-ontology");
-    } catch (problem) {
-      this.#why.announce([failure(problem), retry]);
-      this.#revealResult();
-      return false;
-    }
-    await this.change({});
-    this.#revealResult();
-    return true;
-  }
-
-  #offerUndo(news, undo) {
-    this.#why.announce(h("p.notice.good", { role: "status" }, news, undo));
+    return entries.map((entry) => ({ ...entry, name: names.short(entry.term) }));
   }
 }
 
-/** Such as "Delete 1 fact and add 2 facts". */
-function inWords({ deletes, inserts }, deleting, adding) {
-  const added = inserts && `${deletes ? adding.toLowerCase() : adding} ${counted(inserts, "fact")}`;
-  return [deletes && `${deleting} ${counted(deletes, "fact")}`, added].filter(Boolean).join(" and ");
-}
+const written = (bindings, names) => Object.fromEntries(bindings.map(([name, term]) => [name, names.short(term)]));
 
-const isAskable = ({ query, answer }) => Object.keys(answer).length > 0 || formOf(query) === "ASK";
-
-function questionOf({ query, answer, options, reasoning = true, explore }) {
-  // The page always groups and proves.
-  const { group, proofs, ...own } = options;
-  return {
-    view: explore ? "explore" : "why",
-    query: query.trim(),
-    answer,
-    reasoning,
-    options: own,
-    explore: explore ?? {},
-  };
+function scrollTo(element) {
+  const { top } = element.getBoundingClientRect();
+  if (top < 0 || top > innerHeight * 0.7) element.scrollIntoView();
 }
