@@ -26,6 +26,7 @@ from sparql_abduct.logic.atoms import (
     substitute,
 )
 from sparql_abduct.logic.terms import RDFS, Argument, Atom, Term, is_blank, is_iri, is_literal, is_test
+from sparql_abduct.questions.why_not.patience import seeks_fixes
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
 from sparql_abduct.reasoner.entailment_check import Trial
@@ -62,6 +63,7 @@ def abducer_for(
     # Only `nontrivial` tells the query's own names from those below them.
     abducibles = Abducibles(program, signature, observation.predicates if options.nontrivial else ())
     window = math.inf if options.limit == math.inf else COUNTING_WINDOW
+    trusted = summary_filter if seeks_fixes(options) or reasoner.knows_every_change else None
     problem = AbductionProblem(
         [branch.atoms for branch in rewriting.branches],
         own,
@@ -71,7 +73,7 @@ def abducer_for(
         evaluator,
         summary_filter,
         Unfolding(program, abducibles, observation.predicates, ground_in),
-        ConditionResolver(evaluator, window, is_eager=bool(ground_in and program.chains)),
+        ConditionResolver(evaluator, window, trusted, is_eager=bool(ground_in and program.chains)),
         SizeBounds(evaluator, abducibles, own),
     )
     requirements = Requirements(

@@ -4,17 +4,22 @@ import math
 from collections.abc import Sequence
 from functools import cache, cached_property
 
-from sparql_abduct.logic.atoms import components, constants_of, is_check
+from sparql_abduct.logic.atoms import components, constants_of, is_check, predicate_of, subject_of, variables_of
 from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.rules import inverse, is_nominal, property_of
-from sparql_abduct.logic.terms import ABD, THING, TYPE, Atom
+from sparql_abduct.logic.terms import ABD, THING, TYPE, Atom, value_test
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.joins import Selection, select
+from sparql_abduct.reasoner.values.sorts import NOT_LITERAL, literal_arguments
 from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.store.summary import Summary
+from sparql_abduct.store.summary import LITERAL, Summary
+
+# The node of all literals, and the tests that tell it from the others.
+_LITERAL_NODE = f"<{ABD}node:literal>"
+_LITERAL, _INDIVIDUAL = (value_test(f"?v0 {operator} {_LITERAL_NODE}") for operator in ("=", "!="))
 
 
 class StoreSummaryFilter:
@@ -43,7 +48,13 @@ class StoreSummaryFilter:
         stored = tuple(atom for atom in atoms if not is_check(atom))
         is_open = any(not constants_of(part) for part in components(stored))
         open_atoms = tuple(atom for atom in stored if not constants_of([atom]))
-        return not is_open or self._evaluator is None or self._matches(open_atoms)
+        if not is_open or self._evaluator is None:
+            return True
+        # Of what a test asks, a summary keeps only whether a term is a literal.
+        sorts = [(subject_of(atom), _INDIVIDUAL) for atom in atoms if predicate_of(atom) == NOT_LITERAL]
+        sorts += ((argument, _LITERAL) for atom in atoms for argument in literal_arguments(atom))
+        variables = variables_of(open_atoms)
+        return self._matches((*open_atoms, *((test, each) for each, test in sorts if each in variables)))
 
     def _has_match(self, atoms: tuple[Atom, ...]) -> bool:
         assert self._evaluator is not None
@@ -68,5 +79,7 @@ class StoreSummaryFilter:
 @kept_by_owner
 def _as_facts(summary: Summary) -> FactSet:
     names = {node: f"<{ABD}node:{number}>" for number, node in enumerate(summary.nodes)}
+    if LITERAL in names:
+        names[LITERAL] = _LITERAL_NODE
     memberships = ((name, TYPE, concept) for node, name in names.items() for concept in (*sorted(node), THING))
     return FactSet([*memberships, *((names[start], link, names[end]) for start, link, end in summary.edges)])
