@@ -35,10 +35,10 @@ class SchemaRequest:
         self,
         store: RemoteStore,
         graphs: Sequence[str],
-        ignored_imports: Collection[str] = (),
-        max_age: float = 0,
+        ignored_imports: Collection[str],
+        max_age: float,
         *,
-        reuse: bool = True,
+        reuse: bool,
     ) -> None:
         """Starts the request. Many axioms are cached for `max_age` seconds, and with `reuse` those will do."""
         self._store = store
@@ -84,11 +84,6 @@ class SchemaRequest:
         if isinstance(self._outcome, Exception):
             raise self._outcome
         return self._outcome
-
-    def triples(self, deadline: Deadline) -> list[Triple]:
-        found = self.wait(deadline)
-        assert isinstance(found, list)
-        return found
 
     def _run(self, reuse: bool) -> None:
         deadline = Deadline(_MOST_SECONDS, math.inf)
