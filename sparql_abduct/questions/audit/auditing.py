@@ -126,8 +126,8 @@ class _Auditor:
     def find_gaps(self, answers: Counted) -> list[Shortfall]:
         """The gaps with their members, the likeliest fault first."""
         lookups, parts, found = self._lookups, self._parts(), list[Shortfall]()
-        profiles = lookups.completed(lambda: lookups.profiles(answers.sample))
-        lookalikes = Lookalikes(profiles.values(), bool(answers.size), lookups)
+        classes = lookups.completed(lambda: lookups.classes(answers.sample))
+        lookalikes = Lookalikes(classes, lookups)
         finder, lost = GapFinder(answers, lookalikes, lookups), dict[QueryPart, list[QueryPart]]()
         with self._step("Those who fail several patterns for want of one fact were not sought", _FOR_A_GAP):
             lost = lost_together([part for part in parts if not part.is_of_definition], lookalikes.classes, lookups)
@@ -137,9 +137,9 @@ class _Auditor:
                 found += filter(None, [finder.shortfall(part, lost.get(part, ()))])
         self._report(Progress("Finding gaps", len(parts), len(parts)))
         with self._step("The members were not listed", _FOR_FIXES):
-            profiles |= lookups.completed(lambda: lookups.profiles(x for each in found for x in each.failing.sample))
+            classes |= lookups.completed(lambda: lookups.classes([x for each in found for x in each.failing.sample]))
             for shortfall in found:
-                shortfall.compare(profiles)
+                shortfall.compare(classes)
             found.sort(key=lambda each: (-round(each.suspicion, 3), each.failing.size))
             self._list_members(found, finder)
         if lookalikes.is_cut:

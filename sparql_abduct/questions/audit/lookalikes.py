@@ -4,13 +4,13 @@ One is in a class that some answer is stored in, or it has no class and shares a
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from sparql_abduct.evidence.surveys import Survey
 from sparql_abduct.logic.rules import Role, edge
 from sparql_abduct.logic.terms import OWL, THING, TYPE, Term, can_be_named
-from sparql_abduct.questions.audit.lookups import Lookups, Profile
+from sparql_abduct.questions.audit.lookups import Lookups
 from sparql_abduct.questions.audit.parts import QueryPart
 from sparql_abduct.sparql.text.pattern_text import union, values_clauses
 
@@ -20,15 +20,15 @@ MOST_UNCLASSIFIED = 10_000
 
 
 class Lookalikes:
-    """The writer of the patterns that find lookalikes, given the profiles of a sample of the answers."""
+    """The writer of the patterns that find lookalikes."""
 
-    def __init__(self, answers: Collection[Profile], has_answers: bool, lookups: Lookups) -> None:
+    def __init__(self, answers: Mapping[Term, Collection[Term]], lookups: Lookups) -> None:
+        """Starts from a sample of the answers, each with its stored classes."""
         self._lookups = lookups
         self._root = lookups.query.root
-        self._has_answers = has_answers
-        self._roles = _commonest([sorted(each.degrees) for each in answers])
+        self._answers = list(answers)
         # The commonest first.
-        self.classes = _commonest([sorted(each.classes) for each in answers])
+        self.classes = _commonest(list(map(sorted, answers.values())))
         # Whether there were more classes, properties or unclassified individuals than were used.
         self.is_cut = False
 
@@ -39,11 +39,11 @@ class Lookalikes:
 
     def _by_class(self, part: QueryPart) -> Iterator[str]:
         hierarchy, asked = self._lookups.hierarchy, part.head.class_of(self._root)
-        classes = self.classes if self._has_answers else self._expected_classes(part)
+        classes = self.classes if self._answers else self._expected_classes(part)
         classes = [name for name in classes if asked not in hierarchy.superclasses(name)]
         self.is_cut |= len(classes) > _MOST_CLASSES
         yield from (f"{self._root} a {name}" for name in classes[:_MOST_CLASSES])
-        if not self._has_answers and part.link and part.link[1] != TYPE:
+        if not self._answers and part.link and part.link[1] != TYPE:
             yield _link(self._root, part.link[1], "[]")
 
     def _expected_classes(self, part: QueryPart) -> list[Term]:
@@ -62,14 +62,16 @@ class Lookalikes:
     @cached_property
     def unclassified(self) -> list[str]:
         """The VALUES clauses with the lookalikes that have no class."""
-        if self._has_answers and not self._roles:
+        profiles = self._lookups.completed(lambda: self._lookups.profiles(self._answers))
+        roles = _commonest([sorted(each.degrees) for each in profiles.values()])
+        if self._answers and not roles:
             return []
-        links = [_link("?x", role, "?any") for role in self._roles[:_MOST_ROLES]] or ["?x ?link ?any"]
+        links = [_link("?x", role, "?any") for role in roles[:_MOST_ROLES]] or ["?x ?link ?any"]
         has_no_class = f"FILTER NOT EXISTS {{ ?x a ?class FILTER(?class NOT IN ({THING}, <{OWL}NamedIndividual>)) }}"
         holders = f"{{ SELECT DISTINCT ?x {{ {union(links)} }} }} FILTER(isIRI(?x)) {has_no_class}"
         survey = Survey(f"SELECT ?x {{ {holders} }} LIMIT {MOST_UNCLASSIFIED}")
         [rows] = self._lookups.completed(lambda: self._lookups.surveyed([survey]))
-        self.is_cut |= len(rows) >= MOST_UNCLASSIFIED or len(self._roles) > _MOST_ROLES
+        self.is_cut |= len(rows) >= MOST_UNCLASSIFIED or len(roles) > _MOST_ROLES
         ontology, given = self._lookups.reasoner.ontology, self._lookups.reasoner.ontology_facts
         found = {row["x"] for row in rows if can_be_named(row["x"]) and not given.types(row["x"])}
         names = ontology.classes, ontology.object_properties, ontology.data_properties

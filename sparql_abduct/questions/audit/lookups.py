@@ -15,6 +15,7 @@ from sparql_abduct.logic.terms import TYPE, Term, can_be_named
 from sparql_abduct.questions.answering.answers import certain_rows
 from sparql_abduct.questions.audit.audited_query import AuditedQuery
 from sparql_abduct.questions.audit.rounds import Postponed, in_rounds
+from sparql_abduct.questions.audit.sharing import SharingReasoner
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.runtime.deadline import Deadline
@@ -51,6 +52,7 @@ class Lookups:
 
     def __init__(self, reasoner: Reasoner, query: AuditedQuery, deadline: Deadline) -> None:
         self.reasoner = reasoner
+        self._answerer = SharingReasoner(reasoner)
         self.hierarchy = told_hierarchy(reasoner.tbox)
         self.query = query
         self.deadline = deadline
@@ -65,7 +67,7 @@ class Lookups:
     def now(self, head: str, pattern: str, tail: str = "") -> list[dict[str, Term]]:
         """The certain answers of a query, with the prefixes and the graphs of the audited one."""
         text = f"{self.query.prologue}SELECT {head} {self.query.dataset} WHERE {{ {pattern} }} {tail}"
-        return certain_rows(self.reasoner, text, self.deadline)
+        return certain_rows(self._answerer, text, self.deadline)
 
     def completed(self, task: Callable[[], T]) -> T:
         """The result of one task, which is run until it misses nothing."""
@@ -94,6 +96,14 @@ class Lookups:
         if self._surveyor.misses > misses:
             raise Postponed
         return replies
+
+    def classes(self, individuals: Sequence[Term]) -> dict[Term, frozenset[Term]]:
+        """The stored classes of each of the individuals. They cost less than profiles."""
+        found: dict[Term, frozenset[Term]] = dict.fromkeys(individuals, frozenset())
+        for rows in self.surveyed(map(_classes_survey, batches(list(filter(can_be_named, individuals))))):
+            for row in rows:
+                found[row["x"]] |= telling([row["z"]])
+        return found
 
     def profiles(self, individuals: Iterable[Term]) -> dict[Term, Profile]:
         """The profiles of those among the individuals that a request can name."""
@@ -143,4 +153,8 @@ def _profile_surveys(individuals: Sequence[Term]) -> list[Survey]:
         for link in ("?x ?z ?end", "?end ?z ?x")
     )
     counted = (f"SELECT ?x ?z (SAMPLE(?end) AS ?y) (COUNT(*) AS ?w) {{ {each} }} GROUP BY ?x ?z" for each in links)
-    return list(map(Survey, [f"SELECT ?x ?z {{ {these} ?x a ?z }}", *counted]))
+    return [_classes_survey(individuals), *map(Survey, counted)]
+
+
+def _classes_survey(individuals: Sequence[Term]) -> Survey:
+    return Survey(f"SELECT ?x ?z {{ {surveys.these(individuals)} ?x a ?z }}")

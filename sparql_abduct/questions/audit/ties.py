@@ -19,7 +19,7 @@ _MOST_NAMES = 64
 
 
 def without_idle_ties(reasoner: Reasoner, prepared: PreparedQuery, query: AuditedQuery) -> Reasoner:
-    """The reasoner less those links, if neither the query, nor a rule or fact that it reads, nor the data has a name."""
+    """The reasoner less those links, unless a tied name is in the data, the query, or what that reads."""
     facts, deadline = reasoner.ontology.facts, prepared.deadline
     tied = {*reasoner.ontology_facts.subjects(SAME_AS), *reasoner.ontology_facts.subjects(f"^{SAME_AS}")}
     cqs = [cq for some in prepared.cqs.values() for cq in some]

@@ -22,6 +22,7 @@ from sparql_abduct.results.model import Fix
 # The odds of a class grow by e to this power with its members' likeness, and are even with those of no class here.
 _SHARPNESS = 16
 _LIKENESS_OF_NONE = 0.6
+_MUCH_LIKE = 2 / 3
 _MOST_ROLES = 12
 _SAMPLED_HOLDERS = 24
 _MOST_EXAMPLES = 300
@@ -69,15 +70,21 @@ class _Classifier:
         samples = (surveys.listing(surveys.mixed(PeerGroup(role), _SAMPLED_HOLDERS)) for role, _ in roles)
         rivals = lookups.profiles(sorted({row["x"] for rows in lookups.surveyed(samples) for row in rows}))
         self._examples = [*_distinct(examples)[:_MOST_EXAMPLES], *_distinct(rivals.values())]
-        self._members = Counter(name for each in examples for name in each.classes)
+        self._holders = list(rivals.values())
+        members = {name for each in examples for name in each.classes}
         self._wanted = wanted
         above = lookups.hierarchy.superclasses
         stored = {name for classes, _ in self._examples for name in classes}
         # Where no stored class lies below the wanted ones, those follow by other axioms.
-        self._fitting = {name for name in stored if all(each in above(name) for each in wanted)} or {*self._members}
+        self._fitting = {name for name in stored if all(each in above(name) for each in wanted)} or members
 
-    def fixes(self, it: Profile, chance_of_fault: float) -> Iterator[Fix]:
-        """The likeliest stored class, if it is likelier than not, and then the wanted classes themselves."""
+    def fixes(self, it: Profile, passing: float) -> Iterator[Fix]:
+        """The likeliest stored class, if it is likelier than not, and then the wanted classes themselves.
+
+        That a class is missing is as likely as the share of its peers that pass, or of its likes that have one.
+        """
+        likes = [each for each in self._holders if likeness(it.features, each.features) > _MUCH_LIKE]
+        chance_of_fault = max(passing, sum(bool(each.classes) for each in likes) / (len(likes) + 1))
         nearest: dict[frozenset[Term], float] = {}
         for classes, features in self._examples:
             nearest[classes] = max(likeness(it.features, features), nearest.get(classes, 0))
@@ -96,9 +103,11 @@ class _Classifier:
         best = max(sorted(self._fitting), key=lambda name: chance([name]), default=None)
         if best and chance([best]) > _LIKELIER_THAN_NOT:
             fit = max(each for classes, each in nearest.items() if best in classes)
-            degree = "has the same properties as" if fit == 1 else "is much like" if fit > 2 / 3 else "is partly like"
+            degree = (
+                "has the same properties as" if fit == 1 else "is much like" if fit > _MUCH_LIKE else "is partly like"
+            )
             yield fix([best], chance([best]), f"It {degree} a stored {best}.")
-        yield fix(self._wanted, MISSING_BY_PEERS * chance(self._fitting))
+        yield fix(self._wanted, MISSING_BY_PEERS * (chance(self._fitting) if self._fitting else _LIKELIER_THAN_NOT))
 
 
 def _distinct(profiles: Iterable[Profile]) -> list[tuple[frozenset[Term], frozenset[str]]]:

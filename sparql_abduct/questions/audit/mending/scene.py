@@ -124,7 +124,7 @@ class Scene:
 
     def peers_of(self, member: Term) -> Share:
         """The member's peers that pass. Its rate is the chance that the member should pass too."""
-        return self.shortfall.peers_of(self.profiles.get(member))
+        return self.shortfall.peers_in(self.profiles[member].classes if member in self.profiles else ())
 
     def reason_for(self, member: Term) -> tuple[str, ...]:
         """The sentence that says how usual it is to pass."""

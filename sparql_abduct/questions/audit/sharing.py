@@ -1,0 +1,39 @@
+"""A reasoner whose queries share what they read. It serves one audit, which asks many queries of the same facts."""
+
+from collections.abc import Collection, Sequence
+
+from sparql_abduct.logic.terms import Term
+from sparql_abduct.reasoner.datalog.program import Program
+from sparql_abduct.reasoner.datalog.slicing import Slice
+from sparql_abduct.reasoner.module.merged_module import MergedModule
+from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.runtime.deadline import Deadline
+
+
+class SharingReasoner(Reasoner):
+    """A reasoner that asks once whether names are tied, and keeps one module for the queries that need one."""
+
+    def __init__(self, reasoner: Reasoner) -> None:
+        """Shares all that the reasoner has compiled. What is cached by owner stays apart, and goes with the audit."""
+        vars(self).update(vars(reasoner), ontology_facts=reasoner.ontology_facts)
+        vars(self).pop("caches", None)
+        self._modules: dict[object, MergedModule] = {}
+        self._ties: dict[object, bool] = {}
+
+    def module(
+        self,
+        programs: Collection[Program | Slice],
+        constants: Collection[Term],
+        graphs: Sequence[str],
+        deadline: Deadline,
+    ) -> MergedModule:
+        # A query about axioms has further facts in its ontology.
+        if (key := (self.ontology_facts, *graphs)) not in self._modules:
+            self._modules[key] = super().module(programs, constants, graphs, deadline)
+        self._modules[key].reader.keep_spelling(constants)
+        return self._modules[key]
+
+    def ties_names(self, graphs: Sequence[str], deadline: Deadline, *, in_named_graphs: bool = False) -> bool:
+        if (key := (in_named_graphs, *graphs)) not in self._ties:
+            self._ties[key] = super().ties_names(graphs, deadline, in_named_graphs=in_named_graphs)
+        return self._ties[key]
