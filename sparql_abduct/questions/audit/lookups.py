@@ -18,7 +18,7 @@ from sparql_abduct.questions.audit.rounds import Postponed, in_rounds
 from sparql_abduct.questions.audit.sharing import SharingReasoner
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.reasoner import Reasoner
-from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.sparql.text.pattern_text import union
 
 T = TypeVar("T")
@@ -67,7 +67,12 @@ class Lookups:
     def now(self, head: str, pattern: str, tail: str = "") -> list[dict[str, Term]]:
         """The certain answers of a query, with the prefixes and the graphs of the audited one."""
         text = f"{self.query.prologue}SELECT {head} {self.query.dataset} WHERE {{ {pattern} }} {tail}"
-        return certain_rows(self._answerer, text, self.deadline)
+        try:
+            return certain_rows(self._answerer, text, self.deadline)
+        except OutOfTime:
+            # What a stopped query still wanted would weigh on the next.
+            self._answerer = SharingReasoner(self.reasoner)
+            raise
 
     def completed(self, task: Callable[[], T]) -> T:
         """The result of one task, which is run until it misses nothing."""
@@ -115,6 +120,7 @@ class Lookups:
 
     def fetch(self) -> None:
         """Sends all that was missed: one request for the stored triples, and one query under the ontology."""
+        self.deadline.check()
         individuals, self._wanted_profiles = list(self._wanted_profiles), {}
         queries, self._wanted_queries = list(self._wanted_queries), {}
         asked = [_profile_surveys(some) for some in batches(individuals)]

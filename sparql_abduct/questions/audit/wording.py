@@ -58,8 +58,8 @@ def _lack(part: QueryPart, is_one: bool) -> str:
         one, many = (f"{verb} {links_in_words(0, role, end)}" for verb in ("has", "have"))
     if near == part.root:
         return one if is_one else many
-    holder = next(iter(classes_of(near, part.rest)), None)
-    return f"lead{ending} to a {holder or f'`{near}`'} that {one}"
+    holder = next((f"a {name}" for name in classes_of(near, part.rest)), "something")
+    return f"lead{ending} to {holder} that {one}"
 
 
 def labels_for(gaps: Sequence[AuditGap], language: str, lookups: Lookups, *, may_ask: bool) -> dict[Term, str]:

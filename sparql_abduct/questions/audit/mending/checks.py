@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import TypeVar
 
+from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import as_triple
 from sparql_abduct.logic.terms import Term, Triple, is_unnameable
 from sparql_abduct.questions.audit.lookups import Lookups
@@ -32,6 +33,7 @@ class _SharedModule(MergedModule):
             raise Postponed
 
     def fetch_for_all(self) -> None:
+        self.reader.deadline.check()
         super().fetch()
         if self.reader.cuts:
             # What was cut off may be just what a fix contradicts.
@@ -44,6 +46,8 @@ class Checks:
     def __init__(self, schema: SchemaView, lookups: Lookups, member: Term) -> None:
         """Opens a module for the query's rules, which are the same for this member as for any."""
         query, reasoner, deadline = lookups.query, schema.reasoner, lookups.deadline
+        if schema.classifiers or query.clauses[-1].kind == "having":
+            raise UnsupportedQueryError("It counts rows, or asks about axioms. Ask why-not about one member.")
         self._schema, self._query, self._deadline = schema, query, deadline
         self._question = query.question(query.clauses, [query.root])
         observation = self._observe(member)

@@ -126,8 +126,6 @@ class _Proposer:
 
     def _open_fixes(self) -> list[OpenFixes]:
         head = self.shortfall.part.head
-        if head.kind == "having":
-            return []
         is_own_enough = head.kind == "pattern" and len(self._own.sites) == len(self.members)
         has_own = head.kind == "pattern" or not self._outer or head.negated
         return [OpenFixes(scene) for scene in [self._own] * bool(has_own) + self._outer * (not is_own_enough)]

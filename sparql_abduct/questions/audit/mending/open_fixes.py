@@ -9,7 +9,7 @@ from dataclasses import replace
 from sparql_abduct.fixes.data.additions import addition_in_words
 from sparql_abduct.logic.atoms import as_triple, is_check, predicate_of, substitute_all, terms_of, variables_of
 from sparql_abduct.logic.rules import SubRole, edge, property_of
-from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, is_iri, is_literal, is_test
+from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, can_be_named, is_iri, is_literal, is_test
 from sparql_abduct.questions.audit.mending.proposals import Proposal
 from sparql_abduct.questions.audit.mending.scene import Scene, link_between
 from sparql_abduct.questions.why_not.entries import blank_values, conditions_of
@@ -33,9 +33,10 @@ class OpenFixes:
         """Reads all that is needed, and so may raise Postponed."""
         self._scene = scene
         self._right = [value for some in scene.right_values.values() for value in some]
-        self._has_one_value = all(len(scene.values[peer]) <= 1 for peer in scene.peers)
+        self._has_one_value = bool(scene.peers) and all(len(scene.values[peer]) <= 1 for peer in scene.peers)
         self._profiles = scene.profiles
         self._sites = scene.sites
+        self._values = scene.values
 
     def of(self, member: Term, hints: Sequence[str] = ()) -> Iterator[Proposal]:
         """The additions for a member, each also in the place of what it has. `hints` are further reasons."""
@@ -48,6 +49,8 @@ class OpenFixes:
         observation = observe_per_graph(scene.lookups.query.question(part.clauses, list(terms)), terms)[0]
         reasons = *scene.reason_for(member), *hints
         confidence = MISSING_BY_PEERS * scene.peers_of(member).rate / site.choices / (len(observation.branches) or 1)
+        if part is scene.shortfall.part and member in scene.nears:
+            yield from self._narrower_classes(scene.nears[member], confidence, reasons)
         replaces = bool(stored) and self._has_one_value and not is_typing
         if replaces or part is not scene.shortfall.part:
             confidence *= STATED_OTHERWISE
@@ -61,6 +64,22 @@ class OpenFixes:
                 fixes.insert(0 if replaces else 1, replacement)
             yield from map(Proposal, fixes)
 
+    def _narrower_classes(self, near: Term, confidence: float, reasons: tuple[str, ...]) -> Iterator[Proposal]:
+        """Gives the far end of a stored link the classes that are asked of it, if its own go with those."""
+        scene, hierarchy, wanted = self._scene, self._scene.lookups.hierarchy, self._scene.part.far_classes
+        usual = {name for some in scene.right_values.values() for each in some.values() for name in each.classes}
+        usual.update(*map(hierarchy.superclasses, wanted))
+        values = [
+            (value, {above for name in each.classes for above in hierarchy.superclasses(name)})
+            for value, each in sorted(self._values[near].items())
+            if can_be_named(value) and each.classes and each.classes <= usual
+        ]
+        for value, known in values[:_MOST_REPLACED]:
+            if triples := tuple((value, TYPE, name) for name in wanted if name not in known):
+                yield Proposal(
+                    Fix("data", addition_in_words(triples), confidence / len(values), reasons, insert=triples)
+                )
+
     def _stored(self, member: Term) -> tuple[Triple, ...]:
         """What the member has in the place of the part's link or class."""
         scene = self._scene
@@ -68,7 +87,7 @@ class OpenFixes:
             return ()
         if scene.part.link[1] == TYPE:
             return tuple((near, TYPE, name) for name in sorted(self._profiles[near].classes))
-        values = sorted(scene.values[near].items())
+        values = sorted(self._values[near].items())
         # An update cannot name a blank node.
         is_named = all(is_iri(value) or is_literal(value) for value, _ in values)
         return tuple(link_between(near, each.role, value) for value, each in values if is_named)
