@@ -11,7 +11,9 @@ from rdflib.plugins.stores.sparqlstore import SPARQLStore
 from sparql_abduct import InputError, InputWarning, KnowledgeBase
 from sparql_abduct.client import Client
 from sparql_abduct.options import OPTIONS
+from sparql_abduct.questions.audit.options import AUDIT_OPTIONS
 from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
+from sparql_abduct.questions.why.options import WHY_OPTIONS
 
 PREFIXES = "PREFIX : <http://e/> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#> "
 DATA = PREFIXES + ':A rdfs:subClassOf :B . :a a :A ; :age 3 ; :name "Ann"@en . :b a :A .'
@@ -23,11 +25,14 @@ def kb():
 
 
 @pytest.mark.parametrize("owner", [KnowledgeBase, Client])
-@pytest.mark.parametrize(("method", "table"), [("why_not", OPTIONS), ("explore", EXPLORE_OPTIONS)])
+@pytest.mark.parametrize(
+    ("method", "table"),
+    [("why_not", OPTIONS), ("why", WHY_OPTIONS), ("audit", AUDIT_OPTIONS), ("explore", EXPLORE_OPTIONS)],
+)
 def test_each_option_is_a_typed_keyword_argument(owner, method, table):
     function = getattr(owner, method)
     parameters, types = inspect.signature(function).parameters, typing.get_type_hints(function)
-    assert parameters.keys() - {"self", "query", "answer", "axioms", "unknown"} == table.keys()
+    assert parameters.keys() - {"self", "query", "answer", "axioms", "progress", "unknown"} == table.keys()
     for name, option in table.items():
         default = parameters[name].default
         assert default == option.default or (owner is Client and default is None), name

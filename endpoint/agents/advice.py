@@ -80,6 +80,8 @@ def of_present_answer(report: WhyReport, query: str) -> Iterator[ReplyPart]:
     names, confidence = Names({}, report.prefixes), report.cause and report.cause.confidence
     summary = clipped(summary_of(report)) + (f" ({_confidence(confidence)})" if confidence and report.fixes else "")
     yield f"{_STATUSES[report.status]} {summary}"
+    if any(gap.reason == "limit" for gap in report.incomplete):
+        yield "There may be more reasons and fixes than these."
     yield from _incompleteness(report)
     fixes = [of_fix(number, fix, names, query) for number, fix in enumerate(report.fixes, 1)]
     yield from fixes[:1]
@@ -129,11 +131,13 @@ def _grounds(report: Report, query: str, is_wanted: Callable[[Fix], bool]) -> It
             yield of_fix(number, fix, names, query)
     if trace := layout_of(report).trace:
         yield "\n".join(["How far the query matches:", *short_list([*_steps(trace, names)])])
-    yield from _incompleteness(report, but_for="limit")
+    yield from _incompleteness(report)
 
 
-def _incompleteness(report: Report, but_for: str = "") -> Iterator[str]:
-    return (f"Incomplete: {clipped(gap.message, 320)}" for gap in report.incomplete[:3] if gap.reason != but_for)
+def _incompleteness(report: Report) -> Iterator[str]:
+    """What was not searched. The tools take no limit, so an agent is not told to raise it."""
+    gaps = [gap for gap in report.incomplete if gap.reason != "limit"]
+    return (f"Incomplete: {clipped(gap.message, 320)}" for gap in gaps[:3])
 
 
 def _steps(trace: Sequence[TraceStep], names: Names) -> Iterator[str]:

@@ -54,7 +54,7 @@ def create_server(knowledge_base: KnowledgeBase, settings: Settings, timeout: fl
         return types.ListToolsResult(tools=[*map(_described, TOOLS)])
 
     async def call_tool(_context: object, call: types.CallToolRequestParams) -> types.CallToolResult:
-        # In a thread, so that a slow question holds up neither other calls nor the client's leaving.
+        # In a thread, so that a slow question holds up no other call. One that is cancelled ends at its timeout.
         work = partial(reply_to, call.name, call.arguments or {})
         return await anyio.to_thread.run_sync(work, abandon_on_cancel=True)
 

@@ -14,7 +14,9 @@ from endpoint.terms import TERMS_OPTIONS
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
 from sparql_abduct.options import OPTIONS
+from sparql_abduct.questions.audit.options import AUDIT_OPTIONS
 from sparql_abduct.questions.exploration.options import EXPLORE_OPTIONS
+from sparql_abduct.questions.why.options import WHY_OPTIONS
 
 QUERY = "PREFIX : <http://example.org/> SELECT ?c { ?c a :Concert ; :heldAt :castlePark }"
 TEXTS = [
@@ -27,6 +29,8 @@ TEXTS = [
 VALUES = [*TEXTS, None, True, 0, 1, -1, 0.5, 10**400, math.inf, math.nan, [], {}, [[]], [None], {"c": None}, {"c": 1}]
 ROUTES = {
     "/why-not": ({"query": QUERY, "answer": "c=:posterArt", "max_size": "1"}, [*OPTIONS, "rank", "fix"]),
+    "/why": ({"query": QUERY, "answer": "c=:summerSounds"}, [*WHY_OPTIONS, "fix"]),
+    "/audit": ({"query": QUERY, "fixes": "false"}, [*AUDIT_OPTIONS]),
     "/explore": ({"query": QUERY, "generalize": ":Concert"}, [*EXPLORE_OPTIONS, "axioms"]),
     "/rewrite": ({"query": QUERY}, ["form"]),
     "/sparql": ({"query": QUERY}, ["reasoning", "timeout", "default-graph-uri", "named-graph-uri", "update", "format"]),
