@@ -1,4 +1,4 @@
-"""Generated data and the stores loaded with it, each made once and kept in the cache folder."""
+"""The benchmarks' data and the stores loaded with it, each made once and kept in the cache folder."""
 
 import hashlib
 import logging
@@ -10,8 +10,11 @@ from functools import cache
 from pathlib import Path
 
 from benchmarks import lubm
+from benchmarks.faults.graph import as_text, read
+from benchmarks.faults.shared_sets import wikidata_sources
 from benchmarks.inputs import cache_folder
-from benchmarks.servers import oxigraph_program
+from benchmarks.servers import oxigraph_program, virtuoso
+from sparql_abduct.runtime.disk_cache import file_digest
 
 _log = logging.getLogger(__name__)
 
@@ -35,12 +38,41 @@ def lubm_triples(size: int) -> int:
 def lubm_store(size: int) -> Path:
     """The directory of an Oxigraph store that holds LUBM(size)."""
     path = _folder() / f"lubm{size}.oxigraph"
+    return path if path.exists() else oxigraph_store(lubm_file(size))
+
+
+def wikidata_file() -> Path:
+    """The extract of Wikidata as N-Triples, without the facts that its cases take out."""
+    files, removed = wikidata_sources()
+    digest = hashlib.sha256(repr([*map(file_digest, files), *sorted(removed)]).encode()).hexdigest()[:8]
+    path = cache_folder() / f"wikidata-{digest}.nt"
     if not path.exists():
-        source = lubm_file(size)
-        _log.info("Loading LUBM(%d) into Oxigraph", size)
+        _log.info("Unpacking the extract of Wikidata")
+        with _draft_of(path) as draft, draft.open("w", encoding="utf-8") as file:
+            file.writelines(as_text([each]) for source in files for each in read(source) if each not in removed)
+    return path
+
+
+def oxigraph_store(source: Path) -> Path:
+    """The directory of an Oxigraph store that holds a file of N-Triples."""
+    path = source.with_suffix(".oxigraph")
+    if not path.exists():
+        _log.info("Loading %s into Oxigraph", source.name)
         with _draft_of(path) as draft:
-            for step in (["load", "--file", str(source)], ["optimize"]):
+            for step in (["load", "--lenient", "--file", str(source)], ["optimize"]):
                 subprocess.run([oxigraph_program(), *step, "--location", str(draft)], check=True, capture_output=True)
+    return path
+
+
+def virtuoso_store(source: Path) -> Path:
+    """The directory of a Virtuoso database that holds a file of N-Triples."""
+    path = source.with_suffix(".virtuoso")
+    if not path.exists():
+        _log.info("Loading %s into Virtuoso", source.name)
+        with _draft_of(path) as draft:
+            draft.mkdir()
+            with virtuoso(draft, loading=source):
+                pass
     return path
 
 

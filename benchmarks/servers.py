@@ -50,6 +50,32 @@ def oxigraph(location: Path) -> Iterator[str]:
         yield url
 
 
+@contextmanager
+def virtuoso(location: Path, loading: Path | None = None) -> Iterator[str]:
+    """Serves the database in a directory, with DBpedia's row cap, once it has loaded the file. Yields the query URL."""
+    mend = "On Debian, install virtuoso-opensource-7-bin."
+    sql, http = (f"127.0.0.1:{free_port()}" for _ in range(2))
+    files = {"DatabaseFile": "db", "ErrorLogFile": "log", "TransactionFile": "trx", "xa_persistent_file": "pxa"}
+    settings = location / "virtuoso.ini"
+    settings.write_text(
+        "[Database]\n"
+        + "".join(f"{name} = {location}/data.{suffix}\n" for name, suffix in files.items())
+        + f"[Parameters]\nServerPort = {sql}\nDisableUnixSocket = 1\nNumberOfBuffers = 100000\n"
+        + f"DirsAllowed = {loading.parent if loading else location}\n"
+        + f"[HTTPServer]\nServerPort = {http}\nServerThreads = 10\nMaxKeepAlives = 10\nKeepAliveTimeout = 10\n"
+        + "[SPARQL]\nResultSetMaxRows = 10000\n"
+    )
+    url = f"http://{http}/sparql"
+    with serving([program("virtuoso-t", mend), "+foreground", "+configfile", str(settings)], f"{url}?query=ASK{{}}"):
+        if loading:
+            load = f"ld_dir('{loading.parent}', '{loading.name}', 'urn:data'); rdf_loader_run(); checkpoint;"
+            # A new database has this administrator.
+            subprocess.run(
+                [program("isql-vt", mend), sql, "dba", "dba", f"exec={load}"], check=True, capture_output=True
+            )
+        yield url
+
+
 def _answers(url: str) -> bool:
     with suppress(requests.RequestException):
         return requests.get(url, timeout=5).ok

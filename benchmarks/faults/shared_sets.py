@@ -12,7 +12,7 @@ from benchmarks.inputs import shared
 
 Entry = Mapping[str, Any]
 
-# The files of each set. Wikidata is left out, since it takes minutes to load.
+# The files of each set. Wikidata has a benchmark of its own, since it is asked over HTTP.
 _FILES = {
     **{name: f"fixes/{name}.jsonl" for name in ("history", "links", "reports", "right-queries", "spider")},
     "ck25": "repairs/ck25.jsonl",
@@ -30,6 +30,21 @@ def shared_scenes(name: str) -> Iterator[Scene]:
             ontology = _ontology(alike[0])
             data = [*_data(alike), *(ontology if alike[0].get("ontology_is_stored") else ())]
             yield Scene(name, data, ontology, [_case(entry) for entry in alike if entry.get("asked", True)])
+
+
+def wikidata_cases() -> list[Case]:
+    return list(map(_case, _wikidata_entries()))
+
+
+def wikidata_sources() -> tuple[list[Path], set[Triple]]:
+    """The files of the data that the Wikidata cases share, and the facts that are taken out of them."""
+    entries = _wikidata_entries()
+    removed = {triple for entry in entries for triple in _triples(entry, "removed")}
+    return [shared(f"data/{name}") for name in _data_files(entries[0])], removed
+
+
+def _wikidata_entries() -> list[Entry]:
+    return list(map(json.loads, shared("fixes/wikidata.jsonl").read_text("utf-8").splitlines()))
 
 
 def _as_lost_fact(entry: Entry) -> Entry:
