@@ -32,6 +32,8 @@ class Lack(NamedTuple):
     peers: Share | None
     # Set where any link by the role was counted, since the data states no class of the other ends.
     counts_any_link: bool
+    # Set where it has one value, whose classes are all wider than the one that is asked for.
+    is_value_unclassified: bool = False
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,15 @@ _FACTS_SHOWN = 10
 
 def other_graphs(graphs: Sequence[str | None], stored: tuple[Triple, ...]) -> Finding:
     """The finding that the facts are in graphs that the query does not read. None is the default graph."""
-    names = " and ".join(f"the graph {graph}" if graph else "the default graph" for graph in graphs)
-    return Finding("other-graph", f"The facts are in {names}, where the query does not look.", stored=stored)
+    return Finding("other-graph", f"The facts are in {_graphs(graphs)}, which the query does not read.", stored=stored)
+
+
+def read_graphs(graphs: Sequence[str | None]) -> str:
+    return f"Make the query read {_graphs([graph and f'`{graph}`' for graph in graphs])}."
+
+
+def _graphs(graphs: Sequence[str | None]) -> str:
+    return " and ".join(f"the graph {graph}" if graph else "the default graph" for graph in graphs)
 
 
 def empty_service(service: str, given: Sequence[str]) -> Finding:
