@@ -42,7 +42,7 @@ _FOR_A_GAP = 0.6
 _FOR_FIXES = 0.8
 
 
-class Progress(NamedTuple):
+class AuditProgress(NamedTuple):
     """How far an audit has come in one of its stages."""
 
     stage: str
@@ -56,7 +56,7 @@ def audit(
     query: str,
     options: Mapping[str, object],
     megabytes: float = DEFAULT_MEGABYTES,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[AuditProgress], None] | None = None,
 ) -> Audit:
     """Finds the individuals that fail just one part of a query, or of a class's definition."""
     started, checked = time.perf_counter(), read_audit_options(options)
@@ -91,7 +91,7 @@ class _Auditor:
     """The stages of one audit. It collects the reasons for which the result is not complete, and the warnings."""
 
     def __init__(
-        self, prepared: PreparedQuery, lookups: Lookups, options: AuditOptions, report: Callable[[Progress], None]
+        self, prepared: PreparedQuery, lookups: Lookups, options: AuditOptions, report: Callable[[AuditProgress], None]
     ) -> None:
         if prepared.schema.definitions:
             raise UnsupportedQueryError(
@@ -109,7 +109,7 @@ class _Auditor:
     def count_answers(self, name: Term | None) -> Counted:
         """Counts and samples the answers. `name` is the class, if one was given in place of a query."""
         query, reasoner = self._query, self._lookups.reasoner
-        self._report(Progress("Counting the answers", 0, 1))
+        self._report(AuditProgress("Counting the answers", 0, 1))
         answers = counted_on_store(query.matching(query.clauses), self._lookups)
         if name and not answers.size and name not in reasoner.ontology.classes:
             summary = reasoner.statistics()
@@ -128,14 +128,15 @@ class _Auditor:
         lookups, parts, found = self._lookups, self._parts(), list[Shortfall]()
         classes = lookups.completed(lambda: lookups.classes(answers.sample))
         lookalikes = Lookalikes(classes, lookups)
-        finder, lost = GapFinder(answers, lookalikes, lookups), dict[QueryPart, list[QueryPart]]()
+        finder = GapFinder(answers, lookalikes, lookups, other_classes=self._options.other_classes)
+        lost = dict[QueryPart, list[QueryPart]]()
         with self._step("Those who fail several patterns for want of one fact were not sought", _FOR_A_GAP):
             lost = lost_together([part for part in parts if not part.is_of_definition], lookalikes.classes, lookups)
         for done, part in enumerate(parts):
-            self._report(Progress("Finding gaps", done, len(parts)))
+            self._report(AuditProgress("Finding gaps", done, len(parts)))
             with self._step(f"It is not known who fails `{wording.pattern_of(part)}`", _FOR_A_GAP):
                 found += filter(None, [finder.shortfall(part, lost.get(part, ()))])
-        self._report(Progress("Finding gaps", len(parts), len(parts)))
+        self._report(AuditProgress("Finding gaps", len(parts), len(parts)))
         with self._step("The members were not listed", _FOR_FIXES):
             classes |= lookups.completed(lambda: lookups.classes([x for each in found for x in each.failing.sample]))
             for shortfall in found:
@@ -166,7 +167,7 @@ class _Auditor:
         for number, shortfall in enumerate(shortfalls, 1):
             for page in finder.pages(shortfall, offset, limit):
                 shortfall.listed += page
-                self._report(Progress("Listing members", number, len(shortfalls)))
+                self._report(AuditProgress("Listing members", number, len(shortfalls)))
             if (listed := len(shortfall.listed)) < (count := shortfall.failing.size):
                 message = (
                     f"Gap {number} has {counted(count, 'member')}, of which {listed:,} {'is' if listed == 1 else 'are'}"
@@ -182,7 +183,7 @@ class _Auditor:
         try:
             with self._step("Not every member's fix was sought", _FOR_FIXES):
                 for done in mender.mend(shortfalls):
-                    self._report(Progress("Finding fixes", done, total))
+                    self._report(AuditProgress("Finding fixes", done, total))
             with self._step("The fixes were not checked against each other, so none is sure", _FOR_FIXES):
                 mender.reconcile()
         except UnsupportedQueryError as error:
@@ -218,5 +219,7 @@ def _gap_of(shortfall: Shortfall, fixes: Mapping[tuple[Shortfall, Term], Fix], p
         added = len(pasted.text) - len(pasted.text.split("\n", pasted.added_lines)[-1])
         spans = [(clause.span.start - added, clause.span.end - added) for clause in part.clauses]
     members = (GapMember({part.root[1:]: each}, fixes.get((shortfall, each))) for each in shortfall.listed)
-    message = wording.gap_in_words(shortfall)
-    return AuditGap(message, shortfall.failing.size, tuple(members), wording.pattern_of(part), tuple(spans))
+    message, pattern = wording.gap_in_words(shortfall), wording.pattern_of(part)
+    return AuditGap(
+        message, shortfall.failing.size, tuple(members), pattern, round(shortfall.suspicion, 3), tuple(spans)
+    )

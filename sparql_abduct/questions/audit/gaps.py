@@ -77,7 +77,9 @@ def _by_class(individuals: Counted, classes: Mapping[Term, Collection[Term]]) ->
 class GapFinder:
     """The search for the members of each part's gap."""
 
-    def __init__(self, answers: Counted, lookalikes: Lookalikes, lookups: Lookups) -> None:
+    def __init__(self, answers: Counted, lookalikes: Lookalikes, lookups: Lookups, *, other_classes: bool) -> None:
+        """Without `other_classes`, only a lookalike can lack a class that the query asks of the root."""
+        self._other_classes = other_classes
         self._answers = answers
         self._lookalikes = lookalikes
         self._lookups = lookups
@@ -100,10 +102,11 @@ class GapFinder:
 
     def _population(self, part: QueryPart, lost_with: Collection[QueryPart]) -> Iterator[str]:
         query = self._query
-        if not part.is_sole:
+        only_lookalikes = part.is_sole or (not self._other_classes and part.head.class_of(query.root))
+        if not only_lookalikes:
             yield query.matching(part.rest)
-        if (part.is_sole or lost_with) and (alike := self._lookalikes.pattern(part)):
-            rest = rest_without(query.root, query.clauses, [each.head for each in (part, *lost_with)])
+        if (only_lookalikes or lost_with) and (alike := self._lookalikes.pattern(part)):
+            rest = rest_without(query.root, part.rest, [each.head for each in lost_with])
             yield query.matching(rest, among=f"{{ {alike} }}")
 
     def pages(self, shortfall: Shortfall, offset: int, limit: float) -> Iterator[list[Term]]:

@@ -34,6 +34,8 @@ class AuditGap:
     count: int
     members: tuple[GapMember, ...]
     pattern: str
+    # The share of the members' peers that pass. The higher it is, the more the gap looks like a fault.
+    peers_pass: float
     # Where the part's clauses stand in the query's text, as offsets in characters.
     spans: tuple[tuple[int, int], ...] = ()
 

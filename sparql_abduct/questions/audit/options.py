@@ -22,6 +22,9 @@ class AuditOptions:
     limit: int | float = option(BOUND, 1000, "The most members listed for each gap.")
     offset: int = option(whole_number(0), 0, "How many members of each gap to skip.")
     fixes: bool = option(BOOLEAN, True, "Look for the best fix of each member that is listed.")
+    other_classes: bool = option(
+        BOOLEAN, True, "Among those who lack only the class, also list those stored in classes that no answer has."
+    )
     timeout: float = option(seconds(zero=False), 60.0, "Seconds after which what was found by then is returned.")
     language: str = option(LANGUAGE, "en", "The language of labels.")
 

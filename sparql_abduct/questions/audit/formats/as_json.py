@@ -30,6 +30,7 @@ def _write_gap(gap: AuditGap) -> dict[str, Any]:
         "message": gap.message,
         "count": gap.count,
         "pattern": gap.pattern,
+        "peers_pass": gap.peers_pass,
         "spans": list(map(list, gap.spans)),
         "members": list(map(_write_member, gap.members)),
     }
@@ -62,4 +63,4 @@ def read(document: Json) -> dict[str, Any]:
 def _read_gap(entry: Json) -> AuditGap:
     members = (GapMember(dict(each["answer"]), each["fix"] and read_fix(each["fix"])) for each in entry["members"])
     spans = tuple((start, end) for start, end in entry["spans"])
-    return AuditGap(entry["message"], entry["count"], tuple(members), entry["pattern"], spans)
+    return AuditGap(entry["message"], entry["count"], tuple(members), entry["pattern"], entry["peers_pass"], spans)

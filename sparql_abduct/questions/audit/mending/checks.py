@@ -1,12 +1,13 @@
 """The checks of the members' fixes, which share one module and its requests."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import TypeVar
 
 from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import as_triple
+from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import Term, Triple, is_unnameable
 from sparql_abduct.questions.audit.lookups import Lookups
 from sparql_abduct.questions.audit.rounds import Postponed, in_rounds
@@ -75,6 +76,12 @@ class Checks:
 
     def _contradicts(self, change: Change) -> bool:
         return self._check_for(self._member).contradicts(change)
+
+    def values(self, role: Role, individual: Term, enough: int) -> Collection[Term]:
+        """The individual's stored values for a role: all of them, or at least `enough`."""
+        while (found := self._module.links(role, individual, enough)) is None:
+            self._module.fetch()
+        return found
 
     def obstacles(self, member: Term, negated: Sequence[Conjunction]) -> tuple[Triple, ...]:
         """A few stored triples without which the conjunctions have no match."""

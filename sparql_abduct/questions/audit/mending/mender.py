@@ -28,6 +28,7 @@ from sparql_abduct.questions.audit.mending.proposals import Proposal
 from sparql_abduct.questions.audit.mending.reconciling import doubted, in_conflict, shares_among_rivals
 from sparql_abduct.questions.audit.mending.scene import Scene
 from sparql_abduct.questions.audit.mending.slips import slips
+from sparql_abduct.questions.audit.mending.unfolding import unfolded
 from sparql_abduct.questions.audit.mending.values import guessed_values
 from sparql_abduct.questions.audit.rounds import in_rounds
 from sparql_abduct.reasoner.change_check import Change
@@ -155,4 +156,5 @@ class _Proposer:
                 confidence = MISSING_BY_PEERS * STATED_OTHERWISE * scene.peers_of(member).rate
                 yield Proposal(Fix("data", removal_in_words(removed), confidence, scene.reason_for(member), removed))
         for maker in self._makers():
-            yield from maker.of(member, self._guesses().hints.get(member, ()))
+            for proposal in maker.of(member, self._guesses().hints.get(member, ())):
+                yield from unfolded(proposal, maker.stated_classes, scene.lookups.reasoner.ontology, checks)

@@ -37,6 +37,9 @@ class OpenFixes:
         self._profiles = scene.profiles
         self._sites = scene.sites
         self._values = scene.values
+        ends = [each for some in scene.right_values.values() for each in some.values()]
+        self._classes_of_ends = {name for each in ends for name in each.classes}
+        self.stated_classes = self._classes_of_ends.union(*(scene.profiles[peer].classes for peer in scene.peers))
 
     def of(self, member: Term, hints: Sequence[str] = ()) -> Iterator[Proposal]:
         """The additions for a member, each also in the place of what it has. `hints` are further reasons."""
@@ -66,13 +69,14 @@ class OpenFixes:
 
     def _narrower_classes(self, near: Term, confidence: float, reasons: tuple[str, ...]) -> Iterator[Proposal]:
         """Gives the far end of a stored link the classes that are asked of it, if its own go with those."""
-        scene, hierarchy, wanted = self._scene, self._scene.lookups.hierarchy, self._scene.part.far_classes
-        usual = {name for some in scene.right_values.values() for each in some.values() for name in each.classes}
-        usual.update(*map(hierarchy.superclasses, wanted))
+        hierarchy, wanted = self._scene.lookups.hierarchy, self._scene.part.far_classes
+        usual = self._classes_of_ends.union(*map(hierarchy.superclasses, wanted))
+        # A defined class follows from other facts, whatever the stored classes are.
+        are_defined = all(name in hierarchy.defined for name in wanted)
         values = [
             (value, {above for name in each.classes for above in hierarchy.superclasses(name)})
             for value, each in sorted(self._values[near].items())
-            if can_be_named(value) and each.classes and each.classes <= usual
+            if can_be_named(value) and each.classes and (are_defined or each.classes <= usual)
         ]
         for value, known in values[:_MOST_REPLACED]:
             if triples := tuple((value, TYPE, name) for name in wanted if name not in known):

@@ -19,7 +19,7 @@ _PEERS = 48
 _MOST_ROWS = 20_000
 
 
-class Site(NamedTuple):
+class JoinSite(NamedTuple):
     """The terms at which a part would join a member's match of the rest, by variable."""
 
     terms: Mapping[str, Term]
@@ -48,24 +48,24 @@ class Scene:
         self.lookups = lookups
 
     @cached_property
-    def _all_sites(self) -> dict[Term, Site]:
+    def _all_sites(self) -> dict[Term, JoinSite]:
         part, root = self.part, self.part.root
         everyone = [*self.members, *self._answers]
         if set(part.anchors) <= {root}:
-            return {each: Site({root: each}) for each in everyone}
+            return {each: JoinSite({root: each}) for each in everyone}
         queries = [self.lookups.query.rows(part.rest, part.anchors, some) for some in batches(everyone)]
         found = defaultdict(list)
         for row in self.lookups.answers([f"{query} LIMIT {_MOST_ROWS}" for query in queries]):
             if all(can_be_named(term) or is_literal(term) for term in row.values()):
                 found[row[root[1:]]].append(sorted((f"?{name}", term) for name, term in row.items()))
-        return {each: Site(dict(min(rows)), len(rows)) for each, rows in found.items()}
+        return {each: JoinSite(dict(min(rows)), len(rows)) for each, rows in found.items()}
 
     @cached_property
     def _answers(self) -> list[Term]:
         return [each for each in self.shortfall.answers.sample if can_be_named(each) or is_literal(each)][:_PEERS]
 
     @cached_property
-    def sites(self) -> dict[Term, Site]:
+    def sites(self) -> dict[Term, JoinSite]:
         """By member. One whose match ends at a blank node or an implied individual has none."""
         return {each: self._all_sites[each] for each in self.members if each in self._all_sites}
 
