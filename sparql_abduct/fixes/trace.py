@@ -29,6 +29,7 @@ from sparql_abduct.logic.terms import (
     is_variable,
 )
 from sparql_abduct.reasoner.entailment_check import PartCheck
+from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW
 from sparql_abduct.results.model import TraceStep
 from sparql_abduct.sparql.conjunctive.join_order import in_join_order
 from sparql_abduct.sparql.text import syntax
@@ -38,6 +39,7 @@ from sparql_abduct.sparql.text.syntax import Node, Query, TriplePattern
 MOST_PARTS = 24
 _MOST_ENDS = 4
 _MOST_VALUES = 1024
+_VAST = 20 * _MOST_VALUES
 
 
 class TracedPart(NamedTuple):
@@ -151,7 +153,10 @@ class Tracer:
         link = name, subject, _ = links[0]
         head = variables_of([link])
         [atoms] = (some for some in components(list(dict.fromkeys([link, *known]))) if link in some)
-        found = self._check.rows(atoms, list(head), _MOST_VALUES)
+        # Where there are far more values than could be read, a small sample says as much as a large one.
+        summary = self._check.reasoner.statistics()
+        is_vast = not self._answer and summary and summary.properties.get(name, 0) > _VAST
+        found = self._check.rows(atoms, list(head), FIRST_WINDOW if is_vast else _MOST_VALUES)
         holders = {row[-1]: subject if isinstance(subject, str) else row[0] for row in reversed(found.rows)}
         return StoredInstead(name, wanted, holders, found.is_whole) if holders else None
 
