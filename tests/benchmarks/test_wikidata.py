@@ -10,6 +10,6 @@ def test_the_figures_count_a_questions_own_requests_and_not_the_markings(oxigrap
     values = {figure.name: figure.value for figure in figures([cost], "here")}
     assert values["Right, of 1 cases, here"] == 100
     sent = [int(request.headers["Content-Length"]) for request in relay.requests]
-    # The axioms come first, and the rows of the two queries last.
-    assert cost.requests == sent[1:-2]
+    # The axioms come first, and the rows of the right query last.
+    assert cost.requests == sent[1:-1]
     assert values["Longest request, here"] == max(cost.requests) / 1000
