@@ -123,5 +123,4 @@ def _can_be_read(clause: WhereClause, root: str, clauses: Sequence[WhereClause])
 def _patterns_first(clauses: Sequence[WhereClause]) -> list[WhereClause]:
     """The clauses in an order in which no OPTIONAL or MINUS has lost the patterns to its left."""
     added = {name for clause in clauses if clause.kind == "extension" for name in clause.binds - clause.reads}
-    added.update(name for clause in clauses if clause.text[:4].upper() == "BIND" for name in clause.binds)
     return sorted(clauses, key=lambda clause: clause.kind not in ("pattern", "table") or bool(clause.binds & added))
