@@ -70,6 +70,7 @@ _AUDIT = {
         "gaps": _objects(
             message=_STRING,
             count={"type": "integer"},
+            peers_pass={"type": "number", "minimum": 0, "maximum": 1},
             members=_objects(
                 answer={"type": "object", "additionalProperties": _STRING},
                 fix={"oneOf": [{"$ref": "#/components/schemas/Fix"}, {"type": "null"}]},

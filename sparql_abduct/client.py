@@ -134,6 +134,7 @@ class Client:
         limit: Bound | None = None,
         offset: int | None = None,
         fixes: bool | None = None,
+        other_classes: bool | None = None,
         timeout: float | None = None,
         language: str | None = None,
         **unknown: Never,

@@ -181,6 +181,7 @@ class KnowledgeBase:
         limit: Bound = 1000,
         offset: int = 0,
         fixes: bool = True,
+        other_classes: bool = True,
         timeout: float = 60,
         language: str = "en",
         progress: Callable[[str, int, int], None] | None = None,
