@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from endpoint.admission import Lane
 from endpoint.protocol import SparqlRequest, read_request
+from endpoint.questions import WHY, WHY_NOT
 from endpoint.service import ServiceState
 from sparql_abduct.questions.answering.answers import WARNING_HEADER, as_pasted, header, respond
 from sparql_abduct.questions.calls.evaluation import results_for
@@ -49,7 +50,8 @@ class Proxy:
         held = HeldRows()
         text = self._inlined(request.text, held)
         if call := read_call(text):
-            text, graph = results_for(call, partial(self.service.why_not, within=deadline), held, deadline)
+            asks = {kind.name: partial(self.service.ask, kind, within=deadline) for kind in (WHY_NOT, WHY)}
+            text, graph = results_for(call, asks, held, deadline)
             return self._in_turn("questions", lambda: evaluate(text, graph, deadline, request.accept))
 
         def reasoned() -> Reply:

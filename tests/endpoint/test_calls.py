@@ -186,3 +186,24 @@ def test_a_call_reads_the_cause_the_trace_the_weighing_and_the_first_fix(client)
         abd:fix [ abd:rank 1 ; abd:confidence ?likely ; abd:inserts [ rdf:subject ?s ] ] ."""
     query = f"SELECT ?kind ?matches ?s {{ {call} FILTER(?likely > 0 && ?likely <= ?sure) }}"
     assert rows(client, query) == [("data", "false", "permit17")]
+
+
+WHY = f'?call abd:question "why" ; abd:query {BOOKABLE} ; abd:expected ?c ; abd:status ?status .'
+
+
+def test_a_call_may_ask_why(client, concerts):
+    statuses = rows(client, f"SELECT ?c ?status {{ VALUES ?c {{ :harbourJazzNight :summerSounds }} {WHY} }}")
+    assert statuses == [("harbourJazzNight", "missing"), ("summerSounds", "answer")]
+    first = "?call abd:justification [ abd:rank 1 ; abd:stored [ rdf:object ?o ] ] ; abd:limit 1"
+    stored = concerts.why(json.loads(BOOKABLE), {"c": ":summerSounds"}).justifications[0].stored
+    values = sorted((value[1:-1].rpartition("/")[2],) for _, _, value in stored)
+    assert rows(client, f"SELECT ?o {{ VALUES ?c {{ :summerSounds }} {WHY} {first} }}") == values
+
+
+@pytest.mark.parametrize(
+    ("inputs", "said"),
+    [('abd:question "whyy"', "Did you mean"), ('abd:question "why" ; abd:mode "all"', "no option 'mode'")],
+)
+def test_a_call_with_a_wrong_question_or_the_options_of_another_is_refused(client, inputs, said):
+    response = post(client, f"ASK {{ ?call abd:query {BOOKABLE} ; {inputs} }}")
+    assert response.status_code == 400 and said in response.json["detail"]

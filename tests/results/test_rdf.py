@@ -4,10 +4,13 @@ import pyoxigraph as ox
 import pytest
 from rdflib import RDF, BNode, Graph, Namespace
 
+from endpoint import example
+from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
 from sparql_abduct.results.formats.as_rdf import SYNTAXES
 from sparql_abduct.results.model import Explanation
 from sparql_abduct.results.result import Result
+from tests.support.why import why_small
 
 ABD = Namespace("urn:sparql-abduct:")
 DOCS = Path(__file__).parents[2] / "docs"
@@ -60,7 +63,9 @@ def test_each_fix_is_numbered_and_has_its_facts_reified(results):
 
 def test_the_vocabulary_has_just_the_terms_in_use(results):
     used = set()
-    for graph in map(Result.to_graph, results):
+    of_why = why_small("", ":a :p :b", "SELECT ?x { ?x :p ?y }", ":a")
+    audit = KnowledgeBase(example.ONTOLOGY, example.DATA).audit(":BookableConcert")
+    for graph in (each.to_graph() for each in (*results, of_why, audit)):
         used |= {term for term in [*graph.predicates(), *graph.objects(None, RDF.type)] if term.startswith(ABD)}
     assert used == set(Graph().parse(DOCS / "vocabulary.ttl").subjects())
     page = (DOCS / "sparql.md").read_text()

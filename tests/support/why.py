@@ -4,8 +4,6 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
-from sparql_abduct.questions.why.options import read_why_options
-from sparql_abduct.questions.why.pipeline import why
 from tests.support import reference
 from tests.support.reference_model import shortened
 from tests.support.small_questions import in_words, knowledge_base
@@ -14,14 +12,10 @@ from tests.support.turtle import PROLOGUE
 SAME_AS = "owl:sameAs"
 
 
-def ask_why(kb, query, answer=None, **options):
-    return why(kb.reasoner, query, answer, read_why_options(options))
-
-
 def why_small(ontology, data, query, answer=None, **options):
     """Asks about ?x, unless the answer maps variables itself."""
     answer = {"x": answer} if isinstance(answer, str) else answer
-    return ask_why(knowledge_base(ontology, data), PROLOGUE + query, answer, **options)
+    return knowledge_base(ontology, data).why(PROLOGUE + query, answer, **options)
 
 
 def justifications_of(result):

@@ -14,6 +14,7 @@ from sparql_abduct.questions.calls.sites import (
     EXPECTED,
     OPTION_OF,
     QUERY,
+    QUESTION,
     VALUE,
     VARIABLE,
     Site,
@@ -40,6 +41,10 @@ class Call:
 
     root: Term
     inputs: tuple[Triple, ...]
+
+    @property
+    def question(self) -> str:
+        return _text(self._only(self.root, QUESTION)) if self._values(self.root, QUESTION) else "why-not"
 
     @property
     def query(self) -> str:

@@ -8,24 +8,27 @@ from sparql_abduct.logic.terms import ABD, XSD, Term, Triple, is_blank, is_iri
 from sparql_abduct.questions.calls.arguments import MOST_CALLS, Call, calls_at
 from sparql_abduct.questions.calls.inlining import HeldRows
 from sparql_abduct.questions.calls.sites import predicate_of, sites_of
-from sparql_abduct.results.formats import as_rdf
 from sparql_abduct.results.identity import id_of
-from sparql_abduct.results.model import Report
+from sparql_abduct.results.result import Result
 from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.runtime.option_tables import one_of
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion
 from sparql_abduct.sparql.text.syntax import Query, Span, TriplePattern
 
-# Takes the query, the answer and the options of a why-not question.
-Ask: TypeAlias = Callable[[str, Mapping[str, Term], Mapping[str, object]], Report]
+# Takes the query, the answer and the options of a question.
+Ask: TypeAlias = Callable[[str, Mapping[str, Term], Mapping[str, object]], Result]
 
 _SITE = f"<{ABD}site>"
 # What two results may say differently of one explanation.
 _OF_ONE_RESULT = {f"<{ABD}{name}>" for name in ("rank", "proof", "count", "atLeast", "choice", "verification")}
 
 
-def results_for(query: Query, ask: Ask, held: HeldRows, deadline: Deadline) -> tuple[str, list[Triple]]:
-    """Asks each call of the query. Returns the text to evaluate, and the graph of results to evaluate it over."""
+def results_for(query: Query, asks: Mapping[str, Ask], held: HeldRows, deadline: Deadline) -> tuple[str, list[Triple]]:
+    """Asks each call of the query. Returns the text to evaluate, and the graph of results to evaluate it over.
+
+    `asks` has the function for each word that abd:question may have.
+    """
     sites = sites_of(query)
     calls: list[tuple[int, Call]] = []
     for number, site in enumerate(sites):
@@ -43,6 +46,7 @@ def results_for(query: Query, ask: Ask, held: HeldRows, deadline: Deadline) -> t
     for number, call in calls:
         deadline.check()
         marks = [(call.root, _SITE, f'"{number}"^^<{XSD}integer>')] if is_marked else []
+        ask = asks[one_of(*asks).read(call.question, "abd:question")]
         graph.add(call, ask(call.query, call.answer, call.options), marks)
     return held.put_back(apply_edits(query.text, edits)), graph.triples
 
@@ -72,7 +76,7 @@ class _Results:
         self._versions: dict[Term, list[object]] = {}
         self._reads_versions = any(map(_may_read_version, query.triples))
 
-    def add(self, call: Call, report: Report, marks: list[Triple]) -> None:
+    def add(self, call: Call, report: Result, marks: list[Triple]) -> None:
         """Adds the call's inputs and its result, with blank nodes of their own."""
         self._calls += 1
         names, described = self._note_versions(report)
@@ -80,10 +84,10 @@ class _Results:
         def renamed(term: Term) -> Term:
             return f"_:c{self._calls}{term[2:]}" if is_blank(term) else names.get(term, term)
 
-        own = _without_parts(as_rdf.triples(report, call.root), described)
+        own = _without_parts(report.to_triples(call.root), described)
         self.triples += [(renamed(s), p, renamed(o)) for s, p, o in (*call.inputs, *marks, *own)]
 
-    def _note_versions(self, report: Report) -> tuple[dict[Term, Term], set[Term]]:
+    def _note_versions(self, report: Result) -> tuple[dict[Term, Term], set[Term]]:
         """Compares the report's explanations with those of earlier calls.
 
         Returns another IRI for each that an earlier result describes differently, and those that are in the graph.

@@ -1,4 +1,4 @@
-"""Where a query calls why-not: the patterns with the predicate abd:query, and the inputs that go with each."""
+"""Where a query asks why or why not: the patterns with the predicate abd:query, and the inputs that go with each."""
 
 import re
 from collections.abc import Iterator
@@ -14,14 +14,14 @@ from sparql_abduct.sparql.text.scanning import tokens
 from sparql_abduct.sparql.text.syntax import Element, Node, Query, TriplePattern
 from sparql_abduct.store.embedded_protocol import BASE
 
-QUERY, EXPECTED, BIND, VARIABLE, VALUE = (
-    f"<{ABD}{name}>" for name in ("query", "expected", "bind", "variable", "value")
+QUESTION, QUERY, EXPECTED, BIND, VARIABLE, VALUE = (
+    f"<{ABD}{name}>" for name in ("question", "query", "expected", "bind", "variable", "value")
 )
 OPTION_OF = {f"<{ABD}{re.sub('_(.)', lambda letter: letter[1].upper(), name)}>": name for name in OPTIONS}
-_INPUTS = (QUERY, EXPECTED, BIND, *OPTION_OF)
+_INPUTS = (QUESTION, QUERY, EXPECTED, BIND, *OPTION_OF)
 _OUTPUTS = (
     "status complete cause fix trace explanation weighed allWeighed finding incomplete relaxation warning graph"
-    " blankNode statistic proof"
+    " blankNode statistic proof justification"
 )
 _PROPERTIES = (*_INPUTS, *(f"<{ABD}{name}>" for name in _OUTPUTS.split()))
 
@@ -54,7 +54,7 @@ def read_call(text: str) -> Query | None:
 
 
 def sites_of(query: Query) -> list[Site]:
-    """The places at which the query calls why-not.
+    """The places at which the query makes calls.
 
     A call inside a SERVICE clause is not among them: it is for the endpoint that the clause names.
     """

@@ -99,7 +99,7 @@ class Grounder:
     def _selection(self, atoms: Sequence[Atom], columns: Sequence[int]) -> Selection:
         """The atoms as the evaluator knows them."""
         positive = [with_predicate(atom, predicate_of(atom).removeprefix(_STEP)) for atom in atoms]
-        if self._module.merges:
+        if self._module.merges is not False:
             # A hasValue link is derived for the representative alone.
             names: dict[Argument, Argument] = dict(self._module.representatives(constants_of(atoms)).items())
             positive = [rename(atom, names) for atom in positive]
@@ -166,7 +166,9 @@ class Grounder:
             terms = terms_of(atom)
             for position, term in enumerate(terms):
                 for other in (each for each in tied.get(term, ()) if each != term):
-                    renamed = (predicate_of(atom), *terms[:position], other, *terms[position + 1 :])
+                    renamed = substitute(
+                        (predicate_of(atom), *range(len(terms))), dict(enumerate(terms)) | {position: other}
+                    )
                     for start, end in (term, other), (other, term):
                         if Module.has_link(self._module, SAME_AS, start, end):
                             self._graph.facts[tie := (start, SAME_AS, end)] = None
@@ -175,7 +177,7 @@ class Grounder:
 
     def _bodies_for(self, atom: Atom) -> Iterator[_Body]:
         # A rule has a value as a store would spell it.
-        spellings = dict.fromkeys([atom, (predicate_of(atom), *map(stored_form, terms_of(atom)))])
+        spellings = dict.fromkeys([atom, rename(atom, {term: stored_form(term) for term in terms_of(atom)})])
         for clause in self._clauses_for(atom):
             for start in (match(clause.head, each, {}) for each in spellings):
                 if start is not None:

@@ -11,7 +11,9 @@ Why does a negation not exclude the tuple? That is a why-not question about the 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TypeAlias
 
+from sparql_abduct.fixes.cause import LESS_LIKELY
 from sparql_abduct.options import Options
 from sparql_abduct.questions.why.grounds import Grounds
 from sparql_abduct.questions.why.idle_clauses import CORRECTION_GUESSED, IDLE_CLAUSE, Correction, quotation
@@ -31,6 +33,8 @@ from sparql_abduct.sparql.text.syntax import (
     conjuncts,
     walk,
 )
+
+_Clause: TypeAlias = Minus | Filter | SparqlExpression
 
 # The findings of why-not that mend a slip. Any other would make the clause say something else.
 _SLIPS = ("unknown-term", "literal-mismatch", "other-namespace", "reversed", "filter", "missing-hop", "class-for-link")
@@ -54,35 +58,46 @@ def corrections_of_terms(grounds: Grounds, stored: StoredAnswers) -> Iterator[Co
         for fix in (each for each in result.fixes[:1] if each.query and each.query in slips):
             text = _turned_back(query, clause, affirmed, parse_query(fix.query or ""))
             if text and fix.confidence >= _LEAST_CONFIDENCE:
-                fault = f"{quotation(query, clause)} excludes nothing. {slips[fix.query].message}"
+                # A finding about a filter quotes the test as it was turned round.
+                detail = (
+                    ""
+                    if slips[fix.query].kind == "filter"
+                    else f" {slips[fix.query].message.removeprefix(LESS_LIKELY)}"
+                )
+                fault = f"{quotation(query, clause)} excludes nothing.{detail}"
                 yield Correction(
                     fault, fix.message, text, (IDLE_CLAUSE.of(), CORRECTION_GUESSED.of(2 - 2 * fix.confidence))
                 )
 
 
-def _clauses(query: Query) -> list[Minus | Filter | SparqlExpression]:
+def _clauses(query: Query) -> list[_Clause]:
     """The MINUS clauses, the filters that are one NOT EXISTS, and the conjuncts of the other filters."""
-    found: list[Minus | Filter | SparqlExpression] = []
+    found: list[_Clause] = []
     for part in walk(query.where):
-        if isinstance(part, Minus) or (isinstance(part, Filter) and isinstance(part.expression, Exists)):
+        if isinstance(part, Minus) or (isinstance(part, Filter) and _is_not_exists(part.expression)):
             found.append(part)
         elif isinstance(part, Filter):
             found += conjuncts(part.expression)
     return found
 
 
-def _is_negative(clause: Minus | Filter | SparqlExpression) -> bool:
+def _is_not_exists(test: SparqlExpression) -> bool:
+    if isinstance(test, Operation) and test.operator == "!":
+        return isinstance(test.operands[0], Exists) and not test.operands[0].negated
+    return isinstance(test, Exists) and test.negated
+
+
+def _is_negative(clause: _Clause) -> bool:
     if isinstance(clause, Operation):
         return clause.operator in ("!=", "NOT IN", "!")
-    test = clause.expression if isinstance(clause, Filter) else clause
-    return isinstance(test, Minus) or (isinstance(test, Exists) and test.negated)
+    return isinstance(clause, Minus | Filter) or _is_not_exists(clause)
 
 
-def _group_of(clause: Minus | Filter | SparqlExpression) -> Group | None:
+def _group_of(clause: _Clause) -> Group | None:
     return None if isinstance(clause, Operation) else next(each for each in walk(clause) if isinstance(each, Group))
 
 
-def _affirming(query: Query, clause: Minus | Filter | SparqlExpression) -> TextEdit:
+def _affirming(query: Query, clause: _Clause) -> TextEdit:
     """The edit that asks for just what the clause excludes."""
     if isinstance(clause, Operation):
         return _negating(query, clause)
@@ -102,9 +117,7 @@ def _negating(query: Query, test: SparqlExpression) -> TextEdit:
     return TextEdit(test.span, ("!", test.span) if is_call else ("!(", test.span, ")"))
 
 
-def _turned_back(
-    query: Query, clause: Minus | Filter | SparqlExpression, affirmed: Query, corrected: Query
-) -> str | None:
+def _turned_back(query: Query, clause: _Clause, affirmed: Query, corrected: Query) -> str | None:
     """The corrected query with the clause negative again. None if the correction has added or dropped a clause."""
     old_groups, new_groups = (
         [each for each in walk(one.where) if isinstance(each, Group)] for one in (query, corrected)

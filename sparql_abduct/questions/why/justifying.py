@@ -7,15 +7,14 @@ taken smallest first, so one that has no earlier one as a subset is minimal for 
 import heapq
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from itertools import count, product
 
 from sparql_abduct.logic.terms import Triple
-from sparql_abduct.questions.why.proof_graph import ANSWER, Claim, Inference, ProofGraph, Support
+from sparql_abduct.questions.why.proof_graph import ANSWER, Claim, ProofGraph, Support
 
 # Paths through a graph can be exponentially many. After this many supports, and a few more for each inference, a
-# claim gets only as many as the limit asks for.
-_FREE_SUPPORTS = 20_000
+# claim gets only a few more, in proportion to the limit.
+_FREE_SUPPORTS = 5_000
 _FREE_FOR_EACH_INFERENCE = 2
 
 
@@ -45,7 +44,7 @@ class JustificationSearch:
         # A match that a negation rules out justifies nothing.
         self.matched = graph.matched_negations()
         self._graph = graph
-        self._limit = limit
+        self._most_offered = 2 + limit / 10
         self._free = _FREE_SUPPORTS + _FREE_FOR_EACH_INFERENCE * len(graph.inferences)
         self._is_cut = False
         self._supports: dict[Claim, MinimalSets] = defaultdict(MinimalSets)
@@ -55,6 +54,10 @@ class JustificationSearch:
 
     def run(self) -> None:
         graph = self._graph
+        # One justification is quickly found, and stands in case the time runs out before the search reaches the answer.
+        if (first := graph.minimal_part(graph.facts, self.matched)) is not None:
+            self.found.append(first)
+            self._supports[ANSWER].add(first)
         for fact in graph.facts:
             self._offer(fact, frozenset([fact]))
         self._hand_on(None, frozenset())
@@ -73,20 +76,14 @@ class JustificationSearch:
     def _hand_on(self, claim: Claim, support: Support) -> None:
         for number in self._graph.uses.get(claim, ()):
             step = self._graph.inferences[number]
-            if self.matched.isdisjoint(step.unless):
-                for union in self._unions(step, claim, support):
-                    if self._free < 0 and self._offered[step.conclusion] > self._limit:
-                        self._is_cut = True
-                        break
+            others = [self._supports[premise].members for premise in step.premises if premise != claim]
+            for choice in product(*others) if self.matched.isdisjoint(step.unless) else ():
+                self._graph.deadline.check()
+                if self._free < 0 and self._offered[step.conclusion] > self._most_offered:
+                    self._is_cut = True
+                    break
+                if not self._supports[step.conclusion].has_subset_of(union := support.union(*choice)):
                     self._offer(step.conclusion, union)
-
-    def _unions(self, step: Inference, claim: Claim, support: Support) -> Iterator[Support]:
-        """The supports that a new one for a premise gives the conclusion, less those that are known to be needless."""
-        others = [self._supports[premise].members for premise in step.premises if premise != claim]
-        for choice in product(*others):
-            self._graph.deadline.check()
-            if not self._supports[step.conclusion].has_subset_of(union := support.union(*choice)):
-                yield union
 
     def _offer(self, claim: Claim, support: Support) -> None:
         self._free -= 1

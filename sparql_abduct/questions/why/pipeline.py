@@ -21,16 +21,17 @@ from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.questions.why.axiom_blame import AxiomBlame
 from sparql_abduct.questions.why.grounds import Grounds
 from sparql_abduct.questions.why.justifying import JustificationSearch
+from sparql_abduct.questions.why.missing_tuples import ASK_WHY_NOT, remarks_on_missing
 from sparql_abduct.questions.why.model import Justification, Removal
+from sparql_abduct.questions.why.modifiers import is_returned
 from sparql_abduct.questions.why.options import WhyOptions
 from sparql_abduct.questions.why.proof_graph import Support
 from sparql_abduct.questions.why.query_blame import idle_clause_candidates, repeated_row_candidates
 from sparql_abduct.questions.why.removing import RemovalSearch
 from sparql_abduct.questions.why.result import WhyResult
-from sparql_abduct.questions.why.rows import CertainAnswers, has_row
 from sparql_abduct.questions.why.side_effects import SideEffectSearch
 from sparql_abduct.questions.why.suspicion import Suspicion
-from sparql_abduct.questions.why.verdicts import UNDECIDED, cause_of_missing, with_judgement
+from sparql_abduct.questions.why.verdicts import UNDECIDED, with_judgement
 from sparql_abduct.questions.why_not.clock import Clock
 from sparql_abduct.questions.why_not.inquiry import evidence_for
 from sparql_abduct.questions.why_not.naming import with_names_resolved
@@ -39,7 +40,7 @@ from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.questions.why_not.wording import in_words, with_labels
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
-from sparql_abduct.results.model import Incompleteness, Proof
+from sparql_abduct.results.model import Cause, Incompleteness, Proof
 from sparql_abduct.runtime.collector import patient_collector
 from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, OutOfMemory, StoreOutOfTime
 from sparql_abduct.runtime.memory import MemoryCapReached, memory_given_back
@@ -86,19 +87,19 @@ class _Stages:
         self._candidates: list[Candidate] = []
 
     def run(self, question: Question) -> WhyResult:
-        grounds, is_returned = None, None
+        grounds, is_answer = None, None
         with self._essential(0.9):
             question = with_names_resolved(self._reasoner, question, self.deadline)
             grounds = Grounds(self._reasoner, question, self.deadline)
-            is_returned = grounds.inquiry.is_answer and self._survives_modifiers(question)
+            is_answer = grounds.inquiry.is_answer and self._survives_modifiers(question)
         warnings = (
             *self._reasoner.warnings,
             *(each for each in question.warnings() if question.answer or not each.startswith("No expected")),
         )
         result = WhyResult("unknown", answer=question.answer, prefixes=question.prefixes, warnings=warnings)
-        if grounds is None or is_returned is None:
+        if grounds is None or is_answer is None:
             return replace(result, cause=UNDECIDED, incomplete=tuple(self._of_overrun()))
-        result = self._of_answer(result, grounds) if is_returned else self._of_missing(result, grounds)
+        result = self._of_answer(result, grounds) if is_answer else self._of_missing(result, grounds)
         with self._essential(0.5):
             self._gaps += grounds.gaps()
         module = grounds.inquiry.module
@@ -126,16 +127,18 @@ class _Stages:
         if any(is_grouped(each) or each.offset for each in selects_of(query)):
             message = "The lists are about the matches behind the row. Removing fewer facts may change an aggregate,"
             self._gaps.append(Incompleteness("limit", f"{message} or move the row out of an OFFSET."))
-        sources = self._stored, CertainAnswers(self._reasoner, self.deadline)
-        return any(has_row(source, query, question.answer) for source in sources)
+        with self._clock.optional(self.deadline.remaining() / 3):
+            return is_returned(self._reasoner, self._stored, question, self.deadline)
+        message = f"The pattern matches, but the time did not allow to check the query's {dropping_clauses(query)}."
+        self._gaps.append(Incompleteness("timeout", f"{message} Raise timeout."))
+        return True
 
     def _of_missing(self, result: WhyResult, grounds: Grounds) -> WhyResult:
         self._gaps.clear()
-        dropped_by, is_stored = dropping_clauses(grounds.query) if grounds.inquiry.is_answer else "", False
-        if not dropped_by and any(branch.absent for branch in grounds.inquiry.observation.branches):
-            with self._optional():
-                is_stored = self._stored.has_match(grounds.query, grounds.inquiry.question.answer)
-        return replace(result, status="missing", cause=cause_of_missing(dropped_by, is_stored=is_stored))
+        remarks: list[str] = []
+        with self._optional():
+            remarks += remarks_on_missing(grounds, self._stored)
+        return replace(result, status="missing", cause=Cause("none", " ".join([*remarks, ASK_WHY_NOT])))
 
     def _of_answer(self, result: WhyResult, grounds: Grounds) -> WhyResult:
         with self._essential(0.6):
@@ -173,7 +176,9 @@ class _Stages:
             search.run()
         if not search or not search.found:
             if not self._clock.overrun:
-                self._gaps.append(Incompleteness("store", "The data changed while it was read. Ask again."))
+                self._gaps.append(
+                    Incompleteness("store", "No justification was found. The data may have changed meanwhile.")
+                )
             return None
         if len(search.found) > limit or not (search.is_whole or self._clock.overrun):
             self._gaps.append(_more_than(min(limit, len(search.found)), "justifications"))
@@ -186,14 +191,19 @@ class _Stages:
         if frozenset() in search.found:
             return
         limit, found = self._options.limit, 0
-        removals = RemovalSearch(grounds.graph, search, suspicion.cost).removals()
-        for removal in _first(removals, max(limit, _LEAST_WEIGHED) + 1 if grounds.is_whole else _LEAST_WEIGHED):
+        removals = RemovalSearch(grounds.graph, search, suspicion.cost)
+        for removal in _first(
+            removals.removals(), max(limit, _LEAST_WEIGHED) + 1 if grounds.is_whole else _LEAST_WEIGHED
+        ):
             # A proof graph that lacks inferences may miss a way that is left.
             if grounds.is_whole or grounds.is_removed_by(tuple(removal)):
                 self._candidates.append(suspicion.candidate(removal))
                 found += 1
                 if found == limit + 1:
                     self._gaps.append(_more_than(limit, "sets of facts to remove"))
+        if removals.has_given_up:
+            message = "The justifications are too many to find every set of facts to remove."
+            self._gaps.append(Incompleteness("limit", f"{message} Set limit to all to go on for longer."))
 
     def _justifications(self, grounds: Grounds) -> Iterator[Justification]:
         # The user never wrote the axioms that name the query's class expressions.

@@ -9,11 +9,12 @@ from sparql_abduct.fixes.query.row_changes import compared_rows
 from sparql_abduct.questions.why.grounds import Grounds
 from sparql_abduct.questions.why.idle_clauses import Correction, corrections_of_form
 from sparql_abduct.questions.why.idle_terms import corrections_of_terms
-from sparql_abduct.questions.why.repeated_rows import Repetition, may_repeat
-from sparql_abduct.questions.why.rows import CertainAnswers
+from sparql_abduct.questions.why.open_query import matches_under_ontology
+from sparql_abduct.questions.why.repeated_rows import MOST_MATCHES_READ, Repetition, may_repeat
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
 from sparql_abduct.results.model import Finding, Fix
 from sparql_abduct.sparql.text.parser import parse_valid_query
+from sparql_abduct.sparql.text.syntax import in_scope
 
 _MOST_CORRECTIONS = 3
 _ROWS_COMPARED = 500
@@ -23,11 +24,11 @@ def repeated_row_candidates(grounds: Grounds, stored: StoredAnswers, *, needs_ax
     """Counts the rows in the store alone, and under the ontology if only its axioms can repeat the tuple."""
     query, question = grounds.query, grounds.inquiry.question
     if may_repeat(query, question.answer):
-        repetition = Repetition(query, question.answer, stored, question.options.language)
-        if len(repetition.matches) < 2 and needs_axioms:
-            certain = CertainAnswers(grounds.schema.given, grounds.deadline)
-            repetition = Repetition(query, question.answer, certain, question.options.language)
-        yield from repetition.candidates()
+        names = in_scope(query.where)
+        matches = stored.matches(query, query.body, question.answer, names, MOST_MATCHES_READ)
+        if len(matches) < 2 and needs_axioms:
+            matches = matches_under_ontology(grounds, names, MOST_MATCHES_READ)
+        yield from Repetition(query, question.answer, matches, question.options.language).candidates()
 
 
 def idle_clause_candidates(grounds: Grounds, stored: StoredAnswers) -> Iterator[Candidate]:

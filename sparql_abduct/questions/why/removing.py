@@ -20,6 +20,8 @@ from sparql_abduct.questions.why.proof_graph import ProofGraph, Support
 
 # After so many steps, the search goes depth first, since cheapest first may never get to a whole set.
 _STEPS_IN_ORDER = 2_000
+# Justifications that were too many to list may be too many to hit. Once it has a set, the search learns only so many.
+_MOST_LEARNT = 100
 
 
 class _Partial(NamedTuple):
@@ -27,6 +29,8 @@ class _Partial(NamedTuple):
 
     removed: Support
     kept: Support
+    # No set that it can grow into costs less.
+    least: int = 0
     # It hits every justification of the data as it is, and is now after the matches that this has freed.
     is_after_freed: bool = False
 
@@ -35,6 +39,8 @@ class RemovalSearch:
     """The search for the removals of one answer. `cost` says how unlikely each fact is to be wrong, from 1 up."""
 
     def __init__(self, graph: ProofGraph, justified: JustificationSearch, cost: Callable[[Triple], int]) -> None:
+        # Whether it stopped before it had all the sets.
+        self.has_given_up = False
         self._graph = graph
         self._matched = justified.matched
         self._knows_all = justified.is_whole and not justified.matched
@@ -51,21 +57,30 @@ class RemovalSearch:
         self._steps = 0
 
     def removals(self) -> Iterator[Support]:
-        found, seen = MinimalSets(), set[Support]()
+        found, seen, known = MinimalSets(), set[Support](), len(self._targets)
         self._push(_Partial(frozenset(), frozenset()))
         while self._queue:
             self._graph.deadline.check()
             *_, partial = heapq.heappop(self._queue)
             self._steps += 1
             whole = partial.removed | self._forced
-            if not partial.is_after_freed and (choices := self._open_choices(partial)):
-                self._branch(partial, min(choices, key=len))
+            choices = [] if partial.is_after_freed else self._open_choices(partial)
+            if not all(choices):
+                continue
+            least = sum(map(self._cost, partial.removed)) + sum(min(map(self._cost, each)) for each in choices)
+            if least > partial.least:
+                self._push(partial._replace(least=least))
+            elif choices:
+                self._branch(partial._replace(least=least), min(choices, key=len))
             elif whole in seen or (partial.is_after_freed and found.has_subset_of(whole)):
                 continue
             elif self._knows_all or (support := self._graph.support_without(whole)) is None:
                 found.add(whole)
                 yield whole
             elif self._graph.minimal_part(support, self._matched) is not None:
+                if found.members and len(self._targets) > known + _MOST_LEARNT:
+                    self.has_given_up = True
+                    return
                 self._note(support)
                 self._push(partial)
             else:
@@ -80,6 +95,7 @@ class RemovalSearch:
 
     def _branch(self, partial: _Partial, choice: Sequence[Triple]) -> None:
         ordered = sorted(choice, key=lambda fact: (self._cost(fact), -self._hits[fact].bit_count()))
+        children = []
         for position, fact in enumerate(ordered):
             removed, kept = {*partial.removed, fact}, partial.kept.union(ordered[:position])
             # A target with one fact left leaves no choice.
@@ -87,16 +103,17 @@ class RemovalSearch:
                 left = [each for each in self._targets[number] if each not in kept]
                 removed.update(left if len(left) == 1 else ())
             if self._needs_each(removed):
-                self._push(_Partial(frozenset(removed), kept))
+                children.append(
+                    _Partial(frozenset(removed), kept, partial.least + self._cost(fact) - self._cost(ordered[0]))
+                )
+        # Of equals, the last to be pushed is taken first.
+        for child in reversed(children):
+            self._push(child)
 
     def _push(self, partial: _Partial) -> None:
-        choices = [] if partial.is_after_freed else self._open_choices(partial)
-        if not all(choices):
-            return
-        least = sum(map(self._cost, partial.removed)) + sum(min(map(self._cost, choice)) for choice in choices)
         # Only the order of cost shows that a set which goes after freed matches is minimal.
         is_depth_first = self._steps > _STEPS_IN_ORDER and not self._matched
-        heapq.heappush(self._queue, (0 if is_depth_first else least, -next(self._order), partial))
+        heapq.heappush(self._queue, (0 if is_depth_first else partial.least, -next(self._order), partial))
 
     def _open_choices(self, partial: _Partial) -> list[list[Triple]]:
         """The facts that may still go, of some targets that are not hit. No two of these lists share a fact."""

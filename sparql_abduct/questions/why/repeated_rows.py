@@ -12,17 +12,18 @@ from dataclasses import replace
 from sparql_abduct.evidence.names.similarity import is_misspelling
 from sparql_abduct.fixes.candidates import Candidate, Measure, Signal
 from sparql_abduct.logic.digraphs import reachable
-from sparql_abduct.logic.terms import Term, is_literal
+from sparql_abduct.logic.terms import Term, is_blank, is_literal
 from sparql_abduct.questions.why.model import RepeatedRow
-from sparql_abduct.reasoner.stored_answers import Rows, StoredAnswers
+from sparql_abduct.reasoner.stored_answers import Rows
 from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.results.model import Fix
 from sparql_abduct.results.prose import counted, listed
 from sparql_abduct.sparql.conjunctive.solution_modifiers import aggregated, aggregates_in
 from sparql_abduct.sparql.text.edits import TextEdit, apply_edits, insertion
 from sparql_abduct.sparql.text.grouping import is_grouped, keys_of
-from sparql_abduct.sparql.text.new_clauses import at_end_of, optional_binding
+from sparql_abduct.sparql.text.new_clauses import NewClause, at_end_of, move_triples, optional_binding
 from sparql_abduct.sparql.text.syntax import (
+    BasicPattern,
     Bind,
     Filter,
     Node,
@@ -48,7 +49,7 @@ LANGUAGES = Signal("row-for-each-language", 2.0)
 # 1 for joining a pattern that shared no variable with the rest, by a variable that is spelt nearly alike.
 UNJOINED = Signal("row-unjoined-pattern", 5.0)
 
-_MOST_ROWS = 1000
+MOST_MATCHES_READ = 1000
 
 
 def may_repeat(query: Query, answer: Mapping[str, Term]) -> bool:
@@ -60,30 +61,29 @@ def may_repeat(query: Query, answer: Mapping[str, Term]) -> bool:
         return set(keys_of(body)) <= set(answer)
     if body.distinct:
         return not set(query.variables) <= set(answer)
-    return not names <= set(answer) or any(map(_has_unnamed_ways, walk(query.where)))
+    return not names <= set(answer) or any(map(_unnamed_way, walk(query.where)))
 
 
-def _has_unnamed_ways(part: object) -> bool:
-    return isinstance(part, Union | Path) or (isinstance(part, Node) and part.value.startswith("_:"))
+def _unnamed_way(part: Part) -> str:
+    """What the part can match in several of, with no variable to show it. Empty for most parts."""
+    if isinstance(part, Node):
+        return "blank node" * is_blank(part.value)
+    return "alternative of the UNION" if isinstance(part, Union) else "route of the path" * isinstance(part, Path)
 
 
 class Repetition:
     """The matches of a query's pattern for one tuple."""
 
-    def __init__(self, query: Query, answer: Mapping[str, Term], source: StoredAnswers, language: str) -> None:
+    def __init__(self, query: Query, answer: Mapping[str, Term], matches: Rows, language: str) -> None:
         self._query = query
         self._answer = answer
-        self._source = source
+        self._matches = matches
         self._language = language
-        self.matches = self._matches_of(query)
         self._varying = [name for name in in_scope(query.where) if self._count([name]) > 1]
-
-    def _matches_of(self, query: Query) -> Rows:
-        return self._source.matches(query, query.body, self._answer, in_scope(query.where) or ["any"], _MOST_ROWS)
 
     def _count(self, names: Sequence[str], matches: Rows | None = None) -> int:
         """The number of different combinations that these variables have."""
-        return len({tuple(map(row.get, names)) for row in (self.matches if matches is None else matches)})
+        return len({tuple(map(row.get, names)) for row in (self._matches if matches is None else matches)})
 
     def _drivers(self, names: Sequence[str]) -> list[str]:
         """Those of the variables whose values do not just follow from the others', as a title does from a book."""
@@ -97,16 +97,20 @@ class Repetition:
         """The corrected queries, each with the finding. One candidate has no fix where no correction is known."""
         body = self._query.body
         shown = [name for name in self._varying if name in self._query.variables]
-        rows = self._count(shown) if body.distinct else len(self.matches)
+        rows = self._count(shown) if body.distinct else len(self._matches)
         if is_grouped(body):
             yield from self._of_aggregates()
         elif rows > 1:
             names = shown if body.distinct else self._varying
-            number = "at least " * (len(self.matches) == _MOST_ROWS) + f"{rows:,}"
+            number = "at least " * (len(self._matches) == MOST_MATCHES_READ) + f"{rows:,}"
             finding = self._finding(f"It comes in {number} rows", names)
             yield from self._joined(finding)
             if not body.distinct and self._count(shown) < rows:
-                yield self._candidate(finding, "Add DISTINCT.", [self._distinct()], SAME_ROWS.of(0.5 if shown else 1))
+                # DISTINCT only hides a pattern that is not joined, and leaves the rows that differ.
+                is_enough = not shown and set(names).isdisjoint(self._unjoined())
+                yield self._candidate(
+                    finding, "Add DISTINCT.", [self._distinct()], SAME_ROWS.of(1 if is_enough else 0.25)
+                )
             if shown:
                 yield from self._one_language(finding, shown)
                 yield self._grouped(finding, shown)
@@ -115,9 +119,10 @@ class Repetition:
         drivers = self._drivers(names)
         parts = [f"?{name} ({counted(self._count([name]), 'value')})" for name in drivers]
         each = "each combination of" if drivers[1:] else "each value of"
-        ways = "each alternative of a UNION, route of a path or blank node that matches"
+        kinds = dict.fromkeys(filter(None, map(_unnamed_way, walk(self._query.where))))
+        ways = f"each {listed(list(kinds) or ['row of the pattern'], 'or')} that matches"
         reasons = [f"{each} {listed(parts)}"] * bool(drivers)
-        reasons += [ways] * (self._count(self._varying) < len(self.matches) and not self._query.body.distinct)
+        reasons += [ways] * (self._count(self._varying) < len(self._matches) and not self._query.body.distinct)
         message = f"{opening}: once for {', and for '.join(reasons)}."
         if followers := [f"?{name}" for name in names if name not in drivers]:
             message += f" {listed(followers)} {'change' if followers[1:] else 'changes'} along with that."
@@ -128,7 +133,7 @@ class Repetition:
     def _candidate(self, finding: RepeatedRow, advice: str, edits: Sequence[TextEdit], *measures: Measure) -> Candidate:
         """A candidate with the query that the edits give. With no edits, it has no fix."""
         fix = Fix("query", advice, query=apply_edits(self._query.text, edits)) if edits else None
-        return Candidate("query", finding.message, measures, fix, (replace(finding, query=fix and fix.query),))
+        return Candidate("query", finding.message, measures, fix, (replace(finding, query=fix.query if fix else None),))
 
     def _unjoined(self) -> list[str]:
         """The variables that no pattern, filter or BIND leads to from the tuple's."""
@@ -138,8 +143,10 @@ class Repetition:
             [node.value for node in (each.subject, each.object) if not node.is_constant] for each in self._query.triples
         )
         groups = [[name.removeprefix("?") for name in group] for group in groups]
-        joined = reachable(self._answer, lambda name: [each for group in groups if name in group for each in group])
-        return [name for name in in_scope(self._query.where) if name not in joined]
+        names = in_scope(self._query.where)
+        starts = [name for name in names if name in self._answer] or names[:1]
+        joined = reachable(starts, lambda name: [each for group in groups if name in group for each in group])
+        return [name for name in names if name not in joined]
 
     def _joined(self, finding: RepeatedRow) -> Iterator[Candidate]:
         """The query with an unjoined variable respelt as the one that it is a slip for."""
@@ -163,7 +170,7 @@ class Repetition:
         for name in shown:
             tags = [
                 literal_parts(term).language
-                for term in {row.get(name, "_") for row in self.matches}
+                for term in {row.get(name, "_") for row in self._matches}
                 if is_literal(term)
             ]
             if len(set(tags)) > 1:
@@ -213,7 +220,7 @@ class Repetition:
                 if call.operator in ("SUM", "AVG"):
                     # Two things may well have the same price.
                     names += (each.subject.value[1:] for each in query.triples if each.object.value[1:] in names)
-                bound = [row for row in self.matches if all(name in row for name in variables_of(call))]
+                bound = [row for row in self._matches if all(name in row for name in variables_of(call))]
                 if self._count(names, bound) < len(bound):
                     inflated[call] = names
         if not inflated:
@@ -223,14 +230,25 @@ class Repetition:
         others = [name for name in self._varying if name not in own and self._count([*own, name]) > self._count(own)]
         finding = self._finding(f"The same value goes into {texts} several times", others or self._varying)
         yield from self._joined(finding)
-        # DISTINCT would drop equal amounts from a sum.
-        is_mendable = all(call.operator in ("COUNT", "GROUP_CONCAT") for call in inflated)
-        edits = [insertion(query.text.index("(", call.span.start) + 1, "DISTINCT ") for call in inflated]
-        if not is_mendable:
-            finding = replace(
-                finding, message=f"{finding.message} Aggregate in a subquery that has only its own patterns."
-            )
-        yield self._candidate(finding, f"Add DISTINCT to {texts}.", edits * is_mendable, SAME_ROWS.of(0.75))
+        if all(call.operator in ("COUNT", "GROUP_CONCAT") for call in inflated):
+            advice = f"Add DISTINCT to {texts}."
+            edits = [insertion(query.text.index("(", call.span.start) + 1, "DISTINCT ") for call in inflated]
+        else:
+            # DISTINCT would drop equal amounts from a sum.
+            advice, edits = "Move the patterns that multiply it into FILTER EXISTS.", self._only_tested(others)
+        yield self._candidate(finding, advice, edits, SAME_ROWS.of())
+
+    def _only_tested(self, names: Sequence[str]) -> list[TextEdit]:
+        """The edits that move the variables' patterns into FILTER EXISTS. None if anything else reads the variables."""
+        query = self._query
+        patterns = (each for each in query.where.elements if isinstance(each, BasicPattern))
+        moved = [
+            each for pattern in patterns for each in pattern.triples if not set(names).isdisjoint(variables_of(each))
+        ]
+        uses = {node for node in walk(query.body) if isinstance(node, Node) and node.value[1:] in names}
+        if not moved or not uses <= {node for each in moved for node in walk(each)}:
+            return []
+        return list(move_triples(query, [NewClause("FILTER EXISTS", tuple(moved))], ()))
 
 
 def is_other_spelling(name: str, meant: str) -> bool:

@@ -12,7 +12,7 @@ from sparql_abduct.results.formats import as_update
 from sparql_abduct.results.result import Result
 
 
-class WhyResult(WhyReport, Result):  # type: ignore[misc]
+class WhyResult(WhyReport, Result):
     """Why a tuple is an answer: its justifications, and the fixes that would take it out."""
 
     def to_json(self) -> dict[str, Any]:

@@ -9,43 +9,37 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from sparql_abduct.errors import UnsupportedQueryError
 from sparql_abduct.logic.atoms import (
     as_atom,
     as_triple,
-    is_negation,
     is_unary,
     match,
     predicate_of,
-    subject_of,
     substitute,
     terms_of,
     variables_of,
 )
 from sparql_abduct.logic.clauses import Clause, as_clause
 from sparql_abduct.logic.rules import edge, inverse, property_of
-from sparql_abduct.logic.terms import ABD, SAME_AS, THING, TYPE, Atom, Term, Triple, is_iri, is_literal
+from sparql_abduct.logic.terms import SAME_AS, THING, TYPE, Atom, Term, Triple, is_iri, is_literal
 from sparql_abduct.questions.why.grounds import Grounds
 from sparql_abduct.questions.why.model import Removal, SideEffects
-from sparql_abduct.reasoner.evaluation.entailment import entails
+from sparql_abduct.questions.why.open_query import answers_among, open_branches, positive_atoms
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
 from sparql_abduct.reasoner.evaluation.joins import Row, Selection, select
 from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.module.changed_facts import ChangedFacts
 from sparql_abduct.reasoner.module.merged_module import MergedModule
-from sparql_abduct.reasoner.rewriting.rolling_up import Branch, Rewriting
+from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting
 from sparql_abduct.results.prose import counted, listed, quoted
-from sparql_abduct.sparql.text.edits import apply_edits, insertion
-from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import in_scope
 
 _MOST_LOST_ATOMS = 2 * FIRST_WINDOW
-_MOST_BRANCHES = 16
 _MOST_FACTS_READ = 8
 _ANSWERS_KEPT = 10
 _NAMED = 3
-# A pattern with this predicate keeps track of a variable while the query becomes conjunctive queries.
-_MARK = f"<{ABD}asked:"
 _ROW = "#row"
 
 
@@ -57,9 +51,8 @@ class SideEffectSearch:
         self._module = module
         self._deadline = grounds.deadline
         question = grounds.inquiry.question
-        self._query = question.query
         # Other answers are other values of the variables that were asked about.
-        self._answer = {name: term for name, term in question.answer.items() if name in in_scope(self._query.where)}
+        self._answer = {name: term for name, term in question.answer.items() if name in in_scope(question.query.where)}
 
     def described(self, fix: Removal) -> Removal:
         """The fix with its side effects, and a sentence on each among its reasons."""
@@ -86,7 +79,12 @@ class SideEffectSearch:
             implied += (
                 edge(role, subject, value) for role in hierarchy.roles.supers(name) if is_iri(property_of(role))
             )
-        atoms = [atom for atom in dict.fromkeys(implied) if as_triple(atom) not in deleted and THING not in atom]
+        unsaid = {THING, *self._grounds.schema.definitions}
+        atoms = [
+            atom
+            for atom in dict.fromkeys(implied)
+            if as_triple(atom) not in deleted and predicate_of(atom) not in unsaid
+        ]
         if atoms:
             names = [sorted({predicate_of(each) for each in atoms if is_unary(each) == one}) for one in (True, False)]
             after = TabledEvaluator(
@@ -107,28 +105,19 @@ class SideEffectSearch:
         touched.discard(tuple(merged.get(term, term) for term in self._answer.values()))
         rows = sorted(touched)
         were, are = (
-            set().union(*map(_answers_among, self._rewritings, each, [rows] * len(each))) for each in (before, after)
+            {row for pair in zip(self._rewritings, evaluators, strict=True) for row in answers_among(*pair, rows)}
+            for evaluators in (before, after)
         )
         return sorted(were - are), all(walk.is_whole for walk in walks)
 
     @cached_property
     def _rewritings(self) -> list[Rewriting] | None:
-        """The query without its tuple, with the asked variables as the head. None if it has too many branches."""
-        start, end = self._query.where.span
-        marks = " ".join(f"?{name} {_MARK}{number}> ?{name} ." for number, name in enumerate(self._answer))
-        marked = parse_query(apply_edits(self._query.text, [insertion(start, "{ "), insertion(end, f" {marks} }}")]))
-        observation, *others = self._grounds.observer.observations(marked, {})
-        if others or len(observation.branches) > _MOST_BRANCHES:
+        """The query with the asked variables open. None if it cannot be evaluated in that way."""
+        try:
+            branches = list(open_branches(self._grounds, {}, list(self._answer)))
+        except UnsupportedQueryError:
             return None
-        rewritings = []
-        for branch in observation.branches:
-            head = {predicate_of(a): subject_of(a) for a in branch.atoms if predicate_of(a).startswith(_MARK)}
-            atoms = tuple(atom for atom in branch.atoms if predicate_of(atom) not in head)
-            if any(isinstance(each, int) and each not in variables_of(atoms) for each in head.values()):
-                continue  # The branch leaves an asked variable unbound.
-            part = replace(observation, branches=(replace(branch, atoms=atoms),))
-            rewritings.append(self._grounds.inquiry.reasoner.rewrite(part, self._deadline, list(head.values())))
-        return rewritings
+        return [rewriting for names, rewriting in branches if names == tuple(self._answer)]
 
 
 class _Walk:
@@ -141,7 +130,7 @@ class _Walk:
         program = rewriting.program
         clauses = [as_clause(rule) for rules in program.concluding.values() for rule in rules]
         clauses += map(as_clause, [*program.chains, *program.value_links])
-        clauses += (Clause((_ROW, *branch.head), _positive(branch)) for branch in rewriting.branches)
+        clauses += (Clause((_ROW, *branch.head), positive_atoms(branch)) for branch in rewriting.branches)
         self._readers: dict[str, list[tuple[Atom, Clause]]] = defaultdict(list)
         for clause in clauses:
             for atom in clause.body:
@@ -179,29 +168,10 @@ class _Walk:
             yield from (substitute(clause.head, dict(zip(table.columns, row, strict=True))) for row in table.rows)
 
 
-def _positive(branch: Branch) -> tuple[Atom, ...]:
-    return tuple(atom for atom in branch.atoms if not is_negation(predicate_of(atom)))
-
-
 def _failing(evaluator: TabledEvaluator, atoms: Sequence[Atom]) -> list[Atom]:
     for atom in atoms:
         evaluator.demand(atom)
     return [atom for atom in atoms if not evaluator.holds(atom)]
-
-
-def _answers_among(rewriting: Rewriting, evaluator: TabledEvaluator, rows: Sequence[Row]) -> set[Row]:
-    """Those of the rows that the rewriting returns."""
-    branches = {
-        row: tuple(
-            Branch((), tuple(substitute(atom, start) for atom in branch.atoms))
-            for branch in rewriting.branches
-            if (start := match((_ROW, *branch.head), (_ROW, *row), {})) is not None
-        )
-        for row in rows
-    }
-    # One join of them all reads what each then needs.
-    select(evaluator, [Selection(_positive(each), ()) for some in branches.values() for each in some], FIRST_WINDOW)
-    return {row for row in rows if entails(evaluator, replace(rewriting, branches=branches[row]))}
 
 
 def _in_words(lost: SideEffects, *, is_asked: bool) -> Iterator[str]:

@@ -58,6 +58,7 @@ class Suspicion:
         self._evidence = evidence
         self._own = set(grounds.inquiry.own_individuals)
         self._measures: dict[Triple, list[Measure]] = {}
+        self._costs: dict[Triple, int] = {}
         self.contradicting: set[Triple] = set()
 
     def measure(self, supports: Sequence[Support]) -> None:
@@ -71,7 +72,9 @@ class Suspicion:
 
     def cost(self, fact: Triple) -> int:
         """How much less likely a removal gets with this fact in it, in tenths of a unit of log-odds."""
-        return max(1, round(-10 * score([FURTHER_FAULTS.of(2), *self._measures_of(fact)])))
+        if fact not in self._costs:
+            self._costs[fact] = max(1, round(-10 * score([FURTHER_FAULTS.of(2), *self._measures_of(fact)])))
+        return self._costs[fact]
 
     def candidate(self, removed: Support) -> Candidate:
         """The account that just these facts are wrong."""

@@ -9,17 +9,6 @@ from sparql_abduct.questions.why.result import WhyResult
 from sparql_abduct.results.model import Cause, Finding, Fix
 
 UNDECIDED = Cause("unknown", "The store or the time gave out before it was known whether the query returns it.")
-_ASK_WHY_NOT = "To learn why it is missing, ask why-not with the same query and answer."
-
-
-def cause_of_missing(dropped_by: str, *, is_stored: bool) -> Cause:
-    """The reply for a tuple that is no answer. `dropped_by` names the clauses that cut off a row which matches."""
-    if dropped_by:
-        return Cause("none", f"The query's pattern matches, but its {dropped_by} give no such row. {_ASK_WHY_NOT}")
-    if is_stored:
-        reason = "The store alone returns it, but a negation of the query excludes it under the ontology."
-        return Cause("none", f"{reason} Run the query with reasoning, or ask why-not to see what excludes it.")
-    return Cause("none", f"There is nothing to justify or to remove. {_ASK_WHY_NOT}")
 
 
 def with_judgement(result: WhyResult, candidates: Sequence[Candidate], limit: float) -> WhyResult:
@@ -27,7 +16,7 @@ def with_judgement(result: WhyResult, candidates: Sequence[Candidate], limit: fl
 
     Every candidate must beat the account that the row is right, whose score is 0.
     """
-    judged = judge([Candidate("none", _nothing_wrong(result), ()), *candidates])
+    judged = judge([_nothing_wrong(result), *candidates])
     fixes: list[Fix] = []
     findings: dict[str, Finding] = {}
     removals = 0
@@ -44,9 +33,9 @@ def with_judgement(result: WhyResult, candidates: Sequence[Candidate], limit: fl
     return replace(result, cause=cause, fixes=tuple(fixes), findings=tuple(findings.values()))
 
 
-def _nothing_wrong(result: WhyResult) -> str:
+def _nothing_wrong(result: WhyResult) -> Candidate:
     if not result.justifications:
-        return "No justification was found in time."
+        return Candidate("unknown", "The store or the time gave out before a justification was found.", ())
     if not result.justifications[0].stored:
-        return "It needs no stored fact, so no removal takes it out."
-    return "Nothing that it rests on stands out as wrong, so the row may well be right."
+        return Candidate("none", "It needs no stored fact, so no removal takes it out.", ())
+    return Candidate("none", "Nothing that it rests on stands out as wrong, so the row may well be right.", ())

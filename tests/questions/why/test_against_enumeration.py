@@ -21,7 +21,7 @@ from tests.support.generate import (
 )
 from tests.support.generated_questions import base_of, seeds, take_every_shortcut
 from tests.support.reference_model import PREFIXES
-from tests.support.why import SAME_AS, ask_why, both_lists, enumerated, follows
+from tests.support.why import SAME_AS, both_lists, enumerated, follows
 
 ALL_PROFILES = (*PROFILES, *CLAUSE_PROFILES, *NOMINAL_PROFILES)
 FACTS = 7
@@ -53,7 +53,7 @@ def answered_case(profile, seed, ties=0):
 
 def compare(case):
     """Compares a complete result with the enumeration. Says whether it was complete."""
-    result = ask_why(base_of(case), case.query.sparql(), case.answer, limit="all", findings=False)
+    result = base_of(case).why(case.query.sparql(), case.answer, limit="all", findings=False)
     if result.complete:
         assert both_lists(result) == enumerated(case.data, partial(follows, case)), case
     else:
@@ -85,7 +85,7 @@ def test_lists_that_are_cut_have_only_true_entries(profile, monkeypatch):
     monkeypatch.setattr(justifying, "_FREE_SUPPORTS", -100_000)
     for seed in seeds(3):
         case = answered_case(profile, f"cut {seed}")
-        result = ask_why(base_of(case), case.query.sparql(), case.answer, limit=1, findings=False)
+        result = base_of(case).why(case.query.sparql(), case.answer, limit=1, findings=False)
         if all(gap.reason == "limit" for gap in result.incomplete):
             for listed, true in zip(both_lists(result), enumerated(case.data, partial(follows, case)), strict=True):
                 assert len(listed) == 1 and listed[0] in true and (listed == true or not result.complete), case
@@ -123,9 +123,7 @@ def test_query_forms_agree_with_the_store(pattern):
         while not in_store(query, data := {random_fact(rng) for _ in range(FACTS + 1)}):
             pass
         graph = Graph().parse(data=PREFIXES + "".join(f"{' '.join(fact)} ." for fact in data))
-        result = ask_why(
-            KnowledgeBase(Graph(), graph, summary_max_age=0), query, {"x": ":a"}, limit="all", findings=False
-        )
+        result = KnowledgeBase(Graph(), graph, summary_max_age=0).why(query, {"x": ":a"}, limit="all", findings=False)
         justifications, removals = both_lists(result)
         supports, cuts = enumerated(data, partial(in_store, query))
         assert result.complete and removals == cuts, data
