@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence, Set
 from functools import cache
 
-from sparql_abduct.logic.digraphs import reachable
+from sparql_abduct.logic.digraphs import reachable, strong_components
 from sparql_abduct.logic.rules import Concept, Inclusion, Role, inverse, property_of
 from sparql_abduct.logic.terms import Term, is_iri
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
@@ -36,7 +36,7 @@ class ToldHierarchy:
                 self._children[rule.head].append(rule.body[0])
         self.superclasses = cache(self._superclasses)
         self.subclasses = cache(self._subclasses)
-        self.equivalent_classes = cache(self._equivalent_classes)
+        self._equivalents: dict[Concept, tuple[Term, ...]] = {}
         self.equivalent_roles = cache(self._equivalent_roles)
         self.domains = cache(self._domains)
         self.orders = cache(self._orders)
@@ -49,8 +49,16 @@ class ToldHierarchy:
         """The class and those below it, nearest first."""
         return _named_classes_from(name, self._children)
 
-    def _equivalent_classes(self, name: Term) -> tuple[Term, ...]:
-        return tuple(sorted(other for other in self.superclasses(name) if name in self.superclasses(other)))
+    def equivalent_classes(self, name: Term) -> tuple[Term, ...]:
+        """The class and those on a cycle with it. Those above it are sorted out too, so a chain is walked once."""
+        found = self._equivalents
+        if name not in found:
+            new: dict[Concept, tuple[Term, ...]] = {}
+            for cycle in strong_components([name], lambda each: () if each in found else self._parents.get(each, ())):
+                named = tuple(sorted(each for each in cycle if is_iri(each) or each == name))
+                new |= {each: named for each in named if each not in found}
+            found |= new
+        return found[name]
 
     def _equivalent_roles(self, role: Role) -> tuple[Role, ...]:
         above = (other for other in self.roles.supers(role) if is_iri(property_of(other)))

@@ -52,3 +52,13 @@ def test_the_hierarchy_holds_the_named_classes_nearest_first(kb):
     assert hierarchy.equivalent_classes(TAXI_CLASS) == (CAB, TAXI_CLASS)
     assert hierarchy.domains("^<http://e/drives>") == {CAR, VEHICLE}
     assert told_hierarchy(kb.reasoner.tbox) is hierarchy
+
+
+def test_the_equivalents_along_a_chain_need_no_list_of_superclasses(tmp_path):
+    chain = " ".join(f":C{n + 1} rdfs:subClassOf :C{n} ." for n in range(200))
+    (tmp_path / "ontology.ttl").write_text(f"{PREFIXES} {chain} :C5 rdfs:subClassOf :C7 .")
+    hierarchy = told_hierarchy(KnowledgeBase(tmp_path / "ontology.ttl").reasoner.tbox)
+    found = {n: hierarchy.equivalent_classes(f"<http://e/C{n}>") for n in (6, *range(201))}
+    assert found[5] == found[6] == found[7] == ("<http://e/C5>", "<http://e/C6>", "<http://e/C7>")
+    assert all(found[n] == (f"<http://e/C{n}>",) for n in found if n not in (5, 6, 7))
+    assert hierarchy.superclasses.cache_info().currsize == 0
