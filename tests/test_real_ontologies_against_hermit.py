@@ -1,7 +1,7 @@
 """HermiT confirms the results on well-known ontologies that no axiom makes incomplete.
 
-It takes two minutes on each of CRM and RO, and over five on FHKB and the Cell Ontology. `HERMIT_ONTOLOGIES=crm,ro`
-chooses others.
+It takes a minute on wine, two on each of CRM and RO, and over five on FHKB and the Cell Ontology.
+`HERMIT_ONTOLOGIES=wine,crm,ro` chooses others.
 """
 
 import gzip
@@ -21,7 +21,7 @@ from sparql_abduct.sparql.text.syntax import Node
 from tests.support import hermit
 
 SHARED = Path(__file__).parents[2] / "shared"
-ONTOLOGIES = os.environ.get("HERMIT_ONTOLOGIES", "org,prov,skos,ssn,pizza,wine").split(",")
+ONTOLOGIES = os.environ.get("HERMIT_ONTOLOGIES", "org,prov,skos,ssn,pizza").split(",")
 # HermiT takes too long to try each class of a larger ontology.
 MOST_CLASSES_TRIED = 60
 # Cardinalities and facets are values too.
