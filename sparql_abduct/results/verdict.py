@@ -19,12 +19,12 @@ _HEADINGS = {
         place: tuple(f"The cause {verb} in the {place}" for verb in ("is", "is probably", "may be"))
         for place in ("query", "data", "ontology")
     },
-    "reasoning": ("It takes reasoning", "It probably takes reasoning", "It may take reasoning"),
+    "reasoning": tuple(f"The query {verb} reasoning" for verb in ("needs", "probably needs", "may need")),
 }
-_NOTHING_TO_MEND = tuple(f"The data {verb} no such thing" for verb in ("has", "probably has", "may have"))
+_NOTHING_TO_MEND = tuple(f"The data {verb} what the query asks for" for verb in ("lacks", "probably lacks", "may lack"))
 _INSTEAD = {
     **{place: f"The cause may instead be in the {place}" for place in ("query", "data", "ontology")},
-    "reasoning": "It may instead take reasoning",
+    "reasoning": "The query may instead need reasoning",
 }
 
 
@@ -88,10 +88,10 @@ def doubt_of(report: Report) -> str:
     if instead:
         return instead
     if runner_up:
-        return f"Which fix is right is not certain. The runner-up is fix {runner_up}."
+        return f"Fix 1 is not certain. The runner-up is fix {runner_up}."
     if report.fixes[0].confidence >= SURE:
         return ""
-    return "Fix 1 is not certain: the right change may be another, or there may be nothing to mend."
+    return "Fix 1 is not certain. Another change may be the right one, or none may be needed."
 
 
 def guesses_heading(count: int) -> str:
@@ -101,6 +101,8 @@ def guesses_heading(count: int) -> str:
 
 def rows_in_words(rows: RowChange) -> str:
     """What a corrected query does to the rows, in a sentence."""
+    if rows.is_exact and rows.lost and not rows.kept:
+        return f"It returns {counted(rows.gained, 'other row')} in place of the {rows.lost:,} that your query returns."
     if rows.kept or rows.lost:
         kept = counted(rows.kept, "row") if rows.kept else "no row"
         gained, lost = (f"{count:,}" if count else "none" for count in (rows.gained, rows.lost))
@@ -109,7 +111,7 @@ def rows_in_words(rows: RowChange) -> str:
         return f"It returns {counted(rows.gained, 'row')}, where your query returns none."
     else:
         change = f"gains {counted(rows.gained, 'row')}"
-    return f"It {change}." if rows.is_exact else f"Counting was cut short. As far as it went, it {change}."
+    return f"It {change}." if rows.is_exact else f"Not all rows were compared. Among those that were, it {change}."
 
 
 def _confidence_of_cause(report: Report) -> float:
@@ -133,10 +135,10 @@ def _has_nothing_to_mend(report: Report) -> bool:
 
 def _why_no_fix(report: Report) -> str:
     if _has_nothing_to_mend(report):
-        return "The query may be right as it is, with nothing to mend."
+        return "The query may be right as it is, with nothing to fix."
     found = f"No {'likely ' * bool(report.fixes)}fix was found"
     if _has_given_out(report):
-        return f"{found} before the store or the time gave out."
+        return f"{found} before the time ran out or the store failed."
     # The cause itself says what to do where that is no change to check, such as loading an ontology.
     is_advised = report.cause and report.cause.kind != "query" and _confidence_of_cause(report) >= SURE
     return "" if is_advised else f"{found}."
