@@ -179,7 +179,7 @@ class _Auditor:
 
     def find_fixes(self, shortfalls: Sequence[Shortfall]) -> dict[tuple[Shortfall, Term], Fix]:
         """The best fix of each listed member, as far as the time and the store allow."""
-        mender, total = Mender(self._lookups, self._prepared.schema), sum(len(each.listed) for each in shortfalls)
+        mender, total = Mender(self._lookups), sum(len(each.listed) for each in shortfalls)
         try:
             with self._step("Not every member's fix was sought", _FOR_FIXES):
                 for done in mender.mend(shortfalls):

@@ -89,6 +89,9 @@ def _of_triple(pattern: TriplePattern, query: Query, names: defaultdict[str, str
 
     parts = pattern.subject, pattern.predicate, pattern.object
     terms = [term(part) for part in parts if isinstance(part, Node)]
+    match pattern.predicate:
+        case syntax.Path(operator="^", parts=(Node(value=name),)):
+            terms = [terms[1], name, terms[0]]
     triple = (terms[0], terms[1], terms[2]) if len(terms) == len(parts) and is_iri(terms[1]) else None
     text = " ".join(map(written, parts))
     return WhereClause("pattern", f"{text} .", pattern.span, frozenset(filter(is_variable, terms)), triple=triple)

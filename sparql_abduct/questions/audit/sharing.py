@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Sequence
 
-from sparql_abduct.logic.terms import Term
+from sparql_abduct.logic.terms import Argument, Term
 from sparql_abduct.reasoner.datalog.program import Program
 from sparql_abduct.reasoner.datalog.slicing import Slice
 from sparql_abduct.reasoner.module.merged_module import MergedModule
 from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.reasoner.rewriting.rolling_up import Rewriting, rewrite
 from sparql_abduct.runtime.deadline import Deadline
+from sparql_abduct.sparql.conjunctive.model import Observation
 
 
 class SharingReasoner(Reasoner):
@@ -18,6 +20,7 @@ class SharingReasoner(Reasoner):
         vars(self).update(vars(reasoner), ontology_facts=reasoner.ontology_facts)
         vars(self).pop("caches", None)
         self._modules: dict[object, MergedModule] = {}
+        self._rewritten: dict[object, Rewriting] = {}
         self._ties: dict[object, bool] = {}
 
     def module(
@@ -32,6 +35,12 @@ class SharingReasoner(Reasoner):
             self._modules[key] = super().module(programs, constants, graphs, deadline)
         self._modules[key].reader.keep_spelling(constants)
         return self._modules[key]
+
+    def rewrite(self, observation: Observation, deadline: Deadline, head: Sequence[Argument] = ()) -> Rewriting:
+        """Keeps the rewritings itself, since one for each member would crowd out those that other questions reuse."""
+        if (key := (observation, *head)) not in self._rewritten:
+            self._rewritten[key] = rewrite(self.tbox, observation.branches, observation.path_rules, deadline, head)
+        return self._rewritten[key]
 
     def ties_names(self, graphs: Sequence[str], deadline: Deadline, *, in_named_graphs: bool = False) -> bool:
         if (key := (in_named_graphs, *graphs)) not in self._ties:

@@ -22,6 +22,7 @@ def applied(kb, result):
     ("fault", "where", "deleted", "inserted"),
     [
         (":unit_R7 a :Unit . :sensor_R7 a :Sensor . :sensor_R8 a :Sensor", WITH_SENSOR, [], "unit_R7 point sensor_R7"),
+        (":unit_R7 a :Unit . :sensor_R7 a :Sensor", "?x a :Unit . ?s ^:point ?x", [], "unit_R7 point sensor_R7"),
         (":unit_R7 a :Unit ; :point :sensor_R7 . :sensor_R7 :reads :air", WITH_SENSOR, [], "sensor_R7 type Sensor"),
         (":unit_R7 :point :sensor_R7 . :sensor_R7 a :Sensor", WITH_SENSOR, [], "unit_R7 type Unit"),
         (":b a :Book ; :year 2001 ; :autor :writer", RECENT, ["b autor writer"], "b author writer"),

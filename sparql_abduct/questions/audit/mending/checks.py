@@ -11,6 +11,7 @@ from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import Term, Triple, is_unnameable
 from sparql_abduct.questions.audit.lookups import Lookups
 from sparql_abduct.questions.audit.rounds import Postponed, in_rounds
+from sparql_abduct.questions.audit.sharing import SharingReasoner
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck
 from sparql_abduct.reasoner.entailment_check import Decision
 from sparql_abduct.reasoner.module.merged_module import MergedModule
@@ -44,13 +45,15 @@ class _SharedModule(MergedModule):
 class Checks:
     """The checks of whether changes make members answers, and bring no contradiction. Each may raise Postponed."""
 
-    def __init__(self, schema: SchemaView, lookups: Lookups, member: Term) -> None:
+    def __init__(self, lookups: Lookups, member: Term) -> None:
         """Opens a module for the query's rules, which are the same for this member as for any."""
-        query, reasoner, deadline = lookups.query, schema.reasoner, lookups.deadline
+        query, reasoner, deadline = lookups.query, SharingReasoner(lookups.reasoner), lookups.deadline
+        schema = SchemaView(reasoner, query.parsed, deadline)
         if schema.classifiers or query.clauses[-1].kind == "having":
             raise UnsupportedQueryError("It counts rows, or asks about axioms. Ask why-not about one member.")
         self._schema, self._query, self._deadline = schema, query, deadline
         self._question = query.question(query.clauses, [query.root])
+        self._observe = cache(self._observation_of)
         observation = self._observe(member)
         rules = reasoner.rewrite(observation, deadline).program, reasoner.tbox.constraint_slice(deadline)
         constants = [*sorted({*rules[0].individuals, *rules[1].individuals}), *constants_in(observation)]
@@ -91,7 +94,7 @@ class Checks:
                 removed.append(min(map(as_triple, facts), key=lambda triple: (member not in triple, triple)))
         return () if any(is_unnameable(term) for triple in removed for term in triple) else tuple(removed)
 
-    def _observe(self, member: Term) -> Observation:
+    def _observation_of(self, member: Term) -> Observation:
         return observe_per_graph(self._question, {self._query.root: member})[0]
 
     def _prepare(self, member: Term) -> ChangeCheck:

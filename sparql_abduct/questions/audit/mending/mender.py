@@ -32,7 +32,6 @@ from sparql_abduct.questions.audit.mending.unfolding import unfolded
 from sparql_abduct.questions.audit.mending.values import guessed_values
 from sparql_abduct.questions.audit.rounds import in_rounds
 from sparql_abduct.reasoner.change_check import Change
-from sparql_abduct.reasoner.schema.schema_view import SchemaView
 from sparql_abduct.results.model import SURE, Fix
 from sparql_abduct.sparql.conjunctive.observation import observe_per_graph
 from sparql_abduct.sparql.text.parser import parse_valid_query
@@ -44,9 +43,8 @@ _DOUBT = 0.5
 class Mender:
     """The search for the fixes of one audit. It keeps what it has checked when it is stopped."""
 
-    def __init__(self, lookups: Lookups, schema: SchemaView) -> None:
+    def __init__(self, lookups: Lookups) -> None:
         self._lookups = lookups
-        self._schema = schema
         self._checks: Checks | None = None
         self._chosen: dict[tuple[Shortfall, Term], Proposal] = {}
         # None until the sure fixes have been checked together.
@@ -66,7 +64,7 @@ class Mender:
             yield min(start + _MEMBERS_AT_A_TIME, len(everyone))
 
     def _mend(self, proposers: Sequence["_Proposer"]) -> None:
-        checks = self._checks = self._checks or Checks(self._schema, self._lookups, proposers[0].members[0])
+        checks = self._checks = self._checks or Checks(self._lookups, proposers[0].members[0])
         in_rounds(call, (search for proposer in proposers for search in proposer.searches), self._lookups.fetch)
 
         def choose(task: tuple[_Proposer, Term]) -> None:
@@ -122,6 +120,7 @@ class _Proposer:
         self._classes = cache(partial(missing_classes, self._own))
         self._guesses = cache(partial(guessed_values, self._own))
         self._makers = cache(self._open_fixes)
+        self._made = cache(lambda maker, member: list(maker.of(member, self._guesses().hints.get(member, ()))))
         # All that reads the look-ups. Each must have been run to its end before `of` is called.
         self.searches: list[Callable[[], object]] = [self._slips, self._classes, self._guesses, self._makers]
 
@@ -156,5 +155,5 @@ class _Proposer:
                 confidence = MISSING_BY_PEERS * STATED_OTHERWISE * scene.peers_of(member).rate
                 yield Proposal(Fix("data", removal_in_words(removed), confidence, scene.reason_for(member), removed))
         for maker in self._makers():
-            for proposal in maker.of(member, self._guesses().hints.get(member, ())):
+            for proposal in self._made(maker, member):
                 yield from unfolded(proposal, maker.stated_classes, scene.lookups.reasoner.ontology, checks)
