@@ -3,13 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
-from functools import partialmethod
 from typing import Any
 
 from endpoint.admission import Gate
 from endpoint.changes import Changes, Stamp
 from endpoint.metrics import Metrics
-from endpoint.questions import WHY_NOT, QuestionKind
+from endpoint.questions import QuestionKind
 from endpoint.settings import Settings
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
@@ -45,8 +44,6 @@ class ServiceState:
             result = kind.ask(self.knowledge_base, query, answer, **options)
         self.metrics.count_result(kind.name, result)
         return result
-
-    why_not = partialmethod(ask, WHY_NOT)
 
     def _within_caps(self, options: dict[str, Any], given: Mapping[str, object]) -> dict[str, Any]:
         caps = self.settings

@@ -128,6 +128,12 @@ def test_bad_input_gets_the_same_clear_error_everywhere(concerts, name, given, s
     assert reply.status_code in (400, 422) and reply.mimetype == "application/problem+json"
 
 
+def test_an_iri_that_occurs_nowhere_is_named_as_such_everywhere(concerts):
+    given = {"query": VENUES, "answer": {"v": ":riversideHal"}}
+    texts = str(concerts.why(**given)), run("why", "--example", **given).stdout, post(concerts, "why", given).text
+    assert all("`:riversideHal` occurs in neither the data nor the ontology." in text for text in texts)
+
+
 @pytest.mark.parametrize("name", QUESTIONS)
 def test_a_store_that_fails_gets_a_clear_error_everywhere(relay, name):
     relay.always, given = refuse(500, body=b"disk full"), QUESTIONS[name]
