@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from sparql_abduct.evidence.comparisons import Comparison
 from sparql_abduct.evidence.habits import Habit
+from sparql_abduct.evidence.names.wikibase import PropertyForm, has_form
 from sparql_abduct.evidence.peers import telling
 from sparql_abduct.evidence.surveys import RolePath, SurveyRows, number_in
-from sparql_abduct.logic.rules import Role
+from sparql_abduct.logic.rules import Role, is_inverse, property_of
 from sparql_abduct.logic.terms import Term, can_be_named
 from sparql_abduct.runtime.caches import kept_by_owner
 
@@ -95,6 +96,9 @@ class Counts:
 
     def precedence(self, end: End) -> tuple[int, float]:
         """The key that picks the end from which a link is judged: that with the choice, or else the lesser hub."""
+        if has_form(property_of(end.role), PropertyForm.DIRECT):
+            # A Wikibase's statements are entered on their subject's page.
+            return -self.choices.get(end, 0), is_inverse(end.role)
         comparison = self.comparisons.get(end)
         return -self.choices.get(end, 0), comparison.gap().odds() if comparison and comparison.of_peers else math.inf
 

@@ -11,6 +11,8 @@ class PeerGroup(NamedTuple):
 
     role: Role
     value: Term | None = None
+    # Whether the role is the one that the data has in the place of rdf:type.
+    is_by_class_link: bool = False
 
     @classmethod
     def of_class(cls, name: Term) -> Self:
@@ -18,7 +20,7 @@ class PeerGroup(NamedTuple):
 
     @property
     def class_name(self) -> Term | None:
-        return self.value if self.role == TYPE else None
+        return self.value if self.role == TYPE or self.is_by_class_link else None
 
     def noun(self, *, is_plural: bool) -> str:
         """What a member is called, with terms in full."""

@@ -1,16 +1,30 @@
 """A bounded sample of the store around a question, in all graphs."""
 
+from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from itertools import islice
+from itertools import accumulate, filterfalse, islice
 from operator import itemgetter
 from typing import TypeVar
 
+from sparql_abduct.evidence.names.labels import READABLE
+from sparql_abduct.evidence.names.wikibase import is_entity, leads_to_statements
 from sparql_abduct.evidence.samples import Lookup, read_sample
-from sparql_abduct.evidence.surveys import Surveyor
+from sparql_abduct.evidence.surveys import LONGEST_REQUEST, Surveyor
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank, is_iri, is_literal, is_unnameable
+from sparql_abduct.logic.terms import (
+    STORED_BLANK,
+    TYPE,
+    Term,
+    Triple,
+    can_be_named,
+    is_blank,
+    is_iri,
+    is_literal,
+    is_unnameable,
+)
 from sparql_abduct.owl.ontology import Ontology
+from sparql_abduct.owl.vocabulary import LABEL
 from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.values.equality import stored_form
@@ -27,6 +41,10 @@ _FOLLOWED_A_LOOKUP, _DESCRIBED_A_LOOKUP = 400, 40
 _TRIPLES_A_TERM, _INCOMING_A_TERM, _TRIPLES_A_LOOKUP = 200, 40, 2000
 # In the place of a role: every link from a term, and every link to it.
 _OUTGOING, _INCOMING = "*", "^*"
+# Also in that place: a term's links by property, for when they are too many to read, and its labels.
+_BY_PROPERTY, _LABELS = "*/", "*@"
+_TRIPLES_BY_PROPERTY, _TERMS_BY_PROPERTY = 600, 12
+_LONGEST_BATCH = 20_000
 
 
 @kept_by_owner
@@ -51,6 +69,9 @@ class Neighbourhood:
         self._links: dict[Term, dict[Role, dict[Term, None]]] = defaultdict(lambda: defaultdict(dict))
         # For each term and role that was read, whether the reply was whole.
         self._read: dict[tuple[Term, Role], bool] = {}
+        # The terms whose first links filled a reply, and the properties of which one has too many values to be read.
+        self._hubs: set[Term] = set()
+        self._crowded: set[tuple[Term, Term]] = set()
         self._replies: dict[Lookup, list[Triple]] = {}
         # The links to blank nodes, with the look-up that found them. It is sent again if they are followed.
         self._hidden: dict[tuple[Term, Role], Lookup] = {}
@@ -78,14 +99,14 @@ class Neighbourhood:
 
     def follow(self, terms: Iterable[Term], role: Role) -> bool:
         """Asks for the terms' links by the role. False if some have more than were read."""
-        is_whole, everything = True, _INCOMING if is_inverse(role) else _OUTGOING
+        is_whole = True
         for term in terms:
             if term in self._asserted:
                 self._add_asserted(term)
             if (term, role) in self._hidden:
                 self.look_up(self._hidden[term, role]._replace(opens_blanks=True))
             is_nameless = is_blank(term) or is_unnameable(term)
-            if is_nameless or (is_literal(term) and not is_inverse(role)) or self._read.get((term, everything)):
+            if is_nameless or (is_literal(term) and not is_inverse(role)) or self._is_described(term, role):
                 continue
             if (term, role) in self._read:
                 is_whole &= self._read[term, role]
@@ -96,8 +117,26 @@ class Neighbourhood:
 
     def describe(self, terms: Collection[Term], *, incoming: bool = True) -> None:
         """Asks for the terms' links by any role."""
-        for role in (_OUTGOING, _INCOMING) if incoming else (_OUTGOING,):
-            self.follow(terms, role)
+        self.follow([term for term in terms if not is_entity(term)], _OUTGOING)
+        if large := [term for term in terms if term in self._hubs or is_entity(term)]:
+            self.follow(large, _BY_PROPERTY)
+            self.follow(large, _LABELS)
+        if incoming:
+            self.follow(terms, _INCOMING)
+
+    def name(self, terms: Collection[Term]) -> None:
+        """Asks for the links that say what the terms are called, and perhaps for more."""
+        self.follow(filter(is_entity, terms), _LABELS)
+        self.describe([term for term in terms if not is_entity(term)], incoming=False)
+
+    def roles(self, term: Term) -> list[Role]:
+        """The roles that the term was seen to have, but for those that lead to Wikibase's statements."""
+        roles = self.links(term)
+        return [role for role in roles if not leads_to_statements(role)] if is_entity(term) else list(roles)
+
+    def is_cut(self, term: Term) -> bool:
+        """Whether the term has more links than a description reads."""
+        return is_entity(term) or any(self._read.get((term, each)) is False for each in (_OUTGOING, _INCOMING))
 
     def look_up(self, lookup: Lookup) -> list[Triple]:
         if lookup not in self._replies:
@@ -107,6 +146,29 @@ class Neighbourhood:
         if not lookup.opens_blanks and not lookup.containing and lookup.limit > 1 and any(map(_has_blank, found)):
             return self.look_up(lookup._replace(opens_blanks=True))
         return found
+
+    def roles_between(
+        self, terms: Sequence[Term], others: Sequence[Term], *, incoming: bool = True
+    ) -> dict[Term, list[Role]]:
+        """For each of the terms, the roles by which one link leads from it to any of the others."""
+        for subjects, objects in [(terms, others), (others, terms)][: 1 + incoming]:
+            unread = tuple(each for each in subjects if can_be_named(each) and not self._shows_links(each, objects))
+            if unread and objects:
+                self.look_up(Lookup(_TRIPLES_A_LOOKUP, unread, (), tuple(objects)))
+
+        def joins(term: Term, role: Role) -> bool:
+            return (incoming or not is_inverse(role)) and any(each in self._links[term][role] for each in others)
+
+        return {term: sorted(role for role in self.roles(term) if joins(term, role)) for term in terms}
+
+    def _shows_links(self, term: Term, values: Sequence[Term]) -> bool:
+        """Whether the term's description has all its links to the values."""
+        if self._read.get((term, _OUTGOING)):
+            return True
+        unread = (
+            each for role in self.links(term) if (term, role) in self._crowded for each in self._links[term][role]
+        )
+        return bool(self._read.get((term, _BY_PROPERTY))) and all(map(is_iri, values)) and all(map(is_literal, unread))
 
     def has_graph(self, name: Term) -> bool:
         self._surveyor.misses += self._graph_names.setdefault(name, None) is None
@@ -121,6 +183,12 @@ class Neighbourhood:
         """Whether a reply showed the triple in the default graph."""
         return None in self.graphs.get(triple, ()) and triple not in self._from_files
 
+    def has_seen(self, term: Term) -> bool:
+        """Whether a reply showed the term at an end of a triple of the default graph."""
+        return any(
+            self.is_stored(fact_of(term, role, each)) for role, some in self.links(term).items() for each in some
+        )
+
     def is_absent(self, triple: Triple) -> bool:
         """Whether all such links of the subject were read, and the default graph lacks this one."""
         subject, name, value = triple
@@ -128,7 +196,16 @@ class Neighbourhood:
 
     def has_all(self, term: Term, role: Role) -> bool:
         """Whether all of the term's links by the role were read."""
-        return any(self._read.get((term, each)) for each in (role, _INCOMING if is_inverse(role) else _OUTGOING))
+        return bool(self._read.get((term, role))) or self._is_described(term, role)
+
+    def _is_described(self, term: Term, role: Role) -> bool:
+        """Whether the term's description has all its links by the role."""
+        if self._read.get((term, _INCOMING if is_inverse(role) else _OUTGOING)):
+            return True
+        if not is_iri(role) or not self._read.get((term, _BY_PROPERTY)) or (term, role) in self._crowded:
+            return False
+        # Where the description of an entity has no such link, there may yet be statements or strings.
+        return not is_entity(term) or (role in self.links(term) and not leads_to_statements(role))
 
     def links(self, term: Term) -> Mapping[Role, Collection[Term]]:
         return self._links.get(term, {})
@@ -162,6 +239,7 @@ class Neighbourhood:
             for terms in _batches(list(wanted), role)
         }
         lookups = list(dict.fromkeys([*self._wanted, *covered]))[:_MOST_LOOKUPS]
+        del lookups[max(bisect(list(accumulate(each.length for each in lookups)), LONGEST_REQUEST), 1) :]
         names = [name for name, exists in self._graph_names.items() if exists is None]
         self._wanted.clear()
         self._wanted_links.clear()
@@ -171,6 +249,9 @@ class Neighbourhood:
         for lookup in replies.keys() & covered.keys():
             terms, role = covered[lookup]
             self._read |= {(term, role): len(replies[lookup]) < lookup.limit for term in terms}
+            if role == _OUTGOING and len(replies[lookup]) >= lookup.limit:
+                links = Counter(subject for subject, _, _ in replies[lookup])
+                self._hubs.update(terms if max(links.values()) >= _TRIPLES_A_TERM else ())
 
     def awaiting(self, question: Callable[[], T]) -> T:
         """The answer to a question that reads the sample, once nothing that it needs is missing."""
@@ -181,6 +262,10 @@ class Neighbourhood:
             self.fetch()
 
     def _lookup(self, terms: tuple[Term, ...], role: Role) -> Lookup:
+        if role == _BY_PROPERTY:
+            return Lookup(len(terms) * _TRIPLES_BY_PROPERTY, terms, by_property=True)
+        if role == _LABELS:
+            return Lookup(_TRIPLES_A_LOOKUP, terms, (LABEL,), languages=READABLE)
         limit = min(len(terms) * (_INCOMING_A_TERM if role == _INCOMING else _TRIPLES_A_TERM), _TRIPLES_A_LOOKUP)
         names = () if role in (_OUTGOING, _INCOMING) else (property_of(role),)
         if not is_inverse(role):
@@ -195,6 +280,7 @@ class Neighbourhood:
         sample = read_sample(self._surveyor, self._reasoner.graphs, lookups, names)
         self._graph_names |= {name: name in sample.existing_graphs for name in names}
         self.terms.update(sample.existing_graphs)
+        self._crowded |= sample.crowded
         for triple in sorted(sample.around_blanks):
             self._add(self._own(triple), None)
         replies: dict[Lookup, list[Triple]] = {}
@@ -250,7 +336,11 @@ def fact_of(term: Term, role: Role, other: Term) -> Triple:
 
 
 def _batches(terms: Sequence[Term], role: Role) -> list[tuple[Term, ...]]:
+    if role == _BY_PROPERTY:
+        sorts = [tuple(filter(is_entity, terms)), tuple(filterfalse(is_entity, terms))]
+        return [some[at : at + _TERMS_BY_PROPERTY] for some in sorts for at in range(0, len(some), _TERMS_BY_PROPERTY)]
     size = _DESCRIBED_A_LOOKUP if role in (_OUTGOING, _INCOMING) else _FOLLOWED_A_LOOKUP
+    size = max(min(size, _LONGEST_BATCH * len(terms) // sum(map(len, terms))), 1)
     if role == _INCOMING and len(terms) <= _FEW_TERMS:
         # A hub among them would crowd out the others, and each of their links would then take a request.
         size = 1

@@ -1,21 +1,25 @@
 """Peers: the individuals that are like a given one, and what a bounded sample of them has.
 
-An individual's peers are the other members of its narrowest class. Without such a class, they are those that have its
-rarest property. Reading never waits: what is not there yet is noted, and the answer is empty until it has been fetched.
+An individual's peers are the other members of its narrowest class, by rdf:type or else by the data's own class link.
+Without such a class, they are those that have its rarest property. Reading never waits: what is not there yet is noted,
+and the answer is empty until it has been fetched.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import Comparison, TypedValues
 from sparql_abduct.evidence.groups import PeerGroup, Share
 from sparql_abduct.evidence.names.labels import is_naming
+from sparql_abduct.evidence.names.local_names import namespace_of
+from sparql_abduct.evidence.names.wikibase import is_entity
 from sparql_abduct.evidence.surveys import Survey, Surveyor, SurveyRows
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import OWL, THING, TYPE, Term, can_be_named, is_blank, is_iri, is_literal
 from sparql_abduct.reasoner.hierarchy import ToldHierarchy
 from sparql_abduct.reasoner.module.module import Module
+from sparql_abduct.reasoner.reasoner import ClassLinks
 from sparql_abduct.runtime.caches import kept_by_owner
 from sparql_abduct.store.summary import Census
 
@@ -24,6 +28,11 @@ PEERS = 32
 _SMALLEST_GROUP = 4
 _MOST_GROUPS = 12
 _MOST_SPELLINGS = 8
+# More classes than these are of several vocabularies, or spell out a hierarchy.
+_MANY_CLASSES = 6
+# The samples of so many classes are asked for together with their sizes, though only one will serve.
+_SAMPLED_AHEAD = 5
+_PAIRS = 40
 _NO_CLASSES = {THING, f"<{OWL}NamedIndividual>"}
 
 
@@ -36,11 +45,13 @@ class Peers:
         hierarchy: ToldHierarchy,
         census: Census | None,
         module: Module | None = None,
+        class_links: Callable[[], ClassLinks] = ClassLinks,
     ) -> None:
         """What the `module` has read of an individual is not asked for again."""
         self._surveyor = surveyor
         self._hierarchy = hierarchy
         self._census = census
+        self._class_links = class_links
         self._module = module
         self._are_literals: dict[Role, set[bool]] = defaultdict(set)
         self.links_of = surveyor.remembering(self._links_of)
@@ -58,9 +69,26 @@ class Peers:
             ]
         return telling(known or ())
 
+    def class_groups(self, individual: Term, role: Role | None = None) -> list[PeerGroup]:
+        """The individual's classes as groups. Of many, only those that say most of who has the role."""
+        if classes := self.classes_of(individual):
+            return list(map(PeerGroup.of_class, self.most_telling(classes, role)))
+        if not (can_be_named(individual) and (link := self._class_links().instance_of)):
+            return []
+        return [PeerGroup(link, name, True) for name in sorted(telling(self._values_of(individual, [link])))]
+
+    def most_telling(self, classes: Collection[Term], role: Role | None) -> list[Term]:
+        """The classes in order. Of many, only the narrowest: in the role's vocabulary, or else in the ontology."""
+        if len(classes) <= _MANY_CLASSES:
+            return sorted(classes)
+        above = {name: self._hierarchy.superclasses(name) - {name} for name in classes}
+        own = [name for name in classes if role and namespace_of(name) == namespace_of(property_of(role))]
+        kept = own or [name for name in classes if above[name]] or classes
+        return sorted(set(kept).difference(*(above[name] for name in kept)) or kept)
+
     def _links_of(self, individual: Term) -> list[tuple[Role, Term]]:
         """The individual's first links in each direction."""
-        asked = (surveys.triples(surveys.these([individual]), outward=outward) for outward in (True, False))
+        asked = (first_links(individual, outward=outward) for outward in (True, False))
         outgoing, incoming = map(self._surveyor.read, asked) if can_be_named(individual) else ([], [])
         return [*((row["z"], row["y"]) for row in outgoing), *((inverse(row["z"]), row["y"]) for row in incoming)]
 
@@ -80,10 +108,13 @@ class Peers:
         A group that is defined by the role `apart_from` is passed over, since it says nothing of who has that role.
         """
         misses = self._surveyor.misses
-        classes = [PeerGroup.of_class(name) for name in sorted(self.classes_of(individual))]
+        classes = self.class_groups(individual, apart_from)
         found = self._narrowest(classes)
         if self._surveyor.misses > misses:
             # An only class is nearly sure to be the one, so its sample can travel with its count.
+            if apart_from and 1 < len(classes) <= _SAMPLED_AHEAD:
+                for group in classes:
+                    self.sample(group, apart_from)
             return classes[0] if len(classes) == 1 else None
         if found:
             return found
@@ -138,6 +169,21 @@ class Peers:
         """Of those that have the value by the role, the ones that have the other value too."""
         return self.sample(PeerGroup(role, value), role).with_value(other)
 
+    def among(self, group: PeerGroup, others: Sequence[PeerGroup], most: int | None = None) -> Share:
+        """The members of a group that are in one of the others too, in a mixed sample or among its first so many."""
+        members = surveys.first(group, most) if most else surveys.mixed(group, PEERS)
+        counted, have = (self._number(surveys.number(members, tests)) for tests in ((), others[:_MOST_GROUPS]))
+        return Share(have, counted, group, counted < (most or PEERS))
+
+    def roles_to(self, value: Term, classes: Sequence[PeerGroup]) -> Counter[Term]:
+        """How many of the first links to a value come from members of the classes, by property."""
+        rows = self._surveyor.read(surveys.arriving(value, classes[:_MOST_GROUPS]))
+        return Counter({row["y"]: surveys.number_in(row["z"]) for row in rows if "y" in row})
+
+    def is_symmetric(self, name: Term) -> bool:
+        """Whether most of the property's first links, of which it has many, are stored in both directions."""
+        return 2 * self._number(surveys.reciprocated(name, _PAIRS)) > _PAIRS
+
     def usual_roles(self, group: PeerGroup, *, incoming: bool = False) -> dict[Role, Share]:
         """How many of a sample of the group have each of the properties, or with `incoming` each inverse."""
         if not _can_be_asked(group):
@@ -180,13 +226,26 @@ class Peers:
         misses = self._surveyor.misses
         sizes = {group: self._size_of(group) for group in list(groups)[: None if self._census else _MOST_GROUPS]}
         shared = [group for group, size in sizes.items() if size > 1 and self._surveyor.misses == misses]
-        return min(shared, key=lambda group: (-min(sizes[group], _SMALLEST_GROUP), sizes[group]), default=None)
+        # A class link gives many classes that are hardly used.
+        enough = PEERS if any(group.is_by_class_link for group in shared) else _SMALLEST_GROUP
+        return min(shared, key=lambda group: (-min(sizes[group], enough), sizes[group]), default=None)
 
     def _size_of(self, group: PeerGroup) -> int:
+        if group.is_by_class_link:
+            return self._number(surveys.number(surveys.first(group, surveys.MOST_COUNTED), ()))
         return self.uses(group.class_name or property_of(group.role), is_class=bool(group.class_name))
 
     def _number(self, survey: Survey) -> int:
         return sum(surveys.number_in(row["z"]) for row in self._surveyor.read(survey, is_general=True) if "z" in row)
+
+
+def first_links(individual: Term, *, outward: bool) -> Survey:
+    """The survey of a few of an individual's links: their properties ?z and their other ends ?y."""
+    if is_entity(individual):
+        return surveys.one_link_each(
+            individual, surveys.MOST_SEARCHED if outward else surveys.MOST_LINKS, outward=outward
+        )
+    return surveys.triples(surveys.these([individual]), outward=outward)
 
 
 def telling(names: Iterable[Term]) -> frozenset[Term]:

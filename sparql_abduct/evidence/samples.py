@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
-from sparql_abduct.evidence.names.name_matching import has_words
+from sparql_abduct.evidence.names.name_matching import has_words, in_languages
 from sparql_abduct.evidence.names.name_search import SCANNED_FOR_PART
+from sparql_abduct.evidence.names.wikibase import is_entity, no_statement
 from sparql_abduct.evidence.surveys import Surveyor
 from sparql_abduct.logic.terms import RDF, Term, Triple
-from sparql_abduct.reasoner.values.literals import literal_parts
+from sparql_abduct.reasoner.values.literals import STRING, literal_parts
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
@@ -17,6 +18,10 @@ from sparql_abduct.store.embedded import EmbeddedStore
 _ANY_GRAPH = "{ SELECT ?any { GRAPH ?any { } } LIMIT 1 }"
 _BLANK_TRIPLES = 1000
 _LIST_CELLS = 8
+_WORDS_OF_A_LOOKUP, _BLANK_PATTERNS = 200, 10
+# A property with more values is read only when it is followed.
+_FEW_VALUES = 40
+_SCANNED_A_TERM = 20_000
 # The triples that a sample of names looks at.
 MOST_TRIPLES = 10_000
 
@@ -37,6 +42,16 @@ class Lookup(NamedTuple):
     containing: tuple[tuple[str, ...], ...] = ()
     # Also the triples around its blank nodes, which no later request could name.
     opens_blanks: bool = False
+    # For given subjects: all values of each property that has few, and one of each that has many.
+    by_property: bool = False
+    # Only the texts with one of these language tags.
+    languages: tuple[str, ...] = ()
+
+    @property
+    def length(self) -> int:
+        """Roughly the characters that it takes in a request."""
+        text = sum(map(len, (*self.subjects, *self.predicates, *self.objects))) + _WORDS_OF_A_LOOKUP
+        return text * ((1 + self.everywhere) * (3 if self.by_property else 1) + _BLANK_PATTERNS * self.opens_blanks)
 
 
 class Sample(NamedTuple):
@@ -46,6 +61,8 @@ class Sample(NamedTuple):
     triples: dict[Lookup, list[tuple[Triple, Term | None]]]
     around_blanks: list[Triple]
     existing_graphs: list[Term]
+    # The subjects and properties of which a look-up by property gave only one value.
+    crowded: set[tuple[Term, Term]]
 
 
 class NameSample(NamedTuple):
@@ -79,7 +96,7 @@ def read_sample(
         patterns.append(f"{guard} {{ {union(named)} }}")
     patterns += (pattern for lookup in lookups if lookup.opens_blanks for pattern in _blank_patterns(lookup))
     patterns += map(_existence_pattern, graph_names)
-    sample = Sample({lookup: [] for lookup in lookups}, [], [])
+    sample = Sample({lookup: [] for lookup in lookups}, [], [], set())
     # Filled in here, since Virtuoso can turn an IRI that BIND gives into a string.
     inlined = [_only_terms(lookup, "spo") for lookup in lookups]
     found = [sample.triples[lookup] for lookup in lookups]
@@ -88,6 +105,8 @@ def read_sample(
             number = int(row["n"].split('"')[1])
             whole = row | inlined[number]
             found[number].append(((whole["s"], whole["p"], whole["o"]), row.get("g")))
+            if "values" in row:
+                sample.crowded.add((whole["s"], whole["p"]))
         elif "p" in row:
             sample.around_blanks.append((row["s"], row["p"], row["o"]))
         elif "s" in row:
@@ -100,7 +119,11 @@ def _pattern(lookup: Lookup, *, in_named_graphs: bool) -> str:
 
     It binds those of ?s, ?p and ?o that the look-up leaves a choice for, and in the named graphs ?g.
     """
+    if lookup.by_property:
+        return _by_property(lookup, in_named_graphs=in_named_graphs)
     body, variables = _match(lookup, ("?s", "?p", "?o"))
+    if lookup.languages:
+        body += f" FILTER({in_languages('?o', lookup.languages)})"
     if lookup.containing:
         tests = " || ".join(has_words("?o", words) for words in lookup.containing)
         body = f"{{ SELECT {variables} {{ {body} }} LIMIT {SCANNED_FOR_PART} }} FILTER({tests})"
@@ -108,13 +131,39 @@ def _pattern(lookup: Lookup, *, in_named_graphs: bool) -> str:
     return f"{{ SELECT {variables} {where} LIMIT {lookup.limit} }}"
 
 
+def _by_property(lookup: Lookup, *, in_named_graphs: bool) -> str:
+    """The subquery for a look-up by property. The row that stands for many values binds ?values.
+
+    A Wikibase entity's statements and strings are left out. It has one of each for hundreds of identifiers.
+    """
+
+    def triples(value: str) -> str:
+        body, variables = _match(lookup, ("?s", "?p", value))
+        where = f"?g {{ GRAPH ?g {{ {body} }} }}" if in_named_graphs else f"{{ {body} }}"
+        return f"{{ SELECT {variables} {where} LIMIT {_SCANNED_A_TERM * len(lookup.subjects)} }}"
+
+    keys = "?g " * in_named_graphs + ("?s ?p" if lookup.subjects[1:] else "?p")
+    counts = (
+        f"{{ SELECT {keys} (SAMPLE(?value) AS ?one) (COUNT(*) AS ?all) {{ {triples('?value')} }} GROUP BY {keys} }}"
+    )
+    if is_entity(lookup.subjects[0]):
+        counts += f" FILTER({no_statement('?one')} && (!isLiteral(?one) || DATATYPE(?one) != <{STRING}>))"
+    few = f"{{ {counts} FILTER(?all <= {_FEW_VALUES}) }} {triples('?o')}"
+    many = f"SELECT {keys} (?one AS ?o) (?all AS ?values) {{ {counts} FILTER(?all > {_FEW_VALUES}) }}"
+    return f"{{ SELECT {keys} ?o ?values {{ {union([many, few])} }} LIMIT {lookup.limit} }}"
+
+
 def _match(lookup: Lookup, names: Sequence[str]) -> tuple[str, str]:
     """The look-up's pattern over these variables, and those of them that it binds."""
     places = dict(zip(names, (lookup.subjects, lookup.predicates, lookup.objects), strict=True))
     inlined = _only_terms(lookup, names)
     variables = [variable for variable in places if variable not in inlined]
-    values = "".join(f"{values_clause(variable, places[variable])} " for variable in variables if places[variable])
-    return values + " ".join(inlined.get(variable, variable) for variable in places), " ".join(variables)
+    listed = [variable for variable in variables if places[variable]]
+    # Of two lists, a store may start from the shorter, and pass over all triples of a property or a hub.
+    tested = listed[1:] if lookup.subjects else []
+    values = "".join(f"{values_clause(each, places[each])} " for each in listed if each not in tested)
+    tests = "".join(f" FILTER({each} IN ({', '.join(places[each])}))" for each in tested)
+    return values + " ".join(inlined.get(variable, variable) for variable in places) + tests, " ".join(variables)
 
 
 def _only_terms(lookup: Lookup, names: Sequence[str]) -> dict[str, Term]:

@@ -3,15 +3,18 @@
 A survey is a SELECT over ?x, ?y, ?z and ?w. Many go into one request. A `Population` says whom a survey is about.
 """
 
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from heapq import nsmallest
+from itertools import accumulate
 from typing import NewType, ParamSpec, TypeAlias, TypeVar
 
 from sparql_abduct.errors import AbductError
 from sparql_abduct.evidence.groups import PeerGroup
+from sparql_abduct.evidence.names.wikibase import ABOUT, BEST_RANK, PropertyForm, WikibaseIri, no_statement
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
@@ -39,6 +42,8 @@ MOST_LINKS = 240
 MOST_REACHED = 48
 _MOST_MIXED = 1_000
 _MOST_SURVEYS = 96
+# In characters: those of a request, and those that it takes to join one more survey to it.
+LONGEST_REQUEST, _WRAPPING = 56_000, 40
 _MOST_KEPT = 2_048
 _MOST_CLASSES_KEPT = 16
 
@@ -119,10 +124,10 @@ class Surveyor:
             self._request()
 
     def select(self, pattern: str, graphs: Sequence[str]) -> list[dict[str, Term]]:
-        """The store's rows for a pattern over ?s, ?p, ?o, ?g and ?n. The surveys that were missed travel along."""
+        """The store's rows for a pattern of look-ups. The surveys that were missed travel along."""
         if self._wanted and tuple(graphs) == tuple(self._graphs):
             return self._request(pattern)
-        return self.store.select(f"SELECT ?s ?p ?o ?g ?n WHERE {{ {pattern} }}", self._deadline, graphs)
+        return self.store.select(f"SELECT ?s ?p ?o ?g ?n ?values WHERE {{ {pattern} }}", self._deadline, graphs)
 
     def awaiting(self, question: Callable[[], T]) -> T:
         """The answer to a question that reads surveys, once all of them have their replies."""
@@ -148,7 +153,9 @@ class Surveyor:
 
     def _request(self, *others: str) -> SurveyRows:
         """Sends a batch of the surveys that are wanted, with some other patterns, and gives the rows of those."""
-        batch = {survey: self._wanted.pop(survey) for survey in list(self._wanted)[:_MOST_SURVEYS]}
+        sizes = accumulate(len(survey) + _WRAPPING for survey in list(self._wanted)[:_MOST_SURVEYS])
+        fitting = max(bisect(list(sizes), LONGEST_REQUEST - sum(map(len, others))), not others)
+        batch = {survey: self._wanted.pop(survey) for survey in list(self._wanted)[:fitting]}
         patterns = [f'{{ {survey} }} BIND("{number}" AS ?survey)' for number, survey in enumerate(batch)]
         rows = self.store.select(f"SELECT * WHERE {{ {union([*patterns, *others])} }}", self._deadline, self._graphs)
         if self._beside:
@@ -297,6 +304,36 @@ def properties(population: Population, *, outward: bool) -> Survey:
 def triples(population: Population, *, outward: bool) -> Survey:
     """Lists the links ?z from each ?x to some ?y, or else from ?y to ?x."""
     return Survey(f"SELECT ?x ?y ?z {{ {population} {'?x ?z ?y' if outward else '?y ?z ?x'} }} LIMIT {MOST_LINKS}")
+
+
+def one_link_each(individual: Term, most: int, *, outward: bool) -> Survey:
+    """Lists one link to another individual by each property, among an individual's first so many triples.
+
+    The properties are ?z and the other ends ?y. Wikibase's statements and articles are left out.
+    """
+    triple = f"{individual} ?z ?value" if outward else f"?value ?z {individual}"
+    found = f"{{ SELECT ?z ?value {{ {triple} }} LIMIT {most} }}"
+    test = f"isIRI(?value) && {no_statement('?value')} && ?z != {ABOUT}"
+    return Survey(f"SELECT ?z (SAMPLE(?value) AS ?y) {{ {found} FILTER({test}) }} GROUP BY ?z LIMIT {MOST_LINKS}")
+
+
+def arriving(value: Term, groups: Sequence[PeerGroup]) -> Survey:
+    """Counts, as ?z, the first links to a value that come from a member of one of the groups, by their property ?y."""
+    tests = " || ".join(f"EXISTS {{ {_membership(group)} }}" for group in groups)
+    found = f"{{ SELECT ?x ?y {{ ?x ?y {value} }} LIMIT {MOST_COUNTED} }}"
+    return Survey(f"SELECT ?y (COUNT(*) AS ?z) {{ {found} FILTER({tests}) }} GROUP BY ?y")
+
+
+def statements(item: Term, name: WikibaseIri) -> Survey:
+    """Lists the values ?y of an item's statements for a Wikibase property. One of the best rank binds ?z."""
+    values = f"{item} {name.in_form(PropertyForm.CLAIM)} ?x . ?x {name.in_form(PropertyForm.VALUE)} ?y"
+    return Survey(f"SELECT ?y ?z {{ {values} OPTIONAL {{ ?x a ?z FILTER(?z = {BEST_RANK}) }} }} LIMIT {MOST_LINKS}")
+
+
+def reciprocated(name: Term, most: int) -> Survey:
+    """Counts, as ?z, those of a property's first links that are stored the other way round too."""
+    found = f"{{ SELECT ?x ?y {{ ?x {name} ?y }} LIMIT {most} }}"
+    return Survey(f"SELECT (COUNT(*) AS ?z) {{ {found} FILTER EXISTS {{ ?y {name} ?x }} }}")
 
 
 def mention(term: Term) -> Survey:

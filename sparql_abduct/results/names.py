@@ -7,7 +7,9 @@ from functools import lru_cache
 
 import pyoxigraph as ox
 
+from sparql_abduct.evidence.names.labels import READABLE
 from sparql_abduct.evidence.names.local_names import local_name, pieces_of
+from sparql_abduct.evidence.names.wikibase import is_statement
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, STORED_BLANK, XSD, Term, is_iri, is_literal, is_triple_term
 from sparql_abduct.results.prose import plural, with_articles
 
@@ -36,9 +38,9 @@ def _is_usable(prefix: str, iri: str) -> bool:
 
 
 def labels_in(language: str, labels: Mapping[Term, Mapping[str, str]]) -> dict[Term, str]:
-    """Each term's label in the language, a variant of it, no language or English. Others say less than the IRI."""
+    """Each term's label in the language, a variant of it, none, `mul` or English. Others say less than the IRI."""
     wanted = language.lower()
-    readable = (wanted.partition("-")[0], "", "en")
+    readable = (wanted.partition("-")[0], "", *READABLE)
     chosen = {}
     for term, texts in labels.items():
         bases = ((tag, tag.lower().partition("-")[0]) for tag in texts)
@@ -163,6 +165,8 @@ class PlainNames(Names):
     def _plain(self, term: Term) -> str:
         if term.startswith(STORED_BLANK):
             return "a stored blank node"
+        if is_statement(term):
+            return "a statement"
         if label := self._labels.get(term):
             return label
         local, short = local_name(term), self.short(term)

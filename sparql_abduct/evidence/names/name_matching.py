@@ -61,6 +61,12 @@ def has_words(variable: str, words: Iterable[str]) -> str:
     return " && ".join(f"CONTAINS(LCASE(STR({variable})), {as_literal(word)})" for word in words)
 
 
+def in_languages(variable: str, languages: Iterable[str]) -> str:
+    """The store's test that the variable is a text in one of the languages or their varieties, or in none."""
+    tests = (f"LANGMATCHES(LANG({variable}), {as_literal(each)})" for each in dict.fromkeys(languages))
+    return " || ".join([f'LANG({variable}) = ""', *tests])
+
+
 def as_literal(text: str) -> Term:
     """The text as a string in a request."""
     # Some stores expand \u before they parse, even after an escaped backslash.

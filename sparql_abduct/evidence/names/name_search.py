@@ -15,6 +15,7 @@ from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.evidence.names.labels import LABELS, name_properties
 from sparql_abduct.evidence.names.local_names import iris_with_name, local_name, namespace_of, pieces_of
 from sparql_abduct.evidence.names.name_matching import TypedName, as_literal
+from sparql_abduct.evidence.names.wikibase import ABOUT
 from sparql_abduct.logic.terms import XSD, Term, is_iri, is_literal, split_iri
 from sparql_abduct.owl.vocabulary import is_reserved
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -74,6 +75,14 @@ class NameSearch:
             spellings = {term: namesakes[term] for term in namesakes if self._qualifies(parts["qualifier"], term)}
             name = parts["name"]
         return sorted([term for term in spellings if name in spellings[term]] or spellings)
+
+    def fitting(self, namesakes: Sequence[Term], places: Sequence[str]) -> list[Term]:
+        """Those of several namesakes that are no page about another, and then those that stand in one of the places."""
+        given = values_clause("?s", namesakes)
+        pages = f"{given} ?s {ABOUT} ?label FILTER(?label IN ({', '.join(namesakes)}))"
+        rows = self._rows("?s ?label", [pages, *(f"{given} FILTER EXISTS {{ {each} }}" for each in places)], 1000)
+        things = sorted(set(namesakes) - {row["s"] for row in rows if "label" in row}) or list(namesakes)
+        return [term for term in things if {"s": term} in rows] or things
 
     def containing(self, text: str, limit: int) -> Iterator[Term]:
         """The stored terms that have the text in a name, with repeats.
@@ -144,7 +153,7 @@ class NameSearch:
 
     def _exact_patterns(self, name: str) -> list[str]:
         """The patterns by which an index finds the name as a label, or as a local name in a likely namespace."""
-        tags = dict.fromkeys(["", "@en", f"@{self._language}"])
+        tags = dict.fromkeys(["", "@en", "@mul", f"@{self._language}"])
         labelled = [f"?s {label} {as_literal(name)}{tag}" for label in self.label_properties for tag in tags]
         return [*labelled, *_occurrences(iris_with_name(name, self._namespaces))]
 

@@ -209,7 +209,7 @@ def literal_variants(literal: Term) -> list[Term]:
     text = " ".join(literal_parts(literal).lexical.split())
     texts = dict.fromkeys([text, text.lower(), text.upper(), text.title(), text.capitalize()])
     found = [str(Literal(each, language=language)) for each in texts for language in (None, "en")]
-    found += (str(Literal(text, language=language)) for language in ("en-us", "en-gb", "de", "fr", "es"))
+    found += (str(Literal(text, language=language)) for language in ("mul", "en-us", "en-gb", "de", "fr", "es"))
     for shape, datatypes in _SHAPES:
         found += (typed(text, XSD + name) for name in datatypes.split() if re.fullmatch(shape, text))
     return list(dict.fromkeys([literal, *found, typed(text, STRING), *valid_iris([text])]))

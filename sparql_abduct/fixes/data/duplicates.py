@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from sparql_abduct.evidence.comparisons import form_of
 from sparql_abduct.evidence.names.labels import LABELS_AND_NAMES
+from sparql_abduct.evidence.names.wikibase import is_entity
 from sparql_abduct.fixes.candidates import Candidate, Signal
 from sparql_abduct.fixes.data.slips import StoredLink, links_of
 from sparql_abduct.fixes.situation import Situation
@@ -90,6 +91,9 @@ def _suspects(decision: Decision, summary: Summary | None) -> Iterator[tuple[tup
         _individuals(decision),
         list(islice(_identifiers(decision.reasoner.tbox, summary), _MOST_KEYS)),
     )
+    if any(map(is_entity, individuals)):
+        # Wikibase expects its items to share labels, and tells them apart by their descriptions.
+        identifiers = [each for each in identifiers if each.origin]
     if not (decision.module and individuals and identifiers):
         return
     found = sharing_values(decision.module.reader, individuals, [identifier.roles for identifier in identifiers])

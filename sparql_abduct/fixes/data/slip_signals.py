@@ -18,8 +18,8 @@ from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import local_name, split_words
 from sparql_abduct.evidence.names.similarity import numbers_in
+from sparql_abduct.evidence.names.wikibase import PropertyForm, has_form
 from sparql_abduct.evidence.names.word_overlap import overlap
-from sparql_abduct.evidence.neighbourhood import fact_of
 from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, is_described, links_of, stated
 from sparql_abduct.fixes.data.wants import HIERARCHIES
@@ -68,6 +68,9 @@ NARROWER_VALUE = Signal("narrower-value-stored", -4)
 # 1 where the number passes the tests with the other sign, which peers have too.
 OTHER_SIGN = Signal("passes-with-other-sign", 2.5)
 
+# 1 where the stored triple is of a Wikibase, whose editors pick properties and items by their labels and type no IRI.
+PICKED_FROM_LISTS = Signal("picked-from-lists", -7)
+
 # Odds beyond those of a whole sample are not claimed.
 _MOST_LOG_ODDS = 3.5
 # Between two individuals of one kind, neither direction is ever quite unusual.
@@ -81,6 +84,8 @@ _MOST_FOR_LIKE_NAMES = 2.3
 def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Measure]:
     """Measures a slip. It is forced where the ontology forbids the new triple beside the old. Reading never waits."""
     measures = [WRONG_FACT.of(), LIKENESS.of(slip.likeness), *_of_ontology(slip, situation)]
+    if has_form(property_of(slip.old.role), PropertyForm.DIRECT):
+        measures.append(PICKED_FROM_LISTS.of())
     if slip.old.role == inverse(slip.new.role) and property_of(slip.old.role) in HIERARCHIES:
         return [*measures, _by_children(slip, situation)]
     if slip.is_in_role:
@@ -179,13 +184,16 @@ def _of_forms(slip: Slip, comparison: Comparison) -> Iterator[Measure]:
 
     own = Counter(map(_form, comparison.own))
 
-    def has_form(form: Hashable, least: int, *, has_class: bool) -> Callable[[TypedValues], bool]:
+    def has_that_form(form: Hashable, least: int, *, has_class: bool) -> Callable[[TypedValues], bool]:
         if old == new and not is_literal(slip.old.value):
             return lambda values: any(bool(classes) == has_class for classes in values.values())
         return lambda values: old != new and Counter(map(_form, values))[form] >= least
 
     # Two English labels and no Spanish one are odd among peers that have one of each.
-    has_old, has_new = has_form(old, max(1, own[old]), has_class=False), has_form(new, own[new] + 1, has_class=True)
+    has_old, has_new = (
+        has_that_form(old, max(1, own[old]), has_class=False),
+        has_that_form(new, own[new] + 1, has_class=True),
+    )
     pairs = [(_if(has_old(values)), _if(has_new(values))) for values in comparison.of_peers.values()]
     like_new = "a value of that form" if is_literal(slip.new.value) else "a link to an individual there"
     return _odd_one_out(pairs, comparison.share(has_new).in_words(f"has {like_new}", f"have {like_new}") * (old != new))
@@ -368,7 +376,6 @@ def _form(value: Term) -> Hashable:
 def _is_mentioned(term: Term, situation: Situation) -> bool:
     """Whether the question's graphs have the term. The store is asked only if no sample has shown it."""
     evidence = situation.evidence
-    seen = (fact_of(term, role, other) for role, some in evidence.neighbourhood.links(term).items() for other in some)
-    if not situation.decision.observation.graphs and any(map(evidence.neighbourhood.is_stored, seen)):
+    if not situation.decision.observation.graphs and evidence.neighbourhood.has_seen(term):
         return True
     return bool(evidence.surveyor.read(surveys.mention(term)))

@@ -29,6 +29,7 @@ from sparql_abduct.evidence.names.similarity import (
     literal_variants,
     restatements,
 )
+from sparql_abduct.evidence.names.wikibase import PropertyForm, has_form, is_statement, wikibase_iri
 from sparql_abduct.evidence.names.word_overlap import overlap, words
 from sparql_abduct.evidence.neighbourhood import fact_of
 from sparql_abduct.evidence.peers import telling
@@ -88,6 +89,9 @@ class Slip(NamedTuple):
 
 def slips_against(want: Want, situation: Situation) -> list[Slip]:
     """The stored triples of the want's individual that one change would make into what is wanted."""
+    if wikibase_iri(property_of(want.role)) and not has_form(property_of(want.role), PropertyForm.DIRECT):
+        # The software writes the links of statements, and makes no slips.
+        return []
     if want.is_worth_a_request:
         is_incoming_needed = want.is_expected or any(map(is_inverse, want.roles))
         situation.evidence.neighbourhood.describe([want.individual], incoming=is_incoming_needed)
@@ -122,7 +126,9 @@ def links_of(term: Term, situation: Situation) -> list[StoredLink]:
         and not (property_of(role) in RELATIONS and entailed.has_link(role, term, value))
     }
     found.update(StoredLink(*link) for link in stated_links(situation.schema.given.ontology).get(term, ()))
-    return sorted(link for link in found if can_be_named(link.value) or is_literal(link.value))
+    return sorted(
+        link for link in found if (can_be_named(link.value) and not is_statement(link.value)) or is_literal(link.value)
+    )
 
 
 def stated(term: Term, role: Role, situation: Situation) -> list[Term]:
@@ -167,6 +173,9 @@ def _in_role(want: Want, link: StoredLink) -> Iterator[Slip]:
     """The slip of a link that has a fitting value, if its role is like a wanted one or it joins the very two ends."""
     roles = [role for role in want.roles if not (is_literal(link.value) and (is_inverse(role) or want.classes))]
     if not roles or (want.value and not want.admits(link.value)):
+        return
+    if wikibase_iri(property_of(link.role)) and inverse(link.role) not in want.roles:
+        # In a Wikibase, many properties join the same two items, each in its own right.
         return
     role = max(roles, key=lambda each: _likeness_of_roles(link.role, each, is_own=each == want.role))
     likeness = 1 if inverse(link.role) in want.roles else _likeness_of_roles(link.role, role, is_own=role == want.role)

@@ -14,6 +14,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from sparql_abduct.evidence.names.similarity import iri_similarity
+from sparql_abduct.evidence.names.wikibase import wikibase_iri
 from sparql_abduct.evidence.peers import telling
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.atoms import arguments_of, constants_of, is_edge, is_unary, parts_of, predicate_of
@@ -116,7 +117,7 @@ def of_axioms_behind(wants: Iterable[Want], situation: Situation) -> list[Want]:
             classes = sorted(telling(module.known_types(want.individual) or ()))
             above = (name for each in classes for name in hierarchy.superclasses(each))
             found |= {Want(name, (SUBCLASS_OF, EQUIVALENT_CLASS), want.value): None for name in above}
-        else:
+        elif not wikibase_iri(property_of(want.role)):
             found[Want(property_of(want.role), _TO_A_PROPERTY)] = None
     summary, ontology = situation.decision.reasoner.summary(), situation.schema.given.ontology
     may_be_stored = not summary or _has_misspelt_keyword(summary) or _has_misspelt_keyword(ontology)

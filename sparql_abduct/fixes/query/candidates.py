@@ -16,7 +16,7 @@ from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
 from sparql_abduct.fixes.query.repair_checking import Repair
 from sparql_abduct.fixes.query.rerouting import MISFIT, TYPED_END
 from sparql_abduct.fixes.query.route_measures import DETOUR, NAME_ALIKE, OTHER_PROPERTY
-from sparql_abduct.fixes.query.row_changes import RowComparison, compared_rows
+from sparql_abduct.fixes.query.row_changes import RowComparison, RowSample, compared_rows
 from sparql_abduct.fixes.query.row_signals import row_measures
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.results.findings import of_repairs, of_terms
@@ -150,7 +150,10 @@ def _with_rows(
             seen.add(key)
             unconditional = rows[bare[id(repair)].text] if id(repair) in bare else None
             is_loss_meant = _is_loss_meant(repair)
-            measures = row_measures(case, own._replace(lost_share=0) if is_loss_meant else own, unconditional)
+            judged = own._replace(lost_share=0) if is_loss_meant else own
+            if any(fix.replaces_rows for fix in repair.fixes):
+                judged = own._replace(before=RowSample((), True), lost_share=0, gained_share=1)
+            measures = row_measures(case, judged, unconditional)
             # The store alone has only some of the rows of a query that needs reasoning.
             change = (
                 replace(own.change, gained=max(own.change.gained, 1), is_exact=False)

@@ -30,3 +30,8 @@ class SearchContext:
         self.uses = uses_of(case.query)
         # Sentences on where the search stopped short, for the case that it finds nothing.
         self.remarks: dict[str, None] = {}
+
+    @property
+    def goes_by_samples(self) -> bool:
+        """Whether no summary shows which classes have which links: there is none, or the data has a class link."""
+        return not self.summary or bool(self.evidence.class_links().instance_of)

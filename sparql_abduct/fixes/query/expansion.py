@@ -1,9 +1,10 @@
 """One step of the repair search: the choice of the next goal, and its readings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from enum import IntEnum, auto
 
+from sparql_abduct.evidence.names.wikibase import is_entity
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.fixes.case import FilterTest, Listing, PatternEdge
 from sparql_abduct.fixes.query.anchoring import Anchoring
@@ -148,8 +149,25 @@ class Expansion:
         for end, terms in reached.items():
             if case.fixed(end) or sum(end in link.individuals for link in case.links) > 1:
                 neighbourhood.describe(terms)
+        for link in links:
+            self._read_of_items(link, reached)
         if not neighbourhood.fetches:
             self._guess_ahead(ends)
+
+    def _read_of_items(self, link: PatternEdge, reached: Mapping[str, Sequence[Term]]) -> None:
+        """Asks for what the description of a Wikibase item leaves open of a link: its direction, and statements."""
+        name, case = link.predicate.value, self.case
+        starts, ends = (list(filter(is_entity, reached.get(end, ()))) for end in (link.start, link.end))
+        self._neighbourhood.follow(starts, name)
+        for item in filter(is_entity, filter(None, map(case.fixed, (link.start, link.end)))):
+            self._context.evidence.peers.class_groups(item)
+        if case.fixed(link.start):
+            for item in starts:
+                self._context.evidence.ranked_values(item, name)
+            if case.fixed(link.end):
+                self._neighbourhood.follow(ends, name)
+        else:
+            self._neighbourhood.follow(ends, inverse(name))
 
     def _guess_ahead(self, ends: Sequence[str]) -> None:
         """Adds to the first request what the two commonest questions would need a second one for."""

@@ -20,6 +20,7 @@ from sparql_abduct.store.summary import LITERAL, Summary
 _TERMS_COMPARED, _TERMS_TYPED = 3, 40
 _CLASSES_SAMPLED = 6
 _MANY_PAIRS = 20
+_SOME_HOLDERS = 2
 _FEWEST_MEMBERS, _MANY_MEMBERS = 3, 10
 
 
@@ -128,7 +129,7 @@ class FitCheck:
     def roles_of(self, terms: Sequence[Term]) -> list[Role]:
         """The roles that the terms were seen to have, and those of their classes, which a hub's sample may hide."""
         self._neighbourhood.describe(terms)
-        seen = {role for term in terms for role in self._neighbourhood.links(term)}
+        seen = {role for term in terms for role in self._neighbourhood.roles(term)}
         return sorted(seen | self._roles_in_summary(self.classes_of(terms)))
 
     def classes_of(self, terms: Sequence[Term]) -> set[Term]:
@@ -160,18 +161,21 @@ class FitCheck:
                 return _FITS if is_pinned else self._of_frequency(case, counted, role)
             shared = [name for name in counted if self._summary.classes[name] > 1]
             return _misfit(case, shared[0], role, is_whole=True) if shared else _UNTRIED
-        groups = (
-            map(PeerGroup.of_class, sorted(classes)[:_CLASSES_SAMPLED])
-            if classes
-            else [self._peers.group_of(terms[0], role)]
-        )
+        named = list(map(PeerGroup.of_class, self._peers.most_telling(classes, role)))
+        named = (named or self._peers.class_groups(terms[0], role))[:_CLASSES_SAMPLED]
+        groups = named or [self._peers.group_of(terms[0], role)]
         samples = [self._peers.sample(group, role, with_subroles=True) for group in groups if group]
         others = [values for each in samples for peer, values in each.of_peers.items() if peer not in terms]
-        if not others or any(others):
-            return _FITS if others else _UNTRIED
+        if any(others):
+            return _FITS
+        # Few people have a place of burial, and yet those who have one are people.
+        if named and self._peers.among(PeerGroup(role), named).have >= _SOME_HOLDERS:
+            return _FITS
+        if not others:
+            return _UNTRIED
         is_whole = all(each.is_whole for each in samples)
-        if classes:
-            return _misfit(case, self._stated(match, end) or min(classes), role, is_whole=is_whole)
+        if named and (class_name := self._stated(match, end) or named[0].class_name):
+            return _misfit(case, class_name, role, is_whole=is_whole)
         like, name = end if is_blank(terms[0]) else case.name(terms[0]), case.name(property_of(role))
         return Assessment(
             Fit.MISFIT, of_links.nothing_alike_has(like, name, is_incoming=is_inverse(role), is_whole=is_whole)

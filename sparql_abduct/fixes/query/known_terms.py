@@ -8,6 +8,7 @@ from pyoxigraph import Literal
 from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.local_names import namespace_of
+from sparql_abduct.evidence.names.wikibase import label_bearer
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.case import Case, PatternEdge
 from sparql_abduct.fixes.query.routes import Navigator
@@ -107,7 +108,9 @@ class KnownTerms:
         """The term itself, and its labels in the ontology and the sample."""
         yield term
         yield from (str(Literal(label)) for label in self._labels.get(term, {}).values())
-        for role, values in self._neighbourhood.links(term).items():
+        if (bearer := label_bearer(term)) != term:
+            self._neighbourhood.name([bearer])
+        for role, values in self._neighbourhood.links(bearer).items():
             yield from filter(is_literal, values) if is_naming(role) else ()
 
     def uses_of_names(self, lookup: Lookup) -> list[Triple]:

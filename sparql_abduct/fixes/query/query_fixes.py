@@ -64,6 +64,8 @@ class QueryFix:
     advice: str = ""
     # The fault is there even if no corrected query returns the tuple, as when a fact is missing too.
     is_evident: bool = False
+    # The query as written asks another question, so its rows say nothing for or against the fix.
+    replaces_rows: bool = False
     # The measures of the account that the clause rules the tuple out as it is meant to, with nothing to mend.
     ruling: tuple[Measure, ...] = ()
     # For a negated pattern: the edits that make it a required one, whose match shows the facts that exclude.

@@ -50,6 +50,10 @@ def _matches(
     site: LinkSite, route: Route, assessment: Assessment, measures: Sequence[Measure]
 ) -> Iterator[PartialMatch]:
     joined = site.joined(route)
+    is_turned = joined and assessment.fit is Fit.FITS and route == backward((site.step,))
+    if is_turned and site.context.evidence.peers.is_symmetric(site.step.role):
+        # Such a link is stored in both directions, and one of them is missing.
+        return
     for each in [joined] if joined else other_ends(site, route) if assessment.fit.is_doubtful else ():
         if not any(map(is_literal, each.values(site.link.start))):
             own = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sparql_abduct.evidence.names.labels import is_naming
+from sparql_abduct.evidence.names.labels import is_naming, is_vague
 from sparql_abduct.evidence.names.similarity import plain_name
 from sparql_abduct.evidence.names.word_overlap import are_opposites, has_words_of, likeness, overlap
 from sparql_abduct.fixes.candidates import Measure, Signal
@@ -43,6 +43,8 @@ class RouteMeasures:
         self._fit = fit
         self._name = site.step.role
         self._is_pinned = bool(site.match.values(site.far))
+        neighbours = site.context.neighbourhood.neighbours
+        self._is_stored_turned = any(start in neighbours(end, self._name) for start in site.starts for end in site.ends)
         self._is_typed = bool(site.context.fit.stated_classes(site.match, site.far))
         # Another use of a property that does not fit would be read anew too, and so bears out no reading of this one.
         self._is_needed = site.is_needed(apart_from=link.predicate.value if fit is Fit.MISFIT else None)
@@ -96,7 +98,9 @@ class RouteMeasures:
         return [*other, NAME_ALIKE.of(alike), VARIABLE_HINT.of(hinted)]
 
     def _says_nothing_new(self, roles: Sequence[Role]) -> bool:
-        """Whether the route is the link either way round, goes there and back, passes a class, or repeats a link."""
+        """Whether the route is vague, is the link either way round, goes back, passes a class, or repeats a link."""
+        if any(map(is_vague, roles)) and not is_vague(self._name):
+            return True
         passes_class = any(property_of(role) == TYPE for role in roles) and (len(roles) > 1 or self._link.is_typing)
         goes_back = len(roles) > 1 and roles[0] == inverse(roles[1])
         is_own = len(roles) == 1 and property_of(roles[0]) == self._name
@@ -105,7 +109,7 @@ class RouteMeasures:
         is_namesake = (
             is_in_use
             and len(roles) == 1
-            and not is_inverse(roles[0])
+            and (not is_inverse(roles[0]) or self._is_stored_turned)
             and plain_name(roles[0]) == plain_name(self._name)
         )
         return is_own or is_namesake or passes_class or goes_back or self._repeats_link(roles)

@@ -71,7 +71,7 @@ class Navigator:
     def roles_seen(self, terms: Sequence[Term]) -> list[Role]:
         """The roles that the first few of the terms have."""
         self.neighbourhood.describe(described := terms[:MOST_DESCRIBED])
-        return sorted({role for term in described for role in self.neighbourhood.links(term)})
+        return sorted({role for term in described for role in self.neighbourhood.roles(term)})
 
     def may_chain(self, name: Term) -> bool:
         """Whether one link by the property may follow another, as far as the summary shows."""

@@ -60,7 +60,7 @@ class TermReadings:
         """The best readings as one of these terms. Without `by_words`, only slips of spelling and form count."""
         by_words = by_words and written not in self._case.answer.values() and _is_name(written)
         if by_words:
-            self._neighbourhood.describe(list(filter(is_iri, terms))[:_NAMES_READ], incoming=False)
+            self._neighbourhood.name(list(filter(is_iri, terms))[:_NAMES_READ])
         others = [term for term in terms if term != written and not is_blank(term)]
         named = set(others[: 2 * _NAMES_READ] if by_words else ())
         fixes = (

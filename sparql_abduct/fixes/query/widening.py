@@ -23,7 +23,12 @@ from sparql_abduct.sparql.text.syntax import Statement, walk
 
 
 def widened(
-    site: LinkSite, route: Route, finding_for: Callable[[str, str], Finding], *more: Measure, text: str = ""
+    site: LinkSite,
+    route: Route,
+    finding_for: Callable[[str, str], Finding],
+    *more: Measure,
+    text: str = "",
+    replaces_rows: bool = False,
 ) -> Iterator[PartialMatch]:
     """The match by a wider route, if there is one. `text` is the path to write, if that is not the route's own.
 
@@ -37,7 +42,9 @@ def widened(
         if _is_counted(case, link) and (len(route) > 1 or "|" in text):
             edits = _once_each(case, link, [link.start, text, link.end])
         advice = of_links.write_for(text, spell(case.query, link.predicate))
-        yield joined.fixing(QueryFix(finding, (GUESS.of(), *more), link, edits, advice=advice))
+        yield joined.fixing(
+            QueryFix(finding, (GUESS.of(), *more), link, edits, advice=advice, replaces_rows=replaces_rows)
+        )
 
 
 def any_of(case: Case, link: PatternEdge, terms: Sequence[Term]) -> tuple[TextEdit, ...]:

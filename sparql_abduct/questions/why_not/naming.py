@@ -7,6 +7,7 @@ from itertools import islice
 from sparql_abduct.errors import InputError
 from sparql_abduct.evidence.names.name_matching import as_literal
 from sparql_abduct.evidence.names.name_search import NameSearch
+from sparql_abduct.evidence.names.wikibase import is_entity
 from sparql_abduct.logic.terms import Term, is_iri, is_literal
 from sparql_abduct.questions.why_not.question import Question
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -73,6 +74,9 @@ class _ExpectedName:
         if literal := self._as_value():
             return literal
         found = self._search.named(self.text)
+        if len(found) > 1 and any(map(is_entity, found)):
+            # A label is no name in Wikibase, where a person, a film, a ship and their articles share one.
+            found = self._search.fitting(found, self._places())
         if len(found) > 1:
             raise InputError(
                 f"{self.text!r} could mean {self.shown(found)}. Give one of them as the answer for ?{self._variable}."

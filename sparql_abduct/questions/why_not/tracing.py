@@ -10,7 +10,9 @@ from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.comparisons import Comparison
 from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.evidence.names.local_names import local_name, split_tokens
-from sparql_abduct.evidence.surveys import Survey, Surveyor
+from sparql_abduct.evidence.names.wikibase import is_entity, is_statement
+from sparql_abduct.evidence.peers import first_links
+from sparql_abduct.evidence.surveys import Survey
 from sparql_abduct.fixes.situation import Circumstances, Lack
 from sparql_abduct.fixes.trace import MOST_PARTS, Break, Tracer
 from sparql_abduct.fixes.trace_definitions import Definitions
@@ -46,7 +48,7 @@ def investigate(
         yield replace(known, trace=tuple(tracer.step(part, matches=True) for part in tracer.parts))
         return
     with suppress(InputError, StoreError, CutReply):
-        known = replace(known, strangers=_strangers(inquiry, evidence.surveyor))
+        known = replace(known, strangers=_strangers(inquiry, evidence))
         yield known
         if inquiry.abducer and len(tracer.parts) <= MOST_PARTS:
             yield from _trace(known, tracer, Definitions(inquiry.reasoner.tbox, check), inquiry, evidence)
@@ -80,7 +82,7 @@ def _trace(
     yield (known := replace(known, lack=_lack(first, tbox, evidence, around)))
 
     for at, place in breaks.items():
-        steps[at] = _with_instead(steps[at], place, tbox, evidence.surveyor)
+        steps[at] = _with_instead(steps[at], place, tbox, evidence)
     yield replace(known, trace=(*opening, *steps))
 
 
@@ -101,21 +103,28 @@ def _is_nearly_met(definition: Sequence[TraceStep]) -> bool:
 def _surveys_at(place: Break, tbox: CompiledTBox) -> dict[bool, Survey]:
     """A survey for each direction in which the data may write the pattern's link, by whether that is outward."""
     directions = dict.fromkeys(not is_inverse(role) for role in tbox.roles.subs(place.role))
+    if is_entity(place.individuals[0]):
+        return {each: first_links(place.individuals[0], outward=each) for each in directions}
     return {each: surveys.triples(surveys.these(place.individuals), outward=each) for each in directions}
 
 
-def _with_instead(step: TraceStep, place: Break, tbox: CompiledTBox, surveyor: Surveyor) -> TraceStep:
+def _with_instead(step: TraceStep, place: Break, tbox: CompiledTBox, evidence: Evidence) -> TraceStep:
     """Adds to a step what is stored there: the links by the pattern's property, or else a few other links."""
     found: dict[Triple, Role] = {}
     for is_outward, survey in _surveys_at(place, tbox).items():
-        for row in surveyor.rows(survey):
+        for row in evidence.surveyor.rows(survey):
             role = row["z"] if is_outward else inverse(row["z"])
-            found[as_triple(edge(role, row["x"], row["y"]))] = role
-    named = sorted(triple for triple in found if not any(map(is_blank, triple)))
+            found[as_triple(edge(role, row.get("x", place.individuals[0]), row["y"]))] = role
+    # Those first links may be too few to have the pattern's own.
+    for each in place.individuals if is_entity(place.individuals[0]) else ():
+        values = evidence.neighbourhood.neighbours(each, place.role)
+        found |= {as_triple(edge(place.role, each, value)): place.role for value in values}
+    named = sorted(triple for triple in found if not any(is_blank(term) or is_statement(term) for term in triple))
     own = [triple for triple in named if found[triple] in tbox.roles.subs(place.role)]
     alongside = (triple for triple in reversed(named) if is_inverse(found[triple]) == is_inverse(place.role))
     others = {triple[1]: triple for triple in alongside if not is_literal(triple[2])}.values()
-    shown = own[:_TRIPLES_SHOWN] or sorted(others, key=lambda triple: (triple[1] != TYPE, triple))[:_OTHERS_SHOWN]
+    typing = TYPE, evidence.class_links().instance_of
+    shown = own[:_TRIPLES_SHOWN] or sorted(others, key=lambda triple: (triple[1] not in typing, triple))[:_OTHERS_SHOWN]
     return replace(step, instead=tuple(shown))
 
 
@@ -148,13 +157,15 @@ def _lack(place: Break, tbox: CompiledTBox, evidence: Evidence, also: Sequence[S
     share = comparison.share(lambda values: any(counts_any or fits(each, list(values[each])) for each in values))
     # The counts are of stored facts, and a class or a link that the data never states may be implied for all.
     is_telling = share.have or comparison.values or not tbox.roles.subs(place.role)[1:]
+    # That no one in a sample of all humans was born in some town is no news.
+    is_telling = is_telling and (share.have or not (place.value and is_entity(individual)))
     peers = share if comparison.peer_class and is_telling else None
     return Lack(individual, place.role, place.name, place.value, sorted(classes), own, peers, counts_any)
 
 
-def _strangers(inquiry: Inquiry, surveyor: Surveyor) -> dict[Term, Sequence[Term]]:
+def _strangers(inquiry: Inquiry, evidence: Evidence) -> dict[Term, Sequence[Term]]:
     """The expected individuals that occur nowhere, each with the nearest names that do."""
-    ontology, module = inquiry.reasoner.ontology, inquiry.module
+    ontology, module, surveyor = inquiry.reasoner.ontology, inquiry.module, evidence.surveyor
 
     def is_known(term: Term) -> bool:
         declared = ontology.classes, ontology.object_properties, ontology.data_properties, ontology.labels
@@ -162,6 +173,7 @@ def _strangers(inquiry: Inquiry, surveyor: Surveyor) -> dict[Term, Sequence[Term
 
     doubtful = [term for term in inquiry.question.answer.values() if can_be_named(term) and not is_known(term)]
     doubtful = [term for term in doubtful if not any(term in fact for fact in ontology.facts)]
+    doubtful = [term for term in doubtful if inquiry.observation.graphs or not evidence.neighbourhood.has_seen(term)]
     surveyor.send(map(surveys.mention, doubtful))
     strangers = [term for term in doubtful if not surveyor.rows(surveys.mention(term))]
     searches = {term: _searches_for(term, inquiry.observation) for term in strangers if _fragments(term)}

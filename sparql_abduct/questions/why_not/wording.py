@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 
 from sparql_abduct.evidence.evidence import Evidence
@@ -15,6 +15,7 @@ from sparql_abduct.questions.why_not.entries import blank_values
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.results.english import axiom_in_english
 from sparql_abduct.results.findings import of_question
+from sparql_abduct.results.glosses import glossed, opaque_terms
 from sparql_abduct.results.model import Explanation, Finding, TraceStep, first_member
 from sparql_abduct.results.names import PlainNames, labels_in
 from sparql_abduct.results.result import Result
@@ -28,7 +29,8 @@ def with_labels(result: Result, inquiry: Inquiry) -> Result:
     if not inquiry.module:
         return result
     reader, declared = inquiry.module.reader, inquiry.reasoner.ontology.labels
-    terms = list(filter(is_iri, terms_shown(result)))
+    quoted = (term for sentence in _sentences(result) for term in opaque_terms(sentence, result.prefixes))
+    terms = list(filter(is_iri, dict.fromkeys([*terms_shown(result), *quoted])))
     summary = inquiry.summary
     properties = [*LABELS]
     if inquiry.question.options.order == "likely":
@@ -36,14 +38,19 @@ def with_labels(result: Result, inquiry: Inquiry) -> Result:
             [*inquiry.reasoner.ontology.data_properties, *(summary.properties if summary else ())]
         )
     properties = [name for name in properties if summary is None or name in summary.properties]
-    labels = labels_of(reader, declared, terms, most_read=_MOST_LABELS if properties else 0, properties=properties)
-    chosen = labels_in(inquiry.question.options.language, labels)
+    language = inquiry.question.options.language
+    labels = labels_of(reader, declared, terms, _MOST_LABELS if properties else 0, properties, language)
+    chosen = labels_in(language, labels)
     return replace(
         result,
         findings=tuple(_with_labelled_individuals(finding, inquiry, chosen) for finding in result.findings),
         labels=chosen,
         blank_nodes={term: reader.blank_nodes[term] for term in terms if term in reader.blank_nodes},
     )
+
+
+def _sentences(result: Result) -> list[str]:
+    return [each.message for each in (*result.findings, *result.fixes, *filter(None, [result.cause]))]
 
 
 def _with_labelled_individuals(finding: Finding, inquiry: Inquiry, labels: Mapping[Term, str]) -> Finding:
@@ -59,10 +66,12 @@ def in_words(result: Result, inquiry: Inquiry, evidence: Evidence, cited: Iterab
     names = PlainNames(result.labels, result.prefixes, terms_shown(result))
     messages = [finding.message.removeprefix(LESS_LIKELY) for finding in result.findings]
 
+    with_glosses = partial(glossed, prefixes=result.prefixes, labels=result.labels)
+
     def worded(sentence: str) -> str:
         # A finding quotes the query's terms as they are, since their spelling may be the point.
         quoted = next(filter(sentence.endswith, messages), "")
-        return names.sentence(sentence.removesuffix(quoted)) + quoted
+        return with_glosses(names.sentence(sentence.removesuffix(quoted)) + quoted)
 
     # Most entries share their reasons.
     reason_in_words = cache(names.sentence)
@@ -71,6 +80,7 @@ def in_words(result: Result, inquiry: Inquiry, evidence: Evidence, cited: Iterab
         result,
         cause=result.cause and replace(result.cause, message=worded(result.cause.message)),
         fixes=tuple(fixes),
+        findings=tuple(replace(each, message=with_glosses(each.message)) for each in result.findings),
         trace=tuple(_step_in_words(step, names) for step in result.trace),
         explanations=tuple(_entry_in_words(entry, reason_in_words, inquiry, evidence) for entry in result.explanations),
         axioms_in_words=_axioms_in_words(result, inquiry, cited),

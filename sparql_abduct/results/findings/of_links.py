@@ -2,9 +2,18 @@
 
 from collections.abc import Sequence
 
+from sparql_abduct.evidence.names.wikibase import PropertyForm
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
+
+_USES: dict[str, str] = {
+    PropertyForm.ENTITY: "is the page of a property, and links nothing",
+    PropertyForm.DIRECT: "leads from an item straight to a value",
+    PropertyForm.CLAIM: "leads from an item to a statement",
+    PropertyForm.VALUE: "leads from a statement to its value",
+    PropertyForm.QUALIFIER: "leads from a statement to a qualifier",
+}
 
 # The reasons to doubt a link. A finding opens with one.
 
@@ -49,6 +58,15 @@ def _has(name: str, is_incoming: bool) -> str:
     return f"is the value of {name}" if is_incoming else f"has {name}"
 
 
+def seldom_by(individual: str, value: str, name: str, holders: int, *, is_whole: bool) -> str:
+    alike = f"Only {holders:,} like" if holders else "Nothing like"
+    return f"{alike} {individual} in {_data(is_whole)} {'have' if holders > 1 else 'has'} {value} as a value of {name}."
+
+
+def beyond_value(pattern: str, value: str, given: str) -> str:
+    return f"{pattern} asks for {given}, and the data has the more exact {value}."
+
+
 def value_for_node(variable: str, pattern: str) -> str:
     return f"The query reads {variable} as a node, but {pattern} leads to a literal."
 
@@ -81,6 +99,22 @@ def other_link(kind: FindingKind, reason: str, name: str, stored: tuple[Triple, 
 
 def longer_path(kind: FindingKind, reason: str, steps: int, path: str, stored: tuple[Triple, ...]) -> Finding:
     return Finding(kind, f"{reason} The data gets there in {steps} steps: {path}.", stored=stored)
+
+
+def own_class_links(own: Sequence[str], written: Sequence[str]) -> Finding:
+    asked = " and ".join(f"`{each}`" for each in written)
+    return Finding("other-property", f"The data gives classes by {' and '.join(own)}, and not by {asked}.")
+
+
+def other_form(written: str, form: str, meant: str, meant_form: str, stored: tuple[Triple, ...]) -> Finding:
+    """The finding for a Wikibase property in the wrong one of its forms."""
+    use = _USES.get(form, "is the property in another form")
+    return Finding("other-namespace", f"{written} {use}. It is {meant} that {_USES[meant_form]}.", stored=stored)
+
+
+def misplaced_qualifier(qualifier: str, direct: str) -> Finding:
+    message = f"{qualifier} is a qualifier, which only a statement has. {direct} passes over the statement."
+    return Finding("missing-hop", message)
 
 
 def needless_hop(reason: str, gone: str, kept: str) -> Finding:
@@ -164,6 +198,10 @@ def _widening(kind: FindingKind, pattern: str, remark: str, path: str) -> Findin
 
 def write_for(new: str, old: str) -> str:
     return f"Write `{new}` for `{old}`."
+
+
+def ask_the_statement(patterns: str, pattern: str, statement: str) -> str:
+    return f"Write `{patterns}` for {pattern}, and ask {statement} for its qualifiers."
 
 
 def turn_round(pattern: str) -> str:

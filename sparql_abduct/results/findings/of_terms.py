@@ -1,6 +1,7 @@
 """The findings about a term: the data has another IRI or literal than the query or the tuple."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.findings.kinds import FindingKind
@@ -74,6 +75,12 @@ def same_name(written: str, other: str, name: str) -> Finding:
     return Finding(
         "other-term", f"The query asks for {written}, but the data has {other}, which is also called {name}."
     )
+
+
+def with_descriptions(finding: Finding, descriptions: Sequence[tuple[str, str]]) -> Finding:
+    """The finding about namesakes, with the text by which the data describes each."""
+    described = ", and ".join(f'{name} as "{text}"' for name, text in descriptions)
+    return replace(finding, message=f"{finding.message} It describes {described}.")
 
 
 def fits_namesake(written: str, other: str, name: str) -> Finding:

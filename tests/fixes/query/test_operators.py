@@ -14,6 +14,12 @@ NAMESPACES = {
     "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
     "owl": "http://www.w3.org/2002/07/owl#",
     "xsd": "http://www.w3.org/2001/XMLSchema#",
+    "wd": "http://wiki.example/entity/",
+    "wds": "http://wiki.example/entity/statement/",
+    "wdt": "http://wiki.example/prop/direct/",
+    "p": "http://wiki.example/prop/",
+    "ps": "http://wiki.example/prop/statement/",
+    "pq": "http://wiki.example/prop/qualifier/",
 }
 PROLOGUE = "".join(f"PREFIX {prefix}: <{namespace}>\n" for prefix, namespace in NAMESPACES.items())
 

@@ -6,22 +6,30 @@ expected:   x=:louvre
 corrected:  SELECT ?x { ?x :city :paris_fr }
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 
 from sparql_abduct.evidence.names.labels import is_naming
+from sparql_abduct.evidence.names.local_names import local_name
+from sparql_abduct.evidence.names.name_matching import as_literal
+from sparql_abduct.evidence.names.wikibase import DESCRIPTION, is_entity
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
-from sparql_abduct.fixes.candidates import Signal
+from sparql_abduct.evidence.samples import Lookup
+from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
-from sparql_abduct.fixes.query.occasions import FAILED_LINK
+from sparql_abduct.fixes.query.occasions import DOUBTFUL_LINK, FAILED_LINK
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import GUESS, QueryFix
 from sparql_abduct.fixes.query.rerouting import MISFIT
 from sparql_abduct.fixes.query.routes import Step, backward
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Term, is_iri, is_literal
+from sparql_abduct.owl.vocabulary import LABEL
+from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.results.findings import of_terms
+from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.edits import TextEdit
 
 # The query finds an individual by its name, and its constant fits another that has the same name.
@@ -53,24 +61,64 @@ def namesakes(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
             measures = [GUESS.of(), THROUGH_NAMESAKE.of()]
         else:
             continue
-        edits = tuple(TextEdit(node.span, case.spelling(value)) for node in case.constants.get(written, ()))
-        fix = QueryFix(finding, tuple(measures), written, edits, meant={written: value})
-        yield from filter(None, [site.fixing(fix).joined((site.step,))])
+        yield from _with_namesake(site, written, value, finding, measures)
+
+
+@DOUBTFUL_LINK.operator
+def items_with_the_label(site: LinkSite, _: Assessment) -> Iterator[PartialMatch]:
+    """With no expected answer, the readings of a Wikibase item that nothing has there as another with its label."""
+    written, neighbourhood, case = site.link.end, site.context.neighbourhood, site.match.case
+    if case.answer or not is_entity(written) or written in site.match.meant or case.fixed(site.link.start):
+        return
+    if site.context.navigator.leads_on([written], backward((site.step,))):
+        return
+    neighbourhood.name([written])
+    labels = tuple(sorted(neighbourhood.neighbours(written, LABEL)))[:MOST_DESCRIBED]
+    for other, _label, name in neighbourhood.look_up(Lookup(MOST_DESCRIBED, (), (LABEL,), labels)) if labels else ():
+        if other != written and is_entity(other):
+            finding = of_terms.same_name(*map(case.name, (written, other, name)))
+            yield from _with_namesake(site, written, other, finding, [GUESS.of()])
+
+
+def _with_namesake(
+    site: LinkSite, written: Term, other: Term, finding: Finding, measures: Sequence[Measure]
+) -> Iterator[PartialMatch]:
+    case = site.match.case
+    edits = tuple(TextEdit(node.span, case.spelling(other)) for node in case.constants.get(written, ()))
+    if descriptions := [(case.name(each), text) for each in (written, other) if (text := _description(site, each))]:
+        finding = of_terms.with_descriptions(finding, descriptions)
+    # In a large graph, the written one has rows of its own as a matter of course.
+    is_large = site.context.goes_by_samples and site.context.neighbourhood.is_cut(written)
+    fix = QueryFix(finding, tuple(measures), written, edits, meant={written: other}, replaces_rows=is_large)
+    return filter(None, [site.fixing(fix).joined((site.step,))])
+
+
+def _description(site: LinkSite, item: Term) -> str | None:
+    lookup = Lookup(1, (item,), (DESCRIPTION,), everywhere=False, languages=("en",))
+    found = site.context.neighbourhood.look_up(lookup) if is_entity(item) else []
+    return next((literal_parts(text).lexical for _, _, text in found), None)
 
 
 def _common_name(site: LinkSite, written: Term, other: Term, *, is_misplaced: bool) -> Term | None:
     """The name that both have. A misplaced individual is of another sort, and may have it by another property."""
     neighbourhood = site.context.neighbourhood
-    neighbourhood.describe([written, other] if is_misplaced else [written], incoming=False)
+    neighbourhood.name([written, other] if is_misplaced or is_entity(other) else [written])
 
     def names_of(term: Term) -> dict[tuple[str, ...], Term]:
         roles = sorted(filter(_is_whole_name, neighbourhood.links(term)))
-        return {words(name): name for role in roles for name in sorted(neighbourhood.neighbours(term, role))}
+        return {_bare_name(term, name): name for role in roles for name in sorted(neighbourhood.neighbours(term, role))}
 
-    for role in filter(_is_whole_name, neighbourhood.links(written)):
+    for role in filter(_is_whole_name, () if is_entity(other) else neighbourhood.links(written)):
         neighbourhood.follow([other], role)
     own = names_of(written)
     return next((name for key, name in names_of(other).items() if key in own and is_literal(name)), None)
+
+
+def _bare_name(term: Term, name: Term) -> tuple[str, ...]:
+    """The words of a name. That of a wiki's page loses what tells it apart, as in Georgia (country) or Paris, Texas."""
+    text = literal_parts(name).lexical if is_literal(name) else ""
+    is_title = "_" in local_name(term) and text == local_name(term).replace("_", " ")
+    return words(as_literal(re.split(r", | \(", text)[0]) if is_title else name)
 
 
 def _is_whole_name(role: Role) -> bool:

@@ -7,9 +7,13 @@ corrected:  SELECT ?x { ?x :title|<http://other.example/title> ?t }
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
+from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.similarity import plain_name
+from sparql_abduct.evidence.names.wikibase import wikibase_iri
+from sparql_abduct.fixes.candidates import Measure, Signal
 from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import FAILED_LINK
@@ -20,12 +24,18 @@ from sparql_abduct.fixes.query.widening import widened
 from sparql_abduct.logic.rules import Role, inverse, is_inverse
 from sparql_abduct.logic.terms import Term
 from sparql_abduct.results.findings import of_links
+from sparql_abduct.results.prose import quoted
+
+# Of those that have the other property, some have the written one beside it and some do not, as with DBpedia's two.
+BOTH_IN_USE = Signal("namesakes-both-in-use", 3.5)
+
+_FEW = 2
 
 
 @FAILED_LINK.operator
 def namesakes(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
     match, link, name, navigator = site.match, site.link, site.step.role, site.context.navigator
-    if link.predicate.value in match.meant or (link.is_typing and assessment.fit is Fit.UNKNOWN):
+    if link.predicate.value in match.meant or (link.is_typing and assessment.fit is Fit.UNKNOWN) or wikibase_iri(name):
         return
 
     def namesakes_at(terms: Sequence[Term]) -> list[Role]:
@@ -44,4 +54,13 @@ def namesakes(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
         if not onward:
             text = f"{path_text(match, link, (site.step,))}|{path_text(match, link, (Step(role),))}"
             finding = partial(of_links.under_namesake, namesake=match.case.name(role))
-            yield from widened(site, (Step(role),), finding, text=text)
+            for joined in widened(site, (Step(role),), finding, text=text):
+                yield replace(joined, fixes=(*match.fixes, joined.fixes[-1].measured(_in_use_beside(site, role))))
+
+
+def _in_use_beside(site: LinkSite, other: Role) -> Measure:
+    share = site.context.evidence.peers.among(PeerGroup(other), [PeerGroup(site.step.role)])
+    if min(share.have, share.counted - share.have) < _FEW:
+        return BOTH_IN_USE.of(0)
+    lacking = share._replace(have=share.counted - share.have)
+    return BOTH_IN_USE.of(1, lacking.in_words(f"has no {quoted(site.step.role)}", f"have no {quoted(site.step.role)}"))

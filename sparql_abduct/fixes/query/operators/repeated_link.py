@@ -9,6 +9,7 @@ corrected:  SELECT ?x { ?x :within+ :europe }
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from sparql_abduct.evidence.names.wikibase import wikibase_iri
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.candidates import Signal
@@ -21,7 +22,7 @@ from sparql_abduct.fixes.query.route_measures import DETOUR
 from sparql_abduct.fixes.query.routes import Step
 from sparql_abduct.fixes.query.widening import widened
 from sparql_abduct.logic.rules import Role, inverse, is_inverse
-from sparql_abduct.logic.terms import TYPE, Term, is_literal
+from sparql_abduct.logic.terms import TYPE, Term, is_iri, is_literal
 from sparql_abduct.results.findings import of_links
 
 # The written link itself leads to the given term, in several steps of a hierarchy.
@@ -45,6 +46,10 @@ def hierarchies(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch
     if starts and not values:
         return
     arriving = [inverse(role) for role in navigator.roles_seen(ends) if is_inverse(role) and role != inverse(TYPE)]
+    # A hub has many links of its own, however many lie below it.
+    is_hub = any(map(site.context.neighbourhood.is_cut, ends)) and site.context.goes_by_samples
+    if is_hub:
+        arriving = _leading_to_hub(site, values, arriving)
     arriving = [role for role in arriving if not values or _may_lead_up(site, values, role)]
     onward = navigator.roles_seen(values) if arriving and starts else arriving
     for role in (role for role in arriving if role in onward):
@@ -53,10 +58,27 @@ def hierarchies(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch
         if any(term in reached for term, reached in above.ends.items()) or not _forms_hierarchy(site, role):
             continue
         if role == step.role:
-            yield from widened(site, (Step(role, "+"),), of_links.in_chain, CHAIN.of())
+            yield from widened(site, (Step(role, "+"),), of_links.in_chain, CHAIN.of(), replaces_rows=is_hub)
         else:
+            is_upward = leads_up(role) or role == site.context.evidence.class_links().subclass_of
             finding = partial(of_links.in_hierarchy, top=match.case.name(ends[0]), link=match.case.name(role))
-            yield from widened(site, (step, Step(role, "*")), finding, DETOUR.of(), BELOW_GIVEN.of(leads_up(role)))
+            yield from widened(
+                site,
+                (step, Step(role, "*")),
+                finding,
+                DETOUR.of(),
+                BELOW_GIVEN.of(is_upward),
+                replaces_rows=is_hub and is_upward,
+            )
+
+
+def _leading_to_hub(site: LinkSite, values: Sequence[Term], seen: Sequence[Role]) -> list[Role]:
+    """The roles that may lead up to an end whose first links show few of them: also the values' own hierarchies."""
+    navigator, subclass_link = site.context.navigator, site.context.evidence.class_links().subclass_of
+    own = navigator.roles_seen(values) if values else filter(None, [site.step.role, subclass_link])
+    named = [role for role in own if is_iri(role) and (role == subclass_link or leads_up(role))]
+    # Among Wikibase's thousands of properties, many form a tree by chance.
+    return list(dict.fromkeys([*named, *(role for role in seen if not wikibase_iri(role))]))
 
 
 def _may_lead_up(site: LinkSite, values: Sequence[Term], role: Role) -> bool:
@@ -76,7 +98,8 @@ def _forms_hierarchy(site: LinkSite, role: Role) -> bool:
     With no individual to start from, it must also be seen to repeat.
     """
     navigator = site.context.navigator
-    is_said = any(map(names_hierarchy, site.context.known.names(role))) or navigator.is_transitive(role)
+    is_said = role == site.context.evidence.class_links().subclass_of or navigator.is_transitive(role)
+    is_said = is_said or any(map(names_hierarchy, site.context.known.names(role)))
     if is_said and site.starts:
         return True
     facts = site.context.neighbourhood.look_up(Lookup(_SAMPLE, predicates=(role,), everywhere=False))
