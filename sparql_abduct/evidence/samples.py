@@ -1,6 +1,7 @@
 """Bounded samples of the store's triples, in the default graph and the named ones, many to one request."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Literal, NamedTuple, TypeAlias
 
 from sparql_abduct.evidence.names.name_matching import has_words, in_languages
@@ -13,8 +14,11 @@ from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
 from sparql_abduct.store.embedded import EmbeddedStore
+from sparql_abduct.store.remote import RemoteStore
+from sparql_abduct.store.summary import Census
 
-# In memory, named graphs have no index of their own. Where there are none, this spares a pass over a hub's triples.
+# Oxigraph looks for a triple in the named graphs among all its matches in the default graph. Where there are no named
+# graphs, this spares a pass over a hub's triples.
 _ANY_GRAPH = "{ SELECT ?any { GRAPH ?any { } } LIMIT 1 }"
 _BLANK_TRIPLES = 1000
 _LIST_CELLS = 8
@@ -22,6 +26,7 @@ _WORDS_OF_A_LOOKUP, _BLANK_PATTERNS = 200, 10
 # A property with more values is read only when it is followed.
 _FEW_VALUES = 40
 _SCANNED_A_TERM = 20_000
+_VAST, _SCANNED_IN_VAST_DATA = 20 * SCANNED_FOR_PART, 2_000
 # The triples that a sample of names looks at.
 MOST_TRIPLES = 10_000
 
@@ -90,9 +95,10 @@ def read_sample(
 ) -> Sample:
     """What the look-ups find, and which of `graph_names` hold a triple, in one request."""
     numbered = [(lookup, f" BIND({number} AS ?n)") for number, lookup in enumerate(lookups)]
-    patterns = [_pattern(lookup, in_named_graphs=False) + mark for lookup, mark in numbered]
-    if named := [_pattern(lookup, in_named_graphs=True) + mark for lookup, mark in numbered if lookup.everywhere]:
-        guard = _ANY_GRAPH if isinstance(surveyor.store, EmbeddedStore) else ""
+    pattern_of = partial(_pattern, census=surveyor.census)
+    patterns = [pattern_of(lookup, in_named_graphs=False) + mark for lookup, mark in numbered]
+    if named := [pattern_of(lookup, in_named_graphs=True) + mark for lookup, mark in numbered if lookup.everywhere]:
+        guard = _ANY_GRAPH if _is_oxigraph(surveyor.store) else ""
         patterns.append(f"{guard} {{ {union(named)} }}")
     patterns += (pattern for lookup in lookups if lookup.opens_blanks for pattern in _blank_patterns(lookup))
     patterns += map(_existence_pattern, graph_names)
@@ -114,7 +120,11 @@ def read_sample(
     return sample
 
 
-def _pattern(lookup: Lookup, *, in_named_graphs: bool) -> str:
+def _is_oxigraph(store: Store) -> bool:
+    return isinstance(store, EmbeddedStore) or (isinstance(store, RemoteStore) and store.dialect.name == "oxigraph")
+
+
+def _pattern(lookup: Lookup, *, census: Census | None, in_named_graphs: bool) -> str:
     """The subquery for a look-up.
 
     It binds those of ?s, ?p and ?o that the look-up leaves a choice for, and in the named graphs ?g.
@@ -126,7 +136,7 @@ def _pattern(lookup: Lookup, *, in_named_graphs: bool) -> str:
         body += f" FILTER({in_languages('?o', lookup.languages)})"
     if lookup.containing:
         tests = " || ".join(has_words("?o", words) for words in lookup.containing)
-        body = f"{{ SELECT {variables} {{ {body} }} LIMIT {SCANNED_FOR_PART} }} FILTER({tests})"
+        body = f"{{ SELECT {variables} {{ {body} }} LIMIT {_scanned(lookup, census)} }} FILTER({tests})"
     where = f"?g {{ GRAPH ?g {{ {body} }} }}" if in_named_graphs else f"{{ {body} }}"
     return f"{{ SELECT {variables} {where} LIMIT {lookup.limit} }}"
 
@@ -151,6 +161,13 @@ def _by_property(lookup: Lookup, *, in_named_graphs: bool) -> str:
     few = f"{{ {counts} FILTER(?all <= {_FEW_VALUES}) }} {triples('?o')}"
     many = f"SELECT {keys} (?one AS ?o) (?all AS ?values) {{ {counts} FILTER(?all > {_FEW_VALUES}) }}"
     return f"{{ SELECT {keys} ?o ?values {{ {union([many, few])} }} LIMIT {lookup.limit} }}"
+
+
+def _scanned(lookup: Lookup, census: Census | None) -> int:
+    """How many triples are searched for words. In vast data a scan finds only common words, and those come soon."""
+    counts = census.properties if census else {}
+    is_vast = sum(counts.get(name, 0) for name in lookup.predicates or counts) > _VAST
+    return _SCANNED_IN_VAST_DATA if is_vast else SCANNED_FOR_PART
 
 
 def _match(lookup: Lookup, names: Sequence[str]) -> tuple[str, str]:
