@@ -61,6 +61,8 @@ class Share(NamedTuple):
         if self.counted == 1 and self.is_whole:
             return f"The only {other}{noun} {has}." if self.have else f"No {other}{noun} {has}."
         members = f"{self.counted:,} {other}{noun}{'' if self.is_whole else ' in a sample'}"
+        if self.have == self.counted == 2 and self.is_whole:
+            return f"Both {other}{noun} {have}."
         if self.have == self.counted > 1:
             return f"All {members} {have}."
         number = f"{self.have:,}" if self.have else "None"

@@ -6,10 +6,12 @@ from sparql_abduct.fixes.nearest_miss import stored_in_words
 from sparql_abduct.fixes.situation import Circumstances, Lack
 from sparql_abduct.fixes.trace import Break
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.rules import edge, is_inverse
-from sparql_abduct.logic.terms import TYPE, Term, Triple
+from sparql_abduct.logic.rules import edge, is_inverse, property_of
+from sparql_abduct.logic.terms import TYPE, Term, is_literal
 from sparql_abduct.results.model import Finding
+from sparql_abduct.results.nouns import NOUN, by_noun
 from sparql_abduct.results.prose import links_in_words, listed, quoted
+from sparql_abduct.results.statements import fact_in_words, number_of_links
 
 _NAMED = 3
 
@@ -27,12 +29,7 @@ def what_is_lacking(known: Circumstances, findings: Sequence[Finding]) -> str:
 
 
 def _obstacle(conflict: Finding) -> str:
-    return f"what is stored: {_few(map(_fact, conflict.stored))}" if conflict.stored else "the ontology"
-
-
-def _fact(triple: Triple) -> str:
-    subject, name, value = triple
-    return f"{subject} is a {value}" if name == TYPE else f"{subject} has a {quoted(name)} link to {value}"
+    return f"what is stored: {_few(map(fact_in_words, conflict.stored))}" if conflict.stored else "the ontology"
 
 
 def absences(strangers: Mapping[Term, Sequence[Term]]) -> Iterator[str]:
@@ -53,7 +50,7 @@ def _unmatched(known: Circumstances) -> str:
         return f"{it} lacks facts that the query asks for."
     matched = [f"`{step.pattern}`" for step in known.trace if step.matches]
     if known.expected:
-        sentence = f"{it} matches {_few(matched)}, but not" if matched else f"{it} has no stored facts that match"
+        sentence = f"{it} matches part of the query, but not" if matched else f"{it} has no stored facts that match"
     else:
         sentence = f"Nothing that matches {_few(matched)} also matches" if matched else "Nothing in the data matches"
     return " ".join(
@@ -65,29 +62,45 @@ def _way(place: Break | None) -> Iterator[str]:
     """How the individual at which the match ends is related to one that the question names."""
     if place and place.way:
         (start, role), reached = place.way, place.individuals[0]
-        yield f"{_fact(as_triple(edge(role, start, reached)))}." if role else f"{start} leads to {reached}."
+        yield f"{fact_in_words(as_triple(edge(role, start, reached)))}." if role else f"{start} leads to {reached}."
 
 
 def _lack(lack: Lack) -> str:
-    if lack.role == TYPE:
-        has = f"is {_some(lack.classes)}, but not" if lack.classes else "has no stated class, and nothing makes it"
-        sentence = f"{lack.individual} {has} a {lack.name}."
-    else:
-        missing = links_in_words(0, lack.role, _far_end(lack))
-        if lack.values:
-            classes = sorted({name for names in lack.values.values() for name in names[:1]})
-            has = _some(classes) if classes and lack.name and not lack.value else _few(lack.values)
-            sentence = f"{lack.individual} has {missing}, only {'from' if is_inverse(lack.role) else 'to'} {has}."
-        elif lack.classes:
-            peer_class = lack.peers and lack.peers.group and lack.peers.group.class_name
-            sentence = f"{lack.individual} is a {peer_class or lack.classes[0]}, but has {missing}."
-        else:
-            sentence = f"{lack.individual} has {missing}."
-    if not lack.peers:
+    if lack.is_value_unclassified and not is_inverse(lack.role):
+        return _unclassified_value(lack)
+    sentence = _missing_class(lack) if lack.role == TYPE else _missing_link(lack)
+    # That no peer is linked to the very same individual says nothing.
+    if not lack.peers or (lack.value and not lack.peers.have):
         return sentence
     link = "a link by that property" if lack.counts_any_link and lack.name else "one"
-    what = "that class" if lack.role == TYPE else "that link" if lack.value else link
+    what = "that class" if lack.role == TYPE else "that value" if lack.value else link
     return f"{sentence} {lack.peers.in_words(has=f'has {what}', have=f'have {what}')}".strip()
+
+
+def _unclassified_value(lack: Lack) -> str:
+    """Blue Warehouse's permit, Permit 17, is not recorded as an approved permit."""
+    (value,) = lack.values
+    fault = f"is a literal, not a {lack.name}" if is_literal(value) else f"is not recorded as a {lack.name}"
+    as_link = f"{lack.individual} has a {quoted(lack.role)} link to {value}, which {fault}."
+    return by_noun(lack.role, f"{lack.individual}'s {NOUN}, {value}, {fault}.", as_link)
+
+
+def _missing_class(lack: Lack) -> str:
+    has = f"only as {_some(lack.classes)}" if lack.classes else "and has no class at all"
+    return f"{lack.individual} is not recorded as a {lack.name}, {has}."
+
+
+def _missing_link(lack: Lack) -> str:
+    if not (lack.value or lack.values):
+        return f"{number_of_links(lack.individual, lack.role, 0, lack.name)}."
+    classes = sorted({name for names in lack.values.values() for name in names[:1]})
+    has = _some(classes) if classes and lack.name and not lack.value else _few(lack.values)
+    missing, way = links_in_words(0, lack.role, _far_end(lack)), "from" if is_inverse(lack.role) else "to"
+    as_link = f"{lack.individual} has {missing}{f', only {way} {has}' if has else ''}."
+    if not lack.value or is_inverse(lack.role):
+        return as_link
+    as_noun = f"{lack.individual} does not have the {NOUN} {lack.value}{f', only {has}' if has else ''}."
+    return by_noun(property_of(lack.role), as_noun, as_link)
 
 
 def _far_end(link: Break | Lack) -> str | None:

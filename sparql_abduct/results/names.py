@@ -11,6 +11,7 @@ from sparql_abduct.evidence.names.labels import READABLE
 from sparql_abduct.evidence.names.local_names import local_name, pieces_of
 from sparql_abduct.evidence.names.wikibase import is_statement
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, STORED_BLANK, XSD, Term, is_iri, is_literal, is_triple_term
+from sparql_abduct.results.nouns import settled
 from sparql_abduct.results.prose import plural, with_articles
 
 _PREFIX = re.compile(r"([A-Za-z]([A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
@@ -160,7 +161,8 @@ class PlainNames(Names):
                 return plural(self.label(term))
             return with_articles(lead + (self.verb(term) if lead == "“" else self.label(term)))
 
-        return re.sub("(?<= )a “.", lambda match: with_articles(match[0]), _TERM_IN_SENTENCE.sub(name, text))
+        named = _TERM_IN_SENTENCE.sub(name, settled(text, self.verb))
+        return re.sub("(?<= )a “.", lambda match: with_articles(match[0]), named)
 
     def _plain(self, term: Term) -> str:
         if term.startswith(STORED_BLANK):

@@ -67,7 +67,7 @@ def duplicate_candidates(situation: Situation) -> Iterator[Candidate]:
     for finding in situation.report.findings:
         if finding.kind == "same-individual":
             [(one, _, other)] = finding.candidate
-            fix = Fix("data", f"State that {one} and {other} are one individual.", insert=finding.candidate)
+            fix = Fix("data", f"State that {one} and {other} are the same individual.", insert=finding.candidate)
             differences = 0 if finding.axioms else _differences(one, other, situation)
             measures = DUPLICATE.of(), DIFFERENCES.of(math.log1p(differences))
             yield Candidate("data", finding.message, measures, fix, (finding,))

@@ -93,7 +93,7 @@ def measures_of(slip: Slip, situation: Situation, *, is_forced: bool) -> list[Me
     comparison = situation.evidence.peers.compare(slip.want.individual, slip.old.role)
     is_dangling = not comparison.own.get(slip.old.value) and _is_dangling(slip, situation)
     if is_dangling:
-        measures.append(DANGLING.of(1, f"Nothing else is said of {slip.old.value}."))
+        measures.append(DANGLING.of(1, f"The data says nothing else about {slip.old.value}."))
     elif slip.new.value == TO_CHOOSE and slip.want.classes and not comparison.own.get(slip.old.value):
         return [*measures, DANGLING.of(-1)]
     elif slip.likeness < ALIKE and comparison.of_peers:
@@ -195,7 +195,11 @@ def _of_forms(slip: Slip, comparison: Comparison) -> Iterator[Measure]:
         has_that_form(new, own[new] + 1, has_class=True),
     )
     pairs = [(_if(has_old(values)), _if(has_new(values))) for values in comparison.of_peers.values()]
-    like_new = "a value of that form" if is_literal(slip.new.value) else "a link to an individual there"
+    like_new = (
+        "a value in the same form as the new one"
+        if is_literal(slip.new.value)
+        else "a link to an individual in that place"
+    )
     return _odd_one_out(pairs, comparison.share(has_new).in_words(f"has {like_new}", f"have {like_new}") * (old != new))
 
 
@@ -205,7 +209,7 @@ def _of_spellings(slip: Slip, holders: Mapping[Term, Comparison]) -> Iterator[Me
     everyone = {peer: values for each in holders.values() for peer, values in each.of_peers.items()}
     pairs = [(_if(peer in holders[old].of_peers), _if(peer in holders[new].of_peers)) for peer in everyone]
     is_alone = holders[old].is_whole and not holders[old].of_peers
-    yield from _odd_one_out(pairs, f"No other individual has {old} there." * is_alone)
+    yield from _odd_one_out(pairs, f"No other individual has {old} in that place." * is_alone)
     name = set(split_words(local_name(slip.want.individual)))
     yield NAME_FITS.of((name <= set(split_words(new))) - (name <= set(split_words(old))))
 
@@ -230,7 +234,10 @@ def _of_other_value(
         return
     of_new = holders[slip.new.value].of_peers if holders else {}
     numbers = [len(values) for values in {**comparison.of_peers, **of_new}.values()]
-    more = f"more than {'one' if number == 1 else number} {'class' if slip.old.role == TYPE else name}"
+    ending = "" if number == 1 else "es" if slip.old.role == TYPE else "s"
+    more = (
+        f"more than {'one' if number == 1 else number} {'class' if slip.old.role == TYPE else f'{name} link'}{ending}"
+    )
     reason = comparison.with_more_than(number).in_words(f"has {more}", f"have {more}")
     yield NO_ROOM.of(
         bounded_log_odds(numbers.count(number), sum(each > number for each in numbers)), *filter(None, [reason])
@@ -332,7 +339,7 @@ def _of_ontology(slip: Slip, situation: Situation) -> Iterator[Measure]:
         old, new = property_of(role), property_of(slip.new.role)
         is_keyword = new in RELATIONS and old not in RELATIONS
         if slip.likeness == 1 and (is_keyword or (is_declared(new, situation) and not is_declared(old, situation))):
-            yield ONTOLOGY_AGREES.of(0.5, f"The ontology gives {quoted(new)} a meaning, and {quoted(old)} none.")
+            yield ONTOLOGY_AGREES.of(0.5, f"The ontology knows {quoted(new)}, but not {quoted(old)}.")
     elif is_literal(value) and is_iri(slip.new.value) and role in ontology.object_properties:
         yield ONTOLOGY_AGREES.of(1, f"By the ontology, {quoted(role)} links to an individual.")
 

@@ -19,13 +19,12 @@ from sparql_abduct.fixes.data.slips import ALIKE, TO_CHOOSE, Slip, slips_against
 from sparql_abduct.fixes.data.wants import of_axioms_behind, wants_of
 from sparql_abduct.fixes.judgement import score
 from sparql_abduct.fixes.situation import Situation
-from sparql_abduct.logic.rules import is_inverse
-from sparql_abduct.logic.terms import TYPE, Term, Triple, has_datatype, is_literal
+from sparql_abduct.logic.terms import TYPE, Triple, has_datatype
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck, axioms_in
 from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.reasoner.values.witness import describe, witnesses
 from sparql_abduct.results.model import Condition, Fix
-from sparql_abduct.results.prose import quoted
+from sparql_abduct.results.replacements import PASSING_VALUE, replacement_in_words
 
 # A candidate that scores so much less than another gets under 3% of the confidence, and is not worth its check.
 _MOST_BEHIND = 3.5
@@ -126,31 +125,8 @@ def _with_examples(fix: Fix) -> Change:
 
 def _in_words(slip: Slip) -> tuple[str, str]:
     """What is wrong, and what to do about it."""
-    (subject, name, value), (new_subject, new_name, new_value) = slip.deleted, slip.inserted
-    link = f"{quoted(name)} link from {subject} to {value}"
-    if slip.is_in_role and name == new_name:
-        return f"The {link} is stored the wrong way round.", f"Turn the {link} round."
-    if slip.is_in_role:
-        turned = "" if subject == new_subject else ", the other way round"
-        wrong = f"{subject} has {value} as its {quoted(name)}, where {quoted(new_name)} is asked for{turned}."
-        return wrong, f"Replace {quoted(name)} by {quoted(new_name)} between {subject} and {value}{turned}."
-    old, new = slip.old.value, _described(slip)
-    if name == TYPE:
-        return f"{subject} is stored as a {old}, not as a {new}.", f"Make {subject} a {new} in place of a {old}."
-    if is_inverse(slip.old.role):
-        wrong = f"{value} is stored as the {quoted(name)} of {old}, not of {new}."
-        return wrong, f"Make {value} the {quoted(name)} of {new}, in place of {old}."
-    is_rejected = new_value == TO_CHOOSE and slip.want.tests
-    wrong = f"{subject} has {_shown(old, new)} as its {quoted(name)}, "
-    wrong += "which the filter rejects." if is_rejected else f"not {new}."
-    return wrong, f"Change the {quoted(name)} of {subject} from {old} to {new}."
-
-
-def _shown(old: Term, new: str) -> str:
-    return f"the text {old}" if is_literal(old) and old.endswith('"') and not new.startswith('"') else old
-
-
-def _described(slip: Slip) -> str:
     if slip.new.value != TO_CHOOSE:
-        return slip.new.value
-    return f"a {slip.want.classes[0]}" if slip.want.classes else "a value that passes the filter"
+        return replacement_in_words(slip.deleted, slip.inserted)
+    if slip.want.classes:
+        return replacement_in_words(slip.deleted, slip.inserted, f"a {slip.want.classes[0]}")
+    return replacement_in_words(slip.deleted, slip.inserted, PASSING_VALUE)

@@ -17,21 +17,23 @@ def advice_for(case: Case, fix: QueryFix) -> str:
     if fix.advice:
         return fix.advice
     try:
-        old, new = _tokens(case.query.text), _tokens(with_fixes(case, [fix]).query.text)
+        corrected = with_fixes(case, [fix]).query.text
     except InputError:
         # The edit parses only together with another.
         return fix.finding.message
+    return changes_between(case.query.text, corrected) or fix.finding.message
+
+
+def changes_between(query: str, corrected: str) -> str:
+    """A sentence on the words in which two texts differ. Empty if there are too many."""
+    old, new = query.split(), corrected.split()
     changes = dict.fromkeys(
         (_quote(old[start:end]), _quote(new[new_start:new_end]))
         for tag, start, end, new_start, new_end in SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
         if tag != "equal"
     )
     telling = [(before, after) for before, after in changes if (before + after).strip(".;, ")]
-    return of_repairs.changes(telling) if 0 < len(telling) <= _MOST_CHANGES else fix.finding.message
-
-
-def _tokens(text: str) -> list[str]:
-    return text.split()
+    return of_repairs.changes(telling) if 0 < len(telling) <= _MOST_CHANGES else ""
 
 
 def _quote(tokens: Sequence[str]) -> str:

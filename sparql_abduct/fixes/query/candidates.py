@@ -11,7 +11,7 @@ from sparql_abduct.fixes.candidates import Candidate, Signal
 from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.diagnosis import Diagnosis
 from sparql_abduct.fixes.judgement import score
-from sparql_abduct.fixes.query.advice import advice_for
+from sparql_abduct.fixes.query.advice import advice_for, changes_between
 from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
 from sparql_abduct.fixes.query.repair_checking import Repair
 from sparql_abduct.fixes.query.rerouting import MISFIT, TYPED_END
@@ -82,7 +82,8 @@ def _of_faults(diagnosis: Diagnosis, findings: Sequence[Finding]) -> Iterator[Ca
         yield Candidate("query", ruled.finding.message, ruled.ruling)
     for each in findings:
         if each.query:
-            fix = Fix("query", each.message, query=each.query, rows=_UNCOUNTED)
+            advice = changes_between(diagnosis.case.query.text, each.query) or each.message
+            fix = Fix("query", advice, query=each.query, rows=_UNCOUNTED)
             yield Candidate("query", each.message, (CORRECTED.of(),), fix, (each,))
     faults = [each for each in findings if not each.query and each.kind not in _OF_OTHERS]
     if evident := tuple(each for each in faults if each not in diagnosis.inconclusive):

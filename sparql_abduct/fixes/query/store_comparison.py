@@ -57,7 +57,7 @@ class StoreComparison:
         try:
             checked = self._of_answer(result) if result.status == "answer" else self._of_absence(result, with_findings)
         except (AbductError, CutReply, OutOfTime) as error:
-            warning = f"Whether the store itself returns the tuple was not checked. {str(error) or 'The time ran out.'}"
+            warning = f"Whether the store itself returns the row was not checked. {str(error) or 'The time ran out.'}"
             return replace(result, warnings=tuple(dict.fromkeys([*result.warnings, warning]))), False
         return checked if with_findings else replace(checked, findings=()), True
 
@@ -85,7 +85,7 @@ class StoreComparison:
         return result
 
     def _warnings(self, store: EmbeddedStore) -> Iterator[str]:
-        """Warns where another store may not return the tuple. This one forgets spellings, so its sources are read."""
+        """Warns where another store may not return the row. This one forgets spellings, so its sources are read."""
         if self._own or value_joins(self._query):
             written = {
                 (subject, name, each)
@@ -96,7 +96,7 @@ class StoreComparison:
             for difference in islice(self._differences(written), 1):
                 yield (
                     f"The embedded store matches literals by value: {difference.words}. "
-                    "A store that matches them as written, such as Jena or RDF4J, may not return the tuple."
+                    "A store that matches them as written, such as Jena or RDF4J, may not return the row."
                 )
 
     def _mismatch(self) -> Finding | None:

@@ -25,19 +25,19 @@ from sparql_abduct.sparql.text.syntax import Statement, walk
 def widened(
     site: LinkSite,
     route: Route,
-    finding_for: Callable[[str, str], Finding],
+    finding_for: Callable[[str], Finding],
     *more: Measure,
     text: str = "",
     replaces_rows: bool = False,
 ) -> Iterator[PartialMatch]:
     """The match by a wider route, if there is one. `text` is the path to write, if that is not the route's own.
 
-    `finding_for` takes the quoted pattern and the path.
+    `finding_for` takes the quoted pattern.
     """
     match, link, case = site.match, site.link, site.match.case
     if joined := replace(site, near=link.start if site.starts else link.end).joined(route):
         text = text or path_text(match, link, route)
-        finding = replace(finding_for(case.quote(link.triple), text), stored=evidence(joined, link))
+        finding = replace(finding_for(case.quote(link.triple)), stored=evidence(joined, link))
         edits = predicate_edits(match, link, text)
         if _is_counted(case, link) and (len(route) > 1 or "|" in text):
             edits = _once_each(case, link, [link.start, text, link.end])

@@ -160,7 +160,11 @@ def _lack(place: Break, tbox: CompiledTBox, evidence: Evidence, also: Sequence[S
     # That no one in a sample of all humans was born in some town is no news.
     is_telling = is_telling and (share.have or not (place.value and is_entity(individual)))
     peers = share if comparison.peer_class and is_telling else None
-    return Lack(individual, place.role, place.name, place.value, sorted(classes), own, peers, counts_any)
+    wider = hierarchy.superclasses(place.name) if place.name and not place.value and place.role != TYPE else None
+    is_unclassified = wider is not None and len(comparison.own) == len(own) == 1 and set(*own.values()) <= wider
+    return Lack(
+        individual, place.role, place.name, place.value, sorted(classes), own, peers, counts_any, is_unclassified
+    )
 
 
 def _strangers(inquiry: Inquiry, evidence: Evidence) -> dict[Term, Sequence[Term]]:

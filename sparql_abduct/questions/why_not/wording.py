@@ -76,9 +76,11 @@ def in_words(result: Result, inquiry: Inquiry, evidence: Evidence, cited: Iterab
     # Most entries share their reasons.
     reason_in_words = cache(names.sentence)
     fixes = (replace(fix, message=worded(fix.message), reasons=tuple(map(worded, fix.reasons))) for fix in result.fixes)
+    # A cause in the query is made of findings.
+    cause = result.cause
     return replace(
         result,
-        cause=result.cause and replace(result.cause, message=worded(result.cause.message)),
+        cause=cause if not cause or cause.kind == "query" else replace(cause, message=worded(cause.message)),
         fixes=tuple(fixes),
         findings=tuple(replace(each, message=with_glosses(each.message)) for each in result.findings),
         trace=tuple(_step_in_words(step, names) for step in result.trace),

@@ -23,7 +23,7 @@ def no_match(pattern: str) -> str:
 
 
 def no_class(term: str) -> str:
-    return f"{term} is no class of the data, but something that it links to."
+    return f"{term} is not used as a class in the data, but as the value of a link."
 
 
 def unused_property(name: str) -> str:
@@ -31,31 +31,35 @@ def unused_property(name: str) -> str:
 
 
 def no_member_has(class_name: str, name: str, *, is_incoming: bool, is_whole: bool) -> str:
-    return f"No {class_name} in {_data(is_whole)} {_has(name, is_incoming)}."
+    if is_incoming:
+        return f"In {_data(is_whole)}, {name} never points to any {class_name}."
+    return f"No {class_name} in {_data(is_whole)} has {name}."
 
 
 def one_member_has(class_name: str, name: str, *, is_incoming: bool) -> str:
-    return f"At most one {class_name} in the data {_has(name, is_incoming)}."
+    if is_incoming:
+        return f"In the data, {name} points to at most one {class_name}."
+    return f"At most one {class_name} in the data has {name}."
 
 
 def nothing_alike_has(individual: str, name: str, *, is_incoming: bool, is_whole: bool) -> str:
-    return f"Nothing like {individual} in {_data(is_whole)} {_has(name, is_incoming)}."
+    if is_incoming:
+        return f"In {_data(is_whole)}, {name} never points to anything like {individual}."
+    return f"Nothing like {individual} in {_data(is_whole)} has {name}."
 
 
 def nothing_of_literal(literal: str, name: str, *, is_incoming: bool) -> str:
-    return f"{literal} is no value of {name}." if is_incoming else f"{literal} is a literal, and so cannot have {name}."
+    return (
+        f"{literal} is not a value of {name}." if is_incoming else f"{literal} is a literal, and so cannot have {name}."
+    )
 
 
 def never_joined(start: str, name: str, end: str) -> str:
-    return f"No {start} in the data is linked by {name} to a member of {end}."
+    return f"In the data, {name} never leads from any {start} to any {end}."
 
 
 def _data(is_whole: bool) -> str:
     return "the data" if is_whole else "a sample of the data"
-
-
-def _has(name: str, is_incoming: bool) -> str:
-    return f"is the value of {name}" if is_incoming else f"has {name}"
 
 
 def seldom_by(individual: str, value: str, name: str, holders: int, *, is_whole: bool) -> str:
@@ -68,11 +72,11 @@ def beyond_value(pattern: str, value: str, given: str) -> str:
 
 
 def value_for_node(variable: str, pattern: str) -> str:
-    return f"The query reads {variable} as a node, but {pattern} leads to a literal."
+    return f"The query treats {variable} as an individual, but {pattern} leads to a literal."
 
 
 def node_for_value(variable: str, pattern: str) -> str:
-    return f"The query reads {variable} as a value, but {pattern} leads to a node."
+    return f"The query treats {variable} as a literal, but {pattern} leads to an individual."
 
 
 # The link was meant as another route.
@@ -83,22 +87,26 @@ def reversed_link(pattern: str, example: Sequence[str], counts_as: str | None, s
 
     Where that fact has another property, such as the inverse, `counts_as` is the one that the query has.
     """
-    shown = f": {' '.join(example)}" if example else ""
+    shown = f": `{' '.join(example)}`" if example else ""
     remark = f", which counts as a link by {counts_as}" if counts_as else ""
-    return Finding("reversed", f"The data has the link of {pattern} the other way round{shown}{remark}.", stored=stored)
+    return Finding(
+        "reversed",
+        f"{pattern} points the wrong way. The data has it the other way round{shown}{remark}.",
+        stored=stored,
+    )
 
 
 def reversed_path(pattern: str) -> Finding:
-    return Finding("reversed", f"The data has the whole path of {pattern} the other way round.")
+    return Finding("reversed", f"{pattern} points the wrong way. The data has the whole path the other way round.")
 
 
 def other_link(kind: FindingKind, reason: str, name: str, stored: tuple[Triple, ...], *, is_turned: bool) -> Finding:
     way = ", the other way round" if is_turned else ""
-    return Finding(kind, f"{reason} The data has {name} there{way}.", stored=stored)
+    return Finding(kind, f"{reason} The data uses {name} for this link{way}.", stored=stored)
 
 
 def longer_path(kind: FindingKind, reason: str, steps: int, path: str, stored: tuple[Triple, ...]) -> Finding:
-    return Finding(kind, f"{reason} The data gets there in {steps} steps: {path}.", stored=stored)
+    return Finding(kind, f"{reason} The data links the two by a path of {steps} steps: {path}.", stored=stored)
 
 
 def own_class_links(own: Sequence[str], written: Sequence[str]) -> Finding:
@@ -118,7 +126,7 @@ def misplaced_qualifier(qualifier: str, direct: str) -> Finding:
 
 
 def needless_hop(reason: str, gone: str, kept: str) -> Finding:
-    message = f"{reason} The step is needless: what the query asks of {gone}, the data says of {kept}."
+    message = f"{reason} The query takes one step too many: the data has these facts on {kept}, not on {gone}."
     return Finding("needless-hop", message)
 
 
@@ -140,22 +148,20 @@ def compared_with_id(reference: str, identifier: str, owner: str) -> Finding:
 
 def exclusive_values(variable: str, values: Sequence[str], *, is_whole: bool) -> Finding:
     message = (
-        f"The query asks that {variable} has {' and '.join(values)} at once, "
+        f"The query requires {variable} to have {' and '.join(values)} at once, "
         f"and nothing in {_data(is_whole)} has more than one of them."
     )
     return Finding("exclusive-values", message)
 
 
 def invented_value(pattern: str) -> Finding:
-    return Finding(
-        "required-pattern", f"Nothing in the data matches {pattern}, and the rest of the query matches the tuple."
-    )
+    return Finding("required-pattern", f"Nothing in the data matches {pattern}. The rest of the query matches.")
 
 
 def said_by_restriction(pattern: str, subclass_of: str, filler: str) -> Finding:
     message = (
-        f"{pattern} asks for a triple, and the data says it of a class, with an OWL "
-        f"restriction: {subclass_of} some node with {filler}."
+        f"{pattern} asks for a plain triple, but the data says this in an OWL restriction: "
+        f"`{subclass_of} [ … {filler} … ]`."
     )
     return Finding("missing-hop", message)
 
@@ -163,41 +169,41 @@ def said_by_restriction(pattern: str, subclass_of: str, filler: str) -> Finding:
 # The link misses some of the data, and a wider path takes that in.
 
 
-def under_alias(pattern: str, path: str, *, alias: str) -> Finding:
+def under_alias(pattern: str, *, alias: str) -> Finding:
     remark = f"misses facts that are stored under another IRI, which {alias} leads to"
-    return _widening("missing-hop", pattern, remark, path)
+    return _widening("missing-hop", pattern, remark)
 
 
-def in_statement_node(pattern: str, path: str) -> Finding:
-    return _widening("missing-hop", pattern, "misses values that only a statement node has", path)
+def in_statement_node(pattern: str) -> Finding:
+    return _widening("missing-hop", pattern, "misses values that only a statement node has")
 
 
-def in_list(pattern: str, path: str) -> Finding:
-    return _widening("missing-hop", pattern, "ends at an RDF list, and not at its members", path)
+def in_list(pattern: str) -> Finding:
+    return _widening("missing-hop", pattern, "ends at an RDF list, and not at its members")
 
 
-def under_namesake(pattern: str, path: str, *, namesake: str) -> Finding:
+def under_namesake(pattern: str, *, namesake: str) -> Finding:
     remark = f"misses the facts that use {namesake}, since the data has that name in two namespaces"
-    return _widening("other-namespace", pattern, remark, path)
+    return _widening("other-namespace", pattern, remark)
 
 
-def in_chain(pattern: str, path: str) -> Finding:
-    return _widening("repeated-link", pattern, "follows one link, and the data has a chain of them", path)
+def in_chain(pattern: str) -> Finding:
+    return _widening("repeated-link", pattern, "follows only one link, but the data has a chain of them")
 
 
-def in_hierarchy(pattern: str, path: str, *, top: str, link: str) -> Finding:
-    return _widening("repeated-link", pattern, f"misses what lies below {top} by {link}", path)
+def in_hierarchy(pattern: str, *, top: str, link: str) -> Finding:
+    return _widening("repeated-link", pattern, f"finds only {top} itself, and misses what {link} puts below it")
 
 
-def _widening(kind: FindingKind, pattern: str, remark: str, path: str) -> Finding:
-    return Finding(kind, f"{pattern} {remark}. Write {path}.")
+def _widening(kind: FindingKind, pattern: str, remark: str) -> Finding:
+    return Finding(kind, f"{pattern} {remark}.")
 
 
 # What to do.
 
 
 def write_for(new: str, old: str) -> str:
-    return f"Write `{new}` for `{old}`."
+    return f"Replace `{old}` with `{new}`."
 
 
 def ask_the_statement(patterns: str, pattern: str, statement: str) -> str:
@@ -205,19 +211,19 @@ def ask_the_statement(patterns: str, pattern: str, statement: str) -> str:
 
 
 def turn_round(pattern: str) -> str:
-    return f"Turn {pattern} round."
+    return f"Swap the subject and the object of {pattern}."
 
 
 def take_out(pattern: str, gone: str, kept: str) -> str:
-    return f"Take out {pattern}, and write `{kept}` for `{gone}`."
+    return f"Remove {pattern}, and replace `{gone}` with `{kept}`."
 
 
 def give_up(pattern: str) -> str:
-    return f"Take out {pattern}, if the question can do without it."
+    return f"Remove {pattern}, if you can do without it."
 
 
 def accept_any(values: Sequence[str]) -> str:
-    return f"Accept {' or '.join(f'`{each}`' for each in values)}."
+    return f"Let the query accept {' or '.join(f'`{each}`' for each in values)}."
 
 
 # Where the search for a repair stopped short.

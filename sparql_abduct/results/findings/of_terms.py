@@ -42,11 +42,17 @@ def other_term(
 
 
 IS_CLASS_OF_MATCH = "which is the class of what the rest of the query matches"
-HAS_LIKE_NAME = "which has a name like it"
+HAS_LIKE_NAME = "which has a similar name"
+_DIFFERENCES = {
+    "spelling": "which is spelt differently",
+    "its namespace": "which is in another namespace",
+    "http or https": "which differs only in http and https",
+    "being an IRI or a literal": "and an IRI never matches a literal",
+}
 
 
 def differs_in(difference: str) -> str:
-    return f"which differs in {difference}"
+    return _DIFFERENCES.get(difference, f"which differs in {difference}")
 
 
 def is_called(name: str) -> str:
@@ -54,7 +60,7 @@ def is_called(name: str) -> str:
 
 
 def wrong_prefix(prefix: str, written: str, meant: str, namespace: str) -> Finding:
-    message = f"The prefix {prefix}: makes {written}, but the data has {meant}. Declare it as <{namespace}>."
+    message = f"The prefix {prefix}: should stand for <{namespace}>. The query has {written}, but the data has {meant}."
     return Finding("unknown-term", message)
 
 
@@ -68,7 +74,7 @@ def no_typing(written: str) -> Finding:
 
 
 def sibling_class(written: str, other: str, variable: str) -> Finding:
-    return Finding("other-term", f"What the query finds for {variable} is no {written}, but of the like class {other}.")
+    return Finding("other-term", f"What the query finds for {variable} has the class {other}, not {written}.")
 
 
 def same_name(written: str, other: str, name: str) -> Finding:
@@ -84,16 +90,14 @@ def with_descriptions(finding: Finding, descriptions: Sequence[tuple[str, str]])
 
 
 def fits_namesake(written: str, other: str, name: str) -> Finding:
-    message = (
-        f"Several individuals are called {name}. {written} picks another than the one that matches, which has {other}."
-    )
+    message = f"Several individuals are called {name}. {written} picks the wrong one: the one that matches has {other}."
     return Finding("other-term", message)
 
 
-def numbers_as_text(variable: str, example: str, cast: str) -> Finding:
+def numbers_as_text(variable: str, example: str) -> Finding:
     message = (
         f"{variable} holds numbers that are stored as text, such as {example}. "
-        f"Text cannot be summed, and sorts by its characters. Write {cast}({variable})."
+        f"Text cannot be summed, and sorts by its characters."
     )
     return Finding("literal-mismatch", message)
 

@@ -59,8 +59,8 @@ def test_the_odd_one_out_is_replaced(fact, stored):
 
 def test_a_slip_is_said_with_the_counts_behind_it():
     result = why_not_x(fleet(yard=":x :bilder :elbe"), QUERY)
-    assert result.cause.message == "Tern has Elbe Works as its “bilder”, where “builder” is asked for."
-    assert result.fixes[0].message == "Replace “bilder” by “builder” between Tern and Elbe Works."
+    assert result.cause.message == "The link from Tern to Elbe Works uses “bilder”, where the query needs “builder”."
+    assert result.fixes[0].message == "Replace “bilder” with “builder” in the link from Tern to Elbe Works."
     assert result.fixes[0].reasons[:2] == (
         "All 8 other Ferries have a “builder” link.",
         "None of the 8 other Ferries has a “bilder” link.",

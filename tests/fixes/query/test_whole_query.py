@@ -68,7 +68,7 @@ def test_names_are_mended_in_parts_that_keep_no_row_out(club, pattern, expected)
 def test_a_negation_that_excludes_nothing_is_mended_under_a_count(club):
     query = "SELECT (COUNT(?x) AS ?n) { ?x a :Member FILTER NOT EXISTS { ?loan :borower ?x } }"
     fix = ask(club, query, n="1").fixes[0]
-    assert (fix.message, fix.rows) == ("Write `:borrower` for `:borower`.", RowChange(0, 1, 1))
+    assert (fix.message, fix.rows) == ("Replace `:borower` with `:borrower`.", RowChange(0, 1, 1))
 
 
 def test_a_name_that_is_left_is_a_reason_for_doubt(club):

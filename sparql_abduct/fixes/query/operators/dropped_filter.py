@@ -22,7 +22,7 @@ from sparql_abduct.fixes.query.rejections import (
     RULES_OUT,
     Rejection,
 )
-from sparql_abduct.results.findings import of_filters
+from sparql_abduct.results.findings import of_filters, of_links
 
 
 @REJECTION.operator
@@ -31,7 +31,7 @@ def without_condition(rejection: Rejection) -> Iterator[Reading]:
     match, test = rejection.match, rejection.goal.test
     fix = QueryFix(rejection.finding(rejection.failed), (LOOSENING.of(),), test, is_evident=rejection.is_evident)
     if match.case.answer:
-        advice = f"Leave out {match.case.quote(test)}, if it is not meant."
+        advice = of_links.give_up(match.case.quote(test))
         fix = replace(fix, dropped=(test,), advice=advice, ruling=rejection.ruling)
     yield match.meeting(rejection.goal).fixing(fix)
 
@@ -40,6 +40,6 @@ def without_condition(rejection: Rejection) -> Iterator[Reading]:
 def without_idle_condition(case: Case, goal: FilterTest, name: str) -> Iterator[QueryFix]:
     """The fix that leaves out a test which no row can pass, since its variable has no value."""
     unbound = of_filters.bound_outside if is_bound_anywhere(case, name) else of_filters.never_bound
-    finding, advice = unbound(case.quote(goal.test), name), f"Leave out {case.quote(goal.test)}, or bind ?{name}."
+    finding, advice = unbound(case.quote(goal.test), name), f"Remove {case.quote(goal.test)}, or bind ?{name}."
     measures, ruling = (LOOSENING.of(),), (RULES_OUT.of(), PEERS_REJECTED.of())
     yield QueryFix(finding, measures, goal.test, dropped=(goal.test,), advice=advice, is_evident=True, ruling=ruling)

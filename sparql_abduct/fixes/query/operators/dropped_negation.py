@@ -20,7 +20,7 @@ from sparql_abduct.fixes.query.occasions import WHOLE_MATCH
 from sparql_abduct.fixes.query.partial_match import PartialMatch
 from sparql_abduct.fixes.query.query_fixes import LOOSENING, QueryFix
 from sparql_abduct.logic.rules import inverse
-from sparql_abduct.results.findings import of_clauses
+from sparql_abduct.results.findings import of_clauses, of_links
 from sparql_abduct.sparql.text.edits import TextEdit, asking
 from sparql_abduct.sparql.text.parser import parse_query
 from sparql_abduct.sparql.text.syntax import (
@@ -54,7 +54,7 @@ def without_negation(match: PartialMatch, context: SearchContext) -> Iterator[Qu
             (LOOSENING.of(), *_for_dropping(match, part, context)),
             part,
             dropped=(part,),
-            advice=f"Leave out {case.quote(part)}, if it is not meant.",
+            advice=of_links.give_up(case.quote(part)),
             affirmation=(edit,),
             witness=_witness(case, part),
         )
@@ -81,7 +81,7 @@ def _by_peers(peers: Comparison, far: Node) -> Iterator[Measure]:
     if len(peers.own) > 1 and as_many.counted and not as_many.have:
         yield PEERS_NEGATED.of(-1, as_many.in_words("has as many such values", "have as many such values"))
     elif matching.counted:
-        reason = matching.in_words("matches the negated pattern too", "match the negated pattern too")
+        reason = matching.in_words("also matches the negated pattern", "also match the negated pattern")
         yield PEERS_NEGATED.of(1 if matching.have else -1, reason)
 
 

@@ -48,7 +48,7 @@ def with_cast(rejection: Rejection) -> Iterator[Reading]:
         values = {*(each[some[0]] for each in rejection.failed), *rejection.peer_values(some[0], inputs).values}
         best = min(passing, key=lambda each: _misfits(rejection, some, each, inputs, values))
         calls = (f"`{_opening(rejection.case, best)}{name}{')' * len(best)}`" for name in some)
-        advice = f"Write {' and '.join(calls)}."
+        advice = f"Convert the value{'s' * (len(some) > 1)} in the filter, with {' and '.join(calls)}."
         yield from rejection.reworded(_edits(rejection, some, best), advice, GUESS.of(), suits=some[0])
 
 

@@ -62,7 +62,7 @@ def _accepting(
     if measures is RELAXING and _is_asked_of_another(rejection, variable, wanted):
         measures = (*measures, ONE_LANGUAGE.of())
     if language:
-        advice = f"Accept every variety of the language `{language}`."
+        advice = f"Accept regional variants of the language tag `{language}`, with LANGMATCHES."
         tests = [each for each in demands if _asks_for(rejection.test, each, language)]
         edits = [_by_range(rejection, variable, each, language) for each in tests]
     else:

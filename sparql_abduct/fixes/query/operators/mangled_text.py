@@ -51,7 +51,9 @@ def in_stored_spelling(rejection: Rejection) -> Iterator[Reading]:
         for text in _respelt(demand.operator, written, rejection.texts(subject))[:1]:
             respellings.append(rejection.with_text(literal, text))
     if decodings and rejection.passing(decodings):
-        yield from rejection.reworded(decodings, "Write the text without its encoding.", SLIP.of())
+        yield from rejection.reworded(
+            decodings, "Write the characters themselves in the text, and not their escape codes.", SLIP.of()
+        )
         return
     texts = (text for _, subject, _ in _texts_sought(rejection) for text in rejection.texts(subject))
     is_data_mangled = any(

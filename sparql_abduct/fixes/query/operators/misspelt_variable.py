@@ -30,5 +30,5 @@ def respelt_variable(case: Case, goal: FilterTest, name: str) -> Iterator[QueryF
     for meant in () if is_bound_anywhere(case, name) else visible_variables(case, goal.clause):
         if meant.lower() == name.lower() or is_misspelling(f"?{name}", f"?{meant}"):
             finding = of_filters.misspelt_variable(case.quote(goal.test), name, meant)
-            edits, advice = tuple(TextEdit(node.span, f"?{meant}") for node in nodes), f"Write ?{meant} for ?{name}."
+            edits, advice = tuple(TextEdit(node.span, f"?{meant}") for node in nodes), f"Replace ?{name} with ?{meant}."
             yield QueryFix(finding, (SLIP.of(),), goal.test, edits, advice=advice, is_evident=True)

@@ -30,5 +30,5 @@ def giving_up(match: PartialMatch, _: SearchContext) -> Iterator[QueryFix]:
     for triple in list(dict.fromkeys(link.triple for link in match.unmatched_links))[:_CONDITIONS_TRIED]:
         if not case.is_inside(triple, Exists):
             finding, clause = of_clauses.required_condition(case.quote(triple)), NewClause("OPTIONAL", (triple,))
-            advice = f"Put {case.quote(triple)} in OPTIONAL, if it need not hold."
+            advice = f"Put {case.quote(triple)} in OPTIONAL, if you can do without it."
             yield QueryFix(finding, (GIVING_UP.of(2),), "condition", new_clauses=(clause,), advice=advice)

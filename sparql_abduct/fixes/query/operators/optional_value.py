@@ -125,7 +125,7 @@ def _measures(
             yield NEVER_FILLED.of(1 if any(link.is_typing for link in case.links) else 0.5)
         if share.counted:
             lack = min((1 - share.have / share.counted) / _MOST, 1) * share.counted / (share.counted + 0.5)
-            yield PEERS_LACK_VALUE.of(weight * lack, share.in_words())
+            yield PEERS_LACK_VALUE.of(weight * lack, share.in_words("has such a value", "have such a value"))
 
 
 def _by_way_of_tuple(match: PartialMatch, end: str, role: Role, context: SearchContext) -> Share | None:

@@ -56,7 +56,7 @@ def elsewhere(match: PartialMatch, context: SearchContext) -> Iterator[QueryFix]
             "graphs",
             tuple(edits),
             tuple(moved),
-            advice=f"Read {' and '.join(f'`{name}`' if name else 'the default graph' for name in names)}.",
+            advice=of_clauses.read_graphs(names),
             is_evident=any(case.fixed(each.subject.value) and strays[each] in sources for each in required),
         )
 

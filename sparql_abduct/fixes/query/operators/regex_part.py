@@ -43,7 +43,7 @@ def with_wider_part(rejection: Rejection) -> Iterator[Reading]:
             edit = rejection.with_text(literal, pattern[: part.start()] + wider + pattern[part.end() :])
             if kept > 0.5 and rejection.passing([edit]):
                 measures = [GUESS.of(), PATTERN_KEPT.of(kept - 0.5)]
-                advice = f"Write `{wider}` for `{part[0]}` in the regular expression."
+                advice = f"Replace `{part[0]}` with `{wider}` in the regular expression."
                 yield from rejection.reworded([edit], advice, *measures)
                 break
 

@@ -53,4 +53,5 @@ def restrictions(site: LinkSite, _: Assessment) -> Iterator[PartialMatch]:
             opening = f"{written(_SUBCLASS)} [ {written(_ON_PROPERTY)} {name} ; {written(filler)}"
             edits = TextEdit(link.predicate.span, opening), insertion(link.triple.object.span.end, " ]")
             finding = of_links.said_by_restriction(case.quote(link.triple), case.name(_SUBCLASS), case.name(filler))
-            yield joined.fixing(QueryFix(finding, (GUESS.of(), SAID_BY_RESTRICTION.of()), link, edits))
+            advice = f"Match the restriction in place of {case.quote(link.triple)}."
+            yield joined.fixing(QueryFix(finding, (GUESS.of(), SAID_BY_RESTRICTION.of()), link, edits, advice=advice))

@@ -40,7 +40,7 @@ def turned_order(match: PartialMatch, _: SearchContext) -> Iterator[QueryFix]:
                 edit = TextEdit(key, ("DESC(", key, ")"))
             finding = of_clauses.sorted_last(case.query.source(order.span))
             measures = *RELAXING, ONLY_CUT_OFF.of(not match.fixes)
-            yield QueryFix(finding, measures, select.head, (edit,), advice="Sort the other way.")
+            yield QueryFix(finding, measures, select.head, (edit,), advice="Reverse the order of ORDER BY.")
 
 
 @DROPPED_ROW.operator
@@ -55,4 +55,4 @@ def without_cut(match: PartialMatch, _: SearchContext) -> Iterator[QueryFix]:
             finding = of_clauses.cut_off(clauses, is_sorted=is_sorted, is_subquery=select is not query.body)
             measures = LOOSENING.of(), ONLY_CUT_OFF.of(not match.fixes), *[SLIP.of()] * (len(some) - 1)
             edits = tuple(removal(query, span) for span in some)
-            yield QueryFix(finding, measures, select.head, edits, advice=f"Leave out `{clauses}`.")
+            yield QueryFix(finding, measures, select.head, edits, advice=f"Remove `{clauses}`.")

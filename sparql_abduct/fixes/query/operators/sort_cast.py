@@ -39,9 +39,9 @@ def as_numbers(match: PartialMatch, context: SearchContext) -> Iterator[QueryFix
         seen = [*values, *peers_in_place_of(match, variable, values[0], context).values]
         has_exponent = any(number["exponent"] for number in filter(None, map(_as_number, seen)))
         cast = case.spelling(f"<{XSD}double>" if has_exponent else f"<{XSD}decimal>")
-        finding = of_terms.numbers_as_text(variable, case.name(values[0]), cast)
+        finding = of_terms.numbers_as_text(variable, case.name(values[0]))
         edits = tuple(TextEdit(node.span, (f"{cast}(", node.span, ")")) for node in nodes)
-        advice = f"Write `{cast}({variable})`."
+        advice = f"Convert the text to a number, with `{cast}({variable})`."
         yield QueryFix(finding, once(match, advice, *LIKELY_GUESS), variable, edits, advice=advice)
 
 
