@@ -207,7 +207,7 @@ def write_for(new: str, old: str) -> str:
 
 
 def ask_the_statement(patterns: str, pattern: str, statement: str) -> str:
-    return f"Write `{patterns}` for {pattern}, and ask {statement} for its qualifiers."
+    return f"Replace {pattern} with `{patterns}`, and ask {statement} for its qualifiers."
 
 
 def turn_round(pattern: str) -> str:

@@ -41,7 +41,7 @@ def one_step_on(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch
     # A hierarchy is climbed by repeating its own link.
     if not (given and can_be_named(given)) or link.is_typing or step.modifier or leads_up(step.role):
         return
-    if assessment.fit is Fit.UNKNOWN or not context.goes_by_samples:
+    if assessment.fit is Fit.UNKNOWN or not context.goes_by_samples or step.role in context.evidence.class_links():
         return
     values = list(filter(can_be_named, context.navigator.reach(site.starts, (step,)).terms))[:MOST_DESCRIBED]
     holders: dict[Role, Term] = {}
