@@ -163,8 +163,8 @@ class FitCheck:
             return _misfit(case, shared[0], role, is_whole=True) if shared else _UNTRIED
         named = list(map(PeerGroup.of_class, self._peers.most_telling(classes, role)))
         named = (named or self._peers.class_groups(terms[0], role))[:_CLASSES_SAMPLED]
-        groups = named or [self._peers.group_of(terms[0], role)]
-        samples = [self._peers.sample(group, role, with_subroles=True) for group in groups if group]
+        groups = named or list(filter(None, [self._peers.group_of(terms[0], role)]))
+        samples = [self._peers.sample(group, role, with_subroles=True) for group in groups]
         others = [values for each in samples for peer, values in each.of_peers.items() if peer not in terms]
         if any(others):
             return _FITS

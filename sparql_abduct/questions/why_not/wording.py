@@ -50,7 +50,8 @@ def with_labels(result: Result, inquiry: Inquiry) -> Result:
 
 
 def _sentences(result: Result) -> list[str]:
-    return [each.message for each in (*result.findings, *result.fixes, *filter(None, [result.cause]))]
+    of_cause = [result.cause.message] if result.cause else []
+    return [*of_cause, *(fix.message for fix in result.fixes), *(finding.message for finding in result.findings)]
 
 
 def _with_labelled_individuals(finding: Finding, inquiry: Inquiry, labels: Mapping[Term, str]) -> Finding:
@@ -65,7 +66,6 @@ def in_words(result: Result, inquiry: Inquiry, evidence: Evidence, cited: Iterab
     """Replaces each IRI in a result's sentences by its label, and adds English for its axioms. It reads nothing."""
     names = PlainNames(result.labels, result.prefixes, terms_shown(result))
     messages = [finding.message.removeprefix(LESS_LIKELY) for finding in result.findings]
-
     with_glosses = partial(glossed, prefixes=result.prefixes, labels=result.labels)
 
     def worded(sentence: str) -> str:
@@ -80,7 +80,7 @@ def in_words(result: Result, inquiry: Inquiry, evidence: Evidence, cited: Iterab
     cause = result.cause
     return replace(
         result,
-        cause=cause if not cause or cause.kind == "query" else replace(cause, message=worded(cause.message)),
+        cause=cause and replace(cause, message=(with_glosses if cause.kind == "query" else worded)(cause.message)),
         fixes=tuple(fixes),
         findings=tuple(replace(each, message=with_glosses(each.message)) for each in result.findings),
         trace=tuple(_step_in_words(step, names) for step in result.trace),

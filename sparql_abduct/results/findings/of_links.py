@@ -67,8 +67,8 @@ def seldom_by(individual: str, value: str, name: str, holders: int, *, is_whole:
     return f"{alike} {individual} in {_data(is_whole)} {'have' if holders > 1 else 'has'} {value} as a value of {name}."
 
 
-def beyond_value(pattern: str, value: str, given: str) -> str:
-    return f"{pattern} asks for {given}, and the data has the more exact {value}."
+def beyond_value(value: str, given: str) -> str:
+    return f"The query asks for {given}, but the data has the more exact {value}."
 
 
 def value_for_node(variable: str, pattern: str) -> str:

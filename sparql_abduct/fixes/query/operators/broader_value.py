@@ -49,7 +49,7 @@ def one_step_on(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch
         holders |= dict.fromkeys((role for role in roles if _is_one_step(site, role)), value)
     for role, value in holders.items():
         if (reasons := _why_broader(site, given, value, role)) and (joined := site.joined((step, Step(role)))):
-            reason = of_links.beyond_value(case.quote(link.triple), case.name(value), case.name(given))
+            reason = of_links.beyond_value(case.name(value), case.name(given))
             measures = GUESS.of(), DETOUR.of(), BROADER_SORT.of(1, *reasons)
             fix = route_fix(joined, link, (step, Step(role)), assessment._replace(reason=reason), measures)
             yield joined.fixing(replace(fix, replaces_rows=True))

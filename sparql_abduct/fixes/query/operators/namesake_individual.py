@@ -28,7 +28,7 @@ from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Term, is_iri, is_literal
 from sparql_abduct.owl.vocabulary import LABEL
 from sparql_abduct.reasoner.values.literals import literal_parts
-from sparql_abduct.results.findings import of_terms
+from sparql_abduct.results.findings import of_links, of_terms
 from sparql_abduct.results.model import Finding
 from sparql_abduct.sparql.text.edits import TextEdit
 
@@ -89,7 +89,10 @@ def _with_namesake(
         finding = of_terms.with_descriptions(finding, descriptions)
     # In a large graph, the written one has rows of its own as a matter of course.
     is_large = site.context.goes_by_samples and site.context.neighbourhood.is_cut(written)
-    fix = QueryFix(finding, tuple(measures), written, edits, meant={written: other}, replaces_rows=is_large)
+    advice = of_links.write_for(case.spelling(other), case.spelling(written))
+    fix = QueryFix(
+        finding, tuple(measures), written, edits, meant={written: other}, advice=advice, replaces_rows=is_large
+    )
     return filter(None, [site.fixing(fix).joined((site.step,))])
 
 

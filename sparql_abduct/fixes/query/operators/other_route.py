@@ -14,7 +14,7 @@ from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.names.labels import is_vague
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.evidence.odds import spread
-from sparql_abduct.evidence.surveys import MOST_COUNTED
+from sparql_abduct.evidence.surveys import MOST_COUNTED, RolePath
 from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import DOUBTFUL_LINK
@@ -82,12 +82,13 @@ def _routes_from_hubs(site: LinkSite) -> Iterator[Route]:
     written = site.step.role if is_forward else inverse(site.step.role)
     firsts = _first_steps(site, here[:MOST_DESCRIBED])
     middles = spread(sorted({each for some in firsts.values() for each in some}), _MOST_JOINED)
+    paths: list[RolePath]
     if there:
         direct = neighbourhood.roles_between(here, there)
         onward = neighbourhood.roles_between(middles, there)
         paths = [(role,) for roles in direct.values() for role in roles if not is_vague(role)]
         # Beside a link that joins the ends, a way round to the written one is chance.
-        is_joined = any(is_inverse(role) != is_forward for (role,) in paths)
+        is_joined = any(is_inverse(role) != is_forward for role, *_ in paths)
         for first in [written] if is_joined else firsts:
             paths += ((first, second) for each in firsts.get(first, ()) for second in onward.get(each, ()))
     elif inverse(written) in firsts:
@@ -107,7 +108,7 @@ def _routes_from_hubs(site: LinkSite) -> Iterator[Route]:
 
 def _first_steps(site: LinkSite, terms: Sequence[Term]) -> dict[Role, list[Term]]:
     """By role, some of the individuals next to the terms. The first links to a hub may all have one property."""
-    neighbourhood, found = site.context.neighbourhood, defaultdict(list)
+    neighbourhood, found = site.context.neighbourhood, defaultdict[Role, list[Term]](list)
     for term in terms:
         for role in neighbourhood.roles(term):
             found[role] += islice(filter(can_be_named, neighbourhood.neighbours(term, role)), MOST_DESCRIBED)
