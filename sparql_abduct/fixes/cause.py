@@ -10,7 +10,8 @@ from sparql_abduct.results.model import Cause, CauseKind, Finding, Fix, Report
 
 MOST_FIXES = 5
 LESS_LIKELY = "Less likely: "
-NOT_FOUND = Cause("unknown", "The store or the time gave out before the cause was found.")
+_HAS_ROWS = "Nothing is missing: the store returns a row for the query."
+NOT_FOUND = Cause("unknown", "The time ran out or the store failed before the cause was found.")
 
 
 def fixes_of(judged: Sequence[Judged]) -> tuple[Fix, ...]:
@@ -48,9 +49,12 @@ def findings_in_order(findings: Sequence[Finding], judged: Sequence[Judged], cau
 def of_answer(report: Report, known: Circumstances) -> tuple[Cause, tuple[Fix, ...]]:
     """The cause and the fix for a tuple that follows. There is nothing to weigh, since both were checked."""
     if needed := next((finding for finding in report.findings if finding.kind == "needs-reasoning"), None):
-        sentence = f"{known.it} matches the query under the ontology, but the store alone does not return it."
+        row = known.expected[0] if len(known.expected) == 1 else "the expected answer"
+        lack = f"does not return {row}, but it" if known.expected else "returns no row, but one"
+        sentence = f"The store alone {lack} follows from the data and the ontology together."
         return Cause("reasoning", sentence, 1), (Fix("reasoning", "Turn reasoning on.", 1, query=needed.query),)
     if known.is_diagnosed:
-        return Cause("none", f"{known.it} is not missing: the store returns it.", 1), ()
-    sentence = f"{known.it} follows, but the store or the time gave out before the store's own answer was checked."
+        sentence = f"{known.it} is not missing: the store returns it." if known.expected else _HAS_ROWS
+        return Cause("none", sentence, 1), ()
+    sentence = f"{known.it} follows, but the time ran out or the store failed before its own answer was checked."
     return Cause("unknown", sentence), ()

@@ -77,7 +77,7 @@ class Diagnosis:
     def run(self, holds: bool | None) -> None:
         """Looks for the faults. `holds` says whether the tuple follows, or is None if there was no time to tell."""
         if holds:
-            with self._attempt("Whether the store itself returns the tuple was not checked"):
+            with self._attempt("Whether the store itself returns the row was not checked"):
                 self._examine_answer()
             return
         with self._attempt("The search for faults in the query was not finished"):

@@ -15,23 +15,28 @@ _NAMED = 4
 def stored_in_words(stored: StoredInstead) -> str:
     """The values that stand there: all if they are few, else the extremes of numbers and dates, or the nearest."""
     values, name = sorted(stored.holders), quoted(stored.name)
+    scope = "Where the rest of the query matches" if stored.is_whole else f"In a sample of {len(values)}"
     if stored.is_whole and len(values) == 1:
-        return f"The only value of {name} there is {_with_holder(values[0], stored)}."
-    scope = "there" if stored.is_whole else f"in a sample of {len(values)}"
+        return f"{scope}, the only value of {name} is {_with_holder(values[0], stored)}."
+    what = f"values of {name}" + (f" for {stored.holders[values[0]]}" if _have_one_holder(stored) else "")
     sizes = {value: size for value in values if (size := _size_of(value)) is not None}
     if len(sizes) == len(values):
         least, most = (_with_holder(pick(sizes, key=sizes.__getitem__), stored) for pick in (min, max))
-        return f"The values of {name} {scope} run from {least} to {most}."
+        return f"{scope}, the {what} run from {least} to {most}."
     values.sort(key=lambda value: (value not in sizes, sizes.get(value, 0)))
     if len(values) <= _NAMED:
-        return f"The values of {name} {scope} are {listed([_with_holder(value, stored) for value in values])}."
+        return f"{scope}, the {what} are {listed([_with_holder(value, stored) for value in values])}."
     if nearest := stored.wanted and _nearest(stored.wanted, values):
-        return f"Of the values of {name} {scope}, the nearest is {_with_holder(nearest, stored)}."
-    return f"Among the values of {name} {scope} are {listed(values[:_NAMED])}."
+        return f"{scope}, the nearest of the {what} is {_with_holder(nearest, stored)}."
+    return f"{scope}, the {what} include {listed(values[:_NAMED])}."
+
+
+def _have_one_holder(stored: StoredInstead) -> bool:
+    return len(set(stored.holders.values())) == 1 < len(stored.holders)
 
 
 def _with_holder(value: Term, stored: StoredInstead) -> str:
-    return f"{value} (for {stored.holders[value]})"
+    return value if _have_one_holder(stored) else f"{value} (for {stored.holders[value]})"
 
 
 def _size_of(term: Term) -> Fraction | None:

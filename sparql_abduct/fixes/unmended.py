@@ -67,7 +67,7 @@ def _data_not_loaded(situation: Situation, summary: Summary) -> Iterator[Candida
         below = (each for name in names for each in (*classes.subclasses(name), *map(property_of, roles.subs(name))))
         if names[1:] and used.isdisjoint(below):
             sentence = f"The ontology declares {listed(names)}, but the data uses none of them."
-            yield Candidate("data", f"{sentence} Such facts were never loaded.", (UNUSED_VOCABULARY.of(),))
+            yield Candidate("data", f"{sentence} That data may not have been loaded.", (UNUSED_VOCABULARY.of(),))
     elif not _has_tuple(situation) and set(map(namespace_of, filter(can_be_named, used))).isdisjoint(spaces):
         sentence = f"The store has no class or property from {listed([f'`{space}`' for space in spaces], 'or')}."
         advice = "Either that data is not loaded, or the query is meant for another store."
@@ -86,7 +86,7 @@ def _ontology_not_loaded(situation: Situation, summary: Summary) -> Iterator[Can
     used = {*summary.classes, *summary.properties}
     if ontology.axioms or ontology.classes or not used.isdisjoint(_OF_AXIOMS):
         return
-    advice = "No axioms are loaded at all: load the ontology too."
+    advice = "No ontology is loaded. Load it too, with --ontology."
     described = [link.start for link in case.links if link.start in used]
     if described or not _OF_AXIOMS.isdisjoint(_names_in(case)):
         subject = (

@@ -5,9 +5,11 @@ The triples are written as in Turtle. Labels would hide what many fixes are abou
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
-from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, is_blank
+from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
+from sparql_abduct.owl.vocabulary import EQUIVALENT_CLASS, FIRST, REST, SUBCLASS_OF
 from sparql_abduct.results.model import Fix
 from sparql_abduct.results.names import Names
 
@@ -16,20 +18,33 @@ def changed_triples(fix: Fix, names: Names) -> Iterator[str]:
     """A line for each triple that is deleted or inserted, and for each value or individual still to choose."""
     terms = dict.fromkeys(term for fact in (*fix.delete, *fix.insert) for term in fact)
     stored = [term for term in terms if term.startswith(STORED_BLANK)]
-    blanks = [term for term in terms if is_blank(term) and fix.kind == "data"]
+    # The blank nodes of an axiom are its class expressions, unless it leaves a term open.
+    nested = _expressions(fix.insert) if fix.kind == "ontology" else {}
+    blanks = [term for term in terms if is_blank(term) and term not in nested]
     letters = itertools.chain("XYZ", (f"X{number}" for number in itertools.count(4)))
     nicknames = {term: f"?{letter}" for term, letter in zip(blanks, letters, strict=False)}
     nicknames |= {term: f"_:stored{number}" for number, term in enumerate(stored, 1)}
 
     def written(term: Term) -> str:
-        return nicknames.get(term) or names.short(term)
+        if term not in nested:
+            return nicknames.get(term) or names.short(term)
+        if FIRST not in nested[term]:
+            return f"[ {' ; '.join(f'{verb(p)} {written(o)}' for p, o in nested[term].items())} ]"
+        members = []
+        while term in nested:
+            members.append(written(nested[term][FIRST]))
+            term = nested[term][REST]
+        return f"( {' '.join(members)} )"
+
+    def verb(name: Term) -> str:
+        return "a" if name == TYPE else written(name)
 
     for sign, facts in ("-", fix.delete), ("+", fix.insert):
-        yield from (f"{sign} {written(s)} {'a' if p == TYPE else written(p)} {written(o)}" for s, p, o in facts)
+        yield from (f"{sign} {written(s)} {verb(p)} {written(o)}" for s, p, o in facts if p not in nested.get(s, ()))
     values = {*fix.values, *(placeholder for condition in fix.conditions for placeholder in condition.example)}
     for blank in blanks:
-        what = "a value for you to choose" if blank in values else "an individual for you to name"
-        yield f"{nicknames[blank]} is {what}."
+        what = "a value" if blank in values else "an IRI"
+        yield f"{nicknames[blank]} stands for {what} that you choose."
     for condition in fix.conditions:
         # "A value" says as much.
         if not re.fullmatch(r"isLiteral\(\?\w+\)", condition.expression):
@@ -38,6 +53,15 @@ def changed_triples(fix: Fix, names: Names) -> Iterator[str]:
                 expression = re.sub(rf"\?{re.escape(placeholder[2:])}\b", written(placeholder), expression)
             if expression.replace("?", "") not in fix.message:
                 yield f"The query needs {expression}."
+
+
+def _expressions(triples: Sequence[Triple]) -> dict[Term, dict[Term, Term]]:
+    """The blank nodes that are class expressions or lists, each with the triples that make it up."""
+    parts = defaultdict[Term, dict[Term, Term]](dict)
+    for subject, name, value in triples:
+        if is_blank(subject) and name not in (SUBCLASS_OF, EQUIVALENT_CLASS):
+            parts[subject][name] = value
+    return {node: own for node, own in parts.items() if own.keys() - {TYPE}}
 
 
 def query_heading(fix: Fix) -> str:
@@ -50,7 +74,7 @@ def how_to_apply(fix: Fix, number: int) -> str:
     if fix.is_in_file:
         return "To apply it, make this change in the ontology's file."
     if fix.changes_triples:
-        return f"For its SPARQL Update, use --format update --fix {number}, or result.to_update(fix={number})."
+        return f"To apply it, get its update with --format update --fix {number}, or result.to_update(fix={number})."
     if fix.kind == "reasoning":
         return "To apply it, run the query with --reasoning, or reasoning=true."
     return ""

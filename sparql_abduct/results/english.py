@@ -38,16 +38,18 @@ def _sentence(axiom: Axiom, name: Name) -> str | None:
 
     match axiom:
         case "SubClassOf", (sub, sup):
-            return f"{_every(sub, name)} {condition_in_english(sup, name)}."
+            return f"{every(sub, name)} {condition_in_english(sup, name)}."
         case "EquivalentTo", (one, other):
             named, rest = (other, one) if isinstance(one, Expression) else (one, other)
-            return f"Something {condition_in_english(named, name)} exactly if it {condition_in_english(rest, name)}."
+            return (
+                f"Something {condition_in_english(named, name)} if and only if it {condition_in_english(rest, name)}."
+            )
         case "DisjointClasses", (one, other):
             return f"Nothing is both {_thing(one, name)} and {_thing(other, name)}."
         case "DisjointClasses", classes:
             return f"Nothing is more than one of {listed([_thing(each, name) for each in classes])}."
         case "DisjointUnionOf", (whole, *parts):
-            return f"{_every(whole, name)} is exactly one of {listed([_thing(each, name) for each in parts])}."
+            return f"{every(whole, name)} is exactly one of {listed([_thing(each, name) for each in parts])}."
         case "Domain" | "Range", (role, of):
             return f"If {link('X', role, 'Y')}, then {'XY'[axiom.kind == 'Range']} {condition_in_english(of, name)}."
         case "SubPropertyOf", (sub, sup):
@@ -101,7 +103,8 @@ def _link(role: str, name: Name, *, plural: bool = False) -> str:
     return f"{quoted(name(role.lstrip('^')))} link{'s' * plural} {'from' if is_inverse(role) else 'to'}"
 
 
-def _every(expression: str, name: Name) -> str:
+def every(expression: str, name: Name) -> str:
+    """All members of the class, as the subject of a sentence."""
     if isinstance(expression, Expression):
         return f"whatever {condition_in_english(expression, name)}"
     return "everything" if expression == THING else f"every {name(expression)}"

@@ -21,7 +21,7 @@ MORE_ENTRIES = "There are more than"
 MAY_BE_INCOMPLETE = "This result may be incomplete"
 BROADER_QUERIES = "These broader queries return it"
 
-_LEFT_OUT = "To list the facts that would make it an answer, likely or not, use --no-findings or findings=false."
+_LEFT_OUT = "To list every fact that could be added, likely or not, use --no-findings or findings=false."
 # With one of these, any fact that made the query match would put the query's slip into the data.
 _SLIPS = ("unknown-term", "other-namespace")
 _OF_AXIOMS = ("open-world", "ignored-axiom")
@@ -47,6 +47,8 @@ class ShownFix(NamedTuple):
     likelihood: str
     # What its query does to the rows, in a sentence.
     rows: str
+    # Its reasons, but for those that the headline gives.
+    evidence: Sequence[str]
     # The explanation that adds the same facts, and may have a proof and other choices.
     explanation: Explanation | None
 
@@ -89,6 +91,7 @@ def layout_of(report: Report) -> Layout:
 def _led_by_fixes(report: Report, frame: Layout) -> Layout:
     """The fixes, and of the findings and explanations those that neither repeat nor contradict them."""
     by_facts = {_gist(first_member(entry)): entry for entry in reversed(report.explanations)}
+    said_above = report.cause.message if report.cause else ""
     fixes = [
         ShownFix(
             number,
@@ -96,6 +99,7 @@ def _led_by_fixes(report: Report, frame: Layout) -> Layout:
             prominence,
             likelihood_of(fix.confidence),
             rows_in_words(fix.rows) if fix.rows else "",
+            _unsaid(fix.reasons, said_above),
             None if fix.delete else by_facts.get(_gist(fix.insert)),
         )
         for number, (fix, prominence) in enumerate(zip(report.fixes, prominences(report), strict=True), 1)
@@ -115,6 +119,11 @@ def _led_by_fixes(report: Report, frame: Layout) -> Layout:
     if any(each.prominence == "full" for each in fixes):
         lead = f"Less likely, adding {'this' if len(others) == 1 else 'any one of these'} would also make it an answer"
     return frame._replace(lead=lead, explanations=others)
+
+
+def _unsaid(reasons: Iterable[str], said: str) -> list[str]:
+    """The reasons that have something to add to what was said."""
+    return [reason for reason in reasons if not all(each in said for each in reason.rstrip(".").split(". "))]
 
 
 def _shows_explanation(shown: ShownFix) -> bool:
@@ -204,11 +213,11 @@ def _dead_end(report: Report) -> str:
     if not report.complete:
         return "No facts were found that would make it an answer."
     if report.max_size is None:
-        return "No facts over the allowed classes and properties would make it an answer."
+        return "No facts with the allowed classes and properties would make it an answer."
     verdict = f"No addition of up to {counted(report.max_size, 'fact')} would make it an answer."
     if report.findings:
         return verdict
-    return f"{verdict} A larger maximum size, or more abducible classes and properties, may find one."
+    return f"{verdict} To search further, raise max_size, or allow more in abducible."
 
 
 def _footnote(report: Report, has_more: bool) -> str:
@@ -218,5 +227,5 @@ def _footnote(report: Report, has_more: bool) -> str:
 def weighing_in_words(report: Report) -> str:
     """A sentence if only some of the explanations were weighed."""
     if (weighed := report.weighed) and not weighed.is_all:
-        return f"Only some candidates ({weighed.count:,}) were weighed against the data."
+        return f"Only {weighed.count:,} of the possible additions were compared with the data."
     return ""

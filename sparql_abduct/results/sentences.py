@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
 from sparql_abduct.results.model import Explanation, first_member
 from sparql_abduct.results.names import Names
-from sparql_abduct.results.prose import with_articles
+from sparql_abduct.results.nouns import noun_of
+from sparql_abduct.results.prose import quoted, with_articles
 
 
 class Sentences:
@@ -52,9 +53,15 @@ class Sentences:
 
     def fact(self, triple: Triple, *, last_mention: bool = False) -> str:
         subject, value = (self._term(term, last_mention) for term in triple[::2])
-        if triple[1] != TYPE:
-            return f"{subject} {self._names.verb(triple[1])} {value}"
-        return f"{subject} is {with_articles(f'a {value}')}"
+        if triple[1] == TYPE:
+            return f"{subject} is {with_articles(f'a {value}')}"
+        verb = self._names.verb(triple[1])
+        if triple[2] in self._values and value.startswith("a value"):
+            return f"{subject} has {value} for {quoted(verb)}"
+        if (noun := noun_of(verb)) and is_blank(triple[2]):
+            return f"{subject} has {value} as its {noun}"
+        # A name such as "works for" makes a sentence of the triple, and one that is no English leaves it a triple.
+        return f"{subject} {'has the ' * (noun == verb)}{verb} {value}"
 
     def _term(self, term: Term, last_mention: bool) -> str:
         if term in self.nicknames:

@@ -1,9 +1,13 @@
 """What an individual has and lacks, as parts of sentences. Terms stand in them in full, until their labels are read."""
 
+from collections.abc import Sequence
+
 from sparql_abduct.logic.rules import Role, is_inverse, property_of
 from sparql_abduct.logic.terms import TYPE, Term, Triple, is_blank, is_literal
 from sparql_abduct.results.nouns import NOUN, by_noun
 from sparql_abduct.results.prose import links_in_words, quoted
+
+_FACTS_NAMED = 2
 
 
 def link_noun(name: Term, *, is_text: bool = False) -> str:
@@ -25,6 +29,13 @@ def fact_in_words(fact: Triple) -> str:
     return (
         f"{subject} is a {value}" if name == TYPE else f"{subject} {has_value(name, value, is_text=is_literal(value))}"
     )
+
+
+def the_facts(facts: Sequence[Triple]) -> str:
+    """Some stored triples as the object of a sentence: the fact that Permit 17 is an approved permit."""
+    if len(facts) > _FACTS_NAMED:
+        return f"the fact that {fact_in_words(facts[0])}, and {len(facts) - 1:,} more facts"
+    return f"the fact{'s' * (len(facts) > 1)} that {' and that '.join(map(fact_in_words, facts))}"
 
 
 def number_of_links(individual: Term, role: Role, count: int, far_class: Term | None = None) -> str:

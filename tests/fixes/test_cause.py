@@ -90,7 +90,7 @@ def test_a_name_stands_in_for_a_label():
 def test_the_axioms_of_a_proof_read_as_english(kb):
     text = kb.why_not(select("?x a :Head"), {"x": ":e0"}, proofs=True).to_text()
     assert "Every Engineer is a Person." in text and "SubClassOf" not in text
-    assert "Something is a Head exactly if it is a Person and has a “headOf” link to a Team." in text
+    assert "Something is a Head if and only if it is a Person and has a “headOf” link to a Team." in text
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -122,8 +122,8 @@ def test_starter_questions_come_from_the_gaps_and_the_definitions(kb):
 def test_a_contradiction_is_named_by_the_stored_facts_behind_it():
     kb = knowledge_base(":hasUnit rdfs:range :Unit . :Unit owl:disjointWith :Site .", ":acme :hasUnit :sales .")
     assert kb.why_not(select("?x a :Site"), {"x": ":sales"}).cause.message == (
-        "sales has no stated class, and nothing makes it a Site. "
-        "The facts that would make it an answer contradict what is stored: acme has a “hasUnit” link to sales."
+        "sales is not recorded as a Site, and has no class at all. "
+        "The facts that would make it an answer contradict what is stored: acme has the unit sales."
     )
 
 
@@ -131,7 +131,7 @@ def test_a_match_that_ends_at_an_implied_individual_lacks_a_link():
     ontology = ":Vase rdfs:subClassOf [ owl:onProperty :madeAt ; owl:someValuesFrom :Event ] . :Place a owl:Class ."
     result = knowledge_base(ontology, ":v a :Vase .").why_not(select("?x :madeAt ?y . ?y a :Place"), {"x": ":v"})
     assert marks(result.trace) == [("?x :madeAt ?y", True), ("?y a :Place", False)]
-    assert result.cause.message == "v is a Vase, but has no “madeAt” link to a Place."
+    assert result.cause.message == "v has no “madeAt” link to a Place."
 
 
 def test_the_trace_does_not_scan_the_store_for_a_match_that_the_summary_lacks():
@@ -159,7 +159,10 @@ def test_what_is_stored_instead_may_run_the_other_way(kb):
 def test_where_no_part_of_a_definition_is_met_the_class_is_what_is_missing():
     parts = ":Blood [ owl:onProperty :has ; owl:someValuesFrom :Nucleus ]"
     kb = knowledge_base(f":Leukocyte owl:equivalentClass [ owl:intersectionOf ( {parts} ) ] .", ":c a :Cell .")
-    assert kb.why_not(select("?x a :Leukocyte"), {"x": ":c"}).cause.message == "c is a Cell, but not a Leukocyte."
+    assert (
+        kb.why_not(select("?x a :Leukocyte"), {"x": ":c"}).cause.message
+        == "c is not recorded as a Leukocyte, only as a Cell."
+    )
 
 
 def test_peers_are_not_said_to_have_a_value_of_a_class_that_was_not_counted():
@@ -171,9 +174,9 @@ def test_peers_are_not_said_to_have_a_value_of_a_class_that_was_not_counted():
 @pytest.mark.parametrize(
     ("pattern", "opening"),
     [
-        ("?x :in ?room . ?room :area ?area", "x has an “in” link to hall. hall has no “area” link."),
-        ("?desk :of ?x . ?desk :area ?area", "desk has an “of” link to x. desk has no “area” link."),
-        ("?x :in [ :on ?floor ] . ?floor :area ?area", "x leads to ground. ground has no “area” link."),
+        ("?x :in ?room . ?room :area ?area", "x has an “in” link to hall. hall has no area."),
+        ("?desk :of ?x . ?desk :area ?area", "desk has an “of” link to x. desk has no area."),
+        ("?x :in [ :on ?floor ] . ?floor :area ?area", "x leads to ground. ground has no area."),
     ],
 )
 def test_the_cause_says_how_the_match_got_to_the_individual_that_lacks_something(pattern, opening):

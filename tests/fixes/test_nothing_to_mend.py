@@ -27,8 +27,8 @@ def ask(pattern, answer=None, ontology="", data=LAKES):
 @pytest.mark.parametrize(
     ("pattern", "ending"),
     [
-        ("?x v:depth ?d FILTER(?d > 900)", "The values of “depth” there run from 5 (for lake0) to 65 (for lake6)."),
-        ('?x a v:Lake ; v:water "frozen"', '“water” there are "fresh" (for lake0) and "salt" (for lake1).'),
+        ("?x v:depth ?d FILTER(?d > 900)", "the values of “depth” run from 5 (for lake0) to 65 (for lake6)."),
+        ('?x a v:Lake ; v:water "frozen"', '“water” are "fresh" (for lake0) and "salt" (for lake1).'),
         ('?x v:water "salt" ; v:depth 5', "run from 15 (for lake1) to 55 (for lake5)."),
     ],
 )
@@ -66,7 +66,7 @@ def test_declared_names_that_nothing_has_are_facts_that_were_never_loaded():
 )
 def test_a_query_that_counts_on_axioms_is_told_that_none_are_loaded(pattern, answer):
     cause = ask(pattern, answer)
-    assert cause.kind == "ontology" and cause.message.endswith("load the ontology too.")
+    assert cause.kind == "ontology" and cause.message.endswith("Load it too, with --ontology.")
 
 
 @pytest.mark.parametrize(

@@ -112,5 +112,5 @@ def test_a_list_of_facts_still_meets_no_such_definition():
     result = ask(
         turtle(TOPPINGS, MARGHERITA, VEGETARIAN, meaty), ":x a :Pizza ; :has [ a :Cheese ]", ":x a :Vegetarian"
     )
-    assert result.cause.kind == "ontology" and "never follows from facts being absent" in result.cause.message
+    assert result.cause.kind == "ontology" and "some fact is absent" in result.cause.message
     assert not any("Object" in gap.message for gap in result.incomplete)

@@ -30,7 +30,7 @@ def test_a_sure_reply_is_the_cause_the_fix_and_how_to_apply_it():
         "  - :book :autor :ines\n"
         "  + :book :author :ines\n"
         "  Evidence: 360 books have an author.\n"
-        "  For its SPARQL Update, use --format update --fix 1, or result.to_update(fix=1).\n"
+        "  To apply it, get its update with --format update --fix 1, or result.to_update(fix=1).\n"
         "\n"
         "A weak guess, with little support in the data:\n"
         "  Fix 2: Name Rui.\n"
@@ -46,9 +46,15 @@ def test_a_sure_reply_is_the_cause_the_fix_and_how_to_apply_it():
         ("data", 0.6, [(CORRECT, 0.4), (ADD, 0.3)], "probably in the data", "query: see fix 1."),
         ("data", 0.99, [(ADD, 0.4), (RESPELL, 0.1)], "The cause is in the data", "The runner-up is fix 2."),
         ("data", 0.99, [(ADD, 0.19)] * 5, "The cause is in the data", "The runner-up is fix 2."),
-        ("query", 0.7, [(CORRECT, 0.7)], "probably in the query", "or there may be nothing to mend."),
-        ("data", 0.95, [], "The data has no such thing", "right as it is, with nothing to mend."),
-        ("data", 0.9, [(CORRECT, 0.1)], "The data has no such thing", "right as it is, with nothing to mend."),
+        ("query", 0.7, [(CORRECT, 0.7)], "probably in the query", "or none may be needed."),
+        ("data", 0.95, [], "The data lacks what the query asks for", "right as it is, with nothing to fix."),
+        (
+            "data",
+            0.9,
+            [(CORRECT, 0.1)],
+            "The data lacks what the query asks for",
+            "right as it is, with nothing to fix.",
+        ),
         ("ontology", 0.9, [], "The cause is in the ontology", ""),
         ("query", 0.9, [(CORRECT, 0.1)], "The cause is in the query", "No likely fix was found."),
     ],
@@ -63,13 +69,15 @@ def test_the_words_show_the_doubt_and_name_the_runner_up(kind, confidence, fixes
 
 def test_a_search_that_gave_out_does_not_say_that_the_query_is_right():
     text = text_of("data", 1, incomplete=(Incompleteness("timeout", "Time ran out."),))
-    assert "no such thing" not in text and "No fix was found before the store or the time gave out." in text
+    assert "lacks what" not in text and "No fix was found before the time ran out or the store failed." in text
 
 
 def test_two_faults_give_one_query_and_no_facts():
     findings = (Finding("unknown-term", "First.", CORRECT.query), Finding("reversed", "Second.", CORRECT.query))
     text = text_of("query", 0.9, (CORRECT, 0.9), findings=findings, explanations=(Explanation(ADD.insert),))
-    assert text.count(CORRECT.query) == 1 and "It keeps no row, gains 1 and loses 360." in text
+    assert (
+        text.count(CORRECT.query) == 1 and "It returns 1 other row in place of the 360 that your query returns." in text
+    )
     assert "+ " not in text
 
 
@@ -83,14 +91,18 @@ def test_an_explanation_that_is_a_fix_is_shown_once_with_its_proof_and_the_other
     proved = Explanation(ADD.insert, proof=Proof((), (), ADD.insert, ()))
     text = text_of("data", 0.9, (ADD, 0.9), explanations=(Explanation(RESPELL.insert), proved))
     fix, _, rest = text.partition("would also make it an answer")
-    assert "added    book author rui" in fix and "rui" not in rest and "\n   * + book author ines\n" in rest
+    assert (
+        "added    book has the author rui" in fix
+        and "rui" not in rest
+        and "\n   * + book has the author ines\n" in rest
+    )
 
 
 def test_a_value_still_to_choose_is_left_open():
     condition = Condition(f'?u0 > "3"^^<{XSD}integer>', {"_:u0": f'"4"^^<{XSD}integer>'})
     fix = Fix("data", "Give it one.", insert=((BOOK, AUTHOR, "_:u0"),), conditions=(condition,))
     text = text_of("data", 1, (fix, 0.9))
-    assert "  + :book :author ?X\n  ?X is a value for you to choose.\n  The query needs ?X > 3.\n" in text
+    assert "  + :book :author ?X\n  ?X stands for a value that you choose.\n  The query needs ?X > 3.\n" in text
 
 
 def test_an_axiom_in_a_file_is_not_offered_as_an_update():
@@ -103,7 +115,7 @@ def test_an_axiom_in_a_file_is_not_offered_as_an_update():
     [
         (RowChange(1412, 1, 0), "It keeps 1,412 rows, gains 1 and loses none."),
         (RowChange(0, 3, 0), "It returns 3 rows, where your query returns none."),
-        (RowChange(0, 50, 0, is_exact=False), "Counting was cut short. As far as it went, it gains 50 rows."),
+        (RowChange(0, 50, 0, is_exact=False), "Not all rows were compared. Among those that were, it gains 50 rows."),
     ],
 )
 def test_rows_in_words(rows, words):

@@ -39,7 +39,7 @@ FIXED = Result(
 def test_a_notebook_shows_the_first_fix_and_folds_the_guess_away():
     shown, _, folded = FIXED._repr_html_().partition("<details>")
     assert "<b>Fix 1</b> (very likely): Respell it." in shown and "- &lt;e:b&gt; &lt;e:autor&gt;" in shown
-    assert "Ask for &lt;autor&gt;." in folded and "loses 7" in folded
+    assert "Ask for &lt;autor&gt;." in folded and "in place of the 7" in folded
 
 
 def test_a_data_frame_of_fixes_has_a_row_for_each_change():

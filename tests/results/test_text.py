@@ -24,20 +24,23 @@ def test_a_new_individual_is_named_only_when_it_comes_up_again():
 
 def test_a_condition_reads_with_its_example():
     text = text_of(Explanation(((MARY, AGE, "_:u0"),), (Condition(f"?u0 >= {EIGHTEEN}", {"_:u0": EIGHTEEN}),)))
-    assert "+ Mary age a value X\n     where X >= 18, for example X = 18\n" in text
+    assert "+ Mary has a value X for “age”\n     where X >= 18, for example X = 18\n" in text
 
 
 def test_a_family_shows_its_counts_and_samples():
     choices, example = {"?individual1": Choice("individual", 1627, (ADULT, MARY))}, {"?individual1": ADULT}
     text = text_of(Explanation(((MARY, KNOWS, "?individual1"),), (), choices, example, 1627, count_is_exact=False))
-    assert "+ Mary knows Adult\n     In place of Adult: Mary or 1,625 more individuals.\n" in text
-    assert "at least 1,627 explanations" in text
+    assert (
+        "+ Mary knows Adult\n     In place of Adult, the query would also accept Mary or 1,625 more individuals.\n"
+        in text
+    )
+    assert "at least 1,627 variants" in text
 
 
 def test_a_proof_sets_added_facts_apart_from_stored_ones():
     added = ((MARY, TYPE, ADULT),)
     text = text_of(Explanation(added, proof=Proof(("Adult SubClassOf Person",), ((MARY, AGE, EIGHTEEN),), added, ())))
-    assert "added    Mary is an Adult\n       stored   Mary age 18\n       axiom    Adult SubClassOf" in text
+    assert "added    Mary is an Adult\n       stored   Mary has the age 18\n       axiom    Adult SubClassOf" in text
 
 
 def test_findings_come_first_and_gaps_last():

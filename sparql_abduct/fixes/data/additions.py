@@ -48,7 +48,7 @@ def addition_in_words(facts: Sequence[Triple], conditions: Sequence[Condition] =
     steps += [f"add {phrase(each)}" for each in blanks if each not in met]
     sentence = ", and ".join(filter(None, [", ".join(steps[:-1]), steps[-1]]))
     tests = [f"`{_with_names(each.expression, names)}`" for each in conditions if _says_something(each)]
-    return f"{sentence[0].upper()}{sentence[1:]}{f', such that {listed(tests)}' if tests else ''}."
+    return f"{sentence[0].upper()}{sentence[1:]}{f', so that {listed(tests)} holds' if tests else ''}."
 
 
 def _says_something(condition: Condition) -> bool:

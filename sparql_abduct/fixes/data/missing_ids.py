@@ -22,6 +22,7 @@ from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.results.model import Fix
 from sparql_abduct.results.prose import quoted
+from sparql_abduct.results.statements import link_noun
 from sparql_abduct.sparql.text.syntax import Node, Operation, SparqlExpression
 
 # The share of the identifiers in a sample that are spelt by their holders' IRIs in the same way.
@@ -78,8 +79,10 @@ def _for_owner(name: Term, identifier: Term, situation: Situation, check: Change
         for owner in valid_iris([spelling.iri_text(identifier)]):
             facts = ((owner, name, identifier),)
             if _lacks(owner, name, situation) and check.mends(Change((), facts)):
-                reason = f"In a sample of {len(pairs)} values of {quoted(name)}, {count} are spelt by the holder's IRI."
-                sentence = f"{owner} has no {quoted(name)}, though its IRI spells {identifier}."
+                reason = (
+                    f"In a sample of {len(pairs)} values of {quoted(name)}, {count} are part of their subject's IRI."
+                )
+                sentence = f"{owner} has no {link_noun(name, is_text=True)}, though its IRI ends like {identifier}."
                 fix = Fix("data", addition_in_words(facts), insert=facts)
                 yield Candidate("data", sentence, (SPELT_BY_IRI.of(count / (len(pairs) + 1), reason),), fix)
 

@@ -6,10 +6,11 @@ from dataclasses import replace
 from sparql_abduct.fixes.candidates import Candidate, Signal
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.atoms import as_triple
-from sparql_abduct.logic.terms import SAME_AS, TYPE, Triple, is_blank
+from sparql_abduct.logic.terms import SAME_AS, Triple
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck
 from sparql_abduct.results.model import Fix
-from sparql_abduct.results.prose import listed, quoted
+from sparql_abduct.results.prose import listed
+from sparql_abduct.results.statements import fact_in_words, the_facts
 from sparql_abduct.sparql.conjunctive.model import Conjunction
 
 # 1 for removing what a MINUS or NOT EXISTS matches. The user wrote that clause, and yet expects the tuple.
@@ -53,9 +54,9 @@ def _exclusions(branch: Conjunction, situation: Situation, check: ChangeCheck) -
                 break
             deleted.append(more[0])
         if holds:
-            facts = listed(list(map(_in_words, deleted)))
-            sentence = f"The query rules {situation.known.it} out, since {facts}."
-            fix = Fix("data", f"Remove what says that {facts}.", delete=tuple(deleted))
+            facts = listed(list(map(fact_in_words, deleted)))
+            sentence = f"{facts}, so the query's negation removes the row."
+            fix = Fix("data", f"Delete {the_facts(deleted)}.", delete=tuple(deleted))
             measures = EXCLUDING_FACT.of(), FURTHER_FAULTS.of(rank + len(deleted) - 1)
             yield Candidate("data", sentence, measures, fix)
 
@@ -66,8 +67,8 @@ def _contradictions(situation: Situation, check: ChangeCheck) -> Iterator[Candid
         tried = _nearest_first(finding.stored, situation)[:_MOST_TRIED]
         mending = (fact for fact in tried if check.mends(Change((fact,), finding.candidate)))
         for rank, fact in enumerate(mending):
-            wanted = listed(list(map(_in_words, finding.candidate)))
-            message = f"State that {wanted}, and remove that {_in_words(fact)}."
+            wanted = listed(list(map(fact_in_words, finding.candidate)))
+            message = f"Delete {the_facts([fact])}, and state that {wanted}."
             measures = CONTRADICTING_FACT.of(), FURTHER_FAULTS.of(rank + len(finding.candidate) - 1)
             yield Candidate("data", "", measures, Fix("data", message, delete=(fact,), insert=finding.candidate))
 
@@ -76,8 +77,3 @@ def _nearest_first(facts: Sequence[Triple], situation: Situation) -> list[Triple
     """Those that are no tie of two names, with the facts about the tuple's own individuals first."""
     own = set(situation.case.answer.values())
     return sorted((fact for fact in facts if fact[1] != SAME_AS), key=lambda fact: (own.isdisjoint(fact), fact))
-
-
-def _in_words(fact: Triple) -> str:
-    subject, name, value = ("something new" if is_blank(term) else term for term in fact)
-    return f"{subject} is a {value}" if name == TYPE else f"{subject} has {value} as its {quoted(name)}"

@@ -9,7 +9,8 @@ from sparql_abduct.evidence.habits import Habit
 from sparql_abduct.evidence.odds import Gap
 from sparql_abduct.logic.rules import Role, is_inverse, property_of
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.results.prose import counted, links_in_words, listed, quoted
+from sparql_abduct.results.prose import counted, listed, quoted
+from sparql_abduct.results.statements import number_of_links
 
 SELF_LINK = "It links an individual to itself."
 CYCLE = "It closes a cycle in a hierarchy."
@@ -18,27 +19,36 @@ _THE_SAME = 0.995
 
 def of_gap(end: End, gap: Gap, comparison: Comparison, far_class: Term | None) -> tuple[str, ...]:
     share = comparison.with_any()._replace(have=gap.peers_with_more)
-    links, more = links_in_words(gap.own, end.role, far_class and f"a {far_class}"), _more(gap.own)
-    return (f"{end.individual} has {links}. {share.in_words(f'has {more}', f'have {more}')}",)
+    if is_inverse(end.role) and gap.own and not far_class:
+        far_class = min(set.intersection(*map(set, comparison.own.values() or [()])), default=None)
+    links = number_of_links(end.individual, end.role, gap.own, far_class)
+    if is_inverse(end.role) and share.group and gap.of_peers and max(gap.of_peers) < gap.own:
+        other = share.group.noun(is_plural=not share.is_whole)
+        rivals = f"other {other}" if share.is_whole else f"of {share.counted:,} {other} in a sample"
+        return (f"{links}, more than for any {rivals}.",)
+    more = _more(gap.own, end.role)
+    return (f"{links}. {share.in_words(f'has {more}', f'have {more}')}",)
 
 
 def of_candidate(end: End, gap: Gap) -> tuple[str, ...]:
     if len(gap.of_peers) < 2:
         return ()
     more, verb = gap.peers_with_more, "have" if gap.peers_with_more > 1 else "has"
-    share = f"{more or 'None'} of {len(gap.of_peers)} candidates in a sample {verb} {_more(gap.own)}."
-    return (f"{end.individual} has {links_in_words(gap.own, end.role)}. {share}",)
+    share = f"{more or 'None'} of {len(gap.of_peers)} candidates in a sample {verb} {_more(gap.own, end.role)}."
+    return (f"{number_of_links(end.individual, end.role, gap.own)}. {share}",)
 
 
-def _more(own: int) -> str:
+def _more(own: int, role: Role) -> str:
+    if is_inverse(role):
+        return "more such links" if own else "such a link"
     return "more" if own else "one"
 
 
 def of_clue(end: End, other: Term, clue: Clue) -> str:
     steps = " and then ".join(quoted(property_of(role)) for role in clue.path)
-    joined = f"are joined by {steps}" if steps else clue.likeness
-    pairs = counted(clue.pairs, "linked pair")
-    return f"{end.individual} and {other} {joined}, like {clue.hits} of {pairs} in a sample."
+    joined = f"are already connected by {steps}" if steps else clue.likeness
+    pairs = f"{counted(clue.pairs, 'pair')} with a {quoted(property_of(end.role))} link"
+    return f"{end.individual} and {other} {joined}. In a sample of {pairs}, that is true of {clue.hits}."
 
 
 def of_habit(end: End, value: Term, habit: Habit) -> str:
@@ -58,7 +68,7 @@ def all_taken(role: Role, sampled: int) -> str:
 
 
 def of_second_class(name: Term, share: Share) -> tuple[str, ...]:
-    return (share.in_words(f"is a {name} too", f"are {name}s too"),) if share.counted else ()
+    return (share.in_words(f"is also a {name}", f"are also {name}s"),) if share.counted else ()
 
 
 def of_side_effect(end: End, name: Term) -> str:

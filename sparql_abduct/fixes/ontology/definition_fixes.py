@@ -17,6 +17,7 @@ from sparql_abduct.owl.axiom_triples import triples_of
 from sparql_abduct.owl.axioms import Axiom, Expression
 from sparql_abduct.owl.vocabulary import LITERAL
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck
+from sparql_abduct.results.english import axiom_in_english
 from sparql_abduct.results.model import Finding, Fix, TraceStep
 
 # 1 where the individual meets all the necessary conditions of a class that has no members.
@@ -74,7 +75,8 @@ def _added(axiom: Axiom, situation: Situation, check: ChangeCheck) -> Fix | None
     """The fix that adds the axiom, if that gives the tuple."""
     if not (triples := triples_of(axiom)) or not check.mends(Change((), tuple(triples))):
         return None
-    return Fix("ontology", f"Add the axiom `{axiom.render(situation.name)}`.", insert=tuple(triples))
+    words = axiom_in_english(axiom, str) or f"`{axiom.render(situation.name)}`."
+    return Fix("ontology", f"Add this axiom: {words}", insert=tuple(triples))
 
 
 def _of_unused(finding: Finding, situation: Situation, fix: Fix | None) -> Iterator[Measure]:

@@ -24,8 +24,8 @@ def missing_axioms(view: SchemaView, name: Callable[[Term], str], deadline: Dead
         shortfalls, axioms = [], []
         for sub, sup in _inclusions(pattern.start, pattern.predicate, pattern.end):
             for axiom, met, unmet in _definitions_tried(pattern.reasoner, sub, sup, deadline):
-                member, *lacking = (in_words(view.expression_of(each), name) for each in (sub, *unmet))
-                shortfalls.append(of_question.unmet_definition(member, [in_words(part, name) for part in met], lacking))
+                member, *lacking = map(view.expression_of, (sub, *unmet))
+                shortfalls.append(of_question.unmet_definition(member, met, lacking, name))
                 if axiom not in view.defining_axioms:
                     axioms.append(axiom.render(name))
         asked = f"{start} {name(pattern.predicate)} {end}"

@@ -14,6 +14,7 @@ from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.peers import telling
 from sparql_abduct.fixes.candidates import Candidate, Measure, Signal
+from sparql_abduct.fixes.data.additions import addition_in_words
 from sparql_abduct.fixes.data.slip_signals import bounded_log_odds, is_declared
 from sparql_abduct.fixes.data.slips import TO_CHOOSE, links_of, slips_against, stated
 from sparql_abduct.fixes.data.wants import FEW_NEIGHBOURS, HIERARCHIES, Want, wants_of
@@ -27,6 +28,7 @@ from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.results.model import Fix
 from sparql_abduct.results.prose import quoted
+from sparql_abduct.results.statements import fact_in_words
 
 # 1 where the query asks for an axiom that does not follow.
 AXIOM_ASKED = Signal("axiom-asked", 1)
@@ -147,7 +149,7 @@ def _by_peers(want: Want, situation: Situation) -> Measure:
     number = len(stated(want.individual, want.role, situation))
     more = comparison.with_more_than(number)
     as_many = comparison.share(lambda values: len(values) == number)
-    what = f"{f'more than {number}' if number else 'a'} {quoted(want.role)}"
+    what = f"{f'more than {number}' if number else 'a'} {quoted(want.role)} link{'s' * (number > 1)}"
     reasons = filter(None, [more.in_words(f"has {what}", f"have {what}")])
     return PEERS_HAVE_MORE.of(bounded_log_odds(more.have, as_many.have), *reasons)
 
@@ -160,7 +162,7 @@ def _of_hierarchy(triple: Triple, situation: Situation) -> Iterator[Measure]:
     # A definition puts a class under another too.
     above = told_hierarchy(situation.decision.reasoner.tbox).superclasses(child) - {child}
     if not above and not stated(child, relation, situation) and stated(parent, inverse(relation), situation):
-        yield ORPHAN.of(1, f"{child} has no parent at all.")
+        yield ORPHAN.of(1, f"{child} has no parent.")
     if (ending := words(parent)) and words(child)[-len(ending) :] == ending:
         yield NAMED_AFTER_PARENT.of(1, f"The name of {child} ends in that of {parent}.")
 
@@ -169,9 +171,9 @@ def _in_words(triple: Triple, situation: Situation) -> tuple[str, str]:
     """What is wrong, and what to do about it."""
     subject, relation, value = triple
     if value == TO_CHOOSE:
-        return f"No axiom gives {subject} a {quoted(relation)}.", f"Give {subject} a {quoted(relation)}."
+        return f"{subject} has no {quoted(relation)} link.", addition_in_words([triple])
     if relation in HIERARCHIES:
         has = "is not" if stated(subject, relation, situation) else "has no parent, and so is not"
-        return f"{subject} {has} under {value}.", f"Put {subject} under {value}, by {quoted(relation)}."
-    axiom = f"{subject} has {value} as its {quoted(relation)}"
+        return f"{subject} {has} under {value}.", f"Put {subject} under {value}, with a {quoted(relation)} link."
+    axiom = fact_in_words(triple)
     return f"No axiom says that {axiom}.", f"Add the axiom that {axiom}."

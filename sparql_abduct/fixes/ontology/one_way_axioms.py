@@ -28,8 +28,7 @@ def one_way_axioms(
         conditions = classes.conditions.get(link.end, [])
         if not any(isinstance(each, Expression) for each in conditions) or link.end in classes.defined:
             continue
-        definition = both_ways(link.end, classes)
-        _, whole = definition.operands
+        _, whole = both_ways(link.end, classes).operands
         individual = next(filter(is_iri, match.values(link.start)), None)
         patterns = individual and _patterns(individual, whole, count())
         if individual and patterns and not has_members(link.end):
@@ -39,9 +38,7 @@ def one_way_axioms(
             links = [fact for fact in map(as_triple, derivation.stored if derivation else ()) if fact[1] != TYPE]
             if derivation and any(subject == individual or link in signature(whole) for subject, link, _ in links):
                 stated, stored = stated_conditions(link.end, classes, name), tuple(map(as_triple, derivation.stored))
-                yield of_ontology.one_way_axiom(
-                    name(individual), name(link.end), definition.render(name), stated, stored
-                )
+                yield of_ontology.one_way_axiom(name(individual), name(link.end), stated, stored)
 
 
 def both_ways(class_name: Term, classes: ClassDescriptions) -> Axiom:

@@ -17,7 +17,7 @@ from sparql_abduct.sparql.conjunctive.counting import expects_none
 from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, dropping_clauses
 from sparql_abduct.sparql.text.grouping import is_grouped
 
-_MAY_BE_CUT = "These facts would make the query match the tuple, but its {} may still cut that row off."
+_MAY_BE_CUT = "Added facts would make the query's pattern match, but its {} may still cut the row off."
 _VALUE_STAYS = Incompleteness("limit", "Facts that would change the value of an aggregate were not searched for.")
 
 

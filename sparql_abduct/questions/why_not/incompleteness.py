@@ -27,7 +27,7 @@ def of_overrun(overrun: OutOfTime | None, timeout: float) -> tuple[Incompletenes
         advice = "Narrow abducible or max_size, set a limit, or raise the setting query_memory."
         return (Incompleteness("limit", f"The {overrun.megabytes:,.0f} MB of memory ran out. {advice}"),)
     if isinstance(overrun, OutOfMemory):
-        return (Incompleteness("limit", "Too many stored individuals fit to hold them in memory. Set a limit."),)
+        return (Incompleteness("limit", "More stored individuals would fit than the memory holds. Set a limit."),)
     if isinstance(overrun, StoreOutOfTime) and overrun.waited >= _SLOW_REQUEST * timeout:
         advice = f"{overrun} Check that it is running and not overloaded, or raise timeout."
     else:
@@ -38,7 +38,7 @@ def of_overrun(overrun: OutOfTime | None, timeout: float) -> tuple[Incompletenes
 def of_observations(by_tuple: Sequence[Sequence[Observation]], graph: str | None) -> Iterator[Incompleteness]:
     if len(by_tuple) > 1:
         message = "Several patterns of the template could give the triple, and only the nearest is explained."
-        yield Incompleteness("limit", f"{message} Ask by a tuple for another.")
+        yield Incompleteness("limit", f"{message} To ask about another, give values for its variables.")
     if any(len(observations) > 1 or observations[0].reads_other_graphs for observations in by_tuple):
         place = f"the graph <{graph}>" if graph else "the default graph"
         message = f"Only facts for {place} are suggested, and the query reads others too."
@@ -81,9 +81,9 @@ def _limits(inquiry: Inquiry, has_more: bool) -> Iterator[str]:
         yield f"{MORE_ENTRIES} {inquiry.question.entries_wanted} {entries}. Raise limit."
     elif abducer and abducer.stopped_at:
         sets = "single facts" if abducer.stopped_at == 1 else f"sets of {abducer.stopped_at} or more facts"
-        yield f"The search for {sets} was cut, as they are unlikely to be the fix. Set order to size to find them."
+        yield f"Not all {sets} were tried, as they are unlikely to be the fix. Set order to size to try them."
     elif abducer and inquiry.is_finished and not abducer.has_read_all:
-        message = "Too many stored individuals fit to read them all, so counts are lower bounds. Narrow the question"
+        message = "Not all the stored individuals that would fit were read, so counts may be low. Narrow the question"
         yield f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."
     if abducer and abducer.checker.met_undecided_condition:
         yield "A condition on a value still to choose was tried on examples only. Try a simpler FILTER."

@@ -28,13 +28,13 @@ def empty_service(service: str, given: Sequence[str]) -> Finding:
 
 def early_clause(clause: str, name: str, *, is_bind: bool) -> Finding:
     """The finding for a BIND or an OPTIONAL that comes before the pattern that binds the named variable."""
-    effect = "has no value to read" if is_bind else "restricts it as if it were required"
-    message = f"{clause} comes before the pattern that binds ?{name}, so it {effect}. Move it after that pattern."
+    effect = "has no value to read" if is_bind else "acts as if it were required"
+    message = f"{clause} comes before the pattern that binds ?{name}, so it {effect}."
     return Finding("scope", message)
 
 
 def outside_optional(pattern: str, name: str) -> Finding:
-    message = f"{pattern} stands outside the OPTIONAL that binds ?{name}, and so is required. Move it inside."
+    message = f"{pattern} is outside the OPTIONAL that binds ?{name}, so every row has to match it."
     return Finding("scope", message)
 
 
@@ -43,42 +43,39 @@ def not_listed(clause: str, variable: str, value: str, stored: tuple[Triple, ...
 
 
 def required_value(pattern: str, holders: Sequence[str]) -> Finding:
-    return Finding("required-pattern", f"{_lacking(pattern, holders)} If it need not have one, put it in OPTIONAL.")
+    return Finding("required-pattern", _lacking(pattern, holders))
 
 
 def empty_group(pattern: str, holders: Sequence[str]) -> Finding:
-    message = f"{_lacking(pattern, holders)} A group without rows is left out, and not counted as 0. Use OPTIONAL."
+    message = f"{_lacking(pattern, holders)} A group without rows is left out, and not counted as 0."
     return Finding("empty-group", message)
 
 
 def _lacking(pattern: str, holders: Sequence[str]) -> str:
-    return f"The rest of the query matches, but {pattern} has no match for {' or '.join(holders)}."
+    return f"{pattern} is required, but has no match for {' or '.join(holders)}. The rest of the query matches."
 
 
 def required_condition(pattern: str) -> Finding:
-    message = (
-        f"The rest of the query matches, but {pattern} does not. If it need not hold, drop it or put it in OPTIONAL."
-    )
-    return Finding("required-pattern", message)
+    return Finding("required-pattern", f"{pattern} is required, but has no match. The rest of the query matches.")
 
 
 def negated(clause: str) -> Finding:
-    return Finding("excluded", f"{clause} removes it. Adding facts cannot undo that.")
+    return Finding("excluded", f"{clause} removes the row.")
 
 
 def sorted_last(order: str) -> Finding:
-    message = f"The query matches it, but under `{order}` LIMIT cuts it off. Sorted the other way, it is returned."
+    message = f"LIMIT cuts the row off, because `{order}` sorts it to the wrong end."
     return Finding("excluded", message)
 
 
 def cut_off(clauses: str, *, is_sorted: bool, is_subquery: bool) -> Finding:
     where = " in the subquery" if is_subquery else ""
     advice = "" if is_sorted else " Without ORDER BY, the store is free to choose which rows it keeps."
-    return Finding("excluded", f"The query matches it, but `{clauses}`{where} cuts it off.{advice}")
+    return Finding("excluded", f"`{clauses}`{where} cuts the row off, though the query matches it.{advice}")
 
 
 def must_hold(condition: str) -> str:
-    return f"{condition} must hold"
+    return f"the query requires {condition}"
 
 
 def is_expected(name: str, value: str) -> str:

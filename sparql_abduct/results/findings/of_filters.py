@@ -8,6 +8,7 @@ from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.results.model import Finding
 
 _STRINGS = {f"{XSD}string": "a string", f"{RDF}langString": "a string with a language tag"}
+_LONGEST_TESTS = 80
 
 
 def failed_test(
@@ -25,7 +26,7 @@ def failed_test(
     )
     if is_error:
         sorts = " and ".join(dict.fromkeys(_sort_of(term, name) for term in bindings[0].values()))
-        verdict = f"cannot be worked out for {values} ({sorts}), and an error counts as false"
+        verdict = f"raises an error for {values} ({sorts}), which removes the row"
     else:
         verdict = f"rejects {values or 'every row'}"
     return Finding("filter", f"The filter {test} {verdict}.", stored=stored)
@@ -45,33 +46,38 @@ def with_worked_out(failure: Finding, values: Mapping[str, str]) -> Finding:
 
 
 def with_rephrasing(failure: Finding, expressions: Iterable[str]) -> Finding:
-    quoted = (f"`{' '.join(each.split())}`" for each in expressions)
-    return replace(failure, message=f"{failure.message} It passes as {' and '.join(quoted)}.")
+    """The finding, with the tests that would pass. Long ones are left to the corrected query."""
+    tests = " and ".join(f"`{' '.join(each.split())}`" for each in expressions)
+    return (
+        failure
+        if len(tests) > _LONGEST_TESTS
+        else replace(failure, message=f"{failure.message} It would pass {tests}.")
+    )
 
 
 def outside_optional(test: str) -> Finding:
-    message = f"The filter {test} stands outside the OPTIONAL that it tests, and so makes that required."
+    message = f"The filter {test} is outside the OPTIONAL that it tests, so it removes the rows without that value."
     return Finding("filter", message)
 
 
 def bound_outside(test: str, name: str) -> Finding:
-    return _unbound(test, name, "gets its value only outside the braces that hold the filter. Move the two together.")
+    return _unbound(test, name, "is bound only outside the braces that hold the filter.")
 
 
 def not_selected(test: str, name: str) -> Finding:
-    return _unbound(test, name, "the subquery binds and does not select.")
+    return _unbound(test, name, "the subquery binds but does not select.")
 
 
 def never_bound(test: str, name: str) -> Finding:
-    return _unbound(test, name, "no pattern gives a value.")
+    return _unbound(test, name, "no pattern binds.")
 
 
 def misspelt_variable(test: str, name: str, meant: str) -> Finding:
-    return _unbound(test, name, f"no pattern gives a value. The query has ?{meant}.")
+    return _unbound(test, name, f"no pattern binds. The query has ?{meant}.")
 
 
 def left_unbound(test: str, name: str) -> Finding:
-    return _unbound(test, name, "OPTIONAL leaves without a value here, and that counts as false.")
+    return _unbound(test, name, "OPTIONAL leaves unbound here, and so removes the row.")
 
 
 def _unbound(test: str, name: str, remark: str) -> Finding:

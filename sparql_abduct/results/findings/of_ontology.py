@@ -8,28 +8,26 @@ from sparql_abduct.results.model import Finding
 
 def needs_reasoning() -> Finding:
     message = (
-        "It follows from the ontology, but the store alone does not return it. "
-        "Ask with reasoning on, or run the rewritten query."
+        "The store alone does not return it, but it follows from the data and the ontology together. "
+        "Run the query with reasoning on, or run the rewritten query."
     )
     return Finding("needs-reasoning", message)
 
 
-def one_way_axiom(
-    individual: str, class_name: str, definition: str, axioms: tuple[str, ...], stored: tuple[Triple, ...]
-) -> Finding:
+def one_way_axiom(individual: str, class_name: str, axioms: tuple[str, ...], stored: tuple[Triple, ...]) -> Finding:
     message = (
-        f"{individual} meets all that the ontology asks of a {class_name}, but SubClassOf runs "
-        "one way: it says what the members are like, and makes nothing a member. If the conditions are "
-        f"enough, write: {definition}."
+        f"Nothing in the ontology makes {individual} a {class_name}, though it meets all the conditions. "
+        f"rdfs:subClassOf only says what every {class_name} is like. To make whatever is like that a member, "
+        "it takes owl:equivalentClass."
     )
     return Finding("one-way-axiom", message, axioms=axioms, stored=stored)
 
 
 def open_world(classes: Sequence[str], axioms: tuple[str, ...]) -> Finding:
     message = (
-        f"Being {' or '.join(classes) or 'an answer'} depends on something not being so: the ontology says `only`, "
-        "`max` or `not`. That never follows from facts being absent, since OWL allows for facts that nobody has "
-        "stored. State the class outright, or test for the absence with FILTER NOT EXISTS."
+        f"The ontology's condition for {' or '.join(classes) or 'an answer'} is that some fact is absent (it says "
+        "“only”, “at most”, “exactly” or “not”). Reasoning never concludes that, since OWL allows for facts that "
+        "are not stored. State the class in the data, or test for the absence with FILTER NOT EXISTS."
     )
     return Finding("open-world", message, axioms=axioms)
 

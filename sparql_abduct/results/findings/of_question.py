@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 
 from sparql_abduct.logic.atoms import as_atom, predicate_of, terms_of
 from sparql_abduct.logic.terms import Term, Triple, is_blank
+from sparql_abduct.results.english import condition_in_english, every
+from sparql_abduct.results.prose import with_articles
 
 _FACTS_NAMED = 3
 
@@ -25,14 +27,14 @@ def conflict(
         atom = as_atom(fact)
         predicate, ends = predicate_of(atom), terms_of(atom)
         subject, *value = ("something" if is_blank(end) else label(end) for end in ends)
-        return (
-            f"{subject} had {name(predicate)} {value[0]}" if value else f"{subject} were of the class {name(predicate)}"
-        )
+        if not value:
+            return f"{subject} had the class {name(predicate)}"
+        return f"{subject} were linked to {value[0]} by {name(predicate)}"
 
     needed = " and ".join(map(clause, candidate[:_FACTS_NAMED]))
     if len(candidate) > _FACTS_NAMED:
         needed += " …"
-    against = "stored facts, which would have to go" if has_stored else "the ontology"
+    against = "what is stored" if has_stored else "the ontology"
     return f"It would be an answer if {needed}, but that contradicts {against}."
 
 
@@ -48,21 +50,23 @@ def same_individual(one: str, other: str, shared: Sequence[tuple[str, bool]], ti
         agreement = f"have {agreement}"
     verdict = "so the ontology makes them one individual" if is_entailed else "and may be duplicates"
     return (
-        f"{one} and {other} {agreement}, {verdict}. Different names count as different individuals here. "
-        f"If they are one, add `{one} {tie} {other}`, and the tuple is an answer with reasoning on."
+        f"{one} and {other} {agreement}, {verdict}. The query needs facts of both, and two IRIs count as two "
+        f"individuals unless {tie} links them and reasoning is on."
     )
 
 
 def missing_axiom(asked: str, shortfalls: Iterable[str], *, has_omissions: bool) -> str:
     """Says that an axiom does not follow, with a sentence for each definition that falls short of it."""
-    subject = "axioms that are used do" if has_omissions else "ontology does"
-    return " ".join([f"The {subject} not entail {asked}.", *shortfalls, "If it should hold, add an axiom."])
+    source = "the axioms that are used" if has_omissions else "the ontology"
+    return " ".join([f"`{asked}` does not follow from {source}.", *shortfalls, "If it should hold, add an axiom."])
 
 
-def unmet_definition(subclass: str, met: Sequence[str], unmet: Sequence[str]) -> str:
+def unmet_definition(subclass: str, met: Sequence[str], unmet: Sequence[str], name: Callable[[Term], str]) -> str:
     """Says which conditions of a definition the members of a class are known to meet."""
-    known = f" is known to be {' and '.join(met)}, but" if met else ""
-    return f"A member of {subclass}{known} is not known to be {' and '.join(unmet)}."
+    known, unknown = (" and ".join(condition_in_english(each, name) for each in some) for some in (met, unmet))
+    if not met:
+        return with_articles(f"Nothing says that {every(subclass, name)} {unknown}.")
+    return with_articles(f"It follows that {every(subclass, name)} {known}, but not that it {unknown}.")
 
 
 def also_by_path(message: str) -> str:
@@ -79,5 +83,5 @@ def compared_otherwise(literals: Iterable[str]) -> str:
     """Says that the store does not go by the values of some literals, where no one spelling is to blame."""
     return (
         f"By their values, the literals ({', '.join(literals)}) match the query, but the store does not return the"
-        " tuple. It goes by their datatypes or spellings somewhere, as in a join, sameTerm, STR or DATATYPE."
+        " row. It goes by their datatypes or spellings somewhere, as in a join, sameTerm, STR or DATATYPE."
     )

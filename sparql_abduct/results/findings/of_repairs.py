@@ -19,13 +19,13 @@ def as_one(findings: Sequence[Finding]) -> Finding:
 def another_reading(findings: Sequence[Finding]) -> Finding:
     """One finding for a repair that is not the best, from those in which it differs from the best."""
     messages = dict.fromkeys(each.message for each in findings)
-    return replace(findings[0], message=" ".join(["Another reading:", *messages]))
+    return replace(findings[0], message=" ".join(["Another possible cause:", *messages]))
 
 
 def changes(pairs: Sequence[tuple[str, str]]) -> str:
     """The advice to make these changes, each from some words of the query to others."""
     clauses = [
-        f"write `{new}` for `{old}`" if old and new else f"add `{new}`" if new else f"remove `{old}`"
+        f"replace `{old}` with `{new}`" if old and new else f"add `{new}`" if new else f"remove `{old}`"
         for old, new in pairs
     ]
     sentence = ", and ".join(clauses)

@@ -21,14 +21,14 @@ def rejected_by_store(test: str, rows: Sequence[Mapping[str, str]], values: Mapp
     """The finding for a test that the store evaluates. `values` has what its calls come to for the first row."""
     sentences = [f"The filter {test} rejects {_in_words(rows)}."]
     sentences += (
-        f"{call} is {value}." if value else f"The store cannot work out {call}, and an error counts as false."
+        f"{call} is {value}." if value else f"{call} raises an error in the store, which removes the row."
         for call, value in values.items()
     )
     return Finding("filter", " ".join(sentences))
 
 
 def untyped_argument(failure: Finding, datatype: str) -> Finding:
-    return Finding("filter", f"{failure.message} It passes once its plain string has the datatype {datatype}.")
+    return Finding("filter", f"{failure.message} It would pass if its plain string had the datatype {datatype}.")
 
 
 def search_without_match(search: str, rows: Sequence[Mapping[str, str]], foreign_store: str | None) -> Finding:

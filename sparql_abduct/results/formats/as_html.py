@@ -46,7 +46,7 @@ def _fix(shown: ShownFix, names: PlainNames) -> str:
     fix = shown.fix
     title = f"<p><b>Fix {shown.number}</b> ({shown.likelihood}): {escape(fix.message)}</p>"
     change = fix.query or "\n".join(changed_triples(fix, names))
-    notes = filter(None, [shown.rows, *fix.reasons, how_to_apply(fix, shown.number)])
+    notes = filter(None, [shown.rows, *shown.evidence, how_to_apply(fix, shown.number)])
     parts = [
         title,
         f"<p>{query_heading(fix)}</p>" * bool(fix.query),

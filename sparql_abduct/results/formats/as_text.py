@@ -26,8 +26,8 @@ _OTHERS_SHOWN = 3
 
 
 def write(report: Report) -> str:
-    paragraphs = ["\n".join(lines) for lines in _Text(report).paragraphs()]
-    return printable("\n\n".join(paragraphs)) + "\n"
+    paragraphs = ("\n".join(lines) for lines in _Text(report).paragraphs())
+    return printable("\n\n".join(filter(None, paragraphs))) + "\n"
 
 
 class _Text:
@@ -90,7 +90,7 @@ class _Text:
             yield query_heading(fix)
             yield from indented([fix.query.strip()])
         yield shown.rows
-        yield from self._evidence(fix.reasons)
+        yield from self._evidence(shown.evidence)
         if entry := shown.explanation:
             yield from self._workings(entry, sentences_of(entry, self._names, self._report.blank_nodes)[0])
 
@@ -120,8 +120,8 @@ class _Text:
         for variable, choice in explanation.choices.items():
             yield self._choice(explanation.example.get(variable, variable), choice)
         if explanation.choices and explanation.count is not None:
-            count = ("" if explanation.count_is_exact else "at least ") + counted(explanation.count, "explanation")
-            yield f"This stands for {count} (family {id_of(explanation)})."
+            count = ("" if explanation.count_is_exact else "at least ") + counted(explanation.count, "variant")
+            yield f"This has {count}. To list them, use --family {id_of(explanation)}."
         if explanation.proof:
             yield "It then follows from:"
             yield from indented(self._proof(explanation.proof, sentences))
@@ -133,7 +133,9 @@ class _Text:
         others = [label(term) for term in choice.sample if term != first][:_OTHERS_SHOWN]
         if (rest := choice.count - len(others) - (first in choice.sample)) > 0:
             others.append(counted(rest, choice.kind).replace(" ", " more " if others else " ", 1))
-        return f"In place of {label(first)}: {listed(others, 'or')}." if others else f"Only {label(first)} fits."
+        if not others:
+            return f"Only {label(first)} fits."
+        return f"In place of {label(first)}, the query would also accept {listed(others, 'or')}."
 
     def _proof(self, proof: Proof, sentences: Sentences) -> list[str]:
         return [
@@ -149,17 +151,18 @@ class _Text:
     def _finding(self, finding: Finding) -> Iterator[str]:
         sentences, cause = self._sentences(finding.candidate), self._report.cause
         is_said = cause and cause.message.endswith(finding.message)
-        if self._is_judged:
-            yield "This rests on:" if is_said else finding.message
-        else:
-            yield f"Finding ({finding.kind}): {'as above.' if is_said else finding.message}"
+        if finding.kind == "needs-reasoning" and cause and cause.kind == "reasoning":
+            is_said = True
+        if not is_said:
+            yield finding.message
+        elif finding.stored or finding.axioms:
+            yield "This rests on:"
         if not (finding.kind == "needs-reasoning" and self._report.proof):
             yield from indented(f"needed   {sentences.fact(fact)}" for fact in finding.candidate)
             yield from indented(f"stored   {sentences.fact(fact)}" for fact in finding.stored)
             yield from indented(self._axioms(finding.axioms))
         if finding.query:
-            yield "  This query returns it:"
-            yield from indented([finding.query.strip()], 4)
+            yield from indented(["This query returns it:", *indented([finding.query.strip()])])
 
 
 def _relaxation(relaxation: Mapping[str, Any]) -> Iterator[str]:

@@ -93,7 +93,11 @@ def test_scores_and_reasons_are_in_json_and_rdf(kb):
     [entry], graph, abd = result.to_json()["explanations"], result.to_graph(), Namespace(ABD)
     lack, clue, *_ = entry["reasons"]
     assert lack == "e23 has no “headOf” link. 5 of 32 Engineers in a sample have one."
-    assert re.fullmatch(r"e23 and team4 are joined by “worksFor”, like (\d+) of \1 linked pairs in a sample.", clue)
+    assert re.fullmatch(
+        r"e23 and team4 are already connected by “worksFor”. "
+        r"In a sample of (\d+) pairs with a “headOf” link, that is true of \1.",
+        clue,
+    )
     [node] = graph.subjects(abd.adds, None)
     assert graph.value(node, abd.score).toPython() == entry["score"]
     assert {str(reason) for reason in graph.objects(node, abd.reason)} == set(entry["reasons"])

@@ -54,7 +54,7 @@ def test_a_guess_that_would_contradict_is_not_offered():
 
 def test_a_literal_is_left_open_under_its_condition(people):
     [fix] = additions(people, select("?x :badge ?n FILTER(?n > 50)"))
-    assert fix.message == "Give x a value X for “badge”, such that `X > 50`."
+    assert fix.message == "Give x a value X for “badge”, so that `X > 50` holds."
     assert fix.values == ("_:u0",) and [each.expression for each in fix.conditions] == ["?u0 > 50"]
 
 

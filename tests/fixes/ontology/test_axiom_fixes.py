@@ -105,7 +105,10 @@ def test_a_match_with_itself_or_with_thing_is_no_answer(relation):
 def test_an_axiom_that_runs_one_way_gets_its_other_half():
     axioms, data = f":Host rdfs:subClassOf :Plant, {some(':bears', ':Moss')}", ":x a :Plant ; :bears :m . :m a :Moss"
     result = why_not_x(data, "?x a :Host", ontology=axioms)
-    assert result.fixes[0].message == "Add the axiom `:Host EquivalentTo :Plant and (:bears some :Moss)`."
+    assert (
+        result.fixes[0].message
+        == "Add this axiom: Something is a Host if and only if it is a Plant and has a “bears” link to a Moss."
+    )
     assert made(result, axioms, data, "?x a :Host") == "answer"
 
 

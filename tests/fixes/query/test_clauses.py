@@ -201,9 +201,7 @@ def test_a_filter_that_rejects_most_peers_is_the_cause_and_shows_its_calculation
 
 def test_a_row_in_the_middle_is_not_said_to_be_last(kb):
     result = ask(kb, "SELECT ?x { ?x :crew ?c } ORDER BY ?c LIMIT 3", "ferry4")
-    assert result.cause.message == (
-        "The query matches it, but under `ORDER BY ?c` LIMIT cuts it off. Sorted the other way, it is returned."
-    )
+    assert result.cause.message == ("LIMIT cuts the row off, because `ORDER BY ?c` sorts it to the wrong end.")
 
 
 def test_optional_is_no_sure_fix_for_a_link_that_nothing_alike_has(kb):

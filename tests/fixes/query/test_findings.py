@@ -365,11 +365,11 @@ def test_a_pattern_inside_exists_is_not_made_optional(kb):
 @pytest.mark.parametrize(
     ("pattern", "words"),
     [
-        ("?x :author [ :pages ?n ]", "`[…] :pages ?n` has no match for :austen."),
+        ("?x :author [ :pages ?n ]", "`[…] :pages ?n` is required, but has no match for :austen."),
         ("?x :author ?a . ?a :pages ?n", "has no match for :austen."),
-        (":austen :Author ?x", "the other way round: :emma :author :austen."),
-        ("?x :pages ?n FILTER(?size > 5)", "reads ?size, which no pattern gives a value."),
-        ("?x :pages ?n { FILTER(?n > 5) }", "reads ?n, which gets its value only outside the braces"),
+        (":austen :Author ?x", "the other way round: `:emma :author :austen`."),
+        ("?x :pages ?n FILTER(?size > 5)", "reads ?size, which no pattern binds."),
+        ("?x :pages ?n { FILTER(?n > 5) }", "reads ?n, which is bound only outside the braces"),
     ],
 )
 def test_a_message_has_the_names_that_the_user_knows(kb, pattern, words):
@@ -378,7 +378,7 @@ def test_a_message_has_the_names_that_the_user_knows(kb, pattern, words):
 
 def test_findings_show_the_stored_facts(kb):
     (finding,) = ask(kb, "{ ?x :pages ?n FILTER(?n > 500) }").findings
-    assert finding.message == "The filter `?n > 500` rejects ?n = 474. It passes as `?n >= 474`."
+    assert finding.message == "The filter `?n > 500` rejects ?n = 474. It would pass `?n >= 474`."
     (finding,) = ask(kb, "{ ?x :author ?a MINUS { ?x a :Book } }", ":persuasion").findings
     assert [fact[2] for fact in finding.stored] == ["<http://example.org/Novel>"]
     assert len(finding.axioms) == 1

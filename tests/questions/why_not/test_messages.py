@@ -36,8 +36,12 @@ def test_a_select_without_an_answer_says_that_none_was_given():
 @pytest.mark.parametrize(
     ("ontology", "pattern", "needed"),
     [
-        (":Cat owl:disjointWith :Dog", ":rex a :Cat", "Rex the Second were of the class :Cat"),
-        (":chases rdfs:domain :Cat . :Cat owl:disjointWith :Dog", ":rex :chases :jo", "Rex the Second had :chases Jo"),
+        (":Cat owl:disjointWith :Dog", ":rex a :Cat", "Rex the Second had the class :Cat"),
+        (
+            ":chases rdfs:domain :Cat . :Cat owl:disjointWith :Dog",
+            ":rex :chases :jo",
+            "Rex the Second were linked to Jo by :chases",
+        ),
     ],
 )
 def test_a_conflict_names_individuals_by_their_labels(ontology, pattern, needed):
