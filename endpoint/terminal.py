@@ -22,7 +22,6 @@ _STYLES: dict[str, dict[str, Any]] = {
     r"^ *(?:\d+\. +|\* )?\+ .*": {"fg": "green"},
     r"^  - \S*:\S* .*": {"fg": "red"},
     r"^ *(?:Warning|Incomplete)\b.*?:": {"fg": "yellow"},
-    r"^ *Finding\b.*?:": {"fg": "cyan"},
 }
 _STYLED = re.compile("|".join(f"({pattern})" for pattern in _STYLES), re.MULTILINE)
 # Work of this size, such as the bytes of a file, lasts long enough for a bar to be read.
