@@ -104,13 +104,16 @@ def _listed(result: Audit) -> set[Term]:
 
 
 def damaged(ontology: Path, data: Path, folder: Path, random: Random) -> Damaged:
-    """Takes out facts of many different classes and properties, each of which some query needs."""
+    """Takes out facts of many different classes and properties, and no two of one individual."""
     whole = KnowledgeBase(ontology, data)
     triples = sorted(whole.store.construct("?s ?p ?o", Deadline()))
     facts, removed, queries = FactSet(triples), list[Triple](), dict[str, None]()
+    touched: set[Term] = set()
     for fact in _drawn(triples, facts, random):
-        if len(removed) < _FACTS and fact[0] not in (each[0] for each in removed):
+        # Whoever loses two facts may fail two parts, and is then no near miss.
+        if len(removed) < _FACTS and touched.isdisjoint(ends := {fact[0], *([] if fact[1] == TYPE else [fact[2]])}):
             removed.append(fact)
+            touched |= ends
             queries |= dict.fromkeys(_queries_for(fact, facts, random))
     path, gone = folder / "data.nt", set(removed)
     path.write_text("".join(f"{' '.join(each)} .\n" for each in triples if each not in gone), "utf-8")

@@ -1,22 +1,25 @@
 """Lookalikes: the individuals that resemble the answers. They stand in where the rest of a query finds nobody.
 
 One is in a class that some answer is stored in, or it has no class and shares a property with an answer.
+Without any answer, the ontology says what is expected, and any individual without a class will do.
 """
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
 from sparql_abduct.evidence.surveys import Survey
 from sparql_abduct.logic.rules import Role, edge
-from sparql_abduct.logic.terms import OWL, THING, TYPE, Term, can_be_named
+from sparql_abduct.logic.terms import OWL, THING, TYPE, Term, can_be_named, is_variable
 from sparql_abduct.questions.audit.lookups import Lookups
 from sparql_abduct.questions.audit.parts import QueryPart
 from sparql_abduct.sparql.text.pattern_text import union, values_clauses
 
 _MOST_CLASSES = 64
 _MOST_ROLES = 64
-MOST_UNCLASSIFIED = 10_000
+_MOST_INDIVIDUALS = 10_000
+_ANY_LINK = ("?x ?link ?any", f"?any ?link ?x FILTER(?link != {TYPE})")
+_HAS_NO_CLASS = f"FILTER NOT EXISTS {{ ?x a ?class FILTER(?class NOT IN ({THING}, <{OWL}NamedIndividual>)) }}"
 
 
 class Lookalikes:
@@ -34,17 +37,18 @@ class Lookalikes:
 
     def pattern(self, part: QueryPart) -> str | None:
         """The pattern for the lookalikes that may fail a part, or None if there are none."""
-        alternatives = [*self._by_class(part), *self.unclassified]
-        return union(alternatives) if alternatives else None
-
-    def _by_class(self, part: QueryPart) -> Iterator[str]:
         hierarchy, asked = self._lookups.hierarchy, part.head.class_of(self._root)
         classes = self.classes if self._answers else self._expected_classes(part)
         classes = [name for name in classes if asked not in hierarchy.superclasses(name)]
         self.is_cut |= len(classes) > _MOST_CLASSES
-        yield from (f"{self._root} a {name}" for name in classes[:_MOST_CLASSES])
-        if not self._answers and part.link and part.link[1] != TYPE:
-            yield _link(self._root, part.link[1], "[]")
+        alternatives = [*(f"{self._root} a {name}" for name in classes[:_MOST_CLASSES]), *self.unclassified]
+        if not self._answers and part.link and not asked:
+            _, role, far = part.link
+            alternatives.append(_link(self._root, role, "[]"))
+            if not classes and is_variable(far) and len(part.clauses) == 1:
+                # Nothing has the property, and the ontology does not say what would.
+                alternatives += self._stored(["?x a ?class"], "")
+        return union(alternatives) if alternatives else None
 
     def _expected_classes(self, part: QueryPart) -> list[Term]:
         """With no answer to go by, the narrowest classes that the ontology says one would have."""
@@ -66,12 +70,16 @@ class Lookalikes:
         roles = _commonest([sorted(each.degrees) for each in profiles.values()])
         if self._answers and not roles:
             return []
-        links = [_link("?x", role, "?any") for role in roles[:_MOST_ROLES]] or ["?x ?link ?any"]
-        has_no_class = f"FILTER NOT EXISTS {{ ?x a ?class FILTER(?class NOT IN ({THING}, <{OWL}NamedIndividual>)) }}"
-        holders = f"{{ SELECT DISTINCT ?x {{ {union(links)} }} }} FILTER(isIRI(?x)) {has_no_class}"
-        survey = Survey(f"SELECT ?x {{ {holders} }} LIMIT {MOST_UNCLASSIFIED}")
+        self.is_cut |= len(roles) > _MOST_ROLES
+        links = [_link("?x", role, "?any") for role in roles[:_MOST_ROLES]] or _ANY_LINK
+        return self._stored(links, _HAS_NO_CLASS)
+
+    def _stored(self, patterns: Sequence[str], test: str) -> list[str]:
+        """VALUES clauses with the individuals ?x of the data that match one of the patterns, and pass the test."""
+        holders = f"{{ SELECT DISTINCT ?x {{ {union(patterns)} }} }} FILTER(isIRI(?x)) {test}"
+        survey = Survey(f"SELECT ?x {{ {holders} }} LIMIT {_MOST_INDIVIDUALS}")
         [rows] = self._lookups.completed(lambda: self._lookups.surveyed([survey]))
-        self.is_cut |= len(rows) >= MOST_UNCLASSIFIED or len(roles) > _MOST_ROLES
+        self.is_cut |= len(rows) >= _MOST_INDIVIDUALS
         ontology, given = self._lookups.reasoner.ontology, self._lookups.reasoner.ontology_facts
         found = {row["x"] for row in rows if can_be_named(row["x"]) and not given.types(row["x"])}
         names = ontology.classes, ontology.object_properties, ontology.data_properties

@@ -98,9 +98,10 @@ def test_a_sole_pattern_is_audited_among_those_like_the_answers():
     assert members(kb.audit("http://example.org/Part")) == {"?x a :Part": ["stray"]}
 
 
-def test_the_last_member_of_a_class_is_found():
-    kb = knowledge_base(":plant :feeds :unit . :unit a :Unit", ":Boiler a owl:Class")
-    assert members(audited(kb, "?x a :Boiler")) == {"?x a :Boiler": ["plant"]}
+def test_the_last_answer_is_found():
+    kb = knowledge_base(":plant :feeds :unit . :unit a :Unit ; :feeds :room", ":Boiler a owl:Class")
+    assert members(audited(kb, "?x a :Boiler")) == {"?x a :Boiler": ["plant", "room"]}
+    assert members(audited(kb, "?x :price ?p")) == {"?x :price ?p": ["plant", "room", "unit"]}
 
 
 def test_patterns_that_are_lost_with_one_fact_are_one_gap():

@@ -21,7 +21,7 @@ from sparql_abduct.results.model import Fix
 
 # The odds of a class grow by e to this power with its members' likeness, and are even with those of no class here.
 _SHARPNESS = 16
-_LIKENESS_OF_NONE = 0.6
+_LIKENESS_OF_NONE = 0.7
 _MUCH_LIKE = 2 / 3
 _MOST_ROLES = 12
 _SAMPLED_HOLDERS = 24
