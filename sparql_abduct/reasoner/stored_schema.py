@@ -111,7 +111,7 @@ def schema_pattern(*, follows_lists: bool = True) -> str:
 
 
 def stated_differences(ontology: Ontology, store: Store, deadline: Deadline, graphs: Sequence[str]) -> list[Axiom]:
-    """The ontology's DifferentIndividuals axioms, and the data's owl:AllDifferent. It takes one request.
+    """The ontology's DifferentIndividuals axioms, and the data's owl:AllDifferent.
 
     Names differ anyway, so these matter only where owl:sameAs ties some, or might. The data's owl:differentFrom links
     are facts like any other, and are not among them.
@@ -122,6 +122,9 @@ def stated_differences(ontology: Ontology, store: Store, deadline: Deadline, gra
 
 
 def _stored_lists(store: Store, deadline: Deadline, graphs: Sequence[str]) -> list[Triple]:
+    # A store may start from the path, which at length zero matches every term that it has.
+    if not store.select(f"SELECT ?s WHERE {{ ?s {TYPE} {owl.ALL_DIFFERENT} }} LIMIT 1", deadline, graphs):
+        return []
     with suppress(LackingFeature):
         return store.construct(_all_different_pattern(f"?owner ?link ?head . ?head {owl.REST}* ?s ."), deadline, graphs)
     return store.construct(_all_different_pattern(""), deadline, graphs)

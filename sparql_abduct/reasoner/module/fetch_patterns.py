@@ -4,11 +4,12 @@ Each has its own VALUES beside its triple pattern, which is the shape that store
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.rules import Role, edge, inverse, is_inverse, property_of
-from sparql_abduct.logic.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term, Triple, is_literal
+from sparql_abduct.logic.terms import ABD, OWL, RDF, RDFS, THING, TYPE, Term, Triple, is_iri, is_literal
 from sparql_abduct.sparql.text.pattern_text import MOST_VALUES, in_batches, union, values_clause, values_clauses
 
 # (property, SUBJECT_OF, x) says that x has the property, and OBJECT_OF that something has it to x.
@@ -23,6 +24,8 @@ MARKERS = SUBJECT_OF, OBJECT_OF, INDIVIDUAL, DESCRIBED, IN_USE, MORE
 
 # The most properties that a request names. Beyond that, it asks which ones an individual or the data has.
 MOST_LISTED = 150
+# More triples that differ only in their subjects are asked for in a pattern of their own, which is a third as long.
+_FEW_ALIKE = 200
 # A scan for the holders of a role passes over at most so many links for each that it is to find.
 _LINKS_A_HOLDER = 1_000
 # Up to this many roles are scanned with a limit each; more share one.
@@ -131,8 +134,21 @@ def some_links(role: Role, term: Term, limit: float) -> str:
 
 def given_triples(triples: Sequence[tuple[Term, Term, Term]]) -> Iterator[str]:
     """Patterns for those of the triples that are stored."""
-    for values in values_clauses("(?s ?p ?o)", [f"({' '.join(triple)})" for triple in triples]):
+    alike = Counter((name, value) for _, name, value in triples if is_iri(value))
+    subjects: dict[tuple[Term, Term], list[Term]] = {
+        ending: [] for ending, count in alike.items() if count > _FEW_ALIKE
+    }
+    others = []
+    for subject, name, value in triples:
+        if (name, value) in subjects:
+            subjects[name, value].append(subject)
+        else:
+            others.append(f"({subject} {name} {value})")
+    for values in values_clauses("(?s ?p ?o)", others):
         yield f"{values} ?s ?p ?o"
+    for (name, value), some in subjects.items():
+        for values in values_clauses("?s", some):
+            yield f"{values} FILTER EXISTS {{ ?s {name} {value} }} BIND({name} AS ?p) BIND({value} AS ?o)"
 
 
 def shared_link(name: Term, one: Term, other: Term) -> str:

@@ -10,6 +10,7 @@ from sparql_abduct.sparql.text.pattern_text import union, values_clause
 from sparql_abduct.store.base import Store
 
 _MOST_PAIRS = 32
+_MOST_TRIED = 10_000
 
 
 def has_same_as(store: Store, graphs: Sequence[str], deadline: Deadline, *, in_named_graphs: bool) -> bool:
@@ -26,8 +27,12 @@ def sharing_values(
     """For each key, some pairs of one of the individuals and another that shares a value of each of its roles."""
     tags, patterns = [f"<{ABD}key:{number}>" for number in range(len(keys))], []
     for tag, roles in zip(tags, keys, strict=True):
-        links = (edge(role, end, f"?v{n}") for n, role in enumerate(roles) for end in ("?s", "?o"))
-        body = f"{values_clause('?s', individuals)} {' '.join('{1} {0} {2} .'.format(*link) for link in links)}"
+        links = [
+            "{1} {0} {2} .".format(*edge(role, end, f"?v{n}")) for n, role in enumerate(roles) for end in ("?s", "?o")
+        ]
+        # Millions may share the first value and none the second, so the first join has a limit of its own.
+        first = f"SELECT ?s ?o WHERE {{ {values_clause('?s', individuals)} {' '.join(links[:2])} }} LIMIT {_MOST_TRIED}"
+        body = f"{{ {first} }} {' '.join(links[2:])}"
         patterns.append(
             f"{{ SELECT DISTINCT ?s ?o WHERE {{ {body} FILTER(?s != ?o) }} LIMIT {_MOST_PAIRS} }} BIND({tag} AS ?p)"
         )
