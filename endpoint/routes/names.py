@@ -1,6 +1,5 @@
 """/names: what given terms are called, by the same rules as in the sentences of a result."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -18,6 +17,7 @@ from sparql_abduct.results.names import PlainNames, labels_in
 from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.runtime.option_tables import LANGUAGE, TERMS, list_of, matching, option, read_values, table
 from sparql_abduct.sparql.text.term_syntax import read_term
+from sparql_abduct.sparql.text.well_known import WELL_KNOWN_PREFIXES
 
 _SECONDS = 5
 _MOST_TERMS = 1000
@@ -47,15 +47,16 @@ def blueprint(service: ServiceState) -> Blueprint:
     @routes.route("/names", methods=["GET", "POST"])
     def names() -> Response:
         given = read_values(read_parameters(request, ("term", "prefix")), NAMES_OPTIONS, "parameter")
-        return jsonify(names=_names(service.knowledge_base, NamesOptions(**given)))
+        return jsonify(_names(service.knowledge_base, NamesOptions(**given)))
 
     return routes
 
 
-def _names(knowledge_base: KnowledgeBase, options: NamesOptions) -> Mapping[str, str]:
+def _names(knowledge_base: KnowledgeBase, options: NamesOptions) -> dict[str, dict[str, str]]:
+    """The name of each term, and the prefixes by which they can be written short."""
     if len(options.term) > _MOST_TERMS:
         raise InputError(f"The request has {len(options.term):,} terms. Send at most {_MOST_TERMS:,} at a time.")
-    prefixes = {**knowledge_base.prefixes, **dict(each.split("=", 1) for each in options.prefix)}
+    prefixes = {**WELL_KNOWN_PREFIXES, **knowledge_base.prefixes, **dict(each.split("=", 1) for each in options.prefix)}
     terms: dict[str, Term] = {}
     for written in options.term:
         # A store may hold an IRI that is not valid, which must not cost the others their names.
@@ -75,4 +76,5 @@ def _names(knowledge_base: KnowledgeBase, options: NamesOptions) -> Mapping[str,
         is_property = term in ontology.object_properties or term in ontology.data_properties
         return names.verb(term) if is_property else names.label(term)
 
-    return {written: name(term) for written, term in terms.items()}
+    used = {prefix: iri for prefix, iri in prefixes.items() if any(term.startswith(iri, 1) for term in terms.values())}
+    return {"names": {written: name(term) for written, term in terms.items()}, "prefixes": used}

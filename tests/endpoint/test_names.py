@@ -23,9 +23,13 @@ def test_a_term_has_the_name_that_the_cause_gives_it(client):
     question = {"query": "SELECT ?a { ?a a :Album ; :year ?y }", "answer": {"a": "Abbey Road"}, "order": "likely"}
     result = client.post("/why-not", json=question, headers={"Accept": "application/json"}).json
     assert "Abbey Road" in result["cause"]["message"]
-    assert client.post("/names", json={"term": [":Abbey_Road", ":year"]}).json == {
-        "names": {":Abbey_Road": "Abbey Road", ":year": "has year"}
-    }
+    names = client.post("/names", json={"term": [":Abbey_Road", ":year"]}).json["names"]
+    assert names == {":Abbey_Road": "Abbey Road", ":year": "has year"}
+
+
+def test_a_well_known_prefix_is_read_and_given_back(client):
+    reply = client.get("/names", query_string={"term": "wd:Q42"}).json
+    assert reply == {"names": {"wd:Q42": "Q42"}, "prefixes": {"wd": "http://www.wikidata.org/entity/"}}
 
 
 def test_namesakes_are_told_apart_by_the_callers_prefixes(client):

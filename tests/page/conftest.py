@@ -49,6 +49,12 @@ def on_virtuoso(tmp_path_factory, virtuoso):
 
 
 @pytest.fixture
+def no_near_misses(tab):
+    """Spares the service the audit after each query, for a test of something else."""
+    tab.route("**/audit", lambda route: route.fulfill(json={"gaps": [], "incomplete": []}))
+
+
+@pytest.fixture
 def visit(tab, service):
     """Loads the page of the module's `service` with a question. It fails on a script error or a request elsewhere."""
     faults, origins, addresses = [], set(), []
@@ -56,7 +62,9 @@ def visit(tab, service):
         "pageerror": lambda error: faults.append(error),
         "request": lambda request: addresses.append(request.url),
         # Breaches of the policy are logged as errors. So are replies with an error status, which some tests want.
-        "console": lambda line: line.type == "error" and "status of 4" not in line.text and faults.append(line.text),
+        "console": lambda line: (
+            line.type == "error" and "status of 4" not in line.text and faults.append((line.text, line.location))
+        ),
     }
     for event, listener in listeners.items():
         tab.on(event, listener)

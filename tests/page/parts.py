@@ -1,4 +1,7 @@
-"""The parts of the page, found by role and name, and the two ways of working it."""
+"""The parts of the page, and the two ways of working it.
+
+A search by role reads every element in its scope, so each starts from a part.
+"""
 
 import pytest
 from playwright.sync_api import expect
@@ -10,12 +13,16 @@ def button(scope, name):
     return scope.get_by_role("button", name=name, exact=True).first
 
 
+def question(page):
+    return page.locator("#question")
+
+
 def editor(page):
-    return page.get_by_role("textbox", name="SPARQL query")
+    return question(page).get_by_role("textbox", name="SPARQL query")
 
 
 def explanation(page):
-    return page.get_by_role("region", name="Explanation")
+    return page.locator("#why")
 
 
 def verdict(page):
@@ -23,15 +30,15 @@ def verdict(page):
 
 
 def fix(page, number=1):
-    return page.get_by_role("article", name=f"Fix {number}")
+    return explanation(page).get_by_role("article", name=f"Fix {number}")
 
 
 def result(page):
-    return page.get_by_role("region", name="Result", exact=True)
+    return page.locator("#rows")
 
 
 def near_misses(page):
-    return page.get_by_role("region", name="Near misses")
+    return page.locator("#near-misses")
 
 
 def expect_rows(page, count):
@@ -70,11 +77,11 @@ class Mouse:
 
     def run(self, query):
         self.type(editor(self.page), query)
-        self.press(button(self.page, "Run"))
+        self.press(button(question(self.page), "Run"))
 
     def confirm(self, control, action):
         self.press(control)
-        self.press(button(self.page.get_by_role("dialog"), action))
+        self.press(button(self.page.locator("dialog"), action))
 
     def _replace_text(self, text):
         self.page.keyboard.press("ControlOrMeta+a")

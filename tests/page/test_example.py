@@ -126,11 +126,18 @@ def test_each_form_of_query_is_explained_when_nothing_matches(visit):
 
 
 @pytest.mark.parametrize("reasoning", ["true", "false"])
-def test_a_query_that_does_not_parse_is_corrected(visit, reasoning):
-    page = visit(query=PREFIX + "SELECT ?c { ?c a :Concert ", reasoning=reasoning)
+def test_an_error_shows_at_its_line_and_is_corrected(visit, reasoning):
+    page = visit(query=PREFIX + "SELECT ?c {\n  ?c a :Concert .\n  ?c nope:at ?v\n}", reasoning=reasoning)
+    expect(page.locator(".cm-line.faulty")).to_have_text("?c nope:at ?v")
+    expect(page.locator(".cm-line.faulty + .message")).to_contain_text("nope")
+    Mouse(page).type(editor(page), PREFIX + "SELECT ?c { ?c a :Concert ")
+    expect(page.locator(".faulty")).to_have_count(0)
+    press(page, "Run")
     expect(fix(page).locator("ins")).to_have_text("}")
     press(fix(page), "Apply")
     expect_rows(page, 4)
+    press(page, "Undo")
+    expect(page.locator(".cm-line.faulty")).to_be_visible()
 
 
 def test_a_row_is_removed_by_a_change_that_why_lists_and_comes_back(visit):
@@ -277,28 +284,18 @@ def test_a_narrow_window_never_scrolls_sideways(visit):
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-@pytest.mark.parametrize("way", ["button", "key"])
-def test_long_work_shows_progress_and_can_be_cancelled(visit, way):
-    page = visit(query=BOOKABLE)
-    expect_rows(page, 3)
-    held = []
+def test_long_work_shows_progress_and_is_cancelled_by_button_or_key(visit):
+    page, held = visit(query=BOOKABLE), []
     page.route("**/why", lambda route: held.append(route))
-    with page.expect_request("**/why"):
-        press(page, "Why?")
-    expect(page.locator("#why .progress")).to_contain_text(re.compile(r"Looking for the reasons\d+\.\d s"))
-    with page.expect_event("requestfailed", lambda request: request.url.endswith("/why")):
-        press(page.locator("#why"), "Cancel") if way == "button" else page.keyboard.press("Escape")
-    expect(page.locator("#why")).to_have_text("Cancelled.")
-    held[0].abort()
-
-
-@pytest.mark.parametrize("reasoning", ["true", "false"])
-def test_an_error_shows_at_its_line_until_the_next_edit(visit, reasoning):
-    page = visit(query=PREFIX + "SELECT ?c {\n  ?c a :Concert .\n  ?c nope:at ?v\n}", reasoning=reasoning)
-    expect(page.locator(".cm-line.faulty")).to_have_text("?c nope:at ?v")
-    expect(page.locator(".cm-line.faulty + .message")).to_contain_text("nope")
-    Mouse(page).type(editor(page), BOOKABLE)
-    expect(page.locator(".faulty")).to_have_count(0)
+    for cancel in (lambda: press(explanation(page), "Cancel"), lambda: page.keyboard.press("Escape")):
+        with page.expect_request("**/why"):
+            press(page, "Why?")
+        expect(page.locator("#why .progress")).to_contain_text(re.compile(r"Looking for the reasons\d+\.\d s"))
+        with page.expect_event("requestfailed", lambda request: request.url.endswith("/why")):
+            cancel()
+        expect(explanation(page)).to_have_text("Cancelled.")
+    for route in held:
+        route.abort()
 
 
 def test_the_policy_allows_only_the_services_own_files(visit, service):

@@ -26,7 +26,7 @@ def service(odd):
 
 
 @pytest.fixture
-def show(visit, tab, service):
+def show(visit, tab, service, no_near_misses):
     """Loads the page with these fixes as the reply to its question. Its `display` has the service's words for them."""
 
     def load(*fixes, cause="data", at=service, query=QUERY, **parts):

@@ -6,14 +6,17 @@ import json
 import pytest
 from playwright.sync_api import expect
 
-from tests.page.odd_data import MARKUP
-from tests.page.parts import Mouse, button, column, expect_rows, families, fix, opened, result, verdict
+from tests.page.odd_data import HEAD, MARKUP
+from tests.page.parts import Mouse, button, column, editor, expect_rows, families, fix, opened, result, verdict
+from tests.support import building
 from tests.support.servers import Served
 
 PREFIX = "PREFIX : <http://example.org/>\n"
 ALBUMS = (
     PREFIX + "SELECT ?a ?sold ?note ?day { ?a a :Album ; :sold ?sold OPTIONAL { ?a :note ?note ; :released ?day } }"
 )
+
+pytestmark = pytest.mark.usefixtures("no_near_misses")
 
 
 @pytest.fixture
@@ -48,7 +51,9 @@ def test_a_thing_has_one_name_and_a_row_is_missing_or_there_but_never_both(visit
     expect(page.locator(".answer .node > text").first).to_have_text("Abbey Road")
     expect(page.locator("tr.missing")).to_have_count(0)
 
-    Mouse(page).run(ALBUMS.replace("OPTIONAL", "FILTER(?sold > 50) OPTIONAL"))
+    Mouse(page).run(ALBUMS.replace("OPTIONAL", "FILTER(?sold > 50 && ?a != :Abbey_Road) OPTIONAL"))
+    editor(page).get_by_text(":Abbey_Road").hover()
+    expect(page.get_by_role("tooltip")).to_have_text("Abbey Road")
     expect(verdict(page).locator(".no")).to_be_visible()
     expect(page.locator("tr.missing").get_by_role("link")).to_have_text("Abbey Road")
     expect(page.locator("tr.found")).to_have_count(0)
@@ -144,23 +149,25 @@ def test_the_status_view_draws_the_summary_and_lists_what_is_left_out(visit):
     expect(page.locator(".omissions")).to_contain_text(":Left or :Right")
 
 
-def test_a_guarded_service_asks_for_its_tokens(visit, tmp_path):
+def test_a_guarded_service_asks_for_its_tokens_and_opens_with_a_question_made_from_the_data(visit, tmp_path):
     def enter(title, token):
         page.get_by_role("dialog", name=title).get_by_label("Token").fill(token)
         page.keyboard.press("Enter")
 
-    (data := tmp_path / "data.ttl").write_text(
-        PREFIX + "".join(f":box{n} a :Box ; :size {n} . " for n in range(9)) + ":box :size 9 ."
-    )
-    with Served(
-        tmp_path, "--data", data, "--workers", 1, "--allow-updates", token="reader", update_token="writer"
-    ) as guarded:
-        page = visit(guarded, query=PREFIX + "ASK { :box a :Box }")
+    (data := tmp_path / "all.ttl").write_text(f"{HEAD}{building.ONTOLOGY} {building.data(without=building.NO_SENSOR)}")
+    flags = "--data", data, "--workers", 1, "--allow-updates"
+    with Served(tmp_path, *flags, token="reader", update_token="writer") as guarded:
+        page = visit(guarded)
         enter("This service needs a token", "wrong")
         enter("That token was refused", "reader")
+        expect(
+            page.get_by_role("navigation", name="Ready questions").get_by_role("button", pressed=True)
+        ).to_be_visible()
+        expect(fix(page)).to_contain_text("X a :ZoneSensor")
+        fix(page).get_by_role("combobox").fill(":newSensor")
         apply(page, fix(page))
         enter("A change needs the update token", "writer")
-        expect(result(page)).to_contain_text("Yes")
+        expect(page.locator("tr.found")).to_be_visible()
         assert "reader" not in page.url and "writer" not in page.url
         page.goto("about:blank")
 

@@ -10,6 +10,7 @@ import { tags } from "@lezer/highlight";
 import { completionSource } from "./completion.js";
 import { h } from "./dom.js";
 import { withCode } from "./findings.js";
+import { termTips } from "./term-tips.js";
 
 const colours = HighlightStyle.define([
   { tag: [tags.keyword, tags.standard(tags.variableName)], color: "var(--accent)", fontWeight: "600" },
@@ -30,6 +31,7 @@ const theme = EditorView.theme({
   ".cm-tooltip.cm-tooltip-autocomplete > ul > li": { padding: "4px 8px" },
   ".cm-tooltip-autocomplete ul li[aria-selected]": { background: "var(--accent-wash)", color: "var(--ink)" },
   ".cm-completionDetail": { font: "12px var(--sans)", color: "var(--muted)", marginLeft: "1em" },
+  ".tip": { padding: "3px 8px", font: "13px/1.4 var(--sans)" },
   ".faulty": { background: "var(--bad-wash)" },
   ".fault": { textDecoration: "underline wavy var(--bad)", textUnderlineOffset: "3px" },
   ".matches": { background: "var(--good-wash)", borderRadius: "3px" },
@@ -102,6 +104,7 @@ export class Editor {
         StreamLanguage.define(sparql),
         syntaxHighlighting(colours),
         autocompletion({ override: [completionSource(vocabulary)], icons: false }),
+        termTips(vocabulary),
         typingOver,
         fault,
         theme,

@@ -43,7 +43,10 @@ export class ExploreView {
       (explore[mark] ?? []).map((text) => parseIri(text, names.prefixes)).filter((term) => terms.includes(term));
     let marks = { specialize: marked("specialize"), generalize: marked("generalize") };
     if (!marks.specialize.length && !marks.generalize.length) {
-      const first = terms.findLast((term) => vocabulary.kindOf(term) === "class") ?? terms.at(-1);
+      replace(this.#body);
+      const classes = await this.#activity.run("Reading the classes", () => vocabulary.classes());
+      if (!classes) return;
+      const first = terms.findLast((term) => classes.has(term)) ?? terms.at(-1);
       marks = { specialize: first ? [first] : [], generalize: first ? [first] : [] };
     }
     const labels = this.#showMarks(terms, marks, names);

@@ -36,7 +36,9 @@ export function fixCards({ cause, fixes, display, explanations = [] }, inquiry) 
 
 /** `fix` is an entry of a result's `fixes`, with its `number`, the `display` that the service sent, and any `proof`. */
 export function fixCard(fix, inquiry) {
-  const { number, kind, message, reasons = [], display } = fix;
+  const { number, kind, message, display } = fix;
+  // The evidence is the reasons, less those that the cause has given.
+  const reasons = display.evidence ?? fix.reasons ?? [];
   const { change, fields, apply, further } = PARTS[kind](fix, inquiry);
   return h(
     number === 1 && fix.confidence >= PLAUSIBLE ? "article.card.fix.first" : "article.card.fix",

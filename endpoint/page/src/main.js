@@ -10,9 +10,7 @@ import { Workbench } from "./workbench.js";
 async function connect(signal) {
   // Diagrams measure their text, so they need the font.
   const [status] = await Promise.all([service.status(signal), document.fonts.load("13px Inter").catch(() => {})]);
-  const vocabulary = new Vocabulary(status.prefixes);
-  await vocabulary.load();
-  return new Workbench(status, vocabulary);
+  return new Workbench(status, new Vocabulary(status.prefixes));
 }
 
 async function start() {

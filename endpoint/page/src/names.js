@@ -16,9 +16,21 @@ export class Names {
   async load(values, signal) {
     const iris = [...new Set(irisIn(values))];
     for (let start = 0; start < iris.length && !signal?.aborted; start += BATCH) {
-      const names = await service.names(iris.slice(start, start + BATCH), this.prefixes, signal).catch(() => ({}));
-      for (const entry of Object.entries(names)) this.#names.set(...entry);
+      await this.#ask(iris.slice(start, start + BATCH), signal);
     }
+  }
+
+  /** The name of a term as a query writes it, if it can be had. */
+  async lookUp(text) {
+    await this.#ask([text]);
+    return this.#names.get(text);
+  }
+
+  async #ask(terms, signal) {
+    const { names = {}, prefixes = {} } = await service.names(terms, this.prefixes, signal).catch(() => ({}));
+    for (const entry of Object.entries(names)) this.#names.set(...entry);
+    // A query may use a well-known prefix without declaring it.
+    for (const [prefix, namespace] of Object.entries(prefixes)) this.prefixes[prefix] ??= namespace;
   }
 
   has(term) {

@@ -37,8 +37,9 @@ export class NearMisses {
   async show(query, options = { timeout: FIRST_SECONDS }) {
     this.clear();
     const names = this.#workbench.vocabulary.names(query);
+    const asked = { query, other_classes: false };
     const ask = async (further, signal) => {
-      const audit = await service.audit({ query, ...further }, signal);
+      const audit = await service.audit({ ...asked, ...further }, signal);
       await names.load(
         audit.gaps.map(({ members }) => members.map(({ answer }) => answer)),
         signal,
@@ -49,17 +50,19 @@ export class NearMisses {
       // The rows are what was asked for, so this is a remark and no error.
       ask({ limit: FIRST_MEMBERS, ...options }, signal).catch((problem) => ({ gaps: [], incomplete: [problem] })),
     );
-    if (audit) this.#show(audit, { query, names, ask });
+    if (audit) this.#show(audit, { asked, names, ask });
   }
 
   #show({ gaps, incomplete }, inquiry) {
     const cards = (some) => some.map((gap) => this.#card(gap, inquiry));
-    const rest = gaps.slice(GAPS_SHOWN);
+    // A part that most peers fail is what the query selects by, and seldom a fault.
+    const shown = gaps.filter((gap, place) => place < GAPS_SHOWN && (!place || gap.peers_pass > 0.5));
+    const rest = gaps.filter((gap) => !shown.includes(gap));
     const doubts = incomplete.filter(({ reason }) => !["limit", "ontology"].includes(reason));
     const isLate = doubts.some(({ reason, status }) => reason === "timeout" || status === 504);
     const listing = new Activity();
     const list = async () => {
-      const text = await listing.run("Listing them all", (signal) => service.workList(inquiry.query, signal));
+      const text = await listing.run("Listing them all", (signal) => service.workList(inquiry.asked, signal));
       if (text) download("near-misses.csv", "text/csv", text);
     };
     const heading = h("h2", { tabindex: -1 }, gaps.length || doubts.length ? "Near misses" : "No near misses");
@@ -72,10 +75,10 @@ export class NearMisses {
         gaps.length && h("div.tools.end", button("Download work list", list)),
       ),
       listing.element,
-      cards(gaps.slice(0, GAPS_SHOWN)),
+      cards(shown),
       rest.length && h("details.aside", h("summary", `${counted(rest.length, "more part")} of the query`), cards(rest)),
       doubts.map(({ message }) => h("p.muted.remark", withCode(message))),
-      isLate && button("Look for longer", () => this.show(inquiry.query, {}), "link"),
+      isLate && button("Look for longer", () => this.show(inquiry.asked.query, {}), "link"),
     );
     const total = gaps.reduce((sum, { count }) => sum + count, 0);
     const go = () => {

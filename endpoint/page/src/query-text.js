@@ -14,6 +14,11 @@ const PIECE = new RegExp(`\\s+|\\d+(?:\\.\\d+)?|[<>!]=|${TOKEN.source}`, "gu");
 /** The tokens and the space between them, which together are the whole text. */
 export const piecesOf = (query) => query.match(PIECE) ?? [];
 
+export function tokenAt(query, position) {
+  const match = [...query.matchAll(TOKEN)].findLast(({ index }) => index <= position);
+  return match && position <= match.index + match[0].length ? { text: match[0], from: match.index } : null;
+}
+
 export function declaredPrefixes(query) {
   const all = tokens(query);
   const declarations = all.flatMap((token, at) =>

@@ -17,8 +17,8 @@ export class Problem extends Error {
 export const whyNot = (question, signal) => postJson("why-not", question, signal);
 export const why = (question, signal) => postJson("why", question, signal);
 export const audit = (question, signal) => postJson("audit", question, signal);
-export const workList = async (query, signal) =>
-  (await send("audit", { ...form({ query }), accept: "text/csv", signal })).text();
+export const workList = async (question, signal) =>
+  (await send("audit", { ...json(question), accept: "text/csv", signal })).text();
 export const explore = (question, signal) => postJson("explore", question, signal);
 export const status = async (signal) => (await send("status", { signal })).json();
 export const questions = async (signal) => (await (await send("questions", { signal })).json()).questions;
@@ -28,12 +28,14 @@ export const terms = async (fields, signal) => (await send(`terms?${new URLSearc
 export const update = (text) => send("sparql", { ...form({ update: text }), isChange: true });
 export const command = async (action) => (await send("status", { ...form({ action }), isChange: true })).json();
 
-/** What results call each of these terms. */
-export async function names(term, prefixes, signal) {
-  const used = Object.entries(prefixes).filter(
-    ([, namespace]) => namespace && term.some((iri) => iri.startsWith(namespace, 1)),
-  );
-  return (await postJson("names", { term, prefix: used.map((entry) => entry.join("=")) }, signal)).names;
+/** Gives `{ names, prefixes }`: what results call each term, and the prefixes that the service has for them. */
+export function names(term, prefixes, signal) {
+  const isUsed = ([prefix, iri]) =>
+    iri && term.some((each) => each.startsWith(iri, 1) || each.startsWith(`${prefix}:`));
+  const prefix = Object.entries(prefixes)
+    .filter(isUsed)
+    .map((entry) => entry.join("="));
+  return postJson("names", { term, prefix }, signal);
 }
 
 /** The store's own answer to an ASK. */
@@ -86,18 +88,21 @@ async function bounded(response) {
 
 const form = (fields) => ({ method: "POST", body: new URLSearchParams(fields) });
 
-async function postJson(route, members, signal) {
-  const body = new Blob([JSON.stringify(members)], { type: "application/json" });
-  return (await send(route, { method: "POST", body, signal })).json();
-}
+const json = (members) => ({ method: "POST", body: JSON.stringify(members), type: "application/json" });
+
+const postJson = async (route, members, signal) => (await send(route, { ...json(members), signal })).json();
 
 const tokens = {};
 
-async function send(route, { accept = "application/json", isChange = false, ...request }) {
+async function send(route, { accept = "application/json", type, isChange = false, ...request }) {
   const purpose = isChange ? "update" : "read";
   for (;;) {
     const token = tokens[purpose];
-    const headers = { Accept: accept, ...(token && { Authorization: `Bearer ${token}` }) };
+    const headers = {
+      Accept: accept,
+      ...(type && { "Content-Type": type }),
+      ...(token && { Authorization: `Bearer ${token}` }),
+    };
     const response = await fetch(route, { ...request, headers }).catch(() => {
       throw new Problem({ detail: "The service did not reply. Check that it is running, and try again." });
     });

@@ -3,7 +3,9 @@
 import { h } from "./dom.js";
 import { Facts } from "./facts.js";
 
-export function traceList(steps, names) {
+/** A stored triple is shown at the first step that cites it. */
+export function traceList(steps, names, shown = new Set()) {
+  const isNew = (triple) => !shown.has(String(triple)) && shown.add(String(triple));
   const item = ({ pattern, matches, span, instead = [], definition = [] }) =>
     h(
       matches ? "li.matches" : "li.fails",
@@ -11,8 +13,9 @@ export function traceList(steps, names) {
       h(
         "div",
         h(span ? "code" : "span", pattern),
-        !definition.length && new Facts(names).triples(instead).map((triple) => h("p.instead", "stored: ", triple)),
-        definition.length && traceList(definition, names),
+        !definition.length &&
+          new Facts(names).triples(instead.filter(isNew)).map((triple) => h("p.instead", "stored: ", triple)),
+        definition.length && traceList(definition, names, shown),
       ),
     );
   return h("ul.trace", { "aria-label": "Which patterns match" }, steps.map(item));

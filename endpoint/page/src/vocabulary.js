@@ -8,15 +8,21 @@ import { WELL_KNOWN } from "./terms.js";
 const MOST_MATCHES = 30;
 
 export class Vocabulary {
-  #entries = [];
+  #entries = null;
 
   constructor(prefixes) {
     this.prefixes = { ...WELL_KNOWN, ...prefixes };
   }
 
-  async load() {
-    const { classes, properties } = await service.terms({});
-    this.#entries = [...ofKind("class", classes), ...ofKind("property", properties)];
+  /** The classes and properties. A large ontology has many, so they are read when they are first needed. */
+  #known() {
+    return (this.#entries ??= service.terms({}).then(
+      ({ classes, properties }) => [...ofKind("class", classes), ...ofKind("property", properties)],
+      () => {
+        this.#entries = null;
+        return [];
+      },
+    ));
   }
 
   /** As in the service, the query's own prefixes come first. */
@@ -24,8 +30,8 @@ export class Vocabulary {
     return new Names({ ...this.prefixes, ...declaredPrefixes(query) });
   }
 
-  kindOf(term) {
-    return this.#entries.find((entry) => entry.term === term)?.kind ?? "individual";
+  async classes() {
+    return new Set((await this.#known()).filter(({ kind }) => kind === "class").map(({ term }) => term));
   }
 
   /** `{ term, label, kind }` entries of these kinds, best match first. */
@@ -38,7 +44,7 @@ export class Vocabulary {
       if (spellings.some((spelling) => spelling.startsWith(wanted))) return 1;
       return spellings.some((spelling) => spelling.includes(wanted)) ? 2 : 3;
     };
-    const known = this.#entries.filter((entry) => kinds.includes(entry.kind) && distance(entry) < 3);
+    const known = (await this.#known()).filter((entry) => kinds.includes(entry.kind) && distance(entry) < 3);
     const individuals = kinds.includes("individual") ? await this.#individuals(text, names, signal) : [];
     return [...individuals, ...known]
       .map((entry) => ({ ...entry, rank: 2 * distance(entry) + (entry.kind !== kinds[0]) }))

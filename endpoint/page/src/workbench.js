@@ -35,9 +35,10 @@ export class Workbench {
   #explore = {};
   // The row of which the user asked why it is there.
   #row = {};
-  // The question that was answered last, and the last run of a query.
+  // The question that was answered last, the last run of a query, and the promise that its explanation is shown.
   #answered = null;
   #run = null;
+  #explained = null;
 
   constructor(status, vocabulary) {
     this.vocabulary = vocabulary;
@@ -64,6 +65,8 @@ export class Workbench {
     this.changes.forgetThoseOfQuestion();
     this.#fill({ ...DEFAULTS, ...(question ?? { reasoning: false }) });
     this.#answerQuestion();
+    // Making questions to try would take the service's time from the question.
+    if (question) await this.#explained;
     if (this.#wantsStarters) await this.#offerStarters(!question);
   }
 
@@ -222,7 +225,7 @@ export class Workbench {
     }
     const caption = this.#ready.follow(question);
     if (question.view === "explore") this.#explorer.show(question, caption);
-    else if (query.trim()) this.#explain(question, caption, this.#run);
+    else if (query.trim()) this.#explained = this.#explain(question, caption, this.#run);
     return this.#run.result;
   }
 

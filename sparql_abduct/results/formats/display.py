@@ -56,4 +56,4 @@ def gaps_as_json(gaps: Iterable[Incompleteness]) -> list[dict[str, Any]]:
 
 def _shown_fix(shown: ShownFix) -> dict[str, Any]:
     explanation = {"explanation": id_of(shown.explanation)} if shown.explanation else {}
-    return fix_display(shown.fix) | {"prominence": shown.prominence} | explanation
+    return fix_display(shown.fix) | {"prominence": shown.prominence, "evidence": list(shown.evidence)} | explanation
