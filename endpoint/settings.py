@@ -77,6 +77,8 @@ class SourceSettings:
     )
     graphs: tuple[str, ...] = option(list_of(_IRI), (), "A named graph to read, in place of the default graph.")
     ontology_graph: str | None = option(_IRI, None, "A named graph of the store that holds the ontology.")
+    class_link: str | None = option(_IRI, None, "The property that the data has in the place of rdf:type.")
+    subclass_link: str | None = option(_IRI, None, "The property that the data has in the place of rdfs:subClassOf.")
     allow_network_imports: bool = option(BOOLEAN, False, "Download each owl:imports that no local file provides.")
     ignored_imports: tuple[str, ...] = option(
         list_of(_IMPORT),

@@ -13,7 +13,9 @@ from typing import Any, Never, cast
 import rdflib
 
 from sparql_abduct.errors import InputError, InputWarning
+from sparql_abduct.evidence.names.local_names import valid_iris
 from sparql_abduct.files.rdf import Source
+from sparql_abduct.logic.terms import Term
 from sparql_abduct.options import OPTIONS, Minimality, Mode, Order
 from sparql_abduct.owl.loading import load_ontology
 from sparql_abduct.owl.ontology import Ontology
@@ -31,7 +33,7 @@ from sparql_abduct.questions.why.pipeline import why
 from sparql_abduct.questions.why.result import WhyResult
 from sparql_abduct.questions.why_not.pipeline import why_not
 from sparql_abduct.questions.why_not.question import Question
-from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.reasoner.reasoner import ClassLinks, Reasoner
 from sparql_abduct.reasoner.schema_request import SchemaRequest, forget_axioms
 from sparql_abduct.reasoner.stored_schema import read_schema, stored_ontology
 from sparql_abduct.results.prose import printable
@@ -56,6 +58,8 @@ class KnowledgeBase:
     `query_memory` is the megabytes that the rows of one query, or one question, may fill.
     `ignored_imports` are the owl:imports that are left out on purpose.
     `strict` refuses a file with bad lines, which are otherwise mended or skipped with a warning.
+    `class_link` and `subclass_link` are the IRIs of the properties that the data has in the place of rdf:type and
+    rdfs:subClassOf, where their names do not show it.
 
     The constructor does not wait for the axioms of a remote store that is slow to send them, and with `lazy` it
     does not wait for a remote store at all. The first question then waits, within its timeout.
@@ -74,12 +78,15 @@ class KnowledgeBase:
         summary_max_age: float = DEFAULT_MAX_AGE,
         query_memory: float = DEFAULT_MEGABYTES,
         strict: bool = False,
+        class_link: str | None = None,
+        subclass_link: str | None = None,
         lazy: bool = False,
     ) -> None:
         self._query_memory = BOUND.read(query_memory, "query_memory")
         self._sources = _as_list(ontology)
         self._allow_network_imports = allow_network_imports
         self._strict = strict
+        self._class_links = ClassLinks(_property(class_link, "class_link"), _property(subclass_link, "subclass_link"))
         self._ignored_imports = (ignored_imports,) if isinstance(ignored_imports, str) else tuple(ignored_imports)
         self._graphs = (graphs,) if isinstance(graphs, str) else tuple(graphs)
         self._schema_graphs = (ontology_graph,) if ontology_graph else self._graphs
@@ -280,9 +287,21 @@ class KnowledgeBase:
         else:
             graphs = self._schema_graphs
             ontology = stored_ontology(read_schema(self.store, Deadline(), graphs), graphs, ignored)
-        self._reasoner = reasoner = Reasoner(ontology, self.store, self._graphs, self.summaries)
+        self._reasoner = reasoner = Reasoner(ontology, self.store, self._graphs, self.summaries, self._class_links)
         self._request = None
         return reasoner
+
+
+def _property(iri: str | None, setting: str) -> Term | None:
+    if iri is None:
+        return None
+    # A prefixed name would pass for an IRI.
+    is_whole = isinstance(iri, str) and ("/" in iri or iri.startswith("urn:"))
+    if not (term := next(valid_iris([iri] * is_whole), None)):
+        raise InputError(
+            f"{setting} must be a whole IRI without brackets, such as http://example.org/kind, not {iri!r}."
+        )
+    return term
 
 
 def _as_list(sources: Source | Iterable[Source] | None) -> list[Source]:
