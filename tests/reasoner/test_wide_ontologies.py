@@ -4,6 +4,7 @@ from urllib.parse import urlencode
 
 import pytest
 
+from sparql_abduct.logic.fact_set import FactSet
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
@@ -117,3 +118,18 @@ def test_a_hub_among_many_lists_is_not_read_whole(asking, monkeypatch):
     hub, *others = fetched(facts, lists_read)
     assert 2 <= len(hub) < 100
     assert [list(each) for each in others] == [[EX(f"b{number}")] for number in range(1, 40)]
+
+
+@pytest.mark.parametrize(("holders", "are_named"), [(3, False), (300, True)])
+def test_many_subjects_are_tested_against_the_few_that_have_the_link(asking, monkeypatch, holders, are_named):
+    monkeypatch.setattr(module, "_MANY_TESTS", 10)
+    monkeypatch.setattr(fetch_patterns, "_FEW_ALIKE", 10)
+    kb, relay = asking(Ontology(), " . ".join(f":m{2 * number} :in :rome" for number in range(holders)))
+    facts = module.Module(kb.reasoner.module([], (), (), Deadline()).reader, FactSet())
+
+    def verdicts():
+        found = [facts.has_link(EX("in"), EX(f"m{number}"), EX("rome")) for number in range(90)]
+        return None if None in found else found
+
+    assert fetched(facts, verdicts) == [number % 2 == 0 and number < 2 * holders for number in range(90)]
+    assert any(EX("m89") in request.form["query"][0] for request in relay.requests) == are_named

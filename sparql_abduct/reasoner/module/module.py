@@ -1,7 +1,7 @@
 """The module: the part of the store that one question reads, fetched in rounds of one CONSTRUCT each."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -25,6 +25,7 @@ _MOST_FOREMOST = 16
 _MOST_DESCRIBED_TRIPLES = 2_000
 # What a block of lists may hold beyond what was asked for, before a hub among them is taken to crowd out the others.
 _SPARE_LINKS = 20_000
+_MANY_TESTS = 2_000
 _LARGEST_LIMIT = 10**9
 
 
@@ -191,6 +192,7 @@ class Module:
         wants = self._wants
         self.expect(wants.individuals)
         newcomers = sorted(self._expected)
+        self._turn_round(wants)
         block = self._block_among(wants.links)
         replies = self.reader.read(self._request(wants, newcomers, block), wants.scans)
         self._wants, self._expected = _Wants(), {}
@@ -202,6 +204,14 @@ class Module:
         self._record_links(wants, block)
         for sources, window in wants.scans.items():
             self._record_scan(sources, window, marked)
+
+    def _turn_round(self, wants: _Wants) -> None:
+        """Where thousands of subjects are tested for one link, first asks for those that have it. They may be few."""
+        for (name, value), count in Counter((name, value) for _, name, value in wants.triples).items():
+            pair, enough = (inverse(name), value), 2 * count
+            if count > _MANY_TESTS and is_iri(value) and len(self.stored.links(*pair)) < count:
+                wants.triples = {triple: None for triple in wants.triples if triple[1:] != (name, value)}
+                wants.links[pair] = max(enough, wants.links.get(pair, 0))
 
     def _block_among(self, links: Mapping[tuple[Role, Term], float]) -> dict[tuple[Role, Term], float]:
         """The lists that share a limit, with how much is wanted of each."""

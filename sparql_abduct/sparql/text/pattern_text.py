@@ -7,8 +7,8 @@ from itertools import accumulate
 # Virtuoso takes 4,094 VALUES rows at most.
 MOST_VALUES = 2_000
 # Servers and proxies cap a request, some at 64 kB, and the form encoding makes one of IRIs half as long again.
-MOST_CHARACTERS = 40_000
-_CHARACTERS_OF_VALUES = 36_000
+MOST_CHARACTERS = 38_000
+_CHARACTERS_OF_VALUES = 35_000
 
 
 def union(patterns: Iterable[str]) -> str:
