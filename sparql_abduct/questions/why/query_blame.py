@@ -14,7 +14,7 @@ from sparql_abduct.questions.why.repeated_rows import MOST_MATCHES_READ, Repetit
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
 from sparql_abduct.results.model import Finding, Fix
 from sparql_abduct.sparql.text.parser import parse_valid_query
-from sparql_abduct.sparql.text.syntax import in_scope
+from sparql_abduct.sparql.text.syntax import Bind, Filter, Modifier, Query, in_scope, variables_of, walk
 
 _MOST_CORRECTIONS = 3
 _ROWS_COMPARED = 500
@@ -26,9 +26,15 @@ def repeated_row_candidates(grounds: Grounds, stored: StoredAnswers, *, needs_ax
     if may_repeat(query, question.answer):
         names = in_scope(query.where)
         matches = stored.matches(query, query.body, question.answer, names, MOST_MATCHES_READ)
-        if len(matches) < 2 and needs_axioms:
-            matches = matches_under_ontology(grounds, names, MOST_MATCHES_READ)
+        if len(matches) < 2 and needs_axioms and (read := _read_variables(query).difference(question.answer)):
+            matches = matches_under_ontology(grounds, [name for name in names if name in read], MOST_MATCHES_READ)
         yield from Repetition(query, question.answer, matches, question.options.language).candidates()
+
+
+def _read_variables(query: Query) -> set[str]:
+    """The variables that are selected, tested or computed with. Under the ontology, no other repeats a row."""
+    readers = (part for part in walk(query.body) if isinstance(part, Filter | Bind | Modifier))
+    return {*query.variables, *(name for part in readers for name in variables_of(part))}
 
 
 def idle_clause_candidates(grounds: Grounds, stored: StoredAnswers) -> Iterator[Candidate]:

@@ -33,7 +33,7 @@ CONTRADICTS = Signal("row-fact-contradicts", 3.0)
 TIES_NAMES = Signal("row-fact-ties-names", 1.0)
 # Up to 1 as no peer of one of its ends has such a link.
 RARE_LINK = Signal("row-rare-link", 2.0)
-# 1 if the subject has more values than its peers do.
+# Up to 1 if the subject has more values than its peers do. It is less where more values share the blame.
 SURPLUS_VALUE = Signal("row-surplus-value", 1.5)
 # 1 if one end is of a class, or is a literal of a form, that the peers' values never have.
 ODD_VALUE = Signal("row-odd-value", 2.0)
@@ -120,7 +120,9 @@ class Suspicion:
         many = compared.with_more_than(len(compared.own) - 1)
         if not is_inverse(role) and len(compared.own) > 1 and not many.have:
             own = f"{individual} has {len(compared.own)} values for {quoted(role)}."
-            yield SURPLUS_VALUE.of(1 - many.rate, f"{own} {many.in_words('has as many', 'have as many')}")
+            yield SURPLUS_VALUE.of(
+                (1 - many.rate) / (len(compared.own) - 1), f"{own} {many.in_words('has as many', 'have as many')}"
+            )
         yield from _of_value(compared, link, value)
 
     def _of_class(self, individual: Term, name: Term) -> Iterator[Measure]:
