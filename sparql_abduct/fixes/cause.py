@@ -34,7 +34,9 @@ def cause_of(judged: Sequence[Judged]) -> Cause:
         totals[candidate.cause, candidate.fix is None] += confidence
     kind, _ = max(totals, key=totals.__getitem__)
     there = [each for each in judged if each.candidate.cause == kind]
-    sentence = next(candidate.sentence for candidate, _ in there if candidate.sentence)
+    # An addition has no sentence of its own. What is lacking goes with it, and a less likely fix's sentence does not.
+    accounts = [there[0].candidate, *sorted((each.candidate for each in there), key=lambda each: each.fix is not None)]
+    sentence = next(candidate.sentence for candidate in accounts if candidate.sentence)
     return Cause(kind, sentence, round(sum(confidence for _, confidence in there), 3))
 
 

@@ -19,6 +19,7 @@ from sparql_abduct.results.verdict import (
 
 MORE_ENTRIES = "There are more than"
 MAY_BE_INCOMPLETE = "This result may be incomplete"
+ADDED_FACTS = "Added facts would make the query's pattern match"
 BROADER_QUERIES = "These broader queries return it"
 
 _LEFT_OUT = "To list every fact that could be added, likely or not, use --no-findings or findings=false."
@@ -67,6 +68,7 @@ class Layout(NamedTuple):
     footnote: str
     asides: Sequence[Finding]
     gaps: Sequence[Incompleteness]
+    warnings: Sequence[str] = ()
 
 
 def layout_of(report: Report) -> Layout:
@@ -85,7 +87,10 @@ def layout_of(report: Report) -> Layout:
         asides=(),
         gaps=[gap for gap in report.incomplete if gap not in more],
     )
-    return _led_by_fixes(report, frame) if is_judged(report) else _led_by_findings(report, frame)
+    layout = _led_by_fixes(report, frame) if is_judged(report) else _led_by_findings(report, frame)
+    shows_additions = layout.explanations or any(each.fix.insert and each.prominence == "full" for each in layout.fixes)
+    warnings = [each for each in report.warnings if shows_additions or not each.startswith(ADDED_FACTS)]
+    return layout._replace(warnings=warnings)
 
 
 def _led_by_fixes(report: Report, frame: Layout) -> Layout:

@@ -52,6 +52,12 @@ def settled(text: str, name: Callable[[Term], str]) -> str:
     return _CHOICE.sub(chosen, text)
 
 
+def is_verb(name: str) -> bool:
+    """Whether the name can stand between a subject and an object, as "works for" can and "member of" cannot."""
+    first = name.partition(" ")[0]
+    return bool(_VERB.fullmatch(first)) and not first.endswith("ed")
+
+
 def noun_of(name: str) -> str | None:
     """What a value of the property is called, if its name tells."""
     if has := _HAS.fullmatch(name):

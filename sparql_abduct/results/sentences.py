@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from sparql_abduct.logic.terms import STORED_BLANK, TYPE, Term, Triple, is_blank
 from sparql_abduct.results.model import Explanation, first_member
 from sparql_abduct.results.names import Names
-from sparql_abduct.results.nouns import noun_of
+from sparql_abduct.results.nouns import is_verb, noun_of
 from sparql_abduct.results.prose import quoted, with_articles
 
 
@@ -60,8 +60,10 @@ class Sentences:
             return f"{subject} has {value} for {quoted(verb)}"
         if (noun := noun_of(verb)) and is_blank(triple[2]):
             return f"{subject} has {value} as its {noun}"
-        # A name such as "works for" makes a sentence of the triple, and one that is no English leaves it a triple.
-        return f"{subject} {'has the ' * (noun == verb)}{verb} {value}"
+        if noun == verb:
+            return f"{subject} has the {noun} {value}"
+        # Words that make no sentence of the triple are quoted, to show where its subject ends.
+        return f"{subject} {quoted(verb) if ' ' in verb and not is_verb(verb) else verb} {value}"
 
     def _term(self, term: Term, last_mention: bool) -> str:
         if term in self.nicknames:

@@ -7,8 +7,11 @@ import pytest
 
 from endpoint import example
 from sparql_abduct import KnowledgeBase
+from sparql_abduct.fixes.candidates import Candidate
+from sparql_abduct.fixes.cause import cause_of
+from sparql_abduct.fixes.judgement import Judged
 from sparql_abduct.logic.terms import TYPE, XSD
-from sparql_abduct.results.model import Cause, Explanation, Finding
+from sparql_abduct.results.model import Cause, Explanation, Finding, Fix
 from sparql_abduct.results.names import PlainNames
 from sparql_abduct.results.nouns import noun_of
 from sparql_abduct.results.replacements import replacement_in_words
@@ -124,6 +127,26 @@ def test_a_value_to_add_is_a_sentence_and_a_finding_in_the_headline_is_not_repea
     finding = Finding("unknown-term", "It is misspelt.")
     text = Result("explained", (entry,), (finding,), cause=Cause("data", finding.message)).to_text()
     assert "+ harper has a value for “lat”" in text and text.count("misspelt") == 1 and "Finding" not in text
+
+
+def test_a_property_that_makes_no_sentence_is_quoted():
+    labels = {"<http://e/in>": "member of", "<http://e/for>": "works for"}
+    entry = Explanation((triple("ann in sales"), triple("ann for acme")))
+    text = Result("explained", (entry,), labels=labels).to_text()
+    assert "+ ann “member of” sales\n" in text and "+ ann works for acme\n" in text
+
+
+def test_no_warning_speaks_of_added_facts_where_none_are_shown(tmp_path):
+    result = why_not(tmp_path, ":b :pages 3 .", "{ SELECT ?x { ?x :pagse ?n } LIMIT 5 }", ":b")
+    assert result.fixes[0].kind == "query" and any("LIMIT" in each for each in result.warnings)
+    assert "Warning" not in result.to_text()
+
+
+def test_the_cause_of_an_addition_is_what_is_lacking_and_not_a_less_likely_slip():
+    adding, replacing = Fix("data", "Add it."), Fix("data", "Reverse it.")
+    accounts = [("", adding, 0.6), ("It points the wrong way.", replacing, 0.3), ("It has no link.", None, 0.1)]
+    judged = [Judged(Candidate("data", sentence, (), fix), confidence) for sentence, fix, confidence in accounts]
+    assert cause_of(judged).message == "It has no link."
 
 
 def test_several_faults_of_the_query_keep_their_iris(tmp_path):

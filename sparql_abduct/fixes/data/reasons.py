@@ -47,8 +47,9 @@ def _more(own: int, role: Role) -> str:
 def of_clue(end: End, other: Term, clue: Clue) -> str:
     steps = " and then ".join(quoted(property_of(role)) for role in clue.path)
     joined = f"are already connected by {steps}" if steps else clue.likeness
+    hits = "all" if clue.hits == clue.pairs > 1 else clue.hits
     pairs = f"{counted(clue.pairs, 'pair')} with a {quoted(property_of(end.role))} link"
-    return f"{end.individual} and {other} {joined}. In a sample of {pairs}, that is true of {clue.hits}."
+    return f"{end.individual} and {other} {joined}. In a sample of {pairs}, that is true of {hits}."
 
 
 def of_habit(end: End, value: Term, habit: Habit) -> str:

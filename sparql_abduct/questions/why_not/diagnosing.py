@@ -11,13 +11,14 @@ from sparql_abduct.owl.ontology import Omission
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.questions.why_not.omitted_axioms import bearing_omissions
 from sparql_abduct.reasoner.stored_answers import StoredAnswers
+from sparql_abduct.results.layout import ADDED_FACTS
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.results.result import Result
 from sparql_abduct.sparql.conjunctive.counting import expects_none
 from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, dropping_clauses
 from sparql_abduct.sparql.text.grouping import is_grouped
 
-_MAY_BE_CUT = "Added facts would make the query's pattern match, but its {} may still cut the row off."
+_MAY_BE_CUT = ADDED_FACTS + ", but its {} may still cut the row off."
 _VALUE_STAYS = Incompleteness("limit", "Facts that would change the value of an aggregate were not searched for.")
 
 

@@ -26,7 +26,7 @@ def write(report: Report) -> str:
         layout.footnote,
         *(finding.message for finding in layout.asides),
         *(gap.message for gap in layout.gaps),
-        *report.warnings,
+        *layout.warnings,
     ]
     parts = [
         f"<p><b>{escape(layout.headline)}</b></p>",

@@ -59,8 +59,8 @@ class _Text:
             yield from map(_relaxation, report.relaxations)
         if layout.gaps:
             yield [f"{MAY_BE_INCOMPLETE}:", *indented(f"- {gap.message}" for gap in layout.gaps)]
-        if report.warnings:
-            yield [f"Warning: {warning}" for warning in report.warnings]
+        if layout.warnings:
+            yield [f"Warning: {warning}" for warning in layout.warnings]
 
     def _sentences(self, suggested: Sequence[Triple] = ()) -> Sentences:
         return Sentences(self._names, self._report.blank_nodes, suggested)

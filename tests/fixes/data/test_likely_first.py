@@ -95,7 +95,7 @@ def test_scores_and_reasons_are_in_json_and_rdf(kb):
     assert lack == "e23 has no “headOf” link. 5 of 32 Engineers in a sample have one."
     assert re.fullmatch(
         r"e23 and team4 are already connected by “worksFor”. "
-        r"In a sample of (\d+) pairs with a “headOf” link, that is true of \1.",
+        r"In a sample of \d+ pairs with a “headOf” link, that is true of all.",
         clue,
     )
     [node] = graph.subjects(abd.adds, None)
