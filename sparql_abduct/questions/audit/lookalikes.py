@@ -19,7 +19,8 @@ _MOST_CLASSES = 64
 _MOST_ROLES = 64
 _MOST_INDIVIDUALS = 10_000
 _ANY_LINK = ("?x ?link ?any", f"?any ?link ?x FILTER(?link != {TYPE})")
-_HAS_NO_CLASS = f"FILTER NOT EXISTS {{ ?x a ?class FILTER(?class NOT IN ({THING}, <{OWL}NamedIndividual>)) }}"
+# Virtuoso overflows its stack on the same with NOT EXISTS.
+_HAS_NO_CLASS = f"OPTIONAL {{ ?x a ?c FILTER(?c NOT IN ({THING}, <{OWL}NamedIndividual>)) }} FILTER(!BOUND(?c))"
 
 
 class Lookalikes:
@@ -65,7 +66,7 @@ class Lookalikes:
 
     @cached_property
     def unclassified(self) -> list[str]:
-        """The VALUES clauses with the lookalikes that have no class."""
+        """Subqueries that list the lookalikes that have no class."""
         profiles = self._lookups.completed(lambda: self._lookups.profiles(self._answers))
         roles = _commonest([sorted(each.degrees) for each in profiles.values()])
         if self._answers and not roles:
@@ -75,15 +76,17 @@ class Lookalikes:
         return self._stored(links, _HAS_NO_CLASS)
 
     def _stored(self, patterns: Sequence[str], test: str) -> list[str]:
-        """VALUES clauses with the individuals ?x of the data that match one of the patterns, and pass the test."""
+        """Subqueries that list the individuals ?x of the data that match one of the patterns, and pass the test."""
         holders = f"{{ SELECT DISTINCT ?x {{ {union(patterns)} }} }} FILTER(isIRI(?x)) {test}"
         survey = Survey(f"SELECT ?x {{ {holders} }} LIMIT {_MOST_INDIVIDUALS}")
         [rows] = self._lookups.completed(lambda: self._lookups.surveyed([survey]))
         self.is_cut |= len(rows) >= _MOST_INDIVIDUALS
         ontology, given = self._lookups.reasoner.ontology, self._lookups.reasoner.ontology_facts
-        found = {row["x"] for row in rows if can_be_named(row["x"]) and not given.types(row["x"])}
+        found = {row["x"] for row in rows if "x" in row and can_be_named(row["x"]) and not given.types(row["x"])}
         names = ontology.classes, ontology.object_properties, ontology.data_properties
-        return list(values_clauses(self._root, sorted(found.difference(*names))))
+        tables = values_clauses(self._root, sorted(found.difference(*names)))
+        # Virtuoso gives no row at all for a UNION with a bare VALUES in it.
+        return [f"{{ SELECT DISTINCT {self._root} {{ {table} }} }}" for table in tables]
 
 
 def _commonest(groups: Sequence[Sequence[str]]) -> list[str]:

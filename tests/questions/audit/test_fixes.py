@@ -45,7 +45,7 @@ def test_a_path_that_joins_the_peers_points_to_the_value():
     kb = knowledge_base(f"{data} :ann a :Person ; :in :room3 . :bob :floor :f1x, :f2x, :f3x, :f4x, :f5x ; a :Lift")
     fix = fixes(audited(kb, "?x a :Person ; :floor ?f"))["ann"]
     assert (words(fix.insert), fix.confidence >= SURE) == (["ann floor f3x"], True)
-    assert "ann and f3x are joined by “in” and then “on”, like 20 of 20 linked pairs in a sample." in fix.reasons
+    assert "ann and f3x are already connected by “in” and then “on”." in fix.reasons[1]
 
 
 def test_a_value_to_choose_is_never_sure_and_never_in_the_update():
@@ -84,6 +84,20 @@ def test_an_unclassified_individual_is_not_given_the_class_of_mere_relatives():
     )
     fix = fixes(audited(knowledge_base(f"{data} :junior99 :teaches :c ; :worksFor :d"), "?x a :Full"))["junior99"]
     assert fix.confidence < 0.1
+
+
+def test_an_unclassified_individual_of_another_sort_gets_no_sure_link():
+    data = each(20, ":group_D# a :Group ; :name 'g' ; :partOf :dept_D# . :dept_D# a :Dept")
+    kb = knowledge_base(f"{data} :dept_D77 a :Dept . :prof_D77 :name 'p' ; :teaches :logic ; :phone 1")
+    assert fixes(audited(kb, "?x :partOf ?y"))["prof_D77"].confidence < 0.2
+
+
+def test_a_fix_is_not_sure_for_want_of_rivals_that_are_not_listed():
+    data = each(20, ":d# a :Dept . :head#x a :Prof ; :worksFor :d# ; :heads :d# . :other#y a :Prof ; :worksFor :d#")
+    kb = knowledge_base(f"{data} :e a :Dept . :ann a :Prof ; :worksFor :e . :zoe a :Prof ; :worksFor :e")
+    for limit in 1, "all":
+        fix = fixes(audited(kb, "?x a :Prof ; :heads ?d", limit=limit))["ann"]
+        assert (words(fix.insert), fix.confidence <= 0.5) == (["ann heads e"], True)
 
 
 def test_a_negation_is_mended_by_a_removal():

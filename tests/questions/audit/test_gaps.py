@@ -192,6 +192,14 @@ def test_a_remote_store_gives_the_same_audit_and_is_only_read(books, remote, rel
     assert not any("update" in request.form for request in relay.requests)
 
 
+@pytest.mark.parametrize("where", [DATED, "?x :author ?a . ?a :born ?b", "?x :year ?y FILTER(?y > 1990)"])
+def test_virtuoso_gives_the_same_gaps(virtuoso, where):
+    data = f"{BOOKS} . :stray :year 2001"
+    virtuoso.replace(f"{PREFIXES}{data} .")
+    result = audited(KnowledgeBase(graph_of(NOVELS), store=virtuoso.url, graphs=[virtuoso.GRAPH]), where)
+    assert (members(result), result.complete) == (members(audited(knowledge_base(data, NOVELS), where)), True)
+
+
 def test_a_store_that_fails_is_an_error(remote, relay):
     relay.always = refuse(403, body=b"closed for the night")
     with pytest.raises(StoreError, match="403"):

@@ -52,6 +52,7 @@ class OpenFixes:
         observation = observe_per_graph(scene.lookups.query.question(part.clauses, list(terms)), terms)[0]
         reasons = *scene.reason_for(member), *hints
         confidence = MISSING_BY_PEERS * scene.peers_of(member).rate / site.choices / (len(observation.branches) or 1)
+        confidence *= scene.resemblance(member)
         if part is scene.shortfall.part and member in scene.nears:
             yield from self._narrower_classes(scene.nears[member], confidence, reasons)
         replaces = bool(stored) and self._has_one_value and not is_typing

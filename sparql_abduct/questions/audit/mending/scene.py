@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sparql_abduct.evidence.groups import Share
+from sparql_abduct.evidence.odds import likeness
 from sparql_abduct.evidence.peers import telling
 from sparql_abduct.evidence.surveys import Survey, these
 from sparql_abduct.logic.atoms import as_triple
@@ -125,6 +126,17 @@ class Scene:
     def peers_of(self, member: Term) -> Share:
         """The member's peers that pass. Its rate is the chance that the member should pass too."""
         return self.shortfall.peers_in(self.profiles[member].classes if member in self.profiles else ())
+
+    def resemblance(self, member: Term) -> float:
+        """The chance that a member is of the answers' sort at all. Only one without a class leaves that in doubt."""
+        link, profile = self.part.link, self.profiles.get(member)
+        if not (link and profile) or link[0] != self.part.root or link[1] == TYPE or profile.classes:
+            return 1
+        own = profile.features | {link[1]}
+        peers = [self.profiles[peer] for peer in self.peers]
+        if not peers or not all(peer.classes for peer in peers):
+            return 1
+        return max(likeness(own, peer.features) for peer in peers) ** 2
 
     def reason_for(self, member: Term) -> tuple[str, ...]:
         """The sentence that says how usual it is to pass."""

@@ -223,7 +223,10 @@ class _ValueFinder:
         """The fix that adds the link. That one is missing is the surer where the value lacks its own."""
         scene, back, triple = self._scene, inverse(self._role), link_between(near, self._role, value)
         is_free, lines = self._could_take(near, value), (*scene.reason_for(member), *why)
-        fault = 1 - (1 - scene.peers_of(member).rate) * (1 - self._share_taken * is_free)
+        # A member that is not listed may have as good a claim to the value.
+        are_rivals_known = len(scene.shortfall.listed) == scene.shortfall.failing.size
+        fault = 1 - (1 - scene.peers_of(member).rate) * (1 - self._share_taken * (is_free and are_rivals_known))
+        fault *= scene.resemblance(member)
         if not is_free:
             lines += (f"{value} has {links_in_words(1, back)} already, and those of its class seldom have more.",)
         elif self._share_taken > _LIKELIER_THAN_NOT:
