@@ -15,10 +15,10 @@ from typing import NamedTuple
 from sparql_abduct.abduction.abducer import Batch
 from sparql_abduct.abduction.families import Family
 from sparql_abduct.errors import StoreError
-from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.counts import End
 from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.evidence.gathering import Gatherer
+from sparql_abduct.evidence.peers import first_links
 from sparql_abduct.fixes.data.chances import Chance, Chances
 from sparql_abduct.fixes.data.ordering import Cell, best_first, cells_of, without
 from sparql_abduct.fixes.data.places import Places
@@ -89,7 +89,7 @@ class Ranking:
             # The trace will most likely want these.
             own = filter(can_be_named, self._inquiry.question.answer.values()) if options.findings else ()
             for each in own:
-                self._evidence.surveyor.read(surveys.triples(surveys.these([each]), outward=True))
+                self._evidence.surveyor.read(first_links(each, outward=True))
             self._gatherer.gather([each.shown for each in self._first_tier()], are_whole=self._pool[0].is_whole)
             self._is_sampled = True
         if may_probe and not self._pool[0].is_whole and (leads := self._leads()):
