@@ -77,6 +77,11 @@ class Peers:
             return []
         return [PeerGroup(link, name, True) for name in sorted(telling(self._values_of(individual, [link])))]
 
+    def class_group(self, role: Role, value: Term) -> PeerGroup | None:
+        """The group of a class, if the role is one that gives classes."""
+        is_class = is_iri(value) and role in (TYPE, self._class_links().instance_of)
+        return PeerGroup(role, value, role != TYPE) if is_class else None
+
     def most_telling(self, classes: Collection[Term], role: Role | None) -> list[Term]:
         """The classes in order. Of many, only the narrowest: in the role's vocabulary, or else in the ontology."""
         if len(classes) <= _MANY_CLASSES:
@@ -242,9 +247,7 @@ class Peers:
 def first_links(individual: Term, *, outward: bool) -> Survey:
     """The survey of a few of an individual's links: their properties ?z and their other ends ?y."""
     if is_entity(individual):
-        return surveys.one_link_each(
-            individual, surveys.MOST_SEARCHED if outward else surveys.MOST_LINKS, outward=outward
-        )
+        return surveys.item_links(individual, outward=outward)
     return surveys.triples(surveys.these([individual]), outward=outward)
 
 

@@ -306,15 +306,22 @@ def triples(population: Population, *, outward: bool) -> Survey:
     return Survey(f"SELECT ?x ?y ?z {{ {population} {'?x ?z ?y' if outward else '?y ?z ?x'} }} LIMIT {MOST_LINKS}")
 
 
-def one_link_each(individual: Term, most: int, *, outward: bool) -> Survey:
-    """Lists one link to another individual by each property, among an individual's first so many triples.
+def item_links(item: Term, *, outward: bool) -> Survey:
+    """Lists the links ?z between a Wikibase item and others ?y, without its statements, texts and articles."""
+    return Survey(
+        f"SELECT ?z ?y {{ {_links_among(item, MOST_SEARCHED if outward else MOST_LINKS, outward)} }} LIMIT {MOST_LINKS}"
+    )
 
-    The properties are ?z and the other ends ?y. Wikibase's statements and articles are left out.
-    """
-    triple = f"{individual} ?z ?value" if outward else f"?value ?z {individual}"
-    found = f"{{ SELECT ?z ?value {{ {triple} }} LIMIT {most} }}"
-    test = f"isIRI(?value) && {no_statement('?value')} && ?z != {ABOUT}"
-    return Survey(f"SELECT ?z (SAMPLE(?value) AS ?y) {{ {found} FILTER({test}) }} GROUP BY ?z LIMIT {MOST_LINKS}")
+
+def one_arriving_by_each(individual: Term) -> Survey:
+    """Lists the properties ?z of the first links to an individual, each with one subject ?x."""
+    found = _links_among(individual, MOST_COUNTED, is_outward=False)
+    return Survey(f"SELECT ?z (SAMPLE(?y) AS ?x) {{ {found} }} GROUP BY ?z LIMIT {MOST_LINKS}")
+
+
+def _links_among(individual: Term, most: int, is_outward: bool) -> str:
+    triple = f"{individual} ?z ?y" if is_outward else f"?y ?z {individual}"
+    return f"{{ SELECT ?z ?y {{ {triple} }} LIMIT {most} }} FILTER(isIRI(?y) && {no_statement('?y')} && ?z != {ABOUT})"
 
 
 def arriving(value: Term, groups: Sequence[PeerGroup]) -> Survey:

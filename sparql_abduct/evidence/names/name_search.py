@@ -15,7 +15,7 @@ from sparql_abduct.evidence.names.known_iris import KnownIris
 from sparql_abduct.evidence.names.labels import LABELS, name_properties
 from sparql_abduct.evidence.names.local_names import iris_with_name, local_name, namespace_of, pieces_of
 from sparql_abduct.evidence.names.name_matching import TypedName, as_literal
-from sparql_abduct.evidence.names.wikibase import ABOUT
+from sparql_abduct.evidence.names.wikibase import ABOUT, is_entity
 from sparql_abduct.logic.terms import XSD, Term, is_iri, is_literal, split_iri
 from sparql_abduct.owl.vocabulary import is_reserved
 from sparql_abduct.reasoner.reasoner import Reasoner
@@ -123,11 +123,14 @@ class NameSearch:
     def _spellings(self, text: str) -> dict[Term, set[str]]:
         """The terms that have the whole name, each with the ways in which it spells it."""
         name = TypedName(text, is_whole=True)
-        found = self._scanned(name, [*self._label_scans(name), *self._iri_scans(name)], _MOST_FOUND)
+        exact = self._subjects(self._exact_patterns(text), _MOST_FOUND)
+        # A scan would read a vanishing part of a Wikibase's labels.
+        scans = [] if any(map(is_entity, exact)) else [*self._label_scans(name), *self._iri_scans(name)]
+        found = self._scanned(name, scans, _MOST_FOUND) if scans else defaultdict(set)
         for term in self._known_terms:
             if spellings := self._known_spellings(name, term):
                 found[term] |= spellings
-        for term in self._subjects(self._exact_patterns(text), _MOST_FOUND):
+        for term in exact:
             found[term].add(text)
         return found
 

@@ -5,6 +5,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from sparql_abduct.evidence.groups import PeerGroup
+from sparql_abduct.evidence.names.wikibase import is_entity
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.peers import Peers, telling
 from sparql_abduct.fixes.case import Case, PatternEdge
@@ -140,6 +141,18 @@ class FitCheck:
         """The classes that the query gives the end, and those below them."""
         return {sub for name in _typings(match, end) for sub in self._navigator.classes.subclasses(name)}
 
+    def stated_groups(self, match: PartialMatch, end: str) -> list[PeerGroup]:
+        """The classes that the query gives the end, by rdf:type or by the data's own class link."""
+        own = (link for link in match.all_links if link.start == end)
+        return list(filter(None, (self._peers.class_group(link.predicate.value, link.end) for link in own)))
+
+    def of_members(self, case: Case, group: PeerGroup, role: Role) -> Assessment:
+        """A misfit, if no member of the class in a sample has the role, and few of those that have it are members."""
+        members, holders = self._peers.sample(group, role).with_any(), self._peers.among(PeerGroup(role), [group])
+        if members.have or holders.have >= _SOME_HOLDERS or not (members.counted and group.class_name):
+            return _UNTRIED
+        return _misfit(case, group.class_name, role, is_whole=members.is_whole)
+
     @staticmethod
     def _stated(match: PartialMatch, end: str) -> Term | None:
         return next(_typings(match, end), None)
@@ -171,7 +184,8 @@ class FitCheck:
         # Few people have a place of burial, and yet those who have one are people.
         if named and self._peers.among(PeerGroup(role), named).have >= _SOME_HOLDERS:
             return _FITS
-        if not others:
+        # Nearly any sort of place is somebody's place of death.
+        if not others or (is_pinned and is_inverse(role) and is_entity(terms[0])):
             return _UNTRIED
         is_whole = all(each.is_whole for each in samples)
         if named and (class_name := self._stated(match, end) or named[0].class_name):
@@ -203,7 +217,8 @@ class FitCheck:
         """A misfit, if the class that the query gives the end has members, and none with the role."""
         name, stated = self._stated(match, end), self.stated_classes(match, end)
         if name is None:
-            return _UNTRIED
+            groups = self.stated_groups(match, end)
+            return self.of_members(match.case, groups[0], role) if groups else _UNTRIED
         if self._summary:
             is_ruled_out = not stated.isdisjoint(self._summary.classes) and not self._have(stated, role)
             return _misfit(match.case, name, role, is_whole=True) if is_ruled_out else _UNTRIED

@@ -17,6 +17,7 @@ from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.evidence.samples import Lookup
 from sparql_abduct.fixes.candidates import Measure, Signal
+from sparql_abduct.fixes.query.clause_measures import COMMON_MISTAKE
 from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import DOUBTFUL_LINK, FAILED_LINK
@@ -51,7 +52,11 @@ def namesakes(site: LinkSite, assessment: Assessment) -> Iterator[PartialMatch]:
     back = backward((site.step,)) if site.near == link.start else (site.step,)
     is_misplaced = bool(values) and not site.context.navigator.leads_on([written], back)
     for value in values:
-        if name := _common_name(site, written, value, is_misplaced=is_misplaced):
+        name = _common_name(site, written, value, is_misplaced=is_misplaced)
+        # Of several values, one may well have the written item's label as an alias, as a former state has.
+        if name and (
+            len(values) == 1 or not is_entity(value) or name in site.context.neighbourhood.neighbours(value, LABEL)
+        ):
             finding, measures = (
                 of_terms.same_name(*map(case.name, (written, value, name))),
                 [GUESS.of(), MISFIT.of(is_misplaced)],
@@ -89,6 +94,7 @@ def _with_namesake(
         finding = of_terms.with_descriptions(finding, descriptions)
     # In a large graph, the written one has rows of its own as a matter of course.
     is_large = site.context.goes_by_samples and site.context.neighbourhood.is_cut(written)
+    measures = [*measures, COMMON_MISTAKE.of(is_large)]
     advice = of_links.write_for(case.spelling(other), case.spelling(written))
     fix = QueryFix(
         finding, tuple(measures), written, edits, meant={written: other}, advice=advice, replaces_rows=is_large

@@ -14,7 +14,7 @@ from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.names.labels import is_vague
 from sparql_abduct.evidence.neighbourhood import MOST_DESCRIBED
 from sparql_abduct.evidence.odds import spread
-from sparql_abduct.evidence.surveys import MOST_COUNTED, RolePath
+from sparql_abduct.evidence.surveys import RolePath
 from sparql_abduct.fixes.query.fit import Assessment, Fit
 from sparql_abduct.fixes.query.link_site import LinkSite
 from sparql_abduct.fixes.query.occasions import DOUBTFUL_LINK
@@ -113,8 +113,8 @@ def _first_steps(site: LinkSite, terms: Sequence[Term]) -> dict[Role, list[Term]
         for role in neighbourhood.roles(term):
             found[role] += islice(filter(can_be_named, neighbourhood.neighbours(term, role)), MOST_DESCRIBED)
     if not site.match.values(site.far) and not terms[1:] and not neighbourhood.has_all(terms[0], inverse(TYPE)):
-        for row in site.context.evidence.surveyor.read(surveys.one_link_each(terms[0], MOST_COUNTED, outward=False)):
-            found[inverse(row["z"])].append(row["y"])
+        for row in site.context.evidence.surveyor.read(surveys.one_arriving_by_each(terms[0])):
+            found[inverse(row["z"])].append(row["x"])
     return {role: some for role, some in found.items() if property_of(role) != TYPE and not is_vague(role)}
 
 

@@ -79,4 +79,4 @@ def _by_statements(site: LinkSite, name: WikibaseIri) -> Iterator[PartialMatch]:
     lesser = [value for values in ranked for value, is_best in values.items() if not is_best]
     if not site.starts or any(value in site.ends or not site.ends for value in lesser):
         route = Step(name.in_form(PropertyForm.CLAIM)), Step(name.in_form(PropertyForm.VALUE))
-        yield from widened(site, route, of_links.in_statement_node)
+        yield from widened(site, route, of_links.in_statement_node, replaces_rows=True)

@@ -83,26 +83,17 @@ def for_the_stated_class(site: LinkSite, _: Assessment) -> Iterator[Reading]:
 
 def _by_members(site: LinkSite, link: PatternEdge) -> Iterator[PartialMatch]:
     """The readings of a link that no member of its subject's class has, by what members have to its value."""
-    case, peers, written = site.match.case, site.context.evidence.peers, link.predicate.value
-    typing = TYPE, site.context.evidence.class_links().instance_of
-    stated = [
-        PeerGroup(each.predicate.value, each.end, each.predicate.value != TYPE)
-        for each in site.match.all_links
-        if each.start == link.start and each.predicate.value in typing and is_iri(each.end) and each is not link
-    ]
-    if not stated or written in typing or not is_iri(written) or site.context.known.is_unknown(written):
+    context, written = site.context, link.predicate.value
+    peers, stated = context.evidence.peers, context.fit.stated_groups(site.match, link.start)[:1]
+    if not stated or not is_iri(written) or peers.class_group(written, link.end) or context.known.is_unknown(written):
         return
-    members, holders = peers.sample(stated[0], written).with_any(), peers.among(PeerGroup(written), stated[:1])
-    counts = peers.roles_to(link.end, stated[:1])
-    if members.have or holders.have or counts[written] or not members.counted:
+    assessment, counts = context.fit.of_members(site.match.case, stated[0], written), peers.roles_to(link.end, stated)
+    if assessment.fit is not Fit.MISFIT or counts[written]:
         return
-    reason = of_links.no_member_has(
-        case.name(stated[0].value or ""), case.name(written), is_incoming=False, is_whole=members.is_whole
-    )
     others = (each for each in counts.most_common() if not is_vague(each[0]) and each[1] >= _FEWEST)
     for name, count in islice(others, _ROLES_COUNTED):
         times = min(math.log(count), _LARGEST_LOGARITHM)
         measures = GUESS.of(), OTHER_PROPERTY.of(), MISFIT.of(), TYPED_END.of(), USUAL_PROPERTY.of(times)
-        fix = route_fix(site.match, link, (Step(name),), Assessment(Fit.MISFIT, reason), measures)
+        fix = route_fix(site.match, link, (Step(name),), assessment, measures)
         relinked = {link: link._replace(predicate=replace(link.predicate, value=name))}
         yield site.match.restarted(replace(fix, relinked=relinked))
