@@ -29,6 +29,8 @@ def open_knowledge_base(settings: Settings, *, is_lasting: bool = False) -> Know
         summary_max_age=settings.summary_max_age,
         query_memory=settings.query_memory,
         strict=settings.strict,
+        class_link=settings.class_link,
+        subclass_link=settings.subclass_link,
         lazy=True,
     )
     if knowledge_base.summaries:
