@@ -73,6 +73,7 @@ def _lack(lack: Lack) -> str:
     if not lack.peers or (lack.value and not lack.peers.have):
         return sentence
     link = "a link by that property" if lack.counts_any_link and lack.name else "one"
+    link = "such a link" if link == "one" and is_inverse(lack.role) else link
     what = "that class" if lack.role == TYPE else "that value" if lack.value else link
     return f"{sentence} {lack.peers.in_words(has=f'has {what}', have=f'have {what}')}".strip()
 
@@ -86,8 +87,9 @@ def _unclassified_value(lack: Lack) -> str:
 
 
 def _missing_class(lack: Lack) -> str:
-    has = f"only as {_some(lack.classes)}" if lack.classes else "and has no class at all"
-    return f"{lack.individual} is not recorded as a {lack.name}, {has}."
+    if not lack.classes:
+        return f"{lack.individual} has no class, and the query needs it to be a {lack.name}."
+    return f"{lack.individual} is not recorded as a {lack.name}, only as {_some(lack.classes)}."
 
 
 def _missing_link(lack: Lack) -> str:
