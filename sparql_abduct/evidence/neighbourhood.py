@@ -10,7 +10,7 @@ from typing import TypeVar
 from sparql_abduct.evidence.names.labels import READABLE
 from sparql_abduct.evidence.names.wikibase import is_entity, leads_to_statements
 from sparql_abduct.evidence.samples import Lookup, read_sample
-from sparql_abduct.evidence.surveys import LONGEST_REQUEST, Surveyor
+from sparql_abduct.evidence.surveys import Surveyor
 from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import (
     STORED_BLANK,
@@ -29,6 +29,7 @@ from sparql_abduct.reasoner.module.module import Module
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.runtime.caches import kept_by_owner
+from sparql_abduct.sparql.text.pattern_text import MOST_CHARACTERS
 
 T = TypeVar("T")
 
@@ -239,7 +240,7 @@ class Neighbourhood:
             for terms in _batches(list(wanted), role)
         }
         lookups = list(dict.fromkeys([*self._wanted, *covered]))[:_MOST_LOOKUPS]
-        del lookups[max(bisect(list(accumulate(each.length for each in lookups)), LONGEST_REQUEST), 1) :]
+        del lookups[max(bisect(list(accumulate(each.length for each in lookups)), MOST_CHARACTERS), 1) :]
         names = [name for name, exists in self._graph_names.items() if exists is None]
         self._wanted.clear()
         self._wanted_links.clear()

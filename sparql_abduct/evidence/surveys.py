@@ -21,7 +21,7 @@ from sparql_abduct.reasoner.datalog.tbox import CompiledTBox
 from sparql_abduct.reasoner.values.literals import literal_parts
 from sparql_abduct.runtime.caches import CacheOwner, Recent, kept_by_owner
 from sparql_abduct.runtime.deadline import Deadline
-from sparql_abduct.sparql.text.pattern_text import union, values_clause
+from sparql_abduct.sparql.text.pattern_text import MOST_CHARACTERS, union, values_clause
 from sparql_abduct.store.base import Store
 from sparql_abduct.store.embedded import EmbeddedStore
 from sparql_abduct.store.summary import Summary
@@ -42,8 +42,8 @@ MOST_LINKS = 240
 MOST_REACHED = 48
 _MOST_MIXED = 1_000
 _MOST_SURVEYS = 96
-# In characters: those of a request, and those that it takes to join one more survey to it.
-LONGEST_REQUEST, _WRAPPING = 56_000, 40
+# The characters that it takes to join one more survey to a request.
+_WRAPPING = 40
 _MOST_KEPT = 2_048
 _MOST_CLASSES_KEPT = 16
 
@@ -154,7 +154,7 @@ class Surveyor:
     def _request(self, *others: str) -> SurveyRows:
         """Sends a batch of the surveys that are wanted, with some other patterns, and gives the rows of those."""
         sizes = accumulate(len(survey) + _WRAPPING for survey in list(self._wanted)[:_MOST_SURVEYS])
-        fitting = max(bisect(list(sizes), LONGEST_REQUEST - sum(map(len, others))), not others)
+        fitting = max(bisect(list(sizes), MOST_CHARACTERS - sum(map(len, others))), not others)
         batch = {survey: self._wanted.pop(survey) for survey in list(self._wanted)[:fitting]}
         patterns = [f'{{ {survey} }} BIND("{number}" AS ?survey)' for number, survey in enumerate(batch)]
         rows = self.store.select(f"SELECT * WHERE {{ {union([*patterns, *others])} }}", self._deadline, self._graphs)
@@ -382,7 +382,10 @@ def _link(roles: Sequence[Role], value: str) -> str:
 
 
 def _steps(start: str, path: RolePath, end: str) -> str:
-    return f"{_step(start, path[0], '?m')} . {_step('?m', path[1], end)}" if path[1:] else _step(start, path[0], end)
+    """The pattern of a path. The first of two steps has a limit, since a hub's neighbours may all lack the second."""
+    if not path[1:]:
+        return _step(start, path[0], end)
+    return f"{{ SELECT ?m {{ {_step(start, path[0], '?m')} }} LIMIT {MOST_COUNTED} }} {_step('?m', path[1], end)}"
 
 
 def _step(start: str, role: Role, end: str) -> str:
