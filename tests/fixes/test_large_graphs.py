@@ -125,7 +125,7 @@ def test_a_lost_direct_link_is_told_by_labels_with_peers_of_its_class(wiki) -> N
     assert fix.insert == ((f"<{SITE}/entity/Q11>", f"<{SITE}/prop/direct/P3>", f"<{SITE}/entity/Q20>"),)
     assert fix.confidence > 0.9
     reasons = " ".join(fix.reasons)
-    assert all(words in reasons for words in ("Bob", "“place of birth”", "humans", "best rank"))
+    assert all(words in reasons for words in ("Bob has no place of birth", "31 humans", "best rank"))
     assert "Q11-" not in result.to_text()
 
 
