@@ -6,6 +6,7 @@ from functools import cache
 
 from sparql_abduct.evidence.names.labels import labels_of
 from sparql_abduct.evidence.names.name_search import NameSearch
+from sparql_abduct.logic.rules import is_inverse
 from sparql_abduct.logic.terms import TYPE, Term, is_iri, is_variable
 from sparql_abduct.questions.audit.gaps import Shortfall
 from sparql_abduct.questions.audit.lookups import Lookups
@@ -14,6 +15,7 @@ from sparql_abduct.questions.audit.parts import QueryPart, classes_of
 from sparql_abduct.reasoner.module.reader import Reader
 from sparql_abduct.results.names import PlainNames, labels_in, terms_in
 from sparql_abduct.results.prose import links_in_words
+from sparql_abduct.results.statements import link_noun
 
 
 def pattern_of(part: QueryPart) -> str:
@@ -55,7 +57,8 @@ def _lack(part: QueryPart, is_one: bool) -> str:
         one, many = f"is not known to be a {far}", f"are not known to be {far}s"
     else:
         end = next((f"a {name}" for name in part.far_classes), None) if is_variable(far) else far
-        one, many = (f"{verb} {links_in_words(0, role, end)}" for verb in ("has", "have"))
+        links = links_in_words(0, role, end) if end or is_inverse(role) else f"no {link_noun(role)}"
+        one, many = f"has {links}", f"have {links}"
     if near == part.root:
         return one if is_one else many
     holder = next((f"a {name}" for name in classes_of(near, part.rest)), "something")

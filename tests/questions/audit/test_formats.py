@@ -24,8 +24,8 @@ def test_text(result):
     assert result.to_text() == (
         "The query has 20 answers for ?x, and 1 gap.\n"
         "\n"
-        "1. 2 of the 22 Books have no “author” link.\n"
-        "   - Atlas: Replace “autor” by “author” between Atlas and writer. (very likely, 90%)\n"
+        "1. 2 of the 22 Books have no author.\n"
+        "   - Atlas: Replace “autor” with “author” in the link from Atlas to writer. (very likely, 90%)\n"
         "       - :a :autor :writer\n"
         "       + :a :author :writer\n"
         "       Compared with 20 answers, it is the odd one out.\n"

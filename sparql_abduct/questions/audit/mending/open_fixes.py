@@ -14,7 +14,7 @@ from sparql_abduct.questions.audit.mending.proposals import Proposal
 from sparql_abduct.questions.audit.mending.scene import Scene, link_between
 from sparql_abduct.questions.why_not.entries import blank_values, conditions_of
 from sparql_abduct.results.model import Fix
-from sparql_abduct.results.prose import listed, quoted
+from sparql_abduct.results.statements import the_facts
 from sparql_abduct.sparql.conjunctive.model import Conjunction, Observation
 from sparql_abduct.sparql.conjunctive.observation import observe_per_graph
 
@@ -121,8 +121,4 @@ class OpenFixes:
 
 def removal_in_words(triples: Sequence[Triple]) -> str:
     """The instruction to remove stored triples."""
-    each = [
-        f"the class {value} of {subject}" if name == TYPE else f"the {quoted(name)} link from {subject} to {value}"
-        for subject, name, value in triples
-    ]
-    return f"Remove {listed(each)}."
+    return f"Delete {the_facts(triples)}."

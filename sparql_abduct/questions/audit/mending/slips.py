@@ -14,7 +14,8 @@ from sparql_abduct.questions.audit.lookups import Profile
 from sparql_abduct.questions.audit.mending.proposals import Proposal
 from sparql_abduct.questions.audit.mending.scene import Scene, link_between
 from sparql_abduct.results.model import Fix
-from sparql_abduct.results.prose import counted, quoted
+from sparql_abduct.results.prose import counted
+from sparql_abduct.results.replacements import replacement_in_words
 
 _SUREST = 0.95
 # The factor for a name that the ontology declares, or a value that is only spelt alike. Either may be meant.
@@ -32,15 +33,17 @@ def slips(scene: Scene) -> dict[Term, list[Proposal]]:
     reason = f"Compared with {counted(len(scene.peers), 'answer')}, it is the odd one out."
     return {
         member: [
-            Proposal(Fix("data", message, chance * weight, (reason,), delete=(old,), insert=(new,)))
-            for old, new, message, weight in found[near]
+            Proposal(
+                Fix("data", replacement_in_words(old, new)[1], chance * weight, (reason,), delete=(old,), insert=(new,))
+            )
+            for old, new, weight in found[near]
         ]
         for member, near in scene.nears.items()
     }
 
 
 class _SlipFinder:
-    """The search for slips against one link or class. Each is the old triple, the new one, the words and a factor."""
+    """The search for slips against one link or class. Each is the old triple, the new one and a factor."""
 
     def __init__(self, scene: Scene, role: Role, far: Term) -> None:
         self._scene, self._role, self._far = scene, role, far
@@ -50,37 +53,35 @@ class _SlipFinder:
         self._right = [value for some in scene.right_values.values() for value in some]
         self._forms = Counter(map(form_of, self._right))
 
-    def of(self, near: Profile) -> Iterator[tuple[Triple, Triple, str, float]]:
+    def of(self, near: Profile) -> Iterator[tuple[Triple, Triple, float]]:
         if self._role == TYPE:
             yield from self._of_classes(near)
         else:
             yield from self._of_roles(near)
             yield from self._of_values(near.individual)
 
-    def _of_classes(self, near: Profile) -> Iterator[tuple[Triple, Triple, str, float]]:
+    def _of_classes(self, near: Profile) -> Iterator[tuple[Triple, Triple, float]]:
         it, wanted = near.individual, self._far
         for name in sorted(near.classes - self._usual):
             if iri_similarity(wanted, name):
-                message = f"Make {it} a {wanted} in place of a {name}."
-                yield (it, TYPE, name), (it, TYPE, wanted), message, self._weight_of(name)
+                yield (it, TYPE, name), (it, TYPE, wanted), self._weight_of(name)
 
-    def _of_roles(self, near: Profile) -> Iterator[tuple[Triple, Triple, str, float]]:
+    def _of_roles(self, near: Profile) -> Iterator[tuple[Triple, Triple, float]]:
         it, role, name = near.individual, self._role, property_of(self._role)
         for other, value in sorted(near.values.items()):
             if other in self._usual or near.degrees[other] > 1 or not is_constant(value):
                 continue
             old, new = link_between(it, other, value), link_between(it, role, value)
             if other == inverse(role) and can_be_named(value):
-                yield old, new, f"Turn the {quoted(name)} link from {old[0]} to {old[2]} round.", 1
+                yield old, new, 1
             elif is_inverse(other) == is_inverse(role) and iri_similarity(name, old[1]):
-                message = f"Replace {quoted(old[1])} by {quoted(name)} between {old[0]} and {old[2]}."
-                yield old, new, message, self._weight_of(old[1])
+                yield old, new, self._weight_of(old[1])
 
-    def _of_values(self, it: Term) -> Iterator[tuple[Triple, Triple, str, float]]:
+    def _of_values(self, it: Term) -> Iterator[tuple[Triple, Triple, float]]:
         for value, stored in sorted(self._scene.values[it].items()):
             for better, weight in self._restated(value):
                 old, new = link_between(it, stored.role, value), link_between(it, stored.role, better)
-                yield old, new, f"Change the {quoted(old[1])} of {it} from {value} to {better}.", weight
+                yield old, new, weight
 
     def _restated(self, value: Term) -> Iterator[tuple[Term, float]]:
         """The value as the query or the answers have it."""
