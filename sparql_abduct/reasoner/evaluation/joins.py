@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 from sparql_abduct.logic.atoms import (
     arguments_of,
+    constants_of,
     is_binary,
     is_check,
     object_of,
@@ -21,13 +22,19 @@ from sparql_abduct.logic.atoms import (
 from sparql_abduct.logic.facts import Sources
 from sparql_abduct.logic.rules import Role, inverse
 from sparql_abduct.logic.terms import Atom, Link, Term, Variable
+from sparql_abduct.reasoner.datalog.roles import is_path
 from sparql_abduct.reasoner.evaluation.evaluator import TabledEvaluator
+from sparql_abduct.reasoner.evaluation.walks import BoundedWalk
 from sparql_abduct.reasoner.evaluation.windows import FIRST_WINDOW, windows
 from sparql_abduct.reasoner.values.evaluate import passing
 
 Row: TypeAlias = tuple[Term, ...]
 # Pauses whenever it waits for the store.
 Steps: TypeAlias = Generator[None, None, None]
+
+# From a few terms, a derived role is first walked with a bound. A walk that reaches fewer terms is never cut.
+_FEW_WALKS = 8
+_SHORT_WALK = 1_024
 
 
 class Selection(NamedTuple):
@@ -105,6 +112,7 @@ class _Join:
         self._window = window
         self._summary_filter = summary_filter
         self.table = Table((), [()])
+        self._has_cut_walk = False
 
     def steps(self) -> Steps:
         """Runs the join, pausing wherever it waits for the data.
@@ -125,6 +133,11 @@ class _Join:
                 return
             self._pending, self._window, self.table = atoms, window, Table((), [()])
         yield from self._join()
+        if self._has_cut_walk and not self.table.rows and (starts := _away_from_paths(atoms)):
+            # From its other end the path may be short, as it is up a hierarchy.
+            self._pending, self.table = atoms, Table((), [()])
+            yield from self._scan(starts)
+            yield from self._join()
 
     def _join(self) -> Steps:
         while self._pending and self.table.rows:
@@ -196,6 +209,8 @@ class _Join:
             samples = [[facts.links(sub, term, FIRST_WINDOW + 1) for sub in subs] for subs, term in starts]
             if not any(None in sample for sample in samples):
                 sizes = [sum(map(len, filter(None, sample))) for sample in samples]
+                # No sample shows how far a path leads.
+                sizes = [max(size, FIRST_WINDOW * is_path(link[0])) for size, link in zip(sizes, links, strict=True)]
                 return atoms[sizes.index(min(sizes))]
             yield
 
@@ -219,6 +234,9 @@ class _Join:
     def _neighbours(self, role: Role, terms: set[Term], all_of_them: bool, found: dict[Term, list[Term]]) -> Steps:
         evaluator = self._evaluator
         if not evaluator.program.is_stored(role):
+            if len(terms) <= _FEW_WALKS and self._window < math.inf:
+                yield from self._walk_if_vast(role, terms, all_of_them, found)
+                terms = terms - found.keys()
             for term in sorted(terms):
                 evaluator.demand_targets(role, term)
             yield
@@ -235,6 +253,16 @@ class _Join:
         for term, group in lists.items():
             neighbours = sorted({neighbour for links in filter(None, group) for neighbour in links})
             found[term] = neighbours if all_of_them else neighbours[:1]
+
+    def _walk_if_vast(self, role: Role, terms: set[Term], all_of_them: bool, found: dict[Term, list[Term]]) -> Steps:
+        """Gives the first neighbours of those terms from which the role reaches far more than the window holds."""
+        walks = {term: BoundedWalk(self._evaluator, max(2 * int(self._window), _SHORT_WALK)) for term in sorted(terms)}
+        while None in (reached := [walk.targets(role, term) for term, walk in walks.items()]):
+            yield
+        for (term, walk), neighbours in zip(walks.items(), reached, strict=True):
+            if walk.is_cut and neighbours is not None:
+                self._has_cut_walk, found[term] = True, neighbours if all_of_them else neighbours[:1]
+                self.table.is_whole &= bool(neighbours) and not all_of_them
 
     def _scan(self, atoms: Collection[Atom]) -> Steps:
         evaluator = self._evaluator
@@ -273,6 +301,12 @@ class _Join:
             self.table.is_whole = False
         self.table.columns += (variable,)
         self.table.rows = rows
+
+
+def _away_from_paths(atoms: Sequence[Atom]) -> list[Atom]:
+    """The atoms that have no constant, and no variable at the end of a path."""
+    ends = set(variables_of([atom for atom in atoms if is_path(predicate_of(atom))]))
+    return [atom for atom in atoms if not (is_check(atom) or constants_of([atom]) or ends & {*arguments_of(atom)})]
 
 
 def _chunks(total: int, window: float) -> Iterator[tuple[int, int]]:

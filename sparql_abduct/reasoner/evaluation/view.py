@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Protocol
 
-from sparql_abduct.logic.atoms import Binding, arguments_of, is_check, is_ground, substitute
+from sparql_abduct.logic.atoms import Binding, arguments_of, is_check, is_ground, predicate_of, substitute
 from sparql_abduct.logic.rules import Concept, Role, inverse
 from sparql_abduct.logic.terms import Atom, Term
+from sparql_abduct.reasoner.datalog.roles import is_path
 from sparql_abduct.reasoner.evaluation.plans import Bounds
 
 
@@ -54,13 +55,13 @@ def matches(view: View, atoms: Sequence[Atom], binding: Binding) -> Iterator[Bin
         yield from matches(view, open_atoms, {**binding, variable: value})
 
 
-def _narrowness(atom: Atom) -> tuple[bool, bool, int]:
+def _narrowness(atom: Atom) -> tuple[bool, bool, int, bool]:
     """How few matches the atom is likely to have; the highest is matched first.
 
-    A subject has few values, while a value such as "EUR" may have many subjects.
+    A subject has few values, while a value such as "EUR" may have many subjects, and a path many more.
     """
     is_known = [isinstance(argument, str) for argument in arguments_of(atom)]
-    return any(is_known), is_known[0], -len(atom)
+    return any(is_known), is_known[0], -len(atom), not is_path(predicate_of(atom))
 
 
 def has_match(view: View, atoms: Sequence[Atom], binding: Binding) -> bool:
