@@ -86,14 +86,14 @@ def _of_minus(query: Query, minus: Minus, earlier: list[str], outer: list[str]) 
         return
     if not own or not set(variables_of(minus)).isdisjoint(outer):
         edit = TextEdit(Span(minus.span.start, minus.group.span.start), "FILTER NOT EXISTS ")
-        yield Correction(fault, "Write FILTER NOT EXISTS for MINUS.", apply_edits(query.text, [edit]))
+        yield Correction(fault, "Replace MINUS with FILTER NOT EXISTS.", apply_edits(query.text, [edit]))
         return
     pairs = [(name, meant) for name in own for meant in earlier]
     slips = [pair for pair in pairs if is_other_spelling(*pair)]
     for name, meant in slips or pairs:
         measures = IDLE_CLAUSE.of(), CORRECTION_GUESSED.of(0 if slips else 1 / 3)
         text = apply_edits(query.text, renaming(minus, name, meant))
-        yield Correction(fault, f"Write ?{meant} for ?{name} in the MINUS.", text, measures)
+        yield Correction(fault, f"Replace ?{name} with ?{meant} in the MINUS.", text, measures)
 
 
 def _of_optional(query: Query, optional: Optional, group: Group) -> Iterator[Correction]:
@@ -120,7 +120,7 @@ def _of_unbound_variable(query: Query, test: Operation) -> Iterator[Correction]:
         for meant in dict.fromkeys(each for each in known if name not in known and is_other_spelling(name, each)):
             fault = f"{quotation(query, test)} is never true, since no pattern has ?{name}."
             yield Correction(
-                fault, f"Write ?{meant} for ?{name}.", apply_edits(query.text, renaming(test, name, meant))
+                fault, f"Replace ?{name} with ?{meant}.", apply_edits(query.text, renaming(test, name, meant))
             )
 
 
@@ -133,7 +133,7 @@ def _of_disjunction(query: Query, test: Operation) -> Iterator[Correction]:
         fault = f"{quotation(query, test)} only excludes a value that is all of these at once."
         is_guess = any(isinstance(each, Operation) and each.operator == "!" for each in parts)
         if not any(isinstance(each, Operation) and each.operator == "BOUND" for each in walk(test)):
-            yield Correction(fault, "Write && for ||.", text, (IDLE_CLAUSE.of(), CORRECTION_GUESSED.of(is_guess)))
+            yield Correction(fault, "Replace || with &&.", text, (IDLE_CLAUSE.of(), CORRECTION_GUESSED.of(is_guess)))
 
 
 def _of_quoted_number(query: Query, test: Operation) -> Iterator[Correction]:

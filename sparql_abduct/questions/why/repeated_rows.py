@@ -157,7 +157,7 @@ class Repetition:
                     edits = renaming(
                         self._query.where if meant in self._query.variables else self._query.body, name, meant
                     )
-                    yield self._candidate(finding, f"Write ?{meant} for ?{name}.", edits, UNJOINED.of())
+                    yield self._candidate(finding, f"Replace ?{name} with ?{meant}.", edits, UNJOINED.of())
 
     def _distinct(self) -> TextEdit:
         start = self._query.body.head.start

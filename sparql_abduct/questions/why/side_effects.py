@@ -178,9 +178,9 @@ def _in_words(lost: SideEffects, *, is_asked: bool) -> Iterator[str]:
     if lost.count:
         names = _first([" / ".join(row.values()) for row in lost.answers], lost.count, "other")
         number = "at least " * (not lost.is_exact) + counted(lost.count, "other answer")
-        yield f"It also takes out {number}: {names}."
+        yield f"It also removes {number}: {names}."
     elif is_asked and lost.is_exact:
-        yield "No other answer of the query goes with it."
+        yield "The query keeps all its other answers."
     if lost.facts:
         clauses = [f"{s} is a {o}" if name == TYPE else f"{s} {quoted(name)} {o}" for s, name, o in lost.facts[:_NAMED]]
         more = len(lost.facts) - _NAMED

@@ -20,7 +20,8 @@ from sparql_abduct.questions.why.grounds import Grounds
 from sparql_abduct.questions.why.model import Removal
 from sparql_abduct.questions.why.proof_graph import Support
 from sparql_abduct.reasoner.change_check import Change
-from sparql_abduct.results.prose import listed, quoted
+from sparql_abduct.results.prose import quoted
+from sparql_abduct.results.statements import number_of_links, the_facts
 
 # 1 for any removal, against the account that the row is right.
 REMOVAL = Signal("row-removal", -1.0)
@@ -47,7 +48,6 @@ _FEWEST_PEERS = 3
 _RARE, _USUAL = 0.1, 0.9
 # Values of more classes than this show no habit.
 _MOST_KINDS = 3
-_FACTS_NAMED = 3
 
 
 class Suspicion:
@@ -81,11 +81,8 @@ class Suspicion:
         facts = sorted(removed, key=lambda fact: (self.cost(fact), fact))
         shares = (each._replace(value=each.value / len(facts)) for fact in facts for each in self._measures_of(fact))
         measures = REMOVAL.of(), FURTHER_FAULTS.of(len(facts) - 1), *shares
-        said = [*map(_as_noun, facts[:_FACTS_NAMED])]
-        if len(facts) > _FACTS_NAMED:
-            said[-1] = f"{len(facts) - _FACTS_NAMED + 1:,} more facts"
-        fix = Removal("data", f"Remove {listed(said)}.", delete=tuple(sorted(facts)))
-        return Candidate("data", f"The row rests on {listed(said)}.", measures, fix)
+        fix = Removal("data", f"Delete {the_facts(facts)}.", delete=tuple(sorted(facts)))
+        return Candidate("data", f"The row rests on {the_facts(facts)}.", measures, fix)
 
     def _measures_of(self, fact: Triple) -> Iterator[Measure]:
         if not self._own.isdisjoint(fact):
@@ -93,7 +90,7 @@ class Suspicion:
         if fact[1] == SAME_AS:
             yield TIES_NAMES.of()
         if fact in self.contradicting:
-            yield CONTRADICTS.of(1, f"With the other facts, {_as_noun(fact)} contradicts the ontology.")
+            yield CONTRADICTS.of(1, f"Together with the others, {the_facts([fact])} contradicts the ontology.")
         yield from self._measures.get(fact, ())
 
     def _oddities(self, fact: Triple) -> Collection[Measure]:
@@ -143,7 +140,7 @@ class Suspicion:
             if role != TYPE and not is_naming(role) and share.have >= max(_FEWEST_PEERS, _USUAL * (share.counted - 1))
         }
         if lacking := sorted(usual.keys() - own):
-            reason = f"{individual} has no {quoted(lacking[0])}. {usual[lacking[0]].in_words()}"
+            reason = f"{number_of_links(individual, lacking[0], 0)}. {usual[lacking[0]].in_words()}"
             yield UNLIKE_CLASS.of(len(lacking) / len(usual), reason)
 
 
@@ -164,12 +161,3 @@ def _kinds_among(of_peers: Mapping[Term, Mapping[Term, Collection[Term]]]) -> se
 
 def _link_in_words(role: Role) -> str:
     return f"an incoming {quoted(property_of(role))} link" if is_inverse(role) else f"a {quoted(role)} link"
-
-
-def _as_noun(fact: Triple) -> str:
-    subject, name, value = fact
-    if name == TYPE:
-        return f"the class {value} of {subject}"
-    if is_literal(value):
-        return f"the {quoted(name)} {value} of {subject}"
-    return f"the {quoted(name)} link from {subject} to {value}"

@@ -72,10 +72,21 @@ def _paragraphs(report: WhyReport) -> Iterator[Iterable[str]]:
     summary = report.cause.message if report.cause else ""
     yield (each.message for each in report.findings if each.message != summary)
     sentences = Sentences(names, report.blank_nodes)
+    fixes = list(_fixes(report, names))
+    # Where a fault was found, its fix comes before the reasons, which may be many.
+    leading = 1 if heading_of(report) else 0
+    yield from fixes[:leading]
     for number, justification in enumerate(report.justifications, 1):
         facts = (f"stored   {sentences.fact(fact)}" for fact in justification.stored)
         axioms = (f"axiom    {report.axioms_in_words.get(axiom, axiom)}" for axiom in justification.axioms)
         yield [f"Reason {number}:", *indented([*facts, *axioms] or ["The query itself gives it, whatever is stored."])]
+    yield from fixes[leading:]
+    if report.incomplete:
+        yield [f"{MAY_BE_INCOMPLETE}:", *indented(f"- {gap.message}" for gap in report.incomplete)]
+    yield (f"Warning: {warning}" for warning in report.warnings)
+
+
+def _fixes(report: WhyReport, names: PlainNames) -> Iterator[Iterable[str]]:
     first_update = next((fix for fix in report.fixes if fix.has_update), None)
     for number, fix in enumerate(report.fixes, 1):
         # One update shows how to get the others.
@@ -84,9 +95,6 @@ def _paragraphs(report: WhyReport) -> Iterator[Iterable[str]]:
             f"Fix {number} ({_likelihood(fix)}): {fix.message}",
             *indented([*_change(fix, names), *fix.reasons, how]),
         ]
-    if report.incomplete:
-        yield [f"{MAY_BE_INCOMPLETE}:", *indented(f"- {gap.message}" for gap in report.incomplete)]
-    yield (f"Warning: {warning}" for warning in report.warnings)
 
 
 def _change(fix: Fix, names: PlainNames) -> Iterator[str]:
