@@ -118,7 +118,9 @@ def damaged(ontology: Path, data: Path, folder: Path, random: Random) -> Damaged
     path, gone = folder / "data.nt", set(removed)
     path.write_text("".join(f"{' '.join(each)} .\n" for each in triples if each not in gone), "utf-8")
     kb = KnowledgeBase(ontology, path)
-    lost = {query: _answers(whole, query) - _answers(kb, query) for query in queries}
+    # Nothing can find an individual whose only triple is gone.
+    left = {term for each in triples if each not in gone for term in each}
+    lost = {query: (_answers(whole, query) - _answers(kb, query)) & left for query in queries}
     return Damaged(kb, removed, {query: some for query, some in lost.items() if some})
 
 

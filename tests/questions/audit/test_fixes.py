@@ -101,6 +101,12 @@ def test_a_fix_is_not_sure_for_want_of_rivals_that_are_not_listed():
         assert (words(fix.insert), fix.confidence <= 0.5) == (["ann heads e"], True)
 
 
+def test_the_link_of_an_unclassified_individual_of_another_sort_is_not_turned_round():
+    data = each(20, ":zone# a :Zone ; :name 'z' ; :has :room# . :room# a :Room")
+    kb = knowledge_base(f"{data} :zone0 :has :room99 . :room99 :name 'r' ; :area 12")
+    assert not audited(kb, "?x :has ?y").sure_fixes
+
+
 def test_a_negation_is_mended_by_a_removal():
     result = audited(knowledge_base(f"{BOOKS} :book10 :status :lost"), "?x a :Book FILTER NOT EXISTS { ?x :status ?s }")
     assert words(fixes(result)["book10"].delete) == ["book10 status lost"]

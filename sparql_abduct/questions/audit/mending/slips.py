@@ -31,15 +31,12 @@ def slips(scene: Scene) -> dict[Term, list[Proposal]]:
     answers, odd = scene.shortfall.answers.size, sum(map(bool, found.values()))
     chance = _SUREST * answers / (answers + odd * scene.shortfall.failing.size / len(scene.members))
     reason = f"Compared with {counted(len(scene.peers), 'answer')}, it is the odd one out."
-    return {
-        member: [
-            Proposal(
-                Fix("data", replacement_in_words(old, new)[1], chance * weight, (reason,), delete=(old,), insert=(new,))
-            )
-            for old, new, weight in found[near]
-        ]
-        for member, near in scene.nears.items()
-    }
+
+    def proposal(member: Term, old: Triple, new: Triple, weight: float) -> Proposal:
+        confidence, message = chance * weight * scene.resemblance(member), replacement_in_words(old, new)[1]
+        return Proposal(Fix("data", message, confidence, (reason,), delete=(old,), insert=(new,)))
+
+    return {member: [proposal(member, *slip) for slip in found[near]] for member, near in scene.nears.items()}
 
 
 class _SlipFinder:
