@@ -5,6 +5,9 @@ With U for the union of A and B:
     A ⊑ C   B ⊑ C         A ⊓ C ⊑ ⊥   B ⊓ D ⊑ ⊥
     ─────────────         ─────────────────────
         U ⊑ C                 U ⊓ C ⊓ D ⊑ ⊥
+
+No case is concluded from ruling out the others. Such rules give roundabout suggestions, as in "it has a role and is an
+event, so it is a post", and with them questions on the pizza ontology run out of time.
 """
 
 from collections import defaultdict

@@ -14,6 +14,7 @@ from sparql_abduct.store.second_spellings import with_typed_strings
 
 _ROUNDED = (f"^^<{XSD}double>", f"^^<{XSD}float>")
 _BOOLEANS = {f'"1"^^<{XSD}boolean>': f'"true"^^<{XSD}boolean>', f'"0"^^<{XSD}boolean>': f'"false"^^<{XSD}boolean>'}
+# Each string that is looked up alone takes a copy of its group, so any further ones share a clause.
 _MOST_LONE_STRINGS = 64
 # Only Virtuoso has this function, and unlike the Server header no proxy hides it.
 _PROBE = 'SELECT (<bif:upper>("virtuoso") AS ?name) WHERE { }'

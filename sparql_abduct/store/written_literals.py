@@ -12,6 +12,7 @@ from sparql_abduct.files.rdf import Source, load
 from sparql_abduct.files.unpacking import STANDARD_INPUT
 from sparql_abduct.logic.terms import XSD, Term
 
+# Spellings are looked for in so many triples of each source.
 FIRST_TRIPLES = 50_000
 
 
