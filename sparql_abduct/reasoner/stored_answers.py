@@ -49,6 +49,8 @@ class Subquery(NamedTuple):
     is_pattern: bool = False
     # If there are any, only the matches that agree with one of these rows.
     among: Sequence[Mapping[str, Term]] = ()
+    # A pattern to join before the query's own, which bounds what the store reads.
+    start: str = ""
 
 
 class StoredAnswers:
@@ -167,7 +169,7 @@ class StoredAnswers:
 
 def _limited(subquery: Subquery, limit: int) -> str:
     """The text of a SELECT for the subquery's first rows."""
-    query, columns, is_pattern, among = subquery
+    query, columns, is_pattern, among, start = subquery
     body, pattern = query.body, query.source(query.where.span)
     if query.form == "SELECT" and not is_pattern:
         whole = f"{query.source(body.head)} {query.source(Span(query.where.span.start, body.span.end))}"
@@ -175,9 +177,10 @@ def _limited(subquery: Subquery, limit: int) -> str:
     if among:
         names = [name for name in columns if name in certainly_bound(query.where)]
         rows = dict.fromkeys(f"({' '.join(row.get(name, 'UNDEF') for name in names)})" for row in among)
-        given = values_clause(f"({_listed(names)})", list(rows)) if names else ""
+        start = values_clause(f"({_listed(names)})", list(rows)) if names else ""
+    if start:
         is_early = isinstance(next(iter(query.where.elements), None), BasicPattern)
-        pattern = f"{{ {given} {pattern[1:]}" if is_early else f"{{ {given} {pattern} }}"
+        pattern = f"{{ {start} {pattern[1:]}" if is_early else f"{{ {start} {pattern} }}"
     computed = {
         each.variable.value[1:]: query.source(each.span) for each in body.projection or () if isinstance(each, Bind)
     }
