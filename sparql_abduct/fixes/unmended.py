@@ -32,7 +32,10 @@ _SIBLINGS = 0.6
 _OF_AXIOMS = {f"<{RDFS}{name}>" for name in ("subClassOf", "subPropertyOf", "domain", "range", "Class")} | {
     f"<{OWL}{name}>" for name in ("Class", "ObjectProperty", "DatatypeProperty", "equivalentClass", "inverseOf")
 }
-_MEMBERS_BY_RDFS = {f"<{RDFS}Resource>": "Everything", f"<{RDF}Property>": "Every predicate"}
+_MEMBERS_BY_RDFS = {
+    f"<{RDFS}Resource>": ("every term", "{ ?x ?p ?o } UNION { ?s ?p ?x }"),
+    f"<{RDF}Property>": ("every predicate", "?s ?x ?o"),
+}
 
 
 def unmended(situation: Situation) -> Iterator[Candidate]:
@@ -45,8 +48,12 @@ def unmended(situation: Situation) -> Iterator[Candidate]:
     for name in dict.fromkeys(link.end for link in case.links if link.is_typing and link.triple.span in failed):
         # Data that states the class has its reasons to leave it out here.
         if (members := _MEMBERS_BY_RDFS.get(name)) and not (summary and name in summary.classes):
-            sentence = f"{members} is a `{case.name(name)}` only under RDFS entailment, and no triple states it."
-            yield Candidate("reasoning", f"{sentence} Ask for the terms of `?s ?p ?o` instead.", (RDFS_CLASS.of(),))
+            what, pattern = members
+            sentence = (
+                f"No triple says `a {case.name(name)}`. Only RDFS entailment gives {what} that class, and reasoning "
+                f"here leaves that out. To list them, run `SELECT DISTINCT ?x {{ {pattern} }}`."
+            )
+            yield Candidate("reasoning", sentence, (RDFS_CLASS.of(),))
     # Only a summary can tell that the store has nothing of a kind.
     if summary:
         yield from _data_not_loaded(situation, summary)

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sparql_abduct.logic.terms import Triple, is_blank
-from sparql_abduct.results.model import Explanation, Finding, Fix, Incompleteness, Report, TraceStep, first_member
-from sparql_abduct.results.prose import counted
+from sparql_abduct.results.model import SURE, Explanation, Finding, Fix, Incompleteness, Report, TraceStep, first_member
+from sparql_abduct.results.prose import AGAINST, counted
 from sparql_abduct.results.verdict import (
     Prominence,
     doubt_of,
@@ -18,11 +18,17 @@ from sparql_abduct.results.verdict import (
 )
 
 MORE_ENTRIES = "There are more than"
+NOT_ALL_TRIED = "Not all additions of"
 MAY_BE_INCOMPLETE = "This result may be incomplete"
 ADDED_FACTS = "Added facts would make the query's pattern match"
 BROADER_QUERIES = "These broader queries return it"
 
 _LEFT_OUT = "To list every fact that could be added, likely or not, use --no-findings or findings=false."
+_ONLY_A_GUESS = "No fix stands out. Fix 1 gives the row, so check whether it asks what you meant."
+_WITHOUT_FIX = {
+    "query": "Change that part of the query by hand, and ask again, since it may have more faults.",
+    "data": "If you know that the row should be there, add what is missing to the data.",
+}
 # With one of these, any fact that made the query match would put the query's slip into the data.
 _SLIPS = ("unknown-term", "other-namespace")
 _OF_AXIOMS = ("open-world", "ignored-axiom")
@@ -96,7 +102,11 @@ def layout_of(report: Report) -> Layout:
 def _led_by_fixes(report: Report, frame: Layout) -> Layout:
     """The fixes, and of the findings and explanations those that neither repeat nor contradict them."""
     by_facts = {_gist(first_member(entry)): entry for entry in reversed(report.explanations)}
-    said_above = report.cause.message if report.cause else ""
+    assert report.cause
+    shown = prominences(report)
+    # However weak it is, the best correction of a query that is at fault is the thing to try.
+    is_tried = report.cause.kind == "query" and shown[:1] == ["guess"] and report.fixes[0].kind == "query"
+    shown[:is_tried] = ["full"] * is_tried
     fixes = [
         ShownFix(
             number,
@@ -104,31 +114,60 @@ def _led_by_fixes(report: Report, frame: Layout) -> Layout:
             prominence,
             likelihood_of(fix.confidence),
             rows_in_words(fix.rows) if fix.rows else "",
-            _unsaid(fix.reasons, said_above),
+            _unsaid(fix.reasons, report.cause.message),
             None if fix.delete else by_facts.get(_gist(fix.insert)),
         )
-        for number, (fix, prominence) in enumerate(zip(report.fixes, prominences(report), strict=True), 1)
+        for number, (fix, prominence) in enumerate(zip(report.fixes, shown, strict=True), 1)
     ]
     said = [each.explanation for each in fixes if _shows_explanation(each)]
     others = [entry for entry in report.explanations if entry not in said]
+    if "full" in shown:
+        others = [entry for entry in others if entry.proof or entry.verification or not _is_opposed(entry)]
     # A corrected query is shown once, as a fix.
     agreeing = (replace(finding, query=None) for finding in report.findings if _agrees(finding, report))
     findings = [finding for finding in agreeing if _adds_to_headline(finding, report)]
     if any(each.prominence == "full" for each in fixes):
         # The fixes have said what is wrong. A finding can still show the facts and axioms behind that.
         findings = [finding for finding in findings if finding.stored or finding.axioms]
-    frame = frame._replace(doubt=doubt_of(report), fixes=fixes, findings=findings)
+    doubt = _ONLY_A_GUESS if is_tried else f"{doubt_of(report)} {_next_step(report, shown)}".strip()
+    frame = frame._replace(doubt=doubt, fixes=fixes, findings=findings)
+    if report.cause.kind == "query":
+        frame = frame._replace(gaps=[gap for gap in frame.gaps if not gap.message.startswith(NOT_ALL_TRIED)])
     if not others or not _lists_explanations(report):
-        return frame._replace(footnote=_LEFT_OUT if others and report.cause and report.cause.kind == "data" else "")
+        is_open = others and report.cause.kind == "data" and not (report.fixes and report.fixes[0].confidence >= SURE)
+        return frame._replace(footnote=_LEFT_OUT if is_open else "")
     lead = lead_of(report, others)
     if any(each.prominence == "full" for each in fixes):
         lead = f"Less likely, adding {'this' if len(others) == 1 else 'any one of these'} would also make it an answer"
     return frame._replace(lead=lead, explanations=others)
 
 
+def _next_step(report: Report, shown: Sequence[Prominence]) -> str:
+    """What to do where no fix can simply be applied."""
+    assert report.cause
+    if any(gap.reason in ("timeout", "store") for gap in report.incomplete):
+        return ""
+    if "full" not in shown:
+        return _WITHOUT_FIX.get(report.cause.kind, "")
+    first = report.fixes[0]
+    return "Before you change the data, check what is true." if first.kind == "data" and first.confidence < SURE else ""
+
+
+def _is_opposed(entry: Explanation) -> bool:
+    """Whether the data has a reason against these facts."""
+    return any(reason.startswith(AGAINST) for reason in entry.reasons)
+
+
 def _unsaid(reasons: Iterable[str], said: str) -> list[str]:
-    """The reasons that have something to add to what was said."""
-    return [reason for reason in reasons if not all(each in said for each in reason.rstrip(".").split(". "))]
+    """The reasons that have something to add to what was said. An objection does not repeat its count."""
+    kept = []
+    for reason in reasons:
+        first, *rest = reason.rstrip(".").split(". ")
+        if reason.startswith(AGAINST) and rest and all(each in said for each in rest):
+            kept.append(f"{first}.")
+        elif not all(each in said for each in (first, *rest)):
+            kept.append(reason)
+    return kept
 
 
 def _shows_explanation(shown: ShownFix) -> bool:

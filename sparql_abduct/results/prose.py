@@ -9,6 +9,8 @@ from sparql_abduct.logic.rules import is_inverse
 # Control characters, and the marks that reorder a line on screen.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _PLURALS = {"class": "classes", "property": "properties", "fix": "fixes"}
+# Opens a reason that speaks against its fix.
+AGAINST = "Against: "
 
 
 def printable(text: str) -> str:
@@ -22,6 +24,10 @@ def counted(count: int, noun: str) -> str:
 
 def indented(texts: Iterable[str], width: int = 2) -> list[str]:
     return [" " * width + line if line else "" for text in texts for line in text.split("\n")]
+
+
+def against(sentence: str) -> str:
+    return AGAINST + sentence
 
 
 def quoted(term: str) -> str:

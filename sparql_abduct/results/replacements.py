@@ -1,6 +1,6 @@
 """Says what is wrong with a stored triple, and how to replace it. Terms stand in the sentences in full."""
 
-from sparql_abduct.logic.terms import TYPE, Term, Triple, is_literal
+from sparql_abduct.logic.terms import TYPE, Term, Triple, has_datatype, is_literal
 from sparql_abduct.results.prose import quoted
 from sparql_abduct.results.statements import has_value, link_noun
 
@@ -27,6 +27,12 @@ def replacement_in_words(old: Triple, new: Triple, wanted: str | None = None) ->
         wrong = f"{subject} is recorded as a {value}, not as a {new_value}."
         return wrong, f"Change the class of {subject} from {value} to {new_value}."
     better, noun = wanted or new_value, link_noun(name, is_text=is_literal(value))
+    (text, _, datatype), (new_text, _, new_datatype) = value.rpartition("^^"), better.rpartition("^^")
+    if has_datatype(value) and has_datatype(better) and text == new_text:
+        # Two numbers may print alike.
+        place = f"{noun} of {subject}"
+        wrong = f"The {place}, {text}, has the datatype {datatype}, where the query needs {new_datatype}."
+        return wrong, f"Change the datatype of the {place} from {datatype} to {new_datatype}."
     return _wrong_value(old, better), f"Change the {noun} of {subject} from {value} to {better}."
 
 

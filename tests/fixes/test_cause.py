@@ -122,7 +122,7 @@ def test_starter_questions_come_from_the_gaps_and_the_definitions(kb):
 def test_a_contradiction_is_named_by_the_stored_facts_behind_it():
     kb = knowledge_base(":hasUnit rdfs:range :Unit . :Unit owl:disjointWith :Site .", ":acme :hasUnit :sales .")
     assert kb.why_not(select("?x a :Site"), {"x": ":sales"}).cause.message == (
-        "sales is not recorded as a Site, and has no class at all. "
+        "sales has no class, and the query needs it to be a Site. "
         "The facts that would make it an answer contradict what is stored: acme has the unit sales."
     )
 

@@ -39,12 +39,13 @@ def test_the_reply_says_what_the_data_has_in_that_place(pattern, ending):
 
 def test_the_nearest_of_many_values_is_named():
     codes = " ".join(f':p{n} a v:Parcel ; v:code "{code}" .' for n, code in enumerate(["AB-1200", *"CDEFG"]))
-    assert ask('?x a v:Parcel ; v:code "AB-1277"', data=codes).message.endswith('the nearest is "AB-1200" (for p0).')
+    cause = ask('?x a v:Parcel ; v:code "AB-1277"', data=codes)
+    assert cause.message.endswith('the nearest of the values of “code” is "AB-1200" (for p0).')
 
 
 def test_the_extremes_of_a_sample_are_not_stated_as_those_of_the_data():
     many = " ".join(f":lake{n} v:depth {n} ." for n in range(1500))
-    assert "in a sample of" in ask("?x v:depth ?d FILTER(?d < 0)", data=many).message
+    assert "In a sample of" in ask("?x v:depth ?d FILTER(?d < 0)", data=many).message
 
 
 def test_a_vocabulary_of_which_the_store_has_no_term_is_not_loaded():
@@ -83,7 +84,7 @@ def test_a_part_of_a_stored_name_may_be_a_superclass():
 
 def test_no_triple_states_that_something_is_a_resource():
     cause = ask("?x a rdfs:Resource")
-    assert cause.kind == "reasoning" and "only under RDFS entailment" in cause.message
+    assert cause.kind == "reasoning" and "Only RDFS entailment gives" in cause.message
 
 
 def test_numbers_among_text_are_listed_by_size():

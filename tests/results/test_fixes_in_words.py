@@ -1,5 +1,6 @@
 """The text of a result that has fixes."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -13,6 +14,8 @@ BOOK, AUTOR, AUTHOR, INES, RUI = (f"<http://e/{name}>" for name in ("book", "aut
 RESPELL = Fix("data", "Respell it.", delete=((BOOK, AUTOR, INES),), insert=((BOOK, AUTHOR, INES),))
 ADD = Fix("data", "Name Rui.", insert=((BOOK, AUTHOR, RUI),))
 CORRECT = Fix("query", "Ask for autor.", query="SELECT * { ?b :autor ?p }", rows=RowChange(0, 1, 360))
+CHECK = "Before you change the data, check what is true."
+ADD_IT = "If you know that the row should be there, add what is missing to the data."
 
 
 def text_of(kind, confidence, *weighed, **parts):
@@ -41,30 +44,37 @@ def test_a_sure_reply_is_the_cause_the_fix_and_how_to_apply_it():
     ("kind", "confidence", "fixes", "heading", "doubt"),
     [
         ("data", 0.8, [(ADD, 0.8)], "The cause is in the data", ""),
-        ("data", 0.79, [(RESPELL, 0.5), (ADD, 0.29), (CORRECT, 0.1)], "probably in the data", "query: see fix 3."),
+        (
+            "data",
+            0.79,
+            [(RESPELL, 0.5), (ADD, 0.29), (CORRECT, 0.1)],
+            "probably in the data",
+            f"query: see fix 3. {CHECK}",
+        ),
         ("query", 0.45, [(CORRECT, 0.45), (ADD, 0.3)], "may be in the query", "be in the data: see fix 2."),
         ("data", 0.6, [(CORRECT, 0.4), (ADD, 0.3)], "probably in the data", "query: see fix 1."),
-        ("data", 0.99, [(ADD, 0.4), (RESPELL, 0.1)], "The cause is in the data", "The runner-up is fix 2."),
-        ("data", 0.99, [(ADD, 0.19)] * 5, "The cause is in the data", "The runner-up is fix 2."),
+        ("data", 0.99, [(ADD, 0.4), (RESPELL, 0.1)], "The cause is in the data", f"The runner-up is fix 2. {CHECK}"),
+        ("data", 0.99, [(ADD, 0.19)] * 5, "The cause is in the data", f"The runner-up is fix 2. {CHECK}"),
         ("query", 0.7, [(CORRECT, 0.7)], "probably in the query", "or none may be needed."),
-        ("data", 0.95, [], "The data lacks what the query asks for", "right as it is, with nothing to fix."),
+        ("data", 0.95, [], "The data lacks what the query asks for", f"with nothing to fix. {ADD_IT}"),
         (
             "data",
             0.9,
             [(CORRECT, 0.1)],
             "The data lacks what the query asks for",
-            "right as it is, with nothing to fix.",
+            f"with nothing to fix. {ADD_IT}",
         ),
         ("ontology", 0.9, [], "The cause is in the ontology", ""),
-        ("query", 0.9, [(CORRECT, 0.1)], "The cause is in the query", "No likely fix was found."),
+        ("query", 0.9, [(CORRECT, 0.1)], "The cause is in the query", "so check whether it asks what you meant."),
+        ("query", 0.9, [], "The cause is in the query", "and ask again, since it may have more faults."),
     ],
 )
 def test_the_words_show_the_doubt_and_name_the_runner_up(kind, confidence, fixes, heading, doubt):
     text = text_of(kind, confidence, *fixes)
     first, second, *_ = text.split("\n")
     assert heading in first and second.endswith(doubt) and bool(second) == bool(doubt)
-    if "fix " in doubt and doubt[-2].isdigit():
-        assert f"\nFix {doubt[-2]} (" in text
+    for number in re.findall(r"[Ff]ix (\d)", second):
+        assert f"\nFix {number} (" in text
 
 
 def test_a_search_that_gave_out_does_not_say_that_the_query_is_right():
@@ -84,7 +94,15 @@ def test_two_faults_give_one_query_and_no_facts():
 def test_nothing_below_a_replacement_speaks_against_it():
     findings = (Finding("unknown-term", "The query is misspelt.", CORRECT.query),)
     text = text_of("data", 0.9, (RESPELL, 0.9), findings=findings, explanations=(Explanation(ADD.insert),))
-    assert "rui" not in text and "misspelt" not in text and "--no-findings" in text
+    assert "rui" not in text and "misspelt" not in text and "--no-findings" not in text
+    assert "--no-findings" in text_of("data", 0.9, (RESPELL, 0.6), explanations=(Explanation(ADD.insert),))
+
+
+def test_an_objection_is_no_evidence_and_facts_that_the_data_opposes_are_left_out():
+    adding = replace(ADD, reasons=("Against: Few books have two.", "Rui wrote its sequel."))
+    loop = Explanation(((BOOK, AUTHOR, BOOK),), reasons=("Against: It links an individual to itself.",))
+    text = text_of("data", 0.9, (adding, 0.9), explanations=(loop,))
+    assert "  Evidence: Rui wrote its sequel.\n  Against: Few books have two.\n" in text and "itself" not in text
 
 
 def test_an_explanation_that_is_a_fix_is_shown_once_with_its_proof_and_the_others_have_no_number():

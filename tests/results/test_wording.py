@@ -86,6 +86,12 @@ def test_incoming_links_are_counted_from_their_subjects_and_a_tie_is_no_lead(tmp
             'Change the year of b from "2006" to 2006.',
         ),
         (
+            f'b price "10"^^<{XSD}integer>',
+            f'b price "10"^^<{XSD}decimal>',
+            'The price of b, "10", has the datatype integer, where the query needs decimal.',
+            "Change the datatype of the price of b from integer to decimal.",
+        ),
+        (
             "p worksFor x",
             "p worksFor y",
             "p has a “worksFor” link to x, where the query needs y.",

@@ -20,6 +20,8 @@ CONTRADICTING_FACT = Signal("contradicting-fact", 0)
 # The number of further triples that have to be wrong as well, or of the steps by which the one lies further off.
 FURTHER_FAULTS = Signal("further-faults", -1.5)
 
+_NOT_BOTH = "The ontology does not allow both. Either the stored fact is wrong, or the row should not be an answer."
+
 _MOST_BRANCHES = 4
 _MOST_DELETED = 3
 _MOST_TRIED = 3
@@ -69,7 +71,7 @@ def _contradictions(situation: Situation, check: ChangeCheck) -> Iterator[Candid
         for rank, fact in enumerate(mending):
             wanted = listed(list(map(fact_in_words, finding.candidate)))
             message = f"Delete {the_facts([fact])}, and state that {wanted}."
-            measures = CONTRADICTING_FACT.of(), FURTHER_FAULTS.of(rank + len(finding.candidate) - 1)
+            measures = CONTRADICTING_FACT.of(1, _NOT_BOTH), FURTHER_FAULTS.of(rank + len(finding.candidate) - 1)
             yield Candidate("data", "", measures, Fix("data", message, delete=(fact,), insert=finding.candidate))
 
 

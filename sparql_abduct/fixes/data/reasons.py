@@ -7,13 +7,13 @@ from sparql_abduct.evidence.counts import Clue, End
 from sparql_abduct.evidence.groups import PeerGroup, Share
 from sparql_abduct.evidence.habits import Habit
 from sparql_abduct.evidence.odds import Gap
-from sparql_abduct.logic.rules import Role, is_inverse, property_of
+from sparql_abduct.logic.rules import Role, inverse, is_inverse, property_of
 from sparql_abduct.logic.terms import Term
-from sparql_abduct.results.prose import counted, listed, quoted
+from sparql_abduct.results.prose import against, listed, quoted
 from sparql_abduct.results.statements import number_of_links
 
-SELF_LINK = "It links an individual to itself."
-CYCLE = "It closes a cycle in a hierarchy."
+SELF_LINK = against("It links an individual to itself.")
+CYCLE = against("It closes a cycle in a hierarchy.")
 _THE_SAME = 0.995
 
 
@@ -27,14 +27,23 @@ def of_gap(end: End, gap: Gap, comparison: Comparison, far_class: Term | None) -
         rivals = f"other {other}" if share.is_whole else f"of {share.counted:,} {other} in a sample"
         return (f"{links}, more than for any {rivals}.",)
     more = _more(gap.own, end.role)
-    return (f"{links}. {share.in_words(f'has {more}', f'have {more}')}",)
+    others = share.in_words(f"has {more}", f"have {more}")
+    # A value that many share draws further links, so their number is no objection.
+    if _is_usual(gap) and not (gap.own and is_inverse(end.role)):
+        return (against(f"{links}. {others}" if gap.own else f"{links}, but that is usual. {others}"),)
+    return (f"{links}. {others}",)
+
+
+def _is_usual(gap: Gap) -> bool:
+    """Whether most peers have no more links than the individual."""
+    return 2 * gap.peers_with_more < len(gap.of_peers)
 
 
 def of_candidate(end: End, gap: Gap) -> tuple[str, ...]:
-    if len(gap.of_peers) < 2:
+    if len(gap.of_peers) < 2 or _is_usual(gap):
         return ()
     more, verb = gap.peers_with_more, "have" if gap.peers_with_more > 1 else "has"
-    share = f"{more or 'None'} of {len(gap.of_peers)} candidates in a sample {verb} {_more(gap.own, end.role)}."
+    share = f"{more} of {len(gap.of_peers)} others in a sample {verb} {_more(gap.own, end.role)}."
     return (f"{number_of_links(end.individual, end.role, gap.own)}. {share}",)
 
 
@@ -45,11 +54,14 @@ def _more(own: int, role: Role) -> str:
 
 
 def of_clue(end: End, other: Term, clue: Clue) -> str:
-    steps = " and then ".join(quoted(property_of(role)) for role in clue.path)
-    joined = f"are already connected by {steps}" if steps else clue.likeness
-    hits = "all" if clue.hits == clue.pairs > 1 else clue.hits
-    pairs = f"{counted(clue.pairs, 'pair')} with a {quoted(property_of(end.role))} link"
-    return f"{end.individual} and {other} {joined}. In a sample of {pairs}, that is true of {hits}."
+    name = quoted(property_of(end.role))
+    number = "all" if clue.hits == clue.pairs > 1 else f"{clue.hits} of"
+    links = f"{number} {clue.pairs} {name} link{'s' * (clue.pairs > 1)} in a sample"
+    if tuple(clue.path) == (inverse(end.role),):
+        return f"The link is stored in the other direction, and both directions are stored for {links}."
+    path = "/".join("^" * is_inverse(role) + quoted(property_of(role)) for role in clue.path)
+    joined = f"reaches {other} by {path}" if path else f"and {other} {clue.likeness}"
+    return f"{end.individual} {joined}. The same holds for the two ends of {links}."
 
 
 def of_habit(end: End, value: Term, habit: Habit) -> str:
@@ -69,11 +81,12 @@ def all_taken(role: Role, sampled: int) -> str:
 
 
 def of_second_class(name: Term, share: Share) -> tuple[str, ...]:
-    return (share.in_words(f"is also a {name}", f"are also {name}s"),) if share.counted else ()
+    words = share.in_words(f"is also a {name}", f"are also {name}s")
+    return (words if share.have else against(words),) if share.counted else ()
 
 
 def of_side_effect(end: End, name: Term) -> str:
-    return f"It would make {end.individual} a {name} too."
+    return against(f"It would make {end.individual} a {name} too.")
 
 
 def unclassified(individual: Term) -> str:
@@ -86,8 +99,9 @@ def of_fit(individual: Term, name: Term, likeness: float, compared: int, members
     if likeness > _THE_SAME:
         return f"{individual} has the same properties as {others}."
     degree = "much like" if likeness > 2 / 3 else "partly like" if likeness > 1 / 3 else "unlike"
-    return f"In its properties and its name, {individual} is {degree} {others}."
+    sentence = f"In its properties and its name, {individual} is {degree} {others}."
+    return against(sentence) if degree == "unlike" else sentence
 
 
 def unused(name: Term) -> str:
-    return f"The data never uses {quoted(name)}."
+    return against(f"The data never uses {quoted(name)}.")

@@ -10,7 +10,7 @@ from sparql_abduct.questions.why_not.entries import lists_families
 from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.questions.why_not.omitted_axioms import bearing_omissions
 from sparql_abduct.reasoner.schema.schema_view import SchemaView
-from sparql_abduct.results.layout import MORE_ENTRIES
+from sparql_abduct.results.layout import MORE_ENTRIES, NOT_ALL_TRIED
 from sparql_abduct.results.model import Incompleteness
 from sparql_abduct.runtime.deadline import OutOfMemory, OutOfTime, StoreOutOfTime
 from sparql_abduct.runtime.memory import MemoryCapReached
@@ -80,10 +80,10 @@ def _limits(inquiry: Inquiry, has_more: bool) -> Iterator[str]:
         entries = "families" if lists_families(options) else "explanations"
         yield f"{MORE_ENTRIES} {inquiry.question.entries_wanted} {entries}. Raise limit."
     elif abducer and abducer.stopped_at:
-        sets = "single facts" if abducer.stopped_at == 1 else f"sets of {abducer.stopped_at} or more facts"
-        yield f"Not all {sets} were tried, as they are unlikely to be the fix. Set order to size to try them."
+        sets = "one fact" if abducer.stopped_at == 1 else f"{abducer.stopped_at} or more facts"
+        yield f"{NOT_ALL_TRIED} {sets} were tried, as they are unlikely. To try them, use --order size."
     elif abducer and inquiry.is_finished and not abducer.has_read_all:
-        message = "Not all the stored individuals that would fit were read, so counts may be low. Narrow the question"
+        message = "Only some of the stored individuals were tried as values, so counts may be low. Narrow the question"
         yield f"{message}." if options.limit == math.inf else f"{message}, or set limit to all."
     if abducer and abducer.checker.met_undecided_condition:
         yield "A condition on a value still to choose was tried on examples only. Try a simpler FILTER."

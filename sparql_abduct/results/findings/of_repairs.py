@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sparql_abduct.results.model import Finding
+from sparql_abduct.results.prose import against
 
 
 def with_corrected_query(finding: Finding, query: str, *, needs_reasoning: bool) -> Finding:
@@ -41,19 +42,19 @@ def in_turn(advice: Sequence[str], most: int) -> str:
 
 # What speaks against a repair.
 
-LOSES_ROWS = "Most of the query's present rows would be lost."
-EXCLUDES_NOTHING = "The corrected condition excludes no row."
+LOSES_ROWS = against("Most of the query's present rows would be lost.")
+EXCLUDES_NOTHING = against("The corrected condition excludes no row.")
 
 
 def has_rows(count: int, *, is_whole: bool) -> str:
-    return (
+    return against(
         f"As it is written, the query's pattern has {'' if is_whole else 'over '}{count:,} matches, so it may be right."
     )
 
 
 def cross_product(one: str, other: str) -> str:
-    return f"The corrected query pairs every ?{one} with every ?{other}."
+    return against(f"The corrected query pairs every ?{one} with every ?{other}.")
 
 
 def name_left(name: str) -> str:
-    return f"The corrected query still has `{name}`, which occurs in neither the data nor the ontology."
+    return against(f"The corrected query still has `{name}`, which occurs in neither the data nor the ontology.")

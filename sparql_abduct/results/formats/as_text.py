@@ -11,7 +11,7 @@ from sparql_abduct.results.identity import id_of
 from sparql_abduct.results.layout import BROADER_QUERIES, MAY_BE_INCOMPLETE, Layout, ShownFix, layout_of
 from sparql_abduct.results.model import Choice, Explanation, Finding, Proof, Report, TraceStep
 from sparql_abduct.results.names import PlainNames
-from sparql_abduct.results.prose import counted, indented, listed, printable
+from sparql_abduct.results.prose import AGAINST, counted, indented, listed, printable
 from sparql_abduct.results.sentences import Sentences, sentences_of
 from sparql_abduct.results.shown_terms import terms_shown
 from sparql_abduct.results.verdict import guesses_heading, is_judged
@@ -37,6 +37,7 @@ class _Text:
         self._report = report
         self._is_judged = is_judged(report)
         self._names = PlainNames(report.labels, report.prefixes, terms_shown(report))
+        self._given: set[str] = set()
 
     def paragraphs(self) -> Iterator[Iterable[str]]:
         report, layout = self._report, layout_of(self._report)
@@ -90,8 +91,12 @@ class _Text:
             yield query_heading(fix)
             yield from indented([fix.query.strip()])
         yield shown.rows
+        if self._report.answer and fix.kind == "query" and fix.rows and fix.rows.is_exact:
+            yield "The expected answer is among them."
         yield from self._evidence(shown.evidence)
         if entry := shown.explanation:
+            if entry.choices and (entry.count or 0) > 1:
+                yield f"Other values would give the row too. To list them, use --family {id_of(entry)}."
             yield from self._workings(entry, sentences_of(entry, self._names, self._report.blank_nodes)[0])
 
     def _explanations(self, layout: Layout) -> Iterator[Iterable[str]]:
@@ -109,19 +114,28 @@ class _Text:
         sentences, lines = sentences_of(explanation, self._names, self._report.blank_nodes)
         yield from lines
         yield from self._evidence(explanation.reasons)
+        yield from self._choices(explanation)
         yield from self._workings(explanation, sentences)
 
     def _evidence(self, reasons: Sequence[str]) -> Iterator[str]:
-        yield from (f"Evidence: {reason}" for reason in reasons[:1])
-        yield from indented(reasons[1:_REASONS_SHOWN], len("Evidence: "))
+        """The first few reasons that have not been given yet, and then the first objection."""
+        new = [reason for reason in reasons if reason not in self._given]
+        objections = [reason for reason in new if reason.startswith(AGAINST)][:1]
+        support = [reason for reason in new if not reason.startswith(AGAINST)][:_REASONS_SHOWN]
+        self._given.update(support, objections)
+        yield from (f"Evidence: {reason}" for reason in support[:1])
+        yield from indented(support[1:], len("Evidence: "))
+        yield from objections
 
-    def _workings(self, explanation: Explanation, sentences: Sentences) -> Iterator[str]:
-        """An explanation's other choices, its proof and its verification."""
+    def _choices(self, explanation: Explanation) -> Iterator[str]:
         for variable, choice in explanation.choices.items():
             yield self._choice(explanation.example.get(variable, variable), choice)
         if explanation.choices and explanation.count is not None:
             count = ("" if explanation.count_is_exact else "at least ") + counted(explanation.count, "variant")
             yield f"This has {count}. To list them, use --family {id_of(explanation)}."
+
+    def _workings(self, explanation: Explanation, sentences: Sentences) -> Iterator[str]:
+        """An explanation's proof and its verification."""
         if explanation.proof:
             yield "It then follows from:"
             yield from indented(self._proof(explanation.proof, sentences))

@@ -92,10 +92,9 @@ def test_scores_and_reasons_are_in_json_and_rdf(kb):
     result = kb.why_not(select("?x a :Head"), {"x": ":e23"}, order="likely", limit=1)
     [entry], graph, abd = result.to_json()["explanations"], result.to_graph(), Namespace(ABD)
     lack, clue, *_ = entry["reasons"]
-    assert lack == "e23 has no “headOf” link. 5 of 32 Engineers in a sample have one."
+    assert lack == "Against: e23 has no “headOf” link, but that is usual. 5 of 32 Engineers in a sample have one."
     assert re.fullmatch(
-        r"e23 and team4 are already connected by “worksFor”. "
-        r"In a sample of \d+ pairs with a “headOf” link, that is true of all.",
+        r"e23 reaches team4 by “worksFor”. The same holds for the two ends of all \d+ “headOf” links in a sample.",
         clue,
     )
     [node] = graph.subjects(abd.adds, None)

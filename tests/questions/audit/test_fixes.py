@@ -45,8 +45,8 @@ def test_a_path_that_joins_the_peers_points_to_the_value():
     kb = knowledge_base(f"{data} :ann a :Person ; :in :room3 . :bob :floor :f1x, :f2x, :f3x, :f4x, :f5x ; a :Lift")
     fix = fixes(audited(kb, "?x a :Person ; :floor ?f"))["ann"]
     assert (words(fix.insert), fix.confidence >= SURE) == (["ann floor f3x"], True)
-    sample = "In a sample of 20 pairs with a “floor” link, that is true of all."
-    assert f"ann and f3x are already connected by “in” and then “on”. {sample}" in fix.reasons
+    sample = "The same holds for the two ends of all 20 “floor” links in a sample."
+    assert f"ann reaches f3x by “in”/“on”. {sample}" in fix.reasons
 
 
 def test_a_value_to_choose_is_never_sure_and_never_in_the_update():

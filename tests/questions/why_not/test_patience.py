@@ -22,7 +22,7 @@ def ask(monkeypatch):
 def test_a_misspelt_query_gets_its_fix_without_the_facts_that_would_do(ask):
     result = ask(MISSPELT, ":b1")
     assert ":title ?t ; :author ?a" in result.fixes[0].query and not result.explanations
-    assert [(gap.reason, "2 or more facts was cut" in gap.message) for gap in result.incomplete] == [("limit", True)]
+    assert [(gap.reason, "additions of 2 or more" in gap.message) for gap in result.incomplete] == [("limit", True)]
 
 
 @pytest.mark.parametrize("options", [{"order": "size"}, {"limit": "all"}, {"findings": False}])
