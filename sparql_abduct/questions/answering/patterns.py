@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from textwrap import indent
 
+from sparql_abduct.logic.digraphs import reachable
 from sparql_abduct.sparql.text import syntax
 from sparql_abduct.sparql.text.edits import TextEdit
 from sparql_abduct.sparql.text.printer import block
@@ -87,11 +88,21 @@ def _in_select(select: Select, form: str, around: _Surroundings) -> Iterator[Bas
     has_star = select.projection is None and form in ("SELECT", "DESCRIBE")
     reads_all = has_star or any(not call.operands for call in aggregates)
     read = around.read.union(_mentioned(clauses), in_scope(select.where) if reads_all else ())
+    read = read.union(_holders_of_summed_values(aggregates, select.where))
     is_set = select.distinct or (form == "ASK" and not select.offset)
     inner = replace(around, read=read, is_counted=reads_all or bool(aggregates) or not is_set)
     yield from _in_group(select.where, inner)
     for clause in clauses:
         yield from _in_expressions(clause, in_scope(select), in_scope(select.where), around=inner)
+
+
+def _holders_of_summed_values(aggregates: Iterable[syntax.Operation], where: Group) -> set[str]:
+    """The variables whose links lead to a value that is added up. Two orders of the same price are two prices."""
+    sums = (call for call in aggregates if call.operator in ("SUM", "AVG"))
+    links = [part for part in syntax.walk(where) if isinstance(part, TriplePattern) and part.subject.is_variable]
+    values = [f"?{name}" for call in sums for name in syntax.variables_of(call)]
+    holders = reachable(values, lambda value: (link.subject.value for link in links if link.object.value == value))
+    return {name[1:] for name in holders}
 
 
 def _in_group(group: Group, around: _Surroundings) -> Iterator[BasicGraphPattern]:

@@ -1,7 +1,9 @@
 import json
 
 import pytest
+import rdflib
 
+from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import IncompleteAnswersWarning, InputError, StoreTimeoutError, UnsupportedQueryError
 from sparql_abduct.questions.answering.answers import INCOMPLETE_HEADER, certain_rows, respond
 from sparql_abduct.runtime.deadline import Deadline
@@ -179,3 +181,11 @@ def test_certain_rows_are_terms_by_variable():
 def test_running_out_of_time_is_an_error():
     with pytest.raises(StoreTimeoutError, match="Raise the timeout"):
         knowledge_base().query(f"{PROLOGUE}ASK {{ ?x a :Person }}", reasoning=True, timeout=1e-9)
+
+
+@pytest.mark.parametrize("aggregate", ["SUM(?price)", "AVG(?price)", "SUM(DISTINCT ?price)", "SUM(2 * ?price)"])
+def test_equal_values_are_added_up_once_for_each_holder_as_the_store_does(aggregate):
+    orders = ":o1 :item :pen . :o2 :item :pen . :o3 :item :ink . :o4 :item :pad . :pen :price 5 . :ink :price 5 ."
+    data = rdflib.Graph().parse(data=f"{PREFIXES} {orders} :pad :price 1 . :item rdfs:subPropertyOf :has .")
+    kb, query = KnowledgeBase(data=data), f"{PROLOGUE} SELECT ({aggregate} AS ?n) {{ ?o %s ?i . ?i :price ?price }}"
+    assert list(kb.query(query % ":has")) == list(kb.query(query % ":item", reasoning=False))
