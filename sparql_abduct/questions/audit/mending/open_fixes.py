@@ -56,7 +56,7 @@ class OpenFixes:
         if part is scene.shortfall.part and member in scene.nears:
             yield from self._narrower_classes(scene.nears[member], confidence, reasons)
         replaces = bool(stored) and self._has_one_value and not is_typing
-        if replaces or part is not scene.shortfall.part:
+        if replaces or part is not scene.shortfall.part or (is_typing and self._are_foreign(stored)):
             confidence *= STATED_OTHERWISE
         for branch in observation.branches[:_MOST_BRANCHES]:
             if not (addition := self._addition(branch, observation)):
@@ -67,6 +67,12 @@ class OpenFixes:
                 replacement = replace(fixes[0], message=message, delete=stored)
                 fixes.insert(0 if replaces else 1, replacement)
             yield from map(Proposal, fixes)
+
+    def _are_foreign(self, typings: Sequence[Triple]) -> bool:
+        """Whether some of the stored classes neither is had by a peer nor lies above the class that is asked for."""
+        link = self._scene.part.link
+        above = self._scene.lookups.hierarchy.superclasses(link[2]) if link else ()
+        return any(name not in self.stated_classes and name not in above for *_, name in typings)
 
     def _narrower_classes(self, near: Term, confidence: float, reasons: tuple[str, ...]) -> Iterator[Proposal]:
         """Gives the far end of a stored link the classes that are asked of it, if its own go with those."""
