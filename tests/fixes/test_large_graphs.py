@@ -176,3 +176,9 @@ def test_class_links_without_labels_are_taken_from_the_settings(tmp_path) -> Non
 def test_a_class_link_must_be_a_whole_iri() -> None:
     with pytest.raises(InputError, match="class_link must be a whole IRI"):
         KnowledgeBase(class_link="wdt:P31")
+
+
+def test_in_a_few_triples_a_value_shows_which_property_it_takes(tmp_path) -> None:
+    people = [f"wd:Q{person} wdt:P1 wd:Q1 ; wdt:P5 wd:Q{5 + person % 2} ." for person in (10, 11, 12)]
+
+    assert first_pattern(ask(opened(tmp_path, people), "?x wdt:P1 wd:Q5", "wd:Q10")) == "?x wdt:P5 wd:Q5"

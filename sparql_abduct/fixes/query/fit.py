@@ -184,10 +184,11 @@ class FitCheck:
         # Few people have a place of burial, and yet those who have one are people.
         if named and self._peers.among(PeerGroup(role), named).have >= _SOME_HOLDERS:
             return _FITS
-        # Nearly any sort of place is somebody's place of death.
-        if not others or (is_pinned and is_inverse(role) and is_entity(terms[0])):
-            return _UNTRIED
         is_whole = all(each.is_whole for each in samples)
+        # In a large Wikibase, nearly any sort of place is somebody's place of death.
+        is_given_item = is_pinned and is_inverse(role) and is_entity(terms[0])
+        if not others or (is_given_item and (named or not is_whole)):
+            return _UNTRIED
         if named and (class_name := self._stated(match, end) or named[0].class_name):
             return _misfit(case, class_name, role, is_whole=is_whole)
         like, name = end if is_blank(terms[0]) else case.name(terms[0]), case.name(property_of(role))
