@@ -141,15 +141,15 @@ def _with_rows(
         summary = situation.decision.reasoner.summary()
         most, seconds = _ROW_BUDGET_IF_LARGE if summary and summary.triples > _LARGE_STORE else _ROW_BUDGET
         with situation.entailment.deadline.shortened(seconds), suppress(OutOfTime, AbductError, CutReply):
-            comparisons = compared_rows(diagnosis.stored, case.query, queries, most)
-            rows = {query.text: each for query, each in zip(queries, comparisons, strict=True)}
+            comparisons = compared_rows(diagnosis.stored, case.query, queries, most, summary)
+            rows = {query.text: each for query, each in zip(queries, comparisons, strict=True) if each.is_telling}
     seen = set()
     for repair, candidate in pairs:
         if not (candidate.fix and (own := rows.get(repair.corrected.query.text))):
             yield repair, candidate
         elif (key := (frozenset(Counter(own.after.rows).items()), own.change)) not in seen or repair.needs_reasoning:
             seen.add(key)
-            unconditional = rows[bare[id(repair)].text] if id(repair) in bare else None
+            unconditional = rows.get(bare[id(repair)].text) if id(repair) in bare else None
             is_loss_meant = _is_loss_meant(repair)
             judged = own._replace(lost_share=0) if is_loss_meant else own
             if any(fix.replaces_rows for fix in repair.fixes):

@@ -9,17 +9,20 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
-from sparql_abduct.logic.terms import Term, is_blank
+from sparql_abduct.logic.terms import TYPE, Term, is_blank
 from sparql_abduct.reasoner.stored_answers import StoredAnswers, Subquery
 from sparql_abduct.results.model import RowChange
 from sparql_abduct.sparql.conjunctive.label_service import without_label_service
 from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, without_modifiers
 from sparql_abduct.sparql.text.grouping import is_grouped
-from sparql_abduct.sparql.text.syntax import Query, in_scope
+from sparql_abduct.sparql.text.syntax import BasicPattern, Node, Query, TriplePattern, Values, in_scope, walk
+from sparql_abduct.store.summary import Summary
 
 ReturnedRow: TypeAlias = frozenset[tuple[str, Term]]
 
 _ROWS_PROBED = 40
+_LARGE_CLASS = 20_000
+_FIRST_MEMBERS = 400
 
 
 class RowSample(NamedTuple):
@@ -40,13 +43,21 @@ class RowComparison(NamedTuple):
     gained_share: float
     change: RowChange
 
+    @property
+    def is_telling(self) -> bool:
+        """Whether the rows are all there, or else a sample holds any."""
+        return self.after.is_whole or bool(self.before.rows or self.after.rows)
 
-def compared_rows(stored: StoredAnswers, written: Query, corrected: Sequence[Query], most: int) -> list[RowComparison]:
+
+def compared_rows(
+    stored: StoredAnswers, written: Query, corrected: Sequence[Query], most: int, summary: Summary | None = None
+) -> list[RowComparison]:
     """A comparison of the written query with each corrected one, from up to `most` rows of each."""
     queries = [without_label_service(query, ()) for query in (written, *corrected)]
     patterns = [without_modifiers(query, {})[0] for query in queries]
     columns = _columns(queries[0])
-    before, *afters = _samples(stored, most, [Subquery(each, columns, is_pattern=True) for each in patterns])
+    firsts = [Subquery(each, columns, is_pattern=True, start=_first_members(each, summary)) for each in patterns]
+    before, *afters = _samples(stored, most, firsts)
     probes: list[Subquery] = []
     for pattern, after in zip(patterns[1:], afters, strict=True):
         probes += _probe(pattern, columns, before, after), _probe(patterns[0], columns, after, before)
@@ -69,6 +80,27 @@ class _Probed(NamedTuple):
     found: Sequence[ReturnedRow]
 
 
+def _first_members(query: Query, summary: Summary | None) -> str:
+    """The pattern of the first members of a large class, where nothing narrower can start the query.
+
+    A store would read the whole class to find that a faulty query has no row, and may go on when we have given up.
+    """
+    blocks = [each for each in query.where.elements if isinstance(each, BasicPattern)]
+    triples = [part for block in blocks for part in walk(block) if isinstance(part, TriplePattern)]
+    typing = [each for each in triples if isinstance(each.predicate, Node) and each.predicate.value == TYPE]
+    ends = [*(each.subject for each in triples), *(each.object for each in triples if each not in typing)]
+    has_rows = any(isinstance(each, Values) for each in query.where.elements) or query.body.values
+    if not summary or has_rows or any(end.is_constant for end in ends):
+        return ""
+    sizes = {
+        (each.subject.value, each.object.value): summary.classes.get(each.object.value, 0)
+        for each in typing
+        if each.subject.is_variable and not each.subject.implicit
+    }
+    member, name = next((pair for pair, size in sizes.items() if size > _LARGE_CLASS), ("", ""))
+    return member and f"{{ SELECT {member} {{ {member} a {name} }} LIMIT {_FIRST_MEMBERS} }}"
+
+
 def _columns(query: Query) -> tuple[str, ...]:
     """The variables that tell one match from another: those that are selected, or under an aggregate all."""
     return query.variables if query.variables and not is_grouped(query.body) else tuple(in_scope(query.where))
@@ -76,7 +108,8 @@ def _columns(query: Query) -> tuple[str, ...]:
 
 def _samples(stored: StoredAnswers, most: int, subqueries: Sequence[Subquery]) -> list[RowSample]:
     replies = stored.first_rows(subqueries, most + 1)
-    return [RowSample(_rows(rows[:most]), len(rows) <= most) for rows in replies]
+    pairs = zip(subqueries, replies, strict=True)
+    return [RowSample(_rows(rows[:most]), len(rows) <= most and not asked.start) for asked, rows in pairs]
 
 
 def _rows(rows: Iterable[Mapping[str, Term]]) -> list[ReturnedRow]:

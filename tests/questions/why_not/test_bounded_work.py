@@ -3,6 +3,7 @@
 import pytest
 import requests
 
+from sparql_abduct.fixes.query import row_changes
 from tests.support.small_questions import explanations_of, knowledge_base
 from tests.support.turtle import PROLOGUE
 
@@ -75,3 +76,14 @@ def test_an_optional_that_nothing_reads_is_left_out_of_the_check_of_a_repair(mon
     assert ":author ?a OPTIONAL { ?a :email ?e }" in kb.why_not(PROLOGUE + query, {"b": ":b1"}).fixes[0].query
     checks = [text for text in sent if "ASK" in text]
     assert checks and not any("OPTIONAL" in text for text in checks)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "gained", "is_exact"),
+    [("?b a :Book ; :autor ?a", 4, False), ("?b a :Book ; :autor :p1", 1, True), ("?b :autor ?a", 12, True)],
+)
+def test_rows_are_compared_among_the_first_members_of_a_large_class(monkeypatch, pattern, gained, is_exact):
+    monkeypatch.setattr(row_changes, "_LARGE_CLASS", 10)
+    monkeypatch.setattr(row_changes, "_FIRST_MEMBERS", 4)
+    rows = summarized(data=library(12)).why_not(f"{PROLOGUE}SELECT ?b {{ {pattern} }}", {"b": ":b1"}).fixes[0].rows
+    assert (rows.kept, rows.gained, rows.lost, rows.is_exact) == (0, gained, 0, is_exact)
