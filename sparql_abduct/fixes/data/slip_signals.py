@@ -31,7 +31,7 @@ from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_iri, is_liter
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.reasoner.values.literals import literal_parts, number_of, typed
-from sparql_abduct.results.prose import quoted
+from sparql_abduct.results.prose import against, quoted
 
 # 1 for each candidate that replaces a stored triple.
 WRONG_FACT = Signal("wrong-fact", -3)
@@ -200,7 +200,9 @@ def _of_forms(slip: Slip, comparison: Comparison) -> Iterator[Measure]:
         if is_literal(slip.new.value)
         else "a link to an individual in that place"
     )
-    return _odd_one_out(pairs, comparison.share(has_new).in_words(f"has {like_new}", f"have {like_new}") * (old != new))
+    share = comparison.share(has_new)
+    reason = share.in_words(f"has {like_new}", f"have {like_new}") * (old != new)
+    return _odd_one_out(pairs, against(reason) if reason and not share.have else reason)
 
 
 def _of_spellings(slip: Slip, holders: Mapping[Term, Comparison]) -> Iterator[Measure]:
@@ -238,7 +240,12 @@ def _of_other_value(
     more = (
         f"more than {'one' if number == 1 else number} {'class' if slip.old.role == TYPE else f'{name} link'}{ending}"
     )
-    reason = comparison.with_more_than(number).in_words(f"has {more}", f"have {more}")
+    share = comparison.with_more_than(number)
+    reason = share.in_words(f"has {more}", f"have {more}")
+    if reason and 2 * share.have < share.counted:
+        reason += " So the new one should replace the old, and not be added."
+    elif reason:
+        reason = against(reason)
     yield NO_ROOM.of(
         bounded_log_odds(numbers.count(number), sum(each > number for each in numbers)), *filter(None, [reason])
     )

@@ -106,7 +106,7 @@ def other_link(kind: FindingKind, reason: str, name: str, stored: tuple[Triple, 
 
 
 def longer_path(kind: FindingKind, reason: str, steps: int, path: str, stored: tuple[Triple, ...]) -> Finding:
-    return Finding(kind, f"{reason} The data links the two by a path of {steps} steps: {path}.", stored=stored)
+    return Finding(kind, f"{reason} The data has that link as a path of {steps} steps: {path}.", stored=stored)
 
 
 def own_class_links(own: Sequence[str], written: Sequence[str]) -> Finding:
@@ -179,7 +179,7 @@ def in_statement_node(pattern: str) -> Finding:
 
 
 def in_list(pattern: str) -> Finding:
-    return _widening("missing-hop", pattern, "ends at an RDF list, and not at its members")
+    return _widening("missing-hop", pattern, "misses the values that are stored inside an RDF list")
 
 
 def under_namesake(pattern: str, *, namesake: str) -> Finding:
