@@ -60,6 +60,8 @@ def virtuoso(location: Path, loading: Path | None = None) -> Iterator[str]:
     settings.write_text(
         "[Database]\n"
         + "".join(f"{name} = {location}/data.{suffix}\n" for name, suffix in files.items())
+        + "TempStorage = TempDatabase\n"
+        + f"[TempDatabase]\nDatabaseFile = {location}/temp.db\nTransactionFile = {location}/temp.trx\n"
         + f"[Parameters]\nServerPort = {sql}\nDisableUnixSocket = 1\nNumberOfBuffers = 100000\n"
         + f"DirsAllowed = {loading.parent if loading else location}\n"
         + f"[HTTPServer]\nServerPort = {http}\nServerThreads = 10\nMaxKeepAlives = 10\nKeepAliveTimeout = 10\n"
