@@ -3,6 +3,13 @@ import pytest
 from tests.support.relay import Relay
 from tests.support.servers import Jena, Oxigraph, RdflibEndpoint, Virtuoso
 
+# These have few tests, and slow ones. At the end of a run they would keep one worker busy while the other waits.
+SLOW_FILES = ("tests/test_known_answers.py", "tests/test_real_ontologies", "tests/store/test_real_stores.py")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(SLOW_FILES))
+
 
 @pytest.fixture(scope="session", autouse=True)
 def cache_home(tmp_path_factory):
