@@ -2,6 +2,9 @@
 
 Does it explain, is it minimal, and is a more general one there? The last is the subsumption of Du, Wang and Shen,
 "A Tractable Approach to ABox Abduction over Description Logic Ontologies".
+
+With values still to choose, a candidate is minimal if no fact is needless for every value that meets its conditions.
+One value that meets two conditions is not subsumed by two values that meet one each.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
