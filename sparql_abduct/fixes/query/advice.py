@@ -12,6 +12,17 @@ _MOST_CHANGES = 3
 _LONGEST_QUOTE = 100
 
 
+def steps_of_advice(case: Case, fixes: Sequence[QueryFix]) -> list[str]:
+    """What to do, once each. A fix whose words a later one writes over is no step of its own."""
+    shown = (fix for number, fix in enumerate(fixes, 1) if not _is_written_over(fix, fixes[number:]))
+    return list(dict.fromkeys(advice_for(case, fix) for fix in shown))
+
+
+def _is_written_over(fix: QueryFix, later: Sequence[QueryFix]) -> bool:
+    spans = {edit.span for other in later for edit in other.edits if not edit.quotes_text}
+    return bool(fix.edits) and all(edit.span in spans and edit.span.start < edit.span.end for edit in fix.edits)
+
+
 def advice_for(case: Case, fix: QueryFix) -> str:
     """The fix's own advice, or else a sentence on the words that it changes."""
     if fix.advice:

@@ -11,7 +11,7 @@ from sparql_abduct.fixes.candidates import Candidate, Signal
 from sparql_abduct.fixes.case import Case
 from sparql_abduct.fixes.diagnosis import Diagnosis
 from sparql_abduct.fixes.judgement import score
-from sparql_abduct.fixes.query.advice import advice_for, changes_between
+from sparql_abduct.fixes.query.advice import changes_between, steps_of_advice
 from sparql_abduct.fixes.query.query_fixes import QueryFix, with_fixes
 from sparql_abduct.fixes.query.repair_checking import Repair
 from sparql_abduct.fixes.query.rerouting import MISFIT, TYPED_END
@@ -123,7 +123,7 @@ def _of_repair(diagnosis: Diagnosis, repair: Repair, findings: Sequence[Finding]
     sentence = " ".join(islice(dict.fromkeys(fix.finding.message for fix in fixes), _MOST_ADVICE))
     if repair.changes_tuple:
         return Candidate("query", sentence, measures, findings=tuple(findings))
-    advice = of_repairs.in_turn(list(dict.fromkeys(advice_for(case, fix) for fix in fixes)), _MOST_ADVICE)
+    advice = of_repairs.in_turn(steps_of_advice(case, fixes), _MOST_ADVICE)
     fix = Fix("query", advice, query=repair.corrected.query.text, rows=_UNCOUNTED)
     return Candidate("query", sentence, measures, fix, tuple(findings))
 
