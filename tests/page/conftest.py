@@ -70,7 +70,10 @@ def visit(tab, service):
         tab.on(event, listener)
     tab.set_viewport_size(LAPTOP)
 
-    def load(at=service, **question):
+    def load(at=service, is_fresh=False, **question):
+        """A page that is open already only gets a new address, which is quicker, unless it must be fresh."""
+        if is_fresh or not question:
+            tab.goto("about:blank")
         if question:
             # Making the questions to try takes the service longer than most tests.
             tab.route("**/questions", lambda route: route.fulfill(json={"questions": []}))
@@ -81,7 +84,9 @@ def visit(tab, service):
     yield load
     for event, listener in listeners.items():
         tab.remove_listener(event, listener)
+    # An empty query clears all but the changes that can be undone, and a dialog.
+    is_reusable = tab.url != "about:blank" and not tab.locator("#changes > *, dialog").count()
+    tab.goto(f"{tab.url.partition('#')[0]}#query=" if is_reusable else "about:blank")
     tab.unroute_all()
-    tab.goto("about:blank")
     assert not faults
     assert addresses and all(address.startswith(tuple(origins)) for address in addresses)

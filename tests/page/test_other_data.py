@@ -108,9 +108,8 @@ def test_coupled_choices_beyond_the_sample_stay_a_member(visit):
 
 
 def test_the_last_individual_of_a_large_family_can_be_reached(visit):
-    page = visit(query=PREFIX + "ASK { ?a :matches ?b ; a :Wanted }", max_size=1)
     for mend in ("Load more choices", "Ask again with only"):
-        page.reload()
+        page = visit(query=PREFIX + "ASK { ?a :matches ?b ; a :Wanted }", max_size=1, is_fresh=True)
         families(page).filter(has_text="800 variants").locator("summary").click()
         expect(page.get_by_label("Pick the class (one of 100)")).to_be_visible()
         expect(page.get_by_label("5 of 8 listed")).to_be_visible()
@@ -178,7 +177,7 @@ def test_in_front_of_virtuoso_a_value_is_checked_and_without_updates_is_copied(v
 
     tab.route("**/status", read_only)
     query = PREFIX + "SELECT ?v { ?v :capacity ?n FILTER(?n > 500) }"
-    page = visit(on_virtuoso, query=query, answer="v=:blueWarehouse")
+    page = visit(on_virtuoso, is_fresh=True, query=query, answer="v=:blueWarehouse")
     expect(result(page)).to_contain_text("Castle Park")
     fix(page).get_by_label("The true value of X").fill("499")
     expect(page.get_by_role("alert")).to_contain_text("needs X > 500")
