@@ -290,7 +290,7 @@ def test_long_work_shows_progress_and_is_cancelled_by_button_or_key(visit):
     for cancel in (lambda: press(explanation(page), "Cancel"), lambda: page.keyboard.press("Escape")):
         with page.expect_request("**/why"):
             press(page, "Why?")
-        expect(page.locator("#why .progress")).to_contain_text(re.compile(r"Looking for the reasons\d+\.\d s"))
+        expect(page.locator("#why .progress")).to_contain_text(re.compile(r"Looking for the reasons\d+ s"))
         with page.expect_event("requestfailed", lambda request: request.url.endswith("/why")):
             cancel()
         expect(explanation(page)).to_have_text("Cancelled.")

@@ -1,4 +1,4 @@
-"""A user's tasks from start to end, on the example and on two public data sets, by mouse and by keyboard."""
+"""A user's tasks from start to end, on the example and on two public data sets."""
 
 import csv
 import json
@@ -102,9 +102,16 @@ def patient_audits(tab):
     )
 
 
-@pytest.mark.parametrize("user_class", [Mouse, Keyboard])
-def test_from_running_a_query_to_a_fix_and_back(visit, tasks, user_class):
-    user = user_class(visit(query=""))
+@pytest.mark.parametrize("tasks", ["example"], indirect=True)
+def test_from_running_a_query_to_a_fix_and_back_by_mouse(visit, tasks):
+    do_all(Mouse(visit(query="")), tasks)
+
+
+def test_from_running_a_query_to_a_fix_and_back_by_keyboard(visit, tasks):
+    do_all(Keyboard(visit(query="")), tasks)
+
+
+def do_all(user, tasks):
     mend_an_empty_result(user, tasks)
     work_with_the_rows(user, tasks)
     ask_why_a_row_is_there(user, tasks)

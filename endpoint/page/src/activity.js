@@ -21,7 +21,7 @@ export class Activity {
     const controller = (this.#controller = new AbortController());
     const started = performance.now();
     const clock = h("span.muted", { "aria-hidden": "true" });
-    const ticks = setInterval(() => replace(clock, `${((performance.now() - started) / 1000).toFixed(1)} s`), 100);
+    const ticks = setInterval(() => replace(clock, `${Math.round((performance.now() - started) / 1000)} s`), 1000);
     const cancel = button("Cancel", () => this.cancel(), "end");
     replace(this.element, h("div.notice.progress", { role: "status" }, h("span.spinner"), description, clock, cancel));
     running.add(this);
