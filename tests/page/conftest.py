@@ -18,7 +18,9 @@ def tab():
     chromium = program("chromium")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        context = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"]).new_context(reduced_motion="reduce")
+        context = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"]).new_context(
+            reduced_motion="reduce"
+        )
         context.set_default_timeout(PATIENCE_MS)
         context.grant_permissions(["clipboard-read", "clipboard-write"])
         yield context.new_page()

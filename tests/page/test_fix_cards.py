@@ -31,7 +31,9 @@ def show(visit, tab, service, no_near_misses):
 
     def load(*fixes, cause="data", at=service, query=QUERY, **parts):
         stats, blame = {"seconds": 0.01, "store_requests": 1}, Cause(cause, "Something is amiss.", 0.9)
-        document = Result("explained", cause=blame, fixes=fixes, stats=stats, answer={"b": BOOK}, **parts).to_json()
+        document = Result(
+            "explained", cause=blame, fixes=fixes, stats=stats, **{"answer": {"b": BOOK}} | parts
+        ).to_json()
         tab.route("**/why-not", lambda route: route.fulfill(json=document))
         load.display = document["display"]
         return visit(at, query=query, answer="b=:book")
@@ -134,12 +136,14 @@ def test_in_a_long_query_only_the_lines_around_the_change_are_shown_and_the_fix_
     assert page.evaluate("scrollY") == 0
 
 
-def test_with_nothing_to_mend_the_guesses_are_folded_away_and_keep_their_numbers(show):
-    page = show(*(Fix("data", "Add it.", each, insert=((BOOK, AUTHOR, INES),)) for each in (0.1, 0.05, 0.001)))
+def test_guesses_keep_their_numbers_and_are_folded_away_unless_a_row_was_named(show):
+    guesses = [Fix("data", "Add it.", each, insert=((BOOK, AUTHOR, INES),)) for each in (0.1, 0.05, 0.001)]
+    page = show(*guesses, answer={})
     expect(page.locator("#why .verdict")).to_contain_text(show.display["doubt"])
     expect(page.get_by_role("article")).to_have_count(0)
     page.get_by_text(show.display["guesses"]).click()
-    expect(page.locator(".fix header b")).to_have_text(["Fix 1", "Fix 2"])
+    expect(page.locator(".fix header b:visible")).to_have_text(["Fix 1", "Fix 2"])
+    expect(fix(show(*guesses, query=QUERY + " LIMIT 5"))).to_be_visible()
 
 
 @pytest.mark.parametrize(("subject", "name"), [(BOOK, "book"), (PART, "II")])

@@ -205,6 +205,10 @@ def test_all_near_misses_are_listed_and_an_exploration_opens_without_warnings(vi
         button(near_misses(page), "Download work list").click()
     assert tasks.missing in download.value.path().read_text()
 
+    button(members.last, "Why not?").click()
+    expect(fix(page).get_by_role("heading")).to_be_in_viewport()
+    expect(verdict(page)).to_be_in_viewport()
+
     button(page, "Explore").click()
     explore = page.locator("#explore")
     expect(explore.locator(".here")).to_be_visible()

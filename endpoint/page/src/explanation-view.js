@@ -74,7 +74,7 @@ export class ExplanationView {
     const steps = !isAnswer && trace.length && [h("h3", "How far the query matches"), traceList(trace, inquiry.names)];
     const findings = display.findings.map((finding) => findingCard(finding, inquiry, cause));
     // With no fix to show, the trace takes its place.
-    const hasFix = display.fixes.some(({ prominence }) => prominence === "full");
+    const hasFix = display.fixes.some(({ prominence }) => prominence !== "negligible");
     this.#lay(
       [!isReturned && caption, this.#verdict(words, isAnswer, inquiry), !isReturned && causeOf(result)],
       [

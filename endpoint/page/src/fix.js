@@ -29,8 +29,8 @@ export function fixCards({ cause, fixes, display, explanations = [] }, inquiry) 
     all.filter((fix) => fix.display.prominence === prominence).map((fix) => fixCard(fix, inquiry));
   const guesses = cards("guess");
   const summary = h("summary", display.guesses, h("span.badge", String(guesses.length)));
-  // The verdict points to a guess that would put the cause elsewhere.
-  const open = all[0]?.display.prominence === "guess" && all[0].kind !== cause.kind && cause.kind !== "none";
+  // With nothing better, a guess is shown to a user who has named the row, or if it would put the cause elsewhere.
+  const open = all[0]?.display.prominence === "guess" && (inquiry.expected.length > 0 || all[0].kind !== cause.kind);
   return [cards("full"), guesses.length && h("details.aside.guesses", { open }, summary, guesses)];
 }
 

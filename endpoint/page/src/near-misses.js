@@ -80,7 +80,7 @@ export class NearMisses {
       doubts.map(({ message }) => h("p.muted.remark", withCode(message))),
       isLate && button("Look for longer", () => this.show(inquiry.asked.query, {}), "link"),
     );
-    const total = gaps.reduce((sum, { count }) => sum + count, 0);
+    const total = shown.reduce((sum, { count }) => sum + count, 0);
     const go = () => {
       heading.focus({ preventScroll: true });
       this.#body.scrollIntoView();

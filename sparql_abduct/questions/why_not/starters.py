@@ -98,7 +98,8 @@ def _gaps(classes: Sequence[Term], peers: Peers) -> list[_Starter]:
                     having[far].add(member)
             for far, some in having.items():
                 lacking = sorted(filter(can_be_named, members.keys() - some))
-                if lacking and len(some) > _USUAL * len(members) and (far is None or can_be_named(far)):
+                is_own_class = far is None or (can_be_named(far) and not is_reserved(far))
+                if lacking and len(some) > _USUAL * len(members) and is_own_class:
                     found.append((len(lacking) / len(members), far or "", _Starter(lacking[0], name, link, far)))
     return [starter for *_, starter in sorted(found, key=lambda entry: entry[:2])]
 
