@@ -14,10 +14,10 @@ from typing import Literal, NamedTuple
 
 from sparql_abduct.evidence.counts import FEW, Counts, End
 from sparql_abduct.evidence.odds import Gap
-from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.gaps import Gaps, LinkNeed
 from sparql_abduct.logic.rules import inverse, property_of
 from sparql_abduct.logic.terms import Term, is_iri
+from sparql_abduct.results import reasons
 
 _FURTHER_RULES = 0.05
 _SUREST = 0.98

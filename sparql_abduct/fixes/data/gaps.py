@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from sparql_abduct.evidence.counts import FEW, Counts, End
 from sparql_abduct.evidence.odds import Gap
-from sparql_abduct.fixes.data import reasons
 from sparql_abduct.logic.rules import Role
 from sparql_abduct.logic.terms import Term
+from sparql_abduct.results import reasons
 
 # A sample of peers shows odds of no more than about 30 to 1, either way.
 MOST_LOG_ODDS = 3.5

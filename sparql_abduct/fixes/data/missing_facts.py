@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from sparql_abduct.evidence.counts import End
 from sparql_abduct.fixes.candidates import Candidate, Measure
-from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.chances import Chance
 from sparql_abduct.fixes.data.ordering import Cell
 from sparql_abduct.fixes.data.places import Places
@@ -20,6 +19,7 @@ from sparql_abduct.fixes.judgement import score
 from sparql_abduct.logic.atoms import terms_of
 from sparql_abduct.logic.rules import edge
 from sparql_abduct.logic.terms import Atom, Term, is_blank
+from sparql_abduct.results import reasons
 from sparql_abduct.results.model import Fix
 
 _PLACES = 3

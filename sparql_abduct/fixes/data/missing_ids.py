@@ -13,13 +13,13 @@ from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.names.local_names import valid_iris
 from sparql_abduct.fixes.candidates import Candidate, Signal
 from sparql_abduct.fixes.case import Case
-from sparql_abduct.fixes.data.additions import addition_in_words
 from sparql_abduct.fixes.data.slips import is_described
 from sparql_abduct.fixes.situation import Situation
 from sparql_abduct.logic.terms import Term, is_iri, is_literal, is_variable
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck
 from sparql_abduct.reasoner.values.equality import stored_form
 from sparql_abduct.reasoner.values.literals import literal_parts
+from sparql_abduct.results.additions import addition_in_words
 from sparql_abduct.results.model import Fix
 from sparql_abduct.results.prose import quoted
 from sparql_abduct.results.statements import link_noun

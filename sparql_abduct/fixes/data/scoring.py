@@ -11,7 +11,6 @@ from typing import NamedTuple
 from sparql_abduct.evidence.counts import FEW, Counts, End
 from sparql_abduct.evidence.odds import fit
 from sparql_abduct.fixes.candidates import Measure, Signal
-from sparql_abduct.fixes.data import reasons
 from sparql_abduct.fixes.data.chances import Chance, Chances
 from sparql_abduct.fixes.data.gaps import MOST_LOG_ODDS, UNCOMPARED, LinkNeed
 from sparql_abduct.fixes.data.surroundings import Surroundings
@@ -19,6 +18,7 @@ from sparql_abduct.logic.atoms import arity_of, predicate_of, terms_of
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import TYPE, Atom, Term, is_blank, is_iri
 from sparql_abduct.reasoner.hierarchy import ToldHierarchy
+from sparql_abduct.results import reasons
 
 # Stands for each stored individual that no sample has.
 ANYONE = "<>"

@@ -14,7 +14,6 @@ from sparql_abduct.evidence.names.labels import is_naming
 from sparql_abduct.evidence.names.word_overlap import words
 from sparql_abduct.evidence.peers import telling
 from sparql_abduct.fixes.candidates import Candidate, Measure, Signal
-from sparql_abduct.fixes.data.additions import addition_in_words
 from sparql_abduct.fixes.data.slip_signals import bounded_log_odds, is_declared
 from sparql_abduct.fixes.data.slips import TO_CHOOSE, links_of, slips_against, stated
 from sparql_abduct.fixes.data.wants import FEW_NEIGHBOURS, HIERARCHIES, Want, wants_of
@@ -26,6 +25,7 @@ from sparql_abduct.owl.vocabulary import INVERSE_OF, SUBCLASS_OF, SUBPROPERTY_OF
 from sparql_abduct.reasoner.change_check import Change, ChangeCheck
 from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.schema.classification import RELATIONS
+from sparql_abduct.results.additions import addition_in_words
 from sparql_abduct.results.model import Fix
 from sparql_abduct.results.prose import quoted
 from sparql_abduct.results.statements import fact_in_words

@@ -10,7 +10,6 @@ from sparql_abduct.errors import StoreError
 from sparql_abduct.evidence.counts import End
 from sparql_abduct.evidence.evidence import Evidence
 from sparql_abduct.fixes.candidates import Candidate, Signal
-from sparql_abduct.fixes.data.additions import addition_in_words
 from sparql_abduct.fixes.data.chances import Chance
 from sparql_abduct.fixes.data.missing_facts import MissingFacts
 from sparql_abduct.fixes.situation import Situation
@@ -22,6 +21,7 @@ from sparql_abduct.questions.why_not.inquiry import Inquiry
 from sparql_abduct.questions.why_not.patience import Patience, seeks_fixes
 from sparql_abduct.questions.why_not.problem_setup import abducer_for
 from sparql_abduct.questions.why_not.ranking import Ranking
+from sparql_abduct.results.additions import addition_in_words
 from sparql_abduct.results.model import Fix
 from sparql_abduct.runtime.deadline import OutOfTime
 from sparql_abduct.sparql.conjunctive.counting import expects_none

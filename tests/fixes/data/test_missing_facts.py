@@ -2,7 +2,7 @@
 
 import pytest
 
-from sparql_abduct.fixes.data.additions import addition_in_words
+from sparql_abduct.results.additions import addition_in_words
 from sparql_abduct.results.model import Condition
 from tests.support.building import HAS_SENSOR, NO_SENSOR, ONTOLOGY, data, in_turtle, select
 from tests.support.small_questions import knowledge_base

@@ -10,13 +10,13 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.groups import PeerGroup
 from sparql_abduct.evidence.odds import likeness
-from sparql_abduct.fixes.data import reasons
-from sparql_abduct.fixes.data.additions import addition_in_words
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named
 from sparql_abduct.questions.audit.lookups import Lookups, Profile
 from sparql_abduct.questions.audit.mending.open_fixes import MISSING_BY_PEERS
 from sparql_abduct.questions.audit.mending.proposals import Proposal
 from sparql_abduct.questions.audit.mending.scene import Scene
+from sparql_abduct.results import reasons
+from sparql_abduct.results.additions import addition_in_words
 from sparql_abduct.results.model import Fix
 
 # The odds of a class grow by e to this power with its members' likeness, and are even with those of no class here.

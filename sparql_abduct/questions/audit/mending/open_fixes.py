@@ -6,13 +6,13 @@ Nothing but the peers speaks for one, and an exception among peers may well be r
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sparql_abduct.fixes.data.additions import addition_in_words
 from sparql_abduct.logic.atoms import as_triple, is_check, predicate_of, substitute_all, terms_of, variables_of
 from sparql_abduct.logic.rules import SubRole, edge, property_of
 from sparql_abduct.logic.terms import TYPE, Atom, Term, Triple, can_be_named, is_iri, is_literal, is_test
 from sparql_abduct.questions.audit.mending.proposals import Proposal
 from sparql_abduct.questions.audit.mending.scene import Scene, link_between
 from sparql_abduct.questions.why_not.entries import blank_values, conditions_of
+from sparql_abduct.results.additions import addition_in_words
 from sparql_abduct.results.model import Fix
 from sparql_abduct.results.statements import the_facts
 from sparql_abduct.sparql.conjunctive.model import Conjunction, Observation

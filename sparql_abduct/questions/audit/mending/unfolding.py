@@ -6,13 +6,13 @@ Not "record the concert as bookable", but "record the permit of its venue as app
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from sparql_abduct.fixes.data.additions import addition_in_words
 from sparql_abduct.logic.terms import THING, TYPE, Term, Triple, can_be_named
 from sparql_abduct.owl.axioms import Expression, conjuncts, is_data_range
 from sparql_abduct.owl.ontology import Ontology
 from sparql_abduct.questions.audit.mending.checks import Checks
 from sparql_abduct.questions.audit.mending.proposals import Proposal
 from sparql_abduct.questions.audit.mending.scene import link_between
+from sparql_abduct.results.additions import addition_in_words
 
 _DEEPEST = 3
 _MOST_DEFINITIONS = 3

@@ -16,13 +16,13 @@ from sparql_abduct.evidence import surveys
 from sparql_abduct.evidence.counts import Clue, End
 from sparql_abduct.evidence.odds import common_tokens, likeness, tokens_of
 from sparql_abduct.evidence.surveys import MOST_SEARCHED, RolePath, Survey
-from sparql_abduct.fixes.data import reasons
-from sparql_abduct.fixes.data.additions import addition_in_words
 from sparql_abduct.logic.rules import inverse
 from sparql_abduct.logic.terms import TYPE, Term, can_be_named, is_variable
 from sparql_abduct.questions.audit.lookups import batches
 from sparql_abduct.questions.audit.mending.proposals import Proposal
 from sparql_abduct.questions.audit.mending.scene import Scene, link_between
+from sparql_abduct.results import reasons
+from sparql_abduct.results.additions import addition_in_words
 from sparql_abduct.results.model import Fix
 from sparql_abduct.results.prose import links_in_words
 
