@@ -116,6 +116,7 @@ def test_a_route_keeps_the_caps_and_the_token_and_is_counted(concerts, name):
         ("audit", {"query": "DELETE WHERE { ?s ?p ?o }"}, "Query, line 1"),
         ("why", {"query": VENUES, "answer": {"w": ":porto"}}, "Its variables are ?v."),
         ("why", {"query": VENUES, "answer": {"v": "No Such Hall"}}, "Nothing was found with the label"),
+        ("why", {"query": VENUES, "answer": {"v": ":riversideHal"}}, "Did you mean `:riversideHall`?"),
         ("audit", {"query": ":Bookable"}, "Did you mean ':BookableConcert'?"),
     ],
 )
@@ -129,9 +130,9 @@ def test_bad_input_gets_the_same_clear_error_everywhere(concerts, name, given, s
 
 
 def test_an_iri_that_occurs_nowhere_is_named_as_such_everywhere(concerts):
-    given = {"query": VENUES, "answer": {"v": ":riversideHal"}}
+    given = {"query": VENUES, "answer": {"v": ":nobody"}}
     texts = str(concerts.why(**given)), run("why", "--example", **given).stdout, post(concerts, "why", given).text
-    assert all("`:riversideHal` occurs in neither the data nor the ontology." in text for text in texts)
+    assert all("`:nobody` occurs in neither the data nor the ontology." in text for text in texts)
 
 
 @pytest.mark.parametrize("name", QUESTIONS)

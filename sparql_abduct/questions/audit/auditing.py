@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from sparql_abduct.errors import StoreError, StoreTimeoutError, UnsupportedQueryError
+from sparql_abduct.evidence.names.unknown_names import unknown_names
 from sparql_abduct.logic.terms import STANDARD_PREFIXES, Term, can_be_named, is_literal
 from sparql_abduct.questions.answering.exchange import reported
 from sparql_abduct.questions.answering.prepared import PreparedQuery
@@ -29,12 +30,14 @@ from sparql_abduct.questions.audit.result import Audit
 from sparql_abduct.questions.audit.samples import Counted, counted_on_store
 from sparql_abduct.questions.audit.ties import without_idle_ties
 from sparql_abduct.reasoner.reasoner import Reasoner
+from sparql_abduct.results.findings.of_terms import absence
 from sparql_abduct.results.model import Fix, Incompleteness
 from sparql_abduct.results.prose import counted
 from sparql_abduct.runtime.deadline import DEFAULT_MEGABYTES, Deadline, OutOfMemory, OutOfTime
 from sparql_abduct.runtime.memory import memory_given_back
 from sparql_abduct.sparql.text.parser import parse_valid_query
 from sparql_abduct.sparql.text.pasted import PastedQuery, read_pasted
+from sparql_abduct.sparql.text.term_syntax import name_for
 from sparql_abduct.store.base import CutReply
 
 # The share of the time left that a step may take, so that a slow one does not starve those after it.
@@ -119,6 +122,8 @@ class _Auditor:
         self.incomplete += (Incompleteness("ontology", caveat) for caveat in self._prepared.caveats())
         if query.parsed.body.limit or query.parsed.body.offset:
             self.warnings.append("The audit is of all the answers, whatever the query's LIMIT and OFFSET.")
+        for unknown in unknown_names(query.parsed, reasoner):
+            self.warnings.append(absence(f"`{name_for(unknown, query.parsed.prefixes, self.prefixes)}`"))
         if not answers.size:
             self.warnings.append("With no answer at all, the fault may be in the query. Ask why-not to check that.")
         return answers

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from sparql_abduct.errors import InputError
 from sparql_abduct.evidence.names.known_iris import KnownIris, NameIndex
 from sparql_abduct.evidence.names.similarity import iri_similarity, iri_variants
 from sparql_abduct.logic.terms import Term, can_be_named, split_iri
@@ -17,8 +18,16 @@ ASK_WHY_NOT = "To learn why it is missing, ask why-not with the same query and a
 _ROWS_READ = 1000
 
 
+class MisspeltAnswer(InputError):
+    """The error for an IRI of the tuple that occurs nowhere, and is like one that does."""
+
+
 def remarks_on_missing(grounds: Grounds, stored: StoredAnswers) -> Iterator[str]:
-    """The sentences on why the user may have taken the tuple for an answer."""
+    """The sentences on why the user may have taken the tuple for an answer.
+
+    A misspelt IRI raises MisspeltAnswer, since a check that a row is gone would pass on it. One that is like no stored
+    IRI does not, as its last triple may just have been deleted.
+    """
     inquiry, query = grounds.inquiry, grounds.query
     if inquiry.is_answer:
         yield f"The query's pattern matches, but no such row comes out of its {dropping_clauses(query)}."
@@ -27,9 +36,10 @@ def remarks_on_missing(grounds: Grounds, stored: StoredAnswers) -> Iterator[str]
     known = KnownIris(inquiry.reasoner)
     for variable, term in answer.items():
         if can_be_named(term) and term not in known and not _mentioned(grounds, [term]):
-            yield absence(f"`{name_for(term, query.prefixes, prefixes)}`")
+            remark = absence(f"`{name_for(term, query.prefixes, prefixes)}`")
             if meant := _nearest(grounds, stored, variable, term):
-                yield f"Did you mean `{name_for(meant, query.prefixes, prefixes)}`?"
+                raise MisspeltAnswer(f"{remark} Did you mean `{name_for(meant, query.prefixes, prefixes)}`?")
+            yield remark
     if any(branch.absent for branch in inquiry.observation.branches) and stored.has_match(query, answer):
         yield "The store alone returns it, but under the ontology a negation of the query excludes it."
 

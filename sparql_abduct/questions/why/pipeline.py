@@ -21,7 +21,7 @@ from sparql_abduct.logic.rules import SourceAxiom
 from sparql_abduct.questions.why.axiom_blame import AxiomBlame
 from sparql_abduct.questions.why.grounds import Grounds
 from sparql_abduct.questions.why.justifying import JustificationSearch
-from sparql_abduct.questions.why.missing_tuples import ASK_WHY_NOT, remarks_on_missing
+from sparql_abduct.questions.why.missing_tuples import ASK_WHY_NOT, MisspeltAnswer, remarks_on_missing
 from sparql_abduct.questions.why.model import Justification, Removal
 from sparql_abduct.questions.why.modifiers import is_returned
 from sparql_abduct.questions.why.options import WhyOptions
@@ -116,8 +116,11 @@ class _Stages:
     @contextmanager
     def _optional(self) -> Iterator[None]:
         """The time for a stage that only ranks or adds findings. It may meet a query that it cannot read."""
-        with self._clock.optional(min(self.deadline.remaining() / 4, _MOST_SECONDS_FOR_FINDINGS)), suppress(InputError):
+        with self._clock.optional(self._seconds_for_findings()), suppress(InputError):
             yield
+
+    def _seconds_for_findings(self) -> float:
+        return min(self.deadline.remaining() / 4, _MOST_SECONDS_FOR_FINDINGS)
 
     def _survives_modifiers(self, question: Question) -> bool:
         """Whether a tuple that the pattern matches is also returned, which only running the query tells."""
@@ -136,8 +139,13 @@ class _Stages:
     def _of_missing(self, result: WhyResult, grounds: Grounds) -> WhyResult:
         self._gaps.clear()
         remarks: list[str] = []
-        with self._optional():
-            remarks += remarks_on_missing(grounds, self._stored)
+        with self._clock.optional(self._seconds_for_findings()):
+            try:
+                remarks += remarks_on_missing(grounds, self._stored)
+            except InputError as error:
+                # Any other is the store's refusal of a query that only adds a remark.
+                if isinstance(error, MisspeltAnswer):
+                    raise
         return replace(result, status="missing", cause=Cause("none", " ".join([*remarks, ASK_WHY_NOT])))
 
     def _of_answer(self, result: WhyResult, grounds: Grounds) -> WhyResult:

@@ -150,7 +150,7 @@ def test_a_question_that_runs_out_of_time_claims_nothing():
     ("query", "individual", "said"),
     [
         ("SELECT ?x { ?x a :User }", ":tom", "ask why-not"),
-        ("SELECT ?x { ?x a :User }", ":alicee", "occurs in neither the data nor the ontology. Did you mean `:alice`?"),
+        ("SELECT ?x { ?x a :User }", ":zed", "`:zed` occurs in neither the data nor the ontology."),
         ("SELECT ?x { ?x a :User } ORDER BY ?x LIMIT 1", ":bob", "LIMIT"),
         ("SELECT ?x { ?x a :User MINUS { ?x a :Barred } }", ":bob", "The store alone returns it"),
     ],
