@@ -109,7 +109,7 @@ class Suspicion:
         holders, link = compared.with_any(), _link_in_words(role)
         if holders.counted < _FEWEST_PEERS:
             return
-        if holders.have <= _RARE * holders.counted:
+        if holders.have <= _RARE * holders.counted and not self._has_other_holders(compared.group, role):
             value_of_signal = 1 - holders.rate / _RARE / 2 if holders.have else 1 - holders.rate
             yield RARE_LINK.of(value_of_signal, holders.in_words(f"has {link}", f"have {link}"))
         if holders.have < _FEWEST_PEERS:
@@ -121,6 +121,14 @@ class Suspicion:
                 (1 - many.rate) / (len(compared.own) - 1), f"{own} {many.in_words('has as many', 'have as many')}"
             )
         yield from _of_value(compared, link, value)
+
+    def _has_other_holders(self, group: PeerGroup | None, role: Role) -> bool:
+        """Whether several holders of such a link are in the group. Few people direct, but directors are people."""
+        if not (group and group.value):
+            return False
+        members = self._evidence.peers.sample(PeerGroup(role), group.role).with_value(group.value)
+        # One of them is the individual in question.
+        return members.have > _FEWEST_PEERS
 
     def _of_class(self, individual: Term, name: Term) -> Iterator[Measure]:
         peers, hierarchy = self._evidence.peers, self._evidence.hierarchy

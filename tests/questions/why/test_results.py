@@ -169,3 +169,11 @@ def test_bad_input_and_a_store_that_fails_are_errors():
         why_small("", "", "SELECT ?x { ?x :p }", ":a")
     with pytest.raises(StoreError):
         knowledge_base(PARTS, store=f"http://127.0.0.1:{free_port()}/query").why(PROLOGUE + IN_D, {"x": ":a"})
+
+
+@pytest.mark.parametrize(("director", "cause"), [(":p1", "none"), (":c1", "data")])
+def test_a_link_that_is_rare_in_a_class_is_odd_only_if_its_holders_are_of_another(director, cause):
+    people = " ".join(f":p{n} a :Person . :c{n} a :City ." for n in range(120))
+    films = " ".join(f":f{n} a :Film ; :director :p{n} ." for n in range(2, 7))
+    data = f"{people} {films} :f1 a :Film ; :director {director}"
+    assert why_small("", data, "SELECT ?x { ?x :director ?d }", ":f1").cause.kind == cause
