@@ -26,6 +26,7 @@ from sparql_abduct.logic.terms import Term
 from sparql_abduct.reasoner.evaluation.proofs import Derivation
 from sparql_abduct.reasoner.reasoner import Reasoner
 from sparql_abduct.results.findings import of_links, of_ontology, of_repairs, of_terms
+from sparql_abduct.results.layout import SHARE_RAN_OUT
 from sparql_abduct.results.model import Finding
 from sparql_abduct.runtime.deadline import Deadline, OutOfTime
 from sparql_abduct.sparql.conjunctive.solution_modifiers import can_drop_rows, dropping_clauses, selects_of
@@ -251,7 +252,7 @@ class Diagnosis:
         try:
             yield
         except OutOfTime:
-            self.warnings.append(f"{shortfall}: its share of the timeout ran out.")
+            self.warnings.append(f"{shortfall}: {SHARE_RAN_OUT}")
         except (AbductError, CutReply) as error:
             self.warnings.append(f"{shortfall}. {error}")
 

@@ -43,8 +43,8 @@ def changed_triples(fix: Fix, names: Names) -> Iterator[str]:
         yield from (f"{sign} {written(s)} {verb(p)} {written(o)}" for s, p, o in facts if p not in nested.get(s, ()))
     values = {*fix.values, *(placeholder for condition in fix.conditions for placeholder in condition.example)}
     for blank in blanks:
-        what = "a value" if blank in values else "an IRI"
-        yield f"{nicknames[blank]} stands for {what} that you choose."
+        what = "value" if blank in values else "IRI"
+        yield f"{nicknames[blank]} is a placeholder. Put the {what} that you know to be right in its place."
     for condition in fix.conditions:
         # "A value" says as much.
         if not re.fullmatch(r"isLiteral\(\?\w+\)", condition.expression):
@@ -76,5 +76,5 @@ def how_to_apply(fix: Fix, number: int) -> str:
     if fix.changes_triples:
         return f"To apply it, get its update with --format update --fix {number}, or result.to_update(fix={number})."
     if fix.kind == "reasoning":
-        return "To apply it, run the query with --reasoning, or reasoning=true."
+        return "To apply it, run `sparql-abduct query --reasoning`, or send reasoning=true with the query."
     return ""

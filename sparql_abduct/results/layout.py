@@ -19,15 +19,20 @@ from sparql_abduct.results.verdict import (
 
 MORE_ENTRIES = "There are more than"
 NOT_ALL_TRIED = "Not all additions of"
+SHARE_RAN_OUT = "its share of the timeout ran out."
 MAY_BE_INCOMPLETE = "This result may be incomplete"
 ADDED_FACTS = "Added facts would make the query's pattern match"
 BROADER_QUERIES = "These broader queries return it"
 
 _LEFT_OUT = "To list every fact that could be added, likely or not, use --no-findings or findings=false."
 _ONLY_A_GUESS = "No fix stands out. Fix 1 gives the row, so check whether it asks what you meant."
+_RAISE_TIMEOUT = "The search for one ran out of time, so ask again with a higher --timeout."
+_EVEN_ODDS = 0.5
+# How a warning and a gap say that imports were not read.
+_NO_FILE, _NOT_READ = "which none of the files provides", "whose axioms were not read"
 _WITHOUT_FIX = {
     "query": "Change that part of the query by hand, and ask again, since it may have more faults.",
-    "data": "If you know that the row should be there, add what is missing to the data.",
+    "data": "If you know that there should be such a row, add what is missing to the data.",
 }
 # With one of these, any fact that made the query match would put the query's slip into the data.
 _SLIPS = ("unknown-term", "other-namespace")
@@ -96,6 +101,8 @@ def layout_of(report: Report) -> Layout:
     layout = _led_by_fixes(report, frame) if is_judged(report) else _led_by_findings(report, frame)
     shows_additions = layout.explanations or any(each.fix.insert and each.prominence == "full" for each in layout.fixes)
     warnings = [each for each in report.warnings if shows_additions or not each.startswith(ADDED_FACTS)]
+    if any(_NOT_READ in gap.message for gap in layout.gaps):
+        warnings = [each for each in warnings if _NO_FILE not in each]
     return layout._replace(warnings=warnings)
 
 
@@ -148,9 +155,16 @@ def _next_step(report: Report, shown: Sequence[Prominence]) -> str:
     if any(gap.reason in ("timeout", "store") for gap in report.incomplete):
         return ""
     if "full" not in shown:
-        return _WITHOUT_FIX.get(report.cause.kind, "")
+        is_late = any(warning.endswith(SHARE_RAN_OUT) for warning in report.warnings)
+        return _RAISE_TIMEOUT if is_late else _WITHOUT_FIX.get(report.cause.kind, "")
     first = report.fixes[0]
-    return "Before you change the data, check what is true." if first.kind == "data" and first.confidence < SURE else ""
+    if first.kind == "query" and first.confidence < _EVEN_ODDS:
+        return "If no fix asks what you meant, the data may simply not have it."
+    if not first.changes_triples or first.confidence >= SURE:
+        return ""
+    queries = [at for at, fix in enumerate(report.fixes) if fix.kind == "query" and shown[at] == "full"]
+    otherwise = f"take fix {queries[0] + 1}" if queries else "change nothing"
+    return f"Apply a fix of the {first.kind} only if you know it to be true, and otherwise {otherwise}."
 
 
 def _is_opposed(entry: Explanation) -> bool:

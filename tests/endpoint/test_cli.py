@@ -137,7 +137,7 @@ def test_serve_prints_a_request_that_works_takes_updates_and_stops_cleanly():
 
 def test_the_id_that_the_text_gives_lists_a_family():
     query = "PREFIX : <http://example.org/> ASK { :drummer :playsIn [ :performsAt :summerSounds ] }"
-    family = re.search(r"3 explanations \(family (\w+)\)", run("why-not", "--example", "--query", query).stdout)[1]
+    family = re.search(r"To list them, use --family (\w+)", run("why-not", "--example", "--query", query).stdout)[1]
     members = run("why-not", "--example", "--query", query, "--family", family).stdout
     assert sorted(re.findall(r"\+ .* plays in (.*)", members)) == ["Brass Tacks", "Night Owls", "Paper Boats"]
 

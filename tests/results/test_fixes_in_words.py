@@ -14,8 +14,9 @@ BOOK, AUTOR, AUTHOR, INES, RUI = (f"<http://e/{name}>" for name in ("book", "aut
 RESPELL = Fix("data", "Respell it.", delete=((BOOK, AUTOR, INES),), insert=((BOOK, AUTHOR, INES),))
 ADD = Fix("data", "Name Rui.", insert=((BOOK, AUTHOR, RUI),))
 CORRECT = Fix("query", "Ask for autor.", query="SELECT * { ?b :autor ?p }", rows=RowChange(0, 1, 360))
-CHECK = "Before you change the data, check what is true."
-ADD_IT = "If you know that the row should be there, add what is missing to the data."
+CHECK = "Apply a fix of the data only if you know it to be true, and otherwise change nothing."
+MAY_LACK = "If no fix asks what you meant, the data may simply not have it."
+ADD_IT = "If you know that there should be such a row, add what is missing to the data."
 
 
 def text_of(kind, confidence, *weighed, **parts):
@@ -49,10 +50,10 @@ def test_a_sure_reply_is_the_cause_the_fix_and_how_to_apply_it():
             0.79,
             [(RESPELL, 0.5), (ADD, 0.29), (CORRECT, 0.1)],
             "probably in the data",
-            f"query: see fix 3. {CHECK}",
+            f"query: see fix 3. {CHECK.replace('change nothing', 'take fix 3')}",
         ),
-        ("query", 0.45, [(CORRECT, 0.45), (ADD, 0.3)], "may be in the query", "be in the data: see fix 2."),
-        ("data", 0.6, [(CORRECT, 0.4), (ADD, 0.3)], "probably in the data", "query: see fix 1."),
+        ("query", 0.45, [(CORRECT, 0.45), (ADD, 0.3)], "may be in the query", f"be in the data: see fix 2. {MAY_LACK}"),
+        ("data", 0.6, [(CORRECT, 0.4), (ADD, 0.3)], "probably in the data", f"query: see fix 1. {MAY_LACK}"),
         ("data", 0.99, [(ADD, 0.4), (RESPELL, 0.1)], "The cause is in the data", f"The runner-up is fix 2. {CHECK}"),
         ("data", 0.99, [(ADD, 0.19)] * 5, "The cause is in the data", f"The runner-up is fix 2. {CHECK}"),
         ("query", 0.7, [(CORRECT, 0.7)], "probably in the query", "or none may be needed."),
@@ -120,7 +121,8 @@ def test_a_value_still_to_choose_is_left_open():
     condition = Condition(f'?u0 > "3"^^<{XSD}integer>', {"_:u0": f'"4"^^<{XSD}integer>'})
     fix = Fix("data", "Give it one.", insert=((BOOK, AUTHOR, "_:u0"),), conditions=(condition,))
     text = text_of("data", 1, (fix, 0.9))
-    assert "  + :book :author ?X\n  ?X stands for a value that you choose.\n  The query needs ?X > 3.\n" in text
+    placeholder = "?X is a placeholder. Put the value that you know to be right in its place."
+    assert f"  + :book :author ?X\n  {placeholder}\n  The query needs ?X > 3.\n" in text
 
 
 def test_an_axiom_in_a_file_is_not_offered_as_an_update():

@@ -155,6 +155,14 @@ def test_the_cause_of_an_addition_is_what_is_lacking_and_not_a_less_likely_slip(
     assert cause_of(judged).message == "It has no link."
 
 
+def test_an_import_that_was_not_read_is_named_once(tmp_path):
+    (tmp_path / "ontology.ttl").write_text(f"{PREFIX} :o a owl:Ontology ; owl:imports <http://e/absent> .")
+    (tmp_path / "data.ttl").write_text(f"{PREFIX} :a a :Song .")
+    kb = KnowledgeBase([tmp_path / "ontology.ttl"], [tmp_path / "data.ttl"])
+    result = kb.why_not(f"{PREFIX} SELECT ?x {{ ?x a :Song }}", {"x": ":b"})
+    assert "<http://e/absent>" in result.warnings[0] and result.to_text().count("<http://e/absent>") == 1
+
+
 def test_several_faults_of_the_query_keep_their_iris(tmp_path):
     data = ':b <http://f/title> "T" ; <http://f/pages> 3 .'
     result = why_not(tmp_path, data, "?x :title ?t ; :pages ?n", ":b")

@@ -27,7 +27,7 @@ from sparql_abduct.reasoner.hierarchy import told_hierarchy
 from sparql_abduct.reasoner.schema.classification import RELATIONS
 from sparql_abduct.results.additions import addition_in_words
 from sparql_abduct.results.model import Fix
-from sparql_abduct.results.prose import quoted
+from sparql_abduct.results.prose import against, quoted
 from sparql_abduct.results.statements import fact_in_words
 
 # 1 where the query asks for an axiom that does not follow.
@@ -150,7 +150,8 @@ def _by_peers(want: Want, situation: Situation) -> Measure:
     more = comparison.with_more_than(number)
     as_many = comparison.share(lambda values: len(values) == number)
     what = f"{f'more than {number}' if number else 'a'} {quoted(want.role)} link{'s' * (number > 1)}"
-    reasons = filter(None, [more.in_words(f"has {what}", f"have {what}")])
+    words = more.in_words(f"has {what}", f"have {what}")
+    reasons = [words if more.have >= as_many.have else against(words)] * bool(words)
     return PEERS_HAVE_MORE.of(bounded_log_odds(more.have, as_many.have), *reasons)
 
 

@@ -124,6 +124,7 @@ def _of_repair(diagnosis: Diagnosis, repair: Repair, findings: Sequence[Finding]
     if repair.changes_tuple:
         return Candidate("query", sentence, measures, findings=tuple(findings))
     advice = of_repairs.in_turn(steps_of_advice(case, fixes), _MOST_ADVICE)
+    advice += f" {of_repairs.NEEDS_REASONING}" * repair.needs_reasoning
     fix = Fix("query", advice, query=repair.corrected.query.text, rows=_UNCOUNTED)
     return Candidate("query", sentence, measures, fix, tuple(findings))
 

@@ -102,7 +102,7 @@ def reversed_path(pattern: str) -> Finding:
 
 def other_link(kind: FindingKind, reason: str, name: str, stored: tuple[Triple, ...], *, is_turned: bool) -> Finding:
     way = ", the other way round" if is_turned else ""
-    return Finding(kind, f"{reason} The data uses {name} for this link{way}.", stored=stored)
+    return Finding(kind, f"{reason} The nearest link that the data has there is {name}{way}.", stored=stored)
 
 
 def longer_path(kind: FindingKind, reason: str, steps: int, path: str, stored: tuple[Triple, ...]) -> Finding:

@@ -25,9 +25,10 @@ def one_way_axiom(individual: str, class_name: str, axioms: tuple[str, ...], sto
 
 def open_world(classes: Sequence[str], axioms: tuple[str, ...]) -> Finding:
     message = (
-        f"The ontology's condition for {' or '.join(classes) or 'an answer'} is that some fact is absent (it says "
-        "“only”, “at most”, “exactly” or “not”). Reasoning never concludes that, since OWL allows for facts that "
-        "are not stored. State the class in the data, or test for the absence with FILTER NOT EXISTS."
+        f"Reasoning cannot show that anything is {' or '.join(f'a {name}' for name in classes) or 'an answer'}. The "
+        "definition requires that some fact is absent, and OWL never takes a fact to be false just because it is not "
+        "stored. If you know that it has the class, add that rdf:type triple to the data. Or write the condition into "
+        "the query, with FILTER NOT EXISTS."
     )
     return Finding("open-world", message, axioms=axioms)
 

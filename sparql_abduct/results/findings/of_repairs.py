@@ -6,9 +6,11 @@ from dataclasses import replace
 from sparql_abduct.results.model import Finding
 from sparql_abduct.results.prose import against
 
+NEEDS_REASONING = "The corrected query needs reasoning on."
+
 
 def with_corrected_query(finding: Finding, query: str, *, needs_reasoning: bool) -> Finding:
-    closing = " The corrected query needs reasoning on." if needs_reasoning else ""
+    closing = f" {NEEDS_REASONING}" if needs_reasoning else ""
     return replace(finding, message=f"{finding.message}{closing}", query=query)
 
 
@@ -48,7 +50,7 @@ EXCLUDES_NOTHING = against("The corrected condition excludes no row.")
 
 def has_rows(count: int, *, is_whole: bool) -> str:
     return against(
-        f"As it is written, the query's pattern has {'' if is_whole else 'over '}{count:,} matches, so it may be right."
+        f"Your own query already has {'' if is_whole else 'over '}{count:,} matches, so it may need no change."
     )
 
 
@@ -57,4 +59,7 @@ def cross_product(one: str, other: str) -> str:
 
 
 def name_left(name: str) -> str:
-    return against(f"The corrected query still has `{name}`, which occurs in neither the data nor the ontology.")
+    return against(
+        f"The corrected query still has `{name}` in one part. The data has no such name, so that part matches "
+        "nothing. Correct it by hand."
+    )

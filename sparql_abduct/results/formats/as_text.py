@@ -91,12 +91,12 @@ class _Text:
             yield query_heading(fix)
             yield from indented([fix.query.strip()])
         yield shown.rows
-        if self._report.answer and fix.kind == "query" and fix.rows and fix.rows.is_exact:
-            yield "The expected answer is among them."
+        if self._report.answer and fix.kind == "query":
+            yield "The expected answer is in its result."
         yield from self._evidence(shown.evidence)
         if entry := shown.explanation:
             if entry.choices and (entry.count or 0) > 1:
-                yield f"Other values would give the row too. To list them, use --family {id_of(entry)}."
+                yield f"Other facts would give the row too. To list them, use --family {id_of(entry)}."
             yield from self._workings(entry, sentences_of(entry, self._names, self._report.blank_nodes)[0])
 
     def _explanations(self, layout: Layout) -> Iterator[Iterable[str]]:

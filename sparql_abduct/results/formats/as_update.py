@@ -82,7 +82,7 @@ def _why_absent(report: Report, number: int) -> str:
         choice = "fix 1" if total == 1 else f"one from 1 to {total}"
         return f"There is no fix {number}: the result has {counted(total, 'fix')}. Choose {choice}."
     if report.status == "answer":
-        return f"There is no fix {number}: the tuple is an answer already, so there is nothing to apply."
+        return f"There is no fix {number}: the row is an answer already, so there is nothing to apply."
     mend = " To add the facts of an explanation, give rank in place of fix." * bool(report.explanations)
     if not report.cause:
         return f"There is no fix {number}: fixes come with findings. Ask again with findings on.{mend}"
@@ -97,7 +97,7 @@ def _why_no_update(report: Report, number: int) -> str:
         other = next((at for at, each in enumerate(report.fixes, 1) if each.has_update), None)
         return (
             f"Fix {number} changes the query and not the store, so it has no update."
-            " Run its corrected query, which the text shows and JSON has under fixes."
+            " Run its corrected query, which --format json has under fixes."
         ) + (f" If the query is as you meant it, fix {other} has one." if other else "")
     edits = [("delete", fix.delete), ("add", fix.insert)]
     steps = " and ".join(f"{verb} {{ {' '.join(_patterns(facts, {}))} }}" for verb, facts in edits if facts)

@@ -247,7 +247,7 @@ def test_a_correction_does_not_leave_the_expected_variable_unbound(kb):
 def test_an_axiom_that_runs_one_way(kb):
     (finding,) = ask(kb, "{ ?x a :Forger }", ":ines").findings
     assert (finding.kind, finding.query, len(finding.axioms)) == ("one-way-axiom", None, 2)
-    assert "EquivalentTo" in finding.message
+    assert "it takes owl:equivalentClass" in finding.message
     assert ask(kb, "{ ?x a :Forger }", ":otto").findings == ()
 
 

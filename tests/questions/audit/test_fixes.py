@@ -145,7 +145,9 @@ def test_members_share_their_requests():
 
 
 def test_one_with_no_class_is_likelier_to_lack_it_than_one_with_another_class():
-    data = each(3, ":s# a :Soup ; :cuisine :italian ; :minutes 1# ; :with :x") + each(2, ":c# a :Cake ; :cuisine :french")
+    data = each(3, ":s# a :Soup ; :cuisine :italian ; :minutes 1# ; :with :x") + each(
+        2, ":c# a :Cake ; :cuisine :french"
+    )
     odd = ":torta a :Cake ; :cuisine :italian . :broth :cuisine :italian ; :minutes 5 ; :with :bread"
     found = fixes(audited(knowledge_base(data + odd), "?x a :Soup ; :cuisine :italian"))
     assert found["broth"].confidence > found["torta"].confidence

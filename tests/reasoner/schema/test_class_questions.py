@@ -45,7 +45,7 @@ def test_a_subsumption_is_proved_by_axioms():
 def test_a_subsumption_that_fails_shows_the_part_that_is_not_met():
     result = ask(ONTOLOGY, "", ":Talk rdfs:subClassOf :Show")
     assert (result.status, result.complete, result.findings[0].kind) == ("unexplained", True, "missing-axiom")
-    assert "is known to be :Event, but is not known to be (:features some :Artist)" in result.findings[0].message
+    assert "is an :Event, but not that it has a “:features” link to an :Artist" in result.findings[0].message
 
 
 def test_a_class_expression_is_explained_by_facts():
