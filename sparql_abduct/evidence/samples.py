@@ -148,17 +148,19 @@ def _by_property(lookup: Lookup, *, in_named_graphs: bool) -> str:
     """
 
     def triples(value: str) -> str:
-        body, variables = _match(lookup, ("?s", "?p", value))
-        where = f"?g {{ GRAPH ?g {{ {body} }} }}" if in_named_graphs else f"{{ {body} }}"
-        return f"{{ SELECT {variables} {where} LIMIT {_SCANNED_A_TERM * len(lookup.subjects)} }}"
+        body = _match(lookup, ("?s", "?p", value))[0]
+        return f"GRAPH ?g {{ {body} }}" if in_named_graphs else body
 
     keys = "?g " * in_named_graphs + ("?s ?p" if lookup.subjects[1:] else "?p")
-    counts = (
-        f"{{ SELECT {keys} (SAMPLE(?value) AS ?one) (COUNT(*) AS ?all) {{ {triples('?value')} }} GROUP BY {keys} }}"
-    )
+    scanned = f"{{ SELECT {keys} ?value {{ {triples('?value')} }} LIMIT {_SCANNED_A_TERM * len(lookup.subjects)} }}"
     if is_entity(lookup.subjects[0]):
-        counts += f" FILTER({no_statement('?one')} && (!isLiteral(?one) || DATATYPE(?one) != <{STRING}>))"
-    few = f"{{ {counts} FILTER(?all <= {_FEW_VALUES}) }} {triples('?o')}"
+        # Virtuoso gives no DATATYPE for a text with a language tag, and fails on the LANG of a SAMPLE.
+        no_string = f'(!isLiteral(?value) || LANG(?value) != "" || DATATYPE(?value) != <{STRING}>)'
+        scanned += f" FILTER({no_statement('?value')} && {no_string})"
+    counts = f"{{ SELECT {keys} (SAMPLE(?value) AS ?one) (COUNT(*) AS ?all) {{ {scanned} }} GROUP BY {keys} }}"
+    # The OPTIONAL always matches, and fixes the order. Of two joined subqueries, Virtuoso runs one again for each row
+    # of the other.
+    few = f"{{ {counts} FILTER(?all <= {_FEW_VALUES}) }} OPTIONAL {{ {triples('?o')} }}"
     many = f"SELECT {keys} (?one AS ?o) (?all AS ?values) {{ {counts} FILTER(?all > {_FEW_VALUES}) }}"
     return f"{{ SELECT {keys} ?o ?values {{ {union([many, few])} }} LIMIT {lookup.limit} }}"
 
