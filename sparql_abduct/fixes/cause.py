@@ -9,6 +9,7 @@ from sparql_abduct.fixes.situation import Circumstances
 from sparql_abduct.results.model import Cause, CauseKind, Finding, Fix, Report
 
 MOST_FIXES = 5
+_EVEN_ODDS = 0.5
 LESS_LIKELY = "Less likely: "
 _HAS_ROWS = "Nothing is missing: the store returns a row for the query."
 NOT_FOUND = Cause("unknown", "The time ran out or the store failed before the cause was found.")
@@ -35,7 +36,13 @@ def cause_of(judged: Sequence[Judged]) -> Cause:
     kind, _ = max(totals, key=totals.__getitem__)
     there = [each for each in judged if each.candidate.cause == kind]
     # An addition has no sentence of its own. What is lacking goes with it, and a less likely fix's sentence does not.
-    accounts = [there[0].candidate, *sorted((each.candidate for each in there), key=lambda each: each.fix is not None)]
+    # Nor does that of a replacement that is likelier wrong than right, which would state a guess as a fact.
+    first, chance = there[0]
+    is_guess = kind == "data" and first.fix and first.fix.delete and chance < _EVEN_ODDS
+    accounts = [
+        *[first] * (not is_guess),
+        *sorted((each.candidate for each in there), key=lambda each: each.fix is not None),
+    ]
     sentence = next(candidate.sentence for candidate in accounts if candidate.sentence)
     return Cause(kind, sentence, round(sum(confidence for _, confidence in there), 3))
 

@@ -43,8 +43,9 @@ def _unmatched(known: Circumstances) -> str:
     """What fails, where that is not at one individual."""
     it = known.it
     if known.expected and (place := known.place) and place.individuals[1:]:
-        asked = f"not a {place.name}" if place.role == TYPE else links_in_words(0, place.role, _far_end(place))
-        return f"{it} leads to {_few(place.individuals)}, and each {'is' if place.role == TYPE else 'has'} {asked}."
+        link = links_in_words(1, place.role, _far_end(place)).replace("1", "a", 1)
+        asked = f"is a {place.name}" if place.role == TYPE else f"has {link}"
+        return f"{it} leads to {_few(place.individuals)}, and none of them {asked}."
     failed = [f"`{step.pattern}`" for step in known.trace if not step.matches]
     if not failed:
         return f"{it} lacks facts that the query asks for."
@@ -66,7 +67,7 @@ def _way(place: Break | None) -> Iterator[str]:
 
 
 def _lack(lack: Lack) -> str:
-    if lack.is_value_unclassified and not is_inverse(lack.role):
+    if lack.is_value_unclassified:
         return _unclassified_value(lack)
     sentence = _missing_class(lack) if lack.role == TYPE else _missing_link(lack)
     # That no peer is linked to the very same individual says nothing.
@@ -82,6 +83,8 @@ def _unclassified_value(lack: Lack) -> str:
     """Blue Warehouse's permit, Permit 17, is not recorded as an approved permit."""
     (value,) = lack.values
     fault = f"is a literal, not a {lack.name}" if is_literal(value) else f"is not recorded as a {lack.name}"
+    if is_inverse(lack.role):
+        return f"{value} {fault}. It is what links to {lack.individual} by {quoted(property_of(lack.role))}."
     as_link = f"{lack.individual} has a {quoted(lack.role)} link to {value}, which {fault}."
     return by_noun(lack.role, f"{lack.individual}'s {NOUN}, {value}, {fault}.", as_link)
 

@@ -31,7 +31,7 @@ _EVEN_ODDS = 0.5
 # How a warning and a gap say that imports were not read.
 _NO_FILE, _NOT_READ = "which none of the files provides", "whose axioms were not read"
 _WITHOUT_FIX = {
-    "query": "Change that part of the query by hand, and ask again, since it may have more faults.",
+    "query": "Correct what is named above, and ask again to see what else fails.",
     "data": "If you know that there should be such a row, add what is missing to the data.",
 }
 # With one of these, any fact that made the query match would put the query's slip into the data.
@@ -163,8 +163,8 @@ def _next_step(report: Report, shown: Sequence[Prominence]) -> str:
     if not first.changes_triples or first.confidence >= SURE:
         return ""
     queries = [at for at, fix in enumerate(report.fixes) if fix.kind == "query" and shown[at] == "full"]
-    otherwise = f"take fix {queries[0] + 1}" if queries else "change nothing"
-    return f"Apply a fix of the {first.kind} only if you know it to be true, and otherwise {otherwise}."
+    otherwise = f"take fix {queries[0] + 1} or do without the row" if queries else "the row is rightly missing"
+    return f"Check the {first.kind} against what you know: if it is wrong, apply the fix, and if not, {otherwise}."
 
 
 def _is_opposed(entry: Explanation) -> bool:
@@ -239,7 +239,7 @@ def _led_by_findings(report: Report, frame: Layout) -> Layout:
 
 
 def _adds_to_headline(finding: Finding, report: Report) -> bool:
-    is_said = report.cause and report.cause.message.endswith(finding.message)
+    is_said = report.cause and finding.message in report.cause.message
     return not is_said or bool(finding.query or finding.stored or finding.axioms)
 
 

@@ -83,6 +83,8 @@ def doubt_of(report: Report) -> str:
     runner_up = _runner_up(report)
     rival = report.fixes[runner_up - 1].kind if runner_up else report.cause.kind
     instead = f"{_INSTEAD[rival]}: see fix {runner_up}." if rival != report.cause.kind else ""
+    if _confidence_of_cause(report) >= SURE and not _has_only_guesses(report):
+        instead = ""
     if _has_only_guesses(report):
         return f"{_why_no_fix(report)} {instead}".strip()
     if instead:
@@ -139,8 +141,10 @@ def _why_no_fix(report: Report) -> str:
     found = f"No {'likely ' * bool(report.fixes)}fix was found"
     if _has_given_out(report):
         return f"{found} before the time ran out or the store failed."
+    if report.cause and report.cause.kind == "query":
+        return "No likely correction was found that gives the row by itself."
     # The cause itself says what to do where that is no change to check, such as loading an ontology.
-    is_advised = report.cause and report.cause.kind != "query" and _confidence_of_cause(report) >= SURE
+    is_advised = _confidence_of_cause(report) >= SURE
     return "" if is_advised else f"{found}."
 
 

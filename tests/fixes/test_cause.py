@@ -148,7 +148,7 @@ def test_the_trace_does_not_scan_the_store_for_a_match_that_the_summary_lacks():
 
 def test_a_match_that_ends_at_several_individuals_names_them(kb):
     message = kb.why_not(select("?x :hasPoint ?s . ?s :feeds :room_R1"), {"x": ":unit_R2"}).cause.message
-    assert message == "unit_R2 leads to flow_R2 and t15, and each has no “feeds” link to room_R1."
+    assert message == "unit_R2 leads to flow_R2 and t15, and none of them has a “feeds” link to room_R1."
 
 
 def test_what_is_stored_instead_may_run_the_other_way(kb):

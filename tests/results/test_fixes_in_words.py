@@ -14,7 +14,8 @@ BOOK, AUTOR, AUTHOR, INES, RUI = (f"<http://e/{name}>" for name in ("book", "aut
 RESPELL = Fix("data", "Respell it.", delete=((BOOK, AUTOR, INES),), insert=((BOOK, AUTHOR, INES),))
 ADD = Fix("data", "Name Rui.", insert=((BOOK, AUTHOR, RUI),))
 CORRECT = Fix("query", "Ask for autor.", query="SELECT * { ?b :autor ?p }", rows=RowChange(0, 1, 360))
-CHECK = "Apply a fix of the data only if you know it to be true, and otherwise change nothing."
+CHECK = "Check the data against what you know: if it is wrong, apply the fix, and if not, "
+UNAIDED = "the row is rightly missing."
 MAY_LACK = "If no fix asks what you meant, the data may simply not have it."
 ADD_IT = "If you know that there should be such a row, add what is missing to the data."
 
@@ -50,12 +51,18 @@ def test_a_sure_reply_is_the_cause_the_fix_and_how_to_apply_it():
             0.79,
             [(RESPELL, 0.5), (ADD, 0.29), (CORRECT, 0.1)],
             "probably in the data",
-            f"query: see fix 3. {CHECK.replace('change nothing', 'take fix 3')}",
+            f"query: see fix 3. {CHECK}take fix 3 or do without the row.",
         ),
         ("query", 0.45, [(CORRECT, 0.45), (ADD, 0.3)], "may be in the query", f"be in the data: see fix 2. {MAY_LACK}"),
         ("data", 0.6, [(CORRECT, 0.4), (ADD, 0.3)], "probably in the data", f"query: see fix 1. {MAY_LACK}"),
-        ("data", 0.99, [(ADD, 0.4), (RESPELL, 0.1)], "The cause is in the data", f"The runner-up is fix 2. {CHECK}"),
-        ("data", 0.99, [(ADD, 0.19)] * 5, "The cause is in the data", f"The runner-up is fix 2. {CHECK}"),
+        (
+            "data",
+            0.99,
+            [(ADD, 0.4), (RESPELL, 0.1)],
+            "The cause is in the data",
+            f"The runner-up is fix 2. {CHECK}{UNAIDED}",
+        ),
+        ("data", 0.99, [(ADD, 0.19)] * 5, "The cause is in the data", f"The runner-up is fix 2. {CHECK}{UNAIDED}"),
         ("query", 0.7, [(CORRECT, 0.7)], "probably in the query", "or none may be needed."),
         ("data", 0.95, [], "The data lacks what the query asks for", f"with nothing to fix. {ADD_IT}"),
         (
@@ -65,9 +72,10 @@ def test_a_sure_reply_is_the_cause_the_fix_and_how_to_apply_it():
             "The data lacks what the query asks for",
             f"with nothing to fix. {ADD_IT}",
         ),
+        ("query", 0.9, [(CORRECT, 0.7), (ADD, 0.05)], "The cause is in the query", "The runner-up is fix 2."),
         ("ontology", 0.9, [], "The cause is in the ontology", ""),
         ("query", 0.9, [(CORRECT, 0.1)], "The cause is in the query", "so check whether it asks what you meant."),
-        ("query", 0.9, [], "The cause is in the query", "and ask again, since it may have more faults."),
+        ("query", 0.9, [], "The cause is in the query", "and ask again to see what else fails."),
     ],
 )
 def test_the_words_show_the_doubt_and_name_the_runner_up(kind, confidence, fixes, heading, doubt):

@@ -163,6 +163,13 @@ def test_an_import_that_was_not_read_is_named_once(tmp_path):
     assert "<http://e/absent>" in result.warnings[0] and result.to_text().count("<http://e/absent>") == 1
 
 
+def test_a_replacement_that_is_a_guess_is_not_stated_as_the_cause():
+    replacing = Fix("data", "Change it.", delete=(triple("austria a Country"),))
+    accounts = [("Austria is no event.", replacing, 0.3), ("Tyrol has no event.", None, 0.2)]
+    judged = [Judged(Candidate("data", sentence, (), fix), confidence) for sentence, fix, confidence in accounts]
+    assert cause_of(judged).message == "Tyrol has no event."
+
+
 def test_several_faults_of_the_query_keep_their_iris(tmp_path):
     data = ':b <http://f/title> "T" ; <http://f/pages> 3 .'
     result = why_not(tmp_path, data, "?x :title ?t ; :pages ?n", ":b")

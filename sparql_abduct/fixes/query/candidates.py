@@ -87,14 +87,22 @@ def _of_faults(diagnosis: Diagnosis, findings: Sequence[Finding]) -> Iterator[Ca
             yield Candidate("query", each.message, (CORRECTED.of(),), fix, (each,))
     faults = [each for each in findings if not each.query and each.kind not in _OF_OTHERS]
     if evident := tuple(each for each in faults if each not in diagnosis.inconclusive):
-        yield Candidate("query", evident[0].message, (UNCORRECTED.of(),), findings=evident)
+        yield Candidate("query", _of_all(evident, diagnosis), (UNCORRECTED.of(),), findings=evident)
     elif slips := _slips_beside_loosening(diagnosis.repairs):
-        yield Candidate("query", slips[0].finding.message, (UNCORRECTED.of(),))
+        yield Candidate("query", _of_all([each.finding for each in slips], diagnosis), (UNCORRECTED.of(),))
     elif diagnosis.unknown_names:
         sentence = of_terms.absence(diagnosis.case.name(diagnosis.unknown_names[0]))
         yield Candidate("query", sentence, (UNKNOWN_NAME_NEEDED.of(),), findings=tuple(faults))
     elif misfit := next((fix for each in diagnosis.repairs for fix in each.fixes if MISFIT.of() in fix.measures), None):
         yield Candidate("query", misfit.finding.message, (LINK_UNHEARD_OF.of(),))
+
+
+def _of_all(findings: Sequence[Finding], diagnosis: Diagnosis) -> str:
+    """The sentences of the first few faults, and then the unknown names that those do not mention."""
+    sentence = " ".join(islice(dict.fromkeys(each.message for each in findings), _MOST_ADVICE))
+    mentioned = {word.strip("`.,") for word in sentence.split()}
+    names = [name for name in map(diagnosis.case.name, diagnosis.unknown_names) if name not in mentioned]
+    return f"{sentence} {of_terms.further_absences(names)}" if names else sentence
 
 
 def _slips_beside_loosening(repairs: Sequence[Repair]) -> list[QueryFix]:

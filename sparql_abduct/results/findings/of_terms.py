@@ -6,10 +6,15 @@ from dataclasses import replace
 from sparql_abduct.logic.terms import Triple
 from sparql_abduct.results.findings.kinds import FindingKind
 from sparql_abduct.results.model import Finding
+from sparql_abduct.results.prose import listed
 
 
 def absence(term: str) -> str:
     return f"{term} occurs in neither the data nor the ontology."
+
+
+def further_absences(terms: Sequence[str]) -> str:
+    return f"The data and the ontology also lack {listed(terms)}."
 
 
 def unknown_term(term: str) -> Finding:

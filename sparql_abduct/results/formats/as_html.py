@@ -71,7 +71,7 @@ def _trace(steps: Sequence[TraceStep], sentences: Sentences) -> str:
 
 
 def _finding(finding: Finding, headline: str) -> str:
-    message = "" if headline.endswith(finding.message) else f"<p>{escape(finding.message)}</p>"
+    message = "" if finding.message in headline else f"<p>{escape(finding.message)}</p>"
     return message + (f"<p>This query returns it:</p><pre>{escape(finding.query)}</pre>" if finding.query else "")
 
 

@@ -164,7 +164,7 @@ class _Text:
 
     def _finding(self, finding: Finding) -> Iterator[str]:
         sentences, cause = self._sentences(finding.candidate), self._report.cause
-        is_said = cause and cause.message.endswith(finding.message)
+        is_said = cause and finding.message in cause.message
         if finding.kind == "needs-reasoning" and cause and cause.kind == "reasoning":
             is_said = True
         if not is_said:
