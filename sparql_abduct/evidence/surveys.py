@@ -49,13 +49,8 @@ _MOST_CLASSES_KEPT = 16
 
 # Ways in which one or two links may join ?x and ?y, by the directions of their steps. These steps are read from their
 # subjects, since an individual has few links of its own and may have millions that point to it.
-_ROUTES = {
-    ">": "?x ?z ?y",
-    "<": "?y ?z ?x",
-    ">>": "?x ?z ?m . ?m ?w ?y",
-    "><": "?x ?z ?m . ?y ?w ?m",
-    "<<": "?y ?w ?m . ?m ?z ?x",
-}
+_ONE_STEP = {">": "?x ?z ?y", "<": "?y ?z ?x"}
+_TWO_STEPS = {">>": ("?x ?z ?m", "?m ?w ?y"), "><": ("?x ?z ?m", "?y ?w ?m"), "<<": ("?y ?w ?m", "?m ?z ?x")}
 
 # ?z is the number of members that the class ?x has among the store's first.
 FIRST_CLASSES = Survey(f"SELECT ?x (COUNT(*) AS ?z) {{ SELECT ?x {{ ?y a ?x }} LIMIT {MOST_SEARCHED} }} GROUP BY ?x")
@@ -351,7 +346,12 @@ def mention(term: Term) -> Survey:
 def routes(pairs: Sequence[tuple[Term, Term]]) -> dict[str, Survey]:
     """The properties ?z and ?w of each route between ?x and ?y, for these pairs. `path_in` reads a row."""
     given = values_clause("(?x ?y)", (f"({one} {other})" for one, other in pairs))
-    patterns = {route: f"{given} {steps}" for route, steps in _ROUTES.items()}
+    patterns = {route: f"{given} {step}" for route, step in _ONE_STEP.items()}
+    # Without the subquery, Virtuoso may start from all the links that point to a hub.
+    patterns |= {
+        route: f"{{ SELECT * {{ {given} {start} }} LIMIT {MOST_COUNTED * len(pairs)} }} {end}"
+        for route, (start, end) in _TWO_STEPS.items()
+    }
     patterns["<>"] = union(
         f"{{ SELECT ?m ?z {{ ?m ?z {one} }} LIMIT {MOST_REACHED} }} ?m ?w {other} BIND({one} AS ?x) BIND({other} AS ?y)"
         for one, other in pairs
