@@ -52,8 +52,8 @@ def knows_fix(case: Case, cause: str) -> bool:
 class Examiner:
     """Tells whether a fix is the one that a case needs. It runs each query once."""
 
-    def __init__(self, kb: KnowledgeBase, case: Case) -> None:
-        self._kb, self._case = kb, case
+    def __init__(self, kb: KnowledgeBase, case: Case, seconds_for_rows: float = _SECONDS_FOR_ROWS) -> None:
+        self._kb, self._case, self._seconds_for_rows = kb, case, seconds_for_rows
         self._rows: dict[tuple[str, bool], Rows | None] = {}
 
     def is_needed(self, fix: Fix) -> bool:
@@ -76,7 +76,7 @@ class Examiner:
     def _rows_of(self, query: str, reasoning: bool) -> Rows | None:
         if (query, reasoning) not in self._rows:
             try:
-                result = self._kb.query(query, reasoning=reasoning, timeout=_SECONDS_FOR_ROWS)
+                result = self._kb.query(query, reasoning=reasoning, timeout=self._seconds_for_rows)
                 is_graph = result.type == "CONSTRUCT"
                 rows = {tuple(row if is_graph else map(row.get, self._case.compare)) for row in result}
             except AbductError:

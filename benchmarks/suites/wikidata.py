@@ -6,6 +6,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from statistics import median
 from typing import NamedTuple
 from unittest import mock
@@ -14,7 +15,7 @@ import rdflib
 
 from benchmarks.datasets import oxigraph_store, virtuoso_store, wikidata_file
 from benchmarks.faults.cases import Case
-from benchmarks.faults.marking import Mark
+from benchmarks.faults.marking import Examiner, Mark
 from benchmarks.faults.shared_sets import wikidata_cases
 from benchmarks.faults.shares import Shares
 from benchmarks.faults.trials import trial
@@ -31,7 +32,9 @@ from sparql_abduct.runtime.deadline import Deadline
 from sparql_abduct.store.connection import Connection, Request, Response
 
 _DELAY_SECONDS = 0.08
-_COMMAND_RUNS = 5
+_COMMAND_RUNS = 3
+# Some corrected queries take seconds on this data, and one that runs out of time is marked wrong.
+_SECONDS_FOR_ROWS = 30
 _EXAMPLE = "--example", "--answer", "c=:harbourJazzNight"
 _EXAMPLE_QUERY = "PREFIX : <http://example.org/> SELECT ?c { ?c a :BookableConcert }"
 
@@ -48,13 +51,17 @@ class Cost(NamedTuple):
 def run(_bench: Bench) -> Iterator[Figure]:
     cases, data = wikidata_cases(), wikidata_file()
     with oxigraph(oxigraph_store(data)) as url:
+        # This pass warms the store for the two that are compared, each of which has a new process.
+        delayed = costs(url, cases, delay=_DELAY_SECONDS)
         plain, megabytes = in_new_process(_costs_and_memory, url, cases)
+        empty = in_new_process(_median_without_axioms, url, cases)
         yield from figures(plain, "Oxigraph")
         yield Figure("Peak memory, Oxigraph", megabytes, "MB", at_most=300, note="with the download of the axioms")
-        ratio = _median_seconds(plain) / _median_seconds(costs(url, cases, has_axioms=False))
-        yield Figure("Median time over that with an empty ontology", ratio, "times", at_most=2)
+        full = _median_seconds(plain)
+        note = f"{full:.2f} s over {empty:.2f} s"
+        yield Figure("Median time over that with an empty ontology", full / empty, "times", at_most=2, note=note)
         yield _second_run(url, cases[0])
-        yield from figures(costs(url, cases, delay=_DELAY_SECONDS), f"{1000 * _DELAY_SECONDS:.0f} ms more a request")
+        yield from figures(delayed, f"{1000 * _DELAY_SECONDS:.0f} ms more a request")
     with virtuoso(virtuoso_store(data)) as url:
         other = costs(url, cases)
     yield from figures(other, "Virtuoso", has_target=False)
@@ -75,15 +82,15 @@ def figures(found: Sequence[Cost], where: str, *, has_target: bool = True) -> It
     yield Figure(f"Median time, {where}", _median_seconds(found), "s", note=f"the slowest took {slowest:.1f} s")
 
 
-def costs(url: str, cases: Sequence[Case], *, has_axioms: bool = True, delay: float = 0) -> list[Cost]:
-    """Asks each case once, under the store's own axioms or none. Each request waits for `delay` seconds first."""
-    kb = KnowledgeBase([] if has_axioms else [rdflib.Graph()], store=url, summary_max_age=0)
+def costs(url: str, cases: Sequence[Case], *, delay: float = 0) -> list[Cost]:
+    """Asks each case once, under the store's own axioms. Each request waits for `delay` seconds first."""
+    kb = KnowledgeBase(store=url, summary_max_age=0)
     kb.await_axioms(120)
     found = []
     with warnings.catch_warnings(action="ignore"), _delayed(delay):
         for case in cases:
             with recorded_requests() as requests:
-                done = trial("wikidata", case, kb)
+                done = trial("wikidata", case, kb, Examiner(kb, case, _SECONDS_FOR_ROWS))
             # The later ones are the marking's.
             own = requests[: done.reply.stats["store_requests"]] if isinstance(done.reply, Result) else requests
             found.append(Cost(done.mark, done.seconds, [len(request.form) for request in own]))
@@ -92,6 +99,14 @@ def costs(url: str, cases: Sequence[Case], *, has_axioms: bool = True, delay: fl
 
 def _costs_and_memory(url: str, cases: Sequence[Case]) -> tuple[list[Cost], float]:
     return costs(url, cases), peak_megabytes()
+
+
+def _median_without_axioms(url: str, cases: Sequence[Case]) -> float:
+    """The median time under an empty ontology. Marking is slow, and is left out."""
+    kb = KnowledgeBase([rdflib.Graph()], store=url, summary_max_age=0)
+    kb.await_axioms(120)
+    with warnings.catch_warnings(action="ignore"):
+        return median(timed(partial(case.ask, kb))[0] for case in cases)
 
 
 @contextmanager
