@@ -303,7 +303,8 @@ def walk(part: Part) -> Iterator[Part]:
     while stack:
         part = stack.pop()
         yield part
-        stack += reversed(children(part))
+        if type(part) is not Node:
+            stack += reversed(children(part))
 
 
 def variables_of(part: Part) -> list[str]:
