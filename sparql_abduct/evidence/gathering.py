@@ -6,7 +6,7 @@
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import chain, islice
 from typing import TypeVar
@@ -46,7 +46,9 @@ _FEW_LINKS = 8
 class Gatherer:
     """The collector of `counts`. It works round by round, so that what came before a failure or a timeout is kept."""
 
-    def __init__(self, evidence: Evidence) -> None:
+    def __init__(self, evidence: Evidence, read_ahead: Callable[[], None] | None = None) -> None:
+        """`read_ahead` notes what a later stage will read, so that it travels with the request for the clues."""
+        self._read_ahead = read_ahead
         self.counts = Counts()
         self._evidence = evidence
         self._surveyor = evidence.surveyor
@@ -150,7 +152,13 @@ class Gatherer:
                 for end, candidates in ends.items()
             ]
 
-        follow_clues(self._surveyor.awaiting(trails), self._surveyor)
+        found = self._surveyor.awaiting(trails)
+        if found and self._read_ahead:
+            self._read_ahead()
+            for survey in chain.from_iterable(trail.general for trail in found):
+                self._surveyor.read(survey, is_general=True)
+            self._evidence.neighbourhood.fetch()
+        follow_clues(found, self._surveyor)
 
     def _linked(self, end: End) -> Mapping[Term, TypedValues]:
         """The peers with their values. Where few have one, also whoever has the role."""

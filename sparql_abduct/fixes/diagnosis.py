@@ -1,7 +1,7 @@
 """The diagnosis of one question: the search for a repair of the query, and the findings that come of it."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -74,6 +74,13 @@ class Diagnosis:
         """Notes what the search for repairs will read first, so that it can travel with another request."""
         self._adopt_modules()
         list(Expansion(self._reasoner, self._context).starts())
+
+    def read_ahead(self) -> None:
+        """Notes what the search will read next, now that its first reads have their replies."""
+        checker = RepairChecker(self._context, self._checker, self._nearest_match, is_matched=False)
+        # The search itself will meet the same error, and report it.
+        with suppress(AbductError):
+            self._search(self._context, checker).read_ahead()
 
     def run(self, holds: bool | None) -> None:
         """Looks for the faults. `holds` says whether the tuple follows, or is None if there was no time to tell."""

@@ -23,6 +23,7 @@ MOST_REPAIRS = 4
 
 _MOST_STEPS, _MOST_REQUESTS, _MOST_CANDIDATES = 800, 60, 30
 _STEPS_FOR_RIVALS, _STEPS_FOR_SIDE_PART = 120, 120
+_STEPS_AHEAD = 30
 # A reading that costs this much more than the best one is no rival.
 _MARGIN = 1.0
 # Steps within this much of one that waits for the store are taken first, so that they share its request.
@@ -103,6 +104,14 @@ class RepairSearch:
                 self._check(entry.match)
                 if len(readings_among(self.repairs)) == MOST_READINGS:
                     return
+
+    def read_ahead(self) -> None:
+        """Takes the steps that need no request, and so notes what the first one will ask for."""
+        heappush(self._queue, _Entry(0, next(self._order), None, self.expansion.starts))
+        for _ in range(_STEPS_AHEAD):
+            if not self._queue or self._is_time_to_fetch() or not (step := self._queue[0].step):
+                return
+            self._take(heappop(self._queue), step)
 
     def _fetch(self) -> None:
         """Sends the request that steps are waiting for, and queues them again. Past the limit, they are given up."""

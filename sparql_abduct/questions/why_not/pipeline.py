@@ -6,7 +6,7 @@ one loses only the rest when it is stopped, since `some += stage()` keeps those 
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -76,7 +76,9 @@ def why_not(reasoner: Reasoner, question: Question, megabytes: float = DEFAULT_M
         with clock.weighing():
             diagnosis.prepare()
 
-    page = _list_entries(inquiry, evidence, clock)
+    # With no summary no sample is at hand, and a request costs more than taking the first steps twice.
+    reads_ahead = options.findings and inquiry.is_finished and not inquiry.summary
+    page = _list_entries(inquiry, evidence, clock, diagnosis.read_ahead if reads_ahead else None)
     result = _prove(_bare_result(inquiry, page), inquiry, prover, clock)
 
     idle: list[Omission] = []
@@ -146,10 +148,10 @@ class _Page(NamedTuple):
     ranking: Ranking | None
 
 
-def _list_entries(inquiry: Inquiry, evidence: Evidence, clock: Clock) -> _Page:
+def _list_entries(inquiry: Inquiry, evidence: Evidence, clock: Clock, read_ahead: Callable[[], None] | None) -> _Page:
     """Lists what the search found, by likelihood or by size."""
     options = inquiry.question.options
-    ranking = Ranking(inquiry, evidence) if options.order == "likely" and inquiry.batches else None
+    ranking = Ranking(inquiry, evidence, read_ahead) if options.order == "likely" and inquiry.batches else None
     if ranking:
         with clock.weighing():
             ranking.weigh(may_probe=inquiry.may_probe)

@@ -5,7 +5,7 @@ search in order of size reaches late. Each further batch that a larger limit bri
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -58,12 +58,12 @@ class _Found(NamedTuple):
 class Ranking:
     """One inquiry's explanations, likeliest first. Where no sample could be read, priors decide the order."""
 
-    def __init__(self, inquiry: Inquiry, evidence: Evidence) -> None:
+    def __init__(self, inquiry: Inquiry, evidence: Evidence, read_ahead: Callable[[], None] | None = None) -> None:
         self._inquiry = inquiry
         self._options = inquiry.question.options
         self._is_grouped = lists_families(self._options)
         self._evidence = evidence
-        self._gatherer = Gatherer(evidence)
+        self._gatherer = Gatherer(evidence, read_ahead)
         self._counts = self._gatherer.counts
         self._spelling = replace(inquiry.quota.spelling, counts=self._counts)
         self._pool, self._later = _split(inquiry)
@@ -85,11 +85,11 @@ class Ranking:
                 if size > smallest and not self._probed:
                     self._probed += abducer.probe.with_new_individuals(size)
         with suppress(StoreError, CutReply):
-            self._gatherer.count([*found, *self._probed])
             # The trace will most likely want these.
             own = filter(can_be_named, self._inquiry.question.answer.values()) if options.findings else ()
             for each in own:
                 self._evidence.surveyor.read(first_links(each, outward=True))
+            self._gatherer.count([*found, *self._probed])
             self._gatherer.gather([each.shown for each in self._first_tier()], are_whole=self._pool[0].is_whole)
             self._is_sampled = True
         if may_probe and not self._pool[0].is_whole and (leads := self._leads()):
