@@ -6,6 +6,7 @@ import pytest
 
 from sparql_abduct import KnowledgeBase
 from sparql_abduct.errors import InputError
+from sparql_abduct.fixes.diagnosis import Diagnosis
 
 SITE = "http://wiki.example"
 NAMESPACES = {
@@ -127,6 +128,17 @@ def test_a_lost_direct_link_is_told_by_labels_with_peers_of_its_class(wiki) -> N
     reasons = " ".join(fix.reasons)
     assert all(words in reasons for words in ("Bob has no place of birth", "31 humans", "best rank"))
     assert "Q11-" not in result.to_text()
+
+
+def test_reading_ahead_saves_requests_and_changes_no_fix(tmp_path, monkeypatch) -> None:
+    kb = opened(tmp_path, wikibase())
+    questions = [("?x wdt:P1 wd:Q1 ; wdt:P4 wd:Q7", "wd:Q10"), ("?x wdt:P3 wd:Q8", "wd:Q10")]
+    ask(kb, *questions[0])
+    ahead = [ask(kb, *each) for each in questions]
+    monkeypatch.setattr(Diagnosis, "read_ahead", lambda _: None)
+    plain = [ask(kb, *each) for each in questions]
+    assert [each.fixes for each in ahead] == [each.fixes for each in plain]
+    assert sum(each.stats["store_requests"] for each in ahead) < sum(each.stats["store_requests"] for each in plain)
 
 
 def test_half_of_a_symmetric_link_is_added_and_not_turned(wiki) -> None:
