@@ -22,16 +22,18 @@ _FEW_LINES = 20
 _FEW_SHARE = 0.1
 _LONGEST_TOKEN = LONGEST_TERM_MEGABYTES << 20
 _STANDARD = "|".join(STANDARD_PREFIXES)
-_IRI_PART = r"(?:[A-Za-z0-9\-._~:/?@!$&'()*+,;=]++|%[0-9A-Fa-f]{2})*+"
+# Before Python 3.11.5, a possessive group keeps the position of a failed last try, unless it ends in `|(?!)`.
+_IRI_PART = r"(?:[A-Za-z0-9\-._~:/?@!$&'()*+,;=]++|%[0-9A-Fa-f]{2}|(?!))*+"
 _STRING = (
-    r'''"""(?:"{0,2}(?:[^"\\]++|\\.))*+"""|"(?!"")(?:[^"\\\n]++|\\.)*+"|'''
-    r"""'''(?:'{0,2}(?:[^'\\]++|\\.))*+'''|'(?!'')(?:[^'\\\n]++|\\.)*+'"""
+    r'''"""(?:"{0,2}(?:[^"\\]++|\\.)|(?!))*+"""|"(?!"")(?:[^"\\\n]++|\\.)*+"|'''
+    r"""'''(?:'{0,2}(?:[^'\\]++|\\.)|(?!))*+'''|'(?!'')(?:[^'\\\n]++|\\.)*+'"""
 )
 # Passes over all that is plainly sound, and stops at the next token that may not be.
 _SUSPECT = re.compile(
     rf"""(?:[\s.;,^]++ | <{_IRI_PART}(?:\#{_IRI_PART})?> | << | {_STRING} | \#[^\n]*+
         | @(?!prefix\s)[A-Za-z0-9\-]*+(?!_)
         | (?!(?:{_STANDARD}):|(?i:prefix)\s)(?:[\w:%\-]|\\.)(?:[\w:%.\-]++|\\.)*+
+        | (?!)
     )*+(?:
         (?P<iri><[^<>\n]*>)
       | (?P<tag>@[A-Za-z0-9\-]+_[\w\-]*)

@@ -29,9 +29,9 @@ _XML_ELEMENT = re.compile(r"<[^\W\d]")
 _JSON = re.compile(r"""(?:\[\s*)?\{\s*"|\[\s*(?:\{\s*\}\s*)?\]\s*$|\{\s*\}\s*$""")
 _FUNCTIONAL = re.compile(r"(?:Prefix|Ontology)\s*\(")
 _MANCHESTER = re.compile(r"(?:Prefix|Ontology):(?:\s|<|$)")
-# Any lines of a header, and then the usual tag or the first stanza.
+# Any lines of a header, and then the usual tag or the first stanza. mending.py says why `(?!)` is there.
 _OBO = re.compile(
-    r"(?:\s++|!.*+|(?!format-version:)[\w-]++:.*+)*+(?:format-version:|\[(?:Term|Typedef|Instance)\]\s+\w+:)"
+    r"(?:\s++|!.*+|(?!format-version:)[\w-]++:.*+|(?!))*+(?:format-version:|\[(?:Term|Typedef|Instance)\]\s+\w+:)"
 )
 _TRIPLE_LINE = re.compile(r"^[ \t]*(?:<[^<>\n]+>|_:\S+)\s*<[^<>\n]+>.*\.\s*$", re.MULTILINE)
 _DIRECTIVE = re.compile(r"^\s*@?(?:prefix|base)\s", re.MULTILINE | re.IGNORECASE)

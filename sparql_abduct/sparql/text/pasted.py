@@ -21,7 +21,7 @@ _SURROGATE = re.compile(r"[\ud800-\udfff]")
 # A word processor may have curled only one quote of a pair. An apostrophe within a word ends nothing.
 _QUOTED = re.compile(
     r'[\u201c-\u201f"]((?:[^\u201c-\u201f"\\\n]|\\.)*+)[\u201c-\u201f"]'
-    r"|[\u2018-\u201b']((?:[^\u2018-\u201b'\\\n]|\\.|(?<=\w)[\u2019'](?=\w))*+)[\u2018-\u201b']"
+    r"|[\u2018-\u201b']((?:[^\u2018-\u201b'\\\n]|\\.|(?<=\w)[\u2019'](?=\w)|(?!))*+)[\u2018-\u201b']"
     r"|\u00ab\s?([^\u00bb\n]*?)\s?\u00bb"
 )
 

@@ -11,7 +11,8 @@ MAX_NESTING = 40
 
 _LETTER = r"\w\u00b7\u0300-\u036f\u203f\u2040"
 _ESCAPE = r"%[0-9A-Fa-f]{2}|\\[_~.\-!$&'()*+,;=/?\#@%]"
-_LOCAL = rf"(?:[\w:]|{_ESCAPE})(?:\.*+(?:[{_LETTER}:\-]++|{_ESCAPE}))*+"
+# files/mending.py says why a possessive group ends in `|(?!)`.
+_LOCAL = rf"(?:[\w:]|{_ESCAPE})(?:\.*+(?:[{_LETTER}:\-]++|{_ESCAPE})|(?!))*+"
 _TOKEN = re.compile(
     rf"""(?:[\ \t\r\n\ufeff]++|\#[^\r\n]*+)*+(?:
       (?P<variable>[?$]\w[{_LETTER}]*)
