@@ -69,7 +69,8 @@ def imported_modules():
 def test_the_declared_dependencies_are_the_imported_ones():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    declared = {Requirement(line).name for line in project["dependencies"] + extras["owl"] + extras["pandas"]}
+    optional = [line for extra in ("owl", "pandas", "mcp", "aws") for line in extras[extra]]
+    declared = {Requirement(line).name for line in project["dependencies"] + optional}
     # zstd is in the standard library from Python 3.14, and a backport before.
     providers = packages_distributions() | {"compression": ["backports.zstd"], "backports": ["backports.zstd"]}
     imported = {providers[module][0] for module in set(imported_modules()) - PACKAGES - sys.stdlib_module_names}

@@ -52,11 +52,13 @@ def test_a_thing_has_one_name_and_a_row_is_missing_or_there_but_never_both(visit
     expect(page.locator("tr.missing")).to_have_count(0)
 
     Mouse(page).run(ALBUMS.replace("OPTIONAL", "FILTER(?sold > 50 && ?a != :Abbey_Road) OPTIONAL"))
-    editor(page).get_by_text(":Abbey_Road").hover()
-    expect(page.get_by_role("tooltip")).to_have_text("Abbey Road")
     expect(verdict(page).locator(".no")).to_be_visible()
     expect(page.locator("tr.missing").get_by_role("link")).to_have_text("Abbey Road")
     expect(page.locator("tr.found")).to_have_count(0)
+    # Only once all has come, since the editor drops a tip that is on its way when the page moves.
+    expect(page.get_by_role("heading", name="No near misses")).to_be_visible()
+    editor(page).get_by_text(":Abbey_Road").hover()
+    expect(page.get_by_role("tooltip")).to_have_text("Abbey Road")
 
 
 def test_rows_are_sorted_by_name_or_value_filtered_and_downloaded_as_listed(visit):

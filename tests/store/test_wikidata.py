@@ -54,7 +54,7 @@ def test_each_endpoint_lacks_the_others_part():
 def test_an_item_of_the_other_endpoint_is_not_said_to_lack_facts(main, scholarly):
     result = main.why_not(WORKS, {"work": "wd:Q9"})
     assert (result.cause.kind, result.fixes, len(scholarly.requests)) == ("query", (), 1)
-    assert "Q9 are there. Ask https://query-scholarly.wikidata.org/sparql" in result.to_text()
+    assert "of wd:Q9 are there. Ask https://query-scholarly.wikidata.org/sparql" in result.to_text()
 
 
 @pytest.mark.parametrize(("item", "is_down"), [("wd:Q3", False), ("wd:Q8", False), ("wd:Q9", True)])

@@ -28,7 +28,8 @@ def with_other_part(result: Result, situation: Situation, clock: Clock) -> Resul
     split = f"Wikidata keeps {part.content} at another endpoint"
     mend = f"Ask {part.url}, or put the patterns about them in `SERVICE {shorten(part.service, WIKIDATA_PREFIXES)}`."
     if elsewhere:
-        cause = Cause("query", f"{split}, and the statements of {listed(elsewhere)} are there. {mend}", 1)
+        items = listed([shorten(item, WIKIDATA_PREFIXES) for item in elsewhere])
+        cause = Cause("query", f"{split}, and the statements of {items} are there. {mend}", 1)
         return replace(result, cause=cause, fixes=(), findings=())
     if result.cause and result.cause.kind != "query":
         return replace(result, warnings=(*result.warnings, f"{split}, so facts that seem missing may be there. {mend}"))
