@@ -87,3 +87,10 @@ def test_rows_are_compared_among_the_first_members_of_a_large_class(monkeypatch,
     monkeypatch.setattr(row_changes, "_FIRST_MEMBERS", 4)
     rows = summarized(data=library(12)).why_not(f"{PROLOGUE}SELECT ?b {{ {pattern} }}", {"b": ":b1"}).fixes[0].rows
     assert (rows.kept, rows.gained, rows.lost, rows.is_exact) == (0, gained, 0, is_exact)
+
+
+def test_a_search_in_an_iri_gets_its_str_though_the_sample_has_no_such_row(libraries):
+    query = f"{PROLOGUE}SELECT ?b {{ ?b a :Book ; :author ?a FILTER(CONTAINS(?a, '%s')) }}"
+    for text in "p1199", "p987", "p555":
+        assert f"CONTAINS(STR(?a), '{text}')" in libraries[1].why_not(query % text, **LIKELY).fixes[0].query
+    assert not any(fix.query and "STR" in fix.query for fix in libraries[1].why_not(query % "zzz", **LIKELY).fixes)

@@ -7,6 +7,7 @@ corrected:  SELECT ?x { ?x :price ?p FILTER(xsd:decimal(?p) <= 10) }
 """
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 from sparql_abduct.evidence.comparisons import form_of
 from sparql_abduct.fixes.case import Case
@@ -14,8 +15,9 @@ from sparql_abduct.fixes.query.filter_readings import (
     REJECTION,
 )
 from sparql_abduct.fixes.query.partial_match import Reading
-from sparql_abduct.fixes.query.query_fixes import GUESS
+from sparql_abduct.fixes.query.query_fixes import GUESS, SLIP, QueryFix
 from sparql_abduct.fixes.query.rejections import (
+    ROWS_TRIED,
     Rejection,
     picks_by_sort,
 )
@@ -50,6 +52,24 @@ def with_cast(rejection: Rejection) -> Iterator[Reading]:
         calls = (f"`{_opening(rejection.case, best)}{name}{')' * len(best)}`" for name in some)
         advice = f"Convert the value{'s' * (len(some) > 1)} in the filter, with {' and '.join(calls)}."
         yield from rejection.reworded(_edits(rejection, some, best), advice, GUESS.of(), suits=some[0])
+
+
+@REJECTION.operator
+def with_text_of_iri(rejection: Rejection) -> Iterator[Reading]:
+    """The reading that searches the STR of an IRI, where the one that would pass may lie beyond the sample.
+
+    The search is an error for every IRI, so the fault is plain without such a row. Running the query decides.
+    """
+    match, test, failed = rejection.match, rejection.test, rejection.failed
+    is_partial = match.is_sample or len(match.rows) > ROWS_TRIED
+    if not (is_partial and len(test.variables) == 1 and any(rejection.tests_of_text())):
+        return
+    [name] = test.variables
+    edits = _edits(rejection, [name], ["STR"])
+    if all(is_iri(each[name]) and test.outcome(each) is None for each in failed) and not rejection.passing(edits):
+        advice = f"Convert the value in the filter, with `STR({name})`."
+        fix = QueryFix(rejection.finding(failed[:1]), (SLIP.of(),), rejection.goal.test, tuple(edits), advice=advice)
+        yield replace(match.passing(rejection.goal, 0), is_sample=True).fixing(fix)
 
 
 def _lets_pass(rejection: Rejection, variables: Sequence[str], functions: Sequence[str]) -> bool:
